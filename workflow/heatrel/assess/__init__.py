@@ -1,0 +1,1 @@
+"""Method and network together, giving the result tables."""

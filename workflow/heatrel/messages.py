@@ -1,0 +1,111 @@
+"""Messages in two languages, findings about the user's data, and the errors that carry them."""
+
+import locale
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Lang = Literal["en", "ru"]
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Text:
+    """One message in both languages."""
+
+    en: str
+    ru: str
+
+    def __call__(self, lang: Lang) -> str:
+        return self.ru if lang == "ru" else self.en
+
+
+SEVERITIES: dict[Severity, Text] = {
+    "error": Text("error", "ошибка"),
+    "warning": Text("warning", "предупреждение"),
+    "note": Text("note", "замечание"),
+}
+
+
+def locale_language() -> Lang:
+    """Russian under a Russian locale, else English."""
+    named = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    name = next(filter(None, named), None) or locale.getlocale()[0] or ""
+    return "ru" if name.lower().startswith("ru") else "en"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A remark on the user's data. `row` is numbered as in the user's editor; `code` never changes."""
+
+    severity: Severity
+    code: str
+    message: Text
+    table: str = ""
+    row: int | None = None
+    column: str = ""
+    file: str = ""
+    sheet: str = ""
+
+    def place(self, lang: Lang) -> str:
+        """File, sheet, row and column, as far as they are known."""
+        parts = [
+            (self.file or self.table, Text("", "")),
+            (self.sheet, Text("sheet ", "лист ")),
+            (self.row, Text("row ", "строка ")),
+            (self.column, Text("column ", "столбец ")),
+        ]
+        return ", ".join(f"{label(lang)}{value}" for value, label in parts if value)
+
+    def line(self, lang: Lang) -> str:
+        """The finding as one line for a terminal."""
+        parts = [f"{SEVERITIES[self.severity](lang)} [{self.code}]", self.place(lang), self.message(lang)]
+        return ": ".join(filter(None, parts))
+
+    def record(self) -> dict[str, Any]:
+        """The finding as a row of `findings.csv`."""
+        return {
+            "severity": self.severity,
+            "code": self.code,
+            "table": self.table,
+            "row": self.row,
+            "column": self.column,
+            "message": self.message.en,
+            "message_ru": self.message.ru,
+            "file": self.file,
+            "sheet": self.sheet,
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Finding":
+        """The reverse of `record`."""
+        row = record["row"]
+        return cls(
+            severity=record["severity"],
+            code=record["code"],
+            message=Text(record["message"], record["message_ru"]),
+            row=int(row) if row is not None and row > 0 else None,
+            **{name: record[name] for name in ("table", "column", "file", "sheet")},
+        )
+
+
+class RunError(Exception):
+    """A failure that is explained to the user without a traceback."""
+
+    exit_status = 1
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
+        super().__init__("\n".join(finding.line("en") for finding in self.findings))
+
+    @classmethod
+    def of(cls, code: str, en: str, ru: str, **place: Any) -> "RunError":
+        """An error with a single finding."""
+        return cls([Finding("error", code, Text(en, ru), **place)])
+
+
+class InputError(RunError):
+    """Bad input or settings."""
+
+    exit_status = 2

@@ -1,0 +1,1 @@
+"""The network as a graph: isolation, routes and hydraulics."""

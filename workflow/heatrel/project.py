@@ -1,0 +1,47 @@
+"""A checked project, and a project with its results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from heatrel.messages import Finding, Severity, Text
+from heatrel.settings import Settings
+
+
+@dataclass(frozen=True)
+class Project:
+    """The settings and the checked input tables.
+
+    Every table of `tables.inputs.INPUTS` is present, perhaps with no rows, and has all of its columns and
+    `row`, typed as `tables.store` says. `system`, section ids and `year_laid` are filled in, a node has one
+    spelling, and rows are in the natural order of their keys. The table `origins` (`table`, `file`,
+    `sheet`) says where each came from.
+    """
+
+    settings: Settings
+    inputs: Mapping[str, pd.DataFrame]
+
+    @property
+    def isolation(self) -> str:
+        """The isolation in force."""
+        return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")
+
+    def finding(
+        self, severity: Severity, code: str, message: Text, table: str = "", row: Any = None, column: str = ""
+    ) -> Finding:
+        """A finding that names the file and sheet that `table` came from."""
+        origins = self.inputs["origins"]
+        origin = origins[origins["table"] == table]
+        file, sheet = origin.iloc[0][["file", "sheet"]] if len(origin) else ("", "")
+        return Finding(severity, code, message, table, None if pd.isna(row) else int(row), column, file, sheet)
+
+
+@dataclass(frozen=True)
+class Assessed(Project):
+    """A project with its result tables, named as in `tables.catalogue`: all that a report may draw on."""
+
+    results: Mapping[str, pd.DataFrame]
+    input_hashes: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each of the user's files, by name."""

@@ -1,0 +1,1 @@
+"""Results to figures, the document and its formats. No indicator is computed here."""

@@ -1,0 +1,167 @@
+"""The composed volume: a small vocabulary that every format is written from.
+
+All text here is plain and final. Numbers are formatted, captions and headings are numbered, and references
+hold the number that they point to. A writer escapes text for its format and adds nothing to it but the
+words in `Labels`.
+"""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from heatrel.report.drawings import Drawing
+
+
+@dataclass(frozen=True)
+class Span:
+    """A run of text in one style. With `target`, the id of a block, it is a reference to that block."""
+
+    text: str
+    bold: bool = False
+    italic: bool = False
+    script: Literal["", "sub", "sup"] = ""
+    target: str = ""
+
+
+Inline = tuple[Span, ...]
+
+
+def plain(spans: Inline) -> str:
+    """The text without its styles."""
+    return "".join(span.text for span in spans)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`number` is "6.2", "Приложение А" or empty. Level 1 opens a part; levels 1 and 2 are in the contents."""
+
+    id: str
+    level: int
+    number: str
+    text: str
+    kind: Literal["heading"] = "heading"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    spans: Inline
+    kind: Literal["paragraph"] = "paragraph"
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list, with dashes or numbers."""
+
+    items: tuple[Inline, ...]
+    numbered: bool = False
+    kind: Literal["items"] = "items"
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A numbered formula, in the LaTeX that matplotlib's mathtext reads, and the lines that explain it."""
+
+    id: str
+    number: str
+    latex: str
+    where: tuple[Inline, ...] = ()
+    kind: Literal["formula"] = "formula"
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    """Neighbouring columns with the same `group` share a header cell above their own."""
+
+    heading: Inline
+    align: Literal["left", "center", "right"] = "center"
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are plain text, with powers of ten in Unicode superscripts: 2,26·10⁻⁵.
+
+    `failing` lists the (row, column) cells that are under a norm, and `totals` the rows that sum up. The
+    writer chooses the widths, and turns the page where the table would not fit upright.
+    """
+
+    id: str
+    number: str
+    caption: str
+    columns: tuple[TableColumn, ...]
+    rows: list[list[str]]
+    failing: tuple[tuple[int, int], ...] = ()
+    totals: tuple[int, ...] = ()
+    note: Inline = ()
+    kind: Literal["table"] = "table"
+
+
+@dataclass(frozen=True)
+class Figure:
+    id: str
+    number: str
+    caption: str
+    drawing: Drawing
+    kind: Literal["figure"] = "figure"
+
+
+Block = Annotated[Heading | Paragraph | Items | Formula | Table | Figure, Field(discriminator="kind")]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A chapter or an appendix. It starts on a new page, so it can be laid out alone."""
+
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The words that a writer puts around the content."""
+
+    contents: str = "Содержание"
+    tables: str = "Перечень таблиц"
+    figures: str = "Перечень рисунков"
+    table: str = "Таблица"
+    continued: str = "Продолжение таблицы"
+    figure: str = "Рисунок"
+    where: str = "где"
+    customer: str = "Заказчик"
+    contractor: str = "Разработчик"
+    sheet: str = "Лист"
+    title_block: tuple[str, ...] = ("Изм.", "Лист", "№ докум.", "Подп.", "Дата")
+    side_stamp: tuple[str, ...] = ("Инв. № подл.", "Подп. и дата", "Взам. инв. №", "Инв. № дубл.", "Подп. и дата")
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The title page, and what the frame repeats."""
+
+    scheme: str
+    """The line above the place: "Схема теплоснабжения"."""
+    place: str
+    volume: str
+    subtitle: str = ""
+    customer: str = ""
+    contractor: str = ""
+    code: str = ""
+    date: str = ""
+    signatures: tuple[tuple[str, str], ...] = ()
+    """Pairs of post and name."""
+    logo: str = ""
+    """A PNG or JPEG file in base 64."""
+
+
+@dataclass(frozen=True)
+class Document:
+    cover: Cover
+    parts: tuple[Part, ...]
+    frame: Literal["gost", "plain"] = "gost"
+    stylesheet: str = ""
+    """The text of `style.css`: the user's if they have one."""
+    labels: Labels = field(default_factory=Labels)
+
+
+DOCUMENT_JSON = TypeAdapter(Document)
+PART_JSON = TypeAdapter(Part)

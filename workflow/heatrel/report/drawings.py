@@ -1,0 +1,117 @@
+"""What a figure shows, as plain data. `report.figures` draws it. All text is printed as typed."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field, TypeAdapter
+
+from heatrel.files import digest
+
+WIDTH_MM = 170.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """`None` in `y` is a gap. With the chart's `categories`, `x` is left empty."""
+
+    label: str
+    y: tuple[float | None, ...]
+    x: tuple[float, ...] = ()
+    style: Literal["line", "marked", "steps", "points", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Level:
+    """A labelled line across a chart, such as a norm."""
+
+    label: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines, points or grouped bars on one pair of axes."""
+
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    categories: tuple[str, ...] = ()
+    levels: tuple[Level, ...] = ()
+    log_y: bool = False
+    y_max: float | None = None
+    """A bound that the axis never passes, such as 1 for a probability."""
+    height_mm: float = 85
+    kind: Literal["chart"] = "chart"
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Charts one above another, sharing the last one's horizontal axis."""
+
+    charts: tuple[Chart, ...]
+    height_mm: float = 200
+    kind: Literal["panels"] = "panels"
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Horizontal bars from `starts` to `ends`, one a category: a waterfall, or a sensitivity chart."""
+
+    value_label: str
+    categories: tuple[str, ...]
+    starts: tuple[float, ...]
+    ends: tuple[float, ...]
+    notes: tuple[str, ...] = ()
+    """Text beside each bar."""
+    levels: tuple[Level, ...] = ()
+    height_mm: float = 75
+    kind: Literal["ranges"] = "ranges"
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Sections drawn in one style, with a line in the legend. `edges` index the map's edges."""
+
+    label: str
+    edges: tuple[int, ...]
+    style: Literal["route", "failed", "cut_off", "reduced", "relaid", "duplicated", "new"]
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Nodes drawn with one symbol, with a line in the legend. `nodes` index the map's nodes."""
+
+    label: str
+    nodes: tuple[int, ...]
+    style: Literal["source", "consumer", "valve", "end"]
+
+
+@dataclass(frozen=True)
+class NetworkMap:
+    """A diagram of one system. Without coordinates it is laid out automatically, from its sources."""
+
+    nodes: tuple[str, ...]
+    edges: tuple[tuple[int, int], ...]
+    x: tuple[float, ...] = ()
+    y: tuple[float, ...] = ()
+    values: tuple[float, ...] = ()
+    """A probability for each edge, shown in classes about `norm`."""
+    value_label: str = ""
+    norm: float | None = None
+    layers: tuple[Layer, ...] = ()
+    marks: tuple[Marks, ...] = ()
+    labelled: tuple[int, ...] = ()
+    """Nodes to name, the most important first; as many are named as fit without overlapping."""
+    zoom: bool = False
+    """Show the surroundings of the layers alone, where the whole network would make them too small."""
+    height_mm: float = 140
+    kind: Literal["map"] = "map"
+
+
+Drawing = Annotated[Chart | Panels | Ranges | NetworkMap, Field(discriminator="kind")]
+DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
+
+
+def drawing_key(drawing: Drawing) -> str:
+    """The stem of the drawing's files: equal drawings are drawn once, in this run or a later one."""
+    return digest(DRAWING_JSON.dump_json(drawing))

@@ -1,0 +1,334 @@
+"""The settings model: defaults, validation and the source of the reference page."""
+
+import datetime
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic_core import PydanticCustomError
+
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Positive = Annotated[float, Field(gt=0)]
+Probability = Annotated[float, Field(gt=0, le=1)]
+Temperature = Annotated[float, Field(ge=-80, le=60)]
+
+# Settings that change how the volume looks and no figure in it.
+PRESENTATION = frozenset({"title", "report", "previous"})
+
+
+def conflict(en: str, ru: str) -> PydanticCustomError:
+    """A validation error of type `conflict`, with its Russian text in the context."""
+    return PydanticCustomError("conflict", "{en}", {"en": en, "ru": ru})
+
+
+def _as_text(value: Any) -> Any:
+    """YAML reads 2012 and 2012-05-01 as a number and a date; on a title page they are text."""
+    if isinstance(value, datetime.date):
+        return value.strftime("%d.%m.%Y")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value)
+    return "" if value is None else value
+
+
+Words = Annotated[str, BeforeValidator(_as_text)]
+
+
+class Group(BaseModel):
+    """A group of settings: unknown keys are refused, and each field's docstring describes it."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Signature(Group):
+    role: Words = ""
+    """The signer's post."""
+    name: Words = ""
+    """The signer's name."""
+
+
+class Title(Group):
+    place: Words = ""
+    """The town or district."""
+    volume: Words = "Глава 11. Оценка надёжности теплоснабжения"
+    """The volume's name."""
+    customer: Words = ""
+    """Who ordered the scheme."""
+    contractor: Words = ""
+    """Who made it."""
+    code: Words = ""
+    """The document's code, printed in the frame."""
+    date: Words = ""
+    """The date on the title page; the base year if empty."""
+    signatures: list[Signature] = []
+    """Lines to sign: a list of `{role, name}`, or a mapping of role to name."""
+
+    @field_validator("signatures", mode="before")
+    @classmethod
+    def _any_form(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return [{"role": role, "name": name} for role, name in value.items()]
+        if isinstance(value, list):
+            return [{"role": item} if isinstance(item, str) else item for item in value]
+        return value
+
+
+class Climate(Group):
+    season_h: Annotated[float, Field(gt=0, le=8784)] | None = None
+    """Length of the heating season, h; the climate table's sum if empty."""
+    design_temp_c: Annotated[float, Field(ge=-80, lt=8)] | None = None
+    """Design outdoor temperature for heating, °C."""
+    mean_temp_c: Annotated[float, Field(ge=-80, lt=8)] | None = None
+    """Mean outdoor temperature of the season, °C."""
+    min_temp_c: Temperature | None = None
+    """Lowest outdoor temperature, °C."""
+    below_design_h: Annotated[float, Field(ge=0)] | None = None
+    """Hours of a season that are colder than the design temperature."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        given = [t for t in (self.min_temp_c, self.design_temp_c, self.mean_temp_c) if t is not None]
+        if any(colder >= warmer for colder, warmer in pairwise(given)):
+            raise conflict(
+                "the temperatures must rise in the order min_temp_c, design_temp_c, mean_temp_c",
+                "температуры должны возрастать в порядке min_temp_c, design_temp_c, mean_temp_c",
+            )
+        if self.season_h and self.below_design_h and self.below_design_h >= self.season_h:
+            raise conflict(
+                "below_design_h must be less than season_h", "below_design_h должно быть меньше season_h"
+            )
+        return self
+
+
+class Buildings(Group):
+    beta_h: Positive = 40
+    """Heat storage coefficient β, h."""
+    indoor_temp_c: Temperature = 18
+    """Indoor temperature before a failure, °C."""
+    min_temp_c: Temperature = 12
+    """Indoor temperature below which the supply has failed, °C."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min_temp_c >= self.indoor_temp_c:
+            raise conflict(
+                "min_temp_c must be below indoor_temp_c", "min_temp_c должна быть ниже indoor_temp_c"
+            )
+        return self
+
+
+class Norms(Group):
+    source: Probability = 0.97
+    """Least probability of failure-free operation of a source."""
+    network: Probability = 0.9
+    """The same for the network, at each delivery point."""
+    consumer: Probability = 0.99
+    """The same for a consumer's own equipment; a factor of the system's probability."""
+    system: Probability = 0.86
+    """The same for the whole system."""
+    availability: Probability = 0.97
+    """Least availability at each delivery point (Markov method)."""
+
+
+class Rate(Group):
+    model: Literal["ageing", "observed", "fitted", "blended"] = "ageing"
+    """Where failure rates come from."""
+    initial_per_km_year: Positive = 1.14e-5 * 8760
+    """λ0, failures a km of route and year."""
+    steady_until: Annotated[float, Field(ge=3)] = 17
+    """Age up to which the rate is steady, years."""
+    ageing_scale: Positive = 20
+    """Scale of the ageing law, years."""
+    age_cap: Annotated[float, Field(ge=1)] | None = 25
+    """Age beyond which wear stops growing, years; `null` lifts the cap."""
+    alpha_at: dict[float, Positive] = {}
+    """α for single ages, overriding the law."""
+    valve_per_year: Annotated[float, Field(ge=0)] = 2.28e-7 * 8760
+    """Failures of one valve a year."""
+
+
+class Coefficients(Group):
+    a: float = 2.91
+    """Coefficient a of the repair time, h."""
+    b: float = 20.89
+    """Coefficient b."""
+    c: float = -1.88
+    """Coefficient c, 1/km."""
+    offset_h: float = 0
+    """Added to the repair time, h."""
+
+
+class Repair(Group):
+    spacing: Literal["valves", "section"] = "valves"
+    """The length in the formula: the distance between valves, or the section's own."""
+    fitted: bool = False
+    """Take repair times from the fit to the failure log."""
+    default: Coefficients = Coefficients()
+    """Coefficients for a laying that has none of its own."""
+    overground: Coefficients | None = None
+    """Coefficients for overground pipes."""
+    underground: Coefficients | None = None
+    """Coefficients for underground pipes, and the fallback of the next three."""
+    channel: Coefficients | None = None
+    """Coefficients for pipes in a channel."""
+    channelless: Coefficients | None = None
+    """Coefficients for buried pipes."""
+    tunnel: Coefficients | None = None
+    """Coefficients for pipes in a tunnel."""
+    basement: Coefficients | None = None
+    """Coefficients for pipes in basements."""
+
+    def coefficients(self, laying: str) -> Coefficients:
+        """The coefficients in force for a laying, which may be empty."""
+        own: Coefficients | None = getattr(self, laying) if laying else None
+        buried = self.underground if laying in ("channel", "channelless", "tunnel") else None
+        return own or buried or self.default
+
+
+class Method(Group):
+    name: Literal["markov", "path"] = "markov"
+    """The Markov method of Chapter 11, or the path method of Book 10 and Chapter 9."""
+    rate: Rate = Rate()
+    repair: Repair = Repair()
+    isolation: Literal["section", "valves", "chamber"] | None = None
+    """What a failure shuts; `valves` if there is a valves table, else `section`."""
+    exposure: Literal["weighted", "full"] = "weighted"
+    """How the cold hours are counted (path method)."""
+    network: Literal["worst_route", "all_sections", "weakest_section"] = "worst_route"
+    """What stands for the network's probability (path method)."""
+    underdelivery: Literal["network", "system"] = "network"
+    """Whose probability a system's underdelivery uses (path method)."""
+
+
+class Hydraulics(Group):
+    supply_temp_c: float = 150
+    """Design supply temperature, °C."""
+    return_temp_c: float = 70
+    """Design return temperature, °C."""
+    roughness_mm: Positive = 0.5
+    """Equivalent roughness of the pipes, mm."""
+    local_losses: Annotated[float, Field(ge=0)] = 0.3
+    """Local losses as a share of friction losses."""
+    consumer_head_m: Positive = 15
+    """Head left to the worst consumer where the sources' heads are not given, m."""
+    full_supply: Probability = 0.98
+    """Relative supply that counts as full."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.return_temp_c >= self.supply_temp_c:
+            raise conflict(
+                "return_temp_c must be below supply_temp_c", "return_temp_c должна быть ниже supply_temp_c"
+            )
+        return self
+
+
+class Degrees(Group):
+    supply: Annotated[int, Field(ge=1, le=6)] = 4
+    """Degree of the polynomial of failure rate on age, for supply pipes."""
+    return_: Annotated[int, Field(ge=1, le=6)] = Field(4, alias="return")
+    """The same for return pipes."""
+    hot_water: Annotated[int, Field(ge=1, le=6)] = 3
+    """The same for hot-water pipes."""
+
+
+class Statistics(Group):
+    first_year: Year | None = None
+    """First year that the log covers; that of its first record if empty."""
+    last_year: Year | None = None
+    """Last year that the log covers; that of its last record if empty."""
+    periods: Annotated[list[Literal["heating", "test", "summer"]], Field(min_length=1)] = [
+        "heating",
+        "test",
+        "summer",
+    ]
+    """Periods whose records count in the fitted rates."""
+    main_from_m: Positive = 0.3
+    """Diameter from which a section is a main, m."""
+    degrees: Degrees = Field(default_factory=lambda: Degrees.model_validate({}))
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise conflict("first_year is after last_year", "first_year позже, чем last_year")
+        return self
+
+
+class Restoration(Group):
+    technical_level: Positive = 1
+    """Heat given after a renewal over heat given now, at the season's mean temperature."""
+
+
+class Plan(Group):
+    actions: list[Literal["relay", "duplicate", "link"]] = ["relay", "duplicate"]
+    """What the plan may do to sections; `[]` turns it off. Links come from the `candidates` table."""
+    budget_per_horizon: Annotated[float, Field(ge=0)] | None = None
+    """Most that may be spent between one horizon and the next, in the unit of `prices`."""
+    time_limit_s: Positive = 60
+    """Time after which the best plan so far is taken, s."""
+
+
+class FailureScenario(Group):
+    section: Words
+    """The section that fails."""
+    system: Words = ""
+    """Its system, where the id alone does not settle it."""
+
+
+class Report(Group):
+    frame: Literal["gost", "plain"] = "gost"
+    """The ГОСТ frame and stamps, or a running title and a page number."""
+    detail: Literal["auto", "full", "summary"] = "auto"
+    """How much of the calculation is printed."""
+    templates: str | None = None
+    """A folder whose files replace the templates and the stylesheet of the same name."""
+
+
+class Settings(Group):
+    """A project's config. Paths are relative to the config file."""
+
+    title: Title = Title()
+    inputs: Words = "."
+    """A folder of tables, or one workbook."""
+    on_disconnected: Literal["error", "exclude"] = "error"
+    """What to do with parts that no source reaches."""
+    columns: dict[str, dict[Words, str]] = {}
+    """For each table, headings that are not recognised and the columns that they mean."""
+    previous: Words | None = None
+    """The last version's output folder; adds the chapter on changes."""
+    base_year: Year
+    """The year that the inventory describes."""
+    age_offset_years: Annotated[float, Field(ge=-1, le=10)] = 0
+    """Added to every age, years."""
+    horizons: list[Year] = []
+    """The years to assess; the base year alone if empty."""
+    climate: Climate = Climate()
+    buildings: Buildings = Buildings()
+    norms: Norms = Norms()
+    method: Method = Method()
+    hydraulics: Hydraulics = Hydraulics()
+    failure_scenarios: list[FailureScenario] = []
+    """Failures to work through in the volume, beside those that are picked: ids, or `{section, system}`."""
+    statistics: Statistics = Statistics()
+    restoration: Restoration = Restoration()
+    plan: Plan = Plan()
+    report: Report = Report()
+
+    @field_validator("failure_scenarios", mode="before")
+    @classmethod
+    def _bare_ids(cls, value: Any) -> Any:
+        if isinstance(value, list):
+            return [{"section": item} if isinstance(item, str | int) else item for item in value]
+        return value
+
+    @model_validator(mode="after")
+    def _horizons_in_order(self) -> Self:
+        if any(year < self.base_year for year in self.horizons):
+            raise conflict(
+                "horizons cannot come before base_year", "годы в horizons не могут быть раньше base_year"
+            )
+        self.horizons[:] = sorted(set(self.horizons)) or [self.base_year]
+        return self
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain data that `model_validate` turns back into these settings."""
+        return self.model_dump(mode="json", by_alias=True)

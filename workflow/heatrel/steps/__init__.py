@@ -1,0 +1,1 @@
+"""What the rules run: read files, call one function, write files."""

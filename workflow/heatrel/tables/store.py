@@ -1,0 +1,104 @@
+"""Tables on disk: UTF-8, commas, decimal points, full precision, `true` and `false`.
+
+In memory, blank text is "" and a blank number is NaN. Integers and flags are int64 and bool when no
+cell is blank, else float64 and pandas' nullable boolean.
+"""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.files import replacing
+from heatrel.tables.catalogue import column_kinds
+
+_DIGITS = re.compile(r"[0-9]+")
+
+
+def natural_key(name: str) -> tuple[str, str]:
+    """A sort key that puts ТК-2 before ТК-10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
+
+
+def in_natural_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The rows sorted by some columns, with text in natural order, and numbered anew."""
+
+    def rank(column: pd.Series) -> pd.Series:
+        if pd.api.types.is_numeric_dtype(column):
+            return column
+        return column.map({name: i for i, name in enumerate(sorted(column.unique(), key=natural_key))})
+
+    return frame.sort_values(list(by), key=rank, kind="stable", ignore_index=True)
+
+
+def typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with the types that it has when it is read back. An unlisted column is a number."""
+    kinds = column_kinds()
+    columns = {}
+    for name, column in frame.items():
+        kind = kinds.get(name, "number")
+        if kind == "text":
+            columns[name] = column.astype("str").fillna("")
+        elif kind == "flag":
+            columns[name] = column.astype("boolean" if column.isna().any() else bool)
+        else:
+            whole = kind == "integer" and not column.isna().any()
+            columns[name] = column.astype("int64" if whole else "float64")
+    return pd.DataFrame(columns, index=frame.index)
+
+
+def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame:
+    """A typed table from dicts or tuples; it has its columns even with no rows."""
+    return typed(pd.DataFrame(list(records), columns=list(columns)))
+
+
+def _cells(column: pd.Series, kind: str) -> list[str]:
+    """A column as text. Each distinct value is formatted once, since most repeat across horizons."""
+    codes, values = pd.factorize(column)
+    if kind == "text":
+        texts = [str(value) for value in values.tolist()]
+    elif kind == "flag":
+        texts = ["true" if value else "false" for value in values]
+    elif kind == "integer":
+        texts = [str(int(value)) for value in values.tolist()]
+    else:
+        texts = [repr(value + 0.0) for value in values.tolist()]
+    return np.array([*texts, ""], dtype=object)[codes].tolist()
+
+
+def write_table(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table, whole or not at all."""
+    kinds = column_kinds()
+    cells = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()]
+    # With "\n" as the line end, the csv module leaves a bare "\r" unquoted, and a reader would split there.
+    bare_return = any("\r" in "".join(column) for column in cells)
+    quoting: Any = csv.QUOTE_ALL if bare_return else csv.QUOTE_MINIMAL
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n", quoting=quoting)
+        writer.writerow(frame.columns)
+        writer.writerows(zip(*cells, strict=True))
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Read what `write_table` wrote, to the last bit."""
+    with path.open(encoding="utf-8", newline="") as file:
+        names = next(csv.reader(file))
+    kinds = {name: column_kinds().get(name, "number") for name in names}
+    frame = pd.read_csv(
+        path,
+        encoding="utf-8",
+        dtype={name: {"text": "str", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
+        keep_default_na=False,
+        na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
+        float_precision="round_trip",
+    )
+    return typed(frame)
+
+
+def read_tables(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
+    """Several tables, by the stems of their files."""
+    return {path.stem: read_table(path) for path in sorted(paths)}

@@ -1,0 +1,4 @@
+# The workflow holds a lock of its own, which the system drops when the process dies.
+nolock: true
+rerun-incomplete: true
+scheduler: greedy
