@@ -1,0 +1,198 @@
+"""An undirected multigraph with sources, split into a core and the dead-end trees that hang from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+def components(node_count: int, ends: Ints) -> Ints:
+    """A label for each node, the same within each connected part: the part's lowest node."""
+    label = np.arange(node_count)
+    first, second = ends.T
+    while len(first):
+        np.minimum.at(label, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(jumped := label[label], label):
+            label = jumped
+        first, second = label[first], label[second]
+        apart = first != second
+        first, second = first[apart], second[apart]
+    return label
+
+
+def reached(node_count: int, ends: Ints, sources: Ints) -> Flags:
+    """Which nodes are joined to a source."""
+    label = components(node_count, ends)
+    fed = np.zeros(node_count, dtype=bool)
+    fed[label[sources]] = True
+    return fed[label]
+
+
+def spans(starts: Ints, counts: Ints) -> Ints:
+    """The ranges `start, …, start + count − 1`, one after another."""
+    return np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)
+
+
+@dataclass(frozen=True)
+class Forest:
+    """Rooted trees. A root's parent is −1."""
+
+    parent: Ints
+    depth: Ints
+
+    @cached_property
+    def levels(self) -> list[Ints]:
+        """The nodes at each depth, the roots first."""
+        return np.split(np.argsort(self.depth, kind="stable"), np.bincount(self.depth).cumsum()[:-1])
+
+    @cached_property
+    def root(self) -> Ints:
+        root = np.arange(len(self.parent))
+        for level in self.levels[1:]:
+            root[level] = root[self.parent[level]]
+        return root
+
+    def down(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+        """Each node's value combined with those of all its ancestors. Further axes are kept."""
+        total = values.astype(float)
+        for level in self.levels[1:]:
+            total[level] = combine(total[level], total[self.parent[level]])
+        return total
+
+    def up(self, values: Floats) -> Floats:
+        """The sum over each node's subtree."""
+        total = values.astype(float)
+        for level in reversed(self.levels[1:]):
+            np.add.at(total, self.parent[level], total[level])
+        return total
+
+    def chain(self, node: int) -> list[int]:
+        """A node and its ancestors, up to the root."""
+        chain = [node]
+        while self.parent[chain[-1]] >= 0:
+            chain.append(int(self.parent[chain[-1]]))
+        return chain
+
+
+@dataclass(frozen=True)
+class Search:
+    """A depth-first search of the core, with all the sources taken as one node."""
+
+    order: Ints
+    """The core's nodes other than sources, as they were met."""
+    behind: dict[int, slice]
+    """For each core section whose loss splits the network, the part of `order` that it alone feeds."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """Sections as pairs of node numbers. Every node is joined to a source."""
+
+    node_count: int
+    ends: Ints
+    """Shape (sections, 2). The order within a pair means nothing."""
+    sources: Ints
+    """The source nodes, each once, ascending."""
+    valves: Ints
+    """Shape (valves, 2): a section, and the end of it that the valve sits at."""
+
+    @cached_property
+    def is_source(self) -> Flags:
+        return np.isin(np.arange(self.node_count), self.sources)
+
+    @cached_property
+    def feeder(self) -> Ints:
+        """For a node of a dead-end tree, the section that feeds it; −1 in the core.
+
+        The core is what is left when leaves are stripped until none remains: the sources, the rings and
+        the sections that lead to rings.
+        """
+        degree = np.bincount(self.ends.ravel(), minlength=self.node_count)
+        # The sum of a node's section numbers is, once one section is left, that section's number.
+        total = np.zeros(self.node_count, dtype=np.int64)
+        np.add.at(total, self.ends.ravel(), np.repeat(np.arange(len(self.ends)), 2))
+        feeder = np.full(self.node_count, -1)
+        leaves = np.flatnonzero((degree == 1) & ~self.is_source)
+        while len(leaves):
+            feeder[leaves] = sections = total[leaves]
+            parents = self.ends[sections].sum(axis=1) - leaves
+            np.subtract.at(degree, parents, 1)
+            np.subtract.at(total, parents, sections)
+            leaves = np.unique(parents[(degree[parents] == 1) & ~self.is_source[parents]])
+        return feeder
+
+    @cached_property
+    def forest(self) -> Forest:
+        """The dead-end trees, rooted at the core's nodes. A node shares the supply of its root."""
+        parent = np.full(self.node_count, -1)
+        hanging = np.flatnonzero(self.feeder >= 0)
+        parent[hanging] = self.ends[self.feeder[hanging]].sum(axis=1) - hanging
+        depth = (parent >= 0).astype(np.int64)
+        above = np.where(parent >= 0, parent, np.arange(self.node_count))
+        while (further := depth[above]).any():
+            depth, above = depth + further, above[above]
+        return Forest(parent, depth)
+
+    @cached_property
+    def fed_node(self) -> Ints:
+        """For a section of a dead-end tree, its end that is further from the core; −1 in the core."""
+        fed = np.full(len(self.ends), -1)
+        hanging = np.flatnonzero(self.feeder >= 0)
+        fed[self.feeder[hanging]] = hanging
+        return fed
+
+    @cached_property
+    def core_nodes(self) -> Ints:
+        return np.flatnonzero(self.feeder < 0)
+
+    @cached_property
+    def core_sections(self) -> Ints:
+        return np.flatnonzero(self.fed_node < 0)
+
+    @cached_property
+    def core_links(self) -> dict[int, list[tuple[int, int]]]:
+        """For each core node, its core sections and their other ends."""
+        links: dict[int, list[tuple[int, int]]] = {node: [] for node in self.core_nodes.tolist()}
+        for section in self.core_sections.tolist():
+            first, second = self.ends[section].tolist()
+            links[first].append((section, second))
+            links[second].append((section, first))
+        return links
+
+    @cached_property
+    def search(self) -> Search:
+        """Tarjan's bridges. It steps back by section, not by node, so parallel pipes are not bridges."""
+        met = dict.fromkeys(self.sources.tolist(), -1)
+        low = {-1: -1}
+        order: list[int] = []
+        behind = {}
+        stack = [(-1, -1, iter([link for node in met for link in self.core_links[node]]))]
+        while stack:
+            here, came_by, links = stack[-1]
+            for section, other in links:
+                if other not in met:
+                    met[other] = low[len(order)] = len(order)
+                    stack.append((len(order), section, iter(self.core_links[other])))
+                    order.append(other)
+                    break
+                if section != came_by:
+                    low[here] = min(low[here], met[other])
+            else:
+                stack.pop()
+                if stack:
+                    if low[here] == here:
+                        behind[came_by] = slice(here, len(order))
+                    low[stack[-1][0]] = min(low[stack[-1][0]], low[here])
+        return Search(np.array(order, dtype=np.int64), behind)
+
+    @cached_property
+    def on_ring(self) -> Flags:
+        """Which sections lie on a ring or between two sources, so that their loss alone cuts nothing off."""
+        on_ring = self.fed_node < 0
+        on_ring[list(self.search.behind)] = False
+        return on_ring

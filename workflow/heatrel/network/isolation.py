@@ -1,0 +1,133 @@
+"""What a failure shuts, and which nodes that leaves without a source."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatrel.network.graph import Ints, Network, components, reached
+
+NONE: Ints = np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Shutdown:
+    """One distinct outage of the core."""
+
+    section: int
+    """A section that is shut in it, to name it by."""
+    idle: Ints
+    """The core sections that carry no flow."""
+    cut: Ints
+    """The core nodes whose consumers and trees get nothing. Under `chamber`, water still passes the two ends."""
+    touches_ring: bool
+    """Flows shift among the nodes that are still fed. Otherwise heads only rise, and no solve is needed."""
+
+
+@dataclass(frozen=True)
+class Isolation:
+    """The outage that each element's failure causes.
+
+    Outage `n`, below the node count, cuts off the subtree of the dead-end node `n` and nothing else.
+    Outage `node_count + k` is `shutdowns[k]`.
+    """
+
+    of_section: Ints
+    of_valve: Ints
+    shutdowns: list[Shutdown]
+
+
+def segments(network: Network) -> tuple[Ints, Ints]:
+    """The segment label of each section and of each node. A source is never shut, so its label is −1."""
+    count = len(network.ends)
+    section, node = np.repeat(np.arange(count), 2), network.ends.ravel()
+    valved = np.isin(section * network.node_count + node, network.valves @ [network.node_count, 1])
+    joined = ~valved & ~network.is_source[node]
+    label = components(count + network.node_count, np.column_stack([section, count + node])[joined])
+    return label[:count], np.where(network.is_source, -1, label[count:])
+
+
+def shut_core(network: Network, sections: list[int], nodes: list[int], name_by: int) -> Shutdown:
+    """The outage in which some core sections and core nodes are out of service."""
+    core, ends = network.core_sections, network.ends[network.core_sections]
+    shut = np.zeros(network.node_count, dtype=bool)
+    shut[nodes] = True
+    working = ~(shut[ends[:, 0]] | shut[ends[:, 1]])
+    working[np.searchsorted(core, sections)] = False
+    place = np.empty(network.node_count, dtype=np.int64)
+    place[network.core_nodes] = np.arange(len(network.core_nodes))
+    ends = place[ends]
+    fed = reached(len(network.core_nodes), ends[working], place[network.sources[~shut[network.sources]]])
+    beside_fed = fed[ends[:, 0]] | fed[ends[:, 1]]
+    idle = ~(working & beside_fed)
+    touches_ring = bool((idle & beside_fed & network.on_ring[core]).any())
+    return Shutdown(name_by, core[idle], network.core_nodes[~fed], touches_ring)
+
+
+def _shut_section(network: Network, section: int, with_chambers: bool) -> Shutdown:
+    search = network.search
+    if section in search.behind:
+        return Shutdown(section, np.array([section]), np.sort(search.order[search.behind[section]]), False)
+    ends = [node for node in network.ends[section].tolist() if with_chambers and not network.is_source[node]]
+    # A branch that has a ring of its own further on is as much a dead end as a tree is.
+    branches = [
+        search.order[search.behind[link]]
+        for node in ends
+        for link, other in network.core_links[node]
+        if link in search.behind and search.order[search.behind[link].start] == other
+    ]
+    return Shutdown(section, np.array([section]), np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True)
+
+
+def _by_section(network: Network, with_chambers: bool) -> Isolation:
+    core = network.core_sections
+    of_section = network.fed_node.copy()
+    of_section[core] = network.node_count + np.arange(len(core))
+    shutdowns = [_shut_section(network, section, with_chambers) for section in core.tolist()]
+    return Isolation(of_section, of_section[network.valves[:, 0]], shutdowns)
+
+
+def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
+    members: dict[int, list[int]] = {}
+    for item, segment in zip(items.tolist(), label[items].tolist(), strict=True):
+        members.setdefault(segment, []).append(item)
+    members.pop(-1, None)
+    return members
+
+
+def _by_valves(network: Network) -> Isolation:
+    section_label, node_label = segments(network)
+    core_sections = _members(network.core_sections, section_label)
+    core_nodes = _members(network.core_nodes, node_label)
+
+    # A segment that lies wholly in a tree cuts off the subtree of its highest node.
+    hanging = np.flatnonzero(network.feeder >= 0)
+    hanging = hanging[np.argsort(-network.forest.depth[hanging], kind="stable")]
+    labels = np.column_stack([node_label[hanging], section_label[network.feeder[hanging]]]).ravel()
+    top = dict(zip(labels.tolist(), np.repeat(hanging, 2).tolist(), strict=True))
+
+    shutdowns: list[Shutdown] = []
+    known: dict[frozenset[int], int] = {}
+
+    def outage(section: int, *sides: int) -> int:
+        in_core = frozenset(side for side in sides if side in core_sections or side in core_nodes)
+        if not in_core:
+            return min((top[side] for side in sides if side >= 0), key=lambda node: network.forest.depth[node])
+        if in_core not in known:
+            known[in_core] = network.node_count + len(shutdowns)
+            sections = [item for side in in_core for item in core_sections.get(side, [])]
+            nodes = [item for side in in_core for item in core_nodes.get(side, [])]
+            shutdowns.append(shut_core(network, sections, nodes, section))
+        return known[in_core]
+
+    _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
+    of_segment = [outage(section, int(section_label[section])) for section in first.tolist()]
+    of_valve = [
+        outage(section, int(section_label[section]), int(node_label[node]))
+        for section, node in network.valves.tolist()
+    ]
+    return Isolation(np.array(of_segment, dtype=np.int64)[inverse], np.array(of_valve, dtype=np.int64), shutdowns)
+
+
+def isolate(network: Network, isolation: str) -> Isolation:
+    """The outage of every section and valve, under `section`, `valves` or `chamber` isolation."""
+    return _by_valves(network) if isolation == "valves" else _by_section(network, isolation == "chamber")
