@@ -1,0 +1,1 @@
+"""What each chapter prints: result rows, selected and arranged for the template of the same name."""

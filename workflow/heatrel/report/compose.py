@@ -1,0 +1,89 @@
+"""Composes the volume: runs the templates on the results, and numbers what they print."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import jinja2
+
+from heatrel.messages import RunError
+from heatrel.project import Assessed
+from heatrel.report.document import Cover, Document, Labels
+from heatrel.report.draft import Draft
+from heatrel.report.library import Library, Place
+from heatrel.report.sandbox import Sandbox
+from heatrel.report.view import scenarios_of, systems_of
+
+
+def compose(assessed: Assessed, templates: Path | None = None) -> Document:
+    """The whole volume. Files in `templates` replace the built-in ones of the same name."""
+    settings, title, library = assessed.settings, assessed.settings.title, Library(templates)
+    context = {
+        "assessed": assessed,
+        "settings": settings,
+        "results": assessed.results,
+        "inputs": assessed.inputs,
+        "norms": settings.norms,
+        "years": settings.horizons,
+        "scenarios": scenarios_of(assessed),
+        "markov": settings.method.name == "markov",
+        "detail": settings.report.detail,
+        "systems": systems_of(assessed),
+    }
+    words = library.data("words.yaml")["cover"]
+    cover = Cover(
+        scheme=words["scheme"],
+        subtitle=words["subtitle"],
+        date=title.date or str(settings.base_year),
+        signatures=tuple((signature.role, signature.name) for signature in title.signatures),
+        **title.model_dump(include={"place", "volume", "customer", "contractor", "code"}),
+    )
+    return _compose(library, "volume.md", context, cover, settings.report.frame)
+
+
+def compose_template(
+    name: str,
+    context: Mapping[str, Any],
+    cover: Cover,
+    *,
+    frame: Literal["gost", "plain"] = "plain",
+    templates: Path | None = None,
+) -> Document:
+    """A document of its own, from one template."""
+    return _compose(Library(templates), name, context, cover, frame)
+
+
+def _compose(
+    library: Library, name: str, context: Mapping[str, Any], cover: Cover, frame: Literal["gost", "plain"]
+) -> Document:
+    draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
+    sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
+    try:
+        text = sandbox.get_template(name).render()
+    except RunError:
+        raise
+    except Exception as error:
+        if (place := _faulty_line(error, library)) is None:
+            raise
+        cause = " ".join(str(error).split())
+        if not isinstance(error, jinja2.TemplateError) or isinstance(error, jinja2.TemplateNotFound):
+            cause = f"{type(error).__name__}: {cause}"
+        raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
+    library.refuse_misnamed()
+    labels = {field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]}
+    return Document(
+        cover=replace(cover, logo=cover.logo or library.logo()),
+        parts=draft.parts(text, words["labels"]["appendix"]),
+        frame=frame,
+        stylesheet=library.text("style.css"),
+        labels=Labels(**{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}),
+    )
+
+
+def _faulty_line(error: Exception, library: Library) -> Place | None:
+    """The innermost line of the user's own templates that led to an error; none if the fault is not theirs."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [Place(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
+    return own[-1] if own else None

@@ -1,0 +1,116 @@
+"""The files that a volume is composed from: the user's where they have one, else the built-in ones."""
+
+import base64
+import codecs
+import difflib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from heatrel.messages import InputError, RunError
+from heatrel.resources import TEMPLATES
+
+_LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
+_IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
+BUILT_IN = "heatrel/"
+"""With this prefix, a user's template includes the built-in one that it replaces."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of a template."""
+
+    file: str = ""
+    line: int | None = None
+
+    def error(self, en: str, ru: str) -> RunError:
+        return InputError.of("bad_template", en, ru, file=self.file, row=self.line)
+
+
+def _names(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+
+def _read(path: Path) -> str:
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return content.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
+    except UnicodeDecodeError as error:
+        place = Place(str(path), content.count(b"\n", 0, error.start) + 1)
+        raise place.error("save the file in UTF-8", "сохраните файл в кодировке UTF-8") from error
+
+
+def _merged(default: Any, own: Any, place: Place, key: str = "") -> Any:
+    """The user's entries over the built-in ones, so that theirs need list only what differs."""
+    if isinstance(default, dict) and isinstance(own, dict):
+        return default | {name: _merged(default.get(name), own[name], place, name) for name in own}
+    if default is not None and type(default) is not type(own):
+        raise place.error(
+            f"{key or 'the file'} must have the same form as in the built-in file",
+            f"{key or 'файл'}: запись должна иметь тот же вид, что и во встроенном файле",
+        )
+    return own
+
+
+class Library(jinja2.BaseLoader):
+    """Finds a file by its name. Only what lies in the two folders can be found."""
+
+    def __init__(self, folder: Path | None) -> None:
+        if folder is not None and not folder.is_dir():
+            raise Place(str(folder)).error(
+                "the folder named in report.templates does not exist",
+                "папка, указанная в report.templates, не существует",
+            )
+        self.own = {name: folder / name for name in _names(folder)} if folder else {}
+        self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
+        self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
+        self._used: set[str] = set()
+
+    def is_own(self, file: str) -> bool:
+        return Path(file) in self.own.values()
+
+    def text(self, name: str) -> str:
+        self._used.add(name)
+        return _read(self._files[name]) if name in self._files else ""
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
+        if template not in self._files:
+            raise jinja2.TemplateNotFound(template)
+        return self.text(template), str(self._files[template]), None
+
+    def data(self, name: str) -> dict[str, Any]:
+        """A YAML file's entries."""
+        default = yaml.safe_load(self.text(BUILT_IN + name))
+        if name not in self.own:
+            return default
+        try:
+            own = yaml.safe_load(self.text(name))
+        except yaml.YAMLError as error:
+            where = getattr(error, "problem_mark", None)
+            cause = getattr(error, "problem", error)
+            place = Place(str(self.own[name]), where and where.line + 1)
+            raise place.error(f"not valid YAML: {cause}", f"ошибка в записи YAML: {cause}") from error
+        return _merged(default, own or {}, Place(str(self.own[name])))
+
+    def logo(self) -> str:
+        """The user's logo in base 64, or nothing."""
+        path = next((path for name, path in self.own.items() if name.lower() in _LOGOS), None)
+        content = path.read_bytes() if path else b""
+        if path and not content.startswith(_IMAGE_SIGNATURES):
+            raise Place(str(path)).error("not a PNG or JPEG picture", "это не изображение PNG или JPEG")
+        return base64.b64encode(content).decode("ascii")
+
+    def refuse_misnamed(self) -> None:
+        """A file that nothing read and that is named almost like a template was meant to replace it."""
+        for name in sorted(self.own.keys() - self._used - self._built_in.keys()):
+            misplaced = [known for known in self._built_in if known == f"own/{name}"]
+            near = misplaced or difflib.get_close_matches(name.lower(), self._built_in, n=1, cutoff=0.8)
+            if near and name.lower().endswith((".md", ".yaml", ".yml", ".css", ".txt")):
+                raise Place(str(self.own[name])).error(
+                    f"no template has this name; did you mean {near[0]}?",
+                    f"шаблона с таким именем нет; возможно, имелся в виду {near[0]}",
+                )

@@ -1,0 +1,145 @@
+"""From the Markdown that templates print to the spans and blocks of the document.
+
+Whatever a template interpolates is masked first: its ASCII signs, digits and spaces move to a private
+plane of Unicode, where Markdown takes them for letters, and move back once the text is parsed. Tables,
+figures and references pass through as marks in the same plane.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
+
+from markdown_it import MarkdownIt
+from markdown_it.rules_inline import StateInline
+from markdown_it.tree import SyntaxTreeNode
+
+from heatrel.report.document import Inline, Items, Paragraph, Span
+from heatrel.report.russian import NBSP
+
+_PLANE = 0xF0000
+_SIGNS = [code for code in range(32, 127) if not chr(code).isalpha()]
+_MASK = {code: _PLANE + code for code in _SIGNS} | dict.fromkeys(range(32), _PLANE + 32)
+_UNMASK = {_PLANE + code: code for code in _SIGNS}
+_BLOCK, _LABEL, _REFERENCE, _END = (chr(_PLANE + code) for code in range(0x100, 0x104))
+_BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
+    re.compile(f"{start}([^{_END}]+){_END}") for start in (_BLOCK, _LABEL, _REFERENCE)
+)
+# A line never starts with a dash or a reference's number, and never ends with "№".
+_TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) ")
+_SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-z]+)|(.)")
+
+
+class Written(str):
+    """Markdown that a template's author wrote, as opposed to data."""
+
+
+@dataclass(frozen=True)
+class Title:
+    """A heading that has no number yet. `label` counts among the marks, if it has one."""
+
+    level: int
+    text: str
+    label: int | None
+
+
+def mask(text: str) -> str:
+    return text.translate(_MASK)
+
+
+def unmask(text: str) -> str:
+    return text.translate(_UNMASK)
+
+
+def as_typed(text: object) -> str:
+    """An argument of a template's call as plain text, even where a macro made it."""
+    return unmask(" ".join(text.split()) if isinstance(text, Written) else str(text))
+
+
+def mark(kind: Literal["block", "label", "reference"], index: int) -> str:
+    """What stands in the text for something that is kept aside."""
+    return {"block": _BLOCK, "label": _LABEL, "reference": _REFERENCE}[kind] + mask(str(index)) + _END
+
+
+def _symbol_rule(state: StateInline, silent: bool) -> bool:
+    """Reads `$t_{в}$`."""
+    end = state.src.find("$", state.pos + 1, state.posMax) if state.src[state.pos] == "$" else -1
+    if end < 0 or state.src[state.pos + 1].isspace() or state.src[end - 1].isspace():
+        return False
+    if not silent:
+        state.push("symbol", "", 0).content = state.src[state.pos + 1 : end]
+    state.pos = end + 1
+    return True
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("zero").enable(["heading", "list", "emphasis", "escape", "entity", "newline"])
+    parser.inline.ruler.before("escape", "symbol", _symbol_rule)
+    return parser
+
+
+def _symbol(text: str, style: Span) -> Iterator[Span]:
+    """Latin letters lean, as in the formulas; indices do not."""
+    for sign, braced, single, latin, other in _SYMBOL_PIECE.findall(text):
+        if sign:
+            yield replace(style, text=braced or single, script="sub" if sign == "_" else "sup")
+        else:
+            yield replace(style, text=latin or other.replace(" ", NBSP), italic=bool(latin))
+
+
+def _spans(node: SyntaxTreeNode, style: Span) -> Iterator[Span]:
+    for child in node.children:
+        if child.type == "symbol":
+            yield from _symbol(child.content, style)
+        elif child.type in ("softbreak", "hardbreak"):
+            yield replace(style, text=" ")
+        elif child.children:
+            bold, italic = style.bold or child.type == "strong", style.italic or child.type == "em"
+            yield from _spans(child, replace(style, bold=bold, italic=italic))
+        else:
+            yield replace(style, text=child.content)
+
+
+def _inline(node: SyntaxTreeNode) -> Inline:
+    runs: list[Span] = []
+    for span in _spans(node, Span("")):
+        if runs and replace(runs[-1], text=span.text) == span:
+            span = replace(span, text=runs.pop().text + span.text)
+        runs.append(span)
+    return tuple(
+        replace(span, text=unmask(_TIED_SPACE.sub(NBSP, re.sub(r"[ \t]+", " ", span.text)))) for span in runs
+    )
+
+
+def inline(text: object) -> Inline:
+    """One line as spans: parsed if an author wrote it as Markdown, else as typed."""
+    if not isinstance(text, Written):
+        return (Span(as_typed(text)),) if text != "" else ()
+    return _inline(SyntaxTreeNode(_parser().parseInline(" ".join(text.split()))))
+
+
+def _items(node: SyntaxTreeNode) -> Iterator[Inline]:
+    return (_inline(child) for child in node.walk() if child.type == "inline")
+
+
+def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
+    for node in SyntaxTreeNode(_parser().parse(text)).children:
+        if node.type == "heading":
+            words = "".join(span.text for span in _inline(node))
+            label = _LABEL_MARK.search(words)
+            yield Title(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and int(label[1]))
+        elif node.type == "paragraph":
+            yield Paragraph(_inline(node))
+        else:
+            yield Items(tuple(_items(node)), numbered=node.type == "ordered_list")
+
+
+def blocks(text: str) -> Iterator[Title | Paragraph | Items | int]:
+    """The headings, paragraphs and lists of a text, and the index of each block that was kept aside."""
+    for place, piece in enumerate(_BLOCK_MARK.split(text)):
+        if place % 2:
+            yield int(unmask(piece))
+        elif piece.strip():
+            yield from _prose(piece)

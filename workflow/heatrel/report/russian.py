@@ -1,0 +1,109 @@
+"""Numbers and lists as a Russian engineering report prints them."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+MISSING = "—"
+NBSP = "\u00a0"
+_SIGNS = str.maketrans({",": NBSP, ".": ",", "-": "−"})
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def known(value: Any) -> bool:
+    """Whether a cell holds a value."""
+    return not (value is None or value is pd.NA or value != value)
+
+
+def fixed(value: float, digits: int = 0) -> str:
+    """A number with so many decimals. Digits are grouped from 10 000 up."""
+    if not known(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) >= 1e12:
+        return sci(value)
+    grouping = "," if abs(value) >= 1e4 else ""
+    return format(value, f"z{grouping}.{digits}f").translate(_SIGNS)
+
+
+def sci(value: float, digits: int = 3) -> str:
+    """A number with a power of ten: 2,26·10⁻⁵."""
+    if not known(value) or value == 0 or math.isinf(value):
+        return fixed(value)
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    ten = f"·10{str(int(power)).translate(_SUPERSCRIPTS)}" if int(power) else ""
+    return mantissa.translate(_SIGNS) + ten
+
+
+def sig(value: float, digits: int = 3) -> str:
+    """A number with so many significant digits, and a power of ten where zeros could be miscounted."""
+    if not known(value) or value == 0 or math.isinf(value):
+        return fixed(value)
+    power = int(f"{value:.{digits - 1}e}".split("e")[1])
+    return fixed(value, max(0, digits - 1 - power)) if -3 <= power < 7 else sci(value, digits)
+
+
+def num(value: float, digits: int = 6) -> str:
+    """A number as it would be typed: no trailing zeros."""
+    mantissa, dot, ten = sig(value, digits).partition("·")
+    return (mantissa.rstrip("0").rstrip(",") if "," in mantissa else mantissa) + dot + ten
+
+
+def prob(value: float, norm: float | None = None, digits: int = 4) -> str:
+    """A probability that rounding carries neither across its norm nor to 0 or 1."""
+    if not known(value):
+        return MISSING
+    while norm is not None and digits < 12 and round(norm, digits) != norm:
+        digits += 1
+    shown = round(float(value), digits)
+    if shown == 0 and value > 0:
+        return sci(value, 2)
+    if value < shown and shown in (1, norm):
+        shown -= 10**-digits
+    return fixed(shown, digits)
+
+
+def percent(share: float, digits: int = 0) -> str:
+    """A share in per cent. A part is never shown as nothing or as the whole."""
+    if not known(share):
+        return MISSING
+    while digits < 3 and 0 < share < 1 and round(100 * share, digits) in (0, 100):
+        digits += 1
+    return f"{fixed(100 * share, digits)}{NBSP}%"
+
+
+def agree(count: float, one: str, few: str, many: str) -> str:
+    """The form that goes with a number: 1 участок, 2 участка, 5 участков, 1,5 участка."""
+    if count != int(count):
+        return few
+    tens, units = divmod(abs(int(count)) % 100, 10)
+    if tens == 1 or units == 0 or units > 4:
+        return many
+    return one if units == 1 else few
+
+
+def counted(count: float, one: str, few: str, many: str) -> str:
+    """A number with the word that it counts."""
+    return f"{num(count)}{NBSP}{agree(count, one, few, many)}"
+
+
+def quoted(name: str) -> str:
+    """A name in quotes, where it needs no declension."""
+    return f"«{name}»"
+
+
+def listed(items: Iterable[Any], limit: int | None = None) -> str:
+    """Items as "a, b и c", or the first `limit` of them and the count of the rest."""
+    texts = [str(item) for item in items]
+    if limit is not None and len(texts) > limit + 1:
+        texts = [*texts[:limit], f"ещё{NBSP}{len(texts) - limit}"]
+    return " и ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def in_years(years: Iterable[int]) -> str:
+    """What follows "в": "2012 году" or "2012 и 2017 годах"."""
+    years = list(years)
+    return f"{listed(years)}{NBSP}{'году' if len(years) == 1 else 'годах'}"

@@ -1,0 +1,120 @@
+"""Ways to look at the result tables: by system, by state, and with horizons as columns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.project import Assessed
+
+SCENARIOS = ("base", "measures", "plan")
+
+
+class _Split:
+    """Tables, each grouped by system when it is first asked for."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.tables = tables
+        self._places: dict[str, dict[Any, Any]] = {}
+
+    def rows(self, name: str, system: str) -> pd.DataFrame:
+        table = self.tables[name]
+        if "system" not in table:
+            return table
+        if name not in self._places:
+            self._places[name] = table.groupby("system", sort=False).indices
+        return table.take(self._places[name].get(system, [])).reset_index(drop=True)
+
+
+class _OwnTables(Mapping[str, pd.DataFrame]):
+    """One system's rows of every table."""
+
+    def __init__(self, split: _Split, system: str) -> None:
+        self._split, self._system = split, system
+        self._taken: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._taken:
+            self._taken[name] = self._split.rows(name, self._system)
+        return self._taken[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._split.tables)
+
+    def __len__(self) -> int:
+        return len(self._split.tables)
+
+
+@dataclass(frozen=True)
+class System(Assessed):
+    """The inputs and results of one system. `key` makes ids unique."""
+
+    name: str = ""
+    key: str = ""
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The scenarios in which something is done to this system."""
+        acts = {"base": True, "measures": len(self.inputs["measures"]), "plan": len(self.results.get("plan", ()))}
+        return [scenario for scenario in scenarios_of(self) if acts[scenario]]
+
+    @property
+    def years(self) -> list[int]:
+        """The horizons at which this system exists."""
+        return sorted(set(self.results["systems"]["year"].tolist()))
+
+    def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
+        return pick(self.results[table], scenario=scenario, year=year)
+
+
+def systems_of(assessed: Assessed) -> list[System]:
+    inputs, results = _Split(assessed.inputs), _Split(assessed.results)
+    return [
+        System(assessed.settings, _OwnTables(inputs, name), _OwnTables(results, name), name=name, key=f"s{n}")
+        for n, name in enumerate(assessed.results["systems"]["system"].unique(), 1)
+    ]
+
+
+def scenarios_of(assessed: Assessed) -> list[str]:
+    present = set(assessed.results["systems"]["scenario"])
+    return [scenario for scenario in SCENARIOS if scenario in present]
+
+
+def pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
+    """The rows that have these values; a list allows any of its items."""
+    keep = np.ones(len(frame), dtype=bool)
+    for name, value in values.items():
+        matches = frame[name].isin(value) if isinstance(value, list | tuple) else frame[name] == value
+        keep &= matches.to_numpy(dtype=bool, na_value=False)
+    return frame[keep]
+
+
+def rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    return frame.to_dict("records")
+
+
+def wide(
+    frame: pd.DataFrame,
+    keys: Sequence[str],
+    values: Sequence[str],
+    fixed: Sequence[str] = (),
+    years: Sequence[int] = (),
+) -> pd.DataFrame:
+    """One row for each key, in order of appearance, with a column `value@year` for each value and year.
+
+    `fixed` columns come from the key's first row. Values that the frame lacks are skipped, since a run has
+    only its own method's columns.
+    """
+    codes = frame.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+    first = np.unique(codes, return_index=True)[1]
+    columns = {name: frame[name].array.take(first) for name in [*keys, *fixed]}
+    row_years = frame["year"].to_numpy(dtype=int)
+    for year in years or np.unique(row_years).tolist():
+        source = np.full(len(first), -1)
+        source[codes[row_years == year]] = np.flatnonzero(row_years == year)
+        for name in values:
+            if name in frame:
+                columns[f"{name}@{year}"] = frame[name].array.take(source, allow_fill=True)
+    return pd.DataFrame(columns)
