@@ -42,6 +42,12 @@ class Heading:
     text: str
     kind: Literal["heading"] = "heading"
 
+    @property
+    def title(self) -> str:
+        """The heading as printed: "6.2 Источник", "Приложение А. Таблицы"."""
+        joint = ". " if " " in self.number.replace("\u00a0", " ") else " "
+        return joint.join(filter(None, (self.number, self.text)))
+
 
 @dataclass(frozen=True)
 class Paragraph:
@@ -132,6 +138,11 @@ class Labels:
     sheet: str = "Лист"
     title_block: tuple[str, ...] = ("Изм.", "Лист", "№ докум.", "Подп.", "Дата")
     side_stamp: tuple[str, ...] = ("Инв. № подл.", "Подп. и дата", "Взам. инв. №", "Инв. № дубл.", "Подп. и дата")
+
+    def caption(self, block: Table | Figure) -> str:
+        """The caption as printed: "Таблица 4.2 – Климат"."""
+        word = self.table if isinstance(block, Table) else self.figure
+        return " – ".join(filter(None, (f"{word} {block.number}", block.caption)))
 
 
 @dataclass(frozen=True)

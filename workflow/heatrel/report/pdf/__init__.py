@@ -1,0 +1,99 @@
+"""The volume as a PDF. Parts are laid out alone, into a cache, and then bound with page numbers and links.
+
+The libraries that do the work are imported only when there is work to do.
+"""
+
+from pathlib import Path
+
+from heatrel.messages import RunError
+from heatrel.report.document import Document, Figure, Part, Table
+from heatrel.report.drawings import drawing_key
+from heatrel.report.pdf.pango import pango_problem
+from heatrel.report.pdf.sheets import Entry, entries
+
+__all__ = ["cache_stems", "lay_out", "merge", "pango_problem", "write_pdf"]
+
+# Rough costs of laying out, in milliseconds. Only their ratios matter.
+PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 80, 25, 8, 0.012, 200
+
+
+def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: int) -> None:
+    """Lay out one shard's share of the parts and draw its share of the figures, unless they are cached.
+
+    Shards count from 0. Each works out the same shares from the document alone, so they can run at once.
+    """
+    parts = entries(document, pages)
+    blocks = (block for part in document.parts for block in part.blocks)
+    drawn = list(
+        {drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values()
+    )
+    owners = _share([_cost(part) for part, _ in parts], len(drawn), shards)
+    _fill(document, [job for job, owner in zip(parts, owners, strict=False) if owner == shard])
+    for figure, owner in zip(drawn, owners[len(parts) :], strict=True):
+        if owner == shard:
+            _figure_pdf(figure, figures)
+
+
+def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
+    """Bind the volume, after laying out and drawing whatever the caches lack."""
+    from heatrel.report.pdf.volume import bind
+
+    parts = entries(document, pages)
+    _fill(document, parts)
+    bind(document, parts, lambda figure: _figure_pdf(figure, figures), target)
+
+
+def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> None:
+    """Lay out and bind in one process."""
+    merge(document, target, figures, pages)
+
+
+def cache_stems(document: Document) -> set[str]:
+    """The stems of the files in `pages` that this document uses."""
+    return {path.stem for _, entry in entries(document, Path()) for path in entry.paths}
+
+
+def _cost(part: Part | None) -> float:
+    return PART_COST + sum(
+        TABLE_COST + CELL_COST * len(block.rows) * len(block.columns)
+        if isinstance(block, Table)
+        else BLOCK_COST
+        for block in (part.blocks if part else ())
+    )
+
+
+def _share(costs: list[float], figures: int, shards: int) -> list[int]:
+    """The shard of each part and then of each figure: the dearest part first, each to the least loaded."""
+    order = sorted(range(len(costs)), key=lambda job: -costs[job])
+    costs = costs + [FIGURE_COST] * figures
+    loads, owners = [0.0] * shards, [0] * len(costs)
+    for job in (*order, *range(len(order), len(costs))):
+        owners[job] = loads.index(min(loads))
+        loads[owners[job]] += costs[job]
+    return owners
+
+
+def _fill(document: Document, parts: list[tuple[Part | None, Entry]]) -> None:
+    missing = [(part, entry) for part, entry in parts if not entry.exists()]
+    if not missing:
+        return
+    if problem := pango_problem():
+        raise RunError.of("pango_missing", problem.en, problem.ru)
+    from heatrel.report.pdf.flow import Flow
+
+    for part, entry in missing:
+        flow = Flow(document)
+        if part is None:
+            flow.add_cover()
+        else:
+            flow.add_part(part)
+        flow.save(entry)
+
+
+def _figure_pdf(figure: Figure, folder: Path) -> Path:
+    drawn = folder / f"{drawing_key(figure.drawing)}.pdf"
+    if drawn.exists():
+        return drawn
+    from heatrel.report.figures import figure_file
+
+    return figure_file(figure.drawing, folder)

@@ -1,0 +1,105 @@
+"""The contents and the lists of tables and figures. They are drawn last, when every page number is known."""
+
+from dataclasses import dataclass, replace
+
+from heatrel.report.document import Document, Figure, Heading, Table
+from heatrel.report.pdf.fonts import advances, weight_of
+from heatrel.report.pdf.lines import Line, Piece, Styled, line_em
+from heatrel.report.pdf.pen import Pen
+from heatrel.report.pdf.sheets import Sheet
+from heatrel.report.pdf.style import Box, Look, Style
+
+NUMBER_EM = 3.2
+"""The width kept for page numbers. It is fixed, so the lists' length does not depend on the numbers."""
+LEADER = " ."
+
+
+@dataclass(frozen=True)
+class Item:
+    """A list's title, or an entry that points to the block `target`."""
+
+    target: str
+    lines: list[Line]
+    look: Look
+    box: Box
+    is_title: bool
+
+
+class Contents:
+    def __init__(self, document: Document, style: Style) -> None:
+        self._style = style
+        self.pages: list[list[Item]] = []
+        self.titles: list[Heading] = []
+        self._top = 0.0
+        labels, blocks = document.labels, [block for part in document.parts for block in part.blocks]
+        headings = [block for block in blocks if isinstance(block, Heading) and block.level <= 2]
+        looks = {1: style.chapter_entry, 2: style.entry}
+        self._add_list(labels.contents, [(block.id, block.title, looks[block.level]) for block in headings])
+        flush = replace(style.entry, margin_left=0)
+        for title, kind in ((labels.tables, Table), (labels.figures, Figure)):
+            listed = [block for block in blocks if isinstance(block, Table | Figure) and type(block) is kind]
+            self._add_list(title, [(block.id, labels.caption(block), flush) for block in listed])
+
+    def _add_list(self, title: str, entries: list[tuple[str, str, Look]]) -> None:
+        if not entries:
+            return
+        area, heading = self._style.portrait, Heading(f"list:{len(self.titles)}", 1, "", title)
+        self.titles.append(heading)
+        # A list follows the last one on its page if at least a third of that page is free.
+        if self.pages and area.bottom - self._top > area.height / 3:
+            self._top += 2 * self._style.title.line_height
+        else:
+            self._turn_page()
+        self._add(heading.id, title, self._style.title, is_title=True)
+        for target, words, look in entries:
+            self._add(target, words, look, is_title=False)
+
+    def _turn_page(self) -> None:
+        self.pages.append([])
+        self._top = self._style.portrait.top
+
+    def _add(self, target: str, words: str, look: Look, is_title: bool) -> None:
+        area = self._style.portrait
+        width = area.width - look.margin_left
+        text = Styled(words.upper() if look.uppercase else words, look.bold, look.italic)
+        lines = text.wrap(width / look.size - (0 if is_title else NUMBER_EM))
+        most = int(area.height / 2 / look.line_height) or 1
+        for start in range(0, len(lines), most):
+            some = lines[start : start + most]
+            height = len(some) * look.line_height
+            if self._top + look.margin_top + height > area.bottom:
+                self._turn_page()
+            elif self.pages[-1]:
+                self._top += look.margin_top
+            box = Box(area.left + look.margin_left, self._top, width, height)
+            self.pages[-1].append(Item(target, some, look, box, is_title))
+            self._top = box.bottom + look.margin_bottom
+
+    def draw(self, pen: Pen, numbers: dict[str, int]) -> list[Sheet]:
+        """`numbers` has the page of each block, by id."""
+        sheets = []
+        for items in self.pages:
+            sheet = Sheet(False, [("drawn", pen.begin(False))])
+            for item in items:
+                if item.is_title:
+                    pen.write(item.lines, item.box, item.look)
+                    sheet.anchors[item.target] = item.box.top
+                else:
+                    _draw_entry(pen, item, numbers[item.target])
+                    sheet.links.append((item.target, item.box))
+            sheets.append(sheet)
+        return sheets
+
+
+def _draw_entry(pen: Pen, item: Item, number: int) -> None:
+    look, box = item.look, item.box
+    pen.write(item.lines, box, look, "left")
+    last = replace(box, top=box.bottom - look.line_height, height=look.line_height)
+    # The dots end at the same distance from the margin in every entry, so they stand in columns.
+    step_em = advances("regular").width_em(LEADER)
+    folio = [Piece(str(number), weight_of(look.bold, look.italic))]
+    kept_em = step_em * (line_em(folio) // step_em + 2)
+    dots = int((box.width / look.size - line_em(item.lines[-1]) - kept_em) / step_em)
+    leader = [Piece(LEADER * dots, "regular")]
+    pen.write([leader], replace(last, width=box.width - kept_em * look.size), look, "right")
+    pen.write([folio], last, look, "right")

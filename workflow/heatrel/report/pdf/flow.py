@@ -1,0 +1,189 @@
+"""Laying out one part.
+
+WeasyPrint flows the prose as far as the next table, and says where that table begins. The table is drawn from
+there, over as many pages as it needs, and the prose goes on from where it ends.
+"""
+
+from heatrel.report.document import Document, Figure, Formula, Heading, Items, Paragraph, Part, Table
+from heatrel.report.drawings import WIDTH_MM
+from heatrel.report.pdf import markup
+from heatrel.report.pdf.columns import Fit, fit_table
+from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
+from heatrel.report.pdf.grid import Grid
+from heatrel.report.pdf.lines import Styled
+from heatrel.report.pdf.pen import Pen
+from heatrel.report.pdf.probe import read_style
+from heatrel.report.pdf.prose import ProsePage, typesetter_for
+from heatrel.report.pdf.sheets import Entry, Laid, Sheet, stylesheets
+from heatrel.report.pdf.style import MM, Box
+from heatrel.report.pdf.turning import landscape_blocks
+
+WHOLE_TABLE_SHARE = 0.25
+"""A table that takes no more of a page than this is never cut."""
+FORMULA_NUMBER_EM = 4
+COVER_GAPS = (0.38, 0.37, 0.25)
+"""How the spare height of the title page is shared: above the title, above the signatures, above the date."""
+
+
+class Flow:
+    """The sheets of one part, as they are filled."""
+
+    def __init__(self, document: Document) -> None:
+        self._document, self._labels = document, document.labels
+        self._typesetter = typesetter_for(stylesheets(document))
+        self._style = read_style(self._typesetter, document.frame)
+        self._pen = Pen()
+        self._sheets: list[Sheet] = []
+        self._prose: list[ProsePage] = []
+        self._landscape = False
+        self._resumed = ""
+        """The HTML that stands for the filled part of the last sheet; empty if a new sheet is to begin."""
+        self._waiting: list[str] = []
+        self._slots: dict[int, Outline | Figure] = {}
+
+    @property
+    def _area(self) -> Box:
+        return self._style.area(self._landscape)
+
+    def save(self, entry: Entry) -> None:
+        prose = self._typesetter.paint(self._prose)
+        entry.save(Laid(self._sheets, self._style), {"prose": prose, "drawn": self._pen.finish()})
+
+    def add_cover(self) -> None:
+        """The title page. Its type shrinks if the names are too long for one page."""
+
+        def pages(spare: float, scale: float) -> list[ProsePage]:
+            above, between, below = (spare * share for share in COVER_GAPS)
+            html = markup.cover(self._document.cover, self._labels, (above, between, below), scale)
+            return self._typesetter.lay_out(html, self._document.frame, False)
+
+        for scale in (1.0, 0.85, 0.7, 0.55):
+            packed = pages(0, scale)
+            spare = self._area.bottom - packed[-1].places[markup.slot_id("end")].top - 1
+            if len(packed) == 1 and spare > 15 * MM:
+                packed = pages(spare, scale)
+                break
+        for page in packed:
+            self._sheets.append(Sheet(False))
+            self._take(page)
+
+    def add_part(self, part: Part) -> None:
+        blocks = part.blocks
+        fits = {
+            i: fit_table(block, self._style) for i, block in enumerate(blocks) if isinstance(block, Table)
+        }
+        turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, self._style)
+        for index, block in enumerate(blocks):
+            if turned[index] != self._landscape:
+                self._flush()
+                self._landscape, self._resumed = turned[index], ""
+            match block:
+                case Heading():
+                    self._waiting.append(markup.heading(block))
+                case Paragraph():
+                    self._waiting.append(f"<p>{markup.inline(block.spans)}</p>")
+                case Items():
+                    self._waiting.append(markup.items(block))
+                case Formula():
+                    self._add_formula(block, index)
+                case Figure():
+                    self._add_figure(block, index)
+                case Table():
+                    self._add_table(block, index, fits[index])
+        self._flush()
+
+    def _add_formula(self, formula: Formula, index: int) -> None:
+        look = self._style.formula
+        outline = typeset(formula, look, self._area.width - 2 * FORMULA_NUMBER_EM * look.size)
+        self._slots[index] = outline
+        self._waiting.append(
+            markup.formula(formula, index, max(outline.height, look.line_height), self._labels)
+        )
+
+    def _add_figure(self, figure: Figure, index: int) -> None:
+        text, area = self._style.text, self._area
+        caption_lines = Styled(self._labels.caption(figure)).count_lines(area.width / text.size)
+        tallest = max(area.height - (caption_lines + 2) * text.line_height, area.height / 2)
+        height = min(figure.drawing.height_mm * min(MM, area.width / WIDTH_MM), tallest)
+        self._slots[index] = figure
+        self._waiting.append(markup.figure(figure, index, height, self._labels))
+
+    def _add_table(self, table: Table, index: int, fit: Fit) -> None:
+        if fit.landscape != self._landscape:
+            fit = fit_table(table, self._style, turned=True)
+        area, note = self._area, self._note_height(table)
+        grids = [Grid(table, band, fit.size, self._style, area) for band in fit.bands]
+        first, count = grids[0], len(grids[0].strips)
+        least = count if first.height(0, count) <= area.height * WHOLE_TABLE_SHARE else first.fewest()
+        needed = first.height(0, least) + (note if least == count else 0)
+        self._waiting.append(markup.table_start(table, index, needed, self._labels))
+        top = self._flush()[markup.slot_id(index)].top
+        self._sheets[-1].layers.append(("drawn", self._pen.begin(self._landscape)))
+        for grid in grids:
+            if grid is not first:
+                room = area.bottom - top - 3 * self._style.continued.line_height
+                top = self._continue(table, top if grid.height(0, grid.fewest()) + note <= room else None)
+            top = self._draw_rows(grid, top, note if grid is grids[-1] else 0)
+        self._resumed = markup.table_end(table, top - area.top)
+        if table.note:
+            self._waiting.append("")
+
+    def _note_height(self, table: Table) -> float:
+        look = self._style.note
+        lines = Styled(table.note, look.bold, look.italic).count_lines(0.95 * self._area.width / look.size)
+        return min(look.margin_top + lines * look.line_height + 1, self._area.height / 4) if table.note else 0
+
+    def _draw_rows(self, grid: Grid, top: float, reserve: float) -> float:
+        """Draw a band from `top` of the last sheet on, and say where it ends."""
+        start = 0
+        while True:
+            stop = grid.stop_within(start, self._area.bottom - top, reserve)
+            grid.draw(self._pen, start, stop, top)
+            if stop == len(grid.strips):
+                return top + grid.height(start, stop)
+            start, top = stop, self._continue(grid.table, None)
+
+    def _continue(self, table: Table, below: float | None) -> float:
+        """Write that the table goes on, below some height or on a new sheet, and say where its header goes."""
+        look, area = self._style.continued, self._area
+        if below is None:
+            self._sheets.append(Sheet(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
+        top = area.top if below is None else below + look.line_height
+        words = f"{self._labels.continued} {table.number}"
+        lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(
+            area.width / look.size
+        )
+        box = Box(area.left, top, area.width, len(lines) * look.line_height)
+        self._pen.write(lines, box, look)
+        return box.bottom + look.margin_bottom
+
+    def _flush(self) -> dict[str, Box]:
+        """Lay out the waiting prose, and give the places of what is on its last page."""
+        if not self._waiting:
+            return {}
+        html = "".join([self._resumed, *self._waiting])
+        pages = self._typesetter.lay_out(html, self._document.frame, self._landscape)
+        for number, page in enumerate(pages):
+            if number or not self._resumed:
+                self._sheets.append(Sheet(self._landscape))
+            self._take(page)
+        self._resumed, self._waiting, self._slots = "", [], {}
+        return pages[-1].places
+
+    def _take(self, page: ProsePage) -> None:
+        """Put a page of prose on the last sheet, and fill its slots."""
+        sheet = self._sheets[-1]
+        sheet.layers.append(("prose", len(self._prose)))
+        self._prose.append(page)
+        sheet.links += page.links
+        sheet.anchors |= {name: box.top for name, box in page.places.items() if not markup.is_slot(name)}
+        for index, content in self._slots.items():
+            box = page.places.get(markup.slot_id(index))
+            if box and isinstance(content, Figure):
+                width = box.height * WIDTH_MM / content.drawing.height_mm
+                sheet.figures.append(
+                    (index, Box(box.left + (box.width - width) / 2, box.top, width, box.height))
+                )
+            elif box and isinstance(content, Outline):
+                sheet.layers.append(("drawn", self._pen.begin(self._landscape)))
+                draw_formula(self._pen, content, box, self._style.formula)

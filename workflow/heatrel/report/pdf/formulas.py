@@ -1,0 +1,71 @@
+"""Formulas, typeset by matplotlib's mathtext and drawn as outlines."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from heatrel.messages import InputError
+from heatrel.report.document import Formula
+from heatrel.report.pdf.pen import Pen, ink
+from heatrel.report.pdf.style import Box, Look
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A matplotlib path, and the size at which it is printed."""
+
+    path: Any
+    width: float
+    height: float
+
+
+def typeset(formula: Formula, look: Look, room: float) -> Outline:
+    """The formula in the stylesheet's size, or smaller if it is wider than the room."""
+    # Imported here: only the chapter on the method pays for it.
+    import matplotlib.style
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import TextPath
+
+    latex = " ".join(formula.latex.split())
+    with matplotlib.style.context("default"):
+        font = FontProperties(family="STIXGeneral", math_fontfamily="stix")
+        try:
+            path = TextPath((0, 0), f"${latex}$", size=look.size, prop=font)
+        except ValueError as error:
+            cause = str(error).strip().splitlines()[-1]
+            raise InputError.of(
+                "bad_formula",
+                f"formula ({formula.number}) of the templates cannot be typeset: {latex}: {cause}",
+                f"формулу ({formula.number}) из шаблонов не удаётся набрать: {latex}: {cause}",
+            ) from error
+    _, _, width, height = _bounds(path)
+    scale = min(1.0, room / width)
+    return Outline(path, width * scale, height * scale)
+
+
+def _bounds(path: Any) -> tuple[float, float, float, float]:
+    """Left, bottom, width and height of the control points, which enclose the curves."""
+    points = path.vertices[path.codes != path.CLOSEPOLY]
+    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    return float(left), float(bottom), float(right - left), float(top - bottom)
+
+
+def draw_formula(pen: Pen, outline: Outline, box: Box, look: Look) -> None:
+    """In the middle of the box."""
+    path = outline.path
+    left, bottom, width, _ = _bounds(path)
+    scale = outline.width / width
+    x = box.left + (box.width - outline.width) / 2 - left * scale
+    y = pen.page_height - box.bottom + (box.height - outline.height) / 2 - bottom * scale
+    operators = [f"q {ink(look.colour)} {scale:.4f} 0 0 {scale:.4f} {x:.2f} {y:.2f} cm"]
+    names = {path.MOVETO: "m", path.LINETO: "l", path.CURVE3: "c", path.CURVE4: "c"}
+    last = (0.0, 0.0)
+    for points, code in path.iter_segments(simplify=False):
+        if code == path.CLOSEPOLY:
+            operators.append("h")
+            continue
+        if code == path.CURVE3:  # PDF has only cubic curves
+            control, end = points[:2], points[2:]
+            points = [*(last + 2 * control) / 3, *(end + 2 * control) / 3, *end]
+        operators.append(" ".join([*(f"{value:.2f}" for value in points), names[code]]))
+        last = (points[-2], points[-1])
+    pen.put([*operators, "f Q"])

@@ -1,0 +1,95 @@
+"""Measuring and wrapping the text that is drawn on the canvas. Widths are in ems."""
+
+from bisect import bisect_right
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from heatrel.report.document import Inline, Span
+from heatrel.report.pdf.fonts import SCRIPT_SCALE, Weight, advances, printable, weight_of
+
+JOINTS = "-/\\_,.;"
+"""A word that is wider than its line is broken after one of these, if it can be."""
+SLACK_EM = 1e-6
+
+
+class Piece(NamedTuple):
+    """Text in one face."""
+
+    text: str
+    weight: Weight
+    script: str = ""
+
+    @property
+    def scale(self) -> float:
+        return SCRIPT_SCALE if self.script else 1.0
+
+
+Line = list[Piece]
+
+
+def line_em(line: Line) -> float:
+    return sum(advances(piece.weight).width_em(piece.text) * piece.scale for piece in line)
+
+
+def _breaks(text: str, widths_em: list[float], room_em: float) -> list[tuple[int, int]]:
+    """Where each line starts and stops."""
+    edges = [0.0, *accumulate(widths_em)]
+    ranges, start = [], 0
+    while start < len(text):
+        stop = max(bisect_right(edges, edges[start] + room_em + SLACK_EM) - 1, start + 1)
+        if stop < len(text):
+            space = text.rfind(" ", start, stop + 1)
+            joint = max(text.rfind(mark, start + 1, stop) for mark in JOINTS) if space <= start else -1
+            stop = space if space > start else joint + 1 if joint > start else stop
+        ranges.append((start, stop))
+        start = stop
+        while text[start : start + 1] == " ":
+            start += 1
+    return ranges or [(0, 0)]
+
+
+def wrap_plain(text: str, weight: Weight, room_em: float) -> list[str]:
+    """Lines of printable text in one face, none wider than the room."""
+    widths_em = list(map(advances(weight).__getitem__, text))
+    return [text[start:stop] for start, stop in _breaks(text, widths_em, room_em)]
+
+
+class Styled:
+    """Text in several faces, measured once and wrapped to any width."""
+
+    def __init__(self, spans: Inline | str, bold: bool = False, italic: bool = False) -> None:
+        self.letters = [
+            Piece(letter, weight_of(bold or span.bold, italic or span.italic), span.script)
+            for span in ((Span(spans),) if isinstance(spans, str) else spans)
+            for letter in printable(span.text)
+        ]
+        self.text = "".join(letter.text for letter in self.letters)
+        self.widths_em = [advances(letter.weight)[letter.text] * letter.scale for letter in self.letters]
+
+    @property
+    def width_em(self) -> float:
+        return sum(self.widths_em)
+
+    @property
+    def longest_word_em(self) -> float:
+        words = groupby(zip(self.text, self.widths_em, strict=True), key=lambda pair: pair[0] == " ")
+        return max((sum(width for _, width in word) for blank, word in words if not blank), default=0.0)
+
+    def count_lines(self, room_em: float) -> int:
+        return len(_breaks(self.text, self.widths_em, room_em))
+
+    def room_for(self, lines: int) -> float:
+        """The least width, to within half an em, at which whole words fill no more than so many lines."""
+        room_em = max(self.longest_word_em, self.width_em / lines - 0.5)
+        while self.count_lines(room_em) > lines:
+            room_em += 0.5
+        return room_em
+
+    def wrap(self, room_em: float) -> list[Line]:
+        return [
+            [
+                Piece("".join(letter.text for letter in run), *face)
+                for face, run in groupby(self.letters[start:stop], key=lambda letter: letter[1:])
+            ]
+            for start, stop in _breaks(self.text, self.widths_em, room_em)
+        ]

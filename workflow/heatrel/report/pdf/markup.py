@@ -1,0 +1,99 @@
+"""The HTML that WeasyPrint lays out. Tables, figures and formulas are empty slots in it."""
+
+from html import escape
+from urllib.parse import quote
+
+from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
+from heatrel.report.pdf.fonts import printable
+
+
+def text(words: str) -> str:
+    return escape(printable(words))
+
+
+def inline(spans: Inline) -> str:
+    return "".join(map(_span, spans))
+
+
+def _span(span: Span) -> str:
+    html = text(span.text)
+    for tag in filter(None, (span.script, "i" * span.italic, "b" * span.bold)):
+        html = f"<{tag}>{html}</{tag}>"
+    return f'<a href="#{quote(span.target)}">{html}</a>' if span.target else html
+
+
+def slot_id(name: object) -> str:
+    return f"slot:{name}"
+
+
+def is_slot(element_id: str) -> bool:
+    return element_id.startswith(slot_id(""))
+
+
+def slot(name: object, height: float) -> str:
+    """Room that is kept empty, and whose place is read back after the layout."""
+    return f'<div class="slot" id="{slot_id(name)}" style="height: {height:.3f}pt"></div>'
+
+
+def heading(block: Heading) -> str:
+    return f'<h{block.level} id="{escape(block.id)}">{text(block.title)}</h{block.level}>'
+
+
+def items(block: Items) -> str:
+    tag = "ol" if block.numbered else "ul"
+    return f"<{tag}>{''.join(f'<li>{inline(item)}</li>' for item in block.items)}</{tag}>"
+
+
+def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
+    number = f"({text(block.number)})" if block.number else ""
+    html = (
+        f'<div class="formula{" explained" * bool(block.where)}" id="{escape(block.id)}">'
+        f'<div class="number" style="line-height: {height:.3f}pt">{number}</div>{slot(index, height)}</div>'
+    )
+    lead = f'<span class="lead">{text(labels.where)} </span>'
+    lines = (f"<p>{lead * (place == 0)}{inline(line)}</p>" for place, line in enumerate(block.where))
+    return f'{html}<div class="where">{"".join(lines)}</div>' if block.where else html
+
+
+def figure(block: Figure, index: int, height: float, labels: Labels) -> str:
+    caption = f"<figcaption>{text(labels.caption(block))}</figcaption>"
+    return f'<figure id="{escape(block.id)}">{slot(index, height)}{caption}</figure>'
+
+
+def table_start(block: Table, index: int, height: float, labels: Labels) -> str:
+    """The caption, and room for the rows that must stand under it."""
+    caption = f'<p class="caption" id="{escape(block.id)}">{text(labels.caption(block))}</p>'
+    return f'<div class="table-start">{caption}{slot(index, height)}</div>'
+
+
+def table_end(block: Table, filled: float) -> str:
+    """The part of the page that is already filled, and the table's note."""
+    note = f'<p class="note">{inline(block.note)}</p>' if block.note else ""
+    return f'<div class="table-end"><div class="slot" style="height: {filled:.3f}pt"></div>{note}</div>'
+
+
+def cover(block: Cover, labels: Labels, gaps: tuple[float, float, float], scale: float) -> str:
+    """The title page: four groups of lines with three gaps between them."""
+
+    def line(name: str, words: str, label: str = "") -> str:
+        lead = f'<span class="label">{text(label)}: </span>' if label else ""
+        return f'<p class="{name}">{lead}{text(words)}</p>' if words else ""
+
+    logo = f'<img class="logo" src="data:;base64,{escape(block.logo)}">' if block.logo else ""
+    signatures = "".join(
+        f'<tr><td class="post">{text(post)}</td><td class="blank"><div></div></td>'
+        f'<td class="name">{text(name)}</td></tr>'
+        for post, name in block.signatures
+    )
+    groups = [
+        logo + line("contractor", block.contractor, labels.contractor),
+        line("customer", block.customer, labels.customer),
+        slot("above", gaps[0]),
+        *(line(name, getattr(block, name)) for name in ("scheme", "place", "volume", "subtitle", "code")),
+        slot("between", gaps[1]),
+        f'<table class="signatures">{signatures}</table>' if signatures else "",
+        slot("below", gaps[2]),
+        line("date", block.date),
+        slot("end", 0),
+    ]
+    return f'<div style="font-size: {scale}em"><div class="cover">{"".join(groups)}</div></div>'

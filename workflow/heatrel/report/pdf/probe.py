@@ -1,0 +1,96 @@
+"""Reading the stylesheet for the canvas: WeasyPrint lays out a sample, and its computed styles are kept."""
+
+from functools import cache
+from typing import Any
+
+from heatrel.messages import InputError
+from heatrel.report.pdf.prose import PT_PER_PX, Typesetter
+from heatrel.report.pdf.style import MM, Box, Colour, Look, Style, page_size
+
+SAMPLE = """
+<h1 data-look="title">x</h1><p data-look="text">x</p>
+<p class="entry chapter" data-look="chapter_entry">x</p><p class="entry" data-look="entry">x</p>
+<p class="caption continued" data-look="continued">x</p>
+<table style="border-collapse: separate !important">
+<thead><tr><th data-look="head">x</th></tr></thead>
+<tbody><tr><td data-look="cell">x</td></tr><tr><td class="failing" data-look="failing">x</td></tr>
+<tr class="total"><td data-look="total">x</td></tr></tbody></table>
+<p class="note" data-look="note">x</p><div class="formula" data-look="formula">x</div>
+<div class="frame" data-look="frame">x</div>
+"""
+LEAST_MARGINS_MM = {"gost": (6, 6, 21, 21), "plain": (16, 5, 14, 5)}
+"""Top, right, bottom and left: what the frame, or the running title and the page number, take."""
+LEAST_AREA_MM = 100
+
+
+@cache
+def read_style(typesetter: Typesetter, frame: str) -> Style:
+    pages = [page.page._page_box for page in typesetter.lay_out(SAMPLE, frame, False)]
+    looks: dict[str, Look] = {}
+    for box in (box for page in pages for box in page.descendants()):
+        name = box.element.get("data-look") if box.element is not None else None
+        if name and name not in looks and not box.is_table_wrapper:
+            looks[name] = _look(box)
+    if len(looks) < SAMPLE.count("data-look"):
+        raise _refusal(
+            "it hides headings, captions, tables or formulas",
+            "в ней скрыты заголовки, подписи, таблицы или формулы",
+        )
+    turned = typesetter.lay_out("", frame, True)[0].page._page_box
+    return Style(_area(pages[0], frame, False), _area(turned, frame, True), **looks)
+
+
+def _refusal(en: str, ru: str) -> InputError:
+    return InputError.of(
+        "bad_stylesheet",
+        f"the stylesheet cannot be used: {en}",
+        f"таблица стилей непригодна: {ru}",
+        file="style.css",
+    )
+
+
+def _area(page: Any, frame: str, landscape: bool) -> Box:
+    area = Box(
+        *(px * PT_PER_PX for px in (page.content_box_x(), page.content_box_y(), page.width, page.height))
+    )
+    width, height = page_size(landscape)
+    margins = (area.top, width - area.right, height - area.bottom, area.left)
+    least = LEAST_MARGINS_MM[frame]
+    crowded = any(margin < mm * MM - 0.01 for margin, mm in zip(margins, least, strict=True))
+    if crowded or min(area.width, area.height) < LEAST_AREA_MM * MM:
+        name, listed = f"@page {frame}{'-landscape' * landscape}", " ".join(f"{mm}mm" for mm in least)
+        raise _refusal(
+            f"the margins of {name} must be at least {listed} and leave {LEAST_AREA_MM} mm each way",
+            f"поля {name} должны быть не меньше {listed} и оставлять по {LEAST_AREA_MM} мм в ширину и высоту",
+        )
+    return area
+
+
+def _look(box: Any) -> Look:
+    style = box.style
+    line = next(child for child in box.descendants() if type(child).__name__ == "LineBox")
+    ground = style["background_color"]
+    return Look(
+        size=style["font_size"] * PT_PER_PX,
+        leading=max(line.height / style["font_size"], 1.0),
+        bold=style["font_weight"] >= 600,
+        italic=style["font_style"] != "normal",
+        uppercase=style["text_transform"] == "uppercase",
+        align={"center": "center", "right": "right", "end": "right"}.get(style["text_align_all"], "left"),  # type: ignore[arg-type]
+        colour=_colour(style, "color"),
+        background=_colour(style, "background_color") if ground == "currentcolor" or ground.alpha else None,
+        rule_width=style["border_top_width"] * PT_PER_PX,
+        rule_colour=_colour(style, "border_top_color"),
+        padding_x=box.padding_left * PT_PER_PX,
+        padding_y=box.padding_top * PT_PER_PX,
+        margin_left=box.margin_left * PT_PER_PX,
+        margin_top=box.margin_top * PT_PER_PX,
+        margin_bottom=box.margin_bottom * PT_PER_PX,
+    )
+
+
+def _colour(style: Any, name: str) -> Colour:
+    """As it shows on white paper."""
+    colour = style["color"] if style[name] == "currentcolor" else style[name]
+    red, green, blue = (1 - colour.alpha * (1 - value) for value in colour.to("srgb").coordinates)
+    return red, green, blue

@@ -1,0 +1,104 @@
+"""WeasyPrint, set up with the volume's fonts and stylesheets and kept from fetching anything."""
+
+import os
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import weasyprint
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+from heatrel.report.pdf import markup
+from heatrel.report.pdf.fonts import ALPHABET, FILES, font_bytes
+from heatrel.report.pdf.style import Box
+
+PT_PER_PX = 0.75
+
+STRUCTURE = """
+@page { size: A4 portrait !important; background: none !important; bleed: 0 !important }
+@page gost-landscape { size: A4 landscape !important }
+@page plain-landscape { size: A4 landscape !important }
+html.gost { page: gost }
+html.plain { page: plain }
+html.gost.landscape { page: gost-landscape }
+html.plain.landscape { page: plain-landscape }
+html, body { margin: 0 !important; padding: 0 !important; background: none !important }
+h1, h2, h3, h4, h5, h6 { bookmark-level: none !important }
+.slot, .table-end { margin-top: 0 !important; padding: 0 !important; border: none !important }
+.table-start, figure, .formula { break-inside: avoid !important }
+.table-end > .slot { break-after: avoid }
+"""
+"""What the layout relies on, whatever the stylesheet says. A page is made of layers, so none has a ground."""
+
+
+@dataclass(frozen=True)
+class ProsePage:
+    """A laid-out page, with the places of its elements by id, and of its links by target."""
+
+    page: Any
+    places: dict[str, Box]
+    links: list[tuple[str, Box]]
+
+
+class _Fetcher(URLFetcher):
+    """Gives the volume's fonts and `data:` addresses, and refuses the network and the disk."""
+
+    def __init__(self) -> None:
+        super().__init__(allowed_protocols=["data"])
+        self.fonts = {
+            f"font:{name}": (family, weight) for family in FILES for weight, name in FILES[family].items()
+        }
+
+    def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        if url in self.fonts:
+            return URLFetcherResponse(url, font_bytes(*self.fonts[url]))
+        return super().fetch(url, headers)
+
+
+class Typesetter:
+    """Lays out HTML under the stylesheets, the later of which override the earlier."""
+
+    def __init__(self, stylesheets: tuple[str, ...]) -> None:
+        self._fetcher, self._fonts = _Fetcher(), FontConfiguration()
+        faces = "".join(
+            f'@font-face {{ font-family: "{family}"; src: url("{url}");'
+            f" font-weight: {'bold' if 'bold' in weight else 'normal'};"
+            f" font-style: {'italic' if 'italic' in weight else 'normal'} }}"
+            for url, (family, weight) in self._fetcher.fonts.items()
+        )
+        self._sheets = [
+            weasyprint.CSS(string=sheet, font_config=self._fonts, url_fetcher=self._fetcher)
+            for sheet in (faces, *stylesheets, STRUCTURE)
+        ]
+        letters = markup.text(ALPHABET)
+        self._specimen = self._render(f"<p>{letters} <b>{letters}</b> <i>{letters}</i></p>", "plain")
+
+    def _render(self, body: str, classes: str) -> Any:
+        html = f'<!DOCTYPE html><html lang="ru" class="{classes}"><body>{body}</body></html>'
+        source = weasyprint.HTML(string=html, url_fetcher=self._fetcher)
+        return source.render(font_config=self._fonts, stylesheets=self._sheets)
+
+    def lay_out(self, body: str, frame: str, landscape: bool) -> list[ProsePage]:
+        pages = []
+        for page in self._render(body, f"{frame} landscape" if landscape else frame).pages:
+            places = {name: _box(corners) for name, corners in page.anchors.items()}
+            links = [(target, _box(corners)) for _, target, corners, _ in page.links]
+            # They point into other parts, so they are written when the parts are bound.
+            page.anchors, page.links = {}, []
+            pages.append(ProsePage(page, places, links))
+        return pages
+
+    def paint(self, pages: list[ProsePage]) -> bytes:
+        """A PDF of the pages. It ends with the alphabet, which makes its fonts equal to other parts'."""
+        # Without HarfBuzz-Subset the fonts are cut by fontTools, which would stamp them with the time.
+        os.environ.setdefault("SOURCE_DATE_EPOCH", "0")
+        return self._specimen.copy([*(page.page for page in pages), *self._specimen.pages]).write_pdf()
+
+
+def _box(corners: tuple[float, float, float, float]) -> Box:
+    left, top, right, bottom = (value * PT_PER_PX for value in corners)
+    return Box(left, top, right - left, bottom - top)
+
+
+typesetter_for = cache(Typesetter)

@@ -1,0 +1,95 @@
+"""The cache of laid-out parts. A part's sheets carry no frame and no numbers, so they fit any place."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter
+
+from heatrel import files, resources
+from heatrel.report.document import PART_JSON, Document, Part
+from heatrel.report.pdf.style import Box, Style
+
+Source = Literal["prose", "drawn"]
+SOURCES: tuple[Source, ...] = ("prose", "drawn")
+
+
+@dataclass
+class Sheet:
+    """One page of the volume."""
+
+    landscape: bool
+    layers: list[tuple[Source, int]] = field(default_factory=list)
+    """Pages of the part's two PDF files, which are laid one over another in the order of reading."""
+    figures: list[tuple[int, Box]] = field(default_factory=list)
+    """A figure's index among the part's blocks, and its place."""
+    links: list[tuple[str, Box]] = field(default_factory=list)
+    anchors: dict[str, float] = field(default_factory=dict)
+    """How far down the page each block begins, by id."""
+
+
+@dataclass(frozen=True)
+class Laid:
+    sheets: list[Sheet]
+    style: Style
+
+
+_LAID_JSON = TypeAdapter(Laid)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The files of one part in the cache."""
+
+    folder: Path
+    key: str
+
+    @property
+    def index(self) -> Path:
+        return self.folder / f"{self.key}.json"
+
+    def pdf(self, source: Source) -> Path:
+        return self.folder / f"{self.key}-{source}.pdf"
+
+    @property
+    def paths(self) -> list[Path]:
+        return [*map(self.pdf, SOURCES), self.index]
+
+    def exists(self) -> bool:
+        return all(path.exists() for path in self.paths)
+
+    def save(self, laid: Laid, pdfs: dict[Source, bytes]) -> None:
+        for source, content in pdfs.items():
+            files.write_bytes(self.pdf(source), content)
+        files.write_bytes(self.index, _LAID_JSON.dump_json(laid))
+
+    def load(self) -> Laid:
+        return _LAID_JSON.validate_json(self.index.read_bytes())
+
+
+def stylesheets(document: Document) -> tuple[str, ...]:
+    """The standard stylesheet lies under the user's, which need hold only what it changes."""
+    standard = (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
+    own = document.stylesheet.removeprefix("\ufeff")
+    return (standard,) if own in ("", standard) else (standard, own)
+
+
+@cache
+def _program() -> str:
+    here = Path(__file__).parent
+    code = files.files_digest([*here.glob("*.py"), here.parent / "document.py"])
+    return files.digest(code, *map(version, ("weasyprint", "reportlab", "matplotlib", "fonttools")))
+
+
+def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
+    """The title page, as `None`, and then the parts, each under a hash of all that its sheets depend on."""
+    common = files.digest(_program(), document.frame, repr(document.labels), *stylesheets(document))
+    return [
+        (
+            part,
+            Entry(folder, files.digest(common, PART_JSON.dump_json(part) if part else repr(document.cover))),
+        )
+        for part in (None, *document.parts)
+    ]
