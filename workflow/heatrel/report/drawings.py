@@ -1,11 +1,13 @@
 """What a figure shows, as plain data. `report.figures` draws it. All text is printed as typed."""
 
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from heatrel.files import digest
+from heatrel.files import digest, files_digest
 
 WIDTH_MM = 170.0
 
@@ -94,8 +96,8 @@ class NetworkMap:
     edges: tuple[tuple[int, int], ...]
     x: tuple[float, ...] = ()
     y: tuple[float, ...] = ()
-    values: tuple[float, ...] = ()
-    """A probability for each edge, shown in classes about `norm`."""
+    values: tuple[float | None, ...] = ()
+    """A probability for each edge, shown in classes about `norm`; `None` where it has none."""
     value_label: str = ""
     norm: float | None = None
     layers: tuple[Layer, ...] = ()
@@ -114,4 +116,10 @@ DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 def drawing_key(drawing: Drawing) -> str:
     """The stem of the drawing's files: equal drawings are drawn once, in this run or a later one."""
-    return digest(DRAWING_JSON.dump_json(drawing))
+    return digest(_drawing_code(), DRAWING_JSON.dump_json(drawing))
+
+
+@cache
+def _drawing_code() -> str:
+    """A hash of the code that draws, so that an upgraded program draws its figures afresh."""
+    return files_digest((Path(__file__).parent / "figures").glob("*.py"))

@@ -1,0 +1,36 @@
+"""Drawings as files: a vector PDF for the volume, and a PNG of it for Word.
+
+A file is named by its drawing's key, so one that is there is never drawn again, and matplotlib, which is slow
+to import, is loaded only when there is something to draw.
+"""
+
+from pathlib import Path
+
+from heatrel.files import replacing, write_bytes
+from heatrel.report.drawings import Drawing, drawing_key
+
+PICTURE_DPI = 220
+"""The resolution to which Word itself reduces pictures for print."""
+
+
+def figure_file(drawing: Drawing, folder: Path) -> Path:
+    """The drawing as a one-page PDF of exactly its size."""
+    path = folder / f"{drawing_key(drawing)}.pdf"
+    if not path.exists():
+        from heatrel.report.figures.draw import drawn
+
+        write_bytes(path, drawn(drawing).pdf())
+    return path
+
+
+def picture_file(drawing: Drawing, folder: Path) -> Path:
+    """The drawing as a PNG, made from its PDF so that the two cannot differ."""
+    path = folder / f"{drawing_key(drawing)}.png"
+    if not path.exists():
+        import pypdfium2
+
+        with pypdfium2.PdfDocument(figure_file(drawing, folder).read_bytes()) as pdf:
+            picture = pdf[0].render(scale=PICTURE_DPI / 72).to_pil()
+        with replacing(path) as draft:
+            picture.save(draft, "PNG", dpi=(PICTURE_DPI, PICTURE_DPI), compress_level=3)
+    return path

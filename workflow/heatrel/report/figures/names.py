@@ -1,0 +1,128 @@
+"""Names beside the nodes of a map, each clear of the others and, where it can be, of the pipes."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
+from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet
+
+CELL_MM = 0.25
+LONGEST_MM = 30.0
+LEADER_MM = 3.0
+"""A name further than this from its node is tied to it by a line."""
+_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
+
+
+class Name(NamedTuple):
+    """`radius_mm` is that of the node's symbol. A name that is `wanted` may cover pipes to find a place."""
+
+    text: str
+    x: float
+    y: float
+    radius_mm: float
+    wanted: bool
+
+
+class _Placed(NamedTuple):
+    name: Name
+    lines: list[str]
+    box: Box
+    upright: bool
+    away_mm: float
+    covers: bool
+
+
+class _Cover:
+    """Which cells of the map are in use."""
+
+    def __init__(self, window: Box) -> None:
+        self.cells = np.zeros((int(window.right / CELL_MM) + 2, int(window.top / CELL_MM) + 2), bool)
+
+    def under(self, box: Box) -> np.ndarray:
+        left, bottom, right, top = (max(0, int(side / CELL_MM)) for side in box)
+        return self.cells[left : right + 1, bottom : top + 1]
+
+    def add_segments(self, ends: Floats) -> None:
+        starts, steps = ends[:, 0], ends[:, 1] - ends[:, 0]
+        counts = np.minimum(np.hypot(*steps.T) / (2 * CELL_MM), 2000).astype(int) + 2
+        which = np.repeat(np.arange(len(ends)), counts)
+        share = (np.arange(len(which)) - (np.cumsum(counts) - counts)[which]) / (counts[which] - 1)
+        cells = ((starts[which] + steps[which] * share[:, None]) / CELL_MM).astype(int)
+        cells = cells[((cells >= 0) & (cells < self.cells.shape)).all(axis=1)]
+        self.cells[cells[:, 0], cells[:, 1]] = True
+
+
+def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
+    """Name as many nodes as fit, the first in the list first. `kept_clear` are lines that no name may cover."""
+    lines, clear = _Cover(window), _Cover(window)
+    lines.add_segments(pipes)
+    clear.add_segments(kept_clear)
+    for name in names:
+        reach = name.radius_mm
+        clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
+    tries = []
+    for size_pt, upright in ((8, False), (8, True), (7, False), (7, True), (6, False), (6, True)):
+        placed = list(_placed(names, size_pt, upright, window, lines, clear.cells.copy()))
+        awkward = sum(one.covers + (one.away_mm > LEADER_MM) + (one.upright != upright) / 2 for one in placed)
+        faults = 4 * (len(names) - len(placed)) + awkward
+        tries.append((faults + (8 - size_pt) * len(names) / 8, len(tries), size_pt, placed))
+        if faults <= len(names) / 12 and len(placed) == len(names):
+            break
+    _, _, size_pt, placed = min(tries)
+    sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge=""))
+    sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], Pen("#333333", 0.35))
+    for one in placed:
+        box = one.box
+        sheet.text(
+            one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, upright=one.upright
+        )
+
+
+def _placed(
+    names: Sequence[Name], size_pt: float, upright: bool, window: Box, pipes: _Cover, cells: np.ndarray
+) -> Iterator[_Placed]:
+    taken = _Cover(window)
+    taken.cells = cells
+    for name in names:
+        lines = wrapped(name.text, size_pt, LONGEST_MM, 3)
+        best = None
+        for box, turned, away_mm in _candidates(name, lines, size_pt, upright):
+            inside = window.left <= box.left and box.right <= window.right
+            if (
+                not (inside and window.bottom <= box.bottom and box.top <= window.top)
+                or taken.under(box).any()
+            ):
+                continue
+            if not pipes.under(box).any():
+                best = _Placed(name, lines, box, turned, away_mm, covers=False)
+                break
+            if name.wanted and best is None and away_mm > LEADER_MM:
+                best = _Placed(name, lines, box, turned, away_mm, covers=True)
+        if best:
+            taken.under(best.box)[:] = True
+            if best.away_mm > LEADER_MM:
+                taken.add_segments(np.reshape(_leader(best), (1, 2, 2)))
+            yield best
+
+
+def _candidates(
+    name: Name, lines: list[str], size_pt: float, upright: bool
+) -> Iterator[tuple[Box, bool, float]]:
+    """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
+    length, depth = widest_mm(lines, size_pt), len(lines) * line_mm(size_pt) - 0.3
+    near = name.radius_mm + 2 * CELL_MM
+    for away_mm in (near, near + 3, near + 6, near + 10) if name.wanted else (near,):
+        for turned in (upright, not upright) if away_mm == near or upright else (False,):
+            width, height = (depth, length) if turned else (length, depth)
+            for across, up in _SIDES[:2] + _SIDES[4:] if turned else _SIDES:
+                reach = away_mm * (0.75 if across and up and away_mm > near else 1)
+                left = name.x + across * reach + (across - 1) * width / 2
+                bottom = name.y + up * reach + (up - 1) * height / 2
+                yield Box(left, bottom, left + width, bottom + height), turned, away_mm
+
+
+def _leader(placed: _Placed) -> tuple[float, float, float, float]:
+    name, box = placed.name, placed.box
+    return name.x, name.y, min(max(name.x, box.left), box.right), min(max(name.y, box.bottom), box.top)
