@@ -8,15 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heatrel.report.drawings import NetworkMap
-from heatrel.report.figures.layout import positions
+from heatrel.report.figures.layout import SMALL_NETWORK, positions
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
 from heatrel.report.figures.names import Name, draw_names
 from heatrel.report.figures.scales import numbers, written
 from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
 
-SMALL_NETWORK = 160
-"""With this many nodes in view or fewer, each gets a dot and a name."""
 MOST_NAMES = 30
 """On a larger map, more names than this would hide the network."""
 PLAIN = Pen("#8a8a8a", 0.9)
@@ -82,7 +80,7 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
     if not seen.all():
         sheet.line(np.array(window)[[0, 1, 2, 1, 2, 3, 0, 3, 0, 1]], Pen("#8a8a8a", 0.4))
 
-    radius_mm = np.full(len(points), 0.6)
+    radius_mm = np.full(len(points), 0.7)
     small = seen.sum() <= SMALL_NETWORK
     if small:
         sheet.symbols(points[seen], NODE)
@@ -100,7 +98,7 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
         for turn, node in enumerate(named)
         if network.nodes[node].strip()
     ]
-    draw_names(sheet, window, names, pipes, pipes[kept_clear])
+    draw_names(sheet, window, names, pipes, pipes[kept_clear], may_turn=bool(small))
 
 
 def _classes(network: NetworkMap) -> list[tuple[Key, Indexes]]:
@@ -112,8 +110,6 @@ def _classes(network: NetworkMap) -> list[tuple[Key, Indexes]]:
     bounds.insert(1, norm)
     labels = [f"от {written(low)} до {written(high)}" for low, high in pairwise(bounds)]
     labels = [f"менее {written(bounds[0])}", *labels, f"{written(bounds[-1])} и более"]
-    if norm == network.norm:
-        labels[:2] = [f"{label} (ниже нормы)" for label in labels[:2]]
     index = np.where(np.isnan(values), -1, np.searchsorted(bounds, values, side="right"))
     return [
         (Key(label, pens), np.flatnonzero(index == turn))
@@ -149,12 +145,14 @@ def _fitted(network: NetworkMap, edges: Indexes, window: Box) -> Floats:
 
 
 def _pipes(points: Floats, edges: Indexes, window: Box) -> tuple[Floats, Indexes]:
-    """Straight pieces in or near the window, and the edge of each. Parallel pipes bow to either side."""
+    """Straight pieces in or near the window, and the edge of each. A pipe that would lie on another bows aside."""
     pairs = np.sort(edges, axis=1)
     keys = pairs[:, 0] * len(points) + pairs[:, 1]
     order = np.argsort(keys, kind="stable")
     turn = np.empty(len(edges), np.intp)
     turn[order] = np.arange(len(edges)) - np.searchsorted(keys[order], keys[order])
+    if len(points) <= SMALL_NETWORK:
+        turn += _through_a_node(points, pairs)
     ends, bowed = points[pairs], np.flatnonzero(turn)
     start, end = ends[bowed, 0], ends[bowed, 1]
     step = end - start
@@ -165,6 +163,15 @@ def _pipes(points: Floats, edges: Indexes, window: Box) -> tuple[Floats, Indexes
     owner = np.r_[np.flatnonzero(turn == 0), np.tile(bowed, 3)]
     near = ((pieces.max(axis=1) >= window[:2]) & (pieces.min(axis=1) <= window[2:])).all(axis=1)
     return pieces[near], owner[near]
+
+
+def _through_a_node(points: Floats, pairs: Indexes) -> NDArray[np.bool_]:
+    """Whether each edge runs straight through a node that it does not serve."""
+    places = points[:, 0] + 1j * points[:, 1]
+    starts = places[pairs[:, :1]]
+    steps = places[pairs[:, 1:]] - starts
+    along = (places - starts) * np.exp(-1j * np.angle(steps))
+    return ((abs(along.imag) < 0.01) & (along.real > 0.5) & (along.real < abs(steps) - 0.5)).any(axis=1)
 
 
 def _draw_pipes(sheet: Sheet, pipes: Floats, pens: tuple[Pen, ...], weight: float) -> None:

@@ -1,6 +1,7 @@
 """Names beside the nodes of a map, each clear of the others and, where it can be, of the pipes."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ CELL_MM = 0.25
 LONGEST_MM = 30.0
 LEADER_MM = 3.0
 """A name further than this from its node is tied to it by a line."""
+Turns = tuple[bool, ...]
+"""Whether a name stands upright, in the order of preference."""
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
@@ -54,7 +57,9 @@ class _Cover:
         self.cells[cells[:, 0], cells[:, 1]] = True
 
 
-def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
+def draw_names(
+    sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats, may_turn: bool
+) -> None:
     """Name as many nodes as fit, the first in the list first. `kept_clear` are lines that no name may cover."""
     lines, clear = _Cover(window), _Cover(window)
     lines.add_segments(pipes)
@@ -63,9 +68,11 @@ def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, 
         reach = name.radius_mm
         clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
     tries = []
-    for size_pt, upright in ((8, False), (8, True), (7, False), (7, True), (6, False), (6, True)):
-        placed = list(_placed(names, size_pt, upright, window, lines, clear.cells.copy()))
-        awkward = sum(one.covers + (one.away_mm > LEADER_MM) + (one.upright != upright) / 2 for one in placed)
+    for size_pt, turns in product((8, 7, 6), ((False, True), (True, False))) if may_turn else [(8, (False,))]:
+        placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
+        awkward = sum(
+            one.covers + (one.away_mm > LEADER_MM) + (one.upright != turns[0]) / 2 for one in placed
+        )
         faults = 4 * (len(names) - len(placed)) + awkward
         tries.append((faults + (8 - size_pt) * len(names) / 8, len(tries), size_pt, placed))
         if faults <= len(names) / 12 and len(placed) == len(names):
@@ -81,14 +88,14 @@ def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, 
 
 
 def _placed(
-    names: Sequence[Name], size_pt: float, upright: bool, window: Box, pipes: _Cover, cells: np.ndarray
+    names: Sequence[Name], size_pt: float, turns: Turns, window: Box, pipes: _Cover, cells: np.ndarray
 ) -> Iterator[_Placed]:
     taken = _Cover(window)
     taken.cells = cells
     for name in names:
         lines = wrapped(name.text, size_pt, LONGEST_MM, 3)
         best = None
-        for box, turned, away_mm in _candidates(name, lines, size_pt, upright):
+        for box, turned, away_mm in _candidates(name, lines, size_pt, turns):
             inside = window.left <= box.left and box.right <= window.right
             if (
                 not (inside and window.bottom <= box.bottom and box.top <= window.top)
@@ -108,13 +115,13 @@ def _placed(
 
 
 def _candidates(
-    name: Name, lines: list[str], size_pt: float, upright: bool
+    name: Name, lines: list[str], size_pt: float, turns: Turns
 ) -> Iterator[tuple[Box, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
     length, depth = widest_mm(lines, size_pt), len(lines) * line_mm(size_pt) - 0.3
     near = name.radius_mm + 2 * CELL_MM
     for away_mm in (near, near + 3, near + 6, near + 10) if name.wanted else (near,):
-        for turned in (upright, not upright) if away_mm == near or upright else (False,):
+        for turned in turns:
             width, height = (depth, length) if turned else (length, depth)
             for across, up in _SIDES[:2] + _SIDES[4:] if turned else _SIDES:
                 reach = away_mm * (0.75 if across and up and away_mm > near else 1)

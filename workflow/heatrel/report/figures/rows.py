@@ -1,6 +1,7 @@
 """A tree drawn as engineers draw one: the longest run as a straight trunk, and each branch in a row of its own."""
 
 import math
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,40 +10,47 @@ MOST_COLUMNS = 58
 """With more nodes than this across a page their names would touch, so a longer trunk turns back."""
 
 
-def tree_in_rows(order: list[int], parent: list[int]) -> NDArray[np.float64]:
-    """The column and row of each node. `order` starts at the root and has parents before their children."""
+def forest_in_rows(order: list[int], parent: list[int]) -> NDArray[np.float64]:
+    """The column and row of each node, tree under tree. `order` has parents first; a root's parent is −1."""
     children: list[list[int]] = [[] for _ in order]
     reach = [0] * len(order)
-    for node in reversed(order[1:]):
-        children[parent[node]].append(node)
-        reach[parent[node]] = max(reach[parent[node]], reach[node] + 1)
-    for family in children:
-        family.sort(key=lambda node: (-reach[node], node))
+    for node in reversed(order):
+        children[node].sort(key=lambda child: (-reach[child], child))
+        if parent[node] >= 0:
+            children[parent[node]].append(node)
+            reach[parent[node]] = max(reach[parent[node]], reach[node] + 1)
+    places, top = np.zeros((len(order), 2)), 0.0
+    for root in (node for node in order if parent[node] < 0):
+        tree = _tree_in_rows(root, children, reach[root] + 2)
+        own = _folded(np.array(list(tree.values()), float))
+        places[list(tree)] = own + np.array([0, top - own[:, 1].max()])
+        top -= np.ptp(own[:, 1]) + 1
+    return places
 
-    places = np.zeros((len(order), 2))
-    taken = {side: [0] * (reach[order[0]] + 1) for side in (-1, 1)}
+
+def _tree_in_rows(root: int, children: list[list[int]], columns: int) -> dict[int, tuple[float, int]]:
+    places: dict[int, tuple[float, int]] = {}
+    taken = {side: np.zeros(columns, int) for side in (-1, 1)}
+    siblings: Counter[tuple[int, int]] = Counter()
     # Branches are placed from the far end back and only run onwards, so none can cross another.
-    waiting = [(order[0], 0, 0, 0.0)]
+    waiting = [(root, -1, 0, 0)]
     while waiting:
-        first, column, side, lean = waiting.pop()
+        first, fork, column, side = waiting.pop()
         run = [first]
         while children[run[-1]]:
             run.append(children[run[-1]][0])
-        span = slice(column, column + len(run))
-        row = 0
-        if first != order[0]:
-            side = side or min(taken, key=lambda side: max(taken[side][span]))  # noqa: B023
-            row = max(taken[side][span]) + 1
-            taken[side][span] = [row] * len(run)
-            # A later branch from the same node leans aside, to pass those before it.
-            lean = lean if (places == (column, side * (row - 1))).all(axis=1).any() or row > 1 else 0.0
-        places[run] = [(column + step, side * row) for step in range(len(run))]
-        places[first, 0] -= lean
+        row, lean = 0, 0.0
+        if first != root:
+            span = slice(column, column + len(run))
+            side = side or (-1 if taken[-1][span].max() <= taken[1][span].max() else 1)
+            taken[side][span] = row = taken[side][span].max() + 1
+            # A later branch from the same fork leans aside, to pass those before it.
+            lean = column - places[fork][0] + 0.6 * (1 - 0.5 ** siblings[fork, side])
+            siblings[fork, side] += 1
         for step, node in enumerate(run):
-            branches = children[node][1:]
-            for turn in reversed(range(len(branches))):
-                waiting.append((branches[turn], column + step, side, 0.8 * turn / len(branches)))
-    return _folded(places)
+            places[node] = (column + step - (0 if step else lean), side * row)
+            waiting += [(branch, node, column + step, side) for branch in children[node][:0:-1]]
+    return places
 
 
 def _folded(places: NDArray[np.float64]) -> NDArray[np.float64]:
