@@ -148,7 +148,7 @@ TABLES = (
     Table(
         "nodes",
         "Узлы",
-        "The indicators at each node, for the default building.",
+        "Each node: its least reliable consumer, or else the default building.",
         (*STATE, NODE),
         (
             PROBABILITY,
@@ -173,6 +173,7 @@ TABLES = (
             C("attached_consumers", "integer", "Присоединено потребителей", "consumers at the node"),
             C("attached_load_gcal_h", "number", "Присоединённая нагрузка, Гкал/ч", "their load"),
             C("chosen_as", "text", "Выбор пути", "`given`, `least_reliable` or `farthest`"),
+            C("beta_h", "number", "Коэффициент аккумуляции, ч", "β of the building at the path's end"),
         ),
     ),
     Table(

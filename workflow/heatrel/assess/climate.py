@@ -1,0 +1,54 @@
+"""The season in force, and how fast the default building cools in it."""
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.study import Study, Tables
+from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
+from heatrel.project import Project
+
+Season = SeasonCurve | SeasonTable
+
+
+def season_table(project: Project) -> SeasonTable | None:
+    """The user's climate table, if there is one."""
+    rows = project.inputs["climate"].sort_values("outdoor_temp_c")
+    hours = np.asarray(rows["hours"], dtype=float)
+    if not hours.sum() > 0:
+        return None
+    season_h = project.settings.climate.season_h or float(hours.sum())
+    return SeasonTable(season_h, np.asarray(rows["outdoor_temp_c"]), hours)
+
+
+def find_season(project: Project) -> Season | None:
+    """Given both, the path method takes the table and the Markov method the five figures."""
+    climate, table = project.settings.climate, season_table(project)
+    season_h = table.season_h if table else climate.season_h
+    figures = (season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c, climate.below_design_h)
+    known = [figure for figure in figures if figure is not None]
+    curve = SeasonCurve(*known) if len(known) == len(figures) else None
+    return (table or curve) if project.settings.method.name == "path" else (curve or table)
+
+
+def season_of(project: Project) -> Season:
+    """The season of a project that has passed `preflight`."""
+    season = find_season(project)
+    assert season is not None
+    return season
+
+
+def cooling(study: Study) -> Tables:
+    """`cooling`, the climate rows with their cooling times, and `season`."""
+    season, building = season_of(study.project), study.settings.buildings
+    outdoor_c, hours = season.rows()
+    time_h = cooling_h(outdoor_c, building.beta_h, building.indoor_temp_c, building.min_temp_c)
+    summary = {
+        "season_h": season.season_h,
+        "mean_temp_c": season.mean_c,
+        "table_h": hours.sum(),
+        "from_curve": isinstance(season, SeasonCurve),
+    }
+    return {
+        "cooling": pd.DataFrame({"outdoor_temp_c": outdoor_c, "hours": hours, "cooling_h": time_h}),
+        "season": pd.DataFrame([summary]),
+    }

@@ -1,0 +1,159 @@
+"""One system's network with its names, sources and consumers. States that differ only in age share one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from heatrel.files import digest
+from heatrel.network.graph import Flags, Floats, Ints, Network
+from heatrel.network.routes import Routes, shortest_routes
+from heatrel.project import Project
+from heatrel.tables.store import natural_key
+
+Columns = dict[str, np.ndarray]
+
+
+def as_columns(table: pd.DataFrame) -> Columns:
+    """A table as plain arrays, which are far cheaper to slice for hundreds of states."""
+    return {str(name): np.asarray(column) for name, column in table.items()}
+
+
+def take(columns: Columns, rows: Flags | Ints | slice) -> Columns:
+    return {name: column[rows] for name, column in columns.items()}
+
+
+def in_service(columns: Columns, year: int) -> Flags:
+    """Which rows exist in a year. `until_year` is the last year in service."""
+    return ~((columns["from_year"] > year) | (columns["until_year"] < year))
+
+
+class BySystem:
+    """A table's columns, split by system."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self._columns = as_columns(table)
+        self._rows = table.groupby("system", sort=False).indices
+
+    def __getitem__(self, system: str) -> Columns:
+        return take(self._columns, self._rows.get(system, slice(0, 0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`sections`, `outlets` and `consumers` are the columns of `stock`, `sources` and `consumers`.
+
+    The last two have `index`, the number of their node. Consumers have the default building and category
+    filled in, and `load_gcal_h`. A section's `year_laid` and `measure` vary by state: take them from `stock`.
+    """
+
+    system: str
+    network: Network
+    node_names: np.ndarray
+    sections: Columns
+    outlets: Columns
+    consumers: Columns
+    valve_names: np.ndarray
+    path_ends: Ints
+    """The last nodes of the user's paths."""
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.node_names)}
+
+    def at_nodes(self, by_consumer: Floats) -> Floats:
+        """The sum over each node's own consumers."""
+        return np.bincount(self.consumers["index"], by_consumer, self.network.node_count)
+
+    @cached_property
+    def bare_points(self) -> Ints:
+        """The delivery points that have no consumer: paths' ends, or with neither, the end nodes."""
+        if len(self.consumers["index"]) or len(self.path_ends):
+            return np.setdiff1d(self.path_ends, self.consumers["index"])
+        # An end node stays one when a measure duplicates its section or links it to another.
+        own = self.network.ends[self.sections["added"] == 0]
+        neighbours = np.bincount(np.unique(np.sort(own), axis=0).ravel(), minlength=self.network.node_count)
+        ends = np.flatnonzero((neighbours == 1) & ~self.network.is_source)
+        return ends if len(ends) else np.arange(self.network.node_count)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return shortest_routes(self.network, self.sections["length_m"], self.network.sources.tolist())
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the outages depend on, the settings apart."""
+        arrays = [self.network.ends, self.network.valves, self.outlets["index"], self.outlets["head_m"]]
+        arrays += [self.sections["length_m"], self.sections["diameter_m"]]
+        arrays += [self.at_nodes(self.consumers["load_gcal_h"])]
+        return digest(*(array.tobytes() for array in arrays))
+
+
+class Layouts:
+    """Builds each distinct layout of a stock once."""
+
+    def __init__(self, project: Project, stock: pd.DataFrame) -> None:
+        self._stock = as_columns(stock.drop(columns=["scenario", "year", "year_laid", "measure"]))
+        self._tables = {name: BySystem(project.inputs[name]) for name in ("sources", "valves", "paths")}
+        self._tables["consumers"] = BySystem(_with_defaults(project))
+        self._adds_valves = project.isolation == "valves"
+        self._built: dict[tuple[str | bytes, ...], Layout] = {}
+
+    def of(self, system: str, year: int, rows: slice) -> Layout:
+        sections = take(self._stock, rows)
+        outlets, consumers = self._tables["sources"][system], self._tables["consumers"][system]
+        working, supplied = in_service(outlets, year), in_service(consumers, year)
+        key = (system, "\0".join(sections["section"]), working.tobytes(), supplied.tobytes())
+        if key not in self._built:
+            self._built[key] = self._build(system, sections, take(outlets, working), take(consumers, supplied))
+        return self._built[key]
+
+    def _build(self, system: str, sections: Columns, outlets: Columns, consumers: Columns) -> Layout:
+        names = sorted({*sections["from_node"], *sections["to_node"], *outlets["node"]}, key=natural_key)
+        index = {name: number for number, name in enumerate(names)}
+
+        def numbers(nodes: Sequence[str] | np.ndarray) -> Ints:
+            return np.array([index.get(node, -1) for node in nodes], dtype=np.int64)
+
+        ends = np.sort(np.column_stack([numbers(sections["from_node"]), numbers(sections["to_node"])]))
+        outlets["index"], consumers["index"] = numbers(outlets["node"]), numbers(consumers["node"])
+        valve_names, valves = self._valves(system, sections, index)
+        path_ends = numbers(self._tables["paths"][system]["to_node"])
+        return Layout(
+            system,
+            Network(len(names), ends, np.unique(outlets["index"]), valves),
+            np.array(names, dtype=object),
+            sections,
+            outlets,
+            take(consumers, consumers["index"] >= 0),
+            valve_names,
+            np.unique(path_ends[path_ends >= 0]),
+        )
+
+    def _valves(self, system: str, sections: Columns, index: dict[str, int]) -> tuple[np.ndarray, Ints]:
+        given = self._tables["valves"][system]
+        number = {name: position for position, name in enumerate(sections["section"])}
+        valves = [
+            (name, number[section], index[node])
+            for name, section, node in zip(given["valve"], given["section"], given["node"], strict=True)
+            if section in number
+        ]
+        if self._adds_valves:
+            # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
+            placed = {valve[1:] for valve in valves}
+            valves += [
+                (f"{sections['section'][section]}/{node}", section, index[node])
+                for section in np.flatnonzero(sections["reserve"]).tolist()
+                for node in sorted((sections["from_node"][section], sections["to_node"][section]))
+                if (section, index[node]) not in placed
+            ]
+        places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)
+        return np.array([valve[0] for valve in valves], dtype=object), places
+
+
+def _with_defaults(project: Project) -> pd.DataFrame:
+    defaults = {**project.settings.buildings.model_dump(), "category": 2, "hot_water_gcal_h": 0}
+    consumers = project.inputs["consumers"].fillna(defaults)
+    return consumers.assign(load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"])

@@ -1,0 +1,117 @@
+"""A calculation under way: the project, the tables so far, and each system's state in each year."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.layout import Layout, Layouts
+from heatrel.assess.outage_store import OutageStore
+from heatrel.messages import Finding, InputError, Severity, Text
+from heatrel.network.outages import Outages
+from heatrel.project import Project
+from heatrel.settings import Settings
+
+Tables = dict[str, pd.DataFrame]
+SCENARIOS = ("base", "measures", "plan")
+STATE_KEY = ["scenario", "year", "system"]
+SECTION_KEY = [*STATE_KEY, "section"]
+
+
+@dataclass(frozen=True)
+class State:
+    """One system in one year of one scenario."""
+
+    scenario: str
+    year: int
+    system: str
+    rows: slice
+    """Its sections in `stock`, and in every table that has a row for each row of `stock`."""
+    layout: Layout
+
+    @property
+    def key(self) -> tuple[str, int, str]:
+        return self.scenario, self.year, self.system
+
+
+@dataclass
+class Study:
+    """What a stage takes. A stage is a function of a study that returns new tables by name."""
+
+    project: Project
+    tables: Tables = field(default_factory=dict)
+    store: OutageStore = field(default_factory=OutageStore)
+    scenarios: tuple[str, ...] = SCENARIOS
+    """The scenarios wanted. One that would add no measure is left out."""
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def settings(self) -> Settings:
+        return self.project.settings
+
+    @property
+    def markov(self) -> bool:
+        return self.settings.method.name == "markov"
+
+    def run(self, stages: Iterable["Stage"]) -> "Study":
+        """Run stages in order, and stop at the first that finds an error."""
+        for stage in stages:
+            self.tables.update(stage(self))
+            if any(finding.severity == "error" for finding in self.findings):
+                raise InputError(self.findings)
+        return self
+
+    def note(self, severity: Severity, code: str, en: str, ru: str, **place: Any) -> None:
+        """Record a finding. `place` is `table`, `row` and `column`."""
+        self.findings.append(self.project.finding(severity, code, Text(en, ru), **place))
+
+    @cached_property
+    def states(self) -> list[State]:
+        """The states in the order of `stock`."""
+        stock = self.tables["stock"]
+        layouts = Layouts(self.project, stock)
+        return [
+            State(scenario, year, system, rows, layouts.of(system, year, rows))
+            for (scenario, year, system), rows in state_rows(stock).items()
+        ]
+
+    def outages(self, state: State) -> Outages:
+        return self.store.get(self.project, state.layout)
+
+    def column(self, table: str, name: str) -> np.ndarray:
+        """A column of a table so far, as an array."""
+        return np.asarray(self.tables[table][name])
+
+
+Stage = Callable[[Study], Tables]
+
+
+def state_rows(table: pd.DataFrame) -> dict[tuple[str, int, str], slice]:
+    """The rows of each state in a table that lists the states one after another."""
+    keys = [np.asarray(table[name]) for name in STATE_KEY]
+    changes = np.flatnonzero(np.logical_or.reduce([key[1:] != key[:-1] for key in keys])) + 1
+    bounds = [0, *changes.tolist(), len(table)] if len(table) else []
+    return {
+        (keys[0][start], int(keys[1][start]), keys[2][start]): slice(start, stop)
+        for start, stop in zip(bounds, bounds[1:], strict=False)
+    }
+
+
+def stack(pieces: Iterable[tuple[State, Mapping[str, Any]]], columns: Iterable[str] = ()) -> pd.DataFrame:
+    """One table from each state's columns, under the states' keys.
+
+    A piece's columns are arrays, or single values that hold for all of its rows. `columns` names them for
+    the case where there is no piece.
+    """
+    gathered: dict[str, list[np.ndarray]] = {}
+    for state, piece in pieces:
+        count = next((len(value) for value in piece.values() if np.ndim(value)), 1)
+        for name, value in {**dict(zip(STATE_KEY, state.key, strict=True)), **piece}.items():
+            array = np.asarray(value, dtype=object if isinstance(value, str) else None)
+            gathered.setdefault(name, []).append(np.broadcast_to(array, count))
+    if not gathered:
+        return pd.DataFrame(columns=[*STATE_KEY, *columns])
+    return pd.DataFrame({name: np.concatenate(arrays) for name, arrays in gathered.items()})
