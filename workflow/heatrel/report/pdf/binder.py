@@ -94,8 +94,8 @@ class Binder:
         for level, title, page, top in marks:
             parents = [parent for parent in parents if parent[0] < level]
             mark = self._writer.add_outline_item(
-                title,
-                self._pages[page],
+                title=title,
+                page_number=self._pages[page],
                 parent=parents[-1][1] if parents else None,
                 fit=Fit.xyz(0, round(self._height(page) - top, 2)),
                 is_open=False,

@@ -8,6 +8,7 @@ from heatrel.report.document import Document, Figure, Formula, Heading, Items, P
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.pdf import markup
 from heatrel.report.pdf.columns import Fit, fit_table
+from heatrel.report.pdf.cover import cover_pages
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
 from heatrel.report.pdf.grid import Grid
 from heatrel.report.pdf.lines import Styled
@@ -21,8 +22,6 @@ from heatrel.report.pdf.turning import landscape_blocks
 WHOLE_TABLE_SHARE = 0.25
 """A table that takes no more of a page than this is never cut."""
 FORMULA_NUMBER_EM = 4
-COVER_GAPS = (0.38, 0.37, 0.25)
-"""How the spare height of the title page is shared: above the title, above the signatures, above the date."""
 
 
 class Flow:
@@ -50,20 +49,7 @@ class Flow:
         entry.save(Laid(self._sheets, self._style), {"prose": prose, "drawn": self._pen.finish()})
 
     def add_cover(self) -> None:
-        """The title page. Its type shrinks if the names are too long for one page."""
-
-        def pages(spare: float, scale: float) -> list[ProsePage]:
-            above, between, below = (spare * share for share in COVER_GAPS)
-            html = markup.cover(self._document.cover, self._labels, (above, between, below), scale)
-            return self._typesetter.lay_out(html, self._document.frame, False)
-
-        for scale in (1.0, 0.85, 0.7, 0.55):
-            packed = pages(0, scale)
-            spare = self._area.bottom - packed[-1].places[markup.slot_id("end")].top - 1
-            if len(packed) == 1 and spare > 15 * MM:
-                packed = pages(spare, scale)
-                break
-        for page in packed:
+        for page in cover_pages(self._document, self._typesetter, self._area):
             self._sheets.append(Sheet(False))
             self._take(page)
 
@@ -144,7 +130,7 @@ class Flow:
             start, top = stop, self._continue(grid.table, None)
 
     def _continue(self, table: Table, below: float | None) -> float:
-        """Write that the table goes on, below some height or on a new sheet, and say where its header goes."""
+        """Write that the table goes on, below some height or on a new sheet, and say where it does."""
         look, area = self._style.continued, self._area
         if below is None:
             self._sheets.append(Sheet(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
@@ -173,10 +159,10 @@ class Flow:
     def _take(self, page: ProsePage) -> None:
         """Put a page of prose on the last sheet, and fill its slots."""
         sheet = self._sheets[-1]
-        sheet.layers.append(("prose", len(self._prose)))
         self._prose.append(page)
+        sheet.layers.append(("prose", len(self._prose)))  # the file's first page is the alphabet
         sheet.links += page.links
-        sheet.anchors |= {name: box.top for name, box in page.places.items() if not markup.is_slot(name)}
+        sheet.anchors |= markup.block_tops(page.places)
         for index, content in self._slots.items():
             box = page.places.get(markup.slot_id(index))
             if box and isinstance(content, Figure):

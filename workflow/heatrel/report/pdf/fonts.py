@@ -33,6 +33,7 @@ FILES: dict[str, dict[Weight, str]] = {
 """The families, in the order in which a character is looked for."""
 MAIN = "Heatrel Serif"
 
+ASCENT_EM, DESCENT_EM = 0.84, 0.24
 SCRIPT_SCALE = 0.7
 SCRIPT_RISE_EM = {"": 0.0, "sup": 0.36, "sub": -0.16}
 SCRIPT_CHARACTERS = {"sup": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "sub": "₀₁₂₃₄₅₆₇₈₉₊₋"}
@@ -40,10 +41,11 @@ THIN_SPACES = "\u2009\u202f"
 
 ALPHABET = (
     "".join(map(chr, [*range(0x20, 0x7F), *range(0x410, 0x450)]))
-    + "Ёё№«»–—−·×°±…§≤≥≈αβγδλμστφωΔΣ\u00a0"
+    + "Ёё№«»–—−·×°±…§αβγδλμστφωΔΣ\u00a0"
     + SCRIPT_CHARACTERS["sup"]
 )
 """Every part embeds at least these, so that nearly all parts have equal fonts, which are then stored once."""
+COMMON = frozenset(ALPHABET)
 
 
 def weight_of(bold: bool, italic: bool = False) -> Weight:
@@ -63,7 +65,7 @@ def font_bytes(family: str, weight: Weight) -> bytes:
 
 
 def _completed(path: Path, weight: Weight) -> bytes:
-    """STIX with the superscripts and thin spaces that it lacks, so that 10⁻⁵ is printed and found as typed."""
+    """STIX with the superscripts and thin spaces that it lacks, so that 10⁻⁵ is set and found as typed."""
     font = ttLib.TTFont(io.BytesIO(path.read_bytes()), recalcBBoxes=False, recalcTimestamp=False)
     names, outlines = font.getBestCmap(), font.getGlyphSet()
     sources = [(space, " ", 0.0) for space in THIN_SPACES]
@@ -82,6 +84,9 @@ def _completed(path: Path, weight: Weight) -> bytes:
                 table.cmap[ord(new)] = name
     # Without kerning and ligatures, a word has the same width in the prose as on the canvas.
     del font["GPOS"], font["GSUB"]
+    # STIX's own extents suit tall mathematical signs, and would make a selection cover the next line.
+    font["hhea"].ascent = font["OS/2"].sTypoAscender = round(ASCENT_EM * font["head"].unitsPerEm)
+    font["hhea"].descent = font["OS/2"].sTypoDescender = round(-DESCENT_EM * font["head"].unitsPerEm)
     font["post"].formatType = 3.0
     # The licence of STIX asks that a changed font should bear another name.
     for record in font["name"].names:
@@ -93,7 +98,7 @@ def _completed(path: Path, weight: Weight) -> bytes:
 
 
 @cache
-def _canvas_font(family: str, weight: Weight) -> TTFont:
+def canvas_font(family: str, weight: Weight) -> TTFont:
     font = TTFont(f"{family} {weight}", io.BytesIO(font_bytes(family, weight)), asciiReadable=True)
     pdfmetrics.registerFont(font)
     return font
@@ -102,9 +107,9 @@ def _canvas_font(family: str, weight: Weight) -> TTFont:
 def font_with(character: str, weight: Weight) -> TTFont | None:
     """The first font that has the character."""
     for family, weights in FILES.items():
-        font = _canvas_font(family, weight if weight in weights else "regular")
-        if font.face.charToGlyph.get(ord(character)):
-            return font
+        for tried in (weight, "regular"):
+            if tried in weights and canvas_font(family, tried).face.charToGlyph.get(ord(character)):
+                return canvas_font(family, tried)
     return None
 
 
@@ -126,6 +131,8 @@ _SUBSTITUTES = _Substitutes()
 
 def printable(text: str) -> str:
     """The text with spaces for control characters, no invisible marks, and U+FFFD for what no font has."""
+    if COMMON.issuperset(text):
+        return text
     return unicodedata.normalize("NFC", text).translate(_SUBSTITUTES)
 
 

@@ -1,5 +1,6 @@
 """Formulas, typeset by matplotlib's mathtext and drawn as outlines."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,17 +30,26 @@ def typeset(formula: Formula, look: Look, room: float) -> Outline:
     with matplotlib.style.context("default"):
         font = FontProperties(family="STIXGeneral", math_fontfamily="stix")
         try:
-            path = TextPath((0, 0), f"${latex}$", size=look.size, prop=font)
-        except ValueError as error:
-            cause = str(error).strip().splitlines()[-1]
+            path = TextPath((0, 0), f"${_displayed(latex)}$", size=look.size, prop=font)
+        except (ValueError, AttributeError) as error:  # the second, if the formula has nothing to print
+            cause = f": {str(error).strip().splitlines()[-1]}" if isinstance(error, ValueError) else ""
             raise InputError.of(
                 "bad_formula",
-                f"formula ({formula.number}) of the templates cannot be typeset: {latex}: {cause}",
-                f"формулу ({formula.number}) из шаблонов не удаётся набрать: {latex}: {cause}",
+                f"formula ({formula.number}) of the templates cannot be typeset: {latex}{cause}",
+                f"формулу ({formula.number}) из шаблонов не удаётся набрать: {latex}{cause}",
             ) from error
     _, _, width, height = _bounds(path)
     scale = min(1.0, room / width)
     return Outline(path, width * scale, height * scale)
+
+
+def _displayed(latex: str) -> str:
+    """Outer fractions in full size: mathtext sets every formula as if it stood within a line of text."""
+    pieces, depth = [], 0
+    for token in re.findall(r"\\[a-zA-Z]+|\\.|.", latex):
+        depth += {"{": 1, "}": -1}.get(token, 0)
+        pieces.append(r"\dfrac" if token == r"\frac" and depth == 0 else token)
+    return "".join(pieces)
 
 
 def _bounds(path: Any) -> tuple[float, float, float, float]:

@@ -1,10 +1,10 @@
 """The HTML that WeasyPrint lays out. Tables, figures and formulas are empty slots in it."""
 
 from html import escape
-from urllib.parse import quote
 
 from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
 from heatrel.report.pdf.fonts import printable
+from heatrel.report.pdf.style import Box
 
 
 def text(words: str) -> str:
@@ -19,15 +19,25 @@ def _span(span: Span) -> str:
     html = text(span.text)
     for tag in filter(None, (span.script, "i" * span.italic, "b" * span.bold)):
         html = f"<{tag}>{html}</{tag}>"
-    return f'<a href="#{quote(span.target)}">{html}</a>' if span.target else html
+    return f'<a href="#{element_id(span.target)}">{html}</a>' if span.target else html
 
 
 def slot_id(name: object) -> str:
     return f"slot:{name}"
 
 
-def is_slot(element_id: str) -> bool:
-    return element_id.startswith(slot_id(""))
+def element_id(block_id: str) -> str:
+    """In hexadecimal, since WeasyPrint does not take every character in an id."""
+    return f"block:{block_id.encode().hex()}"
+
+
+def block_tops(places: dict[str, Box]) -> dict[str, float]:
+    """How far down a page its blocks begin, by their own ids."""
+    return {block_id(name): box.top for name, box in places.items() if name.startswith(element_id(""))}
+
+
+def block_id(element: str) -> str:
+    return bytes.fromhex(element.removeprefix(element_id(""))).decode()
 
 
 def slot(name: object, height: float) -> str:
@@ -36,7 +46,7 @@ def slot(name: object, height: float) -> str:
 
 
 def heading(block: Heading) -> str:
-    return f'<h{block.level} id="{escape(block.id)}">{text(block.title)}</h{block.level}>'
+    return f'<h{block.level} id="{element_id(block.id)}">{text(block.title)}</h{block.level}>'
 
 
 def items(block: Items) -> str:
@@ -47,7 +57,7 @@ def items(block: Items) -> str:
 def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
     number = f"({text(block.number)})" if block.number else ""
     html = (
-        f'<div class="formula{" explained" * bool(block.where)}" id="{escape(block.id)}">'
+        f'<div class="formula{" explained" * bool(block.where)}" id="{element_id(block.id)}">'
         f'<div class="number" style="line-height: {height:.3f}pt">{number}</div>{slot(index, height)}</div>'
     )
     lead = f'<span class="lead">{text(labels.where)} </span>'
@@ -57,12 +67,12 @@ def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
 
 def figure(block: Figure, index: int, height: float, labels: Labels) -> str:
     caption = f"<figcaption>{text(labels.caption(block))}</figcaption>"
-    return f'<figure id="{escape(block.id)}">{slot(index, height)}{caption}</figure>'
+    return f'<figure id="{element_id(block.id)}">{slot(index, height)}{caption}</figure>'
 
 
 def table_start(block: Table, index: int, height: float, labels: Labels) -> str:
     """The caption, and room for the rows that must stand under it."""
-    caption = f'<p class="caption" id="{escape(block.id)}">{text(labels.caption(block))}</p>'
+    caption = f'<p class="caption" id="{element_id(block.id)}">{text(labels.caption(block))}</p>'
     return f'<div class="table-start">{caption}{slot(index, height)}</div>'
 
 
@@ -72,7 +82,7 @@ def table_end(block: Table, filled: float) -> str:
     return f'<div class="table-end"><div class="slot" style="height: {filled:.3f}pt"></div>{note}</div>'
 
 
-def cover(block: Cover, labels: Labels, gaps: tuple[float, float, float], scale: float) -> str:
+def cover(block: Cover, labels: Labels, gaps: list[float], scale: float) -> str:
     """The title page: four groups of lines with three gaps between them."""
 
     def line(name: str, words: str, label: str = "") -> str:

@@ -10,15 +10,24 @@ from itertools import groupby
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
-from heatrel.report.pdf.fonts import ALPHABET, SCRIPT_RISE_EM, Weight, font_with
+from heatrel.report.pdf.fonts import (
+    ALPHABET,
+    ASCENT_EM,
+    COMMON,
+    DESCENT_EM,
+    MAIN,
+    SCRIPT_RISE_EM,
+    Weight,
+    canvas_font,
+    font_with,
+)
 from heatrel.report.pdf.lines import Line, line_em
 from heatrel.report.pdf.style import Align, Box, Colour, Look, page_size
 
 SHARE_LEFT: dict[Align, float] = {"left": 0.0, "center": 0.5, "right": 1.0}
 """The share of the spare width that lies to the left of the text."""
-BASELINE_EM = 0.3
+BASELINE_EM = (ASCENT_EM - DESCENT_EM) / 2
 """How far the baseline lies below the middle of a line, as in the prose."""
-_COMMON = frozenset(ALPHABET) - set("≤≥≈")
 
 
 class Encoder:
@@ -28,7 +37,7 @@ class Encoder:
         self._document, self._weight = canvas._doc, weight
         self._glyphs: dict[str, tuple[str, str]] = {}
         # Codes are given in the order of first use. A fixed order makes the font equal in every part.
-        self._codes = {ord(letter): self._glyph(letter)[1] for letter in sorted(_COMMON)}
+        self._codes = {ord(letter): self._glyph(letter)[1] for letter in ALPHABET}
         self.font = self._glyph("0")[0]
 
     def _glyph(self, letter: str) -> tuple[str, str]:
@@ -46,7 +55,7 @@ class Encoder:
 
     def show(self, text: str, size: float) -> str:
         """Expects `select` to be in force, and leaves it so."""
-        if _COMMON.issuperset(text):
+        if COMMON.issuperset(text):
             return f"<{text.translate(self._codes)}>Tj"
         runs = groupby(map(self._glyph, text), key=lambda glyph: glyph[0])
         shown = [f"{font} {size:.2f} Tf <{''.join(code for _, code in run)}>Tj" for font, run in runs]
@@ -64,7 +73,9 @@ class Pen:
     def __init__(self) -> None:
         rl_config.useA85 = 0  # it would make every stream a quarter longer, and slowly
         self._file = io.BytesIO()
-        self.canvas = Canvas(self._file, invariant=True, pageCompression=True)
+        # ReportLab's own first font would be Helvetica, which it does not embed.
+        font = canvas_font(MAIN, "regular").fontName
+        self.canvas = Canvas(self._file, invariant=True, pageCompression=True, initialFontName=font)
         self._encoders: dict[Weight, Encoder] = {}
         self.layers = 0
         self.page_height = 0.0

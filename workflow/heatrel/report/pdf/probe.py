@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from heatrel.messages import InputError
+from heatrel.messages import InputError, RunError
 from heatrel.report.pdf.prose import PT_PER_PX, Typesetter
 from heatrel.report.pdf.style import MM, Box, Colour, Look, Style, page_size
 
@@ -29,7 +29,7 @@ def read_style(typesetter: Typesetter, frame: str) -> Style:
     looks: dict[str, Look] = {}
     for box in (box for page in pages for box in page.descendants()):
         name = box.element.get("data-look") if box.element is not None else None
-        if name and name not in looks and not box.is_table_wrapper:
+        if name and name not in looks and box.style["font_size"] >= 1:
             looks[name] = _look(box)
     if len(looks) < SAMPLE.count("data-look"):
         raise _refusal(
@@ -40,7 +40,7 @@ def read_style(typesetter: Typesetter, frame: str) -> Style:
     return Style(_area(pages[0], frame, False), _area(turned, frame, True), **looks)
 
 
-def _refusal(en: str, ru: str) -> InputError:
+def _refusal(en: str, ru: str) -> RunError:
     return InputError.of(
         "bad_stylesheet",
         f"the stylesheet cannot be used: {en}",

@@ -24,10 +24,10 @@ html.plain { page: plain }
 html.gost.landscape { page: gost-landscape }
 html.plain.landscape { page: plain-landscape }
 html, body { margin: 0 !important; padding: 0 !important; background: none !important }
-h1, h2, h3, h4, h5, h6 { bookmark-level: none !important }
+h1, h2, h3, h4 { bookmark-level: none !important }
+h1, h2, h3, h4, figure, .formula, .caption, .slot, .cover, .table-start { display: block !important }
 .slot, .table-end { margin-top: 0 !important; padding: 0 !important; border: none !important }
 .table-start, figure, .formula { break-inside: avoid !important }
-.table-end > .slot { break-after: avoid }
 """
 """What the layout relies on, whatever the stylesheet says. A page is made of layers, so none has a ground."""
 
@@ -83,17 +83,17 @@ class Typesetter:
         pages = []
         for page in self._render(body, f"{frame} landscape" if landscape else frame).pages:
             places = {name: _box(corners) for name, corners in page.anchors.items()}
-            links = [(target, _box(corners)) for _, target, corners, _ in page.links]
+            links = [(markup.block_id(target), _box(corners)) for _, target, corners, _ in page.links]
             # They point into other parts, so they are written when the parts are bound.
             page.anchors, page.links = {}, []
             pages.append(ProsePage(page, places, links))
         return pages
 
     def paint(self, pages: list[ProsePage]) -> bytes:
-        """A PDF of the pages. It ends with the alphabet, which makes its fonts equal to other parts'."""
+        """A PDF of the pages. It opens with the alphabet, which makes its fonts equal to other parts'."""
         # Without HarfBuzz-Subset the fonts are cut by fontTools, which would stamp them with the time.
         os.environ.setdefault("SOURCE_DATE_EPOCH", "0")
-        return self._specimen.copy([*(page.page for page in pages), *self._specimen.pages]).write_pdf()
+        return self._specimen.copy([self._specimen.pages[0], *(page.page for page in pages)]).write_pdf()
 
 
 def _box(corners: tuple[float, float, float, float]) -> Box:

@@ -92,6 +92,8 @@ def bind(
     anchors = _anchors(sheets)
     for page, sheet in enumerate(sheets):
         for name, box in sheet.links:
+            if name not in anchors:
+                raise LookupError(f"page {page + 1} refers to {name!r}, which is not in the document")
             binder.add_link(page, box, *anchors[name])
     headings = [block for part in document.parts for block in part.blocks if isinstance(block, Heading)]
     binder.add_bookmarks(

@@ -1,0 +1,89 @@
+"""Shards, the cache of parts, and the same bytes every time."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+from pypdf import PdfReader
+
+from heatrel.report.document import DOCUMENT_JSON
+from heatrel.report.pdf import cache_stems, lay_out, merge, write_pdf
+from tests.pdf import samples
+
+ELSEWHERE = """
+import sys
+from pathlib import Path
+from heatrel.report.document import DOCUMENT_JSON
+from heatrel.report.pdf import write_pdf
+assert "weasyprint" not in sys.modules
+document = DOCUMENT_JSON.validate_json(Path("document.json").read_bytes())
+write_pdf(document, Path("volume.pdf"), Path("f"), Path("p"))
+print("weasyprint" in sys.modules)
+"""
+
+
+def stems(folder):
+    return {path.stem for path in folder.iterdir()}
+
+
+def systems(count):
+    return [[samples.paragraph(samples.SENTENCE), samples.sections(f"{n}.1", 3)] for n in range(1, count + 1)]
+
+
+def test_bytes_depend_on_neither_shards_nor_process_nor_folder(tmp_path):
+    document, figures, pages = samples.volume(), tmp_path / "figures", tmp_path / "pages"
+    for shard in (2, 0, 1):
+        lay_out(document, figures, pages, shard, 3)
+    assert stems(pages) == cache_stems(document)
+    assert len(list(figures.glob("*.pdf"))) == 2
+    merge(document, tmp_path / "volume.pdf", figures, pages)
+
+    other = tmp_path / "другая папка"
+    other.mkdir()
+    (other / "document.json").write_bytes(DOCUMENT_JSON.dump_json(document))
+    environment = os.environ | {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo", "SOURCE_DATE_EPOCH": "86400"}
+    for needs_weasyprint in ("True", "False"):
+        run = subprocess.run(
+            [sys.executable, "-c", ELSEWHERE], cwd=other, env=environment, capture_output=True
+        )
+        assert (run.stdout.decode().strip(), run.stderr) == (needs_weasyprint, b"")
+        assert (other / "volume.pdf").read_bytes() == (tmp_path / "volume.pdf").read_bytes()
+
+
+def test_shards_share_the_parts_evenly_and_none_twice(tmp_path):
+    document = samples.document(*systems(5))
+    for shard in range(2):
+        lay_out(document, tmp_path, tmp_path / str(shard), shard, 2)
+    first, second = stems(tmp_path / "0"), stems(tmp_path / "1")
+    assert len(first) == len(second)
+    assert first ^ second == cache_stems(document)
+
+
+def test_an_edit_lays_out_its_own_part_and_renumbers_the_rest(tmp_path):
+    chapters = systems(3)
+    write_pdf(samples.document(*chapters), tmp_path / "old.pdf", tmp_path, tmp_path / "pages")
+    before = {path: path.stat().st_mtime_ns for path in (tmp_path / "pages").iterdir()}
+    edited = samples.document([samples.sections("1.1", 70)], *chapters[1:])
+    write_pdf(edited, tmp_path / "new.pdf", tmp_path, tmp_path / "pages")
+    write_pdf(edited, tmp_path / "clean.pdf", tmp_path, tmp_path / "clean")
+    assert {path: path.stat().st_mtime_ns for path in before} == before
+    assert len(list((tmp_path / "pages").glob("*.json"))) == 1 + 3 + 1
+    assert (tmp_path / "new.pdf").read_bytes() == (tmp_path / "clean.pdf").read_bytes()
+
+
+def test_a_new_title_keeps_the_chapters_and_a_new_look_keeps_nothing():
+    document = samples.document(*systems(2))
+    titled = replace(document, cover=replace(document.cover, place="Озёрска"))
+    assert len(cache_stems(document) & cache_stems(titled)) == len(cache_stems(document)) * 2 / 3
+    for changed in (replace(document, frame="plain"), replace(document, stylesheet="p { color: red }")):
+        assert not cache_stems(document) & cache_stems(changed)
+
+
+def test_fonts_are_stored_once_however_many_parts_there_are(tmp_path):
+    def fonts(count):
+        write_pdf(samples.document(*systems(count)), tmp_path / "volume.pdf", tmp_path, tmp_path)
+        pages = PdfReader(tmp_path / "volume.pdf").pages
+        return len({font.idnum for page in pages for font in page["/Resources"]["/Font"].values()})
+
+    assert fonts(6) == fonts(1)
