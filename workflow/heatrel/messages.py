@@ -1,5 +1,6 @@
 """Messages in two languages, findings about the user's data, and the errors that carry them."""
 
+import errno
 import locale
 import os
 from collections.abc import Iterable
@@ -97,7 +98,11 @@ class RunError(Exception):
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = list(findings)
-        super().__init__("\n".join(finding.line("en") for finding in self.findings))
+        super().__init__(self.lines("en"))
+
+    def lines(self, lang: Lang) -> str:
+        """The errors, a line each. Lesser findings are left for `heatrel check`."""
+        return "\n".join(finding.line(lang) for finding in self.findings if finding.severity == "error")
 
     @classmethod
     def of(cls, code: str, en: str, ru: str, **place: Any) -> "RunError":
@@ -109,3 +114,23 @@ class InputError(RunError):
     """Bad input or settings."""
 
     exit_status = 2
+
+
+_CAUSES = {
+    errno.ENOSPC: ("disk-full", Text("the disk is full", "на диске нет места")),
+    errno.EFBIG: ("disk-full", Text("the file is larger than the system allows", "файл больше, чем допускает система")),
+    errno.EACCES: (
+        "file-in-use",
+        Text(
+            "the file is open in another program, such as Word or Excel, or is protected; close it and run again",
+            "файл открыт в другой программе, например в Word или Excel, или защищён; закройте его и повторите",
+        ),
+    ),
+}
+
+
+def explain(error: OSError) -> RunError:
+    """A refusal by the operating system, in words."""
+    reason = error.strerror or str(error)
+    code, cause = _CAUSES.get(error.errno or 0, ("system-error", Text(reason, f"ошибка системы: {reason}")))
+    return RunError([Finding("error", code, cause, file=str(error.filename or ""))])

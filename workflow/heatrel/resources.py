@@ -5,7 +5,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parent
 ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 SNAKEFILE = ROOT / "Snakefile"
-PROFILES = ROOT / "workflow" / "profiles"
+PROFILES = ROOT / "profiles"
 TEMPLATES = ROOT / "templates"
 
 

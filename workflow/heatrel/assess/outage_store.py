@@ -46,6 +46,7 @@ class OutageStore:
             return _work_out(project, layout)
         path = self._folder / f"{key}.npz"
         if path.exists():
+            path.touch()  # what a run has not used is pruned after it
             with np.load(path) as arrays:
                 return Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
         outages = _work_out(project, layout)

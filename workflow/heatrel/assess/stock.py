@@ -144,4 +144,4 @@ def stock(study: Study) -> Tables:
             "ни в одном из расчётных лет нет участков в работе",
             table="sections",
         )
-    return {"stock": typed(table)}
+    return {"stock": typed(table.assign(material_m2=2 * table["diameter_m"] * table["length_m"]))}

@@ -54,6 +54,7 @@ SECTIONS = Table(
         LENGTH,
         DIAMETER,
         LAYING,
+        C("material_m2", "number", "Материальная характеристика, м²", "2 × diameter × length"),
         C("year_laid", "number", "Год прокладки", "year of laying, or of the last relaying"),
         C("measure", "text", "Выполненное мероприятие", "`relay`, `duplicate` or `link`, if one made it"),
         AGE,

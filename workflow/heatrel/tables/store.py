@@ -6,9 +6,10 @@ cell is blank, else float64 and pandas' nullable boolean.
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections import UserDict
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,20 @@ def read_table(path: Path) -> pd.DataFrame:
     return typed(frame)
 
 
+class _Unread(UserDict[str, Any]):
+    """Paths, each of which turns into its table when it is first asked for."""
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if isinstance(self.data[name], Path):
+            self.data[name] = read_table(self.data[name])
+        return self.data[name]
+
+
 def read_tables(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
-    """Several tables, by the stems of their files."""
-    return {path.stem: read_table(path) for path in sorted(paths)}
+    """Several tables, by the stems of their files. Each is read when it is first used."""
+    return cast(dict[str, pd.DataFrame], _Unread({path.stem: path for path in sorted(paths)}))
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv")

@@ -1,0 +1,7 @@
+"""`python -m heatrel`."""
+
+import sys
+
+from heatrel.cli import main
+
+sys.exit(main())

@@ -1,0 +1,68 @@
+"""The `heatrel` command."""
+
+import argparse
+import importlib
+import io
+import sys
+from collections.abc import Sequence
+
+from heatrel import __version__
+from heatrel.messages import Lang, RunError, Text, explain, locale_language
+
+COMMANDS = {
+    "init": Text("start a new project", "создать новый проект"),
+    "check": Text("list every finding in the inputs", "проверить исходные данные"),
+    "build": Text("compute and render the volume", "выполнить расчёт и собрать том"),
+    "outage": Text("work through the failure of one section", "разобрать отказ одного участка"),
+    "actualise": Text("make next year's project", "создать проект следующего года"),
+    "diff": Text("explain what changed between two output folders", "сравнить две папки результатов"),
+}
+_ABOUT = Text("The reliability volume of a heat-supply scheme.", "Оценка надёжности для схемы теплоснабжения.")
+_LANG_HELP = Text("language of the messages", "язык сообщений")
+_INTERRUPTED = Text("Interrupted. The same command will finish the job.", "Прервано. Та же команда завершит работу.")
+
+
+def _parser(lang: Lang, wanted: str | None) -> argparse.ArgumentParser:
+    """The parser. Only the command that is wanted is imported."""
+    parser = argparse.ArgumentParser(prog="heatrel", description=_ABOUT(lang))
+    parser.add_argument("--version", action="version", version=f"heatrel {__version__}")
+    parser.add_argument("--lang", choices=("en", "ru"), help=_LANG_HELP(lang))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose(lang), description=purpose(lang))
+        command.add_argument("--lang", choices=("en", "ru"), help=_LANG_HELP(lang))
+        if name == wanted:
+            module = importlib.import_module(f"heatrel.commands.{name}")
+            module.configure(command, lang)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _use_utf8() -> None:
+    """A redirected stream on Windows takes the ANSI code page, which may have no Cyrillic."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for success, 2 for bad input or settings, and 1 for anything else."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    cut = words.index("--") if "--" in words and "build" in words else len(words)
+    words, passed_on = words[:cut], words[cut + 1 :]
+    _use_utf8()
+    early = argparse.ArgumentParser(prog="heatrel", add_help=False)
+    early.add_argument("--lang", choices=("en", "ru"), default=locale_language())
+    known, rest = early.parse_known_args(words)
+    lang = known.lang
+    args = _parser(lang, next(iter(rest), None)).parse_args(rest)
+    args.lang, args.passed_on = lang, passed_on
+    try:
+        return int(args.run(args))
+    except (RunError, OSError) as caught:
+        error = caught if isinstance(caught, RunError) else explain(caught)
+        print(error.lines(lang), file=sys.stderr)
+        return error.exit_status
+    except KeyboardInterrupt:
+        print(_INTERRUPTED(lang), file=sys.stderr)
+        return 1

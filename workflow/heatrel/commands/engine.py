@@ -1,0 +1,140 @@
+"""Runs Snakemake in this process, and shows its progress.
+
+With one process, killing the command drops the folder's lock at once.
+"""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Sequence
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from heatrel import resources
+from heatrel.files import read_json
+from heatrel.messages import Finding, InputError, Lang, RunError, Text
+from heatrel.run import ERRORS, Run
+
+RULES = {
+    "ingest": Text("reading the inputs", "чтение исходных данных"),
+    "fit": Text("fitting the rates", "оценка интенсивности отказов"),
+    "outages": Text("outages", "отключения и гидравлика"),
+    "plan": Text("the plan", "план мероприятий"),
+    "stock": Text("sections in service", "состав сети по годам"),
+    "alpha": Text("α coefficients", "коэффициенты α"),
+    "rates": Text("failure rates", "интенсивность отказов"),
+    "repair": Text("repair times", "время восстановления"),
+    "cooling": Text("temperature drop", "остывание зданий"),
+    "section_probability": Text("sections", "вероятность по участкам"),
+    "point_probability": Text("consumers", "вероятность по потребителям"),
+    "paths": Text("paths", "расчётные пути"),
+    "system_product": Text("systems", "надёжность систем"),
+    "underdelivery": Text("underdelivery", "недоотпуск"),
+    "recommendations": Text("recommendations", "рекомендации"),
+    "statistics": Text("failure statistics", "статистика отказов"),
+    "restoration": Text("restoration", "показатели восстановления"),
+    "scenarios": Text("failure scenarios", "сценарии отказов"),
+    "results": Text("result tables", "таблицы результатов"),
+    "changes": Text("changes", "изменения"),
+    "compose": Text("the text", "текст тома"),
+    "figures": Text("figures", "рисунки"),
+    "pages": Text("pages", "вёрстка"),
+    "render": Text("PDF", "PDF"),
+    "word": Text("Word", "Word"),
+    "workbook": Text("Excel", "Excel"),
+    "web_page": Text("the map", "карта"),
+    "geojson": Text("GeoJSON", "GeoJSON"),
+    "publish": Text("saving", "сохранение"),
+    "all": Text("done", "готово"),
+}
+
+
+class _Display(logging.Filter):
+    """Takes Snakemake's log records and shows a bar, or a line a job where there is no terminal."""
+
+    def __init__(self, progress: Progress, lang: Lang) -> None:
+        super().__init__()
+        self._progress, self._lang = progress, lang
+        self._task = progress.add_task("", total=None)
+        self._running: dict[int, str] = {}
+        self._done = 0
+        self._total = 0
+        self.complaints: list[str] = []
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        event, fields = str(getattr(record, "event", "")), vars(record)
+        if event == "run_info":
+            self._total = fields.get("stats", {}).get("total", 0)
+        elif event == "job_info":
+            rule = fields["rule_name"]
+            self._running[fields["jobid"]] = RULES[rule](self._lang) if rule in RULES else rule
+        elif event == "job_finished":
+            self._done += 1
+            name = self._running.pop(fields["job_id"], "")
+            if self._progress.disable:
+                self._progress.console.print(f"[{self._done}/{self._total}] {name}", markup=False)
+        elif record.levelno >= logging.ERROR:
+            self.complaints.append(record.getMessage())
+        running = ", ".join(dict.fromkeys(self._running.values()))
+        self._progress.update(self._task, description=running, completed=self._done, total=self._total or None)
+        return False
+
+
+@contextlib.contextmanager
+def _displayed(lang: Lang) -> Iterator[_Display]:
+    console = Console(stderr=True, highlight=False)
+    columns = (SpinnerColumn(), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
+    logger = logging.getLogger("snakemake.logging")
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        display = _Display(progress, lang)
+        logger.addFilter(display)
+        try:
+            yield display
+        finally:
+            logger.removeFilter(display)
+
+
+def _snakemake(arguments: Sequence[str]) -> bool:
+    from snakemake.cli import args_to_api, parse_args
+
+    parser, args = parse_args(list(arguments))
+    return bool(args_to_api(args, parser))
+
+
+def _failure(run: Run, complaints: Sequence[str]) -> RunError:
+    reports = [read_json(path) for path in sorted((run.work / ERRORS).glob("*.json"))]
+    findings = list(dict.fromkeys(Finding.from_record(record) for report in reports for record in report["findings"]))
+    if any(report["status"] == InputError.exit_status for report in reports):
+        return InputError(findings)
+    if findings:
+        return RunError(findings)
+    detail = f" ({complaints[0].strip()})" if complaints else ""
+    return RunError.of(
+        "stopped",
+        f"the run stopped{detail}; the last outputs are untouched, and the same command will finish the job",
+        f"расчёт остановлен{detail}; прежние результаты не тронуты, та же команда завершит работу",
+    )
+
+
+def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
+    """Run the workflow in a held folder. Returns whether it was published, which a dry run is not.
+
+    With arguments of the user's, Snakemake speaks for itself.
+    """
+    arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
+    arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
+    arguments += ["--scheduler", "greedy"]
+    if passed_on:
+        complaints: list[str] = []
+        succeeded = _snakemake([*arguments, *passed_on])
+    else:
+        with _displayed(run.lang) as display:
+            complaints, succeeded = display.complaints, _snakemake(arguments)
+    if not succeeded:
+        raise _failure(run, complaints)
+    return (run.work / run.receipt).exists() and not _only_looks(passed_on)
+
+
+def _only_looks(passed_on: Sequence[str]) -> bool:
+    """Whether Snakemake printed something for a program to read, which a summary would spoil."""
+    return not {"--dag", "--rulegraph", "--filegraph", "--summary", "-n", "--dry-run", "--dryrun"}.isdisjoint(passed_on)

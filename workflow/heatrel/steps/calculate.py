@@ -1,0 +1,81 @@
+"""The steps of the calculation. Each leaves a folder of tables, with its findings if it has any."""
+
+import importlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from heatrel.assess.collect import collect, findings_table
+from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.stock import stock
+from heatrel.assess.study import Study
+from heatrel.files import replacing, write_json
+from heatrel.messages import Finding, InputError, RunError
+from heatrel.project import Project
+from heatrel.run import hash_inputs
+from heatrel.steps.job import Job
+from heatrel.tables.store import from_records, read_table, read_tables, write_tables
+
+
+def leave(folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
+    """Write a step's folder, whole or not at all."""
+    with replacing(folder) as draft:
+        draft.mkdir()
+        write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
+
+
+def checked_project(job: Job) -> Project:
+    return Project(job.run.settings, read_tables(Path("inputs").glob("*.csv")))
+
+
+def _study(job: Job) -> Study:
+    return Study(checked_project(job), read_tables(job.tables()), OutageStore(job.run.cache("outages")))
+
+
+def ingest(job: Job) -> None:
+    from heatrel.assess.preflight import preflight
+    from heatrel.ingest.load import read_project
+
+    run, (inputs, remarks, marker) = job.run, job.outputs
+    project, findings = read_project(run.config, run.settings)
+    findings += preflight(project)
+    if any(finding.severity == "error" for finding in findings):
+        raise InputError(findings)
+    if hash_inputs(run.config, run.settings) != run.input_hashes:
+        raise RunError.of(
+            "input-changed",
+            "an input file changed while it was being read; run again",
+            "файл исходных данных изменился во время чтения; повторите запуск",
+        )
+    leave(inputs, project.inputs)
+    leave(remarks, {}, findings)
+    write_json(marker, run.input_hashes)
+
+
+def stages(job: Job) -> None:
+    """Run the stages named `module.function` in `heatrel.assess`."""
+    study = _study(job)
+    before = set(study.tables)
+    for name in job.arguments:
+        module, function = name.rsplit(".", 1)
+        study.run([getattr(importlib.import_module(f"heatrel.assess.{module}"), function)])
+    leave(job.outputs[0], {name: study.tables[name] for name in study.tables if name not in before}, study.findings)
+
+
+def outages(job: Job) -> None:
+    """Fill the store for a share of the distinct layouts, so that later stages only read it."""
+    study, (shard, shards) = _study(job).run([stock]), job.shard
+    distinct = {state.layout.key: state for state in reversed(study.states)}
+    largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
+    rows = [
+        (*state.key, len(set(study.outages(state).of_element.tolist())), state.layout.network.on_ring.sum())
+        for state in largest_first[shard::shards]
+    ]
+    leave(job.outputs[0], {"outages": from_records(rows, ["scenario", "year", "system", "outages", "ring_sections"])})
+
+
+def results(job: Job) -> None:
+    paths = job.tables()
+    records = [record for path in paths if path.stem == "findings" for record in read_table(path).to_dict("records")]
+    leave(job.outputs[0], collect(read_tables(paths), map(Finding.from_record, records)))

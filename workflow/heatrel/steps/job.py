@@ -1,0 +1,26 @@
+"""What a rule hands to its step."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from heatrel.run import Run
+
+
+@dataclass(frozen=True)
+class Job:
+    """Paths are relative to the work folder, which is the current one."""
+
+    run: Run
+    arguments: list[str]
+    inputs: list[Path]
+    outputs: list[Path]
+
+    @property
+    def shard(self) -> tuple[int, int]:
+        """This job's share, from 0, and the number of shares, from an output named like `1-of-2`."""
+        number, count = self.outputs[0].stem.split("-of-")
+        return int(number) - 1, int(count)
+
+    def tables(self) -> list[Path]:
+        """The tables that the rules before this one left, the checked inputs apart."""
+        return [path for folder in self.inputs if folder.name != "inputs" for path in sorted(folder.glob("*.csv"))]

@@ -1,0 +1,53 @@
+"""The steps that start from the composed document. They need no tables."""
+
+from heatrel.files import remove, write_bytes
+from heatrel.report.document import DOCUMENT_JSON, Document, Figure
+from heatrel.report.drawings import Drawing, drawing_key
+from heatrel.steps.job import Job
+
+
+def _document(job: Job) -> Document:
+    return DOCUMENT_JSON.validate_json(job.inputs[0].read_bytes())
+
+
+def _drawings(document: Document) -> dict[str, Drawing]:
+    blocks = (block for part in document.parts for block in part.blocks)
+    return {drawing_key(block.drawing): block.drawing for block in blocks if isinstance(block, Figure)}
+
+
+def figures(job: Job) -> None:
+    """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
+    from heatrel.report.figures import figure_file
+
+    drawings, folder, (shard, shards) = _drawings(_document(job)), job.run.cache("figures"), job.shard
+    by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
+    names = [figure_file(drawing, folder).name for drawing in by_kind[shard::shards]]
+    if shard == 0:
+        for path in folder.glob("[!.]*"):
+            if path.stem not in drawings:
+                remove(path)
+    write_bytes(job.outputs[0], "".join(f"{name}\n" for name in names).encode())
+
+
+def lay_out(job: Job) -> None:
+    from heatrel.report import pdf
+
+    pdf.lay_out(_document(job), job.run.cache("figures"), job.run.cache("pages"), *job.shard)
+    write_bytes(job.outputs[0], b"")
+
+
+def merge(job: Job) -> None:
+    from heatrel.report import pdf
+
+    document, pages = _document(job), job.run.cache("pages")
+    pdf.merge(document, job.outputs[0], job.run.cache("figures"), pages)
+    used = pdf.cache_stems(document)
+    for path in pages.iterdir():
+        if path.stem not in used:
+            remove(path)
+
+
+def word(job: Job) -> None:
+    from heatrel.report.word import write_docx
+
+    write_docx(_document(job), job.outputs[0], job.run.cache("figures"))

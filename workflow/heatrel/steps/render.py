@@ -1,0 +1,47 @@
+"""The steps that start from the result tables."""
+
+from heatrel.files import replacing, write_bytes
+from heatrel.project import Assessed
+from heatrel.steps.calculate import checked_project, leave
+from heatrel.steps.job import Job
+from heatrel.tables.store import read_tables
+
+
+def _assessed(job: Job) -> Assessed:
+    project = checked_project(job)
+    return Assessed(project.settings, project.inputs, read_tables(job.tables()), job.run.input_hashes)
+
+
+def changes(job: Job) -> None:
+    from heatrel.assess.changes import compare
+    from heatrel.stored import read_folder
+
+    assert job.run.previous is not None
+    leave(job.outputs[0], compare(read_folder(job.run.previous), _assessed(job)))
+
+
+def document(job: Job) -> None:
+    from heatrel.report.compose import compose
+    from heatrel.report.document import DOCUMENT_JSON
+
+    write_bytes(job.outputs[0], DOCUMENT_JSON.dump_json(compose(_assessed(job), job.run.templates)))
+
+
+def workbook(job: Job) -> None:
+    from heatrel.report.workbook import write_workbook
+
+    with replacing(job.outputs[0]) as draft:
+        write_workbook(_assessed(job), draft, job.run.templates)
+
+
+def web_page(job: Job) -> None:
+    from heatrel.report.web import write_html
+
+    write_html(_assessed(job), job.outputs[0], job.run.templates)
+
+
+def geojson(job: Job) -> None:
+    """Without coordinates the file is left empty, and is not published."""
+    from heatrel.report.geojson import geojson_bytes
+
+    write_bytes(job.outputs[0], geojson_bytes(_assessed(job)) or b"")

@@ -1,0 +1,77 @@
+"""From the user's files to what is in service in each scenario and year."""
+
+
+rule ingest:
+    """Read and check the tables."""
+    output:
+        directory("inputs"),
+        directory("steps/ingest"),
+        PROJECT[1],
+    log:
+        "logs/ingest.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        step("calculate:ingest")
+
+
+rule fit:
+    """Fit the rates and repair times to the town's own record."""
+    input:
+        tables(),
+    output:
+        directory("steps/fit"),
+    log:
+        "logs/fit.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("statistics.fit.fit")
+
+
+rule outages:
+    """Isolate every element and solve the rings, for a share of the distinct layouts."""
+    input:
+        PROJECT,
+    output:
+        directory("steps/outages/{scatteritem}"),
+    log:
+        "logs/outages-{scatteritem}.log",
+    threads: 1
+    resources:
+        mem_mb=memory(600, 50),
+    shell:
+        step("calculate:outages")
+
+
+rule plan:
+    """Choose the cheapest measures that meet the norms. The rules below recompute them as a scenario."""
+    input:
+        tables("fit"),
+        gather.shards("steps/outages/{scatteritem}"),
+    output:
+        directory("steps/plan"),
+    log:
+        "logs/plan.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("plan.stage.plan")
+
+
+rule stock:
+    """List the sections in service, with the measures done."""
+    input:
+        tables("plan"),
+    output:
+        directory("steps/stock"),
+    log:
+        "logs/stock.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("stock.stock")

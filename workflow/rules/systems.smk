@@ -1,0 +1,124 @@
+"""From sections to consumers, paths and systems."""
+
+SECTIONS = ["fit", "stock", "alpha", "rates", "repair", "cooling", "section_probability"]
+SYSTEMS = [*SECTIONS, "point_probability", "system_product"]
+
+
+rule point_probability:
+    """The probability and availability at each node and consumer."""
+    input:
+        tables(*SECTIONS),
+    output:
+        directory("steps/point_probability"),
+    log:
+        "logs/point_probability.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("points.point_probability")
+
+
+rule system_product:
+    """Source × network × consumer, and the verdict."""
+    input:
+        tables("plan", "stock", "point_probability"),
+    output:
+        directory("steps/system_product"),
+    log:
+        "logs/system_product.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("sources.system_product")
+
+
+rule paths:
+    """Routes, and the probability along them."""
+    input:
+        tables(*SECTIONS, "point_probability"),
+    output:
+        directory("steps/paths"),
+    log:
+        "logs/paths.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("paths.paths")
+
+
+rule underdelivery:
+    """Heat that is not delivered."""
+    input:
+        tables(*SYSTEMS),
+    output:
+        directory("steps/underdelivery"),
+    log:
+        "logs/underdelivery.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("underdelivery.underdelivery")
+
+
+rule recommendations:
+    """Reserves for sources, the weak sections of failing routes, and what the plan achieved."""
+    input:
+        tables(*SYSTEMS, "plan", "paths"),
+    output:
+        directory("steps/recommendations"),
+    log:
+        "logs/recommendations.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("recommendations.recommendations", "plan.outcome.outcome")
+
+
+rule statistics:
+    """The failure history, and how sure each verdict is."""
+    input:
+        tables(*SYSTEMS),
+    output:
+        directory("steps/statistics"),
+    log:
+        "logs/statistics.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("statistics.history.history", "statistics.uncertainty.uncertainty")
+
+
+rule restoration:
+    """The system as a restorable whole."""
+    input:
+        tables(*SYSTEMS),
+    output:
+        directory("steps/restoration"),
+    log:
+        "logs/restoration.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("restoration.restoration")
+
+
+rule scenarios:
+    """Single failures, worked through."""
+    input:
+        tables(*SYSTEMS),
+    output:
+        directory("steps/scenarios"),
+    log:
+        "logs/scenarios.log",
+    threads: 1
+    resources:
+        mem_mb=memory(400, 50),
+    shell:
+        stages("scenarios.scenarios")
