@@ -51,7 +51,7 @@ def published_manifest(folder: Path) -> dict[str, Any]:
         return {"files": {}}
     if newer:
         raise InputError.of(
-            "newer-folder",
+            "newer_folder",
             "this folder was written by a newer heatrel; upgrade, or choose another output folder",
             "папка записана более новой версией heatrel; обновите программу или выберите другую папку",
             file=str(folder),
@@ -120,7 +120,7 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     kept = {name: by_hand for name, by_hand in edited.items() if by_hand or ("/" not in name and name not in files)}
     for name in [*arriving, MANIFEST]:
         if (folder / name).is_dir():
-            raise RunError.of("in-the-way", "a folder has this file's name", "имя этого файла занято папкой", file=str(folder / name))
+            raise RunError.of("in_the_way", "a folder has this file's name", "имя этого файла занято папкой", file=str(folder / name))
 
     exchange = folder / WORK / "exchange"
     manifest = {"format_version": FORMAT_VERSION, "program_version": __version__, "build": build, **description}

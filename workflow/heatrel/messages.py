@@ -117,10 +117,10 @@ class InputError(RunError):
 
 
 _CAUSES = {
-    errno.ENOSPC: ("disk-full", Text("the disk is full", "на диске нет места")),
-    errno.EFBIG: ("disk-full", Text("the file is larger than the system allows", "файл больше, чем допускает система")),
+    errno.ENOSPC: ("disk_full", Text("the disk is full", "на диске нет места")),
+    errno.EFBIG: ("disk_full", Text("the file is larger than the system allows", "файл больше, чем допускает система")),
     errno.EACCES: (
-        "file-in-use",
+        "file_in_use",
         Text(
             "the file is open in another program, such as Word or Excel, or is protected; close it and run again",
             "файл открыт в другой программе, например в Word или Excel, или защищён; закройте его и повторите",
@@ -132,5 +132,5 @@ _CAUSES = {
 def explain(error: OSError) -> RunError:
     """A refusal by the operating system, in words."""
     reason = error.strerror or str(error)
-    code, cause = _CAUSES.get(error.errno or 0, ("system-error", Text(reason, f"ошибка системы: {reason}")))
+    code, cause = _CAUSES.get(error.errno or 0, ("system_error", Text(reason, f"ошибка системы: {reason}")))
     return RunError([Finding("error", code, cause, file=str(error.filename or ""))])

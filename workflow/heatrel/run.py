@@ -104,12 +104,12 @@ def _guard_paths(config: Path, output: Path, settings: Settings) -> None:
         if path is None:
             continue
         if not path.exists():
-            raise InputError.of("no-such-path", f"`{key}`: there is no {path}", f"`{key}`: не найден путь {path}", file=config.name)
+            raise InputError.of("no_such_path", f"`{key}`: there is no {path}", f"`{key}`: не найден путь {path}", file=config.name)
         path = path.resolve()
         holds_output = output.resolve().is_relative_to(path) if key == "report.templates" else path == output.resolve()
         if holds_output or any(path.is_relative_to(target) for target in written):
             raise InputError.of(
-                "output-over-input",
+                "output_over_input",
                 f"the output folder {output} would mix with `{key}`; choose another with -o",
                 f"папка результатов {output} пересекается с `{key}`; укажите другую ключом -o",
                 file=config.name,
@@ -122,7 +122,7 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
     output = (output or default_output(config)).absolute()
     if unknown := set(only) - {"results", *FORMATS}:
         names = ", ".join(sorted(unknown))
-        raise InputError.of("unknown-format", f"unknown format: {names}", f"неизвестный формат: {names}")
+        raise InputError.of("unknown_format", f"unknown format: {names}", f"неизвестный формат: {names}")
     settings = load_settings(config)
     input_hashes, program, data = hash_inputs(config, settings), _program_digest(), settings.as_data()
     _guard_paths(config, output, settings)
@@ -178,7 +178,7 @@ def holding(run: Run) -> Iterator[Run]:
         lock.acquire()
     except Timeout:
         raise RunError.of(
-            "folder-in-use",
+            "folder_in_use",
             "another run is using this output folder; wait for it, or choose another with -o",
             "эта папка результатов занята другим запуском; дождитесь его окончания или укажите другую ключом -o",
             file=str(run.output),

@@ -20,7 +20,7 @@ def _check_climate(study: Study) -> None:
         missing = ", ".join(name for name, value in climate if value is None)
         study.note(
             "error",
-            "no-climate",
+            "no_climate",
             f"there is no climate table, and `climate` in the config lacks {missing}",
             f"нет таблицы climate, а в разделе climate настроек не заданы {missing}",
             table="config",
@@ -28,7 +28,7 @@ def _check_climate(study: Study) -> None:
     elif study.markov and climate.design_temp_c is None:
         study.note(
             "error",
-            "no-design-temperature",
+            "no_design_temperature",
             "the Markov method needs climate.design_temp_c, the design outdoor temperature",
             "для марковского метода нужна расчётная температура наружного воздуха climate.design_temp_c",
             table="config",
@@ -37,7 +37,7 @@ def _check_climate(study: Study) -> None:
     if table and abs((total_h := table.hours.sum()) / table.season_h - 1) > _SEASON_TOLERANCE:
         study.note(
             "warning",
-            "season-mismatch",
+            "season_mismatch",
             f"the table's hours add up to {total_h:.0f}, but the season is set to {table.season_h:.0f} h",
             f"сумма часов в таблице ({total_h:.0f} ч) расходится с заданной продолжительностью "
             f"отопительного периода ({table.season_h:.0f} ч)",
@@ -55,7 +55,7 @@ def _check_rates(study: Study) -> None:
     if older and (rate.age_cap is None or rate.age_cap > usual_cap):
         study.note(
             "warning",
-            "age-cap-lifted",
+            "age_cap_lifted",
             f"the usual age cap of {usual_cap:g} years is lifted, and the ageing law grows very steeply "
             f"beyond it; older sections: {older}",
             f"снято обычное ограничение срока эксплуатации ({usual_cap:g} лет), за которым закон старения "
@@ -67,7 +67,7 @@ def _check_rates(study: Study) -> None:
     if rate.model == "observed" and len(uncounted):
         study.note(
             "error" if len(uncounted) == len(sections) else "warning",
-            "no-failure-count",
+            "no_failure_count",
             "the `observed` model needs each section's count of failures, 0 if there were none; a section "
             f"without one can only take the ageing law; such sections: {len(uncounted)}",
             "для модели observed нужно число отказов каждого участка (0, если их не было); участок без него "
@@ -84,7 +84,7 @@ def _check_method(study: Study) -> None:
     if not study.markov and (own.notna() & (own != list(study.settings.buildings.model_dump().values()))).any(axis=None):
         study.note(
             "note",
-            "default-building",
+            "default_building",
             "the path method takes one building for all; the consumers' own β and temperatures are not used",
             "в методе расчётных путей все здания приняты одинаковыми; собственные β и температуры "
             "потребителей не использованы",
@@ -93,7 +93,7 @@ def _check_method(study: Study) -> None:
     if study.markov and (method.network, method.exposure, method.underdelivery) != ("worst_route", "weighted", "network"):
         study.note(
             "warning",
-            "path-settings-unused",
+            "path_settings_unused",
             "method.network, method.exposure and method.underdelivery apply to the path method alone",
             "настройки method.network, method.exposure и method.underdelivery действуют только в методе "
             "расчётных путей",
@@ -102,7 +102,7 @@ def _check_method(study: Study) -> None:
     if method.isolation == "valves" and study.project.inputs["valves"].empty:
         study.note(
             "warning",
-            "no-valves",
+            "no_valves",
             "isolation is `valves` but there is no valves table, so a failure shuts all up to the sources",
             "задано отключение задвижками, но таблицы задвижек нет: при отказе отключается вся сеть до источников",
             table="config",

@@ -38,7 +38,7 @@ def _refuse(study: Study, section: Any) -> None:
     name, time_h = section.section, f"{section.repair_h:.3g}"
     study.note(
         "error",
-        "repair-time",
+        "repair_time",
         f'the repair time of section "{name}" of system "{section.system}" comes out at {time_h} h; '
         "check method.repair and the valve spacing, or give repair_h",
         f"время восстановления участка «{name}» системы «{section.system}» получается равным "

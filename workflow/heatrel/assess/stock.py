@@ -113,7 +113,7 @@ class _Reach:
                 ru = f"в {year} году {noun} «{name}» системы «{system}» не связан ни с одним источником"
                 self._study.note(
                     "warning" if excluding else "error",
-                    "excluded" if excluding else "disconnected-in-year",
+                    "excluded" if excluding else "disconnected_in_year",
                     en + ("; it is left out of such years" if excluding else "; check from_year and until_year"),
                     ru + ("; в такие годы он исключён из расчёта" if excluding else "; проверьте from_year и until_year"),
                     table=f"{kind}s",
@@ -139,7 +139,7 @@ def stock(study: Study) -> Tables:
     if table.empty and not study.findings:
         study.note(
             "error",
-            "nothing-in-service",
+            "nothing_in_service",
             "no section is in service in any of the horizons",
             "ни в одном из расчётных лет нет участков в работе",
             table="sections",

@@ -35,7 +35,7 @@ def _usual_config() -> Path:
         if path.exists():
             return path
     raise InputError.of(
-        "no-config",
+        "no_config",
         "there is no config.yaml here; name the config, or start a project with `heatrel init`",
         "в этой папке нет config.yaml; укажите файл настроек или создайте проект командой `heatrel init`",
     )

@@ -44,7 +44,7 @@ def ingest(job: Job) -> None:
         raise InputError(findings)
     if hash_inputs(run.config, run.settings) != run.input_hashes:
         raise RunError.of(
-            "input-changed",
+            "input_changed",
             "an input file changed while it was being read; run again",
             "файл исходных данных изменился во время чтения; повторите запуск",
         )

@@ -1,0 +1,33 @@
+import os
+from functools import cache
+
+import pytest
+from filelock import FileLock
+
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.resources import examples
+from tests.helpers import heatrel
+
+
+@pytest.fixture(scope="session")
+def assessed():
+    """An example by name, computed in memory."""
+    return cache(lambda name: assess(*load_project(examples()[name])))
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """An example by name, as an output folder with every format. Parallel workers share it; only read it."""
+    root = tmp_path_factory.getbasetemp()
+    shared = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+    def build(name):
+        folder = shared / f"built-{name}"
+        with FileLock(shared / f"built-{name}.lock"):
+            if not (folder / "manifest.json").exists():
+                done = heatrel("build", examples()[name], "-o", folder)
+                assert done.returncode == 0, done.stderr
+        return folder
+
+    return build
