@@ -1,0 +1,1 @@
+"""Heads and flows before and after a failure. The return line mirrors the supply, and losses are quadratic."""

@@ -1,0 +1,111 @@
+"""Heads in many linear networks of one shape at once, by star-mesh elimination.
+
+Eliminating a node joins its neighbours to one another and hands them its leak and its feed. That only adds,
+multiplies and divides positive numbers, so conductances that differ by many orders cost no accuracy. The
+networks lie along the last axis of every array. Nothing here calls BLAS, whose sums depend on its threads.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from heatrel.network.graph import Floats, Ints
+from heatrel.network.hydraulics.ordering import Step
+
+
+@dataclass(frozen=True)
+class _Front:
+    """One step. Each pivot has a row: conductances to the pivots and the neighbours, then leak and feed."""
+
+    pivots: slice
+    around: Ints
+    size: int
+    """Pivots in a cluster."""
+    gather: csr_array
+    """Sums the terms that make up the rows."""
+    handed: slice
+    """The terms that the step hands on: a row for each neighbour."""
+
+
+def _pairs(rows: Ints, columns: Ints, free: int) -> tuple[Ints, Ints]:
+    """The two nodes of each entry of a block (rows, columns + 2, clusters). Leak and feed follow the nodes."""
+    extra = np.broadcast_to([[free], [free + 1]], (2, rows.shape[1]))
+    row, column = np.broadcast_arrays(rows[:, None], np.concatenate([columns, extra]))
+    return row.ravel(), column.ravel()
+
+
+def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
+    nodes = np.arange(free)
+    terms = [(ends.min(axis=1), np.minimum(ends.max(axis=1), free))]
+    terms += [(nodes, np.full(free, free)), (nodes, np.full(free, free + 1))]
+    terms += [_pairs(step.around, step.around, free) for step in steps]
+    entries = [_pairs(step.pivots, np.concatenate([step.pivots, step.around]), free) for step in steps]
+    term_bounds = np.cumsum([len(row) for row, _ in terms]).tolist()[2:]
+    entry_bounds = np.cumsum([0, *(len(row) for row, _ in entries)]).tolist()
+
+    # A term belongs to the row of whichever of its two nodes goes first.
+    row, column = np.concatenate(terms, axis=1)
+    used = np.flatnonzero(row < column)
+    keys = np.concatenate([row * (free + 2) + column for row, column in entries])
+    order = np.argsort(keys)
+    entry = order[np.searchsorted(keys[order], (row * (free + 2) + column)[used])]
+    gather = csr_array((np.ones(len(used)), (entry, used)), shape=(len(keys), len(row)))
+    return [
+        _Front(
+            slice(step.pivots[0, 0], step.pivots[-1, -1] + 1),
+            step.around,
+            len(step.pivots),
+            gather[entry_bounds[number] : entry_bounds[number + 1]],
+            slice(*term_bounds[number : number + 2]),
+        )
+        for number, step in enumerate(steps)
+    ]
+
+
+class LinearNetworks:
+    """Nodes are numbered in the order of `steps`, and those of fixed head come after them.
+
+    The caller fills the first rows of `terms`: each pipe's conductance, each free node's leak (its conductance
+    to zero head), and each free node's feed (the flow into it at zero head, from fixed heads too).
+    """
+
+    def __init__(self, steps: list[Step], ends: Ints) -> None:
+        self.free = sum(step.pivots.size for step in steps)
+        self._fronts = _fronts(steps, ends, self.free) if steps else []
+        self.term_count = self._fronts[-1].handed.stop if steps else len(ends)
+
+    def solve(self, terms: Floats, heads: Floats) -> None:
+        """Write the free nodes' heads into `heads`. The later rows of `terms` are working space."""
+        eliminated = [_eliminate(front, terms) for front in self._fronts]
+        for front, shares in zip(reversed(self._fronts), reversed(eliminated), strict=True):
+            _substitute(front, shares, heads)
+
+
+def _eliminate(front: _Front, terms: Floats) -> Floats:
+    """Hand on the step's terms. Returns each pivot's row over its total conductance."""
+    size, around = front.size, len(front.around)
+    rows = (front.gather @ terms).reshape(size, size + around + 2, -1)
+    shares = np.empty_like(rows)
+    for pivot in range(size):
+        row = rows[pivot, pivot + 1 :]
+        if pivot:
+            row += np.einsum("pn,pjn->jn", shares[:pivot, pivot], rows[:pivot, pivot + 1 :])
+        np.multiply(row, 1 / np.add.reduce(row[:-1]), out=shares[pivot, pivot + 1 :])
+    handed = terms[front.handed].reshape(around, around + 2, rows.shape[-1])
+    if size == 1:
+        np.multiply(shares[0, 1:-2, None], rows[0, 1:], out=handed)
+    else:
+        np.einsum("pin,pjn->ijn", shares[:, size:-2], rows[:, size:], out=handed)
+    return shares
+
+
+def _substitute(front: _Front, shares: Floats, heads: Floats) -> None:
+    """Each pivot's head is the weighted mean of the heads of the nodes that outlasted it."""
+    size = front.size
+    own = heads[front.pivots].reshape(size, -1)
+    around = heads.take(front.around, axis=0).reshape(-1, own.shape[1])
+    np.einsum("pjn,jn->pn", shares[:, size:-2], around, out=own)
+    own += shares[:, -1]
+    for pivot in range(size - 1, 0, -1):
+        own[:pivot] += shares[:pivot, pivot] * own[pivot]
