@@ -39,3 +39,5 @@ action:
 verdict: {true: выполнен, false: не выполнен}
 yes_no: {true: да, false: нет}
 severity: {error: ошибка, warning: предупреждение, note: замечание}
+groups: {up_to: до, over: свыше, total: Всего, unknown: не указан}
+below_norm: Выделены значения ниже норматива.

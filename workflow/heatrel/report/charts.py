@@ -35,7 +35,9 @@ def chart(
     levels: Iterable[Level] = (),
     **options: Any,
 ) -> Chart:
-    return Chart(as_typed(x_label), as_typed(y_label), tuple(series), _texts(categories), tuple(levels), **options)
+    return Chart(
+        as_typed(x_label), as_typed(y_label), tuple(series), _texts(categories), tuple(levels), **options
+    )
 
 
 def panels(charts: Iterable[Chart | None], **options: Any) -> Panels:

@@ -16,10 +16,14 @@ from heatrel.report.library import Library, Place
 from heatrel.report.sandbox import Sandbox
 from heatrel.report.view import scenarios_of, systems_of
 
+# Figures take most of a build's time, so a volume of more systems than this has fewer for each.
+_FEW_SYSTEMS = 5
+
 
 def compose(assessed: Assessed, templates: Path | None = None) -> Document:
     """The whole volume. Files in `templates` replace the built-in ones of the same name."""
     settings, title, library = assessed.settings, assessed.settings.title, Library(templates)
+    systems = systems_of(assessed)
     context = {
         "assessed": assessed,
         "settings": settings,
@@ -30,7 +34,8 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
         "scenarios": scenarios_of(assessed),
         "markov": settings.method.name == "markov",
         "detail": settings.report.detail,
-        "systems": systems_of(assessed),
+        "systems": systems,
+        "compact": settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS,
     }
     words = library.data("words.yaml")["cover"]
     cover = Cover(
@@ -59,7 +64,9 @@ def _compose(
     library: Library, name: str, context: Mapping[str, Any], cover: Cover, frame: Literal["gost", "plain"]
 ) -> Document:
     draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
-    sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
+    sandbox.globals.update(
+        {**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context}
+    )
     try:
         text = sandbox.get_template(name).render()
     except RunError:
@@ -72,13 +79,17 @@ def _compose(
             cause = f"{type(error).__name__}: {cause}"
         raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
     library.refuse_misnamed()
-    labels = {field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]}
+    labels = {
+        field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]
+    }
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=draft.parts(text, words["labels"]["appendix"]),
         frame=frame,
         stylesheet=library.text("style.css"),
-        labels=Labels(**{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}),
+        labels=Labels(
+            **{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}
+        ),
     )
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from heatrel.report.drawings import Layer, Marks, NetworkMap
@@ -41,10 +40,10 @@ def system_map(
     sections = system.at("sections", scenario, year)
     codes, names = pd.factorize(sections[["from_node", "to_node"]].to_numpy().ravel())
     nodes, ends, ids = pd.Index(names), codes.reshape(-1, 2), pd.Index(sections["section"])
-    values: tuple[float, ...] = ()
+    values: tuple[float | None, ...] = ()
     if value_label:
         at_node = system.at("nodes", scenario, year).set_index("node")["probability"].reindex(nodes)
-        values = tuple(np.nan_to_num(at_node.to_numpy(dtype=float))[ends].min(axis=1).tolist())
+        values = tuple(at_node.to_numpy(dtype=float)[ends].min(axis=1).tolist())
     sources = system.inputs["sources"]
     serving = sources["source"].isin(system.at("sources", scenario, year)["source"])
     source_nodes = sources["node"][serving].tolist()

@@ -102,15 +102,19 @@ def _spans(node: SyntaxTreeNode, style: Span) -> Iterator[Span]:
             yield replace(style, text=child.content)
 
 
+def _spaced(text: str) -> str:
+    """A template may break its line anywhere, even before a comma."""
+    single = re.sub(r"[ \t]+", " ", text)
+    return _TIED_SPACE.sub(NBSP, re.sub(r" (?=[,.;:)](?!\w))", "", single))
+
+
 def _inline(node: SyntaxTreeNode) -> Inline:
     runs: list[Span] = []
     for span in _spans(node, Span("")):
         if runs and replace(runs[-1], text=span.text) == span:
             span = replace(span, text=runs.pop().text + span.text)
         runs.append(span)
-    return tuple(
-        replace(span, text=unmask(_TIED_SPACE.sub(NBSP, re.sub(r"[ \t]+", " ", span.text)))) for span in runs
-    )
+    return tuple(replace(span, text=unmask(_spaced(span.text))) for span in runs)
 
 
 def inline(text: object) -> Inline:

@@ -28,7 +28,7 @@ _FILTERS = (
     *(russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years),
 )
 _CALLS = (
-    *(view.pick, view.rows, view.wide, by_year, system_map),
+    *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map),
     *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges),
 )
 
@@ -61,6 +61,7 @@ class Sandbox(SandboxedEnvironment):
         super().__init__(
             loader=loader,
             undefined=jinja2.StrictUndefined,
+            extensions=["jinja2.ext.do"],
             finalize=_printed,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -86,4 +87,4 @@ class Sandbox(SandboxedEnvironment):
     def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
         """What a macro prints is its author's Markdown, with the data in it masked already."""
         result = super().call(context, function, *args, **kwargs)
-        return Written(result) if isinstance(function, Macro) else result
+        return Written(result.strip()) if isinstance(function, Macro) else result

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -54,16 +55,29 @@ class System(Assessed):
     name: str = ""
     key: str = ""
 
-    @property
+    @cached_property
     def scenarios(self) -> list[str]:
         """The scenarios in which something is done to this system."""
-        acts = {"base": True, "measures": len(self.inputs["measures"]), "plan": len(self.results.get("plan", ()))}
+        acts = {
+            "base": True,
+            "measures": len(self.inputs["measures"]),
+            "plan": len(self.results.get("plan", ())),
+        }
         return [scenario for scenario in scenarios_of(self) if acts[scenario]]
 
-    @property
+    @cached_property
     def years(self) -> list[int]:
         """The horizons at which this system exists."""
         return sorted(set(self.results["systems"]["year"].tolist()))
+
+    @property
+    def settled(self) -> str:
+        """The scenario in which the user's own measures are done: recommendations start from it."""
+        return "measures" if "measures" in self.scenarios else "base"
+
+    def course(self, scenario: str) -> pd.DataFrame:
+        """The system's indicators, a row for each year."""
+        return pick(self.results["systems"], scenario=scenario)
 
     def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
         return pick(self.results[table], scenario=scenario, year=year)
@@ -93,6 +107,11 @@ def pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
 
 def rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     return frame.to_dict("records")
+
+
+def gathered(systems: Sequence[System], table: str) -> pd.DataFrame:
+    """A result table system by system, each in the scenarios that change it."""
+    return pd.concat([pick(system.results[table], scenario=system.scenarios) for system in systems])
 
 
 def wide(

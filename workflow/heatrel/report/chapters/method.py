@@ -1,0 +1,64 @@
+"""Which formulas and options are in force."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from heatrel.project import Assessed
+from heatrel.report.view import pick
+from heatrel.settings import Norms, Rate, Settings
+
+
+@dataclass(frozen=True)
+class InForce:
+    usual_cap: float | None
+    oldest: float
+    uncapped: bool
+    """Sections older than the usual cap go on ageing."""
+    given_repairs: str
+    """`all`, `some` or `none` of the sections have a repair time of their own."""
+    coefficients: list[dict[str, Any]]
+    """For each laying that has its own; the last row, with no laying, is for the rest."""
+    repair_offset: bool
+    rings: bool
+    loads: bool
+    curve: bool
+
+
+def _coefficients(assessed: Assessed) -> list[dict[str, Any]]:
+    repair = assessed.settings.method.repair
+    layings = {
+        laying: repair.coefficients(laying) for laying in assessed.results["sections"]["laying"].unique()
+    }
+    special = {laying: own for laying, own in sorted(layings.items()) if own != repair.default}
+    rest = {"": repair.default} if len(special) < len(layings) else {}
+    return [{"laying": laying, **own.model_dump()} for laying, own in (special | rest).items()]
+
+
+def in_force(assessed: Assessed) -> InForce:
+    sections, consumers = assessed.results["sections"], assessed.results["consumers"]
+    given = assessed.inputs["sections"]["repair_h"].notna()
+    coefficients = _coefficients(assessed)
+    return InForce(
+        usual_cap=Rate().age_cap,
+        oldest=float(sections["age_years"].max()),
+        uncapped=not pick(assessed.results["findings"], code="age_cap_lifted").empty,
+        given_repairs="all" if given.all() else "some" if given.any() else "none",
+        coefficients=coefficients,
+        repair_offset=any(row["offset_h"] for row in coefficients),
+        rings=bool(sections["on_ring"].any()),
+        loads=not consumers.empty and bool(consumers["load_gcal_h"].any()),
+        curve=bool(assessed.results["season"]["from_curve"].iloc[0]),
+    )
+
+
+def norms(settings: Settings) -> list[dict[str, Any]]:
+    """The norms that the method in force applies, beside the standard ones."""
+    return [
+        {"norm": name, "value": value, "standard": getattr(Norms(), name)}
+        for name, value in settings.norms
+        if name != "availability" or settings.method.name == "markov"
+    ]
+
+
+def standard_norms(settings: Settings) -> bool:
+    return all(row["value"] == row["standard"] for row in norms(settings))

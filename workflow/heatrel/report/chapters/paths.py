@@ -1,0 +1,107 @@
+"""A system's paths, each with its sections' rows beside its steps."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.report.view import System, pick, rows
+
+_STATE = ["scenario", "year"]
+# Half of the last decimal that is printed.
+_VISIBLE_CHANGE = 5e-5
+
+
+@dataclass(frozen=True)
+class HeatPath:
+    name: str
+    key: str
+    steps: pd.DataFrame
+    """Every step in every state, with its section's results; the section's own P is `own_probability`."""
+    route: pd.DataFrame
+    """The steps in the first state that has the path."""
+    scenarios: list[str]
+    """The scenario of `route`, and those that change what is printed of the path."""
+    rates: dict[str, Any] | None
+    rerouted: bool
+    """Its sections are not the same in every state."""
+
+    def under(self, scenario: str) -> pd.DataFrame:
+        """A scenario's steps, from the source outwards."""
+        return pick(self.steps, scenario=scenario).sort_values(["step", "year"], kind="stable")
+
+    def ends(self, scenario: str) -> pd.DataFrame:
+        """The last step, a row for each year."""
+        return pick(self.steps, scenario=scenario).drop_duplicates("year", keep="last")
+
+
+def _differ(before: pd.DataFrame, after: pd.DataFrame) -> bool:
+    if any(before[name].tolist() != after[name].tolist() for name in ("year", "section", "meets_norm")):
+        return True
+    figures = [name for name in ("probability", "availability") if name in before]
+    return not np.allclose(before[figures], after[figures], rtol=0, atol=_VISIBLE_CHANGE)
+
+
+def _telling_scenarios(steps: pd.DataFrame) -> list[str]:
+    names = steps["scenario"].unique().tolist()
+    kept = names[:1]
+    for name in names[1:]:
+        if _differ(pick(steps, scenario=kept[-1]), pick(steps, scenario=name)):
+            kept.append(name)
+    return kept
+
+
+def _steps(system: System) -> pd.DataFrame:
+    sections = system.results["sections"].rename(columns={"probability": "own_probability"})
+    steps = pick(system.results["paths"], scenario=system.scenarios)
+    steps = steps.assign(
+        **{
+            k: steps.get(k, steps["meets_norm"])
+            for k in ("probability_meets_norm", "availability_meets_norm")
+        }
+    )
+    steps = steps.merge(
+        sections.drop(columns=["system", "from_node", "to_node"]), on=[*_STATE, "section"], how="left"
+    )
+    counts = system.inputs["sections"].drop_duplicates("section").set_index("section")["failures"]
+    return steps.assign(failures=steps["section"].map(counts))
+
+
+def paths_of(system: System) -> list[HeatPath]:
+    if system.results["paths"].empty:
+        return []
+    rates = {row["path"]: row for row in rows(system.results["path_rates"])}
+    found = []
+    for number, (name, steps) in enumerate(_steps(system).groupby("path", sort=False), 1):
+        route = pick(steps, scenario=steps["scenario"].iloc[0], year=steps["year"].iloc[0])
+        rerouted = steps["section"].nunique() > len(route)
+        key = f"{system.key}-p{number}"
+        found.append(
+            HeatPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted)
+        )
+    return found
+
+
+def by_year(steps: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
+    return [(int(year), pick(steps, year=year)) for year in sorted(steps["year"].unique())]
+
+
+def summary(paths: list[HeatPath]) -> pd.DataFrame:
+    """The end of each path in the scenarios that are printed."""
+    return pd.concat([path.ends(scenario) for path in paths for scenario in path.scenarios])
+
+
+def first_failing(path: HeatPath, scenario: str) -> dict[Any, Any] | None:
+    """In the year when the path's end is least reliable, the step from which it stays under the norm."""
+    ends = path.ends(scenario)
+    ends = ends[~ends["probability_meets_norm"]]
+    if ends.empty:
+        return None
+    steps = pick(path.steps, scenario=scenario, year=ends["year"].iloc[ends["probability"].argmin()])
+    met = np.flatnonzero(steps["probability_meets_norm"])
+    return rows(steps)[met[-1] + 1 if len(met) else 0]
+
+
+def end_nodes(paths: list[HeatPath]) -> list[str]:
+    return [path.route["node"].iloc[-1] for path in paths]
