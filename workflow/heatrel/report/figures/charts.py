@@ -173,8 +173,11 @@ def _draw_chart(sheet: Sheet, chart: Chart, box: Box, side: _Side, bottom: Botto
             _draw_line(sheet, points, series, key, centred=bool(chart.categories))
     bottom.draw_ticks(sheet, box.bottom)
     sheet.segments([(box.left - TICK_MM, y, box.left, y) for y in ticks], axes.FRAME)
-    for y, label in zip(ticks, side.labels, strict=True):
-        sheet.text([label], box.left - 1.8 * TICK_MM, y, TICK_PT, (1, 0.5))
+    last_y = -np.inf
+    for y, label in sorted(zip(ticks, side.labels, strict=True)):
+        if y - last_y >= line_mm(TICK_PT):
+            sheet.text([label], box.left - 1.8 * TICK_MM, y, TICK_PT, (1, 0.5))
+            last_y = y
     if side.far is not None:
         _draw_break(sheet, box)
 

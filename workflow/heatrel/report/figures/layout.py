@@ -41,14 +41,9 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
         return x, y * min(columns / ASPECT / rows, max(1, columns / 4))
     places = _shelved(_grown(graph, part, order, parent), part)
     # Stretching crosses nothing, and lets a long, thin network use the page.
-    stretch = np.clip(
-        (np.ptp(places.real) + 1) / (np.ptp(places.imag) + 1) / ASPECT, *_stretch_limits(ring_count)
-    )
-    return places.real, places.imag * stretch
-
-
-def _stretch_limits(ring_count: int) -> tuple[float, float]:
-    return (0.7, 1.5) if ring_count > FEW_RINGS else (0.2, 8)
+    least, most = (0.7, 1.5) if ring_count > FEW_RINGS else (0.2, 8)
+    stretch = (np.ptp(places.real) + 1) / (np.ptp(places.imag) + 1) / ASPECT
+    return places.real, places.imag * np.clip(stretch, least, most)
 
 
 def _graph(node_count: int, pairs: Indexes) -> csr_array:

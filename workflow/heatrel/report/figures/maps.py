@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from heatrel.report.drawings import NetworkMap
+from heatrel.report.drawings import Marks, NetworkMap
+from heatrel.report.figures.axes import draw_frame
 from heatrel.report.figures.layout import SMALL_NETWORK, positions
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
@@ -17,7 +18,9 @@ from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
 
 MOST_NAMES = 30
 """On a larger map, more names than this would hide the network."""
-PLAIN = Pen("#8a8a8a", 0.9)
+MOST_SYMBOLS = 1500
+"""A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
+PLAIN = Pen("#808080", 0.9)
 # From the worst class to the best. The worse the class, the darker and wider its line, in grey as in colour.
 BELOW_NORM = ((Pen("#7f0000", 3.4),), (Pen("#e6550d", 3.0), Pen("white", 0.9, (2, 2))))
 ABOVE_NORM = ((Pen("#1f5fa8", 1.9),), (Pen("#3f9fc4", 1.3),), (Pen("#6dbb7a", 0.9),))
@@ -43,66 +46,85 @@ Indexes = NDArray[np.intp]
 
 def draw_map(sheet: Sheet, network: NetworkMap) -> None:
     """Fill the sheet with the map and, under it, the legend."""
+    if not network.nodes:
+        return
     edges = np.array(network.edges, np.intp).reshape(-1, 2)
-    classes = _classes(network)
-    layers = sorted(
-        (one for one in network.layers if one.edges), key=lambda one: list(LAYERS).index(one.style)
-    )
-    marks = sorted(
-        (one for one in network.marks if one.nodes), key=lambda one: list(SYMBOLS).index(one.style)
-    )
+    places = _places(network)
+    shown = places[_in_view(network, places, edges)]
+    # What is drawn depends on how full the map is, and so does the legend: judge that without the legend.
+    in_view = _inside(_fitted(places, shown, sheet.box), sheet.box)
+    weight = float(np.clip((250 / in_view.sum()) ** 0.3, 0.25, 1))
+    classes = _classes(network, crowded=weight < 0.5)
+    layers = [layer for style in LAYERS for layer in network.layers if layer.style == style and layer.edges]
+    marks = [
+        mark
+        for style in SYMBOLS
+        for mark in network.marks
+        if mark.style == style and 0 < in_view[list(mark.nodes)].sum() <= MOST_SYMBOLS
+    ]
     scale = [Key(network.value_label), *(key for key, _ in classes)] if classes else []
     keys = [Key(layer.label, LAYERS[layer.style]) for layer in reversed(layers)]
     keys += [Key(mark.label, symbol=SYMBOLS[mark.style]) for mark in reversed(marks)]
     legend = Legend([scale, keys], sheet.box.width - 2, sheet.box.height / 4)
     legend.draw(sheet, 1, 1)
-    if not network.nodes:
-        return
 
     window = Box(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
-    points = _fitted(network, edges, window)
-    seen = ((points >= window[:2]) & (points <= window[2:])).all(axis=1)
+    points = _fitted(places, shown, window)
     pipes, owner = _pipes(points, edges, window)
-    # Lines thin out as the map fills up, or a city would be one blot.
-    weight = float(np.clip((250 / max(seen.sum(), 1)) ** 0.3, 0.25, 1))
-
     sheet.window = window
-    classed = np.concatenate([np.zeros(0, np.intp), *(chosen for _, chosen in classes)])
-    _draw_pipes(sheet, pipes[~np.isin(owner, classed)], (PLAIN,), weight)
+    plain = np.ones(len(edges), bool)
+    for _, chosen in classes:
+        plain[chosen] = False
+    _draw_pipes(sheet, pipes[plain[owner]], (PLAIN,), max(weight, 0.45))
     for key, chosen in reversed(classes):
         _draw_pipes(sheet, pipes[np.isin(owner, chosen)], key.pens, weight)
     kept_clear = np.zeros(len(pipes), bool)
     for layer in layers:
-        chosen, few = np.isin(owner, layer.edges), len(layer.edges) <= 300
-        _draw_pipes(sheet, pipes[chosen], LAYERS[layer.style], max(weight, 0.8) if few else weight)
-        kept_clear |= chosen & few
+        own, few = np.isin(owner, layer.edges), len(layer.edges) <= 300
+        _draw_pipes(sheet, pipes[own], LAYERS[layer.style], max(weight, 0.8) if few else weight)
+        kept_clear |= own & few
     sheet.window = None
-    if not seen.all():
-        sheet.line(np.array(window)[[0, 1, 2, 1, 2, 3, 0, 3, 0, 1]], Pen("#8a8a8a", 0.4))
+    if not _inside(points, window).all():
+        draw_frame(sheet, window)
+    names = _draw_nodes(sheet, network, marks, points, _inside(points, window))
+    draw_names(sheet, window, names, pipes, pipes[kept_clear])
 
+
+def _draw_nodes(
+    sheet: Sheet, network: NetworkMap, marks: list[Marks], points: Floats, seen: NDArray[np.bool_]
+) -> list[Name]:
+    """Draw the dots and symbols, and return the names that should stand beside them."""
     radius_mm = np.full(len(points), 0.7)
-    small = seen.sum() <= SMALL_NETWORK
+    small = bool(seen.sum() <= SMALL_NETWORK)
     if small:
         sheet.symbols(points[seen], NODE)
     for mark in marks:
         nodes = [node for node in mark.nodes if seen[node]]
-        symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.3, 0.16, 1)))
-        sheet.symbols(
-            points[nodes], symbol if len(nodes) <= 1000 else replace(symbol, fill="#444444", edge="none")
-        )
+        symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.3, 0.3, 1)))
+        sheet.symbols(points[nodes], symbol)
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
-    named = [node for node in dict.fromkeys(network.labelled) if seen[node]]
-    named = list(dict.fromkeys([*named, *np.flatnonzero(seen).tolist()])) if small else named[:MOST_NAMES]
-    names = [
-        Name(network.nodes[node], *points[node].tolist(), radius_mm[node], wanted=small or turn < 12)
-        for turn, node in enumerate(named)
+    every = np.flatnonzero(seen).tolist() if small else []
+    named = [node for node in dict.fromkeys([*network.labelled, *every]) if seen[node]]
+    return [
+        Name(
+            network.nodes[node],
+            points[node, 0],
+            points[node, 1],
+            radius_mm[node],
+            small or turn < 12,
+            not small,
+        )
+        for turn, node in enumerate(named if small else named[:MOST_NAMES])
         if network.nodes[node].strip()
     ]
-    draw_names(sheet, window, names, pipes, pipes[kept_clear], may_turn=bool(small))
 
 
-def _classes(network: NetworkMap) -> list[tuple[Key, Indexes]]:
-    """The classes of probability that occur, the worst first, each with its edges."""
+def _inside(points: Floats, box: Box) -> NDArray[np.bool_]:
+    return ((points >= box[:2]) & (points <= box[2:])).all(axis=1)
+
+
+def _classes(network: NetworkMap, crowded: bool) -> list[tuple[Key, Indexes]]:
+    """The classes of probability that occur, the worst first, each with its edges. Crowded lines are solid."""
     values = numbers(network.values)
     norm = network.norm if network.norm is not None and 0 < network.norm < 1 else 0.9
     risk = 1 - norm
@@ -112,7 +134,7 @@ def _classes(network: NetworkMap) -> list[tuple[Key, Indexes]]:
     labels = [f"менее {written(bounds[0])}", *labels, f"{written(bounds[-1])} и более"]
     index = np.where(np.isnan(values), -1, np.searchsorted(bounds, values, side="right"))
     return [
-        (Key(label, pens), np.flatnonzero(index == turn))
+        (Key(label, pens[:1] if crowded else pens), np.flatnonzero(index == turn))
         for turn, (label, pens) in enumerate(zip(labels, BELOW_NORM + ABOVE_NORM, strict=True))
         if (index == turn).any()
     ]
@@ -124,24 +146,33 @@ def _laid_out(node_count: int, edges: tuple[tuple[int, int], ...], sources: tupl
     return np.column_stack(positions(node_count, edges, sources))
 
 
-def _fitted(network: NetworkMap, edges: Indexes, window: Box) -> Floats:
-    """Each node's place on the sheet, at one scale both ways."""
-    points = np.column_stack([numbers(network.x), numbers(network.y)])
-    if len(points) != len(network.nodes) or np.isnan(points).any() or not np.ptp(points, axis=0).any():
-        sources = tuple(node for mark in network.marks if mark.style == "source" for node in mark.nodes)
-        points = _laid_out(len(network.nodes), network.edges, sources)
+def _places(network: NetworkMap) -> Floats:
+    """The nodes' own coordinates if they all have them, or else the automatic layout."""
+    places = np.column_stack([numbers(network.x), numbers(network.y)])
+    if len(places) == len(network.nodes) and not np.isnan(places).any() and np.ptp(places, axis=0).any():
+        return places
+    sources = tuple(node for mark in network.marks if mark.style == "source" for node in mark.nodes)
+    return _laid_out(len(network.nodes), network.edges, sources)
+
+
+def _in_view(network: NetworkMap, places: Floats, edges: Indexes) -> Indexes:
+    """The nodes that the map must show."""
     focus = edges[[edge for layer in network.layers for edge in layer.edges]].ravel()
-    shown = points
-    if network.zoom and len(focus) and len(points) > SMALL_NETWORK:
-        # With the nearest few dozen nodes, so that one short section is still seen in its surroundings.
-        centre = (points[focus].min(axis=0) + points[focus].max(axis=0)) / 2
-        shown = points[np.r_[focus, np.argsort(np.hypot(*(points - centre).T), kind="stable")[:30]]]
+    if not network.zoom or not len(focus) or len(places) <= SMALL_NETWORK:
+        return np.arange(len(places))
+    # With the nearest few dozen nodes, so that one short section is still seen in its surroundings.
+    centre = (places[focus].min(axis=0) + places[focus].max(axis=0)) / 2
+    return np.r_[focus, np.argsort(np.hypot(*(places - centre).T), kind="stable")[:30]]
+
+
+def _fitted(places: Floats, shown: Floats, window: Box) -> Floats:
+    """Each place on the sheet, at one scale both ways: the largest at which those `shown` fit the window."""
     low, high = shown.min(axis=0), shown.max(axis=0)
-    margin_mm = np.minimum(9 if len(points) <= SMALL_NETWORK else 5, window.height / 5)
+    margin_mm = min(9 if len(places) <= SMALL_NETWORK else 6, window.height / 5)
     room = np.array([window.width, window.height]) - 2 * margin_mm
     units_per_mm = ((high - low) / room).max() or 1.0
     middle = (np.array(window[:2]) + window[2:]) / 2
-    return middle + (points - (low + high) / 2) / units_per_mm
+    return middle + (places - (low + high) / 2) / units_per_mm
 
 
 def _pipes(points: Floats, edges: Indexes, window: Box) -> tuple[Floats, Indexes]:
@@ -175,5 +206,6 @@ def _through_a_node(points: Floats, pairs: Indexes) -> NDArray[np.bool_]:
 
 
 def _draw_pipes(sheet: Sheet, pipes: Floats, pens: tuple[Pen, ...], weight: float) -> None:
+    """`weight` thins the lines of a full map, or a city would be one blot."""
     for pen in pens:
         sheet.segments(pipes, replace(pen, width_pt=pen.width_pt * weight))

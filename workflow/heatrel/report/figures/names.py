@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
-from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet
+from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet, Symbol
 
 CELL_MM = 0.25
 LONGEST_MM = 30.0
@@ -19,13 +19,16 @@ _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
 class Name(NamedTuple):
-    """`radius_mm` is that of the node's symbol. A name that is `wanted` may cover pipes to find a place."""
+    """`radius_mm` is that of the node's symbol."""
 
     text: str
     x: float
     y: float
     radius_mm: float
     wanted: bool
+    """It may stand further off, and cover pipes, to find a place."""
+    in_crowd: bool
+    """Its node is one of many without names, so it stays level and is tied to the node by a line."""
 
 
 class _Placed(NamedTuple):
@@ -57,9 +60,7 @@ class _Cover:
         self.cells[cells[:, 0], cells[:, 1]] = True
 
 
-def draw_names(
-    sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats, may_turn: bool
-) -> None:
+def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
     """Name as many nodes as fit, the first in the list first. `kept_clear` are lines that no name may cover."""
     lines, clear = _Cover(window), _Cover(window)
     lines.add_segments(pipes)
@@ -67,7 +68,7 @@ def draw_names(
     for name in names:
         reach = name.radius_mm
         clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
-    tries = []
+    tries, may_turn = [], not any(name.in_crowd for name in names)
     for size_pt, turns in product((8, 7, 6), ((False, True), (True, False))) if may_turn else [(8, (False,))]:
         placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
         awkward = sum(
@@ -79,6 +80,7 @@ def draw_names(
             break
     _, _, size_pt, placed = min(tries)
     sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge=""))
+    sheet.symbols([one.name[1:3] for one in placed if one.name.in_crowd], Symbol("o", 2, "black"))
     sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], Pen("#333333", 0.35))
     for one in placed:
         box = one.box
@@ -118,9 +120,10 @@ def _candidates(
     name: Name, lines: list[str], size_pt: float, turns: Turns
 ) -> Iterator[tuple[Box, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
-    length, depth = widest_mm(lines, size_pt), len(lines) * line_mm(size_pt) - 0.3
-    near = name.radius_mm + 2 * CELL_MM
-    for away_mm in (near, near + 3, near + 6, near + 10) if name.wanted else (near,):
+    length, depth = widest_mm(lines, size_pt) + 0.6, len(lines) * line_mm(size_pt) - 0.3
+    near = name.radius_mm + 1.5 * CELL_MM
+    distances = (near, near + 3, near + 6, near + 10)[name.in_crowd :]
+    for away_mm in distances if name.wanted else distances[:1]:
         for turned in turns:
             width, height = (depth, length) if turned else (length, depth)
             for across, up in _SIDES[:2] + _SIDES[4:] if turned else _SIDES:

@@ -26,7 +26,7 @@ def draw_ranges(sheet: Sheet, ranges: Ranges) -> None:
 
     # The narrowest that the axis can be gives the most lines that its title can take.
     narrowest = axes.number_axis(values, ranges.value_label, NAMES_MM + 3, sheet.box.right - NOTES_MM - 3)
-    bottom, top = MARGIN_MM + legend.height_mm + narrowest.height_mm, sheet.box.top - MARGIN_MM
+    bottom, top = MARGIN_MM + legend.height_mm + narrowest.height_mm, sheet.box.top - 2 * MARGIN_MM
     pitch = (top - bottom) / count
     size_pt = TICK_PT if pitch >= 2 * line_mm(TICK_PT) else CROWDED_PT
     most_lines = max(1, int(pitch / line_mm(size_pt)))
@@ -50,6 +50,5 @@ def draw_ranges(sheet: Sheet, ranges: Ranges) -> None:
     axis.draw_ticks(sheet, bottom)
     axis.draw_labels(sheet, bottom)
     for row in shown:
-        middle = min(y[row], sheet.box.top - line_mm(size_pt) / 2)
-        sheet.text(names[row], box.left - 2, middle, size_pt, (1, 0.5))
-        sheet.text(notes.get(row, []), box.right + 2, middle, size_pt, (0, 0.5))
+        sheet.text(names[row], box.left - 2, y[row], size_pt, (1, 0.5))
+        sheet.text(notes.get(row, []), box.right + 2, y[row], size_pt, (0, 0.5))

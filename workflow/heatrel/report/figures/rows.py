@@ -1,7 +1,6 @@
 """A tree drawn as engineers draw one: the longest run as a straight trunk, and each branch in a row of its own."""
 
 import math
-from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +30,7 @@ def forest_in_rows(order: list[int], parent: list[int]) -> NDArray[np.float64]:
 def _tree_in_rows(root: int, children: list[list[int]], columns: int) -> dict[int, tuple[float, int]]:
     places: dict[int, tuple[float, int]] = {}
     taken = {side: np.zeros(columns, int) for side in (-1, 1)}
-    siblings: Counter[tuple[int, int]] = Counter()
+    forks: dict[tuple[int, int], list[int]] = {}
     # Branches are placed from the far end back and only run onwards, so none can cross another.
     waiting = [(root, -1, 0, 0)]
     while waiting:
@@ -39,27 +38,30 @@ def _tree_in_rows(root: int, children: list[list[int]], columns: int) -> dict[in
         run = [first]
         while children[run[-1]]:
             run.append(children[run[-1]][0])
-        row, lean = 0, 0.0
+        row = 0
         if first != root:
             span = slice(column, column + len(run))
             side = side or (-1 if taken[-1][span].max() <= taken[1][span].max() else 1)
             taken[side][span] = row = taken[side][span].max() + 1
-            # A later branch from the same fork leans aside, to pass those before it.
-            lean = column - places[fork][0] + 0.6 * (1 - 0.5 ** siblings[fork, side])
-            siblings[fork, side] += 1
+            forks.setdefault((fork, side), []).append(first)
         for step, node in enumerate(run):
-            places[node] = (column + step - (0 if step else lean), side * row)
+            places[node] = (column + step, side * row)
             waiting += [(branch, node, column + step, side) for branch in children[node][:0:-1]]
+    # Of several branches to one side of a fork, the nearer ones lean onwards to let the others pass.
+    for (fork, _), firsts in forks.items():
+        start = places[fork][0]
+        for turn, first in enumerate(reversed(firsts)):
+            places[first] = (start + (0.9 - start % 1) * turn / len(firsts), places[first][1])
     return places
 
 
 def _folded(places: NDArray[np.float64]) -> NDArray[np.float64]:
     """A long strip bent back and forth. At each bend the outer rows swing wider than the inner ones."""
-    columns = math.ceil(places[:, 0].max()) + 1
+    columns = math.floor(places[:, 0].max()) + 1
     if columns <= MOST_COLUMNS:
         return places
     width = math.ceil(columns / math.ceil(columns / (MOST_COLUMNS - 6)))
-    band, column = np.divmod(np.ceil(places[:, 0]), width)
+    band, column = np.divmod(np.floor(places[:, 0]), width)
     along = places[:, 0] - band * width
     down, depth = places[:, 1].max() - places[:, 1], np.ptp(places[:, 1])
     back = band % 2 == 1

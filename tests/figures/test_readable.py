@@ -1,0 +1,181 @@
+"""Whatever the data, no text is clipped or lies on other text, and axes tell the truth."""
+
+import csv
+import math
+import random
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+
+from heatrel.report.drawings import Chart, Layer, Level, Marks, NetworkMap, Panels, Ranges, Series
+from heatrel.report.figures.draw import drawn
+from heatrel.report.figures.lettering import SUPERSCRIPTS
+from heatrel.report.figures.scales import linear_scale, log_scale, numbers
+from heatrel.resources import ROOT
+
+pytestmark = pytest.mark.filterwarnings("error")
+SPANS = [
+    (0, 1),
+    (0.9999, 1),
+    (0, 1e-300),
+    (1e-320, 1e-310),
+    (-1e308, 1e308),
+    (5, 5),
+    (0, 0),
+    (1, 1),
+    (-35, 8),
+    (1e9, 1e9 + 3),
+]
+WORDS = [
+    "ТК-1",
+    "Котельная № 1",
+    "2,26·10⁻⁵",
+    "$x_{",
+    "Ж" * 70,
+    "очень длинное название " * 12,
+    "",
+    "中\n\x00✓",
+]
+
+
+def readable(drawing):
+    """The texts of a drawing, once it is known that each is whole on the sheet and clear of the rest."""
+    sheet = drawn(drawing)
+    assert sheet.pdf().startswith(b"%PDF")
+    for text, box in sheet.lettered:
+        assert min(box.left, box.bottom, sheet.box.right - box.right, sheet.box.top - box.top) > -0.01, text
+    for (one, a), (other, b) in combinations(sheet.lettered, 2):
+        across, up = min(a.right, b.right) - max(a.left, b.left), min(a.top, b.top) - max(a.bottom, b.bottom)
+        # A box includes the leading, of which a little may be shared.
+        assert min(across, up) < 0.35, (one, other)
+    return [text for text, _ in sheet.lettered]
+
+
+def value_of(label):
+    plain = label.translate(str.maketrans(SUPERSCRIPTS + ",−", "-0123456789.-", "\u00a0"))
+    return float(plain.replace("·10", "e"))
+
+
+def values(chance, count, span):
+    shares = (chance.random() for _ in range(count))
+    return tuple(span[0] * (1 - share) + span[1] * share for share in shares)
+
+
+def random_chart(chance, count, categories):
+    span, x = (
+        chance.choice(SPANS),
+        () if categories else tuple(sorted(values(chance, count, chance.choice(SPANS)))),
+    )
+    series = tuple(
+        Series(
+            chance.choice(WORDS),
+            tuple(chance.choice([None, math.nan, math.inf, *[y] * 20]) for y in values(chance, count, span)),
+            x,
+            chance.choice(["line", "marked", "steps", "points", "bars"]),
+        )
+        for _ in range(chance.choice([0, 1, 1, 3, 12]))
+    )
+    levels = tuple(Level(chance.choice(WORDS), 0.9) for _ in range(chance.randrange(3)))
+    labels = chance.choices(WORDS, k=2)
+    return Chart(*labels, series, categories, levels, chance.random() < 0.2, chance.choice([None, 1]))
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_any_chart_is_readable(seed):
+    chance = random.Random(seed)
+    count = chance.choice([0, 1, 2, 7, 40, 400])
+    names = tuple(chance.choices(WORDS[: chance.choice([1, 8])], k=count))
+    categories = names if chance.random() < 0.5 else ()
+    if seed % 5 == 0:
+        drawing = Panels(tuple(random_chart(chance, count, categories) for _ in range(chance.randint(2, 6))))
+    elif seed % 5 == 1:
+        span = chance.choice(SPANS)
+        drawing = Ranges(
+            chance.choice(WORDS), names, values(chance, count, span), values(chance, count, span), categories
+        )
+    else:
+        drawing = random_chart(chance, count, categories)
+    assert len(readable(drawing)) >= 2
+
+
+@pytest.mark.parametrize("span", SPANS)
+@pytest.mark.parametrize("steps", [2, 5, 8])
+def test_an_axis_holds_its_values_and_each_label_is_its_tick(span, steps):
+    data = numbers(span)
+    scale = linear_scale(data, steps)
+    assert scale.low <= data.min() and data.max() <= scale.high
+    assert len(set(scale.labels)) == len(scale.labels) >= 2
+    assert [value_of(label) for label in scale.labels] == list(scale.ticks)
+
+
+def test_axes_are_written_the_russian_way():
+    assert linear_scale(numbers([0.99991, 1]), 2, cap=1).labels == ("0,99990", "0,99995", "1,00000")
+    assert linear_scale(numbers([-20, 10]), 3).labels == ("−20", "−10", "0", "10")
+    assert linear_scale(numbers([0, 2.26e-5]), 3).labels == ("0", "1·10⁻⁵", "2·10⁻⁵", "3·10⁻⁵")
+    assert linear_scale(numbers([2024, 2025]), 10, tight=True).labels == ("2024", "2025")
+    assert log_scale(numbers([0, 2e-6, 3e-5]), 5).labels == ("10⁻⁶", "10⁻⁵", "10⁻⁴")
+    assert linear_scale(numbers([1, 1]), 5, cap=1).high == 1
+
+
+def test_a_far_norm_is_shown_without_flattening_the_probabilities():
+    chart = Chart("", "", (Series("", (1, 0.99991), (1, 2)),), levels=(Level("", 0.9),), y_max=1)
+    assert {"0,9", "0,99992", "1,00000"} <= set(readable(chart))
+
+
+def example_map(name, system=0):
+    with (ROOT / "inputs" / name / "sections.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    chosen = list(dict.fromkeys(row["system"] for row in rows))[system]
+    pairs = [(row["from_node"], row["to_node"]) for row in rows if row["system"] == chosen]
+    nodes = tuple(dict.fromkeys(node for pair in pairs for node in pair))
+    edges = tuple((nodes.index(start), nodes.index(end)) for start, end in pairs)
+    return NetworkMap(
+        nodes, edges, layers=(Layer("Путь", (0, 1, 2), "route"),), marks=(Marks("", (0,), "source"),)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "system"), [("kyshtym", 0), ("kyshtym", 1), ("arkhangelsk", 0), ("volzhsky", 0)]
+)
+def test_every_node_of_a_published_network_is_named(name, system):
+    network = example_map(name, system)
+    assert set(network.nodes) <= set(readable(network))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_map_is_readable(seed):
+    chance = random.Random(seed)
+    count = chance.choice([1, 2, 12, 60, 700])
+    edges = [(chance.randrange(max(0, node - 9), node), node) for node in range(1, count)]
+    edges += [(chance.randrange(count), chance.randrange(count)) for _ in range(chance.choice([0, 2, 9]))]
+    span = chance.choice(SPANS)
+    x, y = (values(chance, count * (seed % 2), span) for _ in "xy")
+    network = NetworkMap(
+        tuple(f"{node} {chance.choice(WORDS)}" for node in range(count)),
+        tuple(edges),
+        x,
+        y,
+        values=tuple(chance.choice([None, chance.random()]) for _ in edges),
+        value_label=chance.choice(WORDS),
+        norm=chance.choice([None, 0.9, 0.3, 1]),
+        layers=(Layer(chance.choice(WORDS), tuple(range(len(edges)))[-2:], "failed"),),
+        marks=(Marks("Источник", (0,), "source"), Marks("Задвижки", (count - 1,), "valve")),
+        labelled=(count - 1, *range(count)),
+        zoom=chance.random() < 0.5,
+    )
+    assert any(text.split(" ")[0] == str(count - 1) for text in readable(network))
+
+
+def test_a_value_just_under_the_norm_is_in_a_class_under_it():
+    def classes(value):
+        return readable(NetworkMap(("", ""), ((0, 1),), values=(value,), norm=0.97))
+
+    assert classes(math.nextafter(0.97, 0)) == ["от 0,94 до 0,97"]
+    assert classes(0.97) == ["от 0,97 до 0,985"]
+
+
+def test_coordinates_keep_their_aspect():
+    square = NetworkMap(tuple("АААА"), tuple(pairwise([0, 1, 2, 3, 0])), (0, 900, 900, 0), (0, 0, 900, 900))
+    corners = np.array([box[:2] for _, box in drawn(square).lettered])
+    assert np.ptp(corners[:, 0]) == pytest.approx(np.ptp(corners[:, 1]), rel=0.05)

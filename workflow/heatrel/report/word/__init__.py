@@ -1,0 +1,35 @@
+"""The volume as an editable Word file, written as WordprocessingML. It needs no Pango."""
+
+from collections.abc import Mapping
+from itertools import chain
+from pathlib import Path
+
+from heatrel.files import replacing
+from heatrel.report.document import Document
+from heatrel.report.word.body import Body
+from heatrel.report.word.contents import contents
+from heatrel.report.word.cover import cover
+from heatrel.report.word.frame import frame_parts
+from heatrel.report.word.package import Pictures, write_package
+from heatrel.report.word.page import placed_blocks, section_break
+from heatrel.report.word.paging import estimated_pages
+from heatrel.report.word.references import References
+
+
+def write_docx(
+    document: Document, target: Path, figures: Path, pages: Mapping[str, int] | None = None
+) -> None:
+    """Write the file, whole or not at all. `figures` is the cache of drawn figures.
+
+    `pages` gives the page of each block, by id, for the contents to show until Word refreshes them. Without
+    it, they show an estimate of where Word will break the pages.
+    """
+    placed = placed_blocks(document)
+    references, pictures = References(document), Pictures()
+    text = chain(
+        [cover(document, pictures), section_break(document, "cover")],
+        contents(document, references, pages or estimated_pages(document, placed)),
+        Body(document, references, pictures, figures).write(placed),
+    )
+    with replacing(target) as draft:
+        write_package(draft, document, text, frame_parts(document), pictures)

@@ -1,0 +1,79 @@
+"""Tables, written a row at a time so that the longest never stands in memory as XML."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from heatrel.report.document import Table
+from heatrel.report.pdf.columns import Band
+from heatrel.report.word.markup import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
+from heatrel.report.word.references import References
+
+SHORT_TABLE_ROWS = 6
+"""A table of no more rows than this is kept on one page."""
+_HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
+_FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
+_REPEATED = "<w:tblHeader/>"
+
+
+def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
+    """The cells of the header's top row: each group's name and its places in the band. A lone column has no name."""
+    names = [table.columns[column].group for column in band.columns]
+    runs = (list(places) for _, places in groupby(range(len(names)), key=lambda place: names[place] or place))
+    return [(names[places[0]], places) for places in runs]
+
+
+def is_kept_with_next(table: Table, index: int) -> bool:
+    """Whether a row stays on the page of what follows it: the next row, or after the last row the note."""
+    if index == len(table.rows) - 1:
+        return bool(table.note)
+    return len(table.rows) <= SHORT_TABLE_ROWS or index in (0, len(table.rows) - 2)
+
+
+def grid(table: Table, band: Band, size_pt: float, references: References) -> Iterator[str]:
+    """One band of a table's columns, as a Word table."""
+    style = f"Cell{size_pt:.0f}"
+    widths = [round(width * TWIPS_PER_PT) for width in band.widths]
+    yield table_start("TableGrid", widths) + _header(table, band, widths, style, references)
+
+    def shell(place: int, shade: str = "", keep: str = "") -> list[str]:
+        """What stands before a cell's text and after it."""
+        align = table.columns[band.columns[place]].align
+        aligned = "" if align == "center" else f'<w:jc w:val="{align}"/>'
+        return cell(widths[place], paragraph(style, "|", aligned, keep), shade).split("|")
+
+    places = range(len(widths))
+    shells = {
+        (failing, kept): [shell(place, _FAILING_SHADE * failing, KEEP_NEXT * kept) for place in places]
+        for failing in (False, True)
+        for kept in (False, True)
+    }
+    failures, totals = set(table.failing), set(table.totals)
+    for index, texts in enumerate(table.rows):
+        cells, kept = [], is_kept_with_next(table, index)
+        for place, column in enumerate(band.columns):
+            failing = (index, column) in failures
+            before, after = shells[failing, kept][place]
+            cells += before, run(texts[column], "<w:b/>" if failing or index in totals else ""), after
+        yield row("".join(cells))
+    yield "</w:tbl>"
+
+
+def _header(table: Table, band: Band, widths: list[int], style: str, references: References) -> str:
+    def head(width: int, content: str, properties: str = "") -> str:
+        return cell(width, paragraph(style, content, KEEP_NEXT), properties + _HEAD_SHADE)
+
+    headings = [references.inline(table.columns[column].heading) for column in band.columns]
+    groups = header_groups(table, band)
+    if not any(name for name, _ in groups):
+        return row("".join(map(head, widths, headings)), _REPEATED)
+    upper = lower = ""
+    for name, places in groups:
+        if name:
+            upper += head(
+                sum(widths[place] for place in places), run(name), f'<w:gridSpan w:val="{len(places)}"/>'
+            )
+            lower += "".join(head(widths[place], headings[place]) for place in places)
+        else:
+            upper += head(widths[places[0]], headings[places[0]], merged(first=True))
+            lower += head(widths[places[0]], "", merged(first=False))
+    return row(upper, _REPEATED) + row(lower, _REPEATED)
