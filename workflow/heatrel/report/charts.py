@@ -33,11 +33,12 @@ def chart(
     series: Iterable[Series],
     categories: Iterable[Any] = (),
     levels: Iterable[Level] = (),
-    **options: Any,
+    log_y: bool = False,
+    y_max: float | None = None,
+    height_mm: float = Chart.height_mm,
 ) -> Chart:
-    return Chart(
-        as_typed(x_label), as_typed(y_label), tuple(series), _texts(categories), tuple(levels), **options
-    )
+    labels = as_typed(x_label), as_typed(y_label)
+    return Chart(*labels, tuple(series), _texts(categories), tuple(levels), bool(log_y), y_max, height_mm)
 
 
 def panels(charts: Iterable[Chart | None], **options: Any) -> Panels:

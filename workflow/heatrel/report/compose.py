@@ -94,7 +94,7 @@ def _compose(
 
 
 def _faulty_line(error: Exception, library: Library) -> Place | None:
-    """The innermost line of the user's own templates that led to an error; none if the fault is not theirs."""
+    """The innermost line of the user's templates that led to an error; none if the fault is not theirs."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [Place(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
     return own[-1] if own else None

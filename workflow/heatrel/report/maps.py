@@ -62,6 +62,6 @@ def system_map(
         layers=tuple(layer for layer in all_layers if layer.edges),
         marks=tuple(group for group in all_marks if group.nodes),
         labelled=_places(nodes, [*source_nodes, *labelled]),
-        zoom=zoom,
+        zoom=bool(zoom),
         height_mm=height_mm,
     )

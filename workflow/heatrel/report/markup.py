@@ -21,13 +21,21 @@ from heatrel.report.russian import NBSP
 _PLANE = 0xF0000
 _SIGNS = [code for code in range(32, 127) if not chr(code).isalpha()]
 _MASK = {code: _PLANE + code for code in _SIGNS} | dict.fromkeys(range(32), _PLANE + 32)
-_UNMASK = {_PLANE + code: code for code in _SIGNS}
+# An empty value still fills its line, which would otherwise be blank and end the paragraph.
+NOTHING = chr(_PLANE)
+_UNMASK = {_PLANE + code: code for code in _SIGNS} | {_PLANE: None}
 _BLOCK, _LABEL, _REFERENCE, _END = (chr(_PLANE + code) for code in range(0x100, 0x104))
 _BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
     re.compile(f"{start}([^{_END}]+){_END}") for start in (_BLOCK, _LABEL, _REFERENCE)
 )
-# A line never starts with a dash or a reference's number, and never ends with "№".
-_TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) ")
+_DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹]"
+_UNIT = r"(?:[км]?м|ч|°C|Гкал|год[ау]?|лет)\b|1/"
+# A line never starts with a dash, a unit or a reference's number, and never ends with "№".
+_TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<={_DIGIT}) (?={_UNIT})")
+_SPACE_BEFORE_STOP = re.compile(
+    rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))"
+)
+_NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
 _SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-z]+)|(.)")
 
 
@@ -54,7 +62,7 @@ def unmask(text: str) -> str:
 
 def as_typed(text: object) -> str:
     """An argument of a template's call as plain text, even where a macro made it."""
-    return unmask(" ".join(text.split()) if isinstance(text, Written) else str(text))
+    return unmask(" ".join(text.replace(NOTHING, "").split()) if isinstance(text, Written) else str(text))
 
 
 def mark(kind: Literal["block", "label", "reference"], index: int) -> str:
@@ -104,8 +112,8 @@ def _spans(node: SyntaxTreeNode, style: Span) -> Iterator[Span]:
 
 def _spaced(text: str) -> str:
     """A template may break its line anywhere, even before a comma."""
-    single = re.sub(r"[ \t]+", " ", text)
-    return _TIED_SPACE.sub(NBSP, re.sub(r" (?=[,.;:)](?!\w))", "", single))
+    single = re.sub(r"[ \t]+", " ", text.replace(NOTHING, ""))
+    return _TIED_SPACE.sub(NBSP, _SPACE_BEFORE_STOP.sub("", single))
 
 
 def _inline(node: SyntaxTreeNode) -> Inline:
@@ -114,7 +122,11 @@ def _inline(node: SyntaxTreeNode) -> Inline:
         if runs and replace(runs[-1], text=span.text) == span:
             span = replace(span, text=runs.pop().text + span.text)
         runs.append(span)
-    return tuple(replace(span, text=unmask(_spaced(span.text))) for span in runs)
+    texts = [_spaced(span.text) for span in runs]
+    if texts:
+        texts[0] = texts[0].lstrip(" ")
+        texts[-1] = texts[-1].rstrip(" ")
+    return tuple(replace(span, text=unmask(text)) for span, text in zip(runs, texts, strict=True) if text)
 
 
 def inline(text: object) -> Inline:
@@ -135,14 +147,15 @@ def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
             label = _LABEL_MARK.search(words)
             yield Title(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and int(label[1]))
         elif node.type == "paragraph":
-            yield Paragraph(_inline(node))
+            if spans := _inline(node):
+                yield Paragraph(spans)
         else:
             yield Items(tuple(_items(node)), numbered=node.type == "ordered_list")
 
 
 def blocks(text: str) -> Iterator[Title | Paragraph | Items | int]:
     """The headings, paragraphs and lists of a text, and the index of each block that was kept aside."""
-    for place, piece in enumerate(_BLOCK_MARK.split(text)):
+    for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:
             yield int(unmask(piece))
         elif piece.strip():

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from heatrel.report import chapters, charts, russian, view
 from heatrel.report.columns import Column, by_year
 from heatrel.report.maps import system_map
-from heatrel.report.markup import Written, mask
+from heatrel.report.markup import NOTHING, Written, mask
 
 # A frame's other methods write files, evaluate code or call a method by its name.
 _READING = frozenset({
@@ -52,8 +52,8 @@ class _Chapters:
 
 def _printed(value: Any) -> str:
     if isinstance(value, Written):
-        return value
-    return mask(russian.num(value) if isinstance(value, float) else str(value))
+        return value or NOTHING
+    return mask(russian.num(value) if isinstance(value, float) else str(value)) or NOTHING
 
 
 class Sandbox(SandboxedEnvironment):

@@ -19,6 +19,8 @@ def ranked_sections(systems: Sequence[System], count: int) -> pd.DataFrame:
     by = ["cut_off_load_gcal_h", "cut_off_consumers", "failures_per_year"]
     if sections["cut_off_consumers"].any():
         sections = sections[sections["cut_off_consumers"] > 0]
+    elif sections["failures_per_year"].any():
+        sections = sections[sections["failures_per_year"] > 0]
     top = sections.sort_values(by, ascending=False, kind="stable").head(count)
     return top.assign(rank=range(1, len(top) + 1))
 

@@ -1,6 +1,7 @@
 """The inventory, summed by system, age, diameter and laying."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -74,10 +75,7 @@ def _by_bounds(
 ) -> pd.DataFrame:
     """Classes that include their upper bound."""
     names = [f"{words['up_to']} {bounds[1]}"]
-    names += [
-        f"{words['over']} {low} {words['up_to']} {high}"
-        for low, high in zip(bounds[1:], bounds[2:], strict=False)
-    ]
+    names += [f"{words['over']} {low} {words['up_to']} {high}" for low, high in pairwise(bounds[1:])]
     names.append(f"{words['over']} {bounds[-1]}")
     return _breakdown(sections, np.searchsorted(bounds[1:], values.round(6)), names, words["total"])
 

@@ -14,7 +14,7 @@ _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "
 
 
 def source_states(system: System) -> pd.DataFrame:
-    """Each source's distinct states. `years` lists when it is in one; a scenario that adds none has no row."""
+    """Each source's distinct states, with their `years`. A scenario that changes nothing adds no row."""
     sources = pick(system.results["sources"], scenario=system.scenarios)
     sources = sources.drop_duplicates(["year", "source", *_SOURCE_FIGURES])
     states = sources.groupby(["source", "scenario", *_SOURCE_FIGURES], sort=False, dropna=False)
@@ -22,7 +22,7 @@ def source_states(system: System) -> pd.DataFrame:
 
 
 def changing_scenarios(system: System, *columns: str) -> list[str]:
-    """The first scenario, and each that gives other values in some columns of `systems` than the one before."""
+    """The first scenario, and each that changes some columns of `systems` from the one before."""
     kept, last = [], None
     for scenario in system.scenarios:
         values = system.course(scenario)[["year", *columns]].round(6).to_numpy().tolist()
@@ -30,6 +30,13 @@ def changing_scenarios(system: System, *columns: str) -> list[str]:
             kept.append(scenario)
         last = values
     return kept
+
+
+def located(system: System) -> bool:
+    """Whether every node has coordinates."""
+    return bool(
+        system.results["nodes"]["node"].isin(system.inputs["nodes"].dropna(subset=["x", "y"])["node"]).all()
+    )
 
 
 def worst_state(system: System, scenario: str) -> dict[Any, Any]:

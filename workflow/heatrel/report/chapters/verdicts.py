@@ -22,6 +22,20 @@ def shortfalls(course: pd.DataFrame, names: Mapping[str, str]) -> list[tuple[lis
     return [(when, list(failed)) for failed, when in years.items()]
 
 
+def outstanding(systems: Sequence[System], flag: str = "meets_norm") -> list[System]:
+    """The systems that still fail a norm after the user's measures, at a horizon that can be acted on.
+
+    Nothing can change the base year, so it counts only where there is no later one.
+    """
+    found = []
+    for system in systems:
+        course = system.course(system.settled)
+        ahead = course[course["year"] > system.settings.base_year]
+        if not (ahead if len(ahead) else course)[flag].all():
+            found.append(system)
+    return found
+
+
 def failing(systems: Sequence[System], scenario: str, flag: str = "meets_norm") -> list[System]:
     """The systems that fail a norm at some horizon. A scenario that never ran is the same as the base."""
     courses = ((system, system.course(scenario)) for system in systems)
