@@ -1,0 +1,122 @@
+"""The initial rate λ0, each section's own factor, and repair times, fitted to the record of failures."""
+
+from typing import Any
+
+import numpy as np
+
+from heatrel.assess.statistics.evidence import LEAST_FAILURES, Evidence, gather_evidence
+from heatrel.assess.statistics.log import read_log
+from heatrel.assess.statistics.repair_fit import fit_repairs
+from heatrel.assess.study import Study, Tables
+from heatrel.method.arrays import Floats
+from heatrel.tables.statistics import FIT
+from heatrel.tables.store import from_records, typed
+
+# k rests on repeated failures of one section, and a shorter record hardly has any.
+LEAST_FOR_BLENDING = 10
+_TABLE_OF = {"log": "failures", "lifetime": "sections", "none": "config"}
+
+
+def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
+    """The estimates' columns of `fit`, and the sections' factors."""
+    from heatrel.method import estimation  # a project without records does not pay for SciPy's import
+
+    # Sums are taken in sorted order, so that not even the last digit depends on the order of the rows.
+    order = np.lexsort((evidence.exposure_km_years, evidence.counts))
+    ordered = Evidence(evidence.basis, evidence.counts[order], evidence.exposure_km_years[order])
+    count, exposure = evidence.failures, ordered.exposure_km_years.sum()
+    blends = ordered.counts.sum() >= LEAST_FOR_BLENDING
+    shape = estimation.likeliest_shape(ordered.counts, ordered.expected) if blends else np.inf
+    dispersion = float(estimation.dispersion(ordered.exposure_km_years * count / exposure, shape))
+    low, high = estimation.poisson_interval(count, exposure, dispersion)
+    poisson_low, poisson_high = estimation.poisson_interval(count, exposure)
+    factor = np.empty(len(order))
+    factor[order] = estimation.record_factor(shape, ordered.counts, ordered.expected)
+    return {
+        "exposure_km_years": exposure,
+        "fitted_per_km_year": count / exposure,
+        "fitted_low": low,
+        "fitted_high": high,
+        "poisson_low": poisson_low,
+        "poisson_high": poisson_high,
+        "shape_k": shape if blends else np.nan,
+    }, factor
+
+
+def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
+    """The model that the records can bear, with a finding where it is not the one asked for."""
+    rate, table = study.settings.method.rate, _TABLE_OF[evidence.basis]
+    if rate.model in ("fitted", "blended") and not evidence.enough:
+        initial = f"{rate.initial_per_km_year:.4g}"
+        study.note(
+            "warning",
+            "too-few-records",
+            f"too few records for the `{rate.model}` model: it needs {LEAST_FAILURES} failures, in the log or "
+            f"in the sections' `failures` column, and has {evidence.failures:.0f}; the `ageing` model is used "
+            f"instead, with λ0 = {initial} a km and year",
+            f"для модели {rate.model} слишком мало записей: нужно не менее {LEAST_FAILURES} отказов в журнале "
+            f"или в столбце failures таблицы участков, а учтено {evidence.failures:.0f}; применена модель "
+            f"ageing (закон старения) с λ0 = {initial.replace('.', ',')} 1/(км·год)",
+            table=table,
+        )
+        return "ageing"
+    if rate.model == "blended" and np.isnan(shape):
+        study.note(
+            "warning",
+            "too-few-to-blend",
+            f"too few records for the `blended` model: it needs {LEAST_FOR_BLENDING} failures of known "
+            f"sections, and has {evidence.counts.sum():.0f}; the `fitted` model is used instead",
+            f"для модели blended слишком мало записей: нужно не менее {LEAST_FOR_BLENDING} отказов с указанием "
+            f"участка, а учтено {evidence.counts.sum():.0f}; применена модель fitted (общая оценка λ0)",
+            table=table,
+        )
+        return "fitted"
+    return rate.model
+
+
+def _note_disagreement(study: Study, row: dict[str, Any]) -> None:
+    assumed, fitted = (f"{row[name]:.3g}" for name in ("initial_per_km_year", "fitted_per_km_year"))
+    study.note(
+        "warning",
+        "rate-disagrees",
+        f"the record of failures gives λ0 = {fitted} a km and year, but the calculation assumes {assumed}; "
+        "method.rate.model: blended would use the record",
+        f"по статистике отказов λ0 = {fitted.replace('.', ',')} 1/(км·год), а в расчёте принято "
+        f"{assumed.replace('.', ',')}; учесть статистику позволяет настройка method.rate.model: blended",
+        table="config",
+    )
+
+
+def fit(study: Study) -> Tables:
+    """`fit`, of one row, and `section_records`, which has no rows unless the records suffice for λ0."""
+    log = read_log(study)
+    evidence = gather_evidence(study, log)
+    estimates, factor = _estimates(evidence) if evidence.enough else ({}, np.ones(len(evidence.counts)))
+    model = _model_in_force(study, evidence, estimates.get("shape_k", np.nan))
+    configured = study.settings.method.rate.initial_per_km_year
+    row = {
+        "rate_model": model,
+        "initial_per_km_year": estimates["fitted_per_km_year"] if model in ("fitted", "blended") else configured,
+        "record_basis": evidence.basis,
+        "first_year": min(log.years, default=np.nan),
+        "last_year": max(log.years, default=np.nan),
+        "failures": evidence.failures,
+        "unplaced_failures": evidence.unplaced,
+        "replaced_failures": evidence.replaced,
+        **estimates,
+        **fit_repairs(study, log),
+    }
+    if estimates and model == "ageing":
+        row["assumed_rate_agrees"] = row["fitted_low"] <= configured <= row["fitted_high"]
+        if not row["assumed_rate_agrees"]:
+            _note_disagreement(study, row)
+    records = study.project.inputs["sections"][["system", "section"]].assign(
+        failures=evidence.counts,
+        exposure_km_years=evidence.exposure_km_years,
+        expected_failures=evidence.exposure_km_years * row.get("fitted_per_km_year", np.nan),
+        record_factor=factor,
+    )
+    return {
+        "fit": from_records([row], [column.name for column in FIT.columns]),
+        "section_records": typed(records if estimates else records.iloc[:0]),
+    }

@@ -1,0 +1,174 @@
+"""The failure log made ready for counting: what it covers, and what each record belongs to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.climate import find_season
+from heatrel.assess.study import Study
+from heatrel.method.arrays import YEAR_H
+from heatrel.network.graph import Flags
+
+# Where this many failures are expected, none comes about less than once in a thousand times.
+_SURELY_SOME = 7
+_USUAL_SEASON_MONTHS = 7
+_MONTHS = (
+    *("января", "февраля", "марта", "апреля", "мая", "июня"),
+    *("июля", "августа", "сентября", "октября", "ноября", "декабря"),
+)
+
+
+@dataclass(frozen=True)
+class FailureLog:
+    """`records` are those of the years covered, with `period` filled in and these columns added.
+
+    `year`; `place`, the section's row in the inventory or −1; `of_source`; and `replaced`, true where the
+    failure belongs to the pipe that the section replaced.
+    """
+
+    records: pd.DataFrame
+    years: list[int]
+    systems: list[str]
+    """The systems whose networks it covers."""
+
+    @property
+    def of_networks(self) -> pd.DataFrame:
+        return self.records[~self.records["of_source"]]
+
+
+def in_service(table: pd.DataFrame, year: int | np.ndarray) -> Flags:
+    """Which rows of an input table exist in a year."""
+    return ~((table["from_year"].to_numpy() > year) | (table["until_year"].to_numpy() < year))
+
+
+def exposed(sections: pd.DataFrame, year: int | np.ndarray) -> Flags:
+    """Which sections' present pipes could fail in a year: those laid before it."""
+    return in_service(sections, year) & (sections["year_laid"].to_numpy() < year)
+
+
+def note_records(study: Study, records: pd.DataFrame, code: str, en: str, ru: str, column: str) -> None:
+    """One warning for some records, if there are any, at the row of the first."""
+    if len(records):
+        en, ru = f"{en}; such records: {len(records)}", f"{ru}; таких записей: {len(records)}"
+        study.note("warning", code, en, ru, table="failures", row=records["row"].min(), column=column)
+
+
+def _with_periods(study: Study, records: pd.DataFrame) -> pd.DataFrame:
+    """A blank period is taken from the date: the season is laid about mid-January, in half-months."""
+    season = find_season(study.project)
+    months = int(np.clip(round(12 * season.season_h / YEAR_H), 1, 12)) if season else _USUAL_SEASON_MONTHS
+    month, day = (records["date"].str[start : start + 2].astype(int) for start in (5, 8))
+    first = (1 - months) % 24
+    heating = (2 * (month - 1) + (day > 15) - first) % 24 < 2 * months
+    blank = records["period"] == ""
+    start_day, start_month = 1 + 15 * (first % 2), first // 2
+    note_records(
+        study,
+        records[blank],
+        "period-from-date",
+        f"the period is not given and is taken from the date: heating for {months} months from "
+        f"{start_day:02}.{start_month + 1:02}, and tests for the rest of the year",
+        f"период не указан и определён по дате: отопительный — {months} мес. начиная с {start_day} "
+        f"{_MONTHS[start_month]}, остальная часть года отнесена к испытаниям",
+        "period",
+    )
+    return records.assign(period=records["period"].mask(blank, np.where(heating, "heating", "test")))
+
+
+def _years(study: Study, records: pd.DataFrame) -> list[int]:
+    """The years covered. A year that a busy log skips is missing, unless the config vouches for it."""
+    given, present = study.settings.statistics, set(records["year"].tolist())
+    years = list(range(given.first_year or min(present), (given.last_year or max(present)) + 1))
+    inside = records["year"].isin(years)
+    note_records(
+        study,
+        records[~inside],
+        "outside-log-years",
+        "the date lies outside statistics.first_year to last_year, so the record is not used",
+        "дата лежит вне лет, заданных в statistics.first_year и last_year, поэтому запись не учтена",
+        "date",
+    )
+    empty = [year for year in years if year not in present]
+    # Each record's chance to miss all the empty years is (1 − their share).
+    share = len(empty) / max(1, len(years))
+    if not empty or (share < 1 and -np.log1p(-share) * inside.sum() < _SURELY_SOME):
+        return years
+    listed = ", ".join(map(str, empty)) if len(empty) <= 6 else f"{empty[0]}, {empty[1]}, …, {empty[-1]}"
+    vouched = bool(given.first_year or given.last_year)
+    if vouched:
+        en = "they count as years without failures, since statistics.first_year or last_year is set"
+        ru = "они учтены как годы без отказов, так как задан statistics.first_year или last_year"
+    else:
+        en = "they count as years without data; if there were no failures, set statistics.first_year"
+        ru = "они учтены как годы без данных; если отказов не было, задайте statistics.first_year"
+    study.note(
+        "warning",
+        "empty-log-years",
+        f"the log has no record for some years ({listed}), which is unlikely to be chance; {en}",
+        f"в журнале нет ни одной записи за отдельные годы ({listed}), что вряд ли случайно; {ru}",
+        table="failures",
+        column="date",
+    )
+    return years if vouched else [year for year in years if year in present]
+
+
+def _note_part_years(study: Study, records: pd.DataFrame, years: list[int]) -> None:
+    """A log that starts or stops in mid-year understates that year, since the year counts in full."""
+    months = records["date"].str[5:7].astype(int)
+    for year, side in ((years[0], "first_year"), (years[-1], "last_year")):
+        own, others = months[records["year"] == year], months[records["year"] != year]
+        missed = others < own.min() if side == "first_year" else others > own.max()
+        if len(own) and missed.sum() > max(_SURELY_SOME * (len(years) - 1), len(others) / 4):
+            study.note(
+                "warning",
+                "part-of-a-year",
+                f"the log seems to cover only a part of {year}, which lowers the rates; "
+                f"statistics.{side} can leave that year out",
+                f"журнал, по-видимому, охватывает {year} год не полностью, что занижает интенсивность "
+                f"отказов; исключить этот год можно настройкой statistics.{side}",
+                table="failures",
+                column="date",
+            )
+
+
+def _systems(study: Study, of_networks: pd.DataFrame) -> list[str]:
+    """The systems covered. One with no record is not, where its length makes that too unlikely."""
+    length_m = study.project.inputs["sections"].groupby("system", sort=False)["length_m"].sum()
+    recorded = length_m.index.isin(of_networks["system"])
+    if not recorded.any():
+        return []
+    missing = ~recorded & (len(of_networks) * length_m / length_m[recorded].sum() >= _SURELY_SOME)
+    for system in length_m.index[missing]:
+        study.note(
+            "warning",
+            "system-not-in-log",
+            f'the log has no record for the network of system "{system}", which is unlikely to be chance; '
+            "it counts as a system without data",
+            f"в журнале нет ни одной записи по сети системы «{system}», что вряд ли случайно; "
+            "считается, что данных по ней нет",
+            table="failures",
+            column="system",
+        )
+    return length_m.index[~missing].tolist()
+
+
+def read_log(study: Study) -> FailureLog:
+    """The project's log, which may be empty."""
+    records, sections = study.project.inputs["failures"], study.project.inputs["sections"]
+    key = ["system", "section"]
+    place = pd.MultiIndex.from_frame(sections[key]).get_indexer(pd.MultiIndex.from_frame(records[key]))
+    year = records["date"].str[:4].astype(int).to_numpy()
+    records = records.assign(
+        year=year,
+        place=place,
+        of_source=(records["source"] != "") & (place < 0),
+        replaced=(place >= 0) & ~exposed(sections.iloc[place], year),
+    )
+    if records.empty:
+        return FailureLog(records, [], [])
+    years = _years(study, records)
+    records = _with_periods(study, records[records["year"].isin(years)])
+    if len(years) > 1:
+        _note_part_years(study, records, years)
+    return FailureLog(records, years, _systems(study, records[~records["of_source"]]))
