@@ -1,0 +1,165 @@
+"""Reading a project's config. This runs at every start, so it imports nothing heavy."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from heatrel.ingest import limits
+from heatrel.ingest.encoding import decode, read_bytes
+from heatrel.ingest.headings import IGNORE, recognise, table_named
+from heatrel.ingest.log import Log, perhaps
+from heatrel.ingest.vocabulary import readable_columns
+from heatrel.ingest.yaml_tree import Location, Tree, dotted, read_tree
+from heatrel.messages import InputError, Text
+from heatrel.settings import Settings
+from heatrel.tables.inputs import USER_TABLES
+
+_NUMBER = Text("a number is needed, such as 5232 or 0.97", "нужно число, например 5232 или 0.97")
+_GROUP = Text("lines of `key: value` are needed here", "здесь нужны строки вида «ключ: значение»")
+# By the start of pydantic's error type; the blanks are filled from the error's context.
+_CAUSES = {
+    "float": _NUMBER,
+    "finite": _NUMBER,
+    "int": Text("a whole number is needed", "нужно целое число"),
+    "bool": Text("true or false is needed", "нужно true или false"),
+    "string": Text("text is needed; put it in quotes", "нужен текст; заключите его в кавычки"),
+    "list": Text("a list in square brackets is needed", "нужен список в квадратных скобках"),
+    "dict": _GROUP,
+    "model": _GROUP,
+    "too_short": Text("the list must not be empty", "список не должен быть пустым"),
+    "greater_than_equal": Text("it must be at least {ge:g}", "значение должно быть не меньше {ge:g}"),
+    "greater_than": Text("it must be above {gt:g}", "значение должно быть больше {gt:g}"),
+    "less_than_equal": Text("it must be at most {le:g}", "значение должно быть не больше {le:g}"),
+    "less_than": Text("it must be below {lt:g}", "значение должно быть меньше {lt:g}"),
+    "conflict": Text("{en}", "{ru}"),
+}
+_DECIMAL_COMMA = re.compile(r"(?![1-9]\d{0,2},\d{3}$)[-+]?\d+,\d+([eE][-+]?\d+)?")
+_SPACED_NUMBER = re.compile(r"\d{1,3}(\s\d{3})+")
+_FLAGS = {"да": "true", "нет": "false"}
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def setting_keys(model: type[BaseModel] = Settings, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+    """The location of every group and setting."""
+    for name, field in model.model_fields.items():
+        location = (*above, field.alias or name)
+        yield location
+        for inner in _models(field.annotation):
+            yield from setting_keys(inner, location)
+
+
+def _closest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower()[:100], list(choices), 1, cutoff)), None)
+
+
+def _nearest_key(location: Location) -> str | None:
+    """A near key of the same group, or the same key where it belongs."""
+    *group, key = (part for part in location if isinstance(part, str))
+    known = list(setting_keys())
+    siblings = [other[-1] for other in known if list(other[:-1]) == group]
+    elsewhere = (dotted(other) for other in sorted(known, key=len) if other[-1] == key)
+    return _closest(key, siblings, 0.8) or next(elsewhere, None) or _closest(key, siblings, 0.4)
+
+
+def _mend(data: Any, error: ErrorDetails) -> bool:
+    """Put right what has only one meaning: a key left empty, a decimal comma, да and нет."""
+    try:
+        *above, key = error["loc"]
+        for part in above:
+            data = data[part]
+        value = data[key]
+    except (LookupError, TypeError, ValueError):
+        return False
+    text = value.replace("−", "-").replace("–", "-") if isinstance(value, str) else ""
+    numeric = error["type"] in ("float_parsing", "int_parsing")
+    if value is None and isinstance(data, dict) and error["type"] != "extra_forbidden":
+        del data[key]
+    elif numeric and (text != value or _DECIMAL_COMMA.fullmatch(text) or _SPACED_NUMBER.fullmatch(text)):
+        data[key] = "".join(text.split()).replace(",", ".")
+    elif error["type"] == "bool_parsing" and text.lower() in _FLAGS:
+        data[key] = _FLAGS[text.lower()]
+    else:
+        return False
+    return True
+
+
+def _cause(error: ErrorDetails) -> Text:
+    context = error.get("ctx", {})
+    if error["type"] == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        hint = perhaps(_closest(str(error["input"]), choices))
+        listed = ", ".join(choices)
+        return Text(f"it must be one of {listed}{hint.en}", f"допустимы значения {listed}{hint.ru}")
+    cause = next((text for start, text in _CAUSES.items() if error["type"].startswith(start)), None)
+    if cause is None:
+        return Text(error["msg"], "недопустимое значение")
+    return Text(cause.en.format(**context), cause.ru.format(**context))
+
+
+def _report(error: ErrorDetails, tree: Tree) -> None:
+    location, value = error["loc"], error["input"]
+    place = (tree.line(location), dotted(location))
+    if value is None and str(location[-1]).isdigit() and isinstance(location[-1], str):
+        tree.log.add("config_comma", tree.line(location), dotted(location[:-1]))
+    elif error["type"] == "extra_forbidden":
+        tree.log.add("unknown_setting", *place, key=location[-1], hint=perhaps(_nearest_key(location)))
+    elif error["type"] == "missing":
+        tree.log.add("missing_setting", *place, key=dotted(location))
+    else:
+        shown = f": {value}" if isinstance(value, str) and location else ""
+        tree.log.add(
+            "bad_setting", *place, setting=(dotted(location) or "config") + shown, cause=_cause(error)
+        )
+
+
+def _check_columns(settings: Settings, tree: Tree) -> None:
+    for name, mapping in settings.columns.items():
+        table = table_named(name)
+        if table is None:
+            hint = perhaps(_closest(name, USER_TABLES))
+            tree.log.add("unknown_setting", tree.line(("columns", name)), "columns", key=name, hint=hint)
+            continue
+        for heading, target in mapping.items():
+            if target != IGNORE and not recognise(table, target):
+                hint = perhaps(_closest(target, readable_columns(table)))
+                line = tree.line(("columns", name, heading))
+                tree.log.add("unknown_column", line, f"columns.{name}", name=target, table=table, hint=hint)
+
+
+def _validated(tree: Tree) -> Settings | None:
+    while True:
+        try:
+            return Settings.model_validate(tree.data)
+        except ValidationError as failure:
+            errors = failure.errors()
+        split_number = any(
+            error["input"] is None and str(error["loc"][-1:]).strip("(',)").isdigit() for error in errors
+        )
+        if split_number or not sum(_mend(tree.data, error) for error in errors):
+            for error in errors:
+                _report(error, tree)
+            return None
+
+
+def load_settings(config: Path) -> Settings:
+    """A project's settings. Raises InputError with every fault, each with its line."""
+    log = Log(file=config.name)
+    text = decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name))
+    tree = read_tree(text, log)
+    settings = _validated(tree)
+    if settings:
+        _check_columns(settings, tree)
+    if settings is None or log.has_errors():
+        raise InputError(sorted(log.findings, key=lambda finding: finding.row or 0))
+    return settings

@@ -1,0 +1,121 @@
+"""Opening the input files, and finding which grid holds which table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from heatrel.ingest.choose import lacking
+from heatrel.ingest.encoding import read_bytes
+from heatrel.ingest.grid import Grid
+from heatrel.ingest.header import find_header
+from heatrel.ingest.headings import Recogniser, table_named
+from heatrel.ingest.locate import code_page_file, shown_name, table_files
+from heatrel.ingest.log import Log
+from heatrel.ingest.readers.text import read_text
+from heatrel.messages import InputError
+from heatrel.settings import Settings
+
+Recognisers = Mapping[str, Recogniser]
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A grid that may hold a table. A lower `rank` is surer; two grids of the surest rank are a conflict."""
+
+    grid: Grid
+    log: Log
+    rank: int
+
+
+BY_NAME, BY_SHEET, BY_CONTENT = range(3)
+
+
+def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
+    """What a file holds. Its first bytes count for more than its suffix, which exports often get wrong."""
+    content, suffix = read_bytes(path, log), path.suffix.lower()
+    if suffix == ".dbf":
+        from heatrel.ingest.readers.dbf import read_dbf
+
+        return [read_dbf(path, content, code_page_file(path), log)]
+    if suffix in (".geojson", ".json"):
+        from heatrel.ingest.readers.geojson import read_geojson
+
+        return read_geojson(content, table, recognisers, log)
+    if suffix == ".docx":
+        from heatrel.ingest.readers.word import read_docx
+
+        return read_docx(content, lambda grid: table_by_content(grid, recognisers, table), log)
+    if content.startswith((_ZIP, _OLE)):
+        from heatrel.ingest.readers.workbook import read_workbook
+
+        return read_workbook(content, log)
+
+    def count_headings(texts: Sequence[str]) -> int:
+        return recognisers[table or "sections"].count(texts)
+
+    return [read_text(content, count_headings, log)]
+
+
+def table_by_content(grid: Grid, recognisers: Recognisers, likely: str | None = None) -> str | None:
+    """The one table whose needed columns a grid has, and which explains most of its headings."""
+    scores = {}
+    for table, recognise in recognisers.items():
+        header = find_header(grid, recognise)
+        if header and not lacking(table, header.columns) and len(header.columns) > 1:
+            scores[table] = len(header.columns)
+    if likely in scores:
+        return likely
+    # These would change the results if a stray table were taken for one of them, so they must be named.
+    best = [table for table, score in scores.items() if score == max(scores.values())]
+    return best[0] if len(best) == 1 and best[0] not in ("candidates", "measures", "prices") else None
+
+
+def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -> list[Claim]:
+    """The tables in a file; `own` is the one that the file is named after."""
+    grids = _grids(path, own, recognisers, log)
+    for grid in grids:
+        if grid.hidden and not grid.is_blank():
+            log.at(sheet=grid.sheet).add("hidden_sheet")
+    visible = [grid for grid in grids if not grid.hidden and not grid.is_blank()]
+    if own and len(visible) <= 1 and not any(grid.table for grid in visible):
+        grid = visible[0] if visible else Grid([])
+        return [Claim(grid, log.at(table=own, sheet=grid.sheet), BY_NAME)]
+    claims = []
+    for grid in visible:
+        named = grid.table or table_named(grid.sheet)
+        table = named or table_by_content(grid, recognisers, own)
+        if table is None:
+            log.at(sheet=grid.sheet).add("unknown_sheet")
+            continue
+        rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
+        claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
+    return claims
+
+
+def _place(log: Log) -> str:
+    return f"{log.file} [{log.sheet}]" if log.sheet else log.file
+
+
+def gather(
+    config: Path, settings: Settings, recognisers: Recognisers, log: Log
+) -> tuple[dict[str, Claim], bool]:
+    """The grid of each table that is given, and whether every file could be opened."""
+    claims: list[Claim] = []
+    all_opened = True
+    for path in table_files(config, settings, log):
+        here = log.at(file=shown_name(config, path), table=table_named(path.stem) or "")
+        try:
+            claims += claims_of(path, here.table or None, recognisers, here)
+        except InputError as error:
+            log.findings.extend(error.findings)
+            all_opened = False
+    chosen: dict[str, Claim] = {}
+    for claim in sorted(claims, key=lambda claim: claim.rank):
+        first = chosen.setdefault(claim.log.table, claim)
+        if first is not claim:
+            code = "duplicate_table" if first.rank == claim.rank else "table_passed_over"
+            claim.log.add(code, table=claim.log.table, other=_place(first.log))
+        elif claim.rank == BY_CONTENT:
+            claim.log.add("table_by_content", table=claim.log.table)
+    return chosen, all_opened

@@ -1,0 +1,13 @@
+"""How much is read. Each limit is well above real use; past it, a file is refused at once."""
+
+MEGABYTE = 1 << 20
+
+CONFIG_BYTES = MEGABYTE
+CONFIG_VALUES = 50_000
+NESTING = 32
+FILE_BYTES = 256 * MEGABYTE
+UNPACKED_BYTES = 1024 * MEGABYTE
+ROWS = 1_000_000
+COLUMNS = 1_000
+CELLS = 30_000_000
+CELL_CHARACTERS = 10_000

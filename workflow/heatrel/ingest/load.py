@@ -1,0 +1,123 @@
+"""From the user's files to a checked project."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from heatrel.ingest.columns import read_grid
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.gather import claims_of, gather
+from heatrel.ingest.headings import recognisers
+from heatrel.ingest.log import Log
+from heatrel.ingest.names import unify_names
+from heatrel.ingest.reach import check_reach
+from heatrel.ingest.references import check_references
+from heatrel.ingest.rules import check_tables
+from heatrel.ingest.systems import settle_systems
+from heatrel.messages import SEVERITIES, Finding, InputError, Text
+from heatrel.project import Project
+from heatrel.settings import Settings
+from heatrel.tables.inputs import ORIGINS, USER_TABLES
+from heatrel.tables.store import from_records, in_natural_order, typed
+
+
+def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
+    readers = recognisers(settings.columns)
+    claims, all_opened = gather(config, settings, readers, log)
+    drafts: Drafts = {}
+    for name, table in USER_TABLES.items():
+        claim = claims.pop(name, None)
+        draft = (
+            read_grid(claim.grid, readers[name], drafts.get("sections"), claim.log)
+            if claim
+            else Draft.empty(log.at(table=name))
+        )
+        drafts[name] = draft
+        if table.required and draft.frame.empty and not draft.missing and (claim or all_opened):
+            title = Text(name, f"«{table.ru}» ({name})")
+            draft.log.add(
+                "empty_table" if claim else "missing_table", name=title, table=name, place=settings.inputs
+            )
+    return drafts
+
+
+def _complete(drafts: Drafts, base_year: int) -> None:
+    """Fill in all that can be derived, so that each table has the dictionary's columns."""
+    split_ends(drafts)
+    unify_names(drafts)
+    if any(draft.shapes for draft in drafts.values()):
+        from heatrel.ingest.geometry import read_geometry
+
+        read_geometry(drafts)
+    for draft in drafts.values():
+        derive(draft, base_year)
+        require_values(draft)
+    for table in ("sections", "consumers", "valves"):
+        number_rows(drafts[table], table.removesuffix("s"))
+
+
+def _can_be_joined(drafts: Drafts) -> bool:
+    """Whether there is a network and a source to check the other tables against."""
+    pair = (drafts["sections"], drafts["sources"])
+    return not any(d.frame.empty or d.missing & {"from_node", "to_node", "node", "source"} for d in pair)
+
+
+def _finished(draft: Draft) -> pd.DataFrame:
+    frame = typed(draft.frame[[*draft.table.names, "row"]])
+    return in_natural_order(frame, draft.table.order) if draft.table.order else frame
+
+
+def in_order(findings: list[Finding]) -> list[Finding]:
+    """Errors first; then by table and row."""
+    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(USER_TABLES)}
+    return sorted(
+        findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0)
+    )
+
+
+def read_project(
+    config: Path, settings: Settings, keep_disconnected: bool = False
+) -> tuple[Project, list[Finding]]:
+    """The project and its warnings and notes. Raises InputError with every finding if any is an error.
+
+    With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
+    """
+    log = Log()
+    drafts = _read_drafts(config, settings, log)
+    _complete(drafts, settings.base_year)
+    joined = _can_be_joined(drafts)
+    if joined:
+        settle_systems(drafts)
+    check_tables(drafts, settings)
+    if joined:
+        check_references(drafts, settings, log.at(file=config.name))
+        check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
+    if log.has_errors():
+        raise InputError(in_order(log.findings))
+    inputs = {name: _finished(draft) for name, draft in drafts.items()}
+    origins = [
+        (name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file
+    ]
+    inputs[ORIGINS.name] = from_records(origins, [*ORIGINS.names, "row"])
+    return Project(settings, inputs), in_order(log.findings)
+
+
+def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
+    """`read_project`, with the settings that the config holds."""
+    return read_project(config, load_settings(config), keep_disconnected)
+
+
+def read_one(path: Path, table: str) -> pd.DataFrame:
+    """One file as a given table, with its cells checked and nothing else. A blank `system` stays blank."""
+    log, readers = Log(table=table, file=path.name), recognisers({})
+    drafts = {name: Draft.empty(Log(table=name)) for name in USER_TABLES}
+    claim = next((claim for claim in claims_of(path, table, readers, log) if claim.log.table == table), None)
+    if claim is None:
+        raise log.refusal("missing_table", name=table, table=table, place=path.name)
+    draft = drafts[table] = read_grid(claim.grid, readers[table], None, claim.log)
+    _complete(drafts, base_year=0)
+    if log.has_errors():
+        raise InputError(in_order(log.findings))
+    return _finished(draft)

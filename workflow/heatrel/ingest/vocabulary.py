@@ -1,0 +1,187 @@
+"""The words that name tables and columns, in English, in Russian and in ZuluThermo's exports.
+
+A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
+`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters is a whole word.
+"""
+
+from dataclasses import replace
+
+from heatrel.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputColumn
+
+TABLE_NAMES = {
+    "sections": "section/pipes/pipeline/участ/трубопровод/трубы/uchast/uch ?характеристик | ?характеристик сети/сеть",
+    "sources": "source/источник/котельные/istochnik",
+    "consumers": "consumer/потребител/абонент/potrebitel ?нагрузк ?обобщен | нагрузки",
+    "climate": "climat/климат | повторяем ?температур ?наружн ?воздух",
+    "paths": "path/routes/пути/путь/маршрут",
+    "valves": "valve/задвижк/арматур/zadvizhk ?запорн ?секционир",
+    "nodes": "node/узлы/узлов/узел/камеры/координат ?координат",
+    "measures": "measure/мероприят/plan",
+    "candidates": "candidate | ?возможн перемычк | кандидат",
+    "prices": "price/цены/расценк/стоимост ?удельн",
+    "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
+    "history": "history/истори/статистик ?отказ/поврежден/failure",
+}
+TABLE_NOISE = (
+    "таблиц/табл/лист/слой/данные/исходн/перечень/список/реестр/теплов/сети/сетей/теплосет/теплоснабж/расчетн/тс/"
+    "энерги/table/sheet/data/list/of/heat"
+)
+
+# Words that any heading may hold without changing its meaning.
+NOISE = (
+    "в/во/на/по/и/для/с/при/за/участ/уч/теплов/тепл/сети/сетей/теплосет/тс/т/трубопровод/труб/тр/да/теплопровод/"
+    "наименован/назван/имя/расчетн/значен/теплоснабж/шт/ед/град/of/the/in/at/pipe/name/section/deg/design"
+)
+_NUMBER = "номер/no/n/id/ид/код/идентификатор/number/обозначен"
+_NODE = "узел/узл/узла/узлы/узлов/камер/точка/точки/node/тк"
+_OWN_ID = "sys/id/ид/код/идентификатор > ?номер пп | номер/no/n"
+_DIAMETER = "диаметр/diameter/d/д ?подающ/пт/supply"
+_LOAD = "?нагрузк/load/q ?присоединен/подключен/договорн ?часов ?максимальн"
+_TEMPERATURE = "температур/temperature/t/т ?воздух/air"
+_FAILURE = "отказ/поврежден/повреждаем/авари/инцидент/порыв/failure"
+_RESTORE = "врем/продолжительн/длительн/time восстановл/ремонт/устранен/repair/restor"
+_YEARS = "?лет/год/года/годы/years"
+
+_SHARED = {
+    "system": f"систем/system/сцт ?{_NUMBER} ?централизован | зона действ",
+    "from_node": f"начал/from/start/begin/от/откуда ?{_NODE} ?{_NUMBER} | begin uch | {_NODE} 1",
+    "to_node": f"конец/конца/конеч/окончан/to/end/до/куда ?{_NODE} ?{_NUMBER} ?пути | end uch | {_NODE} 2",
+    "from_year": "действ с год/года | from year",
+    "until_year": "действ по/до год/года | until year | последн год работ/эксплуатац",
+    "laying": "прокладк/laying/proklad ?тип/вид/способ/type",
+    "network": "вид/тип/назначен/категор сети/сетей | сеть/network ?type",
+    "node": f"{_NODE} ?{_NUMBER} ?подключен/присоединен/ввода/вывода/установк",
+    "section": f"участ/уч/section ?{_NUMBER} ?поврежден/отказавш",
+    "source": "источник/source/котельн ?энерги",
+    "year": "год/year ?реализац/выполнен/проведен",
+    "diameter_m": f"{_DIAMETER} внутр/вн/inner/internal/inside | dвн/двн/dpod ?l > {_DIAMETER} ?l",
+    "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"
+    " | условн проход ?ду",
+    "outer_diameter_m": f"{_DIAMETER} наружн/внешн/outer/outside/external ?dн/дн | ?{_DIAMETER} dн/дн",
+    "length_m": "длин/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал > длин/протяжен подающ",
+    "ends": f"наименован/назван/границ участ | начал конец/конеч ?{_NODE} | ends | from to | от до",
+}
+_OWN = {
+    "sections": {
+        "section": f"участ/уч/section ?{_NUMBER} > {_OWN_ID}",
+        "year_laid": "год/дата/year прокладк/ввода/ввод/постройк/строительств/укладк/монтаж/laid/built/install/laying/"
+        "commission/construct ?эксплуатац ?или ?последн ?перекладк/реконструкц/замен/капремонт/ремонт ?капитальн"
+        " > год/year",
+        "year_relaid": "год/дата/year перекладк/замен/реконструкц/relaid ?последн",
+        "age_years": f"срок/период/продолжительн/время эксплуатац {_YEARS} ?фактическ | возраст/age {_YEARS}"
+        f" | texp nad > срок служб ?фактическ {_YEARS}",
+        "valve_spacing_m": "расстоян ?между задвижк/сз ?секционир | valve spacing",
+        "failures": f"{_FAILURE} ?числ/количеств/count/number ?срок/период ?служб/эксплуатац ?весь",
+        "repair_h": f"repair ?time | tr nad | расчетн {_RESTORE} > {_RESTORE} ?средн",
+        "parallel": "параллельн/parallel/резервн ?нитк",
+        "single_length_m": "длин/протяжен однотрубн ?исчислен",
+        "return_diameter_m": "диаметр/diameter/d обратн/от/return ?внутр/inner | dobr",
+        "wall_m": "толщин стенк | wall ?thickness",
+    },
+    "sources": {
+        "source": f"{_SHARED['source']} > наименован/назван/name",
+        "capacity_gcal_h": "мощност/capacity ?установлен/installed ?источник > мощност располагаем ?источник",
+        "load_gcal_h": "нагрузк/load ?присоединен/подключен/договорн/connected ?суммарн ?потребител",
+        "head_m": "напор/head ?располагаем ?выход/вывод ?из ?источник | h ras",
+        "backup_power": "резерв/backup/reserve электроснабж/электропитан/power ?наличи",
+        "backup_water": "резерв/backup/reserve водоснабж/water ?наличи",
+        "backup_fuel": "резерв/backup/reserve топлив/топливоснабж/fuel ?наличи",
+        "backup_source": "резерв/backup/reserve источник/source ?наличи/есть",
+    },
+    "consumers": {
+        "consumer": f"потребител/абонент/consumer {_NUMBER} > потребител/абонент/consumer > {_OWN_ID}",
+        "name": "наименован/назван/name ?потребител/абонент/объект/здани/consumer ?адрес | объект/здание",
+        "address": "адрес/address/adres ?узла ?ввода ?потребител/объект/здани",
+        "heating_gcal_h": f"отоплен/отопительн/heating ?вентиляц/ventilation {_LOAD} | qo/qот ?r"
+        f" > нагрузк/load {_LOAD}",
+        "ventilation_gcal_h": f"вентиляц/ventilation {_LOAD} | qsv/qв/qвент ?r",
+        "hot_water_gcal_h": f"гвс/dhw ?средн/ср {_LOAD.removesuffix(' ?максимальн')} | qgv sred | qгвс"
+        f" | горяч/hot водоснабж/вода/воду/water ?средн {_LOAD} > гвс {_LOAD}",
+        "category": "категор/category ?надежност ?потребител",
+        "beta_h": "аккумуляц ?коэффициент ?здани ?β | beta/β/бета ?nad",
+        "indoor_temp_c": f"{_TEMPERATURE} помещен/внутр/indoor ?внутр ?со | tvso r | tвн",
+        "min_temp_c": f"{_TEMPERATURE} минимальн/minimum ?допустим ?помещен/внутр | tmin ?nad",
+    },
+    "climate": {
+        "outdoor_temp_c": f"{_TEMPERATURE} ?наружн/outdoor ?средн ?интервал/градац | tн/tнв/tнар",
+        "hours": f"повторяем/продолжительн/часы/часов/hours ?числ/количеств ?стояни ?{_TEMPERATURE} ?наружн",
+    },
+    "paths": {
+        "path": f"путь/пути/маршрут/path/route/магистрал ?{_NUMBER} > наименован/назван/name",
+        "via": f"через/via/промежуточн ?{_NODE}",
+    },
+    "valves": {"valve": f"задвижк/арматур/valve ?{_NUMBER} > наименован/назван/name > {_OWN_ID}"},
+    "nodes": {
+        "node": f"{_SHARED['node']} > наименован/назван/name > id/sys",
+        "x": "x ?координат/coord | долгот/lon/lng/longitude/easting",
+        "y": "y ?координат/coord | широт/lat/latitude/northing",
+    },
+    "measures": {
+        "action": "мероприят/action/measure/действие/работ ?вид/тип",
+        "cost": "стоимост/cost/затрат ?тыс/млн ?руб",
+    },
+    "prices": {"cost_per_m": "стоимост/цена/cost/price ?удельн ?per ?1 ?метр/м ?тыс/млн ?руб ?прокладк"},
+    "failures": {
+        "date": f"дата/date ?{_FAILURE} ?врем ?возникновен/обнаружен/начал",
+        "pipe": "трубопровод/труба/pipe ?вид/тип/назначен ?поврежден",
+        "period": "период/period/сезон",
+        "restore_h": f"{_RESTORE} ?фактическ | restore",
+        "underdelivery_gcal": "недоотпуск/underdelivery ?энерги ?объем",
+        "cause": f"причин/cause/reason ?{_FAILURE}",
+    },
+    "history": {
+        "heating_failures_per_km": f"{_FAILURE} отопительн/heating ?период ?per ?1 ?км ?год ?удельн",
+        "test_failures_per_km": f"{_FAILURE} испытан/test ?гидравлическ ?период ?per ?1 ?км ?год ?удельн",
+        "mean_restore_h": f"?средн/mean {_RESTORE} | mean restore",
+        "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один ?{_FAILURE} ?энерги",
+        "failures": f"{_FAILURE} ?числ/количеств/count/number",
+    },
+}
+
+
+def _helper(like: InputColumn, name: str, ru: str, en: str) -> InputColumn:
+    return replace(like, name=name, ru=ru, en=en, required=False)
+
+
+_SECTIONS, _CONSUMERS = USER_TABLES["sections"], USER_TABLES["consumers"]
+_ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
+_DIAMETERS = (
+    _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
+    _helper(
+        DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"
+    ),
+)
+
+# Columns that are read only to fill in those of the dictionary.
+HELPERS: dict[str, tuple[InputColumn, ...]] = {
+    "sections": (
+        _ENDS,
+        *_DIAMETERS,
+        replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
+        _helper(
+            DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"
+        ),
+        _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length"),
+        _helper(
+            _SECTIONS["year_laid"], "year_relaid", "Год перекладки", "replaces an earlier year of laying"
+        ),
+        _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
+    ),
+    "consumers": (
+        _helper(_CONSUMERS["name"], "address", "Адрес", "used where the name is blank"),
+        _helper(_CONSUMERS["heating_gcal_h"], "ventilation_gcal_h", "Вентиляция, Гкал/ч", "added to heating"),
+        _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
+    ),
+    "measures": (_ENDS, *_DIAMETERS),
+    "candidates": (_ENDS, *_DIAMETERS),
+    "prices": _DIAMETERS,
+}
+
+
+def readable_columns(table: str) -> dict[str, InputColumn]:
+    """A table's own columns and its helpers, by name."""
+    return {column.name: column for column in (*USER_TABLES[table].columns, *HELPERS.get(table, ()))}
+
+
+def phrases(table: str, column: str) -> str:
+    return _OWN.get(table, {}).get(column) or _SHARED[column]
