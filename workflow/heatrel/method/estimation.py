@@ -22,15 +22,15 @@ def poisson_interval(count: float, exposure: float, dispersion: float = 1.0) -> 
     return float(low / exposure), float(special.gammaincinv(count + 1, TAILS[1]) / exposure)
 
 
-def dispersion(expected: Floats, shape: Numbers) -> Numbers:
-    """The variance of the sum of all counts over its mean: 1 + Σμ²/(k·Σμ)."""
-    return 1 + float(np.square(expected).sum() / expected.sum()) / shape
+def dispersion(expected: Floats, shape: Numbers, size: Numbers = 1.0) -> Numbers:
+    """The variance of the sum of all counts over its mean: 1 + Σμ²/(k·Σμ). A section's shape is k × `size`."""
+    return 1 + float((np.square(expected) / size).sum() / expected.sum()) / shape
 
 
-def log_likelihood(shape: float, counts: Floats, expected: Floats) -> float:
+def log_likelihood(shape: Numbers, counts: Floats, expected: Floats) -> float:
     """The negative binomial log-likelihood of k, less the terms that do not depend on k."""
-    some = counts[counts > 0]
-    rising = special.gammaln(shape + some) - special.gammaln(shape) - some * np.log(shape)
+    some, own = counts[counts > 0], np.broadcast_to(shape, counts.shape)[counts > 0]
+    rising = special.gammaln(own + some) - special.gammaln(own) - some * np.log(own)
     return float(rising.sum() - ((shape + counts) * np.log1p(expected / shape)).sum())
 
 
@@ -45,10 +45,10 @@ def likeliest_shape(counts: Floats, expected: Floats) -> float:
     return float(np.exp(best.x)) if best.fun < misfit(bounds[1]) - 1e-9 else np.inf
 
 
-def shape_posterior(counts: Floats, expected: Floats) -> tuple[Floats, Floats]:
+def shape_posterior(counts: Floats, expected: Floats, size: Numbers = 1.0) -> tuple[Floats, Floats]:
     """Values of k and their probabilities, under a prior that is uniform in 1/(1 + k)."""
     shapes = np.geomspace(*SHAPE_LIMITS, 200)
-    log_weight = np.array([log_likelihood(shape, counts, expected) for shape in shapes])
+    log_weight = np.array([log_likelihood(shape * size, counts, expected) for shape in shapes])
     log_weight += np.log(shapes / (1 + shapes) ** 2)
     return shapes, special.softmax(log_weight)
 

@@ -2,22 +2,17 @@
 
 import numpy as np
 
-from heatrel.method.arrays import Floats
+from heatrel.method.arrays import Floats, Numbers
 
 
-def restored_in_time(margin: Floats) -> Floats:
-    """V = 1 − (1 + 2γ)·exp(−2γ): repair times follow Erlang's law of order 2. γ is τ_d/T_r."""
-    return 1 - restored_late(margin)
+def restored_late(margin: float) -> float:
+    """1 − V = (1 + 2γ)·exp(−2γ), where repair times follow Erlang's law of order 2. γ is τ_d/T_r."""
+    return 0.0 if np.isinf(margin) else float((1 + 2 * margin) * np.exp(-2 * margin))
 
 
-def restored_late(margin: Floats) -> Floats:
-    """1 − V, which keeps its digits where V rounds to 1."""
-    return (1 + 2 * margin) * np.exp(-2 * margin)
-
-
-def restored_in_time_exponential(margin: Floats) -> Floats:
+def restored_in_time_exponential(margin: float) -> float:
     """V = 1 − exp(−γ), where repair times follow the exponential law."""
-    return -np.expm1(-margin)
+    return float(-np.expm1(-margin))
 
 
 def allowed_failures(expected: float, technical_level: float) -> float:
@@ -32,6 +27,6 @@ def allowed_failures(expected: float, technical_level: float) -> float:
     return float(-np.log1p(-required)) if required < 1 else np.inf
 
 
-def failure_probability(expected: Floats) -> Floats:
+def failure_probability(expected: Numbers) -> Floats:
     """The probability of at least one failure, where so many are expected."""
     return -np.expm1(-expected)

@@ -152,6 +152,8 @@ REPAIR_TIMES = Table(
         _number("fitted_restore_h", "Время по зависимости, ч", "A + B·d^1.2"),
     ),
 )
+# No result table of its own: its columns are joined to `consumers`.
+CONSUMER_INTERVALS = Table("consumer_intervals", "", "", (*STATE, CONSUMER), (LOW, HIGH, CHANCE))
 INTERVALS = Table(
     "intervals",
     "Достоверность выводов",

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from heatrel.assess.statistics.evidence import LEAST_FAILURES, Evidence, gather_evidence
 from heatrel.assess.statistics.log import read_log
@@ -10,7 +11,8 @@ from heatrel.assess.statistics.repair_fit import fit_repairs
 from heatrel.assess.study import Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.tables.statistics import FIT
-from heatrel.tables.store import from_records, typed
+from heatrel.tables.store import typed
+from heatrel.assess.statistics.shaping import table_of
 
 # k rests on repeated failures of one section, and a shorter record hardly has any.
 LEAST_FOR_BLENDING = 10
@@ -117,6 +119,6 @@ def fit(study: Study) -> Tables:
         record_factor=factor,
     )
     return {
-        "fit": from_records([row], [column.name for column in FIT.columns]),
+        "fit": table_of(FIT, pd.DataFrame([row])),
         "section_records": typed(records if estimates else records.iloc[:0]),
     }

@@ -6,7 +6,9 @@ import pandas as pd
 from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import FailureLog
 from heatrel.assess.study import Study
-from heatrel.method.repair import DIAMETER_POWER
+from heatrel.method.repair import DIAMETER_POWER, fitted_repair_h
+from heatrel.tables.statistics import REPAIR_TIMES
+from heatrel.assess.statistics.shaping import table_of
 
 LEAST_REPAIRS = 5
 # A diameter this many times the greatest one repaired is too far out to go unremarked.
@@ -82,3 +84,13 @@ def fit_repairs(study: Study, log: FailureLog) -> dict[str, float | str]:
     elif study.settings.method.repair.fitted:
         _note_reach(study, found["diameter_m"].max())
     return {"repair_a_h": a_h, "repair_b_h": b_h, "repair_records": len(found), "repair_fallback": reason}
+
+
+def repair_times(study: Study, log: FailureLog) -> pd.DataFrame:
+    """The table `repair_times`."""
+    found = repairs(study, log)
+    a_h, b_h, _ = _line(found)
+    table = found.groupby("diameter_m", as_index=False)["restore_h"].agg(
+        failures="size", mean_restore_h="mean", longest_restore_h="max"
+    )
+    return table_of(REPAIR_TIMES, table.assign(fitted_restore_h=fitted_repair_h(table["diameter_m"], a_h, b_h)))

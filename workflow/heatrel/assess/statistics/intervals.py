@@ -1,0 +1,83 @@
+"""Each delivery point's 90 % interval for P, and the chance that it meets the norm."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from heatrel.assess.influence import Influence, Influences, probability_at
+from heatrel.assess.sections import elements
+from heatrel.assess.statistics.points import point_names
+from heatrel.assess.statistics.posterior import Posterior
+from heatrel.assess.study import State, Study, Tables, stack
+from heatrel.method.arrays import YEAR_H, Floats
+from heatrel.method.estimation import TAILS
+from heatrel.method.probability import failure_free, meets
+
+INTERVAL = ("probability_low", "probability_high", "chance_meets_norm")
+
+
+def _flows(study: Study, state: State, weights: Influence, drawn: np.ndarray) -> np.ndarray:
+    """−ln P at each point in each draw of the sections' rates. Valves keep their given rate."""
+    failures, repair_h = elements(study, state)
+    count = len(drawn)
+    shape = len(weights.slots.parent), weights.element_count
+    matrix = sparse.csr_array((weights.weight, (weights.slot, weights.element)), shape=shape)
+    flows = matrix[:, :count].astype(drawn.dtype) @ drawn
+    flows += (matrix[:, count:] @ failures[count:])[:, None]
+    for level in weights.slots.levels[1:]:
+        flows[level] += flows[weights.slots.parent[level]]
+    flows = flows[weights.slot_of_point]
+    if study.markov:
+        # A sparse product, because a dense one would sum in an order that depends on the number of cores.
+        down_h = (sparse.csr_array(repair_h[None, :count].astype(drawn.dtype)) @ drawn)[0]
+        flows /= 1 + (down_h + (failures * repair_h)[count:].sum()) / YEAR_H
+    return flows
+
+
+def _interval(study: Study, flows: np.ndarray, probability: Floats) -> dict[str, Floats]:
+    flows.sort(axis=1)
+    # Of n sorted draws, the one numbered (n + 1)·p has the share p of the law below it.
+    least, greatest = (round((flows.shape[1] + 1) * tail) - 1 for tail in TAILS)
+    low, high = (failure_free(flows[:, place].astype(float)) for place in (greatest, least))
+    if study.column("fit", "rate_model")[0] != "ageing":
+        # The other models' figure is itself an estimate from the record, such as P = 1 from no failures.
+        low, high = np.minimum(low, probability), np.maximum(high, probability)
+    chance = (flows <= -np.log(study.settings.norms.network)).mean(axis=1)
+    return dict(zip(INTERVAL, (low, high, chance), strict=True))
+
+
+def _judged(study: Study, state: State, columns: dict[str, Floats]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A state's row of `intervals`, and its rows of `doubtful`."""
+    norm = study.settings.norms.network
+    verdict = meets(columns["probability"], norm)
+    surely, possibly = meets(columns["probability_low"], norm), meets(columns["probability_high"], norm)
+    unsettled, contradicted = possibly & ~surely, np.where(verdict, ~possibly, surely)
+    named = point_names(state.layout) | columns
+    worst = columns["probability"].argmin()
+    summary = {name: column[worst] for name, column in named.items()} | {
+        "confirmed_meeting": (verdict & surely).sum(),
+        "confirmed_failing": (~verdict & ~possibly).sum(),
+        "unsettled_points": unsettled.sum(),
+        "contradicted_points": contradicted.sum(),
+    }
+    named |= {"probability_meets_norm": verdict, "contradicted": contradicted}
+    return summary, {name: column[unsettled | contradicted] for name, column in named.items()}
+
+
+def intervals(study: Study) -> Tables:
+    """`consumer_intervals`, `intervals` and `doubtful`, for a study that has records."""
+    posterior, influences, found = Posterior(study), Influences(study), {}
+    for state in sorted(study.states, key=lambda state: state.system):
+        weights = influences.of(state)
+        probability = probability_at(study, state, weights)
+        flows = _flows(study, state, weights, posterior.failures_per_year(state))
+        found[state.key] = {"probability": probability} | _interval(study, flows, probability)
+    consumers, summaries, doubtful = [], [], []
+    for state in study.states:
+        columns, names = found[state.key], state.layout.consumers["consumer"]
+        consumers.append((state, {"consumer": names} | {name: columns[name][: len(names)] for name in INTERVAL}))
+        summary, in_doubt = _judged(study, state, columns)
+        summaries.append((state, summary))
+        doubtful.append((state, in_doubt))
+    return {"consumer_intervals": stack(consumers), "intervals": stack(summaries), "doubtful": stack(doubtful)}

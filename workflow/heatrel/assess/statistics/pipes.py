@@ -1,0 +1,46 @@
+"""Which network and which pipe each section and each record belongs to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatrel.assess.statistics.log import FailureLog, note_records
+from heatrel.assess.study import Study
+from heatrel.network.graph import Flags
+
+
+@dataclass(frozen=True)
+class Pipes:
+    """The first two are by row of the inventory, the others by record of the log."""
+
+    network: np.ndarray
+    hot_water: Flags
+    """The section is a hot-water one, or has hot-water pipes beside its own."""
+    network_of_record: np.ndarray
+    pipe_of_record: np.ndarray
+    """`hot_water` for either pipe of a hot-water section, and empty where it is not known."""
+
+
+def classify(study: Study, log: FailureLog) -> Pipes:
+    sections, records = study.project.inputs["sections"], log.records
+    by_size = np.where(sections["diameter_m"] >= study.settings.statistics.main_from_m, "main", "distribution")
+    network = np.where(sections["network"] == "", by_size, sections["network"].to_numpy())
+    place = records["place"].to_numpy()
+    of_section = np.where(place >= 0, network[place], "unknown")
+    pipe = np.where(of_section == "hot_water", "hot_water", records["pipe"].to_numpy())
+
+    beside = (pipe == "hot_water") & (place >= 0) & (of_section != "hot_water")
+    note_records(
+        study,
+        records[beside],
+        "hot-water-length-assumed",
+        "a hot-water pipe failed on a section whose `network` is not hot_water; for the rates, hot-water pipes "
+        "are taken to run along such sections and all the system's distribution sections",
+        "отказ трубопровода ГВС отнесён к участку, вид сети которого — не ГВС; для удельных показателей принято, "
+        "что трубопроводы ГВС проложены вдоль таких участков и всех распределительных участков системы",
+        "pipe",
+    )
+    four_pipe = sections["system"].isin(records.loc[beside, "system"]).to_numpy() & (network == "distribution")
+    four_pipe[place[beside]] = True
+    of_record = np.where(records["of_source"], "source", np.where(pipe == "hot_water", "hot_water", of_section))
+    return Pipes(network, (network == "hot_water") | four_pipe, of_record, pipe)

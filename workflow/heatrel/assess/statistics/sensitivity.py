@@ -1,0 +1,116 @@
+"""How far λ0, β, the repair times and the age cap move P at each system's worst point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.climate import cooling
+from heatrel.assess.influence import Influences, Points, delivery_points, influence, probability_at
+from heatrel.assess.rates import alpha, rates
+from heatrel.assess.sections import elements
+from heatrel.assess.statistics.fit import fit
+from heatrel.assess.statistics.points import point_names
+from heatrel.assess.study import State, Study
+from heatrel.method.arrays import YEAR_H, Floats
+from heatrel.method.probability import failure_free, meets, working_probability
+from heatrel.settings import Rate, Settings
+
+RATE_FACTORS = (0.5, 1.5)
+TIME_FACTORS = (0.75, 1.25)
+CAP_STEP_YEARS = 5
+
+
+@dataclass(frozen=True)
+class _Variant:
+    """A study with one assumption changed. The factors apply on top of its tables."""
+
+    study: Study
+    rate_factor: float = 1
+    beta_factor: float = 1
+    repair_factor: float = 1
+
+    def probability(self, state: State, point: Points) -> float:
+        failures, repair_h = elements(self.study, state)
+        failures[: len(state.layout.network.ends)] *= self.rate_factor
+        repair_h = repair_h * self.repair_factor
+        point = Points(point.node, point.building * (self.beta_factor, 1, 1))
+        flow = influence(self.study, self.study.outages(state), repair_h, point).total(failures)[0]
+        return float(failure_free(flow * (working_probability(failures / YEAR_H, repair_h) if self.study.markov else 1)))
+
+
+def _with_settings(study: Study, settings: Settings) -> Study:
+    """A study on the same tables, whose findings go nowhere."""
+    return Study(replace(study.project, settings=settings), dict(study.tables), study.store)
+
+
+def _with_beta(study: Study, factor: float) -> _Variant:
+    """The Markov method reads β from the point, and the path method from the cooling times."""
+    settings = study.settings
+    buildings = settings.buildings.model_copy(update={"beta_h": settings.buildings.beta_h * factor})
+    changed = _with_settings(study, settings.model_copy(update={"buildings": buildings}))
+    return _Variant(changed.run([cooling]), beta_factor=factor)
+
+
+def _with_cap(study: Study, cap: float) -> _Variant:
+    """A fitted λ0 is fitted anew, since the cap changes the exposure as well as the forecast."""
+    method = study.settings.method
+    rate = method.rate.model_copy(update={"age_cap": None if np.isinf(cap) else cap})
+    changed = _with_settings(study, study.settings.model_copy(update={"method": method.model_copy(update={"rate": rate})}))
+    return _Variant(changed.run([fit, alpha, rates] if rate.model in ("fitted", "blended") else [alpha, rates]))
+
+
+def _rate_factors(study: Study) -> tuple[float, float]:
+    """The ends of λ0's interval where it is fitted, as factors."""
+    found = study.tables["fit"].iloc[0]
+    if found["rate_model"] not in ("fitted", "blended"):
+        return RATE_FACTORS
+    return found["fitted_low"] / found["fitted_per_km_year"], found["fitted_high"] / found["fitted_per_km_year"]
+
+
+def _caps(cap: float | None) -> tuple[float, float]:
+    usual = Rate().age_cap
+    assert usual is not None
+    return (usual, np.inf) if cap is None else (max(1, cap - CAP_STEP_YEARS), cap + CAP_STEP_YEARS)
+
+
+def _variants(study: Study) -> dict[str, list[tuple[float, _Variant]]]:
+    return {
+        "rate": [(factor, _Variant(study, rate_factor=factor)) for factor in _rate_factors(study)],
+        "beta": [(factor, _with_beta(study, factor)) for factor in TIME_FACTORS],
+        "repair": [(factor, _Variant(study, repair_factor=factor)) for factor in TIME_FACTORS],
+        "age_cap": [(cap, _with_cap(study, cap)) for cap in _caps(study.settings.method.rate.age_cap)],
+    }
+
+
+def _worst(study: Study) -> Iterator[tuple[State, Floats]]:
+    """Each system's worst state in the base scenario, the earliest in a tie, with P at its points."""
+    influences = Influences(study)
+    worst: dict[str, tuple[State, Floats]] = {}
+    for state in study.states:
+        if state.scenario == "base":
+            probability = probability_at(study, state, influences.of(state))
+            if state.system not in worst or probability.min() < worst[state.system][1].min():
+                worst[state.system] = state, probability
+    yield from worst.values()
+
+
+def sensitivity(study: Study) -> pd.DataFrame:
+    """The rows of `sensitivity`."""
+    variants, norm = _variants(study), study.settings.norms.network
+    rows: list[dict[str, Any]] = []
+    for state, probability in _worst(study):
+        worst, points = int(probability.argmin()), delivery_points(study, state.layout)
+        point = Points(points.node[[worst]], points.building[[worst]])
+        place = {name: column[worst] for name, column in point_names(state.layout).items()}
+        place |= {"year": state.year, "system": state.system, "probability": probability[worst]}
+        for assumption, ends in variants.items():
+            row = place | {"assumption": assumption, "flips_verdict": False}
+            for side, (value, variant) in zip(("lower", "upper"), ends, strict=True):
+                changed = variant.probability(state, point)
+                row |= {f"{side}_value": value, f"probability_at_{side}": changed}
+                row["flips_verdict"] |= meets(changed, norm) != meets(probability[worst], norm)
+            rows.append(row)
+    return pd.DataFrame(rows)

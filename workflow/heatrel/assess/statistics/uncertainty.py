@@ -1,0 +1,17 @@
+"""How far the figures can be trusted: intervals from the record, and sensitivity to the assumptions."""
+
+from heatrel.assess.statistics.sensitivity import sensitivity
+from heatrel.assess.statistics.shaping import table_of
+from heatrel.assess.study import Study, Tables
+from heatrel.tables.statistics import CONSUMER_INTERVALS, DOUBTFUL, INTERVALS, SENSITIVITY
+
+
+def uncertainty(study: Study) -> Tables:
+    """`sensitivity`; and `consumer_intervals`, `intervals` and `doubtful`, with no rows without records."""
+    found = {"sensitivity": sensitivity(study)}
+    if len(study.tables["section_records"]):
+        from heatrel.assess.statistics.intervals import intervals  # SciPy is imported only where it is used
+
+        found |= intervals(study)
+    tables = (CONSUMER_INTERVALS, INTERVALS, DOUBTFUL, SENSITIVITY)
+    return {table.name: table_of(table, found.get(table.name)) for table in tables}
