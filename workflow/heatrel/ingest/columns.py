@@ -134,14 +134,19 @@ class BlockReader:
             if isinstance(outcome, Refused) or outcome.repairs:
                 remarks[cell] = outcome
         self._report_unit(column)
-        if remarks:
+        if remarks and not self._stands_by(column):
             self._report(column, cells, remarks)
         return np.array([values[cell] for cell in cells], dtype)
+
+    def _stands_by(self, column: InputColumn) -> bool:
+        """A diameter that only stands by for the inner one must not stop the run over an unused cell."""
+        inner = self.sources.get("diameter_m")
+        return column.name.endswith("_diameter_m") and inner is not None and not inner.is_blank
 
     def _report_unit(self, column: InputColumn) -> None:
         source, log = self.sources[column.name], self.draft.log
         heading = source.heading
-        if source.is_blank:
+        if source.is_blank or self._stands_by(column):
             return
         if heading.unit and factor(heading.unit, column.name, column.unit) != 1:
             target = column.ru.rpartition(", ")[2]
@@ -163,13 +168,11 @@ class BlockReader:
     ) -> None:
         repaired: dict[str, list[int]] = defaultdict(list)
         examples: dict[str, Cell] = {}
-        # A helper that only stands by must not stop the run over a cell that is never used.
-        stands_by = column.name.endswith("_diameter_m") and "diameter_m" in self.sources
         for number, cell in zip(self.block.numbers, cells, strict=True):
             outcome = remarks.get(cell)
-            if isinstance(outcome, Refused) and not stands_by:
+            if isinstance(outcome, Refused):
                 self.draft.refuse(outcome.code, number, column.name, cell=as_text(cell), **outcome.values)
-            elif isinstance(outcome, Reading) and not stands_by:
+            elif isinstance(outcome, Reading):
                 for code in outcome.repairs:
                     repaired[code].append(number)
                     examples.setdefault(code, cell)

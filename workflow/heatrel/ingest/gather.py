@@ -12,6 +12,7 @@ from heatrel.ingest.headings import Recogniser, table_named
 from heatrel.ingest.locate import code_page_file, shown_name, table_files
 from heatrel.ingest.log import Log
 from heatrel.ingest.readers.text import read_text
+from heatrel.ingest.vocabulary import GUIDE_SHEET
 from heatrel.messages import InputError
 from heatrel.settings import Settings
 
@@ -86,7 +87,8 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -
         named = grid.table or table_named(grid.sheet)
         table = named or table_by_content(grid, recognisers, own)
         if table is None:
-            log.at(sheet=grid.sheet).add("unknown_sheet")
+            if grid.sheet != GUIDE_SHEET:
+                log.at(sheet=grid.sheet).add("unknown_sheet")
             continue
         rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
         claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))

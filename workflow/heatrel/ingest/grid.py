@@ -45,6 +45,8 @@ class Grid:
     """Each row's number in the user's editor, if they do not simply count from 1."""
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     """The top, left, bottom and right of each merged range, from 0 and inclusive."""
+    captions: set[int] = field(default_factory=set)
+    """The indexes of rows that hold the text above a table, and no part of it."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden: bool = False
     separator: str = ""

@@ -75,6 +75,8 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
 
 def find_header(grid: Grid, recognise: Recogniser) -> Header | None:
     """The first header that names about as many columns as any; None if the grid has no words at all."""
+    if grid.shapes:
+        return _header(grid, 0, 0, recognise)
     headers: list[Header] = []
     filled = (i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row))
     for _, index in zip(range(_SEARCHED_ROWS), filled, strict=False):

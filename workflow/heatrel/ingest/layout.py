@@ -73,7 +73,7 @@ class Layout:
                 and any(map(is_numeric, filled))
             ):
                 self.log.add("row_above_header", self.grid.number(index))
-            elif index < header.first and filled:
+            elif index < header.first and filled and index not in self.grid.captions:
                 self._skipped["title_skipped"].append(self.grid.number(index))
 
     def _start_block(self, header: Header) -> None:
@@ -114,6 +114,8 @@ class Layout:
         after_header, self._after_header = self._after_header, False
         if self.grid.shapes:
             self._keep(row, number)
+        elif index in self.grid.captions:
+            self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
         elif filled in self._header_rows and not self._starts_other_header(index):
             self._skipped["repeated_header"].append(number)
             self._after_header = True

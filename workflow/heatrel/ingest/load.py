@@ -9,6 +9,7 @@ from heatrel.ingest.config import load_settings
 from heatrel.ingest.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.gather import claims_of, gather
+from heatrel.ingest.geometry import add_coordinates, read_geometry
 from heatrel.ingest.headings import recognisers
 from heatrel.ingest.log import Log
 from heatrel.ingest.names import unify_names
@@ -48,8 +49,6 @@ def _complete(drafts: Drafts, base_year: int) -> None:
     split_ends(drafts)
     unify_names(drafts)
     if any(draft.shapes for draft in drafts.values()):
-        from heatrel.ingest.geometry import read_geometry
-
         read_geometry(drafts)
     for draft in drafts.values():
         derive(draft, base_year)
@@ -96,6 +95,8 @@ def read_project(
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
     if log.has_errors():
         raise InputError(in_order(log.findings))
+    if any(draft.shapes for draft in drafts.values()):
+        add_coordinates(drafts)
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
     origins = [
         (name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file

@@ -157,6 +157,18 @@ def _check_measures(measures: Draft, ids: Register, sources: Register, base_year
     )
 
 
+def _check_log(failures: Draft, ids: Register, sources: Register) -> None:
+    """A log outlives the sections that it names, so an unknown one does not stop the run."""
+    strangers = ids.unknown(failures, "section")
+    for row, system, name in strangers:
+        if system:
+            failures.log.add("record_unmatched", row, "section", name=name, hint=ids.hint(system, name))
+        else:
+            failures.refuse(ids.code, row, "section", name=name, hint=ids.hint(system, name))
+    failures.frame.loc[failures.frame["row"].isin([row for row, _, _ in strangers]), "section"] = ""
+    sources.check(failures, "source")
+
+
 def _check_scenarios(settings: Settings, ids: Register, log: Log) -> None:
     for scenario in settings.failure_scenarios:
         owners = sorted(s for s, name in ids.names if name == scenario.section and scenario.system in ("", s))
@@ -177,6 +189,5 @@ def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> Non
     _check_measures(drafts["measures"], ids, sources, settings.base_year)
     _check_nodes(drafts, exclude=settings.on_disconnected == "exclude")
     _check_valves(drafts["valves"], drafts["sections"], ids)
-    ids.check(drafts["failures"], "section")
-    sources.check(drafts["failures"], "source")
+    _check_log(drafts["failures"], ids, sources)
     _check_scenarios(settings, ids, config_log)

@@ -8,6 +8,8 @@ from dataclasses import replace
 
 from heatrel.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputColumn
 
+GUIDE_SHEET = "Как заполнять"
+
 TABLE_NAMES = {
     "sections": "section/pipes/pipeline/участ/трубопровод/трубы/uchast/uch ?характеристик | ?характеристик сети/сеть",
     "sources": "source/источник/котельные/istochnik",
@@ -21,6 +23,13 @@ TABLE_NAMES = {
     "prices": "price/цены/расценк/стоимост ?удельн",
     "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
     "history": "history/истори/статистик ?отказ/поврежден/failure",
+}
+# How a point on a map says what it is.
+POINT_KINDS = {
+    "consumers": "consumer|потребител|здание|абонент",
+    "sources": "source|источник|котельная|тэц",
+    "valves": "valve|задвижк",
+    "nodes": "node|узел|камера|разветвлен",
 }
 TABLE_NOISE = (
     "таблиц/табл/лист/слой/данные/исходн/перечень/список/реестр/теплов/сети/сетей/теплосет/теплоснабж/расчетн/тс/"
