@@ -1,0 +1,163 @@
+"""Reading an output folder, which this release or an earlier one wrote."""
+
+import csv
+import hashlib
+import io
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ValidationError
+
+from heatrel.files import read_json
+from heatrel.folder import FORMAT_VERSION, MANIFEST
+from heatrel.messages import InputError, RunError
+from heatrel.project import Assessed
+from heatrel.settings import Settings
+from heatrel.tables.catalogue import column_kinds, result_tables
+from heatrel.tables.inputs import INPUTS
+from heatrel.tables.store import read_table, typed
+
+# No other name in a manifest is ever opened, so none can lead out of the folder.
+_TABLE_NAME = re.compile(r"(results|snapshot)/([a-z0-9_]+)\.csv")
+_STATE = ("scenario", "year", "system")
+_NEEDED = {
+    "snapshot/sections.csv": (
+        "system",
+        "section",
+        "from_node",
+        "to_node",
+        "length_m",
+        "diameter_m",
+        "year_laid",
+    ),
+    "snapshot/sources.csv": ("system", "source", "node"),
+    "results/systems.csv": (*_STATE, "source_probability", "network_probability", "system_probability"),
+}
+
+
+class _Manifest(BaseModel):
+    settings: dict[str, Any]
+    inputs: dict[str, str] = {}
+    files: dict[str, str]
+
+
+def _refusal(code: str, path: Path, en: str, ru: str) -> RunError:
+    advice = (
+        "; build the folder again, or restore it from a copy",
+        "; соберите папку заново или возьмите её копию",
+    )
+    return InputError.of(code, en + advice[0], ru + advice[1], file=str(path))
+
+
+def _manifest(folder: Path) -> _Manifest:
+    path = folder / MANIFEST
+    if not folder.is_dir():
+        raise InputError.of(
+            "no-folder", "there is no such output folder", "такой папки результатов нет", file=str(folder)
+        )
+    if not path.is_file():
+        raise InputError.of(
+            "incomplete-folder",
+            f"it has no {MANIFEST}, so it is not an output folder, or its build did not finish",
+            f"в папке нет {MANIFEST}: это не папка результатов, либо расчёт не был завершён",
+            file=str(folder),
+        )
+    try:
+        data = read_json(path)
+        if (version := data["format_version"]) > FORMAT_VERSION:
+            raise InputError.of(
+                "newer-folder",
+                f"a newer heatrel wrote this folder: its format version is {version}, and this release reads "
+                f"up to {FORMAT_VERSION}; upgrade heatrel",
+                f"папка записана более новой версией heatrel: версия её формата {version}, а эта программа "
+                f"читает версии до {FORMAT_VERSION}; обновите программу",
+                file=str(folder),
+            )
+        return _Manifest.model_validate(data)
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise _refusal("damaged-folder", path, "the file is damaged", "файл повреждён") from None
+
+
+def _settings(data: dict[str, Any], folder: Path) -> Settings:
+    """The stored settings, without the keys that this release does not have."""
+    try:
+        return Settings.model_validate(data)
+    except ValidationError as failure:
+        errors = failure.errors()
+    if faulty := [error for error in errors if error["type"] != "extra_forbidden"]:
+        key = ".".join(map(str, ("settings", *faulty[0]["loc"])))
+        raise _refusal(
+            "damaged-folder", folder / MANIFEST, f"{key} is not valid", f"недопустимое значение {key}"
+        )
+    for *groups, last in (error["loc"] for error in errors):
+        group: Any = data
+        for name in groups:
+            group = group[name]
+        del group[last]
+    return _settings(data, folder)
+
+
+def _content(path: Path, sha256: str) -> bytes:
+    """A file as it was written. Git may have turned its line ends into CRLF since."""
+    if not path.is_file():
+        en, ru = "the folder is incomplete: this file is missing", "папка неполная: нет этого файла"
+        raise _refusal("incomplete-folder", path, en, ru)
+    content = path.read_bytes()
+    for form in (content, content.replace(b"\r\n", b"\n")):
+        if hashlib.sha256(form).hexdigest() == sha256:
+            return form
+    en = f"the file was changed after the build: it does not match {MANIFEST}"
+    raise _refusal("changed-folder", path, en, f"файл изменён после расчёта: он не соответствует {MANIFEST}")
+
+
+def _known_columns(content: bytes) -> bytes:
+    """A table without the columns whose kind this release does not know."""
+    rows = csv.reader(io.StringIO(content.decode(), newline=""))
+    names = next(rows)
+    kept = [place for place, name in enumerate(names) if name in column_kinds()]
+    if len(kept) == len(names):
+        return content
+    text = io.StringIO()
+    csv.writer(text).writerows([row[place] for place in kept] for row in (names, *rows))
+    return text.getvalue().encode()
+
+
+def _table(folder: Path, name: str, sha256: str) -> pd.DataFrame:
+    content = _content(folder / name, sha256)
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            copy = Path(scratch) / "table.csv"
+            copy.write_bytes(_known_columns(content))
+            table = read_table(copy)
+    except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
+        raise _refusal("damaged-folder", folder / name, "the file is damaged", "файл повреждён") from None
+    if lacking := ", ".join(column for column in _NEEDED.get(name, ()) if column not in table):
+        en, ru = f"the table lacks the columns {lacking}", f"в таблице нет столбцов {lacking}"
+        raise _refusal("incomplete-folder", folder / name, en, ru)
+    return table
+
+
+def read_folder(folder: Path) -> Assessed:
+    """The project and results in an output folder. Raises InputError unless its tables are as they were built.
+
+    Tables and columns that this release does not know are left out. Input tables and columns that the folder
+    lacks are blank, and result tables and columns that it lacks are absent.
+    """
+    manifest = _manifest(folder)
+    settings = _settings(manifest.settings, folder)
+    if lacking := ", ".join(name for name in _NEEDED if name not in manifest.files):
+        en, ru = f"the folder is incomplete: it lacks {lacking}", f"папка неполная: в ней нет {lacking}"
+        raise _refusal("incomplete-folder", folder, en, ru)
+    tables: dict[str, dict[str, pd.DataFrame]] = {"snapshot": {}, "results": {}}
+    for name, sha256 in manifest.files.items():
+        found = _TABLE_NAME.fullmatch(name)
+        if found and found[2] in (INPUTS if found[1] == "snapshot" else result_tables()):
+            tables[found[1]][found[2]] = _table(folder, name, sha256)
+    inputs = {
+        name: typed(tables["snapshot"].get(name, pd.DataFrame()).reindex(columns=[*table.names, "row"]))
+        for name, table in INPUTS.items()
+    }
+    return Assessed(settings, inputs, tables["results"], manifest.inputs)
