@@ -10,7 +10,18 @@ from typing import Any
 from heatrel.files import digest
 from heatrel.report import markup
 from heatrel.report.columns import make_table
-from heatrel.report.document import Block, Figure, Formula, Heading, Inline, Items, Paragraph, Part, Table
+from heatrel.report.document import (
+    Block,
+    Figure,
+    Formula,
+    Heading,
+    Inline,
+    Items,
+    Paragraph,
+    Part,
+    Span,
+    Table,
+)
 from heatrel.report.drawings import DRAWING_JSON, Drawing
 from heatrel.report.library import Library, Place
 
@@ -126,6 +137,8 @@ class Draft:
         latex = markup.unmask(first.replace(markup.mask(","), "{,}"))
         if self._library.is_own(_calling_line().file):
             _check_latex(latex)
+        if lines and not latex.endswith((",", ".")):
+            latex += ","
         ends = [";"] * (len(lines) - 1) + ["."]
         where = (markup.Written(line.rstrip(";.") + end) for line, end in zip(lines, ends, strict=False))
         return self._keep(Formula(self._claim(id), "", latex, tuple(map(markup.inline, where))))
@@ -172,7 +185,7 @@ class _Links:
         self._references, self._numbers = references, numbers
 
     def _target(self, index: str) -> str:
-        name, place = self._references[int(index)]
+        name, place = self._references[int(markup.unmask(index))]
         if _anchor(name) not in self._numbers:
             raise place.error(f"nothing has the id {name!r}", f"ссылка на несуществующую метку «{name}»")
         return _anchor(name)
@@ -180,7 +193,12 @@ class _Links:
     def _text(self, text: str) -> str:
         return markup.REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
 
-    def _pieces(self, spans: Inline) -> Iterator[Any]:
+    def _rows(self, rows: list[list[str]]) -> list[list[str]]:
+        if not markup.REFERENCE_MARK.search("".join(map("".join, rows))):
+            return rows
+        return [list(map(self._text, row)) for row in rows]
+
+    def _pieces(self, spans: Inline) -> Iterator[Span]:
         for span in spans:
             for place, piece in enumerate(markup.REFERENCE_MARK.split(span.text)):
                 if place % 2:
@@ -200,7 +218,8 @@ class _Links:
             case Formula():
                 return replace(block, where=tuple(map(self._inline, block.where)))
             case Table():
-                return replace(block, caption=self._text(block.caption), note=self._inline(block.note))
+                caption, note = self._text(block.caption), self._inline(block.note)
+                return replace(block, caption=caption, rows=self._rows(block.rows), note=note)
             case Figure():
                 return replace(block, caption=self._text(block.caption))
         return replace(block, text=self._text(block.text))

@@ -36,7 +36,7 @@ _SPACE_BEFORE_STOP = re.compile(
     rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))"
 )
 _NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
-_SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-z]+)|(.)")
+_SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-zα-ω]+)|(.)")
 
 
 class Written(str):
@@ -89,12 +89,12 @@ def _parser() -> MarkdownIt:
 
 
 def _symbol(text: str, style: Span) -> Iterator[Span]:
-    """Latin letters lean, as in the formulas; indices do not."""
-    for sign, braced, single, latin, other in _SYMBOL_PIECE.findall(text):
+    """Latin and small Greek letters lean, as in the formulas; indices do not."""
+    for sign, braced, single, letters, other in _SYMBOL_PIECE.findall(text):
         if sign:
             yield replace(style, text=braced or single, script="sub" if sign == "_" else "sup")
         else:
-            yield replace(style, text=latin or other.replace(" ", NBSP), italic=bool(latin))
+            yield replace(style, text=letters or other.replace(" ", NBSP), italic=bool(letters))
 
 
 def _spans(node: SyntaxTreeNode, style: Span) -> Iterator[Span]:

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from heatrel.report import chapters, charts, russian, view
 from heatrel.report.columns import Column, by_year
 from heatrel.report.maps import system_map
-from heatrel.report.markup import NOTHING, Written, mask
+from heatrel.report.markup import NOTHING, Written, as_typed, mask
 
 # A frame's other methods write files, evaluate code or call a method by its name.
 _READING = frozenset({
@@ -71,6 +71,7 @@ class Sandbox(SandboxedEnvironment):
         # The same inputs must give the same volume.
         del self.globals["lipsum"], self.filters["random"]
         self.filters.update({function.__name__: function for function in _FILTERS})
+        self.filters["plain"] = as_typed
         self.tests["known"] = russian.known
         self.globals.update({function.__name__: function for function in _CALLS})
         self.globals.update(column=Column, md=Written, chapters=_Chapters())

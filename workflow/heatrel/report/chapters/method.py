@@ -10,6 +10,8 @@ from heatrel.settings import Norms, Rate, Settings
 
 @dataclass(frozen=True)
 class InForce:
+    rate_model: str
+    """The model after any fallback for want of records."""
     usual_cap: float | None
     oldest: float
     uncapped: bool
@@ -34,11 +36,17 @@ def _coefficients(assessed: Assessed) -> list[dict[str, Any]]:
     return [{"laying": laying, **own.model_dump()} for laying, own in (special | rest).items()]
 
 
+def rate_model(assessed: Assessed) -> str:
+    fit = assessed.results.get("fit")
+    return assessed.settings.method.rate.model if fit is None or fit.empty else str(fit["rate_model"].iloc[0])
+
+
 def in_force(assessed: Assessed) -> InForce:
     sections, consumers = assessed.results["sections"], assessed.results["consumers"]
     given = assessed.inputs["sections"]["repair_h"].notna()
     coefficients = _coefficients(assessed)
     return InForce(
+        rate_model=rate_model(assessed),
         usual_cap=Rate().age_cap,
         oldest=float(sections["age_years"].max()),
         uncapped=not pick(assessed.results["findings"], code="age_cap_lifted").empty,

@@ -103,5 +103,10 @@ def first_failing(path: HeatPath, scenario: str) -> dict[Any, Any] | None:
     return rows(steps)[met[-1] + 1 if len(met) else 0]
 
 
+def rises(steps: pd.DataFrame) -> bool:
+    """Whether the probability visibly grows from one step to the next in some year, as it may on a ring."""
+    return bool((steps.groupby("year")["probability"].diff() > _VISIBLE_CHANGE).any())
+
+
 def end_nodes(paths: list[HeatPath]) -> list[str]:
     return [path.route["node"].iloc[-1] for path in paths]
