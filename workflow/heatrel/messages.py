@@ -3,7 +3,7 @@
 import errno
 import locale
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -114,6 +114,12 @@ class InputError(RunError):
     """Bad input or settings."""
 
     exit_status = 2
+
+
+def refuse_errors(findings: Sequence[Finding]) -> None:
+    """Raise an InputError with all the findings, if any is an error."""
+    if any(finding.severity == "error" for finding in findings):
+        raise InputError(findings)
 
 
 _CAUSES = {

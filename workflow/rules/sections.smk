@@ -74,4 +74,4 @@ rule section_probability:
     resources:
         mem_mb=memory(400, 50),
     shell:
-        stages("supply.check_supply", "sections.section_probability")
+        stages("sections.section_probability")

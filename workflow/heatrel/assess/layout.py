@@ -88,7 +88,7 @@ class Layout:
         arrays = [self.network.ends, self.network.valves, self.outlets["index"], self.outlets["head_m"]]
         arrays += [self.sections["length_m"], self.sections["diameter_m"]]
         arrays += [self.at_nodes(self.consumers["load_gcal_h"])]
-        return digest(*(array.tobytes() for array in arrays))
+        return digest(*(array.tobytes() for array in arrays), *self.outlets["source"])
 
 
 class Layouts:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.paths import paths
-from heatrel.assess.preflight import check_settings
+from heatrel.assess.preflight import preflight
 from heatrel.assess.recommendations import recommendations
 from heatrel.assess.study import Stage, Study
 from heatrel.assess.underdelivery import underdelivery
@@ -27,8 +27,8 @@ def _landed(*names: str) -> tuple[Stage, ...]:
 
 def assess(project: Project, findings: Iterable[Finding] = ()) -> Assessed:
     """Every result table of a project."""
-    study = Study(project, findings=list(findings))
-    study.run([check_settings, *_landed("statistics.fit.fit", "plan.stage.plan"), *INDICATORS])
+    study = Study(project, findings=[*findings, *preflight(project)])
+    study.run([*_landed("statistics.fit.fit", "plan.stage.plan"), *INDICATORS])
     study.run([underdelivery, paths, recommendations])
     study.run(_landed("statistics.history.history", "statistics.uncertainty.uncertainty"))
     study.run(_landed("restoration.restoration", "scenarios.scenarios", "plan.outcome.outcome"))

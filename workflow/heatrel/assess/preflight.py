@@ -7,6 +7,7 @@ from heatrel.assess.rates import age_years
 from heatrel.assess.repairs import repair
 from heatrel.assess.stock import stock
 from heatrel.assess.study import Study, Tables
+from heatrel.assess.supply import check_supply
 from heatrel.messages import Finding
 from heatrel.project import Project
 from heatrel.settings import Rate
@@ -120,6 +121,6 @@ def check_settings(study: Study) -> Tables:
 def preflight(project: Project) -> list[Finding]:
     """Every finding that can be had without computing an indicator."""
     study = Study(project)
-    for stage in (check_settings, stock, repair):
+    for stage in (check_settings, stock, repair, check_supply):
         study.tables.update(stage(study))
     return study.findings

@@ -40,7 +40,7 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
     failures, repair_h = elements(study, state)
     sections, norm = state.layout.sections, study.settings.norms.network
     flow = failures[element] * weight
-    order = np.argsort(-flow, kind="stable")
+    order = np.lexsort((element, -flow))
     order = order[(element[order] < len(sections["section"])) & (flow[order] > 0)][:_MOST_SECTIONS]
 
     def probability() -> float:

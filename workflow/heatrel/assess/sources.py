@@ -61,6 +61,8 @@ def _described(outlets: Columns, name: str) -> Source:
     flags = {action: _first_given(own[action]) for action in BACKUPS}
     given = {action: bool(flag) for action, flag in flags.items() if not pd.isna(flag)}
     reserves = frozenset(action for action, present in given.items() if present)
+    if any(flag for flag in own.get(BACKUP_SOURCE, ()) if not pd.isna(flag)):
+        reserves |= {BACKUP_SOURCE}
     return Source(name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves)
 
 

@@ -79,7 +79,7 @@ def _in_year(sections: Columns, relays: Columns, year: int) -> Columns:
         now["failures"] = np.where(relaid, np.nan, now["failures"])
         now["measure"][relaid & (now["added"] == 0)] = "relay"
     doubled = set(now["twin"][now["added"] == 1])
-    now["reserve"] = now["added"] | np.array([name in doubled for name in now["section"]], dtype=bool)
+    now["reserve"] = (now["added"] == 1) | np.array([name in doubled for name in now["section"]], dtype=bool)
     return now
 
 

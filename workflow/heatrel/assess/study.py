@@ -10,7 +10,7 @@ import pandas as pd
 
 from heatrel.assess.layout import Layout, Layouts
 from heatrel.assess.outage_store import OutageStore
-from heatrel.messages import Finding, InputError, Severity, Text
+from heatrel.messages import Finding, Severity, Text, refuse_errors
 from heatrel.network.outages import Outages
 from heatrel.project import Project
 from heatrel.settings import Settings
@@ -58,10 +58,10 @@ class Study:
 
     def run(self, stages: Iterable["Stage"]) -> "Study":
         """Run stages in order, and stop at the first that finds an error."""
+        refuse_errors(self.findings)
         for stage in stages:
             self.tables.update(stage(self))
-            if any(finding.severity == "error" for finding in self.findings):
-                raise InputError(self.findings)
+            refuse_errors(self.findings)
         return self
 
     def note(self, severity: Severity, code: str, en: str, ru: str, **place: Any) -> None:
