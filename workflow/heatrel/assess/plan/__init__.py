@@ -1,0 +1,1 @@
+"""The cheapest measures that bring every delivery point up to the norms."""

@@ -1,0 +1,90 @@
+"""What part of a plan brings what load up to the norms. Each point of the curve is recomputed."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from heatrel.assess.plan.demands import LEAST_LOAD_GCAL_H, flow_limit, probability_rows
+from heatrel.assess.plan.survey import Measure, Snapshot, cost_of, survey
+from heatrel.assess.study import Study
+from heatrel.network.graph import Floats, Ints
+
+Horizons = Mapping[str, Sequence[Snapshot]]
+
+_STEPS, _STEPS_IF_LARGE, _LARGE_SECTIONS = 10, 4, 3000
+_RANKINGS = 100
+
+
+def _failing(horizons: Horizons) -> dict[tuple[str, str, str], float]:
+    """The load of each point that fails at a horizon that a measure can precede."""
+    return {
+        (system, at.consumers[point], at.state.layout.node_names[at.nodes[point]]): at.load_gcal_h[point]
+        for system, own in horizons.items()
+        for at in own
+        if at.state.year > at.study.settings.base_year + 1
+        for point in np.flatnonzero(at.failing).tolist()
+    }
+
+
+def _gains(
+    before: Snapshot, after: Snapshot, measures: Sequence[Measure]
+) -> tuple[sparse.sparray, Floats, Floats]:
+    """For the points that are too unreliable: about what each measure takes off, their excess, and their load."""
+    limit = flow_limit(before.study.settings.norms.network)
+    points = np.flatnonzero(~before.judged["probability_meets_norm"])
+    rows = probability_rows(before, points) * before.working
+    due = [
+        n for n, m in enumerate(measures) if m.system == before.state.system and m.year < before.state.year
+    ]
+    names = pd.Index([measures[n].section for n in due], dtype=object)
+    old, new = (pd.Index(at.sections("section")).get_indexer(names) for at in (before, after))
+    left = after.failures[new] * [measures[n].action == "relay" for n in due]
+    saved = np.maximum(0, before.failures[old] - left) * (old >= 0)
+    places = np.maximum(0, old), np.array(due, dtype=np.int64)
+    gains = rows @ sparse.csr_array((saved, places), shape=(len(before.failures), len(measures)))
+    return gains, rows @ before.failures - limit, np.maximum(LEAST_LOAD_GCAL_H, before.load_gcal_h[points])
+
+
+def _ranked(before: Horizons, after: Horizons, measures: Sequence[Measure]) -> Ints:
+    """The measures, those first that do most for their cost towards what the others have left undone."""
+    pieces = [
+        _gains(old, new, measures)
+        for name in after
+        for old, new in zip(before[name], after[name], strict=True)
+    ]
+    gains = sparse.coo_array(sparse.vstack([piece[0] for piece in pieces]))
+    excess, load = (np.concatenate([piece[n] for piece in pieces]) for n in (1, 2))
+    (row, column), cost = gains.coords, np.array([measure.cost for measure in measures])
+    # A link's gain is not estimated here, and one is chosen only where it does more than the rest could.
+    order = [n for n, measure in enumerate(measures) if measure.action == "link"]
+    while len(order) < len(measures):
+        left = (excess - np.bincount(row, gains.data * np.isin(column, order), len(excess)))[row]
+        part = np.divide(np.minimum(gains.data, left), left, out=np.zeros(len(row)), where=left > 0)
+        worth = np.bincount(column, load[row] * part, len(measures)) / cost
+        best = np.argsort(-worth, kind="stable")
+        order += best[~np.isin(best, order)][: 1 + len(measures) // _RANKINGS].tolist()
+    return np.array(order)
+
+
+def curve(
+    study: Study, before: Horizons, after: Horizons, measures: Sequence[Measure]
+) -> list[tuple[float, ...]]:
+    """Rows of `plan_curve`. `study` and `after` hold the systems that have measures."""
+    failing = _failing({system: before[system] for system in after})
+    if not failing:
+        return []
+    ranked = [measures[n] for n in _ranked(before, after, measures)]
+    large = sum(len(own[-1].failures) for own in after.values()) > _LARGE_SECTIONS
+    spent = np.cumsum([measure.cost for measure in ranked])
+    steps = _STEPS_IF_LARGE if large else _STEPS
+    counts = 1 + np.searchsorted(spent, spent[-1] * np.arange(1, steps) / steps)
+    if len(ranked) <= steps:
+        counts = np.arange(1, len(ranked))
+    rows: list[tuple[float, ...]] = [(0, 0, 0, 0, 0)]
+    for step, count in enumerate(sorted({*counts.tolist(), len(ranked)}), 1):
+        still = _failing(after if count == len(ranked) else survey(study, ranked[:count]))
+        load = sum(failing.values()) - sum(still.values())
+        rows.append((step, count, cost_of(ranked[:count]), len(failing) - len(still), load))
+    return rows

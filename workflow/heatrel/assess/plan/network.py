@@ -1,0 +1,69 @@
+"""The measures on the networks of all the systems that need any."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatrel.assess.plan.prices import Prices
+from heatrel.assess.plan.search import Context, Search
+from heatrel.assess.plan.solver import Clock
+from heatrel.assess.plan.survey import Measure, Snapshot, cost_of
+from heatrel.assess.plan.years import Calendar
+from heatrel.assess.study import Study
+
+_PROVEN_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class NetworkPlan:
+    measures: Sequence[Measure]
+    unlimited: Sequence[Measure]
+    """The plan that there would be without a budget."""
+    summary: dict[str, object]
+    """The row of `plan_search`."""
+
+
+def _gap(value: float, bound: float) -> float:
+    gap = (value - bound) / value if value > 0 else 0
+    return gap if gap > _PROVEN_GAP else 0
+
+
+def _within(budget: float | None, calendar: Calendar, measures: Sequence[Measure]) -> bool:
+    periods = np.array([calendar.period(measure.year) for measure in measures], dtype=np.int64)
+    return budget is None or np.bincount(periods, [m.cost for m in measures]).max(initial=0) <= budget * (
+        1 + 1e-12
+    )
+
+
+def plan_networks(
+    study: Study,
+    calendar: Calendar,
+    before: Mapping[str, Sequence[Snapshot]],
+    targets: Mapping[tuple[str, int], float],
+) -> NetworkPlan:
+    """Systems are planned one by one. Only a budget that this would overrun ties them together."""
+    settings = study.settings.plan
+    context = Context(study, before, targets, calendar, Prices(study), Clock(settings.time_limit_s))
+    found = [Search(context, [system]).run() for system in before]
+    measures = unlimited = [measure for own in found for measure in own.solution.measures]
+    cost = cost_of(measures)
+    gap = _gap(cost, math.fsum(own.solution.bound for own in found))
+    bound = cost * (1 - gap)
+    limited = not _within(settings.budget_per_horizon, calendar, measures)
+    if limited:
+        found = [Search(context, list(before), settings.budget_per_horizon).run()]
+        measures = list(found[0].solution.measures)
+        gap, bound = _gap(found[0].solution.unmet_gcal_h, found[0].solution.bound), math.nan
+    context.prices.report()
+    summary = {
+        "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap else "optimal",
+        "cost": cost_of(measures),
+        "cost_bound": bound,
+        "optimality_gap": gap,
+        "bound_estimated": any(own.estimated for own in found),
+        "budget_limits": limited,
+        "cost_without_budget": cost,
+    }
+    return NetworkPlan(measures, unlimited, summary)

@@ -1,0 +1,60 @@
+"""The last touches to a plan: no work that can be spared, and none before it is needed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from heatrel.assess.plan.model import MOST_DOWNTIME, ROUNDING, Choice, Model
+from heatrel.assess.plan.programme import spending
+from heatrel.network.graph import Floats, Ints
+
+
+class _Plan:
+    """A choice that is changed one section at a time, while every row that holds goes on holding."""
+
+    def __init__(self, model: Model, choice: Choice, giving_up: bool, unspent: Floats) -> None:
+        self._model, self._spending, self._unspent = model, spending(model), unspent
+        self.work = choice.work.copy()
+        self._value, self._downtime = model.evaluate(choice)
+        reached = self._value / (model.room(self._downtime) + ROUNDING)
+        self._most = np.where(reached <= 1, 1, math.inf if giving_up else reached)
+
+    def take_first(self, section: int, works: Ints) -> None:
+        """Give a section the first of some works that will do."""
+        model, now = self._model, self.work[section]
+        _, row, weight = model.entries(np.array([section]))
+        horizon = model.row_horizon[row]
+        shares = model.share(row, weight * model.options.charged[section][:, horizon])
+        values = self._value[row] + shares[works] - shares[now]
+        downtimes = self._downtime + model.downtime_of(section, works) - model.downtime_of(section, now)
+        rooms = 1 + ROUNDING + np.minimum(MOST_DOWNTIME, downtimes)
+        spent = model.price[section] * (self._spending[works] - self._spending[now])
+        fits = (values <= self._most[row] * rooms[:, horizon]).all(axis=1)
+        fits &= ((spent <= 0) | (spent <= self._unspent)).all(axis=1)
+        for place in np.flatnonzero(fits):
+            value = self._value.copy()
+            value[row] = values[place]
+            if (value <= self._most * rooms[place, model.row_horizon]).all():
+                self.work[section], self._value, self._downtime = works[place], value, downtimes[place]
+                self._unspent = self._unspent - spent[place]
+                return
+
+    @property
+    def unspent(self) -> Floats:
+        return self._unspent
+
+
+def tidy(model: Model, choice: Choice, giving_up: bool, unspent: Floats) -> tuple[Choice, Floats]:
+    """The tidied choice, and what it leaves unspent in each period. The dearest sections go first.
+
+    A row that does not hold gets no worse, unless it is being given up.
+    """
+    plan = _Plan(model, choice, giving_up, unspent)
+    chosen = np.flatnonzero(choice.work)
+    chosen = chosen[np.argsort(-model.price[chosen], kind="stable")]
+    for section in chosen.tolist():
+        plan.take_first(section, np.array([0]))
+    for section in chosen[plan.work[chosen] > 0].tolist():
+        plan.take_first(section, np.flatnonzero(model.options.allowed[section, : plan.work[section]]))
+    return replace(choice, work=plan.work), plan.unspent

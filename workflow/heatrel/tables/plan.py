@@ -1,0 +1,139 @@
+"""The result tables of the plan."""
+
+from dataclasses import replace
+
+from heatrel.tables import results as common
+from heatrel.tables.schema import Column as C
+from heatrel.tables.schema import Table
+
+_COST = C(
+    "cost", "number", "Стоимость", "in the unit of `prices`, else length × diameter; empty for a reserve"
+)
+_NETWORK_P = C("network_probability", "number", "Вероятность безотказной работы сети", "the network's P")
+_FAILING = C("failing_consumers", "integer", "Потребителей ниже норматива", "consumers under a norm")
+_FAILING_LOAD = C("failing_load_gcal_h", "number", "Нагрузка ниже норматива, Гкал/ч", "their load")
+
+
+def _with_before(*columns: C) -> tuple[C, ...]:
+    """Each column, followed by the same figure without the plan."""
+    earlier = (
+        C(f"{c.name}_before", c.kind, f"Без плана: {c.ru[0].lower()}{c.ru[1:]}", "without the plan")
+        for c in columns
+    )
+    return tuple(column for pair in zip(columns, earlier, strict=True) for column in pair)
+
+
+PLAN = Table(
+    "plan",
+    "План мероприятий",
+    "The computed measures, without the user's own. It can be used as a `measures` table.",
+    (
+        common.YEAR,
+        common.ACTION,
+        common.SYSTEM,
+        replace(common.SECTION, en="the section, or a link's new id"),
+    ),
+    (common.LENGTH, common.DIAMETER, _COST, common.SOURCE, common.FROM_NODE, common.TO_NODE),
+)
+
+SEARCH = Table(
+    "plan_search",
+    "Поиск плана",
+    "One row: how the search for measures on the networks ended.",
+    (),
+    (
+        C(
+            "plan_status",
+            "text",
+            "Итог поиска",
+            "`optimal`, `near_optimal`, `time_limit`, `not_needed`, `no_horizon` or `off`",
+        ),
+        replace(_COST, en="the plan's cost"),
+        C(
+            "cost_bound",
+            "number",
+            "Нижняя граница стоимости",
+            "no plan costs less; empty if the budget limits",
+        ),
+        C(
+            "optimality_gap",
+            "number",
+            "Отклонение от границы",
+            "of the cost, or of the load left under a budget",
+        ),
+        C(
+            "bound_estimated",
+            "flag",
+            "Граница оценочная",
+            "the bound rests on estimates for duplicates and links",
+        ),
+        C("budget_limits", "flag", "План ограничен бюджетом", "the whole plan would overrun the budget"),
+        C("cost_without_budget", "number", "Стоимость без ограничения бюджета", "the whole plan's cost"),
+    ),
+)
+
+CURVE = Table(
+    "plan_curve",
+    "Отдача плана",
+    "The plan's measures on the networks, the most useful first, recomputed part by part.",
+    (C("step", "integer", "Шаг", "0 is no measure, and the last is the whole plan"),),
+    (
+        C("measures_done", "integer", "Выполнено мероприятий", "measures so far"),
+        replace(_COST, en="their cost"),
+        C(
+            "points_brought_up",
+            "integer",
+            "Доведено до норматива точек поставки",
+            "fewer points fail at any horizon",
+        ),
+        C("load_brought_up_gcal_h", "number", "Доведённая до норматива нагрузка, Гкал/ч", "their load"),
+    ),
+)
+
+EFFECT = Table(
+    "plan_effect",
+    "Результат плана",
+    "Each system at each horizon after the base year, with the plan and without it.",
+    (common.YEAR, common.SYSTEM),
+    (
+        *_with_before(
+            _NETWORK_P, common.SYSTEM_P, common.AVAILABILITY, _FAILING, _FAILING_LOAD, common.MEETS
+        ),
+        C(
+            "network_target",
+            "number",
+            "Требуемая вероятность для сети",
+            "the network's P that both norms need",
+        ),
+    ),
+)
+
+SHORTFALL = Table(
+    "plan_shortfall",
+    "Норматив не достигнут",
+    "The delivery points that still fail with the plan. The three shares are of −ln P, or of 1 − K if P is met.",
+    (common.YEAR, common.SYSTEM, common.NODE, replace(common.CONSUMER, en="the consumer, if there is one")),
+    (
+        common.LOAD,
+        *_with_before(common.PROBABILITY),
+        common.AVAILABILITY,
+        C("obstacle", "text", "Причина", "`actions`, `budget`, `too_early` or `time_limit`"),
+        C("share_on_route", "number", "Доля нерезервированных участков", "from pipes on its only route"),
+        C(
+            "share_shut_with",
+            "number",
+            "Доля совместных отключений",
+            "from others that are shut together with it",
+        ),
+        C("share_in_part", "number", "Доля ограничений подачи", "(M) from failures that reduce its supply"),
+        C("remedy", "text", "Что поможет", "by the greatest share: `reserve_line`, `valves` or `capacity`"),
+        C(
+            "repair_factor",
+            "number",
+            "Требуемая доля времени ремонта",
+            "repair times × this would do; in tenths",
+        ),
+    ),
+)
+
+TABLES = (PLAN, SEARCH, CURVE, EFFECT, SHORTFALL)
