@@ -3,6 +3,7 @@
 import random
 import subprocess
 import sys
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -41,7 +42,7 @@ def test_a_forest_is_drawn_without_crossings_or_shared_places(seed):
 def test_a_grid_of_rings_comes_out_as_a_grid():
     side = 15
     nodes = np.arange(side**2).reshape(side, side)
-    edges = [pair for line in (*nodes, *nodes.T) for pair in zip(line[:-1], line[1:], strict=True)]
+    edges = [pair for line in (*nodes, *nodes.T) for pair in pairwise(line)]
     x, y = positions(side**2, edges, [0])
     assert crossings(x, y, edges) == 0
     lengths = abs(np.diff((x + 1j * y)[np.array(edges)]))

@@ -10,6 +10,7 @@ import pytest
 
 from heatrel.report.drawings import Chart, Layer, Level, Marks, NetworkMap, Panels, Ranges, Series
 from heatrel.report.figures.draw import drawn
+from heatrel.report.figures.layout import snug
 from heatrel.report.figures.lettering import SUPERSCRIPTS
 from heatrel.report.figures.scales import linear_scale, log_scale, numbers
 from heatrel.resources import ROOT
@@ -139,7 +140,8 @@ def example_map(name, system=0):
     ("name", "system"), [("kyshtym", 0), ("kyshtym", 1), ("arkhangelsk", 0), ("volzhsky", 0)]
 )
 def test_every_node_of_a_published_network_is_named(name, system):
-    network = example_map(name, system)
+    network = snug(example_map(name, system))
+    assert network.height_mm < 120
     assert set(network.nodes) <= set(readable(network))
 
 
@@ -159,7 +161,7 @@ def test_any_map_is_readable(seed):
         values=tuple(chance.choice([None, chance.random()]) for _ in edges),
         value_label=chance.choice(WORDS),
         norm=chance.choice([None, 0.9, 0.3, 1]),
-        layers=(Layer(chance.choice(WORDS), tuple(range(len(edges)))[-2:], "failed"),),
+        layers=(Layer(chance.choice(WORDS), tuple(range(count - 1))[-1:], "failed"),),
         marks=(Marks("Источник", (0,), "source"), Marks("Задвижки", (count - 1,), "valve")),
         labelled=(count - 1, *range(count)),
         zoom=chance.random() < 0.5,

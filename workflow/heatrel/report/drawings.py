@@ -109,6 +109,10 @@ class NetworkMap:
     height_mm: float = 140
     kind: Literal["map"] = "map"
 
+    @property
+    def sources(self) -> tuple[int, ...]:
+        return tuple(node for mark in self.marks if mark.style == "source" for node in mark.nodes)
+
 
 Drawing = Annotated[Chart | Panels | Ranges | NetworkMap, Field(discriminator="kind")]
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)

@@ -151,8 +151,9 @@ def _series_keys(chart: Chart) -> list[Key]:
 
 
 def _keys(chart: Chart) -> list[Key]:
+    """The legend. A lone series needs none: the axis names it."""
     keys = _series_keys(chart)
-    if len(keys) == 1 and keys[0].label == chart.y_label:
+    if len(keys) == 1 and (not chart.levels or keys[0].label == chart.y_label):
         keys = []
     return keys + [Key(level.label, (axes.level_pen(index),)) for index, level in enumerate(chart.levels)]
 
@@ -208,7 +209,7 @@ def _draw_bars(
 
 
 def _draw_line(sheet: Sheet, points: Floats, series: Series, key: Key, centred: bool) -> None:
-    known = np.isfinite(points).all(axis=1)
+    known = np.isfinite(points.sum(axis=1))
     for pen in key.pens:
         sheet.line(_stepped(points, centred) if series.style == "steps" else points, pen)
         alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]

@@ -44,7 +44,7 @@ class Fishbones:
         return np.array(place, complex)
 
     def _pack(self, first: int) -> None:
-        """Space the nodes of the main that starts here so that its branches, already packed, clear each other."""
+        """Space the nodes of the main that starts here, so that its packed branches clear each other."""
         front = {1: -1, -1: -1}  # How far along the main each side is taken: 1 is its left.
         reach = {1: 0, -1: 0}
         node, along = first, -1

@@ -6,6 +6,7 @@ spread out first, and the dead-end trees grow from them.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from heatrel.report.drawings import WIDTH_MM, NetworkMap
 from heatrel.report.figures.fishbone import Fishbones, Places
 from heatrel.report.figures.rings import spread_rings
 from heatrel.report.figures.rows import forest_in_rows
@@ -22,6 +24,8 @@ Indexes = NDArray[np.intp]
 SMALL_NETWORK = 160
 """Up to this many nodes, there is room on a page to name each."""
 FEW_RINGS = 3
+NAMES_MM = 22
+"""Room for upright names above a diagram, and below it."""
 ASPECT = 1.5
 """The width of a diagram over its height."""
 
@@ -38,12 +42,29 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
     if node_count <= SMALL_NETWORK and ring_count <= FEW_RINGS:
         x, y = forest_in_rows(order.tolist(), parent.tolist()).T
         columns, rows = np.ptp(x) + 1, np.ptp(y) + 1
-        return x, y * min(columns / ASPECT / rows, max(1, columns / 4))
+        return x, y * min(columns / ASPECT / rows, max(1, columns / 5.5))
     places = _shelved(_grown(graph, part, order, parent), part)
     # Stretching crosses nothing, and lets a long, thin network use the page.
     least, most = (0.7, 1.5) if ring_count > FEW_RINGS else (0.2, 8)
     stretch = (np.ptp(places.real) + 1) / (np.ptp(places.imag) + 1) / ASPECT
     return places.real, places.imag * np.clip(stretch, least, most)
+
+
+def snug(network: NetworkMap) -> NetworkMap:
+    """The map, made lower if a wide, flat network would leave much of its height blank."""
+    if network.zoom and len(network.nodes) > SMALL_NETWORK:
+        return network
+    if network.x:
+        x, y = np.array(network.x), np.array(network.y)
+    elif len(network.nodes) <= SMALL_NETWORK:
+        x, y = positions(len(network.nodes), network.edges, network.sources)
+    else:
+        return network
+    if not len(x) or not np.ptp(x) > 0:
+        return network
+    legend_rows = 2 * bool(network.values) + math.ceil((len(network.layers) + len(network.marks)) / 3)
+    needed_mm = (WIDTH_MM - 20) * np.ptp(y) / np.ptp(x) + 2 * NAMES_MM + 5 * legend_rows
+    return replace(network, height_mm=float(np.fmin(network.height_mm, np.ceil(needed_mm))))
 
 
 def _graph(node_count: int, pairs: Indexes) -> csr_array:
@@ -52,7 +73,7 @@ def _graph(node_count: int, pairs: Indexes) -> csr_array:
 
 
 def _spanning_forest(graph: csr_array, part: Indexes, sources: Sequence[int]) -> tuple[Indexes, Indexes]:
-    """Nodes by distance from the root of their part, its first source, and each one's parent (a root's is −1)."""
+    """Nodes by distance from their part's root, its first source, and each one's parent (−1 for a root)."""
     count = len(part)
     candidates = np.r_[np.asarray(sources, np.intp), np.arange(count)]
     roots = candidates[np.unique(part[candidates], return_index=True)[1]]

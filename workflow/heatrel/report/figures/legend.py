@@ -34,7 +34,7 @@ class Legend:
     def __init__(self, groups: Sequence[Sequence[Key]], width_mm: float, most_height_mm: float) -> None:
         groups = [[key for key in group if key.label.strip()] for group in groups]
         self.width_mm = width_mm
-        for self.size_pt, share, most_lines in (  # noqa: B020
+        for self.size_pt, share, most_lines in (
             (9, 1, 3), (8, 1, 2), (7, 1, 2), (7, 1 / 2, 1), (6, 1 / 3, 1), (6, 1 / 5, 1), (6, 1 / 7, 1),
         ):  # fmt: skip
             self.rows = [row for group in groups for row in self._flowed(group, share, most_lines)]

@@ -48,7 +48,7 @@ def _glyph(letter: str) -> tuple[str, Path, float]:
 
 @lru_cache(maxsize=4096)
 def runs(text: str) -> tuple[Run, ...]:
-    """One line of text, split by font. Powers are set in raised digits, since STIX lacks most superscripts."""
+    """One line of text, split by font. Powers are set in raised digits: STIX lacks most superscripts."""
     text = "".join(" " if letter < " " else letter for letter in unicodedata.normalize("NFC", text))
     found = []
     for place, piece in enumerate(_POWER.split(text)):

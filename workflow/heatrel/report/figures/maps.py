@@ -21,9 +21,9 @@ MOST_NAMES = 30
 MOST_SYMBOLS = 1500
 """A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
 PLAIN = Pen("#808080", 0.9)
-# From the worst class to the best. The worse the class, the darker and wider its line, in grey as in colour.
+# From the worst class to the best. The worse the class, the wider its line, which holds in black and white.
 BELOW_NORM = ((Pen("#7f0000", 3.4),), (Pen("#e6550d", 3.0), Pen("white", 0.9, (2, 2))))
-ABOVE_NORM = ((Pen("#1f5fa8", 1.9),), (Pen("#3f9fc4", 1.3),), (Pen("#6dbb7a", 0.9),))
+ABOVE_NORM = ((Pen("#1f5fa8", 2.0),), (Pen("#2f8fb5", 1.4),), (Pen("#3c9a50", 0.9),))
 LAYERS = {
     "reduced": (Pen("#e08214", 2.2, (3, 1.6)),),
     "cut_off": (Pen("#b2182b", 2.4),),
@@ -120,11 +120,12 @@ def _draw_nodes(
 
 
 def _inside(points: Floats, box: Box) -> NDArray[np.bool_]:
-    return ((points >= box[:2]) & (points <= box[2:])).all(axis=1)
+    x, y = points.T
+    return (box.left <= x) & (x <= box.right) & (box.bottom <= y) & (y <= box.top)
 
 
 def _classes(network: NetworkMap, crowded: bool) -> list[tuple[Key, Indexes]]:
-    """The classes of probability that occur, the worst first, each with its edges. Crowded lines are solid."""
+    """The classes of probability that occur, worst first, and their edges. Crowded lines are solid."""
     values = numbers(network.values)
     norm = network.norm if network.norm is not None and 0 < network.norm < 1 else 0.9
     risk = 1 - norm
@@ -151,8 +152,7 @@ def _places(network: NetworkMap) -> Floats:
     places = np.column_stack([numbers(network.x), numbers(network.y)])
     if len(places) == len(network.nodes) and not np.isnan(places).any() and np.ptp(places, axis=0).any():
         return places
-    sources = tuple(node for mark in network.marks if mark.style == "source" for node in mark.nodes)
-    return _laid_out(len(network.nodes), network.edges, sources)
+    return _laid_out(len(network.nodes), network.edges, network.sources)
 
 
 def _in_view(network: NetworkMap, places: Floats, edges: Indexes) -> Indexes:
@@ -176,7 +176,7 @@ def _fitted(places: Floats, shown: Floats, window: Box) -> Floats:
 
 
 def _pipes(points: Floats, edges: Indexes, window: Box) -> tuple[Floats, Indexes]:
-    """Straight pieces in or near the window, and the edge of each. A pipe that would lie on another bows aside."""
+    """Straight pieces near the window, and the edge of each. A pipe that would lie on another bows aside."""
     pairs = np.sort(edges, axis=1)
     keys = pairs[:, 0] * len(points) + pairs[:, 1]
     order = np.argsort(keys, kind="stable")

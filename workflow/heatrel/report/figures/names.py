@@ -61,14 +61,15 @@ class _Cover:
 
 
 def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
-    """Name as many nodes as fit, the first in the list first. `kept_clear` are lines that no name may cover."""
+    """Name as many nodes as fit, in the order of the list. No name covers the lines `kept_clear`."""
     lines, clear = _Cover(window), _Cover(window)
     lines.add_segments(pipes)
     clear.add_segments(kept_clear)
     for name in names:
         reach = name.radius_mm
         clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
-    tries, may_turn = [], not any(name.in_crowd for name in names)
+    tries: list[tuple[float, int, float, list[_Placed]]] = []
+    may_turn = not any(name.in_crowd for name in names)
     for size_pt, turns in product((8, 7, 6), ((False, True), (True, False))) if may_turn else [(8, (False,))]:
         placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
         awkward = sum(

@@ -1,7 +1,7 @@
 """Looped mains, laid out so that distances on the sheet follow distances along the pipes.
 
-This is stress majorisation against a sample of pivot nodes (Ortmann, Klimenta and Brandes, 2016), started from
-Pivot MDS (Brandes and Pich, 2006). Its cost grows in step with the network.
+This is stress majorisation against a sample of pivot nodes (Ortmann, Klimenta and Brandes, 2016), started
+from Pivot MDS (Brandes and Pich, 2006). Its cost grows in step with the network.
 """
 
 import numpy as np

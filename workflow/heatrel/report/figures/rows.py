@@ -1,4 +1,4 @@
-"""A tree drawn as engineers draw one: the longest run as a straight trunk, and each branch in a row of its own."""
+"""A tree as engineers draw one: the longest run as a straight trunk, and the branches in rows beside it."""
 
 import math
 

@@ -90,7 +90,7 @@ class Body:
                 yield from self._table(block, placed.fit, opening)
 
     def _formula(self, block: Formula, landscape: bool) -> str:
-        """In a table without rules: beside a number in one paragraph, Word would set it small, as in a line."""
+        """In a table without rules: in one paragraph with its number, Word would set it small."""
         width = twips(text_area(self._document.frame, landscape).width / MM - NUMBER_MM)
         keep = KEEP_NEXT * bool(block.where)
         number = self._references.number(block)

@@ -90,9 +90,11 @@ def _logo(encoded: str, pictures: Pictures) -> tuple[str, float]:
     """The logo's paragraph, and its height in points."""
     try:
         content = base64.b64decode(encoded)
+        # Loading alone passes a PNG that is cut short once WeasyPrint has told Pillow to allow that.
+        Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]).verify()
         image = Image.open(io.BytesIO(content), formats=["PNG", "JPEG"])
         image.load()
-    except (OSError, ValueError, Image.DecompressionBombError) as error:
+    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
         raise InputError.of(
             "bad_logo",
             "the logo is damaged, or is not a PNG or JPEG picture",

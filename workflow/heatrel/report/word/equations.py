@@ -42,11 +42,11 @@ def equation(formula: Formula) -> str:
     try:
         content = _xml(_row(convert_to_element(" ".join(formula.latex.split()), display="block")))
     except Exception as error:  # latex2mathml's errors have no base class of their own.
-        cause = str(error) or type(error).__name__
+        cause = f"{formula.latex}: {str(error) or type(error).__name__}"
         raise InputError.of(
             "bad_formula",
-            f"formula ({formula.number}) of the templates cannot be written for Word: {formula.latex}: {cause}",
-            f"формулу ({formula.number}) из шаблонов не удаётся записать для Word: {formula.latex}: {cause}",
+            f"formula ({formula.number}) of the templates cannot be written for Word: {cause}",
+            f"формулу ({formula.number}) из шаблонов не удаётся записать для Word: {cause}",
         ) from error
     return f"<m:oMathPara><m:oMath>{content}</m:oMath></m:oMathPara>"
 

@@ -18,7 +18,7 @@ _PAGE_NUMBER = markup.field("PAGE", run("2"))
 
 def frame_parts(document: Document) -> dict[str, str]:
     """The content of each sheet's header and footer, by the name of its part."""
-    parts = {}
+    parts: dict[str, str] = {}
     for shape_id, sheet in enumerate(SHEETS, FIRST_SHAPE_ID):
         landscape = sheet == "landscape"
         header = footer = paragraph("Spacer")

@@ -82,7 +82,7 @@ def field(code: str, result: str) -> str:
 def table_start(
     style: str, widths: Sequence[int], indent: int = 0, corner: tuple[int, int] | None = None
 ) -> str:
-    """A table's opening, with columns of fixed widths in twips. With a `corner` on the sheet, it floats there."""
+    """A table's opening, with fixed widths in twips. Given a `corner` on the sheet, it floats there."""
     floating = ""
     if corner:
         floating = (

@@ -1,4 +1,4 @@
-"""An estimate of the page on which Word will put each block, for the contents to show until they are refreshed."""
+"""An estimate of the page on which Word will put each block, for the contents to show at first."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""The styles and lists of the Word file. Built-in styles keep Word's own names, so it knows them in any language."""
+"""Styles and lists. Built-in styles keep their English names, by which Word knows them in any language."""
 
 from dataclasses import dataclass
 
@@ -118,7 +118,8 @@ def styles_xml() -> str:
         '<w:lang w:val="ru-RU" w:eastAsia="ru-RU"/></w:rPr></w:rPrDefault><w:pPrDefault/></w:docDefaults>'
         '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/><w:qFormat/>'
         "<w:pPr><w:widowControl/></w:pPr></w:style>"
-        '<w:style w:type="table" w:default="1" w:styleId="TableNormal"><w:name w:val="Normal Table"/></w:style>'
+        '<w:style w:type="table" w:default="1" w:styleId="TableNormal">'
+        '<w:name w:val="Normal Table"/></w:style>'
         + "".join(_paragraph_style(style_id, style) for style_id, style in STYLES.items())
         + _table_style("TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
         + _table_style("Layout", "Таблица без линий", 0, (0, 0))
@@ -157,7 +158,8 @@ def _table_style(style_id: str, name: str, rule_pt: float, padding_pt: tuple[flo
     custom = "" if name.isascii() else ' w:customStyle="1"'
     return (
         f'<w:style w:type="table"{custom} w:styleId="{style_id}"><w:name w:val="{name}"/>'
-        f'<w:basedOn w:val="TableNormal"/><w:tblPr>{rules}<w:tblCellMar>{padding}</w:tblCellMar></w:tblPr></w:style>'
+        f'<w:basedOn w:val="TableNormal"/><w:tblPr>{rules}<w:tblCellMar>{padding}</w:tblCellMar>'
+        "</w:tblPr></w:style>"
     )
 
 
@@ -188,6 +190,7 @@ def numbering_xml(numbered_lists: int) -> str:
 def _level(depth: int, form: str, pattern: str, style_id: str = "") -> str:
     linked = style_id and f'<w:pStyle w:val="{style_id}"/>'
     return (
-        f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="{form}"/>{linked}<w:suff w:val="space"/>'
-        f'<w:lvlText w:val="{pattern}"/><w:lvlJc w:val="left"/><w:pPr>{indent(INDENT_MM)}</w:pPr></w:lvl>'
+        f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="{form}"/>{linked}'
+        f'<w:suff w:val="space"/><w:lvlText w:val="{pattern}"/><w:lvlJc w:val="left"/>'
+        f"<w:pPr>{indent(INDENT_MM)}</w:pPr></w:lvl>"
     )

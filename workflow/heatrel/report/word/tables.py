@@ -16,7 +16,7 @@ _REPEATED = "<w:tblHeader/>"
 
 
 def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
-    """The cells of the header's top row: each group's name and its places in the band. A lone column has no name."""
+    """The header's top row: each group's name, empty for a lone column, and its places in the band."""
     names = [table.columns[column].group for column in band.columns]
     runs = (list(places) for _, places in groupby(range(len(names)), key=lambda place: names[place] or place))
     return [(names[places[0]], places) for places in runs]
@@ -49,7 +49,8 @@ def grid(table: Table, band: Band, size_pt: float, references: References) -> It
     }
     failures, totals = set(table.failing), set(table.totals)
     for index, texts in enumerate(table.rows):
-        cells, kept = [], is_kept_with_next(table, index)
+        cells: list[str] = []
+        kept = is_kept_with_next(table, index)
         for place, column in enumerate(band.columns):
             failing = (index, column) in failures
             before, after = shells[failing, kept][place]

@@ -1,0 +1,97 @@
+"""The Word file beside the PDF, and as LibreOffice lays it out."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import docx
+import pypdfium2
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.report.compose import compose
+from heatrel.report.document import Formula, Part
+from heatrel.report.pdf import pango_problem, write_pdf
+from heatrel.report.word import write_docx
+from heatrel.resources import examples
+from tests.word import sample
+from tests.word.sample import find, text_of
+
+CAPTION = r"(?:Таблица|Рисунок)\w+\.\d+–"
+
+
+def squeezed(text):
+    return re.sub(r"[\s\ufffe\x02-]", "", text)
+
+
+def page_texts(path):
+    with pypdfium2.PdfDocument(path.read_bytes()) as pdf:
+        return [squeezed(page.get_textpage().get_text_range()) for page in pdf]
+
+
+@pytest.mark.skipif(bool(pango_problem()), reason="the PDF needs Pango")
+def test_the_pdf_and_word_have_the_same_tables_and_figures(tmp_path):
+    volume = compose(assess(load_project(examples()["kyshtym"])[0]))
+    write_pdf(volume, tmp_path / "volume.pdf", tmp_path, tmp_path / "pages")
+    write_docx(volume, tmp_path / "volume.docx", tmp_path)
+    printed = "".join(page_texts(tmp_path / "volume.pdf"))
+    body = sample.xml_parts(tmp_path / "volume.docx")["word/document.xml"][0]
+    captions = find(body, "w:p[contains(w:pPr/w:pStyle/@w:val, 'Caption')][w:bookmarkStart]")
+    assert len(captions) > 100
+
+    # The PDF has every caption twice: in the lists at the front, and then in its place.
+    found = list(re.finditer(CAPTION, printed))[len(captions) :]
+    stretches = [
+        printed[one.start() : end]
+        for one, end in zip(found, [*(one.start() for one in found[1:]), None], strict=True)
+    ]
+    for caption, stretch in zip(captions, stretches, strict=True):
+        assert stretch.startswith(squeezed(text_of(caption)))
+        at = 0
+        for row in find(
+            caption, "self::*[starts-with(w:r/w:t, 'Таб')]/following-sibling::*[1]/w:tr[not(*/w:tblHeader)]"
+        ):
+            at = stretch.index(squeezed(text_of(row)), at) + 1
+    pictures = docx.Document(tmp_path / "volume.docx").inline_shapes
+    assert len(pictures) == sum(stretch.startswith("Рисунок") for stretch in stretches) > 10
+
+
+@pytest.fixture(scope="module")
+def converted(tmp_path_factory):
+    """The sample, with the templates' formulas as its last part, as LibreOffice prints it."""
+    if not shutil.which("soffice"):
+        pytest.skip("LibreOffice is not installed")
+    folder, volume = tmp_path_factory.mktemp("office"), sample.volume()
+    formulas = (Formula(f"f{at}", f"А.{at}", latex) for at, latex in enumerate(sample.template_formulas(), 1))
+    write_docx(replace(volume, parts=(*volume.parts, Part(tuple(formulas)))), folder / "volume.docx", folder)
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "pdf", "volume.docx"]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return folder / "volume.docx", page_texts(folder / "volume.pdf")
+
+
+def test_the_estimated_contents_point_to_the_right_pages(converted):
+    path, pages = converted
+    entries = find(sample.xml_parts(path)["word/document.xml"], "//w:hyperlink")
+    assert len(entries) == 14
+    for entry in entries:
+        title, number = map(squeezed, find(entry, "w:r/w:t/text()"))
+        assert re.search(rf"{re.escape(title)}\.+{number}", pages[1])
+        assert title in pages[int(number) - 1]
+
+
+def test_every_sheet_has_its_stamps_and_a_long_table_its_header(converted):
+    _, pages = converted
+    assert all(words in pages[0] for words in ("городаЭнска", "И.И.Иванов", "2026", "Инв.№подл."))
+    for number, page in enumerate(pages[1:], 2):
+        assert "Взам.инв.№" in page
+        assert re.search(rf"123СТ\.11Лист.{{0,30}}{number}", page)
+    assert [("Группа1" in page) for page in pages if "longТК" in page] == [True] * 3
+
+
+def test_libreoffice_reads_every_equation(converted):
+    text = "".join(converted[1])
+    assert text.count("∑") >= sum(latex.count(r"\sum") for latex in sample.template_formulas())
+    assert not {"¿", "❑"} & set(text)
