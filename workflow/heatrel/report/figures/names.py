@@ -70,7 +70,7 @@ def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, 
         clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
     tries: list[tuple[float, int, float, list[_Placed]]] = []
     may_turn = not any(name.in_crowd for name in names)
-    for size_pt, turns in product((8, 7, 6), ((False, True), (True, False))) if may_turn else [(8, (False,))]:
+    for size_pt, turns in product((8.0, 7.0, 6.0), ((False, True), (True, False))) if may_turn else [(8.0, (False,))]:
         placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
         awkward = sum(
             one.covers + (one.away_mm > LEADER_MM) + (one.upright != turns[0]) / 2 for one in placed

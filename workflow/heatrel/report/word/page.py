@@ -5,9 +5,9 @@ from functools import cache
 from typing import Literal
 
 from heatrel.report.document import Block, Document, Table
+from heatrel.report.pdf.arranging import landscape_blocks
 from heatrel.report.pdf.columns import Fit, fit_table
 from heatrel.report.pdf.style import MM, Box, Look, Style
-from heatrel.report.pdf.turning import landscape_blocks
 from heatrel.report.word.markup import paragraph, twips
 from heatrel.report.word.styles import CELL_PADDING_PT, RULE_PT, STYLES, TABLE_SIZES_PT
 
