@@ -73,6 +73,6 @@ def assert_only_the_frame_is_in_the_margins(pages, cover):
             block = f"Изм.Лист№докум.Подп.Дата{cover.code}Лист{number}"
             assert page.margin_text == stamp + (squeezed(block) if number > 1 else "")
         else:
-            title = f"{cover.scheme}{cover.place}.{cover.volume}{number}"
+            title = f"{cover.scheme}.{cover.place}.{cover.volume}{number}"
             assert page.margin_text == (squeezed(title) if number > 1 else "")
         assert all(char["x0"] > 0 and char["x1"] < page.whole.width - 5 * MM for char in page.whole.chars)

@@ -19,7 +19,7 @@ from heatrel.report.drawings import Chart, Series
 
 COVER = Cover(
     scheme="Схема теплоснабжения",
-    place="Кыштымского городского округа",
+    place="Кыштымский городской округ",
     volume="Глава 11. Оценка надёжности теплоснабжения",
     subtitle="Обосновывающие материалы",
     customer="Администрация округа",

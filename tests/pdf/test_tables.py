@@ -38,7 +38,7 @@ def test_random_chapters_keep_every_cell_and_strand_nothing(seed, tmp_path):
         for (word, number), (head, *rows) in zip(captions, page.tables, strict=True):
             assert (word == "Таблица") == (not read[number])
             assert head == [column.heading[0].text for column in tables[number].columns]
-            assert len(rows) >= min(2, len(tables[number].rows))
+            assert len(rows) >= min(3, len(tables[number].rows))
             read[number] += rows
             if tables[number].note:
                 assert (tables[number].note[0].text in page.lines) == (rows[-1] == tables[number].rows[-1])
@@ -97,3 +97,17 @@ def test_failing_cells_are_bold_on_grey(tmp_path):
     cell = page.body.crop((grey["x0"], grey["top"] + 4, grey["x1"], grey["bottom"] - 4))
     assert cell.extract_text() == "0,77"
     assert "".join(char["text"] for char in page.body.chars if char["fontname"].endswith("-bold")) == "0,77"
+
+
+def test_short_tables_in_a_row_are_not_cut(tmp_path):
+    tables = [samples.table(f"1.{number}", [["а", "б"]] * 16) for number in range(5)]
+    pages = body_pages(tables, tmp_path)
+    assert [[len(rows) for rows in page.tables] for page in pages] == [[17, 17], [17, 17], [17]]
+
+
+@pytest.mark.parametrize(("heading", "first_page_tables"), [([], 1), ([Heading("s", 3, "1.1", "Далее")], 0)])
+def test_a_table_under_the_same_heading_fills_the_gap_before_a_figure(heading, first_page_tables, tmp_path):
+    blocks = [samples.paragraph(samples.SENTENCE * 8), samples.figure("1.1", 200), *heading]
+    first, second, *_ = body_pages([*blocks, samples.sections("1.1", 4)], tmp_path)
+    assert len(first.tables) == first_page_tables
+    assert "Рисунок 1.1" in second.text

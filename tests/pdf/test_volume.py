@@ -122,7 +122,7 @@ def test_all_fonts_are_embedded_and_none_is_the_machines(volume):
 
 def test_metadata_names_the_volume_and_has_no_date(volume):
     metadata = volume[1].metadata
-    assert "Кыштымского" in metadata.title
+    assert metadata.title.startswith("Схема теплоснабжения. Кыштымский городской округ. Глава 11.")
     assert not any("Date" in key for key in metadata)
 
 
@@ -183,3 +183,27 @@ def test_a_reference_to_nothing_leaves_no_file(tmp_path):
     with pytest.raises(LookupError, match="absent"):
         write_pdf(document, tmp_path / "volume.pdf", tmp_path, tmp_path)
     assert not (tmp_path / "volume.pdf").exists()
+
+
+def test_a_reference_at_the_end_of_a_line_neither_breaks_nor_empties_the_line(tmp_path):
+    opening = "При наличии резерва показатель равен единице, без резерва он принят"
+    blocks = [
+        samples.paragraph(
+            f"{opening}{'!' * count} по таблице\u00a0", Span("А.1", target="h1"), ". Далее слова."
+        )
+        for count in range(28)
+    ]
+    lines = [line for page in printed(samples.document(blocks), tmp_path)[2:] for line in page.lines]
+    assert sum(line.startswith(opening) for line in lines) == len(blocks)
+    assert sum("таблице А.1." in line for line in lines) == len(blocks)
+
+
+def test_a_formula_stays_with_the_words_before_and_after_it(tmp_path):
+    where = tuple((Span(f"x – величина {number}"),) for number in range(3))
+    blocks = []
+    for number in range(24):
+        blocks += [samples.paragraph("Ещё строка.")] * (number % 5)
+        blocks += [samples.paragraph("По формуле"), Formula(f"e{number}", f"1.{number}", "x", where)]
+    pages = printed(samples.document(blocks), tmp_path)[2:]
+    assert len(pages) > 3
+    assert {page.lines[-1] for page in pages} <= {"Ещё строка.", "x – величина 2"}

@@ -11,6 +11,7 @@ from heatrel.report.pdf.style import Box, Look, Style
 
 NUMBER_EM = 3.2
 """The width kept for page numbers. It is fixed, so the lists' length does not depend on the numbers."""
+HANGING_EM = 1.5
 LEADER = " ."
 
 
@@ -62,7 +63,7 @@ class Contents:
         area = self._style.portrait
         width = area.width - look.margin_left
         text = Styled(words.upper() if look.uppercase else words, look.bold, look.italic)
-        lines = text.wrap(width / look.size - (0 if is_title else NUMBER_EM))
+        lines = text.wrap(width / look.size - (0 if is_title else NUMBER_EM + HANGING_EM))
         most = int(area.height / 2 / look.line_height) or 1
         for start in range(0, len(lines), most):
             some = lines[start : start + most]
@@ -93,13 +94,15 @@ class Contents:
 
 def _draw_entry(pen: Pen, item: Item, number: int) -> None:
     look, box = item.look, item.box
-    pen.write(item.lines, box, look, "left")
-    last = replace(box, top=box.bottom - look.line_height, height=look.line_height)
+    for row, line in enumerate(item.lines):
+        indent = HANGING_EM * look.size * bool(row)
+        last = Box(box.left + indent, box.top + row * look.line_height, box.width - indent, look.line_height)
+        pen.write([line], last, look, "left")
     # The dots end at the same distance from the margin in every entry, so they stand in columns.
     step_em = advances("regular").width_em(LEADER)
     folio = [Piece(str(number), weight_of(look.bold, look.italic))]
     kept_em = step_em * (line_em(folio) // step_em + 2)
-    dots = int((box.width / look.size - line_em(item.lines[-1]) - kept_em) / step_em)
+    dots = int((last.width / look.size - line_em(item.lines[-1]) - kept_em) / step_em)
     leader = [Piece(LEADER * dots, "regular")]
-    pen.write([leader], replace(last, width=box.width - kept_em * look.size), look, "right")
+    pen.write([leader], replace(last, width=last.width - kept_em * look.size), look, "right")
     pen.write([folio], last, look, "right")

@@ -4,9 +4,12 @@ WeasyPrint flows the prose as far as the next table, and says where that table b
 there, over as many pages as it needs, and the prose goes on from where it ends.
 """
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Items, Paragraph, Part, Table
+from collections.abc import Iterator, Sequence
+
+from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Part, Table
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.pdf import markup
+from heatrel.report.pdf.arranging import landscape_blocks, overtakers
 from heatrel.report.pdf.columns import Fit, fit_table
 from heatrel.report.pdf.cover import cover_pages
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
@@ -17,10 +20,9 @@ from heatrel.report.pdf.probe import read_style
 from heatrel.report.pdf.prose import ProsePage, typesetter_for
 from heatrel.report.pdf.sheets import Entry, Laid, Sheet, stylesheets
 from heatrel.report.pdf.style import MM, Box
-from heatrel.report.pdf.turning import landscape_blocks
 
-WHOLE_TABLE_SHARE = 0.25
-"""A table that takes no more of a page than this is never cut."""
+FIGURE_GAP_SHARE = 0.2
+"""A figure that would leave more of a page than this empty lets the next table go first."""
 FORMULA_NUMBER_EM = 4
 
 
@@ -59,10 +61,8 @@ class Flow:
             i: fit_table(block, self._style) for i, block in enumerate(blocks) if isinstance(block, Table)
         }
         turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, self._style)
-        for index, block in enumerate(blocks):
-            if turned[index] != self._landscape:
-                self._flush()
-                self._landscape, self._resumed = turned[index], ""
+        for index in self._order(blocks, turned):
+            block = blocks[index]
             match block:
                 case Heading():
                     self._waiting.append(markup.heading(block))
@@ -78,6 +78,28 @@ class Flow:
                     self._add_table(block, index, fits[index])
         self._flush()
 
+    def _order(self, blocks: Sequence[Block], turned: list[bool]) -> Iterator[int]:
+        """The blocks' indices in the order of printing. The page is turned as each needs."""
+        index = 0
+        while index < len(blocks):
+            if turned[index] != self._landscape:
+                self._flush()
+                self._landscape, self._resumed = turned[index], ""
+            block, ahead = blocks[index], overtakers(blocks, turned, index, self._style)
+            if ahead and isinstance(block, Figure) and self._leaves_a_gap(block):
+                yield from ahead
+                yield index
+                index = ahead.stop
+            else:
+                yield index
+                index += 1
+
+    def _leaves_a_gap(self, figure: Figure) -> bool:
+        html = "".join([self._resumed, *self._waiting, markup.slot("here", 0)])
+        page = self._typesetter.lay_out(html, self._document.frame, self._landscape)[-1]
+        room = self._area.bottom - page.places[markup.slot_id("here")].top
+        return self._area.height * FIGURE_GAP_SHARE < room < sum(self._figure_heights(figure))
+
     def _add_formula(self, formula: Formula, index: int) -> None:
         look = self._style.formula
         outline = typeset(formula, look, self._area.width - 2 * FORMULA_NUMBER_EM * look.size)
@@ -86,29 +108,30 @@ class Flow:
             markup.formula(formula, index, max(outline.height, look.line_height), self._labels)
         )
 
-    def _add_figure(self, figure: Figure, index: int) -> None:
+    def _figure_heights(self, figure: Figure) -> tuple[float, float]:
+        """Of the drawing, shrunk if the page cannot hold it, and roughly of its caption and margins."""
         text, area = self._style.text, self._area
         caption_lines = Styled(self._labels.caption(figure)).count_lines(area.width / text.size)
-        tallest = max(area.height - (caption_lines + 2) * text.line_height, area.height / 2)
-        height = min(figure.drawing.height_mm * min(MM, area.width / WIDTH_MM), tallest)
+        caption = (caption_lines + 1) * text.line_height
+        tallest = max(area.height - caption, area.height / 2)
+        return min(figure.drawing.height_mm * min(MM, area.width / WIDTH_MM), tallest), caption
+
+    def _add_figure(self, figure: Figure, index: int) -> None:
         self._slots[index] = figure
-        self._waiting.append(markup.figure(figure, index, height, self._labels))
+        self._waiting.append(markup.figure(figure, index, self._figure_heights(figure)[0], self._labels))
 
     def _add_table(self, table: Table, index: int, fit: Fit) -> None:
         if fit.landscape != self._landscape:
             fit = fit_table(table, self._style, turned=True)
         area, note = self._area, self._note_height(table)
         grids = [Grid(table, band, fit.size, self._style, area) for band in fit.bands]
-        first, count = grids[0], len(grids[0].strips)
-        least = count if first.height(0, count) <= area.height * WHOLE_TABLE_SHARE else first.fewest()
-        needed = first.height(0, least) + (note if least == count else 0)
-        self._waiting.append(markup.table_start(table, index, needed, self._labels))
+        self._waiting.append(markup.table_start(table, index, grids[0].least_room(note), self._labels))
         top = self._flush()[markup.slot_id(index)].top
         self._sheets[-1].layers.append(("drawn", self._pen.begin(self._landscape)))
         for grid in grids:
-            if grid is not first:
+            if grid is not grids[0]:
                 room = area.bottom - top - 3 * self._style.continued.line_height
-                top = self._continue(table, top if grid.height(0, grid.fewest()) + note <= room else None)
+                top = self._continue(table, top if grid.least_room(note) <= room else None)
             top = self._draw_rows(grid, top, note if grid is grids[-1] else 0)
         self._resumed = markup.table_end(table, top - area.top)
         if table.note:

@@ -9,6 +9,9 @@ from heatrel.report.document import Formula
 from heatrel.report.pdf.pen import Pen, ink
 from heatrel.report.pdf.style import Box, Look
 
+LARGE_OPERATOR = re.compile(r"\\(?:sum|prod)(?![a-zA-Z])(?:[_^](?:\{[^{}]*\}|[^\W_]))*+(?!\s*[_^])")
+"""With its limits, if they are simple."""
+
 
 @dataclass(frozen=True)
 class Outline:
@@ -44,7 +47,8 @@ def typeset(formula: Formula, look: Look, room: float) -> Outline:
 
 
 def _displayed(latex: str) -> str:
-    """Outer fractions in full size: mathtext sets every formula as if it stood within a line of text."""
+    """Outer fractions in full size, and air around sums: mathtext sets a formula as tightly as in a line."""
+    latex = LARGE_OPERATOR.sub(r"\\,\g<0>\\,", latex)
     pieces, depth = [], 0
     for token in re.findall(r"\\[a-zA-Z]+|\\.|.", latex):
         depth += {"{": 1, "}": -1}.get(token, 0)

@@ -21,8 +21,8 @@ CODE_SCALE, FOLIO_SCALE = 1.5, 1.25
 
 
 def running_title(cover: Cover) -> str:
-    subject = " ".join(filter(None, (cover.scheme, cover.place)))
-    return ". ".join(words.removesuffix(".") for words in (subject, cover.volume) if words)
+    """The title page's three lines as one. The place is not declined, so it is a sentence of its own."""
+    return ". ".join(words.removesuffix(".") for words in (cover.scheme, cover.place, cover.volume) if words)
 
 
 def draw_frame(pen: Pen, document: Document, style: Style, landscape: bool, title_page: bool) -> None:

@@ -12,9 +12,11 @@ from heatrel.report.pdf.lines import SLACK_EM, Line, Styled, wrap_plain
 from heatrel.report.pdf.pen import BASELINE_EM, SHARE_LEFT, Pen, ink
 from heatrel.report.pdf.style import Box, Look, Style
 
-FEWEST_ROWS = 2
+FEWEST_ROWS = 3
 """Neither the first page of a table nor its last has fewer rows."""
-TALLEST_ROW_SHARE = 0.25
+SHORT_TABLE_SHARE, GAP_SHARE = 0.5, 0.3
+"""A table of up to half a page is not cut if moving it whole leaves no more than this share empty."""
+TALLEST_ROW_SHARE = 0.12
 """A row that takes more of a page than this may run on to the next."""
 
 
@@ -44,6 +46,7 @@ class Grid:
         self._failing_columns: dict[int, set[int]] = {}
         for row, column in table.failing:
             self._failing_columns.setdefault(row, set()).add(column)
+        self._page_height = area.height
         self._totals = frozenset(table.totals)
         self._edges = list(accumulate(band.widths, initial=area.left))
         self._padding = max(style.cell.padding_x, style.head.padding_x)
@@ -60,9 +63,16 @@ class Grid:
         """Of the header and some strips."""
         return self.head_height + self._tops[min(stop, len(self.strips))] - self._tops[start]
 
-    def fewest(self) -> int:
-        """How many strips must stand on the first page."""
-        return FEWEST_ROWS if len(self.strips) >= 2 * FEWEST_ROWS else len(self.strips)
+    def least_room(self, reserve: float) -> float:
+        """The height that must be free for the table to begin on a page."""
+        count = len(self.strips)
+        whole = self.height(0, count) + reserve
+        if count < 2 * FEWEST_ROWS:
+            return min(whole, self._page_height * SHORT_TABLE_SHARE)
+        gap = (
+            min(whole, self._page_height * GAP_SHARE) if whole <= self._page_height * SHORT_TABLE_SHARE else 0
+        )
+        return max(gap, self.height(0, FEWEST_ROWS))
 
     def stop_within(self, start: int, room: float, reserve: float) -> int:
         """Where a page's strips end. `reserve` is the height of what must follow the last of all."""

@@ -1,10 +1,17 @@
 """The HTML that WeasyPrint lays out. Tables, figures and formulas are empty slots in it."""
 
+import re
+from dataclasses import replace
 from html import escape
+from itertools import groupby
 
-from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
+from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table, plain
 from heatrel.report.pdf.fonts import printable
 from heatrel.report.pdf.style import Box
+
+BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]")
+"""As in "ТК-12" or "А.1", which should stay on one line."""
+LONGEST_TIED = 30
 
 
 def text(words: str) -> str:
@@ -12,7 +19,25 @@ def text(words: str) -> str:
 
 
 def inline(spans: Inline) -> str:
-    return "".join(map(_span, spans))
+    pieces = [replace(span, text=piece) for span in spans for piece in re.findall(r" +|[^ ]+", span.text)]
+    html, space = [], ""
+    for blank, run in groupby(pieces, key=lambda piece: piece.text[0] == " "):
+        if not blank:
+            html.append(_word(tuple(run), space))
+        space = " " * blank
+    return "".join(html)
+
+
+def _word(pieces: Inline, space: str) -> str:
+    """A word and the space before it.
+
+    If a run of text ends in a space that just overhangs the margin, WeasyPrint ends the line after its first
+    word. So the space before a marked word goes into one element with that word.
+    """
+    html, letters = "".join(map(_span, pieces)), plain(pieces)
+    if len(letters) <= LONGEST_TIED and (len(pieces) > 1 or BREAKABLE_FIGURE.search(letters)):
+        html = f'<span class="tied">{html}</span>'
+    return f"<span>{space}{html}</span>" if "<" in html else space + html
 
 
 def _span(span: Span) -> str:
@@ -56,13 +81,13 @@ def items(block: Items) -> str:
 
 def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
     number = f"({text(block.number)})" if block.number else ""
-    html = (
-        f'<div class="formula{" explained" * bool(block.where)}" id="{element_id(block.id)}">'
-        f'<div class="number" style="line-height: {height:.3f}pt">{number}</div>{slot(index, height)}</div>'
-    )
     lead = f'<span class="lead">{text(labels.where)} </span>'
-    lines = (f"<p>{lead * (place == 0)}{inline(line)}</p>" for place, line in enumerate(block.where))
-    return f'{html}<div class="where">{"".join(lines)}</div>' if block.where else html
+    lines = "".join(f"<p>{lead * (place == 0)}{inline(line)}</p>" for place, line in enumerate(block.where))
+    return (
+        f'<div class="explained"><div class="formula" id="{element_id(block.id)}">'
+        f'<div class="number" style="line-height: {height:.3f}pt">{number}</div>{slot(index, height)}</div>'
+        f'<div class="where">{lines}</div></div>'
+    )
 
 
 def figure(block: Figure, index: int, height: float, labels: Labels) -> str:

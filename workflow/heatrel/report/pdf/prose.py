@@ -27,6 +27,7 @@ html, body { margin: 0 !important; padding: 0 !important; background: none !impo
 h1, h2, h3, h4 { bookmark-level: none !important }
 h1, h2, h3, h4, figure, .formula, .caption, .slot, .cover, .table-start { display: block !important }
 .slot, .table-end { margin-top: 0 !important; padding: 0 !important; border: none !important }
+.tied { white-space: nowrap }
 .table-start, figure, .formula { break-inside: avoid !important }
 """
 """What the layout relies on, whatever the stylesheet says. A page is made of layers, so none has a ground."""

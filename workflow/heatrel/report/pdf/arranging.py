@@ -1,4 +1,4 @@
-"""Which blocks of a part stand on landscape pages."""
+"""Which blocks of a part stand on landscape pages, and which may go ahead of a figure."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -58,3 +58,19 @@ def _lead_in(blocks: Sequence[Block], stretch: list[int], heights: list[float], 
     while start and isinstance(blocks[stretch[start - 1]], Heading):
         start -= 1
     return stretch[start:]
+
+
+def overtakers(blocks: Sequence[Block], turned: list[bool], index: int, style: Style) -> range:
+    """The next table and the words before it, if they may fill the gap that the figure at `index` leaves.
+
+    The figure stays under its own heading, and moves by no more than about a page.
+    """
+    height = 0.0
+    for last in range(index + 1, len(blocks)):
+        height += rough_height(blocks[last], style)
+        near = turned[last] == turned[index] and height < 1.2 * style.area(turned[index]).height
+        if not near or not isinstance(blocks[last], Paragraph | Items | Table):
+            break
+        if isinstance(blocks[last], Table):
+            return range(index + 1, last + 1)
+    return range(0)
