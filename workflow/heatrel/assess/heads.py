@@ -109,7 +109,7 @@ def normal_of(project: Project, layout: Layout) -> "Normal":
     with naming_the_section(
         project, layout, Text("in the normal state, at section", "в нормальном режиме на участке")
     ):
-        circuit = Circuit(layout.network, pipes)
+        circuit = Circuit(layout.network, pipes, layout.network.sources)
         normal = normal_state(circuit, design_t_h, source_heads_m(layout), given.consumer_head_m)
     if _too_low(project, normal):
         raise InputError([_head_finding(project, layout, normal)])

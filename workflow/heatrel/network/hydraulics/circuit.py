@@ -10,7 +10,7 @@ A flow is kept as its `root`, G·√S: the square root of the loss of head, with
 import numpy as np
 from scipy.sparse import csr_array
 
-from heatrel.network.graph import Floats, Network
+from heatrel.network.graph import Floats, Ints, Network
 from heatrel.network.hydraulics.linear import LinearNetworks
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
 
@@ -29,13 +29,16 @@ class NotConvergedError(ArithmeticError):
 
 
 class Circuit:
-    """The core, with its nodes in the order of elimination and the sources last."""
+    """The core, with its nodes in the order of elimination and the sources last.
 
-    def __init__(self, network: Network, resistance: Floats) -> None:
+    `sources` are those at work. The node of any other is an ordinary junction.
+    """
+
+    def __init__(self, network: Network, resistance: Floats, sources: Ints) -> None:
         self.network, self.resistance = network, resistance
         core, ends = network.core_nodes, network.ends[network.core_sections]
-        steps = elimination_steps(core[~network.is_source[core]], ends)
-        self.nodes = np.concatenate([*(step.pivots.ravel() for step in steps), network.sources])
+        steps = elimination_steps(np.setdiff1d(core, sources), ends)
+        self.nodes = np.concatenate([*(step.pivots.ravel() for step in steps), sources])
         self.place = np.full(network.node_count, -1)
         self.place[self.nodes] = np.arange(len(self.nodes))
         self.ends = np.sort(self.place[ends])

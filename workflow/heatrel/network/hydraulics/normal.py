@@ -15,6 +15,8 @@ class Normal:
     circuit: Circuit
     head_m: Floats
     """At every node of the network."""
+    design_t_h: Floats
+    """What each node's own consumers draw."""
     drawn_t_h: Floats
     """What each node and its dead-end tree draw."""
     root: Floats
@@ -66,4 +68,6 @@ def normal_state(
     unset, draws = np.isnan(level_m), design_t_h > 0
     level_m[unset] = consumer_head_m - rise_m[unset & draws].min(initial=0)
     head_m = level_m + rise_m
-    return Normal(circuit, head_m, drawn_t_h, root, int(np.argmin(np.where(draws, head_m, np.inf))))
+    return Normal(
+        circuit, head_m, design_t_h, drawn_t_h, root, int(np.argmin(np.where(draws, head_m, np.inf)))
+    )
