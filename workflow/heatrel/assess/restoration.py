@@ -23,7 +23,7 @@ def _allowed_downtime(study: Study) -> dict[str, float]:
         outdoor_c = float(study.column("cooling", "outdoor_temp_c")[study.column("cooling", "hours") > 0].min())
         study.note(
             "note",
-            "design-temperature-assumed",
+            "design_temperature_assumed",
             "climate.design_temp_c is not given, so the allowed downtime of the restorable system is taken "
             f"at the coldest temperature of the climate table, {outdoor_c:g} °C",
             "не задана расчётная температура climate.design_temp_c, поэтому допустимое время простоя "

@@ -66,7 +66,7 @@ def _from_log(study: Study, log: FailureLog) -> Evidence:
     note_records(
         study,
         unplaced,
-        "record-without-section",
+        "record_without_section",
         "the record names no section of the inventory; it counts in the totals and in λ0, but not by section or age",
         "в записи не указан участок из перечня; она учтена в итогах и в оценке λ0, но не по участкам и срокам "
         "эксплуатации",

@@ -52,7 +52,7 @@ def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
         initial = f"{rate.initial_per_km_year:.4g}"
         study.note(
             "warning",
-            "too-few-records",
+            "too_few_records",
             f"too few records for the `{rate.model}` model: it needs {LEAST_FAILURES} failures, in the log or "
             f"in the sections' `failures` column, and has {evidence.failures:.0f}; the `ageing` model is used "
             f"instead, with λ0 = {initial} a km and year",
@@ -65,7 +65,7 @@ def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
     if rate.model == "blended" and np.isnan(shape):
         study.note(
             "warning",
-            "too-few-to-blend",
+            "too_few_to_blend",
             f"too few records for the `blended` model: it needs {LEAST_FOR_BLENDING} failures of known "
             f"sections, and has {evidence.counts.sum():.0f}; the `fitted` model is used instead",
             f"для модели blended слишком мало записей: нужно не менее {LEAST_FOR_BLENDING} отказов с указанием "
@@ -80,7 +80,7 @@ def _note_disagreement(study: Study, row: dict[str, Any]) -> None:
     assumed, fitted = (f"{row[name]:.3g}" for name in ("initial_per_km_year", "fitted_per_km_year"))
     study.note(
         "warning",
-        "rate-disagrees",
+        "rate_disagrees",
         f"the record of failures gives λ0 = {fitted} a km and year, but the calculation assumes {assumed}; "
         "method.rate.model: blended would use the record",
         f"по статистике отказов λ0 = {fitted.replace('.', ',')} 1/(км·год), а в расчёте принято "

@@ -67,7 +67,7 @@ def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     if repeated.any():
         study.note(
             "warning",
-            "history-covered-by-log",
+            "history_covered_by_log",
             f"the log covers this year and network too, and is used instead; such rows: {repeated.sum()}",
             f"этот год и вид сети охвачены журналом отказов, и приняты его данные; таких строк: {repeated.sum()}",
             table="history",

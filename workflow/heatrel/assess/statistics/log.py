@@ -66,7 +66,7 @@ def _with_periods(study: Study, records: pd.DataFrame) -> pd.DataFrame:
     note_records(
         study,
         records[blank],
-        "period-from-date",
+        "period_from_date",
         f"the period is not given and is taken from the date: heating for {months} months from "
         f"{start_day:02}.{start_month + 1:02}, and tests for the rest of the year",
         f"период не указан и определён по дате: отопительный — {months} мес. начиная с {start_day} "
@@ -84,7 +84,7 @@ def _years(study: Study, records: pd.DataFrame) -> list[int]:
     note_records(
         study,
         records[~inside],
-        "outside-log-years",
+        "outside_log_years",
         "the date lies outside statistics.first_year to last_year, so the record is not used",
         "дата лежит вне лет, заданных в statistics.first_year и last_year, поэтому запись не учтена",
         "date",
@@ -104,7 +104,7 @@ def _years(study: Study, records: pd.DataFrame) -> list[int]:
         ru = "они учтены как годы без данных; если отказов не было, задайте statistics.first_year"
     study.note(
         "warning",
-        "empty-log-years",
+        "empty_log_years",
         f"the log has no record for some years ({listed}), which is unlikely to be chance; {en}",
         f"в журнале нет ни одной записи за отдельные годы ({listed}), что вряд ли случайно; {ru}",
         table="failures",
@@ -122,7 +122,7 @@ def _note_part_years(study: Study, records: pd.DataFrame, years: list[int]) -> N
         if len(own) and missed.sum() > max(_SURELY_SOME * (len(years) - 1), len(others) / 4):
             study.note(
                 "warning",
-                "part-of-a-year",
+                "part_of_a_year",
                 f"the log seems to cover only a part of {year}, which lowers the rates; "
                 f"statistics.{side} can leave that year out",
                 f"журнал, по-видимому, охватывает {year} год не полностью, что занижает интенсивность "
@@ -142,7 +142,7 @@ def _systems(study: Study, of_networks: pd.DataFrame) -> list[str]:
     for system in length_m.index[missing]:
         study.note(
             "warning",
-            "system-not-in-log",
+            "system_not_in_log",
             f'the log has no record for the network of system "{system}", which is unlikely to be chance; '
             "it counts as a system without data",
             f"в журнале нет ни одной записи по сети системы «{system}», что вряд ли случайно; "

@@ -33,7 +33,7 @@ def classify(study: Study, log: FailureLog) -> Pipes:
     note_records(
         study,
         records[beside],
-        "hot-water-length-assumed",
+        "hot_water_length_assumed",
         "a hot-water pipe failed on a section whose `network` is not hot_water; for the rates, hot-water pipes "
         "are taken to run along such sections and all the system's distribution sections",
         "отказ трубопровода ГВС отнесён к участку, вид сети которого — не ГВС; для удельных показателей принято, "

@@ -56,7 +56,7 @@ def _note_reach(study: Study, greatest_m: float) -> None:
     if len(beyond):
         study.note(
             "warning",
-            "repair-extrapolated",
+            "repair_extrapolated",
             f"the log has repair times for diameters up to {1000 * greatest_m:.0f} mm only, and the fit is "
             f"extended far beyond that; such sections: {len(beyond)}",
             f"в журнале есть время восстановления только для диаметров до {1000 * greatest_m:.0f} мм, и "
@@ -75,7 +75,7 @@ def fit_repairs(study: Study, log: FailureLog) -> dict[str, float | str]:
         en, ru = _REASONS[reason]
         study.note(
             "warning",
-            "repair-not-fitted",
+            "repair_not_fitted",
             f"repair times cannot be fitted: {en}; the formula of method.repair is used instead",
             f"время восстановления нельзя подобрать по журналу: {ru}; применена формула из method.repair",
             table="failures",

@@ -1,0 +1,91 @@
+"""What the chapter on failure statistics prints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from heatrel.project import Assessed
+from heatrel.report import russian
+from heatrel.report.view import System, pick
+
+FORM_YEARS = 5
+_TOTAL = "total"
+
+
+def fit(assessed: Assessed) -> dict[Any, Any]:
+    """The one row of `fit`."""
+    return assessed.results["fit"].to_dict("records")[0]
+
+
+def form_years(assessed: Assessed) -> list[int]:
+    """The last five years that have ended, and before them what is needed to show five years of data."""
+    known = sorted(set(assessed.results["history"]["year"].tolist()))
+    last = max([assessed.settings.base_year - 1, *known])
+    return sorted({*range(last - FORM_YEARS + 1, last + 1), *known[-FORM_YEARS:]})
+
+
+def _of_network(system: System, network: str) -> pd.DataFrame:
+    if network == _TOTAL:
+        return system.results["history_totals"]
+    return pick(system.results["history"], network=network)
+
+
+def course(system: System, network: str, key: str, years: Sequence[int]) -> list[float]:
+    """One figure of one network, or of the `total`, in each year; NaN where there are no data."""
+    return _of_network(system, network).set_index("year")[key].reindex(years).tolist()
+
+
+def year_names(system: System, years: Sequence[int], no_data: str) -> list[str]:
+    """Years for a chart's axis. One without data says so, since a missing bar looks like a zero."""
+    known = set(system.results["history"]["year"].tolist())
+    return [str(year) if year in known else f"{year} ({no_data})" for year in years]
+
+
+def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
+    value = record.get(key)
+    if not russian.known(value):
+        return russian.MISSING if record.get("failures") == 0 else no_data
+    assert value is not None
+    # A ready total is printed as it was given, and a small figure is never rounded to nothing.
+    if not russian.known(record["length_km"]) and value == round(value, 6):
+        return russian.num(value)
+    return russian.sig(value, 2) if 0 < value < 10**-digits else russian.fixed(value, digits)
+
+
+def yearly(system: System, years: Sequence[int], lines: Sequence[Sequence[Any]], no_data: str) -> list[dict[str, str]]:
+    """Rows with a column for each year. A line is a label, a network, a column and its decimals.
+
+    A line with no figure in any year is left out. A mean over no failures is a dash.
+    """
+    by_network = {
+        network: {record["year"]: record for record in _of_network(system, network).to_dict("records")}
+        for network in {line[1] for line in lines}
+    }
+    rows = []
+    for label, network, key, digits in lines:
+        cells = {str(year): _cell(by_network[network].get(year, {}), key, digits, no_data) for year in years}
+        if set(cells.values()) - {no_data, russian.MISSING}:
+            rows.append({"label": label} | cells)
+    return rows
+
+
+def ends(system: System, network: str, years: Sequence[int]) -> list[dict[Any, Any]]:
+    """The first and the last of some years in which a network's failures a km are known, if they differ."""
+    known = pick(_of_network(system, network), year=list(years)).dropna(subset="failures_per_km")
+    return known.iloc[[0, -1]].to_dict("records") if len(known) > 1 else []
+
+
+def worst_records(assessed: Assessed, count: int) -> pd.DataFrame:
+    """The sections that failed repeatedly and most above the common rate, with their inventory."""
+    records = assessed.results["section_records"]
+    excess = records["failures"] - records["expected_failures"]
+    chosen = records.loc[excess[(records["failures"] > 1) & (excess > 0)].nlargest(count).index]
+    return chosen.merge(assessed.inputs["sections"].drop(columns="failures"), on=["system", "section"])
+
+
+def peak_band(assessed: Assessed) -> dict[Any, Any]:
+    """The band of ages with the highest rate over all pipes, among those with a fair share of the exposure."""
+    bands = pick(assessed.results["age_bands"], pipe="all")
+    bands = bands[bands["km_years"] >= bands["km_years"].mean() / 4]
+    return bands.nlargest(1, "rate_per_km_year").to_dict("records")[0]
