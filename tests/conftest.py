@@ -17,14 +17,19 @@ def assessed():
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
-    """An example by name, as an output folder with every format. Parallel workers share it; only read it."""
+def shared_folder(tmp_path_factory):
+    """A folder that parallel workers share."""
     root = tmp_path_factory.getbasetemp()
-    shared = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+    return root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+
+
+@pytest.fixture(scope="session")
+def built(shared_folder):
+    """An example by name, as an output folder with every format. Only read it."""
 
     def build(name):
-        folder = shared / f"built-{name}"
-        with FileLock(shared / f"built-{name}.lock"):
+        folder = shared_folder / f"built-{name}"
+        with FileLock(shared_folder / f"built-{name}.lock"):
             if not (folder / "manifest.json").exists():
                 done = heatrel("build", examples()[name], "-o", folder)
                 assert done.returncode == 0, done.stderr

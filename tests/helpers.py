@@ -18,6 +18,7 @@ from heatrel.tables.store import in_natural_order, typed
 
 ROOT = Path(__file__).parents[1]
 CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48, "below_design_h": 50}
+AWKWARD_NAMES = ["=1+1", "<script>", "{{ 7*7 }} $x_{", 'a_x0041_ & "b"', "NA", "007"]
 BASE = {"base_year": 2026, "climate": CLIMATE, "plan": {"actions": []}}
 
 
@@ -98,3 +99,9 @@ def program(*names):
     if found is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
     return found
+
+
+def published(folder):
+    """The bytes of every file in an output folder, its scratch apart."""
+    paths = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+    return {name: path.read_bytes() for name, path in paths.items() if not name.startswith("work/")}

@@ -120,7 +120,9 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     kept = {name: by_hand for name, by_hand in edited.items() if by_hand or ("/" not in name and name not in files)}
     for name in [*arriving, MANIFEST]:
         if (folder / name).is_dir():
-            raise RunError.of("in_the_way", "a folder has this file's name", "имя этого файла занято папкой", file=str(folder / name))
+            raise RunError.of(
+                "in_the_way", "a folder has this file's name", "имя этого файла занято папкой", file=str(folder / name)
+            )
 
     exchange = folder / WORK / "exchange"
     manifest = {"format_version": FORMAT_VERSION, "program_version": __version__, "build": build, **description}

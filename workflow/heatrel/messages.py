@@ -3,12 +3,14 @@
 import errno
 import locale
 import os
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
+_MOST_REPEATS = 20
 
 
 @dataclass(frozen=True)
@@ -101,8 +103,17 @@ class RunError(Exception):
         super().__init__(self.lines("en"))
 
     def lines(self, lang: Lang) -> str:
-        """The errors, a line each. Lesser findings are left for `heatrel check`."""
-        return "\n".join(finding.line(lang) for finding in self.findings if finding.severity == "error")
+        """The errors and the warnings, a line each. Notes and long repeats are left for `heatrel check`."""
+        seen: Counter[str] = Counter()
+        lines = []
+        for severity in ("error", "warning"):
+            for finding in (finding for finding in self.findings if finding.severity == severity):
+                seen[finding.code] += 1
+                if seen[finding.code] <= _MOST_REPEATS:
+                    lines.append(finding.line(lang))
+        if rest := seen.total() - len(lines):
+            lines.append(Text(f"and {rest} more; see `heatrel check`", f"и ещё {rest}; см. `heatrel check`")(lang))
+        return "\n".join(lines)
 
     @classmethod
     def of(cls, code: str, en: str, ru: str, **place: Any) -> "RunError":

@@ -104,7 +104,9 @@ def _guard_paths(config: Path, output: Path, settings: Settings) -> None:
         if path is None:
             continue
         if not path.exists():
-            raise InputError.of("no_such_path", f"`{key}`: there is no {path}", f"`{key}`: не найден путь {path}", file=config.name)
+            raise InputError.of(
+                "no_such_path", f"`{key}`: there is no {path}", f"`{key}`: не найден путь {path}", file=config.name
+            )
         path = path.resolve()
         holds_output = output.resolve().is_relative_to(path) if key == "report.templates" else path == output.resolve()
         if holds_output or any(path.is_relative_to(target) for target in written):
@@ -129,7 +131,11 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
     figures = {key: value for key, value in data.items() if key not in PRESENTATION}
     calculation = digest(program, json.dumps([input_hashes, figures]))
     previous = _path_setting(config, settings.previous)
-    stored = [*previous.glob(MANIFEST), *(p for name in TABLE_FOLDERS for p in previous.glob(f"{name}/*.csv"))] if previous else []
+    stored = (
+        [*previous.glob(MANIFEST), *(p for name in TABLE_FOLDERS for p in previous.glob(f"{name}/*.csv"))]
+        if previous
+        else []
+    )
     looks = [_tree_digest(resources.TEMPLATES), _tree_digest(_path_setting(config, settings.report.templates))]
     return Run(
         config=config,

@@ -93,9 +93,7 @@ class Climate(Group):
                 "температуры должны возрастать в порядке min_temp_c, design_temp_c, mean_temp_c",
             )
         if self.season_h and self.below_design_h and self.below_design_h >= self.season_h:
-            raise conflict(
-                "below_design_h must be less than season_h", "below_design_h должно быть меньше season_h"
-            )
+            raise conflict("below_design_h must be less than season_h", "below_design_h должно быть меньше season_h")
         return self
 
 
@@ -110,9 +108,7 @@ class Buildings(Group):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min_temp_c >= self.indoor_temp_c:
-            raise conflict(
-                "min_temp_c must be below indoor_temp_c", "min_temp_c должна быть ниже indoor_temp_c"
-            )
+            raise conflict("min_temp_c must be below indoor_temp_c", "min_temp_c должна быть ниже indoor_temp_c")
         return self
 
 
@@ -216,9 +212,7 @@ class Hydraulics(Group):
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.return_temp_c >= self.supply_temp_c:
-            raise conflict(
-                "return_temp_c must be below supply_temp_c", "return_temp_c должна быть ниже supply_temp_c"
-            )
+            raise conflict("return_temp_c must be below supply_temp_c", "return_temp_c должна быть ниже supply_temp_c")
         return self
 
 
@@ -323,9 +317,7 @@ class Settings(Group):
     @model_validator(mode="after")
     def _horizons_in_order(self) -> Self:
         if any(year < self.base_year for year in self.horizons):
-            raise conflict(
-                "horizons cannot come before base_year", "годы в horizons не могут быть раньше base_year"
-            )
+            raise conflict("horizons cannot come before base_year", "годы в horizons не могут быть раньше base_year")
         self.horizons[:] = sorted(set(self.horizons)) or [self.base_year]
         return self
 

@@ -102,8 +102,10 @@ rule workbook:
 rule web_page:
     """The summary and the map for a browser."""
     input:
-        RESULTS,
-        LOOKS,
+        DOCUMENT,
+        PROJECT,
+        "results",
+        expand("steps/{rule}", rule=["stock", "rates", "repair"]),
     output:
         FORMATS["html"],
     log:

@@ -46,7 +46,7 @@ rule paths:
     resources:
         mem_mb=memory(400, 50),
     shell:
-        stages("paths.paths")
+        stages("paths.paths", "worked.worked_path")
 
 
 rule underdelivery:

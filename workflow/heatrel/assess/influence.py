@@ -140,7 +140,9 @@ def influence(study: Study, outages: Outages, repair_h: Floats, points: Points) 
         weight = weigh(element, outages.supply[effect[pair]], buildings[keys[slot] // node_count])
         pieces.append((slot[weight > 0], element[weight > 0], weight[weight > 0]))
     slot, element, weight = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
-    return Influence(slots, np.searchsorted(keys, kind * node_count + points.node), slot, element, weight, len(repair_h))
+    return Influence(
+        slots, np.searchsorted(keys, kind * node_count + points.node), slot, element, weight, len(repair_h)
+    )
 
 
 class Influences:

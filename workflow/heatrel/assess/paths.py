@@ -51,7 +51,7 @@ def _paths_of(study: Study, states: list[State]) -> list[HeatPath]:
     return own or _picked(study, [state for state in states if state.scenario == states[0].scenario])
 
 
-def _end_building(study: Study, state: State, node: int, consumer_probability: Floats) -> Floats:
+def end_building(study: Study, state: State, node: int, consumer_probability: Floats) -> Floats:
     """The building of the least reliable consumer at a path's end, else the default one."""
     here = np.flatnonzero(state.layout.consumers["index"] == node)
     if not len(here):
@@ -84,7 +84,7 @@ class _Walk:
     def steps(self, state: State, consumer_probability: Floats) -> dict[str, Any]:
         study, layout = self.study, state.layout
         section, left, node = self.route(layout).T
-        building = _end_building(study, state, node[-1], consumer_probability)
+        building = end_building(study, state, node[-1], consumer_probability)
         if not np.array_equal(building, self._building):
             self._building, self._influences = building, Influences(study, self._points)
         probability = probability_at(study, state, self._influences.of(state))

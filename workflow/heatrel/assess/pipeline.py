@@ -10,6 +10,7 @@ from heatrel.assess.preflight import preflight
 from heatrel.assess.recommendations import recommendations
 from heatrel.assess.study import Stage, Study
 from heatrel.assess.underdelivery import underdelivery
+from heatrel.assess.worked import worked_path
 from heatrel.messages import Finding
 from heatrel.project import Assessed, Project
 
@@ -29,7 +30,7 @@ def assess(project: Project, findings: Iterable[Finding] = ()) -> Assessed:
     """Every result table of a project."""
     study = Study(project, findings=[*findings, *preflight(project)])
     study.run([*_landed("statistics.fit.fit", "plan.stage.plan"), *INDICATORS])
-    study.run([underdelivery, paths, recommendations])
+    study.run([underdelivery, paths, worked_path, recommendations])
     study.run(_landed("statistics.history.history", "statistics.uncertainty.uncertainty"))
     study.run(_landed("restoration.restoration", "scenarios.scenarios", "plan.outcome.outcome"))
     return Assessed(project.settings, project.inputs, collect(study.tables, study.findings))

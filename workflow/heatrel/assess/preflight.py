@@ -5,6 +5,7 @@ import numpy as np
 from heatrel.assess.climate import find_season, season_table
 from heatrel.assess.rates import age_years
 from heatrel.assess.repairs import repair
+from heatrel.assess.statistics.fit import fit
 from heatrel.assess.stock import stock
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.supply import check_supply
@@ -82,7 +83,9 @@ def _check_rates(study: Study) -> None:
 def _check_method(study: Study) -> None:
     consumers, method = study.project.inputs["consumers"], study.settings.method
     own = consumers[list(type(study.settings.buildings).model_fields)]
-    if not study.markov and (own.notna() & (own != list(study.settings.buildings.model_dump().values()))).any(axis=None):
+    if not study.markov and (own.notna() & (own != list(study.settings.buildings.model_dump().values()))).any(
+        axis=None
+    ):
         study.note(
             "note",
             "default_building",
@@ -91,7 +94,11 @@ def _check_method(study: Study) -> None:
             "потребителей не использованы",
             table="consumers",
         )
-    if study.markov and (method.network, method.exposure, method.underdelivery) != ("worst_route", "weighted", "network"):
+    if study.markov and (method.network, method.exposure, method.underdelivery) != (
+        "worst_route",
+        "weighted",
+        "network",
+    ):
         study.note(
             "warning",
             "path_settings_unused",
@@ -121,6 +128,6 @@ def check_settings(study: Study) -> Tables:
 def preflight(project: Project) -> list[Finding]:
     """Every finding that can be had without computing an indicator."""
     study = Study(project)
-    for stage in (check_settings, stock, repair, check_supply):
+    for stage in (check_settings, fit, stock, repair, check_supply):
         study.tables.update(stage(study))
     return study.findings

@@ -64,7 +64,9 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
     }
 
 
-def _weak_sections(study: Study, state: State, influences: Influences, paths: dict[str, str]) -> Iterator[dict[str, Any]]:
+def _weak_sections(
+    study: Study, state: State, influences: Influences, paths: dict[str, str]
+) -> Iterator[dict[str, Any]]:
     """One list for each failing path, and for the least reliable delivery point."""
     weights = influences.of(state)
     probability = probability_at(study, state, weights)

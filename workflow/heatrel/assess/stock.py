@@ -115,7 +115,8 @@ class _Reach:
                     "warning" if excluding else "error",
                     "excluded" if excluding else "disconnected_in_year",
                     en + ("; it is left out of such years" if excluding else "; check from_year and until_year"),
-                    ru + ("; в такие годы он исключён из расчёта" if excluding else "; проверьте from_year и until_year"),
+                    ru
+                    + ("; в такие годы он исключён из расчёта" if excluding else "; проверьте from_year и until_year"),
                     table=f"{kind}s",
                     row=row,
                 )

@@ -38,8 +38,12 @@ def underdelivery(study: Study) -> Tables:
     systems = product[STATE_KEY].assign(**{name: [own.sum() if len(own) else np.nan for own in by_state]})
     if not study.markov:
         whole = study.settings.method.underdelivery == "system"
-        probability = product["system_probability"] if whole else study.tables["network_probability"]["network_probability"]
-        systems["underdelivery_gcal"] = prescribed_underdelivery_gcal(product["load_gcal_h"], season.season_h, probability)
+        probability = (
+            product["system_probability"] if whole else study.tables["network_probability"]["network_probability"]
+        )
+        systems["underdelivery_gcal"] = prescribed_underdelivery_gcal(
+            product["load_gcal_h"], season.season_h, probability
+        )
         consumers["underdelivery_gcal"] = prescribed_underdelivery_gcal(
             judged["load_gcal_h"], season.season_h, judged["probability"]
         )

@@ -18,8 +18,14 @@ def _cores(text: str) -> str:
 
 def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     helps = {
-        "config": Text("the config; config.yaml or config/config.yaml if omitted", "файл настроек; по умолчанию config.yaml или config/config.yaml"),
-        "output": Text("the output folder; `outputs` beside the config if omitted", "папка результатов; по умолчанию outputs рядом с настройками"),
+        "config": Text(
+            "the config; config.yaml or config/config.yaml if omitted",
+            "файл настроек; по умолчанию config.yaml или config/config.yaml",
+        ),
+        "output": Text(
+            "the output folder; `outputs` beside the config if omitted",
+            "папка результатов; по умолчанию outputs рядом с настройками",
+        ),
         "cores": Text("cores to use; all if omitted", "число ядер; по умолчанию все"),
         "only": Text("make this alone; may be repeated", "собрать только это; можно повторять"),
     }

@@ -6,6 +6,7 @@ With one process, killing the command drops the folder's lock at once.
 import contextlib
 import logging
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -83,7 +84,13 @@ class _Display(logging.Filter):
 @contextlib.contextmanager
 def _displayed(lang: Lang) -> Iterator[_Display]:
     console = Console(stderr=True, highlight=False)
-    columns = (SpinnerColumn(), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
+    columns = (
+        SpinnerColumn(),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
     logger = logging.getLogger("snakemake.logging")
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         display = _Display(progress, lang)
@@ -99,6 +106,13 @@ def _snakemake(arguments: Sequence[str]) -> bool:
 
     parser, args = parse_args(list(arguments))
     return bool(args_to_api(args, parser))
+
+
+def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
+    """`--profile cluster` finds the profile that comes with heatrel, unless there is a folder of that name."""
+    for before, word in zip(["", *words], words, strict=False):
+        shipped = resources.PROFILES / word
+        yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
 def _failure(run: Run, complaints: Sequence[str]) -> RunError:
@@ -126,7 +140,7 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     arguments += ["--scheduler", "greedy"]
     if passed_on:
         complaints: list[str] = []
-        succeeded = _snakemake([*arguments, *passed_on])
+        succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
     else:
         with _displayed(run.lang) as display:
             complaints, succeeded = display.complaints, _snakemake(arguments)

@@ -15,7 +15,11 @@ from heatrel.messages import Finding, Lang, Text
 from heatrel.run import Run
 
 _MOST_ROWS = 30
-_SCENARIOS = {"base": Text("base", "базовый"), "measures": Text("measures", "мероприятия"), "plan": Text("plan", "план")}
+_SCENARIOS = {
+    "base": Text("base", "базовый"),
+    "measures": Text("measures", "мероприятия"),
+    "plan": Text("plan", "план"),
+}
 _PARTS = {
     "source": Text("source", "источник"),
     "network": Text("network", "сеть"),
@@ -40,7 +44,12 @@ def _probability(text: str, failing: bool, lang: Lang) -> str:
 def _verdicts(systems: list[dict[str, str]], lang: Lang) -> Table:
     figures = list(_PARTS)[:3]
     headings = [Text("System", "Система"), Text("Scenario", "Сценарий"), Text("Year", "Год")]
-    headings += [Text("Source", "Источник"), Text("Network", "Сеть"), Text("Whole", "В целом"), Text("Norms", "Нормативы")]
+    headings += [
+        Text("Source", "Источник"),
+        Text("Network", "Сеть"),
+        Text("Whole", "В целом"),
+        Text("Norms", "Нормативы"),
+    ]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in headings:
         table.add_column(heading(lang), overflow="fold")
@@ -63,7 +72,9 @@ def _print_verdicts(console: Console, run: Run) -> None:
     passing = Counter((row["scenario"], row["year"]) for row in systems if row["meets_norm"] == "true")
     for (scenario, year), total in totals.items():
         met = passing[scenario, year]
-        line = Text(f"systems that meet the norms: {met} of {total}", f"систем, отвечающих нормативам: {met} из {total}")
+        line = Text(
+            f"systems that meet the norms: {met} of {total}", f"систем, отвечающих нормативам: {met} из {total}"
+        )
         console.print(f"{_SCENARIOS[scenario](run.lang)}, {year}: {line(run.lang)}")
 
 
@@ -78,13 +89,17 @@ def _warnings(run: Run) -> list[str]:
         more = Text(f" (and {len(others)} more)", f" (и ещё {len(others)})")(run.lang) if others else ""
         lines.append(Finding.from_record(first | {"row": int(first["row"] or 0)}).line(run.lang) + more)
     if notes := sum(record["severity"] == "note" for record in records):
-        lines.append(Text(f"Notes in results/findings.csv: {notes}", f"Замечаний в results/findings.csv: {notes}")(run.lang))
+        lines.append(
+            Text(f"Notes in results/findings.csv: {notes}", f"Замечаний в results/findings.csv: {notes}")(run.lang)
+        )
     return lines
 
 
 def _files(run: Run) -> list[str]:
     published = published_manifest(run.output)["files"]
-    lines = [str(run.output / name) for name in [*FORMATS.values(), "results"] if name in published or name == "results"]
+    lines = [
+        str(run.output / name) for name in [*FORMATS.values(), "results"] if name in published or name == "results"
+    ]
     if "geojson" in run.formats and FORMATS["geojson"] not in published:
         skipped = Text(
             "network.geojson is skipped: there are no coordinates (the `nodes` table).",

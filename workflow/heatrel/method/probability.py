@@ -35,6 +35,8 @@ def downtime_h(failures_per_year: Floats, repair_h: Floats, season_h: float) -> 
     return failures_per_year * season_h / YEAR_H * repair_h
 
 
-def season_heat_gcal(heating_gcal_h: Floats, indoor_c: Floats, mean_c: float, design_c: float, season_h: float) -> Floats:
+def season_heat_gcal(
+    heating_gcal_h: Floats, indoor_c: Floats, mean_c: float, design_c: float, season_h: float
+) -> Floats:
     """The heat that a building takes in a season, from its design load."""
     return heating_gcal_h * (indoor_c - mean_c) / (indoor_c - design_c) * season_h

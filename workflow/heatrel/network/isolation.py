@@ -75,7 +75,9 @@ def _shut_section(network: Network, section: int, with_chambers: bool) -> Shutdo
         for link, other in network.core_links[node]
         if link in search.behind and search.order[search.behind[link].start] == other
     ]
-    return Shutdown(section, np.array([section]), np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True)
+    return Shutdown(
+        section, np.array([section]), np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True
+    )
 
 
 def _by_section(network: Network, with_chambers: bool) -> Isolation:
@@ -122,8 +124,7 @@ def _by_valves(network: Network) -> Isolation:
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
     of_segment = [outage(section, int(section_label[section])) for section in first.tolist()]
     of_valve = [
-        outage(section, int(section_label[section]), int(node_label[node]))
-        for section, node in network.valves.tolist()
+        outage(section, int(section_label[section]), int(node_label[node])) for section, node in network.valves.tolist()
     ]
     return Isolation(np.array(of_segment, dtype=np.int64)[inverse], np.array(of_valve, dtype=np.int64), shutdowns)
 

@@ -65,6 +65,13 @@ class Outages:
         own[self.node[effects]] = self.supply[effects]
         return self.forest.down(own, np.minimum)
 
+    def supply_at(self, node: int) -> Floats:
+        """One node's relative supply while each element is down."""
+        by_outage = np.ones(self.count)
+        effects = np.isin(self.node, self.forest.chain(node))
+        by_outage[self.outage[effects]] = self.supply[effects]
+        return by_outage[self.of_element]
+
 
 def gather_outages(network: Network, isolation: Isolation, reduced: Reduced | None = None) -> Outages:
     """The effects of an isolation, with those of the hydraulics where there are any."""

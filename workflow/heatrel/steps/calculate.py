@@ -29,7 +29,7 @@ def checked_project(job: Job) -> Project:
     return Project(job.run.settings, read_tables(Path("inputs").glob("*.csv")))
 
 
-def _study(job: Job) -> Study:
+def open_study(job: Job) -> Study:
     return Study(checked_project(job), read_tables(job.tables()), OutageStore(job.run.cache("outages")))
 
 
@@ -54,7 +54,7 @@ def ingest(job: Job) -> None:
 
 def stages(job: Job) -> None:
     """Run the stages named `module.function` in `heatrel.assess`."""
-    study = _study(job)
+    study = open_study(job)
     before = set(study.tables)
     for name in job.arguments:
         module, function = name.rsplit(".", 1)
@@ -66,7 +66,7 @@ def stages(job: Job) -> None:
 
 def outages(job: Job) -> None:
     """Fill the store for a share of the distinct layouts, so that later stages only read it."""
-    study, (shard, shards) = _study(job).run([stock]), job.shard
+    study, (shard, shards) = open_study(job).run([stock]), job.shard
     distinct = {state.layout.key: state for state in reversed(study.states)}
     largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
     rows = [

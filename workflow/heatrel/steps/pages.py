@@ -6,7 +6,7 @@ from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.steps.job import Job
 
 
-def _document(job: Job) -> Document:
+def composed(job: Job) -> Document:
     return DOCUMENT_JSON.validate_json(job.inputs[0].read_bytes())
 
 
@@ -19,7 +19,7 @@ def figures(job: Job) -> None:
     """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
     from heatrel.report.figures import figure_file
 
-    drawings, folder, (shard, shards) = _drawings(_document(job)), job.run.cache("figures"), job.shard
+    drawings, folder, (shard, shards) = _drawings(composed(job)), job.run.cache("figures"), job.shard
     by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
     names = [figure_file(drawing, folder).name for drawing in by_kind[shard::shards]]
     if shard == 0:
@@ -32,14 +32,14 @@ def figures(job: Job) -> None:
 def lay_out(job: Job) -> None:
     from heatrel.report import pdf
 
-    pdf.lay_out(_document(job), job.run.cache("figures"), job.run.cache("pages"), *job.shard)
+    pdf.lay_out(composed(job), job.run.cache("figures"), job.run.cache("pages"), *job.shard)
     write_bytes(job.outputs[0], b"")
 
 
 def merge(job: Job) -> None:
     from heatrel.report import pdf
 
-    document, pages = _document(job), job.run.cache("pages")
+    document, pages = composed(job), job.run.cache("pages")
     pdf.merge(document, job.outputs[0], job.run.cache("figures"), pages)
     used = pdf.cache_stems(document)
     for path in pages.iterdir():
@@ -50,4 +50,4 @@ def merge(job: Job) -> None:
 def word(job: Job) -> None:
     from heatrel.report.word import write_docx
 
-    write_docx(_document(job), job.outputs[0], job.run.cache("figures"))
+    write_docx(composed(job), job.outputs[0], job.run.cache("figures"))

@@ -2,8 +2,9 @@
 
 from heatrel.files import replacing, write_bytes
 from heatrel.project import Assessed
-from heatrel.steps.calculate import checked_project, leave
+from heatrel.steps.calculate import checked_project, leave, open_study
 from heatrel.steps.job import Job
+from heatrel.steps.pages import composed
 from heatrel.tables.store import read_tables
 
 
@@ -13,11 +14,13 @@ def _assessed(job: Job) -> Assessed:
 
 
 def changes(job: Job) -> None:
-    from heatrel.assess.changes import compare
+    from heatrel.assess.outage_store import OutageStore
+    from heatrel.comparison import all_changes
     from heatrel.stored import read_folder
 
     assert job.run.previous is not None
-    leave(job.outputs[0], compare(read_folder(job.run.previous), _assessed(job)))
+    old, store = read_folder(job.run.previous), OutageStore(job.run.cache("outages"))
+    leave(job.outputs[0], all_changes(old, _assessed(job), job.run.templates, store))
 
 
 def document(job: Job) -> None:
@@ -35,9 +38,12 @@ def workbook(job: Job) -> None:
 
 
 def web_page(job: Job) -> None:
-    from heatrel.report.web import write_html
+    from heatrel.assess.atlas import atlas
+    from heatrel.report.web import web_page
 
-    write_html(_assessed(job), job.outputs[0], job.run.templates)
+    study = open_study(job)
+    assessed = Assessed(study.settings, study.project.inputs, study.tables)
+    write_bytes(job.outputs[0], web_page(composed(job), assessed, atlas(study), job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:

@@ -1,0 +1,72 @@
+import subprocess
+
+import openpyxl
+import pytest
+from python_calamine import CalamineWorkbook
+
+from heatrel.report.workbook import book, write_workbook
+from heatrel.tables.catalogue import result_tables
+from tests.helpers import AWKWARD_NAMES, program
+
+LIVE = "Проверка расчёта"
+EXAMPLES = ["kyshtym", "arkhangelsk", "volzhsky", "rings"]
+
+
+def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
+    results = assessed("kyshtym").results
+    write_workbook(assessed("kyshtym"), tmp_path / "a.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    for name, frame in results.items():
+        table = result_tables()[name]
+        assert (table.ru in workbook) == (len(frame) > 0)
+        if len(frame):
+            sheet = workbook[table.ru]
+            assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
+            columns = [column for column in table.columns if column.name in frame]
+            for column, (heading, *cells) in zip(columns, sheet.iter_cols(values_only=True), strict=True):
+                assert heading == column.ru
+                if column.kind in ("number", "integer"):
+                    assert cells == [None if x != x else "∞" if x == float("inf") else x for x in frame[column.name]]
+    [rule] = [rule for area in workbook["Системы"].conditional_formatting for rule in area.rules]
+    assert '$H2="нет"' in rule.formula[0] and workbook["Системы"]["H1"].value == "Норматив выполнен"
+
+
+def test_users_text_stays_text(awkward, tmp_path):
+    write_workbook(awkward, tmp_path / "a.xlsx")
+    rows = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_name("Потребители").to_python()
+    assert sorted(row[3] for row in rows[1:]) == sorted(AWKWARD_NAMES)
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+
+
+def test_a_table_too_long_for_a_sheet_runs_on(assessed, tmp_path, monkeypatch):
+    monkeypatch.setattr(book, "MOST_ROWS", 300)
+    write_workbook(assessed("kyshtym"), tmp_path / "a.xlsx")
+    workbook = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)
+    lengths = [sheet.max_row - 1 for sheet in workbook if sheet.title.partition(" (")[0] == "Участки"]
+    assert lengths[0] == 300 and sum(lengths) == len(assessed("kyshtym").results["sections"])
+
+
+def test_libreoffice_recalculates_the_live_sheet_to_the_results(assessed, tmp_path):
+    for name in EXAMPLES:
+        write_workbook(assessed(name), tmp_path / "whole.xlsx")
+        # Saved again by openpyxl, the sheet has its formulas and none of the stored values.
+        workbook = openpyxl.load_workbook(tmp_path / "whole.xlsx")
+        for tab in set(workbook.sheetnames) - {LIVE}:
+            del workbook[tab]
+        workbook.save(tmp_path / f"{name}.xlsx")
+    command = [
+        program("soffice", "libreoffice"),
+        f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}",
+        "--headless",
+    ]
+    command += ["--convert-to", "xlsx", "--outdir", tmp_path / "out", *(tmp_path / f"{n}.xlsx" for n in EXAMPLES)]
+    subprocess.run(command, check=True, capture_output=True)
+    for name in EXAMPLES:
+        results = assessed(name).results
+        worked = results["worked_path"]
+        sheet = openpyxl.load_workbook(tmp_path / "out" / f"{name}.xlsx", data_only=True)[LIVE]
+        running = [row[-1] for row in sheet.iter_rows(min_row=5, max_row=4 + len(worked), values_only=True)]
+        assert running == pytest.approx(worked["probability"].tolist(), abs=1e-10)
+        end = results["paths"].merge(worked[["scenario", "year", "system", "path"]].head(1)).iloc[-1]
+        assert running[-1] == pytest.approx(end["probability"], abs=1e-10) and running[-1] < 1

@@ -1,0 +1,131 @@
+"""`heatrel build` and the Snakefile, as a user runs them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pandas as pd
+import pytest
+
+from heatrel import resources
+from heatrel.cli import main
+from heatrel.commands.engine import RULES
+from heatrel.files import file_hash
+from heatrel.folder import FORMATS
+from heatrel.tables.store import read_table
+from tests.helpers import ENGLISH, ROOT, heatrel, published
+
+
+@pytest.mark.parametrize("name", ["kyshtym", "rings"])
+def test_the_rules_give_what_the_stages_give_in_memory(built, assessed, name):
+    folder = built(name)
+    assert {path.stem for path in (folder / "results").iterdir()} == set(assessed(name).results)
+    for table, expected in assessed(name).results.items():
+        found = read_table(folder / "results" / f"{table}.csv")
+        pd.testing.assert_frame_equal(found, expected.reset_index(drop=True), rtol=1e-9, obj=table)
+
+
+def test_all_five_files_and_a_manifest_that_vouches_for_them(built):
+    folder = built("rings")
+    manifest = json.loads((folder / "manifest.json").read_bytes())
+    assert set(FORMATS.values()) < set(manifest["files"]) == set(published(folder)) - {"manifest.json"}
+    assert all(file_hash(folder / name) == sha for name, sha in manifest["files"].items())
+    assert manifest["inputs"]["sections.csv"] == file_hash(ROOT / "inputs" / "rings" / "sections.csv")
+    assert manifest["format_version"] == 1 and manifest["settings"]["norms"]["network"] == 0.9
+
+
+def test_the_summary_gives_verdicts_warnings_and_files(built):
+    done = heatrel("build", resources.examples()["kyshtym"], "-o", built("kyshtym"), "--lang", "ru")
+    line = next(line for line in done.stdout.splitlines() if "0,7715" in line)
+    assert line.split()[:4] == ["Центральный", "район", "базовый", "2012"] and "нарушены: источник, сеть" in line
+    assert "age_cap_lifted" in done.stdout and "network.geojson не создан" in done.stdout
+    assert str(built("kyshtym") / "volume.pdf") in done.stdout
+
+
+def test_plain_snakemake_gives_the_same_bytes_on_one_core_in_another_folder(clean_run, project):
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "--set-scatter", "shards=3", "--config"]
+    command += [f"project={clean_run / 'config.yaml'}", f"output={project.parent / 'another one'}"]
+    environment = ENGLISH | {"PYTHONHASHSEED": "7", "TZ": "Asia/Kamchatka"}
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    assert published(project.parent / "another one") == published(clean_run / "outputs")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="the submit command is a POSIX shell")
+def test_the_cluster_profile_with_a_local_submit_command(clean_run, project):
+    (project / "outputs" / "work" / "submitted").touch()
+    shutil.rmtree(project / "outputs" / "work" / "steps" / "underdelivery")
+    shutil.rmtree(project / "outputs" / "work" / "results")
+    shutil.rmtree(project / "outputs" / "results")
+    plain = project.rename(project.with_name("на кластере"))
+    submit = "echo {rule} {threads} {resources.mem_mb} >> submitted; echo 1; sh"
+    cluster = ["--profile", "cluster", "--set-scatter", f"shards={min(8, os.cpu_count())}"]
+    cluster += ["--cluster-generic-submit-cmd", submit, "--seconds-between-status-checks", "1"]
+    done = heatrel("build", "--only", "results", "--", *cluster, cwd=plain)
+    assert done.returncode == 0, done.stderr
+    submitted = [line.split() for line in (plain / "outputs/work/submitted").read_text("utf-8").splitlines()]
+    assert [words[:2] for words in submitted] == [["underdelivery", "1"], ["results", "1"]]
+    assert all(int(words[2]) >= 400 for words in submitted)
+    assert published(plain / "outputs") == published(clean_run / "outputs")
+
+
+def test_it_works_from_a_wheel_outside_the_checkout(clean_run, project):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", project]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = project.parent / "Мои программы"
+    zipfile.ZipFile(next(project.glob("*.whl"))).extractall(site)
+    installed = {"PYTHONPATH": str(site)}
+    where = [sys.executable, "-c", "from heatrel import resources; print(resources.ROOT)"]
+    root = subprocess.run(where, env=ENGLISH | installed, cwd=project, capture_output=True, encoding="utf-8").stdout
+    assert root.startswith(str(site))
+    assert heatrel("init", "пример", "--example", "kyshtym", cwd=project, env=installed).returncode == 0
+    done = heatrel("build", "-o", "том", cwd=project, env=installed)
+    assert done.returncode == 0, done.stderr
+    assert published(project / "том") == published(clean_run / "outputs")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "words"),
+    [
+        ("данные/sections.csv", "length_m", "xyz", ["sections.csv", "length_m"]),
+        ("данные/sections.csv", "\n3,", "\n3,n1,n3,far,0.1,2000\n33,", ["sections.csv", "row 4", "far"]),
+        ("данные/consumers.csv", ",n7,", ",n77,", ["consumers.csv", "row ", "n77"]),
+        ("config.yaml", "horizons:", "horizonz:", ["config.yaml", "row ", "horizons"]),
+    ],
+)
+def test_bad_input_exits_with_2_and_leaves_the_last_outputs(clean_run, project, file, old, new, words):
+    text = (project / file).read_text(encoding="utf-8")
+    (project / file).write_text(text.replace(old, new), encoding="utf-8")
+    done = heatrel("build", cwd=project)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert any(all(word in line for word in words) for line in done.stderr.splitlines()), done.stderr
+    assert published(project / "outputs") == published(clean_run / "outputs")
+
+
+@pytest.mark.parametrize("output", ["данные", "прошлый год"])
+def test_outputs_never_go_over_the_inputs_or_the_previous_version(project, capsys, output):
+    (project / "прошлый год").mkdir()
+    with (project / "config.yaml").open("a", encoding="utf-8") as config:
+        config.write("previous: прошлый год\n")
+    before = published(project / output)
+    assert main(["build", str(project / "config.yaml"), "-o", str(project / output), "--lang", "en"]) == 2
+    assert "output_over_input" in capsys.readouterr().err
+    assert published(project / output) == before and not (project / output / "work").exists()
+
+
+def test_without_pango_the_other_formats_still_build(clean_run, project):
+    (project / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')", encoding="utf-8")
+    for path in [project / "outputs" / "volume.pdf", project / "outputs" / "work" / "volume.docx"]:
+        path.unlink()
+    done = heatrel("build", cwd=project, env={"PYTHONPATH": str(project)})
+    assert done.returncode == 0 and "Pango" in done.stderr
+    expected = published(clean_run / "outputs")
+    assert published(project / "outputs").keys() == expected.keys() - {"volume.pdf"}
+
+
+def test_every_rule_has_a_name_in_both_languages():
+    text = "".join(path.read_text("utf-8") for path in [resources.SNAKEFILE, *ROOT.glob("workflow/rules/*.smk")])
+    assert {line[5:-1] for line in text.splitlines() if line.startswith("rule ")} == set(RULES)

@@ -1,0 +1,61 @@
+"""Sections and consumers with their results, for a GIS."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from heatrel.project import Assessed
+from heatrel.report.view import pick, scenarios_of, wide
+
+_SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
+_SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]
+_SECTION_RESULTS += ["probability", "state_probability", "node_probability"]
+_CONSUMER = ["name", "node", "load_gcal_h", "category"]
+_CONSUMER_RESULTS = ["probability", "availability", "underdelivery_gcal", "meets_norm"]
+# Each of these is also given for every state, since a GIS styles a layer by one field.
+_BY_STATE = ["node_probability", "age_years", "probability", "availability", "meets_norm"]
+
+
+def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
+    """The sections, each with the probability at its less reliable end, as the volume's maps show it."""
+    sections, state = assessed.results["sections"], ["scenario", "year", "system"]
+    nodes = assessed.results["nodes"][[*state, "node", "probability"]]
+    ends = [sections[state].assign(node=sections[end]).merge(nodes, how="left") for end in ("from_node", "to_node")]
+    return sections.assign(node_probability=ends[0]["probability"].clip(upper=ends[1]["probability"]))
+
+
+def _properties(assessed: Assessed, table: pd.DataFrame, kind: str, fixed: list[str], results: list[str]) -> list[Any]:
+    """A record for each section or consumer. Plain names hold the first state in which it is in service."""
+    keys, results = ["system", kind], [name for name in results if name in table]
+    frame = table.drop_duplicates(keys)[[*keys, *fixed, "scenario", "year", *results]]
+    for scenario in scenarios_of(assessed):
+        years = wide(pick(table, scenario=scenario), keys, [name for name in results if name in _BY_STATE])
+        frame = frame.merge(
+            years.set_axis(years.columns.str.replace("@", f"_{scenario}_"), axis=1), how="left", on=keys
+        )
+    frame.insert(0, "kind", kind)
+    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
+    return [dict(zip(frame.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def geojson_bytes(assessed: Assessed) -> bytes | None:
+    """The file, in the user's own coordinates; None without any. What has no coordinates has no geometry."""
+    nodes = assessed.inputs["nodes"].dropna(subset=["x", "y"])
+    if nodes.empty:
+        return None
+    places = {(row.system, row.node): [row.x, row.y] for row in nodes.itertuples()}
+
+    def feature(record: dict[str, Any], *ends: str) -> str:
+        points = [places.get((record["system"], record[end])) for end in ends]
+        shape = (
+            {"type": "LineString", "coordinates": points} if ends[1:] else {"type": "Point", "coordinates": points[0]}
+        )
+        content = {"type": "Feature", "geometry": None if None in points else shape, "properties": record}
+        return json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+    sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
+    features = [feature(record, "from_node", "to_node") for record in sections]
+    consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
+    features += [feature(record, "node") for record in consumers]
+    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode()

@@ -1,0 +1,79 @@
+"""The page: the volume's summary, Leaflet, the map's script and its data."""
+
+import json
+import re
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+
+from heatrel.assess.atlas import Sheet
+from heatrel.project import Assessed
+from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
+from heatrel.report.library import Library
+from heatrel.report.web.data import map_data
+
+
+def _inline(spans: Inline) -> str:
+    pieces = []
+    for span in spans:
+        html = escape(span.text)
+        for tag, wanted in ((span.script, span.script), ("i", span.italic), ("b", span.bold)):
+            html = f"<{tag}>{html}</{tag}>" if wanted else html
+        pieces.append(html)
+    return "".join(pieces)
+
+
+def _table(table: Table, labels: Labels) -> str:
+    failing = set(table.failing)
+    heads = "".join(f"<th>{escape(c.group)}{'<br>' * bool(c.group)}{_inline(c.heading)}</th>" for c in table.columns)
+    rows = "".join(
+        "<tr>"
+        + "".join(
+            f'<td class="{column.align}{" failing" * ((row, place) in failing)}">{escape(cell)}</td>'
+            for place, (column, cell) in enumerate(zip(table.columns, cells, strict=True))
+        )
+        + "</tr>"
+        for row, cells in enumerate(table.rows)
+    )
+    caption = f"<caption>{escape(labels.caption(table))}</caption>"
+    return f'<table>{caption}<tr>{heads}</tr>{rows}</table><p class="note">{_inline(table.note)}</p>'
+
+
+def _block(block: Block, labels: Labels) -> str:
+    """A block of the summary. Its formulas and figures, if a firm adds any, are left to the volume."""
+    match block:
+        case Heading():
+            return f"<h2>{escape(block.text)}</h2>"
+        case Paragraph():
+            return f"<p>{_inline(block.spans)}</p>"
+        case Items():
+            tag = "ol" if block.numbered else "ul"
+            return f"<{tag}>{''.join(f'<li>{_inline(item)}</li>' for item in block.items)}</{tag}>"
+        case Table():
+            return _table(block, labels)
+    return ""
+
+
+def _leaflet(name: str) -> str:
+    text = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=.*", "", text)
+
+
+def web_page(document: Document, assessed: Assessed, sheets: Sequence[Sheet], templates: Path | None = None) -> str:
+    """The whole file."""
+    library = Library(templates)
+    words = library.data("exports.yaml")["web"] | {"scenarios": library.data("words.yaml")["scenario"]}
+    data = json.dumps(map_data(assessed, sheets) | {"words": words}, ensure_ascii=False, separators=(",", ":"))
+    parts = {
+        **{name: escape(word) for name, word in words.items() if isinstance(word, str)},
+        "place": escape(document.cover.place),
+        "volume": escape(document.cover.volume),
+        "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
+        "styles": _leaflet("leaflet.css") + library.text("web/page.css"),
+        "leaflet": _leaflet("leaflet.js"),
+        "scripts": library.text("web/map.js") + library.text("web/panel.js"),
+        # With "<" escaped, no name can close the script element.
+        "data": data.replace("<", "\\u003c"),
+    }
+    return re.sub(r"\{\{ (\w+) \}\}", lambda found: parts.get(found[1], found[0]), library.text("web/page.html"))
