@@ -23,9 +23,7 @@ from heatrel.report.drawings import (
 from heatrel.report.figures import PICTURE_DPI, figure_file, picture_file
 
 TYPED = "=1+1 <b> {{7*7}} $x_{ $a^2$ №ё"
-CHART = Chart(
-    TYPED, "Вероятность", (Series("Путь", (0.99, 0.8), (2020, 2021)),), levels=(Level("Норма", 0.9),)
-)
+CHART = Chart(TYPED, "Вероятность", (Series("Путь", (0.99, 0.8), (2020, 2021)),), levels=(Level("Норма", 0.9),))
 KINDS = [
     CHART,
     Panels((CHART, CHART), 150),
@@ -55,9 +53,7 @@ def drawn_elsewhere(folder, **environment):
 def test_a_figure_is_one_vector_page_of_its_size_with_its_text_as_typed(drawing, tmp_path):
     with pdfplumber.open(figure_file(drawing, tmp_path)) as pdf:
         (page,) = pdf.pages
-        assert (page.width, page.height) == pytest.approx(
-            (WIDTH_MM / 25.4 * 72, drawing.height_mm / 25.4 * 72)
-        )
+        assert (page.width, page.height) == pytest.approx((WIDTH_MM / 25.4 * 72, drawing.height_mm / 25.4 * 72))
         assert TYPED in "".join(letter["text"] for letter in page.chars)
         assert not page.images
 
@@ -69,9 +65,7 @@ def test_bytes_depend_on_neither_matplotlibrc_nor_the_clock_nor_the_hash_seed(tm
         "savefig.bbox: tight\nfigure.autolayout: True\npath.simplify: False\npath.sketch: 1, 100, 2\n",
         encoding="utf-8",
     )
-    assert drawn_elsewhere(
-        tmp_path / "there", MATPLOTLIBRC=str(settings), PYTHONHASHSEED="7", SOURCE_DATE_EPOCH="5"
-    )
+    assert drawn_elsewhere(tmp_path / "there", MATPLOTLIBRC=str(settings), PYTHONHASHSEED="7", SOURCE_DATE_EPOCH="5")
     for drawing in reversed(KINDS):
         here = figure_file(drawing, tmp_path / "here")
         assert here.read_bytes() == (tmp_path / "there" / here.name).read_bytes()

@@ -29,11 +29,7 @@ def crossings(x, y, edges):
 def test_a_forest_is_drawn_without_crossings_or_shared_places(seed):
     chance = random.Random(seed)
     count, back = chance.choice([9, 50, 150, 600]), chance.choice([1, 3, 10, 1000])
-    edges = [
-        (chance.randrange(max(0, node - back), node), node)
-        for node in range(1, count)
-        if chance.random() > 0.02
-    ]
+    edges = [(chance.randrange(max(0, node - back), node), node) for node in range(1, count) if chance.random() > 0.02]
     x, y = positions(count, edges, [chance.randrange(count)])
     assert crossings(x, y, edges) == 0
     assert pdist(np.column_stack([x, y])).min() > 0.01

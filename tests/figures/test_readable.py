@@ -131,14 +131,10 @@ def example_map(name, system=0):
     pairs = [(row["from_node"], row["to_node"]) for row in rows if row["system"] == chosen]
     nodes = tuple(dict.fromkeys(node for pair in pairs for node in pair))
     edges = tuple((nodes.index(start), nodes.index(end)) for start, end in pairs)
-    return NetworkMap(
-        nodes, edges, layers=(Layer("Путь", (0, 1, 2), "route"),), marks=(Marks("", (0,), "source"),)
-    )
+    return NetworkMap(nodes, edges, layers=(Layer("Путь", (0, 1, 2), "route"),), marks=(Marks("", (0,), "source"),))
 
 
-@pytest.mark.parametrize(
-    ("name", "system"), [("kyshtym", 0), ("kyshtym", 1), ("arkhangelsk", 0), ("volzhsky", 0)]
-)
+@pytest.mark.parametrize(("name", "system"), [("kyshtym", 0), ("kyshtym", 1), ("arkhangelsk", 0), ("volzhsky", 0)])
 def test_every_node_of_a_published_network_is_named(name, system):
     network = snug(example_map(name, system))
     assert network.height_mm < 120

@@ -43,8 +43,7 @@ def table(name, number, rows, columns, **more):
         for at in range(columns - 1)
     ]
     cells = [
-        [f"{name} ТК-{row}", *(f"{row % 9 + 1},{at:02d}·10⁻⁵" for at in range(columns - 1))]
-        for row in range(rows)
+        [f"{name} ТК-{row}", *(f"{row % 9 + 1},{at:02d}·10⁻⁵" for at in range(columns - 1))] for row in range(rows)
     ]
     return Table(name, number, f"Показатели {name}", tuple(heads), cells, **more)
 
@@ -57,14 +56,10 @@ def logo():
 
 def volume(frame="gost"):
     targets = {"long": "1.1", "second": "2.2", "chart": "2.1", "sum": "1.1", "method": "1.1", "extra": "А"}
-    pointing = [
-        span for name, number in targets.items() for span in (Span(" см. "), Span(number, target=name))
-    ]
+    pointing = [span for name, number in targets.items() for span in (Span(" см. "), Span(number, target=name))]
     where = ((Span("λ", italic=True), Span(" — интенсивность отказов;")), (Span(PROSE),))
     steps = Items(((Span("первое;"),), (Span("второе."),)), numbered=True)
-    awkward = Table(
-        "awkward", "А.1", AWKWARD[1], (TableColumn((Span(AWKWARD[0]),)),), [[one] for one in AWKWARD]
-    )
+    awkward = Table("awkward", "А.1", AWKWARD[1], (TableColumn((Span(AWKWARD[0]),)),), [[one] for one in AWKWARD])
     parts = [
         [
             Heading("summary", 1, "", "Аннотация"),
@@ -107,8 +102,6 @@ def template_formulas():
     for path in sorted(TEMPLATES.glob("*.md")):
         for call in re.findall(r"call formula\(.*?%}(.*?){%-? endcall", path.read_text("utf-8"), re.DOTALL):
             lines = re.sub(r"{%.*?%}", "", re.sub(r"{{ .*? }}", "2", call)).strip().splitlines()
-            found += [
-                line.strip() for line in lines if line.strip() and "$" not in line and " — " not in line
-            ]
+            found += [line.strip() for line in lines if line.strip() and "$" not in line and " — " not in line]
     assert len(found) > 20
     return found

@@ -53,9 +53,7 @@ def test_each_formula_of_the_templates_has_the_letters_that_the_pdf_prints(latex
         return sorted(re.findall(r"[^\W_]", unicodedata.normalize("NFKC", text)))
 
     printed = MathTextParser("path").parse(f"${latex}$", prop=FontProperties(math_fontfamily="stix")).glyphs
-    assert letters("".join(find(parsed(latex), ".//m:t/text()"))) == letters(
-        "".join(chr(one[2]) for one in printed)
-    )
+    assert letters("".join(find(parsed(latex), ".//m:t/text()"))) == letters("".join(chr(one[2]) for one in printed))
 
 
 @pytest.mark.parametrize("latex", [r"\nosuch x", r"\frac{a}", r"\left( x", "x_"])

@@ -83,9 +83,7 @@ def test_all_that_is_referred_to_exists(written, body):
     styles = set(find(parts["word/styles.xml"], "//@w:styleId"))
     for root in parts.values():
         assert set(find(root, "//w:pStyle/@w:val | //w:tblStyle/@w:val | //w:basedOn/@w:val")) <= styles
-        assert not find(
-            root, "//w:tc[not(*[last()][self::w:p])] | //w:tbl[not(following-sibling::*[1][self::w:p])]"
-        )
+        assert not find(root, "//w:tc[not(*[last()][self::w:p])] | //w:tbl[not(following-sibling::*[1][self::w:p])]")
     assert set(find(body, "//w:numId/@w:val")) <= {"0", *find(parts["word/numbering.xml"], "//@w:numId")}
     marks = find(body, "//w:bookmarkStart/@w:name")
     assert len(set(marks)) == len(set(find(body, "//w:bookmarkEnd/@w:id"))) == len(marks)
@@ -115,16 +113,11 @@ def test_a_refreshed_reference_would_show_what_it_shows_now(body):
             assert text_of(start.getparent()) == "Методика"
         else:
             after = list(start.itersiblings())
-            assert (
-                "".join(map(text_of, after[: after.index(find(start, "following::w:bookmarkEnd")[0])]))
-                == shown
-            )
+            assert "".join(map(text_of, after[: after.index(find(start, "following::w:bookmarkEnd")[0])])) == shown
 
 
 def test_captions_are_counted_by_chapter(body):
-    tables = [
-        (code.removeprefix(r"SEQ Таблица \* ARABIC "), shown) for code, shown in fields(body, "SEQ Таблица")
-    ]
+    tables = [(code.removeprefix(r"SEQ Таблица \* ARABIC "), shown) for code, shown in fields(body, "SEQ Таблица")]
     assert tables == [(r"\r 1", "1"), (r"\r 1", "1"), (r"\s 1", "2"), (r"\s 1", "3"), (r"\r 1", "1")]
 
 
@@ -180,7 +173,5 @@ def test_a_damaged_logo_is_refused_and_the_last_file_is_kept(tmp_path):
     volume, target = sample.volume(), tmp_path / "volume.docx"
     target.write_bytes(b"last")
     with pytest.raises(InputError, match="logo"):
-        write_docx(
-            replace(volume, cover=replace(volume.cover, logo=volume.cover.logo[:120])), target, tmp_path
-        )
+        write_docx(replace(volume, cover=replace(volume.cover, logo=volume.cover.logo[:120])), target, tmp_path)
     assert target.read_bytes() == b"last"

@@ -9,13 +9,10 @@ import docx
 import pypdfium2
 import pytest
 
-from heatrel.assess.pipeline import assess
-from heatrel.ingest.load import load_project
 from heatrel.report.compose import compose
 from heatrel.report.document import Formula, Part
 from heatrel.report.pdf import pango_problem, write_pdf
 from heatrel.report.word import write_docx
-from heatrel.resources import examples
 from tests.word import sample
 from tests.word.sample import find, text_of
 
@@ -32,8 +29,8 @@ def page_texts(path):
 
 
 @pytest.mark.skipif(bool(pango_problem()), reason="the PDF needs Pango")
-def test_the_pdf_and_word_have_the_same_tables_and_figures(tmp_path):
-    volume = compose(assess(load_project(examples()["kyshtym"])[0]))
+def test_the_pdf_and_word_have_the_same_tables_and_figures(assessed, tmp_path):
+    volume = compose(assessed("kyshtym"))
     write_pdf(volume, tmp_path / "volume.pdf", tmp_path, tmp_path / "pages")
     write_docx(volume, tmp_path / "volume.docx", tmp_path)
     printed = "".join(page_texts(tmp_path / "volume.pdf"))
@@ -43,12 +40,13 @@ def test_the_pdf_and_word_have_the_same_tables_and_figures(tmp_path):
 
     # The PDF has every caption twice: in the lists at the front, and then in its place.
     found = list(re.finditer(CAPTION, printed))[len(captions) :]
-    stretches = [
-        printed[one.start() : end]
-        for one, end in zip(found, [*(one.start() for one in found[1:]), None], strict=True)
-    ]
-    for caption, stretch in zip(captions, stretches, strict=True):
-        assert stretch.startswith(squeezed(text_of(caption)))
+    ends = [*(one.start() for one in found[1:]), None]
+    stretches = {one[0]: printed[one.start() : end] for one, end in zip(found, ends, strict=True)}
+    assert len(stretches) == len(found) == len(captions)
+    for caption in captions:
+        words = squeezed(text_of(caption))
+        stretch = stretches[re.match(CAPTION, words)[0]]
+        assert stretch.startswith(words)
         at = 0
         for row in find(
             caption, "self::*[starts-with(w:r/w:t, 'Таб')]/following-sibling::*[1]/w:tr[not(*/w:tblHeader)]"

@@ -63,9 +63,7 @@ def draw_charts(sheet: Sheet, charts: Sequence[Chart]) -> None:
         left = MARGIN_MM + title_lines * line_mm(TITLE_PT) + labels_mm
         bottom = _bottom_axis(charts, left, sheet.box.right - 2 * MARGIN_MM, depth_mm)
         height_mm = (spare_mm - gaps_mm - bottom.height_mm) / len(charts)
-        if title_lines == 4 or all(
-            len(wrapped(c.y_label, TITLE_PT, height_mm)) <= title_lines for c in charts
-        ):
+        if title_lines == 4 or all(len(wrapped(c.y_label, TITLE_PT, height_mm)) <= title_lines for c in charts):
             break
         title_lines += 1
 
@@ -127,9 +125,7 @@ def _side(chart: Chart, most_steps: int) -> _Side:
         return _Side(linear_scale(values, most_steps, chart.y_max), None, True)
     far = levels[levels < low - 12 * span]
     if span > abs(low) * 1e-10 and len(far) == 1:
-        return _Side(
-            linear_scale(np.r_[data, levels[levels != far[0]]], most_steps - 1, chart.y_max), far[0], False
-        )
+        return _Side(linear_scale(np.r_[data, levels[levels != far[0]]], most_steps - 1, chart.y_max), far[0], False)
     return _Side(linear_scale(np.r_[data, levels], most_steps, chart.y_max), None, False)
 
 
@@ -200,9 +196,7 @@ def _draw_bars(
     base = box.bottom if side.scale.log else float(side.place([0.0], box)[0])
     for turn, (series, fill) in enumerate(bars):
         left = bottom.place(_x_values(series)) + (turn - len(bars) / 2) * width_mm
-        boxes = np.column_stack(
-            [left, np.full(len(left), base), left + width_mm, side.place(numbers(series.y), box)]
-        )
+        boxes = np.column_stack([left, np.full(len(left), base), left + width_mm, side.place(numbers(series.y), box)])
         # An outline would be all that is seen of a very thin bar.
         thin = Fill(fill.colour, edge="") if turn < 2 else fill
         sheet.boxes(boxes[np.isfinite(boxes).all(axis=1)], fill if width_mm > 0.7 else thin)
@@ -231,10 +225,6 @@ def _spaced(points: Floats, least_mm: float) -> Floats:
     """Those of a line's points that are far enough apart for their symbols not to hide it."""
     kept: list[list[float]] = []
     for x, y in points.tolist():
-        if (
-            not kept
-            or abs(x - kept[-1][0]) >= least_mm
-            or (len(points) <= 60 and abs(y - kept[-1][1]) >= least_mm)
-        ):
+        if not kept or abs(x - kept[-1][0]) >= least_mm or (len(points) <= 60 and abs(y - kept[-1][1]) >= least_mm):
             kept.append([x, y])
     return np.array(kept)

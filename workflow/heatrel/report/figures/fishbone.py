@@ -71,6 +71,4 @@ class Fishbones:
 
     def _flanks(self, branch: int, side: int) -> tuple[int, int]:
         """How far a branch on this side spreads back along its main, and how far ahead."""
-        return (
-            (self.left[branch], self.right[branch]) if side == 1 else (self.right[branch], self.left[branch])
-        )
+        return (self.left[branch], self.right[branch]) if side == 1 else (self.right[branch], self.left[branch])

@@ -95,15 +95,17 @@ def _draw_nodes(
 ) -> list[Name]:
     """Draw the dots and symbols, and return the names that should stand beside them."""
     radius_mm = np.full(len(points), 0.7)
-    small = bool(seen.sum() <= SMALL_NETWORK)
-    if small:
+    small = len(points) <= SMALL_NETWORK
+    if seen.sum() <= SMALL_NETWORK:
         sheet.symbols(points[seen], NODE)
     for mark in marks:
         nodes = [node for node in mark.nodes if seen[node]]
         symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.3, 0.3, 1)))
         sheet.symbols(points[nodes], symbol)
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
-    every = np.flatnonzero(seen).tolist() if small else []
+    # After those asked for: all of a small network, or the highlighted nodes of a close view.
+    shown = (node for layer in network.layers for edge in layer.edges for node in network.edges[edge])
+    every = range(len(points)) if small else shown if seen.sum() <= SMALL_NETWORK else ()
     named = [node for node in dict.fromkeys([*network.labelled, *every]) if seen[node]]
     return [
         Name(

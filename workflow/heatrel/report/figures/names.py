@@ -72,56 +72,58 @@ def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, 
     may_turn = not any(name.in_crowd for name in names)
     for size_pt, turns in product((8.0, 7.0, 6.0), ((False, True), (True, False))) if may_turn else [(8.0, (False,))]:
         placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
-        awkward = sum(
-            one.covers + (one.away_mm > LEADER_MM) + (one.upright != turns[0]) / 2 for one in placed
-        )
-        faults = 4 * (len(names) - len(placed)) + awkward
+        faults = 4 * (len(names) - len(placed)) + sum(_awkwardness(one, turns[0]) for one in placed)
         tries.append((faults + (8 - size_pt) * len(names) / 8, len(tries), size_pt, placed))
-        if faults <= len(names) / 12 and len(placed) == len(names):
+        if not faults or (turns[0] and min(tries)[0] <= (9 - size_pt) * len(names) / 8):
             break
     _, _, size_pt, placed = min(tries)
     sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge=""))
-    sheet.symbols([one.name[1:3] for one in placed if one.name.in_crowd], Symbol("o", 2, "black"))
     sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], Pen("#333333", 0.35))
+    sheet.symbols([one.name[1:3] for one in placed if one.name.in_crowd and one.name.radius_mm < 1], Symbol("o", 2.6))
     for one in placed:
         box = one.box
-        sheet.text(
-            one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, upright=one.upright
-        )
+        sheet.text(one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, upright=one.upright)
+
+
+def _awkwardness(placed: _Placed, upright: bool) -> float:
+    """A name reads best square to its node, close by, and lying the same way as the others."""
+    name, box = placed.name, placed.box
+    askew = not (box.left < name.x < box.right or box.bottom < name.y < box.top)
+    return placed.covers + (askew or placed.away_mm > LEADER_MM) + (placed.upright != upright) / 2
 
 
 def _placed(
     names: Sequence[Name], size_pt: float, turns: Turns, window: Box, pipes: _Cover, cells: np.ndarray
 ) -> Iterator[_Placed]:
-    taken = _Cover(window)
+    taken, lettered = _Cover(window), _Cover(window)
     taken.cells = cells
     for name in names:
         lines = wrapped(name.text, size_pt, LONGEST_MM, 3)
         best = None
         for box, turned, away_mm in _candidates(name, lines, size_pt, turns):
             inside = window.left <= box.left and box.right <= window.right
-            if (
-                not (inside and window.bottom <= box.bottom and box.top <= window.top)
-                or taken.under(box).any()
-            ):
+            if not (inside and window.bottom <= box.bottom and box.top <= window.top) or taken.under(box).any():
                 continue
-            if not pipes.under(box).any():
-                best = _Placed(name, lines, box, turned, away_mm, covers=False)
+            tried = _Placed(name, lines, box, turned, away_mm, covers=bool(pipes.under(box).any()))
+            x, y, end_x, end_y = _leader(tried)
+            crossed = Box(min(x, end_x), min(y, end_y), max(x, end_x), max(y, end_y))
+            if away_mm > LEADER_MM and lettered.under(crossed).any():
+                continue
+            if not tried.covers:
+                best = tried
                 break
             if name.wanted and best is None and away_mm > LEADER_MM:
-                best = _Placed(name, lines, box, turned, away_mm, covers=True)
+                best = tried
         if best:
-            taken.under(best.box)[:] = True
+            taken.under(best.box)[:] = lettered.under(best.box)[:] = True
             if best.away_mm > LEADER_MM:
                 taken.add_segments(np.reshape(_leader(best), (1, 2, 2)))
             yield best
 
 
-def _candidates(
-    name: Name, lines: list[str], size_pt: float, turns: Turns
-) -> Iterator[tuple[Box, bool, float]]:
+def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> Iterator[tuple[Box, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
-    length, depth = widest_mm(lines, size_pt) + 0.6, len(lines) * line_mm(size_pt) - 0.3
+    length, depth = widest_mm(lines, size_pt) + 1.2, len(lines) * line_mm(size_pt) - 0.3
     near = name.radius_mm + 1.5 * CELL_MM
     distances = (near, near + 3, near + 6, near + 10)[name.in_crowd :]
     for away_mm in distances if name.wanted else distances[:1]:

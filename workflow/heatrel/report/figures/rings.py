@@ -62,7 +62,5 @@ def _first_guess(distances: NDArray[np.float64]) -> Places:
 def _squared_up(places: Places, starts: NDArray[np.int32], ends: NDArray[np.int32]) -> Places:
     """Turned so that the mains run as nearly level and plumb as they can, with the long side level."""
     steps = places[ends] - places[starts]
-    places = (places - places.mean()) * np.exp(
-        -1j * np.angle((abs(steps) * np.exp(4j * np.angle(steps))).sum()) / 4
-    )
+    places = (places - places.mean()) * np.exp(-1j * np.angle((abs(steps) * np.exp(4j * np.angle(steps))).sum()) / 4)
     return places if np.ptp(places.real) >= np.ptp(places.imag) else places * 1j

@@ -16,9 +16,7 @@ from heatrel.report.word.paging import estimated_pages
 from heatrel.report.word.references import References
 
 
-def write_docx(
-    document: Document, target: Path, figures: Path, pages: Mapping[str, int] | None = None
-) -> None:
+def write_docx(document: Document, target: Path, figures: Path, pages: Mapping[str, int] | None = None) -> None:
     """Write the file, whole or not at all. `figures` is the cache of drawn figures.
 
     `pages` gives the page of each block, by id, for the contents to show until Word refreshes them. Without

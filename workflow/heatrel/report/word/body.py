@@ -76,9 +76,7 @@ class Body:
             case Paragraph():
                 yield paragraph("BodyText", inline(block.spans), opening, KEEP_NEXT * leads_in(block))
             case Items():
-                style, numbers = (
-                    ("ListNumber", in_list(next(self._lists))) if block.numbered else ("ListBullet", "")
-                )
+                style, numbers = ("ListNumber", in_list(next(self._lists))) if block.numbered else ("ListBullet", "")
                 for place, item in enumerate(block.items):
                     yield paragraph(style, inline(item), numbers, opening * (place == 0))
             case Formula():
@@ -121,9 +119,7 @@ class Body:
         yield paragraph("TableCaption", self._references.caption(block), opening)
         for place, band in enumerate(fit.bands):
             if place:
-                number = markup.field(
-                    rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number)
-                )
+                number = markup.field(rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number))
                 yield paragraph("TableCaption", run(f"{self._document.labels.continued} ") + number)
             yield from grid(block, band, fit.size, self._references)
         if block.note:

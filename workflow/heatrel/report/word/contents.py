@@ -35,9 +35,7 @@ def listings(document: Document) -> list[Listing]:
     found = [Listing(labels.contents, r'TOC \o "1-2" \h \z', headings)]
     captioned = [block for block in blocks if isinstance(block, Table | Figure)]
     for title, kind in ((labels.tables, Table), (labels.figures, Figure)):
-        entries = [
-            Entry(one.id, labels.caption(one), "TableofFigures") for one in captioned if type(one) is kind
-        ]
+        entries = [Entry(one.id, labels.caption(one), "TableofFigures") for one in captioned if type(one) is kind]
         found.append(Listing(title, rf'TOC \h \z \c "{sequence(kind, labels)}"', entries))
     return [listing for listing in found if listing.entries]
 

@@ -41,8 +41,7 @@ def cover(document: Document, pictures: Pictures) -> str:
     used_pt = sum(_height_pt(*line, area.width) for line in top + title + volume + date)
     used_pt += sum(
         max(
-            _height_pt("Signature", text, mm * MM - 6)
-            for text, mm in zip(pair, SIGNATURE_COLUMNS_MM[::2], strict=True)
+            _height_pt("Signature", text, mm * MM - 6) for text, mm in zip(pair, SIGNATURE_COLUMNS_MM[::2], strict=True)
         )
         for pair in page.signatures
     )
@@ -67,8 +66,7 @@ def _height_pt(style_id: str, text: str, width_pt: float) -> float:
 
 def _group(lines: list[Line], gap_pt: float) -> str:
     return "".join(
-        paragraph(style, run(text), "" if place else space_before(gap_pt))
-        for place, (style, text) in enumerate(lines)
+        paragraph(style, run(text), "" if place else space_before(gap_pt)) for place, (style, text) in enumerate(lines)
     )
 
 

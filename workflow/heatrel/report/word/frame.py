@@ -36,10 +36,7 @@ def frame_parts(document: Document) -> dict[str, str]:
 
 def _shrunk(text: str, size_pt: float, width_mm: float, height_mm: float) -> str:
     """A run in the largest type, up to this size, that fits a box."""
-    while (
-        size_pt > 4
-        and Styled(text).count_lines((width_mm - 0.6) * MM / size_pt) * size_pt * SINGLE > height_mm * MM
-    ):
+    while size_pt > 4 and Styled(text).count_lines((width_mm - 0.6) * MM / size_pt) * size_pt * SINGLE > height_mm * MM:
         size_pt -= 0.5
     return run(text, markup.font_size(size_pt))
 
@@ -96,9 +93,7 @@ def _title_block(document: Document, landscape: bool) -> str:
     heights_mm = (step, form.SHEET_LABEL_MM - step, 2 * step - form.SHEET_LABEL_MM, step)
     code_pt = small_pt * form.CODE_SCALE if page.code else small_pt
     code = _shrunk(page.code or form.running_title(page), code_pt, code_mm - 2, 3 * step - 1)
-    names = [
-        _shrunk(words, small_pt, mm, step) for words, mm in zip(labels.title_block, left_mm, strict=False)
-    ]
+    names = [_shrunk(words, small_pt, mm, step) for words, mm in zip(labels.title_block, left_mm, strict=False)]
     blank: list[str | None] = [""] * len(left_mm)
     # None continues the cell above.
     texts: list[list[str | None]] = [

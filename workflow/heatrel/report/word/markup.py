@@ -45,9 +45,7 @@ def font_size(size_pt: float) -> str:
 
 def paragraph_properties(*properties: str) -> str:
     """Elements, given in any order; empty ones are left out."""
-    ordered = sorted(
-        filter(None, properties), key=lambda xml: _PARAGRAPH_ORDER.index(re.split(r"\W", xml)[2])
-    )
+    ordered = sorted(filter(None, properties), key=lambda xml: _PARAGRAPH_ORDER.index(re.split(r"\W", xml)[2]))
     return f"<w:pPr>{''.join(ordered)}</w:pPr>"
 
 
@@ -79,15 +77,11 @@ def field(code: str, result: str) -> str:
     return field_start(code) + result + FIELD_END
 
 
-def table_start(
-    style: str, widths: Sequence[int], indent: int = 0, corner: tuple[int, int] | None = None
-) -> str:
+def table_start(style: str, widths: Sequence[int], indent: int = 0, corner: tuple[int, int] | None = None) -> str:
     """A table's opening, with fixed widths in twips. Given a `corner` on the sheet, it floats there."""
     floating = ""
     if corner:
-        floating = (
-            f'<w:tblpPr w:vertAnchor="page" w:horzAnchor="page" w:tblpX="{corner[0]}" w:tblpY="{corner[1]}"/>'
-        )
+        floating = f'<w:tblpPr w:vertAnchor="page" w:horzAnchor="page" w:tblpX="{corner[0]}" w:tblpY="{corner[1]}"/>'
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     return (
         f'<w:tbl><w:tblPr><w:tblStyle w:val="{style}"/>{floating}<w:tblW w:w="{sum(widths)}" w:type="dxa"/>'

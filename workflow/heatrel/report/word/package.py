@@ -39,9 +39,7 @@ class Pictures:
         self.names: dict[Path | bytes, str] = {}
         self._shown = 0
 
-    def add(
-        self, picture: Path | bytes, size_mm: tuple[float, float], description: str, kind: str = "png"
-    ) -> str:
+    def add(self, picture: Path | bytes, size_mm: tuple[float, float], description: str, kind: str = "png") -> str:
         """The run that shows a picture in the line."""
         name = self.names.setdefault(picture, f"image{len(self.names) + 1}.{kind}")
         self._shown += 1
@@ -114,12 +112,9 @@ def _content_types(kinds: Mapping[str, str]) -> str:
     own["/docProps/core.xml"] = "package.core-properties"
     return (
         f'<Types xmlns="{_OPEN_XML}/package/2006/content-types">'
+        + "".join(f'<Default Extension="{ending}" ContentType="{kind}"/>' for ending, kind in defaults.items())
         + "".join(
-            f'<Default Extension="{ending}" ContentType="{kind}"/>' for ending, kind in defaults.items()
-        )
-        + "".join(
-            f'<Override PartName="{name}" ContentType="{_CONTENT_TYPE}{kind}+xml"/>'
-            for name, kind in own.items()
+            f'<Override PartName="{name}" ContentType="{_CONTENT_TYPE}{kind}+xml"/>' for name, kind in own.items()
         )
         + "</Types>"
     )
@@ -127,18 +122,13 @@ def _content_types(kinds: Mapping[str, str]) -> str:
 
 def _relationships(kinds: Mapping[str, str]) -> str:
     """Each target is known by the stem of its name."""
-    listed = (
-        f'<Relationship Id="{Path(name).stem}" Type="{kind}" Target="{name}"/>'
-        for name, kind in kinds.items()
-    )
+    listed = (f'<Relationship Id="{Path(name).stem}" Type="{kind}" Target="{name}"/>' for name, kind in kinds.items())
     return f'<Relationships xmlns="{_OPEN_XML}/package/2006/relationships">{"".join(listed)}</Relationships>'
 
 
 def _properties(document: Document) -> str:
     # Word keeps no more than 255 characters of a property.
-    title, author = (
-        escaped(text[:255]) for text in (running_title(document.cover), document.cover.contractor)
-    )
+    title, author = (escaped(text[:255]) for text in (running_title(document.cover), document.cover.contractor))
     return (
         f'<cp:coreProperties xmlns:cp="{_OPEN_XML}/package/2006/metadata/core-properties"'
         f' xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>{title}</dc:title>'

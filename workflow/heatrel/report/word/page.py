@@ -54,8 +54,7 @@ def section(document: Document, sheet: Sheet) -> str:
     top, right, bottom, left = map(twips, _MARGINS_MM[document.frame, landscape])
     header, footer = map(twips, _HEADER_FOOTER_MM[document.frame])
     parts = "".join(
-        f'<w:{part}Reference w:type="default" r:id="{frame_part(part, sheet)}"/>'
-        for part in ("header", "footer")
+        f'<w:{part}Reference w:type="default" r:id="{frame_part(part, sheet)}"/>' for part in ("header", "footer")
     )
     return (
         f'<w:sectPr>{parts}<w:type w:val="nextPage"/>'

@@ -82,7 +82,8 @@ def estimated_pages(document: Document, blocks: Sequence[Placed]) -> dict[str, i
     for turn, listing in enumerate(listings(document)):
         pages.add(_lines(listing.title, "TOCHeading", area.width, True, BETWEEN_LISTS_PT * bool(turn)))
         for entry in listing.entries:
-            pages.add(_lines(entry.text, entry.style, area.width))
+            # The page number takes room on the last line.
+            pages.add(_lines(f"{entry.text} 00", entry.style, area.width))
     before = None
     for placed in blocks:
         if not before or placed.opens_part or placed.landscape != before.landscape:
@@ -103,9 +104,7 @@ def _slices(document: Document, placed: Placed, gap_pt: float) -> Iterator[_Slic
             yield from _lines(block.spans, "BodyText", width_pt, leads_in(block), gap_pt)
         case Items():
             for place, item in enumerate(block.items):
-                yield from _lines(
-                    (Span("– "), *item), "ListBullet", width_pt, before_pt=gap_pt * (place == 0)
-                )
+                yield from _lines((Span("– "), *item), "ListBullet", width_pt, before_pt=gap_pt * (place == 0))
         case Formula():
             tall = any(command in block.latex for command in ("frac", r"\sum", r"\prod"))
             yield _Slice(TALL_FORMULA_PT if tall else FORMULA_PT, bool(block.where))

@@ -79,20 +79,13 @@ STYLES = {
     "ListBullet": _text("List Bullet", 2, in_list(DASH_LIST)),
     "ListNumber": _text("List Number", 2),
     "Caption": ParagraphStyle("caption", before_pt=4, after_pt=10, align="center", more=("<w:keepLines/>",)),
-    "TableCaption": ParagraphStyle(
-        "Название таблицы", before_pt=9, after_pt=4, more=(KEEP_NEXT, "<w:keepLines/>")
-    ),
+    "TableCaption": ParagraphStyle("Название таблицы", before_pt=9, after_pt=4, more=(KEEP_NEXT, "<w:keepLines/>")),
     "Figure": ParagraphStyle("Рисунок", leading=SINGLE, before_pt=8, align="center", more=(KEEP_NEXT,)),
     "Formula": ParagraphStyle("Формула", leading=SINGLE, before_pt=6, after_pt=6, align="center"),
     "Where": ParagraphStyle("Пояснение к формуле", left_mm=8),
     "Note": ParagraphStyle("Примечание к таблице", 10, before_pt=4, after_pt=10),
-    **{
-        f"Cell{size}": ParagraphStyle(f"Текст таблицы {size}", size, SINGLE, align="center")
-        for size in TABLE_SIZES_PT
-    },
-    "TOCHeading": ParagraphStyle(
-        "TOC Heading", 15, after_pt=12, first_mm=INDENT_MM, bold=True, more=(KEEP_NEXT,)
-    ),
+    **{f"Cell{size}": ParagraphStyle(f"Текст таблицы {size}", size, SINGLE, align="center") for size in TABLE_SIZES_PT},
+    "TOCHeading": ParagraphStyle("TOC Heading", 15, after_pt=12, first_mm=INDENT_MM, bold=True, more=(KEEP_NEXT,)),
     "TOC1": ParagraphStyle("toc 1", before_pt=4, after_pt=2, bold=True, more=_LEADER),
     "TOC2": ParagraphStyle("toc 2", after_pt=2, left_mm=6, more=_LEADER),
     "TableofFigures": ParagraphStyle("table of figures", after_pt=2, more=_LEADER),
@@ -166,9 +159,7 @@ def _table_style(style_id: str, name: str, rule_pt: float, padding_pt: tuple[flo
 def numbering_xml(numbered_lists: int) -> str:
     """The content of numbering.xml. Each numbered list is a list of its own, to start again from 1."""
     headings = "".join(
-        _level(
-            depth, "decimal", ".".join(f"%{above + 1}" for above in range(depth + 1)), f"Heading{depth + 1}"
-        )
+        _level(depth, "decimal", ".".join(f"%{above + 1}" for above in range(depth + 1)), f"Heading{depth + 1}")
         for depth in range(HEADING_LEVELS)
     )
     kinds = {

@@ -70,9 +70,7 @@ def _header(table: Table, band: Band, widths: list[int], style: str, references:
     upper = lower = ""
     for name, places in groups:
         if name:
-            upper += head(
-                sum(widths[place] for place in places), run(name), f'<w:gridSpan w:val="{len(places)}"/>'
-            )
+            upper += head(sum(widths[place] for place in places), run(name), f'<w:gridSpan w:val="{len(places)}"/>')
             lower += "".join(head(widths[place], headings[place]) for place in places)
         else:
             upper += head(widths[places[0]], headings[places[0]], merged(first=True))
