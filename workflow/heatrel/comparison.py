@@ -28,9 +28,7 @@ def _volume(version: Assessed, templates: Path | None) -> Document:
         from heatrel.assess.pipeline import assess
 
         fresh = assess(version).results
-    stored = {
-        name: table for name, table in version.results.items() if set(fresh.get(name, ())) <= set(table)
-    }
+    stored = {name: table for name, table in version.results.items() if set(fresh.get(name, ())) <= set(table)}
     return compose(replace(version, results={**fresh, **stored}), templates)
 
 
@@ -40,7 +38,5 @@ def all_changes(
     """Every table of `tables.changes`."""
     old, new = _without_changes(old), _without_changes(new)
     tables = compare(old, new, store)
-    renamed = dict(
-        zip(tables["change_systems"]["old_system"], tables["change_systems"]["system"], strict=True)
-    )
+    renamed = dict(zip(tables["change_systems"]["old_system"], tables["change_systems"]["system"], strict=True))
     return tables | {"change_volume": revisions(_volume(old, templates), _volume(new, templates), renamed)}

@@ -1,4 +1,4 @@
-"""Reading an output folder, which this release or an earlier one wrote."""
+"""An output folder as stored data, which this release or an earlier one wrote."""
 
 import csv
 import hashlib
@@ -11,14 +11,14 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from heatrel.files import read_json
-from heatrel.folder import FORMAT_VERSION, MANIFEST
+from heatrel.files import files_digest, read_json, remove
+from heatrel.folder import FORMAT_VERSION, MANIFEST, WORK, publish
 from heatrel.messages import InputError, RunError
 from heatrel.project import Assessed
 from heatrel.settings import Settings
 from heatrel.tables.catalogue import column_kinds, result_tables
 from heatrel.tables.inputs import INPUTS
-from heatrel.tables.store import read_table, typed
+from heatrel.tables.store import read_table, typed, write_table
 
 # No other name in a manifest is ever opened, so none can lead out of the folder.
 _TABLE_NAME = re.compile(r"(results|snapshot)/([a-z0-9_]+)\.csv")
@@ -56,11 +56,11 @@ def _manifest(folder: Path) -> _Manifest:
     path = folder / MANIFEST
     if not folder.is_dir():
         raise InputError.of(
-            "no-folder", "there is no such output folder", "такой папки результатов нет", file=str(folder)
+            "no_folder", "there is no such output folder", "такой папки результатов нет", file=str(folder)
         )
     if not path.is_file():
         raise InputError.of(
-            "incomplete-folder",
+            "incomplete_folder",
             f"it has no {MANIFEST}, so it is not an output folder, or its build did not finish",
             f"в папке нет {MANIFEST}: это не папка результатов, либо расчёт не был завершён",
             file=str(folder),
@@ -69,7 +69,7 @@ def _manifest(folder: Path) -> _Manifest:
         data = read_json(path)
         if (version := data["format_version"]) > FORMAT_VERSION:
             raise InputError.of(
-                "newer-folder",
+                "newer_folder",
                 f"a newer heatrel wrote this folder: its format version is {version}, and this release reads "
                 f"up to {FORMAT_VERSION}; upgrade heatrel",
                 f"папка записана более новой версией heatrel: версия её формата {version}, а эта программа "
@@ -78,7 +78,7 @@ def _manifest(folder: Path) -> _Manifest:
             )
         return _Manifest.model_validate(data)
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise _refusal("damaged-folder", path, "the file is damaged", "файл повреждён") from None
+        raise _refusal("damaged_folder", path, "the file is damaged", "файл повреждён") from None
 
 
 def _settings(data: dict[str, Any], folder: Path) -> Settings:
@@ -89,9 +89,7 @@ def _settings(data: dict[str, Any], folder: Path) -> Settings:
         errors = failure.errors()
     if faulty := [error for error in errors if error["type"] != "extra_forbidden"]:
         key = ".".join(map(str, ("settings", *faulty[0]["loc"])))
-        raise _refusal(
-            "damaged-folder", folder / MANIFEST, f"{key} is not valid", f"недопустимое значение {key}"
-        )
+        raise _refusal("damaged_folder", folder / MANIFEST, f"{key} is not valid", f"недопустимое значение {key}")
     for *groups, last in (error["loc"] for error in errors):
         group: Any = data
         for name in groups:
@@ -104,13 +102,13 @@ def _content(path: Path, sha256: str) -> bytes:
     """A file as it was written. Git may have turned its line ends into CRLF since."""
     if not path.is_file():
         en, ru = "the folder is incomplete: this file is missing", "папка неполная: нет этого файла"
-        raise _refusal("incomplete-folder", path, en, ru)
+        raise _refusal("incomplete_folder", path, en, ru)
     content = path.read_bytes()
     for form in (content, content.replace(b"\r\n", b"\n")):
         if hashlib.sha256(form).hexdigest() == sha256:
             return form
     en = f"the file was changed after the build: it does not match {MANIFEST}"
-    raise _refusal("changed-folder", path, en, f"файл изменён после расчёта: он не соответствует {MANIFEST}")
+    raise _refusal("changed_folder", path, en, f"файл изменён после расчёта: он не соответствует {MANIFEST}")
 
 
 def _known_columns(content: bytes) -> bytes:
@@ -133,10 +131,10 @@ def _table(folder: Path, name: str, sha256: str) -> pd.DataFrame:
             copy.write_bytes(_known_columns(content))
             table = read_table(copy)
     except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
-        raise _refusal("damaged-folder", folder / name, "the file is damaged", "файл повреждён") from None
+        raise _refusal("damaged_folder", folder / name, "the file is damaged", "файл повреждён") from None
     if lacking := ", ".join(column for column in _NEEDED.get(name, ()) if column not in table):
         en, ru = f"the table lacks the columns {lacking}", f"в таблице нет столбцов {lacking}"
-        raise _refusal("incomplete-folder", folder / name, en, ru)
+        raise _refusal("incomplete_folder", folder / name, en, ru)
     return table
 
 
@@ -150,7 +148,7 @@ def read_folder(folder: Path) -> Assessed:
     settings = _settings(manifest.settings, folder)
     if lacking := ", ".join(name for name in _NEEDED if name not in manifest.files):
         en, ru = f"the folder is incomplete: it lacks {lacking}", f"папка неполная: в ней нет {lacking}"
-        raise _refusal("incomplete-folder", folder, en, ru)
+        raise _refusal("incomplete_folder", folder, en, ru)
     tables: dict[str, dict[str, pd.DataFrame]] = {"snapshot": {}, "results": {}}
     for name, sha256 in manifest.files.items():
         found = _TABLE_NAME.fullmatch(name)
@@ -161,3 +159,15 @@ def read_folder(folder: Path) -> Assessed:
         for name, table in INPUTS.items()
     }
     return Assessed(settings, inputs, tables["results"], manifest.inputs)
+
+
+def write_folder(assessed: Assessed, folder: Path) -> None:
+    """Store tables that were computed in memory as a new output folder, with no rendered files."""
+    files = {}
+    for group, tables in (("snapshot", assessed.inputs), ("results", assessed.results)):
+        for name, table in tables.items():
+            files[f"{group}/{name}.csv"] = path = folder / WORK / f"{group}-{name}.csv"
+            write_table(table, path)
+    description = {"settings": assessed.settings.as_data(), "inputs": dict(assessed.input_hashes)}
+    publish(folder, files, files_digest(files.values()), description)
+    remove(folder / WORK)

@@ -48,9 +48,7 @@ def _content(block: Block) -> Hashable:
         case Figure():
             # A difference in the last digits of a figure's data cannot be seen.
             data = DRAWING_JSON.dump_json(block.drawing).decode()
-            return block.caption, re.sub(
-                r"-?\d+\.\d{7,}(e-?\d+)?", lambda found: f"{float(found[0]):.6g}", data
-            )
+            return block.caption, re.sub(r"-?\d+\.\d{7,}(e-?\d+)?", lambda found: f"{float(found[0]):.6g}", data)
         case Formula():
             return block.latex, tuple(map(_words, block.where))
         case Heading():
@@ -85,9 +83,7 @@ def _sections(document: Document, renamed: Mapping[str, str]) -> dict[Hashable, 
 
 def _aligned(old: list[Block], new: list[Block]) -> Iterator[tuple[Block | None, Block | None]]:
     """The blocks of one section in pairs. A passage that stands in the place of another is its rewording."""
-    matcher = difflib.SequenceMatcher(
-        None, list(map(_identity, old)), list(map(_identity, new)), autojunk=False
-    )
+    matcher = difflib.SequenceMatcher(None, list(map(_identity, old)), list(map(_identity, new)), autojunk=False)
     for tag, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
         olds, news = old[old_start:old_stop], new[new_start:new_stop]
         if tag == "equal":

@@ -45,9 +45,7 @@ class _Subjects:
             rows = base_rows(results, f"{self.kind}s", year)
             names = zip(rows["system"].tolist(), rows[self.kind].tolist(), strict=True)
             known = dict(zip(names, rows[self.figure].tolist(), strict=True))
-        return np.array(
-            [known.get(name, np.nan) for name in (self.new if new_names else self.old)], dtype=float
-        )
+        return np.array([known.get(name, np.nan) for name in (self.new if new_names else self.old)], dtype=float)
 
 
 def _names(matching: Matching, kind: str, new: bool) -> list[Named]:
@@ -81,9 +79,7 @@ def _relaid_in_part(step: Step, before: Step) -> Stage:
         old = Study(before.project, dict(before.fitted), scenarios=("base",)).run([stock, alpha, rates])
         tables = rates(study)
         new = tables["rates"]
-        share = np.array(
-            [step.relaid_shares.get(key, 1) for key in zip(new["system"], new["section"], strict=True)]
-        )
+        share = np.array([step.relaid_shares.get(key, 1) for key in zip(new["system"], new["section"], strict=True)])
         failures = share * new["failures_per_year"] + (1 - share) * old.tables["rates"]["failures_per_year"]
         return tables | {"rates": new.assign(failures_per_year=failures)}
 
@@ -145,9 +141,7 @@ def explain(matching: Matching, store: OutageStore) -> Tables:
         parts, shift = _parts(old, own, new)
         shifts.append(shift)
         tables.append(
-            _explained(group).assign(
-                old_probability=old, new_probability=new, **dict(zip(PARTS, parts, strict=True))
-            )
+            _explained(group).assign(old_probability=old, new_probability=new, **dict(zip(PARTS, parts, strict=True)))
         )
     *systems, consumers, nodes = tables
     summary = {"old_year": matching.old_year, "new_year": matching.new_year, "joined_parts": " ".join(joined)}

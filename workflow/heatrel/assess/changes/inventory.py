@@ -99,9 +99,7 @@ def section_changes(matching: Matching) -> Iterator[Record]:
 def _attached_changes(matching: Matching, kind: str, matches: list[Match]) -> Iterator[Record]:
     """Changes of consumers, sources' outlets or valves."""
     compared = [name for name in USER_TABLES[f"{kind}s"].names if name not in (*_NAMES, kind)]
-    for match in (
-        matches if kind == "valve" else (seen for match in matches for seen in _in_service(matching, match))
-    ):
+    for match in matches if kind == "valve" else (seen for match in matches for seen in _in_service(matching, match)):
         if match.pairs:
             old, row = match.pairs[0]
             edits = differing(old, row, compared) | _moves(matching, old, row)

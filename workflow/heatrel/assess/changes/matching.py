@@ -109,9 +109,7 @@ class Matching:
                 self.nodes.get(name_of(valve, "node")),
                 self.of_section.get(name_of(valve, "section")),
             )
-            valve["place"] = (
-                next((row["section"] for row in match.new if node in ends(row)), "") if match else ""
-            )
+            valve["place"] = next((row["section"] for row in match.new if node in ends(row)), "") if match else ""
         for valve in new:
             valve["place"] = valve["section"]
         return self._by_clues(old, new, [("node", "place", "valve"), ("node", "place")])

@@ -129,9 +129,7 @@ class NodeMatch:
     def _by_unique(self, clue: Callable[[_Version, Named], Hashable], uncertain: bool = False) -> None:
         if len(self.nodes) < min(len(self._old.arms), len(self._new.arms)):
             old = grouped(self._old.arms, lambda node: clue(self._old, node))
-            self._add_all(
-                pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node))), uncertain
-            )
+            self._add_all(pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node))), uncertain)
 
     def _by_neighbours(self) -> None:
         """A node that lies between the same settled nodes, though its name and its pipes all changed."""
@@ -140,12 +138,8 @@ class NodeMatch:
             neighbours = frozenset(known(arm.far) for arm in version.arms[node])
             return neighbours if len(neighbours) > 1 and None not in neighbours else None
 
-        old = grouped(
-            self._old.arms.keys() - self.nodes, lambda node: around(self._old, node, self.nodes.get)
-        )
-        new = grouped(
-            self._new.arms.keys() - self._taken, lambda node: around(self._new, node, lambda far: far)
-        )
+        old = grouped(self._old.arms.keys() - self.nodes, lambda node: around(self._old, node, self.nodes.get))
+        new = grouped(self._new.arms.keys() - self._taken, lambda node: around(self._new, node, lambda far: far))
         self._add_all(sorted(pair_off(old, new)), uncertain=True)
 
     def _spread(self, firm: Sequence[_Clue], weak: Sequence[_Clue] = ()) -> None:
@@ -168,9 +162,7 @@ class NodeMatch:
     def _open_ends(
         version: _Version, node: Named, settled: Container[Named], clue: _Clue
     ) -> dict[Hashable, list[Named]]:
-        arms = grouped(
-            (arm for arm in version.arms[node] if arm.far not in settled), lambda arm: clue(version, arm)
-        )
+        arms = grouped((arm for arm in version.arms[node] if arm.far not in settled), lambda arm: clue(version, arm))
         return {key: list(dict.fromkeys(arm.far for arm in alike)) for key, alike in arms.items()}
 
     def _systems(self) -> dict[str, str]:

@@ -29,7 +29,7 @@ def measures_of(version: Assessed) -> list[Record]:
     return sorted(found, key=lambda row: row["year"])
 
 
-def _target(measure: Record) -> Hashable:
+def target(measure: Record) -> Hashable:
     """What a measure does, and to what, whatever its year."""
     if measure["action"] == "link":
         return "link", frozenset(ends(measure))
@@ -49,7 +49,7 @@ class _Progress:
             (row for row in added if serves(row, matching.new_year)), lambda row: frozenset(ends(row))
         )
         self._credited: set[Hashable] = set()
-        self.planned = grouped(measures_of(matching.new), _target)
+        self.planned = grouped(measures_of(matching.new), target)
 
     def renamed(self, measure: Record) -> Record:
         """An old measure in the new version's names, as far as it has them."""
@@ -81,9 +81,9 @@ class _Progress:
         if measure["action"] in ("link", "duplicate"):
             built = self._built.get(frozenset(map(self._matching.nodes.get, ends(measure))))
             return ("done", built.pop()["year_laid"]) if built else None
-        if _target(measure) in self._credited:
+        if target(measure) in self._credited:
             return None
-        self._credited.add(_target(measure))
+        self._credited.add(target(measure))
         return self._relaying(measure) if measure["action"] == "relay" else self._reserve(measure)
 
     def of(self, measure: Record) -> tuple[str, float | None]:
@@ -92,7 +92,7 @@ class _Progress:
         done = self._done(measure)
         match = self._matching.of_section.get(name_of(measure, "section"))
         gone = match is not None and not match.new  # its id may be another section's by now
-        again = [] if gone else self.planned.get(_target(self.renamed(measure)), [])
+        again = [] if gone else self.planned.get(target(self.renamed(measure)), [])
         if done:
             again[:] = [later for later in again if later["year"] != measure["year"]]
             return done
@@ -109,11 +109,9 @@ def measure_progress(matching: Matching) -> Iterator[Record]:
     for measure in measures_of(matching.old):
         if later or measure["scenario"] == "measures":
             renamed = progress.renamed(measure)
-            stays = any(row["year"] == measure["year"] for row in progress.planned.get(_target(renamed), ()))
+            stays = any(row["year"] == measure["year"] for row in progress.planned.get(target(renamed), ()))
             state, year = progress.of(measure)
             if later or not stays or state in ("done", "partly_done"):
                 yield renamed | {"progress": state, "new_year": year and int(year)}
-    for measure in (
-        row for rows in progress.planned.values() for row in rows if row["scenario"] == "measures"
-    ):
+    for measure in (row for rows in progress.planned.values() for row in rows if row["scenario"] == "measures"):
         yield measure | {"progress": "new", "new_year": measure["year"]}

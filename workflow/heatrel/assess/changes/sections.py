@@ -139,9 +139,7 @@ class _Matcher:
 
     def by_ends(self) -> None:
         news = grouped(self._new, lambda row: frozenset(ends(row)))
-        for key, olds in grouped(
-            self._old, lambda row: frozenset(map(self._nodes.nodes.get, ends(row)))
-        ).items():
+        for key, olds in grouped(self._old, lambda row: frozenset(map(self._nodes.nodes.get, ends(row)))).items():
             for old, new, doubt in _among_parallel(olds, news.get(key, [])):
                 self._add((old,), (new,), doubt)
 

@@ -36,9 +36,7 @@ class Step:
 
     def is_same_as(self, other: "Step") -> bool:
         def figures(step: Step) -> list[pd.DataFrame]:
-            tables = [
-                step.project.inputs[name].drop(columns=_UNUSED_COLUMNS, errors="ignore") for name in _USED
-            ]
+            tables = [step.project.inputs[name].drop(columns=_UNUSED_COLUMNS, errors="ignore") for name in _USED]
             return [*tables, *step.fitted.values()]
 
         own, theirs = (step.project.settings.model_dump(exclude=set(PRESENTATION)) for step in (self, other))
@@ -73,9 +71,7 @@ def _frozen(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
     return frozen
 
 
-def _step(
-    settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False
-) -> Step:
+def _step(settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False) -> Step:
     return Step(Project(settings, _frozen(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
 
 
@@ -108,9 +104,7 @@ def _relaid(matching: Matching, aged: Step) -> Step:
             row.update(year_laid=longest["year_laid"], failures=longest["failures"])
             shares[key] = total_m(pieces) / total_m(match.new)
         factors[key] = 1.0
-    project = Project(
-        aged.project.settings, {**aged.project.inputs, "sections": _table("sections", sections)}
-    )
+    project = Project(aged.project.settings, {**aged.project.inputs, "sections": _table("sections", sections)})
     return Step(project, _with_factors(aged.fitted, factors.items()), relaid_shares=shares)
 
 
@@ -193,9 +187,7 @@ def _corrected(matching: Matching, aged: Step) -> Step:
     """The new tables under the old settings. The years that the log covers go with the log."""
     old, new = matching.old, matching.new
     years = new.settings.statistics.model_dump(include={"first_year", "last_year"})
-    settings = aged.project.settings.model_copy(
-        update={"statistics": old.settings.statistics.model_copy(update=years)}
-    )
+    settings = aged.project.settings.model_copy(update={"statistics": old.settings.statistics.model_copy(update=years)})
     inputs = dict(new.inputs)
     if old.inputs["climate"].empty or new.inputs["climate"].empty:
         inputs["climate"] = old.inputs["climate"]  # the other version has its climate in the settings
@@ -206,8 +198,6 @@ def steps(matching: Matching) -> list[Step]:
     """The old version, and then one step for each of `tables.changes.PARTS`. The last is the new version."""
     old, new, years = matching.old, matching.new, [matching.new_year]
     start = _step(at_years(old.settings, [matching.old_year]), old.inputs, matching.old_year)
-    aged = _step(
-        at_years(old.settings, years, base_year=new.settings.base_year), old.inputs, matching.old_year
-    )
+    aged = _step(at_years(old.settings, years, base_year=new.settings.base_year), old.inputs, matching.old_year)
     end = _step(at_years(new.settings, years), new.inputs, matching.new_year, True)
     return [start, aged, _relaid(matching, aged), _rebuilt(matching, aged), _corrected(matching, aged), end]

@@ -1,0 +1,193 @@
+"""Next year's project, made from this year's. The old project is only read."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from heatrel.actualisation.config import write_config
+from heatrel.actualisation.remarks import reminders
+from heatrel.actualisation.tables import Inventory
+from heatrel.assess.changes.pairing import Record
+from heatrel.assess.changes.progress import measures_of
+from heatrel.files import replacing
+from heatrel.folder import MANIFEST, default_output
+from heatrel.ingest.load import load_project
+from heatrel.ingest.locate import beside
+from heatrel.messages import Finding, InputError, Text
+from heatrel.project import Assessed
+from heatrel.run import hash_inputs
+from heatrel.settings import PRESENTATION
+from heatrel.stored import read_folder, write_folder
+
+CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
+_LAST_YEAR = 2200
+
+
+@dataclass
+class Actualisation:
+    """`scheduled` holds the user's measures and those of the last computed plan, by year."""
+
+    config: Path
+    year: int
+    previous: Path | None = None
+    """The last outputs. Without any, the old project is computed into the new folder."""
+    notes: list[Text] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.project, self._findings = load_project(self.config, keep_disconnected=True)
+        if not (base_year := self.project.settings.base_year) < self.year < _LAST_YEAR:
+            raise InputError.of(
+                "bad_year",
+                f"--year must come after the project's base year, {base_year}, and before {_LAST_YEAR}",
+                f"--year должен быть позже базового года проекта ({base_year}) и раньше {_LAST_YEAR}",
+            )
+        self.scheduled = self._scheduled(self._last_outputs())
+
+    @property
+    def due(self) -> list[Record]:
+        return [measure for measure in self.scheduled if measure["year"] <= self.year]
+
+    def _last_outputs(self) -> Assessed | None:
+        """Several configs may share the default folder, so it is taken only if it is this project's."""
+        if self.previous is not None:
+            return read_folder(self.previous)
+        folder, own = default_output(self.config), self.project.settings
+        stored = read_folder(folder) if (folder / MANIFEST).exists() else None
+        if stored and (stored.settings.base_year, stored.settings.inputs) == (own.base_year, own.inputs):
+            self.previous = folder
+            return stored
+        return None
+
+    def _scheduled(self, stored: Assessed | None) -> list[Record]:
+        """A plan that was computed from other inputs may name sections that are gone, so it is not offered."""
+        settings, results = self.project.settings, {}
+        if stored:
+            ignored = set(PRESENTATION)
+            same = stored.settings.model_dump(exclude=ignored) == settings.model_dump(exclude=ignored)
+            if same and stored.input_hashes == hash_inputs(self.config, settings):
+                results = dict(stored.results)
+            else:
+                self.notes.append(
+                    Text(
+                        f"The project was edited after {self.previous} was built. Changes will be counted from "
+                        "that build, and its plan is not offered.",
+                        f"Проект изменён после расчёта, сохранённого в {self.previous}. Изменения будут "
+                        "отсчитываться от этого расчёта; мероприятия его плана не предлагаются.",
+                    )
+                )
+        return measures_of(Assessed(settings, self.project.inputs, results))
+
+    def moved_horizons(self) -> list[int]:
+        settings = self.project.settings
+        return [min(year + self.year - settings.base_year, _LAST_YEAR) for year in settings.horizons]
+
+    def _outcomes(self, inventory: Inventory, done: Sequence[Record]) -> list[tuple[Record, str]]:
+        """Carry out what was done, and leave the rest as the new table of measures."""
+        kept = inventory.carry_out(done)
+        outcomes = [(measure, "kept" if measure in kept else "done") for measure in done]
+        settled = {id(measure.get("planned", measure)) for measure in done}
+        left = [measure for measure in self.scheduled if id(measure) not in settled]
+        outcomes += [
+            (measure, "postponed" if measure["scenario"] == "measures" else "replanned")
+            for measure in left
+            if measure["year"] <= self.year
+        ]
+        # Left in the past, a measure that nobody confirmed would be computed as if it had been done.
+        rows = {measure["row"] for measure in left if measure["scenario"] == "measures"}
+        own = (row for row in inventory.rows["measures"] if row["row"] in rows)
+        inventory.rows["measures"] = [*kept, *(row | {"year": max(row["year"], self.year + 1)} for row in own)]
+        return outcomes
+
+    def _edits(self, folder: Path, horizons: list[int]) -> dict[tuple[str, ...], Any]:
+        settings = self.project.settings
+        previous = _relative(self.previous, folder) if self.previous else PREVIOUS
+        edits: dict[tuple[str, ...], Any] = {
+            ("inputs",): INPUTS,
+            ("base_year",): self.year,
+            ("horizons",): horizons,
+            ("previous",): previous,
+        }
+        resets = {
+            ("columns",): (settings.columns, {}),
+            ("title", "date"): (settings.title.date, ""),
+            ("report", "templates"): (settings.report.templates, TEMPLATES),
+        }
+        return edits | {keys: value for keys, (given, value) in resets.items() if given}
+
+    def _copy_templates(self, folder: Path, draft: Path) -> None:
+        if not (name := self.project.settings.report.templates):
+            return
+        source = beside(self.config, name)
+        if not source.is_dir() or folder.resolve().is_relative_to(source.resolve()):
+            raise InputError.of(
+                "no_such_path",
+                f"`report.templates`: {source} must be a folder, and must not hold the new project",
+                f"`report.templates`: {source} должен быть папкой, и нового проекта в ней быть не должно",
+                file=self.config.name,
+            )
+        shutil.copytree(source, draft / TEMPLATES, copy_function=shutil.copyfile)
+
+    def _compute_previous(self, folder: Path) -> None:
+        from heatrel.assess.pipeline import assess
+
+        assessed = assess(*load_project(self.config))
+        write_folder(replace(assessed, input_hashes=hash_inputs(self.config, assessed.settings)), folder)
+
+    def write(self, folder: Path, done: Sequence[Record], horizons: list[int]) -> list[tuple[Record, str]]:
+        """Make the new project, whole or not at all. Returns what became of each measure done or due."""
+        folder = folder.resolve()
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise InputError.of(
+                "folder_not_empty",
+                "it exists and is not an empty folder; nothing is ever overwritten, so name a new one",
+                "путь занят, и это не пустая папка; файлы не перезаписываются, укажите новую папку",
+                file=str(folder),
+            )
+        inventory = Inventory(self.project)
+        outcomes = self._outcomes(inventory, done)
+        with replacing(folder) as draft:
+            self._copy_templates(folder, draft)
+            inventory.write(draft / INPUTS, self.year)
+            if not write_config(self.config, self.project.settings, self._edits(folder, horizons), draft / CONFIG):
+                self.notes.append(
+                    Text(
+                        "The config is written anew, without its comments.",
+                        "Файл настроек записан заново, без комментариев.",
+                    )
+                )
+            _check(draft / CONFIG)
+            if self.previous is None:
+                self._compute_previous(draft / PREVIOUS)
+                self.notes.append(
+                    Text(
+                        f"The old project's outputs were not found, so it was computed into {folder / PREVIOUS}. "
+                        "If the issued ones are elsewhere, point `previous` at them.",
+                        f"Результаты прежнего проекта не найдены, поэтому он рассчитан в {folder / PREVIOUS}. "
+                        "Если выпущенные результаты лежат в другом месте, укажите их в `previous`.",
+                    )
+                )
+            if folder.exists():
+                folder.rmdir()
+        self.notes += reminders(self.project, self._findings, self.year)
+        return outcomes
+
+
+def _relative(path: Path, start: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), start)).as_posix()
+    except ValueError:  # it is on another drive
+        return path.resolve().as_posix()
+
+
+def _check(config: Path) -> None:
+    try:
+        load_project(config)
+    except InputError as error:
+        cause = Text(
+            "the new project would have these errors, so it is not written",
+            "в новом проекте были бы следующие ошибки, поэтому он не записан",
+        )
+        raise InputError([Finding("error", "not_actualised", cause), *error.findings]) from None

@@ -1,0 +1,67 @@
+"""Next year's config: the old text with a few values changed, so that its comments and order survive."""
+
+import contextlib
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from heatrel.files import write_bytes
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.encoding import decode
+from heatrel.ingest.log import Log
+from heatrel.messages import InputError
+from heatrel.settings import Settings
+
+Edits = Mapping[tuple[str, ...], Any]
+"""New values, by the keys that lead to them."""
+
+# Such a path is about to be replaced, and YAML would stumble on its backslashes.
+_WINDOWS_PATH = re.compile(r'\b(?:inputs|previous|templates): *"[^"\n]*"')
+
+
+def _flow(value: Any) -> str:
+    plain = isinstance(value, str) and re.fullmatch(r"(?!null$)[a-z./][\w./-]*", value)
+    return value if plain else json.dumps(value, ensure_ascii=False)
+
+
+def _last_character(node: yaml.Node) -> int:
+    """Where a value ends. A block's own end mark lies past the comments that follow it."""
+    if isinstance(node, yaml.CollectionNode) and not node.flow_style:
+        last = node.value[-1]
+        return _last_character(last[1] if isinstance(last, tuple) else last)
+    return int(node.end_mark.index)
+
+
+def _with_value(text: str, keys: tuple[str, ...], value: Any) -> str:
+    node = yaml.compose(text, yaml.SafeLoader)
+    for name in keys:
+        entry = next((entry for entry in node.value if entry[0].value == name), None)
+        if entry is None:
+            return f"{text.rstrip()}\n{name}: {_flow(value)}\n"
+        key, node = entry
+    return f"{text[: key.end_mark.index]}: {_flow(value)}{text[_last_character(node) :]}"
+
+
+def write_config(old: Path, settings: Settings, edits: Edits, new: Path) -> bool:
+    """Write the old config with the edits. Returns whether its text could be kept, and so its comments."""
+    data = settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
+    for (*groups, key), value in edits.items():
+        group = data
+        for name in groups:
+            group = group[name]
+        group[key] = value
+    text = decode(old.read_bytes(), Log()).replace("\r\n", "\n")
+    text = _WINDOWS_PATH.sub(lambda found: found[0].replace("\\", "/"), text)
+    # Anchors and the like can defeat an edit in place, so the result is read back and compared.
+    with contextlib.suppress(yaml.YAMLError, InputError):
+        for keys, value in edits.items():
+            text = _with_value(text, keys, value)
+        write_bytes(new, text.encode())
+        if load_settings(new) == Settings.model_validate(data):
+            return True
+    write_bytes(new, yaml.safe_dump(data, allow_unicode=True, sort_keys=False).encode())
+    return False

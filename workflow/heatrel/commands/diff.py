@@ -1,0 +1,75 @@
+"""`heatrel diff`: what changed between two output folders, and why."""
+
+import argparse
+import json
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from heatrel.messages import Lang, Text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from heatrel.project import Assessed
+
+TABLES, PDF = "changes", "changes.pdf"
+_HELP = {
+    "old": Text("the earlier output folder", "папка прежних результатов"),
+    "new": Text("the later one", "папка новых результатов"),
+    "output": Text(
+        "where to write changes.pdf and changes/; NEW_DIR if omitted",
+        "куда записать changes.pdf и changes/; по умолчанию NEW_DIR",
+    ),
+    "json": Text("print every table as JSON, in place of the summary", "вывести все таблицы в JSON вместо сводки"),
+    "no_pdf": Text("write the tables alone", "записать только таблицы"),
+}
+
+
+def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
+    parser.add_argument("old", type=Path, metavar="OLD_DIR", help=_HELP["old"](lang))
+    parser.add_argument("new", type=Path, metavar="NEW_DIR", help=_HELP["new"](lang))
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help=_HELP["output"](lang))
+    parser.add_argument("--json", action="store_true", help=_HELP["json"](lang))
+    parser.add_argument("--no-pdf", action="store_true", help=_HELP["no_pdf"](lang))
+
+
+def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Path) -> None:
+    from heatrel.report.changes import compose_changes
+    from heatrel.report.pdf import write_pdf
+
+    with tempfile.TemporaryDirectory() as scratch:
+        write_pdf(compose_changes(new, tables), target, Path(scratch) / "figures", Path(scratch) / "pages")
+
+
+def run(args: argparse.Namespace) -> int:
+    from heatrel.assess.changes.pairing import records
+    from heatrel.commands.diff_summary import summary_lines
+    from heatrel.comparison import all_changes
+    from heatrel.report.chapters.changes import anything_changed
+    from heatrel.report.pdf import pango_problem
+    from heatrel.stored import read_folder
+    from heatrel.tables.changes import PREFIX
+    from heatrel.tables.store import write_table
+
+    old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
+    tables = all_changes(old, new)
+    # The PDF of an earlier comparison must not stay beside these tables.
+    (output / PDF).unlink(missing_ok=True)
+    for name, table in tables.items():
+        write_table(table, output / TABLES / f"{name.removeprefix(PREFIX)}.csv")
+    written = [output / TABLES]
+    if problem := None if args.no_pdf else pango_problem():
+        print(Text(f"{PDF} is not written: ", f"{PDF} не создан: ")(args.lang) + problem(args.lang), file=sys.stderr)
+    elif not args.no_pdf:
+        _write_pdf(new, tables, output / PDF)
+        written.append(output / PDF)
+    if args.json:
+        data = {name.removeprefix(PREFIX): records(table) for name, table in tables.items()}
+        whole = {"changed": anything_changed(tables), **data, "summary": data["summary"][0]}
+        print(json.dumps(whole, ensure_ascii=False, indent=2))
+    else:
+        print(*summary_lines(tables, args.lang), *written, sep="\n")
+    return 0

@@ -1,0 +1,184 @@
+"""Selections from the tables of changes, for the chapter on them."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+import pandas as pd
+
+from heatrel.report import russian
+from heatrel.settings import Norms
+from heatrel.tables.changes import PARTS
+from heatrel.tables.inputs import USER_TABLES
+
+Tables = Mapping[str, pd.DataFrame]
+Row = dict[Any, Any]
+
+_LISTS = ("change_sections", "change_objects", "change_settings", "change_verdicts", "change_measures")
+_EDIT = re.compile(r"(\w+): (.*?) → (.*)")
+_NUMBER = re.compile(r"-?\d+\.\d+(e-?\d+)?|-\d+")
+_OPENING_WORDS = 5
+
+
+def anything_changed(results: Tables) -> bool:
+    moved = (results[name][list(PARTS)].to_numpy().any() for name in ("change_systems", "change_consumers"))
+    return any(moved) or any(len(results[name]) for name in _LISTS)
+
+
+def signed(value: float, digits: int) -> str:
+    """A change with its sign. One too small for these decimals is not shown as none."""
+    if value == 0:
+        return "0"
+    text = russian.fixed(value, digits) if round(value, digits) else russian.sci(value, 1)
+    return f"+{text}" if value > 0 else text
+
+
+def explained(rows: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """Rows of parts, with the parts and their sum `total` as text."""
+    rows = rows.assign(total=rows["new_probability"] - rows["old_probability"])
+    return rows.assign(**{name: [signed(value, digits) for value in rows[name]] for name in (*PARTS, "total")})
+
+
+def moved(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that some cause moved, the most moved first."""
+    size = rows[list(PARTS)].abs().sum(axis=1).round(12)
+    return rows.loc[size[size > 1e-9].sort_values(ascending=False, kind="stable").index]
+
+
+def directions(rows: pd.DataFrame) -> tuple[int, int]:
+    """How many probabilities fell, and how many rose."""
+    change = rows["new_probability"] - rows["old_probability"]
+    return int((change < -1e-9).sum()), int((change > 1e-9).sum())
+
+
+def main_cause(row: Row) -> str:
+    """The greatest part that acts in the direction of the whole change."""
+    sign = 1 if row["new_probability"] >= row["old_probability"] else -1
+    return max(PARTS, key=lambda part: sign * row[part])
+
+
+def waterfall(row: Row, digits: int) -> dict[str, list[Any]]:
+    """The bars' `starts`, `ends` and `notes`: the parts, and then the whole change."""
+    levels = list(accumulate((row[part] for part in PARTS), initial=row["old_probability"]))
+    changes = [*(row[part] for part in PARTS), row["new_probability"] - row["old_probability"]]
+    return {
+        "starts": [*levels[:-1], row["old_probability"]],
+        "ends": [*levels[1:], row["new_probability"]],
+        "notes": [signed(change, digits) for change in changes],
+    }
+
+
+def as_printed(value: str, words: Mapping[str, str]) -> str:
+    """A stored value with a decimal comma, or in Russian if it is one of `words`."""
+    return russian.num(float(value), 9) if _NUMBER.fullmatch(value) else words.get(value, value)
+
+
+def _edits(lines: str, table: str, words: Mapping[str, str]) -> str:
+    columns = {column.name: column for column in USER_TABLES[table].columns} if table in USER_TABLES else {}
+    said = []
+    for found in filter(None, map(_EDIT.fullmatch, lines.split("\n"))):
+        name, *values = found.groups()
+        column = columns.get(name)
+        if column is None or column.kind != "text" or column.choices:
+            values = [as_printed(value, {**words, **(column.choices if column else {})}) for value in values]
+        heading = column.ru if column else words[name]
+        said.append(f"{heading[0].lower()}{heading[1:]}: {values[0] or words['']} → {values[1] or words['']}")
+    return "; ".join(said)
+
+
+def in_words(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
+    """Rows of changed sections or objects, with their edits and the names of tables in Russian."""
+    said = rows.to_dict("records")
+    for row in said:
+        row["edits"] = _edits(row["edits"], f"{row.get('object', 'section')}s", words)
+        if row.get("object") == "table":
+            row.update(name=USER_TABLES[row["new_id"] or row["old_id"]].ru, old_id="", new_id="")
+    return said
+
+
+def settings_in_words(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
+    """The title page's own text is left as it was typed."""
+    return [
+        row
+        | {
+            name: as_printed(row[name], words)
+            for name in ("old_setting", "new_setting")
+            if not row["setting"].startswith("title.")
+        }
+        for row in rows.to_dict("records")
+    ]
+
+
+def section_totals(rows: pd.DataFrame, kinds: Sequence[str]) -> list[Row]:
+    """The count and length of each kind of change. A section that was split counts once."""
+    totals = []
+    for kind in kinds:
+        own = rows[rows["change"] == kind]
+        count = len(own.drop_duplicates(["old_system", "old_section"])) if kind == "split" else len(own)
+        if count:
+            totals.append({"change": kind, "count": count, "length_m": own["length_m"].sum()})
+    return totals
+
+
+def ordered(rows: pd.DataFrame, column: str, values: Sequence[str]) -> pd.DataFrame:
+    """The rows that have one of these values, in the order of the values."""
+    rank = rows[column].map({value: place for place, value in enumerate(values)}).dropna()
+    return rows.loc[rank.sort_values(kind="stable").index]
+
+
+def counts(rows: pd.DataFrame, column: str) -> dict[str, int]:
+    return dict(Counter(rows[column].tolist()))
+
+
+def distinct_forecasts(rows: pd.DataFrame) -> pd.DataFrame:
+    """A scenario in which nothing was due yet repeats the one before it, and is left out."""
+    rows = rows.drop_duplicates(["system", "forecast_probability", "forecast_failures"])
+    return ordered(rows, "system", list(rows["system"].unique()))
+
+
+def flipped(rows: pd.DataFrame, objects: Mapping[str, str], norms: Norms, digits: int) -> list[Row]:
+    """Flipped verdicts with `subject` and `years`, and each figure printed against its own norm."""
+    said = rows.to_dict("records")
+    for row in said:
+        name = "" if row["object"] == "system" else row["new_id"]
+        row["subject"] = " ".join(filter(None, (objects[row["object"]], name, row["name"] and f"({row['name']})")))
+        row["years"] = " → ".join(map(str, dict.fromkeys((row["old_year"], row["new_year"]))))
+        for key in ("old_figure", "new_figure"):
+            norm = getattr(norms, row["indicator"], None)
+            row[key] = russian.prob(row[key], norm, digits) if norm else russian.fixed(row[key], 1)
+    return said
+
+
+def placed(measures: pd.DataFrame) -> list[Row]:
+    """Measures with `subject`: the source, or the section and its ends. A new one had no earlier year."""
+    said = measures.to_dict("records")
+    for row in said:
+        ends = " – ".join(filter(None, (row["from_node"], row["to_node"])))
+        row["subject"] = row["source"] or ": ".join(filter(None, (row["section"], ends)))
+        row["year"] = None if row["progress"] == "new" else row["year"]
+    return said
+
+
+def _opening(passage: str) -> str:
+    return russian.quoted(" ".join(passage.split(" ")[:_OPENING_WORDS]).rstrip(",.;:…") + "…")
+
+
+def revised_sections(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
+    """A row for each section of the volume, with what changed in it. `words` mark what was added or removed."""
+    sections: dict[tuple[str, str], dict[str, list[str]]] = {}
+    for row in rows.to_dict("records"):
+        own = sections.setdefault((row["heading_number"], row["heading"]), {"table": [], "figure": [], "text": []})
+        number, mark = row["new_number"] or row["old_number"], words.get(f"{row['block']} {row['change']}", "{}")
+        name = _opening(row["caption"]) if row["block"] == "text" else number
+        own.get(row["block"], own["text"]).append(mark.replace("{}", name))
+    return [
+        {
+            "heading": " ".join(filter(None, heading)),
+            "table": ", ".join(own["table"]),
+            "figure": ", ".join(own["figure"]),
+            "text": russian.listed(own["text"], limit=3),
+        }
+        for heading, own in sections.items()
+    ]
