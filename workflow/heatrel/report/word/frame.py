@@ -28,7 +28,7 @@ def frame_parts(document: Document) -> dict[str, str]:
         elif sheet != "cover":
             width_mm = text_area(document.frame, landscape).width / MM
             title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
-            header = paragraph("Header", title, f"<w:pBdr>{markup.borders(['bottom'], RULE_PT)}</w:pBdr>")
+            header = paragraph("Header", title, f"<w:pBdr>{markup.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
             footer = paragraph("Footer", _PAGE_NUMBER)
         parts |= {frame_part("header", sheet): header, frame_part("footer", sheet): footer}
     return parts

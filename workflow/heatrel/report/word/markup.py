@@ -105,7 +105,7 @@ def merged(first: bool) -> str:
     return '<w:vMerge w:val="restart"/>' if first else "<w:vMerge/>"
 
 
-def borders(sides: Sequence[str], width_pt: float) -> str:
+def borders(sides: Sequence[str], width_pt: float, gap_pt: int = 0) -> str:
     """Rules on these sides, to be named in the order top, left, bottom, right, insideH, insideV."""
-    rule = f'w:val="single" w:sz="{round(8 * width_pt)}" w:space="0" w:color="auto"'
+    rule = f'w:val="single" w:sz="{round(8 * width_pt)}" w:space="{gap_pt}" w:color="auto"'
     return "".join(f"<w:{side} {rule}/>" for side in sides)
