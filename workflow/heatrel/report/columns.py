@@ -98,9 +98,7 @@ def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", 
     chosen = list(_flat(columns))
     frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
     cells = [column.cells(frame) for column in chosen] if len(frame) else []
-    failing = [
-        (row, place) for place, column in enumerate(chosen) if cells for row in column.failing_rows(frame)
-    ]
+    failing = [(row, place) for place, column in enumerate(chosen) if cells for row in column.failing_rows(frame)]
     return Table(
         id="",
         number="",

@@ -64,9 +64,7 @@ def _compose(
     library: Library, name: str, context: Mapping[str, Any], cover: Cover, frame: Literal["gost", "plain"]
 ) -> Document:
     draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
-    sandbox.globals.update(
-        {**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context}
-    )
+    sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
     try:
         text = sandbox.get_template(name).render()
     except RunError:
@@ -79,17 +77,13 @@ def _compose(
             cause = f"{type(error).__name__}: {cause}"
         raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
     library.refuse_misnamed()
-    labels = {
-        field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]
-    }
+    labels = {field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]}
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=draft.parts(text, words["labels"]["appendix"]),
         frame=frame,
         stylesheet=library.text("style.css"),
-        labels=Labels(
-            **{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}
-        ),
+        labels=Labels(**{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}),
     )
 
 

@@ -131,9 +131,7 @@ class Draft:
 
     def formula(self, id: str, caller: Callable[[], str]) -> str:
         """The body is a line of LaTeX, then a line for each symbol."""
-        first, *lines = [
-            line.strip() for line in caller().replace(markup.NOTHING, "").splitlines() if line.strip()
-        ]
+        first, *lines = [line.strip() for line in caller().replace(markup.NOTHING, "").splitlines() if line.strip()]
         latex = markup.unmask(first.replace(markup.mask(","), "{,}"))
         if self._library.is_own(_calling_line().file):
             _check_latex(latex)

@@ -67,9 +67,7 @@ class Library(jinja2.BaseLoader):
             )
         self.own = {name: folder / name for name in _names(folder)} if folder else {}
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
-        self._files = (
-            self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
-        )
+        self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
         self._used: set[str] = set()
 
     def is_own(self, file: str) -> bool:

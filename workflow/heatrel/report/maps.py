@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.report.drawings import Layer, Marks, NetworkMap
+from heatrel.report.figures.layout import snug
 from heatrel.report.markup import as_typed
 from heatrel.report.view import System
 
@@ -36,7 +37,7 @@ def system_map(
     zoom: bool = False,
     height_mm: float = 140,
 ) -> NetworkMap:
-    """With `value_label`, each section shows the probability at its less reliable end."""
+    """With `value_label`, each section shows the probability at its less reliable end. `height_mm` is the most."""
     sections = system.at("sections", scenario, year)
     codes, names = pd.factorize(sections[["from_node", "to_node"]].to_numpy().ravel())
     nodes, ends, ids = pd.Index(names), codes.reshape(-1, 2), pd.Index(sections["section"])
@@ -52,7 +53,7 @@ def system_map(
         Marks(as_typed(label), _places(nodes, own), style)
         for label, style, own in [(source_label, "source", source_nodes), *marks]
     )
-    return NetworkMap(
+    network = NetworkMap(
         nodes=tuple(nodes),
         edges=tuple(map(tuple, ends.tolist())),
         **_coordinates(system, nodes),
@@ -65,3 +66,4 @@ def system_map(
         zoom=bool(zoom),
         height_mm=height_mm,
     )
+    return snug(network)

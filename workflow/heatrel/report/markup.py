@@ -32,9 +32,7 @@ _DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹]"
 _UNIT = r"(?:[км]?м|ч|°C|Гкал|год[ау]?|лет)\b|1/"
 # A line never starts with a dash, a unit or a reference's number, and never ends with "№".
 _TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<={_DIGIT}) (?={_UNIT})")
-_SPACE_BEFORE_STOP = re.compile(
-    rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))"
-)
+_SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))")
 _NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
 _SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-zα-ω]+)|(.)")
 

@@ -4,10 +4,11 @@ import importlib
 import inspect
 import pkgutil
 from pathlib import PurePath
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from jinja2.runtime import Context, Macro
 from jinja2.sandbox import SandboxedEnvironment
 from pydantic import BaseModel
@@ -56,6 +57,22 @@ def _printed(value: Any) -> str:
     return mask(russian.num(value) if isinstance(value, float) else str(value)) or NOTHING
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling the templates takes longer than running them on a town, so a process does it once."""
+
+    def __init__(self) -> None:
+        self._code: dict[tuple[str, str], CodeType | None] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._code.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key, bucket.checksum] = bucket.code
+
+
+_COMPILED = _Compiled()
+
+
 class Sandbox(SandboxedEnvironment):
     def __init__(self, loader: jinja2.BaseLoader) -> None:
         super().__init__(
@@ -67,6 +84,7 @@ class Sandbox(SandboxedEnvironment):
             lstrip_blocks=True,
             keep_trailing_newline=True,
             auto_reload=False,
+            bytecode_cache=_COMPILED,
         )
         # The same inputs must give the same volume.
         del self.globals["lipsum"], self.filters["random"]
@@ -88,4 +106,4 @@ class Sandbox(SandboxedEnvironment):
     def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
         """What a macro prints is its author's Markdown, with the data in it masked already."""
         result = super().call(context, function, *args, **kwargs)
-        return Written(result.strip()) if isinstance(function, Macro) else result
+        return Written(result.strip(f" \t\n{NOTHING}")) if isinstance(function, Macro) else result

@@ -25,11 +25,7 @@ def consumer_scenarios(system: System) -> list[str]:
     """The scenarios in which the consumers' rows differ from those of the scenario before."""
     kept, last = [], None
     for scenario in system.scenarios:
-        own = (
-            pick(system.results["consumers"], scenario=scenario)
-            .drop(columns="scenario")
-            .reset_index(drop=True)
-        )
+        own = pick(system.results["consumers"], scenario=scenario).drop(columns="scenario").reset_index(drop=True)
         if len(own) and not own.equals(last):
             kept.append(scenario)
         last = own
@@ -61,8 +57,7 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
     return {
         "severity": first["severity"],
-        "file": ", ".join(filter(None, (_file_name(first["file"]), first["sheet"])))
-        or (table.ru if table else ""),
+        "file": ", ".join(filter(None, (_file_name(first["file"]), first["sheet"]))) or (table.ru if table else ""),
         "rows": _row_ranges(finding["row"] for finding in findings),
         "column": heading,
         "message": message[:1].upper() + message[1:],
@@ -113,18 +108,11 @@ def settings_in_force(assessed: Assessed) -> list[dict[str, str]]:
     data = assessed.settings.as_data()
     data["method"]["isolation"] = assessed.isolation
     unused = {"hydraulics", "failure_scenarios"} if assessed.settings.method.name == "path" else set()
-    return [
-        entry
-        for key, value in data.items()
-        if key not in _LEFT_OUT | unused
-        for entry in _entries(key, value)
-    ]
+    return [entry for key, value in data.items() if key not in _LEFT_OUT | unused for entry in _entries(key, value)]
 
 
 def hashes(assessed: Assessed) -> list[dict[str, str]]:
-    return [
-        {"file": _file_name(name), "hash": value} for name, value in sorted(assessed.input_hashes.items())
-    ]
+    return [{"file": _file_name(name), "hash": value} for name, value in sorted(assessed.input_hashes.items())]
 
 
 def version() -> str:

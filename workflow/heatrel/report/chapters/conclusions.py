@@ -48,7 +48,5 @@ def greatest_underdelivery(assessed: Assessed, column: str, count: int) -> pd.Da
 
 def total_underdelivery(assessed: Assessed, scenario: str, column: str) -> list[tuple[int, float]]:
     """The sum over the systems that have a figure, year by year."""
-    sums = (
-        pick(assessed.results["systems"], scenario=scenario).groupby("year")[column].sum(min_count=1).dropna()
-    )
+    sums = pick(assessed.results["systems"], scenario=scenario).groupby("year")[column].sum(min_count=1).dropna()
     return list(zip(sums.index.tolist(), sums.tolist(), strict=True))

@@ -70,9 +70,7 @@ def _breakdown(sections: pd.DataFrame, groups: Any, names: Any, total: str) -> p
     return _with_total(sums.assign(group=[names[key] for key in sums.index]), list(sums.columns), group=total)
 
 
-def _by_bounds(
-    sections: pd.DataFrame, values: pd.Series, bounds: Sequence[int], words: dict[str, str]
-) -> pd.DataFrame:
+def _by_bounds(sections: pd.DataFrame, values: pd.Series, bounds: Sequence[int], words: dict[str, str]) -> pd.DataFrame:
     """Classes that include their upper bound."""
     names = [f"{words['up_to']} {bounds[1]}"]
     names += [f"{words['over']} {low} {words['up_to']} {high}" for low, high in pairwise(bounds[1:])]
@@ -81,9 +79,7 @@ def _by_bounds(
 
 
 def by_age(sections: pd.DataFrame, words: dict[str, str]) -> pd.DataFrame:
-    return _by_bounds(
-        sections, sections["age_years"], range(0, _OLDEST_GROUP_YEARS + 1, _AGE_STEP_YEARS), words
-    )
+    return _by_bounds(sections, sections["age_years"], range(0, _OLDEST_GROUP_YEARS + 1, _AGE_STEP_YEARS), words)
 
 
 def by_diameter(sections: pd.DataFrame, words: dict[str, str]) -> pd.DataFrame:

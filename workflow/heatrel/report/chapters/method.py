@@ -28,9 +28,7 @@ class InForce:
 
 def _coefficients(assessed: Assessed) -> list[dict[str, Any]]:
     repair = assessed.settings.method.repair
-    layings = {
-        laying: repair.coefficients(laying) for laying in assessed.results["sections"]["laying"].unique()
-    }
+    layings = {laying: repair.coefficients(laying) for laying in assessed.results["sections"]["laying"].unique()}
     special = {laying: own for laying, own in sorted(layings.items()) if own != repair.default}
     rest = {"": repair.default} if len(special) < len(layings) else {}
     return [{"laying": laying, **own.model_dump()} for laying, own in (special | rest).items()]

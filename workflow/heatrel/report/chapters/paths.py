@@ -56,14 +56,9 @@ def _steps(system: System) -> pd.DataFrame:
     sections = system.results["sections"].rename(columns={"probability": "own_probability"})
     steps = pick(system.results["paths"], scenario=system.scenarios)
     steps = steps.assign(
-        **{
-            k: steps.get(k, steps["meets_norm"])
-            for k in ("probability_meets_norm", "availability_meets_norm")
-        }
+        **{k: steps.get(k, steps["meets_norm"]) for k in ("probability_meets_norm", "availability_meets_norm")}
     )
-    steps = steps.merge(
-        sections.drop(columns=["system", "from_node", "to_node"]), on=[*_STATE, "section"], how="left"
-    )
+    steps = steps.merge(sections.drop(columns=["system", "from_node", "to_node"]), on=[*_STATE, "section"], how="left")
     counts = system.inputs["sections"].drop_duplicates("section").set_index("section")["failures"]
     return steps.assign(failures=steps["section"].map(counts))
 
@@ -77,9 +72,7 @@ def paths_of(system: System) -> list[HeatPath]:
         route = pick(steps, scenario=steps["scenario"].iloc[0], year=steps["year"].iloc[0])
         rerouted = steps["section"].nunique() > len(route)
         key = f"{system.key}-p{number}"
-        found.append(
-            HeatPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted)
-        )
+        found.append(HeatPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted))
     return found
 
 

@@ -34,9 +34,7 @@ def changing_scenarios(system: System, *columns: str) -> list[str]:
 
 def located(system: System) -> bool:
     """Whether every node has coordinates."""
-    return bool(
-        system.results["nodes"]["node"].isin(system.inputs["nodes"].dropna(subset=["x", "y"])["node"]).all()
-    )
+    return bool(system.results["nodes"]["node"].isin(system.inputs["nodes"].dropna(subset=["x", "y"])["node"]).all())
 
 
 def worst_state(system: System, scenario: str) -> dict[Any, Any]:
@@ -74,9 +72,7 @@ class Worked:
 def _with_weaker_end(sections: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
     """Adds the probability and the verdict of each section's less reliable end."""
     judged = nodes.set_index(["year", "node"])
-    one, other = (
-        judged.reindex(pd.MultiIndex.from_frame(sections[["year", end]])) for end in ("from_node", "to_node")
-    )
+    one, other = (judged.reindex(pd.MultiIndex.from_frame(sections[["year", end]])) for end in ("from_node", "to_node"))
     return sections.assign(
         node_probability=np.minimum(one["probability"].to_numpy(), other["probability"].to_numpy()),
         node_meets_norm=one["meets_norm"].to_numpy() & other["meets_norm"].to_numpy(),
@@ -94,6 +90,4 @@ def worked_sections(system: System, sections_in_volume: int) -> Worked:
     for row in rows(exposure[exposure["section"].isin(sections["section"])]):
         by_section.setdefault(row["section"], []).append(row)
     tables = [(row, by_section[row["section"]]) for row in rows(sections) if row["section"] in by_section]
-    return Worked(
-        sections, everything, tables, [name for name in sections["section"] if name not in by_section]
-    )
+    return Worked(sections, everything, tables, [name for name in sections["section"] if name not in by_section])

@@ -39,8 +39,4 @@ def outstanding(systems: Sequence[System], flag: str = "meets_norm") -> list[Sys
 def failing(systems: Sequence[System], scenario: str, flag: str = "meets_norm") -> list[System]:
     """The systems that fail a norm at some horizon. A scenario that never ran is the same as the base."""
     courses = ((system, system.course(scenario)) for system in systems)
-    return [
-        system
-        for system, course in courses
-        if not (course if len(course) else system.course("base"))[flag].all()
-    ]
+    return [system for system, course in courses if not (course if len(course) else system.course("base"))[flag].all()]

@@ -1,0 +1,126 @@
+"""Faults that published volumes have, and that this one cannot."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.report.compose import compose
+from heatrel.report.document import Paragraph, Table, plain
+from heatrel.report.view import pick, systems_of
+from heatrel.resources import examples
+from tests.helpers import pipe, project_of, write_project
+from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
+
+CENTRAL = "Центральный район"
+SOURCES = [{"source": "К", "node": "a"}]
+
+
+def central_key(assessed):
+    return next(system.key for system in systems_of(assessed) if system.name == CENTRAL)
+
+
+@pytest.mark.parametrize("name", examples())
+def test_numbers_and_references_are_right_in_every_example(volume, name):
+    proofread(volume(name))
+
+
+def test_each_section_has_a_table_of_its_own_figures(assessed, volume):
+    results = assessed("kyshtym").results
+    sections = pick(results["sections"], scenario="base", year=2012).set_index("section")
+    tables = {
+        found[1]: table
+        for table in blocks(volume("kyshtym"), Table)
+        if (found := re.match(r"Расчёт участка (\d+) ", table.caption))
+    }
+    assert sorted(tables) == sorted(sections.index)
+    for name, table in tables.items():
+        *shares, total = map(value, cells(table, "Доля опасных отказов"))
+        assert shares == pytest.approx(pick(results["exposure"], section=name)["share"].tolist(), abs=1e-6)
+        assert total == pytest.approx(sum(shares), abs=1e-5)
+        assert value(cells(table, "ВБР")[-1]) == pytest.approx(sections["probability"][name], abs=1e-6)
+
+
+def test_a_figure_has_one_value_in_every_chapter(assessed):
+    """Changed in the results, it changes everywhere, and the old value stays nowhere."""
+    kyshtym = assessed("kyshtym")
+    systems = kyshtym.results["systems"].copy()
+    chosen = (systems["system"] == CENTRAL) & (systems["year"] == 2012)
+    systems.loc[chosen, "system_probability"] = 0.1234
+    before = text_of(compose(kyshtym))
+    after = text_of(compose(replace(kyshtym, results={**kyshtym.results, "systems": systems})))
+    assert before.count("0,2291") > 3
+    assert after == before.replace("0,2291", "0,1234")
+
+
+def test_the_network_is_the_series_product_and_fails_the_norm(assessed, volume):
+    summary = block(volume("kyshtym"), "verdicts")
+    row = cells(summary, "Система").index(CENTRAL)
+    column = summary.rows[row].index("0,7715")
+    assert plain(summary.columns[column].heading) == "2012"
+    assert (row, column) in summary.failing
+    assert re.search(
+        r"тепловой сети составляет 0,7715 в 2012 году и [^;]*; норматив 0,9 не выполняется\.",
+        chapter(volume("kyshtym"), CENTRAL),
+    )
+
+
+def test_the_weakest_section_never_stands_alone(volume):
+    document = volume("kyshtym-as-published")
+    for title in ("Аннотация", CENTRAL):
+        assert "0,9658" in chapter(document, title)
+        assert "0,7715" in chapter(document, title)
+    assert f"норматив тепловой сети не выполняется в системе «{CENTRAL}»" in chapter(document, "Выводы")
+
+
+def test_verdicts_are_read_from_the_results_and_not_worked_out_again(assessed):
+    kyshtym = assessed("kyshtym")
+    passed = kyshtym.results["systems"].assign(network_meets_norm=True)
+    document = compose(replace(kyshtym, results={**kyshtym.results, "systems": passed}))
+    assert re.search(r"тепловой сети составляет 0,7715[^;]*; норматив 0,9 выполняется\.", chapter(document, CENTRAL))
+
+
+@pytest.mark.parametrize("name", ["kyshtym", "arkhangelsk"])
+def test_marked_cells_are_exactly_those_under_the_norm(volume, name):
+    tables = [table for table in blocks(volume(name), Table) if table.id.startswith("steps-")]
+    assert any(table.failing for table in tables)
+    for table in tables:
+        columns = [place for place, column in enumerate(table.columns) if column.group.startswith("ВБР")]
+        under = [(n, place) for n, row in enumerate(table.rows) for place in columns if value(row[place]) < 0.9]
+        assert list(table.failing) == under
+        for place in columns:
+            along = [value(row[place]) for row in table.rows]
+            assert along == sorted(along, reverse=True)
+
+
+@pytest.mark.parametrize("name", ["kyshtym", "rings"])
+def test_a_failure_probability_is_never_set_against_the_norm(volume, name):
+    sentences = [s for found in blocks(volume(name), Paragraph) for s in plain(found.spans).split(". ")]
+    against_norm = [sentence for sentence in sentences if re.search(r"норматив 0,\d", sentence)]
+    assert against_norm
+    assert not [sentence for sentence in against_norm if re.search(r"ероятност\w+ отказа", sentence)]
+
+
+@pytest.mark.parametrize(("cap", "said"), [(25, False), (None, True), (45, True)])
+def test_a_lifted_age_cap_is_said(cap, said):
+    settings = {"method": {"name": "path", "rate": {"age_cap": cap}}}
+    document = compose(assess(project_of(settings, sections=[pipe(1, "a", "b", year_laid=1981)], sources=SOURCES)))
+    assert ("участки старше 25 лет" in chapter(document, "Методика")) == said
+    assert ("ограничение срока" in chapter(document, "Замечания")) == said
+    assert cells(block(document, "verdicts"), "ВБР сети (норматив 0,9)") != ["0,0000"]
+
+
+def test_hourly_rates_carry_their_unit_and_a_power_of_ten(volume):
+    inventory = block(volume("volzhsky"), "inventory-s1-p1")
+    assert cells(inventory, "λ, 1/(км·ч)")[0] == "2,26·10⁻⁵"
+    assert cells(block(volume("volzhsky"), "rates-s1-p1"), "Интенсивность отказов, 1/(км·год) 2023")[0] == "0,198"
+
+
+def test_millimetres_under_a_heading_in_metres_are_printed_in_metres_with_a_remark(tmp_path):
+    sections = [pipe(1, "a", "b", diameter_m=300), pipe(2, "b", "c", diameter_m=150)]
+    document = compose(assess(*load_project(write_project(tmp_path, {}, sections=sections, sources=SOURCES))))
+    assert cells(block(document, "inventory-s1-p1"), "Диаметр, м") == ["0,300", "0,150"]
+    assert "Миллиметры" in chapter(document, "Замечания")
+    assert tmp_path.name not in text_of(document)

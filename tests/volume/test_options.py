@@ -1,0 +1,177 @@
+"""The volume for every method, option and gap in the data."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.mathtext import MathTextParser
+
+from benchmarks.city import write_city
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.report.compose import compose
+from heatrel.report.document import Figure, Formula, Heading, Table
+from heatrel.settings import Report
+from tests.helpers import pipe, project_of, random_tables, write_project
+from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
+
+SOURCES = [{"source": "К", "node": "a"}]
+
+
+def with_detail(assessed, detail):
+    return replace(assessed, settings=assessed.settings.model_copy(update={"report": Report(detail=detail)}))
+
+
+def random_system(rng, name, last_year):
+    def chance(share=0.5):
+        return rng.random() < share
+
+    tables = random_tables(
+        rng, int(rng.integers(3, 10)), int(rng.integers(3)), int(rng.integers(1, 3)), rng.choice([0, 0.4])
+    )
+    sections, far = tables["sections"], tables["consumers"][-1]["node"]
+    for section in sections:
+        section |= {"failures": int(rng.integers(4)), "laying": rng.choice(["", "channel", "overground"])}
+        section["repair_h"] = 70 if chance(0.1) else None
+    for source in tables["sources"] if chance() else []:
+        source |= {"capacity_gcal_h": 30, "backup_power": chance(), "backup_water": chance(), "backup_fuel": True}
+    for consumer in tables["consumers"]:
+        consumer["category"] = int(rng.integers(1, 4)) if chance(0.3) else None
+    if chance(0.4):
+        sections.append(pipe("new", far, "later", year_laid=last_year, from_year=last_year, failures=0))
+        tables["consumers"].append({"consumer": "new", "node": "later", "heating_gcal_h": 1, "from_year": last_year})
+        far = "later"
+    measures = [
+        {"action": "relay", "section": "1"},
+        {"action": "duplicate", "section": "2"},
+        {"action": "link", "from_node": "n0", "to_node": "n2", "length_m": 50, "diameter_m": 0.3},
+        {"action": "backup_source", "source": tables["sources"][0]["source"]},
+    ]
+    tables["measures"] = [measure | {"year": last_year} for measure in measures if chance(0.25)]
+    tables["paths"] = [{"path": "Главный", "to_node": far}] if chance() else []
+    if chance(0.3):
+        tables["consumers"] = []
+    return {table: [row | {"system": name} for row in rows] for table, rows in tables.items()}
+
+
+def random_project(seed):
+    rng = np.random.default_rng(seed)
+
+    def one_of(*options):
+        return options[rng.integers(len(options))]
+
+    horizons = one_of([2026], [2026, 2031], [2030, 2035], list(range(2026, 2032)))
+    systems = [random_system(rng, f"С{number}", horizons[-1]) for number in range(one_of(1, 1, 2, 2, 7))]
+    method = {
+        "name": ("path", "markov")[seed % 2],
+        "rate": {
+            "model": one_of("ageing", "observed", "fitted", "blended"),
+            "age_cap": one_of(25, None),
+            "initial_per_km_year": one_of(0.01, 0.1, 1),
+        },
+        "repair": {"spacing": one_of("valves", "section"), "overground": one_of(None, {"offset_h": 1})},
+        "isolation": one_of(None, "section", "chamber"),
+        "exposure": one_of("weighted", "full"),
+        "network": one_of("worst_route", "all_sections", "weakest_section"),
+        "underdelivery": one_of("network", "system"),
+    }
+    settings = {
+        "horizons": horizons,
+        "method": method,
+        "norms": one_of({}, {"network": 0.95, "availability": 0.999}),
+        "plan": {"actions": ["relay"] if one_of(False, True) and len(systems) == 1 else []},
+        "report": {"detail": ("auto", "full", "summary")[seed % 3]},
+    }
+    return project_of(settings, **{name: [row for own in systems for row in own[name]] for name in systems[0]})
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_mix_of_options_and_data_composes(seed):
+    proofread(compose(assess(random_project(seed))))
+
+
+def test_only_the_formulas_in_force_are_printed(volume):
+    path, markov = ({found.id for found in blocks(volume(name), Formula)} for name in ("kyshtym", "rings"))
+    assert {"exposure", "observed", "underdelivery-bound"} <= path - markov
+    assert {"states", "availability", "head-loss"} <= markov - path
+    assert "1 -" in block(volume("kyshtym"), "exposure").latex
+    assert "1 -" not in block(volume("arkhangelsk"), "exposure").latex
+    assert "head-loss" not in {found.id for found in blocks(volume("volzhsky"), Formula)}
+    for name in ("kyshtym", "arkhangelsk", "rings"):
+        for formula in blocks(volume(name), Formula):
+            assert MathTextParser("path").parse(f"${formula.latex}$").width > 0
+
+
+def test_every_consumer_and_section_is_printed_with_horizons_as_columns(assessed, volume):
+    results, document = assessed("rings").results, volume("rings")
+    consumers, sections = (block(document, f"appendix-{name}-s1-base") for name in ("consumers", "sections"))
+    for year, own in results["consumers"].groupby("year"):
+        assert cells(consumers, "Потребитель") == own["consumer"].tolist()
+        for heading, column, error in [
+            ("ВБР", "probability", 1e-4),
+            ("Коэффициент готовности", "availability", 1e-5),
+            ("Недоотпуск, Гкал", "underdelivery_gcal", 1e-4),
+        ]:
+            printed = list(map(value, cells(consumers, f"{heading} {year}")))
+            assert printed == pytest.approx(own[column].tolist(), abs=error)
+    for year, own in results["sections"].groupby("year"):
+        printed = list(map(value, cells(sections, f"Вероятность состояния отказа {year}")))
+        assert printed == pytest.approx(own["state_probability"].tolist(), rel=5e-3)
+
+
+def test_detail_decides_which_sections_are_worked_through():
+    branches = [pipe(number, "a", f"n{number}") for number in range(1, 302)]
+    paths = [{"path": "П", "to_node": "n7"}]
+    done = assess(project_of({"method": {"name": "path"}}, sections=branches, sources=SOURCES, paths=paths))
+    for detail, count in [("full", 301), ("auto", 1), ("summary", 0)]:
+        tables = blocks(compose(with_detail(done, detail)), Table)
+        assert sum(table.caption.startswith("Расчёт участка") for table in tables) == count
+        assert any(table.id.startswith("appendix-sections") for table in tables) == (detail != "summary")
+
+
+def test_what_is_missing_and_what_was_assumed_is_said(volume):
+    document = volume("arkhangelsk")
+    assert "Перечень потребителей не предоставлен" in chapter(document, "Исходные данные")
+    assert "принята равной нормативу 0,97" in chapter(document, "Система теплоснабжения")
+    assert "схема условная" in chapter(document, "Система теплоснабжения")
+    assert "не рассчитан" in chapter(document, "Недоотпуск")
+    assert "схема условная" not in text_of(volume("rings"))
+
+
+def test_broken_categories_are_flagged():
+    sections = [pipe(1, "a", "b"), pipe(2, "b", "c", repair_h=60)]
+    consumers = [
+        {"consumer": name, "node": node, "heating_gcal_h": 1, "category": category}
+        for name, node, category in [("больница", "b", 1), ("дом", "b", 2), ("дальний", "c", 2), ("склад", "c", 3)]
+    ]
+    document = compose(assess(project_of({}, sections=sections, sources=SOURCES, consumers=consumers)))
+    assert cells(block(document, "category-consumers-s1"), "Потребитель") == ["больница", "дальний"]
+    assert "у 2 потребителей" in chapter(document, "Рекомендации")
+
+
+def test_what_was_excluded_is_listed(tmp_path):
+    sections = [pipe(1, "a", "b"), pipe("остров", "x", "y")]
+    config = write_project(tmp_path, {"on_disconnected": "exclude"}, sections=sections, sources=SOURCES)
+    done = replace(assess(*load_project(config)), input_hashes={str(tmp_path / "sections.csv"): "ab" * 32})
+    document = compose(done)
+    assert "остров" in str(block(document, "excluded").rows)
+    assert block(document, "hashes").rows == [["sections.csv", "ab" * 32]]
+    assert ["on_disconnected", "exclude"] in block(document, "settings").rows
+    assert not re.search(re.escape(tmp_path.name), text_of(document))
+
+
+def test_an_edit_in_one_of_many_systems_leaves_the_others_parts_as_they_are(tmp_path):
+    project, _ = load_project(write_city(tmp_path, sections=480, systems=8))
+    sections = project.inputs["sections"].copy()
+    sections.loc[sections["system"] == sections["system"].iloc[0], "length_m"] *= 1.01
+    before = compose(assess(project))
+    after = compose(assess(replace(project, inputs={**project.inputs, "sections": sections})))
+    proofread(before)
+    own = [
+        old == new
+        for old, new in zip(before.parts, after.parts, strict=True)
+        if any(isinstance(found, Heading) and found.text.startswith("Система") for found in old.blocks[:2])
+    ]
+    assert (len(own), own.count(False)) == (3 * 8, 3)
+    assert len(blocks(before, Figure)) <= 8 * 8 + 8

@@ -1,0 +1,94 @@
+"""The Kyshtym volume, printed and read back."""
+
+import re
+from collections import defaultdict
+
+import pdfplumber
+import pypdfium2
+import pytest
+
+from heatrel.report.document import Figure, Heading, Table
+from heatrel.report.pdf import write_pdf
+from heatrel.report.view import pick
+from tests.volume.proofreading import block, blocks, value
+
+MM = 72 / 25.4
+
+
+def squeezed(text):
+    return re.sub(r"[\s\x02\ufffe-]", "", text)
+
+
+@pytest.fixture(scope="module")
+def pdf(volume, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("kyshtym")
+    write_pdf(volume("kyshtym"), folder / "volume.pdf", folder / "figures", folder / "pages")
+    return folder / "volume.pdf"
+
+
+@pytest.fixture(scope="module")
+def pages(pdf):
+    return [page.get_textpage().get_text_range().replace("\u00a0", " ") for page in pypdfium2.PdfDocument(pdf)]
+
+
+@pytest.fixture(scope="module")
+def front(pages):
+    """The number of pages before the first chapter."""
+    return next(number for number, text in enumerate(pages) if "Оценена надёжность" in text)
+
+
+def printed_rows(pdf, pages, front, table):
+    """A table's rows as the rules on its pages bound them, by their first cell."""
+    caption = re.compile(rf"(Таблица|Продолжение таблицы) {re.escape(table.number)}(?!\d)")
+    numbers = [number for number, text in enumerate(pages, 1) if number > front and caption.search(text)]
+    rows = defaultdict(list)
+    with pdfplumber.open(pdf, pages=numbers) as opened:
+        for page in opened.pages:
+            inside = page.crop((22 * MM, 8 * MM, page.width - 7 * MM, page.height - 22 * MM))
+            for row in (row for found in inside.extract_tables() for row in found):
+                if len(row) == len(table.columns):
+                    rows[(row[0] or "").replace("\n", " ")].append(row)
+    return rows
+
+
+def test_consumers_figures_equal_the_result_table(assessed, volume, pdf, pages, front):
+    table = next(found for found in blocks(volume("kyshtym"), Table) if found.id.startswith("appendix-consumers"))
+    rows = printed_rows(pdf, pages, front, table)
+    for place, year in enumerate((2012, 2017)):
+        own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=year)
+        for first, column, error in [(4, "probability", 1e-4), (6, "underdelivery_gcal", 0.051)]:
+            printed = [value(rows[consumer][0][first + place]) for consumer in own["consumer"]]
+            assert printed == pytest.approx(own[column].tolist(), abs=error)
+
+
+def test_a_paths_figures_equal_the_result_table(assessed, volume, pdf, pages, front):
+    rows = printed_rows(pdf, pages, front, block(volume("kyshtym"), "steps-s2-p1-base"))
+    steps = pick(assessed("kyshtym").results["paths"], scenario="base", year=2012, path="Тепломагистраль № 1")
+    steps = pick(steps, system="Центральный район")
+    printed = [next(row[5] for row in rows[step.section] if row[1] == step.node) for step in steps.itertuples()]
+    assert list(map(value, printed)) == pytest.approx(steps["probability"].tolist(), abs=1e-4)
+    assert printed[-1] == "0,7715"
+
+
+def test_every_reference_has_its_caption(pages, front):
+    text = " ".join(" ".join(pages[front:]).split())
+    for stem, word in [("таблиц", "Таблица"), ("рисун", "Рисунок")]:
+        referred = set(re.findall(rf"{stem}\w+ (\w+\.\d+)", text))
+        assert len(referred) > 20
+        assert referred <= set(re.findall(rf"{word} (\w+\.\d+) –", text))
+
+
+def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
+    document = volume("kyshtym")
+    listed, body = squeezed("".join(pages[:front])), list(map(squeezed, pages))
+    titles = [found.title for found in blocks(document, Heading) if found.level <= 2]
+    for title in map(squeezed, titles + list(map(document.labels.caption, blocks(document, Table | Figure)))):
+        (number,) = (number for number, text in enumerate(body, 1) if number > front and title in text)
+        assert re.search(rf"{re.escape(title)}\.*{number}", listed), title
+
+
+def test_nothing_runs_past_the_frame(pdf):
+    for page in pypdfium2.PdfDocument(pdf):
+        text, width = page.get_textpage(), page.get_width()
+        boxes = [text.get_rect(index) for index in range(text.count_rects())]
+        assert max(right for _, _, right, _ in boxes) < width - 5 * MM
