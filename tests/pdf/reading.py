@@ -54,9 +54,7 @@ class Page:
     @cached_property
     def tables(self):
         """Found from the rules on the page."""
-        found = self.body.extract_tables(
-            {"vertical_strategy": "lines_strict", "horizontal_strategy": "lines_strict"}
-        )
+        found = self.body.extract_tables({"vertical_strategy": "lines_strict", "horizontal_strategy": "lines_strict"})
         return [[[(cell or "").replace("\n", " ") for cell in row] for row in rows] for rows in found]
 
 

@@ -98,9 +98,7 @@ def volume(**options):
             Items(((Span(SENTENCE),), (Span("второй пункт."),))),
             Items(((Span("первый шаг;"),), (Span("второй шаг."),)), numbered=True),
             Heading("h1.1", 2, "1.1", "Исходные данные"),
-            sections(
-                "1.1", 6, failing=((1, 4), (2, 5)), totals=(5,), note=(Span("Выделены значения ниже нормы."),)
-            ),
+            sections("1.1", 6, failing=((1, 4), (2, 5)), totals=(5,), note=(Span("Выделены значения ниже нормы."),)),
             paragraph("На рисунке ", Span("1.1", target="f1.1"), " показан путь."),
             figure("1.1"),
         ],
@@ -111,9 +109,7 @@ def volume(**options):
             Heading("h2.1", 2, "2.1", "Широкая таблица"),
             Heading("h2.1.1", 3, "2.1.1", "Участки"),
             Heading("h2.1.1.1", 4, "2.1.1.1", "По годам"),
-            paragraph(
-                "См. раздел ", Span("1.1", target="h1.1"), " и формулу ", Span("(1.1)", target="e1"), "."
-            ),
+            paragraph("См. раздел ", Span("1.1", target="h1.1"), " и формулу ", Span("(1.1)", target="e1"), "."),
             sections("2.2", 45, columns=18),
             paragraph(SENTENCE * 12),
             figure("2.1", 200),

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from pypdf import PdfReader
 
-from heatrel.report.document import DOCUMENT_JSON
+from heatrel.report.document import DOCUMENT_JSON, Figure, Part
+from heatrel.report.document_file import read_document, write_document
+from heatrel.report.drawings import NetworkMap
 from heatrel.report.pdf import cache_stems, lay_out, merge, write_pdf
 from tests.pdf import samples
 
@@ -44,9 +46,7 @@ def test_bytes_depend_on_neither_shards_nor_process_nor_folder(tmp_path):
     (other / "document.json").write_bytes(DOCUMENT_JSON.dump_json(document))
     environment = os.environ | {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo", "SOURCE_DATE_EPOCH": "86400"}
     for needs_weasyprint in ("True", "False"):
-        run = subprocess.run(
-            [sys.executable, "-c", ELSEWHERE], cwd=other, env=environment, capture_output=True
-        )
+        run = subprocess.run([sys.executable, "-c", ELSEWHERE], cwd=other, env=environment, capture_output=True)
         assert (run.stdout.decode().strip(), run.stderr) == (needs_weasyprint, b"")
         assert (other / "volume.pdf").read_bytes() == (tmp_path / "volume.pdf").read_bytes()
 
@@ -87,3 +87,15 @@ def test_fonts_are_stored_once_however_many_parts_there_are(tmp_path):
         return len({font.idnum for page in pages for font in page["/Resources"]["/Font"].values()})
 
     assert fonts(6) == fonts(1)
+
+
+def test_a_document_comes_back_from_its_file_with_one_copy_of_a_network(tmp_path):
+    network = NetworkMap(("ТЭЦ", "ТК-1"), ((0, 1),), (0.0, 1.5), (0.0, 2.5))
+    maps = [Figure(f"m{value}", "1", "Схема\n\nсети", replace(network, values=(value,))) for value in (0.5, 0.9)]
+    volume = samples.volume(stylesheet="p {\n\n}")
+    document = replace(volume, parts=(*volume.parts, Part(()), Part(tuple(maps))))
+    write_document(document, tmp_path / "document.jsonl")
+    read = read_document(tmp_path / "document.jsonl")
+    assert read == document
+    first, second = read.parts[-1].blocks
+    assert first.drawing.edges is second.drawing.edges

@@ -60,9 +60,7 @@ def test_a_few_rules_restyle_the_prose_the_tables_and_the_frame(tmp_path):
     assert letter(page, "Г")["non_stroking_color"] == letter(contents, "С")["non_stroking_color"] == (0, 0, 1)
     assert letter(page, "П")["size"] == pytest.approx(12)
     assert letter(page, "Ю")["size"] == pytest.approx(11)
-    assert {(line["stroking_color"], round(line["linewidth"], 2)) for line in page.body.lines} == {
-        ((1, 0, 0), 0.9)
-    }
+    assert {(line["stroking_color"], round(line["linewidth"], 2)) for line in page.body.lines} == {((1, 0, 0), 0.9)}
     assert min(line["x0"] for line in page.body.lines) == pytest.approx(40 * MM, abs=0.01)
     assert (1, 1, 0) in [rect["non_stroking_color"] for rect in page.body.rects]
     assert {line["stroking_color"] for line in page.whole.lines} == {(1, 0, 0), (0, 1, 0)}

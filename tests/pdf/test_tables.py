@@ -22,9 +22,7 @@ def test_random_chapters_keep_every_cell_and_strand_nothing(seed, tmp_path):
     draw, blocks, tables = random.Random(seed), [], {}
     for number in (f"1.{index}" for index in range(1, 9)):
         note = (Span(f"Примечание к таблице {number}"),) * draw.randrange(2)
-        table = samples.sections(
-            number, draw.choice([1, 3, 9, 17, 30]), draw.choice([3, 5, 5, 17]), note=note
-        )
+        table = samples.sections(number, draw.choice([1, 3, 9, 17, 30]), draw.choice([3, 5, 5, 17]), note=note)
         tables[number] = table
         blocks += [Heading(f"s{number}", 3, number, "Заголовок")] * draw.randrange(2)
         blocks += [samples.paragraph(samples.SENTENCE * draw.randrange(1, 5))] * draw.randrange(2)
@@ -32,9 +30,7 @@ def test_random_chapters_keep_every_cell_and_strand_nothing(seed, tmp_path):
 
     read = {number: [] for number in tables}
     for page in body_pages(blocks, tmp_path, frame=["gost", "plain"][seed % 2]):
-        captions = [
-            m.groups() for line in page.lines if (m := re.match(r"(Таблица|Продолжение таблицы) (\S+)", line))
-        ]
+        captions = [m.groups() for line in page.lines if (m := re.match(r"(Таблица|Продолжение таблицы) (\S+)", line))]
         for (word, number), (head, *rows) in zip(captions, page.tables, strict=True):
             assert (word == "Таблица") == (not read[number])
             assert head == [column.heading[0].text for column in tables[number].columns]
@@ -90,9 +86,7 @@ def test_a_table_without_rows_prints_its_header(tmp_path):
 
 
 def test_failing_cells_are_bold_on_grey(tmp_path):
-    [page] = body_pages(
-        [samples.table("1.1", [["0,95", "0,77"], ["0,91", "0,99"]], failing=((0, 1),))], tmp_path
-    )
+    [page] = body_pages([samples.table("1.1", [["0,95", "0,77"], ["0,91", "0,99"]], failing=((0, 1),))], tmp_path)
     [grey] = [rect for rect in page.body.rects if max(rect["non_stroking_color"]) < 0.9]
     cell = page.body.crop((grey["x0"], grey["top"] + 4, grey["x1"], grey["bottom"] - 4))
     assert cell.extract_text() == "0,77"

@@ -3,6 +3,9 @@
 The libraries that do the work are imported only when there is work to do.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from heatrel.messages import RunError
@@ -14,9 +17,21 @@ from heatrel.report.pdf.sheets import Entry, entries
 __all__ = ["cache_stems", "lay_out", "merge", "pango_problem", "write_pdf"]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
-PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 80, 25, 8, 0.012, 200
+PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 40
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """By default, Python's collector takes a tenth of the time going over the boxes of a layout."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, 2)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
 def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: int) -> None:
     """Lay out one shard's share of the parts and draw its share of the figures, unless they are cached.
 
@@ -24,9 +39,7 @@ def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: 
     """
     parts = entries(document, pages)
     blocks = (block for part in document.parts for block in part.blocks)
-    drawn = list(
-        {drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values()
-    )
+    drawn = list({drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values())
     owners = _share([_cost(part) for part, _ in parts], len(drawn), shards)
     _fill(document, [job for job, owner in zip(parts, owners, strict=False) if owner == shard])
     for figure, owner in zip(drawn, owners[len(parts) :], strict=True):
@@ -34,6 +47,7 @@ def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: 
             _figure_pdf(figure, figures)
 
 
+@_seldom_collecting()
 def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
     """Bind the volume, after laying out and drawing whatever the caches lack."""
     from heatrel.report.pdf.volume import bind
@@ -55,9 +69,7 @@ def cache_stems(document: Document) -> set[str]:
 
 def _cost(part: Part | None) -> float:
     return PART_COST + sum(
-        TABLE_COST + CELL_COST * len(block.rows) * len(block.columns)
-        if isinstance(block, Table)
-        else BLOCK_COST
+        TABLE_COST + CELL_COST * len(block.rows) * len(block.columns) if isinstance(block, Table) else BLOCK_COST
         for block in (part.blocks if part else ())
     )
 

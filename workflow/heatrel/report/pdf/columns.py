@@ -102,9 +102,7 @@ def _share(needs: list[Needs], room_em: float) -> list[float]:
 
 
 def _needs(table: Table, style: Style) -> list[Needs]:
-    marked: list[set[str]] = [
-        {table.rows[row][column] for row in table.totals} for column in range(len(table.columns))
-    ]
+    marked: list[set[str]] = [{table.rows[row][column] for row in table.totals} for column in range(len(table.columns))]
     for row, column in table.failing:
         marked[column].add(table.rows[row][column])
     needs = []

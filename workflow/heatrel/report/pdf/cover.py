@@ -22,9 +22,7 @@ def cover_pages(document: Document, typesetter: Typesetter, area: Box) -> list[P
 
     def pages(spare: float, scale: float) -> list[ProsePage]:
         gaps = [spare * share for share in GAP_SHARES]
-        return typesetter.lay_out(
-            markup.cover(document.cover, document.labels, gaps, scale), document.frame, False
-        )
+        return typesetter.lay_out(markup.cover(document.cover, document.labels, gaps, scale), document.frame, False)
 
     if document.cover.logo:
         _check_logo(document.cover.logo)

@@ -57,9 +57,7 @@ class Flow:
 
     def add_part(self, part: Part) -> None:
         blocks = part.blocks
-        fits = {
-            i: fit_table(block, self._style) for i, block in enumerate(blocks) if isinstance(block, Table)
-        }
+        fits = {i: fit_table(block, self._style) for i, block in enumerate(blocks) if isinstance(block, Table)}
         turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, self._style)
         for index in self._order(blocks, turned):
             block = blocks[index]
@@ -104,9 +102,7 @@ class Flow:
         look = self._style.formula
         outline = typeset(formula, look, self._area.width - 2 * FORMULA_NUMBER_EM * look.size)
         self._slots[index] = outline
-        self._waiting.append(
-            markup.formula(formula, index, max(outline.height, look.line_height), self._labels)
-        )
+        self._waiting.append(markup.formula(formula, index, max(outline.height, look.line_height), self._labels))
 
     def _figure_heights(self, figure: Figure) -> tuple[float, float]:
         """Of the drawing, shrunk if the page cannot hold it, and roughly of its caption and margins."""
@@ -159,9 +155,7 @@ class Flow:
             self._sheets.append(Sheet(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
         top = area.top if below is None else below + look.line_height
         words = f"{self._labels.continued} {table.number}"
-        lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(
-            area.width / look.size
-        )
+        lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(area.width / look.size)
         box = Box(area.left, top, area.width, len(lines) * look.line_height)
         self._pen.write(lines, box, look)
         return box.bottom + look.margin_bottom
@@ -190,9 +184,7 @@ class Flow:
             box = page.places.get(markup.slot_id(index))
             if box and isinstance(content, Figure):
                 width = box.height * WIDTH_MM / content.drawing.height_mm
-                sheet.figures.append(
-                    (index, Box(box.left + (box.width - width) / 2, box.top, width, box.height))
-                )
+                sheet.figures.append((index, Box(box.left + (box.width - width) / 2, box.top, width, box.height)))
             elif box and isinstance(content, Outline):
                 sheet.layers.append(("drawn", self._pen.begin(self._landscape)))
                 draw_formula(self._pen, content, box, self._style.formula)

@@ -88,9 +88,7 @@ def _draw_title_block(pen: Pen, border: Box, document: Document, look: Look) -> 
     sheet = Box(edges[6], top, widths[6], SHEET_LABEL_MM * MM)
     heavy = [(x, top, x, bottom) for x in edges[:-1]]
     heavy += [(edges[0], top, edges[7], top), (edges[0], bottom - row, edges[5], bottom - row)]
-    pen.rules(
-        [*heavy, (sheet.left, sheet.bottom, sheet.right, sheet.bottom)], look.rule_width, look.rule_colour
-    )
+    pen.rules([*heavy, (sheet.left, sheet.bottom, sheet.right, sheet.bottom)], look.rule_width, look.rule_colour)
     pen.rules([(edges[0], top + row, edges[5], top + row)], look.rule_width / 3, look.rule_colour)
     for words, left, width in zip(labels.title_block, edges, widths, strict=False):
         _write_within(pen, words, Box(left, bottom - row, width, row), look)

@@ -53,9 +53,7 @@ class Grid:
         self._rooms_em = [(width - 2 * self._padding) / size for width in band.widths]
         self._head_cells = self._measure_head()
         self.head_height = max(cell.box.bottom for cell in self._head_cells)
-        self.strips = self._measure_rows(
-            max(1, int(area.height * TALLEST_ROW_SHARE / self._cell.line_height))
-        )
+        self.strips = self._measure_rows(max(1, int(area.height * TALLEST_ROW_SHARE / self._cell.line_height)))
         heights = (self._height(strip.lines, self._cell) for strip in self.strips)
         self._tops = list(accumulate(heights, initial=0.0))
 
@@ -69,9 +67,7 @@ class Grid:
         whole = self.height(0, count) + reserve
         if count < 2 * FEWEST_ROWS:
             return min(whole, self._page_height * SHORT_TABLE_SHARE)
-        gap = (
-            min(whole, self._page_height * GAP_SHARE) if whole <= self._page_height * SHORT_TABLE_SHARE else 0
-        )
+        gap = min(whole, self._page_height * GAP_SHARE) if whole <= self._page_height * SHORT_TABLE_SHARE else 0
         return max(gap, self.height(0, FEWEST_ROWS))
 
     def stop_within(self, start: int, room: float, reserve: float) -> int:
@@ -117,9 +113,7 @@ class Grid:
         lines = [1] * len(rows)
         marked = self._totals | self._failing_columns.keys()
         for place, column in enumerate(self.band.columns):
-            counts = {
-                text: len(self._wrap(text, self._cell, place)) for text in {row[column] for row in rows}
-            }
+            counts = {text: len(self._wrap(text, self._cell, place)) for text in {row[column] for row in rows}}
             if max(counts.values(), default=1) > 1:
                 lines = [max(most, counts[row[column]]) for most, row in zip(lines, rows, strict=True)]
         for row in marked:
@@ -174,9 +168,7 @@ class Grid:
         pen.fill(Box(left, tops[0], self._edges[-1] - left, tops[-1] - tops[0]), self._cell.background)
         for strip, top, bottom in zip(strips, tops, tops[1:], strict=False):
             if strip.row in self._totals or strip.row in self._failing_columns:
-                for x, width, look in zip(
-                    self._edges, self.band.widths, self._looks(strip.row), strict=False
-                ):
+                for x, width, look in zip(self._edges, self.band.widths, self._looks(strip.row), strict=False):
                     if look is not self._cell:
                         pen.fill(Box(x, top, width, bottom - top), look.background)
 

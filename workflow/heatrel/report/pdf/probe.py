@@ -50,9 +50,7 @@ def _refusal(en: str, ru: str) -> RunError:
 
 
 def _area(page: Any, frame: str, landscape: bool) -> Box:
-    area = Box(
-        *(px * PT_PER_PX for px in (page.content_box_x(), page.content_box_y(), page.width, page.height))
-    )
+    area = Box(*(px * PT_PER_PX for px in (page.content_box_x(), page.content_box_y(), page.width, page.height)))
     width, height = page_size(landscape)
     margins = (area.top, width - area.right, height - area.bottom, area.left)
     least = LEAST_MARGINS_MM[frame]

@@ -47,9 +47,7 @@ class _Fetcher(URLFetcher):
 
     def __init__(self) -> None:
         super().__init__(allowed_protocols=["data"])
-        self.fonts = {
-            f"font:{name}": (family, weight) for family in FILES for weight, name in FILES[family].items()
-        }
+        self.fonts = {f"font:{name}": (family, weight) for family in FILES for weight, name in FILES[family].items()}
 
     def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
         if url in self.fonts:

@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import TypeAdapter
 
 from heatrel import files, resources
-from heatrel.report.document import PART_JSON, Document, Part
+from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.pdf.style import Box, Style
 
 Source = Literal["prose", "drawn"]
@@ -86,10 +86,8 @@ def _program() -> str:
 def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
     """The title page, as `None`, and then the parts, each under a hash of all that its sheets depend on."""
     common = files.digest(_program(), document.frame, repr(document.labels), *stylesheets(document))
-    return [
-        (
-            part,
-            Entry(folder, files.digest(common, PART_JSON.dump_json(part) if part else repr(document.cover))),
-        )
-        for part in (None, *document.parts)
-    ]
+    found: list[tuple[Part | None, Entry]] = [(None, Entry(folder, files.digest(common, repr(document.cover))))]
+    for part in document.parts:
+        blocks = (files.digest(BLOCK_JSON.dump_json(block)) for block in part.blocks)
+        found.append((part, Entry(folder, files.digest(common, *blocks))))
+    return found

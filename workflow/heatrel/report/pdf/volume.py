@@ -19,9 +19,7 @@ FRAME_KINDS = ((False, True), (False, False), (True, False))
 class _Pages:
     """Adds sheets to a binder, each with its frame and number."""
 
-    def __init__(
-        self, binder: Binder, document: Document, style: Style, figure_pdf: Callable[[Figure], Path]
-    ) -> None:
+    def __init__(self, binder: Binder, document: Document, style: Style, figure_pdf: Callable[[Figure], Path]) -> None:
         self._binder, self._document, self._style, self._figure_pdf = binder, document, style, figure_pdf
         self._count = 0
         self._pen = Pen()
@@ -82,9 +80,7 @@ def bind(
     binder = Binder()
     pages = _Pages(binder, document, cover.style, figure_pdf)
     for (part, entry), laid in zip(entries, (cover, *parts), strict=True):
-        pages.add(
-            laid.sheets, {source: Donor(binder, entry.pdf(source).read_bytes()) for source in SOURCES}, part
-        )
+        pages.add(laid.sheets, {source: Donor(binder, entry.pdf(source).read_bytes()) for source in SOURCES}, part)
         if part is None:
             pages.add(lists, {"drawn": Donor(binder, pen.finish())})
 
@@ -96,9 +92,7 @@ def bind(
                 raise LookupError(f"page {page + 1} refers to {name!r}, which is not in the document")
             binder.add_link(page, box, *anchors[name])
     headings = [block for part in document.parts for block in part.blocks if isinstance(block, Heading)]
-    binder.add_bookmarks(
-        (mark.level, mark.title, *anchors[mark.id]) for mark in (*contents.titles, *headings)
-    )
+    binder.add_bookmarks((mark.level, mark.title, *anchors[mark.id]) for mark in (*contents.titles, *headings))
     metadata = {
         "/Title": running_title(document.cover),
         "/Author": document.cover.contractor,
