@@ -32,13 +32,17 @@ def _lines(edits: Edits) -> str:
     return "\n".join(f"{name}: {as_text(old)} → {as_text(new)}" for name, (old, new) in edits.items())
 
 
-def _in_service(matching: Matching, match: Match) -> list[Match]:
-    """A match as the compared years see it: what came into service is added, and what left it is removed."""
-    before = any(serves(row, matching.old_year) for row in match.old)
-    after = any(serves(row, matching.new_year) for row in match.new)
-    if not match.pairs or before == after:
-        return [match]
-    return [Match((row,), ()) for row in match.old] if before else [Match((), (row,)) for row in match.new]
+def _in_service(matching: Matching, matches: list[Match]) -> Iterator[Match]:
+    """Matches as the compared years see them: what came into service is added, and what left it, removed."""
+    for match in matches:
+        before = any(serves(row, matching.old_year) for row in match.old)
+        after = any(serves(row, matching.new_year) for row in match.new)
+        if not match.pairs or before == after:
+            yield match
+        elif before:
+            yield from (Match((row,), ()) for row in match.old)
+        else:
+            yield from (Match((), (row,)) for row in match.new)
 
 
 def _moves(matching: Matching, old: Record, new: Record) -> Edits:
@@ -87,7 +91,7 @@ def _alone(matching: Matching, match: Match, old_id: str, new_id: str, column: s
 
 
 def section_changes(matching: Matching) -> Iterator[Record]:
-    for match in (seen for match in matching.sections for seen in _in_service(matching, match)):
+    for match in _in_service(matching, matching.sections):
         if match.pairs:
             rows = (_section_pair(matching, match, old, new) for old, new in match.pairs)
             yield from (row for row in rows if row["change"])
@@ -99,7 +103,7 @@ def section_changes(matching: Matching) -> Iterator[Record]:
 def _attached_changes(matching: Matching, kind: str, matches: list[Match]) -> Iterator[Record]:
     """Changes of consumers, sources' outlets or valves."""
     compared = [name for name in USER_TABLES[f"{kind}s"].names if name not in (*_NAMES, kind)]
-    for match in matches if kind == "valve" else (seen for match in matches for seen in _in_service(matching, match)):
+    for match in matches if kind == "valve" else _in_service(matching, matches):
         if match.pairs:
             old, row = match.pairs[0]
             edits = differing(old, row, compared) | _moves(matching, old, row)
