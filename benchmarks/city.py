@@ -7,6 +7,7 @@ About a ninth of the sections lie on rings, and there is a consumer for nearly e
 """
 
 import argparse
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ class Plan:
         self.valves: list[tuple[int, int]] = []
         crossing = np.arange(self.side**2).reshape(self.side, self.side)
         for line in (*crossing, *crossing.T):
-            for start, end in zip(line[:-1], line[1:], strict=True):
+            for start, end in pairwise(line):
                 self._street(start, end)
         self.mains = len(self.pipes)
         self._quarters(size - self.mains, rng)

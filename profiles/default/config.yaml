@@ -2,3 +2,5 @@
 nolock: true
 rerun-incomplete: true
 scheduler: greedy
+# Rules hand their steps to a pool of processes; see heatrel/steps/runner.py.
+force-use-threads: true

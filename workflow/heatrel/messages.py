@@ -102,6 +102,9 @@ class RunError(Exception):
         self.findings = list(findings)
         super().__init__(self.lines("en"))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.findings,)
+
     def lines(self, lang: Lang) -> str:
         """The errors and the warnings, a line each. Notes and long repeats are left for `heatrel check`."""
         seen: Counter[str] = Counter()

@@ -8,7 +8,6 @@ on. Every rule works inside the folder's `work`, on short ASCII names; the user'
 import importlib.metadata
 import json
 import os
-import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,8 +38,6 @@ class Run(BaseModel):
     no_pdf: Text | None = None
     """Why the PDF was asked for and cannot be made."""
     lang: Lang
-    quiet: bool = False
-    """Steps leave their errors for `heatrel build` to print."""
     input_hashes: dict[str, str]
     input_bytes: int
     program: str
@@ -48,8 +45,6 @@ class Run(BaseModel):
     """A hash of the program, the inputs and the settings that change a figure."""
     build: str
     """A hash of that, and of all else that changes a page."""
-    token: str
-    """Tells a step that has outlived a killed run that another has begun."""
 
     @property
     def work(self) -> Path:
@@ -148,7 +143,6 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
         program=program,
         calculation=calculation,
         build=digest(calculation, json.dumps(data), *looks, files_digest(stored)),
-        token=secrets.token_hex(8),
     )
 
 
@@ -190,7 +184,6 @@ def holding(run: Run) -> Iterator[Run]:
             file=str(run.output),
         ) from None
     try:
-        write_bytes(run.work / "token", run.token.encode())
         write_bytes(run.work / ".gitignore", b"*\n")
         settle(run.output)
         _tidy(run)

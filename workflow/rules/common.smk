@@ -1,11 +1,10 @@
 """What the rules share. Paths are relative to the output folder's `work`."""
 
-import sys
-
 from heatrel.folder import FORMATS
 from heatrel.run import usual_shards
+from heatrel.steps.runner import Runner
 
-PYTHON = sys.executable
+RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
 # The checked tables, and a file named by the hash of all that the calculation depends on.
 PROJECT = ["inputs", f"ingest-{RUN.calculation}.json"]
@@ -15,14 +14,15 @@ scattergather:
     shards=usual_shards(),
 
 
-def step(name):
-    """The command that runs `module:function` of heatrel.steps on a rule's files."""
-    return "{PYTHON:q} -P -m heatrel.steps " + name + " --input {input:q} --output {output:q} --log {log:q}"
+def step(command, input, output, log):
+    """Run `module:function` of heatrel.steps on a rule's files."""
+    if problem := RUNNER(command, input, output, str(log)):
+        raise WorkflowError(problem)
 
 
-def stages(*names):
-    """The command that runs `module.function` stages of heatrel.assess."""
-    return step("calculate:stages " + " ".join(names))
+def stages(names, input, output, log):
+    """Run some `module.function` stages of heatrel.assess."""
+    step(f"calculate:stages {names}", input, output, log)
 
 
 def tables(*rules):

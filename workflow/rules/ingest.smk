@@ -12,8 +12,8 @@ rule ingest:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("calculate:ingest")
+    run:
+        step("calculate:ingest", input, output, log)
 
 
 rule fit:
@@ -27,8 +27,8 @@ rule fit:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("statistics.fit.fit")
+    run:
+        stages("statistics.fit.fit", input, output, log)
 
 
 rule outages:
@@ -42,8 +42,8 @@ rule outages:
     threads: 1
     resources:
         mem_mb=memory(600, 50),
-    shell:
-        step("calculate:outages")
+    run:
+        step("calculate:outages", input, output, log)
 
 
 rule plan:
@@ -58,8 +58,8 @@ rule plan:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("plan.stage.plan")
+    run:
+        stages("plan.stage.plan", input, output, log)
 
 
 rule stock:
@@ -73,5 +73,5 @@ rule stock:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("stock.stock")
+    run:
+        stages("stock.stock", input, output, log)

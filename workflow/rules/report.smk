@@ -16,8 +16,8 @@ rule compose:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("render:document")
+    run:
+        step("render:document", input, output, log)
 
 
 rule figures:
@@ -31,8 +31,8 @@ rule figures:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("pages:figures")
+    run:
+        step("pages:figures", input, output, log)
 
 
 rule pages:
@@ -47,8 +47,8 @@ rule pages:
     threads: 1
     resources:
         mem_mb=memory(700, 50),
-    shell:
-        step("pages:lay_out")
+    run:
+        step("pages:lay_out", input, output, log)
 
 
 rule render:
@@ -63,8 +63,8 @@ rule render:
     threads: 1
     resources:
         mem_mb=memory(700, 50),
-    shell:
-        step("pages:merge")
+    run:
+        step("pages:merge", input, output, log)
 
 
 rule word:
@@ -79,8 +79,8 @@ rule word:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("pages:word")
+    run:
+        step("pages:word", input, output, log)
 
 
 rule workbook:
@@ -95,8 +95,8 @@ rule workbook:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("render:workbook")
+    run:
+        step("render:workbook", input, output, log)
 
 
 rule web_page:
@@ -113,8 +113,8 @@ rule web_page:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("render:web_page")
+    run:
+        step("render:web_page", input, output, log)
 
 
 rule geojson:
@@ -128,5 +128,5 @@ rule geojson:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("render:geojson")
+    run:
+        step("render:geojson", input, output, log)

@@ -17,8 +17,8 @@ rule results:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        step("calculate:results")
+    run:
+        step("calculate:results", input, output, log)
 
 
 rule changes:
@@ -33,8 +33,8 @@ rule changes:
     threads: 1
     resources:
         mem_mb=memory(600, 80),
-    shell:
-        step("render:changes")
+    run:
+        step("render:changes", input, output, log)
 
 
 rule publish:
@@ -50,5 +50,5 @@ rule publish:
     threads: 1
     resources:
         mem_mb=200,
-    shell:
-        step("publish:publish")
+    run:
+        step("publish:publish", input, output, log)

@@ -12,8 +12,8 @@ rule alpha:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("rates.alpha")
+    run:
+        stages("rates.alpha", input, output, log)
 
 
 rule rates:
@@ -27,8 +27,8 @@ rule rates:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("rates.rates")
+    run:
+        stages("rates.rates", input, output, log)
 
 
 rule repair:
@@ -42,8 +42,8 @@ rule repair:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("repairs.repair")
+    run:
+        stages("repairs.repair", input, output, log)
 
 
 rule cooling:
@@ -57,8 +57,8 @@ rule cooling:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("climate.cooling")
+    run:
+        stages("climate.cooling", input, output, log)
 
 
 rule section_probability:
@@ -73,5 +73,5 @@ rule section_probability:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("sections.section_probability")
+    run:
+        stages("sections.section_probability", input, output, log)

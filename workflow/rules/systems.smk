@@ -15,8 +15,8 @@ rule point_probability:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("points.point_probability")
+    run:
+        stages("points.point_probability", input, output, log)
 
 
 rule system_product:
@@ -30,8 +30,8 @@ rule system_product:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("sources.system_product")
+    run:
+        stages("sources.system_product", input, output, log)
 
 
 rule paths:
@@ -45,8 +45,8 @@ rule paths:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("paths.paths", "worked.worked_path")
+    run:
+        stages("paths.paths worked.worked_path", input, output, log)
 
 
 rule underdelivery:
@@ -60,8 +60,8 @@ rule underdelivery:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("underdelivery.underdelivery")
+    run:
+        stages("underdelivery.underdelivery", input, output, log)
 
 
 rule recommendations:
@@ -75,8 +75,8 @@ rule recommendations:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("recommendations.recommendations", "plan.outcome.outcome")
+    run:
+        stages("recommendations.recommendations plan.outcome.outcome", input, output, log)
 
 
 rule statistics:
@@ -90,8 +90,8 @@ rule statistics:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("statistics.history.history", "statistics.uncertainty.uncertainty")
+    run:
+        stages("statistics.history.history statistics.uncertainty.uncertainty", input, output, log)
 
 
 rule restoration:
@@ -105,8 +105,8 @@ rule restoration:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("restoration.restoration")
+    run:
+        stages("restoration.restoration", input, output, log)
 
 
 rule scenarios:
@@ -120,5 +120,5 @@ rule scenarios:
     threads: 1
     resources:
         mem_mb=memory(400, 50),
-    shell:
-        stages("scenarios.scenarios")
+    run:
+        stages("scenarios.scenarios", input, output, log)

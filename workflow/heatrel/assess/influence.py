@@ -18,7 +18,7 @@ from heatrel.assess.study import State, Study
 from heatrel.method.arrays import YEAR_H
 from heatrel.method.cooling import critical_outdoor_c
 from heatrel.method.probability import failure_free
-from heatrel.network.graph import Floats, Forest, Ints, spans
+from heatrel.network.graph import Floats, Forest, Ints, spans, sums
 from heatrel.network.outages import Outages
 
 BUILDING = ("beta_h", "indoor_temp_c", "min_temp_c")
@@ -65,7 +65,7 @@ class Influence:
 
     def total(self, by_element: Floats) -> Floats:
         """Σ value × weight at each point."""
-        own = np.bincount(self.slot, self.weight * by_element[self.element], len(self.slots.parent))
+        own = sums(self.slot, self.weight * by_element[self.element], len(self.slots.parent))
         return self.slots.down(own)[self.slot_of_point]
 
     @cached_property
@@ -130,7 +130,7 @@ def influence(study: Study, outages: Outages, repair_h: Floats, points: Points) 
     elements_of = _grouped(outages.of_element[: len(repair_h)], outages.count)
     weigh = _weigher(study, repair_h)
 
-    pairs = np.bincount(outages.node, outages.by_outage(np.ones(len(repair_h)))[outages.outage], node_count)
+    pairs = sums(outages.node, outages.by_outage(np.ones(len(repair_h)))[outages.outage], node_count)
     batch = pairs[keys % node_count].cumsum() // _PAIRS_AT_ONCE
     pieces = []
     for some in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(batch)) + 1):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.files import digest
-from heatrel.network.graph import Flags, Floats, Ints, Network
+from heatrel.network.graph import Flags, Floats, Ints, Network, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.project import Project
 from heatrel.tables.store import natural_key
@@ -65,7 +65,7 @@ class Layout:
 
     def at_nodes(self, by_consumer: Floats) -> Floats:
         """The sum over each node's own consumers."""
-        return np.bincount(self.consumers["index"], by_consumer, self.network.node_count)
+        return sums(self.consumers["index"], by_consumer, self.network.node_count)
 
     @cached_property
     def bare_points(self) -> Ints:

@@ -5,6 +5,7 @@ import numpy as np
 from heatrel.assess.climate import find_season, season_table
 from heatrel.assess.rates import age_years
 from heatrel.assess.repairs import repair
+from heatrel.assess.section_lookup import check_listed_failures
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.stock import stock
 from heatrel.assess.study import Study, Tables
@@ -128,6 +129,6 @@ def check_settings(study: Study) -> Tables:
 def preflight(project: Project) -> list[Finding]:
     """Every finding that can be had without computing an indicator."""
     study = Study(project)
-    for stage in (check_settings, fit, stock, repair, check_supply):
+    for stage in (check_settings, fit, stock, repair, check_supply, check_listed_failures):
         study.tables.update(stage(study))
     return study.findings

@@ -45,7 +45,7 @@ def _built(sections: pd.DataFrame, measures: pd.DataFrame) -> Iterator[dict[str,
         while (system, name) in taken:
             name += "′"
         taken.add((system, name))
-        first_year = np.fmax(measure["year"], section.get("from_year", np.nan))
+        first_year = np.fmax(measure["year"], section.get("from_year") or np.nan)
         known[system, name] = section | {
             "system": system,
             "section": name,

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -95,8 +96,7 @@ def state_rows(table: pd.DataFrame) -> dict[tuple[str, int, str], slice]:
     changes = np.flatnonzero(np.logical_or.reduce([key[1:] != key[:-1] for key in keys])) + 1
     bounds = [0, *changes.tolist(), len(table)] if len(table) else []
     return {
-        (keys[0][start], int(keys[1][start]), keys[2][start]): slice(start, stop)
-        for start, stop in zip(bounds, bounds[1:], strict=False)
+        (keys[0][start], int(keys[1][start]), keys[2][start]): slice(start, stop) for start, stop in pairwise(bounds)
     }
 
 

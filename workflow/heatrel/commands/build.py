@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.run import holding, plan_run
 
     planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
-    with holding(planned.model_copy(update={"quiet": True})) as held:
+    with holding(planned) as held:
         if run_workflow(held, args.cores, args.passed_on):
             print_summary(held)
     if held.no_pdf:

@@ -12,9 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from heatrel import resources
-from heatrel.files import read_json
-from heatrel.messages import Finding, InputError, Lang, RunError, Text
-from heatrel.run import ERRORS, Run
+from heatrel.messages import Lang, RunError, Text
+from heatrel.run import Run
+from heatrel.steps.runner import reported_error
 
 RULES = {
     "ingest": Text("reading the inputs", "чтение исходных данных"),
@@ -115,13 +115,7 @@ def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
-def _failure(run: Run, complaints: Sequence[str]) -> RunError:
-    reports = [read_json(path) for path in sorted((run.work / ERRORS).glob("*.json"))]
-    findings = list(dict.fromkeys(Finding.from_record(record) for report in reports for record in report["findings"]))
-    if any(report["status"] == InputError.exit_status for report in reports):
-        return InputError(findings)
-    if findings:
-        return RunError(findings)
+def _stopped(complaints: Sequence[str]) -> RunError:
     detail = f" ({complaints[0].strip()})" if complaints else ""
     return RunError.of(
         "stopped",
@@ -137,7 +131,7 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     """
     arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
     arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
-    arguments += ["--scheduler", "greedy"]
+    arguments += ["--scheduler", "greedy", "--force-use-threads"]
     if passed_on:
         complaints: list[str] = []
         succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
@@ -145,7 +139,7 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
         with _displayed(run.lang) as display:
             complaints, succeeded = display.complaints, _snakemake(arguments)
     if not succeeded:
-        raise _failure(run, complaints)
+        raise reported_error(run) or _stopped(complaints)
     return (run.work / run.receipt).exists() and not _only_looks(passed_on)
 
 

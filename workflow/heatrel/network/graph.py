@@ -33,6 +33,11 @@ def reached(node_count: int, ends: Ints, sources: Ints) -> Flags:
     return fed[label]
 
 
+def sums(labels: Ints, values: Floats, count: int) -> Floats:
+    """The sum of the values that bear each label from 0 to `count` − 1."""
+    return np.bincount(labels, values, count).astype(float, copy=False)
+
+
 def spans(starts: Ints, counts: Ints) -> Ints:
     """The ranges `start, …, start + count − 1`, one after another."""
     return np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)

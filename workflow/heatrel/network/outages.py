@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from heatrel.network.graph import Floats, Forest, Ints, Network
+from heatrel.network.graph import Floats, Forest, Ints, Network, sums
 from heatrel.network.isolation import NONE, Isolation
 
 Reduced = tuple[Ints, Ints, Floats]
@@ -33,11 +33,11 @@ class Outages:
 
     def by_outage(self, by_element: Floats) -> Floats:
         """Sum values of the elements, or of the sections alone, over each outage."""
-        return np.bincount(self.of_element[: len(by_element)], by_element, self.count)
+        return sums(self.of_element[: len(by_element)], by_element, self.count)
 
     def at_nodes(self, by_element: Floats, weight: Floats | float = 1.0) -> Floats:
         """At each node, Σ value × weight over the elements that touch it. `weight` is by effect."""
-        own = np.bincount(self.node, self.by_outage(by_element)[self.outage] * weight, len(self.forest.parent))
+        own = sums(self.node, self.by_outage(by_element)[self.outage] * weight, len(self.forest.parent))
         return self.forest.down(own)
 
     @cached_property
@@ -48,7 +48,7 @@ class Outages:
     def cut_off(self, by_node: Floats) -> Floats:
         """For each element, the sum of a quantity over the nodes that its failure cuts off."""
         behind = self.forest.up(by_node)[self.node] * self.cuts
-        return np.bincount(self.outage, behind, self.count)[self.of_element]
+        return sums(self.outage, behind, self.count)[self.of_element]
 
     def greatest_cutting(self, by_element: Floats) -> Floats:
         """At each node, the greatest value among the elements that cut it off; 0 if none does."""

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def shortest_routes(network: Network, length_m: Floats, starts: Sequence[int]) -
 def route_through(network: Network, length_m: Floats, from_sources: Routes, stops: Sequence[int]) -> list[Step] | None:
     """The shortest route from a source through each stop in turn; None if a stop is out of reach."""
     steps = from_sources.to(stops[0])
-    for start, stop in zip(stops, stops[1:], strict=False):
+    for start, stop in pairwise(stops):
         onward = shortest_routes(network, length_m, [start])
         if onward.distance_m[stop] == np.inf:
             return None

@@ -1,36 +1,15 @@
 """The steps of the calculation. Each leaves a folder of tables, with its findings if it has any."""
 
 import importlib
-from collections.abc import Mapping, Sequence
-from pathlib import Path
 
-import pandas as pd
-
-from heatrel.assess.collect import collect, findings_table
-from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.collect import collect
 from heatrel.assess.stock import stock
-from heatrel.assess.study import Study
-from heatrel.files import replacing, write_json
+from heatrel.files import write_json
 from heatrel.messages import Finding, RunError, refuse_errors
-from heatrel.project import Project
 from heatrel.run import hash_inputs
 from heatrel.steps.job import Job
-from heatrel.tables.store import from_records, read_table, read_tables, write_tables
-
-
-def leave(folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
-    """Write a step's folder, whole or not at all."""
-    with replacing(folder) as draft:
-        draft.mkdir()
-        write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
-
-
-def checked_project(job: Job) -> Project:
-    return Project(job.run.settings, read_tables(Path("inputs").glob("*.csv")))
-
-
-def open_study(job: Job) -> Study:
-    return Study(checked_project(job), read_tables(job.tables()), OutageStore(job.run.cache("outages")))
+from heatrel.steps.workspace import leave, workspace
+from heatrel.tables.store import from_records, read_table
 
 
 def ingest(job: Job) -> None:
@@ -54,19 +33,17 @@ def ingest(job: Job) -> None:
 
 def stages(job: Job) -> None:
     """Run the stages named `module.function` in `heatrel.assess`."""
-    study = open_study(job)
+    study = workspace(job).study(job)
     before = set(study.tables)
     for name in job.arguments:
         module, function = name.rsplit(".", 1)
-        if not (Path(__file__).parents[1] / "assess" / f"{module.replace('.', '/')}.py").exists():  # TEMPORARY
-            continue
         study.run([getattr(importlib.import_module(f"heatrel.assess.{module}"), function)])
     leave(job.outputs[0], {name: study.tables[name] for name in study.tables if name not in before}, study.findings)
 
 
 def outages(job: Job) -> None:
     """Fill the store for a share of the distinct layouts, so that later stages only read it."""
-    study, (shard, shards) = open_study(job).run([stock]), job.shard
+    study, (shard, shards) = workspace(job).study(job).run([stock]), job.shard
     distinct = {state.layout.key: state for state in reversed(study.states)}
     largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
     rows = [
@@ -79,4 +56,4 @@ def outages(job: Job) -> None:
 def results(job: Job) -> None:
     paths = job.tables()
     records = [record for path in paths if path.stem == "findings" for record in read_table(path).to_dict("records")]
-    leave(job.outputs[0], collect(read_tables(paths), map(Finding.from_record, records)))
+    leave(job.outputs[0], collect(workspace(job).tables(job), map(Finding.from_record, records)))

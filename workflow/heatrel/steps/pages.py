@@ -17,11 +17,12 @@ def _drawings(document: Document) -> dict[str, Drawing]:
 
 def figures(job: Job) -> None:
     """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
-    from heatrel.report.figures import figure_file
+    from heatrel.report.figures import figure_file, picture_file
 
+    draw = picture_file if "docx" in job.run.formats else figure_file
     drawings, folder, (shard, shards) = _drawings(composed(job)), job.run.cache("figures"), job.shard
     by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
-    names = [figure_file(drawing, folder).name for drawing in by_kind[shard::shards]]
+    names = [draw(drawing, folder).name for drawing in by_kind[shard::shards]]
     if shard == 0:
         for path in folder.glob("[!.]*"):
             if path.stem not in drawings:

@@ -2,46 +2,39 @@
 
 from heatrel.files import replacing, write_bytes
 from heatrel.project import Assessed
-from heatrel.steps.calculate import checked_project, leave, open_study
 from heatrel.steps.job import Job
 from heatrel.steps.pages import composed
-from heatrel.tables.store import read_tables
-
-
-def _assessed(job: Job) -> Assessed:
-    project = checked_project(job)
-    return Assessed(project.settings, project.inputs, read_tables(job.tables()), job.run.input_hashes)
+from heatrel.steps.workspace import leave, workspace
 
 
 def changes(job: Job) -> None:
-    from heatrel.assess.outage_store import OutageStore
     from heatrel.comparison import all_changes
     from heatrel.stored import read_folder
 
     assert job.run.previous is not None
-    old, store = read_folder(job.run.previous), OutageStore(job.run.cache("outages"))
-    leave(job.outputs[0], all_changes(old, _assessed(job), job.run.templates, store))
+    old, store = read_folder(job.run.previous), workspace(job).store
+    leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
 
 
 def document(job: Job) -> None:
     from heatrel.report.compose import compose
     from heatrel.report.document import DOCUMENT_JSON
 
-    write_bytes(job.outputs[0], DOCUMENT_JSON.dump_json(compose(_assessed(job), job.run.templates)))
+    write_bytes(job.outputs[0], DOCUMENT_JSON.dump_json(compose(workspace(job).assessed(job), job.run.templates)))
 
 
 def workbook(job: Job) -> None:
     from heatrel.report.workbook import write_workbook
 
     with replacing(job.outputs[0]) as draft:
-        write_workbook(_assessed(job), draft, job.run.templates)
+        write_workbook(workspace(job).assessed(job), draft, job.run.templates)
 
 
 def web_page(job: Job) -> None:
     from heatrel.assess.atlas import atlas
     from heatrel.report.web import web_page
 
-    study = open_study(job)
+    study = workspace(job).study(job)
     assessed = Assessed(study.settings, study.project.inputs, study.tables)
     write_bytes(job.outputs[0], web_page(composed(job), assessed, atlas(study), job.run.templates).encode())
 
@@ -50,4 +43,4 @@ def geojson(job: Job) -> None:
     """Without coordinates the file is left empty, and is not published."""
     from heatrel.report.geojson import geojson_bytes
 
-    write_bytes(job.outputs[0], geojson_bytes(_assessed(job)) or b"")
+    write_bytes(job.outputs[0], geojson_bytes(workspace(job).assessed(job)) or b"")

@@ -7,7 +7,8 @@ cell is blank, else float64 and pandas' nullable boolean.
 import csv
 import re
 from collections import UserDict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -18,6 +19,8 @@ from heatrel.files import replacing
 from heatrel.tables.catalogue import column_kinds
 
 _DIGITS = re.compile(r"[0-9]+")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_ROWS_AT_ONCE = 50_000
 
 
 def natural_key(name: str) -> tuple[str, str]:
@@ -57,31 +60,33 @@ def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame
     return typed(pd.DataFrame(list(records), columns=list(columns)))
 
 
-def _cells(column: pd.Series, kind: str) -> list[str]:
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _cells(column: pd.Series, kind: str) -> np.ndarray:
     """A column as text. Each distinct value is formatted once, since most repeat across horizons."""
-    codes, values = pd.factorize(column)
+    codes, values = pd.factorize(np.asarray(column) if kind == "text" else column)
     if kind == "text":
-        texts = [str(value) for value in values.tolist()]
+        texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in map(str, values.tolist())]
     elif kind == "flag":
         texts = ["true" if value else "false" for value in values]
     elif kind == "integer":
         texts = [str(int(value)) for value in values.tolist()]
     else:
         texts = [repr(value + 0.0) for value in values.tolist()]
-    return np.array([*texts, ""], dtype=object)[codes].tolist()
+    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
     kinds = column_kinds()
-    cells = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()]
-    # With "\n" as the line end, the csv module leaves a bare "\r" unquoted, and a reader would split there.
-    bare_return = any("\r" in "".join(column) for column in cells)
-    quoting: Any = csv.QUOTE_ALL if bare_return else csv.QUOTE_MINIMAL
+    columns = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()]
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n", quoting=quoting)
-        writer.writerow(frame.columns)
-        writer.writerows(zip(*cells, strict=True))
+        file.write(",".join(frame.columns) + "\n")
+        for start in range(0, len(frame), _ROWS_AT_ONCE):
+            rows = zip(*(column[start : start + _ROWS_AT_ONCE].tolist() for column in columns), strict=True)
+            file.write("\n".join(map(",".join, rows)) + "\n")
 
 
 def read_table(path: Path) -> pd.DataFrame:
@@ -101,17 +106,17 @@ def read_table(path: Path) -> pd.DataFrame:
 
 
 class _Unread(UserDict[str, Any]):
-    """Paths, each of which turns into its table when it is first asked for."""
+    """Tables that are each read when first asked for."""
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if isinstance(self.data[name], Path):
-            self.data[name] = read_table(self.data[name])
+        if isinstance(self.data[name], partial):
+            self.data[name] = self.data[name]()
         return self.data[name]
 
 
-def read_tables(paths: Iterable[Path]) -> dict[str, pd.DataFrame]:
+def read_tables(paths: Iterable[Path], read: Callable[[Path], pd.DataFrame] = read_table) -> dict[str, pd.DataFrame]:
     """Several tables, by the stems of their files. Each is read when it is first used."""
-    return cast(dict[str, pd.DataFrame], _Unread({path.stem: path for path in sorted(paths)}))
+    return cast(dict[str, pd.DataFrame], _Unread({path.stem: partial(read, path) for path in sorted(paths)}))
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:

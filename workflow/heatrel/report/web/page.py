@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
+from itertools import groupby
 from pathlib import Path
 
 from heatrel.assess.atlas import Sheet
@@ -24,9 +25,20 @@ def _inline(spans: Inline) -> str:
     return "".join(pieces)
 
 
+def _header(table: Table) -> str:
+    upper, lower = [], []
+    for group, members in groupby(table.columns, lambda column: column.group):
+        headings = [_inline(column.heading) for column in members]
+        if group:
+            upper.append(f'<th colspan="{len(headings)}">{escape(group)}</th>')
+            lower += [f"<th>{heading}</th>" for heading in headings]
+        else:
+            upper += [f'<th rowspan="2">{heading}</th>' for heading in headings]
+    return f"<tr>{''.join(upper)}</tr><tr>{''.join(lower)}</tr>"
+
+
 def _table(table: Table, labels: Labels) -> str:
     failing = set(table.failing)
-    heads = "".join(f"<th>{escape(c.group)}{'<br>' * bool(c.group)}{_inline(c.heading)}</th>" for c in table.columns)
     rows = "".join(
         "<tr>"
         + "".join(
@@ -37,7 +49,7 @@ def _table(table: Table, labels: Labels) -> str:
         for row, cells in enumerate(table.rows)
     )
     caption = f"<caption>{escape(labels.caption(table))}</caption>"
-    return f'<table>{caption}<tr>{heads}</tr>{rows}</table><p class="note">{_inline(table.note)}</p>'
+    return f'<table>{caption}{_header(table)}{rows}</table><p class="note">{_inline(table.note)}</p>'
 
 
 def _block(block: Block, labels: Labels) -> str:

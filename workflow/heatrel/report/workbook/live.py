@@ -175,11 +175,11 @@ def write_live_sheet(page: Any, assessed: Assessed, formats: Mapping[str, Any], 
         )
         named = cells | {name: f"{letter}{index + 1}" for name, letter in letters.items()}
         for column, name in enumerate(columns, _FIRST_COLUMN):
-            value = content.get(name, "")
-            if isinstance(value, _Formula):
+            given = content.get(name, "")
+            if isinstance(given, _Formula):
                 look = formats["probability"] if name == "probability" else None
-                page.write_formula(index, column, "=" + value.format(**named), look, row.get(name, ""))
-            elif isinstance(value, str):
-                page.write_string(index, column, value)
+                page.write_formula(index, column, "=" + given.format(**named), look, row.get(name, ""))
+            elif isinstance(given, str):
+                page.write_string(index, column, given)
             else:
-                page.write_number(index, column, value, formats["given"])
+                page.write_number(index, column, given, formats["given"])
