@@ -27,6 +27,7 @@ _YEARLY = (
     _number("failures_per_km", "Повреждения за год, 1/км", "failures a km in the whole year"),
     _number("heating_restore_h", "Время восстановления в отопительный период, ч", "its mean in the season"),
     _number("length_km", "Протяжённость, км", "the length that the log's counts are divided by"),
+    C("from_log", "flag", "По журналу отказов", "the row is counted from the log, not a ready total"),
 )
 _OBSERVED = (
     FAILURES,

@@ -6,16 +6,16 @@ import pandas as pd
 from heatrel.assess.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
 from heatrel.assess.statistics.pipes import Pipes
+from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import failure_free
 from heatrel.network.graph import Flags
 from heatrel.tables import statistics as schema
 from heatrel.tables.inputs import PIPES
-from heatrel.assess.statistics.shaping import table_of
 
 BAND_YEARS = 5
 # A polynomial is fitted only where there are this many failures for each of its coefficients.
-FAILURES_PER_TERM = 4
+FAILURES_PER_TERM = 2
 _SURVIVAL_YEARS = np.arange(0, 10.25, 0.25)
 
 
@@ -27,7 +27,9 @@ def _observed(study: Study, log: FailureLog, carrying: Flags, records: pd.DataFr
     by_year = []
     for year in log.years:
         now = carrying & exposed(sections, year)
-        by_year.append(pd.DataFrame({"age_years": age_years(settings, year, year_laid[now]), "km_years": length_km[now]}))
+        by_year.append(
+            pd.DataFrame({"age_years": age_years(settings, year, year_laid[now]), "km_years": length_km[now]})
+        )
     failed_at = age_years(settings, records["year"].to_numpy(), year_laid[records["place"]])
     both = pd.concat([*by_year, pd.DataFrame({"age_years": failed_at, "failures": 1.0})])
     return both.groupby("age_years", as_index=False).sum()
@@ -73,7 +75,9 @@ def _regressions(study: Study, ages: pd.DataFrame) -> Tables:
         found = regress(age, rate, degree)
         ages.loc[own.index, "regression_per_km_year"] = found.at(age)
         significant = found.f_p_value < SIGNIFICANCE
-        summaries.append(vars(found) | {"pipe": pipe, "degree": degree, "ages_observed": len(own), "significant": significant})
+        summaries.append(
+            vars(found) | {"pipe": pipe, "degree": degree, "ages_observed": len(own), "significant": significant}
+        )
         terms += [
             {name: value[power] for name, value in vars(found).items() if isinstance(value, np.ndarray)}
             | {"pipe": pipe, "term_power": power, "significant": found.t_p_value[power] < SIGNIFICANCE}
@@ -96,7 +100,9 @@ def _computed(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
     ]
     ages = _with_rates(pd.concat(by_pipe, ignore_index=True))
     overall = _pipe_rates(ages)
-    return {"pipe_rates": overall, "age_bands": _bands(ages), "survival": _survival(overall)} | _regressions(study, ages)
+    return {"pipe_rates": overall, "age_bands": _bands(ages), "survival": _survival(overall)} | _regressions(
+        study, ages
+    )
 
 
 def by_age(study: Study, log: FailureLog, pipes: Pipes) -> Tables:

@@ -10,10 +10,10 @@ from heatrel.assess.statistics.by_age import by_age
 from heatrel.assess.statistics.log import FailureLog, in_service, read_log
 from heatrel.assess.statistics.pipes import Pipes, classify
 from heatrel.assess.statistics.repair_fit import repair_times
+from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.tables.inputs import NETWORKS, PERIODS
 from heatrel.tables.statistics import HISTORY, HISTORY_TOTALS
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.tables.store import in_natural_order
 
 _KEY = ["year", "system", "network"]
@@ -45,7 +45,7 @@ def _summed(records: pd.DataFrame, covered: pd.DataFrame, key: list[str]) -> pd.
     )
     table = covered.merge(sums.reset_index(), how="outer", on=key).fillna(dict.fromkeys(["failures", *PERIODS], 0))
     per_km = {f"{period}_failures_per_km": table[period] / table["length_km"] for period in PERIODS}
-    return table.assign(**per_km, failures_per_km=table["failures"] / table["length_km"])
+    return table.assign(**per_km, from_log=True, failures_per_km=table["failures"] / table["length_km"])
 
 
 def _from_log(study: Study, log: FailureLog, pipes: Pipes) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -54,8 +54,11 @@ def _from_log(study: Study, log: FailureLog, pipes: Pipes) -> tuple[pd.DataFrame
     lengths = pd.DataFrame(_lengths(study, log, pipes), columns=[*_KEY, "length_km"]).astype({"length_km": float})
     # A log with no word of any source is a log of the networks alone: it does not say that none failed.
     with_sources = {*log.systems, *records["system"]} if records["of_source"].any() else set()
-    sources = pd.DataFrame([(year, name, "source") for year in log.years for name in with_sources], columns=_KEY)
-    rows = _summed(records, pd.concat([lengths, sources]).astype({"year": int}), _KEY)
+    groups = {(system, "source") for system in with_sources}
+    groups |= set(zip(records["system"], records["network"], strict=True))
+    every_year = pd.DataFrame([(year, *group) for year in log.years for group in groups], columns=_KEY)
+    covered = pd.concat([lengths, every_year]).astype({"year": int}).drop_duplicates(_KEY)
+    rows = _summed(records, covered, _KEY)
     whole = lengths.astype({"year": int}).groupby(_KEY[:2], as_index=False)["length_km"].sum()
     return rows, _summed(records[~records["of_source"]], whole, _KEY[:2])
 
@@ -73,9 +76,13 @@ def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
             table="history",
             row=ready.loc[repeated, "row"].min(),
         )
-    ready = ready.assign(failures_per_km=(ready["heating_failures_per_km"] + ready["test_failures_per_km"]).round(12))
+    ready = ready.assign(
+        from_log=False, failures_per_km=(ready["heating_failures_per_km"] + ready["test_failures_per_km"]).round(12)
+    )
     both = pd.concat([rows, ready[~repeated]], ignore_index=True)
-    return in_natural_order(both.assign(order=both["network"].map(_ORDER).astype(np.int64)), ["system", "order", "year"])
+    return in_natural_order(
+        both.assign(order=both["network"].map(_ORDER).astype(np.int64)), ["system", "order", "year"]
+    )
 
 
 def history(study: Study) -> Tables:

@@ -38,7 +38,9 @@ class _Variant:
         repair_h = repair_h * self.repair_factor
         point = Points(point.node, point.building * (self.beta_factor, 1, 1))
         flow = influence(self.study, self.study.outages(state), repair_h, point).total(failures)[0]
-        return float(failure_free(flow * (working_probability(failures / YEAR_H, repair_h) if self.study.markov else 1)))
+        return float(
+            failure_free(flow * (working_probability(failures / YEAR_H, repair_h) if self.study.markov else 1))
+        )
 
 
 def _with_settings(study: Study, settings: Settings) -> Study:
@@ -58,7 +60,9 @@ def _with_cap(study: Study, cap: float) -> _Variant:
     """A fitted λ0 is fitted anew, since the cap changes the exposure as well as the forecast."""
     method = study.settings.method
     rate = method.rate.model_copy(update={"age_cap": None if np.isinf(cap) else cap})
-    changed = _with_settings(study, study.settings.model_copy(update={"method": method.model_copy(update={"rate": rate})}))
+    changed = _with_settings(
+        study, study.settings.model_copy(update={"method": method.model_copy(update={"rate": rate})})
+    )
     return _Variant(changed.run([fit, alpha, rates] if rate.model in ("fitted", "blended") else [alpha, rates]))
 
 

@@ -1,16 +1,8 @@
 """What the subsection on the restorable system prints."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from heatrel.project import Assessed
-from heatrel.report.view import System, pick
-
-
-def states(systems: Sequence[System]) -> pd.DataFrame:
-    """The rows of `restoration`, each system in the scenarios that change it."""
-    return pd.concat([pick(system.results["restoration"], scenario=system.scenarios) for system in systems])
 
 
 def first_states(assessed: Assessed) -> pd.DataFrame:

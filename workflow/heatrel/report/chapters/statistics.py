@@ -1,5 +1,6 @@
 """What the chapter on failure statistics prints."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,12 +44,11 @@ def year_names(system: System, years: Sequence[int], no_data: str) -> list[str]:
 
 
 def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
-    value = record.get(key)
+    """A ready total is printed as it was given, and a small figure is never rounded to nothing."""
+    value = record.get(key, math.nan)
     if not russian.known(value):
-        return russian.MISSING if record.get("failures") == 0 else no_data
-    assert value is not None
-    # A ready total is printed as it was given, and a small figure is never rounded to nothing.
-    if not russian.known(record["length_km"]) and value == round(value, 6):
+        return russian.MISSING if record.get("failures") == 0 and "per_km" not in key else no_data
+    if not record["from_log"]:
         return russian.num(value)
     return russian.sig(value, 2) if 0 < value < 10**-digits else russian.fixed(value, digits)
 
@@ -56,24 +56,28 @@ def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
 def yearly(system: System, years: Sequence[int], lines: Sequence[Sequence[Any]], no_data: str) -> list[dict[str, str]]:
     """Rows with a column for each year. A line is a label, a network, a column and its decimals.
 
-    A line with no figure in any year is left out. A mean over no failures is a dash.
+    A line with no figure in any year is left out, unless it heads a line that has one: a label that starts
+    with a dash belongs to the line above. A mean over no failures is printed as a dash.
     """
     by_network = {
         network: {record["year"]: record for record in _of_network(system, network).to_dict("records")}
         for network in {line[1] for line in lines}
     }
-    rows = []
-    for label, network, key, digits in lines:
+    rows, heads_a_row = [], False
+    for label, network, key, digits in reversed(lines):
         cells = {str(year): _cell(by_network[network].get(year, {}), key, digits, no_data) for year in years}
-        if set(cells.values()) - {no_data, russian.MISSING}:
+        dependent, filled = label.startswith("–"), bool(set(cells.values()) - {no_data, russian.MISSING})
+        if filled or (heads_a_row and not dependent):
             rows.append({"label": label} | cells)
-    return rows
+        heads_a_row = dependent and (filled or heads_a_row)
+    return rows[::-1]
 
 
-def ends(system: System, network: str, years: Sequence[int]) -> list[dict[Any, Any]]:
-    """The first and the last of some years in which a network's failures a km are known, if they differ."""
+def ends(system: System, network: str, years: Sequence[int]) -> list[tuple[int, str]]:
+    """A network's failures a km, as printed, in the first and the last of some years that have them."""
     known = pick(_of_network(system, network), year=list(years)).dropna(subset="failures_per_km")
-    return known.iloc[[0, -1]].to_dict("records") if len(known) > 1 else []
+    records = known.iloc[[0, -1]].to_dict("records") if len(known) > 1 else []
+    return [(record["year"], _cell(record, "failures_per_km", 3, "")) for record in records]
 
 
 def worst_records(assessed: Assessed, count: int) -> pd.DataFrame:
