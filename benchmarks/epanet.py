@@ -30,6 +30,7 @@ FOOT_M, CFS_M3_H = 0.3048, 101.94
 ACCURACY = 1e-5
 """The tightest that an input file may ask for."""
 TRIAL_HEAD_M = 100.0
+RUN = 16
 
 
 def manning_n(project: Project, length_m: Floats, diameter_m: Floats) -> Floats:
@@ -138,6 +139,13 @@ class Comparison:
         return self.epanet_s / self.own_s
 
 
+def _sample(outages: list[int], share: float, seed: int) -> list[int]:
+    """Runs of neighbours, so that EPANET starts as warm as it does when it solves them all in order."""
+    starts = np.random.default_rng(seed).permutation(range(0, len(outages), RUN))
+    chosen = np.sort(starts[: int(np.ceil(share * len(starts)))])
+    return [number for start in chosen for number in outages[start : start + RUN]]
+
+
 def _add_layout(total: Comparison, project: Project, layout: Layout, share: float, seed: int) -> None:
     network, full_supply = layout.network, project.settings.hydraulics.full_supply
     isolation = isolate(network, project.isolation)
@@ -147,10 +155,10 @@ def _add_layout(total: Comparison, project: Project, layout: Layout, share: floa
 
     outages = gather_outages(network, isolation, reduced)
     rings = [number for number, shutdown in enumerate(isolation.shutdowns) if shutdown.touches_ring]
-    sample = np.sort(np.random.default_rng(seed).permutation(rings)[: int(np.ceil(share * len(rings)))])
+    sample = _sample(rings, share, seed)
     loaded = layout.consumers["index"][layout.consumers["load_gcal_h"] > 0]
     with peer_of(project, layout) as peer:
-        for number in sample.tolist():
+        for number in sample:
             theirs = peer.supply(isolation.shutdowns[number].idle.tolist())
             own = outages.supply_during(int(np.argmax(outages.of_element == network.node_count + number)))
             apart = np.minimum(theirs, full_supply) - np.minimum(own, full_supply)

@@ -63,9 +63,7 @@ def _metres(head_m: float) -> Text:
 
 
 def _too_low(project: Project, normal: "Normal") -> bool:
-    return bool(
-        normal.head_m[normal.worst] < min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2)
-    )
+    return bool(normal.head_m[normal.worst] < min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2))
 
 
 def _head_finding(project: Project, layout: Layout, normal: "Normal") -> Finding:
@@ -78,9 +76,7 @@ def _head_finding(project: Project, layout: Layout, normal: "Normal") -> Finding
     source, node = layout.outlets["source"][outlet], layout.node_names[normal.worst]
     held, lost, wanted = _metres(held_m), _metres(held_m - left_m), _metres(wanted_m)
     needed = _metres(np.ceil(10 * (held_m - left_m + wanted_m)) / 10)
-    others = Text(
-        ", with the other sources' heads raised as much", " при таком же повышении на других источниках"
-    )
+    others = Text(", with the other sources' heads raised as much", " при таком же повышении на других источниках")
     others = others if len(layout.network.sources) > 1 else Text("", "")
     message = Text(
         f'in the normal state of system "{layout.system}", {lost.en} of head is lost on the way to consumer '
@@ -106,9 +102,7 @@ def normal_of(project: Project, layout: Layout) -> "Normal":
     pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
     load_gcal_h = layout.at_nodes(layout.consumers["load_gcal_h"])
     design_t_h = design_flow_t_h(load_gcal_h, given.supply_temp_c, given.return_temp_c)
-    with naming_the_section(
-        project, layout, Text("in the normal state, at section", "в нормальном режиме на участке")
-    ):
+    with naming_the_section(project, layout, Text("in the normal state, at section", "в нормальном режиме на участке")):
         circuit = Circuit(layout.network, pipes, layout.network.sources)
         normal = normal_state(circuit, design_t_h, source_heads_m(layout), given.consumer_head_m)
     if _too_low(project, normal):
@@ -119,9 +113,7 @@ def normal_of(project: Project, layout: Layout) -> "Normal":
 def _outlet_findings(project: Project, layout: Layout, normal: "Normal") -> Iterator[Finding]:
     outlets, sources = layout.outlets, layout.network.sources
     own_m, given_t_h = source_heads_m(layout), normal.given_t_h
-    for name, node, head_m, row in zip(
-        *(outlets[key] for key in ("source", "index", "head_m", "row")), strict=True
-    ):
+    for name, node, head_m, row in zip(*(outlets[key] for key in ("source", "index", "head_m", "row")), strict=True):
         position, held, place = (
             np.searchsorted(sources, node),
             _metres(normal.head_m[node]),

@@ -82,9 +82,7 @@ class Incident:
 
     def indoor_c(self, elapsed_h: Floats | float, which: Ints | int) -> Floats:
         """The temperature in some of the buildings. Their controls keep them from overheating in mild weather."""
-        node, beta_h, start_c = (
-            self._buildings[name][which] for name in ("index", "beta_h", "indoor_temp_c")
-        )
+        node, beta_h, start_c = (self._buildings[name][which] for name in ("index", "beta_h", "indoor_temp_c"))
         design_c = design_outdoor_c(self.project)
         return np.minimum(
             start_c, indoor_after_c(elapsed_h, self.supply[node], self.outdoor_c, beta_h, start_c, design_c)
@@ -112,10 +110,7 @@ class Incident:
         with np.errstate(all="ignore"):
             fall = np.log((own["indoor_temp_c"] - settled_c) / (own["min_temp_c"] - settled_c))
         return {
-            **{
-                name: own[name]
-                for name in ("consumer", "name", "index", "load_gcal_h", "beta_h", "min_temp_c")
-            },
+            **{name: own[name] for name in ("consumer", "name", "index", "load_gcal_h", "beta_h", "min_temp_c")},
             "node": self.layout.node_names[own["index"]],
             "relative_supply": self.supply[own["index"]],
             "end_temp_c": end_c,

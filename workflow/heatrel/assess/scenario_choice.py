@@ -70,9 +70,7 @@ def picked_cases(study: Study, state: State, flow_t_h: Floats | None) -> list[Ca
     """Head sections, lost sources, and the failures that cut off most, without repeats."""
     layout, sizes = state.layout, _cut_sizes(study, state)
     diameter_m = layout.sections["diameter_m"]
-    heads = dict(
-        _head_sections(layout, [*sizes, diameter_m] if flow_t_h is None else [diameter_m, flow_t_h.round(6)])
-    )
+    heads = dict(_head_sections(layout, [*sizes, diameter_m] if flow_t_h is None else [diameter_m, flow_t_h.round(6)]))
     owners = {section: name for name, section in reversed(heads.items())}
     cases = [Case(state, section, head_of=name) for name, section in heads.items() if owners[section] == name]
     sharing = _sharing(layout)

@@ -56,10 +56,7 @@ def _incident(study: Study, case: Case, normal: "Normal | None") -> Incident:
 def _spare_capacity_gcal_h(study: Study, case: Case, incident: Incident) -> float:
     """Over the parts of the network that the lost source shares. NaN unless capacities and loads are known."""
     layout, nodes = incident.layout, source_nodes(incident.layout)
-    shared = (
-        reached(layout.network.node_count, layout.network.ends, nodes.pop(case.source))
-        & ~incident.closure.cut
-    )
+    shared = reached(layout.network.node_count, layout.network.ends, nodes.pop(case.source)) & ~incident.closure.cut
     sources = study.tables["sources"]
     own = sources[(sources[["scenario", "year", "system"]] == case.state.key).all(axis=1)]
     working = own["source"].isin([name for name in nodes if shared[nodes[name]].any()])
@@ -102,9 +99,7 @@ def _heads(case: Case, incident: Incident, normal: "Normal", worst: Piece) -> Pi
     end = int([*affected["index"][affected["relative_supply"] > 0], *worst["index"]][0])
     routes = layout.routes
     if case.source and not incident.closure.cut[end]:
-        routes = shortest_routes(
-            layout.network, layout.sections["length_m"], incident.closure.sources.tolist()
-        )
+        routes = shortest_routes(layout.network, layout.sections["length_m"], incident.closure.sources.tolist())
     nodes = [*(left for _, left, _ in routes.to(end)), end]
     return {
         "step": np.arange(len(nodes)),

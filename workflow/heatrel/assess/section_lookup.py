@@ -26,9 +26,7 @@ def _the_system(typed: str, known: set[str]) -> str:
     if len(found := _matches(typed, known)) == 1:
         return found[0]
     hint = _hint(typed, known)
-    raise InputError.of(
-        "unknown_system", f'there is no system "{typed}"{hint.en}', f"системы «{typed}» нет{hint.ru}"
-    )
+    raise InputError.of("unknown_system", f'there is no system "{typed}"{hint.en}', f"системы «{typed}» нет{hint.ru}")
 
 
 def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> InputError:

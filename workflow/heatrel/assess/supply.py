@@ -18,16 +18,18 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
     solved = [number for number, shutdown in enumerate(shutdowns) if shutdown.touches_ring]
     if not solved or not has_loads(layout):
         return NONE, NONE, np.empty(0)
-    from heatrel.network.hydraulics.failures import supplies
+    from heatrel.network.hydraulics.failures import kept_heads
 
     normal, full_supply = normal_of(project, layout), project.settings.hydraulics.full_supply
     found = {}
     with naming_the_section(project, layout, Text("after the failure of section", "при отказе участка")):
-        for position, supply in supplies(normal, [shutdowns[number] for number in solved], full_supply):
-            short = np.flatnonzero(supply < full_supply)
-            found[position] = normal.circuit.nodes[short], supply[short]
-    nodes, supply_at = zip(*(found[position] for position in range(len(solved))), strict=True)
-    return np.repeat(solved, [len(some) for some in nodes]), np.concatenate(nodes), np.concatenate(supply_at)
+        for position, kept in kept_heads(normal, [shutdowns[number] for number in solved], full_supply):
+            short = np.flatnonzero(kept < full_supply**2)
+            found[solved[position]] = normal.circuit.nodes[short], np.sqrt(kept[short])
+    numbers = np.array(sorted(found), dtype=np.int64)
+    nodes, supplies = ([found[number][part] for number in numbers] for part in (0, 1))
+    outage = np.repeat(numbers, np.array([len(some) for some in nodes], dtype=np.int64))
+    return outage, np.concatenate([NONE, *nodes]), np.concatenate([np.empty(0), *supplies])
 
 
 def _findings(project: Project, layout: Layout) -> list[Finding]:

@@ -18,9 +18,7 @@ _WORDS = {
         "Участок «{section}» ({ends}), система «{system}», {year} год",
     ),
     "valves": Text("Close the valves:", "Закрыть задвижки:"),
-    "valve": Text(
-        "  {valve} at {node}, on section {section}", "  {valve} в узле {node}, на участке {section}"
-    ),
+    "valve": Text("  {valve} at {node}, on section {section}", "  {valve} в узле {node}, на участке {section}"),
     "bare": Text(
         "No valve is on record, but the pipes must be shut, at: {nodes}",
         "Задвижки в данных не указаны, но трубопроводы нужно перекрыть в узлах: {nodes}",
@@ -78,9 +76,7 @@ def _by_consumer(incident: Incident, column: str) -> dict[str, Any]:
 def as_data(state: State, incident: Incident) -> dict[str, Any]:
     layout, closure, shut_at = incident.layout, incident.closure, incident.shut_at
     supply = _by_consumer(incident, "relative_supply")
-    valve_nodes = {
-        valve: node for valve, node in zip(shut_at["valve"], shut_at["node"], strict=True) if valve
-    }
+    valve_nodes = {valve: node for valve, node in zip(shut_at["valve"], shut_at["node"], strict=True) if valve}
     return {
         "system": state.system,
         "section": layout.sections["section"][incident.section],
@@ -137,16 +133,12 @@ def _actions(state: State, incident: Incident, lang: Lang) -> Iterator[str]:
     yield from (_say("title", lang, ends=ends, **data), "")
     if data["close_valves"]:
         yield _say("valves", lang)
-        for valve, node, section in zip(
-            *(incident.shut_at[key] for key in ("valve", "node", "section")), strict=True
-        ):
+        for valve, node, section in zip(*(incident.shut_at[key] for key in ("valve", "node", "section")), strict=True):
             if valve:
                 yield _say("valve", lang, valve=valve, node=node, section=section)
     if data["shut_without_valve"]:
         yield from _wrapped(_say("bare", lang, nodes=", ".join(data["shut_without_valve"])))
-    yield from _wrapped(
-        _say("out", lang, count=len(data["sections_out"]), ids=", ".join(data["sections_out"]))
-    )
+    yield from _wrapped(_say("out", lang, count=len(data["sections_out"]), ids=", ".join(data["sections_out"])))
     yield _say("drain", lang, drain=_figure(incident.drain_m3, 1, lang))
     yield _say("repair", lang, repair=_figure(incident.duration_h, 1, lang))
 

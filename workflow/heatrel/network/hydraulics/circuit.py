@@ -43,7 +43,7 @@ class Circuit:
         self.place[self.nodes] = np.arange(len(self.nodes))
         self.ends = np.sort(self.place[ends])
         self.linear = LinearNetworks(
-            [Step(self.place[s.pivots], self.place[s.around]) for s in steps], self.ends
+            [Step(self.place[s.pivots], np.sort(self.place[s.around], axis=0)) for s in steps], self.ends
         )
         self.free, self.pipes = self.linear.free, len(ends)
         self.capacity = resistance[network.core_sections] ** -0.5
@@ -54,22 +54,25 @@ class Circuit:
         )
         """From heads to each pipe's loss."""
 
-    def feed(self, source_head_m: Floats) -> csr_array:
-        """From the pipes' conductances to the free nodes' feeds."""
+    def feed(self, source_head_m: Floats) -> tuple[Ints, csr_array]:
+        """The free nodes next to a source, and the matrix from the pipes' conductances to their feeds."""
         near, far = self.ends.T
         outlets = np.flatnonzero((near < self.free) & (far >= self.free))
         head_m = source_head_m[far[outlets] - self.free]
-        return csr_array((head_m, (near[outlets], outlets)), shape=(self.free, self.pipes))
+        fed, row = np.unique(near[outlets], return_inverse=True)
+        return fed, csr_array((head_m, (row, outlets)), shape=(len(fed), self.pipes))
 
     def solve_for_flows(self, drawn_t_h: Floats, source_head_m: Floats) -> tuple[Floats, Floats]:
         """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow."""
         terms = np.zeros((self.linear.term_count, 1))
         head_m = np.concatenate([np.zeros(self.free), source_head_m])
-        feed, root = self.feed(source_head_m), np.ones(self.pipes)
+        (fed, feed), root = self.feed(source_head_m), np.ones(self.pipes)
+        feeds = terms[self.pipes + self.free : self.pipes + 2 * self.free, 0]
         for step in range(MOST_STEPS):
             size = np.maximum(np.abs(root), LEAST_ROOT)
             terms[: self.pipes, 0] = conductance = self.capacity / size
-            terms[self.pipes + self.free :][: self.free, 0] = feed @ conductance - drawn_t_h[: self.free]
+            feeds[:] = -drawn_t_h[: self.free]
+            feeds[fed] += feed @ conductance
             self.linear.solve(terms, head_m[:, None])
             loss_m = self.difference @ head_m
             off_m = np.abs(loss_m - root * size)

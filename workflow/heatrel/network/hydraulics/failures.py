@@ -1,109 +1,124 @@
-"""Supply after failures, many solved side by side.
+"""Newton's method on many failures side by side, one in each column of the arrays.
 
 The sources keep their heads. Each core node's consumers and dead-end tree are one fixed resistance, which is
-a pipe to zero head. Every failure starts from the normal state and has a column in the arrays; when it has
-settled, the next failure takes its column.
+a pipe to zero head.
+
+The error is bounded, not guessed. After a step the flows balance, and a pipe's loss misses its law by at most
+the square of the step in its root. So the heads are exact for a network with a pump of that head in each pipe,
+and no pump can move any node by more than its own head. The consumers' pumps all stand at zero head, so together
+they move it no more than the strongest does. That one's head and the sum of the others' bound every head's error.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from heatrel.network.graph import Flags, Floats
+from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.network.hydraulics.circuit import LEAST_ROOT, MOST_STEPS, NotConvergedError
 from heatrel.network.hydraulics.normal import Normal
-from heatrel.network.isolation import Shutdown
+from heatrel.network.isolation import NONE, Shutdown
 
 _TOLERANCE = 1e-6
-"""Of the last step's change in q. The error that is left is several times smaller."""
-_MARGIN = 5
-"""A q that is above `full_supply` by this many last steps will stay above it."""
+"""The bound on the error of q, for a q from `_LEAST_SUPPLY` up."""
+_LEAST_SUPPLY = 1e-3
 _TRICKLE = 1e-30
 """The capacity of a node that draws nothing. It gives a node that is cut off a head, of zero."""
 _COLUMNS = 64
-_MOST_TERMS = 16_000_000
+_MOST_TERMS = 20_000_000
+"""Bounds a batch's memory, at about 25 bytes a term."""
+
+
+def _cells(rows_by_column: list[Ints]) -> tuple[Ints, Ints]:
+    counts = [len(rows) for rows in rows_by_column]
+    return np.concatenate(rows_by_column), np.repeat(np.arange(len(counts)), counts)
 
 
 class _Batch:
-    """The rows of `capacity` and `root` are the circuit's pipes, and then its free nodes' consumers."""
+    """The rows of `_capacity` and `_root` are the circuit's pipes, and then its free nodes' consumers."""
 
     def __init__(self, normal: Normal, columns: int) -> None:
         self._circuit = circuit = normal.circuit
-        nodes, head_m = circuit.nodes[: circuit.free], normal.head_m[circuit.nodes]
-        self._normal_root = np.concatenate([normal.root, np.sqrt(head_m[: circuit.free])])
-        consumers = normal.drawn_t_h[nodes] / self._normal_root[circuit.pipes :]
+        head_m, free = normal.head_m[circuit.nodes], circuit.free
+        self._least_head_m = head_m.min()
+        self._normal_root = np.concatenate([normal.root, np.sqrt(head_m[:free])])
+        consumers = normal.drawn_t_h[circuit.nodes[:free]] / np.sqrt(head_m[:free])
         self._normal_capacity = np.concatenate([circuit.capacity, np.maximum(consumers, _TRICKLE)])
-        self._feed = circuit.feed(head_m[circuit.free :])
-        self._per_m = np.repeat(1 / head_m[: circuit.free, None], columns, axis=1)
-        self._head_m = np.repeat(head_m[:, None], columns, axis=1)
+        self._fed, self._feed = circuit.feed(head_m[free:])
+
+        self._capacity, self._head_m, self._per_m = (
+            np.repeat(values[:, None], columns, axis=1) for values in (self._normal_capacity, head_m, 1 / head_m[:free])
+        )
         self._terms = np.zeros((circuit.linear.term_count, columns))
-        self._capacity, self._root, self._size = np.ones((3, len(self._normal_root), columns))
-        self._cut = np.zeros((circuit.free, columns), dtype=bool)
-        self.supply, self._earlier = np.ones((2, circuit.free, columns))
+        self._root, self._work = np.ones((2, *self._capacity.shape))
+        self._shut, self._cut = [NONE] * columns, [NONE] * columns
         self.steps = np.zeros(columns, dtype=np.int64)
 
     def start(self, column: int, shutdown: Shutdown) -> None:
-        circuit = self._circuit
-        cut = circuit.place[shutdown.cut]
-        self._root[:, column] = self._normal_root
-        self._capacity[:, column] = self._normal_capacity
-        self._capacity[np.searchsorted(circuit.network.core_sections, shutdown.idle), column] = 0
+        """Put a failure in a column. Its first step is from the normal state."""
+        circuit, reopened = self._circuit, self._shut[column]
+        self._capacity[reopened, column] = self._normal_capacity[reopened]
+        idle = np.searchsorted(circuit.network.core_sections, shutdown.idle)
+        self._cut[column] = cut = circuit.place[shutdown.cut]
+        self._shut[column] = np.concatenate([idle, circuit.pipes + cut])
+        self._capacity[idle, column] = 0
         self._capacity[circuit.pipes + cut, column] = _TRICKLE
-        self._cut[:, column] = False
-        self._cut[cut, column] = True
         self.steps[column] = 0
 
-    def step(self) -> None:
-        """One of Newton's steps in every column."""
-        circuit, root, size, terms = self._circuit, self._root, self._size, self._terms
+    def step(self) -> Floats:
+        """One step in every column. Returns the bound on each column's error of head, m."""
+        circuit, root, work, terms = self._circuit, self._root, self._work, self._terms
         pipes, free = circuit.pipes, circuit.free
-        np.maximum(np.abs(root, out=size), LEAST_ROOT, out=size)
-        np.divide(self._capacity, size, out=terms[: pipes + free])
-        terms[pipes + free : pipes + 2 * free] = self._feed @ terms[:pipes]
+        root[:, self.steps == 0] = self._normal_root[:, None]
+        np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
+        np.divide(self._capacity, work, out=terms[: pipes + free])
+        terms[pipes + free + self._fed] = self._feed @ terms[:pipes]
         circuit.linear.solve(terms, self._head_m)
 
-        np.divide(circuit.difference @ self._head_m, size[:pipes], out=size[:pipes])
-        np.divide(self._head_m[:free], size[pipes:], out=size[pipes:])
-        first = np.flatnonzero(self.steps == 0)
-        root[:, first] = size[:, first]
-        root += size
-        root *= 0.5
+        np.divide(circuit.difference @ self._head_m, work[:pipes], out=work[:pipes])
+        np.divide(self._head_m[:free], work[pipes:], out=work[pipes:])
+        work -= root
+        work *= np.where(self.steps, 0.5, 1)
+        work[_cells(self._shut)] = 0
+        root += work
         self.steps += 1
+        error_m = np.einsum("ij,ij->j", work[:pipes], work[:pipes])
+        error_m += np.square(work[pipes:], out=work[pipes:]).max(axis=0, initial=0)
+        return np.where(self.steps == 1, np.inf, error_m)
 
-    def settled(self, full_supply: float) -> Flags:
-        """Bring `supply` up to date, with 1 at the nodes that are cut off, and say which columns are done."""
-        self.supply, self._earlier = supply, earlier = self._earlier, self.supply
-        np.sqrt(np.multiply(self._head_m[: len(supply)], self._per_m, out=supply), out=supply)
-        supply[self._cut] = 1
-        earlier -= supply
-        change = np.abs(earlier, out=earlier).max(axis=0, initial=0)
-        harmless = supply.min(axis=0, initial=1) - _MARGIN * change > full_supply
-        return (self.steps > 2) & ((change < _TOLERANCE) | harmless)
+    def judge(self, error_m: Floats, full_supply: float) -> tuple[Flags, Flags]:
+        """Which columns are sure to leave nobody under `full_supply`, and which are solved."""
+        free = self._circuit.free
+        kept = np.multiply(self._head_m[:free], self._per_m, out=self._work[:free])
+        kept[_cells(self._cut)] = 1
+        least, error = kept.min(axis=0, initial=1), error_m / self._least_head_m
+        return least - error > full_supply**2, error < 2 * _TOLERANCE * np.maximum(np.sqrt(least), _LEAST_SUPPLY)
+
+    def kept_head(self, column: int) -> Floats:
+        """After `judge`: each free node's head over its normal head, which is q². A node that is cut has 1."""
+        return self._work[: self._circuit.free, column].copy()
 
 
-def supplies(
-    normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float
-) -> Iterator[tuple[int, Floats]]:
-    """For each shutdown, in the order in which they settle: its number, and √(H/H_normal) at the free nodes.
+def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float) -> Iterator[tuple[int, Floats]]:
+    """A shutdown's number, and H/H_normal at the circuit's free nodes, with 1 where it cuts them off.
 
-    A node that is cut off has 1. Where no value is under `full_supply`, the values are rough.
+    They come as they are solved, and the next shutdown takes the column. Those that are sure to leave every q
+    above `full_supply` are left out.
     """
     columns = min(len(shutdowns), _COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
     batch, waiting = _Batch(normal, columns), iter(range(len(shutdowns)))
     running: dict[int, int] = {}
-    vacant = list(range(columns))
     while True:
-        for column, number in zip(vacant, waiting, strict=False):
-            batch.start(column, shutdowns[number])
-            running[column] = number
+        for column in range(columns):
+            if column not in running and (following := next(waiting, None)) is not None:
+                batch.start(column, shutdowns[following])
+                running[column] = following
         if not running:
             return
-        batch.step()
-        vacant = [
-            column for column in np.flatnonzero(batch.settled(full_supply)).tolist() if column in running
-        ]
-        for column in vacant:
-            yield running.pop(column), batch.supply[:, column].copy()
-        for column, number in running.items():
-            if batch.steps[column] >= MOST_STEPS:
+        harmless, solved = batch.judge(batch.step(), full_supply)
+        for column, number in list(running.items()):
+            if solved[column] and not harmless[column]:
+                yield number, batch.kept_head(column)
+            if solved[column] or harmless[column]:
+                del running[column]
+            elif batch.steps[column] >= MOST_STEPS:
                 raise NotConvergedError(shutdowns[number].section)

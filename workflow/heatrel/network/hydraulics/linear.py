@@ -13,6 +13,9 @@ from scipy.sparse import csr_array
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.hydraulics.ordering import Step
 
+_BAND_TERMS = 30_000
+"""Enough work to be worth a call of NumPy."""
+
 
 @dataclass(frozen=True)
 class _Front:
@@ -64,7 +67,7 @@ def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
 
 
 class LinearNetworks:
-    """Nodes are numbered in the order of `steps`, and those of fixed head come after them.
+    """Nodes are numbered in the order of `steps`, with those of fixed head last. Neighbours are ascending.
 
     The caller fills the first rows of `terms`: each pipe's conductance, each free node's leak (its conductance
     to zero head), and each free node's feed (the flow into it at zero head, from fixed heads too).
@@ -93,10 +96,14 @@ def _eliminate(front: _Front, terms: Floats) -> Floats:
             row += np.einsum("pn,pjn->jn", shares[:pivot, pivot], rows[:pivot, pivot + 1 :])
         np.multiply(row, 1 / np.add.reduce(row[:-1]), out=shares[pivot, pivot + 1 :])
     handed = terms[front.handed].reshape(around, around + 2, rows.shape[-1])
-    if size == 1:
-        np.multiply(shares[0, 1:-2, None], rows[0, 1:], out=handed)
-    else:
-        np.einsum("pin,pjn->ijn", shares[:, size:-2], rows[:, size:], out=handed)
+    # Only the entries to the right of the diagonal are used. Bands of rows skip most of the others.
+    height = 1 + _BAND_TERMS // rows.size
+    for top in range(0, around, height):
+        left, right = shares[:, size:-2][:, top : top + height], rows[:, size + top + 1 :]
+        if size == 1:
+            np.multiply(left[0, :, None], right[0], out=handed[top : top + height, top + 1 :])
+        else:
+            np.einsum("pin,pjn->ijn", left, right, out=handed[top : top + height, top + 1 :])
     return shares
 
 

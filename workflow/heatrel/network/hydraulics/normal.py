@@ -40,9 +40,7 @@ class Normal:
         return (onward_t_h + self.drawn_t_h[circuit.nodes])[circuit.free :]
 
 
-def normal_state(
-    circuit: Circuit, design_t_h: Floats, source_head_m: Floats, consumer_head_m: float
-) -> Normal:
+def normal_state(circuit: Circuit, design_t_h: Floats, source_head_m: Floats, consumer_head_m: float) -> Normal:
     """The state with a design flow at each node, and a head or NaN for each source.
 
     A source without a head takes the greatest that is given in its connected part. The parts where none is
@@ -68,6 +66,4 @@ def normal_state(
     unset, draws = np.isnan(level_m), design_t_h > 0
     level_m[unset] = consumer_head_m - rise_m[unset & draws].min(initial=0)
     head_m = level_m + rise_m
-    return Normal(
-        circuit, head_m, design_t_h, drawn_t_h, root, int(np.argmin(np.where(draws, head_m, np.inf)))
-    )
+    return Normal(circuit, head_m, design_t_h, drawn_t_h, root, int(np.argmin(np.where(draws, head_m, np.inf))))

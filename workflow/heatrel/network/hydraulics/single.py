@@ -7,7 +7,7 @@ import numpy as np
 from heatrel.network.closure import Closure
 from heatrel.network.graph import Floats
 from heatrel.network.hydraulics.circuit import Circuit
-from heatrel.network.hydraulics.failures import supplies
+from heatrel.network.hydraulics.failures import kept_heads
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.isolation import NONE, Shutdown
 
@@ -31,7 +31,7 @@ def heads_during_m(normal: Normal, closure: Closure, name_by: int) -> Floats:
     capacity, head_m = _collapse(normal, closure)
     changed = replace(normal, circuit=circuit, drawn_t_h=capacity * np.sqrt(normal.head_m))
     shutdown = Shutdown(name_by, np.intersect1d(closure.idle, network.core_sections), NONE, True)
-    [(_, supply)] = supplies(changed, [shutdown], full_supply=np.inf)
+    [(_, kept)] = kept_heads(changed, [shutdown], full_supply=np.inf)
     head_m[circuit.nodes] = normal.head_m[circuit.nodes]
-    head_m[circuit.nodes[: circuit.free]] *= supply**2
+    head_m[circuit.nodes[: circuit.free]] *= kept
     return np.where(closure.cut, 0, network.forest.down(head_m, np.multiply))
