@@ -25,9 +25,7 @@ _ADVICE = (
 
 def new_workbook(target: io.BytesIO) -> xlsxwriter.Workbook:
     """A workbook whose bytes do not depend on the clock, and in which text stays text."""
-    book = xlsxwriter.Workbook(
-        target, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    )
+    book = xlsxwriter.Workbook(target, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     book.set_properties({"created": datetime.datetime(2000, 1, 1)})
     return book
 

@@ -56,7 +56,7 @@ _FUELS = re.compile("мазут|дизел|дт$|уголь|газ$|суг$|др
 # The first pattern that is found in a cell settles it.
 _WORDS = {
     "laying": {
-        "channelless": r"бе[сз]\W*кан|^б\W*к$|подз\w*\W+б\W*к$|^пбк?$|в грунте|^3$|channel\W?less|buried|ductless",
+        "channelless": r"бе[сз]\W*кан|^б\W*к$|подз\w*\W+б\W*к$|^п?бк?$|в грунте|^3$|channel\W?less|buried|ductless",
         "tunnel": r"т[оу]нн?ел|коллектор|(?<!не)(?<!полу)проходн",
         "basement": r"подв|техподп|подполь|по здани|в здани|в помещени|^4$",
         "channel": r"канал|\bкан$|^п?к$|^нк$|лотк|^2$|duct",
@@ -102,6 +102,7 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})([-./]?)(\d\d?)\2(\d\d?){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-./])(\d\d?)\2(\d{{4}}|\d\d){_TIME}")
 _MONTH_NAMED = re.compile(rf"(\d\d?)[-. ]+([^\W\d]{{3,9}})[-., ]+(\d{{4}}|\d\d){_TIME}")
 _MONTH_FIRST = re.compile(rf"([a-z]{{3,9}})\.? (\d\d?),? (\d{{4}}){_TIME}")
+_MAY_BE_DATE = re.compile(r"\d+[-.]|\w{3}[-.]\d\d$")
 _SHORT_DATE = re.compile(r"(\d\d?)[-.]([^\W\d]{3})|([^\W\d]{3})[-.](\d\d)")
 
 
@@ -177,17 +178,11 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
         if re.sub("[ -]", "_", latin) == value or cyrillic == one_alphabet(russian):
             return Reading(value)
     patterns = {value: pattern for value, pattern in _WORDS[column.name].items() if value in column.choices}
-    found = [
-        value
-        for value, pattern in patterns.items()
-        if re.search(pattern, cyrillic) or re.search(pattern, latin)
-    ]
+    found = [value for value, pattern in patterns.items() if re.search(pattern, cyrillic) or re.search(pattern, latin)]
     # «Надземная, канальная» and «подающий и обратный» are two answers, where one is needed.
     two_answers = ("overground" in found and len(found) > 1) or re.search(r"под\w*\W+(и )?обр", cyrillic)
     if not found or two_answers:
-        raise Refused(
-            "bad_choice", choices=", ".join(f"{value} ({ru})" for value, ru in column.choices.items())
-        )
+        raise Refused("bad_choice", choices=", ".join(f"{value} ({ru})" for value, ru in column.choices.items()))
     return Reading(found[0], ("word_read",))
 
 
@@ -197,9 +192,7 @@ def _date_shown(text: str, column: InputColumn) -> datetime.date | None:
         if short[4]:
             return datetime.date(_full_year(short[4]), month, 1)
         return parse_date(f"{NO_YEAR:04}-{month}-{short[1]}")
-    if column.form == "node" and re.fullmatch(
-        r"\d\d\.\d\d\.(19|20)\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?", text
-    ):
+    if column.form == "node" and re.fullmatch(r"\d\d\.\d\d\.(19|20)\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?", text):
         return parse_date(text)
     return None
 
@@ -211,7 +204,7 @@ def read_name(cell: Cell, column: InputColumn) -> Reading:
     text = tidy(as_text(cell))
     if column.form == "plain":
         return Reading(text)
-    day = cell if isinstance(cell, datetime.date) else _date_shown(text, column) if len(text) < 20 else None
+    day = cell if isinstance(cell, datetime.date) else _date_shown(text, column) if _MAY_BE_DATE.match(text) else None
     if day:
         return Reading(DATE_MARK + day.isoformat())
     if text[:1].isdigit() and re.fullmatch(r"\d[.,]\d+E\+\d\d", text):

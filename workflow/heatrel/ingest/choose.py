@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,7 @@ STAND_INS = {
     "diameter_m": {"nominal_diameter_m", "outer_diameter_m"},
     "year_laid": {"age_years", "year_relaid"},
 }
+_TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
 _FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "x", "y"}
 
 
@@ -53,8 +55,14 @@ def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None
     own_id = table.removesuffix("s")
     if table == "sections" and not found.keys() & {"from_node", "to_node", "ends"} and "section" in found:
         first = found["section"][0]
-        if first.heading.rank <= 0 and any(" " in as_text(c) or "–" in as_text(c) for c in first.cells):
+        if first.heading.rank <= 0 and 2 * sum(bool(_TWO_NAMES.search(as_text(c))) for c in first.cells) > len(
+            first.cells
+        ):
             found["ends"] = [found["section"].pop(0).meaning("ends")]
+    if table == "sections" and found.keys() >= {"from_node", "to_node", "ends"} and "section" not in found:
+        names = [cell for cell in found["ends"][0].cells if cell != ""]
+        if len(set(names)) == len(names):
+            found["section"] = [found.pop("ends")[0].meaning("section")]
     if table == "consumers" and "name" not in found and len(found.get("consumer", ())) > 1:
         first = found["consumer"][0]
         if first.heading.rank == 1 and len(set(first.cells)) < len(first.cells):
@@ -93,6 +101,9 @@ def choose(
                 else "column_passed_over"
             )
             log.add(code, column=column, read=best.heading.text, other=other.heading.text, table=table)
+    for source in found.get("heating_gcal_h", [])[:1]:
+        if source.heading.rank > 0:
+            log.add("load_as_heating", column="heating_gcal_h", heading=source.heading.text)
     return {column: sources[0] for column, sources in found.items() if sources}
 
 
@@ -101,9 +112,7 @@ def _likeness(text: str, recognise: Recogniser, column: str) -> float:
     whole = words(text[:200])
     heading = " ".join(next((rest for rest, _ in without_unit(whole)), whole))
     names = (column, recognise.columns[column].ru.split(",")[0])
-    if any(
-        (found := recognise(word)) and found.column == column for word in text[:200].split() if len(word) > 3
-    ):
+    if any((found := recognise(word)) and found.column == column for word in text[:200].split() if len(word) > 3):
         return 0.8
     texts = (heading, " ".join(whole))
     return max(difflib.SequenceMatcher(None, a, " ".join(words(b))).ratio() for a in texts for b in names)
@@ -116,9 +125,7 @@ def report_headings(
     unknown = list(dict.fromkeys(map(tidy, unknown)))
     for column in missing:
         likely = max(unknown, key=lambda text: _likeness(text, recognise, column), default=None)
-        likely = (
-            likely if likely and (len(unknown) == 1 or _likeness(likely, recognise, column) > 0.4) else None
-        )
+        likely = likely if likely and (len(unknown) == 1 or _likeness(likely, recognise, column) > 0.4) else None
         heading = json.dumps(likely or "…", ensure_ascii=False)
         name = Text(column, f"«{recognise.columns[column].ru}» ({column})")
         line = f"columns: {{{log.table}: {{{heading}: {column}}}}}"

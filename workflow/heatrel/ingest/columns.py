@@ -1,5 +1,6 @@
 """From a grid to a draft: every cell read, and every repair noted."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -27,7 +28,7 @@ from heatrel.ingest.headings import Recogniser
 from heatrel.ingest.layout import Block, Layout
 from heatrel.ingest.log import Log
 from heatrel.ingest.numbers import Habits, NumberReader, typical_value
-from heatrel.ingest.spelling import one_alphabet
+from heatrel.ingest.spelling import DASHES, one_alphabet
 from heatrel.ingest.units import UNITS, factor, without_unit, words
 from heatrel.tables.inputs import InputColumn
 
@@ -46,6 +47,8 @@ _ZULU_UNSET = {
     "nominal_diameter_m",
 }
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
+_DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
+_WHOLE = re.compile(r"([0-9]+)[.,]0+")
 _MARKS = DITTO | NO_DATA
 
 
@@ -54,16 +57,24 @@ def _is_number(column: InputColumn) -> bool:
 
 
 def _without_dittos(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
-    marks = {c for c in set(cells) if isinstance(c, str) and 0 < len(c) < 7 and one_alphabet(c) in DITTO}
+    marks = {c for c in set(cells) if isinstance(c, str) and c[-1:] in _DITTO_ENDS and one_alphabet(c) in DITTO}
     if not marks:
         return cells
     filled = list(cells)
     for i in range(1, len(filled)):
         filled[i] = filled[i - 1] if filled[i] in marks else filled[i]
-    log.add_rows(
-        "ditto", [number for number, cell in zip(numbers, cells, strict=True) if cell in marks], name
-    )
+    log.add_rows("ditto", [number for number, cell in zip(numbers, cells, strict=True) if cell in marks], name)
     return filled
+
+
+def _without_zero_fractions(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
+    """Ids that all end in .0 were whole numbers before an export."""
+    if not all(isinstance(cell, str) and (not cell or _WHOLE.fullmatch(cell)) for cell in cells) or not any(cells):
+        return cells
+    first = next(filter(None, cells))
+    rows = [number for number, cell in zip(numbers, cells, strict=True) if cell]
+    log.add_rows("name_respelled", rows, name, cell=first, value=_WHOLE.sub(r"\1", str(first)))
+    return [_WHOLE.sub(r"\1", str(cell)) for cell in cells]
 
 
 class BlockReader:
@@ -119,9 +130,9 @@ class BlockReader:
         blank, dtype = ("", object) if column.kind == "text" else (np.nan, float)
         if column.name not in self.sources:
             return np.full(len(self.block.rows), blank, dtype)
-        cells = _without_dittos(
-            self.sources[column.name].cells, self.block.numbers, column.name, self.draft.log
-        )
+        cells = _without_dittos(self.sources[column.name].cells, self.block.numbers, column.name, self.draft.log)
+        if column.form in ("label", "node"):
+            cells = _without_zero_fractions(cells, self.block.numbers, column.name, self.draft.log)
         distinct = list(dict.fromkeys(cells))
         read = self._reader(column, distinct)
         values, remarks = {}, {}
@@ -163,9 +174,7 @@ class BlockReader:
                 code = "unit_doubt" if other else "unit_assumed"
                 log.add(code, column=column.name, heading=heading.text, target=UNITS[words(column.unit)].name)
 
-    def _report(
-        self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]
-    ) -> None:
+    def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
         repaired: dict[str, list[int]] = defaultdict(list)
         examples: dict[str, Cell] = {}
         for number, cell in zip(self.block.numbers, cells, strict=True):
@@ -202,14 +211,8 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
         sources = choose(block.header, columns, log.table, sections, log)
         missing = lacking(log.table, set(sources), bool(grid.shapes))
         parts = zip(block.header.texts, block.header.headings, columns, strict=True)
-        unknown = [
-            text or f"[{i}]"
-            for i, (text, heading, cells) in enumerate(parts, 1)
-            if not heading and any(cells)
-        ]
-        report_headings(
-            unknown, set(sources), missing, recognise, grid.number(block.header.first) or None, log
-        )
+        unknown = [text or f"[{i}]" for i, (text, heading, cells) in enumerate(parts, 1) if not heading and any(cells)]
+        report_headings(unknown, set(sources), missing, recognise, grid.number(block.header.first) or None, log)
         draft.missing.update(missing)
         frames.append(BlockReader(block, sources, recognise, draft).frame())
     if frames:

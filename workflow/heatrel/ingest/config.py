@@ -73,7 +73,7 @@ def _nearest_key(location: Location) -> str | None:
 
 
 def _mend(data: Any, error: ErrorDetails) -> bool:
-    """Put right what has only one meaning: a key left empty, a decimal comma, да and нет."""
+    """Put right what has only one meaning: a key left empty, a decimal comma, да and нет, capitals."""
     try:
         *above, key = error["loc"]
         for part in above:
@@ -89,6 +89,8 @@ def _mend(data: Any, error: ErrorDetails) -> bool:
         data[key] = "".join(text.split()).replace(",", ".")
     elif error["type"] == "bool_parsing" and text.lower() in _FLAGS:
         data[key] = _FLAGS[text.lower()]
+    elif error["type"] == "literal_error" and f"'{text.lower()}'" in error["ctx"]["expected"] and text != text.lower():
+        data[key] = text.lower()
     else:
         return False
     return True
@@ -107,20 +109,23 @@ def _cause(error: ErrorDetails) -> Text:
     return Text(cause.en.format(**context), cause.ru.format(**context))
 
 
+def _is_split_number(error: ErrorDetails) -> bool:
+    """YAML reads {a: 0,5} as a: 0 and a key 5 with no value."""
+    return error["input"] is None and any(isinstance(key, str) and key.isdigit() for key in error["loc"][-1:])
+
+
 def _report(error: ErrorDetails, tree: Tree) -> None:
     location, value = error["loc"], error["input"]
     place = (tree.line(location), dotted(location))
-    if value is None and str(location[-1]).isdigit() and isinstance(location[-1], str):
+    if _is_split_number(error):
         tree.log.add("config_comma", tree.line(location), dotted(location[:-1]))
     elif error["type"] == "extra_forbidden":
         tree.log.add("unknown_setting", *place, key=location[-1], hint=perhaps(_nearest_key(location)))
     elif error["type"] == "missing":
         tree.log.add("missing_setting", *place, key=dotted(location))
     else:
-        shown = f": {value}" if isinstance(value, str) and location else ""
-        tree.log.add(
-            "bad_setting", *place, setting=(dotted(location) or "config") + shown, cause=_cause(error)
-        )
+        shown = Text(f"“{value:.80}”: ", f"«{value:.80}»: ") if isinstance(value, str) else ""
+        tree.log.add("bad_setting", *place, value=shown, cause=_cause(error))
 
 
 def _check_columns(settings: Settings, tree: Tree) -> None:
@@ -143,10 +148,7 @@ def _validated(tree: Tree) -> Settings | None:
             return Settings.model_validate(tree.data)
         except ValidationError as failure:
             errors = failure.errors()
-        split_number = any(
-            error["input"] is None and str(error["loc"][-1:]).strip("(',)").isdigit() for error in errors
-        )
-        if split_number or not sum(_mend(tree.data, error) for error in errors):
+        if any(map(_is_split_number, errors)) or not sum(_mend(tree.data, error) for error in errors):
             for error in errors:
                 _report(error, tree)
             return None

@@ -50,7 +50,7 @@ def _informed_split(text: str, known: set[str]) -> tuple[str, str] | None:
         *(
             halves
             for halves in kinds[:1]
-            if not re.fullmatch(r"\D{1,3}", halves[0][0]) or len(text) < 8 and not any(map(str.isdigit, text))
+            if not re.fullmatch(r"\D{1,3}", halves[0][0]) or (len(text) < 8 and not any(map(str.isdigit, text)))
         ),
     ]
     distinct = ({(fold(a), fold(b)): (a, b) for a, b in pairs} for pairs in guesses)
@@ -63,14 +63,16 @@ def split_ends(drafts: Drafts) -> None:
         if "ends" not in draft.frame:
             continue
         wanted = draft.blank("from_node") & draft.blank("to_node") & ~draft.blank("ends")
+        if "action" in draft.frame:  # only a link has ends of its own; any other measure names a section
+            named = wanted & (draft.frame["action"] != "link")
+            _fill(draft, "section", draft.frame["ends"].where(named))
+            wanted &= ~named
         if draft.shapes or not wanted.any():
             continue
         texts = draft.frame["ends"][wanted].tolist()
         plain = list(map(_plain_split, texts))
         known = {fold(end) for pair in plain if pair for end in pair}
-        known.update(
-            fold(name) for other, column in node_columns(drafts) for name in other.frame[column].unique()
-        )
+        known.update(fold(name) for other, column in node_columns(drafts) for name in other.frame[column].unique())
         pairs = [pair or _informed_split(text, known) for text, pair in zip(texts, plain, strict=True)]
         rows = draft.rows(wanted)
         for row, text, pair in zip(rows, texts, pairs, strict=True):
@@ -79,9 +81,7 @@ def split_ends(drafts: Drafts) -> None:
         draft.frame.loc[wanted, ["from_node", "to_node"]] = [pair or ("", "") for pair in pairs]
         done = [(row, text, pair) for row, text, pair in zip(rows, texts, pairs, strict=True) if pair]
         for _, text, (start, end) in done[:1]:
-            draft.log.add_rows(
-                "ends_split", [row for row, *_ in done], "from_node", cell=text, start=start, end=end
-            )
+            draft.log.add_rows("ends_split", [row for row, *_ in done], "from_node", cell=text, start=start, end=end)
 
 
 def _fill(draft: Draft, column: str, values: pd.Series, code: str = "") -> None:
@@ -111,9 +111,7 @@ def _years(draft: Draft, base_year: int) -> None:
     draft.log.add_rows("year_relaid", draft.rows(relaid), "year_laid")
     draft.log.add_rows("relaying_ahead", draft.rows(frame["year_relaid"] > base_year), "year_laid")
     by_age = base_year - frame["age_years"]
-    draft.log.add_rows(
-        "age_conflict", draft.rows(~relaid & ((by_age - frame["year_laid"]).abs() > 1)), "age_years"
-    )
+    draft.log.add_rows("age_conflict", draft.rows(~relaid & ((by_age - frame["year_laid"]).abs() > 1)), "age_years")
     _fill(draft, "year_laid", by_age)
     _fill(draft, "year_laid", frame["from_year"].where(frame["from_year"] >= base_year))
 

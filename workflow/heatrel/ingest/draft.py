@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -11,6 +13,11 @@ from heatrel.ingest.layout import Band
 from heatrel.ingest.log import Log
 from heatrel.tables.inputs import USER_TABLES, InputTable
 from heatrel.tables.store import from_records
+
+
+@cache
+def _no_rows(table: str) -> pd.DataFrame:
+    return from_records([], [*USER_TABLES[table].names, "row"])
 
 
 @dataclass
@@ -29,7 +36,7 @@ class Draft:
 
     @classmethod
     def empty(cls, log: Log) -> "Draft":
-        return cls(from_records([], [*USER_TABLES[log.table].names, "row"]), log)
+        return cls(_no_rows(log.table).copy(), log)
 
     @property
     def table(self) -> InputTable:
@@ -41,11 +48,24 @@ class Draft:
 
     def each(self, *columns: str, where: Any = slice(None)) -> Iterator[tuple[Any, ...]]:
         """Some cells of each row, or of the rows that a mask picks."""
+        if self.frame.empty:
+            return iter(())
         return zip(*(self.frame[column][where].tolist() for column in columns), strict=True)
 
     def blank(self, column: str) -> pd.Series:
         cells = self.frame[column]
         return cells.isna() if pd.api.types.is_numeric_dtype(cells) else cells.isin([""])
+
+    def distinct(self, column: str) -> set[str]:
+        return set(self.frame[column].unique()) - {""}
+
+    def fill(self, column: str, names: list[str], code: str = "") -> None:
+        """Fill a text column's blank cells from a list that has an entry, perhaps blank, for every row."""
+        wanted = [not own and bool(new) for own, new in zip(self.frame[column].tolist(), names, strict=True)]
+        if values := list(compress(names, wanted)):
+            self.frame.loc[wanted, column] = values
+            if code:
+                self.log.add_rows(code, self.rows(wanted), column, name=values[0])
 
     def refuse(self, code: str, row: int, column: str, **values: Any) -> None:
         """Report a cell, unless it has an error already."""

@@ -17,9 +17,7 @@ _MARKS = {
 }
 _SAMPLE_BYTES = 200_000
 _BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
-_WEIGHTS = {letter: 2 - rank / 20 for rank, letter in enumerate(_BY_FREQUENCY)} | dict.fromkeys(
-    "№°«»–—\xa0", 1
-)
+_WEIGHTS = {letter: 2 - rank / 20 for rank, letter in enumerate(_BY_FREQUENCY)} | dict.fromkeys("№°«»–—\xa0", 1)
 _CAPITAL_INSIDE = re.compile("[а-я][А-Я]")
 _LETTER_PAIR = re.compile("[А-я]{2}")
 

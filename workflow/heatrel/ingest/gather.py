@@ -9,14 +9,17 @@ from heatrel.ingest.encoding import read_bytes
 from heatrel.ingest.grid import Grid
 from heatrel.ingest.header import find_header
 from heatrel.ingest.headings import Recogniser, table_named
-from heatrel.ingest.locate import code_page_file, shown_name, table_files
-from heatrel.ingest.log import Log
+from heatrel.ingest.locate import code_page_file, shown_name, table_files, table_name_near
+from heatrel.ingest.log import Log, perhaps
 from heatrel.ingest.readers.text import read_text
 from heatrel.ingest.vocabulary import GUIDE_SHEET
 from heatrel.messages import InputError
 from heatrel.settings import Settings
+from heatrel.tables.inputs import USER_TABLES
 
 Recognisers = Mapping[str, Recogniser]
+# A stray table taken for one of these would change the results, and their headings are too common.
+_NAMED_ONLY = ("candidates", "measures", "prices", "valves")
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -58,18 +61,38 @@ def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) ->
     return [read_text(content, count_headings, log)]
 
 
+def _columns(grid: Grid, recognise: Recogniser) -> set[str]:
+    header = find_header(grid, recognise)
+    found = header.columns if header else set()
+    may_hold_ends = recognise.table == "sections" and "section" in found and "from_node" not in found
+    return found | {"ends"} if may_hold_ends else found
+
+
 def table_by_content(grid: Grid, recognisers: Recognisers, likely: str | None = None) -> str | None:
     """The one table whose needed columns a grid has, and which explains most of its headings."""
-    scores = {}
-    for table, recognise in recognisers.items():
-        header = find_header(grid, recognise)
-        if header and not lacking(table, header.columns) and len(header.columns) > 1:
-            scores[table] = len(header.columns)
+    found = {table: _columns(grid, recognise) for table, recognise in recognisers.items()}
+    scores = {table: len(columns) for table, columns in found.items() if columns and not lacking(table, columns)}
     if likely in scores:
         return likely
-    # These would change the results if a stray table were taken for one of them, so they must be named.
-    best = [table for table, score in scores.items() if score == max(scores.values())]
-    return best[0] if len(best) == 1 and best[0] not in ("candidates", "measures", "prices") else None
+    best = [table for table, score in scores.items() if score == max(scores.values()) > 1]
+    return best[0] if len(best) == 1 and best[0] not in _NAMED_ONLY else None
+
+
+def _report_unknown(grids: list[Grid], given: set[str], recognisers: Recognisers, log: Log) -> None:
+    """A grid that is nearly a table gets a warning of its own; the rest share one note."""
+    plain = []
+    for grid in grids:
+        found = {table: _columns(grid, recognisers[table]) for table in ("sections", "consumers")}
+        nearly = [table for table, columns in found.items() if len(columns) > 2 and len(lacking(table, columns)) == 1]
+        if near := table_name_near(grid.sheet, given):
+            log.at(sheet=grid.sheet).add("table_name_doubt", hint=perhaps(near))
+        elif nearly:
+            column = lacking(nearly[0], found[nearly[0]])[0]
+            log.at(sheet=grid.sheet).add("table_incomplete", table=nearly[0], name=column)
+        else:
+            plain.append(grid.sheet)
+    if plain:
+        log.add("unknown_sheet", names="; ".join(plain))
 
 
 def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -> list[Claim]:
@@ -81,17 +104,23 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -
     visible = [grid for grid in grids if not grid.hidden and not grid.is_blank()]
     if own and len(visible) <= 1 and not any(grid.table for grid in visible):
         grid = visible[0] if visible else Grid([])
+        if not visible and not USER_TABLES[own].required:
+            log.add("empty_file")
         return [Claim(grid, log.at(table=own, sheet=grid.sheet), BY_NAME)]
-    claims = []
+    claims, unknown = [], []
     for grid in visible:
         named = grid.table or table_named(grid.sheet)
-        table = named or table_by_content(grid, recognisers, own)
-        if table is None:
-            if grid.sheet != GUIDE_SHEET:
-                log.at(sheet=grid.sheet).add("unknown_sheet")
-            continue
-        rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
-        claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
+        if table := named or table_by_content(grid, recognisers, own):
+            rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
+            claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
+        elif grid.sheet != GUIDE_SHEET:
+            unknown.append(grid)
+    given = {claim.log.table for claim in claims}
+    if own and own not in given and unknown:  # read the likeliest sheet, to say which column it lacks
+        best = max(unknown, key=lambda grid: len(_columns(grid, recognisers[own])))
+        unknown = [grid for grid in unknown if grid is not best]
+        claims.append(Claim(best, log.at(table=own, sheet=best.sheet), BY_NAME))
+    _report_unknown(unknown, given, recognisers, log)
     return claims
 
 
@@ -99,9 +128,7 @@ def _place(log: Log) -> str:
     return f"{log.file} [{log.sheet}]" if log.sheet else log.file
 
 
-def gather(
-    config: Path, settings: Settings, recognisers: Recognisers, log: Log
-) -> tuple[dict[str, Claim], bool]:
+def gather(config: Path, settings: Settings, recognisers: Recognisers, log: Log) -> tuple[dict[str, Claim], bool]:
     """The grid of each table that is given, and whether every file could be opened."""
     claims: list[Claim] = []
     all_opened = True

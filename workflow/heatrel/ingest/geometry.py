@@ -40,11 +40,7 @@ def _spots(draft: Draft) -> list[Spot]:
             for column, point in (("from_node", s.start), ("to_node", s.end))
         ]
     if "x" in draft.frame and not draft.shapes:
-        return [
-            Spot(draft, i, "node", (x, y))
-            for i, (x, y) in enumerate(draft.each("x", "y"))
-            if np.isfinite(x + y)
-        ]
+        return [Spot(draft, i, "node", (x, y)) for i, (x, y) in enumerate(draft.each("x", "y")) if np.isfinite(x + y)]
     return [Spot(draft, i, "node", shape.start) for i, shape in shapes]
 
 
@@ -70,6 +66,17 @@ def _junctions(ends: np.ndarray, reach_m: float) -> np.ndarray:
     return np.array([part[place] for place in place_of.ravel().tolist()])
 
 
+def _own_names(spots: list[Spot], junctions: list[int]) -> list[tuple[int, str, int]]:
+    """Sources' and buildings' names that stand at one junction alone, and so can name it; each with a rank."""
+    naming = {"sources": (2, "source"), "consumers": (3, "name")}
+    found = defaultdict(set)
+    for spot, number in zip(spots, junctions, strict=True):
+        rank, column = naming.get(spot.draft.log.table, (0, ""))
+        if column and (name := spot.draft.frame[column].iat[spot.index]):
+            found[fold(name)].add((rank, name, number))
+    return [min(uses) for uses in found.values() if len({number for *_, number in uses}) == 1]
+
+
 def _name_nodes(drafts: Drafts) -> None:
     """Fill each blank node with the name that another feature gives to its place, or with a new one."""
     sections = drafts["sections"]
@@ -86,13 +93,14 @@ def _name_nodes(drafts: Drafts) -> None:
         # A line may be drawn against the order of its named ends, so a point's name is surer.
         if name := cells[id(spot.draft), spot.column][spot.index]:
             offers[number].append((spot.column != "node", name))
-        elif spot.draft is drafts["sources"]:
-            offers[number].append((2, spot.draft.frame["source"][spot.index]))
     taken = {fold(name) for names in cells.values() for name in set(names)}
+    in_network = {fold(name) for offered in offers.values() for _, name in offered}
+    for rank, name, number in _own_names(others, junctions[len(ends) :]):
+        if fold(name) not in in_network:
+            offers[number].append((rank, name))
+            taken.add(fold(name))
     fresh = (name for n in count(1) if fold(name := f"Точка {n}") not in taken)
-    names = {
-        number: min(offers[number])[1] if offers[number] else next(fresh) for number in sorted(set(junction))
-    }
+    names = {number: min(offers[number])[1] if offers[number] else next(fresh) for number in sorted(set(junction))}
     filled = defaultdict(list)
     for spot, number in zip(ends + others, junctions, strict=True):
         column = cells[id(spot.draft), spot.column]
@@ -100,9 +108,7 @@ def _name_nodes(drafts: Drafts) -> None:
             column[spot.index] = names[number]
             filled[id(spot.draft), spot.column].append(spot.index)
         elif not column[spot.index] and spot.draft is not drafts["nodes"]:
-            spot.draft.refuse(
-                "point_off_network", spot.draft.frame["row"][spot.index], spot.column, reach=REACH_M
-            )
+            spot.draft.refuse("point_off_network", spot.draft.frame["row"][spot.index], spot.column, reach=REACH_M)
     for draft, name in node_columns(drafts):
         draft.frame[name] = pd.Series(cells[id(draft), name], dtype="str")
         draft.log.add_rows("node_from_geometry", draft.rows(filled[id(draft), name]), name)
@@ -110,9 +116,7 @@ def _name_nodes(drafts: Drafts) -> None:
 
 def _measure(draft: Draft) -> None:
     frame = draft.frame
-    drawn = frame["row"].map(
-        {row: round(shape.length_m, 3) for row, shape in draft.shapes.items() if shape.length_m}
-    )
+    drawn = frame["row"].map({row: round(shape.length_m, 3) for row, shape in draft.shapes.items() if shape.length_m})
     ratio = frame["length_m"] / drawn
     draft.log.add_rows("length_off_geometry", draft.rows((ratio > 3) | (ratio < 1 / 3)), "length_m")
     wanted = draft.blank("length_m") & drawn.notna()
@@ -144,10 +148,7 @@ def add_coordinates(drafts: Drafts) -> None:
     nodes = drafts["nodes"]
     if len(nodes.frame) and not nodes.shapes:
         return
-    known = {
-        (system, node): (x, y, row)
-        for system, node, x, y, row in nodes.each("system", "node", "x", "y", "row")
-    }
+    known = {(system, node): (x, y, row) for system, node, x, y, row in nodes.each("system", "node", "x", "y", "row")}
     offered: dict[tuple[str, str], list[Point]] = defaultdict(list)
     for draft in (drafts["sections"], drafts["sources"], drafts["consumers"]):
         cells = {
@@ -159,6 +160,4 @@ def add_coordinates(drafts: Drafts) -> None:
             offered[cells["system"][spot.index], cells[spot.column][spot.index]].append(spot.point)
     for key, points in offered.items():
         known.setdefault(key, (*max(sorted(points), key=points.count), np.nan))
-    nodes.frame = from_records(
-        [(*key, *place) for key, place in known.items()], ["system", "node", "x", "y", "row"]
-    )
+    nodes.frame = from_records([(*key, *place) for key, place in known.items()], ["system", "node", "x", "y", "row"])

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from heatrel.ingest.grid import Cell, Grid, as_text
 from heatrel.ingest.headings import IGNORE, Heading, Recogniser
-from heatrel.ingest.units import UNITS, words
+from heatrel.ingest.units import is_unit
 
 _SEARCHED_ROWS = 60
 _DEEPEST = 3
 _NUMERIC = re.compile(r"[-+]?[\d\s.,]+")
-_OTHER_UNITS = {words(unit) for unit in ("°C", "лет", "год", "г.", "шт.", "ед.", "руб.", "тыс. руб.", "-")}
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,8 @@ def _is_wordy(row: list[Cell]) -> bool:
 
 
 def _is_units(row: list[Cell]) -> bool:
-    named = [words(as_text(cell)) for cell in row if cell != ""]
-    return any(named) and all(unit in UNITS or unit in _OTHER_UNITS for unit in named)
+    named = [as_text(cell) for cell in row if cell not in ("", "-", "–", "—")]
+    return bool(named) and all(map(is_unit, named))
 
 
 def _stacks(rows: list[list[Cell]]) -> list[list[str]]:
@@ -61,6 +60,13 @@ def _header(grid: Grid, first: int, last: int, recognise: Recogniser) -> Header:
     return Header(first, last, [" ".join(stack) for stack in stacks], list(map(recognise.stacked, stacks)))
 
 
+def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
+    """Whether a row only finishes the phrases above it; data would have spoiled their meaning."""
+    below = [heading for cell, heading in zip(row, header.headings, strict=False) if heading and cell != ""]
+    is_phrase = all(heading.rank >= 0 for heading in below)
+    return len(below) > 1 and is_phrase and deeper.merit == header.merit and deeper.texts != header.texts
+
+
 def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
     """The header that starts on a row, with as many rows below as add to its meaning."""
     best = _header(grid, first, first, recognise)
@@ -68,7 +74,8 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
         if not _is_wordy(grid.rows[last]):
             break
         deeper = _header(grid, first, last, recognise)
-        if deeper.merit > best.merit or (last == best.last + 1 and _is_units(grid.rows[last])):
+        continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
+        if deeper.merit > best.merit or (last == best.last + 1 and continues):
             best = deeper
     return best
 

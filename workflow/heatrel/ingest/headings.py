@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from heatrel.ingest import vocabulary
 from heatrel.ingest.spelling import one_alphabet
-from heatrel.ingest.units import UNITS, Unit, factor, without_unit, words
+from heatrel.ingest.units import UNITS, Unit, factor, is_unit, without_unit, words
 from heatrel.tables.inputs import USER_TABLES
 
 IGNORE = "ignore"
@@ -39,8 +39,13 @@ class _Phrase:
 
 def _is_form(word: str, stems: Stems) -> bool:
     """Whether a word is one of the stems, with an ending or cut short."""
-    return word in stems or any(
-        len(stem) > 3 and len(word) > 2 and (word.startswith(stem) or stem.startswith(word)) for stem in stems
+    return (
+        word in stems
+        or f"{word}$" in stems
+        or any(
+            len(stem) > 3 and stem[-1] != "$" and len(word) > 2 and (word.startswith(stem) or stem.startswith(word))
+            for stem in stems
+        )
     )
 
 
@@ -114,9 +119,7 @@ class Recogniser:
             return Heading(text, IGNORE)
         # `length_m` only names the column, while `length_km` also says what the values are in.
         own_unit = self.unit_in(text, meant.column)
-        return Heading(
-            text, meant.column, -2, (own_unit or meant.unit) if meant.rank < 0 else meant.unit or own_unit
-        )
+        return Heading(text, meant.column, -2, (own_unit or meant.unit) if meant.rank < 0 else meant.unit or own_unit)
 
     def unit_in(self, text: str, column: str) -> Unit | None:
         """The unit that some text names, if the column can be in it."""
@@ -126,6 +129,10 @@ class Recogniser:
 
     def stacked(self, parts: Sequence[str]) -> Heading | None:
         """The meaning of a heading on several rows: all of them together, else the lower ones."""
+        if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1])):
+            unit = self.unit_in(parts[-1], heading.column)
+            if unit or words(parts[-1]) not in UNITS:
+                return replace(heading, text=" ".join(parts), unit=unit or heading.unit)
         for start in range(len(parts)):
             if heading := self(" ".join(parts[start:])):
                 above = self.unit_in(" ".join(parts[:start]), heading.column) if start else None

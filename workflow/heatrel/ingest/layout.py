@@ -13,12 +13,12 @@ from heatrel.ingest.spelling import one_alphabet, tidy
 
 _TOTAL = re.compile(
     one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")
-    + r"(?!\w)"
+    + r"(?:(\W*$|[:,]| по | за )|(?!\w))"
 )
 _TOTAL_INITIALS = frozenset("иИвВсСоОtTsSgGBbCcOo")
-_ASIDE = re.compile(
-    r"(?i)(продолжение|окончание) табл|примечани|notes?\b|[*#]|стр(\.|аница) ?\d|page \d|[-=_+| ]+$"
-)
+_ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|примечани|notes?\b|[*#]|стр(\.|аница) ?\d|page \d|[-=_+| ]+$")
+_RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
+_NO_VALUE = _RULES | {"", "х", "x"}
 _DIGIT = re.compile(r"\d")
 
 
@@ -67,11 +67,7 @@ class Layout:
             filled = [cell for cell in row if cell != ""]
             if len(filled) == 1:
                 self.bands.append(Band(tidy(as_text(filled[0])), self.grid.number(index), is_title=True))
-            if (
-                index < header.first
-                and len(filled) >= max(3, len(header.columns))
-                and any(map(is_numeric, filled))
-            ):
+            if index < header.first and len(filled) >= max(3, len(header.columns)) and any(map(is_numeric, filled)):
                 self.log.add("row_above_header", self.grid.number(index))
             elif index < header.first and filled and index not in self.grid.captions:
                 self._skipped["title_skipped"].append(self.grid.number(index))
@@ -83,9 +79,7 @@ class Layout:
         self._width = len(header.texts)
         self._after_header = True
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
-        self._key_columns = [
-            i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")
-        ]
+        self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
         self._needed_columns = [i for i, spec in specs.items() if spec and spec.required] + self._key_columns
         self._last_needed = max(specs, default=0)
 
@@ -94,13 +88,13 @@ class Layout:
         rows = self.grid.rows
         for top, left, bottom, _ in self.grid.merged:
             if header_end < top < min(bottom, len(rows)) and left < len(rows[top]) and rows[top][left] != "":
-                below = [i for i in range(top + 1, min(bottom + 1, len(rows))) if left < len(rows[i])]
                 heading = self.blocks[0].header.headings[left] if left < self._width else None
                 # A length or a load that covers two rows may be each one's or their sum.
                 if heading and heading.column.endswith(("length_m", "gcal_h", "failures")):
                     self.log.add("merged_amount", self.grid.number(top), heading.column)
-                for index in below:
+                for index in range(top + 1, min(bottom + 1, len(rows))):
                     if any(cell != "" for cell in rows[index]):
+                        rows[index] += [""] * (left + 1 - len(rows[index]))
                         rows[index][left] = rows[top][left]
                         self._skipped["merged_cells"].append(self.grid.number(index))
         self._skipped["merged_cells"] = sorted(set(self._skipped["merged_cells"]))
@@ -121,6 +115,8 @@ class Layout:
             self._after_header = True
         elif (after_header or filled[0] in ("1", 1.0)) and self._is_numbering(index, filled, after_header):
             self._skipped["column_numbers"].append(number)
+        elif filled[0] in _RULES and _RULES.issuperset(filled):
+            self._skipped["title_skipped"].append(number)
         elif self._is_total(row, filled):
             self._skipped["total_skipped"].append(number)
         elif self._is_lone(filled):
@@ -155,17 +151,15 @@ class Layout:
 
     def _is_total(self, row: list[Cell], filled: list[Cell]) -> bool:
         for cell in filled[:3]:
-            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and _TOTAL.match(one_alphabet(cell)):
+            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _TOTAL.match(one_alphabet(cell))):
                 # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
                 needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
-                return cell in needed or any(value in ("", "-", "–", "—", "х", "x") for value in needed)
+                return (cell in needed and word[2] is not None) or any(c in _NO_VALUE for c in needed)
         return False
 
     def _is_lone(self, filled: list[Cell]) -> bool:
         """One cell, or one text across the table, as a merged cell is often exported."""
-        spread = (
-            self.recognise.table in ("sections", "consumers") and len(filled) > 3 and filled[0] == filled[-1]
-        )
+        spread = self.recognise.table in ("sections", "consumers") and len(filled) > 3 and filled[0] == filled[-1]
         return (len(filled) == 1 and self._width > 1) or (
             spread and len(set(filled)) == 1 and not is_numeric(filled[0])
         )
@@ -173,9 +167,7 @@ class Layout:
     def _read_lone(self, row: list[Cell], cell: Cell, number: int) -> None:
         text, column = tidy(as_text(cell)), row.index(cell)
         heading = self.blocks[-1].header.headings[column] if column < self._width else None
-        is_id = (
-            heading is not None and heading.rank > 0 and heading.column in ("section", "consumer", "valve")
-        )
+        is_id = heading is not None and heading.rank > 0 and heading.column in ("section", "consumer", "valve")
         is_record = heading is not None and heading.column == "date" and text[:1].isdigit()
         other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
         if _ASIDE.match(text) or (is_id and is_numeric(cell)):

@@ -38,9 +38,7 @@ def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
         drafts[name] = draft
         if table.required and draft.frame.empty and not draft.missing and (claim or all_opened):
             title = Text(name, f"«{table.ru}» ({name})")
-            draft.log.add(
-                "empty_table" if claim else "missing_table", name=title, table=name, place=settings.inputs
-            )
+            draft.log.add("empty_table" if claim else "missing_table", name=title, table=name, place=settings.inputs)
     return drafts
 
 
@@ -50,7 +48,7 @@ def _complete(drafts: Drafts, base_year: int) -> None:
     unify_names(drafts)
     if any(draft.shapes for draft in drafts.values()):
         read_geometry(drafts)
-    for draft in drafts.values():
+    for draft in (draft for draft in drafts.values() if len(draft.frame)):
         derive(draft, base_year)
         require_values(draft)
     for table in ("sections", "consumers", "valves"):
@@ -64,6 +62,8 @@ def _can_be_joined(drafts: Drafts) -> bool:
 
 
 def _finished(draft: Draft) -> pd.DataFrame:
+    if draft.frame.empty:
+        return Draft.empty(draft.log).frame
     frame = typed(draft.frame[[*draft.table.names, "row"]])
     return in_natural_order(frame, draft.table.order) if draft.table.order else frame
 
@@ -71,14 +71,10 @@ def _finished(draft: Draft) -> pd.DataFrame:
 def in_order(findings: list[Finding]) -> list[Finding]:
     """Errors first; then by table and row."""
     severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(USER_TABLES)}
-    return sorted(
-        findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0)
-    )
+    return sorted(findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0))
 
 
-def read_project(
-    config: Path, settings: Settings, keep_disconnected: bool = False
-) -> tuple[Project, list[Finding]]:
+def read_project(config: Path, settings: Settings, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
     """The project and its warnings and notes. Raises InputError with every finding if any is an error.
 
     With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
@@ -98,9 +94,7 @@ def read_project(
     if any(draft.shapes for draft in drafts.values()):
         add_coordinates(drafts)
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
-    origins = [
-        (name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file
-    ]
+    origins = [(name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file]
     inputs[ORIGINS.name] = from_records(origins, [*ORIGINS.names, "row"])
     return Project(settings, inputs), in_order(log.findings)
 

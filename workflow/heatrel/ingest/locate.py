@@ -2,6 +2,7 @@
 
 import difflib
 import os
+from collections.abc import Collection
 from pathlib import Path
 
 from heatrel.ingest.headings import table_named
@@ -29,19 +30,21 @@ def shown_name(config: Path, path: Path) -> str:
     return name.encode(errors="replace").decode()
 
 
+def table_name_near(name: str, given: Collection[str | None]) -> str | None:
+    """The name of a table that is not given, if `name` looks like a misspelling of it or holds it."""
+    names = [own for t in USER_TABLES.values() if t.name not in given for own in (t.name, t.ru.lower())]
+    near = difflib.get_close_matches(name.lower(), names, 1, 0.75) or [own for own in names if own in name.lower()]
+    return near[0] if near else None
+
+
 def _report_unread(path: Path, given: set[str | None], log: Log) -> None:
     table = table_named(path.stem)
     if path.suffix.lower() not in FORMATS:
         if table and table not in given:
             log.add("format_not_read")
         return
-    names = {
-        name: t.name for t in USER_TABLES.values() for name in (t.name, t.ru.lower()) if t.name not in given
-    }
-    stem = path.stem.lower()
-    near = difflib.get_close_matches(stem, names, 1, 0.75) or [name for name in names if name in stem]
-    if near:
-        log.add("table_name_doubt", hint=perhaps(near[0] + path.suffix))
+    if near := table_name_near(path.stem, given):
+        log.add("table_name_doubt", hint=perhaps(near + path.suffix))
     elif path.suffix.lower() not in (".txt", ".json"):
         log.add("unknown_file")
 
@@ -59,6 +62,8 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
     given = {table_named(path.stem) for path in chosen}
     if not given >= _REQUIRED:
         chosen += [path for path in files if path.suffix.lower() in BOOKS and path not in chosen]
+    elif any(path.suffix.lower() == ".geojson" for path in chosen):  # a map's other layers name its nodes
+        chosen += [path for path in files if path.suffix.lower() == ".geojson" and path not in chosen]
     for path in files:
         if path not in chosen and path.suffix.lower() not in (".yaml", ".yml"):
             _report_unread(path, given, log.at(file=shown_name(config, path)))

@@ -89,6 +89,4 @@ class Log:
 
     def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
         number = None if row is None else int(row)
-        return Finding(
-            codes()[code]["severity"], code, text, self.table, number, column, self.file, self.sheet
-        )
+        return Finding(codes()[code]["severity"], code, text, self.table, number, column, self.file, self.sheet)

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import Counter, defaultdict
-from itertools import chain
+from itertools import chain, groupby
 
 from heatrel.ingest.cells import DATE_MARK, NO_YEAR
 from heatrel.ingest.draft import Draft, Drafts, node_columns
@@ -11,6 +11,7 @@ from heatrel.ingest.grid import as_text
 from heatrel.ingest.spelling import DASHES, best_spelling, blur, fold
 
 Columns = list[tuple[Draft, str]]
+_RECENT = 2015
 
 
 def columns_named(drafts: Drafts, name: str) -> Columns:
@@ -41,6 +42,12 @@ def _typed_as(day: datetime.date, typing_year: int) -> tuple[list[str], list[str
     return [*month_year, f"{d}-{m}-{short}", *plain], [f"{m}-{d}-{short}", *swapped]
 
 
+def _typing_year(days: list[datetime.date]) -> int:
+    """A date typed without a year takes the year of typing; 1-45 takes 1945, and the first of the month."""
+    years = Counter(day.year for day in days if day.year >= 2000 and (day.day > 1 or day.year >= _RECENT))
+    return max(years, key=lambda year: (years[year], year), default=NO_YEAR)
+
+
 def _restore_dates(columns: Columns) -> None:
     """Turn dates back into names such as 5-1. The names that stayed text show which reading is right."""
     counts = _names(columns)
@@ -48,33 +55,23 @@ def _restore_dates(columns: Columns) -> None:
     if not dates:
         return
     known = {fold(name): name for name in sorted(counts) if name not in dates}
-    in_network = _names([(draft, column) for draft, column in columns if draft.log.table == "sections"])
-    # A date typed without a year takes that year; 1-45 takes 1945, and the first of the month.
-    years = Counter(
-        day.year
-        for day in dates.values()
-        if day.year != NO_YEAR and (day.day > 1 or day.month > 1 or day.year > 2015)
-    )
+    restored: dict[str, str] = {}
+    for table, own in groupby(columns, key=lambda pair: pair[0].log.table):
+        marks = sorted(dates.keys() & _names(list(own)))
+        year, earlier = _typing_year([dates[mark] for mark in marks]), set(restored.values())
+        for mark in (mark for mark in marks if mark not in restored):
+            russian, american = _typed_as(dates[mark], year)
+            matches = [name for name in russian if name in earlier][:1]
+            # A node that is a date wherever it stands needs no match, and must not be joined to another.
+            if table == "sections" and counts[mark] > 1 and not any(fold(name) in known for name in russian):
+                matches = russian[:1]
+            matches = matches or sorted({known[fold(name)] for name in russian + american if fold(name) in known})
+            restored[mark] = "" if len(matches) > 1 else (matches or russian)[0]
     for draft, column in columns:
-        own = Counter(
-            dates[name].year for name in draft.frame[column].unique() if name in dates and dates[name].day > 1
-        )
-        typing_year = max(own or years, key=lambda year: ((own or years)[year], year), default=NO_YEAR)
-        renamed = {}
-        for mark in dates.keys() & set(draft.frame[column]):
-            russian, american = _typed_as(dates[mark], typing_year)
-            # A name that is a date wherever it stands needs no match, and must not be joined to another.
-            stands_alone = (
-                counts[mark] > 1 and mark in in_network and not any(fold(n) in known for n in russian)
-            )
-            matches = sorted({known[fold(name)] for name in russian + american if fold(name) in known})
-            renamed[mark] = (
-                russian[0] if stands_alone or not matches else matches[0] if len(matches) == 1 else ""
-            )
-        for row, mark in _rename(draft, column, renamed):
+        for row, mark in _rename(draft, column, restored):
             shown = as_text(dates[mark]).removesuffix(f".{NO_YEAR}")
-            if renamed[mark]:
-                draft.log.add("name_from_date", row, column, cell=shown, name=renamed[mark])
+            if restored[mark]:
+                draft.log.add("name_from_date", row, column, cell=shown, name=restored[mark])
             else:
                 draft.refuse("ambiguous_name", row, column, cell=shown)
 
@@ -88,15 +85,11 @@ def _unify(columns: Columns, code: str) -> dict[str, str]:
         key = fold(name)
         if chosen.setdefault(key, name) != name:
             several[key].update((name, chosen[key]))
-    chosen.update(
-        {key: best_spelling(Counter({n: counts[n] for n in names})) for key, names in several.items()}
-    )
+    chosen.update({key: best_spelling(Counter({n: counts[n] for n in names})) for key, names in several.items()})
     renamed = {name: chosen[key] for key, names in several.items() for name in names if name != chosen[key]}
     for draft, column in columns if renamed else ():
         if before := _rename(draft, column, renamed):
-            draft.log.add_rows(
-                code, [row for row, _ in before], column, cell=before[0][1], value=renamed[before[0][1]]
-            )
+            draft.log.add_rows(code, [row for row, _ in before], column, cell=before[0][1], value=renamed[before[0][1]])
     return chosen
 
 

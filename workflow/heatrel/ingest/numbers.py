@@ -89,7 +89,7 @@ class NumberReader:
             return cell, ()
         if isinstance(cell, str):
             text = one_alphabet(tidy(cell)).lstrip("'")
-            if found := _YEAR.fullmatch(re.sub(r"^([12])[ ,](?=[0-9]{3})|[.,]0+$", r"\1", text)):
+            if found := _YEAR.fullmatch(re.sub(r"^([12])[ ,.](?=[0-9]{3})|[.,]0+$", r"\1", text)):
                 return float(found[1]), () if cell.isdigit() else ("year_format",)
             if found := re.fullmatch(r"(?:[0-9]{1,2}[./]){1,2}([0-9]{4})(?: ?г\.?| [0-9:]+)?", text):
                 return float(found[1]), ("year_format",)
@@ -104,15 +104,9 @@ class NumberReader:
     def _special(self, text: str) -> Reading | None:
         """What only one kind of column can hold: 2Ду200, 219х6, 4:30, II, −42…−38."""
         name = self.column.name
-        if (
-            name.endswith("diameter_m")
-            and (size := _PIPE_SIZE.fullmatch(text))
-            and size.span(2) != (0, len(text))
-        ):
+        if name.endswith("diameter_m") and (size := _PIPE_SIZE.fullmatch(text)) and size.span(2) != (0, len(text)):
             diameter, wall = (float((part or "0").replace(",", ".")) for part in size.group(2, 3))
-            if (
-                wall == 2 and not size[1] or 4 * wall > diameter
-            ):  # 200х2 may be two pipes as well as a 2 mm wall
+            if (wall == 2 and not size[1]) or 4 * wall > diameter:  # 200х2 may be two pipes as well as a 2 mm wall
                 raise Refused("bad_number")
             kind = {
                 "ду": "nominal",
@@ -144,19 +138,12 @@ class NumberReader:
         value, repairs = self._digits(digits.strip(), certain=bool(exponent))
         unit = UNITS.get(words(rest)) if rest[:1].isalpha() else None
         if unit is None and rest:
-            bare = {
-                one_alphabet(u)
-                for key, units in _BARE_UNITS.items()
-                if key in self.column.name
-                for u in units
-            }
+            bare = {one_alphabet(u) for key, units in _BARE_UNITS.items() if key in self.column.name for u in units}
             if rest.strip("-°. ") not in bare and not (rest == "°" and "temp" in self.column.name):
                 raise Refused("bad_number")
         if unit and not factor(unit, self.column.name, self.column.unit):
             raise Refused("bad_number")
-        return self._scaled(
-            float(f"{sign}{value}e{exponent or 0}"), unit, repairs + ("number_format",) * bool(rest)
-        )
+        return self._scaled(float(f"{sign}{value}e{exponent or 0}"), unit, repairs + ("number_format",) * bool(rest))
 
     def _digits(self, digits: str, certain: bool) -> tuple[str, tuple[str, ...]]:
         """Digits with a decimal point and nothing between the thousands."""
@@ -179,11 +166,7 @@ class NumberReader:
         scale = self._factor(self.unit)
         if self.column.name.endswith("diameter_m") or large * scale > self.column.limits[1]:
             return True
-        if (
-            self.table.decimal
-            or self.typical > math.sqrt(small * large)
-            or (mark == "," and math.isnan(self.typical))
-        ):
+        if self.table.decimal or self.typical > math.sqrt(small * large) or (mark == "," and math.isnan(self.typical)):
             raise Refused("ambiguous_number", small=small, large=large)
         return True
 
@@ -194,11 +177,7 @@ class NumberReader:
         scale = self._factor(own_unit or self.unit)
         low, high = self.column.limits
         # No pipe is 15 m or 2 mm wide, so a diameter shows its own unit whatever the heading says.
-        if (
-            self.column.name.endswith(("diameter_m", "wall_m"))
-            and not own_unit
-            and not low <= written * scale <= high
-        ):
+        if self.column.name.endswith(("diameter_m", "wall_m")) and not own_unit and not low <= written * scale <= high:
             if 3 * low <= written / 1000 <= high:
                 scale, repairs = 0.001, (*repairs, "millimetres")
             elif 3 * low <= written <= high and not written.is_integer():
@@ -208,9 +187,7 @@ class NumberReader:
     def _checked(self, value: float, repairs: tuple[str, ...]) -> Reading:
         low, high = self.column.limits
         if not (math.isfinite(value) and low <= value <= high):
-            raise Refused(
-                "negative_value" if value < 0 <= low else "out_of_range", low=float(low), high=float(high)
-            )
+            raise Refused("negative_value" if value < 0 <= low else "out_of_range", low=float(low), high=float(high))
         if self.column.kind == "integer" and not value.is_integer():
             raise Refused("not_whole")
         return Reading(value + 0.0, repairs)

@@ -53,9 +53,7 @@ class SlipFinder:
             ("valves", "node"),
             ("nodes", "node"),
         )
-        self.mentions = Counter(
-            node for table, column in named for node in drafts[table].each("system", column)
-        )
+        self.mentions = Counter(node for table, column in named for node in drafts[table].each("system", column))
         names = defaultdict(list)
         for system, name in reached:
             names[system].append(name)
@@ -92,9 +90,7 @@ class SlipFinder:
         _, stranded, reached = min(pairs)
         # Of two names that are each written once, the longer more likely has the stray character.
         suspect = [(self._weight(node), -len(node[1])) for node in (stranded, reached)]
-        wrong, right = (
-            (reached, stranded) if suspect[1] < suspect[0] and self.cells[reached] else (stranded, reached)
-        )
+        wrong, right = (reached, stranded) if suspect[1] < suspect[0] and self.cells[reached] else (stranded, reached)
         return Slip(*self.cells[wrong][0], wrong[1], right[1])
 
 
@@ -108,9 +104,7 @@ def _report(drafts: Drafts, parts: dict[Node, int], reached: set[Node], exclude:
         rows = sorted({row for node in nodes for row, _ in finder.cells[node]})
         slip = finder.find(nodes)
         if slip and exclude:
-            sections.log.add(
-                "likely_misspelling", slip.row, slip.column, name=slip.name, hint=perhaps(slip.meant)
-            )
+            sections.log.add("likely_misspelling", slip.row, slip.column, name=slip.name, hint=perhaps(slip.meant))
         elif slip:
             sections.log.add(
                 "disconnected",
@@ -135,10 +129,7 @@ def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
 def _exclude(drafts: Drafts, reached: set[Node]) -> None:
     def stranded(draft: Draft, *columns: str) -> list[bool]:
         cells = draft.each("system", *columns)
-        return [
-            any((s, name) not in reached for c in names for name in c.split("\n") if name)
-            for s, *names in cells
-        ]
+        return [any((s, name) not in reached for c in names for name in c.split("\n") if name) for s, *names in cells]
 
     sections, measures = drafts["sections"], drafts["measures"]
     lost = {
@@ -161,13 +152,12 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
     _leave_out(drafts["valves"], on_lost_section(drafts["valves"]), "valve")
     _leave_out(drafts["failures"], on_lost_section(drafts["failures"]), "date", "section")
     _leave_out(drafts["paths"], stranded(drafts["paths"], "to_node", "via"), "path")
-    _leave_out(
-        drafts["candidates"], stranded(drafts["candidates"], "from_node", "to_node"), "from_node", "to_node"
-    )
+    _leave_out(drafts["candidates"], stranded(drafts["candidates"], "from_node", "to_node"), "from_node", "to_node")
     gone = [a or b for a, b in zip(stranded(measures, "from_node"), on_lost_section(measures), strict=True)]
     _leave_out(measures, gone, "year", "section", "from_node", "to_node")
     fed = {system for system, _ in reached}
-    _leave_out(drafts["history"], [system not in fed for system in drafts["history"].frame["system"]], "year")
+    for table, column in (("history", "year"), ("measures", "year"), ("failures", "date")):
+        _leave_out(drafts[table], [system not in fed for system in drafts[table].frame["system"]], column)
     drafts["nodes"].drop(stranded(drafts["nodes"], "node"))
 
 

@@ -16,8 +16,9 @@ _LINK_COLUMNS = ("from_node", "to_node", "length_m", "diameter_m")
 class Register:
     """The names of one kind that each system has."""
 
-    def __init__(self, code: str, names: Iterable[tuple[str, str]]) -> None:
-        self.code, self.names = code, set(names)
+    def __init__(self, code: str, names: Iterable[tuple[str, str]], sections: Draft | None = None) -> None:
+        """With `sections`, a section can also be named by its ends, as «ТК-1 – ТК-2»."""
+        self.code, self.names, self.sections = code, set(names), sections
         self._spellers: dict[str, Speller] = {}
         self._hints: dict[tuple[str, str], Text] = {}
 
@@ -28,19 +29,30 @@ class Register:
             found[fold(name)].append((system, name))
         return found
 
+    @cached_property
+    def _by_ends(self) -> dict[str, list[tuple[str, str]]]:
+        found = defaultdict(list)
+        for system, name, a, b in (
+            self.sections.each("system", "section", "from_node", "to_node") if self.sections else ()
+        ):
+            for key in {fold(f"{a}-{b}"), fold(f"{b}-{a}")}:
+                found[key].append((system, name))
+        return found
+
     def find(self, system: str, name: str) -> str | None:
         """The name as the system has it, if it has just one such."""
         if (system, name) in self.names:
             return name
         same = [other for owner, other in self._by_fold.get(fold(name), ()) if owner == system]
+        # An unknown id such as 1-5 must not pass for the section between the nodes 1 and 5.
+        if not same and (" " in name or "–" in name or sum(map(str.isalpha, name)) > 3):
+            same = [other for owner, other in self._by_ends.get(fold(name), ()) if owner == system]
         return same[0] if len(same) == 1 else None
 
     def hint(self, system: str, name: str) -> Text:
         if (system, name) not in self._hints:
             if system not in self._spellers:
-                self._spellers[system] = Speller(
-                    other for owner, other in self.names if system in ("", owner)
-                )
+                self._spellers[system] = Speller(other for owner, other in self.names if system in ("", owner))
             owners = [owner for owner, _ in self._by_fold.get(fold(name), ()) if owner != system]
             elsewhere = owners and Text(
                 f"; the system “{owners[0]}” has one", f"; такое имя есть в системе «{owners[0]}»"
@@ -58,9 +70,7 @@ class Register:
                 else:
                     strangers.append((row, system, name))
         if respelled:
-            draft.frame.loc[draft.frame["row"].isin(respelled.keys()), column] = [
-                new for _, new in respelled.values()
-            ]
+            draft.frame.loc[draft.frame["row"].isin(respelled.keys()), column] = [new for _, new in respelled.values()]
             cell, value = next(iter(respelled.values()))
             draft.log.add_rows("name_respelled", list(respelled), column, cell=cell, value=value)
         return strangers
@@ -71,9 +81,7 @@ class Register:
 
 
 def _check_nodes(drafts: Drafts, exclude: bool) -> None:
-    ends = (
-        (s, node) for s, *pair in drafts["sections"].each("system", "from_node", "to_node") for node in pair
-    )
+    ends = ((s, node) for s, *pair in drafts["sections"].each("system", "from_node", "to_node") for node in pair)
     nodes = Register("unknown_node", ends)
     for table, column in (
         ("sources", "node"),
@@ -82,9 +90,7 @@ def _check_nodes(drafts: Drafts, exclude: bool) -> None:
     ):
         nodes.check(drafts[table], column)
     paths, consumers, places = drafts["paths"], drafts["consumers"], drafts["nodes"]
-    for row, system, via in paths.each(
-        "row", "system", "via", where=~paths.blank("via") & ~paths.blank("system")
-    ):
+    for row, system, via in paths.each("row", "system", "via", where=~paths.blank("via") & ~paths.blank("system")):
         for name in via.split("\n"):
             if (system, name) not in nodes.names:
                 paths.log.add("unknown_node", row, "via", name=name, hint=nodes.hint(system, name))
@@ -104,15 +110,12 @@ def _check_valves(valves: Draft, sections: Draft, ids: Register) -> None:
         return
     ids.check(valves, "section")
     ends = {
-        (system, section): pair
-        for system, section, *pair in sections.each("system", "section", "from_node", "to_node")
+        (system, section): pair for system, section, *pair in sections.each("system", "section", "from_node", "to_node")
     }
     for row, system, section, node in valves.each("row", "system", "section", "node"):
         pair = ends.get((system, section))
         if pair and node and all(pair) and node not in pair:
-            valves.refuse(
-                "valve_off_section", row, "node", name=node, section=section, start=pair[0], end=pair[1]
-            )
+            valves.refuse("valve_off_section", row, "node", name=node, section=section, start=pair[0], end=pair[1])
 
 
 def _sections_built(measures: Draft, ids: Register) -> dict[tuple[str, str], float]:
@@ -142,12 +145,14 @@ def _check_measures(measures: Draft, ids: Register, sources: Register, base_year
         action.isin(["relay", "duplicate"]),
         action.str.startswith("backup"),
     )
+    by_ends = on_section & measures.blank("section") & ~measures.blank("from_node") & ~measures.blank("to_node")
+    measures.frame.loc[by_ends, "section"] = (measures.frame["from_node"] + " – " + measures.frame["to_node"])[by_ends]
     for where, columns in ((is_link, _LINK_COLUMNS), (on_section, ("section",))):
         for column in columns:
             for row in measures.rows(where & measures.blank(column)):
                 measures.refuse("missing_value", row, column)
     built = _sections_built(measures, ids)
-    Register(ids.code, ids.names | built.keys()).check(measures, "section", on_section)
+    Register(ids.code, ids.names | built.keys(), ids.sections).check(measures, "section", on_section)
     for row, system, section, year in measures.each("row", "system", "section", "year", where=on_section):
         if year < built.get((system, section), 0):
             measures.refuse("before_link", row, "year", name=section, year=built[system, section])
@@ -184,7 +189,7 @@ def _check_scenarios(settings: Settings, ids: Register, log: Log) -> None:
 
 
 def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> None:
-    ids = Register("unknown_section", drafts["sections"].each("system", "section"))
+    ids = Register("unknown_section", drafts["sections"].each("system", "section"), drafts["sections"])
     sources = Register("unknown_source", drafts["sources"].each("system", "source"))
     _check_measures(drafts["measures"], ids, sources, settings.base_year)
     _check_nodes(drafts, exclude=settings.on_disconnected == "exclude")

@@ -52,9 +52,7 @@ def write_review(findings: Sequence[Finding], target: Path, lang: Lang) -> None:
         sheet = book.add_worksheet(_SHEET(lang))
         plain = {"text_wrap": True, "valign": "top", "border": 1}
         body, bold = book.add_format(plain), book.add_format(plain | {"bold": True})
-        marks = {
-            severity: book.add_format(plain | {"bg_color": colour}) for severity, colour in _COLOURS.items()
-        }
+        marks = {severity: book.add_format(plain | {"bg_color": colour}) for severity, colour in _COLOURS.items()}
         for i, (heading, width) in enumerate(_WIDTHS.items()):
             sheet.set_column(i, i, width)
             sheet.write_string(0, i, heading(lang), bold)

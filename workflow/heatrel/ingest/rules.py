@@ -1,7 +1,7 @@
-"""Checks that need one table alone."""
+"""Checks of the sense of each table's own rows."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from math import isnan
+from math import isnan, nan
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.settings import Settings
@@ -88,9 +88,7 @@ def _check_values(draft: Draft) -> None:
 def _check_parallels(sections: Draft) -> None:
     """Two sections between the same nodes back each other up, so a doubled row would flatter the network."""
     rows = sections.each("row", "system", "from_node", "to_node")
-    pairs = list(
-        _repeats((row, (system, min(a, b), max(a, b))) for row, system, a, b in rows if a and b and a != b)
-    )
+    pairs = list(_repeats((row, (system, min(a, b), max(a, b))) for row, system, a, b in rows if a and b and a != b))
     if not pairs:
         return
     cells = sections.frame.fillna({"from_year": 0, "until_year": 9999}).set_index("row").to_dict("index")
@@ -104,15 +102,11 @@ def _check_parallels(sections: Draft) -> None:
         ]
         earlier.append(row)
         others = [other for other in together if 1 not in (own["parallel"], cells[other]["parallel"])]
-        twins = [
-            r for r in others if all(own[c] == cells[r][c] for c in ("length_m", "diameter_m", "year_laid"))
-        ]
+        twins = [r for r in others if all(own[c] == cells[r][c] for c in ("length_m", "diameter_m", "year_laid"))]
         if twins:
             sections.log.add("doubled_row", row, first=twins[0], start=own["from_node"], end=own["to_node"])
         elif others:
-            sections.log.add(
-                "parallel_sections", row, first=others[0], start=own["from_node"], end=own["to_node"]
-            )
+            sections.log.add("parallel_sections", row, first=others[0], start=own["from_node"], end=own["to_node"])
 
 
 def _check_sections(sections: Draft, base_year: int) -> None:
@@ -138,9 +132,7 @@ def _check_sources(sources: Draft) -> None:
     """What describes a whole source may stand on one of its outlets, or be the same on each."""
     for column in _WHOLE_SOURCE:
         first: dict[tuple[str, str], tuple[int, float]] = {}
-        for row, system, source, value in sources.each(
-            "row", "system", "source", column, where=~sources.blank(column)
-        ):
+        for row, system, source, value in sources.each("row", "system", "source", column, where=~sources.blank(column)):
             first_row, first_value = first.setdefault((system, source), (row, value))
             if value != first_value:
                 sources.refuse("source_conflict", row, column, name=source, first=first_row)
@@ -177,14 +169,29 @@ def _check_log(log: Draft, base_year: int) -> None:
     frame.loc[both, "source"] = ""
 
 
+def _check_climate(climate: Draft) -> None:
+    hours = float(climate.frame["hours"].sum(skipna=False))
+    if len(climate.frame) and (hours == 0 or hours > _HOURS_A_YEAR):
+        climate.log.add("climate_sum", column="hours", hours=hours)
+
+
+def _check_loads(consumers: Draft, sources: Draft) -> None:
+    """Loads far above the capacity are probably in another unit."""
+    each = sources.frame.groupby(["system", "source"])["capacity_gcal_h"].first()
+    capacities = each.groupby("system").sum(skipna=False)
+    for system, load in consumers.frame.groupby("system")["heating_gcal_h"].sum().items():
+        if load > 3 * (capacity := capacities.get(system, nan)):
+            figures = {"load": round(load, 2), "capacity": float(capacity)}
+            consumers.log.add("load_over_capacity", column="heating_gcal_h", name=system, **figures)
+
+
 def check_tables(drafts: Drafts, settings: Settings) -> None:
-    for draft in drafts.values():
+    for draft in (draft for draft in drafts.values() if len(draft.frame)):
         _check_keys(draft)
         _check_values(draft)
     _check_sections(drafts["sections"], settings.base_year)
     _check_sources(drafts["sources"])
     _check_consumers(drafts["consumers"], settings)
     _check_log(drafts["failures"], settings.base_year)
-    hours = float(drafts["climate"].frame["hours"].sum())
-    if len(drafts["climate"].frame) and not 0 < hours <= _HOURS_A_YEAR and not drafts["climate"].refused:
-        drafts["climate"].log.add("climate_sum", column="hours", hours=hours)
+    _check_climate(drafts["climate"])
+    _check_loads(drafts["consumers"], drafts["sources"])

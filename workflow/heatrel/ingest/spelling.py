@@ -9,9 +9,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 DASHES = "‐‑‒–—―−﹣－"
-_INVISIBLE = re.compile(
-    "[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x00-\x08\x0e-\x1b\x7f\ud800-\udfff\ufffe\uffff]"
-)
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x00-\x08\x0e-\x1b\x7f\ud800-\udfff\ufffe\uffff]")
 _LOOK_ALIKES = str.maketrans("abcehkmoptxyё" + DASHES, "авсенкмортхуе" + "-" * len(DASHES))
 _GAP = re.compile(r"[\s-]+")
 _IDLE_DASH = re.compile(r"(?<![0-9])-|-(?![0-9])")

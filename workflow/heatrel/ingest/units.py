@@ -60,7 +60,14 @@ _SPELLINGS = {
     Unit("м²", "other", 1): "м 2|м²|кв м",
 }
 UNITS = {words(spelling): unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split("|")}
+_OTHER_UNITS = {
+    words(unit) for unit in ("°C", "degC", "лет", "год", "г.", "years", "шт.", "ед.", "руб.", "тыс. руб.", "-")
+}
 _LONGEST = max(map(len, UNITS))
+
+
+def is_unit(text: str) -> bool:
+    return words(text) in UNITS or words(text) in _OTHER_UNITS
 
 
 def without_unit(heading: tuple[str, ...]) -> list[tuple[tuple[str, ...], Unit]]:

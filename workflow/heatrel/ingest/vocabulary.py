@@ -1,7 +1,7 @@
 """The words that name tables and columns, in English, in Russian and in ZuluThermo's exports.
 
 A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
-`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters is a whole word.
+`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$` after it, is a whole word.
 """
 
 from dataclasses import replace
@@ -18,7 +18,7 @@ TABLE_NAMES = {
     "paths": "path/routes/пути/путь/маршрут",
     "valves": "valve/задвижк/арматур/zadvizhk ?запорн ?секционир",
     "nodes": "node/узлы/узлов/узел/камеры/координат ?координат",
-    "measures": "measure/мероприят/plan",
+    "measures": "measure/мероприят/plan$",
     "candidates": "candidate | ?возможн перемычк | кандидат",
     "prices": "price/цены/расценк/стоимост ?удельн",
     "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
@@ -43,7 +43,7 @@ NOISE = (
 )
 _NUMBER = "номер/no/n/id/ид/код/идентификатор/number/обозначен"
 _NODE = "узел/узл/узла/узлы/узлов/камер/точка/точки/node/тк"
-_OWN_ID = "sys/id/ид/код/идентификатор > ?номер пп | номер/no/n"
+_OWN_ID = "sys > id/ид/код/идентификатор > номер/no/n > ?номер/n пп"
 _DIAMETER = "диаметр/diameter/d/д ?подающ/пт/supply"
 _LOAD = "?нагрузк/load/q ?присоединен/подключен/договорн ?часов ?максимальн"
 _TEMPERATURE = "температур/temperature/t/т ?воздух/air"
@@ -67,7 +67,7 @@ _SHARED = {
     "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"
     " | условн проход ?ду",
     "outer_diameter_m": f"{_DIAMETER} наружн/внешн/outer/outside/external ?dн/дн | ?{_DIAMETER} dн/дн",
-    "length_m": "длин/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал > длин/протяжен подающ",
+    "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал > длин/протяжен подающ",
     "ends": f"наименован/назван/границ участ | начал конец/конеч ?{_NODE} | ends | from to | от до",
 }
 _OWN = {
@@ -99,7 +99,8 @@ _OWN = {
     },
     "consumers": {
         "consumer": f"потребител/абонент/consumer {_NUMBER} > потребител/абонент/consumer > {_OWN_ID}",
-        "name": "наименован/назван/name ?потребител/абонент/объект/здани/consumer ?адрес | объект/здание",
+        "name": "наименован/назван/name потребител/абонент/объект/здани/consumer ?адрес | наименован/назван/name"
+        " | объект/здание",
         "address": "адрес/address/adres ?узла ?ввода ?потребител/объект/здани",
         "heating_gcal_h": f"отоплен/отопительн/heating ?вентиляц/ventilation {_LOAD} | qo/qот ?r"
         f" > нагрузк/load {_LOAD}",
@@ -156,9 +157,7 @@ _SECTIONS, _CONSUMERS = USER_TABLES["sections"], USER_TABLES["consumers"]
 _ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
-    _helper(
-        DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"
-    ),
+    _helper(DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"),
 )
 
 # Columns that are read only to fill in those of the dictionary.
@@ -167,13 +166,9 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _ENDS,
         *_DIAMETERS,
         replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
-        _helper(
-            DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"
-        ),
+        _helper(DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"),
         _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length"),
-        _helper(
-            _SECTIONS["year_laid"], "year_relaid", "Год перекладки", "replaces an earlier year of laying"
-        ),
+        _helper(_SECTIONS["year_laid"], "year_relaid", "Год перекладки", "replaces an earlier year of laying"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
     "consumers": (

@@ -52,9 +52,7 @@ class Tree:
         self._values += 1
         line = self.lines.setdefault(location, node.start_mark.line + 1)
         if self._values > limits.CONFIG_VALUES or depth > limits.NESTING:
-            raise self.log.refusal(
-                "config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES
-            )
+            raise self.log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, location, depth + 1)
         if isinstance(node, yaml.SequenceNode):

@@ -33,10 +33,7 @@ def _encoding(text: bytes, declared: str, log: Log) -> str:
         text.decode("utf-8")
     except UnicodeDecodeError:
         # A field's width may cut its last letter in half.
-        if (
-            text.decode("utf-8", errors="replace").replace("\ufffd\n", "").count("\ufffd") == 0
-            and b"\xd0" in text
-        ):
+        if text.decode("utf-8", errors="replace").replace("\ufffd\n", "").count("\ufffd") == 0 and b"\xd0" in text:
             return "utf-8"
         name = code_page(text, declared)
         sample = next(line for line in text.split(b"\n") if not line.isascii()).decode(name, errors="replace")
@@ -81,11 +78,7 @@ def read_dbf(path: Path, content: bytes, code_page_file: Path | None, log: Log) 
     if deleted:
         log.add("deleted_records", count=len(deleted))
     rows = [[name.encode("latin-1") for name in table.field_names], *records]
-    in_dos = (
-        b"866" in read_bytes(code_page_file, log)
-        if code_page_file
-        else header.language_driver in _DOS_DRIVERS
-    )
+    in_dos = b"866" in read_bytes(code_page_file, log) if code_page_file else header.language_driver in _DOS_DRIVERS
     text = b"".join(value + b"\n" for row in rows for value in row if isinstance(value, bytes))
     encoding = _encoding(text, "cp866" if in_dos else "cp1251", log)
     return Grid([[_cell(value, encoding) for value in row] for row in rows])

@@ -52,9 +52,7 @@ def _points(geometry: Any) -> list[Point]:
         kind, coordinates = "LineString", [point for part in coordinates for point in part]
     if kind == "Point":
         coordinates = [coordinates]
-    elif not (
-        (kind == "LineString" and len(coordinates) > 1) or (kind == "MultiPoint" and len(coordinates) == 1)
-    ):
+    elif not ((kind == "LineString" and len(coordinates) > 1) or (kind == "MultiPoint" and len(coordinates) == 1)):
         raise ValueError(kind)
     points = [(float(point[0]), float(point[1])) for point in coordinates]
     if not all(abs(value) < 1e9 for point in points for value in point):
@@ -69,7 +67,7 @@ def _features(content: bytes, log: Log) -> tuple[list[dict[str, Any]], str]:
     if any(depth > limits.NESTING for depth in depths):
         raise log.refusal("bad_json", depth=limits.NESTING)
     try:
-        data = json.loads(text)
+        data = json.loads(text, parse_constant=lambda name: None if name == "NaN" else name)
         features = [data] if data["type"] == "Feature" else data["features"]
         features = [{**feature, "properties": dict(feature.get("properties") or {})} for feature in features]
     except (ValueError, LookupError, TypeError, AttributeError) as error:
@@ -104,19 +102,15 @@ def _point_table(properties: dict[str, Any], own: str | None, recognisers: Mappi
 
 def _grid(table: str, features: dict[int, dict[str, Any]], shapes: dict[int, Shape], log: Log) -> Grid:
     """A feature's number in the file is its row."""
-    records = [{"id": f.get("id")} | f["properties"] for f in features.values()]
-    keys = list(
-        dict.fromkeys(key for record in records for key, value in record.items() if value not in (None, ""))
-    )
+    records = [{"id" if table == "nodes" else "№": f.get("id")} | f["properties"] for f in features.values()]
+    keys = list(dict.fromkeys(key for record in records for key, value in record.items() if value not in (None, "")))
     check_size(len(records), len(keys), log)
     rows = [list(map(_cell, keys)), *([_cell(record.get(key)) for key in keys] for record in records)]
     own = {number: shapes[number] for number in features if number in shapes}
     return Grid(rows, table=table, numbers=[0, *features], shapes=own)
 
 
-def read_geojson(
-    content: bytes, own: str | None, recognisers: Mapping[str, Recogniser], log: Log
-) -> list[Grid]:
+def read_geojson(content: bytes, own: str | None, recognisers: Mapping[str, Recogniser], log: Log) -> list[Grid]:
     """A grid for each kind of feature; `own` is the table that the file is named after."""
     features, system = _features(content, log)
     drawn: dict[int, list[Point]] = {}
@@ -130,18 +124,14 @@ def read_geojson(
     in_range = all(abs(x) <= 180 and abs(y) <= 90 for points in drawn.values() for x, y in points)
     in_degrees = in_range and (not system or bool(re.search(r"CRS:?84|\b(4326|4284|4740|7683)\b", system)))
     shapes = {
-        number: Shape(
-            points[0], points[-1], sum(_step_m(a, b, in_degrees) for a, b in pairwise(points)), in_degrees
-        )
+        number: Shape(points[0], points[-1], sum(_step_m(a, b, in_degrees) for a, b in pairwise(points)), in_degrees)
         for number, points in drawn.items()
         if points
     }
     layers: dict[str, dict[int, dict[str, Any]]] = {}
     for number, points in drawn.items():
         feature = features[number - 1]
-        is_line = len(points) > 1 or (
-            not points and recognisers["sections"].count(list(feature["properties"])) > 3
-        )
+        is_line = len(points) > 1 or (not points and recognisers["sections"].count(list(feature["properties"])) > 3)
         line_table = own if own in ("candidates", "measures") else "sections"
         table = line_table if is_line else _point_table(feature["properties"], own, recognisers)
         layers.setdefault(table, {})[number] = feature

@@ -55,9 +55,7 @@ def _xlsx_unreadable(sheet: bytes, awaits_calculation: bool) -> dict[tuple[int, 
 
 def survey_xlsx(archive: zipfile.ZipFile, log: Log) -> dict[str, Survey]:
     book = parsed(archive, "xl/workbook.xml")
-    targets = {
-        link.get("Id"): link.get("Target", "") for link in parsed(archive, "xl/_rels/workbook.xml.rels")
-    }
+    targets = {link.get("Id"): link.get("Target", "") for link in parsed(archive, "xl/_rels/workbook.xml.rels")}
     awaits = any(element.get("fullCalcOnLoad") in ("1", "true") for element in book.iter("{*}calcPr"))
     surveys = {}
     for element in book.iter("{*}sheet"):

@@ -28,9 +28,7 @@ def _separator(text: str, count_headings: HeadingCount) -> str:
     """The separator under which most headings are recognised, else the one that most rows hold."""
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = [
-            row for row in islice(_records(text[:_SAMPLE_CHARACTERS], separator), _SAMPLE_ROWS) if row[1:]
-        ]
+        rows = [row for row in islice(_records(text[:_SAMPLE_CHARACTERS], separator), _SAMPLE_ROWS) if row[1:]]
         wordy = [row[: limits.COLUMNS] for row in rows if not any(cell[:1].isdigit() for cell in row)]
         return max(map(count_headings, wordy[:10]), default=0), len(rows)
 
@@ -56,9 +54,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
                 width = max(width, len(record))
                 check_size(len(rows), width, log)
             # A quote that is never closed swallows the rows below it.
-            if quoted and any(
-                _holds_rows(cell, separator, width) for cell in record if "\n" in cell or "\r" in cell
-            ):
+            if quoted and any(_holds_rows(cell, separator, width) for cell in record if "\n" in cell or "\r" in cell):
                 raise log.refusal("open_quote", len(rows) + 1)
             rows.append([cell.strip() for cell in record])
     except csv.Error:

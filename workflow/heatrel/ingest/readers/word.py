@@ -98,9 +98,7 @@ def _joined(tables: list[_Table], name: str | None) -> Grid:
             *[count + 1] * len(caption),
             *range(count + 1, count + 1 + len(table.grid.rows)),
         ]
-        whole.merged += [
-            (top + shift, left, bottom + shift, right) for top, left, bottom, right in table.grid.merged
-        ]
+        whole.merged += [(top + shift, left, bottom + shift, right) for top, left, bottom, right in table.grid.merged]
         count += len(table.grid.rows)
     whole.sheet = "№ " + ", ".join(str(table.number) for table in tables)
     return whole
@@ -109,9 +107,7 @@ def _joined(tables: list[_Table], name: str | None) -> Grid:
 def read_docx(content: bytes, identify: Callable[[Grid], str | None], log: Log) -> list[Grid]:
     """A grid for each kind of table. A table with no headings may continue the one before it."""
     with opened(content, "DOCX", log) as archive:
-        tables = [
-            t for body in parsed(archive, "word/document.xml").iter("{*}body") for t in _tables(body, log)
-        ]
+        tables = [t for body in parsed(archive, "word/document.xml").iter("{*}body") for t in _tables(body, log)]
     kinds: dict[str | None, list[_Table]] = {}
     kind, width = None, 0
     for table in (table for table in tables if not table.grid.is_blank()):
@@ -119,4 +115,5 @@ def read_docx(content: bytes, identify: Callable[[Grid], str | None], log: Log) 
         same_width = width == (width := max(map(len, table.grid.rows)))
         kind = identify(table.grid) or (kind if continues and same_width else None)
         kinds.setdefault(kind, []).append(table)
-    return [_joined(tables, name) for name, tables in kinds.items()]
+    strangers = [_joined([table], None) for table in kinds.pop(None, ())]
+    return [_joined(tables, name) for name, tables in kinds.items()] + strangers

@@ -45,9 +45,7 @@ def _read_zipped(content: bytes, log: Log) -> list[Grid]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [
-            _grid(
-                book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible
-            )
+            _grid(book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible)
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         ]
