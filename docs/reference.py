@@ -45,7 +45,7 @@ def setting_groups(model: type[BaseModel] = Settings, name: str = "") -> Iterato
         choices = [
             f"`{value}`" for part in nested(field.annotation) if get_origin(part) is Literal for value in get_args(part)
         ]
-        shown = f"{default:.6g}" if isinstance(default, float) else json.dumps(default, ensure_ascii=False)
+        shown = f"{default:.6g}" if isinstance(default, float) else json.dumps(default, ensure_ascii=False, default=str)
         rows.append((f"`{key}`", "required" if field.is_required() else f"`{shown}`", ", ".join(choices), meaning))
     yield f"## `{name}`" if name else "## Top level"
     yield table(("key", "default", "choices", "meaning"), rows)

@@ -17,13 +17,66 @@ def sections(column, cells, diameter=100):
 
 
 READINGS = {
-    "length_m": {"12,5": 12.5, "1 250,5": 1250.5, "1\xa0250": 1250, "58 м": 58, "0,2 км": 200, "1.2E+02": 120, "'77": 77, "+5": 5},
-    "diameter_m": {"2Ду200": 0.2, "2хДу 150": 0.15, "Ду-80": 0.08, "DN 100": 0.1, "2d=300": 0.3, "2×250": 0.25, "Ø219х6": 0.207, "2х325х8": 0.309, "207 мм": 0.207, "515": 0.515, "0,515": 0.515, "1,198": 1.198, "2Ду0,2": 0.2},
-    "year_laid": {"2001 г.": 2001, "1999г": 1999, "1985 год": 1985, "01.09.2003": 2003, "2004-05-06": 2004, "2 005": 2005, "2006.0": 2006, "09.2007": 2007, "2000": 2000, "15.06.98": 1998},
+    "length_m": {
+        "12,5": 12.5,
+        "1 250,5": 1250.5,
+        "1\xa0250": 1250,
+        "58 м": 58,
+        "0,2 км": 200,
+        "1.2E+02": 120,
+        "'77": 77,
+        "+5": 5,
+    },
+    "diameter_m": {
+        "2Ду200": 0.2,
+        "2хДу 150": 0.15,
+        "Ду-80": 0.08,
+        "DN 100": 0.1,
+        "2d=300": 0.3,
+        "2×250": 0.25,
+        "Ø219х6": 0.207,
+        "2х325х8": 0.309,
+        "207 мм": 0.207,
+        "515": 0.515,
+        "0,515": 0.515,
+        "1,198": 1.198,
+        "2Ду0,2": 0.2,
+    },
+    "year_laid": {
+        "2001 г.": 2001,
+        "1999г": 1999,
+        "1985 год": 1985,
+        "01.09.2003": 2003,
+        "2004-05-06": 2004,
+        "2 005": 2005,
+        "2006.0": 2006,
+        "09.2007": 2007,
+        "2000": 2000,
+        "15.06.98": 1998,
+    },
     "repair_h": {"4:30": 4.5, "2 ч 15 мин": 2.25, "90 мин": 1.5, "7,5 ч": 7.5},
-    "laying": {"Надземная": "overground", "надз.": "overground", "воздушная": "overground", "1": "overground", "подз.": "underground", "Подземная в непроходных каналах": "channel", "кан.": "channel", "2": "channel", "б/к": "channelless", "Подз. бесканальн.": "channelless", "бeзкaнaльнaя": "channelless", "3": "channelless", "по подвалу": "basement", "4": "basement", "в проходном канале": "tunnel", "Channel-less": "channelless", "CHANNEL": "channel", "н/д": ""},
+    "laying": {
+        "Надземная": "overground",
+        "надз.": "overground",
+        "воздушная": "overground",
+        "1": "overground",
+        "подз.": "underground",
+        "Подземная в непроходных каналах": "channel",
+        "кан.": "channel",
+        "2": "channel",
+        "б/к": "channelless",
+        "Подз. бесканальн.": "channelless",
+        "бeзкaнaльнaя": "channelless",
+        "3": "channelless",
+        "по подвалу": "basement",
+        "4": "basement",
+        "в проходном канале": "tunnel",
+        "Channel-less": "channelless",
+        "CHANNEL": "channel",
+        "н/д": "",
+    },
     "parallel": {"да": True, "Есть": True, "+": True, "1": True, "ИСТИНА": True, "Нет": False, "–": False, "0": False},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("column", READINGS)
@@ -33,14 +86,45 @@ def test_cells_as_people_write_them(town, column):
 
 
 REFUSALS = {
-    "length_m": {"39-41": "bad_number", "12 5": "bad_number", "1,2,3": "bad_number", "около 40": "bad_number", "5 кг": "bad_number", "5 ч": "bad_number", "inf": "bad_number", "1_000": "bad_number", "#Н/Д": "bad_number", "12.май": "bad_number", "10²": "bad_number", "−58": "negative_value", "0": "out_of_range", "1e999": "out_of_range", "": "missing_value", "-": "missing_value", "nan": "missing_value", "9" * 10_001: "cell_too_long"},
-    "diameter_m": {"200/150": "bad_number", "200х2": "bad_number", "200х150": "bad_number", "4": "out_of_range", "5000": "out_of_range"},
-    "year_laid": {"1985/2001": "bad_year", "до 1990": "bad_year", "85": "out_of_range", "19999": "out_of_range", "2060": "future_year"},
+    "length_m": {
+        "39-41": "bad_number",
+        "12 5": "bad_number",
+        "1,2,3": "bad_number",
+        "около 40": "bad_number",
+        "5 кг": "bad_number",
+        "5 ч": "bad_number",
+        "inf": "bad_number",
+        "1_000": "bad_number",
+        "#Н/Д": "bad_number",
+        "12.май": "bad_number",
+        "10²": "bad_number",
+        "−58": "negative_value",
+        "0": "out_of_range",
+        "1e999": "out_of_range",
+        "": "missing_value",
+        "-": "missing_value",
+        "nan": "missing_value",
+        "9" * 10_001: "cell_too_long",
+    },
+    "diameter_m": {
+        "200/150": "bad_number",
+        "200х2": "bad_number",
+        "200х150": "bad_number",
+        "4": "out_of_range",
+        "5000": "out_of_range",
+    },
+    "year_laid": {
+        "1985/2001": "bad_year",
+        "до 1990": "bad_year",
+        "85": "out_of_range",
+        "19999": "out_of_range",
+        "2060": "future_year",
+    },
     "from_year": {"2030,5": "bad_year"},
     "laying": {"надземная/подземная": "bad_choice", "5": "bad_choice", "ППУ": "bad_choice"},
     "parallel": {"возможно": "bad_flag"},
     "section": {"1,23457E+15": "rounded_name"},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("column", REFUSALS)
@@ -112,7 +196,8 @@ def test_dates_in_the_log(town, dates):
 
 
 def test_faults_in_the_log_are_named_by_row(town):
-    failures = "date,section,restore_h\n31.02.2023,1,4\n01/02/2023,1,4\n2023-01-05,1,-2\nзимой,1,4\n2023-01-06,77,4\n2031-01-01,1,4"
+    failures = "date,section,restore_h\n31.02.2023,1,4\n01/02/2023,1,4\n2023-01-05,1,-2\n"
+    failures += "зимой,1,4\n2023-01-06,77,4\n2031-01-01,1,4"
     assert town.refused(failures=failures) == [
         ("bad_date", 2),
         ("ambiguous_date", 3),

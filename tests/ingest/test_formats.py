@@ -256,6 +256,7 @@ def test_lengths_on_the_earth(town, line, crs, length_m):
 
 
 def test_faults_of_geometry(town):
+    assert town.refused(sections_geojson=layer(([[500, 0], [600, 0]], {})))[0] == ("missing_column", None)
     line = ([[500, 0], [600, 0]], PIPE | {"from_node": "Котельная"})
     assert town.refused(sections_geojson=layer(line, ([550, 9], {"heating_gcal_h": 1}))) == [("point_off_network", 2)]
     assert town.refused(sections_geojson=layer(line, ([[500, 0]], PIPE))) == [("bad_geometry", 2)]

@@ -156,6 +156,10 @@ def test_spellings_of_one_node(town, name):
     assert town.column("consumers", "node") == ["ТК-4А"]
 
 
+def test_the_spelling_that_is_printed_takes_the_best_of_each(town):
+    assert town.load(sections=as_csv(chain("тк- 4", "TK–4", "Дом"))).column("sections", "to_node") == ["ТК-4", "Дом"]
+
+
 def test_names_that_differ_in_anything_else_stay_apart():
     names = ["ТК-1-1", "ТК-11", "ТК-1.1", "ТК-1/1", "ТК-011", "ТК-1-1а", "ТК-30", "ТК-3О", "ТК-З0", "УТ-11", "ТК-11'"]
     assert len(set(map(fold, names))) == len(names)

@@ -154,8 +154,10 @@ def test_a_link_among_the_measures_reaches_a_part(town):
 def test_a_plan_is_a_table_of_measures(town):
     plan = (
         "year,action,system,section,source,from_node,to_node,length_m,diameter_m,cost\n"
-        "2026,relay,Центр,2,,ТК-1,ТК-2,1250.5,0.15,187.575\n2027,link,Центр,,,ТК-3,ТК-1,90.0,0.1,9.0\n"
-        "2027,duplicate,Центр,1,,,,120.0,0.207,24.84\n2050,relay,Центр,ТК-1 – ТК-3,,,,,,\n2050,relay,Центр,1-дубль,,,,,,\n"
+        "2026,relay,Центр,2,,ТК-1,ТК-2,1250.5,0.15,187.575\n"
+        "2027,link,Центр,,,ТК-3,ТК-1,90.0,0.1,9.0\n"
+        "2027,duplicate,Центр,1,,,,120.0,0.207,24.84\n"
+        "2050,relay,Центр,ТК-1 – ТК-3,,,,,,\n2050,relay,Центр,1-дубль,,,,,,\n"
     )
     assert town.load(plan=plan).codes == set()
     assert town.column("measures", "section") == ["2", "1", "", "1-дубль", "ТК-1 – ТК-3"]
@@ -164,7 +166,8 @@ def test_a_plan_is_a_table_of_measures(town):
 
 def test_measures_in_words(town):
     town.load(
-        measures="Год;Мероприятие;Наименование участка;Длина, м;Ду\n2030;Замена;ТК-1 – ТК-2;;\n2031;Строительство перемычки;ТК-1 – ТК-3;50;100"
+        measures="Год;Мероприятие;Наименование участка;Длина, м;Ду\n2030;Замена;ТК-1 – ТК-2;;\n"
+        "2031;Строительство перемычки;ТК-1 – ТК-3;50;100"
     )
     assert town.rows("measures", ["action", "section", "to_node"]) == [["relay", "2", ""], ["link", "", "ТК-3"]]
 

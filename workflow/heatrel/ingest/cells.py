@@ -90,18 +90,15 @@ _WORDS = {
     },
 }
 _TO_LATIN = str.maketrans("авсенкмортху", "abcehkmoptxy")
-_MONTHS = {
-    name: number
-    for number, names in enumerate(
-        ("янв jan", "фев feb", "мар mar", "апр apr", "май мая may", "июн jun", "июл jul", "авг aug", "сен sep", "окт oct", "ноя nov", "дек dec"), 1
-    )
-    for name in names.split()
-}  # fmt: skip
+_MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
+_MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
 _TIME = r"(?: ?г\.?| года)?(?:[ t,]+\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-./]?)(\d\d?)\2(\d\d?){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-./])(\d\d?)\2(\d{{4}}|\d\d){_TIME}")
 _MONTH_NAMED = re.compile(rf"(\d\d?)[-. ]+([^\W\d]{{3,9}})[-., ]+(\d{{4}}|\d\d){_TIME}")
 _MONTH_FIRST = re.compile(rf"([a-z]{{3,9}})\.? (\d\d?),? (\d{{4}}){_TIME}")
+# Most names are like ТК-1-12, and need no tidying and cannot have been dates.
+PLAIN_NAME = re.compile(r"(?!\w{3}-\d\d$|\d{4}-)(?:[0-9A-Za-zА-я]{1,40}[- ]){0,8}[0-9]{1,20}")
 _MAY_BE_DATE = re.compile(r"\d+[-.]|\w{3}[-.]\d\d$")
 _SHORT_DATE = re.compile(r"(\d\d?)[-.]([^\W\d]{3})|([^\W\d]{3})[-.](\d\d)")
 

@@ -13,6 +13,7 @@ from heatrel.ingest.cells import (
     DASH,
     DITTO,
     NO_DATA,
+    PLAIN_NAME,
     DateReader,
     Reading,
     Refused,
@@ -48,7 +49,7 @@ _ZULU_UNSET = {
 }
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
-_WHOLE = re.compile(r"([0-9]+)[.,]0+")
+_WHOLE = re.compile(r"([0-9]+)(?:\.|[.,]0+)")
 _MARKS = DITTO | NO_DATA
 
 
@@ -68,7 +69,7 @@ def _without_dittos(cells: Sequence[Cell], numbers: list[int], name: str, log: L
 
 
 def _without_zero_fractions(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
-    """Ids that all end in .0 were whole numbers before an export."""
+    """Ids that all end in a point, or in .0, are whole numbers."""
     if not all(isinstance(cell, str) and (not cell or _WHOLE.fullmatch(cell)) for cell in cells) or not any(cells):
         return cells
     first = next(filter(None, cells))
@@ -135,8 +136,13 @@ class BlockReader:
             cells = _without_zero_fractions(cells, self.block.numbers, column.name, self.draft.log)
         distinct = list(dict.fromkeys(cells))
         read = self._reader(column, distinct)
-        values, remarks = {}, {}
+        values: dict[Cell, object] = {}
+        remarks: dict[Cell, Reading | Refused] = {}
+        is_name = column.kind == "text" and column.form in ("plain", "label", "node")
         for cell in distinct:
+            if is_name and isinstance(cell, str) and PLAIN_NAME.fullmatch(cell):
+                values[cell] = cell
+                continue
             try:
                 outcome: Reading | Refused = self._read(cell, column, read)
             except Refused as refusal:

@@ -58,7 +58,7 @@ class Grid:
         return self.numbers[index] if self.numbers else index + 1
 
     def is_blank(self) -> bool:
-        return not any(cell != "" for row in self.rows for cell in row)
+        return not self.shapes and not any(cell != "" for row in self.rows for cell in row)
 
 
 def as_text(cell: Cell) -> str:

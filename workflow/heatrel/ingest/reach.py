@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from os.path import commonprefix
 from typing import Any
+
+from rapidfuzz.distance import Prefix
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.log import perhaps, row_list
@@ -69,7 +70,7 @@ class SlipFinder:
     def _doubt(self, stranded: Node, reached: Node, slips: int) -> tuple[Any, ...]:
         apart = min(abs(a - b) for a, _ in self.cells[stranded] for b, _ in self.cells[reached] or [(0, "")])
         weights = self._weight(stranded), self._weight(reached)
-        common = len(commonprefix([stranded[1], reached[1]]))
+        common = Prefix.similarity(stranded[1], reached[1])
         return (
             (min(weights) > 1) + (not self._starts_only(stranded)) + slips,
             max(weights) > 1,

@@ -11,9 +11,10 @@ from rapidfuzz.distance import OSA
 DASHES = "‐‑‒–—―−﹣－"
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff\x00-\x08\x0e-\x1b\x7f\ud800-\udfff\ufffe\uffff]")
 _LOOK_ALIKES = str.maketrans("abcehkmoptxyё" + DASHES, "авсенкмортхуе" + "-" * len(DASHES))
+_TO_CYRILLIC = str.maketrans("ABCEHKMOPTXYabcehkmoptxy", "АВСЕНКМОРТХУавсенкмортху")
 _GAP = re.compile(r"[\s-]+")
 _IDLE_DASH = re.compile(r"(?<![0-9])-|-(?![0-9])")
-_ODD_DASH = re.compile(rf" ?[{DASHES}] ?| - ?|- ")
+_ODD_DASH = re.compile(rf"(?: ?[{DASHES}] ?| - ?|- )(?=[0-9])")
 _CONFUSED = str.maketrans("оз./\\_,", "03-----", "№n#\"'«»“”()")
 _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
@@ -43,11 +44,16 @@ def blur(folded: str) -> str:
 def best_spelling(counts: Counter[str]) -> str:
     """The tidiest of several spellings of one name, whatever order they came in."""
 
-    def untidiness(name: str) -> tuple[int, bool, bool, int, int, str]:
-        latin = sum(letter.isascii() and letter.isalpha() for letter in name)
-        return latin, name.islower(), bool(_ODD_DASH.search(name)), -counts[name], -name.count("-"), name
+    def latin(name: str) -> int:
+        return sum(letter.isascii() and letter.isalpha() for letter in name)
 
-    return _ODD_DASH.sub("-", min(counts, key=untidiness))
+    def untidiness(name: str) -> tuple[bool, int, bool, int, int, str]:
+        return name.islower(), latin(name), bool(_ODD_DASH.search(name)), -counts[name], -name.count("-"), name
+
+    best = min(counts, key=untidiness)
+    if latin(best) and not all(map(latin, counts)):
+        best = best.translate(_TO_CYRILLIC)
+    return _ODD_DASH.sub("-", best)
 
 
 class Speller:

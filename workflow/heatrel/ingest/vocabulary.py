@@ -1,7 +1,8 @@
 """The words that name tables and columns, in English, in Russian and in ZuluThermo's exports.
 
 A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
-`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$` after it, is a whole word.
+`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$`
+after it, is a whole word.
 """
 
 from dataclasses import replace

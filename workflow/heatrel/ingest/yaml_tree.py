@@ -97,7 +97,7 @@ def _check_depth(text: str, log: Log) -> None:
     for event in yaml.parse(text, yaml.SafeLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > limits.NESTING:
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else None
             raise log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
 
 
