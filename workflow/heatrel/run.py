@@ -150,7 +150,7 @@ def _tidy(run: Run) -> None:
     """Clear away what other builds and killed steps left."""
     work = run.work
     current = (run.calculation, run.build, run.program[:8])
-    patterns = ("ingest-*.json", "looks-*.json", "document-*.json", "changes-*", "cache/*")
+    patterns = ("ingest-*.json", "looks-*.json", "document-*", "changes-*", "cache/*")
     marked = [path for pattern in patterns for path in work.glob(pattern)]
     stale = [path for path in marked if not path.stem.endswith(current)]
     receipts = [] if is_intact(run.output, run.build) else list(work.glob("published-*.json"))

@@ -1,7 +1,7 @@
 """The volume in each format."""
 
 # Both are named by the hash of all that changes a page.
-DOCUMENT = f"document-{RUN.build}.json"
+DOCUMENT = f"document-{RUN.build}.jsonl"
 LOOKS = f"looks-{RUN.build}.json"
 
 

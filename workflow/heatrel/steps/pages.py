@@ -1,13 +1,14 @@
 """The steps that start from the composed document. They need no tables."""
 
 from heatrel.files import remove, write_bytes
-from heatrel.report.document import DOCUMENT_JSON, Document, Figure
+from heatrel.report.document import Document, Figure
+from heatrel.report.document_file import read_document
 from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.steps.job import Job
 
 
 def composed(job: Job) -> Document:
-    return DOCUMENT_JSON.validate_json(job.inputs[0].read_bytes())
+    return read_document(job.inputs[0])
 
 
 def _drawings(document: Document) -> dict[str, Drawing]:

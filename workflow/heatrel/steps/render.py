@@ -18,9 +18,9 @@ def changes(job: Job) -> None:
 
 def document(job: Job) -> None:
     from heatrel.report.compose import compose
-    from heatrel.report.document import DOCUMENT_JSON
+    from heatrel.report.document_file import write_document
 
-    write_bytes(job.outputs[0], DOCUMENT_JSON.dump_json(compose(workspace(job).assessed(job), job.run.templates)))
+    write_document(compose(workspace(job).assessed(job), job.run.templates), job.outputs[0])
 
 
 def workbook(job: Job) -> None:

@@ -1,0 +1,36 @@
+"""Draw the docs' pictures from the product itself: `python docs/pictures.py`. It needs Graphviz's `dot`."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pypdfium2
+
+from heatrel.resources import examples
+
+DOCS = Path(__file__).parent
+# Words that find the two pages of the Kyshtym volume that the README shows.
+PAGES = {"page-1.png": "", "page-2.png": ""}
+
+
+def build(folder: str, *arguments: str) -> bytes:
+    command = [sys.executable, "-m", "heatrel", "build", str(examples()["kyshtym"]), "-o", folder, *arguments]
+    return subprocess.check_output(command)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        graph = build(folder, "--", "--rulegraph")
+        # Nearly every rule reads the project, so only the edges that no longer route implies are drawn.
+        graph = subprocess.check_output(["tred"], input=graph)
+        subprocess.run(["dot", "-Tsvg", "-o", DOCS / "dag.svg"], input=graph, check=True)
+        build(folder, "--only", "pdf")
+        pages = list(pypdfium2.PdfDocument((Path(folder) / "volume.pdf").read_bytes()))
+        for name, words in PAGES.items():
+            page = [page for page in pages if words in " ".join(page.get_textpage().get_text_range().split())][-1]
+            page.render(scale=1.3).to_pil().quantize(64).save(DOCS / name, optimize=True)
+
+
+if __name__ == "__main__":
+    main()
