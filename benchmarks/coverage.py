@@ -2,9 +2,10 @@
 
     python -m benchmarks.coverage [--sections 6000] [--cities 4] [--logs 5] [--rate-logs 100]
 
-Each city gets several logs, each with new hidden factors; λ0 alone is cheap to fit, and gets more. A consumer's true probability is computed from
-the true rates of the base year. Consumers whom no failure can chill are left out, since any interval holds
-their P = 1. Repair times and the ageing law are the true ones, so this measures the statistics alone.
+Each city gets several logs, each with new hidden factors; λ0 alone is cheap to fit, and gets more. A consumer's
+true probability is computed from the true rates of the base year. Consumers whom no failure can chill are left out,
+since any interval holds their P = 1. Repair times and the ageing law are the true ones, so this measures the
+statistics alone.
 """
 
 import argparse

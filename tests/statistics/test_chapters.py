@@ -50,6 +50,12 @@ def test_a_year_without_data_is_not_printed_as_zero():
     assert row[1:] == ["0,2", *["нет данных"] * 3, "0,2"]
 
 
+def test_a_mean_over_no_failures_is_a_dash():
+    document = volume({}, failures=[record(2023, 1, restore_h=4), record(2025, 1, restore_h=6, period="test")])
+    whole, heating = table(document, "history-s1-repairs").rows[:2]
+    assert (whole[3:], heating[3:]) == (["4,0", "—", "6,0"], ["4,0", "—", "—"])
+
+
 def test_the_verdicts_in_doubt_are_listed(assessed):
     example = assessed("rings-log")
     document = compose(example)

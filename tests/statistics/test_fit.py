@@ -121,6 +121,12 @@ def test_a_system_that_the_log_leaves_out_does_not_dilute_the_rate():
     assert (found["initial_per_km_year"], codes(study)) == (approx(1), {"system_not_in_log"})
 
 
+def test_a_system_yet_to_be_built_is_not_missed_in_the_log():
+    sections = chain(system="S") + chain(system="T", from_year=2030)
+    found, study = fitted(using("fitted"), sections=sections, failures=yearly(1, 2))
+    assert (found["initial_per_km_year"], codes(study)) == (approx(1), set())
+
+
 def test_a_log_that_stops_in_mid_year_is_noticed():
     months = [record(year, 1, f"{month:02}-10") for year in (2024, 2025) for month in range(1, 13)]
     assert "part_of_a_year" in codes(fitted(using("fitted"), failures=months[:14])[1])

@@ -134,7 +134,7 @@ def test_a_polynomial_is_not_used_outside_its_ages_or_below_zero():
 
 
 def test_too_few_ages_give_rates_but_no_polynomial():
-    tables, _ = tables_of(failures=yearly(1, 9) + [record(2025, 2)])
+    tables, _ = tables_of(failures=[*yearly(1, 9), record(2025, 2)])
     assert (len(tables["age_rates"]), len(tables["regressions"])) == (5, 0)
 
 

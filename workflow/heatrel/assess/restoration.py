@@ -70,7 +70,7 @@ def _allocation(study: Study, state: State, expected: Floats, cutting: Flags) ->
     """The allocation's columns of `restoration`, and the rows of `allocation`. `expected` is by element."""
     level, names = study.settings.restoration.technical_level, state.layout.sections["section"]
     allowed = formulas.allowed_failures(expected[cutting].sum(), level)
-    each = formulas.failure_probability(allowed / cutting.sum()) if cutting.any() else np.nan
+    each = float(formulas.failure_probability(allowed / cutting.sum())) if cutting.any() else np.nan
     own = formulas.failure_probability(expected[: len(names)])
     over = np.flatnonzero(cutting[: len(names)] & ~meets(1 - own, 1 - each))
     over = over[np.argsort(-own[over], kind="stable")]

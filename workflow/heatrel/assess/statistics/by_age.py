@@ -108,6 +108,6 @@ def _computed(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
 def by_age(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
     """The tables by age and pipe, over all systems. They rest on the records of the present pipes."""
     computed = _computed(study, log, pipes)
-    tables = (schema.PIPE_RATES, schema.AGE_RATES, schema.AGE_BANDS, schema.SURVIVAL)
-    tables += (schema.REGRESSIONS, schema.REGRESSION_TERMS)
+    tables = [schema.PIPE_RATES, schema.AGE_RATES, schema.AGE_BANDS, schema.SURVIVAL]
+    tables += [schema.REGRESSIONS, schema.REGRESSION_TERMS]
     return {table.name: table_of(table, computed.get(table.name)) for table in tables}

@@ -132,12 +132,14 @@ def _note_part_years(study: Study, records: pd.DataFrame, years: list[int]) -> N
             )
 
 
-def _systems(study: Study, of_networks: pd.DataFrame) -> list[str]:
+def _systems(study: Study, of_networks: pd.DataFrame, last_year: int) -> list[str]:
     """The systems covered. One with no record is not, where its length makes that too unlikely."""
-    length_m = study.project.inputs["sections"].groupby("system", sort=False)["length_m"].sum()
-    recorded = length_m.index.isin(of_networks["system"])
-    if not recorded.any():
+    if of_networks.empty:
         return []
+    sections = study.project.inputs["sections"]
+    built_m = sections["length_m"].mask(sections["from_year"] > last_year, 0)
+    length_m = built_m.groupby(sections["system"], sort=False).sum()
+    recorded = length_m.index.isin(of_networks["system"])
     missing = ~recorded & (len(of_networks) * length_m / length_m[recorded].sum() >= _SURELY_SOME)
     for system in length_m.index[missing]:
         study.note(
@@ -171,4 +173,4 @@ def read_log(study: Study) -> FailureLog:
     records = _with_periods(study, records[records["year"].isin(years)])
     if len(years) > 1:
         _note_part_years(study, records, years)
-    return FailureLog(records, years, _systems(study, records[~records["of_source"]]))
+    return FailureLog(records, years, _systems(study, records[~records["of_source"]], max(years, default=0)))

@@ -47,7 +47,8 @@ def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
     """A ready total is printed as it was given, and a small figure is never rounded to nothing."""
     value = record.get(key, math.nan)
     if not russian.known(value):
-        return russian.MISSING if record.get("failures") == 0 and "per_km" not in key else no_data
+        nothing_failed = record.get("heating_failures_per_km" if key == "heating_restore_h" else "failures") == 0
+        return russian.MISSING if nothing_failed and "per_km" not in key else no_data
     if not record["from_log"]:
         return russian.num(value)
     return russian.sig(value, 2) if 0 < value < 10**-digits else russian.fixed(value, digits)
