@@ -157,11 +157,12 @@ def test_long_names_are_never_clipped(frame, tmp_path):
         code="0123456789." * 20,
         signatures=((name[:80], word[:40]),) * 6,
     )
+    marked = samples.paragraph("Система «", Span(word, bold=True), "» и ", Span(word, target="h"), ".")
     formula = Formula("e", "1.1", " + ".join(["x_i"] * 60))
-    blocks = [Heading("h", 2, "1.1", word), samples.paragraph(word), formula]
+    blocks = [Heading("h", 2, "1.1", word), samples.paragraph(word), marked, formula]
     pages = printed(samples.document(blocks, cover=cover, frame=frame), tmp_path)
     assert len(pages) == 3
-    assert squeezed(pages[2].text).count(word) == 2
+    assert squeezed(pages[2].text).count(word) == 4
     assert len(pages[2].body.curves) == len(pages[2].whole.curves) > 60
     assert_only_the_frame_is_in_the_margins(pages, cover)
 

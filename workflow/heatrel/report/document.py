@@ -175,5 +175,4 @@ class Document:
 
 
 DOCUMENT_JSON = TypeAdapter(Document)
-PART_JSON = TypeAdapter(Part)
 BLOCK_JSON: TypeAdapter[Block] = TypeAdapter(Block)

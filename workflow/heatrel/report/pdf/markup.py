@@ -5,7 +5,7 @@ from dataclasses import replace
 from html import escape
 from itertools import groupby
 
-from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table, plain
+from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
 from heatrel.report.pdf.fonts import printable
 from heatrel.report.pdf.style import Box
 
@@ -32,16 +32,18 @@ def _word(pieces: Inline, space: str) -> str:
     """A word and the space before it.
 
     If a run of text ends in a space that just overhangs the margin, WeasyPrint ends the line after its first
-    word. So the space before a marked word goes into one element with that word.
+    word, and a space that stands alone is left out of the PDF's text. So the space before a marked word goes
+    into one element with that word's first letters.
     """
-    html, letters = "".join(map(_span, pieces)), plain(pieces)
-    if len(letters) <= LONGEST_TIED and (len(pieces) > 1 or BREAKABLE_FIGURE.search(letters)):
-        html = f'<span class="tied">{html}</span>'
-    return f"<span>{space}{html}</span>" if "<" in html else space + html
+    html = _span(pieces[0], space) + "".join(_span(piece, "") for piece in pieces[1:])
+    return f"<span>{html}</span>" if "<" in html else html
 
 
-def _span(span: Span) -> str:
-    html = text(span.text)
+def _span(span: Span, space: str) -> str:
+    letters = printable(span.text)
+    html = space + escape(letters)
+    if len(letters) <= LONGEST_TIED and BREAKABLE_FIGURE.search(letters):
+        html = f'{space}{escape(letters[0])}<span class="tied">{escape(letters[1:])}</span>'
     for tag in filter(None, (span.script, "i" * span.italic, "b" * span.bold)):
         html = f"<{tag}>{html}</{tag}>"
     return f'<a href="#{element_id(span.target)}">{html}</a>' if span.target else html

@@ -82,7 +82,11 @@ class Typesetter:
         pages = []
         for page in self._render(body, f"{frame} landscape" if landscape else frame).pages:
             places = {name: _box(corners) for name, corners in page.anchors.items()}
-            links = [(markup.block_id(target), _box(corners)) for _, target, corners, _ in page.links]
+            links = [
+                (markup.block_id(target), _box(corners))
+                for _, target, corners, box in page.links
+                if box.element_tag == "a"
+            ]
             # They point into other parts, so they are written when the parts are bound.
             page.anchors, page.links = {}, []
             pages.append(ProsePage(page, places, links))
