@@ -83,9 +83,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         done = chosen(work.due, args.done)
     horizons = _horizons(args) if args.horizons else work.moved_horizons()
-    if args.list:
-        outcomes = [(measure, "due") for measure in work.due]
-    else:
+    outcomes = [(measure, "due") for measure in work.due]
+    if not args.list:
         outcomes = work.write(args.folder, done, horizons)
     lines = list(_measure_lines(work.due, outcomes, year, lang))
     if work.due and not done:

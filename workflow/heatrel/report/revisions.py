@@ -15,6 +15,7 @@ from heatrel.tables.store import from_records
 
 _OPENING_CHARACTERS = 90
 _SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")
+_YEARS = re.compile(r"\d{4}(?=\sгод)")
 _FIGURES = re.compile(r"\d+(?:,\d+)?")
 
 
@@ -60,7 +61,12 @@ def _identity(block: Block) -> Hashable:
     """What stays of a block when its figures change."""
     if isinstance(block, Paragraph | Items):
         return _FIGURES.sub("", _passage(block))
-    return block.kind, _SYSTEM_KEY.sub("", block.id)
+    return block.kind, _YEARS.sub("", block.caption) if isinstance(block, Table | Figure) else block.id
+
+
+def _slot(block: Block) -> str:
+    """What two blocks in the same place must share for one to be the other reworded."""
+    return "" if isinstance(block, Paragraph | Items) else _SYSTEM_KEY.sub("", block.id)
 
 
 def _sections(document: Document, renamed: Mapping[str, str]) -> dict[Hashable, _Section]:
@@ -82,7 +88,7 @@ def _sections(document: Document, renamed: Mapping[str, str]) -> dict[Hashable, 
 
 
 def _aligned(old: list[Block], new: list[Block]) -> Iterator[tuple[Block | None, Block | None]]:
-    """The blocks of one section in pairs. A passage that stands in the place of another is its rewording."""
+    """The blocks of one section in pairs."""
     matcher = difflib.SequenceMatcher(None, list(map(_identity, old)), list(map(_identity, new)), autojunk=False)
     for tag, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
         olds, news = old[old_start:old_stop], new[new_start:new_stop]
@@ -90,15 +96,9 @@ def _aligned(old: list[Block], new: list[Block]) -> Iterator[tuple[Block | None,
             yield from zip(olds, news, strict=True)
             continue
         for block in news:
-            alike = [other for other in olds if _is_text(other) and _is_text(block)]
-            if alike:
-                olds.remove(alike[0])
-            yield next(iter(alike), None), block
+            place = next((place for place, other in enumerate(olds) if _slot(other) == _slot(block)), None)
+            yield None if place is None else olds.pop(place), block
         yield from ((block, None) for block in olds)
-
-
-def _is_text(block: Block) -> bool:
-    return isinstance(block, Paragraph | Items)
 
 
 def _row(heading: Heading, old: Block | None, new: Block | None) -> dict[str, str]:

@@ -22,6 +22,7 @@ from heatrel.tables.changes import PARTS
 
 # Another order of summing, as after a renumbering, moves a probability by less than this.
 _NOISE = 1e-12
+_PROBABILITIES = ("nodes", "consumer_probability", "network_probability", "system_product")
 _INDICATORS = ("source", "network", "system")
 
 
@@ -95,7 +96,7 @@ def _results(step: Step, before: Step, store: OutageStore) -> Tables | None:
         study = Study(step.project, dict(step.fitted), store, ("base",)).run(stages)
     except RunError:
         return None
-    return collect(study.tables, [])
+    return collect({name: study.tables[name] for name in _PROBABILITIES}, [])
 
 
 def _parts(old: Floats, levels: list[Floats], new: Floats) -> tuple[Floats, float]:

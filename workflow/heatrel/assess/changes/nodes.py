@@ -72,6 +72,16 @@ class NodeMatch:
         self.uncertain: set[Named] = set()
         self._taken: set[Named] = set()
         self._by_named_pipes(lambda system: system)
+        if self._is_open():
+            self._by_other_evidence()
+        self.systems = self._systems()
+
+    def _is_open(self) -> bool:
+        """Whether both versions still have a node without a match."""
+        return len(self.nodes) < min(len(self._old.arms), len(self._new.arms))
+
+    def _by_other_evidence(self) -> None:
+        """From the firmest evidence to the weakest."""
         self._by_named_pipes(lambda system: "")
         self._by_name_where_names_hold()
         self._by_unique(_Version.joint)
@@ -79,12 +89,10 @@ class NodeMatch:
         self._by_unique(lambda version, node: version.place.get(node))
         self._by_unique(lambda version, node: version.source.get(node))
         self._spread(_FIRM_CLUES)
-        if 2 * sum(map(self.is_renamed, self.nodes)) <= len(self.nodes):
-            self._add_all(self._namesakes())
+        self._by_name_unless_reused()
         self._spread(_FIRM_CLUES, _WEAK_CLUES)
         self._by_unique(lambda version, node: version.tenants.get(node), uncertain=True)
         self._by_neighbours()
-        self.systems = self._systems()
 
     def is_renamed(self, node: Named) -> bool:
         return self._old.name[node] != self._new.name[self.nodes[node]]
@@ -126,8 +134,15 @@ class NodeMatch:
             if 2 * sum(self.nodes.get(old) == new for old, new, _ in pairs) >= len(pairs):
                 self._add_all(pairs)
 
+    def _by_name_unless_reused(self) -> None:
+        """The names that are left are trusted, unless most names have been seen to pass to other nodes."""
+        pairs = self._namesakes()
+        kept = [self.nodes.get(old) == new for old, new, _ in pairs if old in self.nodes or new in self._taken]
+        if 2 * sum(kept) >= len(kept):
+            self._add_all(pairs)
+
     def _by_unique(self, clue: Callable[[_Version, Named], Hashable], uncertain: bool = False) -> None:
-        if len(self.nodes) < min(len(self._old.arms), len(self._new.arms)):
+        if self._is_open():
             old = grouped(self._old.arms, lambda node: clue(self._old, node))
             self._add_all(pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node))), uncertain)
 
@@ -150,13 +165,13 @@ class NodeMatch:
         queue = list(self.nodes)
         for node in queue:
             for clue, uncertain, ties in tries:
+                if all(arm.far in self.nodes for arm in self._old.arms[node]):
+                    break
                 old = self._open_ends(self._old, node, self.nodes, clue)
                 new = old and self._open_ends(self._new, self.nodes[node], self._taken, clue)
                 for far, match, _ in pair_off(old, new, ties=ties):
                     if self._add(far, match, uncertain):
                         queue.append(far)
-                if all(arm.far in self.nodes for arm in self._old.arms[node]):
-                    break
 
     @staticmethod
     def _open_ends(

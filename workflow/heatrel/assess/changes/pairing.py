@@ -14,8 +14,11 @@ T = TypeVar("T")
 
 def records(table: pd.DataFrame) -> list[Record]:
     """The rows, with None for a blank number, so that two blanks are equal."""
-    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
-    return [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+    if table.empty:
+        return []
+    names, cells = table.columns.tolist(), table.to_numpy(dtype=object, copy=True)
+    cells[pd.isna(cells)] = None
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
 def serves(row: Record, year: int) -> bool:

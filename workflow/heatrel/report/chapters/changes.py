@@ -165,6 +165,18 @@ def _opening(passage: str) -> str:
     return russian.quoted(" ".join(passage.split(" ")[:_OPENING_WORDS]).rstrip(",.;:…") + "…")
 
 
+def _runs(numbers: list[str]) -> str:
+    """Numbers with three or more in a row joined: 6.1–6.4, 6.7."""
+    runs: list[list[str]] = []
+    for number in numbers:
+        chapter, _, count = number.rpartition(".")
+        if runs and count.isdecimal() and runs[-1][-1] == f"{chapter}.{int(count) - 1}":
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
+
+
 def revised_sections(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
     """A row for each section of the volume, with what changed in it. `words` mark what was added or removed."""
     sections: dict[tuple[str, str], dict[str, list[str]]] = {}
@@ -176,8 +188,8 @@ def revised_sections(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
     return [
         {
             "heading": " ".join(filter(None, heading)),
-            "table": ", ".join(own["table"]),
-            "figure": ", ".join(own["figure"]),
+            "table": _runs(own["table"]),
+            "figure": _runs(own["figure"]),
             "text": russian.listed(own["text"], limit=3),
         }
         for heading, own in sections.items()
