@@ -155,6 +155,10 @@ def test_a_mark_before_three_digits_is_settled_by_the_other_cells_or_refused(tow
         assert town.load(sections=table).column("sections", "length_m")[0] == value
 
 
+def test_in_a_comma_separated_file_a_point_is_decimal(town):
+    assert town.load(sections=as_csv(sections("length_m", ["1.234", "660"]))).column("sections", "length_m")[0] == 1.234
+
+
 def test_a_diameter_in_the_wrong_unit_is_converted_with_a_warning(town):
     town.load(sections="Начало;Конец;L;Диаметр, мм;Год\nКотельная;А;10;0,207;2001\nА;Б;10;150;2001")
     assert (town.column("sections", "diameter_m"), town.finding("metres").row) == ([0.207, 0.15], 2)

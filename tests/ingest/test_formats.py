@@ -203,6 +203,17 @@ def test_tables_in_last_years_volume(town):
     assert town.column("origins", "sheet") == ["№ 5", "№ 2, 3, 4", ""]
 
 
+def test_a_volume_prints_a_main_on_every_path(town):
+    document = docx.Document()
+    header = [[*RUSSIAN, "Поток отказов, 1/ч", ""], [*[""] * 6, 2024, 2029]]
+    branch = ["2", "ТК-1", "ТК-7", 40, 0.1, 2005]
+    for caption, rows in (("Путь 1", ROWS[:2]), ("Путь 2", [ROWS[0], branch]), ("Предлагаемые участки", ROWS[2:])):
+        document.add_paragraph(caption)
+        add_table(document, [*header, *([*row, 0.1, 0.2] for row in rows)])
+    assert town.load(sections_docx=saved(document)).rows() == [*ROWS[:2], ["3", *branch[1:]]]
+    assert {"section_reprinted", "sections_renumbered", "proposal_skipped"} <= town.codes
+
+
 def layer(*features, crs=None):
     shaped = [
         {

@@ -172,6 +172,10 @@ def test_measures_in_words(town):
     assert town.rows("measures", ["action", "section", "to_node"]) == [["relay", "2", ""], ["link", "", "ТК-3"]]
 
 
+def test_one_row_without_headings_is_not_an_empty_table(town):
+    assert town.refused(paths="Магистраль А,ТК-3") == [("missing_column", 1)] * 2
+
+
 @pytest.mark.parametrize("via", ["ТК-1;ТК-2", "тк-1, ТК-2", "ТК-1 – TK-2", "ТК-1\nТК-2", "ТК-1 | ТК-2"])
 def test_via(town, via):
     assert town.load(paths=as_csv([["path", "to_node", "via"], ["А", "ТК-3", via]])).column("paths", "via") == [

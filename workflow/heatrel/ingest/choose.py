@@ -25,6 +25,8 @@ STAND_INS = {
     "year_laid": {"age_years", "year_relaid"},
 }
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
+# Headings of results, which share a word with an input and must not be mapped to it.
+_RESULT = re.compile(r"(?i)поток|интенсивн|вероятн|доля|rate|flow|probab")
 _FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "x", "y"}
 
 
@@ -50,14 +52,17 @@ def lacking(table: str, found: set[str], has_geometry: bool = False) -> list[str
     return [name for name in needed if name not in given and not STAND_INS.get(name, set()) & given]
 
 
+def holds_ends(cells: Sequence[Cell]) -> bool:
+    """Whether most of a column's cells are like «ТК-1 – ТК-2», and not ids."""
+    return 2 * sum(bool(_TWO_NAMES.search(as_text(cell)[:200])) for cell in cells) > len(cells)
+
+
 def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None) -> None:
     """Headings whose meaning depends on what else the table has."""
     own_id = table.removesuffix("s")
     if table == "sections" and not found.keys() & {"from_node", "to_node", "ends"} and "section" in found:
         first = found["section"][0]
-        if first.heading.rank <= 0 and 2 * sum(bool(_TWO_NAMES.search(as_text(c))) for c in first.cells) > len(
-            first.cells
-        ):
+        if first.heading.rank <= 0 and holds_ends(first.cells):
             found["ends"] = [found["section"].pop(0).meaning("ends")]
     if table == "sections" and found.keys() >= {"from_node", "to_node", "ends"} and "section" not in found:
         names = [cell for cell in found["ends"][0].cells if cell != ""]
@@ -134,7 +139,7 @@ def report_headings(
     plain = []
     for text in unknown:
         likeness, column = max(((_likeness(text, recognise, name), name) for name in absent), default=(0, ""))
-        if likeness >= 0.8:
+        if likeness >= 0.8 and not _RESULT.search(text):
             line = f"columns: {{{log.table}: {{{json.dumps(text, ensure_ascii=False)}: {column}}}}}"
             log.add("heading_doubt", row, column, heading=text, line=line, hint=perhaps(column))
         else:

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ _ZULU_UNSET = {
 }
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
-_WHOLE = re.compile(r"([0-9]+)(?:\.|[.,]0+)")
+_WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
 _MARKS = DITTO | NO_DATA
 
 
@@ -86,6 +87,9 @@ class BlockReader:
         self.is_zulu = any(words(text) in _ZULU_HEADINGS for text in block.header.texts)
         numeric = (name for name in sources if _is_number(self.columns[name]))
         self.habits = {name: Habits.of(set(sources[name].cells)) for name in numeric}
+        self.table_habits = reduce(or_, self.habits.values(), Habits())
+        if block.comma_separated and not self.table_habits.decimal:
+            self.table_habits.decimal.add(".")
 
     def frame(self) -> pd.DataFrame:
         values = {name: self._column(column) for name, column in self.columns.items()}
@@ -95,11 +99,8 @@ class BlockReader:
 
     def _reader(self, column: InputColumn, cells: list[Cell]) -> Callable[[Cell], Reading]:
         if _is_number(column):
-            table = Habits()
-            for habits in self.habits.values():
-                table |= habits
             unit = self.sources[column.name].heading.unit
-            return NumberReader(column, unit, self.habits[column.name], table, typical_value(cells))
+            return NumberReader(column, unit, self.habits[column.name], self.table_habits, typical_value(cells))
         if column.form == "date":
             return DateReader(cells)
         read = read_flag if column.kind == "flag" else read_choice if column.form == "choice" else read_name
@@ -209,9 +210,10 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
         return draft
     layout = Layout(grid, header, recognise, log)
     draft.header_row, draft.bands, draft.shapes = grid.number(header.first) or None, layout.bands, grid.shapes
+    draft.table_starts = grid.table_starts
     frames = []
     for block in layout.blocks:
-        if not block.rows and (len(layout.blocks) > 1 or not draft.table.required):
+        if not block.rows and (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
             continue
         columns: list[Sequence[Cell]] = list(zip(*block.rows, strict=True)) or [()] * len(block.header.texts)
         sources = choose(block.header, columns, log.table, sections, log)

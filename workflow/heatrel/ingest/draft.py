@@ -32,6 +32,7 @@ class Draft:
     refused: set[tuple[int, str]] = field(default_factory=set)
     """The row and column of each cell that already has an error."""
     bands: list[Band] = field(default_factory=list)
+    table_starts: list[int] = field(default_factory=list)
     shapes: dict[int, Shape] = field(default_factory=dict)
 
     @classmethod

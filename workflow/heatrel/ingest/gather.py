@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from heatrel.ingest.choose import lacking
+from heatrel.ingest.choose import holds_ends, lacking
 from heatrel.ingest.encoding import read_bytes
 from heatrel.ingest.grid import Grid
-from heatrel.ingest.header import find_header
+from heatrel.ingest.header import find_header, is_numeric
 from heatrel.ingest.headings import Recogniser, table_named
 from heatrel.ingest.locate import code_page_file, shown_name, table_files, table_name_near
 from heatrel.ingest.log import Log, perhaps
@@ -19,7 +19,8 @@ from heatrel.tables.inputs import USER_TABLES
 
 Recognisers = Mapping[str, Recogniser]
 # A stray table taken for one of these would change the results, and their headings are too common.
-_NAMED_ONLY = ("candidates", "measures", "prices", "valves")
+_NAMED_ONLY = ("candidates", "measures", "prices", "valves", "paths")
+_ENDS = {"from_node", "ends", "node"}
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -63,9 +64,12 @@ def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) ->
 
 def _columns(grid: Grid, recognise: Recogniser) -> set[str]:
     header = find_header(grid, recognise)
-    found = header.columns if header else set()
-    may_hold_ends = recognise.table == "sections" and "section" in found and "from_node" not in found
-    return found | {"ends"} if may_hold_ends else found
+    if header is None or recognise.table != "sections" or "from_node" in header.columns:
+        return header.columns if header else set()
+    ids = [i for i, heading in enumerate(header.headings) if heading and heading.column == "section"]
+    rows = grid.rows[header.last + 1 : header.last + 30]
+    has_ends = any(holds_ends([row[i] for row in rows if row[i:] and not is_numeric(row[i])]) for i in ids)
+    return header.columns | {"ends"} if has_ends else header.columns
 
 
 def table_by_content(grid: Grid, recognisers: Recognisers, likely: str | None = None) -> str | None:
@@ -83,7 +87,7 @@ def _report_unknown(grids: list[Grid], given: set[str], recognisers: Recognisers
     plain = []
     for grid in grids:
         found = {table: _columns(grid, recognisers[table]) for table in ("sections", "consumers")}
-        nearly = [table for table, columns in found.items() if len(columns) > 2 and len(lacking(table, columns)) == 1]
+        nearly = [table for table, columns in found.items() if _ENDS & columns and len(lacking(table, columns)) == 1]
         if near := table_name_near(grid.sheet, given):
             log.at(sheet=grid.sheet).add("table_name_doubt", hint=perhaps(near))
         elif nearly:
@@ -145,6 +149,6 @@ def gather(config: Path, settings: Settings, recognisers: Recognisers, log: Log)
         if first is not claim:
             code = "duplicate_table" if first.rank == claim.rank else "table_passed_over"
             claim.log.add(code, table=claim.log.table, other=_place(first.log))
-        elif claim.rank == BY_CONTENT:
+        elif claim.rank == BY_CONTENT or claim.grid.table_starts:
             claim.log.add("table_by_content", table=claim.log.table)
     return chosen, all_opened

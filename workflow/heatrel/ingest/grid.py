@@ -47,6 +47,8 @@ class Grid:
     """The top, left, bottom and right of each merged range, from 0 and inclusive."""
     captions: set[int] = field(default_factory=set)
     """The indexes of rows that hold the text above a table, and no part of it."""
+    table_starts: list[int] = field(default_factory=list)
+    """The first row number of each table, where a document's tables are joined."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden: bool = False
     separator: str = ""

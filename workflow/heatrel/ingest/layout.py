@@ -27,6 +27,7 @@ class Block:
     """The data rows under one header."""
 
     header: Header
+    comma_separated: bool
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     bands: list[int] = field(default_factory=list)
@@ -73,10 +74,10 @@ class Layout:
                 self._skipped["title_skipped"].append(self.grid.number(index))
 
     def _start_block(self, header: Header) -> None:
-        self.blocks.append(Block(header))
+        self.blocks.append(Block(header, self.grid.separator == ","))
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
-        self._width = len(header.texts)
+        self._headings, self._width = header.headings, len(header.texts)
         self._after_header = True
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
         self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
@@ -88,7 +89,7 @@ class Layout:
         rows = self.grid.rows
         for top, left, bottom, _ in self.grid.merged:
             if header_end < top < min(bottom, len(rows)) and left < len(rows[top]) and rows[top][left] != "":
-                heading = self.blocks[0].header.headings[left] if left < self._width else None
+                heading = self._headings[left] if left < self._width else None
                 # A length or a load that covers two rows may be each one's or their sum.
                 if heading and heading.column.endswith(("length_m", "gcal_h", "failures")):
                     self.log.add("merged_amount", self.grid.number(top), heading.column)
@@ -121,6 +122,8 @@ class Layout:
             self._skipped["total_skipped"].append(number)
         elif self._is_lone(filled):
             self._read_lone(row, filled[0], number)
+        elif after_header and not any(cell != "" and h for cell, h in zip(row, self._headings, strict=False)):
+            self._skipped["title_skipped"].append(number)  # subheadings of the columns that are not read
         elif header := self._new_header(index, filled):
             self._skipped["repeated_header"].append(number)
             self._start_block(header)
@@ -166,7 +169,7 @@ class Layout:
 
     def _read_lone(self, row: list[Cell], cell: Cell, number: int) -> None:
         text, column = tidy(as_text(cell)), row.index(cell)
-        heading = self.blocks[-1].header.headings[column] if column < self._width else None
+        heading = self._headings[column] if column < self._width else None
         is_id = heading is not None and heading.rank > 0 and heading.column in ("section", "consumer", "valve")
         is_record = heading is not None and heading.column == "date" and text[:1].isdigit()
         other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
@@ -179,7 +182,7 @@ class Layout:
 
     def _new_header(self, index: int, filled: list[Cell]) -> Header | None:
         """The header of a further table on the same sheet, whose order or units may differ."""
-        if not all(isinstance(cell, str) and not _DIGIT.search(cell) for cell in filled):
+        if any(map(is_numeric, filled)) or 3 * sum(bool(_DIGIT.search(str(cell))) for cell in filled) > len(filled):
             return None
         if self.recognise.count(list(map(as_text, filled))) < 2:
             return None

@@ -15,6 +15,7 @@ from heatrel.ingest.log import Log
 from heatrel.ingest.names import unify_names
 from heatrel.ingest.reach import check_reach
 from heatrel.ingest.references import check_references
+from heatrel.ingest.reprints import drop_reprints
 from heatrel.ingest.rules import check_tables
 from heatrel.ingest.systems import settle_systems
 from heatrel.messages import SEVERITIES, Finding, InputError, Text
@@ -85,6 +86,7 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
     joined = _can_be_joined(drafts)
     if joined:
         settle_systems(drafts)
+        drop_reprints(drafts["sections"])
     check_tables(drafts, settings)
     if joined:
         check_references(drafts, settings, log.at(file=config.name))
@@ -105,7 +107,7 @@ def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project
 
 
 def read_one(path: Path, table: str) -> pd.DataFrame:
-    """One file as a given table, with its cells checked and nothing else. A blank `system` stays blank."""
+    """One file as any table but `sections`, with only its cells checked. A blank `system` stays blank."""
     log, readers = Log(table=table, file=path.name), recognisers({})
     drafts = {name: Draft.empty(Log(table=name)) for name in USER_TABLES}
     claim = next((claim for claim in claims_of(path, table, readers, log) if claim.log.table == table), None)

@@ -10,6 +10,7 @@ from rapidfuzz.distance import Prefix
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.log import perhaps, row_list
 from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.references import DUPLICATE_SUFFIX
 from heatrel.ingest.spelling import Speller
 from heatrel.messages import Text
 
@@ -141,7 +142,7 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
     }
 
     def on_lost_section(draft: Draft) -> list[bool]:
-        return [key in lost for key in draft.each("system", "section")]
+        return [(s, name.removesuffix(DUPLICATE_SUFFIX)) in lost for s, name in draft.each("system", "section")]
 
     for draft in (sections, drafts["consumers"]):
         ends = ("from_node", "to_node") if draft is sections else ("node",)

@@ -10,6 +10,7 @@ from heatrel.ingest.spelling import Speller, fold
 from heatrel.messages import Text
 from heatrel.settings import Settings
 
+DUPLICATE_SUFFIX = "-дубль"
 _LINK_COLUMNS = ("from_node", "to_node", "length_m", "diameter_m")
 
 
@@ -126,11 +127,8 @@ def _sections_built(measures: Draft, ids: Register) -> dict[tuple[str, str], flo
         if action == "link" and section and ((system, section) in ids.names or (system, section) in built):
             measures.refuse("link_id_taken", row, "section", name=section)
         elif action in ("link", "duplicate"):
-            name = (
-                f"{ids.find(system, section) or section}-дубль"
-                if action == "duplicate"
-                else section or " – ".join(sorted(ends))
-            )
+            original = ids.find(system, section) or section
+            name = original + DUPLICATE_SUFFIX if action == "duplicate" else section or " – ".join(sorted(ends))
             if (system, name) not in ids.names:
                 built[system, name] = min(year, built.get((system, name), year))
     return built

@@ -58,6 +58,8 @@ def write_review(findings: Sequence[Finding], target: Path, lang: Lang) -> None:
             sheet.write_string(0, i, heading(lang), bold)
         for i, finding in enumerate(findings[:_MOST_ROWS], 1):
             sheet.write_string(i, 0, SEVERITIES[finding.severity](lang), marks[finding.severity])
+            # Not every spreadsheet fits a row to its wrapped text.
+            sheet.set_row(i, 15 * (1 + len(finding.message(lang)) // 70))
             place = (finding.file, finding.sheet, finding.row, _column_name(finding, lang))
             for j, value in enumerate((*place, finding.message(lang), finding.code, ""), 1):
                 (sheet.write_string if value and isinstance(value, str) else sheet.write)(i, j, value, body)

@@ -1,5 +1,6 @@
 """The tables of a Word document, such as last year's volume."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -9,6 +10,9 @@ from heatrel.ingest.grid import Cell, Grid, check_size
 from heatrel.ingest.log import Log
 from heatrel.ingest.readers.archive import opened, parsed
 
+_PROPOSAL = re.compile(
+    r"(?i)предл[ао][гж]|рекоменд|подлежащ|переложенн|(?<!без )(?<!без учёта )(?<!без учета )мероприяти"
+)
 _MARKS = {"noBreakHyphen": "-", "tab": " ", "br": "\n", "cr": "\n"}
 
 
@@ -99,6 +103,7 @@ def _joined(tables: list[_Table], name: str | None) -> Grid:
             *range(count + 1, count + 1 + len(table.grid.rows)),
         ]
         whole.merged += [(top + shift, left, bottom + shift, right) for top, left, bottom, right in table.grid.merged]
+        whole.table_starts.append(count + 1)
         count += len(table.grid.rows)
     whole.sheet = "№ " + ", ".join(str(table.number) for table in tables)
     return whole
@@ -109,11 +114,15 @@ def read_docx(content: bytes, identify: Callable[[Grid], str | None], log: Log) 
     with opened(content, "DOCX", log) as archive:
         tables = [t for body in parsed(archive, "word/document.xml").iter("{*}body") for t in _tables(body, log)]
     kinds: dict[str | None, list[_Table]] = {}
-    kind, width = None, 0
+    kind, width, proposes = None, 0, False
     for table in (table for table in tables if not table.grid.is_blank()):
         continues = not table.caption or table.caption.lower().startswith(("продолжение", "окончание"))
         same_width = width == (width := max(map(len, table.grid.rows)))
         kind = identify(table.grid) or (kind if continues and same_width else None)
-        kinds.setdefault(kind, []).append(table)
+        proposes = (continues and proposes) or bool(_PROPOSAL.search(table.caption))
+        if kind == "sections" and proposes:
+            log.at(sheet=f"№ {table.number}").add("proposal_skipped", caption=table.caption)
+        else:
+            kinds.setdefault(kind, []).append(table)
     strangers = [_joined([table], None) for table in kinds.pop(None, ())]
     return [_joined(tables, name) for name, tables in kinds.items()] + strangers
