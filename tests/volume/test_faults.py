@@ -9,17 +9,13 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.report.compose import compose
 from heatrel.report.document import Paragraph, Table, plain
-from heatrel.report.view import pick, systems_of
+from heatrel.report.view import pick
 from heatrel.resources import examples
 from tests.helpers import pipe, project_of, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
 
 CENTRAL = "Центральный район"
 SOURCES = [{"source": "К", "node": "a"}]
-
-
-def central_key(assessed):
-    return next(system.key for system in systems_of(assessed) if system.name == CENTRAL)
 
 
 @pytest.mark.parametrize("name", examples())
@@ -43,19 +39,19 @@ def test_each_section_has_a_table_of_its_own_figures(assessed, volume):
         assert value(cells(table, "ВБР")[-1]) == pytest.approx(sections["probability"][name], abs=1e-6)
 
 
-def test_a_figure_has_one_value_in_every_chapter(assessed):
+def test_a_figure_has_one_value_in_every_chapter(assessed, volume):
     """Changed in the results, it changes everywhere, and the old value stays nowhere."""
     kyshtym = assessed("kyshtym")
     systems = kyshtym.results["systems"].copy()
     chosen = (systems["system"] == CENTRAL) & (systems["year"] == 2012)
     systems.loc[chosen, "system_probability"] = 0.1234
-    before = text_of(compose(kyshtym))
+    before = text_of(volume("kyshtym"))
     after = text_of(compose(replace(kyshtym, results={**kyshtym.results, "systems": systems})))
     assert before.count("0,2291") > 3
     assert after == before.replace("0,2291", "0,1234")
 
 
-def test_the_network_is_the_series_product_and_fails_the_norm(assessed, volume):
+def test_the_network_is_the_series_product_and_fails_the_norm(volume):
     summary = block(volume("kyshtym"), "verdicts")
     row = cells(summary, "Система").index(CENTRAL)
     column = summary.rows[row].index("0,7715")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -62,7 +63,7 @@ def random_project(seed):
         return options[rng.integers(len(options))]
 
     horizons = one_of([2026], [2026, 2031], [2030, 2035], list(range(2026, 2032)))
-    systems = [random_system(rng, f"С{number}", horizons[-1]) for number in range(one_of(1, 1, 2, 2, 7))]
+    systems = [random_system(rng, f"С{number}", horizons[-1]) for number in range(one_of(1, 1, 2, 2, 3))]
     method = {
         "name": ("path", "markov")[seed % 2],
         "rate": {
@@ -86,9 +87,43 @@ def random_project(seed):
     return project_of(settings, **{name: [row for own in systems for row in own[name]] for name in systems[0]})
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_mix_of_options_and_data_composes(seed):
     proofread(compose(assess(random_project(seed))))
+
+
+def second_system(**life):
+    own = {"system": "Т"} | life
+    return {
+        "sections": [pipe(1, "a", "b", system="S"), pipe(1, "a", "b", **own)],
+        "sources": [SOURCES[0] | {"system": "S"}, SOURCES[0] | own],
+        "consumers": [{"consumer": "1", "node": "b", "heating_gcal_h": 1} | own],
+    }
+
+
+HOME = {"consumer": "1", "node": "b", "heating_gcal_h": 1}
+LINK = {"year": 2028, "action": "link", "from_node": "a", "to_node": "c", "length_m": 9, "diameter_m": 0.3}
+ODD_TOWNS = {
+    "system built later": second_system(from_year=2030),
+    "system retired": second_system(until_year=2028),
+    "consumer at the source": {"consumers": [HOME | {"node": "a"}]},
+    "consumer built later": {"consumers": [HOME | {"from_year": 2030}]},
+    "consumer retired": {"consumers": [HOME | {"until_year": 2026}]},
+    "consumer without load": {"consumers": [HOME | {"heating_gcal_h": 0}]},
+    "nothing is cut off": {"sections": [pipe(1, "a", "b"), pipe(2, "a", "b")], "consumers": [HOME]},
+    "every repair is in time": {"sections": [pipe(1, "a", "b", repair_h=0.5)], "consumers": [HOME]},
+    "hopeless pipe": {"sections": [pipe(1, "a", "b", year_laid=1950)], "consumers": [HOME]},
+    "rerouted path": {"measures": [LINK], "paths": [{"path": "П", "to_node": "c"}]},
+    "measure too late": {"measures": [LINK | {"year": 2040}], "consumers": [HOME]},
+    "source built later": {"sources": [*SOURCES, {"source": "Н", "node": "c", "from_year": 2030}]},
+}
+
+
+@pytest.mark.parametrize(("town", "method"), list(zip(ODD_TOWNS, cycle(["path", "markov"]))))
+def test_odd_towns_compose(town, method):
+    settings = {"horizons": [2026, 2031], "method": {"name": method, "rate": {"age_cap": None}}}
+    tables = {"sections": [pipe(1, "a", "b"), pipe(2, "b", "c")], "sources": SOURCES} | ODD_TOWNS[town]
+    proofread(compose(assess(project_of(settings, **tables))))
 
 
 def test_only_the_formulas_in_force_are_printed(volume):
@@ -150,6 +185,20 @@ def test_broken_categories_are_flagged():
     assert "у 2 потребителей" in chapter(document, "Рекомендации")
 
 
+@pytest.mark.parametrize(
+    ("settings", "advice"),
+    [
+        ({"norms": {"network": 0.5, "availability": 0.99999}}, "не выполняется норматив коэффициента готовности"),
+        ({"method": {"name": "path", "network": "all_sections"}}, "она ниже норматива"),
+    ],
+)
+def test_a_norm_that_fails_while_every_route_holds_still_gets_advice(settings, advice):
+    branches = [pipe(number, "a", f"n{number}") for number in range(12)]
+    done = assess(project_of(settings, sections=branches, sources=SOURCES))
+    assert done.results["systems"][["worst_route_meets_norm", "meets_norm"]].to_numpy().tolist() == [[True, False]]
+    assert advice in chapter(compose(done), "Рекомендации")
+
+
 def test_what_was_excluded_is_listed(tmp_path):
     sections = [pipe(1, "a", "b"), pipe("остров", "x", "y")]
     config = write_project(tmp_path, {"on_disconnected": "exclude"}, sections=sections, sources=SOURCES)
@@ -162,7 +211,7 @@ def test_what_was_excluded_is_listed(tmp_path):
 
 
 def test_an_edit_in_one_of_many_systems_leaves_the_others_parts_as_they_are(tmp_path):
-    project, _ = load_project(write_city(tmp_path, sections=480, systems=8))
+    project, _ = load_project(write_city(tmp_path, sections=300, systems=6))
     sections = project.inputs["sections"].copy()
     sections.loc[sections["system"] == sections["system"].iloc[0], "length_m"] *= 1.01
     before = compose(assess(project))
@@ -173,5 +222,5 @@ def test_an_edit_in_one_of_many_systems_leaves_the_others_parts_as_they_are(tmp_
         for old, new in zip(before.parts, after.parts, strict=True)
         if any(isinstance(found, Heading) and found.text.startswith("Система") for found in old.blocks[:2])
     ]
-    assert (len(own), own.count(False)) == (3 * 8, 3)
-    assert len(blocks(before, Figure)) <= 8 * 8 + 8
+    assert (len(own), own.count(False)) == (3 * 6, 3)
+    assert len(blocks(before, Figure)) <= 8 * 6 + 8

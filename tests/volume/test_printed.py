@@ -8,7 +8,6 @@ import pypdfium2
 import pytest
 
 from heatrel.report.document import Figure, Heading, Table
-from heatrel.report.pdf import write_pdf
 from heatrel.report.view import pick
 from tests.volume.proofreading import block, blocks, value
 
@@ -20,10 +19,8 @@ def squeezed(text):
 
 
 @pytest.fixture(scope="module")
-def pdf(volume, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("kyshtym")
-    write_pdf(volume("kyshtym"), folder / "volume.pdf", folder / "figures", folder / "pages")
-    return folder / "volume.pdf"
+def pdf(built):
+    return built("kyshtym") / "volume.pdf"
 
 
 @pytest.fixture(scope="module")

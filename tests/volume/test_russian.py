@@ -28,6 +28,7 @@ from tests.volume.proofreading import value
         (russian.percent(0.9996), "99,96\u00a0%"),
         (russian.listed("abc"), "a, b и c"),
         (russian.listed("abcdef", 2), "a, b и ещё\u00a04"),
+        (russian.in_years(range(2012, 2018)), "2012–2017\u00a0годах"),
         (russian.in_years([2012]), "2012\u00a0году"),
         (russian.in_years([2012, 2017]), "2012 и 2017\u00a0годах"),
     ],

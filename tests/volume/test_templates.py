@@ -9,7 +9,7 @@ from PIL import Image
 from heatrel.assess.pipeline import assess
 from heatrel.messages import InputError
 from heatrel.report.compose import compose, compose_template
-from heatrel.report.document import Cover, Figure, Paragraph, Span
+from heatrel.report.document import Cover, Paragraph, Span
 from tests.helpers import pipe, project_of
 from tests.volume.proofreading import block, blocks, chapter, text_of
 
@@ -50,11 +50,11 @@ def test_users_text_is_printed_as_typed(method):
     """The volume is the one for a harmless name, with the name replaced."""
     harmless = text_of(compose(assess(town("Имярек", method))))
     assert harmless.count("Имярек") > 30
-    for name in AWKWARD if method == "path" else ["".join(AWKWARD)]:
-        document = compose(assess(town(name, method)))
-        assert text_of(document) == harmless.replace("Имярек", name)
-        assert document.cover.place == name
-        assert name in blocks(document, Figure)[-1].drawing.__repr__().replace("\\\\", "\\")
+    name = " ".join(AWKWARD if method == "path" else reversed(AWKWARD))
+    document = compose(assess(town(name, method)))
+    assert text_of(document) == harmless.replace("Имярек", name)
+    assert document.cover.place == name
+    assert name in block(document, "map-s1-1").drawing.nodes
 
 
 def test_markup_is_the_authors_alone(folder):

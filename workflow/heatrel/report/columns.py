@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from heatrel.report import russian
@@ -47,17 +46,11 @@ class Column:
             return partial(russian.prob, norm=self.norm, digits=int(probability[1] or 4))
         return _FORMATS[self.format]
 
-    def cells(self, frame: pd.DataFrame) -> list[str]:
+    def cells(self, values: list[Any]) -> list[str]:
         """Each distinct value is formatted once."""
-        codes, values = frame[self.key].factorize()
         show = self.formatter()
-        texts = [self.missing if value == "" else show(value) for value in values.tolist()]
-        return np.array([*texts, self.missing], dtype=object)[codes].tolist()
-
-    def failing_rows(self, frame: pd.DataFrame) -> list[int]:
-        if not self.verdict:
-            return []
-        return np.flatnonzero(~frame[self.verdict].to_numpy(dtype=bool, na_value=True)).tolist()
+        texts = {value: show(value) for value in set(values) if russian.known(value) and value != ""}
+        return [texts.get(value, self.missing) for value in values]
 
     def header(self) -> TableColumn:
         if self.align not in (None, "left", "center", "right"):
@@ -93,12 +86,27 @@ def _flat(columns: Iterable[Any]) -> Iterator[Column]:
             yield column
 
 
+def _values(source: pd.DataFrame | list[Mapping[str, Any]], key: str) -> list[Any]:
+    """One column of a frame, or of some mappings of which at least one has it."""
+    if isinstance(source, pd.DataFrame):
+        return source[key].tolist() if len(source) else []
+    if source and not any(key in row for row in source):
+        raise KeyError(key)
+    return [row.get(key) for row in source]
+
+
 def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", totals: int = 0) -> Table:
     """A table that has no id or number yet. Its last `totals` rows sum up."""
     chosen = list(_flat(columns))
-    frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows), dtype=object)
-    cells = [column.cells(frame) for column in chosen] if len(frame) else []
-    failing = [(row, place) for place, column in enumerate(chosen) if cells for row in column.failing_rows(frame)]
+    source = rows if isinstance(rows, pd.DataFrame) else list(rows)
+    cells = [column.cells(_values(source, column.key)) for column in chosen]
+    failing = [
+        (row, place)
+        for place, column in enumerate(chosen)
+        if column.verdict
+        for row, met in enumerate(_values(source, column.verdict))
+        if russian.known(met) and not met
+    ]
     return Table(
         id="",
         number="",
@@ -106,6 +114,6 @@ def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", 
         columns=tuple(column.header() for column in chosen),
         rows=list(map(list, zip(*cells, strict=True))),
         failing=tuple(sorted(failing)),
-        totals=tuple(range(len(frame) - totals, len(frame))),
+        totals=tuple(range(len(source) - totals, len(source))),
         note=inline(note),
     )

@@ -104,6 +104,8 @@ def listed(items: Iterable[Any], limit: int | None = None) -> str:
 
 
 def in_years(years: Iterable[int]) -> str:
-    """What follows "в": "2012 году" or "2012 и 2017 годах"."""
+    """What follows "в": "2012 году", "2012 и 2017 годах" or "2012–2017 годах"."""
     years = list(years)
+    if len(years) > 3 and years == list(range(years[0], years[-1] + 1)):
+        return f"{years[0]}–{years[-1]}{NBSP}годах"
     return f"{listed(years)}{NBSP}{'году' if len(years) == 1 else 'годах'}"

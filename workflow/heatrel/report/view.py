@@ -1,7 +1,7 @@
 """Ways to look at the result tables: by system, by state, and with horizons as columns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -54,6 +54,7 @@ class System(Assessed):
 
     name: str = ""
     key: str = ""
+    _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -77,10 +78,16 @@ class System(Assessed):
 
     def course(self, scenario: str) -> pd.DataFrame:
         """The system's indicators, a row for each year."""
-        return pick(self.results["systems"], scenario=scenario)
+        return self._picked("systems", scenario=scenario)
 
     def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
-        return pick(self.results[table], scenario=scenario, year=year)
+        return self._picked(table, scenario=scenario, year=year)
+
+    def _picked(self, table: str, **state: Any) -> pd.DataFrame:
+        key = (table, *state.values())
+        if key not in self._states:
+            self._states[key] = pick(self.results[table], **state)
+        return self._states[key].copy(deep=False)
 
 
 def systems_of(assessed: Assessed) -> list[System]:
@@ -100,13 +107,17 @@ def pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     """The rows that have these values; a list allows any of its items."""
     keep = np.ones(len(frame), dtype=bool)
     for name, value in values.items():
-        matches = frame[name].isin(value) if isinstance(value, list | tuple) else frame[name] == value
-        keep &= matches.to_numpy(dtype=bool, na_value=False)
-    return frame[keep]
+        # NumPy compares several times faster than pandas, and a city's volume picks thousands of times.
+        column = frame[name].array
+        cells = column.to_numpy(object, na_value=None) if column.dtype == "boolean" else np.asarray(column)
+        allowed = value if isinstance(value, list | tuple) else [value]
+        keep &= np.any([cells == item for item in allowed], axis=0)
+    return frame.copy(deep=False) if keep.all() else frame.take(np.flatnonzero(keep))
 
 
 def rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    return frame.to_dict("records")
+    names = frame.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in frame.to_numpy(dtype=object).tolist()]
 
 
 def gathered(systems: Sequence[System], table: str) -> pd.DataFrame:

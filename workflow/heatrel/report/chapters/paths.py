@@ -18,7 +18,7 @@ class HeatPath:
     name: str
     key: str
     steps: pd.DataFrame
-    """Every step in every state, with its section's results; the section's own P is `own_probability`."""
+    """Every step in every state, with its section's results. `probability` is the node's."""
     route: pd.DataFrame
     """The steps in the first state that has the path."""
     scenarios: list[str]
@@ -53,12 +53,16 @@ def _telling_scenarios(steps: pd.DataFrame) -> list[str]:
 
 
 def _steps(system: System) -> pd.DataFrame:
-    sections = system.results["sections"].rename(columns={"probability": "own_probability"})
-    steps = pick(system.results["paths"], scenario=system.scenarios)
+    sections, steps = system.results["sections"], pick(system.results["paths"], scenario=system.scenarios)
+    sections = sections[sections["section"].isin(steps["section"])]
     steps = steps.assign(
         **{k: steps.get(k, steps["meets_norm"]) for k in ("probability_meets_norm", "availability_meets_norm")}
     )
-    steps = steps.merge(sections.drop(columns=["system", "from_node", "to_node"]), on=[*_STATE, "section"], how="left")
+    steps = steps.merge(
+        sections.drop(columns=["system", "from_node", "to_node", "probability"], errors="ignore"),
+        on=[*_STATE, "section"],
+        how="left",
+    )
     counts = system.inputs["sections"].drop_duplicates("section").set_index("section")["failures"]
     return steps.assign(failures=steps["section"].map(counts))
 
