@@ -131,7 +131,7 @@ class Recogniser:
         """The meaning of a heading on several rows: all of them together, else the lower ones."""
         if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1])):
             unit = self.unit_in(parts[-1], heading.column)
-            if unit or words(parts[-1]) not in UNITS:
+            if unit or words(parts[-1]) not in UNITS or heading.text.endswith(f"_{parts[-1]}"):
                 return replace(heading, text=" ".join(parts), unit=unit or heading.unit)
         for start in range(len(parts)):
             if heading := self(" ".join(parts[start:])):
