@@ -56,9 +56,9 @@ def _sharing(layout: Layout) -> set[str]:
 
 def _most_cutting(sizes: list[Floats], repair_h: Floats) -> Iterator[int]:
     """Of the sections that cut off the same, the one that takes longest to repair stands for all."""
-    seen = set()
+    seen: set[tuple[float, ...]] = set()
     for section in np.lexsort([-repair_h, *(-size for size in sizes)]).tolist():
-        size = tuple(size[section] for size in sizes)
+        size = tuple(column[section] for column in sizes)
         if len(seen) == MOST_CUTTING or not any(size):
             return
         if size not in seen:

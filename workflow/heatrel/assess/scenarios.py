@@ -12,7 +12,7 @@ from heatrel.assess.incident import Incident, design_outdoor_c
 from heatrel.assess.layout import Layout
 from heatrel.assess.scenario_choice import Case, add_listed, picked_cases, source_nodes
 from heatrel.assess.section_lookup import listed_failures
-from heatrel.assess.study import Study, Tables
+from heatrel.assess.study import STATE_KEY, Study, Tables
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.closure import close_section, stop_sources
 from heatrel.network.graph import reached
@@ -58,7 +58,7 @@ def _spare_capacity_gcal_h(study: Study, case: Case, incident: Incident) -> floa
     layout, nodes = incident.layout, source_nodes(incident.layout)
     shared = reached(layout.network.node_count, layout.network.ends, nodes.pop(case.source)) & ~incident.closure.cut
     sources = study.tables["sources"]
-    own = sources[(sources[["scenario", "year", "system"]] == case.state.key).all(axis=1)]
+    own = sources[(sources[STATE_KEY] == list(case.state.key)).all(axis=1)]
     working = own["source"].isin([name for name in nodes if shared[nodes[name]].any()])
     load_gcal_h = layout.consumers["load_gcal_h"][shared[layout.consumers["index"]]].sum()
     return float(own["capacity_gcal_h"][working].sum(skipna=False) - load_gcal_h) if load_gcal_h else np.nan

@@ -6,7 +6,7 @@ import numpy as np
 
 from heatrel.assess.study import State, Study, Tables
 from heatrel.ingest.spelling import Speller, fold, tidy
-from heatrel.messages import Finding, InputError, Text
+from heatrel.messages import Finding, InputError, RunError, Text
 
 _MOST_LISTED = 10
 
@@ -29,7 +29,7 @@ def _the_system(typed: str, known: set[str]) -> str:
     raise InputError.of("unknown_system", f'there is no system "{typed}"{hint.en}', f"системы «{typed}» нет{hint.ru}")
 
 
-def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> InputError:
+def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> RunError:
     more = ", …" if len(pairs) > _MOST_LISTED else ""
     en = ", ".join(f'"{name}" in system "{system}"' for system, name in pairs[:_MOST_LISTED]) + more
     ru = ", ".join(f"«{name}» в системе «{system}»" for system, name in pairs[:_MOST_LISTED]) + more

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.assess.section_lookup import check_listed_failures
+from heatrel.assess.stock import stock
+from heatrel.assess.study import Study
+from heatrel.messages import InputError
+from heatrel.report.compose import compose
+from heatrel.report.outline import as_text
+from tests.helpers import pipe, project_of, random_tables
+from tests.hydraulics.plain import Plain, layout_of
+
+ODD = "=1+1 {{ 7*7 }} *a*"
+# Two sources at the ends of a line A-B-C-Z, a thin outlet A-H, and a branch B-E-F.
+TOWN = {
+    "sections": [pipe(ends, *ends, diameter_m=0.15) for ends in ("AB", "BC", "CZ", "AH", "BE")] + [pipe(ODD, "E", "F")],
+    "sources": [
+        {"source": "Запад", "node": "A", "capacity_gcal_h": 9.0},
+        {"source": "Восток", "node": "Z", "capacity_gcal_h": 4.0},
+    ],
+    "consumers": [
+        {"consumer": node, "node": node, "heating_gcal_h": load, "beta_h": beta_h}
+        for node, load, beta_h in [("C", 3.0, 40), ("E", 2.0, 20), ("F", 1.0, 60), ("H", 0.5, 40)]
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def town():
+    return assess(project_of({"failure_scenarios": [ODD, "BC", "BC"]}, **TOWN))
+
+
+def test_the_choice(town):
+    cases = town.results["failure_scenarios"]
+    assert cases[["section", "source", "head_of", "cuts_most", "listed"]].values.tolist() == [
+        ["CZ", "", "Восток", False, False],
+        ["AB", "", "Запад", False, False],
+        ["", "Восток", "", False, False],
+        ["", "Запад", "", False, False],
+        ["BE", "", "", True, False],
+        [ODD, "", "", True, True],
+        ["AH", "", "", True, False],
+        ["BC", "", "", False, True],
+    ]
+    assert cases["cut_off_load_gcal_h"].tolist() == [0, 0, 0, 0, 3, 1, 0.5, 0]
+    assert cases["spare_capacity_gcal_h"].dropna().tolist() == [2.5, -2.5]
+
+
+def test_the_worst_building_and_its_curve(town):
+    case = town.results["failure_scenarios"].query("section == 'BE'").iloc[0]
+    curve = town.results["failure_cooling"].query("case == @case.case")
+    assert (case["consumer"], curve["elapsed_h"].max()) == ("E", case["duration_h"])
+    assert curve["indoor_temp_c"].tolist() == pytest.approx((-32 + 50 * np.exp(-curve["elapsed_h"] / 20)).tolist())
+    touched = town.results["failure_sections"].query("case == @case.case")
+    assert dict(zip(touched["section"], touched["outage_effect"], strict=True)) == {"BE": "out", ODD: "cut_off"}
+
+
+def test_heads_after_the_loss_of_a_source(town):
+    layout = layout_of(town)
+    plain, route = Plain(layout), town.results["failure_heads"].query("case == 4")
+    nodes = [layout.node_index[name] for name in route["node"]]
+    assert route["node"].tolist()[:3] == ["Z", "C", "B"]
+    assert route["normal_head_m"].tolist() == pytest.approx(plain.normal_m[nodes])
+    assert route["outage_head_m"].tolist() == pytest.approx(plain.heads_during(sources=nodes[:1])[nodes], rel=1e-5)
+
+
+def test_the_chapter(town):
+    text = as_text(compose(town))
+    assert f"Сценарий 6. Отказ участка {ODD}" in text
+    assert "Останов источника «Запад»" in text
+    assert "меньше нагрузки на 2,5 Гкал/ч" in " ".join(text.split())
+    assert text.count("– Сеть системы «S» при") == 8
+
+
+def test_many_systems_draw_the_gravest_and_the_listed():
+    tables = {name: [row | {"system": f"С{k}"} for k in range(7) for row in TOWN[name]] for name in TOWN}
+    project = project_of({"failure_scenarios": [{"section": "AH", "system": "С3"}]}, **tables)
+    text = as_text(compose(assess(project)))
+    assert [text.count(f"– Сеть системы «С{k}» при") for k in range(7)] == [1, 1, 1, 2, 1, 1, 1]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 4])
+def test_scenarios_agree_with_the_sections_table(seed):
+    tables = random_tables(np.random.default_rng(seed), 10, seed % 3, 1 + seed % 2, valve_share=0.5)
+    if seed >= 4:
+        del tables["consumers"]
+    found = assess(project_of({"method": {"isolation": ["section", "valves", "chamber"][seed % 3]}}, **tables))
+    cases, sections = found.results["failure_scenarios"], found.results["sections"]
+    both = cases.merge(sections, on="section")
+    assert both["cut_off_load_gcal_h_x"].tolist() == pytest.approx(both["cut_off_load_gcal_h_y"].tolist())
+    assert both["cut_off_load_gcal_h_x"].max() == pytest.approx(sections["cut_off_load_gcal_h"].max())
+    assert "Сценарий 1." in as_text(compose(found))
+
+
+def test_an_unknown_section_is_an_error():
+    with pytest.raises(InputError, match=r'failure_scenarios.*no section "XY"'):
+        assess(project_of({"failure_scenarios": ["XY"]}, **TOWN))
+
+
+def test_the_path_method_says_that_it_has_none():
+    project = project_of({"failure_scenarios": ["AB"], "method": {"name": "path"}}, **TOWN)
+    assert [f.code for f in Study(project).run([stock, check_listed_failures]).findings] == ["scenarios_unused"]
+    assert assess(project).results["failure_scenarios"].empty
