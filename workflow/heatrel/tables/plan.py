@@ -6,9 +6,7 @@ from heatrel.tables import results as common
 from heatrel.tables.schema import Column as C
 from heatrel.tables.schema import Table
 
-_COST = C(
-    "cost", "number", "Стоимость", "in the unit of `prices`, else length × diameter; empty for a reserve"
-)
+_COST = C("cost", "number", "Стоимость", "in the unit of `prices`, else length × diameter; empty for a reserve")
 _NETWORK_P = C("network_probability", "number", "Вероятность безотказной работы сети", "the network's P")
 _FAILING = C("failing_consumers", "integer", "Потребителей ниже норматива", "consumers under a norm")
 _FAILING_LOAD = C("failing_load_gcal_h", "number", "Нагрузка ниже норматива, Гкал/ч", "their load")
@@ -17,8 +15,7 @@ _FAILING_LOAD = C("failing_load_gcal_h", "number", "Нагрузка ниже н
 def _with_before(*columns: C) -> tuple[C, ...]:
     """Each column, followed by the same figure without the plan."""
     earlier = (
-        C(f"{c.name}_before", c.kind, f"Без плана: {c.ru[0].lower()}{c.ru[1:]}", "without the plan")
-        for c in columns
+        C(f"{c.name}_before", c.kind, f"Без плана: {c.ru[0].lower()}{c.ru[1:]}", "without the plan") for c in columns
     )
     return tuple(column for pair in zip(columns, earlier, strict=True) for column in pair)
 
@@ -78,13 +75,14 @@ CURVE = Table(
     "The plan's measures on the networks, the most useful first, recomputed part by part.",
     (C("step", "integer", "Шаг", "0 is no measure, and the last is the whole plan"),),
     (
+        replace(common.YEAR, en="the horizon that is judged: the one at which the plan does most"),
         C("measures_done", "integer", "Выполнено мероприятий", "measures so far"),
         replace(_COST, en="their cost"),
         C(
             "points_brought_up",
             "integer",
             "Доведено до норматива точек поставки",
-            "fewer points fail at any horizon",
+            "so many fewer delivery points fail",
         ),
         C("load_brought_up_gcal_h", "number", "Доведённая до норматива нагрузка, Гкал/ч", "their load"),
     ),
@@ -96,9 +94,8 @@ EFFECT = Table(
     "Each system at each horizon after the base year, with the plan and without it.",
     (common.YEAR, common.SYSTEM),
     (
-        *_with_before(
-            _NETWORK_P, common.SYSTEM_P, common.AVAILABILITY, _FAILING, _FAILING_LOAD, common.MEETS
-        ),
+        *_with_before(_NETWORK_P, common.SYSTEM_P, common.AVAILABILITY, _FAILING, _FAILING_LOAD, common.MEETS),
+        C("failing_points", "integer", "Точек поставки ниже норматива", "delivery points under a norm"),
         C(
             "network_target",
             "number",

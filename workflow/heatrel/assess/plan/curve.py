@@ -1,5 +1,6 @@
 """What part of a plan brings what load up to the norms. Each point of the curve is recomputed."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,37 +8,32 @@ import pandas as pd
 from scipy import sparse
 
 from heatrel.assess.plan.demands import LEAST_LOAD_GCAL_H, flow_limit, probability_rows
-from heatrel.assess.plan.survey import Measure, Snapshot, cost_of, survey
+from heatrel.assess.plan.survey import Measure, Snapshot, cost_of, narrowed, survey
 from heatrel.assess.study import Study
 from heatrel.network.graph import Floats, Ints
 
 Horizons = Mapping[str, Sequence[Snapshot]]
 
-_STEPS, _STEPS_IF_LARGE, _LARGE_SECTIONS = 10, 4, 3000
+_STEPS, _STEPS_IF_LARGE, _LARGE_ELEMENTS = 10, 4, 3000
 _RANKINGS = 100
 
 
-def _failing(horizons: Horizons) -> dict[tuple[str, str, str], float]:
-    """The load of each point that fails at a horizon that a measure can precede."""
-    return {
-        (system, at.consumers[point], at.state.layout.node_names[at.nodes[point]]): at.load_gcal_h[point]
-        for system, own in horizons.items()
-        for at in own
-        if at.state.year > at.study.settings.base_year + 1
-        for point in np.flatnonzero(at.failing).tolist()
-    }
+def _at(horizons: Horizons, year: int) -> list[Snapshot]:
+    return [at for own in horizons.values() for at in own if at.state.year == year]
 
 
-def _gains(
-    before: Snapshot, after: Snapshot, measures: Sequence[Measure]
-) -> tuple[sparse.sparray, Floats, Floats]:
+def _failing(systems: Sequence[Snapshot]) -> tuple[float, int]:
+    """The load and the number of the points that fail."""
+    load = math.fsum(at.load_gcal_h[at.failing].sum() for at in systems)
+    return load, sum(int(at.failing.sum()) for at in systems)
+
+
+def _gains(before: Snapshot, after: Snapshot, measures: Sequence[Measure]) -> tuple[sparse.sparray, Floats, Floats]:
     """For the points that are too unreliable: about what each measure takes off, their excess, and their load."""
     limit = flow_limit(before.study.settings.norms.network)
     points = np.flatnonzero(~before.judged["probability_meets_norm"])
     rows = probability_rows(before, points) * before.working
-    due = [
-        n for n, m in enumerate(measures) if m.system == before.state.system and m.year < before.state.year
-    ]
+    due = [n for n, m in enumerate(measures) if m.system == before.state.system and m.year < before.state.year]
     names = pd.Index([measures[n].section for n in due], dtype=object)
     old, new = (pd.Index(at.sections("section")).get_indexer(names) for at in (before, after))
     left = after.failures[new] * [measures[n].action == "relay" for n in due]
@@ -47,13 +43,9 @@ def _gains(
     return gains, rows @ before.failures - limit, np.maximum(LEAST_LOAD_GCAL_H, before.load_gcal_h[points])
 
 
-def _ranked(before: Horizons, after: Horizons, measures: Sequence[Measure]) -> Ints:
+def _ranked(before: Sequence[Snapshot], after: Sequence[Snapshot], measures: Sequence[Measure]) -> Ints:
     """The measures, those first that do most for their cost towards what the others have left undone."""
-    pieces = [
-        _gains(old, new, measures)
-        for name in after
-        for old, new in zip(before[name], after[name], strict=True)
-    ]
+    pieces = [_gains(old, new, measures) for old, new in zip(before, after, strict=True)]
     gains = sparse.coo_array(sparse.vstack([piece[0] for piece in pieces]))
     excess, load = (np.concatenate([piece[n] for piece in pieces]) for n in (1, 2))
     (row, column), cost = gains.coords, np.array([measure.cost for measure in measures])
@@ -68,23 +60,24 @@ def _ranked(before: Horizons, after: Horizons, measures: Sequence[Measure]) -> I
     return np.array(order)
 
 
-def curve(
-    study: Study, before: Horizons, after: Horizons, measures: Sequence[Measure]
-) -> list[tuple[float, ...]]:
-    """Rows of `plan_curve`. `study` and `after` hold the systems that have measures."""
-    failing = _failing({system: before[system] for system in after})
-    if not failing:
+def curve(study: Study, before: Horizons, after: Horizons, measures: Sequence[Measure]) -> list[tuple[float, ...]]:
+    """Rows of `plan_curve`, for the horizon at which the whole plan does most. All hold the same systems."""
+
+    def brought_up(year: int, done: Horizons) -> tuple[int, float]:
+        (old_load, old_count), (load, count) = _failing(_at(before, year)), _failing(_at(done, year))
+        return old_count - count, old_load - load
+
+    year = max(reversed(study.settings.horizons), key=lambda year: brought_up(year, after)[::-1])
+    if brought_up(year, after)[0] <= 0:
         return []
-    ranked = [measures[n] for n in _ranked(before, after, measures)]
-    large = sum(len(own[-1].failures) for own in after.values()) > _LARGE_SECTIONS
+    ranked = [measures[n] for n in _ranked(_at(before, year), _at(after, year), measures)]
+    steps = _STEPS_IF_LARGE if sum(len(at.failures) for at in _at(before, year)) > _LARGE_ELEMENTS else _STEPS
     spent = np.cumsum([measure.cost for measure in ranked])
-    steps = _STEPS_IF_LARGE if large else _STEPS
     counts = 1 + np.searchsorted(spent, spent[-1] * np.arange(1, steps) / steps)
     if len(ranked) <= steps:
         counts = np.arange(1, len(ranked))
-    rows: list[tuple[float, ...]] = [(0, 0, 0, 0, 0)]
+    rows: list[tuple[float, ...]] = [(0, year, 0, 0, 0, 0)]
     for step, count in enumerate(sorted({*counts.tolist(), len(ranked)}), 1):
-        still = _failing(after if count == len(ranked) else survey(study, ranked[:count]))
-        load = sum(failing.values()) - sum(still.values())
-        rows.append((step, count, cost_of(ranked[:count]), len(failing) - len(still), load))
+        done = after if count == len(ranked) else survey(narrowed(study, [year]), ranked[:count])
+        rows.append((step, year, count, cost_of(ranked[:count]), *brought_up(year, done)))
     return rows

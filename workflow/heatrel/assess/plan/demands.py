@@ -67,9 +67,7 @@ def _network_rows(snapshot: Snapshot, sections: np.ndarray) -> sparse.csr_array:
     if choice == "weakest_section":
         column = pd.Index(snapshot.sections("section")).get_indexer(pd.Index(sections))
         return sparse.csr_array((share[column], (np.arange(len(column)), column)), shape=(len(column), count))
-    cut_nodes = snapshot.study.outages(snapshot.state).cut_off(
-        np.ones(snapshot.state.layout.network.node_count)
-    )
+    cut_nodes = snapshot.study.outages(snapshot.state).cut_off(np.ones(snapshot.state.layout.network.node_count))
     return sparse.csr_array((share * (cut_nodes[:count] > 0))[None, :])
 
 
@@ -120,9 +118,7 @@ def demands_of(snapshot: Snapshot, target: float, most_failures: Floats, least_d
     points = np.concatenate([watched.for_probability, watched.for_availability, np.full(counts[2], -1)])
     distinct, verdict = np.unique(points, return_inverse=True)
     load = np.maximum(LEAST_LOAD_GCAL_H, np.append(snapshot.load_gcal_h, 0)[distinct])
-    return Demands(
-        watched, weights, np.repeat([point_limit, outage_limit, flow_limit(target)], counts), verdict, load
-    )
+    return Demands(watched, weights, np.repeat([point_limit, outage_limit, flow_limit(target)], counts), verdict, load)
 
 
 def merge_alike(matrices: Sequence[sparse.csr_array], limit: Floats, verdict: Ints) -> tuple[Ints, Ints]:
@@ -136,9 +132,7 @@ def merge_alike(matrices: Sequence[sparse.csr_array], limit: Floats, verdict: In
     bounds = together.indptr.tolist()
     for row, own in enumerate(verdict.tolist()):
         entries = slice(bounds[row], bounds[row + 1])
-        keys[own] += (
-            together.indices[entries].tobytes() + together.data[entries].tobytes() + limit[row].tobytes()
-        )
+        keys[own] += together.indices[entries].tobytes() + together.data[entries].tobytes() + limit[row].tobytes()
     numbers: dict[bytes, int] = {}
     merged = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
     return np.flatnonzero(np.isin(verdict, np.unique(merged, return_index=True)[1])), merged

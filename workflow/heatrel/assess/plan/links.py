@@ -23,18 +23,14 @@ class Candidate:
     choices: tuple[Measure, ...]
 
 
-def candidates_of(
-    study: Study, horizons: Sequence[Snapshot], calendar: Calendar, prices: Prices
-) -> list[Candidate]:
+def candidates_of(study: Study, horizons: Sequence[Snapshot], calendar: Calendar, prices: Prices) -> list[Candidate]:
     """One system's candidates, named П-1, П-2… Those that the user's own measures build are left out."""
     system, inputs = horizons[0].state.system, study.project.inputs
     table = inputs["candidates"][inputs["candidates"]["system"] == system]
     if table.empty:
         return []
     own = inputs["measures"][inputs["measures"]["system"] == system]
-    built = {
-        frozenset(ends) for ends in own.loc[own["action"] == "link", ["from_node", "to_node"]].to_numpy()
-    }
+    built = {frozenset(ends) for ends in own.loc[own["action"] == "link", ["from_node", "to_node"]].to_numpy()}
     taken = {*inputs["sections"]["section"], *own["section"]}
     names = (name for number in count(1) if (name := f"П-{number}") not in taken)
     found = []
@@ -66,9 +62,7 @@ class LinkEffect:
 
 def _element_names(snapshot: Snapshot) -> pd.Index:
     valves = snapshot.state.layout.valve_names if snapshot.study.markov else []
-    return pd.Index(
-        [*(f"s{name}" for name in snapshot.sections("section")), *(f"v{name}" for name in valves)]
-    )
+    return pd.Index([*(f"s{name}" for name in snapshot.sections("section")), *(f"v{name}" for name in valves)])
 
 
 def link_effect(

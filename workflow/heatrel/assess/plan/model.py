@@ -11,6 +11,7 @@ from heatrel.assess.plan.demands import Demands, demands_of, flow_limit, merge_a
 from heatrel.assess.plan.links import Candidate, LinkEffect, link_effect
 from heatrel.assess.plan.options import Options, options_of
 from heatrel.assess.plan.prices import Prices
+from heatrel.assess.plan.splits import Splits, most_relieved, splits_of
 from heatrel.assess.plan.survey import Measure, Snapshot
 from heatrel.assess.plan.years import Calendar
 from heatrel.network.graph import Flags, Floats, Ints, spans
@@ -52,6 +53,7 @@ class Model:
     verdict: Ints
     load_gcal_h: Floats
     links: Sequence[LinkEffect]
+    splits: Splits
 
     def downtime_with(self, failures: Floats) -> Floats:
         """Σ ω·z at each horizon, with no element counted for more than `MOST_DOWNTIME`."""
@@ -83,9 +85,7 @@ class Model:
         """Each element's part of each row."""
         entries = sparse.coo_array(weights)
         row, element = entries.coords
-        return sparse.csc_array(
-            (self.share(row, entries.data * failures[element]), entries.coords), entries.shape
-        )
+        return sparse.csc_array((self.share(row, entries.data * failures[element]), entries.coords), entries.shape)
 
     def entries(self, section: Ints) -> tuple[Ints, Ints, Floats]:
         """The weights of some sections: the section's position among them, the row, and the weight."""
@@ -108,6 +108,29 @@ class Model:
         change = self.share(row, weight * new) - self.share(row, weight * old)
         return sparse.csc_array((change, (row, position)), shape=(len(self.limit), len(section)))
 
+    @cached_property
+    def split_gains(self) -> sparse.csc_array:
+        """What each relief of `splits`, in full, takes off each row."""
+        return self.shares(self.splits.weights, self.failures[self.splits.element])
+
+    @cached_property
+    def split_sections(self) -> Ints:
+        return self.options.section_of(self.splits.element, len(self.failures))
+
+    def left_of(self, relief: Ints, work: Ints) -> Floats:
+        """The share of their failures that the sections of some reliefs keep under works."""
+        charged, section = self.options.charged, self.split_sections[relief]
+        new, old = (charged[section, own, self.splits.horizon[relief]] for own in (work, 0))
+        return np.divide(new, old, out=np.ones(len(old)), where=new < old)
+
+    def by_splits(self, work: Ints) -> Floats:
+        """What the duplicates' valves take off each row."""
+        reliefs = np.arange(len(self.splits.element))
+        amount = np.minimum(1, (self.splits.opened_by @ self.options.doubled[work])[reliefs, self.splits.horizon])
+        pipes = np.flatnonzero((self.split_sections >= 0) & (amount > 0))
+        amount[pipes] = np.minimum(amount[pipes], self.left_of(pipes, work[self.split_sections[pipes]]))
+        return self.split_gains @ amount
+
     def nothing(self) -> Choice:
         return Choice(np.zeros(len(self.price), dtype=np.int64))
 
@@ -119,10 +142,10 @@ class Model:
         """The rows' values, and Σ ω·z at each horizon."""
         chosen = np.arange(len(choice.work)), choice.work
         charged, actual = (
-            self.options.spread(values[chosen], self.failures)
-            for values in (self.options.charged, self.options.actual)
+            self.options.spread(values[chosen], self.failures) for values in (self.options.charged, self.options.actual)
         )
-        return self.shares(self.weights, charged).sum(axis=1) + choice.by_links, self.downtime_with(actual)
+        value = self.shares(self.weights, charged).sum(axis=1) + choice.by_links - self.by_splits(choice.work)
+        return value, self.downtime_with(actual)
 
     def holds(self, choice: Choice) -> Flags:
         value, downtime = self.evaluate(choice)
@@ -145,18 +168,14 @@ class Model:
         """For each section that may be duplicated, that measure in each year that it may have."""
         works = [n for n, work in enumerate(self.options.works) if work.action == "duplicate"][::-1]
         groups = (
-            [
-                self.options.measures(section, work, price)[0]
-                for work in works
-                if self.options.allowed[section, work]
-            ]
+            [self.options.measures(section, work, price)[0] for work in works if self.options.allowed[section, work]]
             for section, price in enumerate(self.price.tolist())
         )
         return [group for group in groups if group]
 
     def within_reach(self) -> "Model":
         """The model with each row that no plan can meet asked for the best that it can have."""
-        weights = self.weights
+        weights = self.weights - most_relieved(self.splits, len(self.failures))
         for link in self.links:
             weights = weights.minimum(link.weights)
         best = weights @ self.options.spread(self.options.charged.min(axis=1), self.failures)
@@ -197,11 +216,13 @@ def model_of(
     verdict = np.concatenate([rows.verdict + first for rows, first in zip(demands, firsts, strict=False)])
     numbers = [calendar.horizons.index(snapshot.state.year) for snapshot in horizons]
     of_links = [part for link in links for part in (link.weights, sparse.csr_array(link.added[:, None]))]
-    kept, merged = merge_alike([weights, *of_links], limit, verdict)
+    splits = splits_of(horizons, numbers, demands, options)
+    kept, merged = merge_alike([weights, splits.weights, *of_links], limit, verdict)
 
     # Only a section that weighs on some row is priced, so that a price is not asked for in vain.
     weighs = np.append(np.bincount(weights.indices, minlength=weights.shape[1]) > 0, False)
-    matters = weighs[options.element].any(axis=1) & options.allowed[:, 1:].any(axis=1)
+    matters = weighs[options.element].any(axis=1) | (splits.opened_by.sum(axis=0) > 0)
+    matters &= options.allowed[:, 1:].any(axis=1)
     price, sections = np.zeros(len(matters)), options.sections
     price[matters] = prices.per_m(sections["diameter_m"][matters], sections["laying"][matters])
     return Model(
@@ -218,4 +239,5 @@ def model_of(
         merged[verdict[kept]],
         np.bincount(merged, np.concatenate([rows.load_gcal_h for rows in demands])),
         [LinkEffect(link.candidate, link.weights[kept], link.added[kept]) for link in links],
+        splits.only(kept, matters),
     )

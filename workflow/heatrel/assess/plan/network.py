@@ -8,7 +8,7 @@ import numpy as np
 
 from heatrel.assess.plan.prices import Prices
 from heatrel.assess.plan.search import Context, Search
-from heatrel.assess.plan.solver import Clock
+from heatrel.assess.plan.highs import Clock
 from heatrel.assess.plan.survey import Measure, Snapshot, cost_of
 from heatrel.assess.plan.years import Calendar
 from heatrel.assess.study import Study
@@ -32,9 +32,7 @@ def _gap(value: float, bound: float) -> float:
 
 def _within(budget: float | None, calendar: Calendar, measures: Sequence[Measure]) -> bool:
     periods = np.array([calendar.period(measure.year) for measure in measures], dtype=np.int64)
-    return budget is None or np.bincount(periods, [m.cost for m in measures]).max(initial=0) <= budget * (
-        1 + 1e-12
-    )
+    return budget is None or np.bincount(periods, [m.cost for m in measures]).max(initial=0) <= budget * (1 + 1e-12)
 
 
 def plan_networks(
@@ -56,13 +54,24 @@ def plan_networks(
         found = [Search(context, list(before), settings.budget_per_horizon).run()]
         measures = list(found[0].solution.measures)
         gap, bound = _gap(found[0].solution.unmet_gcal_h, found[0].solution.bound), math.nan
+    estimated = any(own.estimated for own in found)
     context.prices.report()
+    if context.clock.ran_out:
+        study.note(
+            "warning",
+            "plan_time_limit",
+            f"the search for a plan was stopped after {settings.time_limit_s:g} s, and the best plan so far is "
+            "taken; another run may give another plan; raise plan.time_limit_s",
+            "поиск плана остановлен по истечении отведённого времени, принят лучший из найденных планов; при "
+            "повторном расчёте план может оказаться другим; увеличьте plan.time_limit_s",
+            table="config",
+        )
     summary = {
-        "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap else "optimal",
+        "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap or estimated else "optimal",
         "cost": cost_of(measures),
         "cost_bound": bound,
         "optimality_gap": gap,
-        "bound_estimated": any(own.estimated for own in found),
+        "bound_estimated": estimated,
         "budget_limits": limited,
         "cost_without_budget": cost,
     }

@@ -37,6 +37,8 @@ class Options:
     system: str
     sections: dict[str, np.ndarray]
     works: list[Work]
+    doubled: Flags
+    """By work and horizon: a duplicate stands by then."""
     element: Ints
     allowed: Flags
     charged: Floats
@@ -49,7 +51,12 @@ class Options:
 
     def only(self, kept: Flags) -> "Options":
         arrays = (values[kept] for values in (self.element, self.allowed, self.charged, self.actual))
-        return Options(self.system, take(self.sections, kept), self.works, *arrays)
+        return Options(self.system, take(self.sections, kept), self.works, self.doubled, *arrays)
+
+    def section_of(self, element: Ints, element_count: int) -> Ints:
+        """Each element's section; −1 for a valve or an added pipe."""
+        numbers = np.broadcast_to(np.arange(len(self.element))[:, None], self.element.shape)
+        return self.spread(numbers, np.full(element_count, -1.0))[element].astype(np.int64)
 
     def spread(self, by_section: Floats, rest: Floats) -> Floats:
         """Values by section and horizon as values by element. Valves and added pipes keep `rest`."""
@@ -60,27 +67,29 @@ class Options:
     def measures(self, section: int, work: int, cost: float) -> list[Measure]:
         name, length_m, diameter_m, _, start, end = (self.sections[column][section] for column in _DESCRIBED)
         action, years = self.works[work].action, self.works[work].years
-        return [
-            Measure(y, action, self.system, name, length_m, diameter_m, cost, "", start, end) for y in years
-        ]
+        return [Measure(y, action, self.system, name, length_m, diameter_m, cost, "", start, end) for y in years]
+
+
+def added_valves(snapshot: Snapshot) -> Floats:
+    """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
+    study, network = snapshot.study, snapshot.state.layout.network
+    if not (study.markov and study.project.isolation == "valves"):
+        return np.zeros(network.ends.shape)
+    count = np.full(network.ends.shape, 2)
+    section, node = network.valves.T
+    count[section, (network.ends[section, 1] == node).astype(int)] = 1
+    return count * ~network.is_source[network.ends] * study.settings.method.rate.valve_per_year
 
 
 def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
     """An estimate of the failures that still count once a section is duplicated; NaN where it is no use."""
     study, layout = snapshot.study, snapshot.state.layout
-    network, count = layout.network, len(layout.network.ends)
-    left = np.zeros(count)
-    if study.markov and study.project.isolation == "valves":
-        # Both pipes get a valve at each end, and a valve's failure shuts the chamber unless it is a source.
-        placed = np.bincount(network.valves[~network.is_source[network.valves[:, 1]], 0], minlength=count)
-        added = np.maximum(0, 2 * (~network.is_source[network.ends]).sum(axis=1) - placed)
-        left = added * study.settings.method.rate.valve_per_year
     useless = layout.sections["reserve"] > 0
     if study.project.isolation == "chamber":
-        useless = useless | network.on_ring
+        useless = useless | layout.network.on_ring
     if not study.markov and study.settings.method.network == "weakest_section":
         useless = useless | (snapshot.failures * exposure(study, snapshot.repair_h) > section_limit)
-    return np.where(useless, np.nan, left)
+    return np.where(useless, np.nan, added_valves(snapshot).sum(axis=1))
 
 
 def _works(calendar: Calendar, actions: Collection[str]) -> list[Work]:
@@ -88,6 +97,11 @@ def _works(calendar: Calendar, actions: Collection[str]) -> list[Work]:
     works = [Work("relay", years) for years in calendar.relayings if "relay" in actions]
     works += [Work("duplicate", (year,)) for year in calendar.eves if "duplicate" in actions]
     return [Work("", ()), *sorted(works, key=lambda work: (len(work.years), [-year for year in work.years]))]
+
+
+def _standing(works: Sequence[Work], calendar: Calendar) -> Flags:
+    years = [work.years[0] if work.action == "duplicate" else np.inf for work in works]
+    return np.array(years)[:, None] < calendar.horizons
 
 
 def _first_years(snapshot: Snapshot, names: np.ndarray) -> Floats:
@@ -104,9 +118,7 @@ def options_of(
     """`limits` is the flow that the network may have at each of these horizons."""
     own = [np.flatnonzero(snapshot.sections("added") == 0) for snapshot in horizons]
     stacked = {
-        column: np.concatenate(
-            [snapshot.sections(column)[rows] for snapshot, rows in zip(horizons, own, strict=True)]
-        )
+        column: np.concatenate([snapshot.sections(column)[rows] for snapshot, rows in zip(horizons, own, strict=True)])
         for column in _DESCRIBED
     }
     codes, _ = pd.factorize(stacked["section"])
@@ -141,10 +153,14 @@ def options_of(
     credited = np.stack([failures(work, False) for work in works], axis=1)
     relays = np.array([work.action == "relay" for work in works])[:, None]
     charged = np.where(relays, np.maximum(credited, actual), credited)
+    allowed = (charged < old[:, None]).any(axis=2)
+    if horizons[0].study.project.isolation == "valves":
+        # A duplicate's valves may help other sections even where it does nothing for its own.
+        allowed |= (~np.isnan(left) & (element >= 0)) @ _standing(works, calendar).T
     begins = np.array([min(work.years, default=np.inf) for work in works])
-    allowed = (charged < old[:, None]).any(axis=2) & (
-        begins >= _first_years(horizons[0], sections["section"])[:, None]
-    )
+    allowed &= begins >= _first_years(horizons[0], sections["section"])[:, None]
     allowed[:, 0] = True
     charged, actual = (np.where(allowed[:, :, None], values, old[:, None]) for values in (charged, actual))
-    return Options(horizons[0].state.system, sections, works, element, allowed, charged, actual)
+    return Options(
+        horizons[0].state.system, sections, works, _standing(works, calendar), element, allowed, charged, actual
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,17 +28,15 @@ _COMPARED = [
 ]
 
 
-def _effect(study: Study, before: str, after: str) -> pd.DataFrame:
+def _effect(study: Study, before: str, after: str, shortfall: pd.DataFrame) -> pd.DataFrame:
     """Each system's indicators without the plan and with it."""
-    systems = study.tables["network_probability"].join(
-        study.tables["system_product"][["system_probability", "meets_norm"]]
-    )
-    systems = systems[systems["year"] > study.settings.base_year].set_index(["year", "system"])
+    key, product = ["year", "system"], study.tables["system_product"][["system_probability", "meets_norm"]]
+    systems = study.tables["network_probability"].join(product)
+    systems = systems[systems["year"] > study.settings.base_year].set_index(key)
     compared = [name for name in [*_COMPARED, "meets_norm"] if name in systems]
     old, new = (systems.loc[systems["scenario"] == scenario, compared] for scenario in (before, after))
-    table = new.join(old.add_suffix("_before")).join(
-        study.tables["plan_targets"].set_index(["year", "system"])
-    )
+    table = new.join(old.add_suffix("_before")).join(study.tables["plan_targets"].set_index(key))
+    table["failing_points"] = shortfall.groupby(key).size().reindex(table.index, fill_value=0)
     table = table.reset_index()
     return typed(table[[column.name for column in EFFECT.columns if column.name in table]])
 
@@ -47,24 +44,19 @@ def _effect(study: Study, before: str, after: str) -> pd.DataFrame:
 def _weights_on(at: Snapshot, point: Ints, outages: Outages, repair_h: Floats) -> tuple[Floats, Floats]:
     """Σ ω·T and Σ ω·z at some points, for these outages and repair times."""
     every = delivery_points(at.study, at.state.layout)
-    flow = influence(at.study, outages, repair_h, Points(every.node[point], every.building[point])).total(
-        at.failures
-    )
-    return flow, outages.at_nodes(at.failures * at.downtime * repair_h / at.repair_h)[at.nodes[point]]
+    weights = influence(at.study, outages, repair_h, Points(every.node[point], every.building[point]))
+    downtime = at.failures * at.downtime * repair_h / at.repair_h
+    return weights.total(at.failures), outages.at_nodes(downtime)[at.nodes[point]]
 
 
 def _causes(at: Snapshot, point: Ints) -> Floats:
     """The shares of a point's failures: on its only route, on other pipes that are shut with it, and in part."""
     network, outages = at.state.layout.network, at.study.outages(at.state)
     cuts = outages.supply == 0
-    cutting = replace(
-        outages, outage=outages.outage[cuts], node=outages.node[cuts], supply=outages.supply[cuts]
-    )
+    cutting = replace(outages, outage=outages.outage[cuts], node=outages.node[cuts], supply=outages.supply[cuts])
     alone = gather_outages(network, isolate(network, "section"))
     unreliable = ~at.judged["probability_meets_norm"][point]
-    sums = [
-        np.where(unreliable, *_weights_on(at, point, own, at.repair_h)) for own in (alone, cutting, outages)
-    ]
+    sums = [np.where(unreliable, *_weights_on(at, point, own, at.repair_h)) for own in (alone, cutting, outages)]
     return np.maximum(0, np.diff(sums, axis=0, prepend=0)) / sums[-1]
 
 
@@ -76,13 +68,8 @@ def _repair_factor(at: Snapshot, point: Ints) -> Floats:
             working = 1 / (1 + factor * (at.failures * at.downtime).sum())
             flow, time = _weights_on(at, point[left], at.study.outages(at.state), factor * at.repair_h)
             availability = 1 - working * time if at.study.markov else None
-            found[
-                left[
-                    verdicts(at.study.settings.norms, failure_free(working * flow), availability)[
-                        "meets_norm"
-                    ]
-                ]
-            ] = factor
+            judged = verdicts(at.study.settings.norms, failure_free(working * flow), availability)
+            found[left[judged["meets_norm"]]] = factor
     return found
 
 
@@ -96,51 +83,50 @@ def _obstacles(study: Study, keys: pd.DataFrame) -> np.ndarray:
     return np.select([early, search["budget_limits"] & ~anyway], ["too_early", "budget"], beyond)
 
 
-def _shortfalls(study: Study, before: str, after: str) -> Iterator[dict[str, Any]]:
-    old = {(system, at.state.year): at for system, own in snapshots(study, before).items() for at in own}
+def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
+    point = np.flatnonzero(at.failing)
+    causes = _causes(at, point)
+    columns = {
+        "year": at.state.year,
+        "system": at.state.system,
+        "node": at.state.layout.node_names[at.nodes[point]],
+        "consumer": at.consumers[point],
+        "load_gcal_h": at.load_gcal_h[point],
+        "probability_before": old.judged["probability"][point],
+        **{name: values[point] for name, values in at.judged.items()},
+        **dict(zip(("share_on_route", "share_shut_with", "share_in_part"), causes, strict=True)),
+        "remedy": _REMEDIES[causes.argmax(axis=0)],
+        "repair_factor": _repair_factor(at, point),
+    }
+    return pd.DataFrame(columns)
+
+
+def _shortfalls(study: Study, before: str, after: str) -> Iterator[pd.DataFrame]:
     networks = study.tables["network_probability"]
     passed = networks["worst_route_meets_norm"] & networks.get("availability_meets_norm", True)
     failed = {state.key for state, fine in zip(study.states, passed, strict=True) if not fine}
+    earlier = snapshots(study, before)
     for system, own in snapshots(study, after).items():
-        for at in own:
+        for old, at in zip(earlier[system], own, strict=True):
             if at.state.year > study.settings.base_year and at.state.key in failed:
-                point, year = np.flatnonzero(at.failing), at.state.year
-                causes = _causes(at, point)
-                yield {
-                    "year": year,
-                    "system": system,
-                    "node": at.state.layout.node_names[at.nodes[point]],
-                    "consumer": at.consumers[point],
-                    "load_gcal_h": at.load_gcal_h[point],
-                    "probability_before": old[system, year].judged["probability"][point],
-                    **{
-                        name: at.judged[name][point]
-                        for name in ("probability", "availability")
-                        if name in at.judged
-                    },
-                    **dict(zip(("share_on_route", "share_shut_with", "share_in_part"), causes, strict=True)),
-                    "remedy": _REMEDIES[causes.argmax(axis=0)],
-                    "repair_factor": _repair_factor(at, point),
-                }
+                yield _failing_points(old, at)
 
 
 def _shortfall(study: Study, before: str, after: str) -> pd.DataFrame:
     names = [column.name for column in SHORTFALL.columns if study.markov or column.name != "availability"]
-    if not (pieces := [pd.DataFrame(piece) for piece in _shortfalls(study, before, after)]):
+    if not (pieces := list(_shortfalls(study, before, after))):
         return from_records((), names)
     table = pd.concat(pieces, ignore_index=True).sort_values("year", kind="stable", ignore_index=True)
-    return typed(
-        table.assign(obstacle=_obstacles(study, table[["year", "system", "node", "consumer"]]))[names]
-    )
+    return typed(table.assign(obstacle=_obstacles(study, table[["year", "system", "node", "consumer"]]))[names])
 
 
 def outcome(study: Study) -> Tables:
     """`plan_effect` and `plan_shortfall`. They have no rows where the plan is turned off."""
     if not study.settings.plan.actions:
         return {
-            table.name: from_records((), [column.name for column in table.columns])
-            for table in (EFFECT, SHORTFALL)
+            table.name: from_records((), [column.name for column in table.columns]) for table in (EFFECT, SHORTFALL)
         }
     before = scenario_before(study)
     after = "plan" if len(study.tables["plan"]) else before
-    return {"plan_effect": _effect(study, before, after), "plan_shortfall": _shortfall(study, before, after)}
+    shortfall = _shortfall(study, before, after)
+    return {"plan_effect": _effect(study, before, after, shortfall), "plan_shortfall": shortfall}

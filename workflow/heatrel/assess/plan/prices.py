@@ -47,7 +47,7 @@ class Prices:
         sizes = [f"{diameter_m:g}" for diameter_m in sorted({pipe[0] for pipe in self._guessed})]
         self._study.note(
             "warning",
-            "price-missing",
+            "price_missing",
             f"there is no price for the diameter and laying of some pipes (diameters, m: {', '.join(sizes)}); "
             "it is interpolated between the listed diameters, taken in proportion to the diameter beyond "
             "them, and taken from the dearest laying where the pipe's own is not listed",

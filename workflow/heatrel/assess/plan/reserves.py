@@ -31,10 +31,7 @@ def network_target(study: Study, sources: Sequence[Source]) -> float:
 
     Where not even a perfect network would give the system its norm, it is the network's own norm.
     """
-    needed = (
-        study.settings.norms.system
-        / product(study, _after(sources, _lacking(sources)), 1)["system_probability"]
-    )
+    needed = study.settings.norms.system / product(study, _after(sources, _lacking(sources)), 1)["system_probability"]
     return max(study.settings.norms.network, needed if needed < 1 else 0)
 
 

@@ -13,10 +13,11 @@ from itertools import islice
 
 import numpy as np
 
+from heatrel.assess.plan.highs import Clock
 from heatrel.assess.plan.links import Candidate, candidates_of
 from heatrel.assess.plan.model import Model, model_of
 from heatrel.assess.plan.prices import Prices
-from heatrel.assess.plan.solver import GAP, Clock, Solution, cheapest, most_load
+from heatrel.assess.plan.solver import GAP, Solution, cheapest, most_load
 from heatrel.assess.plan.survey import BUILDS, Measure, Snapshot, cost_of, narrowed, survey
 from heatrel.assess.plan.years import Calendar
 from heatrel.assess.study import Study
@@ -59,9 +60,7 @@ def _sets_under(groups: Sequence[Sequence[Measure]], most: float) -> Iterator[tu
     for place, group in enumerate(groups):
         for measure in group:
             if measure.cost <= most:
-                yield from (
-                    (measure, *rest) for rest in _sets_under(groups[place + 1 :], most - measure.cost)
-                )
+                yield from ((measure, *rest) for rest in _sets_under(groups[place + 1 :], most - measure.cost))
 
 
 @dataclass
@@ -80,9 +79,7 @@ class Search:
     @cached_property
     def _candidates(self) -> dict[str, list[Candidate]]:
         at = self.context
-        return {
-            name: candidates_of(at.study, at.before[name], at.calendar, at.prices) for name in self.systems
-        }
+        return {name: candidates_of(at.study, at.before[name], at.calendar, at.prices) for name in self.systems}
 
     @property
     def _exact(self) -> bool:
@@ -93,15 +90,11 @@ class Search:
         plain = study.project.isolation == "section" and study.settings.method.network != "weakest_section"
         return plain and not study.markov
 
-    def _model(
-        self, system: str, horizons: Sequence[Snapshot], built: Sequence[Measure], building: bool
-    ) -> Model:
+    def _model(self, system: str, horizons: Sequence[Snapshot], built: Sequence[Measure], building: bool) -> Model:
         at, norm = self.context, self.context.study.settings.norms.network
         own = [measure for measure in built if measure.system == system]
         names = {measure.section for measure in own}
-        links = [
-            link for link in self._candidates[system] if building and link.choices[0].section not in names
-        ]
+        links = [link for link in self._candidates[system] if building and link.choices[0].section not in names]
 
         def with_link(link: Candidate) -> Sequence[Snapshot] | None:
             alone = narrowed(at.study, at.calendar.horizons, [system])
@@ -122,11 +115,12 @@ class Search:
         """The best plan that has these duplicates and links, and with `building` perhaps others."""
         horizons = survey(self._study, built) if built else self.context.before
         models = [self._model(system, horizons[system], built, building) for system in self.systems]
+        estimating = building and not self._exact
         if self.budget is not None:
-            rest = most_load(models, np.maximum(0, self._unspent(built)), self.context.clock)
+            rest = most_load(models, np.maximum(0, self._unspent(built)), self.context.clock, estimating)
             return replace(rest, measures=(*built, *rest.measures))
-        rest = cheapest(models[0], self.context.clock)
-        return replace(rest, measures=(*built, *rest.measures), bound=rest.bound + cost_of(built))
+        rest = cheapest(models[0], self.context.clock, estimating, cost_of(built))
+        return replace(rest, measures=(*built, *rest.measures))
 
     def _around(self, built: Sequence[Measure]) -> Solution:
         """The best plan with just these duplicates and links. Nothing in it is an estimate."""
@@ -148,9 +142,11 @@ class Search:
         estimate, best = first, self._around(_builds(first))
         latest = best
         for _ in range(_ROUNDS):
-            if not self._better(estimate, latest, GAP) or not self.context.clock.left_s():
+            if not (latest.unmet_gcal_h or self._better(estimate, latest, GAP)) or not self.context.clock.left_s():
                 break
             estimate = self._solve(_builds(latest), building=True)
+            if _builds(estimate) == _builds(latest):
+                break
             latest = self._around(_builds(estimate))
             best = latest if self._better(latest, best) else best
         if self._better(first, best, GAP) and self._better(self._around(()), best):
@@ -193,9 +189,7 @@ class Search:
         calendar, first = self.context.calendar, group[0]
         years = [year for year in calendar.years if calendar.period(year) == calendar.period(first.year)]
         at_horizon = calendar.period(first.year)
-        return first._replace(
-            year=min(reversed(years), key=lambda year: calendar.wear(np.array(year))[at_horizon])
-        )
+        return first._replace(year=min(reversed(years), key=lambda year: calendar.wear(np.array(year))[at_horizon]))
 
     def _without_spare(self, best: Solution) -> Solution:
         for spare in _builds(best):

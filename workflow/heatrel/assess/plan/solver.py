@@ -1,14 +1,13 @@
-"""Models solved by HiGHS."""
+"""From models to plans: the cheapest one, or the one that does most within a budget."""
 
 import math
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
+from heatrel.assess.plan.highs import Answer, Clock, Problem
 from heatrel.assess.plan.model import Choice, Model
 from heatrel.assess.plan.programme import Programme
 from heatrel.assess.plan.survey import Measure, cost_of
@@ -17,26 +16,13 @@ from heatrel.network.graph import Floats
 
 GAP = 0.005
 """A large programme is solved to within this share of its bound."""
-_SMALL = 150
+_ROUGH_GAP = 0.05
+_SMALL, _SMALL_ESTIMATE = 400, 60
 """A programme with no more whole variables than this is solved to the optimum."""
-# Nodes and not seconds end a hard search, so that every machine ends it at the same plan.
-_NODES_TIMES_VARIABLES = 1_000_000
+_WEAK = 0.2
+"""For an estimate, a measure is far from a point if it does less than this share of what the best one does."""
 # The solver lets a row be broken by 1e-6. If it has made use of that, it is run again with this margin.
 _MARGIN = 1e-5
-
-
-class Clock:
-    """The time limit, and whether it has cut anything short."""
-
-    def __init__(self, limit_s: float) -> None:
-        self._end = time.monotonic() + limit_s
-        self.ran_out = False
-
-    def left_s(self) -> float:
-        """Ask only before work that is skipped if no time is left."""
-        left_s = max(0, self._end - time.monotonic())
-        self.ran_out |= left_s == 0
-        return left_s
 
 
 @dataclass(frozen=True)
@@ -57,76 +43,86 @@ class Solution:
 
 
 class _Joint:
-    """Some systems' programmes side by side, with the budgets that they share."""
+    """Some systems' programmes side by side, and under them the budgets that they share."""
 
-    def __init__(self, models: Sequence[Model], budgets: Floats | None, elastic: bool, clock: Clock) -> None:
-        self._parts = [Programme(model, budgets is not None, elastic) for model in models]
-        self._clock, self._budgets = clock, budgets
-        self._matrix = sparse.block_diag([part.matrix for part in self._parts], format="csr")
-        self.cost, self.forgone, self.most = (self._joined(name) for name in ("cost", "forgone", "most"))
-        self.small = self._joined("whole").sum() <= _SMALL
+    def __init__(self, models: Sequence[Model], budgets: Floats | None, elastic: bool) -> None:
+        self.parts = [Programme(model, budgets is not None, elastic) for model in models]
+        self.forgone, self._budgets = self._joined("forgone"), budgets
+        matrix, upper = sparse.block_diag([part.matrix for part in self.parts], format="csr"), self._joined("upper")
+        self.problem = Problem(self._joined("cost"), matrix, upper, self._joined("most"), self._joined("whole"))
+        self._margins = 1.0 * self._joined("is_norm")
+        if budgets is not None:
+            unit = max(budgets.max(), 1e-6 * self.problem.objective.max()) or 1
+            self.add(self._joined("spent") / unit, budgets / unit, budgets / unit)
 
     def _joined(self, name: str) -> Floats:
-        return np.concatenate([getattr(part, name) for part in self._parts], axis=-1)
+        return np.concatenate([getattr(part, name) for part in self.parts], axis=-1)
 
-    def _constraints(self, margin: float) -> list[LinearConstraint]:
-        constraints = [
-            LinearConstraint(self._matrix, ub=self._joined("upper") - margin * self._joined("is_norm"))
-        ]
-        if self._budgets is not None:
-            unit = max(float(self._budgets.max()), 1e-6 * self.cost.max()) or 1
-            constraints.append(
-                LinearConstraint(self._joined("spent") / unit, ub=self._budgets / unit * (1 - margin))
-            )
-        return constraints
+    def add(self, rows: Floats, upper: Floats, margins: Floats) -> None:
+        matrix = sparse.vstack([self.problem.matrix, sparse.csr_array(rows)], format="csr")
+        self.problem = replace(self.problem, matrix=matrix, upper=np.append(self.problem.upper, upper))
+        self._margins = np.append(self._margins, margins)
 
-    def minimise(
-        self, objective: Floats, margin: float, *more: LinearConstraint
-    ) -> tuple[Floats | None, float]:
-        """The best values found, if any, and a bound: infinite if no values can exist."""
-        if not (left_s := self._clock.left_s()):
-            return None, 0
-        whole = self._joined("whole")
-        unit = float(np.median(objective[objective > 0])) / 100 if objective.any() else 1
-        options = {
-            "mip_rel_gap": 0 if self.small else GAP,
-            "node_limit": _NODES_TIMES_VARIABLES // max(1, int(whole.sum())),
-            "time_limit": left_s,
-        }
-        constraints = [*self._constraints(margin), *more]
-        found = milp(
-            objective / unit,
-            integrality=whole,
-            bounds=Bounds(0, self.most),
-            constraints=constraints,
-            options=options,
-        )
-        if found.status == 2:
-            return None, math.inf
-        if found.status != 0:
-            self._clock.left_s()
-        bound = (
-            found.fun
-            if found.status == 0 and (self.small or not whole.any())
-            else found.get("mip_dual_bound")
-        )
-        return found.x, max(0, unit * (bound or 0))
+    def gap(self, estimating: bool) -> float:
+        return GAP if self.problem.whole.sum() > (_SMALL_ESTIMATE if estimating else _SMALL) else 0
+
+    def _own(self, values: Floats) -> list[tuple[Programme, Floats]]:
+        pieces = np.split(values, np.cumsum([len(part.cost) for part in self.parts]))
+        return list(zip(self.parts, pieces, strict=False))
 
     def choices(self, values: Floats) -> list[Choice]:
-        pieces = np.split(values, np.cumsum([len(part.cost) for part in self._parts]))
-        return [part.choice(piece) for part, piece in zip(self._parts, pieces, strict=False)]
+        return [part.choice(own) for part, own in self._own(values)]
 
-    def sound(self, values: Floats) -> bool:
-        """Whether the values, once rounded, keep every row without the solver's tolerance."""
-        rounded = np.where(self._joined("whole"), values.round(), values)
-        norms, *budgets = (rows.A @ rounded - rows.ub for rows in self._constraints(0))
-        return all((over <= 1e-11).all() for over in (norms[self._joined("is_norm") > 0], *budgets))
+    def _sound(self, values: Floats) -> bool:
+        affordable = (
+            self._budgets is None or (self._joined("spent") @ values.round() <= self._budgets * (1 + 1e-12)).all()
+        )
+        return bool(affordable) and all(part.sound(own) for part, own in self._own(values))
 
-    def best(self, objective: Floats, *more: LinearConstraint) -> tuple[Floats | None, float]:
-        values, bound = self.minimise(objective, 0, *more)
-        if values is not None and not self.sound(values):
-            values, _ = self.minimise(objective, _MARGIN, *more)
-        return values, bound
+    def solve(self, how: Callable[[Problem], Answer]) -> Answer:
+        answer = how(self.problem)
+        if answer.values is None or self._sound(answer.values):
+            return answer
+        again = how(replace(self.problem, upper=self.problem.upper - _MARGIN * self._margins))
+        return replace(again, bound=answer.bound) if again.values is not None else again
+
+
+def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, offset: float) -> Answer:
+    """Solve the parts of a network one by one, with Σ ω·z held as it is.
+
+    Parts that help each other weakly are solved twice, each counting on what has been chosen for the others.
+    """
+    rows, columns = np.flatnonzero(problem.matrix @ part.is_downtime <= 0), np.flatnonzero(~part.is_downtime)
+    apart = replace(problem, upper=problem.upper - problem.matrix @ part.present).part(rows, columns)
+    pieces = list(apart.pieces(part.is_norm[rows], weak))
+    values, bounds = np.zeros(len(columns)), np.zeros(len(pieces))
+    for sweep, gap in enumerate([_ROUGH_GAP, GAP / 2] if weak else [GAP / 2]):
+        for number, (own_rows, own) in enumerate(pieces):
+            earlier = values[own] if sweep else part.utmost[columns[own]]
+            values[own] = 0
+            piece = replace(apart, upper=apart.upper - apart.matrix @ values).part(own_rows, own)
+            answer = piece.solve(gap, clock)
+            if math.isinf(answer.bound) and not weak:
+                return answer
+            # A piece that has no answer yet takes every work, and `tidy` drops those that can be spared.
+            values[own] = earlier if answer.values is None else answer.values
+            bounds[number] = piece.objective @ earlier if math.isinf(answer.bound) else answer.bound
+    solved = part.present.copy()
+    solved[columns] = values
+    return Answer(solved, offset + bounds.sum())
+
+
+def _most_load(joint: _Joint, gap: float, clock: Clock, offset: float = 0) -> tuple[Answer, float]:
+    """The cheapest of the plans that give up the least load, and a bound on that load."""
+    least = joint.solve(lambda problem: replace(problem, objective=joint.forgone).solve(gap, clock))
+    if least.values is None:
+        return Answer(None, offset), 0
+    unit, given_up = joint.forgone[joint.forgone > 0].min(initial=1), least.values.round()
+    joint.add(joint.forgone[None, :] / unit, np.array([joint.forgone @ given_up / unit + 1e-6]), np.zeros(1))
+    if gap:
+        joint.problem = replace(joint.problem, most=np.where(joint.forgone > 0, given_up, joint.problem.most))
+    cheaper = joint.solve(lambda problem: problem.solve(gap, clock, offset))
+    return Answer(least.values, offset) if cheaper.values is None else cheaper, least.bound
 
 
 def _finish(
@@ -145,38 +141,29 @@ def _finish(
     return Solution(tuple(measures), float(shortfall[0]), float(shortfall[1]), bound)
 
 
-def _most_load(joint: _Joint) -> tuple[Floats | None, float, float]:
-    """The cheapest of the plans that give up the least load, with bounds on that load and on the cost."""
-    values, load_bound = joint.best(joint.forgone)
-    if values is None:
-        return None, 0, 0
-    unit = joint.forgone[joint.forgone > 0].min(initial=1)
-    no_more = LinearConstraint(joint.forgone / unit, ub=joint.forgone @ values.round() / unit + 1e-6)
-    if not joint.small:
-        joint.most = np.where(joint.forgone > 0, values.round(), joint.most)
-    cheaper, cost_bound = joint.best(joint.cost, no_more)
-    return values if cheaper is None else cheaper, load_bound, cost_bound if cheaper is not None else 0
-
-
-def cheapest(model: Model, clock: Clock) -> Solution:
-    """The cheapest plan that meets the norms, or comes as near to them as any can."""
+def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solution:
+    """The cheapest plan that meets the norms, or comes as near as any can. Its bound counts what is `spent`."""
     model = model.within_reach()
     if model.holds(model.nothing()).all():
-        return _finish([model], [model.nothing()], 0, False, None)
-    joint = _Joint([model], None, False, clock)
-    values, bound = joint.best(joint.cost)
-    conflict = math.isinf(bound)
-    if conflict:  # Each row can be met, but not all of them at once.
-        joint = _Joint([model], None, True, clock)
-        values, _, bound = _most_load(joint)
-    if values is None:
-        return _finish([model], [model.utmost()], bound, False, None)
-    return _finish([model], joint.choices(values), bound, conflict, None)
+        return _finish([model], [model.nothing()], spent, False, None)
+    joint = _Joint([model], None, elastic=False)
+    part, gap = joint.parts[0], joint.gap(estimating)
+    if gap and estimating:
+        answer = _in_pieces(part, joint.problem, _WEAK, clock, spent)
+    elif gap and not model.downtime.any():
+        answer = joint.solve(lambda problem: _in_pieces(part, problem, 0, clock, spent))
+    else:
+        answer = joint.solve(lambda problem: problem.solve(gap, clock, spent))
+    if conflict := math.isinf(answer.bound):  # Each row can be met, but not all of them at once.
+        joint = _Joint([model], None, elastic=True)
+        answer, _ = _most_load(joint, gap, clock, spent)
+    choices = [model.utmost()] if answer.values is None else joint.choices(answer.values)
+    return _finish([model], choices, answer.bound, conflict and answer.values is not None, None)
 
 
-def most_load(models: Sequence[Model], budgets: Floats, clock: Clock) -> Solution:
+def most_load(models: Sequence[Model], budgets: Floats, clock: Clock, estimating: bool) -> Solution:
     """The plan that leaves the least load under the norms, within each period's budget."""
-    joint = _Joint(models, budgets, True, clock)
-    values, bound, _ = _most_load(joint)
-    choices = [model.nothing() for model in models] if values is None else joint.choices(values)
+    joint = _Joint(models, budgets, elastic=True)
+    answer, bound = _most_load(joint, joint.gap(estimating), clock)
+    choices = [model.nothing() for model in models] if answer.values is None else joint.choices(answer.values)
     return _finish(models, choices, bound, True, budgets)

@@ -83,15 +83,9 @@ class Snapshot:
     influences: Influences
 
     def sections(self, column: str) -> np.ndarray:
-        return (
-            self.study.column("stock", column)[self.state.rows]
-            if column == "year_laid"
-            else self._own[column]
-        )
-
-    @property
-    def _own(self) -> dict[str, np.ndarray]:
-        return self.state.layout.sections
+        """A column of `stock`."""
+        own = self.state.layout.sections
+        return own[column] if column in own else self.study.column("stock", column)[self.state.rows]
 
     @cached_property
     def failures(self) -> Floats:

@@ -14,9 +14,12 @@ class _Plan:
     """A choice that is changed one section at a time, while every row that holds goes on holding."""
 
     def __init__(self, model: Model, choice: Choice, giving_up: bool, unspent: Floats) -> None:
-        self._model, self._spending, self._unspent = model, spending(model), unspent
+        self._model, self._spending, self.unspent = model, spending(model), unspent
         self.work = choice.work.copy()
         self._value, self._downtime = model.evaluate(choice)
+        self._by_splits = model.by_splits(self.work)
+        self._splitting = model.splits.opened_by.sum(axis=0) > 0
+        self._splitting[model.split_sections[model.split_sections >= 0]] = True
         reached = self._value / (model.room(self._downtime) + ROUNDING)
         self._most = np.where(reached <= 1, 1, math.inf if giving_up else reached)
 
@@ -30,19 +33,18 @@ class _Plan:
         downtimes = self._downtime + model.downtime_of(section, works) - model.downtime_of(section, now)
         rooms = 1 + ROUNDING + np.minimum(MOST_DOWNTIME, downtimes)
         spent = model.price[section] * (self._spending[works] - self._spending[now])
-        fits = (values <= self._most[row] * rooms[:, horizon]).all(axis=1)
-        fits &= ((spent <= 0) | (spent <= self._unspent)).all(axis=1)
+        splits = self._splitting[section]
+        fits = splits | (values <= self._most[row] * rooms[:, horizon]).all(axis=1)
+        fits &= ((spent <= 0) | (spent <= self.unspent)).all(axis=1)
         for place in np.flatnonzero(fits):
-            value = self._value.copy()
-            value[row] = values[place]
+            work, value = self.work.copy(), self._value.copy()
+            work[section], value[row] = works[place], values[place]
+            by_splits = model.by_splits(work) if splits else self._by_splits
+            value += self._by_splits - by_splits
             if (value <= self._most * rooms[place, model.row_horizon]).all():
-                self.work[section], self._value, self._downtime = works[place], value, downtimes[place]
-                self._unspent = self._unspent - spent[place]
+                self.work, self._value, self._by_splits = work, value, by_splits
+                self._downtime, self.unspent = downtimes[place], self.unspent - spent[place]
                 return
-
-    @property
-    def unspent(self) -> Floats:
-        return self._unspent
 
 
 def tidy(model: Model, choice: Choice, giving_up: bool, unspent: Floats) -> tuple[Choice, Floats]:

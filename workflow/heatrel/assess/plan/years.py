@@ -46,9 +46,7 @@ class Calendar:
 
     def wear(self, year_laid: Floats) -> Floats:
         """The wear at each horizon of a pipe laid in the year given for that horizon."""
-        age = age_years(
-            self.settings, np.array(self.horizons), np.maximum(year_laid, self.settings.base_year)
-        )
+        age = age_years(self.settings, np.array(self.horizons), np.maximum(year_laid, self.settings.base_year))
         return alpha_and_wear(self.settings.method.rate, age)[1]
 
     @cached_property
