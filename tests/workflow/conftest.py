@@ -32,4 +32,4 @@ def clean_run(shared_folder):
 @pytest.fixture
 def project(clean_run, tmp_path):
     """A copy of it to change, outputs included, under a path that a shell or Snakemake could trip on."""
-    return shutil.copytree(clean_run, tmp_path / "Схема {2026} $HOME 'а' & б")
+    return shutil.copytree(clean_run, tmp_path / "Схема 2026 $HOME 'а' & б")

@@ -82,9 +82,9 @@ def test_it_works_from_a_wheel_outside_the_checkout(clean_run, project):
     root = subprocess.run(where, env=ENGLISH | installed, cwd=project, capture_output=True, encoding="utf-8").stdout
     assert root.startswith(str(site))
     assert heatrel("init", "пример", "--example", "kyshtym", cwd=project, env=installed).returncode == 0
-    done = heatrel("build", "-o", "том", cwd=project, env=installed)
+    done = heatrel("build", "-o", "том {2026}", cwd=project, env=installed)
     assert done.returncode == 0, done.stderr
-    assert published(project / "том") == published(clean_run / "outputs")
+    assert published(project / "том {2026}") == published(clean_run / "outputs")
 
 
 @pytest.mark.parametrize(

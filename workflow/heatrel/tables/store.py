@@ -100,7 +100,6 @@ def read_table(path: Path) -> pd.DataFrame:
         dtype={name: {"text": "str", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
         keep_default_na=False,
         na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
-        float_precision="round_trip",
     )
     return typed(frame)
 

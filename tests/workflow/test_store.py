@@ -1,0 +1,21 @@
+import numpy as np
+import pandas as pd
+
+from heatrel.tables.store import read_table, typed, write_table
+from tests.helpers import AWKWARD_NAMES
+
+
+def test_a_table_is_read_back_to_the_last_bit(tmp_path):
+    rng = np.random.default_rng(0)
+    names = [*AWKWARD_NAMES, "", " a ", "a,b", "a\rb", "a\r\nb", "nan", "true"]
+    numbers = np.append(rng.random(2000) * 10.0 ** rng.integers(-300, 20, 2000), [np.inf, np.nan, 0])
+    columns = {
+        "consumer": rng.choice(names, len(numbers)),
+        "probability": numbers,
+        "year": 2026,
+        "row": rng.choice([np.nan, 7], len(numbers)),
+        "meets_norm": numbers > 0.5,
+    }
+    table = typed(pd.DataFrame(columns))
+    write_table(table, tmp_path / "table.csv")
+    pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), table, check_exact=True)
