@@ -63,6 +63,13 @@ def test_the_network_is_the_series_product_and_fails_the_norm(volume):
     )
 
 
+def test_the_conclusions_say_when_norms_are_met_as_well_as_when_they_fail(volume):
+    assert (
+        "без мероприятий в 2022 и 2027 годах не выполняются нормативы тепловой сети и системы в целом; "
+        "в 2013 и 2017 годах все нормативы выполняются."
+    ) in chapter(volume("arkhangelsk"), "Выводы")
+
+
 def test_the_weakest_section_never_stands_alone(volume):
     document = volume("kyshtym-as-published")
     for title in ("Аннотация", CENTRAL):

@@ -77,14 +77,19 @@ def _compose(
             cause = f"{type(error).__name__}: {cause}"
         raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
     library.refuse_misnamed()
-    labels = {field.name: words["labels"][field.name] for field in fields(Labels) if field.name in words["labels"]}
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=draft.parts(text, words["labels"]["appendix"]),
         frame=frame,
         stylesheet=library.text("style.css"),
-        labels=Labels(**{key: tuple(word) if isinstance(word, list) else word for key, word in labels.items()}),
+        labels=_labels(words["labels"]),
     )
+
+
+def _labels(words: Mapping[str, Any]) -> Labels:
+    given: dict[str, Any] = {field.name: words[field.name] for field in fields(Labels) if field.name in words}
+    given |= {key: tuple(map(str, word)) for key, word in given.items() if isinstance(word, list)}
+    return Labels(**given)
 
 
 def _faulty_line(error: Exception, library: Library) -> Place | None:

@@ -48,11 +48,9 @@ def system_map(
     sources = system.inputs["sources"]
     serving = sources["source"].isin(system.at("sources", scenario, year)["source"])
     source_nodes = sources["node"][serving].tolist()
+    own_marks: list[Group] = [(source_label, "source", source_nodes), *marks]
     all_layers = (Layer(as_typed(label), _places(ids, own), style) for label, style, own in layers)
-    all_marks = (
-        Marks(as_typed(label), _places(nodes, own), style)
-        for label, style, own in [(source_label, "source", source_nodes), *marks]
-    )
+    all_marks = (Marks(as_typed(label), _places(nodes, own), style) for label, style, own in own_marks)
     network = NetworkMap(
         nodes=tuple(nodes),
         edges=tuple(map(tuple, ends.tolist())),

@@ -103,7 +103,7 @@ class Sandbox(SandboxedEnvironment):
             return attr in _READING or not hasattr(type(obj), attr)
         return True
 
-    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         """What a macro prints is its author's Markdown, with the data in it masked already."""
         result = super().call(context, function, *args, **kwargs)
         return Written(result.strip(f" \t\n{NOTHING}")) if isinstance(function, Macro) else result

@@ -34,6 +34,14 @@ def _coefficients(assessed: Assessed) -> list[dict[str, Any]]:
     return [{"laying": laying, **own.model_dump()} for laying, own in (special | rest).items()]
 
 
+def _given_repairs(assessed: Assessed) -> str:
+    """`all` leaves the formula out, so it needs that no link takes it and no statistics refer to it."""
+    given = assessed.inputs["sections"]["repair_h"].notna()
+    links = (assessed.results["sections"]["measure"] == "link").any()
+    compared = assessed.settings.method.repair.fitted or not assessed.inputs["failures"].empty
+    return "all" if given.all() and not links and not compared else "some" if given.any() else "none"
+
+
 def rate_model(assessed: Assessed) -> str:
     fit = assessed.results.get("fit")
     return assessed.settings.method.rate.model if fit is None or fit.empty else str(fit["rate_model"].iloc[0])
@@ -41,14 +49,13 @@ def rate_model(assessed: Assessed) -> str:
 
 def in_force(assessed: Assessed) -> InForce:
     sections, consumers = assessed.results["sections"], assessed.results["consumers"]
-    given = assessed.inputs["sections"]["repair_h"].notna()
     coefficients = _coefficients(assessed)
     return InForce(
         rate_model=rate_model(assessed),
         usual_cap=Rate().age_cap,
         oldest=float(sections["age_years"].max()),
         uncapped=not pick(assessed.results["findings"], code="age_cap_lifted").empty,
-        given_repairs="all" if given.all() else "some" if given.any() else "none",
+        given_repairs=_given_repairs(assessed),
         coefficients=coefficients,
         repair_offset=any(row["offset_h"] for row in coefficients),
         rings=bool(sections["on_ring"].any()),
