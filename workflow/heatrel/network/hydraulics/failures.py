@@ -23,7 +23,7 @@ _TOLERANCE = 1e-6
 _LEAST_SUPPLY = 1e-3
 _TRICKLE = 1e-30
 """The capacity of a node that draws nothing. It gives a node that is cut off a head, of zero."""
-_COLUMNS = 64
+_COLUMNS = 128
 _MOST_TERMS = 20_000_000
 """Bounds a batch's memory, at about 25 bytes a term."""
 

@@ -28,4 +28,4 @@ def valves_by_node(case: dict[str, Any]) -> dict[str, list[str]]:
 
 
 def source_nodes(system: System, source: str) -> list[str]:
-    return pick(system.inputs["sources"], source=source)["node"].tolist()
+    return pick(system.inputs["sources"], source=source)["node"].unique().tolist()
