@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,20 @@ class Clock:
         left_s = max(0, self._end - time.monotonic())
         self.ran_out |= left_s == 0
         return left_s
+
+    @property
+    def is_over(self) -> bool:
+        return time.monotonic() >= self._end
+
+    @contextmanager
+    def share(self, share: float) -> Iterator[None]:
+        """Let some work have a share of the time that is left, and keep the rest for what follows."""
+        end = self._end
+        self._end -= (1 - share) * max(0, end - time.monotonic())
+        try:
+            yield
+        finally:
+            self._end = end
 
 
 @dataclass(frozen=True)

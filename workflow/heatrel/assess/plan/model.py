@@ -1,15 +1,15 @@
 """One system's choices and norms, scaled so that a row holds while its value is at most 1 + Σ ω·z."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from heatrel.assess.plan.demands import Demands, demands_of, flow_limit, merge_alike
+from heatrel.assess.plan.demands import Demands, demands_of, merge_alike
 from heatrel.assess.plan.links import Candidate, LinkEffect, link_effect
-from heatrel.assess.plan.options import Options, options_of
+from heatrel.assess.plan.options import Options
 from heatrel.assess.plan.prices import Prices
 from heatrel.assess.plan.splits import Splits, most_relieved, splits_of
 from heatrel.assess.plan.survey import Measure, Snapshot
@@ -199,14 +199,13 @@ def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[f
 def model_of(
     horizons: Sequence[Snapshot],
     targets: Sequence[float],
-    actions: Collection[str],
+    options: Options,
     calendar: Calendar,
     prices: Prices,
     candidates: Sequence[Candidate],
     with_link: Callable[[Candidate], Sequence[Snapshot] | None],
 ) -> Model:
     """`targets` is the network's probability that each horizon needs. `with_link` surveys a candidate."""
-    options = options_of(horizons, calendar, actions, [flow_limit(target) for target in targets])
     demands = _demands(horizons, options, targets)
     links = [link_effect(link, horizons, after, demands) for link in candidates if (after := with_link(link))]
 

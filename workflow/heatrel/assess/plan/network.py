@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from heatrel.assess.plan.exhaustive import improved
+from heatrel.assess.plan.highs import Clock
 from heatrel.assess.plan.prices import Prices
 from heatrel.assess.plan.search import Context, Search
-from heatrel.assess.plan.highs import Clock
+from heatrel.assess.plan.solver import Solution
 from heatrel.assess.plan.survey import Measure, Snapshot, cost_of
 from heatrel.assess.plan.years import Calendar
 from heatrel.assess.study import Study
 
 _PROVEN_GAP = 1e-6
+_MANY_MEASURES = 50
+"""A budget is shared out among the sections of the whole plan alone, if it has more measures than this."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,13 @@ class NetworkPlan:
     """The plan that there would be without a budget."""
     summary: dict[str, object]
     """The row of `plan_search`."""
+
+
+def _best(search: Search) -> Solution:
+    solution = search.run()
+    if search.only is not None:
+        return replace(solution, estimated=True)
+    return improved(search, solution) if solution.estimated else solution
 
 
 def _gap(value: float, bound: float) -> float:
@@ -44,16 +55,18 @@ def plan_networks(
     """Systems are planned one by one. Only a budget that this would overrun ties them together."""
     settings = study.settings.plan
     context = Context(study, before, targets, calendar, Prices(study), Clock(settings.time_limit_s))
-    found = [Search(context, [system]).run() for system in before]
-    measures = unlimited = [measure for own in found for measure in own.solution.measures]
+    with context.clock.share(1 if settings.budget_per_horizon is None else 0.5):
+        found = [_best(Search(context, [system])) for system in before]
+    measures = unlimited = [measure for own in found for measure in own.measures]
     cost = cost_of(measures)
-    gap = _gap(cost, math.fsum(own.solution.bound for own in found))
+    gap = _gap(cost, math.fsum(own.bound for own in found))
     bound = cost * (1 - gap)
     limited = not _within(settings.budget_per_horizon, calendar, measures)
     if limited:
-        found = [Search(context, list(before), settings.budget_per_horizon).run()]
-        measures = list(found[0].solution.measures)
-        gap, bound = _gap(found[0].solution.unmet_gcal_h, found[0].solution.bound), math.nan
+        only = {(m.system, m.section) for m in unlimited} if len(unlimited) > _MANY_MEASURES else None
+        found = [_best(Search(context, list(before), settings.budget_per_horizon, only))]
+        measures = list(found[0].measures)
+        gap, bound = _gap(found[0].unmet_gcal_h, found[0].bound), math.nan
     estimated = any(own.estimated for own in found)
     context.prices.report()
     if context.clock.ran_out:

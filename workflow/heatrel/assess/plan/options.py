@@ -31,7 +31,7 @@ class Options:
 
     The elements of all the system's horizons are numbered in one run, and `element` gives a section's number
     at each horizon, or −1. `charged` is the failures a year that count against the points. `actual` is those
-    that the pipe has: a duplicated pipe still fails, and a relaying earns nothing in the horizon's own year.
+    that the pipe has: a duplicated pipe fails as its twin does, and a relaying earns nothing in the horizon's own year.
     """
 
     system: str
@@ -145,7 +145,8 @@ def options_of(
     def failures(work: Work, counting_own_year: bool) -> Floats:
         latest = calendar.latest(work.years, counting_own_year)
         if work.action == "duplicate":
-            return np.where(np.isinf(latest) | np.isnan(left) | counting_own_year, old, left)
+            built = old + new * calendar.wear(latest) * (element >= 0) if counting_own_year else left
+            return np.where(np.isinf(latest) | np.isnan(left), old, built)
         return np.where(latest >= year_laid, new * calendar.wear(latest), old)
 
     works = _works(calendar, actions)

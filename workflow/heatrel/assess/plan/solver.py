@@ -10,7 +10,7 @@ from scipy import sparse
 from heatrel.assess.plan.highs import Answer, Clock, Problem
 from heatrel.assess.plan.model import Choice, Model
 from heatrel.assess.plan.programme import Programme
-from heatrel.assess.plan.survey import Measure, cost_of
+from heatrel.assess.plan.survey import BUILDS, Measure, cost_of
 from heatrel.assess.plan.tidy import tidy
 from heatrel.network.graph import Floats
 
@@ -36,6 +36,12 @@ class Solution:
     """That load, weighted by how far under it stays."""
     bound: float
     """No plan costs less; under a budget, no plan leaves less load under the norms."""
+    estimated: bool = False
+    """The bound is not proven."""
+
+    @property
+    def builds(self) -> tuple[Measure, ...]:
+        return tuple(measure for measure in self.measures if measure.action in BUILDS)
 
     @property
     def cost(self) -> float:
@@ -114,7 +120,8 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
 
 def _most_load(joint: _Joint, gap: float, clock: Clock, offset: float = 0) -> tuple[Answer, float]:
     """The cheapest of the plans that give up the least load, and a bound on that load."""
-    least = joint.solve(lambda problem: replace(problem, objective=joint.forgone).solve(gap, clock))
+    with clock.share(0.5):
+        least = joint.solve(lambda problem: replace(problem, objective=joint.forgone).solve(gap, clock))
     if least.values is None:
         return Answer(None, offset), 0
     unit, given_up = joint.forgone[joint.forgone > 0].min(initial=1), least.values.round()
@@ -158,7 +165,8 @@ def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solu
         joint = _Joint([model], None, elastic=True)
         answer, _ = _most_load(joint, gap, clock, spent)
     choices = [model.utmost()] if answer.values is None else joint.choices(answer.values)
-    return _finish([model], choices, answer.bound, conflict and answer.values is not None, None)
+    solution = _finish([model], choices, answer.bound, conflict and answer.values is not None, None)
+    return replace(solution, estimated=bool(gap and estimating))
 
 
 def most_load(models: Sequence[Model], budgets: Floats, clock: Clock, estimating: bool) -> Solution:

@@ -1,0 +1,87 @@
+"""The examples, and the plan's pages."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.report.compose import compose
+from heatrel.report.outline import as_text
+from heatrel.report.view import pick
+from heatrel.resources import examples
+from heatrel.tables.store import write_table
+from tests.helpers import project_of, write_project
+from tests.plan.towns import COLD, line
+
+
+def test_arkhangelsk_needs_less_relaying_than_was_published():
+    project, _ = load_project(examples()["arkhangelsk"])
+    settings = project.settings.model_copy(
+        update={"plan": project.settings.plan.model_copy(update={"actions": ["relay"]})}
+    )
+    results = assess(
+        replace(project, settings=settings, inputs=project.inputs | {"measures": project.inputs["measures"][:0]})
+    ).results
+    assert results["plan"][["year", "section"]].to_numpy().tolist() == [[2021, "46"], [2021, "85"], [2026, "55"]]
+    assert results["plan"]["length_m"].sum() == pytest.approx(4624)
+    least = pick(results["paths"], scenario="plan").groupby(["year", "path"])["probability"].min()
+    assert len(least) == 12 and least.min() >= 0.9
+
+
+def test_kyshtym_meets_the_norms_in_2017(assessed):
+    results = assessed("kyshtym").results
+    assert not pick(results["systems"], scenario="measures", year=2017)["meets_norm"].all()
+    for table in ("systems", "consumers"):
+        assert pick(results[table], scenario="plan", year=2017)["meets_norm"].all()
+    curve = results["plan_curve"]
+    assert curve["cost"].is_monotonic_increasing
+    assert curve["cost"].iloc[-1] == pytest.approx(results["plan"]["cost"].sum())
+    failing = pick(results["systems"], scenario="measures", year=2017)["failing_load_gcal_h"].sum()
+    assert curve["load_brought_up_gcal_h"].iloc[-1] == pytest.approx(failing)
+
+
+def text_of(assessed):
+    return " ".join(as_text(compose(assessed)).split())
+
+
+def test_a_sound_network_gets_an_empty_plan_and_a_sentence(assessed):
+    rings = assessed("rings")
+    assert rings.results["plan"].empty and "plan" not in set(rings.results["systems"]["scenario"])
+    assert "все нормативы надёжности выполняются, поэтому мероприятия не требуются" in text_of(rings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"plan": {}}, "Более дешёвого плана"),
+        ({"plan": {"actions": ["relay"]}}, "Рассмотренных видов мероприятий недостаточно для 1 точки"),
+        ({"plan": {"budget_per_horizon": 1}}, "Заданного предела затрат не хватает для 1 точки"),
+        ({"plan": {"time_limit_s": 1e-9}}, "Поиск остановлен"),
+        ({"plan": {}, "horizons": [2027]}, "нет года для выполнения работ"),
+        ({"plan": {}, "horizons": [2026]}, "план мероприятий не составлялся"),
+        ({"plan": {}, "norms": {"system": 0.99}}, "не выполняется для источника, сети или системы в целом"),
+    ],
+)
+def test_the_volume_says_how_the_search_ended(settings, words):
+    settings = {"horizons": [2031], "method": {"name": "path"}} | settings
+    assert words in text_of(assess(project_of(settings, climate=COLD, **line(3000.0, 4000.0))))
+
+
+def test_the_plan_serves_as_a_measures_table(tmp_path):
+    tables = line(3000.0, 4000.0, 300.0) | {"climate": COLD}
+    tables["sources"][0] |= {"capacity_gcal_h": 30, "backup_power": "no", "backup_water": "yes", "backup_fuel": "yes"}
+    tables["candidates"] = [{"from_node": "n0", "to_node": "n1", "length_m": 100, "diameter_m": 0.5}]
+    config = write_project(tmp_path, {"horizons": [2031, 2036], "plan": {}}, **tables)
+    first = assess(*load_project(config)).results
+    assert set(first["plan"]["action"]) >= {"link", "duplicate", "backup_power"}
+
+    write_table(first["plan"], tmp_path / "measures.csv")
+    second = assess(*load_project(config)).results
+    assert second["plan"].empty
+    planned, done = (
+        pick(results["systems"], scenario=scenario).drop(columns="scenario").reset_index(drop=True)
+        for results, scenario in ((first, "plan"), (second, "measures"))
+    )
+    pd.testing.assert_frame_equal(planned, done)

@@ -1,0 +1,37 @@
+"""Small towns that fail a norm, and a plan's tables for them."""
+
+from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.plan.outcome import outcome
+from heatrel.assess.plan.stage import plan
+from heatrel.assess.study import Study
+from tests.helpers import pipe, project_of
+
+COLD = [{"outdoor_temp_c": t, "hours": 5232 / 5} for t in (-35, -25, -15, -5, 5)]
+
+
+def planned(settings, **tables):
+    """The study, with the plan chosen and recomputed."""
+    project = project_of({"horizons": [2031]} | settings, **({"climate": COLD} | tables))
+    return Study(project).run([plan, *INDICATORS, outcome])
+
+
+def line(*lengths_m, **more):
+    """Worn pipes in a row from the source at n0, with a consumer at the end."""
+    worn = {"diameter_m": 0.5, "year_laid": 1990} | more
+    return {
+        "sections": [pipe(n + 1, f"n{n}", f"n{n + 1}", length_m=m, **worn) for n, m in enumerate(lengths_m)],
+        "sources": [{"source": "К", "node": "n0"}],
+        "consumers": [{"consumer": "c", "node": f"n{len(lengths_m)}", "heating_gcal_h": 1.0}],
+    }
+
+
+def steps(study):
+    return list(study.tables["plan"][["year", "action", "section"]].itertuples(index=False, name=None))
+
+
+def search(study):
+    return study.tables["plan_search"].iloc[0]
+
+
+def all_met(study):
+    return bool(study.tables["plan_effect"]["meets_norm"].all())
