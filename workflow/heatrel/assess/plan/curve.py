@@ -40,7 +40,13 @@ def _gains(before: Snapshot, after: Snapshot, measures: Sequence[Measure]) -> tu
     saved = np.maximum(0, before.failures[old] - left) * (old >= 0)
     places = np.maximum(0, old), np.array(due, dtype=np.int64)
     gains = rows @ sparse.csr_array((saved, places), shape=(len(before.failures), len(measures)))
-    return gains, rows @ before.failures - limit, np.maximum(LEAST_LOAD_GCAL_H, before.load_gcal_h[points])
+    # What a point has gained beyond that is put down to the valves of the duplicates that weigh on it.
+    flow = rows @ before.failures
+    beyond = flow - after.working * after.weights.total(after.failures)[points] - gains.sum(axis=1)
+    doubling = np.array([measures[n].action == "duplicate" for n in due], dtype=float)
+    near = rows @ sparse.csr_array((doubling, places), shape=(len(before.failures), len(measures)))
+    each = np.divide(beyond, near.sum(axis=1), out=np.zeros(len(points)), where=(near.sum(axis=1) > 0) & (beyond > 0))
+    return gains + near * each[:, None], flow - limit, np.maximum(LEAST_LOAD_GCAL_H, before.load_gcal_h[points])
 
 
 def _ranked(before: Sequence[Snapshot], after: Sequence[Snapshot], measures: Sequence[Measure]) -> Ints:

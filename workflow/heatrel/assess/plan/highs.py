@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from heatrel.network.graph import Flags, Floats, Ints
 
 # Nodes and not seconds end a hard search, so that every machine ends it at the same plan.
+# A search that is allowed a gap gets a quarter of them.
 _NODES_TIMES_VARIABLES = 2_000_000
 _OPTIMAL, _INFEASIBLE = 0, 2
 
@@ -76,7 +77,7 @@ class Problem:
             return Answer(None, offset)
         # The solver's tolerances are absolute, so a usual cost is made about a hundred.
         unit = float(np.median(self.objective[self.objective > 0])) / 100 if self.objective.any() else 1
-        nodes = _NODES_TIMES_VARIABLES // (1 + int(self.whole.sum()))
+        nodes = _NODES_TIMES_VARIABLES // (1 + int(self.whole.sum())) // (4 if gap else 1)
         found = milp(
             np.append(self.objective, offset) / unit,
             integrality=np.append(self.whole, 1),

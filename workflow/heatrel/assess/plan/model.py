@@ -58,7 +58,7 @@ class Model:
     def downtime_with(self, failures: Floats) -> Floats:
         """Σ ω·z at each horizon, with no element counted for more than `MOST_DOWNTIME`."""
         own = np.minimum(MOST_DOWNTIME, failures * self.downtime)
-        return np.bincount(self.element_horizon, own, len(self.calendar.horizons))
+        return np.bincount(self.element_horizon, own, len(self.calendar.horizons)).astype(float)
 
     @cached_property
     def downtime_range(self) -> tuple[Floats, Floats]:
@@ -236,7 +236,7 @@ def model_of(
         limit[kept],
         np.repeat(numbers, [len(rows.limit) for rows in demands])[kept],
         merged[verdict[kept]],
-        np.bincount(merged, np.concatenate([rows.load_gcal_h for rows in demands])),
+        np.bincount(merged, np.concatenate([rows.load_gcal_h for rows in demands])).astype(float),
         [LinkEffect(link.candidate, link.weights[kept], link.added[kept]) for link in links],
         splits.only(kept, matters),
     )

@@ -25,7 +25,7 @@ class NetworkPlan:
     measures: Sequence[Measure]
     unlimited: Sequence[Measure]
     """The plan that there would be without a budget."""
-    summary: dict[str, object]
+    summary: Mapping[str, float | str]
     """The row of `plan_search`."""
 
 

@@ -1,7 +1,7 @@
 """What may be done to each section of one system, and the failures that it would then have."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,12 +50,18 @@ class Options:
         return np.array([len(work.years) for work in self.works])
 
     def only(self, kept: Flags) -> "Options":
-        arrays = (values[kept] for values in (self.element, self.allowed, self.charged, self.actual))
-        return Options(self.system, take(self.sections, kept), self.works, self.doubled, *arrays)
+        return replace(
+            self,
+            sections=take(self.sections, kept),
+            element=self.element[kept],
+            allowed=self.allowed[kept],
+            charged=self.charged[kept],
+            actual=self.actual[kept],
+        )
 
     def section_of(self, element: Ints, element_count: int) -> Ints:
         """Each element's section; −1 for a valve or an added pipe."""
-        numbers = np.broadcast_to(np.arange(len(self.element))[:, None], self.element.shape)
+        numbers = np.broadcast_to(np.arange(len(self.element), dtype=float)[:, None], self.element.shape)
         return self.spread(numbers, np.full(element_count, -1.0))[element].astype(np.int64)
 
     def spread(self, by_section: Floats, rest: Floats) -> Floats:

@@ -44,8 +44,8 @@ def _worthwhile(model: Model, budgeted: bool) -> tuple[Ints, Ints]:
         better = (options.charged[:, rivals] <= options.charged[:, [work]]).all(axis=2)
         better &= (options.doubled[rivals] >= options.doubled[work]).all(axis=1) | ~splitting[:, None]
         kept[:, work] &= ~(better & kept[:, rivals]).any(axis=1)
-    section, work = np.nonzero(kept)
-    return section, work
+    sections, works = np.nonzero(kept)
+    return sections, works
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from heatrel.network.graph import Floats
 
 GAP = 0.005
 """A large programme is solved to within this share of its bound."""
-_ROUGH_GAP = 0.05
+_BUDGET_GAP, _ROUGH_GAP = 0.01, 0.05
 _SMALL, _SMALL_ESTIMATE = 400, 60
 """A programme with no more whole variables than this is solved to the optimum."""
 _WEAK = 0.2
@@ -118,6 +118,25 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
     return Answer(solved, offset + bounds.sum())
 
 
+def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
+    """Solve at once, which proves a bound. If that leaves a gap, solve each part again with the rest held."""
+    answer = problem.solve(gap, clock, offset)
+    if answer.values is None or (problem.objective @ answer.values + offset) * (1 - GAP) <= answer.bound:
+        return answer
+    values = np.where(problem.whole, answer.values.round(), answer.values)
+    rows, columns = np.flatnonzero(problem.matrix @ part.is_downtime <= 0), np.flatnonzero(~part.is_downtime)
+    for _, own in problem.part(rows, columns).pieces(part.is_norm[rows], _WEAK):
+        free = np.union1d(columns[own], np.flatnonzero(part.is_downtime))
+        held = values.copy()
+        held[free] = 0
+        rest = replace(problem, upper=problem.upper - problem.matrix @ held)
+        touched = np.flatnonzero(abs(problem.matrix[:, free]).sum(axis=1))
+        better = rest.part(touched, free).solve(GAP / 5, clock).values
+        if better is not None and problem.objective[free] @ (values[free] - better) > 1e-9:
+            values[free] = np.where(problem.whole[free], better.round(), better)
+    return Answer(values, answer.bound)
+
+
 def _most_load(joint: _Joint, gap: float, clock: Clock, offset: float = 0) -> tuple[Answer, float]:
     """The cheapest of the plans that give up the least load, and a bound on that load."""
     with clock.share(0.5):
@@ -160,7 +179,7 @@ def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solu
     elif gap and not model.downtime.any():
         answer = joint.solve(lambda problem: _in_pieces(part, problem, 0, clock, spent))
     else:
-        answer = joint.solve(lambda problem: problem.solve(gap, clock, spent))
+        answer = joint.solve(lambda problem: _whole_then_polished(part, problem, gap, clock, spent))
     if conflict := math.isinf(answer.bound):  # Each row can be met, but not all of them at once.
         joint = _Joint([model], None, elastic=True)
         answer, _ = _most_load(joint, gap, clock, spent)
@@ -172,6 +191,6 @@ def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solu
 def most_load(models: Sequence[Model], budgets: Floats, clock: Clock, estimating: bool) -> Solution:
     """The plan that leaves the least load under the norms, within each period's budget."""
     joint = _Joint(models, budgets, elastic=True)
-    answer, bound = _most_load(joint, joint.gap(estimating), clock)
+    answer, bound = _most_load(joint, _BUDGET_GAP if joint.gap(estimating) else 0, clock)
     choices = [model.nothing() for model in models] if answer.values is None else joint.choices(answer.values)
     return _finish(models, choices, bound, True, budgets)

@@ -119,7 +119,7 @@ def splits_of(
 ) -> Splits:
     """`numbers` are the horizons' places in the calendar."""
     study, count = horizons[0].study, len(options.element)
-    duplicable = options.allowed[:, [work.action == "duplicate" for work in options.works]].any(axis=1)
+    duplicable = options.allowed @ options.doubled.any(axis=1)
     if study.project.isolation != "valves" or not duplicable.any():
         none = np.empty(0, dtype=np.int64)
         return Splits(

@@ -16,7 +16,7 @@ from heatrel.assess.rates import alpha, rates
 from heatrel.assess.repairs import repair
 from heatrel.assess.sections import elements
 from heatrel.assess.stock import stock
-from heatrel.assess.study import State, Study
+from heatrel.assess.study import State, Study, Tables
 from heatrel.method.arrays import YEAR_H
 from heatrel.method.probability import failure_free
 from heatrel.network.graph import Flags, Floats, Ints
@@ -63,7 +63,7 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
         for name, table in study.project.inputs.items()
     }
     settings = study.settings.model_copy(update={"horizons": list(years)})
-    fit = {name: study.tables[name] for name in ("fit", "section_records") if name in study.tables}
+    fit: Tables = {name: study.tables[name] for name in ("fit", "section_records") if name in study.tables}
     return Study(Project(settings, inputs), fit, study.store)
 
 
