@@ -14,8 +14,9 @@ from heatrel.project import Assessed
 from heatrel.run import hash_inputs
 from heatrel.stored import read_folder, write_folder
 from tests.changes.versions import PATH, listed, street
-from tests.helpers import pipe, write_project
+from tests.helpers import ROOT, pipe, write_project
 
+SAMPLE = ROOT / "tests" / "stored" / "v1"
 LINK = {"action": "link", "from_node": "c", "to_node": "d", "length_m": 150.0, "diameter_m": 0.2}
 MEASURES = [
     {"year": 2027, "action": "relay", "section": "2"},
@@ -42,7 +43,9 @@ def town(folder, settings=PATH, **tables):
     )
 
 
-def actualise(config, folder, *options, year=2028):
+def actualise(config, folder, *options, year=2028, previous=SAMPLE):
+    """Any stored folder will do as the last outputs, and saves computing them."""
+    options = ("--previous", previous, *options) if previous else options
     return main(["actualise", *map(str, (config, folder, "--year", year, "--lang", "en", *options))])
 
 
@@ -80,7 +83,7 @@ def test_unconfirmed_measures_are_listed_and_postponed(tmp_path, capsys):
     config = town(tmp_path / "old")
     assert actualise(config, tmp_path / "new", "--list") == 0
     assert "1. 2027 relay 2 (a – b)" in capsys.readouterr().out and not (tmp_path / "new").exists()
-    assert actualise(config, tmp_path / "new", "--done", "1") == 0
+    assert actualise(config, tmp_path / "new", "--done", "1", previous=None) == 0
     said = capsys.readouterr().out
     assert said.count("moved to 2029") == 3 and said.count("written into the inventory") == 1
     assert (tmp_path / "new" / "actualisation.txt").read_text(encoding="utf-8") in said
@@ -99,14 +102,14 @@ def test_the_last_plan_is_offered_while_it_fits_the_inputs(tmp_path, capsys):
     )
     stored = Assessed(done.settings, done.inputs, {**done.results, "plan": plan}, hash_inputs(config, done.settings))
     write_folder(stored, tmp_path / "old" / "outputs")
-    assert actualise(config, tmp_path / "new", "--done", "plan", "--horizons", 2030) == 0
+    assert actualise(config, tmp_path / "new", "--done", "plan", "--horizons", 2030, previous=None) == 0
     assert inputs(tmp_path / "new")["sections"]["year_laid"].tolist() == [2001, 2002, 2027, 2004]
     settings = load_project(tmp_path / "new" / "config.yaml")[0].settings
     assert (settings.previous, settings.horizons) == ("../old/outputs", [2028, 2030])
 
     town(tmp_path / "old", measures=[], sections=street()["sections"][::-1])
     capsys.readouterr()
-    assert actualise(config, tmp_path / "newer", "--list") == 0
+    assert actualise(config, tmp_path / "newer", "--list", previous=None) == 0
     said = capsys.readouterr().out
     assert "due by 2028: 0" in said and "was edited after" in said
 

@@ -13,7 +13,7 @@ from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph,
 from heatrel.report.outline import as_text
 from heatrel.report.revisions import revisions
 from heatrel.tables.changes import PARTS
-from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street
+from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street, version
 from tests.helpers import project_of
 
 ODD = "=1+1 <script> {{ 7*7 }} $x_{ *a* #1"
@@ -45,6 +45,7 @@ def test_the_chapter_says_what_happened(busy_year):
         "основная причина — перекладка участков",
         "выполнено — 1; не выполнено — 1",
         "новых нарушений нет",
+        "Изменились и сами нормативы",
     ):
         assert words in text
 
@@ -58,6 +59,15 @@ def test_the_waterfall_runs_from_the_old_figure_to_the_new(busy_year):
         list(row[list(PARTS)])
     )
     assert bars.ends[4] == pytest.approx(row["new_probability"])
+
+
+def test_a_new_reserve_gets_the_waterfall_of_the_whole_system():
+    new = street()
+    new["sources"][0]["backup_source"] = True
+    after = version(PATH, new)
+    tables = compare(version(PATH, street()), after) | {"change_volume": revisions(document(), document(), {})}
+    text = as_text(compose_changes(after, tables)).replace("\u00a0", " ")
+    assert "работы системы «S» в целом повысилась" in text and text.count("Рисунок") == 1
 
 
 def test_the_volume_has_the_same_chapter_and_the_numbers_that_it_lists(busy_year):

@@ -130,6 +130,18 @@ def test_guesses_are_marked():
     assert listed(found, "change", "uncertain") == {("relaid", True), ("removed", False), ("split", True)}
 
 
+def test_a_merge_beside_a_split_on_a_main_of_one_kind():
+    def main_cut_at(row):
+        tables = street()
+        tables["sections"] = [pipe(1, "К", "a"), pipe(2, "a", "c"), pipe(3, "c", "d", length_m=80.0)]
+        tables["sections"].insert(0, pipe(0, "К", "z", length_m=10.0))
+        cut(tables, tables["sections"][row], f"x{row}", 0.5)
+        return tables
+
+    found = changes(main_cut_at(1), main_cut_at(2))
+    assert sections(found) == {("1a", "1", "merged"), ("1b", "1", "merged"), ("2", "2a", "split"), ("2", "2b", "split")}
+
+
 def test_a_line_rebuilt_along_another_route_is_no_split():
     new = street()
     for piece in cut(new, new["sections"][1], "x", 0.5):

@@ -16,7 +16,7 @@ def test_every_flipped_verdict_is_listed():
 
     after = version(old_settings | later, street()).results["consumers"]
     failing = listed(after[~after["meets_norm"]], "year", "consumer")
-    assert 0 < len(failing) and listed(found[found["object"] == "consumer"], "new_year", "new_id") == failing
+    assert len(failing) > 0 and listed(found[found["object"] == "consumer"], "new_year", "new_id") == failing
     assert listed(found, "old_year", "new_year") == {(2026, 2027), (2030, 2030), (2040, 2041)}
     assert not found["meets_norm"].any()
     assert (found["new_figure"] < norm).all()

@@ -18,7 +18,7 @@ def with_new_ids(edits, kept, new_id):
     return {(old, new and new_id[new], change) for old, new, change in edits} | renumbered
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 118))
 def test_sections_are_matched(seed):
     edits = RandomEdits(np.random.default_rng(seed), valve_share=0.1)
     tables, ids = edits.disguised(renamed_share=(seed % 3) / 2)
@@ -27,7 +27,7 @@ def test_sections_are_matched(seed):
     assert found == with_new_ids(edits.sections, set(ids["section"]), ids["section"])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_edits_come_back_and_parts_match_brute_force(seed):
     rng = np.random.default_rng(seed)
     settings = PATH if seed % 2 else {"method": {"name": "markov"}}

@@ -37,7 +37,7 @@ def _last_character(node: yaml.Node) -> int:
 
 
 def _with_value(text: str, keys: tuple[str, ...], value: Any) -> str:
-    node = yaml.compose(text, yaml.SafeLoader)
+    node: Any = yaml.compose(text, yaml.SafeLoader)
     for name in keys:
         entry = next((entry for entry in node.value if entry[0].value == name), None)
         if entry is None:

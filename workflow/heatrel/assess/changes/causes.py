@@ -26,7 +26,7 @@ _PROBABILITIES = ("nodes", "consumer_probability", "network_probability", "syste
 _INDICATORS = ("source", "network", "system")
 
 
-def base_rows(results: Mapping[str, pd.DataFrame], table: str, year: int) -> pd.DataFrame:
+def _base_rows(results: Mapping[str, pd.DataFrame], table: str, year: int) -> pd.DataFrame:
     rows = results[table]
     return rows[(rows["scenario"] == "base") & (rows["year"] == year)]
 
@@ -43,7 +43,7 @@ class _Subjects:
     def figures(self, results: Mapping[str, pd.DataFrame], year: int, new_names: bool) -> Floats:
         known = {}
         if self.old:
-            rows = base_rows(results, f"{self.kind}s", year)
+            rows = _base_rows(results, f"{self.kind}s", year)
             names = zip(rows["system"].tolist(), rows[self.kind].tolist(), strict=True)
             known = dict(zip(names, rows[self.figure].tolist(), strict=True))
         return np.array([known.get(name, np.nan) for name in (self.new if new_names else self.old)], dtype=float)
@@ -53,7 +53,7 @@ def _names(matching: Matching, kind: str, new: bool) -> list[Named]:
     version, year = (matching.new, matching.new_year) if new else (matching.old, matching.old_year)
     if f"{kind}s" not in version.results:
         return []
-    rows = base_rows(version.results, f"{kind}s", year)
+    rows = _base_rows(version.results, f"{kind}s", year)
     if kind == "node" and new:
         rows = rows[bare_points(rows, version.inputs["consumers"])]
     return list(zip(rows["system"].tolist(), rows[kind].tolist(), strict=True))
@@ -61,9 +61,8 @@ def _names(matching: Matching, kind: str, new: bool) -> list[Named]:
 
 def bare_points(nodes: pd.DataFrame, consumers: pd.DataFrame) -> np.ndarray:
     """Which rows of the result table `nodes` are delivery points that have no consumer."""
-    places = pd.MultiIndex.from_frame(nodes[["system", "node"]])
-    taken = places.isin(pd.MultiIndex.from_frame(consumers[["system", "node"]])) if len(consumers) else False
-    return np.asarray(nodes.get("delivery_point", False) & np.logical_not(taken)) & np.ones(len(nodes), bool)
+    places, taken = (pd.MultiIndex.from_frame(table[["system", "node"]]) for table in (nodes, consumers))
+    return np.logical_and(~places.isin(taken), np.asarray(nodes.get("delivery_point", False)))
 
 
 def _subjects(matching: Matching, kind: str, figure: str = "probability") -> _Subjects:

@@ -6,7 +6,7 @@ from typing import Any
 
 from heatrel.assess.changes.matching import Matching, name_of
 from heatrel.assess.changes.pairing import Record, differing, ends, records, rounded, serves
-from heatrel.assess.changes.sections import LIFE, PROPERTIES, Match, total_m
+from heatrel.assess.changes.sections import LIFE, PIPE, PROPERTIES, Match, total_m
 from heatrel.tables.inputs import USER_TABLES
 
 Edits = dict[str, tuple[Any, Any]]
@@ -65,8 +65,8 @@ def _section_pair(matching: Matching, match: Match, old: Record, new: Record) ->
         renumbered = old["section"] != new["section"]
         change = "relaid" if relaid else "edited" if edits else "renumbered" if renumbered else ""
     else:
-        lengths = ({"length_m": total_m(side)} for side in (match.old, match.new))
-        edits = differing(*lengths, ["length_m"]) | differing(old, new, ("diameter_m", "year_laid", "laying"))
+        whole_old, whole_new = old | {"length_m": total_m(match.old)}, new | {"length_m": total_m(match.new)}
+        edits = differing(whole_old, whole_new, (*PIPE, "laying"))
         change = "split" if len(match.new) > 1 else "merged"
     shown = old | {"system": new["system"]} if change == "merged" else new
     return {name: shown[name] for name in _SHOWN} | {

@@ -144,7 +144,8 @@ class NodeMatch:
     def _by_unique(self, clue: Callable[[_Version, Named], Hashable], uncertain: bool = False) -> None:
         if self._is_open():
             old = grouped(self._old.arms, lambda node: clue(self._old, node))
-            self._add_all(pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node))), uncertain)
+            pairs = pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node)))
+            self._add_all((pair for pair in pairs if not self._lead_apart(*pair[:2])), uncertain)
 
     def _by_neighbours(self) -> None:
         """A node that lies between the same settled nodes, though its name and its pipes all changed."""
@@ -170,8 +171,14 @@ class NodeMatch:
                 old = self._open_ends(self._old, node, self.nodes, clue)
                 new = old and self._open_ends(self._new, self.nodes[node], self._taken, clue)
                 for far, match, _ in pair_off(old, new, ties=ties):
-                    if self._add(far, match, uncertain):
+                    if not self._lead_apart(far, match) and self._add(far, match, uncertain):
                         queue.append(far)
+
+    def _lead_apart(self, old: Named, new: Named) -> bool:
+        """Whether each of two nodes has a settled neighbour that the other lacks, so that they cannot be one."""
+        before = {self.nodes[arm.far] for arm in self._old.arms[old] if arm.far in self.nodes}
+        after = {arm.far for arm in self._new.arms[new] if arm.far in self._taken}
+        return bool(before - after and after - before)
 
     @staticmethod
     def _open_ends(

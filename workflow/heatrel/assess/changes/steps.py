@@ -9,7 +9,8 @@ import pandas as pd
 
 from heatrel.assess.changes.matching import Matching, name_of
 from heatrel.assess.changes.pairing import Named, Record, records, serves
-from heatrel.assess.changes.sections import PROPERTIES, Match, total_m
+from heatrel.assess.changes.sections import LIFE, PROPERTIES, Match, total_m
+from heatrel.assess.layout import as_columns, in_service
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study, Tables
 from heatrel.project import Project
@@ -66,7 +67,7 @@ def _frozen(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
     frozen = dict(inputs)
     for name in _LIVING:
         table = inputs[name]
-        serving = table[~((table["from_year"] > year) | (table["until_year"] < year))]
+        serving = table[in_service(as_columns(table[list(LIFE)]), year)]
         frozen[name] = typed(serving.assign(from_year=np.nan, until_year=np.nan).reset_index(drop=True))
     return frozen
 

@@ -58,7 +58,8 @@ def _side_by_side(matching: Matching, kind: str) -> pd.DataFrame:
     names_table = pd.DataFrame(names, columns=[*(f"{name}_old" for name in key), *key], dtype="str")
     years = pd.DataFrame(paired_years(matching), columns=["year_old", "year"])
     old = _judged(matching.old, kind).add_suffix("_old").rename(columns={"scenario_old": "scenario"})
-    return _judged(matching.new, kind).merge(names_table).merge(years).merge(old)
+    both = _judged(matching.new, kind).merge(names_table).merge(years).merge(old)
+    return both.sort_values(["year", "year_old"], kind="stable")
 
 
 def flipped_verdicts(matching: Matching) -> Iterator[Record]:

@@ -47,6 +47,13 @@ def moved(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[size[size > 1e-9].sort_values(ascending=False, kind="stable").index]
 
 
+def charted(systems: pd.DataFrame) -> list[Row]:
+    """Each network that moved, and each system as a whole where its sources moved."""
+    rows = moved(systems).sort_index()
+    by_sources = rows["system"].isin(rows.loc[rows["indicator"] == "source", "system"])
+    return rows[(rows["indicator"] == "network") | ((rows["indicator"] == "system") & by_sources)].to_dict("records")
+
+
 def directions(rows: pd.DataFrame) -> tuple[int, int]:
     """How many probabilities fell, and how many rose."""
     change = rows["new_probability"] - rows["old_probability"]
