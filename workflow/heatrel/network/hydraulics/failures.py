@@ -82,8 +82,7 @@ class _Batch:
         root += work
         self.steps += 1
         error_m = np.einsum("ij,ij->j", work[:pipes], work[:pipes])
-        error_m += np.square(work[pipes:], out=work[pipes:]).max(axis=0, initial=0)
-        return np.where(self.steps == 1, np.inf, error_m)
+        return error_m + np.square(work[pipes:], out=work[pipes:]).max(axis=0, initial=0)
 
     def judge(self, error_m: Floats, full_supply: float) -> tuple[Flags, Flags]:
         """Which columns are sure to leave nobody under `full_supply`, and which are solved."""
@@ -91,7 +90,10 @@ class _Batch:
         kept = np.multiply(self._head_m[:free], self._per_m, out=self._work[:free])
         kept[_cells(self._cut)] = 1
         least, error = kept.min(axis=0, initial=1), error_m / self._least_head_m
-        return least - error > full_supply**2, error < 2 * _TOLERANCE * np.maximum(np.sqrt(least), _LEAST_SUPPLY)
+        # In the first step the linear network's heads go only half of Newton's way from the normal state.
+        first = self.steps == 1
+        harmless = np.where(first, 2 * least - 1, least) - error > full_supply**2
+        return harmless, ~first & (error < 2 * _TOLERANCE * np.maximum(np.sqrt(least), _LEAST_SUPPLY))
 
     def kept_head(self, column: int) -> Floats:
         """After `judge`: each free node's head over its normal head, which is q². A node that is cut has 1."""
@@ -108,10 +110,9 @@ def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float
     batch, waiting = _Batch(normal, columns), iter(range(len(shutdowns)))
     running: dict[int, int] = {}
     while True:
-        for column in range(columns):
-            if column not in running and (following := next(waiting, None)) is not None:
-                batch.start(column, shutdowns[following])
-                running[column] = following
+        for column, number in zip(sorted(set(range(columns)) - running.keys()), waiting, strict=False):
+            batch.start(column, shutdowns[number])
+            running[column] = number
         if not running:
             return
         harmless, solved = batch.judge(batch.step(), full_supply)
