@@ -23,6 +23,8 @@ LOCK = ROOT / "constraints.txt"
 PANGO = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
 # Programs that some tests drive. Without one, those tests are skipped.
 TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "libreoffice-math", "chromium"]
+# Letters as wide as those of Times New Roman, so that LibreOffice breaks pages where Word would.
+TEST_FONTS = ["fonts-liberation"]
 
 
 def python_in(environment: Path) -> Path:
@@ -78,7 +80,7 @@ def example(arguments: list[str]) -> None:
 
 
 def test(arguments: list[str]) -> None:
-    install_debian_packages(PANGO + TEST_PROGRAMS)
+    install_debian_packages(PANGO + TEST_PROGRAMS + TEST_FONTS)
     install_python_packages("[dev]")
     run("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments)
 

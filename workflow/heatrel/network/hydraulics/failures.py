@@ -68,7 +68,7 @@ class _Batch:
         """One step in every column. Returns the bound on each column's error of head, m."""
         circuit, root, work, terms = self._circuit, self._root, self._work, self._terms
         pipes, free = circuit.pipes, circuit.free
-        root[:, self.steps == 0] = self._normal_root[:, None]
+        np.copyto(root, self._normal_root[:, None], where=self.steps == 0)
         np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
         np.divide(self._capacity, work, out=terms[: pipes + free])
         terms[pipes + free + self._fed] = self._feed @ terms[:pipes]

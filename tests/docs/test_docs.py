@@ -1,0 +1,46 @@
+"""The docs' commands run, their settings are valid, and their links lead somewhere."""
+
+import re
+
+import pandas as pd
+import pytest
+import yaml
+
+from heatrel.settings import Settings
+from tests.helpers import BASE, ROOT, heatrel
+
+PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+MANUAL = [page for page in PAGES if page.parent.name == "ru"]
+
+
+def fenced(page, *languages):
+    blocks = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return [(language, body) for language, body in blocks if language in languages]
+
+
+def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path):
+    for language, body in (block for page in MANUAL for block in fenced(page, "sh", "csv")):
+        if language == "csv":
+            (tmp_path / "Выполнено.csv").write_text(body, encoding="cp1251")
+            continue
+        for _, *words in map(str.split, body.splitlines()):
+            done = heatrel(*words, *(["--only", "docx"] if words[0] == "build" else []), cwd=tmp_path)
+            assert done.returncode == 0, done.stderr
+
+    changes = pd.read_csv(tmp_path / "Пример-2027" / "outputs" / "results" / "change_sections.csv")
+    assert changes[["new_section", "change"]].to_numpy().tolist() == [["1-6", "relaid"]]
+    assert (tmp_path / "Сравнение" / "changes.pdf").exists()
+    assert (tmp_path / "Замечания.xlsx").exists()
+
+
+def test_every_setting_in_the_docs_is_valid():
+    samples = [yaml.safe_load(body) for page in PAGES for _, body in fenced(page, "yaml")]
+    assert len(samples) > 10
+    for sample in samples:
+        Settings.model_validate(BASE | sample)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
