@@ -7,6 +7,7 @@ With no names it runs all but `huge`, the city of 200,000 sections.
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -69,11 +70,23 @@ def lengthen_a_section(config: Path) -> None:
     sections.to_csv(path, index=False)
 
 
+def as_one_system(config: Path, folder: Path) -> Path:
+    """The same city with no systems told apart, so that EPANET holds all of it in one model."""
+    shutil.copytree(config.parent, folder)
+    for path in folder.glob("*.csv"):
+        pd.read_csv(path, dtype=str).assign(system="Город").to_csv(path, index=False)
+    return folder / config.name
+
+
 def city(name: str, folder: Path) -> None:
     config = write_city(folder / "city", **CITIES[name])
     hydraulics = peer("epanet", config)
     epanet_s = figure(r"EPANET ([\d.]+) s", hydraulics)
     print(hydraulics, end="")
+    if name == "systems":
+        own_s = figure(r"heatrel ([\d.]+) s", hydraulics)
+        epanet_s = figure(r"EPANET ([\d.]+) s", peer("epanet", as_one_system(config, folder / "one")))
+        print(f"with all the systems in one model, EPANET takes {epanet_s:.1f} s, {epanet_s / own_s:.0f} times as long")
     results = build(config, folder / "pdf", "results")
     print(f"--only results: {results}; {epanet_s / results.seconds:.1f} times faster than EPANET's solves")
     pdf, pages = build(config, folder / "pdf", "pdf"), pages_of(folder / "pdf")

@@ -2,6 +2,7 @@
 title:
   place: Кыштымский городской округ
   volume: Книга 10. Оценка надёжности теплоснабжения
+  signatures: [Руководитель организации, Главный инженер проекта]
 inputs: ../inputs/kyshtym
 base_year: 2012
 age_offset_years: 0.8

@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -59,6 +60,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.lang, args.passed_on = lang, passed_on
     try:
         return int(args.run(args))
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (RunError, OSError) as caught:
         error = caught if isinstance(caught, RunError) else explain(caught)
         print(error.lines(lang), file=sys.stderr)

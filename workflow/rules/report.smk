@@ -1,4 +1,4 @@
-"""The volume in each format."""
+"""The volume in each format. The PDF has the longest chain of steps, so it goes first."""
 
 # Both are named by the hash of all that changes a page.
 DOCUMENT = f"document-{RUN.build}.jsonl"
@@ -13,6 +13,7 @@ rule compose:
         DOCUMENT,
     log:
         "logs/compose.log",
+    priority: 3
     threads: 1
     resources:
         mem_mb=memory(400, 50),
@@ -28,6 +29,7 @@ rule figures:
         "figures/{scatteritem}.txt",
     log:
         "logs/figures-{scatteritem}.log",
+    priority: 3
     threads: 1
     resources:
         mem_mb=memory(400, 50),
@@ -44,6 +46,7 @@ rule pages:
         "pages/{scatteritem}.txt",
     log:
         "logs/pages-{scatteritem}.log",
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory(700, 50),
@@ -60,6 +63,7 @@ rule render:
         FORMATS["pdf"],
     log:
         "logs/render.log",
+    priority: 2
     threads: 1
     resources:
         mem_mb=memory(700, 50),
@@ -76,6 +80,7 @@ rule word:
         FORMATS["docx"],
     log:
         "logs/word.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory(400, 50),

@@ -27,6 +27,7 @@ rule system_product:
         directory("steps/system_product"),
     log:
         "logs/system_product.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory(400, 50),
@@ -117,6 +118,7 @@ rule scenarios:
         directory("steps/scenarios"),
     log:
         "logs/scenarios.log",
+    priority: 1
     threads: 1
     resources:
         mem_mb=memory(400, 50),

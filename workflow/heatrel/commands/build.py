@@ -1,11 +1,14 @@
 """`heatrel build`: the workflow, from any folder."""
 
 import argparse
+import atexit
+import gc
 import sys
 from pathlib import Path
 
 from heatrel.folder import FORMATS
 from heatrel.messages import InputError, Lang, Text
+from heatrel.steps.pool import Pool, shared_pool
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -47,15 +50,27 @@ def _usual_config() -> Path:
     )
 
 
-def run(args: argparse.Namespace) -> int:
-    from heatrel.commands.engine import run_workflow
-    from heatrel.commands.summary import print_summary
-    from heatrel.run import holding, plan_run
+def _start_workers(pool: Pool, args: argparse.Namespace) -> None:
+    """Let the workers import their libraries while this process imports Snakemake."""
+    pool.prepare(0, "heatrel.steps.calculate", "heatrel.assess.preflight", "heatrel.ingest.load")
+    if args.cores != "1":
+        pool.prepare(1, "heatrel.assess.pipeline", "heatrel.steps.calculate")
 
-    planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
-    with holding(planned) as held:
-        if run_workflow(held, args.cores, args.passed_on):
-            print_summary(held)
+
+def run(args: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
+    with shared_pool() as pool:
+        _start_workers(pool, args)
+        from heatrel.commands.engine import run_workflow
+        from heatrel.commands.summary import print_summary
+        from heatrel.run import holding, plan_run
+
+        planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
+        with holding(planned) as held:
+            published = run_workflow(held, args.cores, args.passed_on)
+            pool.close()
+            if published:
+                print_summary(held)
     if held.no_pdf:
         print(held.no_pdf(args.lang), file=sys.stderr)
     return 1 if held.no_pdf and args.only else 0

@@ -5,6 +5,7 @@ With one process, killing the command drops the folder's lock at once.
 
 import contextlib
 import logging
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -105,7 +106,14 @@ def _snakemake(arguments: Sequence[str]) -> bool:
     from snakemake.cli import args_to_api, parse_args
 
     parser, args = parse_args(list(arguments))
-    return bool(args_to_api(args, parser))
+    others = set(threading.enumerate())
+    try:
+        return bool(args_to_api(args, parser))
+    finally:
+        # Its scheduler leaves timers running, which would hold up the exit for a second.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer) and thread not in others:
+                thread.cancel()
 
 
 def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:

@@ -8,13 +8,16 @@ import pandas as pd
 
 MISSING = "—"
 NBSP = "\u00a0"
-_SIGNS = str.maketrans({",": NBSP, ".": ",", "-": "−"})
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def known(value: Any) -> bool:
     """Whether a cell holds a value."""
     return not (value is None or value is pd.NA or value != value)
+
+
+def _with_russian_signs(number: str) -> str:
+    return number.replace(",", NBSP).replace(".", ",").replace("-", "−")
 
 
 def fixed(value: float, digits: int = 0) -> str:
@@ -26,7 +29,7 @@ def fixed(value: float, digits: int = 0) -> str:
     if abs(value) >= 1e12:
         return sci(value)
     grouping = "," if abs(value) >= 1e4 else ""
-    return format(value, f"z{grouping}.{digits}f").translate(_SIGNS)
+    return _with_russian_signs(format(value, f"z{grouping}.{digits}f"))
 
 
 def sci(value: float, digits: int = 3) -> str:
@@ -35,7 +38,7 @@ def sci(value: float, digits: int = 3) -> str:
         return fixed(value)
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
     ten = f"·10{str(int(power)).translate(_SUPERSCRIPTS)}" if int(power) else ""
-    return mantissa.translate(_SIGNS) + ten
+    return _with_russian_signs(mantissa) + ten
 
 
 def sig(value: float, digits: int = 3) -> str:

@@ -8,7 +8,7 @@ from heatrel.files import write_json
 from heatrel.messages import Finding, RunError, refuse_errors
 from heatrel.run import hash_inputs
 from heatrel.steps.job import Job
-from heatrel.steps.workspace import leave, workspace
+from heatrel.steps.workspace import workspace
 from heatrel.tables.store import from_records, read_table
 
 
@@ -26,8 +26,8 @@ def ingest(job: Job) -> None:
             "an input file changed while it was being read; run again",
             "файл исходных данных изменился во время чтения; повторите запуск",
         )
-    leave(inputs, project.inputs)
-    leave(remarks, {}, findings)
+    workspace(job).leave(inputs, project.inputs)
+    workspace(job).leave(remarks, {}, findings)
     write_json(marker, run.input_hashes)
 
 
@@ -38,7 +38,9 @@ def stages(job: Job) -> None:
     for name in job.arguments:
         module, function = name.rsplit(".", 1)
         study.run([getattr(importlib.import_module(f"heatrel.assess.{module}"), function)])
-    leave(job.outputs[0], {name: study.tables[name] for name in study.tables if name not in before}, study.findings)
+    workspace(job).leave(
+        job.outputs[0], {name: study.tables[name] for name in study.tables if name not in before}, study.findings
+    )
 
 
 def outages(job: Job) -> None:
@@ -50,10 +52,12 @@ def outages(job: Job) -> None:
         (*state.key, len(set(study.outages(state).of_element.tolist())), state.layout.network.on_ring.sum())
         for state in largest_first[shard::shards]
     ]
-    leave(job.outputs[0], {"outages": from_records(rows, ["scenario", "year", "system", "outages", "ring_sections"])})
+    workspace(job).leave(
+        job.outputs[0], {"outages": from_records(rows, ["scenario", "year", "system", "outages", "ring_sections"])}
+    )
 
 
 def results(job: Job) -> None:
     paths = job.tables()
     records = [record for path in paths if path.stem == "findings" for record in read_table(path).to_dict("records")]
-    leave(job.outputs[0], collect(workspace(job).tables(job), map(Finding.from_record, records)))
+    workspace(job).leave(job.outputs[0], collect(workspace(job).tables(job), map(Finding.from_record, records)))

@@ -5,6 +5,9 @@ from pathlib import Path
 
 from heatrel.run import Run
 
+# About 100,000 sections.
+_LARGE_INPUT_BYTES = 15_000_000
+
 
 @dataclass(frozen=True)
 class Job:
@@ -20,6 +23,11 @@ class Job:
         """This job's share, from 0, and the number of shares, from an output named like `1-of-2`."""
         number, count = self.outputs[0].stem.split("-of-")
         return int(number) - 1, int(count)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether memory matters more than the time that it takes to read a file again."""
+        return self.run.input_bytes > _LARGE_INPUT_BYTES
 
     def tables(self) -> list[Path]:
         """The tables that the rules before this one left, the checked inputs apart."""

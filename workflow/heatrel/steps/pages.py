@@ -1,14 +1,19 @@
 """The steps that start from the composed document. They need no tables."""
 
+from functools import lru_cache
+
 from heatrel.files import remove, write_bytes
 from heatrel.report.document import Document, Figure
 from heatrel.report.document_file import read_document
 from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.steps.job import Job
 
+_read_once = lru_cache(maxsize=1)(read_document)
+
 
 def composed(job: Job) -> Document:
-    return read_document(job.inputs[0])
+    """The document. Its file is named by a hash, so a worker reads it once; a very large one is not kept."""
+    return (read_document if job.is_large else _read_once)(job.inputs[0])
 
 
 def _drawings(document: Document) -> dict[str, Drawing]:

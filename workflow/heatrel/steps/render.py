@@ -4,7 +4,7 @@ from heatrel.files import replacing, write_bytes
 from heatrel.project import Assessed
 from heatrel.steps.job import Job
 from heatrel.steps.pages import composed
-from heatrel.steps.workspace import leave, workspace
+from heatrel.steps.workspace import workspace
 
 
 def changes(job: Job) -> None:
@@ -13,7 +13,7 @@ def changes(job: Job) -> None:
 
     assert job.run.previous is not None
     old, store = read_folder(job.run.previous), workspace(job).store
-    leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
+    workspace(job).leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
 
 
 def document(job: Job) -> None:

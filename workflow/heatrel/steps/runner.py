@@ -1,18 +1,13 @@
-"""Runs the rules' steps in a few long-lived processes.
+"""Runs the rules' steps, and keeps what went wrong.
 
-A process for each job would spend longer importing pandas than most steps take. So a rule's `run:` block, on
-one of Snakemake's threads, hands its step to a pool. A cluster's job has a process to itself, and needs none.
+A rule's `run:` block, on one of Snakemake's threads, hands its step to a pool of workers. A cluster's job has a
+process to itself, and needs none.
 """
 
-import gc
 import importlib
-import multiprocessing
 import os
-import signal
-import threading
 import traceback
 from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
@@ -21,34 +16,13 @@ from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
 from heatrel.run import ERRORS, Run
 from heatrel.steps.job import Job
-
-# Windows allows a pool no more.
-_MOST_WORKERS = 61
-
-
-def _serve() -> None:
-    """Set a worker up to die with the run, so that a killed run leaves nothing writing in its folder."""
-
-    def follow_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(1)
-
-    # The steps make millions of small objects and few cycles; at the usual rate, collecting takes a fifth.
-    gc.set_threshold(50_000, 10)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
-def _warm_up() -> None:
-    importlib.import_module("heatrel.steps.calculate")
-    gc.freeze()
+from heatrel.steps.pool import current_pool, one_thread_for_blas
 
 
 def _attempt(name: str, job: Job, log: Path) -> RunError | None:
     module, function = name.split(":")
     try:
+        os.chdir(job.run.work)
         with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
             try:
                 getattr(importlib.import_module(f"heatrel.steps.{module}"), function)(job)
@@ -71,17 +45,11 @@ def _attempt(name: str, job: Job, log: Path) -> RunError | None:
 
 
 class Runner:
-    """Runs steps in the work folder, which is the current one. With no `workers`, in this process."""
+    """Runs steps in the work folder, which is the current one; unless `pooled`, in this process."""
 
-    def __init__(self, run: Run, workers: int) -> None:
-        self._run = run
-        # A threaded BLAS would take more cores than a rule declares, and its sums depend on their number.
-        os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-        context = multiprocessing.get_context("spawn")
-        self._pool = ProcessPoolExecutor(min(workers, _MOST_WORKERS), context, _serve) if workers else None
-        if self._pool and not (run.work / run.receipt).exists():
-            for _ in range(min(workers, 2)):
-                self._pool.submit(_warm_up)
+    def __init__(self, run: Run, pooled: bool) -> None:
+        one_thread_for_blas()
+        self._run, self._pool = run, current_pool() if pooled else None
 
     def __call__(self, command: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
         """Run `module:function ARGUMENT…` of `heatrel.steps`. Returns what went wrong, if anything did."""
@@ -89,7 +57,7 @@ class Runner:
         job = Job(self._run, arguments, [Path(str(path)) for path in inputs], [Path(str(path)) for path in outputs])
         try:
             task = (name, job, Path(log))
-            error = self._pool.submit(_attempt, *task).result() if self._pool else _attempt(*task)
+            error = self._pool.call(_attempt, *task) if self._pool else _attempt(*task)
         except BrokenProcessPool:
             error = RunError.of(
                 "stopped",

@@ -1,7 +1,7 @@
 """The tables in the work folder, and what a worker keeps of them from one step to the next."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
@@ -14,27 +14,33 @@ from heatrel.messages import Finding
 from heatrel.project import Assessed, Project
 from heatrel.run import Run
 from heatrel.steps.job import Job
-from heatrel.tables.store import read_table, read_tables, write_tables
-
-# About 100,000 sections. Past it, memory matters more than the time to read a table again.
-_MOST_BYTES_KEPT = 15_000_000
-
-
-def leave(folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
-    """Write a step's folder, whole or not at all."""
-    with replacing(folder) as draft:
-        draft.mkdir()
-        write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
+from heatrel.tables.store import as_read_back, read_table, read_tables, write_tables
 
 
 class Workspace:
     """Reads each file once. That is safe because a worker serves one run, and a run writes each file once."""
 
     def __init__(self, run: Run) -> None:
-        self._read = cache(read_table)
+        self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
-        self.project = Project(run.settings, read_tables(Path("inputs").glob("*.csv")))
+        self._settings = run.settings
         self.store = OutageStore(run.cache("outages"))
+
+    @cached_property
+    def project(self) -> Project:
+        return Project(self._settings, read_tables(Path("inputs").glob("*.csv"), self._read))
+
+    def _read(self, path: Path) -> pd.DataFrame:
+        if path not in self._known:
+            self._known[path] = read_table(path)
+        return self._known[path]
+
+    def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
+        """Write a step's folder, whole or not at all, and keep its tables as they would be read back."""
+        with replacing(folder) as draft:
+            draft.mkdir()
+            write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
+        self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
 
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
         """The tables of the rules that the job's rule names, and no others."""
@@ -54,7 +60,7 @@ _kept: list[Workspace] = []
 
 
 def workspace(job: Job) -> Workspace:
-    if job.run.input_bytes > _MOST_BYTES_KEPT:
+    if job.is_large:
         return Workspace(job.run)
     if not _kept:
         _kept.append(Workspace(job.run))

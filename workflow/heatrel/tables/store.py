@@ -104,6 +104,12 @@ def read_table(path: Path) -> pd.DataFrame:
     return typed(frame)
 
 
+def as_read_back(frame: pd.DataFrame) -> pd.DataFrame:
+    """What writing a table and reading it would give."""
+    frame = typed(frame).reset_index(drop=True)
+    return frame.assign(**{str(name): column + 0.0 for name, column in frame.items() if column.dtype == "float64"})
+
+
 class _Unread(UserDict[str, Any]):
     """Tables that are each read when first asked for."""
 

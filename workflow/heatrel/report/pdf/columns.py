@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
-from heatrel.report.document import Table
+from heatrel.report.document import Table, TableColumn
 from heatrel.report.pdf.fonts import advances, printable, weight_of
 from heatrel.report.pdf.lines import Styled
 from heatrel.report.pdf.style import SMALLEST_TABLE_PT, Style
@@ -107,18 +108,23 @@ def _needs(table: Table, style: Style) -> list[Needs]:
         marked[column].add(table.rows[row][column])
     needs = []
     for group in _groups(table, range(len(table.columns))):
-        above = Styled(table.columns[group[0]].group, style.head.bold, style.head.italic)
         for column in group:
             body = _body_needs(Counter(row[column] for row in table.rows), marked[column], style)
-            head = Styled(table.columns[column].heading, style.head.bold, style.head.italic)
-            tight, roomy, ample = (
-                max(head.room_for(lines), above.room_for(max(lines - 2, 1)) / len(group))
-                for lines in (TIGHT_HEAD_LINES, ROOMY_HEAD_LINES, 2)
-            )
+            tight, roomy, ample = _head_needs(table.columns[column], len(group), style.head.bold, style.head.italic)
             tight = max(body.tight, min(tight, LONGEST_WORD_EM), 1.0)
             roomy = max(body.roomy, min(roomy, ROOMY_TEXT_EM), tight)
             needs.append(Needs(tight, roomy, body.unwrapped, ample))
     return needs
+
+
+@lru_cache(maxsize=1024)
+def _head_needs(column: TableColumn, group_size: int, bold: bool, italic: bool) -> tuple[float, ...]:
+    """The tight, roomy and ample widths of a heading. Every system's tables repeat the same ones."""
+    head, above = Styled(column.heading, bold, italic), Styled(column.group, bold, italic)
+    return tuple(
+        max(head.room_for(lines), above.room_for(max(lines - 2, 1)) / group_size)
+        for lines in (TIGHT_HEAD_LINES, ROOMY_HEAD_LINES, 2)
+    )
 
 
 def _body_needs(cells: Counter[str], marked: set[str], style: Style) -> Needs:

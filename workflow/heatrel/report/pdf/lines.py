@@ -1,6 +1,7 @@
 """Measuring and wrapping the text that is drawn on the canvas. Widths are in ems."""
 
 from bisect import bisect_right
+from functools import cached_property
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
@@ -58,19 +59,25 @@ class Styled:
     """Text in several faces, measured once and wrapped to any width."""
 
     def __init__(self, spans: Inline | str, bold: bool = False, italic: bool = False) -> None:
-        self.letters = [
-            Piece(letter, weight_of(bold or span.bold, italic or span.italic), span.script)
+        self._pieces = [
+            Piece(printable(span.text), weight_of(bold or span.bold, italic or span.italic), span.script)
             for span in ((Span(spans),) if isinstance(spans, str) else spans)
-            for letter in printable(span.text)
         ]
-        self.text = "".join(letter.text for letter in self.letters)
-        self.widths_em = [advances(letter.weight)[letter.text] * letter.scale for letter in self.letters]
+        self.text = "".join(piece.text for piece in self._pieces)
+        self.widths_em: list[float] = []
+        for piece in self._pieces:
+            widths_em = map(advances(piece.weight).__getitem__, piece.text)
+            self.widths_em += [width * piece.scale for width in widths_em] if piece.script else widths_em
+
+    @cached_property
+    def letters(self) -> list[Piece]:
+        return [Piece(letter, piece.weight, piece.script) for piece in self._pieces for letter in piece.text]
 
     @property
     def width_em(self) -> float:
         return sum(self.widths_em)
 
-    @property
+    @cached_property
     def longest_word_em(self) -> float:
         words = groupby(zip(self.text, self.widths_em, strict=True), key=lambda pair: pair[0] == " ")
         return max((sum(width for _, width in word) for blank, word in words if not blank), default=0.0)

@@ -1,5 +1,6 @@
 """WeasyPrint, set up with the volume's fonts and stylesheets and kept from fetching anything."""
 
+import atexit
 import os
 from dataclasses import dataclass
 from functools import cache
@@ -60,6 +61,8 @@ class Typesetter:
 
     def __init__(self, stylesheets: tuple[str, ...]) -> None:
         self._fetcher, self._fonts = _Fetcher(), FontConfiguration()
+        # It keeps copies of the fonts in a temporary folder, and Python may exit without finalising it.
+        atexit.register(self._fonts.__del__)
         faces = "".join(
             f'@font-face {{ font-family: "{family}"; src: url("{url}");'
             f" font-weight: {'bold' if 'bold' in weight else 'normal'};"
