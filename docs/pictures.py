@@ -11,7 +11,7 @@ from heatrel.resources import examples
 
 DOCS = Path(__file__).parent
 # Words that find the two pages of the Kyshtym volume that the README shows.
-PAGES = {"page-1.png": "", "page-2.png": ""}
+PAGES = {"page-1.png": "Рисунок 7.1 –", "page-2.png": "Рисунок 7.5 –"}
 
 
 def build(folder: str, *arguments: str) -> bytes:

@@ -181,3 +181,17 @@ def test_settings_that_do_not_suit_the_tables(settings, code):
 def test_no_climate_names_what_is_missing():
     [finding] = preflight(project({"climate": {"season_h": 5000, "design_temp_c": -30}}))
     assert "mean_temp_c, min_temp_c, below_design_h" in finding.message.en
+
+
+def test_a_paths_node_counts_the_consumers_on_its_side_branches():
+    sections = [pipe(1, "s", "a"), pipe(2, "a", "b"), pipe(3, "a", "c"), pipe(4, "c", "d"), pipe(5, "b", "e")]
+    loads = {"s": 16.0, "a": 1.0, "c": 2.0, "d": 4.0, "e": 8.0}
+    project = project_of(
+        {},
+        sections=sections,
+        sources=[{"source": "К", "node": "s"}],
+        consumers=[{"consumer": node, "node": node, "heating_gcal_h": load} for node, load in loads.items()],
+        paths=[{"path": "1", "to_node": "b"}],
+    )
+    steps = assess(project, []).results["paths"]
+    assert steps[["attached_consumers", "attached_load_gcal_h"]].to_numpy().tolist() == [[3, 7], [1, 8]]

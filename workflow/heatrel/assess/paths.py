@@ -89,7 +89,7 @@ class _Walk:
             self._building, self._influences = building, Influences(study, self._points)
         probability = probability_at(study, state, self._influences.of(state))
         availability = availability_at_nodes(study, state)[node] if study.markov else None
-        load = layout.consumers["load_gcal_h"]
+        tapped, count = layout.network.forest.nearest(node)[layout.consumers["index"]], layout.network.node_count
         return {
             "path": self.path.name,
             "step": np.arange(1, len(node) + 1),
@@ -98,8 +98,8 @@ class _Walk:
             **verdicts(study.settings.norms, probability, availability),
             "from_node": layout.node_names[left],
             "distance_m": layout.sections["length_m"][section].cumsum(),
-            "attached_consumers": layout.at_nodes(np.ones(len(load)))[node],
-            "attached_load_gcal_h": layout.at_nodes(load)[node],
+            "attached_consumers": np.bincount(tapped, minlength=count)[node],
+            "attached_load_gcal_h": np.bincount(tapped, layout.consumers["load_gcal_h"], count)[node],
             "chosen_as": self.path.chosen_as,
             "beta_h": building[0],
         }

@@ -76,6 +76,14 @@ class Forest:
             np.add.at(total, self.parent[level], total[level])
         return total
 
+    def nearest(self, marked: Ints) -> Ints:
+        """For each node, the first of the marked ones on its way up, itself included; else its root."""
+        found = np.arange(len(self.parent))
+        is_marked = np.isin(found, marked)
+        for level in self.levels[1:]:
+            found[level] = np.where(is_marked[level], level, found[self.parent[level]])
+        return found
+
     def chain(self, node: int) -> list[int]:
         """A node and its ancestors, up to the root."""
         chain = [node]

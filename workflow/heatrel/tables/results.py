@@ -173,7 +173,12 @@ TABLES = (
             MEETS_K,
             C("from_node", "text", "Начальный узел", "the node that it leaves"),
             DISTANCE,
-            C("attached_consumers", "integer", "Присоединено потребителей", "consumers at the node"),
+            C(
+                "attached_consumers",
+                "integer",
+                "Присоединено потребителей",
+                "consumers at the node and on its side branches",
+            ),
             C("attached_load_gcal_h", "number", "Присоединённая нагрузка, Гкал/ч", "their load"),
             C("chosen_as", "text", "Выбор пути", "`given`, `least_reliable` or `farthest`"),
             C("beta_h", "number", "Коэффициент аккумуляции, ч", "β of the building at the path's end"),
