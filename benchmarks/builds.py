@@ -22,6 +22,8 @@ from benchmarks.city import write_city
 from heatrel.resources import examples
 
 CITIES = {"plain": {}, "valves": {"valves": True}, "systems": {"systems": 40}}
+# An installed program has its bytecode.
+USUAL_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def build(config: Path, output: Path, *only: str) -> Cost:
     command += [word for name in only for word in ("--only", name)]
     with tempfile.TemporaryFile() as log:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=USUAL_ENVIRONMENT)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         if status:

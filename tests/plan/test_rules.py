@@ -183,6 +183,7 @@ def test_a_time_limit_gives_a_sufficient_plan_that_is_marked():
     study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.2 * AT_NORM_M] * 5))
     assert search(study)["plan_status"] == "time_limit" and search(study)["optimality_gap"] > 0
     assert [finding.code for finding in study.findings] == ["plan_time_limit"] and all_met(study)
+    assert study.tables["plan_curve"].empty
 
 
 def test_no_actions_mean_no_plan():

@@ -8,11 +8,10 @@ from typing import Any
 from heatrel.assess.changes.matching import name_of
 from heatrel.assess.changes.pairing import Record, records
 from heatrel.assess.sources import BACKUP_SOURCE, BACKUPS
-from heatrel.assess.stock import DUPLICATE_SUFFIX
 from heatrel.files import replacing
 from heatrel.messages import InputError
 from heatrel.project import Project
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.tables.inputs import DUPLICATE_SUFFIX, USER_TABLES
 
 
 def _cell(value: Any) -> str:

@@ -9,9 +9,9 @@ import pandas as pd
 from heatrel.assess.layout import BySystem, Columns, in_service, take
 from heatrel.assess.study import SECTION_KEY, Study, Tables
 from heatrel.network.graph import Flags, reached
+from heatrel.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.tables.store import in_natural_order, typed
 
-DUPLICATE_SUFFIX = "-дубль"
 _KEPT = ["from_node", "to_node", "length_m", "diameter_m", "laying", "valve_spacing_m", "repair_h", "row"]
 # `added` is 1 for a section that a measure built. `reserve` is 1 for those and for the ones that they double.
 _COLUMNS = [*SECTION_KEY, *_KEPT, "year_laid", "failures", "measure", "added", "reserve"]

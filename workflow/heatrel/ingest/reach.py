@@ -10,9 +10,9 @@ from rapidfuzz.distance import Prefix
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.log import perhaps, row_list
 from heatrel.ingest.parts import connected_parts
-from heatrel.ingest.references import DUPLICATE_SUFFIX
 from heatrel.ingest.spelling import Speller
 from heatrel.messages import Text
+from heatrel.tables.inputs import DUPLICATE_SUFFIX
 
 Node = tuple[str, str]
 """A system, and a name in it."""

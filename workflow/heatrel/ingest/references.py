@@ -9,8 +9,8 @@ from heatrel.ingest.log import Log, perhaps
 from heatrel.ingest.spelling import Speller, fold
 from heatrel.messages import Text
 from heatrel.settings import Settings
+from heatrel.tables.inputs import DUPLICATE_SUFFIX
 
-DUPLICATE_SUFFIX = "-дубль"
 _LINK_COLUMNS = ("from_node", "to_node", "length_m", "diameter_m")
 
 

@@ -91,6 +91,8 @@ ACTIONS = {
     "backup_fuel": "резервное топливо",
     "backup_source": "резервный источник",
 }
+DUPLICATE_SUFFIX = "-дубль"
+"""A duplicate's id is that of its section with this added."""
 PIPES = {"supply": "подающий", "return": "обратный", "hot_water": "ГВС"}
 PERIODS = {"heating": "отопительный", "test": "испытания", "summer": "межотопительный"}
 

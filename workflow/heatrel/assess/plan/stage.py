@@ -98,7 +98,8 @@ def plan(study: Study) -> Tables:
     if chosen.measures:
         after = trial(part, chosen.measures).run(INDICATORS)
         probability |= _network_probability(after)
-        points = curve(part, before, snapshots(after), chosen.measures)
+        if chosen.summary["plan_status"] != "time_limit":  # each point is one more solve of the whole network
+            points = curve(part, before, snapshots(after), chosen.measures)
     out_of_reach = _out_of_reach(part, chosen.unlimited) if chosen.summary["budget_limits"] else []
     measures = [*chosen.measures, *reserves_for(study, calendar, sources, probability)]
     return _tables(chosen.summary, measures, points, out_of_reach, needs)
