@@ -26,7 +26,7 @@ CITIES = {"plain": {}, "valves": {"valves": True}, "systems": {"systems": 40}}
 USUAL_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Cost:
     seconds: float
     peak_mib: float
@@ -89,7 +89,8 @@ def city(name: str, folder: Path) -> None:
         own_s = figure(r"heatrel ([\d.]+) s", hydraulics)
         epanet_s = figure(r"EPANET ([\d.]+) s", peer("epanet", as_one_system(config, folder / "one")))
         print(f"with all the systems in one model, EPANET takes {epanet_s:.1f} s, {epanet_s / own_s:.0f} times as long")
-    results = build(config, folder / "pdf", "results")
+    # So short a build is easily disturbed, so the median of three is taken.
+    results = sorted(build(config, folder / output, "results") for output in ("first", "second", "pdf"))[1]
     print(f"--only results: {results}; {epanet_s / results.seconds:.1f} times faster than EPANET's solves")
     pdf, pages = build(config, folder / "pdf", "pdf"), pages_of(folder / "pdf")
     typst = figure(r"Typst, 2000 rows: ([\d.]+)", peer("pages"))

@@ -98,21 +98,23 @@ def test_columns_that_are_used_again_keep_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("band_terms", [1, 30_000])
-def test_elimination_solves_the_linear_networks(monkeypatch, band_terms):
+@pytest.mark.parametrize("leaking", [True, False])
+def test_elimination_solves_the_linear_networks(monkeypatch, band_terms, leaking):
     monkeypatch.setattr(linear, "_BAND_TERMS", band_terms)
-    rng, count = np.random.default_rng(1), 60
-    ends = np.array([rng.choice(count, 2, replace=False) for _ in range(200)])
-    steps = elimination_steps(np.arange(count), ends)
-    place = np.argsort(np.concatenate([step.pivots.ravel() for step in steps]))
+    rng, free, count = np.random.default_rng(1), 56, 60
+    ends = np.array([*(rng.choice(count, 2, replace=False) for _ in range(199)), (free, free + 1)])
+    steps = elimination_steps(np.arange(free), ends)
+    place = np.argsort(np.concatenate([*(step.pivots.ravel() for step in steps), np.arange(free, count)]))
     ends = place[ends]
     networks = linear.LinearNetworks([Step(place[s.pivots], np.sort(place[s.around], axis=0)) for s in steps], ends)
-    terms, found = rng.random((networks.term_count, 3)), np.empty((count, 3))
-    networks.solve(terms, found)
+    terms, heads = rng.random((networks.term_count, 3)), rng.random((count, 3))
+    networks.solve(terms, heads, leaking)
     incidence = np.eye(count)[ends[:, 0]] - np.eye(count)[ends[:, 1]]
     for column in range(3):
-        pipes, leak, feed, _ = np.split(terms[:, column], [200, 200 + count, 200 + 2 * count])
-        matrix = incidence.T @ np.diag(pipes) @ incidence + np.diag(leak)
-        assert found[:, column] == pytest.approx(np.linalg.solve(matrix, feed), rel=1e-12)
+        pipes, draw, _ = np.split(terms[:, column], [200, 200 + free])
+        own, fixed = np.split((incidence.T @ np.diag(pipes) @ incidence)[:free], [free], axis=1)
+        expected = np.linalg.solve(own + np.diag(draw * leaking), draw * (not leaking) - fixed @ heads[free:, column])
+        assert heads[:free, column] == pytest.approx(expected, rel=1e-12)
 
 
 def test_threads_and_hash_seed_change_no_bit(tmp_path):

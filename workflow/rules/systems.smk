@@ -27,7 +27,6 @@ rule system_product:
         directory("steps/system_product"),
     log:
         "logs/system_product.log",
-    priority: 1
     threads: 1
     resources:
         mem_mb=memory(400, 50),
@@ -113,12 +112,11 @@ rule restoration:
 rule scenarios:
     """Single failures, worked through."""
     input:
-        tables(*SYSTEMS),
+        tables("plan", "stock", "repair"),
     output:
         directory("steps/scenarios"),
     log:
         "logs/scenarios.log",
-    priority: 1
     threads: 1
     resources:
         mem_mb=memory(400, 50),

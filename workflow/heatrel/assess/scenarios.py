@@ -12,7 +12,8 @@ from heatrel.assess.incident import Incident, design_outdoor_c
 from heatrel.assess.layout import Layout
 from heatrel.assess.scenario_choice import Case, add_listed, picked_cases, source_nodes
 from heatrel.assess.section_lookup import listed_failures
-from heatrel.assess.study import STATE_KEY, Study, Tables
+from heatrel.assess.sources import sources_by_state
+from heatrel.assess.study import Study, Tables
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.closure import close_section, stop_sources
 from heatrel.network.graph import reached
@@ -57,11 +58,10 @@ def _spare_capacity_gcal_h(study: Study, case: Case, incident: Incident) -> floa
     """Over the parts of the network that the lost source shares. NaN unless capacities and loads are known."""
     layout, nodes = incident.layout, source_nodes(incident.layout)
     shared = reached(layout.network.node_count, layout.network.ends, nodes.pop(case.source)) & ~incident.closure.cut
-    sources = study.tables["sources"]
-    own = sources[(sources[STATE_KEY] == list(case.state.key)).all(axis=1)]
-    working = own["source"].isin([name for name in nodes if shared[nodes[name]].any()])
+    others = [source for source in sources_by_state(study)[case.state.key] if source.name in nodes]
+    capacity_gcal_h = sum(source.capacity_gcal_h for source in others if shared[nodes[source.name]].any())
     load_gcal_h = layout.consumers["load_gcal_h"][shared[layout.consumers["index"]]].sum()
-    return float(own["capacity_gcal_h"][working].sum(skipna=False) - load_gcal_h) if load_gcal_h else np.nan
+    return float(capacity_gcal_h - load_gcal_h) if load_gcal_h else np.nan
 
 
 def _summary(study: Study, case: Case, incident: Incident, worst: Piece) -> Piece:
@@ -134,7 +134,7 @@ def _table(pieces: list[Piece], names: list[str]) -> pd.DataFrame:
 
 
 def scenarios(study: Study) -> Tables:
-    """The `failure_…` tables, with no rows in the path method. It reads `stock`, `repair` and `sources`."""
+    """The `failure_…` tables, with no rows in the path method. It reads `plan`, `stock` and `repair`."""
     normal: NormalOf = cache(lambda layout: normal_of(study.project, layout) if has_loads(layout) else None)
     gathered: dict[str, list[Piece]] = {table.name: [] for table in TABLES}
     for system, cases in (_cases(study, normal) if study.markov else {}).items():

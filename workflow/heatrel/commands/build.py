@@ -8,7 +8,7 @@ from pathlib import Path
 
 from heatrel.folder import FORMATS
 from heatrel.messages import InputError, Lang, Text
-from heatrel.steps.pool import Pool, shared_pool
+from heatrel.steps.pool import READING, shared_pool
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -50,17 +50,10 @@ def _usual_config() -> Path:
     )
 
 
-def _start_workers(pool: Pool, args: argparse.Namespace) -> None:
-    """Let the workers import their libraries while this process imports Snakemake."""
-    pool.prepare(0, "heatrel.steps.calculate", "heatrel.assess.preflight", "heatrel.ingest.load")
-    if args.cores != "1":
-        pool.prepare(1, "heatrel.assess.pipeline", "heatrel.steps.calculate")
-
-
 def run(args: argparse.Namespace) -> int:
     atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
     with shared_pool() as pool:
-        _start_workers(pool, args)
+        pool.prepare(0, *READING)  # while this process imports Snakemake
         from heatrel.commands.engine import run_workflow
         from heatrel.commands.summary import print_summary
         from heatrel.run import holding, plan_run

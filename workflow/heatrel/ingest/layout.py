@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 from heatrel.ingest.grid import Cell, Grid, as_text
@@ -20,6 +21,11 @@ _ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|�
 _RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
 _NO_VALUE = _RULES | {"", "х", "x"}
 _DIGIT = re.compile(r"\d")
+
+
+@lru_cache(maxsize=1024)
+def _total_word(cell: str) -> re.Match[str] | None:
+    return _TOTAL.match(one_alphabet(cell))
 
 
 @dataclass
@@ -154,7 +160,7 @@ class Layout:
 
     def _is_total(self, row: list[Cell], filled: list[Cell]) -> bool:
         for cell in filled[:3]:
-            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _TOTAL.match(one_alphabet(cell))):
+            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _total_word(cell)):
                 # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
                 needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
                 return (cell in needed and word[2] is not None) or any(c in _NO_VALUE for c in needed)
@@ -182,7 +188,9 @@ class Layout:
 
     def _new_header(self, index: int, filled: list[Cell]) -> Header | None:
         """The header of a further table on the same sheet, whose order or units may differ."""
-        if any(map(is_numeric, filled)) or 3 * sum(bool(_DIGIT.search(str(cell))) for cell in filled) > len(filled):
+        if any(map(is_numeric, reversed(filled))):  # figures mostly follow the names
+            return None
+        if 3 * sum(bool(_DIGIT.search(str(cell))) for cell in filled) > len(filled):
             return None
         if self.recognise.count(list(map(as_text, filled))) < 2:
             return None

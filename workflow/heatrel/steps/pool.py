@@ -5,9 +5,9 @@ Nothing heavy is imported here, so that the workers can start before Snakemake i
 
 import atexit
 import gc
+import importlib
 import multiprocessing
 import os
-import pkgutil
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -16,6 +16,9 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+
+READING = ("heatrel.steps.calculate", "heatrel.assess.preflight", "heatrel.ingest.load")
+CALCULATING = ("heatrel.steps.calculate", "heatrel.assess.pipeline", "heatrel.network.hydraulics.failures")
 
 
 def one_thread_for_blas() -> None:
@@ -41,8 +44,7 @@ def _serve() -> None:
 
 
 def _prepare(name: str) -> None:
-    if callable(found := pkgutil.resolve_name(name)):
-        found()
+    importlib.import_module(name)
     gc.freeze()
 
 
@@ -63,7 +65,7 @@ class Pool:
         self._idle.insert(0, self._workers[-1])
 
     def prepare(self, worker: int, *names: str) -> None:
-        """Have a worker import modules, or call a `module:function`, while it waits for a step."""
+        """Have a worker import some modules while it waits for a step."""
         while len(self._workers) <= worker:
             self._add()
         for name in names:

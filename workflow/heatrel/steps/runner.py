@@ -16,7 +16,7 @@ from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
 from heatrel.run import ERRORS, Run
 from heatrel.steps.job import Job
-from heatrel.steps.pool import current_pool, one_thread_for_blas
+from heatrel.steps.pool import CALCULATING, current_pool, one_thread_for_blas
 
 
 def _attempt(name: str, job: Job, log: Path) -> RunError | None:
@@ -45,11 +45,13 @@ def _attempt(name: str, job: Job, log: Path) -> RunError | None:
 
 
 class Runner:
-    """Runs steps in the work folder, which is the current one; unless `pooled`, in this process."""
+    """Runs steps in the work folder, which is the current one. With no `workers`, in this process."""
 
-    def __init__(self, run: Run, pooled: bool) -> None:
+    def __init__(self, run: Run, workers: int) -> None:
         one_thread_for_blas()
-        self._run, self._pool = run, current_pool() if pooled else None
+        self._run, self._pool = run, current_pool() if workers else None
+        if self._pool and workers > 1 and not (run.work / run.receipt).exists():
+            self._pool.prepare(1, *CALCULATING)
 
     def __call__(self, command: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
         """Run `module:function ARGUMENT…` of `heatrel.steps`. Returns what went wrong, if anything did."""

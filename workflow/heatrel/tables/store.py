@@ -64,8 +64,20 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+def _needing_no_quotes(column: pd.Series) -> np.ndarray | None:
+    """The cells, if all are text that can be written as it is."""
+    cells = np.asarray(column)
+    try:
+        joined = "".join(cells.tolist())
+    except TypeError:  # a blank, or a number
+        return None
+    return None if any(sign in joined for sign in '",\r\n') else cells
+
+
 def _cells(column: pd.Series, kind: str) -> np.ndarray:
     """A column as text. Each distinct value is formatted once, since most repeat across horizons."""
+    if kind == "text" and (plain := _needing_no_quotes(column)) is not None:
+        return plain
     codes, values = pd.factorize(np.asarray(column) if kind == "text" else column)
     if kind == "text":
         texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in map(str, values.tolist())]

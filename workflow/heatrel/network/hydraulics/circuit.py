@@ -54,26 +54,16 @@ class Circuit:
         )
         """From heads to each pipe's loss."""
 
-    def feed(self, source_head_m: Floats) -> tuple[Ints, csr_array]:
-        """The free nodes next to a source, and the matrix from the pipes' conductances to their feeds."""
-        near, far = self.ends.T
-        outlets = np.flatnonzero((near < self.free) & (far >= self.free))
-        head_m = source_head_m[far[outlets] - self.free]
-        fed, row = np.unique(near[outlets], return_inverse=True)
-        return fed, csr_array((head_m, (row, outlets)), shape=(len(fed), self.pipes))
-
     def solve_for_flows(self, drawn_t_h: Floats, source_head_m: Floats) -> tuple[Floats, Floats]:
         """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow."""
         terms = np.zeros((self.linear.term_count, 1))
         head_m = np.concatenate([np.zeros(self.free), source_head_m])
-        (fed, feed), root = self.feed(source_head_m), np.ones(self.pipes)
-        feeds = terms[self.pipes + self.free : self.pipes + 2 * self.free, 0]
+        terms[self.pipes : self.pipes + self.free, 0] = -drawn_t_h[: self.free]
+        root = np.ones(self.pipes)
         for step in range(MOST_STEPS):
             size = np.maximum(np.abs(root), LEAST_ROOT)
-            terms[: self.pipes, 0] = conductance = self.capacity / size
-            feeds[:] = -drawn_t_h[: self.free]
-            feeds[fed] += feed @ conductance
-            self.linear.solve(terms, head_m[:, None])
+            terms[: self.pipes, 0] = self.capacity / size
+            self.linear.solve(terms, head_m[:, None], leaking=False)
             loss_m = self.difference @ head_m
             off_m = np.abs(loss_m - root * size)
             if step and off_m.max(initial=0) <= _TOLERANCE * np.abs(head_m).max() + LEAST_ROOT**2:

@@ -43,7 +43,6 @@ class _Batch:
         self._normal_root = np.concatenate([normal.root, np.sqrt(head_m[:free])])
         consumers = normal.drawn_t_h[circuit.nodes[:free]] / np.sqrt(head_m[:free])
         self._normal_capacity = np.concatenate([circuit.capacity, np.maximum(consumers, _TRICKLE)])
-        self._fed, self._feed = circuit.feed(head_m[free:])
 
         self._capacity, self._head_m, self._per_m = (
             np.repeat(values[:, None], columns, axis=1) for values in (self._normal_capacity, head_m, 1 / head_m[:free])
@@ -71,8 +70,7 @@ class _Batch:
         np.copyto(root, self._normal_root[:, None], where=self.steps == 0)
         np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
         np.divide(self._capacity, work, out=terms[: pipes + free])
-        terms[pipes + free + self._fed] = self._feed @ terms[:pipes]
-        circuit.linear.solve(terms, self._head_m)
+        circuit.linear.solve(terms, self._head_m, leaking=True)
 
         np.divide(circuit.difference @ self._head_m, work[:pipes], out=work[:pipes])
         np.divide(self._head_m[:free], work[pipes:], out=work[pipes:])

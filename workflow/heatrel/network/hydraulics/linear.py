@@ -1,6 +1,6 @@
 """Heads in many linear networks of one shape at once, by star-mesh elimination.
 
-Eliminating a node joins its neighbours to one another and hands them its leak and its feed. That only adds,
+Eliminating a node joins its neighbours to one another and hands them its draw. That only adds,
 multiplies and divides positive numbers, so conductances that differ by many orders cost no accuracy. The
 networks lie along the last axis of every array. Nothing here calls BLAS, whose sums depend on its threads.
 """
@@ -19,7 +19,7 @@ _BAND_TERMS = 30_000
 
 @dataclass(frozen=True)
 class _Front:
-    """One step. Each pivot has a row: conductances to the pivots and the neighbours, then leak and feed."""
+    """One step. Each pivot has a row: conductances to the pivots and the neighbours, then its draw."""
 
     pivots: slice
     around: Ints
@@ -31,28 +31,26 @@ class _Front:
     """The terms that the step hands on: a row for each neighbour."""
 
 
-def _pairs(rows: Ints, columns: Ints, free: int) -> tuple[Ints, Ints]:
-    """The two nodes of each entry of a block (rows, columns + 2, clusters). Leak and feed follow the nodes."""
-    extra = np.broadcast_to([[free], [free + 1]], (2, rows.shape[1]))
-    row, column = np.broadcast_arrays(rows[:, None], np.concatenate([columns, extra]))
+def _pairs(rows: Ints, columns: Ints, draw: int) -> tuple[Ints, Ints]:
+    """The two nodes of each entry of a block (rows, columns + 1, clusters). The draw counts as the last node."""
+    row, column = np.broadcast_arrays(rows[:, None], np.concatenate([columns, np.full((1, rows.shape[1]), draw)]))
     return row.ravel(), column.ravel()
 
 
 def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
-    nodes = np.arange(free)
-    terms = [(ends.min(axis=1), np.minimum(ends.max(axis=1), free))]
-    terms += [(nodes, np.full(free, free)), (nodes, np.full(free, free + 1))]
-    terms += [_pairs(step.around, step.around, free) for step in steps]
-    entries = [_pairs(step.pivots, np.concatenate([step.pivots, step.around]), free) for step in steps]
-    term_bounds = np.cumsum([len(row) for row, _ in terms]).tolist()[2:]
+    draw = 1 + int(ends.max(initial=free))
+    terms = [(ends.min(axis=1), ends.max(axis=1)), (np.arange(free), np.full(free, draw))]
+    terms += [_pairs(step.around, step.around, draw) for step in steps]
+    entries = [_pairs(step.pivots, np.concatenate([step.pivots, step.around]), draw) for step in steps]
+    term_bounds = np.cumsum([len(row) for row, _ in terms]).tolist()[1:]
     entry_bounds = np.cumsum([0, *(len(row) for row, _ in entries)]).tolist()
 
     # A term belongs to the row of whichever of its two nodes goes first.
     row, column = np.concatenate(terms, axis=1)
-    used = np.flatnonzero(row < column)
-    keys = np.concatenate([row * (free + 2) + column for row, column in entries])
+    used = np.flatnonzero((row < column) & (row < free))
+    keys = np.concatenate([row * (draw + 1) + column for row, column in entries])
     order = np.argsort(keys)
-    entry = order[np.searchsorted(keys[order], (row * (free + 2) + column)[used])]
+    entry = order[np.searchsorted(keys[order], (row * (draw + 1) + column)[used])]
     gather = csr_array((np.ones(len(used)), (entry, used)), shape=(len(keys), len(row)))
     return [
         _Front(
@@ -69,8 +67,8 @@ def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
 class LinearNetworks:
     """Nodes are numbered in the order of `steps`, with those of fixed head last. Neighbours are ascending.
 
-    The caller fills the first rows of `terms`: each pipe's conductance, each free node's leak (its conductance
-    to zero head), and each free node's feed (the flow into it at zero head, from fixed heads too).
+    The caller fills the first rows of `terms`: each pipe's conductance, and then each free node's draw. That is
+    its conductance to zero head if the nodes are `leaking`, and else the fixed flow into it.
     """
 
     def __init__(self, steps: list[Step], ends: Ints) -> None:
@@ -78,28 +76,28 @@ class LinearNetworks:
         self._fronts = _fronts(steps, ends, self.free) if steps else []
         self.term_count = self._fronts[-1].handed.stop if steps else len(ends)
 
-    def solve(self, terms: Floats, heads: Floats) -> None:
-        """Write the free nodes' heads into `heads`. The later rows of `terms` are working space."""
-        eliminated = [_eliminate(front, terms) for front in self._fronts]
+    def solve(self, terms: Floats, heads: Floats, leaking: bool) -> None:
+        """Write the free nodes' heads into `heads`, above the fixed ones. Later rows of `terms` are working space."""
+        eliminated = [_eliminate(front, terms, leaking) for front in self._fronts]
         for front, shares in zip(reversed(self._fronts), reversed(eliminated), strict=True):
-            _substitute(front, shares, heads)
+            _substitute(front, shares, heads, leaking)
 
 
-def _eliminate(front: _Front, terms: Floats) -> Floats:
+def _eliminate(front: _Front, terms: Floats, leaking: bool) -> Floats:
     """Hand on the step's terms. Returns each pivot's row over its total conductance."""
     size, around = front.size, len(front.around)
-    rows = (front.gather @ terms).reshape(size, size + around + 2, -1)
-    shares = np.empty_like(rows)
+    rows = (front.gather @ terms).reshape(size, size + around + 1, -1)
+    shares = np.empty((size, size + around + (not leaking), rows.shape[-1]))
     for pivot in range(size):
-        row = rows[pivot, pivot + 1 :]
+        row, own = rows[pivot, pivot + 1 :], shares[pivot, pivot + 1 :]
         if pivot:
             row += np.einsum("pn,pjn->jn", shares[:pivot, pivot], rows[:pivot, pivot + 1 :])
-        np.multiply(row, 1 / np.add.reduce(row[:-1]), out=shares[pivot, pivot + 1 :])
-    handed = terms[front.handed].reshape(around, around + 2, rows.shape[-1])
+        np.multiply(row[: len(own)], 1 / np.add.reduce(row if leaking else row[:-1]), out=own)
+    handed = terms[front.handed].reshape(around, around + 1, rows.shape[-1])
     # Only the entries to the right of the diagonal are used. Bands of rows skip most of the others.
     height = 1 + _BAND_TERMS // rows.size
     for top in range(0, around, height):
-        left, right = shares[:, size:-2][:, top : top + height], rows[:, size + top + 1 :]
+        left, right = shares[:, size : size + around][:, top : top + height], rows[:, size + top + 1 :]
         if size == 1:
             np.multiply(left[0, :, None], right[0], out=handed[top : top + height, top + 1 :])
         else:
@@ -107,12 +105,13 @@ def _eliminate(front: _Front, terms: Floats) -> Floats:
     return shares
 
 
-def _substitute(front: _Front, shares: Floats, heads: Floats) -> None:
+def _substitute(front: _Front, shares: Floats, heads: Floats, leaking: bool) -> None:
     """Each pivot's head is the weighted mean of the heads of the nodes that outlasted it."""
     size = front.size
     own = heads[front.pivots].reshape(size, -1)
     around = heads.take(front.around, axis=0).reshape(-1, own.shape[1])
-    np.einsum("pjn,jn->pn", shares[:, size:-2], around, out=own)
-    own += shares[:, -1]
+    np.einsum("pjn,jn->pn", shares[:, size : size + len(around)], around, out=own)
+    if not leaking:
+        own += shares[:, -1]
     for pivot in range(size - 1, 0, -1):
         own[:pivot] += shares[:pivot, pivot] * own[pivot]

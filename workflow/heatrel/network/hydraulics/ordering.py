@@ -27,9 +27,9 @@ def _round(links: dict[int, set[int]]) -> list[Step]:
             continue
         whole = links[node] | {node}
         # A neighbour with no neighbour outside goes with the node, at no further cost.
-        pivots = {other for other in whole - touched if links[other] <= whole}
+        pivots = {other for other in whole - touched if other in links and links[other] <= whole}
         around = whole - pivots
-        for other in around:
+        for other in filter(links.__contains__, around):
             links[other] |= around
             links[other] -= pivots | {other}
         for pivot in pivots:
@@ -43,12 +43,11 @@ def _round(links: dict[int, set[int]]) -> list[Step]:
 
 
 def elimination_steps(nodes: Ints, ends: Ints) -> list[Step]:
-    """Steps that eliminate all of some nodes, which pipes with these ends join."""
+    """Steps that eliminate all of some nodes, which pipes with these ends join. Any other end stays."""
     links: dict[int, set[int]] = {node: set() for node in nodes.tolist()}
-    for first, second in ends.tolist():
-        if first != second and first in links and second in links:
+    for first, second in [*ends.tolist(), *ends[:, ::-1].tolist()]:
+        if first != second and first in links:
             links[first].add(second)
-            links[second].add(first)
     steps = []
     while links:
         steps += _round(links)
