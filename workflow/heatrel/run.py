@@ -51,6 +51,11 @@ class Run(BaseModel):
         return self.output / WORK
 
     @property
+    def ingested(self) -> str:
+        """The first file of the calculation."""
+        return f"ingest-{self.calculation}.json"
+
+    @property
     def receipt(self) -> str:
         """The last file of the workflow."""
         return f"published-{digest(self.build, *self.formats)}.json"

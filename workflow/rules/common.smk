@@ -7,7 +7,7 @@ from heatrel.steps.runner import Runner
 RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
 # The checked tables, and a file named by the hash of all that the calculation depends on.
-PROJECT = ["inputs", f"ingest-{RUN.calculation}.json"]
+PROJECT = ["inputs", RUN.ingested]
 
 
 scattergather:

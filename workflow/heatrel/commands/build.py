@@ -53,12 +53,16 @@ def _usual_config() -> Path:
 def run(args: argparse.Namespace) -> int:
     atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
     with shared_pool() as pool:
-        pool.prepare(0, *READING)  # while this process imports Snakemake
-        from heatrel.commands.engine import run_workflow
-        from heatrel.commands.summary import print_summary
+        # Each import takes a while, in which the first worker gets on with its own.
+        pool.prepare(0, *READING)
         from heatrel.run import holding, plan_run
 
         planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
+        if not args.passed_on and not (planned.work / planned.ingested).exists():
+            pool.begin("heatrel.steps.calculate:read_ahead", planned)
+        from heatrel.commands.engine import run_workflow
+        from heatrel.commands.summary import print_summary
+
         with holding(planned) as held:
             published = run_workflow(held, args.cores, args.passed_on)
             pool.close()

@@ -6,19 +6,32 @@ from heatrel.assess.collect import collect
 from heatrel.assess.stock import stock
 from heatrel.files import write_json
 from heatrel.messages import Finding, RunError, refuse_errors
-from heatrel.run import hash_inputs
+from heatrel.project import Project
+from heatrel.run import Run, hash_inputs
 from heatrel.steps.job import Job
 from heatrel.steps.workspace import workspace
 from heatrel.tables.store import from_records, read_table
 
 
-def ingest(job: Job) -> None:
+_read_ahead: dict[str, tuple[Project, list[Finding]]] = {}
+
+
+def _read(run: Run) -> tuple[Project, list[Finding]]:
     from heatrel.assess.preflight import preflight
     from heatrel.ingest.load import read_project
 
-    run, (inputs, remarks, marker) = job.run, job.outputs
     project, findings = read_project(run.config, run.settings)
-    findings += preflight(project)
+    return project, [*findings, *preflight(project)]
+
+
+def read_ahead(run: Run) -> None:
+    """Read the inputs while Snakemake starts. If that fails, `ingest` reads them again and reports it."""
+    _read_ahead[run.calculation] = _read(run)
+
+
+def ingest(job: Job) -> None:
+    run, (inputs, remarks, marker) = job.run, job.outputs
+    project, findings = _read_ahead.pop(run.calculation, None) or _read(run)
     refuse_errors(findings)
     if hash_inputs(run.config, run.settings) != run.input_hashes:
         raise RunError.of(

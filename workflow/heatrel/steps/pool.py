@@ -8,6 +8,7 @@ import gc
 import importlib
 import multiprocessing
 import os
+import pkgutil
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -48,6 +49,10 @@ def _prepare(name: str) -> None:
     gc.freeze()
 
 
+def _begin(name: str, *arguments: Any) -> None:
+    pkgutil.resolve_name(name)(*arguments)
+
+
 class Pool:
     """The workers of one run. There are as many as have been needed at once.
 
@@ -70,6 +75,10 @@ class Pool:
             self._add()
         for name in names:
             self._workers[worker].submit(_prepare, name)
+
+    def begin(self, name: str, *arguments: Any) -> None:
+        """Have the worker that gets the first step call `module:function` meanwhile. What it raises is dropped."""
+        self._idle[-1].submit(_begin, name, *arguments)
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         with self._lock:

@@ -15,7 +15,7 @@ def publish(job: Job) -> None:
     description = {"settings": run.settings.as_data(), "inputs": run.input_hashes}
     set_aside = folder.publish(run.output, files, run.build, description)
 
-    began = Path(f"ingest-{run.calculation}.json").stat().st_mtime
+    began = Path(run.ingested).stat().st_mtime
     for path in run.cache("outages").glob("*.npz"):
         if path.stat().st_mtime < began:
             remove(path)
