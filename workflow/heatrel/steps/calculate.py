@@ -12,7 +12,6 @@ from heatrel.steps.job import Job
 from heatrel.steps.workspace import workspace
 from heatrel.tables.store import from_records, read_table
 
-
 _read_ahead: dict[str, tuple[Project, list[Finding]]] = {}
 
 
@@ -31,7 +30,7 @@ def read_ahead(run: Run) -> None:
 
 def ingest(job: Job) -> None:
     run, (inputs, remarks, marker) = job.run, job.outputs
-    project, findings = _read_ahead.pop(run.calculation, None) or _read(run)
+    project, findings = _read_ahead.pop(run.calculation) if run.calculation in _read_ahead else _read(run)
     refuse_errors(findings)
     if hash_inputs(run.config, run.settings) != run.input_hashes:
         raise RunError.of(
