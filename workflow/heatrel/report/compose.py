@@ -13,15 +13,21 @@ from heatrel.project import Assessed
 from heatrel.report.document import Cover, Document, Labels
 from heatrel.report.draft import Draft
 from heatrel.report.library import Library, Place
+from heatrel.report.passages import Passages
 from heatrel.report.sandbox import Sandbox
 from heatrel.report.view import scenarios_of, systems_of
 
 # Figures take most of a build's time, so a volume of more systems than this has fewer for each.
 _FEW_SYSTEMS = 5
+# Up to this many, the calculation of every section is printed.
+_FEW_SECTIONS = 300
 
 
-def compose(assessed: Assessed, templates: Path | None = None) -> Document:
-    """The whole volume. Files in `templates` replace the built-in ones of the same name."""
+def compose(assessed: Assessed, templates: Path | None = None, cache: Path | None = None) -> Document:
+    """The whole volume. Files in `templates` replace the built-in ones of the same name.
+
+    With a `cache` folder, what is written about a system is reused until something that it read changes.
+    """
     settings, title, library = assessed.settings, assessed.settings.title, Library(templates)
     systems = systems_of(assessed)
     context = {
@@ -35,6 +41,8 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
         "markov": settings.method.name == "markov",
         "detail": settings.report.detail,
         "systems": systems,
+        "several_systems": len(systems) > 1,
+        "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
         "compact": settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS,
     }
     words = library.data("words.yaml")["cover"]
@@ -45,7 +53,7 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
         signatures=tuple((signature.role, signature.name) for signature in title.signatures),
         **title.model_dump(include={"place", "volume", "customer", "contractor", "code"}),
     )
-    return _compose(library, "volume.md", context, cover, settings.report.frame)
+    return _compose(library, "volume.md", context, cover, settings.report.frame, cache if len(systems) > 1 else None)
 
 
 def compose_template(
@@ -61,10 +69,16 @@ def compose_template(
 
 
 def _compose(
-    library: Library, name: str, context: Mapping[str, Any], cover: Cover, frame: Literal["gost", "plain"]
+    library: Library,
+    name: str,
+    context: Mapping[str, Any],
+    cover: Cover,
+    frame: Literal["gost", "plain"],
+    cache: Path | None = None,
 ) -> Document:
     draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
+    sandbox.globals["passage"] = (passages := Passages(library, sandbox, draft, context, cache)).passage
     try:
         text = sandbox.get_template(name).render()
     except RunError:
@@ -77,6 +91,7 @@ def _compose(
             cause = f"{type(error).__name__}: {cause}"
         raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
     library.refuse_misnamed()
+    passages.drop_unused()
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=draft.parts(text, words["labels"]["appendix"]),

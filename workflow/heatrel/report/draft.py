@@ -4,8 +4,10 @@ import inspect
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from heatrel.files import digest
 from heatrel.report import markup
@@ -27,6 +29,7 @@ from heatrel.report.library import Library, Place
 
 # ГОСТ 2.105 leaves out the letters that look like digits or like each other.
 _APPENDIX_LETTERS = "АБВГДЕЖИКЛМНПРСТУФХЦШЩЭЮЯ"
+_NEW_PART = "+"
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,23 @@ class _Label:
     id: str = ""
     numbered: bool = True
     appendix: bool = False
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What marks stand for. A mark's key comes from its content, so it means the same in any run."""
+
+    blocks: dict[str, Annotated[Table | Figure | Formula, Field(discriminator="kind")]] = field(default_factory=dict)
+    labels: dict[str, _Label] = field(default_factory=dict)
+    references: dict[str, tuple[str, Place]] = field(default_factory=dict)
+    """The id as it was written, and the first line that refers to it."""
+    ids: list[str] = field(default_factory=list)
+
+    def add(self, other: "Kept") -> None:
+        self.blocks.update(other.blocks)
+        self.labels.update(other.labels)
+        self.references.update(other.references | self.references)
+        self.ids.extend(other.ids)
 
 
 def _calling_line() -> Place:
@@ -98,13 +118,11 @@ class _Numbering:
 
 
 class Draft:
-    """Its public methods, `parts` apart, are calls for templates. Each returns a mark to print."""
+    """`calls` gives its methods for templates, which return a mark to print."""
 
     def __init__(self, library: Library) -> None:
         self._library = library
-        self._blocks: list[Table | Figure | Formula | None] = []
-        self._labels: list[_Label] = []
-        self._references: list[tuple[str, Place]] = []
+        self._kept = Kept()
         self._ids: set[str] = set()
 
     def calls(self) -> dict[str, Callable[..., Any]]:
@@ -115,11 +133,12 @@ class Draft:
         if _anchor(name) in self._ids:
             raise _calling_line().error(f"the id {name!r} is used twice", f"метка «{name}» задана дважды")
         self._ids.add(_anchor(name))
+        self._kept.ids.append(_anchor(name))
         return _anchor(name)
 
-    def _keep(self, block: Table | Figure | Formula | None) -> str:
-        self._blocks.append(block)
-        return markup.mark("block", len(self._blocks) - 1)
+    def _keep(self, block: Table | Figure | Formula) -> str:
+        self._kept.blocks[block.id] = block
+        return markup.mark("block", block.id)
 
     def table(self, id: str, *args: Any, **options: Any) -> str:
         return self._keep(replace(make_table(*args, **options), id=self._claim(id)))
@@ -142,19 +161,34 @@ class Draft:
         return self._keep(Formula(self._claim(id), "", latex, tuple(map(markup.inline, where))))
 
     def label(self, id: str = "", numbered: bool = True, appendix: bool = False) -> str:
-        self._labels.append(_Label(id and self._claim(id), numbered, appendix))
-        return markup.mark("label", len(self._labels) - 1)
+        label = _Label(self._claim(id) if id else "", bool(numbered), bool(appendix))
+        self._kept.labels[key := digest(repr(label))] = label
+        return markup.mark("label", key)
 
     def ref(self, id: str) -> str:
-        self._references.append((id, _calling_line()))
-        return markup.mark("reference", len(self._references) - 1)
+        self._kept.references.setdefault(_anchor(id), (id, _calling_line()))
+        return markup.mark("reference", _anchor(id))
 
     def new_part(self) -> str:
-        return self._keep(None)
+        return markup.mark("block", _NEW_PART)
 
     def exists(self, id: str) -> bool:
         """Whether something above has this id."""
         return _anchor(id) in self._ids
+
+    def apart(self, render: Callable[[], str]) -> tuple[str, Kept]:
+        """What some template prints, and all that it alone keeps aside."""
+        outer, self._kept = self._kept, Kept()
+        text, own, self._kept = render(), self._kept, outer
+        self._kept.add(own)
+        return text, own
+
+    def adopt(self, kept: Kept) -> bool:
+        """Take in what `apart` gave in an earlier run, unless one of its ids is in use."""
+        if free := self._ids.isdisjoint(kept.ids):
+            self._ids.update(kept.ids)
+            self._kept.add(kept)
+        return free
 
     def parts(self, text: str, appendix_word: str) -> tuple[Part, ...]:
         """The document's parts, from all that the templates printed."""
@@ -164,26 +198,26 @@ class Draft:
             if isinstance(item, markup.Title):
                 if item.level == 1:
                     parts.append([])
-                label = _Label() if item.label is None else self._labels[item.label]
+                label = _Label() if item.label is None else self._kept.labels[item.label]
                 parts[-1].append(numbering.heading(item, label))
-            elif not isinstance(item, int):
+            elif not isinstance(item, str):
                 parts[-1].append(item)
-            elif (kept := self._blocks[item]) is None:
+            elif item == _NEW_PART:
                 parts.append([])
             else:
-                parts[-1].append(numbering.block(kept))
-        links = _Links(self._references, numbering.numbers)
+                parts[-1].append(numbering.block(self._kept.blocks[item]))
+        links = _Links(self._kept.references, numbering.numbers)
         return tuple(Part(tuple(map(links.block, blocks))) for blocks in parts if blocks)
 
 
 class _Links:
     """Puts numbers in the place of references' marks."""
 
-    def __init__(self, references: list[tuple[str, Place]], numbers: dict[str, str]) -> None:
+    def __init__(self, references: dict[str, tuple[str, Place]], numbers: dict[str, str]) -> None:
         self._references, self._numbers = references, numbers
 
-    def _target(self, index: str) -> str:
-        name, place = self._references[int(markup.unmask(index))]
+    def _target(self, key: str) -> str:
+        name, place = self._references[markup.unmask(key)]
         if _anchor(name) not in self._numbers:
             raise place.error(f"nothing has the id {name!r}", f"ссылка на несуществующую метку «{name}»")
         return _anchor(name)

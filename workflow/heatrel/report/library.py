@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 import yaml
 
+from heatrel.files import digest, file_hash
 from heatrel.messages import InputError, RunError
 from heatrel.resources import TEMPLATES
 
@@ -68,13 +69,17 @@ class Library(jinja2.BaseLoader):
         self.own = {name: folder / name for name in _names(folder)} if folder else {}
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
         self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
-        self._used: set[str] = set()
+        self.used: set[str] = set()
 
     def is_own(self, file: str) -> bool:
         return Path(file) in self.own.values()
 
+    def digest(self) -> str:
+        """A hash of all the files."""
+        return digest(*(f"{name} {path} {file_hash(path)}" for name, path in self._files.items()))
+
     def text(self, name: str) -> str:
-        self._used.add(name)
+        self.used.add(name)
         return _read(self._files[name]) if name in self._files else ""
 
     def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
@@ -106,7 +111,7 @@ class Library(jinja2.BaseLoader):
 
     def refuse_misnamed(self) -> None:
         """A file that nothing read and that is named almost like a template was meant to replace it."""
-        for name in sorted(self.own.keys() - self._used - self._built_in.keys()):
+        for name in sorted(self.own.keys() - self.used - self._built_in.keys()):
             misplaced = [known for known in self._built_in if known == f"own/{name}"]
             near = misplaced or difflib.get_close_matches(name.lower(), self._built_in, n=1, cutoff=0.8)
             if near and name.lower().endswith((".md", ".yaml", ".yml", ".css", ".txt")):

@@ -43,11 +43,11 @@ class Written(str):
 
 @dataclass(frozen=True)
 class Title:
-    """A heading that has no number yet. `label` counts among the marks, if it has one."""
+    """A heading that has no number yet. `label` is the key of its mark, if it has one."""
 
     level: int
     text: str
-    label: int | None
+    label: str | None
 
 
 def mask(text: str) -> str:
@@ -63,9 +63,9 @@ def as_typed(text: object) -> str:
     return unmask(" ".join(text.replace(NOTHING, "").split()) if isinstance(text, Written) else str(text))
 
 
-def mark(kind: Literal["block", "label", "reference"], index: int) -> str:
+def mark(kind: Literal["block", "label", "reference"], key: str) -> str:
     """What stands in the text for something that is kept aside."""
-    return {"block": _BLOCK, "label": _LABEL, "reference": _REFERENCE}[kind] + mask(str(index)) + _END
+    return {"block": _BLOCK, "label": _LABEL, "reference": _REFERENCE}[kind] + mask(key) + _END
 
 
 def _symbol_rule(state: StateInline, silent: bool) -> bool:
@@ -143,7 +143,7 @@ def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
         if node.type == "heading":
             words = "".join(span.text for span in _inline(node))
             label = _LABEL_MARK.search(words)
-            yield Title(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and int(label[1]))
+            yield Title(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and label[1])
         elif node.type == "paragraph":
             if spans := _inline(node):
                 yield Paragraph(spans)
@@ -151,10 +151,10 @@ def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
             yield Items(tuple(_items(node)), numbered=node.type == "ordered_list")
 
 
-def blocks(text: str) -> Iterator[Title | Paragraph | Items | int]:
-    """The headings, paragraphs and lists of a text, and the index of each block that was kept aside."""
+def blocks(text: str) -> Iterator[Title | Paragraph | Items | str]:
+    """The headings, paragraphs and lists of a text, and the key of each block that was kept aside."""
     for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:
-            yield int(unmask(piece))
+            yield unmask(piece)
         elif piece.strip():
             yield from _prose(piece)

@@ -1,6 +1,6 @@
 """Ways to look at the result tables: by system, by state, and with horizons as columns."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.files import digest
 from heatrel.project import Assessed
 
 SCENARIOS = ("base", "measures", "plan")
@@ -19,17 +20,27 @@ class _Split:
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self.tables = tables
         self._places: dict[str, dict[Any, Any]] = {}
+        self._hashes: dict[str, np.ndarray] = {}
+
+    def _own(self, name: str, system: str) -> Any:
+        if name not in self._places:
+            self._places[name] = self.tables[name].groupby("system", sort=False).indices
+        return self._places[name].get(system, [])
 
     def rows(self, name: str, system: str) -> pd.DataFrame:
         table = self.tables[name]
-        if "system" not in table:
-            return table
-        if name not in self._places:
-            self._places[name] = table.groupby("system", sort=False).indices
-        return table.take(self._places[name].get(system, [])).reset_index(drop=True)
+        return table.take(self._own(name, system)).reset_index(drop=True) if "system" in table else table
+
+    def digest(self, name: str, system: str) -> str:
+        """A hash of what `rows` gives."""
+        table = self.tables[name]
+        if name not in self._hashes:
+            self._hashes[name] = pd.util.hash_pandas_object(table, index=False).to_numpy()
+        own = self._hashes[name][self._own(name, system)] if "system" in table else self._hashes[name]
+        return digest(repr(table.columns.tolist()), own.tobytes())
 
 
-class _OwnTables(Mapping[str, pd.DataFrame]):
+class OwnTables(Mapping[str, pd.DataFrame]):
     """One system's rows of every table."""
 
     def __init__(self, split: _Split, system: str) -> None:
@@ -47,11 +58,20 @@ class _OwnTables(Mapping[str, pd.DataFrame]):
     def __len__(self) -> int:
         return len(self._split.tables)
 
+    def unread(self) -> "OwnTables":
+        return OwnTables(self._split, self._system)
+
+    def digests(self, names: Iterable[str] | None = None) -> dict[str, str]:
+        """A hash of each of these tables, or else of each that has been read."""
+        return {name: self._split.digest(name, self._system) for name in (self._taken if names is None else names)}
+
 
 @dataclass(frozen=True)
 class System(Assessed):
     """The inputs and results of one system. `key` makes ids unique."""
 
+    inputs: OwnTables
+    results: OwnTables
     name: str = ""
     key: str = ""
     _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
@@ -91,9 +111,11 @@ class System(Assessed):
 
 
 def systems_of(assessed: Assessed) -> list[System]:
-    inputs, results = _Split(assessed.inputs), _Split(assessed.results)
+    # A row's number in the user's file changes with every row added above it, in whatever system.
+    inputs = _Split({name: table.drop(columns="row", errors="ignore") for name, table in assessed.inputs.items()})
+    results = _Split(assessed.results)
     return [
-        System(assessed.settings, _OwnTables(inputs, name), _OwnTables(results, name), name=name, key=f"s{n}")
+        System(assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{n}")
         for n, name in enumerate(assessed.results["systems"]["system"].unique(), 1)
     ]
 

@@ -20,7 +20,8 @@ def document(job: Job) -> None:
     from heatrel.report.compose import compose
     from heatrel.report.document_file import write_document
 
-    write_document(compose(workspace(job).assessed(job), job.run.templates), job.outputs[0])
+    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cache("passages"))
+    write_document(volume, job.outputs[0])
 
 
 def workbook(job: Job) -> None:

@@ -8,8 +8,6 @@ import pandas as pd
 
 from heatrel.report.view import System, pick, rows
 
-# Under `detail: auto`, a volume of more sections than this works through those of the paths only.
-_MOST_WORKED_SECTIONS = 300
 _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "probability", "meets_norm")
 
 
@@ -79,9 +77,9 @@ def _with_weaker_end(sections: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFram
     )
 
 
-def worked_sections(system: System, sections_in_volume: int) -> Worked:
+def worked_sections(system: System, few_sections: bool) -> Worked:
     sections = pick(system.results["sections"], scenario="base").drop_duplicates("section")
-    everything = system.settings.report.detail == "full" or sections_in_volume <= _MOST_WORKED_SECTIONS
+    everything = system.settings.report.detail == "full" or few_sections
     if not everything:
         sections = sections[sections["section"].isin(system.results["paths"]["section"])]
     sections = _with_weaker_end(sections, pick(system.results["nodes"], scenario="base"))

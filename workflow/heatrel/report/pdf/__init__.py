@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from heatrel.files import write_bytes
 from heatrel.messages import RunError
 from heatrel.report.document import Document, Figure, Part, Table
 from heatrel.report.drawings import drawing_key
+from heatrel.report.figures import figure_file
+from heatrel.report.pdf.packing import PACK_JSON, pack
 from heatrel.report.pdf.pango import pango_problem
 from heatrel.report.pdf.sheets import Entry, entries
 
@@ -44,7 +47,7 @@ def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: 
     _fill(document, [job for job, owner in zip(parts, owners, strict=False) if owner == shard])
     for figure, owner in zip(drawn, owners[len(parts) :], strict=True):
         if owner == shard:
-            _figure_pdf(figure, figures)
+            _packed_figure(figure, figures)
 
 
 @_seldom_collecting()
@@ -54,7 +57,7 @@ def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
 
     parts = entries(document, pages)
     _fill(document, parts)
-    bind(document, parts, lambda figure: _figure_pdf(figure, figures), target)
+    bind(document, parts, lambda figure: PACK_JSON.validate_json(_packed_figure(figure, figures).read_bytes()), target)
 
 
 def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> None:
@@ -102,10 +105,8 @@ def _fill(document: Document, parts: list[tuple[Part | None, Entry]]) -> None:
         flow.save(entry)
 
 
-def _figure_pdf(figure: Figure, folder: Path) -> Path:
-    drawn = folder / f"{drawing_key(figure.drawing)}.pdf"
-    if drawn.exists():
-        return drawn
-    from heatrel.report.figures import figure_file
-
-    return figure_file(figure.drawing, folder)
+def _packed_figure(figure: Figure, folder: Path) -> Path:
+    path = folder / f"{drawing_key(figure.drawing)}.json"
+    if not path.exists():
+        write_bytes(path, PACK_JSON.dump_json(pack(figure_file(figure.drawing, folder).read_bytes(), as_forms=True)))
+    return path

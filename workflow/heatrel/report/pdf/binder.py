@@ -1,12 +1,12 @@
 """Building one PDF from the pages of many, with every font, form and stream stored once."""
 
-import hashlib
 import io
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from pypdf import PageObject, PdfReader, PdfWriter
+from pypdf import PageObject, PdfWriter
 from pypdf.generic import (
     ArrayObject,
     DictionaryObject,
@@ -21,7 +21,8 @@ from pypdf.generic import (
     TextStringObject,
 )
 
-from heatrel.files import replacing
+from heatrel.files import digest, replacing
+from heatrel.report.pdf.packing import Pack
 from heatrel.report.pdf.style import Box
 
 
@@ -43,31 +44,48 @@ def _pdf(value: Any) -> PdfObject:
     return FloatObject(round(value, 2))
 
 
+class _Verbatim(PdfObject):
+    """An object that is already in its written form."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+
+    def write_to_stream(self, stream: Any, encryption_key: Any = None) -> None:
+        stream.write(self._content)
+
+
 class Binder:
     def __init__(self) -> None:
         self._writer = PdfWriter()
         self._writer.pdf_header = "%PDF-1.7"
-        self._stored: dict[bytes, IndirectObject] = {}
+        self._stored: dict[str, IndirectObject] = {}
         self._pages: list[PageObject] = []
 
-    def store(self, item: PdfObject) -> IndirectObject:
-        """A reference to the object, or to an equal one that is already there."""
+    def take(self, pack: Pack, name: str) -> IndirectObject:
+        """A reference to one of a pack's objects, which is copied unless an equal one is already there."""
+        if name not in self._stored:
+            packed = pack.objects[name]
+            links = [b"%d 0 R" % self.take(pack, link).idnum for link in packed.links]
+            content = b"".join(chain.from_iterable(zip(packed.texts, [*links, b""], strict=True)))
+            self._stored[name] = self._writer._add_object(_Verbatim(content))
+        return self._stored[name]
+
+    def _store(self, item: PdfObject) -> IndirectObject:
         written = io.BytesIO()
         item.write_to_stream(written)
-        key = hashlib.sha256(written.getvalue()).digest()
-        if key not in self._stored:
-            self._stored[key] = self._writer._add_object(item)
-        return self._stored[key]
+        if (name := digest(written.getvalue())) not in self._stored:
+            self._stored[name] = self._writer._add_object(_Verbatim(written.getvalue()))
+        return self._stored[name]
 
     def stream(self, operators: str) -> IndirectObject:
         stream = StreamObject()
         stream.set_data(f"{operators}\n".encode("ascii"))
-        return self.store(stream)
+        return self._store(stream)
 
     def add_page(self, size: tuple[float, float], streams: list[IndirectObject], resources: dict) -> None:
         page = self._writer.add_blank_page(*size)
         page[NameObject("/Contents")] = ArrayObject(streams)
-        page[NameObject("/Resources")] = self.store(_pdf(resources))
+        page[NameObject("/Resources")] = self._store(_pdf(resources))
         self._pages.append(page)
 
     def add_link(self, page: int, box: Box, to_page: int, to_top: float) -> None:
@@ -111,47 +129,3 @@ class Binder:
         self._writer.root_object[NameObject("/Lang")] = TextStringObject("ru")
         with replacing(target) as draft, draft.open("wb") as file:
             self._writer.write(file)
-
-
-class Donor:
-    """A PDF file whose pages are copied into a binder, still compressed."""
-
-    def __init__(self, binder: Binder, content: bytes) -> None:
-        self._binder, self._reader = binder, PdfReader(io.BytesIO(content))
-        self._copied: dict[int, IndirectObject] = {}
-
-    def _copy(self, item: Any) -> Any:
-        if isinstance(item, IndirectObject):
-            if item.idnum not in self._copied:
-                self._copied[item.idnum] = self._binder.store(self._copy(item.get_object()))
-            return self._copied[item.idnum]
-        if isinstance(item, ArrayObject):
-            return ArrayObject(map(self._copy, item))
-        if not isinstance(item, DictionaryObject):
-            return item
-        copy = DictionaryObject()
-        if isinstance(item, StreamObject):
-            copy = StreamObject()
-            copy.set_data(item._data)
-        copy.update({key: self._copy(value) for key, value in item.items() if key != "/Length"})
-        return copy
-
-    def contents(self, index: int) -> IndirectObject:
-        return self._copy(self._reader.pages[index].raw_get("/Contents"))
-
-    def resources(self, index: int) -> dict[str, dict[str, PdfObject]]:
-        """What a page refers to, by kind and by name."""
-        kinds: Any = self._reader.pages[index]["/Resources"]
-        return {
-            kind: {name: self._copy(item) for name, item in kinds[kind].items()}
-            for kind in kinds
-            if isinstance(kinds[kind], DictionaryObject) and kinds[kind]
-        }
-
-    def form(self, index: int) -> tuple[IndirectObject, float, float]:
-        """A page as an object that other pages can show, and its width and height."""
-        page = self._reader.pages[index]
-        form = self._copy(page["/Contents"])
-        entries = {"/Type": "/XObject", "/Subtype": "/Form", "/BBox": list(page.mediabox)}
-        form.update(_pdf({**entries, "/Resources": self.resources(index)}))
-        return self._binder.store(form), float(page.mediabox.width), float(page.mediabox.height)

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from heatrel import files, resources
 from heatrel.report.document import BLOCK_JSON, Document, Part
+from heatrel.report.pdf.packing import PACK_JSON, Pack, pack
 from heatrel.report.pdf.style import Box, Style
 
 Source = Literal["prose", "drawn"]
@@ -50,23 +51,26 @@ class Entry:
     def index(self) -> Path:
         return self.folder / f"{self.key}.json"
 
-    def pdf(self, source: Source) -> Path:
-        return self.folder / f"{self.key}-{source}.pdf"
+    def _packed(self, source: Source) -> Path:
+        return self.folder / f"{self.key}-{source}.json"
 
     @property
     def paths(self) -> list[Path]:
-        return [*map(self.pdf, SOURCES), self.index]
+        return [*map(self._packed, SOURCES), self.index]
 
     def exists(self) -> bool:
         return all(path.exists() for path in self.paths)
 
     def save(self, laid: Laid, pdfs: dict[Source, bytes]) -> None:
         for source, content in pdfs.items():
-            files.write_bytes(self.pdf(source), content)
+            files.write_bytes(self._packed(source), PACK_JSON.dump_json(pack(content)))
         files.write_bytes(self.index, _LAID_JSON.dump_json(laid))
 
     def load(self) -> Laid:
         return _LAID_JSON.validate_json(self.index.read_bytes())
+
+    def pages(self, source: Source) -> Pack:
+        return PACK_JSON.validate_json(self._packed(source).read_bytes())
 
 
 def stylesheets(document: Document) -> tuple[str, ...]:

@@ -1,13 +1,15 @@
 """Binding the laid-out parts: contents, figures, frame, page numbers, links and bookmarks."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from heatrel import __version__
 from heatrel.report.document import Document, Figure, Heading, Part
-from heatrel.report.pdf.binder import Binder, Donor
+from heatrel.report.pdf.binder import Binder
 from heatrel.report.pdf.contents import Contents
 from heatrel.report.pdf.frame import draw_frame, folio, running_title
+from heatrel.report.pdf.packing import Pack, pack
 from heatrel.report.pdf.pen import Pen
 from heatrel.report.pdf.sheets import SOURCES, Entry, Sheet, Source
 from heatrel.report.pdf.style import Style, page_size
@@ -19,30 +21,34 @@ FRAME_KINDS = ((False, True), (False, False), (True, False))
 class _Pages:
     """Adds sheets to a binder, each with its frame and number."""
 
-    def __init__(self, binder: Binder, document: Document, style: Style, figure_pdf: Callable[[Figure], Path]) -> None:
-        self._binder, self._document, self._style, self._figure_pdf = binder, document, style, figure_pdf
+    def __init__(self, binder: Binder, document: Document, style: Style, drawn: Callable[[Figure], Pack]) -> None:
+        self._binder, self._document, self._style, self._drawn = binder, document, style, drawn
         self._count = 0
         self._pen = Pen()
         self._pen.encoder("regular")  # the page numbers' font, even if no frame has text
         for landscape, title_page in FRAME_KINDS:
             self._pen.begin(landscape)
             draw_frame(self._pen, document, style, landscape, title_page)
-        frames = Donor(binder, self._pen.finish())
-        self._frames = {kind: frames.form(index)[0] for index, kind in enumerate(FRAME_KINDS)}
+        content = self._pen.finish()
+        forms, pages = pack(content, as_forms=True), pack(content)
+        self._frames = {
+            kind: binder.take(forms, form.contents) for kind, form in zip(FRAME_KINDS, forms.pages, strict=True)
+        }
         self._font_name = self._pen.encoder("regular").font
-        self._font = frames.resources(0)["/Font"][self._font_name]
+        self._font = binder.take(pages, pages.pages[0].resources["/Font"][self._font_name])
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, sheets: list[Sheet], donors: dict[Source, Donor], part: Part | None = None) -> None:
+    def add(self, sheets: list[Sheet], packs: dict[Source, Pack], part: Part | None = None) -> None:
         for sheet in sheets:
             title_page = self._count == 0
             self._count += 1
             streams = []
             resources: dict[str, dict] = {"/Font": {"/Folio": self._font}, "/XObject": {}}
             for source, index in sheet.layers:
-                streams += [self._save, donors[source].contents(index), self._restore]
-                for kind, named in donors[source].resources(index).items():
-                    resources.setdefault(kind, {}).update(named)
+                layer, take = packs[source].pages[index], partial(self._binder.take, packs[source])
+                streams += [self._save, take(layer.contents), self._restore]
+                for kind, named in layer.resources.items():
+                    resources.setdefault(kind, {}).update({name: take(item) for name, item in named.items()})
             stamps = self._place_figures(sheet, part, resources["/XObject"]) if part else []
             resources["/XObject"]["/Frame"] = self._frames[sheet.landscape, title_page]
             stamps.append("/Frame Do")
@@ -57,9 +63,11 @@ class _Pages:
         for index, box in sheet.figures:
             figure, name = part.blocks[index], f"/Figure{index}"
             assert isinstance(figure, Figure)
-            forms[name], width, height = Donor(self._binder, self._figure_pdf(figure).read_bytes()).form(0)
-            scale = min(box.width / width, box.height / height)
-            x, y = box.left + (box.width - width * scale) / 2, page_size(sheet.landscape)[1] - box.bottom
+            drawn = self._drawn(figure)
+            (form,) = drawn.pages
+            forms[name] = self._binder.take(drawn, form.contents)
+            scale = min(box.width / form.width, box.height / form.height)
+            x, y = box.left + (box.width - form.width * scale) / 2, page_size(sheet.landscape)[1] - box.bottom
             operators.append(f"q {scale:.4f} 0 0 {scale:.4f} {x:.2f} {y:.2f} cm {name} Do Q")
         return operators
 
@@ -67,7 +75,7 @@ class _Pages:
 def bind(
     document: Document,
     entries: list[tuple[Part | None, Entry]],
-    figure_pdf: Callable[[Figure], Path],
+    drawn: Callable[[Figure], Pack],
     target: Path,
 ) -> None:
     """Write the volume. Every entry must be in the cache."""
@@ -78,11 +86,11 @@ def bind(
     lists = contents.draw(pen, {name: first + page for name, (page, _) in _anchors(body).items()})
 
     binder = Binder()
-    pages = _Pages(binder, document, cover.style, figure_pdf)
+    pages = _Pages(binder, document, cover.style, drawn)
     for (part, entry), laid in zip(entries, (cover, *parts), strict=True):
-        pages.add(laid.sheets, {source: Donor(binder, entry.pdf(source).read_bytes()) for source in SOURCES}, part)
+        pages.add(laid.sheets, {source: entry.pages(source) for source in SOURCES}, part)
         if part is None:
-            pages.add(lists, {"drawn": Donor(binder, pen.finish())})
+            pages.add(lists, {"drawn": pack(pen.finish())})
 
     sheets = [*cover.sheets, *lists, *body]
     anchors = _anchors(sheets)

@@ -1,6 +1,7 @@
 """Tables, written a row at a time so that the longest never stands in memory as XML."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 
 from heatrel.report.document import Table
@@ -13,6 +14,7 @@ SHORT_TABLE_ROWS = 6
 _HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
 _FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
 _REPEATED = "<w:tblHeader/>"
+_cell_run = lru_cache(maxsize=65_536)(run)
 
 
 def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
@@ -29,21 +31,24 @@ def is_kept_with_next(table: Table, index: int) -> bool:
     return len(table.rows) <= SHORT_TABLE_ROWS or index in (0, len(table.rows) - 2)
 
 
+@lru_cache(maxsize=4096)
+def _shell(width: int, style: str, align: str, failing: bool, kept: bool) -> list[str]:
+    """What stands before a cell's text and after it."""
+    aligned = "" if align == "center" else f'<w:jc w:val="{align}"/>'
+    return cell(width, paragraph(style, "|", aligned, KEEP_NEXT * kept), _FAILING_SHADE * failing).split("|")
+
+
 def grid(table: Table, band: Band, size_pt: float, references: References) -> Iterator[str]:
     """One band of a table's columns, as a Word table."""
     style = f"Cell{size_pt:.0f}"
     widths = [round(width * TWIPS_PER_PT) for width in band.widths]
     yield table_start("TableGrid", widths) + _header(table, band, widths, style, references)
 
-    def shell(place: int, shade: str = "", keep: str = "") -> list[str]:
-        """What stands before a cell's text and after it."""
-        align = table.columns[band.columns[place]].align
-        aligned = "" if align == "center" else f'<w:jc w:val="{align}"/>'
-        return cell(widths[place], paragraph(style, "|", aligned, keep), shade).split("|")
-
-    places = range(len(widths))
+    aligns = [table.columns[column].align for column in band.columns]
     shells = {
-        (failing, kept): [shell(place, _FAILING_SHADE * failing, KEEP_NEXT * kept) for place in places]
+        (failing, kept): [
+            _shell(width, style, align, failing, kept) for width, align in zip(widths, aligns, strict=True)
+        ]
         for failing in (False, True)
         for kept in (False, True)
     }
@@ -54,7 +59,7 @@ def grid(table: Table, band: Band, size_pt: float, references: References) -> It
         for place, column in enumerate(band.columns):
             failing = (index, column) in failures
             before, after = shells[failing, kept][place]
-            cells += before, run(texts[column], "<w:b/>" if failing or index in totals else ""), after
+            cells += before, _cell_run(texts[column], "<w:b/>" if failing or index in totals else ""), after
         yield row("".join(cells))
     yield "</w:tbl>"
 
