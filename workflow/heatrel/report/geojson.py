@@ -1,8 +1,9 @@
 """Sections and consumers with their results, for a GIS."""
 
 import json
-from typing import Any
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from heatrel.project import Assessed
@@ -25,8 +26,10 @@ def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
     return sections.assign(node_probability=ends[0]["probability"].clip(upper=ends[1]["probability"]))
 
 
-def _properties(assessed: Assessed, table: pd.DataFrame, kind: str, fixed: list[str], results: list[str]) -> list[Any]:
-    """A record for each section or consumer. Plain names hold the first state in which it is in service."""
+def _properties(
+    assessed: Assessed, table: pd.DataFrame, kind: str, fixed: list[str], results: list[str]
+) -> pd.DataFrame:
+    """A row for each section or consumer. Plain names hold the first state in which it is in service."""
     keys, results = ["system", kind], [name for name in results if name in table]
     frame = table.drop_duplicates(keys)[[*keys, *fixed, "scenario", "year", *results]]
     for scenario in scenarios_of(assessed):
@@ -35,8 +38,25 @@ def _properties(assessed: Assessed, table: pd.DataFrame, kind: str, fixed: list[
             years.set_axis(years.columns.str.replace("@", f"_{scenario}_"), axis=1), how="left", on=keys
         )
     frame.insert(0, "kind", kind)
-    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in frame.items()]
-    return [dict(zip(frame.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+    return frame
+
+
+def _members(name: str, column: pd.Series) -> list[str]:
+    """A column as members of JSON objects. Each distinct value is encoded once."""
+    codes, values = pd.factorize(column)
+    # JSON text holds no line break, so one call encodes them all.
+    encoded = json.dumps([*values.tolist(), None], ensure_ascii=False, allow_nan=False, separators=("\n", ""))
+    return np.array([f'"{name}":{value}' for value in encoded[1:-1].split("\n")], dtype=object)[codes].tolist()
+
+
+def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], str], *ends: str) -> Iterator[str]:
+    shape = '{{"type":"LineString","coordinates":[{},{}]}}' if ends[1:] else '{{"type":"Point","coordinates":{}}}'
+    systems = frame["system"].tolist()
+    points = zip(*(map(places.get, zip(systems, frame[end].tolist(), strict=True)) for end in ends), strict=True)
+    members = zip(*(_members(str(name), column) for name, column in frame.items()), strict=True)
+    for own, properties in zip(points, members, strict=True):
+        geometry = "null" if None in own else shape.format(*own)
+        yield f'{{"type":"Feature","geometry":{geometry},"properties":{{{",".join(properties)}}}}}'
 
 
 def geojson_bytes(assessed: Assessed) -> bytes | None:
@@ -44,18 +64,8 @@ def geojson_bytes(assessed: Assessed) -> bytes | None:
     nodes = assessed.inputs["nodes"].dropna(subset=["x", "y"])
     if nodes.empty:
         return None
-    places = {(row.system, row.node): [row.x, row.y] for row in nodes.itertuples()}
-
-    def feature(record: dict[str, Any], *ends: str) -> str:
-        points = [places.get((record["system"], record[end])) for end in ends]
-        shape = (
-            {"type": "LineString", "coordinates": points} if ends[1:] else {"type": "Point", "coordinates": points[0]}
-        )
-        content = {"type": "Feature", "geometry": None if None in points else shape, "properties": record}
-        return json.dumps(content, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-
+    places = {(row.system, row.node): f"[{row.x!r},{row.y!r}]" for row in nodes.itertuples()}
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
-    features = [feature(record, "from_node", "to_node") for record in sections]
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
-    features += [feature(record, "node") for record in consumers]
+    features = [*_features(sections, places, "from_node", "to_node"), *_features(consumers, places, "node")]
     return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode()
