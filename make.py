@@ -15,6 +15,7 @@ import sys
 import tempfile
 import venv
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -73,15 +74,21 @@ def install_debian_packages(packages: list[str]) -> None:
     print(f"Some system packages are missing. To get them: sudo apt-get install {' '.join(missing)}", flush=True)
 
 
+def set_up(system_packages: list[str], extra: str) -> None:
+    with ThreadPoolExecutor() as beside:
+        system = beside.submit(install_debian_packages, system_packages)
+        install_python_packages(extra)
+        system.result()
+
+
 def example(arguments: list[str]) -> None:
-    install_debian_packages(PANGO)
-    install_python_packages("")
+    set_up(PANGO, "")
     run("-m", "heatrel", "build", *arguments)
 
 
 def test(arguments: list[str]) -> None:
-    install_debian_packages(PANGO + TEST_PROGRAMS + TEST_FONTS)
-    install_python_packages("[dev]")
+    set_up(PANGO + TEST_PROGRAMS + TEST_FONTS, "[dev]")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already take every core
     run("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments)
 
 

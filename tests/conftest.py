@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import cache
 
@@ -8,6 +9,12 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.resources import examples
 from tests.helpers import heatrel
+
+
+def pytest_collection_finish():
+    """As in the program's own workers, the collector need not go over every library again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10)
 
 
 @pytest.fixture(scope="session")

@@ -12,6 +12,8 @@ Season = SeasonCurve | SeasonTable
 
 def season_table(project: Project) -> SeasonTable | None:
     """The user's climate table, if there is one."""
+    if project.inputs["climate"].empty:
+        return None
     rows = project.inputs["climate"].sort_values("outdoor_temp_c")
     hours = np.asarray(rows["hours"], dtype=float)
     if not hours.sum() > 0:

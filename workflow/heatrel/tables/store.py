@@ -8,7 +8,7 @@ import csv
 import re
 from collections import UserDict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -23,6 +23,7 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 50_000
 
 
+@lru_cache(maxsize=65_536)
 def natural_key(name: str) -> tuple[str, str]:
     """A sort key that puts ТК-2 before ТК-10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
