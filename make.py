@@ -2,7 +2,7 @@
 """Sets up a checkout and runs its tasks. It needs nothing but Python 3.11 or later.
 
 python make.py example    build the Kyshtym volume into outputs/
-python make.py test       run the tests; further arguments go to pytest
+python make.py test       run the tests; further arguments go to pytest, such as --all-seeds
 python make.py lint       ruff on everything, mypy on the source
 python make.py lock       pin the newest versions that pyproject.toml allows
 """
@@ -46,7 +46,9 @@ def install_python_packages(extra: str) -> None:
         return
     print("Installing the Python packages into .venv; this takes a minute or two.", flush=True)
     venv.create(VENV, with_pip=True)
-    run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-c", LOCK.name, "-e", f".{extra}")
+    # The tests import a small part of their tools, and compile that as they go.
+    options = ["--quiet", "--disable-pip-version-check", *(["--no-compile"] if extra else [])]
+    run("-m", "pip", "install", *options, "-c", LOCK.name, "-e", f".{extra}")
     stamp.write_text(wanted, encoding="ascii")
 
 
@@ -88,6 +90,7 @@ def example(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     set_up(PANGO + TEST_PROGRAMS + TEST_FONTS, "[dev]")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start of the program would compile it anew
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already take every core
     run("-m", "pytest", "-n", "auto", "--dist", "worksteal", *arguments)
 

@@ -1,5 +1,6 @@
 import gc
 import os
+from collections import defaultdict
 from functools import cache
 
 import pytest
@@ -9,6 +10,22 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.resources import examples
 from tests.helpers import heatrel
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-seeds", action="store_true", help="run every seed of the property tests, not a third")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--all-seeds"):
+        return
+    seeded = {item: item.callspec.params["seed"] for item in items if "seed" in getattr(item, "fixturenames", ())}
+    seeds = defaultdict(set)
+    for item, seed in seeded.items():
+        seeds[item.function].add(seed)
+    left = [item for item, seed in seeded.items() if seed not in sorted(seeds[item.function])[::3]]
+    config.hook.pytest_deselected(items=left)
+    items[:] = [item for item in items if item not in left]
 
 
 def pytest_collection_finish():

@@ -24,7 +24,7 @@ def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path):
             (tmp_path / "Выполнено.csv").write_text(body, encoding="cp1251")
             continue
         for _, *words in map(str.split, body.splitlines()):
-            done = heatrel(*words, *(["--only", "docx"] if words[0] == "build" else []), cwd=tmp_path)
+            done = heatrel(*words, *(["--only", "xlsx"] if words[0] == "build" else []), cwd=tmp_path)
             assert done.returncode == 0, done.stderr
 
     changes = pd.read_csv(tmp_path / "Пример-2027" / "outputs" / "results" / "change_sections.csv")

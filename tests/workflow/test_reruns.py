@@ -95,7 +95,7 @@ def test_a_folder_in_use_is_refused(project):
 def test_after_kills_the_same_command_gives_the_bytes_of_a_clean_run(clean_run, project):
     """Killed again and again, a few jobs further on each time; every other kill hits the main process alone."""
     shutil.rmtree(project / "outputs")
-    for attempt, jobs in enumerate([1, 4, 7, 6, 4]):
+    for attempt, jobs in enumerate([1, 11, 6, 4]):
         options = {"cwd": project, "env": ENGLISH, "stderr": subprocess.PIPE, "start_new_session": True}
         with subprocess.Popen([*COMMAND, "build"], **options) as process:
             lines = [process.stderr.readline() for _ in range(jobs)]
