@@ -3,7 +3,7 @@
 Another project: `--config project=PATH output=DIR only=results,pdf`.
 """
 
-from heatrel.snakefile import start
+from heatrel.engine.snakefile import start
 
 RUN = start(config, workflow.is_main_process)
 

@@ -18,10 +18,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.city import BASE_YEAR, TRUE_INITIAL_PER_KM_YEAR, failure_log, write_city
+from heatrel.assess.consumers.points import point_probability
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.outage_store import OutageStore
-from heatrel.assess.points import point_probability
-from heatrel.assess.rates import alpha_and_wear
+from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.assess.sections.rates import alpha_and_wear
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study

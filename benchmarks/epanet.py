@@ -15,10 +15,10 @@ import numpy as np
 from wntr.epanet.toolkit import ENepanet
 from wntr.epanet.util import EN
 
-from heatrel.assess.layout import Layout
-from heatrel.assess.stock import stock
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.supply import reduced_supply
+from heatrel.assess.sections.in_service import stock
 from heatrel.assess.study import Study
-from heatrel.assess.supply import reduced_supply
 from heatrel.ingest.load import load_project
 from heatrel.network.graph import Floats
 from heatrel.network.isolation import isolate

@@ -17,10 +17,10 @@ import numpy as np
 
 from benchmarks.city import write_city
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.plan.outcome import outcome
-from heatrel.assess.plan.stage import plan
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
+from heatrel.plan.outcome import outcome
+from heatrel.plan.stage import plan
 from heatrel.settings import Plan
 
 MOST_GAP, MOST_S = 0.01, 60

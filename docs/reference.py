@@ -13,8 +13,8 @@ from pydantic import BaseModel
 
 from heatrel.files import write_bytes
 from heatrel.ingest import limits
-from heatrel.ingest.log import codes
-from heatrel.ingest.vocabulary import HELPERS
+from heatrel.ingest.recognise.vocabulary import HELPERS
+from heatrel.messages.log import codes
 from heatrel.settings import Settings
 from heatrel.tables.catalogue import result_tables
 from heatrel.tables.inputs import USER_TABLES, InputColumn
@@ -101,7 +101,8 @@ def findings() -> Iterator[str]:
 
     for group in dict.fromkeys(code["group"] for code in codes().values()):
         yield f"## {group}"
-        rows = [(f"`{name}`", c["severity"], shown(c["en"])) for name, c in codes().items() if c["group"] == group]
+        entries = [(name.partition(".")[0], entry) for name, entry in codes().items() if entry["group"] == group]
+        rows = [(f"`{code}`", entry["severity"], shown(entry["en"])) for code, entry in entries]
         yield table(("code", "severity", "message"), rows)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from heatrel.assess.consumers.failure_weights import down_share
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.influence import down_share
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project

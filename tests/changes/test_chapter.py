@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from heatrel.assess.changes import compare
 from heatrel.assess.pipeline import assess
+from heatrel.changes import compare
 from heatrel.comparison import all_changes
-from heatrel.report.changes import compose_changes
-from heatrel.report.compose import compose
+from heatrel.report.compose.changes import compose_changes
+from heatrel.report.compose.volume import compose
 from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph, Part, Span, Table
 from heatrel.report.outline import as_text
 from heatrel.report.revisions import revisions

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from heatrel.assess.changes import compare
+from heatrel.changes import compare
 from heatrel.report.chapters.changes import anything_changed
 from tests.changes.versions import NEXT_YEAR, PATH, causes, changes, cut, listed, sections, street, version
 from tests.helpers import pipe

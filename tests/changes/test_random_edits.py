@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from heatrel.assess.changes import compare
-from heatrel.assess.changes.inventory import section_changes
-from heatrel.assess.changes.matching import Matching
+from heatrel.changes import compare
+from heatrel.changes.inventory import section_changes
+from heatrel.changes.matching import Matching
 from heatrel.tables.changes import PARTS
 from tests.changes.versions import NEXT_YEAR, PATH, RandomEdits, listed, sections, version
 from tests.helpers import project_of

@@ -2,11 +2,11 @@
 
 from copy import deepcopy
 
-from heatrel.assess.changes import compare
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study
+from heatrel.changes import compare
 from heatrel.project import Assessed
 from heatrel.tables.changes import PARTS
 from tests.helpers import pipe, project_of, random_tables

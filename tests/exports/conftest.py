@@ -1,10 +1,10 @@
 import pytest
 
-from heatrel.assess.atlas import atlas
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
-from heatrel.report.compose import compose
+from heatrel.assess.systems.map_data import atlas
+from heatrel.report.compose.volume import compose
 from heatrel.report.web import web_page
 from tests.helpers import AWKWARD_NAMES, pipe, project_of
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from heatrel.assess.atlas import atlas
+from heatrel.assess.consumers.failure_weights import Influences
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.influence import Influences
-from heatrel.assess.sections import elements
+from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import Study
+from heatrel.assess.systems.map_data import atlas
 from tests import brute
 from tests.helpers import AWKWARD_NAMES, program
 

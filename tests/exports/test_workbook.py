@@ -2,9 +2,10 @@ import subprocess
 
 import openpyxl
 import pytest
+from heatrel.report.workbook import write_workbook
 from python_calamine import CalamineWorkbook
 
-from heatrel.report.workbook import book, write_workbook
+from heatrel.report.excel import book
 from heatrel.tables.catalogue import result_tables
 from tests.helpers import AWKWARD_NAMES, program
 

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
-from heatrel.assess.stock import stock
+from heatrel.assess.sections.in_service import stock
 from heatrel.assess.study import Study
 
 

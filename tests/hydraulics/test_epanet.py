@@ -4,8 +4,8 @@ import wntr
 
 from benchmarks.city import write_city
 from benchmarks.epanet import compare, peer_of
-from heatrel.assess.heads import normal_of
-from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.networks.heads import normal_of
+from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.ingest.load import load_project
 from tests.helpers import pipe, project_of
 from tests.hydraulics.plain import layout_of

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from heatrel.assess.heads import normal_of
-from heatrel.assess.outage_store import OutageStore
-from heatrel.assess.stock import stock
+from heatrel.assess.networks.heads import normal_of
+from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.assess.networks.supply import check_supply
+from heatrel.assess.sections.in_service import stock
 from heatrel.assess.study import Study
-from heatrel.assess.supply import check_supply
 from heatrel.messages import InputError, RunError
 from heatrel.network.hydraulics import circuit, failures
 from tests.helpers import pipe, project_of

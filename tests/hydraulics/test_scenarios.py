@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.assess.section_lookup import check_listed_failures
-from heatrel.assess.stock import stock
+from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.lookup import check_listed_failures
 from heatrel.assess.study import Study
 from heatrel.messages import InputError
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import Plain, layout_of

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from benchmarks.city import write_city
-from heatrel.assess.heads import normal_of
-from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.networks.heads import normal_of
+from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.network.closure import close_section, stop_sources
 from heatrel.network.hydraulics import failures, linear
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
@@ -120,7 +120,7 @@ def test_elimination_solves_the_linear_networks(monkeypatch, band_terms, leaking
 def test_threads_and_hash_seed_change_no_bit(tmp_path):
     script = (
         "import pathlib, sys; from heatrel.ingest.load import load_project;"
-        "from heatrel.assess.study import Study; from heatrel.assess.stock import stock;"
+        "from heatrel.assess.study import Study; from heatrel.assess.sections.in_service import stock;"
         "study = Study(load_project(pathlib.Path(sys.argv[1]))[0]).run([stock]);"
         "print(study.outages(study.states[0]).supply.tolist())"
     )

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from heatrel.cli import main
-from heatrel.ingest.blank import blank_workbook
 from heatrel.ingest.config import load_settings
+from heatrel.ingest.forms.blank import blank_workbook
 from heatrel.ingest.load import load_project
 from heatrel.resources import examples
 from heatrel.tables.inputs import USER_TABLES

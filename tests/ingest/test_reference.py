@@ -2,7 +2,7 @@ import re
 import runpy
 from string import Formatter
 
-from heatrel.ingest.log import codes
+from heatrel.messages.log import codes
 from tests.helpers import ROOT
 
 

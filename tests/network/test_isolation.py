@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from heatrel.assess.stock import stock
+from heatrel.assess.sections.in_service import stock
 from heatrel.assess.study import Study
 from heatrel.network.graph import components
 from tests import brute

@@ -7,9 +7,9 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.report.compose import compose
+from heatrel.report.compose.view import pick
+from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
-from heatrel.report.view import pick
 from heatrel.resources import examples
 from heatrel.tables.store import write_table
 from tests.helpers import project_of, write_project

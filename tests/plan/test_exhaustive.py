@@ -6,8 +6,8 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from heatrel.assess.plan.survey import Measure, survey
 from heatrel.assess.study import Study
+from heatrel.plan.trials import Measure, survey
 from tests import brute
 from tests.helpers import CLIMATE, project_of, random_tables
 from tests.plan.towns import COLD, all_met, planned, search

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from heatrel.assess.plan import highs, solver
-from heatrel.assess.plan.prices import Prices
 from heatrel.assess.study import Study
+from heatrel.plan import highs, solver
+from heatrel.plan.prices import Prices
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
 from tests.plan.towns import COLD, all_met, line, planned, search, steps

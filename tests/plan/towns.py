@@ -1,9 +1,9 @@
 """Small towns that fail a norm, and a plan's tables for them."""
 
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.plan.outcome import outcome
-from heatrel.assess.plan.stage import plan
 from heatrel.assess.study import Study
+from heatrel.plan.outcome import outcome
+from heatrel.plan.stage import plan
 from tests.helpers import pipe, project_of
 
 COLD = [{"outdoor_temp_c": t, "hours": 5232 / 5} for t in (-35, -25, -15, -5, 5)]

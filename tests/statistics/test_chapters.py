@@ -3,7 +3,7 @@ import re
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from heatrel.report.document import Table
 from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from heatrel.assess.restoration import restoration
+from heatrel.assess.systems.restoration import restoration
 from tests.helpers import pipe
 from tests.statistics.towns import calculated, chain, codes, using
 

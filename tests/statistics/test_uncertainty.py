@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from benchmarks.coverage import cities_of, consumer_trials, rate_trials
-from heatrel.assess.points import point_probability
+from heatrel.assess.consumers.points import point_probability
 from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.statistics.uncertainty import uncertainty
 from tests.statistics.towns import calculated, chain, logged_town, using, yearly

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 
 
 @pytest.fixture(scope="session")

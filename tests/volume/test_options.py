@@ -11,7 +11,7 @@ from matplotlib.mathtext import MathTextParser
 from benchmarks.city import write_city
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Formula, Heading, Table
 from heatrel.settings import Report
 from tests.helpers import pipe, project_of, random_tables, write_project

@@ -9,7 +9,7 @@ from benchmarks.city import write_city
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.messages import InputError
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from tests.volume.proofreading import text_of
 
 

@@ -7,8 +7,8 @@ import pdfplumber
 import pypdfium2
 import pytest
 
+from heatrel.report.compose.view import pick
 from heatrel.report.document import Figure, Heading, Table
-from heatrel.report.view import pick
 from tests.volume.proofreading import block, blocks, value
 
 MM = 72 / 25.4

@@ -8,7 +8,7 @@ from PIL import Image
 
 from heatrel.assess.pipeline import assess
 from heatrel.messages import InputError
-from heatrel.report.compose import compose, compose_template
+from heatrel.report.compose.volume import compose, compose_template
 from heatrel.report.document import Cover, Paragraph, Span
 from tests.helpers import pipe, project_of
 from tests.volume.proofreading import block, blocks, chapter, text_of

@@ -9,7 +9,7 @@ import docx
 import pypdfium2
 import pytest
 
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from heatrel.report.document import Formula, Part
 from heatrel.report.pdf import pango_problem, write_pdf
 from heatrel.report.word import write_docx

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 from heatrel import resources
-from heatrel.run import holding, plan_run
+from heatrel.engine.run import holding, plan_run
 from heatrel.tables.store import read_table
 from tests.helpers import COMMAND, ENGLISH, heatrel, published
 

@@ -1,3 +1,7 @@
 """The reliability volume of a heat-supply scheme."""
 
+from heatrel import released
+
 __version__ = "0.1.0"
+
+released.install()

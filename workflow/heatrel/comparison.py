@@ -6,10 +6,10 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from heatrel.assess.changes import compare
-from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.changes import compare
 from heatrel.project import Assessed
-from heatrel.report.compose import compose
+from heatrel.report.compose.volume import compose
 from heatrel.report.document import Document
 from heatrel.report.revisions import revisions
 from heatrel.tables.changes import PREFIX

@@ -1,8 +1,8 @@
 """What the rules share. Paths are relative to the output folder's `work`."""
 
 from heatrel.folder import FORMATS
-from heatrel.run import usual_shards
-from heatrel.steps.runner import Runner
+from heatrel.engine.run import usual_shards
+from heatrel.engine.runner import Runner
 
 RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
@@ -15,7 +15,7 @@ scattergather:
 
 
 def step(command, input, output, log):
-    """Run `module:function` of heatrel.steps on a rule's files."""
+    """Run `module:function` of heatrel.engine.steps on a rule's files."""
     if problem := RUNNER(command, input, output, str(log)):
         raise WorkflowError(problem)
 

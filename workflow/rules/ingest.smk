@@ -28,7 +28,7 @@ rule fit:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("statistics.fit.fit", input, output, log)
+        stages("assess.statistics.fit.fit", input, output, log)
 
 
 rule outages:
@@ -74,4 +74,4 @@ rule stock:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("stock.stock", input, output, log)
+        stages("assess.sections.in_service.stock", input, output, log)

@@ -13,7 +13,7 @@ rule alpha:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("rates.alpha", input, output, log)
+        stages("assess.sections.rates.alpha", input, output, log)
 
 
 rule rates:
@@ -28,7 +28,7 @@ rule rates:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("rates.rates", input, output, log)
+        stages("assess.sections.rates.rates", input, output, log)
 
 
 rule repair:
@@ -43,7 +43,7 @@ rule repair:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("repairs.repair", input, output, log)
+        stages("assess.sections.repairs.repair", input, output, log)
 
 
 rule cooling:
@@ -58,7 +58,7 @@ rule cooling:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("climate.cooling", input, output, log)
+        stages("assess.climate.cooling", input, output, log)
 
 
 rule section_probability:
@@ -74,4 +74,4 @@ rule section_probability:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("sections.section_probability", input, output, log)
+        stages("assess.sections.probability.section_probability", input, output, log)

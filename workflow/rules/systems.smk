@@ -16,7 +16,7 @@ rule point_probability:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("points.point_probability", input, output, log)
+        stages("assess.consumers.points.point_probability", input, output, log)
 
 
 rule system_product:
@@ -31,7 +31,7 @@ rule system_product:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("sources.system_product", input, output, log)
+        stages("assess.systems.sources.system_product", input, output, log)
 
 
 rule paths:
@@ -46,7 +46,7 @@ rule paths:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("paths.paths worked.worked_path", input, output, log)
+        stages("assess.consumers.paths.paths assess.consumers.worked.worked_path", input, output, log)
 
 
 rule underdelivery:
@@ -61,7 +61,7 @@ rule underdelivery:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("underdelivery.underdelivery", input, output, log)
+        stages("assess.consumers.underdelivery.underdelivery", input, output, log)
 
 
 rule recommendations:
@@ -76,7 +76,7 @@ rule recommendations:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("recommendations.recommendations plan.outcome.outcome", input, output, log)
+        stages("assess.systems.recommendations.recommendations plan.outcome.outcome", input, output, log)
 
 
 rule statistics:
@@ -91,7 +91,7 @@ rule statistics:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("statistics.history.history statistics.uncertainty.uncertainty", input, output, log)
+        stages("assess.statistics.history.history assess.statistics.uncertainty.uncertainty", input, output, log)
 
 
 rule restoration:
@@ -106,7 +106,7 @@ rule restoration:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("restoration.restoration", input, output, log)
+        stages("assess.systems.restoration.restoration", input, output, log)
 
 
 rule scenarios:
@@ -121,4 +121,4 @@ rule scenarios:
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("scenarios.scenarios", input, output, log)
+        stages("assess.accidents.stage.scenarios", input, output, log)

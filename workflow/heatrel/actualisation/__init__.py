@@ -10,15 +10,15 @@ from typing import Any
 from heatrel.actualisation.config import write_config
 from heatrel.actualisation.remarks import reminders
 from heatrel.actualisation.tables import Inventory
-from heatrel.assess.changes.pairing import Record
-from heatrel.assess.changes.progress import measures_of
+from heatrel.changes.pairing import Record
+from heatrel.changes.progress import measures_of
+from heatrel.engine.run import hash_inputs
 from heatrel.files import replacing
 from heatrel.folder import MANIFEST, default_output
 from heatrel.ingest.load import load_project
-from heatrel.ingest.locate import beside
+from heatrel.ingest.recognise.locate import beside
 from heatrel.messages import Finding, InputError, Text
 from heatrel.project import Assessed
-from heatrel.run import hash_inputs
 from heatrel.settings import PRESENTATION
 from heatrel.stored import read_folder, write_folder
 

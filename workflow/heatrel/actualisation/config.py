@@ -11,9 +11,9 @@ import yaml
 
 from heatrel.files import write_bytes
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.encoding import decode
-from heatrel.ingest.log import Log
+from heatrel.ingest.readers.encoding import decode
 from heatrel.messages import InputError
+from heatrel.messages.log import Log
 from heatrel.settings import Settings
 
 Edits = Mapping[tuple[str, ...], Any]

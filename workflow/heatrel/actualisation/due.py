@@ -4,12 +4,12 @@ import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from heatrel.assess.changes.pairing import Record, ends, records
-from heatrel.assess.changes.progress import target
+from heatrel.changes.pairing import Record, ends, records
+from heatrel.changes.progress import target
 from heatrel.ingest.load import read_one
-from heatrel.ingest.spelling import fold
 from heatrel.messages import Finding, InputError, Text, refuse_errors
 from heatrel.project import Project
+from heatrel.spelling import fold
 
 _LINK = ("from_node", "to_node", "length_m", "diameter_m")
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")

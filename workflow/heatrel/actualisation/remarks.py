@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from heatrel.assess.changes.pairing import Record
+from heatrel.changes.pairing import Record
 from heatrel.messages import Finding, Text
 from heatrel.project import Project
 from heatrel.tables.inputs import ACTIONS

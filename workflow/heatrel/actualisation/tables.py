@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from heatrel.assess.changes.matching import name_of
-from heatrel.assess.changes.pairing import Record, records
-from heatrel.assess.sources import BACKUP_SOURCE, BACKUPS
+from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
+from heatrel.changes.matching import name_of
+from heatrel.changes.pairing import Record, records
 from heatrel.files import replacing
 from heatrel.messages import InputError
 from heatrel.project import Project

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable
 
+from heatrel.assess.accidents.stage import scenarios
 from heatrel.assess.collect import collect
+from heatrel.assess.consumers.paths import paths
+from heatrel.assess.consumers.underdelivery import underdelivery
+from heatrel.assess.consumers.worked import worked_path
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.paths import paths
-from heatrel.assess.plan.outcome import outcome
-from heatrel.assess.plan.stage import plan
 from heatrel.assess.preflight import preflight
-from heatrel.assess.recommendations import recommendations
-from heatrel.assess.restoration import restoration
-from heatrel.assess.scenarios import scenarios
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.history import history
 from heatrel.assess.statistics.uncertainty import uncertainty
 from heatrel.assess.study import Study
-from heatrel.assess.underdelivery import underdelivery
-from heatrel.assess.worked import worked_path
+from heatrel.assess.systems.recommendations import recommendations
+from heatrel.assess.systems.restoration import restoration
 from heatrel.messages import Finding
+from heatrel.plan.outcome import outcome
+from heatrel.plan.stage import plan
 from heatrel.project import Assessed, Project
 
 

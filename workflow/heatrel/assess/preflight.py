@@ -3,13 +3,13 @@
 import numpy as np
 
 from heatrel.assess.climate import find_season, season_table
-from heatrel.assess.rates import age_years
-from heatrel.assess.repairs import repair
-from heatrel.assess.section_lookup import check_listed_failures
+from heatrel.assess.networks.supply import check_supply
+from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.lookup import check_listed_failures
+from heatrel.assess.sections.rates import age_years
+from heatrel.assess.sections.repairs import repair
 from heatrel.assess.statistics.fit import fit
-from heatrel.assess.stock import stock
 from heatrel.assess.study import Study, Tables
-from heatrel.assess.supply import check_supply
 from heatrel.messages import Finding
 from heatrel.project import Project
 from heatrel.settings import Rate

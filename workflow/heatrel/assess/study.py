@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.layout import Layout, Layouts
-from heatrel.assess.outage_store import OutageStore
+from heatrel.assess.networks.layout import Layout, Layouts
+from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.messages import Finding, Severity, Text, refuse_errors
+from heatrel.messages.log import finding
 from heatrel.network.outages import Outages
 from heatrel.project import Project
 from heatrel.settings import Settings
@@ -68,6 +69,11 @@ class Study:
     def note(self, severity: Severity, code: str, en: str, ru: str, **place: Any) -> None:
         """Record a finding. `place` is `table`, `row` and `column`."""
         self.findings.append(self.project.finding(severity, code, Text(en, ru), **place))
+
+    def add(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> None:
+        """Record a finding from the catalogue. `place` may hold `table`, `row` and `column`."""
+        said = finding(code, **values)
+        self.findings.append(self.project.finding(said.severity, said.code, said.message, **(place or {})))
 
     @cached_property
     def states(self) -> list[State]:

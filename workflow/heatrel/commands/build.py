@@ -6,9 +6,9 @@ import gc
 import sys
 from pathlib import Path
 
+from heatrel.engine.pool import READING, shared_pool
 from heatrel.folder import FORMATS
 from heatrel.messages import InputError, Lang, Text
-from heatrel.steps.pool import READING, shared_pool
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -55,11 +55,11 @@ def run(args: argparse.Namespace) -> int:
     with shared_pool() as pool:
         # Each import takes a while, in which the first worker gets on with its own.
         pool.prepare(0, *READING)
-        from heatrel.run import holding, plan_run
+        from heatrel.engine.run import holding, plan_run
 
         planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
         if not args.passed_on and not (planned.work / planned.ingested).exists():
-            pool.begin("heatrel.steps.calculate:read_ahead", planned)
+            pool.begin("heatrel.engine.steps.calculate:read_ahead", planned)
         from heatrel.commands.engine import run_workflow
         from heatrel.commands.summary import print_summary
 

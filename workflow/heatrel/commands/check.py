@@ -83,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
             print(_READ(args.lang) + ", ".join(read) + ".")
         print(_TOTALS(args.lang).format_map(Counter(finding.severity for finding in findings)))
     if args.xlsx:
-        from heatrel.ingest.review import write_review
+        from heatrel.ingest.forms.review import write_review
 
         write_review(findings, args.xlsx, args.lang)
     return InputError.exit_status if any(finding.severity == "error" for finding in findings) else 0

@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 
 
 def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Path) -> None:
-    from heatrel.report.changes import compose_changes
+    from heatrel.report.compose.changes import compose_changes
     from heatrel.report.pdf import write_pdf
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -45,7 +45,7 @@ def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Pa
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.assess.changes.pairing import records
+    from heatrel.changes.pairing import records
     from heatrel.commands.diff_summary import summary_lines
     from heatrel.comparison import all_changes
     from heatrel.report.chapters.changes import anything_changed

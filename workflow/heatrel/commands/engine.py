@@ -13,9 +13,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from heatrel import resources
+from heatrel.engine.run import Run
+from heatrel.engine.runner import reported_error
 from heatrel.messages import Lang, RunError, Text
-from heatrel.run import Run
-from heatrel.steps.runner import reported_error
 
 RULES = {
     "ingest": Text("reading the inputs", "чтение исходных данных"),

@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.ingest.blank import blank_project, example_project
-    from heatrel.ingest.log import Log
+    from heatrel.ingest.forms.blank import blank_project, example_project
+    from heatrel.messages.log import Log
 
     files = example_project(examples()[args.example]) if args.example else blank_project(args.lang)
     log = Log()

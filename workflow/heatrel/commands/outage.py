@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.assess.outage import outage_of
+    from heatrel.assess.accidents.outage import outage_of
     from heatrel.commands.outage_answer import as_data, as_lines
     from heatrel.ingest.load import load_project
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.heads import has_loads
-from heatrel.assess.incident import Incident
+from heatrel.assess.accidents.incident import Incident
+from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.study import State
 from heatrel.messages import Lang, Text
 

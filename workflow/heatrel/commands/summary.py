@@ -9,10 +9,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from heatrel.engine.run import Run
 from heatrel.files import read_json, write_json
 from heatrel.folder import FORMATS, OUTDATED, published_manifest
 from heatrel.messages import Finding, Lang, Text
-from heatrel.run import Run
 
 _MOST_ROWS = 30
 _SCENARIOS = {

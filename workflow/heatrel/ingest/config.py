@@ -10,12 +10,12 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
-from heatrel.ingest.encoding import decode, read_bytes
-from heatrel.ingest.headings import IGNORE, recognise, table_named
-from heatrel.ingest.log import Log, perhaps
-from heatrel.ingest.vocabulary import readable_columns
-from heatrel.ingest.yaml_tree import Location, Tree, dotted, read_tree
+from heatrel.ingest.readers.encoding import decode, read_bytes
+from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
+from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
+from heatrel.ingest.recognise.vocabulary import readable_columns
 from heatrel.messages import InputError, Text
+from heatrel.messages.log import Log, perhaps
 from heatrel.settings import Settings
 from heatrel.tables.inputs import USER_TABLES
 

@@ -4,21 +4,21 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatrel.ingest.columns import read_grid
+from heatrel.ingest.check.reach import check_reach
+from heatrel.ingest.check.references import check_references
+from heatrel.ingest.check.rules import check_tables
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.derive import derive, number_rows, require_values, split_ends
-from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.gather import claims_of, gather
-from heatrel.ingest.geometry import add_coordinates, read_geometry
-from heatrel.ingest.headings import recognisers
-from heatrel.ingest.log import Log
-from heatrel.ingest.names import unify_names
-from heatrel.ingest.reach import check_reach
-from heatrel.ingest.references import check_references
-from heatrel.ingest.reprints import drop_reprints
-from heatrel.ingest.rules import check_tables
-from heatrel.ingest.systems import settle_systems
+from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.parse.draft import Draft, Drafts
+from heatrel.ingest.parse.geometry import add_coordinates, read_geometry
+from heatrel.ingest.parse.names import unify_names
+from heatrel.ingest.parse.reprints import drop_reprints
+from heatrel.ingest.parse.systems import settle_systems
+from heatrel.ingest.parse.table import read_grid
+from heatrel.ingest.recognise.gather import claims_of, gather
+from heatrel.ingest.recognise.headings import recognisers
 from heatrel.messages import SEVERITIES, Finding, InputError, Text
+from heatrel.messages.log import Log
 from heatrel.project import Project
 from heatrel.settings import Settings
 from heatrel.tables.inputs import ORIGINS, USER_TABLES

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.project import Assessed
-from heatrel.report.view import pick, scenarios_of, wide
+from heatrel.report.compose.view import pick, scenarios_of, wide
 
 _SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
 _SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.rates import age_years
+from heatrel.assess.sections.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
 from heatrel.assess.statistics.pipes import Pipes
 from heatrel.assess.statistics.shaping import table_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.rates import age_years, alpha_and_wear
+from heatrel.assess.sections.rates import age_years, alpha_and_wear
 from heatrel.assess.statistics.log import FailureLog, exposed, note_records
 from heatrel.assess.study import Study
 from heatrel.method.arrays import Floats

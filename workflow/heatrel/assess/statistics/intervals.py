@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from heatrel.assess.influence import Influence, Influences, probability_at
-from heatrel.assess.sections import elements
+from heatrel.assess.consumers.failure_weights import Influence, Influences, probability_at
+from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.points import point_names
 from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.study import State, Study, Tables, stack

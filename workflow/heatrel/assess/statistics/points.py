@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heatrel.assess.layout import Layout
+from heatrel.assess.networks.layout import Layout
 
 
 def point_names(layout: Layout) -> dict[str, np.ndarray]:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import cooling
-from heatrel.assess.influence import Influences, Points, delivery_points, influence, probability_at
-from heatrel.assess.rates import alpha, rates
-from heatrel.assess.sections import elements
+from heatrel.assess.consumers.failure_weights import Influences, Points, delivery_points, influence, probability_at
+from heatrel.assess.sections.probability import elements
+from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.points import point_names
 from heatrel.assess.study import State, Study

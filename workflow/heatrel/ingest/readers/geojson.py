@@ -8,11 +8,11 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from heatrel.ingest import limits
-from heatrel.ingest.encoding import decode
-from heatrel.ingest.grid import Cell, Grid, Point, Shape, check_size
-from heatrel.ingest.headings import Recogniser, table_named
-from heatrel.ingest.log import Log
-from heatrel.ingest.vocabulary import POINT_KINDS
+from heatrel.ingest.readers.encoding import decode
+from heatrel.ingest.readers.grid import Cell, Grid, Point, Shape, check_size
+from heatrel.ingest.recognise.headings import Recogniser, table_named
+from heatrel.ingest.recognise.vocabulary import POINT_KINDS
+from heatrel.messages.log import Log
 
 _EQUATOR_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 0.00669438

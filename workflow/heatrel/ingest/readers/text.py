@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from heatrel.ingest import limits
-from heatrel.ingest.encoding import decode
-from heatrel.ingest.grid import Cell, Grid, check_size
-from heatrel.ingest.log import Log
+from heatrel.ingest.readers.encoding import decode
+from heatrel.ingest.readers.grid import Cell, Grid, check_size
+from heatrel.messages.log import Log
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 30_000

@@ -7,10 +7,10 @@ from typing import Any
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from heatrel.ingest.grid import Cell, Grid, Unreadable, check_size
-from heatrel.ingest.log import Log
 from heatrel.ingest.readers.archive import opened
-from heatrel.ingest.readers.survey import Survey, survey_ods, survey_xlsx
+from heatrel.ingest.readers.grid import Cell, Grid, Unreadable, check_size
+from heatrel.ingest.readers.hidden import Survey, survey_ods, survey_xlsx
+from heatrel.messages.log import Log
 
 
 def _cell(value: Any) -> Cell:

@@ -10,8 +10,8 @@ import pandas as pd
 
 import heatrel
 from heatrel.project import Assessed
+from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.russian import known
-from heatrel.report.view import System, pick, rows
 from heatrel.settings import PRESENTATION
 from heatrel.tables.inputs import USER_TABLES
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report.chapters.paths import HeatPath, paths_of
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 
 
 def _first_state(system: System) -> pd.DataFrame:

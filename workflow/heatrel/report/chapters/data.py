@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.project import Assessed
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 from heatrel.settings import Buildings
 
 _AGE_STEP_YEARS = 5

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from heatrel.project import Assessed
-from heatrel.report.view import pick
+from heatrel.report.compose.view import pick
 from heatrel.settings import Norms, Rate, Settings
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.report.view import System, pick, rows
+from heatrel.report.compose.view import System, pick, rows
 
 _STATE = ["scenario", "year"]
 # Half of the last decimal that is printed.

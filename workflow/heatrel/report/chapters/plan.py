@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.project import Assessed
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 
 _ON_NETWORK = ["relay", "duplicate", "link"]
 _POINT = ["system", "node", "consumer"]

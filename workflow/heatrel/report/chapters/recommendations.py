@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.project import Assessed
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 
 
 def reserves(systems: Sequence[System]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from heatrel.report.view import System, pick, rows
+from heatrel.report.compose.view import System, pick, rows
 
 _PARTS = ("valves", "sections", "consumers", "heads", "cooling")
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report import russian
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 
 FORM_YEARS = 5
 _TOTAL = "total"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.report.view import System, pick, rows
+from heatrel.report.compose.view import System, pick, rows
 
 _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "probability", "meets_norm")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from heatrel.report import russian
-from heatrel.report.view import System, pick
+from heatrel.report.compose.view import System, pick
 
 _LEAST_CHANCE = 0.01
 

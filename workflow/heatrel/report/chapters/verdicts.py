@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from heatrel.report.view import System, rows
+from heatrel.report.compose.view import System, rows
 
 
 def years_by_verdict(frame: pd.DataFrame, flag: str) -> tuple[list[int], list[int]]:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.atlas import Sheet, closing_valves
-from heatrel.assess.layout import Layout
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import state_rows
+from heatrel.assess.systems.map_data import Sheet, closing_valves
 from heatrel.network.graph import Floats
 from heatrel.project import Assessed
 from heatrel.report.figures.layout import positions

@@ -8,10 +8,10 @@ from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
 
-from heatrel.assess.atlas import Sheet
+from heatrel.assess.systems.map_data import Sheet
 from heatrel.project import Assessed
+from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
-from heatrel.report.library import Library
 from heatrel.report.web.data import map_data
 
 

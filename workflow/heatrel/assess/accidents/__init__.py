@@ -1,0 +1,1 @@
+"""Single failures worked through: what is shut, and how cold the buildings get."""

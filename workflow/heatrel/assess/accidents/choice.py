@@ -1,0 +1,94 @@
+"""Which failures of a system are worked through."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.study import State, Study
+from heatrel.network.graph import Floats, Ints, components
+
+MOST_CUTTING = 3
+"""How many of the failures that cut off most are taken."""
+
+
+@dataclass
+class Case:
+    """A failed section, or with `source` a lost source, and the reasons for choosing it."""
+
+    state: State
+    section: int
+    source: str = ""
+    head_of: str = ""
+    cuts_most: bool = False
+    listed: bool = False
+
+
+def source_nodes(layout: Layout) -> dict[str, Ints]:
+    outlets = layout.outlets
+    return {name: outlets["index"][outlets["source"] == name] for name in dict.fromkeys(outlets["source"])}
+
+
+def _cut_sizes(study: Study, state: State) -> list[Floats]:
+    """What each section's failure cuts off, as keys of a sort: delivery points, and above all load."""
+    layout, outages = state.layout, study.outages(state)
+    points = np.concatenate([layout.consumers["index"], layout.bare_points])
+    by_node = [np.bincount(points, minlength=layout.network.node_count).astype(float)]
+    by_node += [layout.at_nodes(layout.consumers["load_gcal_h"])]
+    return [outages.cut_off(values)[: len(layout.network.ends)].round(9) for values in by_node]
+
+
+def _head_sections(layout: Layout, sizes: list[Floats]) -> Iterator[tuple[str, int]]:
+    """For each source that has a pipe, the section at its nodes that is greatest by the last key of a sort."""
+    for name, nodes in source_nodes(layout).items():
+        own = np.flatnonzero(np.isin(layout.network.ends, nodes).any(axis=1))
+        if len(own):
+            yield name, int(own[np.lexsort([-size[own] for size in sizes])[0]])
+
+
+def _sharing(layout: Layout) -> set[str]:
+    """The sources that have another in their connected part of the network."""
+    part, names = components(layout.network.node_count, layout.network.ends), layout.outlets["source"]
+    own = part[layout.outlets["index"]]
+    return {name for name, label in zip(names, own, strict=True) if len(set(names[own == label])) > 1}
+
+
+def _most_cutting(sizes: list[Floats], repair_h: Floats) -> Iterator[int]:
+    """Of the sections that cut off the same, the one that takes longest to repair stands for all."""
+    seen: set[tuple[float, ...]] = set()
+    for section in np.lexsort([-repair_h, *(-size for size in sizes)]).tolist():
+        size = tuple(column[section] for column in sizes)
+        if len(seen) == MOST_CUTTING or not any(size):
+            return
+        if size not in seen:
+            seen.add(size)
+            yield section
+
+
+def picked_cases(study: Study, state: State, flow_t_h: Floats | None) -> list[Case]:
+    """Head sections, lost sources, and the failures that cut off most, without repeats."""
+    layout, sizes = state.layout, _cut_sizes(study, state)
+    diameter_m = layout.sections["diameter_m"]
+    heads = dict(_head_sections(layout, [*sizes, diameter_m] if flow_t_h is None else [diameter_m, flow_t_h.round(6)]))
+    owners = {section: name for name, section in reversed(heads.items())}
+    cases = [Case(state, section, head_of=name) for name, section in heads.items() if owners[section] == name]
+    sharing = _sharing(layout)
+    lost = [Case(state, section, source=name) for name, section in heads.items() if name in sharing]
+    more = []
+    for section in _most_cutting(sizes, study.column("repair", "repair_h")[state.rows]):
+        alike = [case for case in cases if all(size[case.section] == size[section] for size in sizes)]
+        if alike:
+            alike[0].cuts_most = True
+        else:
+            more.append(Case(state, section, cuts_most=True))
+    return cases + lost + more
+
+
+def add_listed(cases: list[Case], state: State, section: int) -> None:
+    """Add a failure of the user's, or mark it where it has been picked."""
+    for case in cases:
+        if case.state is state and case.section == section and not case.source:
+            case.listed = True
+            return
+    cases.append(Case(state, section, listed=True))

@@ -1,0 +1,1 @@
+"""The indicators at each consumer and along each path."""

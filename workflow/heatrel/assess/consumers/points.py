@@ -1,0 +1,104 @@
+"""The probability at every node and consumer, and the network's as a whole."""
+
+from typing import Any
+
+import numpy as np
+
+from heatrel.assess.consumers.failure_weights import (
+    Influences,
+    Points,
+    availability_at_nodes,
+    bare,
+    delivery_points,
+    probability_at,
+)
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.sections.probability import elements, working
+from heatrel.assess.study import State, Study, Tables, stack
+from heatrel.method.arrays import Floats
+from heatrel.method.probability import failure_free, meets
+from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.settings import Norms
+
+
+def verdicts(norms: Norms, probability: Floats, availability: Floats | None) -> dict[str, np.ndarray]:
+    """The indicators of some points with their verdicts, as columns. Availability is the Markov method's."""
+    reliable = meets(probability, norms.network)
+    columns = {"probability": probability, "probability_meets_norm": reliable, "meets_norm": reliable}
+    if availability is not None:
+        ready = meets(availability, norms.availability)
+        columns |= {"availability": availability, "availability_meets_norm": ready, "meets_norm": reliable & ready}
+    return columns
+
+
+def _nodes_then_delivery_points(study: Study, layout: Layout) -> Points:
+    nodes, points = bare(study, np.arange(layout.network.node_count)), delivery_points(study, layout)
+    return Points(np.concatenate([nodes.node, points.node]), np.concatenate([nodes.building, points.building]))
+
+
+def _consumers(study: Study, state: State, judged: dict[str, np.ndarray]) -> dict[str, Any]:
+    consumers, outages = state.layout.consumers, study.outages(state)
+    longest_h = outages.greatest_cutting(elements(study, state)[1])[consumers["index"]]
+    category = consumers["category"]
+    return {
+        **{name: consumers[name] for name in ("consumer", "name", "node", "load_gcal_h", "category")},
+        **{name: column[: len(category)] for name, column in judged.items()},
+        "longest_cut_h": longest_h,
+        "breaks_category": ((category == 1) & (longest_h > 0)) | ((category == 2) & (longest_h > LONGEST_REPAIR_H)),
+    }
+
+
+def _path_network_probability(study: Study, state: State, worst_route: float) -> float:
+    choice = study.settings.method.network
+    flow = study.column("section_probability", "flow_per_year")[state.rows]
+    if choice == "weakest_section":
+        return float(failure_free(flow.max()))
+    if choice == "all_sections":
+        cut_nodes = study.outages(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
+        return float(failure_free(flow[cut_nodes > 0].sum()))
+    return worst_route
+
+
+def _network(study: Study, state: State, nodes: np.ndarray, judged: dict[str, np.ndarray]) -> dict[str, Any]:
+    worst = int(judged["probability"].argmin())
+    least, norms = float(judged["probability"][worst]), study.settings.norms
+    load = state.layout.consumers["load_gcal_h"]
+    failing = ~judged["meets_norm"][: len(load)]
+    probability = least if study.markov else _path_network_probability(study, state, least)
+    row = {
+        "network_probability": probability,
+        "network_meets_norm": meets(probability, norms.network),
+        "worst_route_probability": least,
+        "worst_route_meets_norm": meets(least, norms.network),
+        "worst_node": state.layout.node_names[nodes[worst]],
+        "consumers": len(load),
+        "failing_consumers": failing.sum(),
+        "failing_load_gcal_h": load[failing].sum(),
+    }
+    if study.markov:
+        row["working_probability"] = working(study, state)
+        row["availability"] = judged["availability"].min()
+        row["availability_meets_norm"] = judged["availability_meets_norm"].all()
+    return row
+
+
+def point_probability(study: Study) -> Tables:
+    """`nodes`, `consumer_probability` and `network_probability`."""
+    influences, norms = Influences(study, _nodes_then_delivery_points), study.settings.norms
+    nodes, consumers, networks = [], [], []
+    for state in study.states:
+        layout = state.layout
+        count, points = layout.network.node_count, delivery_points(study, layout).node
+        probability = probability_at(study, state, influences.of(state))
+        availability = availability_at_nodes(study, state) if study.markov else None
+        judged = verdicts(norms, probability[count:], None if availability is None else availability[points])
+        consumers.append((state, _consumers(study, state, judged)))
+        networks.append((state, _network(study, state, points, judged)))
+
+        # A delivery point shows its least reliable consumer, so that a map agrees with the verdicts.
+        at_nodes = probability[:count].copy()
+        at_nodes[points] = 1
+        np.minimum.at(at_nodes, points, judged["probability"])
+        columns = {"node": layout.node_names, "delivery_point": np.isin(np.arange(count), points)}
+        nodes.append((state, columns | verdicts(norms, at_nodes, availability)))
+    return {"nodes": stack(nodes), "consumer_probability": stack(consumers), "network_probability": stack(networks)}

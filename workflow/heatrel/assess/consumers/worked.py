@@ -1,0 +1,49 @@
+"""One path worked through element by element, so that a reviewer can audit the figure at its end."""
+
+import numpy as np
+
+from heatrel.assess.consumers.failure_weights import BUILDING, Points, influence
+from heatrel.assess.consumers.paths import end_building
+from heatrel.assess.sections.probability import elements, working
+from heatrel.assess.study import Study, Tables, stack, state_rows
+from heatrel.method.probability import failure_free
+
+
+def worked_path(study: Study) -> Tables:
+    """`worked_path`: the least reliable path of the first year.
+
+    It lists the route's sections in order, and then every other element that weighs on the path's end.
+    """
+    steps = study.tables["paths"]
+    if steps.empty:
+        return {"worked_path": stack([], ["path", "section", "probability"])}
+    first = steps[(steps["scenario"] == "base") & (steps["year"] == steps["year"].iloc[0])]
+    ends = first.drop_duplicates(["system", "path"], keep="last")
+    end = ends.iloc[ends["probability"].argmin()]
+    state = next(state for state in study.states if state.key == ("base", end["year"], end["system"]))
+    layout, outages = state.layout, study.outages(state)
+    node, names = layout.node_index[end["node"]], layout.sections["section"]
+
+    consumer_rows = state_rows(study.tables["consumer_probability"]).get(state.key, slice(0, 0))
+    building = end_building(study, state, node, study.column("consumer_probability", "probability")[consumer_rows])
+    failures, repair_h = elements(study, state)
+    weighing, weights = influence(study, outages, repair_h, Points(np.array([node]), building[None])).on(0)
+    weight = np.bincount(weighing, weights, len(failures))
+
+    number = {name: position for position, name in enumerate(names)}
+    route = first["section"][(first["system"] == end["system"]) & (first["path"] == end["path"])].map(number)
+    listed = np.array(list(dict.fromkeys([*route, *np.sort(weighing).tolist()])))
+    section = np.concatenate([np.arange(len(names)), layout.network.valves[:, 0]])[listed]
+    flow = (working(study, state) if study.markov else 1) * failures[listed] * weight[listed]
+    columns = {
+        "path": end["path"],
+        "section": names[section],
+        "valve": np.concatenate([np.full(len(names), "", dtype=object), layout.valve_names])[listed],
+        "supply": outages.supply_at(node)[listed],
+        "failures_per_year": failures[listed],
+        "weight": weight[listed],
+        "term": flow,
+        "probability": failure_free(flow.cumsum()),
+        **dict(zip(BUILDING, building, strict=True)),
+    }
+    return {"worked_path": stack([(state, columns)])}

@@ -1,0 +1,1 @@
+"""Each system's network: its normal state, and who loses supply in each outage."""

@@ -1,0 +1,86 @@
+"""A section by the id that a user typed, on the command line or in `failure_scenarios`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from heatrel.assess.study import State, Study, Tables
+from heatrel.messages import Finding, InputError, RunError, Text
+from heatrel.spelling import Speller, fold, tidy
+
+_MOST_LISTED = 10
+
+
+def _matches(typed: str, known: set[str]) -> list[str]:
+    """The name itself, or else its spellings that differ in case, alphabet or dashes."""
+    key = fold(tidy(typed))
+    return [typed] if typed in known else sorted(name for name in known if fold(name) == key)
+
+
+def _hint(typed: str, known: set[str]) -> Text:
+    near = Speller(known).nearest(typed)
+    return Text(f'; did you mean "{near}"?', f"; возможно, имеется в виду «{near}»") if near else Text("", "")
+
+
+def _the_system(typed: str, known: set[str]) -> str:
+    if len(found := _matches(typed, known)) == 1:
+        return found[0]
+    hint = _hint(typed, known)
+    raise InputError.of("unknown_system", f'there is no system "{typed}"{hint.en}', f"системы «{typed}» нет{hint.ru}")
+
+
+def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> RunError:
+    more = ", …" if len(pairs) > _MOST_LISTED else ""
+    en = ", ".join(f'"{name}" in system "{system}"' for system, name in pairs[:_MOST_LISTED]) + more
+    ru = ", ".join(f"«{name}» в системе «{system}»" for system, name in pairs[:_MOST_LISTED]) + more
+    return InputError.of(
+        "ambiguous_section",
+        f'"{section}" may mean several sections: {en}; name the system with {option}',
+        f"под «{section}» подходит несколько участков: {ru}; укажите систему с помощью {option}",
+    )
+
+
+def find_section(study: Study, section: str, system: str = "", option: str = "--system") -> tuple[State, int]:
+    """The first state that has a section, and its number there. `option` is how the user names a system."""
+    systems, sections = study.column("stock", "system"), study.column("stock", "section")
+    rows = np.flatnonzero(systems == _the_system(system, set(systems))) if system else np.arange(len(systems))
+    known = set(sections[rows])
+    rows = rows[np.isin(sections[rows], np.array(_matches(section, known), dtype=object))]
+    if not len(rows):
+        hint, where = _hint(section, known), Text(f' in system "{system}"', f" в системе «{system}»")
+        where = where if system else Text("", "")
+        raise InputError.of(
+            "unknown_section",
+            f'no section "{section}" is in service{where.en}{hint.en}',
+            f"участка «{section}» нет среди действующих{where.ru}{hint.ru}",
+        )
+    if len(pairs := list(dict.fromkeys(zip(systems[rows], sections[rows], strict=True)))) > 1:
+        raise _ambiguous(section, pairs, option)
+    state = next(state for state in study.states if state.rows.start <= rows[0] < state.rows.stop)
+    return state, int(rows[0] - state.rows.start)
+
+
+def listed_failures(study: Study) -> Iterator[tuple[State, int]]:
+    """The sections of `failure_scenarios`. One that cannot be found is noted as an error."""
+    for wanted in study.settings.failure_scenarios:
+        try:
+            yield find_section(study, wanted.section, wanted.system, "{section: …, system: …}")
+        except InputError as error:
+            study.findings += [
+                Finding("error", found.code, found.message, table="config", column="failure_scenarios")
+                for found in error.findings
+            ]
+
+
+def check_listed_failures(study: Study) -> Tables:
+    """A stage that only adds findings, on `failure_scenarios`. It reads `stock`."""
+    if list(listed_failures(study)) and not study.markov:
+        study.note(
+            "warning",
+            "scenarios_unused",
+            "failure_scenarios are worked through in the Markov method alone; use `heatrel outage` instead",
+            "сценарии failure_scenarios входят в том только при марковском методе; "
+            "отдельный отказ можно разобрать командой `heatrel outage`",
+            table="config",
+        )
+    return {}

@@ -1,0 +1,76 @@
+"""What the browser map needs beyond the result tables: routes, valves, outages and the heaviest sections.
+
+It is kept as the sparse arrays that the calculation uses, since as tables it would run to millions of rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatrel.assess.consumers.failure_weights import Influence, Influences
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.sections.probability import elements
+from heatrel.assess.study import State, Study
+from heatrel.network.graph import Floats, Ints
+from heatrel.network.isolation import segments
+from heatrel.network.outages import Outages
+
+HEAVIEST = 5
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One state. Nodes, sections and consumers are in the order of its rows in the result tables."""
+
+    state: State
+    outages: Outages
+    heaviest: Ints
+    """Shape (consumers, HEAVIEST): the sections that weigh most on each consumer, padded with −1."""
+    shares: Floats
+    """Their parts of −ln P."""
+
+
+def heaviest_sections(weights: Influence, failures: Floats, section_count: int) -> tuple[Ints, Floats]:
+    """The few sections with the greatest terms at each point, and their shares of the point's sum."""
+    kept = weights.element < section_count
+    slot, element = weights.slot[kept], weights.element[kept]
+    term = weights.weight[kept] * failures[element]
+    order = np.lexsort((-term, slot))
+    rank = np.arange(len(slot)) - np.searchsorted(slot, slot)
+    top = rank < HEAVIEST
+    terms = np.zeros((len(weights.slots.parent), HEAVIEST))
+    sections = np.full(terms.shape, -1)
+    terms[slot[top], rank[top]], sections[slot[top], rank[top]] = term[order[top]], element[order[top]]
+    for level in weights.slots.levels[1:]:
+        above = weights.slots.parent[level]
+        both = np.hstack([terms[above], terms[level]])
+        best = np.argsort(-both, axis=1, kind="stable")[:, :HEAVIEST]
+        terms[level] = np.take_along_axis(both, best, 1)
+        sections[level] = np.take_along_axis(np.hstack([sections[above], sections[level]]), best, 1)
+    terms, sections = terms[weights.slot_of_point], sections[weights.slot_of_point]
+    shares = np.divide(terms, weights.total(failures)[:, None], out=np.zeros(terms.shape), where=terms > 0)
+    return np.where(terms > 0, sections, -1), shares
+
+
+def closing_valves(layout: Layout, isolation: str) -> tuple[Ints, dict[int, list[int]]]:
+    """A group number for each section, and the valves that shut each group off."""
+    section, node = layout.network.valves.T
+    group, node_group = np.arange(len(layout.network.ends)), np.full(layout.network.node_count, -1)
+    if isolation == "valves":
+        group, node_group = segments(layout.network)
+    valves: dict[int, list[int]] = {}
+    for valve, sides in enumerate(zip(group[section].tolist(), node_group[node].tolist(), strict=True)):
+        for side in sides:
+            if side >= 0 and sides[0] != sides[1]:
+                valves.setdefault(side, []).append(valve)
+    return group, valves
+
+
+def atlas(study: Study) -> list[Sheet]:
+    """A sheet for each state."""
+    influences, sheets = Influences(study), []
+    for state in study.states:
+        failures, count = elements(study, state)[0], len(state.layout.consumers["index"])
+        heaviest, shares = heaviest_sections(influences.of(state), failures, len(state.layout.network.ends))
+        sheets.append(Sheet(state, study.outages(state), heaviest[:count], shares[:count]))
+    return sheets

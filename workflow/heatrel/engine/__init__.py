@@ -1,0 +1,1 @@
+"""A run of the workflow: its workers, its cache, and publishing its files."""

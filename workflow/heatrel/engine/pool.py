@@ -1,0 +1,113 @@
+"""A few long-lived processes, since importing pandas takes longer than most steps.
+
+Nothing heavy is imported here, so that the workers can start before Snakemake is loaded.
+"""
+
+import atexit
+import gc
+import importlib
+import multiprocessing
+import os
+import pkgutil
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
+
+READING = ("heatrel.engine.steps.calculate", "heatrel.assess.preflight", "heatrel.ingest.load")
+CALCULATING = ("heatrel.engine.steps.calculate", "heatrel.assess.pipeline", "heatrel.network.hydraulics.failures")
+
+
+def one_thread_for_blas() -> None:
+    """A threaded BLAS would take more cores than a rule declares, and its sums depend on their number."""
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+
+
+def _serve() -> None:
+    """Set a worker up to die with the run, so that a killed run leaves nothing writing in its folder."""
+
+    def follow_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    # The steps make millions of small objects and few cycles; at the usual rate, collecting takes a fifth.
+    gc.set_threshold(50_000, 10)
+    # Freeing them one by one would take a second more. This handler is the first, and so runs last.
+    atexit.register(os._exit, 0)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _prepare(name: str) -> None:
+    importlib.import_module(name)
+    gc.freeze()
+
+
+def _begin(name: str, *arguments: Any) -> None:
+    pkgutil.resolve_name(name)(*arguments)
+
+
+class Pool:
+    """The workers of one run. There are as many as have been needed at once.
+
+    A step goes to the worker that finished last, which holds the tables that it has just written.
+    """
+
+    def __init__(self) -> None:
+        one_thread_for_blas()
+        self._workers: list[ProcessPoolExecutor] = []
+        self._idle: list[ProcessPoolExecutor] = []
+        self._lock = threading.Lock()
+
+    def _add(self) -> None:
+        self._workers.append(ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve))
+        self._idle.insert(0, self._workers[-1])
+
+    def prepare(self, worker: int, *names: str) -> None:
+        """Have a worker import some modules while it waits for a step."""
+        while len(self._workers) <= worker:
+            self._add()
+        for name in names:
+            self._workers[worker].submit(_prepare, name)
+
+    def begin(self, name: str, *arguments: Any) -> None:
+        """Have the worker that gets the first step call `module:function` meanwhile. What it raises is dropped."""
+        self._idle[-1].submit(_begin, name, *arguments)
+
+    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        with self._lock:
+            if not self._idle:
+                self._add()
+            worker = self._idle.pop()
+        try:
+            return worker.submit(function, *arguments).result()
+        finally:
+            with self._lock:
+                self._idle.append(worker)
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.shutdown(wait=False, cancel_futures=True)
+
+
+_shared: list[Pool] = []
+
+
+@contextmanager
+def shared_pool() -> Iterator[Pool]:
+    """A pool that the Snakefile takes over, if it is read meanwhile."""
+    _shared.append(Pool())
+    try:
+        yield _shared[-1]
+    finally:
+        _shared.pop().close()
+
+
+def current_pool() -> Pool:
+    return _shared[-1] if _shared else Pool()

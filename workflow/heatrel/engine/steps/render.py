@@ -1,0 +1,47 @@
+"""The steps that start from the result tables."""
+
+from heatrel.engine.job import Job
+from heatrel.engine.steps.pages import composed
+from heatrel.engine.workspace import workspace
+from heatrel.files import replacing, write_bytes
+from heatrel.project import Assessed
+
+
+def changes(job: Job) -> None:
+    from heatrel.comparison import all_changes
+    from heatrel.stored import read_folder
+
+    assert job.run.previous is not None
+    old, store = read_folder(job.run.previous), workspace(job).store
+    workspace(job).leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
+
+
+def document(job: Job) -> None:
+    from heatrel.report.compose.volume import compose
+    from heatrel.report.document_file import write_document
+
+    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cache("passages"))
+    write_document(volume, job.outputs[0])
+
+
+def workbook(job: Job) -> None:
+    from heatrel.report.excel import write_workbook
+
+    with replacing(job.outputs[0]) as draft:
+        write_workbook(workspace(job).assessed(job), draft, job.run.templates)
+
+
+def web_page(job: Job) -> None:
+    from heatrel.assess.systems.map_data import atlas
+    from heatrel.report.web import web_page
+
+    study = workspace(job).study(job)
+    assessed = Assessed(study.settings, study.project.inputs, study.tables)
+    write_bytes(job.outputs[0], web_page(composed(job), assessed, atlas(study), job.run.templates).encode())
+
+
+def geojson(job: Job) -> None:
+    """Without coordinates the file is left empty, and is not published."""
+    from heatrel.report.geojson import geojson_bytes
+
+    write_bytes(job.outputs[0], geojson_bytes(workspace(job).assessed(job)) or b"")

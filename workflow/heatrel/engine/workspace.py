@@ -1,0 +1,67 @@
+"""The tables in the work folder, and what a worker keeps of them from one step to the next."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from heatrel.assess.collect import findings_table
+from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.assess.study import State, Study
+from heatrel.engine.job import Job
+from heatrel.engine.run import Run
+from heatrel.files import replacing
+from heatrel.messages import Finding
+from heatrel.project import Assessed, Project
+from heatrel.tables.store import as_read_back, read_table, read_tables, write_tables
+
+
+class Workspace:
+    """Reads each file once. That is safe because a worker serves one run, and a run writes each file once."""
+
+    def __init__(self, run: Run) -> None:
+        self._known: dict[Path, pd.DataFrame] = {}
+        self._states: list[State] | None = None
+        self._settings = run.settings
+        self.store = OutageStore(run.cache("outages"))
+
+    @cached_property
+    def project(self) -> Project:
+        return Project(self._settings, read_tables(Path("inputs").glob("*.csv"), self._read))
+
+    def _read(self, path: Path) -> pd.DataFrame:
+        if path not in self._known:
+            self._known[path] = read_table(path)
+        return self._known[path]
+
+    def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
+        """Write a step's folder, whole or not at all, and keep its tables as they would be read back."""
+        with replacing(folder) as draft:
+            draft.mkdir()
+            write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
+        self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
+
+    def tables(self, job: Job) -> dict[str, pd.DataFrame]:
+        """The tables of the rules that the job's rule names, and no others."""
+        return read_tables(job.tables(), self._read)
+
+    def study(self, job: Job) -> Study:
+        study = Study(self.project, self.tables(job), self.store)
+        if "stock" in study.tables:
+            study.states = self._states = self._states or study.states
+        return study
+
+    def assessed(self, job: Job) -> Assessed:
+        return Assessed(self.project.settings, self.project.inputs, self.tables(job), job.run.input_hashes)
+
+
+_kept: list[Workspace] = []
+
+
+def workspace(job: Job) -> Workspace:
+    if job.is_large:
+        return Workspace(job.run)
+    if not _kept:
+        _kept.append(Workspace(job.run))
+    return _kept[0]

@@ -1,0 +1,1 @@
+"""Checks that the tables make sense, alone and together."""

@@ -1,0 +1,1 @@
+"""What the user is given to fill in: a new project, and the findings to answer."""

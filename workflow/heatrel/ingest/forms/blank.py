@@ -1,0 +1,98 @@
+"""A new project: a commented config with a blank workbook, or a copy of a worked example."""
+
+import datetime
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.recognise.locate import input_files
+from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
+from heatrel.tables.inputs import USER_TABLES, InputColumn, InputTable
+
+WORKBOOK = "inputs.xlsx"
+_PREPARED_ROWS = 100_000
+_ADVICE = (
+    "Обязательны листы «Участки» и «Источники». Ненужные листы оставьте пустыми.",
+    "Жёлтым выделены обязательные столбцы. Для участка нужен год прокладки или срок эксплуатации.",
+    "Участок — это подающий и обратный трубопроводы вместе. Имена узлов на всех листах должны совпадать.",
+    "Проверка данных: heatrel check config.yaml. Расчёт и том: heatrel build config.yaml.",
+)
+
+
+def new_workbook(target: io.BytesIO) -> xlsxwriter.Workbook:
+    """A workbook whose bytes do not depend on the clock, and in which text stays text."""
+    book = xlsxwriter.Workbook(target, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    book.set_properties({"created": datetime.datetime(2000, 1, 1)})
+    return book
+
+
+def _is_needed(column: InputColumn) -> bool:
+    return column.required or column.name == "year_laid"
+
+
+def _validation(column: InputColumn) -> dict[str, Any]:
+    low, high = column.limits
+    rule: dict[str, Any] = {"validate": "any", "input_message": column.hint}
+    if column.kind == "flag" or column.choices:
+        return rule | {"validate": "list", "source": list(column.choices.values()) or ["да", "нет"]}
+    if column.kind != "text" and high < 1e9:
+        limits = f"{low:.10g} до {high:.10g}".replace(".", ",")
+        rule |= {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
+        rule |= {"error_type": "warning", "error_message": f"Ожидается число от {limits}."}
+    return rule
+
+
+def _add_sheet(book: xlsxwriter.Workbook, table: InputTable) -> None:
+    sheet = book.add_worksheet(table.ru)
+    heading = {"bold": True, "text_wrap": True, "valign": "vcenter", "align": "center", "border": 1}
+    for i, column in enumerate(table.columns):
+        # In a text cell, a chamber such as 5-1 does not turn into a date.
+        shown = "dd.mm.yyyy" if column.form == "date" else "@" if column.kind == "text" else "General"
+        sheet.set_column(i, i, 26 if column.kind == "text" else 19, book.add_format({"num_format": shown}))
+        colour = "#FFF2CC" if _is_needed(column) else "#EDEDED"
+        sheet.write_string(0, i, column.ru, book.add_format(heading | {"bg_color": colour}))
+        sheet.data_validation(1, i, _PREPARED_ROWS, i, _validation(column))
+    sheet.set_row(0, 48)
+    sheet.freeze_panes(1, 0)
+    if table.required:
+        sheet.set_tab_color("#FFC000")
+
+
+def _add_guide(book: xlsxwriter.Workbook) -> None:
+    sheet, bold = book.add_worksheet(GUIDE_SHEET), book.add_format({"bold": True})
+    for i, width in enumerate((24, 46, 14, 64)):
+        sheet.set_column(i, i, width)
+    sheet.write_column(0, 0, _ADVICE)
+    sheet.write_row(len(_ADVICE) + 1, 0, ("Лист", "Столбец", "Обязателен", "Пояснение"), bold)
+    columns = [(table, column) for table in USER_TABLES.values() for column in table.columns]
+    for row, (table, column) in enumerate(columns, len(_ADVICE) + 2):
+        sheet.write_string(row, 0, table.ru if column is table.columns[0] else "", bold)
+        sheet.write_row(
+            row, 1, (column.ru, "да" * _is_needed(column), ", ".join(column.choices.values()) or column.hint)
+        )
+
+
+def blank_workbook() -> bytes:
+    content = io.BytesIO()
+    with new_workbook(content) as book:
+        _add_guide(book)
+        for table in USER_TABLES.values():
+            _add_sheet(book, table)
+    return content.getvalue()
+
+
+def blank_project(lang: str) -> dict[str, bytes]:
+    """The content of each file of a new project, by name."""
+    config = Path(__file__).with_name(f"new_config.{lang}.yaml").read_bytes()
+    return {"config.yaml": config, WORKBOOK: blank_workbook()}
+
+
+def example_project(config: Path) -> dict[str, bytes]:
+    """The same for a worked example, with its tables beside its config."""
+    tables = {path.name: path.read_bytes() for path in input_files(config, load_settings(config))}
+    text = re.sub(r"(?m)^inputs:.*$", "inputs: .", config.read_text(encoding="utf-8"))
+    return {"config.yaml": text.encode(), **tables}

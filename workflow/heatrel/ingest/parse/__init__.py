@@ -1,0 +1,1 @@
+"""Cells to values, and names to nodes and systems."""

@@ -1,0 +1,77 @@
+"""A table as it lies in a file, before anything is known about its columns."""
+
+import datetime
+from dataclasses import dataclass, field
+
+from heatrel.ingest import limits
+from heatrel.messages.log import Log
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds a spreadsheet's error, or a formula that was never calculated."""
+
+    code: str
+    text: str = ""
+
+    def __str__(self) -> str:
+        return self.text or "="
+
+
+# A blank cell is "", and text has no spaces around it.
+Cell = str | float | datetime.date | datetime.timedelta | Unreadable
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Where a feature of a map lies. A point starts and ends in one place."""
+
+    start: Point
+    end: Point
+    length_m: float
+    in_degrees: bool
+
+
+@dataclass
+class Grid:
+    """The rows of a file, a sheet or a layer."""
+
+    rows: list[list[Cell]]
+    sheet: str = ""
+    table: str | None = None
+    """The table that it holds, if the reader can tell."""
+    numbers: list[int] | None = None
+    """Each row's number in the user's editor, if they do not simply count from 1."""
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """The top, left, bottom and right of each merged range, from 0 and inclusive."""
+    captions: set[int] = field(default_factory=set)
+    """The indexes of rows that hold the text above a table, and no part of it."""
+    table_starts: list[int] = field(default_factory=list)
+    """The first row number of each table, where a document's tables are joined."""
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden: bool = False
+    separator: str = ""
+    """What parted the cells, in a text file."""
+    shapes: dict[int, Shape] = field(default_factory=dict)
+    """The geometry of each row of a map layer, by row number."""
+
+    def number(self, index: int) -> int:
+        return self.numbers[index] if self.numbers else index + 1
+
+    def is_blank(self) -> bool:
+        return not self.shapes and not any(cell != "" for row in self.rows for cell in row)
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as the user sees it."""
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime.date):
+        return f"{cell.day:02}.{cell.month:02}.{cell.year}"
+    return str(cell)
+
+
+def check_size(rows: int, columns: int, log: Log) -> None:
+    if rows > limits.ROWS or columns > limits.COLUMNS or rows * columns > limits.CELLS:
+        raise log.refusal("table_too_large", rows=limits.ROWS, columns=limits.COLUMNS, cells=limits.CELLS)

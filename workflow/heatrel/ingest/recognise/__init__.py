@@ -1,0 +1,1 @@
+"""Which file holds which table, and which heading means which column."""

@@ -1,0 +1,154 @@
+"""Opening the input files, and finding which grid holds which table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from heatrel.ingest.readers.encoding import read_bytes
+from heatrel.ingest.readers.grid import Grid
+from heatrel.ingest.readers.text import read_text
+from heatrel.ingest.recognise.choose import holds_ends, lacking
+from heatrel.ingest.recognise.header import find_header, is_numeric
+from heatrel.ingest.recognise.headings import Recogniser, table_named
+from heatrel.ingest.recognise.locate import code_page_file, shown_name, table_files, table_name_near
+from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
+from heatrel.messages import InputError
+from heatrel.messages.log import Log, perhaps
+from heatrel.settings import Settings
+from heatrel.tables.inputs import USER_TABLES
+
+Recognisers = Mapping[str, Recogniser]
+# A stray table taken for one of these would change the results, and their headings are too common.
+_NAMED_ONLY = ("candidates", "measures", "prices", "valves", "paths")
+_ENDS = {"from_node", "ends", "node"}
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A grid that may hold a table. A lower `rank` is surer; two grids of the surest rank are a conflict."""
+
+    grid: Grid
+    log: Log
+    rank: int
+
+
+BY_NAME, BY_SHEET, BY_CONTENT = range(3)
+
+
+def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
+    """What a file holds. Its first bytes count for more than its suffix, which exports often get wrong."""
+    content, suffix = read_bytes(path, log), path.suffix.lower()
+    if suffix == ".dbf":
+        from heatrel.ingest.readers.dbf import read_dbf
+
+        return [read_dbf(path, content, code_page_file(path), log)]
+    if suffix in (".geojson", ".json"):
+        from heatrel.ingest.readers.geojson import read_geojson
+
+        return read_geojson(content, table, recognisers, log)
+    if suffix == ".docx":
+        from heatrel.ingest.readers.word import read_docx
+
+        return read_docx(content, lambda grid: table_by_content(grid, recognisers, table), log)
+    if content.startswith((_ZIP, _OLE)):
+        from heatrel.ingest.readers.workbook import read_workbook
+
+        return read_workbook(content, log)
+
+    def count_headings(texts: Sequence[str]) -> int:
+        return recognisers[table or "sections"].count(texts)
+
+    return [read_text(content, count_headings, log)]
+
+
+def _columns(grid: Grid, recognise: Recogniser) -> set[str]:
+    header = find_header(grid, recognise)
+    if header is None or recognise.table != "sections" or "from_node" in header.columns:
+        return header.columns if header else set()
+    ids = [i for i, heading in enumerate(header.headings) if heading and heading.column == "section"]
+    rows = grid.rows[header.last + 1 : header.last + 30]
+    has_ends = any(holds_ends([row[i] for row in rows if row[i:] and not is_numeric(row[i])]) for i in ids)
+    return header.columns | {"ends"} if has_ends else header.columns
+
+
+def table_by_content(grid: Grid, recognisers: Recognisers, likely: str | None = None) -> str | None:
+    """The one table whose needed columns a grid has, and which explains most of its headings."""
+    found = {table: _columns(grid, recognise) for table, recognise in recognisers.items()}
+    scores = {table: len(columns) for table, columns in found.items() if columns and not lacking(table, columns)}
+    if likely in scores:
+        return likely
+    best = [table for table, score in scores.items() if score == max(scores.values()) > 1]
+    return best[0] if len(best) == 1 and best[0] not in _NAMED_ONLY else None
+
+
+def _report_unknown(grids: list[Grid], given: set[str], recognisers: Recognisers, log: Log) -> None:
+    """A grid that is nearly a table gets a warning of its own; the rest share one note."""
+    plain = []
+    for grid in grids:
+        found = {table: _columns(grid, recognisers[table]) for table in ("sections", "consumers")}
+        nearly = [table for table, columns in found.items() if _ENDS & columns and len(lacking(table, columns)) == 1]
+        if near := table_name_near(grid.sheet, given):
+            log.at(sheet=grid.sheet).add("table_name_doubt", hint=perhaps(near))
+        elif nearly:
+            column = lacking(nearly[0], found[nearly[0]])[0]
+            log.at(sheet=grid.sheet).add("table_incomplete", table=nearly[0], name=column)
+        else:
+            plain.append(grid.sheet)
+    if plain:
+        log.add("unknown_sheet", names="; ".join(plain))
+
+
+def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -> list[Claim]:
+    """The tables in a file; `own` is the one that the file is named after."""
+    grids = _grids(path, own, recognisers, log)
+    for grid in grids:
+        if grid.hidden and not grid.is_blank():
+            log.at(sheet=grid.sheet).add("hidden_sheet")
+    visible = [grid for grid in grids if not grid.hidden and not grid.is_blank()]
+    if own and len(visible) <= 1 and not any(grid.table for grid in visible):
+        grid = visible[0] if visible else Grid([])
+        if not visible and not USER_TABLES[own].required:
+            log.add("empty_file")
+        return [Claim(grid, log.at(table=own, sheet=grid.sheet), BY_NAME)]
+    claims, unknown = [], []
+    for grid in visible:
+        named = grid.table or table_named(grid.sheet)
+        if table := named or table_by_content(grid, recognisers, own):
+            rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
+            claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
+        elif grid.sheet != GUIDE_SHEET:
+            unknown.append(grid)
+    given = {claim.log.table for claim in claims}
+    if own and own not in given and unknown:  # read the likeliest sheet, to say which column it lacks
+        best = max(unknown, key=lambda grid: len(_columns(grid, recognisers[own])))
+        unknown = [grid for grid in unknown if grid is not best]
+        claims.append(Claim(best, log.at(table=own, sheet=best.sheet), BY_NAME))
+    _report_unknown(unknown, given, recognisers, log)
+    return claims
+
+
+def _place(log: Log) -> str:
+    return f"{log.file} [{log.sheet}]" if log.sheet else log.file
+
+
+def gather(config: Path, settings: Settings, recognisers: Recognisers, log: Log) -> tuple[dict[str, Claim], bool]:
+    """The grid of each table that is given, and whether every file could be opened."""
+    claims: list[Claim] = []
+    all_opened = True
+    for path in table_files(config, settings, log):
+        here = log.at(file=shown_name(config, path), table=table_named(path.stem) or "")
+        try:
+            claims += claims_of(path, here.table or None, recognisers, here)
+        except InputError as error:
+            log.findings.extend(error.findings)
+            all_opened = False
+    chosen: dict[str, Claim] = {}
+    for claim in sorted(claims, key=lambda claim: claim.rank):
+        first = chosen.setdefault(claim.log.table, claim)
+        if first is not claim:
+            code = "duplicate_table" if first.rank == claim.rank else "table_passed_over"
+            claim.log.add(code, table=claim.log.table, other=_place(first.log))
+        elif claim.rank == BY_CONTENT or claim.grid.table_starts:
+            claim.log.add("table_by_content", table=claim.log.table)
+    return chosen, all_opened

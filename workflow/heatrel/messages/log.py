@@ -1,0 +1,116 @@
+"""Looking messages up in the catalogue, and collecting findings.
+
+The catalogue is the folder `catalogue`, with a file for each topic. An entry has its `en` and `ru` wording, with
+blanks in braces. One with a `severity` is a finding, and its name is the finding's code, which never changes once
+released. A second wording of a code is named `["code.case"]`. An entry with no severity is a plain phrase.
+"""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from heatrel.messages import Finding, InputError, Lang, Text
+
+_SHOWN_ROWS = 8
+_SHOWN_CHARACTERS = 300
+_CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
+
+
+@cache
+def codes() -> dict[str, dict[str, Any]]:
+    """Each finding's entry, by its code."""
+    return {name: entry for name, entry in catalogue().items() if "severity" in entry}
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Every entry by its name, with the `group` of its file."""
+    entries: dict[str, dict[str, Any]] = {}
+    for path in sorted(Path(__file__).with_name("catalogue").glob("*.toml")):
+        topic = tomllib.loads(path.read_text(encoding="utf-8"))
+        group = topic.pop("group")
+        if twice := entries.keys() & topic.keys():
+            raise ValueError(f"{path.name} repeats {sorted(twice)}")
+        entries |= {name: {"group": group, **entry} for name, entry in topic.items()}
+    return entries
+
+
+def _shown(value: Any, lang: Lang) -> str:
+    if isinstance(value, Text):
+        return value(lang)
+    if isinstance(value, float):
+        return f"{value:.10g}".replace(".", "," if lang == "ru" else ".")
+    text = str(value).translate(_CONTROLS)
+    return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…"
+
+
+def wording(code: str, **values: Any) -> Text:
+    """A code's message with its blanks filled in."""
+
+    def filled(lang: Lang) -> str:
+        return catalogue()[code][lang].format(**{name: _shown(value, lang) for name, value in values.items()})
+
+    return Text(filled("en"), filled("ru"))
+
+
+def finding(code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
+    """A finding from the catalogue. `place` may hold `table`, `file`, `sheet`, `row` and `column`."""
+    return Finding(codes()[code]["severity"], code.partition(".")[0], wording(code, **values), **(place or {}))
+
+
+def perhaps(name: str | None) -> Text:
+    """The end of a message that suggests a spelling, if there is one."""
+    if not name:
+        return Text("", "")
+    shown = _shown(name, "en")
+    return Text(f"; did you mean “{shown}”?", f"; возможно, имелось в виду «{shown}»")
+
+
+def row_list(rows: Sequence[int]) -> Text:
+    """The first few row numbers, and how many there are."""
+    first = ", ".join(map(str, rows[:_SHOWN_ROWS]))
+    if len(rows) <= _SHOWN_ROWS:
+        return Text(first, first)
+    return Text(f"{first}… ({len(rows)} in all)", f"{first}… (всего {len(rows)})")
+
+
+@dataclass(frozen=True)
+class Log:
+    """A list of findings, and the place that new ones will name."""
+
+    findings: list[Finding] = field(default_factory=list)
+    table: str = ""
+    file: str = ""
+    sheet: str = ""
+
+    def at(self, **place: Any) -> "Log":
+        """The same list, for another table, file or sheet."""
+        return replace(self, **place)
+
+    def add(self, code: str, row: Any = None, column: str = "", **values: Any) -> None:
+        self.findings.append(self._finding(code, wording(code, **values), row, column))
+
+    def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
+        """One finding for a repair that was made in many rows, if it was made in any."""
+        if not rows:
+            return
+        text = wording(code, **values)
+        if len(rows) > 1:
+            listed = row_list(rows)
+            text = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}")
+        self.findings.append(self._finding(code, text, rows[0], column))
+
+    def refusal(self, code: str, row: Any = None, column: str = "", **values: Any) -> InputError:
+        """An error after which the file cannot be read further."""
+        return InputError([self._finding(code, wording(code, **values), row, column)])
+
+    def has_errors(self) -> bool:
+        return any(finding.severity == "error" for finding in self.findings)
+
+    def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
+        number = None if row is None else int(row)
+        severity = codes()[code]["severity"]
+        return Finding(severity, code.partition(".")[0], text, self.table, number, column, self.file, self.sheet)

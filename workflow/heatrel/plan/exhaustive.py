@@ -1,0 +1,84 @@
+"""In a small network no estimate is needed: every set of duplicates and links that could do better is tried."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from heatrel.plan.search import Search
+from heatrel.plan.solver import Solution
+from heatrel.plan.trials import Measure, cost_of
+from heatrel.plan.years import Calendar
+
+_FEW_SECTIONS = 40
+Groups = Sequence[Sequence[Measure]]
+"""Each duplicate or link, as its measure in each period."""
+
+
+def _sets_under(groups: Groups, most: float) -> Iterator[tuple[Measure, ...]]:
+    """The ways to take at most one measure from each group for no more than a cost."""
+    yield ()
+    for place, group in enumerate(groups):
+        for measure in group:
+            if measure.cost <= most:
+                yield from ((measure, *rest) for rest in _sets_under(groups[place + 1 :], most - measure.cost))
+
+
+def _run_in(calendar: Calendar, measure: Measure) -> Measure:
+    """The measure, moved back within its period to the year that gives the new pipe the least wear."""
+    period = calendar.period(measure.year)
+    years = [year for year in reversed(calendar.years) if calendar.period(year) == period]
+    return measure._replace(year=min(years, key=lambda year: calendar.wear(np.array(year))[period]))
+
+
+def _rivals(search: Search, groups: Groups, best: Solution) -> Iterator[tuple[Measure, ...]]:
+    calendar = search.context.calendar
+    if search.budget is not None:
+        sets = _sets_under(groups, search.budget * len(calendar.eves))
+        return (built for built in sets if search.unspent(built).min() >= 0)
+    # To build early costs no more, so later years are tried for the best set alone.
+    earliest = [[_run_in(calendar, group[0])] for group in groups]
+    return _sets_under(earliest, math.inf if best.unmet_gcal_h else best.cost * (1 - 1e-9))
+
+
+def _without_spare(search: Search, best: Solution) -> Solution:
+    for spare in best.builds:
+        if search.context.clock.left_s():
+            without = search.around([measure for measure in best.builds if measure != spare])
+            best = without if search.better(without, best) else best
+    return best
+
+
+def _postponed(search: Search, groups: Groups, best: Solution) -> Solution:
+    choices = {(group[0].system, group[0].section): group for group in groups}
+    for measure in best.builds:
+        others = [other for other in best.builds if other != measure]
+        for later in reversed(choices.get((measure.system, measure.section), ())):
+            built = [*others, later]
+            possible = later.year > measure.year and search.unspent(built).min() >= 0
+            if possible and search.context.clock.left_s() and not search.better(best, search.around(built)):
+                best = search.around(built)
+                break
+    return best
+
+
+def improved(search: Search, found: Solution) -> Solution:
+    """The best plan of all, if the network is small and the rivals of the one that was found are few."""
+    context = search.context
+    if sum(len(context.before[system][-1].sections("section")) for system in search.systems) > _FEW_SECTIONS:
+        return found
+    groups = search.possible_builds()
+    rivals = list(islice(_rivals(search, groups, found), context.surveys_left + 1))
+    if len(rivals) > context.surveys_left:
+        best = _without_spare(search, found)
+        return replace(best, bound=min(found.bound, best.bound), estimated=True)
+    best = found
+    for built in sorted(rivals, key=cost_of):
+        if best.unmet_gcal_h or cost_of(built) < best.cost:
+            if not context.clock.left_s():
+                return replace(best, bound=min(found.bound, best.bound), estimated=True)
+            context.surveys_left -= 1
+            best = search.around(built) if search.better(search.around(built), best) else best
+    return search.around(_postponed(search, groups, best).builds)

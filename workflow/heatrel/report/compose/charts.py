@@ -1,0 +1,58 @@
+"""The calls with which a template describes a chart. They take lists or columns of a table."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from heatrel.report.compose.markup import as_typed
+from heatrel.report.drawings import Chart, Level, Panels, Ranges, Series
+from heatrel.report.russian import known
+
+
+def _texts(values: Iterable[Any]) -> tuple[str, ...]:
+    return tuple(map(as_typed, values))
+
+
+def _numbers(values: Iterable[Any]) -> tuple[float, ...]:
+    return tuple(map(float, values))
+
+
+def series(label: str, y: Iterable[Any], x: Iterable[Any] = (), style: Any = "line") -> Series:
+    """A value that is missing or endless leaves a gap."""
+    heights = tuple(float(value) if known(value) and math.isfinite(value) else None for value in y)
+    return Series(as_typed(label), heights, _numbers(x), style)
+
+
+def level(label: str, value: float) -> Level:
+    return Level(as_typed(label), float(value))
+
+
+def chart(
+    x_label: str,
+    y_label: str,
+    series: Iterable[Series],
+    categories: Iterable[Any] = (),
+    levels: Iterable[Level] = (),
+    log_y: bool = False,
+    y_max: float | None = None,
+    height_mm: float = Chart.height_mm,
+) -> Chart:
+    labels = as_typed(x_label), as_typed(y_label)
+    return Chart(*labels, tuple(series), _texts(categories), tuple(levels), bool(log_y), y_max, height_mm)
+
+
+def panels(charts: Iterable[Chart | None], **options: Any) -> Panels:
+    return Panels(tuple(filter(None, charts)), **options)
+
+
+def ranges(
+    value_label: str,
+    categories: Iterable[Any],
+    starts: Iterable[Any],
+    ends: Iterable[Any],
+    notes: Iterable[Any] = (),
+    levels: Iterable[Level] = (),
+    **options: Any,
+) -> Ranges:
+    bars = _texts(categories), _numbers(starts), _numbers(ends), _texts(notes)
+    return Ranges(as_typed(value_label), *bars, tuple(levels), **options)

@@ -1,0 +1,110 @@
+"""The Jinja environment that templates run in: they can read the results, and reach nothing else."""
+
+import importlib
+import inspect
+import pkgutil
+from pathlib import PurePath
+from types import CodeType, ModuleType
+from typing import Any
+
+import jinja2
+from jinja2.bccache import Bucket
+from jinja2.runtime import Context, Macro
+from jinja2.sandbox import SandboxedEnvironment
+from pydantic import BaseModel
+
+from heatrel.report import chapters, russian
+from heatrel.report.compose import charts, view
+from heatrel.report.compose.columns import Column, by_year
+from heatrel.report.compose.maps import system_map
+from heatrel.report.compose.markup import NOTHING, Written, as_typed, mask
+
+# A frame's other methods write files, evaluate code or call a method by its name.
+_READING = frozenset({
+    "abs", "all", "any", "columns", "count", "dropna", "empty", "get", "head", "iloc", "index", "isin",
+    "isna", "item", "items", "itertuples", "loc", "max", "mean", "min", "name", "notna", "nunique", "shape",
+    "size", "sort_values", "sum", "tail", "to_dict", "to_list", "tolist", "unique",
+})  # fmt: skip
+_FILTERS = (
+    *(russian.fixed, russian.num, russian.sig, russian.sci, russian.prob, russian.percent),
+    *(russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years),
+)
+_CALLS = (
+    *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map),
+    *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges),
+)
+
+
+class _Chapters:
+    """`chapters.name` gives the public functions of `report/chapters/name.py`."""
+
+    def __init__(self) -> None:
+        self._names = {found.name for found in pkgutil.iter_modules(chapters.__path__)}
+
+    def __getitem__(self, name: str) -> dict[str, Any]:
+        if name not in self._names:
+            raise KeyError(name)
+        module = importlib.import_module(f"{chapters.__name__}.{name}")
+        return {
+            key: value
+            for key, value in vars(module).items()
+            if inspect.isfunction(value) and value.__module__ == module.__name__ and not key.startswith("_")
+        }
+
+
+def _printed(value: Any) -> str:
+    if isinstance(value, Written):
+        return value or NOTHING
+    return mask(russian.num(value) if isinstance(value, float) else str(value)) or NOTHING
+
+
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling the templates takes longer than running them on a town, so a process does it once."""
+
+    def __init__(self) -> None:
+        self._code: dict[tuple[str, str], CodeType | None] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._code.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key, bucket.checksum] = bucket.code
+
+
+_COMPILED = _Compiled()
+
+
+class Sandbox(SandboxedEnvironment):
+    def __init__(self, loader: jinja2.BaseLoader) -> None:
+        super().__init__(
+            loader=loader,
+            undefined=jinja2.StrictUndefined,
+            extensions=["jinja2.ext.do"],
+            finalize=_printed,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+            auto_reload=False,
+            bytecode_cache=_COMPILED,
+        )
+        # The same inputs must give the same volume.
+        del self.globals["lipsum"], self.filters["random"]
+        self.filters.update({function.__name__: function for function in _FILTERS})
+        self.filters["plain"] = as_typed
+        self.tests["known"] = russian.known
+        self.globals.update({function.__name__: function for function in _CALLS})
+        self.globals.update(column=Column, md=Written, chapters=_Chapters())
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if isinstance(obj, ModuleType | PurePath) or not super().is_safe_attribute(obj, attr, value):
+            return False
+        if isinstance(obj, BaseModel):
+            return not hasattr(BaseModel, attr)
+        if type(obj).__module__.partition(".")[0] in ("pandas", "numpy") and not isinstance(obj, tuple):
+            return attr in _READING or not hasattr(type(obj), attr)
+        return True
+
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
+        """What a macro prints is its author's Markdown, with the data in it masked already."""
+        result = super().call(context, function, *args, **kwargs)
+        return Written(result.strip(f" \t\n{NOTHING}")) if isinstance(function, Macro) else result

@@ -1,0 +1,114 @@
+"""Composes the volume: runs the templates on the results, and numbers what they print."""
+
+import traceback
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import jinja2
+
+from heatrel.messages import RunError
+from heatrel.project import Assessed
+from heatrel.report.compose.draft import Draft
+from heatrel.report.compose.library import Library, Place
+from heatrel.report.compose.passages import Passages
+from heatrel.report.compose.sandbox import Sandbox
+from heatrel.report.compose.view import scenarios_of, systems_of
+from heatrel.report.document import Cover, Document, Labels
+
+# Figures take most of a build's time, so a volume of more systems than this has fewer for each.
+_FEW_SYSTEMS = 5
+# Up to this many, the calculation of every section is printed.
+_FEW_SECTIONS = 300
+
+
+def compose(assessed: Assessed, templates: Path | None = None, cache: Path | None = None) -> Document:
+    """The whole volume. Files in `templates` replace the built-in ones of the same name.
+
+    With a `cache` folder, what is written about a system is reused until something that it read changes.
+    """
+    settings, title, library = assessed.settings, assessed.settings.title, Library(templates)
+    systems = systems_of(assessed)
+    context = {
+        "assessed": assessed,
+        "settings": settings,
+        "results": assessed.results,
+        "inputs": assessed.inputs,
+        "norms": settings.norms,
+        "years": settings.horizons,
+        "scenarios": scenarios_of(assessed),
+        "markov": settings.method.name == "markov",
+        "detail": settings.report.detail,
+        "systems": systems,
+        "several_systems": len(systems) > 1,
+        "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
+        "compact": settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS,
+    }
+    words = library.data("words.yaml")["cover"]
+    cover = Cover(
+        scheme=words["scheme"],
+        subtitle=words["subtitle"],
+        date=title.date or str(settings.base_year),
+        signatures=tuple((signature.role, signature.name) for signature in title.signatures),
+        **title.model_dump(include={"place", "volume", "customer", "contractor", "code"}),
+    )
+    return _compose(library, "volume.md", context, cover, settings.report.frame, cache if len(systems) > 1 else None)
+
+
+def compose_template(
+    name: str,
+    context: Mapping[str, Any],
+    cover: Cover,
+    *,
+    frame: Literal["gost", "plain"] = "plain",
+    templates: Path | None = None,
+) -> Document:
+    """A document of its own, from one template."""
+    return _compose(Library(templates), name, context, cover, frame)
+
+
+def _compose(
+    library: Library,
+    name: str,
+    context: Mapping[str, Any],
+    cover: Cover,
+    frame: Literal["gost", "plain"],
+    cache: Path | None = None,
+) -> Document:
+    draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
+    sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
+    sandbox.globals["passage"] = (passages := Passages(library, sandbox, draft, context, cache)).passage
+    try:
+        text = sandbox.get_template(name).render()
+    except RunError:
+        raise
+    except Exception as error:
+        if (place := _faulty_line(error, library)) is None:
+            raise
+        cause = " ".join(str(error).split())
+        if not isinstance(error, jinja2.TemplateError) or isinstance(error, jinja2.TemplateNotFound):
+            cause = f"{type(error).__name__}: {cause}"
+        raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
+    library.refuse_misnamed()
+    passages.drop_unused()
+    return Document(
+        cover=replace(cover, logo=cover.logo or library.logo()),
+        parts=draft.parts(text, words["labels"]["appendix"]),
+        frame=frame,
+        stylesheet=library.text("style.css"),
+        labels=_labels(words["labels"]),
+    )
+
+
+def _labels(words: Mapping[str, Any]) -> Labels:
+    given: dict[str, Any] = {field.name: words[field.name] for field in fields(Labels) if field.name in words}
+    given |= {key: tuple(map(str, word)) for key, word in given.items() if isinstance(word, list)}
+    return Labels(**given)
+
+
+def _faulty_line(error: Exception, library: Library) -> Place | None:
+    """The innermost line of the user's templates that led to an error; none if the fault is not theirs."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [Place(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
+    return own[-1] if own else None

@@ -1,0 +1,127 @@
+"""The workbook's sheets, headings and formats."""
+
+import datetime
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from heatrel.project import Assessed
+from heatrel.report.compose.library import Library
+from heatrel.report.excel.live import write_live_sheet
+from heatrel.report.excel.rows import fill_sheets
+from heatrel.tables.catalogue import result_tables
+from heatrel.tables.schema import Column
+
+# Excel's limit is 1,048,576; a longer table runs on to further sheets.
+MOST_ROWS = 1_000_000
+_TAB_LENGTH = 31
+_HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#E8ECF0"}
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    tab: str
+    table: str
+    columns: list[Column]
+    rows: pd.DataFrame
+
+
+def _in_russian(column: pd.Series, kind: str, words: Mapping[str, Any]) -> pd.Series:
+    """Flags and the program's own codes as words. A user's text is never looked up."""
+    if kind == "flag":
+        return column.map(words["yes_no"]).astype("str")
+    vocabulary = words["values"].get(column.name)
+    return (
+        column.replace(words.get(vocabulary, {}) if isinstance(vocabulary, str) else vocabulary)
+        if vocabulary
+        else column
+    )
+
+
+def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_Sheet]:
+    for name, table in result_tables().items():
+        if name not in assessed.results:
+            continue
+        frame = assessed.results[name]
+        columns = [column for column in table.columns if column.name in frame]
+        shown = pd.DataFrame({c.name: _in_russian(frame[c.name], c.kind, words) for c in columns})
+        for number, start in enumerate(range(0, len(shown), MOST_ROWS), 1):
+            suffix = f" ({number})" if number > 1 else ""
+            yield _Sheet(
+                table.ru[: _TAB_LENGTH - len(suffix)] + suffix, name, columns, shown.iloc[start : start + MOST_ROWS]
+            )
+
+
+def _width(column: Column, values: pd.Series) -> float:
+    longest_word = max(map(len, column.ru.split()))
+    content = values.iloc[:2000].str.len().max() if column.kind == "text" else 10
+    return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
+
+
+def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], no: str) -> None:
+    page = book.add_worksheet(sheet.tab)
+    page.set_row(0, 52)
+    page.freeze_panes(1, 0)
+    page.repeat_rows(0)
+    page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
+    verdicts = []
+    for index, column in enumerate(sheet.columns):
+        near_one = column.name.startswith(("probability", "availability")) or column.name.endswith("_probability")
+        look = (
+            "text"
+            if column.kind == "text"
+            else "probability"
+            if near_one and column.name != "state_probability"
+            else ""
+        )
+        page.set_column(index, index, _width(column, sheet.rows[column.name]), formats.get(look))
+        page.write_string(0, index, column.ru, formats["header"])
+        if column.kind == "flag" and column.name.endswith("meets_norm"):
+            verdicts.append(f'{xl_rowcol_to_cell(1, index, col_abs=True)}="{no}"')
+    if verdicts:
+        rule = {"type": "formula", "criteria": f"=OR({','.join(verdicts)})", "format": formats["failing"]}
+        page.conditional_format(1, 0, len(sheet.rows), len(sheet.columns) - 1, rule)
+
+
+def _add_contents(page: Any, assessed: Assessed, sheets: list[_Sheet], formats: Mapping[str, Any], words: Any) -> None:
+    title = assessed.settings.title
+    page.set_column(0, 2, 36)
+    page.write_string(0, 0, title.place, formats["title"])
+    page.write_string(1, 0, title.volume, formats["title"])
+    page.write_string(2, 0, words["legend"])
+    page.write_row(4, 0, words["contents_headings"], formats["header"])
+    for row, sheet in enumerate(sheets, 5):
+        page.write_url(row, 0, f"internal:'{sheet.tab}'!A1", string=sheet.tab)
+        page.write_string(row, 1, f"results/{sheet.table}.csv")
+        page.write_number(row, 2, len(sheet.rows))
+
+
+def write_workbook(assessed: Assessed, target: Path, templates: Path | None = None) -> None:
+    """Write the workbook. Tables with no rows have no sheet."""
+    library = Library(templates)
+    words = library.data("words.yaml") | library.data("exports.yaml")["workbook"]
+    sheets, skeleton = list(_sheets(assessed, words)), io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(skeleton, options) as book:
+        created = datetime.datetime(assessed.settings.base_year, 1, 1)
+        book.set_properties({"title": assessed.settings.title.volume, "created": created})
+        formats = {
+            "header": book.add_format(_HEADER),
+            "title": book.add_format({"bold": True, "font_size": 13}),
+            "text": book.add_format({"num_format": "@"}),
+            "probability": book.add_format({"num_format": "0.000000"}),
+            "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
+            "given": book.add_format({"font_color": "#0B4FA8"}),
+        }
+        _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
+        for sheet in sheets:
+            _add_headings(book, sheet, formats, words["yes_no"][False])
+        if len(assessed.results["worked_path"]):
+            write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
+    fill_sheets(skeleton, {number: sheet.rows for number, sheet in enumerate(sheets, 2)}, target)

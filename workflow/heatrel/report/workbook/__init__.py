@@ -1,5 +1,0 @@
-"""The result tables as a workbook, with one path worked through in live formulas."""
-
-from heatrel.report.workbook.book import write_workbook
-
-__all__ = ["write_workbook"]
