@@ -7,7 +7,11 @@ from typing import Any
 import pandas as pd
 
 from heatrel.messages import Finding, Severity, Text
+from heatrel.method import markov, path
+from heatrel.method.protocol import ReliabilityMethod
 from heatrel.settings import Settings
+
+_METHODS: dict[str, ReliabilityMethod] = {"markov": markov, "path": path}
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,11 @@ class Project:
 
     settings: Settings
     inputs: Mapping[str, pd.DataFrame]
+
+    @property
+    def method(self) -> ReliabilityMethod:
+        """The method in force: the module `method.markov` or `method.path`."""
+        return _METHODS[self.settings.method.name]
 
     @property
     def isolation(self) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from heatrel.assess.study import Study, Tables
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
+from heatrel.method.protocol import Conditions
 from heatrel.project import Project
 
 Season = SeasonCurve | SeasonTable
@@ -29,7 +30,7 @@ def find_season(project: Project) -> Season | None:
     figures = (season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c, climate.below_design_h)
     known = [figure for figure in figures if figure is not None]
     curve = SeasonCurve(*known) if len(known) == len(figures) else None
-    return (table or curve) if project.settings.method.name == "path" else (curve or table)
+    return (table or curve) if project.method.PREFERS_CLIMATE_TABLE else (curve or table)
 
 
 def season_of(project: Project) -> Season:
@@ -37,6 +38,14 @@ def season_of(project: Project) -> Season:
     season = find_season(project)
     assert season is not None
     return season
+
+
+def conditions_of(project: Project) -> Conditions:
+    """The climate and the default building, as the methods' formulas take them."""
+    settings, default = project.settings, project.settings.buildings
+    building = default.beta_h, default.indoor_temp_c, default.min_temp_c
+    weighted = settings.method.exposure == "weighted"
+    return Conditions(season_of(project), settings.climate.design_temp_c, building, weighted)
 
 
 def cooling(study: Study) -> Tables:

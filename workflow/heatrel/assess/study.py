@@ -13,6 +13,7 @@ from heatrel.assess.networks.layout import Layout, Layouts
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.messages import Finding, Severity, Text, refuse_errors
 from heatrel.messages.log import finding
+from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.outages import Outages
 from heatrel.project import Project
 from heatrel.settings import Settings
@@ -53,6 +54,10 @@ class Study:
     @property
     def settings(self) -> Settings:
         return self.project.settings
+
+    @property
+    def method(self) -> ReliabilityMethod:
+        return self.project.method
 
     @property
     def markov(self) -> bool:

@@ -55,7 +55,7 @@ def _availability_rows(snapshot: Snapshot, points: Ints) -> sparse.csr_array:
 
 
 def _network_choice(snapshot: Snapshot) -> str:
-    return "worst_route" if snapshot.study.markov else snapshot.study.settings.method.network
+    return snapshot.study.settings.method.network if snapshot.study.method.NETWORK_BY_SETTING else "worst_route"
 
 
 def _network_rows(snapshot: Snapshot, sections: np.ndarray) -> sparse.csr_array:

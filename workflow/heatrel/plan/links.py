@@ -61,7 +61,7 @@ class LinkEffect:
 
 
 def _element_names(snapshot: Snapshot) -> pd.Index:
-    valves = snapshot.state.layout.valve_names.tolist() if snapshot.study.markov else ()
+    valves = snapshot.state.layout.valve_names.tolist() if snapshot.study.method.VALVES_FAIL else ()
     return pd.Index([*(f"s{name}" for name in snapshot.sections("section")), *(f"v{name}" for name in valves)])
 
 

@@ -79,7 +79,7 @@ class Options:
 def added_valves(snapshot: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
     study, network = snapshot.study, snapshot.state.layout.network
-    if not (study.markov and study.project.isolation == "valves"):
+    if not (study.method.VALVES_FAIL and study.project.isolation == "valves"):
         return np.zeros(network.ends.shape)
     count = np.full(network.ends.shape, 2)
     section, node = network.valves.T
@@ -93,7 +93,7 @@ def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
     useless = layout.sections["reserve"] > 0
     if study.project.isolation == "chamber":
         useless = useless | layout.network.on_ring
-    if not study.markov and study.settings.method.network == "weakest_section":
+    if study.method.NETWORK_BY_SETTING and study.settings.method.network == "weakest_section":
         useless = useless | (snapshot.failures * exposure(study, snapshot.repair_h) > section_limit)
     return np.where(useless, np.nan, added_valves(snapshot).sum(axis=1))
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.consumers.failure_weights import Points, delivery_points, influence
+from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.study import Study, Tables
-from heatrel.method.probability import failure_free
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.isolation import isolate
 from heatrel.network.outages import Outages, gather_outages
@@ -44,7 +43,7 @@ def _effect(study: Study, before: str, after: str, shortfall: pd.DataFrame) -> p
 def _weights_on(at: Snapshot, point: Ints, outages: Outages, repair_h: Floats) -> tuple[Floats, Floats]:
     """Σ ω·T and Σ ω·z at some points, for these outages and repair times."""
     every = delivery_points(at.study, at.state.layout)
-    weights = influence(at.study, outages, repair_h, Points(every.node[point], every.building[point]))
+    weights = failure_weights(at.study, outages, repair_h, Points(every.node[point], every.building[point]))
     downtime = at.failures * at.downtime * repair_h / at.repair_h
     return weights.total(at.failures), outages.at_nodes(downtime)[at.nodes[point]]
 
@@ -62,13 +61,13 @@ def _causes(at: Snapshot, point: Ints) -> Floats:
 
 def _repair_factor(at: Snapshot, point: Ints) -> Floats:
     """The greatest tenth of all the repair times at which each point would meet the norms; else NaN."""
-    found = np.full(len(point), np.nan)
+    method, found = at.study.method, np.full(len(point), np.nan)
     for factor in _REPAIR_FACTORS:
         if len(left := np.flatnonzero(np.isnan(found))):
-            working = 1 / (1 + factor * (at.failures * at.downtime).sum())
+            working = method.all_working(factor * (at.failures * at.downtime).sum())
             flow, time = _weights_on(at, point[left], at.study.outages(at.state), factor * at.repair_h)
-            availability = 1 - working * time if at.study.markov else None
-            judged = verdicts(at.study.settings.norms, failure_free(working * flow), availability)
+            probability, availability = method.probability(flow, working), method.availability(working * time)
+            judged = verdicts(at.study.settings.norms, probability, availability)
             found[left[judged["meets_norm"]]] = factor
     return found
 
@@ -113,7 +112,9 @@ def _shortfalls(study: Study, before: str, after: str) -> Iterator[pd.DataFrame]
 
 
 def _shortfall(study: Study, before: str, after: str) -> pd.DataFrame:
-    names = [column.name for column in SHORTFALL.columns if study.markov or column.name != "availability"]
+    names = [
+        column.name for column in SHORTFALL.columns if study.method.HAS_AVAILABILITY or column.name != "availability"
+    ]
     if not (pieces := list(_shortfalls(study, before, after))):
         return from_records((), names)
     table = pd.concat(pieces, ignore_index=True).sort_values("year", kind="stable", ignore_index=True)

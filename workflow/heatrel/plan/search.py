@@ -69,7 +69,7 @@ class Search:
         if "duplicate" not in study.settings.plan.actions and not any(self._candidates.values()):
             return True
         plain = study.project.isolation == "section" and study.settings.method.network != "weakest_section"
-        return plain and not study.markov
+        return plain and not study.method.HAS_AVAILABILITY
 
     def _model(self, system: str, horizons: Sequence[Snapshot], built: Sequence[Measure], building: bool) -> Model:
         at, norm = self.context, self.context.study.settings.norms.network
@@ -153,7 +153,11 @@ class Search:
         """Whether no duplicate can do more than its estimate: with no ring, it helps no other section."""
         horizons = [at for system in self.systems for at in self.context.before[system]]
         rings = any(at.state.layout.network.on_ring.any() for at in horizons) or any(self._candidates.values())
-        return self.context.study.project.isolation == "section" and self.context.study.markov and not rings
+        return (
+            self.context.study.project.isolation == "section"
+            and self.context.study.method.HAS_AVAILABILITY
+            and not rings
+        )
 
     def run(self) -> Solution:
         first = self._solve((), building=True)

@@ -125,7 +125,7 @@ def splits_of(
         return Splits(
             sparse.csr_array((sum(len(rows.limit) for rows in demands), 0)), none, none, sparse.csr_array((0, count))
         )
-    found = {at.state.layout: _Segments(at.state.layout.network, study.markov) for at in horizons}
+    found = {at.state.layout: _Segments(at.state.layout.network, study.method.VALVES_FAIL) for at in horizons}
     weights, elements, openers = zip(
         *(_of_horizon(at, found[at.state.layout], rows) for at, rows in zip(horizons, demands, strict=True)),
         strict=True,

@@ -10,15 +10,13 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import cooling
-from heatrel.assess.consumers.failure_weights import Influence, Influences, delivery_points
+from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, delivery_points
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.sections.in_service import stock
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.sections.repairs import repair
 from heatrel.assess.study import State, Study, Tables
-from heatrel.method.arrays import YEAR_H
-from heatrel.method.probability import failure_free
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.project import Project
 from heatrel.tables.store import from_records, in_natural_order
@@ -80,7 +78,7 @@ class Snapshot:
 
     study: Study
     state: State
-    influences: Influences
+    influences: WeightsByState
 
     def sections(self, column: str) -> np.ndarray:
         """A column of `stock`."""
@@ -99,10 +97,10 @@ class Snapshot:
     @cached_property
     def downtime(self) -> Floats:
         """What one failure a year adds to Σ ω·z. The path method has no such term."""
-        return self.repair_h / YEAR_H * self.study.markov
+        return self.study.method.downtime(1, self.repair_h)
 
     @cached_property
-    def weights(self) -> Influence:
+    def weights(self) -> FailureWeights:
         return self.influences.of(self.state)
 
     @cached_property
@@ -123,7 +121,7 @@ class Snapshot:
     @cached_property
     def working(self) -> float:
         """p0; 1 in the path method."""
-        return 1 / (1 + float((self.failures * self.downtime).sum()))
+        return float(self.study.method.all_working((self.failures * self.downtime).sum()))
 
     def outage_time(self, failures: Floats) -> Floats:
         """Σ ω·z over the elements that touch each point."""
@@ -132,9 +130,10 @@ class Snapshot:
     @cached_property
     def judged(self) -> dict[str, np.ndarray]:
         """The points' indicators and verdicts."""
-        probability = failure_free(self.working * self.weights.total(self.failures))
-        availability = np.maximum(0, 1 - self.working * self.outage_time(self.failures))
-        return verdicts(self.study.settings.norms, probability, availability if self.study.markov else None)
+        method = self.study.method
+        probability = method.probability(self.weights.total(self.failures), self.working)
+        availability = method.availability(self.working * self.outage_time(self.failures))
+        return verdicts(self.study.settings.norms, probability, availability)
 
     @property
     def failing(self) -> Flags:
@@ -143,11 +142,11 @@ class Snapshot:
 
 def snapshots(study: Study, scenario: str | None = None) -> dict[str, list[Snapshot]]:
     """Each system's horizons, from a study whose rates and repair times are known."""
-    influences = Influences(study)
+    weights_by_state = WeightsByState(study)
     found: dict[str, list[Snapshot]] = {}
     for state in study.states:
         if scenario in (None, state.scenario):
-            found.setdefault(state.system, []).append(Snapshot(study, state, influences))
+            found.setdefault(state.system, []).append(Snapshot(study, state, weights_by_state))
     return found
 
 

@@ -1,8 +1,9 @@
 """How much each element's failures weigh on each point, in either method.
 
-At a point, −ln P = scale × Σ failures a year × weight, over the elements. In the path method the weight is the
-exposure of a section that cuts the point off, and the scale is 1. In the Markov method the weight is T/8760,
-and the scale is p0. Weights depend on repair times and not on ages, so horizons share them.
+Both methods find P at a point from Σ failures a year × weight, over the elements that the point depends on. The
+weight of one element on one building is `failure_weight` in `method/markov.py` or `method/path.py`. This module
+keeps those weights without a consumers × elements matrix. They depend on repair times and not on ages, so all
+the years that have the same network share them.
 """
 
 from collections.abc import Callable
@@ -11,13 +12,10 @@ from functools import cached_property
 
 import numpy as np
 
-from heatrel.assess.climate import season_of
+from heatrel.assess.climate import conditions_of
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.sections.probability import elements, exposure, working
+from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study
-from heatrel.method.arrays import YEAR_H
-from heatrel.method.cooling import critical_outdoor_c
-from heatrel.method.probability import failure_free
 from heatrel.network.graph import Floats, Forest, Ints, spans, sums
 from heatrel.network.outages import Outages
 
@@ -33,7 +31,7 @@ class Points:
     building: Floats
 
 
-def bare(study: Study, nodes: Ints) -> Points:
+def default_building_at(study: Study, nodes: Ints) -> Points:
     """The default building at some nodes."""
     default = [getattr(study.settings.buildings, name) for name in BUILDING]
     return Points(nodes, np.tile(np.array(default, dtype=float), (len(nodes), 1)))
@@ -42,18 +40,24 @@ def bare(study: Study, nodes: Ints) -> Points:
 def delivery_points(study: Study, layout: Layout) -> Points:
     """The consumers in their order, and then `layout.bare_points`."""
     consumers = layout.consumers
-    points = bare(study, np.concatenate([consumers["index"], layout.bare_points]))
-    if study.markov:
+    points = default_building_at(study, np.concatenate([consumers["index"], layout.bare_points]))
+    if study.method.OWN_BUILDINGS:
         points.building[: len(consumers["index"])] = np.column_stack([consumers[name] for name in BUILDING])
     return points
 
 
 @dataclass(frozen=True)
-class Influence:
-    """Sparse weights on a forest of slots. A slot is a node with one kind of building at or below it.
+class FailureWeights:
+    """The weight of each element's failures on each point.
 
-    A point's weights are those of its slot and of all that slot's ancestors. `slot`, `element` and `weight`
-    list the weights that are not 0, in order of slot.
+    Points on one branch depend on the same upstream pipes, so a weight is stored once, at the node where the
+    supply is lost, and holds for all that lies below. It also depends on the building, so each node has a *slot*
+    for each kind of building at or below it, and the slots form trees as the nodes do.
+
+    On a line source – A – B with one kind of building, A's slot holds the first section's weight and B's the
+    second's. The point B has the weights of its slot and of all the slots above it: both sections.
+
+    `slot`, `element` and `weight` list the weights that are not 0, in order of slot.
     """
 
     slots: Forest
@@ -80,7 +84,7 @@ class Influence:
 
 
 def _slots(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
-    """The keys `kind × nodes + node` of the points and of all their ancestors, and the forest on them."""
+    """The slots of some points and of all the nodes above them, as `kind × node count + node`, and their trees."""
     count = len(forest.parent)
 
     def above(keys: Ints) -> Ints:
@@ -96,7 +100,10 @@ def _slots(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
 
 
 def _grouped(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
-    """A function from some labels to pairs: the position of a label, and an item that bears it."""
+    """A one-to-many look-up of the items that bear each wanted label.
+
+    With labels [7, 3, 7], wanting [3, 7] gives the positions [0, 1, 1] in the wanted list and the items [1, 0, 2].
+    """
     order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels, minlength=count)
     starts = sizes.cumsum() - sizes
     return lambda wanted: (
@@ -105,30 +112,14 @@ def _grouped(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
     )
 
 
-def _weigher(study: Study, repair_h: Floats) -> Callable[[Ints, Floats, Floats], Floats]:
-    """A function from elements, relative supplies and buildings to weights."""
-    if not study.markov:
-        share = exposure(study, repair_h)
-        return lambda element, supply, building: share[element]
-    season, design_c = season_of(study.project), study.settings.climate.design_temp_c
-    assert design_c is not None
-
-    def hours_share(element: Ints, supply: Floats, building: Floats) -> Floats:
-        beta_h, indoor_c, min_c = building.T
-        critical_c = critical_outdoor_c(repair_h[element], supply, beta_h, indoor_c, min_c, design_c)
-        return season.hours_colder(critical_c) / YEAR_H
-
-    return hours_share
-
-
-def influence(study: Study, outages: Outages, repair_h: Floats, points: Points) -> Influence:
+def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Points) -> FailureWeights:
     """The weights of elements with these repair times on these points."""
     node_count = len(outages.forest.parent)
     buildings, kind = np.unique(points.building, axis=0, return_inverse=True)
     keys, slots = _slots(outages.forest, points.node, kind)
     effects_at = _grouped(outages.node, node_count)
     elements_of = _grouped(outages.of_element[: len(repair_h)], outages.count)
-    weigh = _weigher(study, repair_h)
+    conditions = conditions_of(study.project)
 
     pairs = sums(outages.node, outages.by_outage(np.ones(len(repair_h)))[outages.outage], node_count)
     batch = pairs[keys % node_count].cumsum() // _PAIRS_AT_ONCE
@@ -137,43 +128,43 @@ def influence(study: Study, outages: Outages, repair_h: Floats, points: Points) 
         position, effect = effects_at(keys[some] % node_count)
         pair, element = elements_of(outages.outage[effect])
         slot = some[position[pair]]
-        weight = weigh(element, outages.supply[effect[pair]], buildings[keys[slot] // node_count])
+        supply, building = outages.supply[effect[pair]], buildings[keys[slot] // node_count]
+        weight = study.method.failure_weight(repair_h, element, supply, building, conditions)
         pieces.append((slot[weight > 0], element[weight > 0], weight[weight > 0]))
     slot, element, weight = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
-    return Influence(
+    return FailureWeights(
         slots, np.searchsorted(keys, kind * node_count + points.node), slot, element, weight, len(repair_h)
     )
 
 
-class Influences:
-    """The influence on one choice of points in each state, worked out once for each layout."""
+class WeightsByState:
+    """The failure weights on some points in each state, worked out anew only when the network changes."""
 
     def __init__(self, study: Study, choose: Callable[[Study, Layout], Points] = delivery_points) -> None:
         self._study, self._choose = study, choose
-        self._latest: dict[str, tuple[Layout, Influence]] = {}
+        self._latest: dict[str, tuple[Layout, FailureWeights]] = {}
 
-    def of(self, state: State) -> Influence:
+    def of(self, state: State) -> FailureWeights:
         layout, found = self._latest.get(state.system, (None, None))
         if found is None or layout is not state.layout:
             _, repair_h = elements(self._study, state)
             points = self._choose(self._study, state.layout)
-            found = influence(self._study, self._study.outages(state), repair_h, points)
+            found = failure_weights(self._study, self._study.outages(state), repair_h, points)
             self._latest[state.system] = state.layout, found
         return found
 
 
-def probability_at(study: Study, state: State, weights: Influence) -> Floats:
-    """P at the points of an influence."""
+def probability_at(study: Study, state: State, weights: FailureWeights) -> Floats:
+    """P at the points that the weights were made for."""
     failures, _ = elements(study, state)
-    return failure_free((working(study, state) if study.markov else 1) * weights.total(failures))
+    return study.method.probability(weights.total(failures), working(study, state))
 
 
 def down_share(study: Study, state: State) -> Floats:
-    """The Markov method's p_f: the probability that each element is the one that is down."""
-    failures, repair_h = elements(study, state)
-    return failures / YEAR_H * repair_h * working(study, state)
+    """p_f: the probability that each element is the one that is down; 0 in the path method."""
+    return study.method.downtime(*elements(study, state)) * working(study, state)
 
 
-def availability_at_nodes(study: Study, state: State) -> Floats:
-    """K at every node."""
-    return np.maximum(0, 1 - study.outages(state).at_nodes(down_share(study, state)))
+def availability_at_nodes(study: Study, state: State) -> Floats | None:
+    """K at every node, if the method has it."""
+    return study.method.availability(study.outages(state).at_nodes(down_share(study, state)))

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.consumers.failure_weights import (
-    Influences,
     Points,
+    WeightsByState,
     availability_at_nodes,
-    bare,
+    default_building_at,
     delivery_points,
     probability_at,
 )
@@ -62,7 +62,7 @@ def end_building(study: Study, state: State, node: int, consumer_probability: Fl
     """The building of the least reliable consumer at a path's end, else the default one."""
     here = np.flatnonzero(state.layout.consumers["index"] == node)
     if not len(here):
-        return bare(study, np.array([node])).building[0]
+        return default_building_at(study, np.array([node])).building[0]
     return delivery_points(study, state.layout).building[here[consumer_probability[here].argmin()]]
 
 
@@ -73,7 +73,7 @@ class _Walk:
         self.study, self.path = study, path
         self._routes: dict[Layout, Ints] = {}
         self._building = np.empty(0)
-        self._influences = Influences(study, self._points)
+        self._weights_by_state = WeightsByState(study, self._points)
 
     def route(self, layout: Layout) -> Ints:
         """Rows of section, node left and node reached; none where the path does not exist in this layout."""
@@ -93,16 +93,16 @@ class _Walk:
         section, left, node = self.route(layout).T
         building = end_building(study, state, node[-1], consumer_probability)
         if not np.array_equal(building, self._building):
-            self._building, self._influences = building, Influences(study, self._points)
-        probability = probability_at(study, state, self._influences.of(state))
-        availability = availability_at_nodes(study, state)[node] if study.markov else None
+            self._building, self._weights_by_state = building, WeightsByState(study, self._points)
+        probability = probability_at(study, state, self._weights_by_state.of(state))
+        availability = availability_at_nodes(study, state)
         tapped, count = layout.network.forest.nearest(node)[layout.consumers["index"]], layout.network.node_count
         return {
             "path": self.path.name,
             "step": np.arange(1, len(node) + 1),
             "section": layout.sections["section"][section],
             "node": layout.node_names[node],
-            **verdicts(study.settings.norms, probability, availability),
+            **verdicts(study.settings.norms, probability, None if availability is None else availability[node]),
             "from_node": layout.node_names[left],
             "distance_m": layout.sections["length_m"][section].cumsum(),
             "attached_consumers": np.bincount(tapped, minlength=count)[node],

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.consumers.failure_weights import (
-    Influences,
     Points,
+    WeightsByState,
     availability_at_nodes,
-    bare,
+    default_building_at,
     delivery_points,
     probability_at,
 )
@@ -16,7 +16,7 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
-from heatrel.method.probability import failure_free, meets
+from heatrel.method.probability import meets
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.settings import Norms
 
@@ -32,7 +32,7 @@ def verdicts(norms: Norms, probability: Floats, availability: Floats | None) -> 
 
 
 def _nodes_then_delivery_points(study: Study, layout: Layout) -> Points:
-    nodes, points = bare(study, np.arange(layout.network.node_count)), delivery_points(study, layout)
+    nodes, points = default_building_at(study, np.arange(layout.network.node_count)), delivery_points(study, layout)
     return Points(np.concatenate([nodes.node, points.node]), np.concatenate([nodes.building, points.building]))
 
 
@@ -52,10 +52,10 @@ def _path_network_probability(study: Study, state: State, worst_route: float) ->
     choice = study.settings.method.network
     flow = study.column("section_probability", "flow_per_year")[state.rows]
     if choice == "weakest_section":
-        return float(failure_free(flow.max()))
+        return float(study.method.probability(flow.max(), 1))
     if choice == "all_sections":
         cut_nodes = study.outages(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
-        return float(failure_free(flow[cut_nodes > 0].sum()))
+        return float(study.method.probability(flow[cut_nodes > 0].sum(), 1))
     return worst_route
 
 
@@ -64,7 +64,7 @@ def _network(study: Study, state: State, nodes: np.ndarray, judged: dict[str, np
     least, norms = float(judged["probability"][worst]), study.settings.norms
     load = state.layout.consumers["load_gcal_h"]
     failing = ~judged["meets_norm"][: len(load)]
-    probability = least if study.markov else _path_network_probability(study, state, least)
+    probability = _path_network_probability(study, state, least) if study.method.NETWORK_BY_SETTING else least
     row = {
         "network_probability": probability,
         "network_meets_norm": meets(probability, norms.network),
@@ -75,7 +75,7 @@ def _network(study: Study, state: State, nodes: np.ndarray, judged: dict[str, np
         "failing_consumers": failing.sum(),
         "failing_load_gcal_h": load[failing].sum(),
     }
-    if study.markov:
+    if study.method.HAS_AVAILABILITY:
         row["working_probability"] = working(study, state)
         row["availability"] = judged["availability"].min()
         row["availability_meets_norm"] = judged["availability_meets_norm"].all()
@@ -84,13 +84,13 @@ def _network(study: Study, state: State, nodes: np.ndarray, judged: dict[str, np
 
 def point_probability(study: Study) -> Tables:
     """`nodes`, `consumer_probability` and `network_probability`."""
-    influences, norms = Influences(study, _nodes_then_delivery_points), study.settings.norms
+    weights_by_state, norms = WeightsByState(study, _nodes_then_delivery_points), study.settings.norms
     nodes, consumers, networks = [], [], []
     for state in study.states:
         layout = state.layout
         count, points = layout.network.node_count, delivery_points(study, layout).node
-        probability = probability_at(study, state, influences.of(state))
-        availability = availability_at_nodes(study, state) if study.markov else None
+        probability = probability_at(study, state, weights_by_state.of(state))
+        availability = availability_at_nodes(study, state)
         judged = verdicts(norms, probability[count:], None if availability is None else availability[points])
         consumers.append((state, _consumers(study, state, judged)))
         networks.append((state, _network(study, state, points, judged)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heatrel.assess.consumers.failure_weights import BUILDING, Points, influence
+from heatrel.assess.consumers.failure_weights import BUILDING, Points, failure_weights
 from heatrel.assess.consumers.paths import end_building
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import Study, Tables, stack, state_rows
@@ -27,14 +27,14 @@ def worked_path(study: Study) -> Tables:
     consumer_rows = state_rows(study.tables["consumer_probability"]).get(state.key, slice(0, 0))
     building = end_building(study, state, node, study.column("consumer_probability", "probability")[consumer_rows])
     failures, repair_h = elements(study, state)
-    weighing, weights = influence(study, outages, repair_h, Points(np.array([node]), building[None])).on(0)
+    weighing, weights = failure_weights(study, outages, repair_h, Points(np.array([node]), building[None])).on(0)
     weight = np.bincount(weighing, weights, len(failures))
 
     number = {name: position for position, name in enumerate(names)}
     route = first["section"][(first["system"] == end["system"]) & (first["path"] == end["path"])].map(number)
     listed = np.array(list(dict.fromkeys([*route, *np.sort(weighing).tolist()])))
     section = np.concatenate([np.arange(len(names)), layout.network.valves[:, 0]])[listed]
-    flow = (working(study, state) if study.markov else 1) * failures[listed] * weight[listed]
+    term = study.method.supply_failures(failures[listed], working(study, state)) * weight[listed]
     columns = {
         "path": end["path"],
         "section": names[section],
@@ -42,8 +42,8 @@ def worked_path(study: Study) -> Tables:
         "supply": outages.supply_at(node)[listed],
         "failures_per_year": failures[listed],
         "weight": weight[listed],
-        "term": flow,
-        "probability": failure_free(flow.cumsum()),
+        "term": term,
+        "probability": failure_free(term.cumsum()),
         **dict(zip(BUILDING, building, strict=True)),
     }
     return {"worked_path": stack([(state, columns)])}

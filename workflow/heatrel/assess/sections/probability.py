@@ -3,42 +3,39 @@
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.climate import conditions_of
 from heatrel.assess.study import SECTION_KEY, State, Study, Tables
+from heatrel.method import markov, path
 from heatrel.method.arrays import YEAR_H, Floats
-from heatrel.method.cooling import exposure_shares
-from heatrel.method.probability import failure_free, working_probability
 
 
 def shares_by_temperature(study: Study, repair_h: Floats) -> Floats:
     """The path method's exposure of some repair times, by climate row."""
-    return exposure_shares(
-        repair_h,
-        study.column("cooling", "cooling_h"),
-        study.column("cooling", "hours"),
-        study.column("season", "season_h")[0],
-        weighted=study.settings.method.exposure == "weighted",
-    )
+    return path.exposure_by_temperature(repair_h, conditions_of(study.project))
 
 
 def exposure(study: Study, repair_h: Floats) -> Floats:
     """The share of failures that chill the default building, for some repair times."""
-    times_h, which = np.unique(repair_h, return_inverse=True)
-    return np.minimum(1, shares_by_temperature(study, times_h).sum(axis=1))[which]
+    return path.exposure(repair_h, conditions_of(study.project))
 
 
 def elements(study: Study, state: State) -> tuple[Floats, Floats]:
-    """Failures a year and repair times of a state's elements: its sections, then in Markov's its valves."""
+    """Failures a year and repair times of a state's elements: its sections, then its valves if they fail."""
     failures = study.column("rates", "failures_per_year")[state.rows]
     repair_h = study.column("repair", "repair_h")[state.rows]
-    valved = state.layout.network.valves[:, 0] if study.markov else np.empty(0, dtype=np.int64)
+    valved = state.layout.network.valves[:, 0] if study.method.VALVES_FAIL else np.empty(0, dtype=np.int64)
     of_valves = np.full(len(valved), study.settings.method.rate.valve_per_year)
     return np.concatenate([failures, of_valves]), np.concatenate([repair_h, repair_h[valved]])
 
 
 def working(study: Study, state: State) -> float:
-    """p0 of a state."""
-    failures, repair_h = elements(study, state)
-    return working_probability(failures / YEAR_H, repair_h)
+    """p0 of a state; 1 in the path method."""
+    return working_with(study, *elements(study, state))
+
+
+def working_with(study: Study, failures_per_year: Floats, repair_h: Floats) -> float:
+    """p0 of a system whose elements have these figures."""
+    return float(study.method.all_working(study.method.downtime(failures_per_year, repair_h).sum()))
 
 
 def _consequences(study: Study) -> dict[str, np.ndarray]:
@@ -60,23 +57,32 @@ def _row_by_row(study: Study) -> pd.DataFrame:
     flow = shares[section, row] * study.column("rates", "failures_per_year")[first[section]]
     keys = stock[SECTION_KEY[1:]].iloc[first[section]].reset_index(drop=True)
     climate = study.tables["cooling"].iloc[row].reset_index(drop=True)
-    return keys.join(climate).assign(share=shares[section, row], flow_per_year=flow, probability=failure_free(flow))
+    return keys.join(climate).assign(share=shares[section, row], flow_per_year=flow, probability=path.probability(flow))
+
+
+def _markov_tables(study: Study, table: pd.DataFrame, failures: Floats, repair_h: Floats) -> Tables:
+    p0 = np.concatenate([np.full(len(failures[state.rows]), working(study, state)) for state in study.states])
+    table = table.assign(
+        rate_per_km_h=study.column("rates", "rate_per_km_year") / YEAR_H,
+        flow_per_h=failures / YEAR_H,
+        restoration_per_h=1 / repair_h,
+        state_probability=markov.state_probability(failures, repair_h, p0),
+    )
+    return {"section_probability": table}
+
+
+def _path_tables(study: Study, table: pd.DataFrame, failures: Floats, repair_h: Floats) -> Tables:
+    share = exposure(study, repair_h)
+    flow = failures * share
+    table = table.assign(exposure=share, flow_per_year=flow, probability=path.probability(flow))
+    return {"section_probability": table, "exposure": _row_by_row(study)}
 
 
 def section_probability(study: Study) -> Tables:
-    """`section_probability` for each row of `stock`; in the path method also `exposure`, row by row."""
+    """`section_probability` for each section in service, in the columns that the method in force prints.
+
+    The path method also gives `exposure`, with a row for each section and outdoor temperature.
+    """
     table = study.tables["stock"][SECTION_KEY].assign(**_consequences(study))
-    failures, repair_h = study.column("rates", "failures_per_year"), study.column("repair", "repair_h")
-    if study.markov:
-        p0 = np.concatenate([np.full(len(failures[state.rows]), working(study, state)) for state in study.states])
-        table = table.assign(
-            rate_per_km_h=study.column("rates", "rate_per_km_year") / YEAR_H,
-            flow_per_h=failures / YEAR_H,
-            restoration_per_h=1 / repair_h,
-            state_probability=failures / YEAR_H * repair_h * p0,
-        )
-        return {"section_probability": table}
-    share = exposure(study, repair_h)
-    flow = failures * share
-    table = table.assign(exposure=share, flow_per_year=flow, probability=failure_free(flow))
-    return {"section_probability": table, "exposure": _row_by_row(study)}
+    tables_of = _markov_tables if study.method is markov else _path_tables
+    return tables_of(study, table, study.column("rates", "failures_per_year"), study.column("repair", "repair_h"))

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from heatrel.assess.consumers.failure_weights import Influence, Influences, probability_at
+from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, probability_at
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.points import point_names
 from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.study import State, Study, Tables, stack
-from heatrel.method.arrays import YEAR_H, Floats
+from heatrel.method.arrays import Floats
 from heatrel.method.estimation import TAILS
 from heatrel.method.probability import failure_free, meets
 
 INTERVAL = ("probability_low", "probability_high", "chance_meets_norm")
 
 
-def _flows(study: Study, state: State, weights: Influence, drawn: np.ndarray) -> np.ndarray:
+def _flows(study: Study, state: State, weights: FailureWeights, drawn: np.ndarray) -> np.ndarray:
     """−ln P at each point in each draw of the sections' rates. Valves keep their given rate."""
     failures, repair_h = elements(study, state)
     count = len(drawn)
@@ -27,12 +27,10 @@ def _flows(study: Study, state: State, weights: Influence, drawn: np.ndarray) ->
     flows += (matrix[:, count:] @ failures[count:])[:, None]
     for level in weights.slots.levels[1:]:
         flows[level] += flows[weights.slots.parent[level]]
-    flows = flows[weights.slot_of_point]
-    if study.markov:
-        # A sparse product, because a dense one would sum in an order that depends on the number of cores.
-        down_h = (sparse.csr_array(repair_h[None, :count].astype(drawn.dtype)) @ drawn)[0]
-        flows /= 1 + (down_h + (failures * repair_h)[count:].sum()) / YEAR_H
-    return flows
+    # A sparse product, because a dense one would sum in an order that depends on the number of cores.
+    down_h = (sparse.csr_array(repair_h[None, :count].astype(drawn.dtype)) @ drawn)[0]
+    working = study.method.all_working(study.method.downtime(1, down_h + (failures * repair_h)[count:].sum()))
+    return study.method.supply_failures(flows[weights.slot_of_point], working).astype(drawn.dtype, copy=False)
 
 
 def _interval(study: Study, flows: np.ndarray, probability: Floats) -> dict[str, Floats]:
@@ -67,9 +65,9 @@ def _judged(study: Study, state: State, columns: dict[str, Floats]) -> tuple[dic
 
 def intervals(study: Study) -> Tables:
     """`consumer_intervals`, `intervals` and `doubtful`, for a study that has records."""
-    posterior, influences, found = Posterior(study), Influences(study), {}
+    posterior, weights_by_state, found = Posterior(study), WeightsByState(study), {}
     for state in sorted(study.states, key=lambda state: state.system):
-        weights = influences.of(state)
+        weights = weights_by_state.of(state)
         probability = probability_at(study, state, weights)
         flows = _flows(study, state, weights, posterior.failures_per_year(state))
         found[state.key] = {"probability": probability} | _interval(study, flows, probability)

@@ -8,14 +8,20 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import cooling
-from heatrel.assess.consumers.failure_weights import Influences, Points, delivery_points, influence, probability_at
-from heatrel.assess.sections.probability import elements
+from heatrel.assess.consumers.failure_weights import (
+    Points,
+    WeightsByState,
+    delivery_points,
+    failure_weights,
+    probability_at,
+)
+from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.points import point_names
 from heatrel.assess.study import State, Study
-from heatrel.method.arrays import YEAR_H, Floats
-from heatrel.method.probability import failure_free, meets, working_probability
+from heatrel.method.arrays import Floats
+from heatrel.method.probability import meets
 from heatrel.settings import Rate, Settings
 
 RATE_FACTORS = (0.5, 1.5)
@@ -24,7 +30,7 @@ CAP_STEP_YEARS = 5
 
 
 @dataclass(frozen=True)
-class _Variant:
+class _Case:
     """A study with one assumption changed. The factors apply on top of its tables."""
 
     study: Study
@@ -37,10 +43,8 @@ class _Variant:
         failures[: len(state.layout.network.ends)] *= self.rate_factor
         repair_h = repair_h * self.repair_factor
         point = Points(point.node, point.building * (self.beta_factor, 1, 1))
-        flow = influence(self.study, self.study.outages(state), repair_h, point).total(failures)[0]
-        return float(
-            failure_free(flow * (working_probability(failures / YEAR_H, repair_h) if self.study.markov else 1))
-        )
+        weighted = failure_weights(self.study, self.study.outages(state), repair_h, point).total(failures)
+        return float(self.study.method.probability(weighted, working_with(self.study, failures, repair_h))[0])
 
 
 def _with_settings(study: Study, settings: Settings) -> Study:
@@ -48,22 +52,22 @@ def _with_settings(study: Study, settings: Settings) -> Study:
     return Study(replace(study.project, settings=settings), dict(study.tables), study.store)
 
 
-def _with_beta(study: Study, factor: float) -> _Variant:
+def _with_beta(study: Study, factor: float) -> _Case:
     """The Markov method reads β from the point, and the path method from the cooling times."""
     settings = study.settings
     buildings = settings.buildings.model_copy(update={"beta_h": settings.buildings.beta_h * factor})
     changed = _with_settings(study, settings.model_copy(update={"buildings": buildings}))
-    return _Variant(changed.run([cooling]), beta_factor=factor)
+    return _Case(changed.run([cooling]), beta_factor=factor)
 
 
-def _with_cap(study: Study, cap: float) -> _Variant:
+def _with_cap(study: Study, cap: float) -> _Case:
     """A fitted λ0 is fitted anew, since the cap changes the exposure as well as the forecast."""
     method = study.settings.method
     rate = method.rate.model_copy(update={"age_cap": None if np.isinf(cap) else cap})
     changed = _with_settings(
         study, study.settings.model_copy(update={"method": method.model_copy(update={"rate": rate})})
     )
-    return _Variant(changed.run([fit, alpha, rates] if rate.model in ("fitted", "blended") else [alpha, rates]))
+    return _Case(changed.run([fit, alpha, rates] if rate.model in ("fitted", "blended") else [alpha, rates]))
 
 
 def _rate_factors(study: Study) -> tuple[float, float]:
@@ -80,22 +84,22 @@ def _caps(cap: float | None) -> tuple[float, float]:
     return (usual, np.inf) if cap is None else (max(1, cap - CAP_STEP_YEARS), cap + CAP_STEP_YEARS)
 
 
-def _variants(study: Study) -> dict[str, list[tuple[float, _Variant]]]:
+def _cases(study: Study) -> dict[str, list[tuple[float, _Case]]]:
     return {
-        "rate": [(factor, _Variant(study, rate_factor=factor)) for factor in _rate_factors(study)],
+        "rate": [(factor, _Case(study, rate_factor=factor)) for factor in _rate_factors(study)],
         "beta": [(factor, _with_beta(study, factor)) for factor in TIME_FACTORS],
-        "repair": [(factor, _Variant(study, repair_factor=factor)) for factor in TIME_FACTORS],
+        "repair": [(factor, _Case(study, repair_factor=factor)) for factor in TIME_FACTORS],
         "age_cap": [(cap, _with_cap(study, cap)) for cap in _caps(study.settings.method.rate.age_cap)],
     }
 
 
 def _worst(study: Study) -> Iterator[tuple[State, Floats]]:
     """Each system's worst state in the base scenario, the earliest in a tie, with P at its points."""
-    influences = Influences(study)
+    weights_by_state = WeightsByState(study)
     worst: dict[str, tuple[State, Floats]] = {}
     for state in study.states:
         if state.scenario == "base":
-            probability = probability_at(study, state, influences.of(state))
+            probability = probability_at(study, state, weights_by_state.of(state))
             if state.system not in worst or probability.min() < worst[state.system][1].min():
                 worst[state.system] = state, probability
     yield from worst.values()
@@ -103,17 +107,17 @@ def _worst(study: Study) -> Iterator[tuple[State, Floats]]:
 
 def sensitivity(study: Study) -> pd.DataFrame:
     """The rows of `sensitivity`."""
-    variants, norm = _variants(study), study.settings.norms.network
+    cases, norm = _cases(study), study.settings.norms.network
     rows: list[dict[str, Any]] = []
     for state, probability in _worst(study):
         worst, points = int(probability.argmin()), delivery_points(study, state.layout)
         point = Points(points.node[[worst]], points.building[[worst]])
         place = {name: column[worst] for name, column in point_names(state.layout).items()}
         place |= {"year": state.year, "system": state.system, "probability": probability[worst]}
-        for assumption, ends in variants.items():
+        for assumption, ends in cases.items():
             row = place | {"assumption": assumption, "flips_verdict": False}
-            for side, (value, variant) in zip(("lower", "upper"), ends, strict=True):
-                changed = variant.probability(state, point)
+            for side, (value, case) in zip(("lower", "upper"), ends, strict=True):
+                changed = case.probability(state, point)
                 row |= {f"{side}_value": value, f"probability_at_{side}": changed}
                 row["flips_verdict"] |= meets(changed, norm) != meets(probability[worst], norm)
             rows.append(row)

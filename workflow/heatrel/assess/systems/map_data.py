@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatrel.assess.consumers.failure_weights import Influence, Influences
+from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import State, Study
@@ -30,7 +30,7 @@ class Sheet:
     """Their parts of −ln P."""
 
 
-def heaviest_sections(weights: Influence, failures: Floats, section_count: int) -> tuple[Ints, Floats]:
+def heaviest_sections(weights: FailureWeights, failures: Floats, section_count: int) -> tuple[Ints, Floats]:
     """The few sections with the greatest terms at each point, and their shares of the point's sum."""
     kept = weights.element < section_count
     slot, element = weights.slot[kept], weights.element[kept]
@@ -68,9 +68,9 @@ def closing_valves(layout: Layout, isolation: str) -> tuple[Ints, dict[int, list
 
 def atlas(study: Study) -> list[Sheet]:
     """A sheet for each state."""
-    influences, sheets = Influences(study), []
+    weights_by_state, sheets = WeightsByState(study), []
     for state in study.states:
         failures, count = elements(study, state)[0], len(state.layout.consumers["index"])
-        heaviest, shares = heaviest_sections(influences.of(state), failures, len(state.layout.network.ends))
+        heaviest, shares = heaviest_sections(weights_by_state.of(state), failures, len(state.layout.network.ends))
         sheets.append(Sheet(state, study.outages(state), heaviest[:count], shares[:count]))
     return sheets

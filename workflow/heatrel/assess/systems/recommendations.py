@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.consumers.failure_weights import Influences, delivery_points, probability_at
-from heatrel.assess.sections.probability import elements
+from heatrel.assess.consumers.failure_weights import WeightsByState, delivery_points, probability_at
+from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.sections.rates import initial_rate
 from heatrel.assess.study import State, Study, Tables, stack, state_rows
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS, Source, product, sources_by_state
-from heatrel.method.arrays import YEAR_H
-from heatrel.method.probability import failure_free, meets, working_probability
+from heatrel.method.probability import meets
 from heatrel.network.graph import Floats, Ints
 
 _MOST_SECTIONS = 10
@@ -44,8 +43,8 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
     order = order[(element[order] < len(sections["section"])) & (flow[order] > 0)][:_MOST_SECTIONS]
 
     def probability() -> float:
-        scale = working_probability(failures / YEAR_H, repair_h) if study.markov else 1
-        return float(failure_free(scale * (failures[element] * weight).sum()))
+        weighted = (failures[element] * weight).sum()
+        return float(study.method.probability(weighted, working_with(study, failures, repair_h)))
 
     if_relaid = []
     for section in element[order]:
@@ -65,10 +64,10 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
 
 
 def _weak_sections(
-    study: Study, state: State, influences: Influences, paths: dict[str, str]
+    study: Study, state: State, weights_by_state: WeightsByState, paths: dict[str, str]
 ) -> Iterator[dict[str, Any]]:
     """One list for each failing path, and for the least reliable delivery point."""
-    weights = influences.of(state)
+    weights = weights_by_state.of(state)
     probability = probability_at(study, state, weights)
     names = state.layout.node_names[delivery_points(study, state.layout).node]
     for node in dict.fromkeys([*paths, names[probability.argmin()]]):
@@ -82,7 +81,7 @@ def _weak_sections(
 def recommendations(study: Study) -> Tables:
     """`reserves` and `weak_sections`, for what is left once the user's own measures are done."""
     scenario = "measures" if len(study.project.inputs["measures"]) else "base"
-    sources, influences, paths = sources_by_state(study), Influences(study), study.tables["paths"]
+    sources, weights_by_state, paths = sources_by_state(study), WeightsByState(study), study.tables["paths"]
     path_rows = state_rows(paths)
     reserves, weak = [], []
     for state, network in zip(study.states, study.tables["network_probability"].itertuples(), strict=True):
@@ -92,7 +91,7 @@ def recommendations(study: Study) -> Tables:
         if not network.worst_route_meets_norm:
             ends = paths.iloc[path_rows.get(state.key, slice(0, 0))].drop_duplicates("path", keep="last")
             named = dict(zip(ends["node"], ends["path"], strict=True))
-            weak += [(state, rows) for rows in _weak_sections(study, state, influences, named)]
+            weak += [(state, rows) for rows in _weak_sections(study, state, weights_by_state, named)]
     return {
         "reserves": stack(reserves, [*_RESERVE_COLUMNS, "source_meets_norm", "system_meets_norm"]),
         "weak_sections": stack(weak, [*_WEAK_COLUMNS, "meets_norm"]),
