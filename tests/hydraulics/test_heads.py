@@ -2,9 +2,9 @@ import re
 
 import pytest
 
+from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.assess.networks.supply import check_supply
 from heatrel.assess.sections.in_service import stock
 from heatrel.assess.study import Study
 from heatrel.messages import InputError, RunError

@@ -1,16 +1,17 @@
 import numpy as np
 import pytest
 
-from heatrel.assess.sections.in_service import stock
-from heatrel.assess.study import Study
-from heatrel.network.graph import components
+from heatrel.assess.networks.outage_store import cut_offs
+from heatrel.network.graph import Network, components
+from heatrel.network.routes import shortest_routes
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
+from tests.hydraulics.plain import layout_of
 
 
 def first_state(tables, isolation):
-    study = Study(project_of({"method": {"name": "path", "isolation": isolation}}, **tables)).run([stock])
-    return study.states[0].layout, study.outages(study.states[0])
+    layout = layout_of(project_of({"method": {"isolation": isolation}}, **tables))
+    return layout, cut_offs(layout, isolation)
 
 
 @pytest.mark.parametrize("isolation", ["section", "valves", "chamber"])
@@ -36,10 +37,16 @@ def test_parallel_pipes_are_not_bridges():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_components_agree_with_scipy(seed):
-    from scipy.sparse import coo_array, csgraph
+def test_a_part_is_labelled_by_its_lowest_node(seed):
+    ends = np.random.default_rng(seed).integers(60, size=(50, 2))
+    expected = np.arange(60)
+    for first, second in np.tile(ends, (60, 1)):
+        expected[[first, second]] = expected[[first, second]].min()
+    assert components(60, ends).tolist() == expected.tolist()
 
-    ends = np.random.default_rng(seed).integers(300, size=(260, 2))
-    count, expected = csgraph.connected_components(coo_array((np.ones(260), ends.T), (300, 300)), directed=False)
-    labels = components(300, ends)
-    assert len(set(labels)) == len(set(zip(labels, expected, strict=True))) == count
+
+def test_a_route_takes_the_shorter_of_parallel_pipes_and_then_the_first():
+    ends = np.array([[0, 1], [0, 1], [0, 1], [1, 2]])
+    network = Network(3, ends, np.array([0]), np.empty((0, 2), dtype=np.int64))
+    routes = shortest_routes(network, np.array([9.0, 5.0, 5.0, 1.0]), [0])
+    assert (routes.to(2), routes.distance_m.tolist()) == ([(1, 0, 1), (3, 1, 2)], [0, 5, 6])

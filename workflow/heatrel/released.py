@@ -120,6 +120,7 @@ MODULES: dict[str, str] = {
 
 # A name that was changed or left its module, and what it is now.
 NAMES: dict[str, str] = {
+    "assess.supply.check_supply": "assess.networks.checks.check_supply",
     "assess.sections.shares_by_temperature": "assess.sections.probability.shares_by_temperature",
     "assess.sections.exposure": "assess.sections.probability.exposure",
     "assess.sections.elements": "assess.sections.probability.elements",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heatrel.assess.climate import find_season, season_table
-from heatrel.assess.networks.supply import check_supply
+from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.sections.in_service import stock
 from heatrel.assess.sections.lookup import check_listed_failures
 from heatrel.assess.sections.rates import age_years

@@ -5,24 +5,25 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
+def adjacency(node_count: int, ends: Ints, weights: Floats | None = None) -> csr_array:
+    """Pairs of nodes as a graph for `scipy.sparse.csgraph`. Parallel pairs stay apart, and are not summed."""
+    order = np.argsort(ends[:, 0])
+    starts = np.searchsorted(ends[order, 0], np.arange(node_count + 1)).astype(np.int32)
+    values = np.ones(len(ends)) if weights is None else weights[order]
+    return csr_array((values, ends[order, 1].astype(np.int32), starts), shape=(node_count, node_count))
+
+
 def components(node_count: int, ends: Ints) -> Ints:
     """A label for each node, the same within each connected part: the part's lowest node."""
-    label = np.arange(node_count)
-    first, second = ends.T
-    while len(first):
-        np.minimum.at(label, np.maximum(first, second), np.minimum(first, second))
-        while not np.array_equal(jumped := label[label], label):
-            label = jumped
-        first, second = label[first], label[second]
-        apart = first != second
-        first, second = first[apart], second[apart]
-    return label
+    _, part = csgraph.connected_components(adjacency(node_count, ends), directed=False)
+    return np.unique(part, return_index=True)[1][part]
 
 
 def reached(node_count: int, ends: Ints, sources: Ints) -> Flags:
@@ -94,7 +95,7 @@ class Forest:
 
 @dataclass(frozen=True)
 class Search:
-    """A depth-first search of the core, with all the sources taken as one node."""
+    """The bridges of the core, found by a depth-first search with all the sources taken as one node."""
 
     order: Ints
     """The core's nodes other than sources, as they were met."""
@@ -179,7 +180,7 @@ class Network:
 
     @cached_property
     def search(self) -> Search:
-        """Tarjan's bridges. It steps back by section, not by node, so parallel pipes are not bridges."""
+        """Tarjan's search, which SciPy lacks. It steps back by section, so parallel pipes are not bridges."""
         met = dict.fromkeys(self.sources.tolist(), -1)
         low = {-1: -1}
         order: list[int] = []

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heatrel.network.elements import Elements
 from heatrel.network.graph import Ints, Network, components, reached
 
 NONE: Ints = np.empty(0, dtype=np.int64)
@@ -34,6 +35,16 @@ class Isolation:
     of_section: Ints
     of_valve: Ints
     shutdowns: list[Shutdown]
+
+    def of(self, elements: Elements) -> Ints:
+        """The outage of each of some elements."""
+        outage = np.empty(len(elements), dtype=np.int64)
+        for own, of_kind in (
+            (elements.of_kind("section"), self.of_section),
+            (elements.of_kind("valve"), self.of_valve),
+        ):
+            outage[own] = of_kind[elements.number[own]]
+        return outage
 
 
 def segments(network: Network) -> tuple[Ints, Ints]:

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from heatrel.network.elements import Elements
 from heatrel.network.graph import Floats, Forest, Ints, Network, sums
 from heatrel.network.isolation import NONE, Isolation
 
@@ -19,7 +20,7 @@ Reduced = tuple[Ints, Ints, Floats]
 
 @dataclass(frozen=True)
 class Outages:
-    """Elements are the sections and then the valves. `outage`, `node` and `supply` list the effects."""
+    """`of_element` is the outage that each row of `Elements` causes. `outage`, `node` and `supply` list the effects."""
 
     forest: Forest
     of_element: Ints
@@ -73,9 +74,14 @@ class Outages:
         return by_outage[self.of_element]
 
 
-def gather_outages(network: Network, isolation: Isolation, reduced: Reduced | None = None) -> Outages:
-    """The effects of an isolation, with those of the hydraulics where there are any."""
-    of_element = np.concatenate([isolation.of_section, isolation.of_valve])
+def gather_outages(
+    network: Network, isolation: Isolation, reduced: Reduced | None = None, elements: Elements | None = None
+) -> Outages:
+    """The effects of an isolation, with those of the hydraulics where there are any.
+
+    The elements that fail are, unless given, every section and every valve.
+    """
+    of_element = np.append(isolation.of_section, isolation.of_valve) if elements is None else isolation.of(elements)
     tops = np.unique(of_element[of_element < network.node_count])
     cuts = [shutdown.cut for shutdown in isolation.shutdowns]
     cut_in = np.repeat(np.arange(len(cuts)), np.array([len(cut) for cut in cuts], dtype=np.int64))

@@ -1,13 +1,13 @@
 """Shortest routes from the sources."""
 
-import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csgraph
 
-from heatrel.network.graph import Floats, Network
+from heatrel.network.graph import Floats, Network, adjacency
 
 Step = tuple[int, int, int]
 """A section, the node that it leaves and the node that it reaches."""
@@ -29,25 +29,15 @@ class Routes:
 
 
 def shortest_routes(network: Network, length_m: Floats, starts: Sequence[int]) -> Routes:
-    """Dijkstra's search. Ties go to the lower section number, so a duplicate never displaces its original."""
-    links: list[list[tuple[float, int, int]]] = [[] for _ in range(network.node_count)]
-    for section, ((first, second), length) in enumerate(zip(network.ends.tolist(), length_m.tolist(), strict=True)):
-        links[first].append((length, section, second))
-        links[second].append((length, section, first))
-    distance_m = [np.inf] * network.node_count
-    came_by = {}
-    queue = [(0.0, -1, -1, start) for start in sorted(starts)]
-    while queue:
-        so_far, section, left, node = heapq.heappop(queue)
-        if distance_m[node] < np.inf:
-            continue
-        distance_m[node] = so_far
-        if section >= 0:
-            came_by[node] = (section, left, node)
-        for length, onward, other in links[node]:
-            if distance_m[other] == np.inf:
-                heapq.heappush(queue, (so_far + length, onward, node, other))
-    return Routes(np.array(distance_m), came_by)
+    """Ties go to the lower section number, so a duplicate never displaces its original."""
+    graph = adjacency(network.node_count, network.ends, length_m)
+    distance_m = csgraph.dijkstra(graph, directed=False, indices=list(starts), min_only=True)
+    # Every section in both directions, the highest number first, so that the lowest is the last to be stored.
+    section = np.repeat(np.arange(len(network.ends)), 2)[::-1]
+    left, node = network.ends.ravel()[::-1], network.ends[::-1].ravel()
+    on_route = (distance_m[left] < distance_m[node]) & (distance_m[left] + length_m[section] == distance_m[node])
+    steps = zip(section[on_route].tolist(), left[on_route].tolist(), node[on_route].tolist(), strict=True)
+    return Routes(distance_m, {step[2]: step for step in steps})
 
 
 def route_through(network: Network, length_m: Floats, from_sources: Routes, stops: Sequence[int]) -> list[Step] | None:

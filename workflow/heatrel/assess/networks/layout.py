@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.files import digest
+from heatrel.network.elements import Elements
 from heatrel.network.graph import Flags, Floats, Ints, Network, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.project import Project
@@ -58,6 +59,17 @@ class Layout:
     valve_names: np.ndarray
     path_ends: Ints
     """The last nodes of the user's paths."""
+    valves_fail: bool = True
+    """Valves are failing elements in the Markov method alone."""
+
+    @cached_property
+    def elements(self) -> Elements:
+        """Everything that can fail under the method in force."""
+        names, system = self.sections["section"], self.system
+        kinds = [Elements.listed("section", names, system, section=np.arange(len(names)))]
+        if self.valves_fail:
+            kinds.append(Elements.listed("valve", self.valve_names, system, *self.network.valves.T))
+        return Elements.stacked(kinds)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -99,6 +111,7 @@ class Layouts:
         self._tables = {name: BySystem(project.inputs[name]) for name in ("sources", "valves", "paths")}
         self._tables["consumers"] = BySystem(_with_defaults(project))
         self._adds_valves = project.isolation == "valves"
+        self._valves_fail = project.method.VALVES_FAIL
         self._built: dict[tuple[str | bytes, ...], Layout] = {}
 
     def of(self, system: str, year: int, rows: slice) -> Layout:
@@ -130,6 +143,7 @@ class Layouts:
             take(consumers, consumers["index"] >= 0),
             valve_names,
             np.unique(path_ends[path_ends >= 0]),
+            self._valves_fail,
         )
 
     def _valves(self, system: str, sections: Columns, index: dict[str, int]) -> tuple[np.ndarray, Ints]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.supply import reduced_supply
 from heatrel.files import digest, replacing
 from heatrel.network.isolation import isolate
 from heatrel.network.outages import Outages, gather_outages
@@ -15,19 +16,21 @@ _ARRAYS = ("of_element", "outage", "node", "supply")
 
 def outages_key(project: Project, layout: Layout) -> str:
     """A hash of all that a layout's outages depend on. Ages and the climate are no part of it."""
-    markov = project.settings.method.name == "markov"
-    return digest(layout.key, project.isolation, project.settings.hydraulics.model_dump_json() if markov else "")
+    solved = project.method.PARTIAL_SUPPLY
+    return digest(layout.key, project.isolation, project.settings.hydraulics.model_dump_json() if solved else "")
+
+
+def cut_offs(layout: Layout, isolation: str) -> Outages:
+    """Who is cut off by each element's failure under some isolation, with no hydraulics."""
+    return gather_outages(layout.network, isolate(layout.network, isolation), elements=layout.elements)
 
 
 def _work_out(project: Project, layout: Layout) -> Outages:
+    if not project.method.PARTIAL_SUPPLY:
+        return cut_offs(layout, project.isolation)
     isolation = isolate(layout.network, project.isolation)
-    if project.settings.method.name == "path":
-        return gather_outages(layout.network, isolation)
-    from heatrel.assess.networks.supply import (
-        reduced_supply,  # SciPy's import is not paid by a run that finds all stored
-    )
-
-    return gather_outages(layout.network, isolation, reduced_supply(project, layout, isolation.shutdowns))
+    reduced = reduced_supply(project, layout, isolation.shutdowns)
+    return gather_outages(layout.network, isolation, reduced, layout.elements)
 
 
 class OutageStore:

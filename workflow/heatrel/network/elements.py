@@ -1,0 +1,44 @@
+"""The table of a network's elements: everything that can fail."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+import numpy as np
+
+from heatrel.network.graph import Flags, Ints
+
+Kind = Literal["section", "valve"]
+
+
+@dataclass(frozen=True)
+class Elements:
+    """A row for each element. A layout's own sections come first, so a section's number is also its element's."""
+
+    kind: np.ndarray
+    name: np.ndarray
+    system: np.ndarray
+    number: Ints
+    """Its number among the network's elements of the same kind."""
+    section: Ints
+    """The section that it is, or that it sits on; else −1."""
+    node: Ints
+    """The node that it sits at; else −1."""
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def of_kind(self, kind: Kind) -> Flags:
+        return np.asarray(self.kind == kind)
+
+    @classmethod
+    def listed(cls, kind: Kind, name: np.ndarray, system: Any, section: Any = -1, node: Any = -1) -> "Elements":
+        """All of a network's elements of one kind. A single value holds for them all."""
+        count = len(name)
+        words = (np.full(count, value, dtype=object) for value in (kind, name, system))
+        return cls(*words, np.arange(count), *(np.full(count, value, dtype=np.int64) for value in (section, node)))
+
+    @classmethod
+    def stacked(cls, parts: Iterable["Elements"]) -> "Elements":
+        columns = ([getattr(part, column.name) for column in fields(cls)] for part in parts)
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
