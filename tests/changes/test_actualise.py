@@ -185,7 +185,7 @@ def test_nothing_that_the_user_gave_is_lost(tmp_path, capsys):
     assert actualise(tmp_path / "old" / "config.yaml", tmp_path / "new") == 0
     old, new = inputs(tmp_path / "old"), inputs(tmp_path / "new")
     assert len(new["sections"]) == 5
-    for name in old.keys() - {"origins"}:
+    for name in old.keys() - {"origins", "assumed"}:
         dropped = {"columns": ["row", "age_years"], "errors": "ignore"}
         pd.testing.assert_frame_equal(new[name].drop(**dropped), old[name].drop(**dropped), check_exact=True)
     text = (tmp_path / "new" / "config.yaml").read_text(encoding="utf-8")

@@ -75,6 +75,8 @@ class Title(Group):
 class Climate(Group):
     season_h: Annotated[float, Field(gt=0, le=8784)] | None = None
     """Length of the heating season, h; the climate table's sum if empty."""
+    season_days: Annotated[float, Field(gt=0, le=366)] | None = None
+    """The same in days, as СП 131.13330 prints it; in place of `season_h`."""
     design_temp_c: Annotated[float, Field(ge=-80, lt=8)] | None = None
     """Design outdoor temperature for heating, °C."""
     mean_temp_c: Annotated[float, Field(ge=-80, lt=8)] | None = None
@@ -82,7 +84,20 @@ class Climate(Group):
     min_temp_c: Temperature | None = None
     """Lowest outdoor temperature, °C."""
     below_design_h: Annotated[float, Field(ge=0)] | None = None
-    """Hours of a season that are colder than the design temperature."""
+    """Hours of a season that are colder than the design temperature; without a climate table, 50 is assumed."""
+    source: Words = ""
+    """The document that the figures come from, such as an edition of СП 131.13330. The volume cites it."""
+
+    @model_validator(mode="after")
+    def _days_as_hours(self) -> Self:
+        if self.season_days and self.season_h and abs(24 * self.season_days - self.season_h) > 24:
+            raise conflict(
+                "season_days and season_h disagree; keep one of them",
+                "season_days и season_h противоречат друг другу; оставьте что-то одно",
+            )
+        if self.season_days and not self.season_h:
+            self.__dict__["season_h"] = 24 * self.season_days
+        return self
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -95,6 +110,13 @@ class Climate(Group):
         if self.season_h and self.below_design_h and self.below_design_h >= self.season_h:
             raise conflict("below_design_h must be less than season_h", "below_design_h должно быть меньше season_h")
         return self
+
+
+class Assume(Group):
+    year_laid: Literal["worn"] | Year = "worn"
+    """The year of a section that has none: a year, or `worn`, which is an age of `age_cap` in the base year."""
+    diameter: Literal["error", "upstream"] = "error"
+    """A section with no diameter is an error, or takes that of the section which feeds it."""
 
 
 class Buildings(Group):
@@ -295,6 +317,7 @@ class Settings(Group):
     """Added to every age, years."""
     horizons: list[Year] = []
     """The years to assess; the base year alone if empty."""
+    assume: Assume = Assume()
     climate: Climate = Climate()
     buildings: Buildings = Buildings()
     norms: Norms = Norms()

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from heatrel.ingest.assumptions import assumed_table
 from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_references
 from heatrel.ingest.check.rules import check_tables
@@ -21,7 +22,7 @@ from heatrel.messages import SEVERITIES, Finding, InputError, Text
 from heatrel.messages.log import Log
 from heatrel.project import Project
 from heatrel.settings import Settings
-from heatrel.tables.inputs import ORIGINS, USER_TABLES
+from heatrel.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
 from heatrel.tables.store import from_records, in_natural_order, typed
 
 
@@ -98,6 +99,7 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
     origins = [(name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file]
     inputs[ORIGINS.name] = from_records(origins, [*ORIGINS.names, "row"])
+    inputs[ASSUMED.name] = assumed_table(log.assumptions, inputs)
     return Project(settings, inputs), in_order(log.findings)
 
 

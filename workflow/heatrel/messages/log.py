@@ -3,6 +3,9 @@
 The catalogue is the folder `catalogue`, with a file for each topic. An entry has its `en` and `ru` wording, with
 blanks in braces. One with a `severity` is a finding, and its name is the finding's code, which never changes once
 released. A second wording of a code is named `["code.case"]`. An entry with no severity is a plain phrase.
+
+A finding that stands for an assumption also has `assumed.en` and `assumed.ru`: what was assumed, as the volume lists
+it, with no blanks and no names of settings or columns. Every row that it is logged for is then recorded.
 """
 
 import tomllib
@@ -10,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from heatrel.messages import Finding, InputError, Lang, Text
 
@@ -77,6 +80,17 @@ def row_list(rows: Sequence[int]) -> Text:
     return Text(f"{first}… ({len(rows)} in all)", f"{first}… (всего {len(rows)})")
 
 
+class Assumption(NamedTuple):
+    """A cell or a setting whose value was assumed. `code` names its entry in the catalogue."""
+
+    code: str
+    table: str
+    file: str
+    sheet: str
+    row: int | None
+    column: str
+
+
 @dataclass(frozen=True)
 class Log:
     """A list of findings, and the place that new ones will name."""
@@ -85,6 +99,7 @@ class Log:
     table: str = ""
     file: str = ""
     sheet: str = ""
+    assumptions: list[Assumption] = field(default_factory=list)
 
     def at(self, **place: Any) -> "Log":
         """The same list, for another table, file or sheet."""
@@ -92,6 +107,7 @@ class Log:
 
     def add(self, code: str, row: Any = None, column: str = "", **values: Any) -> None:
         self.findings.append(self._finding(code, wording(code, **values), row, column))
+        self._record(code, [row], column)
 
     def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
         """One finding for a repair that was made in many rows, if it was made in any."""
@@ -102,6 +118,7 @@ class Log:
             listed = row_list(rows)
             text = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}")
         self.findings.append(self._finding(code, text, rows[0], column))
+        self._record(code, rows, column)
 
     def refusal(self, code: str, row: Any = None, column: str = "", **values: Any) -> InputError:
         """An error after which the file cannot be read further."""
@@ -109,6 +126,10 @@ class Log:
 
     def has_errors(self) -> bool:
         return any(finding.severity == "error" for finding in self.findings)
+
+    def _record(self, code: str, rows: Sequence[int | None], column: str) -> None:
+        if "assumed" in codes()[code]:
+            self.assumptions.extend(Assumption(code, self.table, self.file, self.sheet, row, column) for row in rows)
 
     def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
         number = None if row is None else int(row)

@@ -138,6 +138,10 @@ _TABLES = (
             InputColumn("parallel", "flag", "Параллельная нитка", "it really is a second pipe between its nodes",
                         "«да», если между этими узлами действительно две трассы"),
             *LIFE,
+            _year("earliest_year", "Проложен не ранее", "where the year is not known: the earliest that it can be",
+                  "Только если год прокладки точно не известен"),
+            _year("latest_year", "Проложен не позднее", "and the latest; once read, it marks a year that is assumed",
+                  "Только если год прокладки точно не известен"),
         ),
         ("system", "section"),
         required=True,
@@ -282,8 +286,10 @@ _TABLES = (
             _number("underdelivery_gcal", "Недоотпуск, Гкал", "heat not delivered", "Если известен", 0, 1e7,
                     unit="gcal"),
             _text("cause", "plain", "Причина", "the cause", "В свободной форме"),
+            _text("address", "plain", "Место повреждения", "where it happened", "Адрес, если участок не известен"),
         ),
-        ("system", "date", "section", "source", "pipe", "period", "restore_h", "underdelivery_gcal", "cause"),
+        ("system", "date", "section", "source", "pipe", "period", "restore_h", "underdelivery_gcal", "cause",
+         "address"),
     ),
     InputTable(
         "history",
@@ -292,7 +298,7 @@ _TABLES = (
         (
             YEAR,
             SYSTEM,
-            replace(NETWORK, required=True, choices={**NETWORKS, "source": "источник"}),
+            replace(NETWORK, choices={**NETWORKS, "source": "источник", "total": "все сети"}),
             _number("heating_failures_per_km", "Повреждения в отопительный период, 1/км",
                     "failures a km in the heating period", "На км сети за год", 0, 1000),
             _number("mean_restore_h", "Среднее время восстановления, ч", "mean time to restore",
@@ -301,7 +307,13 @@ _TABLES = (
                     "На км сети за год", 0, 1000),
             _number("underdelivery_gcal_per_failure", "Средний недоотпуск, Гкал", "mean underdelivery a failure",
                     "На один отказ", 0, 1e7, unit="gcal"),
-            replace(FAILURES, en="for sources, the year's failures", hint="Для источников, за год"),
+            replace(FAILURES, en="the year's count of failures", hint="За год; можно вместо удельных значений"),
+            _number("heating_failures", "Число отказов в отопительный период", "the count in the heating period",
+                    "Вместо значения на км", 0, 100_000),
+            _number("test_failures", "Число отказов в период испытаний", "the count in tests",
+                    "Вместо значения на км", 0, 100_000),
+            replace(LENGTH, en="the length that the counts belong to, if the inventory has only a part of it",
+                    hint="Вся протяжённость этих сетей, если в перечне участков есть не все", limits=(1, 1e7)),
         ),
         ("system", "network", "year"),
     ),
@@ -321,4 +333,23 @@ ORIGINS = InputTable(
     ("table",),
 )
 
-INPUTS: dict[str, InputTable] = {**USER_TABLES, ORIGINS.name: ORIGINS}
+ASSUMED = InputTable(
+    "assumed",
+    "Допущения",
+    "Each cell and setting whose value was assumed while the tables were read.",
+    (
+        InputColumn("table", "text", "Таблица", "the input table, or `config`"),
+        InputColumn("column", "text", "Столбец", "the column or the setting"),
+        InputColumn("value", "number", "Принятое значение", "the value taken, if it is a number"),
+        InputColumn("reason", "text", "Допущение (англ.)", "what was assumed, in English"),
+        InputColumn("reason_ru", "text", "Допущение", "the same in Russian"),
+        InputColumn("value_text", "text", "Принятое значение (текст)", "the value taken, if it is text"),
+        InputColumn("system", "text", "Система теплоснабжения", "the row's system"),
+        InputColumn("name", "text", "Объект", "the row's section, consumer or source"),
+        InputColumn("code", "text", "Код", "the code of the finding that reports it"),
+        InputColumn("file", "text", "Файл", "the file"),
+        InputColumn("sheet", "text", "Лист", "the sheet"),
+    ),
+)
+
+INPUTS: dict[str, InputTable] = {**USER_TABLES, ORIGINS.name: ORIGINS, ASSUMED.name: ASSUMED}

@@ -47,7 +47,7 @@ class Source:
 
 def lacking(table: str, found: set[str], has_geometry: bool = False) -> list[str]:
     """The columns that a table needs and that nothing among `found` gives."""
-    needed = [c.name for c in USER_TABLES[table].columns if c.required or c.name == "year_laid"]
+    needed = [c.name for c in USER_TABLES[table].columns if c.required]
     given = found | _FROM_GEOMETRY if has_geometry else found
     return [name for name in needed if name not in given and not STAND_INS.get(name, set()) & given]
 

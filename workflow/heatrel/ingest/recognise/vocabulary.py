@@ -50,6 +50,11 @@ _LOAD = "?нагрузк/load/q ?присоединен/подключен/до�
 _TEMPERATURE = "температур/temperature/t/т ?воздух/air"
 _FAILURE = "отказ/поврежден/повреждаем/авари/инцидент/порыв/failure"
 _RESTORE = "врем/продолжительн/длительн/time восстановл/ремонт/устранен/repair/restor"
+_OFF = "отключено/отключения/отключение/отключен$/прекращен/начал/возникновен/обнаружен/off/start"
+_ON = "включено/включения/включение/включен$/возобновлен/окончан/завершен/on/end"
+_OUTAGE = f"?{_FAILURE} ?теплоснабж/подачи/работ/ремонт"
+_COUNT = "числ/количеств/кол/count/number/шт/ед"
+_PER_KM = f"?период ?per ?1 ?км ?год/оп ?удельн ?{_COUNT} ?отнесен ?к ?протяжен"
 _YEARS = "?лет/год/года/годы/years"
 
 _SHARED = {
@@ -77,6 +82,10 @@ _OWN = {
         "year_laid": "год/дата/year прокладк/ввода/ввод/постройк/строительств/укладк/монтаж/laid/built/install/laying/"
         "commission/construct ?эксплуатац ?или ?последн ?перекладк/реконструкц/замен/капремонт/ремонт ?капитальн"
         " > год/year",
+        "earliest_year": "проложен не ранее | earliest year",
+        "latest_year": "проложен не позднее | latest year",
+        "least_age": f"срок эксплуатац не менее {_YEARS}",
+        "greatest_age": f"срок эксплуатац не более {_YEARS}",
         "year_relaid": "год/дата/year перекладк/замен/реконструкц/relaid ?последн",
         "age_years": f"срок/период/продолжительн/время эксплуатац {_YEARS} ?фактическ | возраст/age {_YEARS}"
         f" | texp nad > срок служб ?фактическ {_YEARS}",
@@ -133,19 +142,31 @@ _OWN = {
     },
     "prices": {"cost_per_m": "стоимост/цена/cost/price ?удельн ?per ?1 ?метр/м ?тыс/млн ?руб ?прокладк"},
     "failures": {
-        "date": f"дата/date ?{_FAILURE} ?врем ?возникновен/обнаружен/начал",
+        "date": f"дата/date ?{_FAILURE} ?врем/time ?{_OFF} {_OUTAGE} > отключено/отключение/начало",
+        "off_time": f"врем/time {_OFF} {_OUTAGE}",
+        "on_date": f"дата/date ?врем/time {_ON}/восстановл/устранен/restor {_OUTAGE} ?отключения"
+        " > включено/включение/окончание/восстановлено/устранено",
+        "on_time": f"врем/time {_ON} {_OUTAGE} ?отключения",
+        "address": f"адрес/место/address/location ?{_FAILURE} ?{_NUMBER} ?цтп ?котельн ?объект/дом/здани ?отключения",
         "pipe": "трубопровод/труба/pipe ?вид/тип/назначен ?поврежден",
         "period": "период/period/сезон",
-        "restore_h": f"{_RESTORE} ?фактическ | restore",
+        "restore_h": f"{_RESTORE} ?фактическ | restore"
+        " > продолжительн/длительн/часов/duration отключения/простоя/перерыв/outage ?суммарн/общ ?количеств/числ",
         "underdelivery_gcal": "недоотпуск/underdelivery ?энерги ?объем",
-        "cause": f"причин/cause/reason ?{_FAILURE}",
+        "cause": f"причин/cause/reason ?{_FAILURE} ?отключения/прекращен",
     },
     "history": {
-        "heating_failures_per_km": f"{_FAILURE} отопительн/heating ?период ?per ?1 ?км ?год ?удельн",
-        "test_failures_per_km": f"{_FAILURE} испытан/test ?гидравлическ ?период ?per ?1 ?км ?год ?удельн",
+        "heating_failures_per_km": f"{_FAILURE} отопительн/heating {_PER_KM}",
+        "test_failures_per_km": f"{_FAILURE} испытан/test ?гидравлическ ?плотност ?прочност {_PER_KM}",
+        "heating_failures": f"{_FAILURE} отопительн/heating {_COUNT} ?период",
+        "test_failures": f"{_FAILURE} испытан/test {_COUNT} ?гидравлическ ?плотност ?прочност ?период",
+        "failures_per_km": f"{_FAILURE} км ?per ?1 ?год ?удельн ?всего ?{_COUNT}",
+        "period": "период/period/сезон",
+        "year": "год/year ?актуализац ?разработк",
         "mean_restore_h": f"?средн/mean {_RESTORE} | mean restore",
-        "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один ?{_FAILURE} ?энерги",
-        "failures": f"{_FAILURE} ?числ/количеств/count/number",
+        "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один/одно/одну ?{_FAILURE} ?прекращен ?энерги",
+        "failures": f"{_FAILURE} ?{_COUNT} ?всего/общ ?год",
+        "stoppages": f"прекращен ?{_COUNT} ?подачи ?энерги",
     },
 }
 
@@ -155,6 +176,7 @@ def _helper(like: InputColumn, name: str, ru: str, en: str) -> InputColumn:
 
 
 _SECTIONS, _CONSUMERS = USER_TABLES["sections"], USER_TABLES["consumers"]
+_HISTORY = USER_TABLES["history"]
 _ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
@@ -169,6 +191,8 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
         _helper(DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"),
         _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length"),
+        _helper(_SECTIONS["age_years"], "least_age", "Срок эксплуатации не менее, лет", "gives `latest_year`"),
+        _helper(_SECTIONS["age_years"], "greatest_age", "Срок эксплуатации не более, лет", "gives `earliest_year`"),
         _helper(_SECTIONS["year_laid"], "year_relaid", "Год перекладки", "replaces an earlier year of laying"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
@@ -176,6 +200,16 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(_CONSUMERS["name"], "address", "Адрес", "used where the name is blank"),
         _helper(_CONSUMERS["heating_gcal_h"], "ventilation_gcal_h", "Вентиляция, Гкал/ч", "added to heating"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
+    ),
+    "failures": (
+        _helper(_CONSUMERS["name"], "off_time", "Время отключения", "the time of day when the supply stopped"),
+        _helper(_CONSUMERS["name"], "on_date", "Дата включения", "the day when it came back"),
+        _helper(_CONSUMERS["name"], "on_time", "Время включения", "and the time; together they give `restore_h`"),
+    ),
+    "history": (
+        _helper(_HISTORY["heating_failures_per_km"], "failures_per_km", "Повреждения за год, 1/км", "in all periods"),
+        _helper(_HISTORY["failures"], "stoppages", "Количество прекращений", "a source's count, as in form П10.6"),
+        _helper(USER_TABLES["failures"]["period"], "period", "Период", "the period that the row's figure belongs to"),
     ),
     "measures": (_ENDS, *_DIAMETERS),
     "candidates": (_ENDS, *_DIAMETERS),

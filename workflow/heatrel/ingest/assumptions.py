@@ -1,0 +1,41 @@
+"""The table of assumptions: what the readers logged as assumed, with the values that the tables ended up with."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from heatrel.messages.log import Assumption, codes
+from heatrel.tables.inputs import ASSUMED
+from heatrel.tables.store import from_records
+
+_IDS = ("section", "consumer", "source", "node")
+
+
+def _cells(table: pd.DataFrame | None, column: str, rows: Sequence[int | None]) -> dict[Any, dict[str, Any]]:
+    """By row number: the value in a column, and the system and the object that the row describes."""
+    if table is None:
+        return {}
+    found = table[table["row"].isin(rows)].drop_duplicates("row").set_index("row")
+    is_number = column in found and found[column].dtype.kind in "if"
+    names = {
+        "value" if is_number else "value_text": column,
+        "system": "system",
+        "name": next((name for name in _IDS if name in found), ""),
+    }
+    return pd.DataFrame({new: found[old] for new, old in names.items() if old in found}).to_dict("index")
+
+
+def assumed_table(assumptions: Sequence[Assumption], inputs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The input table `assumed`. An assumption about a setting takes its `value` from the catalogue."""
+    groups: dict[tuple[str, str, str], list[Assumption]] = defaultdict(list)
+    for assumption in dict.fromkeys(assumptions):
+        groups[assumption.table, assumption.code, assumption.column].append(assumption)
+    records = []
+    for (table, code, column), group in groups.items():
+        said = codes()[code]["assumed"]
+        shared = {"code": code.partition(".")[0], "reason": said["en"], "reason_ru": said["ru"]}
+        cells = _cells(inputs.get(table), column, [one.row for one in group])
+        records += [one._asdict() | shared | {"value": said.get("value")} | cells.get(one.row, {}) for one in group]
+    return from_records(records, [*ASSUMED.names, "row"])
