@@ -164,7 +164,8 @@ _OWN = {
         "period": "период/period/сезон",
         "year": "год/year ?актуализац ?разработк",
         "mean_restore_h": f"?средн/mean {_RESTORE} | mean restore",
-        "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один/одно/одну ?{_FAILURE} ?прекращен ?энерги",
+        "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один/одно/одну ?{_FAILURE}"
+        " ?прекращен ?энерги",
         "failures": f"{_FAILURE} ?{_COUNT} ?всего/общ ?год",
         "stoppages": f"прекращен ?{_COUNT} ?подачи ?энерги",
     },
