@@ -10,9 +10,9 @@ import pytest
 
 from heatrel.report.drawings import Chart, Layer, Level, Marks, NetworkMap, Panels, Ranges, Series
 from heatrel.report.figures.draw import drawn
-from heatrel.report.figures.layout import snug
 from heatrel.report.figures.lettering import SUPERSCRIPTS
 from heatrel.report.figures.scales import linear_scale, log_scale, numbers
+from heatrel.report.figures.schematic import snug
 from heatrel.resources import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")

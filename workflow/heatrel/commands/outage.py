@@ -2,10 +2,10 @@
 
 import argparse
 import json
-import re
 from pathlib import Path
 
 from heatrel.messages import Lang, Text
+from heatrel.private import accept_negative_commas
 
 _HELP = {
     "config": Text("the project's config", "файл настроек проекта"),
@@ -29,8 +29,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
             pass
         raise argparse.ArgumentTypeError(_BAD_TEMPERATURE(lang))
 
-    # Before Python 3.13, argparse takes -20,5 for an option.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    accept_negative_commas(parser)
     parser.add_argument("config", type=Path, metavar="CONFIG", help=_HELP["config"](lang))
     parser.add_argument("section", metavar="SECTION", help=_HELP["section"](lang))
     parser.add_argument("--system", default="", metavar="S", help=_HELP["system"](lang))

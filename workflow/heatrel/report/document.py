@@ -5,12 +5,14 @@ hold the number that they point to. A writer escapes text for its format and add
 words in `Labels`.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
 from heatrel.report.drawings import Drawing
+from heatrel.report.vocabulary import built_in
 
 
 @dataclass(frozen=True)
@@ -122,22 +124,27 @@ class Part:
     blocks: tuple[Block, ...]
 
 
+def _label(name: str) -> Any:
+    word = built_in("words.yaml")["labels"][name]
+    return field(default=tuple(word) if isinstance(word, list) else word)
+
+
 @dataclass(frozen=True)
 class Labels:
-    """The words that a writer puts around the content."""
+    """The words that a writer puts around the content. The defaults are those of `templates/words.yaml`."""
 
-    contents: str = "Содержание"
-    tables: str = "Перечень таблиц"
-    figures: str = "Перечень рисунков"
-    table: str = "Таблица"
-    continued: str = "Продолжение таблицы"
-    figure: str = "Рисунок"
-    where: str = "где"
-    customer: str = "Заказчик"
-    contractor: str = "Разработчик"
-    sheet: str = "Лист"
-    title_block: tuple[str, ...] = ("Изм.", "Лист", "№ докум.", "Подп.", "Дата")
-    side_stamp: tuple[str, ...] = ("Инв. № подл.", "Подп. и дата", "Взам. инв. №", "Инв. № дубл.", "Подп. и дата")
+    contents: str = _label("contents")
+    tables: str = _label("tables")
+    figures: str = _label("figures")
+    table: str = _label("table")
+    continued: str = _label("continued")
+    figure: str = _label("figure")
+    where: str = _label("where")
+    customer: str = _label("customer")
+    contractor: str = _label("contractor")
+    sheet: str = _label("sheet")
+    title_block: tuple[str, ...] = _label("title_block")
+    side_stamp: tuple[str, ...] = _label("side_stamp")
 
     def caption(self, block: Table | Figure) -> str:
         """The caption as printed: "Таблица 4.2 – Климат"."""
@@ -172,6 +179,9 @@ class Document:
     stylesheet: str = ""
     """The text of `style.css`: the user's if they have one."""
     labels: Labels = field(default_factory=Labels)
+
+    def blocks(self) -> Iterator[Block]:
+        return (block for part in self.parts for block in part.blocks)
 
 
 DOCUMENT_JSON = TypeAdapter(Document)

@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 from pydantic import Field, TypeAdapter
 
 from heatrel.files import digest, files_digest
+from heatrel.report.vocabulary import RUSSIAN
+from heatrel.resources import TEMPLATES
 
 WIDTH_MM = 170.0
 
@@ -126,4 +128,4 @@ def drawing_key(drawing: Drawing) -> str:
 @cache
 def _drawing_code() -> str:
     """A hash of the code that draws, so that an upgraded program draws its figures afresh."""
-    return files_digest((Path(__file__).parent / "figures").glob("*.py"))
+    return files_digest([*(Path(__file__).parent / "figures").glob("*.py"), TEMPLATES / RUSSIAN])

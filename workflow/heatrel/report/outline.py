@@ -27,5 +27,5 @@ def _lines(block: Block, labels: Labels) -> Iterator[str]:
 
 def as_text(document: Document) -> str:
     """Every block in order, with a blank line between blocks."""
-    blocks = (block for part in document.parts for block in part.blocks)
+    blocks = document.blocks()
     return "\n\n".join("\n".join(_lines(block, document.labels)).strip() for block in blocks)

@@ -10,12 +10,13 @@ import pandas as pd
 
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Inline, Items, Paragraph, Table
 from heatrel.report.drawings import DRAWING_JSON
+from heatrel.report.vocabulary import russian_word
 from heatrel.tables.catalogue import result_tables
 from heatrel.tables.store import from_records
 
 _OPENING_CHARACTERS = 90
 _SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")
-_YEARS = re.compile(r"\d{4}(?=\sгод)")
+_YEARS = re.compile(rf"\d{{4}}(?=\s{russian_word('year_stem')})")
 _FIGURES = re.compile(r"\d+(?:,\d+)?")
 
 

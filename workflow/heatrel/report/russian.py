@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.report.vocabulary import russian_word
+
 MISSING = "—"
 NBSP = "\u00a0"
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -102,13 +104,13 @@ def listed(items: Iterable[Any], limit: int | None = None) -> str:
     """Items as "a, b и c", or the first `limit` of them and the count of the rest."""
     texts = [str(item) for item in items]
     if limit is not None and len(texts) > limit + 1:
-        texts = [*texts[:limit], f"ещё{NBSP}{len(texts) - limit}"]
-    return " и ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+        texts = [*texts[:limit], f"{russian_word('more')}{NBSP}{len(texts) - limit}"]
+    return f" {russian_word('and')} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def in_years(years: Iterable[int]) -> str:
     """What follows "в": "2012 году", "2012 и 2017 годах" or "2012–2017 годах"."""
     years = list(years)
     if len(years) > 3 and years == list(range(years[0], years[-1] + 1)):
-        return f"{years[0]}–{years[-1]}{NBSP}годах"
-    return f"{listed(years)}{NBSP}{'году' if len(years) == 1 else 'годах'}"
+        return f"{years[0]}–{years[-1]}{NBSP}{russian_word('in_years')}"
+    return f"{listed(years)}{NBSP}{russian_word('in_year' if len(years) == 1 else 'in_years')}"

@@ -9,15 +9,13 @@ from heatrel.report.compose.library import Library
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover, Document
 
-_SUBTITLE = "Изменения по сравнению с предыдущей редакцией"
-
 
 def compose_changes(new: Assessed, tables: Mapping[str, pd.DataFrame]) -> Document:
     """`tables` are those of `tables.changes`. The title page is the new version's."""
     settings, words = new.settings, Library(None).data("words.yaml")["cover"]
     cover = Cover(
         scheme=words["scheme"],
-        subtitle=_SUBTITLE,
+        subtitle=words["changes"],
         date=settings.title.date or str(settings.base_year),
         **settings.title.model_dump(include={"place", "volume", "customer", "contractor", "code"}),
     )

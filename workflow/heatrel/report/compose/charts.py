@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from heatrel.report.compose.markup import as_typed
+from heatrel.report.compose.markdown import as_typed
 from heatrel.report.drawings import Chart, Level, Panels, Ranges, Series
 from heatrel.report.russian import known
 

@@ -1,4 +1,8 @@
-"""A document in the making: what templates keep aside as they run, and its numbering once they have."""
+"""The calls with which templates make tables, figures, formulas and references.
+
+Each call stores its block and prints a placeholder. When the templates have run, the blocks take the places of
+their placeholders and get their numbers.
+"""
 
 import inspect
 import re
@@ -10,9 +14,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from heatrel.files import digest
-from heatrel.report.compose import markup
-from heatrel.report.compose.columns import make_table
+from heatrel.private import running_template
+from heatrel.report.compose import markdown
 from heatrel.report.compose.library import Library, Place
+from heatrel.report.compose.tables import make_table
 from heatrel.report.document import (
     Block,
     Figure,
@@ -26,9 +31,8 @@ from heatrel.report.document import (
     Table,
 )
 from heatrel.report.drawings import DRAWING_JSON, Drawing
+from heatrel.report.vocabulary import russian_word
 
-# ГОСТ 2.105 leaves out the letters that look like digits or like each other.
-_APPENDIX_LETTERS = "АБВГДЕЖИКЛМНПРСТУФХЦШЩЭЮЯ"
 _NEW_PART = "+"
 
 
@@ -41,7 +45,7 @@ class _Label:
 
 @dataclass(frozen=True)
 class Kept:
-    """What marks stand for. A mark's key comes from its content, so it means the same in any run."""
+    """The blocks, labels and references that placeholders stand for. Keys are the same in every run."""
 
     blocks: dict[str, Annotated[Table | Figure | Formula, Field(discriminator="kind")]] = field(default_factory=dict)
     labels: dict[str, _Label] = field(default_factory=dict)
@@ -60,7 +64,7 @@ def _calling_line() -> Place:
     """The line of the template that is running."""
     frame = inspect.currentframe()
     while frame is not None:
-        if template := frame.f_globals.get("__jinja_template__"):
+        if template := running_template(frame):
             return Place(template.filename, template.get_corresponding_lineno(frame.f_lineno))
         frame = frame.f_back
     return Place()
@@ -92,12 +96,12 @@ class _Numbering:
     def _dotted(self, *counts: int) -> str:
         return ".".join(filter(None, [self._chapter, *map(str, counts)]))
 
-    def heading(self, title: markup.Title, label: _Label) -> Heading:
+    def heading(self, title: markdown.Title, label: _Label) -> Heading:
         number = ""
         if label.numbered and title.level == 1:
             self._chapters[label.appendix] += 1
             count = self._chapters[label.appendix]
-            number = self._chapter = _APPENDIX_LETTERS[count - 1] if label.appendix else str(count)
+            number = self._chapter = russian_word("appendix_letters")[count - 1] if label.appendix else str(count)
             self._counts.clear()
             self._headings = []
         elif label.numbered:
@@ -118,7 +122,7 @@ class _Numbering:
 
 
 class Draft:
-    """`calls` gives its methods for templates, which return a mark to print."""
+    """A document while its templates run. `calls` lists the methods that they may use."""
 
     def __init__(self, library: Library) -> None:
         self._library = library
@@ -131,14 +135,14 @@ class Draft:
 
     def _claim(self, name: str) -> str:
         if _anchor(name) in self._ids:
-            raise _calling_line().error(f"the id {name!r} is used twice", f"метка «{name}» задана дважды")
+            raise _calling_line().refusal("bad_template.id_twice", id=name)
         self._ids.add(_anchor(name))
         self._kept.ids.append(_anchor(name))
         return _anchor(name)
 
     def _keep(self, block: Table | Figure | Formula) -> str:
         self._kept.blocks[block.id] = block
-        return markup.mark("block", block.id)
+        return markdown.mark("block", block.id)
 
     def table(self, id: str, *args: Any, **options: Any) -> str:
         return self._keep(replace(make_table(*args, **options), id=self._claim(id)))
@@ -146,45 +150,45 @@ class Draft:
     def figure(self, id: str, caption: str, drawing: Drawing) -> str:
         if self._library.is_own(_calling_line().file):
             drawing = DRAWING_JSON.validate_json(DRAWING_JSON.dump_json(drawing, warnings=False))
-        return self._keep(Figure(self._claim(id), "", markup.as_typed(caption), drawing))
+        return self._keep(Figure(self._claim(id), "", markdown.as_typed(caption), drawing))
 
     def formula(self, id: str, caller: Callable[[], str]) -> str:
         """The body is a line of LaTeX, then a line for each symbol."""
-        first, *lines = [line.strip() for line in caller().replace(markup.NOTHING, "").splitlines() if line.strip()]
-        latex = markup.unmask(first.replace(markup.mask(","), "{,}"))
+        first, *lines = [line.strip() for line in caller().replace(markdown.NOTHING, "").splitlines() if line.strip()]
+        latex = markdown.unmask(first.replace(markdown.mask(","), "{,}"))
         if self._library.is_own(_calling_line().file):
             _check_latex(latex)
         if lines and not latex.endswith((",", ".")):
             latex += ","
         ends = [";"] * (len(lines) - 1) + ["."]
-        where = (markup.Written(line.rstrip(";.") + end) for line, end in zip(lines, ends, strict=False))
-        return self._keep(Formula(self._claim(id), "", latex, tuple(map(markup.inline, where))))
+        where = (markdown.Written(line.rstrip(";.") + end) for line, end in zip(lines, ends, strict=False))
+        return self._keep(Formula(self._claim(id), "", latex, tuple(map(markdown.inline, where))))
 
     def label(self, id: str = "", numbered: bool = True, appendix: bool = False) -> str:
         label = _Label(self._claim(id) if id else "", bool(numbered), bool(appendix))
         self._kept.labels[key := digest(repr(label))] = label
-        return markup.mark("label", key)
+        return markdown.mark("label", key)
 
     def ref(self, id: str) -> str:
         self._kept.references.setdefault(_anchor(id), (id, _calling_line()))
-        return markup.mark("reference", _anchor(id))
+        return markdown.mark("reference", _anchor(id))
 
     def new_part(self) -> str:
-        return markup.mark("block", _NEW_PART)
+        return markdown.mark("block", _NEW_PART)
 
     def exists(self, id: str) -> bool:
         """Whether something above has this id."""
         return _anchor(id) in self._ids
 
     def apart(self, render: Callable[[], str]) -> tuple[str, Kept]:
-        """What some template prints, and all that it alone keeps aside."""
+        """Run one template, and give its text together with the blocks that it made, for caching."""
         outer, self._kept = self._kept, Kept()
         text, own, self._kept = render(), self._kept, outer
         self._kept.add(own)
         return text, own
 
     def adopt(self, kept: Kept) -> bool:
-        """Take in what `apart` gave in an earlier run, unless one of its ids is in use."""
+        """Take the cached blocks of a template in place of running it, unless one of their ids is already in use."""
         if free := self._ids.isdisjoint(kept.ids):
             self._ids.update(kept.ids)
             self._kept.add(kept)
@@ -194,8 +198,8 @@ class Draft:
         """The document's parts, from all that the templates printed."""
         numbering = _Numbering(appendix_word)
         parts: list[list[Block]] = [[]]
-        for item in markup.blocks(text):
-            if isinstance(item, markup.Title):
+        for item in markdown.blocks(text):
+            if isinstance(item, markdown.Title):
                 if item.level == 1:
                     parts.append([])
                 label = _Label() if item.label is None else self._kept.labels[item.label]
@@ -217,22 +221,22 @@ class _Links:
         self._references, self._numbers = references, numbers
 
     def _target(self, key: str) -> str:
-        name, place = self._references[markup.unmask(key)]
+        name, place = self._references[markdown.unmask(key)]
         if _anchor(name) not in self._numbers:
-            raise place.error(f"nothing has the id {name!r}", f"ссылка на несуществующую метку «{name}»")
+            raise place.refusal("bad_template.no_id", id=name)
         return _anchor(name)
 
     def _text(self, text: str) -> str:
-        return markup.REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
+        return markdown.REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
 
     def _rows(self, rows: list[list[str]]) -> list[list[str]]:
-        if not markup.REFERENCE_MARK.search("".join(map("".join, rows))):
+        if not markdown.REFERENCE_MARK.search("".join(map("".join, rows))):
             return rows
         return [list(map(self._text, row)) for row in rows]
 
     def _pieces(self, spans: Inline) -> Iterator[Span]:
         for span in spans:
-            for place, piece in enumerate(markup.REFERENCE_MARK.split(span.text)):
+            for place, piece in enumerate(markdown.REFERENCE_MARK.split(span.text)):
                 if place % 2:
                     yield replace(span, text=self._numbers[self._target(piece)], target=self._target(piece))
                 elif piece:

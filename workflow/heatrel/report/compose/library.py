@@ -3,6 +3,7 @@
 import base64
 import codecs
 import difflib
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ import yaml
 
 from heatrel.files import digest, file_hash
 from heatrel.messages import InputError, RunError
+from heatrel.messages.log import wording
+from heatrel.report.vocabulary import RUSSIAN, built_in
 from heatrel.resources import TEMPLATES
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
@@ -30,6 +33,11 @@ class Place:
     def error(self, en: str, ru: str) -> RunError:
         return InputError.of("bad_template", en, ru, file=self.file, row=self.line)
 
+    def refusal(self, code: str, **values: Any) -> RunError:
+        """An error at this line, in the catalogue's words."""
+        text = wording(code, **values)
+        return self.error(text.en, text.ru)
+
 
 def _names(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
@@ -42,7 +50,7 @@ def _read(path: Path) -> str:
         return content.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
     except UnicodeDecodeError as error:
         place = Place(str(path), content.count(b"\n", 0, error.start) + 1)
-        raise place.error("save the file in UTF-8", "сохраните файл в кодировке UTF-8") from error
+        raise place.refusal("bad_template.encoding") from error
 
 
 def _merged(default: Any, own: Any, place: Place, key: str = "") -> Any:
@@ -50,10 +58,7 @@ def _merged(default: Any, own: Any, place: Place, key: str = "") -> Any:
     if isinstance(default, dict) and isinstance(own, dict):
         return default | {name: _merged(default.get(name), own[name], place, name) for name in own}
     if default is not None and type(default) is not type(own):
-        raise place.error(
-            f"{key or 'the file'} must have the same form as in the built-in file",
-            f"{key or 'файл'}: запись должна иметь тот же вид, что и во встроенном файле",
-        )
+        raise place.refusal("bad_template.form", key=key or Path(place.file).name)
     return own
 
 
@@ -62,10 +67,7 @@ class Library(jinja2.BaseLoader):
 
     def __init__(self, folder: Path | None) -> None:
         if folder is not None and not folder.is_dir():
-            raise Place(str(folder)).error(
-                "the folder named in report.templates does not exist",
-                "папка, указанная в report.templates, не существует",
-            )
+            raise Place(str(folder)).refusal("bad_template.no_folder")
         self.own = {name: folder / name for name in _names(folder)} if folder else {}
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
         self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
@@ -89,7 +91,7 @@ class Library(jinja2.BaseLoader):
 
     def data(self, name: str) -> dict[str, Any]:
         """A YAML file's entries."""
-        default = yaml.safe_load(self.text(BUILT_IN + name))
+        default = deepcopy(built_in(name))
         if name not in self.own:
             return default
         try:
@@ -98,7 +100,7 @@ class Library(jinja2.BaseLoader):
             where = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", error)
             place = Place(str(self.own[name]), where and where.line + 1)
-            raise place.error(f"not valid YAML: {cause}", f"ошибка в записи YAML: {cause}") from error
+            raise place.refusal("bad_template.yaml", cause=cause) from error
         return _merged(default, own or {}, Place(str(self.own[name])))
 
     def logo(self) -> str:
@@ -106,16 +108,15 @@ class Library(jinja2.BaseLoader):
         path = next((path for name, path in self.own.items() if name.lower() in _LOGOS), None)
         content = path.read_bytes() if path else b""
         if path and not content.startswith(_IMAGE_SIGNATURES):
-            raise Place(str(path)).error("not a PNG or JPEG picture", "это не изображение PNG или JPEG")
+            raise Place(str(path)).refusal("bad_template.logo")
         return base64.b64encode(content).decode("ascii")
 
     def refuse_misnamed(self) -> None:
-        """A file that nothing read and that is named almost like a template was meant to replace it."""
+        """Refuse a file that would have no effect: one named almost like a template, or a changed `russian.yaml`."""
+        if RUSSIAN in self.own and self.data(RUSSIAN) != built_in(RUSSIAN):
+            raise Place(str(self.own[RUSSIAN])).refusal("bad_template.fixed")
         for name in sorted(self.own.keys() - self.used - self._built_in.keys()):
             misplaced = [known for known in self._built_in if known == f"own/{name}"]
             near = misplaced or difflib.get_close_matches(name.lower(), self._built_in, n=1, cutoff=0.8)
             if near and name.lower().endswith((".md", ".yaml", ".yml", ".css", ".txt")):
-                raise Place(str(self.own[name])).error(
-                    f"no template has this name; did you mean {near[0]}?",
-                    f"шаблона с таким именем нет; возможно, имелся в виду {near[0]}",
-                )
+                raise Place(str(self.own[name])).refusal("bad_template.misnamed", name=near[0])

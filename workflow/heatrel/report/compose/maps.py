@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.report.compose.markup import as_typed
+from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System
 from heatrel.report.drawings import Layer, Marks, NetworkMap
-from heatrel.report.figures.layout import snug
+from heatrel.report.figures.schematic import snug
 
 Group = tuple[str, Any, Iterable[str]]
 """A line of the legend, a style, and the sections or nodes that have it."""

@@ -1,4 +1,4 @@
-"""What a template writes about one system, kept between runs: an edit in one of forty leaves the rest as they were."""
+"""A cache of the text written about each system, so that an edit in one system does not compose the others again."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,7 +15,7 @@ from heatrel.files import digest, remove, write_bytes
 from heatrel.messages import RunError
 from heatrel.report.compose.draft import Draft, Kept
 from heatrel.report.compose.library import Library
-from heatrel.report.compose.markup import Written
+from heatrel.report.compose.markdown import Written
 from heatrel.report.compose.view import System
 
 _WHOLE_TOWN = frozenset({"assessed", "results", "inputs", "systems", "exists"})
@@ -30,7 +30,7 @@ class _Passage:
     results: dict[str, str]
     """A hash of each table that was read."""
     files: list[str]
-    """The templates read so far, which must not pass for misnamed when they are not read again."""
+    """The templates that were read. A cached run does not read them, and would report them as misnamed."""
 
 
 _PASSAGE_JSON = TypeAdapter(_Passage)
@@ -55,7 +55,7 @@ class Passages:
         return digest(self._library.digest(), repr(shared))
 
     def _is_self_contained(self, name: str | None) -> bool:
-        """Whether a template, with all that it includes, sees one system alone. A computed name might be any."""
+        """Whether a template and its includes read only their own system. An include by a computed name may not."""
         if name is None:
             return False
         if name not in self._contained:

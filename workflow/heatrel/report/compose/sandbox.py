@@ -15,9 +15,9 @@ from pydantic import BaseModel
 
 from heatrel.report import chapters, russian
 from heatrel.report.compose import charts, view
-from heatrel.report.compose.columns import Column, by_year
 from heatrel.report.compose.maps import system_map
-from heatrel.report.compose.markup import NOTHING, Written, as_typed, mask
+from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
+from heatrel.report.compose.tables import Column, by_year
 
 # A frame's other methods write files, evaluate code or call a method by its name.
 _READING = frozenset({

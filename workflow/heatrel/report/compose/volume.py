@@ -89,7 +89,7 @@ def _compose(
         cause = " ".join(str(error).split())
         if not isinstance(error, jinja2.TemplateError) or isinstance(error, jinja2.TemplateNotFound):
             cause = f"{type(error).__name__}: {cause}"
-        raise place.error(f"fault in the template: {cause}", f"ошибка в шаблоне: {cause}") from error
+        raise place.refusal("bad_template", cause=cause) from error
     library.refuse_misnamed()
     passages.drop_unused()
     return Document(

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from heatrel.report.drawings import Marks, NetworkMap
 from heatrel.report.figures.axes import draw_frame
-from heatrel.report.figures.layout import SMALL_NETWORK, positions
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
 from heatrel.report.figures.names import Name, draw_names
 from heatrel.report.figures.scales import numbers, written
+from heatrel.report.figures.schematic import SMALL_NETWORK, positions
 from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
+from heatrel.report.vocabulary import russian_word
 
 MOST_NAMES = 30
 """On a larger map, more names than this would hide the network."""
@@ -133,8 +134,9 @@ def _classes(network: NetworkMap, crowded: bool) -> list[tuple[Key, Indexes]]:
     risk = 1 - norm
     bounds = [float(f"{bound:.12g}") for bound in (max(norm - risk, norm / 2), 1 - risk / 2, 1 - risk / 10)]
     bounds.insert(1, norm)
-    labels = [f"от {written(low)} до {written(high)}" for low, high in pairwise(bounds)]
-    labels = [f"менее {written(bounds[0])}", *labels, f"{written(bounds[-1])} и более"]
+    words, shown = russian_word("classes"), list(map(written, bounds))
+    between = [words["between"].format(low, high) for low, high in pairwise(shown)]
+    labels = [words["lowest"].format(shown[0]), *between, words["highest"].format(shown[-1])]
     index = np.where(np.isnan(values), -1, np.searchsorted(bounds, values, side="right"))
     return [
         (Key(label, pens[:1] if crowded else pens), np.flatnonzero(index == turn))

@@ -1,7 +1,7 @@
 """A sheet to draw on in millimetres from its lower left corner, and to save through matplotlib.
 
-The marks go straight to matplotlib's renderer. Its axes, ticks and legends would each be an artist that is
-built and measured, at several times the cost of the whole figure.
+Lines and text go straight to matplotlib's renderer. With its axes, ticks and legends a chart takes several times
+as long; `benchmarks/charts.py` measures it.
 """
 
 import io

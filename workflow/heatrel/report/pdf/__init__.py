@@ -13,9 +13,9 @@ from heatrel.messages import RunError
 from heatrel.report.document import Document, Figure, Part, Table
 from heatrel.report.drawings import drawing_key
 from heatrel.report.figures import figure_file
+from heatrel.report.pdf.cache import Entry, entries
 from heatrel.report.pdf.packing import PACK_JSON, pack
 from heatrel.report.pdf.pango import pango_problem
-from heatrel.report.pdf.sheets import Entry, entries
 
 __all__ = ["cache_stems", "lay_out", "merge", "pango_problem", "write_pdf"]
 
@@ -41,7 +41,7 @@ def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: 
     Shards count from 0. Each works out the same shares from the document alone, so they can run at once.
     """
     parts = entries(document, pages)
-    blocks = (block for part in document.parts for block in part.blocks)
+    blocks = document.blocks()
     drawn = list({drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values())
     owners = _share([_cost(part) for part, _ in parts], len(drawn), shards)
     _fill(document, [job for job, owner in zip(parts, owners, strict=False) if owner == shard])

@@ -22,8 +22,9 @@ from pypdf.generic import (
 )
 
 from heatrel.files import digest, replacing
+from heatrel.private import add_pdf_object
+from heatrel.report.layout.style import Box
 from heatrel.report.pdf.packing import Pack
-from heatrel.report.pdf.style import Box
 
 
 def _pdf(value: Any) -> PdfObject:
@@ -67,14 +68,14 @@ class Binder:
             packed = pack.objects[name]
             links = [b"%d 0 R" % self.take(pack, link).idnum for link in packed.links]
             content = b"".join(chain.from_iterable(zip(packed.texts, [*links, b""], strict=True)))
-            self._stored[name] = self._writer._add_object(_Verbatim(content))
+            self._stored[name] = add_pdf_object(self._writer, _Verbatim(content))
         return self._stored[name]
 
     def _store(self, item: PdfObject) -> IndirectObject:
         written = io.BytesIO()
         item.write_to_stream(written)
         if (name := digest(written.getvalue())) not in self._stored:
-            self._stored[name] = self._writer._add_object(_Verbatim(written.getvalue()))
+            self._stored[name] = add_pdf_object(self._writer, _Verbatim(written.getvalue()))
         return self._stored[name]
 
     def stream(self, operators: str) -> IndirectObject:
@@ -104,7 +105,7 @@ class Binder:
             ],
         }
         links = self._pages[page].setdefault(NameObject("/Annots"), ArrayObject())
-        links.append(self._writer._add_object(_pdf(link)))
+        links.append(add_pdf_object(self._writer, _pdf(link)))
 
     def add_bookmarks(self, marks: Iterable[tuple[int, str, int, float]]) -> None:
         """Each mark is a level, a title, a page and a distance from its top."""

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 from heatrel.report.document import Document, Figure, Heading, Table
-from heatrel.report.pdf.fonts import advances, weight_of
-from heatrel.report.pdf.lines import Line, Piece, Styled, line_em
+from heatrel.report.layout.fonts import advances, weight_of
+from heatrel.report.layout.lines import Line, Piece, Styled, line_em
+from heatrel.report.layout.style import Box, Look, Style
+from heatrel.report.pdf.cache import Page
 from heatrel.report.pdf.pen import Pen
-from heatrel.report.pdf.sheets import Sheet
-from heatrel.report.pdf.style import Box, Look, Style
 
 NUMBER_EM = 3.2
 """The width kept for page numbers. It is fixed, so the lists' length does not depend on the numbers."""
@@ -32,7 +32,7 @@ class Contents:
         self.pages: list[list[Item]] = []
         self.titles: list[Heading] = []
         self._top = 0.0
-        labels, blocks = document.labels, [block for part in document.parts for block in part.blocks]
+        labels, blocks = document.labels, list(document.blocks())
         headings = [block for block in blocks if isinstance(block, Heading) and block.level <= 2]
         looks = {1: style.chapter_entry, 2: style.entry}
         self._add_list(labels.contents, [(block.id, block.title, looks[block.level]) for block in headings])
@@ -76,11 +76,11 @@ class Contents:
             self.pages[-1].append(Item(target, some, look, box, is_title))
             self._top = box.bottom + look.margin_bottom
 
-    def draw(self, pen: Pen, numbers: dict[str, int]) -> list[Sheet]:
+    def draw(self, pen: Pen, numbers: dict[str, int]) -> list[Page]:
         """`numbers` has the page of each block, by id."""
         sheets = []
         for items in self.pages:
-            sheet = Sheet(False, [("drawn", pen.begin(False))])
+            sheet = Page(False, [("drawn", pen.begin(False))])
             for item in items:
                 if item.is_title:
                     pen.write(item.lines, item.box, item.look)

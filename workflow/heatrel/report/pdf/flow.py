@@ -8,18 +8,18 @@ from collections.abc import Iterator, Sequence
 
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Part, Table
 from heatrel.report.drawings import WIDTH_MM
-from heatrel.report.pdf import markup
-from heatrel.report.pdf.arranging import landscape_blocks, overtakers
-from heatrel.report.pdf.columns import Fit, fit_table
+from heatrel.report.layout.arranging import landscape_blocks, overtakers
+from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.style import MM, Box
+from heatrel.report.layout.table_fit import Fit, fit_table
+from heatrel.report.pdf import html
+from heatrel.report.pdf.cache import Entry, Laid, Page, stylesheets
 from heatrel.report.pdf.cover import cover_pages
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
 from heatrel.report.pdf.grid import Grid
-from heatrel.report.pdf.lines import Styled
 from heatrel.report.pdf.pen import Pen
 from heatrel.report.pdf.probe import read_style
 from heatrel.report.pdf.prose import ProsePage, typesetter_for
-from heatrel.report.pdf.sheets import Entry, Laid, Sheet, stylesheets
-from heatrel.report.pdf.style import MM, Box
 
 FIGURE_GAP_SHARE = 0.2
 """A figure that would leave more of a page than this empty lets the next table go first."""
@@ -34,7 +34,7 @@ class Flow:
         self._typesetter = typesetter_for(stylesheets(document))
         self._style = read_style(self._typesetter, document.frame)
         self._pen = Pen()
-        self._sheets: list[Sheet] = []
+        self._sheets: list[Page] = []
         self._prose: list[ProsePage] = []
         self._landscape = False
         self._resumed = ""
@@ -52,7 +52,7 @@ class Flow:
 
     def add_cover(self) -> None:
         for page in cover_pages(self._document, self._typesetter, self._area):
-            self._sheets.append(Sheet(False))
+            self._sheets.append(Page(False))
             self._take(page)
 
     def add_part(self, part: Part) -> None:
@@ -63,11 +63,11 @@ class Flow:
             block = blocks[index]
             match block:
                 case Heading():
-                    self._waiting.append(markup.heading(block))
+                    self._waiting.append(html.heading(block))
                 case Paragraph():
-                    self._waiting.append(f"<p>{markup.inline(block.spans)}</p>")
+                    self._waiting.append(f"<p>{html.inline(block.spans)}</p>")
                 case Items():
-                    self._waiting.append(markup.items(block))
+                    self._waiting.append(html.items(block))
                 case Formula():
                     self._add_formula(block, index)
                 case Figure():
@@ -93,16 +93,16 @@ class Flow:
                 index += 1
 
     def _leaves_a_gap(self, figure: Figure) -> bool:
-        html = "".join([self._resumed, *self._waiting, markup.slot("here", 0)])
-        page = self._typesetter.lay_out(html, self._document.frame, self._landscape)[-1]
-        room = self._area.bottom - page.places[markup.slot_id("here")].top
+        source_text = "".join([self._resumed, *self._waiting, html.slot("here", 0)])
+        page = self._typesetter.lay_out(source_text, self._document.frame, self._landscape)[-1]
+        room = self._area.bottom - page.places[html.slot_id("here")].top
         return self._area.height * FIGURE_GAP_SHARE < room < sum(self._figure_heights(figure))
 
     def _add_formula(self, formula: Formula, index: int) -> None:
         look = self._style.formula
         outline = typeset(formula, look, self._area.width - 2 * FORMULA_NUMBER_EM * look.size)
         self._slots[index] = outline
-        self._waiting.append(markup.formula(formula, index, max(outline.height, look.line_height), self._labels))
+        self._waiting.append(html.formula(formula, index, max(outline.height, look.line_height), self._labels))
 
     def _figure_heights(self, figure: Figure) -> tuple[float, float]:
         """Of the drawing, shrunk if the page cannot hold it, and roughly of its caption and margins."""
@@ -114,22 +114,22 @@ class Flow:
 
     def _add_figure(self, figure: Figure, index: int) -> None:
         self._slots[index] = figure
-        self._waiting.append(markup.figure(figure, index, self._figure_heights(figure)[0], self._labels))
+        self._waiting.append(html.figure(figure, index, self._figure_heights(figure)[0], self._labels))
 
     def _add_table(self, table: Table, index: int, fit: Fit) -> None:
         if fit.landscape != self._landscape:
             fit = fit_table(table, self._style, turned=True)
         area, note = self._area, self._note_height(table)
         grids = [Grid(table, band, fit.size, self._style, area) for band in fit.bands]
-        self._waiting.append(markup.table_start(table, index, grids[0].least_room(note), self._labels))
-        top = self._flush()[markup.slot_id(index)].top
+        self._waiting.append(html.table_start(table, index, grids[0].least_room(note), self._labels))
+        top = self._flush()[html.slot_id(index)].top
         self._sheets[-1].layers.append(("drawn", self._pen.begin(self._landscape)))
         for grid in grids:
             if grid is not grids[0]:
                 room = area.bottom - top - 3 * self._style.continued.line_height
                 top = self._continue(table, top if grid.least_room(note) <= room else None)
             top = self._draw_rows(grid, top, note if grid is grids[-1] else 0)
-        self._resumed = markup.table_end(table, top - area.top)
+        self._resumed = html.table_end(table, top - area.top)
         if table.note:
             self._waiting.append("")
 
@@ -152,7 +152,7 @@ class Flow:
         """Write that the table goes on, below some height or on a new sheet, and say where it does."""
         look, area = self._style.continued, self._area
         if below is None:
-            self._sheets.append(Sheet(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
+            self._sheets.append(Page(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
         top = area.top if below is None else below + look.line_height
         words = f"{self._labels.continued} {table.number}"
         lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(area.width / look.size)
@@ -164,11 +164,11 @@ class Flow:
         """Lay out the waiting prose, and give the places of what is on its last page."""
         if not self._waiting:
             return {}
-        html = "".join([self._resumed, *self._waiting])
-        pages = self._typesetter.lay_out(html, self._document.frame, self._landscape)
+        source_text = "".join([self._resumed, *self._waiting])
+        pages = self._typesetter.lay_out(source_text, self._document.frame, self._landscape)
         for number, page in enumerate(pages):
             if number or not self._resumed:
-                self._sheets.append(Sheet(self._landscape))
+                self._sheets.append(Page(self._landscape))
             self._take(page)
         self._resumed, self._waiting, self._slots = "", [], {}
         return pages[-1].places
@@ -179,9 +179,9 @@ class Flow:
         self._prose.append(page)
         sheet.layers.append(("prose", len(self._prose)))  # the file's first page is the alphabet
         sheet.links += page.links
-        sheet.anchors |= markup.block_tops(page.places)
+        sheet.anchors |= html.block_tops(page.places)
         for index, content in self._slots.items():
-            box = page.places.get(markup.slot_id(index))
+            box = page.places.get(html.slot_id(index))
             if box and isinstance(content, Figure):
                 width = box.height * WIDTH_MM / content.drawing.height_mm
                 sheet.figures.append((index, Box(box.left + (box.width - width) / 2, box.top, width, box.height)))

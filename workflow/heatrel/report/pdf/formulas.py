@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from heatrel.messages import InputError
+from heatrel.messages.log import finding, wording
 from heatrel.report.document import Formula
+from heatrel.report.layout.style import Box, Look
 from heatrel.report.pdf.pen import Pen, ink
-from heatrel.report.pdf.style import Box, Look
 
 LARGE_OPERATOR = re.compile(r"\\(?:sum|prod)(?![a-zA-Z])(?:[_^](?:\{[^{}]*\}|[^\W_]))*+(?!\s*[_^])")
 """With its limits, if they are simple."""
@@ -35,12 +36,8 @@ def typeset(formula: Formula, look: Look, room: float) -> Outline:
         try:
             path = TextPath((0, 0), f"${_displayed(latex)}$", size=look.size, prop=font)
         except (ValueError, AttributeError) as error:  # the second, if the formula has nothing to print
-            cause = f": {str(error).strip().splitlines()[-1]}" if isinstance(error, ValueError) else ""
-            raise InputError.of(
-                "bad_formula",
-                f"formula ({formula.number}) of the templates cannot be typeset: {latex}{cause}",
-                f"формулу ({formula.number}) из шаблонов не удаётся набрать: {latex}{cause}",
-            ) from error
+            cause = str(error).strip().splitlines()[-1] if isinstance(error, ValueError) else wording("empty_formula")
+            raise InputError([finding("bad_formula", number=formula.number, latex=latex, cause=cause)]) from error
     _, _, width, height = _bounds(path)
     scale = min(1.0, room / width)
     return Outline(path, width * scale, height * scale)

@@ -4,10 +4,10 @@ from dataclasses import replace
 from itertools import accumulate
 
 from heatrel.report.document import Cover, Document, Labels
-from heatrel.report.pdf.fonts import advances
-from heatrel.report.pdf.lines import Styled
+from heatrel.report.layout.fonts import advances
+from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.style import MM, Box, Look, Style, page_size
 from heatrel.report.pdf.pen import BASELINE_EM, Pen, ink
-from heatrel.report.pdf.style import MM, Box, Look, Style, page_size
 
 # The dimensions are those of form 2a of ГОСТ 2.104, in millimetres.
 BINDING_MM, EDGE_MM = 20, 5

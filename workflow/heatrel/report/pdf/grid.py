@@ -6,11 +6,11 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from heatrel.report.document import Table
-from heatrel.report.pdf.columns import Band
-from heatrel.report.pdf.fonts import advances, printable, weight_of
-from heatrel.report.pdf.lines import SLACK_EM, Line, Styled, wrap_plain
+from heatrel.report.layout.fonts import advances, printable, weight_of
+from heatrel.report.layout.lines import SLACK_EM, Line, Styled, wrap_plain
+from heatrel.report.layout.style import Box, Look, Style
+from heatrel.report.layout.table_fit import Band
 from heatrel.report.pdf.pen import BASELINE_EM, SHARE_LEFT, Pen, ink
-from heatrel.report.pdf.style import Box, Look, Style
 
 FEWEST_ROWS = 3
 """Neither the first page of a table nor its last has fewer rows."""

@@ -14,6 +14,7 @@ from pypdf import PageObject, PdfReader
 from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, NameObject, StreamObject
 
 from heatrel.files import digest
+from heatrel.private import encoded_stream
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class _Packer:
                     yield from self._pieces(value)
                     yield b"\n"
             if isinstance(item, StreamObject):
-                yield b"/Length %d>>\nstream\n%b\nendstream" % (len(item._data), item._data)
+                content = encoded_stream(item)
+                yield b"/Length %d>>\nstream\n%b\nendstream" % (len(content), content)
             else:
                 yield b">>"
         else:

@@ -10,7 +10,8 @@ from itertools import groupby
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
-from heatrel.report.pdf.fonts import (
+from heatrel.private import canvas_document
+from heatrel.report.layout.fonts import (
     ALPHABET,
     ASCENT_EM,
     COMMON,
@@ -21,8 +22,8 @@ from heatrel.report.pdf.fonts import (
     canvas_font,
     font_with,
 )
-from heatrel.report.pdf.lines import Line, line_em
-from heatrel.report.pdf.style import Align, Box, Colour, Look, page_size
+from heatrel.report.layout.lines import Line, line_em
+from heatrel.report.layout.style import Align, Box, Colour, Look, page_size
 
 SHARE_LEFT: dict[Align, float] = {"left": 0.0, "center": 0.5, "right": 1.0}
 """The share of the spare width that lies to the left of the text."""
@@ -34,7 +35,7 @@ class Encoder:
     """Turns text in one weight into the operators that show it."""
 
     def __init__(self, canvas: Canvas, weight: Weight) -> None:
-        self._document, self._weight = canvas._doc, weight
+        self._document, self._weight = canvas_document(canvas), weight
         self._glyphs: dict[str, tuple[str, str]] = {}
         # Codes are given in the order of first use. A fixed order makes the font equal in every part.
         self._codes = {ord(letter): self._glyph(letter)[1] for letter in ALPHABET}

@@ -3,9 +3,11 @@
 from functools import cache
 from typing import Any
 
-from heatrel.messages import InputError, RunError
+from heatrel.messages import InputError
+from heatrel.messages.log import finding
+from heatrel.private import page_box
+from heatrel.report.layout.style import MM, Box, Colour, Look, Style, page_size
 from heatrel.report.pdf.prose import PT_PER_PX, Typesetter
-from heatrel.report.pdf.style import MM, Box, Colour, Look, Style, page_size
 
 SAMPLE = """
 <h1 data-look="title">x</h1><p data-look="text">x</p>
@@ -21,32 +23,21 @@ SAMPLE = """
 LEAST_MARGINS_MM = {"gost": (6, 6, 21, 21), "plain": (16, 5, 14, 5)}
 """Top, right, bottom and left: what the frame, or the running title and the page number, take."""
 LEAST_AREA_MM = 100
+_FILE = {"file": "style.css"}
 
 
 @cache
 def read_style(typesetter: Typesetter, frame: str) -> Style:
-    pages = [page.page._page_box for page in typesetter.lay_out(SAMPLE, frame, False)]
+    pages = [page_box(page.page) for page in typesetter.lay_out(SAMPLE, frame, False)]
     looks: dict[str, Look] = {}
     for box in (box for page in pages for box in page.descendants()):
         name = box.element.get("data-look") if box.element is not None else None
         if name and name not in looks and box.style["font_size"] >= 1:
             looks[name] = _look(box)
     if len(looks) < SAMPLE.count("data-look"):
-        raise _refusal(
-            "it hides headings, captions, tables or formulas",
-            "в ней скрыты заголовки, подписи, таблицы или формулы",
-        )
-    turned = typesetter.lay_out("", frame, True)[0].page._page_box
+        raise InputError([finding("bad_stylesheet", _FILE)])
+    turned = page_box(typesetter.lay_out("", frame, True)[0].page)
     return Style(_area(pages[0], frame, False), _area(turned, frame, True), **looks)
-
-
-def _refusal(en: str, ru: str) -> RunError:
-    return InputError.of(
-        "bad_stylesheet",
-        f"the stylesheet cannot be used: {en}",
-        f"таблица стилей непригодна: {ru}",
-        file="style.css",
-    )
 
 
 def _area(page: Any, frame: str, landscape: bool) -> Box:
@@ -57,10 +48,7 @@ def _area(page: Any, frame: str, landscape: bool) -> Box:
     crowded = any(margin < mm * MM - 0.01 for margin, mm in zip(margins, least, strict=True))
     if crowded or min(area.width, area.height) < LEAST_AREA_MM * MM:
         name, listed = f"@page {frame}{'-landscape' * landscape}", " ".join(f"{mm}mm" for mm in least)
-        raise _refusal(
-            f"the margins of {name} must be at least {listed} and leave {LEAST_AREA_MM} mm each way",
-            f"поля {name} должны быть не меньше {listed} и оставлять по {LEAST_AREA_MM} мм в ширину и высоту",
-        )
+        raise InputError([finding("bad_stylesheet.margins", _FILE, page=name, least=listed, room=LEAST_AREA_MM)])
     return area
 
 

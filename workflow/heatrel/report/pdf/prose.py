@@ -1,6 +1,5 @@
 """WeasyPrint, set up with the volume's fonts and stylesheets and kept from fetching anything."""
 
-import atexit
 import os
 from dataclasses import dataclass
 from functools import cache
@@ -10,9 +9,10 @@ import weasyprint
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from heatrel.report.pdf import markup
-from heatrel.report.pdf.fonts import ALPHABET, FILES, font_bytes
-from heatrel.report.pdf.style import Box
+from heatrel.private import remove_fonts_at_exit
+from heatrel.report.layout.fonts import ALPHABET, FILES, font_bytes
+from heatrel.report.layout.style import Box
+from heatrel.report.pdf import html
 
 PT_PER_PX = 0.75
 
@@ -61,8 +61,7 @@ class Typesetter:
 
     def __init__(self, stylesheets: tuple[str, ...]) -> None:
         self._fetcher, self._fonts = _Fetcher(), FontConfiguration()
-        # It keeps copies of the fonts in a temporary folder, and Python may exit without finalising it.
-        atexit.register(self._fonts.__del__)
+        remove_fonts_at_exit(self._fonts)
         faces = "".join(
             f'@font-face {{ font-family: "{family}"; src: url("{url}");'
             f" font-weight: {'bold' if 'bold' in weight else 'normal'};"
@@ -73,12 +72,12 @@ class Typesetter:
             weasyprint.CSS(string=sheet, font_config=self._fonts, url_fetcher=self._fetcher)
             for sheet in (faces, *stylesheets, STRUCTURE)
         ]
-        letters = markup.text(ALPHABET)
+        letters = html.text(ALPHABET)
         self._specimen = self._render(f"<p>{letters} <b>{letters}</b> <i>{letters}</i></p>", "plain")
 
     def _render(self, body: str, classes: str) -> Any:
-        html = f'<!DOCTYPE html><html lang="ru" class="{classes}"><body>{body}</body></html>'
-        source = weasyprint.HTML(string=html, url_fetcher=self._fetcher)
+        source_text = f'<!DOCTYPE html><html lang="ru" class="{classes}"><body>{body}</body></html>'
+        source = weasyprint.HTML(string=source_text, url_fetcher=self._fetcher)
         return source.render(font_config=self._fonts, stylesheets=self._sheets)
 
     def lay_out(self, body: str, frame: str, landscape: bool) -> list[ProsePage]:
@@ -86,7 +85,7 @@ class Typesetter:
         for page in self._render(body, f"{frame} landscape" if landscape else frame).pages:
             places = {name: _box(corners) for name, corners in page.anchors.items()}
             links = [
-                (markup.block_id(target), _box(corners))
+                (html.block_id(target), _box(corners))
                 for _, target, corners, box in page.links
                 if box.element_tag == "a"
             ]

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from heatrel import __version__
 from heatrel.report.document import Document, Figure, Heading, Part
+from heatrel.report.layout.style import Style, page_size
 from heatrel.report.pdf.binder import Binder
+from heatrel.report.pdf.cache import SOURCES, Entry, Page, Source
 from heatrel.report.pdf.contents import Contents
 from heatrel.report.pdf.frame import draw_frame, folio, running_title
 from heatrel.report.pdf.packing import Pack, pack
 from heatrel.report.pdf.pen import Pen
-from heatrel.report.pdf.sheets import SOURCES, Entry, Sheet, Source
-from heatrel.report.pdf.style import Style, page_size
 
 FRAME_KINDS = ((False, True), (False, False), (True, False))
 """Whether the page is landscape, and whether it is the title page."""
@@ -38,7 +38,7 @@ class _Pages:
         self._font = binder.take(pages, pages.pages[0].resources["/Font"][self._font_name])
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, sheets: list[Sheet], packs: dict[Source, Pack], part: Part | None = None) -> None:
+    def add(self, sheets: list[Page], packs: dict[Source, Pack], part: Part | None = None) -> None:
         for sheet in sheets:
             title_page = self._count == 0
             self._count += 1
@@ -58,7 +58,7 @@ class _Pages:
             streams.append(self._binder.stream("\n".join(stamps)))
             self._binder.add_page(page_size(sheet.landscape), streams, resources)
 
-    def _place_figures(self, sheet: Sheet, part: Part, forms: dict) -> list[str]:
+    def _place_figures(self, sheet: Page, part: Part, forms: dict) -> list[str]:
         operators = []
         for index, box in sheet.figures:
             figure, name = part.blocks[index], f"/Figure{index}"
@@ -99,7 +99,7 @@ def bind(
             if name not in anchors:
                 raise LookupError(f"page {page + 1} refers to {name!r}, which is not in the document")
             binder.add_link(page, box, *anchors[name])
-    headings = [block for part in document.parts for block in part.blocks if isinstance(block, Heading)]
+    headings = [block for block in document.blocks() if isinstance(block, Heading)]
     binder.add_bookmarks((mark.level, mark.title, *anchors[mark.id]) for mark in (*contents.titles, *headings))
     metadata = {
         "/Title": running_title(document.cover),
@@ -110,7 +110,7 @@ def bind(
     binder.write(target, metadata)
 
 
-def _anchors(sheets: list[Sheet]) -> dict[str, tuple[int, float]]:
+def _anchors(sheets: list[Page]) -> dict[str, tuple[int, float]]:
     """Where each block begins: the index of its sheet, and the distance from that sheet's top."""
     anchors: dict[str, tuple[int, float]] = {}
     for page, sheet in enumerate(sheets):

@@ -14,7 +14,7 @@ from heatrel.assess.study import state_rows
 from heatrel.assess.systems.map_data import Sheet, closing_valves
 from heatrel.network.graph import Floats
 from heatrel.project import Assessed
-from heatrel.report.figures.layout import positions
+from heatrel.report.figures.schematic import positions
 
 _MILLION = 1_000_000
 _DRAWN_SIZE = 1000.0

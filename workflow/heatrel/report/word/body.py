@@ -7,11 +7,11 @@ from pathlib import Path
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Table, plain
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.figures import picture_file
-from heatrel.report.pdf.columns import Fit
-from heatrel.report.pdf.style import MM
-from heatrel.report.word import markup
+from heatrel.report.layout.style import MM
+from heatrel.report.layout.table_fit import Fit
+from heatrel.report.word import ooxml
 from heatrel.report.word.equations import equation
-from heatrel.report.word.markup import KEEP_NEXT, PAGE_BREAK, TAB, in_list, paragraph, run, twips
+from heatrel.report.word.ooxml import KEEP_NEXT, PAGE_BREAK, TAB, in_list, paragraph, run, twips
 from heatrel.report.word.package import Pictures
 from heatrel.report.word.page import Placed, section, section_break, text_area
 from heatrel.report.word.references import References
@@ -56,7 +56,7 @@ class Body:
             elif placed.opens_part:
                 opening = PAGE_BREAK
             elif needs_gap(before, block):
-                opening = markup.space_before(GAP_PT)
+                opening = ooxml.space_before(GAP_PT)
             # Word would join two tables that touch, and a formula stands in a table.
             if isinstance(block, Formula) and (opening or isinstance(before, Table | Formula)):
                 yield paragraph("Spacer", "", opening)
@@ -93,10 +93,10 @@ class Body:
         keep = KEEP_NEXT * bool(block.where)
         number = self._references.number(block)
         number = run("(") + number + run(")") if block.number else number
-        cells = markup.cell(width, paragraph("Formula", equation(block), keep)) + markup.cell(
+        cells = ooxml.cell(width, paragraph("Formula", equation(block), keep)) + ooxml.cell(
             twips(NUMBER_MM), paragraph("Formula", number, keep, '<w:jc w:val="right"/>')
         )
-        written = markup.table_start("Layout", (width, twips(NUMBER_MM))) + markup.row(cells) + "</w:tbl>"
+        written = ooxml.table_start("Layout", (width, twips(NUMBER_MM))) + ooxml.row(cells) + "</w:tbl>"
         lead, hanging = (
             run(self._document.labels.where) + TAB,
             f'<w:ind w:hanging="{twips(STYLES["Where"].left_mm)}"/>',
@@ -119,7 +119,7 @@ class Body:
         yield paragraph("TableCaption", self._references.caption(block), opening)
         for place, band in enumerate(fit.bands):
             if place:
-                number = markup.field(rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number))
+                number = ooxml.field(rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number))
                 yield paragraph("TableCaption", run(f"{self._document.labels.continued} ") + number)
             yield from grid(block, band, fit.size, self._references)
         if block.note:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from heatrel.report.document import Document, Figure, Heading, Table
-from heatrel.report.word.markup import FIELD_END, TAB, field, field_start, paragraph, run, space_before
+from heatrel.report.word.ooxml import FIELD_END, TAB, field, field_start, paragraph, run, space_before
 from heatrel.report.word.references import References, sequence
 
 BETWEEN_LISTS_PT = 24
@@ -26,7 +26,7 @@ class Listing(NamedTuple):
 
 def listings(document: Document) -> list[Listing]:
     """Those of the three lists that have any entries."""
-    labels, blocks = document.labels, [block for part in document.parts for block in part.blocks]
+    labels, blocks = document.labels, list(document.blocks())
     headings = [
         Entry(block.id, block.title, f"TOC{block.level}")
         for block in blocks

@@ -1,22 +1,16 @@
 """The title page."""
 
-import base64
-import io
-
-from PIL import Image
-
-from heatrel.messages import InputError
 from heatrel.report.document import Cover, Document
-from heatrel.report.pdf.style import MM
-from heatrel.report.word import markup
-from heatrel.report.word.markup import paragraph, run, space_before, twips
+from heatrel.report.layout.logo import read_logo
+from heatrel.report.layout.style import MM
+from heatrel.report.vocabulary import russian_word
+from heatrel.report.word import ooxml
+from heatrel.report.word.ooxml import paragraph, run, space_before, twips
 from heatrel.report.word.package import Pictures
 from heatrel.report.word.page import text_area
 from heatrel.report.word.paging import count_lines
 from heatrel.report.word.styles import RULE_PT, STYLES
 
-LOGO_MM = (70, 28)
-"""The most room that a logo takes."""
 SIGNATURE_COLUMNS_MM = (74, 50, 51)
 SPARE_PT = 30
 """Left empty at the foot, so that a line more than expected does not start a second page."""
@@ -74,31 +68,18 @@ def _signatures(page: Cover) -> str:
     if not page.signatures:
         return ""
     widths = [twips(width) for width in SIGNATURE_COLUMNS_MM]
-    blank = f"<w:tcBorders>{markup.borders(['bottom'], RULE_PT)}</w:tcBorders>"
+    blank = f"<w:tcBorders>{ooxml.borders(['bottom'], RULE_PT)}</w:tcBorders>"
     rows = (
-        markup.cell(widths[0], paragraph("Signature", run(post), '<w:ind w:right="120"/>'), align="bottom")
-        + markup.cell(widths[1], paragraph("Signature"), blank, align="bottom")
-        + markup.cell(widths[2], paragraph("Signature", run(name), '<w:ind w:left="120"/>'), align="bottom")
+        ooxml.cell(widths[0], paragraph("Signature", run(post), '<w:ind w:right="120"/>'), align="bottom")
+        + ooxml.cell(widths[1], paragraph("Signature"), blank, align="bottom")
+        + ooxml.cell(widths[2], paragraph("Signature", run(name), '<w:ind w:left="120"/>'), align="bottom")
         for post, name in page.signatures
     )
-    return markup.table_start("Layout", widths) + "".join(map(markup.row, rows)) + "</w:tbl>"
+    return ooxml.table_start("Layout", widths) + "".join(map(ooxml.row, rows)) + "</w:tbl>"
 
 
 def _logo(encoded: str, pictures: Pictures) -> tuple[str, float]:
     """The logo's paragraph, and its height in points."""
-    try:
-        content = base64.b64decode(encoded)
-        # Loading alone passes a PNG that is cut short once WeasyPrint has told Pillow to allow that.
-        Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]).verify()
-        image = Image.open(io.BytesIO(content), formats=["PNG", "JPEG"])
-        image.load()
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
-        raise InputError.of(
-            "bad_logo",
-            "the logo is damaged, or is not a PNG or JPEG picture",
-            "логотип повреждён или не является рисунком PNG или JPEG",
-        ) from error
-    mm_per_pixel = min(25.4 / 96, LOGO_MM[0] / image.width, LOGO_MM[1] / image.height)
-    size_mm = (image.width * mm_per_pixel, image.height * mm_per_pixel)
-    picture = pictures.add(content, size_mm, "Логотип", "png" if image.format == "PNG" else "jpeg")
+    content, kind, size_mm = read_logo(encoded)
+    picture = pictures.add(content, size_mm, russian_word("word")["logo"], kind)
     return paragraph("Cover", picture), size_mm[1] * MM + STYLES["Cover"].line_pt

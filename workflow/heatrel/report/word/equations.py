@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 
 from heatrel.messages import InputError
+from heatrel.messages.log import finding
 from heatrel.report.document import Formula
-from heatrel.report.word.markup import escaped
+from heatrel.report.word.ooxml import escaped
 
 _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/></w:rPr>'
 _FACES = {"math": "", "upright": '<m:rPr><m:sty m:val="p"/></m:rPr>', "text": "<m:rPr><m:nor/></m:rPr>"}
@@ -42,12 +43,8 @@ def equation(formula: Formula) -> str:
     try:
         content = _xml(_row(convert_to_element(" ".join(formula.latex.split()), display="block")))
     except Exception as error:  # latex2mathml's errors have no base class of their own.
-        cause = f"{formula.latex}: {str(error) or type(error).__name__}"
-        raise InputError.of(
-            "bad_formula",
-            f"formula ({formula.number}) of the templates cannot be written for Word: {cause}",
-            f"формулу ({formula.number}) из шаблонов не удаётся записать для Word: {cause}",
-        ) from error
+        about = {"number": formula.number, "latex": formula.latex, "cause": str(error) or type(error).__name__}
+        raise InputError([finding("bad_formula.word", None, **about)]) from error
     return f"<m:oMathPara><m:oMath>{content}</m:oMath></m:oMathPara>"
 
 

@@ -3,23 +3,24 @@
 from collections.abc import Iterable
 
 from heatrel.report.document import Document
+from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.style import MM
 from heatrel.report.pdf import frame as form
-from heatrel.report.pdf.lines import Styled
-from heatrel.report.pdf.style import MM
-from heatrel.report.word import markup
-from heatrel.report.word.markup import EMU_PER_MM, paragraph, run, twips
-from heatrel.report.word.page import SHEETS, frame_part, sheet_mm, text_area
+from heatrel.report.vocabulary import russian_word
+from heatrel.report.word import ooxml
+from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
+from heatrel.report.word.page import PAGE_KINDS, frame_part, sheet_mm, text_area
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
 
 FIRST_SHAPE_ID = 1_000_000
 """Past the numbers of the pictures, with which shapes share one count."""
-_PAGE_NUMBER = markup.field("PAGE", run("2"))
+_PAGE_NUMBER = ooxml.field("PAGE", run("2"))
 
 
 def frame_parts(document: Document) -> dict[str, str]:
     """The content of each sheet's header and footer, by the name of its part."""
     parts: dict[str, str] = {}
-    for shape_id, sheet in enumerate(SHEETS, FIRST_SHAPE_ID):
+    for shape_id, sheet in enumerate(PAGE_KINDS, FIRST_SHAPE_ID):
         landscape = sheet == "landscape"
         header = footer = paragraph("Spacer")
         if document.frame == "gost":
@@ -28,7 +29,7 @@ def frame_parts(document: Document) -> dict[str, str]:
         elif sheet != "cover":
             width_mm = text_area(document.frame, landscape).width / MM
             title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
-            header = paragraph("Header", title, f"<w:pBdr>{markup.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
+            header = paragraph("Header", title, f"<w:pBdr>{ooxml.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
             footer = paragraph("Footer", _PAGE_NUMBER)
         parts |= {frame_part("header", sheet): header, frame_part("footer", sheet): footer}
     return parts
@@ -38,7 +39,7 @@ def _shrunk(text: str, size_pt: float, width_mm: float, height_mm: float) -> str
     """A run in the largest type, up to this size, that fits a box."""
     while size_pt > 4 and Styled(text).count_lines((width_mm - 0.6) * MM / size_pt) * size_pt * SINGLE > height_mm * MM:
         size_pt -= 0.5
-    return run(text, markup.font_size(size_pt))
+    return run(text, ooxml.font_size(size_pt))
 
 
 def _side_stamp(document: Document, landscape: bool) -> str:
@@ -52,15 +53,15 @@ def _side_stamp(document: Document, landscape: bool) -> str:
     for words, length_mm in zip(document.labels.side_stamp, form.SIDE_CELLS_MM, strict=False):
         label = _shrunk(words, STYLES["Stamp"].size_pt, length_mm, form.SIDE_LABEL_MM)
         cells = (
-            markup.cell(width, paragraph("Stamp", text), '<w:textDirection w:val="btLr"/>')
+            ooxml.cell(width, paragraph("Stamp", text), '<w:textDirection w:val="btLr"/>')
             for width, text in zip(widths, (label, ""), strict=True)
         )
         rows.append(_row(cells, length_mm))
-    return markup.table_start("TitleBlock", widths, corner=corner) + "".join(reversed(rows)) + "</w:tbl>"
+    return ooxml.table_start("TitleBlock", widths, corner=corner) + "".join(reversed(rows)) + "</w:tbl>"
 
 
 def _row(cells: Iterable[str], height_mm: float) -> str:
-    return markup.row("".join(cells), f'<w:trHeight w:val="{twips(height_mm)}" w:hRule="exact"/>')
+    return ooxml.row("".join(cells), f'<w:trHeight w:val="{twips(height_mm)}" w:hRule="exact"/>')
 
 
 def _border(shape_id: int, landscape: bool) -> str:
@@ -75,7 +76,7 @@ def _border(shape_id: int, landscape: bool) -> str:
         f'<wp:positionH relativeFrom="page"><wp:posOffset>{left}</wp:posOffset></wp:positionH>'
         f'<wp:positionV relativeFrom="page"><wp:posOffset>{top}</wp:posOffset></wp:positionV>'
         f'<wp:extent {size}/><wp:effectExtent l="0" t="0" r="0" b="0"/><wp:wrapNone/>'
-        f'<wp:docPr id="{shape_id}" name="Рамка"/><wp:cNvGraphicFramePr/><a:graphic>'
+        f'<wp:docPr id="{shape_id}" name="{russian_word("word")["frame"]}"/><wp:cNvGraphicFramePr/><a:graphic>'
         '<a:graphicData uri="http://schemas.microsoft.com/office/word/2010/wordprocessingShape">'
         f'<wps:wsp><wps:cNvSpPr/><wps:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {size}/></a:xfrm>'
         '<a:prstGeom prst="rect"><a:avLst/></a:prstGeom><a:noFill/>'
@@ -104,13 +105,13 @@ def _title_block(document: Document, landscape: bool) -> str:
     ]
     widths = [twips(mm) for mm in form.BLOCK_COLUMNS_MM]
     right_mm = sheet_mm(landscape)[0] - form.EDGE_MM - text_area(document.frame, landscape).left / MM
-    written = markup.table_start("TitleBlock", widths, twips(right_mm) - sum(widths))
+    written = ooxml.table_start("TitleBlock", widths, twips(right_mm) - sum(widths))
     for line, height_mm in zip(texts, heights_mm, strict=True):
         cells = (
-            markup.cell(
+            ooxml.cell(
                 width,
                 paragraph("Footer" if text == _PAGE_NUMBER else "Stamp", text or ""),
-                markup.merged(text is not None),
+                ooxml.merged(text is not None),
             )
             for width, text in zip(widths, line, strict=True)
         )

@@ -6,7 +6,8 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from heatrel.report.document import Document, Items
 from heatrel.report.pdf.frame import running_title
-from heatrel.report.word.markup import EMU_PER_MM, escaped
+from heatrel.report.vocabulary import russian_word
+from heatrel.report.word.ooxml import EMU_PER_MM, escaped
 from heatrel.report.word.styles import numbering_xml, styles_xml
 
 _OPEN_XML = "http://schemas.openxmlformats.org"
@@ -43,10 +44,11 @@ class Pictures:
         """The run that shows a picture in the line."""
         name = self.names.setdefault(picture, f"image{len(self.names) + 1}.{kind}")
         self._shown += 1
+        title = f"{russian_word('word')['picture']} {self._shown}"
         size = f'cx="{round(size_mm[0] * EMU_PER_MM)}" cy="{round(size_mm[1] * EMU_PER_MM)}"'
         return (
             f'<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {size}/>'
-            f'<wp:docPr id="{self._shown}" name="Рисунок {self._shown}" descr="{escaped(description)}"/>'
+            f'<wp:docPr id="{self._shown}" name="{title}" descr="{escaped(description)}"/>'
             '<wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>'
             f'<a:graphic><a:graphicData uri="{_NAMESPACES["pic"]}"><pic:pic>'
             f'<pic:nvPicPr><pic:cNvPr id="0" name="{name}"/><pic:cNvPicPr/></pic:nvPicPr>'
@@ -62,7 +64,7 @@ def write_package(
     path: Path, document: Document, text: Iterable[str], frames: Mapping[str, str], pictures: Pictures
 ) -> None:
     """`text` is the body, in pieces; reading it fills `pictures`. `frames` are the headers and footers."""
-    blocks = (block for part in document.parts for block in part.blocks)
+    blocks = document.blocks()
     lists = sum(isinstance(block, Items) and block.numbered for block in blocks)
     parts = {"styles": styles_xml(), "numbering": numbering_xml(lists), "settings": _SETTINGS, **frames}
     kinds = {name: name.rstrip("0123456789") for name in parts}

@@ -5,14 +5,14 @@ from functools import cache
 from typing import Literal
 
 from heatrel.report.document import Block, Document, Table
-from heatrel.report.pdf.arranging import landscape_blocks
-from heatrel.report.pdf.columns import Fit, fit_table
-from heatrel.report.pdf.style import MM, Box, Look, Style
-from heatrel.report.word.markup import paragraph, twips
+from heatrel.report.layout.arranging import landscape_blocks
+from heatrel.report.layout.style import MM, Box, Look, Style
+from heatrel.report.layout.table_fit import Fit, fit_table
+from heatrel.report.word.ooxml import paragraph, twips
 from heatrel.report.word.styles import CELL_PADDING_PT, RULE_PT, STYLES, TABLE_SIZES_PT
 
-Sheet = Literal["cover", "portrait", "landscape"]
-SHEETS: tuple[Sheet, ...] = ("cover", "portrait", "landscape")
+PageKind = Literal["cover", "portrait", "landscape"]
+PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape")
 _MARGINS_MM = {
     ("gost", False): (13, 10, 25, 25),
     ("gost", True): (11, 10, 24, 25),
@@ -47,7 +47,7 @@ def text_area(frame: str, landscape: bool) -> Box:
     return Box(left * MM, top * MM, (width - left - right) * MM, (height - top - bottom) * MM)
 
 
-def section(document: Document, sheet: Sheet) -> str:
+def section(document: Document, sheet: PageKind) -> str:
     """The properties of a run of like pages."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
@@ -64,12 +64,12 @@ def section(document: Document, sheet: Sheet) -> str:
     )
 
 
-def frame_part(part: str, sheet: Sheet) -> str:
+def frame_part(part: str, sheet: PageKind) -> str:
     """The name of a sheet's header or footer in the package."""
-    return f"{part}{SHEETS.index(sheet) + 1}"
+    return f"{part}{PAGE_KINDS.index(sheet) + 1}"
 
 
-def section_break(document: Document, sheet: Sheet) -> str:
+def section_break(document: Document, sheet: PageKind) -> str:
     """The paragraph that ends a run of such pages."""
     return paragraph("Spacer", "", section(document, sheet))
 

@@ -16,10 +16,10 @@ from heatrel.report.document import (
     Span,
     Table,
 )
-from heatrel.report.pdf.columns import Band
-from heatrel.report.pdf.fonts import advances, printable
-from heatrel.report.pdf.lines import Styled, wrap_plain
-from heatrel.report.pdf.style import MM
+from heatrel.report.layout.fonts import advances, printable
+from heatrel.report.layout.lines import Styled, wrap_plain
+from heatrel.report.layout.style import MM
+from heatrel.report.layout.table_fit import Band
 from heatrel.report.word.body import GAP_PT, figure_scale, leads_in, needs_gap
 from heatrel.report.word.contents import BETWEEN_LISTS_PT, listings
 from heatrel.report.word.page import Placed, text_area

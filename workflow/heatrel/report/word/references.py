@@ -4,7 +4,8 @@ import re
 from collections import Counter
 
 from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Labels, Span, Table
-from heatrel.report.word.markup import field, run
+from heatrel.report.vocabulary import russian_word
+from heatrel.report.word.ooxml import field, run
 from heatrel.report.word.styles import HEADING_LEVELS
 
 Numbered = Table | Figure | Formula
@@ -13,7 +14,8 @@ _SCRIPTS = {"": "", "sub": '<w:vertAlign w:val="subscript"/>', "sup": '<w:vertAl
 
 def sequence(kind: type[Numbered], labels: Labels) -> str:
     """The name under which Word counts tables, figures or formulas. Its own captions use the same names."""
-    return re.sub(r"\W", "_", {Table: labels.table, Figure: labels.figure, Formula: "Формула"}[kind])
+    names = {Table: labels.table, Figure: labels.figure, Formula: russian_word("word")["formula"]}
+    return re.sub(r"\W", "_", names[kind])
 
 
 class References:
@@ -27,7 +29,7 @@ class References:
         self._depths = [0] * HEADING_LEVELS
         self._counts: Counter[str] = Counter()
         self._chapter = ""
-        for block in (block for part in document.parts for block in part.blocks):
+        for block in document.blocks():
             if isinstance(block, Heading):
                 self._count_heading(block)
             elif isinstance(block, Numbered):

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from heatrel.report.word.markup import (
+from heatrel.report.vocabulary import russian_word
+from heatrel.report.word.ooxml import (
     KEEP_NEXT,
     PAGE_BREAK,
     TWIPS_PER_PT,
@@ -23,6 +24,7 @@ FRAME_RULE_PT = 1.0
 INDENT_MM = 12.5
 HEADING_LEVELS = 6
 HEADING_LIST, DASH_LIST, FIRST_NUMBERED_LIST = 1, 2, 3
+_NAMES = russian_word("word")["styles"]
 _SIDES = ("top", "left", "bottom", "right", "insideH", "insideV")
 
 
@@ -79,26 +81,29 @@ STYLES = {
     "ListBullet": _text("List Bullet", 2, in_list(DASH_LIST)),
     "ListNumber": _text("List Number", 2),
     "Caption": ParagraphStyle("caption", before_pt=4, after_pt=10, align="center", more=("<w:keepLines/>",)),
-    "TableCaption": ParagraphStyle("Название таблицы", before_pt=9, after_pt=4, more=(KEEP_NEXT, "<w:keepLines/>")),
-    "Figure": ParagraphStyle("Рисунок", leading=SINGLE, before_pt=8, align="center", more=(KEEP_NEXT,)),
-    "Formula": ParagraphStyle("Формула", leading=SINGLE, before_pt=6, after_pt=6, align="center"),
-    "Where": ParagraphStyle("Пояснение к формуле", left_mm=8),
-    "Note": ParagraphStyle("Примечание к таблице", 10, before_pt=4, after_pt=10),
-    **{f"Cell{size}": ParagraphStyle(f"Текст таблицы {size}", size, SINGLE, align="center") for size in TABLE_SIZES_PT},
+    "TableCaption": ParagraphStyle(_NAMES["TableCaption"], before_pt=9, after_pt=4, more=(KEEP_NEXT, "<w:keepLines/>")),
+    "Figure": ParagraphStyle(_NAMES["Figure"], leading=SINGLE, before_pt=8, align="center", more=(KEEP_NEXT,)),
+    "Formula": ParagraphStyle(_NAMES["Formula"], leading=SINGLE, before_pt=6, after_pt=6, align="center"),
+    "Where": ParagraphStyle(_NAMES["Where"], left_mm=8),
+    "Note": ParagraphStyle(_NAMES["Note"], 10, before_pt=4, after_pt=10),
+    **{
+        f"Cell{size}": ParagraphStyle(f"{_NAMES['Cell']} {size}", size, SINGLE, align="center")
+        for size in TABLE_SIZES_PT
+    },
     "TOCHeading": ParagraphStyle("TOC Heading", 15, after_pt=12, first_mm=INDENT_MM, bold=True, more=(KEEP_NEXT,)),
     "TOC1": ParagraphStyle("toc 1", before_pt=4, after_pt=2, bold=True, more=_LEADER),
     "TOC2": ParagraphStyle("toc 2", after_pt=2, left_mm=6, more=_LEADER),
     "TableofFigures": ParagraphStyle("table of figures", after_pt=2, more=_LEADER),
     "Title": ParagraphStyle("Title", 19, after_pt=4, align="center", bold=True),
     "Subtitle": ParagraphStyle("Subtitle", 17, after_pt=8, align="center", bold=True),
-    "Cover": ParagraphStyle("Титульный лист", after_pt=6, align="center"),
-    "CoverLarge": ParagraphStyle("Титульный лист, крупно", 14, after_pt=7, align="center"),
+    "Cover": ParagraphStyle(_NAMES["Cover"], after_pt=6, align="center"),
+    "CoverLarge": ParagraphStyle(_NAMES["CoverLarge"], 14, after_pt=7, align="center"),
     "Signature": ParagraphStyle("Signature", before_pt=14),
     "Header": ParagraphStyle("header", 9, SINGLE, align="center"),
     "Footer": ParagraphStyle("footer", 11, SINGLE, align="center"),
-    "Stamp": ParagraphStyle("Штамп", 9, SINGLE, align="center"),
+    "Stamp": ParagraphStyle(_NAMES["Stamp"], 9, SINGLE, align="center"),
     # Word needs a paragraph after every table and at the end of every section; this one takes no room.
-    "Spacer": ParagraphStyle("Разделитель", 1, 1),
+    "Spacer": ParagraphStyle(_NAMES["Spacer"], 1, 1),
 }
 _BASES = {"TableCaption": "Caption"}
 
@@ -115,8 +120,8 @@ def styles_xml() -> str:
         '<w:name w:val="Normal Table"/></w:style>'
         + "".join(_paragraph_style(style_id, style) for style_id, style in STYLES.items())
         + _table_style("TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
-        + _table_style("Layout", "Таблица без линий", 0, (0, 0))
-        + _table_style("TitleBlock", "Основная надпись", FRAME_RULE_PT, (0, 0))
+        + _table_style("Layout", _NAMES["Layout"], 0, (0, 0))
+        + _table_style("TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
     )
 
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import groupby
 
 from heatrel.report.document import Table
-from heatrel.report.pdf.columns import Band
-from heatrel.report.word.markup import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
+from heatrel.report.layout.table_fit import Band
+from heatrel.report.word.ooxml import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
 from heatrel.report.word.references import References
 
 SHORT_TABLE_ROWS = 6

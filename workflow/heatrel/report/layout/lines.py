@@ -6,7 +6,7 @@ from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span
-from heatrel.report.pdf.fonts import SCRIPT_SCALE, Weight, advances, printable, weight_of
+from heatrel.report.layout.fonts import SCRIPT_SCALE, Weight, advances, printable, weight_of
 
 JOINTS = "-/\\_,.;"
 """A word that is wider than its line is broken after one of these, if it can be."""

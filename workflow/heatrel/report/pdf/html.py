@@ -6,8 +6,8 @@ from html import escape
 from itertools import groupby
 
 from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
-from heatrel.report.pdf.fonts import printable
-from heatrel.report.pdf.style import Box
+from heatrel.report.layout.fonts import printable
+from heatrel.report.layout.style import Box
 
 BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]")
 """As in "ТК-12" or "А.1", which should stay on one line."""

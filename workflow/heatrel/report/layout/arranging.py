@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Table, plain
-from heatrel.report.pdf.style import MM, Style
+from heatrel.report.layout.style import MM, Style
 
 LEAD_IN_SHARE = 0.4
 """The most of a landscape page that may be taken by the heading and the words that introduce its table."""

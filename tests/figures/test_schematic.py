@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from heatrel.report.figures.layout import positions
+from heatrel.report.figures.schematic import positions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -59,5 +59,5 @@ def test_lone_nodes_loops_and_parallel_pipes_have_places(count):
 
 
 def test_the_layout_needs_no_matplotlib():
-    code = "import sys, heatrel.report.figures.layout; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, heatrel.report.figures.schematic; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

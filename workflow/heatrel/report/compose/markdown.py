@@ -17,6 +17,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from heatrel.report.document import Inline, Items, Paragraph, Span
 from heatrel.report.russian import NBSP
+from heatrel.report.vocabulary import russian_word
 
 _PLANE = 0xF0000
 _SIGNS = [code for code in range(32, 127) if not chr(code).isalpha()]
@@ -29,7 +30,7 @@ _BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
     re.compile(f"{start}([^{_END}]+){_END}") for start in (_BLOCK, _LABEL, _REFERENCE)
 )
 _DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹]"
-_UNIT = r"(?:[км]?м|ч|°C|Гкал|год[ау]?|лет)\b|1/"
+_UNIT = rf"(?:{'|'.join(russian_word('units'))})\b|1/"
 # A line never starts with a dash, a unit or a reference's number, and never ends with "№".
 _TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<={_DIGIT}) (?={_UNIT})")
 _SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))")
@@ -64,7 +65,7 @@ def as_typed(text: object) -> str:
 
 
 def mark(kind: Literal["block", "label", "reference"], key: str) -> str:
-    """What stands in the text for something that is kept aside."""
+    """A placeholder in the Markdown for a table, figure or formula, for a heading's label, or for a reference."""
     return {"block": _BLOCK, "label": _LABEL, "reference": _REFERENCE}[kind] + mask(key) + _END
 
 
@@ -87,7 +88,7 @@ def _parser() -> MarkdownIt:
 
 
 def _symbol(text: str, style: Span) -> Iterator[Span]:
-    """Latin and small Greek letters lean, as in the formulas; indices do not."""
+    """Latin and small Greek letters are italic, as in the formulas; indices are upright."""
     for sign, braced, single, letters, other in _SYMBOL_PIECE.findall(text):
         if sign:
             yield replace(style, text=braced or single, script="sub" if sign == "_" else "sup")
@@ -152,7 +153,7 @@ def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
 
 
 def blocks(text: str) -> Iterator[Title | Paragraph | Items | str]:
-    """The headings, paragraphs and lists of a text, and the key of each block that was kept aside."""
+    """The headings, paragraphs and lists of a text, and the id of each table, figure or formula among them."""
     for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:
             yield unmask(piece)

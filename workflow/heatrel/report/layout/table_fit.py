@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import groupby
 
 from heatrel.report.document import Table, TableColumn
-from heatrel.report.pdf.fonts import advances, printable, weight_of
-from heatrel.report.pdf.lines import Styled
-from heatrel.report.pdf.style import SMALLEST_TABLE_PT, Style
+from heatrel.report.layout.fonts import advances, printable, weight_of
+from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.style import SMALLEST_TABLE_PT, Style
 
 LONGEST_WORD_EM = 13.0
 """A longer word is broken rather than allowed to squeeze the other columns."""

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from heatrel.report import russian
-from heatrel.report.compose.markup import as_typed, inline
+from heatrel.report.compose.markdown import as_typed, inline
 from heatrel.report.document import Table, TableColumn
 
 _FORMATS: dict[str, Callable[[Any], str]] = {

@@ -10,15 +10,15 @@ from pydantic import TypeAdapter
 
 from heatrel import files, resources
 from heatrel.report.document import BLOCK_JSON, Document, Part
+from heatrel.report.layout.style import Box, Style
 from heatrel.report.pdf.packing import PACK_JSON, Pack, pack
-from heatrel.report.pdf.style import Box, Style
 
 Source = Literal["prose", "drawn"]
 SOURCES: tuple[Source, ...] = ("prose", "drawn")
 
 
 @dataclass
-class Sheet:
+class Page:
     """One page of the volume."""
 
     landscape: bool
@@ -33,7 +33,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Laid:
-    sheets: list[Sheet]
+    sheets: list[Page]
     style: Style
 
 
@@ -83,7 +83,7 @@ def stylesheets(document: Document) -> tuple[str, ...]:
 @cache
 def _program() -> str:
     here = Path(__file__).parent
-    code = files.files_digest([*here.glob("*.py"), here.parent / "document.py"])
+    code = files.files_digest([*here.glob("*.py"), *here.parent.glob("layout/*.py"), here.parent / "document.py"])
     return files.digest(code, *map(version, ("weasyprint", "reportlab", "matplotlib", "fonttools")))
 
 

@@ -40,8 +40,8 @@ SCRIPT_CHARACTERS = {"sup": "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "sub": "₀₁�
 THIN_SPACES = "\u2009\u202f"
 
 ALPHABET = (
-    "".join(map(chr, [*range(0x20, 0x7F), *range(0x410, 0x450)]))
-    + "Ёё№«»–—−·×°±…§αβγδλμστφωΔΣ\u00a0"
+    "".join(map(chr, [*range(0x20, 0x7F), *range(0x410, 0x450), 0x401, 0x451]))
+    + "№«»–—−·×°±…§αβγδλμστφωΔΣ\u00a0"
     + SCRIPT_CHARACTERS["sup"]
 )
 """Every part embeds at least these, so that nearly all parts have equal fonts, which are then stored once."""

@@ -1,0 +1,36 @@
+# Words that the program puts together itself, and the names inside the Word file.
+# Unlike the other files here, this one cannot be replaced through report.templates.
+
+# «а, б и в»; «а, б и ещё 5»
+and: и
+more: ещё
+# «в 2012 году»; «в 2012 и 2017 годах»
+in_year: году
+in_years: годах
+# A year that is followed by this stem is ignored when the captions of two editions are matched.
+year_stem: год
+# These stay on the line of their number.
+units: [м, км, мм, ч, °C, Гкал, год, года, году, лет, руб, тыс, млн]
+# ГОСТ 2.105 leaves out the letters that look like digits or like each other.
+appendix_letters: АБВГДЕЖИКЛМНПРСТУФХЦШЩЭЮЯ
+# Classes of probability in a map's legend.
+classes: {lowest: "менее {}", between: "от {} до {}", highest: "{} и более"}
+
+word:
+  formula: Формула
+  picture: Рисунок
+  frame: Рамка
+  logo: Логотип
+  styles:
+    TableCaption: Название таблицы
+    Figure: Рисунок
+    Formula: Формула
+    Where: Пояснение к формуле
+    Note: Примечание к таблице
+    Cell: Текст таблицы
+    Cover: Титульный лист
+    CoverLarge: Титульный лист, крупно
+    Stamp: Штамп
+    Spacer: Разделитель
+    Layout: Таблица без линий
+    TitleBlock: Основная надпись

@@ -1,0 +1,42 @@
+"""Every use of a library's private interface. If an upgrade of one of them breaks the program, look here first."""
+
+import atexit
+import re
+from argparse import ArgumentParser
+from types import FrameType
+from typing import Any
+
+
+def accept_negative_commas(parser: ArgumentParser) -> None:
+    """Before Python 3.13, argparse takes -20,5 for an option."""
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+
+
+def running_template(frame: FrameType) -> Any:
+    """The Jinja template whose code a stack frame runs, or None."""
+    return frame.f_globals.get("__jinja_template__")
+
+
+def add_pdf_object(writer: Any, item: Any) -> Any:
+    """Add an object to pypdf's writer as it is, and give the reference to it."""
+    return writer._add_object(item)
+
+
+def encoded_stream(stream: Any) -> bytes:
+    """The bytes of a pypdf stream as they lie in the file, still compressed."""
+    return stream._data
+
+
+def canvas_document(canvas: Any) -> Any:
+    """The document of a ReportLab canvas, which a font needs in order to give a letter its code."""
+    return canvas._doc
+
+
+def page_box(page: Any) -> Any:
+    """The tree of boxes that WeasyPrint laid out on a page, with their computed styles."""
+    return page._page_box
+
+
+def remove_fonts_at_exit(fonts: Any) -> None:
+    """WeasyPrint copies fonts to a temporary folder, and leaves it behind unless its finaliser is called."""
+    atexit.register(fonts.__del__)
