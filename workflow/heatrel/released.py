@@ -147,6 +147,10 @@ NAMES: dict[str, str] = {
     "report.word.page.Sheet": "report.word.page.PageKind",
     "report.word.page.SHEETS": "report.word.page.PAGE_KINDS",
     "report.word.cover.LOGO_MM": "report.layout.logo.LOGO_MM",
+    "assess.stock.stock": "assess.sections.in_service.sections_in_service",
+    "assess.atlas.atlas": "assess.systems.map_data.map_states",
+    "assess.atlas.Sheet": "assess.systems.map_data.MapState",
+    "assess.sources.Source": "assess.systems.sources.HeatSource",
     "report.compose.compose": "report.compose.volume.compose",
     "report.compose.compose_template": "report.compose.volume.compose_template",
 }

@@ -18,12 +18,12 @@ from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.study import State, Study, Tables, stack, state_rows
+from heatrel.messages.log import wording
 from heatrel.method.ageing import path_rates
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.routes import route_through
 from heatrel.tables.store import from_records
 
-_PICKED_NAMES = {"least_reliable": "Наименее надёжный путь", "farthest": "Наиболее протяжённый путь"}
 _STEP_COLUMNS = ("path", "step", "section", "node", "probability", "meets_norm", "from_node", "distance_m")
 
 
@@ -38,7 +38,7 @@ class HeatPath:
 def _picked(study: Study, states: list[State]) -> list[HeatPath]:
     """The least reliable and the farthest delivery point over a system's horizons."""
     rows = state_rows(study.tables["nodes"])
-    ranked: dict[str, list[tuple[float, str]]] = {kind: [] for kind in _PICKED_NAMES}
+    ranked: dict[str, list[tuple[float, str]]] = {"least_reliable": [], "farthest": []}
     for state in states:
         layout = state.layout
         points = np.flatnonzero(study.column("nodes", "delivery_point")[rows[state.key]] & ~layout.network.is_source)
@@ -48,7 +48,7 @@ def _picked(study: Study, states: list[State]) -> list[HeatPath]:
                 best = points[score[points].argmin()]
                 ranked[kind].append((score[best], layout.node_names[best]))
     kinds = {min(found)[1]: kind for kind, found in reversed(ranked.items()) if found}
-    return [HeatPath(_PICKED_NAMES[kind], (node,), kind) for node, kind in reversed(kinds.items())]
+    return [HeatPath(wording(f"{kind}_path").ru, (node,), kind) for node, kind in reversed(kinds.items())]
 
 
 def _paths_of(study: Study, states: list[State]) -> list[HeatPath]:

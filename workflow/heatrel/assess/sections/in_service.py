@@ -1,4 +1,4 @@
-"""The stock: which sections are in service in each scenario and year, and when each was laid."""
+"""Which sections are in service in each scenario and year, and when each was laid."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,6 +8,7 @@ import pandas as pd
 
 from heatrel.assess.networks.layout import BySystem, Columns, in_service, take
 from heatrel.assess.study import SECTION_KEY, Study, Tables
+from heatrel.messages.log import wording
 from heatrel.network.graph import Flags, reached
 from heatrel.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.tables.store import in_natural_order, typed
@@ -104,26 +105,16 @@ class _Reach:
         return fed[first]
 
     def _report(self, kind: str, system: str, year: int, stranded: Columns) -> None:
-        excluding = self._study.settings.on_disconnected == "exclude"
-        noun = {"section": "участок", "consumer": "потребитель"}[kind]
+        code = "excluded.in_year" if self._study.settings.on_disconnected == "exclude" else "disconnected_in_year"
         for name, row in zip(stranded[kind], stranded["row"], strict=True):
             if (kind, system, name) not in self._reported:
                 self._reported.add((kind, system, name))
-                en = f'in {year} no source reaches {kind} "{name}" of system "{system}"'
-                ru = f"в {year} году {noun} «{name}» системы «{system}» не связан ни с одним источником"
-                self._study.note(
-                    "warning" if excluding else "error",
-                    "excluded" if excluding else "disconnected_in_year",
-                    en + ("; it is left out of such years" if excluding else "; check from_year and until_year"),
-                    ru
-                    + ("; в такие годы он исключён из расчёта" if excluding else "; проверьте from_year и until_year"),
-                    table=f"{kind}s",
-                    row=row,
-                )
+                place = {"table": f"{kind}s", "row": row}
+                self._study.add(code, place, year=year, kind=wording(f"a_{kind}"), name=name, system=system)
 
 
-def stock(study: Study) -> Tables:
-    """`stock`: a row for each section in service in each state."""
+def sections_in_service(study: Study) -> Tables:
+    """The table `stock`: a row for each section in service, for each scenario, year and system."""
     inventory = study.project.inputs["sections"]
     reach = _Reach(study)
     pieces = []
@@ -138,11 +129,5 @@ def stock(study: Study) -> Tables:
                 pieces.append(now | {"scenario": np.full(count, scenario, object), "year": np.full(count, year)})
     table = pd.DataFrame({name: np.concatenate([piece[name] for piece in pieces]) for name in _COLUMNS})
     if table.empty and not study.findings:
-        study.note(
-            "error",
-            "nothing_in_service",
-            "no section is in service in any of the horizons",
-            "ни в одном из расчётных лет нет участков в работе",
-            table="sections",
-        )
+        study.add("nothing_in_service", {"table": "sections"})
     return {"stock": typed(table.assign(material_m2=2 * table["diameter_m"] * table["length_m"]))}

@@ -6,6 +6,7 @@ import numpy as np
 
 from heatrel.assess.study import State, Study, Tables
 from heatrel.messages import Finding, InputError, RunError, Text
+from heatrel.messages.log import finding, wording
 from heatrel.spelling import Speller, fold, tidy
 
 _MOST_LISTED = 10
@@ -19,25 +20,20 @@ def _matches(typed: str, known: set[str]) -> list[str]:
 
 def _hint(typed: str, known: set[str]) -> Text:
     near = Speller(known).nearest(typed)
-    return Text(f'; did you mean "{near}"?', f"; возможно, имеется в виду «{near}»") if near else Text("", "")
+    return wording("did_you_mean_typed", name=near) if near else Text("", "")
 
 
 def _the_system(typed: str, known: set[str]) -> str:
     if len(found := _matches(typed, known)) == 1:
         return found[0]
-    hint = _hint(typed, known)
-    raise InputError.of("unknown_system", f'there is no system "{typed}"{hint.en}', f"системы «{typed}» нет{hint.ru}")
+    raise InputError([finding("unknown_system.typed", name=typed, hint=_hint(typed, known))])
 
 
 def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> RunError:
+    listed = [wording("section_in_system", name=name, system=system) for system, name in pairs[:_MOST_LISTED]]
     more = ", …" if len(pairs) > _MOST_LISTED else ""
-    en = ", ".join(f'"{name}" in system "{system}"' for system, name in pairs[:_MOST_LISTED]) + more
-    ru = ", ".join(f"«{name}» в системе «{system}»" for system, name in pairs[:_MOST_LISTED]) + more
-    return InputError.of(
-        "ambiguous_section",
-        f'"{section}" may mean several sections: {en}; name the system with {option}',
-        f"под «{section}» подходит несколько участков: {ru}; укажите систему с помощью {option}",
-    )
+    sections = Text(", ".join(one.en for one in listed) + more, ", ".join(one.ru for one in listed) + more)
+    return InputError([finding("ambiguous_section", name=section, sections=sections, option=option)])
 
 
 def find_section(study: Study, section: str, system: str = "", option: str = "--system") -> tuple[State, int]:
@@ -47,13 +43,8 @@ def find_section(study: Study, section: str, system: str = "", option: str = "--
     known = set(sections[rows])
     rows = rows[np.isin(sections[rows], np.array(_matches(section, known), dtype=object))]
     if not len(rows):
-        hint, where = _hint(section, known), Text(f' in system "{system}"', f" в системе «{system}»")
-        where = where if system else Text("", "")
-        raise InputError.of(
-            "unknown_section",
-            f'no section "{section}" is in service{where.en}{hint.en}',
-            f"участка «{section}» нет среди действующих{where.ru}{hint.ru}",
-        )
+        code = "unknown_section.typed_with_system" if system else "unknown_section.typed"
+        raise InputError([finding(code, name=section, system=system, hint=_hint(section, known))])
     if len(pairs := list(dict.fromkeys(zip(systems[rows], sections[rows], strict=True)))) > 1:
         raise _ambiguous(section, pairs, option)
     state = next(state for state in study.states if state.rows.start <= rows[0] < state.rows.stop)
@@ -74,13 +65,6 @@ def listed_failures(study: Study) -> Iterator[tuple[State, int]]:
 
 def check_listed_failures(study: Study) -> Tables:
     """A stage that only adds findings, on `failure_scenarios`. It reads `stock`."""
-    if list(listed_failures(study)) and not study.markov:
-        study.note(
-            "warning",
-            "scenarios_unused",
-            "failure_scenarios are worked through in the Markov method alone; use `heatrel outage` instead",
-            "сценарии failure_scenarios входят в том только при марковском методе; "
-            "отдельный отказ можно разобрать командой `heatrel outage`",
-            table="config",
-        )
+    if list(listed_failures(study)) and not study.method.PARTIAL_SUPPLY:
+        study.add("scenarios_unused", {"table": "config"})
     return {}

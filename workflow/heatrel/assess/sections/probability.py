@@ -50,12 +50,13 @@ def _consequences(study: Study) -> dict[str, np.ndarray]:
 
 
 def _row_by_row(study: Study) -> pd.DataFrame:
-    stock = study.tables["stock"]
-    first = np.flatnonzero((stock["scenario"] == "base") & ~stock.duplicated(["scenario", "system", "section"]))
+    """The exposure of each section in its first year, with a row for each outdoor temperature that counts."""
+    sections = study.tables["stock"]
+    first = np.flatnonzero((sections["scenario"] == "base") & ~sections.duplicated(["scenario", "system", "section"]))
     shares = shares_by_temperature(study, study.column("repair", "repair_h")[first])
     section, row = np.nonzero(shares)
     flow = shares[section, row] * study.column("rates", "failures_per_year")[first[section]]
-    keys = stock[SECTION_KEY[1:]].iloc[first[section]].reset_index(drop=True)
+    keys = sections[SECTION_KEY[1:]].iloc[first[section]].reset_index(drop=True)
     climate = study.tables["cooling"].iloc[row].reset_index(drop=True)
     return keys.join(climate).assign(share=shares[section, row], flow_per_year=flow, probability=path.probability(flow))
 

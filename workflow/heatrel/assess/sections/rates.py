@@ -32,7 +32,7 @@ def initial_rate(study: Study) -> float:
 
 
 def alpha(study: Study) -> Tables:
-    """`alpha`: the age, α and wear for each row of `stock`."""
+    """`alpha`: the age, α and wear for each section in service."""
     age = age_years(study.settings, study.column("stock", "year"), study.column("stock", "year_laid"))
     shape, wear = alpha_and_wear(study.settings.method.rate, age)
     return {"alpha": study.tables["stock"][SECTION_KEY].assign(age_years=age, alpha=shape, wear=wear)}
@@ -49,14 +49,14 @@ def _observed_per_km_year(study: Study) -> Floats:
 
 
 def _record_factor(study: Study) -> Floats:
-    """What each section's own record makes of the fitted rate; 1 once it is relaid."""
-    stock = study.tables["stock"]
-    records = stock[["system", "section"]].merge(study.tables["section_records"], how="left")
-    return np.where(stock["measure"] == "", records["record_factor"].fillna(1), 1)
+    """The factor on the fitted rate that each section's own failures give; 1 once it is relaid."""
+    sections = study.tables["stock"]
+    records = sections[["system", "section"]].merge(study.tables["section_records"], how="left")
+    return np.where(sections["measure"] == "", records["record_factor"].fillna(1), 1)
 
 
 def rates(study: Study) -> Tables:
-    """`rates` for each row of `stock`, and `ageing`, the law itself."""
+    """`rates` for each section in service, and `ageing`, the law itself."""
     law, initial = study.settings.method.rate, initial_rate(study)
     rate = initial * study.column("alpha", "wear")
     if law.model == "observed":

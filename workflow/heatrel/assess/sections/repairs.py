@@ -1,7 +1,5 @@
 """Each section's repair time."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -29,29 +27,16 @@ def _by_formula(study: Study, sections: pd.DataFrame) -> Floats:
 
 
 def repair_times_h(study: Study, sections: pd.DataFrame) -> Floats:
-    """The repair times of rows shaped like `stock`. A section's own `repair_h` wins over the formula."""
+    """The repair times of some sections. A section's own `repair_h` wins over the formula."""
     own_h = np.asarray(sections["repair_h"])
     return np.where(np.isnan(own_h), _by_formula(study, sections), own_h)
 
 
-def _refuse(study: Study, section: Any) -> None:
-    name, time_h = section.section, f"{section.repair_h:.3g}"
-    study.note(
-        "error",
-        "repair_time",
-        f'the repair time of section "{name}" of system "{section.system}" comes out at {time_h} h; '
-        "check method.repair and the valve spacing, or give repair_h",
-        f"время восстановления участка «{name}» системы «{section.system}» получается равным "
-        f"{time_h.replace('.', ',')} ч; проверьте method.repair и расстояние между задвижками или задайте repair_h",
-        table="sections",
-        row=section.row,
-    )
-
-
 def repair(study: Study) -> Tables:
-    """`repair`: the repair time for each row of `stock`."""
-    stock = study.tables["stock"]
-    stock = stock.assign(repair_h=repair_times_h(study, stock))
-    for section in stock[stock["repair_h"] <= 0].drop_duplicates(["system", "section"]).itertuples():
-        _refuse(study, section)
-    return {"repair": stock[[*SECTION_KEY, "repair_h"]]}
+    """`repair`: the repair time for each section in service."""
+    sections = study.tables["stock"]
+    sections = sections.assign(repair_h=repair_times_h(study, sections))
+    for section in sections[sections["repair_h"] <= 0].drop_duplicates(["system", "section"]).itertuples():
+        place, hours = {"table": "sections", "row": section.row}, float(f"{section.repair_h:.3g}")
+        study.add("repair_time", place, name=section.section, system=section.system, hours=hours)
+    return {"repair": sections[[*SECTION_KEY, "repair_h"]]}

@@ -19,8 +19,8 @@ HEAVIEST = 5
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """One state. Nodes, sections and consumers are in the order of its rows in the result tables."""
+class MapState:
+    """One system in one year of one scenario. Nodes, sections and consumers are in the order of its rows in the result tables."""
 
     state: State
     outages: Outages
@@ -66,11 +66,11 @@ def closing_valves(layout: Layout, isolation: str) -> tuple[Ints, dict[int, list
     return group, valves
 
 
-def atlas(study: Study) -> list[Sheet]:
-    """A sheet for each state."""
-    weights_by_state, sheets = WeightsByState(study), []
+def map_states(study: Study) -> list[MapState]:
+    """What the map shows of each system, in each year of each scenario."""
+    weights_by_state, shown = WeightsByState(study), []
     for state in study.states:
         failures, count = elements(study, state)[0], len(state.layout.consumers["index"])
         heaviest, shares = heaviest_sections(weights_by_state.of(state), failures, len(state.layout.network.ends))
-        sheets.append(Sheet(state, study.outages(state), heaviest[:count], shares[:count]))
-    return sheets
+        shown.append(MapState(state, study.outages(state), heaviest[:count], shares[:count]))
+    return shown

@@ -9,7 +9,7 @@ from heatrel.assess.consumers.failure_weights import WeightsByState, delivery_po
 from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.sections.rates import initial_rate
 from heatrel.assess.study import State, Study, Tables, stack, state_rows
-from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS, Source, product, sources_by_state
+from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS, HeatSource, product, sources_by_state
 from heatrel.method.probability import meets
 from heatrel.network.graph import Floats, Ints
 
@@ -18,7 +18,7 @@ _RESERVE_COLUMNS = ("source", "action", "probability", "source_probability", "sy
 _WEAK_COLUMNS = ("node", "rank", "path", "section", "share", "probability", "probability_if_relaid")
 
 
-def _reserve_options(study: Study, sources: list[Source], network_probability: float) -> Iterator[dict[str, Any]]:
+def _reserve_options(study: Study, sources: list[HeatSource], network_probability: float) -> Iterator[dict[str, Any]]:
     norm = study.settings.norms.source
     for source in sources:
         if source.assumed or source.probability(norm) == 1:

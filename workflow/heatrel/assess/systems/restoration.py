@@ -8,6 +8,7 @@ from heatrel.assess.consumers.failure_weights import delivery_points
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import State, Study, Tables, stack
+from heatrel.messages import Text
 from heatrel.method import restoration as formulas
 from heatrel.method.arrays import YEAR_H, Floats
 from heatrel.method.cooling import cooling_h
@@ -21,16 +22,8 @@ def _allowed_downtime(study: Study) -> dict[str, float]:
     outdoor_c, building = study.settings.climate.design_temp_c, study.settings.buildings
     if outdoor_c is None:
         outdoor_c = float(study.column("cooling", "outdoor_temp_c")[study.column("cooling", "hours") > 0].min())
-        study.note(
-            "note",
-            "design_temperature_assumed",
-            "climate.design_temp_c is not given, so the allowed downtime of the restorable system is taken "
-            f"at the coldest temperature of the climate table, {outdoor_c:g} °C",
-            "не задана расчётная температура climate.design_temp_c, поэтому допустимое время простоя "
-            "определено при самой низкой температуре из таблицы повторяемости, "
-            + f"{outdoor_c:g} °C".replace(".", ",").replace("-", "−"),
-            table="config",
-        )
+        shown = Text(f"{outdoor_c:g}", f"{outdoor_c:g}".replace(".", ",").replace("-", "−"))
+        study.add("design_temperature_assumed", {"table": "config"}, outdoor_c=shown)
     time_h = cooling_h(np.array([outdoor_c]), building.beta_h, building.indoor_temp_c, building.min_temp_c)
     return {"outdoor_temp_c": outdoor_c, "allowed_downtime_h": time_h[0]}
 

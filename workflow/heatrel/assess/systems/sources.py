@@ -19,7 +19,7 @@ BACKUPS = {f"backup_{supply}": supply for supply in SUPPLIES}
 
 
 @dataclass(frozen=True)
-class Source:
+class HeatSource:
     """A source in one state. Unknown figures are NaN."""
 
     name: str
@@ -30,7 +30,7 @@ class Source:
     reserves: frozenset[str]
     """Those that it has, named as the actions that add them."""
 
-    def after(self, actions: Iterable[str]) -> "Source":
+    def after(self, actions: Iterable[str]) -> "HeatSource":
         return replace(self, reserves=self.reserves.union(actions))
 
     @property
@@ -56,17 +56,17 @@ def _first_given(values: np.ndarray) -> Any:
     return next((value for value in values if not pd.isna(value)), math.nan)
 
 
-def _described(outlets: Columns, name: str) -> Source:
+def _described(outlets: Columns, name: str) -> HeatSource:
     own = take(outlets, outlets["source"] == name)
     flags = {action: _first_given(own[action]) for action in BACKUPS}
     given = {action: bool(flag) for action, flag in flags.items() if not pd.isna(flag)}
     reserves = frozenset(action for action, present in given.items() if present)
     if any(flag for flag in own.get(BACKUP_SOURCE, ()) if not pd.isna(flag)):
         reserves |= {BACKUP_SOURCE}
-    return Source(name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves)
+    return HeatSource(name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves)
 
 
-def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[Source]]:
+def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource]]:
     """The sources at work in each state, with the reserves that measures have added by then."""
     measures = {
         scenario: BySystem(table[table["action"].isin([*BACKUPS, BACKUP_SOURCE])])
@@ -83,7 +83,7 @@ def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[Source]]:
     return found
 
 
-def product(study: Study, sources: Sequence[Source], network_probability: float) -> dict[str, Any]:
+def product(study: Study, sources: Sequence[HeatSource], network_probability: float) -> dict[str, Any]:
     """The sources' and the system's probabilities, with their verdicts."""
     norms = study.settings.norms
     probabilities = [source.probability(norms.source) for source in sources]
@@ -97,7 +97,7 @@ def product(study: Study, sources: Sequence[Source], network_probability: float)
     }
 
 
-def _source_row(source: Source, norm: float) -> dict[str, Any]:
+def _source_row(source: HeatSource, norm: float) -> dict[str, Any]:
     return {
         "source": source.name,
         "capacity_gcal_h": source.capacity_gcal_h,
@@ -109,7 +109,7 @@ def _source_row(source: Source, norm: float) -> dict[str, Any]:
     }
 
 
-def _system_row(study: Study, state: State, sources: list[Source], network: Mapping[str, Any]) -> dict[str, Any]:
+def _system_row(study: Study, state: State, sources: list[HeatSource], network: Mapping[str, Any]) -> dict[str, Any]:
     row = product(study, sources, network["network_probability"])
     parts = [row["source_meets_norm"], row["system_meets_norm"], network["network_meets_norm"]]
     loads = [source.load_gcal_h for source in sources if not math.isnan(source.load_gcal_h)]
