@@ -17,7 +17,7 @@ from wntr.epanet.util import EN
 
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.supply import reduced_supply
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
 from heatrel.network.graph import Floats
@@ -172,7 +172,7 @@ def compare(project: Project, sample: int | None = None, seed: int = 1) -> Compa
 
     EPANET solves every outage, or a seeded sample of about that many.
     """
-    states = Study(project, scenarios=("base",)).run([stock]).states
+    states = Study(project, scenarios=("base",)).run([sections_in_service]).states
     layouts = [s.layout for s in states if s.year == states[0].year and s.layout.network.on_ring.any()]
     share = 1 if sample is None else min(1, sample / sum(x.network.on_ring.sum() for x in layouts))
     total = Comparison()

@@ -3,7 +3,7 @@ import pytest
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
-from heatrel.assess.systems.map_data import atlas
+from heatrel.assess.systems.map_data import map_states
 from heatrel.report.compose.volume import compose
 from heatrel.report.web import web_page
 from tests.helpers import AWKWARD_NAMES, pipe, project_of
@@ -29,6 +29,6 @@ def awkward():
 def page_of():
     def make(assessed):
         study = Study(assessed, {"plan": assessed.results["plan"]}).run(INDICATORS)
-        return web_page(compose(assessed), assessed, atlas(study))
+        return web_page(compose(assessed), assessed, map_states(study))
 
     return make

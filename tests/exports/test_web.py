@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
-from heatrel.assess.consumers.failure_weights import Influences
+from heatrel.assess.consumers.failure_weights import WeightsByState
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import Study
-from heatrel.assess.systems.map_data import atlas
+from heatrel.assess.systems.map_data import map_states
 from tests import brute
 from tests.helpers import AWKWARD_NAMES, program
 
@@ -99,8 +99,8 @@ def test_users_text_stays_text(awkward, opened):
 
 def test_the_heaviest_sections_are_those_of_a_full_sort(assessed):
     study = Study(assessed("rings")).run(INDICATORS)
-    state, sheet = study.states[0], atlas(study)[0]
-    weights, (failures, _) = Influences(study).of(state), elements(study, state)
+    state, sheet = study.states[0], map_states(study)[0]
+    weights, (failures, _) = WeightsByState(study).of(state), elements(study, state)
     for consumer, shares in enumerate(sheet.shares):
         element, weight = weights.on(consumer)
         terms = np.bincount(element, weight * failures[element], len(failures))

@@ -5,12 +5,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 
 
 def layout_of(project):
-    return Study(project).run([stock]).states[0].layout
+    return Study(project).run([sections_in_service]).states[0].layout
 
 
 def heads(ends, resistance, fixed_m, drawn):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import check_listed_failures
 from heatrel.assess.study import Study
 from heatrel.messages import InputError
@@ -100,5 +100,7 @@ def test_an_unknown_section_is_an_error():
 
 def test_the_path_method_says_that_it_has_none():
     project = project_of({"failure_scenarios": ["AB"], "method": {"name": "path"}}, **TOWN)
-    assert [f.code for f in Study(project).run([stock, check_listed_failures]).findings] == ["scenarios_unused"]
+    assert [f.code for f in Study(project).run([sections_in_service, check_listed_failures]).findings] == [
+        "scenarios_unused"
+    ]
     assert assess(project).results["failure_scenarios"].empty

@@ -120,8 +120,8 @@ def test_elimination_solves_the_linear_networks(monkeypatch, band_terms, leaking
 def test_threads_and_hash_seed_change_no_bit(tmp_path):
     script = (
         "import pathlib, sys; from heatrel.ingest.load import load_project;"
-        "from heatrel.assess.study import Study; from heatrel.assess.sections.in_service import stock;"
-        "study = Study(load_project(pathlib.Path(sys.argv[1]))[0]).run([stock]);"
+        "from heatrel.assess.study import Study; from heatrel.assess.sections.in_service import sections_in_service;"
+        "study = Study(load_project(pathlib.Path(sys.argv[1]))[0]).run([sections_in_service]);"
         "print(study.outages(study.states[0]).supply.tolist())"
     )
     words = [sys.executable, "-c", script, str(write_city(tmp_path, 3000))]

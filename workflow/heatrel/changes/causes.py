@@ -10,7 +10,7 @@ from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.preflight import check_settings
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.study import Stage, Study, Tables
 from heatrel.changes.intermediate import Step, steps
@@ -76,7 +76,7 @@ def _relaid_in_part(step: Step, before: Step) -> Stage:
     """`rates`, with the sections that were relaid in part between their old pipe and their new one."""
 
     def blend(study: Study) -> Tables:
-        old = Study(before.project, dict(before.fitted), scenarios=("base",)).run([stock, alpha, rates])
+        old = Study(before.project, dict(before.fitted), scenarios=("base",)).run([sections_in_service, alpha, rates])
         tables = rates(study)
         new = tables["rates"]
         share = np.array([step.relaid_shares.get(key, 1) for key in zip(new["system"], new["section"], strict=True)])

@@ -6,7 +6,7 @@ import pandas as pd
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.log import read_log
 from heatrel.assess.study import Study
@@ -46,7 +46,7 @@ def forecasts(matching: Matching, store: OutageStore) -> Iterator[Record]:
         return
     try:
         foreseen = _foreseen(old, year, store)
-        flows = _old_study(old, between, store).run([stock, alpha, rates]).tables["rates"]
+        flows = _old_study(old, between, store).run([sections_in_service, alpha, rates]).tables["rates"]
     except RunError:
         return  # the old version does not describe a network that works in these years
     failures, logged = flows.groupby(["scenario", "system"])["failures_per_year"].sum(), _logged(new, between)

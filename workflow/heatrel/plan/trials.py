@@ -12,7 +12,7 @@ import pandas as pd
 from heatrel.assess.climate import cooling
 from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, delivery_points
 from heatrel.assess.consumers.points import verdicts
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.sections.repairs import repair
@@ -152,4 +152,4 @@ def snapshots(study: Study, scenario: str | None = None) -> dict[str, list[Snaps
 
 def survey(study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
     """Each system's horizons once some measures are done."""
-    return snapshots(trial(study, measures).run([cooling, stock, alpha, rates, repair]))
+    return snapshots(trial(study, measures).run([cooling, sections_in_service, alpha, rates, repair]))

@@ -8,7 +8,7 @@ import numpy as np
 from heatrel.assess.accidents.incident import Incident, design_outdoor_c
 from heatrel.assess.networks.heads import has_loads, normal_of
 from heatrel.assess.preflight import check_settings
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import find_section
 from heatrel.assess.sections.repairs import repair
 from heatrel.assess.study import Stage, State, Study
@@ -22,7 +22,7 @@ def _stages(project: Project) -> Iterable[Stage]:
         from heatrel.assess.statistics.fit import fit
 
         yield fit
-    yield from (stock, repair)
+    yield from (sections_in_service, repair)
 
 
 def outage_of(

@@ -20,7 +20,7 @@ HEAVIEST = 5
 
 @dataclass(frozen=True)
 class MapState:
-    """One system in one year of one scenario. Nodes, sections and consumers are in the order of its rows in the result tables."""
+    """One system in one year of one scenario. Nodes, sections and consumers are in the result tables' order."""
 
     state: State
     outages: Outages

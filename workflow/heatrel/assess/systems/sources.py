@@ -63,7 +63,9 @@ def _described(outlets: Columns, name: str) -> HeatSource:
     reserves = frozenset(action for action, present in given.items() if present)
     if any(flag for flag in own.get(BACKUP_SOURCE, ()) if not pd.isna(flag)):
         reserves |= {BACKUP_SOURCE}
-    return HeatSource(name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves)
+    return HeatSource(
+        name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves
+    )
 
 
 def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource]]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import state_rows
-from heatrel.assess.systems.map_data import Sheet, closing_valves
+from heatrel.assess.systems.map_data import MapState, closing_valves
 from heatrel.network.graph import Floats
 from heatrel.project import Assessed
 from heatrel.report.figures.schematic import positions
@@ -52,7 +52,7 @@ def _places(assessed: Assessed, layouts: dict[str, list[Layout]]) -> tuple[dict[
     }, True
 
 
-def _network(sheet: Sheet, places: Places, isolation: str) -> dict[str, Any]:
+def _network(sheet: MapState, places: Places, isolation: str) -> dict[str, Any]:
     layout, outages = sheet.state.layout, sheet.outages
     network, sections, consumers = layout.network, layout.sections, layout.consumers
     group, valves = closing_valves(layout, isolation)
@@ -95,16 +95,16 @@ class _StateColumns:
         self._table = assessed.results[name]
         self._rows = state_rows(self._table)
 
-    def of(self, sheet: Sheet, column: str) -> Floats:
+    def of(self, sheet: MapState, column: str) -> Floats:
         return np.asarray(self._table[column])[self._rows.get(sheet.state.key, slice(0, 0))]
 
-    def indicators(self, sheet: Sheet) -> dict[str, list[int]]:
+    def indicators(self, sheet: MapState) -> dict[str, list[int]]:
         return {
             name: _millionths(self.of(sheet, name)) for name in ("probability", "availability") if name in self._table
         }
 
 
-def map_data(assessed: Assessed, sheets: Sequence[Sheet]) -> dict[str, Any]:
+def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
     by_system: dict[str, list[Layout]] = {}

@@ -8,7 +8,7 @@ from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
 
-from heatrel.assess.systems.map_data import Sheet
+from heatrel.assess.systems.map_data import MapState
 from heatrel.project import Assessed
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
@@ -72,7 +72,7 @@ def _leaflet(name: str) -> str:
     return re.sub(r"//# sourceMappingURL=.*", "", text)
 
 
-def web_page(document: Document, assessed: Assessed, sheets: Sequence[Sheet], templates: Path | None = None) -> str:
+def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState], templates: Path | None = None) -> str:
     """The whole file."""
     library = Library(templates)
     words = library.data("exports.yaml")["web"] | {"scenarios": library.data("words.yaml")["scenario"]}
