@@ -1,0 +1,43 @@
+# Words that several chapters share. Your own copy need list only the entries that differ.
+cover:
+  scheme: Схема теплоснабжения
+  subtitle: Обосновывающие материалы
+labels:
+  appendix: Приложение
+  contents: Содержание
+  tables: Перечень таблиц
+  figures: Перечень рисунков
+  table: Таблица
+  continued: Продолжение таблицы
+  figure: Рисунок
+  where: где
+  customer: Заказчик
+  contractor: Разработчик
+  sheet: Лист
+  title_block: [Изм., Лист, № докум., Подп., Дата]
+  side_stamp: [Инв. № подл., Подп. и дата, Взам. инв. №, Инв. № дубл., Подп. и дата]
+scenario:
+  base: без мероприятий
+  measures: с мероприятиями схемы
+  plan: с рекомендуемыми мероприятиями
+laying:
+  overground: надземная
+  underground: подземная
+  channel: канальная
+  channelless: бесканальная
+  basement: подвальная
+  tunnel: в тоннеле
+action:
+  relay: перекладка
+  duplicate: дублирование
+  link: перемычка
+  backup_power: резервное электроснабжение
+  backup_water: резервное водоснабжение
+  backup_fuel: резервное топливо
+  backup_source: резервный источник
+  all: все недостающие резервы
+verdict: {true: выполнен, false: не выполнен}
+yes_no: {true: да, false: нет}
+severity: {error: ошибка, warning: предупреждение, note: замечание}
+groups: {up_to: до, over: свыше, total: Всего, unknown: не указан}
+below_norm: Выделены значения ниже норматива.
