@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.helpers import ROOT
+from tests.published.make_rings import Town
 
 PUBLISHED = ROOT / "tests" / "published"
 KEYS = {"sections": "section", "paths": "section", "cooling": "outdoor_temp_c", "path_rates": "path"}
@@ -66,3 +67,9 @@ def test_the_ring_town(assessed, example, config):
     }
     for column, tolerance in tolerances.items():
         assert found[column].tolist() == pytest.approx(expected[column].tolist(), **tolerance)
+
+
+def test_the_ring_towns_figures_are_those_of_the_brute_force():
+    stored = pd.read_csv(PUBLISHED / "rings.csv").query("config == 'config.yaml' and year == 2036")
+    computed = pd.DataFrame(Town().indicators("valves", 2036))
+    pd.testing.assert_frame_equal(stored[computed.columns].reset_index(drop=True), computed, rtol=1e-7, atol=0)
