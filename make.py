@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 LOCK = ROOT / "constraints.txt"
 PANGO = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
-# Programs that some tests drive. Without one, those tests are skipped.
+# Programs that some tests drive. Without one those tests are skipped, except in CI, where they fail.
 TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "libreoffice-math", "chromium"]
 # Letters as wide as those of Times New Roman, so that LibreOffice breaks pages where Word would.
 TEST_FONTS = ["fonts-liberation"]

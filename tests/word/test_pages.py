@@ -1,7 +1,7 @@
 """The Word file beside the PDF, and as LibreOffice lays it out."""
 
+import os
 import re
-import shutil
 import subprocess
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ from heatrel.report.compose.volume import compose
 from heatrel.report.document import Formula, Part
 from heatrel.report.pdf import pango_problem, write_pdf
 from heatrel.report.word import write_docx
+from tests.helpers import program
 from tests.word import sample
 from tests.word.sample import find, text_of
 
@@ -28,7 +29,7 @@ def page_texts(path):
         return [squeezed(page.get_textpage().get_text_range()) for page in pdf]
 
 
-@pytest.mark.skipif(bool(pango_problem()), reason="the PDF needs Pango")
+@pytest.mark.skipif(bool(pango_problem()) and not os.environ.get("CI"), reason="the PDF needs Pango")
 def test_the_pdf_and_word_have_the_same_tables_and_figures(assessed, tmp_path):
     volume = compose(assessed("kyshtym"))
     write_pdf(volume, tmp_path / "volume.pdf", tmp_path, tmp_path / "pages")
@@ -59,13 +60,11 @@ def test_the_pdf_and_word_have_the_same_tables_and_figures(assessed, tmp_path):
 @pytest.fixture(scope="module")
 def converted(tmp_path_factory):
     """The sample, with the templates' formulas as its last part, as LibreOffice prints it."""
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice is not installed")
     folder, volume = tmp_path_factory.mktemp("office"), sample.volume()
     formulas = (Formula(f"f{at}", f"А.{at}", latex) for at, latex in enumerate(sample.template_formulas(), 1))
     write_docx(replace(volume, parts=(*volume.parts, Part(tuple(formulas)))), folder / "volume.docx", folder)
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "pdf", "volume.docx"]
+    command = [program("soffice", "libreoffice"), profile, "--headless", "--convert-to", "pdf", "volume.docx"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return folder / "volume.docx", page_texts(folder / "volume.pdf")
 
