@@ -1,29 +1,95 @@
-"""The stages in order, run in memory. The workflow runs the same functions, one a rule."""
+"""Runs the stages, holding each to its declaration. `assess()` and the workflow's rules both come through here."""
 
-from collections.abc import Iterable
+from collections import UserDict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, cast
 
-from heatrel.assess.accidents.stage import scenarios
+import pandas as pd
+
 from heatrel.assess.collect import collect
-from heatrel.assess.consumers.paths import paths
-from heatrel.assess.consumers.underdelivery import underdelivery
-from heatrel.assess.consumers.worked import worked_path
-from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.preflight import preflight
-from heatrel.assess.statistics.fit import fit
-from heatrel.assess.statistics.history import history
-from heatrel.assess.statistics.uncertainty import uncertainty
-from heatrel.assess.study import Study
-from heatrel.assess.systems.recommendations import recommendations
-from heatrel.assess.systems.restoration import restoration
-from heatrel.messages import Finding
-from heatrel.plan.outcome import outcome
-from heatrel.plan.stage import plan
+from heatrel.assess.declaration import Stage, UndeclaredError, only
+from heatrel.assess.stages import STAGES, settings_of
+from heatrel.assess.study import Study, Tables
+from heatrel.messages import Finding, refuse_errors
 from heatrel.project import Assessed, Project
+from heatrel.settings import Group
+from heatrel.tables.catalogue import result_tables
+from heatrel.tables.working import JOINED, WORKING_COLUMNS
+
+_LIST = "heatrel/assess/stages.py"
+
+
+class _Needed(UserDict[str, Any]):
+    """The tables that a stage has declared. Asking for another stage's is an error, even by `in` or `get`."""
+
+    def __init__(self, stage: Stage, tables: Mapping[str, pd.DataFrame]) -> None:
+        super().__init__(dict.fromkeys(stage.needs))
+        earlier = list(STAGES.values())[: list(STAGES).index(stage.name)]
+        self._stage, self._tables = stage, tables
+        self._hidden = {name for other in earlier for name in other.gives} - set(stage.needs)
+
+    def __contains__(self, name: object) -> bool:
+        if name in self._hidden and name not in self.data:
+            raise UndeclaredError(f"stage {self._stage.name} reads the table {name}; add it to `needs` in {_LIST}")
+        return name in self.data
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(name)
+        return self._tables[name] if self.data[name] is None else self.data[name]
+
+    def __or__(self, other: Any) -> Any:
+        return dict(self) | dict(other)
+
+
+@contextmanager
+def declared_settings(step: str) -> Iterator[None]:
+    """Explain the failure of a step that reads a setting which `declaration.only` has taken away."""
+    try:
+        yield
+    except AttributeError as error:
+        if isinstance(error.obj, Group) and error.name in type(error.obj).model_fields:
+            raise UndeclaredError(f"{step} reads the setting {error.name}; declare it in {_LIST}") from error
+        raise
+
+
+def _declared_columns(table: str) -> set[str]:
+    result = result_tables().get(next((whole for whole, parts in JOINED.items() if table in parts), table))
+    return {column.name for column in (result.columns if result else ())} | set(WORKING_COLUMNS.get(table, ()))
+
+
+def _check_tables(stage: Stage, tables: Tables) -> None:
+    if tables.keys() != set(stage.gives):
+        odd = sorted(tables.keys() ^ set(stage.gives))
+        raise UndeclaredError(f"stage {stage.name} and its `gives` in {_LIST} disagree on the tables {odd}")
+    for name, table in tables.items():
+        if undeclared := sorted(set(table.columns) - _declared_columns(name)):
+            raise UndeclaredError(
+                f"stage {stage.name} gives {name} the columns {undeclared}; declare them in a Table under "
+                "heatrel/tables/, or in tables/working.py if they are not to be published"
+            )
+
+
+def run_stage(stage: Stage, study: Study) -> Tables:
+    """A stage's tables, computed from only what it declares. Its findings are added to the study's."""
+    project = replace(study.project, settings=only(study.settings, settings_of(stage)))
+    own = replace(study, project=project, tables=cast(Tables, _Needed(stage, study.tables)))
+    if "states" in vars(study) and "stock" in stage.needs:
+        own.states = study.states
+    with declared_settings(f"stage {stage.name}"):
+        tables = stage(own)
+    refuse_errors(study.findings)
+    _check_tables(stage, tables)
+    if "states" in vars(own):
+        study.states = own.states
+    return tables
 
 
 def assess(project: Project, findings: Iterable[Finding] = ()) -> Assessed:
-    """Every result table of a project."""
-    study = Study(project, findings=[*findings, *preflight(project)])
-    study.run([fit, plan, *INDICATORS, paths, worked_path, underdelivery, recommendations, outcome])
-    study.run([history, uncertainty, restoration, scenarios])
+    """Every result table of a project, computed in memory."""
+    study = Study(project, findings=list(findings))
+    for stage in STAGES.values():
+        study.tables.update(run_stage(stage, study))
     return Assessed(project.settings, project.inputs, collect(study.tables, study.findings))

@@ -1,0 +1,16 @@
+"""The tables and columns that stages pass to one another, and that are not published as they are."""
+
+# Stage tables that have the same rows, and are set side by side as one result table. A later one's column wins.
+JOINED = {
+    "sections": ("stock", "alpha", "rates", "repair", "section_probability"),
+    "consumers": ("consumer_probability", "consumer_underdelivery", "consumer_intervals"),
+    "systems": ("network_probability", "system_product", "system_underdelivery"),
+}
+
+# For a stage's table, the columns that only later stages read. One that no result table has is stored as a number.
+WORKING_COLUMNS = {
+    "stock": ("added", "failures", "reserve", "row", "valve_spacing_m"),
+    "nodes": ("availability_meets_norm", "probability_meets_norm"),
+    "plan_out_of_reach": ("year", "system", "node", "consumer"),
+    "plan_targets": ("year", "system", "network_target"),
+}
