@@ -2,5 +2,7 @@
 nolock: true
 rerun-incomplete: true
 scheduler: greedy
-# Rules hand their steps to a pool of processes; see heatrel/steps/runner.py.
+# Hashes in the names of the outputs do this job.
+max-checksum-file-size: 0
+# Rules hand their steps to a pool of processes; see heatrel/engine/runner.py.
 force-use-threads: true

@@ -13,6 +13,7 @@ from typing import Any
 from heatrel import __version__
 from heatrel.files import file_hash, read_json, remove, write_json
 from heatrel.messages import InputError, RunError
+from heatrel.messages.log import finding
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -50,12 +51,7 @@ def published_manifest(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return {"files": {}}
     if newer:
-        raise InputError.of(
-            "newer_folder",
-            "this folder was written by a newer heatrel; upgrade, or choose another output folder",
-            "папка записана более новой версией heatrel; обновите программу или выберите другую папку",
-            file=str(folder),
-        )
+        raise InputError([finding("newer_folder", {"file": str(folder)})])
     return manifest | {"files": files}
 
 
@@ -120,9 +116,7 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     kept = {name: by_hand for name, by_hand in edited.items() if by_hand or ("/" not in name and name not in files)}
     for name in [*arriving, MANIFEST]:
         if (folder / name).is_dir():
-            raise RunError.of(
-                "in_the_way", "a folder has this file's name", "имя этого файла занято папкой", file=str(folder / name)
-            )
+            raise RunError([finding("in_the_way", {"file": str(folder / name)})])
 
     exchange = folder / WORK / "exchange"
     manifest = {"format_version": FORMAT_VERSION, "program_version": __version__, "build": build, **description}

@@ -1,35 +1,53 @@
-"""What the rules share. Paths are relative to the output folder's `work`."""
+"""What the rules share. Paths are relative to the output folder's `work`.
 
-from heatrel.folder import FORMATS
+A rule of the calculation takes its files and `params` from its stage, in heatrel/assess/stages.py. For `rates`:
+
+    needs   inputs, steps/stock/stock.csv, steps/alpha/alpha.csv, …
+    gives   steps/rates/rates.csv, steps/rates/ageing.csv, steps/rates/record-HASH.json
+    reads   {"method.rate": {"model": "ageing", …}}
+"""
+
+from heatrel.assess import stages
 from heatrel.engine.run import usual_shards
 from heatrel.engine.runner import Runner
+from heatrel.engine.steps import calculate, pages, publish, render
 
 RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
-# The checked tables, and a file named by the hash of all that the calculation depends on.
 PROJECT = ["inputs", RUN.ingested]
+CHECKED = "steps/check/passed"
+OUTAGES = RUN.outages + "/{scatteritem}.json"
 
 
 scattergather:
     shards=usual_shards(),
 
 
-def step(command, input, output, log):
-    """Run `module:function` of heatrel.engine.steps on a rule's files."""
-    if problem := RUNNER(command, input, output, str(log)):
-        raise WorkflowError(problem)
+def tables(names):
+    """The files of some stages' tables, and those stages' records."""
+    givers = dict.fromkeys(map(stages.giver, names))
+    return [f"steps/{stages.giver(name).name}/{name}.csv" for name in names] + list(map(RUN.record, givers))
 
 
-def stages(names, input, output, log):
-    """Run some `module.function` stages of heatrel.assess."""
-    step(f"calculate:stages {names}", input, output, log)
+def needs(stage):
+    """A stage waits for the check of the settings, but is not rerun just because that was."""
+    return [*PROJECT, *tables(stage.needs), ancient(CHECKED)]
 
 
-def tables(*rules):
-    """The project, and the folders of tables that some rules leave."""
-    return PROJECT + [f"steps/{rule}" for rule in rules]
+def gives(stage):
+    return [f"steps/{stage.name}/{name}.csv" for name in stage.gives] + [RUN.record(stage)]
+
+
+def reads(stage):
+    return RUN.values(stage.settings)
 
 
 def memory(base_mb, per_input_mb):
     """Megabytes for a job: a fixed part, and a part for each megabyte of the user's tables."""
     return round(base_mb + per_input_mb * RUN.input_bytes / 1e6)
+
+
+def step(function, rule, input, output, params, log):
+    """Have a worker run a function of heatrel.engine.steps on a rule's files."""
+    if problem := RUNNER(function, rule, input, output, params, str(log)):
+        raise WorkflowError(problem)

@@ -2,76 +2,99 @@
 
 
 rule ingest:
-    """Read and check the tables."""
+    """Read and check the tables. The user's files are known by their hashes, since their names may be any."""
     output:
         directory("inputs"),
-        directory("steps/ingest"),
-        PROJECT[1],
+        RUN.ingested,
+    params:
+        files=RUN.input_hashes,
+        settings=RUN.values(stages.ingest_settings()),
     log:
         "logs/ingest.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("calculate:ingest", input, output, log)
+        step(calculate.ingest, rule, input, output, params, log)
+
+
+rule check:
+    """Check that the settings suit the tables."""
+    input:
+        PROJECT,
+    output:
+        CHECKED,
+        gives(stages.check),
+    params:
+        settings=reads(stages.check),
+    log:
+        "logs/check.log",
+    resources:
+        mem_mb=memory(400, 50),
+    run:
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule fit:
     """Fit the rates and repair times to the town's own record."""
     input:
-        tables(),
+        needs(stages.fit),
     output:
-        directory("steps/fit"),
+        gives(stages.fit),
+    params:
+        settings=reads(stages.fit),
     log:
         "logs/fit.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.statistics.fit.fit", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule outages:
     """Isolate every element and solve the rings, for a share of the distinct layouts."""
     input:
         PROJECT,
+        ancient(CHECKED),
     output:
-        directory("steps/outages/{scatteritem}"),
+        OUTAGES,
+    params:
+        settings=RUN.values(stages.OUTAGE_SETTINGS),
     log:
         "logs/outages-{scatteritem}.log",
-    threads: 1
     resources:
         mem_mb=memory(600, 50),
     run:
-        step("calculate:outages", input, output, log)
+        step(calculate.outages, rule, input, output, params, log)
 
 
 rule plan:
     """Choose the cheapest measures that meet the norms. The rules below recompute them as a scenario."""
     input:
-        tables("fit"),
-        gather.shards("steps/outages/{scatteritem}"),
+        needs(stages.plan),
+        gather.shards(OUTAGES),
     output:
-        directory("steps/plan"),
+        gives(stages.plan),
+    params:
+        settings=reads(stages.plan),
     log:
         "logs/plan.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("plan.stage.plan", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule stock:
     """List the sections in service, with the measures done."""
     input:
-        tables("plan"),
+        needs(stages.stock),
     output:
-        directory("steps/stock"),
+        gives(stages.stock),
+    params:
+        settings=reads(stages.stock),
     log:
         "logs/stock.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.sections.in_service.stock", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)

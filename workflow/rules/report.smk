@@ -1,8 +1,7 @@
 """The volume in each format. The PDF has the longest chain of steps, so it goes first."""
 
-# Both are named by the hash of all that changes a page.
+# It is named by the hash of all that changes a page.
 DOCUMENT = f"document-{RUN.build}.jsonl"
-LOOKS = f"looks-{RUN.build}.json"
 
 
 rule compose:
@@ -11,14 +10,15 @@ rule compose:
         RESULTS,
     output:
         DOCUMENT,
+    params:
+        settings=RUN.values(["title", "report"]),
     log:
         "logs/compose.log",
     priority: 3
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("render:document", input, output, log)
+        step(render.document, rule, input, output, params, log)
 
 
 rule figures:
@@ -30,11 +30,10 @@ rule figures:
     log:
         "logs/figures-{scatteritem}.log",
     priority: 3
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("pages:figures", input, output, log)
+        step(pages.figures, rule, input, output, params, log)
 
 
 rule pages:
@@ -47,11 +46,10 @@ rule pages:
     log:
         "logs/pages-{scatteritem}.log",
     priority: 2
-    threads: 1
     resources:
         mem_mb=memory(700, 50),
     run:
-        step("pages:lay_out", input, output, log)
+        step(pages.lay_out, rule, input, output, params, log)
 
 
 rule render:
@@ -60,15 +58,14 @@ rule render:
         DOCUMENT,
         gather.shards("pages/{scatteritem}.txt"),
     output:
-        FORMATS["pdf"],
+        RUN.made("pdf"),
     log:
         "logs/render.log",
     priority: 2
-    threads: 1
     resources:
         mem_mb=memory(700, 50),
     run:
-        step("pages:merge", input, output, log)
+        step(pages.merge, rule, input, output, params, log)
 
 
 rule word:
@@ -77,31 +74,30 @@ rule word:
         DOCUMENT,
         gather.shards("figures/{scatteritem}.txt"),
     output:
-        FORMATS["docx"],
+        RUN.made("docx"),
     log:
         "logs/word.log",
     priority: 1
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("pages:word", input, output, log)
+        step(pages.word, rule, input, output, params, log)
 
 
 rule workbook:
     """The result tables for Excel."""
     input:
         RESULTS,
-        LOOKS,
     output:
-        FORMATS["xlsx"],
+        RUN.made("xlsx"),
+    params:
+        settings=RUN.values(["title", "report"]),
     log:
         "logs/workbook.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("render:workbook", input, output, log)
+        step(render.workbook, rule, input, output, params, log)
 
 
 rule web_page:
@@ -110,16 +106,15 @@ rule web_page:
         DOCUMENT,
         PROJECT,
         "results",
-        expand("steps/{rule}", rule=["stock", "rates", "repair"]),
+        tables(["stock", "rates", "repair"]),
     output:
-        FORMATS["html"],
+        RUN.made("html"),
     log:
         "logs/web_page.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("render:web_page", input, output, log)
+        step(render.web_page, rule, input, output, params, log)
 
 
 rule geojson:
@@ -127,11 +122,10 @@ rule geojson:
     input:
         RESULTS,
     output:
-        FORMATS["geojson"],
+        RUN.made("geojson"),
     log:
         "logs/geojson.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("render:geojson", input, output, log)
+        step(render.geojson, rule, input, output, params, log)

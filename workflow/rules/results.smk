@@ -1,7 +1,5 @@
 """The result tables, their comparison with the last version, and the output folder."""
 
-CALCULATED = ["ingest", "plan", *SYSTEMS, "paths", "underdelivery", "recommendations"]
-CALCULATED += ["statistics", "restoration", "scenarios"]
 CHANGES = f"changes-{RUN.build}"
 RESULTS = PROJECT + ["results"] + ([CHANGES] if RUN.previous else [])
 
@@ -9,16 +7,16 @@ RESULTS = PROJECT + ["results"] + ([CHANGES] if RUN.previous else [])
 rule results:
     """Put the steps' tables together as the result tables."""
     input:
-        tables(*CALCULATED),
+        PROJECT,
+        [gives(stage) for stage in stages.STAGES.values()],
     output:
         directory("results"),
     log:
         "logs/results.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        step("calculate:results", input, output, log)
+        step(calculate.results, rule, input, output, params, log)
 
 
 rule changes:
@@ -28,13 +26,14 @@ rule changes:
         "results",
     output:
         directory(CHANGES),
+    params:
+        settings=RUN.values(["previous", "report"]),
     log:
         "logs/changes.log",
-    threads: 1
     resources:
         mem_mb=memory(600, 80),
     run:
-        step("render:changes", input, output, log)
+        step(render.changes, rule, input, output, params, log)
 
 
 rule publish:
@@ -42,13 +41,12 @@ rule publish:
     localrule: True
     input:
         RESULTS,
-        [FORMATS[name] for name in RUN.formats],
+        [RUN.made(name) for name in RUN.formats],
     output:
         RUN.receipt,
     log:
         "logs/publish.log",
-    threads: 1
     resources:
         mem_mb=200,
     run:
-        step("publish:publish", input, output, log)
+        step(publish.publish, rule, input, output, params, log)

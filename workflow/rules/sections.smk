@@ -4,74 +4,79 @@
 rule alpha:
     """Ages, α coefficients and wear."""
     input:
-        tables("stock"),
+        needs(stages.alpha),
     output:
-        directory("steps/alpha"),
+        gives(stages.alpha),
+    params:
+        settings=reads(stages.alpha),
     log:
         "logs/alpha.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.sections.rates.alpha", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule rates:
     """The failure rate λ(t)."""
     input:
-        tables("fit", "stock", "alpha"),
+        needs(stages.rates),
     output:
-        directory("steps/rates"),
+        gives(stages.rates),
+    params:
+        settings=reads(stages.rates),
     log:
         "logs/rates.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.sections.rates.rates", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule repair:
     """Repair times."""
     input:
-        tables("fit", "stock"),
+        needs(stages.repair),
     output:
-        directory("steps/repair"),
+        gives(stages.repair),
+    params:
+        settings=reads(stages.repair),
     log:
         "logs/repair.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.sections.repairs.repair", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule cooling:
     """The temperature drop: how long a building lasts at each outdoor temperature."""
     input:
-        tables(),
+        needs(stages.cooling),
     output:
-        directory("steps/cooling"),
+        gives(stages.cooling),
+    params:
+        settings=reads(stages.cooling),
     log:
         "logs/cooling.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.climate.cooling", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule section_probability:
     """Each section's probability, and what its failure cuts off."""
     input:
-        tables("stock", "rates", "repair", "cooling"),
-        gather.shards("steps/outages/{scatteritem}"),
+        needs(stages.section_probability),
+        gather.shards(OUTAGES),
     output:
-        directory("steps/section_probability"),
+        gives(stages.section_probability),
+    params:
+        settings=reads(stages.section_probability),
     log:
         "logs/section_probability.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.sections.probability.section_probability", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)

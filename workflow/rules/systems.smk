@@ -1,124 +1,129 @@
 """From sections to consumers, paths and systems."""
 
-SECTIONS = ["fit", "stock", "alpha", "rates", "repair", "cooling", "section_probability"]
-SYSTEMS = [*SECTIONS, "point_probability", "system_product"]
-
 
 rule point_probability:
     """The probability and availability at each node and consumer."""
     input:
-        tables(*SECTIONS),
+        needs(stages.point_probability),
     output:
-        directory("steps/point_probability"),
+        gives(stages.point_probability),
+    params:
+        settings=reads(stages.point_probability),
     log:
         "logs/point_probability.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.consumers.points.point_probability", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule system_product:
     """Source × network × consumer, and the verdict."""
     input:
-        tables("plan", "stock", "point_probability"),
+        needs(stages.system_product),
     output:
-        directory("steps/system_product"),
+        gives(stages.system_product),
+    params:
+        settings=reads(stages.system_product),
     log:
         "logs/system_product.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.systems.sources.system_product", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule paths:
     """Routes, and the probability along them."""
     input:
-        tables(*SECTIONS, "point_probability"),
+        needs(stages.paths),
     output:
-        directory("steps/paths"),
+        gives(stages.paths),
+    params:
+        settings=reads(stages.paths),
     log:
         "logs/paths.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.consumers.paths.paths assess.consumers.worked.worked_path", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule underdelivery:
     """Heat that is not delivered."""
     input:
-        tables(*SYSTEMS),
+        needs(stages.underdelivery),
     output:
-        directory("steps/underdelivery"),
+        gives(stages.underdelivery),
+    params:
+        settings=reads(stages.underdelivery),
     log:
         "logs/underdelivery.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.consumers.underdelivery.underdelivery", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule recommendations:
     """Reserves for sources, the weak sections of failing routes, and what the plan achieved."""
     input:
-        tables(*SYSTEMS, "plan", "paths"),
+        needs(stages.recommendations),
     output:
-        directory("steps/recommendations"),
+        gives(stages.recommendations),
+    params:
+        settings=reads(stages.recommendations),
     log:
         "logs/recommendations.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.systems.recommendations.recommendations plan.outcome.outcome", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule statistics:
     """The failure history, and how sure each verdict is."""
     input:
-        tables(*SYSTEMS),
+        needs(stages.statistics),
     output:
-        directory("steps/statistics"),
+        gives(stages.statistics),
+    params:
+        settings=reads(stages.statistics),
     log:
         "logs/statistics.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.statistics.history.history assess.statistics.uncertainty.uncertainty", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule restoration:
     """The system as a restorable whole."""
     input:
-        tables(*SYSTEMS),
+        needs(stages.restoration),
     output:
-        directory("steps/restoration"),
+        gives(stages.restoration),
+    params:
+        settings=reads(stages.restoration),
     log:
         "logs/restoration.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.systems.restoration.restoration", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)
 
 
 rule scenarios:
     """Single failures, worked through."""
     input:
-        tables("plan", "stock", "repair"),
+        needs(stages.scenarios),
     output:
-        directory("steps/scenarios"),
+        gives(stages.scenarios),
+    params:
+        settings=reads(stages.scenarios),
     log:
         "logs/scenarios.log",
-    threads: 1
     resources:
         mem_mb=memory(400, 50),
     run:
-        stages("assess.accidents.stage.scenarios", input, output, log)
+        step(calculate.stage, rule, input, output, params, log)

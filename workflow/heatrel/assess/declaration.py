@@ -30,6 +30,8 @@ class Stage:
     needs: tuple[str, ...]
     """The tables of earlier stages that it reads. The input tables are open to every stage."""
     gives: tuple[str, ...]
+    optional: tuple[str, ...]
+    """Those of `gives` that some projects do not have, such as a table of one method only."""
     settings: tuple[str, ...]
     """The settings that it reads, each a key of the config such as `norms` or `method.rate`."""
     functions: Callable[[], Functions]

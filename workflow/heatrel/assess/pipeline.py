@@ -25,13 +25,13 @@ class _Needed(UserDict[str, Any]):
     """The tables that a stage has declared. Asking for another stage's is an error, even by `in` or `get`."""
 
     def __init__(self, stage: Stage, tables: Mapping[str, pd.DataFrame]) -> None:
-        super().__init__(dict.fromkeys(stage.needs))
+        super().__init__(dict.fromkeys(name for name in stage.needs if name in tables))
         earlier = list(STAGES.values())[: list(STAGES).index(stage.name)]
         self._stage, self._tables = stage, tables
         self._hidden = {name for other in earlier for name in other.gives} - set(stage.needs)
 
     def __contains__(self, name: object) -> bool:
-        if name in self._hidden and name not in self.data:
+        if name in self._hidden:
             raise UndeclaredError(f"stage {self._stage.name} reads the table {name}; add it to `needs` in {_LIST}")
         return name in self.data
 
@@ -61,8 +61,7 @@ def _declared_columns(table: str) -> set[str]:
 
 
 def _check_tables(stage: Stage, tables: Tables) -> None:
-    if tables.keys() != set(stage.gives):
-        odd = sorted(tables.keys() ^ set(stage.gives))
+    if odd := sorted((tables.keys() ^ set(stage.gives)) - set(stage.optional)):
         raise UndeclaredError(f"stage {stage.name} and its `gives` in {_LIST} disagree on the tables {odd}")
     for name, table in tables.items():
         if undeclared := sorted(set(table.columns) - _declared_columns(name)):

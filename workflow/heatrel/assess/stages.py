@@ -7,16 +7,20 @@ A stage imports its functions only when it runs. So Snakemake reads this list wi
 list can name the plan, which itself runs some of these stages on trial.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from heatrel.assess.declaration import Functions, Stage, UndeclaredError
 from heatrel.messages import Text
 from heatrel.settings import PRESENTATION, Settings
 
+if TYPE_CHECKING:
+    from heatrel.assess.study import Study, Tables
+
 STAGES: dict[str, Stage] = {}
 
 # What reading the users' tables depends on, beside any setting that is named nowhere in this file.
-INGEST_SETTINGS = ("inputs", "columns", "on_disconnected", "base_year", "failure_scenarios")
+INGEST_SETTINGS = ("inputs", "columns", "on_disconnected", "base_year")
 INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c")
 # What isolating the elements and solving the rings depends on.
 OUTAGE_SETTINGS = ("horizons", "buildings", "hydraulics", "method.name", "method.isolation")
@@ -28,12 +32,12 @@ SYSTEMS = [*POINTS, "sources", "system_product"]
 
 
 def stage(
-    label: Text, needs: Iterable[str] = (), gives: Iterable[str] = (), settings: Iterable[str] = ()
+    label: Text, needs: Sequence[str] = (), gives: Sequence[str] = (), may_give: Sequence[str] = (), settings: Sequence[str] = ()
 ) -> Callable[[Callable[[], Functions]], Stage]:
     """Add a stage to the list, under the name of the function that follows."""
 
     def declare(functions: Callable[[], Functions]) -> Stage:
-        new = Stage(functions.__name__, label, tuple(needs), tuple(gives), tuple(settings), functions)
+        new = Stage(functions.__name__, label, tuple(needs), (*gives, *may_give), tuple(may_give), tuple(settings), functions)
         earlier = {table for known in STAGES.values() for table in known.gives}
         if unknown := set(new.needs) - earlier:
             raise UndeclaredError(f"stage {new.name} needs {sorted(unknown)}, which no earlier stage gives")
@@ -54,7 +58,11 @@ def stage(
 def check() -> Functions:
     from heatrel.assess.preflight import preflight
 
-    return [lambda study: study.findings.extend(preflight(study.project)) or {}]
+    def note_findings(study: "Study") -> "Tables":
+        study.findings += preflight(study.project)
+        return {}
+
+    return [note_findings]
 
 
 @stage(
@@ -134,7 +142,8 @@ def repair() -> Functions:
 @stage(
     Text("sections", "вероятность по участкам"),
     needs=["cooling", "season", "stock", "rates", "repair"],
-    gives=["section_probability", "exposure"],
+    gives=["section_probability"],
+    may_give=["exposure"],
     settings=[*OUTAGE_SETTINGS, "method"],
 )
 def section_probability() -> Functions:
@@ -266,6 +275,10 @@ def ingest_settings() -> set[str]:
     """The settings on which everything depends. A new one belongs here until a stage names it."""
     named = {key.partition(".")[0] for stage in STAGES.values() for key in stage.settings}
     return {*INGEST_SETTINGS, *(Settings.model_fields.keys() - PRESENTATION - named)}
+
+
+def outage_settings() -> set[str]:
+    return ingest_settings().union(OUTAGE_SETTINGS, stock.settings)
 
 
 def settings_of(stage: Stage) -> set[str]:

@@ -13,42 +13,15 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from heatrel import resources
+from heatrel.assess.stages import STAGES
 from heatrel.engine.run import Run
 from heatrel.engine.runner import reported_error
-from heatrel.messages import Lang, RunError, Text
+from heatrel.engine.snakefile import handing_over
+from heatrel.messages import Lang, RunError
+from heatrel.messages.log import catalogue, finding, wording
 
-RULES = {
-    "ingest": Text("reading the inputs", "чтение исходных данных"),
-    "fit": Text("fitting the rates", "оценка интенсивности отказов"),
-    "outages": Text("outages", "отключения и гидравлика"),
-    "plan": Text("the plan", "план мероприятий"),
-    "stock": Text("sections in service", "состав сети по годам"),
-    "alpha": Text("α coefficients", "коэффициенты α"),
-    "rates": Text("failure rates", "интенсивность отказов"),
-    "repair": Text("repair times", "время восстановления"),
-    "cooling": Text("temperature drop", "остывание зданий"),
-    "section_probability": Text("sections", "вероятность по участкам"),
-    "point_probability": Text("consumers", "вероятность по потребителям"),
-    "paths": Text("paths", "расчётные пути"),
-    "system_product": Text("systems", "надёжность систем"),
-    "underdelivery": Text("underdelivery", "недоотпуск"),
-    "recommendations": Text("recommendations", "рекомендации"),
-    "statistics": Text("failure statistics", "статистика отказов"),
-    "restoration": Text("restoration", "показатели восстановления"),
-    "scenarios": Text("failure scenarios", "сценарии отказов"),
-    "results": Text("result tables", "таблицы результатов"),
-    "changes": Text("changes", "изменения"),
-    "compose": Text("the text", "текст тома"),
-    "figures": Text("figures", "рисунки"),
-    "pages": Text("pages", "вёрстка"),
-    "render": Text("PDF", "PDF"),
-    "word": Text("Word", "Word"),
-    "workbook": Text("Excel", "Excel"),
-    "web_page": Text("the map", "карта"),
-    "geojson": Text("GeoJSON", "GeoJSON"),
-    "publish": Text("saving", "сохранение"),
-    "all": Text("done", "готово"),
-}
+RULES = {name: stage.label for name, stage in STAGES.items()}
+RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if name.startswith("rule.")}
 
 
 class _Display(logging.Filter):
@@ -123,15 +96,6 @@ def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
-def _stopped(complaints: Sequence[str]) -> RunError:
-    detail = f" ({complaints[0].strip()})" if complaints else ""
-    return RunError.of(
-        "stopped",
-        f"the run stopped{detail}; the last outputs are untouched, and the same command will finish the job",
-        f"расчёт остановлен{detail}; прежние результаты не тронуты, та же команда завершит работу",
-    )
-
-
 def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     """Run the workflow in a held folder. Returns whether it was published, which a dry run is not.
 
@@ -139,18 +103,15 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     """
     arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
     arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
-    arguments += ["--scheduler", "greedy", "--force-use-threads"]
-    if passed_on:
-        complaints: list[str] = []
-        succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
-    else:
-        with _displayed(run.lang) as display:
-            complaints, succeeded = display.complaints, _snakemake(arguments)
+    arguments += ["--scheduler", "greedy", "--max-checksum-file-size", "0", "--force-use-threads"]
+    complaints: list[str] = []
+    with handing_over(run):
+        if passed_on:
+            succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
+        else:
+            with _displayed(run.lang) as display:
+                complaints, succeeded = display.complaints, _snakemake(arguments)
     if not succeeded:
-        raise reported_error(run) or _stopped(complaints)
-    return (run.work / run.receipt).exists() and not _only_looks(passed_on)
-
-
-def _only_looks(passed_on: Sequence[str]) -> bool:
-    """Whether Snakemake printed something for a program to read, which a summary would spoil."""
-    return not {"--dag", "--rulegraph", "--filegraph", "--summary", "-n", "--dry-run", "--dryrun"}.isdisjoint(passed_on)
+        detail = f" ({complaints[0].strip()})" if complaints else ""
+        raise (None if run.dry else reported_error(run)) or RunError([finding("stopped", detail=detail)])
+    return not run.dry and (run.work / run.receipt).exists()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from heatrel.engine.run import Run
 
@@ -11,12 +12,13 @@ _LARGE_INPUT_BYTES = 15_000_000
 
 @dataclass(frozen=True)
 class Job:
-    """Paths are relative to the work folder, which is the current one."""
+    """A rule's name, files and `params`. Paths are relative to the work folder, which is the current one."""
 
     run: Run
-    arguments: list[str]
+    rule: str
     inputs: list[Path]
     outputs: list[Path]
+    params: dict[str, Any]
 
     @property
     def shard(self) -> tuple[int, int]:
@@ -30,5 +32,11 @@ class Job:
         return self.run.input_bytes > _LARGE_INPUT_BYTES
 
     def tables(self) -> list[Path]:
-        """The tables that the rules before this one left, the checked inputs apart."""
-        return [path for folder in self.inputs if folder.name != "inputs" for path in sorted(folder.glob("*.csv"))]
+        """The tables among the rule's inputs, the checked input tables apart. An empty file stands for none."""
+        folders = [path for path in self.inputs if path.is_dir() and path.name != "inputs"]
+        named = [path for path in self.inputs if path.suffix == ".csv" and path.stat().st_size]
+        return [*named, *(path for folder in folders for path in sorted(folder.glob("*.csv")))]
+
+    def records(self) -> list[Path]:
+        """The records of earlier steps among the rule's inputs."""
+        return [path for path in self.inputs if path.match("steps/*/record-*.json")]

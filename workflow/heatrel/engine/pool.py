@@ -8,7 +8,6 @@ import gc
 import importlib
 import multiprocessing
 import os
-import pkgutil
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -18,8 +17,9 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
-READING = ("heatrel.engine.steps.calculate", "heatrel.assess.preflight", "heatrel.ingest.load")
-CALCULATING = ("heatrel.engine.steps.calculate", "heatrel.assess.pipeline", "heatrel.network.hydraulics.failures")
+# The modules that the first and the second worker load while Snakemake starts.
+READING = ("heatrel.ingest.load", "heatrel.engine.workspace", "heatrel.assess.preflight")
+CALCULATING = ("heatrel.engine.workspace", "heatrel.assess.pipeline", "heatrel.network.hydraulics.failures")
 
 
 def one_thread_for_blas() -> None:
@@ -49,10 +49,6 @@ def _prepare(name: str) -> None:
     gc.freeze()
 
 
-def _begin(name: str, *arguments: Any) -> None:
-    pkgutil.resolve_name(name)(*arguments)
-
-
 class Pool:
     """The workers of one run. There are as many as have been needed at once.
 
@@ -76,9 +72,9 @@ class Pool:
         for name in names:
             self._workers[worker].submit(_prepare, name)
 
-    def begin(self, name: str, *arguments: Any) -> None:
-        """Have the worker that gets the first step call `module:function` meanwhile. What it raises is dropped."""
-        self._idle[-1].submit(_begin, name, *arguments)
+    def begin(self, function: Callable[..., object], *arguments: Any) -> None:
+        """Have the worker that gets the first step call a function meanwhile. What it raises is dropped."""
+        self._idle[-1].submit(function, *arguments)
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         with self._lock:

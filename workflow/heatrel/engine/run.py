@@ -1,31 +1,37 @@
 """One run of the workflow: what is to be built, and the hashes that say what has to be made again.
 
-Snakemake goes by dates, which miss an input replaced by an older file, a removed input and changed code. So
-the first file of the calculation and that of the volume carry, in their names, a hash of all that they depend
-on. Every rule works inside the folder's `work`, on short ASCII names; the user's paths never reach a shell.
+Snakemake goes by dates, which miss an input replaced by an older file, and by records of `params`, which a kill can
+lose. So each step also has an output whose name holds a hash of all that the step depends on. Every rule works
+inside the folder's `work`, on short ASCII names; the user's paths never reach a shell.
 """
 
 import importlib.metadata
 import json
 import os
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property, reduce
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from pydantic import BaseModel
 
 from heatrel import __version__, resources
-from heatrel.files import digest, file_hash, files_digest, remove, write_bytes, write_json
+from heatrel.assess import stages
+from heatrel.engine.cache import Cache
+from heatrel.files import digest, file_hash, files_digest, remove, write_bytes
 from heatrel.folder import FORMATS, MANIFEST, OUTDATED, TABLE_FOLDERS, WORK, default_output, is_intact, settle
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.recognise.locate import beside, input_files
 from heatrel.messages import InputError, Lang, RunError, Text, locale_language
+from heatrel.messages.log import finding
 from heatrel.settings import PRESENTATION, Settings
 
 RUN_FILE = Path("run.json")
 ERRORS = Path("errors")
-_LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib", "weasyprint", "reportlab")
+_LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib", "weasyprint", "reportlab", "python-calamine", "pyogrio")
 
 
 class Run(BaseModel):
@@ -45,20 +51,51 @@ class Run(BaseModel):
     """A hash of the program, the inputs and the settings that change a figure."""
     build: str
     """A hash of that, and of all else that changes a page."""
+    dry: bool = False
+    """Whether Snakemake only describes the run, so that nothing may be written."""
+    stand_in: Path | None = None
+    """An empty folder that a dry run takes for a work folder that does not exist."""
+    republish: bool = False
+    """Whether a dry run has found a published file missing or changed."""
 
     @property
     def work(self) -> Path:
-        return self.output / WORK
+        return self.stand_in or self.output / WORK
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self.settings.as_data()
+
+    def values(self, keys: Iterable[str]) -> dict[str, Any]:
+        """Some settings by their keys, such as `norms` or `method.rate`."""
+        return {key: reduce(dict.__getitem__, key.split("."), self._data) for key in sorted(keys)}
+
+    def key(self, settings: Iterable[str]) -> str:
+        """A hash of the program, the user's tables and some settings."""
+        return digest(self.program, json.dumps([self.input_hashes, self.values(settings)]))
+
+    def record(self, stage: stages.Stage) -> str:
+        """The file that a stage writes last. It holds the stage's settings and findings."""
+        return f"steps/{stage.name}/record-{self.key(stages.settings_of(stage))}.json"
 
     @property
     def ingested(self) -> str:
-        """The first file of the calculation."""
-        return f"ingest-{self.calculation}.json"
+        """The record of reading the user's tables."""
+        return f"steps/ingest/record-{self.key(stages.ingest_settings())}.json"
+
+    @property
+    def outages(self) -> str:
+        """The folder in which the shares of the outages say that they are done."""
+        return f"steps/outages/{self.key(stages.outage_settings())}"
+
+    def made(self, kind: str) -> str:
+        """The file of a format, before it is published."""
+        return f"volume/{self.build}.{kind}"
 
     @property
     def receipt(self) -> str:
         """The last file of the workflow."""
-        return f"published-{digest(self.build, *self.formats)}.json"
+        return f"published-{digest(self.build, *self.formats)}{'-again' * self.republish}.json"
 
     @property
     def templates(self) -> Path | None:
@@ -68,23 +105,31 @@ class Run(BaseModel):
     def previous(self) -> Path | None:
         return _path_setting(self.config, self.settings.previous)
 
-    def cache(self, kind: str) -> Path:
-        """A folder of files named by their content, which later runs of the same program reuse."""
-        return self.work / "cache" / self.program[:8] / kind
+    @property
+    def cache(self) -> Cache:
+        return Cache(self.work / "cache" / self.program[:8])
 
 
 def _path_setting(config: Path, text: str | None) -> Path | None:
     return beside(config, text) if text else None
 
 
-def _tree_digest(folder: Path | None, pattern: str = "*") -> str:
-    paths = sorted(path for path in folder.rglob(pattern) if path.is_file()) if folder else []
-    return digest(*(f"{path.relative_to(folder or '').as_posix()} {file_hash(path)}" for path in paths))
+def _tree_digest(folder: Path | None, left_out: Iterable[str] = ()) -> str:
+    """A hash of every file under a folder, but for the subfolders with some names."""
+    if folder is None:
+        return digest()
+    paths = []
+    for parent, inner, files in os.walk(folder):
+        inner[:] = set(inner).difference(left_out)
+        paths += [path for name in files if (path := Path(parent, name)).is_file()]
+    return digest(*(f"{path.relative_to(folder).as_posix()} {file_hash(path)}" for path in sorted(paths)))
 
 
 def _program_digest() -> str:
-    code = [_tree_digest(resources.PACKAGE, "*.py"), _tree_digest(resources.ROOT / "workflow" / "rules", "*.smk")]
-    return digest(__version__, *code, *map(importlib.metadata.version, _LIBRARIES))
+    """A hash of the code, its data files, the rules, and the versions of the libraries that shape the outputs."""
+    package = _tree_digest(resources.PACKAGE, ("__pycache__", "bundle"))
+    rules = _tree_digest(resources.ROOT / "workflow" / "rules"), file_hash(resources.SNAKEFILE)
+    return digest(__version__, package, *rules, *map(importlib.metadata.version, _LIBRARIES))
 
 
 def hash_inputs(config: Path, settings: Settings) -> dict[str, str]:
@@ -104,18 +149,11 @@ def _guard_paths(config: Path, output: Path, settings: Settings) -> None:
         if path is None:
             continue
         if not path.exists():
-            raise InputError.of(
-                "no_such_path", f"`{key}`: there is no {path}", f"`{key}`: не найден путь {path}", file=config.name
-            )
+            raise InputError([finding("no_such_path", {"file": config.name}, key=key, path=path)])
         path = path.resolve()
         holds_output = output.resolve().is_relative_to(path) if key == "report.templates" else path == output.resolve()
         if holds_output or any(path.is_relative_to(target) for target in written):
-            raise InputError.of(
-                "output_over_input",
-                f"the output folder {output} would mix with `{key}`; choose another with -o",
-                f"папка результатов {output} пересекается с `{key}`; укажите другую ключом -o",
-                file=config.name,
-            )
+            raise InputError([finding("output_over_input", {"file": config.name}, key=key, output=output)])
 
 
 def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (), lang: Lang | None = None) -> Run:
@@ -123,8 +161,7 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
     config = config.absolute()
     output = (output or default_output(config)).absolute()
     if unknown := set(only) - {"results", *FORMATS}:
-        names = ", ".join(sorted(unknown))
-        raise InputError.of("unknown_format", f"unknown format: {names}", f"неизвестный формат: {names}")
+        raise InputError([finding("unknown_format", names=", ".join(sorted(unknown)))])
     settings = load_settings(config)
     input_hashes, program, data = hash_inputs(config, settings), _program_digest(), settings.as_data()
     _guard_paths(config, output, settings)
@@ -136,7 +173,7 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
         if previous
         else []
     )
-    looks = [_tree_digest(resources.TEMPLATES), _tree_digest(_path_setting(config, settings.report.templates))]
+    templates = [_tree_digest(resources.TEMPLATES), _tree_digest(_path_setting(config, settings.report.templates))]
     return Run(
         config=config,
         output=output,
@@ -147,19 +184,18 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
         input_bytes=sum(path.stat().st_size for path in input_files(config, settings)),
         program=program,
         calculation=calculation,
-        build=digest(calculation, json.dumps(data), *looks, files_digest(stored)),
+        build=digest(calculation, json.dumps(data), *templates, files_digest(stored)),
     )
 
 
 def _tidy(run: Run) -> None:
     """Clear away what other builds and killed steps left."""
     work = run.work
-    current = (run.calculation, run.build, run.program[:8])
-    patterns = ("ingest-*.json", "looks-*.json", "document-*", "changes-*", "cache/*")
-    marked = [path for pattern in patterns for path in work.glob(pattern)]
-    stale = [path for path in marked if not path.stem.endswith(current)]
+    current = (run.build, run.program[:8], Path(run.outages).name)
+    patterns = ("ingest-*.json", "looks-*.json", "document-*", "changes-*", "volume/*", "cache/*", "steps/outages/*")
+    stale = [path for pattern in patterns for path in work.glob(pattern) if not path.stem.endswith(current)]
     receipts = [] if is_intact(run.output, run.build) else list(work.glob("published-*.json"))
-    drafts = [path for pattern in (".*.draft", "*/.*.draft", "cache/*/*/.*.draft") for path in work.glob(pattern)]
+    drafts = [path for folder in (".", "*", "steps/*", "cache/*/*") for path in work.glob(f"{folder}/.*.draft")]
     for path in [*stale, *receipts, *drafts, work / ERRORS]:
         remove(path)
 
@@ -182,23 +218,25 @@ def holding(run: Run) -> Iterator[Run]:
     try:
         lock.acquire()
     except Timeout:
-        raise RunError.of(
-            "folder_in_use",
-            "another run is using this output folder; wait for it, or choose another with -o",
-            "эта папка результатов занята другим запуском; дождитесь его окончания или укажите другую ключом -o",
-            file=str(run.output),
-        ) from None
+        raise RunError([finding("folder_in_use", {"file": str(run.output)})]) from None
     try:
         write_bytes(run.work / ".gitignore", b"*\n")
         settle(run.output)
         _tidy(run)
-        if not (looks := run.work / f"looks-{run.build}.json").exists():
-            write_json(looks, {key: run.settings.as_data()[key] for key in sorted(PRESENTATION)})
         run = _without_missing_pdf(run)
         write_bytes(run.work / RUN_FILE, run.model_dump_json(by_alias=True, indent=2).encode())
         yield run
     finally:
         lock.release()
+
+
+@contextmanager
+def looking(run: Run) -> Iterator[Run]:
+    """The run as a dry run sees it. Snakemake keeps a folder of its own wherever it works, hence the stand-in."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
+        stand_in = None if (run.work / ".snakemake").is_dir() else Path(empty)
+        republish = not is_intact(run.output, run.build)
+        yield run.model_copy(update={"dry": True, "stand_in": stand_in, "republish": republish})
 
 
 def stored_run(work: Path = Path()) -> Run:

@@ -4,28 +4,30 @@ A rule's `run:` block, on one of Snakemake's threads, hands its step to a pool o
 process to itself, and needs none.
 """
 
-import importlib
 import os
 import traceback
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from typing import Any
 
 from heatrel.engine.job import Job
 from heatrel.engine.pool import CALCULATING, current_pool, one_thread_for_blas
 from heatrel.engine.run import ERRORS, Run
 from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
+from heatrel.messages.log import finding
+
+Step = Callable[[Job], None]
 
 
-def _attempt(name: str, job: Job, log: Path) -> RunError | None:
-    module, function = name.split(":")
+def _attempt(step: Step, job: Job, log: Path) -> RunError | None:
     try:
         os.chdir(job.run.work)
         with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
             try:
-                getattr(importlib.import_module(f"heatrel.engine.steps.{module}"), function)(job)
+                step(job)
             except Exception:
                 traceback.print_exc()
                 raise
@@ -34,13 +36,7 @@ def _attempt(name: str, job: Job, log: Path) -> RunError | None:
     except OSError as error:
         return explain(error)
     except Exception as error:
-        what = f"{type(error).__name__}: {error}"
-        return RunError.of(
-            "internal",
-            f"the step failed ({what}); this log has the details",
-            f"шаг завершился сбоем ({what}); подробности в этом журнале",
-            file=str(log.absolute()),
-        )
+        return RunError([finding("internal", {"file": str(log.absolute())}, what=f"{type(error).__name__}: {error}")])
     return None
 
 
@@ -50,26 +46,23 @@ class Runner:
     def __init__(self, run: Run, workers: int) -> None:
         one_thread_for_blas()
         self._run, self._pool = run, current_pool() if workers else None
-        if self._pool and workers > 1 and not (run.work / run.receipt).exists():
+        if self._pool and workers > 1 and not run.dry and not (run.work / run.receipt).exists():
             self._pool.prepare(1, *CALCULATING)
 
-    def __call__(self, command: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
-        """Run `module:function ARGUMENT…` of `heatrel.engine.steps`. Returns what went wrong, if anything did."""
-        name, *arguments = command.split()
-        job = Job(self._run, arguments, [Path(str(path)) for path in inputs], [Path(str(path)) for path in outputs])
+    def __call__(
+        self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], params: Mapping[str, Any], log: str
+    ) -> str | None:
+        """Run a function of `heatrel.engine.steps` on a rule's files. Returns what went wrong, if anything did."""
+        read, written = ([Path(str(path)) for path in paths] for paths in (inputs, outputs))
+        task = (step, Job(self._run, rule, read, written, dict(params.items())), Path(log))
         try:
-            task = (name, job, Path(log))
             error = self._pool.call(_attempt, *task) if self._pool else _attempt(*task)
         except BrokenProcessPool:
-            error = RunError.of(
-                "stopped",
-                "a step was stopped from outside, perhaps for lack of memory; the same command will finish the job",
-                "шаг остановлен извне, возможно из-за нехватки памяти; та же команда завершит работу",
-            )
+            error = RunError([finding("stopped.worker")])
         if error is None:
             return None
         with suppress(OSError):  # on a full disk, Snakemake's own report of the job has to do
-            report = {"status": error.exit_status, "findings": [finding.record() for finding in error.findings]}
+            report = {"status": error.exit_status, "findings": [found.record() for found in error.findings]}
             write_json(ERRORS / f"{Path(log).stem}.json", report)
         return error.lines(self._run.lang)
 

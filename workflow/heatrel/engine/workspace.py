@@ -1,20 +1,18 @@
 """The tables in the work folder, and what a worker keeps of them from one step to the next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from heatrel.assess.collect import findings_table
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.study import State, Study
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run
 from heatrel.files import replacing
-from heatrel.messages import Finding
 from heatrel.project import Assessed, Project
-from heatrel.tables.store import as_read_back, read_table, read_tables, write_tables
+from heatrel.tables.store import as_read_back, read_table, read_tables, write_table, write_tables
 
 
 class Workspace:
@@ -24,7 +22,7 @@ class Workspace:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
         self._settings = run.settings
-        self.store = OutageStore(run.cache("outages"))
+        self.store = OutageStore(run.cache.outages)
 
     @cached_property
     def project(self) -> Project:
@@ -35,15 +33,20 @@ class Workspace:
             self._known[path] = read_table(path)
         return self._known[path]
 
-    def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
-        """Write a step's folder, whole or not at all, and keep its tables as they would be read back."""
+    def write(self, path: Path, table: pd.DataFrame) -> None:
+        """Write a table, and keep it as it would be read back."""
+        write_table(table, path)
+        self._known[path] = as_read_back(table)
+
+    def write_folder(self, folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+        """The same for a folder of tables, which is written whole or not at all."""
         with replacing(folder) as draft:
             draft.mkdir()
-            write_tables({**tables, "findings": findings_table(findings)} if findings else tables, draft)
+            write_tables(tables, draft)
         self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
 
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
-        """The tables of the rules that the job's rule names, and no others."""
+        """The tables that the job's rule names, and no others."""
         return read_tables(job.tables(), self._read)
 
     def study(self, job: Job) -> Study:

@@ -1,75 +1,100 @@
-"""The steps of the calculation. Each leaves a folder of tables, with its findings if it has any."""
+"""The steps of the calculation. Each leaves its tables, and last of all a record of its settings and findings."""
 
-import importlib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from heatrel.assess.collect import collect
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess import stages
+from heatrel.assess.declaration import only
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run, hash_inputs
-from heatrel.engine.workspace import workspace
-from heatrel.files import write_json
-from heatrel.messages import Finding, RunError, refuse_errors
-from heatrel.project import Project
-from heatrel.tables.store import from_records, read_table
+from heatrel.files import read_json, remove, write_bytes, write_json
+from heatrel.messages import Finding, RunError
+from heatrel.messages.log import finding
 
-_read_ahead: dict[str, tuple[Project, list[Finding]]] = {}
+if TYPE_CHECKING:
+    from heatrel.project import Project
+
+_read_ahead: dict[str, tuple["Project", list[Finding]]] = {}
 
 
-def _read(run: Run) -> tuple[Project, list[Finding]]:
-    from heatrel.assess.preflight import preflight
+def _read(run: Run) -> tuple["Project", list[Finding]]:
+    from heatrel.assess.pipeline import declared_settings
     from heatrel.ingest.load import read_project
 
-    project, findings = read_project(run.config, run.settings)
-    return project, [*findings, *preflight(project)]
+    # `check` looks the listed failures up too, so a change in their list need not have the tables read again.
+    settings = only(run.settings, stages.ingest_settings()).model_copy(update={"failure_scenarios": []})
+    with declared_settings("ingest"):
+        return read_project(run.config, settings)
 
 
 def read_ahead(run: Run) -> None:
     """Read the inputs while Snakemake starts. If that fails, `ingest` reads them again and reports it."""
-    _read_ahead[run.calculation] = _read(run)
+    _read_ahead[run.ingested] = _read(run)
+
+
+def _write_record(job: Job, findings: Iterable[Finding]) -> None:
+    write_json(job.outputs[-1], {**job.params, "findings": [found.record() for found in findings]})
+
+
+def _drop_old_records(folder: Path) -> None:
+    """Until the new record is written, the folder's tables count as missing."""
+    for path in folder.glob("record-*.json"):
+        remove(path)
+
+
+def _earlier_findings(job: Job) -> list[Finding]:
+    return [Finding.from_record(found) for path in job.records() for found in read_json(path)["findings"]]
 
 
 def ingest(job: Job) -> None:
-    run, (inputs, remarks, marker) = job.run, job.outputs
-    project, findings = _read_ahead.pop(run.calculation) if run.calculation in _read_ahead else _read(run)
-    refuse_errors(findings)
+    from heatrel.engine.workspace import workspace
+
+    run = job.run
+    _drop_old_records(job.outputs[-1].parent)
+    project, findings = _read_ahead.pop(run.ingested) if run.ingested in _read_ahead else _read(run)
     if hash_inputs(run.config, run.settings) != run.input_hashes:
-        raise RunError.of(
-            "input_changed",
-            "an input file changed while it was being read; run again",
-            "файл исходных данных изменился во время чтения; повторите запуск",
-        )
-    workspace(job).leave(inputs, project.inputs)
-    workspace(job).leave(remarks, {}, findings)
-    write_json(marker, run.input_hashes)
+        raise RunError([finding("input_changed")])
+    workspace(job).write_folder(job.outputs[0], project.inputs)
+    _write_record(job, findings)
 
 
-def stages(job: Job) -> None:
-    """Run the stages named `module.function` in `heatrel`."""
-    study = workspace(job).study(job)
-    before = set(study.tables)
-    for name in job.arguments:
-        module, function = name.rsplit(".", 1)
-        study.run([getattr(importlib.import_module(f"heatrel.{module}"), function)])
-    workspace(job).leave(
-        job.outputs[0], {name: study.tables[name] for name in study.tables if name not in before}, study.findings
-    )
+def stage(job: Job) -> None:
+    """Run the stage that has the rule's name. A table that it does not give this time is left as an empty file."""
+    from heatrel.assess.pipeline import run_stage
+    from heatrel.engine.workspace import workspace
+
+    _drop_old_records(job.outputs[-1].parent)
+    space = workspace(job)
+    study = space.study(job)
+    tables = run_stage(stages.STAGES[job.rule], study)
+    for path in job.outputs[:-1]:
+        if path.stem in tables:
+            space.write(path, tables[path.stem])
+        else:
+            write_bytes(path, b"")
+    _write_record(job, study.findings)
 
 
 def outages(job: Job) -> None:
-    """Fill the store for a share of the distinct layouts, so that later stages only read it."""
-    study, (shard, shards) = workspace(job).study(job).run([stock]), job.shard
-    distinct = {state.layout.key: state for state in reversed(study.states)}
-    largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
-    rows = [
-        (*state.key, len(set(study.outages(state).of_element.tolist())), state.layout.network.on_ring.sum())
-        for state in largest_first[shard::shards]
-    ]
-    workspace(job).leave(
-        job.outputs[0], {"outages": from_records(rows, ["scenario", "year", "system", "outages", "ring_sections"])}
-    )
+    """Fill the cache for a share of the distinct layouts, so that later stages only read it."""
+    from heatrel.assess.pipeline import declared_settings
+    from heatrel.engine.workspace import workspace
+
+    study, (shard, shards) = workspace(job).study(job), job.shard
+    study.project = replace(study.project, settings=only(study.settings, stages.outage_settings()))
+    with declared_settings("outages"):
+        distinct = {state.layout.key: state for state in reversed(study.run([stages.stock]).states)}
+        largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
+        for state in largest_first[shard::shards]:
+            study.outages(state)
+    write_json(job.outputs[0], {"solved": [state.key for state in largest_first[shard::shards]]})
 
 
 def results(job: Job) -> None:
-    paths = job.tables()
-    records = [record for path in paths if path.stem == "findings" for record in read_table(path).to_dict("records")]
-    workspace(job).leave(job.outputs[0], collect(workspace(job).tables(job), map(Finding.from_record, records)))
+    from heatrel.assess.collect import collect
+    from heatrel.engine.workspace import workspace
+
+    space = workspace(job)
+    space.write_folder(job.outputs[0], collect(space.tables(job), _earlier_findings(job)))

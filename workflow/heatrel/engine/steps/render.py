@@ -2,29 +2,30 @@
 
 from heatrel.engine.job import Job
 from heatrel.engine.steps.pages import composed
-from heatrel.engine.workspace import workspace
 from heatrel.files import replacing, write_bytes
-from heatrel.project import Assessed
 
 
 def changes(job: Job) -> None:
+    from heatrel.engine.workspace import workspace
     from heatrel.comparison import all_changes
     from heatrel.stored import read_folder
 
     assert job.run.previous is not None
     old, store = read_folder(job.run.previous), workspace(job).store
-    workspace(job).leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
+    workspace(job).write_folder(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
 
 
 def document(job: Job) -> None:
+    from heatrel.engine.workspace import workspace
     from heatrel.report.compose.volume import compose
     from heatrel.report.document_file import write_document
 
-    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cache("passages"))
+    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cache.passages)
     write_document(volume, job.outputs[0])
 
 
 def workbook(job: Job) -> None:
+    from heatrel.engine.workspace import workspace
     from heatrel.report.excel import write_workbook
 
     with replacing(job.outputs[0]) as draft:
@@ -33,6 +34,8 @@ def workbook(job: Job) -> None:
 
 def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import atlas
+    from heatrel.engine.workspace import workspace
+    from heatrel.project import Assessed
     from heatrel.report.web import web_page
 
     study = workspace(job).study(job)
@@ -42,6 +45,7 @@ def web_page(job: Job) -> None:
 
 def geojson(job: Job) -> None:
     """Without coordinates the file is left empty, and is not published."""
+    from heatrel.engine.workspace import workspace
     from heatrel.report.geojson import geojson_bytes
 
     write_bytes(job.outputs[0], geojson_bytes(workspace(job).assessed(job)) or b"")
