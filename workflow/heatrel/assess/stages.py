@@ -32,12 +32,18 @@ SYSTEMS = [*POINTS, "sources", "system_product"]
 
 
 def stage(
-    label: Text, needs: Sequence[str] = (), gives: Sequence[str] = (), may_give: Sequence[str] = (), settings: Sequence[str] = ()
+    label: Text,
+    needs: Sequence[str] = (),
+    gives: Sequence[str] = (),
+    may_give: Sequence[str] = (),
+    settings: Sequence[str] = (),
 ) -> Callable[[Callable[[], Functions]], Stage]:
     """Add a stage to the list, under the name of the function that follows."""
 
     def declare(functions: Callable[[], Functions]) -> Stage:
-        new = Stage(functions.__name__, label, tuple(needs), (*gives, *may_give), tuple(may_give), tuple(settings), functions)
+        new = Stage(
+            functions.__name__, label, tuple(needs), (*gives, *may_give), tuple(may_give), tuple(settings), functions
+        )
         earlier = {table for known in STAGES.values() for table in known.gives}
         if unknown := set(new.needs) - earlier:
             raise UndeclaredError(f"stage {new.name} needs {sorted(unknown)}, which no earlier stage gives")

@@ -6,13 +6,15 @@ from heatrel.files import replacing, write_bytes
 
 
 def changes(job: Job) -> None:
-    from heatrel.engine.workspace import workspace
     from heatrel.comparison import all_changes
+    from heatrel.engine.workspace import workspace
     from heatrel.stored import read_folder
 
     assert job.run.previous is not None
     old, store = read_folder(job.run.previous), workspace(job).store
-    workspace(job).write_folder(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
+    workspace(job).write_folder(
+        job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store)
+    )
 
 
 def document(job: Job) -> None:
