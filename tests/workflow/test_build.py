@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from heatrel import resources
+from heatrel.assess.stages import STAGES
 from heatrel.cli import main
 from heatrel.commands.engine import RULES
 from heatrel.files import file_hash
@@ -118,7 +119,7 @@ def test_outputs_never_go_over_the_inputs_or_the_previous_version(project, capsy
 
 def test_without_pango_the_other_formats_still_build(clean_run, project):
     (project / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')", encoding="utf-8")
-    for path in [project / "outputs" / "volume.pdf", project / "outputs" / "work" / "volume.docx"]:
+    for path in [project / "outputs" / "volume.pdf", *project.glob("outputs/work/volume/*.docx")]:
         path.unlink()
     done = heatrel("build", cwd=project, env={"PYTHONPATH": str(project)})
     assert done.returncode == 0 and "Pango" in done.stderr
@@ -128,4 +129,13 @@ def test_without_pango_the_other_formats_still_build(clean_run, project):
 
 def test_every_rule_has_a_name_in_both_languages():
     text = "".join(path.read_text("utf-8") for path in [resources.SNAKEFILE, *ROOT.glob("workflow/rules/*.smk")])
-    assert {line[5:-1] for line in text.splitlines() if line.startswith("rule ")} == set(RULES)
+    assert {line[5:-1] for line in text.splitlines() if line.startswith("rule ")} | set(STAGES) == set(RULES)
+
+
+def test_a_published_file_is_a_target_of_plain_snakemake(clean_run, project):
+    (project / "outputs" / "volume.pdf").unlink()
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--cores", "1", "outputs/volume.pdf"]
+    command += ["outputs/work/steps/rates/rates.csv", "--config", "project=config.yaml"]
+    done = subprocess.run(command, cwd=project, env=ENGLISH, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    assert published(project / "outputs") == published(clean_run / "outputs")

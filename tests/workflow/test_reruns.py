@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 
 import pytest
 
@@ -38,6 +39,31 @@ def test_a_changed_title_reruns_no_calculation(project):
     assert would_run(project) == RENDERING
 
 
+def test_a_changed_setting_reruns_what_reads_it_even_without_snakemakes_records(project):
+    add_settings(project, "restoration: {technical_level: 1.1}\n")
+    shutil.rmtree(project / "outputs" / "work" / ".snakemake" / "metadata")
+    assert would_run(project) == {"restoration", "results", "geojson", *RENDERING}
+
+
+def test_a_rerun_of_the_check_does_not_rerun_the_stages_that_wait_for_it(project):
+    add_settings(project, "failure_scenarios: [1]\n")
+    assert would_run(project) == {"check", "scenarios", "results", "geojson", *RENDERING}
+
+
+def test_a_dry_run_writes_nothing(project):
+    def everything():
+        return {path: path.is_file() and path.stat().st_mtime_ns for path in project.rglob("*")}
+
+    add_settings(project, "norms: {network: 0.95}\n")
+    before = everything()
+    assert would_run(project).isdisjoint({"ingest", "fit", "outages", "cooling"}) and everything() == before
+    shutil.rmtree(project / "outputs")
+    before = everything()
+    command = [sys.executable, "-m", "snakemake", "-s", resources.SNAKEFILE, "-n", "--config", "project=config.yaml"]
+    done = subprocess.run(command, cwd=project, env=ENGLISH, capture_output=True, encoding="utf-8")
+    assert "rule ingest:" in done.stdout and everything() == before
+
+
 def test_a_changed_template_reruns_the_rendering(project):
     (project / "own").mkdir()
     config = project / "config.yaml"
@@ -60,8 +86,8 @@ def test_an_upgraded_program_reruns_everything(project, tmp_path):
         (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, tmp_path / name)
     upgraded = {"PYTHONPATH": str(tmp_path / "workflow")}
     assert would_run(project, env=upgraded) == set()
-    with (tmp_path / "workflow/heatrel/method/repair.py").open("a", encoding="utf-8") as code:
-        code.write("DIAMETER_POWER = 1.3\n")
+    with (tmp_path / "workflow/heatrel/messages/catalogue/11-files.toml").open("a", encoding="utf-8") as data:
+        data.write("# reworded\n")
     assert would_run(project, env=upgraded) > {"ingest", "repair", *RENDERING}
 
 

@@ -1,7 +1,7 @@
 """A stage that has no rule of its own gets this one, under the stage's name."""
 
 for further in stages.STAGES.values():
-    if not hasattr(rules, further.name):
+    if not workflow.is_rule(further.name):
 
         rule:
             name:

@@ -106,6 +106,7 @@ rule web_page:
         DOCUMENT,
         PROJECT,
         "results",
+        RUN.collected,
         tables(["stock", "rates", "repair"]),
     output:
         RUN.made("html"),

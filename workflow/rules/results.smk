@@ -1,7 +1,7 @@
 """The result tables, their comparison with the last version, and the output folder."""
 
 CHANGES = f"changes-{RUN.build}"
-RESULTS = PROJECT + ["results"] + ([CHANGES] if RUN.previous else [])
+RESULTS = PROJECT + ["results", RUN.collected] + ([CHANGES] if RUN.previous else [])
 
 
 rule results:
@@ -11,6 +11,7 @@ rule results:
         [gives(stage) for stage in stages.STAGES.values()],
     output:
         directory("results"),
+        RUN.collected,
     log:
         "logs/results.log",
     resources:
@@ -24,6 +25,7 @@ rule changes:
     input:
         PROJECT,
         "results",
+        RUN.collected,
     output:
         directory(CHANGES),
     params:

@@ -7,13 +7,7 @@ import pandas as pd
 from heatrel.messages import SEVERITIES, Finding
 from heatrel.tables.catalogue import result_tables
 from heatrel.tables.store import from_records, typed
-
-# Stage tables that have the same rows, and are set side by side. A later one's column wins.
-_JOINED = {
-    "sections": ("stock", "alpha", "rates", "repair", "section_probability"),
-    "consumers": ("consumer_probability", "consumer_underdelivery", "consumer_intervals"),
-    "systems": ("network_probability", "system_product", "system_underdelivery"),
-}
+from heatrel.tables.working import JOINED
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
@@ -27,7 +21,7 @@ def collect(tables: Mapping[str, pd.DataFrame], findings: Iterable[Finding]) -> 
     """Every result table that the stages gave, with the dictionary's columns in the dictionary's order."""
     results = {}
     for name, table in result_tables().items():
-        parts = [tables[part] for part in _JOINED.get(name, (name,)) if part in tables]
+        parts = [tables[part] for part in JOINED.get(name, (name,)) if part in tables]
         columns = {key: column for part in parts if len(part) or part is parts[0] for key, column in part.items()}
         if parts:
             results[name] = typed(pd.DataFrame({c.name: columns[c.name] for c in table.columns if c.name in columns}))

@@ -289,4 +289,4 @@ def outage_settings() -> set[str]:
 
 def settings_of(stage: Stage) -> set[str]:
     """The settings that a stage may read: its own, and those that rerun it anyway through the tables it needs."""
-    return ingest_settings().union(*(earlier.settings for earlier in leading_to(stage)))
+    return ingest_settings().union(*(earlier.settings for earlier in leading_to(STAGES[stage.name])))

@@ -88,9 +88,14 @@ class Run(BaseModel):
         """The folder in which the shares of the outages say that they are done."""
         return f"steps/outages/{self.key(stages.outage_settings())}"
 
+    @property
+    def collected(self) -> str:
+        """The record of putting the result tables together."""
+        return f"steps/results/record-{self.calculation}.json"
+
     def made(self, kind: str) -> str:
-        """The file of a format, before it is published."""
-        return f"volume/{self.build}.{kind}"
+        """The file of a format, before it is published. Only the GIS layer has no use for titles and templates."""
+        return f"volume/{self.calculation if kind == 'geojson' else self.build}.{kind}"
 
     @property
     def receipt(self) -> str:
@@ -191,7 +196,7 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
 def _tidy(run: Run) -> None:
     """Clear away what other builds and killed steps left."""
     work = run.work
-    current = (run.build, run.program[:8], Path(run.outages).name)
+    current = (run.calculation, run.build, run.program[:8], Path(run.outages).name)
     patterns = ("ingest-*.json", "looks-*.json", "document-*", "changes-*", "volume/*", "cache/*", "steps/outages/*")
     stale = [path for pattern in patterns for path in work.glob(pattern) if not path.stem.endswith(current)]
     receipts = [] if is_intact(run.output, run.build) else list(work.glob("published-*.json"))

@@ -96,5 +96,7 @@ def results(job: Job) -> None:
     from heatrel.assess.collect import collect
     from heatrel.engine.workspace import workspace
 
+    _drop_old_records(job.outputs[-1].parent)
     space = workspace(job)
     space.write_folder(job.outputs[0], collect(space.tables(job), _earlier_findings(job)))
+    _write_record(job, ())

@@ -1,0 +1,85 @@
+"""A stage is declared once, and is held to its declaration."""
+
+import re
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from heatrel import resources
+from heatrel.assess import stages
+from heatrel.assess.declaration import UndeclaredError, only
+from heatrel.assess.pipeline import run_stage
+from heatrel.assess.study import Study
+from heatrel.messages import Text
+from heatrel.tables.catalogue import result_tables
+from heatrel.tables.changes import PREFIX
+from heatrel.tables.store import read_table
+from heatrel.tables.working import JOINED
+from tests.helpers import ROOT, heatrel, project_of, random_tables
+
+
+def test_the_recipe_in_the_docs_adds_a_table_to_the_outputs(project, tmp_path):
+    for name in ("Snakefile", "templates", "workflow"):
+        (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, tmp_path / name)
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    edits = re.findall(r"```python\n# (workflow/\S+\.py)\n(.*?)```", page, re.DOTALL)
+    assert len(edits) == 3
+    for name, code in edits:
+        with (tmp_path / name).open("a", encoding="utf-8") as file:
+            file.write(code)
+    done = heatrel("build", "--only", "xlsx", cwd=project, env={"PYTHONPATH": str(tmp_path / "workflow")})
+    assert done.returncode == 0 and "worn pipes" in done.stderr, done.stderr
+    sections, worn = (read_table(project / "outputs" / "results" / f"{name}.csv") for name in ("sections", "worn"))
+    old = sections[sections["age_years"] > 17]
+    assert len(old) and worn["worn_length_m"].sum() == old["length_m"].sum()
+    assert "Изношенные сети" in openpyxl.load_workbook(project / "outputs" / "results.xlsx", read_only=True).sheetnames
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (lambda study: study.tables["fit"], "reads the table fit"),
+        (lambda study: study.tables.get("fit"), "reads the table fit"),
+        (lambda study: "plan" in study.tables, "reads the table plan"),
+        (lambda study: study.settings.norms, "reads the setting norms"),
+        (lambda study: study.project.settings.method.repair, "reads the setting repair"),
+        (lambda study: {"cooling": pd.DataFrame()}, r"tables \['season'\]"),
+        (lambda study: dict.fromkeys(["cooling", "season", "new"], pd.DataFrame()), r"tables \['new'\]"),
+        (lambda study: dict.fromkeys(["cooling", "season"], pd.DataFrame({"odd": [1]})), r"columns \['odd'\]"),
+    ],
+)
+def test_what_is_not_declared_is_an_error(function, words):
+    study = Study(project_of({}, **random_tables(np.random.default_rng(0)))).run([stages.fit, stages.plan])
+    with pytest.raises(UndeclaredError, match=words):
+        run_stage(replace(stages.cooling, functions=lambda: [function]), study)
+
+
+@pytest.mark.parametrize("wrong", [{"needs": ["nothing"]}, {"gives": ["rates"]}, {"settings": ["title"]}])
+def test_a_declaration_that_cannot_hold_is_refused(wrong):
+    with pytest.raises(UndeclaredError):
+        stages.stage(Text("", ""), **wrong)(list)
+
+
+def test_every_result_table_has_a_stage_that_gives_it():
+    given = {table for stage in stages.STAGES.values() for table in stage.gives}
+    wanted = {part for name in result_tables() if not name.startswith(PREFIX) for part in JOINED.get(name, [name])}
+    assert wanted - given == {"findings"}
+
+
+def test_the_readers_name_only_the_settings_that_ingest_declares():
+    """A rare branch of a reader would otherwise fail for a user first."""
+    sources = [path for path in (resources.PACKAGE / "ingest").rglob("*.py") if path.parent.name != "forms"]
+    code = "".join(path.read_text("utf-8") for path in sources if path.name != "config.py")
+    settings = project_of({}).settings
+    declared = only(settings, {*stages.ingest_settings(), "failure_scenarios"})
+    for chain in set(re.findall(r"(?<!heatrel\.)\bsettings\.([a-z_.]+)", code)):
+        whole, part = settings, declared
+        for name in chain.split("."):
+            if name not in getattr(type(whole), "model_fields", ()):
+                break
+            assert hasattr(part, name), f"add {chain} to INGEST_SETTINGS"
+            whole, part = getattr(whole, name), getattr(part, name)
