@@ -8,9 +8,10 @@ inside the folder's `work`, on short ASCII names; the user's paths never reach a
 import importlib.metadata
 import json
 import os
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
@@ -51,12 +52,13 @@ class Run(BaseModel):
     """A hash of the program, the inputs and the settings that change a figure."""
     build: str
     """A hash of that, and of all else that changes a page."""
-    dry: bool = False
-    """Whether Snakemake only describes the run, so that nothing may be written."""
     stand_in: Path | None = None
-    """An empty folder that a dry run takes for a work folder that does not exist."""
-    republish: bool = False
-    """Whether a dry run has found a published file missing or changed."""
+    """In a dry run, the temporary folder that is taken for the work folder."""
+
+    @property
+    def dry(self) -> bool:
+        """Whether Snakemake only describes the run, so that nothing may be written."""
+        return self.stand_in is not None
 
     @property
     def work(self) -> Path:
@@ -100,7 +102,7 @@ class Run(BaseModel):
     @property
     def receipt(self) -> str:
         """The last file of the workflow."""
-        return f"published-{digest(self.build, *self.formats)}{'-again' * self.republish}.json"
+        return f"published-{digest(self.build, *self.formats)}.json"
 
     @property
     def templates(self) -> Path | None:
@@ -235,13 +237,22 @@ def holding(run: Run) -> Iterator[Run]:
         lock.release()
 
 
+def _copy_in_outline(source: str, target: str) -> None:
+    """Copy a file's name and date. Only Snakemake's own records are needed whole."""
+    Path(target).write_bytes(Path(source).read_bytes() if ".snakemake" in Path(source).parts else b"")
+    shutil.copystat(source, target)
+
+
 @contextmanager
 def looking(run: Run) -> Iterator[Run]:
-    """The run as a dry run sees it. Snakemake keeps a folder of its own wherever it works, hence the stand-in."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as empty:
-        stand_in = None if (run.work / ".snakemake").is_dir() else Path(empty)
-        republish = not is_intact(run.output, run.build)
-        yield run.model_copy(update={"dry": True, "stand_in": stand_in, "republish": republish})
+    """The run for a dry run. Snakemake writes wherever it works, so it is given an outline of the work folder."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        dry = run.model_copy(update={"stand_in": Path(folder) / WORK})
+        with suppress(OSError):  # there is none yet, or another run is changing it
+            shutil.copytree(run.work, dry.work, False, shutil.ignore_patterns("cache", "lock"), _copy_in_outline)
+        dry.work.mkdir(exist_ok=True)
+        _tidy(dry)
+        yield dry
 
 
 def stored_run(work: Path = Path()) -> Run:
