@@ -107,9 +107,9 @@ def cooling() -> Functions:
 
 @stage(Text("sections in service", "состав сети по годам"), needs=["plan"], gives=["stock"], settings=["horizons"])
 def stock() -> Functions:
-    from heatrel.assess.sections.in_service import stock
+    from heatrel.assess.sections.in_service import sections_in_service
 
-    return [stock]
+    return [sections_in_service]
 
 
 @stage(
