@@ -8,30 +8,21 @@ import sys
 from collections.abc import Sequence
 
 from heatrel import __version__
-from heatrel.messages import Lang, RunError, Text, explain, locale_language
+from heatrel.messages import Lang, RunError, explain, locale_language
+from heatrel.messages.log import wording
 
-COMMANDS = {
-    "init": Text("start a new project", "создать новый проект"),
-    "check": Text("list every finding in the inputs", "проверить исходные данные"),
-    "build": Text("compute and render the volume", "выполнить расчёт и собрать том"),
-    "outage": Text("work through the failure of one section", "разобрать отказ одного участка"),
-    "actualise": Text("make next year's project", "создать проект следующего года"),
-    "diff": Text("explain what changed between two output folders", "сравнить две папки результатов"),
-}
-_ABOUT = Text("The reliability volume of a heat-supply scheme.", "Оценка надёжности для схемы теплоснабжения.")
-_LANG_HELP = Text("language of the messages", "язык сообщений")
-_INTERRUPTED = Text("Interrupted. The same command will finish the job.", "Прервано. Та же команда завершит работу.")
+COMMANDS = {name: wording(f"cli.{name}") for name in ("init", "check", "build", "outage", "actualise", "diff")}
 
 
 def _parser(lang: Lang, wanted: str | None) -> argparse.ArgumentParser:
     """The parser. Only the command that is wanted is imported."""
-    parser = argparse.ArgumentParser(prog="heatrel", description=_ABOUT(lang))
+    parser = argparse.ArgumentParser(prog="heatrel", description=wording("cli.about")(lang))
     parser.add_argument("--version", action="version", version=f"heatrel {__version__}")
-    parser.add_argument("--lang", choices=("en", "ru"), help=_LANG_HELP(lang))
+    parser.add_argument("--lang", choices=("en", "ru"), help=wording("cli.help_lang")(lang))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose(lang), description=purpose(lang))
-        command.add_argument("--lang", choices=("en", "ru"), help=_LANG_HELP(lang))
+        command.add_argument("--lang", choices=("en", "ru"), help=wording("cli.help_lang")(lang))
         if name == wanted:
             module = importlib.import_module(f"heatrel.commands.{name}")
             module.configure(command, lang)
@@ -68,5 +59,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(error.lines(lang), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
-        print(_INTERRUPTED(lang), file=sys.stderr)
+        print(wording("cli.interrupted")(lang), file=sys.stderr)
         return 1

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from heatrel.files import files_digest, read_json, remove
 from heatrel.folder import FORMAT_VERSION, MANIFEST, WORK, publish
 from heatrel.messages import InputError, RunError
+from heatrel.messages.log import finding
 from heatrel.project import Assessed
 from heatrel.settings import Settings
 from heatrel.tables.catalogue import column_kinds, result_tables
@@ -44,41 +45,23 @@ class _Manifest(BaseModel):
     files: dict[str, str]
 
 
-def _refusal(code: str, path: Path, en: str, ru: str) -> RunError:
-    advice = (
-        "; build the folder again, or restore it from a copy",
-        "; соберите папку заново или возьмите её копию",
-    )
-    return InputError.of(code, en + advice[0], ru + advice[1], file=str(path))
+def _refusal(code: str, path: Path, **values: Any) -> RunError:
+    return InputError([finding(code, {"file": str(path)}, **values)])
 
 
 def _manifest(folder: Path) -> _Manifest:
     path = folder / MANIFEST
     if not folder.is_dir():
-        raise InputError.of(
-            "no_folder", "there is no such output folder", "такой папки результатов нет", file=str(folder)
-        )
+        raise _refusal("no_folder", folder)
     if not path.is_file():
-        raise InputError.of(
-            "incomplete_folder",
-            f"it has no {MANIFEST}, so it is not an output folder, or its build did not finish",
-            f"в папке нет {MANIFEST}: это не папка результатов, либо расчёт не был завершён",
-            file=str(folder),
-        )
+        raise _refusal("incomplete_folder", folder, manifest=MANIFEST)
     try:
         data = read_json(path)
         if (version := data["format_version"]) > FORMAT_VERSION:
-            raise InputError.of(
-                "newer_folder",
-                f"a newer heatrel wrote this folder: its format version is {version}, and this release reads "
-                f"up to {FORMAT_VERSION}; upgrade heatrel",
-                f"папка записана более новой версией heatrel: версия её формата {version}, а эта программа "
-                f"читает версии до {FORMAT_VERSION}; обновите программу",
-                file=str(folder),
-            )
+            raise _refusal("newer_folder.read", folder, version=version, known=FORMAT_VERSION)
         return _Manifest.model_validate(data)
     except (ValueError, KeyError, TypeError, RecursionError):
-        raise _refusal("damaged_folder", path, "the file is damaged", "файл повреждён") from None
+        raise _refusal("damaged_folder", path) from None
 
 
 def _settings(data: dict[str, Any], folder: Path) -> Settings:
@@ -89,7 +72,7 @@ def _settings(data: dict[str, Any], folder: Path) -> Settings:
         errors = failure.errors()
     if faulty := [error for error in errors if error["type"] != "extra_forbidden"]:
         key = ".".join(map(str, ("settings", *faulty[0]["loc"])))
-        raise _refusal("damaged_folder", folder / MANIFEST, f"{key} is not valid", f"недопустимое значение {key}")
+        raise _refusal("damaged_folder.setting", folder / MANIFEST, key=key)
     for *groups, last in (error["loc"] for error in errors):
         group: Any = data
         for name in groups:
@@ -101,14 +84,12 @@ def _settings(data: dict[str, Any], folder: Path) -> Settings:
 def _content(path: Path, sha256: str) -> bytes:
     """A file as it was written. Git may have turned its line ends into CRLF since."""
     if not path.is_file():
-        en, ru = "the folder is incomplete: this file is missing", "папка неполная: нет этого файла"
-        raise _refusal("incomplete_folder", path, en, ru)
+        raise _refusal("incomplete_folder.file", path)
     content = path.read_bytes()
     for form in (content, content.replace(b"\r\n", b"\n")):
         if hashlib.sha256(form).hexdigest() == sha256:
             return form
-    en = f"the file was changed after the build: it does not match {MANIFEST}"
-    raise _refusal("changed_folder", path, en, f"файл изменён после расчёта: он не соответствует {MANIFEST}")
+    raise _refusal("changed_folder", path, manifest=MANIFEST)
 
 
 def _known_columns(content: bytes) -> bytes:
@@ -131,10 +112,9 @@ def _table(folder: Path, name: str, sha256: str) -> pd.DataFrame:
             copy.write_bytes(_known_columns(content))
             table = read_table(copy)
     except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
-        raise _refusal("damaged_folder", folder / name, "the file is damaged", "файл повреждён") from None
+        raise _refusal("damaged_folder", folder / name) from None
     if lacking := ", ".join(column for column in _NEEDED.get(name, ()) if column not in table):
-        en, ru = f"the table lacks the columns {lacking}", f"в таблице нет столбцов {lacking}"
-        raise _refusal("incomplete_folder", folder / name, en, ru)
+        raise _refusal("incomplete_folder.columns", folder / name, names=lacking)
     return table
 
 
@@ -147,8 +127,7 @@ def read_folder(folder: Path) -> Assessed:
     manifest = _manifest(folder)
     settings = _settings(manifest.settings, folder)
     if lacking := ", ".join(name for name in _NEEDED if name not in manifest.files):
-        en, ru = f"the folder is incomplete: it lacks {lacking}", f"папка неполная: в ней нет {lacking}"
-        raise _refusal("incomplete_folder", folder, en, ru)
+        raise _refusal("incomplete_folder.tables", folder, names=lacking)
     tables: dict[str, dict[str, pd.DataFrame]] = {"snapshot": {}, "results": {}}
     for name, sha256 in manifest.files.items():
         found = _TABLE_NAME.fullmatch(name)

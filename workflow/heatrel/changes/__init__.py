@@ -5,6 +5,7 @@ import pandas as pd
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.changes.causes import explain
 from heatrel.changes.forecast import forecasts
+from heatrel.changes.horizons import changed_statuses, side_by_side
 from heatrel.changes.inventory import object_changes, section_changes, setting_changes
 from heatrel.changes.matching import Matching
 from heatrel.changes.progress import measure_progress
@@ -28,6 +29,8 @@ def compare(old: Assessed, new: Assessed, store: OutageStore | None = None) -> d
         "change_objects": object_changes(matching),
         "change_settings": setting_changes(matching),
         "change_verdicts": flipped_verdicts(matching),
+        "change_statuses": changed_statuses(matching),
+        "change_horizons": side_by_side(matching),
         "change_forecast": forecasts(matching, store),
         "change_measures": measure_progress(matching),
     }

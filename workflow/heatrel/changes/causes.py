@@ -21,7 +21,7 @@ from heatrel.method.arrays import Floats
 from heatrel.tables.changes import PARTS
 
 # Another order of summing, as after a renumbering, moves a probability by less than this.
-_NOISE = 1e-12
+_ROUNDING = 1e-12
 _PROBABILITIES = ("nodes", "consumer_probability", "network_probability", "system_product")
 _INDICATORS = ("source", "network", "system")
 
@@ -32,8 +32,8 @@ def _base_rows(results: Mapping[str, pd.DataFrame], table: str, year: int) -> pd
 
 
 @dataclass(frozen=True)
-class _Subjects:
-    """Things that both versions have, and where their probabilities stand in the result tables."""
+class _Compared:
+    """Systems, consumers or nodes (`kind`) under their old and new names, and the column (`figure`) to compare."""
 
     kind: str
     figure: str
@@ -65,15 +65,15 @@ def bare_points(nodes: pd.DataFrame, consumers: pd.DataFrame) -> np.ndarray:
     return np.logical_and(~places.isin(taken), np.asarray(nodes.get("delivery_point", False)))
 
 
-def _subjects(matching: Matching, kind: str, figure: str = "probability") -> _Subjects:
+def _compared(matching: Matching, kind: str, figure: str = "probability") -> _Compared:
     renaming = matching.renaming(kind)
     before = {renaming[name]: name for name in _names(matching, kind, False) if name in renaming}
     new = [name for name in _names(matching, kind, True) if name in before]
-    return _Subjects(kind, figure, [before[name] for name in new], new)
+    return _Compared(kind, figure, [before[name] for name in new], new)
 
 
 def _relaid_in_part(step: Step, before: Step) -> Stage:
-    """`rates`, with the sections that were relaid in part between their old pipe and their new one."""
+    """The stage `rates`, in which a section relaid in part fails as its old and new pipe do, weighted by length."""
 
     def blend(study: Study) -> Tables:
         old = Study(before.project, dict(before.fitted), scenarios=("base",)).run([sections_in_service, alpha, rates])
@@ -99,7 +99,7 @@ def _results(step: Step, before: Step, store: OutageStore) -> Tables | None:
 
 
 def _parts(old: Floats, levels: list[Floats], new: Floats) -> tuple[Floats, float]:
-    """The parts between stored figures, and the most by which today's program differs from those figures.
+    """The parts of the change from `old` to `new`, and the most by which a recomputed figure differs from them.
 
     `levels` are the figures at each step. A step without a figure leaves its change to the next.
     """
@@ -109,17 +109,17 @@ def _parts(old: Floats, levels: list[Floats], new: Floats) -> tuple[Floats, floa
     first, *changes, last = np.diff([*path, new], axis=0)
     parts = np.array(changes)
     parts[-1] += first + last
-    parts[np.abs(parts) < _NOISE] = 0
+    parts[np.abs(parts) < _ROUNDING] = 0
     largest = np.abs(parts).argmax(axis=0)
     parts[largest, np.arange(len(old))] += new - old - parts.sum(axis=0)
     shift = float(np.abs(np.concatenate([first, last])).max(initial=0))
-    return parts, shift if shift > _NOISE else 0.0
+    return parts, shift if shift > _ROUNDING else 0.0
 
 
 def explain(matching: Matching, store: OutageStore) -> Tables:
     """`change_systems`, `change_consumers`, `change_nodes` and `change_summary`."""
-    groups = [_subjects(matching, "system", f"{name}_probability") for name in _INDICATORS]
-    groups += [_subjects(matching, "consumer"), _subjects(matching, "node")]
+    groups = [_compared(matching, "system", f"{name}_probability") for name in _INDICATORS]
+    groups += [_compared(matching, "consumer"), _compared(matching, "node")]
     chain, joined, results = steps(matching), [], None
     levels: list[list[Floats]] = [[] for _ in groups]
     for part, step, before in zip(("", *PARTS), chain, [chain[0], *chain], strict=False):
@@ -154,7 +154,7 @@ def explain(matching: Matching, store: OutageStore) -> Tables:
     }
 
 
-def _explained(group: _Subjects) -> pd.DataFrame:
+def _explained(group: _Compared) -> pd.DataFrame:
     columns = {
         "system": [system for system, _ in group.new],
         group.kind: [name for _, name in group.new],

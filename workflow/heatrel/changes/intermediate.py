@@ -18,9 +18,9 @@ from heatrel.settings import PRESENTATION, Settings
 from heatrel.tables.inputs import INPUTS
 from heatrel.tables.store import from_records, typed
 
-_OF_THE_PIPE = ("year_laid", "diameter_m", "laying", "failures", "repair_h")
-_LIVING = ("sections", "consumers", "sources")
-_USED = (*_LIVING, "valves", "paths", "climate")
+_RENEWED_BY_RELAYING = ("year_laid", "diameter_m", "laying", "failures", "repair_h")
+_WITH_YEARS_OF_SERVICE = ("sections", "consumers", "sources")
+_USED = (*_WITH_YEARS_OF_SERVICE, "valves", "paths", "climate")
 _UNUSED_COLUMNS = ["row", "from_year", "until_year", "age_years", "parallel"]
 _PLACE = ("system", "node", "source", "consumer", "from_year", "until_year")
 
@@ -45,7 +45,7 @@ class Step:
 
 
 def at_years(settings: Settings, years: Iterable[int], **changes: Any) -> Settings:
-    """The settings for other horizons. What is half-way between two versions may have parts cut off."""
+    """The settings for other horizons. Disconnected parts are allowed, as a mixture of two versions may have some."""
     return settings.model_copy(update={"horizons": list(years), "on_disconnected": "exclude", **changes})
 
 
@@ -62,10 +62,10 @@ def _table(name: str, rows: Iterable[Record]) -> pd.DataFrame:
     return from_records(rows, [*INPUTS[name].names, "row"])
 
 
-def _frozen(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
-    """The inventory of one year, made to last, so that moving the year does nothing but age it."""
+def _in_service_only(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
+    """What is in service in one year, with its years of service cleared, so that a later year only ages it."""
     frozen = dict(inputs)
-    for name in _LIVING:
+    for name in _WITH_YEARS_OF_SERVICE:
         table = inputs[name]
         serving = table[in_service(as_columns(table[list(LIFE)]), year)]
         frozen[name] = typed(serving.assign(from_year=np.nan, until_year=np.nan).reset_index(drop=True))
@@ -73,7 +73,7 @@ def _frozen(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
 
 
 def _step(settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False) -> Step:
-    return Step(Project(settings, _frozen(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
+    return Step(Project(settings, _in_service_only(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
 
 
 def _with_factors(fitted: Tables, factors: Iterable[tuple[Named, float]]) -> Tables:
@@ -100,7 +100,7 @@ def _relaid(matching: Matching, aged: Step) -> Step:
             continue
         longest = max(pieces, key=lambda piece: piece["length_m"])
         if len(pieces) == len(match.new):
-            row.update({name: longest[name] for name in _OF_THE_PIPE})
+            row.update({name: longest[name] for name in _RENEWED_BY_RELAYING})
         else:
             row.update(year_laid=longest["year_laid"], failures=longest["failures"])
             shares[key] = total_m(pieces) / total_m(match.new)
@@ -110,7 +110,7 @@ def _relaid(matching: Matching, aged: Step) -> Step:
 
 
 def _as_known_before(matching: Matching, match: Match, new: Record) -> Record:
-    """A new section with the figures that the old version had for it. Pieces share out lengths and counts."""
+    """A new section with its old figures. The pieces of a split section share its length and failures."""
     share = new["length_m"] / total_m(match.new)
     known = {name: match.old[0][name] for name in PROPERTIES if len({old[name] for old in match.old}) == 1}
     known["length_m"] = total_m(match.old) * share
@@ -119,7 +119,7 @@ def _as_known_before(matching: Matching, match: Match, new: Record) -> Record:
     if None not in counts:
         known["failures"] = sum(counts) * ((new["failures"] or 0) / counted if counted else share)
     if any(matching.is_relaid(old, new) for old in match.old):
-        known |= {name: new[name] for name in _OF_THE_PIPE}
+        known |= {name: new[name] for name in _RENEWED_BY_RELAYING}
     return new | known
 
 
@@ -167,9 +167,9 @@ def _rebuilt_paths(matching: Matching) -> pd.DataFrame:
 
 
 def _rebuilt(matching: Matching, aged: Step) -> Step:
-    """The new network with the old figures. A first table of valves describes the network and builds nothing."""
-    old, inputs = matching.old.inputs, _frozen(matching.new.inputs, matching.new_year)
-    inputs |= {name: _table(name, _rebuilt_rows(matching, name, inputs)) for name in _LIVING}
+    """The new network with the old figures. Valves that are listed for the first time count as data, not as work."""
+    old, inputs = matching.old.inputs, _in_service_only(matching.new.inputs, matching.new_year)
+    inputs |= {name: _table(name, _rebuilt_rows(matching, name, inputs)) for name in _WITH_YEARS_OF_SERVICE}
     inputs |= {"paths": _rebuilt_paths(matching), "climate": old["climate"]}
     if old["valves"].empty:
         inputs["valves"] = old["valves"]
@@ -185,7 +185,7 @@ def _rebuilt(matching: Matching, aged: Step) -> Step:
 
 
 def _corrected(matching: Matching, aged: Step) -> Step:
-    """The new tables under the old settings. The years that the log covers go with the log."""
+    """The new tables under the old settings, except for the years that the new failure log covers."""
     old, new = matching.old, matching.new
     years = new.settings.statistics.model_dump(include={"first_year", "last_year"})
     settings = aged.project.settings.model_copy(update={"statistics": old.settings.statistics.model_copy(update=years)})

@@ -33,7 +33,7 @@ def _lines(edits: Edits) -> str:
 
 
 def _in_service(matching: Matching, matches: list[Match]) -> Iterator[Match]:
-    """Matches as the compared years see them: what came into service is added, and what left it, removed."""
+    """The matches, with what came into service between the two years as added, and what left it as removed."""
     for match in matches:
         before = any(serves(row, matching.old_year) for row in match.old)
         after = any(serves(row, matching.new_year) for row in match.new)

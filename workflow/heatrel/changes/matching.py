@@ -9,8 +9,8 @@ from heatrel.changes.sections import Match, is_relaid, match_sections
 from heatrel.project import Assessed
 from heatrel.settings import Settings
 
-# What two rows must share to be the same thing, the strongest evidence first. Ids may have been dealt out
-# anew, so an id alone is never enough.
+# What two rows must share to be the same thing, the strongest evidence first. The rows may have been
+# renumbered, so an id alone is never enough.
 _CONSUMER_CLUES = (
     ("node", "consumer", "name", "heating_gcal_h", "hot_water_gcal_h"),
     ("node", "name", "heating_gcal_h", "hot_water_gcal_h"),
@@ -102,7 +102,7 @@ class Matching:
         return [*matches, *(Match((row,), ()) for row in old), *(Match((), (row,)) for row in new)]
 
     def _valves(self) -> list[Match]:
-        """A valve is its place: its node, and whichever new section took over that end."""
+        """Valves match by their place: the node, and the section that now ends there."""
         old, new = self._rows("valves")
         for valve in old:
             node, match = (

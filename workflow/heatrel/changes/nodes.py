@@ -1,7 +1,7 @@
 """Which node and system of the new version each old one is.
 
 A name is the best evidence where the pipes bear it out. Renamed nodes are then found by the pipes that meet at
-them, spreading outwards from the nodes that are settled.
+them, spreading outwards from the nodes that are matched.
 """
 
 from collections import Counter, defaultdict
@@ -23,7 +23,7 @@ class _Arm(NamedTuple):
 
 
 class _Version:
-    """What can tell one version's nodes apart."""
+    """One version's nodes, with the pipes, neighbours and coordinates that identify each."""
 
     def __init__(self, project: Project) -> None:
         self.arms: dict[Named, list[_Arm]] = {}
@@ -81,7 +81,7 @@ class NodeMatch:
         return len(self.nodes) < min(len(self._old.arms), len(self._new.arms))
 
     def _by_other_evidence(self) -> None:
-        """From the firmest evidence to the weakest."""
+        """Match nodes by each kind of evidence in turn, the firmest first."""
         self._by_named_pipes(lambda system: "")
         self._by_name_where_names_hold()
         self._by_unique(_Version.joint)
@@ -113,10 +113,10 @@ class NodeMatch:
     def _by_named_pipes(self, scope: Callable[[str], str]) -> None:
         """Nodes that keep their name, a pipe, and the name at that pipe's other end."""
 
-        def index(version: _Version, settled: Container[Named]) -> dict[Hashable, list[Named]]:
+        def index(version: _Version, matched: Container[Named]) -> dict[Hashable, list[Named]]:
             found: dict[Hashable, list[Named]] = defaultdict(list)
             for node, arms in version.arms.items():
-                if node not in settled:
+                if node not in matched:
                     for pipe, far in dict.fromkeys((arm.pipe, version.name[arm.far]) for arm in arms):
                         found[scope(node[0]), version.name[node], pipe, far].append(node)
             return found
@@ -129,13 +129,13 @@ class NodeMatch:
         return pair_off(old, grouped(self._new.arms, lambda node: (node[0], self._new.name[node])))
 
     def _by_name_where_names_hold(self) -> None:
-        """In a system where the pipes bear out most names, the rest are trusted too."""
+        """Match by name alone in a system where most names were confirmed by their pipes."""
         for pairs in grouped(self._namesakes(), lambda pair: pair[0][0]).values():
             if 2 * sum(self.nodes.get(old) == new for old, new, _ in pairs) >= len(pairs):
                 self._add_all(pairs)
 
     def _by_name_unless_reused(self) -> None:
-        """The names that are left are trusted, unless most names have been seen to pass to other nodes."""
+        """Match the remaining nodes by name, unless most names have moved to other nodes."""
         pairs = self._namesakes()
         kept = [self.nodes.get(old) == new for old, new, _ in pairs if old in self.nodes or new in self._taken]
         if 2 * sum(kept) >= len(kept):
@@ -148,7 +148,7 @@ class NodeMatch:
             self._add_all((pair for pair in pairs if not self._lead_apart(*pair[:2])), uncertain)
 
     def _by_neighbours(self) -> None:
-        """A node that lies between the same settled nodes, though its name and its pipes all changed."""
+        """A node that lies between the same matched nodes, though its name and its pipes all changed."""
 
         def around(version: _Version, node: Named, known: Callable[[Named], Named | None]) -> Hashable:
             neighbours = frozenset(known(arm.far) for arm in version.arms[node])
@@ -159,7 +159,7 @@ class NodeMatch:
         self._add_all(sorted(pair_off(old, new)), uncertain=True)
 
     def _spread(self, firm: Sequence[_Clue], weak: Sequence[_Clue] = ()) -> None:
-        """From each settled node, settle the far ends of its sections, and go on from those."""
+        """From each matched node, match the far ends of its sections, and go on from those."""
         tries = [(clue, False, False) for clue in firm] + [(clue, True, False) for clue in weak]
         if weak:
             tries.append((lambda version, arm: arm.pipe, True, True))
@@ -175,16 +175,16 @@ class NodeMatch:
                         queue.append(far)
 
     def _lead_apart(self, old: Named, new: Named) -> bool:
-        """Whether each of two nodes has a settled neighbour that the other lacks, so that they cannot be one."""
+        """Whether each of two nodes has a matched neighbour that the other lacks, so that they cannot be one."""
         before = {self.nodes[arm.far] for arm in self._old.arms[old] if arm.far in self.nodes}
         after = {arm.far for arm in self._new.arms[new] if arm.far in self._taken}
         return bool(before - after and after - before)
 
     @staticmethod
     def _open_ends(
-        version: _Version, node: Named, settled: Container[Named], clue: _Clue
+        version: _Version, node: Named, matched: Container[Named], clue: _Clue
     ) -> dict[Hashable, list[Named]]:
-        arms = grouped((arm for arm in version.arms[node] if arm.far not in settled), lambda arm: clue(version, arm))
+        arms = grouped((arm for arm in version.arms[node] if arm.far not in matched), lambda arm: clue(version, arm))
         return {key: list(dict.fromkeys(arm.far for arm in alike)) for key, alike in arms.items()}
 
     def _systems(self) -> dict[str, str]:

@@ -1,9 +1,10 @@
 """What became of the old version's measures and plan, judged by the new inventory."""
 
 from collections.abc import Hashable, Iterator
+from typing import Any
 
 from heatrel.changes.matching import Matching, name_of
-from heatrel.changes.pairing import Record, ends, grouped, records, serves
+from heatrel.changes.pairing import Record, ends, grouped, records, rounded, serves
 from heatrel.project import Assessed
 
 _COLUMNS = ["year", "action", "system", "section", "source", "from_node", "to_node", "length_m"]
@@ -25,7 +26,9 @@ def measures_of(version: Assessed) -> list[Record]:
     known = {name_of(row, "section"): row for row in records(named)}
     for row in found:
         if row["action"] != "link" and (section := known.get(name_of(row, "section"))):
-            row.update({name: section[name] for name in ("from_node", "to_node", "length_m")})
+            is_part = row["action"] == "relay" and 0 < (row["length_m"] or 0) < section["length_m"]
+            row.update({name: section[name] for name in ("from_node", "to_node")})
+            row["length_m"] = row["length_m"] if is_part else section["length_m"]
     return sorted(found, key=lambda row: row["year"])
 
 
@@ -38,8 +41,13 @@ def target(measure: Record) -> Hashable:
     return measure["action"], name_of(measure, "section")
 
 
+def _extent(measure: Record) -> tuple[Any, ...]:
+    """How much pipe a measure lays, and of what kind."""
+    return tuple(rounded(measure.get(name)) or None for name in ("length_m", "diameter_m", "laying"))
+
+
 class _Progress:
-    """Each piece of work, and each measure of the new version, answers for one old measure only."""
+    """Finds what became of old measures. No new section or new measure is credited to two of them."""
 
     def __init__(self, matching: Matching) -> None:
         self._matching = matching
@@ -109,8 +117,11 @@ def measure_progress(matching: Matching) -> Iterator[Record]:
     for measure in measures_of(matching.old):
         if later or measure["scenario"] == "measures":
             renamed = progress.renamed(measure)
-            stays = any(row["year"] == measure["year"] for row in progress.planned.get(target(renamed), ()))
+            same_year = [row for row in progress.planned.get(target(renamed), ()) if row["year"] == measure["year"]]
+            stays = any(_extent(row) == _extent(measure) for row in same_year)
             state, year = progress.of(measure)
+            if same_year and not stays and measure["scenario"] == "measures" and state == "pending":
+                state = "revised"
             if later or not stays or state in ("done", "partly_done"):
                 yield renamed | {"progress": state, "new_year": year and int(year)}
     for measure in (row for rows in progress.planned.values() for row in rows if row["scenario"] == "measures"):

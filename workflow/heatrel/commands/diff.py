@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from heatrel.messages import Lang, Text
+from heatrel.messages import Lang
+from heatrel.messages.log import wording
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,24 +17,17 @@ if TYPE_CHECKING:
     from heatrel.project import Assessed
 
 TABLES, PDF = "changes", "changes.pdf"
-_HELP = {
-    "old": Text("the earlier output folder", "папка прежних результатов"),
-    "new": Text("the later one", "папка новых результатов"),
-    "output": Text(
-        "where to write changes.pdf and changes/; NEW_DIR if omitted",
-        "куда записать changes.pdf и changes/; по умолчанию NEW_DIR",
-    ),
-    "json": Text("print every table as JSON, in place of the summary", "вывести все таблицы в JSON вместо сводки"),
-    "no_pdf": Text("write the tables alone", "записать только таблицы"),
-}
 
 
 def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
-    parser.add_argument("old", type=Path, metavar="OLD_DIR", help=_HELP["old"](lang))
-    parser.add_argument("new", type=Path, metavar="NEW_DIR", help=_HELP["new"](lang))
-    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help=_HELP["output"](lang))
-    parser.add_argument("--json", action="store_true", help=_HELP["json"](lang))
-    parser.add_argument("--no-pdf", action="store_true", help=_HELP["no_pdf"](lang))
+    def helps(name: str) -> str:
+        return wording(f"diff.help_{name}")(lang)
+
+    parser.add_argument("old", type=Path, metavar="OLD_DIR", help=helps("old"))
+    parser.add_argument("new", type=Path, metavar="NEW_DIR", help=helps("new"))
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help=helps("output"))
+    parser.add_argument("--json", action="store_true", help=helps("json"))
+    parser.add_argument("--no-pdf", action="store_true", help=helps("no_pdf"))
 
 
 def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Path) -> None:
@@ -62,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         write_table(table, output / TABLES / f"{name.removeprefix(PREFIX)}.csv")
     written = [output / TABLES]
     if problem := None if args.no_pdf else pango_problem():
-        print(Text(f"{PDF} is not written: ", f"{PDF} не создан: ")(args.lang) + problem(args.lang), file=sys.stderr)
+        print(wording("diff.no_pdf", file=PDF, cause=problem)(args.lang), file=sys.stderr)
     elif not args.no_pdf:
         _write_pdf(new, tables, output / PDF)
         written.append(output / PDF)

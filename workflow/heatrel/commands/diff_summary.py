@@ -1,97 +1,108 @@
-"""What `heatrel diff` says in the terminal."""
+"""What `heatrel diff` says in the terminal: the verdicts that flipped, and then what lies behind them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from heatrel.messages import Lang, Text
-from heatrel.report.chapters.changes import anything_changed
-from heatrel.tables.changes import PARTS
+from heatrel.messages import Lang
+from heatrel.messages.log import wording
+from heatrel.report.chapters.changes import anything_changed, moved, moved_horizons
+from heatrel.tables.changes import NOISE, PARTS
 
 Tables = Mapping[str, pd.DataFrame]
 
 _MOST_LINES = 10
-_CAUSES = ("старение", "перекладка", "сеть", "данные", "настройки")
-_OBJECTS = {
-    "system": Text("Systems", "Системы"),
-    "source": Text("Sources", "Источники"),
-    "consumer": Text("Consumers", "Потребители"),
-    "valve": Text("Valves", "Задвижки"),
-    "node": Text("Nodes", "Узлы"),
-    "table": Text("Other tables", "Прочие таблицы"),
-}
-_RUSSIAN = {
-    "added": "добавлено",
-    "removed": "исключено",
-    "relaid": "переложено",
-    "edited": "изменено",
-    "renumbered": "перенумеровано",
-    "renamed": "переименовано",
-    "split": "разделено",
-    "merged": "объединено",
-    "uncertain": "сопоставлено неуверенно",
-    "done": "выполнено",
-    "partly_done": "выполнено частично",
-    "not_done": "не выполнено",
-    "moved": "перенесено",
-    "pending": "срок не наступил",
-    "dropped": "исключено",
-    "new": "новых",
-}
+_OBJECTS = ("system", "source", "consumer", "valve", "node", "table")
+_CHANGES = (
+    *("added", "removed", "relaid", "edited", "renumbered", "renamed", "split", "merged", "uncertain"),
+    *("done", "partly_done", "not_done", "moved", "revised", "pending", "dropped", "new"),
+)
 
 
-def _counts(title: Text, values: pd.Series, lang: Lang, uncertain: int = 0) -> Iterator[str]:
-    counts = {**values.value_counts().to_dict(), "uncertain": uncertain}
-    said = [
-        f"{Text(name.replace('_', ' '), ru)(lang)} {counts[name]}" for name, ru in _RUSSIAN.items() if counts.get(name)
+def _said(key: str, lang: Lang, **values: Any) -> str:
+    return wording(f"diff.{key}", **values)(lang)
+
+
+def _figures(text: str, lang: Lang) -> str:
+    return text.replace(".", ",") if lang == "ru" else text
+
+
+def _first(lines: Sequence[str], lang: Lang, indent: str = "") -> Iterator[str]:
+    yield from (indent + line for line in lines[:_MOST_LINES])
+    if len(lines) > _MOST_LINES:
+        yield indent + _said("more", lang, count=len(lines) - _MOST_LINES)
+
+
+def _state(row: Mapping[Any, Any], years: Sequence[int], lang: Lang) -> str:
+    """A row's system, scenario and years."""
+    kind, _, variant = row["scenario"].partition(":")
+    scenario = _said(f"scenario_{kind}", lang, name=variant)
+    return f"{row['system']}, {scenario}, {' → '.join(map(str, dict.fromkeys(years)))}"
+
+
+def _verdicts(tables: Tables, lang: Lang) -> Iterator[str]:
+    statuses, within = tables["change_statuses"], tables["change_verdicts"]["meets_norm"]
+    lines = [
+        f"{_state(row, (row['old_year'], row['new_year']), lang)}: "
+        + " → ".join(_said(f"status_{row[side]}", lang) for side in ("old_status", "new_status"))
+        for row in statuses[statuses["check"] == "overall"].to_dict("records")
     ]
-    if said:
-        yield f"{title(lang)}: {', '.join(said)}"
+    if len(within):
+        yield _said("flipped", lang, lost=int((~within).sum()), gained=int(within.sum()))
+    elif lines:
+        yield _said("systems_flipped", lang)
+    elif statuses.empty:
+        yield _said("none_flipped", lang)
+    yield from _first(lines, lang, "  ")
+
+
+def _counts(title: str, changes: pd.Series, lang: Lang, uncertain: int = 0) -> Iterator[str]:
+    counts = {**changes.value_counts().to_dict(), "uncertain": uncertain}
+    if said := [f"{_said(change, lang)} {counts[change]}" for change in _CHANGES if counts.get(change)]:
+        yield f"{_said(title, lang)}: {', '.join(said)}"
 
 
 def _inventory(tables: Tables, lang: Lang) -> Iterator[str]:
     sections, objects = tables["change_sections"], tables["change_objects"]
     sections = sections[(sections["change"] != "split") | ~sections.duplicated(["old_system", "old_section"])]
-    yield from _counts(Text("Sections", "Участки"), sections["change"], lang, sections["uncertain"].sum())
-    for kind, title in _OBJECTS.items():
+    yield from _counts("sections", sections["change"], lang, sections["uncertain"].sum())
+    for kind in _OBJECTS:
         own = objects[objects["object"] == kind]
-        yield from _counts(title, own["change"], lang, own["uncertain"].sum())
+        yield from _counts(f"object_{kind}", own["change"], lang, own["uncertain"].sum())
     if keys := ", ".join(tables["change_settings"]["setting"]):
-        yield f"{Text('Settings', 'Настройки')(lang)}: {keys}"
-    yield from _counts(Text("Measures", "Мероприятия"), tables["change_measures"]["progress"], lang)
+        yield f"{_said('settings', lang)}: {keys}"
+    yield from _counts("measures", tables["change_measures"]["progress"], lang)
 
 
-def _probabilities(systems: pd.DataFrame, lang: Lang) -> Iterator[str]:
-    """The networks that moved most."""
-    rows = [row for row in systems.to_dict("records") if row["indicator"] == "network"]
-    rows.sort(key=lambda row: -abs(row["new_probability"] - row["old_probability"]))
-    for row in rows[:_MOST_LINES]:
-        parts = ", ".join(
-            f"{Text(part.removeprefix('by_'), ru)(lang)} {row[part]:+.4f}"
-            for part, ru in zip(PARTS, _CAUSES, strict=True)
-            if abs(row[part]) >= 5e-5
-        )
-        figures = f"{row['old_probability']:.4f} → {row['new_probability']:.4f}" + (f" ({parts})" if parts else "")
-        yield f"{row['system']}, {Text('network', 'сеть')(lang)}: {figures.replace('.', Text('.', ',')(lang))}"
-    if (more := len(rows) - _MOST_LINES) > 0:
-        yield Text(f"… and more systems: {more}", f"… и ещё систем: {more}")(lang)
+def _old_and_new(row: Mapping[Any, Any]) -> str:
+    return f"{row['old_probability']:.4f} → {row['new_probability']:.4f}"
+
+
+def _causes(systems: pd.DataFrame, lang: Lang) -> Iterator[str]:
+    """The networks that moved, the most moved first, with the parts of each change."""
+    for row in moved(systems[systems["indicator"] == "network"]).to_dict("records"):
+        parts = ", ".join(f"{_said(part, lang)} {row[part]:+.4f}" for part in PARTS if abs(row[part]) >= NOISE)
+        yield f"{row['system']}, {_said('network', lang)}: {_figures(f'{_old_and_new(row)} ({parts})', lang)}"
+
+
+def _horizons(tables: Tables, lang: Lang) -> Iterator[str]:
+    rows = moved_horizons(tables).dropna(subset=["old_probability", "new_probability"]).to_dict("records")
+    if lines := [f"{_state(row, [row['year']], lang)}: {_figures(_old_and_new(row), lang)}" for row in rows]:
+        yield _said("other_years", lang)
+        yield from _first(lines, lang, "  ")
 
 
 def summary_lines(tables: Tables, lang: Lang) -> Iterator[str]:
     if not anything_changed(tables):
-        yield Text("No change.", "Изменений нет.")(lang)
+        yield _said("no_change", lang)
         return
-    summary, verdicts = tables["change_summary"].iloc[0], tables["change_verdicts"]["meets_norm"]
+    summary = tables["change_summary"].iloc[0]
+    yield from _verdicts(tables, lang)
     yield f"{summary['old_year']} → {summary['new_year']}"
     yield from _inventory(tables, lang)
-    yield from _probabilities(tables["change_systems"], lang)
+    yield from _first(list(_causes(tables["change_systems"], lang)), lang)
     if joined := summary["joined_parts"]:
-        yield Text(f"Counted with the next cause: {joined}", f"Учтено вместе со следующей причиной: {joined}")(lang)
-    gained, lost, blocks = int(verdicts.sum()), int((~verdicts).sum()), len(tables["change_volume"])
-    yield Text(
-        f"Verdicts that flipped: {lost} now under a norm, {gained} now within it",
-        f"Изменившиеся выводы: норматив перестал выполняться — {lost}, стал выполняться — {gained}",
-    )(lang)
-    yield Text(
-        f"Tables, figures and passages that changed: {blocks}", f"Изменилось таблиц, рисунков и абзацев: {blocks}"
-    )(lang)
+        yield _said("joined", lang, parts=joined)
+    yield from _horizons(tables, lang)
+    yield _said("volume", lang, count=len(tables["change_volume"]))

@@ -18,6 +18,8 @@ from heatrel.tables.schema import Column as C
 from heatrel.tables.schema import Table
 
 PREFIX = "change_"
+NOISE = 5e-5
+"""A change of probability below this does not show in four decimals. It is stored, but not counted or charted."""
 
 _PARTS = (
     C("by_ageing", "number", "За счёт старения", "the part due to ageing"),
@@ -40,6 +42,10 @@ _OLD_YEAR = C("old_year", "integer", "Прежний расчётный год",
 _NEW_YEAR = C("new_year", "integer", "Новый расчётный год", "the year of the new figure")
 _EDITS = C("edits", "text", "Изменённые значения", "a line `column: old → new` for each changed value")
 _UNCERTAIN = C("uncertain", "flag", "Соответствие не подтверждено", "the match is a guess; check it")
+_STATUSES = (
+    C("old_status", "text", "Прежний вывод", "`met`, `failed`, `uncertain` or `not_assessed` in the old version"),
+    C("new_status", "text", "Новый вывод", "the same in the new version"),
+)
 
 TABLES = (
     Table(
@@ -150,6 +156,21 @@ TABLES = (
         ),
     ),
     Table(
+        "change_statuses",
+        "Изменившиеся проверки",
+        "Each check of a system whose status changed, the worst news first.",
+        (SCENARIO, _OLD_YEAR, _NEW_YEAR, SYSTEM, C("check", "text", "Проверка", "as in `verdicts.csv`")),
+        _STATUSES,
+    ),
+    Table(
+        "change_horizons",
+        "Сравнение по годам",
+        "The network's probability and the overall verdict, in each scenario and year that both versions have. "
+        "A system that only one version has is blank in the other.",
+        (SCENARIO, YEAR, SYSTEM),
+        (*_EXPLAINED[:2], *_STATUSES),
+    ),
+    Table(
         "change_forecast",
         "Прогноз и факт",
         "What the old version's scenarios give for the new year, beside the new version's figure.",
@@ -177,7 +198,7 @@ TABLES = (
                 "progress",
                 "text",
                 "Выполнение",
-                "`done`, `partly_done`, `not_done`, `moved`, `pending`, `dropped` or `new`",
+                "`done`, `partly_done`, `not_done`, `moved`, `revised`, `pending`, `dropped` or `new`",
             ),
             C("new_year", "integer", "Новый срок", "the year it was done in, or is now planned for"),
         ),

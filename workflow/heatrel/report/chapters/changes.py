@@ -10,28 +10,62 @@ import pandas as pd
 
 from heatrel.report import russian
 from heatrel.settings import Norms
-from heatrel.tables.changes import PARTS
+from heatrel.tables.changes import NOISE, PARTS
 from heatrel.tables.inputs import USER_TABLES
 
 Tables = Mapping[str, pd.DataFrame]
 Row = dict[Any, Any]
 
-_LISTS = ("change_sections", "change_objects", "change_settings", "change_verdicts", "change_measures")
+_LISTS = (
+    "change_sections",
+    "change_objects",
+    "change_settings",
+    "change_verdicts",
+    "change_measures",
+    "change_statuses",
+)
 _EDIT = re.compile(r"(\w+): (.*?) → (.*)")
 _NUMBER = re.compile(r"-?\d+\.\d+(e-?\d+)?|-\d+")
 _OPENING_WORDS = 5
+# A chart's axis spans the change alone, so a smaller one would look as large as any.
+_WORTH_A_CHART = 1e-3
+_MOST_CHARTS = 6
 
 
 def anything_changed(results: Tables) -> bool:
-    moved = (results[name][list(PARTS)].to_numpy().any() for name in ("change_systems", "change_consumers"))
-    return any(moved) or any(len(results[name]) for name in _LISTS)
+    """Whether anything but noise differs. Tables that an earlier release did not write are passed over."""
+    shifted = (len(moved(results[name])) for name in ("change_systems", "change_consumers", "change_nodes"))
+    return any(len(results.get(name, ())) for name in _LISTS) or any(shifted) or len(moved_horizons(results)) > 0
+
+
+def moved_horizons(results: Tables) -> pd.DataFrame:
+    """The scenarios and years in which a system's figure or verdict differs, the greatest change first.
+
+    The one whose change is parted into causes is left out.
+    """
+    if "change_horizons" not in results:
+        return pd.DataFrame(columns=["old_probability", "new_probability"])
+    rows, versions = results["change_horizons"], results["change_summary"].iloc[0]
+    parted = (rows["scenario"] == "base") & (rows["year"] == versions["old_year"])
+    parted &= rows["year"] == versions["new_year"]
+    size = (rows["new_probability"] - rows["old_probability"]).abs()
+    differs = ~parted & ((size >= NOISE) | (rows["old_status"] != rows["new_status"]))
+    return rows.loc[size[differs].sort_values(ascending=False, kind="stable").index]
+
+
+def scenario_words(rows: pd.DataFrame, words: Mapping[str, str], variant: str) -> dict[str, str]:
+    """The name of each scenario in some rows. `variant` is the word before a variant's own name."""
+    return {
+        scenario: words.get(scenario) or f"{variant} {russian.quoted(scenario.partition(':')[2])}"
+        for scenario in rows["scenario"].unique()
+    }
 
 
 def signed(value: float, digits: int) -> str:
-    """A change with its sign. One too small for these decimals is not shown as none."""
-    if value == 0:
+    """A change with its sign, or 0 if it does not show in these decimals."""
+    if not round(value, digits):
         return "0"
-    text = russian.fixed(value, digits) if round(value, digits) else russian.sci(value, 1)
+    text = russian.fixed(value, digits)
     return f"+{text}" if value > 0 else text
 
 
@@ -41,23 +75,25 @@ def explained(rows: pd.DataFrame, digits: int) -> pd.DataFrame:
     return rows.assign(**{name: [signed(value, digits) for value in rows[name]] for name in (*PARTS, "total")})
 
 
-def moved(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows that some cause moved, the most moved first."""
-    size = rows[list(PARTS)].abs().sum(axis=1).round(12)
-    return rows.loc[size[size > 1e-9].sort_values(ascending=False, kind="stable").index]
+def moved(rows: pd.DataFrame, least: float = NOISE) -> pd.DataFrame:
+    """The rows that some cause moved by at least so much, the most moved first."""
+    parts = rows[list(PARTS)].abs()
+    size = parts.sum(axis=1).round(12)[parts.max(axis=1) >= least]
+    return rows.loc[size.sort_values(ascending=False, kind="stable").index]
 
 
 def charted(systems: pd.DataFrame) -> list[Row]:
-    """Each network that moved, and each system as a whole where its sources moved."""
-    rows = moved(systems).sort_index()
+    """The networks that moved most, and the systems as a whole where their sources moved."""
+    rows = moved(systems, _WORTH_A_CHART)
     by_sources = rows["system"].isin(rows.loc[rows["indicator"] == "source", "system"])
-    return rows[(rows["indicator"] == "network") | ((rows["indicator"] == "system") & by_sources)].to_dict("records")
+    rows = rows[(rows["indicator"] == "network") | ((rows["indicator"] == "system") & by_sources)]
+    return rows.head(_MOST_CHARTS).sort_index().to_dict("records")
 
 
 def directions(rows: pd.DataFrame) -> tuple[int, int]:
-    """How many probabilities fell, and how many rose."""
+    """How many probabilities fell, and how many rose, by more than noise."""
     change = rows["new_probability"] - rows["old_probability"]
-    return int((change < -1e-9).sum()), int((change > 1e-9).sum())
+    return int((change <= -NOISE).sum()), int((change >= NOISE).sum())
 
 
 def main_cause(row: Row) -> str:
@@ -145,13 +181,23 @@ def distinct_forecasts(rows: pd.DataFrame) -> pd.DataFrame:
     return ordered(rows, "system", list(rows["system"].unique()))
 
 
+def _years(row: Row) -> str:
+    return " → ".join(map(str, dict.fromkeys((row["old_year"], row["new_year"]))))
+
+
+def with_years(statuses: pd.DataFrame) -> list[Row]:
+    """Changed statuses with `years` as text, and `acceptable` false where the check now fails."""
+    rows = statuses.to_dict("records")
+    return [row | {"years": _years(row), "acceptable": row["new_status"] != "failed"} for row in rows]
+
+
 def flipped(rows: pd.DataFrame, objects: Mapping[str, str], norms: Norms, digits: int) -> list[Row]:
     """Flipped verdicts with `subject` and `years`, and each figure printed against its own norm."""
     said = rows.to_dict("records")
     for row in said:
         name = "" if row["object"] == "system" else row["new_id"]
         row["subject"] = " ".join(filter(None, (objects[row["object"]], name, row["name"] and f"({row['name']})")))
-        row["years"] = " → ".join(map(str, dict.fromkeys((row["old_year"], row["new_year"]))))
+        row["years"] = _years(row)
         for key in ("old_figure", "new_figure"):
             norm = getattr(norms, row["indicator"], None)
             row[key] = russian.prob(row[key], norm, digits) if norm else russian.fixed(row[key], 1)
