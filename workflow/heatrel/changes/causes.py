@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from heatrel.assess import stages
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.networks.outage_store import OutageStore
@@ -73,26 +74,25 @@ def _compared(matching: Matching, kind: str, figure: str = "probability") -> _Co
 
 
 def _relaid_in_part(step: Step, before: Step) -> Stage:
-    """The stage `rates`, in which a section relaid in part fails as its old and new pipe do, weighted by length."""
+    """A stage to follow `rates`: a section relaid in part fails as its old and new pipe do, weighted by length."""
 
     def blend(study: Study) -> Tables:
         old = Study(before.project, dict(before.fitted), scenarios=("base",)).run([sections_in_service, alpha, rates])
-        tables = rates(study)
-        new = tables["rates"]
+        new = study.tables["rates"]
         share = np.array([step.relaid_shares.get(key, 1) for key in zip(new["system"], new["section"], strict=True)])
         failures = share * new["failures_per_year"] + (1 - share) * old.tables["rates"]["failures_per_year"]
-        return tables | {"rates": new.assign(failures_per_year=failures)}
+        return {"rates": new.assign(failures_per_year=failures)}
 
     return blend
 
 
 def _results(step: Step, before: Step, store: OutageStore) -> Tables | None:
     """A step's result tables; None where this mixture of two versions cannot be computed."""
-    stages: list[Stage] = [check_settings, *INDICATORS]
+    chain: list[Stage] = [check_settings, *INDICATORS]
     if step.relaid_shares:
-        stages[stages.index(rates)] = _relaid_in_part(step, before)
+        chain.insert(chain.index(stages.rates) + 1, _relaid_in_part(step, before))
     try:
-        study = Study(step.project, dict(step.fitted), store, ("base",)).run(stages)
+        study = Study(step.project, dict(step.fitted), store, ("base",)).run(chain)
     except RunError:
         return None
     return collect({name: study.tables[name] for name in _PROBABILITIES}, [])
