@@ -47,7 +47,7 @@ def test_a_declared_separator_and_old_line_ends(town):
         ({"sections_docx": SECTIONS}, ("file_damaged", None)),
         ({"sections_geojson": '{"type": "FeatureCollection",\n"features": [}'}, ("bad_json", 2)),
         ({"sections_geojson": "[" * 100_000}, ("bad_json", None)),
-        ({"sections": "\n" * (limits.ROWS + 2)}, ("table_too_large", None)),
+        ({"sections": "1\n" * (limits.ROWS + 2)}, ("table_too_large", None)),
         ({"sections": "a," * 2000}, ("table_too_large", None)),
     ],
     ids=lambda value: value[0] if isinstance(value, tuple) else "",

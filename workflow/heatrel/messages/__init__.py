@@ -11,6 +11,13 @@ from typing import Any, Literal
 Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
 _MOST_REPEATS = 20
+ROWS_APART = 10_000_000
+"""A table may be joined from several files or sheets. Each further one adds this to the numbers of its rows."""
+
+
+def split_row(row: int) -> tuple[int, int]:
+    """Which of a table's files or sheets a row lies in, from 0, and its number there."""
+    return divmod(int(row), ROWS_APART)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heatrel.messages import Finding, InputError, Lang, Text
+from heatrel.messages import Finding, InputError, Lang, Text, split_row
 
 _SHOWN_ROWS = 8
 _SHOWN_CHARACTERS = 300
@@ -74,10 +74,15 @@ def perhaps(name: str | None) -> Text:
 
 def row_list(rows: Sequence[int]) -> Text:
     """The first few row numbers, and how many there are."""
-    first = ", ".join(map(str, rows[:_SHOWN_ROWS]))
+    places = [split_row(row) for row in rows[:_SHOWN_ROWS]]
+    apart = len({part for part, _ in places}) > 1
+    en, ru = (
+        ", ".join(f"{row} ({word} {part + 1})" if apart else str(row) for part, row in places)
+        for word in ("file", "файл")
+    )
     if len(rows) <= _SHOWN_ROWS:
-        return Text(first, first)
-    return Text(f"{first}… ({len(rows)} in all)", f"{first}… (всего {len(rows)})")
+        return Text(en, ru)
+    return Text(f"{en}… ({len(rows)} in all)", f"{ru}… (всего {len(rows)})")
 
 
 class Assumption(NamedTuple):
@@ -100,6 +105,8 @@ class Log:
     file: str = ""
     sheet: str = ""
     assumptions: list[Assumption] = field(default_factory=list)
+    parts: tuple["Log", ...] = ()
+    """The place of each file or sheet, for a table that is joined from several."""
 
     def at(self, **place: Any) -> "Log":
         """The same list, for another table, file or sheet."""
@@ -114,11 +121,23 @@ class Log:
         if not rows:
             return
         text = wording(code, **values)
-        if len(rows) > 1:
-            listed = row_list(rows)
-            text = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}")
-        self.findings.append(self._finding(code, text, rows[0], column))
+        for part in sorted({split_row(row)[0] for row in rows}) if self.parts else [0]:
+            own = [row for row in rows if split_row(row)[0] == part] if self.parts else rows
+            listed = row_list(own)
+            said = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}") if own[1:] else text
+            self.findings.append(self._finding(code, said, own[0], column))
         self._record(code, rows, column)
+
+    def shown_row(self, row: int, seen_from: int) -> Text:
+        """A row's number for a message about another row, with its file if that is not the same."""
+        part, number = split_row(row)
+        if part == split_row(seen_from)[0]:
+            return Text(str(number), str(number))
+        return wording("row_elsewhere", row=number, place=self.parts[part].place)
+
+    @property
+    def place(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
 
     def refusal(self, code: str, row: Any = None, column: str = "", **values: Any) -> InputError:
         """An error after which the file cannot be read further."""
@@ -129,9 +148,14 @@ class Log:
 
     def _record(self, code: str, rows: Sequence[int | None], column: str) -> None:
         if "assumed" in codes()[code]:
-            self.assumptions.extend(Assumption(code, self.table, self.file, self.sheet, row, column) for row in rows)
+            for row in rows:
+                own = self.parts[split_row(row)[0]] if self.parts and row else self
+                self.assumptions.append(Assumption(code, self.table, own.file, own.sheet, row, column))
 
     def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
+        if self.parts and row is not None:
+            part, row = split_row(row)
+            return self.parts[part]._finding(code, text, row, column)
         number = None if row is None else int(row)
         severity = codes()[code]["severity"]
         return Finding(severity, code.partition(".")[0], text, self.table, number, column, self.file, self.sheet)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from heatrel.ingest.readers.grid import Cell, as_text
+from heatrel.ingest.recognise.choices import OTHER_WORK, meanings, only_names_pipe, spelt_out
 from heatrel.spelling import one_alphabet, tidy
 from heatrel.tables.inputs import InputColumn
 
@@ -53,43 +54,7 @@ _YES = _folded("yes", "y", "true", "t", "1", "да", "д", "есть", "имее
 _NO = DASH | _folded("no", "n", "false", "f", "0", "нет", "отсутствует", "не имеется", "ложь")
 _FUELS = re.compile("мазут|дизел|дт$|уголь|газ$|суг$|дрова|торф")
 
-# The first pattern that is found in a cell settles it.
-_WORDS = {
-    "laying": {
-        "channelless": r"бе[сз]\W*кан|^б\W*к$|подз\w*\W+б\W*к$|^п?бк?$|в грунте|^3$|channel\W?less|buried|ductless",
-        "tunnel": r"т[оу]нн?ел|коллектор|(?<!не)(?<!полу)проходн",
-        "basement": r"подв|техподп|подполь|по здани|в здани|в помещени|^4$",
-        "channel": r"канал|\bкан$|^п?к$|^нк$|лотк|^2$|duct",
-        "overground": r"на[дз]з?ем|^надз?$|воздуш|эстакад|опорах|^нз?$|^1$|above\W?ground|overhead",
-        "underground": r"подз|^пз?$",
-    },
-    "network": {
-        "hot_water": r"гвс|горяч|dhw",
-        "main": r"^маг",
-        "distribution": r"распр|квартал|разводящ",
-        "source": r"источ|котельн",
-    },
-    "pipe": {
-        "hot_water": r"гвс|горяч|^т[34]$|dhw",
-        "supply": r"^под|прям|^т1$|^пт?$",
-        "return": r"^обр|^т2$|^от?$",
-    },
-    "period": {
-        "summer": r"(меж|не)\W?отоп|^лет|^моп$",
-        "test": r"испыт|опрес|^ги$|tests",
-        "heating": r"^отоп|^оз?п$|^зим",
-    },
-    "action": {
-        "backup_power": r"резерв.*электр",
-        "backup_water": r"резерв.*вод[оы]",
-        "backup_fuel": r"резерв.*топлив",
-        "backup_source": r"резерв.*(источник|котельн)",
-        "link": r"перемычк",
-        "duplicate": r"дубл|параллельн|втор\w+ нитк",
-        "relay": r"перекладк|замена|реконструкц",
-    },
-}
-_TO_LATIN = str.maketrans("авсенкмортху", "abcehkmoptxy")
+_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект")
 _MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
 _MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
 _TIME = r"(?: ?г\.?| года)?(?:[ t,]+\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?)?"
@@ -164,21 +129,24 @@ def read_flag(cell: Cell, column: InputColumn) -> Reading:
     if one_alphabet(text) in _YES | _NO:
         return Reading(one_alphabet(text) in _YES)
     if column.name == "backup_fuel" and _FUELS.match(text):
-        return Reading(True, ("word_read",))
+        return Reading(not _OUT_OF_USE.search(text), ("word_read",))
     raise Refused("bad_flag")
 
 
 def read_choice(cell: Cell, column: InputColumn) -> Reading:
-    text = tidy(as_text(cell)).lower().rstrip(".")
-    cyrillic, latin = one_alphabet(text), text.translate(_TO_LATIN)
+    text = as_text(cell)
     for value, russian in column.choices.items():
-        if re.sub("[ -]", "_", latin) == value or cyrillic == one_alphabet(russian):
+        if spelt_out(text, value, russian):
             return Reading(value)
-    patterns = {value: pattern for value, pattern in _WORDS[column.name].items() if value in column.choices}
-    found = [value for value, pattern in patterns.items() if re.search(pattern, cyrillic) or re.search(pattern, latin)]
-    # «Надземная, канальная» and «подающий и обратный» are two answers, where one is needed.
-    two_answers = ("overground" in found and len(found) > 1) or re.search(r"под\w*\W+(и )?обр", cyrillic)
-    if not found or two_answers:
+    meant = meanings(column.name, text)
+    if meant == [OTHER_WORK]:
+        return Reading(OTHER_WORK, ("measure_without_effect",))
+    found = [value for value in meant if value in column.choices]
+    # «Отопление» as a section's kind of network says only that it is no hot-water pipe.
+    if not found and column.name == "network" and "source" not in column.choices and only_names_pipe(text):
+        return Reading(None)
+    # «Надземная, канальная» is two answers, where one is needed.
+    if not found or ("overground" in found and len(found) > 1):
         raise Refused("bad_choice", choices=", ".join(f"{value} ({ru})" for value, ru in column.choices.items()))
     return Reading(found[0], ("word_read",))
 

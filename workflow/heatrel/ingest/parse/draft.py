@@ -1,14 +1,14 @@
 """A table between reading and checking."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from heatrel.ingest.readers.grid import Shape
+from heatrel.ingest.readers.grid import Cell, Shape
 from heatrel.ingest.recognise.rows import Band
 from heatrel.messages.log import Log
 from heatrel.tables.inputs import USER_TABLES, InputTable
@@ -18,6 +18,14 @@ from heatrel.tables.store import from_records
 @cache
 def _no_rows(table: str) -> pd.DataFrame:
     return from_records([], [*USER_TABLES[table].names, "row"])
+
+
+class RawColumn(NamedTuple):
+    """A column as the user's file has it, with the numbers of its rows."""
+
+    heading: str
+    rows: Sequence[int]
+    cells: Sequence[Cell]
 
 
 @dataclass
@@ -34,6 +42,11 @@ class Draft:
     bands: list[Band] = field(default_factory=list)
     table_starts: list[int] = field(default_factory=list)
     shapes: dict[int, Shape] = field(default_factory=dict)
+    unread: list[RawColumn] = field(default_factory=list)
+    from_zulu: bool = False
+    """Its headings are those of ZuluThermo, which leaves nodes unnamed and writes 0 for a blank."""
+    numbered: bool = False
+    """Its ids are only the numbers of its rows."""
 
     @classmethod
     def empty(cls, log: Log) -> "Draft":

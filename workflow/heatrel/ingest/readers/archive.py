@@ -25,18 +25,25 @@ SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 @contextmanager
-def opened(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
-    """An archive whose size is within the limit. Any damage found while it is open becomes a refusal."""
+def unchecked(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
+    """An archive of any size. Any damage found while it is open becomes a refusal."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-                raise log.refusal("file_too_large", limit=limits.UNPACKED_BYTES // limits.MEGABYTE)
-            # A part that is longer than it says fails its checksum here, before another library unpacks it.
-            if archive.testzip():
-                raise log.refusal("file_damaged", format=kind)
             yield archive
     except _DAMAGE:
         raise log.refusal("file_damaged", format=kind) from None
+
+
+@contextmanager
+def opened(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
+    """An archive whose size is within the limit."""
+    with unchecked(content, kind, log) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
+            raise log.refusal("file_too_large", limit=limits.UNPACKED_BYTES // limits.MEGABYTE)
+        # A part that is longer than it says fails its checksum here, before another library unpacks it.
+        if archive.testzip():
+            raise log.refusal("file_damaged", format=kind)
+        yield archive
 
 
 def parsed(archive: zipfile.ZipFile, name: str) -> etree._Element:

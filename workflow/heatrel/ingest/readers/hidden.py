@@ -29,6 +29,8 @@ class Survey:
     hidden_rows: set[int] = field(default_factory=set)
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    part: str = ""
+    """The sheet's name in the archive."""
 
 
 def _column_index(letters: str) -> int:
@@ -60,7 +62,8 @@ def survey_xlsx(archive: zipfile.ZipFile, log: Log) -> dict[str, Survey]:
     surveys = {}
     for element in book.iter("{*}sheet"):
         link = next((value for key, value in element.attrib.items() if key.endswith("}id")), "")
-        sheet = archive.read(posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/"))
+        part = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
+        sheet = archive.read(part)
         letters, last_row = {b"A"}, 0
         for cell in _FILLED_CELL.finditer(sheet):
             letters.add(cell[1])
@@ -70,6 +73,7 @@ def survey_xlsx(archive: zipfile.ZipFile, log: Log) -> dict[str, Survey]:
         surveys[element.get("name")] = Survey(
             {int(row) for row in _HIDDEN_ROW.findall(sheet)} if b"hidden=" in sheet else set(),
             _xlsx_unreadable(sheet, awaits) if _SPECIAL_CELL.search(sheet) else {},
+            part=part,
         )
     return surveys
 

@@ -16,6 +16,7 @@ _SAMPLE_CHARACTERS = 30_000
 _SAMPLE_ROWS = 40
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\r?\n', re.IGNORECASE)
 _LOST_LETTERS = re.compile("\ufffd|\\?\\?+[- ]?[0-9]|Р[ўљ°µѕ]Р")
+_LINE_END = re.compile(r"\r\n?|\n")
 
 HeadingCount = Callable[[Sequence[str]], int]
 
@@ -35,6 +36,12 @@ def _separator(text: str, count_headings: HeadingCount) -> str:
     return max(_SEPARATORS, key=merit)
 
 
+def _without_empty_end(text: str) -> str:
+    """A sheet that is formatted to its last row is saved with a million lines of bare separators."""
+    end = len(text.rstrip(_SEPARATORS + " \r\n"))
+    return text[: found.end()] if (found := _LINE_END.search(text, end)) else text
+
+
 def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
     """Rows are numbered as a spreadsheet numbers them: a cell of several lines is still one row."""
     text = decode(content, log).rstrip("\x1a\x00").replace("\r\r\n", "\n")
@@ -42,6 +49,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
         raise log.refusal("not_a_table")
     if lost := _LOST_LETTERS.search(text):
         log.add("garbled_text", text.count("\n", 0, lost.start()) + 1)
+    text = _without_empty_end(text)
     check_size(text.count("\n") - 1, 1, log)
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text

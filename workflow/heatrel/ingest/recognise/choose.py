@@ -1,18 +1,16 @@
 """Deciding which of a block's columns to read, and saying what is left out or lacking."""
 
-import difflib
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from heatrel.ingest.parse.draft import Draft
+from heatrel.ingest.parse.draft import Draft, RawColumn
 from heatrel.ingest.readers.grid import Cell, as_text
+from heatrel.ingest.recognise.advice import mapping_line, report_columns
+from heatrel.ingest.recognise.choices import meanings
 from heatrel.ingest.recognise.header import Header
 from heatrel.ingest.recognise.headings import IGNORE, Heading, Recogniser
-from heatrel.ingest.recognise.units import without_unit, words
-from heatrel.messages import Text
-from heatrel.messages.log import Log, perhaps
+from heatrel.messages.log import Log
 from heatrel.spelling import fold, tidy
 from heatrel.tables.inputs import USER_TABLES
 
@@ -25,8 +23,7 @@ STAND_INS = {
     "year_laid": {"age_years", "year_relaid"},
 }
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
-# Headings of results, which share a word with an input and must not be mapped to it.
-_RESULT = re.compile(r"(?i)поток|интенсивн|вероятн|доля|rate|flow|probab")
+_DESIGN_LIVES = {str(years) for years in (10, 12, 15, 20, 25, 30, 35, 40, 50)}
 _FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "x", "y"}
 
 
@@ -84,19 +81,32 @@ def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None
                 break
 
 
+def _means_otherwise(source: Source, table: str, log: Log) -> bool:
+    """Whether a column's values show that its heading does not mean what it seemed to."""
+    heading = source.heading
+    if table != "sections" or heading.rank == -2 or heading.column not in ("pipe", "age_years"):
+        return False
+    texts = {as_text(cell) for cell in source.cells} - {"", "0", "-", "–"}
+    if heading.column == "pipe":  # «Трубопровод» may as well hold names or materials
+        return not all(meanings("pipe", text) for text in texts)
+    if is_life := heading.rank > 0 and 0 < len(texts) <= 3 and texts <= _DESIGN_LIVES:
+        log.add("design_life", heading=heading.text, line=mapping_line(table, heading.text, "age_years"))
+    return is_life
+
+
 def choose(
     header: Header, columns: list[Sequence[Cell]], table: str, sections: Draft | None, log: Log
 ) -> dict[str, Source]:
     """The one source of each column."""
     found: dict[str, list[Source]] = {}
     for heading, cells in zip(header.headings, columns, strict=True):
-        if heading and heading.column != IGNORE:
+        if heading and heading.column != IGNORE and not _means_otherwise(Source(heading, cells), table, log):
             found.setdefault(heading.column, []).append(Source(heading, cells))
     for sources in found.values():
         sources.sort(key=lambda source: (source.is_blank, source.heading.rank))
     _reassign(table, found, sections)
     for column, sources in found.items():
-        for other in sources[1:]:
+        for other in sources[1:] if (table, column) != ("sections", "pipe") else ():
             best = sources[0]
             if other.is_blank or (other.cells, other.heading.unit) == (best.cells, best.heading.unit):
                 continue
@@ -112,37 +122,8 @@ def choose(
     return {column: sources[0] for column, sources in found.items() if sources}
 
 
-def _likeness(text: str, recognise: Recogniser, column: str) -> float:
-    """How like a column's own names a heading is, from 0 to 1."""
-    whole = words(text[:200])
-    heading = " ".join(next((rest for rest, _ in without_unit(whole)), whole))
-    names = (column, recognise.columns[column].ru.split(",")[0])
-    if any((found := recognise(word)) and found.column == column for word in text[:200].split() if len(word) > 3):
-        return 0.8
-    texts = (heading, " ".join(whole))
-    return max(difflib.SequenceMatcher(None, a, " ".join(words(b))).ratio() for a in texts for b in names)
-
-
 def report_headings(
     unknown: list[str], found: set[str], missing: list[str], recognise: Recogniser, row: int | None, log: Log
 ) -> None:
-    """Say which needed columns are missing, with the line that would map one, and which are not read."""
-    unknown = list(dict.fromkeys(map(tidy, unknown)))
-    for column in missing:
-        likely = max(unknown, key=lambda text: _likeness(text, recognise, column), default=None)
-        likely = likely if likely and (len(unknown) == 1 or _likeness(likely, recognise, column) > 0.4) else None
-        heading = json.dumps(likely or "…", ensure_ascii=False)
-        name = Text(column, f"«{recognise.columns[column].ru}» ({column})")
-        line = f"columns: {{{log.table}: {{{heading}: {column}}}}}"
-        log.add("missing_column", row, column, name=name, line=line)
-    absent = [name for name in USER_TABLES[log.table].names if name not in found and name not in missing]
-    plain = []
-    for text in unknown:
-        likeness, column = max(((_likeness(text, recognise, name), name) for name in absent), default=(0, ""))
-        if likeness >= 0.8 and not _RESULT.search(text):
-            line = f"columns: {{{log.table}: {{{json.dumps(text, ensure_ascii=False)}: {column}}}}}"
-            log.add("heading_doubt", row, column, heading=text, line=line, hint=perhaps(column))
-        else:
-            plain.append(text)
-    if plain:
-        log.add("column_ignored", row, headings="; ".join(plain))
+    """`report_columns`, for headings whose cells are not at hand."""
+    report_columns([RawColumn(text, (), ()) for text in unknown], found, missing, recognise, row, log)

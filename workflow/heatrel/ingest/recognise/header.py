@@ -1,14 +1,15 @@
 """Finding the headings of a table, on one row or on several."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from heatrel.ingest.readers.grid import Cell, Grid, as_text
-from heatrel.ingest.recognise.headings import IGNORE, Heading, Recogniser
+from heatrel.ingest.recognise.headings import IGNORE, Heading, Recogniser, changes_meaning, joined
 from heatrel.ingest.recognise.units import is_unit
 
 _SEARCHED_ROWS = 60
-_DEEPEST = 3
+_USUAL_DEPTH = 3
+_DEEPEST = 8
 _NUMERIC = re.compile(r"[-+]?[\d\s.,]+")
 
 
@@ -57,7 +58,7 @@ def _stacks(rows: list[list[Cell]]) -> list[list[str]]:
 
 def _header(grid: Grid, first: int, last: int, recognise: Recogniser) -> Header:
     stacks = _stacks(grid.rows[first : last + 1])
-    return Header(first, last, [" ".join(stack) for stack in stacks], list(map(recognise.stacked, stacks)))
+    return Header(first, last, list(map(joined, stacks)), list(map(recognise.stacked, stacks)))
 
 
 def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
@@ -67,17 +68,43 @@ def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
     return len(below) > 1 and is_phrase and deeper.merit == header.merit and deeper.texts != header.texts
 
 
+def _is_unfinished(grid: Grid, last: int) -> bool:
+    """Whether the header must go on below a row: a word in it is broken, or only words lead to the column numbers."""
+    if any(re.search(r"[а-яё]-$", as_text(cell)) for cell in grid.rows[last]):
+        return True
+    for row in grid.rows[last + 1 : last + _DEEPEST]:
+        texts = [as_text(cell) for cell in row if cell != ""]
+        if len(texts) > 3 and texts == [str(number) for number in range(1, len(texts) + 1)]:
+            return True
+        if any(map(str.isdigit, "".join(texts))):
+            return False
+    return False
+
+
 def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
     """The header that starts on a row, with as many rows below as add to its meaning."""
     best = _header(grid, first, first, recognise)
     for last in range(first + 1, min(first + _DEEPEST, len(grid.rows))):
-        if not _is_wordy(grid.rows[last]):
+        row = grid.rows[last]
+        if not _is_wordy(row) or (last - first >= _USUAL_DEPTH and (len(best.texts) < 4 or any(map(is_numeric, row)))):
             break
         deeper = _header(grid, first, last, recognise)
         continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
+        continues = continues or (deeper.merit >= best.merit and _is_unfinished(grid, last - 1))
         if deeper.merit > best.merit or (last == best.last + 1 and continues):
             best = deeper
     return best
+
+
+def _under_groups(header: Header, above: list[Cell]) -> Header:
+    """The header without the years and ages that the row above gives to something else, such as the insulation."""
+    texts, headings, group = list(header.texts), list(header.headings), ""
+    for i, heading in enumerate(header.headings):
+        group = (as_text(above[i]) if 0 < i < len(above) else "") or group
+        is_age = heading and heading.rank > -2 and heading.column.startswith(("year_", "age_"))
+        if heading and is_age and len(group) < 40 and changes_meaning(group, heading.column):
+            texts[i], headings[i] = f"{group} {texts[i]}", None
+    return replace(header, texts=texts, headings=headings)
 
 
 def find_header(grid: Grid, recognise: Recogniser) -> Header | None:
@@ -87,11 +114,12 @@ def find_header(grid: Grid, recognise: Recogniser) -> Header | None:
     headers: list[Header] = []
     filled = (i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row))
     for _, index in zip(range(_SEARCHED_ROWS), filled, strict=False):
-        if any(len(header.columns) >= 2 and index > header.last + _DEEPEST for header in headers):
+        if any(len(header.columns) >= 2 and index > header.last + _USUAL_DEPTH for header in headers):
             break
         if _is_wordy(grid.rows[index]):
             headers.append(header_at(grid, index, recognise))
     if not headers:
         return None
     # Of equals, the one on the fewest rows leaves a title out, and the widest is the likeliest.
-    return max(headers, key=lambda h: (h.merit, sum(map(bool, h.texts)), h.first - h.last, -h.first))
+    best = max(headers, key=lambda h: (h.merit, sum(map(bool, h.texts)), h.first - h.last, -h.first))
+    return _under_groups(best, grid.rows[best.first - 1]) if best.first else best

@@ -1,5 +1,6 @@
 """Recognising the names of tables and the headings of columns."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -11,6 +12,26 @@ from heatrel.tables.inputs import USER_TABLES
 
 IGNORE = "ignore"
 _LONGEST_HEADING = 300
+_BROKEN_WORD = re.compile(r"(?i)(?<=[а-яё])[-‐‑] *(?=[а-яё])")
+_CONTRACTION = re.compile(r"(?i)(?<=[а-яё])-(к[аеи]?|ок|ков|да?|дов|во|ци[июя]|с?ть|ни[ея]|ра?)\b")
+_NOT_THE_PIPE = "изоляц/покров/арматур/задвиж/компенсатор/опор/гвс"
+_NOT_ITS_AGE = (
+    f"{_NOT_THE_PIPE}/норматив/расчетн/остаточ/назначен/гарант/план/проект/ремонт/капремонт/обследован/испытан"
+)
+# For each column, the stems that make it mean something else when they stand in a heading above it.
+_OTHER_SUBJECTS = {
+    "year_laid": f"{_NOT_ITS_AGE}/обратн/замен",
+    "year_relaid": _NOT_ITS_AGE.replace("/ремонт/капремонт", ""),
+    "age_years": _NOT_ITS_AGE,
+    "length_m": f"{_NOT_THE_PIPE}/обратн/эквивалент/ветх",
+    "diameter_m": f"{_NOT_THE_PIPE}/обратн/оболоч/наружн/условн",
+    "wall_m": _NOT_THE_PIPE,
+    "repair_h": "норматив/допустим",
+}
+_SET_ASIDE = (
+    "old/bak/backup/copy/draft/new/plan/propos/future/копи/стар/архив/черновик/прошл/резервн/нов/перспектив/проект/"
+    "план/предложен/предлагаем/строительств/реконструкц/замен/мероприят/вариант/результат/вывод/демонт/исключен"
+)
 Stems = tuple[str, ...]
 
 
@@ -30,11 +51,21 @@ class _Phrase:
     rank: int
     needed: tuple[Stems, ...]
     allowed: Stems
+    barred: Stems
+    needs_unit: bool
 
-    def fits(self, heading: Sequence[str]) -> bool:
-        return all(any(_is_form(word, stems) for word in heading) for stems in self.needed) and all(
-            _is_form(word, self.allowed) for word in heading
+    def fits(self, heading: Sequence[str], has_unit: bool = False) -> bool:
+        return (
+            all(any(_is_form(word, stems) for word in heading) for stems in self.needed)
+            and all(_is_form(word, self.allowed) for word in heading)
+            and not any(_starts_with(word, self.barred) for word in heading)
+            and (has_unit or not self.needs_unit)
         )
+
+
+def _starts_with(word: str, stems: Stems) -> bool:
+    """Whether a word is one of the stems, or one with an ending."""
+    return f"{word}$".startswith(stems)
 
 
 def _is_form(word: str, stems: Stems) -> bool:
@@ -53,9 +84,11 @@ def _phrases(meaning: str, text: str, noise: str) -> list[_Phrase]:
     found = []
     for rank, tier in enumerate(one_alphabet(text).split(">")):
         for phrase in tier.split("|"):
-            needed = tuple(tuple(word.split("/")) for word in phrase.split() if not word.startswith("?"))
-            allowed = "/".join([*phrase.replace("?", "").split(), one_alphabet(noise)])
-            found.append(_Phrase(meaning, rank, needed, tuple(allowed.split("/"))))
+            own = [word for word in phrase.split() if word[0] not in "!@"]
+            needed = tuple(tuple(word.split("/")) for word in own if not word.startswith("?"))
+            allowed = "/".join([*(word.lstrip("?") for word in own), one_alphabet(noise)])
+            barred = tuple(stem for word in phrase.split() if word[0] == "!" for stem in word[1:].split("/"))
+            found.append(_Phrase(meaning, rank, needed, tuple(allowed.split("/")), barred, "@" in phrase))
     return found
 
 
@@ -83,11 +116,33 @@ def table_named(name: str) -> str | None:
     return next((phrase.meaning for phrase in _table_phrases() if phrase.fits(named)), None)
 
 
+def table_hinted(name: str) -> str | None:
+    """The table whose name starts a longer one, as in «Участки котельной 2». A copy or a proposal is no table."""
+    first, *rest = words(name) or ("",)
+    if not rest or is_set_aside(name):
+        return None
+    return table if (table := table_named(first)) in ("sections", "consumers", "failures") else None
+
+
+def is_set_aside(name: str) -> bool:
+    """Whether the name of a file or a sheet says that it is a copy, a draft or a proposal."""
+    stems = tuple(one_alphabet(_SET_ASIDE).split("/"))
+    return any(_starts_with(word, stems) for word in words(name))
+
+
 @lru_cache(maxsize=20_000)
 def recognise(table: str, text: str) -> Heading | None:
     """The column of `table` that a heading stands for, and the unit that it names."""
+    if len(text) > _LONGEST_HEADING:
+        return None
+    # A hyphen may part two words, break one («протя-жённость») or shorten one («уч-ка»).
+    spellings = (text, _BROKEN_WORD.sub("", text), _BROKEN_WORD.sub("", _CONTRACTION.sub("", text)))
+    found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys(spellings))
+    return next(filter(None, found), None)
+
+
+def _meaning(table: str, text: str, whole: tuple[str, ...]) -> Heading | None:
     columns = vocabulary.readable_columns(table)
-    whole = words(text) if len(text) <= _LONGEST_HEADING else ()
     if not whole:
         return None
     for column in columns.values():
@@ -96,9 +151,20 @@ def recognise(table: str, text: str) -> Heading | None:
     for rest, unit in [*without_unit(whole), (whole, None)]:
         for phrase in _column_phrases(table):
             column = columns[phrase.meaning]
-            if (unit is None or factor(unit, column.name, column.unit)) and phrase.fits(rest):
+            if (unit is None or factor(unit, column.name, column.unit)) and phrase.fits(rest, bool(unit)):
                 return Heading(text, column.name, phrase.rank, unit)
     return None
+
+
+def changes_meaning(above: str, column: str) -> bool:
+    """Whether a heading over a group, such as «Изоляция», makes «Год замены» below it mean something else."""
+    stems = tuple(one_alphabet(_OTHER_SUBJECTS.get(column, "$")).split("/"))
+    return any(_starts_with(word, stems) for word in words(_BROKEN_WORD.sub("", above[:_LONGEST_HEADING])))
+
+
+def joined(parts: Sequence[str]) -> str:
+    """A heading on several rows as one line. A hyphen at the end of a row breaks a word."""
+    return re.sub(r"(?i)(?<=[а-яё])[-‐‑]\0(?=[а-яё])", "", "\0".join(parts)).replace("\0", " ")
 
 
 class Recogniser:
@@ -132,9 +198,11 @@ class Recogniser:
         if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1])):
             unit = self.unit_in(parts[-1], heading.column)
             if unit or words(parts[-1]) not in UNITS or heading.text.endswith(f"_{parts[-1]}"):
-                return replace(heading, text=" ".join(parts), unit=unit or heading.unit)
+                return replace(heading, text=joined(parts), unit=unit or heading.unit)
         for start in range(len(parts)):
-            if heading := self(" ".join(parts[start:])):
+            if heading := self(joined(parts[start:])):
+                if heading.rank > -2 and changes_meaning(joined(parts[:start]), heading.column):
+                    return None
                 above = self.unit_in(" ".join(parts[:start]), heading.column) if start else None
                 return replace(heading, unit=heading.unit or above)
         return None

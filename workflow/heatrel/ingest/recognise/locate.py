@@ -5,7 +5,8 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from heatrel.ingest.recognise.headings import table_named
+from heatrel.ingest.recognise.headings import table_hinted, table_named
+from heatrel.messages import Text
 from heatrel.messages.log import Log, perhaps
 from heatrel.settings import Settings
 from heatrel.tables.inputs import USER_TABLES
@@ -45,6 +46,8 @@ def _report_unread(path: Path, given: set[str | None], log: Log) -> None:
         return
     if near := table_name_near(path.stem, given):
         log.add("table_name_doubt", hint=perhaps(near + path.suffix))
+    elif hinted := table_hinted(path.stem):
+        log.add("table_name_doubt.part", name=Text(hinted, USER_TABLES[hinted].ru))
     elif path.suffix.lower() not in (".txt", ".json"):
         log.add("unknown_file")
 
@@ -60,6 +63,10 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
     chosen = [path for path in files if path.suffix.lower() in FORMATS and table_named(path.stem)]
     given = {table_named(path.stem) for path in chosen}
+    # Further sections may be a proposal that adds rings, so they are taken only if no file is plainly the sections.
+    hinted = {path: table_hinted(path.stem) for path in files if path.suffix.lower() in FORMATS and path not in chosen}
+    chosen += [path for path, table in hinted.items() if table and not (table == "sections" and table in given)]
+    given |= {hinted.get(path) for path in chosen}
     if not given >= _REQUIRED:
         chosen += [path for path in files if path.suffix.lower() in BOOKS and path not in chosen]
     elif any(path.suffix.lower() == ".geojson" for path in chosen):  # a map's other layers name its nodes
