@@ -33,6 +33,21 @@ class Project:
         return _METHODS[self.settings.method.name]
 
     @property
+    def rate_model(self) -> str:
+        """The rate model that is asked for, with `auto` settled by the records that the project has."""
+        model = self.settings.method.rate.model
+        if model != "auto":
+            return model
+        if len(self.inputs["failures"]):
+            return "blended"
+        return "fitted" if self.inputs["history"]["network"].isin(["main", "distribution", "total"]).any() else "ageing"
+
+    @property
+    def fits_rate(self) -> bool:
+        """Whether λ0 is to come from the town's record."""
+        return self.rate_model in ("fitted", "blended")
+
+    @property
     def isolation(self) -> str:
         """The isolation in force."""
         return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")

@@ -7,8 +7,15 @@ from heatrel.assess.study import Study, Tables
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
 from heatrel.method.protocol import Conditions
 from heatrel.project import Project
+from heatrel.settings import Climate
 
 Season = SeasonCurve | SeasonTable
+ASSUMED_BELOW_DESIGN_H = 50.0
+
+
+def below_design_h(climate: Climate) -> float:
+    """The hours colder than the design temperature. СП 131.13330 does not print them, so they may be assumed."""
+    return ASSUMED_BELOW_DESIGN_H if climate.below_design_h is None else climate.below_design_h
 
 
 def season_table(project: Project) -> SeasonTable | None:
@@ -27,7 +34,8 @@ def find_season(project: Project) -> Season | None:
     """Given both, the path method takes the table and the Markov method the five figures."""
     climate, table = project.settings.climate, season_table(project)
     season_h = table.season_h if table else climate.season_h
-    figures = (season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c, climate.below_design_h)
+    frost_h = climate.below_design_h if table else below_design_h(climate)
+    figures = (season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c, frost_h)
     known = [figure for figure in figures if figure is not None]
     curve = SeasonCurve(*known) if len(known) == len(figures) else None
     return (table or curve) if project.method.PREFERS_CLIMATE_TABLE else (curve or table)

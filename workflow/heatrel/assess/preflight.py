@@ -4,6 +4,7 @@ import numpy as np
 
 from heatrel.assess.climate import find_season, season_table
 from heatrel.assess.networks.checks import check_supply
+from heatrel.assess.plausible import question_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import check_listed_failures
 from heatrel.assess.sections.rates import age_years
@@ -16,13 +17,14 @@ from heatrel.settings import Method, Rate
 
 _SEASON_TOLERANCE = 0.02
 _CONFIG = {"table": "config"}
+_FIGURES = ("season_h", "design_temp_c", "mean_temp_c", "min_temp_c")
 _PATH_SETTINGS = ("network", "exposure", "underdelivery")
 
 
 def _check_climate(study: Study) -> None:
     climate = study.settings.climate
     if find_season(study.project) is None:
-        study.add("no_climate", _CONFIG, missing=", ".join(name for name, value in climate if value is None))
+        study.add("no_climate", _CONFIG, missing=", ".join(name for name in _FIGURES if getattr(climate, name) is None))
     elif study.method.PARTIAL_SUPPLY and climate.design_temp_c is None:
         study.add("no_design_temperature", _CONFIG)
     table = season_table(study.project)
@@ -61,6 +63,9 @@ def _check_method(study: Study) -> None:
 
 def check_settings(study: Study) -> Tables:
     """A stage that only adds findings: whether the settings suit the tables."""
+    for said in question_settings(study.project).findings:
+        place = {"table": said.table, "column": said.column}
+        study.findings.append(study.project.finding(said.severity, said.code, said.message, **place))
     _check_climate(study)
     _check_rates(study)
     _check_method(study)

@@ -21,7 +21,7 @@ STAGES: dict[str, Stage] = {}
 
 # What reading the users' tables depends on, beside any setting that is named nowhere in this file.
 INGEST_SETTINGS = ("inputs", "columns", "on_disconnected", "base_year")
-INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c")
+INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c", "age_offset_years", "method.rate.age_cap")
 # What isolating the elements and solving the rings depends on.
 OUTAGE_SETTINGS = ("horizons", "buildings", "hydraulics", "method.name", "method.isolation")
 
@@ -59,7 +59,7 @@ def stage(
 
 @stage(
     Text("checking the settings", "проверка настроек"),
-    settings=[*OUTAGE_SETTINGS, "age_offset_years", "climate", "method", "statistics", "failure_scenarios"],
+    settings=[*OUTAGE_SETTINGS, "age_offset_years", "climate", "method", "statistics", "failure_scenarios", "norms"],
 )
 def check() -> Functions:
     from heatrel.assess.preflight import preflight
@@ -229,6 +229,19 @@ def statistics() -> Functions:
     from heatrel.assess.statistics.uncertainty import uncertainty
 
     return [history, uncertainty]
+
+
+@stage(
+    Text("assumptions", "допущения"),
+    needs=["plan", *SYSTEMS],
+    gives=["assumptions", "year_extremes", "data_requests"],
+    settings=["statistics", "norms"],
+)
+def assumptions() -> Functions:
+    from heatrel.assess.assumptions import assumptions
+    from heatrel.assess.statistics.unknown_years import unknown_years
+
+    return [assumptions, unknown_years]
 
 
 @stage(

@@ -15,28 +15,30 @@ from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
 from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
 from heatrel.ingest.recognise.vocabulary import readable_columns
 from heatrel.messages import InputError, Text
-from heatrel.messages.log import Log, perhaps
+from heatrel.messages.log import Log, perhaps, wording
 from heatrel.settings import Settings
 from heatrel.tables.inputs import USER_TABLES
 
-_NUMBER = Text("a number is needed, such as 5232 or 0.97", "нужно число, например 5232 или 0.97")
-_GROUP = Text("lines of `key: value` are needed here", "здесь нужны строки вида «ключ: значение»")
-# By the start of pydantic's error type; the blanks are filled from the error's context.
+SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
+SAMPLE_SOURCES = ("пример", "sample")
+"""What `climate.source` says in the config that `heatrel init` writes."""
+_SAMPLE_COMMENT = re.compile(r"(?m)^climate: *# *(ЗАМЕНИТЕ|REPLACE)")
+
+# The phrase for a kind of fault, by the start of pydantic's error type. Its blanks are filled from the error's context.
 _CAUSES = {
-    "float": _NUMBER,
-    "finite": _NUMBER,
-    "int": Text("a whole number is needed", "нужно целое число"),
-    "bool": Text("true or false is needed", "нужно true или false"),
-    "string": Text("text is needed; put it in quotes", "нужен текст; заключите его в кавычки"),
-    "list": Text("a list in square brackets is needed", "нужен список в квадратных скобках"),
-    "dict": _GROUP,
-    "model": _GROUP,
-    "too_short": Text("the list must not be empty", "список не должен быть пустым"),
-    "greater_than_equal": Text("it must be at least {ge:g}", "значение должно быть не меньше {ge:g}"),
-    "greater_than": Text("it must be above {gt:g}", "значение должно быть больше {gt:g}"),
-    "less_than_equal": Text("it must be at most {le:g}", "значение должно быть не больше {le:g}"),
-    "less_than": Text("it must be below {lt:g}", "значение должно быть меньше {lt:g}"),
-    "conflict": Text("{en}", "{ru}"),
+    "float": "needs_number",
+    "finite": "needs_number",
+    "int": "needs_whole_number",
+    "bool": "needs_flag",
+    "string": "needs_text",
+    "list": "needs_list",
+    "dict": "needs_group",
+    "model": "needs_group",
+    "too_short": "needs_entries",
+    "greater_than_equal": "needs_at_least",
+    "greater_than": "needs_above",
+    "less_than_equal": "needs_at_most",
+    "less_than": "needs_below",
 }
 _DECIMAL_COMMA = re.compile(r"(?![1-9]\d{0,2},\d{3}$)[-+]?\d+,\d+([eE][-+]?\d+)?")
 _SPACED_NUMBER = re.compile(r"\d{1,3}(\s\d{3})+")
@@ -101,12 +103,13 @@ def _cause(error: ErrorDetails) -> Text:
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
         hint = perhaps(_closest(str(error["input"]), choices))
-        listed = ", ".join(choices)
-        return Text(f"it must be one of {listed}{hint.en}", f"допустимы значения {listed}{hint.ru}")
-    cause = next((text for start, text in _CAUSES.items() if error["type"].startswith(start)), None)
-    if cause is None:
-        return Text(error["msg"], "недопустимое значение")
-    return Text(cause.en.format(**context), cause.ru.format(**context))
+        return wording("needs_choice", choices=", ".join(choices), hint=hint)
+    if error["type"] == "conflict":
+        return Text(context["en"], context["ru"])
+    if error["type"].startswith("less_than") and str(error["loc"][-1]).endswith("temp_c"):
+        return wording("needs_minus", limit=float(*context.values()))
+    phrase = next((name for start, name in _CAUSES.items() if error["type"].startswith(start)), None)
+    return wording(phrase, **context) if phrase else wording("needs_other", cause=Text(error["msg"], ""))
 
 
 def _is_split_number(error: ErrorDetails) -> bool:
@@ -116,6 +119,11 @@ def _is_split_number(error: ErrorDetails) -> bool:
 
 def _report(error: ErrorDetails, tree: Tree) -> None:
     location, value = error["loc"], error["input"]
+    if location[:2] == ("assume", "year_laid"):  # pydantic reports each side of a union, under a name of its own
+        if error["type"] == "literal_error":
+            place = (tree.line(location[:2]), dotted(location[:2]))
+            tree.log.add("bad_setting", *place, value="", cause=wording("needs_worn_or_year"))
+        return
     place = (tree.line(location), dotted(location))
     if _is_split_number(error):
         tree.log.add("config_comma", tree.line(location), dotted(location[:-1]))
@@ -154,6 +162,15 @@ def _validated(tree: Tree) -> Settings | None:
             return None
 
 
+def _with_sample_marked(settings: Settings, text: str) -> Settings:
+    """Some town may have the sample's figures, so they count as the sample only under its comment or its `source`."""
+    climate = settings.climate
+    unchanged = all(getattr(climate, name) == value for name, value in SAMPLE_CLIMATE.items())
+    if climate.source or not (unchanged and _SAMPLE_COMMENT.search(text)):
+        return settings
+    return settings.model_copy(update={"climate": climate.model_copy(update={"source": SAMPLE_SOURCES[0]})})
+
+
 def load_settings(config: Path) -> Settings:
     """A project's settings. Raises InputError with every fault, each with its line."""
     log = Log(file=config.name)
@@ -164,4 +181,4 @@ def load_settings(config: Path) -> Settings:
         _check_columns(settings, tree)
     if settings is None or log.has_errors():
         raise InputError(sorted(log.findings, key=lambda finding: finding.row or 0))
-    return settings
+    return _with_sample_marked(settings, text)

@@ -9,6 +9,7 @@ from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_references
 from heatrel.ingest.check.rules import check_tables
 from heatrel.ingest.config import load_settings
+from heatrel.ingest.parse.assume import assume_diameters, assume_years
 from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.geometry import add_coordinates, read_geometry
@@ -16,6 +17,7 @@ from heatrel.ingest.parse.names import unify_names
 from heatrel.ingest.parse.reprints import drop_reprints
 from heatrel.ingest.parse.systems import settle_systems
 from heatrel.ingest.parse.table import read_grid
+from heatrel.ingest.parse.totals import settle_totals
 from heatrel.ingest.recognise.gather import claims_of, gather
 from heatrel.ingest.recognise.headings import recognisers
 from heatrel.messages import SEVERITIES, Finding, InputError, Text
@@ -44,15 +46,17 @@ def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
     return drafts
 
 
-def _complete(drafts: Drafts, base_year: int) -> None:
+def _complete(drafts: Drafts, settings: Settings) -> None:
     """Fill in all that can be derived, so that each table has the dictionary's columns."""
     split_ends(drafts)
     unify_names(drafts)
     if any(draft.shapes for draft in drafts.values()):
         read_geometry(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
-        derive(draft, base_year)
-        require_values(draft)
+        derive(draft, settings.base_year)
+        may_assume = draft.table.name == "sections" and settings.assume.diameter == "upstream"
+        require_values(draft, but=["diameter_m"] if may_assume else [])
+    assume_years(drafts["sections"], settings)
     for table in ("sections", "consumers", "valves"):
         number_rows(drafts[table], table.removesuffix("s"))
 
@@ -83,11 +87,13 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
     """
     log = Log()
     drafts = _read_drafts(config, settings, log)
-    _complete(drafts, settings.base_year)
+    _complete(drafts, settings)
     joined = _can_be_joined(drafts)
     if joined:
         settle_systems(drafts)
         drop_reprints(drafts["sections"])
+        assume_diameters(drafts["sections"], drafts["sources"], settings)
+    settle_totals(drafts["history"])
     check_tables(drafts, settings)
     if joined:
         check_references(drafts, settings, log.at(file=config.name))
@@ -116,7 +122,7 @@ def read_one(path: Path, table: str) -> pd.DataFrame:
     if claim is None:
         raise log.refusal("missing_table", name=table, table=table, place=path.name)
     draft = drafts[table] = read_grid(claim.grid, readers[table], None, claim.log)
-    _complete(drafts, base_year=0)
+    _complete(drafts, Settings.model_construct(base_year=0))
     if log.has_errors():
         raise InputError(in_order(log.findings))
     return _finished(draft)

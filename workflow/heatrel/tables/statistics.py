@@ -26,7 +26,7 @@ _YEARLY = (
     _number("summer_failures_per_km", "Повреждения в межотопительный период, 1/км", "in summer, tests apart"),
     _number("failures_per_km", "Повреждения за год, 1/км", "failures a km in the whole year"),
     _number("heating_restore_h", "Время восстановления в отопительный период, ч", "its mean in the season"),
-    _number("length_km", "Протяжённость, км", "the length that the log's counts are divided by"),
+    _number("length_km", "Протяжённость, км", "the length that the counts are divided by"),
     C("from_log", "flag", "По журналу отказов", "the row is counted from the log, not a ready total"),
 )
 _OBSERVED = (
@@ -45,7 +45,7 @@ FIT = Table(
     (
         C("rate_model", "text", "Применённая модель", "the rate model in force, after any fallback"),
         _number("initial_per_km_year", "Принятая λ0, 1/(км·год)", "λ0 in force"),
-        C("record_basis", "text", "Источник данных", "`log`, `lifetime` (the `failures` column) or `none`"),
+        C("record_basis", "text", "Источник данных", "`log`, `totals`, `lifetime` (the `failures` column) or `none`"),
         C("first_year", "integer", "Первый год журнала", "first year of the log"),
         C("last_year", "integer", "Последний год журнала", "its last year"),
         FAILURES,
@@ -63,6 +63,8 @@ FIT = Table(
         _number("repair_b_h", "Коэффициент B, ч", "B"),
         C("repair_records", "integer", "Записей о восстановлении", "records with a section and a time"),
         C("repair_fallback", "text", "Почему нет зависимости", "`few`, `one_diameter` or `no_growth`: why no fit"),
+        C("totals_first_year", "integer", "Первый год годовых итогов", "where λ0 rests on totals: their first year"),
+        C("totals_last_year", "integer", "Последний год годовых итогов", "their last year"),
     ),
 )
 HISTORY = Table(
@@ -72,7 +74,7 @@ HISTORY = Table(
     (
         YEAR,
         SYSTEM,
-        C("network", "text", "Вид сети", "`main`, `distribution`, `hot_water`, `source`, or `unknown`"),
+        C("network", "text", "Вид сети", "`main`, `distribution`, `hot_water`, `total`, `source` or `unknown`"),
     ),
     _YEARLY,
 )

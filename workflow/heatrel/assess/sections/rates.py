@@ -25,10 +25,9 @@ def alpha_and_wear(rate: Rate, age: Floats) -> tuple[Floats, Floats]:
 
 def initial_rate(study: Study) -> float:
     """λ0 in force, failures a km and year: what a new or relaid section takes."""
-    rate = study.settings.method.rate
-    if rate.model in ("fitted", "blended"):
+    if study.project.fits_rate:
         return float(study.column("fit", "initial_per_km_year")[0])
-    return rate.initial_per_km_year
+    return study.settings.method.rate.initial_per_km_year
 
 
 def alpha(study: Study) -> Tables:
@@ -62,7 +61,7 @@ def rates(study: Study) -> Tables:
     if law.model == "observed":
         observed = _observed_per_km_year(study)
         rate = np.where(np.isnan(observed), rate, observed)
-    elif law.model == "blended":
+    elif study.project.rate_model == "blended":
         rate = rate * _record_factor(study)
     failures = rate * study.column("stock", "length_m") / 1000
 

@@ -16,7 +16,7 @@ from heatrel.tables.store import typed
 
 # k rests on repeated failures of one section, and a shorter record hardly has any.
 LEAST_FOR_BLENDING = 10
-_TABLE_OF = {"log": "failures", "lifetime": "sections", "none": "config"}
+_TABLE_OF = {"log": "failures", "totals": "history", "lifetime": "sections", "none": "config"}
 
 
 def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
@@ -47,46 +47,20 @@ def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
 
 def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
     """The model that the records can bear, with a finding where it is not the one asked for."""
-    rate, table = study.settings.method.rate, _TABLE_OF[evidence.basis]
-    if rate.model in ("fitted", "blended") and not evidence.enough:
-        initial = f"{rate.initial_per_km_year:.4g}"
-        study.note(
-            "warning",
-            "too_few_records",
-            f"too few records for the `{rate.model}` model: it needs {LEAST_FAILURES} failures, in the log or "
-            f"in the sections' `failures` column, and has {evidence.failures:.0f}; the `ageing` model is used "
-            f"instead, with λ0 = {initial} a km and year",
-            f"для модели {rate.model} слишком мало записей: нужно не менее {LEAST_FAILURES} отказов в журнале "
-            f"или в столбце failures таблицы участков, а учтено {evidence.failures:.0f}; применена модель "
-            f"ageing (закон старения) с λ0 = {initial.replace('.', ',')} 1/(км·год)",
-            table=table,
-        )
+    rate, asked = study.settings.method.rate, study.project.rate_model
+    place, case = {"table": _TABLE_OF[evidence.basis]}, ".auto" if rate.model == "auto" else ""
+    if asked in ("fitted", "blended") and not evidence.enough:
+        figures = {"least": LEAST_FAILURES, "count": int(evidence.failures), "rate": _rounded(rate.initial_per_km_year)}
+        study.add(f"too_few_records{case}", place, model=asked, **figures)
         return "ageing"
-    if rate.model == "blended" and np.isnan(shape):
-        study.note(
-            "warning",
-            "too_few_to_blend",
-            f"too few records for the `blended` model: it needs {LEAST_FOR_BLENDING} failures of known "
-            f"sections, and has {evidence.counts.sum():.0f}; the `fitted` model is used instead",
-            f"для модели blended слишком мало записей: нужно не менее {LEAST_FOR_BLENDING} отказов с указанием "
-            f"участка, а учтено {evidence.counts.sum():.0f}; применена модель fitted (общая оценка λ0)",
-            table=table,
-        )
+    if asked == "blended" and np.isnan(shape):
+        study.add(f"too_few_to_blend{case}", place, least=LEAST_FOR_BLENDING, count=int(evidence.counts.sum()))
         return "fitted"
-    return rate.model
+    return asked
 
 
-def _note_disagreement(study: Study, row: dict[str, Any]) -> None:
-    assumed, fitted = (f"{row[name]:.3g}" for name in ("initial_per_km_year", "fitted_per_km_year"))
-    study.note(
-        "warning",
-        "rate_disagrees",
-        f"the record of failures gives λ0 = {fitted} a km and year, but the calculation assumes {assumed}; "
-        "method.rate.model: blended would use the record",
-        f"по статистике отказов λ0 = {fitted.replace('.', ',')} 1/(км·год), а в расчёте принято "
-        f"{assumed.replace('.', ',')}; учесть статистику позволяет настройка method.rate.model: blended",
-        table="config",
-    )
+def _rounded(rate: float) -> float:
+    return float(f"{rate:.3g}")
 
 
 def fit(study: Study) -> Tables:
@@ -103,7 +77,9 @@ def fit(study: Study) -> Tables:
         "first_year": min(log.years, default=np.nan),
         "last_year": max(log.years, default=np.nan),
         "failures": evidence.failures,
-        "unplaced_failures": evidence.unplaced,
+        "unplaced_failures": round(evidence.unplaced),
+        "totals_first_year": min(evidence.years, default=np.nan),
+        "totals_last_year": max(evidence.years, default=np.nan),
         "replaced_failures": evidence.replaced,
         **estimates,
         **fit_repairs(study, log),
@@ -111,7 +87,9 @@ def fit(study: Study) -> Tables:
     if estimates and model == "ageing":
         row["assumed_rate_agrees"] = row["fitted_low"] <= configured <= row["fitted_high"]
         if not row["assumed_rate_agrees"]:
-            _note_disagreement(study, row)
+            fitted = _rounded(row["fitted_per_km_year"])
+            advised = "fitted" if evidence.basis == "totals" else "blended"
+            study.add("rate_disagrees", {"table": "config"}, fitted=fitted, assumed=_rounded(configured), model=advised)
     records = study.project.inputs["sections"][["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,

@@ -11,13 +11,14 @@ from heatrel.assess.statistics.log import FailureLog, in_service, read_log
 from heatrel.assess.statistics.pipes import Pipes, classify
 from heatrel.assess.statistics.repair_fit import repair_times
 from heatrel.assess.statistics.shaping import table_of
+from heatrel.assess.statistics.totals import Totals
 from heatrel.assess.study import Study, Tables
 from heatrel.tables.inputs import NETWORKS, PERIODS
 from heatrel.tables.statistics import HISTORY, HISTORY_TOTALS
 from heatrel.tables.store import in_natural_order
 
 _KEY = ["year", "system", "network"]
-_ORDER = {name: rank for rank, name in enumerate([*NETWORKS, "unknown", "source"])}
+_ORDER = {name: rank for rank, name in enumerate([*NETWORKS, "total", "unknown", "source"])}
 
 
 def _lengths(study: Study, log: FailureLog, pipes: Pipes) -> Iterator[dict[str, Any]]:
@@ -26,7 +27,7 @@ def _lengths(study: Study, log: FailureLog, pipes: Pipes) -> Iterator[dict[str, 
     covered = sections["system"].isin(log.systems).to_numpy()
     for year in log.years:
         for network in NETWORKS:
-            own = pipes.hot_water if network == "hot_water" else pipes.network == network
+            own = pipes.network == network
             length_m = sections[covered & own & in_service(sections, year)].groupby("system")["length_m"].sum()
             for system, metres in length_m.items():
                 yield {"year": year, "system": system, "network": network, "length_km": metres / 1000}
@@ -60,25 +61,23 @@ def _from_log(study: Study, log: FailureLog, pipes: Pipes) -> tuple[pd.DataFrame
     covered = pd.concat([lengths, every_year]).astype({"year": int}).drop_duplicates(_KEY)
     rows = _summed(records, covered, _KEY)
     whole = lengths.astype({"year": int}).groupby(_KEY[:2], as_index=False)["length_km"].sum()
-    return rows, _summed(records[~records["of_source"]], whole, _KEY[:2])
+    # Hot-water pipes that the inventory lacks have no length in the total, so their failures stay out of it too.
+    measured = lengths.loc[lengths["network"] == "hot_water", "system"]
+    unmeasured = (records["network"] == "hot_water") & ~records["system"].isin(measured)
+    return rows, _summed(records[~records["of_source"] & ~unmeasured], whole, _KEY[:2])
 
 
 def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     """The user's totals fill in what the log does not cover."""
-    ready = study.project.inputs["history"]
+    ready = Totals(study).rows
     repeated = pd.MultiIndex.from_frame(ready[_KEY]).isin(pd.MultiIndex.from_frame(rows[_KEY]))
     if repeated.any():
-        study.note(
-            "warning",
-            "history_covered_by_log",
-            f"the log covers this year and network too, and is used instead; such rows: {repeated.sum()}",
-            f"этот год и вид сети охвачены журналом отказов, и приняты его данные; таких строк: {repeated.sum()}",
-            table="history",
-            row=ready.loc[repeated, "row"].min(),
-        )
-    ready = ready.assign(
-        from_log=False, failures_per_km=(ready["heating_failures_per_km"] + ready["test_failures_per_km"]).round(12)
-    )
+        place = {"table": "history", "row": ready.loc[repeated, "row"].min()}
+        study.add("history_covered_by_log", place, count=int(repeated.sum()))
+    of_periods = ready[["heating_failures_per_km", "test_failures_per_km"]]
+    # A rate in one period is not the year's; a count of the whole year is.
+    summed = of_periods.sum(axis=1, min_count=2).round(12).fillna(ready["failures"] / ready["length_km"])
+    ready = ready.assign(from_log=False, failures_per_km=summed)
     both = pd.concat([rows, ready[~repeated]], ignore_index=True)
     return in_natural_order(
         both.assign(order=both["network"].map(_ORDER).astype(np.int64)), ["system", "order", "year"]

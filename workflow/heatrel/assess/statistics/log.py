@@ -1,6 +1,7 @@
 """The failure log made ready for counting: what it covers, and what each record belongs to."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,10 +14,7 @@ from heatrel.network.graph import Flags
 # Where this many failures are expected, none comes about less than once in a thousand times.
 _SURELY_SOME = 7
 _USUAL_SEASON_MONTHS = 7
-_MONTHS = (
-    *("января", "февраля", "марта", "апреля", "мая", "июня"),
-    *("июля", "августа", "сентября", "октября", "ноября", "декабря"),
-)
+_DATES = {"table": "failures", "column": "date"}
 
 
 @dataclass(frozen=True)
@@ -48,10 +46,17 @@ def exposed(sections: pd.DataFrame, year: int | np.ndarray) -> Flags:
 
 
 def note_records(study: Study, records: pd.DataFrame, code: str, en: str, ru: str, column: str) -> None:
-    """One warning for some records, if there are any, at the row of the first."""
+    """`warn_of_records` for a warning that is worded by its caller."""
     if len(records):
         en, ru = f"{en}; such records: {len(records)}", f"{ru}; таких записей: {len(records)}"
         study.note("warning", code, en, ru, table="failures", row=records["row"].min(), column=column)
+
+
+def warn_of_records(study: Study, records: pd.DataFrame, code: str, column: str, **values: Any) -> None:
+    """One finding from the catalogue for some records, if there are any, at the row of the first."""
+    if len(records):
+        place = {"table": "failures", "row": records["row"].min(), "column": column}
+        study.add(code, place, count=len(records), **values)
 
 
 def _with_periods(study: Study, records: pd.DataFrame) -> pd.DataFrame:
@@ -62,17 +67,8 @@ def _with_periods(study: Study, records: pd.DataFrame) -> pd.DataFrame:
     first = (1 - months) % 24
     heating = (2 * (month - 1) + (day > 15) - first) % 24 < 2 * months
     blank = records["period"] == ""
-    start_day, start_month = 1 + 15 * (first % 2), first // 2
-    note_records(
-        study,
-        records[blank],
-        "period_from_date",
-        f"the period is not given and is taken from the date: heating for {months} months from "
-        f"{start_day:02}.{start_month + 1:02}, and tests for the rest of the year",
-        f"период не указан и определён по дате: отопительный — {months} мес. начиная с {start_day} "
-        f"{_MONTHS[start_month]}, остальная часть года отнесена к испытаниям",
-        "period",
-    )
+    start = f"{1 + 15 * (first % 2):02}.{first // 2 + 1:02}"
+    warn_of_records(study, records[blank], "period_from_date", "period", months=months, start=start)
     return records.assign(period=records["period"].mask(blank, np.where(heating, "heating", "test")))
 
 
@@ -81,14 +77,7 @@ def _years(study: Study, records: pd.DataFrame) -> list[int]:
     given, present = study.settings.statistics, set(records["year"].tolist())
     years = list(range(given.first_year or min(present), (given.last_year or max(present)) + 1))
     inside = records["year"].isin(years)
-    note_records(
-        study,
-        records[~inside],
-        "outside_log_years",
-        "the date lies outside statistics.first_year to last_year, so the record is not used",
-        "дата лежит вне лет, заданных в statistics.first_year и last_year, поэтому запись не учтена",
-        "date",
-    )
+    warn_of_records(study, records[~inside], "outside_log_years", "date")
     empty = [year for year in years if year not in present]
     # Each record's chance to miss all the empty years is (1 − their share).
     share = len(empty) / max(1, len(years))
@@ -96,20 +85,7 @@ def _years(study: Study, records: pd.DataFrame) -> list[int]:
         return years
     listed = ", ".join(map(str, empty)) if len(empty) <= 6 else f"{empty[0]}, {empty[1]}, …, {empty[-1]}"
     vouched = bool(given.first_year or given.last_year)
-    if vouched:
-        en = "they count as years without failures, since statistics.first_year or last_year is set"
-        ru = "они учтены как годы без отказов, так как задан statistics.first_year или last_year"
-    else:
-        en = "they count as years without data; if there were no failures, set statistics.first_year"
-        ru = "они учтены как годы без данных; если отказов не было, задайте statistics.first_year"
-    study.note(
-        "warning",
-        "empty_log_years",
-        f"the log has no record for some years ({listed}), which is unlikely to be chance; {en}",
-        f"в журнале нет ни одной записи за отдельные годы ({listed}), что вряд ли случайно; {ru}",
-        table="failures",
-        column="date",
-    )
+    study.add("empty_log_years.vouched" if vouched else "empty_log_years", _DATES, years=listed)
     return years if vouched else [year for year in years if year in present]
 
 
@@ -120,16 +96,7 @@ def _note_part_years(study: Study, records: pd.DataFrame, years: list[int]) -> N
         own, others = months[records["year"] == year], months[records["year"] != year]
         missed = others < own.min() if side == "first_year" else others > own.max()
         if len(own) and missed.sum() > max(_SURELY_SOME * (len(years) - 1), len(others) / 4):
-            study.note(
-                "warning",
-                "part_of_a_year",
-                f"the log seems to cover only a part of {year}, which lowers the rates; "
-                f"statistics.{side} can leave that year out",
-                f"журнал, по-видимому, охватывает {year} год не полностью, что занижает интенсивность "
-                f"отказов; исключить этот год можно настройкой statistics.{side}",
-                table="failures",
-                column="date",
-            )
+            study.add("part_of_a_year", _DATES, year=year, setting=side)
 
 
 def _systems(study: Study, of_networks: pd.DataFrame, last_year: int) -> list[str]:
@@ -142,16 +109,7 @@ def _systems(study: Study, of_networks: pd.DataFrame, last_year: int) -> list[st
     recorded = length_m.index.isin(of_networks["system"])
     missing = ~recorded & (len(of_networks) * length_m / length_m[recorded].sum() >= _SURELY_SOME)
     for system in length_m.index[missing]:
-        study.note(
-            "warning",
-            "system_not_in_log",
-            f'the log has no record for the network of system "{system}", which is unlikely to be chance; '
-            "it counts as a system without data",
-            f"в журнале нет ни одной записи по сети системы «{system}», что вряд ли случайно; "
-            "считается, что данных по ней нет",
-            table="failures",
-            column="system",
-        )
+        study.add("system_not_in_log", {"table": "failures", "column": "system"}, name=system)
     return length_m.index[~missing].tolist()
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatrel.assess.statistics.log import FailureLog, note_records
+from heatrel.assess.statistics.log import FailureLog, warn_of_records
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags
 
@@ -21,25 +21,22 @@ class Pipes:
     """`hot_water` for either pipe of a hot-water section, and empty where it is not known."""
 
 
-def classify(study: Study, log: FailureLog) -> Pipes:
-    sections, records = study.project.inputs["sections"], log.records
+def network_of_sections(study: Study) -> np.ndarray:
+    """Each section's kind of network: as given, or else by its diameter."""
+    sections = study.project.inputs["sections"]
     by_size = np.where(sections["diameter_m"] >= study.settings.statistics.main_from_m, "main", "distribution")
-    network = np.where(sections["network"] == "", by_size, sections["network"].to_numpy())
+    return np.where(sections["network"] == "", by_size, sections["network"].to_numpy())
+
+
+def classify(study: Study, log: FailureLog) -> Pipes:
+    """Sort the sections and the log's records into mains, distribution networks and hot water."""
+    sections, records, network = study.project.inputs["sections"], log.records, network_of_sections(study)
     place = records["place"].to_numpy()
     of_section = np.where(place >= 0, network[place], "unknown")
     pipe = np.where(of_section == "hot_water", "hot_water", records["pipe"].to_numpy())
 
     beside = (pipe == "hot_water") & (place >= 0) & (of_section != "hot_water")
-    note_records(
-        study,
-        records[beside],
-        "hot_water_length_assumed",
-        "a hot-water pipe failed on a section whose `network` is not hot_water; for the rates, hot-water pipes "
-        "are taken to run along such sections and all the system's distribution sections",
-        "отказ трубопровода ГВС отнесён к участку, вид сети которого — не ГВС; для удельных показателей принято, "
-        "что трубопроводы ГВС проложены вдоль таких участков и всех распределительных участков системы",
-        "pipe",
-    )
+    warn_of_records(study, records[beside], "hot_water_length_assumed", "pipe")
     four_pipe = sections["system"].isin(records.loc[beside, "system"]).to_numpy() & (network == "distribution")
     four_pipe[place[beside]] = True
     of_record = np.where(records["of_source"], "source", np.where(pipe == "hot_water", "hot_water", of_section))

@@ -62,7 +62,7 @@ class Posterior:
         rng = np.random.default_rng([SEED, zlib.crc32(stream.encode("utf-8"))])
         (shape, initial), size = self._common, self._size(exposure)
         # Failures that name no section are missing from every section's own count.
-        placed = initial * (1 - self._fit["unplaced_failures"] / self._fit["failures"])
+        placed = initial * (self._counts.sum() / self._fit["failures"])
         rates = np.empty((len(counts), self.count), dtype=np.float32)
         for start in range(0, len(counts), _SECTIONS_AT_ONCE):
             some = slice(start, start + _SECTIONS_AT_ONCE)

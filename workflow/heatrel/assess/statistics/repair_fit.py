@@ -7,23 +7,13 @@ from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import FailureLog
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study
+from heatrel.messages.log import wording
 from heatrel.method.repair import DIAMETER_POWER, fitted_repair_h
 from heatrel.tables.statistics import REPAIR_TIMES
 
 LEAST_REPAIRS = 5
 # A diameter this many times the greatest one repaired is too far out to go unremarked.
 _FAR_OUTSIDE = 1.5
-_REASONS = {
-    "few": (
-        f"fewer than {LEAST_REPAIRS} records give both a section and a time",
-        f"записей, в которых указаны участок и время восстановления, меньше {LEAST_REPAIRS}",
-    ),
-    "one_diameter": ("all the records are of one diameter", "все записи относятся к одному диаметру"),
-    "no_growth": (
-        "the times in the log do not grow with the diameter",
-        "время восстановления по журналу не растёт с диаметром",
-    ),
-}
 
 
 def repairs(study: Study, log: FailureLog) -> pd.DataFrame:
@@ -54,17 +44,8 @@ def _note_reach(study: Study, greatest_m: float) -> None:
     sections = study.project.inputs["sections"]
     beyond = sections[(sections["diameter_m"] > _FAR_OUTSIDE * greatest_m) & sections["repair_h"].isna()]
     if len(beyond):
-        study.note(
-            "warning",
-            "repair_extrapolated",
-            f"the log has repair times for diameters up to {1000 * greatest_m:.0f} mm only, and the fit is "
-            f"extended far beyond that; such sections: {len(beyond)}",
-            f"в журнале есть время восстановления только для диаметров до {1000 * greatest_m:.0f} мм, и "
-            f"зависимость продолжена далеко за этот предел; таких участков: {len(beyond)}",
-            table="sections",
-            row=beyond["row"].min(),
-            column="diameter_m",
-        )
+        place = {"table": "sections", "row": beyond["row"].min(), "column": "diameter_m"}
+        study.add("repair_extrapolated", place, millimetres=round(1000 * greatest_m), count=len(beyond))
 
 
 def fit_repairs(study: Study, log: FailureLog) -> dict[str, float | str]:
@@ -72,15 +53,8 @@ def fit_repairs(study: Study, log: FailureLog) -> dict[str, float | str]:
     found = repairs(study, log)
     a_h, b_h, reason = _line(found)
     if study.settings.method.repair.fitted and reason:
-        en, ru = _REASONS[reason]
-        study.note(
-            "warning",
-            "repair_not_fitted",
-            f"repair times cannot be fitted: {en}; the formula of method.repair is used instead",
-            f"время восстановления нельзя подобрать по журналу: {ru}; применена формула из method.repair",
-            table="failures",
-            column="restore_h",
-        )
+        cause = wording(f"repair_fit_{reason}", least=LEAST_REPAIRS)
+        study.add("repair_not_fitted", {"table": "failures", "column": "restore_h"}, cause=cause)
     elif study.settings.method.repair.fitted:
         _note_reach(study, found["diameter_m"].max())
     return {"repair_a_h": a_h, "repair_b_h": b_h, "repair_records": len(found), "repair_fallback": reason}

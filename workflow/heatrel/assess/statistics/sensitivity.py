@@ -67,7 +67,7 @@ def _with_cap(study: Study, cap: float) -> _Case:
     changed = _with_settings(
         study, study.settings.model_copy(update={"method": method.model_copy(update={"rate": rate})})
     )
-    return _Case(changed.run([fit, alpha, rates] if rate.model in ("fitted", "blended") else [alpha, rates]))
+    return _Case(changed.run([fit, alpha, rates] if study.project.fits_rate else [alpha, rates]))
 
 
 def _rate_factors(study: Study) -> tuple[float, float]:

@@ -31,6 +31,7 @@ _LIKELY_TWICE = {
         "restore_h",
         "underdelivery_gcal",
         "cause",
+        "address",
     ),
 }
 _RESERVES = ("backup_power", "backup_water", "backup_fuel")

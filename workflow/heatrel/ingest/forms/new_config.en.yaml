@@ -14,11 +14,14 @@ base_year: 2026              # REPLACE: the year that the inventory describes
 # horizons: [2026, 2031, 2036]   # the years to assess; by default the base year alone
 
 climate:                     # REPLACE with your town's figures from СП 131.13330; these are an example
-  season_h: 5232             # length of the heating season, h
+  season_h: 5232             # length of the heating season, h; or season_days: 218
   design_temp_c: -32         # design outdoor temperature, °C
   mean_temp_c: -6.5          # mean temperature of the season, °C
   min_temp_c: -48            # lowest temperature, °C
-  below_design_h: 50         # hours of a season that are colder than the design temperature
+  # below_design_h: 50       # hours of a season that are colder than the design temperature; 50 is assumed
+  source: sample             # REPLACE with the document and its edition; the volume cites it
+
+# assume: {year_laid: worn}  # a section with no year counts as worn; or give a year
 
 # buildings:                 # for consumers that have no figures of their own
 #   beta_h: 40               # heat storage coefficient, h
@@ -27,9 +30,9 @@ climate:                     # REPLACE with your town's figures from СП 131.13
 
 method:
   name: markov               # markov: Chapter 11; path: Book 10 and Chapter 9
-  # rate:
-  #   model: ageing          # ageing: the law; observed: the sections' counts; fitted, blended: the log
-  #   age_cap: 25            # age beyond which wear stops growing, years
+  rate:
+    model: auto              # auto: fit to the log or the yearly totals, if any; ageing: the law alone
+    # age_cap: 25            # age beyond which wear stops growing, years
 
 # hydraulics: {supply_temp_c: 150, return_temp_c: 70}   # the temperature schedule, °C
 # on_disconnected: exclude   # leave out what no source reaches, and list it in the volume

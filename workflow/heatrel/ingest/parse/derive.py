@@ -1,7 +1,7 @@
 """Filling a table's columns from its helpers: ends in one cell, other diameters, ages, ventilation."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -106,12 +106,15 @@ def _diameters(draft: Draft) -> None:
 
 def _years(draft: Draft, base_year: int) -> None:
     frame = draft.frame
-    relaid = (frame["year_relaid"] <= base_year) & ~(frame["year_relaid"] <= frame["year_laid"])
+    first_laid = frame["year_laid"].fillna(frame["earliest_year"])
+    relaid = (frame["year_relaid"] <= base_year) & ~(frame["year_relaid"] <= first_laid)
     frame.loc[relaid, "year_laid"] = frame["year_relaid"][relaid]
     draft.log.add_rows("year_relaid", draft.rows(relaid), "year_laid")
     draft.log.add_rows("relaying_ahead", draft.rows(frame["year_relaid"] > base_year), "year_laid")
     by_age = base_year - frame["age_years"]
     draft.log.add_rows("age_conflict", draft.rows(~relaid & ((by_age - frame["year_laid"]).abs() > 1)), "age_years")
+    # A year that another column gives is known, whatever range was written for it.
+    frame.loc[relaid | (frame["year_laid"].isna() & by_age.notna()), ["earliest_year", "latest_year"]] = np.nan
     _fill(draft, "year_laid", by_age)
     _fill(draft, "year_laid", frame["from_year"].where(frame["from_year"] >= base_year))
 
@@ -135,10 +138,10 @@ def derive(draft: Draft, base_year: int) -> None:
         _loads(draft)
 
 
-def require_values(draft: Draft) -> None:
+def require_values(draft: Draft, but: Collection[str] = ()) -> None:
     """Report the blank cells of the columns that need a value."""
     for column in draft.table.columns:
-        if column.required or column.name == "year_laid":
+        if column.required and column.name not in but:
             for row in draft.rows(draft.blank(column.name)):
                 if not any((row, other) in draft.refused for other in STAND_INS.get(column.name, ())):
                     draft.refuse("missing_value", row, column.name)

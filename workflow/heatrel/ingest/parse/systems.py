@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from heatrel.ingest.parse.addresses import systems_from_addresses
 from heatrel.ingest.parse.bands import named_systems, read_named_systems
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
@@ -103,6 +104,8 @@ def settle_systems(drafts: Drafts) -> None:
         _settle_by_connection(drafts)
     present = drafts["sections"].distinct("system")
     speller = Speller(present)
+    if len(present) > 1:
+        systems_from_addresses(drafts)
     for draft in (draft for draft in drafts.values() if "system" in draft.frame and len(draft.frame)):
         if len(present) == 1:
             draft.fill("system", [*present] * len(draft.frame))

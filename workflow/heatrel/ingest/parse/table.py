@@ -24,6 +24,8 @@ from heatrel.ingest.parse.cells import (
 )
 from heatrel.ingest.parse.draft import Draft
 from heatrel.ingest.parse.numbers import Habits, NumberReader, typical_value
+from heatrel.ingest.parse.outage_times import with_durations
+from heatrel.ingest.parse.year_ranges import with_ranges_apart
 from heatrel.ingest.readers.grid import Cell, Grid, Unreadable, as_text
 from heatrel.ingest.recognise.choose import Source, choose, lacking, report_headings
 from heatrel.ingest.recognise.header import find_header
@@ -217,6 +219,10 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
             continue
         columns: list[Sequence[Cell]] = list(zip(*block.rows, strict=True)) or [()] * len(block.header.texts)
         sources = choose(block.header, columns, log.table, sections, log)
+        if log.table == "sections":
+            sources = with_ranges_apart(sources)
+        elif log.table == "failures":
+            sources = with_durations(sources, block.numbers, log)
         missing = lacking(log.table, set(sources), bool(grid.shapes))
         parts = zip(block.header.texts, block.header.headings, columns, strict=True)
         unknown = [text or f"[{i}]" for i, (text, heading, cells) in enumerate(parts, 1) if not heading and any(cells)]

@@ -18,6 +18,20 @@ class Unreadable:
         return self.text or "="
 
 
+class Moment(datetime.date):
+    """A spreadsheet's date that also has a time of day. It is a date to all but the reader of outage times."""
+
+    hours: float
+
+    @classmethod
+    def of(cls, value: datetime.datetime) -> datetime.date:
+        if value.time() == datetime.time():
+            return value.date()
+        moment = cls(value.year, value.month, value.day)
+        moment.hours = value.hour + value.minute / 60 + value.second / 3600
+        return moment
+
+
 # A blank cell is "", and text has no spaces around it.
 Cell = str | float | datetime.date | datetime.timedelta | Unreadable
 Point = tuple[float, float]

@@ -8,7 +8,7 @@ import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from heatrel.ingest.readers.archive import opened
-from heatrel.ingest.readers.grid import Cell, Grid, Unreadable, check_size
+from heatrel.ingest.readers.grid import Cell, Grid, Moment, Unreadable, check_size
 from heatrel.ingest.readers.hidden import Survey, survey_ods, survey_xlsx
 from heatrel.messages.log import Log
 
@@ -21,7 +21,7 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, int):
         return float(value)
     if isinstance(value, datetime.datetime):
-        return value.date()
+        return Moment.of(value)
     if isinstance(value, datetime.time):
         return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     return value
@@ -60,7 +60,7 @@ def _xls_cell(cell: xlrd.sheet.Cell, date_mode: int) -> Cell:
         # A small count of days is a duration, such as 26:30.
         if cell.value < 60:
             return datetime.timedelta(days=cell.value)
-        return xlrd.xldate_as_datetime(cell.value, date_mode).date()
+        return Moment.of(xlrd.xldate_as_datetime(cell.value, date_mode))
     return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 

@@ -12,6 +12,7 @@ from heatrel.ingest.recognise.header import find_header, is_numeric
 from heatrel.ingest.recognise.headings import Recogniser, table_named
 from heatrel.ingest.recognise.locate import code_page_file, shown_name, table_files, table_name_near
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
+from heatrel.ingest.recognise.yearly_form import unfold_yearly_form
 from heatrel.messages import InputError
 from heatrel.messages.log import Log, perhaps
 from heatrel.settings import Settings
@@ -50,7 +51,7 @@ def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) ->
     if suffix == ".docx":
         from heatrel.ingest.readers.word import read_docx
 
-        return read_docx(content, lambda grid: table_by_content(grid, recognisers, table), log)
+        return read_docx(content, lambda grid: table_by_content(unfold_yearly_form(grid), recognisers, table), log)
     if content.startswith((_ZIP, _OLE)):
         from heatrel.ingest.readers.workbook import read_workbook
 
@@ -101,7 +102,7 @@ def _report_unknown(grids: list[Grid], given: set[str], recognisers: Recognisers
 
 def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -> list[Claim]:
     """The tables in a file; `own` is the one that the file is named after."""
-    grids = _grids(path, own, recognisers, log)
+    grids = [unfold_yearly_form(grid) for grid in _grids(path, own, recognisers, log)]
     for grid in grids:
         if grid.hidden and not grid.is_blank():
             log.at(sheet=grid.sheet).add("hidden_sheet")

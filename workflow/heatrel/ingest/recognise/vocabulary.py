@@ -203,7 +203,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
     "failures": (
-        _helper(_CONSUMERS["name"], "off_time", "Время отключения", "the time of day when the supply stopped"),
+        replace(_helper(_CONSUMERS["name"], "off_time", "Время отключения", "when the supply stopped"), unit="h"),
         _helper(_CONSUMERS["name"], "on_date", "Дата включения", "the day when it came back"),
         _helper(_CONSUMERS["name"], "on_time", "Время включения", "and the time; together they give `restore_h`"),
     ),

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
+from heatrel.assess.climate import below_design_h
 from heatrel.project import Assessed
 from heatrel.report.compose.view import pick
 
@@ -39,7 +40,7 @@ class _Formula(str):
 def _constants(assessed: Assessed, end: Mapping[str, Any]) -> dict[str, float]:
     settings, season = assessed.settings, assessed.results["season"].iloc[0]
     rate = settings.method.rate
-    fitted = rate.model in ("fitted", "blended")
+    fitted = assessed.fits_rate
     constants = {
         "year": end["year"],
         "age_offset": settings.age_offset_years,
@@ -56,7 +57,7 @@ def _constants(assessed: Assessed, end: Mapping[str, Any]) -> dict[str, float]:
         constants["design_c"] = settings.climate.design_temp_c
         if season["from_curve"]:
             constants |= {"mean_c": season["mean_temp_c"], "coldest_c": settings.climate.min_temp_c}
-            constants["below_design_h"] = settings.climate.below_design_h
+            constants["below_design_h"] = below_design_h(settings.climate)
     return {name: value for name, value in constants.items() if value is not None}
 
 
@@ -68,7 +69,7 @@ def _rate_formulas(assessed: Assessed, row: Mapping[str, Any]) -> dict[str, Any]
     initial: Any = _Formula("{initial_rate}")
     if rate.model == "observed" and row["year"] == assessed.settings.base_year and pd.notna(row["failures"]):
         initial = _Formula(f"{row['failures']!r}/MAX(1,{{age_years}})/{{wear}}/({{length_m}}/1000)")
-    elif rate.model in ("observed", "blended"):
+    elif assessed.rate_model in ("observed", "blended"):
         initial = row["rate_per_km_year"] / row["wear"]
     return {
         "age_years": _Formula("{year}+{age_offset}-{year_laid}"),
