@@ -3,7 +3,7 @@
 
 python make.py example    build the Kyshtym volume into outputs/
 python make.py test       run the tests; further arguments go to pytest, such as --all-seeds
-python make.py lint       ruff on everything, mypy on the source
+python make.py lint       ruff on everything, mypy on the source, and the layers of its imports
 python make.py lock       pin the newest versions that pyproject.toml allows
 """
 
@@ -99,6 +99,7 @@ def lint(arguments: list[str]) -> None:
     install_python_packages("[dev]")
     run("-m", "ruff", "check")
     run("-m", "ruff", "format", "--check")
+    run("tools/layers.py")
     run("-m", "mypy")
 
 

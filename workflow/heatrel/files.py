@@ -1,21 +1,42 @@
 """Writing files whole, and hashing them."""
 
+import errno
 import hashlib
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+# On Windows an antivirus or the search index holds a new file for a moment. These pauses add up to three seconds.
+_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.75, 1.5)
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    for pause in _PAUSES_S:
+        try:
+            action()
+            return
+        except PermissionError:
+            time.sleep(pause)
+    action()
+
+
+def rename(source: Path, target: Path) -> None:
+    """Move a file or a folder, in place of any file at `target`. A refusal is tried again for a few seconds."""
+    _patiently(lambda: source.replace(target))
+
 
 def remove(path: Path) -> None:
     """Remove a file or a folder, if it is there."""
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+    _patiently(lambda: shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink(missing_ok=True))
+
+
+def _draft_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.draft")
 
 
 @contextmanager
@@ -25,12 +46,36 @@ def replacing(path: Path) -> Iterator[Path]:
     The draft may be made a folder, provided that there is none at `path` yet.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    draft = _draft_of(path)
     try:
         yield draft
-        draft.replace(path)
+        rename(draft, path)
     finally:
         remove(draft)
+
+
+@contextmanager
+def filling(folder: Path) -> Iterator[Path]:
+    """A draft of a folder that is missing or empty, which becomes its content only if the block succeeds.
+
+    An empty folder is filled and not replaced, since it may be the current folder of the user's terminal.
+    """
+    if not folder.exists():
+        with replacing(folder) as draft:
+            yield draft
+        return
+    draft, arrived = _draft_of(folder), []
+    try:
+        yield draft
+        for path in sorted(draft.iterdir()):
+            if (folder / path.name).exists():
+                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(folder / path.name))
+            rename(path, folder / path.name)
+            arrived.append(folder / path.name)
+        arrived.clear()
+    finally:
+        for path in (*arrived, draft):
+            remove(path)
 
 
 def write_bytes(path: Path, content: bytes) -> None:

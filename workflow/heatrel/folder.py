@@ -5,19 +5,23 @@ that has one holds a single run's outputs. The old files all leave before any ne
 lets a failed or killed exchange be undone.
 """
 
+import itertools
 import shutil
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from heatrel import __version__
-from heatrel.files import file_hash, read_json, remove, write_json
+from heatrel.files import file_hash, read_json, remove, rename, write_json
 from heatrel.messages import InputError, RunError
 from heatrel.messages.log import finding
+from heatrel.ownership import is_taken, json_object, refuse
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 WORK = "work"
+MARK = ".heatrel"
+"""The file by which a work folder is known to be heatrel's own."""
 OUTDATED = "outdated"
 TABLE_FOLDERS = ("results", "snapshot")
 FORMATS = {
@@ -55,6 +59,38 @@ def published_manifest(folder: Path) -> dict[str, Any]:
     return manifest | {"files": files}
 
 
+def _is_own_manifest(path: Path) -> bool:
+    return {"format_version", "program_version", "files"} <= json_object(path).keys()
+
+
+def _is_own_work(work: Path) -> bool:
+    """Release 0.1.0 left no mark, so its work folder is known by the description of its last run."""
+    return (work / MARK).is_file() or {"calculation", "build", "input_hashes"} <= json_object(work / "run.json").keys()
+
+
+def _is_vacant(path: Path) -> bool:
+    return not is_taken(path) or (path.is_dir() and not any(path.iterdir()))
+
+
+def refuse_foreign(folder: Path) -> None:
+    """Stop if a build would have to delete, overwrite or move something that heatrel did not put in a folder."""
+    own_work = _is_own_work(folder / WORK)
+    foreign = [path for path in (*(folder / name for name in (OUTDATED, *TABLE_FOLDERS)), folder) if path.is_file()]
+    foreign += [] if own_work or _is_vacant(folder / WORK) else [folder / WORK]
+    if not own_work and not _is_own_manifest(folder / MANIFEST):
+        foreign += [folder / name for name in (MANIFEST, *FORMATS.values()) if is_taken(folder / name)]
+        foreign += [path for name in TABLE_FOLDERS for path in sorted(folder.glob(f"{name}/*.csv"))]
+    refuse(foreign)
+
+
+def claim(folder: Path) -> None:
+    """Mark a folder as heatrel's own, unless `refuse_foreign` objects."""
+    refuse_foreign(folder)
+    (folder / WORK).mkdir(parents=True, exist_ok=True)
+    if not (folder / WORK / MARK).exists():
+        (folder / WORK / MARK).write_bytes(b"heatrel keeps its working files here. The folder can be deleted.\n")
+
+
 def _hash_or_none(path: Path) -> str | None:
     return file_hash(path) if path.is_file() else None
 
@@ -69,13 +105,23 @@ def is_intact(folder: Path, build: str) -> bool:
 
 def _move(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
+    rename(source, target)
 
 
 def _set_aside(path: Path, folder: Path, edited: bool) -> None:
-    """Keep a file in `outdated`. One that the user edited never takes the place of another."""
-    stem = f"{path.stem}-edited-{file_hash(path)[:8]}" if edited else path.stem
-    _move(path, folder / OUTDATED / f"{stem}{path.suffix}")
+    """Keep a file in `outdated`. It takes the place only of an unedited file that an earlier run put there."""
+    sha, ledger = file_hash(path), folder / WORK / "outdated.json"
+    unedited = json_object(ledger)
+    stem = f"{path.stem}-edited-{sha[:8]}" if edited else path.stem
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}{path.suffix}" for number in itertools.count(1))
+    target = next(
+        place
+        for place in (folder / OUTDATED / name for name in names)
+        if not is_taken(place) or _hash_or_none(place) in (sha, unedited.get(place.name, sha))
+    )
+    _move(path, target)
+    if not edited:
+        write_json(ledger, unedited | {target.name: sha})
 
 
 def settle(folder: Path) -> None:
@@ -92,7 +138,7 @@ def settle(folder: Path) -> None:
                     _move(exchange / "old" / name, folder / name)
         else:
             for name, edited in journal["kept"].items():
-                if _is_output(name) and (exchange / "old" / name).exists():
+                if (_is_output(name) or name == MANIFEST) and (exchange / "old" / name).exists():
                     _set_aside(exchange / "old" / name, folder, edited)
         (exchange / "journal.json").unlink()
     remove(exchange)
@@ -104,6 +150,7 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     A format that was not asked for stays if it is of the same `build`. Otherwise it goes to `outdated`, as
     does any file that was changed by hand.
     """
+    claim(folder)
     settle(folder)
     old = published_manifest(folder)
     hashes = {name: file_hash(path) for name, path in files.items()}
@@ -114,6 +161,8 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     leaving = [name for name, sha in present.items() if sha and sha != hashes.get(name)]
     edited = {name: present[name] != old["files"].get(name) for name in leaving}
     kept = {name: by_hand for name, by_hand in edited.items() if by_hand or ("/" not in name and name not in files)}
+    if (folder / MANIFEST).is_file() and not _is_own_manifest(folder / MANIFEST):
+        kept[MANIFEST] = True
     for name in [*arriving, MANIFEST]:
         if (folder / name).is_dir():
             raise RunError([finding("in_the_way", {"file": str(folder / name)})])

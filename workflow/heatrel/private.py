@@ -3,6 +3,7 @@
 import atexit
 import re
 from argparse import ArgumentParser
+from collections.abc import Callable
 from types import FrameType
 from typing import Any
 
@@ -40,3 +41,17 @@ def page_box(page: Any) -> Any:
 def remove_fonts_at_exit(fonts: Any) -> None:
     """WeasyPrint copies fonts to a temporary folder, and leaves it behind unless its finaliser is called."""
     atexit.register(fonts.__del__)
+
+
+def translate_targets(workflow: Any, translate: Callable[[str], str]) -> None:
+    """Have Snakemake pass each of the user's targets through a function before it looks for their rules.
+
+    It learns the targets only after it has read the Snakefile, and has no public hook in between.
+    """
+    prepare = workflow._prepare_dag
+
+    def prepare_translated(*arguments: Any, **options: Any) -> Any:
+        workflow.dag_settings.targets = {translate(target) for target in workflow.dag_settings.targets or ()}
+        return prepare(*arguments, **options)
+
+    workflow._prepare_dag = prepare_translated

@@ -13,7 +13,7 @@ from heatrel.actualisation.tables import Inventory
 from heatrel.changes.pairing import Record
 from heatrel.changes.progress import measures_of
 from heatrel.engine.run import hash_inputs
-from heatrel.files import replacing
+from heatrel.files import filling
 from heatrel.folder import MANIFEST, default_output
 from heatrel.ingest.load import load_project
 from heatrel.ingest.recognise.locate import beside
@@ -148,7 +148,7 @@ class Actualisation:
             )
         inventory = Inventory(self.project)
         outcomes = self._outcomes(inventory, done)
-        with replacing(folder) as draft:
+        with filling(folder) as draft:
             self._copy_templates(folder, draft)
             inventory.write(draft / INPUTS, self.year)
             if not write_config(self.config, self.project.settings, self._edits(folder, horizons), draft / CONFIG):
@@ -169,8 +169,6 @@ class Actualisation:
                         "Если выпущенные результаты лежат в другом месте, укажите их в `previous`.",
                     )
                 )
-            if folder.exists():
-                folder.rmdir()
         self.notes += reminders(self.project, self._findings, self.year)
         return outcomes
 

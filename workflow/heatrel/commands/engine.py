@@ -17,6 +17,7 @@ from heatrel.assess.stages import STAGES
 from heatrel.engine.run import Run
 from heatrel.engine.runner import reported_error
 from heatrel.engine.snakefile import handing_over
+from heatrel.engine.targets import snakemake_options
 from heatrel.messages import Lang, RunError
 from heatrel.messages.log import catalogue, finding, wording
 
@@ -90,9 +91,13 @@ def _snakemake(arguments: Sequence[str]) -> bool:
 
 
 def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
-    """`--profile cluster` finds the profile that comes with heatrel, unless there is a folder of that name."""
+    """`--profile cluster` finds the profile that comes with heatrel, unless there is a folder of that name.
+
+    That profile asks Slurm about its jobs, so with a submit command for another queue `queue` is taken instead.
+    """
+    submit = getattr(snakemake_options(words), "cluster_generic_submit_cmd", None)
     for before, word in zip(["", *words], words, strict=False):
-        shipped = resources.PROFILES / word
+        shipped = resources.PROFILES / ("queue" if word == "cluster" and submit and "sbatch" not in submit else word)
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 

@@ -12,7 +12,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -49,6 +50,12 @@ def _prepare(name: str) -> None:
     gc.freeze()
 
 
+def _offer(worker: ProcessPoolExecutor, function: Callable[..., object], *arguments: Any) -> None:
+    """Give a worker something to do in advance. If it has died already, the first step that it gets will say so."""
+    with suppress(BrokenProcessPool):
+        worker.submit(function, *arguments)
+
+
 class Pool:
     """The workers of one run. There are as many as have been needed at once.
 
@@ -70,11 +77,11 @@ class Pool:
         while len(self._workers) <= worker:
             self._add()
         for name in names:
-            self._workers[worker].submit(_prepare, name)
+            _offer(self._workers[worker], _prepare, name)
 
     def begin(self, function: Callable[..., object], *arguments: Any) -> None:
         """Have the worker that gets the first step call a function meanwhile. What it raises is dropped."""
-        self._idle[-1].submit(function, *arguments)
+        _offer(self._idle[-1], function, *arguments)
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         with self._lock:

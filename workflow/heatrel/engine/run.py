@@ -8,6 +8,7 @@ inside the folder's `work`, on short ASCII names; the user's paths never reach a
 import importlib.metadata
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -23,7 +24,18 @@ from heatrel import __version__, resources
 from heatrel.assess import stages
 from heatrel.engine.cache import Cache
 from heatrel.files import digest, file_hash, files_digest, remove, write_bytes
-from heatrel.folder import FORMATS, MANIFEST, OUTDATED, TABLE_FOLDERS, WORK, default_output, is_intact, settle
+from heatrel.folder import (
+    FORMATS,
+    MANIFEST,
+    OUTDATED,
+    TABLE_FOLDERS,
+    WORK,
+    claim,
+    default_output,
+    is_intact,
+    refuse_foreign,
+    settle,
+)
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.recognise.locate import beside, input_files
 from heatrel.messages import InputError, Lang, RunError, Text, locale_language
@@ -32,6 +44,7 @@ from heatrel.settings import PRESENTATION, Settings
 
 RUN_FILE = Path("run.json")
 ERRORS = Path("errors")
+_HASHED = re.compile(r"(.*-)?([0-9a-f]{20}|[0-9a-f]{8})")
 _LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib", "weasyprint", "reportlab", "python-calamine", "pyogrio")
 
 
@@ -200,8 +213,9 @@ def _tidy(run: Run) -> None:
     work = run.work
     current = (run.calculation, run.build, run.program[:8], Path(run.outages).name)
     patterns = ("ingest-*.json", "looks-*.json", "document-*", "changes-*", "volume/*", "cache/*", "steps/outages/*")
-    stale = [path for pattern in patterns for path in work.glob(pattern) if not path.stem.endswith(current)]
-    receipts = [] if is_intact(run.output, run.build) else list(work.glob("published-*.json"))
+    hashed = [path for pattern in patterns for path in work.glob(pattern) if _HASHED.fullmatch(path.stem)]
+    stale = [path for path in hashed if not path.stem.endswith(current)]
+    receipts = [] if is_intact(run.output, run.build) else list(work.glob(f"published-{'[0-9a-f]' * 20}.json"))
     drafts = [path for folder in (".", "*", "steps/*", "cache/*/*") for path in work.glob(f"{folder}/.*.draft")]
     for path in [*stale, *receipts, *drafts, work / ERRORS]:
         remove(path)
@@ -220,7 +234,7 @@ def _without_missing_pdf(run: Run) -> Run:
 @contextmanager
 def holding(run: Run) -> Iterator[Run]:
     """Lock the output folder and get it ready. The system drops the lock when the process dies."""
-    run.work.mkdir(parents=True, exist_ok=True)
+    claim(run.output)
     lock = FileLock(run.work / "lock", blocking=False)
     try:
         lock.acquire()
@@ -228,6 +242,7 @@ def holding(run: Run) -> Iterator[Run]:
         raise RunError([finding("folder_in_use", {"file": str(run.output)})]) from None
     try:
         write_bytes(run.work / ".gitignore", b"*\n")
+        (run.work / "logs").mkdir(exist_ok=True)  # a queue writes there before any rule has run
         settle(run.output)
         _tidy(run)
         run = _without_missing_pdf(run)
@@ -246,6 +261,7 @@ def _copy_in_outline(source: str, target: str) -> None:
 @contextmanager
 def looking(run: Run) -> Iterator[Run]:
     """The run for a dry run. Snakemake writes wherever it works, so it is given an outline of the work folder."""
+    refuse_foreign(run.output)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         dry = run.model_copy(update={"stand_in": Path(folder) / WORK})
         with suppress(OSError):  # there is none yet, or another run is changing it

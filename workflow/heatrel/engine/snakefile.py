@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from heatrel.engine.run import Run, holding, looking, plan_run, stored_run
-from heatrel.engine.targets import only_looks, snakemake_options, translate_targets
+from heatrel.engine.targets import only_looks, snakemake_options
 from heatrel.folder import FORMATS, MANIFEST, TABLE_FOLDERS, WORK, default_output
 from heatrel.messages import RunError, locale_language
+from heatrel.private import translate_targets
 
 _handed_over: list[Run] = []
 

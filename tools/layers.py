@@ -1,0 +1,56 @@
+"""Checks that imports go one way: `python tools/layers.py`. The lint task runs it."""
+
+import graphlib
+import sys
+from collections.abc import Iterator, Mapping
+
+import grimp
+
+# The parts of heatrel. Each may import from the rows above its own, and none from its neighbours in a row.
+LAYERS = (
+    ("released", "private", "resources", "spelling"),
+    ("",),  # the package itself, with its version
+    ("files", "messages", "settings"),
+    ("tables", "method", "ownership"),
+    ("project", "network", "folder"),
+    ("ingest", "assess", "stored"),
+    ("plan", "changes"),
+    ("report",),
+    ("comparison",),
+    ("engine",),
+    ("actualisation",),
+    ("commands",),
+    ("cli",),
+    ("__main__",),
+)
+# The list of stages names every stage's function, the plan's too, and imports it only when the stage runs.
+LIST_OF_STAGES = "heatrel.assess.stages"
+
+
+def imports() -> dict[str, set[str]]:
+    """The modules of heatrel that each of them imports, at its top or inside a function."""
+    graph = grimp.build_graph("heatrel", exclude_type_checking_imports=True, cache_dir=None)
+    return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules if name != LIST_OF_STAGES}
+
+
+def _part(module: str) -> str:
+    return [*module.split("."), ""][1]
+
+
+def faults(imported: Mapping[str, set[str]]) -> Iterator[str]:
+    row = {part: number for number, parts in enumerate(LAYERS) for part in parts}
+    for part in sorted({_part(module) for module in imported} - row.keys()):
+        yield f"heatrel.{part} has no place in LAYERS, in tools/layers.py"
+    for module, others in sorted(imported.items()):
+        for other in sorted(others):
+            own, used = _part(module), _part(other)
+            if own != used and own in row and row.get(used, -1) >= row[own]:
+                yield f"{module} imports {other}, which is not above it"
+    try:
+        graphlib.TopologicalSorter(imported).prepare()
+    except graphlib.CycleError as error:
+        yield "these import each other in a circle: " + " → ".join(reversed(error.args[1]))
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(faults(imports())) or None)
