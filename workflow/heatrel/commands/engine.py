@@ -96,8 +96,9 @@ def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
     That profile asks Slurm about its jobs, so with a submit command for another queue `queue` is taken instead.
     """
     submit = getattr(snakemake_options(words), "cluster_generic_submit_cmd", None)
+    other_queue = isinstance(submit, str) and "sbatch" not in submit
     for before, word in zip(["", *words], words, strict=False):
-        shipped = resources.PROFILES / ("queue" if word == "cluster" and submit and "sbatch" not in submit else word)
+        shipped = resources.PROFILES / ("queue" if word == "cluster" and other_queue else word)
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
