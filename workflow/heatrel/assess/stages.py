@@ -160,7 +160,7 @@ def section_probability() -> Functions:
 
 @stage(
     Text("consumers", "вероятность по потребителям"),
-    needs=SECTIONS,
+    needs=["plan", *SECTIONS],
     gives=["nodes", "consumer_probability", "network_probability"],
     settings=["method", "norms"],
 )

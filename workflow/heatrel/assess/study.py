@@ -47,8 +47,8 @@ class Study:
     project: Project
     tables: Tables = field(default_factory=dict)
     store: OutageStore = field(default_factory=OutageStore)
-    scenarios: tuple[str, ...] = SCENARIOS
-    """The scenarios wanted. One that would add no measure is left out."""
+    scenarios: tuple[str, ...] = (*SCENARIOS, "variant")
+    """The scenarios wanted. One that would add no measure is left out, and `variant` stands for each variant."""
     findings: list[Finding] = field(default_factory=list)
 
     @property
@@ -86,7 +86,7 @@ class Study:
         stock = self.tables["stock"]
         layouts = Layouts(self.project, stock)
         return [
-            State(scenario, year, system, rows, layouts.of(system, year, rows))
+            State(scenario, year, system, rows, layouts.of(system, year, rows, scenario))
             for (scenario, year, system), rows in state_rows(stock).items()
         ]
 

@@ -22,4 +22,4 @@ def column_kinds() -> dict[str, Kind]:
     """The kind of each column name, over inputs and results."""
     columns = [column for table in INPUTS.values() for column in table.columns]
     results = [column for table in result_tables().values() for column in table.columns]
-    return {column.name: column.kind for column in [*columns, *results]}
+    return {"part_of": "text"} | {column.name: column.kind for column in [*columns, *results]}

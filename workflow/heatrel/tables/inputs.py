@@ -90,9 +90,15 @@ ACTIONS = {
     "backup_water": "резервное водоснабжение",
     "backup_fuel": "резервное топливо",
     "backup_source": "резервный источник",
+    "valve": "установка задвижки",
+    "remove": "вывод участка из эксплуатации",
+    "close_source": "закрытие источника",
+    "local_reserve": "местный резервный источник",
 }
 DUPLICATE_SUFFIX = "-дубль"
 """A duplicate's id is that of its section with this added."""
+PART_SUFFIX = "-часть"
+"""The relaid part of a section has its id with this added."""
 PIPES = {"supply": "подающий", "return": "обратный", "hot_water": "ГВС"}
 PERIODS = {"heating": "отопительный", "test": "испытания", "summer": "межотопительный"}
 
@@ -107,6 +113,12 @@ LENGTH = _number("length_m", "Длина, м", "route length", "По трасс�
 DIAMETER = _number("diameter_m", "Внутренний диаметр, м", "inner diameter", "Например, 0,207", 0.005, 2.5, unit="m")
 LAYING = _text("laying", "choice", "Тип прокладки", "the laying", "Выберите из списка", choices=LAYINGS)
 NETWORK = _text("network", "choice", "Вид сети", "the kind of network", "Выберите из списка", choices=NETWORKS)
+TO_SYSTEM = _text("to_system", "label", "Система конечного узла", "the system of `to_node`, if it is another",
+                  "Только если конечный узел лежит в другой системе")  # fmt: skip
+NORMALLY_CLOSED = InputColumn(
+    "normally_closed", "flag", "Нормально закрыт", "it is shut until needed; by default, if it joins two systems",
+    "«да» или «нет»; связь между системами по умолчанию закрыта",
+)  # fmt: skip
 YEAR = _needed(_year("year", "Год", "the year", "Четыре цифры"))
 LIFE = (
     _year("from_year", "Действует с года", "first year in service", "Только для того, что ещё будет построено"),
@@ -138,6 +150,8 @@ _TABLES = (
             InputColumn("parallel", "flag", "Параллельная нитка", "it really is a second pipe between its nodes",
                         "«да», если между этими узлами действительно две трассы"),
             *LIFE,
+            TO_SYSTEM,
+            NORMALLY_CLOSED,
             _year("earliest_year", "Проложен не ранее", "where the year is not known: the earliest that it can be",
                   "Только если год прокладки точно не известен"),
             _year("latest_year", "Проложен не позднее", "and the latest; once read, it marks a year that is assumed",
@@ -238,18 +252,33 @@ _TABLES = (
     InputTable(
         "measures",
         "Мероприятия",
-        "What is already planned. A run's `plan.csv` can be used as it stands.",
+        "What is already planned, perhaps in several variants. A run's `plan.csv` can be used as it stands.",
         (
             YEAR,
             _text("action", "choice", "Мероприятие", "the action", "Выберите из списка", required=True,
                   choices=ACTIONS),
             SYSTEM,
-            replace(SOURCE, en="the source, for a reserve", hint="Для резервирования источника"),
-            replace(SECTION, en="the section to relay or duplicate, or a link's new id",
-                    hint="Для перекладки и дублирования; для перемычки — её новый номер"),
-            *(replace(column, en=f"a link's {what}", hint="Только для перемычки") for column, what in
-              ((FROM_NODE, "one end"), (TO_NODE, "other end"), (LENGTH, "length"), (DIAMETER, "inner diameter"))),
-            _number("cost", "Стоимость", "its cost, for the record", "Для справки", 0, inf),
+            replace(SOURCE, en="the source to back up or close", hint="Для резервирования и закрытия источника"),
+            replace(SECTION, en="the section that it is done to, or a link's new id",
+                    hint="Участок, на котором ведутся работы; для перемычки — её новый номер"),
+            *(replace(column, en=f"a link's {what}", hint="Для перемычки") for column, what in
+              ((FROM_NODE, "one end"), (TO_NODE, "other end"))),
+            replace(LENGTH, en="a link's length, or that of the part which is relaid",
+                    hint="Для перемычки; для перекладки — если меняется только часть участка"),
+            replace(DIAMETER, en="the new pipe's inner diameter",
+                    hint="Для перемычки; для перекладки и дублирования — если он другой"),
+            _number("cost", "Стоимость", "its cost, roubles", "В рублях; если не задана, берётся по ценам", 0, inf),
+            _text("variant", "label", "Вариант", "the variant of development that it belongs to; if blank, to all",
+                  "Вариант развития; если пусто, мероприятие входит во все варианты"),
+            replace(TO_SYSTEM, en="the system of a link's `to_node`, if it is another"),
+            replace(NODE, required=False, en="the end of the section that gets a valve",
+                    hint="Для задвижки: конец участка, у которого она ставится"),
+            _text("consumer", "label", "Потребитель", "the consumer that gets a reserve of its own",
+                  "Для местного резервного источника: номер или наименование"),
+            replace(LAYING, en="the new pipe's laying", hint="Для новой трубы; по умолчанию прежний"),
+            NORMALLY_CLOSED,
+            InputColumn("job", "integer", "Номер работы", "the job's number, in a computed plan",
+                        "Заполнять не нужно", limits=(0, inf)),
         ),
         ("system", "year", "action", "section", "source", "from_node", "to_node"),
     ),
@@ -257,7 +286,7 @@ _TABLES = (
         "candidates",
         "Возможные перемычки",
         "Links that the plan may choose.",
-        (SYSTEM, *map(_needed, (FROM_NODE, TO_NODE, LENGTH, DIAMETER))),
+        (SYSTEM, *map(_needed, (FROM_NODE, TO_NODE, LENGTH, DIAMETER)), TO_SYSTEM),
         ("system", "from_node", "to_node", "length_m", "diameter_m"),
     ),
     InputTable(
@@ -352,4 +381,11 @@ ASSUMED = InputTable(
     ),
 )
 
-INPUTS: dict[str, InputTable] = {**USER_TABLES, ORIGINS.name: ORIGINS, ASSUMED.name: ASSUMED}
+ALTERNATIVES = replace(
+    USER_TABLES["measures"],
+    name="alternatives",
+    ru="Мероприятия других вариантов",
+    en="The rows of `measures` that belong to variants other than the adopted one, which `measures` alone keeps.",
+)
+
+INPUTS: dict[str, InputTable] = {**USER_TABLES, **{table.name: table for table in (ORIGINS, ASSUMED, ALTERNATIVES)}}

@@ -3,7 +3,7 @@
 from heatrel.tables.schema import Column as C
 from heatrel.tables.schema import Table
 
-SCENARIO = C("scenario", "text", "Сценарий", "`base`, `measures` or `plan`")
+SCENARIO = C("scenario", "text", "Сценарий", "`base`, `measures`, `plan` or `variant:NAME`")
 YEAR = C("year", "integer", "Год", "the year")
 SYSTEM = C("system", "text", "Система теплоснабжения", "the system")
 SECTION = C("section", "text", "Участок", "the section")

@@ -12,6 +12,7 @@ from heatrel.assess.consumers.failure_weights import (
     delivery_points,
     probability_at,
 )
+from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study, Tables, stack
@@ -40,11 +41,12 @@ def _consumers(study: Study, state: State, judged: dict[str, np.ndarray]) -> dic
     consumers, outages = state.layout.consumers, study.outages(state)
     longest_h = outages.greatest_cutting(elements(study, state)[1])[consumers["index"]]
     category = consumers["category"]
+    breaks = ((category == 1) & (longest_h > 0)) | ((category == 2) & (longest_h > LONGEST_REPAIR_H))
     return {
         **{name: consumers[name] for name in ("consumer", "name", "node", "load_gcal_h", "category")},
         **{name: column[: len(category)] for name, column in judged.items()},
         "longest_cut_h": longest_h,
-        "breaks_category": ((category == 1) & (longest_h > 0)) | ((category == 2) & (longest_h > LONGEST_REPAIR_H)),
+        "breaks_category": breaks & ~local_reserves(study, state),
     }
 
 

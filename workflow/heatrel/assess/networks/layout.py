@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,12 @@ from heatrel.network.graph import Flags, Floats, Ints, Network, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.project import Project
 from heatrel.tables.store import natural_key
+from heatrel.variants import sources_in
 
 Columns = dict[str, np.ndarray]
+
+_TEXTS_THAT_MEASURES_SET = ("section", "from_node", "to_node", "to_system", "laying")
+_FIGURES_THAT_MEASURES_SET = ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
 
 
 def as_columns(table: pd.DataFrame) -> Columns:
@@ -29,6 +33,16 @@ def take(columns: Columns, rows: Flags | Ints | slice) -> Columns:
 def in_service(columns: Columns, year: int) -> Flags:
     """Which rows exist in a year. `until_year` is the last year in service."""
     return ~((columns["from_year"] > year) | (columns["until_year"] < year))
+
+
+def section_ends(sections: Columns) -> dict[tuple[str, str], int]:
+    """The number of the section that has each id and end. A divided section answers to its first id at both ends."""
+    return {
+        (name, node): number
+        for end in ("from_node", "to_node")
+        for number, (own, whole, node) in enumerate(zip(sections["section"], sections["part_of"], sections[end], strict=True))
+        for name in (own, whole)
+    }
 
 
 class BySystem:
@@ -107,18 +121,21 @@ class Layouts:
     """Builds each distinct layout of a stock once."""
 
     def __init__(self, project: Project, stock: pd.DataFrame) -> None:
-        self._stock = as_columns(stock.drop(columns=["scenario", "year", "year_laid", "measure"]))
-        self._tables = {name: BySystem(project.inputs[name]) for name in ("sources", "valves", "paths")}
+        self._stock = as_columns(stock.drop(columns=["scenario", "year", "year_laid", "measure"]).astype({"normally_closed": float}))
+        self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths")}
+        self._sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
         self._tables["consumers"] = BySystem(_with_defaults(project))
         self._adds_valves = project.isolation == "valves"
         self._valves_fail = project.method.VALVES_FAIL
         self._built: dict[tuple[str | bytes, ...], Layout] = {}
 
-    def of(self, system: str, year: int, rows: slice) -> Layout:
+    def of(self, system: str, year: int, rows: slice, scenario: str = "base") -> Layout:
         sections = take(self._stock, rows)
-        outlets, consumers = self._tables["sources"][system], self._tables["consumers"][system]
+        outlets, consumers = self._sources(scenario)[system], self._tables["consumers"][system]
         working, supplied = in_service(outlets, year), in_service(consumers, year)
-        key = (system, "\0".join(sections["section"]), working.tobytes(), supplied.tobytes())
+        texts = ("\0".join(sections[name]) for name in _TEXTS_THAT_MEASURES_SET)
+        figures = (sections[name].tobytes() for name in _FIGURES_THAT_MEASURES_SET)
+        key = (system, *texts, *figures, working.tobytes(), supplied.tobytes())
         if key not in self._built:
             self._built[key] = self._build(system, sections, take(outlets, working), take(consumers, supplied))
         return self._built[key]
@@ -148,21 +165,23 @@ class Layouts:
 
     def _valves(self, system: str, sections: Columns, index: dict[str, int]) -> tuple[np.ndarray, Ints]:
         given = self._tables["valves"][system]
-        number = {name: position for position, name in enumerate(sections["section"])}
+        number = section_ends(sections) if len(given["valve"]) else {}
         valves = [
-            (name, number[section], index[node])
+            (name, number[section, node], index[node])
             for name, section, node in zip(given["valve"], given["section"], given["node"], strict=True)
-            if section in number
+            if (section, node) in number
         ]
-        if self._adds_valves:
-            # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
-            placed = {valve[1:] for valve in valves}
-            valves += [
-                (f"{sections['section'][section]}/{node}", section, index[node])
-                for section in np.flatnonzero(sections["reserve"]).tolist()
-                for node in sorted((sections["from_node"][section], sections["to_node"][section]))
-                if (section, index[node]) not in placed
-            ]
+        # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
+        reserved = sections["reserve"] * self._adds_valves > 0
+        built = sections["added"] == 1
+        ends_of_built = {*sections["from_node"][built], *sections["to_node"][built]}
+        placed = {valve[1:] for valve in valves}
+        valves += [
+            (f"{sections['section'][section]}/{node}", section, index[node])
+            for section in np.flatnonzero(reserved + sections["valve_at_from"] + sections["valve_at_to"]).tolist()
+            for node, asked in sorted((sections[f"{end}_node"][section], sections[f"valve_at_{end}"][section]) for end in ("from", "to"))
+            if (asked or (reserved[section] and node in ends_of_built)) and (section, index[node]) not in placed
+        ]
         places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)
         return np.array([valve[0] for valve in valves], dtype=object), places
 

@@ -1,0 +1,131 @@
+"""What no source reaches in some year of some scenario, and what is to blame."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.networks.layout import BySystem, Columns, in_service, take
+from heatrel.assess.sections.works import Measure
+from heatrel.assess.study import Study
+from heatrel.messages import Text
+from heatrel.messages.log import wording
+from heatrel.network.graph import Flags, Ints, components
+from heatrel.variants import adopted_variant, own_measures, sources_in, variant_of
+
+
+def _serving(tables: BySystem, systems: Sequence[str], year: int) -> Columns:
+    """The rows of some systems that are in service in a year."""
+    return _together([take(own, in_service(own, year)) for own in (tables[system] for system in systems)])
+
+
+def _together(parts: Sequence[Columns]) -> Columns:
+    return parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _places(rows: Mapping[str, Any], node: str) -> Any:
+    """Keys that tell apart the nodes of one name in different systems, for columns or for a single row."""
+    system = np.where(rows["to_system"] == "", rows["system"], rows["to_system"]) if node == "to_node" else rows["system"]
+    return np.asarray(system, dtype=object) + "\n" + rows[node]
+
+
+class _Parts:
+    """The connected parts of some joined systems in one year. A part is known by a number."""
+
+    def __init__(self, sections: Columns, outlets: Columns, consumers: Columns) -> None:
+        ends = [_places(sections, "from_node"), _places(sections, "to_node")]
+        groups = [*ends, _places(outlets, "node"), _places(consumers, "node")]
+        codes, self._names = pd.factorize(np.concatenate(groups))
+        first, second, sources, homes = np.split(codes, np.cumsum([len(group) for group in groups[:-1]]))
+        self._part = components(len(self._names), np.column_stack([first, second]))
+        self.of_section, self.of_consumer, self._fed = self._part[first], self._part[homes], self._part[sources]
+
+    def fed(self, parts: Ints) -> Flags:
+        return np.isin(parts, self._fed)
+
+    def unfed_at(self, places: Sequence[str]) -> Ints:
+        """The parts that hold any of these nodes, and no source."""
+        parts = np.unique(self._part[pd.Index(self._names).isin(places)])
+        return parts[~self.fed(parts)]
+
+
+class Reach:
+    """Finds the sections that a source reaches in one scenario, and reports the rest.
+
+    `reported` is shared between the scenarios, so that a fault is told once, where it first appears.
+    """
+
+    def __init__(self, study: Study, scenario: str, reported: set[tuple[Any, ...]]) -> None:
+        inputs = study.project.inputs
+        self._study, self._reported = study, reported
+        self._sources, self._consumers = BySystem(sources_in(inputs, scenario)), BySystem(inputs["consumers"])
+        measures = own_measures(inputs, scenario)
+        self._closures = measures[measures["action"] == "close_source"].to_dict("records")
+        variant = variant_of(scenario) or adopted_variant(inputs)
+        self._variant = wording("in_variant", name=variant) if variant else Text("", "")
+
+    def sections(
+        self, year: int, by_system: Mapping[str, Columns], removed: Sequence[tuple[Measure, dict[str, Any]]]
+    ) -> dict[str, Columns]:
+        """Those that are fed, among the sections of some joined systems. `removed` is what measures took out."""
+        systems = list(by_system)
+        sections, consumers = _together(list(by_system.values())), _serving(self._consumers, systems, year)
+        parts = _Parts(sections, _serving(self._sources, systems, year), consumers)
+        fed = parts.fed(parts.of_section)
+        if fed.all() and parts.fed(parts.of_consumer).all():
+            return dict(by_system)
+        blamed = np.empty(0, dtype=np.int64)
+        for measure, places in self._causes(year, systems, removed):
+            if len(lost := np.setdiff1d(parts.unfed_at(places), blamed)):
+                blamed = np.union1d(blamed, lost)
+                stranded = take(consumers, np.isin(parts.of_consumer, lost))
+                self._blame(measure, year, stranded, int(np.isin(parts.of_section, lost).sum()))
+        for kind, rows, part in (("section", sections, parts.of_section), ("consumer", consumers, parts.of_consumer)):
+            self._report(kind, year, take(rows, ~parts.fed(part) & ~np.isin(part, blamed)))
+        return {system: take(sections, fed & (sections["system"] == system)) for system in systems}
+
+    def _causes(
+        self, year: int, systems: Sequence[str], removed: Sequence[tuple[Measure, dict[str, Any]]]
+    ) -> list[tuple[Measure, list[str]]]:
+        """The closures and removals so far, each with the nodes that it may have left without heat."""
+        causes: list[tuple[Any, list[str]]] = []
+        for measure in self._closures:
+            if measure["system"] in systems and measure["year"] <= year:
+                outlets = self._sources[measure["system"]]
+                causes.append((measure, _places(take(outlets, outlets["source"] == measure["source"]), "node").tolist()))
+        return causes + [(measure, [_places(pipe, end) for end in ("from_node", "to_node")]) for measure, pipe in removed]
+
+    def _first_time(self, *key: Any) -> bool:
+        new = key not in self._reported
+        self._reported.add(key)
+        return new
+
+    def _blame(self, measure: Measure, year: int, consumers: Columns, section_count: int) -> None:
+        """One finding for all that a measure leaves without a source. Pipes that serve nobody may be left so."""
+        closure, system = measure["action"] == "close_source", measure["system"]
+        if count := len(consumers["consumer"]):
+            code = "source_closed_unfed" if closure else "removal_cuts_off"
+        elif len(self._consumers[system]["consumer"]):
+            code = "pipes_abandoned"
+        else:
+            code = "source_closed_unfed.pipes" if closure else "removal_cuts_off.pipes"
+        if self._first_time(code, measure["row"]):
+            load = np.nansum(consumers["heating_gcal_h"]) + np.nansum(consumers["hot_water_gcal_h"])
+            self._study.add(
+                code,
+                {"table": "measures", "row": measure["row"]},
+                variant=self._variant,
+                name=measure["source" if closure else "section"],
+                system=system,
+                year=year,
+                count=count or section_count,
+                load=round(float(load), 3),
+            )
+
+    def _report(self, kind: str, year: int, stranded: Columns) -> None:
+        code = "excluded.in_year" if self._study.settings.on_disconnected == "exclude" else "disconnected_in_year"
+        for system, name, row in zip(stranded["system"], stranded[kind], stranded["row"], strict=True):
+            if self._first_time(kind, system, name):
+                place = {"table": f"{kind}s", "row": row}
+                self._study.add(code, place, year=year, kind=wording(f"a_{kind}"), name=name, system=system)
