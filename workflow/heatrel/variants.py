@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from heatrel.network.graph import components
-from heatrel.tables.inputs import ALTERNATIVES
+from heatrel.tables.inputs import ALTERNATIVES, DUPLICATE_SUFFIX
 from heatrel.tables.store import in_natural_order, typed
 
 Inputs = Mapping[str, pd.DataFrame]
 
 VARIANT_PREFIX = "variant:"
+_PIPE = ("from_node", "to_node", "length_m", "diameter_m", "laying")
 # What a measure does, whoever lists it and whatever it costs.
 _SUBSTANCE = [name for name in ALTERNATIVES.names if name not in ("variant", "cost", "job")]
 
@@ -60,6 +61,30 @@ def own_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
         measures = every_measure(inputs)
         return measures[measures["variant"].isin(["", name])]
     return inputs["measures"].iloc[:0] if scenario == "base" else inputs["measures"]
+
+
+def described_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
+    """The user's measures in a scenario by year, each with the ends and the size of its pipe.
+
+    A measure's own figures stand, and those that it leaves blank are its section's. Only a relaying or a link has
+    a length of its own.
+    """
+    measures = own_measures(inputs, scenario).sort_values("year", kind="stable", ignore_index=True)
+    is_link = measures["action"] == "link"
+    pipes = pd.concat([inputs["sections"][["system", "section", *_PIPE]], measures[is_link]])
+    pipes = pipes[pipes["section"] != ""].drop_duplicates(["system", "section"])
+    ids = measures[["system"]].assign(section=measures["section"].str.removesuffix(DUPLICATE_SUFFIX))
+    known = typed(ids.merge(pipes[["system", "section", *_PIPE]], how="left"))
+    lays = measures["action"].isin(["relay", "duplicate"])
+    shorter = (measures["action"] == "relay") & ~(measures["length_m"].fillna(np.inf) >= known["length_m"])
+    own = {
+        "length_m": shorter,
+        "diameter_m": lays & measures["diameter_m"].notna(),
+        "laying": lays & (measures["laying"] != ""),
+    }
+    return measures.assign(
+        **{name: measures[name].where(is_link | own.get(name, False), known[name]) for name in _PIPE}
+    )
 
 
 def sources_in(inputs: Inputs, scenario: str) -> pd.DataFrame:

@@ -271,6 +271,18 @@ def scenarios() -> Functions:
     return [scenarios]
 
 
+@stage(
+    Text("variants", "варианты развития"),
+    needs=[*SYSTEMS, "system_underdelivery"],
+    gives=["variants"],
+    settings=["horizons", "plan"],
+)
+def variants() -> Functions:
+    from heatrel.plan.variants import compare_variants
+
+    return [compare_variants]
+
+
 def giver(table: str) -> Stage:
     """The stage that gives a table."""
     return next(stage for stage in STAGES.values() if table in stage.gives)

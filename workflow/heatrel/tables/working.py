@@ -9,7 +9,18 @@ JOINED = {
 
 # For a stage's table, the columns that only later stages read. One that no result table has is stored as a number.
 WORKING_COLUMNS = {
-    "stock": ("added", "failures", "normally_closed", "part_of", "reserve", "row", "to_system", "valve_at_from", "valve_at_to", "valve_spacing_m"),
+    "stock": (
+        "added",
+        "failures",
+        "normally_closed",
+        "part_of",
+        "reserve",
+        "row",
+        "to_system",
+        "valve_at_from",
+        "valve_at_to",
+        "valve_spacing_m",
+    ),
     "nodes": ("availability_meets_norm", "probability_meets_norm"),
     "plan_out_of_reach": ("year", "system", "node", "consumer"),
     "plan_targets": ("year", "system", "network_target"),

@@ -40,7 +40,9 @@ def section_ends(sections: Columns) -> dict[tuple[str, str], int]:
     return {
         (name, node): number
         for end in ("from_node", "to_node")
-        for number, (own, whole, node) in enumerate(zip(sections["section"], sections["part_of"], sections[end], strict=True))
+        for number, (own, whole, node) in enumerate(
+            zip(sections["section"], sections["part_of"], sections[end], strict=True)
+        )
         for name in (own, whole)
     }
 
@@ -121,7 +123,9 @@ class Layouts:
     """Builds each distinct layout of a stock once."""
 
     def __init__(self, project: Project, stock: pd.DataFrame) -> None:
-        self._stock = as_columns(stock.drop(columns=["scenario", "year", "year_laid", "measure"]).astype({"normally_closed": float}))
+        self._stock = as_columns(
+            stock.drop(columns=["scenario", "year", "year_laid", "measure"]).astype({"normally_closed": float})
+        )
         self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths")}
         self._sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
         self._tables["consumers"] = BySystem(_with_defaults(project))
@@ -179,7 +183,9 @@ class Layouts:
         valves += [
             (f"{sections['section'][section]}/{node}", section, index[node])
             for section in np.flatnonzero(reserved + sections["valve_at_from"] + sections["valve_at_to"]).tolist()
-            for node, asked in sorted((sections[f"{end}_node"][section], sections[f"valve_at_{end}"][section]) for end in ("from", "to"))
+            for node, asked in sorted(
+                (sections[f"{end}_node"][section], sections[f"valve_at_{end}"][section]) for end in ("from", "to")
+            )
             if (asked or (reserved[section] and node in ends_of_built)) and (section, index[node]) not in placed
         ]
         places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)

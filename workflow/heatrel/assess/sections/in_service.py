@@ -32,7 +32,9 @@ def _by_year(
 ) -> Iterator[tuple[int, dict[str, Columns]]]:
     """Each horizon of one scenario, with the sections that are in service and fed in each system."""
     works: dict[str, list[Any]] = {system: [] for group in groups for system in group}
-    for measure in measures[measures["action"].isin(PIPE_ACTIONS)].astype({"normally_closed": float}).to_dict("records"):
+    for measure in (
+        measures[measures["action"].isin(PIPE_ACTIONS)].astype({"normally_closed": float}).to_dict("records")
+    ):
         works.get(measure["system"], []).append(measure)
     pipes = {system: Pipes(inventory[system], own, partial(_report, study)) for system, own in works.items()}
     for year in study.settings.horizons:

@@ -26,7 +26,9 @@ def _together(parts: Sequence[Columns]) -> Columns:
 
 def _places(rows: Mapping[str, Any], node: str) -> Any:
     """Keys that tell apart the nodes of one name in different systems, for columns or for a single row."""
-    system = np.where(rows["to_system"] == "", rows["system"], rows["to_system"]) if node == "to_node" else rows["system"]
+    system = (
+        np.where(rows["to_system"] == "", rows["system"], rows["to_system"]) if node == "to_node" else rows["system"]
+    )
     return np.asarray(system, dtype=object) + "\n" + rows[node]
 
 
@@ -93,8 +95,12 @@ class Reach:
         for measure in self._closures:
             if measure["system"] in systems and measure["year"] <= year:
                 outlets = self._sources[measure["system"]]
-                causes.append((measure, _places(take(outlets, outlets["source"] == measure["source"]), "node").tolist()))
-        return causes + [(measure, [_places(pipe, end) for end in ("from_node", "to_node")]) for measure, pipe in removed]
+                causes.append(
+                    (measure, _places(take(outlets, outlets["source"] == measure["source"]), "node").tolist())
+                )
+        return causes + [
+            (measure, [_places(pipe, end) for end in ("from_node", "to_node")]) for measure, pipe in removed
+        ]
 
     def _first_time(self, *key: Any) -> bool:
         new = key not in self._reported

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import BySystem, Columns, take
 from heatrel.assess.measures import scenario_measures
+from heatrel.assess.networks.layout import BySystem, Columns, take
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.probability import meets
 from heatrel.method.source import SUPPLIES, mean_probability, supply_factor

@@ -46,8 +46,8 @@ class SlipFinder:
     def __init__(self, drafts: Drafts, reached: set[Node]) -> None:
         self.cells: dict[Node, list[tuple[int, str]]] = defaultdict(list)
         for column in ("from_node", "to_node"):
-            for row, system, name in drafts["sections"].each("row", "system", column):
-                self.cells[system, name].append((row, column))
+            for row, node in zip(drafts["sections"].rows(slice(None)), drafts["sections"].nodes(column), strict=True):
+                self.cells[node].append((row, column))
         named = (
             ("sources", "node"),
             ("consumers", "node"),
@@ -130,8 +130,8 @@ def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
 
 def _exclude(drafts: Drafts, reached: set[Node]) -> None:
     def stranded(draft: Draft, *columns: str) -> list[bool]:
-        cells = draft.each("system", *columns)
-        return [any((s, name) not in reached for c in names for name in c.split("\n") if name) for s, *names in cells]
+        rows = zip(*map(draft.nodes, columns), strict=True)
+        return [any((s, name) not in reached for s, cell in row for name in cell.split("\n") if name) for row in rows]
 
     sections, measures = drafts["sections"], drafts["measures"]
     lost = {
@@ -165,10 +165,14 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
 
 def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
     """Links among the measures count, and so do sections and sources of any year."""
-    measures = drafts["measures"]
-    rows = [*drafts["sections"].each("system", "from_node", "to_node")]
-    rows += measures.each("system", "from_node", "to_node", where=measures.frame["action"] == "link")
-    parts = connected_parts([((system, a or b), (system, b or a)) for system, a, b in rows if a or b])
+    sections, measures = drafts["sections"], drafts["measures"]
+    edges = [
+        (start if start[1] else end, end if end[1] else start)
+        for draft, where in ((sections, slice(None)), (measures, measures.frame["action"] == "link"))
+        for start, end in zip(draft.nodes("from_node", where), draft.nodes("to_node", where), strict=True)
+        if start[1] or end[1]
+    ]
+    parts = connected_parts(edges)
     outlets = list(drafts["sources"].each("system", "node"))
     # Where a source's own node is wrong, that error already says why its system is not reached.
     unsure = {system for system, name in outlets if (system, name) not in parts}

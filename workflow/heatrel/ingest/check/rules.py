@@ -20,7 +20,19 @@ _KEYS = {
 # Rows that may rightly be alike, but more often were entered twice.
 _LIKELY_TWICE = {
     "valves": ("system", "section", "node"),
-    "measures": ("system", "year", "action", "source", "section", "from_node", "to_node"),
+    "measures": (
+        "system",
+        "year",
+        "action",
+        "source",
+        "section",
+        "from_node",
+        "to_node",
+        "to_system",
+        "node",
+        "consumer",
+        "variant",
+    ),
     "failures": (
         "system",
         "date",

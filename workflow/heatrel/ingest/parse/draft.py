@@ -66,6 +66,17 @@ class Draft:
             return iter(())
         return zip(*(self.frame[column][where].tolist() for column in columns), strict=True)
 
+    def systems_of(self, column: str, where: Any = slice(None)) -> list[str]:
+        """The system in which to look for what each cell of a column names: for `to_node`, `to_system` if given."""
+        systems = self.frame["system"]
+        if column == "to_node" and "to_system" in self.frame:
+            systems = systems.where(self.blank("to_system"), self.frame["to_system"])
+        return systems[where].tolist()
+
+    def nodes(self, column: str, where: Any = slice(None)) -> Iterator[tuple[str, str]]:
+        """The system and the name of the node in each cell of a column."""
+        return zip(self.systems_of(column, where), self.frame[column][where].tolist(), strict=True)
+
     def blank(self, column: str) -> pd.Series:
         cells = self.frame[column]
         return cells.isna() if pd.api.types.is_numeric_dtype(cells) else cells.isin([""])

@@ -122,10 +122,11 @@ def _report_similar(sections: Draft, spelling: dict[str, str]) -> None:
 def unify_names(drafts: Drafts) -> None:
     nodes = node_columns(drafts)
     _restore_dates(nodes)
-    for name in ("system", "section", "source", "consumer", "valve", "path"):
+    for name in ("system", "section", "source", "consumer", "valve", "path", "to_system", "variant"):
         _restore_dates(columns_named(drafts, name))
     spelling = _unify(nodes, "node_respelled")
     _respell_via(drafts["paths"], spelling)
     _report_similar(drafts["sections"], spelling)
-    _unify(columns_named(drafts, "system"), "name_respelled")
+    _unify(columns_named(drafts, "system") + columns_named(drafts, "to_system"), "name_respelled")
+    _unify(columns_named(drafts, "variant"), "name_respelled")
     _unify(columns_named(drafts, "source"), "name_respelled")

@@ -18,7 +18,7 @@ def _unnamed_parts(drafts: Drafts) -> dict[str, int]:
     edges = [
         (a or b, b or a)
         for draft in (drafts["sections"], drafts["measures"])
-        for a, b in draft.each("from_node", "to_node", where=draft.blank("system"))
+        for a, b in draft.each("from_node", "to_node", where=draft.blank("system") & draft.blank("to_system"))
         if a or b
     ]
     outlets = drafts["sources"].each("source", "node", where=drafts["sources"].blank("system"))
@@ -69,7 +69,7 @@ def _settle_by_connection(drafts: Drafts) -> None:
 
 def _owners(drafts: Drafts) -> Owners:
     """The systems in which each node, section and source is found."""
-    owners: Owners = {name: defaultdict(set) for name in ("node", "section", "source")}
+    owners: Owners = {name: defaultdict(set) for name in ("node", "section", "source", "consumer")}
     for system, section, start, end in drafts["sections"].each("system", "section", "from_node", "to_node"):
         for kind, name in (("section", section), ("node", start), ("node", end)):
             owners[kind][name].add(system)
@@ -79,15 +79,26 @@ def _owners(drafts: Drafts) -> Owners:
     for system, source in drafts["sources"].each("system", "source"):
         if system:
             owners["source"][source].add(system)
+    for system, *names in (
+        drafts["consumers"].each("system", "consumer", "name") if len(drafts["measures"].frame) else ()
+    ):
+        for name in names:
+            owners["consumer"][name].add(system)
     return owners
 
 
 def _settle_by_references(draft: Draft, owners: Owners, systems: set[str]) -> None:
     """A row's system is the only one that has the nodes, the section and the source that it names."""
     kinds = {c.name: "node" if c.form == "node" else c.name for c in draft.table.columns}
-    kinds = {column: kind for column, kind in kinds.items() if kind in owners}
-    chosen = []
-    for row, system, *names in draft.each("row", "system", *kinds):
+    kinds = {
+        column: kind
+        for column, kind in kinds.items()
+        if kind in owners and (column, draft.table.name) != ("consumer", "consumers")
+    }
+    chosen, frame = [], draft.frame
+    if "to_system" in frame:  # such a row's far end says nothing of its own system
+        frame = frame.assign(to_node=frame["to_node"].where(draft.blank("to_system"), ""))
+    for row, system, *names in frame[["row", "system", *kinds]].itertuples(index=False):
         found = [owners[kind].get(name) for name, kind in zip(names, kinds.values(), strict=True) if name]
         possible = systems.intersection(*filter(None, found))
         chosen.append(min(possible) if len(possible) == 1 else "")
@@ -113,3 +124,7 @@ def settle_systems(drafts: Drafts) -> None:
             _settle_by_references(draft, _owners(drafts), present)
         for row, name in draft.each("row", "system", where=~draft.frame["system"].isin([*present, ""])):
             draft.refuse("unknown_system", row, "system", name=name, hint=perhaps(speller.nearest(name)))
+        if "to_system" in draft.frame:
+            for row, name in draft.each("row", "to_system", where=~draft.frame["to_system"].isin([*present, ""])):
+                draft.refuse("unknown_system", row, "to_system", name=name, hint=perhaps(speller.nearest(name)))
+                draft.refused.add((row, "to_node"))

@@ -61,6 +61,8 @@ _SHARED = {
     "system": f"систем/system/сцт ?{_NUMBER} ?централизован | зона действ",
     "from_node": f"начал/from/start/begin/от/откуда ?{_NODE} ?{_NUMBER} | begin uch | {_NODE} 1",
     "to_node": f"конец/конца/конеч/окончан/to/end/до/куда ?{_NODE} ?{_NUMBER} ?пути | end uch | {_NODE} 2",
+    "to_system": f"систем/system конеч/конца/to/куда ?{_NODE} | смежн/соседн/друг/принимающ систем",
+    "normally_closed": "нормальн/normally закрыт/closed/перекрыт/отключен",
     "from_year": "действ с год/года | from year",
     "until_year": "действ по/до год/года | until year | последн год работ/эксплуатац",
     "laying": "прокладк/laying/proklad ?тип/вид/способ/type",
@@ -137,6 +139,9 @@ _OWN = {
         "y": "y ?координат/coord | широт/lat/latitude/northing",
     },
     "measures": {
+        "variant": f"вариант/variant/сценари ?развит ?{_NUMBER} ?мастер ?план",
+        "consumer": f"потребител/абонент/consumer ?{_NUMBER}",
+        "job": f"job | работы {_NUMBER}",
         "action": "мероприят/action/measure/действие/работ ?вид/тип",
         "cost": "стоимост/cost/затрат ?тыс/млн ?руб",
     },
