@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.messages import ROWS_APART
 from heatrel.messages.log import Assumption, codes
 from heatrel.tables.inputs import ASSUMED
 from heatrel.tables.store import from_records
@@ -38,4 +39,5 @@ def assumed_table(assumptions: Sequence[Assumption], inputs: Mapping[str, pd.Dat
         shared = {"code": code.partition(".")[0], "reason": said["en"], "reason_ru": said["ru"]}
         cells = _cells(inputs.get(table), column, [one.row for one in group])
         records += [one._asdict() | shared | {"value": said.get("value")} | cells.get(one.row, {}) for one in group]
-    return from_records(records, [*ASSUMED.names, "row"])
+    frame = from_records(records, [*ASSUMED.names, "row"])
+    return frame.assign(row=frame["row"] % ROWS_APART)

@@ -166,9 +166,10 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
 def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
     """Links among the measures count, and so do sections and sources of any year."""
     sections, measures = drafts["sections"], drafts["measures"]
+    heating = sections.frame["network"] != "hot_water"
     edges = [
         (start if start[1] else end, end if end[1] else start)
-        for draft, where in ((sections, slice(None)), (measures, measures.frame["action"] == "link"))
+        for draft, where in ((sections, heating), (measures, measures.frame["action"] == "link"))
         for start, end in zip(draft.nodes("from_node", where), draft.nodes("to_node", where), strict=True)
         if start[1] or end[1]
     ]
@@ -181,4 +182,6 @@ def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
     if len(reached) < len(parts):
         _report(drafts, parts, reached, exclude)
     if exclude and not keep and not drafts["sections"].log.has_errors():
-        _exclude(drafts, reached)
+        fed_systems = {system for system, _ in reached}
+        on_hot_water = {node for end in ("from_node", "to_node") for node in sections.nodes(end, ~heating)}
+        _exclude(drafts, reached | {node for node in on_hot_water - parts.keys() if node[0] in fed_systems})

@@ -3,8 +3,12 @@
 from heatrel.ingest.check.measures import check_measures
 from heatrel.ingest.check.register import Register
 from heatrel.ingest.parse.draft import Draft, Drafts
+from heatrel.ingest.readers.grid import as_text
+from heatrel.ingest.recognise.advice import mapping_line, may_be_ids
+from heatrel.messages import Text
 from heatrel.messages.log import Log
 from heatrel.settings import Settings
+from heatrel.spelling import fold, tidy
 
 
 def _check_nodes(drafts: Drafts, exclude: bool) -> None:
@@ -69,6 +73,26 @@ def _check_scenarios(settings: Settings, ids: Register, log: Log) -> None:
             )
         elif len(owners) > 1:
             log.add("system_unsettled", column="failure_scenarios", names=", ".join(owners))
+
+
+def check_ids_are_read(drafts: Drafts) -> None:
+    """Row numbers must not stand in for the ids that other tables use, while a column of those ids lies unread."""
+    sections = drafts["sections"]
+    if not sections.numbered:
+        return
+    ids = {row: fold(name) for row, name in sections.each("row", "section")}
+    for raw in sections.unread:
+        cells = {row: fold(tidy(as_text(cell))) for row, cell in zip(raw.rows, raw.cells, strict=True) if cell != ""}
+        if not may_be_ids(raw) or all(ids.get(row, cell) == cell for row, cell in cells.items()):
+            continue
+        for name, draft in drafts.items():
+            used = (
+                set(map(fold, draft.distinct("section"))) if draft is not sections and "section" in draft.frame else ()
+            )
+            if used and 2 * len(used & set(cells.values())) >= len(used):
+                line, table = mapping_line("sections", raw.heading, "section"), Text(name, draft.table.ru)
+                sections.log.add("id_column_unread", sections.header_row, table=table, heading=raw.heading, line=line)
+                return
 
 
 def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> None:

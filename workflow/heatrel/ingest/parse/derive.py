@@ -125,6 +125,7 @@ def _loads(draft: Draft) -> None:
     total = frame["heating_gcal_h"].fillna(0) + frame["ventilation_gcal_h"]
     frame.loc[added, "heating_gcal_h"] = np.round(total[added], 12)
     draft.log.add_rows("ventilation_added", draft.rows(added), "heating_gcal_h")
+    _fill(draft, "heating_gcal_h", 0 * frame["hot_water_gcal_h"].where(frame["hot_water_gcal_h"] > 0), "hot_water_only")
     _fill(draft, "name", frame["address"])
 
 

@@ -5,7 +5,9 @@ from collections import defaultdict
 from heatrel.ingest.parse.addresses import systems_from_addresses
 from heatrel.ingest.parse.bands import named_systems, read_named_systems
 from heatrel.ingest.parse.draft import Draft, Drafts
+from heatrel.ingest.parse.joining import keep_networks_apart
 from heatrel.ingest.parse.parts import connected_parts
+from heatrel.ingest.parse.unnamed import part_vague_nodes
 from heatrel.messages.log import perhaps
 from heatrel.spelling import Speller
 from heatrel.tables.store import natural_key
@@ -111,6 +113,8 @@ def _settle_by_references(draft: Draft, owners: Owners, systems: set[str]) -> No
 def settle_systems(drafts: Drafts) -> None:
     """Afterwards a row's system is blank only if it has an error, or names something that no system has."""
     read_named_systems(drafts)
+    keep_networks_apart(drafts)
+    part_vague_nodes(drafts)  # before such a name can join two networks into one system
     if drafts["sections"].blank("system").any():
         _settle_by_connection(drafts)
     present = drafts["sections"].distinct("system")

@@ -2,12 +2,14 @@
 
 import datetime
 import io
+from collections.abc import Callable
 from typing import Any
 
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from heatrel.ingest.readers.archive import opened
+from heatrel.ingest.readers.archive import opened, unchecked
+from heatrel.ingest.readers.empty_rows import without_empty_rows
 from heatrel.ingest.readers.grid import Cell, Grid, Moment, Unreadable, check_size
 from heatrel.ingest.readers.hidden import Survey, survey_ods, survey_xlsx
 from heatrel.messages.log import Log
@@ -27,7 +29,7 @@ def _cell(value: Any) -> Cell:
     return value
 
 
-def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool) -> Grid:
+def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool, numbers: dict[str, list[int]]) -> Grid:
     sheet = book.get_sheet_by_name(name)
     values = sheet.to_python(skip_empty_area=False) if sheet.end else []
     rows = [[value if type(value) is float else _cell(value) for value in row] for row in values]
@@ -36,18 +38,24 @@ def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool) -> Gr
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = cell
     merged = survey.merged or [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
-    return Grid(rows, name, merged=merged, hidden_rows=survey.hidden_rows, hidden=hidden)
+    own = numbers.get(survey.part)
+    hidden_rows = {own[row - 1] for row in survey.hidden_rows} if own else survey.hidden_rows
+    return Grid(rows, name, numbers=own, merged=merged, hidden_rows=hidden_rows, hidden=hidden)
 
 
-def _read_zipped(content: bytes, log: Log) -> list[Grid]:
+def _read_zipped(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
+    with unchecked(content, "XLSX, ODS", log) as archive:
+        content, numbers = without_empty_rows(archive, log) or (content, {})
     with opened(content, "XLSX, ODS", log) as archive:
         surveys = (survey_ods if "content.xml" in archive.namelist() else survey_xlsx)(archive, log)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [
-            _grid(book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible)
+            _grid(
+                book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible, numbers
+            )
             for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
+            if sheet.typ == SheetTypeEnum.WorkSheet and wanted(sheet.name)
         ]
     except (CalamineError, OSError, ValueError):
         raise log.refusal("file_damaged", format="XLSX, ODS") from None
@@ -64,7 +72,7 @@ def _xls_cell(cell: xlrd.sheet.Cell, date_mode: int) -> Cell:
     return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 
-def _read_xls(content: bytes, log: Log) -> list[Grid]:
+def _read_xls(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
     try:
         options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
         book = xlrd.open_workbook(file_contents=content, **options)
@@ -73,7 +81,7 @@ def _read_xls(content: bytes, log: Log) -> list[Grid]:
     except Exception:  # xlrd meets damage with errors of every type
         raise log.refusal("file_damaged", format="XLS") from None
     grids = []
-    for sheet in book.sheets():
+    for sheet in (sheet for sheet in book.sheets() if wanted(sheet.name)):
         check_size(sheet.nrows, sheet.ncols, log.at(sheet=sheet.name))
         grids.append(
             Grid(
@@ -87,6 +95,6 @@ def _read_xls(content: bytes, log: Log) -> list[Grid]:
     return grids
 
 
-def read_workbook(content: bytes, log: Log) -> list[Grid]:
-    """A grid for each sheet."""
-    return (_read_zipped if content.startswith(b"PK") else _read_xls)(content, log)
+def read_workbook(content: bytes, log: Log, wanted: Callable[[str], object] = lambda name: True) -> list[Grid]:
+    """A grid for each sheet whose name is wanted."""
+    return (_read_zipped if content.startswith(b"PK") else _read_xls)(content, log, wanted)

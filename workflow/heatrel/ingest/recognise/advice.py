@@ -28,7 +28,7 @@ _YEAR = re.compile(r"(до |\d\d?[./]){0,2}(19[3-9]|20[0-6])\d(?![\d.,])")
 # Results of a calculation share words with its inputs.
 _RESULT = re.compile(r"(?i)поток|интенсивн|вероятн|доля|rate|flow|probab|_nad$")
 _QUANTITY = re.compile(r"(?i)количеств|кол-во|числ|расход|длин|диам|нагруз|напор|давлен|температ|order|count|len|load")
-ID_HEADING = re.compile(
+_ID_HEADING = re.compile(
     r"(?i)№|#|номер|шифр|индекс|обознач|идентиф|\b(код|ид|id|no|n|code|key|label|tag|уч\w*)\b|_id|id$"
 )
 _OTHER_ID = re.compile(r"(?i)источн|котельн|схем|договор|дом|телефон|акт|черт|лист|кадастр|узл|камер|режим|тип")
@@ -161,6 +161,14 @@ def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, 
         log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))
 
 
+def may_be_ids(raw: RawColumn) -> bool:
+    """Whether a column is no quantity, and tells its rows apart. Two pipes of a section may share an id."""
+    texts = _texts(raw)
+    if _ID_HEADING.search(raw.heading):
+        return 2 * len(set(texts)) >= len(texts) > 0
+    return len(set(texts)) == len(texts) > 1 and not (_QUANTITY.search(raw.heading) or _RESULT.search(raw.heading))
+
+
 def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
     """The kind of thing that makes an unread column matter, if any does."""
     heading, texts = tidy(raw.heading).lower(), _texts(raw)
@@ -169,7 +177,7 @@ def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
     kinds = _MATTERS_IN.get(table, ())
     if found := next((kind for kind in kinds if re.search(_MATTERS[kind], heading)), None):
         return found
-    is_id = ID_HEADING.search(heading) and not _OTHER_ID.search(heading) and len(set(texts)) == len(texts)
+    is_id = _ID_HEADING.search(heading) and not _OTHER_ID.search(heading) and may_be_ids(raw)
     if is_id and table in ("sections", "valves", "measures", "failures") and not has_ids:
         return "ids"
     return "years" if "years" in kinds and not is_id and all(map(_YEAR.match, texts)) else None

@@ -2,7 +2,7 @@
 
 A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
 `|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$`
-after it, is a whole word.
+after it, is a whole word. `!` marks words that rule the phrase out, and `@` says that it needs a unit.
 """
 
 from dataclasses import replace
@@ -11,15 +11,20 @@ from heatrel.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputCo
 
 GUIDE_SHEET = "Как заполнять"
 
+# What may tell one file of sections from another.
+_PART = (
+    "?характеристик/часть/part/магистральн/квартальн/внутриквартальн/распределительн/отоплен/гвс/горяч/водоснабж/"
+    "подающ/подача/обратн/обратка/supply/return/hot/water/heating"
+)
 TABLE_NAMES = {
-    "sections": "section/pipes/pipeline/участ/трубопровод/трубы/uchast/uch ?характеристик | ?характеристик сети/сеть",
+    "sections": f"section/pipes/pipeline/участ/трубопровод/трубы/uchast/uch {_PART} | сети/сеть {_PART}",
     "sources": "source/источник/котельные/istochnik",
     "consumers": "consumer/потребител/абонент/potrebitel ?нагрузк ?обобщен | нагрузки",
     "climate": "climat/климат | повторяем ?температур ?наружн ?воздух",
     "paths": "path/routes/пути/путь/маршрут",
     "valves": "valve/задвижк/арматур/zadvizhk ?запорн ?секционир",
     "nodes": "node/узлы/узлов/узел/камеры/координат ?координат",
-    "measures": "measure/мероприят/plan$",
+    "measures": "measure$/measures$/мероприят/plan$",
     "candidates": "candidate | ?возможн перемычк | кандидат",
     "prices": "price/цены/расценк/стоимост ?удельн",
     "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
@@ -40,6 +45,7 @@ TABLE_NOISE = (
 # Words that any heading may hold without changing its meaning.
 NOISE = (
     "в/во/на/по/и/для/с/при/за/участ/уч/теплов/тепл/сети/сетей/теплосет/тс/т/трубопровод/труб/тр/да/теплопровод/"
+    "паропровод/теплотрасс/"
     "наименован/назван/имя/расчетн/значен/теплоснабж/шт/ед/град/of/the/in/at/pipe/name/section/deg/design"
 )
 _NUMBER = "номер/no/n/id/ид/код/идентификатор/number/обозначен"
@@ -56,13 +62,14 @@ _OUTAGE = f"?{_FAILURE} ?теплоснабж/подачи/работ/ремон
 _COUNT = "числ/количеств/кол/count/number/шт/ед"
 _PER_KM = f"?период ?per ?1 ?км ?год/оп ?удельн ?{_COUNT} ?отнесен ?к ?протяжен"
 _YEARS = "?лет/год/года/годы/years"
+_AGE = f"{_YEARS} ?фактическ !расчетн/design"
 
 _SHARED = {
-    "system": f"систем/system/сцт ?{_NUMBER} ?централизован | зона действ",
-    "from_node": f"начал/from/start/begin/от/откуда ?{_NODE} ?{_NUMBER} | begin uch | {_NODE} 1",
+    "system": f"систем/system/сцт ?{_NUMBER} ?централизован !sys$ | зона действ",
+    "from_node": f"начал/from/start/begin/от/откуда ?{_NODE} ?{_NUMBER} !начальник | begin uch | {_NODE} 1",
     "to_node": f"конец/конца/конеч/окончан/to/end/до/куда ?{_NODE} ?{_NUMBER} ?пути | end uch | {_NODE} 2",
     "to_system": f"систем/system конеч/конца/to/куда ?{_NODE} | смежн/соседн/друг/принимающ систем",
-    "normally_closed": "нормальн/normally закрыт/closed/перекрыт/отключен",
+    "normally_closed": "нормальн/normally закрыт/closed/перекрыт/отключен > состояни/режим/state/status ?работы",
     "from_year": "действ с год/года | from year",
     "until_year": "действ по/до год/года | until year | последн год работ/эксплуатац",
     "laying": "прокладк/laying/proklad ?тип/вид/способ/type",
@@ -83,18 +90,22 @@ _OWN = {
         "section": f"участ/уч/section ?{_NUMBER} > {_OWN_ID}",
         "year_laid": "год/дата/year прокладк/ввода/ввод/постройк/строительств/укладк/монтаж/laid/built/install/laying/"
         "commission/construct ?эксплуатац ?или ?последн ?перекладк/реконструкц/замен/капремонт/ремонт ?капитальн"
-        " > год/year",
+        " ?первичн/перв/первоначальн/фактическ ?подающ | date expl > год/year ?подающ !расчетн/design",
+        "return_year": "год/дата/year обратн/return ?прокладк/ввода/постройк/laid ?эксплуатац",
+        "pipe": "трубопровод/труба/pipe/линия/line ?вид/тип/назначен/kind/type !наименован/назван/name"
+        " | подача/подающ обратка/обратн",
         "earliest_year": "проложен не ранее | earliest year",
         "latest_year": "проложен не позднее | latest year",
         "least_age": f"срок эксплуатац не менее {_YEARS}",
         "greatest_age": f"срок эксплуатац не более {_YEARS}",
         "year_relaid": "год/дата/year перекладк/замен/реконструкц/relaid ?последн",
-        "age_years": f"срок/период/продолжительн/время эксплуатац {_YEARS} ?фактическ | возраст/age {_YEARS}"
-        f" | texp nad > срок служб ?фактическ {_YEARS}",
+        "age_years": f"срок/период/продолжительн/время эксплуатац {_AGE} | возраст/age {_AGE}"
+        f" | texp nad > срок служб {_AGE}",
         "valve_spacing_m": "расстоян ?между задвижк/сз ?секционир | valve spacing",
-        "failures": f"{_FAILURE} ?числ/количеств/count/number ?срок/период ?служб/эксплуатац ?весь",
-        "repair_h": f"repair ?time | tr nad | расчетн {_RESTORE} > {_RESTORE} ?средн",
-        "parallel": "параллельн/parallel/резервн ?нитк",
+        "failures": f"{_FAILURE} ?числ/количеств/count/number ?срок/период ?служб/эксплуатац ?весь"
+        " !повреждаем/аварийн/расчетн",
+        "repair_h": f"repair time/duration/hours | repair @ | tr nad | расчетн {_RESTORE} > {_RESTORE} ?средн",
+        "parallel": "параллельн/parallel/резервн ?нитк !резерв$",
         "single_length_m": "длин/протяжен однотрубн ?исчислен",
         "return_diameter_m": "диаметр/diameter/d обратн/от/return ?внутр/inner | dobr",
         "wall_m": "толщин стенк | wall ?thickness",
@@ -106,8 +117,9 @@ _OWN = {
         "head_m": "напор/head ?располагаем ?выход/вывод ?из ?источник | h ras",
         "backup_power": "резерв/backup/reserve электроснабж/электропитан/power ?наличи",
         "backup_water": "резерв/backup/reserve водоснабж/water ?наличи",
-        "backup_fuel": "резерв/backup/reserve топлив/топливоснабж/fuel ?наличи",
-        "backup_source": "резерв/backup/reserve источник/source ?наличи/есть",
+        "backup_fuel": "резерв/backup/reserve топлив/топливоснабж/fuel ?наличи !топлива$"
+        " | резерв топлива наличи | резервного$ топлива ?наличи/вид",
+        "backup_source": "резерв/backup/reserve источник/source ?наличи/есть !резерв$",
     },
     "consumers": {
         "consumer": f"потребител/абонент/consumer {_NUMBER} > потребител/абонент/consumer > {_OWN_ID}",
@@ -119,7 +131,7 @@ _OWN = {
         "ventilation_gcal_h": f"вентиляц/ventilation {_LOAD} | qsv/qв/qвент ?r",
         "hot_water_gcal_h": f"гвс/dhw ?средн/ср {_LOAD.removesuffix(' ?максимальн')} | qgv sred | qгвс"
         f" | горяч/hot водоснабж/вода/воду/water ?средн {_LOAD} > гвс {_LOAD}",
-        "category": "категор/category ?надежност ?потребител",
+        "category": "категор/category ?надежност ?потребител | kat ?p",
         "beta_h": "аккумуляц ?коэффициент ?здани ?β | beta/β/бета ?nad",
         "indoor_temp_c": f"{_TEMPERATURE} помещен/внутр/indoor ?внутр ?со | tvso r | tвн",
         "min_temp_c": f"{_TEMPERATURE} минимальн/minimum ?допустим ?помещен/внутр | tmin ?nad",
@@ -199,6 +211,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length"),
         _helper(_SECTIONS["age_years"], "least_age", "Срок эксплуатации не менее, лет", "gives `latest_year`"),
         _helper(_SECTIONS["age_years"], "greatest_age", "Срок эксплуатации не более, лет", "gives `earliest_year`"),
+        _helper(_SECTIONS["year_laid"], "return_year", "Год прокладки обратного трубопровода", "used if it is older"),
         _helper(_SECTIONS["year_laid"], "year_relaid", "Год перекладки", "replaces an earlier year of laying"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
