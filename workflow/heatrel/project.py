@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.messages import Finding, Severity, Text
+from heatrel.messages import Finding, Severity, Text, split_row
 from heatrel.method import markov, path
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.settings import Settings
@@ -57,9 +57,16 @@ class Project:
     ) -> Finding:
         """A finding that names the file and sheet that `table` came from."""
         origins = self.inputs["origins"]
-        origin = origins[origins["table"] == table]
-        file, sheet = origin.iloc[0][["file", "sheet"]] if len(origin) else ("", "")
-        return Finding(severity, code, message, table, None if pd.isna(row) else int(row), column, file, sheet)
+        part, number = (0, None) if pd.isna(row) else split_row(row)
+        origin = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
+        headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
+        place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
+        return Finding(severity, code, message, *place).under(headings)
+
+    @property
+    def coordinate_system(self) -> str:
+        """The system of the nodes' coordinates: `EPSG:n`, WKT, `local` for metres, or blank if nothing tells."""
+        return str(max(self.inputs["origins"].get("crs", ()), default=""))
 
 
 @dataclass(frozen=True)

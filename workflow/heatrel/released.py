@@ -129,6 +129,8 @@ MODULES: dict[str, str] = {
 
 # A name that was changed or left its module, and what it is now.
 NAMES: dict[str, str] = {
+    "ingest.readers.geojson.metres_per_degree": "ingest.readers.crs.metres_per_degree",
+    "ingest.readers.geojson.read_geojson": "ingest.recognise.layers.read_geojson",
     "assess.supply.check_supply": "assess.networks.checks.check_supply",
     "assess.sections.shares_by_temperature": "assess.sections.probability.shares_by_temperature",
     "assess.sections.exposure": "assess.sections.probability.exposure",

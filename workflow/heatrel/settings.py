@@ -72,6 +72,15 @@ class Title(Group):
         return value
 
 
+class Gis(Group):
+    join_m: Annotated[float, Field(ge=0, le=20)] = 0.2
+    """Lines of a map that come this close are joined, m."""
+    mend_m: Annotated[float, Field(ge=0, le=100)] = 2
+    """A part that no source reaches is joined to the nearest line within this distance, m."""
+    crs: Words | None = None
+    """Coordinate system of `nodes`, and of layers that name none: `EPSG:28407`, a PROJ string, WKT or `local`."""
+
+
 class Climate(Group):
     season_h: Annotated[float, Field(gt=0, le=8784)] | None = None
     """Length of the heating season, h; the climate table's sum if empty."""
@@ -318,6 +327,7 @@ class Settings(Group):
     horizons: list[Year] = []
     """The years to assess; the base year alone if empty."""
     assume: Assume = Assume()
+    gis: Gis = Gis()
     climate: Climate = Climate()
     buildings: Buildings = Buildings()
     norms: Norms = Norms()

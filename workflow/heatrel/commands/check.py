@@ -1,34 +1,31 @@
-"""`heatrel check`: every finding in the inputs, in one run."""
+"""`heatrel check`: what was understood of the inputs, and every finding in them, in one run."""
 
 import argparse
 import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from heatrel.messages import Finding, InputError, Lang, Text
+from heatrel.messages import SEVERITIES, Finding, InputError, Lang
+from heatrel.messages.log import Log, wording
+
+if TYPE_CHECKING:
+    from heatrel.ingest.parse.draft import Drafts
 
 _SHOWN_OF_A_KIND = 5
-_HELP = {
-    "config": Text("the project's config", "файл настроек проекта"),
-    "json": Text("print the findings as a JSON list", "вывести замечания списком JSON"),
-    "all": Text("print repeated findings in full", "вывести повторяющиеся замечания полностью"),
-    "xlsx": Text("also write them as a workbook", "записать замечания также в книгу Excel"),
-}
-_MORE = Text("    and {count} more of this kind", "    и ещё таких же: {count}")
-_IN_ROWS = Text(", in rows ", ", в строках ")
-_TOTALS = Text(
-    "Errors: {error}, warnings: {warning}, notes: {note}.",
-    "Ошибок: {error}, предупреждений: {warning}, замечаний: {note}.",
-)
-_READ = Text("Read: ", "Прочитано: ")
+_PAGE = "check.html"
 
 
 def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
-    parser.add_argument("config", type=Path, metavar="CONFIG", help=_HELP["config"](lang))
-    parser.add_argument("--json", action="store_true", help=_HELP["json"](lang))
-    parser.add_argument("--all", action="store_true", help=_HELP["all"](lang))
-    parser.add_argument("--xlsx", type=Path, metavar="FILE", help=_HELP["xlsx"](lang))
+    def help_on(name: str) -> str:
+        return wording(f"check.help_{name}")(lang)
+
+    parser.add_argument("config", type=Path, metavar="CONFIG", help=help_on("config"))
+    parser.add_argument("--json", action="store_true", help=help_on("json"))
+    parser.add_argument("--all", action="store_true", help=help_on("all"))
+    parser.add_argument("--xlsx", type=Path, metavar="FILE", help=help_on("xlsx"))
+    parser.add_argument("--html", type=Path, metavar="FILE", nargs="?", const=True, help=help_on("html"))
 
 
 def _grouped_lines(findings: list[Finding], lang: Lang) -> Iterator[str]:
@@ -42,7 +39,7 @@ def _grouped_lines(findings: list[Finding], lang: Lang) -> Iterator[str]:
         yield from (finding.line(lang) for finding in group[:shown])
         if rest := group[shown:]:
             rows = _ranges(sorted({finding.row for finding in rest if finding.row}))
-            yield _MORE(lang).format(count=len(rest)) + (_IN_ROWS(lang) + rows if rows else "")
+            yield wording("check.more_in_rows" if rows else "check.more", count=len(rest), rows=rows)(lang)
 
 
 def _ranges(rows: list[int]) -> str:
@@ -52,38 +49,50 @@ def _ranges(rows: list[int]) -> str:
     return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
 
 
-def _examine(config: Path) -> tuple[list[Finding], dict[str, int]]:
-    """The findings, and the number of rows in each table if the tables could be read."""
+def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
+    """The findings, the tables as far as they could be read, and the base year."""
     from heatrel.assess.preflight import preflight
-    from heatrel.ingest.load import in_order, load_project
+    from heatrel.ingest.config import load_settings
+    from heatrel.ingest.load import in_order, project_from, read_drafts
 
+    findings: list[Finding] = []
+    drafts, base_year = {}, 0
     try:
-        project, findings = load_project(config)
-    except InputError as error:
-        return error.findings, {}
-    try:
+        settings = load_settings(config)
+        drafts, base_year = read_drafts(config, settings, log), settings.base_year
+        project, findings = project_from(drafts, settings, log)
         findings += preflight(project)
     except InputError as error:
         findings += error.findings
-    return in_order(findings), {name: len(rows) for name, rows in project.inputs.items()}
+    return in_order(findings), drafts, base_year
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.tables.inputs import USER_TABLES
+    from heatrel.ingest.forms.summary import summary_of
 
-    findings, sizes = _examine(args.config)
+    log = Log()
+    findings, drafts, base_year = _examine(args.config, log)
+    summary = summary_of(log.readings, drafts, base_year, args.lang)
     if args.json:
         records = [finding.record() | {"message": finding.message(args.lang)} for finding in findings]
         print(json.dumps(records, ensure_ascii=False, indent=2))
     else:
+        for line in summary.lines():
+            print(line)
         for line in (f.line(args.lang) for f in findings) if args.all else _grouped_lines(findings, args.lang):
             print(line)
-        read = [f"{Text(n, t.ru.lower())(args.lang)} {sizes[n]}" for n, t in USER_TABLES.items() if sizes.get(n)]
-        if read:
-            print(_READ(args.lang) + ", ".join(read) + ".")
-        print(_TOTALS(args.lang).format_map(Counter(finding.severity for finding in findings)))
+        counts = Counter(finding.severity for finding in findings)
+        print(wording("check.totals", **{name: counts[name] for name in SEVERITIES})(args.lang))
     if args.xlsx:
         from heatrel.ingest.forms.review import write_review
 
         write_review(findings, args.xlsx, args.lang)
+    if html := getattr(args, "html", None):
+        from heatrel.ingest.understood import network_as_read
+        from heatrel.report.web.check import write_check_page
+
+        target = args.config.with_name(_PAGE) if html is True else html
+        write_check_page(target, summary, network_as_read(drafts) if drafts else None, findings)
+        if not args.json:
+            print(wording("check.written", file=target)(args.lang))
     return InputError.exit_status if any(finding.severity == "error" for finding in findings) else 0

@@ -12,7 +12,7 @@ from heatrel.ingest.config import load_settings
 from heatrel.ingest.parse.assume import assume_diameters, assume_years
 from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.ingest.parse.geometry import add_coordinates, read_geometry
+from heatrel.ingest.parse.geometry import add_coordinates, coordinate_system, read_geometry
 from heatrel.ingest.parse.names import unify_names
 from heatrel.ingest.parse.reprints import drop_reprints
 from heatrel.ingest.parse.systems import settle_systems
@@ -20,12 +20,13 @@ from heatrel.ingest.parse.table import read_grid
 from heatrel.ingest.parse.totals import settle_totals
 from heatrel.ingest.recognise.gather import claims_of, gather
 from heatrel.ingest.recognise.headings import recognisers
-from heatrel.messages import SEVERITIES, Finding, InputError, Text
+from heatrel.ingest.whereabouts import located, origins_table
+from heatrel.messages import SEVERITIES, Finding, InputError, Text, refuse_errors
 from heatrel.messages.log import Log
 from heatrel.project import Project
 from heatrel.settings import Settings
 from heatrel.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
-from heatrel.tables.store import from_records, in_natural_order, typed
+from heatrel.tables.store import in_natural_order, typed
 
 
 def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
@@ -50,10 +51,11 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
     """Fill in all that can be derived, so that each table has the dictionary's columns."""
     split_ends(drafts)
     unify_names(drafts)
-    if any(draft.shapes for draft in drafts.values()):
-        read_geometry(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
         derive(draft, settings.base_year)
+    if any(draft.shapes for draft in drafts.values()):
+        read_geometry(drafts, settings.gis)
+    for draft in (draft for draft in drafts.values() if len(draft.frame)):
         may_assume = draft.table.name == "sections" and settings.assume.diameter == "upstream"
         require_values(draft, but=["diameter_m"] if may_assume else [])
     assume_years(drafts["sections"], settings)
@@ -80,14 +82,13 @@ def in_order(findings: list[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0))
 
 
-def read_project(config: Path, settings: Settings, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
-    """The project and its warnings and notes. Raises InputError with every finding if any is an error.
-
-    With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
-    """
-    log = Log()
+def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: bool = False) -> Drafts:
+    """The tables, read and checked as far as they can be. What is wrong with them is in the log."""
     drafts = _read_drafts(config, settings, log)
-    _complete(drafts, settings)
+    try:
+        _complete(drafts, settings)
+    except InputError as error:
+        raise InputError(in_order([*log.findings, *error.findings])) from None
     joined = _can_be_joined(drafts)
     if joined:
         settle_systems(drafts)
@@ -98,15 +99,29 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
     if joined:
         check_references(drafts, settings, log.at(file=config.name))
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
-    if log.has_errors():
-        raise InputError(in_order(log.findings))
+    return drafts
+
+
+def project_from(drafts: Drafts, settings: Settings, log: Log) -> tuple[Project, list[Finding]]:
+    """The project and its warnings and notes. Raises InputError with every finding if any is an error."""
+    findings = in_order(located(log, drafts))
+    refuse_errors(findings)
+    system = coordinate_system(drafts, settings.gis)
     if any(draft.shapes for draft in drafts.values()):
         add_coordinates(drafts)
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
-    origins = [(name, d.log.file, d.log.sheet, d.header_row) for name, d in sorted(drafts.items()) if d.log.file]
-    inputs[ORIGINS.name] = from_records(origins, [*ORIGINS.names, "row"])
+    inputs[ORIGINS.name] = origins_table(log, drafts, system)
     inputs[ASSUMED.name] = assumed_table(log.assumptions, inputs)
-    return Project(settings, inputs), in_order(log.findings)
+    return Project(settings, inputs), findings
+
+
+def read_project(config: Path, settings: Settings, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
+    """The project and its warnings and notes. Raises InputError with every finding if any is an error.
+
+    With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
+    """
+    log = Log()
+    return project_from(read_drafts(config, settings, log, keep_disconnected), settings, log)
 
 
 def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:

@@ -3,14 +3,16 @@
 import errno
 import locale
 import os
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
 _MOST_REPEATS = 20
+_COLUMN_NAME = re.compile(r"(?<![\w.“«])[a-z]+(?:_[a-z]+)+(?![\w:”»])")
 ROWS_APART = 10_000_000
 """A table may be joined from several files or sheets. Each further one adds this to the numbers of its rows."""
 
@@ -57,6 +59,19 @@ class Finding:
     column: str = ""
     file: str = ""
     sheet: str = ""
+    heading: str = ""
+    """The user's own heading of `column`."""
+    point: tuple[float, float] | None = None
+    """Where it lies on the map."""
+
+    def under(self, headings: Mapping[str, str]) -> "Finding":
+        """The finding in the user's words, given the heading of each column. Advice on the config keeps its names."""
+
+        def reworded(text: str) -> str:
+            return text if "columns: {" in text else _COLUMN_NAME.sub(lambda name: headings.get(name[0], name[0]), text)
+
+        message = Text(reworded(self.message.en), reworded(self.message.ru))
+        return replace(self, message=message, heading=headings.get(self.column, ""))
 
     def place(self, lang: Lang) -> str:
         """File, sheet, row and column, as far as they are known."""
@@ -64,7 +79,7 @@ class Finding:
             (self.file or self.table, Text("", "")),
             (self.sheet, Text("sheet ", "лист ")),
             (self.row, Text("row ", "строка ")),
-            (self.column, Text("column ", "столбец ")),
+            (self.heading or self.column, Text("column ", "столбец ")),
         ]
         return ", ".join(f"{label(lang)}{value}" for value, label in parts if value)
 
@@ -85,6 +100,7 @@ class Finding:
             "message_ru": self.message.ru,
             "file": self.file,
             "sheet": self.sheet,
+            "heading": self.heading,
         }
 
     @classmethod
@@ -97,6 +113,7 @@ class Finding:
             message=Text(record["message"], record["message_ru"]),
             row=int(row) if row is not None and row > 0 else None,
             **{name: record[name] for name in ("table", "column", "file", "sheet")},
+            heading=record.get("heading", ""),
         )
 
 

@@ -96,6 +96,18 @@ class Assumption(NamedTuple):
     column: str
 
 
+class Reading(NamedTuple):
+    """What one file or sheet was read as."""
+
+    table: str
+    file: str
+    sheet: str
+    rows: int
+    headings: dict[str, str]
+    """The user's heading of each column that was read."""
+    unread: list[str]
+
+
 @dataclass(frozen=True)
 class Log:
     """A list of findings, and the place that new ones will name."""
@@ -107,13 +119,16 @@ class Log:
     assumptions: list[Assumption] = field(default_factory=list)
     parts: tuple["Log", ...] = ()
     """The place of each file or sheet, for a table that is joined from several."""
+    readings: list[Reading] = field(default_factory=list)
 
     def at(self, **place: Any) -> "Log":
         """The same list, for another table, file or sheet."""
         return replace(self, **place)
 
-    def add(self, code: str, row: Any = None, column: str = "", **values: Any) -> None:
-        self.findings.append(self._finding(code, wording(code, **values), row, column))
+    def add(self, code: str, row: Any = None, column: str = "", at: Any = None, **values: Any) -> None:
+        """`at` is the finding's place on the map."""
+        found = self._finding(code, wording(code, **values), row, column)
+        self.findings.append(replace(found, point=at) if at else found)
         self._record(code, [row], column)
 
     def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
@@ -134,6 +149,15 @@ class Log:
         if part == split_row(seen_from)[0]:
             return Text(str(number), str(number))
         return wording("row_elsewhere", row=number, place=self.parts[part].place)
+
+    def place_of(self, row: int) -> tuple[str, str, int]:
+        """The file and the sheet that a row lies in, and its number there."""
+        part, number = split_row(row)
+        own = self.parts[part] if self.parts else self
+        return own.file, own.sheet, number
+
+    def add_reading(self, rows: int, headings: dict[str, str], unread: list[str]) -> None:
+        self.readings.append(Reading(self.table, self.file, self.sheet, rows, headings, unread))
 
     @property
     def place(self) -> str:

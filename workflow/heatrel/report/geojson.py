@@ -1,6 +1,7 @@
 """Sections and consumers with their results, for a GIS."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -16,6 +17,8 @@ _CONSUMER = ["name", "node", "load_gcal_h", "category"]
 _CONSUMER_RESULTS = ["probability", "availability", "underdelivery_gcal", "meets_norm"]
 # Each of these is also given for every state, since a GIS styles a layer by one field.
 _BY_STATE = ["node_probability", "age_years", "probability", "availability", "meets_norm"]
+_SYSTEMS = {"EPSG:4326": "urn:ogc:def:crs:OGC:1.3:CRS84", "local": 'LOCAL_CS["Local metres",UNIT["metre",1]]'}
+_MOST_DEGREES = 3
 
 
 def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
@@ -59,6 +62,15 @@ def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], str], *ends:
         yield f'{{"type":"Feature","geometry":{geometry},"properties":{{{",".join(properties)}}}}}'
 
 
+def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
+    """The `crs` member. A GIS takes a file without one for degrees, and would put a town's own metres off the Earth."""
+    fit_degrees = nodes["x"].abs().max() <= 180 and nodes["y"].abs().max() <= 90
+    is_town_sized = np.ptp(nodes[["x", "y"]].to_numpy(), axis=0).max() < _MOST_DEGREES
+    name = assessed.coordinate_system or ("EPSG:4326" if fit_degrees and is_town_sized else "local")
+    name = _SYSTEMS.get(name) or re.sub(r"^(\w+):(\d+)$", r"urn:ogc:def:crs:\1::\2", name)
+    return json.dumps({"type": "name", "properties": {"name": name}}, ensure_ascii=False, separators=(",", ":"))
+
+
 def geojson_bytes(assessed: Assessed) -> bytes | None:
     """The file, in the user's own coordinates; None without any. What has no coordinates has no geometry."""
     nodes = assessed.inputs["nodes"].dropna(subset=["x", "y"])
@@ -68,4 +80,5 @@ def geojson_bytes(assessed: Assessed) -> bytes | None:
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
     features = [*_features(sections, places, "from_node", "to_node"), *_features(consumers, places, "node")]
-    return ('{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n").encode()
+    head = f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'
+    return (head + ",\n".join(features) + "\n]}\n").encode()

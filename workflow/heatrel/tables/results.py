@@ -268,6 +268,7 @@ TABLES = (
             C("message_ru", "text", "Сообщение", "the message in Russian"),
             C("file", "text", "Файл", "the file"),
             C("sheet", "text", "Лист", "the sheet"),
+            C("heading", "text", "Заголовок столбца", "the user's own heading of the column"),
         ),
     ),
 )

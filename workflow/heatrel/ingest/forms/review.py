@@ -9,20 +9,20 @@ from python_calamine import CalamineError, CalamineWorkbook
 from heatrel.files import write_bytes
 from heatrel.ingest.forms.blank import new_workbook
 from heatrel.ingest.recognise.vocabulary import readable_columns
-from heatrel.messages import SEVERITIES, Finding, Lang, Text
-from heatrel.messages.log import Log
+from heatrel.messages import SEVERITIES, Finding, Lang
+from heatrel.messages.log import Log, wording
 from heatrel.tables.inputs import USER_TABLES
 
-_SHEET = Text("Findings", "Замечания к данным")
+_SHEET = wording("check.findings")
 _WIDTHS = {
-    Text("Severity", "Важность"): 17,
-    Text("File", "Файл"): 22,
-    Text("Sheet", "Лист"): 16,
-    Text("Row", "Строка"): 10,
-    Text("Column", "Столбец"): 24,
-    Text("Finding", "Замечание"): 80,
-    Text("Code", "Код"): 22,
-    Text("Reply", "Ответ"): 40,
+    "severity": 17,
+    "file": 22,
+    "sheet_name": 16,
+    "row": 10,
+    "column": 24,
+    "finding": 80,
+    "code": 22,
+    "reply": 40,
 }
 _COLOURS = {"error": "#F8CBAD", "warning": "#FFF2CC", "note": "#FFFFFF"}
 _MOST_ROWS = 1_048_575
@@ -30,6 +30,8 @@ _MOST_ROWS = 1_048_575
 
 def _column_name(finding: Finding, lang: Lang) -> str:
     column = readable_columns(finding.table).get(finding.column) if finding.table in USER_TABLES else None
+    if finding.heading not in ("", finding.column):
+        return finding.heading
     return column.ru if column and lang == "ru" else finding.column
 
 
@@ -55,7 +57,7 @@ def write_review(findings: Sequence[Finding], target: Path, lang: Lang) -> None:
         marks = {severity: book.add_format(plain | {"bg_color": colour}) for severity, colour in _COLOURS.items()}
         for i, (heading, width) in enumerate(_WIDTHS.items()):
             sheet.set_column(i, i, width)
-            sheet.write_string(0, i, heading(lang), bold)
+            sheet.write_string(0, i, wording(f"check.{heading}")(lang), bold)
         for i, finding in enumerate(findings[:_MOST_ROWS], 1):
             sheet.write_string(i, 0, SEVERITIES[finding.severity](lang), marks[finding.severity])
             # Not every spreadsheet fits a row to its wrapped text.

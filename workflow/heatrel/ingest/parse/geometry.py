@@ -1,24 +1,21 @@
-"""Nodes, lengths and coordinates from the geometry of map layers."""
+"""Nodes, lengths and coordinates from the geometry of map layers. The GIS libraries load only if there is a layer."""
 
-from collections import defaultdict
+import math
 from dataclasses import dataclass
-from itertools import count
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from heatrel.ingest.parse.draft import Draft, Drafts, node_columns
-from heatrel.ingest.parse.parts import connected_parts
-from heatrel.ingest.readers.geojson import metres_per_degree
+from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.readers.grid import Point
-from heatrel.spelling import fold
+from heatrel.settings import Gis
 from heatrel.tables.store import from_records
 
-JOIN_M = 0.2
-"""Ends of lines that are this close are one node."""
+_KEY = ["system", "node"]
+JOIN_M = Gis().join_m
 REACH_M = 1.0
-"""A point belongs to the nearest end of a line within this distance."""
+"""A point belongs to an end of a line within this distance, with no remark."""
+END_PLACES = {"from_node": ("from_x", "from_y"), "to_node": ("to_x", "to_y")}
+"""The columns in which a draft of drawn sections keeps the places of their nodes."""
 
 
 @dataclass(frozen=True)
@@ -30,94 +27,29 @@ class Spot:
     column: str
     point: Point
 
+    @property
+    def row(self) -> int:
+        return int(self.draft.frame["row"].iat[self.index])
 
-def _spots(draft: Draft) -> list[Spot]:
+    @property
+    def name(self) -> str:
+        return str(self.draft.frame[self.column].iat[self.index])
+
+
+def spots(draft: Draft) -> list[Spot]:
+    """The points of a table, or both ends of each of its lines."""
     shapes = [(i, draft.shapes[row]) for i, row in enumerate(draft.frame["row"]) if row in draft.shapes]
     if "from_node" in draft.frame:
-        return [
-            Spot(draft, i, column, point)
-            for i, s in shapes
-            for column, point in (("from_node", s.start), ("to_node", s.end))
-        ]
+        return [Spot(draft, i, *end) for i, s in shapes for end in (("from_node", s.start), ("to_node", s.end))]
     if "x" in draft.frame and not draft.shapes:
-        return [Spot(draft, i, "node", (x, y)) for i, (x, y) in enumerate(draft.each("x", "y")) if np.isfinite(x + y)]
+        return [Spot(draft, i, "node", (x, y)) for i, (x, y) in enumerate(draft.each("x", "y")) if math.isfinite(x + y)]
     return [Spot(draft, i, "node", shape.start) for i, shape in shapes]
-
-
-def _in_metres(spots: list[Spot], sections: Draft) -> np.ndarray:
-    points = np.array([spot.point for spot in spots], dtype=float).reshape(-1, 2)
-    shapes = sections.shapes.values()
-    if not next(iter(shapes)).in_degrees:
-        return points
-    return points * metres_per_degree(float(np.median([shape.start[1] for shape in shapes])))
-
-
-def _index(points: np.ndarray) -> Any:
-    from scipy.spatial import KDTree  # slow to import, and most projects have no map
-
-    return KDTree(points)
-
-
-def _junctions(ends: np.ndarray, reach_m: float) -> np.ndarray:
-    """A number for each end of a line, the same for those that meet."""
-    places, place_of = np.unique(ends, axis=0, return_inverse=True)
-    near = _index(places).query_pairs(reach_m)
-    part = connected_parts([*((i, i) for i in range(len(places))), *near])
-    return np.array([part[place] for place in place_of.ravel().tolist()])
-
-
-def _own_names(spots: list[Spot], junctions: list[int]) -> list[tuple[int, str, int]]:
-    """Sources' and buildings' names that stand at one junction alone, and so can name it; each with a rank."""
-    naming = {"sources": (2, "source"), "consumers": (3, "name")}
-    found = defaultdict(set)
-    for spot, number in zip(spots, junctions, strict=True):
-        rank, column = naming.get(spot.draft.log.table, (0, ""))
-        if column and (name := spot.draft.frame[column].iat[spot.index]):
-            found[fold(name)].add((rank, name, number))
-    return [min(uses) for uses in found.values() if len({number for *_, number in uses}) == 1]
-
-
-def _name_nodes(drafts: Drafts) -> None:
-    """Fill each blank node with the name that another feature gives to its place, or with a new one."""
-    sections = drafts["sections"]
-    ends = _spots(sections)
-    others = [spot for draft in drafts.values() if draft is not sections for spot in _spots(draft)]
-    places = _in_metres(ends, sections)
-    shortest = min((shape.length_m for shape in sections.shapes.values() if shape.length_m), default=JOIN_M)
-    junction = _junctions(places, min(JOIN_M, shortest / 2))
-    _, nearest = _index(places).query(_in_metres(others, sections), distance_upper_bound=REACH_M)
-    junctions = [*junction.tolist(), *np.append(junction, -1)[nearest].tolist()]
-    cells = {(id(draft), column): draft.frame[column].tolist() for draft, column in node_columns(drafts)}
-    offers: dict[int, list[tuple[int, str]]] = defaultdict(list)
-    for spot, number in zip(ends + others, junctions, strict=True):
-        # A line may be drawn against the order of its named ends, so a point's name is surer.
-        if name := cells[id(spot.draft), spot.column][spot.index]:
-            offers[number].append((spot.column != "node", name))
-    taken = {fold(name) for names in cells.values() for name in set(names)}
-    in_network = {fold(name) for offered in offers.values() for _, name in offered}
-    for rank, name, number in _own_names(others, junctions[len(ends) :]):
-        if fold(name) not in in_network:
-            offers[number].append((rank, name))
-            taken.add(fold(name))
-    fresh = (name for n in count(1) if fold(name := f"Точка {n}") not in taken)
-    names = {number: min(offers[number])[1] if offers[number] else next(fresh) for number in sorted(set(junction))}
-    filled = defaultdict(list)
-    for spot, number in zip(ends + others, junctions, strict=True):
-        column = cells[id(spot.draft), spot.column]
-        if not column[spot.index] and number >= 0:
-            column[spot.index] = names[number]
-            filled[id(spot.draft), spot.column].append(spot.index)
-        elif not column[spot.index] and spot.draft is not drafts["nodes"]:
-            spot.draft.refuse("point_off_network", spot.draft.frame["row"][spot.index], spot.column, reach=REACH_M)
-    for draft, name in node_columns(drafts):
-        draft.frame[name] = pd.Series(cells[id(draft), name], dtype="str")
-        draft.log.add_rows("node_from_geometry", draft.rows(filled[id(draft), name]), name)
 
 
 def _measure(draft: Draft) -> None:
     frame = draft.frame
-    drawn = frame["row"].map({row: round(shape.length_m, 3) for row, shape in draft.shapes.items() if shape.length_m})
-    ratio = frame["length_m"] / drawn
+    drawn = frame["row"].map({row: max(round(shape.length_m, 3), 0.001) for row, shape in draft.shapes.items()})
+    ratio = (frame["length_m"] / drawn).where(drawn > 0.001)
     draft.log.add_rows("length_off_geometry", draft.rows((ratio > 3) | (ratio < 1 / 3)), "length_m")
     wanted = draft.blank("length_m") & drawn.notna()
     most = draft.table["length_m"].limits[1]
@@ -127,37 +59,56 @@ def _measure(draft: Draft) -> None:
     draft.log.add_rows("length_from_geometry", draft.rows(wanted), "length_m")
 
 
-def read_geometry(drafts: Drafts) -> None:
-    """Fill in the nodes, lengths and coordinates that the features' properties leave out."""
-    if drafts["sections"].shapes and len(drafts["sections"].frame):
-        _name_nodes(drafts)
+def read_geometry(drafts: Drafts, gis: Gis | None = None) -> None:
+    """Fill in the nodes, lengths and coordinates that the features leave out, and split lines at their branches."""
+    from heatrel.ingest.parse.coordinates import settle_coordinates
+    from heatrel.ingest.parse.junctions import join_lines
+
+    gis = gis or Gis()
+    system = settle_coordinates(drafts, gis.crs)
     for draft in drafts.values():
         if draft.shapes and "length_m" in draft.frame:
             _measure(draft)
+    if drafts["sections"].shapes and len(drafts["sections"].frame):
+        join_lines(drafts, system, gis)
     nodes = drafts["nodes"]
+    for spot in spots(nodes) if nodes.shapes else ():
+        nodes.frame.loc[spot.index, ["x", "y"]] = spot.point
     if nodes.shapes:
-        for axis, name in enumerate("xy"):
-            nodes.frame[name] = [
-                nodes.shapes[row].start[axis] if row in nodes.shapes else np.nan for row in nodes.frame["row"]
-            ]
-        nodes.drop(nodes.blank("node") | nodes.frame.duplicated(["system", "node", "x", "y"]))
+        repeated = ["system", "node"] if drafts["sections"].shapes else ["system", "node", "x", "y"]
+        nodes.drop(nodes.blank("node") | nodes.frame.duplicated(repeated))
+
+
+def node_places(drafts: Drafts) -> dict[tuple[str, str], Point]:
+    """Where each node of each system lies, as far as the `nodes` table and the layers tell."""
+    sections, nodes = drafts["sections"], drafts["nodes"]
+    places = {(system, node): (x, y) for system, node, x, y in nodes.each("system", "node", "x", "y")}
+    for end, columns in END_PLACES.items() if "from_x" in sections.frame and (nodes.shapes or not places) else ():
+        ends = sections.each("system", end, *columns, where=sections.frame[columns[0]].notna())
+        places |= {(system, node): (x, y) for system, node, x, y in ends}
+    for draft in (drafts["sources"], drafts["consumers"]) if nodes.shapes or nodes.frame.empty else ():
+        for row, system, node in draft.each("row", "system", "node"):
+            if row in draft.shapes:
+                places.setdefault((system, node), draft.shapes[row].start)
+    return {node: place for node, place in places.items() if math.isfinite(sum(place))}
 
 
 def add_coordinates(drafts: Drafts) -> None:
-    """Give the nodes that the `nodes` table lacks the places at which the map draws them."""
+    """Give the nodes the places at which the map draws them, unless a table gives their coordinates."""
     nodes = drafts["nodes"]
-    if len(nodes.frame) and not nodes.shapes:
-        return
-    known = {(system, node): (x, y, row) for system, node, x, y, row in nodes.each("system", "node", "x", "y", "row")}
-    offered: dict[tuple[str, str], list[Point]] = defaultdict(list)
-    for draft in (drafts["sections"], drafts["sources"], drafts["consumers"]):
-        cells = {
-            name: draft.frame[name].tolist()
-            for name in ("system", "node", "from_node", "to_node")
-            if name in draft.frame
-        }
-        for spot in _spots(draft):
-            offered[cells["system"][spot.index], cells[spot.column][spot.index]].append(spot.point)
-    for key, points in offered.items():
-        known.setdefault(key, (*max(sorted(points), key=points.count), np.nan))
-    nodes.frame = from_records([(*key, *place) for key, place in known.items()], ["system", "node", "x", "y", "row"])
+    if nodes.shapes or nodes.frame.empty:
+        drawn = from_records([(*node, *place) for node, place in node_places(drafts).items()], [*_KEY, "x", "y"])
+        nodes.frame = pd.merge(drawn, nodes.frame.drop(columns=["x", "y"]), how="left", on=_KEY)
+
+
+def coordinate_system(drafts: Drafts, gis: Gis) -> str:
+    """The system of the nodes' coordinates, as `readers.crs` names it; blank if nothing tells."""
+    nodes = drafts["nodes"]
+    drawn = (shape.crs for draft in drafts.values() for shape in draft.shapes.values())
+    if (nodes.shapes or nodes.frame.empty) and (system := next(drawn, "")):
+        return system
+    if not gis.crs:
+        return ""
+    from heatrel.ingest.parse.coordinates import system_in_settings
+
+    return system_in_settings(gis.crs, nodes)

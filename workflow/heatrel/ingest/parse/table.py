@@ -33,7 +33,7 @@ from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.rows import Block, Layout
 from heatrel.ingest.recognise.units import UNITS, factor, without_unit, words
 from heatrel.messages.log import Log
-from heatrel.spelling import DASHES, one_alphabet
+from heatrel.spelling import DASHES, one_alphabet, tidy
 from heatrel.tables.inputs import InputColumn
 
 _ZULU_HEADINGS = {words(name) for name in ("Sys", "Begin_uch", "Proklad", "Tr_nad", "Beta_nad", "Qo_r")}
@@ -213,7 +213,7 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
     layout = Layout(grid, header, recognise, log)
     draft.header_row, draft.bands, draft.shapes = grid.number(header.first) or None, layout.bands, grid.shapes
     draft.table_starts = grid.table_starts
-    frames = []
+    frames, headings, unread = [], {}, []
     for block in layout.blocks:
         if not block.rows and (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
             continue
@@ -228,7 +228,11 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
         unknown = [text or f"[{i}]" for i, (text, heading, cells) in enumerate(parts, 1) if not heading and any(cells)]
         report_headings(unknown, set(sources), missing, recognise, grid.number(block.header.first) or None, log)
         draft.missing.update(missing)
+        headings = {name: tidy(source.heading.text) for name, source in sources.items()} | headings
+        unread += [tidy(text) for text, cells in zip(block.header.texts, columns, strict=True) if text and any(cells)]
         frames.append(BlockReader(block, sources, recognise, draft).frame())
     if frames:
         draft.frame = pd.concat(frames, ignore_index=True)
+    unread = [text for text in dict.fromkeys(unread) if not any(text.endswith(read) for read in headings.values())]
+    log.add_reading(len(draft.frame), headings, unread)
     return draft

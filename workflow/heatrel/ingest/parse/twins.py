@@ -86,12 +86,9 @@ class _Merger:
             self.logged["pipes_paired", "pipe"].append(back["row"])
 
     def _is_confirmed(self, one: Row, other: Row) -> bool:
-        """Whether two rows are known to be two routes: the user says so, or the map shows it."""
-        drawn = all(row["row"] in self.sections.shapes for row in (one, other))
-        return (
-            1 in (one["parallel"], other["parallel"])
-            or (one.get("normally_closed") == 1) != (other.get("normally_closed") == 1)
-            or (drawn and _ratio(one["length_m"], other["length_m"]) > _OTHER_ROUTE)
+        """Whether two rows are known to be two routes: the user says so, or the map has shown it."""
+        return 1 in (one["parallel"], other["parallel"]) or (one.get("normally_closed") == 1) != (
+            other.get("normally_closed") == 1
         )
 
     def _report(self, code: str, row: Row, first: Row) -> None:

@@ -27,7 +27,7 @@ class _Fields(FieldParser):
             return data.strip(b"\0 ")
 
 
-def _encoding(text: bytes, declared: str, log: Log) -> str:
+def text_encoding(text: bytes, declared: str, log: Log) -> str:
     """Exports often declare a code page that they do not use, so the text itself has the last word."""
     try:
         text.decode("utf-8")
@@ -73,12 +73,13 @@ def read_dbf(path: Path, content: bytes, code_page_file: Path | None, log: Log) 
         raise log.refusal("file_damaged", format="DBF") from None
     deleted = [number for number, flag in enumerate(flags, 2) if flag == ord("*")]
     cut_short = len(content) < header.headerlen + header.numrecords * header.recordlen
-    if cut_short or len(records) + len(deleted) < header.numrecords:
+    if cut_short or len(records) + len(deleted) != header.numrecords:
         raise log.refusal("file_damaged", format="DBF")
     if deleted:
         log.add("deleted_records", count=len(deleted))
     rows = [[name.encode("latin-1") for name in table.field_names], *records]
     in_dos = b"866" in read_bytes(code_page_file, log) if code_page_file else header.language_driver in _DOS_DRIVERS
     text = b"".join(value + b"\n" for row in rows for value in row if isinstance(value, bytes))
-    encoding = _encoding(text, "cp866" if in_dos else "cp1251", log)
-    return Grid([[_cell(value, encoding) for value in row] for row in rows])
+    encoding = text_encoding(text, "cp866" if in_dos else "cp1251", log)
+    numbers = [1, *(number for number, flag in enumerate(flags, 2) if flag == ord(" "))]
+    return Grid([[_cell(value, encoding) for value in row] for row in rows], numbers=numbers)

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, field
+from typing import Any
 
 from heatrel.ingest import limits
 from heatrel.messages.log import Log
@@ -45,6 +46,10 @@ class Shape:
     end: Point
     length_m: float
     in_degrees: bool
+    geometry: Any = None
+    """The whole of it, as Shapely holds it."""
+    crs: str = ""
+    """Its coordinate system, as `crs.system_named` gives it; blank if its file names none."""
 
 
 @dataclass

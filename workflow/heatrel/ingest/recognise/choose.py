@@ -24,7 +24,7 @@ STAND_INS = {
 }
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
 _DESIGN_LIVES = {str(years) for years in (10, 12, 15, 20, 25, 30, 35, 40, 50)}
-_FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "x", "y"}
+_FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "section", "x", "y"}
 
 
 @dataclass(frozen=True)

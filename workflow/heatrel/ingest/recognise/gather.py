@@ -10,7 +10,7 @@ from heatrel.ingest.readers.text import read_text
 from heatrel.ingest.recognise.choose import holds_ends, lacking
 from heatrel.ingest.recognise.header import find_header, is_numeric
 from heatrel.ingest.recognise.headings import Recogniser, table_named
-from heatrel.ingest.recognise.locate import code_page_file, shown_name, table_files, table_name_near
+from heatrel.ingest.recognise.locate import code_page_file, is_map, shown_name, table_files, table_name_near
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
 from heatrel.ingest.recognise.yearly_form import unfold_yearly_form
 from heatrel.messages import InputError
@@ -44,10 +44,10 @@ def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) ->
         from heatrel.ingest.readers.dbf import read_dbf
 
         return [read_dbf(path, content, code_page_file(path), log)]
-    if suffix in (".geojson", ".json"):
-        from heatrel.ingest.readers.geojson import read_geojson
+    if suffix == ".json" or is_map(path):
+        from heatrel.ingest.recognise.layers import read_map
 
-        return read_geojson(content, table, recognisers, log)
+        return read_map(path, content, table, recognisers, log)
     if suffix == ".docx":
         from heatrel.ingest.readers.word import read_docx
 

@@ -13,7 +13,16 @@ from heatrel.tables.inputs import USER_TABLES
 
 # Formats in which one file can hold several tables.
 BOOKS = frozenset({".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".geojson"})
-FORMATS = BOOKS | {".csv", ".tsv", ".txt", ".tab", ".dbf", ".json"}
+MAPS = frozenset({".geojson", ".shp", ".tab", ".mif", ".gpkg"})
+FORMATS = BOOKS | MAPS | {".csv", ".tsv", ".txt", ".dbf", ".json"}
+# The files of one name that are read together with a table or a layer.
+_COMPANIONS = {
+    ".dbf": (".cpg", ".dbt", ".fpt"),
+    ".shp": (".dbf", ".shx", ".prj", ".cpg", ".dbt", ".fpt"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gpkg": (".gpkg-wal",),
+}
 _REQUIRED = {table.name for table in USER_TABLES.values() if table.required}
 
 
@@ -29,6 +38,43 @@ def shown_name(config: Path, path: Path) -> str:
     except ValueError:  # it is on another drive
         name = path.as_posix()
     return name.encode(errors="replace").decode()
+
+
+def is_map(path: Path) -> bool:
+    """A .tab file is MapInfo's if it starts so, and else text with tabs."""
+    if path.suffix.lower() != ".tab":
+        return path.suffix.lower() in MAPS
+    try:
+        with path.open("rb") as file:
+            return file.read(20).lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(b"!table")
+    except OSError:
+        return False
+
+
+def companions(path: Path) -> dict[str, Path]:
+    """The files that are read together with this one, by their suffixes in lower case."""
+    suffixes = _COMPANIONS.get(path.suffix.lower(), ())
+    beside_it = sorted(path.parent.iterdir()) if suffixes else []
+    alike = (other for other in beside_it if other.stem.casefold() == path.stem.casefold() and other.is_file())
+    return {other.suffix.lower(): other for other in alike if other.suffix.lower() in suffixes}
+
+
+def layer_table(name: str) -> str | None:
+    """The table that a layer is named after. An export may put the map's name in front, as in «teplo_Участки»."""
+    return table_named(name) or table_named(name.rpartition("_")[2]) or table_hinted(name)
+
+
+def _without_copies(config: Path, files: list[Path], log: Log) -> list[Path]:
+    """The files that are no part of a layer. A layer gives way to a table or a GeoJSON file that was made from it."""
+    layers = [path for path in files if is_map(path) and path.suffix.lower() != ".geojson"]
+    parts = {other for path in layers for other in companions(path).values()}
+    kept = [path for path in files if path not in parts]
+    copies = {path.stem: path for path in kept if path.suffix.lower() in FORMATS and path not in layers}
+    for path in (path for path in layers if path.stem in copies and table_named(path.stem)):
+        table, other = table_named(path.stem), copies[path.stem].name
+        log.at(file=shown_name(config, path)).add("table_passed_over", table=table, other=other)
+        kept.remove(path)
+    return kept
 
 
 def table_name_near(name: str, given: Collection[str | None]) -> str | None:
@@ -61,6 +107,7 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
         files = sorted(p for p in place.iterdir() if p.is_file() and not p.name.startswith((".", "~$")))
     except (OSError, ValueError):
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
+    files = _without_copies(config, files, log)
     chosen = [path for path in files if path.suffix.lower() in FORMATS and table_named(path.stem)]
     given = {table_named(path.stem) for path in chosen}
     # Further sections may be a proposal that adds rings, so they are taken only if no file is plainly the sections.
@@ -68,9 +115,9 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
     chosen += [path for path, table in hinted.items() if table and not (table == "sections" and table in given)]
     given |= {hinted.get(path) for path in chosen}
     if not given >= _REQUIRED:
-        chosen += [path for path in files if path.suffix.lower() in BOOKS and path not in chosen]
-    elif any(path.suffix.lower() == ".geojson" for path in chosen):  # a map's other layers name its nodes
-        chosen += [path for path in files if path.suffix.lower() == ".geojson" and path not in chosen]
+        chosen += [path for path in files if (path.suffix.lower() in BOOKS or is_map(path)) and path not in chosen]
+    elif any(map(is_map, chosen)):  # a map's other layers name its nodes
+        chosen += [path for path in files if is_map(path) and path not in chosen]
     for path in files:
         if path not in chosen and path.suffix.lower() not in (".yaml", ".yml"):
             _report_unread(path, given, log.at(file=shown_name(config, path)))
@@ -79,11 +126,10 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
 
 def code_page_file(table: Path) -> Path | None:
     """The file in which a GIS names the encoding of a DBF."""
-    sidecars = (table.with_suffix(suffix) for suffix in (".cpg", ".CPG") if table.suffix.lower() == ".dbf")
-    return next((path for path in sidecars if path.is_file()), None)
+    return companions(table).get(".cpg")
 
 
 def input_files(config: Path, settings: Settings) -> list[Path]:
     """Every file whose content can change the tables that are read."""
     tables = table_files(config, settings, Log())
-    return sorted([*tables, *filter(None, map(code_page_file, tables))])
+    return sorted({*tables, *(other for path in tables for other in companions(path).values())})

@@ -1,10 +1,7 @@
 """The page: the volume's summary, Leaflet, the map's script and its data."""
 
-import json
-import re
 from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
 
@@ -13,6 +10,7 @@ from heatrel.project import Assessed
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
 from heatrel.report.web.data import map_data
+from heatrel.report.web.shell import filled_page
 
 
 def _inline(spans: Inline) -> str:
@@ -67,25 +65,15 @@ def _block(block: Block, labels: Labels) -> str:
     return ""
 
 
-def _leaflet(name: str) -> str:
-    text = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
-    return re.sub(r"//# sourceMappingURL=.*", "", text)
-
-
 def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState], templates: Path | None = None) -> str:
     """The whole file."""
     library = Library(templates)
     words = library.data("exports.yaml")["web"] | {"scenarios": library.data("words.yaml")["scenario"]}
-    data = json.dumps(map_data(assessed, sheets) | {"words": words}, ensure_ascii=False, separators=(",", ":"))
     parts = {
         **{name: escape(word) for name, word in words.items() if isinstance(word, str)},
         "place": escape(document.cover.place),
         "volume": escape(document.cover.volume),
         "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
-        "styles": _leaflet("leaflet.css") + library.text("web/page.css"),
-        "leaflet": _leaflet("leaflet.js"),
-        "scripts": library.text("web/map.js") + library.text("web/panel.js"),
-        # With "<" escaped, no name can close the script element.
-        "data": data.replace("<", "\\u003c"),
     }
-    return re.sub(r"\{\{ (\w+) \}\}", lambda found: parts.get(found[1], found[0]), library.text("web/page.html"))
+    data = map_data(assessed, sheets) | {"words": words}
+    return filled_page(library, "web/page.html", ["web/map.js", "web/panel.js"], parts, data)

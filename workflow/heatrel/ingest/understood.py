@@ -1,0 +1,118 @@
+"""What was understood of the user's files: each system's totals, and the network to draw. It needs no valid project."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from heatrel.ingest.parse.draft import Drafts
+from heatrel.ingest.parse.geometry import node_places
+from heatrel.ingest.readers.grid import Point
+from heatrel.network.graph import Ints, Network, components, reached
+from heatrel.tables.store import natural_key
+
+Node = tuple[str, str]
+"""A system, and a name in it."""
+
+
+@dataclass(frozen=True)
+class SystemTotals:
+    """A system's heating network in the base year, to hold against its passport."""
+
+    system: str
+    sources: int
+    sections: int
+    length_km: float
+    rings: int
+    consumers: int
+    load_gcal_h: float
+    mean_age_years: float
+    """Weighted by length, over the sections whose year is known."""
+    unknown_year_km: float
+
+
+@dataclass(frozen=True)
+class NetworkAsRead:
+    """The heating sections of every year, with the nodes numbered."""
+
+    nodes: list[Node]
+    places: dict[Node, Point]
+    ends: Ints
+    sections: pd.DataFrame
+    """The draft's columns, with `on_ring`, `stranded` and `route`: the points of a drawn line, or None."""
+    origins: list[tuple[str, str, int | None]]
+    """The file, sheet and row of each section."""
+    sources: list[tuple[str, int]]
+    consumers: list[tuple[str, int]]
+
+
+def _in_service(frame: pd.DataFrame, year: int) -> pd.DataFrame:
+    return frame[~((frame["from_year"] > year) | (frame["until_year"] < year))]
+
+
+def _heating(drafts: Drafts) -> pd.DataFrame:
+    frame = drafts["sections"].frame
+    return frame[(frame["network"] != "hot_water") & (frame["from_node"] != "") & (frame["to_node"] != "")]
+
+
+def _numbered(sections: pd.DataFrame) -> tuple[dict[Node, int], Ints]:
+    far_system = sections.get("to_system", sections["system"])
+    far_system = far_system.where(far_system != "", sections["system"])
+    pairs = zip(sections["system"], sections["from_node"], far_system, sections["to_node"], strict=True)
+    index: dict[Node, int] = {}
+    ends = [index.setdefault(node, len(index)) for s, a, t, b in pairs for node in ((s, a), (t, b))]
+    return index, np.array(ends, dtype=np.int64).reshape(-1, 2)
+
+
+def system_totals(drafts: Drafts, base_year: int) -> list[SystemTotals]:
+    sources, consumers = (_in_service(drafts[name].frame, base_year) for name in ("sources", "consumers"))
+    totals = []
+    for system, own in _in_service(_heating(drafts), base_year).groupby("system"):
+        index, ends = _numbered(own)
+        lengths, served = own["length_m"].fillna(0), consumers[consumers["system"] == system]
+        known = own["year_laid"].notna() & own["latest_year"].isna()
+        years = (lengths * (base_year - own["year_laid"]))[known].sum()
+        totals.append(
+            SystemTotals(
+                system=str(system),
+                sources=sources["source"][sources["system"] == system].nunique(),
+                sections=len(own),
+                length_km=lengths.sum() / 1000,
+                rings=len(ends) - len(index) + len(np.unique(components(len(index), ends))),
+                consumers=len(served),
+                load_gcal_h=served["heating_gcal_h"].sum() + served["hot_water_gcal_h"].sum(),
+                mean_age_years=years / lengths[known].sum() if lengths[known].any() else np.nan,
+                unknown_year_km=lengths[~known].sum() / 1000,
+            )
+        )
+    return sorted(totals, key=lambda total: natural_key(total.system))
+
+
+def _routes(drafts: Drafts, sections: pd.DataFrame) -> list[list[Point] | None]:
+    """The user's own line for each section, or the part of it that a split left."""
+    if "piece" not in sections:
+        return [None] * len(sections)
+    shapes = drafts["sections"].shapes
+    return [
+        piece and piece.points_on(shapes[row].geometry)
+        for row, piece in zip(sections["row"], sections["piece"], strict=True)
+    ]
+
+
+def network_as_read(drafts: Drafts) -> NetworkAsRead:
+    sections = _heating(drafts)
+    index, ends = _numbered(sections)
+
+    def at_nodes(table: str, *naming: str) -> list[tuple[str, int]]:
+        rows = drafts[table].each("system", "node", *naming)
+        return [(next(filter(None, names), ""), index[s, node]) for s, node, *names in rows if (s, node) in index]
+
+    sources, consumers = at_nodes("sources", "source"), at_nodes("consumers", "name", "consumer")
+    outlets = np.unique(np.array([node for _, node in sources], dtype=np.int64))
+    fed = reached(len(index), ends, outlets)
+    # A stranded part is searched for rings from a node of its own.
+    roots = np.union1d(outlets, components(len(index), ends)[~fed])
+    on_ring = Network(len(index), ends, roots, np.zeros((0, 2), dtype=np.int64)).on_ring if len(ends) else False
+    marked = sections.assign(on_ring=on_ring, stranded=~fed[ends[:, 0]], route=_routes(drafts, sections))
+    origins = list(map(drafts["sections"].log.place_of, sections["row"]))
+    return NetworkAsRead(list(index), node_places(drafts), ends, marked, origins, sources, consumers)
