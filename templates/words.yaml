@@ -36,6 +36,10 @@ action:
   backup_water: резервное водоснабжение
   backup_fuel: резервное топливо
   backup_source: резервный источник
+  valve: установка задвижки
+  remove: вывод участка из эксплуатации
+  close_source: вывод источника из эксплуатации
+  local_reserve: местный резервный источник
   all: все недостающие резервы
 verdict: {true: выполнен, false: не выполнен}
 yes_no: {true: да, false: нет}

@@ -13,6 +13,7 @@ LAYERS = (
     ("files", "messages", "settings"),
     ("tables", "method", "ownership"),
     ("project", "network", "folder"),
+    ("variants",),
     ("ingest", "assess", "stored"),
     ("plan", "changes"),
     ("report",),

@@ -326,6 +326,8 @@ class Settings(Group):
     """Added to every age, years."""
     horizons: list[Year] = []
     """The years to assess; the base year alone if empty."""
+    variant: Words | None = None
+    """The variant of development that is adopted; the first in the table of measures if empty."""
     assume: Assume = Assume()
     gis: Gis = Gis()
     climate: Climate = Climate()

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.network.graph import components
+from heatrel.spelling import fold
 from heatrel.tables.inputs import ALTERNATIVES, DUPLICATE_SUFFIX
 from heatrel.tables.store import in_natural_order, typed
 
@@ -50,7 +51,8 @@ def adopted_variant(inputs: Inputs) -> str:
 
 def split_by_adoption(measures: pd.DataFrame, adopted: str | None) -> dict[str, pd.DataFrame]:
     """The tables `measures` and `alternatives`. With no variant named, the first is adopted."""
-    kept = measures["variant"].isin(["", adopted or next(iter(names_in(measures)), "")])
+    names = [name for name in names_in(measures) if adopted is None or fold(name) == fold(adopted)]
+    kept = measures["variant"].isin(["", *names[:1]])
     parts = {"measures": measures[kept], "alternatives": measures[~kept]}
     return {name: typed(part.reset_index(drop=True)) for name, part in parts.items()}
 

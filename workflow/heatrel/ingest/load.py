@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from heatrel.ingest.assumptions import assumed_table
+from heatrel.ingest.check.measures import check_adopted
 from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_references
 from heatrel.ingest.check.rules import check_tables
@@ -27,6 +28,7 @@ from heatrel.project import Project
 from heatrel.settings import Settings
 from heatrel.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
 from heatrel.tables.store import in_natural_order, typed
+from heatrel.variants import split_by_adoption
 
 
 def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
@@ -99,6 +101,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
     if joined:
         check_references(drafts, settings, log.at(file=config.name))
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
+    check_adopted(drafts["measures"], settings, log.at(file=config.name))
     return drafts
 
 
@@ -112,6 +115,7 @@ def project_from(drafts: Drafts, settings: Settings, log: Log) -> tuple[Project,
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
     inputs[ORIGINS.name] = origins_table(log, drafts, system)
     inputs[ASSUMED.name] = assumed_table(log.assumptions, inputs)
+    inputs |= split_by_adoption(inputs["measures"], settings.variant)
     return Project(settings, inputs), findings
 
 

@@ -159,17 +159,13 @@ def _check_valves_count(drafts: Drafts, settings: Settings) -> None:
     measures.log.add_rows("valve_isolates_nothing", measures.rows(idle), "action")
 
 
-def settle_adopted(measures: Draft, settings: Settings, config_log: Log) -> str | None:
-    """The variant that the config adopts, as the table spells it."""
-    if settings.variant is None:
-        return None
+def check_adopted(measures: Draft, settings: Settings, config_log: Log) -> None:
+    """The variant that the config adopts must be one of the table's."""
     names = names_in(measures.frame)
-    adopted = next((name for name in names if fold(name) == fold(settings.variant)), None)
-    if adopted is None:
+    if settings.variant is not None and fold(settings.variant) not in map(fold, names):
         hint = perhaps(Speller(names).nearest(settings.variant))
         code = "unknown_variant" if names else "unknown_variant.none"
         config_log.add(code, column="variant", name=settings.variant, names=", ".join(names), hint=hint)
-    return adopted
 
 
 def check_measures(drafts: Drafts, ids: Register, sources: Register, settings: Settings) -> None:

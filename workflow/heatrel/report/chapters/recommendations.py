@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.project import Assessed
+from heatrel.report.chapters import variants
 from heatrel.report.compose.view import System, pick
 
 
@@ -50,15 +51,8 @@ def with_measures(systems: Sequence[System]) -> list[System]:
 
 
 def own_measures(assessed: Assessed) -> pd.DataFrame:
-    """The user's measures by year, each with its section's ends, length and diameter."""
-    measures = assessed.inputs["measures"].sort_values("year", kind="stable").reset_index(drop=True)
-    figures = ["from_node", "to_node", "length_m", "diameter_m"]
-    sections = assessed.inputs["sections"].drop_duplicates(["system", "section"])
-    of_section = measures[["system", "section"]].merge(sections[["system", "section", *figures]], how="left")
-    return measures.assign(
-        **{name: measures[name].where(measures["action"] == "link", of_section[name]) for name in figures},
-        subject=measures["section"].where(measures["section"] != "", measures["source"]),
-    )
+    """The user's measures by year, each with its `subject` and its pipe's ends, length and diameter."""
+    return variants.measures(assessed, "measures")
 
 
 def _backing(system: System) -> dict[str, Any]:
