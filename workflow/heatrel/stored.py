@@ -142,11 +142,14 @@ def read_folder(folder: Path) -> Assessed:
 
 def write_folder(assessed: Assessed, folder: Path) -> None:
     """Store tables that were computed in memory as a new output folder, with no rendered files."""
-    files = {}
-    for group, tables in (("snapshot", assessed.inputs), ("results", assessed.results)):
-        for name, table in tables.items():
-            files[f"{group}/{name}.csv"] = path = folder / WORK / f"{group}-{name}.csv"
-            write_table(table, path)
     description = {"settings": assessed.settings.as_data(), "inputs": dict(assessed.input_hashes)}
-    publish(folder, files, files_digest(files.values()), description)
-    remove(folder / WORK)
+    had_work = (folder / WORK).exists()
+    with tempfile.TemporaryDirectory() as scratch:
+        files = {}
+        for group, tables in (("snapshot", assessed.inputs), ("results", assessed.results)):
+            for name, table in tables.items():
+                files[f"{group}/{name}.csv"] = path = Path(scratch) / f"{group}-{name}.csv"
+                write_table(table, path)
+        publish(folder, files, files_digest(files.values()), description)
+    if not had_work:
+        remove(folder / WORK)

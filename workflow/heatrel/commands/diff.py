@@ -40,8 +40,10 @@ def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Pa
 
 def run(args: argparse.Namespace) -> int:
     from heatrel.changes.pairing import records
+    from heatrel.commands.diff_files import ledger_in
     from heatrel.commands.diff_summary import summary_lines
     from heatrel.comparison import all_changes
+    from heatrel.files import remove
     from heatrel.report.chapters.changes import anything_changed
     from heatrel.report.pdf import pango_problem
     from heatrel.stored import read_folder
@@ -50,20 +52,23 @@ def run(args: argparse.Namespace) -> int:
 
     old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
     tables = all_changes(old, new)
-    # The PDF of an earlier comparison must not stay beside these tables.
-    (output / PDF).unlink(missing_ok=True)
-    for name, table in tables.items():
-        write_table(table, output / TABLES / f"{name.removeprefix(PREFIX)}.csv")
-    written = [output / TABLES]
-    if problem := None if args.no_pdf else pango_problem():
+    problem = None if args.no_pdf else pango_problem()
+    pdf = [] if args.no_pdf or problem else [output / PDF]
+    paths = {name: output / TABLES / f"{name.removeprefix(PREFIX)}.csv" for name in tables}
+    ledger = ledger_in(output / TABLES)
+    with ledger.rewriting([*paths.values(), *pdf]):
+        if ledger.owns(output / PDF):  # that of an earlier comparison must not stay beside these tables
+            remove(output / PDF)
+        for name, table in tables.items():
+            write_table(table, paths[name])
+        if pdf:
+            _write_pdf(new, tables, output / PDF)
+    if problem:
         print(wording("diff.no_pdf", file=PDF, cause=problem)(args.lang), file=sys.stderr)
-    elif not args.no_pdf:
-        _write_pdf(new, tables, output / PDF)
-        written.append(output / PDF)
     if args.json:
         data = {name.removeprefix(PREFIX): records(table) for name, table in tables.items()}
         whole = {"changed": anything_changed(tables), **data, "summary": data["summary"][0]}
         print(json.dumps(whole, ensure_ascii=False, indent=2))
     else:
-        print(*summary_lines(tables, args.lang), *written, sep="\n")
+        print(*summary_lines(tables, args.lang), output / TABLES, *pdf, sep="\n")
     return 0
