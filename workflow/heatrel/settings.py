@@ -284,12 +284,41 @@ class Restoration(Group):
 
 
 class Plan(Group):
-    actions: list[Literal["relay", "duplicate", "link"]] = ["relay", "duplicate"]
-    """What the plan may do to sections; `[]` turns it off. Links come from the `candidates` table."""
+    actions: list[Literal["relay", "duplicate", "link", "valve", "local_reserve"]] = [
+        "relay",
+        "duplicate",
+        "valve",
+        "local_reserve",
+    ]
+    """What the plan may do; `[]` turns it off. Links come from the `candidates` table and from `links`."""
+    job_cost_m: Annotated[float, Field(ge=0)] = 25
+    """What a job costs beside its metres, in metres of its first pipe."""
+    min_job_m: Annotated[float, Field(ge=0)] = 30
+    """Least length of a relaying or a duplicate, m."""
+    valve_cost_m: Annotated[float, Field(ge=0)] = 10
+    """What a valve costs, in metres of its pipe."""
+    links: Literal["candidates", "nearby"] = "candidates"
+    """`nearby` also proposes links between nodes that lie close on the map."""
+    confidence: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """The chance of meeting the norm that each point must have, where there is a failure record."""
+    timing: Literal["latest", "level"] = "latest"
+    """Each job as late as it can be, or the cost spread over the years before each horizon."""
+    price_year: Year | None = None
+    """The year whose prices the `prices` table holds."""
     budget_per_horizon: Annotated[float, Field(ge=0)] | None = None
-    """Most that may be spent between one horizon and the next, in the unit of `prices`."""
+    """Most that may be spent on the networks between one horizon and the next, in roubles."""
     time_limit_s: Positive = 60
     """Time after which the best plan so far is taken, s."""
+
+    @property
+    def in_jobs(self) -> bool:
+        """Whether it matters to the cost which sections are worked on together."""
+        return bool(self.job_cost_m or self.min_job_m)
+
+    @property
+    def sections_only(self) -> bool:
+        """The plan of release 0.1.0: sections one by one, no care for category 1, and every ring taken on trust."""
+        return not (self.in_jobs or self.valve_cost_m or {"valve", "local_reserve"} & set(self.actions))
 
 
 class FailureScenario(Group):
