@@ -1,27 +1,31 @@
-"""Whole builds, timed by the clock beside their peers. Run it on an idle Linux or macOS machine.
+"""Whole builds on two cores, each as a ratio to a peer timed in the same run. Run it on an idle Linux or macOS machine.
 
-    python -m benchmarks.builds [kyshtym] [plain] [valves] [systems] [growth] [huge]
+    python -m benchmarks.builds [ROW…] [--repeat N] [--keep FOLDER]
 
-With no names it runs all but `huge`, the city of 200,000 sections.
+With no rows it runs all but `huge`. docs/speed.md describes them.
 """
 
+import argparse
+import io
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-import pandas as pd
-from pypdf import PdfReader
+import psutil
 
-from benchmarks.city import write_city
-from heatrel.resources import examples
-
-CITIES = {"plain": {}, "valves": {"valves": True}, "systems": {"systems": 40}}
+RELEASE = "13e120a"
+ROOT = Path(__file__).parents[1]
+LIBRARIES = "import snakemake.cli, pandas, scipy.sparse.csgraph, matplotlib.figure, weasyprint"
 # An installed program has its bytecode.
 USUAL_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
@@ -29,100 +33,158 @@ USUAL_ENVIRONMENT = {name: value for name, value in os.environ.items() if name !
 @dataclass(frozen=True, order=True)
 class Cost:
     seconds: float
+    cpu_seconds: float
     peak_mib: float
-    """The most memory that any one process held."""
+    """The most memory that all of its processes held together."""
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.peak_mib:.0f} MiB"
+        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} s of CPU, {self.peak_mib:.0f} MiB"
+
+    def against(self, peer: "Cost", target: float) -> str:
+        clock, cpu = self.seconds / peer.seconds, self.cpu_seconds / peer.cpu_seconds
+        return f"{clock:.2f} times by the clock (target: at most {target}), {cpu:.2f} by CPU; {self}"
 
 
-def build(config: Path, output: Path, *only: str) -> Cost:
-    command = [sys.executable, "-m", "heatrel", "build", str(config), "-o", str(output), "--cores", "2"]
-    command += [word for name in only for word in ("--only", name)]
+def timed(arguments: Sequence[object], environment: Mapping[str, str] = USUAL_ENVIRONMENT) -> Cost:
+    """Run Python with some arguments."""
     with tempfile.TemporaryFile() as log:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log, env=USUAL_ENVIRONMENT)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=log, stderr=log, env=environment)
+        next_look = started
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            time.sleep(0.01)
+            if time.perf_counter() > next_look:
+                next_look += 0.25
+                with suppress(psutil.Error):
+                    peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(True))))
+        seconds, (_, status, usage) = time.perf_counter() - started, ended
         if status:
             log.seek(0)
             sys.exit(log.read().decode())
-    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak / 2**20)
 
 
-def peer(module: str, *arguments: object) -> str:
-    """A peer's report. It runs in a process of its own, since a child starts with its parent's peak memory."""
-    return subprocess.check_output([sys.executable, "-m", f"benchmarks.{module}", *map(str, arguments)], text=True)
+def module(name: str, *arguments: object) -> str:
+    return subprocess.check_output([sys.executable, "-m", f"benchmarks.{name}", *map(str, arguments)], text=True)
 
 
-def figure(pattern: str, report: str) -> float:
-    found = re.search(pattern, report)
-    assert found, report
-    return float(found[1])
+def sizes(output: Path) -> str:
+    from pypdf import PdfReader
 
-
-def pages_of(output: Path) -> int:
-    return int(PdfReader(output / "volume.pdf").root_object["/Pages"]["/Count"])
+    pages = PdfReader(output / "volume.pdf").root_object["/Pages"]["/Count"]
+    return f"{pages} pages, a Word file of {(output / 'volume.docx').stat().st_size / 1e6:.1f} MB"
 
 
 def lengthen_a_section(config: Path) -> None:
     path = config.with_name("sections.csv")
-    sections = pd.read_csv(path, dtype=str)
-    sections.loc[0, "length_m"] = str(float(sections.loc[0, "length_m"]) + 25)
-    sections.to_csv(path, index=False)
+    headings, first, *others = path.read_text("utf-8").splitlines()
+    cells, column = first.split(","), headings.split(",").index("length_m")
+    cells[column] = str(float(cells[column]) + 25)
+    path.write_text("\n".join([headings, ",".join(cells), *others, ""]), "utf-8")
 
 
-def as_one_system(config: Path, folder: Path) -> Path:
-    """The same city with no systems told apart, so that EPANET holds all of it in one model."""
-    shutil.copytree(config.parent, folder)
-    for path in folder.glob("*.csv"):
-        pd.read_csv(path, dtype=str).assign(system="Город").to_csv(path, index=False)
-    return folder / config.name
+class Bench:
+    """The rows. What several of them compare with is measured once."""
+
+    def __init__(self, folder: Path, repeat: int) -> None:
+        self._folder, self._repeat = folder, repeat
+
+    def _median(self, measure: Callable[[], Cost]) -> Cost:
+        return sorted(measure() for _ in range(self._repeat))[self._repeat // 2]
+
+    def _project(self, sections: int, systems: int = 1, valves: bool = True) -> Path:
+        folder = self._folder / f"{sections}-in-{systems}{'' if valves else '-plain'}"
+        if not folder.exists():
+            module("city", folder, "--sections", sections, "--systems", systems, *["--valves"] * valves)
+        return folder / "config.yaml"
+
+    def _build(self, config: Path, afresh: bool = True, environment: Mapping[str, str] = USUAL_ENVIRONMENT) -> Cost:
+        if afresh:
+            shutil.rmtree(config.with_name("outputs"), ignore_errors=True)
+        return timed(["-m", "heatrel", "build", config, "--cores", 2], environment)
+
+    def _fresh(self, sections: int, systems: int = 1) -> tuple[Cost, str]:
+        config = self._project(sections, systems)
+        return self._median(lambda: self._build(config)), sizes(config.with_name("outputs"))
+
+    @cached_property
+    def _city(self) -> Cost:
+        self._build(self._project(60))  # compiles the bytecode and warms the disk's cache
+        cost, size = self._fresh(20_000)
+        print(f"the city: {cost}; {size}", flush=True)
+        return cost
+
+    @cached_property
+    def _forty(self) -> tuple[Cost, str]:
+        return self._fresh(20_000, 40)
+
+    def release(self) -> Iterator[str]:
+        source, installed = self._folder / "release-source", self._folder / "release"
+        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT))) as tar:
+            for member in tar:
+                if member.isfile():
+                    (source / member.name).parent.mkdir(parents=True, exist_ok=True)
+                    (source / member.name).write_bytes(tar.extractfile(member).read())
+        timed(["-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", installed, source])
+        own, released = self._city, USUAL_ENVIRONMENT | {"PYTHONPATH": str(installed)}
+        peer = self._median(lambda: self._build(self._project(20_000), environment=released))
+        yield f"the city against release {RELEASE}, which takes {peer}: {own.against(peer, 1)}"
+
+    def systems(self) -> Iterator[str]:
+        city, (cost, size) = self._city, self._forty
+        yield f"the city as 40 systems: {cost.against(city, 1.4)}; {size}"
+
+    def boilers(self) -> Iterator[str]:
+        city, (cost, size) = self._city, self._fresh(6000, 150)
+        yield f"6,000 sections as 150 systems: {cost.against(city, 1.5)}; {size} (target: at most 25)"
+
+    def huge(self) -> Iterator[str]:
+        city, config = self._city, self._project(200_000)
+        cost = self._build(config)
+        yield f"200,000 sections: {cost.against(city, 12)} (target: at most 3072); {sizes(config.with_name('outputs'))}"
+
+    def town(self) -> Iterator[str]:
+        self._build(self._project(60))
+        peer, (cost, size) = self._median(lambda: timed(["-c", LIBRARIES])), self._fresh(60)
+        yield f"60 sections against the libraries' import, which takes {peer}: {cost.against(peer, 2.2)}; {size}"
+
+    def rerun(self) -> Iterator[str]:
+        full, config = self._forty[0], self._project(20_000, 40)
+
+        def after_an_edit() -> Cost:
+            lengthen_a_section(config)
+            return self._build(config, afresh=False)
+
+        yield f"a rerun after an edit in one of 40 systems: {self._median(after_an_edit).against(full, 0.25)}"
+        yield f"a rerun with nothing changed: {self._build(config, afresh=False)}"
+
+    def rings(self) -> Iterator[str]:
+        cases = {"40 systems": (40, False, 20), "40 systems with valves": (40, True, 20)}
+        cases |= {"the city, plain": (1, False, 100), "the city with valves": (1, True, 100)}
+        for name, (systems, valves, target) in cases.items():
+            report = module("epanet", self._project(20_000, systems, valves), *(["--sample", 400] * (systems == 1)))
+            yield f"ring solves of {name} (target: at least {target} times): " + re.sub(r"\s*\n", "; ", report.strip())
 
 
-def city(name: str, folder: Path) -> None:
-    config = write_city(folder / "city", **CITIES[name])
-    hydraulics = peer("epanet", config)
-    epanet_s = figure(r"EPANET ([\d.]+) s", hydraulics)
-    print(hydraulics, end="")
-    if name == "systems":
-        own_s = figure(r"heatrel ([\d.]+) s", hydraulics)
-        epanet_s = figure(r"EPANET ([\d.]+) s", peer("epanet", as_one_system(config, folder / "one")))
-        print(f"with all the systems in one model, EPANET takes {epanet_s:.1f} s, {epanet_s / own_s:.0f} times as long")
-    # So short a build is easily disturbed, so the median of three is taken.
-    results = sorted(build(config, folder / output, "results") for output in ("first", "second", "pdf"))[1]
-    print(f"--only results: {results}; {epanet_s / results.seconds:.1f} times faster than EPANET's solves")
-    pdf, pages = build(config, folder / "pdf", "pdf"), pages_of(folder / "pdf")
-    typst = figure(r"Typst, 2000 rows: ([\d.]+)", peer("pages"))
-    rate = pages / pdf.seconds
-    print(f"then the PDF: {pdf}; {pages} pages, {rate:.1f} a second, {rate / typst:.2f} of Typst's {typst:.1f}")
-    full = build(config, folder / "all")
-    print(f"all five files: {full}")
-    print(f"again, with nothing changed: {build(config, folder / 'all')}")
-    if name == "systems":
-        lengthen_a_section(config)
-        edited = build(config, folder / "all")
-        print(f"after an edit in one system: {edited}; {edited.seconds / full.seconds:.2f} of a full build")
+ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "huge")
 
 
-def growth(folder: Path) -> None:
-    small, large = (build(write_city(folder / str(n), n, valves=True), folder / f"out{n}") for n in (2000, 20_000))
-    print(f"2,000 sections: {small}; 20,000: {large}; {large.seconds / small.seconds:.1f} times as long")
-
-
-def main(names: list[str]) -> None:
-    for name in names or ["kyshtym", *CITIES, "growth"]:
-        print(f"== {name}")
-        with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            if name in CITIES:
-                city(name, folder)
-            elif name == "growth":
-                growth(folder)
-            else:
-                config = write_city(folder / "city", 200_000, valves=True) if name == "huge" else examples()[name]
-                print(f"all files: {build(config, folder / 'out')}; {pages_of(folder / 'out')} pages")
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
+    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="take the median of so many builds")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="a new folder in which to leave the projects")
+    args = parser.parse_args()
+    if unknown := set(args.rows) - set(ROWS):
+        parser.error(f"there is no row {', '.join(sorted(unknown))}")
+    if args.keep:
+        args.keep.mkdir(parents=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(args.keep or Path(scratch), args.repeat)
+        for row in args.rows or ROWS[:-1]:
+            for line in getattr(bench, row)():
+                print(line, flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
