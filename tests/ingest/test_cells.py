@@ -114,8 +114,7 @@ REFUSALS = {
         "5000": "out_of_range",
     },
     "year_laid": {
-        "1985/2001": "bad_year",
-        "до 1990": "bad_year",
+        "до войны": "bad_year",
         "85": "out_of_range",
         "19999": "out_of_range",
         "2060": "future_year",

@@ -85,9 +85,11 @@ def test_volzhsky_keeps_its_published_history(assessed):
     pd.testing.assert_frame_equal(found, published, check_dtype=False)
 
 
-def test_hot_water_beside_the_heating_pipes_gets_a_stated_length():
+def test_hot_water_beside_the_heating_pipes_is_counted_but_has_no_rate():
     tables, study = tables_of(sections=MIXED[:3], failures=[record(2025, 2, pipe="hot_water")])
-    assert tables["by_key"]["failures_per_km"][2025].to_dict() == {"main": 0, "distribution": 0, "hot_water": 2}
+    assert tables["by_key"]["failures"][2025]["hot_water"] == 1
+    assert tables["by_key"]["failures_per_km"][2025].dropna().to_dict() == {"main": 0, "distribution": 0}
+    assert tables["history_totals"]["failures"].tolist() == [0]
     assert codes(study) == {"hot_water_length_assumed"}
 
 

@@ -157,8 +157,8 @@ class Norms(Group):
 
 
 class Rate(Group):
-    model: Literal["ageing", "observed", "fitted", "blended"] = "ageing"
-    """Where failure rates come from."""
+    model: Literal["ageing", "observed", "fitted", "blended", "auto"] = "ageing"
+    """Where failure rates come from. `auto` is `blended` with a log, `fitted` with yearly totals, else `ageing`."""
     initial_per_km_year: Positive = 1.14e-5 * 8760
     """λ0, failures a km of route and year."""
     steady_until: Annotated[float, Field(ge=3)] = 17

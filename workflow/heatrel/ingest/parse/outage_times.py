@@ -38,7 +38,9 @@ def _moments(*columns: Sequence[Cell]) -> tuple[list[Cell], list[float | None]]:
     clocks: list[float | None] = [None] * len(dates)
     for cells in columns:
         in_days = all(isinstance(cell, float) and 0 <= cell < 1 for cell in cells if cell != "")
-        for i, (date, clock) in enumerate(_split(cell, in_days) for cell in cells):
+        timed = any(isinstance(cell, Moment) for cell in cells)  # then a bare date in the column is midnight
+        for i, cell in enumerate(cells):
+            date, clock = (cell, 0.0) if timed and type(cell) is datetime.date else _split(cell, in_days)
             dates[i], clocks[i] = dates[i] or date, clocks[i] if clock is None else clock
     return dates, clocks
 
