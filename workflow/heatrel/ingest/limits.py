@@ -15,4 +15,6 @@ CELLS = 30_000_000
 CELL_CHARACTERS = 10_000
 LAYERS = 200
 VERTICES = 10_000_000
+"""In one layer of a map."""
 NEAR_PAIRS = 5_000_000
+"""Pairs of a map's features that lie within `gis.mend_m` of each other."""

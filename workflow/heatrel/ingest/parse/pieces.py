@@ -136,7 +136,7 @@ def _follow_split(drafts: Drafts) -> None:
         indexes, ids, shares = zip(*chosen, strict=True)
         draft.frame = draft.frame.iloc[list(indexes)].reset_index(drop=True).assign(section=ids)
         for column in {"length_m", "cost"} & set(draft.frame):
-            draft.frame[column] *= shares
+            draft.frame[column] *= np.array(shares)
 
 
 def place_on_sections(drafts: Drafts, points: dict[tuple[int, int], Point]) -> None:

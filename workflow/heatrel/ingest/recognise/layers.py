@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import compress
 from pathlib import Path
 
 import shapely
@@ -95,6 +96,8 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
             layer.geometries[index], is_line = usable, not isinstance(usable, shapely.Point)
         line_table = own if own in _LINE_TABLES else "sections"
         members[str(line_table) if is_line else _point_table(given, own, recognisers)].append(index)
+    if not shapely.is_missing(layer.geometries).all():
+        log.add_rows("geometry_missing", list(compress(layer.numbers, shapely.is_missing(layer.geometries))))
     return [_grid(layer, table, indexes) for table, indexes in members.items()]
 
 
