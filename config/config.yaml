@@ -16,7 +16,6 @@ method:
   name: path
   rate:
     model: observed
-    age_cap: null
   repair:
     spacing: section
     default: {a: 6, b: 0.5, c: 1.5}

@@ -6,6 +6,9 @@ import re
 import pandas as pd
 import pytest
 
+from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.study import Study
+from heatrel.project import Project
 from tests.helpers import ROOT
 from tests.published.make_rings import Town
 
@@ -33,6 +36,18 @@ def test_every_printed_figure(assessed, case, example, count):
         if not found or any(abs(value - expected) > float(row["tolerance"]) for value in found):
             wrong.append((row, found))
     assert wrong == []
+
+
+def test_kyshtyms_fall_by_2017_comes_from_lifting_the_age_cap(assessed):
+    capped = assessed("kyshtym")
+    method = capped.settings.method
+    method = method.model_copy(update={"rate": method.rate.model_copy(update={"age_cap": None})})
+    lifted = Study(Project(capped.settings.model_copy(update={"method": method}), capped.inputs)).run(INDICATORS)
+    central = "scenario == 'base' and system == 'Центральный район'"
+    with_cap = capped.results["systems"].query(central)["network_probability"].tolist()
+    without = lifted.tables["network_probability"].query(central)["network_probability"].tolist()
+    assert without == pytest.approx([0.7715, 0.1884], abs=5e-5)
+    assert with_cap[0] == pytest.approx(without[0]) and with_cap[1] > 0.7
 
 
 def test_kyshtym_fails_the_norm_on_the_series_product(assessed):

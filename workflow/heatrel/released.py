@@ -153,6 +153,7 @@ NAMES: dict[str, str] = {
     "assess.atlas.atlas": "assess.systems.map_data.map_states",
     "assess.atlas.Sheet": "assess.systems.map_data.MapState",
     "assess.sources.Source": "assess.systems.sources.HeatSource",
+    "assess.changes.steps.Step": "changes.intermediate.Interim",
     "report.compose.compose": "report.compose.volume.compose",
     "report.compose.compose_template": "report.compose.volume.compose_template",
 }

@@ -14,7 +14,7 @@ from heatrel.assess.preflight import check_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.study import Stage, Study, Tables
-from heatrel.changes.intermediate import Step, steps
+from heatrel.changes.intermediate import Interim, steps
 from heatrel.changes.matching import Matching
 from heatrel.changes.pairing import Named
 from heatrel.messages import RunError
@@ -73,7 +73,7 @@ def _compared(matching: Matching, kind: str, figure: str = "probability") -> _Co
     return _Compared(kind, figure, [before[name] for name in new], new)
 
 
-def _relaid_in_part(step: Step, before: Step) -> Stage:
+def _relaid_in_part(step: Interim, before: Interim) -> Stage:
     """A stage to follow `rates`: a section relaid in part fails as its old and new pipe do, weighted by length."""
 
     def blend(study: Study) -> Tables:
@@ -86,7 +86,7 @@ def _relaid_in_part(step: Step, before: Step) -> Stage:
     return blend
 
 
-def _results(step: Step, before: Step, store: OutageStore) -> Tables | None:
+def _results(step: Interim, before: Interim, store: OutageStore) -> Tables | None:
     """A step's result tables; None where this mixture of two versions cannot be computed."""
     chain: list[Stage] = [check_settings, *INDICATORS]
     if step.relaid_shares:

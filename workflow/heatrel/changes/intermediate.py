@@ -26,7 +26,7 @@ _PLACE = ("system", "node", "source", "consumer", "from_year", "until_year")
 
 
 @dataclass(frozen=True)
-class Step:
+class Interim:
     """A project of one year, with the fit to the failure record that it is to be computed with."""
 
     project: Project
@@ -35,8 +35,8 @@ class Step:
     relaid_shares: Mapping[Named, float] = field(default_factory=dict)
     """For a section that was relaid in part, the share of its length that has the new year."""
 
-    def is_same_as(self, other: "Step") -> bool:
-        def figures(step: Step) -> list[pd.DataFrame]:
+    def is_same_as(self, other: "Interim") -> bool:
+        def figures(step: Interim) -> list[pd.DataFrame]:
             tables = [step.project.inputs[name].drop(columns=_UNUSED_COLUMNS, errors="ignore") for name in _USED]
             return [*tables, *step.fitted.values()]
 
@@ -72,8 +72,8 @@ def _in_service_only(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
     return frozen
 
 
-def _step(settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False) -> Step:
-    return Step(Project(settings, _in_service_only(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
+def _step(settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False) -> Interim:
+    return Interim(Project(settings, _in_service_only(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
 
 
 def _with_factors(fitted: Tables, factors: Iterable[tuple[Named, float]]) -> Tables:
@@ -88,7 +88,7 @@ def _factors(fitted: Tables) -> dict[Named, float]:
     return {name_of(row, "section"): row["record_factor"] for row in rows}
 
 
-def _relaid(matching: Matching, aged: Step) -> Step:
+def _relaid(matching: Matching, aged: Interim) -> Interim:
     """The old network with its new pipes. A new pipe brings its own diameter and a clean record."""
     sections, shares, factors = records(aged.project.inputs["sections"]), {}, _factors(aged.fitted)
     for row in sections:
@@ -106,7 +106,7 @@ def _relaid(matching: Matching, aged: Step) -> Step:
             shares[key] = total_m(pieces) / total_m(match.new)
         factors[key] = 1.0
     project = Project(aged.project.settings, {**aged.project.inputs, "sections": _table("sections", sections)})
-    return Step(project, _with_factors(aged.fitted, factors.items()), relaid_shares=shares)
+    return Interim(project, _with_factors(aged.fitted, factors.items()), relaid_shares=shares)
 
 
 def _as_known_before(matching: Matching, match: Match, new: Record) -> Record:
@@ -166,7 +166,7 @@ def _rebuilt_paths(matching: Matching) -> pd.DataFrame:
     return _table("paths", [*rows, *(row for row in new if name_of(row, "to_node") not in known)])
 
 
-def _rebuilt(matching: Matching, aged: Step) -> Step:
+def _rebuilt(matching: Matching, aged: Interim) -> Interim:
     """The new network with the old figures. Valves that are listed for the first time count as data, not as work."""
     old, inputs = matching.old.inputs, _in_service_only(matching.new.inputs, matching.new_year)
     inputs |= {name: _table(name, _rebuilt_rows(matching, name, inputs)) for name in _WITH_YEARS_OF_SERVICE}
@@ -181,10 +181,10 @@ def _rebuilt(matching: Matching, aged: Step) -> Step:
         for match in matching.sections
         for old_row, new in match.pairs
     }
-    return Step(Project(aged.project.settings, inputs), _with_factors(aged.fitted, factors.items()), True)
+    return Interim(Project(aged.project.settings, inputs), _with_factors(aged.fitted, factors.items()), True)
 
 
-def _corrected(matching: Matching, aged: Step) -> Step:
+def _corrected(matching: Matching, aged: Interim) -> Interim:
     """The new tables under the old settings, except for the years that the new failure log covers."""
     old, new = matching.old, matching.new
     years = new.settings.statistics.model_dump(include={"first_year", "last_year"})
@@ -195,7 +195,7 @@ def _corrected(matching: Matching, aged: Step) -> Step:
     return _step(settings, inputs, matching.new_year, True)
 
 
-def steps(matching: Matching) -> list[Step]:
+def steps(matching: Matching) -> list[Interim]:
     """The old version, and then one step for each of `tables.changes.PARTS`. The last is the new version."""
     old, new, years = matching.old, matching.new, [matching.new_year]
     start = _step(at_years(old.settings, [matching.old_year]), old.inputs, matching.old_year)

@@ -35,14 +35,14 @@ def workbook(job: Job) -> None:
 
 
 def web_page(job: Job) -> None:
-    from heatrel.assess.systems.map_data import atlas
+    from heatrel.assess.systems.map_data import map_states
     from heatrel.engine.workspace import workspace
     from heatrel.project import Assessed
     from heatrel.report.web import web_page
 
     study = workspace(job).study(job)
     assessed = Assessed(study.settings, study.project.inputs, study.tables)
-    write_bytes(job.outputs[0], web_page(composed(job), assessed, atlas(study), job.run.templates).encode())
+    write_bytes(job.outputs[0], web_page(composed(job), assessed, map_states(study), job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:

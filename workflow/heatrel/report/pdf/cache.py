@@ -13,8 +13,8 @@ from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
 from heatrel.report.pdf.packing import PACK_JSON, Pack, pack
 
-Source = Literal["prose", "drawn"]
-SOURCES: tuple[Source, ...] = ("prose", "drawn")
+Renderer = Literal["prose", "drawn"]
+RENDERERS: tuple[Renderer, ...] = ("prose", "drawn")
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Page:
     """One page of the volume."""
 
     landscape: bool
-    layers: list[tuple[Source, int]] = field(default_factory=list)
+    layers: list[tuple[Renderer, int]] = field(default_factory=list)
     """Pages of the part's two PDF files, which are laid one over another in the order of reading."""
     figures: list[tuple[int, Box]] = field(default_factory=list)
     """A figure's index among the part's blocks, and its place."""
@@ -51,17 +51,17 @@ class Entry:
     def index(self) -> Path:
         return self.folder / f"{self.key}.json"
 
-    def _packed(self, source: Source) -> Path:
+    def _packed(self, source: Renderer) -> Path:
         return self.folder / f"{self.key}-{source}.json"
 
     @property
     def paths(self) -> list[Path]:
-        return [*map(self._packed, SOURCES), self.index]
+        return [*map(self._packed, RENDERERS), self.index]
 
     def exists(self) -> bool:
         return all(path.exists() for path in self.paths)
 
-    def save(self, laid: Laid, pdfs: dict[Source, bytes]) -> None:
+    def save(self, laid: Laid, pdfs: dict[Renderer, bytes]) -> None:
         for source, content in pdfs.items():
             files.write_bytes(self._packed(source), PACK_JSON.dump_json(pack(content)))
         files.write_bytes(self.index, _LAID_JSON.dump_json(laid))
@@ -69,7 +69,7 @@ class Entry:
     def load(self) -> Laid:
         return _LAID_JSON.validate_json(self.index.read_bytes())
 
-    def pages(self, source: Source) -> Pack:
+    def pages(self, source: Renderer) -> Pack:
         return PACK_JSON.validate_json(self._packed(source).read_bytes())
 
 

@@ -8,7 +8,7 @@ from heatrel import __version__
 from heatrel.report.document import Document, Figure, Heading, Part
 from heatrel.report.layout.style import Style, page_size
 from heatrel.report.pdf.binder import Binder
-from heatrel.report.pdf.cache import SOURCES, Entry, Page, Source
+from heatrel.report.pdf.cache import RENDERERS, Entry, Page, Renderer
 from heatrel.report.pdf.contents import Contents
 from heatrel.report.pdf.frame import draw_frame, folio, running_title
 from heatrel.report.pdf.packing import Pack, pack
@@ -38,7 +38,7 @@ class _Pages:
         self._font = binder.take(pages, pages.pages[0].resources["/Font"][self._font_name])
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, sheets: list[Page], packs: dict[Source, Pack], part: Part | None = None) -> None:
+    def add(self, sheets: list[Page], packs: dict[Renderer, Pack], part: Part | None = None) -> None:
         for sheet in sheets:
             title_page = self._count == 0
             self._count += 1
@@ -88,7 +88,7 @@ def bind(
     binder = Binder()
     pages = _Pages(binder, document, cover.style, drawn)
     for (part, entry), laid in zip(entries, (cover, *parts), strict=True):
-        pages.add(laid.sheets, {source: entry.pages(source) for source in SOURCES}, part)
+        pages.add(laid.sheets, {source: entry.pages(source) for source in RENDERERS}, part)
         if part is None:
             pages.add(lists, {"drawn": pack(pen.finish())})
 
