@@ -16,6 +16,7 @@ def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Se
     """Roubles for each described measure: its own `cost`, else its metres of pipe at their price; else NaN."""
     action, cost = measures["action"], measures["cost"].copy()
     metres = measures["length_m"].where(action.isin(["relay", "duplicate", "link"]))
+    metres = metres.mask(action == "valve", study.settings.plan.valve_cost_m)
     wanted = cost.isna() & metres.notna() & measures["diameter_m"].notna()
     if len(study.project.inputs["prices"]) and wanted.any():
         pipes = measures[wanted]
