@@ -1,9 +1,10 @@
 """A synthetic city of any size: a street grid of ring mains, with dead-end quarters at its chambers.
 
-    python -m benchmarks.city FOLDER --sections 20000 [--systems 1] [--seed 1] [--valves] [--log]
+    python -m benchmarks.city FOLDER --sections 20000 [--systems 1] [--seed 1] [--valves] [--log] [--stations]
 
 About a ninth of the sections lie on rings, and there is a consumer for nearly every second section.
 `--log` adds five years of simulated failures, and the rates behind them in truth/rates.csv.
+`--stations` adds a pump station for every 2,000 sections, and a substation for every 100.
 """
 
 import argparse
@@ -111,6 +112,7 @@ def system_tables(number: int, size: int, rng: np.random.Generator) -> dict[str,
             "diameter_m": PIPES_M[np.searchsorted(PIPES_M[:-1], needed_m)],
             "laying": rng.choice(["channel", "channelless", "overground"], len(ends), p=[0.5, 0.25, 0.25]),
             "year_laid": rng.integers(1985, BASE_YEAR, len(ends)),
+            "on_main": np.arange(len(ends)) < plan.mains,
         },
         "sources": {
             "source": ids(len(plan.sources), "ТЭЦ-"),
@@ -156,13 +158,46 @@ def failure_log(sections: pd.DataFrame, rng: np.random.Generator) -> dict[str, p
     return {"failures": log.sort_values("date", kind="stable"), "truth/rates": truth}
 
 
+def station_tables(sections: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Substations at the entries of quarters. Half of the pumps boost a main, and the others a quarter."""
+    on_mains = sections["on_main"]
+    entries = sections[~on_mains & sections["from_node"].isin(sections["to_node"][on_mains])]
+    entries = entries[entries["to_node"].isin(sections["from_node"])].sample(frac=1, random_state=rng)
+    count, substations = max(1, len(sections) // 4000), entries.iloc[: len(sections) // 100]
+    pumps = pd.concat([sections[on_mains].sample(count, random_state=rng), entries.iloc[-count:]])
+    return {
+        "pumps": pumps[["system", "section"]].assign(
+            pump=[f"ПНС-{n + 1}" for n in range(len(pumps))],
+            node=pumps["from_node"],
+            head_m=np.repeat([3, 10], count),
+            failures_per_year=0.1,
+            repair_h=8,
+        ),
+        "substations": substations[["system"]].assign(
+            substation=[f"ЦТП-{n + 1}" for n in range(len(substations))],
+            node=substations["to_node"],
+            failures_per_year=0.02,
+            repair_h=6,
+        ),
+    }
+
+
 def write_city(
-    folder: Path, sections: int = 20_000, systems: int = 1, seed: int = 1, valves: bool = False, log: bool = False
+    folder: Path,
+    sections: int = 20_000,
+    systems: int = 1,
+    seed: int = 1,
+    valves: bool = False,
+    log: bool = False,
+    stations: bool = False,
 ) -> Path:
     """Write a city's project, and return its config."""
     rng = np.random.default_rng(seed)
     parts = [system_tables(number + 1, sections // systems, rng) for number in range(systems)]
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
+    if stations:
+        tables |= station_tables(tables["sections"], np.random.default_rng(seed))
+    del tables["sections"]["on_main"]
     if not valves:
         del tables["valves"]
     if log:
@@ -181,6 +216,6 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     for option, default in (("--sections", 20_000), ("--systems", 1), ("--seed", 1)):
         parser.add_argument(option, type=int, default=default)
-    for switch in ("--valves", "--log"):
+    for switch in ("--valves", "--log", "--stations"):
         parser.add_argument(switch, action="store_true")
     write_city(**vars(parser.parse_args()))

@@ -1,5 +1,7 @@
 """The reference: one plain Newton solve for each failure, on the whole network, with SciPy's sparse algebra."""
 
+from itertools import product
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -51,8 +53,18 @@ class Plain:
 
     def heads_during(self, closed=(), shut_off=(), sources=None):
         """With some sections closed, the consumers at some nodes shut off, and only some sources at work."""
+        sources = list(self.network.sources if sources is None else sources)
+        # A source takes in no water: one that would is stopped, and the network is solved again.
+        for stopped in sorted(product([False, True], repeat=len(sources)), key=sum):
+            head_m, given = self._solve(closed, shut_off, np.compress(np.logical_not(stopped), sources))
+            raised = head_m[sources] > self.normal_m[sources] - 1e-6
+            if np.where(stopped, raised, given[sources] > -1e-2).all():
+                head_m[list(shut_off)] = 0
+                return head_m
+        raise AssertionError("no choice of sources is consistent")
+
+    def _solve(self, closed, shut_off, sources):
         count = self.network.node_count
-        sources = self.network.sources if sources is None else sources
         working = np.setdiff1d(np.arange(len(self.resistance)), closed)
         ends = self.network.ends[working]
         graph = sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
@@ -62,9 +74,10 @@ class Plain:
         drawing = np.setdiff1d(np.flatnonzero(self.design), shut_off)
         ends = np.vstack([ends, np.column_stack([drawing, np.full(len(drawing), count)])])
         resistance = np.append(self.resistance[working], self.normal_m[drawing] / self.design[drawing] ** 2)
-        head_m = heads(ends, resistance, fixed_m, np.zeros(count + 1))[:count]
-        head_m[list(shut_off)] = 0
-        return head_m
+        head_m = heads(ends, resistance, fixed_m, np.zeros(count + 1))
+        loss_m = head_m[ends[:, 0]] - head_m[ends[:, 1]]
+        flow = np.sign(loss_m) * np.sqrt(np.abs(loss_m) / resistance)
+        return head_m[:count], np.bincount(ends[:, 0], flow, count + 1) - np.bincount(ends[:, 1], flow, count + 1)
 
     def supply(self, *arguments):
         return np.sqrt(np.clip(self.heads_during(*arguments) / self.normal_m, 0, 1))

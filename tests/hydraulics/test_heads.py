@@ -17,7 +17,7 @@ CONSUMERS = [{"consumer": "школа", "node": "D", "heating_gcal_h": 2.0}]
 
 
 def town(*sources, sections=SECTIONS, consumers=CONSUMERS, **settings):
-    rows = [{"source": name, "node": node, "head_m": head_m} for name, node, head_m in sources]
+    rows = [{"source": name, "node": node, "head_m": head_m, "capacity_gcal_h": 50.0} for name, node, head_m in sources]
     return project_of(settings, sections=sections, sources=rows, consumers=consumers)
 
 
@@ -48,9 +48,9 @@ def test_a_head_too_low_names_the_place_and_a_head_that_is_enough():
     assert codes(town(("К", "A", needed_m - 1))) == ["head_low"]
 
 
-def test_a_tree_is_checked_too_but_not_in_the_path_method():
+def test_a_tree_is_checked_too_and_the_path_method_only_warns():
     assert codes(town(("К", "A", 10.0), sections=SECTIONS[2:])) == ["head_too_low"]
-    assert codes(town(("К", "A", 10.0), method={"name": "path"})) == []
+    assert codes(town(("К", "A", 10.0), method={"name": "path"})) == ["head_set_aside"]
 
 
 @pytest.mark.parametrize("consumers", [[], [CONSUMERS[0] | {"heating_gcal_h": 0.0}]])
@@ -65,7 +65,7 @@ def test_a_missing_head_is_taken_from_the_others():
     project = town(("К1", "A", 60.0), ("К2", "B", None))
     assert (heads(project)["B"], codes(project)) == (60, ["head_assumed"])
     outlets = town(("К1", "A", 60.0), ("К1", "B", None), ("К2", "D", 61.0))
-    assert heads(outlets)["B"] == 60
+    assert heads(outlets)["B"] == pytest.approx(60)
     assert "head_assumed" not in codes(outlets)
 
 
@@ -90,6 +90,6 @@ def test_a_mistyped_diameter_is_named():
 def test_a_solve_that_does_not_converge_stops_the_run(monkeypatch, module, words):
     monkeypatch.setattr(module, "MOST_STEPS", 1)
     project = town(("К", "A", None))
-    with pytest.raises(RunError, match=words + ' "(AB|BC|CA)"') as caught:
+    with pytest.raises(RunError, match=words + " “(AB|BC|CA)”") as caught:
         OutageStore().get(project, layout_of(project))
     assert caught.value.exit_status == 1

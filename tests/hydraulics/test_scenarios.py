@@ -1,15 +1,13 @@
 import numpy as np
 import pytest
 
+from benchmarks.epanet import peer_of
 from heatrel.assess.pipeline import assess
-from heatrel.assess.sections.in_service import sections_in_service
-from heatrel.assess.sections.lookup import check_listed_failures
-from heatrel.assess.study import Study
 from heatrel.messages import InputError
 from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
-from tests.hydraulics.plain import Plain, layout_of
+from tests.hydraulics.plain import layout_of
 
 ODD = "=1+1 {{ 7*7 }} *a*"
 # Two sources at the ends of a line A-B-C-Z, a thin outlet A-H, and a branch B-E-F.
@@ -56,13 +54,17 @@ def test_the_worst_building_and_its_curve(town):
     assert dict(zip(touched["section"], touched["outage_effect"], strict=True)) == {"BE": "out", ODD: "cut_off"}
 
 
-def test_heads_after_the_loss_of_a_source(town):
-    layout = layout_of(town)
-    plain, route = Plain(layout), town.results["failure_heads"].query("case == 4")
-    nodes = [layout.node_index[name] for name in route["node"]]
+def test_a_lost_source_leaves_the_other_at_its_limit(town):
+    """4 Gcal/h are left for 6.5, and buildings cool although none is cut off."""
+    case = town.results["failure_scenarios"].query("source == 'Запад'").iloc[0]
+    route = town.results["failure_heads"].query("case == @case.case")
     assert route["node"].tolist()[:3] == ["Z", "C", "B"]
-    assert route["normal_head_m"].tolist() == pytest.approx(plain.normal_m[nodes])
-    assert route["outage_head_m"].tolist() == pytest.approx(plain.heads_during(sources=nodes[:1])[nodes], rel=1e-5)
+    assert (case["shortfall_gcal_h"], case["cut_off_consumers"], case["cold_consumers"]) == pytest.approx((2.5, 0, 4))
+    layout = layout_of(town)
+    with peer_of(town, layout) as peer:
+        assert route["normal_head_m"].tolist() == pytest.approx(
+            peer.normal_m[[layout.node_index[n] for n in route["node"]]], rel=1e-4
+        )
 
 
 def test_the_chapter(town):
@@ -98,9 +100,7 @@ def test_an_unknown_section_is_an_error():
         assess(project_of({"failure_scenarios": ["XY"]}, **TOWN))
 
 
-def test_the_path_method_says_that_it_has_none():
-    project = project_of({"failure_scenarios": ["AB"], "method": {"name": "path"}}, **TOWN)
-    assert [f.code for f in Study(project).run([sections_in_service, check_listed_failures]).findings] == [
-        "scenarios_unused"
-    ]
-    assert assess(project).results["failure_scenarios"].empty
+def test_the_path_method_has_the_same_scenarios(town):
+    found = assess(project_of({"failure_scenarios": [ODD, "BC"], "method": {"name": "path"}}, **TOWN))
+    assert all(found.results[name].equals(town.results[name]) for name in ("failure_scenarios", "failure_heads"))
+    assert "Останов источника «Запад»" in as_text(compose(found))

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.messages import Finding, Severity, Text, split_row
+from heatrel.messages.log import finding
 from heatrel.method import markov, path
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.settings import Settings
@@ -51,6 +52,19 @@ class Project:
     def isolation(self) -> str:
         """The isolation in force."""
         return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")
+
+    def isolation_of(self, system: str) -> str:
+        """The isolation in force in one system: one that has no row in the table of valves keeps `section`."""
+        valves = self.inputs["valves"]
+        # `origins` still tells of the table when a project has been narrowed to some of its systems.
+        if self.isolation == "valves" and (len(valves) or "valves" in self.inputs["origins"]["table"].tolist()):
+            return "valves" if (valves["system"] == system).any() else "section"
+        return self.isolation
+
+    def said(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
+        """A finding from the catalogue. `place` may hold `table`, `row` and `column`."""
+        worded = finding(code, **values)
+        return self.finding(worded.severity, worded.code, worded.message, **(place or {}))
 
     def finding(
         self, severity: Severity, code: str, message: Text, table: str = "", row: Any = None, column: str = ""

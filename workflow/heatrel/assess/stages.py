@@ -256,6 +256,20 @@ def restoration() -> Functions:
     return [restoration]
 
 
+@stage(Text("capacity", "баланс мощности"), needs=["stock"], gives=["capacity"], settings=OUTAGE_SETTINGS)
+def capacity() -> Functions:
+    from heatrel.assess.networks.capacity import capacity
+
+    return [capacity]
+
+
+@stage(Text("weak reserves", "проверка резервирования"), needs=SECTIONS, gives=["weak_reserves"], settings=["climate"])
+def weak_reserves() -> Functions:
+    from heatrel.assess.accidents.reserves import weak_reserves
+
+    return [weak_reserves]
+
+
 @stage(
     Text("failure scenarios", "сценарии отказов"),
     needs=["plan", "stock", "repair"],

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import Layout, Layouts
+from heatrel.assess.networks.building import Layouts
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.messages import Finding, Severity, Text, refuse_errors
-from heatrel.messages.log import finding
 from heatrel.method.protocol import ReliabilityMethod
+from heatrel.network.graph import Ints
 from heatrel.network.outages import Outages
 from heatrel.project import Project
 from heatrel.settings import Settings
@@ -34,6 +35,12 @@ class State:
     rows: slice
     """Its sections in `stock`, and in every table that has a row for each row of `stock`."""
     layout: Layout
+    joined_rows: Ints | slice | None = field(default=None, compare=False)
+
+    @property
+    def network_rows(self) -> Ints | slice:
+        """The rows of the sections of `layout.whole`: its own, and those of the systems joined to it."""
+        return self.rows if self.joined_rows is None else self.joined_rows
 
     @property
     def key(self) -> tuple[str, int, str]:
@@ -77,8 +84,7 @@ class Study:
 
     def add(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> None:
         """Record a finding from the catalogue. `place` may hold `table`, `row` and `column`."""
-        said = finding(code, **values)
-        self.findings.append(self.project.finding(said.severity, said.code, said.message, **(place or {})))
+        self.findings.append(self.project.said(code, place, **values))
 
     @cached_property
     def states(self) -> list[State]:
@@ -86,7 +92,14 @@ class Study:
         stock = self.tables["stock"]
         layouts = Layouts(self.project, stock)
         return [
-            State(scenario, year, system, rows, layouts.of(system, year, rows, scenario))
+            State(
+                scenario,
+                year,
+                system,
+                rows,
+                layouts.of(system, year, rows, scenario),
+                layouts.network_rows(system, year, rows, scenario),
+            )
             for (scenario, year, system), rows in state_rows(stock).items()
         ]
 

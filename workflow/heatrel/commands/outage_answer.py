@@ -11,56 +11,9 @@ from heatrel.assess.accidents.incident import Incident
 from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.study import State
 from heatrel.messages import Lang, Text
+from heatrel.messages.log import catalogue
 
-_WORDS = {
-    "title": Text(
-        'Section "{section}" ({ends}), system "{system}", {year}',
-        "Участок «{section}» ({ends}), система «{system}», {year} год",
-    ),
-    "valves": Text("Close the valves:", "Закрыть задвижки:"),
-    "valve": Text("  {valve} at {node}, on section {section}", "  {valve} в узле {node}, на участке {section}"),
-    "bare": Text(
-        "No valve is on record, but the pipes must be shut, at: {nodes}",
-        "Задвижки в данных не указаны, но трубопроводы нужно перекрыть в узлах: {nodes}",
-    ),
-    "out": Text("Sections out of service ({count}): {ids}", "Отключаемые участки ({count}): {ids}"),
-    "drain": Text("Water to drain: {drain} m³", "Объём сливаемой воды: {drain} м³"),
-    "repair": Text("Repair time: {repair} h", "Время восстановления: {repair} ч"),
-    "cut_off": Text(
-        "Consumers cut off: {count}, with {load} Gcal/h",
-        "Отключено потребителей: {count}, нагрузка {load} Гкал/ч",
-    ),
-    "reduced": Text(
-        "Consumers on reduced supply: {count}, with {load} Gcal/h",
-        "Потребителей с пониженной подачей: {count}, нагрузка {load} Гкал/ч",
-    ),
-    "cold": Text(
-        "Consumers that get too cold (marked !): {count}",
-        "Потребителей, остывающих ниже допустимого (отмечены !): {count}",
-    ),
-    "nobody": Text("No building is short of heat.", "Теплоснабжение всех зданий сохраняется полностью."),
-    "no_loads": Text(
-        "There are no loads, so the hydraulics are not solved: whatever is not cut off counts as fully supplied.",
-        "Нагрузки не заданы, гидравлический расчёт не выполнен: теплоснабжение неотключённых узлов принято полным.",
-    ),
-    "no_design": Text(
-        "climate.design_temp_c is not set; the coldest row of the climate table stands in for it.",
-        "Расчётная температура climate.design_temp_c не задана; принята самая низкая из таблицы climate.",
-    ),
-    "buildings": Text(
-        "Buildings at the end of the repair, at {outdoor} °C outdoors, the worst first:",
-        "Здания к концу ремонта при наружной температуре {outdoor} °C, начиная с худшего:",
-    ),
-}
-_HEADINGS = {
-    "consumer": Text("Consumer", "Потребитель"),
-    "name": Text("Name", "Наименование"),
-    "node": Text("Node", "Узел"),
-    "load_gcal_h": Text("Gcal/h", "Гкал/ч"),
-    "relative_supply": Text("Supply", "Подача"),
-    "end_temp_c": Text("Indoors, °C", "Внутри, °C"),
-    "cooling_h": Text("Too cold in, h", "Остынет за, ч"),
-}
+_COLUMNS = ("consumer", "name", "node", "load_gcal_h", "relative_supply", "end_temp_c", "cooling_h")
 _DECIMALS = {"load_gcal_h": 3, "relative_supply": 3, "end_temp_c": 1, "cooling_h": 1}
 _WIDTH = 110
 _SCREEN_ROWS = 30
@@ -69,25 +22,34 @@ _SCREEN_ROWS = 30
 def _by_consumer(incident: Incident, column: str) -> dict[str, Any]:
     """A column of the affected consumers, in the order of their ids. An endless value is None."""
     values = dict(zip(incident.affected["consumer"], incident.affected[column].tolist(), strict=True))
-    ids = (name for name in incident.layout.consumers["consumer"] if name in values)
+    ids = (name for name in incident.consumer_labels if name in values)
     return {name: values[name] if math.isfinite(values[name]) else None for name in ids}
 
 
 def as_data(state: State, incident: Incident) -> dict[str, Any]:
-    layout, closure, shut_at = incident.layout, incident.closure, incident.shut_at
+    closure, shut_at, nodes, sections = (
+        incident.closure,
+        incident.shut_at,
+        incident.node_labels,
+        incident.section_labels,
+    )
     supply = _by_consumer(incident, "relative_supply")
     valve_nodes = {valve: node for valve, node in zip(shut_at["valve"], shut_at["node"], strict=True) if valve}
     return {
         "system": state.system,
-        "section": layout.sections["section"][incident.section],
+        "section": sections[incident.section] if incident.kind == "section" else None,
+        "kind": incident.kind,
+        "element": incident.name,
         "scenario": state.scenario,
         "year": state.year,
         "close_valves": list(valve_nodes),
         "valve_nodes": valve_nodes,
-        "shut_without_valve": layout.node_names[closure.bare_ends].tolist(),
-        "sections_out": layout.sections["section"][closure.sections].tolist(),
+        "shut_without_valve": nodes[closure.bare_ends].tolist(),
+        "open_sections": sections[closure.opened].tolist(),
+        "stop_pumps": incident.stopped_pumps,
+        "sections_out": sections[closure.sections].tolist(),
         "cut_off": [name for name, share in supply.items() if share == 0],
-        "cut_off_nodes": layout.node_names[closure.cut].tolist(),
+        "cut_off_nodes": nodes[closure.cut].tolist(),
         "cut_off_load_gcal_h": incident.totals["cut_off_load_gcal_h"],
         "supply": supply,
         "drain_m3": incident.drain_m3,
@@ -99,7 +61,8 @@ def as_data(state: State, incident: Incident) -> dict[str, Any]:
 
 
 def _say(key: str, lang: Lang, **values: Any) -> str:
-    return _WORDS[key](lang).format(**values)
+    """Unlike a finding, the answer never shortens a list."""
+    return str(catalogue()[f"outage_{key}"][lang]).format(**values)
 
 
 def _figure(value: float, decimals: int, lang: Lang) -> str:
@@ -118,19 +81,27 @@ def _padded(cells: Sequence[str], right: bool) -> list[str]:
 def _table(incident: Incident, lang: Lang) -> Iterable[str]:
     affected = incident.affected
     columns = [[" ", *np.where(affected["stays_warm"], " ", "!").tolist()]]
-    for name, heading in _HEADINGS.items():
+    for name in _COLUMNS:
         cells = affected[name].tolist()
         if name in _DECIMALS:
             cells = [_figure(value, _DECIMALS[name], lang) for value in cells]
         if set(cells) - {"", "—"}:
-            columns.append(_padded([heading(lang), *cells], right=name in _DECIMALS))
+            columns.append(_padded([_say(f"heading_{name}", lang), *cells], right=name in _DECIMALS))
     return ("  ".join(row) for row in zip(*columns, strict=True))
 
 
+def _ends(incident: Incident, section: int) -> str:
+    """In the order of the section's row."""
+    layout = incident.layout
+    ends = layout.network.ends[section]
+    start = layout.sections["from_node"][section], layout.sections["system"][section]
+    as_listed = (layout.node_names[ends[0]], layout.node_systems[ends[0]]) == start
+    return " – ".join(incident.node_labels[ends if as_listed else ends[::-1]])
+
+
 def _actions(state: State, incident: Incident, lang: Lang) -> Iterator[str]:
-    data, sections = as_data(state, incident), incident.layout.sections
-    ends = " – ".join(sections[end][incident.section] for end in ("from_node", "to_node"))
-    yield from (_say("title", lang, ends=ends, **data), "")
+    data, title = as_data(state, incident), "title" if incident.kind == "section" else f"title_{incident.kind}"
+    yield from (_say(title, lang, ends=_ends(incident, incident.section), **data), "")
     if data["close_valves"]:
         yield _say("valves", lang)
         for valve, node, section in zip(*(incident.shut_at[key] for key in ("valve", "node", "section")), strict=True):
@@ -138,9 +109,18 @@ def _actions(state: State, incident: Incident, lang: Lang) -> Iterator[str]:
                 yield _say("valve", lang, valve=valve, node=node, section=section)
     if data["shut_without_valve"]:
         yield from _wrapped(_say("bare", lang, nodes=", ".join(data["shut_without_valve"])))
-    yield from _wrapped(_say("out", lang, count=len(data["sections_out"]), ids=", ".join(data["sections_out"])))
-    yield _say("drain", lang, drain=_figure(incident.drain_m3, 1, lang))
-    yield _say("repair", lang, repair=_figure(incident.duration_h, 1, lang))
+    if data["open_sections"]:
+        yield _say("open", lang)
+        for section in incident.closure.opened.tolist():
+            yield _say("link", lang, section=incident.section_labels[section], ends=_ends(incident, section))
+    if data["stop_pumps"]:
+        yield from _wrapped(_say("stop", lang, names=", ".join(data["stop_pumps"])))
+    if data["sections_out"]:
+        yield from _wrapped(_say("out", lang, count=len(data["sections_out"]), ids=", ".join(data["sections_out"])))
+        yield _say("drain", lang, drain=_figure(incident.drain_m3, 1, lang))
+    yield _say(
+        "assumed_time" if incident.duration_assumed else "repair", lang, repair=_figure(incident.duration_h, 1, lang)
+    )
 
 
 def _consequences(incident: Incident, lang: Lang) -> Iterator[str]:
@@ -150,7 +130,7 @@ def _consequences(incident: Incident, lang: Lang) -> Iterator[str]:
             yield _say(kind, lang, count=count, load=_figure(totals[f"{kind}_load_gcal_h"], 3, lang))
     if totals["cold_consumers"]:
         yield _say("cold", lang, count=totals["cold_consumers"])
-    if not has_loads(incident.layout) and incident.layout.network.on_ring.any():
+    if not has_loads(incident.layout) and incident.layout.network.has_other_ways:
         yield _say("no_loads", lang)
     if not len(incident.affected["node"]):
         yield _say("nobody", lang)

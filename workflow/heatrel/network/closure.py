@@ -1,11 +1,13 @@
 """One outage in full: what is shut, where, and which nodes that leaves without a source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from heatrel.network.graph import Flags, Ints, Network, reached
-from heatrel.network.isolation import NONE, isolate, segments
+from heatrel.network.graph import NONE, Flags, Ints, Network
+from heatrel.network.isolation import isolate, segments
+from heatrel.network.substations import circuits_of
+from heatrel.network.switching import switch_over
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,20 @@ class Closure:
     """Nodes where a section must be shut, though no valve is known there."""
     sources: Ints
     """The source nodes that stay at work."""
+    opened: Ints = field(default_factory=NONE.copy)
+    """The normally closed sections to open."""
+    off: Ints = field(default_factory=NONE.copy)
+    """The nodes of the sources and substations that give no water."""
+    pump: int = -1
+    """The pump station that has failed, if one has."""
+    source: int = -1
+    """The number of the source that is lost, if one is."""
 
 
-def _unreached(network: Network, shut: Ints, sources: Ints) -> Flags:
-    return ~reached(network.node_count, np.delete(network.ends, shut, axis=0), sources)
+def _closure(network: Network, idle: Ints, sources: Ints, substation: int = -1) -> Closure:
+    """A closure with no valves in it."""
+    after = switch_over(network, circuits_of(network), idle, sources, substation)
+    return Closure(NONE, idle, after.cut, NONE, NONE, sources, after.opened, after.off)
 
 
 def _cut_with_chambers(network: Network, section: int) -> Flags:
@@ -49,13 +61,22 @@ def close_section(network: Network, section: int, isolation: str) -> Closure:
     ends = ((pipe, node) for pipe in sections.tolist() for node in network.ends[pipe].tolist())
     bare_ends = sorted({node for pipe, node in ends if not inside[node] and (pipe, node) not in valved})
     idle = np.flatnonzero(out | inside[network.ends].any(axis=1))
+    closure = _closure(network, idle, network.sources)
     if isolation == "chamber" and network.on_ring[section]:
-        cut = _cut_with_chambers(network, section)
-    else:
-        cut = _unreached(network, idle, network.sources)
-    return Closure(sections, idle, cut, valves, np.array(bare_ends, dtype=np.int64), network.sources)
+        closure = replace(closure, cut=_cut_with_chambers(network, section))
+    return replace(closure, sections=sections, valves=valves, bare_ends=np.array(bare_ends, dtype=np.int64))
 
 
-def stop_sources(network: Network, remaining: Ints) -> Closure:
+def stop_sources(network: Network, remaining: Ints, source: int = -1) -> Closure:
     """The closure in which only some of the source nodes work. Water still passes the others."""
-    return Closure(NONE, NONE, _unreached(network, NONE, remaining), NONE, NONE, remaining)
+    return replace(_closure(network, NONE, remaining), source=source)
+
+
+def stop_pump(network: Network, pump: int) -> Closure:
+    """The closure for a failed pump station, which water passes either way."""
+    return replace(_closure(network, NONE, network.sources), pump=pump)
+
+
+def stop_substation(network: Network, substation: int) -> Closure:
+    """The closure for a failed substation, by its number."""
+    return _closure(network, NONE, network.sources, int(network.substations[substation]))

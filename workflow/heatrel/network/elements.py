@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, get_args
 
 import numpy as np
 
 from heatrel.network.graph import Flags, Ints
 
-Kind = Literal["section", "valve"]
+Kind = Literal["section", "valve", "pump", "substation"]
 
 
 @dataclass(frozen=True)
@@ -19,17 +20,26 @@ class Elements:
     name: np.ndarray
     system: np.ndarray
     number: Ints
-    """Its number among the network's elements of the same kind."""
+    """Its number among the whole network's elements of the same kind."""
     section: Ints
-    """The section that it is, or that it sits on; else −1."""
+    """The section that it is, or that it sits on; −1 if there is none in this layout."""
     node: Ints
-    """The node that it sits at; else −1."""
+    """The node that it sits at; likewise."""
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def of_kind(self, kind: Kind) -> Flags:
         return np.asarray(self.kind == kind)
+
+    @cached_property
+    def rows_by_kind(self) -> dict[Kind, Ints]:
+        """The rows of each kind that is present."""
+        rows = {kind: np.flatnonzero(self.of_kind(kind)) for kind in get_args(Kind)}
+        return {kind: own for kind, own in rows.items() if len(own)}
+
+    def picked(self, rows: Ints) -> "Elements":
+        return Elements(*(getattr(self, column.name)[rows] for column in fields(self)))
 
     @classmethod
     def listed(cls, kind: Kind, name: np.ndarray, system: Any, section: Any = -1, node: Any = -1) -> "Elements":

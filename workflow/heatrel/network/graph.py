@@ -1,6 +1,6 @@
 """An undirected multigraph with sources, split into a core and the dead-end trees that hang from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,9 @@ from scipy.sparse import csgraph, csr_array
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
+NONE: Ints = np.empty(0, dtype=np.int64)
+NO_PLACES: Ints = np.empty((0, 2), dtype=np.int64)
 
 
 def adjacency(node_count: int, ends: Ints, weights: Floats | None = None) -> csr_array:
@@ -37,6 +40,13 @@ def reached(node_count: int, ends: Ints, sources: Ints) -> Flags:
 def sums(labels: Ints, values: Floats, count: int) -> Floats:
     """The sum of the values that bear each label from 0 to `count` − 1."""
     return np.bincount(labels, values, count).astype(float, copy=False)
+
+
+def numbers_in(kept: Ints, numbers: Ints) -> Ints:
+    """The place among `kept` of each of some numbers; −1 for one that is not there, and for −1."""
+    place = np.full(max(kept.max(initial=0), numbers.max(initial=0)) + 2, -1)
+    place[kept] = np.arange(len(kept))
+    return place[numbers]
 
 
 def spans(starts: Ints, counts: Ints) -> Ints:
@@ -105,7 +115,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Network:
-    """Sections as pairs of node numbers. Every node is joined to a source."""
+    """Sections as pairs of node numbers. Open sections join every node to a source."""
 
     node_count: int
     ends: Ints
@@ -114,6 +124,24 @@ class Network:
     """The source nodes, each once, ascending."""
     valves: Ints
     """Shape (valves, 2): a section, and the end of it that the valve sits at."""
+    shut: Ints = field(default_factory=NONE.copy)
+    """The sections that are closed in the normal state."""
+    pumps: Ints = field(default_factory=NO_PLACES.copy)
+    """Shape (pump stations, 2): a section, and the end of it that the pump pushes away from."""
+    substations: Ints = field(default_factory=NONE.copy)
+    """The node of each substation. None is a source's."""
+    self_closing: Ints = field(default_factory=NONE.copy)
+    """The sections that can be shut alone under `valves` isolation, though no valve is listed on them."""
+    anchors: Ints = field(default_factory=NONE.copy)
+    """More nodes to keep in the core."""
+    pump_stations: Ints = field(default_factory=NONE.copy)
+    """If given, a label for each row of `pumps`. Rows with one label are one station, and fail together."""
+
+    @cached_property
+    def is_open(self) -> Flags:
+        is_open = np.ones(len(self.ends), dtype=bool)
+        is_open[self.shut] = False
+        return is_open
 
     @cached_property
     def is_source(self) -> Flags:
@@ -123,21 +151,23 @@ class Network:
     def feeder(self) -> Ints:
         """For a node of a dead-end tree, the section that feeds it; −1 in the core.
 
-        The core is what is left when leaves are stripped until none remains: the sources, the rings and
-        the sections that lead to rings.
+        The core is what is left when leaves are stripped until none remains: the sources, the rings, the
+        pump stations, the closed sections, and the sections that lead to any of those.
         """
+        strippable = ~self.is_source
+        strippable[self.ends[np.append(self.shut, self.pumps[:, 0])]] = strippable[self.anchors] = False
         degree = np.bincount(self.ends.ravel(), minlength=self.node_count)
         # The sum of a node's section numbers is, once one section is left, that section's number.
         total = np.zeros(self.node_count, dtype=np.int64)
         np.add.at(total, self.ends.ravel(), np.repeat(np.arange(len(self.ends)), 2))
         feeder = np.full(self.node_count, -1)
-        leaves = np.flatnonzero((degree == 1) & ~self.is_source)
+        leaves = np.flatnonzero((degree == 1) & strippable)
         while len(leaves):
             feeder[leaves] = sections = total[leaves]
             parents = self.ends[sections].sum(axis=1) - leaves
             np.subtract.at(degree, parents, 1)
             np.subtract.at(total, parents, sections)
-            leaves = np.unique(parents[(degree[parents] == 1) & ~self.is_source[parents]])
+            leaves = np.unique(parents[(degree[parents] == 1) & strippable[parents]])
         return feeder
 
     @cached_property
@@ -170,9 +200,9 @@ class Network:
 
     @cached_property
     def core_links(self) -> dict[int, list[tuple[int, int]]]:
-        """For each core node, its core sections and their other ends."""
+        """For each core node, its open core sections and their other ends."""
         links: dict[int, list[tuple[int, int]]] = {node: [] for node in self.core_nodes.tolist()}
-        for section in self.core_sections.tolist():
+        for section in self.core_sections[self.is_open[self.core_sections]].tolist():
             first, second = self.ends[section].tolist()
             links[first].append((section, second))
             links[second].append((section, first))
@@ -207,6 +237,11 @@ class Network:
     @cached_property
     def on_ring(self) -> Flags:
         """Which sections lie on a ring or between two sources, so that their loss alone cuts nothing off."""
-        on_ring = self.fed_node < 0
+        on_ring = (self.fed_node < 0) & self.is_open
         on_ring[list(self.search.behind)] = False
         return on_ring
+
+    @property
+    def has_other_ways(self) -> bool:
+        """Whether some failure leaves nodes fed in a new way: round a ring, over a link, or past a stopped pump."""
+        return bool(self.on_ring.any() or len(self.shut) or len(self.pumps))

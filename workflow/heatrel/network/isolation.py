@@ -1,13 +1,14 @@
 """What a failure shuts, and which nodes that leaves without a source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from heatrel.network.elements import Elements
-from heatrel.network.graph import Ints, Network, components, reached
-
-NONE: Ints = np.empty(0, dtype=np.int64)
+from heatrel.network.graph import NONE as NONE
+from heatrel.network.graph import Flags, Ints, Network, components, reached
+from heatrel.network.substations import Circuits, circuits_of
+from heatrel.network.switching import switch_over
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class Shutdown:
     """The core nodes whose consumers and trees get nothing. Under `chamber`, water still passes the two ends."""
     touches_ring: bool
     """Flows shift among the nodes that are still fed. Otherwise heads only rise, and no solve is needed."""
+    opened: Ints = field(default_factory=NONE.copy)
+    """The normally closed sections that are opened."""
+    off: Ints = field(default_factory=NONE.copy)
+    """The nodes of sources and substations that give no water, though some may come to them."""
+    pump: int = -1
+    """The pump station that has failed, if one has."""
 
 
 @dataclass(frozen=True)
@@ -35,35 +42,62 @@ class Isolation:
     of_section: Ints
     of_valve: Ints
     shutdowns: list[Shutdown]
+    of_pump: Ints = field(default_factory=NONE.copy)
+    of_substation: Ints = field(default_factory=NONE.copy)
 
     def of(self, elements: Elements) -> Ints:
         """The outage of each of some elements."""
         outage = np.empty(len(elements), dtype=np.int64)
-        for own, of_kind in (
-            (elements.of_kind("section"), self.of_section),
-            (elements.of_kind("valve"), self.of_valve),
-        ):
-            outage[own] = of_kind[elements.number[own]]
+        for kind, own in elements.rows_by_kind.items():
+            outage[own] = getattr(self, f"of_{kind}")[elements.number[own]]
         return outage
+
+
+def _can_be_shut(network: Network) -> Flags:
+    """By section and end: whether the section can be parted from that node.
+
+    It can at a valve, and where it leaves a source or a substation.
+    """
+    places = np.arange(len(network.ends))[:, None] * network.node_count + network.ends
+    can = np.isin(places, network.valves @ [network.node_count, 1])
+    can[network.self_closing] = True
+    parted = circuits_of(network).network
+    return can | parted.is_source[parted.ends]
 
 
 def segments(network: Network) -> tuple[Ints, Ints]:
     """The segment label of each section and of each node. A source is never shut, so its label is −1."""
     count = len(network.ends)
     section, node = np.repeat(np.arange(count), 2), network.ends.ravel()
-    valved = np.isin(section * network.node_count + node, network.valves @ [network.node_count, 1])
-    joined = ~valved & ~network.is_source[node]
+    joined = ~_can_be_shut(network).ravel()
     label = components(count + network.node_count, np.column_stack([section, count + node])[joined])
     return label[:count], np.where(network.is_source, -1, label[count:])
 
 
-def shut_core(network: Network, sections: list[int], nodes: list[int], name_by: int) -> Shutdown:
+def _with_links(
+    network: Network, circuits: Circuits, shutdown: Shutdown, repaired: Ints, substation: int = -1
+) -> Shutdown:
+    """The same outage after the switch-over. `repaired` are the sections that the repair keeps shut."""
+    if not len(network.shut) or not np.isin(network.ends[network.shut], shutdown.cut).any():
+        return shutdown
+    after = switch_over(network, circuits, repaired, network.sources, substation)
+    if not len(after.opened):
+        return shutdown
+    cut = network.core_nodes[after.cut[network.core_nodes]]
+    return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off)
+
+
+def shut_core(
+    network: Network, sections: list[int], nodes: list[int], name_by: int, circuits: Circuits | None = None
+) -> Shutdown:
     """The outage in which some core sections and core nodes are out of service."""
     core, ends = network.core_sections, network.ends[network.core_sections]
     shut = np.zeros(network.node_count, dtype=bool)
     shut[nodes] = True
     working = ~(shut[ends[:, 0]] | shut[ends[:, 1]])
     working[np.searchsorted(core, sections)] = False
+    repaired = core[~working]
+    working &= network.is_open[core]
     place = np.empty(network.node_count, dtype=np.int64)
     place[network.core_nodes] = np.arange(len(network.core_nodes))
     ends = place[ends]
@@ -71,13 +105,17 @@ def shut_core(network: Network, sections: list[int], nodes: list[int], name_by: 
     beside_fed = fed[ends[:, 0]] | fed[ends[:, 1]]
     idle = ~(working & beside_fed)
     touches_ring = bool((idle & beside_fed & network.on_ring[core]).any())
-    return Shutdown(name_by, core[idle], network.core_nodes[~fed], touches_ring)
+    shutdown = Shutdown(name_by, core[idle], network.core_nodes[~fed], touches_ring)
+    return _with_links(network, circuits or circuits_of(network), shutdown, repaired)
 
 
-def _shut_section(network: Network, section: int, with_chambers: bool) -> Shutdown:
-    search = network.search
+def _shut_section(network: Network, circuits: Circuits, section: int, with_chambers: bool) -> Shutdown:
+    search, alone = network.search, np.array([section])
+    if not network.is_open[section]:
+        return Shutdown(section, alone, NONE, False)
     if section in search.behind:
-        return Shutdown(section, np.array([section]), np.sort(search.order[search.behind[section]]), False)
+        shutdown = Shutdown(section, alone, np.sort(search.order[search.behind[section]]), False)
+        return _with_links(network, circuits, shutdown, alone)
     ends = [node for node in network.ends[section].tolist() if with_chambers and not network.is_source[node]]
     # A branch that has a ring of its own further on is as much a dead end as a tree is.
     branches = [
@@ -86,16 +124,17 @@ def _shut_section(network: Network, section: int, with_chambers: bool) -> Shutdo
         for link, other in network.core_links[node]
         if link in search.behind and search.order[search.behind[link].start] == other
     ]
-    return Shutdown(
-        section, np.array([section]), np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True
-    )
+    # So is a secondary network.
+    for node in set(ends).intersection(network.substations.tolist()) if ends else ():
+        branches.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
+    return Shutdown(section, alone, np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True)
 
 
-def _by_section(network: Network, with_chambers: bool) -> Isolation:
+def _by_section(network: Network, circuits: Circuits, with_chambers: bool) -> Isolation:
     core = network.core_sections
     of_section = network.fed_node.copy()
     of_section[core] = network.node_count + np.arange(len(core))
-    shutdowns = [_shut_section(network, section, with_chambers) for section in core.tolist()]
+    shutdowns = [_shut_section(network, circuits, section, with_chambers) for section in core.tolist()]
     return Isolation(of_section, of_section[network.valves[:, 0]], shutdowns)
 
 
@@ -107,7 +146,7 @@ def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
     return members
 
 
-def _by_valves(network: Network) -> Isolation:
+def _by_valves(network: Network, circuits: Circuits) -> Isolation:
     section_label, node_label = segments(network)
     core_sections = _members(network.core_sections, section_label)
     core_nodes = _members(network.core_nodes, node_label)
@@ -129,7 +168,7 @@ def _by_valves(network: Network) -> Isolation:
             known[in_core] = network.node_count + len(shutdowns)
             sections = [item for side in in_core for item in core_sections.get(side, [])]
             nodes = [item for side in in_core for item in core_nodes.get(side, [])]
-            shutdowns.append(shut_core(network, sections, nodes, section))
+            shutdowns.append(shut_core(network, sections, nodes, section, circuits))
         return known[in_core]
 
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
@@ -140,6 +179,23 @@ def _by_valves(network: Network) -> Isolation:
     return Isolation(np.array(of_segment, dtype=np.int64)[inverse], np.array(of_valve, dtype=np.int64), shutdowns)
 
 
+def _with_stations(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
+    """Add the outages of pump stations and substations. Their repair shuts no pipe."""
+    shutdowns = [Shutdown(section, NONE, NONE, True, pump=k) for k, section in enumerate(network.pumps[:, 0].tolist())]
+    first = network.node_count + len(pipes.shutdowns)
+    of_pump, of_substation = first + np.arange(len(shutdowns)), network.substations.copy()
+    for number in np.flatnonzero(network.feeder[network.substations] < 0):
+        node = int(network.substations[number])
+        cut = network.core_nodes[circuits.secondary_of(node)[network.core_nodes]]
+        of_substation[number] = first + len(shutdowns)
+        shutdown = Shutdown(network.core_links[node][0][0], NONE, cut, False)
+        shutdowns.append(_with_links(network, circuits, shutdown, NONE, node))
+    return replace(pipes, shutdowns=pipes.shutdowns + shutdowns, of_pump=of_pump, of_substation=of_substation)
+
+
 def isolate(network: Network, isolation: str) -> Isolation:
-    """The outage of every section and valve, under `section`, `valves` or `chamber` isolation."""
-    return _by_valves(network) if isolation == "valves" else _by_section(network, isolation == "chamber")
+    """The outage of every element, under `section`, `valves` or `chamber` isolation."""
+    circuits = circuits_of(network)
+    if isolation == "valves":
+        return _with_stations(network, circuits, _by_valves(network, circuits))
+    return _with_stations(network, circuits, _by_section(network, circuits, isolation == "chamber"))

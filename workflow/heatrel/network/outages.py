@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from heatrel.network.elements import Elements
-from heatrel.network.graph import Floats, Forest, Ints, Network, sums
+from heatrel.network.graph import Floats, Forest, Ints, Network, numbers_in, sums
 from heatrel.network.isolation import NONE, Isolation
 
 Reduced = tuple[Ints, Ints, Floats]
@@ -58,6 +58,13 @@ class Outages:
         own = np.zeros(len(self.forest.parent))
         np.maximum.at(own, self.node, by_outage[self.outage] * self.cuts)
         return self.forest.down(own, np.maximum)
+
+    def restricted(self, forest: Forest, nodes: Ints, elements: Ints) -> "Outages":
+        """The effects on some nodes, of the elements in a new order. `forest` has those nodes, with whole trees."""
+        node = numbers_in(nodes, self.node)
+        return Outages(
+            forest, self.of_element[elements], self.outage[node >= 0], node[node >= 0], self.supply[node >= 0]
+        )
 
     def supply_during(self, element: int) -> Floats:
         """Every node's relative supply while one element is down."""

@@ -29,13 +29,14 @@ class Routes:
 
 
 def shortest_routes(network: Network, length_m: Floats, starts: Sequence[int]) -> Routes:
-    """Ties go to the lower section number, so a duplicate never displaces its original."""
-    graph = adjacency(network.node_count, network.ends, length_m)
+    """Along open sections. Ties go to the lower number, so a duplicate never displaces its original."""
+    length_m = np.where(network.is_open, length_m, np.inf)
+    graph = adjacency(network.node_count, network.ends[network.is_open], length_m[network.is_open])
     distance_m = csgraph.dijkstra(graph, directed=False, indices=list(starts), min_only=True)
     # Every section in both directions, the highest number first, so that the lowest is the last to be stored.
     section = np.repeat(np.arange(len(network.ends)), 2)[::-1]
     left, node = network.ends.ravel()[::-1], network.ends[::-1].ravel()
-    on_route = (distance_m[left] < distance_m[node]) & (distance_m[left] + length_m[section] == distance_m[node])
+    on_route = (distance_m[left] + length_m[section] == distance_m[node]) & (distance_m[node] < np.inf)
     steps = zip(section[on_route].tolist(), left[on_route].tolist(), node[on_route].tolist(), strict=True)
     return Routes(distance_m, {step[2]: step for step in steps})
 

@@ -125,6 +125,12 @@ LIFE = (
     _year("until_year", "Действует по год", "last year in service", "Последний год работы, если намечен вывод"),
 )
 FAILURES = _number("failures", "Число отказов", "failures over its life", "За весь срок службы", 0, 100_000)
+STATION_FAILURES = (
+    _number("failures_per_year", "Отказов в год", "its failures a year; without them it never fails",
+            "Среднее число отказов за год, например 0,1; если пусто, отказы не учитываются", 0, 365),
+    _number("repair_h", "Время восстановления, ч", "its repair time", "Вместе с числом отказов в год", 0.001, 8760,
+            unit="h"),
+)  # fmt: skip
 _CELSIUS = "Если отличается от заданной в настройках"
 
 _TABLES = (
@@ -174,6 +180,8 @@ _TABLES = (
             _load("capacity_gcal_h", "Установленная мощность", "capacity", "Всего источника", 20_000),
             _load("load_gcal_h", "Присоединённая нагрузка", "connected load", "Всего источника", 20_000),
             _number("head_m", "Располагаемый напор, м", "head at the outlet", "На выводе источника", 0.1, 1000),
+            _number("return_head_m", "Напор в обратном трубопроводе, м", "the return line's head above the ground",
+                    "Над отметкой земли; нужен только для пьезометрического графика", 0, 300),
             _reserve("backup_power", "Резервное электроснабжение", "power"),
             _reserve("backup_water", "Резервное водоснабжение", "water"),
             _reserve("backup_fuel", "Резервное топливо", "fuel"),
@@ -241,6 +249,39 @@ _TABLES = (
         ("system", "valve"),
     ),
     InputTable(
+        "pumps",
+        "Насосные станции",
+        "The pump stations. One sits on a section, and pushes away from its node.",
+        (
+            _text("pump", "label", "Насосная станция", "its name; by default its node's", "Например, ПНС-1"),
+            SYSTEM,
+            replace(SECTION, en="the section that it pushes into; by default the one that starts at its node",
+                    hint="Участок, в который она качает; как на листе «Участки»"),
+            replace(NODE, en="the end of the section that is nearer the source",
+                    hint="Конец участка, ближний к источнику, и для насоса на обратном трубопроводе тоже"),
+            _needed(_number("head_m", "Напор насоса, м", "the head that it adds", "Развиваемый напор", 0.1, 1000)),
+            _text("line", "choice", "Трубопровод", "the pipe that it is on, for the piezometric graph",
+                  "По умолчанию подающий", choices={name: PIPES[name] for name in ("supply", "return")}),
+            *STATION_FAILURES,
+            *LIFE,
+        ),
+        ("system", "pump"),
+    ),
+    InputTable(
+        "substations",
+        "Тепловые пункты",
+        "The substations (ЦТП). All that is reached only through a substation's node is its secondary network.",
+        (
+            _text("substation", "label", "Тепловой пункт", "its name; by default its node's", "Например, ЦТП-1"),
+            SYSTEM,
+            NODE,
+            _number("head_m", "Располагаемый напор, м", "head at its outlet", "На выходе во вторичную сеть", 0.1, 1000),
+            *STATION_FAILURES,
+            *LIFE,
+        ),
+        ("system", "substation"),
+    ),
+    InputTable(
         "nodes",
         "Узлы",
         "Where the nodes lie, for the diagrams and the map.",
@@ -249,6 +290,7 @@ _TABLES = (
             SYSTEM,
             _needed(_number("x", "X", "easting, m, or longitude", "На восток, м, или долгота", -1e9, 1e9)),
             _needed(_number("y", "Y", "northing, m, or latitude", "На север, м, или широта", -1e9, 1e9)),
+            _number("z", "Отметка земли, м", "ground level", "Для пьезометрического графика", -500, 6000),
         ),
         ("system", "node"),
     ),
@@ -361,6 +403,8 @@ ORIGINS = InputTable(
         InputColumn("table", "text", "Таблица", "the table"),
         InputColumn("file", "text", "Файл", "the file, relative to the config, with forward slashes"),
         InputColumn("sheet", "text", "Лист", "the sheet"),
+        InputColumn("headings", "text", "Заголовки", "a line for each column read: its name, =, and its heading"),
+        InputColumn("crs", "text", "Система координат", "the nodes' coordinate system, in the row of the sections"),
     ),
     ("table",),
 )

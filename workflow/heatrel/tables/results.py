@@ -198,6 +198,10 @@ TABLES = (
             C("beta_h", "number", "Коэффициент аккумуляции, ч", "β of the building at the end"),
             C("indoor_temp_c", "number", "Внутренняя температура, °C", "its indoor temperature"),
             C("min_temp_c", "number", "Наименьшая внутренняя температура, °C", "its least temperature"),
+            C("element_kind", "text", "Вид элемента", "if a row is a station's or another system's: each row's kind"),
+            C("element_system", "text", "Система элемента", "and its system"),
+            C("element", "text", "Элемент", "and its id"),
+            C("repair_h", "number", "Время восстановления, ч", "and its repair time"),
         ),
     ),
     Table(

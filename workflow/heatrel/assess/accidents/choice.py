@@ -15,7 +15,7 @@ MOST_CUTTING = 3
 
 @dataclass
 class Case:
-    """A failed section, or with `source` a lost source, and the reasons for choosing it."""
+    """A failed section, or with `source` or `pump` the loss of that, and the reasons for choosing it."""
 
     state: State
     section: int
@@ -23,6 +23,18 @@ class Case:
     head_of: str = ""
     cuts_most: bool = False
     listed: bool = False
+    pump: str = ""
+
+    @property
+    def failed(self) -> tuple[str, int]:
+        """The kind of what fails, and its number in the whole network."""
+        whole, system = self.state.layout.whole, self.state.system
+        if self.source:
+            own = (whole.outlets["source"] == self.source) & (whole.outlets["system"] == system)
+            return "source", int(whole.source_of_outlet[own][0])
+        if self.pump:
+            return "pump", int(np.argmax((whole.pumps["pump"] == self.pump) & (whole.pumps["system"] == system)))
+        return "section", int(self.state.layout.sections_in_whole[self.section])
 
 
 def source_nodes(layout: Layout) -> dict[str, Ints]:
@@ -32,11 +44,12 @@ def source_nodes(layout: Layout) -> dict[str, Ints]:
 
 def _cut_sizes(study: Study, state: State) -> list[Floats]:
     """What each section's failure cuts off, as keys of a sort: delivery points, and above all load."""
-    layout, outages = state.layout, study.outages(state)
+    layout = state.layout.whole
+    outages = study.store.get(study.project, layout)
     points = np.concatenate([layout.consumers["index"], layout.bare_points])
     by_node = [np.bincount(points, minlength=layout.network.node_count).astype(float)]
     by_node += [layout.at_nodes(layout.consumers["load_gcal_h"])]
-    return [outages.cut_off(values)[: len(layout.network.ends)].round(9) for values in by_node]
+    return [outages.cut_off(values)[state.layout.sections_in_whole].round(9) for values in by_node]
 
 
 def _head_sections(layout: Layout, sizes: list[Floats]) -> Iterator[tuple[str, int]]:
@@ -48,10 +61,14 @@ def _head_sections(layout: Layout, sizes: list[Floats]) -> Iterator[tuple[str, i
 
 
 def _sharing(layout: Layout) -> set[str]:
-    """The sources that have another in their connected part of the network."""
-    part, names = components(layout.network.node_count, layout.network.ends), layout.outlets["source"]
-    own = part[layout.outlets["index"]]
-    return {name for name, label in zip(names, own, strict=True) if len(set(names[own == label])) > 1}
+    """The system's sources that have another in their network, if only through a closed link."""
+    whole = layout.whole
+    part, source = (
+        components(whole.network.node_count, whole.network.ends)[whole.outlets["index"]],
+        whole.source_of_outlet,
+    )
+    own = np.flatnonzero(whole.outlets["system"] == layout.system)
+    return {whole.outlets["source"][k] for k in own if (source[part == part[k]] != source[k]).any()}
 
 
 def _most_cutting(sizes: list[Floats], repair_h: Floats) -> Iterator[int]:
@@ -67,14 +84,18 @@ def _most_cutting(sizes: list[Floats], repair_h: Floats) -> Iterator[int]:
 
 
 def picked_cases(study: Study, state: State, flow_t_h: Floats | None) -> list[Case]:
-    """Head sections, lost sources, and the failures that cut off most, without repeats."""
+    """Head sections, lost sources and pump stations, and the failures that cut off most, without repeats.
+
+    `flow_t_h` is the normal flow in each of the system's sections.
+    """
     layout, sizes = state.layout, _cut_sizes(study, state)
     diameter_m = layout.sections["diameter_m"]
     heads = dict(_head_sections(layout, [*sizes, diameter_m] if flow_t_h is None else [diameter_m, flow_t_h.round(6)]))
     owners = {section: name for name, section in reversed(heads.items())}
     cases = [Case(state, section, head_of=name) for name, section in heads.items() if owners[section] == name]
     sharing = _sharing(layout)
-    lost = [Case(state, section, source=name) for name, section in heads.items() if name in sharing]
+    lost = [Case(state, heads.get(name, 0), source=name) for name in source_nodes(layout) if name in sharing]
+    lost += [Case(state, int(layout.network.pumps[k, 0]), pump=layout.pumps["pump"][k]) for k in layout.station_pumps]
     more = []
     for section in _most_cutting(sizes, study.column("repair", "repair_h")[state.rows]):
         alike = [case for case in cases if all(size[case.section] == size[section] for size in sizes)]
@@ -88,7 +109,7 @@ def picked_cases(study: Study, state: State, flow_t_h: Floats | None) -> list[Ca
 def add_listed(cases: list[Case], state: State, section: int) -> None:
     """Add a failure of the user's, or mark it where it has been picked."""
     for case in cases:
-        if case.state is state and case.section == section and not case.source:
+        if case.state is state and case.section == section and not (case.source or case.pump):
             case.listed = True
             return
     cases.append(Case(state, section, listed=True))

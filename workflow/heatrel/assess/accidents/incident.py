@@ -2,23 +2,25 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from heatrel.assess.climate import season_of
 from heatrel.assess.consumers.failure_weights import BUILDING
-from heatrel.assess.networks.heads import naming_the_section
+from heatrel.assess.networks.heads import by_source, naming_the_section
+from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
-from heatrel.messages import Text
+from heatrel.assess.study import State, Study
+from heatrel.messages.log import wording
 from heatrel.method.cooling import indoor_after_c
-from heatrel.network.closure import Closure
+from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation
 from heatrel.network.graph import Floats, Ints
+from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import volume_m3
+from heatrel.network.hydraulics.single import Regime, regime_during
 from heatrel.project import Project
-
-if TYPE_CHECKING:
-    from heatrel.network.hydraulics.normal import Normal
 
 
 def design_outdoor_c(project: Project) -> float:
@@ -29,33 +31,73 @@ def design_outdoor_c(project: Project) -> float:
 
 @dataclass(frozen=True)
 class Incident:
-    """Without `normal` the hydraulics are not solved, and a node that is not cut off is fully supplied."""
+    """An outage in a whole network, which may join several systems.
+
+    Without `normal` the hydraulics are not solved, and a node that is not cut off is fully supplied.
+    """
 
     project: Project
     layout: Layout
-    normal: "Normal | None"
+    normal: Normal | None
     closure: Closure
     section: int
-    """The one that failed; for a lost source, its head section."""
+    """The one that failed, or else one at the station or source that did."""
     duration_h: float
     outdoor_c: float
+    kind: str = "section"
+    """What has failed: a `section`, `pump`, `substation` or `source`."""
+    name: str = ""
+    system: str = ""
+    """The system that it belongs to. Names in the others may carry their system's."""
+    duration_assumed: bool = False
 
     @cached_property
+    def regime(self) -> Regime:
+        assert self.normal is not None
+        with naming_the_section(self.project, self.layout, wording("with_no_flow")):
+            return regime_during(self.normal, self.closure, self.section, self.layout.circuits)
+
+    @property
     def head_m(self) -> Floats:
         """At every node, during the outage."""
-        from heatrel.network.hydraulics.single import heads_during_m
-
-        assert self.normal is not None
-        when = Text("with no flow from section", "при отключении участка")
-        with naming_the_section(self.project, self.layout, when):
-            return heads_during_m(self.normal, self.closure, self.section)
+        return self.regime.head_m[: self.layout.network.node_count]
 
     @cached_property
     def flow_share(self) -> Floats:
         """At every node, its consumers' flow over their design flow."""
-        if self.normal is None:
-            return np.where(self.closure.cut, 0.0, 1.0)
-        return np.sqrt(self.head_m / self.normal.head_m)
+        cut = self.closure.cut
+        return np.where(
+            cut, 0.0, 1.0 if self.normal is None else np.sqrt(self.normal.kept(self.regime.head_m)[: len(cut)])
+        )
+
+    def return_head_m(self, node: int) -> float:
+        """That of the source at a node; NaN if it has none."""
+        outlets = self.layout.outlets
+        of_sources = by_source(self.layout, "return_head_m")[self.layout.source_of_outlet]
+        given_m = np.where(np.isnan(outlets["return_head_m"]), of_sources, outlets["return_head_m"])
+        return float(np.fmax.reduce(given_m[outlets["index"] == node], initial=np.nan))
+
+    def labels(self, names: np.ndarray, systems: np.ndarray) -> np.ndarray:
+        """Names that tell the systems apart: one that another system shares is followed by its own system's."""
+        foreign = systems != self.system
+        if not self.system or not foreign.any():
+            return names
+        shared = foreign & pd.Index(names).duplicated(keep=False)
+        labels = names.copy()
+        labels[shared] = list(map(far_end_name, names[shared], systems[shared]))
+        return labels
+
+    @cached_property
+    def node_labels(self) -> np.ndarray:
+        return self.labels(self.layout.node_names, self.layout.node_systems)
+
+    @cached_property
+    def section_labels(self) -> np.ndarray:
+        return self.labels(self.layout.sections["section"], self.layout.sections["system"])
+
+    @cached_property
+    def consumer_labels(self) -> np.ndarray:
+        return self.labels(self.layout.consumers["consumer"], self.layout.consumers["system"])
 
     @cached_property
     def supply(self) -> Floats:
@@ -71,7 +113,7 @@ class Incident:
     def _buildings(self) -> Columns:
         """The consumers; where there are none, the default building at each delivery point, with no id."""
         if len(self.layout.consumers["index"]):
-            return self.layout.consumers
+            return self.layout.consumers | {"consumer": self.consumer_labels}
         nodes, default = self.layout.bare_points, self.project.settings.buildings
         values = {name: float(getattr(default, name)) for name in BUILDING} | {"load_gcal_h": np.nan}
         return {
@@ -96,7 +138,8 @@ class Incident:
         distance_m = self.layout.routes.distance_m[node]
         # Rounded, so that the last bits of a solve do not decide between buildings that are alike.
         untouched, share = self.supply[node] == 1, self.flow_share[node].round(6)
-        return np.lexsort([-distance_m, share, np.where(untouched, np.inf, spare_c.round(6))])
+        foreign = self.layout.node_systems[node] != self.system
+        return np.lexsort([-distance_m, share, foreign & untouched, np.where(untouched, np.inf, spare_c.round(6))])
 
     @property
     def worst(self) -> int:
@@ -111,7 +154,7 @@ class Incident:
             fall = np.log((own["indoor_temp_c"] - settled_c) / (own["min_temp_c"] - settled_c))
         return {
             **{name: own[name] for name in ("consumer", "name", "index", "load_gcal_h", "beta_h", "min_temp_c")},
-            "node": self.layout.node_names[own["index"]],
+            "node": self.node_labels[own["index"]],
             "relative_supply": self.supply[own["index"]],
             "end_temp_c": end_c,
             "cooling_h": np.where(settled_c < own["min_temp_c"], own["beta_h"] * fall, np.inf),
@@ -142,9 +185,57 @@ class Incident:
         """The valves to close, and then with no `valve` the places where none is known."""
         layout, closure = self.layout, self.closure
         section, node = layout.network.valves[closure.valves].T
+        valves = self.labels(layout.valve_names, layout.sections["system"][layout.network.valves[:, 0]])
         blank = np.full(len(closure.bare_ends), "", dtype=object)
         return {
-            "valve": np.concatenate([layout.valve_names[closure.valves], blank]),
-            "section": np.concatenate([layout.sections["section"][section], blank]),
-            "node": layout.node_names[np.concatenate([node, closure.bare_ends])],
+            "valve": np.concatenate([valves[closure.valves], blank]),
+            "section": np.concatenate([self.section_labels[section], blank]),
+            "node": self.node_labels[np.concatenate([node, closure.bare_ends])],
         }
+
+    @property
+    def stopped_pumps(self) -> list[str]:
+        """The sound pump stations that must be stopped, as the water now comes to them from the other side."""
+        if self.normal is None:
+            return []
+        layout, before = self.layout, self.normal.circuit.pump_stations.normally_running
+        stopped = before & ~self.regime.running & ~self.closure.cut[layout.network.pumps[:, 1]]
+        names = dict.fromkeys(layout.pumps["pump"][stopped])
+        return [name for name in names if (self.kind, self.name) != ("pump", name)]
+
+
+def _touching(layout: Layout, nodes: Ints) -> int:
+    """A section at one of some nodes, where the substations' inlets count as nodes."""
+    return int(np.argmax(np.isin(layout.circuits.network.ends, nodes).any(axis=1)))
+
+
+def incident_of(study: Study, state: State, kind: str, number: int, outdoor_c: float | None = None) -> Incident:
+    """The loss of a section, pump station, substation or source, by its number in `state.layout.whole`.
+
+    Its hydraulics are not solved. A source, and a station with no repair time, is taken to be out for the longest
+    time that a consumer of category 2 may be kept cold.
+    """
+    project, layout = study.project, state.layout.whole
+    network = layout.network
+    if kind == "section":
+        section, name = number, layout.sections["section"][number]
+        closure = close_section(network, number, layout.isolation)
+        duration_h = study.column("repair", "repair_h")[state.network_rows][number]
+    elif kind == "pump":
+        section, name, duration_h = (
+            int(network.pumps[number, 0]),
+            layout.pumps["pump"][number],
+            layout.pumps["repair_h"][number],
+        )
+        closure = stop_pump(network, number)
+    elif kind == "substation":
+        section, closure = _touching(layout, layout.circuits.inlets[[number]]), stop_substation(network, number)
+        name, duration_h = (layout.substations[column][number] for column in ("substation", "repair_h"))
+    else:
+        lost, nodes = layout.source_of_outlet == number, layout.outlets["index"]
+        section, name, duration_h = _touching(layout, nodes[lost]), layout.outlets["source"][lost][0], np.nan
+        closure = stop_sources(network, np.unique(nodes[~lost]), number)
+    assumed = bool(np.isnan(duration_h))
+    duration_h = float(LONGEST_REPAIR_H if assumed else duration_h)
+    outdoor_c = design_outdoor_c(project) if outdoor_c is None else outdoor_c
+    return Incident(project, layout, None, closure, section, duration_h, outdoor_c, kind, name, state.system, assumed)

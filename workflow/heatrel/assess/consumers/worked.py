@@ -33,12 +33,12 @@ def worked_path(study: Study) -> Tables:
     number = {name: position for position, name in enumerate(names)}
     route = first["section"][(first["system"] == end["system"]) & (first["path"] == end["path"])].map(number)
     listed = np.array(list(dict.fromkeys([*route, *np.sort(weighing).tolist()])))
-    section = np.concatenate([np.arange(len(names)), layout.network.valves[:, 0]])[listed]
+    rows = layout.elements.picked(listed)
     term = study.method.supply_failures(failures[listed], working(study, state)) * weight[listed]
     columns = {
         "path": end["path"],
-        "section": names[section],
-        "valve": np.concatenate([np.full(len(names), "", dtype=object), layout.valve_names])[listed],
+        "section": np.where((rows.section < 0) | rows.of_kind("pump"), "", names[rows.section]),
+        "valve": np.where(rows.of_kind("valve"), rows.name, ""),
         "supply": outages.supply_at(node)[listed],
         "failures_per_year": failures[listed],
         "weight": weight[listed],
@@ -46,4 +46,7 @@ def worked_path(study: Study) -> Tables:
         "probability": failure_free(term.cumsum()),
         **dict(zip(BUILDING, building, strict=True)),
     }
+    if (columns["section"] == "").any():
+        columns |= {"element_kind": rows.kind, "element_system": rows.system, "element": rows.name}
+        columns["repair_h"] = repair_h[listed]
     return {"worked_path": stack([(state, columns)])}

@@ -1,40 +1,132 @@
-"""The stage that checks each network's normal state."""
+"""The stage that checks each network's equipment and its normal state."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from heatrel.assess.networks.heads import has_loads, head_findings, normal_of
+from heatrel.assess.networks.heads import (
+    by_source,
+    has_loads,
+    head_findings,
+    is_too_low,
+    low_head_finding,
+    pump_finding,
+    solve_normal,
+    source_heads_m,
+)
+from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import Study, Tables
-from heatrel.messages import Finding, InputError, Text
+from heatrel.messages import Finding, InputError
+from heatrel.network.graph import components
+from heatrel.network.isolation import segments
+from heatrel.network.pumps import PumpStations
 from heatrel.project import Project
 
+_SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
+"""A table of valves looks partial if one segment has this many sections and this share, or valves are this rare."""
 
-def _findings(project: Project, layout: Layout) -> list[Finding]:
-    rings = layout.network.on_ring.any()
-    if has_loads(layout):
-        if not rings and np.isnan(layout.outlets["head_m"]).all():
-            return []
-        try:
-            return list(head_findings(project, layout, normal_of(project, layout)))
-        except InputError as error:
-            return error.findings
-    message = Text(
-        f'system "{layout.system}" has rings but no consumers with loads, so its hydraulics are not solved: '
-        "a node that is not cut off counts as fully supplied",
-        f"в системе «{layout.system}» есть кольца, но нет потребителей с нагрузками, поэтому гидравлический "
-        "расчёт не выполнен: теплоснабжение неотключённых узлов принято полным",
-    )
-    return [project.finding("warning", "rings_without_loads", message, "consumers")] if rings else []
+
+def _head_findings(project: Project, layout: Layout) -> list[Finding]:
+    solved, partial = layout.network.has_other_ways, project.method.PARTIAL_SUPPLY
+    if not has_loads(layout):
+        system = layout.sections["system"][0]
+        return (
+            [project.said("rings_without_loads", {"table": "consumers"}, system=system)] if solved and partial else []
+        )
+    head_m = source_heads_m(layout)
+    if not solved and np.isnan(head_m).all():
+        return []
+    try:
+        normal = solve_normal(project, layout, head_m)
+    except InputError as error:
+        return error.findings
+    if is_too_low(project, normal):
+        return [low_head_finding(project, layout, normal, "head_too_low" if partial else "head_set_aside")]
+    return list(head_findings(project, layout, normal))
 
 
 def check_supply(study: Study) -> Tables:
-    """A stage that only adds findings, on each layout's normal state. It reads `stock`."""
-    if not study.method.PARTIAL_SUPPLY:
-        return {}
+    """A stage that only adds findings, on each network's normal state and its equipment. It reads `stock`."""
     # A fault that lasts through the horizons is told once, as it first appears.
     found: dict[tuple[str, str, int | None], Finding] = {}
-    for layout in dict.fromkeys(state.layout for state in study.states):
-        for finding in _findings(study.project, layout):
-            found.setdefault((layout.system, finding.code, finding.row), finding)
+    layouts = {state.layout.whole: state.scenario for state in reversed(study.states)}
+    for layout, scenario in reversed(layouts.items()):
+        checks = [_head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
+        for check in checks if scenario != "base" else [*checks, _bypasses, _sparse_valves]:
+            for finding in check(study.project, layout):
+                found.setdefault((layout.system * (finding.row is None), finding.code, finding.row), finding)
     study.findings += found.values()
     return {}
+
+
+def _unlimited_sources(project: Project, layout: Layout) -> Iterator[Finding]:
+    """A source with no capacity can back up any load."""
+    source, outlets = layout.source_of_outlet, layout.outlets
+    if not source.any() or not has_loads(layout):
+        return
+    part = components(layout.network.node_count, layout.network.ends)[outlets["index"]]
+    for number in np.flatnonzero(np.isnan(by_source(layout, "capacity_gcal_h"))):
+        if (source[np.isin(part, part[source == number])] != number).any():
+            outlet = np.argmax(source == number)
+            place = {"table": "sources", "row": outlets["row"][outlet], "column": "capacity_gcal_h"}
+            yield project.said("source_unlimited", place, name=outlets["source"][outlet])
+
+
+def _reversed_pumps(project: Project, layout: Layout) -> Iterator[Finding]:
+    """A pump on a closed link may well wait for the other side to feed it."""
+    stopped = ~PumpStations(layout.circuits.network).normally_running
+    for pump in np.flatnonzero(stopped & layout.network.is_open[layout.network.pumps[:, 0]]).tolist():
+        yield pump_finding(project, layout, pump, "pump_reversed")
+
+
+def _needed_links(project: Project, layout: Layout) -> Iterator[Finding]:
+    sections = layout.sections
+    for number in np.flatnonzero(is_normally_closed(sections) & layout.network.is_open & (sections["added"] == 0)):
+        place = {"table": "sections", "row": sections["row"][number], "column": "normally_closed"}
+        code = "closed_but_needed" if sections["normally_closed"][number] else "link_kept_open"
+        yield project.said(code, place, name=sections["section"][number], system=sections["system"][number])
+
+
+def _bypasses(project: Project, layout: Layout) -> Iterator[Finding]:
+    """A substation that water can pass by has lost some or all of its secondary network to the primary one."""
+    network, parted, stations = layout.network, layout.circuits.network, layout.substations
+    for number, (node, inlet) in enumerate(zip(network.substations, layout.circuits.inlets, strict=True)):
+        primary = np.flatnonzero((parted.ends == inlet).any(axis=1) & network.is_open)
+        around = np.unique(parted.ends[primary].sum(axis=1) - inlet)
+        is_empty = node not in parted.ends and node not in layout.consumers["index"]
+        place = {"table": "substations", "row": stations["row"][number], "column": "node"}
+        words = {"name": stations["substation"][number], "node": stations["node"][number]}
+        if len(around) > 1:
+            sections = ", ".join(layout.sections["section"][primary])
+            code = "substation_bypassed" if is_empty else "substation_on_ring"
+            yield project.said(code, place, **words, sections=sections)
+        elif is_empty and len(layout.consumers["index"]):
+            yield project.said("substation_idle", place, **words)
+
+
+def _sparse_valves(project: Project, layout: Layout) -> Iterator[Finding]:
+    if project.isolation != "valves" or project.inputs["valves"].empty:
+        return
+    sections, segment = layout.sections, segments(layout.network)[0]
+    for system in dict.fromkeys(sections["system"]):
+        own = sections["system"] == system
+        if project.isolation_of(system) != "valves":
+            yield project.said("system_without_valves", {"table": "valves"}, system=system)
+            continue
+        largest = np.flatnonzero(segment == np.bincount(segment[own]).argmax())
+        valves = int(own[layout.network.valves[:, 0]].sum())
+        partial = len(largest) >= _SEGMENT_SHARE * own.sum() or own.sum() > _SECTIONS_TO_A_VALVE * valves
+        if partial and len(largest) >= _SEGMENT_SECTIONS:
+            widest = largest[sections["diameter_m"][largest].argmax()]
+            yield project.said(
+                "valves_sparse",
+                {"table": "valves"},
+                system=system,
+                valves=valves,
+                total=int(own.sum()),
+                count=len(largest),
+                length=round(float(sections["length_m"][largest].sum())),
+                name=sections["section"][widest],
+                ends=f"{sections['from_node'][widest]} – {sections['to_node'][widest]}",
+            )

@@ -1,169 +1,213 @@
-"""A layout's normal state, and what the user should know about its heads."""
+"""A network's normal state, and what the user should know about its heads.
+
+A system that is joined to others is solved with them, so these functions work on `Layout.whole`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 
 from heatrel.assess.networks.layout import Layout
 from heatrel.messages import Finding, InputError, RunError, Text
-from heatrel.network.graph import Floats
+from heatrel.messages.log import wording
+from heatrel.network.graph import Floats, Ints, components
+from heatrel.network.hydraulics.circuit import Circuit, NotConvergedError
+from heatrel.network.hydraulics.feeds import Equipment
+from heatrel.network.hydraulics.normal import Normal, normal_state
 from heatrel.network.hydraulics.pipes import design_flow_t_h, resistance
+from heatrel.network.routes import Step, shortest_routes
 from heatrel.project import Project
-
-if TYPE_CHECKING:
-    from heatrel.network.hydraulics.normal import Normal
 
 _LEAST_HEAD_M = 0.01
 """A consumer with less than this has no head to draw its flow with."""
 _USUAL_HEAD_M = 200
 """Pipes rated for 2.5 MPa hardly allow more."""
+_STARVED_M = 1e5
+"""A check valve that holds back this much stands between some consumers and the only water that they could get."""
 _NOTICED = 0.05
 """The least shortfall of head, m, or inflow to a source, t/h, that is worth a finding."""
 
 
 def has_loads(layout: Layout) -> bool:
-    return bool((layout.consumers["load_gcal_h"] > 0).any())
+    return bool((layout.whole.consumers["load_gcal_h"] > 0).any())
+
+
+def by_source(layout: Layout, column: str) -> Floats:
+    """For each source, the greatest value that any of its outlets has in a column; NaN if none has one."""
+    values = np.full(layout.source_of_outlet.max(initial=-1) + 1, np.nan)
+    np.fmax.at(values, layout.source_of_outlet, layout.outlets[column])
+    return values
 
 
 def source_heads_m(layout: Layout) -> Floats:
-    """The head given at each source node, or NaN. An outlet without one has that of its source's others."""
-    outlets = layout.outlets
-    _, source = np.unique(outlets["source"], return_inverse=True)
-    of_source_m = np.full(len(source), np.nan)
-    np.fmax.at(of_source_m, source, outlets["head_m"])
-    own_m = np.where(np.isnan(outlets["head_m"]), of_source_m[source], outlets["head_m"])
-    head_m = np.full(layout.network.node_count, np.nan)
+    """The head given at each source node and substation, or NaN. An outlet without one has its source's."""
+    outlets, parted = layout.outlets, layout.circuits.network
+    own_m = np.where(
+        np.isnan(outlets["head_m"]), by_source(layout, "head_m")[layout.source_of_outlet], outlets["head_m"]
+    )
+    head_m = np.full(parted.node_count, np.nan)
     np.fmax.at(head_m, outlets["index"], own_m)
-    return head_m[layout.network.sources]
+    head_m[layout.network.substations] = layout.substations["head_m"]
+    return head_m[parted.sources]
+
+
+def equipment_of(project: Project, layout: Layout) -> Equipment:
+    """A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow."""
+    given, substations = project.settings.hydraulics, layout.network.substations
+    limit_t_h = design_flow_t_h(by_source(layout, "capacity_gcal_h"), given.supply_temp_c, given.return_temp_c)
+    source = np.append(layout.source_of_outlet, len(limit_t_h) + np.arange(len(substations)))
+    return Equipment(
+        np.column_stack([source, np.append(layout.outlets["index"], substations)]),
+        np.append(np.where(np.isnan(limit_t_h), np.inf, limit_t_h), np.zeros(len(substations))),
+        layout.pumps["head_m"],
+    )
+
+
+def _zones(layout: Layout) -> Ints:
+    """A label for each node. The sources of one system that have no head take the same; a substation its own."""
+    parted, outlets = layout.circuits.network, layout.outlets
+    _, first, system = np.unique(outlets["system"], return_index=True, return_inverse=True)
+    pairs = np.column_stack([outlets["index"], outlets["index"][first][system]])
+    return components(parted.node_count, np.vstack([parted.ends[parted.is_open], pairs]))
 
 
 @contextmanager
 def naming_the_section(project: Project, layout: Layout, when: Text) -> Iterator[None]:
     """Turn a solve that does not converge into a message. `when` leads up to the section's name."""
-    from heatrel.network.hydraulics.circuit import NotConvergedError
-
     try:
         with np.errstate(all="ignore"):
             yield
     except NotConvergedError as error:
-        name, row = (layout.sections[column][error.section] for column in ("section", "row"))
-        message = Text(
-            f'the hydraulics of system "{layout.system}" do not converge {when.en} "{name}"; '
-            "check the lengths, diameters and loads around it",
-            f"гидравлический расчёт системы «{layout.system}» не сходится {when.ru} «{name}»; "
-            "проверьте длины, диаметры и нагрузки рядом с ним",
-        )
-        raise RunError([project.finding("error", "not_converged", message, "sections", row)]) from error
+        own = {column: values[error.section] for column, values in layout.whole.sections.items()}
+        place = {"table": "sections", "row": own["row"]}
+        ends = f"{own['from_node']} – {own['to_node']}"
+        said = project.said("not_converged", place, system=own["system"], when=when, name=own["section"], ends=ends)
+        raise RunError([said]) from error
 
 
-def _metres(head_m: float) -> Text:
-    return Text(f"{head_m:.1f} m", f"{head_m:.1f} м".replace(".", ","))
+def _metres(head_m: float) -> float:
+    return round(float(head_m), 1)
 
 
-def _too_low(project: Project, normal: "Normal") -> bool:
+def is_too_low(project: Project, normal: Normal) -> bool:
+    """Whether the heads that were given leave some consumer nothing."""
     return bool(normal.head_m[normal.worst] < min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2))
 
 
-def _head_finding(project: Project, layout: Layout, normal: "Normal") -> Finding:
-    """On heads that leave the worst consumer less than `consumer_head_m`: an error if they leave nothing."""
+def _route_to_worst(layout: Layout, normal: Normal) -> list[Step]:
+    parted = normal.circuit.network
+    return shortest_routes(parted, layout.sections["length_m"], parted.sources.tolist()).to(normal.worst)
+
+
+def low_head_finding(project: Project, layout: Layout, normal: Normal, code: str) -> Finding:
+    """On heads that leave the worst consumer less than `consumer_head_m`."""
     wanted_m, left_m = project.settings.hydraulics.consumer_head_m, normal.head_m[normal.worst]
-    steps = layout.routes.to(normal.worst)
-    outlet = int(np.argmax(layout.outlets["index"] == (steps[0][1] if steps else normal.worst)))
-    held_m = normal.head_m[layout.outlets["index"][outlet]]
-    consumer = layout.consumers["consumer"][layout.consumers["index"] == normal.worst][0]
-    source, node = layout.outlets["source"][outlet], layout.node_names[normal.worst]
-    held, lost, wanted = _metres(held_m), _metres(held_m - left_m), _metres(wanted_m)
-    needed = _metres(np.ceil(10 * (held_m - left_m + wanted_m)) / 10)
-    others = Text(", with the other sources' heads raised as much", " при таком же повышении на других источниках")
-    others = others if len(layout.network.sources) > 1 else Text("", "")
-    message = Text(
-        f'in the normal state of system "{layout.system}", {lost.en} of head is lost on the way to consumer '
-        f'"{consumer}" at node "{node}", and source "{source}" holds {held.en}; to leave the consumer '
-        f"{wanted.en} it needs {needed.en}{others.en}; check head_m, the diameters and the loads",
-        f"в нормальном режиме системы «{layout.system}» потери напора до потребителя «{consumer}» в узле «{node}» "
-        f"составляют {lost.ru}, а напор источника «{source}» равен {held.ru}; чтобы у потребителя осталось "
-        f"{wanted.ru}, нужен напор {needed.ru}{others.ru}; проверьте head_m, диаметры и нагрузки",
+    steps, inlet = _route_to_worst(layout, normal), normal.worst - layout.network.node_count
+    start = steps[0][1] if steps else normal.worst
+    kind, feeders = (
+        ("source", layout.outlets) if layout.network.is_source[start] else ("substation", layout.substations)
     )
-    place = ("sources", layout.outlets["row"][outlet], "head_m")
-    if _too_low(project, normal):
-        return project.finding("error", "head_too_low", message, *place)
-    return project.finding("warning", "head_low", message, *place)
+    feeder = int(np.argmax(feeders["index"] == start))
+    fed_kind, fed = ("consumer", layout.consumers) if inlet < 0 else ("substation", layout.substations)
+    worst = int(np.argmax(fed["index"] == normal.worst)) if inlet < 0 else inlet
+    held_m = normal.held_m[np.searchsorted(normal.circuit.sources, start)]
+    several = kind == "source" and len(layout.network.sources) > 1
+    figures = wording(
+        "head_shortfall",
+        system=fed["system"][worst],
+        lost=_metres(held_m - left_m),
+        fed=wording(f"head_to_{fed_kind}", name=fed[fed_kind][worst]),
+        node=fed["node"][worst],
+        feeder=wording(f"head_of_{kind}", name=feeders[kind][feeder]),
+        held=_metres(held_m),
+        wanted=_metres(wanted_m),
+        needed=_metres(np.ceil(10 * (held_m - left_m + wanted_m)) / 10),
+        others=wording("head_others") if several else "",
+    )
+    return project.said(code, {"table": f"{kind}s", "row": feeders["row"][feeder], "column": "head_m"}, figures=figures)
 
 
-def normal_of(project: Project, layout: Layout) -> "Normal":
-    """The normal state of a layout that has loads. Raises if the sources' heads cannot keep it up."""
-    # Only a run that has something to solve pays for SciPy's import.
-    from heatrel.network.hydraulics.circuit import Circuit
-    from heatrel.network.hydraulics.normal import normal_state
+def pump_finding(project: Project, layout: Layout, pump: int, code: str) -> Finding:
+    own = {column: values[pump] for column, values in layout.pumps.items()}
+    section, inlet = layout.network.pumps[pump]
+    outlet = layout.node_names[layout.network.ends[section].sum() - inlet]
+    place = {"table": "pumps", "row": own["row"], "column": "node"}
+    return project.said(code, place, name=own["pump"], section=own["section"], inlet=own["node"], outlet=outlet)
 
-    given, sections = project.settings.hydraulics, layout.sections
+
+def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
+    """The normal state of a whole layout at these heads, whether or not they are enough."""
+    given, sections, parted = project.settings.hydraulics, layout.sections, layout.circuits.network
     pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
-    load_gcal_h = layout.at_nodes(layout.consumers["load_gcal_h"])
+    load_gcal_h = layout.circuits.with_secondary(layout.at_nodes(layout.consumers["load_gcal_h"]))
     design_t_h = design_flow_t_h(load_gcal_h, given.supply_temp_c, given.return_temp_c)
-    with naming_the_section(project, layout, Text("in the normal state, at section", "в нормальном режиме на участке")):
-        circuit = Circuit(layout.network, pipes, layout.network.sources)
-        normal = normal_state(circuit, design_t_h, source_heads_m(layout), given.consumer_head_m)
-    if _too_low(project, normal):
-        raise InputError([_head_finding(project, layout, normal)])
+    with naming_the_section(project, layout, wording("in_normal_state")):
+        circuit = Circuit(parted, pipes, parted.sources, equipment_of(project, layout))
+        normal = normal_state(circuit, design_t_h, source_head_m, given.consumer_head_m, _zones(layout))
+    held_back_m = np.ptp(normal.head_m[parted.ends[parted.pumps[:, 0]]], axis=1) * normal.stalled
+    if (held_back_m > _STARVED_M).any():
+        raise InputError([pump_finding(project, layout, int(held_back_m.argmax()), "pump_blocks")])
     return normal
 
 
-def _outlet_findings(project: Project, layout: Layout, normal: "Normal") -> Iterator[Finding]:
-    outlets, sources = layout.outlets, layout.network.sources
-    own_m, given_t_h = source_heads_m(layout), normal.given_t_h
-    for name, node, head_m, row in zip(*(outlets[key] for key in ("source", "index", "head_m", "row")), strict=True):
-        position, held, place = (
-            np.searchsorted(sources, node),
-            _metres(normal.head_m[node]),
-            ("sources", row, "head_m"),
-        )
-        if np.isnan(own_m[position]) and not np.isnan(own_m).all():
-            message = Text(
-                f'source "{name}" has no head_m, though others in its system do; it is taken to hold {held.en}',
-                f"для источника «{name}» не задан напор head_m, хотя для других источников системы он задан; "
-                f"принят напор {held.ru}",
-            )
-            yield project.finding("warning", "head_assumed", message, *place)
+def normal_of(project: Project, layout: Layout) -> Normal:
+    """The normal state of a layout that has loads. Its nodes are those of `layout.whole.circuits`.
+
+    Raises if the sources' heads cannot keep it up. The path method's figures need no heads, so under that method
+    such heads are set aside.
+    """
+    whole = layout.whole
+    head_m = source_heads_m(whole)
+    normal = solve_normal(project, whole, head_m)
+    if not is_too_low(project, normal):
+        return normal
+    if project.method.PARTIAL_SUPPLY:
+        raise InputError([low_head_finding(project, whole, normal, "head_too_low")])
+    return solve_normal(project, whole, np.full(len(head_m), np.nan))
+
+
+def _outlet_findings(project: Project, layout: Layout, normal: Normal) -> Iterator[Finding]:
+    outlets, own_m, given_t_h = layout.outlets, source_heads_m(layout), normal.given_t_h
+    with_heads = set(outlets["system"][~np.isnan(outlets["head_m"])])
+    columns = (outlets[key] for key in ("source", "system", "index", "head_m", "row"))
+    for name, system, node, head_m, row in zip(*columns, strict=True):
+        position = np.searchsorted(normal.circuit.sources, node)
+        place, held = {"table": "sources", "row": row, "column": "head_m"}, _metres(normal.held_m[position])
+        if np.isnan(own_m[position]) and system in with_heads:
+            yield project.said("head_assumed", place, name=name, held=held)
         if head_m < own_m[position]:
-            message = Text(
-                f'source "{name}" shares its node with one of a greater head; both are taken to hold {held.en}',
-                f"в узле источника «{name}» задан и больший напор; для обоих источников принят напор {held.ru}",
-            )
-            yield project.finding("warning", "heads_differ", message, *place)
+            yield project.said("heads_differ", place, name=name, held=held)
         if given_t_h[position] < -_NOTICED:
-            inflow = f"{-given_t_h[position]:.1f}"
-            message = Text(
-                f'at {held.en} of head, source "{name}" gives no water in the normal state but takes in '
-                f"{inflow} t/h from the others; check head_m, and whether the link between them is really open",
-                f"при напоре {held.ru} источник «{name}» в нормальном режиме не отдаёт воду, а принимает "
-                f"{inflow.replace('.', ',')} т/ч от других источников; проверьте head_m и открыта ли перемычка "
-                "между ними",
-            )
-            yield project.finding("warning", "source_takes_water", message, *place)
+            yield project.said("source_takes_water", place, name=name, held=held, inflow=_metres(-given_t_h[position]))
 
 
-def _steepest_finding(project: Project, layout: Layout, normal: "Normal") -> Finding:
-    """On a head beyond any pump, which most often comes of a mistyped diameter."""
-    route = np.array([section for section, _, _ in layout.routes.to(normal.worst)])
-    loss_m = np.ptp(normal.head_m[layout.network.ends[route]], axis=1)
-    name, row = (layout.sections[column][route[np.argmax(loss_m)]] for column in ("section", "row"))
-    needed, lost = _metres(normal.head_m.max()), _metres(loss_m.max())
-    message = Text(
-        f'the normal state of system "{layout.system}" needs a head of {needed.en} at the sources, and section '
-        f'"{name}" alone loses {lost.en}; check the diameters and the loads',
-        f"для нормального режима системы «{layout.system}» нужен напор источников {needed.ru}, и на одном только "
-        f"участке «{name}» теряется {lost.ru}; проверьте диаметры и нагрузки",
-    )
-    return project.finding("warning", "head_implausible", message, "sections", row, "diameter_m")
+def is_implausible(layout: Layout, normal: Normal) -> bool:
+    """Whether a head that nobody gave comes out beyond any pump, which most often means a mistyped diameter."""
+    unset = np.isnan(layout.whole.outlets["head_m"]).all()
+    return bool(unset and normal.head_m.max() - normal.head_m[normal.worst] > _USUAL_HEAD_M)
 
 
-def head_findings(project: Project, layout: Layout, normal: "Normal") -> Iterator[Finding]:
+def _steepest_finding(project: Project, layout: Layout, normal: Normal) -> Finding:
+    loss_m = normal.circuit.resistance * normal.flow_t_h**2
+    route = np.array([section for section, _, _ in _route_to_worst(layout, normal)], dtype=np.int64)
+    # The worst consumer of one zone may be near its source, while another zone needs the great head.
+    steepest = route[loss_m[route].argmax()] if loss_m[route].sum() > _USUAL_HEAD_M / 2 else loss_m.argmax()
+    name, system, row = (layout.sections[column][steepest] for column in ("section", "system", "row"))
+    place = {"table": "sections", "row": row, "column": "diameter_m"}
+    figures = {"needed": _metres(normal.head_m.max()), "lost": _metres(loss_m[steepest])}
+    return project.said("head_implausible", place, system=system, name=name, **figures)
+
+
+def head_findings(project: Project, layout: Layout, normal: Normal) -> Iterator[Finding]:
     """Warnings on a normal state that can be kept up."""
-    yield from _outlet_findings(project, layout, normal)
-    left_m = normal.head_m[normal.worst]
-    if left_m < project.settings.hydraulics.consumer_head_m - _NOTICED:
-        yield _head_finding(project, layout, normal)
-    if np.isnan(layout.outlets["head_m"]).all() and normal.head_m.max() - left_m > _USUAL_HEAD_M:
-        yield _steepest_finding(project, layout, normal)
+    whole = layout.whole
+    yield from _outlet_findings(project, whole, normal)
+    for pump in np.flatnonzero(normal.stalled).tolist():
+        finding = pump_finding(project, whole, pump, "pump_stalled")
+        yield replace(finding, column="head_m")
+    if normal.head_m[normal.worst] < project.settings.hydraulics.consumer_head_m - _NOTICED:
+        yield low_head_finding(project, whole, normal, "head_low")
+    if is_implausible(whole, normal):
+        yield _steepest_finding(project, whole, normal)

@@ -1,24 +1,20 @@
 """One system's network with its names, sources and consumers. States that differ only in age share one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from heatrel.files import digest
-from heatrel.network.elements import Elements
-from heatrel.network.graph import Flags, Floats, Ints, Network, sums
+from heatrel.network.elements import Elements, Kind
+from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, numbers_in, sums
 from heatrel.network.routes import Routes, shortest_routes
-from heatrel.project import Project
-from heatrel.tables.store import natural_key
-from heatrel.variants import sources_in
+from heatrel.network.substations import Circuits, circuits_of
 
 Columns = dict[str, np.ndarray]
-
-_TEXTS_THAT_MEASURES_SET = ("section", "from_node", "to_node", "to_system", "laying")
-_FIGURES_THAT_MEASURES_SET = ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
 
 
 def as_columns(table: pd.DataFrame) -> Columns:
@@ -57,6 +53,10 @@ class BySystem:
     def __getitem__(self, system: str) -> Columns:
         return take(self._columns, self._rows.get(system, slice(0, 0)))
 
+    def of(self, systems: Sequence[str]) -> Columns:
+        """The rows of several systems, one system after another."""
+        return take(self._columns, np.concatenate([self._rows.get(system, NONE) for system in systems]))
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -64,6 +64,10 @@ class Layout:
 
     The last two have `index`, the number of their node. Consumers have the default building and category
     filled in, and `load_gcal_h`. A section's `year_laid` and `measure` vary by state: take them from `stock`.
+
+    Systems that sections join are solved as one network, `whole`. Each still has a layout with its own sections
+    and consumers, and with the far ends of its sections to the others. A node through which the others alone feed
+    it stands among its network's sources. Its `elements` are all of the whole network's, its own sections first.
     """
 
     system: str
@@ -77,15 +81,67 @@ class Layout:
     """The last nodes of the user's paths."""
     valves_fail: bool = True
     """Valves are failing elements in the Markov method alone."""
+    isolation: str = ""
+    """The isolation in force in this system."""
+    pumps: Columns = field(default_factory=dict)
+    """Rows of `pumps`, in the order of `network.pumps`."""
+    substations: Columns = field(default_factory=dict)
+    """Rows of `substations`, in the order of `network.substations`, with `index`."""
+    node_systems: np.ndarray = field(default_factory=NONE.copy)
+    """The system that each node lies in."""
+    joined: "Layout | None" = None
+    nodes_in_joined: Ints = field(default_factory=NONE.copy)
+
+    @property
+    def whole(self) -> "Layout":
+        """The network of this system and of all that are joined to it; most often this layout itself."""
+        return self.joined or self
+
+    @cached_property
+    def sections_in_whole(self) -> Ints:
+        """Each section's number in `whole`."""
+        return np.flatnonzero((self.whole.sections["system"] == self.system) | (self.joined is None))
+
+    @cached_property
+    def elements_in_whole(self) -> Ints:
+        """Each element's number in `whole`."""
+        others = np.setdiff1d(np.arange(len(self.whole.elements)), self.sections_in_whole)
+        return np.append(self.sections_in_whole, others)
 
     @cached_property
     def elements(self) -> Elements:
-        """Everything that can fail under the method in force."""
-        names, system = self.sections["section"], self.system
-        kinds = [Elements.listed("section", names, system, section=np.arange(len(names)))]
+        """Everything that can fail under the method in force. A station needs its failure rate for that."""
+        if self.joined is not None:
+            theirs = self.joined.elements.picked(self.elements_in_whole)
+            section = numbers_in(self.sections_in_whole, theirs.section)
+            return replace(theirs, section=section, node=numbers_in(self.nodes_in_joined, theirs.node))
+        network, names, systems = self.network, self.sections["section"], self.sections["system"]
+        kinds = [Elements.listed("section", names, systems, section=np.arange(len(names)))]
         if self.valves_fail:
-            kinds.append(Elements.listed("valve", self.valve_names, system, *self.network.valves.T))
+            kinds.append(Elements.listed("valve", self.valve_names, systems[network.valves[:, 0]], *network.valves.T))
+        if len(network.pumps):
+            pumps = Elements.listed("pump", self.pumps["pump"], self.pumps["system"], *network.pumps.T)
+            kinds.append(pumps.picked(self.station_pumps[self.pumps["failures_per_year"][self.station_pumps] >= 0]))
+        if len(network.substations):
+            own = self.substations
+            stations = Elements.listed("substation", own["substation"], own["system"], node=network.substations)
+            kinds.append(stations.picked(np.flatnonzero(own["failures_per_year"] >= 0)))
         return Elements.stacked(kinds)
+
+    @cached_property
+    def station_pumps(self) -> Ints:
+        """The first row of `pumps` of each station. It has a second where its section has been duplicated."""
+        names = zip(self.pumps["system"], self.pumps["pump"], strict=True)
+        return np.flatnonzero(~pd.Index(list(names), tupleize_cols=False).duplicated())
+
+    @cached_property
+    def circuits(self) -> Circuits:
+        return circuits_of(self.network)
+
+    @cached_property
+    def source_of_outlet(self) -> Ints:
+        """The number of each outlet's source."""
+        return np.asarray(pd.factorize(self.outlets["system"] + "\n" + self.outlets["source"])[0], dtype=np.int64)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -113,86 +169,13 @@ class Layout:
     @cached_property
     def key(self) -> str:
         """A hash of all that the outages depend on, the settings apart."""
-        arrays = [self.network.ends, self.network.valves, self.outlets["index"], self.outlets["head_m"]]
-        arrays += [self.sections["length_m"], self.sections["diameter_m"]]
-        arrays += [self.at_nodes(self.consumers["load_gcal_h"])]
-        return digest(*(array.tobytes() for array in arrays), *self.outlets["source"])
-
-
-class Layouts:
-    """Builds each distinct layout of a stock once."""
-
-    def __init__(self, project: Project, stock: pd.DataFrame) -> None:
-        self._stock = as_columns(
-            stock.drop(columns=["scenario", "year", "year_laid", "measure"]).astype({"normally_closed": float})
-        )
-        self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths")}
-        self._sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
-        self._tables["consumers"] = BySystem(_with_defaults(project))
-        self._adds_valves = project.isolation == "valves"
-        self._valves_fail = project.method.VALVES_FAIL
-        self._built: dict[tuple[str | bytes, ...], Layout] = {}
-
-    def of(self, system: str, year: int, rows: slice, scenario: str = "base") -> Layout:
-        sections = take(self._stock, rows)
-        outlets, consumers = self._sources(scenario)[system], self._tables["consumers"][system]
-        working, supplied = in_service(outlets, year), in_service(consumers, year)
-        texts = ("\0".join(sections[name]) for name in _TEXTS_THAT_MEASURES_SET)
-        figures = (sections[name].tobytes() for name in _FIGURES_THAT_MEASURES_SET)
-        key = (system, *texts, *figures, working.tobytes(), supplied.tobytes())
-        if key not in self._built:
-            self._built[key] = self._build(system, sections, take(outlets, working), take(consumers, supplied))
-        return self._built[key]
-
-    def _build(self, system: str, sections: Columns, outlets: Columns, consumers: Columns) -> Layout:
-        names = sorted({*sections["from_node"], *sections["to_node"], *outlets["node"]}, key=natural_key)
-        index = {name: number for number, name in enumerate(names)}
-
-        def numbers(nodes: Sequence[str] | np.ndarray) -> Ints:
-            return np.array([index.get(node, -1) for node in nodes], dtype=np.int64)
-
-        ends = np.sort(np.column_stack([numbers(sections["from_node"]), numbers(sections["to_node"])]))
-        outlets["index"], consumers["index"] = numbers(outlets["node"]), numbers(consumers["node"])
-        valve_names, valves = self._valves(system, sections, index)
-        path_ends = numbers(self._tables["paths"][system]["to_node"])
-        return Layout(
-            system,
-            Network(len(names), ends, np.unique(outlets["index"]), valves),
-            np.array(names, dtype=object),
-            sections,
-            outlets,
-            take(consumers, consumers["index"] >= 0),
-            valve_names,
-            np.unique(path_ends[path_ends >= 0]),
-            self._valves_fail,
-        )
-
-    def _valves(self, system: str, sections: Columns, index: dict[str, int]) -> tuple[np.ndarray, Ints]:
-        given = self._tables["valves"][system]
-        number = section_ends(sections) if len(given["valve"]) else {}
-        valves = [
-            (name, number[section, node], index[node])
-            for name, section, node in zip(given["valve"], given["section"], given["node"], strict=True)
-            if (section, node) in number
-        ]
-        # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
-        reserved = sections["reserve"] * self._adds_valves > 0
-        built = sections["added"] == 1
-        ends_of_built = {*sections["from_node"][built], *sections["to_node"][built]}
-        placed = {valve[1:] for valve in valves}
-        valves += [
-            (f"{sections['section'][section]}/{node}", section, index[node])
-            for section in np.flatnonzero(reserved + sections["valve_at_from"] + sections["valve_at_to"]).tolist()
-            for node, asked in sorted(
-                (sections[f"{end}_node"][section], sections[f"valve_at_{end}"][section]) for end in ("from", "to")
-            )
-            if (asked or (reserved[section] and node in ends_of_built)) and (section, index[node]) not in placed
-        ]
-        places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)
-        return np.array([valve[0] for valve in valves], dtype=object), places
-
-
-def _with_defaults(project: Project) -> pd.DataFrame:
-    defaults = {**project.settings.buildings.model_dump(), "category": 2, "hot_water_gcal_h": 0}
-    consumers = project.inputs["consumers"].fillna(defaults)
-    return consumers.assign(load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"])
+        if self.joined is not None:
+            return digest(self.joined.key, self.nodes_in_joined.tobytes(), self.sections_in_whole.tobytes())
+        network, elements = self.network, self.elements
+        arrays = [getattr(network, part.name) for part in fields(network)[1:]]
+        arrays += [self.outlets[name] for name in ("index", "head_m", "capacity_gcal_h")]
+        arrays += [self.source_of_outlet, pd.factorize(self.outlets["system"])[0]]
+        arrays += [self.sections["length_m"], self.sections["diameter_m"], self.at_nodes(self.consumers["load_gcal_h"])]
+        arrays += [self.pumps.get("head_m", NONE), self.substations.get("head_m", NONE)]
+        arrays += [elements.number[elements.of_kind(kind)] for kind in get_args(Kind)]
+        return digest(*(array.tobytes() for array in arrays), self.isolation)

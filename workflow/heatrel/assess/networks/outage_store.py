@@ -14,22 +14,27 @@ from heatrel.project import Project
 _ARRAYS = ("of_element", "outage", "node", "supply")
 
 
-def outages_key(project: Project, layout: Layout) -> str:
+def outages_key(project: Project, layout: Layout, solved: bool | None = None) -> str:
     """A hash of all that a layout's outages depend on. Ages and the climate are no part of it."""
-    solved = project.method.PARTIAL_SUPPLY
+    solved = project.method.PARTIAL_SUPPLY if solved is None else solved
     return digest(layout.key, project.isolation, project.settings.hydraulics.model_dump_json() if solved else "")
+
+
+def _own_part(layout: Layout, whole: Outages) -> Outages:
+    if layout.joined is None:
+        return whole
+    return whole.restricted(layout.network.forest, layout.nodes_in_joined, layout.elements_in_whole)
 
 
 def cut_offs(layout: Layout, isolation: str) -> Outages:
     """Who is cut off by each element's failure under some isolation, with no hydraulics."""
-    return gather_outages(layout.network, isolate(layout.network, isolation), elements=layout.elements)
+    network = layout.whole.network
+    return _own_part(layout, gather_outages(network, isolate(network, isolation), elements=layout.whole.elements))
 
 
-def _work_out(project: Project, layout: Layout) -> Outages:
-    if not project.method.PARTIAL_SUPPLY:
-        return cut_offs(layout, project.isolation)
-    isolation = isolate(layout.network, project.isolation)
-    reduced = reduced_supply(project, layout, isolation.shutdowns)
+def _work_out(project: Project, layout: Layout, solved: bool) -> Outages:
+    isolation = isolate(layout.network, layout.isolation or project.isolation)
+    reduced = reduced_supply(project, layout, isolation.shutdowns) if solved else None
     return gather_outages(layout.network, isolation, reduced, layout.elements)
 
 
@@ -40,21 +45,27 @@ class OutageStore:
         self._folder = folder
         self._known: dict[str, Outages] = {}
 
-    def get(self, project: Project, layout: Layout) -> Outages:
-        key = outages_key(project, layout)
+    def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
+        """The outages with partial supplies if `solved`; by default, if the method in force counts those."""
+        solved = project.method.PARTIAL_SUPPLY if solved is None else solved
+        key = outages_key(project, layout, solved)
         if key not in self._known:
-            self._known[key] = self._fetch(key, project, layout)
+            self._known[key] = (
+                self._fetch(key, project, layout, solved)
+                if layout.joined is None
+                else _own_part(layout, self.get(project, layout.joined, solved))
+            )
         return self._known[key]
 
-    def _fetch(self, key: str, project: Project, layout: Layout) -> Outages:
+    def _fetch(self, key: str, project: Project, layout: Layout, solved: bool) -> Outages:
         if self._folder is None:
-            return _work_out(project, layout)
+            return _work_out(project, layout, solved)
         path = self._folder / f"{key}.npz"
         if path.exists():
             path.touch()  # what a run has not used is pruned after it
             with np.load(path) as arrays:
                 return Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
-        outages = _work_out(project, layout)
+        outages = _work_out(project, layout, solved)
         with replacing(path) as draft, draft.open("wb") as file:
             np.savez(file, **{name: getattr(outages, name) for name in _ARRAYS})
         return outages

@@ -12,7 +12,7 @@ from heatrel.spelling import Speller, fold, tidy
 _MOST_LISTED = 10
 
 
-def _matches(typed: str, known: set[str]) -> list[str]:
+def matches(typed: str, known: set[str]) -> list[str]:
     """The name itself, or else its spellings that differ in case, alphabet or dashes."""
     key = fold(tidy(typed))
     return [typed] if typed in known else sorted(name for name in known if fold(name) == key)
@@ -24,7 +24,7 @@ def _hint(typed: str, known: set[str]) -> Text:
 
 
 def _the_system(typed: str, known: set[str]) -> str:
-    if len(found := _matches(typed, known)) == 1:
+    if len(found := matches(typed, known)) == 1:
         return found[0]
     raise InputError([finding("unknown_system.typed", name=typed, hint=_hint(typed, known))])
 
@@ -41,7 +41,7 @@ def find_section(study: Study, section: str, system: str = "", option: str = "--
     systems, sections = study.column("stock", "system"), study.column("stock", "section")
     rows = np.flatnonzero(systems == _the_system(system, set(systems))) if system else np.arange(len(systems))
     known = set(sections[rows])
-    rows = rows[np.isin(sections[rows], np.array(_matches(section, known), dtype=object))]
+    rows = rows[np.isin(sections[rows], np.array(matches(section, known), dtype=object))]
     if not len(rows):
         code = "unknown_section.typed_with_system" if system else "unknown_section.typed"
         raise InputError([finding(code, name=section, system=system, hint=_hint(section, known))])
@@ -65,6 +65,5 @@ def listed_failures(study: Study) -> Iterator[tuple[State, int]]:
 
 def check_listed_failures(study: Study) -> Tables:
     """A stage that only adds findings, on `failure_scenarios`. It reads `stock`."""
-    if list(listed_failures(study)) and not study.method.PARTIAL_SUPPLY:
-        study.add("scenarios_unused", {"table": "config"})
+    list(listed_failures(study))
     return {}

@@ -20,12 +20,20 @@ def exposure(study: Study, repair_h: Floats) -> Floats:
 
 
 def elements(study: Study, state: State) -> tuple[Floats, Floats]:
-    """Failures a year and repair times of a state's elements: its sections, then its valves if they fail."""
-    failures = study.column("rates", "failures_per_year")[state.rows]
-    repair_h = study.column("repair", "repair_h")[state.rows]
-    valved = state.layout.network.valves[:, 0] if study.method.VALVES_FAIL else np.empty(0, dtype=np.int64)
-    of_valves = np.full(len(valved), study.settings.method.rate.valve_per_year)
-    return np.concatenate([failures, of_valves]), np.concatenate([repair_h, repair_h[valved]])
+    """Failures a year and repair times of `state.layout.elements`. A valve is repaired as its section is."""
+    whole, listed = state.layout.whole, state.layout.elements
+    section_repair_h = study.column("repair", "repair_h")[state.network_rows]
+    valve_rate = np.full(len(whole.network.valves), study.settings.method.rate.valve_per_year)
+    by_kind = {
+        "section": (study.column("rates", "failures_per_year")[state.network_rows], section_repair_h),
+        "valve": (valve_rate, section_repair_h[whole.network.valves[:, 0]]),
+        "pump": (whole.pumps.get("failures_per_year"), whole.pumps.get("repair_h")),
+        "substation": (whole.substations.get("failures_per_year"), whole.substations.get("repair_h")),
+    }
+    failures, repair_h = np.empty((2, len(listed)))
+    for kind, rows in listed.rows_by_kind.items():
+        failures[rows], repair_h[rows] = (np.asarray(column)[listed.number[rows]] for column in by_kind[kind])
+    return failures, repair_h
 
 
 def working(study: Study, state: State) -> float:
@@ -41,11 +49,11 @@ def working_with(study: Study, failures_per_year: Floats, repair_h: Floats) -> f
 def _consequences(study: Study) -> dict[str, np.ndarray]:
     columns: dict[str, list[np.ndarray]] = {"on_ring": [], "cut_off_consumers": [], "cut_off_load_gcal_h": []}
     for state in study.states:
-        layout, outages = state.layout, study.outages(state)
-        load, count = layout.consumers["load_gcal_h"], len(layout.network.ends)
-        columns["on_ring"].append(layout.network.on_ring)
-        columns["cut_off_consumers"].append(outages.cut_off(layout.at_nodes(np.ones(len(load))))[:count])
-        columns["cut_off_load_gcal_h"].append(outages.cut_off(layout.at_nodes(load))[:count])
+        whole, own = state.layout.whole, state.layout.sections_in_whole
+        load, outages = whole.consumers["load_gcal_h"], study.store.get(study.project, whole)
+        columns["on_ring"].append(whole.network.on_ring[own])
+        columns["cut_off_consumers"].append(outages.cut_off(whole.at_nodes(np.ones(len(load))))[own])
+        columns["cut_off_load_gcal_h"].append(outages.cut_off(whole.at_nodes(load))[own])
     return {name: np.concatenate(arrays) for name, arrays in columns.items()}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.measures import scenario_measures
+from heatrel.assess.networks.capacity import feeding_outlets
 from heatrel.assess.networks.layout import BySystem, Columns, take
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.probability import meets
@@ -69,19 +70,24 @@ def _described(outlets: Columns, name: str) -> HeatSource:
 
 
 def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource]]:
-    """The sources at work in each state, with the reserves that measures have added by then."""
+    """The sources at work in each state, with the reserves that measures have added by then.
+
+    A system with no source of its own has those that feed it, without their connected loads.
+    """
     measures = {
         scenario: BySystem(table[table["action"].isin([*BACKUPS, BACKUP_SOURCE])])
         for scenario, table in scenario_measures(study).items()
     }
     found = {}
     for state in study.states:
-        done = measures[state.scenario][state.system]
-        done, outlets = take(done, done["year"] <= state.year), state.layout.outlets
-        found[state.key] = [
-            _described(outlets, name).after(done["action"][(done["source"] == name) | (done["source"] == "")])
-            for name in dict.fromkeys(outlets["source"])
-        ]
+        layout, found[state.key] = state.layout, []
+        has_own = len(layout.outlets["index"]) > 0
+        feeding = layout.outlets if has_own else take(layout.whole.outlets, feeding_outlets(layout))
+        for system, name in dict.fromkeys(zip(feeding["system"], feeding["source"], strict=True)):
+            done = measures[state.scenario][system]
+            done = take(done, (done["year"] <= state.year) & np.isin(done["source"], [name, ""]))
+            source = _described(take(feeding, feeding["system"] == system), name).after(done["action"])
+            found[state.key].append(source if has_own else replace(source, load_gcal_h=math.nan))
     return found
 
 

@@ -9,8 +9,7 @@ from rapidfuzz.distance import Prefix
 
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
-from heatrel.messages import Text
-from heatrel.messages.log import perhaps, row_list
+from heatrel.messages.log import perhaps, row_list, wording
 from heatrel.spelling import Speller
 from heatrel.tables.inputs import DUPLICATE_SUFFIX
 
@@ -18,16 +17,6 @@ Node = tuple[str, str]
 """A system, and a name in it."""
 
 _TRIED_NAMES = 30
-_KINDS = {
-    "sections": Text("section", "участок"),
-    "consumers": Text("consumer", "потребитель"),
-    "valves": Text("valve", "задвижка"),
-    "paths": Text("path", "расчётный путь"),
-    "measures": Text("measure", "мероприятие"),
-    "candidates": Text("possible link", "возможная перемычка"),
-    "failures": Text("failure record", "запись об отказе"),
-    "history": Text("totals for", "статистика за"),
-}
 
 
 @dataclass(frozen=True)
@@ -53,6 +42,8 @@ class SlipFinder:
             ("consumers", "node"),
             ("paths", "to_node"),
             ("valves", "node"),
+            ("pumps", "node"),
+            ("substations", "node"),
             ("nodes", "node"),
         )
         self.mentions = Counter(node for table, column in named for node in drafts[table].each("system", column))
@@ -124,7 +115,7 @@ def _report(drafts: Drafts, parts: dict[Node, int], reached: set[Node], exclude:
 def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
     for row, system, *cells in draft.each("row", "system", *naming, where=gone):
         name = " ".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell)
-        draft.log.add("excluded", row, kind=_KINDS[draft.log.table], name=name, system=system)
+        draft.log.add("excluded", row, kind=wording(f"row_of_{draft.log.table}"), name=name, system=system)
     draft.drop(gone)
 
 
@@ -152,6 +143,8 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
         ]
         _leave_out(draft, stranded(draft, *ends), draft.log.table.removesuffix("s"), "label")
     _leave_out(drafts["valves"], on_lost_section(drafts["valves"]), "valve")
+    _leave_out(drafts["pumps"], on_lost_section(drafts["pumps"]), "pump")
+    _leave_out(drafts["substations"], stranded(drafts["substations"], "node"), "substation")
     _leave_out(drafts["failures"], on_lost_section(drafts["failures"]), "date", "section")
     _leave_out(drafts["paths"], stranded(drafts["paths"], "to_node", "via"), "path")
     _leave_out(drafts["candidates"], stranded(drafts["candidates"], "from_node", "to_node"), "from_node", "to_node")

@@ -2,6 +2,7 @@
 
 from heatrel.ingest.check.measures import check_measures
 from heatrel.ingest.check.register import Register
+from heatrel.ingest.check.stations import check_stations, place_pumps
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.readers.grid import as_text
 from heatrel.ingest.recognise.advice import mapping_line, may_be_ids
@@ -16,6 +17,7 @@ def _check_nodes(drafts: Drafts, exclude: bool) -> None:
     nodes = Register("unknown_node", ends)
     for table, column in (
         ("sources", "node"),
+        ("substations", "node"),
         ("paths", "to_node"),
         *((t, c) for t in ("measures", "candidates") for c in ("from_node", "to_node")),
     ):
@@ -36,7 +38,7 @@ def _check_nodes(drafts: Drafts, exclude: bool) -> None:
         places.drop(places.frame["row"].isin(rows))
 
 
-def _check_valves(valves: Draft, sections: Draft, ids: Register) -> None:
+def _check_section_ends(valves: Draft, sections: Draft, ids: Register) -> None:
     if valves.frame.empty:
         return
     ids.check(valves, "section")
@@ -100,6 +102,9 @@ def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> Non
     sources = Register("unknown_source", drafts["sources"].each("system", "source"))
     check_measures(drafts, ids, sources, settings)
     _check_nodes(drafts, exclude=settings.on_disconnected == "exclude")
-    _check_valves(drafts["valves"], drafts["sections"], ids)
+    _check_section_ends(drafts["valves"], drafts["sections"], ids)
+    place_pumps(drafts["pumps"], drafts["sections"])
+    _check_section_ends(drafts["pumps"], drafts["sections"], ids)
+    check_stations(drafts)
     _check_log(drafts["failures"], ids, sources)
     _check_scenarios(settings, ids, config_log)

@@ -13,6 +13,8 @@ _KEYS = {
     "climate": ("outdoor_temp_c",),
     "paths": ("system", "path"),
     "valves": ("system", "valve"),
+    "pumps": ("system", "pump"),
+    "substations": ("system", "substation"),
     "nodes": ("system", "node"),
     "prices": ("laying", "diameter_m"),
     "history": ("system", "network", "year"),

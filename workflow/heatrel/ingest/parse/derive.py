@@ -129,6 +129,15 @@ def _loads(draft: Draft) -> None:
     _fill(draft, "name", frame["address"])
 
 
+def _return_pumps(draft: Draft) -> None:
+    """ZuluThermo has one row for a station's two pumps. They stop together, so they become one with both heads."""
+    frame = draft.frame
+    on_return = frame["return_pump_head_m"] > 0
+    frame.loc[on_return & draft.blank("head_m"), "line"] = "return"
+    draft.log.add_rows("pump_heads_added", draft.rows(on_return & ~draft.blank("head_m")), "head_m")
+    frame.loc[on_return, "head_m"] = (frame["head_m"].fillna(0) + frame["return_pump_head_m"])[on_return]
+
+
 def derive(draft: Draft, base_year: int) -> None:
     if "nominal_diameter_m" in draft.frame:
         _diameters(draft)
@@ -137,6 +146,10 @@ def derive(draft: Draft, base_year: int) -> None:
         _years(draft, base_year)
     if "ventilation_gcal_h" in draft.frame:
         _loads(draft)
+    if "return_pump_head_m" in draft.frame:
+        _return_pumps(draft)
+    if draft.log.table in ("pumps", "substations"):
+        _fill(draft, draft.log.table.removesuffix("s"), draft.frame["node"])
 
 
 def require_values(draft: Draft, but: Collection[str] = ()) -> None:

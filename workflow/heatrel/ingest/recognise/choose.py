@@ -16,6 +16,7 @@ from heatrel.tables.inputs import USER_TABLES
 
 # The columns that can take the place of one that is needed.
 STAND_INS = {
+    "head_m": {"return_pump_head_m"},
     "from_node": {"ends"},
     "to_node": {"ends"},
     "length_m": {"single_length_m"},
@@ -69,8 +70,8 @@ def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None
         first = found["consumer"][0]
         if first.heading.rank == 1 and len(set(first.cells)) < len(first.cells):
             found["name"] = [found["consumer"].pop(0).meaning("name")]
-    # On a map, a building or a source is itself the node that its section ends at.
-    if table in ("consumers", "sources") and "node" not in found and sections:
+    # On a map, a building, a source or a station is itself the node that its section ends at.
+    if table in ("consumers", "sources", "pumps", "substations") and "node" not in found and sections:
         nodes = {fold(name) for ends in sections.each("from_node", "to_node") for name in ends} - {""}
         for name in ("name", own_id):
             cells = found[name][0].cells if found.get(name) else ()

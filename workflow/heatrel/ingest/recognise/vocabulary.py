@@ -23,6 +23,8 @@ TABLE_NAMES = {
     "climate": "climat/климат | повторяем ?температур ?наружн ?воздух",
     "paths": "path/routes/пути/путь/маршрут",
     "valves": "valve/задвижк/арматур/zadvizhk ?запорн ?секционир",
+    "pumps": "pump/насос/nasos/пнс ?станци/station ?повысительн/подкачивающ",
+    "substations": "substation/цтп/ctp | пункт ?центральн",
     "nodes": "node/узлы/узлов/узел/камеры/координат ?координат",
     "measures": "measure$/measures$/мероприят/plan$",
     "candidates": "candidate | ?возможн перемычк | кандидат",
@@ -35,6 +37,8 @@ POINT_KINDS = {
     "consumers": "consumer|потребител|здание|абонент",
     "sources": "source|источник|котельная|тэц",
     "valves": "valve|задвижк",
+    "pumps": "pump|насос|пнс",
+    "substations": "substation|цтп|тепловой пункт",
     "nodes": "node|узел|камера|разветвлен",
 }
 TABLE_NOISE = (
@@ -85,6 +89,10 @@ _SHARED = {
     "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал > длин/протяжен подающ",
     "ends": f"наименован/назван/границ участ | начал конец/конеч ?{_NODE} | ends | from to | от до",
 }
+_STATION = {
+    "failures_per_year": f"{_FAILURE} год/year ?per ?{_COUNT} ?средн ?1 | частот/поток {_FAILURE} ?параметр ?1 ?год",
+    "repair_h": f"repair ?time | {_RESTORE} ?средн",
+}
 _OWN = {
     "sections": {
         "section": f"участ/уч/section ?{_NUMBER} > {_OWN_ID}",
@@ -115,6 +123,7 @@ _OWN = {
         "capacity_gcal_h": "мощност/capacity ?установлен/installed ?источник > мощност располагаем ?источник",
         "load_gcal_h": "нагрузк/load ?присоединен/подключен/договорн/connected ?суммарн ?потребител",
         "head_m": "напор/head ?располагаем ?выход/вывод ?из ?источник | h ras",
+        "return_head_m": "напор/head обратн/return ?трубопровод/линии/line ?источник",
         "backup_power": "резерв/backup/reserve электроснабж/электропитан/power ?наличи",
         "backup_water": "резерв/backup/reserve водоснабж/water ?наличи",
         "backup_fuel": "резерв/backup/reserve топлив/топливоснабж/fuel ?наличи !топлива$"
@@ -145,7 +154,20 @@ _OWN = {
         "via": f"через/via/промежуточн ?{_NODE}",
     },
     "valves": {"valve": f"задвижк/арматур/valve ?{_NUMBER} > наименован/назван/name > {_OWN_ID}"},
+    "pumps": {
+        "pump": f"насос/пнс/pump ?станци/station ?{_NUMBER} > наименован/назван/name",
+        "head_m": "напор/head ?насос/pump ?развиваем ?станци ?подающ | hpod",
+        "return_pump_head_m": "напор/head обратн/обр/return ?насос/pump ?развиваем | hobr",
+        "line": "трубопровод/линия/line ?установк",
+        **_STATION,
+    },
+    "substations": {
+        "substation": f"цтп/substation/пункт ?центральн ?{_NUMBER} > наименован/назван/name",
+        "head_m": "напор/head ?располагаем ?второго/вторичн ?контур ?выход | hnz ras",
+        **_STATION,
+    },
     "nodes": {
+        "z": "z ?координат/coord | отметк/elevation ?геодезическ ?земли ?поверхност | ground level | h geo",
         "node": f"{_SHARED['node']} > наименован/назван/name > id/sys",
         "x": "x ?координат/coord | долгот/lon/lng/longitude/easting",
         "y": "y ?координат/coord | широт/lat/latitude/northing",
@@ -233,6 +255,14 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
     "measures": (_ENDS, *_DIAMETERS),
     "candidates": (_ENDS, *_DIAMETERS),
     "prices": _DIAMETERS,
+    "pumps": (
+        _helper(
+            USER_TABLES["pumps"]["head_m"],
+            "return_pump_head_m",
+            "Напор насоса на обратном трубопроводе, м",
+            "a second pump of the station, on the return line",
+        ),
+    ),
 }
 
 

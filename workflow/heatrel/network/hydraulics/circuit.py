@@ -7,17 +7,24 @@ first step takes the linear network's flows whole, so that they do balance.
 A flow is kept as its `root`, G·√S: the square root of the loss of head, with the flow's sign.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from heatrel.network.graph import Floats, Ints, Network
+from heatrel.network.graph import Flags, Floats, Ints, Network
+from heatrel.network.hydraulics.controls import MAINS_HEAD_M, Controls
+from heatrel.network.hydraulics.feeds import Equipment, Feeds
 from heatrel.network.hydraulics.linear import LinearNetworks
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
+from heatrel.network.pumps import PumpStations
 
 LEAST_ROOT = 3e-5
 """Under this root, a loss of 1e-9 m, the law is taken as linear, so that a pipe at rest stays finite."""
-MOST_STEPS = 100
+MOST_STEPS = 300
 _TOLERANCE = 1e-11
+_OUTLET_CAPACITY = 1000
+"""The capacity of the pipe from a source to one of its outlets, over the source's limit. It loses 1e-6 m."""
 
 
 class NotConvergedError(ArithmeticError):
@@ -29,44 +36,150 @@ class NotConvergedError(ArithmeticError):
 
 
 class Circuit:
-    """The core, with its nodes in the order of elimination and the sources last.
+    """The core, with its nodes in the order of elimination and those of fixed head last.
 
-    `sources` are those at work. The node of any other is an ordinary junction.
+    `sources` are the source nodes at work. Those that are alone in their network have a fixed head. The others
+    are under `Controls`, as are the pump stations. A source that shares its limit among several outlets gets a
+    node of its own, a hub, with a one-way pipe to each. Hubs, the datum and the mains are numbered after the
+    network's nodes, and the outlets' pipes after its core sections.
     """
 
-    def __init__(self, network: Network, resistance: Floats, sources: Ints) -> None:
-        self.network, self.resistance = network, resistance
-        core, ends = network.core_nodes, network.ends[network.core_sections]
-        steps = elimination_steps(np.setdiff1d(core, sources), ends)
-        self.nodes = np.concatenate([*(step.pivots.ravel() for step in steps), sources])
-        self.place = np.full(network.node_count, -1)
-        self.place[self.nodes] = np.arange(len(self.nodes))
-        self.ends = np.sort(self.place[ends])
-        self.linear = LinearNetworks(
-            [Step(self.place[s.pivots], np.sort(self.place[s.around], axis=0)) for s in steps], self.ends
-        )
-        self.free, self.pipes = self.linear.free, len(ends)
-        self.capacity = resistance[network.core_sections] ** -0.5
+    def __init__(self, network: Network, resistance: Floats, sources: Ints, equipment: Equipment | None = None) -> None:
+        self.network, self.resistance, self.sources = network, resistance, sources
+        self.equipment = equipment or Equipment.unlimited(sources)
+        self.feeds = Feeds(network, self.equipment)
+        self.feed_nodes = sources[self.feeds.is_controlled[sources]]
+        """The source nodes that are under control."""
+        self.feed_labels, self.feed_of = np.unique(self.feeds.of_node[self.feed_nodes], return_inverse=True)
+        """The feeds that are under control, and the number among them of each of `feed_nodes`."""
+        self.limit_t_h = self.feeds.limits_t_h(self.feed_labels)
+        has_hub = np.bincount(self.feed_of) > 1
+        hubs = network.node_count + np.arange(has_hub.sum())
+        entries = self.feed_labels.copy()
+        entries[has_hub] = hubs
+        self.at_hub = has_hub[self.feed_of]
+        """Which of `feed_nodes` have a pipe from a hub."""
+        outlets = np.column_stack([entries[self.feed_of], self.feed_nodes])[self.at_hub]
+        ends = np.vstack([network.ends[network.core_sections], outlets])
+        self.pipes = len(ends)
+        outlet_limit_t_h = np.clip(self.limit_t_h[self.feed_of[self.at_hub]], 100, 100_000)
+        self.capacity = np.append(resistance[network.core_sections] ** -0.5, _OUTLET_CAPACITY * outlet_limit_t_h)
         """Each pipe's flow at a loss of 1 m, t/h."""
+        self.is_open = np.append(network.is_open[network.core_sections], np.ones(len(outlets), dtype=bool))
+
+        pumped, first, self.pump_row = np.unique(network.pumps[:, 0], return_index=True, return_inverse=True)
+        self.one_way = np.append(
+            np.searchsorted(network.core_sections, pumped), np.arange(self.pipes)[len(network.core_sections) :]
+        )
+        """The pipes with pumps, and then the outlets' pipes. `pump_row` is each pump station's place among them."""
+        self.outlet_rows = slice(len(pumped), None)
+        self._number_nodes(np.append(network.core_nodes, hubs), ends, entries)
+        inlets = self.place[np.append(network.pumps[first, 1], outlets[:, 0])]
+        self.forward = np.where(self.ends[self.one_way, 0] == inlets, 1.0, -1.0)[:, None]
+        """The sign of each one-way pipe's forward flow."""
+        self.home = np.concatenate([np.arange(network.node_count), self.feed_labels[has_hub], [0, 0]])[self.nodes]
+        """For each of `nodes`, itself, or for a hub one of its outlets."""
+
+    def _number_nodes(self, nodes: Ints, ends: Ints, entries: Ints) -> None:
+        """Order the nodes and lay out the linear network. `entries` are the nodes where the feeds enter."""
+        fixed = np.setdiff1d(self.sources, self.feed_nodes)
+        datum = max(self.network.node_count, nodes.max(initial=0) + 1)
+        controlled = np.concatenate([entries, entries, *ends[self.one_way].T])
+        to_datum = np.arange(len(controlled)) < len(entries)
+        controls = np.column_stack([controlled, np.where(to_datum, datum, datum + 1)])
+        steps = elimination_steps(np.setdiff1d(nodes, fixed), np.vstack([controls, ends]))
+        self.nodes = np.concatenate([*(step.pivots.ravel() for step in steps), fixed, np.unique(controls[:, 1])])
+        self.place = np.full(datum + 2, -1)
+        self.place[self.nodes] = np.arange(len(self.nodes))
+        self.is_real = self.nodes < self.network.node_count
+        self.ends, self.feed_places = np.sort(self.place[ends]), self.place[entries]
+        self.watched = np.concatenate([self.feed_places, *self.ends[self.one_way].T])
+        """The places of the feeds, and of the one-way pipes' first and second ends."""
+        self.control_terms = len(controls)
+        controls[:, 0] = self.nodes[np.append(self.feed_places, self.watched)]
+        self.linear = LinearNetworks(
+            [Step(self.place[s.pivots], np.sort(self.place[s.around], axis=0)) for s in steps],
+            np.vstack([self.place[controls], self.ends]),
+        )
+        self.free = self.linear.free
         self.difference = csr_array(
             (np.tile([1.0, -1.0], self.pipes), self.ends.ravel(), 2 * np.arange(self.pipes + 1)),
             shape=(self.pipes, len(self.nodes)),
         )
         """From heads to each pipe's loss."""
+        self.at_feeds = np.flatnonzero(np.isin(self.ends, self.feed_places).any(axis=1))
+        leaving = self.ends[self.at_feeds] == self.feed_places[:, None, None]
+        self.outflow = csr_array(leaving[..., 0].astype(float) - leaving[..., 1])
+        """From the flows in the pipes `at_feeds` to what leaves each feed through them."""
 
-    def solve_for_flows(self, drawn_t_h: Floats, source_head_m: Floats) -> tuple[Floats, Floats]:
-        """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow."""
-        terms = np.zeros((self.linear.term_count, 1))
-        head_m = np.concatenate([np.zeros(self.free), source_head_m])
-        terms[self.pipes : self.pipes + self.free, 0] = -drawn_t_h[: self.free]
-        root = np.ones(self.pipes)
+    @cached_property
+    def pump_stations(self) -> PumpStations:
+        return PumpStations(self.network)
+
+    def at_places(self, by_node: Floats) -> Floats:
+        """A quantity at each of `nodes`; 0 at those that are not the network's."""
+        return np.where(self.is_real, by_node[self.home], 0)
+
+    def with_fixed_heads(self, head_m: Floats) -> Floats:
+        """Heads at `nodes`, with those of the datum and the mains put right."""
+        if self.control_terms:
+            head_m[-2:] = 0, MAINS_HEAD_M
+        return head_m
+
+    def feed_heads_m(self, source_head_m: Floats) -> tuple[Floats, Floats]:
+        """From the heads at `sources`: each feed's, and how far each outlet of a hub lies under its feed's."""
+        own_m = source_head_m[np.searchsorted(self.sources, self.feed_nodes)]
+        held_m = np.full(len(self.feed_labels), -np.inf)
+        np.maximum.at(held_m, self.feed_of, own_m)
+        return held_m, (held_m[self.feed_of] - own_m)[self.at_hub]
+
+    def lifts_m(self, running: Flags, drop_m: Floats) -> Floats:
+        """The head that each one-way pipe adds, with some pump stations running and these drops at the outlets."""
+        return np.append(np.bincount(self.pump_row, self.equipment.pump_head_m * running), -drop_m)
+
+    def normal_controls(self, source_head_m: Floats) -> Controls:
+        """The largest source of each connected part has no limit, and any source may take water in."""
+        held_m, drop_m = self.feed_heads_m(source_head_m)
+        controls = Controls(self, held_m, 1)
+        order = np.argsort(-self.limit_t_h, kind="stable")
+        controls.most_t_h[:, 0] = self.limit_t_h
+        controls.most_t_h[order[np.unique(self.feeds.part[self.feed_labels[order]], return_index=True)[1]]] = np.inf
+        if len(self.one_way):
+            controls.lift_m[:, 0] = self.lifts_m(self.pump_stations.normally_running, drop_m)
+            controls.checked[:, 0] = (controls.lift_m[:, 0] > 0) & self.is_open[self.one_way]
+        return controls
+
+    def solve_for_flows(
+        self, drawn_t_h: Floats, source_head_m: Floats, controls: Controls | None = None
+    ) -> tuple[Floats, Floats]:
+        """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow.
+
+        `controls` are left in the states of the solution.
+        """
+        controls = controls or self.normal_controls(source_head_m)
+        terms, head_m = np.zeros((self.linear.term_count, 1)), np.zeros(len(self.nodes))
+        conductance, draw = terms[self.control_terms :][: self.pipes], terms[self.control_terms + self.pipes :]
+        draw[: self.free, 0] = -drawn_t_h[: self.free]
+        head_m[self.place[self.sources]] = source_head_m
+        head_m, root = self.with_fixed_heads(head_m)[:, None], np.ones((self.pipes, 1))
+        capacity = (self.capacity * self.is_open)[:, None]
         for step in range(MOST_STEPS):
             size = np.maximum(np.abs(root), LEAST_ROOT)
-            terms[: self.pipes, 0] = self.capacity / size
-            self.linear.solve(terms, head_m[:, None], leaking=False)
+            np.divide(capacity, size, out=conductance)
+            controls.fill(terms, root, np.array([step == 0]))
+            self.linear.solve(terms, head_m, leaking=False)
             loss_m = self.difference @ head_m
-            off_m = np.abs(loss_m - root * size)
-            if step and off_m.max(initial=0) <= _TOLERANCE * np.abs(head_m).max() + LEAST_ROOT**2:
-                return head_m, root
-            root = (root + loss_m / size) / 2 if step else loss_m / size
-        raise NotConvergedError(int(self.network.core_sections[np.argmax(off_m)]))
+            controls.add_lifts(loss_m)
+            flowing = self.is_open[:, None].copy()
+            flowing[self.one_way] &= ~controls.blocked
+            off_m = np.abs(loss_m - root * size) * flowing
+            settled = (
+                step > 0 and off_m.max(initial=0) <= _TOLERANCE * np.abs(head_m[self.is_real]).max() + LEAST_ROOT**2
+            )
+            next_root = flowing * ((root + loss_m / size) / 2 if step else loss_m / size)
+            given_t_h = self.outflow @ (next_root * capacity)[self.at_feeds] + drawn_t_h[self.feed_places, None]
+            agreed = controls.review(head_m[self.watched], next_root, given_t_h, np.array([step]), np.array([settled]))
+            if settled and agreed[0]:
+                return head_m[:, 0], (root * flowing)[:, 0]
+            root = next_root
+        raise NotConvergedError(int(self.network.core_sections[np.argmax(off_m[: len(self.network.core_sections)])]))

@@ -1,21 +1,48 @@
-"""The head at every node during one outage, of a section anywhere or of a source."""
+"""The heads and flows during one outage, of any element or of a source."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from heatrel.network.closure import Closure
-from heatrel.network.graph import Floats
-from heatrel.network.hydraulics.circuit import Circuit
-from heatrel.network.hydraulics.failures import kept_heads
-from heatrel.network.hydraulics.normal import Normal
-from heatrel.network.isolation import NONE, Shutdown
+from heatrel.network.graph import NONE, Flags, Floats, Ints
+from heatrel.network.hydraulics.failures import solve_one
+from heatrel.network.hydraulics.normal import LEAST_HEAD_M, Normal
+from heatrel.network.isolation import Shutdown
+from heatrel.network.substations import Circuits, passed_on
 
 
-def _collapse(normal: Normal, closure: Closure) -> tuple[Floats, Floats]:
+@dataclass(frozen=True)
+class Regime:
+    """A solved state of the network in `Circuits`, where the substations' inlets are nodes too."""
+
+    head_m: Floats
+    flow_t_h: Floats
+    """In each section, from its first end to its second."""
+    running: Flags
+    """By pump station."""
+
+
+def _signed_flows_t_h(normal: Normal, pipe_flow_t_h: Floats, drawn_t_h: Floats) -> Floats:
+    """From the flows in the circuit's pipes and what each dead-end node draws."""
+    circuit, network = normal.circuit, normal.circuit.network
+    core, ends = network.core_sections, network.ends
+    flow_t_h = np.where(network.fed_node == ends[:, 1], 1, -1) * drawn_t_h[network.fed_node]
+    as_listed = circuit.place[ends[core, 0]] < circuit.place[ends[core, 1]]
+    flow_t_h[core] = np.where(as_listed, 1, -1) * pipe_flow_t_h[: len(core)]
+    return flow_t_h
+
+
+def normal_regime(normal: Normal) -> Regime:
+    circuit = normal.circuit
+    flow_t_h = _signed_flows_t_h(normal, normal.root * circuit.capacity, normal.drawn_t_h)
+    return Regime(normal.head_m, flow_t_h, circuit.pump_stations.normally_running)
+
+
+def _collapse(normal: Normal, cut: Flags) -> tuple[Floats, Floats]:
     """What is left of each dead-end tree as one capacity, and each node's head over its parent's."""
     network, resistance = normal.circuit.network, normal.circuit.resistance
-    capacity = np.where(closure.cut, 0, normal.design_t_h / np.sqrt(normal.head_m))
+    capacity = np.where(cut, 0, normal.design_t_h / np.sqrt(np.maximum(normal.head_m, LEAST_HEAD_M)))
     kept = np.ones(network.node_count)
     for level in reversed(network.forest.levels[1:]):
         kept[level] = 1 / (1 + resistance[network.feeder[level]] * capacity[level] ** 2)
@@ -23,15 +50,41 @@ def _collapse(normal: Normal, closure: Closure) -> tuple[Floats, Floats]:
     return capacity, kept
 
 
-def heads_during_m(normal: Normal, closure: Closure, name_by: int) -> Floats:
-    """0 where the supply is cut off. `name_by` is the section to blame if the solve does not converge."""
+def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints) -> Ints:
+    """`Circuits.fed_through` in an outage. It is as in the normal state unless some section is opened."""
+    if not len(opened):
+        return circuits.normally_through
+    working = circuits.network.is_open.copy()
+    working[idle], working[opened] = False, True
+    sound = ~np.isin(circuits.substations, off)
+    left = replace(circuits, substations=circuits.substations[sound], inlets=circuits.inlets[sound])
+    return left.fed_through(working, np.setdiff1d(circuits.heat_sources, off))
+
+
+def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits | None = None) -> Regime:
+    """Heads are 0 where the supply is cut off. `name_by` is the section to blame if the solve does not converge.
+
+    A network with substations needs its `circuits`.
+    """
     circuit, network = normal.circuit, normal.circuit.network
-    if len(closure.sources) < len(network.sources):
-        circuit = Circuit(network, circuit.resistance, closure.sources)
-    capacity, head_m = _collapse(normal, closure)
-    changed = replace(normal, circuit=circuit, drawn_t_h=capacity * np.sqrt(normal.head_m))
-    shutdown = Shutdown(name_by, np.intersect1d(closure.idle, network.core_sections), NONE, True)
-    [(_, kept)] = kept_heads(changed, [shutdown], full_supply=np.inf)
-    head_m[circuit.nodes] = normal.head_m[circuit.nodes]
-    head_m[circuit.nodes[: circuit.free]] *= kept
-    return np.where(closure.cut, 0, network.forest.down(head_m, np.multiply))
+    circuits = circuits or Circuits(network, network.sources, NONE, NONE)
+    off = np.union1d(closure.off, np.setdiff1d(circuits.heat_sources, closure.sources))
+    cut = np.append(closure.cut, closure.cut[circuits.substations] | np.isin(circuits.substations, off))
+    capacity, head_m = _collapse(normal, cut)
+    changed = replace(normal, drawn_t_h=capacity * np.sqrt(np.abs(normal.head_m)))
+    idle = np.intersect1d(closure.idle, network.core_sections)
+    shutdown = Shutdown(name_by, idle, NONE, True, closure.opened, off, closure.pump)
+    core_m, pipe_flow_t_h = solve_one(changed, shutdown, closure.source)
+    head_m[circuit.nodes[circuit.is_real]] = core_m[circuit.is_real]
+    head_m = np.where(cut, 0, network.forest.down(head_m, np.multiply))
+    flow_t_h = _signed_flows_t_h(normal, pipe_flow_t_h, capacity * np.sqrt(head_m.clip(0)))
+    if len(circuits.inlets):
+        through = fed_through(circuits, closure.idle, closure.opened, off)
+        behind = np.flatnonzero(through >= 0)
+        head_m[behind] *= passed_on(normal.kept(head_m), through, through[behind])
+    return Regime(head_m, flow_t_h, circuit.pump_stations.running(idle, closure.opened, off, closure.pump))
+
+
+def heads_during_m(normal: Normal, closure: Closure, name_by: int, circuits: Circuits | None = None) -> Floats:
+    """The heads of `regime_during`, at the nodes of the original network."""
+    return regime_during(normal, closure, name_by, circuits).head_m[: len(closure.cut)]

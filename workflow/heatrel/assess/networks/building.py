@@ -1,0 +1,230 @@
+"""Builds the layouts of the sections in service, each distinct one once."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
+from heatrel.assess.networks.layout import BySystem, Columns, Layout, as_columns, in_service, section_ends, take
+from heatrel.network.graph import NO_PLACES, Ints, Network, components
+from heatrel.project import Project
+from heatrel.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.tables.store import natural_key
+from heatrel.variants import joined_groups, sources_in
+
+_TEXTS_THAT_MEASURES_SET = ("section", "from_node", "to_node", "to_system", "laying")
+_FIGURES_THAT_MEASURES_SET = ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
+
+Members = dict[str, slice]
+"""The systems of one network, and the rows that each has among the sections in service."""
+
+
+class Layouts:
+    """The layouts of a table of sections in service, such as `stock`."""
+
+    def __init__(self, project: Project, stock: pd.DataFrame) -> None:
+        self._project = project
+        varying = ["scenario", "year", "year_laid", "measure"]
+        self._stock = as_columns(stock.drop(columns=varying).astype({"normally_closed": float}))
+        self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths", "pumps", "substations")}
+        self._tables["consumers"] = BySystem(_with_defaults(project))
+        self._sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
+        self._members = dict(_joined_states(stock))
+        self._built: dict[tuple[object, ...], dict[str, Layout]] = {}
+
+    def network_rows(self, system: str, year: int, rows: slice, scenario: str = "base") -> Ints | slice:
+        """The rows of a system's sections and of those of the systems joined to it, as in `Layout.whole`."""
+        members = self._members.get((scenario, year, system))
+        return rows if members is None else np.r_[tuple(members.values())]
+
+    def of(self, system: str, year: int, rows: slice, scenario: str = "base") -> Layout:
+        systems = tuple(self._members.get((scenario, year, system), [system]))
+        sections = take(self._stock, self.network_rows(system, year, rows, scenario))
+        tables = {name: self._tables[name].of(systems) for name in ("consumers", "pumps", "substations")}
+        tables["sources"] = self._sources(scenario).of(systems)
+        existing = {name: in_service(table, year) for name, table in tables.items()}
+        texts = ("\0".join(sections[name]) for name in _TEXTS_THAT_MEASURES_SET)
+        figures = (sections[name].tobytes() for name in _FIGURES_THAT_MEASURES_SET)
+        key = (systems, *texts, *figures, *(flags.tobytes() for flags in existing.values()))
+        if key not in self._built:
+            whole = self._build(systems, sections, {name: take(tables[name], existing[name]) for name in tables})
+            alone = len(systems) == 1
+            self._built[key] = {name: whole if alone else self._part(whole, name) for name in systems}
+        return self._built[key][system]
+
+    def _build(self, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]) -> Layout:
+        outlets, far_systems = tables["sources"], to_systems(sections)
+        owners = np.concatenate([sections["system"], far_systems, outlets["system"]])
+        named = np.concatenate([sections["from_node"], sections["to_node"], outlets["node"]])
+        nodes = [(system, name) for system in systems for name in sorted(set(named[owners == system]), key=natural_key)]
+        index = {node: number for number, node in enumerate(nodes)}
+
+        def numbers(of_systems: np.ndarray, names: np.ndarray) -> Ints:
+            return np.array([index.get(node, -1) for node in zip(of_systems, names, strict=True)], dtype=np.int64)
+
+        ends = np.column_stack(
+            [numbers(sections["system"], sections["from_node"]), numbers(far_systems, sections["to_node"])]
+        )
+        for name in ("sources", "consumers", "substations"):
+            tables[name]["index"] = numbers(tables[name]["system"], tables[name]["node"])
+        sources, stations = np.unique(outlets["index"]), tables["substations"]
+        stations = take(stations, (stations["index"] >= 0) & ~np.isin(stations["index"], sources))
+        isolations = {system: self._project.isolation_of(system) for system in systems}
+        valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
+        valve_names, valves = _valves(self._tables["valves"].of(systems), sections, ends, valved)
+        pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
+        shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections))
+        paths = self._tables["paths"].of(systems)
+        path_ends = numbers(paths["system"], paths["to_node"])
+        node_systems, node_names = np.array(nodes, dtype=object).T
+        network = Network(
+            len(nodes),
+            np.sort(ends),
+            sources,
+            valves,
+            shut,
+            pump_places,
+            stations["index"],
+            self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(shut, valves[:, 0])),
+            anchors=ends[far_systems != sections["system"]].ravel(),
+            pump_stations=pump_stations,
+        )
+        return Layout(
+            ", ".join(systems),
+            network,
+            node_names,
+            sections,
+            outlets,
+            take(tables["consumers"], tables["consumers"]["index"] >= 0),
+            valve_names,
+            np.unique(path_ends[path_ends >= 0]),
+            self._project.method.VALVES_FAIL,
+            "valves" if valved.any() else isolations[systems[0]],
+            pumps,
+            stations,
+            node_systems,
+        )
+
+    def _part(self, whole: Layout, system: str) -> Layout:
+        """One system of a joined network, with the far ends of its sections to the others."""
+        network, own_sections = whole.network, np.flatnonzero(whole.sections["system"] == system)
+        own_nodes = np.flatnonzero(whole.node_systems == system)
+        far_nodes = np.setdiff1d(network.ends[own_sections], own_nodes)
+        nodes = np.append(own_nodes, far_nodes)
+        node, section = np.full(network.node_count, -1), np.full(len(network.ends), -1)
+        node[nodes], section[own_sections] = np.arange(len(nodes)), np.arange(len(own_sections))
+
+        def renumbered(table: Columns) -> Columns:
+            return take(table | {"index": node[table["index"]]}, table["system"] == system)
+
+        def own_of(some: Ints, number: Ints) -> Ints:
+            return number[some][number[some] >= 0]
+
+        def places(pairs: Ints) -> Ints:
+            return np.column_stack([section[pairs[:, 0]], node[pairs[:, 1]]])[section[pairs[:, 0]] >= 0]
+
+        outlets, stations = renumbered(whole.outlets), renumbered(whole.substations)
+        ends = np.sort(node[network.ends[own_sections]])
+        # What the system's own sources do not reach is fed at its node that is nearest to any source.
+        part = components(len(nodes), ends[network.is_open[own_sections]])
+        by_distance = np.argsort(whole.routes.distance_m[nodes], kind="stable")
+        nearest = by_distance[np.unique(part[by_distance], return_index=True)[1]]
+        sources = np.union1d(outlets["index"], nearest[~np.isin(part[nearest], part[outlets["index"]])])
+        stations = take(stations, ~np.isin(stations["index"], sources))
+        own = Network(
+            len(nodes),
+            ends,
+            sources,
+            places(network.valves),
+            own_of(network.shut, section),
+            places(network.pumps),
+            stations["index"],
+            own_of(network.self_closing, section),
+            own_of(network.core_nodes, node),
+        )
+        sections, names = take(whole.sections, own_sections), whole.node_names[nodes]
+        names[len(own_nodes) :] = list(map(far_end_name, whole.node_names[far_nodes], whole.node_systems[far_nodes]))
+        far = to_systems(sections) != system
+        sections["to_node"][far] = list(map(far_end_name, sections["to_node"][far], sections["to_system"][far]))
+        return replace(
+            whole,
+            system=system,
+            network=own,
+            node_names=names,
+            sections=sections,
+            outlets=outlets,
+            consumers=renumbered(whole.consumers),
+            valve_names=whole.valve_names[section[network.valves[:, 0]] >= 0],
+            path_ends=node[np.intersect1d(whole.path_ends, own_nodes)],
+            isolation=self._project.isolation_of(system),
+            pumps=take(whole.pumps, section[network.pumps[:, 0]] >= 0),
+            substations=stations,
+            node_systems=whole.node_systems[nodes],
+            joined=whole,
+            nodes_in_joined=nodes,
+        )
+
+
+def _joined_states(stock: pd.DataFrame) -> Iterator[tuple[tuple[str, int, str], Members]]:
+    """For each scenario, year and system that is joined to others, the members of its network."""
+    links = stock[stock["to_system"] != ""]
+    if links.empty:
+        return
+    rows = stock.groupby(["scenario", "year", "system"], sort=False).indices
+    for (scenario, year), own in links.groupby(["scenario", "year"], sort=False):
+        present = {key[2]: slice(at[0], at[-1] + 1) for key, at in rows.items() if key[:2] == (scenario, year)}
+        for group in joined_groups(dict.fromkeys([*present, *own["to_system"]]), own):
+            members = {system: present.get(system, slice(0, 0)) for system in group}
+            yield from (((scenario, year, system), members) for system in group if len(group) > 1)
+
+
+def _places(sections: Columns, ends: Ints) -> dict[tuple[str, str, str], tuple[int, int]]:
+    """By system, section and the name of one of its ends: the numbers of that section and that node."""
+    found = {}
+    for system in dict.fromkeys(sections["system"]):
+        own = np.flatnonzero(sections["system"] == system)
+        numbers, starts, pairs = own.tolist(), sections["from_node"][own].tolist(), ends[own].tolist()
+        for (name, node), k in section_ends(take(sections, own)).items():
+            found[system, name, node] = numbers[k], pairs[k][starts[k] != node]
+    return found
+
+
+def _valves(given: Columns, sections: Columns, ends: Ints, valved: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """The names and places of the user's valves, and then of those that measures bring."""
+    place = _places(sections, ends) if len(given["valve"]) else {}
+    keys = zip(given["system"], given["section"], given["node"], strict=True)
+    valves = [(name, *place[key]) for name, key in zip(given["valve"], keys, strict=True) if key in place]
+    # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
+    reserved = ((sections["reserve"] > 0) & valved)[:, None] & np.isin(ends, ends[sections["added"] == 1])
+    wanted = reserved | (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
+    placed = {valve[1:] for valve in valves}
+    valves += [
+        (f"{sections['section'][section]}/{name}", section, int(ends[section, end]))
+        for section in np.flatnonzero(wanted.any(axis=1)).tolist()
+        for name, end in sorted([(sections["from_node"][section], 0), (sections["to_node"][section], 1)])
+        if wanted[section, end] and (section, ends[section, end]) not in placed
+    ]
+    places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)
+    return np.array([valve[0] for valve in valves], dtype=object), places
+
+
+def _pumps(given: Columns, sections: Columns, ends: Ints) -> tuple[Columns, Ints, Ints]:
+    """The pumps' rows, places and stations. A station also pushes into its section's duplicate, in a row of its own."""
+    if not len(given["pump"]):
+        return given, NO_PLACES, np.empty(0, dtype=np.int64)
+    place = _places(sections, ends)
+    keys = list(zip(given["system"], given["section"], given["node"], strict=True))
+    twins = [(system, section + DUPLICATE_SUFFIX, node) for system, section, node in keys]
+    own = [(row, place[key]) for row, key in enumerate(keys) if key in place]
+    extra = [(row, place[key]) for row, key in enumerate(twins) if key in place and key not in keys]
+    rows = np.array([row for row, _ in own + extra], dtype=np.int64)
+    return take(given, rows), np.array([at for _, at in own + extra], dtype=np.int64).reshape(-1, 2), rows
+
+
+def _with_defaults(project: Project) -> pd.DataFrame:
+    defaults = {**project.settings.buildings.model_dump(), "category": 2, "hot_water_gcal_h": 0}
+    consumers = project.inputs["consumers"].fillna(defaults)
+    return consumers.assign(load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"])

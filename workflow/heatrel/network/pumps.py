@@ -1,0 +1,44 @@
+"""Which pump stations run. One is stopped when its inlet reaches no source except through its own section."""
+
+import numpy as np
+
+from heatrel.network.graph import NO_PLACES, NONE, Flags, Ints, Network, reached
+from heatrel.network.routes import shortest_routes
+
+
+class PumpStations:
+    """The pump stations of a network whose substations have been parted, as in `Circuits`."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._ends = np.searchsorted(network.core_nodes, network.ends[network.core_sections])
+        self._sources = np.searchsorted(network.core_nodes, network.sources)
+        self._section = np.searchsorted(network.core_sections, network.pumps[:, 0])
+        self._inlet = np.searchsorted(network.core_nodes, network.pumps[:, 1])
+        self._open = network.is_open[network.core_sections]
+
+        self.normally_running = np.zeros(len(network.pumps), dtype=bool)
+        # One route to each inlet. An outage that leaves it whole cannot stop the pump, and needs no search.
+        self._on_route = np.zeros((len(network.pumps), len(network.ends)), dtype=bool)
+        for pump, (section, inlet) in enumerate(zip(self._section, self._inlet, strict=True)):
+            closed = np.append(np.flatnonzero(~self._open), section)
+            core = Network(len(network.core_nodes), self._ends, self._sources, NO_PLACES, shut=closed)
+            routes = shortest_routes(core, np.ones(len(self._ends)), self._sources.tolist())
+            self.normally_running[pump] = routes.distance_m[inlet] < np.inf
+            self._on_route[pump, network.core_sections[[step[0] for step in routes.to(inlet)]]] = True
+
+    def running(self, idle: Ints, opened: Ints = NONE, off: Ints = NONE, failed: int = -1) -> Flags:
+        """With some core sections idle, some opened, some source nodes off, and perhaps one pump station down."""
+        running, core = self.normally_running.copy(), self._network.core_sections
+        in_doubt = self._on_route[:, idle].any(axis=1) | bool(len(opened) or len(off))
+        for pump in np.flatnonzero(in_doubt):
+            working = self._open.copy()
+            working[np.searchsorted(core, idle)] = False
+            working[np.searchsorted(core, opened)] = True
+            working[self._section[pump]] = False
+            sources = self._sources[~np.isin(self._network.sources, off)] if len(off) else self._sources
+            running[pump] = reached(len(self._network.core_nodes), self._ends[working], sources)[self._inlet[pump]]
+        if failed >= 0:
+            stations = self._network.pump_stations
+            running[stations == stations[failed] if len(stations) else failed] = False
+        return running

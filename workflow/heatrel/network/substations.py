@@ -1,0 +1,99 @@
+"""Substations (ЦТП), which part a network into a primary and secondary ones."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, components, reached
+
+DIRECT, UNFED = -1, -2
+"""In place of a substation's inlet: a source feeds the node with none between, or nothing feeds it."""
+
+
+@dataclass(frozen=True)
+class Circuits:
+    """A network as the water sees it: each substation is two nodes, with no pipe between them.
+
+    The substation's own node is the source of its secondary network. Its inlet is a new node, which takes the
+    primary network's sections. Inlets are numbered after all the other nodes, and sections keep their numbers.
+    """
+
+    network: Network
+    heat_sources: Ints
+    substations: Ints
+    inlets: Ints
+
+    def fed_through(self, working: Flags, sources: Ints, failed: int = -1) -> Ints:
+        """For each node, the inlet of the nearest substation that its heat comes through, or `DIRECT` or `UNFED`.
+
+        `working` flags the sections that pass water, and `failed` is the node of a substation that is down.
+        """
+        part = components(self.network.node_count, self.network.ends[working])
+        through = np.full(len(part), UNFED)
+        through[part[sources]] = DIRECT
+        primary, secondary, sound = part[self.inlets], part[self.substations], self.substations != failed
+        while (next_in_line := sound & (through[primary] != UNFED) & (through[secondary] == UNFED)).any():
+            through[secondary[next_in_line]] = self.inlets[next_in_line]
+        return through[part]
+
+    @cached_property
+    def normally_through(self) -> Ints:
+        return self.fed_through(self.network.is_open, self.heat_sources)
+
+    def with_secondary(self, by_node: Floats) -> Floats:
+        """A quantity of the original nodes, and then at each inlet its sum over all that the substation feeds."""
+        total = np.append(by_node, np.zeros(len(self.inlets)))
+        nodes = np.flatnonzero(total) if len(self.inlets) else NONE
+        values = total[nodes]
+        while (behind := self.normally_through[nodes] >= 0).any():
+            nodes, values = self.normally_through[nodes[behind]], values[behind]
+            np.add.at(total, nodes, values)
+        return total
+
+    def secondary_of(self, substation: int) -> Flags:
+        """Which of the original nodes lose their heat with the substation at a node, that node included."""
+        through = self.fed_through(self.network.is_open, self.heat_sources, failed=substation)
+        return through[: len(through) - len(self.inlets)] == UNFED
+
+
+def passed_on(share: Floats, through: Ints, nodes: Ints) -> Floats:
+    """Some nodes' shares of their normal head or flow, times those of the inlets that their heat comes through."""
+    product, above = share[nodes], through[nodes]
+    while (behind := above >= 0).any():
+        product[behind] *= share[above[behind]]
+        above[behind] = through[above[behind]]
+    return product
+
+
+def _primary_sections(network: Network, substation: int) -> Ints:
+    """The sections at a substation's node whose other ends are fed without it."""
+    if network.feeder[substation] >= 0:
+        return network.feeder[[substation]]
+    core, ends = network.core_sections, network.ends[network.core_sections]
+    touching = (ends == substation).any(axis=1)
+    fed = reached(network.node_count, ends[~touching & network.is_open[core]], network.sources)
+    return core[touching & fed[ends].any(axis=1)]
+
+
+def circuits_of(network: Network) -> Circuits:
+    """Both networks have the same sections in their cores, and the same dead-end trees but for the cuts."""
+    substations = network.substations
+    inlets = network.node_count + np.arange(len(substations))
+    if not len(substations):
+        return Circuits(network, network.sources, NONE, NONE)
+    ends = network.ends.copy()
+    for substation, inlet in zip(substations.tolist(), inlets.tolist(), strict=True):
+        primary = _primary_sections(network, substation)
+        ends[primary] = np.where(ends[primary] == substation, inlet, ends[primary])
+    section, node = network.pumps.T
+    parted = replace(
+        network,
+        node_count=network.node_count + len(inlets),
+        ends=ends,
+        sources=np.union1d(network.sources, substations),
+        pumps=np.column_stack([section, ends[section, (network.ends[section, 1] == node).astype(int)]]),
+        substations=NONE,
+        anchors=np.append(network.core_nodes, inlets[network.feeder[substations] < 0]),
+    )
+    return Circuits(parted, network.sources, substations, inlets)
