@@ -11,5 +11,5 @@ TEMPLATES = ROOT / "templates"
 
 def examples() -> dict[str, Path]:
     """The config of each worked example, by name."""
-    configs = sorted((ROOT / "config").glob("*.yaml"))
+    configs = sorted(path for pattern in ("*.yaml", "[!~]*.xlsx") for path in (ROOT / "config").glob(pattern))
     return {"kyshtym" if path.stem == "config" else path.stem: path for path in configs}

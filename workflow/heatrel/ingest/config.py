@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
+from heatrel.ingest.forms.settings_rows import is_workbook, setting_rows
 from heatrel.ingest.readers.encoding import decode, read_bytes
 from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
 from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
@@ -98,10 +99,12 @@ def _mend(data: Any, error: ErrorDetails) -> bool:
     return True
 
 
-def _cause(error: ErrorDetails) -> Text:
+def _cause(error: ErrorDetails, on_sheet: bool) -> Text:
     context = error.get("ctx", {})
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
+        if on_sheet and (row := setting_rows().get(dotted(error["loc"]))):
+            choices = [row.choices.get(choice, choice) for choice in choices]
         hint = perhaps(_closest(str(error["input"]), choices))
         return wording("needs_choice", choices=", ".join(choices), hint=hint)
     if error["type"] == "conflict":
@@ -133,7 +136,7 @@ def _report(error: ErrorDetails, tree: Tree) -> None:
         tree.log.add("missing_setting", *place, key=dotted(location))
     else:
         shown = Text(f"“{value:.80}”: ", f"«{value:.80}»: ") if isinstance(value, str) else ""
-        tree.log.add("bad_setting", *place, value=shown, cause=_cause(error))
+        tree.log.add("bad_setting", *place, value=shown, cause=_cause(error, on_sheet=bool(tree.log.sheet)))
 
 
 def _check_columns(settings: Settings, tree: Tree) -> None:
@@ -172,10 +175,15 @@ def _with_sample_marked(settings: Settings, text: str) -> Settings:
 
 
 def load_settings(config: Path) -> Settings:
-    """A project's settings. Raises InputError with every fault, each with its line."""
+    """A project's settings, from YAML or a workbook. Raises InputError with every fault, each with its line."""
     log = Log(file=config.name)
-    text = decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name))
-    tree = read_tree(text, log)
+    if is_workbook(config):
+        from heatrel.ingest.readers.settings_sheet import read_settings_sheet
+
+        text, tree = "", read_settings_sheet(config, log)
+    else:
+        text = decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name))
+        tree = read_tree(text, log)
     settings = _validated(tree)
     if settings:
         _check_columns(settings, tree)

@@ -7,18 +7,23 @@ import pandas as pd
 from heatrel.ingest.assumptions import assumed_table
 from heatrel.ingest.check.measures import check_adopted
 from heatrel.ingest.check.reach import check_reach
-from heatrel.ingest.check.references import check_references
+from heatrel.ingest.check.references import check_ids_are_read, check_references
 from heatrel.ingest.check.rules import check_tables
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.parse.assume import assume_diameters, assume_years
 from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.geometry import add_coordinates, coordinate_system, read_geometry
+from heatrel.ingest.parse.hot_water import set_hot_water_apart
+from heatrel.ingest.parse.joining import join_parts, part_ids
 from heatrel.ingest.parse.names import unify_names
+from heatrel.ingest.parse.pipe_kinds import settle_pipes
 from heatrel.ingest.parse.reprints import drop_reprints
 from heatrel.ingest.parse.systems import settle_systems
 from heatrel.ingest.parse.table import read_grid
 from heatrel.ingest.parse.totals import settle_totals
+from heatrel.ingest.parse.twins import merge_twins
+from heatrel.ingest.parse.unnamed import link_routes
 from heatrel.ingest.recognise.gather import claims_of, gather
 from heatrel.ingest.recognise.headings import recognisers
 from heatrel.ingest.whereabouts import located, origins_table
@@ -37,11 +42,9 @@ def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
     drafts: Drafts = {}
     for name, table in USER_TABLES.items():
         claim = claims.pop(name, None)
-        draft = (
-            read_grid(claim.grid, readers[name], drafts.get("sections"), claim.log)
-            if claim
-            else Draft.empty(log.at(table=name))
-        )
+        parts = (claim, *claim.further) if claim else ()
+        read = [read_grid(part.grid, readers[name], drafts.get("sections"), part.log) for part in parts]
+        draft = join_parts(read) if read else Draft.empty(log.at(table=name))
         drafts[name] = draft
         if table.required and draft.frame.empty and not draft.missing and (claim or all_opened):
             title = Text(name, f"«{table.ru}» ({name})")
@@ -53,8 +56,11 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
     """Fill in all that can be derived, so that each table has the dictionary's columns."""
     split_ends(drafts)
     unify_names(drafts)
+    if len(drafts["sections"].frame):
+        settle_pipes(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
         derive(draft, settings.base_year)
+    link_routes(drafts["sections"])
     if any(draft.shapes for draft in drafts.values()):
         read_geometry(drafts, settings.gis)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
@@ -95,6 +101,10 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
     if joined:
         settle_systems(drafts)
         drop_reprints(drafts["sections"])
+        check_ids_are_read(drafts)
+        merge_twins(drafts)
+        set_hot_water_apart(drafts, keep_disconnected)
+        part_ids(drafts)
         assume_diameters(drafts["sections"], drafts["sources"], settings)
     settle_totals(drafts["history"])
     check_tables(drafts, settings)

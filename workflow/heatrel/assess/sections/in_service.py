@@ -50,7 +50,8 @@ def sections_in_service(study: Study) -> Tables:
 
     A variant has rows only for the systems in which it differs from every earlier scenario.
     """
-    inputs, given = study.project.inputs, study.project.inputs["sections"]
+    inputs = study.project.inputs
+    given = inputs["sections"][inputs["sections"]["network"] != "hot_water"]
     inventory = BySystem(given[_TEXTS].join(given[_FIGURES + _LIFE].astype(float)).assign(**UNTOUCHED))
     systems = given["system"].unique().tolist()
     repeated = repeated_systems(inputs) if "variant" in study.scenarios else {}

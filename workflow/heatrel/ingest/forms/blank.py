@@ -1,14 +1,18 @@
-"""A new project: a commented config with a blank workbook, or a copy of a worked example."""
+"""A new project: a commented config with a blank workbook, one workbook for both, or a copy of a worked example."""
 
+import csv
 import datetime
 import io
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
 from heatrel.ingest.config import load_settings
+from heatrel.ingest.forms.settings_form import add_settings_sheet
+from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.recognise.locate import input_files
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
 from heatrel.tables.inputs import USER_TABLES, InputColumn, InputTable
@@ -17,10 +21,18 @@ WORKBOOK = "inputs.xlsx"
 _PREPARED_ROWS = 100_000
 _ADVICE = (
     "Обязательны листы «Участки» и «Источники». Ненужные листы оставьте пустыми.",
-    "Жёлтым выделены обязательные столбцы. Для участка нужен год прокладки или срок эксплуатации.",
+    "Жёлтым выделены обязательные столбцы. Участок без года прокладки и срока эксплуатации считается изношенным.",
     "Участок — это подающий и обратный трубопроводы вместе. Имена узлов на всех листах должны совпадать.",
-    "Проверка данных: heatrel check config.yaml. Расчёт и том: heatrel build config.yaml.",
+    "Чтобы собрать том, сохраните книгу и запустите «Собрать том.cmd» или команду heatrel build.",
 )
+_SETTINGS_ADVICE = "На листе «Настройки» заполните жёлтые ячейки. Пустая ячейка означает значение по умолчанию."
+STARTER = {
+    "method": {"rate": {"model": "auto"}},
+    "plan": {"confidence": 0.8, "timing": "level"},
+    "actualise": {"format": "same"},
+}
+"""What a new project chooses in place of the defaults, which keep the results of older projects."""
+Rows = Sequence[Mapping[str, str]]
 
 
 def new_workbook(target: io.BytesIO) -> xlsxwriter.Workbook:
@@ -46,7 +58,14 @@ def _validation(column: InputColumn) -> dict[str, Any]:
     return rule
 
 
-def _add_sheet(book: xlsxwriter.Workbook, table: InputTable) -> None:
+def _cell(column: InputColumn, text: str) -> str | float:
+    if column.kind == "flag":
+        return {"true": "да", "yes": "да", "false": "нет", "no": "нет"}.get(text, text)
+    is_number = column.kind != "text" and re.fullmatch(r"-?\d+(\.\d+)?", text)
+    return float(text) if is_number else column.choices.get(text, text)
+
+
+def _add_sheet(book: xlsxwriter.Workbook, table: InputTable, rows: Rows) -> None:
     sheet = book.add_worksheet(table.ru)
     heading = {"bold": True, "text_wrap": True, "valign": "vcenter", "align": "center", "border": 1}
     for i, column in enumerate(table.columns):
@@ -56,33 +75,44 @@ def _add_sheet(book: xlsxwriter.Workbook, table: InputTable) -> None:
         colour = "#FFF2CC" if _is_needed(column) else "#EDEDED"
         sheet.write_string(0, i, column.ru, book.add_format(heading | {"bg_color": colour}))
         sheet.data_validation(1, i, _PREPARED_ROWS, i, _validation(column))
+        for number, row in enumerate(rows, 1):
+            if text := row.get(column.name):
+                cell = _cell(column, text)
+                (sheet.write_string if isinstance(cell, str) else sheet.write_number)(number, i, cell)
     sheet.set_row(0, 48)
     sheet.freeze_panes(1, 0)
     if table.required:
         sheet.set_tab_color("#FFC000")
 
 
-def _add_guide(book: xlsxwriter.Workbook) -> None:
+def _add_guide(book: xlsxwriter.Workbook, advice: Sequence[str]) -> None:
     sheet, bold = book.add_worksheet(GUIDE_SHEET), book.add_format({"bold": True})
     for i, width in enumerate((24, 46, 14, 64)):
         sheet.set_column(i, i, width)
-    sheet.write_column(0, 0, _ADVICE)
-    sheet.write_row(len(_ADVICE) + 1, 0, ("Лист", "Столбец", "Обязателен", "Пояснение"), bold)
+    sheet.write_column(0, 0, advice)
+    sheet.write_row(len(advice) + 1, 0, ("Лист", "Столбец", "Обязателен", "Пояснение"), bold)
     columns = [(table, column) for table in USER_TABLES.values() for column in table.columns]
-    for row, (table, column) in enumerate(columns, len(_ADVICE) + 2):
+    for row, (table, column) in enumerate(columns, len(advice) + 2):
         sheet.write_string(row, 0, table.ru if column is table.columns[0] else "", bold)
         sheet.write_row(
             row, 1, (column.ru, "да" * _is_needed(column), ", ".join(column.choices.values()) or column.hint)
         )
 
 
-def blank_workbook() -> bytes:
+def project_workbook(settings: Mapping[str, Any] | None, tables: Mapping[str, Rows]) -> bytes:
+    """A sheet for each table, with some rows under the dictionary's names; and one for a config's data, if given."""
     content = io.BytesIO()
     with new_workbook(content) as book:
-        _add_guide(book)
+        _add_guide(book, _ADVICE if settings is None else (_SETTINGS_ADVICE, *_ADVICE))
+        if settings is not None:
+            add_settings_sheet(book, settings)
         for table in USER_TABLES.values():
-            _add_sheet(book, table)
+            _add_sheet(book, table, tables.get(table.name, ()))
     return content.getvalue()
+
+
+def blank_workbook() -> bytes:
+    return project_workbook(None, {})
 
 
 def blank_project(lang: str) -> dict[str, bytes]:
@@ -93,6 +123,21 @@ def blank_project(lang: str) -> dict[str, bytes]:
 
 def example_project(config: Path) -> dict[str, bytes]:
     """The same for a worked example, with its tables beside its config."""
+    if is_workbook(config):
+        return {config.name: config.read_bytes()}
     tables = {path.name: path.read_bytes() for path in input_files(config, load_settings(config))}
     text = re.sub(r"(?m)^inputs:.*$", "inputs: .", config.read_text(encoding="utf-8"))
     return {"config.yaml": text.encode(), **tables}
+
+
+def example_workbook(config: Path) -> bytes:
+    """A worked example as one workbook. Its tables are CSV files under the dictionary's own names."""
+    if is_workbook(config):
+        return config.read_bytes()
+    settings = load_settings(config)
+    tables = {
+        path.stem: list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
+        for path in input_files(config, settings)
+    }
+    data = settings.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"inputs"})
+    return project_workbook(data, tables)

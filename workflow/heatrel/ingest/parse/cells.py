@@ -128,6 +128,8 @@ def read_flag(cell: Cell, column: InputColumn) -> Reading:
     text = tidy(as_text(cell)).lower().rstrip(".")
     if one_alphabet(text) in _YES | _NO:
         return Reading(one_alphabet(text) in _YES)
+    if column.name == "normally_closed" and (state := meanings("state", text)):
+        return Reading(state == ["closed"], ("word_read",))
     if column.name == "backup_fuel" and _FUELS.match(text):
         return Reading(not _OUT_OF_USE.search(text), ("word_read",))
     raise Refused("bad_flag")

@@ -77,11 +77,6 @@ def read_kind_columns(frame: pd.DataFrame, columns: Sequence[RawColumn], log: Lo
     return used
 
 
-def label_of(log: Log) -> str:
-    """What a table is called: by its sheet, else by its file."""
-    return log.sheet or PurePosixPath(log.file).stem
-
-
 def _read_bands(sections: Draft) -> None:
     """A line such as «Сети ГВС» holds until one that names another pipe or starts another system."""
     frame, said, system_band = sections.frame, [], []
@@ -103,7 +98,6 @@ def _read_bands(sections: Draft) -> None:
 def read_kind_labels(sections: Draft) -> None:
     """Read what the lines between the rows, the column of systems, and the sheet's or file's name say."""
     frame, log = sections.frame, sections.log
-    frame.loc[frame["network"] == "hot_water", "pipe"] = "hot_water"
     if sections.bands:
         _read_bands(sections)
     kinds = {name: pipe_named(name, codes=False) for name in sections.distinct("system") if only_names_pipe(name)}

@@ -1,204 +1,90 @@
-"""From a grid to a draft: every cell read, and every repair noted."""
+"""From a grid to a draft: its header found, its columns chosen and read, and the rest reported."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial, reduce
-from operator import or_
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from heatrel.ingest import limits
-from heatrel.ingest.parse.cells import (
-    DASH,
-    DITTO,
-    NO_DATA,
-    PLAIN_NAME,
-    DateReader,
-    Reading,
-    Refused,
-    read_choice,
-    read_flag,
-    read_name,
-)
-from heatrel.ingest.parse.draft import Draft
-from heatrel.ingest.parse.numbers import Habits, NumberReader, typical_value
+from heatrel.ingest.parse.blocks import BlockReader
+from heatrel.ingest.parse.draft import Draft, RawColumn
 from heatrel.ingest.parse.outage_times import with_durations
+from heatrel.ingest.parse.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.parse.year_ranges import with_ranges_apart
-from heatrel.ingest.readers.grid import Cell, Grid, Unreadable, as_text
-from heatrel.ingest.recognise.choose import Source, choose, lacking, report_headings
+from heatrel.ingest.readers.grid import Cell, Grid
+from heatrel.ingest.recognise.advice import report_columns
+from heatrel.ingest.recognise.choices import OTHER_WORK
+from heatrel.ingest.recognise.choose import Source, choose, lacking
 from heatrel.ingest.recognise.header import find_header
 from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.rows import Block, Layout
-from heatrel.ingest.recognise.units import UNITS, factor, without_unit, words
 from heatrel.messages.log import Log
-from heatrel.spelling import DASHES, one_alphabet, tidy
-from heatrel.tables.inputs import InputColumn
+from heatrel.spelling import fold, tidy
 
-_ZULU_HEADINGS = {words(name) for name in ("Sys", "Begin_uch", "Proklad", "Tr_nad", "Beta_nad", "Qo_r")}
-_ZULU_UNSET = {
-    "repair_h",
-    "beta_h",
-    "min_temp_c",
-    "indoor_temp_c",
-    "head_m",
-    "laying",
-    "category",
-    "year_laid",
-    "year_relaid",
-    "return_diameter_m",
-    "nominal_diameter_m",
-}
-_DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
-_DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
-_WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
-_MARKS = DITTO | NO_DATA
+_ROW_NUMBER_RANK = 3
+"""From this rank on, the heading of a section's id is a bare «№» or «№ п/п»."""
 
 
-def _is_number(column: InputColumn) -> bool:
-    return column.kind in ("number", "integer")
-
-
-def _without_dittos(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
-    marks = {c for c in set(cells) if isinstance(c, str) and c[-1:] in _DITTO_ENDS and one_alphabet(c) in DITTO}
-    if not marks:
-        return cells
-    filled = list(cells)
-    for i in range(1, len(filled)):
-        filled[i] = filled[i - 1] if filled[i] in marks else filled[i]
-    log.add_rows("ditto", [number for number, cell in zip(numbers, cells, strict=True) if cell in marks], name)
-    return filled
-
-
-def _without_zero_fractions(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
-    """Ids that all end in a point, or in .0, are whole numbers."""
-    if not all(isinstance(cell, str) and (not cell or _WHOLE.fullmatch(cell)) for cell in cells) or not any(cells):
-        return cells
-    first = next(filter(None, cells))
-    rows = [number for number, cell in zip(numbers, cells, strict=True) if cell]
-    log.add_rows("name_respelled", rows, name, cell=first, value=_WHOLE.sub(r"\1", str(first)))
-    return [_WHOLE.sub(r"\1", str(cell)) for cell in cells]
-
-
-class BlockReader:
-    """Reads the chosen columns of one block into a frame."""
-
-    def __init__(self, block: Block, sources: dict[str, Source], recognise: Recogniser, draft: Draft) -> None:
-        self.block, self.sources, self.columns, self.draft = block, sources, recognise.columns, draft
-        self.is_zulu = any(words(text) in _ZULU_HEADINGS for text in block.header.texts)
-        numeric = (name for name in sources if _is_number(self.columns[name]))
-        self.habits = {name: Habits.of(set(sources[name].cells)) for name in numeric}
-        self.table_habits = reduce(or_, self.habits.values(), Habits())
-        if block.comma_separated and not self.table_habits.decimal:
-            self.table_habits.decimal.add(".")
-
-    def frame(self) -> pd.DataFrame:
-        values = {name: self._column(column) for name, column in self.columns.items()}
-        return pd.DataFrame(
-            {**values, "row": np.array(self.block.numbers, int), "band": np.array(self.block.bands, int)}
+def _unread(block: Block, columns: list[Sequence[Cell]], sources: dict[str, Source]) -> list[RawColumn]:
+    """The filled columns whose headings mean nothing, or not what they seemed to."""
+    taken = {id(source.cells) for source in sources.values()}
+    return [
+        RawColumn(tidy(text) or f"[{i}]", block.numbers, cells)
+        for i, (text, heading, cells) in enumerate(
+            zip(block.header.texts, block.header.headings, columns, strict=True), 1
         )
+        if any(cells) and (not heading or (heading.column in ("pipe", "normally_closed") and id(cells) not in taken))
+    ]
 
-    def _reader(self, column: InputColumn, cells: list[Cell]) -> Callable[[Cell], Reading]:
-        if _is_number(column):
-            unit = self.sources[column.name].heading.unit
-            return NumberReader(column, unit, self.habits[column.name], self.table_habits, typical_value(cells))
-        if column.form == "date":
-            return DateReader(cells)
-        read = read_flag if column.kind == "flag" else read_choice if column.form == "choice" else read_name
-        return partial(read, column=column)
 
-    def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:
-        if isinstance(cell, Unreadable):
-            raise Refused(cell.code)
-        if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:
-            raise Refused("cell_too_long", limit=limits.CELL_CHARACTERS)
-        if cell == "":
-            return Reading(None)
-        if self.is_zulu and column.name in _ZULU_UNSET and not as_text(cell).strip("0.,"):
-            return Reading(None, ("no_data",))
-        if (
-            isinstance(cell, str)
-            and len(cell) < 12
-            and not cell[-1].isdigit()
-            and (mark := one_alphabet(cell)) in _MARKS
-        ):
-            if mark in DASH and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
-                return Reading(0.0, ("dash_as_zero",) * (column.kind != "flag"))
-            # NA or None can be a real name.
-            if mark in NO_DATA and (column.kind != "text" or column.form == "choice" or not mark.isalpha()):
-                return Reading(None, ("no_data",))
-        return read(cell)
+def _read_block(
+    block: Block, row: int | None, recognise: Recogniser, sections: Draft | None, draft: Draft
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """A block's rows, and the user's heading of each column that was read. `row` is that of the headings."""
+    log = draft.log
+    columns: list[Sequence[Cell]] = list(zip(*block.rows, strict=True)) or [()] * len(block.header.texts)
+    sources = choose(block.header, columns, log.table, sections, log)
+    unread = _unread(block, columns, sources)
+    if log.table == "sections":
+        sources = with_ranges_apart(sources)
+    elif log.table == "failures":
+        sources = with_durations(sources, block.numbers, log)
+    missing = lacking(log.table, set(sources), bool(draft.shapes))
+    draft.missing.update(missing)
+    frame = BlockReader(block, sources, recognise, draft).frame()
+    headings = {name: tidy(source.heading.text) for name, source in sources.items()}
+    found = set(sources)
+    if log.table == "sections":
+        kinds = [RawColumn(headings[name], block.numbers, sources[name].cells) for name in found & {"network"}]
+        frame.loc[frame["network"] == "hot_water", "pipe"] = "hot_water"
+        used = read_kind_columns(frame, kinds + unread, log)
+        if used:
+            headings.setdefault("pipe", min(used))
+        unread = [raw for raw in unread if raw.heading not in used]
+        ids = sources.get("section")
+        draft.numbered |= ids is None or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK
+        found -= {"section"} if draft.numbered else set()
+    ends = sections.each("from_node", "to_node") if sections and missing else ()
+    report_columns(unread, found, missing, recognise, row, log, {fold(name) for pair in ends for name in pair})
+    draft.unread += unread
+    return frame, headings
 
-    def _column(self, column: InputColumn) -> np.ndarray:
-        blank, dtype = ("", object) if column.kind == "text" else (np.nan, float)
-        if column.name not in self.sources:
-            return np.full(len(self.block.rows), blank, dtype)
-        cells = _without_dittos(self.sources[column.name].cells, self.block.numbers, column.name, self.draft.log)
-        if column.form in ("label", "node"):
-            cells = _without_zero_fractions(cells, self.block.numbers, column.name, self.draft.log)
-        distinct = list(dict.fromkeys(cells))
-        read = self._reader(column, distinct)
-        values: dict[Cell, object] = {}
-        remarks: dict[Cell, Reading | Refused] = {}
-        is_name = column.kind == "text" and column.form in ("plain", "label", "node")
-        for cell in distinct:
-            if is_name and isinstance(cell, str) and PLAIN_NAME.fullmatch(cell):
-                values[cell] = cell
-                continue
-            try:
-                outcome: Reading | Refused = self._read(cell, column, read)
-            except Refused as refusal:
-                outcome = refusal.with_traceback(None)
-            values[cell] = blank if isinstance(outcome, Refused) or outcome.value is None else outcome.value
-            if isinstance(outcome, Refused) or outcome.repairs:
-                remarks[cell] = outcome
-        self._report_unit(column)
-        if remarks and not self._stands_by(column):
-            self._report(column, cells, remarks)
-        return np.array([values[cell] for cell in cells], dtype)
 
-    def _stands_by(self, column: InputColumn) -> bool:
-        """A diameter that only stands by for the inner one must not stop the run over an unused cell."""
-        inner = self.sources.get("diameter_m")
-        return column.name.endswith("_diameter_m") and inner is not None and not inner.is_blank
+def _blank_zero_ages(sections: Draft) -> None:
+    """A few pipes may be new, but a column of zeros was never filled in."""
+    ages = sections.frame["age_years"]
+    zero = (ages == 0) & sections.blank("year_laid")
+    if zero.sum() > max(1, ages.count() / 2):
+        sections.log.add_rows("zero_unset", sections.rows(zero), "age_years")
+        sections.frame.loc[zero, "age_years"] = np.nan
 
-    def _report_unit(self, column: InputColumn) -> None:
-        source, log = self.sources[column.name], self.draft.log
-        heading = source.heading
-        if source.is_blank or self._stands_by(column):
-            return
-        if heading.unit and factor(heading.unit, column.name, column.unit) != 1:
-            target = column.ru.rpartition(", ")[2]
-            log.add(
-                "unit_converted",
-                column=column.name,
-                heading=heading.text,
-                unit=heading.unit.name,
-                target=target,
-            )
-        elif not heading.unit and column.unit and heading.rank != -1 and not self.is_zulu:
-            other = next((unit for _, unit in without_unit(words(heading.text))), None)
-            if other or not column.name.endswith("diameter_m"):
-                code = "unit_doubt" if other else "unit_assumed"
-                log.add(code, column=column.name, heading=heading.text, target=UNITS[words(column.unit)].name)
 
-    def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
-        repaired: dict[str, list[int]] = defaultdict(list)
-        examples: dict[str, Cell] = {}
-        for number, cell in zip(self.block.numbers, cells, strict=True):
-            outcome = remarks.get(cell)
-            if isinstance(outcome, Refused):
-                self.draft.refuse(outcome.code, number, column.name, cell=as_text(cell), **outcome.values)
-            elif isinstance(outcome, Reading):
-                for code in outcome.repairs:
-                    repaired[code].append(number)
-                    examples.setdefault(code, cell)
-        for code, rows in repaired.items():
-            example = remarks[examples[code]]
-            assert isinstance(example, Reading)
-            value = column.choices.get(example.value, "да" if example.value is True else example.value)
-            self.draft.log.add_rows(code, rows, column.name, cell=as_text(examples[code]), value=value)
+def _finish(draft: Draft) -> None:
+    if draft.log.table == "sections":
+        _blank_zero_ages(draft)
+        read_kind_labels(draft)
+        take_marks_off_ends(draft)
+    elif draft.log.table == "measures":
+        draft.drop(draft.frame["action"] == OTHER_WORK)
 
 
 def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Log) -> Draft:
@@ -213,26 +99,16 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
     layout = Layout(grid, header, recognise, log)
     draft.header_row, draft.bands, draft.shapes = grid.number(header.first) or None, layout.bands, grid.shapes
     draft.table_starts = grid.table_starts
-    frames, headings, unread = [], {}, []
+    frames, headings, filled = [], {}, []
     for block in layout.blocks:
-        if not block.rows and (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
-            continue
-        columns: list[Sequence[Cell]] = list(zip(*block.rows, strict=True)) or [()] * len(block.header.texts)
-        sources = choose(block.header, columns, log.table, sections, log)
-        if log.table == "sections":
-            sources = with_ranges_apart(sources)
-        elif log.table == "failures":
-            sources = with_durations(sources, block.numbers, log)
-        missing = lacking(log.table, set(sources), bool(grid.shapes))
-        parts = zip(block.header.texts, block.header.headings, columns, strict=True)
-        unknown = [text or f"[{i}]" for i, (text, heading, cells) in enumerate(parts, 1) if not heading and any(cells)]
-        report_headings(unknown, set(sources), missing, recognise, grid.number(block.header.first) or None, log)
-        draft.missing.update(missing)
-        headings = {name: tidy(source.heading.text) for name, source in sources.items()} | headings
-        unread += [tidy(text) for text, cells in zip(block.header.texts, columns, strict=True) if text and any(cells)]
-        frames.append(BlockReader(block, sources, recognise, draft).frame())
+        if block.rows or not (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
+            frame, own = _read_block(block, grid.number(block.header.first) or None, recognise, sections, draft)
+            frames.append(frame)
+            headings = own | headings
+            filled += [tidy(text) for i, text in enumerate(block.header.texts) if any(row[i] for row in block.rows)]
     if frames:
         draft.frame = pd.concat(frames, ignore_index=True)
-    unread = [text for text in dict.fromkeys(unread) if not any(text.endswith(read) for read in headings.values())]
+        _finish(draft)
+    unread = [text for text in dict.fromkeys(filled) if text and not text.endswith(tuple(headings.values()))]
     log.add_reading(len(draft.frame), headings, unread)
     return draft

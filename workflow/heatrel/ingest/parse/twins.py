@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from itertools import pairwise
-from math import isnan
+from math import inf, isnan
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,7 @@ Row = dict[str, Any]
 Node = tuple[str, str]
 _SAME_LENGTH = 1.05
 """Rows whose lengths are within this ratio describe one trench."""
-_OTHER_ROUTE = 1.1
-"""Lines of a map whose lengths differ by more than this ratio run along different routes."""
+_LONGER_RETURN = 1.1
 _COMPARED = 20
 _YEARS = ("year_laid", "age_years", "earliest_year", "latest_year")
 
@@ -79,7 +78,7 @@ class _Merger:
             if id(supply) not in paired and not isnan(back["failures"]):
                 supply["failures"] = np.nansum([supply["failures"], back["failures"]])
             paired.add(id(supply))
-            if len(beside) == 1 and back["length_m"] > _OTHER_ROUTE * supply["length_m"]:
+            if len(beside) == 1 and back["length_m"] > _LONGER_RETURN * supply["length_m"]:
                 supply["length_m"] = back["length_m"]
                 self.logged["return_longer", "length_m"].append(supply["row"])
             self._absorb(supply, back)
@@ -87,9 +86,8 @@ class _Merger:
 
     def _is_confirmed(self, one: Row, other: Row) -> bool:
         """Whether two rows are known to be two routes: the user says so, or the map has shown it."""
-        return 1 in (one["parallel"], other["parallel"]) or (one.get("normally_closed") == 1) != (
-            other.get("normally_closed") == 1
-        )
+        closed = [row["normally_closed"] == 1 for row in (one, other)]
+        return 1 in (one["parallel"], other["parallel"]) or closed[0] != closed[1]
 
     def _report(self, code: str, row: Row, first: Row) -> None:
         ends = {"start": row["from_node"], "end": row["to_node"]}
@@ -123,7 +121,7 @@ class _Merger:
                 first = chain[0]
                 if "gone" in first or not _together(first, row) or self._is_confirmed(first, row):
                     continue
-                most = _OTHER_ROUTE if row["row"] in self.sections.shapes else _SAME_LENGTH
+                most = inf if row["row"] in self.sections.shapes else _SAME_LENGTH
                 twins = [own for own in chain[-_COMPARED:] if _ratio(own["length_m"], row["length_m"]) <= most]
                 if _life(first) != _life(row):
                     self._take_turns(first, row)

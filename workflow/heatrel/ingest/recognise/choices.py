@@ -32,6 +32,7 @@ _WORDS = {
         "test": r"испыт|опрес|^ги$|tests",
         "heating": r"^отоп|^оз?п$|^зим",
     },
+    "state": {"closed": r"^(закр|перекр|откл|выкл)|^(closed|off)$", "open": r"^(откр|вкл|в работе)|^(open|on)$"},
     "line": {"supply": r"^под(а|$)|^прям|^т1$", "return": r"^обр(ат|$)|^т2$"},
 }
 
@@ -53,7 +54,8 @@ _PIPE_WORDS = re.compile(
 _NOT_DONE = re.compile(r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?$|частичн|выборочн")
 _PAPERWORK = re.compile(r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)")
 _RENEWAL = re.compile(r"\b(перекладк|замен|реконструкц)\w*")
-_ADJECTIVE = re.compile(r"\w+(ой|ых|ого|ий|ей|их|его|ые|ая|ый)|\w\w?|и|или|\w*\d\w*|модернизац\w+")
+_NEUTRAL = re.compile(r"\w\w?|или|\w*\d\w*|модернизац\w+")
+_ADJECTIVE = re.compile(r"\w+(ой|ых|ого|[кхшщ]ий|[шщ]ей|их|его|ые|ая|ый)")
 _PIPE_NOUN = re.compile(
     r"труб\w*|участ\w+|сет\w+|тепло(сет|трасс|провод|магистрал)\w*|трасс\w|магистрал\w+|ввод\w*|вывод\w*|лини\w|"
     r"ветк\w|перемычк\w|ответвлен\w+|перекладк\w+|замен\w*|реконструкц\w+|сущ|тепл"
@@ -117,11 +119,12 @@ def _renews_pipe(text: str) -> bool:
     if verb is None or _FITTING.search(_CLAUSE.split(text[: verb.start()])[-1]):
         return False
     thing = _CLAUSE.split(text[verb.end() :])[0]
-    nouns = [word for word in re.findall(r"\w+", thing) if not _ADJECTIVE.fullmatch(word)]
+    words = [word for word in re.findall(r"\w+", thing) if not _NEUTRAL.fullmatch(word)]
+    nouns = [word for word in words if _PIPE_NOUN.fullmatch(word) or not _ADJECTIVE.fullmatch(word)]
     if nouns and _PIPE_NOUN.fullmatch(nouns[0]):
         return not re.search("изоляц|покров", thing) or bool(re.search("ппу|ппм|предизол", thing))
     # With no object, the whole cell must be free of other things: «ремонт камеры с заменой».
-    return not nouns and not _FITTING.search(re.sub(r"\bв \w* ?(изоляци|канал)\w+", "", text))
+    return not words and not _FITTING.search(re.sub(r"\bв \w* ?(изоляци|канал)\w+", "", text))
 
 
 def _action(text: str) -> list[str]:

@@ -1,16 +1,18 @@
 """Opening the input files, and finding which grid holds which table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from heatrel.ingest.forms.settings_rows import is_settings_sheet
 from heatrel.ingest.readers.encoding import read_bytes
 from heatrel.ingest.readers.grid import Grid
 from heatrel.ingest.readers.text import read_text
+from heatrel.ingest.recognise.choices import only_names_pipe
 from heatrel.ingest.recognise.choose import holds_ends, lacking
 from heatrel.ingest.recognise.header import find_header, is_numeric
-from heatrel.ingest.recognise.headings import Recogniser, table_named
-from heatrel.ingest.recognise.locate import code_page_file, is_map, shown_name, table_files, table_name_near
+from heatrel.ingest.recognise.headings import Recogniser, is_set_aside, table_hinted, table_named
+from heatrel.ingest.recognise.locate import beside, code_page_file, is_map, shown_name, table_files, table_name_near
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
 from heatrel.ingest.recognise.yearly_form import unfold_yearly_form
 from heatrel.messages import InputError
@@ -27,11 +29,13 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Claim:
-    """A grid that may hold a table. A lower `rank` is surer; two grids of the surest rank are a conflict."""
+    """A grid that may hold a table. A lower `rank` is surer; the grids of the surest rank are parts of one table."""
 
     grid: Grid
     log: Log
     rank: int
+    further: tuple["Claim", ...] = ()
+    """The table's other parts."""
 
 
 BY_NAME, BY_SHEET, BY_CONTENT = range(3)
@@ -100,9 +104,13 @@ def _report_unknown(grids: list[Grid], given: set[str], recognisers: Recognisers
         log.add("unknown_sheet", names="; ".join(plain))
 
 
-def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -> list[Claim]:
+def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log, is_config: bool = False) -> list[Claim]:
     """The tables in a file; `own` is the one that the file is named after."""
     grids = [unfold_yearly_form(grid) for grid in _grids(path, own, recognisers, log)]
+    for grid in grids:
+        if is_settings_sheet(grid.sheet) and not is_config:
+            log.at(sheet=grid.sheet).add("settings_sheet_unused")
+    grids = [grid for grid in grids if not is_settings_sheet(grid.sheet)]
     for grid in grids:
         if grid.hidden and not grid.is_blank():
             log.at(sheet=grid.sheet).add("hidden_sheet")
@@ -115,7 +123,10 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -
     claims, unknown = [], []
     for grid in visible:
         named = grid.table or table_named(grid.sheet)
-        if table := named or table_by_content(grid, recognisers, own):
+        table = named or table_by_content(grid, recognisers, own)
+        if table and not named and len(visible) > 1 and is_set_aside(grid.sheet):
+            log.at(sheet=grid.sheet).add("proposal_skipped.sheet", table=table)
+        elif table:
             rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
             claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
         elif grid.sheet != GUIDE_SHEET:
@@ -129,8 +140,16 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log) -
     return claims
 
 
-def _place(log: Log) -> str:
-    return f"{log.file} [{log.sheet}]" if log.sheet else log.file
+def _has_rows(claim: Claim) -> bool:
+    """The sheets of a blank workbook hold only their headings."""
+    return sum(any(cell != "" for cell in row) for row in claim.grid.rows[:100]) > 1 or bool(claim.grid.shapes)
+
+
+def _is_further_part(claim: Claim, first: Claim) -> bool:
+    """Whether a grid goes on with a table. One that is less surely that table may be a proposal, with new rings."""
+    if claim.rank == first.rank or (claim.grid.shapes and claim.log.table != "sections"):
+        return True
+    return only_names_pipe(claim.log.sheet or Path(claim.log.file).stem)
 
 
 def gather(config: Path, settings: Settings, recognisers: Recognisers, log: Log) -> tuple[dict[str, Claim], bool]:
@@ -138,18 +157,25 @@ def gather(config: Path, settings: Settings, recognisers: Recognisers, log: Log)
     claims: list[Claim] = []
     all_opened = True
     for path in table_files(config, settings, log):
-        here = log.at(file=shown_name(config, path), table=table_named(path.stem) or "")
+        is_config = path == beside(config, config.name)
+        own = None if is_config else table_named(path.stem) or table_hinted(path.stem)
+        here = log.at(file=shown_name(config, path), table=own or "")
         try:
-            claims += claims_of(path, here.table or None, recognisers, here)
+            claims += claims_of(path, own, recognisers, here, is_config)
         except InputError as error:
             log.findings.extend(error.findings)
             all_opened = False
     chosen: dict[str, Claim] = {}
-    for claim in sorted(claims, key=lambda claim: claim.rank):
-        first = chosen.setdefault(claim.log.table, claim)
+    for claim in sorted(claims, key=lambda claim: (not _has_rows(claim), claim.rank)):
+        table = claim.log.table
+        first = chosen.setdefault(table, claim)
         if first is not claim:
-            code = "duplicate_table" if first.rank == claim.rank else "table_passed_over"
-            claim.log.add(code, table=claim.log.table, other=_place(first.log))
-        elif claim.rank == BY_CONTENT or claim.grid.table_starts:
-            claim.log.add("table_by_content", table=claim.log.table)
+            if not _has_rows(claim):
+                continue
+            if not _is_further_part(claim, first):
+                claim.log.add("table_passed_over", table=table, other=first.log.place)
+                continue
+            chosen[table] = replace(first, further=(*first.further, claim))
+        if claim.rank == BY_CONTENT or claim.grid.table_starts:
+            claim.log.add("table_by_content", table=table)
     return chosen, all_opened

@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
+from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.recognise.headings import table_hinted, table_named
 from heatrel.messages import Text
 from heatrel.messages.log import Log, perhaps
@@ -100,14 +101,14 @@ def _report_unread(path: Path, given: set[str | None], log: Log) -> None:
 
 def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
     """The files to read: those named after a table and, if they are not enough, the folder's workbooks."""
-    place = beside(config, settings.inputs)
+    place, own = beside(config, settings.inputs), [beside(config, config.name)] * is_workbook(config)
     try:
         if place.is_file():
-            return [place]
+            return list(dict.fromkeys([*own, place]))
         files = sorted(p for p in place.iterdir() if p.is_file() and not p.name.startswith((".", "~$")))
     except (OSError, ValueError):
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
-    files = _without_copies(config, files, log)
+    files = _without_copies(config, [path for path in files if path not in own], log)
     chosen = [path for path in files if path.suffix.lower() in FORMATS and table_named(path.stem)]
     given = {table_named(path.stem) for path in chosen}
     # Further sections may be a proposal that adds rings, so they are taken only if no file is plainly the sections.
@@ -121,7 +122,7 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
     for path in files:
         if path not in chosen and path.suffix.lower() not in (".yaml", ".yml"):
             _report_unread(path, given, log.at(file=shown_name(config, path)))
-    return chosen
+    return own + chosen
 
 
 def code_page_file(table: Path) -> Path | None:

@@ -1,0 +1,70 @@
+"""A Windows command file that checks a project, builds it and opens the volume."""
+
+import os
+import sys
+from pathlib import Path
+
+from heatrel.files import write_bytes
+
+NAME = "Собрать том.cmd"
+_UTF8 = 65001
+# There are no blocks in brackets, since a bracket in a folder's name would end one.
+_SCRIPT = """\
+@echo off
+setlocal DisableDelayedExpansion
+chcp {page} >nul
+set "PYTHON={python}"
+set "PROJECT=%~dp0{project}"
+{renamed}if not "%~1"=="" set "PROJECT=%~f1"
+for %%F in ("%PROJECT%") do set "OUTPUT=%%~dpFoutputs"
+if not exist "%PYTHON%" goto moved
+"%PYTHON%" -P -m heatrel --lang ru check "%PROJECT%"
+if not "%errorlevel%"=="0" goto failed
+"%PYTHON%" -P -m heatrel --lang ru build "%PROJECT%" -o "%OUTPUT%"
+if not "%errorlevel%"=="0" goto failed
+if not exist "%OUTPUT%\\volume.pdf" goto failed
+start "" "%OUTPUT%\\volume.pdf"
+exit /b 0
+:moved
+echo Программа не найдена: "%PYTHON%"
+echo Запустите её install.cmd и скопируйте сюда этот файл из её папки "Проекты".
+:failed
+echo.
+echo Том не собран. Причина указана выше; устраните её и запустите этот файл снова.
+pause
+exit /b 1
+"""
+_RENAMED = 'if not exist "%PROJECT%" for %%F in ("%~dp0*.xlsx") do set "PROJECT=%%~fF"\n'
+
+
+def _console_page() -> int:
+    if sys.platform != "win32":
+        return 866
+    import ctypes
+
+    return int(ctypes.windll.kernel32.GetOEMCP())
+
+
+def launcher(project: str, python: Path | None = None) -> bytes:
+    """The launcher of a project's file that lies beside it. Another project's file can be dropped on it."""
+    names = {"python": str(python or sys.executable), "project": project}
+    blanks = {key: name.replace("%", "%%") for key, name in names.items()}
+    blanks["renamed"] = _RENAMED if project.lower().endswith(".xlsx") else ""
+
+    def script(page: int) -> str:
+        return _SCRIPT.format(page=page, **blanks).replace("\n", "\r\n")
+
+    # Every version of cmd reads its own code page. UTF-8 is for names that have no place in it.
+    try:
+        return script(_console_page()).encode(f"cp{_console_page()}")
+    except (UnicodeEncodeError, LookupError):
+        return script(_UTF8).encode()
+
+
+def add_launcher(config: Path) -> bool:
+    """Write a launcher beside a project's file, unless the folder has one. Returns whether it was written."""
+    path = config.with_name(NAME)
+    if os.path.lexists(path):
+        return False
+    write_bytes(path, launcher(config.name))
+    return True
