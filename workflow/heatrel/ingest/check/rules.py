@@ -79,10 +79,10 @@ def _check_keys(draft: Draft) -> None:
         ids = dict(draft.each("row", key[-1])) if repeated else {}
         for row, first in repeated:
             if not any((row, column) in draft.refused for column in key):
-                draft.refuse("duplicate_id", row, key[-1], name=ids[row], first=first)
+                draft.refuse("duplicate_id", row, key[-1], name=ids[row], first=draft.log.shown_row(first, row))
     if key := _LIKELY_TWICE.get(name):
         for row, first in _repeated_rows(draft, key):
-            draft.log.add("repeated_row", row, first=first)
+            draft.log.add("repeated_row", row, first=draft.log.shown_row(first, row))
 
 
 def _check_values(draft: Draft) -> None:
@@ -98,30 +98,6 @@ def _check_values(draft: Draft) -> None:
         if table == draft.log.table:
             for row, value in draft.each("row", column, where=frame[column] > most):
                 draft.log.add("unusual_value", row, column, value=value, most=float(most))
-
-
-def _check_parallels(sections: Draft) -> None:
-    """Two sections between the same nodes back each other up, so a doubled row would flatter the network."""
-    rows = sections.each("row", "system", "from_node", "to_node")
-    pairs = list(_repeats((row, (system, min(a, b), max(a, b))) for row, system, a, b in rows if a and b and a != b))
-    if not pairs:
-        return
-    cells = sections.frame.fillna({"from_year": 0, "until_year": 9999}).set_index("row").to_dict("index")
-    groups: dict[int, list[int]] = {}
-    for row, first in pairs:
-        own, earlier = cells[row], groups.setdefault(first, [first])
-        together = [
-            r
-            for r in earlier[-20:]
-            if max(own["from_year"], cells[r]["from_year"]) <= min(own["until_year"], cells[r]["until_year"])
-        ]
-        earlier.append(row)
-        others = [other for other in together if 1 not in (own["parallel"], cells[other]["parallel"])]
-        twins = [r for r in others if all(own[c] == cells[r][c] for c in ("length_m", "diameter_m", "year_laid"))]
-        if twins:
-            sections.log.add("doubled_row", row, first=twins[0], start=own["from_node"], end=own["to_node"])
-        elif others:
-            sections.log.add("parallel_sections", row, first=others[0], start=own["from_node"], end=own["to_node"])
 
 
 def _check_sections(sections: Draft, base_year: int) -> None:
@@ -140,7 +116,6 @@ def _check_sections(sections: Draft, base_year: int) -> None:
         # Models join fittings with stubs of 0.1 or 0.01 m; 0.191 is more likely a length in kilometres.
         short = (frame["length_m"] < 0.5) & ~frame["length_m"].isin([0.001, 0.01, 0.1, 0.2, 0.3, 0.4])
         sections.log.add_rows("very_short", sections.rows(short), "length_m")
-    _check_parallels(sections)
 
 
 def _check_sources(sources: Draft) -> None:
@@ -150,7 +125,7 @@ def _check_sources(sources: Draft) -> None:
         for row, system, source, value in sources.each("row", "system", "source", column, where=~sources.blank(column)):
             first_row, first_value = first.setdefault((system, source), (row, value))
             if value != first_value:
-                sources.refuse("source_conflict", row, column, name=source, first=first_row)
+                sources.refuse("source_conflict", row, column, name=source, first=sources.log.shown_row(first_row, row))
     whole = sources.frame.groupby(["system", "source"], sort=False).first().reset_index()
     for source in whole.to_dict("records"):
         blank = [column for column in _RESERVES if isnan(source[column])]

@@ -14,6 +14,8 @@ from heatrel.messages.log import Log
 from heatrel.tables.inputs import USER_TABLES, InputTable
 from heatrel.tables.store import from_records
 
+_ALL = slice(None)
+
 
 @cache
 def _no_rows(table: str) -> pd.DataFrame:
@@ -60,11 +62,12 @@ class Draft:
         """The user's numbers of some rows."""
         return self.frame["row"][where].tolist()
 
-    def each(self, *columns: str, where: Any = slice(None)) -> Iterator[tuple[Any, ...]]:
+    def each(self, *columns: str, where: Any = _ALL) -> Iterator[tuple[Any, ...]]:
         """Some cells of each row, or of the rows that a mask picks."""
         if self.frame.empty:
             return iter(())
-        return zip(*(self.frame[column][where].tolist() for column in columns), strict=True)
+        cells = (self.frame[column] for column in columns)
+        return zip(*((own if where is _ALL else own[where]).tolist() for own in cells), strict=True)
 
     def systems_of(self, column: str, where: Any = slice(None)) -> list[str]:
         """The system in which to look for what each cell of a column names: for `to_node`, `to_system` if given."""

@@ -8,7 +8,7 @@ _SUFFIX = "-ГВС"
 
 
 def _among(draft: Draft, column: str, names: set[tuple[str, str]]) -> pd.Series:
-    return pd.Series([key in names for key in draft.each("system", column)], draft.frame.index, dtype=bool)
+    return pd.Series([key in names for key in draft.nodes(column)], draft.frame.index, dtype=bool)
 
 
 def _part_ids(drafts: Drafts, hot: pd.Series) -> None:
@@ -35,7 +35,7 @@ def set_hot_water_apart(drafts: Drafts, keep: bool) -> None:
     _part_ids(drafts, hot)
 
     def nodes(where: pd.Series) -> set[tuple[str, str]]:
-        return {node for end in ("from_node", "to_node") for node in sections.each("system", end, where=where)}
+        return {node for end in ("from_node", "to_node") for node in sections.nodes(end, where)}
 
     apart, ids = nodes(hot) - nodes(~hot), set(sections.each("system", "section", where=hot))
     unheated = _among(consumers, "node", apart)

@@ -23,7 +23,7 @@ _YEARS = ("year_laid", "age_years", "earliest_year", "latest_year")
 
 
 def _nodes(row: Row) -> tuple[Node, Node]:
-    return (row["system"], row["from_node"]), (row.get("to_system") or row["system"], row["to_node"])
+    return (row["system"], row["from_node"]), (row["to_system"] or row["system"], row["to_node"])
 
 
 def _life(row: Row) -> tuple[float, float]:
@@ -147,8 +147,7 @@ class _Merger:
         nodes = [start, *(f"{start}/{end}/{i}" for i in range(1, len(chain))), end]
         for row, ends in zip(chain, pairwise(nodes), strict=True):
             row["system"], (row["from_node"], row["to_node"]) = first["system"], ends
-            if "to_system" in row:
-                row["to_system"] = first["to_system"] if row is chain[-1] else ""
+            row["to_system"] = first["to_system"] if row is chain[-1] else ""
         self.in_series.append(chain)
 
     def drop_lone_returns(self, needed: set[Node]) -> None:
@@ -238,15 +237,16 @@ def _settle_measures(measures: Draft, changed: pd.Series) -> None:
 
 
 def _follow_series(drafts: Drafts, chains: list[list[Row]]) -> None:
-    """Move the valves to the pieces that kept the ends, and give the new nodes their places."""
-    valves, places = drafts["valves"], drafts["nodes"]
+    """Move the valves and pumps to the pieces that kept the ends, and give the new nodes their places."""
+    places = drafts["nodes"]
     holder = {
         (row["system"], row["section"], chain[side][end]): chain[side]["section"]
         for chain in chains
         for row in chain
         for side, end in ((0, "from_node"), (-1, "to_node"))
     }
-    valves.frame["section"] = [holder.get(key, key[1]) for key in valves.each("system", "section", "node")]
+    for draft in (draft for draft in drafts.values() if {"section", "node"} <= set(draft.frame) and len(draft.frame)):
+        draft.frame["section"] = [holder.get(key, key[1]) for key in draft.each("system", "section", "node")]
     known = {(system, node): np.array(point) for system, node, *point in places.each("system", "node", "x", "y")}
     added = []
     for chain in chains:
@@ -263,15 +263,10 @@ def merge_twins(drafts: Drafts) -> None:
     """Make one section of a supply and a return row, and of rows that repeat each other. `pipe` is then used up."""
     sections = drafts["sections"]
     frame = sections.frame
-    far = (
-        frame["to_system"].where(frame["to_system"] != "", frame["system"]) if "to_system" in frame else frame["system"]
-    )
     groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-    for i, ((system, a, b, pipe), other) in enumerate(
-        zip(sections.each("system", "from_node", "to_node", "pipe"), far.tolist(), strict=True)
-    ):
-        if a and b and (system, a) != (other, b):
-            groups[frozenset(((system, a), (other, b))), pipe == "hot_water"].append(i)
+    for i, (a, b, pipe) in enumerate(zip(*map(sections.nodes, ("from_node", "to_node")), frame["pipe"], strict=True)):
+        if a[1] and b[1] and a != b:
+            groups[frozenset((a, b)), pipe == "hot_water"].append(i)
     shared = [group for group in groups.values() if len(group) > 1]
     if shared or (frame["pipe"] == "return").any():
         merger = _Merger(sections)

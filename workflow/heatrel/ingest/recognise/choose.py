@@ -85,11 +85,13 @@ def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None
 def _means_otherwise(source: Source, table: str, log: Log) -> bool:
     """Whether a column's values show that its heading does not mean what it seemed to."""
     heading = source.heading
-    if table != "sections" or heading.rank == -2 or heading.column not in ("pipe", "age_years"):
+    if table != "sections" or heading.rank == -2 or heading.column not in ("pipe", "age_years", "normally_closed"):
         return False
     texts = {as_text(cell) for cell in source.cells} - {"", "0", "-", "–"}
     if heading.column == "pipe":  # «Трубопровод» may as well hold names or materials
         return not all(meanings("pipe", text) for text in texts)
+    if heading.column == "normally_closed":  # «Состояние» may as well say how worn the pipe is
+        return heading.rank > 0 and not (texts and all(meanings("state", text) for text in texts))
     if is_life := heading.rank > 0 and 0 < len(texts) <= 3 and texts <= _DESIGN_LIVES:
         log.add("design_life", heading=heading.text, line=mapping_line(table, heading.text, "age_years"))
     return is_life
