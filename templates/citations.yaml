@@ -12,6 +12,14 @@ basis:
   - СП 124.13330.2012 «Тепловые сети» (актуализированная редакция СНиП 41-02-2003)
   - МДС 41-6.2000 (в части показателей надёжности источников тепловой энергии)
 
+# «Список использованных источников» holds `basis`, and then these.
+# An entry with `method` is listed only under that method.
+literature:
+  - text: >-
+      Методика и алгоритм расчёта надёжности тепловых сетей при разработке схем теплоснабжения городов. —
+      М.: ОАО «Газпром промгаз», 2013
+    method: markov
+
 # These stand inside sentences, in the case that each comment shows.
 # «Состав сведений отвечает …»
 requirements: >-

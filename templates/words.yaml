@@ -1,10 +1,12 @@
 # Words that several chapters share. Your own copy need list only the entries that differ.
 cover:
   scheme: Схема теплоснабжения
+  period: на период до {} года
   subtitle: Обосновывающие материалы
   changes: Изменения по сравнению с предыдущей редакцией
 labels:
   appendix: Приложение
+  appendix_status: справочное
   contents: Содержание
   tables: Перечень таблиц
   figures: Перечень рисунков
@@ -12,11 +14,18 @@ labels:
   continued: Продолжение таблицы
   figure: Рисунок
   where: где
+  note: Примечание
   customer: Заказчик
   contractor: Разработчик
   sheet: Лист
-  title_block: [Изм., Лист, № докум., Подп., Дата]
-  side_stamp: [Инв. № подл., Подп. и дата, Взам. инв. №, Инв. № дубл., Подп. и дата]
+  sheets: Листов
+  stage: Стадия
+  # Six names give the stamps of ГОСТ Р 21.101. Five give those of ГОСТ 2.104: [Изм., Лист, № докум., Подп., Дата].
+  title_block: [Изм., Кол.уч., Лист, № док., Подп., Дата]
+  side_stamp: [Инв. № подл., Подп. и дата, Взам. инв. №]
+  roles: [Разраб., Пров., Н. контр., Утв.]
+  approved: УТВЕРЖДАЮ
+  date_blank: «____» ______________ 20___ г.
 scenario:
   base: без мероприятий
   measures: с мероприятиями схемы

@@ -34,6 +34,8 @@ class Page:
     def body(self):
         """What lies wholly within the margins. A letter's box hangs a little below its line."""
         top, right, bottom, left = (mm * MM for mm in MARGINS_MM[self.frame, self.landscape])
+        if self.frame == "gost" and self.whole.page_number == 2:
+            bottom = 50 * MM
         width, height = self.whole.width, self.whole.height
         return self.whole.within_bbox((left - 0.5, top - 0.5, width - right + 0.5, height - bottom + 4))
 
@@ -65,10 +67,14 @@ def printed(document, folder):
 
 
 def assert_only_the_frame_is_in_the_margins(pages, cover):
-    stamp = "Инв.№подл.Подп.идатаВзам.инв.№Инв.№дубл.Подп.идата"
+    stamp, changes = "Инв.№подл.Подп.идатаВзам.инв.№", "Изм.Кол.уч.Лист№док.Подп.Дата"
     for number, page in enumerate(pages, 1):
         if page.frame == "gost":
-            block = f"Изм.Лист№докум.Подп.Дата{cover.code}Лист{number}"
+            block = f"{changes}{cover.code}Лист{number}"
+            if number == 2:
+                title = f"{cover.scheme}.{cover.place}.{cover.volume}"
+                block = f"{changes}Разраб.Пров.Н.контр.Утв.{cover.code}{title}СтадияЛистЛистов"
+                block += f"{len(pages)}{cover.contractor}2"
             assert page.margin_text == stamp + (squeezed(block) if number > 1 else "")
         else:
             title = f"{cover.scheme}.{cover.place}.{cover.volume}{number}"

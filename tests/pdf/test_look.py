@@ -2,8 +2,6 @@
 
 import base64
 import io
-import subprocess
-import sys
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -13,27 +11,10 @@ from PIL import Image
 
 from heatrel.messages import InputError
 from heatrel.report.document import Formula
-from heatrel.report.pdf import pango_problem
 from tests.pdf import samples
 from tests.pdf.reading import MM, printed
 
 CHAPTER = [samples.paragraph("Проза."), samples.table("1.1", [["Ю", "Я"]], failing=((0, 1),))]
-WITHOUT_PANGO = """
-import sys, cffi
-from pathlib import Path
-
-def refuse(self, name, *flags):
-    raise OSError(f"cannot load library {name}")
-
-cffi.FFI.dlopen = refuse
-from heatrel.messages import RunError
-from heatrel.report.document import Cover, Document
-from heatrel.report.pdf import write_pdf
-try:
-    write_pdf(Document(Cover("a", "b", "c"), ()), Path("volume.pdf"), Path(), Path())
-except RunError as error:
-    sys.stdout.buffer.write(error.findings[0].line("en").encode() + error.findings[0].line("ru").encode())
-"""
 
 
 def letter(page, text):
@@ -121,17 +102,3 @@ def test_what_cannot_be_printed_is_refused(document, code, tmp_path):
         printed(document, tmp_path)
     assert [finding.code for finding in raised.value.findings] == [code]
     assert not (tmp_path / "volume.pdf").exists()
-
-
-def test_without_pango_the_message_says_how_to_get_it(tmp_path):
-    assert pango_problem() is None
-    run = subprocess.run([sys.executable, "-c", WITHOUT_PANGO], cwd=tmp_path, capture_output=True, check=True)
-    message = run.stdout.decode()
-    assert message.startswith("error [pango_missing]")
-    for command in (
-        "pacman -S mingw-w64-ucrt-x86_64-pango",
-        "apt install libpango",
-        "dnf install",
-        "brew install",
-    ):
-        assert message.count(command) == 2

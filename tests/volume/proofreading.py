@@ -60,7 +60,7 @@ def assert_references_resolve(document):
     for before, span in _references(document):
         place = order[span.target]
         target = numbered[place]
-        assert span.text == target.number.split()[-1]
+        assert span.text == (target.number.split()[-1] if target.number else target.text)
         if target.kind in _WORD_FOR:
             named = re.findall("|".join(_WORD_FOR.values()), before.lower())
             assert named[-1:] == [_WORD_FOR[target.kind]] or before.endswith("("), before
@@ -70,12 +70,12 @@ def assert_references_resolve(document):
 
 
 def assert_numbers_run_by_chapter(document):
-    current, counts = "", {}
+    current, counts = document.chapter, {}
     for found in blocks(document, Table | Figure | Formula | Heading):
         if not isinstance(found, Heading):
             counts[found.kind] = counts.get(found.kind, 0) + 1
-            assert found.number == f"{current}.{counts[found.kind]}"
-        elif found.level == 1:
+            assert found.number == f"{current}.{counts[found.kind]}".lstrip(".")
+        elif found.level == 1 and found.number:
             current, counts = found.number.split()[-1], {}
 
 

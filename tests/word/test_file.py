@@ -72,7 +72,8 @@ def test_children_stand_in_the_order_of_the_schema(written):
         for node in root.iter():
             if order := ORDERS.get(etree.QName(node).localname):
                 places = [order.split().index(etree.QName(child).localname) for child in node]
-                assert places == sorted(set(places)), etree.tostring(node)
+                repeated = etree.QName(node).localname == "sectPr"  # a header and a footer for the first page too
+                assert places == sorted(places if repeated else set(places)), etree.tostring(node)
 
 
 def test_all_that_is_referred_to_exists(written, body):

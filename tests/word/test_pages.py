@@ -84,7 +84,7 @@ def test_every_sheet_has_its_stamps_and_a_long_table_its_header(converted):
     assert all(words in pages[0] for words in ("городаЭнска", "И.И.Иванов", "2026", "Инв.№подл."))
     for number, page in enumerate(pages[1:], 2):
         assert "Взам.инв.№" in page
-        assert re.search(rf"123СТ\.11Лист.{{0,30}}{number}", page)
+        assert re.search(rf"123СТ\.11.{{0,200}}{number}", page)
     assert [("Группа1" in page) for page in pages if "longТК" in page] == [True] * 3
 
 

@@ -117,14 +117,20 @@ def test_outputs_never_go_over_the_inputs_or_the_previous_version(project, capsy
     assert published(project / output) == before and not (project / output / "work").exists()
 
 
-def test_without_pango_the_other_formats_still_build(clean_run, project):
+def test_without_pango_the_pdf_is_made_all_the_same_and_again_once_it_is_there(clean_run, project):
     (project / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')", encoding="utf-8")
-    for path in [project / "outputs" / "volume.pdf", *project.glob("outputs/work/volume/*.docx")]:
+    for path in [project / "outputs" / "volume.pdf", *project.glob("outputs/work/volume/*.pdf")]:
+        path.unlink()
+    for path in project.glob("outputs/work/cache/*/pages/*"):
         path.unlink()
     done = heatrel("build", cwd=project, env={"PYTHONPATH": str(project)})
-    assert done.returncode == 0 and "Pango" in done.stderr
-    expected = published(clean_run / "outputs")
-    assert published(project / "outputs").keys() == expected.keys() - {"volume.pdf"}
+    assert done.returncode == 0 and "cannot load library libpango-1.0-0" in done.stderr
+    assert "title.customer" in done.stdout
+    expected, made = published(clean_run / "outputs"), published(project / "outputs")
+    assert made.keys() == expected.keys() and made["volume.pdf"] != expected["volume.pdf"]
+    (project / "weasyprint.py").unlink()
+    assert "Pango" not in heatrel("build", cwd=project).stderr
+    assert published(project / "outputs")["volume.pdf"] == expected["volume.pdf"]
 
 
 def test_every_rule_has_a_name_in_both_languages():

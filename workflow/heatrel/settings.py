@@ -61,6 +61,24 @@ class Title(Group):
     """The date on the title page; the base year if empty."""
     signatures: list[Signature] = []
     """Lines to sign: a list of `{role, name}`, or a mapping of role to name."""
+    scheme: Words = ""
+    """The scheme's full name, with the town in the genitive. If set, it is printed in place of `place`."""
+    period: Words = ""
+    """The last year of the scheme, or the whole line, such as «на период с 2026 по 2040 год»."""
+    city: Words = ""
+    """Where the volume is issued, printed beside the date."""
+    approval: Signature = Signature()
+    """Who signs under «УТВЕРЖДАЮ» on the title page."""
+    stage: Words = ""
+    """«Стадия» in the title block."""
+    developer: Words = ""
+    """The surname at «Разраб.» in the title block."""
+    checker: Words = ""
+    """The surname at «Пров.»."""
+    norm_controller: Words = ""
+    """The surname at «Н. контр.»."""
+    approver: Words = ""
+    """The surname at «Утв.»."""
 
     @field_validator("signatures", mode="before")
     @classmethod
@@ -328,6 +346,12 @@ class FailureScenario(Group):
     """Its system, where the id alone does not settle it."""
 
 
+OptionalPart = Literal[
+    "statistics", "uncertainty", "scenarios", "restoration", "underdelivery", "plan", "changes",
+    "appendix_consumers", "appendix_sections", "appendix_findings", "appendix_run",
+]  # fmt: skip
+
+
 class Report(Group):
     frame: Literal["gost", "plain"] = "gost"
     """The ГОСТ frame and stamps, or a running title and a page number."""
@@ -335,6 +359,15 @@ class Report(Group):
     """How much of the calculation is printed."""
     templates: str | None = None
     """A folder whose files replace the templates and the stylesheet of the same name."""
+    chapter: Annotated[int, Field(ge=1, le=999)] | None = None
+    """The volume's chapter number in the book. With 11, headings, tables, figures and formulas are 11.1, 11.1.1…"""
+    omit: list[OptionalPart] = []
+    """Parts left out of the volume, with the sentences that refer to them. They are still computed."""
+
+    @field_validator("omit", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value or []
 
 
 class Settings(Group):

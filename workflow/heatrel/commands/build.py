@@ -50,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
             pool.begin(read_ahead, planned)
         from heatrel.commands.engine import run_workflow
         from heatrel.commands.summary import print_summary
+        from heatrel.engine.remarks import volume_findings
 
         dry = args.passed_on and only_looks(snakemake_options(args.passed_on))
         with (looking if dry else holding)(planned) as held:
@@ -57,6 +58,6 @@ def run(args: argparse.Namespace) -> int:
             pool.close()
             if published:
                 print_summary(held)
-    if held.no_pdf:
-        print(held.no_pdf(args.lang), file=sys.stderr)
-    return 1 if held.no_pdf and args.only else 0
+                for remark in volume_findings(held):
+                    print(remark.line(args.lang), file=sys.stdout if remark.code == "title_incomplete" else sys.stderr)
+    return 0

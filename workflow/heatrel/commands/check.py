@@ -52,6 +52,7 @@ def _ranges(rows: list[int]) -> str:
 def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
     """The findings, the tables as far as they could be read, and the base year."""
     from heatrel.assess.preflight import preflight
+    from heatrel.ingest.check.title import title_findings
     from heatrel.ingest.config import load_settings
     from heatrel.ingest.load import in_order, project_from, read_drafts
 
@@ -61,7 +62,7 @@ def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
         settings = load_settings(config)
         drafts, base_year = read_drafts(config, settings, log), settings.base_year
         project, findings = project_from(drafts, settings, log)
-        findings += preflight(project)
+        findings += preflight(project) + title_findings(settings, config.name)
     except InputError as error:
         findings += error.findings
     return in_order(findings), drafts, base_year

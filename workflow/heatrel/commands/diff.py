@@ -45,15 +45,14 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.comparison import all_changes
     from heatrel.files import remove
     from heatrel.report.chapters.changes import anything_changed
-    from heatrel.report.pdf import pango_problem
+    from heatrel.report.pdf import pango_findings
     from heatrel.stored import read_folder
     from heatrel.tables.changes import PREFIX
     from heatrel.tables.store import write_table
 
     old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
     tables = all_changes(old, new)
-    problem = None if args.no_pdf else pango_problem()
-    pdf = [] if args.no_pdf or problem else [output / PDF]
+    pdf = [] if args.no_pdf else [output / PDF]
     paths = {name: output / TABLES / f"{name.removeprefix(PREFIX)}.csv" for name in tables}
     ledger = ledger_in(output / TABLES)
     with ledger.rewriting([*paths.values(), *pdf]):
@@ -63,8 +62,8 @@ def run(args: argparse.Namespace) -> int:
             write_table(table, paths[name])
         if pdf:
             _write_pdf(new, tables, output / PDF)
-    if problem:
-        print(wording("diff.no_pdf", file=PDF, cause=problem)(args.lang), file=sys.stderr)
+    for remark in pango_findings() if pdf else ():
+        print(remark.line(args.lang), file=sys.stderr)
     if args.json:
         data = {name.removeprefix(PREFIX): records(table) for name, table in tables.items()}
         whole = {"changed": anything_changed(tables), **data, "summary": data["summary"][0]}

@@ -32,6 +32,9 @@ class Cache:
         """The laid-out pages of each part of the volume."""
         return self.root / "pages"
 
+    def pages_without_pango(self) -> list[Path]:
+        return list(self.pages.glob("*.canvas"))
+
 
 def keep_named(folder: Path, stems: Container[str]) -> None:
     """Drop the files that this run has no use for. A hidden one is a draft that another job is writing."""

@@ -56,6 +56,7 @@ class Run(BaseModel):
     settings: Settings
     formats: list[str]
     no_pdf: Text | None = None
+    """Never set: the PDF can be made on any machine."""
     """Why the PDF was asked for and cannot be made."""
     lang: Lang
     input_hashes: dict[str, str]
@@ -221,14 +222,14 @@ def _tidy(run: Run) -> None:
         remove(path)
 
 
-def _without_missing_pdf(run: Run) -> Run:
-    if "pdf" not in run.formats or (run.work / run.receipt).exists():
-        return run
-    from heatrel.report.pdf import pango_problem  # slow, and not needed once the PDF is made
+def _drop_pdf_set_without_pango(run: Run) -> None:
+    """Once Pango has been installed, the PDF is made again, now with the firm's stylesheet."""
+    if "pdf" in run.formats and (pages := run.cache.pages_without_pango()):
+        from heatrel.report.pdf import pango_problem  # slow, where it succeeds
 
-    if (problem := pango_problem()) is None:
-        return run
-    return run.model_copy(update={"formats": [name for name in run.formats if name != "pdf"], "no_pdf": problem})
+        if not pango_problem():
+            for path in (*pages, run.work / run.made("pdf"), run.work / run.receipt):
+                remove(path)
 
 
 @contextmanager
@@ -245,7 +246,7 @@ def holding(run: Run) -> Iterator[Run]:
         (run.work / "logs").mkdir(exist_ok=True)  # a queue writes there before any rule has run
         settle(run.output)
         _tidy(run)
-        run = _without_missing_pdf(run)
+        _drop_pdf_set_without_pango(run)
         write_bytes(run.work / RUN_FILE, run.model_dump_json(by_alias=True, indent=2).encode())
         yield run
     finally:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from heatrel.engine.remarks import volume_findings
 from heatrel.engine.run import Run, holding, looking, plan_run, stored_run
 from heatrel.engine.targets import only_looks, snakemake_options
 from heatrel.folder import FORMATS, MANIFEST, TABLE_FOLDERS, WORK, default_output
@@ -52,6 +53,12 @@ def _accept_real_paths(workflow: Any, run: Run, here: Path) -> None:
     translate_targets(workflow, translate)
 
 
+def _print_remarks(run: Run) -> None:
+    if (run.work / run.receipt).exists():
+        for remark in volume_findings(run):
+            print(remark.line(run.lang), file=sys.stderr)
+
+
 def start(options: Mapping[str, Any], main_process: bool, workflow: Any = None) -> Run:
     """The run that Snakemake's `--config` asks for: `project`, `output`, and `only` with commas."""
     if options.get("prepared"):  # by `heatrel build`; a cluster's job has a process of its own, in the work folder
@@ -70,8 +77,7 @@ def start(options: Mapping[str, Any], main_process: bool, workflow: Any = None) 
     except RunError as error:
         print(error.lines(lang), file=sys.stderr)
         raise SystemExit(error.exit_status) from None
-    if run.no_pdf:
-        print(run.no_pdf(lang), file=sys.stderr)
+    held.callback(_print_remarks, run)
     if workflow is not None:
         _accept_real_paths(workflow, run, Path.cwd())
     return run

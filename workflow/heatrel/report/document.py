@@ -43,12 +43,20 @@ class Heading:
     number: str
     text: str
     kind: Literal["heading"] = "heading"
+    status: str = ""
+    """Of an appendix: "справочное"."""
 
     @property
     def title(self) -> str:
-        """The heading as printed: "6.2 Источник", "Приложение А. Таблицы"."""
-        joint = ". " if " " in self.number.replace("\u00a0", " ") else " "
-        return joint.join(filter(None, (self.number, self.text)))
+        """The heading on one line: "6.2 Источник", "Приложение А (справочное). Таблицы"."""
+        number = f"{self.number} ({self.status})" if self.status else self.number
+        joint = ". " if " " in number.replace("\u00a0", " ") else " "
+        return joint.join(filter(None, (number, self.text)))
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """The heading as printed above its text. An appendix has its letter, status and title each on a line."""
+        return (self.number, f"({self.status})", self.text) if self.status else (self.title,)
 
 
 @dataclass(frozen=True)
@@ -119,9 +127,11 @@ Block = Annotated[Heading | Paragraph | Items | Formula | Table | Figure, Field(
 
 @dataclass(frozen=True)
 class Part:
-    """A chapter or an appendix. It starts on a new page, so it can be laid out alone."""
+    """A chapter or an appendix, and any very short ones after it. It starts a page, so it can be laid out alone."""
 
     blocks: tuple[Block, ...]
+    front: bool = False
+    """It stands before the contents, and its headings are not listed there."""
 
 
 def _label(name: str) -> Any:
@@ -145,6 +155,11 @@ class Labels:
     sheet: str = _label("sheet")
     title_block: tuple[str, ...] = _label("title_block")
     side_stamp: tuple[str, ...] = _label("side_stamp")
+    sheets: str = _label("sheets")
+    stage: str = _label("stage")
+    roles: tuple[str, ...] = _label("roles")
+    approved: str = _label("approved")
+    date_blank: str = _label("date_blank")
 
     def caption(self, block: Table | Figure) -> str:
         """The caption as printed: "Таблица 4.2 – Климат"."""
@@ -169,6 +184,15 @@ class Cover:
     """Pairs of post and name."""
     logo: str = ""
     """A PNG or JPEG file in base 64."""
+    period: str = ""
+    """The line under the place: "на период до 2040 года"."""
+    city: str = ""
+    """Where the volume was issued."""
+    approval: tuple[str, str] | None = None
+    """The post and name of the person who approves the volume."""
+    stage: str = ""
+    staff: tuple[str, ...] = ()
+    """The names in the large title block, in the order of `Labels.roles`."""
 
 
 @dataclass(frozen=True)
@@ -179,6 +203,8 @@ class Document:
     stylesheet: str = ""
     """The text of `style.css`: the user's if they have one."""
     labels: Labels = field(default_factory=Labels)
+    chapter: str = ""
+    """The book's chapter number, with which every other number begins."""
 
     def blocks(self) -> Iterator[Block]:
         return (block for part in self.parts for block in part.blocks)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Labels, Paragraph, plain
 
 
-def _lines(block: Block, labels: Labels) -> Iterator[str]:
+def block_lines(block: Block, labels: Labels) -> Iterator[str]:
     match block:
         case Heading():
             yield f"{'#' * block.level} {block.number} {block.text}"
@@ -28,4 +28,4 @@ def _lines(block: Block, labels: Labels) -> Iterator[str]:
 def as_text(document: Document) -> str:
     """Every block in order, with a blank line between blocks."""
     blocks = document.blocks()
-    return "\n\n".join("\n".join(_lines(block, document.labels)).strip() for block in blocks)
+    return "\n\n".join("\n".join(block_lines(block, document.labels)).strip() for block in blocks)

@@ -6,41 +6,40 @@ their placeholders and get their numbers.
 
 import inspect
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any
+from functools import partial
+from itertools import chain
+from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
 from heatrel.files import digest
 from heatrel.private import running_template
 from heatrel.report.compose import markdown
+from heatrel.report.compose.abbreviations import used_abbreviations
 from heatrel.report.compose.library import Library, Place
+from heatrel.report.compose.numbering import Label, Links, Numbering
+from heatrel.report.compose.omission import Omission
 from heatrel.report.compose.tables import make_table
 from heatrel.report.document import (
     Block,
     Figure,
     Formula,
-    Heading,
-    Inline,
     Items,
     Paragraph,
     Part,
     Span,
     Table,
+    plain,
 )
 from heatrel.report.drawings import DRAWING_JSON, Drawing
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.layout.arranging import run_on
+from heatrel.settings import OptionalPart
 
-_NEW_PART = "+"
-
-
-@dataclass(frozen=True)
-class _Label:
-    id: str = ""
-    numbered: bool = True
-    appendix: bool = False
+_NEW_PART, _ABBREVIATIONS = "+", "*"
+_ABBREVIATIONS_HERE = Paragraph((Span(markdown.mark("block", _ABBREVIATIONS)),))
+_Item = markdown.Title | Paragraph | Items | str
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class Kept:
     """The blocks, labels and references that placeholders stand for. Keys are the same in every run."""
 
     blocks: dict[str, Annotated[Table | Figure | Formula, Field(discriminator="kind")]] = field(default_factory=dict)
-    labels: dict[str, _Label] = field(default_factory=dict)
+    labels: dict[str, Label] = field(default_factory=dict)
     references: dict[str, tuple[str, Place]] = field(default_factory=dict)
     """The id as it was written, and the first line that refers to it."""
     ids: list[str] = field(default_factory=list)
@@ -81,56 +80,18 @@ def _check_latex(latex: str) -> None:
     MathTextParser("path").parse(f"${latex}$")
 
 
-class _Numbering:
-    """Numbers run by chapter: 6.2 in the sixth, А.1 in the first appendix."""
-
-    def __init__(self, appendix_word: str) -> None:
-        self._appendix_word = appendix_word
-        self._chapters: Counter[bool] = Counter()
-        self._counts: Counter[str] = Counter()
-        self._headings: list[int] = []
-        self._chapter = ""
-        self._unnumbered = 0
-        self.numbers: dict[str, str] = {}
-
-    def _dotted(self, *counts: int) -> str:
-        return ".".join(filter(None, [self._chapter, *map(str, counts)]))
-
-    def heading(self, title: markdown.Title, label: _Label) -> Heading:
-        number = ""
-        if label.numbered and title.level == 1:
-            self._chapters[label.appendix] += 1
-            count = self._chapters[label.appendix]
-            number = self._chapter = russian_word("appendix_letters")[count - 1] if label.appendix else str(count)
-            self._counts.clear()
-            self._headings = []
-        elif label.numbered:
-            *upper, own = [*self._headings, *[0] * title.level][: title.level - 1]
-            self._headings = [*upper, own + 1]
-            number = self._dotted(*self._headings)
-        else:
-            self._unnumbered += 1
-        name = label.id or _anchor(f"heading {number or -self._unnumbered}")
-        self.numbers[name] = number or title.text
-        shown = f"{self._appendix_word} {number}" if label.appendix else number
-        return Heading(name, title.level, shown, title.text)
-
-    def block(self, block: Table | Figure | Formula) -> Block:
-        self._counts[block.kind] += 1
-        self.numbers[block.id] = self._dotted(self._counts[block.kind])
-        return replace(block, number=self.numbers[block.id])
-
-
 class Draft:
     """A document while its templates run. `calls` lists the methods that they may use."""
 
-    def __init__(self, library: Library) -> None:
-        self._library = library
+    def __init__(self, library: Library, omit: Collection[str] = ()) -> None:
+        self._library, self._omit = library, omit
+        self._words = library.data("words.yaml")["labels"]
         self._kept = Kept()
         self._ids: set[str] = set()
 
     def calls(self) -> dict[str, Callable[..., Any]]:
-        methods = (self.table, self.figure, self.formula, self.label, self.ref, self.new_part, self.exists)
+        blocks = (self.table, self.figure, self.formula, self.abbreviations, self.new_part)
+        methods = (*blocks, self.label, self.ref, self.exists, self.omitted)
         return {method.__name__: method for method in methods}
 
     def _claim(self, name: str) -> str:
@@ -145,7 +106,10 @@ class Draft:
         return markdown.mark("block", block.id)
 
     def table(self, id: str, *args: Any, **options: Any) -> str:
-        return self._keep(replace(make_table(*args, **options), id=self._claim(id)))
+        table, word = make_table(*args, **options), self._words["note"]
+        if table.note and not plain(table.note).startswith(word):
+            table = replace(table, note=(Span(f"{word} – "), *table.note))
+        return self._keep(replace(table, id=self._claim(id)))
 
     def figure(self, id: str, caption: str, drawing: Drawing) -> str:
         if self._library.is_own(_calling_line().file):
@@ -164,8 +128,15 @@ class Draft:
         where = (markdown.Written(line.rstrip(";.") + end) for line, end in zip(lines, ends, strict=False))
         return self._keep(Formula(self._claim(id), "", latex, tuple(map(markdown.inline, where))))
 
-    def label(self, id: str = "", numbered: bool = True, appendix: bool = False) -> str:
-        label = _Label(self._claim(id) if id else "", bool(numbered), bool(appendix))
+    def label(
+        self, id: str = "", numbered: bool = True, appendix: bool | str = False, front: bool = False, part: str = ""
+    ) -> str:
+        """`appendix` may be the appendix's status. `part` is its name in `report.omit`, if that is not the id."""
+        status = appendix if isinstance(appendix, str) else ""
+        if appendix and not status:
+            status = self._words["appendix_status"]
+        part = self._optional(part) if part else id.replace("-", "_")
+        label = Label(self._claim(id) if id else "", bool(numbered), markdown.as_typed(status), bool(front), part)
         self._kept.labels[key := digest(repr(label))] = label
         return markdown.mark("label", key)
 
@@ -175,6 +146,19 @@ class Draft:
 
     def new_part(self) -> str:
         return markdown.mark("block", _NEW_PART)
+
+    def abbreviations(self) -> str:
+        """A line for each entry of abbreviations.yaml that the volume uses."""
+        return markdown.mark("block", _ABBREVIATIONS)
+
+    def omitted(self, part: str) -> bool:
+        """Whether `report.omit` drops this part."""
+        return self._optional(part) in self._omit
+
+    def _optional(self, part: str) -> str:
+        if part not in get_args(OptionalPart):
+            raise _calling_line().refusal("bad_template.no_part", part=part, known=", ".join(get_args(OptionalPart)))
+        return part
 
     def exists(self, id: str) -> bool:
         """Whether something above has this id."""
@@ -194,68 +178,58 @@ class Draft:
             self._kept.add(kept)
         return free
 
-    def parts(self, text: str, appendix_word: str) -> tuple[Part, ...]:
-        """The document's parts, from all that the templates printed."""
-        numbering = _Numbering(appendix_word)
-        parts: list[list[Block]] = [[]]
-        for item in markdown.blocks(text):
+    def parts(self, text: str, appendix_word: str, chapter: str = "") -> tuple[Part, ...]:
+        """The document's parts, from all that the templates printed. `chapter` goes before every number."""
+        items, gone = self._without_omitted(markdown.blocks(text))
+        numbering = Numbering(appendix_word, chapter)
+        parts: list[tuple[list[Block], bool]] = [([], False)]
+        # Front parts are printed first, wherever the outline has them, and so are numbered first.
+        for front, item in sorted(items, key=lambda pair: not pair[0]):
+            if item == _NEW_PART or (isinstance(item, markdown.Title) and item.level == 1):
+                parts.append(([], front))
             if isinstance(item, markdown.Title):
-                if item.level == 1:
-                    parts.append([])
-                label = _Label() if item.label is None else self._kept.labels[item.label]
-                parts[-1].append(numbering.heading(item, label))
+                parts[-1][0].append(numbering.heading(item.level, item.text, self._label(item), _anchor))
             elif not isinstance(item, str):
-                parts[-1].append(item)
-            elif item == _NEW_PART:
-                parts.append([])
+                parts[-1][0].append(item)
+            elif item == _ABBREVIATIONS:
+                parts[-1][0].append(_ABBREVIATIONS_HERE)
+            elif item != _NEW_PART:
+                parts[-1][0].append(numbering.block(self._kept.blocks[item]))
+        if gone:
+            parts = [(Omission(gone).blocks(blocks), front) for blocks, front in parts]
+        everything = [block for blocks, _ in parts for block in blocks]
+        listed = []
+        if _ABBREVIATIONS_HERE in everything:
+            listed = used_abbreviations(self._library.data("abbreviations.yaml"), everything)
+        links = Links(partial(self._target, numbering.numbers), numbering.numbers)
+
+        def finished(block: Block) -> Sequence[Block]:
+            return listed if block == _ABBREVIATIONS_HERE else [links.block(block)]
+
+        return run_on(Part(tuple(chain(*map(finished, blocks))), front) for blocks, front in parts if blocks)
+
+    def _label(self, title: markdown.Title) -> Label:
+        return Label() if title.label is None else self._kept.labels[title.label]
+
+    def _without_omitted(self, items: Iterable[_Item]) -> tuple[list[tuple[bool, _Item]], set[str]]:
+        """The items that stay, each with whether it is in a front part, and the ids of those that go."""
+        staying, gone = [], set()
+        front, dropped_level = False, 0
+        for item in items:
+            name = item if isinstance(item, str) else ""
+            if isinstance(item, markdown.Title):
+                label = self._label(item)
+                name, front = label.id, label.front if item.level == 1 else front
+                if not dropped_level or item.level <= dropped_level:
+                    dropped_level = item.level if label.part in self._omit else 0
+            if dropped_level:
+                gone.add(name)
             else:
-                parts[-1].append(numbering.block(self._kept.blocks[item]))
-        links = _Links(self._kept.references, numbering.numbers)
-        return tuple(Part(tuple(map(links.block, blocks))) for blocks in parts if blocks)
+                staying.append((front, item))
+        return staying, gone
 
-
-class _Links:
-    """Puts numbers in the place of references' marks."""
-
-    def __init__(self, references: dict[str, tuple[str, Place]], numbers: dict[str, str]) -> None:
-        self._references, self._numbers = references, numbers
-
-    def _target(self, key: str) -> str:
-        name, place = self._references[markdown.unmask(key)]
-        if _anchor(name) not in self._numbers:
+    def _target(self, numbers: dict[str, str], key: str) -> str:
+        name, place = self._kept.references[markdown.unmask(key)]
+        if _anchor(name) not in numbers:
             raise place.refusal("bad_template.no_id", id=name)
         return _anchor(name)
-
-    def _text(self, text: str) -> str:
-        return markdown.REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
-
-    def _rows(self, rows: list[list[str]]) -> list[list[str]]:
-        if not markdown.REFERENCE_MARK.search("".join(map("".join, rows))):
-            return rows
-        return [list(map(self._text, row)) for row in rows]
-
-    def _pieces(self, spans: Inline) -> Iterator[Span]:
-        for span in spans:
-            for place, piece in enumerate(markdown.REFERENCE_MARK.split(span.text)):
-                if place % 2:
-                    yield replace(span, text=self._numbers[self._target(piece)], target=self._target(piece))
-                elif piece:
-                    yield replace(span, text=piece)
-
-    def _inline(self, spans: Inline) -> Inline:
-        return tuple(self._pieces(spans))
-
-    def block(self, block: Block) -> Block:
-        match block:
-            case Paragraph():
-                return Paragraph(self._inline(block.spans))
-            case Items():
-                return replace(block, items=tuple(map(self._inline, block.items)))
-            case Formula():
-                return replace(block, where=tuple(map(self._inline, block.where)))
-            case Table():
-                caption, note = self._text(block.caption), self._inline(block.note)
-                return replace(block, caption=caption, rows=self._rows(block.rows), note=note)
-            case Figure():
-                return replace(block, caption=self._text(block.caption))
-        return replace(block, text=self._text(block.text))

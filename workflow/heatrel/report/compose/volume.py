@@ -10,12 +10,14 @@ import jinja2
 
 from heatrel.messages import RunError
 from heatrel.project import Assessed
+from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library, Place
 from heatrel.report.compose.passages import Passages
 from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.view import scenarios_of, systems_of
 from heatrel.report.document import Cover, Document, Labels
+from heatrel.settings import Report
 
 # Figures take most of a build's time, so a volume of more systems than this has fewer for each.
 _FEW_SYSTEMS = 5
@@ -28,7 +30,7 @@ def compose(assessed: Assessed, templates: Path | None = None, cache: Path | Non
 
     With a `cache` folder, what is written about a system is reused until something that it read changes.
     """
-    settings, title, library = assessed.settings, assessed.settings.title, Library(templates)
+    settings, library = assessed.settings, Library(templates)
     systems = systems_of(assessed)
     context = {
         "assessed": assessed,
@@ -45,15 +47,8 @@ def compose(assessed: Assessed, templates: Path | None = None, cache: Path | Non
         "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
         "compact": settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS,
     }
-    words = library.data("words.yaml")["cover"]
-    cover = Cover(
-        scheme=words["scheme"],
-        subtitle=words["subtitle"],
-        date=title.date or str(settings.base_year),
-        signatures=tuple((signature.role, signature.name) for signature in title.signatures),
-        **title.model_dump(include={"place", "volume", "customer", "contractor", "code"}),
-    )
-    return _compose(library, "volume.md", context, cover, settings.report.frame, cache if len(systems) > 1 else None)
+    cover = cover_of(settings, library.data("words.yaml")["cover"])
+    return _compose(library, "volume.md", context, cover, settings.report, cache if len(systems) > 1 else None)
 
 
 def compose_template(
@@ -65,7 +60,7 @@ def compose_template(
     templates: Path | None = None,
 ) -> Document:
     """A document of its own, from one template."""
-    return _compose(Library(templates), name, context, cover, frame)
+    return _compose(Library(templates), name, context, cover, Report(frame=frame))
 
 
 def _compose(
@@ -73,10 +68,10 @@ def _compose(
     name: str,
     context: Mapping[str, Any],
     cover: Cover,
-    frame: Literal["gost", "plain"],
+    report: Report,
     cache: Path | None = None,
 ) -> Document:
-    draft, sandbox, words = Draft(library), Sandbox(library), library.data("words.yaml")
+    draft, sandbox, words = Draft(library, report.omit), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
     sandbox.globals["passage"] = (passages := Passages(library, sandbox, draft, context, cache)).passage
     try:
@@ -92,10 +87,12 @@ def _compose(
         raise place.refusal("bad_template", cause=cause) from error
     library.refuse_misnamed()
     passages.drop_unused()
+    chapter = str(report.chapter or "")
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
-        parts=draft.parts(text, words["labels"]["appendix"]),
-        frame=frame,
+        parts=draft.parts(text, words["labels"]["appendix"], chapter),
+        frame=report.frame,
+        chapter=chapter,
         stylesheet=library.text("style.css"),
         labels=_labels(words["labels"]),
     )

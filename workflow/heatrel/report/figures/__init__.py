@@ -11,6 +11,7 @@ from heatrel.report.drawings import Drawing, drawing_key
 
 PICTURE_DPI = 220
 """The resolution to which Word itself reduces pictures for print."""
+PALETTE_COLOURS = 64
 
 
 def figure_file(drawing: Drawing, folder: Path) -> Path:
@@ -24,13 +25,17 @@ def figure_file(drawing: Drawing, folder: Path) -> Path:
 
 
 def picture_file(drawing: Drawing, folder: Path) -> Path:
-    """The drawing as a PNG, made from its PDF so that the two cannot differ."""
+    """The drawing as a PNG with a palette, made from its PDF so that the two cannot differ."""
     path = folder / f"{drawing_key(drawing)}.png"
     if not path.exists():
         import pypdfium2
+        from PIL import Image
 
         with pypdfium2.PdfDocument(figure_file(drawing, folder).read_bytes()) as pdf:
             picture = pdf[0].render(scale=PICTURE_DPI / 72).to_pil()
+        picture = picture.convert("RGB").quantize(PALETTE_COLOURS, Image.Quantize.FASTOCTREE)
+        # The paper's colour is averaged with the faintest edges, and would come out a shade grey.
+        picture.putpalette([255 if level > 247 else level for level in picture.getpalette()])
         with replacing(path) as draft:
-            picture.save(draft, "PNG", dpi=(PICTURE_DPI, PICTURE_DPI), compress_level=3)
+            picture.save(draft, "PNG", dpi=(PICTURE_DPI, PICTURE_DPI), compress_level=6)
     return path

@@ -1,13 +1,23 @@
-"""Which blocks of a part stand on landscape pages, and which may go ahead of a figure."""
+"""Which chapters start a page, which blocks stand on landscape pages, and which may go ahead of a figure."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Table, plain
+from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Part, Table, plain
+from heatrel.report.layout.standard import standard_style
 from heatrel.report.layout.style import MM, Style
 
 LEAD_IN_SHARE = 0.4
 """The most of a landscape page that may be taken by the heading and the words that introduce its table."""
+
+SHORT_PART_SHARE = 0.3
+"""A chapter that fills less of a page than this does not get a page of its own."""
+MOST_RUN_ON = 30
+"""After so many short parts a new page begins, so that a town of small systems is still laid out in shares."""
+FEWEST_LINES = 7
+"""A page that holds less than so many lines of text is nearly empty."""
+SPACINGS = (1.0, 0.94, 0.89, 1.06, 1.12)
+"""The PDF multiplies the line spacing by these in turn, until the last of a run of pages is not nearly empty."""
 
 
 def rough_height(block: Block, style: Style) -> float:
@@ -27,6 +37,22 @@ def rough_height(block: Block, style: Style) -> float:
             return block.drawing.height_mm * MM + 3 * line
         case Table():
             return (len(block.rows) + 6) * line
+
+
+def run_on(parts: Iterable[Part]) -> tuple[Part, ...]:
+    """The parts, with each very short one joined to the one before. An appendix always starts a page."""
+    style, joined = standard_style("gost"), 0
+    result: list[Part] = []
+    for part in parts:
+        height = sum(rough_height(block, style) for block in part.blocks)
+        appendix = any(isinstance(block, Heading) and block.status for block in part.blocks[:1])
+        short = height < SHORT_PART_SHARE * style.portrait.height and not appendix
+        if short and result and result[-1].front == part.front and joined < MOST_RUN_ON:
+            result[-1], joined = Part(result[-1].blocks + part.blocks, part.front), joined + 1
+        else:
+            result.append(part)
+            joined = 0
+    return tuple(result)
 
 
 def landscape_blocks(blocks: Sequence[Block], wide: set[int], style: Style) -> list[bool]:
@@ -61,16 +87,11 @@ def _lead_in(blocks: Sequence[Block], stretch: list[int], heights: list[float], 
 
 
 def overtakers(blocks: Sequence[Block], turned: list[bool], index: int, style: Style) -> range:
-    """The next table and the words before it, if they may fill the gap that the figure at `index` leaves.
+    """The table right after the figure at `index`, if it is short enough to fill the gap that the figure leaves.
 
-    The figure stays under its own heading, and moves by no more than about a page.
+    No text goes ahead, so the figure stays before whatever is said next.
     """
-    height = 0.0
-    for last in range(index + 1, len(blocks)):
-        height += rough_height(blocks[last], style)
-        near = turned[last] == turned[index] and height < 1.2 * style.area(turned[index]).height
-        if not near or not isinstance(blocks[last], Paragraph | Items | Table):
-            break
-        if isinstance(blocks[last], Table):
-            return range(index + 1, last + 1)
-    return range(0)
+    after = index + 1
+    follows = after < len(blocks) and isinstance(blocks[after], Table) and turned[after] == turned[index]
+    short = follows and rough_height(blocks[after], style) < 1.2 * style.area(turned[index]).height
+    return range(after, after + 1) if short else range(0)

@@ -32,9 +32,9 @@ def line_em(line: Line) -> float:
     return sum(advances(piece.weight).width_em(piece.text) * piece.scale for piece in line)
 
 
-def _breaks(text: str, widths_em: list[float], room_em: float) -> list[tuple[int, int]]:
-    """Where each line starts and stops."""
-    edges = [0.0, *accumulate(widths_em)]
+def _breaks(text: str, widths_em: list[float], room_em: float, indent_em: float = 0) -> list[tuple[int, int]]:
+    """Where each line starts and stops. The first is shorter by the indent."""
+    edges = [-indent_em, *accumulate(widths_em)]
     ranges, start = [], 0
     while start < len(text):
         stop = max(bisect_right(edges, edges[start] + room_em + SLACK_EM) - 1, start + 1)
@@ -92,11 +92,13 @@ class Styled:
             room_em += 0.5
         return room_em
 
+    def breaks(self, room_em: float, indent_em: float = 0) -> list[tuple[int, int]]:
+        return _breaks(self.text, self.widths_em, room_em, indent_em)
+
+    def line(self, start: int, stop: int) -> Line:
+        """The letters between two places in `text`."""
+        runs = groupby(self.letters[start:stop], key=lambda letter: letter[1:])
+        return [Piece("".join(letter.text for letter in run), *face) for face, run in runs]
+
     def wrap(self, room_em: float) -> list[Line]:
-        return [
-            [
-                Piece("".join(letter.text for letter in run), *face)
-                for face, run in groupby(self.letters[start:stop], key=lambda letter: letter[1:])
-            ]
-            for start, stop in _breaks(self.text, self.widths_em, room_em)
-        ]
+        return [self.line(start, stop) for start, stop in self.breaks(room_em)]

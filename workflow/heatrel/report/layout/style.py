@@ -1,9 +1,9 @@
-"""What the stylesheet says about the things that are drawn on the canvas.
+"""Boxes on a page, and the computed styles of what stands in them.
 
 Lengths are in points, and places are measured from the top left corner of the page.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 MM = 72 / 25.4
@@ -11,6 +11,7 @@ A4_PT = (210 * MM, 297 * MM)
 SMALLEST_TABLE_PT = 8.0
 
 Colour = tuple[float, float, float]
+BLACK: Colour = (0.0, 0.0, 0.0)
 Align = Literal["left", "center", "right"]
 
 
@@ -40,23 +41,27 @@ class Look:
 
     size: float
     leading: float
-    bold: bool
-    italic: bool
-    uppercase: bool
-    align: Align
-    colour: Colour
-    background: Colour | None
-    rule_width: float
-    rule_colour: Colour
-    padding_x: float
-    padding_y: float
-    margin_left: float
-    margin_top: float
-    margin_bottom: float
+    bold: bool = False
+    italic: bool = False
+    uppercase: bool = False
+    align: Align = "left"
+    colour: Colour = BLACK
+    background: Colour | None = None
+    rule_width: float = 0
+    rule_colour: Colour = BLACK
+    padding_x: float = 0
+    padding_y: float = 0
+    margin_left: float = 0
+    margin_top: float = 0
+    margin_bottom: float = 0
 
     @property
     def line_height(self) -> float:
         return self.size * self.leading
+
+    def spaced(self, spacing: float) -> "Look":
+        """With its lines closer or further apart, but never so close that they touch."""
+        return replace(self, leading=max(self.leading * spacing, min(self.leading, 1.08)))
 
 
 @dataclass(frozen=True)

@@ -6,18 +6,18 @@ The libraries that do the work are imported only when there is work to do.
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from heatrel.files import write_bytes
-from heatrel.messages import RunError
 from heatrel.report.document import Document, Figure, Part, Table
 from heatrel.report.drawings import drawing_key
 from heatrel.report.figures import figure_file
-from heatrel.report.pdf.cache import Entry, entries
+from heatrel.report.pdf.cache import Entry, entries, is_under_large_block
 from heatrel.report.pdf.packing import PACK_JSON, pack
-from heatrel.report.pdf.pango import pango_problem
+from heatrel.report.pdf.pango import pango_findings, pango_problem
 
-__all__ = ["cache_stems", "lay_out", "merge", "pango_problem", "write_pdf"]
+__all__ = ["cache_stems", "lay_out", "merge", "pango_findings", "pango_problem", "write_pdf"]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
 PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 40
@@ -40,7 +40,7 @@ def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: 
 
     Shards count from 0. Each works out the same shares from the document alone, so they can run at once.
     """
-    parts = entries(document, pages)
+    parts = _entries(document, pages)
     blocks = document.blocks()
     drawn = list({drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values())
     owners = _share([_cost(part) for part, _ in parts], len(drawn), shards)
@@ -55,7 +55,7 @@ def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
     """Bind the volume, after laying out and drawing whatever the caches lack."""
     from heatrel.report.pdf.volume import bind
 
-    parts = entries(document, pages)
+    parts = _entries(document, pages)
     _fill(document, parts)
     bind(document, parts, lambda figure: PACK_JSON.validate_json(_packed_figure(figure, figures).read_bytes()), target)
 
@@ -68,6 +68,14 @@ def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> N
 def cache_stems(document: Document) -> set[str]:
     """The stems of the files in `pages` that this document uses."""
     return {path.stem for _, entry in entries(document, Path()) for path in entry.paths}
+
+
+def _entries(document: Document, pages: Path) -> list[tuple[Part | None, Entry]]:
+    """A full cache spares the time that loading WeasyPrint takes."""
+    found = entries(document, pages)
+    if all(entry.exists() for _, entry in found) or not pango_problem():
+        return found
+    return [(part, replace(entry, suffix=".canvas")) for part, entry in found]
 
 
 def _cost(part: Part | None) -> float:
@@ -92,8 +100,6 @@ def _fill(document: Document, parts: list[tuple[Part | None, Entry]]) -> None:
     missing = [(part, entry) for part, entry in parts if not entry.exists()]
     if not missing:
         return
-    if problem := pango_problem():
-        raise RunError.of("pango_missing", problem.en, problem.ru)
     from heatrel.report.pdf.flow import Flow
 
     for part, entry in missing:
@@ -101,7 +107,7 @@ def _fill(document: Document, parts: list[tuple[Part | None, Entry]]) -> None:
         if part is None:
             flow.add_cover()
         else:
-            flow.add_part(part)
+            flow.add_part(part, is_under_large_block(document, part))
         flow.save(entry)
 
 

@@ -1,4 +1,4 @@
-"""The cache of laid-out parts. A part's sheets carry no frame and no numbers, so they fit any place."""
+"""The cache of laid-out parts. A part's pages carry no frame and no numbers, so they fit any place."""
 
 from dataclasses import dataclass, field
 from functools import cache
@@ -46,13 +46,15 @@ class Entry:
 
     folder: Path
     key: str
+    suffix: str = ".json"
+    """Pages set without Pango have another, so that they are set again once it is installed."""
 
     @property
     def index(self) -> Path:
-        return self.folder / f"{self.key}.json"
+        return self.folder / f"{self.key}{self.suffix}"
 
     def _packed(self, source: Renderer) -> Path:
-        return self.folder / f"{self.key}-{source}.json"
+        return self.folder / f"{self.key}-{source}{self.suffix}"
 
     @property
     def paths(self) -> list[Path]:
@@ -87,11 +89,16 @@ def _program() -> str:
     return files.digest(code, *map(version, ("weasyprint", "reportlab", "matplotlib", "fonttools")))
 
 
+def is_under_large_block(document: Document, part: Part) -> bool:
+    """Whether the part begins on the page after the title page. With no front part, the contents do."""
+    return part.front and part is document.parts[0]
+
+
 def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
-    """The title page, as `None`, and then the parts, each under a hash of all that its sheets depend on."""
+    """The title page, as `None`, and then the parts, each under a hash of all that its pages depend on."""
     common = files.digest(_program(), document.frame, repr(document.labels), *stylesheets(document))
     found: list[tuple[Part | None, Entry]] = [(None, Entry(folder, files.digest(common, repr(document.cover))))]
     for part in document.parts:
         blocks = (files.digest(BLOCK_JSON.dump_json(block)) for block in part.blocks)
-        found.append((part, Entry(folder, files.digest(common, *blocks))))
+        found.append((part, Entry(folder, files.digest(common, str(is_under_large_block(document, part)), *blocks))))
     return found

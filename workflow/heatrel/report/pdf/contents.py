@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from heatrel.report.document import Document, Figure, Heading, Table
+from heatrel.report.document import Document, Heading
+from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS
+from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.layout.fonts import advances, weight_of
+from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.lines import Line, Piece, Styled, line_em
 from heatrel.report.layout.style import Box, Look, Style
 from heatrel.report.pdf.cache import Page
@@ -28,27 +31,30 @@ class Item:
 
 class Contents:
     def __init__(self, document: Document, style: Style) -> None:
-        self._style = style
-        self.pages: list[list[Item]] = []
-        self.titles: list[Heading] = []
-        self._top = 0.0
-        labels, blocks = document.labels, list(document.blocks())
-        headings = [block for block in blocks if isinstance(block, Heading) and block.level <= 2]
-        looks = {1: style.chapter_entry, 2: style.entry}
-        self._add_list(labels.contents, [(block.id, block.title, looks[block.level]) for block in headings])
-        flush = replace(style.entry, margin_left=0)
-        for title, kind in ((labels.tables, Table), (labels.figures, Figure)):
-            listed = [block for block in blocks if isinstance(block, Table | Figure) and type(block) is kind]
-            self._add_list(title, [(block.id, labels.caption(block), flush) for block in listed])
+        self._style, area = style, style.portrait
+        follows_cover = not any(part.front for part in document.parts)
+        self._first_cut = large_block_cut(document, area) if follows_cover else 0.0
+        lists = lists_of(document)
+        looks = {0: replace(style.entry, margin_left=0), 1: style.chapter_entry, 2: style.entry}
+        for spacing in SPACINGS:
+            self.pages: list[list[Item]] = []
+            self.titles: list[Heading] = []
+            self._top = 0.0
+            for title, _, entries in lists:
+                self._add_list(title, [(one.block_id, one.text, looks[one.level].spaced(spacing)) for one in entries])
+            if len(self.pages) <= 1 or self._top - area.top >= FEWEST_LINES * style.text.line_height:
+                break
+
+    @property
+    def _bottom(self) -> float:
+        return self._style.portrait.bottom - (self._first_cut if len(self.pages) == 1 else 0)
 
     def _add_list(self, title: str, entries: list[tuple[str, str, Look]]) -> None:
-        if not entries:
-            return
-        area, heading = self._style.portrait, Heading(f"list:{len(self.titles)}", 1, "", title)
+        heading = Heading(f"list:{len(self.titles)}", 1, "", title)
         self.titles.append(heading)
-        # A list follows the last one on its page if at least a third of that page is free.
-        if self.pages and area.bottom - self._top > area.height / 3:
-            self._top += 2 * self._style.title.line_height
+        # A list follows the last one on its page if its title and a few entries fit there.
+        if self.pages and self._bottom - self._top > (FEWEST_LINES + 3) * self._style.text.line_height:
+            self._top += BETWEEN_LISTS_PT
         else:
             self._turn_page()
         self._add(heading.id, title, self._style.title, is_title=True)
@@ -68,7 +74,7 @@ class Contents:
         for start in range(0, len(lines), most):
             some = lines[start : start + most]
             height = len(some) * look.line_height
-            if self._top + look.margin_top + height > area.bottom:
+            if self._top + look.margin_top + height > self._bottom:
                 self._turn_page()
             elif self.pages[-1]:
                 self._top += look.margin_top
@@ -78,18 +84,18 @@ class Contents:
 
     def draw(self, pen: Pen, numbers: dict[str, int]) -> list[Page]:
         """`numbers` has the page of each block, by id."""
-        sheets = []
+        pages = []
         for items in self.pages:
-            sheet = Page(False, [("drawn", pen.begin(False))])
+            page = Page(False, [("drawn", pen.begin(False))])
             for item in items:
                 if item.is_title:
                     pen.write(item.lines, item.box, item.look)
-                    sheet.anchors[item.target] = item.box.top
+                    page.anchors[item.target] = item.box.top
                 else:
                     _draw_entry(pen, item, numbers[item.target])
-                    sheet.links.append((item.target, item.box))
-            sheets.append(sheet)
-        return sheets
+                    page.links.append((item.target, item.box))
+            pages.append(page)
+        return pages
 
 
 def _draw_entry(pen: Pen, item: Item, number: int) -> None:

@@ -1,15 +1,13 @@
-"""The title page."""
+"""The title page, as WeasyPrint sets it."""
 
 from heatrel.report.document import Document
+from heatrel.report.layout.cover import GAP_SHARES, SCALES
 from heatrel.report.layout.logo import read_logo
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.pdf import html
 from heatrel.report.pdf.prose import ProsePage, Typesetter
 
-GAP_SHARES = (0.38, 0.37, 0.25)
-"""How the spare height is shared: above the title, above the signatures, above the date."""
 LEAST_SPARE = 15 * MM
-SCALES = (1.0, 0.85, 0.7, 0.55)
 
 
 def cover_pages(document: Document, typesetter: Typesetter, area: Box) -> list[ProsePage]:

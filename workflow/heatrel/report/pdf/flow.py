@@ -1,190 +1,242 @@
 """Laying out one part.
 
-WeasyPrint flows the prose as far as the next table, and says where that table begins. The table is drawn from
+An engine sets the prose as far as the next table, and says where that table begins. The table is drawn from
 there, over as many pages as it needs, and the prose goes on from where it ends.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import groupby
 
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Part, Table
+from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, Table
 from heatrel.report.drawings import WIDTH_MM
-from heatrel.report.layout.arranging import landscape_blocks, overtakers
+from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
+from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.lines import Styled
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
-from heatrel.report.pdf import html
-from heatrel.report.pdf.cache import Entry, Laid, Page, stylesheets
-from heatrel.report.pdf.cover import cover_pages
+from heatrel.report.pdf.cache import Entry, Laid, Page
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
-from heatrel.report.pdf.grid import Grid
+from heatrel.report.pdf.grid import FEWEST_ROWS, Grid
+from heatrel.report.pdf.pango import pango_problem
 from heatrel.report.pdf.pen import Pen
-from heatrel.report.pdf.probe import read_style
-from heatrel.report.pdf.prose import ProsePage, typesetter_for
+from heatrel.report.pdf.pieces import PageSetup, ProseEngine, ProsePiece, SetPage, Slot, TableEnd
 
 FIGURE_GAP_SHARE = 0.2
-"""A figure that would leave more of a page than this empty lets the next table go first."""
+"""A figure that would leave more of a page than this empty lets the table after it go first."""
 FORMULA_NUMBER_EM = 4
 
 
+@dataclass
+class _Planned:
+    """A page that is laid out but not yet drawn. Its layers are set prose, and calls that draw on the canvas."""
+
+    page: Page
+    layers: list[SetPage | Callable[[Pen], None]] = field(default_factory=list)
+
+
+def _layer(prose: SetPage) -> SetPage | Callable[[Pen], None]:
+    return prose.content if callable(prose.content) else prose
+
+
+def _engine(document: Document) -> ProseEngine:
+    if pango_problem():
+        from heatrel.report.pdf.canvas_engine import CanvasEngine
+
+        return CanvasEngine(document)
+    from heatrel.report.pdf.pango_engine import PangoEngine
+
+    return PangoEngine(document)
+
+
 class Flow:
-    """The sheets of one part, as they are filled."""
+    """The pages of one part, or the title page."""
 
     def __init__(self, document: Document) -> None:
-        self._document, self._labels = document, document.labels
-        self._typesetter = typesetter_for(stylesheets(document))
-        self._style = read_style(self._typesetter, document.frame)
-        self._pen = Pen()
-        self._sheets: list[Page] = []
-        self._prose: list[ProsePage] = []
-        self._landscape = False
-        self._resumed = ""
-        """The HTML that stands for the filled part of the last sheet; empty if a new sheet is to begin."""
-        self._waiting: list[str] = []
-        self._slots: dict[int, Outline | Figure] = {}
-
-    @property
-    def _area(self) -> Box:
-        return self._style.area(self._landscape)
-
-    def save(self, entry: Entry) -> None:
-        prose = self._typesetter.paint(self._prose)
-        entry.save(Laid(self._sheets, self._style), {"prose": prose, "drawn": self._pen.finish()})
+        self._document, self._engine = document, _engine(document)
+        self._planned: list[_Planned] = []
 
     def add_cover(self) -> None:
-        for page in cover_pages(self._document, self._typesetter, self._area):
-            self._sheets.append(Page(False))
-            self._take(page)
+        self._planned += [_Planned(Page(False), [_layer(page)]) for page in self._engine.cover()]
 
-    def add_part(self, part: Part) -> None:
-        blocks = part.blocks
-        fits = {i: fit_table(block, self._style) for i, block in enumerate(blocks) if isinstance(block, Table)}
-        turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, self._style)
-        for index in self._order(blocks, turned):
-            block = blocks[index]
-            match block:
-                case Heading():
-                    self._waiting.append(html.heading(block))
-                case Paragraph():
-                    self._waiting.append(f"<p>{html.inline(block.spans)}</p>")
-                case Items():
-                    self._waiting.append(html.items(block))
-                case Formula():
-                    self._add_formula(block, index)
-                case Figure():
-                    self._add_figure(block, index)
-                case Table():
-                    self._add_table(block, index, fits[index])
-        self._flush()
-
-    def _order(self, blocks: Sequence[Block], turned: list[bool]) -> Iterator[int]:
-        """The blocks' indices in the order of printing. The page is turned as each needs."""
-        index = 0
-        while index < len(blocks):
-            if turned[index] != self._landscape:
-                self._flush()
-                self._landscape, self._resumed = turned[index], ""
-            block, ahead = blocks[index], overtakers(blocks, turned, index, self._style)
-            if ahead and isinstance(block, Figure) and self._leaves_a_gap(block):
-                yield from ahead
-                yield index
-                index = ahead.stop
+    def add_part(self, part: Part, under_large_block: bool = False) -> None:
+        """With `under_large_block`, the first page leaves room for the large title block."""
+        blocks, style = part.blocks, self._engine.style
+        fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, Table)}
+        turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, style)
+        fits |= {
+            i: fit_table(block, style, turned=True)
+            for i, block in enumerate(blocks)
+            if isinstance(block, Table) and turned[i] != fits[i].landscape
+        }
+        outlines = {
+            i: typeset(block, style.formula, style.area(turned[i]).width - 2 * FORMULA_NUMBER_EM * style.formula.size)
+            for i, block in enumerate(blocks)
+            if isinstance(block, Formula)
+        }
+        for landscape, places in groupby(range(len(blocks)), key=turned.__getitem__):
+            indexes, tried = list(places), []
+            first = under_large_block and indexes[0] == 0
+            cut = large_block_cut(self._document, style.area(landscape), landscape) if first else 0.0
+            for spacing in SPACINGS:
+                run = _Run(self._engine, self._document.labels, PageSetup(landscape, spacing, cut), fits, outlines)
+                run.fill(blocks, indexes, turned)
+                tried.append(run)
+                if len(run.planned) == 1 or run.last_filled >= FEWEST_LINES * style.text.line_height:
+                    break
             else:
-                yield index
-                index += 1
+                run = max(tried, key=lambda run: run.last_filled)
+            self._planned += run.planned
+
+    def save(self, entry: Entry) -> None:
+        pen, prose = Pen(), []
+        total = sum(isinstance(layer, SetPage) for planned in self._planned for layer in planned.layers)
+        for planned in self._planned:
+            for is_prose, layers in groupby(planned.layers, key=lambda layer: isinstance(layer, SetPage)):
+                if not is_prose:
+                    planned.page.layers.append(("drawn", pen.begin(planned.page.landscape)))
+                for layer in layers:
+                    if isinstance(layer, SetPage):
+                        planned.page.layers.append(("prose", len(prose) - total))  # counted from the file's end
+                        prose.append(layer)
+                    else:
+                        layer(pen)
+        laid = Laid([planned.page for planned in self._planned], self._engine.style)
+        entry.save(laid, {"prose": self._engine.paint(prose), "drawn": pen.finish()})
+
+
+class _Run:
+    """Consecutive blocks on pages that are all upright or all turned, at one line spacing."""
+
+    def __init__(
+        self, engine: ProseEngine, labels: Labels, setup: PageSetup, fits: dict[int, Fit], outlines: dict[int, Outline]
+    ) -> None:
+        self._engine, self._labels, self._setup, self._fits, self._outlines = engine, labels, setup, fits, outlines
+        self._style = replace(engine.style, cell=engine.style.cell.spaced(setup.spacing))
+        self._area = self._style.area(setup.landscape)
+        self._waiting: list[ProsePiece] = []
+        """Prose that is not yet set. It starts a page, unless it opens with the end of a table."""
+        self.planned: list[_Planned] = []
+        self.last_filled = 0.0
+        """The height of what stands on the last page."""
+
+    def fill(self, blocks: Sequence[Block], indexes: list[int], turned: list[bool]) -> None:
+        for index in self._order(blocks, indexes, turned):
+            match block := blocks[index]:
+                case Formula():
+                    height = max(self._outlines[index].height, self._style.formula.line_height)
+                    self._waiting.append(Slot(block, index, height))
+                case Figure():
+                    self._waiting.append(Slot(block, index, self._figure_heights(block)[0]))
+                case Table():
+                    self._add_table(block, index, is_last=index == indexes[-1])
+                case _:
+                    self._waiting.append(block)
+        last = self._waiting[-1]
+        if isinstance(last, TableEnd) and not last.table.note:
+            self.last_filled = last.filled
+        else:
+            self.last_filled = self._flush().bottom - self._area.top
+
+    def _order(self, blocks: Sequence[Block], indexes: list[int], turned: list[bool]) -> Iterator[int]:
+        """The blocks' indexes in the order of printing."""
+        ahead = range(0)
+        for index in indexes:
+            if index in ahead:
+                continue
+            block, ahead = blocks[index], overtakers(blocks, turned, index, self._style)
+            if not (ahead and isinstance(block, Figure) and self._leaves_a_gap(block)):
+                ahead = range(0)
+            yield from (*ahead, index)
+
+    def _bottom(self, page_count: int) -> float:
+        """Where the text must end on the last of so many pages."""
+        return self._area.bottom - (self._setup.first_cut if page_count == 1 else 0)
+
+    def _set_waiting(self) -> tuple[list[SetPage], bool]:
+        """The waiting prose as pages, and whether the first of them lies on the last planned page."""
+        resumed = bool(self._waiting) and isinstance(self._waiting[0], TableEnd)
+        on_first_page = len(self.planned) == resumed
+        return self._engine.set(
+            self._waiting, self._setup if on_first_page else replace(self._setup, first_cut=0)
+        ), resumed
 
     def _leaves_a_gap(self, figure: Figure) -> bool:
-        source_text = "".join([self._resumed, *self._waiting, html.slot("here", 0)])
-        page = self._typesetter.lay_out(source_text, self._document.frame, self._landscape)[-1]
-        room = self._area.bottom - page.places[html.slot_id("here")].top
+        pages, resumed = self._set_waiting()
+        room = self._bottom(len(self.planned) + len(pages) - resumed) - pages[-1].bottom
         return self._area.height * FIGURE_GAP_SHARE < room < sum(self._figure_heights(figure))
-
-    def _add_formula(self, formula: Formula, index: int) -> None:
-        look = self._style.formula
-        outline = typeset(formula, look, self._area.width - 2 * FORMULA_NUMBER_EM * look.size)
-        self._slots[index] = outline
-        self._waiting.append(html.formula(formula, index, max(outline.height, look.line_height), self._labels))
 
     def _figure_heights(self, figure: Figure) -> tuple[float, float]:
         """Of the drawing, shrunk if the page cannot hold it, and roughly of its caption and margins."""
         text, area = self._style.text, self._area
         caption_lines = Styled(self._labels.caption(figure)).count_lines(area.width / text.size)
-        caption = (caption_lines + 1) * text.line_height
+        caption = (caption_lines + 1) * text.line_height * max(self._setup.spacing, 1)
         tallest = max(area.height - caption, area.height / 2)
-        return min(figure.drawing.height_mm * min(MM, area.width / WIDTH_MM), tallest), caption
+        natural = figure.drawing.height_mm * min(MM, area.width / WIDTH_MM)
+        return min(natural * min(self._setup.spacing, 1), tallest), caption
 
-    def _add_figure(self, figure: Figure, index: int) -> None:
-        self._slots[index] = figure
-        self._waiting.append(html.figure(figure, index, self._figure_heights(figure)[0], self._labels))
-
-    def _add_table(self, table: Table, index: int, fit: Fit) -> None:
-        if fit.landscape != self._landscape:
-            fit = fit_table(table, self._style, turned=True)
-        area, note = self._area, self._note_height(table)
-        grids = [Grid(table, band, fit.size, self._style, area) for band in fit.bands]
-        self._waiting.append(html.table_start(table, index, grids[0].least_room(note), self._labels))
-        top = self._flush()[html.slot_id(index)].top
-        self._sheets[-1].layers.append(("drawn", self._pen.begin(self._landscape)))
+    def _add_table(self, table: Table, index: int, is_last: bool) -> None:
+        fit, note = self._fits[index], self._note_height(table)
+        grids = [Grid(table, band, fit.size, self._style, self._area) for band in fit.bands]
+        self._waiting.append(Slot(table, index, grids[0].least_room(note)))
+        top = self._flush().slots[index].top
         for grid in grids:
             if grid is not grids[0]:
-                room = area.bottom - top - 3 * self._style.continued.line_height
+                room = self._bottom(len(self.planned)) - top - 3 * self._style.continued.line_height
                 top = self._continue(table, top if grid.least_room(note) <= room else None)
-            top = self._draw_rows(grid, top, note if grid is grids[-1] else 0)
-        self._resumed = html.table_end(table, top - area.top)
-        if table.note:
-            self._waiting.append("")
+            closing = grid is grids[-1]
+            top = self._draw_rows(grid, top, note * closing, FEWEST_LINES if closing and is_last else FEWEST_ROWS)
+        self._waiting.append(TableEnd(table, top - self._area.top))
 
     def _note_height(self, table: Table) -> float:
-        look = self._style.note
+        look = self._style.note.spaced(max(self._setup.spacing, 1))
         lines = Styled(table.note, look.bold, look.italic).count_lines(0.95 * self._area.width / look.size)
         return min(look.margin_top + lines * look.line_height + 1, self._area.height / 4) if table.note else 0
 
-    def _draw_rows(self, grid: Grid, top: float, reserve: float) -> float:
-        """Draw a band from `top` of the last sheet on, and say where it ends."""
+    def _draw_rows(self, grid: Grid, top: float, reserve: float, last_rows: int) -> float:
+        """Draw a band from `top` of the last page on, and say where it ends."""
         start = 0
         while True:
-            stop = grid.stop_within(start, self._area.bottom - top, reserve)
-            grid.draw(self._pen, start, stop, top)
+            stop = grid.stop_within(start, self._bottom(len(self.planned)) - top, reserve, last_rows)
+            self.planned[-1].layers.append(partial(grid.draw, start=start, stop=stop, top=top))
             if stop == len(grid.strips):
                 return top + grid.height(start, stop)
             start, top = stop, self._continue(grid.table, None)
 
     def _continue(self, table: Table, below: float | None) -> float:
-        """Write that the table goes on, below some height or on a new sheet, and say where it does."""
+        """Write that the table goes on, below some height or on a new page, and say where it does."""
         look, area = self._style.continued, self._area
         if below is None:
-            self._sheets.append(Page(self._landscape, [("drawn", self._pen.begin(self._landscape))]))
+            self.planned.append(_Planned(Page(self._setup.landscape)))
         top = area.top if below is None else below + look.line_height
         words = f"{self._labels.continued} {table.number}"
         lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(area.width / look.size)
         box = Box(area.left, top, area.width, len(lines) * look.line_height)
-        self._pen.write(lines, box, look)
+        self.planned[-1].layers.append(partial(Pen.write, lines=lines, box=box, look=look))
         return box.bottom + look.margin_bottom
 
-    def _flush(self) -> dict[str, Box]:
-        """Lay out the waiting prose, and give the places of what is on its last page."""
-        if not self._waiting:
-            return {}
-        source_text = "".join([self._resumed, *self._waiting])
-        pages = self._typesetter.lay_out(source_text, self._document.frame, self._landscape)
+    def _flush(self) -> SetPage:
+        """Set the waiting prose, and give its last page."""
+        pages, resumed = self._set_waiting()
+        slots = {piece.index: piece.block for piece in self._waiting if isinstance(piece, Slot)}
         for number, page in enumerate(pages):
-            if number or not self._resumed:
-                self._sheets.append(Page(self._landscape))
-            self._take(page)
-        self._resumed, self._waiting, self._slots = "", [], {}
-        return pages[-1].places
+            if number or not resumed:
+                self.planned.append(_Planned(Page(self._setup.landscape)))
+            self._take(page, slots)
+        self._waiting = []
+        return pages[-1]
 
-    def _take(self, page: ProsePage) -> None:
-        """Put a page of prose on the last sheet, and fill its slots."""
-        sheet = self._sheets[-1]
-        self._prose.append(page)
-        sheet.layers.append(("prose", len(self._prose)))  # the file's first page is the alphabet
-        sheet.links += page.links
-        sheet.anchors |= html.block_tops(page.places)
-        for index, content in self._slots.items():
-            box = page.places.get(html.slot_id(index))
-            if box and isinstance(content, Figure):
-                width = box.height * WIDTH_MM / content.drawing.height_mm
-                sheet.figures.append((index, Box(box.left + (box.width - width) / 2, box.top, width, box.height)))
-            elif box and isinstance(content, Outline):
-                sheet.layers.append(("drawn", self._pen.begin(self._landscape)))
-                draw_formula(self._pen, content, box, self._style.formula)
+    def _take(self, prose: SetPage, slots: dict[int, Formula | Figure | Table]) -> None:
+        """Put a page of prose on the last planned page, and fill its slots."""
+        planned = self.planned[-1]
+        planned.layers.append(_layer(prose))
+        planned.page.links += prose.links
+        planned.page.anchors |= prose.anchors
+        for index, box in prose.slots.items():
+            if isinstance(block := slots[index], Figure):
+                width = box.height * WIDTH_MM / block.drawing.height_mm
+                planned.page.figures.append((index, replace(box, left=box.left + (box.width - width) / 2, width=width)))
+            elif isinstance(block, Formula):
+                look = self._style.formula
+                planned.layers.append(partial(draw_formula, outline=self._outlines[index], box=box, look=look))

@@ -3,55 +3,42 @@
 from dataclasses import replace
 from itertools import accumulate
 
-from heatrel.report.document import Cover, Document, Labels
+from heatrel.report.document import Document, Labels
+from heatrel.report.layout import frame as form
 from heatrel.report.layout.fonts import advances
 from heatrel.report.layout.lines import Styled
-from heatrel.report.layout.style import MM, Box, Look, Style, page_size
+from heatrel.report.layout.style import MM, Align, Box, Look, Style, page_size
 from heatrel.report.pdf.pen import BASELINE_EM, Pen, ink
 
-# The dimensions are those of form 2a of ГОСТ 2.104, in millimetres.
-BINDING_MM, EDGE_MM = 20, 5
-BLOCK_COLUMNS_MM = (7, 10, 23, 15, 10, 110, 10)
-BLOCK_ROW_MM = 5
-SHEET_LABEL_MM = 7
-SIDE_CELLS_MM = (25, 35, 25, 25, 35)
-SIDE_LABEL_MM, SIDE_BLANK_MM = 5, 7
 
-CODE_SCALE, FOLIO_SCALE = 1.5, 1.25
-
-
-def running_title(cover: Cover) -> str:
-    """The title page's three lines as one. The place is not declined, so it is a sentence of its own."""
-    return ". ".join(words.removesuffix(".") for words in (cover.scheme, cover.place, cover.volume) if words)
-
-
-def draw_frame(pen: Pen, document: Document, style: Style, landscape: bool, title_page: bool) -> None:
-    """All that is the same on every page of one kind."""
-    look, cover = style.frame, document.cover
+def draw_frame(
+    pen: Pen, document: Document, style: Style, landscape: bool, title_page: bool, page_count: int = 0
+) -> None:
+    """All that is the same on every page of one kind. With a `page_count`, the title block is the large one."""
+    look = style.frame
     if document.frame == "gost":
         border = _border(landscape)
         pen.rules(_sides(border), look.rule_width, look.rule_colour)
         _draw_side_stamp(pen, border, document.labels, look)
         if not title_page:
-            _draw_title_block(pen, border, document, look)
+            _draw_title_block(pen, document, landscape, look, page_count)
     elif not title_page:
         area = style.area(landscape)
         box = Box(area.left, area.top - 12 * MM, area.width, 8 * MM)
-        _write_within(pen, running_title(cover), box, look)
+        _write_within(pen, form.running_title(document.cover), box, look)
         pen.rules([(box.left, box.bottom, box.right, box.bottom)], look.rule_width / 3, look.rule_colour)
 
 
-def folio(pen: Pen, number: int, document: Document, style: Style, landscape: bool) -> str:
+def folio(pen: Pen, number: int, document: Document, style: Style, landscape: bool, large: bool = False) -> str:
     """The operators that print a page's number."""
     if document.frame == "gost":
-        border = _border(landscape)
-        width, height = BLOCK_COLUMNS_MM[-1] * MM, (3 * BLOCK_ROW_MM - SHEET_LABEL_MM) * MM
-        box = Box(border.right - width, border.bottom - height, width, height)
+        cell = next(cell for cell in form.title_block(document, large) if cell.field == "page")
+        box, scale = _cell_box(cell, landscape, large), cell.scale
     else:
         area = style.area(landscape)
-        box = Box(area.left, area.bottom + 3 * MM, area.width, 6 * MM)
+        box, scale = Box(area.left, area.bottom + 3 * MM, area.width, 6 * MM), form.FOLIO_SCALE
     width_em = advances("regular").width_em(str(number))
-    size = min(style.frame.size * FOLIO_SCALE, (box.width - MM) / width_em)
+    size = min(style.frame.size * scale, (box.width - 2 * MM) / width_em)
     x = box.left + (box.width - width_em * size) / 2
     y = page_size(landscape)[1] - box.top - box.height / 2 - BASELINE_EM * size
     encoder = pen.encoder("regular")
@@ -61,53 +48,57 @@ def folio(pen: Pen, number: int, document: Document, style: Style, landscape: bo
 
 def _border(landscape: bool) -> Box:
     width, height = page_size(landscape)
-    return Box(BINDING_MM * MM, EDGE_MM * MM, width - (BINDING_MM + EDGE_MM) * MM, height - 2 * EDGE_MM * MM)
+    left, edge = form.BINDING_MM * MM, form.EDGE_MM * MM
+    return Box(left, edge, width - left - edge, height - 2 * edge)
+
+
+def _cell_box(cell: form.StampCell, landscape: bool, large: bool) -> Box:
+    border = _border(landscape)
+    left, top = border.right - form.BLOCK_WIDTH_MM * MM, border.bottom - form.block_height_mm(large) * MM
+    return Box(left + cell.left * MM, top + cell.top * MM, cell.width * MM, cell.height * MM)
 
 
 def _sides(box: Box) -> list[tuple[float, float, float, float]]:
-    across = [(box.left, y, box.right, y) for y in (box.top, box.bottom)]
-    return across + [(x, box.top, x, box.bottom) for x in (box.left, box.right)]
+    """Top, left, bottom and right."""
+    left, top, right, bottom = box.left, box.top, box.right, box.bottom
+    return [
+        (left, top, right, top),
+        (left, top, left, bottom),
+        (left, bottom, right, bottom),
+        (right, top, right, bottom),
+    ]
 
 
-def _write_within(pen: Pen, words: str, box: Box, look: Look) -> None:
-    """Centred in a box, wrapped, and in smaller type if that is what it takes."""
-    text = Styled(words, look.bold, look.italic)
-    while True:
-        room_em = (box.width - 0.6 * MM) / look.size
-        if text.count_lines(room_em) * look.line_height <= box.height:
-            break
+def _write_within(pen: Pen, words: str, box: Box, look: Look, align: Align = "center") -> None:
+    """Inside a box, wrapped between words, and in smaller type if that is what it takes."""
+    text, box = Styled(words, look.bold, look.italic), replace(box, left=box.left + MM / 2, width=box.width - MM)
+
+    def is_too_large() -> bool:
+        cuts_a_word = text.longest_word_em * look.size > box.width and look.size > 5
+        return cuts_a_word or text.count_lines(box.width / look.size) * look.line_height > box.height - MM / 2
+
+    while is_too_large():
         look = replace(look, size=look.size * 0.95)
-    pen.write(text.wrap(room_em), box, look, "center")
+    pen.write(text.wrap(box.width / look.size), box, look, align)
 
 
-def _draw_title_block(pen: Pen, border: Box, document: Document, look: Look) -> None:
-    row, labels = BLOCK_ROW_MM * MM, document.labels
-    widths = [mm * MM for mm in BLOCK_COLUMNS_MM]
-    edges = list(accumulate(widths, initial=border.right - sum(widths)))
-    top, bottom = border.bottom - 3 * row, border.bottom
-    sheet = Box(edges[6], top, widths[6], SHEET_LABEL_MM * MM)
-    heavy = [(x, top, x, bottom) for x in edges[:-1]]
-    heavy += [(edges[0], top, edges[7], top), (edges[0], bottom - row, edges[5], bottom - row)]
-    pen.rules([*heavy, (sheet.left, sheet.bottom, sheet.right, sheet.bottom)], look.rule_width, look.rule_colour)
-    pen.rules([(edges[0], top + row, edges[5], top + row)], look.rule_width / 3, look.rule_colour)
-    for words, left, width in zip(labels.title_block, edges, widths, strict=False):
-        _write_within(pen, words, Box(left, bottom - row, width, row), look)
-    box = Box(edges[5] + MM, top + MM / 2, widths[5] - 2 * MM, 3 * row - MM)
-    if document.cover.code:
-        _write_within(pen, document.cover.code, box, replace(look, size=look.size * CODE_SCALE))
-    else:
-        _write_within(pen, running_title(document.cover), box, look)
-    _write_within(pen, labels.sheet, sheet, look)
+def _draw_title_block(pen: Pen, document: Document, landscape: bool, look: Look, page_count: int) -> None:
+    large = page_count > 0
+    cells = {cell: _cell_box(cell, landscape, large) for cell in form.title_block(document, large)}
+    pen.rules([side for box in cells.values() for side in _sides(box)[:2]], look.rule_width, look.rule_colour)
+    for cell, box in cells.items():
+        if words := str(page_count) if cell.field == "pages" else cell.text:
+            _write_within(pen, words, box, replace(look, size=look.size * cell.scale), cell.align)
 
 
 def _draw_side_stamp(pen: Pen, border: Box, labels: Labels, look: Look) -> None:
-    left = border.left - (SIDE_LABEL_MM + SIDE_BLANK_MM) * MM
-    levels = [border.bottom - mm * MM for mm in accumulate(SIDE_CELLS_MM, initial=0)]
+    left, cells = border.left - (form.SIDE_LABEL_MM + form.SIDE_BLANK_MM) * MM, form.side_stamp(labels)
+    levels = [border.bottom - mm * MM for mm in accumulate((length for _, length in cells), initial=0)]
     rules = [(left, y, border.left, y) for y in levels]
-    rules += [(x, levels[0], x, levels[-1]) for x in (left, left + SIDE_LABEL_MM * MM)]
+    rules += [(x, levels[0], x, levels[-1]) for x in (left, left + form.SIDE_LABEL_MM * MM)]
     pen.rules(rules, look.rule_width, look.rule_colour)
-    for words, bottom, length_mm in zip(labels.side_stamp, levels, SIDE_CELLS_MM, strict=False):
+    for (words, length_mm), bottom in zip(cells, levels, strict=False):
         # A quarter turn, which brings the page's top left corner to the cell's bottom left.
         pen.put([f"q 0 1 -1 0 {left + pen.page_height:.2f} {pen.page_height - bottom:.2f} cm"])
-        _write_within(pen, words, Box(0, 0, length_mm * MM, SIDE_LABEL_MM * MM), look)
+        _write_within(pen, words, Box(0, 0, length_mm * MM, form.SIDE_LABEL_MM * MM), look)
         pen.put(["Q"])

@@ -70,13 +70,17 @@ class Grid:
         gap = min(whole, self._page_height * GAP_SHARE) if whole <= self._page_height * SHORT_TABLE_SHARE else 0
         return max(gap, self.height(0, FEWEST_ROWS))
 
-    def stop_within(self, start: int, room: float, reserve: float) -> int:
-        """Where a page's strips end. `reserve` is the height of what must follow the last of all."""
+    def stop_within(self, start: int, room: float, reserve: float, last_rows: int = FEWEST_ROWS) -> int:
+        """Where a page's strips end. `reserve` is the height of what must follow the last of all.
+
+        The table's last page is left `last_rows`, if this one keeps the fewest that it may have.
+        """
         count = len(self.strips)
         if self.height(start, count) + reserve <= room + 0.01:
             return count
         stop = bisect_right(self._tops, self._tops[start] + room - self.head_height + 0.01) - 1
-        return min(count, max(start + 1, min(stop, count - FEWEST_ROWS)))
+        wanted = min(count - FEWEST_ROWS, max(count - last_rows, start + FEWEST_ROWS))
+        return min(count, max(start + 1, min(stop, wanted)))
 
     @staticmethod
     def _height(lines: int, look: Look) -> float:

@@ -3,14 +3,16 @@
 import re
 from dataclasses import replace
 from html import escape
-from itertools import groupby
+from itertools import chain, groupby
 
-from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Span, Table
+from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Paragraph, Span, Table
+from heatrel.report.layout.cover import CoverLine, cover_groups
 from heatrel.report.layout.fonts import printable
 from heatrel.report.layout.style import Box
+from heatrel.report.pdf.pieces import ProsePiece, TableEnd
 
-BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]")
-"""As in "ТК-12" or "А.1", which should stay on one line."""
+BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]|\w/[\w(]")
+"""As in "ТК-12", "А.1" or "Гкал/ч", which should stay on one line."""
 LONGEST_TIED = 30
 
 
@@ -72,8 +74,32 @@ def slot(name: object, height: float) -> str:
     return f'<div class="slot" id="{slot_id(name)}" style="height: {height:.3f}pt"></div>'
 
 
-def heading(block: Heading) -> str:
-    return f'<h{block.level} id="{element_id(block.id)}">{text(block.title)}</h{block.level}>'
+def prose(pieces: list[ProsePiece], labels: Labels) -> str:
+    return "".join(_piece(piece, labels, opens_page=place == 0) for place, piece in enumerate(pieces))
+
+
+def _piece(piece: ProsePiece, labels: Labels, opens_page: bool) -> str:
+    match piece:
+        case Heading():
+            return heading(piece, run_on=piece.level == 1 and not opens_page)
+        case Paragraph():
+            return f"<p>{inline(piece.spans)}</p>"
+        case Items():
+            return items(piece)
+        case TableEnd():
+            return table_end(piece.table, piece.filled)
+    if isinstance(piece.block, Formula):
+        return formula(piece.block, piece.index, piece.height, labels)
+    if isinstance(piece.block, Figure):
+        return figure(piece.block, piece.index, piece.height, labels)
+    return table_start(piece.block, piece.index, piece.height, labels)
+
+
+def heading(block: Heading, run_on: bool = False) -> str:
+    lines, kind = list(map(text, block.lines)), "run-on" * run_on
+    if block.status:
+        lines[1], kind = f'<span class="status">{lines[1]}</span>', "appendix"
+    return f'<h{block.level} class="{kind}" id="{element_id(block.id)}">{"<br>".join(lines)}</h{block.level}>'
 
 
 def items(block: Items) -> str:
@@ -110,27 +136,20 @@ def table_end(block: Table, filled: float) -> str:
 
 
 def cover(block: Cover, labels: Labels, gaps: list[float], scale: float) -> str:
-    """The title page: four groups of lines with three gaps between them."""
+    """The title page, with `gaps` as `GAP_SHARES` describes them."""
 
-    def line(name: str, words: str, label: str = "") -> str:
-        lead = f'<span class="label">{text(label)}: </span>' if label else ""
-        return f'<p class="{name}">{lead}{text(words)}</p>' if words else ""
+    def line(one: CoverLine) -> str:
+        lead = f'<span class="label">{text(one.label)}: </span>' if one.label else ""
+        return f'<p class="{one.kind}">{lead}{text(one.text)}</p>'
 
+    firms, approval, title, date = ("".join(map(line, group)) for group in cover_groups(block, labels))
     logo = f'<img class="logo" src="data:;base64,{escape(block.logo)}">' if block.logo else ""
     signatures = "".join(
         f'<tr><td class="post">{text(post)}</td><td class="blank"><div></div></td>'
         f'<td class="name">{text(name)}</td></tr>'
         for post, name in block.signatures
     )
-    groups = [
-        logo + line("contractor", block.contractor, labels.contractor),
-        line("customer", block.customer, labels.customer),
-        slot("above", gaps[0]),
-        *(line(name, getattr(block, name)) for name in ("scheme", "place", "volume", "subtitle", "code")),
-        slot("between", gaps[1]),
-        f'<table class="signatures">{signatures}</table>' if signatures else "",
-        slot("below", gaps[2]),
-        line("date", block.date),
-        slot("end", 0),
-    ]
+    signatures = signatures and f'<table class="signatures">{signatures}</table>'
+    spaces = [slot(place, gap) for place, gap in enumerate([0.0, *gaps][-4:])]
+    groups = [logo, firms, *chain(*zip(spaces, (approval, title, signatures, date), strict=True)), slot("end", 0)]
     return f'<div style="font-size: {scale}em"><div class="cover">{"".join(groups)}</div></div>'

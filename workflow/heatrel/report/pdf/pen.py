@@ -115,10 +115,10 @@ class Pen:
             path = (f"{x:.2f} {top - y:.2f} m {to_x:.2f} {top - to_y:.2f} l" for x, y, to_x, to_y in ends)
             self.put([f"{ink(colour).upper()} {width:.2f} w 2 J", *path, "S"])
 
-    def write(self, lines: list[Line], box: Box, look: Look, align: Align | None = None) -> None:
-        """Lines of text, midway between the top and the bottom of a box."""
+    def write(self, lines: list[Line], box: Box, look: Look, align: Align | None = None, word_space: float = 0) -> None:
+        """Lines of text, midway between the top and the bottom of a box. Each space is wider by `word_space`."""
         middle = box.top + (box.height - (len(lines) - 1) * look.line_height) / 2
-        operators = ["BT", ink(look.colour)]
+        operators = [f"BT {word_space:.3f} Tw" if word_space else "BT", ink(look.colour)]
         for index, line in enumerate(lines):
             x = box.left + (box.width - line_em(line) * look.size) * SHARE_LEFT[align or look.align]
             y = self.page_height - middle - index * look.line_height - BASELINE_EM * look.size
@@ -128,4 +128,4 @@ class Pen:
                 shown = f"{encoder.select(size)} {encoder.show(piece.text, size)}"
                 rise = SCRIPT_RISE_EM[piece.script] * look.size
                 operators.append(f"{rise:.2f} Ts {shown} 0 Ts" if rise else shown)
-        self.put([*operators, "ET"])
+        self.put([*operators, "0 Tw ET" if word_space else "ET"])

@@ -75,14 +75,16 @@ class Typesetter:
         letters = html.text(ALPHABET)
         self._specimen = self._render(f"<p>{letters} <b>{letters}</b> <i>{letters}</i></p>", "plain")
 
-    def _render(self, body: str, classes: str) -> Any:
+    def _render(self, body: str, classes: str, rules: str = "") -> Any:
         source_text = f'<!DOCTYPE html><html lang="ru" class="{classes}"><body>{body}</body></html>'
         source = weasyprint.HTML(string=source_text, url_fetcher=self._fetcher)
-        return source.render(font_config=self._fonts, stylesheets=self._sheets)
+        sheets = [*self._sheets, weasyprint.CSS(string=rules)] if rules else self._sheets
+        return source.render(font_config=self._fonts, stylesheets=sheets)
 
-    def lay_out(self, body: str, frame: str, landscape: bool) -> list[ProsePage]:
+    def lay_out(self, body: str, frame: str, landscape: bool, rules: str = "") -> list[ProsePage]:
+        """`rules` are CSS for these pages alone."""
         pages = []
-        for page in self._render(body, f"{frame} landscape" if landscape else frame).pages:
+        for page in self._render(body, f"{frame} landscape" if landscape else frame, rules).pages:
             places = {name: _box(corners) for name, corners in page.anchors.items()}
             links = [
                 (html.block_id(target), _box(corners))

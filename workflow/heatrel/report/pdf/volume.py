@@ -6,68 +6,72 @@ from pathlib import Path
 
 from heatrel import __version__
 from heatrel.report.document import Document, Figure, Heading, Part
-from heatrel.report.layout.style import Style, page_size
+from heatrel.report.layout.frame import running_title
+from heatrel.report.layout.style import page_size
 from heatrel.report.pdf.binder import Binder
-from heatrel.report.pdf.cache import RENDERERS, Entry, Page, Renderer
+from heatrel.report.pdf.cache import RENDERERS, Entry, Laid, Page, Renderer
 from heatrel.report.pdf.contents import Contents
-from heatrel.report.pdf.frame import draw_frame, folio, running_title
+from heatrel.report.pdf.frame import draw_frame, folio
 from heatrel.report.pdf.packing import Pack, pack
 from heatrel.report.pdf.pen import Pen
 
-FRAME_KINDS = ((False, True), (False, False), (True, False))
-"""Whether the page is landscape, and whether it is the title page."""
-
 
 class _Pages:
-    """Adds sheets to a binder, each with its frame and number."""
+    """Adds pages to a binder, each with its frame and number. `everything` lists them all beforehand."""
 
-    def __init__(self, binder: Binder, document: Document, style: Style, drawn: Callable[[Figure], Pack]) -> None:
-        self._binder, self._document, self._style, self._drawn = binder, document, style, drawn
+    def __init__(
+        self, binder: Binder, document: Document, cover: Laid, drawn: Callable[[Figure], Pack], everything: list[Page]
+    ) -> None:
+        self._binder, self._document, self._style, self._drawn = binder, document, cover.style, drawn
         self._count = 0
+        self._kinds = [
+            (page.landscape, index < len(cover.sheets), index == len(cover.sheets))
+            for index, page in enumerate(everything)
+        ]
+        """Whether each page is turned, is the title page, and has the large title block."""
         self._pen = Pen()
         self._pen.encoder("regular")  # the page numbers' font, even if no frame has text
-        for landscape, title_page in FRAME_KINDS:
+        kinds = list(dict.fromkeys(self._kinds))
+        for landscape, title_page, large in kinds:
             self._pen.begin(landscape)
-            draw_frame(self._pen, document, style, landscape, title_page)
+            draw_frame(self._pen, document, cover.style, landscape, title_page, len(everything) * large)
         content = self._pen.finish()
         forms, pages = pack(content, as_forms=True), pack(content)
-        self._frames = {
-            kind: binder.take(forms, form.contents) for kind, form in zip(FRAME_KINDS, forms.pages, strict=True)
-        }
+        self._frames = {kind: binder.take(forms, form.contents) for kind, form in zip(kinds, forms.pages, strict=True)}
         self._font_name = self._pen.encoder("regular").font
         self._font = binder.take(pages, pages.pages[0].resources["/Font"][self._font_name])
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, sheets: list[Page], packs: dict[Renderer, Pack], part: Part | None = None) -> None:
-        for sheet in sheets:
-            title_page = self._count == 0
+    def add(self, pages: list[Page], packs: dict[Renderer, Pack], part: Part | None = None) -> None:
+        for page in pages:
+            _, title_page, large = kind_of_page = self._kinds[self._count]
             self._count += 1
             streams = []
             resources: dict[str, dict] = {"/Font": {"/Folio": self._font}, "/XObject": {}}
-            for source, index in sheet.layers:
+            for source, index in page.layers:
                 layer, take = packs[source].pages[index], partial(self._binder.take, packs[source])
                 streams += [self._save, take(layer.contents), self._restore]
                 for kind, named in layer.resources.items():
                     resources.setdefault(kind, {}).update({name: take(item) for name, item in named.items()})
-            stamps = self._place_figures(sheet, part, resources["/XObject"]) if part else []
-            resources["/XObject"]["/Frame"] = self._frames[sheet.landscape, title_page]
+            stamps = self._place_figures(page, part, resources["/XObject"]) if part else []
+            resources["/XObject"]["/Frame"] = self._frames[kind_of_page]
             stamps.append("/Frame Do")
             if not title_page:
-                number = folio(self._pen, self._count, self._document, self._style, sheet.landscape)
+                number = folio(self._pen, self._count, self._document, self._style, page.landscape, large)
                 stamps.append(number.replace(self._font_name, "/Folio"))
             streams.append(self._binder.stream("\n".join(stamps)))
-            self._binder.add_page(page_size(sheet.landscape), streams, resources)
+            self._binder.add_page(page_size(page.landscape), streams, resources)
 
-    def _place_figures(self, sheet: Page, part: Part, forms: dict) -> list[str]:
+    def _place_figures(self, page: Page, part: Part, forms: dict) -> list[str]:
         operators = []
-        for index, box in sheet.figures:
+        for index, box in page.figures:
             figure, name = part.blocks[index], f"/Figure{index}"
             assert isinstance(figure, Figure)
             drawn = self._drawn(figure)
             (form,) = drawn.pages
             forms[name] = self._binder.take(drawn, form.contents)
             scale = min(box.width / form.width, box.height / form.height)
-            x, y = box.left + (box.width - form.width * scale) / 2, page_size(sheet.landscape)[1] - box.bottom
+            x, y = box.left + (box.width - form.width * scale) / 2, page_size(page.landscape)[1] - box.bottom
             operators.append(f"q {scale:.4f} 0 0 {scale:.4f} {x:.2f} {y:.2f} cm {name} Do Q")
         return operators
 
@@ -79,28 +83,33 @@ def bind(
     target: Path,
 ) -> None:
     """Write the volume. Every entry must be in the cache."""
-    cover, *parts = (entry.load() for _, entry in entries)
-    body = [sheet for part in parts for sheet in part.sheets]
+    loaded = [(part, entry, entry.load()) for part, entry in entries]
+    cover = loaded[0][2]
+    front = [one for one in loaded if one[0] is None or one[0].front]
+    body = [one for one in loaded if one[0] is not None and not one[0].front]
+    before, after = ([page for _, _, laid in group for page in laid.sheets] for group in (front, body))
     contents, pen = Contents(document, cover.style), Pen()
-    first = len(cover.sheets) + len(contents.pages) + 1
-    lists = contents.draw(pen, {name: first + page for name, (page, _) in _anchors(body).items()})
+    anchors = _anchors([*before, *(Page(False) for _ in contents.pages), *after])
+    lists = contents.draw(pen, {name: index + 1 for name, (index, _) in anchors.items()})
+    pages = [*before, *lists, *after]
 
     binder = Binder()
-    pages = _Pages(binder, document, cover.style, drawn)
-    for (part, entry), laid in zip(entries, (cover, *parts), strict=True):
-        pages.add(laid.sheets, {source: entry.pages(source) for source in RENDERERS}, part)
-        if part is None:
-            pages.add(lists, {"drawn": pack(pen.finish())})
+    bound = _Pages(binder, document, cover, drawn, pages)
+    for group in (front, body):
+        for part, entry, laid in group:
+            bound.add(laid.sheets, {source: entry.pages(source) for source in RENDERERS}, part)
+        if group is front:
+            bound.add(lists, {"drawn": pack(pen.finish())})
 
-    sheets = [*cover.sheets, *lists, *body]
-    anchors = _anchors(sheets)
-    for page, sheet in enumerate(sheets):
-        for name, box in sheet.links:
+    anchors = _anchors(pages)
+    for number, page in enumerate(pages):
+        for name, box in page.links:
             if name not in anchors:
-                raise LookupError(f"page {page + 1} refers to {name!r}, which is not in the document")
-            binder.add_link(page, box, *anchors[name])
+                raise LookupError(f"page {number + 1} refers to {name!r}, which is not in the document")
+            binder.add_link(number, box, *anchors[name])
     headings = [block for block in document.blocks() if isinstance(block, Heading)]
-    binder.add_bookmarks((mark.level, mark.title, *anchors[mark.id]) for mark in (*contents.titles, *headings))
+    marks = sorted((*contents.titles, *headings), key=lambda mark: anchors[mark.id][0])
+    binder.add_bookmarks((mark.level, mark.title, *anchors[mark.id]) for mark in marks)
     metadata = {
         "/Title": running_title(document.cover),
         "/Author": document.cover.contractor,
@@ -110,10 +119,10 @@ def bind(
     binder.write(target, metadata)
 
 
-def _anchors(sheets: list[Page]) -> dict[str, tuple[int, float]]:
-    """Where each block begins: the index of its sheet, and the distance from that sheet's top."""
+def _anchors(pages: list[Page]) -> dict[str, tuple[int, float]]:
+    """Where each block begins: the index of its page, and the distance from that page's top."""
     anchors: dict[str, tuple[int, float]] = {}
-    for page, sheet in enumerate(sheets):
-        for name, top in sheet.anchors.items():
-            anchors.setdefault(name, (page, top))
+    for number, page in enumerate(pages):
+        for name, top in page.anchors.items():
+            anchors.setdefault(name, (number, top))
     return anchors

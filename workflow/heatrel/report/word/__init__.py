@@ -1,6 +1,7 @@
 """The volume as an editable Word file, written as WordprocessingML. It needs no Pango."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from heatrel.report.word.cover import cover
 from heatrel.report.word.frame import frame_parts
 from heatrel.report.word.package import Pictures, write_package
 from heatrel.report.word.page import placed_blocks, section_break
-from heatrel.report.word.paging import estimated_pages
+from heatrel.report.word.paging import paginated
 from heatrel.report.word.references import References
 
 
@@ -24,10 +25,12 @@ def write_docx(document: Document, target: Path, figures: Path, pages: Mapping[s
     """
     placed = placed_blocks(document)
     references, pictures = References(document), Pictures()
+    estimate, page_count = paginated(document, placed)
+    lists = partial(contents, document, references, pages or estimate)
     text = chain(
         [cover(document, pictures), section_break(document, "cover")],
-        contents(document, references, pages or estimated_pages(document, placed)),
-        Body(document, references, pictures, figures).write(placed),
+        Body(document, references, pictures, figures).write(placed, lists),
     )
+    frames = frame_parts(document, any(one.front and one.landscape for one in placed[:1]), page_count)
     with replacing(target) as draft:
-        write_package(draft, document, text, frame_parts(document), pictures)
+        write_package(draft, document, text, frames, pictures)

@@ -1,26 +1,39 @@
 """The chapters: each block of the volume in Word's styles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Table, plain
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.figures import picture_file
+from heatrel.report.layout.standard import RUN_ON_PT, text_area
 from heatrel.report.layout.style import MM
-from heatrel.report.layout.table_fit import Fit
 from heatrel.report.word import ooxml
+from heatrel.report.word.contents import BODY_BOOKMARK
 from heatrel.report.word.equations import equation
-from heatrel.report.word.ooxml import KEEP_NEXT, PAGE_BREAK, TAB, in_list, paragraph, run, twips
+from heatrel.report.word.ooxml import (
+    KEEP_LINES,
+    KEEP_NEXT,
+    NO_PAGE_BREAK,
+    PAGE_BREAK,
+    TAB,
+    in_list,
+    paragraph,
+    run,
+    twips,
+)
 from heatrel.report.word.package import Pictures
-from heatrel.report.word.page import Placed, section, section_break, text_area
+from heatrel.report.word.page import PageKind, Placed, section, section_break
 from heatrel.report.word.references import References
 from heatrel.report.word.styles import FIRST_NUMBERED_LIST, INDENT_MM, STYLES, indent
 from heatrel.report.word.tables import grid
 
 GAP_PT = 8
 """Between a table or the explanation of a formula, and the text that follows."""
-NUMBER_MM = 16
+NUMBER_MM = 20
+FORMULA_PT, TALL_FORMULA_PT, TALLEST_FORMULA_PT = 32, 50, 64
+"""A formula of one line, one with a fraction or a sum, and one with both, with the space around them."""
 CAPTION_ROOM_MM = 22
 
 
@@ -35,6 +48,24 @@ def needs_gap(before: Block | None, block: Block) -> bool:
     return bool(tight) and isinstance(block, Paragraph | Items)
 
 
+def gap_above(before: Block | None, block: Block) -> float:
+    """The space, beyond its style's own, above a block that does not start a page."""
+    return RUN_ON_PT if isinstance(block, Heading) and block.level == 1 else GAP_PT * needs_gap(before, block)
+
+
+def formula_height_pt(formula: Formula) -> int:
+    """The row that holds a formula is at least this tall, which is more than most need: so its height is known."""
+    fractions, sums = "frac" in formula.latex, r"\sum" in formula.latex or r"\prod" in formula.latex
+    return (FORMULA_PT, TALL_FORMULA_PT, TALLEST_FORMULA_PT)[fractions + sums]
+
+
+def is_item_kept(placed: Placed, place: int) -> bool:
+    """Whether an item of a list, or a line that explains a formula, stays on the page of what follows it."""
+    block = placed.block
+    lines = block.items if isinstance(block, Items) else block.where if isinstance(block, Formula) else ()
+    return placed.keep_next if place == len(lines) - 1 else 0 < len(lines) - 1 - place < placed.last_rows
+
+
 def leads_in(block: Paragraph) -> bool:
     """Whether a paragraph must stay with the list or the formula that it introduces."""
     return plain(block.spans).endswith(":")
@@ -45,82 +76,108 @@ class Body:
         self._document, self._references = document, references
         self._pictures, self._figures = pictures, figures
         self._lists = count(FIRST_NUMBERED_LIST)
+        self._landscape: bool | None = None
+        self._first_section = True
 
-    def write(self, blocks: Sequence[Placed]) -> Iterator[str]:
-        """All that follows the contents, with a new section wherever the page turns."""
-        landscape, before = False, None
+    def write(self, blocks: Sequence[Placed], contents: Callable[[str], Iterable[str]] = lambda _: ()) -> Iterator[str]:
+        """All that follows the title page. `contents` writes the lists, given a property for their first paragraph."""
+        front = [placed for placed in blocks if placed.front]
+        yield from self._blocks(front)
+        yield from contents((yield from self._new_page(False)))
+        yield f'<w:bookmarkStart w:id="0" w:name="{BODY_BOOKMARK}"/>'
+        yield from self._blocks(blocks[len(front) :])
+        yield paragraph("Spacer", '<w:bookmarkEnd w:id="0"/>') + section(self._document, *self._section())
+
+    def _section(self) -> tuple[PageKind, bool]:
+        return "landscape" if self._landscape else "portrait", self._first_section
+
+    def _new_page(self, landscape: bool) -> Generator[str, None, str]:
+        """Start a section if the page turns. Otherwise return the property with which a paragraph breaks the page."""
+        turns, opening = self._landscape not in (None, landscape), PAGE_BREAK * (self._landscape == landscape)
+        if turns:
+            yield section_break(self._document, *self._section())
+            self._first_section = False
+        self._landscape = landscape
+        return opening
+
+    def _blocks(self, blocks: Sequence[Placed]) -> Iterator[str]:
+        before = None
         for placed in blocks:
             block, opening = placed.block, ""
-            if placed.landscape != landscape:
-                yield section_break(self._document, "landscape" if landscape else "portrait")
-            elif placed.opens_part:
-                opening = PAGE_BREAK
-            elif needs_gap(before, block):
-                opening = ooxml.space_before(GAP_PT)
+            starts_page = placed.opens_part or placed.landscape != self._landscape
+            if starts_page:
+                opening = yield from self._new_page(placed.landscape)
+            elif gap_pt := gap_above(before, block):
+                opening = ooxml.space_before(gap_pt)
             # Word would join two tables that touch, and a formula stands in a table.
             if isinstance(block, Formula) and (opening or isinstance(before, Table | Formula)):
                 yield paragraph("Spacer", "", opening)
-            yield from self._block(placed, opening)
-            landscape, before = placed.landscape, block
-        yield paragraph("Spacer") + section(self._document, "landscape" if landscape else "portrait")
+            yield from self._block(placed, opening, starts_page)
+            before = block
 
-    def _block(self, placed: Placed, opening: str) -> Iterator[str]:
+    def _block(self, placed: Placed, opening: str, starts_page: bool) -> Iterator[str]:
         """`opening` is a property for the block's first paragraph."""
-        inline = self._references.inline
+        inline, kept = self._references.inline, (KEEP_NEXT, KEEP_LINES)
         match block := placed.block:
             case Heading():
-                counted = block.id in self._references.counted_headings
-                typed = () if counted else (in_list(0), indent(INDENT_MM))
-                opening = "" if block.level == 1 else opening
-                yield paragraph(f"Heading{block.level}", self._references.heading(block), *typed, opening)
+                look: tuple[str, ...] = ()
+                if block.id not in self._references.counted_headings:
+                    look = (
+                        (in_list(0), indent(0), '<w:jc w:val="center"/>')
+                        if block.status
+                        else (in_list(0), indent(INDENT_MM))
+                    )
+                if block.level == 1:
+                    look, opening = (*look, NO_PAGE_BREAK * (not starts_page)), "" if starts_page else opening
+                yield paragraph(f"Heading{block.level}", self._references.heading(block), *look, opening)
             case Paragraph():
-                yield paragraph("BodyText", inline(block.spans), opening, KEEP_NEXT * leads_in(block))
+                yield paragraph("BodyText", inline(block.spans), opening, *kept * (leads_in(block) or placed.keep_next))
             case Items():
                 style, numbers = ("ListNumber", in_list(next(self._lists))) if block.numbered else ("ListBullet", "")
                 for place, item in enumerate(block.items):
-                    yield paragraph(style, inline(item), numbers, opening * (place == 0))
+                    keep = kept * is_item_kept(placed, place)
+                    yield paragraph(style, inline(item), numbers, opening * (place == 0), *keep)
             case Formula():
-                yield self._formula(block, placed.landscape)
+                yield self._formula(block, placed)
             case Figure():
-                yield self._figure(block, placed.landscape, opening)
+                yield self._figure(block, placed, opening)
             case Table():
-                assert placed.fit
-                yield from self._table(block, placed.fit, opening)
+                yield from self._table(block, placed, opening)
 
-    def _formula(self, block: Formula, landscape: bool) -> str:
+    def _formula(self, block: Formula, placed: Placed) -> str:
         """In a table without rules: in one paragraph with its number, Word would set it small."""
-        width = twips(text_area(self._document.frame, landscape).width / MM - NUMBER_MM)
-        keep = KEEP_NEXT * bool(block.where)
+        widths = twips(text_area(self._document.frame, placed.landscape).width / MM - NUMBER_MM), twips(NUMBER_MM)
+        keep = KEEP_NEXT * (bool(block.where) or placed.keep_next)
         number = self._references.number(block)
         number = run("(") + number + run(")") if block.number else number
-        cells = ooxml.cell(width, paragraph("Formula", equation(block), keep)) + ooxml.cell(
-            twips(NUMBER_MM), paragraph("Formula", number, keep, '<w:jc w:val="right"/>')
-        )
-        written = ooxml.table_start("Layout", (width, twips(NUMBER_MM))) + ooxml.row(cells) + "</w:tbl>"
-        lead, hanging = (
-            run(self._document.labels.where) + TAB,
-            f'<w:ind w:hanging="{twips(STYLES["Where"].left_mm)}"/>',
-        )
+        cells = ooxml.cell(widths[0], paragraph("Formula", equation(block), keep))
+        cells += ooxml.cell(widths[1], paragraph("Formula", number, keep, '<w:jc w:val="right"/>'))
+        height = f'<w:trHeight w:val="{formula_height_pt(block) * ooxml.TWIPS_PER_PT}" w:hRule="atLeast"/>'
+        written = ooxml.table_start("Layout", widths) + ooxml.row(cells, height) + "</w:tbl>"
+        lead, hanging = run(self._document.labels.where) + TAB, f'<w:ind w:hanging="{twips(STYLES["Where"].left_mm)}"/>'
         for place, line in enumerate(block.where):
-            first = place == 0
-            written += paragraph("Where", lead * first + self._references.inline(line), hanging * first)
+            first, kept = place == 0, (KEEP_NEXT, KEEP_LINES) * is_item_kept(placed, place)
+            written += paragraph("Where", lead * first + self._references.inline(line), hanging * first, *kept)
         return written
 
-    def _figure(self, block: Figure, landscape: bool, opening: str) -> str:
-        scale = figure_scale(block, self._document.frame, landscape)
+    def _figure(self, block: Figure, placed: Placed, opening: str) -> str:
+        scale = figure_scale(block, self._document.frame, placed.landscape)
         picture = self._pictures.add(
             picture_file(block.drawing, self._figures),
             (WIDTH_MM * scale, block.drawing.height_mm * scale),
             self._document.labels.caption(block),
         )
-        return paragraph("Figure", picture, opening) + paragraph("Caption", self._references.caption(block))
+        caption = paragraph("Caption", self._references.caption(block), KEEP_NEXT * placed.keep_next)
+        return paragraph("Figure", picture, opening) + caption
 
-    def _table(self, block: Table, fit: Fit, opening: str) -> Iterator[str]:
+    def _table(self, block: Table, placed: Placed, opening: str) -> Iterator[str]:
+        fit = placed.fit
+        assert fit
         yield paragraph("TableCaption", self._references.caption(block), opening)
         for place, band in enumerate(fit.bands):
             if place:
                 number = ooxml.field(rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number))
                 yield paragraph("TableCaption", run(f"{self._document.labels.continued} ") + number)
-            yield from grid(block, band, fit.size, self._references)
+            yield from grid(block, band, fit.size, self._references, placed.last_rows, placed.keep_next)
         if block.note:
-            yield paragraph("Note", self._references.inline(block.note))
+            yield paragraph("Note", self._references.inline(block.note), *(KEEP_NEXT, KEEP_LINES) * placed.keep_next)

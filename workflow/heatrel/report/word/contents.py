@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from heatrel.report.document import Document, Figure, Heading, Table
-from heatrel.report.word.ooxml import FIELD_END, TAB, field, field_start, paragraph, run, space_before
+from heatrel.report.document import Document, Heading
+from heatrel.report.layout.arranging import FEWEST_LINES
+from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
+from heatrel.report.word.ooxml import FIELD_END, KEEP_NEXT, TAB, field, field_start, paragraph, run, space_before
 from heatrel.report.word.references import References, sequence
 
-BETWEEN_LISTS_PT = 24
+BODY_BOOKMARK = "Volume"
+"""Around all that follows the contents. With a front part, Word is told to list only the headings inside it."""
 
 
 class Entry(NamedTuple):
@@ -26,26 +29,34 @@ class Listing(NamedTuple):
 
 def listings(document: Document) -> list[Listing]:
     """Those of the three lists that have any entries."""
-    labels, blocks = document.labels, list(document.blocks())
-    headings = [
-        Entry(block.id, block.title, f"TOC{block.level}")
-        for block in blocks
-        if isinstance(block, Heading) and block.level <= 2
+    only_body = rf" \b {BODY_BOOKMARK}" * any(part.front for part in document.parts)
+    return [
+        Listing(
+            title,
+            rf'TOC \o "1-2" \h \z{only_body}'
+            if kind is Heading
+            else rf'TOC \h \z \c "{sequence(kind, document.labels)}"',
+            [Entry(one.block_id, one.text, f"TOC{one.level}" if one.level else "TableofFigures") for one in entries],
+        )
+        for title, kind, entries in lists_of(document)
     ]
-    found = [Listing(labels.contents, r'TOC \o "1-2" \h \z', headings)]
-    captioned = [block for block in blocks if isinstance(block, Table | Figure)]
-    for title, kind in ((labels.tables, Table), (labels.figures, Figure)):
-        entries = [Entry(one.id, labels.caption(one), "TableofFigures") for one in captioned if type(one) is kind]
-        found.append(Listing(title, rf'TOC \h \z \c "{sequence(kind, labels)}"', entries))
-    return [listing for listing in found if listing.entries]
 
 
-def contents(document: Document, references: References, pages: Mapping[str, int]) -> Iterator[str]:
-    for turn, (title, code, entries) in enumerate(listings(document)):
-        yield paragraph("TOCHeading", run(title), space_before(BETWEEN_LISTS_PT) if turn else "")
+def is_tail(last_list: bool, place: int, entries: list[Entry]) -> bool:
+    """Whether an entry stays with the next, so that the last page of the lists is not nearly empty."""
+    return last_list and len(entries) - FEWEST_LINES <= place < len(entries) - 1
+
+
+def contents(document: Document, references: References, pages: Mapping[str, int], opening: str = "") -> Iterator[str]:
+    """`opening` is a property for the first paragraph."""
+    lists = listings(document)
+    for turn, (title, code, entries) in enumerate(lists):
+        yield paragraph("TOCHeading", run(title), space_before(BETWEEN_LISTS_PT) if turn else opening)
         for place, entry in enumerate(entries):
             mark = references.bookmark(entry.block_id, "Toc")
             page = field(rf"PAGEREF {mark} \h", run(str(pages[entry.block_id])))
             link = f'<w:hyperlink w:anchor="{mark}" w:history="1">{run(entry.text)}{TAB}{page}</w:hyperlink>'
-            yield paragraph(entry.style, ("" if place else field_start(code)) + link)
-        yield paragraph("Spacer", FIELD_END)
+            start, end = "" if place else field_start(code), FIELD_END * (place == len(entries) - 1)
+            yield paragraph(
+                entry.style, start + link + end, KEEP_NEXT * is_tail(turn == len(lists) - 1, place, entries)
+            )

@@ -1,56 +1,39 @@
 """The title page."""
 
+from functools import partial
+
 from heatrel.report.document import Cover, Document
+from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
 from heatrel.report.layout.logo import read_logo
+from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.vocabulary import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import paragraph, run, space_before, twips
 from heatrel.report.word.package import Pictures
-from heatrel.report.word.page import text_area
 from heatrel.report.word.paging import count_lines
-from heatrel.report.word.styles import RULE_PT, STYLES
+from heatrel.report.word.styles import COVER_STYLES, RULE_PT, STYLES
 
-SIGNATURE_COLUMNS_MM = (74, 50, 51)
 SPARE_PT = 30
 """Left empty at the foot, so that a line more than expected does not start a second page."""
-GAP_SHARES = (0.36, 0.07, 0.30, 0.27)
-"""Of the free height: above the title, above the volume's name, above the signatures, and above the date."""
-
-Line = tuple[str, str]
-"""A style and its text."""
 
 
 def cover(document: Document, pictures: Pictures) -> str:
-    """Groups of centred lines, spread over the page."""
-    page, labels, area = document.cover, document.labels, text_area(document.frame, False)
-    firms = ((labels.contractor, page.contractor), (labels.customer, page.customer))
-    groups: list[list[Line]] = [
-        [("Cover", name and f"{label}: {name}") for label, name in firms],
-        [("Title", page.scheme), ("Title", page.place)],
-        [("Subtitle", page.volume), ("CoverLarge", page.subtitle), ("CoverLarge", page.code)],
-        [("Cover", page.date)],
-    ]
-    top, title, volume, date = ([line for line in group if line[1]] for group in groups)
-    used_pt = sum(_height_pt(*line, area.width) for line in top + title + volume + date)
-    used_pt += sum(
-        max(
-            _height_pt("Signature", text, mm * MM - 6) for text, mm in zip(pair, SIGNATURE_COLUMNS_MM[::2], strict=True)
-        )
-        for pair in page.signatures
+    """Groups of lines, spread over the page."""
+    page, area = document.cover, text_area(document.frame, False)
+    groups = cover_groups(page, document.labels)
+    logo, used_pt = _logo(page.logo, pictures) if page.logo else (paragraph("Spacer"), 0)
+    used_pt += sum(_height_pt(COVER_STYLES[line.kind], line.printed, area.width) for group in groups for line in group)
+    for pair in page.signatures:
+        widths = (share * area.width - 6 for share in SIGNATURE_SHARES[::2])
+        used_pt += max(map(partial(_height_pt, "Signature"), pair, widths))
+    firms, approval, title, date = (
+        "".join(paragraph(COVER_STYLES[line.kind], run(line.printed)) for line in group) for group in groups
     )
-    logo, logo_pt = _logo(page.logo, pictures) if page.logo else (paragraph("Spacer"), 0)
-    used_pt += logo_pt
-    gaps_pt = [share * max(0, area.height - SPARE_PT - used_pt) for share in GAP_SHARES]
-    return (
-        logo
-        + _group(top, 0)
-        + _group(title, gaps_pt[0])
-        + _group(volume, gaps_pt[1])
-        + paragraph("Spacer", "", space_before(gaps_pt[2]))
-        + _signatures(page)
-        + _group(date, gaps_pt[3])
-    )
+    spare_pt = max(0, area.height - SPARE_PT - used_pt)
+    gaps = (paragraph("Spacer", "", space_before(share * spare_pt)) for share in GAP_SHARES)
+    below = (approval, title, _signatures(page, area.width), date)
+    return logo + firms + "".join(gap + group for gap, group in zip(gaps, below, strict=True))
 
 
 def _height_pt(style_id: str, text: str, width_pt: float) -> float:
@@ -58,16 +41,10 @@ def _height_pt(style_id: str, text: str, width_pt: float) -> float:
     return style.before_pt + count_lines(text, style_id, width_pt) * style.line_pt + style.after_pt
 
 
-def _group(lines: list[Line], gap_pt: float) -> str:
-    return "".join(
-        paragraph(style, run(text), "" if place else space_before(gap_pt)) for place, (style, text) in enumerate(lines)
-    )
-
-
-def _signatures(page: Cover) -> str:
+def _signatures(page: Cover, width_pt: float) -> str:
     if not page.signatures:
         return ""
-    widths = [twips(width) for width in SIGNATURE_COLUMNS_MM]
+    widths = [twips(share * width_pt / MM) for share in SIGNATURE_SHARES]
     blank = f"<w:tcBorders>{ooxml.borders(['bottom'], RULE_PT)}</w:tcBorders>"
     rows = (
         ooxml.cell(widths[0], paragraph("Signature", run(post), '<w:ind w:right="120"/>'), align="bottom")

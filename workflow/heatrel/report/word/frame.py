@@ -1,15 +1,17 @@
 """Headers and footers: the ГОСТ frame with its stamps, or a running title and a page number."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from heatrel.report.document import Document
+from heatrel.report.layout import frame as form
 from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
-from heatrel.report.pdf import frame as form
 from heatrel.report.vocabulary import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
-from heatrel.report.word.page import PAGE_KINDS, frame_part, sheet_mm, text_area
+from heatrel.report.word.page import PAGE_KINDS, frame_part, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
 
 FIRST_SHAPE_ID = 1_000_000
@@ -17,15 +19,16 @@ FIRST_SHAPE_ID = 1_000_000
 _PAGE_NUMBER = ooxml.field("PAGE", run("2"))
 
 
-def frame_parts(document: Document) -> dict[str, str]:
-    """The content of each sheet's header and footer, by the name of its part."""
+def frame_parts(document: Document, first_landscape: bool = False, page_count: int = 0) -> dict[str, str]:
+    """The content of each kind of page's header and footer, by the name of its part."""
     parts: dict[str, str] = {}
     for shape_id, sheet in enumerate(PAGE_KINDS, FIRST_SHAPE_ID):
-        landscape = sheet == "landscape"
+        landscape = first_landscape if sheet == "first" else sheet == "landscape"
         header = footer = paragraph("Spacer")
         if document.frame == "gost":
             header = _side_stamp(document, landscape) + paragraph("Spacer", _border(shape_id, landscape))
-            footer = footer if sheet == "cover" else _title_block(document, landscape) + footer
+            if sheet != "cover":
+                footer = _title_block(document, landscape, sheet == "first", page_count) + footer
         elif sheet != "cover":
             width_mm = text_area(document.frame, landscape).width / MM
             title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
@@ -37,7 +40,7 @@ def frame_parts(document: Document) -> dict[str, str]:
 
 def _shrunk(text: str, size_pt: float, width_mm: float, height_mm: float) -> str:
     """A run in the largest type, up to this size, that fits a box."""
-    while size_pt > 4 and Styled(text).count_lines((width_mm - 0.6) * MM / size_pt) * size_pt * SINGLE > height_mm * MM:
+    while size_pt > 4 and Styled(text).count_lines((width_mm - 1) * MM / size_pt) * size_pt * SINGLE > height_mm * MM:
         size_pt -= 0.5
     return run(text, ooxml.font_size(size_pt))
 
@@ -47,10 +50,10 @@ def _side_stamp(document: Document, landscape: bool) -> str:
     widths = (twips(form.SIDE_LABEL_MM), twips(form.SIDE_BLANK_MM))
     corner = (
         twips(form.BINDING_MM) - sum(widths),
-        twips(sheet_mm(landscape)[1] - form.EDGE_MM - sum(form.SIDE_CELLS_MM)),
+        twips(sheet_mm(landscape)[1] - form.EDGE_MM - sum(length for _, length in form.side_stamp(document.labels))),
     )
     rows = []
-    for words, length_mm in zip(document.labels.side_stamp, form.SIDE_CELLS_MM, strict=False):
+    for words, length_mm in form.side_stamp(document.labels):
         label = _shrunk(words, STYLES["Stamp"].size_pt, length_mm, form.SIDE_LABEL_MM)
         cells = (
             ooxml.cell(width, paragraph("Stamp", text), '<w:textDirection w:val="btLr"/>')
@@ -86,34 +89,31 @@ def _border(shape_id: int, landscape: bool) -> str:
     )
 
 
-def _title_block(document: Document, landscape: bool) -> str:
-    """A table of four rows, since the rule under "Лист" falls between those of the three rows at the left."""
-    page, labels, small_pt = document.cover, document.labels, STYLES["Stamp"].size_pt
-    *left_mm, code_mm, sheet_label_mm = form.BLOCK_COLUMNS_MM
-    step = form.BLOCK_ROW_MM
-    heights_mm = (step, form.SHEET_LABEL_MM - step, 2 * step - form.SHEET_LABEL_MM, step)
-    code_pt = small_pt * form.CODE_SCALE if page.code else small_pt
-    code = _shrunk(page.code or form.running_title(page), code_pt, code_mm - 2, 3 * step - 1)
-    names = [_shrunk(words, small_pt, mm, step) for words, mm in zip(labels.title_block, left_mm, strict=False)]
-    blank: list[str | None] = [""] * len(left_mm)
-    # None continues the cell above.
-    texts: list[list[str | None]] = [
-        [*blank, code, _shrunk(labels.sheet, small_pt, sheet_label_mm, form.SHEET_LABEL_MM)],
-        [*blank, None, None],
-        [*[None] * len(left_mm), None, _PAGE_NUMBER],
-        [*names, None, None],
-    ]
-    widths = [twips(mm) for mm in form.BLOCK_COLUMNS_MM]
+def _title_block(document: Document, landscape: bool, large: bool, page_count: int) -> str:
+    """A table with a row and a column between each two of the cells' edges, and cells merged across them."""
+    cells = form.title_block(document, large)
+    across = sorted({form.BLOCK_WIDTH_MM, *(cell.left for cell in cells)})
+    down = sorted({form.block_height_mm(large), *(cell.top for cell in cells)})
+    widths = [twips(right) - twips(left) for left, right in pairwise(across)]
     right_mm = sheet_mm(landscape)[0] - form.EDGE_MM - text_area(document.frame, landscape).left / MM
-    written = ooxml.table_start("TitleBlock", widths, twips(right_mm) - sum(widths))
-    for line, height_mm in zip(texts, heights_mm, strict=True):
-        cells = (
-            ooxml.cell(
-                width,
-                paragraph("Footer" if text == _PAGE_NUMBER else "Stamp", text or ""),
-                ooxml.merged(text is not None),
-            )
-            for width, text in zip(widths, line, strict=True)
-        )
-        written += _row(cells, height_mm)
+    # A taller footer pushes the text up, and this paragraph keeps the text off the block.
+    written = paragraph("Spacer", "", f'<w:spacing w:after="{twips(form.CLEARANCE_MM - 0.5)}"/>') * large
+    written += ooxml.table_start("TitleBlock", widths, twips(right_mm) - sum(widths))
+    for top, bottom in pairwise(down):
+        row = []
+        for cell in sorted(cell for cell in cells if cell.top <= top < cell.top + cell.height):
+            first, last = across.index(cell.left), across.index(cell.left + cell.width)
+            joined = f'<w:gridSpan w:val="{last - first}"/>' * (last - first > 1)
+            joined += ooxml.merged(cell.top == top) * (cell.height > bottom - top)
+            text = _stamp_text(cell, page_count) if cell.top == top else paragraph("Stamp")
+            row.append(ooxml.cell(sum(widths[first:last]), text, joined))
+        written += _row(row, bottom - top)
     return written + "</w:tbl>"
+
+
+def _stamp_text(cell: form.StampCell, page_count: int) -> str:
+    if cell.field:
+        number = _PAGE_NUMBER if cell.field == "page" else ooxml.field("NUMPAGES", run(str(page_count)))
+        return paragraph("Stamp" if cell.scale == 1 else "Footer", number)
+    text = _shrunk(cell.text, round(STYLES["Stamp"].size_pt * cell.scale), cell.width, cell.height - 0.5)
+    return paragraph("Stamp", text, *('<w:ind w:left="30"/>', '<w:jc w:val="left"/>') * (cell.align == "left"))

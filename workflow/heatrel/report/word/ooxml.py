@@ -13,7 +13,10 @@ EMU_PER_MM = 36_000
 TAB = "<w:r><w:tab/></w:r>"
 FIELD_END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
 PAGE_BREAK = "<w:pageBreakBefore/>"
+NO_PAGE_BREAK = '<w:pageBreakBefore w:val="0"/>'
 KEEP_NEXT = "<w:keepNext/>"
+KEEP_LINES = "<w:keepLines/>"
+LINE_BREAK = "<w:r><w:br/></w:r>"
 
 _PARAGRAPH_ORDER = (
     "pStyle", "keepNext", "keepLines", "pageBreakBefore", "widowControl", "numPr", "pBdr", "tabs", "spacing",
@@ -44,8 +47,10 @@ def font_size(size_pt: float) -> str:
 
 
 def paragraph_properties(*properties: str) -> str:
-    """Elements, given in any order; empty ones are left out."""
-    ordered = sorted(filter(None, properties), key=lambda xml: _PARAGRAPH_ORDER.index(re.split(r"\W", xml)[2]))
+    """Elements, given in any order; empty and repeated ones are left out."""
+    ordered = sorted(
+        filter(None, dict.fromkeys(properties)), key=lambda xml: _PARAGRAPH_ORDER.index(re.split(r"\W", xml)[2])
+    )
     return f"<w:pPr>{''.join(ordered)}</w:pPr>"
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from heatrel.report.document import Document, Items
-from heatrel.report.pdf.frame import running_title
+from heatrel.report.layout.frame import running_title
 from heatrel.report.vocabulary import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, escaped
 from heatrel.report.word.styles import numbering_xml, styles_xml
@@ -66,7 +66,12 @@ def write_package(
     """`text` is the body, in pieces; reading it fills `pictures`. `frames` are the headers and footers."""
     blocks = document.blocks()
     lists = sum(isinstance(block, Items) and block.numbered for block in blocks)
-    parts = {"styles": styles_xml(), "numbering": numbering_xml(lists), "settings": _SETTINGS, **frames}
+    parts = {
+        "styles": styles_xml(),
+        "numbering": numbering_xml(lists, document.chapter),
+        "settings": _SETTINGS,
+        **frames,
+    }
     kinds = {name: name.rstrip("0123456789") for name in parts}
     with ZipFile(path, "w") as archive:
 

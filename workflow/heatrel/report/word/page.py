@@ -1,27 +1,23 @@
-"""Sheets and margins, and which way each block's page is turned. Tables are fitted just as in the PDF."""
+"""Word's sections, and which way each block's page is turned. Tables are fitted just as in the PDF."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import groupby
 from typing import Literal
 
-from heatrel.report.document import Block, Document, Table
-from heatrel.report.layout.arranging import landscape_blocks
-from heatrel.report.layout.style import MM, Box, Look, Style
+from heatrel.report.document import Block, Document, Heading, Table
+from heatrel.report.layout.arranging import FEWEST_LINES, landscape_blocks, rough_height
+from heatrel.report.layout.standard import MARGINS_MM, standard_style
+from heatrel.report.layout.style import Style
 from heatrel.report.layout.table_fit import Fit, fit_table
 from heatrel.report.word.ooxml import paragraph, twips
-from heatrel.report.word.styles import CELL_PADDING_PT, RULE_PT, STYLES, TABLE_SIZES_PT
 
-PageKind = Literal["cover", "portrait", "landscape"]
-PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape")
-_MARGINS_MM = {
-    ("gost", False): (13, 10, 25, 25),
-    ("gost", True): (11, 10, 24, 25),
-    ("plain", False): (22, 10, 20, 25),
-    ("plain", True): (22, 15, 17, 20),
-}
-"""Top, right, bottom and left, by frame and by whether the page is turned."""
+PageKind = Literal["cover", "portrait", "landscape", "first"]
+"""The first page is the one after the title page. It has the large title block."""
+PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape", "first")
+
 _HEADER_FOOTER_MM = {"gost": (5, 4.5), "plain": (11, 9)}
-"""From the top of the sheet to the header, and from its bottom to the footer."""
+"""From the top of the page to the header, and from its bottom to the footer."""
 _SLACK_PT = 0.4
 """Added at each side of a cell: columns are measured in STIX, and Times New Roman is now and then wider."""
 
@@ -34,90 +30,79 @@ class Placed:
     landscape: bool
     opens_part: bool
     fit: Fit | None
+    front: bool = False
+    keep_next: bool = False
+    """It stays on the page of the next block, which would otherwise be nearly empty."""
+    last_rows: int = 0
+    """For the same reason, so many of a table's last rows or of a list's last items stay together."""
 
 
 def sheet_mm(landscape: bool) -> tuple[int, int]:
     return (297, 210) if landscape else (210, 297)
 
 
-def text_area(frame: str, landscape: bool) -> Box:
-    """The part of a page inside its margins, in points."""
-    top, right, bottom, left = _MARGINS_MM[frame, landscape]
-    width, height = sheet_mm(landscape)
-    return Box(left * MM, top * MM, (width - left - right) * MM, (height - top - bottom) * MM)
-
-
-def section(document: Document, sheet: PageKind) -> str:
-    """The properties of a run of like pages."""
+def section(document: Document, sheet: PageKind, first: bool = False) -> str:
+    """The properties of a run of like pages. The `first` run opens with the large title block."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
-    top, right, bottom, left = map(twips, _MARGINS_MM[document.frame, landscape])
+    top, right, bottom, left = map(twips, MARGINS_MM[document.frame, landscape])
     header, footer = map(twips, _HEADER_FOOTER_MM[document.frame])
+    kinds: dict[str, PageKind] = {"default": sheet, "first": "first"} if first else {"default": sheet}
     parts = "".join(
-        f'<w:{part}Reference w:type="default" r:id="{frame_part(part, sheet)}"/>' for part in ("header", "footer")
+        f'<w:{part}Reference w:type="{use}" r:id="{frame_part(part, kind)}"/>'
+        for part in ("header", "footer")
+        for use, kind in kinds.items()
     )
     return (
         f'<w:sectPr>{parts}<w:type w:val="nextPage"/>'
         f'<w:pgSz w:w="{width}" w:h="{height}" w:orient="{"landscape" if landscape else "portrait"}"/>'
         f'<w:pgMar w:top="{top}" w:right="{right}" w:bottom="{bottom}" w:left="{left}" w:header="{header}"'
-        f' w:footer="{footer}" w:gutter="0"/></w:sectPr>'
+        f' w:footer="{footer}" w:gutter="0"/>{"<w:titlePg/>" * first}</w:sectPr>'
     )
 
 
 def frame_part(part: str, sheet: PageKind) -> str:
-    """The name of a sheet's header or footer in the package."""
+    """The name of a page's header or footer in the package."""
     return f"{part}{PAGE_KINDS.index(sheet) + 1}"
 
 
-def section_break(document: Document, sheet: PageKind) -> str:
+def section_break(document: Document, sheet: PageKind, first: bool = False) -> str:
     """The paragraph that ends a run of such pages."""
-    return paragraph("Spacer", "", section(document, sheet))
+    return paragraph("Spacer", "", section(document, sheet, first))
 
 
 def placed_blocks(document: Document) -> list[Placed]:
     """Every block of the volume, in order."""
-    style, placed = _measures(document.frame), []
+    style, placed = _fitting_style(document.frame), []
     for part in document.parts:
         fits = [fit_table(block, style) if isinstance(block, Table) else None for block in part.blocks]
         wide = {index for index, fit in enumerate(fits) if fit and fit.landscape}
         turned = landscape_blocks(part.blocks, wide, style)
+        own = []
         for index, (block, fit, landscape) in enumerate(zip(part.blocks, fits, turned, strict=True)):
             if isinstance(block, Table) and landscape and index not in wide:
                 fit = fit_table(block, style, turned=True)
-            placed.append(Placed(block, landscape, index == 0, fit))
+            own.append(Placed(block, landscape, index == 0, fit, part.front))
+        for _, run in groupby(own, key=lambda one: one.landscape):
+            placed += _with_tail_kept(list(run), style)
     return placed
 
 
+def _with_tail_kept(run: list[Placed], style: Style) -> list[Placed]:
+    """Tie the last lines of a run of pages together, so that wherever Word breaks it the last page has them all."""
+    wanted = float(FEWEST_LINES)
+    for index in reversed(range(len(run))):
+        block = run[index].block
+        run[index] = replace(run[index], keep_next=index + 1 < len(run), last_rows=round(wanted))
+        wanted -= (
+            len(block.rows) + 3 if isinstance(block, Table) else rough_height(block, style) / style.text.line_height
+        )
+        if wanted <= 0 and not isinstance(block, Heading):
+            break
+    return run
+
+
 @cache
-def _measures(frame: str) -> Style:
-    """Word's styles in the terms of the PDF's table fitting."""
-    cell = f"Cell{TABLE_SIZES_PT[0]}"
-    looks = {field.name: _look("BodyText") for field in fields(Style) if field.type is Look}
-    looks |= {
-        "cell": _look(cell),
-        "head": _look(cell),
-        "total": _look(cell, True),
-        "failing": _look(cell, True),
-    }
-    return Style(text_area(frame, False), text_area(frame, True), **looks)
-
-
-def _look(style_id: str, bold: bool = False) -> Look:
-    style, black = STYLES[style_id], (0.0, 0.0, 0.0)
-    return Look(
-        size=style.size_pt,
-        leading=style.leading,
-        bold=bold,
-        italic=False,
-        uppercase=False,
-        align="center",
-        colour=black,
-        background=None,
-        rule_width=RULE_PT,
-        rule_colour=black,
-        padding_x=CELL_PADDING_PT[0] + _SLACK_PT,
-        padding_y=CELL_PADDING_PT[1],
-        margin_left=0,
-        margin_top=style.before_pt,
-        margin_bottom=style.after_pt,
-    )
+def _fitting_style(frame: str) -> Style:
+    style = standard_style(frame)
+    return replace(style, cell=replace(style.cell, padding_x=style.cell.padding_x + _SLACK_PT))

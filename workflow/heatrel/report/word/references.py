@@ -5,7 +5,7 @@ from collections import Counter
 
 from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Labels, Span, Table
 from heatrel.report.vocabulary import russian_word
-from heatrel.report.word.ooxml import field, run
+from heatrel.report.word.ooxml import LINE_BREAK, field, run
 from heatrel.report.word.styles import HEADING_LEVELS
 
 Numbered = Table | Figure | Formula
@@ -22,7 +22,7 @@ class References:
     """Follows Word's counters through the volume. A number that they would not give is typed as text."""
 
     def __init__(self, document: Document) -> None:
-        self._labels = document.labels
+        self._labels, self._book_chapter = document.labels, document.chapter
         self._places: dict[str, int] = {}
         self._numbers: dict[str, str] = {}
         self.counted_headings: set[str] = set()
@@ -61,7 +61,11 @@ class References:
         else:
             number = block.number.split()[-1]
             before, after = block.number.removesuffix(number), block.title.removeprefix(block.number)
-            content = run(before) + self.marked(block.id, "Ref", run(number)) + run(after)
+            rest = run(after)
+            if block.status:
+                _, status, text = block.lines
+                rest = LINE_BREAK + run(status, '<w:b w:val="0"/>') + LINE_BREAK + run(text)
+            content = run(before) + self.marked(block.id, "Ref", run(number)) + rest
         return self.marked(block.id, "Toc", content)
 
     def inline(self, spans: Inline) -> str:
@@ -76,7 +80,7 @@ class References:
 
     def _count_heading(self, block: Heading) -> None:
         depths = [*self._depths[: block.level - 1], self._depths[block.level - 1] + 1]
-        counted = block.number == ".".join(map(str, depths))
+        counted = block.number == ".".join(filter(None, [self._book_chapter, *map(str, depths)]))
         if counted:
             self._depths = depths + [0] * (HEADING_LEVELS - block.level)
             self.counted_headings.add(block.id)

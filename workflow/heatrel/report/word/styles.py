@@ -1,9 +1,14 @@
 """Styles and lists. Built-in styles keep their English names, by which Word knows them in any language."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+from heatrel.report.layout import standard
+from heatrel.report.layout.standard import INDENT_MM
+from heatrel.report.layout.style import MM, Look
 from heatrel.report.vocabulary import russian_word
 from heatrel.report.word.ooxml import (
+    KEEP_LINES,
     KEEP_NEXT,
     PAGE_BREAK,
     TWIPS_PER_PT,
@@ -17,11 +22,10 @@ from heatrel.report.word.ooxml import (
 SINGLE = 1.15
 """The height of a single-spaced line of Times New Roman, over its size."""
 TABLE_SIZES_PT = (10, 9, 8)
-CELL_PADDING_PT = (2.5, 1.5)
+CELL_PADDING_PT = (standard.CELL.padding_x, standard.CELL.padding_y)
 """At the sides of a cell, and at its top and bottom."""
-RULE_PT = 0.5
+RULE_PT = standard.CELL.rule_width
 FRAME_RULE_PT = 1.0
-INDENT_MM = 12.5
 HEADING_LEVELS = 6
 HEADING_LIST, DASH_LIST, FIRST_NUMBERED_LIST = 1, 2, 3
 _NAMES = russian_word("word")["styles"]
@@ -42,66 +46,65 @@ class ParagraphStyle:
     italic: bool = False
     more: tuple[str, ...] = ()
     """Further paragraph properties."""
+    exact: bool = True
+    """Lines are exactly so far apart, whatever font supplies a rare sign. A picture or a formula needs more."""
 
     @property
     def line_pt(self) -> float:
-        return self.size_pt * self.leading
+        return round(self.size_pt * self.leading * TWIPS_PER_PT) / TWIPS_PER_PT
+
+
+def _style(name: str, look: Look, *more: str, **changes: Any) -> ParagraphStyle:
+    """The standard look as a Word style, whose sizes go by half points."""
+    style = ParagraphStyle(
+        name, round(2 * look.size) / 2, look.leading, look.margin_top, look.margin_bottom, look.align
+    )
+    return replace(
+        style, **{"left_mm": look.margin_left / MM, "bold": look.bold, "italic": look.italic} | changes, more=more
+    )
 
 
 def _heading(level: int) -> ParagraphStyle:
-    size_pt, before_pt, after_pt = {1: (15, 0, 12), 2: (13, 14, 6)}.get(level, (12, 12, 6))
-    more = (
-        KEEP_NEXT,
-        "<w:keepLines/>",
-        PAGE_BREAK * (level == 1),
-        in_list(HEADING_LIST, level - 1),
-        f'<w:outlineLvl w:val="{level - 1}"/>',
-    )
-    return ParagraphStyle(
-        f"heading {level}",
-        size_pt,
-        1.25,
-        before_pt,
-        after_pt,
-        first_mm=INDENT_MM,
-        bold=True,
-        italic=level > 3,
-        more=more,
-    )
+    outline = (PAGE_BREAK * (level == 1), in_list(HEADING_LIST, level - 1), f'<w:outlineLvl w:val="{level - 1}"/>')
+    return _style(f"heading {level}", standard.heading_look(level), KEEP_NEXT, KEEP_LINES, *outline, first_mm=INDENT_MM)
 
 
-def _text(name: str, after_pt: float, *more: str) -> ParagraphStyle:
-    return ParagraphStyle(name, after_pt=after_pt, align="both", first_mm=INDENT_MM, more=more)
-
-
-_LEADER = (f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(175)}"/></w:tabs>', "<w:keepLines/>")
+_PROSE: dict[str, Any] = {"align": "both", "first_mm": INDENT_MM}
+_LEADER = (f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(173)}"/></w:tabs>', KEEP_LINES)
+_LISTS = standard.standard_style("gost")
+COVER_STYLES = {
+    "contractor": "Cover", "customer": "Cover", "approval": "Approval", "scheme": "Title", "place": "Title",
+    "period": "CoverLarge", "volume": "Subtitle", "subtitle": "CoverLarge", "code": "CoverLarge", "date": "Cover",
+}  # fmt: skip
+"""By the kind of a `CoverLine`."""
 STYLES = {
-    "BodyText": _text("Body Text", 3),
+    "BodyText": _style("Body Text", standard.TEXT, **_PROSE),
     **{f"Heading{level}": _heading(level) for level in range(1, HEADING_LEVELS + 1)},
-    "ListBullet": _text("List Bullet", 2, in_list(DASH_LIST)),
-    "ListNumber": _text("List Number", 2),
-    "Caption": ParagraphStyle("caption", before_pt=4, after_pt=10, align="center", more=("<w:keepLines/>",)),
-    "TableCaption": ParagraphStyle(_NAMES["TableCaption"], before_pt=9, after_pt=4, more=(KEEP_NEXT, "<w:keepLines/>")),
-    "Figure": ParagraphStyle(_NAMES["Figure"], leading=SINGLE, before_pt=8, align="center", more=(KEEP_NEXT,)),
-    "Formula": ParagraphStyle(_NAMES["Formula"], leading=SINGLE, before_pt=6, after_pt=6, align="center"),
-    "Where": ParagraphStyle(_NAMES["Where"], left_mm=8),
-    "Note": ParagraphStyle(_NAMES["Note"], 10, before_pt=4, after_pt=10),
+    "ListBullet": _style("List Bullet", standard.ITEM, in_list(DASH_LIST), **_PROSE),
+    "ListNumber": _style("List Number", standard.ITEM, **_PROSE),
+    "Caption": _style("caption", standard.FIGURE_CAPTION, KEEP_LINES),
+    "TableCaption": _style(_NAMES["TableCaption"], standard.TABLE_CAPTION, KEEP_NEXT, KEEP_LINES),
+    "Figure": _style(_NAMES["Figure"], standard.FIGURE, KEEP_NEXT, leading=SINGLE, align="center", exact=False),
+    "Formula": ParagraphStyle(_NAMES["Formula"], leading=SINGLE, align="center", exact=False),
+    "Where": _style(_NAMES["Where"], standard.WHERE),
+    "Note": _style(_NAMES["Note"], standard.NOTE, after_pt=standard.AFTER_TABLE_PT),
     **{
-        f"Cell{size}": ParagraphStyle(f"{_NAMES['Cell']} {size}", size, SINGLE, align="center")
+        f"Cell{size}": _style(f"{_NAMES['Cell']} {size}", standard.CELL, size_pt=size, align="center")
         for size in TABLE_SIZES_PT
     },
-    "TOCHeading": ParagraphStyle("TOC Heading", 15, after_pt=12, first_mm=INDENT_MM, bold=True, more=(KEEP_NEXT,)),
-    "TOC1": ParagraphStyle("toc 1", before_pt=4, after_pt=2, bold=True, more=_LEADER),
-    "TOC2": ParagraphStyle("toc 2", after_pt=2, left_mm=6, more=_LEADER),
-    "TableofFigures": ParagraphStyle("table of figures", after_pt=2, more=_LEADER),
-    "Title": ParagraphStyle("Title", 19, after_pt=4, align="center", bold=True),
-    "Subtitle": ParagraphStyle("Subtitle", 17, after_pt=8, align="center", bold=True),
-    "Cover": ParagraphStyle(_NAMES["Cover"], after_pt=6, align="center"),
-    "CoverLarge": ParagraphStyle(_NAMES["CoverLarge"], 14, after_pt=7, align="center"),
-    "Signature": ParagraphStyle("Signature", before_pt=14),
-    "Header": ParagraphStyle("header", 9, SINGLE, align="center"),
-    "Footer": ParagraphStyle("footer", 11, SINGLE, align="center"),
-    "Stamp": ParagraphStyle(_NAMES["Stamp"], 9, SINGLE, align="center"),
+    "TOCHeading": _style("TOC Heading", _LISTS.title, KEEP_NEXT, first_mm=INDENT_MM),
+    "TOC1": _style("toc 1", _LISTS.chapter_entry, *_LEADER),
+    "TOC2": _style("toc 2", _LISTS.entry, *_LEADER),
+    "TableofFigures": _style("table of figures", _LISTS.entry, *_LEADER, left_mm=0),
+    "Title": _style("Title", standard.COVER["scheme"]),
+    "Subtitle": _style("Subtitle", standard.COVER["volume"]),
+    "Cover": _style(_NAMES["Cover"], standard.COVER["date"], exact=False),
+    "CoverLarge": _style(_NAMES["CoverLarge"], standard.COVER["subtitle"]),
+    "Approval": _style(_NAMES["Approval"], standard.COVER["approval"]),
+    "Signature": _style("Signature", standard.SIGNATURE),
+    "Header": ParagraphStyle("header", 9, SINGLE, align="center", exact=False),
+    "Footer": ParagraphStyle("footer", 11, SINGLE, align="center", exact=False),
+    "Stamp": ParagraphStyle(_NAMES["Stamp"], 9, SINGLE, align="center", exact=False),
     # Word needs a paragraph after every table and at the end of every section; this one takes no room.
     "Spacer": ParagraphStyle(_NAMES["Spacer"], 1, 1),
 }
@@ -127,9 +130,9 @@ def styles_xml() -> str:
 
 def _paragraph_style(style_id: str, style: ParagraphStyle) -> str:
     before, after = (round(height * TWIPS_PER_PT) for height in (style.before_pt, style.after_pt))
+    line, rule = (style.line_pt * TWIPS_PER_PT, "exact") if style.exact else (240 * style.leading / SINGLE, "auto")
     properties = paragraph_properties(
-        f'<w:spacing w:before="{before}" w:after="{after}" w:line="{round(240 * style.leading / SINGLE)}"'
-        ' w:lineRule="auto"/>',
+        f'<w:spacing w:before="{before}" w:after="{after}" w:line="{round(line)}" w:lineRule="{rule}"/>',
         indent(style.first_mm, style.left_mm),
         f'<w:jc w:val="{style.align}"/>',
         *style.more,
@@ -161,10 +164,11 @@ def _table_style(style_id: str, name: str, rule_pt: float, padding_pt: tuple[flo
     )
 
 
-def numbering_xml(numbered_lists: int) -> str:
+def numbering_xml(numbered_lists: int, chapter: str = "") -> str:
     """The content of numbering.xml. Each numbered list is a list of its own, to start again from 1."""
+    counters = [f"%{depth + 1}" for depth in range(HEADING_LEVELS)]
     headings = "".join(
-        _level(depth, "decimal", ".".join(f"%{above + 1}" for above in range(depth + 1)), f"Heading{depth + 1}")
+        _level(depth, "decimal", ".".join(filter(None, [chapter, *counters[: depth + 1]])), f"Heading{depth + 1}")
         for depth in range(HEADING_LEVELS)
     )
     kinds = {

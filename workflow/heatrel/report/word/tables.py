@@ -24,11 +24,11 @@ def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
     return [(names[places[0]], places) for places in runs]
 
 
-def is_kept_with_next(table: Table, index: int) -> bool:
-    """Whether a row stays on the page of what follows it: the next row, or after the last row the note."""
+def is_kept_with_next(table: Table, index: int, last_rows: int = 0, keep_next: bool = False) -> bool:
+    """Whether a row stays on the page of what follows it: the next row, or after the last row the note or the text."""
     if index == len(table.rows) - 1:
-        return bool(table.note)
-    return len(table.rows) <= SHORT_TABLE_ROWS or index in (0, len(table.rows) - 2)
+        return bool(table.note) or keep_next
+    return len(table.rows) <= SHORT_TABLE_ROWS or index == 0 or index >= len(table.rows) - max(2, last_rows - 2)
 
 
 @lru_cache(maxsize=4096)
@@ -38,7 +38,9 @@ def _shell(width: int, style: str, align: str, failing: bool, kept: bool) -> lis
     return cell(width, paragraph(style, "|", aligned, KEEP_NEXT * kept), _FAILING_SHADE * failing).split("|")
 
 
-def grid(table: Table, band: Band, size_pt: float, references: References) -> Iterator[str]:
+def grid(
+    table: Table, band: Band, size_pt: float, references: References, last_rows: int = 0, keep_next: bool = False
+) -> Iterator[str]:
     """One band of a table's columns, as a Word table."""
     style = f"Cell{size_pt:.0f}"
     widths = [round(width * TWIPS_PER_PT) for width in band.widths]
@@ -55,7 +57,7 @@ def grid(table: Table, band: Band, size_pt: float, references: References) -> It
     failures, totals = set(table.failing), set(table.totals)
     for index, texts in enumerate(table.rows):
         cells: list[str] = []
-        kept = is_kept_with_next(table, index)
+        kept = is_kept_with_next(table, index, last_rows, keep_next)
         for place, column in enumerate(band.columns):
             failing = (index, column) in failures
             before, after = shells[failing, kept][place]

@@ -1,0 +1,109 @@
+"""The numbers of headings, tables, figures and formulas, and of the references to them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from heatrel.report.compose.markdown import REFERENCE_MARK
+from heatrel.report.document import Block, Figure, Formula, Heading, Inline, Items, Paragraph, Span, Table
+from heatrel.report.vocabulary import russian_word
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a template says about a heading."""
+
+    id: str = ""
+    numbered: bool = True
+    status: str = ""
+    """Set for an appendix."""
+    front: bool = False
+    part: str = ""
+    """The name under which `report.omit` drops the heading and all under it."""
+
+
+class Numbering:
+    """Numbers run by chapter: 6.2 in the sixth, А.1 in the first appendix. `book_chapter` goes before them all."""
+
+    def __init__(self, appendix_word: str, book_chapter: str) -> None:
+        self._appendix_word, self._book_chapter = appendix_word, book_chapter
+        self._chapters: Counter[bool] = Counter()
+        self._counts: Counter[str] = Counter()
+        self._headings: list[int] = []
+        self._chapter = ""
+        self._unnumbered = 0
+        self._front = False
+        self.numbers: dict[str, str] = {}
+        """What a reference prints, by id."""
+
+    def _dotted(self, *counts: int) -> str:
+        return ".".join(filter(None, [self._book_chapter, self._chapter, *map(str, counts)]))
+
+    def heading(self, level: int, text: str, label: Label, anchor: Callable[[str], str]) -> Heading:
+        """`anchor` makes an id for a heading that has none."""
+        number, appendix = "", bool(label.status) and level == 1
+        if level == 1:
+            self._front = label.front
+        if self._front or not label.numbered:
+            self._unnumbered += 1
+        elif level == 1:
+            self._chapters[appendix] += 1
+            count = self._chapters[appendix]
+            self._chapter = russian_word("appendix_letters")[count - 1] if appendix else str(count)
+            self._counts.clear()
+            self._headings, number = [], self._dotted()
+        else:
+            *upper, own = [*self._headings, *[0] * level][: level - 1]
+            self._headings = [*upper, own + 1]
+            number = self._dotted(*self._headings)
+        name = label.id or anchor(f"heading {number or -self._unnumbered}")
+        self.numbers[name] = number or text
+        if appendix and number:
+            return Heading(name, level, f"{self._appendix_word} {number}", text, status=label.status)
+        return Heading(name, level, number, text)
+
+    def block(self, block: Table | Figure | Formula) -> Block:
+        self._counts[block.kind] += 1
+        self.numbers[block.id] = self._dotted(self._counts[block.kind])
+        return replace(block, number=self.numbers[block.id])
+
+
+class Links:
+    """Replaces the placeholders of references with numbers. `target` gives the id that a placeholder names."""
+
+    def __init__(self, target: Callable[[str], str], numbers: dict[str, str]) -> None:
+        self._target, self._numbers = target, numbers
+
+    def _text(self, text: str) -> str:
+        return REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
+
+    def _rows(self, rows: list[list[str]]) -> list[list[str]]:
+        if not REFERENCE_MARK.search("".join(map("".join, rows))):
+            return rows
+        return [list(map(self._text, row)) for row in rows]
+
+    def _pieces(self, spans: Inline) -> Iterator[Span]:
+        for span in spans:
+            for place, piece in enumerate(REFERENCE_MARK.split(span.text)):
+                if place % 2:
+                    yield replace(span, text=self._numbers[self._target(piece)], target=self._target(piece))
+                elif piece:
+                    yield replace(span, text=piece)
+
+    def _inline(self, spans: Inline) -> Inline:
+        return tuple(self._pieces(spans))
+
+    def block(self, block: Block) -> Block:
+        match block:
+            case Paragraph():
+                return Paragraph(self._inline(block.spans))
+            case Items():
+                return replace(block, items=tuple(map(self._inline, block.items)))
+            case Formula():
+                return replace(block, where=tuple(map(self._inline, block.where)))
+            case Table():
+                caption, note = self._text(block.caption), self._inline(block.note)
+                return replace(block, caption=caption, rows=self._rows(block.rows), note=note)
+            case Figure():
+                return replace(block, caption=self._text(block.caption))
+        return replace(block, text=self._text(block.text))
