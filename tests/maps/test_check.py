@@ -26,7 +26,7 @@ def checked(capsys, *words):
 
 
 def test_check_opens_with_what_became_what(town, capsys):
-    config = town.write(sections=None, Участки=SECTIONS, consumers="Узел;Qо, МВт\nТК-1;1,163\n")
+    config = town.write(sections=None, Участки=SECTIONS, consumers="Узел;Qо, МВт\nТК-1;1,1630\n")
     status, text = checked(capsys, config, "--lang", "en")
     assert status == 0 and text.startswith("What was read:\n  Участки.csv → sections, rows: 3\n")
     assert "“Протяжённость, км” → length_m" in text and "not read: Изоляция" in text

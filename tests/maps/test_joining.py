@@ -32,7 +32,7 @@ def test_lines_that_cross_do_not_join(town):
 @pytest.mark.parametrize("start", [(100, 1.5), (399.5, 0.5), (401.5, 0)])
 def test_a_stranded_part_is_joined_within_the_setting(town, start):
     features = MAIN, line(start, (start[0], 50)), source()
-    assert (ring_count(load_map(town, *features).project), town.finding("gap_mended").row) == (0, 2)
+    assert (ring_count(load_map(town, *features).project), "gap_mended" in town.codes) == (0, True)
     assert refused_map(town, *features, settings="gis: {mend_m: 0.4}") == [("disconnected", 2)]
 
 

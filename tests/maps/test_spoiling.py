@@ -12,7 +12,7 @@ from heatrel.messages import InputError
 from tests.ingest.support import Town, as_csv
 from tests.maps.drawing import house, line, load_map, ring_count, source
 
-STEP = 300
+STEP = 700
 
 
 def tree(rng):

@@ -318,7 +318,7 @@ class Topology:
             at_end = distance <= self.mend_m
             is_loose = len(ways[node]) == 1 and (gap.node not in served or gap.distance <= self.join_m)
             pair = frozenset((node, self.same[end] if at_end else ("", -2 - gap.line)))
-            if pair in noted or not (at_end or is_loose) or {gap.node, end} <= served:
+            if pair in noted or not (at_end or is_loose) or (at_end and {gap.node, end} <= served):
                 continue
             near = _within(ways, node, _DETOUR * self.mend_m)
             way = min(near.get(self.same[stop], math.inf) + abs(along - gap.along) for along, stop in line.stops)
