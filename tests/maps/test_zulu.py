@@ -11,11 +11,17 @@ pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
 
 
 def export(folder):
-    """Shapefiles in Windows-1251 with no .cpg or .prj, no years, zeros for all that is unset, and mains drawn whole."""
+    """Shapefiles in Windows-1251: no .cpg or .prj, no years, zeros for what is unset, and mains drawn whole."""
 
     def pipe(number, start, end, diameter, *points):
         unset = dict.fromkeys(("L", "Dobr", "Texp_nad", "Tr_nad", "Ke_pod"), 0.0)
-        return drawn(points), {"Sys": number, "Begin_uch": start, "End_uch": end, "Dpod": diameter, "Proklad": 2} | unset
+        return drawn(points), {
+            "Sys": number,
+            "Begin_uch": start,
+            "End_uch": end,
+            "Dpod": diameter,
+            "Proklad": 2,
+        } | unset
 
     def building(number, name, load, point):
         return drawn(point), {"Sys": number, "Name": name, "Adres": "", "Qo_r": load, "Qgv_sred": 0.0, "Beta_nad": 0.0}

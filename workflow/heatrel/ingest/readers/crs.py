@@ -45,7 +45,7 @@ def system_named(text: str) -> str | None:
         return None
     if not (system.is_geographic or system.is_projected):
         return None
-    known = None if system.is_bound else system.to_authority(min_confidence=90)
+    known = None if system.is_bound else system.to_authority(min_confidence=70)
     return ":".join(known) if known else system.to_wkt()
 
 
