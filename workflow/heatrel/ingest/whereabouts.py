@@ -50,7 +50,8 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
     found = []
     for finding in log.findings:
         place = finding.table, finding.file, finding.sheet
-        shape = shapes.get((*place, finding.row)) if finding.severity != "note" else None
+        is_of_one = finding.severity != "note" and "; rows " not in finding.message.en
+        shape = shapes.get((*place, finding.row)) if is_of_one else None
         if point := finding.point or (shape and _point_of(shape, finding.column)):
             entry, at = catalogue()["on_the_map"], coordinates(point)
             en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))

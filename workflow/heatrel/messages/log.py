@@ -133,6 +133,7 @@ class Log:
 
     def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
         """One finding for a repair that was made in many rows, if it was made in any."""
+        rows = list(dict.fromkeys(rows))  # the parts of a split line share a row
         if not rows:
             return
         text = wording(code, **values)

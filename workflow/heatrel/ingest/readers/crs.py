@@ -14,6 +14,8 @@ from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
 from heatrel.ingest.readers.grid import Point, Shape
+from heatrel.messages import Text
+from heatrel.messages.log import wording
 
 LOCAL = "local"
 """Metres on a plane that is not tied to the Earth, as in most towns' own systems."""
@@ -40,12 +42,13 @@ def system_named(text: str) -> str | None:
     elif len(text) > _LONGEST_NAME or _NAMES_A_FILE.search(text) or not re.search(r"[\[=]", text):
         return None
     try:
-        system = CRS.from_user_input(text).to_2d()
+        system = CRS.from_user_input(text)
+        system = system.to_2d() if len(system.axis_info) > 2 else system
     except (ProjError, ValueError):
         return None
     if not (system.is_geographic or system.is_projected):
         return None
-    known = None if system.is_bound else system.to_authority(min_confidence=70)
+    known = None if system.is_bound else system.to_authority(min_confidence=90)
     return ":".join(known) if known else system.to_wkt()
 
 
@@ -54,10 +57,10 @@ def _system(name: str) -> CRS:
     return CRS.from_user_input(name)
 
 
-def title(name: str) -> str:
+def title(name: str) -> str | Text:
     """What to call a system in a message."""
     if name in ("", LOCAL):
-        return LOCAL
+        return wording("crs_local")
     return _system(name).name if "[" in name else f"{name} ({_system(name).name})"
 
 
