@@ -1,8 +1,8 @@
 """A network in EPANET 2.2, the peer of this program's solver.
 
 It takes a layout's tables, and applies the method's rules by itself: it shares no graph code with the program.
-A pump station is a pump with a flat curve beside a bypass. A source is a reservoir behind a check valve and a flow
-control valve. A substation is a consumer, and a reservoir for its secondary network.
+A pump station is a pump with a flat curve and a check valve, beside a bypass. A source is a reservoir behind a check
+valve and a flow control valve. A substation is a consumer, and a reservoir for its secondary network.
 """
 
 import time
@@ -115,7 +115,7 @@ class Peer:
                 ("PIPES", f"in{k} r{k} a{k} {STUB} {status}"),
                 ("VALVES", f"v{k} a{k} b{k} 1500 FCV {limit_t_h[k]}"),
             ]
-            yield from (("PIPES", f"out{row} b{k} {nodes[row]} {STUB} {status * (len(rows) > 1)}") for row in rows)
+            yield from (("PIPES", f"out{row} b{k} {nodes[row]} {STUB}") for row in rows)
 
     def _lines(self, held_m: Floats, limit_t_h: Floats, failed: bool) -> Iterator[tuple[str, str]]:
         """Nodes and sections are named by their numbers. After a failure a consumer is an emitter."""
@@ -132,7 +132,8 @@ class Peer:
         for k, ((section, node), head_m) in enumerate(zip(network.pumps, layout.pumps["head_m"], strict=True)):
             end = int(network.ends[section, 1] == node)
             inlet, ends[section, end] = ends[section, end], f"n{k}"
-            yield from [("JUNCTIONS", f"n{k} 0"), ("PUMPS", f"p{k} {inlet} n{k} HEAD c{k}")]
+            yield from [("JUNCTIONS", f"m{k} 0\nn{k} 0"), ("PUMPS", f"p{k} {inlet} m{k} HEAD c{k}")]
+            yield "PIPES", f"cv{k} m{k} n{k} {STUB} 0 CV"
             yield from [
                 ("CURVES", f"c{k} 0 {head_m}\nc{k} 10000 {head_m - 0.001}"),
                 ("PIPES", f"by{k} {inlet} n{k} {STUB}"),

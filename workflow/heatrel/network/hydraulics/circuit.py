@@ -23,6 +23,8 @@ LEAST_ROOT = 3e-5
 """Under this root, a loss of 1e-9 m, the law is taken as linear, so that a pipe at rest stays finite."""
 MOST_STEPS = 300
 _TOLERANCE = 1e-11
+_TOLERANCE_WITH_LIFTS = 1e-8
+"""A pump at rest drives two large flows that cancel, and so leaves more rounding error."""
 _OUTLET_CAPACITY = 1000
 """The capacity of the pipe from a source to one of its outlets, over the source's limit. It loses 1e-6 m."""
 
@@ -40,8 +42,8 @@ class Circuit:
 
     `sources` are the source nodes at work. Those that are alone in their network have a fixed head. The others
     are under `Controls`, as are the pump stations. A source that shares its limit among several outlets gets a
-    node of its own, a hub, with a one-way pipe to each. Hubs, the datum and the mains are numbered after the
-    network's nodes, and the outlets' pipes after its core sections.
+    node of its own, a hub, with a pipe to each that drops the head to that outlet's. Hubs, the datum and the mains
+    are numbered after the network's nodes, and the outlets' pipes after its core sections.
     """
 
     def __init__(self, network: Network, resistance: Floats, sources: Ints, equipment: Equipment | None = None) -> None:
@@ -68,15 +70,15 @@ class Circuit:
         self.is_open = np.append(network.is_open[network.core_sections], np.ones(len(outlets), dtype=bool))
 
         pumped, first, self.pump_row = np.unique(network.pumps[:, 0], return_index=True, return_inverse=True)
-        self.one_way = np.append(
+        self.lifting = np.append(
             np.searchsorted(network.core_sections, pumped), np.arange(self.pipes)[len(network.core_sections) :]
         )
         """The pipes with pumps, and then the outlets' pipes. `pump_row` is each pump station's place among them."""
         self.outlet_rows = slice(len(pumped), None)
         self._number_nodes(np.append(network.core_nodes, hubs), ends, entries)
         inlets = self.place[np.append(network.pumps[first, 1], outlets[:, 0])]
-        self.forward = np.where(self.ends[self.one_way, 0] == inlets, 1.0, -1.0)[:, None]
-        """The sign of each one-way pipe's forward flow."""
+        self.forward = np.where(self.ends[self.lifting, 0] == inlets, 1.0, -1.0)[:, None]
+        """The sign of each lifting pipe's forward flow."""
         self.home = np.concatenate([np.arange(network.node_count), self.feed_labels[has_hub], [0, 0]])[self.nodes]
         """For each of `nodes`, itself, or for a hub one of its outlets."""
 
@@ -84,7 +86,7 @@ class Circuit:
         """Order the nodes and lay out the linear network. `entries` are the nodes where the feeds enter."""
         fixed = np.setdiff1d(self.sources, self.feed_nodes)
         datum = max(self.network.node_count, nodes.max(initial=0) + 1)
-        controlled = np.concatenate([entries, entries, *ends[self.one_way].T])
+        controlled = np.concatenate([entries, entries, *ends[self.lifting].T])
         to_datum = np.arange(len(controlled)) < len(entries)
         controls = np.column_stack([controlled, np.where(to_datum, datum, datum + 1)])
         steps = elimination_steps(np.setdiff1d(nodes, fixed), np.vstack([controls, ends]))
@@ -93,8 +95,8 @@ class Circuit:
         self.place[self.nodes] = np.arange(len(self.nodes))
         self.is_real = self.nodes < self.network.node_count
         self.ends, self.feed_places = np.sort(self.place[ends]), self.place[entries]
-        self.watched = np.concatenate([self.feed_places, *self.ends[self.one_way].T])
-        """The places of the feeds, and of the one-way pipes' first and second ends."""
+        self.watched = np.concatenate([self.feed_places, *self.ends[self.lifting].T])
+        """The places of the feeds, and of the lifting pipes' first and second ends."""
         self.control_terms = len(controls)
         controls[:, 0] = self.nodes[np.append(self.feed_places, self.watched)]
         self.linear = LinearNetworks(
@@ -134,7 +136,7 @@ class Circuit:
         return held_m, (held_m[self.feed_of] - own_m)[self.at_hub]
 
     def lifts_m(self, running: Flags, drop_m: Floats) -> Floats:
-        """The head that each one-way pipe adds, with some pump stations running and these drops at the outlets."""
+        """The head that each lifting pipe adds, with some pump stations running and these drops at the outlets."""
         return np.append(np.bincount(self.pump_row, self.equipment.pump_head_m * running), -drop_m)
 
     def normal_controls(self, source_head_m: Floats) -> Controls:
@@ -144,9 +146,9 @@ class Circuit:
         order = np.argsort(-self.limit_t_h, kind="stable")
         controls.most_t_h[:, 0] = self.limit_t_h
         controls.most_t_h[order[np.unique(self.feeds.part[self.feed_labels[order]], return_index=True)[1]]] = np.inf
-        if len(self.one_way):
+        if len(self.lifting):
             controls.lift_m[:, 0] = self.lifts_m(self.pump_stations.normally_running, drop_m)
-            controls.checked[:, 0] = (controls.lift_m[:, 0] > 0) & self.is_open[self.one_way]
+            controls.checked[:, 0] = (controls.lift_m[:, 0] > 0) & self.is_open[self.lifting]
         return controls
 
     def solve_for_flows(
@@ -163,6 +165,7 @@ class Circuit:
         head_m[self.place[self.sources]] = source_head_m
         head_m, root = self.with_fixed_heads(head_m)[:, None], np.ones((self.pipes, 1))
         capacity = (self.capacity * self.is_open)[:, None]
+        tolerance = _TOLERANCE_WITH_LIFTS if len(self.lifting) else _TOLERANCE
         for step in range(MOST_STEPS):
             size = np.maximum(np.abs(root), LEAST_ROOT)
             np.divide(capacity, size, out=conductance)
@@ -171,10 +174,10 @@ class Circuit:
             loss_m = self.difference @ head_m
             controls.add_lifts(loss_m)
             flowing = self.is_open[:, None].copy()
-            flowing[self.one_way] &= ~controls.blocked
+            flowing[self.lifting] &= ~controls.blocked
             off_m = np.abs(loss_m - root * size) * flowing
             settled = (
-                step > 0 and off_m.max(initial=0) <= _TOLERANCE * np.abs(head_m[self.is_real]).max() + LEAST_ROOT**2
+                step > 0 and off_m.max(initial=0) <= tolerance * np.abs(head_m[self.is_real]).max() + LEAST_ROOT**2
             )
             next_root = flowing * ((root + loss_m / size) / 2 if step else loss_m / size)
             given_t_h = self.outflow @ (next_root * capacity)[self.at_feeds] + drawn_t_h[self.feed_places, None]

@@ -1,8 +1,9 @@
 """Sources at their limits, and pumps with their check valves, in Newton's method.
 
-Each is in one of two states. A feed holds its head, or gives a fixed flow: its limit, or nothing. A one-way pipe
-passes water, with its pump's head, or is blocked. After each step the states that the solution contradicts are
-switched. A solution that contradicts none is the only one, since the problem is convex.
+Each is in one of two states. A feed holds its head, or gives a fixed flow: its limit, or nothing. A lifting pipe,
+which is one that adds a head of its own, passes water or is blocked by its pump's check valve. After each step the
+states that the solution contradicts are switched. A solution that contradicts none is the only one, since the
+problem is convex.
 
 Both enter the linear network as pipes to two nodes of fixed head. A head is held by a very wide pipe to the
 datum, at zero. A flow is let in by a very narrow pipe from the mains, whose head dwarfs all the others.
@@ -28,21 +29,21 @@ _EAGER_STEPS, _BOLD_STEPS = 12, 60
 
 
 class Controls:
-    """The states of a circuit's feeds and one-way pipes, with a column for each case that is being solved.
+    """The states of a circuit's feeds and lifting pipes, with a column for each case that is being solved.
 
     `held_m` is each feed's head when it is not at a limit.
     """
 
     def __init__(self, circuit: "Circuit", held_m: Floats, columns: int) -> None:
         self._circuit, self._held_m = circuit, held_m[:, None]
-        feeds, one_way = (len(circuit.feed_places), columns), (len(circuit.one_way), columns)
+        feeds, lifting = (len(circuit.feed_places), columns), (len(circuit.lifting), columns)
         self.least_t_h, self.most_t_h = np.full(feeds, -np.inf), np.full(feeds, np.inf)
         self.fixed_t_h = np.full(feeds, np.nan)
         """The flow of a feed that is at a limit; NaN while it holds its head."""
         self.given_t_h = np.zeros(feeds)
-        self.lift_m = np.zeros(one_way)
-        """The head that each one-way pipe adds in its forward direction."""
-        self.checked, self.blocked = np.zeros((2, *one_way), dtype=bool)
+        self.lift_m = np.zeros(lifting)
+        """The head that each lifting pipe adds in its forward direction."""
+        self.checked, self.blocked = np.zeros((2, *lifting), dtype=bool)
         """Whether its check valve is in use, and whether that has closed."""
         self._slack_t_h = (_ROOT_SLACK * (abs(circuit.outflow) @ circuit.capacity[circuit.at_feeds]))[:, None] + 1e-5
 
@@ -55,23 +56,25 @@ class Controls:
         circuit, holding = self._circuit, np.isnan(self.fixed_t_h)
         to_datum = np.where(holding, _WIDE, _SEEP)
         let_in = np.where(holding, 0, np.where(first, self.fixed_t_h, 2 * self.fixed_t_h - self.given_t_h))
-        rows = circuit.control_terms + circuit.one_way
+        rows = circuit.control_terms + circuit.lifting
         terms[rows] = conductance = np.where(self.blocked, _SEEP, terms[rows])
-        stopping = np.where(self.blocked & ~first, root[circuit.one_way] * circuit.capacity[circuit.one_way, None], 0)
+        stopping = np.where(self.blocked & ~first, root[circuit.lifting] * circuit.capacity[circuit.lifting, None], 0)
         pushed = (conductance * self.lift_m * circuit.forward - stopping) / MAINS_HEAD_M
         from_mains = (to_datum * self._held_m + let_in) / MAINS_HEAD_M
         np.concatenate([to_datum, from_mains, -pushed, pushed], out=terms[: circuit.control_terms])
 
     def add_lifts(self, loss_m: Floats) -> None:
         """Turn the differences of head across the pipes into their losses."""
-        loss_m[self._circuit.one_way] += self.lift_m * self._circuit.forward
+        loss_m[self._circuit.lifting] += self.lift_m * self._circuit.forward
 
     def review(self, head_m: Floats, root: Floats, given_t_h: Floats, steps: Ints, settled: Flags) -> Flags:
         """Switch the states that a step contradicts. Returns the columns in which it contradicts none.
 
         `head_m` is at the circuit's `watched` nodes.
         """
-        self.given_t_h, circuit, holding = given_t_h, self._circuit, np.isnan(self.fixed_t_h)
+        circuit, holding = self._circuit, np.isnan(self.fixed_t_h)
+        # A fixed flow is known exactly. Its sum over the pipes would feed their rounding errors into the next step.
+        self.given_t_h = np.where(holding, given_t_h, self.fixed_t_h)
         at_feeds, first_ends, second_ends = np.split(head_m, len(holding) + np.array([0, len(self.blocked)]))
         over = holding & (given_t_h > self.most_t_h + self._slack_t_h)
         under = holding & (given_t_h < self.least_t_h - self._slack_t_h)
@@ -79,7 +82,7 @@ class Controls:
         freed = (rise_m > _HEAD_SLACK_M) & (self.fixed_t_h > self.least_t_h)
         freed |= (rise_m < -_HEAD_SLACK_M) & (self.fixed_t_h < self.most_t_h)
         pushing = (first_ends - second_ends) * circuit.forward + self.lift_m > _HEAD_SLACK_M
-        backward = root[circuit.one_way] * circuit.forward < -_ROOT_SLACK
+        backward = root[circuit.lifting] * circuit.forward < -_ROOT_SLACK
 
         wrong = np.concatenate([over | under | freed, self.checked & np.where(self.blocked, pushing, backward)])
         switched = wrong & (settled | (steps <= _EAGER_STEPS)) & ((steps <= _BOLD_STEPS) | (wrong.cumsum(axis=0) == 1))

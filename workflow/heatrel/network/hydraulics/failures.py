@@ -49,7 +49,7 @@ class _AfterFailure(Controls):
         self.least_t_h[:] = 0
         self._first_t_h = np.where(given_t_h < 0, 0, np.minimum(before.fixed_t_h[:, 0], self._most_t_h))
         self._normal_lift_m = before.lift_m[:, 0]
-        self._first_blocked = before.blocked[:, 0] | (normal.root[circuit.one_way] * circuit.forward[:, 0] < 0)
+        self._first_blocked = before.blocked[:, 0]
 
     def start(self, column: int, shutdown: Shutdown, passing: Flags) -> bool:
         """Set a column's limits and pumps, and guess its states. Returns whether the pumps run as they did."""
@@ -59,14 +59,12 @@ class _AfterFailure(Controls):
             working = circuit.feed_of[~np.isin(circuit.feed_nodes, shutdown.off)]
             off = np.setdiff1d(circuit.feed_of, working)
             self.most_t_h[off, column] = self.fixed_t_h[off, column] = 0
-        if not len(circuit.one_way):
+        if not len(circuit.lifting):
             return True
         running = circuit.pump_stations.running(shutdown.idle, shutdown.opened, shutdown.off, shutdown.pump)
         self.lift_m[:, column] = lift_m = circuit.lifts_m(running, self._drop_m)
-        checked = lift_m > 0
-        checked[circuit.outlet_rows] = True
-        self.checked[:, column] = checked & passing
-        self.blocked[:, column] = checked & passing & self._first_blocked
+        self.checked[:, column] = checked = (lift_m > 0) & passing
+        self.blocked[:, column] = checked & self._first_blocked
         return bool((lift_m == self._normal_lift_m).all())
 
 
@@ -112,7 +110,7 @@ class _Batch:
         if len(opened) or len(shutdown.off):
             self._capacity[opened, column] = circuit.capacity[opened]
             closed = np.setdiff1d(closed, opened)
-            outlets = circuit.one_way[circuit.outlet_rows]
+            outlets = circuit.lifting[circuit.outlet_rows]
             idle = np.append(idle, outlets[np.isin(circuit.feed_nodes[circuit.at_hub], shutdown.off)])
         self._cut[column] = cut = cut[cut < circuit.free]
         self._shut[column] = np.concatenate([idle, closed, circuit.pipes + cut])
@@ -120,7 +118,7 @@ class _Batch:
         self._capacity[circuit.pipes + cut, column] = _TRICKLE
         self.steps[column] = 0
         if self._controls:
-            passing = self._capacity[circuit.one_way, column] > 0
+            passing = self._capacity[circuit.lifting, column] > 0
             self._only_shuts[column] = self._controls.start(column, shutdown, passing) and not len(opened)
 
     def step(self) -> Floats:
@@ -142,7 +140,7 @@ class _Batch:
         work -= root
         work *= np.where(self.steps, 0.5, 1)
         if controls:
-            work[circuit.one_way] = np.where(controls.blocked, -root[circuit.one_way], work[circuit.one_way])
+            work[circuit.lifting] = np.where(controls.blocked, -root[circuit.lifting], work[circuit.lifting])
         work[_cells(self._shut)] = 0
         root += work
         self.steps += 1

@@ -30,7 +30,7 @@ class Normal:
     held_m: Floats = field(default_factory=lambda: np.empty(0))
     """The head that each source node holds while its source is not at its limit."""
     controls: Controls | None = None
-    """The states of the circuit's feeds and one-way pipes."""
+    """The states of the circuit's feeds and lifting pipes."""
     hub_head_m: Floats = field(default_factory=lambda: np.empty(0))
     """At each of the circuit's nodes that is not the network's."""
 
