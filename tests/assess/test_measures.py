@@ -2,10 +2,13 @@
 
 import pytest
 
+from heatrel.assess.declaration import only
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.preflight import preflight
+from heatrel.assess.stages import ingest_settings
 from heatrel.assess.study import Study
-from heatrel.ingest.load import load_project
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.load import load_project, read_project
 from heatrel.messages import InputError
 from tests.helpers import pipe, write_project
 
@@ -124,3 +127,11 @@ def test_the_adopted_variant_is_the_first_unless_the_config_names_one(tmp_path):
     for settings, sections in (({}, ["1", "3"]), ({"variant": "а"}, ["1", "2"])):
         assert loaded(tmp_path, measures, settings)[0].inputs["measures"]["section"].tolist() == sections
     assert [f.code for f in findings(tmp_path, *measures, settings={"variant": "В"})] == ["unknown_variant"]
+
+
+def test_measures_are_read_with_only_the_settings_that_reading_declares(tmp_path):
+    config = write_project(tmp_path, {}, **TOWN, measures=[LINK | {"year": 2040, "variant": "1"}])
+    settings = load_settings(config)
+    read, _ = read_project(config, only(settings, ingest_settings()).model_copy(update={"failure_scenarios": []}))
+    assert read.inputs["measures"]["year"].tolist() == [2040]
+    assert "measure_after_horizons" in {f.code for f in preflight(load_project(config)[0])}

@@ -14,6 +14,7 @@ from heatrel.assess.study import Study, Tables
 from heatrel.messages import Finding
 from heatrel.project import Project
 from heatrel.settings import Method, Rate
+from heatrel.variants import every_measure
 
 _SEASON_TOLERANCE = 0.02
 _CONFIG = {"table": "config"}
@@ -61,6 +62,19 @@ def _check_method(study: Study) -> None:
         study.add("no_valves", _CONFIG)
 
 
+def _check_measures(study: Study) -> None:
+    """Measures that change no figure under these settings."""
+    inputs, settings = study.project.inputs, study.settings
+    measures, last = every_measure(inputs), settings.horizons[-1]
+    by_valves = inputs["valves"]["system"] if settings.method.isolation in (None, "valves") else []
+    idle = measures[(measures["action"] == "valve") & ~measures["system"].isin(by_valves)]
+    for row in idle.groupby("system")["row"].min():
+        study.add("valve_isolates_nothing", {"table": "measures", "row": row, "column": "action"})
+    if len(late := measures["row"][measures["year"] > last]):
+        place = {"table": "measures", "row": late.min(), "column": "year"}
+        study.add("measure_after_horizons", place, year=last, count=len(late))
+
+
 def check_settings(study: Study) -> Tables:
     """A stage that only adds findings: whether the settings suit the tables."""
     for said in question_settings(study.project).findings:
@@ -69,6 +83,7 @@ def check_settings(study: Study) -> Tables:
     _check_climate(study)
     _check_rates(study)
     _check_method(study)
+    _check_measures(study)
     return {}
 
 

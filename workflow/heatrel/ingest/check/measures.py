@@ -151,14 +151,6 @@ def _is_link(measure: Row) -> bool:
     return bool(measure["action"] == "link")
 
 
-def _check_valves_count(drafts: Drafts, settings: Settings) -> None:
-    """A valve shortens no outage in a system whose isolation is not by valves."""
-    measures = drafts["measures"]
-    by_valves = drafts["valves"].distinct("system") if settings.method.isolation in (None, "valves") else set()
-    idle = (measures.frame["action"] == "valve") & ~measures.frame["system"].isin(by_valves)
-    measures.log.add_rows("valve_isolates_nothing", measures.rows(idle), "action")
-
-
 def check_adopted(measures: Draft, settings: Settings, config_log: Log) -> None:
     """The variant that the config adopts must be one of the table's."""
     names = names_in(measures.frame)
@@ -182,9 +174,5 @@ def check_measures(drafts: Drafts, ids: Register, sources: Register, settings: S
     consumers = Register("unknown_consumer", drafts["consumers"].each("system", "consumer"))
     consumers.check(measures, "consumer", _needing(measures, "consumer"))
     _check_subjects(drafts, built)
-    _check_valves_count(drafts, settings)
-    year, last = measures.frame["year"], settings.horizons[-1]
-    measures.log.add_rows(
-        "measure_in_past", measures.rows(year < settings.base_year), "year", base_year=settings.base_year
-    )
-    measures.log.add_rows("measure_after_horizons", measures.rows(year > last), "year", year=last)
+    past = measures.rows(measures.frame["year"] < settings.base_year)
+    measures.log.add_rows("measure_in_past", past, "year", base_year=settings.base_year)
