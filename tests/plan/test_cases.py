@@ -13,13 +13,13 @@ from heatrel.report.outline import as_text
 from heatrel.resources import examples
 from heatrel.tables.store import write_table
 from tests.helpers import project_of, write_project
-from tests.plan.towns import COLD, line
+from tests.plan.towns import AS_RELEASED, COLD, line
 
 
 def test_arkhangelsk_needs_less_relaying_than_was_published():
     project, _ = load_project(examples()["arkhangelsk"])
     settings = project.settings.model_copy(
-        update={"plan": project.settings.plan.model_copy(update={"actions": ["relay"]})}
+        update={"plan": project.settings.plan.model_copy(update=AS_RELEASED | {"actions": ["relay"]})}
     )
     results = assess(
         replace(project, settings=settings, inputs=project.inputs | {"measures": project.inputs["measures"][:0]})

@@ -9,7 +9,15 @@ from tests.helpers import pipe, project_of
 COLD = [{"outdoor_temp_c": t, "hours": 5232 / 5} for t in (-35, -25, -15, -5, 5)]
 
 
+AS_RELEASED = {"actions": ["relay", "duplicate"], "job_cost_m": 0, "min_job_m": 0, "valve_cost_m": 0}
+
+
 def planned(settings, **tables):
+    """`planned_in_jobs`, with sections taken one by one unless the settings say otherwise."""
+    return planned_in_jobs(settings | {"plan": AS_RELEASED | settings.get("plan", {})}, **tables)
+
+
+def planned_in_jobs(settings, **tables):
     """The study, with the plan chosen and recomputed."""
     project = project_of({"horizons": [2031]} | settings, **({"climate": COLD} | tables))
     return Study(project).run([plan, *INDICATORS, outcome])

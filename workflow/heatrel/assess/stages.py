@@ -85,7 +85,7 @@ def fit() -> Functions:
 @stage(
     Text("the plan", "план мероприятий"),
     needs=FIT,
-    gives=["plan", "plan_search", "plan_curve", "plan_out_of_reach", "plan_targets"],
+    gives=["plan", "jobs", "plan_search", "plan_curve", "plan_out_of_reach", "plan_targets"],
     settings=[*OUTAGE_SETTINGS, "plan", "norms"],
 )
 def plan() -> Functions:

@@ -46,7 +46,7 @@ def _availability_rows(snapshot: Snapshot, points: Ints) -> sparse.csr_array:
     count = len(snapshot.failures)
     if not len(points):
         return sparse.csr_array((0, count))
-    outages = snapshot.study.outages(snapshot.state)
+    outages = snapshot.outages
     shape = len(outages.forest.parent), outages.count
     touched = sparse.csr_array((np.ones(len(outages.node)), (outages.node, outages.outage)), shape=shape)
     causes = (snapshot.downtime, (outages.of_element[:count], np.arange(count)))
@@ -58,6 +58,11 @@ def _network_choice(snapshot: Snapshot) -> str:
     return snapshot.study.settings.method.network if snapshot.study.method.NETWORK_BY_SETTING else "worst_route"
 
 
+def point_flow_limit(snapshot: Snapshot, target: float) -> float:
+    """The flow of failures that a point may have, where the network needs the probability `target`."""
+    return flow_limit(target if _network_choice(snapshot) == "worst_route" else snapshot.study.settings.norms.network)
+
+
 def _network_rows(snapshot: Snapshot, sections: np.ndarray) -> sparse.csr_array:
     """The rows that `method.network` adds to those of the points."""
     choice, count = _network_choice(snapshot), len(snapshot.failures)
@@ -67,7 +72,7 @@ def _network_rows(snapshot: Snapshot, sections: np.ndarray) -> sparse.csr_array:
     if choice == "weakest_section":
         column = pd.Index(snapshot.sections("section")).get_indexer(pd.Index(sections))
         return sparse.csr_array((share[column], (np.arange(len(column)), column)), shape=(len(column), count))
-    cut_nodes = snapshot.study.outages(snapshot.state).cut_off(np.ones(snapshot.state.layout.network.node_count))
+    cut_nodes = snapshot.outages.cut_off(np.ones(snapshot.state.layout.network.node_count))
     return sparse.csr_array((share * (cut_nodes[:count] > 0))[None, :])
 
 
@@ -104,7 +109,7 @@ class Demands:
 def demands_of(snapshot: Snapshot, target: float, most_failures: Floats, least_downtime: float) -> Demands:
     """`target` is the network's probability that is needed. Rows that hold even at the worst are left out."""
     norms, choice = snapshot.study.settings.norms, _network_choice(snapshot)
-    point_limit = flow_limit(target if choice == "worst_route" else norms.network)
+    point_limit = point_flow_limit(snapshot, target) * snapshot.leeway
     outage_limit = max(_LEAST_LIMIT, 1 - norms.availability)
     flow = most_failures * exposure(snapshot.study, snapshot.repair_h) if choice == "weakest_section" else 0
     watched = Watched(
@@ -118,7 +123,8 @@ def demands_of(snapshot: Snapshot, target: float, most_failures: Floats, least_d
     points = np.concatenate([watched.for_probability, watched.for_availability, np.full(counts[2], -1)])
     distinct, verdict = np.unique(points, return_inverse=True)
     load = np.maximum(LEAST_LOAD_GCAL_H, np.append(snapshot.load_gcal_h, 0)[distinct])
-    return Demands(watched, weights, np.repeat([point_limit, outage_limit, flow_limit(target)], counts), verdict, load)
+    limit = np.append(point_limit[watched.for_probability], np.repeat([outage_limit, flow_limit(target)], counts[1:]))
+    return Demands(watched, weights, limit, verdict, load)
 
 
 def merge_alike(matrices: Sequence[sparse.csr_array], limit: Floats, verdict: Ints) -> tuple[Ints, Ints]:

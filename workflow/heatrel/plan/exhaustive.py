@@ -1,4 +1,4 @@
-"""In a small network no estimate is needed: every set of duplicates and links that could do better is tried."""
+"""In a small network no estimate is needed: every set of duplicates, links and valves that could do better is tried."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,13 @@ import numpy as np
 
 from heatrel.plan.search import Search
 from heatrel.plan.solver import Solution
-from heatrel.plan.trials import Measure, cost_of
+from heatrel.plan.trials import Measure
 from heatrel.plan.years import Calendar
 
 _FEW_SECTIONS = 40
+_MOST_SETS = 600
 Groups = Sequence[Sequence[Measure]]
-"""Each duplicate or link, as its measure in each period."""
+"""Each duplicate, link or valve, as its measure in each period."""
 
 
 def _sets_under(groups: Groups, most: float) -> Iterator[tuple[Measure, ...]]:
@@ -22,8 +23,8 @@ def _sets_under(groups: Groups, most: float) -> Iterator[tuple[Measure, ...]]:
     yield ()
     for place, group in enumerate(groups):
         for measure in group:
-            if measure.cost <= most:
-                yield from ((measure, *rest) for rest in _sets_under(groups[place + 1 :], most - measure.cost))
+            if measure.total <= most:
+                yield from ((measure, *rest) for rest in _sets_under(groups[place + 1 :], most - measure.total))
 
 
 def _run_in(calendar: Calendar, measure: Measure) -> Measure:
@@ -43,21 +44,35 @@ def _rivals(search: Search, groups: Groups, best: Solution) -> Iterator[tuple[Me
     return _sets_under(earliest, math.inf if best.unmet_gcal_h else best.cost * (1 - 1e-9))
 
 
+def _units(search: Search, built: Sequence[Measure]) -> Sequence[Sequence[Measure]]:
+    """What is dropped or moved as one: a job, where jobs have rules, and else a measure."""
+    in_jobs = search.context.study.settings.plan.in_jobs
+    return search.context.jobs.of(built) if in_jobs else [[measure] for measure in built]
+
+
+def _name(measure: Measure) -> tuple[str, ...]:
+    return measure.system, measure.action, measure.section, measure.node
+
+
+def _except(built: Sequence[Measure], unit: Sequence[Measure]) -> list[Measure]:
+    names = set(map(_name, unit))
+    return [measure for measure in built if _name(measure) not in names]
+
+
 def _without_spare(search: Search, best: Solution) -> Solution:
-    for spare in best.builds:
+    for spare in _units(search, best.builds):
         if search.context.clock.left_s():
-            without = search.around([measure for measure in best.builds if measure != spare])
+            without = search.around(_except(best.builds, spare))
             best = without if search.better(without, best) else best
     return best
 
 
 def _postponed(search: Search, groups: Groups, best: Solution) -> Solution:
-    choices = {(group[0].system, group[0].section): group for group in groups}
-    for measure in best.builds:
-        others = [other for other in best.builds if other != measure]
-        for later in reversed(choices.get((measure.system, measure.section), ())):
-            built = [*others, later]
-            possible = later.year > measure.year and search.unspent(built).min() >= 0
+    years = {_name(group[0]): {measure.year for measure in group} for group in groups}
+    for unit in _units(search, best.builds):
+        for year in sorted(set.intersection(*(years.get(_name(measure), set()) for measure in unit)), reverse=True):
+            built = [*_except(best.builds, unit), *(measure._replace(year=year) for measure in unit)]
+            possible = year > unit[0].year and search.unspent(built).min() >= 0
             if possible and search.context.clock.left_s() and not search.better(best, search.around(built)):
                 best = search.around(built)
                 break
@@ -70,13 +85,16 @@ def improved(search: Search, found: Solution) -> Solution:
     if sum(len(context.before[system][-1].sections("section")) for system in search.systems) > _FEW_SECTIONS:
         return found
     groups = search.possible_builds()
-    rivals = list(islice(_rivals(search, groups, found), context.surveys_left + 1))
-    if len(rivals) > context.surveys_left:
+    sets = list(islice(_rivals(search, groups, found), _MOST_SETS + 1))
+    rivals = [built for built in sets if context.jobs.long_enough(built)] if len(sets) <= _MOST_SETS else []
+    if search.budget is None and not found.unmet_gcal_h:
+        rivals = [built for built in rivals if search.cost_of(built) < found.cost]
+    if len(sets) > _MOST_SETS or len(rivals) > context.surveys_left:
         best = _without_spare(search, found)
         return replace(best, bound=min(found.bound, best.bound), estimated=True)
     best = found
-    for built in sorted(rivals, key=cost_of):
-        if best.unmet_gcal_h or cost_of(built) < best.cost:
+    for built in sorted(rivals, key=search.cost_of):
+        if best.unmet_gcal_h or search.cost_of(built) < best.cost:
             if not context.clock.left_s():
                 return replace(best, bound=min(found.bound, best.bound), estimated=True)
             context.surveys_left -= 1

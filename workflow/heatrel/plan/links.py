@@ -1,19 +1,21 @@
 """The links that a plan may build, and what each of them alone would change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
+from heatrel.assess.networks.layout import in_service
 from heatrel.assess.study import Study
-from heatrel.network.graph import Floats
+from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.demands import Demands
 from heatrel.plan.prices import Prices
 from heatrel.plan.trials import Measure, Snapshot
 from heatrel.plan.years import Calendar
+
+_ENDS = ["system", "from_node", "to_system", "to_node"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,42 @@ class Candidate:
     """A link, as its measure in each year in which it may be built, the earliest first."""
 
     choices: tuple[Measure, ...]
+    batch: int | None = None
+    """Links with one number here lie far apart, and one calculation of the network shows what each of them does."""
+
+
+def closed_ring(at: Snapshot, link: Measure) -> Ints:
+    """The sections on the routes to a link's two ends, from where those routes part."""
+    layout = at.state.layout
+    ends = [link.from_node] if link.to_system else [link.from_node, link.to_node]
+    routes = [[step[0] for step in layout.routes.to(layout.node_index.get(end, -1))] for end in ends]
+    return np.setxor1d(routes[0], routes[1:]).astype(np.int64)
+
+
+def ends_of(system: str, from_node: str, to_system: str, to_node: str) -> frozenset[tuple[str, str]]:
+    return frozenset({(system, from_node), (to_system or system, to_node)})
+
+
+def built_links(study: Study) -> set[frozenset[tuple[str, str]]]:
+    """The ends of the links that the user's own measures build."""
+    own = study.project.inputs["measures"]
+    return {ends_of(*row) for row in own.loc[own["action"] == "link", _ENDS].to_numpy()}
+
+
+def free_names(study: Study, system: str, after_candidates: bool = False) -> Iterator[str]:
+    """П-1, П-2… but for the ids that are taken. A system's candidates get the first of them, in their order."""
+    inputs = study.project.inputs
+    own = inputs["measures"][(inputs["measures"]["system"] == system) & inputs["measures"]["row"].notna()]
+    taken = {*inputs["sections"]["section"], *own["section"]}
+    names = (name for number in count(1) if (name := f"П-{number}") not in taken)
+    return islice(names, int((inputs["candidates"]["system"] == system).sum()) * after_candidates, None)
+
+
+def priced_link(link: Measure, at: Snapshot, prices: Prices) -> Measure:
+    """A link with its cost. Under `valves` isolation that includes a valve at each end."""
+    settings, per_m = at.study.settings.plan, float(prices.per_m(np.array([link.diameter_m]), np.array([""]))[0])
+    valves_m = 2 * settings.valve_cost_m * (at.isolation == "valves")
+    return link._replace(cost=(link.length_m + valves_m) * per_m, fixed=settings.job_cost_m * per_m)
 
 
 def candidates_of(study: Study, horizons: Sequence[Snapshot], calendar: Calendar, prices: Prices) -> list[Candidate]:
@@ -29,24 +67,29 @@ def candidates_of(study: Study, horizons: Sequence[Snapshot], calendar: Calendar
     table = inputs["candidates"][inputs["candidates"]["system"] == system]
     if table.empty:
         return []
-    own = inputs["measures"][inputs["measures"]["system"] == system]
-    built = {frozenset(ends) for ends in own.loc[own["action"] == "link", ["from_node", "to_node"]].to_numpy()}
-    taken = {*inputs["sections"]["section"], *own["section"]}
-    names = (name for number in count(1) if (name := f"П-{number}") not in taken)
-    found = []
-    for link, name in zip(table.to_dict("records"), names, strict=False):
-        ends, length_m, diameter_m = (
-            (link["from_node"], link["to_node"]),
-            link["length_m"],
-            link["diameter_m"],
+    built, found = built_links(study), []
+    for row, name in zip(table.to_dict("records"), free_names(study, system), strict=False):
+        link = Measure(
+            0, "link", system, name, row["length_m"], row["diameter_m"], 0, "", row["from_node"], row["to_node"]
         )
-        absent = [at.state.year for at in horizons if not at.state.layout.node_index.keys() >= set(ends)]
+        link = link._replace(to_system=row["to_system"] * (row["to_system"] != system))
+        own_ends = {link.from_node} if link.to_system else {link.from_node, link.to_node}
+        absent = [at.state.year for at in horizons if not at.state.layout.node_index.keys() >= own_ends]
         years = [year for year in calendar.eves if max(absent, default=0) < year < horizons[-1].state.year]
-        if years and frozenset(ends) not in built:
-            cost = length_m * float(prices.per_m(np.array([diameter_m]), np.array([""]))[0])
-            measure = Measure(0, "link", system, name, length_m, diameter_m, cost, "", *ends)
-            found.append(Candidate(tuple(measure._replace(year=year) for year in years)))
+        if link.to_system:
+            years = [year for year in years if _is_reached(study, link.to_system, link.to_node, year, horizons)]
+        if years and ends_of(*(row[column] for column in _ENDS)) not in built:
+            link = priced_link(link, horizons[0], prices)
+            found.append(Candidate(tuple(link._replace(year=year) for year in years)))
     return found
+
+
+def _is_reached(study: Study, system: str, node: str, year: int, horizons: Sequence[Snapshot]) -> bool:
+    """Whether another system's node has a section in service at every horizon after a year."""
+    own = study.project.inputs["sections"]
+    own = own[(own["system"] == system) & ((own["from_node"] == node) | (own["to_node"] == node))]
+    life = {name: own[name].to_numpy(dtype=float) for name in ("from_year", "until_year")}
+    return all(in_service(life, at.state.year).any() for at in horizons if at.state.year > year)
 
 
 @dataclass(frozen=True)
@@ -60,9 +103,18 @@ class LinkEffect:
     """What its own failures, and the weights that it raises, add to each row."""
 
 
-def _element_names(snapshot: Snapshot) -> pd.Index:
-    valves = snapshot.state.layout.valve_names.tolist() if snapshot.study.method.VALVES_FAIL else ()
-    return pd.Index([*(f"s{name}" for name in snapshot.sections("section")), *(f"v{name}" for name in valves)])
+def same_elements(before: Snapshot, after: Snapshot) -> Ints:
+    """The number that each element has once something is built."""
+    return np.asarray(after.element_names.get_indexer(before.element_names))
+
+
+def _own_part(link: Measure, old: Snapshot, new: Snapshot) -> tuple[Flags, Flags]:
+    """For a link of a batch: the present elements whose weights it changes, and the new ones that it brings."""
+    outage, section = old.outages.of_element, old.state.layout.elements.section
+    changed = np.isin(outage, outage[closed_ring(old, link)])
+    changed |= np.append(changed[: len(old.sections("section"))], False)[section]
+    own = np.flatnonzero(new.sections("section") == link.section)
+    return changed, np.isin(new.state.layout.elements.section, own)
 
 
 def link_effect(
@@ -70,10 +122,12 @@ def link_effect(
 ) -> LinkEffect:
     lowered, added = [], []
     for old, new, rows in zip(before, after, demands, strict=True):
-        weights = rows.watched.rows(new)
-        same = _element_names(new).get_indexer(_element_names(old))
-        lowered.append(weights[:, same].minimum(rows.weights))
-        brought = new.failures.copy()
+        weights, same = rows.watched.rows(new), same_elements(old, new)
+        present, brought = weights[:, same], new.failures.copy()
         brought[same] = 0
-        added.append(weights @ brought + (weights[:, same] - lowered[-1]) @ old.failures)
+        if candidate.batch is not None:
+            changed, own = _own_part(candidate.choices[0], old, new)
+            present, brought = sparse.csr_array(present * changed + rows.weights * ~changed), brought * own
+        lowered.append(present.minimum(rows.weights))
+        added.append(weights @ brought + (present - lowered[-1]) @ old.failures)
     return LinkEffect(candidate, sparse.block_diag(lowered, format="csr"), np.concatenate(added))

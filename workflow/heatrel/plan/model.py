@@ -12,8 +12,10 @@ from heatrel.plan.demands import Demands, demands_of, merge_alike
 from heatrel.plan.links import Candidate, LinkEffect, link_effect
 from heatrel.plan.options import Options
 from heatrel.plan.prices import Prices
+from heatrel.plan.runs import Runs
 from heatrel.plan.splits import Splits, most_relieved, splits_of
 from heatrel.plan.trials import Measure, Snapshot
+from heatrel.plan.valves import valves_at
 from heatrel.plan.years import Calendar
 
 # Without an age cap Σ ω·z may be 1e80. Counting no more of it than this errs on the safe side.
@@ -32,6 +34,8 @@ class Choice:
     links: tuple[Measure, ...] = ()
     by_links: Floats | float = 0.0
     """What the links add to each row."""
+    valves: tuple[int, ...] = ()
+    """Its single valves, as places in `Model.valves`."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,46 @@ class Model:
     load_gcal_h: Floats
     links: Sequence[LinkEffect]
     splits: Splits
+    valve_price: Floats | float = 0.0
+    """By section, what the valves of its duplicate cost."""
+    valves: Sequence[Measure] = ()
+    """Each single valve that may be set, in each year in which it may."""
+    runs: Runs | None = None
+    """Where jobs have a fixed cost or a least length."""
+
+    @cached_property
+    def cost(self) -> Floats:
+        """By section and work: what it costs each time that it is done."""
+        return self.price[:, None] + np.outer(self.valve_price + 0 * self.price, self.options.duplicating)
+
+    @cached_property
+    def in_runs(self) -> Ints:
+        """Each section's number in `runs`."""
+        assert self.runs is not None
+        return self.runs.numbers(self.options.sections["system"], self.options.sections["section"])
+
+    @cached_property
+    def valve_place(self) -> Ints:
+        """By valve, its place in `splits`."""
+        number = {place: n for n, place in enumerate(self.splits.places)}
+        return np.array([number[valve.section, valve.node] for valve in self.valves], dtype=np.int64)
+
+    def _standing(self, by_place: sparse.csr_array, horizon: Ints) -> sparse.csc_array:
+        """A matrix by valve from one by place, less the rows of the horizons that come before each valve."""
+        entries = sparse.coo_array(by_place[:, self.valve_place])
+        row, valve = entries.coords
+        stands = np.array([own.year for own in self.valves])[valve] < np.array(self.calendar.horizons)[horizon[row]]
+        return sparse.csc_array((entries.data[stands], (row[stands], valve[stands])), shape=entries.shape)
+
+    @cached_property
+    def valve_openings(self) -> sparse.csc_array:
+        """Reliefs × valves: 1 where the valve gives the relief."""
+        return self._standing(self.splits.valved_by, self.splits.horizon)
+
+    @cached_property
+    def valve_effect(self) -> sparse.csc_array:
+        """What each valve's own failures add to each row."""
+        return self._standing(sparse.csr_array(self.splits.valve_flow / self.limit[:, None]), self.row_horizon)
 
     def downtime_with(self, failures: Floats) -> Floats:
         """Σ ω·z at each horizon, with no element counted for more than `MOST_DOWNTIME`."""
@@ -118,18 +162,20 @@ class Model:
         return self.options.section_of(self.splits.element, len(self.failures))
 
     def left_of(self, relief: Ints, work: Ints) -> Floats:
-        """The share of their failures that the sections of some reliefs keep under works."""
+        """For pairs of a relief and a work on its section: failures after the work ÷ failures before it."""
         charged, section = self.options.charged, self.split_sections[relief]
         new, old = (charged[section, own, self.splits.horizon[relief]] for own in (work, 0))
         return np.divide(new, old, out=np.ones(len(old)), where=new < old)
 
-    def by_splits(self, work: Ints) -> Floats:
-        """What the duplicates' valves take off each row."""
+    def by_splits(self, work: Ints, valves: Sequence[int] = ()) -> Floats:
+        """What the new valves take off each row."""
         reliefs = np.arange(len(self.splits.element))
-        amount = np.minimum(1, (self.splits.opened_by @ self.options.doubled[work])[reliefs, self.splits.horizon])
+        amount = (self.splits.opened_by @ self.options.doubled[work])[reliefs, self.splits.horizon]
+        chosen = np.bincount(np.array(valves, dtype=np.int64), minlength=len(self.valves))
+        amount = np.minimum(1, amount + self.valve_openings @ chosen)
         pipes = np.flatnonzero((self.split_sections >= 0) & (amount > 0))
         amount[pipes] = np.minimum(amount[pipes], self.left_of(pipes, work[self.split_sections[pipes]]))
-        return self.split_gains @ amount
+        return self.split_gains @ amount - self.valve_effect @ chosen
 
     def nothing(self) -> Choice:
         return Choice(np.zeros(len(self.price), dtype=np.int64))
@@ -144,7 +190,8 @@ class Model:
         charged, actual = (
             self.options.spread(values[chosen], self.failures) for values in (self.options.charged, self.options.actual)
         )
-        value = self.shares(self.weights, charged).sum(axis=1) + choice.by_links - self.by_splits(choice.work)
+        value = self.shares(self.weights, charged).sum(axis=1) + choice.by_links
+        value -= self.by_splits(choice.work, choice.valves)
         return value, self.downtime_with(actual)
 
     def holds(self, choice: Choice) -> Flags:
@@ -161,15 +208,16 @@ class Model:
 
     def measures(self, choice: Choice) -> list[Measure]:
         sections = np.flatnonzero(choice.work).tolist()
-        on_sections = (self.options.measures(s, choice.work[s], self.price[s]) for s in sections)
-        return [*(measure for measures in on_sections for measure in measures), *choice.links]
+        on_sections = (self.options.measures(s, choice.work[s], self.cost[s, choice.work[s]]) for s in sections)
+        valves = (self.valves[valve] for valve in choice.valves)
+        return [*(measure for measures in on_sections for measure in measures), *choice.links, *valves]
 
     def duplicates(self) -> list[list[Measure]]:
         """For each section that may be duplicated, that measure in each year that it may have."""
         works = [n for n, work in enumerate(self.options.works) if work.action == "duplicate"][::-1]
         groups = (
-            [self.options.measures(section, work, price)[0] for work in works if self.options.allowed[section, work]]
-            for section, price in enumerate(self.price.tolist())
+            [self.options.measures(section, n, cost[n])[0] for n in works if self.options.allowed[section, n]]
+            for section, cost in enumerate(self.cost.tolist())
         )
         return [group for group in groups if group]
 
@@ -204,8 +252,12 @@ def model_of(
     prices: Prices,
     candidates: Sequence[Candidate],
     with_link: Callable[[Candidate], Sequence[Snapshot] | None],
+    runs: Runs | None = None,
+    valving: bool = False,
 ) -> Model:
-    """`targets` is the network's probability that each horizon needs. `with_link` surveys a candidate."""
+    """`targets` is the network's probability that each horizon needs. `with_link` gives the horizons once a
+    candidate is built. With `valving`, single valves may be set.
+    """
     demands = _demands(horizons, options, targets)
     links = [link_effect(link, horizons, after, demands) for link in candidates if (after := with_link(link))]
 
@@ -215,12 +267,15 @@ def model_of(
     verdict = np.concatenate([rows.verdict + first for rows, first in zip(demands, firsts, strict=False)])
     numbers = [calendar.horizons.index(snapshot.state.year) for snapshot in horizons]
     of_links = [part for link in links for part in (link.weights, sparse.csr_array(link.added[:, None]))]
-    splits = splits_of(horizons, numbers, demands, options)
+    splits = splits_of(horizons, numbers, demands, options, valving)
     kept, merged = merge_alike([weights, splits.weights, *of_links], limit, verdict)
 
     # Only a section that weighs on some row is priced, so that a price is not asked for in vain.
     weighs = np.append(np.bincount(weights.indices, minlength=weights.shape[1]) > 0, False)
     matters = weighs[options.element].any(axis=1) | (splits.opened_by.sum(axis=0) > 0)
+    if runs is not None:
+        in_runs = runs.numbers(options.sections["system"], options.sections["section"])
+        matters = runs.with_fillers(np.isin(np.arange(len(runs.names)), in_runs[matters]))[in_runs]
     matters &= options.allowed[:, 1:].any(axis=1)
     price, sections = np.zeros(len(matters)), options.sections
     price[matters] = prices.per_m(sections["diameter_m"][matters], sections["laying"][matters])
@@ -239,4 +294,7 @@ def model_of(
         np.bincount(merged, np.concatenate([rows.load_gcal_h for rows in demands])).astype(float),
         [LinkEffect(link.candidate, link.weights[kept], link.added[kept]) for link in links],
         splits.only(kept, matters),
+        (price * sections["new_valves"] * calendar.settings.plan.valve_cost_m)[matters],
+        [valve for group in valves_at(splits.places, horizons, calendar, prices) for valve in group],
+        runs,
     )

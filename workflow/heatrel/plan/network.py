@@ -7,17 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from heatrel.assess.study import Study
+from heatrel.plan.confidence import Caution
+from heatrel.plan.demands import LEAST_LOAD_GCAL_H
 from heatrel.plan.exhaustive import improved
 from heatrel.plan.highs import Clock
 from heatrel.plan.prices import Prices
 from heatrel.plan.search import Context, Search
 from heatrel.plan.solver import Solution
-from heatrel.plan.trials import Measure, Snapshot, cost_of
+from heatrel.plan.trials import Measure, Snapshot, cost_of, joined_to, narrowed, survey, wary, with_measures
 from heatrel.plan.years import Calendar
 
 _PROVEN_GAP = 1e-6
 _MANY_MEASURES = 50
 """A budget is shared out among the sections of the whole plan alone, if it has more measures than this."""
+# Under a confidence the leeway is set freely in the first rounds, but in a large network, and then only made stricter.
+_ROUNDS, _MOST_ROUNDS, _LARGE_ELEMENTS, _SETTLED = 2, 8, 3000, 0.02
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,49 @@ def _gap(value: float, bound: float) -> float:
 
 def _within(budget: float | None, calendar: Calendar, measures: Sequence[Measure]) -> bool:
     periods = np.array([calendar.period(measure.year) for measure in measures], dtype=np.int64)
-    return budget is None or np.bincount(periods, [m.cost for m in measures]).max(initial=0) <= budget * (1 + 1e-12)
+    return budget is None or np.bincount(periods, [m.total for m in measures]).max(initial=0) <= budget * (1 + 1e-12)
+
+
+def after_measures(context: Context, done: Sequence[Measure]) -> Context:
+    """The context in which some measures count as the user's own."""
+    study = with_measures(context.study, done)
+    touched = narrowed(study, context.calendar.horizons, {measure.system for measure in done})
+    return replace(context, study=study, before={**context.before, **context.survey(touched, ())})
+
+
+def _confident(context: Context, system: str, caution: Caution) -> Solution:
+    """The cheapest plan found that gives every point its chance; failing that, the one that leaves the least short."""
+    tried: list[tuple[float, Solution]] = []
+    rounds = _ROUNDS if len(context.before[system][-1].failures) < _LARGE_ELEMENTS else 0
+    for number in range(_MOST_ROUNDS):
+        solution = _best(Search(context, [system]))
+        part = narrowed(context.study, context.calendar.horizons, {system, *(m.to_system for m in solution.measures)})
+        after = [wary(at) for at in survey(part, solution.measures)[system]]
+        in_time = [at for at in after if at.state.year - 1 in context.calendar.eves]
+        short = sum(np.maximum(LEAST_LOAD_GCAL_H, at.load_gcal_h) @ (caution.short(at) | at.failing) for at in in_time)
+        again = any(solution.measures == earlier.measures for _, earlier in tried)
+        tried.append((short, solution))
+        settled = caution.learn(after, only_stricter=number >= rounds) < _SETTLED or again or number >= rounds
+        if (
+            (settled and min(own for own, _ in tried) == 0)
+            or (again and solution.unmet_gcal_h)
+            or context.clock.is_over
+        ):
+            break
+    best = min(tried, key=lambda own: (own[0], own[1].cost))[1]
+    return replace(best, estimated=True)
+
+
+def _one_by_one(context: Context, weak: Sequence[str], caution: Caution | None) -> list[Solution]:
+    """Of joined systems, those without a source go first, as they ask the most of the mains that they share."""
+    found: list[Solution] = []
+    for system in sorted(weak, key=lambda system: len(context.before[system][-1].state.layout.outlets["node"]) > 0):
+        near = set(joined_to(context.study, [system]))
+        done = [m for own in found if any({m.system, m.to_system} & near for m in own.measures) for m in own.measures]
+        own = after_measures(context, done) if done else context
+        solution = _best(Search(own, [system])) if caution is None else _confident(own, system, caution)
+        found.append(replace(solution, estimated=True) if len(near) > 1 or done else solution)
+    return found
 
 
 def plan_networks(
@@ -52,11 +98,20 @@ def plan_networks(
     before: Mapping[str, Sequence[Snapshot]],
     targets: Mapping[tuple[str, int], float],
 ) -> NetworkPlan:
+    """The plan for the systems of `before`, with no regard to a confidence or to the map."""
+    context = Context(study, before, targets, calendar, Prices(study), Clock(study.settings.plan.time_limit_s))
+    found = plan_systems(context, list(before))
+    context.prices.report()
+    if context.clock.ran_out:
+        study.add("plan_time_limit", {"table": "config"}, seconds=study.settings.plan.time_limit_s)
+    return found
+
+
+def plan_systems(context: Context, weak: Sequence[str], caution: Caution | None = None) -> NetworkPlan:
     """Systems are planned one by one. Only a budget that this would overrun ties them together."""
-    settings = study.settings.plan
-    context = Context(study, before, targets, calendar, Prices(study), Clock(settings.time_limit_s))
+    settings, calendar = context.study.settings.plan, context.calendar
     with context.clock.share(1 if settings.budget_per_horizon is None else 0.5):
-        found = [_best(Search(context, [system])) for system in before]
+        found = _one_by_one(context, weak, caution)
     measures = unlimited = [measure for own in found for measure in own.measures]
     cost = cost_of(measures)
     gap = _gap(cost, math.fsum(own.bound for own in found))
@@ -64,21 +119,10 @@ def plan_networks(
     limited = not _within(settings.budget_per_horizon, calendar, measures)
     if limited:
         only = {(m.system, m.section) for m in unlimited} if len(unlimited) > _MANY_MEASURES else None
-        found = [_best(Search(context, list(before), settings.budget_per_horizon, only))]
+        found = [_best(Search(context, weak, settings.budget_per_horizon, only))]
         measures = list(found[0].measures)
         gap, bound = _gap(found[0].unmet_gcal_h, found[0].bound), math.nan
     estimated = any(own.estimated for own in found)
-    context.prices.report()
-    if context.clock.ran_out:
-        study.note(
-            "warning",
-            "plan_time_limit",
-            f"the search for a plan was stopped after {settings.time_limit_s:g} s, and the best plan so far is "
-            "taken; another run may give another plan; raise plan.time_limit_s",
-            "поиск плана остановлен по истечении отведённого времени, принят лучший из найденных планов; при "
-            "повторном расчёте план может оказаться другим; увеличьте plan.time_limit_s",
-            table="config",
-        )
     summary = {
         "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap or estimated else "optimal",
         "cost": cost_of(measures),

@@ -9,7 +9,6 @@ import pandas as pd
 
 from heatrel.assess.networks.layout import take
 from heatrel.assess.sections.probability import exposure
-from heatrel.assess.sections.rates import initial_rate
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.trials import Measure, Snapshot
 from heatrel.plan.years import Calendar, Schedule
@@ -49,6 +48,11 @@ class Options:
         """How many times each work pays for the section."""
         return np.array([len(work.years) for work in self.works])
 
+    @cached_property
+    def duplicating(self) -> Flags:
+        """By work."""
+        return np.array([work.action == "duplicate" for work in self.works])
+
     def only(self, kept: Flags) -> "Options":
         return replace(
             self,
@@ -73,25 +77,37 @@ class Options:
     def measures(self, section: int, work: int, cost: float) -> list[Measure]:
         name, length_m, diameter_m, _, start, end = (self.sections[column][section] for column in _DESCRIBED)
         action, years = self.works[work].action, self.works[work].years
-        return [Measure(y, action, self.system, name, length_m, diameter_m, cost, "", start, end) for y in years]
+        system = self.sections["system"][section]
+        return [Measure(y, action, system, name, length_m, diameter_m, cost, "", start, end) for y in years]
+
+
+def missing_valves(snapshot: Snapshot) -> Ints:
+    """By section and end: the valves that a duplicate brings, one on the new pipe and one on the old if it has none."""
+    network = snapshot.state.layout.network
+    if snapshot.isolation != "valves":
+        return np.zeros(network.ends.shape, dtype=np.int64)
+    count = np.full(network.ends.shape, 2)
+    section, node = network.valves.T
+    count[section, (network.ends[section, 1] == node).astype(int)] = 1
+    return count
+
+
+def valve_failures(snapshot: Snapshot) -> float:
+    """The failures a year of one valve."""
+    return snapshot.study.settings.method.rate.valve_per_year * snapshot.study.method.VALVES_FAIL
 
 
 def added_valves(snapshot: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
-    study, network = snapshot.study, snapshot.state.layout.network
-    if not (study.method.VALVES_FAIL and study.project.isolation == "valves"):
-        return np.zeros(network.ends.shape)
-    count = np.full(network.ends.shape, 2)
-    section, node = network.valves.T
-    count[section, (network.ends[section, 1] == node).astype(int)] = 1
-    return count * ~network.is_source[network.ends] * study.settings.method.rate.valve_per_year
+    network = snapshot.state.layout.network
+    return missing_valves(snapshot) * ~network.is_source[network.ends] * valve_failures(snapshot)
 
 
 def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
     """An estimate of the failures that still count once a section is duplicated; NaN where it is no use."""
     study, layout = snapshot.study, snapshot.state.layout
     useless = layout.sections["reserve"] > 0
-    if study.project.isolation == "chamber":
+    if snapshot.isolation == "chamber":
         useless = useless | layout.network.on_ring
     if study.method.NETWORK_BY_SETTING and study.settings.method.network == "weakest_section":
         useless = useless | (snapshot.failures * exposure(study, snapshot.repair_h) > section_limit)
@@ -110,7 +126,7 @@ def _standing(works: Sequence[Work], calendar: Calendar) -> Flags:
     return np.array(years)[:, None] < calendar.horizons
 
 
-def _first_years(snapshot: Snapshot, names: np.ndarray) -> Floats:
+def first_years(snapshot: Snapshot, names: np.ndarray) -> Floats:
     """The first year in which each section exists."""
     own = snapshot.study.project.inputs["sections"]
     own = own[own["system"] == snapshot.state.system]
@@ -127,8 +143,12 @@ def options_of(
         column: np.concatenate([snapshot.sections(column)[rows] for snapshot, rows in zip(horizons, own, strict=True)])
         for column in _DESCRIBED
     }
+    stacked["new_valves"] = np.concatenate(
+        [missing_valves(snapshot).sum(axis=1)[rows] for snapshot, rows in zip(horizons, own, strict=True)]
+    )
     codes, _ = pd.factorize(stacked["section"])
     sections = {column: values[np.unique(codes, return_index=True)[1]] for column, values in stacked.items()}
+    sections["system"] = np.full(len(sections["section"]), horizons[0].state.system, dtype=object)
 
     shape = (len(sections["section"]), len(calendar.horizons))
     element, old, year_laid, left = (
@@ -146,7 +166,7 @@ def options_of(
         left[at] = _left_by_duplicate(snapshot, limit)[rows]
         start += len(snapshot.failures)
 
-    new = initial_rate(horizons[0].study) * sections["length_m"][:, None] / 1000
+    new = horizons[0].new_per_km_year * sections["length_m"][:, None] / 1000
 
     def failures(work: Work, counting_own_year: bool) -> Floats:
         latest = calendar.latest(work.years, counting_own_year)
@@ -161,13 +181,38 @@ def options_of(
     relays = np.array([work.action == "relay" for work in works])[:, None]
     charged = np.where(relays, np.maximum(credited, actual), credited)
     allowed = (charged < old[:, None]).any(axis=2)
-    if horizons[0].study.project.isolation == "valves":
+    in_jobs = calendar.settings.plan.in_jobs
+    if in_jobs or horizons[0].isolation == "valves":
         # A duplicate's valves may help other sections even where it does nothing for its own.
         allowed |= (~np.isnan(left) & (element >= 0)) @ _standing(works, calendar).T
+    if in_jobs:
+        # A section that needs no work may still join two jobs, or make one long enough.
+        allowed |= (element >= 0)[:, [calendar.period(max(work.years, default=0)) for work in works]] & relays.T
     begins = np.array([min(work.years, default=np.inf) for work in works])
-    allowed &= begins >= _first_years(horizons[0], sections["section"])[:, None]
+    allowed &= begins >= first_years(horizons[0], sections["section"])[:, None]
     allowed[:, 0] = True
     charged, actual = (np.where(allowed[:, :, None], values, old[:, None]) for values in (charged, actual))
     return Options(
         horizons[0].state.system, sections, works, _standing(works, calendar), element, allowed, charged, actual
     )
+
+
+def with_joined(own: Options, horizons: Sequence[Snapshot], other: Options, theirs: Sequence[Snapshot]) -> Options:
+    """A system's options, and those of another system at the horizons where the two are one network."""
+    firsts = np.cumsum([0, *(len(at.failures) for at in horizons)])
+    ours = {at.state.year: (at.element_names, first) for at, first in zip(horizons, firsts, strict=False)}
+    numbers = []
+    for at in theirs:
+        names, first = ours.get(at.state.year, (pd.Index([], dtype=object), 0))
+        number = names.get_indexer(at.element_names)
+        numbers.append(np.where(number >= 0, number + first, -1))
+    element = np.append(np.concatenate(numbers), -1)[other.element]
+    joined = (element >= 0)[:, None]
+    other = replace(other, element=element, charged=other.charged * joined, actual=other.actual * joined)
+    other = other.only(joined.any(axis=(1, 2)))
+    arrays = {
+        name: np.concatenate([getattr(own, name), getattr(other, name)])
+        for name in ("element", "allowed", "charged", "actual")
+    }
+    sections = {name: np.concatenate([column, other.sections[name]]) for name, column in own.sections.items()}
+    return replace(own, sections=sections, **arrays)

@@ -8,10 +8,10 @@ import pandas as pd
 
 from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
+from heatrel.assess.networks.outage_store import cut_offs
 from heatrel.assess.study import Study, Tables
 from heatrel.network.graph import Floats, Ints
-from heatrel.network.isolation import isolate
-from heatrel.network.outages import Outages, gather_outages
+from heatrel.network.outages import Outages
 from heatrel.plan.trials import Snapshot, scenario_before, snapshots
 from heatrel.tables.plan import EFFECT, SHORTFALL
 from heatrel.tables.store import from_records, typed
@@ -50,10 +50,10 @@ def _weights_on(at: Snapshot, point: Ints, outages: Outages, repair_h: Floats) -
 
 def _causes(at: Snapshot, point: Ints) -> Floats:
     """The shares of a point's failures: on its only route, on other pipes that are shut with it, and in part."""
-    network, outages = at.state.layout.network, at.study.outages(at.state)
+    outages = at.study.outages(at.state)
     cuts = outages.supply == 0
     cutting = replace(outages, outage=outages.outage[cuts], node=outages.node[cuts], supply=outages.supply[cuts])
-    alone = gather_outages(network, isolate(network, "section"))
+    alone = cut_offs(at.state.layout, "section")
     unreliable = ~at.judged["probability_meets_norm"][point]
     sums = [np.where(unreliable, *_weights_on(at, point, own, at.repair_h)) for own in (alone, cutting, outages)]
     return np.maximum(0, np.diff(sums, axis=0, prepend=0)) / sums[-1]

@@ -1,9 +1,13 @@
-"""What a metre of route costs."""
+"""What a metre of route and a reserve cost, in roubles."""
+
+import math
 
 import numpy as np
 
 from heatrel.assess.study import Study
+from heatrel.messages import Text
 from heatrel.network.graph import Floats
+from heatrel.plan.trials import Measure
 
 _SAME_DIAMETER_M = 5e-4
 _BURIED = ("channel", "channelless", "tunnel")
@@ -40,20 +44,23 @@ class Prices:
         within_m = np.clip(diameter_m, listed_m[0], listed_m[-1])
         return float(np.interp(within_m, listed_m, dearest.to_numpy()) * diameter_m / within_m)
 
+    def of_reserve(self, reserve: Measure, size_gcal_h: float) -> float:
+        """By the row of `reserve_prices` that names it most closely; NaN with none, or where pipes have no prices."""
+        rows = self._study.project.inputs.get("reserve_prices")
+        if rows is None or self._table.empty:
+            return math.nan
+        rows, named = rows[rows["action"] == reserve.action], ["consumer", "source", "system"]
+        for name in named:
+            rows = rows[rows[name].isin(["", getattr(reserve, name)])]
+        if rows.empty:
+            return math.nan
+        fixed, each = rows.sort_values(named, kind="stable")[["cost", "cost_per_gcal_h"]].fillna(0).iloc[-1]
+        return float(fixed + (each * size_gcal_h if each else 0))
+
     def report(self) -> None:
-        """A finding for the pipes that the search priced and the table does not list."""
-        if not self._guessed:
-            return
-        sizes = [f"{diameter_m:g}" for diameter_m in sorted({pipe[0] for pipe in self._guessed})]
-        self._study.note(
-            "warning",
-            "price_missing",
-            f"there is no price for the diameter and laying of some pipes (diameters, m: {', '.join(sizes)}); "
-            "it is interpolated between the listed diameters, taken in proportion to the diameter beyond "
-            "them, and taken from the dearest laying where the pipe's own is not listed",
-            "для части труб нет цены с их диаметром и типом прокладки (диаметры, м: "
-            f"{'; '.join(sizes).replace('.', ',')}); цена найдена интерполяцией между заданными диаметрами, за "
-            "их пределами принята пропорциональной диаметру, а при отсутствии типа прокладки взята наибольшей",
-            table="prices",
-            column="diameter_m",
-        )
+        """Findings for the pipes that the search priced and the table does not list, and for prices left unused."""
+        if self._table.empty and len(self._study.project.inputs.get("reserve_prices", ())):
+            self._study.add("reserve_prices_unused", {"table": "reserve_prices"})
+        if sizes := [f"{diameter_m:g}" for diameter_m in sorted({pipe[0] for pipe in self._guessed})]:
+            listed = Text(", ".join(sizes), "; ".join(sizes).replace(".", ","))
+            self._study.add("price_missing", {"table": "prices", "column": "diameter_m"}, diameters=listed)

@@ -1,16 +1,19 @@
 """One system's model as a mixed-integer programme.
 
-The variables, in order: the works on sections; each link in each year; how far each link relieves each
-element; how far the duplicates' valves do; Σ ω·z at each horizon; and the verdicts that are given up.
+The variables, in order: the works on sections; each link in each year; how far each link relieves each element;
+the single valves; how far new valves relieve each element; Σ ω·z at each horizon; the verdicts that are given up;
+and those of `job_rows`.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
 from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.plan.job_rows import job_rows
 from heatrel.plan.model import MOST_DOWNTIME, ROUNDING, Choice, Model
 from heatrel.plan.trials import Measure
 
@@ -33,7 +36,10 @@ def spending(model: Model) -> Floats:
 
 
 def _worthwhile(model: Model, budgeted: bool) -> tuple[Ints, Ints]:
-    """The sections and works that no other work beats at every horizon without costing more."""
+    """The sections and works that no other work beats at every horizon without costing more.
+
+    Where sections share a job, a work is dropped only if the same rival beats it on all of them.
+    """
     options = model.options
     paid = spending(model) if budgeted else options.times[:, None]
     splitting = model.splits.opened_by.sum(axis=0) > 0
@@ -43,9 +49,19 @@ def _worthwhile(model: Model, budgeted: bool) -> tuple[Ints, Ints]:
         rivals = np.flatnonzero((paid <= paid[work]).all(axis=1) & (np.arange(len(paid)) != work))
         better = (options.charged[:, rivals] <= options.charged[:, [work]]).all(axis=2)
         better &= (options.doubled[rivals] >= options.doubled[work]).all(axis=1) | ~splitting[:, None]
-        kept[:, work] &= ~(better & kept[:, rivals]).any(axis=1)
+        better &= kept[:, rivals] & (model.cost[:, rivals] <= model.cost[:, [work]])
+        if model.runs is None:
+            kept[:, work] &= ~better.any(axis=1)
+        elif better[kept[:, work]].all(axis=0).any() and not _shares_a_year(model, work, kept.any(axis=0)):
+            kept[:, work] = False
     sections, works = np.nonzero(kept)
     return sections, works
+
+
+def _shares_a_year(model: Model, work: int, kept: Flags) -> bool:
+    """Whether a single relaying could share a job with a repeated one."""
+    own, others = model.options.works[work], (model.options.works[n] for n in np.flatnonzero(kept))
+    return own.action == "relay" and any(set(own.years) < set(other.years) for other in others)
 
 
 @dataclass(frozen=True)
@@ -92,17 +108,26 @@ def _openings(model: Model, section: Ints, work: Ints) -> sparse.csr_array:
     return sparse.csr_array((entries.data * standing, entries.coords), shape=entries.shape)
 
 
-def _needed(effect: sparse.sparray, help_: sparse.sparray, excess: Floats) -> tuple[Ints, Ints, Floats]:
-    """The rows that can break, the works that can help them, and by how much each row can break at the most.
+def _needed(
+    effect: sparse.sparray, help_: sparse.sparray, excess: Floats, widened: Callable[[Flags], Flags]
+) -> tuple[Ints, Ints, Floats]:
+    """The rows that can break, the works that are kept for them, and by how much each row can break at the most.
 
     Most rows hold whatever is done, and most sections then have nothing to offer.
     """
     harm, useful = effect.maximum(0), np.zeros(effect.shape[1], dtype=bool)
-    while True:
-        breaks = excess + harm @ useful > ROUNDING
-        if np.array_equal(helping := breaks @ help_ > 0, useful):
-            return np.flatnonzero(breaks), np.flatnonzero(useful), excess + harm @ useful
-        useful = helping
+    breaks = np.zeros(len(excess), dtype=bool)
+    while not np.array_equal(more := excess + harm @ useful > ROUNDING, breaks):
+        breaks, useful = more, useful | widened(more @ help_ > 0)
+    return np.flatnonzero(breaks), np.flatnonzero(useful), excess + harm @ useful
+
+
+def _with_fillers(model: Model, section: Ints, helping: Flags) -> Flags:
+    """Of the works on `section`: the helping ones, and all that a job which holds one of those might need."""
+    if model.runs is None:
+        return helping
+    useful = np.isin(np.arange(len(model.runs.names)), model.in_runs[section[helping]])
+    return model.runs.with_fillers(useful)[model.in_runs[section]]
 
 
 class Programme:
@@ -118,9 +143,12 @@ class Programme:
         start, downtime = model.evaluate(model.nothing())
         helps = sparse.csr_array(model.split_gains @ opens - effect.minimum(0))
         excess = start + self._links.effect.maximum(0).sum(axis=1) - model.room(model.downtime_range[0])
-        rows, useful, excess = _needed(effect, helps, excess)
+        excess += model.valve_effect.sum(axis=1)
+        rows, useful, excess = _needed(effect, helps, excess, partial(_with_fillers, model, section))
         self._section, self._work = section[useful], work[useful]
         splits = np.flatnonzero(model.split_gains[rows].sum(axis=0) > 0)
+        self._valves = np.flatnonzero(model.valve_openings[splits].sum(axis=0) > 0)
+        self._jobs = job_rows(model, self._section, self._work)
 
         self._verdicts, verdict = np.unique(model.verdict[rows], return_inverse=True)
         given_up = sparse.csr_array(_ones(verdict, len(self._verdicts)).T * excess[rows, None])
@@ -128,47 +156,84 @@ class Programme:
             self._verdicts, given_up = self._verdicts[:0], given_up[:, :0]
 
         horizons, links, reliefs = len(downtime), len(self._links.measures), len(self._links.relieved)
-        self._sizes = [len(useful), links + reliefs, len(splits), horizons, len(self._verdicts)]
+        self._sizes = {
+            "works": len(useful),
+            "links": links + reliefs,
+            "valves": len(self._valves),
+            "splits": len(splits),
+            "downtime": horizons,
+            "given_up": len(self._verdicts),
+            "jobs": self._jobs.own.shape[1],
+        }
         change = model.downtime_of(self._section, self._work) - model.downtime_of(self._section, 0)
-        room = _DOWNTIME_UNIT * _ones(model.row_horizon[rows], horizons).T
         by_work, by_link, most = self._exclusions()
-        gains, same = model.split_gains[rows][:, splits], sparse.eye_array(len(splits))
-        self.matrix = sparse.block_array(
-            [
-                [effect[rows][:, useful], self._links.effect[rows], -gains, -room, -given_up],
-                [by_work, by_link, None, None, None],
-                [-opens[splits][:, useful], None, same, None, None],
-                [self._already_taken(splits), None, same, None, None],
-                [sparse.csr_array(-change.T / _DOWNTIME_UNIT), None, None, sparse.eye_array(horizons), None],
-            ],
-            format="csr",
-        )
+        same = sparse.eye_array(len(splits))
+        groups = [
+            {
+                "works": effect[rows][:, useful],
+                "links": self._links.effect[rows],
+                "valves": model.valve_effect[rows][:, self._valves],
+                "splits": -model.split_gains[rows][:, splits],
+                "downtime": -_DOWNTIME_UNIT * _ones(model.row_horizon[rows], horizons).T,
+                "given_up": -given_up,
+            },
+            {"works": by_work, "links": by_link},
+            {
+                "works": -opens[splits][:, useful],
+                "valves": -model.valve_openings[splits][:, self._valves],
+                "splits": same,
+            },
+            {"works": self._already_taken(splits), "splits": same},
+            {"works": sparse.csr_array(-change.T / _DOWNTIME_UNIT), "downtime": sparse.eye_array(horizons)},
+            {"works": self._jobs.on_works, "jobs": self._jobs.own},
+        ]
+        self.matrix = sparse.block_array([[own.get(name) for name in self._sizes] for own in groups], format="csr")
         self.matrix.eliminate_zeros()
-        self.present = self._joined(0, 0, 0, np.minimum(MOST_DOWNTIME, downtime) / _DOWNTIME_UNIT, 0)
+        self.present = self._joined(downtime=np.minimum(MOST_DOWNTIME, downtime) / _DOWNTIME_UNIT)
         """The variables where nothing is done."""
-        each = np.ones(len(splits))
-        self.upper = np.concatenate([1 - start[rows], most, 0 * each, each, downtime / _DOWNTIME_UNIT])
-        self.most = self._joined(1, 1, 1, model.downtime_range[1] / _DOWNTIME_UNIT, 1)
+        each, of_jobs = np.ones(len(splits)), np.zeros(self._jobs.own.shape[0])
+        self.upper = np.concatenate([1 - start[rows], most, 0 * each, each, downtime / _DOWNTIME_UNIT, of_jobs])
         self.is_norm: Flags = np.arange(len(self.upper)) < len(rows)
-        self.is_downtime = self._joined(0, 0, 0, 1, 0) > 0
-        self.whole = self._joined(1, np.arange(links + reliefs) < links, 0, 0, 1)
-        self.forgone = self._joined(0, 0, 0, 0, model.load_gcal_h[self._verdicts])
+        self.is_job_row: Flags = np.arange(len(self.upper)) >= len(self.upper) - len(of_jobs)
+        self.is_downtime = self._joined(downtime=1) > 0
+        self.is_joining = self._joined(works=helps[rows][:, useful].sum(axis=0) <= 0, jobs=1) > 0
+        """The variables that help no norm themselves, and serve only to make up jobs."""
+        self.most = self._joined(downtime=model.downtime_range[1] / _DOWNTIME_UNIT) + ~self.is_downtime
+        self.whole = self._joined(works=1, links=np.arange(links + reliefs) < links, valves=1, given_up=1)
+        self.forgone = self._joined(given_up=model.load_gcal_h[self._verdicts])
         self.spent = self._spent()
-        early = [m.cost * (horizons - model.calendar.period(m.year)) for m in self._links.measures]
-        self.cost = self.spent.sum(axis=0) + _EARLINESS * self._joined(0, np.pad(early, (0, reliefs)), 0, 0, 0)
+        early = [m.total * (horizons - model.calendar.period(m.year)) for m in self._links.measures]
+        # A valve that costs nothing is still not set for nothing.
+        nudge = self._joined(links=np.pad(early, (0, reliefs)), valves=self.spent.max(initial=0) or 1)
+        self.cost = self.spent.sum(axis=0) + _EARLINESS * nudge
 
-    def _joined(self, *values: Floats | Flags | float) -> Floats:
-        parts = (np.broadcast_to(value, size) for value, size in zip(values, self._sizes, strict=True))
+    def _joined(self, **values: Floats | Flags | float) -> Floats:
+        """A value for each variable, from those of the named groups. The others get 0."""
+        parts = (np.broadcast_to(values.get(name, 0), size) for name, size in self._sizes.items())
         return np.concatenate(list(parts), dtype=float)
+
+    def _parted(self, values: Floats) -> dict[str, Floats]:
+        return dict(zip(self._sizes, np.split(values, np.cumsum(list(self._sizes.values()))), strict=False))
 
     def _spent(self) -> Floats:
         """By period, what each variable costs."""
-        model = self.model
-        spent = np.zeros((len(model.calendar.horizons), sum(self._sizes)))
-        spent[:, : len(self._work)] = spending(model)[self._work].T * model.price[self._section]
-        for place, measure in enumerate(self._links.measures, len(self._work)):
-            spent[model.calendar.period(measure.year), place] = measure.cost
-        return spent
+        model, links = self.model, self._links
+        works = spending(model)[self._work].T * model.cost[self._section, self._work]
+
+        def within(period: int, measures: Sequence[Measure]) -> Floats:
+            return np.array([measure.total * (model.calendar.period(measure.year) == period) for measure in measures])
+
+        return np.array(
+            [
+                self._joined(
+                    works=works[period],
+                    links=np.pad(within(period, links.measures), (0, len(links.relieved))),
+                    valves=within(period, model.valves)[self._valves],
+                    jobs=self._jobs.cost * (self._jobs.period == period),
+                )
+                for period in range(len(model.calendar.horizons))
+            ]
+        )
 
     def _works_on(self, section: Ints) -> sparse.csr_array:
         """A row for each of some sections, with ones at its works. Section −1 has none."""
@@ -202,14 +267,14 @@ class Programme:
     def utmost(self) -> Floats:
         """The values that give each section the work that leaves it the fewest failures."""
         order = np.argsort(np.log1p(self.model.options.charged[self._section, self._work]).sum(axis=1), kind="stable")
-        values = np.zeros(sum(self._sizes))
+        values = self._joined(valves=1)
         values[order[np.unique(self._section[order], return_index=True)[1]]] = 1
         return values
 
     def choice(self, values: Floats) -> Choice:
         """The plan that the solver's values stand for."""
-        links = self._links
-        works, built, reliefs, _ = np.split(values, np.cumsum([len(self._work), len(links.link), len(links.relieved)]))
+        links, parts = self._links, self._parted(values)
+        works, (built, reliefs) = parts["works"], np.split(parts["links"], [len(links.link)])
         work = self.model.nothing().work
         work[self._section[works > 0.5]] = self._work[works > 0.5]
         # The solver takes no more of a relief than it needs, but a link gives all of it.
@@ -217,9 +282,10 @@ class Programme:
         is_open *= np.append(work, 0)[self.model.options.section_of(links.relieved, len(self.model.failures))] == 0
         reliefs = is_open / np.maximum(1e-12, np.bincount(links.relieved, is_open)[links.relieved])
         measures = tuple(measure for measure, value in zip(links.measures, built, strict=True) if value > 0.5)
-        return Choice(work, measures, links.effect @ np.concatenate([built.round(), reliefs]))
+        valves = tuple(self._valves[parts["valves"] > 0.5].tolist())
+        return Choice(work, measures, links.effect @ np.concatenate([built.round(), reliefs]), valves)
 
     def sound(self, values: Floats) -> bool:
         """Whether the plan keeps every row that is not given up, without the solver's tolerance."""
-        given_up = self._verdicts[values[len(values) - len(self._verdicts) :] > 0.5]
+        given_up = self._verdicts[self._parted(values)["given_up"] > 0.5]
         return bool((self.model.holds(self.choice(values)) | np.isin(self.model.verdict, given_up)).all())

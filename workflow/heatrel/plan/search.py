@@ -1,14 +1,14 @@
 """The search for a plan.
 
-A relaying changes a failure rate and nothing else, so the programme holds it exactly. A duplicate or a link
-changes what failures cut off, and the programme has only an estimate of that. So those that it picks are built,
+A relaying changes a failure rate and nothing else, so the programme holds it exactly. A duplicate, a link or a
+valve changes what failures cut off, and the programme has only an estimate of that. So those that it picks are built,
 the network is surveyed anew, and the relayings are chosen again on the true weights.
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from heatrel.assess.study import Study
 from heatrel.network.graph import Floats
 from heatrel.plan.demands import flow_limit
 from heatrel.plan.highs import Clock
-from heatrel.plan.links import Candidate, candidates_of
+from heatrel.plan.jobs import Jobs
+from heatrel.plan.links import Candidate, built_links, candidates_of, ends_of
 from heatrel.plan.model import Model, model_of
-from heatrel.plan.options import options_of
+from heatrel.plan.options import Options, options_of, with_joined
 from heatrel.plan.prices import Prices
 from heatrel.plan.solver import GAP, Solution, cheapest, most_load
-from heatrel.plan.trials import Measure, Snapshot, cost_of, narrowed, survey
+from heatrel.plan.trials import Measure, Snapshot, cost_of, joined_to, narrowed, survey
+from heatrel.plan.valves import every_valve
 from heatrel.plan.years import Calendar
 
 _ROUNDS = 4
@@ -40,6 +42,26 @@ class Context:
     clock: Clock
     surveys_left: int = 200
     """How many more sets of duplicates and links may be tried one by one, in all the small systems."""
+    view: Callable[[Snapshot], Snapshot] = lambda snapshot: snapshot
+    """How the search sees a network. `before` is seen in the same way."""
+    found_links: Mapping[str, Sequence[Candidate]] = field(default_factory=dict)
+    """By system, the links that were found on the map."""
+
+    @cached_property
+    def jobs(self) -> Jobs:
+        return Jobs(self.before, self.prices)
+
+    def candidates(self, system: str) -> list[Candidate]:
+        """The user's links for a system, and those found on the map, less any that is built already."""
+        built, found = built_links(self.study), self.found_links.get(system, ())
+        ends = (
+            ends_of(system, link.from_node, link.to_system, link.to_node) for link in (own.choices[0] for own in found)
+        )
+        unbuilt = (candidate for candidate, own in zip(found, ends, strict=True) if own not in built)
+        return [*candidates_of(self.study, self.before[system], self.calendar, self.prices), *unbuilt]
+
+    def survey(self, study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
+        return {system: list(map(self.view, own)) for system, own in survey(study, measures).items()}
 
 
 @dataclass
@@ -53,64 +75,103 @@ class Search:
     """The systems and sections that may be worked on, if not all."""
     _tried: dict[frozenset[Measure], Solution] = field(default_factory=dict)
 
+    def _narrowed(self, systems: Iterable[str], links: Iterable[Measure]) -> Study:
+        linked = {*systems, *(link.to_system for link in links)}
+        return narrowed(self.context.study, self.context.calendar.horizons, linked)
+
     @cached_property
-    def _study(self) -> Study:
-        return narrowed(self.context.study, self.context.calendar.horizons, self.systems)
+    def joined(self) -> list[str]:
+        """The other systems whose sections may be worked on, because they feed this one. A budget shares them out."""
+        if self.budget is not None:
+            return []
+        near = joined_to(self.context.study, self.systems)
+        return [system for system in near if system not in self.systems and system in self.context.before]
 
     @cached_property
     def _candidates(self) -> dict[str, list[Candidate]]:
-        at = self.context
-        return {name: candidates_of(at.study, at.before[name], at.calendar, at.prices) for name in self.systems}
+        return {system: self.context.candidates(system) for system in self.systems}
+
+    @cached_property
+    def _isolations(self) -> set[str]:
+        return {self.context.before[system][0].isolation for system in self.systems}
+
+    @property
+    def _valving(self) -> bool:
+        return "valve" in self.context.study.settings.plan.actions and "valves" in self._isolations
 
     @property
     def _exact(self) -> bool:
         """Whether the programme needs no estimate."""
         study = self.context.study
-        if "duplicate" not in study.settings.plan.actions and not any(self._candidates.values()):
+        if not ("duplicate" in study.settings.plan.actions or self._valving or any(self._candidates.values())):
             return True
-        plain = study.project.isolation == "section" and study.settings.method.network != "weakest_section"
+        if any(link.batch is not None for own in self._candidates.values() for link in own):
+            return False
+        plain = self._isolations == {"section"} and study.settings.method.network != "weakest_section"
         return plain and not study.method.HAS_AVAILABILITY
 
-    def _model(self, system: str, horizons: Sequence[Snapshot], built: Sequence[Measure], building: bool) -> Model:
-        at, norm = self.context, self.context.study.settings.norms.network
-        own = [measure for measure in built if measure.system == system]
-        names = {measure.section for measure in own}
-        links = [link for link in self._candidates[system] if building and link.choices[0].section not in names]
-
-        def with_link(link: Candidate) -> Sequence[Snapshot] | None:
-            alone = narrowed(at.study, at.calendar.horizons, [system])
-            return survey(alone, [*own, link.choices[0]])[system] if at.clock.left_s() else None
-
+    def _options(self, horizons: Sequence[Snapshot], building: bool) -> tuple[Options, list[float]]:
+        """What may be done to one system's own sections, and the probability that each horizon needs."""
+        at, system, norm = self.context, horizons[0].state.system, self.context.study.settings.norms.network
         targets = [at.targets[system, s.state.year] if self.budget is None else norm for s in horizons]
         actions = [action for action in at.study.settings.plan.actions if building or action == "relay"]
         options = options_of(horizons, at.calendar, actions, [flow_limit(target) for target in targets])
         if self.only is not None:
-            options = options.only(
-                np.array([(system, name) in self.only for name in options.sections["section"]], dtype=bool)
+            allowed = [(system, name) in self.only for name in options.sections["section"]]
+            options = options.only(np.array(allowed, dtype=bool))
+        return options, targets
+
+    def _model(
+        self, system: str, horizons: Mapping[str, Sequence[Snapshot]], built: Sequence[Measure], building: bool
+    ) -> Model:
+        at, near = self.context, joined_to(self.context.study, [system])
+        own = [measure for measure in built if measure.system in near]
+        names = {measure.section for measure in own if measure.system == system}
+        links = [link for link in self._candidates[system] if building and link.choices[0].section not in names]
+
+        @cache
+        def with_links(together: tuple[Measure, ...]) -> Sequence[Snapshot] | None:
+            both = [*own, *together]
+            return at.survey(self._narrowed([system], both), both)[system] if at.clock.left_s() else None
+
+        def with_link(link: Candidate) -> Sequence[Snapshot] | None:
+            batch = [link] if link.batch is None else [other for other in links if other.batch == link.batch]
+            return with_links(tuple(other.choices[0] for other in batch))
+
+        options, targets = self._options(horizons[system], building)
+        for other in self.joined:
+            options = with_joined(
+                options, horizons[system], self._options(horizons[other], building)[0], horizons[other]
             )
-        return model_of(horizons, targets, options, at.calendar, at.prices, links, with_link)
+        runs = at.jobs.runs(system, *self.joined) if at.study.settings.plan.in_jobs else None
+        valving = building and self._valving
+        return model_of(horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving)
 
     def unspent(self, built: Sequence[Measure]) -> Floats:
         calendar = self.context.calendar
         unspent = np.full(len(calendar.horizons), math.inf if self.budget is None else self.budget)
-        for measure in built:
-            unspent[calendar.period(measure.year)] -= measure.cost
+        for measure in self.context.jobs.charged(built):
+            unspent[calendar.period(measure.year)] -= measure.total
         return unspent
 
     def _solve(self, built: Sequence[Measure], building: bool) -> Solution:
         """The best plan that has these duplicates and links, and with `building` perhaps others."""
-        horizons = survey(self._study, built) if built else self.context.before
-        models = [self._model(system, horizons[system], built, building) for system in self.systems]
+        horizons = self.context.survey(self._narrowed(self.systems, built), built) if built else self.context.before
+        models = [self._model(system, horizons, built, building) for system in self.systems]
         estimating = building and not self._exact
         if self.budget is not None:
             rest = most_load(models, np.maximum(0, self.unspent(built)), self.context.clock, estimating)
-            return replace(rest, measures=(*built, *rest.measures))
-        rest = cheapest(models[0], self.context.clock, estimating, cost_of(built))
-        return replace(rest, measures=(*built, *rest.measures))
+        else:
+            rest = cheapest(models[0], self.context.clock, estimating, self.cost_of(built))
+        return replace(rest, measures=self.context.jobs.charged([*built, *rest.measures]))
+
+    def cost_of(self, measures: Sequence[Measure]) -> float:
+        """The cost of some measures, with that of the jobs which they make."""
+        return cost_of(self.context.jobs.charged(measures))
 
     def around(self, built: Sequence[Measure]) -> Solution:
         """The best plan with just these duplicates and links. Nothing in it is an estimate."""
-        key = frozenset(built)
+        key = frozenset(measure._replace(fixed=0) for measure in built)
         if key not in self._tried:
             self._tried[key] = self._solve(built, building=False)
         return self._tried[key]
@@ -140,24 +201,20 @@ class Search:
         return best
 
     def possible_builds(self) -> list[list[Measure]]:
-        """Each duplicate and link, in each period in which it could be built."""
+        """Each duplicate, link and valve, in each period in which it could be built."""
         at, groups = self.context, []
         for system in self.systems:
             groups += [list(link.choices) for link in self._candidates[system]]
-            groups += self._model(
-                system, at.before[system], (), "duplicate" in at.study.settings.plan.actions
-            ).duplicates()
+            groups += self._model(system, at.before, (), "duplicate" in at.study.settings.plan.actions).duplicates()
+            if self._valving:
+                groups += every_valve(at.before[system], at.calendar, at.prices)
         return groups
 
     def _optimistic(self) -> bool:
         """Whether no duplicate can do more than its estimate: with no ring, it helps no other section."""
         horizons = [at for system in self.systems for at in self.context.before[system]]
         rings = any(at.state.layout.network.on_ring.any() for at in horizons) or any(self._candidates.values())
-        return (
-            self.context.study.project.isolation == "section"
-            and self.context.study.method.HAS_AVAILABILITY
-            and not rings
-        )
+        return self._isolations == {"section"} and self.context.study.method.HAS_AVAILABILITY and not rings
 
     def run(self) -> Solution:
         first = self._solve((), building=True)

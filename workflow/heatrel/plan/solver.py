@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from heatrel.network.graph import Floats
+from heatrel.network.graph import Floats, Ints
 from heatrel.plan.highs import Answer, Clock, Problem
+from heatrel.plan.job_rows import fixed_costs, lengthened
 from heatrel.plan.model import Choice, Model
 from heatrel.plan.programme import Programme
 from heatrel.plan.tidy import tidy
@@ -80,9 +81,8 @@ class _Joint:
         return [part.choice(own) for part, own in self._own(values)]
 
     def _sound(self, values: Floats) -> bool:
-        affordable = (
-            self._budgets is None or (self._joined("spent") @ values.round() <= self._budgets * (1 + 1e-12)).all()
-        )
+        spent = self._joined("spent") @ np.where(self.problem.whole, values.round(), values)
+        affordable = self._budgets is None or (spent <= self._budgets * (1 + 1e-12)).all()
         return bool(affordable) and all(part.sound(own) for part, own in self._own(values))
 
     def solve(self, how: Callable[[Problem], Answer]) -> Answer:
@@ -93,18 +93,41 @@ class _Joint:
         return replace(again, bound=answer.bound) if again.values is not None else again
 
 
+def _pieces(part: Programme, problem: Problem, weak: float) -> list[tuple[Ints, Ints]]:
+    """The rows and variables of each part of a network, with Σ ω·z left out.
+
+    With `weak`, parts that only a job would tie together stay apart, and share the rows and variables of that job.
+    """
+    rows, columns = problem.matrix @ part.is_downtime <= 0, ~part.is_downtime
+    parted = bool(weak and part.is_job_row.any())
+    own_rows = np.flatnonzero(rows & ~(part.is_job_row & parted))
+    own = np.flatnonzero(columns & ~(part.is_joining & parted))
+    found = problem.part(own_rows, own).pieces(part.is_norm[own_rows], weak)
+    pieces = [(own_rows[some_rows], own[some]) for some_rows, some in found]
+    if not parted:
+        return pieces
+    ties = sparse.csc_array(abs(problem.matrix) * (rows & ~part.is_norm)[:, None])
+    job_ties = sparse.csr_array(ties * part.is_joining)
+
+    def with_jobs(some_rows: Ints, some: Ints) -> tuple[Ints, Ints]:
+        while len(more := np.setdiff1d(job_ties[touched := np.unique(ties[:, some].indices)].nonzero()[1], some)):
+            some = np.union1d(some, more)
+        return np.union1d(some_rows, touched[ties[touched][:, some].sum(axis=1) > 0]), some
+
+    return [with_jobs(*piece) for piece in pieces]
+
+
 def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, offset: float) -> Answer:
     """Solve the parts of a network one by one, with Σ ω·z held as it is.
 
     Parts that help each other weakly are solved twice, each counting on what has been chosen for the others.
     """
-    rows, columns = np.flatnonzero(problem.matrix @ part.is_downtime <= 0), np.flatnonzero(~part.is_downtime)
-    apart = replace(problem, upper=problem.upper - problem.matrix @ part.present).part(rows, columns)
-    pieces = list(apart.pieces(part.is_norm[rows], weak))
-    values, bounds = np.zeros(len(columns)), np.zeros(len(pieces))
+    apart = replace(problem, upper=problem.upper - problem.matrix @ part.present)
+    pieces = _pieces(part, problem, weak)
+    values, bounds = np.zeros(len(problem.most)), np.zeros(len(pieces))
     for sweep, gap in enumerate([_ROUGH_GAP, GAP / 2] if weak else [GAP / 2]):
         for number, (own_rows, own) in enumerate(pieces):
-            earlier = values[own] if sweep else part.utmost[columns[own]]
+            earlier = values[own] if sweep else part.utmost[own]
             values[own] = 0
             piece = replace(apart, upper=apart.upper - apart.matrix @ values).part(own_rows, own)
             answer = piece.solve(gap, clock)
@@ -113,9 +136,7 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
             # A piece that has no answer yet takes every work, and `tidy` drops those that can be spared.
             values[own] = earlier if answer.values is None else answer.values
             bounds[number] = piece.objective @ earlier if math.isinf(answer.bound) else answer.bound
-    solved = part.present.copy()
-    solved[columns] = values
-    return Answer(solved, offset + bounds.sum())
+    return Answer(values + part.present, offset + bounds.sum())
 
 
 def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
@@ -124,9 +145,8 @@ def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: C
     if answer.values is None or (problem.objective @ answer.values + offset) * (1 - GAP) <= answer.bound:
         return answer
     values = np.where(problem.whole, answer.values.round(), answer.values)
-    rows, columns = np.flatnonzero(problem.matrix @ part.is_downtime <= 0), np.flatnonzero(~part.is_downtime)
-    for _, own in problem.part(rows, columns).pieces(part.is_norm[rows], _WEAK):
-        free = np.union1d(columns[own], np.flatnonzero(part.is_downtime))
+    for _, own in _pieces(part, problem, _WEAK):
+        free = np.union1d(own, np.flatnonzero(part.is_downtime))
         held = values.copy()
         held[free] = 0
         rest = replace(problem, upper=problem.upper - problem.matrix @ held)
@@ -156,9 +176,11 @@ def _finish(
 ) -> Solution:
     calendar = models[0].calendar
     unspent = np.full(len(calendar.horizons), math.inf) if budgets is None else budgets.copy()
+    choices = [lengthened(model, choice) for model, choice in zip(models, choices, strict=True)]
     for model, choice in zip(models, choices, strict=True):
+        unspent -= fixed_costs(model, choice.work)
         for measure in model.measures(choice):
-            unspent[calendar.period(measure.year)] -= measure.cost
+            unspent[calendar.period(measure.year)] -= measure.total
     measures, shortfall = [], np.zeros(2)
     for model, choice in zip(models, choices, strict=True):
         choice, unspent = tidy(model, choice, giving_up, unspent)

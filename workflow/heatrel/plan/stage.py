@@ -1,6 +1,7 @@
 """The stage that chooses the plan. The ordinary stages then recompute it as a scenario."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import sources_by_state
 from heatrel.messages import InputError
 from heatrel.method.probability import meets
+from heatrel.plan.prices import Prices
 from heatrel.plan.reserves import network_target, reserves_for
-from heatrel.plan.trials import Measure, narrowed, plan_table, snapshots, survey, trial
+from heatrel.plan.schedule import Chosen, Scheduled, numbered
+from heatrel.plan.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial
 from heatrel.plan.years import Calendar
 from heatrel.tables.plan import CURVE, SEARCH
 from heatrel.tables.store import from_records
@@ -19,26 +22,21 @@ from heatrel.tables.store import from_records
 ByState = dict[tuple[str, int], float]
 
 
-def _tables(
-    summary: Mapping[str, Any],
-    measures: Iterable[Measure] = (),
-    curve: Iterable[Any] = (),
-    out_of_reach: Iterable[Any] = (),
-    targets: Iterable[Any] = (),
-) -> Tables:
-    blank = {"cost": 0, "bound_estimated": False, "budget_limits": False}
+def _tables(chosen: Chosen, targets: Iterable[Any] = (), by_job: bool = True) -> Tables:
+    """The costs in `plan_search` take in what the search did not choose itself, such as the reserves."""
+    summary = {"cost": 0, "bound_estimated": False, "budget_limits": False, "staging_cost": 0} | dict(chosen.summary)
+    besides = cost_of(measure for job in chosen.jobs for measure in job.measures) - summary["cost"]
+    for name in summary.keys() & {"cost", "cost_bound", "cost_without_budget"} if abs(besides) > 1e-6 else ():
+        summary[name] += besides - summary["staging_cost"] * (name == "cost_bound")
+    measures, jobs = numbered(chosen.jobs, by_job)
     return {
-        "plan": plan_table(measures),
-        "plan_search": from_records([blank | dict(summary)], [column.name for column in SEARCH.columns]),
-        "plan_curve": from_records(curve, [column.name for column in CURVE.columns]),
-        "plan_out_of_reach": from_records(out_of_reach, ["year", "system", "node", "consumer"]),
+        "plan": measures,
+        "jobs": jobs,
+        "plan_search": from_records([summary], [column.name for column in SEARCH.columns]),
+        "plan_curve": from_records(chosen.curve, [column.name for column in CURVE.columns]),
+        "plan_out_of_reach": from_records(chosen.out_of_reach, ["year", "system", "node", "consumer"]),
         "plan_targets": from_records(targets, ["year", "system", "network_target"]),
     }
-
-
-def _network_probability(study: Study) -> ByState:
-    values = study.column("network_probability", "network_probability").tolist()
-    return {(state.system, state.year): value for state, value in zip(study.states, values, strict=True)}
 
 
 def _weak_systems(now: Study, calendar: Calendar, targets: ByState) -> list[str]:
@@ -57,49 +55,54 @@ def _weak_systems(now: Study, calendar: Calendar, targets: ByState) -> list[str]
     return list(dict.fromkeys(weak))
 
 
-def _out_of_reach(study: Study, unlimited: Sequence[Measure]) -> list[tuple[int, str, str, str]]:
-    """The points that would fail with no budget too."""
-    return [
-        (at.state.year, system, at.state.layout.node_names[at.nodes[point]], at.consumers[point])
-        for system, own in survey(study, unlimited).items()
-        for at in own
-        for point in np.flatnonzero(at.failing).tolist()
-    ]
+def _may_need_more(now: Study) -> bool:
+    """Whether a network that meets the norms may still need jobs: for a confidence, category 1 or a weak ring."""
+    settings, layouts = now.settings.plan, [state.layout for state in now.states]
+    if settings.confidence and len(now.tables.get("section_records", ())):
+        return True
+    trusts_rings = not now.method.PARTIAL_SUPPLY and any(own.whole.network.has_other_ways for own in layouts)
+    return not settings.sections_only and (
+        trusts_rings or any((own.consumers["category"] == 1).any() for own in layouts)
+    )
+
+
+def _for_sources(
+    now: Study, reserves: Sequence[Measure], capacities: Mapping[tuple[str, str], float], prices: Prices
+) -> Iterator[Scheduled]:
+    """Each reserve of a source as a job. It helps all of that system's consumers."""
+    systems = snapshots(now)
+    for reserve in reserves:
+        at = next(at for at in systems[reserve.system] if at.state.year > reserve.year)
+        cost = prices.of_reserve(reserve, capacities[reserve.system, reserve.source])
+        count = np.count_nonzero(at.consumers != "") or len(at.nodes)
+        yield Scheduled([reserve._replace(cost=cost)], ("", ""), int(count), float(at.load_gcal_h.sum()))
 
 
 def plan(study: Study) -> Tables:
-    """`plan`, `plan_search` and `plan_curve`, and two tables that `outcome` reads."""
+    """`plan`, `jobs`, `plan_search` and `plan_curve`, and two tables that `outcome` reads."""
     calendar = Calendar(study.settings)
     if not study.settings.plan.actions:
-        return _tables({"plan_status": "off"})
+        return _tables(Chosen({"plan_status": "off"}))
     if not calendar.eves:
-        return _tables({"plan_status": "no_horizon"})
+        return _tables(Chosen({"plan_status": "no_horizon"}))
     try:
         now = trial(narrowed(study, calendar.horizons), ()).run(INDICATORS)
     except InputError:
         # Either nothing is in service by then, or the ordinary stages are about to report the same fault.
-        return _tables({"plan_status": "no_horizon"})
+        return _tables(Chosen({"plan_status": "no_horizon"}))
 
     sources = {(system, year): own for (_, year, system), own in sources_by_state(now).items()}
     targets = {key: network_target(study, own) for key, own in sources.items()}
+    prices, chosen = Prices(study), Chosen({"plan_status": "not_needed"})
+    if (weak := _weak_systems(now, calendar, targets)) or _may_need_more(now):
+        from heatrel.plan.choosing import choose  # the solver's import is paid only where it may be needed
+
+        chosen = choose(study, calendar, snapshots(now), weak, targets, prices)
+    reserves = reserves_for(study, calendar, sources, network_probabilities(now) | dict(chosen.probability))
+    capacities = {
+        (system, source.name): source.capacity_gcal_h for (system, _), own in sources.items() for source in own
+    }
+    chosen = replace(chosen, jobs=[*chosen.jobs, *_for_sources(now, reserves, capacities, prices)])
+    prices.report()
     needs = [(year, system, target) for (system, year), target in targets.items()]
-    probability = _network_probability(now)
-    if not (weak := _weak_systems(now, calendar, targets)):
-        reserves = reserves_for(study, calendar, sources, probability)
-        return _tables({"plan_status": "not_needed"}, reserves, targets=needs)
-
-    # SciPy's import is paid only where something fails.
-    from heatrel.plan.curve import curve
-    from heatrel.plan.network import plan_networks
-
-    before = {system: own for system, own in snapshots(now).items() if system in weak}
-    chosen = plan_networks(study, calendar, before, targets)
-    part, points = narrowed(study, calendar.horizons, weak), []
-    if chosen.measures:
-        after = trial(part, chosen.measures).run(INDICATORS)
-        probability |= _network_probability(after)
-        if chosen.summary["plan_status"] != "time_limit":  # each point is one more solve of the whole network
-            points = curve(part, before, snapshots(after), chosen.measures)
-    out_of_reach = _out_of_reach(part, chosen.unlimited) if chosen.summary["budget_limits"] else []
-    measures = [*chosen.measures, *reserves_for(study, calendar, sources, probability)]
-    return _tables(chosen.summary, measures, points, out_of_reach, needs)
+    return _tables(chosen, needs, study.settings.plan.in_jobs)

@@ -6,7 +6,11 @@ from heatrel.tables import results as common
 from heatrel.tables.schema import Column as C
 from heatrel.tables.schema import Table
 
-_COST = C("cost", "number", "Стоимость", "in the unit of `prices`, else length × diameter; empty for a reserve")
+_COST = C("cost", "number", "Стоимость", "roubles, or without `prices` length × diameter; empty if not priced")
+_JOB = C("job", "integer", "Номер работы", "the job's number: by year, and within a year the most useful first")
+_VALVE_NODE = replace(common.NODE, en="the node at which a valve is set")
+_RESERVED = replace(common.CONSUMER, en="the consumer that gets a local reserve")
+_TO_SYSTEM = C("to_system", "text", "Система конечного узла", "where a link ends in another system")
 _NETWORK_P = C("network_probability", "number", "Вероятность безотказной работы сети", "the network's P")
 _FAILING = C("failing_consumers", "integer", "Потребителей ниже норматива", "consumers under a norm")
 _FAILING_LOAD = C("failing_load_gcal_h", "number", "Нагрузка ниже норматива, Гкал/ч", "their load")
@@ -30,7 +34,36 @@ PLAN = Table(
         common.SYSTEM,
         replace(common.SECTION, en="the section, or a link's new id"),
     ),
-    (common.LENGTH, common.DIAMETER, _COST, common.SOURCE, common.FROM_NODE, common.TO_NODE),
+    (
+        *(common.LENGTH, common.DIAMETER, replace(_COST, en=_COST.en + ". A job's first row has its fixed cost too")),
+        *(common.SOURCE, common.FROM_NODE, common.TO_NODE, _VALVE_NODE, _RESERVED, _TO_SYSTEM, _JOB),
+    ),
+)
+
+JOBS = Table(
+    "jobs",
+    "Перечень работ",
+    "The plan as jobs. A job is a connected run of pipe with one action and one year, or a single other measure.",
+    (_JOB,),
+    (
+        *(common.YEAR, common.ACTION, common.SYSTEM),
+        replace(common.FROM_NODE, en="the end that is nearest to the source"),
+        replace(common.TO_NODE, en="the farthest end"),
+        common.LENGTH,
+        replace(common.DIAMETER, en="the first pipe's diameter"),
+        _COST,
+        C(
+            "consumers_helped",
+            "integer",
+            "Потребителей с возросшей надёжностью",
+            "consumers whose P it raises; in a system without any, delivery points",
+        ),
+        C("load_helped_gcal_h", "number", "Их нагрузка, Гкал/ч", "their load"),
+        replace(common.SECTION, en="the first section"),
+        C("section_count", "integer", "Число участков", "how many sections it lays"),
+        C("least_diameter_m", "number", "Наименьший диаметр, м", "its thinnest pipe's diameter"),
+        *(_VALVE_NODE, _RESERVED, common.SOURCE, _TO_SYSTEM),
+    ),
 )
 
 SEARCH = Table(
@@ -66,6 +99,12 @@ SEARCH = Table(
         ),
         C("budget_limits", "flag", "План ограничен бюджетом", "the whole plan would overrun the budget"),
         C("cost_without_budget", "number", "Стоимость без ограничения бюджета", "the whole plan's cost"),
+        C(
+            "staging_cost",
+            "number",
+            "Удорожание от деления на этапы",
+            "what `timing: level` adds by building long jobs in stages",
+        ),
     ),
 )
 
@@ -133,4 +172,4 @@ SHORTFALL = Table(
     ),
 )
 
-TABLES = (PLAN, SEARCH, CURVE, EFFECT, SHORTFALL)
+TABLES = (PLAN, JOBS, SEARCH, CURVE, EFFECT, SHORTFALL)

@@ -17,7 +17,7 @@ from heatrel.method.probability import failure_free, meets
 INTERVAL = ("probability_low", "probability_high", "chance_meets_norm")
 
 
-def _flows(study: Study, state: State, weights: FailureWeights, drawn: np.ndarray) -> np.ndarray:
+def drawn_flows(study: Study, state: State, weights: FailureWeights, drawn: np.ndarray) -> np.ndarray:
     """−ln P at each point in each draw of the sections' rates. Valves keep their given rate."""
     failures, repair_h = elements(study, state)
     count = len(drawn)
@@ -69,7 +69,7 @@ def intervals(study: Study) -> Tables:
     for state in sorted(study.states, key=lambda state: state.system):
         weights = weights_by_state.of(state)
         probability = probability_at(study, state, weights)
-        flows = _flows(study, state, weights, posterior.failures_per_year(state))
+        flows = drawn_flows(study, state, weights, posterior.failures_per_year(state))
         found[state.key] = {"probability": probability} | _interval(study, flows, probability)
     consumers, summaries, doubtful = [], [], []
     for state in study.states:
