@@ -129,6 +129,8 @@ MODULES: dict[str, str] = {
 
 # A name that was changed or left its module, and what it is now.
 NAMES: dict[str, str] = {
+    "ingest.parse.geometry.REACH_M": "ingest.parse.spots.REACH_M",
+    "ingest.parse.geometry.Spot": "ingest.parse.spots.Spot",
     "assess.layout.Layouts": "assess.networks.building.Layouts",
     "ingest.readers.geojson.metres_per_degree": "ingest.readers.crs.metres_per_degree",
     "ingest.readers.geojson.read_geojson": "ingest.recognise.layers.read_geojson",

@@ -8,7 +8,7 @@ from heatrel.ingest.parse.draft import Drafts
 from heatrel.ingest.readers.grid import Point, Shape
 from heatrel.messages import Finding, Text
 from heatrel.messages.log import Log, catalogue, wording
-from heatrel.tables.inputs import ORIGINS
+from heatrel.tables.inputs import ORIGINS, USER_TABLES
 from heatrel.tables.store import from_records
 
 _DEGREE_DIGITS, _METRE_DIGITS = 7, 2
@@ -56,5 +56,7 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
             entry, at = catalogue()["on_the_map"], coordinates(point)
             en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))
             finding = replace(finding, message=Text(en, ru), point=point)
+        if finding.table in USER_TABLES and finding.column in USER_TABLES[finding.table].names:
+            finding = replace(finding, column_ru=USER_TABLES[finding.table][finding.column].ru)
         found.append(finding.under(headings.get(place, {})))
     return found

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from heatrel.tables.inputs import USER_TABLES
-
 Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
 _MOST_REPEATS = 20
@@ -65,6 +63,8 @@ class Finding:
     """The user's own heading of `column`."""
     point: tuple[float, float] | None = None
     """Where it lies on the map."""
+    column_ru: str = ""
+    """What a Russian message calls a column that the user's file lacks."""
 
     def under(self, headings: Mapping[str, str]) -> "Finding":
         """The finding in the user's words, given the heading of each column. Advice on the config keeps its names."""
@@ -75,18 +75,13 @@ class Finding:
         message = Text(reworded(self.message.en), reworded(self.message.ru))
         return replace(self, message=message, heading=headings.get(self.column, ""))
 
-    def column_name(self, lang: Lang) -> str:
-        """The user's own heading; for a column that the file lacks, the dictionary's in that language."""
-        known = USER_TABLES[self.table].names if self.table in USER_TABLES and lang == "ru" else ()
-        return self.heading or (USER_TABLES[self.table][self.column].ru if self.column in known else self.column)
-
     def place(self, lang: Lang) -> str:
         """File, sheet, row and column, as far as they are known."""
         parts = [
             (self.file or self.table, Text("", "")),
             (self.sheet, Text("sheet ", "лист ")),
             (self.row, Text("row ", "строка ")),
-            (self.column_name(lang), Text("column ", "столбец ")),
+            (self.heading or (self.column_ru if lang == "ru" else "") or self.column, Text("column ", "столбец ")),
         ]
         return ", ".join(f"{label(lang)}{value}" for value, label in parts if value)
 

@@ -1,49 +1,17 @@
 """Nodes, lengths and coordinates from the geometry of map layers. The GIS libraries load only if there is a layer."""
 
 import math
-from dataclasses import dataclass
 
 import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts
+from heatrel.ingest.parse.spots import END_PLACES, spots
 from heatrel.ingest.readers.grid import Point
 from heatrel.settings import Gis
 from heatrel.tables.store import from_records
 
 _KEY = ["system", "node"]
 JOIN_M = Gis().join_m
-REACH_M = 1.0
-"""A point belongs to an end of a line within this distance, with no remark."""
-END_PLACES = {"from_node": ("from_x", "from_y"), "to_node": ("to_x", "to_y")}
-"""The columns in which a draft of drawn sections keeps the places of their nodes."""
-
-
-@dataclass(frozen=True)
-class Spot:
-    """A cell that names, or should name, the node at a place."""
-
-    draft: Draft
-    index: int
-    column: str
-    point: Point
-
-    @property
-    def row(self) -> int:
-        return int(self.draft.frame["row"].iat[self.index])
-
-    @property
-    def name(self) -> str:
-        return str(self.draft.frame[self.column].iat[self.index])
-
-
-def spots(draft: Draft) -> list[Spot]:
-    """The points of a table, or both ends of each of its lines."""
-    shapes = [(i, draft.shapes[row]) for i, row in enumerate(draft.frame["row"]) if row in draft.shapes]
-    if "from_node" in draft.frame:
-        return [Spot(draft, i, *end) for i, s in shapes for end in (("from_node", s.start), ("to_node", s.end))]
-    if "x" in draft.frame and not draft.shapes:
-        return [Spot(draft, i, "node", (x, y)) for i, (x, y) in enumerate(draft.each("x", "y")) if math.isfinite(x + y)]
-    return [Spot(draft, i, "node", shape.start) for i, shape in shapes]
 
 
 def _measure(draft: Draft) -> None:

@@ -12,8 +12,8 @@ import shapely
 from heatrel.ingest import limits
 from heatrel.ingest.parse.derive import number_rows
 from heatrel.ingest.parse.draft import Draft, Drafts, node_columns
-from heatrel.ingest.parse.geometry import REACH_M, Spot, spots
 from heatrel.ingest.parse.pieces import Piece, place_on_sections, split_sections
+from heatrel.ingest.parse.spots import REACH_M, Spot, spots
 from heatrel.ingest.parse.topology import Line, Node, TooDense, Topology
 from heatrel.ingest.readers.crs import Plane, fit_degrees, is_geographic
 from heatrel.ingest.readers.grid import Point

@@ -9,7 +9,7 @@ import shapely
 from shapely.ops import substring
 
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.ingest.parse.geometry import END_PLACES, REACH_M
+from heatrel.ingest.parse.spots import END_PLACES, REACH_M
 from heatrel.ingest.readers.grid import Point
 from heatrel.settings import Gis
 
