@@ -286,8 +286,24 @@ def scenarios() -> Functions:
 
 
 @stage(
+    Text("the verdict", "итоговая оценка"),
+    needs=[
+        *[*SYSTEMS, "plan", "capacity", "weak_reserves"],
+        *["intervals", "assumptions", "year_extremes", "failure_scenarios"],
+    ],
+    gives=["record_comparison", "verdicts", "at_risk", "priorities"],
+)
+def verdicts() -> Functions:
+    from heatrel.assess.priorities import priorities
+    from heatrel.assess.statistics.comparison import record_comparison
+    from heatrel.assess.verdict import verdicts
+
+    return [record_comparison, verdicts, priorities]
+
+
+@stage(
     Text("variants", "варианты развития"),
-    needs=[*SYSTEMS, "system_underdelivery"],
+    needs=[*SYSTEMS, "system_underdelivery", "verdicts"],
     gives=["variants"],
     settings=["horizons", "plan"],
 )

@@ -27,7 +27,7 @@ def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Se
 def _computed(study: Study) -> pd.DataFrame:
     """The figures and the verdict of every state that was computed, by its key."""
     systems = study.tables["network_probability"].join(study.tables["system_underdelivery"][["underdelivery_gcal"]])
-    status = np.where(study.column("system_product", "meets_norm"), "met", "failed")
+    status = study.column("verdicts", "status")[study.column("verdicts", "check") == "overall"]
     return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status)
 
 

@@ -72,6 +72,11 @@ class FailureWeights:
         own = sums(self.slot, self.weight * by_element[self.element], len(self.slots.parent))
         return self.slots.down(own)[self.slot_of_point]
 
+    def of_elements(self, by_point: Floats) -> Floats:
+        """Σ value × weight for each element, over the points: the reverse of `total`."""
+        below = self.slots.up(sums(self.slot_of_point, by_point, len(self.slots.parent)))
+        return sums(self.element, self.weight * below[self.slot], self.element_count)
+
     @cached_property
     def _bounds(self) -> Ints:
         return np.searchsorted(self.slot, np.arange(len(self.slots.parent) + 1))

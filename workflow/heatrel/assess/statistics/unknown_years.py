@@ -21,7 +21,7 @@ from heatrel.assess.statistics.what_if import changes_verdict, what_if
 from heatrel.assess.study import State, Study, Tables
 from heatrel.ingest.parse.assume import worn_year
 from heatrel.method.arrays import Floats
-from heatrel.network.graph import Flags, sums
+from heatrel.network.graph import Flags
 from heatrel.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
 from heatrel.tables.store import in_natural_order
 
@@ -89,9 +89,7 @@ class _Extremes:
 
     def effect(self, state: State, points: Flags, probability: Floats) -> Floats:
         """How far each section's year moves P, summed over some points: Σ P·p0·weight·Δ failures, to first order."""
-        weights = self._weights.of(state)
-        below = weights.slots.up(sums(weights.slot_of_point, probability * points, len(weights.slots.parent)))
-        reach = sums(weights.element, weights.weight * below[weights.slot], weights.element_count)
+        reach = self._weights.of(state).of_elements(probability * points)
         swing = np.abs(elements(self.most_worn, state)[0] - elements(self.least_worn, state)[0])
         return (working(self.study, state) * reach * swing)[: state.rows.stop - state.rows.start]
 

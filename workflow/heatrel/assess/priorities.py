@@ -1,0 +1,99 @@
+"""The one ranking of sections, which the norms, the categories, the accidents and the record all feed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.consumers.categories import short_of_category_1
+from heatrel.assess.consumers.failure_weights import WeightsByState, probability_at
+from heatrel.assess.measures import local_reserves
+from heatrel.assess.sections.probability import elements
+from heatrel.assess.statistics.shaping import table_of
+from heatrel.assess.study import State, Study, Tables
+from heatrel.method.arrays import Floats
+from heatrel.method.probability import meets
+from heatrel.network.graph import Flags, sums
+from heatrel.tables.verdicts import PRIORITIES
+
+_MOST_UNDER_NORM, _MOST_FOR_A_REASON = 10, 5
+# A section that gives less of the failing points' flow than this share of the first one's is no priority.
+_LEAST_SHARE = 0.05
+_KEY = ["system", "section"]
+
+
+def _judged_states(study: Study) -> Iterator[State]:
+    """Each system with the user's measures done, in its worst year. No measure helps the base year: it comes last."""
+    scenario = "measures" if len(study.project.inputs["measures"]) else "base"
+    probability, chosen = study.column("network_probability", "worst_route_probability"), {}
+    for number in np.argsort(probability, kind="stable").tolist():
+        state = study.states[number]
+        if state.scenario == scenario and (
+            state.system not in chosen or chosen[state.system].year == study.settings.base_year
+        ):
+            chosen[state.system] = state
+    yield from chosen.values()
+
+
+def _greatest(values: Floats, most: int, least_share: float = 0) -> Flags:
+    flags = np.zeros(len(values), dtype=bool)
+    flags[np.argsort(-values, kind="stable")[:most]] = True
+    return flags & (values > least_share * values.max(initial=0))
+
+
+def _short_failures(study: Study, state: State, count: int) -> Floats:
+    """Each section's failures a year, times the consumers of category 1 that its failure leaves short."""
+    vital = short_of_category_1(study, state) & ~local_reserves(study, state)
+    outages, homes = study.outages(state), state.layout.consumers["index"]
+    behind = outages.forest.up(sums(homes, vital.astype(float), len(outages.forest.parent)))
+    short = behind[outages.node] * (outages.supply < study.settings.hydraulics.full_supply)
+    return (sums(outages.outage, short, outages.count)[outages.of_element] * elements(study, state)[0])[:count]
+
+
+def _sections(study: Study, state: State, weights_by_state: WeightsByState) -> pd.DataFrame:
+    """A state's sections with their risk, and the reasons that come from the calculation."""
+    sections, weights = study.tables["stock"].iloc[state.rows], weights_by_state.of(state)
+    failures, count = elements(study, state)[0][: len(sections)], len(sections)
+    failing = ~meets(probability_at(study, state, weights), study.settings.norms.network)
+    loads = state.layout.consumers["load_gcal_h"]
+    load = np.pad(loads.astype(float), (0, len(failing) - len(loads)))
+    flow = failures * weights.of_elements(failing.astype(float))[:count]
+    return sections.assign(
+        risk=failures * weights.of_elements(load)[:count],
+        flow=flow,
+        under_norm=_greatest(flow, _MOST_UNDER_NORM, _LEAST_SHARE),
+        cuts_category_1=_greatest(_short_failures(study, state, count), _MOST_FOR_A_REASON),
+    )
+
+
+def _repeats(study: Study, sections: pd.DataFrame) -> Floats:
+    """The recorded failures of the sections that fail again and again. A relaid section has left its record behind."""
+    records = sections[_KEY].merge(study.tables["section_records"], how="left", on=_KEY)
+    counts, expected = (records[name].fillna(0).to_numpy() for name in ("failures", "expected_failures"))
+    excess = np.where((counts >= 2) & (sections["measure"] == ""), counts - expected, 0)
+    return np.where(_greatest(excess, _MOST_FOR_A_REASON), counts, np.nan)
+
+
+def priorities(study: Study) -> Tables:
+    """`priorities`, which has no rows if no section gives cause for concern."""
+    weights_by_state = WeightsByState(study)
+    pieces = [_sections(study, state, weights_by_state) for state in _judged_states(study)]
+    if not pieces:
+        return {"priorities": table_of(PRIORITIES)}
+    table = pd.concat([piece.assign(recorded_failures=_repeats(study, piece)) for piece in pieces])
+    accidents = study.tables["failure_scenarios"]
+    accidents = accidents[accidents["stays_warm"].eq(False).fillna(False) & (accidents["source"] == "")]
+    # Without a table of consumers, the default building stands for them.
+    accidents = accidents.assign(cold_consumers=accidents["cold_consumers"].clip(lower=1))
+    works = study.tables["plan"].rename(columns={"action": "plan_action", "year": "plan_year"})
+    for other, columns in ((accidents, ["cold_consumers"]), (works, ["plan_action", "plan_year"])):
+        table = table.merge(other.drop_duplicates(_KEY)[[*_KEY, *columns]], how="left", on=_KEY)
+    reasons = [
+        table["under_norm"],
+        table["cuts_category_1"],
+        table["cold_consumers"] > 0,
+        table["recorded_failures"] > 0,
+    ]
+    table = table.assign(first=np.select(reasons, range(len(reasons)), np.nan)).dropna(subset="first")
+    table = table.sort_values(["first", "risk", "flow", "recorded_failures"], ascending=[True, False, False, False])
+    return {"priorities": table_of(PRIORITIES, table.assign(rank=np.arange(1, len(table) + 1)))}
