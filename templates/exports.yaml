@@ -3,18 +3,58 @@ workbook:
   contents: Содержание
   contents_headings: [Лист, Та же таблица для программ, Строк]
   legend: Строки, в которых норматив не выполнен, выделены красным.
+  # Columns that only programs need.
+  left_out: {findings: [code, message], assumptions: [code, reason], variants: [same_as]}
+  variant: "вариант «{name}»"
+  opening:
+    tab: Итоги
+    title: Итоги оценки надёжности
+    headings: [Система теплоснабжения, Сценарий, Год, Требования надёжности, Не выполнено, Не подтверждено, Не оценивалось,
+               ВБР источника, ВБР сети, ВБР системы, Потребителей ниже норматива]
+    overall: {met: выполнены, failed: не выполнены, uncertain: выполнение не подтверждено}
+    consumers: Потребители, для которых требования не выполнены без мероприятий (в худшем для каждого году)
+    consumer_headings: [Потребитель, Система теплоснабжения, Год, Узел, Не выполнено, Категория, "Нагрузка, Гкал/ч", ВБР,
+                        "Наибольший перерыв, ч"]
+    nobody: Потребителей, для которых требования не выполнены, нет.
+    more: Полный перечень по всем годам и сценариям
   # Columns that hold codes: the name of a list in words.yaml, or the words themselves.
   values:
     scenario: scenario
     laying: laying
     action: action
+    plan_action: action
     measure: action
     severity: severity
+    check: check
+    status: status
+    old_status: status
+    new_status: status
+    indicator: {source: источник, network: тепловая сеть, system: система в целом,
+                            availability: коэффициент готовности, category: требование категории}
     chosen_as: {given: задан, least_reliable: наименее надёжный, farthest: наиболее протяжённый}
-    network: {main: магистральные, distribution: распределительные, hot_water: ГВС, source: источники, total: всего}
-    pipe: {supply: подающий, return: обратный, hot_water: ГВС}
+    network: {main: магистральные, distribution: распределительные, hot_water: ГВС, source: источники, total: всего,
+              unknown: не указан}
+    pipe: {supply: подающий, return: обратный, hot_water: ГВС, all: все}
     change: {added: добавлен, removed: исключён, relaid: переложен, edited: изменён, renumbered: перенумерован,
-             split: разделён, merged: объединён}
+             split: разделён, merged: объединён, renamed: переименован}
+    object: &objects {system: система, source: источник, consumer: потребитель, valve: задвижка, node: узел,
+                      table: таблица, section: участок, pump: насосная станция, substation: ЦТП}
+    element_kind: *objects
+    rate_model: {ageing: по сроку эксплуатации, observed: по отказам каждого участка, fitted: по общей статистике,
+                 blended: по общей статистике с поправкой для участка}
+    record_basis: {log: журнал отказов, totals: годовые показатели, lifetime: отказы за срок эксплуатации, none: нет}
+    repair_fallback: {few: мало записей, one_diameter: записи одного диаметра, no_growth: время не растёт с диаметром}
+    assumption: {rate: интенсивность отказов, beta: коэффициент тепловой аккумуляции, repair: время восстановления,
+                 age_cap: наибольший учитываемый срок эксплуатации}
+    outage_effect: {out: отключён и опорожнён, opened: включён в работу, cut_off: без циркуляции, reduced: подача снижена}
+    plan_status: {optimal: наименьшие затраты, near_optimal: затраты близки к наименьшим,
+                  time_limit: лучший за отведённое время, not_needed: не требуется, no_horizon: нет перспективного года,
+                  "off": не составлялся}
+    obstacle: {actions: допустимых мероприятий недостаточно, budget: недостаточно средств, too_early: недостаточно времени,
+               time_limit: план не найден за отведённое время}
+    remedy: {reserve_line: резервный трубопровод, valves: секционирующие задвижки, capacity: увеличение пропускной способности}
+    table: {config: настройки}
+    column: {climate: климат}
   live:
     tab: Проверка расчёта
     title: Расчёт вероятности безотказной работы в формулах

@@ -14,13 +14,18 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from heatrel.project import Assessed
 from heatrel.report.compose.library import Library
 from heatrel.report.excel.live import write_live_sheet
+from heatrel.report.excel.opening import write_opening_sheet
 from heatrel.report.excel.rows import fill_sheets
+from heatrel.report.excel.wording import in_russian
 from heatrel.tables.catalogue import result_tables
 from heatrel.tables.schema import Column
+from heatrel.variants import VARIANT_PREFIX
 
 # Excel's limit is 1,048,576; a longer table runs on to further sheets.
 MOST_ROWS = 1_000_000
 _TAB_LENGTH = 31
+# The tables that a chief engineer looks for, which come before the rest.
+_FIRST = ("at_risk", "verdicts", "priorities", "jobs", "assumptions", "data_requests")
 _HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#E8ECF0"}
 
 
@@ -32,25 +37,23 @@ class _Sheet:
     rows: pd.DataFrame
 
 
-def _in_russian(column: pd.Series, kind: str, words: Mapping[str, Any]) -> pd.Series:
-    """Flags and the program's own codes as words. A user's text is never looked up."""
-    if kind == "flag":
-        return column.map(words["yes_no"]).astype("str")
-    vocabulary = words["values"].get(column.name)
-    return (
-        column.replace(words.get(vocabulary, {}) if isinstance(vocabulary, str) else vocabulary)
-        if vocabulary
-        else column
-    )
+def _without_repeats(frame: pd.DataFrame, variants: pd.DataFrame | None) -> pd.DataFrame:
+    """A table without the rows that a variant only copies from another scenario."""
+    if variants is None or variants.empty or not {"scenario", "year", "system"} <= set(frame.columns):
+        return frame
+    copied = variants[variants["same_as"] != ""]
+    states = pd.MultiIndex.from_arrays([VARIANT_PREFIX + copied["variant"], copied["year"], copied["system"]])
+    return frame[~pd.MultiIndex.from_frame(frame[["scenario", "year", "system"]]).isin(states)]
 
 
 def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_Sheet]:
-    for name, table in result_tables().items():
-        if name not in assessed.results:
-            continue
-        frame = assessed.results[name]
-        columns = [column for column in table.columns if column.name in frame]
-        shown = pd.DataFrame({c.name: _in_russian(frame[c.name], c.kind, words) for c in columns})
+    tables = result_tables()
+    for name in (name for name in dict.fromkeys([*_FIRST, *tables]) if name in assessed.results):
+        table, frame = tables[name], assessed.results[name]
+        if name not in (*_FIRST, "systems"):
+            frame = _without_repeats(frame, assessed.results.get("variants"))
+        columns = [c for c in table.columns if c.name in frame and c.name not in words["left_out"].get(name, ())]
+        shown = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns})
         for number, start in enumerate(range(0, len(shown), MOST_ROWS), 1):
             suffix = f" ({number})" if number > 1 else ""
             yield _Sheet(
@@ -64,7 +67,7 @@ def _width(column: Column, values: pd.Series) -> float:
     return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
 
 
-def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], no: str) -> None:
+def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
     page = book.add_worksheet(sheet.tab)
     page.set_row(0, 52)
     page.freeze_panes(1, 0)
@@ -82,7 +85,8 @@ def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], no: str)
         )
         page.set_column(index, index, _width(column, sheet.rows[column.name]), formats.get(look))
         page.write_string(0, index, column.ru, formats["header"])
-        if column.kind == "flag" and column.name.endswith("meets_norm"):
+        if column.name == "status" or (column.kind == "flag" and column.name.endswith("meets_norm")):
+            no = words["status"]["failed"] if column.name == "status" else words["yes_no"][False]
             verdicts.append(f'{xl_rowcol_to_cell(1, index, col_abs=True)}="{no}"')
     if verdicts:
         rule = {"type": "formula", "criteria": f"=OR({','.join(verdicts)})", "format": formats["failing"]}
@@ -119,9 +123,12 @@ def write_workbook(assessed: Assessed, target: Path, templates: Path | None = No
             "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
             "given": book.add_format({"font_color": "#0B4FA8"}),
         }
+        if "verdicts" in assessed.results:  # a folder of release 0.1.0 has none
+            write_opening_sheet(book, assessed, formats, words)
         _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
+        first = len(book.worksheets()) + 1
         for sheet in sheets:
-            _add_headings(book, sheet, formats, words["yes_no"][False])
+            _add_headings(book, sheet, formats, words)
         if len(assessed.results["worked_path"]):
             write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
-    fill_sheets(skeleton, {number: sheet.rows for number, sheet in enumerate(sheets, 2)}, target)
+    fill_sheets(skeleton, {number: sheet.rows for number, sheet in enumerate(sheets, first)}, target)

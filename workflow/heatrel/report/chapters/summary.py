@@ -1,0 +1,166 @@
+"""The verdict, grouped for the first pages and the conclusions."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.project import Assessed
+from heatrel.report.compose.view import SCENARIOS, System, pick, rows
+from heatrel.tables.verdicts import CHECKS, NORMS
+
+Row = dict[Any, Any]
+_STATE = ["scenario", "year", "system"]
+
+
+def verdict_states(assessed: Assessed) -> list[Row]:
+    """A record for each scenario, year and system: its `status`, its checks by status, and their values."""
+    states: dict[tuple[Any, ...], Row] = {}
+    for row in rows(assessed.results["verdicts"]):
+        key = tuple(row[name] for name in _STATE)
+        state = states.setdefault(key, {name: row[name] for name in _STATE})
+        if row["check"] == "overall":
+            state |= {"status": row["status"], "at_risk": int(row["count"])}
+        else:
+            state[f"{row['check']}_value"], state[f"{row['check']}_met"] = row["value"], row["status"] != "failed"
+            for status in ("failed", "uncertain", "not_assessed"):
+                state[status] = state.get(status, []) + [row["check"]] * (row["status"] == status)
+    return list(states.values())
+
+
+def overall(systems: Sequence[System]) -> pd.DataFrame:
+    """Each system's network probability and overall status, in the scenarios that change it."""
+    table = pd.DataFrame([state for s in systems for state in verdict_states(s) if state["scenario"] in s.scenarios])
+    return table.assign(sound=table["status"] != "failed")
+
+
+def counts(assessed: Assessed) -> pd.DataFrame:
+    """How many systems have each overall status, in each scenario and year."""
+    table = pick(assessed.results["verdicts"], check="overall", scenario=list(SCENARIOS))
+    flags = {status: table["status"] == status for status in ("met", "uncertain", "failed")}
+    return table.assign(**flags).groupby(["scenario", "year"], sort=False, as_index=False)[list(flags)].sum()
+
+
+def _gravest(own: pd.DataFrame, check: str) -> Row:
+    """Of one check's rows, the one that is furthest from its norm."""
+    if check in ("category_2", "capacity"):
+        distance = own["norm"] - own["value"]
+    else:
+        distance = own["value"] if check in NORMS else -own["count"]
+    return rows(own.iloc[[int(np.argmin(distance.fillna(0)))]])[0]
+
+
+def issues(system: System, scenario: str, status: str, ahead: bool = False) -> list[Row]:
+    """A system's checks that have a status in some year: the worst year's row, with all the `years` and `causes`.
+
+    With `ahead`, the base year counts only where there is no later one, since no measure can change it.
+    """
+    table = pick(system.results["verdicts"], scenario=scenario, status=status)
+    if ahead and system.years[-1] > system.settings.base_year:
+        table = table[table["year"] > system.settings.base_year]
+    found = []
+    for check in (check for check in CHECKS if check in set(table["check"])):
+        own = pick(table, check=check)
+        causes = list(dict.fromkeys(" ".join(own["cause"]).split()))
+        found.append(_gravest(own, check) | {"years": own["year"].tolist(), "causes": causes, "of": system})
+    return found
+
+
+def troubled(systems: Sequence[System], scenario: str, status: str, ahead: bool = False) -> list[Row]:
+    """`issues` of all the systems. `scenario` may be `settled` or `final`, for each system's own such scenario."""
+
+    def own(system: System) -> str:
+        return {"settled": system.settled, "final": system.scenarios[-1]}.get(scenario, scenario)
+
+    return [issue for system in systems for issue in issues(system, own(system), status, ahead)]
+
+
+def in_trouble(systems: Sequence[System]) -> list[System]:
+    """The systems that fail or are in doubt in some scenario and year."""
+    statuses = (pick(system.results["verdicts"], check="overall", scenario=system.scenarios) for system in systems)
+    return [system for system, own in zip(systems, statuses, strict=True) if (own["status"] != "met").any()]
+
+
+def by_check(found: Sequence[Row]) -> list[list[Row]]:
+    """Issues grouped by their check, the gravest system first in each group."""
+    groups = [[issue for issue in found if issue["check"] == check] for check in CHECKS]
+    return [
+        sorted(group, key=lambda one: one["value"] if one["check"] in NORMS else -np.nan_to_num(one["count"]))
+        for group in groups
+        if group
+    ]
+
+
+def titles(consumers: pd.DataFrame) -> pd.Series:
+    """What a reader knows each consumer by: its name, or its id unless that is a bare number, or else its node."""
+    unnamed = consumers["consumer"].where(~consumers["consumer"].str.isdigit(), consumers["node"])
+    return consumers["name"].where(consumers["name"] != "", unnamed)
+
+
+def at_risk(assessed: Assessed, scenario: str = "base") -> pd.DataFrame:
+    """Each consumer that fails a check, in its worst year, the worst first, with its `title` and those `checks`."""
+    table = pick(assessed.results["at_risk"], scenario=scenario)
+    vital = ~table["category_meets_norm"] & (table["category"] == 1)
+    table = table.iloc[np.lexsort((-table["load_gcal_h"], table["probability"], ~vital))]
+    table = table.drop_duplicates(["system", "consumer"])
+    checks = [
+        ["network"] * (not reliable) + ["availability"] * (ready is False) + [f"category_{category}"] * (not served)
+        for reliable, ready, served, category in zip(
+            *(table[f"{name}_meets_norm"].tolist() for name in ("probability", "availability", "category")),
+            table["category"].astype(int),
+            strict=True,
+        )
+    ]
+    return table.assign(title=titles(table), checks=pd.Series(checks, table.index, dtype=object))
+
+
+def breaking_category(system: System, issue: Mapping[str, Any]) -> list[str]:
+    """The titles of the consumers that an issue with a category is about."""
+    state = {"scenario": issue["scenario"], "year": issue["year"], "category": int(issue["check"][-1])}
+    return titles(pick(system.results["at_risk"], **state, category_meets_norm=False)).tolist()
+
+
+def lacking_reserves(system: System, issue: Mapping[str, Any]) -> list[Row]:
+    """The sources under their norm, each with the `supplies` for which it has no reserve."""
+    sources = rows(pick(system.at("sources", issue["scenario"], issue["year"]), meets_norm=False))
+    supplies = ("power", "water", "fuel")
+    return [row | {"supplies": [name for name in supplies if row[f"{name}_factor"] < 1]} for row in sources]
+
+
+def least_reliable(assessed: Assessed) -> Row | None:
+    """The consumer with the least probability in any year without measures."""
+    table = pick(assessed.results["consumers"], scenario="base")
+    worst = table.nsmallest(1, "probability")
+    return rows(worst.assign(title=titles(worst)))[0] if len(worst) else None
+
+
+def coverage(systems: Sequence[System]) -> list[Row]:
+    """For each system, the length that was computed, and the passport's if all its sources give one."""
+    found = []
+    for system in systems:
+        sources = system.inputs["sources"].drop_duplicates("source")
+        passport = sources.get("network_length_m", pd.Series(dtype=float))
+        computed_m = system.at("sections", "base", system.years[0])["length_m"].sum()
+        whole_m = passport.sum(min_count=max(1, len(sources)))
+        found.append({"system": system.name, "computed_m": computed_m, "whole_m": whole_m})
+    return found
+
+
+def worst_accident(assessed: Assessed) -> Row | None:
+    """The scenario that chills most buildings; of equals, the one that does it soonest and cuts off most."""
+    table = assessed.results["failure_scenarios"]
+    order = ["stays_warm", "cold_consumers", "cooling_h", "cut_off_load_gcal_h", "shortfall_gcal_h"]
+    if table.empty:
+        return None
+    worst = rows(table.sort_values(order, ascending=[True, False, True, False, False], kind="stable").head(1))[0]
+    named = pick(assessed.results["consumers"], system=worst["system"], consumer=worst["consumer"]).head(1)
+    return worst | {"title": titles(named).iloc[0] if len(named) else ""}
+
+
+def record(assessed: Assessed) -> Row:
+    """The row of `record_comparison` whose repair times differ most, with the recorded `rate` over the one in use."""
+    table = assessed.results["record_comparison"]
+    difference = np.abs(np.log(table["recorded_repair_h"] / table["repair_h"])).fillna(-1)
+    row = rows(table.iloc[[int(np.argmax(difference))]])[0]
+    return row | {"rate": row["recorded_per_km_year"] / row["initial_per_km_year"]}

@@ -1,0 +1,80 @@
+"""The sheet that the workbook opens on: the verdict on each system, and the consumers that fail."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from heatrel.project import Assessed
+from heatrel.report.chapters.summary import at_risk, verdict_states
+from heatrel.report.excel.wording import Words, in_russian
+from heatrel.tables.verdicts import AT_RISK
+
+_MOST_CONSUMERS = 500
+_WIDTHS = (32, 30, 7, 26, 36, 30, 30, 11, 11, 12, 14)
+_CHARACTERS_A_LINE, _LINE_POINTS = 28, 15
+Line = tuple[str, Sequence[Any]]
+"""A row's status, which colours it, and its cells."""
+
+
+def _verdict_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
+    states = verdict_states(assessed)
+    scenarios = in_russian(pd.Series([state["scenario"] for state in states], name="scenario"), "text", "", words)
+    for state, scenario in zip(states, scenarios, strict=True):
+        named = ["; ".join(words["check"][check] for check in state[status]) for status in ("failed", "uncertain")]
+        named.append("; ".join(words["check"][check] for check in state["not_assessed"]))
+        figures = [state[f"{check}_value"] for check in ("source", "network", "system")]
+        overall = words["opening"]["overall"][state["status"]]
+        yield state["status"], [state["system"], scenario, state["year"], overall, *named, *figures, state["at_risk"]]
+
+
+def _consumer_lines(consumers: pd.DataFrame, words: Words) -> Iterator[Line]:
+    for row in consumers.to_dict("records"):
+        failed = "; ".join(words["check"][check] for check in row["checks"])
+        figures = [row["category"], row["load_gcal_h"], row["probability"], round(row["longest_cut_h"], 1)]
+        yield "", [row["title"], row["system"], row["year"], row["node"], failed, *figures]
+
+
+def _write_block(page: Any, top: int, headings: Sequence[str], lines: list[Line], formats: Mapping[str, Any]) -> int:
+    """Write headings and lines from a row, and return the next free one."""
+    page.set_row(top, 3 * _LINE_POINTS)
+    page.write_row(top, 0, headings, formats["header"])
+    for row, (status, cells) in enumerate(lines, top + 1):
+        longest = max(len(cell) for cell in cells if isinstance(cell, str))
+        page.set_row(row, _LINE_POINTS * (1 + longest // _CHARACTERS_A_LINE))
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                page.write_string(row, column, cell, formats[f"cell_{status}" if status and column == 3 else "cell"])
+            else:
+                is_probability = isinstance(cell, float) and headings[column] in formats["probability_headings"]
+                page.write_number(row, column, cell, formats["cell_probability" if is_probability else "cell"])
+    return top + 1 + len(lines)
+
+
+def write_opening_sheet(book: Any, assessed: Assessed, formats: Mapping[str, Any], words: Words) -> None:
+    """Add the sheet to a workbook."""
+    own, title, cell = words["opening"], assessed.settings.title, {"text_wrap": True, "valign": "top", "border": 1}
+    formats = {
+        **formats,
+        "cell": book.add_format(cell),
+        "cell_probability": book.add_format(cell | {"num_format": "0.0000"}),
+        "cell_met": book.add_format(cell | {"bg_color": "#C6EFCE"}),
+        "cell_failed": book.add_format(cell | {"bg_color": "#FFC7CE", "bold": True}),
+        "cell_uncertain": book.add_format(cell | {"bg_color": "#FFEB9C", "bold": True}),
+        "probability_headings": [*own["headings"][7:10], own["consumer_headings"][7]],
+    }
+    page = book.add_worksheet(own["tab"])
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+    for column, width in enumerate(_WIDTHS):
+        page.set_column(column, column, width)
+    page.write_string(0, 0, ". ".join(filter(None, (title.place, own["title"]))), formats["title"])
+    row = _write_block(page, 2, own["headings"], list(_verdict_lines(assessed, words)), formats) + 1
+    consumers = at_risk(assessed)
+    if consumers.empty:
+        page.write_string(row, 0, own["nobody"] if len(assessed.results["consumers"]) else "")
+        return
+    page.write_string(row, 0, own["consumers"], formats["title"])
+    lines = list(_consumer_lines(consumers.head(_MOST_CONSUMERS), words))
+    row = _write_block(page, row + 1, own["consumer_headings"], lines, formats)
+    page.write_url(row + 1, 0, f"internal:'{AT_RISK.ru}'!A1", string=own["more"])
