@@ -27,7 +27,7 @@ def assumptions(assessed: Assessed) -> list[dict[str, Any]]:
         found.append(
             {
                 "reason": reason,
-                "code": rows["code"].iloc[0],
+                "about_years": bool(len(years)),
                 "count": len(rows) if rows["row"].notna().any() else float("nan"),
                 "length_m": length_m,
                 "percent": 100 * length_m / total_m,
@@ -43,3 +43,10 @@ def year_extremes(assessed: Assessed) -> list[Mapping[Any, Any]]:
     """The rows of `year_extremes` without measures."""
     table = assessed.results["year_extremes"]
     return list(table[table["scenario"] == "base"].to_dict("records"))
+
+
+def assumed_years_share(assessed: Assessed) -> float:
+    """The share of the heating networks' length whose year of laying is assumed."""
+    sections = assessed.inputs["sections"]
+    sections = sections[sections["network"] != "hot_water"]
+    return float(sections["length_m"][sections["latest_year"].notna()].sum() / sections["length_m"].sum())
