@@ -1,0 +1,156 @@
+"""The verdict, and the first pages that give it."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import docx
+import pypdfium2
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.report.compose.volume import compose
+from heatrel.report.document import Heading, Part
+from heatrel.report.outline import as_text
+from heatrel.report.pdf import write_pdf
+from heatrel.report.word import write_docx
+from heatrel.tables.verdicts import CHECKS
+from tests.helpers import project_of
+from tests.volume.failing_towns import town_failing
+from tests.volume.proofreading import block, cells, chapter, proofread
+
+SAID = {
+    "source": r"работы источника .*?ниже норматива .*?нет резервного (электро|водо)снабжения",
+    "network": r"работы тепловой сети .*?ниже норматива",
+    "system": r"работы системы в целом .*?ниже норматива",
+    "availability": r"коэффициент готовности .*?ниже норматива",
+    "category_1": r"не обеспечены потребители первой категории \(«Больница",
+    "category_2": r"потребителей второй категории .*?при допустимых 54 ч",
+    "capacity": r"дефицит мощности источников",
+    "reserve": r"резервные связи не пропускают нужного расхода",
+    "data": r"вывод зависит от исходных данных: .*?неизвестных лет прокладки",
+    "record": r"расчёт расходится со статистикой отказов",
+}
+UNCERTAIN = ("reserve", "data", "record")
+
+
+def assessed_town(settings, tables):
+    return assess(project_of(settings, **tables))
+
+
+def first_pages(document):
+    """The document with its body cut down to a heading for each thing that the first pages refer to."""
+    front = [part for part in document.parts if part.front]
+    own = {getattr(one, "id", "") for part in front for one in part.blocks}
+    referred = set(re.findall(r"target='([^']+)'", repr(front))) - own
+    body = Part(tuple(Heading(name, 2, "1", "Раздел") for name in sorted(referred)))
+    return replace(document, parts=(*front, body) if referred else tuple(front))
+
+
+def flat(text):
+    return " ".join(re.sub(r"[\ufffe\x02\xad]\s*", "", text).split())
+
+
+def statuses(assessed):
+    table = assessed.results["verdicts"]
+    return dict(zip(table["check"], table["status"], strict=True))
+
+
+@cache
+def many_systems():
+    """Three systems for each check that the Markov method has. The record is the whole town's, so it is left out."""
+    tables = {}
+    checks = [check for check in CHECKS if check not in ("reserve", "record")]
+    for seed, check in enumerate(checks * 3):
+        for name, rows in town_failing(check, seed, f"№ {seed + 1}")[1].items():
+            tables.setdefault(name, []).extend(rows)
+    return checks, compose(assessed_town({"horizons": [2026, 2031]}, tables))
+
+
+def printed(document, folder):
+    """The text of the first pages in the PDF and in Word, and how many pages they take."""
+    front = first_pages(document)
+    write_pdf(front, folder / "volume.pdf", folder, folder / "pages")
+    write_docx(front, folder / "volume.docx", folder)
+    with pypdfium2.PdfDocument((folder / "volume.pdf").read_bytes()) as pdf:
+        pages = [flat(page.get_textpage().get_text_range()) for page in pdf][1:]
+    pages = pages[: next((n for n, text in enumerate(pages) if "Содержание" in text), None)]
+    word = flat(" ".join(paragraph.text for paragraph in docx.Document(folder / "volume.docx").paragraphs))
+    return " ".join(pages), word, len(pages)
+
+
+def test_a_sound_town_meets_every_check():
+    town = assessed_town(*town_failing("nothing", 0))
+    assert {check for check, status in statuses(town).items() if status != "met"} == {"record"}
+    text = flat(as_text(first_pages(compose(town))))
+    assert "Требования надёжности выполняются" in text
+    assert not [check for check, words in SAID.items() if re.search(words, text)]
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_each_check_decides_the_verdict_and_is_said_in_words(check, tmp_path):
+    town = assessed_town(*town_failing(check, CHECKS.index(check)))
+    status = "uncertain" if check in UNCERTAIN else "failed"
+    assert (statuses(town)[check], statuses(town)["overall"]) == (status, status)
+    if check in ("reserve", "record"):  # the town of many systems has the others
+        document = compose(town)
+        proofread(document)
+        assert re.search(SAID[check], flat(chapter(document, "Выводы")))
+        for text in printed(document, tmp_path)[:2]:
+            assert re.search(SAID[check], text)
+            assert "Требования надёжности выполняются" not in text
+
+
+def test_a_town_of_many_systems_has_every_check_on_three_pages(tmp_path):
+    checks, document = many_systems()
+    proofread(document)
+    pdf, word, pages = printed(document, tmp_path)
+    assert pages <= 3
+    for text in (pdf, word, flat(chapter(document, "Выводы"))):
+        assert not [check for check in checks if not re.search(SAID[check], text)]
+
+
+def test_a_local_reserve_meets_the_first_category():
+    settings, tables = town_failing("category_1", 1)
+    measures = [{"year": 2027, "action": "local_reserve", "consumer": "3"}]
+    table = assessed_town(settings | {"horizons": [2028]}, tables | {"measures": measures}).results["verdicts"]
+    assert table[table["check"] == "category_1"][["scenario", "status"]].to_numpy().tolist() == [
+        ["base", "failed"],
+        ["measures", "met"],
+    ]
+
+
+@pytest.mark.parametrize(("diameter_m", "status"), [(0.3, "met"), (0.05, "failed")])
+def test_a_ring_serves_the_first_category_only_if_it_carries_the_load(diameter_m, status):
+    settings, tables = town_failing("category_1", 2)
+    closing = {"section": "4", "from_node": "n3", "to_node": "n0", "diameter_m": diameter_m}
+    tables["sections"].append(tables["sections"][0] | closing)
+    assert statuses(assessed_town(settings, tables))["category_1"] == status
+
+
+@pytest.mark.parametrize(("length_m", "year", "status"), [(300.0, 1980, "uncertain"), (9000.0, 1998, "met")])
+def test_a_lifted_cap_is_a_doubt_only_where_the_verdict_rests_on_it(length_m, year, status):
+    _, tables = town_failing("nothing", 3)
+    tables["sections"][0].update(length_m=length_m, year_laid=year)
+    found = statuses(assessed_town({"method": {"rate": {"age_cap": None}}}, tables))
+    assert (found["network"], found["data"]) == ("failed", status)
+
+
+def test_a_record_that_differs_but_changes_nothing_is_no_doubt():
+    settings, tables = town_failing("record", 4)
+    tables["history"] = [row | {"heating_failures_per_km": 0.02} for row in tables["history"]]
+    assert statuses(assessed_town(settings, tables))["record"] == "met"
+
+
+def test_what_is_not_known_is_not_assessed():
+    _, tables = town_failing("nothing", 5)
+    bare = {"sections": tables["sections"], "sources": [{"source": "К", "node": "n0"}]}
+    found = statuses(assessed_town({"method": {"name": "path"}}, bare))
+    unknown = {"source", "availability", "category_1", "category_2", "capacity", "record"}
+    assert {check for check, status in found.items() if status == "not_assessed"} == unknown
+
+
+def test_accidents_and_repeated_failures_reach_the_priorities(volume):
+    grounds = " ".join(cells(block(volume("rings-log"), "priorities"), "Основание"))
+    assert "повторные отказы" in grounds
+    assert "при аварии здания остывают" in grounds
