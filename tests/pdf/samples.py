@@ -1,6 +1,7 @@
 """Small documents for the PDF tests."""
 
 import random
+from dataclasses import replace
 
 from heatrel.report.document import (
     Cover,
@@ -116,3 +117,10 @@ def volume(**options):
         ],
         **options,
     )
+
+
+def with_front(volume):
+    """With an unnumbered part of more than a page before the contents, and an appendix at the end."""
+    front = Part((Heading("front", 1, "", "Аннотация"), paragraph(SENTENCE * 5), sections("1", 48, 3)), front=True)
+    appendix = Heading("appendix", 1, "Приложение А", "Таблицы участков", status="справочное")
+    return replace(volume, parts=(front, *volume.parts, Part((appendix, paragraph(SENTENCE)))))

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 import docx
 import pytest
 from lxml import etree
+from PIL import Image
 
 from heatrel.messages import InputError
 from heatrel.report.document import DOCUMENT_JSON, Heading, Paragraph, Part, Span
@@ -176,3 +177,21 @@ def test_a_damaged_logo_is_refused_and_the_last_file_is_kept(tmp_path):
     with pytest.raises(InputError, match="logo"):
         write_docx(replace(volume, cover=replace(volume.cover, logo=volume.cover.logo[:120])), target, tmp_path)
     assert target.read_bytes() == b"last"
+
+
+def test_word_itself_numbers_within_the_books_chapter(tmp_path):
+    blocks = (
+        Heading("one", 1, "11.1", "Общие"),
+        sample.table("t", "11.1.1", 1, 2),
+        Heading("two", 2, "11.1.1", "Цель"),
+    )
+    body = body_of(replace(sample.volume(), parts=(Part(blocks),), chapter="11"), tmp_path)
+    assert list(map(text_of, find(body, "//w:p[starts-with(w:pPr/w:pStyle/@w:val, 'Heading')]"))) == ["Общие", "Цель"]
+    patterns = find(sample.xml_parts(tmp_path / "volume.docx")["word/numbering.xml"], "//w:lvlText/@w:val")
+    assert patterns[:2] == ["11.%1", "11.%1.%2"]
+    assert [shown for _, shown in fields(body, "STYLEREF") + fields(body, "SEQ")] == ["11.1", "1"]
+
+
+def test_pictures_of_figures_have_a_palette(written):
+    with ZipFile(written) as archive:
+        assert Image.open(archive.open("word/media/image2.png")).mode == "P"
