@@ -39,7 +39,9 @@ def test_it_has_the_same_text_tables_numbers_and_links(tmp_path, monkeypatch):
 
 
 def test_lines_are_justified_and_faces_are_not_mixed_up(no_pango, tmp_path):
-    page = printed(samples.document(samples.volume().parts[0].blocks[1:8]), tmp_path)[2]
+    page = printed(
+        samples.document([samples.paragraph(samples.SENTENCE * 3), *samples.volume().parts[0].blocks[2:8]]), tmp_path
+    )[2]
     ends = [line["x1"] for line in page.body.extract_text_lines()[1:5]]
     assert ends == pytest.approx([200 * MM] * 4, abs=0.2)
     bold = "".join(char["text"] for char in page.body.chars if char["fontname"].endswith("-bold"))

@@ -8,6 +8,7 @@ import pytest
 
 from heatrel.ingest.check.title import title_findings
 from heatrel.messages import InputError
+from heatrel.report.compose.charts import chart, series, worth_drawing
 from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library
 from heatrel.report.compose.sandbox import Sandbox
@@ -51,13 +52,15 @@ def with_report(assessed, **report):
         ("Начало. Узел «Гор. Больница» описан в разделе @.", "Начало."),
         ('Поток равен 2. Он найден по формуле ({{ ref("rate") }}).', "Поток равен 2."),
         ('Поток (см. формулу ({{ ref("rate") }})) равен 2.', "Поток равен 2."),
+        ("Всего 5 Гкал; подробности даны в разделе @. Конец.", "Всего 5 Гкал. Конец."),
+        ('Итоги даны в главе {{ ref("own") }}, а подробности, если нужны, — в разделе @.', "Итоги даны в главе 1."),
         ("Есть два вывода:\n\n- первый;\n- второй дан в разделе @.", "Есть два вывода:\n\n– первый."),
         ("Всё учтено. Смотрите также:\n\n- раздел @.", "Всё учтено."),
         ('Текст.\n\n{% if not omitted("statistics") %}Без ссылки.{% endif %}', "Текст."),
     ],
 )
 def test_what_refers_to_an_omitted_part_goes_with_it(written, left):
-    source = "# Глава\n\n" + written.replace("@", '{{ ref("inner") }}') + DROPPED
+    source = '# Глава {{ label("own") }}\n\n' + written.replace("@", '{{ ref("inner") }}') + DROPPED
     assert as_text(composed(source, ["statistics"])).replace("\u00a0", " ") == f"# 1 Глава\n\n{left}"
     assert "Подробности" in as_text(composed(source))
 
@@ -123,7 +126,7 @@ def test_only_the_abbreviations_that_are_used_are_listed():
 
 def test_the_volume_lists_its_abbreviations_and_sources(volume):
     assert "ВБР — вероятность безотказной работы." in chapter(volume("rings-log"), "Перечень сокращений")
-    markov, path = (chapter(volume(name), "Список использованных источников") for name in ("rings-log", "volzhsky"))
+    markov, path = (chapter(volume(name), "Список использованных источников") for name in ("rings-log", "kyshtym"))
     assert "СП 124.13330" in markov and "СП 124.13330" in path
     assert "Газпром промгаз" in markov and "Газпром промгаз" not in path
 
@@ -136,3 +139,18 @@ def test_what_the_title_lacks_is_named_in_one_note():
     named = re.findall(r"title\.(\w+)", note.message.ru)
     assert named == ["code", "developer", "checker", "norm_controller", "approver"]
     assert title_findings(Settings.model_validate(BASE | {"title": title, "report": {"frame": "plain"}})) == []
+
+
+@pytest.mark.parametrize(
+    ("y", "style", "worth"),
+    [
+        ([0, 1], "marked", False),
+        ([1, 0.9, None, 0.7], "line", False),
+        ([1, 0.9, 0.5, 0.45], "line", True),
+        ([0, 1, 0, 2, 0], "bars", False),
+        ([0.3, 0.3, 0.3], "bars", False),
+        ([12, 20, 15], "bars", True),
+    ],
+)
+def test_a_straight_line_or_a_few_counts_are_not_worth_a_figure(y, style, worth):
+    assert worth_drawing(chart("", "", [series("", y, style=style)])) is worth

@@ -12,6 +12,7 @@ from heatrel.report.document import Figure, Heading, Table
 from tests.volume.proofreading import block, blocks, value
 
 MM = 72 / 25.4
+LEADERS = ". . . . ."
 
 
 def squeezed(text):
@@ -31,7 +32,7 @@ def pages(pdf):
 @pytest.fixture(scope="module")
 def front(pages):
     """The number of pages before the first chapter."""
-    return next(number for number, text in enumerate(pages) if "Оценена надёжность" in text)
+    return max(number for number, text in enumerate(pages, 1) if LEADERS in text)
 
 
 def printed_rows(pdf, pages, front, table):
@@ -68,7 +69,7 @@ def test_a_paths_figures_equal_the_result_table(assessed, volume, pdf, pages, fr
 
 
 def test_every_reference_has_its_caption(pages, front):
-    text = " ".join(" ".join(pages[front:]).split())
+    text = " ".join(" ".join(page for page in pages if LEADERS not in page).split())
     for stem, word in [("таблиц", "Таблица"), ("рисун", "Рисунок")]:
         referred = set(re.findall(rf"{stem}\w+ (\w+\.\d+)", text))
         assert len(referred) > 20
@@ -78,10 +79,15 @@ def test_every_reference_has_its_caption(pages, front):
 def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
     document = volume("kyshtym")
     listed, body = squeezed("".join(pages[:front])), list(map(squeezed, pages))
-    titles = [found.title for found in blocks(document, Heading) if found.level <= 2]
-    for title in map(squeezed, titles + list(map(document.labels.caption, blocks(document, Table | Figure)))):
-        (number,) = (number for number, text in enumerate(body, 1) if number > front and title in text)
-        assert re.search(rf"{re.escape(title)}\.*{number}", listed), title
+    in_body = [found for part in document.parts if not part.front for found in part.blocks]
+    titles = {found.title: found.lines for found in in_body if isinstance(found, Heading) and found.level <= 2}
+    titles |= {caption: (caption,) for caption in map(document.labels.caption, blocks(document, Table | Figure))}
+    for title, lines in titles.items():
+        printed = squeezed("".join(lines))
+        (number,) = (
+            number for number, text in enumerate(body, 1) if printed in text and LEADERS not in pages[number - 1]
+        )
+        assert re.search(rf"{re.escape(squeezed(title))}\.*{number}", listed), title
 
 
 def test_nothing_runs_past_the_frame(pdf):

@@ -4,9 +4,15 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.drawings import Chart, Level, Panels, Ranges, Series
 from heatrel.report.russian import known
+
+_SEEN_BEND = 0.01
+"""A line that strays from straight by less than this share of its rise looks straight."""
+_FEW_EVENTS = 2
 
 
 def _texts(values: Iterable[Any]) -> tuple[str, ...]:
@@ -39,6 +45,24 @@ def chart(
 ) -> Chart:
     labels = as_typed(x_label), as_typed(y_label)
     return Chart(*labels, tuple(series), _texts(categories), tuple(levels), bool(log_y), y_max, height_mm)
+
+
+def worth_drawing(drawing: Chart) -> bool:
+    """Whether a chart shows more than a sentence would: not so if each series is a straight line or a few counts."""
+    return any(map(_has_shape, drawing.series))
+
+
+def _has_shape(one: Series) -> bool:
+    points = [(x, y) for x, y in zip(one.x or range(len(one.y)), one.y, strict=False) if y is not None]
+    if len(points) < 3:
+        return False
+    x, y = np.array(points, float).T
+    if one.style == "bars":
+        return bool(np.ptp(y)) and not (np.array_equal(y, y.round()) and y.min() >= 0 and y.max() <= _FEW_EVENTS)
+    if not np.ptp(x):
+        return False
+    straight = np.polyval(np.polyfit(x - x.mean(), y, 1), x - x.mean())
+    return bool(np.ptp(y) and np.abs(y - straight).max() > _SEEN_BEND * np.ptp(y))
 
 
 def panels(charts: Iterable[Chart | None], **options: Any) -> Panels:

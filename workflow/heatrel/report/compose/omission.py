@@ -1,7 +1,7 @@
 """Removing from the text whatever refers to a part that `report.omit` has dropped.
 
-A reference in parentheses takes only the parentheses with it. Any other takes its sentence, or in a table's
-cell its clause.
+A reference in parentheses takes only the parentheses with it. Any other takes its sentence, or only the
+sentence's last clause where the rest stands without it. In a table's cell it takes its clause.
 """
 
 import re
@@ -41,13 +41,25 @@ class Omission:
     def _dangling(self, text: str) -> list[int]:
         return [found.start() for found in REFERENCE_MARK.finditer(text) if unmask(found[1]) in self._gone]
 
+    def _endings(self, text: str) -> Iterator[range]:
+        """The end of each sentence that can go alone: after a semicolon, or a comma that follows a sound reference."""
+        for sentence in _sentences(text):
+            own = [place for place in self._dangling(text) if place in sentence]
+            before = text[sentence.start : own[0]] if own else ""
+            sound = [found.end() for found in REFERENCE_MARK.finditer(before)]
+            cut = max(before.rfind("; "), before.find(", ", sound[-1]) if sound else -1)
+            if cut > 0 and not text[sentence.start : sentence.stop].rstrip().endswith(":"):
+                yield range(
+                    sentence.start + cut, sentence.start + len(text[sentence.start : sentence.stop].rstrip()) - 1
+                )
+
     def _inline(self, spans: Inline, drop_last: bool = False) -> Inline:
         text = plain(spans)
         if not (places := self._dangling(text) + [len(text) - 1] * drop_last):
             return spans
         # "По формуле (3.1)" is no aside: without the number the sentence says nothing.
         asides = (found for found in _ASIDE.finditer(text) if not REFERENCE_MARK.fullmatch(found[0].strip()[1:-1]))
-        stretches = [*(range(*found.span()) for found in asides), *_sentences(text)]
+        stretches = [*(range(*found.span()) for found in asides), *self._endings(text), *_sentences(text)]
         cut = {at for place in places for at in next(stretch for stretch in stretches if place in stretch)}
         last = max((at for at, letter in enumerate(text) if at not in cut and letter != " "), default=-1)
         starts = accumulate((len(span.text) for span in spans), initial=0)
