@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from heatrel.assess.collect import collect
+from heatrel.assess.consumers.underdelivery import underdelivery
+from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
@@ -13,7 +16,6 @@ from heatrel.project import Project
 from heatrel.variants import split_by_adoption
 from tests.helpers import pipe, project_of, random_tables
 
-CLOSING = False
 YEARS = [2028, 2032]
 PRICES = [{"diameter_m": 0.3, "cost_per_m": 1000}, {"diameter_m": 0.4, "cost_per_m": 2000}]
 
@@ -102,11 +104,12 @@ def test_each_variant_equals_the_town_typed_by_hand(seed):
     town = random_town(rng, valves=seed % 2 == 0)
     method = {"name": "path" if seed == 3 else "markov", "isolation": "valves" if town["valves"] else "section"}
     measures = random_measures(rng, town, "", "C", False)[:1]
-    measures += random_measures(rng, town, "1", "A", False) + random_measures(rng, town, "2", "B", CLOSING)
+    measures += random_measures(rng, town, "1", "A", False) + random_measures(rng, town, "2", "B", True)
     results = assess(with_variants({"horizons": YEARS, "method": method}, measures, **town)).results
     for variant, year in (("1", 2028), ("1", 2032), ("2", 2032)):
         by_hand = typed_by_hand(town, [measure for measure in measures if measure["variant"] in ("", variant)], year)
-        expected = assess(project_of({"base_year": year, "method": method}, **by_hand)).results
+        study = Study(project_of({"base_year": year, "method": method}, **by_hand)).run([*INDICATORS, underdelivery])
+        expected = collect(study.tables, [])
         for table, key, figures in (
             ("consumers", "consumer", ["probability", "availability", "underdelivery_gcal"]),
             ("systems", "system", ["network_probability", "system_probability", "failing_load_gcal_h"]),

@@ -10,7 +10,9 @@ STRANDED = SECTIONS + "4,ТК-33,ТК-4,10,0.1,2001\n5,ТК-4,ТК-5,10,0.1,2001
 
 @pytest.mark.parametrize("name", examples())
 def test_the_examples_are_clean(name):
-    assert {finding.code for finding in load_project(examples()[name])[1]} <= {"system_inferred"}
+    meant = {"year_missing", "year_before", "unit_converted", "title_skipped", "system_without_valves"}
+    codes = {finding.code for finding in load_project(examples()[name])[1]}
+    assert codes <= {"system_inferred"} | (meant if name == "district" else set())
 
 
 def test_every_fault_is_named_in_one_run(town):

@@ -27,21 +27,26 @@ def variant_of(scenario: str) -> str:
     return scenario.removeprefix(VARIANT_PREFIX) if scenario.startswith(VARIANT_PREFIX) else ""
 
 
-def names_in(measures: pd.DataFrame) -> list[str]:
-    """The variants that some measures name, in the order in which the user first wrote them."""
-    return [name for name in measures.sort_values("row")["variant"].unique() if name]
+def names_in(*tables: pd.DataFrame) -> list[str]:
+    """The variants that some tables of measures name, in the order in which the user first wrote them."""
+    rows = sorted(
+        pair for table in tables for pair in zip(table["row"].tolist(), table["variant"].tolist(), strict=True)
+    )
+    return [name for name in dict.fromkeys(name for _, name in rows) if name]
+
+
+def listed_measures(inputs: Inputs) -> list[pd.DataFrame]:
+    """The tables that hold the user's measures: `measures`, and `alternatives` if it has any."""
+    return [inputs["measures"], *([inputs["alternatives"]] if len(inputs.get("alternatives", ())) else ())]
 
 
 def every_measure(inputs: Inputs) -> pd.DataFrame:
     """The table of measures as the user gave it, with the rows of all the variants."""
-    if not len(inputs.get("alternatives", ())):
-        return inputs["measures"]
-    both = typed(pd.concat([inputs["measures"], inputs["alternatives"]]).sort_values("row"))
-    return in_natural_order(both, ALTERNATIVES.order)
+    return in_natural_order(typed(pd.concat(listed_measures(inputs)).sort_values("row")), ALTERNATIVES.order)
 
 
 def variant_names(inputs: Inputs) -> list[str]:
-    return names_in(every_measure(inputs))
+    return names_in(*listed_measures(inputs))
 
 
 def adopted_variant(inputs: Inputs) -> str:
@@ -60,8 +65,9 @@ def split_by_adoption(measures: pd.DataFrame, adopted: str | None) -> dict[str, 
 def own_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
     """The user's measures in a scenario. Under `plan` they are the adopted variant's, which the plan adds to."""
     if name := variant_of(scenario):
-        measures = every_measure(inputs)
-        return measures[measures["variant"].isin(["", name])]
+        return pd.concat(
+            [table[table["variant"].isin(["", name])] for table in listed_measures(inputs)], ignore_index=True
+        )
     return inputs["measures"].iloc[:0] if scenario == "base" else inputs["measures"]
 
 

@@ -130,14 +130,32 @@ def example_project(config: Path) -> dict[str, bytes]:
     return {"config.yaml": text.encode(), **tables}
 
 
+def _with_settings_sheet(path: Path, settings: Mapping[str, Any]) -> bytes:
+    """A plain workbook's cells, with their headings in bold, after a sheet for a config's data."""
+    import openpyxl
+
+    content = io.BytesIO()
+    with new_workbook(content) as book:
+        add_settings_sheet(book, settings)
+        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        for original in openpyxl.load_workbook(path):
+            sheet = book.add_worksheet(original.title)
+            sheet.set_column(0, original.max_column - 1, 22)
+            for cell in (cell for row in original.iter_rows() for cell in row):
+                sheet.write(cell.row - 1, cell.column - 1, cell.value, heading if cell.font.b else None)
+    return content.getvalue()
+
+
 def example_workbook(config: Path) -> bytes:
-    """A worked example as one workbook. Its tables are CSV files under the dictionary's own names."""
+    """A worked example as one workbook. Its tables are one workbook, or CSV files under the dictionary's names."""
     if is_workbook(config):
         return config.read_bytes()
     settings = load_settings(config)
+    data = settings.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"inputs"})
+    if is_workbook(inputs := config.parent / settings.inputs):
+        return _with_settings_sheet(inputs, data)
     tables = {
         path.stem: list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
         for path in input_files(config, settings)
     }
-    data = settings.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"inputs"})
     return project_workbook(data, tables)

@@ -82,8 +82,8 @@ def without_unit(heading: tuple[str, ...]) -> list[tuple[tuple[str, ...], Unit]]
 
 def factor(unit: Unit, column_name: str, column_unit: str) -> float | None:
     """What a value in `unit` is multiplied by for a column, or None if the column cannot be in that unit."""
-    if column_name == "head_m":
+    if column_name.endswith("head_m"):
         return unit.factor if unit.base == "head" or unit.name == "м" else None
-    if column_name in ("x", "y"):
+    if column_name in ("x", "y", "z"):
         return 1 if unit.name == "м" else None
     return unit.factor if unit.base == column_unit else None

@@ -13,7 +13,8 @@ _NAMED = 8
 def _length_m(assessed: Assessed, rows: pd.DataFrame) -> float:
     sections = assessed.inputs["sections"]
     own = rows[rows["table"] == "sections"]
-    named = pd.MultiIndex.from_frame(sections[["system", "section"]]).isin(zip(own["system"], own["name"], strict=True))
+    wanted = list(zip(own["system"], own["name"], strict=True))
+    named = pd.MultiIndex.from_frame(sections[["system", "section"]]).isin(wanted)
     return float(sections["length_m"][named].sum()) or float("nan")
 
 
