@@ -21,6 +21,12 @@ from heatrel.tables.catalogue import column_kinds
 _DIGITS = re.compile(r"[0-9]+")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 50_000
+_DTYPES = {
+    "text": pd.Series(dtype="str").dtype,
+    "flag": np.dtype(bool),
+    "integer": np.dtype("int64"),
+    "number": np.dtype(float),
+}
 
 
 @lru_cache(maxsize=65_536)
@@ -40,20 +46,22 @@ def in_natural_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     return frame.sort_values(list(by), key=rank, kind="stable", ignore_index=True)
 
 
+def _as_kind(column: pd.Series, kind: str) -> pd.Series:
+    if kind == "text":
+        return column.astype("str").fillna("")
+    if kind == "flag":
+        return column.astype("boolean" if column.isna().any() else bool)
+    return column.astype("int64" if kind == "integer" and not column.isna().any() else "float64")
+
+
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with the types that it has when it is read back. An unlisted column is a number."""
-    kinds = column_kinds()
-    columns = {}
-    for name, column in frame.items():
+    kinds, result = column_kinds(), frame.copy(deep=False)
+    for name, dtype in zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True):
         kind = kinds.get(name, "number")
-        if kind == "text":
-            columns[name] = column.astype("str").fillna("")
-        elif kind == "flag":
-            columns[name] = column.astype("boolean" if column.isna().any() else bool)
-        else:
-            whole = kind == "integer" and not column.isna().any()
-            columns[name] = column.astype("int64" if whole else "float64")
-    return pd.DataFrame(columns, index=frame.index)
+        if dtype != _DTYPES[kind] or (kind == "text" and frame[name].hasnans):
+            result[name] = _as_kind(frame[name], kind)
+    return result
 
 
 def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame:
@@ -120,7 +128,10 @@ def read_table(path: Path) -> pd.DataFrame:
 def as_read_back(frame: pd.DataFrame) -> pd.DataFrame:
     """What writing a table and reading it would give."""
     frame = typed(frame).reset_index(drop=True)
-    return frame.assign(**{str(name): column + 0.0 for name, column in frame.items() if column.dtype == "float64"})
+    numbers = frame.select_dtypes("float64")
+    values = numbers.to_numpy()
+    with_minus_zero = numbers.columns[((values == 0) & np.signbit(values)).any(axis=0)]
+    return frame.assign(**{name: frame[name] + 0.0 for name in with_minus_zero})
 
 
 class _Unread(UserDict[str, Any]):
