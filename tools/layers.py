@@ -12,7 +12,7 @@ LAYERS = (
     ("",),  # the package itself, with its version
     ("files", "messages", "settings"),
     ("tables", "method", "ownership"),
-    ("project", "network", "folder"),
+    ("project", "network", "folder", "assumed"),
     ("variants",),
     ("ingest", "assess", "stored"),
     ("plan", "changes"),

@@ -72,7 +72,7 @@ class Project:
         """A finding that names the file and sheet that `table` came from."""
         origins = self.inputs["origins"]
         part, number = (0, None) if pd.isna(row) else split_row(row)
-        origin = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
+        origin: Mapping[Any, Any] = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
         headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
         place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
         return Finding(severity, code, message, *place).under(headings)

@@ -1,6 +1,7 @@
 """The settings model: defaults, validation and the source of the reference page."""
 
 import datetime
+import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -14,6 +15,9 @@ Temperature = Annotated[float, Field(ge=-80, le=60)]
 
 # Settings that change how the volume looks and no figure in it.
 PRESENTATION = frozenset({"title", "report", "previous"})
+SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
+SAMPLE_SOURCES = ("пример", "sample")
+"""What `climate.source` says in the config that `heatrel init` writes."""
 
 
 def conflict(en: str, ru: str) -> PydanticCustomError:
@@ -417,6 +421,11 @@ class Settings(Group):
             raise conflict("horizons cannot come before base_year", "годы в horizons не могут быть раньше base_year")
         self.horizons[:] = sorted(set(self.horizons)) or [self.base_year]
         return self
+
+    def worn_year(self) -> float:
+        """The year of a pipe that has reached the age cap in the base year; NaN with the cap lifted."""
+        cap = self.method.rate.age_cap
+        return math.nan if cap is None else math.floor(round(self.base_year + self.age_offset_years - cap, 9))
 
     def as_data(self) -> dict[str, Any]:
         """Plain data that `model_validate` turns back into these settings."""

@@ -5,7 +5,7 @@ import pandas as pd
 from heatrel.assess.plausible import question_settings
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
-from heatrel.ingest.assumptions import assumed_table
+from heatrel.assumed import assumed_table
 from heatrel.tables.doubts import ASSUMPTIONS
 
 

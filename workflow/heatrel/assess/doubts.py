@@ -37,7 +37,7 @@ def _rests_on_cap(study: Study) -> Flags:
     """Whether the verdict is another under the usual cap on age."""
     settings, usual = study.settings, Rate().age_cap
     cap, oldest = settings.method.rate.age_cap, study.column("alpha", "age_years").max()
-    if cap == usual or oldest <= min(cap or np.inf, usual):
+    if cap == usual or oldest <= min(cap or np.inf, usual or np.inf):
         return np.zeros(len(study.states), dtype=bool)
     method = settings.method.model_copy(update={"rate": settings.method.rate.model_copy(update={"age_cap": usual})})
     project = replace(study.project, settings=settings.model_copy(update={"method": method}))

@@ -25,7 +25,8 @@ _KEY = ["system", "section"]
 def _judged_states(study: Study) -> Iterator[State]:
     """Each system with the user's measures done, in its worst year. No measure helps the base year: it comes last."""
     scenario = "measures" if len(study.project.inputs["measures"]) else "base"
-    probability, chosen = study.column("network_probability", "worst_route_probability"), {}
+    probability = study.column("network_probability", "worst_route_probability")
+    chosen: dict[str, State] = {}
     for number in np.argsort(probability, kind="stable").tolist():
         state = study.states[number]
         if state.scenario == scenario and (

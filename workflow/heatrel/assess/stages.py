@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 STAGES: dict[str, Stage] = {}
 
 # What reading the users' tables depends on, beside any setting that is named nowhere in this file.
-INGEST_SETTINGS = ("inputs", "columns", "on_disconnected", "base_year")
+INGEST_SETTINGS: tuple[str, ...] = ("inputs", "columns", "on_disconnected", "base_year")
 INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c", "age_offset_years", "method.rate.age_cap")
 # What isolating the elements and solving the rings depends on.
 OUTAGE_SETTINGS = ("horizons", "buildings", "hydraulics", "method.name", "method.isolation")

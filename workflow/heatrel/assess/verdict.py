@@ -90,7 +90,7 @@ def _reserve(weak: pd.DataFrame) -> Check:
     return Check("uncertain", weak["relative_supply"].min(), objects=weak["cold_consumers"].max())
 
 
-def _doubt(causes: Mapping[str, Flags], number: int, **figures: float) -> Check:
+def _doubt(causes: Mapping[str, Flags], number: int, **figures: Any) -> Check:
     cause = " ".join(name for name, states in causes.items() if states[number])
     return Check("uncertain" if cause else "met", cause=cause)._replace(**figures)
 

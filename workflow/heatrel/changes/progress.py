@@ -15,7 +15,7 @@ _Done = tuple[str, float | None]
 def measures_of(version: Assessed) -> list[Record]:
     """The user's measures and the computed ones by year, each with its `scenario` and its section's ends."""
     tables = {"measures": version.inputs["measures"], "plan": version.results.get("plan")}
-    found = [
+    found: list[Record] = [
         dict.fromkeys(_COLUMNS[3:-1], "") | {"length_m": None, "scenario": scenario} | row
         for scenario, table in tables.items()
         if table is not None

@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-_ONLY_LOOKING = ("dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint")
-_ONLY_LOOKING += ("list_rules", "list_target_rules", "list_changes")
+_ONLY_LOOKING = ["dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"]
+_ONLY_LOOKING += ["list_rules", "list_target_rules", "list_changes"]
 
 
 def snakemake_options(words: Sequence[str]) -> argparse.Namespace:

@@ -17,12 +17,9 @@ from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
 from heatrel.ingest.recognise.vocabulary import readable_columns
 from heatrel.messages import InputError, Text
 from heatrel.messages.log import Log, perhaps, wording
-from heatrel.settings import Settings
+from heatrel.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
 from heatrel.tables.inputs import USER_TABLES
 
-SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
-SAMPLE_SOURCES = ("пример", "sample")
-"""What `climate.source` says in the config that `heatrel init` writes."""
 _SAMPLE_COMMENT = re.compile(r"(?m)^climate: *# *(ЗАМЕНИТЕ|REPLACE)")
 
 # The phrase for a kind of fault, by the start of pydantic's error type. Its blanks are filled from the error's context.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatrel.ingest.assumptions import assumed_table
+from heatrel.assumed import assumed_table
 from heatrel.ingest.check.measures import check_adopted
 from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_ids_are_read, check_references

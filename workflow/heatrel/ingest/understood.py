@@ -114,5 +114,5 @@ def network_as_read(drafts: Drafts) -> NetworkAsRead:
     roots = np.union1d(outlets, components(len(index), ends)[~fed])
     on_ring = Network(len(index), ends, roots, np.zeros((0, 2), dtype=np.int64)).on_ring if len(ends) else False
     marked = sections.assign(on_ring=on_ring, stranded=~fed[ends[:, 0]], route=_routes(drafts, sections))
-    origins = list(map(drafts["sections"].log.place_of, sections["row"]))
+    origins: list[tuple[str, str, int | None]] = list(map(drafts["sections"].log.place_of, sections["row"]))
     return NetworkAsRead(list(index), node_places(drafts), ends, marked, origins, sources, consumers)

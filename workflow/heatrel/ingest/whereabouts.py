@@ -1,6 +1,7 @@
 """Saying where a finding is in the user's own terms: by a column's heading, and by a place on the map."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -44,7 +45,7 @@ def origins_table(log: Log, drafts: Drafts, system: str) -> pd.DataFrame:
 def located(log: Log, drafts: Drafts) -> list[Finding]:
     """The log's findings with the user's headings. Each fault of a map's feature also gets its coordinates."""
     headings = {(r.table, r.file, r.sheet): r.headings for r in log.readings}
-    shapes = {
+    shapes: dict[tuple[str, str, str, int | None], Any] = {
         (name, *draft.log.place_of(row)): shape for name, draft in drafts.items() for row, shape in draft.shapes.items()
     }
     found = []

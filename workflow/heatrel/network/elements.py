@@ -45,8 +45,9 @@ class Elements:
     def listed(cls, kind: Kind, name: np.ndarray, system: Any, section: Any = -1, node: Any = -1) -> "Elements":
         """All of a network's elements of one kind. A single value holds for them all."""
         count = len(name)
-        words = (np.full(count, value, dtype=object) for value in (kind, name, system))
-        return cls(*words, np.arange(count), *(np.full(count, value, dtype=np.int64) for value in (section, node)))
+        kinds, names, systems = (np.full(count, value, dtype=object) for value in (kind, name, system))
+        sections, nodes = (np.full(count, value, dtype=np.int64) for value in (section, node))
+        return cls(kinds, names, systems, np.arange(count), sections, nodes)
 
     @classmethod
     def stacked(cls, parts: Iterable["Elements"]) -> "Elements":

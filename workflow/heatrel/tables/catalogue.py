@@ -22,4 +22,5 @@ def column_kinds() -> dict[str, Kind]:
     """The kind of each column name, over inputs and results."""
     columns = [column for table in INPUTS.values() for column in table.columns]
     results = [column for table in result_tables().values() for column in table.columns]
-    return {"part_of": "text"} | {column.name: column.kind for column in [*columns, *results]}
+    kinds: dict[str, Kind] = {"part_of": "text"}
+    return kinds | {column.name: column.kind for column in [*columns, *results]}

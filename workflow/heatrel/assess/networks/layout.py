@@ -22,7 +22,7 @@ def as_columns(table: pd.DataFrame) -> Columns:
     return {str(name): np.asarray(column) for name, column in table.items()}
 
 
-def take(columns: Columns, rows: Flags | Ints | slice) -> Columns:
+def take(columns: Columns, rows: Flags | Ints | slice | int) -> Columns:
     return {name: column[rows] for name, column in columns.items()}
 
 

@@ -98,7 +98,8 @@ def _from_lifetime(study: Study) -> Evidence:
 def _from_totals(study: Study) -> Evidence:
     """Totals do not say which pipe failed, so the failures of a pipe that has since been relaid count too."""
     nothing = np.zeros(len(study.project.inputs["sections"]))
-    failures, covered = 0.0, {}
+    failures = 0.0
+    covered: dict[int, np.ndarray] = {}
     for year, count, sections in Totals(study).observed():
         failures += count
         covered[year] = covered.get(year, False) | sections

@@ -19,7 +19,6 @@ from heatrel.assess.sections.rates import age_years, alpha_and_wear
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.statistics.what_if import changes_verdict, what_if
 from heatrel.assess.study import State, Study, Tables
-from heatrel.ingest.parse.assume import worn_year
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags
 from heatrel.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
@@ -37,7 +36,7 @@ def extreme_years(study: Study, ranges: pd.DataFrame, year: int, least: bool) ->
     distinct, which = np.unique(ranges[_RANGE].fillna(0).to_numpy(dtype=float), axis=0, return_inverse=True)
     chosen = []
     for assumed, earliest, latest in distinct:
-        years = np.array([assumed, *np.arange(earliest or np.fmin(worn_year(settings), assumed), latest + 1)])
+        years = np.array([assumed, *np.arange(earliest or np.fmin(settings.worn_year(), assumed), latest + 1)])
         wear = alpha_and_wear(settings.method.rate, age_years(settings, year, years))[1]
         chosen.append(years[wear.argmin() if least else wear.argmax()])
     return np.array(chosen)[which.ravel()]

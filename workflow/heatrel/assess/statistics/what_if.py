@@ -19,7 +19,8 @@ def what_if(study: Study, project: Project, tables: Tables, redone: Iterable[Sta
     """
     changed = replace(study, project=project, tables={**study.tables, **tables}, findings=[])
     vars(changed)["states"] = study.states
-    for stage in (*redone, stages.section_probability, stages.point_probability, stages.system_product):
+    final: list[Stage] = [stages.section_probability, stages.point_probability, stages.system_product]
+    for stage in (*redone, *final):
         changed.tables.update(stage(changed))
     return changed
 

@@ -78,7 +78,7 @@ def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource
         scenario: BySystem(table[table["action"].isin([*BACKUPS, BACKUP_SOURCE])])
         for scenario, table in scenario_measures(study).items()
     }
-    found = {}
+    found: dict[tuple[str, int, str], list[HeatSource]] = {}
     for state in study.states:
         layout, found[state.key] = state.layout, []
         has_own = len(layout.outlets["index"]) > 0

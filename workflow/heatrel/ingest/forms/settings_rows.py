@@ -112,10 +112,12 @@ def _rows(model: type[BaseModel], group: str, russian: dict[str, Any]) -> Iterat
         words = [word for part in parts if get_origin(part) is Literal for word in get_args(part)]
         known = russian["choices"].get(key, {})
         default = None if field.is_required() else field.get_default(call_default_factory=True)
+        name, unit = (label, "") if isinstance(label, str) else label
         yield SettingRow(
             key,
             russian["groups"].get(group, group),
-            *([label, ""] if isinstance(label, str) else label),
+            name,
+            unit,
             shape="list" if list in origins else "pairs" if dict in origins or any(map(_is_group, parts)) else "one",
             types=frozenset(part for part in parts if isinstance(part, type)),
             choices={word: known.get(word, word) for word in words or known},

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +10,6 @@ from heatrel.ingest.parse.draft import Draft
 from heatrel.settings import Settings
 
 _YEAR_COLUMNS = ("year_laid", "age_years", "year_relaid", "earliest_year", "latest_year")
-
-
-def worn_year(settings: Settings) -> float:
-    """The year of a pipe that has reached the age cap in the base year; NaN with the cap lifted."""
-    cap = settings.method.rate.age_cap
-    return math.nan if cap is None else math.floor(round(settings.base_year + settings.age_offset_years - cap, 9))
 
 
 def assume_years(sections: Draft, settings: Settings) -> None:
@@ -40,7 +35,7 @@ def assume_years(sections: Draft, settings: Settings) -> None:
     missing = unknown & ~in_band & ~before
 
     chosen = settings.assume.year_laid
-    default = worn_year(settings) if chosen == "worn" else chosen
+    default = settings.worn_year() if chosen == "worn" else chosen
     year = earliest.where(in_band, np.minimum(default, latest.mask(before, np.fmin(latest, stated_latest - 1))))
     frame["year_laid"] = frame["year_laid"].fillna(year.where(unknown))
     frame["earliest_year"], frame["latest_year"] = earliest.where(unknown | carried), latest.where(unknown | carried)
@@ -62,7 +57,7 @@ def assume_diameters(sections: Draft, sources: Draft, settings: Settings) -> Non
     if settings.assume.diameter != "upstream" or not blank.any():
         return
     diameters = frame["diameter_m"].to_numpy(copy=True)
-    leaving = defaultdict(list)
+    leaving: dict[tuple[Any, ...], list[tuple[int, str]]] = defaultdict(list)
     for place, (system, start, end, network) in enumerate(sections.each("system", "from_node", "to_node", "network")):
         leaving[system, start, network == "hot_water"].append((place, end))
         leaving[system, end, network == "hot_water"].append((place, start))

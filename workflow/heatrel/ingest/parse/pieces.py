@@ -122,7 +122,7 @@ def _follow_split(drafts: Drafts) -> None:
     for name, draft in drafts.items():
         if not parts or draft.frame.empty or not (name == "measures" or {"section", "node"} <= set(draft.frame)):
             continue
-        chosen = []
+        chosen: list[tuple[int, str, float]] = []
         for index, cells in enumerate(draft.frame.to_dict("records")):
             own = [
                 part

@@ -99,7 +99,8 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
     layout = Layout(grid, header, recognise, log)
     draft.header_row, draft.bands, draft.shapes = grid.number(header.first) or None, layout.bands, grid.shapes
     draft.table_starts = grid.table_starts
-    frames, headings, filled = [], {}, []
+    frames, filled = [], []
+    headings: dict[str, str] = {}
     for block in layout.blocks:
         if block.rows or not (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
             frame, own = _read_block(block, grid.number(block.header.first) or None, recognise, sections, draft)

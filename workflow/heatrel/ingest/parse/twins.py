@@ -53,7 +53,7 @@ class _Merger:
 
     def __init__(self, sections: Draft) -> None:
         self.sections = sections
-        self.rows: list[Row] = sections.frame.to_dict("records")  # type: ignore[assignment]
+        self.rows: list[Row] = sections.frame.to_dict("records")
         self.absorbed: list[tuple[Row, Row]] = []
         """Each row that became part of another, with that other."""
         self.in_series: list[list[Row]] = []

@@ -4,7 +4,7 @@ The title blocks are forms 5 and 6 of ГОСТ Р 21.101. With five names over t
 they have the columns of forms 2 and 2а of ГОСТ 2.104.
 """
 
-from itertools import accumulate, pairwise, zip_longest
+from itertools import accumulate, chain, pairwise, repeat, zip_longest
 from typing import Literal, NamedTuple
 
 from heatrel.report.document import Cover, Document, Labels
@@ -61,7 +61,7 @@ def title_block(document: Document, large: bool) -> list[StampCell]:
     cells = [
         StampCell(left, row * ROW_MM, right - left, ROW_MM, name if row == 2 else "")
         for row in range(3)
-        for (left, right), name in zip_longest(pairwise(edges), labels.title_block[: len(columns)], fillvalue="")
+        for (left, right), name in zip(pairwise(edges), chain(labels.title_block, repeat("")), strict=False)
     ]
     if not large:
         return [

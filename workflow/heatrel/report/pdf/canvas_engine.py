@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
+from typing import Any
 
 from reportlab.lib.utils import ImageReader
 
@@ -62,7 +63,7 @@ def _lines(spans: Inline | str, look: Look, width: float, indent: float = 0, jus
     return marks
 
 
-def _with(slices: list[Slice], *marks: _Mark, **changes: float) -> list[Slice]:
+def _with(slices: list[Slice], *marks: _Mark, **changes: Any) -> list[Slice]:
     """The slices, with more marks in the first and with its fields changed."""
     return [slices[0]._replace(content=(*marks, *slices[0].content), **changes), *slices[1:]]
 

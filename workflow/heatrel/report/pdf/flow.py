@@ -90,7 +90,8 @@ class Flow:
             self._planned += run.planned
 
     def save(self, entry: Entry) -> None:
-        pen, prose = Pen(), []
+        pen = Pen()
+        prose: list[SetPage] = []
         total = sum(isinstance(layer, SetPage) for planned in self._planned for layer in planned.layers)
         for planned in self._planned:
             for is_prose, layers in groupby(planned.layers, key=lambda layer: isinstance(layer, SetPage)):

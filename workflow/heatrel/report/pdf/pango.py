@@ -60,7 +60,7 @@ def _rule(selector: str, declarations: list[str]) -> str:
 
 def _declarations(stylesheet: str) -> dict[tuple[str, str], int]:
     """Each selector with each thing that it sets, and the line on which its rule starts."""
-    found = {}
+    found: dict[tuple[str, str], int] = {}
     for rule in tinycss2.parse_stylesheet(stylesheet, skip_comments=True, skip_whitespace=True):
         if rule.type != "error":
             keyword = f"@{rule.at_keyword} " if rule.type == "at-rule" else ""

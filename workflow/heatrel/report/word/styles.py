@@ -59,9 +59,8 @@ def _style(name: str, look: Look, *more: str, **changes: Any) -> ParagraphStyle:
     style = ParagraphStyle(
         name, round(2 * look.size) / 2, look.leading, look.margin_top, look.margin_bottom, look.align
     )
-    return replace(
-        style, **{"left_mm": look.margin_left / MM, "bold": look.bold, "italic": look.italic} | changes, more=more
-    )
+    style = replace(style, left_mm=look.margin_left / MM, bold=look.bold, italic=look.italic, more=more)
+    return replace(style, **changes)
 
 
 def _heading(level: int) -> ParagraphStyle:
