@@ -10,7 +10,7 @@ import grimp
 LAYERS = (
     ("released", "private", "resources", "spelling"),
     ("",),  # the package itself, with its version
-    ("files", "messages", "settings"),
+    ("files", "messages", "settings", "money"),
     ("tables", "method", "ownership"),
     ("project", "network", "folder", "assumed"),
     ("variants",),

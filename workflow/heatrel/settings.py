@@ -328,7 +328,7 @@ class Plan(Group):
     price_year: Year | None = None
     """The year whose prices the `prices` table holds."""
     budget_per_horizon: Annotated[float, Field(ge=0)] | None = None
-    """Most that may be spent on the networks between one horizon and the next, in roubles."""
+    """Most that may be spent on the networks between one horizon and the next, in the prices' unit of money."""
     time_limit_s: Positive = 60
     """Time after which the best plan so far is taken, s."""
 

@@ -11,7 +11,7 @@ from heatrel.plan.confidence import Caution
 from heatrel.plan.demands import LEAST_LOAD_GCAL_H
 from heatrel.plan.exhaustive import improved
 from heatrel.plan.highs import Clock
-from heatrel.plan.prices import Prices
+from heatrel.plan.prices import Prices, budget
 from heatrel.plan.search import Context, Search
 from heatrel.plan.solver import Solution
 from heatrel.plan.trials import Measure, Snapshot, cost_of, joined_to, narrowed, survey, wary, with_measures
@@ -45,9 +45,9 @@ def _gap(value: float, bound: float) -> float:
     return gap if gap > _PROVEN_GAP else 0
 
 
-def _within(budget: float | None, calendar: Calendar, measures: Sequence[Measure]) -> bool:
+def _within(most: float | None, calendar: Calendar, measures: Sequence[Measure]) -> bool:
     periods = np.array([calendar.period(measure.year) for measure in measures], dtype=np.int64)
-    return budget is None or np.bincount(periods, [m.total for m in measures]).max(initial=0) <= budget * (1 + 1e-12)
+    return most is None or np.bincount(periods, [m.total for m in measures]).max(initial=0) <= most * (1 + 1e-12)
 
 
 def after_measures(context: Context, done: Sequence[Measure]) -> Context:
@@ -109,17 +109,17 @@ def plan_networks(
 
 def plan_systems(context: Context, weak: Sequence[str], caution: Caution | None = None) -> NetworkPlan:
     """Systems are planned one by one. Only a budget that this would overrun ties them together."""
-    settings, calendar = context.study.settings.plan, context.calendar
-    with context.clock.share(1 if settings.budget_per_horizon is None else 0.5):
+    most, calendar = budget(context.study), context.calendar
+    with context.clock.share(1 if most is None else 0.5):
         found = _one_by_one(context, weak, caution)
     measures = unlimited = [measure for own in found for measure in own.measures]
     cost = cost_of(measures)
     gap = _gap(cost, math.fsum(own.bound for own in found))
     bound = cost * (1 - gap)
-    limited = not _within(settings.budget_per_horizon, calendar, measures)
+    limited = not _within(most, calendar, measures)
     if limited:
         only = {(m.system, m.section) for m in unlimited} if len(unlimited) > _MANY_MEASURES else None
-        found = [_best(Search(context, weak, settings.budget_per_horizon, only))]
+        found = [_best(Search(context, weak, most, only))]
         measures = list(found[0].measures)
         gap, bound = _gap(found[0].unmet_gcal_h, found[0].bound), math.nan
     estimated = any(own.estimated for own in found)

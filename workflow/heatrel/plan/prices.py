@@ -6,11 +6,23 @@ import numpy as np
 
 from heatrel.assess.study import Study
 from heatrel.messages import Text
+from heatrel.method.sizes import nominal_mm
+from heatrel.money import money_in
 from heatrel.network.graph import Floats
 from heatrel.plan.trials import Measure
 
 _SAME_DIAMETER_M = 5e-4
 _BURIED = ("channel", "channelless", "tunnel")
+
+
+def budget(study: Study) -> float | None:
+    """`plan.budget_per_horizon` in roubles. It is typed in the unit of money that the prices' heading names."""
+    if (typed := study.settings.plan.budget_per_horizon) is None:
+        return None
+    origins = study.project.inputs["origins"]
+    lines = "\n".join(origins["headings"][origins["table"] == "prices"]).splitlines()
+    heading = next((line.partition("=")[2] for line in lines if line.startswith("cost_per_m=")), "")
+    return typed * (money_in(heading).roubles or 1)
 
 
 class Prices:
@@ -38,6 +50,9 @@ class Prices:
             distance_m = np.abs(rows["diameter_m"].to_numpy() - diameter_m)
             if distance_m.min() <= _SAME_DIAMETER_M:
                 return float(rows["cost_per_m"].iloc[distance_m.argmin()])
+            same_size = rows["diameter_m"].map(nominal_mm) == nominal_mm(diameter_m)
+            if same_size.any() and not self._study.settings.plan.sections_only:
+                return float(rows["cost_per_m"][same_size].max())
         self._guessed.add((diameter_m, laying))
         dearest = (lists[0] if lists else table).groupby("diameter_m")["cost_per_m"].max()
         listed_m = dearest.index.to_numpy()

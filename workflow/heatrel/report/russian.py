@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.method.sizes import nominal_mm
 from heatrel.report.vocabulary import russian_word
 
 MISSING = "—"
@@ -78,6 +79,11 @@ def percent(share: float, digits: int = 0) -> str:
     while digits < 3 and 0 < share < 1 and round(100 * share, digits) in (0, 100):
         digits += 1
     return f"{fixed(100 * share, digits)}{NBSP}%"
+
+
+def du(diameter_m: float) -> str:
+    """A pipe's nominal size in millimetres: 200 for 0.207 m."""
+    return str(nominal_mm(diameter_m)) if known(diameter_m) else MISSING
 
 
 def agree(count: float, one: str, few: str, many: str) -> str:

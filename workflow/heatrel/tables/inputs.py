@@ -8,7 +8,7 @@ from typing import Any, Literal
 from heatrel.tables.schema import Column
 
 Form = Literal["plain", "label", "node", "nodes", "choice", "year", "date"]
-Unit = Literal["", "m", "gcal_h", "gcal", "h"]
+Unit = Literal["", "m", "gcal_h", "gcal", "h", "rub", "rub_per_m", "rub_per_gcal_h"]
 
 
 @dataclass(frozen=True)
@@ -316,7 +316,7 @@ _TABLES = (
                     hint="Для перемычки; для перекладки — если меняется только часть участка"),
             replace(DIAMETER, en="the new pipe's inner diameter",
                     hint="Для перемычки; для перекладки и дублирования — если он другой"),
-            _number("cost", "Стоимость", "its cost, roubles", "В рублях; если не задана, берётся по ценам", 0, inf),
+            _number("cost", "Стоимость, руб.", "its cost", "Если не задана, берётся по ценам", 0, inf, unit="rub"),
             _text("variant", "label", "Вариант", "the variant of development that it belongs to; if blank, to all",
                   "Вариант развития; если пусто, мероприятие входит во все варианты"),
             replace(TO_SYSTEM, en="the system of a link's `to_node`, if it is another"),
@@ -341,13 +341,32 @@ _TABLES = (
     InputTable(
         "prices",
         "Цены",
-        "The cost of laying a metre of route.",
+        "The cost of laying a metre of route. A heading may name another unit, such as «тыс. руб./км».",
         (
-            _needed(DIAMETER),
-            LAYING,
-            _needed(_number("cost_per_m", "Стоимость за метр", "cost of a metre", "За метр трассы", 1e-9, inf)),
+            replace(DIAMETER, ru="Диаметр, мм", en="the inner or the nominal diameter", required=True,
+                    hint="Условный (Ду) или внутренний, например 200"),
+            replace(LAYING, hint="Если пусто, цена годится для любой прокладки"),
+            _number("cost_per_m", "Стоимость метра трассы, руб./м", "cost of a metre",
+                    "Обе трубы вместе с работами, по смете или НЦС; единицу в заголовке можно заменить, например на "
+                    "«тыс. руб./км»", 1e-9, inf, unit="rub_per_m", required=True),
         ),
         ("laying", "diameter_m"),
+    ),
+    InputTable(
+        "reserve_prices",
+        "Цены резервов",
+        "The cost of a reserve for a source or a consumer. The row that names it most closely counts.",
+        (
+            _text("action", "choice", "Мероприятие", "the reserve", "Выберите из списка", required=True,
+                  choices={name: ru for name, ru in ACTIONS.items() if "резерв" in ru}),
+            replace(SYSTEM, hint="Если пусто, цена годится для любой системы"),
+            replace(SOURCE, hint="Если цена относится к одному источнику"),
+            _text("consumer", "label", "Потребитель", "the consumer", "Если цена относится к одному потребителю"),
+            _number("cost", "Стоимость, руб.", "its fixed cost", "Не зависящая от мощности часть", 0, inf, unit="rub"),
+            _number("cost_per_gcal_h", "Стоимость за 1 Гкал/ч, руб.", "added for each Gcal/h of capacity or load",
+                    "Умножается на мощность источника или нагрузку потребителя", 0, inf, unit="rub_per_gcal_h"),
+        ),
+        ("action", "system", "source", "consumer"),
     ),
     InputTable(
         "failures",

@@ -1,6 +1,7 @@
 """Checks of what one table says about another."""
 
 from heatrel.ingest.check.measures import check_measures
+from heatrel.ingest.check.prices import check_prices
 from heatrel.ingest.check.register import Register
 from heatrel.ingest.check.stations import check_stations, place_pumps
 from heatrel.ingest.parse.draft import Draft, Drafts
@@ -106,5 +107,6 @@ def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> Non
     place_pumps(drafts["pumps"], drafts["sections"])
     _check_section_ends(drafts["pumps"], drafts["sections"], ids)
     check_stations(drafts)
+    check_prices(drafts)
     _check_log(drafts["failures"], ids, sources)
     _check_scenarios(settings, ids, config_log)

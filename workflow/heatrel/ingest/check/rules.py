@@ -17,6 +17,7 @@ _KEYS = {
     "substations": ("system", "substation"),
     "nodes": ("system", "node"),
     "prices": ("laying", "diameter_m"),
+    "reserve_prices": ("system", "source", "consumer", "action"),
     "history": ("system", "network", "year"),
 }
 # Rows that may rightly be alike, but more often were entered twice.

@@ -28,7 +28,7 @@ from heatrel.ingest.readers.grid import Cell, Unreadable, as_text
 from heatrel.ingest.recognise.choose import Source
 from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.rows import Block
-from heatrel.ingest.recognise.units import UNITS, factor, without_unit, words
+from heatrel.ingest.recognise.units import UNITS, factor, is_money, without_unit, words
 from heatrel.messages.log import Log
 from heatrel.spelling import DASHES, one_alphabet
 from heatrel.tables.inputs import InputColumn
@@ -164,7 +164,7 @@ class BlockReader:
         if source.is_blank or self._stands_by(column):
             return
         if heading.unit and factor(heading.unit, column.name, column.unit) != 1:
-            target = column.ru.rpartition(", ")[2]
+            target = "м" if column.unit == "m" else column.ru.rpartition(", ")[2]
             log.add(
                 "unit_converted",
                 column=column.name,
@@ -172,6 +172,8 @@ class BlockReader:
                 unit=heading.unit.name,
                 target=target,
             )
+        elif not heading.unit and is_money(column.unit) and heading.rank != -1:
+            log.add("unit_assumed", column=column.name, heading=heading.text, target=column.ru.rpartition(", ")[2])
         elif not heading.unit and column.unit and heading.rank != -1 and not self.is_zulu:
             other = next((unit for _, unit in without_unit(words(heading.text))), None)
             if other or not column.name.endswith("diameter_m"):

@@ -100,7 +100,7 @@ def _diameters(draft: Draft) -> None:
         _fill(draft, "diameter_m", inner.where(inner > 0), "walls_subtracted")
         differs = (frame["return_diameter_m"] - frame["diameter_m"]).abs() > 1e-9
         draft.log.add_rows("return_diameter", draft.rows(differs), "diameter_m")
-    _fill(draft, "diameter_m", frame["nominal_diameter_m"], "nominal_diameter")
+    _fill(draft, "diameter_m", frame["nominal_diameter_m"], "" if "cost_per_m" in frame else "nominal_diameter")
     _fill(draft, "diameter_m", frame["outer_diameter_m"], "outer_diameter")
 
 

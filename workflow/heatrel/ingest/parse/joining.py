@@ -11,7 +11,7 @@ from heatrel.messages import ROWS_APART, split_row
 from heatrel.spelling import fold
 from heatrel.tables.store import natural_key
 
-_NEVER_JOINED = ("climate", "prices")
+_NEVER_JOINED = ("climate", "prices", "reserve_prices")
 # The cells that a copy, or last year's version, would mostly repeat.
 _LIKENESS = {
     "sections": ("system", "from_node", "to_node", "ends", "length_m", "pipe"),

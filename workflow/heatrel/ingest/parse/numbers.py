@@ -4,11 +4,12 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from heatrel.ingest.parse.cells import Reading, Refused, parse_date
 from heatrel.ingest.readers.grid import Cell
-from heatrel.ingest.recognise.units import UNITS, Unit, factor, words
+from heatrel.ingest.recognise.units import UNITS, Unit, factor, is_money, money_unit, words
+from heatrel.money import money_in
 from heatrel.spelling import one_alphabet, tidy
 from heatrel.tables.inputs import InputColumn
 
@@ -28,7 +29,6 @@ _BARE_UNITS = {
     "failures": {"шт", "ед"},
     "category": {"я", "кат", "категория"},
     "temp_c": {"c", "град", "ºc"},
-    "cost": {"руб", "р"},
 }
 _ROMAN = {"i": 1.0, "ii": 2.0, "iii": 3.0, "первая": 1.0, "вторая": 2.0, "третья": 3.0}
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
@@ -137,6 +137,8 @@ class NumberReader:
         sign, digits, exponent, rest = found.groups()
         value, repairs = self._digits(digits.strip(), certain=bool(exponent))
         unit = UNITS.get(words(rest)) if rest[:1].isalpha() else None
+        if rest and is_money(self.column.unit):
+            unit = self._money(rest)
         if unit is None and rest:
             bare = {one_alphabet(u) for key, units in _BARE_UNITS.items() if key in self.column.name for u in units}
             if rest.strip("-°. ") not in bare and not (rest == "°" and "temp" in self.column.name):
@@ -144,6 +146,19 @@ class NumberReader:
         if unit and not factor(unit, self.column.name, self.column.unit):
             raise Refused("bad_number")
         return self._scaled(float(f"{sign}{value}e{exponent or 0}"), unit, repairs + ("number_format",) * bool(rest))
+
+    def _money(self, text: str) -> Unit:
+        """A cell's own unit of money. It must be the heading's if that is for a kilometre, or the like."""
+        unit, heading = money_unit(text), self.unit
+        if unit is None or words(money_in(text).rest):
+            raise Refused("bad_number")
+        if unit.base != "rub":
+            return unit
+        if heading and "/" in heading.name:
+            if not heading.name.startswith(unit.name):
+                raise Refused("bad_number")
+            return heading
+        return replace(unit, base=self.column.unit)
 
     def _digits(self, digits: str, certain: bool) -> tuple[str, tuple[str, ...]]:
         """Digits with a decimal point and nothing between the thousands."""

@@ -82,7 +82,9 @@ def _owners(drafts: Drafts) -> Owners:
         if system:
             owners["source"][source].add(system)
     for system, *names in (
-        drafts["consumers"].each("system", "consumer", "name") if len(drafts["measures"].frame) else ()
+        drafts["consumers"].each("system", "consumer", "name")
+        if len(drafts["measures"].frame) or len(drafts["reserve_prices"].frame)
+        else ()
     ):
         for name in names:
             owners["consumer"][name].add(system)
@@ -105,7 +107,8 @@ def _settle_by_references(draft: Draft, owners: Owners, systems: set[str]) -> No
         possible = systems.intersection(*filter(None, found))
         chosen.append(min(possible) if len(possible) == 1 else "")
         # A name that no system has gets an error of its own later.
-        if not system and not chosen[-1] and all(found):
+        for_any = draft.table.name == "reserve_prices" and not found
+        if not system and not chosen[-1] and all(found) and not for_any:
             draft.refuse("system_unsettled", row, "system", names=", ".join(sorted(possible or systems)))
     draft.fill("system", chosen, "system_inferred")
 

@@ -22,7 +22,7 @@ from heatrel.tables.inputs import USER_TABLES
 
 Recognisers = Mapping[str, Recogniser]
 # A stray table taken for one of these would change the results, and their headings are too common.
-_NAMED_ONLY = ("candidates", "measures", "prices", "valves", "paths")
+_NAMED_ONLY = ("candidates", "measures", "prices", "reserve_prices", "valves", "paths")
 _ENDS = {"from_node", "ends", "node"}
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from heatrel.ingest.recognise import vocabulary
-from heatrel.ingest.recognise.units import UNITS, Unit, factor, is_unit, without_unit, words
+from heatrel.ingest.recognise.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
+from heatrel.money import money_in
 from heatrel.spelling import one_alphabet
 from heatrel.tables.inputs import USER_TABLES
 
@@ -151,7 +152,20 @@ def _meaning(table: str, text: str, whole: tuple[str, ...]) -> Heading | None:
     for rest, unit in [*without_unit(whole), (whole, None)]:
         for phrase in _column_phrases(table):
             column = columns[phrase.meaning]
-            if (unit is None or factor(unit, column.name, column.unit)) and phrase.fits(rest, bool(unit)):
+            fits = not is_money(column.unit) and (unit is None or factor(unit, column.name, column.unit))
+            if fits and phrase.fits(rest, bool(unit)):
+                return Heading(text, column.name, phrase.rank, unit)
+    return _cost_meaning(table, text)
+
+
+def _cost_meaning(table: str, text: str) -> Heading | None:
+    """A cost's unit may come in pieces, as in «Стоимость 1 км, тыс. руб.»."""
+    columns = vocabulary.readable_columns(table)
+    for phrase in _column_phrases(table):
+        if is_money((column := columns[phrase.meaning]).unit):
+            unit = money_unit(text)
+            fits = factor(unit, column.name, column.unit) if unit else column.unit != "rub_per_gcal_h"
+            if fits and phrase.fits(words(money_in(_BROKEN_WORD.sub("", text)).rest)):
                 return Heading(text, column.name, phrase.rank, unit)
     return None
 
@@ -190,12 +204,16 @@ class Recogniser:
     def unit_in(self, text: str, column: str) -> Unit | None:
         """The unit that some text names, if the column can be in it."""
         spec = self.columns.get(column)
+        if spec and is_money(spec.unit):
+            return money_unit(text)
         units = (unit for _, unit in without_unit(("", *words(text))))
         return next((unit for unit in units if spec and factor(unit, spec.name, spec.unit)), None)
 
     def stacked(self, parts: Sequence[str]) -> Heading | None:
         """The meaning of a heading on several rows: all of them together, else the lower ones."""
         if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1])):
+            if (spec := self.columns.get(heading.column)) and is_money(spec.unit):
+                return replace(heading, text=joined(parts), unit=money_unit(joined(parts)))
             unit = self.unit_in(parts[-1], heading.column)
             if unit or words(parts[-1]) not in UNITS or heading.text.endswith(f"_{parts[-1]}"):
                 return replace(heading, text=joined(parts), unit=unit or heading.unit)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from heatrel.money import money_in
 from heatrel.spelling import one_alphabet, tidy
 
 _GCAL_PER_MWH = 1 / 1.163
@@ -80,10 +81,24 @@ def without_unit(heading: tuple[str, ...]) -> list[tuple[tuple[str, ...], Unit]]
     return sorted(found, key=lambda pair: len(pair[0]))
 
 
+def is_money(column_unit: str) -> bool:
+    return column_unit.startswith("rub")
+
+
+def money_unit(text: str) -> Unit | None:
+    """The unit of money that some text names, by itself or for a length or a Gcal/h."""
+    money = money_in(text)
+    if not (money.roubles or money.metres or money.per_gcal_h):
+        return None
+    base = "rub_per_gcal_h" if money.per_gcal_h else "rub_per_m" if money.metres else "rub"
+    return Unit(money.name, base, (money.roubles or 1) / (money.metres or 1))
+
+
 def factor(unit: Unit, column_name: str, column_unit: str) -> float | None:
     """What a value in `unit` is multiplied by for a column, or None if the column cannot be in that unit."""
     if column_name.endswith("head_m"):
         return unit.factor if unit.base == "head" or unit.name == "м" else None
     if column_name in ("x", "y", "z"):
         return 1 if unit.name == "м" else None
-    return unit.factor if unit.base == column_unit else None
+    fits = unit.base == column_unit or (unit.base, column_unit) == ("rub", "rub_per_m")
+    return unit.factor if fits else None

@@ -29,6 +29,7 @@ TABLE_NAMES = {
     "measures": "measure$/measures$/мероприят/plan$",
     "candidates": "candidate | ?возможн перемычк | кандидат",
     "prices": "price/цены/расценк/стоимост ?удельн",
+    "reserve_prices": "price/цены/расценк/стоимост резерв/reserve",
     "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
     "history": "history/истори/статистик ?отказ/поврежден/failure",
 }
@@ -53,6 +54,7 @@ NOISE = (
     "наименован/назван/имя/расчетн/значен/теплоснабж/шт/ед/град/of/the/in/at/pipe/name/section/deg/design"
 )
 _NUMBER = "номер/no/n/id/ид/код/идентификатор/number/обозначен"
+_PRICE = "стоимост/цена/cost/price ?удельн/сметн"
 _NODE = "узел/узл/узла/узлы/узлов/камер/точка/точки/node/тк"
 _OWN_ID = "sys > id/ид/код/идентификатор > номер/no/n > ?номер/n пп"
 _DIAMETER = "диаметр/diameter/d/д ?подающ/пт/supply"
@@ -180,9 +182,15 @@ _OWN = {
         "consumer": f"потребител/абонент/consumer ?{_NUMBER}",
         "job": f"job | работы {_NUMBER}",
         "action": "мероприят/action/measure/действие/работ ?вид/тип",
-        "cost": "стоимост/cost/затрат ?тыс/млн ?руб",
+        "cost": "стоимост/cost/затрат ?сметн/ориентировочн ?работ",
     },
-    "prices": {"cost_per_m": "стоимост/цена/cost/price ?удельн ?per ?1 ?метр/м ?тыс/млн ?руб ?прокладк"},
+    "prices": {"cost_per_m": f"{_PRICE} ?прокладк/перекладк/строительств/реконструкц ?трасс ?1"},
+    "reserve_prices": {
+        "action": "мероприят/action/резерв/reserve ?вид/тип",
+        "consumer": f"потребител/абонент/consumer ?{_NUMBER}",
+        "cost": _PRICE,
+        "cost_per_gcal_h": f"{_PRICE} ?мощност",
+    },
     "failures": {
         "date": f"дата/date ?{_FAILURE} ?врем/time ?{_OFF} {_OUTAGE} > отключено/отключение/начало",
         "off_time": f"врем/time {_OFF} {_OUTAGE}",

@@ -26,7 +26,7 @@ _READING = frozenset({
     "size", "sort_values", "sum", "tail", "to_dict", "to_list", "tolist", "unique",
 })  # fmt: skip
 _FILTERS = (
-    *(russian.fixed, russian.num, russian.sig, russian.sci, russian.prob, russian.percent),
+    *(russian.fixed, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du),
     *(russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years),
 )
 _CALLS = (

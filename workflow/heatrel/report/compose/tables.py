@@ -18,6 +18,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
     "num": russian.num,
     "sig": russian.sig,
     "sci": russian.sci,
+    "du": russian.du,
 }
 
 
