@@ -1,17 +1,22 @@
 #!/usr/bin/env python3
-"""Sets up a checkout and runs its tasks. It needs nothing but Python 3.11 or later.
+"""Sets up a checkout and runs its tasks. It needs nothing but Python 3.11 to 3.14.
 
+python make.py install    set up .venv and the first projects; on Windows, install.cmd does this
 python make.py example    build the Kyshtym volume into outputs/
 python make.py test       run the tests; further arguments go to pytest, such as --all-seeds
 python make.py lint       ruff on everything, mypy on the source, and the layers of its imports
+python make.py wine       run the set-up, the launcher and the commands under Wine; not part of CI
+python make.py fits       succeed if this Python can take the pinned packages with no compiler
 python make.py lock       pin the newest versions that pyproject.toml allows
 """
 
+import contextlib
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import venv
 from collections.abc import Callable
@@ -21,6 +26,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 LOCK = ROOT / "constraints.txt"
+PROJECTS = ROOT / "Проекты"
+# The newest Python for which the pins have wheels, and for which `immutables` has. install.cmd names them too.
+NEWEST, NEWEST_FOR_IMMUTABLES = (3, 14), (3, 13)
+WINE = ["wine", "wine64", "locales", "binutils-mingw-w64-x86-64"]
 PANGO = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
 # Programs that some tests drive. Without one those tests are skipped, except in CI, where they fail.
 TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "libreoffice-math", "chromium"]
@@ -38,17 +47,51 @@ def run(*arguments: object, environment: Path = VENV) -> None:
         sys.exit(status)
 
 
+def site_packages() -> Path:
+    return Path(sysconfig.get_path("purelib", "venv", {"base": str(VENV)}))
+
+
+def create_environment() -> None:
+    """Make .venv, and empty it first if another Python made it."""
+    config = VENV / "pyvenv.cfg"
+    is_stale = config.exists() and f"version = {sys.version_info.major}.{sys.version_info.minor}." not in (
+        config.read_text(encoding="utf-8")
+    )
+    # venv refuses a name with the separator of PATH in it, though only its `activate` needs PATH.
+    separator, os.pathsep = os.pathsep, "\0"
+    try:
+        venv.create(VENV, clear=is_stale)
+    finally:
+        os.pathsep = separator
+    shorten_editable_path()
+    run("-c", "import ensurepip; ensurepip.bootstrap(default_pip=True)")
+
+
+def shorten_editable_path() -> None:
+    """Make the path to the source relative. Python 3.11 and 3.12 read it in the ANSI code page, not as written."""
+    for file in site_packages().glob("*heatrel*.pth"):
+        file.write_text(os.path.relpath(ROOT / "workflow", site_packages()) + "\n", encoding="ascii")
+
+
 def install_python_packages(extra: str) -> None:
     """Make .venv with the pinned versions, unless it has them already."""
-    wanted = hashlib.sha256(LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    place = bytes(ROOT) + os.fsencode(sys.base_prefix)
+    wanted = hashlib.sha256(LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + place).hexdigest()
     stamp = VENV / f"installed{extra}"
     if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
     print("Installing the Python packages into .venv; this takes a minute or two.", flush=True)
-    venv.create(VENV, with_pip=True)
+    create_environment()
     # The tests import a small part of their tools, and compile that as they go.
-    options = ["--quiet", "--disable-pip-version-check", *(["--no-compile"] if extra else [])]
-    run("-m", "pip", "install", *options, "-c", LOCK.name, "-e", f".{extra}")
+    install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", *(["--no-compile"] if extra else [])]
+    if sys.version_info[:2] > NEWEST_FOR_IMMUTABLES:
+        # Snakemake needs it. An older Python's wheel serves: its compiled part is passed over for one in Python.
+        older = ["--python-version", "{}.{}".format(*NEWEST_FOR_IMMUTABLES), "--only-binary", ":all:", "--no-deps"]
+        run(*install, "-c", LOCK.name, *older, "--upgrade", "--target", site_packages(), "immutables")
+    try:
+        run(*install, "-c", LOCK.name, "-e", f".{extra}")
+    finally:
+        shorten_editable_path()
     stamp.write_text(wanted, encoding="ascii")
 
 
@@ -83,6 +126,37 @@ def set_up(system_packages: list[str], extra: str) -> None:
         system.result()
 
 
+def fits(arguments: list[str]) -> None:
+    is_usual = sys.implementation.name == "cpython" and not sysconfig.get_config_var("Py_GIL_DISABLED")
+    has_wheels = sys.version_info[:2] <= NEWEST and (os.name != "nt" or sysconfig.get_platform() == "win-amd64")
+    if not (is_usual and has_wheels):
+        sys.exit("The pinned packages need a 64-bit Python from 3.11 to 3.14; take 3.13.")
+    import ensurepip  # noqa: F401  (an embedded Python lacks it)
+    import ssl  # noqa: F401
+
+
+def install(arguments: list[str]) -> None:
+    fits([])
+    sys.stdout.reconfigure(errors="replace", encoding=None if sys.stdout.isatty() else "utf-8")
+    print("Идёт установка. Она займёт несколько минут; не закрывайте это окно.", flush=True)
+    try:
+        set_up(PANGO, "")
+        run("-m", "heatrel.ingest.forms.first_projects", PROJECTS)
+    except (SystemExit, OSError) as error:
+        print(
+            f"{error if isinstance(error, OSError) else ''}\n"
+            "Установка не завершена; причина указана выше. Проверьте, есть ли доступ в интернет и можно ли\n"
+            "записывать в эту папку. Если путь к ней длиннее 100 знаков, перенесите её ближе к корню диска.\n"
+            "Затем запустите установку снова."
+        )
+        sys.exit(1)
+    print(f"Готово. Проекты лежат в папке {PROJECTS}")
+    if os.name == "nt":
+        print("Откройте в ней «Пример» и запустите «Собрать том.cmd». Свои данные вносите в «Мой город».")
+        with contextlib.suppress(OSError):
+            os.startfile(PROJECTS)
+
+
 def example(arguments: list[str]) -> None:
     set_up(PANGO, "")
     run("-m", "heatrel", "build", *arguments)
@@ -103,6 +177,11 @@ def lint(arguments: list[str]) -> None:
     run("-m", "mypy")
 
 
+def wine(arguments: list[str]) -> None:
+    install_debian_packages(WINE)
+    sys.exit(subprocess.call([sys.executable, ROOT / "tools" / "wine.py", *arguments]))
+
+
 def lock(arguments: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         venv.create(folder, with_pip=True)
@@ -113,7 +192,9 @@ def lock(arguments: list[str]) -> None:
     LOCK.write_text(f"# Written by `python make.py lock`.\n{pins}", encoding="utf-8", newline="\n")
 
 
-TASKS: dict[str, Callable[[list[str]], None]] = {task.__name__: task for task in (example, test, lint, lock)}
+TASKS: dict[str, Callable[[list[str]], None]] = {
+    task.__name__: task for task in (install, example, test, lint, wine, fits, lock)
+}
 
 if __name__ == "__main__":
     if sys.version_info < (3, 11) or len(sys.argv) < 2 or sys.argv[1] not in TASKS:

@@ -1,6 +1,7 @@
 """A Windows command file that checks a project, builds it and opens the volume."""
 
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -27,14 +28,21 @@ start "" "%OUTPUT%\\volume.pdf"
 exit /b 0
 :moved
 echo Программа не найдена: "%PYTHON%"
-echo Запустите её install.cmd и скопируйте сюда этот файл из её папки "Проекты".
+echo Запустите install.cmd в папке программы. Если это не помогло, скопируйте сюда
+echo такой же файл из её папки "Проекты\\Пример".
 :failed
 echo.
 echo Том не собран. Причина указана выше; устраните её и запустите этот файл снова.
 pause
 exit /b 1
 """
-_RENAMED = 'if not exist "%PROJECT%" for %%F in ("%~dp0*.xlsx") do set "PROJECT=%%~fF"\n'
+# A launcher copied from another project, or one whose workbook was renamed, takes the only project beside it.
+_RENAMED = """\
+if not exist "%PROJECT%" if exist "%~dp0config.yaml" set "PROJECT=%~dp0config.yaml"
+set "BOOKS="
+if not exist "%PROJECT%" for %%F in ("%~dp0*.xlsx") do if defined BOOKS (set "BOOKS=many") else set "BOOKS=%%~fF"
+if defined BOOKS if not "%BOOKS%"=="many" set "PROJECT=%BOOKS%"
+"""
 
 
 def _console_page() -> int:
@@ -68,3 +76,15 @@ def add_launcher(config: Path) -> bool:
         return False
     write_bytes(path, launcher(config.name))
     return True
+
+
+def renew(path: Path) -> None:
+    """Point a launcher at this Python, as after the program has moved. One that the user has edited is left alone."""
+    content = path.read_bytes()
+    text = content.decode(
+        errors="replace", encoding="utf-8" if b"chcp %d" % _UTF8 in content else f"cp{_console_page()}"
+    )
+    if found := re.search(r'set "PYTHON=(.*)"\r\nset "PROJECT=%~dp0(.*)"', text):
+        python, project = (name.replace("%%", "%") for name in found.groups())
+        if content == launcher(project, Path(python)) != launcher(project):
+            write_bytes(path, launcher(project))

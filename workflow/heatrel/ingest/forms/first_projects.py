@@ -1,0 +1,30 @@
+"""What the set-up leaves for a newcomer: a blank project and a worked one, each with its launcher."""
+
+import os
+import sys
+from pathlib import Path
+
+from heatrel.files import write_bytes
+from heatrel.ingest.forms import blank, launcher
+from heatrel.resources import examples
+
+OWN, EXAMPLE = "Мой город", "Пример"
+
+
+def provide(folder: Path) -> None:
+    """Write the two projects unless their folders exist, and point the launchers under `folder` at this Python."""
+    for name in (OWN, EXAMPLE):
+        if not os.path.lexists(folder / name):
+            book = blank.project_workbook(blank.STARTER, {}) if name == OWN else _worked_example()
+            write_bytes(folder / name / f"{name}.xlsx", book)
+            launcher.add_launcher(folder / name / f"{name}.xlsx")
+    for path in folder.glob(f"*/{launcher.NAME}"):
+        launcher.renew(path)
+
+
+def _worked_example() -> bytes:
+    return blank.example_workbook(examples()["district"])
+
+
+if __name__ == "__main__":
+    provide(Path(sys.argv[1]))
