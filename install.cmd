@@ -5,24 +5,27 @@ setlocal DisableDelayedExpansion
 chcp 65001 >nul
 set "MAKE=%~dp0make.py"
 set FOUND_PYTHON=
+rem GIS programs leave these pointing at their own Python.
+set PYTHONHOME=
+set PYTHONPATH=
 if not exist "%MAKE%" goto packed
 
-for %%V in (3.13 3.12 3.11 3.14) do call :try py -%%V
-call :try python
-call :try python3
+for %%V in (3.13 3.12 3.11 3.14) do call :try py.exe -%%V
+call :try python.exe
+call :try python3.exe
 for %%V in (313 312 311 314) do call :try "%LOCALAPPDATA%\Programs\Python\Python%%V\python.exe"
 for %%V in (313 312 311 314) do call :try "%ProgramFiles%\Python%%V\python.exe"
 for %%D in (miniforge3 miniconda3 anaconda3) do call :try "%USERPROFILE%\%%D\python.exe"
 if not defined FOUND_PYTHON goto missing
 
-%FOUND_PYTHON% -E "%MAKE%" install
+%FOUND_PYTHON% "%MAKE%" install
 if not "%errorlevel%"=="0" goto failed
 pause
 exit /b 0
 
 :try
 if defined FOUND_PYTHON exit /b
-%1 %2 -E "%MAKE%" fits <nul >nul 2>nul
+%1 %2 "%MAKE%" fits <nul >nul 2>nul
 if "%errorlevel%"=="0" set FOUND_PYTHON=%1 %2
 exit /b
 

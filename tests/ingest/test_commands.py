@@ -35,9 +35,10 @@ def test_check_groups_repeats_and_names_every_row(town, run):
 
 
 def test_check_adds_what_needs_the_method(town, run):
-    assert run("check", town.write(), "--json") == (0, "[]\n")
+    status, said = run("check", town.write(), "--json")
+    assert (status, [finding["code"] for finding in json.loads(said)]) == (0, ["title_incomplete"])
     status, text = run("check", town.write("method: {rate: {model: observed}}"), "--json")
-    assert (status, [record["code"] for record in json.loads(text)]) == (2, ["no_failure_count"])
+    assert (status, [record["code"] for record in json.loads(text)]) == (2, ["no_failure_count", "title_incomplete"])
 
 
 def test_check_reports_a_missing_config_as_json(tmp_path, run):
@@ -94,7 +95,7 @@ def test_both_configs_say_the_same_and_their_examples_are_valid(tmp_path, run):
         config.write_text(
             "\n".join(line.replace("# ", "", line.lstrip().startswith("#")) for line in lines), encoding="utf-8"
         )
-        found.append(load_settings(config).model_dump(exclude={"columns"}))
+        found.append(load_settings(config).model_dump(exclude={"columns": True, "climate": {"source"}}))
     assert found[0] == found[1]
     assert found[0]["on_disconnected"] == "exclude"
 
@@ -106,7 +107,9 @@ def test_the_blank_workbook_filled_in_builds(tmp_path, run):
     lists = [rule.formula1 for rule in book["Участки"].data_validations.dataValidation if rule.type == "list"]
     laying = lists[0].strip('"').split(",")[2]
     book["Участки"].append([None, None, "Котельная", "5-1", 120, 0.207, 2001, None, laying])
-    book["Источники"].append(["Котельная", None, "Котельная", 3, None, None, "да", "нет", "да"])
+    source = {"source": "Котельная", "node": "Котельная", "capacity_gcal_h": 3}
+    source |= {"backup_power": "да", "backup_water": "нет", "backup_fuel": "да"}
+    book["Источники"].append([source.get(column.name) for column in USER_TABLES["sources"].columns])
     book["Потребители"].append([None, "Школа", None, "5-1", 0.3])
     book.save(tmp_path / "inputs.xlsx")
     project, findings = load_project(tmp_path / "config.yaml")

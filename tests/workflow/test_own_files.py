@@ -50,6 +50,8 @@ def test_every_command_leaves_a_users_files_under_every_name_intact(clean_run, u
         (2, "actualise", config, ".", "--year", "2027"),
         (2, "init", "."),
         (2, "check", config, "--xlsx", "check.xlsx"),
+        (2, "check", config, "--html", "check.html"),
+        (2, "init", "results.xlsx"),
         (0, "outage", config, "1"),
     ]:
         assert main(words) == status, words

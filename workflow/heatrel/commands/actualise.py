@@ -75,6 +75,7 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.actualisation import CONFIG, Actualisation
     from heatrel.actualisation.due import chosen, from_file
     from heatrel.files import write_bytes
+    from heatrel.ingest.forms.launcher import offer_launcher
 
     lang, year = args.lang, args.year
     work = Actualisation(args.config, year, args.previous)
@@ -102,4 +103,5 @@ def run(args: argparse.Namespace) -> int:
         print(
             Text("Update the tables, and then run:", "Обновите таблицы и выполните:")(lang), f'heatrel build "{config}"'
         )
+        offer_launcher(config, lang)
     return 0

@@ -1,7 +1,6 @@
 """`heatrel init`: a new project, blank or from a worked example."""
 
 import argparse
-import os
 from pathlib import Path
 
 from heatrel.files import write_bytes
@@ -44,6 +43,5 @@ def run(args: argparse.Namespace) -> int:
     print(wording("init.copied" if args.example else "init.fill_in", names=names)(args.lang))
     for command in ("build",) if args.example else ("check", "build"):
         print(f'  heatrel {command} "{folder / config}"')
-    if os.name == "nt" and launcher.add_launcher(folder / config):
-        print(wording("init.launcher", name=folder / launcher.NAME)(args.lang))
+    launcher.offer_launcher(folder / config, args.lang)
     return 0

@@ -1,5 +1,8 @@
 """What the title page and the title block will lack."""
 
+from pathlib import Path
+
+from heatrel.ingest.forms.settings_rows import is_workbook, setting_rows
 from heatrel.messages import Finding
 from heatrel.messages.log import finding
 from heatrel.settings import Settings
@@ -19,4 +22,6 @@ def title_findings(settings: Settings, file: str = "") -> list[Finding]:
         "signatures": title.signatures and all(signature.name for signature in title.signatures),
     }
     blank = [f"title.{name}" for name, value in filled.items() if not value]
+    if is_workbook(Path(file)):
+        blank = [f"«{row.name}»" for key, row in setting_rows().items() if ".".join(key.split(".")[:2]) in blank]
     return [finding("title_incomplete", {"table": "config", "file": file}, settings=", ".join(blank))] if blank else []

@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 
 from heatrel.files import write_bytes
+from heatrel.messages import Lang
+from heatrel.messages.log import wording
 
 NAME = "Собрать том.cmd"
 _UTF8 = 65001
@@ -14,6 +16,7 @@ _SCRIPT = """\
 @echo off
 setlocal DisableDelayedExpansion
 chcp {page} >nul
+set PYTHONHOME=
 set "PYTHON={python}"
 set "PROJECT=%~dp0{project}"
 {renamed}if not "%~1"=="" set "PROJECT=%~f1"
@@ -76,6 +79,12 @@ def add_launcher(config: Path) -> bool:
         return False
     write_bytes(path, launcher(config.name))
     return True
+
+
+def offer_launcher(config: Path, lang: Lang) -> None:
+    """On Windows, give a new project its launcher, and say so."""
+    if os.name == "nt" and add_launcher(config):
+        print(wording("init.launcher", name=config.with_name(NAME))(lang))
 
 
 def renew(path: Path) -> None:

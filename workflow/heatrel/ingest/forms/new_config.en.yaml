@@ -24,15 +24,21 @@ climate:                     # REPLACE with your town's figures from СП 131.13
 # assume: {year_laid: worn}  # a section with no year counts as worn; or give a year
 
 # buildings:                 # for consumers that have no figures of their own
-#   beta_h: 40               # heat storage coefficient, h
+#   beta_h: 40               # heat storage coefficient, h: from the building's design or a test; less is stricter
 #   indoor_temp_c: 18        # before a failure, °C
-#   min_temp_c: 12           # least allowed, °C
+#   min_temp_c: 12           # least allowed, °C, by СП 124.13330
 
 method:
   name: markov               # markov: Chapter 11; path: Book 10 and Chapter 9
   rate:
     model: auto              # auto: fit to the log or the yearly totals, if any; ageing: the law alone
+    # initial_per_km_year: 0.1   # λ0 a km and year: a typical figure, about 1.14e-5 an hour; a log or totals replace it
     # age_cap: 25            # age beyond which wear stops growing, years
+
+plan:                        # prices go on the sheet «Цены»: НЦС 81-02-13 with the region's factor, or the utility's estimates
+  confidence: 0.8            # the chance that the norms hold, given the doubt in the data
+  timing: level              # level: the works are spread evenly over the years
+  # price_year: 2026         # the year of the prices
 
 # hydraulics: {supply_temp_c: 150, return_temp_c: 70}   # the temperature schedule, °C
 # on_disconnected: exclude   # leave out what no source reaches, and list it in the volume

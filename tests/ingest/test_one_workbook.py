@@ -1,0 +1,101 @@
+"""A project that is one workbook, its launcher, and what the set-up leaves for a newcomer."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+from pandas.testing import assert_frame_equal
+
+import make
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.forms import blank, first_projects, launcher
+from heatrel.ingest.forms.settings_rows import SHEET, setting_rows
+from heatrel.ingest.load import load_project
+from heatrel.messages import InputError
+from heatrel.resources import examples
+from tests.ingest.support import CORE, ROWS, workbook
+
+FILLED = [
+    ["Базовый год", 2024],
+    ["Отопительный период, сут", 218],
+    ["Расчётная температура для отопления, °C", "−32"],
+    ["Средняя температура отопительного периода, °C", "-6,5"],
+    ["Абсолютная минимальная температура, °C", -48],
+]
+
+
+def typed(tmp_path, rows):
+    sheets = {SHEET: [["Параметр", "Значение"], *rows], "Участки": [CORE, *ROWS]}
+    workbook(sheets | {"Источники": [["source", "node"], ["Котельная", "Котельная"]]}).save(tmp_path / "town.xlsx")
+    return tmp_path / "town.xlsx"
+
+
+@pytest.mark.parametrize("name", ["volzhsky", "district", "kyshtym-as-published"])
+def test_an_example_is_the_same_project_as_one_workbook(tmp_path, name):
+    (tmp_path / "town.xlsx").write_bytes(blank.example_workbook(examples()[name]))
+    one, usual = (load_project(config)[0] for config in (tmp_path / "town.xlsx", examples()[name]))
+    assert one.settings.model_dump(exclude={"inputs"}) == usual.settings.model_dump(exclude={"inputs"})
+    for table in ("sections", "consumers", "sources", "measures"):
+        columns = [column for column in usual.inputs[table] if column not in ("file", "sheet", "row")]
+        assert_frame_equal(one.inputs[table][columns], usual.inputs[table][columns])
+
+
+def test_every_setting_has_a_russian_name_of_its_own():
+    names = [row.name for row in setting_rows().values()]
+    assert [name for name in names if name.isascii() or names.count(name) > 1] == []
+
+
+def test_settings_are_read_as_people_type_them(tmp_path):
+    more = [["Расчётные годы", "2024, 2029; 2034"], ["предельный срок эксплуатации, лет ", "нет"]]
+    settings = load_settings(typed(tmp_path, FILLED + more))
+    assert (settings.climate.design_temp_c, settings.climate.mean_temp_c) == (-32, -6.5)
+    assert list(settings.horizons) == [2024, 2029, 2034] and settings.method.rate.age_cap is None
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        (["Расчетные года", "2030"], "unknown_setting"),
+        (["Базовый год", 2025], "repeated_setting"),
+        (["Норматив для тепловой сети", "много"], "bad_setting"),
+    ],
+)
+def test_a_bad_setting_is_refused_with_its_sheet_and_row(tmp_path, row, code):
+    with pytest.raises(InputError) as caught:
+        load_settings(typed(tmp_path, [*FILLED, row]))
+    assert [(f.code, f.sheet, f.row) for f in caught.value.findings] == [(code, SHEET, 7)]
+
+
+def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path):
+    first_projects.provide(tmp_path)
+    book = tmp_path / "Мой город" / "Мой город.xlsx"
+    assert SHEET in openpyxl.load_workbook(book, read_only=True).sheetnames
+    own, edited = book.with_name(launcher.NAME), tmp_path / "Пример" / launcher.NAME
+    book.write_bytes(b"filled in")
+    own.write_bytes(launcher.launcher(book.name, Path("D:/Старая папка 100%/python.exe")))
+    edited.write_bytes(mine := own.read_bytes() + b"rem mine\r\n")
+    first_projects.provide(tmp_path)
+    assert (book.read_bytes(), edited.read_bytes()) == (b"filled in", mine)
+    assert f'set "PYTHON={sys.executable}"' in own.read_bytes().decode("cp866")
+
+
+@pytest.mark.parametrize(("folder", "page"), [("Схемы 5%", "cp866"), ("Қала «1»", "utf-8")])
+def test_the_launcher_is_written_in_a_code_page_that_holds_its_names(folder, page):
+    text = launcher.launcher("Город.xlsx", Path(folder) / "python.exe").decode(page)
+    assert folder.replace("%", "%%") in text and f"chcp {866 if page == 'cp866' else 65001}" in text
+
+
+def test_the_environment_finds_the_source_by_a_path_that_every_code_page_reads(tmp_path, monkeypatch):
+    root = tmp_path / "Схемы ИТП"
+    monkeypatch.setattr(make, "ROOT", root)
+    monkeypatch.setattr(make, "VENV", root / ".venv")
+    make.venv.create(make.VENV, symlinks=sys.platform != "win32")
+    (root / "workflow").mkdir()
+    (root / "workflow" / "found_here.py").touch()
+    link = make.site_packages() / "_editable_impl_heatrel.pth"
+    link.write_text(str(root / "workflow"), encoding="utf-8")
+    make.shorten_editable_path()
+    assert link.read_bytes().isascii()
+    subprocess.check_call([make.python_in(make.VENV), "-I", "-c", "import found_here"])
