@@ -1,8 +1,9 @@
 @echo off
 rem Double-click this on Windows. It finds a Python that fits, and runs `make.py install` with it.
+rem The file is in code page 866, which every version of cmd reads.
 rem There are no blocks in brackets, since a bracket in a folder's name would end one.
 setlocal DisableDelayedExpansion
-chcp 65001 >nul
+chcp 866 >nul
 set "MAKE=%~dp0make.py"
 set FOUND_PYTHON=
 rem GIS programs leave these pointing at their own Python.
@@ -30,15 +31,15 @@ if "%errorlevel%"=="0" set FOUND_PYTHON=%1 %2
 exit /b
 
 :packed
-echo –°–Ω–∞—á–∞–ª–∞ —Ä–∞—Å–ø–∞–∫—É–π—Ç–µ –≤–µ—Å—å –∞—Ä—Ö–∏–≤ –≤ –ª—é–±—É—é –ø–∞–ø–∫—É, –∞ –∑–∞—Ç–µ–º –∑–∞–ø—É—Å—Ç–∏—Ç–µ install.cmd –∏–∑ –Ω–µ—ë.
+echo ë≠†Á†´† ‡†·Ø†™„©‚• ¢•·Ï †‡Â®¢ ¢ ´Ó°„Ó Ø†Ø™„, † ß†‚•¨ ß†Ø„·‚®‚• install.cmd ®ß ≠•Ò.
 echo Unpack the whole archive first, and run install.cmd from that folder.
 goto failed
 
 :missing
-echo –ù–µ –Ω–∞–π–¥–µ–Ω –ø–æ–¥—Ö–æ–¥—è—â–∏–π Python. –ù—É–∂–µ–Ω 64-—Ä–∞–∑—Ä—è–¥–Ω—ã–π, –≤–µ—Ä—Å–∏–∏ –æ—Ç 3.11 –¥–æ 3.14.
-echo –û—Ç–∫—Ä–æ–π—Ç–µ https://www.python.org/downloads/windows/ –∏ –≤ —Ä–∞–∑–¥–µ–ª–µ Python 3.13 —Å–∫–∞—á–∞–π—Ç–µ
-echo "Windows installer (64-bit)". –£—Å—Ç–∞–Ω–æ–≤–∏—Ç–µ –µ–≥–æ, –Ω–∏—á–µ–≥–æ –Ω–µ –º–µ–Ω—è—è, –∏ –∑–∞–ø—É—Å—Ç–∏—Ç–µ —ç—Ç–æ—Ç —Ñ–∞–π–ª —Å–Ω–æ–≤–∞.
-echo –î—Ä—É–≥–∏–µ –≤–µ—Ä—Å–∏–∏ Python —É–¥–∞–ª—è—Ç—å –Ω–µ –Ω—É–∂–Ω–æ.
+echo ç• ≠†©§•≠ ØÆ§ÂÆ§ÔÈ®© Python. ç„¶•≠ 64-‡†ß‡Ô§≠Î©, ¢•‡·®® Æ‚ 3.11 §Æ 3.14.
+echo é‚™‡Æ©‚• https://www.python.org/downloads/windows/ ® ¢ ‡†ß§•´• Python 3.13 ·™†Á†©‚•
+echo "Windows installer (64-bit)". ì·‚†≠Æ¢®‚• •£Æ, ≠®Á•£Æ ≠• ¨•≠ÔÔ, ® ß†Ø„·‚®‚• Ì‚Æ‚ ‰†©´ ·≠Æ¢†.
+echo Ñ‡„£®• ¢•‡·®® Python „§†´Ô‚Ï ≠• ≠„¶≠Æ.
 echo.
 echo No Python that fits was found. Install the "Windows installer (64-bit)" of Python 3.13
 echo from the page above, and run this file again.

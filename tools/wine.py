@@ -15,8 +15,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = "3.11"  # later ones call functions that Wine 8 lacks
-# «И» is the letter whose UTF-8 bytes are no text in Windows-1251.
-FOLDER = "Схемы ИТП (2026) & №1; 100% готово!"
+# «И» is the letter whose UTF-8 bytes are no text in Windows-1251. Wine 8's cmd loses a % in a name.
+FOLDER = "Схемы ИТП (2026) & №1; готово!"
 LAUNCHER = "Собрать том.cmd"
 
 
@@ -29,6 +29,9 @@ def fetch(place: Path) -> None:
     if not (place / "python").exists():
         where = ("--root-prefix", place / "mamba", "--prefix", place / "python", "--platform", "win-64")
         call("micromamba", "create", "--yes", "--quiet", *where, "--channel", "conda-forge", f"python={PYTHON}")
+    fetched = place / "wheels" / "constraints.txt"
+    if fetched.exists() and fetched.read_bytes() == (ROOT / "constraints.txt").read_bytes():
+        return
     call(sys.executable, "-m", "venv", place / "tools")
     pip, pins, wanted = place / "tools/bin/pip", place / "pins.txt", place / "to-build.txt"
     call(pip, "install", "--quiet", "uv")
@@ -48,6 +51,7 @@ def fetch(place: Path) -> None:
     )
     for_windows = ("--platform", "win_amd64", "--python-version", PYTHON, "--no-deps")
     call(pip, "download", "--quiet", *for_windows, "--dest", place / "wheels", "--requirement", pins)
+    shutil.copy(ROOT / "constraints.txt", fetched)
 
 
 class Windows:

@@ -107,9 +107,7 @@ def test_the_blank_workbook_filled_in_builds(tmp_path, run):
     lists = [rule.formula1 for rule in book["Участки"].data_validations.dataValidation if rule.type == "list"]
     laying = lists[0].strip('"').split(",")[2]
     book["Участки"].append([None, None, "Котельная", "5-1", 120, 0.207, 2001, None, laying])
-    source = {"source": "Котельная", "node": "Котельная", "capacity_gcal_h": 3}
-    source |= {"backup_power": "да", "backup_water": "нет", "backup_fuel": "да"}
-    book["Источники"].append([source.get(column.name) for column in USER_TABLES["sources"].columns])
+    book["Источники"].append(["Котельная", None, "Котельная", 3, None, None, "да", "нет", "да"])
     book["Потребители"].append([None, "Школа", None, "5-1", 0.3])
     book.save(tmp_path / "inputs.xlsx")
     project, findings = load_project(tmp_path / "config.yaml")

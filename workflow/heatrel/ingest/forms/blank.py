@@ -18,6 +18,7 @@ from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
 from heatrel.tables.inputs import USER_TABLES, InputColumn, InputTable
 
 WORKBOOK = "inputs.xlsx"
+_ADDED_LATER = {"sections": ("pipe",), "sources": ("return_head_m", "operator", "network_length_m")}
 _PREPARED_ROWS = 100_000
 _ADVICE = (
     "Обязательны листы «Участки» и «Источники». Ненужные листы оставьте пустыми.",
@@ -68,10 +69,15 @@ def _cell(column: InputColumn, text: str) -> str | float:
     return float(text) if is_number else column.choices.get(text, text)
 
 
+def _sheet_columns(table: InputTable) -> list[InputColumn]:
+    """Later columns come last, so that rows copied from an older blank workbook land under their own headings."""
+    return sorted(table.columns, key=lambda column: column.name in _ADDED_LATER.get(table.name, ()))
+
+
 def _add_sheet(book: xlsxwriter.Workbook, table: InputTable, rows: Rows) -> None:
     sheet = book.add_worksheet(table.ru)
     heading = {"bold": True, "text_wrap": True, "valign": "vcenter", "align": "center", "border": 1}
-    for i, column in enumerate(table.columns):
+    for i, column in enumerate(_sheet_columns(table)):
         # In a text cell, a chamber such as 5-1 does not turn into a date.
         shown = "dd.mm.yyyy" if column.form == "date" else "@" if column.kind == "text" else "General"
         sheet.set_column(i, i, 26 if column.kind == "text" else 19, book.add_format({"num_format": shown}))
