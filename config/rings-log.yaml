@@ -11,3 +11,4 @@ method:
   rate: {model: blended}
   repair: {fitted: true}
 statistics: {first_year: 2021, last_year: 2025}
+plan: {confidence: 0.8, timing: level}

@@ -205,14 +205,15 @@ def underdelivery() -> Functions:
 @stage(
     Text("recommendations", "рекомендации"),
     needs=[*SYSTEMS, "paths", *plan.gives],
-    gives=["reserves", "weak_sections", "plan_effect", "plan_shortfall"],
+    gives=["reserves", "weak_sections", "plan_effect", "plan_shortfall", "plan_alternatives"],
     settings=["norms", "plan"],
 )
 def recommendations() -> Functions:
     from heatrel.assess.systems.recommendations import recommendations
+    from heatrel.plan.alternatives import alternatives
     from heatrel.plan.outcome import outcome
 
-    return [recommendations, outcome]
+    return [recommendations, outcome, alternatives]
 
 
 @stage(

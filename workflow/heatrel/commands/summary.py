@@ -2,6 +2,7 @@
 
 from rich.console import Console
 
+from heatrel.commands.job_lines import first_jobs
 from heatrel.commands.verdict_lines import print_verdict, read_rows
 from heatrel.engine.run import Run
 from heatrel.files import read_json, write_json
@@ -44,5 +45,5 @@ def print_summary(run: Run) -> None:
     if not console.is_terminal:
         console.width = 160
     print_verdict(console, run.output / "results", run.lang)
-    for line in [*_warnings(run), *_files(run)]:
+    for line in [*first_jobs(run.output, run.lang), *_warnings(run), *_files(run)]:
         console.print(line, soft_wrap=True)

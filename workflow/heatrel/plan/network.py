@@ -126,6 +126,7 @@ def plan_systems(context: Context, weak: Sequence[str], caution: Caution | None 
     summary = {
         "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap or estimated else "optimal",
         "cost": cost_of(measures),
+        "budget": most,
         "cost_bound": bound,
         "optimality_gap": gap,
         "bound_estimated": estimated,

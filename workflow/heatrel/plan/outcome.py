@@ -40,12 +40,22 @@ def _effect(study: Study, before: str, after: str, shortfall: pd.DataFrame) -> p
     return typed(table[[column.name for column in EFFECT.columns if column.name in table]])
 
 
-def _weights_on(at: Snapshot, point: Ints, outages: Outages, repair_h: Floats) -> tuple[Floats, Floats]:
-    """Σ ω·T and Σ ω·z at some points, for these outages and repair times."""
+def _weights_on(
+    at: Snapshot, point: Ints, outages: Outages, failures: Floats, repair_h: Floats
+) -> tuple[Floats, Floats]:
+    """Σ ω·T and Σ ω·z at some points, for these outages, failure rates and repair times."""
     every = delivery_points(at.study, at.state.layout)
     weights = failure_weights(at.study, outages, repair_h, Points(every.node[point], every.building[point]))
-    downtime = at.failures * at.downtime * repair_h / at.repair_h
-    return weights.total(at.failures), outages.at_nodes(downtime)[at.nodes[point]]
+    downtime = at.study.method.downtime(failures, repair_h)
+    return weights.total(failures), outages.at_nodes(downtime)[at.nodes[point]]
+
+
+def judged_with(at: Snapshot, point: Ints, failures: Floats, repair_h: Floats) -> dict[str, np.ndarray]:
+    """Some points' indicators and verdicts, had the elements these failure rates and repair times."""
+    method = at.study.method
+    working = method.all_working(method.downtime(failures, repair_h).sum())
+    flow, time = _weights_on(at, point, at.study.outages(at.state), failures, repair_h)
+    return verdicts(at.study.settings.norms, method.probability(flow, working), method.availability(working * time))
 
 
 def _causes(at: Snapshot, point: Ints) -> Floats:
@@ -55,20 +65,19 @@ def _causes(at: Snapshot, point: Ints) -> Floats:
     cutting = replace(outages, outage=outages.outage[cuts], node=outages.node[cuts], supply=outages.supply[cuts])
     alone = cut_offs(at.state.layout, "section")
     unreliable = ~at.judged["probability_meets_norm"][point]
-    sums = [np.where(unreliable, *_weights_on(at, point, own, at.repair_h)) for own in (alone, cutting, outages)]
+    sums = [
+        np.where(unreliable, *_weights_on(at, point, own, at.failures, at.repair_h))
+        for own in (alone, cutting, outages)
+    ]
     return np.maximum(0, np.diff(sums, axis=0, prepend=0)) / sums[-1]
 
 
 def _repair_factor(at: Snapshot, point: Ints) -> Floats:
     """The greatest tenth of all the repair times at which each point would meet the norms; else NaN."""
-    method, found = at.study.method, np.full(len(point), np.nan)
+    found = np.full(len(point), np.nan)
     for factor in _REPAIR_FACTORS:
         if len(left := np.flatnonzero(np.isnan(found))):
-            working = method.all_working(factor * (at.failures * at.downtime).sum())
-            flow, time = _weights_on(at, point[left], at.study.outages(at.state), factor * at.repair_h)
-            probability, availability = method.probability(flow, working), method.availability(working * time)
-            judged = verdicts(at.study.settings.norms, probability, availability)
-            found[left[judged["meets_norm"]]] = factor
+            found[left[judged_with(at, point[left], at.failures, factor * at.repair_h)["meets_norm"]]] = factor
     return found
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from heatrel.assess.study import Study
-from heatrel.assess.systems.sources import BACKUPS, Source, product
+from heatrel.assess.systems.sources import BACKUPS, HeatSource, product
 from heatrel.plan.trials import Measure
 from heatrel.plan.years import Calendar
 
@@ -11,7 +11,7 @@ Reserve = tuple[str, str]
 """A source, and the action that gives it a reserve."""
 
 
-def _lacking(sources: Sequence[Source]) -> list[Reserve]:
+def _lacking(sources: Sequence[HeatSource]) -> list[Reserve]:
     """The reserves that would raise a probability, the smallest source's first. Of an assumed one none is known."""
     ordered = sorted(sources, key=lambda source: source.capacity_gcal_h if source.capacity_gcal_h > 0 else 0)
     return [
@@ -22,11 +22,11 @@ def _lacking(sources: Sequence[Source]) -> list[Reserve]:
     ]
 
 
-def _after(sources: Sequence[Source], reserves: Sequence[Reserve]) -> list[Source]:
+def _after(sources: Sequence[HeatSource], reserves: Sequence[Reserve]) -> list[HeatSource]:
     return [source.after(action for name, action in reserves if name == source.name) for source in sources]
 
 
-def network_target(study: Study, sources: Sequence[Source]) -> float:
+def network_target(study: Study, sources: Sequence[HeatSource]) -> float:
     """The network's probability that both norms need once the sources have every reserve.
 
     Where not even a perfect network would give the system its norm, it is the network's own norm.
@@ -35,7 +35,7 @@ def network_target(study: Study, sources: Sequence[Source]) -> float:
     return max(study.settings.norms.network, needed if needed < 1 else 0)
 
 
-def _needed(study: Study, sources: Sequence[Source], network_probability: float) -> list[Reserve]:
+def _needed(study: Study, sources: Sequence[HeatSource], network_probability: float) -> list[Reserve]:
     """Every lacking reserve, less those that the norms can do without."""
 
     def met(reserves: Sequence[Reserve]) -> tuple[bool, bool]:
@@ -56,7 +56,7 @@ def _needed(study: Study, sources: Sequence[Source], network_probability: float)
 def reserves_for(
     study: Study,
     calendar: Calendar,
-    sources: Mapping[tuple[str, int], Sequence[Source]],
+    sources: Mapping[tuple[str, int], Sequence[HeatSource]],
     network_probability: Mapping[tuple[str, int], float],
 ) -> list[Measure]:
     """Each reserve on the eve of the first horizon that needs it. Both mappings are by system and horizon."""

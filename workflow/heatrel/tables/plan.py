@@ -99,6 +99,7 @@ SEARCH = Table(
         ),
         C("budget_limits", "flag", "План ограничен бюджетом", "the whole plan would overrun the budget"),
         C("cost_without_budget", "number", "Стоимость без ограничения бюджета", "the whole plan's cost"),
+        C("budget", "number", "Бюджет", "`plan.budget_per_horizon`, in the unit of `cost`"),
         C(
             "staging_cost",
             "number",
@@ -172,4 +173,21 @@ SHORTFALL = Table(
     ),
 )
 
-TABLES = (PLAN, JOBS, SEARCH, CURVE, EFFECT, SHORTFALL)
+ALTERNATIVES = Table(
+    "plan_alternatives",
+    "Вместо перестройки сети",
+    "Each system of which the plan lays over half anew, in its worst year without the plan, and what else would do.",
+    (common.SYSTEM,),
+    (
+        common.YEAR,
+        C("rebuilt_share", "number", "Доля сети в плане", "the share of its length that is relaid or duplicated"),
+        _with_before(common.PROBABILITY)[1],
+        C("worn_share", "number", "Доля изношенных сетей", "the share of its length past `steady_until`"),
+        C("shortest_repair_h", "number", "Наименьшее время восстановления, ч", "the shortest repair in use"),
+        C("longest_repair_h", "number", "Наибольшее время восстановления, ч", "and the longest"),
+        C("enough_repair_h", "number", "Достаточное время восстановления, ч", "it passes if no repair takes longer"),
+        C("enough_rate_factor", "number", "Достаточная доля интенсивности отказов", "or with failure rates × this"),
+    ),
+)
+
+TABLES = (PLAN, JOBS, SEARCH, CURVE, EFFECT, SHORTFALL, ALTERNATIVES)

@@ -17,8 +17,9 @@ class Facts:
     search: dict[Any, Any]
     """The row of `plan_search`."""
     works: pd.DataFrame
-    """The measures on the networks."""
+    """The measures that lay pipes."""
     reserves: pd.DataFrame
+    """All the others. For a valve or a consumer's reserve, `source` holds its node or its consumer."""
     effect: pd.DataFrame
     """The rows of `plan_effect`."""
     unmet: pd.DataFrame
@@ -32,13 +33,15 @@ def facts(assessed: Assessed) -> Facts:
     plan, effect = assessed.results["plan"], assessed.results["plan_effect"]
     on_network = plan["action"].isin(_ON_NETWORK)
     worst_first = assessed.results["plan_shortfall"].sort_values("probability", kind="stable")
+    names = assessed.inputs["consumers"][["system", "consumer", "name"]].drop_duplicates(["system", "consumer"])
+    points = worst_first.drop_duplicates(_POINT).merge(names, how="left", on=["system", "consumer"])
     return Facts(
         search=assessed.results["plan_search"].to_dict("records")[0],
         works=plan[on_network],
-        reserves=plan[~on_network],
+        reserves=plan.assign(source=plan["source"] + plan["node"] + plan["consumer"])[~on_network],
         effect=effect,
         unmet=effect[~effect["meets_norm"]],
-        points=worst_first.drop_duplicates(_POINT),
+        points=points.assign(name=points["name"].where(points["name"].fillna("") != "", points["consumer"])),
         priced=not assessed.inputs["prices"].empty,
     )
 
@@ -79,7 +82,9 @@ def unmet_besides(found: Facts) -> pd.DataFrame:
 
 def mapped(systems: list[System], most: int) -> list[System]:
     """The systems with the dearest measures on their networks, in their usual order."""
-    cost = {system.name: system.results["plan"]["cost"].sum() for system in systems}
+    cost = {
+        system.name: pick(system.results["plan"], action=[*_ON_NETWORK, "valve"])["cost"].sum() for system in systems
+    }
     dearest = sorted((name for name in cost if cost[name] > 0), key=lambda name: -cost[name])[:most]
     return [system for system in systems if system.name in dearest]
 
