@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -48,18 +49,28 @@ class Project:
         """Whether λ0 is to come from the town's record."""
         return self.rate_model in ("fitted", "blended")
 
-    @property
+    @cached_property
     def isolation(self) -> str:
         """The isolation in force."""
         return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")
 
     def isolation_of(self, system: str) -> str:
         """The isolation in force in one system: one that has no row in the table of valves keeps `section`."""
-        valves = self.inputs["valves"]
+        valved = self._valved_systems
         # `origins` still tells of the table when a project has been narrowed to some of its systems.
-        if self.isolation == "valves" and (len(valves) or "valves" in self.inputs["origins"]["table"].tolist()):
-            return "valves" if (valves["system"] == system).any() else "section"
+        if self.isolation == "valves" and (valved or "valves" in self.inputs["origins"]["table"].tolist()):
+            return "valves" if system in valved else "section"
         return self.isolation
+
+    @cached_property
+    def _valved_systems(self) -> set[str]:
+        return set(self.inputs["valves"]["system"].unique())
+
+    @cached_property
+    def ground_levels_m(self) -> dict[tuple[str, str], float]:
+        """By system and node, where they are given."""
+        table = self.inputs["nodes"].dropna(subset="z")
+        return dict(zip(zip(table["system"], table["node"], strict=True), table["z"], strict=True))
 
     def said(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
         """A finding from the catalogue. `place` may hold `table`, `row` and `column`."""

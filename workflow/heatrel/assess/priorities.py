@@ -8,9 +8,10 @@ import pandas as pd
 from heatrel.assess.consumers.categories import short_of_category_1
 from heatrel.assess.consumers.failure_weights import WeightsByState, probability_at
 from heatrel.assess.measures import local_reserves
+from heatrel.assess.networks.layout import Columns
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.shaping import table_of
-from heatrel.assess.study import State, Study, Tables
+from heatrel.assess.study import State, Study, Tables, state_rows
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, sums
@@ -51,20 +52,20 @@ def _short_failures(study: Study, state: State, count: int) -> Floats:
     return (sums(outages.outage, short, outages.count)[outages.of_element] * elements(study, state)[0])[:count]
 
 
-def _sections(study: Study, state: State, weights_by_state: WeightsByState) -> pd.DataFrame:
-    """A state's sections with their risk, and the reasons that come from the calculation."""
-    sections, weights = study.tables["stock"].iloc[state.rows], weights_by_state.of(state)
-    failures, count = elements(study, state)[0][: len(sections)], len(sections)
+def _sections(study: Study, state: State, weights_by_state: WeightsByState) -> Columns:
+    """The risk of a state's sections, and the reasons that come from the calculation."""
+    count, weights = state.rows.stop - state.rows.start, weights_by_state.of(state)
+    failures = elements(study, state)[0][:count]
     failing = ~meets(probability_at(study, state, weights), study.settings.norms.network)
     loads = state.layout.consumers["load_gcal_h"]
     load = np.pad(loads.astype(float), (0, len(failing) - len(loads)))
     flow = failures * weights.of_elements(failing.astype(float))[:count]
-    return sections.assign(
-        risk=failures * weights.of_elements(load)[:count],
-        flow=flow,
-        under_norm=_greatest(flow, _MOST_UNDER_NORM, _LEAST_SHARE),
-        cuts_category_1=_greatest(_short_failures(study, state, count), _MOST_FOR_A_REASON),
-    )
+    return {
+        "risk": failures * weights.of_elements(load)[:count],
+        "flow": flow,
+        "under_norm": _greatest(flow, _MOST_UNDER_NORM, _LEAST_SHARE),
+        "cuts_category_1": _greatest(_short_failures(study, state, count), _MOST_FOR_A_REASON),
+    }
 
 
 def _repeats(study: Study, sections: pd.DataFrame) -> Floats:
@@ -72,16 +73,19 @@ def _repeats(study: Study, sections: pd.DataFrame) -> Floats:
     records = sections[_KEY].merge(study.tables["section_records"], how="left", on=_KEY)
     counts, expected = (records[name].fillna(0).to_numpy() for name in ("failures", "expected_failures"))
     excess = np.where((counts >= 2) & (sections["measure"] == ""), counts - expected, 0)
-    return np.where(_greatest(excess, _MOST_FOR_A_REASON), counts, np.nan)
+    chosen = [_greatest(excess[rows], _MOST_FOR_A_REASON) for rows in state_rows(sections).values()]
+    return np.where(np.concatenate(chosen), counts, np.nan)
 
 
 def priorities(study: Study) -> Tables:
     """`priorities`, which has no rows if no section gives cause for concern."""
-    weights_by_state = WeightsByState(study)
-    pieces = [_sections(study, state, weights_by_state) for state in _judged_states(study)]
+    weights_by_state, states = WeightsByState(study), list(_judged_states(study))
+    pieces = [_sections(study, state, weights_by_state) for state in states]
     if not pieces:
         return {"priorities": table_of(PRIORITIES)}
-    table = pd.concat([piece.assign(recorded_failures=_repeats(study, piece)) for piece in pieces])
+    table = study.tables["stock"].iloc[np.r_[tuple(state.rows for state in states)]]
+    table = table.assign(**{name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]})
+    table = table.assign(recorded_failures=_repeats(study, table))
     accidents = study.tables["failure_scenarios"]
     accidents = accidents[accidents["stays_warm"].eq(False).fillna(False) & (accidents["source"] == "")]
     # Without a table of consumers, the default building stands for them.

@@ -57,6 +57,9 @@ class Study:
     scenarios: tuple[str, ...] = (*SCENARIOS, "variant")
     """The scenarios wanted. One that would add no measure is left out, and `variant` stands for each variant."""
     findings: list[Finding] = field(default_factory=list)
+    _arrays: dict[tuple[str, str], tuple[pd.DataFrame, np.ndarray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def settings(self) -> Settings:
@@ -107,8 +110,11 @@ class Study:
         return self.store.get(self.project, state.layout)
 
     def column(self, table: str, name: str) -> np.ndarray:
-        """A column of a table so far, as an array."""
-        return np.asarray(self.tables[table][name])
+        """A column of a table so far, as an array. It is kept, since a stage asks for it in every state."""
+        frame, known = self.tables[table], self._arrays.get((table, name))
+        if known is None or known[0] is not frame:
+            known = self._arrays[table, name] = frame, np.asarray(frame[name])
+        return known[1]
 
 
 Stage = Callable[[Study], Tables]
@@ -132,10 +138,13 @@ def stack(pieces: Iterable[tuple[State, Mapping[str, Any]]], columns: Iterable[s
     """
     gathered: dict[str, list[np.ndarray]] = {}
     for state, piece in pieces:
-        count = next((len(value) for value in piece.values() if np.ndim(value)), 1)
-        for name, value in {**dict(zip(STATE_KEY, state.key, strict=True)), **piece}.items():
-            array = np.asarray(value, dtype=object if isinstance(value, str) else None)
-            gathered.setdefault(name, []).append(np.broadcast_to(array, count))
+        arrays = {
+            name: np.asarray(value, dtype=object if isinstance(value, str) else None)
+            for name, value in {**dict(zip(STATE_KEY, state.key, strict=True)), **piece}.items()
+        }
+        count = next((len(array) for array in arrays.values() if array.ndim), 1)
+        for name, array in arrays.items():
+            gathered.setdefault(name, []).append(array if array.ndim else array.repeat(count))
     if not gathered:
         return pd.DataFrame(columns=[*STATE_KEY, *columns])
     return pd.DataFrame({name: np.concatenate(arrays) for name, arrays in gathered.items()})

@@ -10,11 +10,12 @@ import pandas as pd
 from heatrel.assess.consumers.categories import least_supply, short_of_category_1
 from heatrel.assess.doubts import by_state, data_doubts
 from heatrel.assess.measures import local_reserves
+from heatrel.assess.networks.layout import Columns, as_columns, take
 from heatrel.assess.statistics.comparison import GREAT_DIFFERENCE, contradictions, recorded_ratios
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import STATE_KEY, State, Study, Tables
 from heatrel.method.repair import LONGEST_REPAIR_H
-from heatrel.network.graph import Flags
+from heatrel.network.graph import NONE, Flags, Ints
 from heatrel.tables.verdicts import AT_RISK, VERDICTS
 
 Row = Mapping[Any, Any]
@@ -37,7 +38,7 @@ def _status(met: Any) -> str:
     return "met" if met else "failed"
 
 
-def _norms(study: Study, system: Row, sources: pd.DataFrame, points: pd.DataFrame) -> dict[str, Check]:
+def _norms(study: Study, system: Row, sources: Columns, points: Columns) -> dict[str, Check]:
     """`points` are the consumers, or without any the nodes at which the network is judged."""
     norms = study.settings.norms
 
@@ -58,11 +59,11 @@ def _norms(study: Study, system: Row, sources: pd.DataFrame, points: pd.DataFram
     return checks
 
 
-def _categories(study: Study, state: State, consumers: pd.DataFrame) -> tuple[dict[str, Check], Flags]:
+def _categories(study: Study, state: State, consumers: Columns) -> tuple[dict[str, Check], Flags]:
     """The two checks, and the consumers that fail either. A local reserve meets any category."""
-    if consumers.empty:
+    if not len(consumers["category"]):
         return dict.fromkeys(("category_1", "category_2"), NOT_ASSESSED), np.zeros(0, dtype=bool)
-    exposed, category = ~local_reserves(study, state), consumers["category"].to_numpy()
+    exposed, category = ~local_reserves(study, state), consumers["category"]
     short = short_of_category_1(study, state) & exposed
     supply = least_supply(study, state)[short].min() if short.any() else nan
     cut_h = np.where((category == 2) & exposed, consumers["longest_cut_h"], 0)
@@ -73,21 +74,22 @@ def _categories(study: Study, state: State, consumers: pd.DataFrame) -> tuple[di
     }, short | too_long
 
 
-def _capacity(parts: pd.DataFrame) -> Check:
+def _capacity(parts: Columns) -> Check:
     """`parts` are the connected parts of the network. The figures are those of the most loaded one."""
-    known = parts.dropna(subset="deficit_gcal_h")
-    if known.empty:
+    is_known = ~np.isnan(parts["deficit_gcal_h"].astype(float))
+    if not is_known.any():
         return NOT_ASSESSED
-    tightest = known.iloc[int((known["load_gcal_h"] - known["capacity_gcal_h"]).argmax())]
+    known = take(parts, is_known)
+    tightest = take(known, int((known["load_gcal_h"] - known["capacity_gcal_h"]).argmax()))
     short = int((known["deficit_gcal_h"] > 0).sum())
-    status = "failed" if short else "met" if len(known) == len(parts) else "not_assessed"
+    status = "failed" if short else "met" if is_known.all() else "not_assessed"
     return Check(status, tightest["load_gcal_h"], tightest["capacity_gcal_h"], short)
 
 
-def _reserve(weak: pd.DataFrame) -> Check:
-    if weak.empty:
+def _reserve(weak: Columns) -> Check:
+    if not len(weak["relative_supply"]):
         return Check("met", objects=0)
-    return Check("uncertain", weak["relative_supply"].min(), objects=weak["cold_consumers"].max())
+    return Check("uncertain", np.fmin.reduce(weak["relative_supply"]), objects=np.fmax.reduce(weak["cold_consumers"]))
 
 
 def _doubt(causes: Mapping[str, Flags], number: int, **figures: Any) -> Check:
@@ -106,11 +108,11 @@ def _overall(checks: Mapping[str, Check], at_risk: int) -> Check:
     return Check(next((status for status in ("failed", "uncertain") if status in statuses), "met"), objects=at_risk)
 
 
-def _at_risk(consumers: pd.DataFrame, breaks_category: Flags) -> pd.DataFrame:
-    table = consumers.assign(category_meets_norm=~breaks_category)
-    table = table[~consumers["meets_norm"] | breaks_category]
-    vital = ~table["category_meets_norm"] & (table["category"] == 1)
-    return table.iloc[np.lexsort((-table["load_gcal_h"], table["probability"], ~vital))]
+def _at_risk(consumers: Columns, breaks_category: Flags) -> Ints:
+    """The numbers of the consumers that fail a check, the most pressing first."""
+    failing = np.flatnonzero(~consumers["meets_norm"].astype(bool) | breaks_category)
+    vital = breaks_category & (consumers["category"] == 1)
+    return failing[np.lexsort((-consumers["load_gcal_h"][failing], consumers["probability"][failing], ~vital[failing]))]
 
 
 def verdicts(study: Study) -> Tables:
@@ -118,29 +120,36 @@ def verdicts(study: Study) -> Tables:
     tables, nothing = study.tables, np.zeros(len(study.states), dtype=bool)
     names = ("sources", "nodes", "consumer_probability", "capacity", "weak_reserves")
     places = {name: tables[name].groupby(STATE_KEY, sort=False).indices for name in names}
+    columns = {name: as_columns(tables[name]) for name in names}
     systems = tables["network_probability"].assign(**tables["system_product"].drop(columns=STATE_KEY))
     ratios, of_record = recorded_ratios(study), contradictions(study)
     of_data = data_doubts(study, np.logical_or.reduce([nothing, *of_record.values()]))
     extremes, intervals = by_state(study, "year_extremes"), by_state(study, "intervals")
-    in_doubt = np.fmax(extremes["points_in_doubt"], intervals["unsettled_points"]).fillna(0)
+    in_doubt = np.fmax(extremes["points_in_doubt"], intervals["unsettled_points"]).fillna(0).to_numpy()
+    assumed_share = extremes["assumed_share"].to_numpy()
 
-    rows, at_risk = [], []
+    rows, at_risk, within_category = [], [], []
     for number, (state, system) in enumerate(zip(study.states, systems.to_dict("records"), strict=True)):
-        own = {name: tables[name].take(places[name].get(state.key, [])) for name in names}
+        own_rows = {name: places[name].get(state.key, NONE) for name in names}
+        own = {name: take(columns[name], own_rows[name]) for name in names}
         consumers, nodes = own["consumer_probability"], own["nodes"]
         categories, breaks_category = _categories(study, state, consumers)
+        points = consumers if len(breaks_category) else take(nodes, nodes["delivery_point"])
         checks = {
-            **_norms(study, system, own["sources"], consumers if len(consumers) else nodes[nodes["delivery_point"]]),
+            **_norms(study, system, own["sources"], points),
             **categories,
             "capacity": _capacity(own["capacity"]),
             "reserve": _reserve(own["weak_reserves"]),
-            "data": _doubt(of_data, number, value=extremes["assumed_share"][number], objects=in_doubt[number]),
+            "data": _doubt(of_data, number, value=assumed_share[number], objects=in_doubt[number]),
             "record": _record(of_record, number, [ratio[number] for ratio in ratios.values()]),
         }
-        at_risk.append(_at_risk(consumers, breaks_category))
-        checks["overall"] = _overall(checks, len(at_risk[-1]))
+        failing = _at_risk(consumers, breaks_category)
+        at_risk.append(own_rows["consumer_probability"][failing])
+        within_category.append(~breaks_category[failing])
+        checks["overall"] = _overall(checks, len(failing))
         rows += [(*state.key, name, *check) for name, check in checks.items()]
+    listed = tables["consumer_probability"].take(np.concatenate(at_risk))
     return {
         "verdicts": table_of(VERDICTS, pd.DataFrame(rows, columns=[column.name for column in VERDICTS.columns])),
-        "at_risk": table_of(AT_RISK, pd.concat(at_risk)),
+        "at_risk": table_of(AT_RISK, listed.assign(category_meets_norm=np.concatenate(within_category))),
     }

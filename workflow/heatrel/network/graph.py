@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,7 +82,8 @@ class Forest:
     @cached_property
     def levels(self) -> list[Ints]:
         """The nodes at each depth, the roots first."""
-        return np.split(np.argsort(self.depth, kind="stable"), np.bincount(self.depth).cumsum()[:-1])
+        order, bounds = np.argsort(self.depth, kind="stable"), np.bincount(self.depth, minlength=1).cumsum().tolist()
+        return [order[start:stop] for start, stop in pairwise([0, *bounds])]
 
     @cached_property
     def root(self) -> Ints:
@@ -107,7 +109,8 @@ class Forest:
     def nearest(self, marked: Ints) -> Ints:
         """For each node, the first of the marked ones on its way up, itself included; else its root."""
         found = np.arange(len(self.parent))
-        is_marked = np.isin(found, marked)
+        is_marked = np.zeros(len(found), dtype=bool)
+        is_marked[marked] = True
         for level in self.levels[1:]:
             found[level] = np.where(is_marked[level], level, found[self.parent[level]])
         return found
@@ -162,7 +165,7 @@ class Network:
 
     @cached_property
     def is_source(self) -> Flags:
-        return np.isin(np.arange(self.node_count), self.sources)
+        return np.bincount(self.sources, minlength=self.node_count) > 0
 
     @cached_property
     def feeder(self) -> Ints:

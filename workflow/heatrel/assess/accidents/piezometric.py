@@ -82,8 +82,7 @@ def _lines(incident: Incident, regime: Regime, nodes: Ints, sections: Ints) -> t
 
 def _ground_m(incident: Incident, nodes: Ints, distance_m: Floats) -> Floats:
     """Levels that are not given lie on the straight line between those that are. NaN if none is."""
-    layout, table = incident.layout, incident.project.inputs["nodes"].dropna(subset="z")
-    known = dict(zip(zip(table["system"], table["node"], strict=True), table["z"], strict=True))
+    layout, known = incident.layout, incident.project.ground_levels_m
     places = zip(layout.node_systems[nodes], layout.node_names[nodes], strict=True)
     level_m = np.array([known.get(place, np.nan) for place in places], dtype=float)
     given = ~np.isnan(level_m)

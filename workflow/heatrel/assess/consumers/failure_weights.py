@@ -88,6 +88,16 @@ class FailureWeights:
         return self.element[entries], self.weight[entries]
 
 
+def _kinds(building: Floats) -> tuple[Floats, Ints]:
+    """The distinct rows in order, and each row's number among them. `np.unique` by rows is many times slower."""
+    order = np.lexsort(building.T[::-1])
+    is_new = np.ones(len(order), dtype=bool)
+    is_new[1:] = (building[order[1:]] != building[order[:-1]]).any(axis=1)
+    kind = np.empty(len(order), dtype=np.int64)
+    kind[order] = is_new.cumsum() - 1
+    return building[order[is_new]], kind
+
+
 def _slots(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
     """The slots of some points and of all the nodes above them, as `kind × node count + node`, and their trees."""
     count = len(forest.parent)
@@ -120,7 +130,7 @@ def _grouped(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
 def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Points) -> FailureWeights:
     """The weights of elements with these repair times on these points."""
     node_count = len(outages.forest.parent)
-    buildings, kind = np.unique(points.building, axis=0, return_inverse=True)
+    buildings, kind = _kinds(points.building)
     keys, slots = _slots(outages.forest, points.node, kind)
     effects_at = _grouped(outages.node, node_count)
     elements_of = _grouped(outages.of_element[: len(repair_h)], outages.count)

@@ -35,9 +35,8 @@ class HeatPath:
     chosen_as: str = "given"
 
 
-def _picked(study: Study, states: list[State]) -> list[HeatPath]:
+def _picked(study: Study, states: list[State], rows: dict[tuple[str, int, str], slice]) -> list[HeatPath]:
     """The least reliable and the farthest delivery point over a system's horizons."""
-    rows = state_rows(study.tables["nodes"])
     ranked: dict[str, list[tuple[float, str]]] = {"least_reliable": [], "farthest": []}
     for state in states:
         layout = state.layout
@@ -51,11 +50,15 @@ def _picked(study: Study, states: list[State]) -> list[HeatPath]:
     return [HeatPath(wording(f"{kind}_path").ru, (node,), kind) for node, kind in reversed(kinds.items())]
 
 
-def _paths_of(study: Study, states: list[State]) -> list[HeatPath]:
-    given = study.project.inputs["paths"]
-    given = given[given["system"] == states[0].system]
-    own = [HeatPath(row.path, (*filter(None, row.via.split("\n")), row.to_node)) for row in given.itertuples()]
-    return own or _picked(study, [state for state in states if state.scenario == states[0].scenario])
+def _paths_by_system(study: Study, states: dict[str, list[State]]) -> dict[str, list[HeatPath]]:
+    given: dict[str, list[HeatPath]] = {}
+    for row in study.project.inputs["paths"].itertuples():
+        given.setdefault(row.system, []).append(HeatPath(row.path, (*filter(None, row.via.split("\n")), row.to_node)))
+    rows = state_rows(study.tables["nodes"])
+    return {
+        system: given.get(system) or _picked(study, [state for state in own if state.scenario == own[0].scenario], rows)
+        for system, own in states.items()
+    }
 
 
 def end_building(study: Study, state: State, node: int, consumer_probability: Floats) -> Floats:
@@ -127,7 +130,7 @@ def paths(study: Study) -> Tables:
     by_system: dict[str, list[State]] = {}
     for state in study.states:
         by_system.setdefault(state.system, []).append(state)
-    walks = {name: [_Walk(study, path) for path in _paths_of(study, own)] for name, own in by_system.items()}
+    walks = {name: [_Walk(study, path) for path in own] for name, own in _paths_by_system(study, by_system).items()}
     rows = state_rows(study.tables["consumer_probability"])
     probability = study.column("consumer_probability", "probability")
     steps = [

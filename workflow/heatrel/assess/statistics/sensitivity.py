@@ -9,6 +9,7 @@ import pandas as pd
 
 from heatrel.assess.climate import cooling
 from heatrel.assess.consumers.failure_weights import (
+    FailureWeights,
     Points,
     WeightsByState,
     delivery_points,
@@ -38,12 +39,15 @@ class _Case:
     beta_factor: float = 1
     repair_factor: float = 1
 
-    def probability(self, state: State, point: Points) -> float:
+    def probability(self, state: State, point: Points, known: dict[tuple[float, float], FailureWeights]) -> float:
+        """`known` keeps the point's weights, which the cases that change only the rates share."""
         failures, repair_h = elements(self.study, state)
         failures[: len(state.layout.network.ends)] *= self.rate_factor
         repair_h = repair_h * self.repair_factor
-        point = Points(point.node, point.building * (self.beta_factor, 1, 1))
-        weighted = failure_weights(self.study, self.study.outages(state), repair_h, point).total(failures)
+        if (factors := (self.beta_factor, self.repair_factor)) not in known:
+            point = Points(point.node, point.building * (self.beta_factor, 1, 1))
+            known[factors] = failure_weights(self.study, self.study.outages(state), repair_h, point)
+        weighted = known[factors].total(failures)
         return float(self.study.method.probability(weighted, working_with(self.study, failures, repair_h))[0])
 
 
@@ -114,10 +118,11 @@ def sensitivity(study: Study) -> pd.DataFrame:
         point = Points(points.node[[worst]], points.building[[worst]])
         place = {name: column[worst] for name, column in point_names(state.layout).items()}
         place |= {"year": state.year, "system": state.system, "probability": probability[worst]}
+        known: dict[tuple[float, float], FailureWeights] = {}
         for assumption, ends in cases.items():
             row = place | {"assumption": assumption, "flips_verdict": False}
             for side, (value, case) in zip(("lower", "upper"), ends, strict=True):
-                changed = case.probability(state, point)
+                changed = case.probability(state, point, known)
                 row |= {f"{side}_value": value, f"probability_at_{side}": changed}
                 row["flips_verdict"] |= meets(changed, norm) != meets(probability[worst], norm)
             rows.append(row)
