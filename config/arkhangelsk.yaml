@@ -23,3 +23,4 @@ method:
     overground: {a: 6, b: 0.75, c: 1.5, offset_h: -3}
   exposure: full
 plan: {confidence: 0.8, timing: level}
+actualise: {format: same}

@@ -22,3 +22,4 @@ method:
   exposure: weighted
   underdelivery: system
 plan: {confidence: 0.8, timing: level}
+actualise: {format: same}

@@ -22,3 +22,4 @@ method:
   rate: {model: auto}
 plan: {confidence: 0.8, timing: level, price_year: 2026}
 report: {chapter: 11}
+actualise: {format: same}

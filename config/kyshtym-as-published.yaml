@@ -22,3 +22,4 @@ method:
   exposure: weighted
   network: weakest_section
   underdelivery: system
+actualise: {format: same}

@@ -12,3 +12,4 @@ method:
   repair: {fitted: true}
 statistics: {first_year: 2021, last_year: 2025}
 plan: {confidence: 0.8, timing: level}
+actualise: {format: same}

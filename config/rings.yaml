@@ -5,3 +5,4 @@ base_year: 2026
 horizons: [2026, 2031, 2036]
 climate: {season_h: 5232, design_temp_c: -32, mean_temp_c: -6.5, min_temp_c: -48, below_design_h: 50}
 method: {name: markov}
+actualise: {format: same}

@@ -14,3 +14,4 @@ climate:
 method:
   name: markov
 plan: {confidence: 0.8, timing: level}
+actualise: {format: same}

@@ -14,7 +14,7 @@ Probability = Annotated[float, Field(gt=0, le=1)]
 Temperature = Annotated[float, Field(ge=-80, le=60)]
 
 # Settings that change how the volume looks and no figure in it.
-PRESENTATION = frozenset({"title", "report", "previous"})
+PRESENTATION = frozenset({"title", "report", "previous", "actualise"})
 SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
 SAMPLE_SOURCES = ("пример", "sample")
 """What `climate.source` says in the config that `heatrel init` writes."""
@@ -374,6 +374,11 @@ class Report(Group):
         return [name.strip() for name in value.split(",") if name.strip()] if isinstance(value, str) else value or []
 
 
+class Actualise(Group):
+    format: Literal["csv", "same"] = "csv"
+    """Next year's tables: clean CSV files, or your own files with only the needed cells changed."""
+
+
 class Settings(Group):
     """A project's config. Paths are relative to the config file."""
 
@@ -407,6 +412,7 @@ class Settings(Group):
     restoration: Restoration = Restoration()
     plan: Plan = Plan()
     report: Report = Report()
+    actualise: Actualise = Actualise()
 
     @field_validator("failure_scenarios", mode="before")
     @classmethod

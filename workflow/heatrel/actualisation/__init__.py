@@ -1,5 +1,6 @@
 """Next year's project, made from this year's. The old project is only read."""
 
+import contextlib
 import os
 import shutil
 from collections.abc import Sequence
@@ -7,22 +8,30 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from heatrel.actualisation.config import write_config
+from heatrel.actualisation.config import Edits, edited_data, write_config
 from heatrel.actualisation.remarks import reminders
+from heatrel.actualisation.same import OwnFiles
+from heatrel.actualisation.sheets import NotEditableError
 from heatrel.actualisation.tables import Inventory
 from heatrel.changes.pairing import Record
 from heatrel.changes.progress import measures_of
 from heatrel.engine.run import hash_inputs
-from heatrel.files import filling
+from heatrel.files import filling, remove, write_bytes
 from heatrel.folder import MANIFEST, default_output
+from heatrel.ingest.forms import launcher
+from heatrel.ingest.forms.blank import WORKBOOK
+from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.load import load_project
 from heatrel.ingest.recognise.locate import beside
 from heatrel.messages import Finding, InputError, Text
+from heatrel.messages.log import wording
 from heatrel.project import Assessed
 from heatrel.settings import PRESENTATION
 from heatrel.stored import read_folder, write_folder
+from heatrel.variants import adopted_variant
 
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
+ORIGINALS = "originals"
 _LAST_YEAR = 2200
 
 
@@ -35,6 +44,12 @@ class Actualisation:
     previous: Path | None = None
     """The last outputs. Without any, the old project is computed into the new folder."""
     notes: list[Text] = field(default_factory=list)
+    format: str | None = None
+    """`csv` or `same`; by default, the config's."""
+    changed: list[Text] = field(default_factory=list)
+    """A line for each of the user's cells that was changed."""
+    new_config: str = CONFIG
+    """The name of the new project's config, or of its workbook."""
 
     def __post_init__(self) -> None:
         self.project, self._findings = load_project(self.config, keep_disconnected=True)
@@ -87,7 +102,10 @@ class Actualisation:
     def _outcomes(self, inventory: Inventory, done: Sequence[Record]) -> list[tuple[Record, str]]:
         """Carry out what was done, and leave the rest as the new table of measures."""
         kept = inventory.carry_out(done)
-        outcomes = [(measure, "kept" if measure in kept else "done") for measure in done]
+        outcomes = [
+            (measure, "done" if measure not in kept else "kept" if "backup" in measure["action"] else "kept.other")
+            for measure in done
+        ]
         settled = {id(measure.get("planned", measure)) for measure in done}
         left = [measure for measure in self.scheduled if id(measure) not in settled]
         outcomes += [
@@ -96,26 +114,99 @@ class Actualisation:
             if measure["year"] <= self.year
         ]
         # Left in the past, a measure that nobody confirmed would be computed as if it had been done.
-        rows = {measure["row"] for measure in left if measure["scenario"] == "measures"}
-        own = (row for row in inventory.rows["measures"] if row["row"] in rows)
-        inventory.rows["measures"] = [*kept, *(row | {"year": max(row["year"], self.year + 1)} for row in own)]
+        settled_rows = {m["row"] for m in self.scheduled if m["scenario"] == "measures" and id(m) in settled}
+        own = (row for row in inventory.rows["measures"] if row["row"] not in settled_rows)
+        inventory.rows["measures"] = [
+            *(_as_row(measure) for measure in kept),
+            *(row | {"year": max(row["year"], self.year + 1)} for row in own),
+        ]
         return outcomes
 
-    def _edits(self, folder: Path, horizons: list[int]) -> dict[tuple[str, ...], Any]:
+    def _settle_variants(self, inventory: Inventory) -> tuple[set[int], Edits]:
+        """The rows of the variants that lost, once the adopted one is complete; and the setting that adopts it."""
+        adopted, rows = adopted_variant(self.project.inputs), inventory.rows["measures"]
+        named = [row for row in rows if row.get("variant")]
+        if any(row["variant"] == adopted for row in named):
+            is_first = min(named, key=lambda row: row["row"])["variant"] == adopted
+            return set(), {} if is_first else {("variant",): adopted}
+        inventory.rows["measures"] = [row for row in rows if not row.get("variant")]
+        if named:
+            self.notes.append(wording("actualise.variant_complete", name=adopted, count=len(named)))
+        return {row["row"] for row in named}, {("variant",): None} if self.project.settings.variant else {}
+
+    def _edits(self, folder: Path, horizons: list[int]) -> Edits:
         settings = self.project.settings
         previous = _relative(self.previous, folder) if self.previous else PREVIOUS
         edits: dict[tuple[str, ...], Any] = {
-            ("inputs",): INPUTS,
             ("base_year",): self.year,
             ("horizons",): horizons,
             ("previous",): previous,
         }
         resets = {
-            ("columns",): (settings.columns, {}),
             ("title", "date"): (settings.title.date, ""),
             ("report", "templates"): (settings.report.templates, TEMPLATES),
         }
         return edits | {keys: value for keys, (given, value) in resets.items() if given}
+
+    def _for_clean_tables(self, inputs: str) -> Edits:
+        """Clean tables need no table of headings, and do not name a map's coordinate system as its layers did."""
+        settings, crs = self.project.settings, self.project.coordinate_system
+        edits: dict[tuple[str, ...], Any] = {("inputs",): inputs}
+        if settings.columns:
+            edits["columns",] = {}
+        if crs and crs != settings.gis.crs:
+            edits["gis", "crs"] = crs
+        return edits
+
+    def _chosen_format(self) -> str:
+        """A project that is one workbook stays one, unless it is told otherwise."""
+        setting = self.project.settings.actualise
+        return self.format or ("same" if is_workbook(self.config) and not setting.model_fields_set else setting.format)
+
+    def _write_config(self, draft: Path, edits: Edits) -> None:
+        if not write_config(self.config, self.project.settings, edits, draft / CONFIG):
+            self.notes.append(
+                Text(
+                    "The config is written anew, without its comments.",
+                    "Файл настроек записан заново, без комментариев.",
+                )
+            )
+
+    def _write_same(self, draft: Path, files: OwnFiles, edits: Edits) -> None:
+        """Edit the user's files, and read them back. If they do not give the inventory, write one workbook."""
+        settings, on_sheet = self.project.settings, is_workbook(self.config)
+        notes = list(self.notes)
+        try:
+            files.find_edits()
+            inputs = files.new_name(beside(self.config, settings.inputs)).as_posix()
+            is_kept = beside(draft / CONFIG, settings.inputs) == beside(draft / CONFIG, inputs)
+            moved = {} if is_kept else {("inputs",): inputs}
+            if on_sheet:
+                self.new_config = files.new_name(beside(self.config, self.config.name)).name
+            files.edit_in_place(draft, {**edits, **moved})
+            if not on_sheet:
+                self._write_config(draft, {**edits, **moved})
+            with contextlib.suppress(InputError):
+                if files.agrees_with(load_project(draft / self.new_config, keep_disconnected=True)[0]):
+                    self.notes += files.notes
+                    self.changed = files.changed
+                    return
+            raise NotEditableError(", ".join(files.edited_names))
+        except NotEditableError as refusal:
+            remove(draft)
+            book = str(Path(self.config.name).with_suffix(".xlsx")) if on_sheet else WORKBOOK
+            self.notes = [
+                *notes,
+                wording("actualise.one_workbook", old=refusal.args[0], file=book, originals=ORIGINALS),
+            ]
+        edits = {**edits, **self._for_clean_tables(book)}
+        data = {key: value for key, value in edited_data(settings, edits).items() if key != "inputs"}
+        write_bytes(draft / book, files.russian_workbook(data if on_sheet else None))
+        files.copy_originals(draft / ORIGINALS)
+        if on_sheet:
+            self.new_config = book
+        else:
+            self._write_config(draft, edits)
 
     def _copy_templates(self, folder: Path, draft: Path) -> None:
         if not (name := self.project.settings.report.templates):
@@ -148,17 +239,19 @@ class Actualisation:
             )
         inventory = Inventory(self.project)
         outcomes = self._outcomes(inventory, done)
+        not_adopted, variant = self._settle_variants(inventory)
+        edits = {**self._edits(folder, horizons), **variant}
+        same = self._chosen_format() == "same"
         with filling(folder) as draft:
+            if same:
+                self._write_same(draft, OwnFiles(self.config, self.project, inventory, self.year, not_adopted), edits)
+            else:
+                inventory.write(draft / INPUTS, self.year)
+                self._write_config(draft, {**edits, **self._for_clean_tables(INPUTS)})
             self._copy_templates(folder, draft)
-            inventory.write(draft / INPUTS, self.year)
-            if not write_config(self.config, self.project.settings, self._edits(folder, horizons), draft / CONFIG):
-                self.notes.append(
-                    Text(
-                        "The config is written anew, without its comments.",
-                        "Файл настроек записан заново, без комментариев.",
-                    )
-                )
-            _check(draft / CONFIG)
+            _check(draft / self.new_config)
+            if self.config.with_name(launcher.NAME).exists():
+                launcher.add_launcher(draft / self.new_config)
             if self.previous is None:
                 self._compute_previous(draft / PREVIOUS)
                 self.notes.append(
@@ -169,8 +262,17 @@ class Actualisation:
                         "Если выпущенные результаты лежат в другом месте, укажите их в `previous`.",
                     )
                 )
-        self.notes += reminders(self.project, self._findings, self.year)
+        self.notes += [wording("actualise.divided", name=name) for name in inventory.divided]
+        self.notes += reminders(self.project, [] if same else self._findings, self.year)
         return outcomes
+
+
+def _as_row(measure: Record) -> Record:
+    """A finished measure that stays in the table: the user's own row with the true year, or a new one."""
+    own = measure.get("planned", measure)
+    if own and own.get("scenario") == "measures":
+        return own | {"year": measure["year"]}
+    return {name: measure.get(name) for name in ("year", "action", "system", "source", "section", "node", "consumer")}
 
 
 def _relative(path: Path, start: Path) -> str:

@@ -11,7 +11,14 @@ from heatrel.messages import Finding, InputError, Text, refuse_errors
 from heatrel.project import Project
 from heatrel.spelling import fold
 
-_LINK = ("from_node", "to_node", "length_m", "diameter_m")
+_NEEDED = {
+    "link": ("from_node", "to_node", "length_m", "diameter_m"),
+    "valve": ("section", "node"),
+    "close_source": (),
+    "local_reserve": ("consumer",),
+}
+_SIZES = ("length_m", "diameter_m", "laying", "normally_closed")
+_SAME_LENGTH = 0.05
 _RANGE = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 
@@ -44,6 +51,7 @@ class _Names:
         self._names = {
             "section": {(row["system"], row["section"]) for row in (*sections, *links)},
             "source": {(row["system"], row["source"]) for row in records(project.inputs["sources"])},
+            "consumer": {(row["system"], row["consumer"]) for row in records(project.inputs["consumers"])},
             "node": {node for row in sections for node in ends(row)},
         }
 
@@ -66,37 +74,38 @@ def _settle(row: Record, names: _Names, year: int) -> tuple[str, Text] | None:
         return "year", Text(
             f"work that is done cannot be later than {year}", f"выполненная работа не может быть позже {year} года"
         )
-    needed = _LINK if action == "link" else () if action.startswith("backup") else ("section",)
+    needed = () if action.startswith("backup") else _NEEDED.get(action, ("section",))
     if blank := next((column for column in needed if not row[column]), None):
         return blank, Text("a value is needed", "нужно значение")
     for column in needed[:2] or ("source",):
-        found = names.find(column.rpartition("_")[2], row["system"], row[column])
+        system = "to_system" if column == "to_node" and row["to_system"] else "system"
+        found = names.find(column.rpartition("_")[2], row[system], row[column])
         if not found:
             return column, Text(f'the project has no "{row[column]}"', f"в проекте нет «{row[column]}»")
         if len(found) > 1:
             return column, Text(
                 "this fits several; give the system and the name", "подходит несколько; укажите систему и имя"
             )
-        row["system"], row[column] = found[0]
-    if action == "link" and row["from_node"] == row["to_node"]:
+        row[system], row[column] = found[0]
+    if action == "link" and row["from_node"] == row["to_node"] and row["to_system"] in ("", row["system"]):
         return "to_node", Text("a link's ends must differ", "концы перемычки должны различаться")
     return None
 
 
 def _unfit_relaying(row: Record, sections: dict[Hashable, Record]) -> tuple[str, Text] | None:
-    """A measure is done to the whole section, as it is. Anything else is an edit of the inventory."""
+    """A relaying may cover a part of its section, and a second pipe is as long as the first."""
     section = sections.get((row["system"], row["section"]))
     if section is None or row["action"] not in ("relay", "duplicate"):
         return None
     if row["action"] == "relay" and row["year"] < section["year_laid"]:
         laid = f"{section['year_laid']:g}"
         return "year", Text(f"the section was laid later, in {laid}", f"участок проложен позже, в {laid} году")
-    if row["length_m"] and abs(row["length_m"] / section["length_m"] - 1) > 0.05:
+    excess = (row["length_m"] or section["length_m"]) / section["length_m"] - 1
+    if excess > _SAME_LENGTH or (excess < -_SAME_LENGTH and row["action"] == "duplicate"):
         length = f"{section['length_m']:g}"
-        return "length_m", Text(
-            f"the section is {length} m long; for work on a part of it, split it in the new project",
-            f"длина участка {length} м; если работы шли на его части, разделите его в новом проекте",
-        )
+        return "length_m", Text(f"the section is {length} m long", f"длина участка {length} м")
+    if excess > -_SAME_LENGTH:
+        row["length_m"] = section["length_m"]
     return None
 
 
@@ -115,6 +124,10 @@ def from_file(path: Path, project: Project, scheduled: Sequence[Record], year: i
         planned = next((measure for measure in waiting if target(measure) == target(row)), None)
         waiting = [measure for measure in waiting if measure is not planned]
         section = row["section"] or (planned["section"] if planned else "")
-        done.append(row | {"section": section, "planned": planned})
+        # What the row leaves blank was done as it was planned.
+        sizes = (
+            {name: planned.get(name) if row[name] in (None, "") else row[name] for name in _SIZES} if planned else {}
+        )
+        done.append(row | sizes | {"section": section, "planned": planned})
     refuse_errors(sorted(findings, key=lambda finding: finding.row or 0))
     return done

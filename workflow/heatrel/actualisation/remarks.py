@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from heatrel.changes.pairing import Record
 from heatrel.messages import Finding, Text
 from heatrel.project import Project
-from heatrel.tables.inputs import ACTIONS
+from heatrel.tables.inputs import ACTIONS, USER_TABLES
 
 # Findings about what a file holds and the program does not read.
 _UNREAD = ("column_ignored", "column_passed_over", "heading_doubt", "unknown_sheet", "hidden_sheet", "relaying_ahead")
@@ -19,14 +19,20 @@ OUTCOMES = {
         "stays a measure: fill in the source's three reserves by hand",
         "оставлено в мероприятиях: заполните три резерва источника вручную",
     ),
+    "kept.other": Text(
+        "stays a measure with its true year: no other table can hold it",
+        "оставлено в мероприятиях с фактическим годом: в других таблицах для него нет места",
+    ),
 }
 
 
 def described(measure: Record) -> Text:
     """A measure in a few words."""
     what = " – ".join(filter(None, (measure["from_node"], measure["to_node"])))
-    what = measure["source"] or (
-        f"{measure['section']} ({what})" if measure["section"] and what else measure["section"] or what
+    what = (
+        measure["source"]
+        or measure.get("consumer")
+        or (f"{measure['section']} ({what})" if measure["section"] and what else measure["section"] or what)
     )
     origin = Text(", computed plan", ", расчётный план") if measure.get("scenario") == "plan" else Text("", "")
     year, action, system = measure["year"], measure["action"], measure["system"]
@@ -37,14 +43,17 @@ def _on_the_record(project: Project, year: int) -> Iterator[Text]:
     settings, inputs = project.settings, project.inputs
     if inputs["sections"]["failures"].notna().any():
         yield Text(
-            f"Add the failures since {settings.base_year} to the `failures` column of sections.csv: the same "
+            f"Add the failures since {settings.base_year} to the `failures` column of the sections: the same "
             "counts over a longer life give lower rates.",
-            f"Добавьте в столбец failures файла sections.csv отказы, случившиеся после актуализации "
+            f"Добавьте к числу отказов участков отказы, случившиеся после актуализации "
             f"{settings.base_year} года: прежние числа при большем сроке службы занижают интенсивность.",
         )
     for name in ("failures", "history"):
         if len(inputs[name]):
-            yield Text(f"Add the latest year to {name}.csv.", f"Дополните {name}.csv данными за последний год.")
+            yield Text(
+                f"Add the latest year to the table `{name}`.",
+                f"Дополните таблицу «{USER_TABLES[name].ru}» данными за последний год.",
+            )
     if (last := settings.statistics.last_year) and last < year - 1:
         yield Text(
             f"statistics.last_year stays {last}; raise it once the new records are in, or they will not count.",
@@ -60,8 +69,9 @@ def reminders(project: Project, findings: Sequence[Finding], year: int) -> Itera
         table, years = project.inputs[name], range(settings.base_year + 1, year + 1)
         if count := int((table["from_year"].isin(years) | (table["until_year"] + 1).isin(years)).sum()):
             yield Text(
-                f"Rows of {name}.csv that enter or leave service by {year}: {count}. Check that they did.",
-                f"Строк {name}.csv с вводом или выводом к {year} году: {count}. Проверьте, состоялся ли он.",
+                f"Rows of `{name}` that enter or leave service by {year}: {count}. Check that they did.",
+                f"Строк таблицы «{USER_TABLES[name].ru}» с вводом или выводом к {year} году: {count}. "
+                "Проверьте, состоялся ли он.",
             )
     if date := settings.title.date:
         yield Text(

@@ -2,19 +2,27 @@
 
 import csv
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from heatrel.assess.sections.works import PIPE_ACTIONS, SAME_LENGTH_M, joint_name
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.changes.matching import name_of
-from heatrel.changes.pairing import Record, records
+from heatrel.changes.pairing import Record, ends, records, serves
 from heatrel.files import replacing
 from heatrel.messages import InputError
+from heatrel.network.graph import reached
 from heatrel.project import Project
-from heatrel.tables.inputs import DUPLICATE_SUFFIX, USER_TABLES
+from heatrel.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX, USER_TABLES
+from heatrel.variants import every_measure
+
+_OF_A_LINK = ("system", "from_node", "to_node", "to_system", "normally_closed", "length_m")
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
@@ -22,23 +30,54 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _new_pipe(measure: Record) -> Record:
+    """A new pipe's year is known, and the old one's failures are no evidence about it."""
+    own = {name: measure[name] for name in ("diameter_m", "laying") if measure.get(name)}
+    return own | {"year_laid": measure["year"], "failures": None, "earliest_year": None, "latest_year": None}
+
+
 class Inventory:
-    """A project's tables as rows to edit, in the order that the user gave them."""
+    """A project's tables as rows to edit, in the order that the user gave them. A new row has no `row`."""
 
     def __init__(self, project: Project) -> None:
-        self.rows = {name: records(project.inputs[name].sort_values("row", kind="stable")) for name in USER_TABLES}
+        tables = {**project.inputs, "measures": every_measure(project.inputs)}
+        self.rows = {name: records(tables[name].sort_values("row", kind="stable")) for name in USER_TABLES}
+        self.before = {name: [dict(row) for row in rows] for name, rows in self.rows.items()}
         self._sections = {name_of(row, "section"): row for row in self.rows["sections"]}
-        self._needs_valves = project.isolation == "valves"
+        self._project = project
+        self.divided: list[str] = []
+        """The sections that were relaid in part."""
+
+    def versions(self, table: str) -> list[tuple[Record, Record]]:
+        """Each row as it was, or {} for a new one, and as it is. Only the table of measures ever loses a row."""
+        if table != "measures":
+            return list(zip_longest(self.before[table], self.rows[table], fillvalue={}))
+        old = {row["row"]: row for row in self.before[table]}
+        return [(old.get(row.get("row"), {}), row) for row in self.rows[table]]
 
     def carry_out(self, done: Sequence[Record]) -> list[Record]:
-        """Write the measures in, as the `measures` scenario applies them. Returns those that cannot be."""
-        for measure in sorted(done, key=lambda measure: (measure["year"], measure["action"] != "link")):
-            if measure["action"] == "relay":
-                self._relay(measure)
-            elif measure["action"] in ("link", "duplicate"):
-                self._build(measure)
+        """Write the measures in, as the `measures` scenario applies them. Returns those that have no place there."""
+        works = {
+            "link": self._link,
+            "duplicate": self._duplicate,
+            "relay": self._relay,
+            "valve": self._valve,
+            "remove": self._remove,
+            "close_source": self._close,
+            "local_reserve": self._local_reserve,
+        }
+        order = [*PIPE_ACTIONS, "close_source", "local_reserve"]
         reserves = [measure for measure in done if measure["action"].startswith("backup")]
-        return [measure for measure in reserves if not self._reserve(measure, reserves)]
+        kept = [measure for measure in reserves if not self._reserve(measure, reserves)]
+        kept += [measure for measure in done if measure["action"] == "valve" and not self._by_valves(measure)]
+        written = (measure for measure in done if measure["action"] in works and measure not in kept)
+        for measure in sorted(written, key=lambda measure: (measure["year"], order.index(measure["action"]))):
+            works[measure["action"]](measure)
+        return kept
+
+    def _by_valves(self, row: Record) -> bool:
+        """A system's first row in the table of valves would change how all its failures are isolated."""
+        return self._project.isolation_of(row["system"]) == "valves"
 
     def _section(self, measure: Record) -> Record:
         if name_of(measure, "section") not in self._sections:
@@ -50,40 +89,90 @@ class Inventory:
             )
         return self._sections[name_of(measure, "section")]
 
-    def _relay(self, measure: Record) -> None:
-        """The old pipe's failures are no evidence about the new one."""
-        section = self._section(measure)
-        if measure["year"] >= section["year_laid"]:
-            diameter_m = measure.get("diameter_m") if "planned" in measure else None
-            section.update(year_laid=measure["year"], failures=None, diameter_m=diameter_m or section["diameter_m"])
-
-    def _build(self, measure: Record) -> None:
-        if measure["action"] == "link":
-            twins, pipe = (
-                [],
-                {name: measure[name] for name in ("system", "from_node", "to_node", "length_m", "diameter_m")},
-            )
-            name = measure["section"] or " – ".join(sorted((measure["from_node"], measure["to_node"])))
-        else:
-            twins = [self._section(measure)]
-            pipe, name = twins[0] | {"parallel": True, "failures": None}, measure["section"] + DUPLICATE_SUFFIX
-        while (measure["system"], name) in self._sections:
+    def _add(self, name: str, pipe: Record) -> Record:
+        while (pipe["system"], name) in self._sections:
             name += "′"
-        section = pipe | {"section": name, "year_laid": measure["year"]}
-        self._sections[measure["system"], name] = section
+        section = dict.fromkeys(USER_TABLES["sections"].names) | pipe | {"section": name, "row": None}
+        self._sections[pipe["system"], name] = section
         self.rows["sections"].append(section)
-        if self._needs_valves:
-            self._add_valves([*twins, section])
+        return section
 
-    def _add_valves(self, sections: list[Record]) -> None:
+    def _relay(self, measure: Record) -> None:
+        section = self._section(measure)
+        if measure["year"] < section["year_laid"]:
+            return
+        if 0 < (measure["length_m"] or 0) < section["length_m"] - SAME_LENGTH_M:
+            section = self._divide(section, measure["length_m"])
+        section.update(_new_pipe(measure))
+
+    def _divide(self, section: Record, length_m: float) -> Record:
+        """Make the last metres of a section a section of their own. The rest keeps the id and the failure rate."""
+        left_m = round(section["length_m"] - length_m, 9)
+        share, joint = left_m / section["length_m"], joint_name(section["section"], left_m)
+        part = self._add(section["section"] + PART_SUFFIX, section | {"from_node": joint, "length_m": length_m})
+        for row in (*self.rows["valves"], *self.rows["pumps"]):
+            if name_of(row, "section") == name_of(section, "section") and row["node"] == section["to_node"]:
+                row["section"] = part["section"]
+        places = {name_of(row, "node"): row for row in self.rows["nodes"]}
+        start, end = map(places.get, ends(section))
+        if start and end:
+            axes = [axis for axis in "xyz" if None not in (start.get(axis), end.get(axis))]
+            place = {axis: round(start[axis] + share * (end[axis] - start[axis]), 7) for axis in axes}
+            self.rows["nodes"].append({"system": section["system"], "node": joint, **place})
+        failures = section["failures"] and round(section["failures"] * share, 9)
+        section.update(to_node=joint, to_system="", normally_closed=None, length_m=left_m, failures=failures)
+        self.divided.append(section["section"])
+        return part
+
+    def _link(self, measure: Record) -> None:
+        name = measure["section"] or " – ".join(sorted((measure["from_node"], measure["to_node"])))
+        self._add_valves(self._add(name, {column: measure.get(column) for column in _OF_A_LINK} | _new_pipe(measure)))
+
+    def _duplicate(self, measure: Record) -> None:
+        twin = self._section(measure)
+        pipe = twin | _new_pipe(measure) | {"parallel": True}
+        self._add_valves(twin, self._add(measure["section"] + DUPLICATE_SUFFIX, pipe))
+
+    def _add_valves(self, *sections: Record) -> None:
         """A reserve pipe, and the pipe that it backs up, can each be shut alone."""
-        placed = {(valve["system"], valve["section"], valve["node"]) for valve in self.rows["valves"]}
-        self.rows["valves"] += [
-            {"valve": f"{row['section']}/{node}", "system": row["system"], "section": row["section"], "node": node}
-            for row in sections
-            for node in (row["from_node"], row["to_node"])
-            if (row["system"], row["section"], node) not in placed
-        ]
+        for section in filter(self._by_valves, sections):
+            for end in ("from_node", "to_node"):
+                self._valve(section | {"node": section[end]})
+
+    def _valve(self, measure: Record) -> None:
+        place = {name: measure[name] for name in ("system", "section", "node")}
+        if not any(place.items() <= valve.items() for valve in self.rows["valves"]):
+            self.rows["valves"].append({"valve": f"{place['section']}/{place['node']}", **place})
+
+    def _remove(self, measure: Record) -> None:
+        self._retire([self._section(measure)], measure["year"])
+
+    def _close(self, measure: Record) -> None:
+        outlets = [row for row in self.rows["sources"] if name_of(row, "source") == name_of(measure, "source")]
+        self._retire(outlets, measure["year"])
+
+    def _local_reserve(self, measure: Record) -> None:
+        for row in self.rows["consumers"]:
+            if name_of(row, "consumer") == name_of(measure, "consumer"):
+                row["local_reserve"] = True
+
+    def _retire(self, rows: list[Record], year: int) -> None:
+        """Take sections or outlets out of service, and with them the pipes that only they fed."""
+        fed = self._fed(year)
+        for row in rows:
+            row["until_year"] = min(row["until_year"] or year, year - 1)
+        for key in fed - self._fed(year):
+            self._sections[key]["until_year"] = min(self._sections[key]["until_year"] or year, year - 1)
+
+    def _fed(self, year: int) -> set[tuple[str, str]]:
+        """The sections that some source reaches in a year."""
+        serving = {key: row for key, row in self._sections.items() if serves(row, year)}
+        number: dict[tuple[str, str], int] = {}
+        nodes = (node for row in serving.values() for node in ends(row))
+        pairs = np.array([number.setdefault(node, len(number)) for node in nodes], int).reshape(-1, 2)
+        outlets = {name_of(row, "node") for row in self.rows["sources"] if serves(row, year)} & number.keys()
+        fed = reached(len(number), pairs, np.array(sorted(map(number.__getitem__, outlets)), int))
+        return {key for key, start in zip(serving, pairs[:, 0], strict=True) if fed[start]}
 
     def _reserve(self, measure: Record, reserves: list[Record]) -> bool:
         """One reserve of a source about which nothing is known would declare the others lacking."""
@@ -97,17 +186,32 @@ class Inventory:
             row[measure["action"]] = True
         return True
 
+    def as_text(self, base_year: int) -> dict[str, list[dict[str, str]]]:
+        """The cells of each table under the dictionary's names. Ages become years, so that they need no moving.
+
+        A diameter that was assumed is left blank, to be assumed again.
+        """
+        assumed = self._project.inputs["assumed"].query("code == 'diameter_upstream'")
+        guessed = {(row["system"], row["name"], row["value"]) for row in records(assumed)}
+
+        def section(row: Record) -> Record:
+            age = None if float(row["year_laid"]).is_integer() else round(base_year - row["year_laid"], 9)
+            is_guess = (*name_of(row, "section"), row["diameter_m"]) in guessed
+            years = {"age_years": age, "year_laid": row["year_laid"] if age is None else None}
+            return row | years | ({"diameter_m": None} if is_guess else {})
+
+        paths = [row | {"via": row["via"].replace("\n", "; ")} for row in self.rows["paths"]]
+        tables = self.rows | {"sections": list(map(section, self.rows["sections"])), "paths": paths}
+        return {
+            name: [{column: cell_text(row.get(column)) for column in USER_TABLES[name].names} for row in rows]
+            for name, rows in tables.items()
+        }
+
     def write(self, folder: Path, base_year: int) -> None:
-        """A CSV file for each table that has rows. Ages become years, so that they need no moving."""
-        for row in self.rows["sections"]:
-            whole = float(row["year_laid"]).is_integer()
-            row["age_years"] = None if whole else round(base_year - row["year_laid"], 9)
-            row["year_laid"] = row["year_laid"] if whole else None
-        for row in self.rows["paths"]:
-            row["via"] = row["via"].replace("\n", "; ")
-        for name, rows in self.rows.items():
-            columns = [column for column in USER_TABLES[name].names if any(_cell(row.get(column)) for row in rows)]
+        """A CSV file for each table that has rows."""
+        for name, rows in self.as_text(base_year).items():
+            columns = [column for column in USER_TABLES[name].names if any(row[column] for row in rows)]
             if rows:
                 with replacing(folder / f"{name}.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
-                    lines = [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
+                    lines = [columns, *([row[column] for column in columns] for row in rows)]
                     csv.writer(file, lineterminator="\n").writerows(lines)

@@ -34,4 +34,6 @@ def local_reserves(study: Study, state: State) -> Flags:
         if (wanted := np.asarray(table["action"]) == "local_reserve").any():
             rows = table[wanted]
             reserved.update(rows["consumer"][(rows["system"] == state.system) & (rows["year"] <= state.year)])
-    return np.array([name in reserved for name in state.layout.consumers["consumer"]], dtype=bool)
+    consumers = state.layout.consumers
+    planned = np.array([name in reserved for name in consumers["consumer"]], dtype=bool)
+    return planned | (np.asarray(consumers["local_reserve"]) == 1)

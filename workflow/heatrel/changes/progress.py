@@ -27,7 +27,7 @@ def measures_of(version: Assessed) -> list[Record]:
     for row in found:
         if row["action"] != "link" and (section := known.get(name_of(row, "section"))):
             is_part = row["action"] == "relay" and 0 < (row["length_m"] or 0) < section["length_m"]
-            row.update({name: section[name] for name in ("from_node", "to_node")})
+            row.update({name: section[name] for name in ("from_node", "to_node", "to_system")})
             row["length_m"] = row["length_m"] if is_part else section["length_m"]
     return sorted(found, key=lambda row: row["year"])
 
@@ -36,8 +36,12 @@ def target(measure: Record) -> Hashable:
     """What a measure does, and to what, whatever its year."""
     if measure["action"] == "link":
         return "link", frozenset(ends(measure))
-    if measure["action"].startswith("backup"):
+    if measure["action"].startswith("backup") or measure["action"] == "close_source":
         return measure["action"], name_of(measure, "source")
+    if measure["action"] == "local_reserve":
+        return "local_reserve", name_of(measure, "consumer")
+    if measure["action"] == "valve":
+        return "valve", name_of(measure, "section"), measure["node"]
     return measure["action"], name_of(measure, "section")
 
 
@@ -65,6 +69,8 @@ class _Progress:
         names = {"system": matching.systems.get(measure["system"], measure["system"])}
         for column, node in zip(("from_node", "to_node"), ends(measure), strict=True):
             names[column] = matching.nodes.get(node, node)[1]
+        if far := measure.get("to_system"):
+            names["to_system"] = matching.systems.get(far, far)
         if source := self._sources.get(name_of(measure, "source")):
             names["system"], names["source"] = source
         match = matching.of_section.get(name_of(measure, "section"))
@@ -92,7 +98,33 @@ class _Progress:
         if target(measure) in self._credited:
             return None
         self._credited.add(target(measure))
-        return self._relaying(measure) if measure["action"] == "relay" else self._reserve(measure)
+        if measure["action"].startswith("backup"):
+            return self._reserve(measure)
+        return self._relaying(measure) if measure["action"] == "relay" else self._other_work(measure)
+
+    def _other_work(self, measure: Record) -> _Done | None:
+        """A source or a section that left service, a new valve, or a measure that is kept with a past year."""
+        new, year, renamed = self._matching.new, self._matching.new.settings.base_year, self.renamed(measure)
+        if year > self._matching.old.settings.base_year:
+            for kept in self.planned.get(target(renamed), ()):
+                if kept["scenario"] == "measures" and kept["year"] <= year:
+                    self.planned[target(renamed)].remove(kept)
+                    return "done", kept["year"]
+        if measure["action"] == "valve":
+            places = new.inputs["valves"][["system", "section", "node"]].to_numpy().tolist()
+            return ("done", None) if [renamed["system"], renamed["section"], renamed["node"]] in places else None
+        if measure["action"] == "local_reserve":
+            key = name_of(measure, "consumer")
+            own = [m for m in self._matching.consumers if any(name_of(row, "consumer") == key for row in m.old)]
+            return ("done", None) if any(row.get("local_reserve") for match in own for row in match.new) else None
+        column = "source" if measure["action"] == "close_source" else "section"
+        matches = self._matching.sources if column == "source" else self._matching.sections
+        key = name_of(measure, column)
+        own = [match for match in matches if any(name_of(row, column) == key for row in match.old)]
+        rows = [row for match in own for row in match.new]
+        if not own or any(serves(row, year) for row in rows):
+            return None
+        return "done", max((row["until_year"] + 1 for row in rows if row["until_year"]), default=None)
 
     def of(self, measure: Record) -> tuple[str, float | None]:
         """An old measure's progress, and the year it was done in or is planned for now."""

@@ -26,6 +26,10 @@ _HELP = {
     "previous": Text(
         "the last output folder, if it is not `outputs`", "папка прежних результатов, если это не outputs"
     ),
+    "format": Text(
+        "same: your own files, with the changed cells marked; csv: clean CSV files",
+        "same: ваши же файлы с отмеченными изменениями; csv: таблицы CSV",
+    ),
     "horizons": Text(
         "the new horizons; by default each moves with the base year",
         "новые расчётные годы; по умолчанию каждый сдвигается вместе с базовым",
@@ -43,6 +47,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     confirming.add_argument("--done", default="none", metavar="WHICH", help=helps["done"])
     confirming.add_argument("--done-file", type=Path, metavar="FILE", help=helps["done_file"])
     parser.add_argument("--previous", type=Path, metavar="DIR", help=helps["previous"])
+    parser.add_argument("--format", choices=("same", "csv"), help=helps["format"])
     parser.add_argument("--horizons", type=int, nargs="+", metavar="Y", help=helps["horizons"])
 
 
@@ -72,13 +77,14 @@ def _measure_lines(due: Sequence[Any], outcomes: Sequence[tuple[Any, str]], year
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.actualisation import CONFIG, Actualisation
+    from heatrel.actualisation import Actualisation
     from heatrel.actualisation.due import chosen, from_file
     from heatrel.files import write_bytes
     from heatrel.ingest.forms.launcher import offer_launcher
+    from heatrel.messages.log import wording
 
     lang, year = args.lang, args.year
-    work = Actualisation(args.config, year, args.previous)
+    work = Actualisation(args.config, year, args.previous, format=getattr(args, "format", None))
     if args.done_file:
         done = from_file(args.done_file, work.project, work.scheduled, year)
     else:
@@ -97,8 +103,10 @@ def run(args: argparse.Namespace) -> int:
     text = "\n".join([*lines, *(note(lang) for note in work.notes)]) + "\n"
     print(text, end="")
     if not args.list:
-        write_bytes(args.folder / _RECORD, text.encode())
-        listed, config = ", ".join(map(str, horizons)), args.folder / CONFIG
+        write_bytes(args.folder / _RECORD, "".join([text, *(line(lang) + "\n" for line in work.changed)]).encode())
+        if work.changed:
+            print(wording("actualise.cells_listed", record=_RECORD)(lang))
+        listed, config = ", ".join(map(str, horizons)), args.folder / work.new_config
         print(Text(f"Base year {year}; horizons {listed}.", f"Базовый год {year}; расчётные годы: {listed}.")(lang))
         print(
             Text("Update the tables, and then run:", "Обновите таблицы и выполните:")(lang), f'heatrel build "{config}"'

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal
 
+from heatrel.messages import Text
 from heatrel.tables.schema import Column
 
 Form = Literal["plain", "label", "node", "nodes", "choice", "year", "date"]
@@ -99,6 +100,8 @@ DUPLICATE_SUFFIX = "-дубль"
 """A duplicate's id is that of its section with this added."""
 PART_SUFFIX = "-часть"
 """The relaid part of a section has its id with this added."""
+SETTLED = {"done": Text("done", "выполнено"), "dropped": Text("not adopted", "не принято")}
+"""What `actualise` writes, with a colon, before the action of a measure that no longer counts."""
 PIPES = {"supply": "подающий", "return": "обратный", "hot_water": "ГВС"}
 PERIODS = {"heating": "отопительный", "test": "испытания", "summer": "межотопительный"}
 
@@ -214,6 +217,8 @@ _TABLES = (
             _number("indoor_temp_c", "Температура в помещениях, °C", "indoor temperature", _CELSIUS, -30, 60),
             _number("min_temp_c", "Минимально допустимая температура, °C", "least allowed indoor temperature",
                     _CELSIUS, -30, 60),
+            InputColumn("local_reserve", "flag", "Есть местный резервный источник",
+                        "it has its own emergency source, which meets its category", "«да» или «нет»"),
             *LIFE,
         ),
         ("system", "consumer"),

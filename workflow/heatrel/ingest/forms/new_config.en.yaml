@@ -40,6 +40,8 @@ plan:                        # prices go on the sheet «Цены»: НЦС 81-02
   timing: level              # level: the works are spread evenly over the years
   # price_year: 2026         # the year of the prices
 
+actualise: {format: same}    # same: next year's project in your own files; csv: in clean CSV files
+
 # hydraulics: {supply_temp_c: 150, return_temp_c: 70}   # the temperature schedule, °C
 # on_disconnected: exclude   # leave out what no source reaches, and list it in the volume
 # columns: {sections: {"My heading": length_m}}         # headings that are not recognised

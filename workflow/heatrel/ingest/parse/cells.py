@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from heatrel.ingest.readers.grid import Cell, as_text
 from heatrel.ingest.recognise.choices import OTHER_WORK, meanings, only_names_pipe, spelt_out
 from heatrel.spelling import one_alphabet, tidy
-from heatrel.tables.inputs import InputColumn
+from heatrel.tables.inputs import SETTLED, InputColumn
 
 # A name that a spreadsheet turned into a date stays marked so until all the other names are known.
 DATE_MARK = "\x01"
@@ -140,6 +140,9 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
     for value, russian in column.choices.items():
         if spelt_out(text, value, russian):
             return Reading(value)
+    marks = tuple(f"{word}:" for mark in SETTLED.values() for word in (mark.en, mark.ru))
+    if column.name == "action" and text.lower().startswith(marks):
+        return Reading(OTHER_WORK, ("measure_settled",))
     meant = meanings(column.name, text)
     if meant == [OTHER_WORK]:
         return Reading(OTHER_WORK, ("measure_without_effect",))

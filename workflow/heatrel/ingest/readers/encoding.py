@@ -61,6 +61,17 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
+def encoding_of(content: bytes) -> str:
+    """The encoding of a text file, under which a byte-order mark is read as a character and so written back."""
+    if wide := _wide_encoding(content):
+        return wide if wide.endswith("e") else wide + ("-le" if content[0] == 0xFF else "-be")
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return code_page(content)
+    return "utf-8"
+
+
 def decode(content: bytes, log: Log) -> str:
     """The text of a file. A code page has to be guessed, so it is a finding."""
     wide = _wide_encoding(content)

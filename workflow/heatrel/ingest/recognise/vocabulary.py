@@ -149,6 +149,7 @@ _OWN = {
         "beta_h": "аккумуляц ?коэффициент ?здани ?β | beta/β/бета ?nad",
         "indoor_temp_c": f"{_TEMPERATURE} помещен/внутр/indoor ?внутр ?со | tvso r | tвн",
         "min_temp_c": f"{_TEMPERATURE} минимальн/minimum ?допустим ?помещен/внутр | tmin ?nad",
+        "local_reserve": "местн/собствен/автономн/local резерв/reserve ?источник ?наличи/есть",
     },
     "climate": {
         "outdoor_temp_c": f"{_TEMPERATURE} ?наружн/outdoor ?средн ?интервал/градац | tн/tнв/tнар",
