@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 
 import openpyxl
 import pandas as pd
@@ -152,8 +153,10 @@ def test_the_sheet_keeps_its_layout_and_says_what_a_cell_held(years):
     assert "Сеть.xlsx, Участки, F3: 1991 → 2027" in years[1].with_name("actualisation.txt").read_text("utf-8")
 
 
-def indicators(config, scenario, year):
-    results = collect(Study(load_project(config)[0]).run(INDICATORS).tables, [])["consumers"]
+def indicators(project, scenario, year):
+    """Without the failure record, whose fit moves with the inventory."""
+    project = replace(project, inputs=project.inputs | {"history": project.inputs["history"].iloc[:0]})
+    results = collect(Study(project).run(INDICATORS).tables, [])["consumers"]
     rows = results[(results["scenario"] == scenario) & (results["year"] == year)]
     return rows[["consumer", "probability", "availability", "breaks_category"]].reset_index(drop=True)
 
@@ -169,7 +172,7 @@ def test_a_project_in_one_workbook_closes_its_boiler_house(tmp_path, capsys):
     assert after.settings.variant is None and after.inputs["measures"].empty
     progress = measure_progress(Matching(*(Assessed(own.settings, own.inputs, {}) for own in (before, after))))
     assert [row["progress"] for row in progress] == ["done"] * 6
-    pd.testing.assert_frame_equal(indicators(new, "base", 2031), indicators(old, "measures", 2031), rtol=0.02)
+    pd.testing.assert_frame_equal(indicators(after, "base", 2031), indicators(before, "measures", 2031), rtol=1e-9)
 
 
 PASTED = """\

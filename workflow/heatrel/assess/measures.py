@@ -36,4 +36,4 @@ def local_reserves(study: Study, state: State) -> Flags:
             reserved.update(rows["consumer"][(rows["system"] == state.system) & (rows["year"] <= state.year)])
     consumers = state.layout.consumers
     planned = np.array([name in reserved for name in consumers["consumer"]], dtype=bool)
-    return planned | (np.asarray(consumers["local_reserve"]) == 1)
+    return planned | consumers["local_reserve"].astype(bool)

@@ -27,7 +27,10 @@ def serves(row: Record, year: int) -> bool:
 
 
 def ends(section: Record) -> tuple[Named, Named]:
-    return (section["system"], section["from_node"]), (section.get("to_system") or section["system"], section["to_node"])
+    return (section["system"], section["from_node"]), (
+        section.get("to_system") or section["system"],
+        section["to_node"],
+    )
 
 
 def differing(old: Record, new: Record, columns: Iterable[str]) -> dict[str, tuple[Any, Any]]:

@@ -226,5 +226,5 @@ def _pumps(given: Columns, sections: Columns, ends: Ints) -> tuple[Columns, Ints
 
 def _with_defaults(project: Project) -> pd.DataFrame:
     defaults = {**project.settings.buildings.model_dump(), "category": 2, "hot_water_gcal_h": 0}
-    consumers = project.inputs["consumers"].fillna(defaults)
+    consumers = project.inputs["consumers"].fillna(defaults | {"local_reserve": False})
     return consumers.assign(load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"])

@@ -122,6 +122,8 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log, i
         return [Claim(grid, log.at(table=own, sheet=grid.sheet), BY_NAME)]
     claims, unknown = [], []
     for grid in visible:
+        if grid.sheet == GUIDE_SHEET:
+            continue
         named = grid.table or table_named(grid.sheet)
         table = named or table_by_content(grid, recognisers, own)
         if table and not named and len(visible) > 1 and is_set_aside(grid.sheet):
@@ -129,7 +131,7 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log, i
         elif table:
             rank = BY_NAME if table == own else BY_SHEET if named else BY_CONTENT
             claims.append(Claim(grid, log.at(table=table, sheet=grid.sheet), rank))
-        elif grid.sheet != GUIDE_SHEET:
+        else:
             unknown.append(grid)
     given = {claim.log.table for claim in claims}
     if own and own not in given and unknown:  # read the likeliest sheet, to say which column it lacks
