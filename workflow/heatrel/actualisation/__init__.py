@@ -18,7 +18,6 @@ from heatrel.changes.progress import measures_of
 from heatrel.engine.run import hash_inputs
 from heatrel.files import filling, remove, write_bytes
 from heatrel.folder import MANIFEST, default_output
-from heatrel.ingest.forms import launcher
 from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.load import load_project
@@ -250,8 +249,6 @@ class Actualisation:
                 self._write_config(draft, {**edits, **self._for_clean_tables(INPUTS)})
             self._copy_templates(folder, draft)
             _check(draft / self.new_config)
-            if self.config.with_name(launcher.NAME).exists():
-                launcher.add_launcher(draft / self.new_config)
             if self.previous is None:
                 self._compute_previous(draft / PREVIOUS)
                 self.notes.append(
