@@ -58,6 +58,11 @@ def num(value: float, digits: int = 6) -> str:
     return (mantissa.rstrip("0").rstrip(",") if "," in mantissa else mantissa) + dot + ten
 
 
+def mm(metres: float) -> str:
+    """A diameter in metres, as millimetres."""
+    return fixed(1000 * metres) if known(metres) else MISSING
+
+
 def prob(value: float, norm: float | None = None, digits: int = 4) -> str:
     """A probability that rounding carries neither across its norm nor to 0 or 1."""
     if not known(value):

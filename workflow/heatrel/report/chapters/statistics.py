@@ -94,3 +94,25 @@ def peak_band(assessed: Assessed) -> dict[Any, Any]:
     bands = pick(assessed.results["age_bands"], pipe="all")
     bands = bands[bands["km_years"] >= bands["km_years"].mean() / 4]
     return bands.nlargest(1, "rate_per_km_year").to_dict("records")[0]
+
+
+def side_by_side(
+    systems: Sequence[System],
+    years: Sequence[int],
+    figures: Sequence[Sequence[Any]],
+    networks: dict[str, str],
+    no_data: str,
+) -> list[dict[str, str]]:
+    """Many systems' `figures` (a label, a column, its decimals): of all their networks, or else of each one."""
+    found = []
+    for system in systems:
+        records = [record | {"network": _TOTAL} for record in system.records("history_totals")]
+        records = records or system.records("history")
+        for network in (name for name in networks if any(record["network"] == name for record in records)):
+            own = {record["year"]: record for record in records if record["network"] == network}
+            for label, key, digits in figures:
+                cells = {str(year): _cell(own.get(year, {}), key, digits, no_data) for year in years}
+                name = label[0].upper() + label[1:] if network == _TOTAL else f"{networks[network]}: {label}"
+                if set(cells.values()) - {no_data, russian.MISSING}:
+                    found.append({"system": system.name, "label": name} | cells)
+    return found

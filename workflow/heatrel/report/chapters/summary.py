@@ -8,10 +8,12 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report.compose.view import SCENARIOS, System, pick, rows
+from heatrel.report.russian import known
 from heatrel.tables.verdicts import CHECKS, NORMS
 
 Row = dict[Any, Any]
 _STATE = ["scenario", "year", "system"]
+_MOST_NAMED_SYSTEMS = 12
 
 
 def verdict_states(assessed: Assessed) -> list[Row]:
@@ -42,13 +44,13 @@ def counts(assessed: Assessed) -> pd.DataFrame:
     return table.assign(**flags).groupby(["scenario", "year"], sort=False, as_index=False)[list(flags)].sum()
 
 
-def _gravest(own: pd.DataFrame, check: str) -> Row:
-    """Of one check's rows, the one that is furthest from its norm."""
-    if check in ("category_2", "capacity"):
-        distance = own["norm"] - own["value"]
+def _margin(row: Row) -> float:
+    """Of one check's rows, the one that is furthest from its norm has the least."""
+    if row["check"] in ("category_2", "capacity"):
+        margin = row["norm"] - row["value"]
     else:
-        distance = own["value"] if check in NORMS else -own["count"]
-    return rows(own.iloc[[int(np.argmin(distance.fillna(0)))]])[0]
+        margin = row["value"] if row["check"] in NORMS else -row["count"]
+    return margin if known(margin) else 0
 
 
 def issues(system: System, scenario: str, status: str, ahead: bool = False) -> list[Row]:
@@ -56,14 +58,18 @@ def issues(system: System, scenario: str, status: str, ahead: bool = False) -> l
 
     With `ahead`, the base year counts only where there is no later one, since no measure can change it.
     """
-    table = pick(system.results["verdicts"], scenario=scenario, status=status)
-    if ahead and system.years[-1] > system.settings.base_year:
-        table = table[table["year"] > system.settings.base_year]
+    skipped = system.settings.base_year if ahead and system.years[-1] > system.settings.base_year else None
+    table = [
+        row
+        for row in system.records("verdicts")
+        if (row["scenario"], row["status"]) == (scenario, status) and (skipped is None or row["year"] > skipped)
+    ]
     found = []
-    for check in (check for check in CHECKS if check in set(table["check"])):
-        own = pick(table, check=check)
-        causes = list(dict.fromkeys(" ".join(own["cause"]).split()))
-        found.append(_gravest(own, check) | {"years": own["year"].tolist(), "causes": causes, "of": system})
+    for check in CHECKS:
+        if own := [row for row in table if row["check"] == check]:
+            causes = list(dict.fromkeys(cause for row in own for cause in row["cause"].split()))
+            years = [row["year"] for row in own]
+            found.append(min(own, key=_margin) | {"years": years, "causes": causes, "of": system})
     return found
 
 
@@ -78,8 +84,14 @@ def troubled(systems: Sequence[System], scenario: str, status: str, ahead: bool 
 
 def in_trouble(systems: Sequence[System]) -> list[System]:
     """The systems that fail or are in doubt in some scenario and year."""
-    statuses = (pick(system.results["verdicts"], check="overall", scenario=system.scenarios) for system in systems)
-    return [system for system, own in zip(systems, statuses, strict=True) if (own["status"] != "met").any()]
+    return [
+        system
+        for system in systems
+        if any(
+            row["check"] == "overall" and row["status"] != "met" and row["scenario"] in system.scenarios
+            for row in system.records("verdicts")
+        )
+    ]
 
 
 def by_check(found: Sequence[Row]) -> list[list[Row]]:
@@ -147,13 +159,17 @@ def coverage(systems: Sequence[System]) -> list[Row]:
     return found
 
 
-def worst_accident(assessed: Assessed) -> Row | None:
-    """The scenario that chills most buildings; of equals, the one that does it soonest and cuts off most."""
-    table = assessed.results["failure_scenarios"]
+def by_gravity(accidents: pd.DataFrame) -> pd.DataFrame:
+    """First the accident that chills most buildings; of equals, the one that does it soonest and cuts off most."""
     order = ["stays_warm", "cold_consumers", "cooling_h", "cut_off_load_gcal_h", "shortfall_gcal_h"]
+    return accidents.sort_values(order, ascending=[True, False, True, False, False], kind="stable")
+
+
+def worst_accident(assessed: Assessed) -> Row | None:
+    table = assessed.results["failure_scenarios"]
     if table.empty:
         return None
-    worst = rows(table.sort_values(order, ascending=[True, False, True, False, False], kind="stable").head(1))[0]
+    worst = rows(by_gravity(table).head(1))[0]
     named = pick(assessed.results["consumers"], system=worst["system"], consumer=worst["consumer"]).head(1)
     return worst | {"title": titles(named).iloc[0] if len(named) else ""}
 
@@ -164,3 +180,33 @@ def record(assessed: Assessed) -> Row:
     difference = np.abs(np.log(table["recorded_repair_h"] / table["repair_h"])).fillna(-1)
     row = rows(table.iloc[[int(np.argmax(difference))]])[0]
     return row | {"rate": row["recorded_per_km_year"] / row["initial_per_km_year"]}
+
+
+def worst_year(assessed: Assessed) -> int:
+    """The year of the least reliable point without measures, among those in which the most systems exist."""
+    states = pick(assessed.results["systems"], scenario="base").groupby("year")["worst_route_probability"]
+    return int(states.min()[states.size() == states.size().max()].idxmin())
+
+
+def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, list[Any]]:
+    """For the town's map: the nodes of the consumers at risk, and the names to print, the most needed first."""
+    exposed = at_risk(assessed)
+    now = pick(assessed.results["at_risk"], scenario="base", year=year)
+    states = pick(assessed.results["systems"], scenario="base", year=year).sort_values("system_probability")
+    sources = states[["system"]].merge(assessed.inputs["sources"].drop_duplicates(["system", "source"]))
+    if len(states) > _MOST_NAMED_SYSTEMS:
+        failed = pick(assessed.results["verdicts"], scenario="base", year=year, check="overall", status="failed")
+        sources = sources[sources["system"].isin(failed["system"])].head(_MOST_NAMED_SYSTEMS)
+    named = exposed.merge(now[["system", "consumer"]]).head(most_named)
+    return {
+        "at_risk": list(zip(now["system"], now["node"], strict=True)),
+        "names": [
+            *zip(sources["system"], sources["node"], sources["source"], strict=True),
+            *zip(named["system"], named["node"], named["title"], strict=True),
+            *(
+                zip(states["system"][:1], states["worst_node"][:1], states["worst_node"][:1], strict=True)
+                if named.empty
+                else ()
+            ),
+        ],
+    }

@@ -21,12 +21,12 @@ from heatrel.report.compose.abbreviations import used_abbreviations
 from heatrel.report.compose.library import Library, Place
 from heatrel.report.compose.numbering import Label, Links, Numbering
 from heatrel.report.compose.omission import Omission
+from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark
 from heatrel.report.compose.tables import make_table
 from heatrel.report.document import (
     Block,
     Figure,
     Formula,
-    Items,
     Paragraph,
     Part,
     Span,
@@ -39,7 +39,6 @@ from heatrel.settings import OptionalPart
 
 _NEW_PART, _ABBREVIATIONS = "+", "*"
 _ABBREVIATIONS_HERE = Paragraph((Span(markdown.mark("block", _ABBREVIATIONS)),))
-_Item = markdown.Title | Paragraph | Items | str
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class Draft:
         self._ids: set[str] = set()
 
     def calls(self) -> dict[str, Callable[..., Any]]:
-        blocks = (self.table, self.figure, self.formula, self.abbreviations, self.new_part)
+        blocks = (self.table, self.figure, self.formula, self.abbreviations, self.new_part, self.send, self.receive)
         methods = (*blocks, self.label, self.ref, self.exists, self.omitted)
         return {method.__name__: method for method in methods}
 
@@ -141,11 +140,21 @@ class Draft:
         return markdown.mark("label", key)
 
     def ref(self, id: str) -> str:
-        self._kept.references.setdefault(_anchor(id), (id, _calling_line()))
+        first, place = self._kept.references.get(_anchor(id)), _calling_line()
+        if first is None or (self._library.is_own(place.file) and not self._library.is_own(first[1].file)):
+            self._kept.references[_anchor(id)] = (id, place)
         return markdown.mark("reference", _anchor(id))
 
     def new_part(self) -> str:
         return markdown.mark("block", _NEW_PART)
+
+    def send(self, appendix: str, title: str = "", *, caller: Callable[[], str]) -> markdown.Written:
+        """The body goes where `receive` names this appendix, under `title` if other titles are sent there too."""
+        start = markdown.mark("block", f"{SEND}{appendix} {markdown.as_typed(title)}")
+        return markdown.Written(f"{start}\n\n{caller()}\n\n{markdown.mark('block', END)}")
+
+    def receive(self, appendix: str) -> str:
+        return markdown.mark("block", RECEIVE + appendix)
 
     def abbreviations(self) -> str:
         """A line for each entry of abbreviations.yaml that the volume uses."""
@@ -181,6 +190,7 @@ class Draft:
     def parts(self, text: str, appendix_word: str, chapter: str = "") -> tuple[Part, ...]:
         """The document's parts, from all that the templates printed. `chapter` goes before every number."""
         items, gone = self._without_omitted(markdown.blocks(text))
+        items = delivered(items, _NEW_PART)
         numbering = Numbering(appendix_word, chapter)
         parts: list[tuple[list[Block], bool]] = [([], False)]
         # Front parts are printed first, wherever the outline has them, and so are numbered first.
@@ -195,6 +205,10 @@ class Draft:
                 parts[-1][0].append(_ABBREVIATIONS_HERE)
             elif item != _NEW_PART:
                 parts[-1][0].append(numbering.block(self._kept.blocks[item]))
+        if self._library.own:
+            # A firm's copy of a chapter may be older than a table of it that the built-in text refers to.
+            built_in = (name for name, (_, at) in self._kept.references.items() if not self._library.is_own(at.file))
+            gone |= {name for name in built_in if name not in numbering.numbers}
         if gone:
             parts = [(Omission(gone).blocks(blocks), front) for blocks, front in parts]
         everything = [block for blocks, _ in parts for block in blocks]
@@ -211,11 +225,16 @@ class Draft:
     def _label(self, title: markdown.Title) -> Label:
         return Label() if title.label is None else self._kept.labels[title.label]
 
-    def _without_omitted(self, items: Iterable[_Item]) -> tuple[list[tuple[bool, _Item]], set[str]]:
+    def _without_omitted(self, items: Iterable[Item]) -> tuple[list[tuple[bool, Item]], set[str]]:
         """The items that stay, each with whether it is in a front part, and the ids of those that go."""
         staying, gone = [], set()
-        front, dropped_level = False, 0
+        front, dropped_level, level_before = False, 0, 0
         for item in items:
+            # A heading that is sent to an appendix governs only what is sent with it.
+            if is_mark(item, SEND) or item == END:
+                dropped_level = level_before = level_before if item == END else dropped_level
+                staying.append((front, item))
+                continue
             name = item if isinstance(item, str) else ""
             if isinstance(item, markdown.Title):
                 label = self._label(item)

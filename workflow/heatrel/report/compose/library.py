@@ -69,12 +69,13 @@ class Library(jinja2.BaseLoader):
         if folder is not None and not folder.is_dir():
             raise Place(str(folder)).refusal("bad_template.no_folder")
         self.own = {name: folder / name for name in _names(folder)} if folder else {}
+        self._own_files = set(map(str, self.own.values()))
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
         self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
         self.used: set[str] = set()
 
     def is_own(self, file: str) -> bool:
-        return Path(file) in self.own.values()
+        return file in self._own_files
 
     def digest(self) -> str:
         """A hash of all the files."""

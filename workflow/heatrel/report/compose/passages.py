@@ -18,7 +18,7 @@ from heatrel.report.compose.library import Library
 from heatrel.report.compose.markdown import Written
 from heatrel.report.compose.view import System
 
-_WHOLE_TOWN = frozenset({"assessed", "results", "inputs", "systems", "exists"})
+_WHOLE_TOWN = frozenset({"assessed", "results", "inputs", "systems", "chaptered", "sharing", "exists"})
 """The names through which a template can see beyond its system."""
 
 

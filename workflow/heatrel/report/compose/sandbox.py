@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from heatrel.report import chapters, russian
 from heatrel.report.compose import charts, view
-from heatrel.report.compose.maps import system_map
+from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
 from heatrel.report.compose.tables import Column, by_year
 
@@ -26,12 +26,12 @@ _READING = frozenset({
     "size", "sort_values", "sum", "tail", "to_dict", "to_list", "tolist", "unique",
 })  # fmt: skip
 _FILTERS = (
-    *(russian.fixed, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du),
+    *(russian.fixed, russian.mm, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du),
     *(russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years),
 )
 _CALLS = (
-    *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map),
-    *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges),
+    *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map, town_map),
+    *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges, charts.worth_drawing),
 )
 
 

@@ -15,6 +15,7 @@ from heatrel.report.document import Table, TableColumn
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "text": str,
     "year": lambda year: f"{year:.0f}",
+    "mm": russian.mm,
     "num": russian.num,
     "sig": russian.sig,
     "sci": russian.sci,

@@ -75,6 +75,7 @@ class System(Assessed):
     name: str = ""
     key: str = ""
     _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+    _records: dict[str, list[dict[Any, Any]]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -102,6 +103,12 @@ class System(Assessed):
 
     def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
         return self._picked(table, scenario=scenario, year=year)
+
+    def records(self, table: str) -> list[dict[Any, Any]]:
+        """A result table's rows, for what is asked of every system of a town again and again. Do not change them."""
+        if table not in self._records:
+            self._records[table] = rows(self.results[table])
+        return self._records[table]
 
     def _picked(self, table: str, **state: Any) -> pd.DataFrame:
         key = (table, *state.values())

@@ -15,6 +15,7 @@ from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library, Place
 from heatrel.report.compose.passages import Passages
 from heatrel.report.compose.sandbox import Sandbox
+from heatrel.report.compose.sharing import with_chapters
 from heatrel.report.compose.view import scenarios_of, systems_of
 from heatrel.report.document import Cover, Document, Labels
 from heatrel.settings import Report
@@ -23,6 +24,8 @@ from heatrel.settings import Report
 _FEW_SYSTEMS = 5
 # Up to this many, the calculation of every section is printed.
 _FEW_SECTIONS = 300
+# A firm that has one of these expects a chapter for each system.
+_ON_EVERY_SYSTEM = frozenset({"volume.md", "system.md", "own/system.md"})
 
 
 def compose(assessed: Assessed, templates: Path | None = None, cache: Path | None = None) -> Document:
@@ -30,8 +33,21 @@ def compose(assessed: Assessed, templates: Path | None = None, cache: Path | Non
 
     With a `cache` folder, what is written about a system is reused until something that it read changes.
     """
-    settings, library = assessed.settings, Library(templates)
-    systems = systems_of(assessed)
+    library = Library(templates)
+    try:
+        return _volume(assessed, library, cache, abridged=True)
+    except RunError:
+        if not library.own:
+            raise
+    # A firm's text may refer to a table or figure that an abridged volume leaves out.
+    return _volume(assessed, library, cache, abridged=False)
+
+
+def _volume(assessed: Assessed, library: Library, cache: Path | None, abridged: bool) -> Document:
+    settings, systems = assessed.settings, systems_of(assessed)
+    compact = settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS
+    shares = compact and abridged and _ON_EVERY_SYSTEM.isdisjoint(library.own)
+    chaptered = with_chapters(assessed) if shares else {system.name for system in systems}
     context = {
         "assessed": assessed,
         "settings": settings,
@@ -45,7 +61,10 @@ def compose(assessed: Assessed, templates: Path | None = None, cache: Path | Non
         "systems": systems,
         "several_systems": len(systems) > 1,
         "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
-        "compact": settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS,
+        "compact": compact,
+        "abridged": abridged,
+        "chaptered": [system for system in systems if system.name in chaptered],
+        "sharing": [system for system in systems if system.name not in chaptered],
     }
     cover = cover_of(settings, library.data("words.yaml")["cover"])
     return _compose(library, "volume.md", context, cover, settings.report, cache if len(systems) > 1 else None)
@@ -86,11 +105,12 @@ def _compose(
             cause = f"{type(error).__name__}: {cause}"
         raise place.refusal("bad_template", cause=cause) from error
     library.refuse_misnamed()
-    passages.drop_unused()
     chapter = str(report.chapter or "")
+    parts = draft.parts(text, words["labels"]["appendix"], chapter)
+    passages.drop_unused()
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
-        parts=draft.parts(text, words["labels"]["appendix"], chapter),
+        parts=parts,
         frame=report.frame,
         chapter=chapter,
         stylesheet=library.text("style.css"),

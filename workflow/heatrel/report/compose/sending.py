@@ -1,0 +1,49 @@
+"""Moving bulky blocks from the chapter that makes them to an appendix.
+
+A chapter marks the stretch to send, and the outline marks the appendix that receives it. Where a firm's outline has
+no such appendix, the stretch stays in its chapter, so nothing is lost and no reference dangles.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from heatrel.report.compose.markdown import Title
+from heatrel.report.document import Items, Paragraph
+
+Item = Title | Paragraph | Items | str
+SEND, END, RECEIVE = ">", "<", "="
+"""Marks among the ids of blocks: `>name title`, `<` and `=name`."""
+
+
+def is_mark(item: Item, sign: str) -> bool:
+    return isinstance(item, str) and item.startswith(sign)
+
+
+def delivered(items: Sequence[tuple[bool, Item]], new_part: str) -> list[tuple[bool, Item]]:
+    """The items in their final order, without the marks. An appendix that receives nothing loses its heading."""
+    receivers = {str(item)[1:] for _, item in items if is_mark(item, RECEIVE)}
+    sent: dict[str, dict[str, list[Item]]] = defaultdict(lambda: defaultdict(list))
+    staying: list[tuple[bool, Item]] = []
+    parcel: list[Item] | None = None
+    for front, item in items:
+        if is_mark(item, SEND):
+            name, _, title = str(item)[1:].partition(" ")
+            parcel = sent[name][title] if name in receivers else None
+        elif item == END:
+            parcel = None
+        elif parcel is not None:
+            parcel.append(item)
+        else:
+            staying.append((front, item))
+    placed: list[tuple[bool, Item]] = []
+    for front, item in staying:
+        if not is_mark(item, RECEIVE):
+            placed.append((front, item))
+            continue
+        parcels = {title: own for title, own in sent[str(item)[1:]].items() if own}
+        if not parcels and placed and isinstance(placed[-1][1], Title):
+            placed.pop()
+        for number, (title, own) in enumerate(parcels.items()):
+            heading: list[Item] = [Title(2, title, None)] if title and len(parcels) > 1 else []
+            placed += [(front, one) for one in [*[new_part] * bool(number and heading), *heading, *own]]
+    return placed
