@@ -207,8 +207,11 @@ class Draft:
                 parts[-1][0].append(numbering.block(self._kept.blocks[item]))
         if self._library.own:
             # A firm's copy of a chapter may be older than a table of it that the built-in text refers to.
+            # Only the id of the chapter itself must be there.
             built_in = (name for name, (_, at) in self._kept.references.items() if not self._library.is_own(at.file))
-            gone |= {name for name in built_in if name not in numbering.numbers}
+            gone |= {
+                name for name in built_in if name not in numbering.numbers and f"{name}.md" not in self._library.own
+            }
         if gone:
             parts = [(Omission(gone).blocks(blocks), front) for blocks, front in parts]
         everything = [block for blocks, _ in parts for block in blocks]
