@@ -24,7 +24,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
 LOCK = ROOT / "constraints.txt"
 PROJECTS = ROOT / "Проекты"
 # The newest Python for which the pins have wheels, and for which `immutables` has. install.cmd names them too.
@@ -35,6 +34,20 @@ PANGO = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
 TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "libreoffice-math", "chromium"]
 # Letters as wide as those of Times New Roman, so that LibreOffice breaks pages where Word would.
 TEST_FONTS = ["fonts-liberation"]
+
+
+def environment_for(root: Path) -> Path:
+    """.venv, unless its path would not do.
+
+    Libraries are not found under a name with the separator of PATH in it, nor on Windows beyond 260 characters.
+    """
+    if os.pathsep not in str(root) and (os.name != "nt" or len(str(root)) <= 100):
+        return root / ".venv"
+    own = Path(os.environ.get("LOCALAPPDATA") or Path.home() / ".cache")
+    return own / "heatrel" / hashlib.sha256(bytes(root)).hexdigest()[:8]
+
+
+VENV = environment_for(ROOT)
 
 
 def python_in(environment: Path) -> Path:
@@ -57,20 +70,16 @@ def create_environment() -> None:
     is_stale = config.exists() and f"version = {sys.version_info.major}.{sys.version_info.minor}." not in (
         config.read_text(encoding="utf-8")
     )
-    # venv refuses a name with the separator of PATH in it, though only its `activate` needs PATH.
-    separator, os.pathsep = os.pathsep, "\0"
-    try:
-        venv.create(VENV, clear=is_stale)
-    finally:
-        os.pathsep = separator
-    shorten_editable_path()
+    venv.create(VENV, clear=is_stale)
+    escape_editable_path()
     run("-c", "import ensurepip; ensurepip.bootstrap(default_pip=True)")
 
 
-def shorten_editable_path() -> None:
-    """Make the path to the source relative. Python 3.11 and 3.12 read it in the ANSI code page, not as written."""
-    for file in site_packages().glob("*heatrel*.pth"):
-        file.write_text(os.path.relpath(ROOT / "workflow", site_packages()) + "\n", encoding="ascii")
+def escape_editable_path() -> None:
+    """Write the path to the source in ASCII. Python 3.11 and 3.12 read it in the ANSI code page, not as written."""
+    source = str(ROOT / "workflow")
+    for file in [] if source.isascii() else site_packages().glob("*heatrel*.pth"):
+        file.write_text(f"import sys; sys.path.append({source!a})\n", encoding="ascii")
 
 
 def install_python_packages(extra: str) -> None:
@@ -80,7 +89,7 @@ def install_python_packages(extra: str) -> None:
     stamp = VENV / f"installed{extra}"
     if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
-    print("Installing the Python packages into .venv; this takes a minute or two.", flush=True)
+    print("Installing the Python packages; this takes a minute or two.", flush=True)
     create_environment()
     # The tests import a small part of their tools, and compile that as they go.
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", *(["--no-compile"] if extra else [])]
@@ -91,7 +100,7 @@ def install_python_packages(extra: str) -> None:
     try:
         run(*install, "-c", LOCK.name, "-e", f".{extra}")
     finally:
-        shorten_editable_path()
+        escape_editable_path()
     stamp.write_text(wanted, encoding="ascii")
 
 
@@ -146,8 +155,7 @@ def install(arguments: list[str]) -> None:
         print(
             f"{error if isinstance(error, OSError) else ''}\n"
             "Установка не завершена; причина указана выше. Проверьте, есть ли доступ в интернет и можно ли\n"
-            "записывать в эту папку. Если путь к ней длиннее 100 знаков, перенесите её ближе к корню диска.\n"
-            "Затем запустите установку снова."
+            "записывать в эту папку, и запустите установку снова."
         )
         sys.exit(1)
     print(f"Готово. Проекты лежат в папке {PROJECTS}")

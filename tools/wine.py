@@ -126,9 +126,11 @@ def walk_through(windows: Windows) -> None:
     python.symlink_to(windows.place / "python")  # where python.org's installer puts it, and not on PATH
     windows.run(program, "cmd", "/c", "install.cmd")
 
-    said = windows.run(program / "Проекты/Мой город", "cmd", "/c", LAUNCHER, status=1)
+    projects = program / "Проекты"
+    said = windows.run(projects / "Мой город", "cmd", "/c", LAUNCHER, status=1)
     expect("Базовый год" in said and not opened.exists(), f"a blank project is not refused in words:\n{said}")
-    windows.run(program / "Проекты/Пример", "cmd", "/c", LAUNCHER)
+    (projects / "Пример/Пример.xlsx").rename(projects / "Пример/Заречный район.xlsx")
+    windows.run(projects / "Пример", "cmd", "/c", LAUNCHER)
     time.sleep(5)
     expect(opened.exists() and opened.read_bytes().startswith(b"%PDF"), "the launcher did not open the volume")
 
@@ -142,11 +144,11 @@ def walk_through(windows: Windows) -> None:
         ("actualise", r"Кольца\город.xlsx", "Через год", "--year", "2027"),
         ("diff", r"Кольца\outputs", r"Другой год\outputs", "-o", "Сравнение"),
     ):
-        windows.run(program, "cmd", "/c", "heatrel.cmd", *words)
-    made = [f"Проекты/Пример/outputs/{name}" for name in ("volume.docx", "results.xlsx", "report.html")]
+        windows.run(projects, "cmd", "/c", "heatrel", *words)
+    made = [f"Пример/outputs/{name}" for name in ("volume.docx", "results.xlsx", "report.html")]
     made += [f"Кольца/{LAUNCHER}", f"Через год/{LAUNCHER}", "Кольца/check.html", "Сравнение/changes.pdf"]
     for name in made:
-        expect((program / name).is_file(), f"there is no {name}")
+        expect((projects / name).is_file(), f"there is no {name}")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """A project that is one workbook, its launcher, and what the set-up leaves for a newcomer."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -96,6 +97,11 @@ def test_the_environment_finds_the_source_by_a_path_that_every_code_page_reads(t
     (root / "workflow" / "found_here.py").touch()
     link = make.site_packages() / "_editable_impl_heatrel.pth"
     link.write_text(str(root / "workflow"), encoding="utf-8")
-    make.shorten_editable_path()
+    make.escape_editable_path()
     assert link.read_bytes().isascii()
     subprocess.check_call([make.python_in(make.VENV), "-I", "-c", "import found_here"])
+
+
+def test_the_environment_moves_out_of_a_folder_whose_name_would_split_a_search_path():
+    assert make.environment_for(Path("/Схемы")) == Path("/Схемы/.venv")
+    assert os.pathsep not in str(make.environment_for(Path(f"/Схемы{os.pathsep} 2026")).relative_to(Path.home().anchor))

@@ -18,7 +18,9 @@ def provide(folder: Path) -> None:
             book = blank.project_workbook(blank.STARTER, {}) if name == OWN else _worked_example()
             write_bytes(folder / name / f"{name}.xlsx", book)
             launcher.add_launcher(folder / name / f"{name}.xlsx")
-    for path in folder.glob(f"*/{launcher.NAME}"):
+    if not os.path.lexists(command := folder / launcher.COMMAND_NAME):
+        write_bytes(command, launcher.command())
+    for path in (command, *folder.glob(f"*/{launcher.NAME}")):
         launcher.renew(path)
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 from heatrel.files import write_bytes
@@ -10,7 +11,15 @@ from heatrel.messages import Lang
 from heatrel.messages.log import wording
 
 NAME = "Собрать том.cmd"
+COMMAND_NAME = "heatrel.cmd"
 _UTF8 = 65001
+_COMMAND = """\
+@echo off
+setlocal DisableDelayedExpansion
+chcp {page} >nul
+set "PYTHON={python}"
+"%PYTHON%" -P -m heatrel %*
+"""
 # There are no blocks in brackets, since a bracket in a folder's name would end one.
 _SCRIPT = """\
 @echo off
@@ -41,10 +50,14 @@ exit /b 1
 """
 # A launcher copied from another project, or one whose workbook was renamed, takes the only project beside it.
 _RENAMED = """\
-if not exist "%PROJECT%" if exist "%~dp0config.yaml" set "PROJECT=%~dp0config.yaml"
-set "BOOKS="
-if not exist "%PROJECT%" for %%F in ("%~dp0*.xlsx") do if defined BOOKS (set "BOOKS=many") else set "BOOKS=%%~fF"
-if defined BOOKS if not "%BOOKS%"=="many" set "PROJECT=%BOOKS%"
+if exist "%PROJECT%" goto chosen
+set BOOKS=
+for %%F in ("%~dp0*.xlsx") do set /a BOOKS+=1 >nul
+if not "%BOOKS%"=="1" goto no_book
+for %%F in ("%~dp0*.xlsx") do set "PROJECT=%%~fF"
+:no_book
+if exist "%~dp0config.yaml" set "PROJECT=%~dp0config.yaml"
+:chosen
 """
 
 
@@ -56,20 +69,30 @@ def _console_page() -> int:
     return int(ctypes.windll.kernel32.GetOEMCP())
 
 
-def launcher(project: str, python: Path | None = None) -> bytes:
-    """The launcher of a project's file that lies beside it. Another project's file can be dropped on it."""
-    names = {"python": str(python or sys.executable), "project": project}
-    blanks = {key: name.replace("%", "%%") for key, name in names.items()}
-    blanks["renamed"] = _RENAMED if project.lower().endswith(".xlsx") else ""
-
-    def script(page: int) -> str:
-        return _SCRIPT.format(page=page, **blanks).replace("\n", "\r\n")
+def _written(script: str, **blanks: str) -> bytes:
+    def in_page(page: int) -> str:
+        return script.format(page=page, **blanks).replace("\n", "\r\n")
 
     # Every version of cmd reads its own code page. UTF-8 is for names that have no place in it.
     try:
-        return script(_console_page()).encode(f"cp{_console_page()}")
+        return in_page(_console_page()).encode(f"cp{_console_page()}")
     except (UnicodeEncodeError, LookupError):
-        return script(_UTF8).encode()
+        return in_page(_UTF8).encode()
+
+
+def _literal(name: object) -> str:
+    return str(name).replace("%", "%%")
+
+
+def launcher(project: str, python: Path | None = None) -> bytes:
+    """The launcher of a project's file that lies beside it. Another project's file can be dropped on it."""
+    renamed = _RENAMED if project.lower().endswith(".xlsx") else ""
+    return _written(_SCRIPT, python=_literal(python or sys.executable), project=_literal(project), renamed=renamed)
+
+
+def command(python: Path | None = None) -> bytes:
+    """What makes `heatrel` a command in a terminal that is opened in the file's folder."""
+    return _written(_COMMAND, python=_literal(python or sys.executable))
 
 
 def add_launcher(config: Path) -> bool:
@@ -88,12 +111,13 @@ def offer_launcher(config: Path, lang: Lang) -> None:
 
 
 def renew(path: Path) -> None:
-    """Point a launcher at this Python, as after the program has moved. One that the user has edited is left alone."""
+    """Point a launcher or the command at this Python, as after the program has moved, unless the user has edited it."""
     content = path.read_bytes()
     text = content.decode(
         errors="replace", encoding="utf-8" if b"chcp %d" % _UTF8 in content else f"cp{_console_page()}"
     )
-    if found := re.search(r'set "PYTHON=(.*)"\r\nset "PROJECT=%~dp0(.*)"', text):
-        python, project = (name.replace("%%", "%") for name in found.groups())
-        if content == launcher(project, Path(python)) != launcher(project):
-            write_bytes(path, launcher(project))
+    if found := re.search(r'set "PYTHON=(.*)"\r\n(?:set "PROJECT=%~dp0(.*)")?', text):
+        python, project = (name.replace("%%", "%") for name in found.groups(""))
+        write = partial(launcher, project) if project else command
+        if content == write(Path(python)) != write(None):
+            write_bytes(path, write(None))
