@@ -15,6 +15,16 @@ units: [м, км, мм, ч, °C, Гкал, год, года, году, лет, �
 appendix_letters: АБВГДЕЖИКЛМНПРСТУФХЦШЩЭЮЯ
 # Classes of probability in a map's legend.
 classes: {lowest: "менее {}", between: "от {} до {}", highest: "{} и более"}
+# What the program itself adds to a map's legend.
+map:
+  pump: Насосная станция
+  substation: ЦТП
+  failing_source: Источник, не отвечающий требованиям
+  failing: Потребитель, для которого требования не выполнены
+  job: Номер работы
+  section: Номер участка
+# A map's scale bar and its arrow.
+bearings: {m: "{} м", km: "{} км", north: Север}
 
 word:
   formula: Формула

@@ -79,13 +79,6 @@ function drawNetwork() {
   for (let rank = COLOURS.length - 1; rank >= 0; rank--) {
     L.polyline(lines[rank], { color: COLOURS[rank], weight, interactive: false, lineCap: "butt" }).addTo(networkLayer);
   }
-  for (const { net } of states) {
-    for (const [name, node] of net.sources) {
-      L.circleMarker(net.points[node], { radius: 6, color: "#fff", fillColor: "#000", fillOpacity: 1 })
-        .bindTooltip(element("span", "", `${WORDS.source}: ${name}`))
-        .addTo(networkLayer);
-    }
-  }
   byId("legend").replaceChildren(
     ...scale.labels.map((label, rank) => {
       const swatch = element("i", "");
@@ -111,7 +104,7 @@ function fit(points) {
   if (!points.length) return;
   const bounds = L.latLngBounds(points);
   const lone = bounds.getNorthEast().equals(bounds.getSouthWest());
-  map.fitBounds(lone ? bounds.extend(L.latLng(points[0].lat + 2, points[0].lng + 2)) : bounds, { padding: [30, 30], animate: false });
+  map.fitBounds(lone ? bounds.extend(L.latLng(points[0].lat + 2, points[0].lng + 2)) : bounds, { padding: [60, 40], animate: false });
 }
 
 // The section nearest to a click, if it is within reach of the pointer.

@@ -1,5 +1,7 @@
 """What a figure shows, as plain data. `report.figures` draws it. All text is printed as typed."""
 
+from bisect import bisect_right
+from collections import Counter
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -87,7 +89,15 @@ class Marks:
 
     label: str
     nodes: tuple[int, ...]
-    style: Literal["source", "consumer", "valve", "end"]
+    style: Literal["source", "failing_source", "pump", "substation", "consumer", "failing", "valve", "end"]
+
+
+@dataclass(frozen=True)
+class Tag:
+    """A number in a frame, such as a job's. It points at the middle of an edge, or of a node if both ends are it."""
+
+    text: str
+    ends: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -105,15 +115,45 @@ class NetworkMap:
     layers: tuple[Layer, ...] = ()
     marks: tuple[Marks, ...] = ()
     labelled: tuple[int, ...] = ()
-    """Nodes to name, the most important first; as many are named as fit without overlapping."""
+    """Nodes to name, the most important first; as many are named as fit. With none, a small network has all named."""
     zoom: bool = False
     """Show the surroundings of the layers alone, where the whole network would make them too small."""
     height_mm: float = 140
     kind: Literal["map"] = "map"
+    tags: tuple[Tag, ...] = ()
+    tag_label: str = ""
+    in_metres: bool = False
+    """`x` and `y` are metres to the east and the north, so the map has a scale."""
 
     @property
     def sources(self) -> tuple[int, ...]:
-        return tuple(node for mark in self.marks if mark.style == "source" for node in mark.nodes)
+        return tuple(node for mark in self.marks if mark.style.endswith("source") for node in mark.nodes)
+
+    @property
+    def class_bounds(self) -> list[float]:
+        """Between the classes of `values`: far under the norm, under it, near it, and well above."""
+        norm = self.norm if self.norm is not None and 0 < self.norm < 1 else 0.9
+        risk = 1 - norm
+        return [float(f"{max(norm - risk, norm / 2):.12g}"), norm, float(f"{1 - risk / 2:.12g}")]
+
+    @property
+    def classes(self) -> list[int]:
+        """The class of each edge, 0 being the worst; −1 where it has no value."""
+        bounds = self.class_bounds
+        return [-1 if value is None or value != value else bisect_right(bounds, value) for value in self.values]
+
+    @property
+    def is_line(self) -> bool:
+        """Whether it would show only one run of pipe, whose shape means nothing."""
+        degrees = Counter(node for edge in {frozenset(edge) for edge in self.edges} for node in edge)
+        return not self.x and max(degrees.values(), default=0) <= 2 and list(degrees.values()).count(1) == 2
+
+    def looks_like(self, other: "NetworkMap") -> bool:
+        """Whether the two have the same pipes in nearly the same colours, and the same ones under the norm."""
+        if (self.edges, self.layers, len(self.values)) != (other.edges, other.layers, len(other.values)):
+            return False
+        unlike = [pair for pair in zip(self.classes, other.classes, strict=True) if pair[0] != pair[1]]
+        return len(unlike) <= len(self.edges) / 10 and all((one < 2) == (two < 2) for one, two in unlike)
 
 
 Drawing = Annotated[Chart | Panels | Ranges | NetworkMap, Field(discriminator="kind")]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report.compose.view import pick, scenarios_of, wide
+from heatrel.report.places import located_nodes
 
 _SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
 _SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]
@@ -73,7 +74,7 @@ def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
 
 def geojson_bytes(assessed: Assessed) -> bytes | None:
     """The file, in the user's own coordinates; None without any. What has no coordinates has no geometry."""
-    nodes = assessed.inputs["nodes"].dropna(subset=["x", "y"])
+    nodes = located_nodes(assessed, assessed.results.get("plan"))
     if nodes.empty:
         return None
     places = {(row.system, row.node): f"[{row.x!r},{row.y!r}]" for row in nodes.itertuples()}

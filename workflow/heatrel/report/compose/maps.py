@@ -1,33 +1,136 @@
 """The diagram of a system or of the town, described by the names of its sections and nodes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.networks.joining import far_end_name
 from heatrel.project import Assessed
 from heatrel.report.compose.markdown import as_typed
-from heatrel.report.compose.view import System, pick
-from heatrel.report.drawings import Layer, Marks, NetworkMap
-from heatrel.report.figures.schematic import ASPECT, snug
+from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.drawings import Layer, Marks, NetworkMap, Tag
+from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, snug
+from heatrel.report.places import Floats, completed, in_metres, located_nodes
+from heatrel.report.vocabulary import russian_word
 
 Group = tuple[str, Any, Iterable[str]]
 """A line of the legend, a style, and the sections or nodes that have it."""
+Node = tuple[str, str]
+"""A system and a name."""
 _SPECK = 1 / 40
 """Systems whose usual size is less than this share of their town's would be mere dots on its map."""
+_FULL_WIDTH_MM = 175
+"""A map to scale may be this high, so that a square town fills the width of the text."""
+_FAILING_NAMED = 6
+_MOST_STATIONS_NAMED = 8
 
 
-def _places(index: pd.Index, names: Iterable[str]) -> tuple[int, ...]:
-    found = index.get_indexer(pd.Index(list(dict.fromkeys(names)), dtype=index.dtype))
-    return tuple(found[found >= 0].tolist())
+class _Sketch:
+    """The sections of one state, and what is to be marked and named on them."""
+
+    def __init__(self, of: Assessed, scenario: str, year: int, aliases: dict[Node, Node] | None = None) -> None:
+        self._of, self._scenario, self._year = of, scenario, year
+        self.sections = self.table("sections")
+        systems, pairs = self.sections["system"].tolist(), self.sections[["from_node", "to_node"]].to_numpy().tolist()
+        ends = [(system, node) for system, pair in zip(systems, pairs, strict=True) for node in pair]
+        self.number: dict[Node, int] = {}
+        codes = [self.number.setdefault((aliases or {}).get(end, end), len(self.number)) for end in ends]
+        self.ends = np.array(codes, np.intp).reshape(-1, 2)
+        self.marks: list[Marks] = []
+        self.names: dict[int, str] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        if isinstance(self._of, System):
+            return self._of.at(name, self._scenario, self._year)
+        return pick(self._of.results[name], scenario=self._scenario, year=self._year)
+
+    def mark(self, label: str, style: Any, nodes: Iterable[Node]) -> None:
+        if found := tuple(dict.fromkeys(self.number[node] for node in nodes if node in self.number)):
+            self.marks.append(Marks(as_typed(label), found, style))
+
+    def name(self, named: Iterable[tuple[str, str, str]]) -> None:
+        for system, node, text in named:
+            if (system, node) in self.number:
+                self.names.setdefault(self.number[system, node], text or node)
+
+    def mark_sources(self, label: str, judged: bool) -> list[tuple[str, str, str]]:
+        """Where `judged`, one that fails its norm or is overloaded looks so. Gives their systems, nodes and names."""
+        now, failing = self.table("sources"), set()
+        serving = dict(zip(_pairs(now, "source"), now["meets_norm"], strict=True))
+        own = [row for row in rows(self._of.inputs["sources"]) if (row["system"], row["source"]) in serving]
+        if judged and "verdicts" in self._of.results:
+            overloaded = set(pick(self.table("verdicts"), check="capacity", status="failed")["system"])
+            failing = {key for key, meets in serving.items() if not meets or key[0] in overloaded}
+        for words, style in ((label, "source"), (russian_word("map")["failing_source"], "failing_source")):
+            chosen = [row for row in own if ((row["system"], row["source"]) in failing) == (style != "source")]
+            self.mark(words, style, [(row["system"], row["node"]) for row in chosen])
+        return [(row["system"], row["node"], row["source"]) for row in own]
+
+    def mark_stations(self) -> list[tuple[str, str, str]]:
+        """Gives their systems, nodes and names, unless they are too many to name."""
+        named = []
+        for kind in ("pump", "substation"):
+            table = self._of.inputs.get(f"{kind}s", pd.DataFrame())
+            own = [row for row in rows(table) if not (row["from_year"] > self._year or row["until_year"] < self._year)]
+            self.mark(russian_word("map")[kind], kind, [(row["system"], row["node"]) for row in own])
+            named += [(row["system"], row["node"], row[kind]) for row in own]
+        return named if len(named) <= _MOST_STATIONS_NAMED else []
+
+    def places(self, located: pd.DataFrame) -> tuple[Floats | None, bool]:
+        """The nodes' coordinates, if they have them, and whether those are metres."""
+        given = dict(zip(_pairs(located, "node"), located[["x", "y"]].to_numpy(float).tolist(), strict=True))
+        length_m = self.sections["length_m"].to_numpy(float)
+        known = np.array([given.get(node, (np.nan, np.nan)) for node in self.number], float).reshape(-1, 2)
+        if (whole := completed(known, self.ends, length_m)) is None:
+            return None, False
+        metres = in_metres(whole, self.ends, length_m)
+        return (whole, False) if metres is None else (metres, True)
+
+    def drawing(self, places: Floats | None, value_label: str, **fields: Any) -> NetworkMap:
+        """With `value_label`, each section shows the probability at its less reliable end."""
+        values: tuple[float | None, ...] = ()
+        if value_label:
+            nodes = self.table("nodes")
+            at_node = dict(zip(_pairs(nodes, "node"), nodes["probability"].tolist(), strict=True))
+            least = np.fmin(*np.array([at_node.get(node, np.nan) for node in self.number], float)[self.ends].T)
+            values = tuple(None if math.isnan(value) else value for value in least.tolist())
+        return NetworkMap(
+            nodes=tuple(self.names.get(number, name) for (_, name), number in self.number.items()),
+            edges=tuple(map(tuple, self.ends.tolist())),
+            x=() if places is None else tuple(places[:, 0].tolist()),
+            y=() if places is None else tuple(places[:, 1].tolist()),
+            values=values,
+            value_label=as_typed(value_label),
+            norm=self._of.settings.norms.network if value_label else None,
+            marks=tuple(self.marks),
+            labelled=tuple(self.names),
+            **fields,
+        )
 
 
-def _coordinates(system: System, nodes: pd.Index) -> dict[str, Any]:
-    """None at all unless every node has them."""
-    given = system.inputs["nodes"].drop_duplicates("node").set_index("node")[["x", "y"]].reindex(nodes)
-    return {} if given.isna().any(axis=None) else {axis: tuple(given[axis].tolist()) for axis in "xy"}
+def _pairs(table: pd.DataFrame, column: str) -> Iterator[Node]:
+    return zip(table["system"].tolist(), table[column].tolist(), strict=True)
+
+
+def _job_tags(system: System, sketch: _Sketch, edge_of: dict[str, int]) -> Iterator[Tag]:
+    """A job's number points at its longest section, or else at its valve, consumer or source."""
+    homes = {
+        kind: dict(zip(system.inputs[f"{kind}s"][kind], system.inputs[f"{kind}s"]["node"], strict=True))
+        for kind in ("consumer", "source")
+    }
+    longest_first = system.results["plan"].sort_values(["job", "length_m"], ascending=[True, False], kind="stable")
+    at_node: dict[int, list[str]] = {}
+    for row in rows(longest_first.drop_duplicates("job")):
+        site = row["node"] or homes["consumer"].get(row["consumer"]) or homes["source"].get(row["source"])
+        if (system.name, site) in sketch.number:
+            at_node.setdefault(sketch.number[system.name, str(site)], []).append(str(int(row["job"])))
+        elif row["section"] in edge_of:
+            yield Tag(str(int(row["job"])), tuple(sketch.ends[edge_of[row["section"]]].tolist()))
+    yield from (Tag(", ".join(numbers), (node, node)) for node, numbers in at_node.items())
 
 
 def system_map(
@@ -41,50 +144,59 @@ def system_map(
     labelled: Iterable[str] = (),
     zoom: bool = False,
     height_mm: float = 140,
+    jobs: bool = False,
+    numbered: Iterable[str] = (),
 ) -> NetworkMap:
-    """With `value_label`, each section shows the probability at its less reliable end. `height_mm` is the most."""
-    sections = system.at("sections", scenario, year)
-    codes, names = pd.factorize(sections[["from_node", "to_node"]].to_numpy().ravel())
-    nodes, ends, ids = pd.Index(names), codes.reshape(-1, 2), pd.Index(sections["section"])
-    values: tuple[float | None, ...] = ()
-    if value_label:
-        at_node = system.at("nodes", scenario, year).set_index("node")["probability"].reindex(nodes)
-        values = tuple(at_node.to_numpy(dtype=float)[ends].min(axis=1).tolist())
-    sources = system.inputs["sources"]
-    serving = sources["source"].isin(system.at("sources", scenario, year)["source"])
-    source_nodes = sources["node"][serving].tolist()
-    own_marks: list[Group] = [(source_label, "source", source_nodes), *marks]
-    all_layers = (Layer(as_typed(label), _places(ids, own), style) for label, style, own in layers)
-    all_marks = (Marks(as_typed(label), _places(nodes, own), style) for label, style, own in own_marks)
-    network = NetworkMap(
-        nodes=tuple(nodes),
-        edges=tuple(map(tuple, ends.tolist())),
-        **_coordinates(system, nodes),
-        values=values,
-        value_label=as_typed(value_label),
-        norm=system.settings.norms.network if value_label else None,
-        layers=tuple(layer for layer in all_layers if layer.edges),
-        marks=tuple(group for group in all_marks if group.nodes),
-        labelled=_places(nodes, [*source_nodes, *labelled]),
+    """One system. It names the sources, the stations, the nodes `labelled` and the worst of the failing consumers.
+
+    With `value_label`, it shows the probabilities and who fails. `jobs` puts the numbers of the plan's jobs on it,
+    and `numbered` the ids of some sections.
+    """
+    sketch, words = _Sketch(system, scenario, year), russian_word("map")
+    sources, stations = sketch.mark_sources(source_label, bool(value_label)), sketch.mark_stations()
+    failing = rows(sketch.table("at_risk")) if value_label and "at_risk" in system.results else []
+    sketch.mark(words["failing"], "failing", [(system.name, row["node"]) for row in failing])
+    for label, style, nodes in marks:
+        sketch.mark(label, style, [(system.name, node) for node in nodes])
+    worst = [(system.name, row["node"], row["name"]) for row in failing[:_FAILING_NAMED]]
+    wanted = [(system.name, node, node) for node in labelled]
+    sketch.name([*sources, *wanted[:2], *stations, *worst, *wanted])
+    # A node that the text mentions keeps its own name beside that of what stands at it.
+    titles = {node: title for _, node, title in reversed([*sources, *stations, *worst]) if title}
+    for _, node, _ in wanted:
+        if node not in (title := titles.get(node, node)) and (system.name, node) in sketch.number:
+            sketch.names[sketch.number[system.name, node]] = f"{title} ({node})"
+
+    edge_of = {name: edge for edge, name in enumerate(sketch.sections["section"].tolist())}
+    drawn = (
+        Layer(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
+        for label, style, own in layers
+    )
+    tags = [Tag(name, tuple(sketch.ends[edge_of[name]].tolist())) for name in numbered if name in edge_of]
+    places, to_scale = sketch.places(system.inputs["places"])
+    is_large = len(sketch.number) > CLOSE_VIEW
+    network = sketch.drawing(
+        places,
+        value_label,
+        layers=tuple(layer for layer in drawn if layer.edges),
+        tags=tuple(_job_tags(system, sketch, edge_of) if jobs else tags),
+        tag_label=words["job" if jobs else "section"],
+        in_metres=to_scale,
         zoom=bool(zoom),
-        height_mm=height_mm,
+        height_mm=max(height_mm, _FULL_WIDTH_MM) if to_scale and is_large and not zoom else height_mm,
     )
     return snug(network)
 
 
-def _town_places(assessed: Assessed, nodes: pd.MultiIndex) -> tuple[np.ndarray | None, str]:
-    """Each node's x and y, and how they were found: `true`, `packed` side by side at one scale, or `schematic`."""
-    given = assessed.inputs["nodes"].drop_duplicates(["system", "node"]).set_index(["system", "node"])
-    places = given[["x", "y"]].reindex(nodes).astype(float)
-    if places.isna().any(axis=None):
-        return None, "schematic"
-    systems = places.groupby(level=0, sort=False)
-    sizes = (systems.max() - systems.min()).max(axis=1)
-    if sizes.median() >= _SPECK * np.ptp(places.to_numpy(), axis=0).max() or sizes.max() > 4 * sizes.median():
-        return places.to_numpy(), "true"
-    row, column = np.divmod(systems.ngroup().to_numpy(), math.ceil(math.sqrt(len(sizes) * ASPECT)))
-    centred = places - (systems.transform("min") + systems.transform("max")) / 2
-    return centred.to_numpy() + 1.1 * sizes.max() * np.column_stack([column, -row]), "packed"
+def _packed(places: Floats, systems: Sequence[str]) -> Floats | None:
+    """Small systems that lie far apart, set side by side at one scale. None if they are better left where they are."""
+    groups = (frame := pd.DataFrame(places)).groupby(np.array(systems), sort=False)
+    sizes = (groups.max() - groups.min()).max(axis=1)
+    if sizes.median() >= _SPECK * np.ptp(places, axis=0).max() or sizes.max() > 4 * sizes.median():
+        return None
+    row, column = np.divmod(groups.ngroup().to_numpy(), math.ceil(math.sqrt(len(sizes) * ASPECT)))
+    centred = frame - (groups.transform("min") + groups.transform("max")) / 2
+    return centred.to_numpy() + 1.1 * sizes.max() * np.column_stack([column, -row])
 
 
 def town_map(
@@ -92,42 +204,25 @@ def town_map(
     year: int,
     source_label: str,
     value_label: str,
-    marks: Sequence[tuple[str, Any, Iterable[tuple[str, str]]]] = (),
+    marks: Sequence[tuple[str, Any, Iterable[Node]]] = (),
     names: Iterable[tuple[str, str, str]] = (),
     height_mm: float = 120,
 ) -> tuple[NetworkMap, str]:
-    """All systems without measures, and how they are placed. A node is a system and a name; `names` adds a label."""
-    state = {"scenario": "base", "year": year}
-    sections = pick(assessed.results["sections"], **state)
-    links = assessed.inputs["sections"][["system", "section", "to_system"]].drop_duplicates(["system", "section"])
-    far = sections[["system", "section"]].merge(links, how="left")["to_system"].fillna("").to_numpy()
-    systems = np.column_stack([sections["system"], np.where(far == "", sections["system"], far)]).ravel()
-    ends = pd.MultiIndex.from_arrays([systems, sections[["from_node", "to_node"]].to_numpy().ravel()])
-    codes, nodes = ends.factorize()
-    numbers = {node: number for number, node in enumerate(nodes)}
-    at_node = pick(assessed.results["nodes"], **state).set_index(["system", "node"])["probability"].reindex(nodes)
-    values = np.fmin(*at_node.to_numpy(dtype=float)[codes.reshape(-1, 2)].T)
-    sources = pick(assessed.results["sources"], **state)[["system", "source"]].merge(assessed.inputs["sources"])
-    groups = [(source_label, "source", zip(sources["system"], sources["node"], strict=True)), *marks]
-    all_marks = (
-        Marks(as_typed(label), tuple(dict.fromkeys(numbers[one] for one in own if one in numbers)), style)
-        for label, style, own in groups
-    )
-    labels: dict[int, str] = {}
-    for system, node, text in names:
-        if (system, node) in numbers:
-            labels.setdefault(numbers[system, node], as_typed(text))
-    places, placing = _town_places(assessed, pd.MultiIndex.from_tuples(list(nodes)))
-    network = NetworkMap(
-        nodes=tuple(labels.get(number, "") for number in range(len(nodes))),
-        edges=tuple(map(tuple, codes.reshape(-1, 2).tolist())),
-        x=() if places is None else tuple(places[:, 0].tolist()),
-        y=() if places is None else tuple(places[:, 1].tolist()),
-        values=tuple(None if math.isnan(value) else value for value in values.tolist()),
-        value_label=as_typed(value_label),
-        norm=assessed.settings.norms.network,
-        marks=tuple(group for group in all_marks if group.nodes),
-        labelled=tuple(labels),
-        height_mm=height_mm,
-    )
-    return snug(network), placing
+    """All systems without measures, and how they are placed: `true`, `packed` side by side, or `schematic`."""
+    given = assessed.inputs["sections"]
+    links = rows(given.loc[given["to_system"] != "", ["system", "to_node", "to_system"]])
+    far_ends = {
+        (link["system"], far_end_name(link["to_node"], link["to_system"])): (link["to_system"], link["to_node"])
+        for link in links
+    }
+    sketch = _Sketch(assessed, "base", year, far_ends)
+    sketch.mark_sources(source_label, judged=True)
+    for label, style, nodes in marks:
+        sketch.mark(label, style, nodes)
+    sketch.name([*((system, node, as_typed(text)) for system, node, text in names), *sketch.mark_stations()])
+    places, to_scale = sketch.places(located_nodes(assessed, None))
+    packed = None if places is None else _packed(places, [system for system, _ in sketch.number])
+    network = sketch.drawing(places if packed is None else packed, value_label, in_metres=to_scale, height_mm=height_mm)
+    nameless = tuple(sketch.names.get(number, "") for number in range(len(network.nodes)))
+    placing = "schematic" if places is None else "true" if packed is None else "packed"
+    return snug(replace(network, nodes=nameless)), placing

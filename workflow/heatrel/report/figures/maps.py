@@ -9,22 +9,23 @@ from numpy.typing import NDArray
 
 from heatrel.report.drawings import Marks, NetworkMap
 from heatrel.report.figures.axes import draw_frame
+from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
-from heatrel.report.figures.names import Name, draw_names
+from heatrel.report.figures.names import TAG, Name, draw_names
 from heatrel.report.figures.scales import numbers, written
-from heatrel.report.figures.schematic import SMALL_NETWORK, positions
+from heatrel.report.figures.schematic import CLOSE_VIEW, SMALL_NETWORK, is_turned, positions
 from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
 from heatrel.report.vocabulary import russian_word
 
-MOST_NAMES = 30
-"""On a larger map, more names than this would hide the network."""
+MOST_NAMES, MOST_TAGS = 20, 60
+"""Except in a small diagram, more names or numbers than this would hide the network."""
 MOST_SYMBOLS = 1500
 """A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
 PLAIN = Pen("#808080", 0.9)
 # From the worst class to the best. The worse the class, the wider its line, which holds in black and white.
-BELOW_NORM = ((Pen("#7f0000", 3.4),), (Pen("#e6550d", 3.0), Pen("white", 0.9, (2, 2))))
-ABOVE_NORM = ((Pen("#1f5fa8", 2.0),), (Pen("#2f8fb5", 1.4),), (Pen("#3c9a50", 0.9),))
+BELOW_NORM = ((Pen("#7f0000", 3.4),), (Pen("#e31a1c", 3.0), Pen("white", 0.9, (2, 2))))
+ABOVE_NORM = ((Pen("#d9a400", 2.0),), (Pen("#1f5fa8", 1.1),))
 LAYERS = {
     "reduced": (Pen("#e08214", 2.2, (3, 1.6)),),
     "cut_off": (Pen("#b2182b", 2.4),),
@@ -37,9 +38,13 @@ LAYERS = {
 """In the order of drawing."""
 SYMBOLS = {
     "consumer": Symbol("^", 5, "white"),
+    "failing": Symbol("^", 7, "#e31a1c"),
+    "substation": Symbol("D", 6, "white"),
+    "pump": Symbol("p", 9, "#7fc7e8"),
     "valve": Symbol(((-1, -0.7), (-1, 0.7), (1, -0.7), (1, 0.7), (-1, -0.7)), 7.5, "#ffd92f"),
     "end": Symbol("o", 6.5, "#ffd92f"),
     "source": Symbol("s", 8.5, "black", "white"),
+    "failing_source": Symbol("s", 8.5, "#e31a1c"),
 }
 NODE = Symbol("o", 2.6, "white", "#222222")
 Indexes = NDArray[np.intp]
@@ -66,10 +71,13 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
     scale = [Key(network.value_label), *(key for key, _ in classes)] if classes else []
     keys = [Key(layer.label, LAYERS[layer.style]) for layer in reversed(layers)]
     keys += [Key(mark.label, symbol=SYMBOLS[mark.style]) for mark in reversed(marks)]
+    keys += [Key(network.tag_label, fill=TAG)] if network.tags else []
     legend = Legend([scale, keys], sheet.box.width - 2, sheet.box.height / 4)
     legend.draw(sheet, 1, 1)
 
-    window = Box(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
+    frame = Box(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
+    has_scale = network.in_metres and _has_coordinates(network)
+    window = frame._replace(bottom=frame.bottom + STRIP_MM * has_scale)
     points = _fitted(places, shown, window)
     pipes, owner = _pipes(points, edges, window)
     sheet.window = window
@@ -85,8 +93,10 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
         _draw_pipes(sheet, pipes[own], LAYERS[layer.style], max(weight, 0.8) if few else weight)
         kept_clear |= own & few
     sheet.window = None
-    if not _inside(points, window).all():
-        draw_frame(sheet, window)
+    if has_scale or not _inside(points, window).all():
+        draw_frame(sheet, frame)
+    if has_scale:
+        draw_bearings(sheet, frame, _span(places) / _span(points), is_turned(network))
     names = _draw_nodes(sheet, network, marks, points, _inside(points, window))
     draw_names(sheet, window, names, pipes, pipes[kept_clear])
 
@@ -96,7 +106,6 @@ def _draw_nodes(
 ) -> list[Name]:
     """Draw the dots and symbols, and return the names that should stand beside them."""
     radius_mm = np.full(len(points), 0.7)
-    small = len(points) <= SMALL_NETWORK
     if seen.sum() <= SMALL_NETWORK:
         sheet.symbols(points[seen], NODE)
     for mark in marks:
@@ -104,22 +113,25 @@ def _draw_nodes(
         symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.3, 0.3, 1)))
         sheet.symbols(points[nodes], symbol)
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
-    # After those asked for: all of a small network, or the highlighted nodes of a close view.
-    shown = (node for layer in network.layers for edge in layer.edges for node in network.edges[edge])
-    every = range(len(points)) if small else shown if seen.sum() <= SMALL_NETWORK else ()
-    named = [node for node in dict.fromkeys([*network.labelled, *every]) if seen[node]]
-    return [
-        Name(
-            network.nodes[node],
-            points[node, 0],
-            points[node, 1],
-            radius_mm[node],
-            small or turn < 12,
-            not small,
-        )
-        for turn, node in enumerate(named if small else named[:MOST_NAMES])
-        if network.nodes[node].strip()
+    # Only the rows of a small diagram have room for a name at every node.
+    roomy = len(points) <= SMALL_NETWORK and not network.in_metres
+    crowded = bool(seen.sum() > SMALL_NETWORK)
+    wanted = network.labelled or (range(len(points)) if roomy else ())
+    named = [node for node in dict.fromkeys(wanted) if seen[node] and network.nodes[node].strip()]
+    middles = ((tag.text, points[list(tag.ends)].mean(axis=0), tag.ends) for tag in network.tags)
+    tags = [
+        Name(text, x, y, radius_mm[start] if start == end else 1, True, True, True)
+        for text, (x, y), (start, end) in middles
+        if seen[start] or seen[end]
     ]
+    return tags[:MOST_TAGS] + [
+        Name(network.nodes[node], *points[node], radius_mm[node], True, crowded)
+        for node in (named if roomy else named[:MOST_NAMES])
+    ]
+
+
+def _span(points: Floats) -> float:
+    return float(np.ptp(points, axis=0).max())
 
 
 def _inside(points: Floats, box: Box) -> NDArray[np.bool_]:
@@ -129,15 +141,10 @@ def _inside(points: Floats, box: Box) -> NDArray[np.bool_]:
 
 def _classes(network: NetworkMap, crowded: bool) -> list[tuple[Key, Indexes]]:
     """The classes of probability that occur, worst first, and their edges. Crowded lines are solid."""
-    values = numbers(network.values)
-    norm = network.norm if network.norm is not None and 0 < network.norm < 1 else 0.9
-    risk = 1 - norm
-    bounds = [float(f"{bound:.12g}") for bound in (max(norm - risk, norm / 2), 1 - risk / 2, 1 - risk / 10)]
-    bounds.insert(1, norm)
-    words, shown = russian_word("classes"), list(map(written, bounds))
+    words, shown = russian_word("classes"), list(map(written, network.class_bounds))
     between = [words["between"].format(low, high) for low, high in pairwise(shown)]
     labels = [words["lowest"].format(shown[0]), *between, words["highest"].format(shown[-1])]
-    index = np.where(np.isnan(values), -1, np.searchsorted(bounds, values, side="right"))
+    index = np.array(network.classes, int)
     return [
         (Key(label, pens[:1] if crowded else pens), np.flatnonzero(index == turn))
         for turn, (label, pens) in enumerate(zip(labels, BELOW_NORM + ABOVE_NORM, strict=True))
@@ -151,22 +158,30 @@ def _laid_out(node_count: int, edges: tuple[tuple[int, int], ...], sources: tupl
     return np.column_stack(positions(node_count, edges, sources))
 
 
+def _has_coordinates(network: NetworkMap) -> bool:
+    places = np.column_stack([numbers(network.x), numbers(network.y)])
+    return len(places) == len(network.nodes) and not np.isnan(places).any() and bool(np.ptp(places, axis=0).any())
+
+
 def _places(network: NetworkMap) -> Floats:
     """The nodes' own coordinates if they all have them, or else the automatic layout."""
-    places = np.column_stack([numbers(network.x), numbers(network.y)])
-    if len(places) == len(network.nodes) and not np.isnan(places).any() and np.ptp(places, axis=0).any():
-        return places
-    return _laid_out(len(network.nodes), network.edges, network.sources)
+    if not _has_coordinates(network):
+        return _laid_out(len(network.nodes), network.edges, network.sources)
+    x, y = numbers(network.x), numbers(network.y)
+    return np.column_stack([-y, x] if is_turned(network) else [x, y])
 
 
 def _in_view(network: NetworkMap, places: Floats, edges: Indexes) -> Indexes:
     """The nodes that the map must show."""
-    focus = edges[[edge for layer in network.layers for edge in layer.edges]].ravel()
-    if not network.zoom or not len(focus) or len(places) <= SMALL_NETWORK:
+    # A reduced supply may reach across the whole town, and would leave the accident itself a speck.
+    focus = edges[[edge for layer in network.layers if layer.style != "reduced" for edge in layer.edges]].ravel()
+    if not network.zoom or not len(focus) or len(places) <= (CLOSE_VIEW if network.x else SMALL_NETWORK):
         return np.arange(len(places))
-    # With the nearest few dozen nodes, so that one short section is still seen in its surroundings.
+    pointed = [node for mark in network.marks if mark.style in ("valve", "end") for node in mark.nodes]
+    focus = np.r_[focus, pointed, [node for tag in network.tags for node in tag.ends]].astype(np.intp)
+    # With the nearest nodes, so that one short section is still seen in its surroundings.
     centre = (places[focus].min(axis=0) + places[focus].max(axis=0)) / 2
-    return np.r_[focus, np.argsort(np.hypot(*(places - centre).T), kind="stable")[:30]]
+    return np.r_[focus, np.argsort(np.hypot(*(places - centre).T), kind="stable")[: CLOSE_VIEW // 2]]
 
 
 def _fitted(places: Floats, shown: Floats, window: Box) -> Floats:

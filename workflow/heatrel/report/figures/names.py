@@ -7,12 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
+from heatrel.report.figures.schematic import FEW_NAMES
 from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet, Symbol
 
 CELL_MM = 0.25
 LONGEST_MM = 30.0
 LEADER_MM = 3.0
 """A name further than this from its node is tied to it by a line."""
+LEADER = Pen("black", 0.5, (0.5, 1.1))
+"""Dotted, as no pipe is."""
+TAG = Fill("#fff7cc", edge="black")
 Turns = tuple[bool, ...]
 """Whether a name stands upright, in the order of preference."""
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
@@ -29,6 +33,7 @@ class Name(NamedTuple):
     """It may stand further off, and cover pipes, to find a place."""
     in_crowd: bool
     """Its node is one of many without names, so it stays level and is tied to the node by a line."""
+    framed: bool = False
 
 
 class _Placed(NamedTuple):
@@ -69,17 +74,21 @@ def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, 
         reach = name.radius_mm
         clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
     tries: list[tuple[float, int, float, list[_Placed]]] = []
-    may_turn = not any(name.in_crowd for name in names)
-    for size_pt, turns in product((8.0, 7.0, 6.0), ((False, True), (True, False))) if may_turn else [(8.0, (False,))]:
+    may_turn = len(names) > FEW_NAMES and not any(name.in_crowd for name in names)
+    for size_pt, turns in (
+        product((8.0, 7.0, 6.0), ((False, True), (True, False))) if may_turn else [(9.0, (False,)), (8.0, (False,))]
+    ):
         placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
-        faults = 4 * (len(names) - len(placed)) + sum(_awkwardness(one, turns[0]) for one in placed)
+        faults = 4.0 * (len(names) - len(placed))
+        faults += sum(_awkwardness(one, turns[0]) if may_turn else one.covers for one in placed)
         tries.append((faults + (8 - size_pt) * len(names) / 8, len(tries), size_pt, placed))
         if not faults or (turns[0] and min(tries)[0] <= (9 - size_pt) * len(names) / 8):
             break
     _, _, size_pt, placed = min(tries)
     sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge=""))
-    sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], Pen("#333333", 0.35))
-    sheet.symbols([one.name[1:3] for one in placed if one.name.in_crowd and one.name.radius_mm < 1], Symbol("o", 2.6))
+    sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], LEADER)
+    sheet.boxes([one.box for one in placed if one.name.framed], TAG)
+    sheet.symbols([one.name[1:3] for one in placed if one.name.radius_mm < 1], Symbol("o", 3))
     for one in placed:
         box = one.box
         sheet.text(one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, upright=one.upright)
@@ -124,8 +133,10 @@ def _placed(
 def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> Iterator[tuple[Box, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
     length, depth = widest_mm(lines, size_pt) + 1.2, len(lines) * line_mm(size_pt) - 0.3
+    if name.framed:
+        length, depth = max(length + 0.8, depth + 0.8), depth + 0.8
     near = name.radius_mm + 1.5 * CELL_MM
-    distances = (near, near + 3, near + 6, near + 10)[name.in_crowd :]
+    distances = (near, near + 3, near + 6, near + 10, near + 16)[name.in_crowd :]
     for away_mm in distances if name.wanted else distances[:1]:
         for turned in turns:
             width, height = (depth, length) if turned else (length, depth)

@@ -23,7 +23,11 @@ Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]
 SMALL_NETWORK = 160
 """Up to this many nodes, there is room on a page to name each."""
+CLOSE_VIEW = 40
+"""A map with coordinates and more nodes than this may show only a part of itself."""
 FEW_RINGS = 3
+FEW_NAMES = 14
+"""Up to this many names all lie level."""
 NAMES_MM = 22
 """Room for upright names above a diagram, and below it."""
 ASPECT = 1.5
@@ -50,12 +54,17 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
     return places.real, places.imag * np.clip(stretch, least, most)
 
 
+def is_turned(network: NetworkMap) -> bool:
+    """Whether a map is drawn with north to the left, because upright it would leave most of the page's width blank."""
+    return network.in_metres and bool(network.x) and bool(np.ptp(network.y) > 1.2 * np.ptp(network.x))
+
+
 def snug(network: NetworkMap) -> NetworkMap:
     """The map, made lower if a wide, flat network would leave much of its height blank."""
-    if network.zoom and len(network.nodes) > SMALL_NETWORK:
+    if network.zoom and len(network.nodes) > (CLOSE_VIEW if network.x else SMALL_NETWORK):
         return network
     if network.x:
-        x, y = np.array(network.x), np.array(network.y)
+        x, y = np.array((network.y, network.x) if is_turned(network) else (network.x, network.y))
     elif len(network.nodes) <= SMALL_NETWORK:
         x, y = positions(len(network.nodes), network.edges, network.sources)
     else:
@@ -63,7 +72,10 @@ def snug(network: NetworkMap) -> NetworkMap:
     if not len(x) or not np.ptp(x) > 0:
         return network
     legend_rows = 2 * bool(network.values) + math.ceil((len(network.layers) + len(network.marks)) / 3)
-    needed_mm = (WIDTH_MM - 20) * np.ptp(y) / np.ptp(x) + 2 * NAMES_MM + 5 * legend_rows
+    upright_names = not network.in_metres and not 0 < len(network.labelled) <= FEW_NAMES
+    needed_mm = (WIDTH_MM - 20) * np.ptp(y) / np.ptp(x) + (2 * NAMES_MM if upright_names else 30) + 5 * legend_rows
+    if len(network.nodes) <= FEW_NAMES:
+        needed_mm = min(needed_mm, 90)
     return replace(network, height_mm=float(np.fmin(network.height_mm, np.ceil(needed_mm))))
 
 

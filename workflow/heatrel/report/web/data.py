@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import state_rows
@@ -15,41 +16,81 @@ from heatrel.assess.systems.map_data import MapState, closing_valves
 from heatrel.network.graph import Floats
 from heatrel.project import Assessed
 from heatrel.report.figures.schematic import positions
+from heatrel.report.places import completed, in_metres
+from heatrel.variants import joined_groups
 
 _MILLION = 1_000_000
 _DRAWN_SIZE = 1000.0
-Places = dict[str, tuple[float, float]]
+Node = tuple[str, str]
+"""A system and a name."""
+Places = dict[Node, tuple[float, float]]
 
 
 def _millionths(values: Floats) -> list[int]:
     return np.floor(values * _MILLION + 1e-6).astype(int).tolist()
 
 
+def _keys(layout: Layout) -> list[Node]:
+    """The far end of a link is a node of the other system."""
+    whole = layout.whole
+    nodes = layout.nodes_in_joined if layout.joined else slice(None)
+    return list(zip(whole.node_systems[nodes].tolist(), whole.node_names[nodes].tolist(), strict=True))
+
+
+def _numbered(layouts: Sequence[Layout]) -> tuple[dict[Node, int], dict[tuple[int, int], float]]:
+    """A number for each node of some layouts, and the length of the sections between them."""
+    index = {key: n for n, key in enumerate(dict.fromkeys(key for layout in layouts for key in _keys(layout)))}
+    lengths: dict[tuple[int, int], float] = {}
+    for layout in layouts:
+        ends = np.array([index[key] for key in _keys(layout)])[layout.network.ends]
+        lengths |= zip(map(tuple, ends.tolist()), layout.sections["length_m"].tolist(), strict=True)
+    return index, lengths
+
+
 def _drawn(layouts: Sequence[Layout], left: float, bottom: float) -> Places:
-    """One diagram for all of a system's layouts, so that nothing moves when the year is switched."""
-    names = list(dict.fromkeys(name for layout in layouts for name in layout.node_names))
-    index = {name: number for number, name in enumerate(names)}
-    pairs = (layout.node_names[layout.network.ends].tolist() for layout in layouts)
-    edges = dict.fromkeys((index[first], index[second]) for some in pairs for first, second in some)
-    sources = sorted({index[name] for layout in layouts for name in layout.outlets["node"]})
-    x, y = positions(len(names), tuple(edges), sources)
+    """One diagram for all the layouts of joined systems, so that nothing moves when the year is switched."""
+    index, edges = _numbered(layouts)
+    sources = sorted({index[layout.system, name] for layout in layouts for name in layout.outlets["node"]})
+    x, y = positions(len(index), tuple(edges), sources)
     scale = 0.9 * _DRAWN_SIZE / max(np.ptp(x), np.ptp(y), 1e-9)
     x, y = left + (x - x.min()) * scale, bottom + (y - y.min()) * scale
-    return dict(zip(names, zip(x.round(3).tolist(), y.round(3).tolist(), strict=True), strict=True))
+    return dict(zip(index, zip(x.round(3).tolist(), y.round(3).tolist(), strict=True), strict=True))
 
 
-def _places(assessed: Assessed, layouts: dict[str, list[Layout]]) -> tuple[dict[str, Places], bool]:
-    """Each system's nodes, and whether they are drawn: unless all have coordinates, none is used."""
-    given: dict[str, Places] = {system: {} for system in layouts}
-    for row in assessed.inputs["nodes"].dropna(subset=["x", "y"]).itertuples():
-        given.setdefault(row.system, {})[row.node] = row.x, row.y
-    if all(given[system].keys() >= set(layout.node_names) for system, own in layouts.items() for layout in own):
-        return given, False
-    across = int(np.ceil(np.sqrt(len(layouts))))
-    return {
-        system: _drawn(own, number % across * _DRAWN_SIZE, -(number // across) * _DRAWN_SIZE)
-        for number, (system, own) in enumerate(layouts.items())
-    }, True
+def _places(assessed: Assessed, layouts: Sequence[Layout]) -> tuple[Places, dict[str, bool]]:
+    """Each node's place, and whether they are drawn or in metres."""
+    given = {
+        (row.system, row.node): (row.x, row.y)
+        for row in assessed.inputs["nodes"].dropna(subset=["x", "y"]).itertuples()
+    }
+    index, lengths = _numbered(layouts)
+    ends, length_m = np.array(list(lengths), np.intp).reshape(-1, 2), np.array(list(lengths.values()))
+    known = completed(np.array([given.get(key, (np.nan, np.nan)) for key in index], float), ends, length_m)
+    if known is not None:
+        metres = in_metres(known, ends, length_m)
+        points = map(tuple, (known if metres is None else metres.round(2)).tolist())
+        return dict(zip(index, points, strict=True)), {"drawn": False, "inMetres": metres is not None}
+    links = pd.DataFrame(
+        [(layout.system, other) for layout in layouts for other in dict.fromkeys(layout.node_systems.tolist())],
+        columns=["system", "to_system"],
+    )
+    groups = joined_groups(dict.fromkeys(layout.system for layout in layouts), links)
+    across, places = int(np.ceil(np.sqrt(len(groups)))), {}
+    for number, group in enumerate(groups):
+        own = [layout for layout in layouts if layout.system in group]
+        places |= _drawn(own, number % across * _DRAWN_SIZE, -(number // across) * _DRAWN_SIZE)
+    return places, {"drawn": True, "inMetres": False}
+
+
+def _stations(layout: Layout) -> list[tuple[str, str, int]]:
+    """The kind, the name and the node of each."""
+    number = {name: n for n, (system, name) in enumerate(_keys(layout)) if system == layout.system}
+    return [
+        (kind, name, number[node])
+        for kind, own in (("pump", layout.pumps), ("substation", layout.substations))
+        for name, node in zip(own.get(kind, ()), own.get("node", ()), strict=True)
+        if node in number
+    ]
 
 
 def _network(sheet: MapState, places: Places, isolation: str) -> dict[str, Any]:
@@ -63,10 +104,11 @@ def _network(sheet: MapState, places: Places, isolation: str) -> dict[str, Any]:
     return {
         "system": layout.system,
         "nodes": layout.node_names.tolist(),
-        "places": [places[name] for name in layout.node_names],
+        "places": [places[key] for key in _keys(layout)],
         "parent": network.forest.parent.tolist(),
         "cameBy": [came_by[node][0] if node in came_by else -1 for node in range(network.node_count)],
         "sources": list(zip(layout.outlets["source"], layout.outlets["index"].tolist(), strict=True)),
+        "stations": _stations(layout),
         "sections": sections["section"].tolist(),
         "ends": network.ends.tolist(),
         "length": sections["length_m"].tolist(),
@@ -107,10 +149,7 @@ class _StateColumns:
 def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
-    by_system: dict[str, list[Layout]] = {}
-    for layout in numbers:
-        by_system.setdefault(layout.system, []).append(layout)
-    places, drawn = _places(assessed, by_system)
+    places, placing = _places(assessed, list(numbers))
     sections, nodes, consumers = (_StateColumns(assessed, name) for name in ("sections", "nodes", "consumers"))
     states = [
         {
@@ -130,7 +169,7 @@ def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
     norms = assessed.settings.norms
     return {
         "norms": {"probability": norms.network, "availability": norms.availability},
-        "drawn": drawn,
-        "networks": [_network(first_sheets[layout], places[layout.system], assessed.isolation) for layout in numbers],
+        **placing,
+        "networks": [_network(first_sheets[layout], places, assessed.isolation) for layout in numbers],
         "states": states,
     }

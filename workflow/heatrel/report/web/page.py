@@ -10,7 +10,12 @@ from heatrel.project import Assessed
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
 from heatrel.report.web.data import map_data
+from heatrel.report.web.outcome import outcome_data
 from heatrel.report.web.shell import filled_page
+from heatrel.variants import VARIANT_PREFIX, variant_names
+
+# The last two use only what a firm's copy of the released page, map and panel has too.
+_SCRIPTS = ("web/map.js", "web/panel.js", "web/markers.js", "web/outcome.js")
 
 
 def _inline(spans: Inline) -> str:
@@ -68,12 +73,15 @@ def _block(block: Block, labels: Labels) -> str:
 def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState], templates: Path | None = None) -> str:
     """The whole file."""
     library = Library(templates)
-    words = library.data("exports.yaml")["web"] | {"scenarios": library.data("words.yaml")["scenario"]}
+    common, words = library.data("words.yaml"), library.data("exports.yaml")["web"]
+    variants = {VARIANT_PREFIX + name: words["variant"].replace("{}", name) for name in variant_names(assessed.inputs)}
+    words = words | {name: common[name] for name in ("action", "cause", "check", "status")}
+    words |= {"scenarios": common["scenario"] | variants}
     parts = {
         **{name: escape(word) for name, word in words.items() if isinstance(word, str)},
-        "place": escape(document.cover.place),
+        "place": escape(assessed.settings.title.place or document.cover.place),
         "volume": escape(document.cover.volume),
         "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
     }
-    data = map_data(assessed, sheets) | {"words": words}
-    return filled_page(library, "web/page.html", ["web/map.js", "web/panel.js"], parts, data)
+    data = map_data(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
+    return filled_page(library, "web/page.html", _SCRIPTS, parts, data, ["web/outcome.css"])

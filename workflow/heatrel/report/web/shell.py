@@ -14,11 +14,13 @@ def _leaflet(name: str) -> str:
     return re.sub(r"//# sourceMappingURL=.*", "", text)
 
 
-def filled_page(library: Library, page: str, scripts: Sequence[str], parts: Mapping[str, str], data: Any) -> str:
+def filled_page(
+    library: Library, page: str, scripts: Sequence[str], parts: Mapping[str, str], data: Any, styles: Sequence[str] = ()
+) -> str:
     """A page with `parts`, which are HTML, in its blanks, and with its styles, scripts and data inside it."""
     filling = {
         **parts,
-        "styles": _leaflet("leaflet.css") + library.text("web/page.css"),
+        "styles": _leaflet("leaflet.css") + "".join(map(library.text, ["web/page.css", *styles])),
         "leaflet": _leaflet("leaflet.js"),
         "scripts": "".join(map(library.text, scripts)),
         # With "<" escaped, no name can close the script element.
