@@ -28,7 +28,9 @@ def awkward():
 @pytest.fixture(scope="session")
 def page_of():
     def make(assessed):
-        study = Study(assessed, {"plan": assessed.results["plan"]}).run(INDICATORS)
+        study = Study(
+            assessed, {name: assessed.results[name] for name in ("plan", "fit") if name in assessed.results}
+        ).run(INDICATORS)
         return web_page(compose(assessed), assessed, map_states(study))
 
     return make

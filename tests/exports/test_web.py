@@ -88,6 +88,37 @@ def test_scenarios_on_a_drawn_diagram(assessed, opened):
     assert "Схема условная" in page.inner_text("#legend")
 
 
+def test_the_verdict_the_variants_and_the_jobs(assessed, opened):
+    district = assessed("district")
+    page, results = opened(district), district.results
+    words = {"failed": "не выполнено", "uncertain": "не подтверждено", "met": "выполнено"}
+    overall = results["verdicts"].query("check == 'overall' and year == 2031")
+    page.select_option("#year", "2031")
+    for scenario, rows in overall.groupby("scenario"):
+        page.select_option("#scenario", scenario)
+        lines = [text.splitlines() for text in page.locator("#outcome .verdict button").all_inner_texts()]
+        assert {line[0]: line[-1][2:] for line in lines} == dict(
+            zip(rows["system"], rows["status"].map(words), strict=True)
+        )
+
+    page.select_option("#scenario", "base")
+    assert set(page.locator(".system-name").all_inner_texts()) == set(overall["system"])
+    assert page.locator(".leaflet-marker-pane .source.failed").count() == 1
+    assert page.locator(".leaflet-marker-pane .pump, .leaflet-marker-pane .substation").count() == 2
+    assert page.inner_text(".leaflet-control-scale").endswith(" м")
+    page.click("#outcome .variants button:has-text('Реконструкция')")
+    assert page.input_value("#scenario") == "variant:Реконструкция"
+
+    assert page.locator("#outcome .jobs button").count() == len(results["jobs"]) > 0
+    for job in results["jobs"].itertuples():
+        page.click(f"#outcome .jobs button:has-text('№ {job.job}. ')")
+        assert page.inner_text("#details h3").startswith(f"№ {job.job}. {job.year}")
+        assert page.input_value("#scenario") == "plan" and int(page.input_value("#year")) >= job.year
+        lit = page.evaluate("""() => chosenLayer.getLayers().flatMap((layer) => layer.getLatLngs?.() || [[layer.getLatLng()]])
+            .filter((points) => map.getBounds().contains(L.latLngBounds(points))).length""")
+        assert lit >= max(job.section_count, 1)
+
+
 def test_users_text_stays_text(awkward, opened):
     page = opened(awkward)
     assert page.inner_text("h1").startswith("<b>{{ data }}</b>")

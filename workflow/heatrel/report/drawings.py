@@ -144,9 +144,9 @@ class NetworkMap:
 
     @property
     def is_line(self) -> bool:
-        """Whether it would show only one run of pipe, whose shape means nothing."""
-        degrees = Counter(node for edge in {frozenset(edge) for edge in self.edges} for node in edge)
-        return not self.x and max(degrees.values(), default=0) <= 2 and list(degrees.values()).count(1) == 2
+        """Whether it would show only unbranched runs of pipe, whose shape means nothing."""
+        degrees = list(Counter(node for edge in {frozenset(edge) for edge in self.edges} for node in edge).values())
+        return not self.x and max(degrees, default=0) <= 2 and 1 in degrees
 
     def looks_like(self, other: "NetworkMap") -> bool:
         """Whether the two have the same pipes in nearly the same colours, and the same ones under the norm."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report.compose.view import pick, scenarios_of, wide
-from heatrel.report.places import located_nodes
+from heatrel.report.places import links_of, located_nodes, with_far_ends
 
 _SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
 _SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]
@@ -24,7 +24,7 @@ _MOST_DEGREES = 3
 
 def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
     """The sections, each with the probability at its less reliable end, as the volume's maps show it."""
-    sections, state = assessed.results["sections"], ["scenario", "year", "system"]
+    sections, state = with_far_ends(assessed.results["sections"], links_of(assessed)), ["scenario", "year", "system"]
     nodes = assessed.results["nodes"][[*state, "node", "probability"]]
     ends = [sections[state].assign(node=sections[end]).merge(nodes, how="left") for end in ("from_node", "to_node")]
     return sections.assign(node_probability=ends[0]["probability"].clip(upper=ends[1]["probability"]))
@@ -74,7 +74,7 @@ def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
 
 def geojson_bytes(assessed: Assessed) -> bytes | None:
     """The file, in the user's own coordinates; None without any. What has no coordinates has no geometry."""
-    nodes = located_nodes(assessed, assessed.results.get("plan"))
+    nodes = located_nodes(assessed)
     if nodes.empty:
         return None
     places = {(row.system, row.node): f"[{row.x!r},{row.y!r}]" for row in nodes.itertuples()}

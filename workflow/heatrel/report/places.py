@@ -5,12 +5,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatrel.assess.networks.joining import far_end_name
-from heatrel.project import Project
+from heatrel.project import Assessed
 
 Floats = NDArray[np.float64]
 _METRES_PER_DEGREE = 111_200
 _MOST_DIVISIONS = 300
-_LINK = ["system", "to_node", "to_system"]
+_LINK = ["system", "from_node", "to_node", "to_system"]
 
 
 def completed(places: Floats, ends: NDArray[np.intp], length_m: Floats) -> Floats | None:
@@ -49,11 +49,25 @@ def in_metres(places: Floats, ends: NDArray[np.intp], length_m: Floats) -> Float
     return None
 
 
-def located_nodes(project: Project, plan: pd.DataFrame | None) -> pd.DataFrame:
-    """The `x` and `y` of each system's nodes and of its links' far ends, by their names in the results."""
-    nodes = project.inputs["nodes"][["system", "node", "x", "y"]].dropna().drop_duplicates(["system", "node"])
-    tables = [project.inputs.get(name) for name in ("sections", "measures", "alternatives")] + [plan]
+def links_of(assessed: Assessed) -> pd.DataFrame:
+    """The sections that end in another system, built or planned. `node` is that end's name in the table `nodes`."""
+    tables = [*map(assessed.inputs.get, ("sections", "measures", "alternatives")), assessed.results.get("plan")]
     links = pd.concat([table[_LINK] for table in tables if table is not None and "to_system" in table])
-    far = links.drop_duplicates().merge(nodes.rename(columns={"system": "to_system", "node": "to_node"}))
-    far["node"] = pd.array(list(map(far_end_name, far["to_node"], far["to_system"])), dtype=nodes["node"].dtype)
+    links = links[links["to_system"].fillna("") != ""].drop_duplicates(_LINK[:3], ignore_index=True)
+    names = list(map(far_end_name, links["to_node"], links["to_system"]))
+    return links.assign(node=pd.array(names, dtype=links["to_node"].dtype))
+
+
+def with_far_ends(sections: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
+    """Sections whose `to_node` is the name of a row of `nodes`, even where it lies in another system."""
+    if links.empty:
+        return sections
+    far = sections[_LINK[:3]].merge(links, how="left")["node"].set_axis(sections.index)
+    return sections.assign(to_node=far.fillna(sections["to_node"]))
+
+
+def located_nodes(assessed: Assessed) -> pd.DataFrame:
+    """The `x` and `y` of each system's nodes, and of its links' far ends."""
+    nodes = assessed.inputs["nodes"][["system", "node", "x", "y"]].dropna().drop_duplicates(["system", "node"])
+    far = links_of(assessed).merge(nodes.rename(columns={"system": "to_system", "node": "to_node"}))
     return pd.concat([nodes, far[nodes.columns]], ignore_index=True)

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.joining import far_end_name
 from heatrel.project import Assessed
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.drawings import Layer, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, snug
-from heatrel.report.places import Floats, completed, in_metres, located_nodes
+from heatrel.report.places import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
 from heatrel.report.vocabulary import russian_word
 
 Group = tuple[str, Any, Iterable[str]]
@@ -32,13 +31,16 @@ _MOST_STATIONS_NAMED = 8
 class _Sketch:
     """The sections of one state, and what is to be marked and named on them."""
 
-    def __init__(self, of: Assessed, scenario: str, year: int, aliases: dict[Node, Node] | None = None) -> None:
+    def __init__(self, of: Assessed, scenario: str, year: int, links: pd.DataFrame) -> None:
         self._of, self._scenario, self._year = of, scenario, year
-        self.sections = self.table("sections")
+        self.sections = with_far_ends(self.table("sections"), links)
+        # Where all systems are drawn, a link ends at the other system's own node.
+        joined = [] if isinstance(of, System) else rows(links)
+        aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in joined}
         systems, pairs = self.sections["system"].tolist(), self.sections[["from_node", "to_node"]].to_numpy().tolist()
         ends = [(system, node) for system, pair in zip(systems, pairs, strict=True) for node in pair]
         self.number: dict[Node, int] = {}
-        codes = [self.number.setdefault((aliases or {}).get(end, end), len(self.number)) for end in ends]
+        codes = [self.number.setdefault(aliases.get(end, end), len(self.number)) for end in ends]
         self.ends = np.array(codes, np.intp).reshape(-1, 2)
         self.marks: list[Marks] = []
         self.names: dict[int, str] = {}
@@ -152,7 +154,7 @@ def system_map(
     With `value_label`, it shows the probabilities and who fails. `jobs` puts the numbers of the plan's jobs on it,
     and `numbered` the ids of some sections.
     """
-    sketch, words = _Sketch(system, scenario, year), russian_word("map")
+    sketch, words = _Sketch(system, scenario, year, system.inputs["links"]), russian_word("map")
     sources, stations = sketch.mark_sources(source_label, bool(value_label)), sketch.mark_stations()
     failing = rows(sketch.table("at_risk")) if value_label and "at_risk" in system.results else []
     sketch.mark(words["failing"], "failing", [(system.name, row["node"]) for row in failing])
@@ -209,18 +211,12 @@ def town_map(
     height_mm: float = 120,
 ) -> tuple[NetworkMap, str]:
     """All systems without measures, and how they are placed: `true`, `packed` side by side, or `schematic`."""
-    given = assessed.inputs["sections"]
-    links = rows(given.loc[given["to_system"] != "", ["system", "to_node", "to_system"]])
-    far_ends = {
-        (link["system"], far_end_name(link["to_node"], link["to_system"])): (link["to_system"], link["to_node"])
-        for link in links
-    }
-    sketch = _Sketch(assessed, "base", year, far_ends)
+    sketch = _Sketch(assessed, "base", year, links_of(assessed))
     sketch.mark_sources(source_label, judged=True)
     for label, style, nodes in marks:
         sketch.mark(label, style, nodes)
     sketch.name([*((system, node, as_typed(text)) for system, node, text in names), *sketch.mark_stations()])
-    places, to_scale = sketch.places(located_nodes(assessed, None))
+    places, to_scale = sketch.places(located_nodes(assessed))
     packed = None if places is None else _packed(places, [system for system, _ in sketch.number])
     network = sketch.drawing(places if packed is None else packed, value_label, in_metres=to_scale, height_mm=height_mm)
     nameless = tuple(sketch.names.get(number, "") for number in range(len(network.nodes)))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from heatrel.files import digest
 from heatrel.project import Assessed
-from heatrel.report.places import located_nodes
+from heatrel.report.places import links_of, located_nodes
 
 SCENARIOS = ("base", "measures", "plan")
 
@@ -121,7 +121,7 @@ class System(Assessed):
 def systems_of(assessed: Assessed) -> list[System]:
     # A row's number in the user's file changes with every row added above it, in whatever system.
     tables = {name: table.drop(columns="row", errors="ignore") for name, table in assessed.inputs.items()}
-    inputs = _Split(tables | {"places": located_nodes(assessed, assessed.results.get("plan"))})
+    inputs = _Split(tables | {"places": located_nodes(assessed), "links": links_of(assessed)})
     results = _Split(assessed.results)
     return [
         System(assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{n}")

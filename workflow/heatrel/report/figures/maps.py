@@ -14,7 +14,7 @@ from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
 from heatrel.report.figures.names import TAG, Name, draw_names
 from heatrel.report.figures.scales import numbers, written
-from heatrel.report.figures.schematic import CLOSE_VIEW, SMALL_NETWORK, is_turned, positions
+from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
 from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
 from heatrel.report.vocabulary import russian_word
 
@@ -72,7 +72,7 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
     keys = [Key(layer.label, LAYERS[layer.style]) for layer in reversed(layers)]
     keys += [Key(mark.label, symbol=SYMBOLS[mark.style]) for mark in reversed(marks)]
     keys += [Key(network.tag_label, fill=TAG)] if network.tags else []
-    legend = Legend([scale, keys], sheet.box.width - 2, sheet.box.height / 4)
+    legend = Legend([scale, keys], sheet.box.width - 2, max(sheet.box.height / 4, min(18, sheet.box.height / 2)))
     legend.draw(sheet, 1, 1)
 
     frame = Box(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
@@ -118,6 +118,12 @@ def _draw_nodes(
     crowded = bool(seen.sum() > SMALL_NETWORK)
     wanted = network.labelled or (range(len(points)) if roomy else ())
     named = [node for node in dict.fromkeys(wanted) if seen[node] and network.nodes[node].strip()]
+
+    def is_hemmed_in(node: int) -> bool:
+        """Whether a level name would lie along several nodes, and so needs a leader."""
+        is_long = len(named) <= FEW_NAMES and len(network.nodes[node]) > 8
+        return is_long and bool((np.hypot(*(points - points[node]).T) < 7).sum() > 2)
+
     middles = ((tag.text, points[list(tag.ends)].mean(axis=0), tag.ends) for tag in network.tags)
     tags = [
         Name(text, x, y, radius_mm[start] if start == end else 1, True, True, True)
@@ -125,7 +131,7 @@ def _draw_nodes(
         if seen[start] or seen[end]
     ]
     return tags[:MOST_TAGS] + [
-        Name(network.nodes[node], *points[node], radius_mm[node], True, crowded)
+        Name(network.nodes[node], *points[node], radius_mm[node], True, crowded or is_hemmed_in(node))
         for node in (named if roomy else named[:MOST_NAMES])
     ]
 
