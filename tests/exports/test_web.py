@@ -114,7 +114,8 @@ def test_the_verdict_the_variants_and_the_jobs(assessed, opened):
         page.click(f"#outcome .jobs button:has-text('№ {job.job}. ')")
         assert page.inner_text("#details h3").startswith(f"№ {job.job}. {job.year}")
         assert page.input_value("#scenario") == "plan" and int(page.input_value("#year")) >= job.year
-        lit = page.evaluate("""() => chosenLayer.getLayers().flatMap((layer) => layer.getLatLngs?.() || [[layer.getLatLng()]])
+        lit = page.evaluate("""() => chosenLayer.getLayers()
+            .flatMap((layer) => layer.getLatLngs?.() || [[layer.getLatLng()]])
             .filter((points) => map.getBounds().contains(L.latLngBounds(points))).length""")
         assert lit >= max(job.section_count, 1)
 

@@ -69,6 +69,13 @@ def test_a_bad_setting_is_refused_with_its_sheet_and_row(tmp_path, row, code):
     assert [(f.code, f.sheet, f.row) for f in caught.value.findings] == [(code, SHEET, 7)]
 
 
+def test_messages_call_a_setting_by_the_name_of_its_row(tmp_path):
+    for rows, name in ((FILLED[1:], "«Базовый год»"), (FILLED[:-1], "«Абсолютная минимальная температура, °C»")):
+        with pytest.raises(InputError) as caught:
+            load_project(typed(tmp_path, rows))
+        assert name in (said := caught.value.lines("ru")) and "_c" not in said.partition("]")[2], said
+
+
 def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path):
     first_projects.provide(tmp_path)
     book = tmp_path / "Мой город" / "Мой город.xlsx"

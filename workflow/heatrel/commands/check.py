@@ -53,7 +53,7 @@ def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
     """The findings, the tables as far as they could be read, and the base year."""
     from heatrel.assess.preflight import preflight
     from heatrel.ingest.check.title import title_findings
-    from heatrel.ingest.config import load_settings
+    from heatrel.ingest.config import in_sheet_words, load_settings
     from heatrel.ingest.load import in_order, project_from, read_drafts
 
     findings: list[Finding] = []
@@ -65,7 +65,7 @@ def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
         findings += preflight(project) + title_findings(settings, config.name)
     except InputError as error:
         findings += error.findings
-    return in_order(findings), drafts, base_year
+    return in_order(in_sheet_words(findings, config)), drafts, base_year
 
 
 def run(args: argparse.Namespace) -> int:

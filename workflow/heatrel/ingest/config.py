@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -10,16 +11,17 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
-from heatrel.ingest.forms.settings_rows import is_workbook, setting_rows
+from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
 from heatrel.ingest.readers.encoding import decode, read_bytes
 from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
 from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
 from heatrel.ingest.recognise.vocabulary import readable_columns
-from heatrel.messages import InputError, Text
+from heatrel.messages import Finding, InputError, Text
 from heatrel.messages.log import Log, perhaps, wording
 from heatrel.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
 from heatrel.tables.inputs import USER_TABLES
 
+_SETTING = re.compile(r"(?<![\w.“«{])`?(?P<key>[a-z]+(?:[._][a-z0-9]+)+)(?:: (?P<value>[a-z_]+))?`?(?![\w”»])")
 _SAMPLE_COMMENT = re.compile(r"(?m)^climate: *# *(ЗАМЕНИТЕ|REPLACE)")
 
 # The phrase for a kind of fault, by the start of pydantic's error type. Its blanks are filled from the error's context.
@@ -171,6 +173,25 @@ def _with_sample_marked(settings: Settings, text: str) -> Settings:
     return settings.model_copy(update={"climate": climate.model_copy(update={"source": SAMPLE_SOURCES[0]})})
 
 
+def in_sheet_words(findings: Iterable[Finding], config: Path) -> list[Finding]:
+    """For a project that is one workbook, the findings with each setting under the name of its row."""
+    if not is_workbook(config):
+        return list(findings)
+    rows = setting_rows()
+
+    def named(found: re.Match[str]) -> str:
+        if (row := rows.get(found["key"])) is None:
+            return found[0]
+        return f"«{row.name}»" + (f": «{row.choices.get(found['value'], found['value'])}»" if found["value"] else "")
+
+    def reworded(finding: Finding) -> Finding:
+        message = Text(*(_SETTING.sub(named, text) for text in (finding.message.en, finding.message.ru)))
+        on_sheet = is_settings_sheet(finding.sheet) and finding.column in rows
+        return replace(finding, message=message, heading=HEADINGS[1] if on_sheet else finding.heading)
+
+    return list(map(reworded, findings))
+
+
 def load_settings(config: Path) -> Settings:
     """A project's settings, from YAML or a workbook. Raises InputError with every fault, each with its line."""
     log = Log(file=config.name)
@@ -185,5 +206,5 @@ def load_settings(config: Path) -> Settings:
     if settings:
         _check_columns(settings, tree)
     if settings is None or log.has_errors():
-        raise InputError(sorted(log.findings, key=lambda finding: finding.row or 0))
+        raise InputError(in_sheet_words(sorted(log.findings, key=lambda finding: finding.row or 0), config))
     return _with_sample_marked(settings, text)

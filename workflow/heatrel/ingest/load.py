@@ -9,7 +9,7 @@ from heatrel.ingest.check.measures import check_adopted
 from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_ids_are_read, check_references
 from heatrel.ingest.check.rules import check_tables
-from heatrel.ingest.config import load_settings
+from heatrel.ingest.config import in_sheet_words, load_settings
 from heatrel.ingest.parse.assume import assume_diameters, assume_years
 from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.parse.draft import Draft, Drafts
@@ -135,7 +135,11 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
     With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
     """
     log = Log()
-    return project_from(read_drafts(config, settings, log, keep_disconnected), settings, log)
+    try:
+        project, findings = project_from(read_drafts(config, settings, log, keep_disconnected), settings, log)
+    except InputError as error:
+        raise InputError(in_sheet_words(error.findings, config)) from None
+    return project, in_sheet_words(findings, config)
 
 
 def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
