@@ -13,6 +13,8 @@ from heatrel.assess.pipeline import assess
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.project import Project
+from heatrel.report.compose.volume import compose
+from heatrel.report.outline import as_text
 from heatrel.variants import split_by_adoption
 from tests.helpers import pipe, project_of, random_tables
 
@@ -150,3 +152,30 @@ def test_the_comparison_has_every_system_with_its_cost(project):
     assert results["variants"].query("year == 2028")["cost"].sum() == 0
     systems = results["systems"][results["systems"]["scenario"].str.startswith("variant:")]
     assert systems["network_probability"].tolist() == results["variants"]["network_probability"].tolist()
+
+
+def test_the_volume_compares_the_variants_and_sees_a_deficit_in_the_system_that_takes_the_load():
+    town = {
+        "sections": [pipe(1, "К", "a", system=system) for system in "AB"],
+        "sources": [{"source": f"К{system}", "system": system, "node": "К", "capacity_gcal_h": 3} for system in "AB"],
+        "consumers": [{"consumer": "c", "system": system, "node": "a", "heating_gcal_h": 2} for system in "AB"],
+    }
+    link = {"action": "link", "from_node": "a", "to_system": "B", "to_node": "a", "length_m": 90, "diameter_m": 0.207}
+    measures = [
+        measure | {"year": 2030, "system": "A", "variant": variant}
+        for variant, measure in (
+            ("Закрытие", link),
+            ("Закрытие", {"action": "close_source", "source": "КA"}),
+            ("Ремонт", {"action": "relay", "section": "1"}),
+        )
+    ]
+    found = assess(with_variants({"horizons": YEARS}, measures, **town))
+    text = " ".join(as_text(compose(found)).split())
+    for words in (
+        "принят вариант «Закрытие»; по надёжности он уступает варианту «Ремонт»",
+        "В 2030 году источник «КA» выводится из эксплуатации. Его нагрузка, 2,00 Гкал/ч",
+        "переключается на источник «КB». Для этого строится перемычка",
+        "мощности источников недостаточно («A» и «B»)",
+        "Показатели вариантов развития в 2032 году",
+    ):
+        assert words in text

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,9 +7,13 @@ from benchmarks.epanet import peer_of
 from heatrel.assess.pipeline import assess
 from heatrel.messages import InputError
 from heatrel.report.compose.volume import compose
+from heatrel.report.document import Figure, Table
+from heatrel.report.figures.draw import drawn
 from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import layout_of
+from tests.hydraulics.towns import RATED, homes
+from tests.volume.proofreading import blocks
 
 ODD = "=1+1 {{ 7*7 }} *a*"
 # Two sources at the ends of a line A-B-C-Z, a thin outlet A-H, and a branch B-E-F.
@@ -72,14 +78,14 @@ def test_the_chapter(town):
     assert f"Сценарий 6. Отказ участка {ODD}" in text
     assert "Останов источника «Запад»" in text
     assert "меньше нагрузки на 2,5 Гкал/ч" in " ".join(text.split())
-    assert text.count("– Сеть системы «S» при") == 8
+    assert re.findall(r"Сценарий (\d)\. ", text) == list("234568"), "those that are alike are printed once"
+    assert text.count("– Пьезометрический график до узла") == 6
 
 
 def test_many_systems_draw_the_gravest_and_the_listed():
     tables = {name: [row | {"system": f"С{k}"} for k in range(7) for row in TOWN[name]] for name in TOWN}
     project = project_of({"failure_scenarios": [{"section": "AH", "system": "С3"}]}, **tables)
-    text = as_text(compose(assess(project)))
-    assert [text.count(f"– Сеть системы «С{k}» при") for k in range(7)] == [1, 1, 1, 2, 1, 1, 1]
+    assert as_text(compose(assess(project))).count("– Сеть системы «С3» при") == 2
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 4])
@@ -92,7 +98,7 @@ def test_scenarios_agree_with_the_sections_table(seed):
     both = cases.merge(sections, on="section")
     assert both["cut_off_load_gcal_h_x"].tolist() == pytest.approx(both["cut_off_load_gcal_h_y"].tolist())
     assert both["cut_off_load_gcal_h_x"].max() == pytest.approx(sections["cut_off_load_gcal_h"].max())
-    assert "Сценарий 1." in as_text(compose(found))
+    assert "Отказ участка" in as_text(compose(found))
 
 
 def test_an_unknown_section_is_an_error():
@@ -104,3 +110,50 @@ def test_the_path_method_has_the_same_scenarios(town):
     found = assess(project_of({"failure_scenarios": [ODD, "BC"], "method": {"name": "path"}}, **TOWN))
     assert all(found.results[name].equals(town.results[name]) for name in ("failure_scenarios", "failure_heads"))
     assert "Останов источника «Запад»" in as_text(compose(found))
+
+
+def test_the_piezometric_graph_by_hand():
+    """Two like pipes in a row, uphill, with a pump of 10 m on the return line of the second."""
+    tables = {
+        "sections": [pipe(1, "S", "a", diameter_m=0.1), pipe(2, "a", "b", diameter_m=0.1)],
+        "sources": [{"source": "К", "node": "S", "head_m": 40.0, "return_head_m": 30.0}],
+        "consumers": homes(b=2),
+        "pumps": [{"pump": "П", "section": "2", "node": "a", "head_m": 10.0, "line": "return", **RATED}],
+        "nodes": [{"node": node, "x": x, "y": 0, "z": z} for node, x, z in (("S", 0, 100), ("b", 1000, 110))],
+    }
+    found = assess(project_of({}, **tables))
+    case = found.results["failure_scenarios"].query("pump == 'П'").iloc[0]
+    graph = found.results["failure_heads"].query("case == @case.case")
+    lost = 8 * 0.11 * (0.0005 / 0.1) ** 0.25 * 500 * 25**2 / (np.pi**2 * 9.81 * 0.1**5 * 3600**2)
+    lost *= 1 + found.settings.hydraulics.local_losses
+    assert graph["ground_m"].tolist() == [100, 105, 105, 110]
+    assert graph["normal_supply_m"].tolist() == pytest.approx(170 - lost * np.array([0, 1, 1, 2]))
+    assert graph["normal_return_m"].tolist() == pytest.approx([130, 130, 120, 120] + lost * np.array([0, 1, 1, 2]))
+    assert case["relative_supply"] == pytest.approx((40 / 50) ** 0.5)
+    assert graph["outage_return_m"].tolist() == pytest.approx(130 + 0.8 * lost * np.array([0, 1, 1, 2]))
+    [drawing] = [b.drawing for b in blocks(compose(found), Figure) if b.id == f"heads-failure-s1-{case['case']}"]
+    assert {"S", "П", "b", "Поверхность земли"} <= {text for text, _ in drawn(drawing).lettered}
+
+
+def test_the_volume_describes_the_stations_and_the_link(assessed):
+    found = assessed("stations")
+    text = " ".join(as_text(compose(found)).split())
+    for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка — участок 35", "Баланс тепловой мощности"):
+        assert words in text
+    assert {"pumps", "substations", "closed-sections"} <= {table.id for table in blocks(compose(found), Table)}
+    # Before the failure, the lines beyond the link are those of the other system's source, which holds 35 m.
+    graph = found.results["failure_heads"].query("system == 'Юг' and case == 1")
+    beyond = graph[graph["over_link"].cummax()]
+    assert beyond["node"].iloc[0] == "ТК-3"
+    assert (beyond["normal_supply_m"] + beyond["normal_return_m"]).tolist() == pytest.approx([20 + 55] * len(beyond))
+
+
+def test_the_path_method_says_which_failures_a_thin_ring_cannot_cover():
+    sections = [pipe("main", "S", "a", diameter_m=0.7), pipe("thin", "S", "a", diameter_m=0.025)]
+    tables = {"sections": sections, "sources": [{"source": "К", "node": "S"}], "consumers": homes(a=100)}
+    [table] = [
+        table
+        for table in blocks(compose(assess(project_of({"method": {"name": "path"}}, **tables))), Table)
+        if table.id == "weak-failures-s1"
+    ]
+    assert len(table.rows) == 1 and "main" in str(table.rows[0])

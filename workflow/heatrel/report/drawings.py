@@ -75,6 +75,24 @@ class Ranges:
 
 
 @dataclass(frozen=True)
+class Piezometric:
+    """Levels along a route. `lines` are the supply and the return line before a failure, and then during it."""
+
+    x_label: str
+    y_label: str
+    x: tuple[float, ...]
+    names: tuple[str, ...]
+    lines: tuple[Series, ...]
+    ground: Series
+    stations: tuple[int, ...] = ()
+    """The points that are named before the others."""
+    closed: tuple[int, ...] = ()
+    """The points that a normally closed section leads to. Before the failure, no line runs along it."""
+    height_mm: float = 90
+    kind: Literal["piezometric"] = "piezometric"
+
+
+@dataclass(frozen=True)
 class Layer:
     """Sections drawn in one style, with a line in the legend. `edges` index the map's edges."""
 
@@ -156,7 +174,7 @@ class NetworkMap:
         return len(unlike) <= len(self.edges) / 10 and all((one < 2) == (two < 2) for one, two in unlike)
 
 
-Drawing = Annotated[Chart | Panels | Ranges | NetworkMap, Field(discriminator="kind")]
+Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap, Field(discriminator="kind")]
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 

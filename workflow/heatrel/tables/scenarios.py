@@ -99,6 +99,7 @@ TABLES = (
             C("outage_return_m", "number", "Обратная линия после отказа, м", "the return line's"),
             C("pump", "text", "Насосная станция", "the pump station that this point lies just beyond"),
             C("return_head_assumed", "flag", "Напор в обратной линии принят", "the source has no `return_head_m`"),
+            C("over_link", "flag", "За открытой перемычкой", "the section that leads here is closed before the outage"),
         ),
     ),
     Table(

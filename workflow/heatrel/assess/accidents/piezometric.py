@@ -89,6 +89,27 @@ def _ground_m(incident: Incident, nodes: Ints, distance_m: Floats) -> Floats:
     return np.interp(distance_m, distance_m[given], level_m[given]) if given.any() else level_m
 
 
+def _start_m(incident: Incident, node: int, ground_m: float) -> float:
+    """The level of the return line at a source."""
+    given_m = incident.return_head_m(node)
+    return float(np.nan_to_num(ground_m) + (RETURN_HEAD_M if np.isnan(given_m) else given_m))
+
+
+def _named(incident: Incident, nodes: Ints) -> Ints:
+    """A substation's inlet goes by its node."""
+    network = incident.layout.network
+    return np.append(np.arange(network.node_count), network.substations)[nodes]
+
+
+def _normal_return_m(incident: Incident, before: Regime, node: int, ground_m: float) -> float:
+    """The level of the return line at a node, as the source that normally feeds it sets it."""
+    network = incident.layout.circuits.network
+    nodes, sections = water_route(network, before, network.is_open, network.sources, node)
+    own_m = _ground_m(incident, _named(incident, nodes[:1]), np.zeros(1))[0]
+    start_m = _start_m(incident, nodes[0], ground_m if np.isnan(own_m + ground_m) else own_m)
+    return start_m + float(_lines(incident, before, nodes, sections)[1][-1])
+
+
 def piezometric_graph(incident: Incident, end: int) -> Columns:
     """The columns of `failure_heads`, on the way to a node. Where the supply is cut off, its lines are blank."""
     assert incident.normal is not None
@@ -96,23 +117,27 @@ def piezometric_graph(incident: Incident, end: int) -> Columns:
     nodes, sections = _route(incident, before, end)
     points = _points(incident, nodes, sections)
     place = np.array([point[0] for point in points])
-    named = np.append(np.arange(layout.network.node_count), layout.network.substations)[nodes]
+    named = _named(incident, nodes)
     distance_m = np.append(0, layout.sections["length_m"][sections].cumsum())
     ground_m = _ground_m(incident, named, distance_m)
-    given_m = incident.return_head_m(nodes[0])
-    start_m = np.nan_to_num(ground_m[0]) + (RETURN_HEAD_M if np.isnan(given_m) else given_m)
+    start_m = _start_m(incident, nodes[0], ground_m[0])
+    over_link = np.append(False, ~layout.network.is_open[sections])[place] & (np.diff(place, prepend=0) > 0)
     columns = {
         "step": np.arange(len(place)),
         "node": incident.node_labels[named[place]],
         "distance_m": distance_m[place],
         "ground_m": ground_m[place],
         "pump": np.array([", ".join(layout.pumps["pump"][point[1]]) for point in points], dtype=object),
-        "return_head_assumed": np.full(len(place), np.isnan(given_m)),
+        "return_head_assumed": np.full(len(place), np.isnan(incident.return_head_m(nodes[0]))),
+        "over_link": over_link,
     }
     for name, regime in (("normal", before), ("outage", incident.regime)):
         head_m, rise_m = _lines(incident, regime, nodes, sections)
         cut = regime.head_m[nodes[place]] == 0
         return_m = np.where(np.logical_or.accumulate(cut), np.nan, start_m + rise_m)
+        for point in np.flatnonzero(over_link & (regime is before)):
+            own_m = _normal_return_m(incident, before, nodes[place[point]], ground_m[place[point]])
+            return_m[point:] += own_m - return_m[point]
         columns |= {
             f"{name}_head_m": head_m * ~cut,
             f"{name}_supply_m": return_m + head_m,

@@ -90,7 +90,8 @@ def closures(assessed: Assessed, scenario: str) -> list[dict[str, Any]]:
     for closure in rows(pick(every, action="close_source")):
         system, year = closure["system"], closure["year"]
         links = every[(every["to_system"] != "") & (every["year"] <= year)]
-        groups = joined_groups(inputs["sections"]["system"].unique(), _serving(inputs["sections"], year), links)
+        laid = _serving(inputs["sections"][inputs["sections"]["to_system"] != ""], year)
+        groups = joined_groups(inputs["sections"]["system"].unique(), laid, links)
         sources = _serving(sources_in(inputs, scenario), year)
         whole = pick(sources, system=system).empty
         feeders = pick(sources, system=next(group for group in groups if system in group) if whole else system)
@@ -99,6 +100,7 @@ def closures(assessed: Assessed, scenario: str) -> list[dict[str, Any]]:
             "whole_system": whole,
             "feeders": feeders["source"].unique().tolist(),
             "links": rows(links[(links["system"] == system) | (links["to_system"] == system)]),
+            "old_links": laid["section"][(laid["system"] == system) | (laid["to_system"] == system)].tolist(),
             "consumers": len(consumers),
             "load_gcal_h": consumers["heating_gcal_h"].sum() + consumers["hot_water_gcal_h"].sum(),
         }
@@ -114,7 +116,10 @@ def reserve_links(assessed: Assessed, scenario: str) -> list[dict[str, Any]]:
 
 
 def more_reliable(year_totals: pd.DataFrame) -> list[str]:
-    """The variants that beat the adopted one: in fewer failing systems, or else in less failing load."""
-    ranks = {row["variant"]: (row["failed"], round(row["failing_load_gcal_h"], 2)) for row in rows(year_totals)}
+    """The variants that beat the adopted one: in failing systems, or else in failing load, or else in probability."""
+    ranks = {
+        row["variant"]: (row["failed"], round(row["failing_load_gcal_h"], 2), -round(row["network_probability"], 3))
+        for row in rows(year_totals)
+    }
     adopted = ranks[year_totals["variant"][year_totals["adopted"]].iloc[0]]
     return [name for name, rank in ranks.items() if rank < adopted]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.report.compose.markdown import as_typed
-from heatrel.report.drawings import Chart, Level, Panels, Ranges, Series
+from heatrel.report.drawings import Chart, Level, Panels, Piezometric, Ranges, Series
 from heatrel.report.russian import known
 
 _SEEN_BEND = 0.01
@@ -67,6 +67,21 @@ def _has_shape(one: Series) -> bool:
 
 def panels(charts: Iterable[Chart | None], **options: Any) -> Panels:
     return Panels(tuple(filter(None, charts)), **options)
+
+
+def piezometric(x_label: str, y_label: str, heads: Any, line_labels: Iterable[str], ground_label: str) -> Piezometric:
+    """From one scenario's rows of `failure_heads`. A point just beyond a pump station goes by the station's name."""
+    columns = ("normal_supply_m", "normal_return_m", "outage_supply_m", "outage_return_m")
+    return Piezometric(
+        as_typed(x_label),
+        as_typed(y_label),
+        _numbers(heads["distance_m"]),
+        _texts(pump or node for pump, node in zip(heads["pump"], heads["node"], strict=True)),
+        tuple(series(label, heads[column]) for label, column in zip(line_labels, columns, strict=True)),
+        series(ground_label, heads["ground_m"]),
+        tuple(np.flatnonzero(heads["pump"] != "").tolist()),
+        tuple(np.flatnonzero(heads["over_link"]).tolist()),
+    )
 
 
 def ranges(

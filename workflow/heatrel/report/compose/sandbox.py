@@ -32,6 +32,7 @@ _FILTERS = (
 _CALLS = (
     *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map, town_map),
     *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges, charts.worth_drawing),
+    charts.piezometric,
 )
 
 

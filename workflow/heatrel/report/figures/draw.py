@@ -1,7 +1,8 @@
 """From a drawing of any kind to its sheet."""
 
-from heatrel.report.drawings import WIDTH_MM, Chart, Drawing, NetworkMap, Panels, Ranges
+from heatrel.report.drawings import WIDTH_MM, Chart, Drawing, NetworkMap, Panels, Piezometric, Ranges
 from heatrel.report.figures.charts import draw_charts
+from heatrel.report.figures.piezometric import draw_piezometric
 from heatrel.report.figures.ranges import draw_ranges
 from heatrel.report.figures.sheet import Sheet
 
@@ -16,6 +17,8 @@ def drawn(drawing: Drawing) -> Sheet:
             draw_charts(sheet, drawing.charts)
         case Ranges():
             draw_ranges(sheet, drawing)
+        case Piezometric():
+            draw_piezometric(sheet, drawing)
         case NetworkMap():
             # The layout needs SciPy, whose import costs as much as ten charts.
             from heatrel.report.figures.maps import draw_map

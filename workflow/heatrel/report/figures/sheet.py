@@ -99,6 +99,10 @@ class Sheet(Artist):
         codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(sides))
         self._path(Path(corners, codes), Pen(fill.edge or fill.colour, 0.4 if fill.edge else 0), fill)
 
+    def area(self, corners: ArrayLike, fill: Fill) -> None:
+        points = np.asarray(corners, float).reshape(-1, 2)
+        self._path(Path(np.vstack([points, points[:1]]), closed=True), Pen(fill.edge, 0.6), fill)
+
     def symbols(self, points: ArrayLike, symbol: Symbol) -> None:
         """A symbol at each point; those that would coincide are drawn once."""
         places = np.asarray(points, float).reshape(-1, 2)
