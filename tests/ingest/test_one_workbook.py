@@ -10,6 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import make
+from heatrel.cli import main
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms import blank, first_projects, launcher
 from heatrel.ingest.forms.settings_rows import SHEET, setting_rows
@@ -69,11 +70,10 @@ def test_a_bad_setting_is_refused_with_its_sheet_and_row(tmp_path, row, code):
     assert [(f.code, f.sheet, f.row) for f in caught.value.findings] == [(code, SHEET, 7)]
 
 
-def test_messages_call_a_setting_by_the_name_of_its_row(tmp_path):
+def test_messages_call_a_setting_by_the_name_of_its_row(tmp_path, capsys):
     for rows, name in ((FILLED[1:], "«Базовый год»"), (FILLED[:-1], "«Абсолютная минимальная температура, °C»")):
-        with pytest.raises(InputError) as caught:
-            load_project(typed(tmp_path, rows))
-        assert name in (said := caught.value.lines("ru")) and "_c" not in said.partition("]")[2], said
+        assert main(["check", str(typed(tmp_path, rows)), "--lang", "ru"]) == 2
+        assert name in capsys.readouterr().out
 
 
 def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path):

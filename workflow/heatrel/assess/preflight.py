@@ -25,7 +25,11 @@ _PATH_SETTINGS = ("network", "exposure", "underdelivery")
 def _check_climate(study: Study) -> None:
     climate = study.settings.climate
     if find_season(study.project) is None:
-        study.add("no_climate", _CONFIG, missing=", ".join(name for name in _FIGURES if getattr(climate, name) is None))
+        study.add(
+            "no_climate",
+            _CONFIG,
+            missing=", ".join(f"climate.{name}" for name in _FIGURES if getattr(climate, name) is None),
+        )
     elif study.method.PARTIAL_SUPPLY and climate.design_temp_c is None:
         study.add("no_design_temperature", _CONFIG)
     table = season_table(study.project)
