@@ -1,5 +1,5 @@
 # Every document that the volume cites. Check them against the editions in force before signing.
-# Your own copy need list only the entries that differ.
+# Your own copy need list only the entries that differ. A built-in entry that is later than the volume is left out.
 
 # The list in the chapter of general provisions.
 basis:
@@ -15,6 +15,8 @@ basis:
 # «Список использованных источников» holds `basis`, and then these.
 # An entry with `method` is listed only under that method.
 literature:
+  - text: ГОСТ 27.002 «Надёжность в технике. Термины и определения»
+  - text: ГОСТ 30494 «Здания жилые и общественные. Параметры микроклимата в помещениях»
   - text: >-
       Методика и алгоритм расчёта надёжности тепловых сетей при разработке схем теплоснабжения городов. —
       М.: ОАО «Газпром промгаз», 2013
@@ -34,3 +36,20 @@ norms: СП 124.13330.2012
 source_factors: МДС 41-6.2000
 # «Расчёт выполнен по …»
 markov_method: методике ОАО «Газпром промгаз» (2013 г.)
+# «Термины даны с учётом …»
+terms: ГОСТ 27.002
+# «… не ниже предусмотренной …»
+indoor_climate: ГОСТ 30494
+# «Коэффициент тепловой аккумуляции принят по …». If empty, the volume says that no survey stands behind it.
+heat_storage: ""
+
+# What stands for an entry in a volume dated before a year. An empty text drops the words that cite it.
+earlier:
+  requirements:
+    before: 2018
+    text: >-
+      пункту 46 Требований к схемам теплоснабжения, утверждённых постановлением Правительства Российской
+      Федерации от 22 февраля 2012 г. № 154
+  history_form: {before: 2019, text: ""}
+  norms: {before: 2012, text: СНиП 41-02-2003}
+  markov_method: {before: 2013, text: марковской модели тепловой сети}

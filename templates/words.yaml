@@ -39,7 +39,7 @@ laying:
   tunnel: в тоннеле
 action:
   relay: перекладка
-  duplicate: дублирование
+  duplicate: резервный трубопровод
   link: перемычка
   backup_power: резервное электроснабжение
   backup_water: резервное водоснабжение
@@ -77,3 +77,20 @@ yes_no: {true: да, false: нет}
 severity: {error: ошибка, warning: предупреждение, note: замечание}
 groups: {up_to: до, over: свыше, total: Всего, unknown: не указан}
 below_norm: Выделены значения ниже норматива.
+element: {section: участок, valve: задвижка, pump: насосная станция, substation: ЦТП}
+# The last appendix names the settings as the sheet «Настройки» does, except where these say otherwise.
+settings:
+  method.name: {markov: марковская модель, path: метод расчётных путей}
+  method.isolation: {section: повреждённый участок, valves: сегмент между задвижками, chamber: участок и его камеры}
+  method.exposure: {weighted: с учётом запаса времени до остывания, full: полностью}
+  method.network: {worst_route: по наименее надёжному пути, all_sections: по всем участкам, weakest_section: по наименее надёжному участку}
+  method.rate.model: {ageing: по сроку эксплуатации, observed: по отказам каждого участка, fitted: по общей статистике,
+                      blended: по общей статистике с поправкой для участка}
+  plan.actions: {duplicate: резервный трубопровод}
+setting_names:
+  hydraulics.consumer_head_m: Наименьший располагаемый напор у потребителя, м
+  method.rate.ageing_scale: Масштаб кривой старения, лет
+  plan.job_cost_m: Затраты на подготовку одной работы, в метрах трассы
+  plan.valve_cost_m: Стоимость задвижки, в метрах трассы
+  plan.confidence: Требуемая вероятность выполнения норматива
+  plan.links: Рассматриваемые перемычки

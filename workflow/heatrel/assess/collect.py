@@ -12,7 +12,7 @@ from heatrel.tables.store import from_records, typed
 from heatrel.tables.working import JOINED
 from heatrel.variants import VARIANT_PREFIX
 
-_OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path")
+_OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path", "worked_consumer")
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:

@@ -182,12 +182,17 @@ def system_product() -> Functions:
     return [system_product]
 
 
-@stage(Text("paths", "расчётные пути"), needs=POINTS, gives=["paths", "path_rates", "worked_path"], settings=["norms"])
+@stage(
+    Text("paths", "расчётные пути"),
+    needs=POINTS,
+    gives=["paths", "path_rates", "worked_path", "worked_consumer"],
+    settings=["norms"],
+)
 def paths() -> Functions:
     from heatrel.assess.consumers.paths import paths
-    from heatrel.assess.consumers.worked import worked_path
+    from heatrel.assess.consumers.worked import worked_consumer, worked_path
 
-    return [paths, worked_path]
+    return [paths, worked_path, worked_consumer]
 
 
 @stage(

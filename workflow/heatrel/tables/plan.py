@@ -121,7 +121,7 @@ CURVE = Table(
         C(
             "points_brought_up",
             "integer",
-            "Доведено до норматива точек поставки",
+            "Доведено до норматива расчётных узлов",
             "so many fewer delivery points fail",
         ),
         C("load_brought_up_gcal_h", "number", "Доведённая до норматива нагрузка, Гкал/ч", "their load"),
@@ -135,7 +135,7 @@ EFFECT = Table(
     (common.YEAR, common.SYSTEM),
     (
         *_with_before(_NETWORK_P, common.SYSTEM_P, common.AVAILABILITY, _FAILING, _FAILING_LOAD, common.MEETS),
-        C("failing_points", "integer", "Точек поставки ниже норматива", "delivery points under a norm"),
+        C("failing_points", "integer", "Расчётных узлов ниже норматива", "delivery points under a norm"),
         C(
             "network_target",
             "number",

@@ -20,10 +20,12 @@ DIAMETER = C("diameter_m", "number", "Внутренний диаметр, м", 
 LAYING = C("laying", "text", "Тип прокладки", "the laying")
 AGE = C("age_years", "number", "Срок эксплуатации, лет", "age τ, before the cap")
 ALPHA = C("alpha", "number", "Коэффициент α", "shape α")
-WEAR = C("wear", "number", "Коэффициент износа", "wear w(τ)")
+WEAR = C("wear", "number", "Коэффициент старения", "wear w(τ)")
 RATE = C("rate_per_km_year", "number", "Интенсивность отказов, 1/(км·год)", "failure rate λ(t)")
 REPAIR = C("repair_h", "number", "Время восстановления, ч", "repair time z")
-FLOW = C("flow_per_year", "number", "Поток отказов теплоснабжения, 1/год", "(P) failures that chill buildings")
+FLOW = C(
+    "flow_per_year", "number", "Параметр потока отказов теплоснабжения, 1/год", "(P) failures that chill buildings"
+)
 PROBABILITY = C("probability", "number", "Вероятность безотказной работы", "probability of failure-free work")
 AVAILABILITY = C("availability", "number", "Коэффициент готовности", "(M) availability K")
 UNDERDELIVERY = C("underdelivery_gcal", "number", "Недоотпуск, Гкал", "underdelivery in a season")
@@ -70,7 +72,7 @@ SECTIONS = Table(
         FLOW,
         C("probability", "number", "Вероятность безотказной работы", "(P) the section's own probability"),
         C("rate_per_km_h", "number", "Интенсивность отказов, 1/(км·ч)", "(M) failure rate"),
-        C("flow_per_h", "number", "Поток отказов, 1/ч", "(M) failure flow ω"),
+        C("flow_per_h", "number", "Параметр потока отказов, 1/ч", "(M) failure flow ω"),
         C("restoration_per_h", "number", "Интенсивность восстановления, 1/ч", "(M) restoration rate 1/z"),
         C("state_probability", "number", "Вероятность состояния отказа", "(M) probability that it is down"),
     ),
@@ -90,13 +92,13 @@ TABLES = (
             MEETS,
             EXPECTED,
             C("working_probability", "number", "Вероятность рабочего состояния", "(M) p0"),
-            C("worst_route_probability", "number", "Вероятность для худшего пути", "least P of a point"),
+            C("worst_route_probability", "number", "Наименьшая вероятность в узле", "least P of a point"),
             C("worst_node", "text", "Наименее надёжный узел", "the delivery point that has it"),
             C("availability", "number", "Наименьший коэффициент готовности", "(M) least K of a point"),
             ASSUMED,
             SOURCE_MEETS,
             C("network_meets_norm", "flag", "Норматив сети выполнен", "the network's verdict"),
-            C("worst_route_meets_norm", "flag", "Норматив для худшего пути выполнен", "that point's verdict"),
+            C("worst_route_meets_norm", "flag", "Норматив выполнен во всех узлах", "that point's verdict"),
             SYSTEM_MEETS,
             MEETS_K,
             C("load_gcal_h", "number", "Тепловая нагрузка, Гкал/ч", "the load; empty if unknown"),
@@ -133,7 +135,7 @@ TABLES = (
             AVAILABILITY,
             C("probability_low", "number", "Нижняя граница вероятности", "with a log: 5 % point of P"),
             C("probability_high", "number", "Верхняя граница вероятности", "with a log: 95 % point of P"),
-            C("chance_meets_norm", "number", "Шанс выполнения норматива", "with a log: chance of the norm"),
+            C("chance_meets_norm", "number", "Вероятность выполнения норматива", "with a log: chance of the norm"),
             EXPECTED,
             MEETS_P,
             MEETS_K,
@@ -155,7 +157,7 @@ TABLES = (
             PROBABILITY,
             AVAILABILITY,
             MEETS,
-            C("delivery_point", "flag", "Точка поставки", "the network is judged here"),
+            C("delivery_point", "flag", "Расчётный узел", "the network is judged here"),
         ),
     ),
     Table(
@@ -190,7 +192,7 @@ TABLES = (
         "The least reliable path of the first year: its sections, then all else that weighs on its end.",
         (*STATE, PATH, SECTION, C("valve", "text", "Задвижка", "(M) the valve, where the element is one")),
         (
-            C("supply", "number", "Относительная подача тепла", "the end's supply while the element is down"),
+            C("supply", "number", "Относительная подача", "the end's supply while the element is down"),
             C("failures_per_year", "number", "Число отказов, 1/год", "the element's failures a year"),
             C("weight", "number", "Доля опасных отказов", "the exposure, or (M) T/8760"),
             C("term", "number", "Слагаемое показателя степени", "the element's part of −ln P"),
@@ -202,6 +204,30 @@ TABLES = (
             C("element_system", "text", "Система элемента", "and its system"),
             C("element", "text", "Элемент", "and its id"),
             C("repair_h", "number", "Время восстановления, ч", "and its repair time"),
+        ),
+    ),
+    Table(
+        "worked_consumer",
+        "Слагаемые потребителя",
+        "Each element that weighs on the least reliable consumer, or else node, in its worst year without measures.",
+        (
+            *STATE,
+            C("element_kind", "text", "Вид элемента", "`section`, `valve`, `pump` or `substation`"),
+            C("element_system", "text", "Система элемента", "the element's system"),
+            C("element", "text", "Элемент", "the element's id"),
+        ),
+        (
+            C("consumer", "text", "Потребитель", "the consumer, if the town lists any"),
+            C("node", "text", "Узел", "its node"),
+            C("failures_per_year", "number", "Число отказов, 1/год", "the element's failures a year"),
+            C("repair_h", "number", "Время восстановления, ч", "its repair time"),
+            C("supply", "number", "Относительная подача", "the supply while it is down"),
+            C("weight", "number", "Доля опасных отказов", "the exposure, or (M) T/8760"),
+            C("term", "number", "Слагаемое показателя степени", "the element's part of −ln P"),
+            C("probability", "number", "Вероятность нарастающим итогом", "P after this row and those above"),
+            C("beta_h", "number", "Коэффициент аккумуляции, ч", "β of the building"),
+            C("indoor_temp_c", "number", "Внутренняя температура, °C", "its indoor temperature"),
+            C("min_temp_c", "number", "Наименьшая внутренняя температура, °C", "its least temperature"),
         ),
     ),
     Table(
@@ -227,7 +253,7 @@ TABLES = (
             C("from_curve", "flag", "Повторяемость рассчитана", "the rows come from the five figures"),
         ),
     ),
-    Table("ageing", "Закон старения", "The ageing law in force, by whole year.", (AGE,), (ALPHA, WEAR, RATE)),
+    Table("ageing", "Старение трубопроводов", "The ageing law in force, by whole year.", (AGE,), (ALPHA, WEAR, RATE)),
     Table(
         "exposure",
         "Расчёт по температурам",

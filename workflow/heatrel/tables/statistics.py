@@ -14,7 +14,7 @@ EXPOSURE = _number("exposure_km_years", "Приведённая наработк
 PIPE = C("pipe", "text", "Трубопровод", "`supply`, `return`, `hot_water`, or `all` for every record")
 LOW = _number("probability_low", "Нижняя граница вероятности", "lower end of P's 90 % interval")
 HIGH = _number("probability_high", "Верхняя граница вероятности", "its upper end")
-CHANCE = _number("chance_meets_norm", "Шанс выполнения норматива", "the chance that P meets the network norm")
+CHANCE = _number("chance_meets_norm", "Вероятность выполнения норматива", "the chance that P meets the network norm")
 POINT = (C("consumer", "text", "Потребитель", "the worst point's consumer, if it has one"), NODE)
 
 _YEARLY = (

@@ -10,6 +10,7 @@ import pandas as pd
 
 import heatrel
 from heatrel.project import Assessed
+from heatrel.report.chapters.settings import without_names
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.russian import known
 from heatrel.settings import PRESENTATION
@@ -17,6 +18,8 @@ from heatrel.tables.inputs import USER_TABLES
 
 _PLACE = ["severity", "code", "table", "file", "sheet", "column"]
 _MOST_WORDINGS = 20
+# What is excluded has a table of its own. The others tell how a file was read, and change no figure.
+_NOT_REMARKS = ("excluded", "title_skipped")
 # Settings that name the user's folders, and so would tie the volume to a machine.
 _LEFT_OUT = PRESENTATION | {"inputs"}
 
@@ -30,6 +33,15 @@ def consumer_scenarios(system: System) -> list[str]:
             kept.append(scenario)
         last = own
     return kept
+
+
+def consumers_by_scenario(system: System, whole: bool) -> list[tuple[str, pd.DataFrame]]:
+    """Every consumer in the first scenario. Unless `whole`, the others have only those that ever fail a norm."""
+    table = pick(system.results["consumers"], scenario=system.scenarios)
+    first, *others = [(name, pick(table, scenario=name)) for name in consumer_scenarios(system)]
+    wanted = table["consumer"] if whole else table["consumer"][~table["meets_norm"]]
+    chosen = ((name, own[own["consumer"].isin(wanted)]) for name, own in others)
+    return [first, *((name, own) for name, own in chosen if len(own))]
 
 
 def sections_by_scenario(system: System) -> list[tuple[str, pd.DataFrame]]:
@@ -55,7 +67,11 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     first = findings[0]
     table = USER_TABLES.get(first["table"])
     heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
+    message = without_names(message)
     return {
+        "table": ", ".join(
+            filter(None, (table and table.ru, heading if table and first["column"] in table.names else ""))
+        ),
         "severity": first["severity"],
         "file": ", ".join(filter(None, (_file_name(first["file"]), first["sheet"]))) or (table.ru if table else ""),
         "rows": _row_ranges(finding["row"] for finding in findings),
@@ -81,7 +97,7 @@ def remarks(assessed: Assessed, more: str) -> list[dict[str, Any]]:
     findings = assessed.results["findings"]
     return list(
         _grouped(
-            findings[findings["code"] != "excluded"],
+            findings[~findings["code"].isin(_NOT_REMARKS)],
             None if assessed.settings.report.detail == "full" else more,
         )
     )

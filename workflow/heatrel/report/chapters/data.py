@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.method.probability import failure_free
 from heatrel.project import Assessed
 from heatrel.report.compose.view import System, pick
 from heatrel.settings import Buildings
@@ -14,6 +15,8 @@ from heatrel.settings import Buildings
 _AGE_STEP_YEARS = 5
 _OLDEST_GROUP_YEARS = 40
 _DIAMETER_BOUNDS_MM = (0, 50, 100, 150, 200, 300, 400, 500, 700, 1000)
+# Steel pipes by ГОСТ 10704. No bore in common use has one of these sizes.
+_OUTER_DIAMETERS_MM = (57, 76, 89, 108, 133, 159, 219, 273, 325, 377, 426, 530, 630, 720, 820, 920, 1020, 1220, 1420)
 
 
 def stock(assessed: Assessed) -> pd.DataFrame:
@@ -33,6 +36,9 @@ def overview(systems: Sequence[System], total: str) -> pd.DataFrame:
     for system in systems:
         state = system.results["systems"].iloc[0]
         sections = system.at("sections", state["scenario"], state["year"])
+        served = system.at("consumers", state["scenario"], state["year"])["consumer"]
+        consumers = system.inputs["consumers"].drop_duplicates("consumer")
+        loads = consumers[consumers["consumer"].isin(served)][["heating_gcal_h", "hot_water_gcal_h"]].sum(min_count=1)
         records.append({
             "system": system.name,
             "sources": len(system.at("sources", state["scenario"], state["year"])),
@@ -41,6 +47,7 @@ def overview(systems: Sequence[System], total: str) -> pd.DataFrame:
             "material_m2": sections["material_m2"].sum(),
             "consumers": state["consumers"] or np.nan,
             "load_gcal_h": state["load_gcal_h"],
+            **loads.to_dict(),
         })  # fmt: skip
     table = pd.DataFrame(records)
     return _with_total(table, list(table.columns[1:]), system=total) if len(table) > 1 else table
@@ -92,6 +99,18 @@ def by_laying(sections: pd.DataFrame, layings: dict[str, str], words: dict[str, 
 
 def length_older_than(sections: pd.DataFrame, age_years: float) -> float:
     return float(sections["length_m"][sections["age_years"] > age_years].sum())
+
+
+def outer_sizes(sections: pd.DataFrame) -> list[int]:
+    """The diameters in the inventory, mm, that are the outer sizes of standard pipes."""
+    return sorted(set((1000 * sections["diameter_m"]).round().astype(int).tolist()) & set(_OUTER_DIAMETERS_MM))
+
+
+def life_by_age(assessed: Assessed) -> pd.DataFrame:
+    """The ageing law as the mean years between failures of a kilometre, and its chance of a year without one."""
+    law = assessed.results["ageing"]
+    rate = law["rate_per_km_year"]
+    return law.assign(between_failures_years=1 / rate, probability=failure_free(rate.to_numpy(dtype=float)))
 
 
 def climate(assessed: Assessed) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.report.compose.view import System, pick, rows
+from heatrel.tables.inputs import DUPLICATE_SUFFIX
 
 _STATE = ["scenario", "year"]
 # Half of the last decimal that is printed.
@@ -98,6 +99,23 @@ def first_failing(path: HeatPath, scenario: str) -> dict[Any, Any] | None:
     steps = pick(path.steps, scenario=scenario, year=ends["year"].iloc[ends["probability"].argmin()])
     met = np.flatnonzero(steps["probability_meets_norm"])
     return rows(steps)[met[-1] + 1 if len(met) else 0]
+
+
+def falls(path: HeatPath, scenario: str) -> list[dict[Any, Any]]:
+    """Each step from which the path stays under the norm, with the `years` in which it does."""
+    found: dict[str, dict[Any, Any]] = {}
+    for year, steps in by_year(pick(path.steps, scenario=scenario)):
+        met = np.flatnonzero(steps["probability_meets_norm"])
+        if (first := met[-1] + 1 if len(met) else 0) < len(steps):
+            step = rows(steps)[first]
+            found.setdefault(step["node"], step | {"years": []})["years"].append(year)
+    return list(found.values())
+
+
+def doubled(system: System, path: HeatPath, scenario: str) -> list[str]:
+    """The path's sections beside which this scenario lays a second pipe."""
+    added = set(pick(system.results["sections"], scenario=scenario, measure="duplicate")["section"])
+    return [name for name in path.route["section"] if name + DUPLICATE_SUFFIX in added]
 
 
 def rises(steps: pd.DataFrame) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report.chapters import variants
+from heatrel.report.chapters.summary import with_status
 from heatrel.report.compose.view import System, pick
 
 
@@ -50,6 +51,11 @@ def with_measures(systems: Sequence[System]) -> list[System]:
     return [system for system in systems if len(system.scenarios) > 1]
 
 
+def before_and_after(systems: Sequence[System]) -> pd.DataFrame:
+    """The states and verdicts of the systems in which something is done."""
+    return pd.concat([with_status(system) for system in with_measures(systems) or systems])
+
+
 def own_measures(assessed: Assessed) -> pd.DataFrame:
     """The user's measures by year, each with its `subject` and its pipe's ends, length and diameter."""
     return variants.measures(assessed, "measures")
@@ -58,16 +64,19 @@ def own_measures(assessed: Assessed) -> pd.DataFrame:
 def _backing(system: System) -> dict[str, Any]:
     state = system.scenarios[-1], system.years[-1]
     sections, sources = system.at("sections", *state), system.at("sources", *state)
-    length_m, head = sections["length_m"], sections.iloc[sections["cut_off_load_gcal_h"].argmax()]
+    head = sections.iloc[sections["cut_off_load_gcal_h"].argmax()]
+    # A second pipe backs a route up, and is no more route.
+    length_m = sections["length_m"].where(sections["measure"] != "duplicate", 0)
     return {
         "system": system.name,
         "sources": len(sources),
+        "backed_up": bool(sources["backed_up"].any()),
         "alone": len(sources) == 1 and not sources["backed_up"].all(),
         "ring_percent": 100 * length_m[sections["on_ring"]].sum() / length_m.sum(),
         "section": head["section"] if head["cut_off_consumers"] else "",
         "cut_off_load_gcal_h": head["cut_off_load_gcal_h"] if head["cut_off_consumers"] else math.nan,
         "longest_repair_h": sections["repair_h"].max(),
-        "breaches": len(pick(system.at("consumers", *state), breaks_category=True)),
+        "breaches": len(pick(system.at("at_risk", *state), category_meets_norm=False)),
     }
 
 

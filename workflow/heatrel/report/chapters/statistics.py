@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatrel.project import Assessed
 from heatrel.report import russian
-from heatrel.report.compose.view import System, pick
+from heatrel.report.compose.view import System, pick, rows
 
 FORM_YEARS = 5
 _TOTAL = "total"
@@ -27,9 +27,18 @@ def form_years(assessed: Assessed) -> list[int]:
 
 
 def _of_network(system: System, network: str) -> pd.DataFrame:
-    if network == _TOTAL:
-        return system.results["history_totals"]
-    return pick(system.results["history"], network=network)
+    own = pick(system.results["history"], network=network)
+    if network != _TOTAL:
+        return own
+    logged = system.results["history_totals"]
+    given = own[~own["year"].isin(logged["year"])]
+    return (
+        pd.concat([logged, given]).sort_values("year")
+        if len(logged) and len(given)
+        else given
+        if len(given)
+        else logged
+    )
 
 
 def course(system: System, network: str, key: str, years: Sequence[int]) -> list[float]:
@@ -49,7 +58,7 @@ def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
     if not russian.known(value):
         nothing_failed = record.get("heating_failures_per_km" if key == "heating_restore_h" else "failures") == 0
         return russian.MISSING if nothing_failed and "per_km" not in key else no_data
-    if not record["from_log"]:
+    if not record["from_log"] and round(value, 4) == value:
         return russian.num(value)
     return russian.sig(value, 2) if 0 < value < 10**-digits else russian.fixed(value, digits)
 
@@ -64,14 +73,45 @@ def yearly(system: System, years: Sequence[int], lines: Sequence[Sequence[Any]],
         network: {record["year"]: record for record in _of_network(system, network).to_dict("records")}
         for network in {line[1] for line in lines}
     }
-    rows, heads_a_row = [], False
+    kept, heads_a_row = [], False
     for label, network, key, digits in reversed(lines):
         cells = {str(year): _cell(by_network[network].get(year, {}), key, digits, no_data) for year in years}
         dependent, filled = label.startswith("–"), bool(set(cells.values()) - {no_data, russian.MISSING})
         if filled or (heads_a_row and not dependent):
-            rows.append({"label": label} | cells)
+            kept.append({"label": label} | cells)
         heads_a_row = dependent and (filled or heads_a_row)
-    return rows[::-1]
+    return kept[::-1]
+
+
+def form(system: System, years: Sequence[int], lines: Sequence[Sequence[Any]], no_data: str) -> list[dict[str, str]]:
+    """Like `yearly`, for an official form, which keeps every line; or nothing, if no line has a figure."""
+    filled = {
+        row.pop("label"): row
+        for row in yearly(system, years, [(str(n), *line[1:]) for n, line in enumerate(lines)], no_data)
+    }
+    blank = dict.fromkeys(map(str, years), no_data)
+    return [{"label": line[0]} | filled.get(str(n), blank) for n, line in enumerate(lines)] if filled else []
+
+
+def source_years(system: System, years: Sequence[int], no_data: str) -> list[dict[str, str]]:
+    """A row for each year with the sources' outages, their mean time and underdelivery; or nothing without any data."""
+    known = {record["year"]: record for record in rows(_of_network(system, "source"))}
+    figures = {"failures": 0, "mean_restore_h": 1, "underdelivery_gcal_per_failure": 2}
+    return [
+        {"year": str(year)} | {key: _cell(known.get(year, {}), key, digits, no_data) for key, digits in figures.items()}
+        for year in (years if known.keys() & set(years) else ())
+    ]
+
+
+def source_outages(system: System) -> list[dict[str, Any]]:
+    """The log's records of sources, in order of date."""
+    log = system.inputs["failures"]
+    own = log[(log["source"] != "") & (log["section"] == "")].sort_values("date", kind="stable")
+    return [row | {"day": f"{pd.Timestamp(row['date']):%d.%m.%Y}"} for row in rows(own)]
+
+
+def operators(system: System) -> list[str]:
+    return [name for name in system.inputs["sources"]["operator"].unique().tolist() if name]
 
 
 def ends(system: System, network: str, years: Sequence[int]) -> list[tuple[int, str]]:

@@ -37,6 +37,13 @@ def overall(systems: Sequence[System]) -> pd.DataFrame:
     return table.assign(sound=table["status"] != "failed")
 
 
+def with_status(system: System) -> pd.DataFrame:
+    """The rows of `systems` in a system's scenarios, with the verdict's overall `status`."""
+    states = pick(system.results["systems"], scenario=system.scenarios)
+    table = states.merge(pick(system.results["verdicts"], check="overall")[[*_STATE, "status"]], on=_STATE)
+    return table.assign(sound=table["status"] != "failed")
+
+
 def counts(assessed: Assessed) -> pd.DataFrame:
     """How many systems have each overall status, in each scenario and year."""
     table = pick(assessed.results["verdicts"], check="overall", scenario=list(SCENARIOS))

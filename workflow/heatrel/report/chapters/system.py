@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.report.chapters.summary import titles
 from heatrel.report.compose.view import System, pick, rows
 
 _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "probability", "meets_norm")
@@ -45,7 +46,42 @@ def worst_consumers(system: System, scenario: str, count: int) -> pd.DataFrame:
     """Every year's rows of the consumers that sink lowest, those under a norm first."""
     consumers = pick(system.results["consumers"], scenario=scenario)
     consumers = consumers.sort_values(["meets_norm", "probability"], kind="stable")
-    return consumers[consumers["consumer"].isin(consumers["consumer"].drop_duplicates().head(count))]
+    return titled(consumers[consumers["consumer"].isin(consumers["consumer"].drop_duplicates().head(count))])
+
+
+def titled(consumers: pd.DataFrame) -> pd.DataFrame:
+    """Consumers' rows with the `title` that a reader knows each by."""
+    return consumers.assign(title=titles(consumers))
+
+
+def title_of(system: System, consumer: str) -> str:
+    return titles(pick(system.results["consumers"], consumer=consumer).head(1)).iloc[0]
+
+
+def unserved_categories(system: System, scenario: str) -> pd.DataFrame:
+    """The consumers that fail the verdict's check of their category in some year, each with its longest cut."""
+    consumers = pick(system.results["at_risk"], scenario=scenario, category_meets_norm=False)
+    longest = consumers.sort_values(["category", "longest_cut_h"], ascending=[True, False], kind="stable")
+    return titled(longest.drop_duplicates("consumer"))
+
+
+def description(system: System) -> dict[str, Any]:
+    """The system in its first year: its sources with their `nodes`, its loads, and its pipes."""
+    state = system.scenarios[0], system.years[0]
+    served, consumers = system.at("consumers", *state)["consumer"], system.inputs["consumers"]
+    consumers = consumers[consumers["consumer"].isin(served)].drop_duplicates("consumer")
+    sources: dict[str, dict[Any, Any]] = {}
+    for row in rows(system.inputs["sources"]):
+        sources.setdefault(row["source"], row | {"nodes": []})["nodes"].append(row["node"])
+    sections = system.at("sections", *state)
+    ends = pd.concat([sections["from_node"], sections["to_node"]])
+    return {
+        "sources": list(sources.values()),
+        "heating_gcal_h": consumers["heating_gcal_h"].sum(),
+        "hot_water_gcal_h": consumers["hot_water_gcal_h"].sum(),
+        "mean_age_years": np.average(sections["age_years"], weights=sections["length_m"]) if len(sections) else np.nan,
+        "one_line": ends.value_counts().max() <= 2 and ends.nunique() == len(sections) + 1,
+    }
 
 
 def category_breaches(system: System) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from heatrel.report import russian
+from heatrel.report.chapters.summary import titles
 from heatrel.report.compose.view import System, pick
 
 _LEAST_CHANCE = 0.01
@@ -42,7 +43,11 @@ def doubtful(system: System) -> pd.DataFrame:
     """The verdicts in doubt in those scenarios. Consumers of one node with the same figures share a row."""
     points = pick(system.results["doubtful"], scenario=scenarios(system))
     alike = [name for name in points.columns if name != "consumer"]
-    return _with_chance(points.groupby(alike, sort=False, as_index=False)["consumer"].agg(", ".join))
+    named = system.results["consumers"].drop_duplicates("consumer")
+    points = points.assign(title=points["consumer"].map(dict(zip(named["consumer"], titles(named), strict=True))))
+    points["title"] = points["title"].fillna(points["node"])
+    joined = {"consumer": ", ".join, "title": lambda own: russian.listed(own.unique(), limit=2)}
+    return _with_chance(points.groupby(alike, sort=False, as_index=False).agg(joined))
 
 
 def consumers(system: System, scenario: str) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from heatrel.report.compose.abbreviations import used_abbreviations
 from heatrel.report.compose.library import Library, Place
 from heatrel.report.compose.numbering import Label, Links, Numbering
 from heatrel.report.compose.omission import Omission
-from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark
+from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark, lone_subsections
 from heatrel.report.compose.tables import make_table
 from heatrel.report.document import (
     Block,
@@ -190,7 +190,7 @@ class Draft:
     def parts(self, text: str, appendix_word: str, chapter: str = "") -> tuple[Part, ...]:
         """The document's parts, from all that the templates printed. `chapter` goes before every number."""
         items, gone = self._without_omitted(markdown.blocks(text))
-        items = delivered(items, _NEW_PART)
+        items, merged = self._without_lone_subsections(delivered(items, _NEW_PART))
         numbering = Numbering(appendix_word, chapter)
         parts: list[tuple[list[Block], bool]] = [([], False)]
         # Front parts are printed first, wherever the outline has them, and so are numbered first.
@@ -205,6 +205,7 @@ class Draft:
                 parts[-1][0].append(_ABBREVIATIONS_HERE)
             elif item != _NEW_PART:
                 parts[-1][0].append(numbering.block(self._kept.blocks[item]))
+        numbering.numbers |= {name: numbering.numbers[title] for name, title in merged.items()}
         if self._library.own:
             # A firm's copy of a chapter may be older than a table of it that the built-in text refers to.
             # Only the id of the chapter itself must be there.
@@ -218,7 +219,7 @@ class Draft:
         listed = []
         if _ABBREVIATIONS_HERE in everything:
             listed = used_abbreviations(self._library.data("abbreviations.yaml"), everything)
-        links = Links(partial(self._target, numbering.numbers), numbering.numbers)
+        links = Links(partial(self._target, numbering.numbers, merged), numbering.numbers)
 
         def finished(block: Block) -> Sequence[Block]:
             return listed if block == _ABBREVIATIONS_HERE else [links.block(block)]
@@ -227,6 +228,17 @@ class Draft:
 
     def _label(self, title: markdown.Title) -> Label:
         return Label() if title.label is None else self._kept.labels[title.label]
+
+    def _without_lone_subsections(
+        self, items: list[tuple[bool, Item]]
+    ) -> tuple[list[tuple[bool, Item]], dict[str, str]]:
+        """An appendix is not divided into one part. Also gives the id that now stands for each heading that went."""
+        labels = {place: self._label(one) for place, (_, one) in enumerate(items) if isinstance(one, markdown.Title)}
+        lone = lone_subsections(
+            [one for _, one in items], lambda title: all((self._label(title).status, self._label(title).id))
+        )
+        merged = {labels[place].id: labels[title].id for place, title in lone.items() if labels[place].id}
+        return [pair for place, pair in enumerate(items) if place not in lone], merged
 
     def _without_omitted(self, items: Iterable[Item]) -> tuple[list[tuple[bool, Item]], set[str]]:
         """The items that stay, each with whether it is in a front part, and the ids of those that go."""
@@ -250,8 +262,8 @@ class Draft:
                 staying.append((front, item))
         return staying, gone
 
-    def _target(self, numbers: dict[str, str], key: str) -> str:
+    def _target(self, numbers: dict[str, str], merged: dict[str, str], key: str) -> str:
         name, place = self._kept.references[markdown.unmask(key)]
         if _anchor(name) not in numbers:
             raise place.refusal("bad_template.no_id", id=name)
-        return _anchor(name)
+        return merged.get(_anchor(name), _anchor(name))

@@ -5,7 +5,7 @@ no such appendix, the stretch stays in its chapter, so nothing is lost and no re
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from heatrel.report.compose.markdown import Title
 from heatrel.report.document import Items, Paragraph
@@ -17,6 +17,17 @@ SEND, END, RECEIVE = ">", "<", "="
 
 def is_mark(item: Item, sign: str) -> bool:
     return isinstance(item, str) and item.startswith(sign)
+
+
+def lone_subsections(items: Sequence[Item], is_appendix: Callable[[Title], bool]) -> dict[int, int]:
+    """The place of each appendix's only subsection, where it follows the title at once, and the place of that title."""
+    titles = [(place, item) for place, item in enumerate(items) if isinstance(item, Title) and item.level <= 2]
+    levels = [title.level for _, title in titles] + [1, 1]
+    return {
+        place + 1: place
+        for turn, (place, title) in enumerate(titles)
+        if levels[turn : turn + 3] == [1, 2, 1] and titles[turn + 1][0] == place + 1 and is_appendix(title)
+    }
 
 
 def delivered(items: Sequence[tuple[bool, Item]], new_part: str) -> list[tuple[bool, Item]]:

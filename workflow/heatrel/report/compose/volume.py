@@ -10,6 +10,7 @@ import jinja2
 
 from heatrel.messages import RunError
 from heatrel.project import Assessed
+from heatrel.report.compose.citations import of_their_time
 from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library, Place
@@ -63,6 +64,7 @@ def _volume(assessed: Assessed, library: Library, cache: Path | None, abridged: 
         "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
         "compact": compact,
         "abridged": abridged,
+        "cite": of_their_time(library.data("citations.yaml"), settings),
         "chaptered": [system for system in systems if system.name in chaptered],
         "sharing": [system for system in systems if system.name not in chaptered],
     }

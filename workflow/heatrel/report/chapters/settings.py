@@ -1,0 +1,73 @@
+"""The settings, and the program's own names inside a message, in Russian words."""
+
+import re
+from collections.abc import Mapping
+from functools import cache, reduce
+from typing import Any
+
+from heatrel.ingest.forms.settings_rows import setting_rows
+from heatrel.project import Assessed
+from heatrel.report import russian
+from heatrel.report.chapters.method import rate_model
+from heatrel.tables.inputs import USER_TABLES
+
+# These bear on no figure, or are stated in the volume's own chapters.
+_UNPRINTED = ("title", "report", "actualise", "inputs", "columns", "previous", "on_disconnected", "failure_scenarios")
+_OF_THE_PATH_METHOD = ("method.exposure", "method.network", "method.underdelivery")
+_OF_THE_LOG = ("statistics", "method.repair.fitted")
+
+
+def _idle(assessed: Assessed) -> tuple[str, ...]:
+    """The settings and groups that this run does not use."""
+    settings, inputs = assessed.settings, assessed.inputs
+    idle = [*_UNPRINTED, "assume", "plan.time_limit_s", "statistics.degrees"]
+    idle += ["hydraulics"] * inputs["consumers"].empty + ["gis"] * inputs["nodes"].empty
+    idle += _OF_THE_LOG * inputs["failures"].empty + _OF_THE_PATH_METHOD * (settings.method.name != "path")
+    idle += ["method.rate.valve_per_year", "plan.valve_cost_m"] * inputs["valves"].empty
+    idle += ["plan."] * assessed.results["plan"].empty
+    return (*idle, *["method.rate.initial_per_km_year"] * (rate_model(assessed) in ("fitted", "blended")))
+
+
+def _shown(value: Any, choices: Mapping[Any, str], words: Mapping[str, Any]) -> str:
+    if isinstance(value, bool) or value is None:
+        return words["yes_no"][bool(value)]
+    if isinstance(value, dict):
+        names = {"offset_h": "z₀"}
+        return "; ".join(
+            f"{names.get(key, key)}: {_shown(item, choices, words)}" for key, item in value.items() if item
+        )
+    if isinstance(value, list):
+        return ", ".join(_shown(item, choices, words) for item in value)
+    return choices.get(value, value) if isinstance(value, str) else russian.num(value)
+
+
+def in_words(assessed: Assessed, words: Mapping[str, Any]) -> list[dict[str, str]]:
+    """Each setting that bears on the figures: its `name` and `value` as a reader would say them."""
+    data, idle = assessed.settings.as_data(), _idle(assessed)
+    data["method"]["isolation"], data["method"]["rate"]["model"] = assessed.isolation, rate_model(assessed)
+    found = []
+    for key, row in setting_rows().items():
+        value: Any = reduce(lambda group, name: group[name], row.location, data)
+        if not key.startswith(idle) and (value not in (None, "", [], {}) or key.endswith("age_cap")):
+            choices = {**row.choices, **words["settings"].get(key, {})}
+            found.append({"name": words["setting_names"].get(key, row.name), "value": _shown(value, choices, words)})
+    return found
+
+
+@cache
+def _russian_names() -> dict[str, str]:
+    columns = {column.name: column.ru for table in USER_TABLES.values() for column in table.columns}
+    settings = {key: row.name for key, row in setting_rows().items()}
+    short = {key.rpartition(".")[2]: name for key, name in settings.items()}
+    groups = {key.rpartition(".")[0]: row.group for key, row in setting_rows().items()}
+    return {name: text for name, text in (groups | short | columns | settings).items() if re.search("[._]", name)}
+
+
+def without_names(message: str) -> str:
+    """A message with the settings and columns that it names put in Russian. What it quotes is the user's, and stays."""
+
+    def in_russian(found: re.Match[str]) -> str:
+        name = _russian_names().get(found["bracketed"] or found[0])
+        return found[0] if name is None else "" if found["bracketed"] else russian.quoted(name)
+
+    return re.sub(r"«[^»]*»| \((?P<bracketed>[a-z_.]+)\)|\b[a-z]+(?:[._][a-z]+)+\b", in_russian, message)
