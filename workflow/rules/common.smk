@@ -8,7 +8,6 @@ A rule of the calculation takes its files and `params` from its stage, in heatre
 """
 
 from heatrel.assess import stages
-from heatrel.engine.run import usual_shards
 from heatrel.engine.runner import Runner
 from heatrel.engine.steps import calculate, pages, publish, render
 
@@ -20,7 +19,7 @@ OUTAGES = RUN.outages + "/{scatteritem}.json"
 
 
 scattergather:
-    shards=usual_shards(),
+    shards=RUN.shards,
 
 
 def tables(names):

@@ -14,7 +14,7 @@ rule compose:
         settings=RUN.values(["title", "report"]),
     log:
         "logs/compose.log",
-    priority: 3
+    priority: 5
     resources:
         mem_mb=memory(400, 50),
     run:
@@ -40,12 +40,11 @@ rule pages:
     """Lay out a share of the chapters."""
     input:
         DOCUMENT,
-        gather.shards("figures/{scatteritem}.txt"),
     output:
         "pages/{scatteritem}.txt",
     log:
         "logs/pages-{scatteritem}.log",
-    priority: 2
+    priority: 4
     resources:
         mem_mb=memory(700, 50),
     run:
@@ -56,6 +55,7 @@ rule render:
     """Merge the chapters under the contents, the frame and the page numbers."""
     input:
         DOCUMENT,
+        gather.shards("figures/{scatteritem}.txt"),
         gather.shards("pages/{scatteritem}.txt"),
     output:
         RUN.made("pdf"),

@@ -74,14 +74,18 @@ class Pool:
 
     def prepare(self, worker: int, *names: str) -> None:
         """Have a worker import some modules while it waits for a step."""
+        for name in names:
+            self.begin(_prepare, name, worker=worker)
+
+    def begin(self, function: Callable[..., object], *arguments: Any, worker: int = 0) -> None:
+        """Have a worker call a function while it waits for a step. What it raises is dropped."""
         while len(self._workers) <= worker:
             self._add()
-        for name in names:
-            _offer(self._workers[worker], _prepare, name)
+        _offer(self._workers[worker], function, *arguments)
 
-    def begin(self, function: Callable[..., object], *arguments: Any) -> None:
-        """Have the worker that gets the first step call a function meanwhile. What it raises is dropped."""
-        _offer(self._idle[-1], function, *arguments)
+    def call_on(self, worker: int, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Wait for one of the workers that have been prepared, even if another is idle."""
+        return self._workers[worker].submit(function, *arguments).result()
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         with self._lock:

@@ -45,6 +45,8 @@ from heatrel.settings import PRESENTATION, Settings
 RUN_FILE = Path("run.json")
 ERRORS = Path("errors")
 _HASHED = re.compile(r"(.*-)?([0-9a-f]{20}|[0-9a-f]{8})")
+# About 300 sections.
+_SMALL_INPUT_BYTES = 50_000
 _LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib", "weasyprint", "reportlab", "python-calamine", "pyogrio")
 
 
@@ -57,7 +59,6 @@ class Run(BaseModel):
     formats: list[str]
     no_pdf: Text | None = None
     """Never set: the PDF can be made on any machine."""
-    """Why the PDF was asked for and cannot be made."""
     lang: Lang
     input_hashes: dict[str, str]
     input_bytes: int
@@ -77,6 +78,15 @@ class Run(BaseModel):
     @property
     def work(self) -> Path:
         return self.stand_in or self.output / WORK
+
+    @property
+    def is_small(self) -> bool:
+        """Whether loading the libraries takes longer than the work, so that each is best loaded by one worker."""
+        return self.input_bytes < _SMALL_INPUT_BYTES
+
+    @property
+    def shards(self) -> int:
+        return 1 if self.is_small else usual_shards()
 
     @cached_property
     def _data(self) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from heatrel.engine.job import Job
-from heatrel.engine.pool import CALCULATING, current_pool, one_thread_for_blas
+from heatrel.engine.pool import CALCULATING, READING, current_pool, one_thread_for_blas
 from heatrel.engine.run import ERRORS, Run
+from heatrel.engine.steps import pages
 from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
 from heatrel.messages.log import finding
@@ -46,17 +47,31 @@ class Runner:
     def __init__(self, run: Run, workers: int) -> None:
         one_thread_for_blas()
         self._run, self._pool = run, current_pool() if workers else None
+        self._divided = False
+        """In a small project the second worker only makes the PDF, and the first does all the rest."""
         if self._pool and workers > 1 and not run.dry and not (run.work / run.receipt).exists():
-            self._pool.prepare(1, *CALCULATING)
+            self._divided = run.is_small
+            if not self._divided:
+                self._pool.prepare(1, *CALCULATING)
+            else:
+                self._pool.prepare(0, *READING)
+                if "pdf" in run.formats:
+                    self._pool.begin(pages.warm_up, run.settings.report.frame, worker=1)
+
+    def _call(self, step: Step, job: Job, log: Path) -> RunError | None:
+        if self._pool is None:
+            return _attempt(step, job, log)
+        if self._divided:
+            return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
+        return self._pool.call(_attempt, step, job, log)
 
     def __call__(
         self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], params: Mapping[str, Any], log: str
     ) -> str | None:
         """Run a function of `heatrel.engine.steps` on a rule's files. Returns what went wrong, if anything did."""
         read, written = ([Path(str(path)) for path in paths] for paths in (inputs, outputs))
-        task = (step, Job(self._run, rule, read, written, dict(params.items())), Path(log))
         try:
-            error = self._pool.call(_attempt, *task) if self._pool else _attempt(*task)
+            error = self._call(step, Job(self._run, rule, read, written, dict(params.items())), Path(log))
         except BrokenProcessPool:
             error = RunError([finding("stopped.worker")])
         if error is None:

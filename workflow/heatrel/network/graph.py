@@ -229,6 +229,17 @@ class Network:
         return links
 
     @cached_property
+    def core_hops(self) -> dict[int, int]:
+        """For each core node, the fewest open sections between it and a source."""
+        hops, met = dict.fromkeys(self.sources.tolist(), 0), self.sources.tolist()
+        for node in met:
+            for _, other in self.core_links[node]:
+                if other not in hops:
+                    hops[other] = hops[node] + 1
+                    met.append(other)
+        return hops
+
+    @cached_property
     def search(self) -> Search:
         """Tarjan's search, which SciPy lacks. It steps back by section, so parallel pipes are not bridges."""
         met = dict.fromkeys(self.sources.tolist(), -1)

@@ -1,6 +1,7 @@
 """What a failure shuts, and which nodes that leaves without a source."""
 
 from dataclasses import dataclass, field, replace
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from heatrel.network.graph import NONE as NONE
 from heatrel.network.graph import Flags, Ints, Network, components, reached
 from heatrel.network.substations import Circuits, circuits_of
 from heatrel.network.switching import switch_over
+
+_LONGEST_SEARCH = 200
 
 
 @dataclass(frozen=True)
@@ -87,25 +90,59 @@ def _with_links(
     return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off)
 
 
+def _unfed_near(network: Network, sections: set[int], nodes: set[int]) -> set[int] | None:
+    """The core nodes that no source reaches without some sections and nodes. None if the search grows long.
+
+    A node that is no further from a source than all that is shut is still fed. So a search goes from each neighbour
+    towards the sources, and in a ringed network it ends once it is round the block.
+    """
+    links, hops = network.core_links, network.core_hops
+    beside = set(network.ends[list(sections)].ravel().tolist())
+    nearest = min((hops[node] for node in beside | nodes), default=0)
+    fed, unfed = set[int](), set(nodes)
+    for start in beside:
+        seen, waiting = {start}, [] if start in unfed else [(hops[start], start)]
+        while waiting and waiting[0][0] > nearest and waiting[0][1] not in fed:
+            if len(seen) > _LONGEST_SEARCH:
+                return None
+            for section, other in links[heappop(waiting)[1]]:
+                if section not in sections and other not in seen:
+                    seen.add(other)
+                    heappush(waiting, (hops[other], other))
+        (fed if waiting else unfed).update(seen)
+    return unfed
+
+
+def _unfed(network: Network, sections: Ints, nodes: list[int]) -> Ints:
+    """The same by going over the whole core."""
+    core, every = network.core_sections, network.core_nodes
+    working = core[network.is_open[core] & ~np.isin(core, sections)]
+    sources = np.searchsorted(every, np.setdiff1d(network.sources, nodes))
+    return every[~reached(len(every), np.searchsorted(every, network.ends[working]), sources)]
+
+
+def _sorted(numbers: set[int]) -> Ints:
+    return np.array(sorted(numbers), dtype=np.int64)
+
+
 def shut_core(
     network: Network, sections: list[int], nodes: list[int], name_by: int, circuits: Circuits | None = None
 ) -> Shutdown:
     """The outage in which some core sections and core nodes are out of service."""
-    core, ends = network.core_sections, network.ends[network.core_sections]
-    shut = np.zeros(network.node_count, dtype=bool)
-    shut[nodes] = True
-    working = ~(shut[ends[:, 0]] | shut[ends[:, 1]])
-    working[np.searchsorted(core, sections)] = False
-    repaired = core[~working]
-    working &= network.is_open[core]
-    place = np.empty(network.node_count, dtype=np.int64)
-    place[network.core_nodes] = np.arange(len(network.core_nodes))
-    ends = place[ends]
-    fed = reached(len(network.core_nodes), ends[working], place[network.sources[~shut[network.sources]]])
-    beside_fed = fed[ends[:, 0]] | fed[ends[:, 1]]
-    idle = ~(working & beside_fed)
-    touches_ring = bool((idle & beside_fed & network.on_ring[core]).any())
-    shutdown = Shutdown(name_by, core[idle], network.core_nodes[~fed], touches_ring)
+    links, closed, ends = network.core_links, network.shut, network.ends
+    shut = {*sections, *(section for node in nodes for section, _ in links[node])}
+    if len(closed):
+        shut.update(closed[np.isin(ends[closed], nodes).any(axis=1)].tolist())
+    repaired = _sorted(shut)
+    if (near := _unfed_near(network, shut, set(nodes))) is not None:
+        cut = _sorted(near)
+        idle = _sorted(shut.union(closed.tolist(), (section for node in near for section, _ in links[node])))
+    else:
+        cut, core = _unfed(network, repaired, nodes), network.core_sections
+        near, within = set(cut.tolist()), core[np.isin(ends[core, 0], cut)]
+        idle = np.unique(np.concatenate([repaired, closed, within]))
+    touches_ring = any(not near.issuperset(pair) for pair in ends[repaired[network.on_ring[repaired]]].tolist())
+    shutdown = Shutdown(name_by, idle, cut, touches_ring)
     return _with_links(network, circuits or circuits_of(network), shutdown, repaired)
 
 

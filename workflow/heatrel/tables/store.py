@@ -29,7 +29,7 @@ _DTYPES = {
 }
 
 
-@lru_cache(maxsize=65_536)
+@lru_cache(maxsize=2**19)
 def natural_key(name: str) -> tuple[str, str]:
     """A sort key that puts ТК-2 before ТК-10."""
     return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
@@ -59,7 +59,7 @@ def typed(frame: pd.DataFrame) -> pd.DataFrame:
     kinds, result = column_kinds(), frame.copy(deep=False)
     for name, dtype in zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True):
         kind = kinds.get(name, "number")
-        if dtype != _DTYPES[kind] or (kind == "text" and frame[name].hasnans):
+        if dtype != _DTYPES[kind] or (kind == "text" and len(frame) and frame[name].hasnans):
             result[name] = _as_kind(frame[name], kind)
     return result
 
@@ -102,7 +102,7 @@ def _cells(column: pd.Series, kind: str) -> np.ndarray:
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
     kinds = column_kinds()
-    columns = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()]
+    columns = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()] if len(frame) else []
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(frame.columns) + "\n")
         for start in range(0, len(frame), _ROWS_AT_ONCE):
@@ -128,10 +128,11 @@ def read_table(path: Path) -> pd.DataFrame:
 def as_read_back(frame: pd.DataFrame) -> pd.DataFrame:
     """What writing a table and reading it would give."""
     frame = typed(frame).reset_index(drop=True)
-    numbers = frame.select_dtypes("float64")
-    values = numbers.to_numpy()
-    with_minus_zero = numbers.columns[((values == 0) & np.signbit(values)).any(axis=0)]
-    return frame.assign(**{name: frame[name] + 0.0 for name in with_minus_zero})
+    for name in frame.columns[frame.dtypes == "float64"] if len(frame) else ():
+        values = frame[name].to_numpy()
+        if np.signbit(values[values == 0]).any():
+            frame[name] = values + 0.0
+    return frame
 
 
 class _Unread(UserDict[str, Any]):

@@ -181,11 +181,15 @@ def _joined_states(stock: pd.DataFrame) -> Iterator[tuple[tuple[str, int, str], 
             yield from (((scenario, year, system), members) for system in group if len(group) > 1)
 
 
-def _places(sections: Columns, ends: Ints) -> dict[tuple[str, str, str], tuple[int, int]]:
-    """By system, section and the name of one of its ends: the numbers of that section and that node."""
-    found = {}
-    for system in dict.fromkeys(sections["system"]):
-        own = np.flatnonzero(sections["system"] == system)
+def _places(sections: Columns, ends: Ints, names: set[str]) -> dict[tuple[str, str, str], tuple[int, int]]:
+    """By system, section and the name of one of its ends: the numbers of that section and that node.
+
+    Only the sections with some names are listed.
+    """
+    ids = zip(sections["section"].tolist(), sections["part_of"].tolist(), strict=True)
+    found, named = {}, np.array([own in names or whole in names for own, whole in ids], dtype=bool)
+    for system in dict.fromkeys(sections["system"][named]):
+        own = np.flatnonzero(named & (sections["system"] == system))
         numbers, starts, pairs = own.tolist(), sections["from_node"][own].tolist(), ends[own].tolist()
         for (name, node), k in section_ends(take(sections, own)).items():
             found[system, name, node] = numbers[k], pairs[k][starts[k] != node]
@@ -194,7 +198,7 @@ def _places(sections: Columns, ends: Ints) -> dict[tuple[str, str, str], tuple[i
 
 def _valves(given: Columns, sections: Columns, ends: Ints, valved: np.ndarray) -> tuple[np.ndarray, Ints]:
     """The names and places of the user's valves, and then of those that measures bring."""
-    place = _places(sections, ends) if len(given["valve"]) else {}
+    place = _places(sections, ends, set(given["section"])) if len(given["valve"]) else {}
     keys = zip(given["system"], given["section"], given["node"], strict=True)
     valves = [(name, *place[key]) for name, key in zip(given["valve"], keys, strict=True) if key in place]
     # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
@@ -215,7 +219,7 @@ def _pumps(given: Columns, sections: Columns, ends: Ints) -> tuple[Columns, Ints
     """The pumps' rows, places and stations. A station also pushes into its section's duplicate, in a row of its own."""
     if not len(given["pump"]):
         return given, NO_PLACES, np.empty(0, dtype=np.int64)
-    place = _places(sections, ends)
+    place = _places(sections, ends, {*given["section"], *(given["section"] + DUPLICATE_SUFFIX)})
     keys = list(zip(given["system"], given["section"], given["node"], strict=True))
     twins = [(system, section + DUPLICATE_SUFFIX, node) for system, section, node in keys]
     own = [(row, place[key]) for row, key in enumerate(keys) if key in place]

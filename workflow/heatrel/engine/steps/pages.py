@@ -38,15 +38,26 @@ def figures(job: Job) -> None:
     folder, (shard, shards) = job.run.cache.figures, job.shard
     by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
     names = [draw(drawing, folder).name for drawing in by_kind[shard::shards]]
+    if "pdf" in job.run.formats:
+        from heatrel.report.pdf import packed_figure
+
+        names += [packed_figure(drawing, folder).name for drawing in by_kind[shard::shards]]
     if shard == 0:
         keep_named(folder, drawings)
     write_bytes(job.outputs[0], "".join(f"{name}\n" for name in names).encode())
 
 
+def warm_up(frame: str) -> None:
+    """What a worker can do for `lay_out` while the calculation is still running."""
+    from heatrel.report import document_file, pdf  # noqa: F401
+
+    pdf.warm_up(frame)
+
+
 def lay_out(job: Job) -> None:
     from heatrel.report import pdf
 
-    pdf.lay_out(composed(job), job.run.cache.figures, job.run.cache.pages, *job.shard)
+    pdf.lay_out_parts(composed(job), job.run.cache.pages, *job.shard)
     write_bytes(job.outputs[0], b"")
 
 

@@ -4,17 +4,17 @@ import importlib
 import inspect
 import pkgutil
 from pathlib import PurePath
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import jinja2
-from jinja2.bccache import Bucket
 from jinja2.runtime import Context, Macro
 from jinja2.sandbox import SandboxedEnvironment
 from pydantic import BaseModel
 
 from heatrel.report import chapters, russian
 from heatrel.report.compose import charts, view
+from heatrel.report.compose.compiled import COMPILED
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
 from heatrel.report.compose.tables import Column, by_year
@@ -59,22 +59,6 @@ def _printed(value: Any) -> str:
     return mask(russian.num(value) if isinstance(value, float) else str(value)) or NOTHING
 
 
-class _Compiled(jinja2.BytecodeCache):
-    """Compiling the templates takes longer than running them on a town, so a process does it once."""
-
-    def __init__(self) -> None:
-        self._code: dict[tuple[str, str], CodeType | None] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.code = self._code.get((bucket.key, bucket.checksum))
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        self._code[bucket.key, bucket.checksum] = bucket.code
-
-
-_COMPILED = _Compiled()
-
-
 class Sandbox(SandboxedEnvironment):
     def __init__(self, loader: jinja2.BaseLoader) -> None:
         super().__init__(
@@ -86,7 +70,8 @@ class Sandbox(SandboxedEnvironment):
             lstrip_blocks=True,
             keep_trailing_newline=True,
             auto_reload=False,
-            bytecode_cache=_COMPILED,
+            optimized=False,
+            bytecode_cache=COMPILED,
         )
         # The same inputs must give the same volume.
         del self.globals["lipsum"], self.filters["random"]

@@ -11,16 +11,26 @@ from pathlib import Path
 
 from heatrel.files import write_bytes
 from heatrel.report.document import Document, Figure, Part, Table
-from heatrel.report.drawings import drawing_key
+from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.report.figures import figure_file
 from heatrel.report.pdf.cache import Entry, entries, is_under_large_block
 from heatrel.report.pdf.packing import PACK_JSON, pack
 from heatrel.report.pdf.pango import pango_findings, pango_problem
 
-__all__ = ["cache_stems", "lay_out", "merge", "pango_findings", "pango_problem", "write_pdf"]
+__all__ = [
+    "cache_stems",
+    "lay_out",
+    "lay_out_parts",
+    "merge",
+    "packed_figure",
+    "pango_findings",
+    "pango_problem",
+    "warm_up",
+    "write_pdf",
+]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
-PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 40
+PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10
 
 
 @contextmanager
@@ -34,20 +44,30 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
+def warm_up(frame: str) -> None:
+    """Load the libraries and the fonts, and read the standard stylesheet, before there is a document."""
+    from heatrel.report.pdf.flow import warm_up
+
+    warm_up(frame)
+
+
 @_seldom_collecting()
-def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: int) -> None:
-    """Lay out one shard's share of the parts and draw its share of the figures, unless they are cached.
+def lay_out_parts(document: Document, pages: Path, shard: int, shards: int) -> None:
+    """Lay out one shard's share of the parts, unless they are cached. A figure is only an empty place in them.
 
     Shards count from 0. Each works out the same shares from the document alone, so they can run at once.
     """
     parts = _entries(document, pages)
-    blocks = document.blocks()
-    drawn = list({drawing_key(block.drawing): block for block in blocks if isinstance(block, Figure)}.values())
-    owners = _share([_cost(part) for part, _ in parts], len(drawn), shards)
-    _fill(document, [job for job, owner in zip(parts, owners, strict=False) if owner == shard])
-    for figure, owner in zip(drawn, owners[len(parts) :], strict=True):
-        if owner == shard:
-            _packed_figure(figure, figures)
+    owners = _share([_cost(part) for part, _ in parts], shards)
+    _fill(document, [job for job, owner in zip(parts, owners, strict=True) if owner == shard])
+
+
+def lay_out(document: Document, figures: Path, pages: Path, shard: int, shards: int) -> None:
+    """The same, and draw that shard's share of the figures."""
+    lay_out_parts(document, pages, shard, shards)
+    drawings = {drawing_key(block.drawing): block.drawing for block in document.blocks() if isinstance(block, Figure)}
+    for drawing in list(drawings.values())[shard::shards]:
+        packed_figure(drawing, figures)
 
 
 @_seldom_collecting()
@@ -57,7 +77,7 @@ def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
 
     parts = _entries(document, pages)
     _fill(document, parts)
-    bind(document, parts, lambda figure: PACK_JSON.validate_json(_packed_figure(figure, figures).read_bytes()), target)
+    bind(document, parts, lambda one: PACK_JSON.validate_json(packed_figure(one.drawing, figures).read_bytes()), target)
 
 
 def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> None:
@@ -79,18 +99,16 @@ def _entries(document: Document, pages: Path) -> list[tuple[Part | None, Entry]]
 
 
 def _cost(part: Part | None) -> float:
-    return PART_COST + sum(
-        TABLE_COST + CELL_COST * len(block.rows) * len(block.columns) if isinstance(block, Table) else BLOCK_COST
-        for block in (part.blocks if part else ())
-    )
+    blocks = part.blocks if part else ()
+    tables = (TABLE_COST + CELL_COST * len(one.rows) * len(one.columns) for one in blocks if isinstance(one, Table))
+    others = (FIGURE_COST if isinstance(one, Figure) else BLOCK_COST for one in blocks if not isinstance(one, Table))
+    return PART_COST + sum(tables) + sum(others)
 
 
-def _share(costs: list[float], figures: int, shards: int) -> list[int]:
-    """The shard of each part and then of each figure: the dearest part first, each to the least loaded."""
-    order = sorted(range(len(costs)), key=lambda job: -costs[job])
-    costs = costs + [FIGURE_COST] * figures
+def _share(costs: list[float], shards: int) -> list[int]:
+    """The shard of each part: the dearest first, each to the least loaded."""
     loads, owners = [0.0] * shards, [0] * len(costs)
-    for job in (*order, *range(len(order), len(costs))):
+    for job in sorted(range(len(costs)), key=lambda job: -costs[job]):
         owners[job] = loads.index(min(loads))
         loads[owners[job]] += costs[job]
     return owners
@@ -111,8 +129,9 @@ def _fill(document: Document, parts: list[tuple[Part | None, Entry]]) -> None:
         flow.save(entry)
 
 
-def _packed_figure(figure: Figure, folder: Path) -> Path:
-    path = folder / f"{drawing_key(figure.drawing)}.json"
+def packed_figure(drawing: Drawing, folder: Path) -> Path:
+    """The drawing, ready to be bound."""
+    path = folder / f"{drawing_key(drawing)}.json"
     if not path.exists():
-        write_bytes(path, PACK_JSON.dump_json(pack(figure_file(figure.drawing, folder).read_bytes(), as_forms=True)))
+        write_bytes(path, PACK_JSON.dump_json(pack(figure_file(drawing, folder).read_bytes(), as_forms=True)))
     return path

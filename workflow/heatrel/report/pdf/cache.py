@@ -75,9 +75,13 @@ class Entry:
         return PACK_JSON.validate_json(self._packed(source).read_bytes())
 
 
+def standard_stylesheet() -> str:
+    return (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
+
+
 def stylesheets(document: Document) -> tuple[str, ...]:
     """The standard stylesheet lies under the user's, which need hold only what it changes."""
-    standard = (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
+    standard = standard_stylesheet()
     own = document.stylesheet.removeprefix("\ufeff")
     return (standard,) if own in ("", standard) else (standard, own)
 

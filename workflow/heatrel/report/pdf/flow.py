@@ -14,9 +14,10 @@ from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
 from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.standard import FORMULA as STANDARD_FORMULA
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
-from heatrel.report.pdf.cache import Entry, Laid, Page
+from heatrel.report.pdf.cache import Entry, Laid, Page, standard_stylesheet
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
 from heatrel.report.pdf.grid import FEWEST_ROWS, Grid
 from heatrel.report.pdf.pango import pango_problem
@@ -48,6 +49,16 @@ def _engine(document: Document) -> ProseEngine:
     from heatrel.report.pdf.pango_engine import PangoEngine
 
     return PangoEngine(document)
+
+
+def warm_up(frame: str) -> None:
+    typeset(Formula("", "", "x"), STANDARD_FORMULA, MM)
+    Pen().encoder("regular")
+    if not pango_problem():
+        from heatrel.report.pdf.probe import read_style
+        from heatrel.report.pdf.prose import typesetter_for
+
+        read_style(typesetter_for((standard_stylesheet(),)), frame)
 
 
 class Flow:
