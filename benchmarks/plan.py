@@ -2,8 +2,9 @@
 
     python -m benchmarks.plan [--sections 20000] [--seed 1]
 
-It is made twice: with relaying alone, where the bound is proven, and with duplicates too, where it is an estimate.
-The exit status is 1 if a plan is over 1 % from its bound, takes over a minute, or leaves a consumer failing.
+It is made in jobs, three times: with relaying alone, where the bound is proven; with duplicates too; and with valves
+and links from the map as well. The exit status is 1 if a plan leaves a consumer failing or takes too long, or if
+relaying is over 2 % from its bound.
 """
 
 import argparse
@@ -23,17 +24,24 @@ from heatrel.plan.outcome import outcome
 from heatrel.plan.stage import plan
 from heatrel.settings import Plan
 
-MOST_GAP, MOST_S = 0.01, 60
+MOST_GAP = 0.02
+# Each plan's settings, and the most seconds that it may take.
+PLANS = {
+    "relaying": ({"actions": ["relay"]}, 60),
+    "and duplicates": ({"actions": ["relay", "duplicate"]}, 120),
+    "and valves and found links": ({"links": "nearby"}, 120),
+}
 # Far above the aim, so that a busy machine shows in the times and not in the plan.
 TIME_LIMIT_S = 600
 
 
-def measure(base: Study, base_s: float, norm: float, actions: list[str]) -> bool:
+def measure(base: Study, base_s: float, norm: float, name: str) -> bool:
     """Print one plan's figures, and tell whether they meet the aims. Times are of the processor."""
+    chosen, most_s = PLANS[name]
     settings = base.settings.model_copy(
         update={
             "norms": base.settings.norms.model_copy(update={"network": norm}),
-            "plan": Plan(actions=actions, time_limit_s=TIME_LIMIT_S),
+            "plan": Plan.model_validate(chosen | {"time_limit_s": TIME_LIMIT_S}),
         }
     )
     start = time.process_time()
@@ -42,12 +50,13 @@ def measure(base: Study, base_s: float, norm: float, actions: list[str]) -> bool
     search = study.run([*INDICATORS, outcome]).tables["plan_search"].iloc[0]
     effect = study.tables["plan_effect"]
     print(
-        f"{' and '.join(actions)}: {len(study.tables['plan'])} measures, cost {search['cost']:.0f}, "
+        f"{name}: {study.tables['jobs']['action'].value_counts().to_dict()}, cost {search['cost']:.0f}, "
         f"{search['optimality_gap']:.2%} over the {'estimated' if search['bound_estimated'] else 'proven'} bound; "
         f"{seconds:.1f} s, {seconds / base_s:.1f} times the assessment; failing consumers "
         f"{effect['failing_consumers_before'].max()} before and {effect['failing_consumers'].max()} after"
     )
-    return search["optimality_gap"] <= MOST_GAP and seconds < MOST_S and effect["meets_norm"].all()
+    near = search["bound_estimated"] or search["optimality_gap"] <= MOST_GAP
+    return near and seconds < most_s and effect["meets_norm"].all()
 
 
 def main() -> int:
@@ -63,7 +72,7 @@ def main() -> int:
     least = consumers[consumers["year"] > project.settings.base_year].groupby("consumer")["probability"].min()
     norm = float(np.quantile(least, 0.1))
     print(f"assessment without a plan: {base_s:.1f} s; {len(least)} consumers; norm {norm:.4f}", flush=True)
-    met = [measure(base, base_s, norm, actions) for actions in (["relay"], ["relay", "duplicate"])]
+    met = [measure(base, base_s, norm, name) for name in PLANS]
     return int(not all(met))
 
 

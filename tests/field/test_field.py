@@ -17,9 +17,8 @@ from heatrel.messages import InputError
 from heatrel.tables.store import write_table
 
 HERE = Path(__file__).parent
-TOPICS = {"variants", "inputs"}
 with (HERE / "expected.csv").open(encoding="utf-8") as file:
-    CASES = [case for case in csv.DictReader(file) if case["topic"] in TOPICS]
+    CASES = list(csv.DictReader(file))
 HISTORY = ["heating_failures_per_km", "test_failures_per_km", "mean_restore_h"]
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.commands.job_lines import first_jobs
 from heatrel.ingest.load import load_project
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
@@ -42,6 +43,41 @@ def test_kyshtym_meets_the_norms_in_2017(assessed):
     assert curve["load_brought_up_gcal_h"].iloc[-1] == pytest.approx(failing)
 
 
+@pytest.mark.parametrize("name", ["kyshtym", "volzhsky"])
+def test_a_real_town_gets_a_handful_of_jobs_in_different_years(assessed, name):
+    jobs = assessed(name).results["jobs"]
+    assert 1 <= len(jobs) <= 6 and jobs["length_m"].min() >= 30 and jobs["year"].is_unique
+
+
+def test_what_else_would_do_is_just_enough():
+    def built(**method):
+        settings = {"horizons": [2031], "plan": {}, "method": {"name": "markov"} | method}
+        return assess(project_of(settings, **line(3000.0, 4000.0)))
+
+    first = built()
+    [found] = first.results["plan_alternatives"].to_dict("records")
+    assert "План затрагивает 100 % длины" in text_of(first) and found["worn_share"] == 1
+    initial, factor = first.settings.method.rate.initial_per_km_year, found["enough_rate_factor"]
+    for margin, needs_jobs in ((0.999, False), (1.02, True)):
+        rarer = built(rate={"initial_per_km_year": initial * factor * margin})
+        quicker = built(repair={"default": {"a": found["enough_repair_h"] * margin, "b": 0, "c": 0}})
+        assert [len(own.results["jobs"]) > 0 for own in (rarer, quicker)] == [needs_jobs] * 2
+
+
+def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed):
+    district, unpriced = (text_of(assessed(name)) for name in ("district", "kyshtym"))
+    millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
+    assert f"Стоимость работ в ценах 2026 года — {millions} млн руб." in district
+    assert "стоимость работ не оценивалась" in unpriced and "руб." not in unpriced
+
+
+def test_the_terminal_lists_the_first_jobs(built, assessed):
+    first = assessed("kyshtym").results["jobs"].iloc[0]
+    heading, line_1, *_ = first_jobs(built("kyshtym"), "en")
+    assert "cost is not estimated" in heading
+    assert all(str(part) in line_1 for part in (first["year"], first["from_node"], round(first["length_m"])))
+
+
 def text_of(assessed):
     return " ".join(as_text(compose(assessed)).split())
 
@@ -55,10 +91,10 @@ def test_a_sound_network_gets_an_empty_plan_and_a_sentence(assessed):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"plan": {}}, "Более дешёвого плана"),
-        ({"plan": {"actions": ["relay"]}}, "Рассмотренных видов мероприятий недостаточно для 1 точки"),
-        ({"plan": {"budget_per_horizon": 1}}, "Заданного предела затрат не хватает для 1 точки"),
-        ({"plan": {"time_limit_s": 1e-9}}, "Поиск остановлен"),
+        ({"plan": {}}, "Цены не заданы, поэтому стоимость работ не оценивалась"),
+        ({"plan": {"actions": ["relay"]}}, "Рассмотренных видов мероприятий недостаточно для 1 потребителя"),
+        ({"plan": {"budget_per_horizon": 1}}, "Заданного предела затрат не хватает для 1 потребителя"),
+        ({"plan": {"time_limit_s": 1e-9}}, "Подбор работ остановлен"),
         ({"plan": {}, "horizons": [2027]}, "нет года для выполнения работ"),
         ({"plan": {}, "horizons": [2026]}, "план мероприятий не составлялся"),
         ({"plan": {}, "norms": {"system": 0.99}}, "не выполняется для источника, сети или системы в целом"),

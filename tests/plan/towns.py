@@ -17,10 +17,10 @@ def planned(settings, **tables):
     return planned_in_jobs(settings | {"plan": AS_RELEASED | settings.get("plan", {})}, **tables)
 
 
-def planned_in_jobs(settings, **tables):
-    """The study, with the plan chosen and recomputed."""
+def planned_in_jobs(settings, first=(), last=(), **tables):
+    """The study, with the plan chosen and recomputed, between some other stages."""
     project = project_of({"horizons": [2031]} | settings, **({"climate": COLD} | tables))
-    return Study(project).run([plan, *INDICATORS, outcome])
+    return Study(project).run([*first, plan, *INDICATORS, outcome, *last])
 
 
 def line(*lengths_m, **more):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -188,7 +189,7 @@ def choose(
         context.found_links = found_links(study, calendar, prices, before, needy)
     feeds = _second_feeds(town, before)
     found = plan_systems(after_measures(context, feeds) if feeds else context, weak, town.caution)
-    summary = dict(found.summary) if weak or feeds else {"plan_status": "not_needed"}
+    summary: dict[str, Any] = dict(found.summary) if weak or feeds else {"plan_status": "not_needed"}
     if context.clock.ran_out:
         study.add("plan_time_limit", {"table": "config"}, seconds=settings.time_limit_s)
 

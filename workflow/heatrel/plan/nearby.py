@@ -79,7 +79,7 @@ def _places_m(at: Snapshot) -> Floats:
 def _harm(at: Snapshot, needy: Flags) -> Floats:
     """By section: what its failures take from the load of some points."""
     weights, load = at.weights, np.maximum(LEAST_LOAD_GCAL_H, at.load_gcal_h) * needy
-    behind = weights.slots.up(np.bincount(weights.slot_of_point, load, len(weights.slots.parent)))
+    behind = weights.slots.up(np.bincount(weights.slot_of_point, load, len(weights.slots.parent)).astype(float))
     by_element = np.bincount(weights.element, weights.weight * behind[weights.slot], len(at.failures))
     return (by_element * at.failures)[: len(at.sections("section"))] * ~at.state.layout.network.on_ring
 

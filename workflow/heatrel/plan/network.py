@@ -68,7 +68,7 @@ def _confident(context: Context, system: str, caution: Caution) -> Solution:
         in_time = [at for at in after if at.state.year - 1 in context.calendar.eves]
         short = sum(np.maximum(LEAST_LOAD_GCAL_H, at.load_gcal_h) @ (caution.short(at) | at.failing) for at in in_time)
         again = any(solution.measures == earlier.measures for _, earlier in tried)
-        tried.append((short, solution))
+        tried.append((float(short), solution))
         settled = caution.learn(after, only_stricter=number >= rounds) < _SETTLED or again or number >= rounds
         if (
             (settled and min(own for own, _ in tried) == 0)
@@ -123,10 +123,10 @@ def plan_systems(context: Context, weak: Sequence[str], caution: Caution | None 
         measures = list(found[0].measures)
         gap, bound = _gap(found[0].unmet_gcal_h, found[0].bound), math.nan
     estimated = any(own.estimated for own in found)
-    summary = {
+    summary: dict[str, float | str] = {
         "plan_status": "time_limit" if context.clock.ran_out else "near_optimal" if gap or estimated else "optimal",
         "cost": cost_of(measures),
-        "budget": most,
+        "budget": math.nan if most is None else most,
         "cost_bound": bound,
         "optimality_gap": gap,
         "bound_estimated": estimated,

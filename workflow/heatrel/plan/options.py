@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,8 @@ def valve_failures(snapshot: Snapshot) -> float:
 def added_valves(snapshot: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
     network = snapshot.state.layout.network
-    return missing_valves(snapshot) * ~network.is_source[network.ends] * valve_failures(snapshot)
+    count = missing_valves(snapshot) * ~network.is_source[network.ends]
+    return count.astype(float) * valve_failures(snapshot)
 
 
 def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
@@ -209,8 +211,8 @@ def with_joined(own: Options, horizons: Sequence[Snapshot], other: Options, thei
     element = np.append(np.concatenate(numbers), -1)[other.element]
     joined = (element >= 0)[:, None]
     other = replace(other, element=element, charged=other.charged * joined, actual=other.actual * joined)
-    other = other.only(joined.any(axis=(1, 2)))
-    arrays = {
+    other = other.only(np.asarray(joined.any(axis=(1, 2))))
+    arrays: dict[str, Any] = {
         name: np.concatenate([getattr(own, name), getattr(other, name)])
         for name in ("element", "allowed", "charged", "actual")
     }

@@ -52,7 +52,7 @@ def _worthwhile(model: Model, budgeted: bool) -> tuple[Ints, Ints]:
         better &= kept[:, rivals] & (model.cost[:, rivals] <= model.cost[:, [work]])
         if model.runs is None:
             kept[:, work] &= ~better.any(axis=1)
-        elif better[kept[:, work]].all(axis=0).any() and not _shares_a_year(model, work, kept.any(axis=0)):
+        elif better[kept[:, work]].all(axis=0).any() and not _shares_a_year(model, work, np.asarray(kept.any(axis=0))):
             kept[:, work] = False
     sections, works = np.nonzero(kept)
     return sections, works

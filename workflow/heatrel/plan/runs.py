@@ -56,11 +56,11 @@ class Runs:
 
     @cached_property
     def _leaving(self) -> dict[int, Ints]:
-        return pd.Series(self.junction).groupby(self.junction).indices  # type: ignore[return-value]
+        return pd.Series(self.junction).groupby(self.junction).indices
 
     @cached_property
     def _fed(self) -> dict[int, Ints]:
-        return pd.Series(self.feeder).groupby(self.feeder).indices  # type: ignore[return-value]
+        return pd.Series(self.feeder).groupby(self.feeder).indices
 
     def fed_by(self, section: int) -> list[int]:
         return self._fed[section].tolist() if section in self._fed else []

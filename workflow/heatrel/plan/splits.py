@@ -177,7 +177,8 @@ def _by_place(
         valved_by.append(own.valved_by[:, used])
         flow.append(rows.weights[:, used // 2] * valve_failures(at))
     merging = sparse.csr_array((np.ones(len(place)), (np.arange(len(place)), place)), shape=(len(place), len(places)))
-    return list(places), *(sparse.block_diag(parts, format="csr") @ merging for parts in (valved_by, flow))
+    by_valve, own_flow = (sparse.block_diag(parts, format="csr") @ merging for parts in (valved_by, flow))
+    return list(places), by_valve, own_flow
 
 
 def splits_of(
