@@ -83,6 +83,16 @@ def test_a_local_reserve_meets_the_category_and_leaves_p_alone(tmp_path):
     assert hospital["probability"].iloc[1] == hospital["probability"].iloc[3]
 
 
+def test_a_link_that_comes_after_the_closure_is_too_late_even_between_horizons(tmp_path):
+    [error] = findings(tmp_path, {"action": "close_source", "system": "B"}, LINK | {"year": 2029})
+    assert error.code == "source_closed_unfed" and "in 2028" in error.message.en
+
+
+def test_a_link_to_another_system_that_does_not_name_it_is_told_where_to(tmp_path):
+    with pytest.raises(InputError, match="“A” has one; to join the two systems, name that one in to_system"):
+        loaded(tmp_path, [LINK | {"action": "переключение нагрузки", "to_system": ""}])
+
+
 def test_a_closed_source_with_no_other_feed_is_one_error(tmp_path):
     closure = {"action": "закрытие котельной", "system": "B"}
     [error] = findings(tmp_path, closure, LINK | {"variant": "1"}, {"action": "relay", "section": 2, "variant": "2"})

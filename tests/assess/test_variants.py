@@ -13,6 +13,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.project import Project
+from heatrel.report.compose.view import systems_of
 from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
 from heatrel.variants import split_by_adoption
@@ -170,6 +171,7 @@ def test_the_volume_compares_the_variants_and_sees_a_deficit_in_the_system_that_
         )
     ]
     found = assess(with_variants({"horizons": YEARS}, measures, **town))
+    assert [system.scenarios for system in systems_of(found)] == [["base", "measures"]] * 2
     text = " ".join(as_text(compose(found)).split())
     for words in (
         "принят вариант «Закрытие»; по надёжности он уступает варианту «Ремонт»",

@@ -10,7 +10,8 @@ from heatrel.settings import Settings
 from tests.helpers import BASE, ROOT, heatrel
 
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
-MANUAL = [page for page in PAGES if page.parent.name == "ru"]
+MANUAL = [page for page in PAGES if page.parent.name == "ru" and page.name != "variants.md"]
+"""The page on variants has a project and a test of its own, in tests/changes."""
 
 
 def fenced(page, *languages):

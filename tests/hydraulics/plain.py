@@ -15,25 +15,26 @@ def layout_of(project):
     return Study(project).run([sections_in_service]).states[0].layout
 
 
-def heads(ends, resistance, fixed_m, drawn):
-    """The global gradient method. `fixed_m` is NaN at the nodes whose heads are sought."""
+def solve(ends, resistance, fixed_m, drawn):
+    """Heads and flows by the global gradient method. `fixed_m` is NaN at the nodes whose heads are sought."""
     count, free = len(ends), np.isnan(fixed_m)
     entries = np.tile([1.0, -1.0], count), (np.repeat(np.arange(count), 2), ends.ravel())
     incidence = sparse.csc_array(entries, shape=(count, len(fixed_m)))
     own = incidence[:, free]
     head_m, flow = np.nan_to_num(fixed_m), resistance**-0.5
-    for _ in range(200 if free.any() else 0):
+    for _ in range(200):
         weight = 1 / np.maximum(2 * resistance * np.abs(flow), 1e-8)
         missing_m = incidence @ head_m - resistance * flow * np.abs(flow)
         surplus = own.T @ flow + drawn[free]
-        if max(np.abs(missing_m).max(), np.abs(surplus).max()) < 1e-9:
+        if max(np.abs(missing_m).max(), np.abs(surplus).max(initial=0)) < 1e-9:
             break
-        rise_m = spsolve((own.T @ (weight[:, None] * own)).tocsc(), -surplus - own.T @ (weight * missing_m))
+        matrix = (own.T @ (weight[:, None] * own)).tocsc()
+        rise_m = spsolve(matrix, -surplus - own.T @ (weight * missing_m)) if free.any() else surplus
         head_m[free] += rise_m
         flow += weight * (missing_m + own @ rise_m)
     else:
-        assert not free.any(), "the reference did not converge"
-    return head_m
+        raise AssertionError("the reference did not converge")
+    return head_m, flow
 
 
 class Plain:
@@ -47,7 +48,7 @@ class Plain:
         self.design = layout.at_nodes(layout.consumers["load_gcal_h"]) * 12.5
         fixed_m = np.full(network.node_count, np.nan)
         fixed_m[layout.outlets["index"]] = np.nan_to_num(layout.outlets["head_m"])
-        self.normal_m = heads(network.ends, self.resistance, fixed_m, self.design)
+        self.normal_m = solve(network.ends, self.resistance, fixed_m, self.design)[0]
         if np.isnan(layout.outlets["head_m"]).all():
             self.normal_m += 15 - self.normal_m[self.design > 0].min()
 
@@ -74,9 +75,7 @@ class Plain:
         drawing = np.setdiff1d(np.flatnonzero(self.design), shut_off)
         ends = np.vstack([ends, np.column_stack([drawing, np.full(len(drawing), count)])])
         resistance = np.append(self.resistance[working], self.normal_m[drawing] / self.design[drawing] ** 2)
-        head_m = heads(ends, resistance, fixed_m, np.zeros(count + 1))
-        loss_m = head_m[ends[:, 0]] - head_m[ends[:, 1]]
-        flow = np.sign(loss_m) * np.sqrt(np.abs(loss_m) / resistance)
+        head_m, flow = solve(ends, resistance, fixed_m, np.zeros(count + 1))
         return head_m[:count], np.bincount(ends[:, 0], flow, count + 1) - np.bincount(ends[:, 1], flow, count + 1)
 
     def supply(self, *arguments):

@@ -12,7 +12,7 @@ from heatrel.report.figures.draw import drawn
 from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import layout_of
-from tests.hydraulics.towns import RATED, homes
+from tests.hydraulics.towns import RATED, homes, in_system, together
 from tests.volume.proofreading import blocks
 
 ODD = "=1+1 {{ 7*7 }} *a*"
@@ -83,7 +83,8 @@ def test_the_chapter(town):
 
 
 def test_many_systems_draw_the_gravest_and_the_listed():
-    tables = {name: [row | {"system": f"С{k}"} for k in range(7) for row in TOWN[name]] for name in TOWN}
+    small = {"sections": TOWN["sections"][3:4], "sources": TOWN["sources"][:1], "consumers": TOWN["consumers"][3:]}
+    tables = together(*(in_system(f"С{k}", TOWN if k == 3 else small) for k in range(6)))
     project = project_of({"failure_scenarios": [{"section": "AH", "system": "С3"}]}, **tables)
     assert as_text(compose(assess(project))).count("– Сеть системы «С3» при") == 2
 

@@ -168,3 +168,15 @@ def test_a_system_with_no_valve_rows_keeps_section_isolation():
         study = study_of(project_of({}, **tables))
         cut = [s.layout.node_names[study.outages(s).supply_during(1) == 0].tolist() for s in study.states]
         assert cut == [["a", "b", "c"], ["b", "c"]]
+
+
+def test_a_section_marked_closed_stays_so_where_another_link_can_feed():
+    """B has no source. Two open links would make a ring, and a reserve that nobody described."""
+    town = together(
+        in_system("A", {"sections": [pipe(1, "S", "a")], "sources": [{"source": "К", "node": "S"}]}),
+        in_system("B", {"sections": [pipe(2, "x", "y")], "consumers": homes(x=1, y=1)}),
+    )
+    links = [pipe("old", "x", "S", normally_closed=True), pipe("new", "y", "a")]
+    town["sections"] += [link | {"system": "B", "to_system": "A"} for link in links]
+    whole = solved(town)[1]
+    assert whole.sections["section"][whole.network.shut].tolist() == ["old"]

@@ -13,7 +13,7 @@ import numpy as np
 
 from tests import brute
 from tests.helpers import CLIMATE
-from tests.hydraulics.plain import heads
+from tests.hydraulics.plain import solve
 
 TOWN = Path(__file__).parents[1] / "released" / "v0.1.0" / "inputs" / "rings"
 TARGET = Path(__file__).with_name("rings.csv")
@@ -63,7 +63,7 @@ class Town:
         """The head at each node of some pipes, which are given as their two ends and their resistance."""
         nodes = sorted({node for pipe in pipes for node in pipe[:2]})
         number = {node: place for place, node in enumerate(nodes)}
-        found_m = heads(
+        found_m, _ = solve(
             np.array([[number[first], number[second]] for first, second, _ in pipes]),
             np.array([pipe[2] for pipe in pipes]),
             np.array([fixed_m.get(node, np.nan) for node in nodes], dtype=float),

@@ -76,7 +76,7 @@ class Layouts:
         valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
         valve_names, valves = _valves(self._tables["valves"].of(systems), sections, ends, valved)
         pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
-        shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections))
+        shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
         paths = self._tables["paths"].of(systems)
         path_ends = numbers(paths["system"], paths["to_node"])
         node_systems, node_names = np.array(nodes, dtype=object).T

@@ -24,13 +24,16 @@ def is_normally_closed(sections: Mapping[str, np.ndarray]) -> Flags:
     return np.where(pd.isna(said), to_systems(sections) != sections["system"], said).astype(bool)
 
 
-def shut_sections(node_count: int, ends: Ints, sources: Ints, closed: Flags) -> Ints:
-    """Of the sections that are normally `closed`, those that stay so: the rest feed a part that has no other feed."""
+def shut_sections(node_count: int, ends: Ints, sources: Ints, closed: Flags, marked: Flags) -> Ints:
+    """Of the sections that are normally `closed`, those that stay so: the rest feed a part that has no other feed.
+
+    One that its row has `marked` as closed is opened only if no other will do.
+    """
     closed = closed.copy()
     while closed.any():
         fed = reached(node_count, ends[~closed], sources)[ends]
         needed = closed & (fed[:, 0] != fed[:, 1])
         if not needed.any():
             break
-        closed &= ~needed
+        closed &= ~(needed & ~marked if (needed & ~marked).any() else needed)
     return np.flatnonzero(closed)

@@ -37,12 +37,17 @@ def _by_year(
     ):
         works.get(measure["system"], []).append(measure)
     pipes = {system: Pipes(inventory[system], own, partial(_report, study)) for system, own in works.items()}
-    for year in study.settings.horizons:
+    horizons, losses = study.settings.horizons, measures[measures["action"].isin(["close_source", "remove"])]
+    # A closure must leave its consumers fed in its own year, and not only by the next horizon.
+    between = {year for year in losses["year"].tolist() if study.settings.base_year <= year < horizons[-1]}
+    for year in sorted({*horizons, *between}):
         fed: dict[str, Columns] = {}
-        for group in groups:
+        losing = set(losses["system"][losses["year"] == year]) if year not in horizons else set(works)
+        for group in (group for group in groups if not losing.isdisjoint(group)):
             serving = {system: pipes[system].in_year(year) for system in group}
             fed |= reach.sections(year, serving, [removal for system in group for removal in pipes[system].removed])
-        yield year, fed
+        if year in horizons:
+            yield year, fed
 
 
 def sections_in_service(study: Study) -> Tables:

@@ -130,6 +130,8 @@ class Reach:
             )
 
     def _report(self, kind: str, year: int, stranded: Columns) -> None:
+        if year not in self._study.settings.horizons:
+            return
         code = "excluded.in_year" if self._study.settings.on_disconnected == "exclude" else "disconnected_in_year"
         for system, name, row in zip(stranded["system"], stranded[kind], stranded["row"], strict=True):
             if self._first_time(kind, system, name):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from heatrel.ingest.parse.draft import Draft
 from heatrel.messages import Text
-from heatrel.messages.log import perhaps
+from heatrel.messages.log import perhaps, wording
 from heatrel.spelling import Speller, fold
 
 
@@ -76,4 +76,7 @@ class Register:
 
     def check(self, draft: Draft, column: str, where: object = slice(None)) -> None:
         for row, system, name in self.unknown(draft, column, where):
-            draft.refuse(self.code, row, column, name=name, hint=self.hint(system, name))
+            hint = self.hint(system, name)
+            if column == "to_node" and "to_system" in draft.frame and fold(name) in self._by_fold:
+                hint = wording("name_in_to_system", elsewhere=hint)
+            draft.refuse(self.code, row, column, name=name, hint=hint)

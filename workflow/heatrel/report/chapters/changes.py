@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.ingest.forms.settings_rows import setting_rows
 from heatrel.report import russian
 from heatrel.settings import Norms
 from heatrel.tables.changes import NOISE, PARTS
@@ -142,16 +143,16 @@ def in_words(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
 
 
 def settings_in_words(rows: pd.DataFrame, words: Mapping[str, str]) -> list[Row]:
-    """The title page's own text is left as it was typed."""
-    return [
-        row
-        | {
-            name: as_printed(row[name], words)
-            for name in ("old_setting", "new_setting")
-            if not row["setting"].startswith("title.")
-        }
-        for row in rows.to_dict("records")
-    ]
+    """Each row with the setting's Russian `name`. The title page's own text is left as it was typed."""
+    found = rows.to_dict("records")
+    for row in found:
+        key = row["setting"]
+        own = next((known for name, known in setting_rows().items() if f"{key}.".startswith(f"{name}.")), None)
+        row["name"] = " ".join([own.name, *key.split(".")[own.key.count(".") + 1 :]]) if own else key
+        choices = {**(own.choices if own else {}), **words}
+        for side in () if key.startswith("title.") else ("old_setting", "new_setting"):
+            row[side] = "; ".join(as_printed(value, choices) for value in row[side].split("; "))
+    return found
 
 
 def section_totals(rows: pd.DataFrame, kinds: Sequence[str]) -> list[Row]:

@@ -13,6 +13,8 @@ from heatrel.project import Assessed
 from heatrel.report.places import links_of, located_nodes
 
 SCENARIOS = ("base", "measures", "plan")
+_UNSEEN = 5e-5
+"""A change that does not show in a printed probability."""
 
 
 class _Split:
@@ -80,13 +82,23 @@ class System(Assessed):
 
     @cached_property
     def scenarios(self) -> list[str]:
-        """The scenarios in which something is done to this system."""
+        """The scenarios in which something is done to this system, or to a neighbour so that it tells on this one."""
         acts = {
             "base": True,
             "measures": len(self.inputs["measures"]),
             "plan": len(self.results.get("plan", ())),
         }
-        return [scenario for scenario in scenarios_of(self) if acts[scenario]]
+        present = scenarios_of(self)
+        pairs = zip(present, ["", *present], strict=False)
+        return [scenario for scenario, before in pairs if acts[scenario] or self._differs(scenario, before)]
+
+    def _differs(self, scenario: str, other: str) -> bool:
+        if "verdicts" not in self.results:
+            return False
+        table = self.results["verdicts"]
+        names, values = np.asarray(table["scenario"]), table["value"].to_numpy(dtype=float)
+        own, theirs = values[names == scenario], values[names == other]
+        return len(own) == len(theirs) and not np.allclose(own, theirs, rtol=0, atol=_UNSEEN, equal_nan=True)
 
     @cached_property
     def years(self) -> list[int]:
