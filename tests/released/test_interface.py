@@ -12,8 +12,8 @@ from tests.released import interface
 
 RELEASED = json.loads((Path(__file__).parent / "v0.1.0" / "interface.json").read_text(encoding="utf-8"))
 
-# Modules and names whose work a library took over. docs/upgrade.md gives each, with what to use in its place.
-RETIRED: set[str] = set()
+# How a rule named its function in a string. docs/upgrade.md gives each, with what to use in its place.
+RETIRED = {"heatrel.steps.job.Job", "heatrel.steps.calculate.stages", "heatrel.steps.pool.Pool.begin"}
 
 
 def parsed(arguments):

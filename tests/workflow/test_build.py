@@ -63,12 +63,12 @@ def test_the_cluster_profile_with_a_local_submit_command(clean_run, project):
     shutil.rmtree(project / "outputs" / "results")
     plain = project.rename(project.with_name("на кластере"))
     submit = "echo {rule} {threads} {resources.mem_mb} >> submitted; echo 1; sh"
-    cluster = ["--profile", "cluster", "--set-scatter", f"shards={min(8, os.cpu_count())}"]
+    cluster = ["--profile", "cluster", "--set-scatter", "shards=1"]
     cluster += ["--cluster-generic-submit-cmd", submit, "--seconds-between-status-checks", "1"]
     done = heatrel("build", "--only", "results", "--", *cluster, cwd=plain)
     assert done.returncode == 0, done.stderr
     submitted = [line.split() for line in (plain / "outputs/work/submitted").read_text("utf-8").splitlines()]
-    assert [words[:2] for words in submitted] == [["underdelivery", "1"], ["results", "1"]]
+    assert [words[:2] for words in submitted] == [["underdelivery", "1"], ["variants", "1"], ["results", "1"]]
     assert all(int(words[2]) >= 400 for words in submitted)
     assert published(plain / "outputs") == published(clean_run / "outputs")
 

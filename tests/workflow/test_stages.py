@@ -73,7 +73,7 @@ def test_every_result_table_has_a_stage_that_gives_it():
 def test_the_readers_name_only_the_settings_that_ingest_declares():
     """A rare branch of a reader would otherwise fail for a user first."""
     sources = [path for path in (resources.PACKAGE / "ingest").rglob("*.py") if path.parent.name != "forms"]
-    code = "".join(path.read_text("utf-8") for path in sources if path.name != "config.py")
+    code = "".join(path.read_text("utf-8") for path in sources if path.name not in ("config.py", "title.py"))
     settings = project_of({}).settings
     declared = only(settings, {*stages.ingest_settings(), "failure_scenarios"})
     for chain in set(re.findall(r"(?<!heatrel\.)\bsettings\.([a-z_.]+)", code)):

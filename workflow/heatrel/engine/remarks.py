@@ -10,7 +10,7 @@ from heatrel.messages import Finding
 def volume_findings(run: Run) -> list[Finding]:
     """The blanks on the title page, and what a PDF that was set without Pango lacks."""
     found = title_findings(run.settings, Path(run.config).name) if {"pdf", "docx"} & set(run.formats) else []
-    if "pdf" in run.formats and run.cache.pages_without_pango():
+    if "pdf" in run.formats and run.cached.pages_without_pango():
         from heatrel.report.compose.library import Library
         from heatrel.report.pdf import pango_findings
 

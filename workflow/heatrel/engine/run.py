@@ -136,9 +136,13 @@ class Run(BaseModel):
     def previous(self) -> Path | None:
         return _path_setting(self.config, self.settings.previous)
 
+    def cache(self, kind: str = "") -> Path:
+        """The cache's folder, or one in it."""
+        return self.work / "cache" / self.program[:8] / kind
+
     @property
-    def cache(self) -> Cache:
-        return Cache(self.work / "cache" / self.program[:8])
+    def cached(self) -> Cache:
+        return Cache(self.cache())
 
 
 def _path_setting(config: Path, text: str | None) -> Path | None:
@@ -234,7 +238,7 @@ def _tidy(run: Run) -> None:
 
 def _drop_pdf_set_without_pango(run: Run) -> None:
     """Once Pango has been installed, the PDF is made again, now with the firm's stylesheet."""
-    if "pdf" in run.formats and (pages := run.cache.pages_without_pango()):
+    if "pdf" in run.formats and (pages := run.cached.pages_without_pango()):
         from heatrel.report.pdf import pango_problem  # slow, where it succeeds
 
         if not pango_problem():

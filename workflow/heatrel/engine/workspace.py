@@ -1,16 +1,18 @@
 """The tables in the work folder, and what a worker keeps of them from one step to the next."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
+from heatrel.assess.collect import findings_table
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.study import State, Study
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run
 from heatrel.files import replacing
+from heatrel.messages import Finding
 from heatrel.project import Assessed, Project
 from heatrel.tables.store import as_read_back, read_table, read_tables, write_table, write_tables
 
@@ -22,7 +24,7 @@ class Workspace:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
         self._settings = run.settings
-        self.store = OutageStore(run.cache.outages)
+        self.store = OutageStore(run.cached.outages)
 
     @cached_property
     def project(self) -> Project:
@@ -38,8 +40,9 @@ class Workspace:
         write_table(table, path)
         self._known[path] = as_read_back(table)
 
-    def write_folder(self, folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
-        """The same for a folder of tables, which is written whole or not at all."""
+    def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
+        """The same for a folder of tables, which is written whole or not at all. Any findings are one more table."""
+        tables = {**tables, "findings": findings_table(findings)} if findings else tables
         with replacing(folder) as draft:
             draft.mkdir()
             write_tables(tables, draft)

@@ -178,9 +178,10 @@ class Log:
                 self.assumptions.append(Assumption(code, self.table, own.file, own.sheet, row, column))
 
     def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
+        own = self
         if self.parts and row is not None:
             part, row = split_row(row)
-            return self.parts[part]._finding(code, text, row, column)
+            own = self.parts[part]
         number = None if row is None else int(row)
         severity = codes()[code]["severity"]
-        return Finding(severity, code.partition(".")[0], text, self.table, number, column, self.file, self.sheet)
+        return Finding(severity, code.partition(".")[0], text, own.table, number, column, own.file, own.sheet)

@@ -56,7 +56,7 @@ def ingest(job: Job) -> None:
     project, findings = _read_ahead.pop(run.ingested) if run.ingested in _read_ahead else _read(run)
     if hash_inputs(run.config, run.settings) != run.input_hashes:
         raise RunError([finding("input_changed")])
-    workspace(job).write_folder(job.outputs[0], project.inputs)
+    workspace(job).leave(job.outputs[0], project.inputs)
     _write_record(job, findings)
 
 
@@ -98,5 +98,5 @@ def results(job: Job) -> None:
 
     _drop_old_records(job.outputs[-1].parent)
     space = workspace(job)
-    space.write_folder(job.outputs[0], collect(space.tables(job), _earlier_findings(job)))
+    space.leave(job.outputs[0], collect(space.tables(job), _earlier_findings(job)))
     _write_record(job, ())

@@ -35,7 +35,7 @@ def figures(job: Job) -> None:
     draw = picture_file if "docx" in job.run.formats else figure_file
     blocks = (block for part in composed(job).parts for block in part.blocks)
     drawings = {drawing_key(block.drawing): block.drawing for block in blocks if isinstance(block, Figure)}
-    folder, (shard, shards) = job.run.cache.figures, job.shard
+    folder, (shard, shards) = job.run.cached.figures, job.shard
     by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
     names = [draw(drawing, folder).name for drawing in by_kind[shard::shards]]
     if "pdf" in job.run.formats:
@@ -57,19 +57,19 @@ def warm_up(frame: str) -> None:
 def lay_out(job: Job) -> None:
     from heatrel.report import pdf
 
-    pdf.lay_out_parts(composed(job), job.run.cache.pages, *job.shard)
+    pdf.lay_out_parts(composed(job), job.run.cached.pages, *job.shard)
     write_bytes(job.outputs[0], b"")
 
 
 def merge(job: Job) -> None:
     from heatrel.report import pdf
 
-    document, pages = composed(job), job.run.cache.pages
-    pdf.merge(document, job.outputs[0], job.run.cache.figures, pages)
+    document, pages = composed(job), job.run.cached.pages
+    pdf.merge(document, job.outputs[0], job.run.cached.figures, pages)
     keep_named(pages, pdf.cache_stems(document))
 
 
 def word(job: Job) -> None:
     from heatrel.report.word import write_docx
 
-    write_docx(composed(job), job.outputs[0], job.run.cache.figures)
+    write_docx(composed(job), job.outputs[0], job.run.cached.figures)

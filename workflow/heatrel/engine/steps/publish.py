@@ -16,5 +16,5 @@ def publish(job: Job) -> None:
     files |= {name: path for name, path in made.items() if path.stat().st_size}
     description = {"settings": run.settings.as_data(), "inputs": run.input_hashes}
     set_aside = folder.publish(run.output, files, run.build, description)
-    keep_used_since(run.cache.outages, Path(run.ingested).stat().st_mtime)
+    keep_used_since(run.cached.outages, Path(run.ingested).stat().st_mtime)
     write_json(job.outputs[0], {"set_aside": set_aside})

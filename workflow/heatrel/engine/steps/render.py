@@ -12,9 +12,7 @@ def changes(job: Job) -> None:
 
     assert job.run.previous is not None
     old, store = read_folder(job.run.previous), workspace(job).store
-    workspace(job).write_folder(
-        job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store)
-    )
+    workspace(job).leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
 
 
 def document(job: Job) -> None:
@@ -22,7 +20,7 @@ def document(job: Job) -> None:
     from heatrel.report.compose.volume import compose
     from heatrel.report.document_file import write_document
 
-    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cache.passages)
+    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cached.passages)
     write_document(volume, job.outputs[0])
 
 
