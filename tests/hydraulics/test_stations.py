@@ -180,3 +180,14 @@ def test_a_section_marked_closed_stays_so_where_another_link_can_feed():
     town["sections"] += [link | {"system": "B", "to_system": "A"} for link in links]
     whole = solved(town)[1]
     assert whole.sections["section"][whole.network.shut].tolist() == ["old"]
+
+
+def test_a_substation_behind_another_shares_the_supply_of_the_first():
+    sections = [pipe(k, "S", "a", diameter_m=0.08) for k in (1, 2)] + [pipe(ends, *ends) for ends in ("ax", "xb", "by")]
+    tables = {"sections": sections, "sources": [{"source": "К", "node": "S"}]}
+    stations = [{"substation": node, "node": node, **RATED} for node in "ab"]
+    _, whole, outages = solved(tables | {"consumers": homes(x=1, y=2), "substations": stations})
+    _, plain, lumped = solved(tables | {"consumers": homes(a=3)})
+    share = supplies(plain, lumped, 0)["a"]
+    assert share < 0.9 and supplies(whole, outages, 0) == pytest.approx({"x": share, "y": share})
+    assert supplies(whole, outages, whole.elements.name.tolist().index("b")) == {"x": 1, "y": 0}

@@ -61,3 +61,29 @@ def test_the_export_gives_a_volume_that_says_what_was_assumed(town):
     listed = " ".join(cell for table in tables for row in table.rows for cell in row).lower()
     for assumed in ("год прокладки", "измерена по линии", "линия разделена", "небольшой разрыв"):
         assert assumed in listed
+
+
+def test_the_layers_of_pump_stations_and_substations(town):
+    """The pump's thinner pipe is the one that comes to it, and the one that leaves is drawn backwards."""
+
+    def pipe(number, diameter, *points):
+        return drawn(points), {"Sys": number, "Dpod": diameter, "Texp_nad": 20.0}
+
+    layers = {
+        "Участки": [
+            pipe(2, 0.15, (0, 0), (500, 0)),
+            pipe(4, 0.207, (900, 0), (500, 0)),
+            pipe(6, 0.1, (900, 0), (900, 200)),
+        ],
+        "Источник": [(drawn((0, 0)), {"Sys": 1, "Name": "Котельная", "H_ras": 30.0})],
+        "Насосная станция": [(drawn((500, 0)), {"Sys": 3, "Name": "ПНС-1", "Hpod": 12.0, "Hobr": 0.0})],
+        "ЦТП": [(drawn((900, 0)), {"Sys": 5, "Name": "ЦТП-1", "Hnz_ras": 25.0, "Qo_r": 0.42})],
+        "Потребитель": [(drawn((900, 200)), {"Sys": 7, "Name": "Школа", "Qo_r": 0.42})],
+    }
+    for name, features in layers.items():
+        save(town.folder / f"teplo_{name}.shp", features, encoding="cp1251")
+    town.load("plan: {actions: []}", sections=None, sources=None)
+    inputs = town.project.inputs
+    assert inputs["pumps"][["pump", "section", "node", "head_m"]].to_numpy().tolist() == [["ПНС-1", "4", "ПНС-1", 12]]
+    assert inputs["substations"][["substation", "node", "head_m"]].to_numpy().tolist() == [["ЦТП-1", "ЦТП-1", 25]]
+    assert (len(inputs["sources"]), len(inputs["consumers"])) == (1, 1)

@@ -104,7 +104,7 @@ def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> Non
     check_measures(drafts, ids, sources, settings)
     _check_nodes(drafts, exclude=settings.on_disconnected == "exclude")
     _check_section_ends(drafts["valves"], drafts["sections"], ids)
-    place_pumps(drafts["pumps"], drafts["sections"])
+    place_pumps(drafts["pumps"], drafts["sections"], drafts["sources"])
     _check_section_ends(drafts["pumps"], drafts["sections"], ids)
     check_stations(drafts)
     check_prices(drafts)

@@ -90,6 +90,8 @@ def _check_values(draft: Draft) -> None:
     frame = draft.frame
     if "from_node" in frame:
         loop = (frame["from_node"] == frame["to_node"]) & ~draft.blank("to_node")
+        if "to_system" in frame:
+            loop &= draft.blank("to_system") | (frame["to_system"] == frame["system"])
         for row, node in draft.each("row", "to_node", where=loop):
             draft.refuse("self_loop", row, "to_node", name=node)
     if "from_year" in frame:

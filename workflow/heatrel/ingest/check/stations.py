@@ -6,6 +6,7 @@ from collections import defaultdict
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
 
+Node = tuple[str, str]
 _STATION = re.compile(
     r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт|насосн|substation|pump",
     re.IGNORECASE,
@@ -18,19 +19,28 @@ def is_named_like_a_station(name: str) -> bool:
     return bool(_STATION.search(name)) and not _PLANT.search(name)
 
 
-def place_pumps(pumps: Draft, sections: Draft) -> None:
-    """A pump station that names only its node, as on a map, is put on the one section that starts there."""
+def _leaving(node: Node, pipes: list[tuple[str, Node, Node]], outlets: set[Node]) -> list[str]:
+    """The sections at a node that only it feeds; on a ring, those that start there."""
+    part = connected_parts([(a, b) for _, a, b in pipes if node not in (a, b)])
+    fed = {part.get(outlet, outlet) for outlet in outlets}
+    own = [(name, a == node, b if a == node else a) for name, a, b in pipes if node in (a, b)]
+    downstream = [name for name, _, far in own if part.get(far, far) not in fed]
+    return downstream or [name for name, starts, _ in own if starts]
+
+
+def place_pumps(pumps: Draft, sections: Draft, sources: Draft) -> None:
+    """A pump station that names only its node, as on a map, is put on the one section by which the water leaves."""
     unplaced = pumps.blank("section") & ~pumps.blank("node")
     if not unplaced.any():
         return
-    starting = defaultdict(list)
-    for system, node, section in sections.each("system", "from_node", "section"):
-        starting[system, node].append(section)
-    found = [starting[place] for place in pumps.each("system", "node")]
-    pumps.fill("section", [own[0] if len(own) == 1 else "" for own in found], "pump_section_inferred")
-    for row, name, *place in pumps.each("row", "pump", "system", "node", where=unplaced & pumps.blank("section")):
-        count = len(starting[tuple(place)])
-        pumps.refuse("pump_section_unknown", row, "section", name=name, node=place[1], count=count)
+    ends = sections.each("section", "system", "from_node", "to_system", "to_node")
+    pipes = [(name, (system, a), (other or system, b)) for name, system, a, other, b in ends]
+    outlets = set(sources.each("system", "node"))
+    found = {node: _leaving(node, pipes, outlets) for node in pumps.each("system", "node", where=unplaced)}
+    own = (found.get(node, []) for node in pumps.each("system", "node"))
+    pumps.fill("section", [names[0] if len(names) == 1 else "" for names in own], "pump_section_inferred")
+    for row, name, *node in pumps.each("row", "pump", "system", "node", where=unplaced & pumps.blank("section")):
+        pumps.refuse("pump_section_unknown", row, "section", name=name, node=node[1], count=len(found[tuple(node)]))
 
 
 def _check_failure_figures(stations: Draft, name: str) -> None:

@@ -25,6 +25,7 @@ from heatrel.spelling import fold
 _GIVEN, _SOURCE, _BUILDING, _GENERATED = range(4)
 """Where a node's name comes from, the surest first."""
 _OWN_NAMES = {"sources": (_SOURCE, "source"), "consumers": (_BUILDING, "name")}
+_OWN_NAMES |= {"pumps": (_SOURCE, "pump"), "substations": (_SOURCE, "substation")}
 _NOT_FEEDING = ("return", "hot_water")
 
 
@@ -110,7 +111,7 @@ class _Joiner:
         return node
 
     def _take_own_names(self, attached: list[tuple[Spot, Node]]) -> None:
-        """Name a nameless node after the source or the building that stands at it alone, or else by a number."""
+        """Name a nameless node after the source, station or building that stands at it alone, or else by a number."""
         taken = {fold(name) for name in self.namesakes}
         taken.update(fold(name) for ends in self.sections.each("from_node", "to_node") for name in ends)
         uses = defaultdict(set)

@@ -140,7 +140,7 @@ def _follow_split(drafts: Drafts) -> None:
 
 
 def place_on_sections(drafts: Drafts, points: dict[tuple[int, int], Point]) -> None:
-    """Give a drawn valve or pump the section that it lies on: the nearest at its node, and of equals the thinnest.
+    """Give a drawn valve the section that it lies on: the nearest at its node, and of equals the thinnest.
 
     `points` are on the plane, by the draft's `id` and the row's place in it.
     """
@@ -150,6 +150,8 @@ def place_on_sections(drafts: Drafts, points: dict[tuple[int, int], Point]) -> N
             at_node[node].append((section, diameter, piece))
     for draft in drafts.values():
         if not (draft.shapes and {"section", "node"} <= set(draft.frame)) or "from_node" in draft.frame:
+            continue
+        if draft.log.table == "pumps":  # the way of the water decides
             continue
         for index, (row, own, node) in enumerate(draft.each("row", "section", "node")):
             if own or not at_node[node] or (id(draft), index) not in points:
