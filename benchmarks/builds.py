@@ -165,8 +165,16 @@ class Bench:
             report = module("epanet", self._project(20_000, systems, valves), *(["--sample", 400] * (systems == 1)))
             yield f"ring solves of {name} (target: at least {target} times): " + re.sub(r"\s*\n", "; ", report.strip())
 
+    def stations(self) -> Iterator[str]:
+        for name, options in (("plain", []), ("with valves", ["--valves"])):
+            folder = self._folder / f"stations-{len(options)}"
+            module("city", folder, "--sections", 20_000, "--stations", *options)
+            report = re.sub(r"\s*\n", "; ", module("epanet", folder / "config.yaml", "--sample", 200).strip())
+            yield f"ring solves of the city with stations, {name} (target: at least 30 times): {report}"
+        yield f"its build with valves: {self._build(folder / 'config.yaml')} (target: at most 2048)"
 
-ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "huge")
+
+ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "stations", "huge")
 
 
 def main() -> None:

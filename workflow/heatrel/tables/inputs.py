@@ -264,7 +264,7 @@ _TABLES = (
         (
             _text("pump", "label", "Насосная станция", "its name; by default its node's", "Например, ПНС-1"),
             SYSTEM,
-            replace(SECTION, en="the section that it pushes into; by default the one by which the water leaves its node",
+            replace(SECTION, en="the section that it pushes into; by default the one that leads on from its node",
                     hint="Участок, в который она качает; как на листе «Участки»"),
             replace(NODE, en="the end of the section that is nearer the source",
                     hint="Конец участка, ближний к источнику, и для насоса на обратном трубопроводе тоже"),
