@@ -4,6 +4,7 @@ import atexit
 import re
 from argparse import ArgumentParser
 from collections.abc import Callable
+from copy import copy
 from types import FrameType
 from typing import Any
 
@@ -41,6 +42,16 @@ def page_box(page: Any) -> Any:
 def remove_fonts_at_exit(fonts: Any) -> None:
     """WeasyPrint copies fonts to a temporary folder, and leaves it behind unless its finaliser is called."""
     atexit.register(fonts.__del__)
+
+
+def stored_cells(sheet: Any) -> Any:
+    """The cells that an openpyxl sheet has. Its public ways create every empty one between them."""
+    return sheet._cells.values()
+
+
+def copy_look(cell: Any, model: Any) -> None:
+    """Give an openpyxl cell the whole format of another."""
+    cell._style = copy(model._style)
 
 
 def translate_targets(workflow: Any, translate: Callable[[str], str]) -> None:

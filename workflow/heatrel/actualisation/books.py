@@ -7,7 +7,6 @@ import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from copy import copy
 from typing import Any
 
 import openpyxl
@@ -23,6 +22,7 @@ from heatrel.actualisation.sheets import Edit
 from heatrel.ingest.readers.grid import Unreadable, as_text
 from heatrel.ingest.readers.workbook import read_workbook
 from heatrel.messages.log import Log, wording
+from heatrel.private import copy_look
 
 MARK = PatternFill("solid", fgColor="FFC6EFCE")
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -73,11 +73,11 @@ class Book:
                 continue
             was = str(getattr(cell.value, "text", cell.value)) if is_formula else edit.was
             if edit.column > width:
-                cell._style = copy(sheet.cell(edit.row, width)._style)
+                copy_look(cell, sheet.cell(edit.row, width))
                 cell.number_format = "General"
                 _widen(sheet, edit.column)
             elif edit.row > last_row > 0:
-                cell._style = copy(sheet.cell(last_row, edit.column)._style)
+                copy_look(cell, sheet.cell(last_row, edit.column))
             if write_cell(sheet, edit.row, edit.column, edit.value).is_date:
                 cell.number_format = "General"
             cell.fill = MARK
@@ -158,7 +158,8 @@ def _unmerge(sheet: Any, row: int, column: int) -> None:
             sheet.unmerge_cells(block.coord)
             for below in range(block.min_row + 1, block.max_row + 1):
                 cell = sheet.cell(below, block.min_col)
-                cell.value, cell._style = first.value, copy(first._style)
+                cell.value = first.value
+                copy_look(cell, first)
 
 
 def _copy_of_values(content: bytes) -> Any:
@@ -187,6 +188,6 @@ def add_columns(sheet: Any, columns: Mapping[str, Mapping[int, Any]]) -> None:
     """Put further columns on the right of a sheet whose headings are in its first row."""
     first = sheet.max_column + 1
     for place, (heading, cells) in enumerate(columns.items(), first):
-        write_cell(sheet, 1, place, heading)._style = copy(sheet.cell(1, first - 1)._style)
+        copy_look(write_cell(sheet, 1, place, heading), sheet.cell(1, first - 1))
         for row, cell in cells.items():
             write_cell(sheet, row, place, _plain(cell))

@@ -7,6 +7,8 @@ from typing import Any
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.utils import range_boundaries
 
+from heatrel.private import stored_cells
+
 Place = tuple[str, int, int]
 """A sheet, a row and a column."""
 _Block = tuple[str, range, range]
@@ -32,7 +34,7 @@ def _blocks(reference: str, sheet: Any) -> Iterator[_Block]:
 
 def _formulas(book: Any) -> Iterator[tuple[Place, list[_Block]]]:
     for sheet in book.worksheets:
-        for (row, column), cell in sheet._cells.items():
+        for cell in stored_cells(sheet):
             if cell.data_type != "f":
                 continue
             try:
@@ -40,7 +42,7 @@ def _formulas(book: Any) -> Iterator[tuple[Place, list[_Block]]]:
             except (TokenizerError, IndexError):
                 continue
             references = (token.value for token in tokens if token.subtype == Token.RANGE)
-            yield (sheet.title, row, column), [block for own in references for block in _blocks(own, sheet)]
+            yield (sheet.title, cell.row, cell.column), [block for own in references for block in _blocks(own, sheet)]
 
 
 def dependents(book: Any, changed: Iterable[Place], is_held: Callable[[Place], bool]) -> set[Place]:

@@ -18,19 +18,24 @@ class PumpStations:
         self._open = network.is_open[network.core_sections]
 
         self.normally_running = np.zeros(len(network.pumps), dtype=bool)
-        # One route to each inlet. An outage that leaves it whole cannot stop the pump, and needs no search.
-        self._on_route = np.zeros((len(network.pumps), len(network.ends)), dtype=bool)
+        # Two routes to each inlet, as far apart as can be. An outage that leaves either whole needs no search.
+        self._on_route = np.zeros((len(network.ends), 2, len(network.pumps)), dtype=bool)
         for pump, (section, inlet) in enumerate(zip(self._section, self._inlet, strict=True)):
             closed = np.append(np.flatnonzero(~self._open), section)
             core = Network(len(network.core_nodes), self._ends, self._sources, NO_PLACES, shut=closed)
-            routes = shortest_routes(core, np.ones(len(self._ends)), self._sources.tolist())
+            length = np.ones(len(self._ends))
+            for turn in range(2):
+                routes = shortest_routes(core, length, self._sources.tolist())
+                route = [step[0] for step in routes.to(inlet)]
+                self._on_route[network.core_sections[route], turn, pump], length[route] = True, len(length)
             self.normally_running[pump] = routes.distance_m[inlet] < np.inf
-            self._on_route[pump, network.core_sections[[step[0] for step in routes.to(inlet)]]] = True
 
     def running(self, idle: Ints, opened: Ints = NONE, off: Ints = NONE, failed: int = -1) -> Flags:
         """With some core sections idle, some opened, some source nodes off, and perhaps one pump station down."""
+        in_doubt = self._on_route[idle].any(axis=0).all(axis=0) | bool(len(opened) or len(off))
+        if failed < 0 and not in_doubt.any():
+            return self.normally_running
         running, core = self.normally_running.copy(), self._network.core_sections
-        in_doubt = self._on_route[:, idle].any(axis=1) | bool(len(opened) or len(off))
         for pump in np.flatnonzero(in_doubt):
             working = self._open.copy()
             working[np.searchsorted(core, idle)] = False

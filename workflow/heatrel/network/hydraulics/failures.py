@@ -49,6 +49,7 @@ class _AfterFailure(Controls):
         self.least_t_h[:] = 0
         self._first_t_h = np.where(given_t_h < 0, 0, np.minimum(before.fixed_t_h[:, 0], self._most_t_h))
         self._normal_lift_m = before.lift_m[:, 0]
+        self._usual_lift_m = circuit.lifts_m(circuit.pump_stations.normally_running, self._drop_m)
         self._first_blocked = before.blocked[:, 0]
 
     def start(self, column: int, shutdown: Shutdown, passing: Flags) -> bool:
@@ -62,7 +63,8 @@ class _AfterFailure(Controls):
         if not len(circuit.lifting):
             return True
         running = circuit.pump_stations.running(shutdown.idle, shutdown.opened, shutdown.off, shutdown.pump)
-        self.lift_m[:, column] = lift_m = circuit.lifts_m(running, self._drop_m)
+        as_before = running is circuit.pump_stations.normally_running
+        self.lift_m[:, column] = lift_m = self._usual_lift_m if as_before else circuit.lifts_m(running, self._drop_m)
         self.checked[:, column] = checked = (lift_m > 0) & passing
         self.blocked[:, column] = checked & self._first_blocked
         return bool((lift_m == self._normal_lift_m).all())
