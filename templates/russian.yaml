@@ -11,6 +11,7 @@ in_years: годах
 year_stem: год
 # These stay on the line of their number.
 units: [м, км, мм, ч, °C, Гкал, год, года, году, лет, руб, тыс, млн]
+nominal_size: Ду
 # ГОСТ 2.105 leaves out the letters that look like digits or like each other.
 appendix_letters: АБВГДЕЖИКЛМНПРСТУФХЦШЩЭЮЯ
 # Classes of probability in a map's legend.

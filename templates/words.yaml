@@ -94,3 +94,5 @@ setting_names:
   plan.valve_cost_m: Стоимость задвижки, в метрах трассы
   plan.confidence: Требуемая вероятность выполнения норматива
   plan.links: Рассматриваемые перемычки
+# A consumer with no category whose name holds one of these may belong to the first.
+vital: [больниц, роддом, родильн, госпитал, стационар, детский дом, дом ребёнка, дом ребенка, интернат, хоспис]

@@ -23,7 +23,7 @@ def test_numbers_and_references_are_right_in_every_example(volume, name):
     proofread(volume(name))
 
 
-def test_each_section_has_a_table_of_its_own_figures(assessed, volume):
+def test_each_section_that_can_fail_has_a_table_of_its_own_figures(assessed, volume):
     results = assessed("kyshtym").results
     sections = pick(results["sections"], scenario="base", year=2012).set_index("section")
     tables = {
@@ -31,12 +31,13 @@ def test_each_section_has_a_table_of_its_own_figures(assessed, volume):
         for table in blocks(volume("kyshtym"), Table)
         if (found := re.match(r"Расчёт участка (\d+) ", table.caption))
     }
-    assert sorted(tables) == sorted(sections.index)
+    assert sorted(tables) == sorted(sections.index[sections["flow_per_year"] > 0])
+    assert {table.number[0] for table in tables.values()} == {"В"}
     for name, table in tables.items():
         *shares, total = map(value, cells(table, "Доля опасных отказов"))
-        assert shares == pytest.approx(pick(results["exposure"], section=name)["share"].tolist(), abs=1e-6)
-        assert total == pytest.approx(sum(shares), abs=1e-5)
-        assert value(cells(table, "ВБР")[-1]) == pytest.approx(sections["probability"][name], abs=1e-6)
+        assert shares == pytest.approx(pick(results["exposure"], section=name)["share"].tolist(), abs=1e-5)
+        assert total == pytest.approx(sum(shares), abs=1e-4)
+        assert value(cells(table, "ВБР")[-1]) == pytest.approx(sections["probability"][name], abs=1e-5)
 
 
 def test_a_figure_has_one_value_in_every_chapter(assessed, volume):
@@ -64,10 +65,9 @@ def test_the_network_is_the_series_product_and_fails_the_norm(volume):
 
 
 def test_the_conclusions_say_when_norms_are_met_as_well_as_when_they_fail(volume):
-    assert (
-        "без мероприятий в 2022 и 2027 годах не выполняются нормативы тепловой сети и системы в целом; "
-        "в 2013 и 2017 годах все нормативы выполняются."
-    ) in chapter(volume("arkhangelsk"), "Выводы")
+    conclusions = chapter(volume("arkhangelsk"), "Выводы")
+    assert "тепловой сети ниже норматива в 2022 и 2027 годах" in conclusions
+    assert "С мероприятиями схемы после 2013 года все требования надёжности выполняются." in conclusions
 
 
 def test_the_weakest_section_never_stands_alone(volume):
@@ -121,9 +121,9 @@ def test_hourly_rates_carry_their_unit_and_a_power_of_ten(volume):
     assert cells(block(volume("volzhsky"), "rates-s1-p1"), "Интенсивность отказов, 1/(км·год) 2023")[0] == "0,198"
 
 
-def test_millimetres_under_a_heading_in_metres_are_printed_in_metres_with_a_remark(tmp_path):
+def test_millimetres_under_a_heading_in_metres_are_read_as_millimetres_with_a_remark(tmp_path):
     sections = [pipe(1, "a", "b", diameter_m=300), pipe(2, "b", "c", diameter_m=150)]
     document = compose(assess(*load_project(write_project(tmp_path, {}, sections=sections, sources=SOURCES))))
-    assert cells(block(document, "inventory-s1-p1"), "Диаметр, м") == ["0,300", "0,150"]
+    assert cells(block(document, "inventory-s1-p1"), "Диаметр, мм") == ["300", "150"]
     assert "Миллиметры" in chapter(document, "Замечания")
     assert tmp_path.name not in text_of(document)

@@ -54,7 +54,7 @@ def test_consumers_figures_equal_the_result_table(assessed, volume, pdf, pages, 
     rows = printed_rows(pdf, pages, front, table)
     for place, year in enumerate((2012, 2017)):
         own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=year)
-        for first, column, error in [(4, "probability", 1e-4), (6, "underdelivery_gcal", 0.051)]:
+        for first, column, error in [(4, "probability", 1e-4), (6, "expected_underdelivery_gcal", 6e-4)]:
             printed = [value(rows[consumer][0][first + place]) for consumer in own["consumer"]]
             assert printed == pytest.approx(own[column].tolist(), abs=error)
 
@@ -88,6 +88,12 @@ def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
             number for number, text in enumerate(body, 1) if printed in text and LEADERS not in pages[number - 1]
         )
         assert re.search(rf"{re.escape(squeezed(title))}\.*{number}", listed), title
+
+
+def test_the_appendices_start_by_page_60_and_no_page_is_nearly_empty(pages):
+    assert next(number for number, text in enumerate(pages, 1) if re.search(r"^Приложение А\s*$", text, re.M)) <= 60
+    stamps = len("Изм. Кол.уч. Лист № док. Подп. Дата Лист Инв. № подл. Подп. и дата Взам. инв. №")
+    assert [n for n, text in enumerate(pages[1:], 2) if len(text) - stamps < 250 and "Рисунок" not in text] == []
 
 
 def test_nothing_runs_past_the_frame(pdf):

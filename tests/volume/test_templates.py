@@ -91,7 +91,7 @@ def test_files_are_replaced_one_by_one(small, folder):
 
 def test_a_table_of_ones_own_is_numbered_with_the_rest(small, folder):
     own = 'См. {{ ref("наша") }}.\n{{ table("наша", "Своя", [{"a": 1.5}], [column("a", "А", 2)]) }}'
-    assert "См. 1.2.\n\nТаблица 1.2 – Своя\nА\n1,50" in text_of(compose(small, folder({"own/summary.md": own})))
+    assert "См. 2.\n\nТаблица 2 – Своя\nА\n1,50" in text_of(compose(small, folder({"own/summary.md": own})))
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,19 @@ def own_measures(assessed: Assessed) -> pd.DataFrame:
     return variants.measures(assessed, "measures")
 
 
+def measures_in_brief(assessed: Assessed) -> list[dict[str, Any]]:
+    """The user's measures by action: their length or else their `subjects`, and the first and last of their `years`."""
+    return [
+        {
+            "action": action,
+            "length_m": own["length_m"].sum(),
+            "subjects": own["subject"].unique().tolist(),
+            "years": sorted({int(own["year"].min()), int(own["year"].max())}),
+        }
+        for action, own in own_measures(assessed).groupby("action", sort=False)
+    ]
+
+
 def _backing(system: System) -> dict[str, Any]:
     state = system.scenarios[-1], system.years[-1]
     sections, sources = system.at("sections", *state), system.at("sources", *state)

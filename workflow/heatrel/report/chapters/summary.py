@@ -76,7 +76,8 @@ def issues(system: System, scenario: str, status: str, ahead: bool = False) -> l
         if own := [row for row in table if row["check"] == check]:
             causes = list(dict.fromkeys(cause for row in own for cause in row["cause"].split()))
             years = [row["year"] for row in own]
-            found.append(min(own, key=_margin) | {"years": years, "causes": causes, "of": system})
+            steady = len({f"{row['value']:.3f}" for row in own}) == 1
+            found.append(min(own, key=_margin) | {"years": years, "steady": steady, "causes": causes, "of": system})
     return found
 
 
@@ -152,6 +153,13 @@ def least_reliable(assessed: Assessed) -> Row | None:
     table = pick(assessed.results["consumers"], scenario="base")
     worst = table.nsmallest(1, "probability")
     return rows(worst.assign(title=titles(worst)))[0] if len(worst) else None
+
+
+def likely_vital(assessed: Assessed, stems: Sequence[str]) -> list[str]:
+    """The names of consumers that have no category, and hold one of these stems: a hospital, an orphanage."""
+    consumers = assessed.inputs["consumers"]
+    names = consumers["name"][consumers["category"].isna()].unique().tolist()
+    return [name for name in names if any(stem in name.casefold() for stem in stems)]
 
 
 def coverage(systems: Sequence[System]) -> list[Row]:

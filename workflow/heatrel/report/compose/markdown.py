@@ -32,7 +32,9 @@ _BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
 _DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹]"
 _UNIT = rf"(?:{'|'.join(russian_word('units'))})\b|1/"
 # A line never starts with a dash, a unit or a reference's number, and never ends with "№".
-_TIED_SPACE = re.compile(rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<={_DIGIT}) (?={_UNIT})")
+_TIED_SPACE = re.compile(
+    rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<=\b{russian_word('nominal_size')}) |(?<={_DIGIT}) (?={_UNIT})"
+)
 _SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))")
 _NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
 _SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-zα-ω]+)|(.)")
@@ -61,7 +63,9 @@ def unmask(text: str) -> str:
 
 def as_typed(text: object) -> str:
     """An argument of a template's call as plain text, even where a macro made it."""
-    return unmask(" ".join(text.replace(NOTHING, "").split()) if isinstance(text, Written) else str(text))
+    if not isinstance(text, Written):
+        return unmask(str(text))
+    return unmask(_SPACE_BEFORE_STOP.sub("", " ".join(text.replace(NOTHING, "").split())))
 
 
 def mark(kind: Literal["block", "label", "reference"], key: str) -> str:
