@@ -6,6 +6,7 @@ from heatrel.report.workbook import write_workbook
 from python_calamine import CalamineWorkbook
 
 from heatrel.report.excel import book
+from heatrel.report.vocabulary import built_in
 from heatrel.tables.catalogue import result_tables
 from tests.helpers import AWKWARD_NAMES, program
 
@@ -23,7 +24,8 @@ def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
         if len(frame):
             sheet = workbook[table.ru]
             assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
-            columns = [column for column in table.columns if column.name in frame]
+            for_programs = built_in("exports.yaml")["workbook"]["left_out"].get(name, ())
+            columns = [column for column in table.columns if column.name in frame and column.name not in for_programs]
             for column, (heading, *cells) in zip(columns, sheet.iter_cols(values_only=True), strict=True):
                 assert heading == column.ru
                 if column.kind in ("number", "integer"):

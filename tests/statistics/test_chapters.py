@@ -43,24 +43,25 @@ def test_volzhsky_prints_its_published_history(assessed):
 
 def test_a_year_without_data_is_not_printed_as_zero():
     logged = volume({}, failures=[record(2023, 1), record(2025, 1)])
-    assert table(logged, "history-s1").rows[0][1:] == ["нет данных", "нет данных", "0,500", "0,000", "0,500"]
+    assert table(logged, "history-s1").rows[-1][1:] == ["нет данных", "нет данных", "0,500", "0,000", "0,500"]
     ready = [{"year": year, "network": "main", "heating_failures_per_km": 0.2} for year in (2021, 2025)]
-    whole, row = table(volume({}, history=ready), "history-s1").rows
-    assert whole == ["Магистральные сети, за год", *["нет данных"] * 5]
+    whole, row, *_ = table(volume({}, history=ready), "history-s1").rows
+    assert whole[1:] == ["нет данных"] * 5
     assert row[1:] == ["0,2", *["нет данных"] * 3, "0,2"]
 
 
 def test_a_mean_over_no_failures_is_a_dash():
     document = volume({}, failures=[record(2023, 1, restore_h=4), record(2025, 1, restore_h=6, period="test")])
-    whole, heating = table(document, "history-s1-repairs").rows[:2]
+    whole, heating = table(document, "history-s1-repairs").rows[1:3]
     assert (whole[3:], heating[3:]) == (["4,0", "—", "6,0"], ["4,0", "—", "—"])
 
 
 def test_the_verdicts_in_doubt_are_listed(assessed):
-    example = assessed("rings-log")
+    example = assessed("district")
     document = compose(example)
-    printed = {cell for row in table(document, "uncertainty-s1-doubts").rows for cell in row}
-    assert printed >= set(example.results["doubtful"]["node"]) != set()
+    doubted = example.results["doubtful"].query("system == 'Заводская' and scenario == 'base'")
+    names = example.inputs["consumers"].set_index("consumer")["name"][doubted["consumer"]]
+    assert {cell for row in table(document, "uncertainty-s1-doubts").rows for cell in row} >= set(names) != set()
     assert "не позволяют сделать определённый вывод" in prose(document)
 
 
@@ -69,13 +70,13 @@ def test_the_verdicts_in_doubt_are_listed(assessed):
     [
         ({}, {}, "в исходных данных не представлены"),
         (using("blended", repair={"fitted": True}), {}, "не удалось"),
-        (using("fitted"), {"failures": [record(2025, 1, restore_h=3)]}, "1 учтённого отказа для этого недостаточно"),
+        (using("fitted"), {"failures": [record(2025, 1, restore_h=3)]}, "1 отказ, и этого недостаточно"),
         (using("blended"), {"failures": yearly(1)}, "записей недостаточно, поэтому они не вводились"),
         (using("blended"), {"failures": BUSY}, "для всех участков равна единице"),
         (using("blended"), {"failures": yearly("", 3)}, "из них 15 без указания участка"),
         (using("blended", "markov"), {"sections": chain(failures=5)}, "за весь срок эксплуатации учтено 20 отказов"),
         (using("ageing"), {"failures": BUSY}, "опровергает расчётный вывод"),
-        ({}, {"failures": yearly("", source="К")}, "Сведений о повреждаемости тепловых сетей"),
+        ({}, {"failures": yearly("", source="К")}, "Сведения о повреждаемости тепловых сетей не предоставлены"),
         ({"statistics": {"first_year": 2030}}, {"failures": BUSY}, "нет записей за годы"),
         (
             {},

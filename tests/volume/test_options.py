@@ -13,7 +13,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Figure, Formula, Heading, Table
+from heatrel.report.document import Figure, Formula, Table
 from heatrel.settings import Report
 from tests.helpers import pipe, project_of, random_tables, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
@@ -217,10 +217,12 @@ def test_an_edit_in_one_of_many_systems_leaves_the_others_parts_as_they_are(tmp_
     before = compose(assess(project))
     after = compose(assess(replace(project, inputs={**project.inputs, "sections": sections})))
     proofread(before)
-    own = [
-        old == new
-        for old, new in zip(before.parts, after.parts, strict=True)
-        if any(isinstance(found, Heading) and found.text.startswith("Система") for found in old.blocks[:2])
-    ]
-    assert (len(own), own.count(False)) == (3 * 6, 3)
+
+    def of_others(document):
+        """The chapters of all the systems but the first."""
+        return [part for part in document.parts if getattr(part.blocks[0], "id", "").startswith("system-")][1:]
+
+    assert len(of_others(before)) == 5
+    assert before != after
+    assert of_others(before) == of_others(after)
     assert len(blocks(before, Figure)) <= 8 * 6 + 8

@@ -91,7 +91,8 @@ def test_a_sound_town_meets_every_check():
 def test_each_check_decides_the_verdict_and_is_said_in_words(check, tmp_path):
     town = assessed_town(*town_failing(check, CHECKS.index(check)))
     status = "uncertain" if check in UNCERTAIN else "failed"
-    assert (statuses(town)[check], statuses(town)["overall"]) == (status, status)
+    # An unknown year counts as worn, and so that town fails until the year is known.
+    assert (statuses(town)[check], statuses(town)["overall"]) == (status, "failed" if check == "data" else status)
     if check in ("reserve", "record"):  # the town of many systems has the others
         document = compose(town)
         proofread(document)

@@ -54,7 +54,7 @@ def test_users_text_is_printed_as_typed(method):
     document = compose(assess(town(name, method)))
     assert text_of(document) == harmless.replace("Имярек", name)
     assert document.cover.place == name
-    assert name in block(document, "map-s1-1").drawing.nodes
+    assert name in block(document, "town-map").drawing.nodes
 
 
 def test_markup_is_the_authors_alone(folder):

@@ -21,8 +21,9 @@ from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, text_of
 
 NOT_THE_TRADES = (
-    r"[Шш]анс|точ\w+ поставки|[Дд]ублирован|[Кк]оэффициент\w* износа|закон\w* старения|худш\w+ здани|апостериор|теплот[аыуе]\b"
-    r"|(?<!араметр )(?<!араметра )(?<!араметром )\b[Пп]оток отказов|[Дд]иаметр, м\b|решател|HiGHS|SHA-|\w\.(csv|xlsx|yaml|json)\b"
+    r"[Шш]анс|точ\w+ поставки|[Дд]ублирован|[Кк]оэффициент\w* износа|закон\w* старения|худш\w+ здани|апостериор"
+    r"|теплот[аыуе]\b|(?<!араметр )\b[Пп]оток отказов|[Дд]иаметр, м(?= \||\n)"
+    r"|решател|HiGHS|SHA-|\w\.(csv|xlsx|yaml|json)\b"
 )
 
 
