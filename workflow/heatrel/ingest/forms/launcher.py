@@ -51,11 +51,13 @@ exit /b 1
 # A launcher copied from another project, or one whose workbook was renamed, takes the only project beside it.
 _RENAMED = """\
 if exist "%PROJECT%" goto chosen
-set BOOKS=
-for %%F in ("%~dp0*.xlsx") do set /a BOOKS+=1 >nul
+pushd "%~dp0"
+set BOOKS=0
+for %%F in (*.xlsx) do set /a BOOKS+=1 >nul
 if not "%BOOKS%"=="1" goto no_book
-for %%F in ("%~dp0*.xlsx") do set "PROJECT=%%~fF"
+for %%F in (*.xlsx) do set "PROJECT=%%~fF"
 :no_book
+popd
 if exist "%~dp0config.yaml" set "PROJECT=%~dp0config.yaml"
 :chosen
 """
