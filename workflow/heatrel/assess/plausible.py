@@ -29,6 +29,7 @@ _USUAL = {
     "buildings.min_temp_c": (5, 20),
     "method.rate.initial_per_km_year": (0.005, 20),
     "method.rate.age_cap": (15, inf),
+    "method.repair.default.a": (1.5, 30),
     "hydraulics.roughness_mm": (0.005, 10),
     "statistics.main_from_m": (0.05, 1.5),
 }

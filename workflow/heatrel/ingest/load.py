@@ -15,6 +15,7 @@ from heatrel.ingest.parse.derive import derive, number_rows, require_values, spl
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.geometry import add_coordinates, coordinate_system, read_geometry
 from heatrel.ingest.parse.hot_water import set_hot_water_apart
+from heatrel.ingest.parse.idle import retire_idle
 from heatrel.ingest.parse.joining import join_parts, part_ids
 from heatrel.ingest.parse.names import unify_names
 from heatrel.ingest.parse.pipe_kinds import settle_pipes
@@ -102,6 +103,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
         settle_systems(drafts)
         drop_reprints(drafts["sections"])
         check_ids_are_read(drafts)
+        retire_idle(drafts, settings.base_year)
         merge_twins(drafts)
         set_hot_water_apart(drafts, keep_disconnected)
         part_ids(drafts)

@@ -36,6 +36,7 @@ from heatrel.tables.inputs import InputColumn
 _ZULU_FIELDS = ("Sys", "Begin_uch", "Proklad", "Dpod", "DateExpl", "Texp_nad", "Tr_nad", "Beta_nad", "Qo_r", "H_ras")
 _ZULU_CAPTIONS = ("Наименование начала участка", "Адрес узла ввода")
 _ZERO_IS_A_VALUE = {"heating_gcal_h", "ventilation_gcal_h", "hot_water_gcal_h", "failures", "x", "y", "z"}
+_NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m"}
 # What a database writes in a field that was never filled in.
 _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
@@ -100,7 +101,7 @@ class BlockReader:
 
     def _zero_is_blank(self, column: InputColumn) -> bool:
         """ZuluThermo's tables and the layers of any map have 0 in every numeric field that was not filled in."""
-        from_database = self.draft.from_zulu or bool(self.draft.shapes)
+        from_database = self.draft.from_zulu or bool(self.draft.shapes) or column.name in _NEVER_ZERO
         return from_database and (_is_number(column) or column.name == "laying") and column.name not in _ZERO_IS_A_VALUE
 
     def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:

@@ -1,5 +1,6 @@
 """One table from several files or sheets. A row's number then also says which of them it came from."""
 
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -7,6 +8,7 @@ from pathlib import PurePosixPath
 import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts
+from heatrel.ingest.parse.parts import connected_parts
 from heatrel.messages import ROWS_APART, split_row
 from heatrel.spelling import fold
 from heatrel.tables.store import natural_key
@@ -76,12 +78,39 @@ def part_numbers(draft: Draft) -> list[int]:
     return [split_row(row)[0] for row in draft.frame["row"].tolist()]
 
 
+def _restarts(sections: Draft, sources: Draft) -> list[int] | None:
+    """A number for each row that rises where a new source's rows begin, if those stretches have names in common.
+
+    One network passes through a node once. So stretches are separate if each is whole, and both pass through the same
+    two nodes or have a section between the same two.
+    """
+    waiting, numbers, rows = dict(sources.each("node", "source")), [], defaultdict(list)
+    for start, end in sections.each("from_node", "to_node"):
+        if (source := waiting.get(start)) is not None:
+            waiting = {node: own for node, own in waiting.items() if own != source}
+        numbers.append(len(waiting))
+        rows[len(waiting)].append((start, end))
+    if len(rows) < 2 or (sections.frame["parallel"] == 1).any():
+        return None
+    outlets = [(node, f"\n{source}") for node, source in sources.each("node", "source")]
+    for own in rows.values():
+        part = connected_parts(own + outlets)
+        if len({part[start] for start, _ in own}) > 1:
+            return None
+    pairs = Counter(pair for own in rows.values() for pair in set(own))
+    passed = Counter(node for own in rows.values() for node in {a for a, _ in own} & {b for _, b in own})
+    return numbers if max(pairs.values()) > 1 or sum(count > 1 for count in passed.values()) > 1 else None
+
+
 def keep_networks_apart(drafts: Drafts) -> None:
-    """Sheets that each start from a source of their own are systems, though each may have a node ТК-1."""
+    """Sheets, or stretches of rows, that each start from a source of their own are systems, though each has a ТК-1."""
     sections, sources = drafts["sections"], drafts["sources"]
-    if not sections.log.parts or not sections.blank("system").all():
+    if not sections.blank("system").all():
         return
-    numbers = part_numbers(sections)
+    named_alike = len(sources.distinct("system")) == 1 or bool(sections.shapes)
+    numbers = part_numbers(sections) if sections.log.parts else None if named_alike else _restarts(sections, sources)
+    if numbers is None:
+        return
     nodes: dict[int, set[str]] = {number: set() for number in numbers}
     for number, ends in zip(numbers, sections.each("from_node", "to_node"), strict=True):
         nodes[number].update(ends)
@@ -90,7 +119,7 @@ def keep_networks_apart(drafts: Drafts) -> None:
     groups = set(fed.values())
     if all(groups) and len(groups) > 1 and sum(map(len, groups)) == len(frozenset().union(*groups)):
         names = [", ".join(sorted(fed[number], key=natural_key)) for number in numbers]
-        sections.fill("system", names, "system_from_sheet")
+        sections.fill("system", names, "system_from_sheet" if sections.log.parts else "networks_apart")
 
 
 def part_ids(drafts: Drafts) -> None:

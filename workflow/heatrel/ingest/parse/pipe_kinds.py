@@ -4,7 +4,7 @@ Afterwards the sections' `pipe` is `supply`, `return`, `hot_water`, or blank for
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -27,6 +27,11 @@ _NODE_MARK = re.compile(
 )
 
 
+_INITIALS = ({"п": "supply", "о": "return"}, {"пт": "supply", "от": "return"}, {"s": "supply", "r": "return"})
+_SHORT_MARK = re.compile(r"(?i)(.+?)(?:[ _./-]*\(?([оoпrs])\.?\)?|(['’′\"*]))")
+_SAME_LENGTH = 1.05
+
+
 def _add(frame: pd.DataFrame, said: Sequence[str], log: Log, where: str) -> None:
     """Take what a further witness says of each row, where it says more: «подающий» on a sheet «ГВС» is hot water."""
     known = frame["pipe"].tolist()
@@ -43,6 +48,14 @@ def _add(frame: pd.DataFrame, said: Sequence[str], log: Log, where: str) -> None
 def _pipes_in(column: RawColumn) -> dict[str, str]:
     """The pipe that each cell names. Under a heading such as «Примечание» it must say nothing else."""
     texts = [cell for cell in set(column.cells) if isinstance(cell, str) and cell and len(cell) < 200]
+    for initials in _INITIALS:
+        if {one_alphabet(text) for text in texts} == set(map(one_alphabet, initials)):
+            return {
+                text: kind
+                for text in texts
+                for mark, kind in initials.items()
+                if one_alphabet(mark) == one_alphabet(text)
+            }
     if _OTHER_HEADING.search(column.heading) or not _HINT.search("\n".join(texts)):
         return {}
     codes = all(only_names_pipe(text) for text in texts if len(text) > 1)
@@ -110,13 +123,34 @@ def read_kind_labels(sections: Draft) -> None:
             break
 
 
+def _mirrored(sections: Draft, names: set[str]) -> dict[str, tuple[str, str]]:
+    """The place and the pipe of names such as «ТК-1о» and «ТК-1'», if their rows repeat others, length for length."""
+    marks = {
+        name: (found[1], "supply" if (found[2] or "").lower() in ("п", "s") else "return")
+        for name in names
+        if (found := _SHORT_MARK.fullmatch(name)) and found[1][-1].isdigit()
+    }
+    if not marks:
+        return {}
+    lengths: dict[tuple[frozenset[str], bool], list[float]] = defaultdict(list)
+    for *ends, length_m in sections.each("from_node", "to_node", "length_m", where=sections.frame["parallel"] != 1):
+        places, pipes = zip(*(marks.get(end, (end, "")) for end in ends), strict=True)
+        lengths[frozenset(places), "return" in pipes].append(length_m)
+    back = [(places, own[0]) for (places, is_return), own in lengths.items() if is_return]
+    repeats = (
+        any(length_m / _SAME_LENGTH <= other <= length_m * _SAME_LENGTH for other in lengths.get((places, False), ()))
+        for places, length_m in back
+    )
+    return marks if len(back) > 1 and all(repeats) else {}
+
+
 def _read_node_marks(drafts: Drafts) -> None:
     """«ТК-1 обр» and «ТК-1 (ГВС)» are the node ТК-1 on another pipe. «Бойлерная ГВС» is just a name."""
     sections = drafts["sections"]
     names = sections.distinct("from_node") | sections.distinct("to_node")
     marks = {name: (name[: m.start()], pipe_named(m[1])) for name in names if (m := _NODE_MARK.search(name))}
     places = Counter(fold(marks[name][0] if name in marks else name) for name in names)
-    marks = {name: mark for name, mark in marks.items() if places[fold(mark[0])] > 1}
+    marks = {name: mark for name, mark in marks.items() if places[fold(mark[0])] > 1} or _mirrored(sections, names)
     if not marks:
         return
     ends = sections.each("from_node", "to_node")

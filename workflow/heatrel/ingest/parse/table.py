@@ -7,12 +7,13 @@ import pandas as pd
 
 from heatrel.ingest.parse.blocks import BlockReader
 from heatrel.ingest.parse.draft import Draft, RawColumn
+from heatrel.ingest.parse.idle import read_remarks
 from heatrel.ingest.parse.outage_times import with_durations
 from heatrel.ingest.parse.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.parse.year_ranges import with_ranges_apart
-from heatrel.ingest.readers.grid import Cell, Grid
+from heatrel.ingest.readers.grid import Cell, Grid, as_text
 from heatrel.ingest.recognise.advice import report_columns
-from heatrel.ingest.recognise.choices import OTHER_WORK
+from heatrel.ingest.recognise.choices import OTHER_WORK, length_named
 from heatrel.ingest.recognise.choose import Source, choose, lacking
 from heatrel.ingest.recognise.header import find_header
 from heatrel.ingest.recognise.headings import Recogniser
@@ -26,14 +27,28 @@ _ROW_NUMBER_RANK = 3
 
 def _unread(block: Block, columns: list[Sequence[Cell]], sources: dict[str, Source]) -> list[RawColumn]:
     """The filled columns whose headings mean nothing, or not what they seemed to."""
+
+    def holds_words(column: str, cells: Sequence[Cell]) -> bool:
+        no_figures = column == "diameter_m" and not any(as_text(cell)[:1].isdigit() for cell in cells)
+        return no_figures or column in ("pipe", "normally_closed")
+
     taken = {id(source.cells) for source in sources.values()}
     return [
         RawColumn(tidy(text) or f"[{i}]", block.numbers, cells)
         for i, (text, heading, cells) in enumerate(
             zip(block.header.texts, block.header.headings, columns, strict=True), 1
         )
-        if any(cells) and (not heading or (heading.column in ("pipe", "normally_closed") and id(cells) not in taken))
+        if any(cells) and (not heading or (id(cells) not in taken and holds_words(heading.column, cells)))
     ]
+
+
+def _read_relaid_lengths(frame: pd.DataFrame, actions: Sequence[Cell], log: Log) -> None:
+    """«Замена 20 м трубопровода» renews 20 m, and not the whole section."""
+    named = pd.Series([length_named(as_text(cell)[:500]) for cell in actions], frame.index, dtype=float)
+    wanted = (frame["action"] == "relay") & frame["length_m"].isna() & named.notna()
+    if wanted.any():
+        frame.loc[wanted, "length_m"] = named[wanted]
+        log.add_rows("relay_length_from_words", frame["row"][wanted].tolist(), "action", cell=actions[wanted.argmax()])
 
 
 def _read_block(
@@ -60,9 +75,12 @@ def _read_block(
         if used:
             headings.setdefault("pipe", min(used))
         unread = [raw for raw in unread if raw.heading not in used]
+        read_remarks(frame, unread)
         ids = sources.get("section")
         draft.numbered |= ids is None or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK
         found -= {"section"} if draft.numbered else set()
+    elif log.table == "measures" and "action" in sources:
+        _read_relaid_lengths(frame, sources["action"].cells, log)
     ends = sections.each("from_node", "to_node") if sections and missing else ()
     report_columns(unread, found, missing, recognise, row, log, {fold(name) for pair in ends for name in pair})
     draft.unread += unread

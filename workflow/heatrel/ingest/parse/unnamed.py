@@ -187,7 +187,10 @@ def part_vague_nodes(drafts: Drafts) -> None:
     """A name that identifies nothing closes no ring: it is parted where the table shows how, and else refused."""
     sections, consumers = drafts["sections"], drafts["consumers"]
     outlets = drafts["sources"].distinct("node")
-    vague = set(filter(identifies_nothing, (sections.distinct("from_node") | sections.distinct("to_node")) - outlets))
+    names = (sections.distinct("from_node") | sections.distinct("to_node")) - outlets
+    vague = set(filter(identifies_nothing, names))
+    if set(filter(str.isdigit, names)) == {"0"}:  # a database's blank, where no other node goes by a bare number
+        vague.add("0")
     if not vague or sections.shapes:
         return
     rows = _Rows(sections)

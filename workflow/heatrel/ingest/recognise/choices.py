@@ -51,7 +51,10 @@ _PIPE_WORDS = re.compile(
     rf"(?:{'|'.join(p.pattern for p in (_HOT_WATER, _HEATING, _SUPPLY, _RETURN, _CODES))}|{_FILLER.pattern})\w*"
 )
 
-_NOT_DONE = re.compile(r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?$|частичн|выборочн")
+_NOT_DONE = re.compile(
+    r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?$|частичн|выборочн|"
+    r"\d ?%|текущ\w+ ремонт|локальн|фрагмент|вставк|катушк|при (наличии|необходимости|условии)"
+)
 _PAPERWORK = re.compile(r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)")
 _RENEWAL = re.compile(r"\b(перекладк|замен|реконструкц)\w*")
 _NEUTRAL = re.compile(r"\w\w?|или|\w*\d\w*|модернизац\w+")
@@ -65,6 +68,10 @@ _FITTING = re.compile(
     r"изоляц|покров|арматур|задвиж|затвор|кран|компенсатор|опор|камер|колод|канал(?!ьн)|лотк|плит|насос|котл|"
     r"котельн|[ци]тп\b|прибор|учет|оборудован|теплообмен|дренаж|окраск|шайб|кожух"
 )
+_OTHER_PIPE = re.compile(r"\b(хвс|водопровод\w*|холодн\w+|паропровод\w*|конденсат\w+|газопровод\w*|канализац\w+)")
+_ONE_PLACE = re.compile(r"(перекладк|замен|реконструкц)\w* (тк|ут|п?нс)[ №-]*\d[\w/.-]*$")
+_LENGTH = re.compile(r"(?<![\w.,=ø-])(?:l ?= ?)?(\d+(?: \d{3})?(?:[.,]\d+)?) ?(км|(?:п|пог)\.? ?м|м\.? ?п|м|метр\w*)\b")
+_WIDEST_M = 1.5
 _RESERVE = r"резерв\w*[ -]+(?:\w+ ){0,2}?"
 _ACTIONS = {
     "close_source": r"(вывод\w* из экспл\w+|закрыти\w|ликвидаци\w|консерваци\w) (источник|котельн|тэц)"
@@ -128,13 +135,28 @@ def _renews_pipe(text: str) -> bool:
     return not words and not _FITTING.search(re.sub(r"\bв \w* ?(изоляци|канал)\w+", "", text))
 
 
+def _is_one_place(text: str) -> bool:
+    """«Реконструкция ТК-2» is work on a chamber; «ТК-1-ТК-2» names a section."""
+    return bool(_ONE_PLACE.search(text)) and len(re.findall(r"(тк|ут|нс)[ №-]*\d", text)) == 1
+
+
+def length_named(text: str) -> float | None:
+    """The metres that a measure's name gives. A figure as small as a diameter is taken for one."""
+    lengths = (
+        float(figure.replace(" ", "").replace(",", ".")) * (1000 if unit == "км" else 1)
+        for figure, unit in _LENGTH.findall(tidy(text).lower())
+    )
+    return next((metres for metres in lengths if metres > _WIDEST_M), None)
+
+
 def _action(text: str) -> list[str]:
     if _NOT_DONE.search(text) or (_PAPERWORK.search(text) and not re.search(r" и (переклад|замен|реконстр)", text)):
         return [OTHER_WORK]
     if found := [action for action, pattern in _ACTIONS.items() if re.search(pattern, text)]:
         return found[:1]
     if _renews_pipe(text):
-        return ["relay"]
+        whole = pipe_named(text) in ("", BOTH) and not _OTHER_PIPE.search(text) and not _is_one_place(text)
+        return ["relay" if whole else OTHER_WORK]
     return [OTHER_WORK] if _FITTING.search(text) else []
 
 

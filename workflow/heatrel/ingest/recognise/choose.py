@@ -25,6 +25,8 @@ STAND_INS = {
 }
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
 _DESIGN_LIVES = {str(years) for years in (10, 12, 15, 20, 25, 30, 35, 40, 50)}
+_RECENT = re.compile(r"20[2-9]\d")
+_DOUBTED = ("pipe", "diameter_m", "year_laid", "age_years", "normally_closed")
 _FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "section", "x", "y"}
 
 
@@ -85,13 +87,24 @@ def _reassign(table: str, found: dict[str, list[Source]], sections: Draft | None
 def _means_otherwise(source: Source, table: str, log: Log) -> bool:
     """Whether a column's values show that its heading does not mean what it seemed to."""
     heading = source.heading
-    if table != "sections" or heading.rank == -2 or heading.column not in ("pipe", "age_years", "normally_closed"):
+    if table != "sections" or heading.rank == -2 or heading.column not in _DOUBTED:
         return False
     texts = {as_text(cell) for cell in source.cells} - {"", "0", "-", "–"}
     if heading.column == "pipe":  # «Трубопровод» may as well hold names or materials
         return not all(meanings("pipe", text) for text in texts)
     if heading.column == "normally_closed":  # «Состояние» may as well say how worn the pipe is
         return heading.rank > 0 and not (texts and all(meanings("state", text) for text in texts))
+    if heading.column == "diameter_m":  # «Тр-д» is short for the pipe
+        return bool(texts) and all(meanings("pipe", text) and text.isalpha() for text in texts)
+    if heading.column == "year_laid":
+        if (
+            is_dated := heading.rank > 0
+            and len(source.cells) > 2
+            and len(texts) == 1
+            and bool(_RECENT.fullmatch(min(texts)))
+        ):
+            log.add("report_year", heading=heading.text, line=mapping_line(table, heading.text, "year_laid"))
+        return is_dated
     if is_life := heading.rank > 0 and 0 < len(texts) <= 3 and texts <= _DESIGN_LIVES:
         log.add("design_life", heading=heading.text, line=mapping_line(table, heading.text, "age_years"))
     return is_life

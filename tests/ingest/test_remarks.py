@@ -1,0 +1,102 @@
+"""Words beside the figures: what they say of a pipe or a measure is never lost to the town's advantage."""
+
+import pytest
+
+from tests.ingest.support import SOURCES, as_csv
+
+HEAD = ["Участок", "Начальный узел", "Конечный узел", "Длина, м", "Внутренний диаметр, м", "Год прокладки"]
+LINE = [
+    [1, "Котельная", "ТК-1", 900, 0.3, 1985],
+    [2, "ТК-1", "ТК-2", 800, 0.2, 1985],
+    [3, "ТК-2", "Дом", 70, 0.1, 1985],
+]
+LINK = [4, "Котельная", "ТК-2", 1500, 0.2, 1985]
+
+
+def table(heading, cells, rows):
+    return as_csv([[*HEAD, heading], *([*row, cell] for row, cell in zip(rows, cells, strict=True))])
+
+
+def in_service(town):
+    sections = town.project.inputs["sections"]
+    return sections.loc[~(sections["until_year"] < 2024), "section"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "idle"),
+    [
+        ("Состояние", "в работе", "выведен из эксплуатации"),
+        ("Статус", "действующий", "проектируемый"),
+        ("Примечание", "", "демонтирован в 2015 г."),
+        ("Примечание", "", "сети ГВС от ЦТП"),
+        ("Теплоноситель", "вода", "пар"),
+        ("Температурный график", "95/70", "65/50"),
+        ("in_service", "True", "False"),
+        ("Год демонтажа", "", 2015),
+    ],
+)
+def test_an_idle_section_closes_no_ring_unless_its_column_is_ignored(town, heading, usual, idle):
+    sections = table(heading, [idle, *[usual] * 3], [LINK, *LINE])
+    assert in_service(town.load(sections=sections)) == ["1", "2", "3"] and town.finding("idle_section").row == 2
+    ignored = f"columns: {{sections: {{{heading}: ignore}}}}"
+    assert in_service(town.load(ignored, sections=sections)) == ["1", "2", "3", "4"]
+
+
+@pytest.mark.parametrize("remark", ["замена изоляции", "отопление и ГВС", "парк", "по проекту 12/85"])
+def test_other_remarks_leave_a_ring_whole(town, remark):
+    assert len(in_service(town.load(sections=table("Примечание", ["", "", "", remark], [*LINE, LINK])))) == 4
+
+
+def test_an_idle_section_that_is_the_only_feed_stays_with_a_warning(town):
+    assert len(in_service(town.load(sections=table("Примечание", ["", "заглушен", ""], LINE)))) == 3
+    assert town.finding("idle_section").severity == "warning"
+
+
+@pytest.mark.parametrize(("heading", "supply", "back"), [("П/О", "П", "О"), ("Тр-д", "ПТ", "ОТ"), ("Контур", "S", "R")])
+def test_a_column_of_initials_names_the_return_pipe(town, heading, supply, back):
+    assert in_service(town.load(sections=table(heading, [*[supply] * 3, back], [*LINE, LINK]))) == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize(("mark", "stretch", "count"), [("о", 1, 3), ("'", 1, 3), ("_R", 1, 3), ("'", 1.5, 6)])
+def test_marked_nodes_that_mirror_the_network_are_its_return_pipe(town, mark, stretch, count):
+    back = [
+        [number + 10, *(node + mark * node.startswith("ТК") for node in (end, start)), length * stretch, *rest]
+        for number, start, end, length, *rest in LINE
+    ]
+    assert len(in_service(town.load(sections=as_csv([HEAD, *LINE, *back])))) == count
+
+
+@pytest.mark.parametrize(
+    ("second", "systems"),
+    [([("Южная", "ТК-1"), ("ТК-1", "ТК-2"), ("ТК-2", "Клуб")], 2), ([("Южная", "ТК-9"), ("ТК-9", "ТК-2")], 1)],
+)
+def test_two_networks_that_number_their_chambers_alike_are_no_reserve_for_each_other(town, second, systems):
+    rows = [[number, *ends, 100, 0.1, 2010] for number, ends in enumerate(second, 10)]
+    town.load(sections=as_csv([HEAD, *LINE, *rows]), sources="source,node\nКотельная,Котельная\nЮжная,Южная\n")
+    assert len(set(town.column("sections", "system"))) == systems
+
+
+def test_a_bare_year_that_is_the_same_recent_one_everywhere_is_no_year_of_laying(town):
+    town.load(sections=as_csv([[*HEAD[:5], "Год"], *([*row[:5], 2023] for row in LINE)]))
+    assert set(town.column("sections", "year_laid")) == {1999} and "report_year" in town.codes
+
+
+@pytest.mark.parametrize(
+    ("action", "metres"),
+    [
+        ("Замена подающего и обратного трубопроводов", [None]),
+        ("Перекладка ТК-1-ТК-2", [None]),
+        ("Перекладка участка Ду 300 мм, d=0,3 м", [None]),
+        ("Замена 20 м трубопровода", [20]),
+        ("Замена участка Ду300 L=0,12 км", [120]),
+        ("Замена подающего трубопровода", []),
+        ("Замена трубопровода ГВС", []),
+        ("Замена 30% трубопровода", []),
+        ("Реконструкция ТК-2", []),
+        ("Текущий ремонт с заменой участка трубы", []),
+    ],
+)
+def test_a_measure_renews_only_what_its_name_says(town, action, metres):
+    measures = as_csv([["Год", "Мероприятие", "Участок"], [2025, action, 1]])
+    town.load("horizons: [2030]", sections=as_csv([HEAD, *LINE]), sources=SOURCES, measures=measures)
+    assert [length if length > 0 else None for length in town.column("measures", "length_m")] == metres
