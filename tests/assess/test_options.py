@@ -180,7 +180,7 @@ def test_settings_that_do_not_suit_the_tables(settings, code):
 
 def test_no_climate_names_what_is_missing():
     [finding] = preflight(project({"climate": {"season_h": 5000, "design_temp_c": -30}}))
-    assert "mean_temp_c, min_temp_c, below_design_h" in finding.message.en
+    assert finding.message.en.endswith("mean_temp_c, min_temp_c")
 
 
 def test_a_paths_node_counts_the_consumers_on_its_side_branches():

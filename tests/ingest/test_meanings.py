@@ -116,7 +116,7 @@ def test_other_work_is_left_out_aloud(town):
         ("Введён", [1980, 1990, 2000], "column_may_matter"),
         ("Время простоя", [5, 6, 7], "column_may_matter"),
         ("Тип трубопровода", ["А", "Б", "А"], "column_may_matter"),
-        ("Статус", ["проект", "есть", "есть"], "column_may_matter"),
+        ("Статус", ["А", "Б", "Б"], "column_may_matter"),
         ("Балансодержатель", ["МУП"] * 3, "column_ignored"),
         ("Интенсивность отказов, 1/(км·год)", [0.1] * 3, "column_ignored"),
     ],

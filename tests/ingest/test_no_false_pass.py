@@ -51,6 +51,12 @@ class Spoiled:
         self._beside(self.own, ["ГВС", "горячее водоснабжение"], **{DIAMETER: 0.1, YEAR: 2020})
         self.rows.append(shortcut)
 
+    def idle_links(self):
+        remark = self.rng.choice(["демонтирован", "проектируемый", "паропровод", "заглушен"])
+        for row in self.own[2::4]:
+            link = {"Участок": 700 + row["Участок"], END: row[END], self.rng.choice(["Примечание", "Статус"]): remark}
+            self.rows.append(self.own[0] | link | {START: "Котельная"})
+
     def doubled_rows(self):
         for row in self.rng.sample(self.own, 8):
             copy = row | {"Участок": 500 + row["Участок"], LENGTH: row[LENGTH] * self.rng.choice([1, 1, 1.02, 0.5])}
@@ -89,6 +95,7 @@ class Spoiled:
 
     def other_work(self):
         works = ["Замена тепловой изоляции", "Замена задвижек", "Реконструкция камеры", "Проектирование перекладки"]
+        works += ["Замена обратного трубопровода", "Замена трубопровода ГВС"]
         self.measures += [{"Год": 2026, "Мероприятие": self.rng.choice(works), "Участок": i} for i in range(1, 13)]
 
     def season_in_days(self):
@@ -114,6 +121,7 @@ class Spoiled:
 
 # With these the town must still be read. The others may be refused.
 READ = ["return_pipes", "hot_water_pipes", "doubled_rows", "houses_alike", "unknown_years", "design_life", "other_work"]
+READ += ["idle_links"]
 WAYS = [*READ, "zero_ages", "vague_names", "blank_nodes", "season_in_days", "lost_minus"]
 
 
@@ -127,7 +135,10 @@ def assert_not_flattered(folder, seed, ways):
     except InputError as error:
         assert len(ways) > 1 or ways[0] not in READ, error
         return
-    assert all(got <= right + 1e-9 for got, right in zip(spoiled, clean, strict=True)), ways
+    # In the Markov method a worse pipe on one branch lowers p0, and so raises P on another in its fifth digit.
+    assert all(
+        got <= right + (5e-5 if right > clean[0] else 1e-9) for got, right in zip(spoiled, clean, strict=True)
+    ), ways
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -12,7 +12,7 @@ STRANDED = SECTIONS + "4,ТК-33,ТК-4,10,0.1,2001\n5,ТК-4,ТК-5,10,0.1,2001
 def test_the_examples_are_clean(name):
     meant = {"year_missing", "year_before", "unit_converted", "title_skipped", "system_without_valves"}
     codes = {finding.code for finding in load_project(examples()[name])[1]}
-    assert codes <= {"system_inferred"} | (meant if name == "district" else set())
+    assert codes <= {"system_inferred", "hot_water_pipes"} | (meant if name == "district" else set())
 
 
 def test_every_fault_is_named_in_one_run(town):
@@ -61,7 +61,7 @@ def test_every_fault_is_named_in_one_run(town):
         ({"measures": LINK + "2030,link,2,ТК-1,ТК-3,10,0.1"}, "link_id_taken", 2, "“2”"),
         ({"measures": LINK + "2030,link,П,ТК-1,ТК-3,10,0.1\n2029,relay,П,,,,"}, "before_link", 3, "2030"),
         ({"candidates": "from_node,to_node,length_m,diameter_m\nТК-1,ТК-9,10,0.1"}, "unknown_node", 2, "ТК-9"),
-        ({"history": "year,network\n2020,main\n2020,магистральные"}, "duplicate_id", 3, "2020"),
+        ({"history": "year,network,failures\n2020,main,1\n2020,магистральные,2"}, "duplicate_id", 3, "2020"),
         ({"Участки": SECTIONS}, "duplicate_table", None, "sections.csv"),
         ({"consumers": "ТК-1,0.5\nТК-2,0.7"}, "no_header", None, "heating_gcal_h"),
     ],
@@ -75,7 +75,7 @@ def test_faults(town, files, code, row, words):
     ("files", "code"),
     [
         ({"consumres": "node,heating_gcal_h\nТК-1,1"}, "table_name_doubt"),
-        ({"consumers_shp": b"\0"}, "format_not_read"),
+        ({"consumers_pdf": b"\0"}, "format_not_read"),
         ({"consumers": ""}, "empty_file"),
         ({"consumers": "node,heating_gcal_h\nТК-1,350"}, "unusual_value"),
         ({"consumers": "Узел;Нагрузка, Гкал/ч\nТК-1;1"}, "load_as_heating"),

@@ -28,7 +28,7 @@ def _check_climate(study: Study) -> None:
         study.add(
             "no_climate",
             _CONFIG,
-            missing=", ".join(f"climate.{name}" for name in _FIGURES if getattr(climate, name) is None),
+            missing=", ".join(name for name in _FIGURES if getattr(climate, name) is None),
         )
     elif study.method.PARTIAL_SUPPLY and climate.design_temp_c is None:
         study.add("no_design_temperature", _CONFIG)

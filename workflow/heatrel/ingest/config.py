@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -179,13 +180,14 @@ def in_sheet_words(findings: Iterable[Finding], config: Path) -> list[Finding]:
         return list(findings)
     rows = setting_rows()
 
-    def named(found: re.Match[str]) -> str:
-        if (row := rows.get(found["key"])) is None:
+    def named(group: str, found: re.Match[str]) -> str:
+        if (row := rows.get(found["key"]) or rows.get(group + found["key"])) is None:
             return found[0]
         return f"«{row.name}»" + (f": «{row.choices.get(found['value'], found['value'])}»" if found["value"] else "")
 
     def reworded(finding: Finding) -> Finding:
-        message = Text(*(_SETTING.sub(named, text) for text in (finding.message.en, finding.message.ru)))
+        name = partial(named, "climate." * (finding.code == "no_climate"))
+        message = Text(*(_SETTING.sub(name, text) for text in (finding.message.en, finding.message.ru)))
         on_sheet = is_settings_sheet(finding.sheet) and finding.column in rows
         return replace(finding, message=message, heading=HEADINGS[1] if on_sheet else finding.heading)
 

@@ -41,7 +41,7 @@ def read_geometry(drafts: Drafts, gis: Gis | None = None) -> None:
         join_lines(drafts, system, gis)
     elif drafts["sections"].frame.empty and drafts["sections"].log.has_errors():
         for draft in (draft for draft in drafts.values() if draft.shapes):
-            draft.missing.add("node")  # the sections' own error says why the points have no nodes
+            draft.missing |= {"node"}  # the sections' own error says why the points have no nodes
     nodes = drafts["nodes"]
     for spot in spots(nodes) if nodes.shapes else ():
         nodes.frame.loc[spot.index, ["x", "y"]] = spot.point

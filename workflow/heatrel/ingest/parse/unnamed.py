@@ -190,7 +190,7 @@ def part_vague_nodes(drafts: Drafts) -> None:
     names = (sections.distinct("from_node") | sections.distinct("to_node")) - outlets
     vague = set(filter(identifies_nothing, names))
     if set(filter(str.isdigit, names)) == {"0"}:  # a database's blank, where no other node goes by a bare number
-        vague.add("0")
+        vague |= {"0"}
     if not vague or sections.shapes:
         return
     rows = _Rows(sections)

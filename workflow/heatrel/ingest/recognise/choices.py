@@ -126,7 +126,7 @@ def _renews_pipe(text: str) -> bool:
     verb = _RENEWAL.search(text)
     if verb is None or _FITTING.search(_CLAUSE.split(text[: verb.start()])[-1]):
         return False
-    thing = _CLAUSE.split(text[verb.end() :])[0]
+    thing = _CLAUSE.split(re.sub(r"(подающ|прям)\w+ и (?=обратн)", "", text[verb.end() :]))[0]
     words = [word for word in re.findall(r"\w+", thing) if not _NEUTRAL.fullmatch(word)]
     nouns = [word for word in words if _PIPE_NOUN.fullmatch(word) or not _ADJECTIVE.fullmatch(word)]
     if nouns and _PIPE_NOUN.fullmatch(nouns[0]):

@@ -68,17 +68,19 @@ def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
     return len(below) > 1 and is_phrase and deeper.merit == header.merit and deeper.texts != header.texts
 
 
-def _is_unfinished(grid: Grid, last: int) -> bool:
-    """Whether the header must go on below a row: a word in it is broken, or only words lead to the column numbers."""
-    if any(re.search(r"[а-яё]-$", as_text(cell)) for cell in grid.rows[last]):
-        return True
-    for row in grid.rows[last + 1 : last + _DEEPEST]:
+def _numbers_row(grid: Grid, last: int) -> int | None:
+    """The row of column numbers below a row, if only words lead to it."""
+    for index, row in enumerate(grid.rows[last + 1 : last + _DEEPEST], last + 1):
         texts = [as_text(cell) for cell in row if cell != ""]
         if len(texts) > 3 and texts == [str(number) for number in range(1, len(texts) + 1)]:
-            return True
+            return index
         if any(map(str.isdigit, "".join(texts))):
-            return False
-    return False
+            return None
+    return None
+
+
+def _is_broken(row: list[Cell]) -> bool:
+    return any(re.search(r"[а-яё]-$", as_text(cell)) for cell in row)
 
 
 def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
@@ -90,9 +92,13 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
             break
         deeper = _header(grid, first, last, recognise)
         continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
-        continues = continues or (deeper.merit >= best.merit and _is_unfinished(grid, last - 1))
+        continues = continues or (deeper.merit >= best.merit and _is_broken(grid.rows[last - 1]))
         if deeper.merit > best.merit or (last == best.last + 1 and continues):
             best = deeper
+    # The lower rows may tell apart the columns under one heading, so that fewer are recognised and none is lost.
+    if best.columns and (end := _numbers_row(grid, best.last)):
+        whole = _header(grid, first, end - 1, recognise)
+        best = whole if len(whole.columns) >= len(best.columns) else best
     return best
 
 
