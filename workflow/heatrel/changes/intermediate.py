@@ -20,7 +20,8 @@ from heatrel.tables.store import from_records, typed
 
 _RENEWED_BY_RELAYING = ("year_laid", "diameter_m", "laying", "failures", "repair_h")
 _WITH_YEARS_OF_SERVICE = ("sections", "consumers", "sources")
-_USED = (*_WITH_YEARS_OF_SERVICE, "valves", "paths", "climate")
+_STATIONS = ("pumps", "substations")
+_USED = (*_WITH_YEARS_OF_SERVICE, *_STATIONS, "valves", "paths", "climate")
 _UNUSED_COLUMNS = ["row", "from_year", "until_year", "age_years", "parallel"]
 _PLACE = ("system", "node", "source", "consumer", "from_year", "until_year")
 
@@ -65,7 +66,7 @@ def _table(name: str, rows: Iterable[Record]) -> pd.DataFrame:
 def _in_service_only(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
     """What is in service in one year, with its years of service cleared, so that a later year only ages it."""
     frozen = dict(inputs)
-    for name in _WITH_YEARS_OF_SERVICE:
+    for name in (*_WITH_YEARS_OF_SERVICE, *_STATIONS):
         table = inputs[name]
         serving = table[in_service(as_columns(table[list(LIFE)]), year)]
         frozen[name] = typed(serving.assign(from_year=np.nan, until_year=np.nan).reset_index(drop=True))

@@ -73,7 +73,9 @@ def measures(assessed: Assessed, scenario: str) -> pd.DataFrame:
 
 def own_measures(assessed: Assessed) -> pd.DataFrame:
     """The measures that belong to one variant only, variant by variant."""
-    return pd.concat([pick(measures(assessed, VARIANT_PREFIX + name), variant=name) for name in names(assessed)])
+    own = pd.concat([pick(measures(assessed, VARIANT_PREFIX + name), variant=name) for name in names(assessed)])
+    with_ends = own["subject"] + " (" + own["from_node"] + " – " + own["to_node"] + ")"
+    return own.assign(subject=with_ends.str.strip().where(own["from_node"] != "", own["subject"]))
 
 
 def _serving(table: pd.DataFrame, year: int) -> pd.DataFrame:

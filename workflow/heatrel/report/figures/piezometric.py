@@ -30,7 +30,8 @@ def _named(graph: Piezometric, x: Floats) -> Iterator[int]:
 
 def draw_piezometric(sheet: Sheet, graph: Piezometric) -> None:
     lines, ground = [numbers(line.y) for line in graph.lines], numbers(graph.ground.y)
-    keys = [Key(line.label, (pen,)) for line, pen in zip(graph.lines, _PENS, strict=True) if any(line.y)]
+    drawn = zip(graph.lines, lines, _PENS, strict=True)
+    keys = [Key(series.label, (pen,)) for series, line, pen in drawn if np.isfinite(line).sum() > 1]
     has_ground = bool(np.isfinite(ground).all())
     groups = [keys[:2], keys[2:] + [Key(graph.ground.label, fill=_GROUND)] * has_ground]
     legend = Legend([group for group in groups if group], sheet.box.width - 2 * MARGIN_MM, 20)
