@@ -129,8 +129,8 @@ def walk_through(windows: Windows) -> None:
     projects = program / "Проекты"
     said = windows.run(projects / "Мой город", "cmd", "/c", LAUNCHER, status=1)
     expect("Базовый год" in said and not opened.exists(), f"a blank project is not refused in words:\n{said}")
-    (projects / "Пример/Пример.xlsx").rename(projects / "Пример/Заречный район.xlsx")
-    windows.run(projects / "Пример", "cmd", "/c", LAUNCHER)
+    (projects / "Образец/Образец.xlsx").rename(projects / "Образец/Заречный район.xlsx")
+    windows.run(projects / "Образец", "cmd", "/c", LAUNCHER)
     time.sleep(5)
     expect(opened.exists() and opened.read_bytes().startswith(b"%PDF"), "the launcher did not open the volume")
 
@@ -145,7 +145,7 @@ def walk_through(windows: Windows) -> None:
         ("diff", r"Кольца\outputs", r"Другой год\outputs", "-o", "Сравнение"),
     ):
         windows.run(projects, "cmd", "/c", "heatrel", *words)
-    made = [f"Пример/outputs/{name}" for name in ("volume.docx", "results.xlsx", "report.html")]
+    made = [f"Образец/outputs/{name}" for name in ("volume.docx", "results.xlsx", "report.html")]
     made += [f"Кольца/{LAUNCHER}", f"Через год/{LAUNCHER}", "Кольца/check.html", "Сравнение/changes.pdf"]
     for name in made:
         expect((projects / name).is_file(), f"there is no {name}")

@@ -80,7 +80,7 @@ def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path
     first_projects.provide(tmp_path)
     book = tmp_path / "Мой город" / "Мой город.xlsx"
     assert SHEET in openpyxl.load_workbook(book, read_only=True).sheetnames
-    own, edited = book.with_name(launcher.NAME), tmp_path / "Пример" / launcher.NAME
+    own, edited = book.with_name(launcher.NAME), tmp_path / "Образец" / launcher.NAME
     book.write_bytes(b"filled in")
     own.write_bytes(launcher.launcher(book.name, Path("D:/Старая папка 100%/python.exe")))
     edited.write_bytes(mine := own.read_bytes() + b"rem mine\r\n")

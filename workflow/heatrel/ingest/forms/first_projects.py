@@ -8,7 +8,7 @@ from heatrel.files import write_bytes
 from heatrel.ingest.forms import blank, launcher
 from heatrel.resources import examples
 
-OWN, EXAMPLE = "Мой город", "Пример"
+OWN, EXAMPLE = "Мой город", "Образец"
 
 
 def provide(folder: Path) -> None:
