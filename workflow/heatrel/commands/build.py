@@ -6,7 +6,7 @@ import gc
 import sys
 from pathlib import Path
 
-from heatrel.engine.pool import READING, shared_pool
+from heatrel.engine.pool import READING, collect_seldom, shared_pool
 from heatrel.folder import FORMATS
 from heatrel.messages import InputError, Lang
 from heatrel.messages.log import finding, wording
@@ -38,6 +38,7 @@ def _usual_config() -> Path:
 
 def run(args: argparse.Namespace) -> int:
     atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
+    collect_seldom()
     with shared_pool() as pool:
         # Each import takes a while, in which the first worker gets on with its own.
         pool.prepare(0, *READING)

@@ -20,6 +20,7 @@ from heatrel.engine.snakefile import handing_over
 from heatrel.engine.targets import snakemake_options
 from heatrel.messages import Lang, RunError
 from heatrel.messages.log import catalogue, finding, wording
+from heatrel.private import record_params_without_pandas
 
 RULES = {name: stage.label for name, stage in STAGES.items()}
 RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if name.startswith("rule.")}
@@ -80,6 +81,7 @@ def _snakemake(arguments: Sequence[str]) -> bool:
     from snakemake.cli import args_to_api, parse_args
 
     parser, args = parse_args(list(arguments))
+    record_params_without_pandas()
     others = set(threading.enumerate())
     try:
         return bool(args_to_api(args, parser))

@@ -28,6 +28,11 @@ def one_thread_for_blas() -> None:
     os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
 
+def collect_seldom() -> None:
+    """Imports and steps make millions of small objects and few cycles. At the usual rate, collecting takes a fifth."""
+    gc.set_threshold(50_000, 10)
+
+
 def _serve() -> None:
     """Set a worker up to die with the run, so that a killed run leaves nothing writing in its folder."""
 
@@ -37,9 +42,8 @@ def _serve() -> None:
         parent.join()
         os._exit(1)
 
-    # The steps make millions of small objects and few cycles; at the usual rate, collecting takes a fifth.
-    gc.set_threshold(50_000, 10)
-    # Freeing them one by one would take a second more. This handler is the first, and so runs last.
+    collect_seldom()
+    # Freeing the objects one by one would take a second more. This handler is the first, and so runs last.
     atexit.register(os._exit, 0)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=follow_parent, daemon=True).start()

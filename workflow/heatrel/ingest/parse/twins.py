@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.cluster.hierarchy import DisjointSet
 
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.spelling import fold
@@ -156,6 +155,8 @@ class _Merger:
         lone = [row for row in alive if row["pipe"] == "return"]
         if not lone:
             return
+        from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
+
         joined = DisjointSet(node for row in alive for node in _nodes(row))
         at: dict[Node, list[Row]] = defaultdict(list)
         for row in (row for row in alive if row["pipe"] != "return"):

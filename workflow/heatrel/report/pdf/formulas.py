@@ -69,14 +69,14 @@ def draw_formula(pen: Pen, outline: Outline, box: Box, look: Look) -> None:
     y = pen.page_height - box.bottom + (box.height - outline.height) / 2 - bottom * scale
     operators = [f"q {ink(look.colour)} {scale:.4f} 0 0 {scale:.4f} {x:.2f} {y:.2f} cm"]
     names = {path.MOVETO: "m", path.LINETO: "l", path.CURVE3: "c", path.CURVE4: "c"}
-    last = (0.0, 0.0)
-    for points, code in path.iter_segments(simplify=False):
+    last, steps = 0j, zip((path.vertices @ [1, 1j]).tolist(), path.codes.tolist(), strict=True)
+    for point, code in steps:
+        points = [point, *(next(steps)[0] for _ in range(path.NUM_VERTICES_FOR_CODE[code] - 1))]
         if code == path.CLOSEPOLY:
             operators.append("h")
             continue
         if code == path.CURVE3:  # PDF has only cubic curves
-            control, end = points[:2], points[2:]
-            points = [*(last + 2 * control) / 3, *(end + 2 * control) / 3, *end]
-        operators.append(" ".join([*(f"{value:.2f}" for value in points), names[code]]))
-        last = (points[-2], points[-1])
+            points = [(last + 2 * point) / 3, (points[1] + 2 * point) / 3, points[1]]
+        operators.append(" ".join([*(f"{one.real:.2f} {one.imag:.2f}" for one in points), names[code]]))
+        last = points[-1]
     pen.put([*operators, "f Q"])
