@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.city import write_city
+from heatrel.assess.networks import supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.network.closure import close_section, stop_sources
@@ -95,6 +96,15 @@ def test_columns_that_are_used_again_keep_nothing(monkeypatch):
     monkeypatch.setattr(failures, "_COLUMNS", 3)
     tables = random_tables(np.random.default_rng(9), 20, rings=8, valve_share=0.7)
     assert agree_on_every_section(project_of({}, **tables))
+
+
+def test_outages_shared_among_threads_give_the_same_bits(monkeypatch):
+    monkeypatch.setattr(failures, "_COLUMNS", 3)
+    monkeypatch.setattr(supply, "_LEAST_SHARE", 3)
+    project = project_of({}, **random_tables(np.random.default_rng(9), 30, rings=12, sources=2))
+    alone, shared = (OutageStore(threads=threads).get(project, layout_of(project)) for threads in (1, 3))
+    assert ((alone.supply > 0) & (alone.supply < 1)).sum() > 20
+    assert all(np.array_equal(getattr(alone, name), getattr(shared, name)) for name in ("outage", "node", "supply"))
 
 
 @pytest.mark.parametrize("band_terms", [1, 30_000])

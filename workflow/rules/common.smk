@@ -46,7 +46,7 @@ def memory(base_mb, per_input_mb):
     return round(base_mb + per_input_mb * RUN.input_bytes / 1e6)
 
 
-def step(function, rule, input, output, params, log):
+def step(function, rule, input, output, params, log, threads=1):
     """Have a worker run a function of heatrel.engine.steps on a rule's files."""
-    if problem := RUNNER(function, rule, input, output, params, str(log)):
+    if problem := RUNNER(function, rule, input, output, params, str(log), threads):
         raise WorkflowError(problem)

@@ -61,10 +61,11 @@ rule outages:
         settings=RUN.values(stages.OUTAGE_SETTINGS),
     log:
         "logs/outages-{scatteritem}.log",
+    threads: RUN.solver_threads
     resources:
         mem_mb=memory(600, 50),
     run:
-        step(calculate.outages, rule, input, output, params, log)
+        step(calculate.outages, rule, input, output, params, log, threads)
 
 
 rule plan:
@@ -78,10 +79,11 @@ rule plan:
         settings=reads(stages.plan),
     log:
         "logs/plan.log",
+    threads: RUN.solver_threads
     resources:
         mem_mb=memory(400, 50),
     run:
-        step(calculate.stage, rule, input, output, params, log)
+        step(calculate.stage, rule, input, output, params, log, threads)
 
 
 rule stock:

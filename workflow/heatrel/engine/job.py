@@ -6,9 +6,6 @@ from typing import Any
 
 from heatrel.engine.run import Run
 
-# About 100,000 sections.
-_LARGE_INPUT_BYTES = 15_000_000
-
 
 @dataclass(frozen=True)
 class Job:
@@ -19,6 +16,7 @@ class Job:
     inputs: list[Path]
     outputs: list[Path]
     params: dict[str, Any]
+    threads: int = 1
 
     @property
     def shard(self) -> tuple[int, int]:
@@ -29,7 +27,7 @@ class Job:
     @property
     def is_large(self) -> bool:
         """Whether memory matters more than the time that it takes to read a file again."""
-        return self.run.input_bytes > _LARGE_INPUT_BYTES
+        return self.run.is_large
 
     def tables(self) -> list[Path]:
         """The tables among the rule's inputs, the checked input tables apart. An empty file stands for none."""

@@ -45,8 +45,8 @@ from heatrel.settings import PRESENTATION, Settings
 RUN_FILE = Path("run.json")
 ERRORS = Path("errors")
 _HASHED = re.compile(r"(.*-)?([0-9a-f]{20}|[0-9a-f]{8})")
-# About 300 sections.
-_SMALL_INPUT_BYTES = 50_000
+# About 300 and 100,000 sections.
+_SMALL_INPUT_BYTES, _LARGE_INPUT_BYTES = 50_000, 15_000_000
 _LIBRARIES = ("numpy", "pandas", "scipy", "matplotlib", "weasyprint", "reportlab", "python-calamine", "pyogrio")
 
 
@@ -83,6 +83,15 @@ class Run(BaseModel):
     def is_small(self) -> bool:
         """Whether loading the libraries takes longer than the work, so that each is best loaded by one worker."""
         return self.input_bytes < _SMALL_INPUT_BYTES
+
+    @property
+    def is_large(self) -> bool:
+        return self.input_bytes > _LARGE_INPUT_BYTES
+
+    @property
+    def solver_threads(self) -> int:
+        """The cores for a rule that solves rings. Threads pay only where one network's arrays are long."""
+        return usual_shards() if self.is_large else 1
 
     @property
     def shards(self) -> int:

@@ -66,12 +66,19 @@ class Runner:
         return self._pool.call(_attempt, step, job, log)
 
     def __call__(
-        self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], params: Mapping[str, Any], log: str
+        self,
+        step: Step,
+        rule: str,
+        inputs: Iterable[str],
+        outputs: Iterable[str],
+        params: Mapping[str, Any],
+        log: str,
+        threads: int = 1,
     ) -> str | None:
         """Run a function of `heatrel.engine.steps` on a rule's files. Returns what went wrong, if anything did."""
         read, written = ([Path(str(path)) for path in paths] for paths in (inputs, outputs))
         try:
-            error = self._call(step, Job(self._run, rule, read, written, dict(params.items())), Path(log))
+            error = self._call(step, Job(self._run, rule, read, written, dict(params.items()), threads), Path(log))
         except BrokenProcessPool:
             error = RunError([finding("stopped.worker")])
         if error is None:

@@ -20,11 +20,11 @@ from heatrel.tables.store import as_read_back, read_table, read_tables, write_ta
 class Workspace:
     """Reads each file once. That is safe because a worker serves one run, and a run writes each file once."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, threads: int = 1) -> None:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
         self._settings = run.settings
-        self.store = OutageStore(run.cached.outages)
+        self.store = OutageStore(run.cached.outages, threads)
 
     @cached_property
     def project(self) -> Project:
@@ -67,7 +67,7 @@ _kept: list[Workspace] = []
 
 def workspace(job: Job) -> Workspace:
     if job.is_large:
-        return Workspace(job.run)
+        return Workspace(job.run, job.threads)
     if not _kept:
         _kept.append(Workspace(job.run))
     return _kept[0]

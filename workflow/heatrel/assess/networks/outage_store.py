@@ -32,17 +32,17 @@ def cut_offs(layout: Layout, isolation: str) -> Outages:
     return _own_part(layout, gather_outages(network, isolate(network, isolation), elements=layout.whole.elements))
 
 
-def _work_out(project: Project, layout: Layout, solved: bool) -> Outages:
+def _work_out(project: Project, layout: Layout, solved: bool, threads: int) -> Outages:
     isolation = isolate(layout.network, layout.isolation or project.isolation)
-    reduced = reduced_supply(project, layout, isolation.shutdowns) if solved else None
+    reduced = reduced_supply(project, layout, isolation.shutdowns, threads) if solved else None
     return gather_outages(layout.network, isolation, reduced, layout.elements)
 
 
 class OutageStore:
     """Keeps outages in memory and, given a folder, in files named by their hash."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None, threads: int = 1) -> None:
+        self._folder, self._threads = folder, threads
         self._known: dict[str, Outages] = {}
 
     def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
@@ -59,13 +59,13 @@ class OutageStore:
 
     def _fetch(self, key: str, project: Project, layout: Layout, solved: bool) -> Outages:
         if self._folder is None:
-            return _work_out(project, layout, solved)
+            return _work_out(project, layout, solved, self._threads)
         path = self._folder / f"{key}.npz"
         if path.exists():
             path.touch()  # what a run has not used is pruned after it
             with np.load(path) as arrays:
                 return Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
-        outages = _work_out(project, layout, solved)
+        outages = _work_out(project, layout, solved, self._threads)
         with replacing(path) as draft, draft.open("wb") as file:
             np.savez(file, **{name: getattr(outages, name) for name in _ARRAYS})
         return outages
