@@ -15,12 +15,12 @@ import numpy as np
 
 from benchmarks.epanet_model import Peer
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.networks.supply import reduced_supply
+from heatrel.assess.networks.supply import reduced_supplies
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.network.isolation import isolate
-from heatrel.network.outages import gather_outages
+from heatrel.network.isolation import Isolation, isolate
+from heatrel.network.outages import Reduced, gather_outages
 from heatrel.project import Project
 
 RUN = 16
@@ -60,13 +60,11 @@ def _sample(outages: list[int], share: float, seed: int) -> list[int]:
     return [number for start in chosen for number in outages[start : start + RUN]]
 
 
-def _add_layout(total: Comparison, project: Project, layout: Layout, share: float, seed: int) -> None:
+def _add_layout(
+    total: Comparison, project: Project, layout: Layout, isolation: Isolation, reduced: Reduced, share: float, seed: int
+) -> None:
+    """EPANET gets a model of this network alone."""
     network, full_supply = layout.network, project.settings.hydraulics.full_supply
-    isolation = isolate(network, layout.isolation)
-    started = time.process_time()
-    reduced = reduced_supply(project, layout, isolation.shutdowns)
-    total.own_s += time.process_time() - started
-
     outages = gather_outages(network, isolation, reduced, layout.elements)
     rings = [number for number, shutdown in enumerate(isolation.shutdowns) if shutdown.touches_ring]
     sample = _sample(rings, share, seed)
@@ -92,9 +90,12 @@ def compare(project: Project, sample: int | None = None, seed: int = 1) -> Compa
         x for x in dict.fromkeys(s.layout.whole for s in states if s.year == states[0].year) if x.network.on_ring.any()
     ]
     share = 1 if sample is None else min(1, sample / sum(x.network.on_ring.sum() for x in layouts))
-    total = Comparison()
+    isolations = {layout: isolate(layout.network, layout.isolation) for layout in layouts}
+    started = time.process_time()
+    reduced = reduced_supplies(project, {layout: isolation.shutdowns for layout, isolation in isolations.items()})
+    total = Comparison(own_s=time.process_time() - started)
     for layout in layouts:
-        _add_layout(total, project, layout, share, seed)
+        _add_layout(total, project, layout, isolations[layout], reduced[layout], share, seed)
     return total
 
 
@@ -104,7 +105,7 @@ def main() -> None:
     parser.add_argument("--sample", type=int, help="how many outages EPANET solves; all by default")
     args = parser.parse_args()
     found = compare(load_project(args.config)[0], args.sample)
-    print(f"{found.failures} outages: EPANET {found.epanet_s:.1f} s, heatrel {found.own_s:.2f} s")
+    print(f"{found.failures} outages: EPANET {found.epanet_s:.2f} s, heatrel {found.own_s:.3f} s")
     print(f"{found.ratio:.0f} times faster; the greatest difference in supply is {found.difference:.1e}")
 
 

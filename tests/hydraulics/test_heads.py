@@ -89,6 +89,7 @@ def test_a_mistyped_diameter_is_named():
 @pytest.mark.parametrize(("module", "words"), [(circuit, "normal state, at section"), (failures, "failure of section")])
 def test_a_solve_that_does_not_converge_stops_the_run(monkeypatch, module, words):
     monkeypatch.setattr(module, "MOST_STEPS", 1)
+    monkeypatch.setattr("heatrel.network.hydraulics.side_by_side._MOST_STEPS", 1)
     project = town(("К", "A", None))
     with pytest.raises(RunError, match=words + " “(AB|BC|CA)”") as caught:
         OutageStore().get(project, layout_of(project))

@@ -137,12 +137,18 @@ def pump_finding(project: Project, layout: Layout, pump: int, code: str) -> Find
     return project.said(code, place, name=own["pump"], section=own["section"], inlet=own["node"], outlet=outlet)
 
 
-def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
-    """The normal state of a whole layout at these heads, whether or not they are enough."""
-    given, sections, parted = project.settings.hydraulics, layout.sections, layout.circuits.network
+def pipes_and_flows(project: Project, layout: Layout) -> tuple[Floats, Floats]:
+    """Each section's resistance, and the design flow that each node of `layout.circuits` draws."""
+    given, sections = project.settings.hydraulics, layout.sections
     pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
     load_gcal_h = layout.circuits.with_secondary(layout.at_nodes(layout.consumers["load_gcal_h"]))
-    design_t_h = design_flow_t_h(load_gcal_h, given.supply_temp_c, given.return_temp_c)
+    return pipes, design_flow_t_h(load_gcal_h, given.supply_temp_c, given.return_temp_c)
+
+
+def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
+    """The normal state of a whole layout at these heads, whether or not they are enough."""
+    given, parted = project.settings.hydraulics, layout.circuits.network
+    pipes, design_t_h = pipes_and_flows(project, layout)
     with naming_the_section(project, layout, wording("in_normal_state")):
         circuit = Circuit(parted, pipes, parted.sources, equipment_of(project, layout))
         normal = normal_state(circuit, design_t_h, source_head_m, given.consumer_head_m, _zones(layout))

@@ -1,11 +1,12 @@
 """Outages, worked out once for each layout and kept between stages and between runs."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.networks.supply import reduced_supply
+from heatrel.assess.networks.supply import reduced_supplies
 from heatrel.files import digest, replacing
 from heatrel.network.isolation import isolate
 from heatrel.network.outages import Outages, gather_outages
@@ -32,10 +33,12 @@ def cut_offs(layout: Layout, isolation: str) -> Outages:
     return _own_part(layout, gather_outages(network, isolate(network, isolation), elements=layout.whole.elements))
 
 
-def _work_out(project: Project, layout: Layout, solved: bool, threads: int) -> Outages:
-    isolation = isolate(layout.network, layout.isolation or project.isolation)
-    reduced = reduced_supply(project, layout, isolation.shutdowns, threads) if solved else None
-    return gather_outages(layout.network, isolation, reduced, layout.elements)
+def _work_out(project: Project, layouts: Iterable[Layout], solved: bool, threads: int) -> Iterator[Outages]:
+    isolations = {layout: isolate(layout.network, layout.isolation or project.isolation) for layout in layouts}
+    shutdowns = {layout: isolation.shutdowns for layout, isolation in isolations.items()}
+    reduced = reduced_supplies(project, shutdowns, threads) if solved else {}
+    for layout, isolation in isolations.items():
+        yield gather_outages(layout.network, isolation, reduced.get(layout), layout.elements)
 
 
 class OutageStore:
@@ -50,22 +53,27 @@ class OutageStore:
         solved = project.method.PARTIAL_SUPPLY if solved is None else solved
         key = outages_key(project, layout, solved)
         if key not in self._known:
-            self._known[key] = (
-                self._fetch(key, project, layout, solved)
-                if layout.joined is None
-                else _own_part(layout, self.get(project, layout.joined, solved))
-            )
+            self.fill(project, [layout], solved)
+            self._known[key] = _own_part(layout, self._known[outages_key(project, layout.whole, solved)])
         return self._known[key]
 
-    def _fetch(self, key: str, project: Project, layout: Layout, solved: bool) -> Outages:
-        if self._folder is None:
-            return _work_out(project, layout, solved, self._threads)
-        path = self._folder / f"{key}.npz"
-        if path.exists():
-            path.touch()  # what a run has not used is pruned after it
-            with np.load(path) as arrays:
-                return Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
-        outages = _work_out(project, layout, solved, self._threads)
-        with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, **{name: getattr(outages, name) for name in _ARRAYS})
-        return outages
+    def fill(self, project: Project, layouts: Iterable[Layout], solved: bool | None = None) -> None:
+        """Have the outages of some layouts' whole networks at hand. Small ones are solved far faster together."""
+        solved = project.method.PARTIAL_SUPPLY if solved is None else solved
+        wanted = {outages_key(project, layout.whole, solved): layout.whole for layout in layouts}
+        missing = {
+            key: layout for key, layout in wanted.items() if key not in self._known and not self._load(key, layout)
+        }
+        for key, outages in zip(missing, _work_out(project, missing.values(), solved, self._threads), strict=False):
+            self._known[key] = outages
+            if self._folder is not None:
+                with replacing(self._folder / f"{key}.npz") as draft, draft.open("wb") as file:
+                    np.savez(file, **{name: getattr(outages, name) for name in _ARRAYS})
+
+    def _load(self, key: str, layout: Layout) -> bool:
+        if self._folder is None or not (path := self._folder / f"{key}.npz").exists():
+            return False
+        path.touch()  # what a run has not used is pruned after it
+        with np.load(path) as arrays:
+            self._known[key] = Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
+        return True

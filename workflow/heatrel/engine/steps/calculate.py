@@ -85,10 +85,9 @@ def outages(job: Job) -> None:
     study, (shard, shards) = workspace(job).study(job), job.shard
     study.project = replace(study.project, settings=only(study.settings, stages.outage_settings()))
     with declared_settings("outages"):
-        distinct = {state.layout.key: state for state in reversed(study.run([stages.stock]).states)}
-        largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.network.ends))
-        for state in largest_first[shard::shards]:
-            study.outages(state)
+        distinct = {state.layout.whole.key: state for state in reversed(study.run([stages.stock]).states)}
+        largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.whole.network.ends))
+        study.store.fill(study.project, (state.layout for state in largest_first[shard::shards]))
     write_json(job.outputs[0], {"solved": [state.key for state in largest_first[shard::shards]]})
 
 

@@ -37,6 +37,17 @@ class NotConvergedError(ArithmeticError):
         self.section = section
 
 
+def losses_from_heads(ends: Ints, node_count: int) -> csr_array:
+    """The matrix that gives each pipe's loss, from its first end to its second."""
+    pipes = len(ends)
+    return csr_array((np.tile([1.0, -1.0], pipes), ends.ravel(), 2 * np.arange(pipes + 1)), shape=(pipes, node_count))
+
+
+def is_settled(off_m: Floats, greatest_m: Floats, tolerance: float = _TOLERANCE) -> Flags:
+    """Whether a normal state is solved, from how far a loss misses its law at most, and the greatest head."""
+    return off_m <= tolerance * greatest_m + LEAST_ROOT**2
+
+
 class Circuit:
     """The core, with its nodes in the order of elimination and those of fixed head last.
 
@@ -104,11 +115,7 @@ class Circuit:
             np.vstack([self.place[controls], self.ends]),
         )
         self.free = self.linear.free
-        self.difference = csr_array(
-            (np.tile([1.0, -1.0], self.pipes), self.ends.ravel(), 2 * np.arange(self.pipes + 1)),
-            shape=(self.pipes, len(self.nodes)),
-        )
-        """From heads to each pipe's loss."""
+        self.difference = losses_from_heads(self.ends, len(self.nodes))
         self.at_feeds = np.flatnonzero(np.isin(self.ends, self.feed_places).any(axis=1))
         leaving = self.ends[self.at_feeds] == self.feed_places[:, None, None]
         self.outflow = csr_array(leaving[..., 0].astype(float) - leaving[..., 1])
@@ -176,9 +183,7 @@ class Circuit:
             flowing = self.is_open[:, None].copy()
             flowing[self.lifting] &= ~controls.blocked
             off_m = np.abs(loss_m - root * size) * flowing
-            settled = (
-                step > 0 and off_m.max(initial=0) <= tolerance * np.abs(head_m[self.is_real]).max() + LEAST_ROOT**2
-            )
+            settled = step > 0 and is_settled(off_m.max(initial=0), np.abs(head_m[self.is_real]).max(), tolerance)
             next_root = flowing * ((root + loss_m / size) / 2 if step else loss_m / size)
             given_t_h = self.outflow @ (next_root * capacity)[self.at_feeds] + drawn_t_h[self.feed_places, None]
             agreed = controls.review(head_m[self.watched], next_root, given_t_h, np.array([step]), np.array([settled]))

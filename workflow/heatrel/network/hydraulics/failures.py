@@ -23,7 +23,7 @@ from heatrel.network.isolation import NONE, Shutdown
 _TOLERANCE = 1e-6
 """The bound on the error of q, for a q from `_LEAST_SUPPLY` up."""
 _LEAST_SUPPLY = 1e-3
-_TRICKLE = 1e-30
+TRICKLE = 1e-30
 """The capacity of a node that draws nothing. It gives a node that is cut off a head, of zero."""
 _SETTLED_M = 1e-6
 _COLUMNS = 128
@@ -34,6 +34,13 @@ _MOST_TERMS = 20_000_000
 def _cells(rows_by_column: list[Ints]) -> tuple[Ints, Ints]:
     counts = [len(rows) for rows in rows_by_column]
     return np.concatenate(rows_by_column), np.repeat(np.arange(len(counts)), counts)
+
+
+def harmless_and_solved(least: Floats, error: Floats, first: Flags, full_supply: float) -> tuple[Flags, Flags]:
+    """The verdicts on some failures, from the least q² in each, the bound on its error, and whether it is step one."""
+    # In the first step the linear network's heads go only half of Newton's way from the normal state.
+    harmless = np.where(first, 2 * least - 1, least) - error > full_supply**2
+    return harmless, ~first & (error < 2 * _TOLERANCE * np.maximum(np.sqrt(least.clip(0)), _LEAST_SUPPLY))
 
 
 class _AfterFailure(Controls):
@@ -86,7 +93,7 @@ class _Batch:
             [np.where(circuit.is_open, normal.root, 1), np.copysign(size, head_m[:free])]
         )
         consumers = circuit.at_places(normal.drawn_t_h)[:free] / size
-        self._normal_capacity = np.concatenate([circuit.capacity * circuit.is_open, np.maximum(consumers, _TRICKLE)])
+        self._normal_capacity = np.concatenate([circuit.capacity * circuit.is_open, np.maximum(consumers, TRICKLE)])
         self._closed = np.flatnonzero(~circuit.is_open)
 
         per_m = 1 / np.where(judged, head_m, 1)[:free]
@@ -117,7 +124,7 @@ class _Batch:
         self._cut[column] = cut = cut[cut < circuit.free]
         self._shut[column] = np.concatenate([idle, closed, circuit.pipes + cut])
         self._capacity[idle, column] = 0
-        self._capacity[circuit.pipes + cut, column] = _TRICKLE
+        self._capacity[circuit.pipes + cut, column] = TRICKLE
         self.steps[column] = 0
         if self._controls:
             passing = self._capacity[circuit.lifting, column] > 0
@@ -167,10 +174,7 @@ class _Batch:
         kept = np.multiply(self._head_m[:free], self._per_m, out=self._work[:free])
         kept[_cells(self._cut)] = kept[self._unjudged] = 1
         least, error = kept.min(axis=0, initial=1), error_m / self._least_head_m
-        # In the first step the linear network's heads go only half of Newton's way from the normal state.
-        first = self.steps == 1
-        harmless = np.where(first, 2 * least - 1, least) - error > full_supply**2
-        return harmless, ~first & (error < 2 * _TOLERANCE * np.maximum(np.sqrt(least.clip(0)), _LEAST_SUPPLY))
+        return harmless_and_solved(least, error, self.steps == 1, full_supply)
 
     def solution(self, column: int) -> tuple[Floats, Floats]:
         """The heads at the circuit's nodes, and the flows in its pipes."""
