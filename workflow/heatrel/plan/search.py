@@ -27,6 +27,8 @@ from heatrel.plan.valves import every_valve
 from heatrel.plan.years import Calendar
 
 _ROUNDS = 4
+# Relaying alone is tried too if the plan has come out this much dearer than its estimate.
+_FAR_FROM_ESTIMATE = 0.05
 
 
 @dataclass
@@ -196,7 +198,8 @@ class Search:
                 break
             latest = self.around(estimate.builds)
             best = latest if self.better(latest, best) else best
-        if self.better(first, best, GAP) and self.better(self.around(()), best):
+        slack = _FAR_FROM_ESTIMATE if self.context.study.settings.plan.in_jobs else GAP
+        if self.better(first, best, slack) and self.better(self.around(()), best):
             return self.around(())
         return best
 

@@ -24,6 +24,8 @@ _WEAK = 0.2
 """For an estimate, a measure is far from a point if it does less than this share of what the best one does."""
 # The solver lets a row be broken by 1e-6. If it has made use of that, it is run again with this margin.
 _MARGIN = 1e-5
+# Σ ω·z is held at up to so many values, each under what the last answer left by this share of the last step.
+_HOLDS, _SPARE = 4, 0.1
 
 
 @dataclass(frozen=True)
@@ -139,9 +141,35 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
     return Answer(values + part.present, offset + bounds.sum())
 
 
+def _with_downtime_held(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
+    """Σ ω·z ties every row to every other, and a large programme is solved far better with it held still.
+
+    More of it only eases the norms. So holding it at the most that any plan can leave proves a bound, and holding it
+    under what the answer leaves gives a true plan.
+    """
+    defining = problem.matrix @ part.is_downtime > 0
+    rows, columns = np.flatnonzero(~defining), np.flatnonzero(~part.is_downtime)
+    held, bounds = problem.greatest(part.is_downtime), []
+    for _ in range(_HOLDS if np.isfinite(held).all() else 0):
+        rest = replace(problem, upper=problem.upper - problem.matrix @ held).part(rows, columns)
+        answer = rest.solve(3 * gap if bounds else gap, clock, offset)  # the later answers are polished anyway
+        bounds.append(answer.bound)
+        if answer.values is None:
+            break
+        values = np.zeros(len(held))
+        values[columns] = answer.values
+        left = np.zeros(len(held))
+        left[part.is_downtime] = (problem.upper - problem.matrix @ values)[defining]
+        if (left >= held).all():
+            return Answer(values + held, bounds[0])
+        held = left - _SPARE * np.abs(held - left)
+    return problem.solve(gap, clock, offset)
+
+
 def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
     """Solve at once, which proves a bound. If that leaves a gap, solve each part again with the rest held."""
-    answer = problem.solve(gap, clock, offset)
+    held = gap and part.model.runs is not None
+    answer = _with_downtime_held(part, problem, gap, clock, offset) if held else problem.solve(gap, clock, offset)
     if answer.values is None or (problem.objective @ answer.values + offset) * (1 - GAP) <= answer.bound:
         return answer
     values = np.where(problem.whole, answer.values.round(), answer.values)
