@@ -64,6 +64,7 @@ def trial(project: Project, initial: pd.Series, confidence: float | None, seed: 
         "stated_chance": chance.min(),
         "weakest_meets": met[chance.idxmin()],
         "share_that_meet": met.mean(),
+        "stated_for_all": study.column("intervals", "chance_all_meet")[-1],
         "all_meet": met.all(),
         "laid_m": study.tables["plan"]["length_m"].sum(),
     }

@@ -20,7 +20,9 @@ from tests.plan.towns import AS_RELEASED, COLD, line
 def test_arkhangelsk_needs_less_relaying_than_was_published():
     project, _ = load_project(examples()["arkhangelsk"])
     settings = project.settings.model_copy(
-        update={"plan": project.settings.plan.model_copy(update=AS_RELEASED | {"actions": ["relay"]})}
+        update={
+            "plan": project.settings.plan.model_copy(update=AS_RELEASED | {"actions": ["relay"], "timing": "latest"})
+        }
     )
     results = assess(
         replace(project, settings=settings, inputs=project.inputs | {"measures": project.inputs["measures"][:0]})
@@ -68,7 +70,7 @@ def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed)
     district, unpriced = (text_of(assessed(name)) for name in ("district", "kyshtym"))
     millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
     assert f"Стоимость работ в ценах 2026 года — {millions} млн руб." in district
-    assert "стоимость работ не оценивалась" in unpriced and "руб." not in unpriced
+    assert "стоимость работ не оценивалась" in unpriced and " руб." not in unpriced
 
 
 def test_the_terminal_lists_the_first_jobs(built, assessed):

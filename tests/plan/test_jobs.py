@@ -9,6 +9,7 @@ import pytest
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
+from heatrel.plan import solver
 from heatrel.plan.trials import Measure, survey
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
@@ -163,7 +164,24 @@ def test_a_confidence_gives_every_consumer_that_chance(seed):
     def least_chance(confidence):
         method = {"name": "path", "rate": {"model": "blended"}}
         settings = {"horizons": [2031], "method": method, "plan": {"confidence": confidence}}
-        chances = planned_in_jobs(settings, first=[fit], last=[intervals], **tables).tables["consumer_intervals"]
-        return chances["chance_meets_norm"][chances["scenario"] == "plan"].min()
+        results = planned_in_jobs(settings, first=[fit], last=[intervals], **tables).tables
+        chances = results["consumer_intervals"].query("scenario == 'plan'")["chance_meets_norm"]
+        assert 1 - (1 - chances).sum() - 1e-9 <= results["intervals"]["chance_all_meet"].iloc[-1] <= chances.min()
+        return chances.min()
 
     assert least_chance(None) < 0.95 <= least_chance(0.95)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_networks_shortcut_keeps_a_true_bound_and_a_true_plan(seed, monkeypatch):
+    tables = random_tables(np.random.default_rng(seed), nodes=30)
+    for section in tables["sections"]:
+        section["year_laid"] -= 12
+    settings = {"horizons": [2031], "method": {"name": "markov"}, "plan": {"actions": ["relay"]}}
+    [at] = survey(Study(project_of(settings, climate=COLD, **tables)), [])["S"]
+    settings["norms"] = {"network": float(at.judged["probability"].min() ** 0.7), "system": 0.1}
+    exact = search(planned_in_jobs(settings, **tables))
+    monkeypatch.setattr(solver, "_SMALL", 0)
+    study = planned_in_jobs(settings, **tables)
+    assert exact["plan_status"] == "optimal" and all_met(study)
+    assert search(study)["cost_bound"] - 1e-6 <= exact["cost"] <= search(study)["cost"] + 1e-6 <= 1.03 * exact["cost"]

@@ -46,6 +46,7 @@ def _serve() -> None:
     # Freeing the objects one by one would take a second more. This handler is the first, and so runs last.
     atexit.register(os._exit, 0)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints stray lines of its own there
     threading.Thread(target=follow_parent, daemon=True).start()
 
 

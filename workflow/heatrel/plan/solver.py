@@ -149,7 +149,7 @@ def _with_downtime_held(part: Programme, problem: Problem, gap: float, clock: Cl
     """
     defining = problem.matrix @ part.is_downtime > 0
     rows, columns = np.flatnonzero(~defining), np.flatnonzero(~part.is_downtime)
-    held, bounds = problem.greatest(part.is_downtime), []
+    held, bounds = problem.greatest(part.is_downtime), list[float]()
     for _ in range(_HOLDS if np.isfinite(held).all() else 0):
         rest = replace(problem, upper=problem.upper - problem.matrix @ held).part(rows, columns)
         answer = rest.solve(3 * gap if bounds else gap, clock, offset)  # the later answers are polished anyway
@@ -168,8 +168,8 @@ def _with_downtime_held(part: Programme, problem: Problem, gap: float, clock: Cl
 
 def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
     """Solve at once, which proves a bound. If that leaves a gap, solve each part again with the rest held."""
-    held = gap and part.model.runs is not None
-    answer = _with_downtime_held(part, problem, gap, clock, offset) if held else problem.solve(gap, clock, offset)
+    large = gap and part.model.runs is not None
+    answer = _with_downtime_held(part, problem, gap, clock, offset) if large else problem.solve(gap, clock, offset)
     if answer.values is None or (problem.objective @ answer.values + offset) * (1 - GAP) <= answer.bound:
         return answer
     values = np.where(problem.whole, answer.values.round(), answer.values)

@@ -172,6 +172,9 @@ INTERVALS = Table(
         C("confirmed_failing", "integer", "Подтверждено невыполнение", "points that surely do not"),
         C("unsettled_points", "integer", "Вывод не определён", "points whose interval holds the norm"),
         C("contradicted_points", "integer", "Вывод опровергается", "points whose interval denies the verdict"),
+        _number(
+            "chance_all_meet", "Вероятность выполнения норматива во всех узлах", "the chance that all points meet it"
+        ),
     ),
 )
 DOUBTFUL = Table(

@@ -66,16 +66,18 @@ def _judged(study: Study, state: State, columns: dict[str, Floats]) -> tuple[dic
 def intervals(study: Study) -> Tables:
     """`consumer_intervals`, `intervals` and `doubtful`, for a study that has records."""
     posterior, weights_by_state, found = Posterior(study), WeightsByState(study), {}
+    all_meet = {}
     for state in sorted(study.states, key=lambda state: state.system):
         weights = weights_by_state.of(state)
         probability = probability_at(study, state, weights)
         flows = drawn_flows(study, state, weights, posterior.failures_per_year(state))
+        all_meet[state.key] = (flows.max(axis=0) <= -np.log(study.settings.norms.network)).mean()
         found[state.key] = {"probability": probability} | _interval(study, flows, probability)
     consumers, summaries, doubtful = [], [], []
     for state in study.states:
         columns, names = found[state.key], state.layout.consumers["consumer"]
         consumers.append((state, {"consumer": names} | {name: columns[name][: len(names)] for name in INTERVAL}))
         summary, in_doubt = _judged(study, state, columns)
-        summaries.append((state, summary))
+        summaries.append((state, summary | {"chance_all_meet": all_meet[state.key]}))
         doubtful.append((state, in_doubt))
     return {"consumer_intervals": stack(consumers), "intervals": stack(summaries), "doubtful": stack(doubtful)}

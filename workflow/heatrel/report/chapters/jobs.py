@@ -72,15 +72,11 @@ def sums(jobs: Sequence[dict[Any, Any]], by: str, unit: float = 1) -> list[dict[
     ]
 
 
-def least_chance(assessed: Assessed) -> float:
+def least_chance(assessed: Assessed, column: str = "chance_meets_norm") -> float:
     """The least chance of meeting the norm with the plan, at the horizons after the jobs; NaN with no record."""
     years = [year for year in assessed.settings.horizons if year > assessed.settings.base_year + 1]
     tables = (assessed.results[name] for name in ("intervals", "doubtful", "consumers"))
-    chances = [
-        pick(table, scenario="plan", year=years)["chance_meets_norm"]
-        for table in tables
-        if "chance_meets_norm" in table
-    ]
+    chances = [pick(table, scenario="plan", year=years)[column] for table in tables if column in table]
     return float(pd.concat(chances).min()) if chances else math.nan
 
 
