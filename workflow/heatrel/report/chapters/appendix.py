@@ -19,7 +19,7 @@ from heatrel.tables.inputs import USER_TABLES
 _PLACE = ["severity", "code", "table", "file", "sheet", "column"]
 _MOST_WORDINGS = 20
 # What is excluded has a table of its own. The others tell how a file was read, and change no figure.
-_NOT_REMARKS = ("excluded", "title_skipped")
+_NOT_REMARKS = ("excluded", "title_skipped", "unit_converted")
 # Settings that name the user's folders, and so would tie the volume to a machine.
 _LEFT_OUT = PRESENTATION | {"inputs"}
 

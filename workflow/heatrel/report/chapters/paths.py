@@ -12,6 +12,7 @@ from heatrel.tables.inputs import DUPLICATE_SUFFIX
 _STATE = ["scenario", "year"]
 # Half of the last decimal that is printed.
 _VISIBLE_CHANGE = 5e-5
+_MOSTLY = 0.7
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,16 @@ def paths_of(system: System) -> list[HeatPath]:
         key = f"{system.key}-p{number}"
         found.append(HeatPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted))
     return found
+
+
+def worth_printing(paths: list[HeatPath], brief: bool) -> list[HeatPath]:
+    """Every path but the farthest, where that was picked by the program and mostly repeats the first, or `brief`."""
+
+    def repeats(path: HeatPath) -> bool:
+        common = path.route["section"].isin(paths[0].route["section"])
+        return brief or path.route["length_m"][common].sum() > _MOSTLY * path.route["length_m"].sum()
+
+    return paths[:1] + [path for path in paths[1:] if path.route["chosen_as"].iloc[0] == "given" or not repeats(path)]
 
 
 def by_year(steps: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:

@@ -65,7 +65,7 @@ def as_typed(text: object) -> str:
     """An argument of a template's call as plain text, even where a macro made it."""
     if not isinstance(text, Written):
         return unmask(str(text))
-    return unmask(_SPACE_BEFORE_STOP.sub("", " ".join(text.replace(NOTHING, "").split())))
+    return unmask(_spaced(" ".join(text.replace(NOTHING, "").split())))
 
 
 def mark(kind: Literal["block", "label", "reference"], key: str) -> str:
