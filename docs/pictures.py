@@ -10,12 +10,12 @@ import pypdfium2
 from heatrel.resources import examples
 
 DOCS = Path(__file__).parent
-# Words that find the two pages of the Kyshtym volume that the README shows.
-PAGES = {"page-1.png": "Рисунок 7.1 –", "page-2.png": "Рисунок 7.5 –"}
+# Words that find the pages of the district's volume that the README shows.
+PAGES = {"page-1.png": "Выполнена оценка надёжности", "page-2.png": "Рисунок 11.1 –"}
 
 
 def build(folder: str, *arguments: str) -> bytes:
-    command = [sys.executable, "-m", "heatrel", "build", str(examples()["kyshtym"]), "-o", folder, *arguments]
+    command = [sys.executable, "-m", "heatrel", "build", str(examples()["district"]), "-o", folder, *arguments]
     return subprocess.check_output(command)
 
 
@@ -28,7 +28,7 @@ def main() -> None:
         build(folder, "--only", "pdf")
         pages = list(pypdfium2.PdfDocument((Path(folder) / "volume.pdf").read_bytes()))
         for name, words in PAGES.items():
-            page = [page for page in pages if words in " ".join(page.get_textpage().get_text_range().split())][-1]
+            page = next(page for page in pages if words in " ".join(page.get_textpage().get_text_range().split()))
             page.render(scale=1.3).to_pil().quantize(64).save(DOCS / name, optimize=True)
 
 

@@ -175,8 +175,8 @@ def coverage(systems: Sequence[System]) -> list[Row]:
 
 
 def by_gravity(accidents: pd.DataFrame) -> pd.DataFrame:
-    """First the accident that chills most buildings; of equals, the one that does it soonest and cuts off most."""
-    order = ["stays_warm", "cold_consumers", "cooling_h", "cut_off_load_gcal_h", "shortfall_gcal_h"]
+    """First the accident that chills most buildings; of equals, the one that leaves them coldest and cuts off most."""
+    order = ["stays_warm", "cold_consumers", "end_temp_c", "cut_off_load_gcal_h", "shortfall_gcal_h"]
     return accidents.sort_values(order, ascending=[True, False, True, False, False], kind="stable")
 
 

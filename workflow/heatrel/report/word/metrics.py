@@ -9,6 +9,8 @@ from heatrel.report.document import Inline, Span
 from heatrel.report.layout.fonts import Weight, advances, printable, weight_of
 
 SCRIPT_SCALE = 0.58
+_BORROWED_EM = 0.05
+"""Times New Roman lacks most raised signs, and the typeface that lends them is about so much wider."""
 _WORD = re.compile(r"[^ ]+?(?:[–—]|(?<=\w)[-/](?=[^\W\d])|(?<=[^\W\d])-(?=\d)|(?= )|$) *| +")
 """What stands between two places at which a line may break, with the spaces after it."""
 
@@ -21,6 +23,7 @@ class _Widths(dict[str, float]):
         widths = (int(units) / listed["units_per_em"] for units in listed[weight].split())
         super().__init__(zip(listed["characters"], widths, strict=True))
         self._spare = advances(weight)
+        self.update({sign: self._spare[sign] + _BORROWED_EM for sign in "⁻⁰⁴⁵⁶⁷⁸⁹" if sign not in self})
 
     def __missing__(self, character: str) -> float:
         return self._spare[printable(character)[:1] or " "]

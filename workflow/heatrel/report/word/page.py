@@ -18,7 +18,7 @@ PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape", "first")
 
 _HEADER_FOOTER_MM = {"gost": (5, 4.5), "plain": (11, 9)}
 """From the top of the page to the header, and from its bottom to the footer."""
-_SLACK_PT = 0.4
+_SLACK_PT = 1.0
 """Added at each side of a cell: columns are measured in STIX, and Times New Roman is now and then wider."""
 
 
