@@ -210,3 +210,9 @@ def test_projects_with_nothing_in_common():
     found = changes(street(), other)
     assert {change for _, _, change in sections(found)} == {"added", "removed"}
     assert found["change_consumers"].empty
+
+
+def test_a_new_station_is_a_change_of_the_network():
+    markov = {"buildings": {"beta_h": 20}}
+    station = {"substation": "ЦТП", "node": "a", "failures_per_year": 0.1, "repair_h": 10.0}
+    assert causes(changes(street(), street() | {"substations": [station]}, markov, {})) == {"network"}

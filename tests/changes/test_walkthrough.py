@@ -5,8 +5,13 @@ import re
 import pandas as pd
 from pypdf import PdfReader
 
+from heatrel.assess.preflight import preflight
+from heatrel.changes.matching import Matching
+from heatrel.changes.progress import measure_progress
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
+from heatrel.project import Assessed
+from heatrel.stored import read_folder
 from tests.helpers import ROOT, heatrel
 
 
@@ -62,6 +67,9 @@ def test_the_russian_manual_closes_a_boiler_house(tmp_path, monkeypatch, capsys)
     closed, kept = (f"{value:.4f}".replace(".", ",") for value in south["network_probability"])
     assert f"равна {closed} при закрытии и {kept} при сохранении" in " ".join(page.split())
     assert south["cost"].tolist() == [44e6, 22e6]
-    inputs = load_project(tmp_path / "Мастер-план-2029" / "config.yaml")[0].inputs
+    old, new = read_folder(project / "outputs"), load_project(tmp_path / "Мастер-план-2029" / "config.yaml")[0]
+    inputs, progress = new.inputs, measure_progress(Matching(old, Assessed(new.settings, new.inputs, {})))
+    assert [row["progress"] for row in progress] == ["done"] * 3
+    assert [finding.code for finding in preflight(new) if "П-1" in finding.message.en] == ["link_kept_open"]
     assert inputs["sources"]["until_year"].dropna().tolist() == [2028]
     assert "П-1" in inputs["sections"]["section"].tolist() and inputs["measures"].empty

@@ -179,7 +179,7 @@ class Actualisation:
             files.find_edits()
             inputs = files.new_name(beside(self.config, settings.inputs)).as_posix()
             is_kept = beside(draft / CONFIG, settings.inputs) == beside(draft / CONFIG, inputs)
-            moved = {} if is_kept else {("inputs",): inputs}
+            moved: Edits = {} if is_kept else {("inputs",): inputs}
             if on_sheet:
                 self.new_config = files.new_name(beside(self.config, self.config.name)).name
             files.edit_in_place(draft, {**edits, **moved})

@@ -26,7 +26,7 @@ from heatrel.private import copy_look
 
 MARK = PatternFill("solid", fgColor="FFC6EFCE")
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_FRAGILE_PARTS = re.compile(r"xl/(drawings/drawing|slicers/|activeX/|ctrlProps/|embeddings/|threadedComments/)")
+_FRAGILE_PARTS = re.compile(r"xl/(slicers/|activeX/|ctrlProps/|embeddings/|threadedComments/)")
 _NEW_COLUMN_WIDTH = 20
 
 
@@ -56,8 +56,7 @@ class Book:
             warnings.simplefilter("always")
             self.book = openpyxl.load_workbook(io.BytesIO(content), keep_vba=suffix == ".xlsm", rich_text=True)
             self._values = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
-        parts = zipfile.ZipFile(io.BytesIO(content)).namelist()
-        self.has_objects = any(map(_FRAGILE_PARTS.match, parts)) or any("removed" in str(w.message) for w in dropped)
+        self.has_objects = _has_fragile_parts(content) or any("removed" in str(w.message) for w in dropped)
 
     def edit(self, name: str, edits: Iterable[Edit], last_row: int = 0) -> list[Edit]:
         """Returns the edits that were made. The rows below `last_row` are new, and take its look."""
@@ -131,6 +130,15 @@ class Book:
             result.text = "" if value is None else str(int(value) if isinstance(value, bool) else value)
             element.set("t", kind)
         return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
+
+
+def _has_fragile_parts(content: bytes) -> bool:
+    """LibreOffice writes an empty drawing for every sheet that has a comment."""
+    with zipfile.ZipFile(io.BytesIO(content)) as parts:
+        return any(
+            _FRAGILE_PARTS.match(name) or (name.startswith("xl/drawings/drawing") and b"Anchor" in parts.read(name))
+            for name in parts.namelist()
+        )
 
 
 def _widen(sheet: Any, column: int) -> None:

@@ -8,6 +8,8 @@ from heatrel.changes.pairing import Record, ends, grouped, records, rounded, ser
 from heatrel.project import Assessed
 
 _COLUMNS = ["year", "action", "system", "section", "source", "from_node", "to_node", "length_m"]
+_ENOUGH = 0.95
+"""A relaying is done once this share of its planned length is."""
 _Done = tuple[str, float | None]
 """`done` or `partly_done`, and the year if the inventory tells it."""
 
@@ -82,8 +84,11 @@ class _Progress:
         key = name_of(measure, "section")
         match = self._matching.of_section.get(key)
         pairs = [(old, new) for old, new in match.pairs if name_of(old, "section") == key] if match else []
-        years = [new["year_laid"] for old, new in pairs if self._matching.is_relaid(old, new)]
-        return ("done" if len(years) == len(pairs) else "partly_done", max(years)) if years else None
+        relaid = [new for old, new in pairs if self._matching.is_relaid(old, new)]
+        if not relaid:
+            return None
+        is_whole = len(relaid) == len(pairs) or sum(new["length_m"] for new in relaid) >= _ENOUGH * measure["length_m"]
+        return "done" if is_whole else "partly_done", max(new["year_laid"] for new in relaid)
 
     def _reserve(self, measure: Record) -> _Done | None:
         pairs = (pair for match in self._matching.sources for pair in match.pairs)

@@ -84,7 +84,7 @@ def _needed_links(project: Project, layout: Layout) -> Iterator[Finding]:
     sections = layout.sections
     for number in np.flatnonzero(is_normally_closed(sections) & layout.network.is_open & (sections["added"] == 0)):
         place = {"table": "sections", "row": sections["row"][number], "column": "normally_closed"}
-        code = "closed_but_needed" if sections["normally_closed"][number] else "link_kept_open"
+        code = "closed_but_needed" if sections["normally_closed"][number] == 1 else "link_kept_open"
         yield project.said(code, place, name=sections["section"][number], system=sections["system"][number])
 
 

@@ -35,7 +35,7 @@ def cases(system: System) -> list[Case]:
     """
     table = system.results.get("failure_scenarios")
     found = [] if table is None else [_NOT_IN_OLD_FOLDERS | case for case in rows(table)]
-    ranked, first_of = sorted(found, key=_gravity, reverse=True), dict[Hashable, int]()
+    ranked, first_of = sorted(found, key=_gravity, reverse=True), dict[Hashable, Any]()
     names = dict(zip(system.inputs["consumers"]["consumer"], system.inputs["consumers"]["name"], strict=True))
     for case in ranked:
         case |= {part: pick(system.results[f"failure_{part}"], case=case["case"]) for part in _PARTS}
