@@ -18,7 +18,8 @@ from heatrel.tables.catalogue import result_tables
 from heatrel.tables.inputs import INPUTS
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
-from tests.volume.proofreading import block, blocks, cells, chapter, text_of
+from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of
+from tests.volume.test_form import with_report
 
 NOT_THE_TRADES = (
     r"[Шш]анс|точ\w+ поставки|[Дд]ублирован|[Кк]оэффициент\w* износа|закон\w* старения|худш\w+ здани|апостериор"
@@ -55,12 +56,16 @@ def test_a_firms_leak_would_be_found(assessed, tmp_path):
     assert leaks(compose(assessed("volzhsky"), tmp_path)) == ["age_cap", "g.yaml"]
 
 
-def test_the_chapter_on_changes_names_none_either():
+def test_the_chapter_on_changes_names_none_either_and_can_be_omitted():
     settings, tables = town_failing("network", 1)
     old = assess(project_of(settings | {"base_year": 2025, "horizons": [2025]}, **tables))
     tables["sections"][1]["year_laid"] = 2025
     new = assess(project_of(settings | {"buildings": {"beta_h": 30}, "method": {"isolation": "chamber"}}, **tables))
-    assert leaks(compose(replace(new, results={**new.results, **all_changes(old, new)}))) == []
+    new = replace(new, results={**new.results, **all_changes(old, new)})
+    whole, short = compose(new), compose(with_report(new, omit=["changes"]))
+    assert leaks(whole) == []
+    assert len(short.parts) < len(whole.parts)
+    proofread(short)
 
 
 def test_a_remark_names_a_setting_in_russian_and_keeps_what_the_user_wrote():

@@ -16,7 +16,7 @@ def _weighing(study: Study, state: State, node: int) -> tuple[Floats, Ints, Floa
     building = end_building(study, state, node, study.column("consumer_probability", "probability")[consumer_rows])
     repair_h, point = elements(study, state)[1], Points(np.array([node]), building[None])
     weighing, weights = failure_weights(study, study.outages(state), repair_h, point).on(0)
-    return building, weighing, np.bincount(weighing, weights, len(repair_h))
+    return building, weighing, np.bincount(weighing, weights, len(repair_h)).astype(float)
 
 
 def worked_consumer(study: Study) -> Tables:

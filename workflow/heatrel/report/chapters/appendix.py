@@ -69,9 +69,7 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
     message = without_names(message)
     return {
-        "table": ", ".join(
-            filter(None, (table and table.ru, heading if table and first["column"] in table.names else ""))
-        ),
+        "table": ", ".join([table.ru, *[heading] * (first["column"] in table.names)]) if table else "",
         "severity": first["severity"],
         "file": ", ".join(filter(None, (_file_name(first["file"]), first["sheet"]))) or (table.ru if table else ""),
         "rows": _row_ranges(finding["row"] for finding in findings),
