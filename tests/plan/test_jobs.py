@@ -120,7 +120,13 @@ def test_a_link_may_join_two_systems():
             row["system"] = "T" if number == place else "S"
     tables["sources"] = [{"source": name, "system": name, "node": "n0"} for name in "ST"]
     tables["nodes"] += [{"node": "n0", "system": "T", "x": 7800, "y": 0}]
-    study = planned_in_jobs({"plan": {"links": "nearby"}}, **tables)
+    for row, column in (
+        (tables["sections"][1], "to_node"),
+        (tables["consumers"][1], "node"),
+        (tables["nodes"][2], "node"),
+    ):
+        row[column] = "a"  # the link's two ends have one name
+    study = planned_in_jobs({"plan": {"links": "nearby"}, "method": {"isolation": "valves"}}, **tables)
     [(action, *systems)] = jobs(study, "action", "system", "to_system")
     assert action == "link" and set(systems) == {"S", "T"} and all_met(study)
 

@@ -196,6 +196,12 @@ def _places(sections: Columns, ends: Ints, names: set[str]) -> dict[tuple[str, s
     return found
 
 
+def _end_names(sections: Columns, section: int) -> tuple[str, str]:
+    """A link may join two systems' nodes of one name. Its far end then has its system's name too."""
+    start, end = sections["from_node"][section], sections["to_node"][section]
+    return start, end if end != start else f"{end} ({sections['to_system'][section]})"
+
+
 def _valves(given: Columns, sections: Columns, ends: Ints, valved: np.ndarray) -> tuple[np.ndarray, Ints]:
     """The names and places of the user's valves, and then of those that measures bring."""
     place = _places(sections, ends, set(given["section"])) if len(given["valve"]) else {}
@@ -208,7 +214,7 @@ def _valves(given: Columns, sections: Columns, ends: Ints, valved: np.ndarray) -
     valves += [
         (f"{sections['section'][section]}/{name}", section, int(ends[section, end]))
         for section in np.flatnonzero(wanted.any(axis=1)).tolist()
-        for name, end in sorted([(sections["from_node"][section], 0), (sections["to_node"][section], 1)])
+        for name, end in sorted(zip(_end_names(sections, section), (0, 1), strict=True))
         if wanted[section, end] and (section, ends[section, end]) not in placed
     ]
     places = np.array([valve[1:] for valve in valves], dtype=np.int64).reshape(-1, 2)
