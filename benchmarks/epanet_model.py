@@ -2,12 +2,14 @@
 
 It takes a layout's tables, and applies the method's rules by itself: it shares no graph code with the program.
 A pump station is a pump with a flat curve and a check valve, beside a bypass. A source is a reservoir behind a check
-valve and a flow control valve. A substation is a consumer, and a reservoir for its secondary network.
+valve and a flow control valve. A substation is a consumer, and a reservoir for its secondary network. It makes no
+heat, so where a link could draw more from it, it is a source whose limit is its normal flow.
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -42,11 +44,19 @@ def _parts(count: int, ends: Ints) -> Ints:
     return connected_components(coo_array((np.ones(len(ends)), tuple(ends.T)), (count, count)), directed=False)[1]
 
 
+def _feed_lines(
+    k: str, head_m: float, limit_t_h: float, checked: bool, outlets: Mapping[Any, int]
+) -> Iterator[tuple[str, str]]:
+    yield from [("RESERVOIRS", f"r{k} {head_m}"), ("JUNCTIONS", f"a{k} 0\nb{k} 0")]
+    yield "PIPES", f"in{k} r{k} a{k} {STUB} {'0 CV' if checked else ''}"
+    yield "VALVES", f"v{k} a{k} b{k} 1500 FCV {limit_t_h}"
+    yield from (("PIPES", f"out{name} b{k} {node} {STUB}") for name, node in outlets.items())
+
+
 class Peer:
     """A whole layout in EPANET's memory.
 
-    Each system has heads for all of its sources or for none, and a source's outlets have one head. Substations
-    are not nested, and no closed section touches a secondary network.
+    Each system has heads for all of its sources or for none, and a source's outlets have one head.
     """
 
     def __init__(self, project: Project, layout: Layout, folder: Path) -> None:
@@ -78,15 +88,21 @@ class Peer:
 
     def _part_substations(self) -> None:
         """Give each substation an inlet, which takes its primary sections and draws its secondary network's load."""
-        network = self._layout.network
+        network, own_t_h = self._layout.network, self._design_t_h.copy()
         self._ends, self._inlet_of = network.ends.copy(), np.arange(self._count)
-        for inlet, node in enumerate(network.substations.tolist(), network.node_count):
+        self._inlets, secondary = np.arange(network.node_count, self._count), {}
+        for inlet, node in zip(self._inlets, network.substations, strict=True):
             touching = (network.ends == node).any(axis=1)
             part = _parts(network.node_count, network.ends[network.is_open & ~touching])
             fed = np.isin(part, part[network.sources])
             self._ends[(network.ends == node) & fed[network.ends[:, ::-1]]] = inlet
-            self._inlet_of[np.flatnonzero(~fed)] = inlet
-            self._design_t_h[inlet] = self._design_t_h[np.flatnonzero(~fed)].sum()
+            secondary[inlet] = np.flatnonzero(~fed)
+            self._design_t_h[inlet] = own_t_h[secondary[inlet]].sum()
+        # The outer ones first, so that each node is left with the nearest.
+        for inlet in sorted(secondary, key=lambda inlet: -len(secondary[inlet])):
+            above = self._inlet_of[node := network.substations[inlet - network.node_count]]
+            self._inlet_of[inlet], self._inlet_of[secondary[inlet]] = inlet if above == node else above, inlet
+        self._limited = np.isin(self._inlets, self._inlet_of[self._ends[network.shut]])
 
     def _normal_limits_t_h(self) -> Floats:
         nodes = self._layout.outlets["index"]
@@ -108,19 +124,17 @@ class Peer:
         return shift_m
 
     def _source_lines(self, held_m: Floats, limit_t_h: Floats, failed: bool) -> Iterator[tuple[str, str]]:
-        nodes, status = self._layout.outlets["index"], "0 CV" if failed else ""
+        nodes = self._layout.outlets["index"]
         for k, rows in enumerate(self._sources):
-            yield from [("RESERVOIRS", f"r{k} {held_m[nodes[rows[0]]]}"), ("JUNCTIONS", f"a{k} 0\nb{k} 0")]
-            yield from [
-                ("PIPES", f"in{k} r{k} a{k} {STUB} {status}"),
-                ("VALVES", f"v{k} a{k} b{k} 1500 FCV {limit_t_h[k]}"),
-            ]
-            yield from (("PIPES", f"out{row} b{k} {nodes[row]} {STUB}") for row in rows)
+            yield from _feed_lines(str(k), held_m[nodes[rows[0]]], limit_t_h[k], failed, {r: nodes[r] for r in rows})
 
     def _lines(self, held_m: Floats, limit_t_h: Floats, failed: bool) -> Iterator[tuple[str, str]]:
         """Nodes and sections are named by their numbers. After a failure a consumer is an emitter."""
         layout, network = self._layout, self._layout.network
-        reservoirs = {*network.substations.tolist(), *network.sources.tolist()[: self._is_plain]}
+        limited = self._limited & failed
+        reservoirs = {*network.substations[~limited].tolist(), *network.sources.tolist()[: self._is_plain]}
+        for node, inlet in zip(network.substations[limited], self._inlets[limited], strict=True):
+            yield from _feed_lines(f"s{node}", held_m[node], self._design_t_h[inlet], True, {f"s{node}": node})
         for node, flow_t_h in enumerate(self._design_t_h.tolist()):
             if node in reservoirs:
                 yield "RESERVOIRS", f"{node} {held_m[node]}"
@@ -164,23 +178,37 @@ class Peer:
         engine.ENopenH()
         engine.ENinitH(0)
         self._shut: set[str] = set()
-        self._solve(self._links_to_shut(self._layout.network.is_open, -1))
+        self._solve(self._links_to_shut(self._layout.network.is_open))
 
     def close(self) -> None:
         self.engine.ENcloseH()
         self.engine.ENclose()
 
-    def _fed(self, passing: Flags) -> Flags:
-        network = self._layout.network
-        part = _parts(network.node_count, network.ends[passing])
-        return np.isin(part, part[network.sources])
+    def _heat(self, passing: Flags, source: int = -1, substation: int = -1, kept: Floats | None = None) -> Floats:
+        """At each node, the share of their normal head that the substations above it keep; NaN where nothing is fed.
 
-    def _links_to_shut(self, passing: Flags, failed_pump: int) -> set[str]:
-        shut = set(map(str, np.flatnonzero(~passing)))
-        for k, (section, inlet) in enumerate(self._layout.network.pumps):
-            runs = k != failed_pump and self._fed(passing & (np.arange(len(passing)) != section))[inlet]
-            shut.add(f"by{k}" if runs else f"p{k}")
-        return shut
+        Where several feed one part, the least stands.
+        """
+        network, part = self._layout.network, _parts(self._count, self._ends[passing])
+        rows = [row for k, own in enumerate(self._sources) for row in own if k != source]
+        share, kept = np.full(self._count, np.nan), np.ones(self._count) if kept is None else kept
+        share[part[self._layout.outlets["index"][rows]]] = 1
+        sound = np.arange(len(self._inlets)) != substation
+        inlets, below = self._inlets[sound], part[network.substations[sound]]
+        while (ready := np.isnan(share[below]) & ~np.isnan(share[part[inlets]])).any():
+            np.fmin.at(share, below[ready], (share[part] * kept)[inlets[ready]])
+        return share[part]
+
+    def _links_to_shut(self, passing: Flags, pump: int = -1, source: int = -1, substation: int = -1) -> set[str]:
+        network, shut = self._layout.network, set(map(str, np.flatnonzero(~passing)))
+        for k, (section, node) in enumerate(network.pumps):
+            inlet = self._ends[section, int(network.ends[section, 1] == node)]
+            heat = self._heat(passing & (np.arange(len(passing)) != section), source, substation)
+            shut.add(f"by{k}" if k != pump and heat[inlet] > 0 else f"p{k}")
+        dry = np.isnan(self._heat(passing, source, substation)[self._inlets])
+        off = self._limited & (dry | (np.arange(len(dry)) == substation))
+        shut |= {f"outs{node}" for node in network.substations[off]}
+        return shut | {f"out{row}" for row in (self._sources[source] if source >= 0 else ())}
 
     def _solve(self, shut: set[str]) -> float:
         started = time.process_time()
@@ -210,17 +238,17 @@ class Peer:
         running = [f"p{k}" for k, section in enumerate(sections) if self._shut.isdisjoint([f"p{k}", str(section)])]
         return int((self._flows_t_h(running) < 1e-3).sum())
 
-    def supply(self, closed: Sequence[int], pump: int = -1) -> Floats:
-        """q at every node while some sections are shut or a pump is down. A solve starts from the last one's flows.
+    def supply(self, closed: Sequence[int], pump: int = -1, source: int = -1, substation: int = -1) -> Floats:
+        """q at every node while some sections are shut, or a station or source is down.
 
-        Only the solve counts towards `solving_s`; choosing what to switch and reading the result do not.
+        A solve starts from the last one's flows. Only the solve counts towards `solving_s`; choosing what to switch
+        and reading the result do not.
         """
         network = self._layout.network
         sound = ~np.isin(np.arange(len(network.ends)), closed)
         passing = sound & network.is_open
         if len(network.shut):
-            passing = sound & (passing | ~self._fed(passing)[network.ends].all(axis=1))
-        self.solving_s += self._solve(self._links_to_shut(passing, pump))
-        kept = np.clip(self._heads_m() / self.normal_m, 0, None)
-        kept *= np.where(self._inlet_of == np.arange(self._count), 1, kept[self._inlet_of])
-        return np.sqrt(kept.clip(0, 1))[: network.node_count]
+            passing = sound & (passing | np.isnan(self._heat(passing, source, substation))[self._ends].any(axis=1))
+        self.solving_s += self._solve(self._links_to_shut(passing, pump, source, substation))
+        kept = np.clip(self._heads_m() / self.normal_m, 0, 1)
+        return np.sqrt(np.nan_to_num(kept * self._heat(passing, source, substation, kept)))[: network.node_count]

@@ -5,12 +5,13 @@ import pandas as pd
 import pytest
 
 from benchmarks.epanet import peer_of
+from heatrel.assess.accidents.incident import Incident
 from heatrel.assess.networks.heads import normal_of
-from heatrel.network.closure import close_section, stop_pump, stop_sources
+from heatrel.network.closure import close_section, stop_pump, stop_sources, stop_substation
 from heatrel.network.hydraulics.single import regime_during
 from tests.helpers import ROOT, pipe, project_of, random_tables
 from tests.hydraulics.plain import Plain
-from tests.hydraulics.towns import RATED, homes, in_system, random_town, study_of, together
+from tests.hydraulics.towns import RATED, homes, in_system, random_town, study_of, together, town_of_quarters
 
 EXPECTED = ROOT / "tests" / "published"
 
@@ -57,6 +58,25 @@ def against_epanet(seed):
 def test_random_towns_agree_with_epanet():
     bound, stalled, opened = sum(map(against_epanet, (0, 2, 23, 33)))
     assert min(bound, stalled, opened) >= 5
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5])
+def test_links_at_nested_substations_and_lost_sources_agree_with_epanet(seed):
+    isolation = "valves" if seed == 5 else "section"
+    project, whole, outages = solved(town_of_quarters(seed), isolation, hydraulics={"full_supply": 1})
+    normal, network, homes_at = normal_of(project, whole), whole.network, whole.consumers["index"]
+    source, stations = whole.source_of_outlet, np.flatnonzero(whole.elements.kind == "substation")
+    cases = [(element, closure, -1) for element, closure in closures(whole)]
+    cases += [(element, stop_substation(network, k), k) for k, element in enumerate(stations)]
+    cases += [(None, stop_sources(network, np.unique(whole.outlets["index"][source != k]), k), -1) for k in set(source)]
+    assert sum(len(closure.opened) > 1 for _, closure, _ in cases) >= 3
+    with peer_of(project, whole) as peer:
+        for element, closure, station in cases:
+            theirs = pytest.approx(peer.supply(closure.idle, closure.pump, closure.source, station)[homes_at], abs=1e-3)
+            if element is not None:
+                assert outages.supply_during(element)[homes_at] == theirs, element
+            if element is None or len(closure.opened):
+                assert Incident(project, whole, normal, closure, 0, 1, -30).supply[homes_at] == theirs, element
 
 
 @pytest.mark.parametrize("seed", range(10, 16))

@@ -56,3 +56,17 @@ def random_town(seed, link=True):
     if link:
         town["sections"].append(pipe("link", "n11", "n3", diameter_m=0.125, system="B", to_system="A"))
     return town
+
+
+def town_of_quarters(seed):
+    """The same with a substation behind another, and two closed links that leave a secondary network."""
+    rng, town = np.random.default_rng(seed), random_town(seed)
+    town["substations"].append({"substation": "ЦТП-2", "node": "t3", "system": "A", **RATED})
+    town["sections"].append(pipe("t5", "t3", "t4", diameter_m=0.1, system="A"))
+    town["consumers"].append(homes(t4=0.5)[0] | {"system": "A"})
+    for name in ("q0", "q1"):
+        near, far = rng.choice(["t0", "t1", "t2", "t4"]), rng.choice(["t1", "t3", "n5", "n9"])
+        to_system = rng.choice(["B", "B", ""]) if far.startswith("n") else "B"
+        link = pipe(name, near, far, diameter_m=0.1, system="A", to_system=to_system, normally_closed=True)
+        town["sections"].append(link)
+    return town

@@ -24,17 +24,21 @@ class Circuits:
     substations: Ints
     inlets: Ints
 
-    def fed_through(self, working: Flags, sources: Ints, failed: int = -1) -> Ints:
+    def fed_through(self, working: Flags, sources: Ints, failed: int = -1, kept: Floats | None = None) -> Ints:
         """For each node, the inlet of the nearest substation that its heat comes through, or `DIRECT` or `UNFED`.
 
-        `working` flags the sections that pass water, and `failed` is the node of a substation that is down.
+        `working` flags the sections that pass water, and `failed` is the node of a substation that is down. Where
+        several feed one part, it is the one that keeps least of its normal head, by the nodes' shares in `kept`.
         """
         part = components(self.network.node_count, self.network.ends[working])
         through = np.full(len(part), UNFED)
         through[part[sources]] = DIRECT
         primary, secondary, sound = part[self.inlets], part[self.substations], self.substations != failed
         while (next_in_line := sound & (through[primary] != UNFED) & (through[secondary] == UNFED)).any():
-            through[secondary[next_in_line]] = self.inlets[next_in_line]
+            ready = np.flatnonzero(next_in_line)
+            if kept is not None:
+                ready = ready[np.argsort(-passed_on(kept, through[part], self.inlets[ready]), kind="stable")]
+            through[secondary[ready]] = self.inlets[ready]
         return through[part]
 
     @cached_property
@@ -58,10 +62,13 @@ class Circuits:
 
 
 def passed_on(share: Floats, through: Ints, nodes: Ints) -> Floats:
-    """Some nodes' shares of their normal head or flow, times those of the inlets that their heat comes through."""
-    product, above = share[nodes], through[nodes]
+    """Some nodes' shares of their normal head or flow, times those of the inlets that their heat comes through.
+
+    None counts as more than its whole: a surplus in one network does not make up for a shortage in the other.
+    """
+    product, above = share[nodes].clip(max=1), through[nodes]
     while (behind := above >= 0).any():
-        product[behind] *= share[above[behind]]
+        product[behind] *= share[above[behind]].clip(max=1)
         above[behind] = through[above[behind]]
     return product
 

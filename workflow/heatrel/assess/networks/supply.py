@@ -45,7 +45,7 @@ def _short_nodes(
             if secondary_core:
                 by_node = np.ones(len(circuit.place))
                 by_node[nodes] = kept
-                through = fed_through(circuits, shutdown.idle, shutdown.opened, shutdown.off)
+                through = fed_through(circuits, shutdown.idle, shutdown.opened, shutdown.off, by_node)
                 nodes = np.setdiff1d(network.core_nodes, shutdown.cut, assume_unique=True)
                 kept = passed_on(by_node, through, nodes)
             short = np.flatnonzero(kept < full_supply**2)

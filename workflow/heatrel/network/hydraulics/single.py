@@ -9,7 +9,7 @@ from heatrel.network.graph import NONE, Flags, Floats, Ints
 from heatrel.network.hydraulics.failures import solve_one
 from heatrel.network.hydraulics.normal import LEAST_HEAD_M, Normal
 from heatrel.network.isolation import Shutdown
-from heatrel.network.substations import Circuits, passed_on
+from heatrel.network.substations import UNFED, Circuits, passed_on
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _collapse(normal: Normal, cut: Flags) -> tuple[Floats, Floats]:
     return capacity, kept
 
 
-def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints) -> Ints:
+def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints, kept: Floats | None = None) -> Ints:
     """`Circuits.fed_through` in an outage. It is as in the normal state unless some section is opened."""
     if not len(opened):
         return circuits.normally_through
@@ -58,7 +58,7 @@ def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints) -> Ints
     working[idle], working[opened] = False, True
     sound = ~np.isin(circuits.substations, off)
     left = replace(circuits, substations=circuits.substations[sound], inlets=circuits.inlets[sound])
-    return left.fed_through(working, np.setdiff1d(circuits.heat_sources, off))
+    return left.fed_through(working, np.setdiff1d(circuits.heat_sources, off), kept=kept)
 
 
 def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits | None = None) -> Regime:
@@ -69,7 +69,10 @@ def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circ
     circuit, network = normal.circuit, normal.circuit.network
     circuits = circuits or Circuits(network, network.sources, NONE, NONE)
     off = np.union1d(closure.off, np.setdiff1d(circuits.heat_sources, closure.sources))
-    cut = np.append(closure.cut, closure.cut[circuits.substations] | np.isin(circuits.substations, off))
+    idle_inlets = closure.cut[circuits.substations] | np.isin(circuits.substations, off)
+    if len(closure.opened):  # as in the stored outages, a substation that water reaches still draws its flow
+        idle_inlets = fed_through(circuits, closure.idle, closure.opened, off)[circuits.inlets] == UNFED
+    cut = np.append(closure.cut, idle_inlets)
     capacity, head_m = _collapse(normal, cut)
     changed = replace(normal, drawn_t_h=capacity * np.sqrt(np.abs(normal.head_m)))
     idle = np.intersect1d(closure.idle, network.core_sections)
@@ -79,9 +82,11 @@ def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circ
     head_m = np.where(cut, 0, network.forest.down(head_m, np.multiply))
     flow_t_h = _signed_flows_t_h(normal, pipe_flow_t_h, capacity * np.sqrt(head_m.clip(0)))
     if len(circuits.inlets):
-        through = fed_through(circuits, closure.idle, closure.opened, off)
+        kept = normal.kept(head_m)
+        through = fed_through(circuits, closure.idle, closure.opened, off, kept)
         behind = np.flatnonzero(through >= 0)
-        head_m[behind] *= passed_on(normal.kept(head_m), through, through[behind])
+        above = passed_on(kept, through, through[behind])
+        head_m[behind] *= np.where(above < 1, above / kept[behind].clip(1), 1)
     return Regime(head_m, flow_t_h, circuit.pump_stations.running(idle, closure.opened, off, closure.pump))
 
 
