@@ -76,10 +76,6 @@ def test_a_node_that_divides_a_pipe_is_placed_along_it_and_an_end_is_not_guessed
     assert completed(places[[0, 2, 1]], CHAIN, lengths) is None
 
 
-def test_lines_and_repeats_are_told():
-    def coloured(*values):
-        return NetworkMap(tuple("АБВГ"), ((0, 1), (1, 2), (1, 3)), values=values, norm=0.9)
-
-    assert NetworkMap(tuple("АБВ"), ((0, 1), (1, 2))).is_line and not coloured().is_line
-    assert coloured(0.99, 0.91, 0.85).looks_like(coloured(0.98, 0.9, 0.89))
-    assert not coloured(0.99, 0.91, 0.85).looks_like(coloured(0.99, 0.899, 0.85))
+def test_an_unbranched_diagram_is_a_line():
+    assert NetworkMap(tuple("АБВ"), ((0, 1), (1, 2))).is_line
+    assert not NetworkMap(tuple("АБВГ"), ((0, 1), (1, 2), (1, 3))).is_line

@@ -166,13 +166,6 @@ class NetworkMap:
         degrees = list(Counter(node for edge in {frozenset(edge) for edge in self.edges} for node in edge).values())
         return not self.x and max(degrees, default=0) <= 2 and 1 in degrees
 
-    def looks_like(self, other: "NetworkMap") -> bool:
-        """Whether the two have the same pipes in nearly the same colours, and the same ones under the norm."""
-        if (self.edges, self.layers, len(self.values)) != (other.edges, other.layers, len(other.values)):
-            return False
-        unlike = [pair for pair in zip(self.classes, other.classes, strict=True) if pair[0] != pair[1]]
-        return len(unlike) <= len(self.edges) / 10 and all((one < 2) == (two < 2) for one, two in unlike)
-
 
 Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap, Field(discriminator="kind")]
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
