@@ -2,6 +2,7 @@
 
 import pytest
 
+from heatrel.assess.pipeline import assess
 from tests.ingest.support import SOURCES, as_csv
 
 HEAD = ["Участок", "Начальный узел", "Конечный узел", "Длина, м", "Внутренний диаметр, м", "Год прокладки"]
@@ -100,3 +101,34 @@ def test_a_measure_renews_only_what_its_name_says(town, action, metres):
     measures = as_csv([["Год", "Мероприятие", "Участок"], [2025, action, 1]])
     town.load("horizons: [2030]", sections=as_csv([HEAD, *LINE]), sources=SOURCES, measures=measures)
     assert [length if length > 0 else None for length in town.column("measures", "length_m")] == metres
+
+
+def test_a_closed_source_backs_nothing_up_and_a_cancelled_measure_renews_nothing(town):
+    sources = "Источник,Узел,Примечание\nКотельная,Котельная,\nСтарая,ТК-2,выведена из эксплуатации\n"
+    measures = "Год,Мероприятие,Участок,Примечание\n2025,перекладка,1,отменено\n2025,перекладка,2,срочно\n"
+    town.load("horizons: [2030]", sections=as_csv([HEAD, *LINE]), sources=sources, measures=measures)
+    assert town.project.inputs["sources"].query("until_year < 2024")["source"].tolist() == ["Старая"]
+    assert town.column("measures", "section") == ["2"] and {"idle_source", "idle_measure"} <= town.codes
+
+
+def test_a_total_with_the_ends_of_its_route_is_no_section(town):
+    assert (
+        len(in_service(town.load(sections=as_csv([HEAD, *LINE, ["Итого", "Котельная", "Дом", 1770, 0.3, 1985]])))) == 3
+    )
+
+
+def test_a_record_counts_as_many_failures_as_it_says(town):
+    log = 'Дата,Количество повреждений,"Недоотпуск, Гкал"\n10.01.2023,3,6\n12.01.2023,,1\n'
+    assert town.load(failures=log).column("failures", "underdelivery_gcal") == [2, 2, 2, 1]
+
+
+def test_the_zeros_of_years_to_come_do_not_lower_the_fitted_rate(town):
+    def fitted(last_year):
+        totals = [
+            ["Год", "Число отказов"],
+            *([year, 3 * (year < 2024)] for year in range(2020, last_year) if year != 2024),
+        ]
+        town.load("method: {rate: {model: auto}}\nplan: {actions: []}", history=as_csv(totals))
+        return assess(town.project, town.findings).results["fit"]["initial_per_km_year"].item()
+
+    assert fitted(2024) == fitted(2035) and "totals_ahead" in town.codes

@@ -108,3 +108,11 @@ def test_points_in_mid_line(town):
     assert sorted(town.column("sections", "length_m")) == [100, 100, 200]
     assert (town.column("consumers", "node"), town.finding("point_moved").row) == (["Дом 1", "Школа"], 4)
     assert town.rows("valves", ["valve", "node"]) == [["З-1", "Точка 1"]]
+
+
+@pytest.mark.parametrize(("aside", "parallel", "rings"), [(0.5, False, 0), (0.5, True, 1), (30, False, 1)])
+def test_a_line_in_the_trench_of_others_is_no_reserve_until_it_is_confirmed(town, aside, parallel, rings):
+    second = line((0, 0), (2, aside), (398, aside), (400, 0), parallel=parallel)
+    load_map(town, line((0, 0), (200, 0)), line((200, 0), (400, 0)), second, source(), house(400, 0))
+    assert town.project.inputs["sections"]["until_year"].isna().sum() == 2 + rings
+    assert ("line_alongside" in town.codes) != rings

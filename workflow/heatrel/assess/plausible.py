@@ -20,6 +20,7 @@ _MEAN_SPREAD_C = 7.2
 _SURELY_FROSTY_C = -26
 _COLD_ROWS_GAP_C, _NO_COLD_ROWS_GAP_C = 5, 10
 _MILDEST_FROST_C = -10
+_QUICKEST_REPAIR_H = 2
 _PER_HOUR_RATE = 1e-4
 # Each range is wide: it catches another unit, and leaves any real choice alone.
 _USUAL = {
@@ -101,6 +102,17 @@ def _check_ranges(settings: Settings, log: Log) -> None:
             log.add("norm_lowered", column=f"norms.{name}", value=own, usual=usual)
 
 
+def _check_sections(sections: pd.DataFrame, settings: Settings, log: Log) -> None:
+    if (
+        settings.method.rate.model == "observed"
+        and sections["failures"].notna().any()
+        and not sections["failures"].any()
+    ):
+        log.add("no_failures_counted", column="failures")
+    if (repair_h := sections["repair_h"].dropna()).size and repair_h.median() < _QUICKEST_REPAIR_H:
+        log.add("repairs_too_short", column="repair_h", hours=float(repair_h.median()))
+
+
 def question_settings(project: Project) -> Log:
     """The findings and the assumptions that the settings and the climate table call for."""
     settings, table, log = project.settings, project.inputs["climate"], Log(table="config")
@@ -110,6 +122,7 @@ def question_settings(project: Project) -> Log:
     _check_table(table, climate.design_temp_c, log.at(table="climate"))
     _check_sample(climate, log)
     _check_ranges(settings, log)
+    _check_sections(project.inputs["sections"], settings, log.at(table="sections"))
     others = (climate.season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c)
     if table.empty and climate.below_design_h is None and None not in others:
         log.add("below_design_assumed", column="climate.below_design_h")

@@ -61,7 +61,8 @@ class Totals:
 
     def observed(self) -> Iterator[tuple[int, float, Flags]]:
         """For each system and year: the year, the heating networks' failures, and the sections that had them."""
-        rows = self.rows[self.rows["network"].isin(HEATING_NETWORKS)]
+        is_past = self.rows["year"] <= self._study.settings.base_year
+        rows = self.rows[self.rows["network"].isin(HEATING_NETWORKS) & is_past]
         rows = rows.assign(counted=self._failures(rows))
         if len(absent := rows[rows["inventory_km"] == 0]):
             place = {"table": "history", "row": absent["row"].min(), "column": "network"}

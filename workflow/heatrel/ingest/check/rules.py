@@ -186,5 +186,7 @@ def check_tables(drafts: Drafts, settings: Settings) -> None:
     _check_sources(drafts["sources"])
     _check_consumers(drafts["consumers"], settings)
     _check_log(drafts["failures"], settings.base_year)
+    history = drafts["history"]
+    history.log.add_rows("totals_ahead", history.rows(history.frame["year"] > settings.base_year), "year")
     _check_climate(drafts["climate"])
     _check_loads(drafts["consumers"], drafts["sources"])

@@ -15,6 +15,7 @@ from heatrel.ingest.parse.draft import Draft, Drafts, node_columns
 from heatrel.ingest.parse.pieces import Piece, place_on_sections, split_sections
 from heatrel.ingest.parse.spots import REACH_M, Spot, spots
 from heatrel.ingest.parse.topology import Line, Node, TooDense, Topology
+from heatrel.ingest.parse.trenches import alongside_others
 from heatrel.ingest.readers.crs import Plane, fit_degrees, is_geographic
 from heatrel.ingest.readers.grid import Point
 from heatrel.ingest.recognise.vague import identifies_nothing
@@ -64,6 +65,8 @@ class _Joiner:
 
     def run(self) -> None:
         topology = self.topology
+        doubled = {line.index for line in alongside_others(topology.lines, self.gis.join_m, self.gis.mend_m)}
+        self.sections.frame["alongside"] = [index in doubled for index in range(len(self.sections.frame))]
         near = [topology.nearest_junction(point, REACH_M) for point in self.points]
         topology.make_nodes((s.name, found[0]) for s, found in zip(self.spots, near, strict=True) if found and s.name)
         self._label(list(topology.lines_at))

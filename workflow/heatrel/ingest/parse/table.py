@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatrel.ingest.parse.blocks import BlockReader
 from heatrel.ingest.parse.draft import Draft, RawColumn
-from heatrel.ingest.parse.idle import read_remarks
+from heatrel.ingest.parse.idle import drop_cancelled, read_remarks
 from heatrel.ingest.parse.outage_times import with_durations
 from heatrel.ingest.parse.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.parse.year_ranges import with_ranges_apart
@@ -75,12 +75,13 @@ def _read_block(
         if used:
             headings.setdefault("pipe", min(used))
         unread = [raw for raw in unread if raw.heading not in used]
-        read_remarks(frame, unread)
         ids = sources.get("section")
         draft.numbered |= ids is None or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK
         found -= {"section"} if draft.numbered else set()
     elif log.table == "measures" and "action" in sources:
         _read_relaid_lengths(frame, sources["action"].cells, log)
+    if log.table in ("sections", "sources", "measures"):
+        read_remarks(frame, unread, log.table)
     ends = sections.each("from_node", "to_node") if sections and missing else ()
     report_columns(unread, found, missing, recognise, row, log, {fold(name) for pair in ends for name in pair})
     draft.unread += unread
@@ -96,13 +97,25 @@ def _blank_zero_ages(sections: Draft) -> None:
         sections.frame.loc[zero, "age_years"] = np.nan
 
 
+def _repeat_counted(log: Draft) -> None:
+    """A record that counts several failures stands for each of them, and they share its underdelivery."""
+    counts = log.frame["count"].fillna(1).clip(lower=1).astype(int)
+    if (counts > 1).any():
+        log.log.add_rows("record_counts_several", log.rows(counts > 1), "count")
+        log.frame["underdelivery_gcal"] /= counts
+        log.frame = log.frame.loc[log.frame.index.repeat(counts)].reset_index(drop=True)
+
+
 def _finish(draft: Draft) -> None:
     if draft.log.table == "sections":
         _blank_zero_ages(draft)
         read_kind_labels(draft)
         take_marks_off_ends(draft)
+    elif draft.log.table == "failures":
+        _repeat_counted(draft)
     elif draft.log.table == "measures":
         draft.drop(draft.frame["action"] == OTHER_WORK)
+        drop_cancelled(draft)
 
 
 def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Log) -> Draft:

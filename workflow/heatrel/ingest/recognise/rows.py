@@ -163,7 +163,8 @@ class Layout:
             if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _total_word(cell)):
                 # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
                 needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
-                return (cell in needed and word[2] is not None) or any(c in _NO_VALUE for c in needed)
+                is_label = cell in needed or (cell is filled[0] and self.recognise.table == "sections")
+                return (is_label and word[2] is not None) or any(c in _NO_VALUE for c in needed)
         return False
 
     def _is_lone(self, filled: list[Cell]) -> bool:

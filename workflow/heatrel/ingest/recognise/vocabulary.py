@@ -194,6 +194,7 @@ _OWN = {
     },
     "failures": {
         "date": f"дата/date ?{_FAILURE} ?врем/time ?{_OFF} {_OUTAGE} > отключено/отключение/начало",
+        "count": f"{_FAILURE} числ/количеств/кол/count",
         "off_time": f"врем/time {_OFF} {_OUTAGE}",
         "on_date": f"дата/date ?врем/time {_ON}/восстановл/устранен/restor {_OUTAGE} ?отключения"
         " > включено/включение/окончание/восстановлено/устранено",
@@ -255,6 +256,10 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
     "failures": (
+        replace(
+            _helper(_SECTIONS["failures"], "count", "Число повреждений", "the record counts so many times"),
+            limits=(0, 100),
+        ),
         replace(_helper(_CONSUMERS["name"], "off_time", "Время отключения", "when the supply stopped"), unit="h"),
         _helper(_CONSUMERS["name"], "on_date", "Дата включения", "the day when it came back"),
         _helper(_CONSUMERS["name"], "on_time", "Время включения", "and the time; together they give `restore_h`"),
