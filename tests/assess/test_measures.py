@@ -145,3 +145,16 @@ def test_measures_are_read_with_only_the_settings_that_reading_declares(tmp_path
     read, _ = read_project(config, only(settings, ingest_settings()).model_copy(update={"failure_scenarios": []}))
     assert read.inputs["measures"]["year"].tolist() == [2040]
     assert "measure_after_horizons" in {f.code for f in preflight(load_project(config)[0])}
+
+
+@pytest.mark.parametrize("shared", ["все", "Во всех вариантах", "1, 2", "варианты 1 и 2"])
+def test_a_measure_of_all_the_variants_is_no_variant_of_its_own(tmp_path, shared):
+    measures = [{"action": "relay", "section": k, "variant": v} for k, v in enumerate([shared, "1", "Вариант 2"], 1)]
+    inputs = loaded(tmp_path, measures)[0].inputs
+    assert inputs["measures"]["variant"].tolist() == ["", "1"]
+    assert inputs["alternatives"]["variant"].tolist() == ["Вариант 2"]
+
+
+def test_a_list_of_some_variants_is_refused(tmp_path):
+    measures = [{"action": "relay", "section": k, "variant": v} for k, v in enumerate(["1, 3", "1", "2"], 1)]
+    assert [(found.code, found.row) for found in findings(tmp_path, *measures)] == [("variants_listed", 2)]

@@ -6,6 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
+from heatrel.assess.consumers.categories import short_of_category_1
 from heatrel.assess.measures import local_reserves
 from heatrel.network.graph import Ints
 from heatrel.plan.jobs import Jobs
@@ -27,7 +28,8 @@ def unreserved(at: Snapshot) -> Ints:
     if not first.any():
         return np.flatnonzero(first)
     touched = at.outages.at_nodes(np.ones(len(at.failures)))[at.nodes[: len(first)]] > 0
-    return np.flatnonzero(first & touched & ~local_reserves(at.study, at.state))
+    short = (first & touched) | short_of_category_1(at.study, at.state)
+    return np.flatnonzero(short & ~local_reserves(at.study, at.state))
 
 
 def _first_needs(horizons: Sequence[Snapshot], calendar: Calendar) -> dict[str, tuple[Snapshot, int]]:

@@ -2,14 +2,19 @@
 
 import numpy as np
 
+from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.study import State, Study
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags
 
 
 def least_supply(study: Study, state: State) -> Floats:
-    """Each consumer's relative supply in the single failure that is worst for it."""
-    outages = study.outages(state)
+    """Each consumer's relative supply in the single failure that is worst for it.
+
+    The path method's perfect ring is no proof of a full supply, so where there are loads it is solved.
+    """
+    solved = state.layout.whole.network.has_other_ways and has_loads(state.layout)
+    outages = study.store.get(study.project, state.layout, solved=True) if solved else study.outages(state)
     happens = outages.by_outage(np.ones(len(outages.of_element)))[outages.outage] > 0
     at_nodes = np.ones(len(outages.forest.parent))
     np.minimum.at(at_nodes, outages.node[happens], outages.supply[happens])

@@ -30,10 +30,7 @@ _SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
 def _head_findings(project: Project, layout: Layout) -> list[Finding]:
     solved, partial = layout.network.has_other_ways, project.method.PARTIAL_SUPPLY
     if not has_loads(layout):
-        system = layout.sections["system"][0]
-        return (
-            [project.said("rings_without_loads", {"table": "consumers"}, system=system)] if solved and partial else []
-        )
+        return []
     head_m = source_heads_m(layout)
     if not solved and np.isnan(head_m).all():
         return []
@@ -46,13 +43,23 @@ def _head_findings(project: Project, layout: Layout) -> list[Finding]:
     return list(head_findings(project, layout, normal))
 
 
+def _unloaded(project: Project, layout: Layout) -> Iterator[Finding]:
+    """A system with no loads draws nothing, so any ring or link seems to carry it."""
+    if not (layout.network.has_other_ways and project.method.PARTIAL_SUPPLY):
+        return
+    loaded = set(layout.consumers["system"][layout.consumers["load_gcal_h"] > 0])
+    if names := [name for name in dict.fromkeys(layout.sections["system"]) if name not in loaded]:
+        code = "joined_without_loads" if loaded else "rings_without_loads"
+        yield project.said(code, {"table": "consumers"}, system=", ".join(names))
+
+
 def check_supply(study: Study) -> Tables:
     """A stage that only adds findings, on each network's normal state and its equipment. It reads `stock`."""
     # A fault that lasts through the horizons is told once, as it first appears.
     found: dict[tuple[str, str, int | None], Finding] = {}
     layouts = {state.layout.whole: state.scenario for state in reversed(study.states)}
     for layout, scenario in reversed(layouts.items()):
-        checks = [_head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
+        checks = [_unloaded, _head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
         for check in checks if scenario != "base" else [*checks, _bypasses, _sparse_valves]:
             for finding in check(study.project, layout):
                 found.setdefault((layout.system * (finding.row is None), finding.code, finding.row), finding)

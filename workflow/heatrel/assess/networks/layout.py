@@ -156,11 +156,12 @@ class Layout:
         """The delivery points that have no consumer: paths' ends, or with neither, the end nodes."""
         if len(self.consumers["index"]) or len(self.path_ends):
             return np.setdiff1d(self.path_ends, self.consumers["index"])
-        # An end node stays one when a measure duplicates its section or links it to another.
-        own = self.network.ends[self.sections["added"] == 0]
+        # An end node stays one when a measure duplicates its section or links it to another, or when a link is shut.
+        own = self.network.ends[(self.sections["added"] == 0) & self.network.is_open]
         neighbours = np.bincount(np.unique(np.sort(own), axis=0).ravel(), minlength=self.network.node_count)
-        ends = np.flatnonzero((neighbours == 1) & ~self.network.is_source)
-        return ends if len(ends) else np.arange(self.network.node_count)
+        is_own = (self.node_systems == self.system) if self.joined else np.ones(len(neighbours), dtype=bool)
+        ends = np.flatnonzero((neighbours == 1) & ~self.network.is_source & is_own)
+        return ends if len(ends) else np.flatnonzero(is_own)
 
     @cached_property
     def routes(self) -> Routes:

@@ -1,5 +1,6 @@
 """Checks of the table of measures: what each action needs, what it cannot use, and what its cells name."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -27,6 +28,23 @@ _CELLS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "local_reserve": (("consumer",), ()),
 } | {action: ((), ("source",)) for action in ACTIONS if action.startswith("backup")}
 _ALL_CELLS = tuple(dict.fromkeys(name for needed, optional in _CELLS.values() for name in (*needed, *optional)))
+_ALL_VARIANTS = {
+    "все",
+    "во всех",
+    "для всех",
+    "оба",
+    "в обоих",
+    "любой",
+    "общее",
+    "общие",
+    "all",
+    "both",
+    "any",
+    "-",
+    "—",
+}
+_VARIANT = re.compile(r"(вариант|variant)\w*\s*(№\s*)?")
+_LIST = re.compile(r"\s*[,;]\s*|\s+(?:и|and)\s+")
 
 Key = tuple[str, str]
 Row = dict[Any, Any]
@@ -59,6 +77,21 @@ def _fill_in(drafts: Drafts) -> None:
             found[0] if name and (system, name) not in ids and len(found := named[system, fold(name)]) == 1 else name
             for system, name in measures.each("system", "consumer")
         ]
+
+
+def _shared_by_variants(measures: Draft) -> None:
+    """«все» and «1, 2» name no variant of their own. A list that leaves some variant out needs a row for each."""
+    frame = measures.frame
+    parts = {name: set(_LIST.split(_VARIANT.sub("", name.casefold()).strip())) for name in names_in(frame)}
+    single = {part for own in parts.values() if len(own) == 1 for part in own} - _ALL_VARIANTS
+    for name, own in parts.items():
+        rows = frame["variant"] == name
+        if single and (own <= _ALL_VARIANTS or (len(own) > 1 and own == single)):
+            measures.log.add_rows("of_every_variant", measures.rows(rows), "variant", name=name)
+            frame.loc[rows, "variant"] = ""
+        elif len(own) > 1 and own & single and all(part in single or len(part) <= 2 for part in own):
+            for row in measures.rows(rows):
+                measures.refuse("variants_listed", row, "variant", name=name)
 
 
 def _sections_built(measures: Draft, ids: Register) -> dict[Key, list[Row]]:
@@ -165,6 +198,7 @@ def check_measures(drafts: Drafts, ids: Register, sources: Register, settings: S
     if measures.frame.empty:
         return
     _fill_in(drafts)
+    _shared_by_variants(measures)
     for column in _ALL_CELLS:
         for row in measures.rows(_needing(measures, column) & measures.blank(column)):
             measures.refuse("missing_value", row, column)

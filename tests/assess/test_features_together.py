@@ -1,0 +1,55 @@
+"""Towns in which two features meet, and a careless calculation would pass what should fail."""
+
+import pytest
+
+from heatrel.assess.networks.capacity import capacity
+from heatrel.assess.networks.checks import check_supply
+from heatrel.assess.pipeline import assess
+from tests.helpers import pipe, project_of
+from tests.hydraulics.towns import homes, in_system, study_of, together
+
+LINK = {"system": "B", "from_node": "a", "to_system": "A", "to_node": "a", "length_m": 100.0, "diameter_m": 0.3}
+
+
+def street(system, capacity_gcal_h=30.0, connected=None, listed=0):
+    source = {"source": system, "node": "S", "capacity_gcal_h": capacity_gcal_h, "load_gcal_h": connected}
+    tables = {"sections": [pipe(1, "S", "a"), pipe(2, "a", "b")], "sources": [source]}
+    return in_system(system, tables | {"consumers": homes(b=listed) if listed else []})
+
+
+def loads_after(tables, *measures):
+    project = project_of({}, **tables, measures=[measure | {"year": 2026} for measure in measures])
+    return study_of(project).run([capacity]).tables["capacity"].query("scenario == 'measures'")["load_gcal_h"].tolist()
+
+
+@pytest.mark.parametrize("listed", [(0, 0), (2, 5), (8, 1), (8, 5)])
+def test_a_closed_source_hands_its_connected_load_over(listed):
+    town = together(street("A", 10.0, 8.0, listed[0]), street("B", 6.0, 5.0, listed[1]))
+    closure = {"action": "close_source", "system": "B", "source": "B"}
+    assert loads_after(town, LINK | {"action": "link"}, closure) == [13, 13]
+
+
+def test_a_new_source_takes_over_the_load_of_the_one_that_it_replaces():
+    town = street("A", 10.0, 8.0)
+    town["sources"].append(town["sources"][0] | {"source": "new", "from_year": 2027})
+    closure = {"action": "close_source", "system": "A", "source": "A", "year": 2027}
+    study = study_of(project_of({"horizons": [2027]}, **town, measures=[closure])).run([capacity])
+    assert study.tables["capacity"].query("scenario == 'measures'")["load_gcal_h"].tolist() == [8]
+
+
+def test_a_system_with_no_consumers_is_judged_at_its_own_end_nodes():
+    town = together(street("A"), street("B", listed=2))
+    town["sections"].append(pipe("link", "b", "a", system="A", to_system="B"))
+    study = study_of(project_of({}, **town)).run([check_supply])
+    layout = study.states[0].layout
+    assert layout.node_names[layout.bare_points].tolist() == ["b"]
+    assert [finding.code for finding in study.findings] == ["joined_without_loads"]
+
+
+def test_a_thin_ring_does_not_meet_category_1_under_the_path_method():
+    town = street("A", listed=2)
+    town["sections"].append(pipe(3, "S", "b", diameter_m=0.1, system="A"))
+    town["consumers"][0]["category"] = 1
+    settings = {"method": {"name": "path"}, "horizons": [2026, 2030], "plan": {"actions": ["local_reserve"]}}
+    verdicts = assess(project_of(settings, **town)).results["verdicts"].query("year == 2030 and check == 'category_1'")
+    assert verdicts[["scenario", "status"]].to_numpy().tolist() == [["base", "failed"], ["plan", "met"]]
