@@ -30,8 +30,8 @@ class HeatPath:
     """Its sections are not the same in every state."""
 
     def under(self, scenario: str) -> pd.DataFrame:
-        """A scenario's steps, from the source outwards."""
-        return pick(self.steps, scenario=scenario).sort_values(["step", "year"], kind="stable")
+        """A scenario's steps, from the source outwards, the last year first: its route orders a table's rows."""
+        return pick(self.steps, scenario=scenario).sort_values(["year", "step"], ascending=[False, True], kind="stable")
 
     def ends(self, scenario: str) -> pd.DataFrame:
         """The last step, a row for each year."""

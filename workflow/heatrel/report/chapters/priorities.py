@@ -46,7 +46,8 @@ def _doubts(systems: Sequence[System]) -> list[Row]:
     """Systems that have the same doubt share an item, once there are many."""
     alike: dict[tuple[str, ...], list[Row]] = {}
     for issue in troubled(systems, "settled", "uncertain"):
-        alike.setdefault((issue["check"], *issue["causes"]), []).append(issue)
+        causes = sorted(issue["causes"]) if issue["check"] == "data" else []
+        alike.setdefault((issue["check"], *causes), []).append(issue)
     shared = (own if len(own) <= _MOST_SYSTEMS_IN_DOUBT else [own[0] | {"system": ""}] for own in alike.values())
     return [issue for own in shared for issue in own]
 

@@ -62,7 +62,9 @@ def own_measures(assessed: Assessed) -> pd.DataFrame:
 
 
 def measures_in_brief(assessed: Assessed) -> list[dict[str, Any]]:
-    """The user's measures by action: their length or else their `subjects`, and the first and last of their `years`."""
+    """The user's measures up to the last horizon, by action: their length or else their `subjects`, and the first and last of their `years`."""
+    measures = own_measures(assessed)
+    in_time = measures[measures["year"] <= assessed.settings.horizons[-1]]
     return [
         {
             "action": action,
@@ -70,7 +72,7 @@ def measures_in_brief(assessed: Assessed) -> list[dict[str, Any]]:
             "subjects": own["subject"].unique().tolist(),
             "years": sorted({int(own["year"].min()), int(own["year"].max())}),
         }
-        for action, own in own_measures(assessed).groupby("action", sort=False)
+        for action, own in in_time.groupby("action", sort=False)
     ]
 
 

@@ -32,8 +32,9 @@ def changing_scenarios(system: System, *columns: str) -> list[str]:
 
 
 def located(system: System) -> bool:
-    """Whether every node has coordinates."""
-    return bool(system.results["nodes"]["node"].isin(system.inputs["nodes"].dropna(subset=["x", "y"])["node"]).all())
+    """Whether every node of the network without measures has coordinates."""
+    nodes = pick(system.results["nodes"], scenario=system.scenarios[0])
+    return bool(nodes["node"].isin(system.inputs["nodes"].dropna(subset=["x", "y"])["node"]).all())
 
 
 def worst_state(system: System, scenario: str) -> dict[Any, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.report.chapters.settings import without_names
 from heatrel.tables.inputs import INPUTS
 from heatrel.variants import VARIANT_PREFIX
 
@@ -26,6 +27,8 @@ def _vocabulary(column: pd.Series, table: str, words: Words) -> Mapping[str, str
     if name == "scenario":
         variants = (value for value in column.unique() if value.startswith(VARIANT_PREFIX))
         known |= {value: words["variant"].format(name=value.removeprefix(VARIANT_PREFIX)) for value in variants}
+    if (table, name) == ("findings", "message_ru"):
+        known = {value: without_names(value) for value in column.unique()}
     if (table, name) == ("verdicts", "cause"):
         known = {value: "; ".join(words["cause"][cause] for cause in value.split()) for value in column.unique()}
     return known
