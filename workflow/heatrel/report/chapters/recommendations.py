@@ -62,7 +62,7 @@ def own_measures(assessed: Assessed) -> pd.DataFrame:
 
 
 def measures_in_brief(assessed: Assessed) -> list[dict[str, Any]]:
-    """The user's measures up to the last horizon, by action: their length or else their `subjects`, and the first and last of their `years`."""
+    """The user's measures up to the last horizon, by action: their length or `subjects`, and the span of `years`."""
     measures = own_measures(assessed)
     in_time = measures[measures["year"] <= assessed.settings.horizons[-1]]
     return [
