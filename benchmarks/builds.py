@@ -34,11 +34,14 @@ USUAL_ENVIRONMENT = {name: value for name, value in os.environ.items() if name !
 class Cost:
     seconds: float
     cpu_seconds: float
+    largest_mib: float
+    """The most memory that any one of its processes held."""
     peak_mib: float
-    """The most memory that all of its processes held together."""
+    """The most that they all held together, looked at four times a second."""
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} s of CPU, {self.peak_mib:.0f} MiB"
+        memory = f"{self.largest_mib:.0f} MiB in one process, {self.peak_mib:.0f} in all"
+        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} s of CPU, {memory}"
 
     def against(self, peer: "Cost", target: float) -> str:
         clock, cpu = self.seconds / peer.seconds, self.cpu_seconds / peer.cpu_seconds
@@ -61,7 +64,8 @@ def timed(arguments: Sequence[object], environment: Mapping[str, str] = USUAL_EN
         if status:
             log.seek(0)
             sys.exit(log.read().decode())
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak / 2**20)
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, largest / 2**20, peak / 2**20)
 
 
 def module(name: str, *arguments: object) -> str:
@@ -127,6 +131,7 @@ class Bench:
                     (source / member.name).write_bytes(tar.extractfile(member).read())
         timed(["-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", installed, source])
         own, released = self._city, USUAL_ENVIRONMENT | {"PYTHONPATH": str(installed)}
+        self._build(self._project(60), environment=released)
         peer = self._median(lambda: self._build(self._project(20_000), environment=released))
         yield f"the city against release {RELEASE}, which takes {peer}: {own.against(peer, 1)}"
 
@@ -141,7 +146,7 @@ class Bench:
     def huge(self) -> Iterator[str]:
         city, config = self._city, self._project(200_000)
         cost = self._build(config)
-        yield f"200,000 sections: {cost.against(city, 12)} (target: at most 3072); {sizes(config.with_name('outputs'))}"
+        yield f"200,000 sections: {cost.against(city, 12)} (target: 3 GiB); {sizes(config.with_name('outputs'))}"
 
     def town(self) -> Iterator[str]:
         self._build(self._project(60))

@@ -26,6 +26,10 @@ Step = Callable[[Job], None]
 def _attempt(step: Step, job: Job, log: Path) -> RunError | None:
     try:
         os.chdir(job.run.work)
+        if job.is_large:
+            from heatrel.engine.workspace import make_room
+
+            make_room(job)
         with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
             try:
                 step(job)

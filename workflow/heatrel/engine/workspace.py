@@ -1,5 +1,6 @@
 """The tables in the work folder, and what a worker keeps of them from one step to the next."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ import pandas as pd
 
 from heatrel.assess.collect import findings_table
 from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.assess.stages import STAGES
 from heatrel.assess.study import State, Study
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run
@@ -20,11 +22,11 @@ from heatrel.tables.store import as_read_back, read_table, read_tables, write_ta
 class Workspace:
     """Reads each file once. That is safe because a worker serves one run, and a run writes each file once."""
 
-    def __init__(self, run: Run, threads: int = 1) -> None:
+    def __init__(self, run: Run) -> None:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
         self._settings = run.settings
-        self.store = OutageStore(run.cached.outages, threads)
+        self.store = OutageStore(run.cached.outages)
 
     @cached_property
     def project(self) -> Project:
@@ -48,6 +50,10 @@ class Workspace:
             write_tables(tables, draft)
         self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
 
+    def keep_only(self, job: Job) -> None:
+        wanted = set(job.tables())
+        self._known = {path: one for path, one in self._known.items() if path in wanted or path.match("inputs/*")}
+
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
         """The tables that the job's rule names, and no others."""
         return read_tables(job.tables(), self._read)
@@ -66,8 +72,16 @@ _kept: list[Workspace] = []
 
 
 def workspace(job: Job) -> Workspace:
-    if job.is_large:
-        return Workspace(job.run, job.threads)
     if not _kept:
         _kept.append(Workspace(job.run))
+    _kept[0].store.threads = job.threads
     return _kept[0]
+
+
+def make_room(job: Job) -> None:
+    """Before a step of a very large project: drop all that it does not read. Only a stage needs the layouts."""
+    if job.rule not in STAGES:
+        _kept.clear()
+    for space in _kept:
+        space.keep_only(job)
+    gc.collect()

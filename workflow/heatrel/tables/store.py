@@ -20,7 +20,7 @@ from heatrel.tables.catalogue import column_kinds
 
 _DIGITS = re.compile(r"[0-9]+")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 250_000
 _DTYPES = {
     "text": pd.Series(dtype="str").dtype,
     "flag": np.dtype(bool),
@@ -102,11 +102,13 @@ def _cells(column: pd.Series, kind: str) -> np.ndarray:
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
     kinds = column_kinds()
-    columns = [_cells(column, kinds.get(name, "number")) for name, column in frame.items()] if len(frame) else []
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(frame.columns) + "\n")
         for start in range(0, len(frame), _ROWS_AT_ONCE):
-            rows = zip(*(column[start : start + _ROWS_AT_ONCE].tolist() for column in columns), strict=True)
+            some = frame.iloc[start : start + _ROWS_AT_ONCE]
+            rows = zip(
+                *(_cells(column, kinds.get(name, "number")).tolist() for name, column in some.items()), strict=True
+            )
             file.write("\n".join(map(",".join, rows)) + "\n")
 
 

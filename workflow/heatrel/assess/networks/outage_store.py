@@ -45,7 +45,7 @@ class OutageStore:
     """Keeps outages in memory and, given a folder, in files named by their hash."""
 
     def __init__(self, folder: Path | None = None, threads: int = 1) -> None:
-        self._folder, self._threads = folder, threads
+        self._folder, self.threads = folder, threads
         self._known: dict[str, Outages] = {}
 
     def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
@@ -64,7 +64,7 @@ class OutageStore:
         missing = {
             key: layout for key, layout in wanted.items() if key not in self._known and not self._load(key, layout)
         }
-        for key, outages in zip(missing, _work_out(project, missing.values(), solved, self._threads), strict=False):
+        for key, outages in zip(missing, _work_out(project, missing.values(), solved, self.threads), strict=False):
             self._known[key] = outages
             if self._folder is not None:
                 with replacing(self._folder / f"{key}.npz") as draft, draft.open("wb") as file:

@@ -39,9 +39,9 @@ def _rows(frame: pd.DataFrame, styles: Mapping[int, str]) -> Iterator[str]:
     for number, (_, column) in enumerate(frame.items(), 1):
         codes, values = pd.factorize(column)
         cells = [_cell(value, styles.get(number, "")) for value in values.tolist()]
-        columns.append(np.array([*cells, "<c/>"], dtype=object)[codes])
+        columns.append((np.array([*cells, "<c/>"], dtype=object), codes.astype(np.int32)))
     for start in range(0, len(frame), _ROWS_AT_ONCE):
-        some = zip(*(column[start : start + _ROWS_AT_ONCE].tolist() for column in columns), strict=True)
+        some = zip(*(cells[codes[start : start + _ROWS_AT_ONCE]].tolist() for cells, codes in columns), strict=True)
         yield "".join(f'<row r="{number}">{"".join(row)}</row>' for number, row in enumerate(some, start + 2))
 
 
