@@ -186,6 +186,18 @@ def test_a_time_limit_gives_a_sufficient_plan_that_is_marked():
     assert study.tables["plan_curve"].empty
 
 
+def test_out_of_time_the_tidying_starts_from_a_few_works_and_not_from_all(monkeypatch):
+    begun_with, tidy = [], solver.tidy
+
+    def counted(model, choice, *rest):
+        begun_with.append(np.count_nonzero(choice.work))
+        return tidy(model, choice, *rest)
+
+    monkeypatch.setattr(solver, "tidy", counted)
+    study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.02 * AT_NORM_M] * 35))
+    assert all_met(study) and 0 < max(begun_with) < 35
+
+
 def test_no_actions_mean_no_plan():
     study = planned({"method": PATH, "plan": {"actions": []}}, **line(3 * AT_NORM_M))
     assert not steps(study) and search(study)["plan_status"] == "off"

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from heatrel.network.graph import Floats, Ints
+from heatrel.plan.greedy import or_greedy
 from heatrel.plan.highs import Answer, Clock, Problem
 from heatrel.plan.job_rows import fixed_costs, lengthened
 from heatrel.plan.model import Choice, Model
@@ -234,6 +235,8 @@ def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solu
         joint = _Joint([model], None, elastic=True)
         answer, _ = _most_load(joint, gap, clock, spent)
     choices = [model.utmost()] if answer.values is None else joint.choices(answer.values)
+    if clock.ran_out:  # `tidy` would take hours to thin out all the works of a city
+        choices = [or_greedy(model, choices[0])]
     solution = _finish([model], choices, answer.bound, conflict and answer.values is not None, None)
     return replace(solution, estimated=bool(gap and estimating))
 
