@@ -126,9 +126,10 @@ def test_a_link_may_join_two_systems():
         (tables["nodes"][2], "node"),
     ):
         row[column] = "a"  # the link's two ends have one name
-    study = planned_in_jobs({"plan": {"links": "nearby"}, "method": {"isolation": "valves"}}, **tables)
-    [(action, *systems)] = jobs(study, "action", "system", "to_system")
-    assert action == "link" and set(systems) == {"S", "T"} and all_met(study)
+    tables["valves"] = [{"valve": "v", "system": name, "section": str(n), "node": "a"} for n, name in enumerate("ST")]
+    study = planned_in_jobs({"plan": {"links": "nearby"}}, **tables)
+    links = [set(systems) for action, *systems in jobs(study, "action", "system", "to_system") if action == "link"]
+    assert links == [{"S", "T"}] and all_met(study)
 
 
 @pytest.mark.parametrize(("length_m", "action"), [(80, "duplicate"), (2000, "local_reserve")])

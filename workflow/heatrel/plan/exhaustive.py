@@ -13,7 +13,8 @@ from heatrel.plan.trials import Measure
 from heatrel.plan.years import Calendar
 
 _FEW_SECTIONS = 40
-_MOST_SETS = 600
+# So many sets are listed at most. Under a budget most of them then prove too dear for one of its periods.
+_MOST_SETS, _MOST_SETS_UNDER_A_BUDGET = 600, 5000
 Groups = Sequence[Sequence[Measure]]
 """Each duplicate, link or valve, as its measure in each period."""
 
@@ -37,8 +38,7 @@ def _run_in(calendar: Calendar, measure: Measure) -> Measure:
 def _rivals(search: Search, groups: Groups, best: Solution) -> Iterator[tuple[Measure, ...]]:
     calendar = search.context.calendar
     if search.budget is not None:
-        sets = _sets_under(groups, search.budget * len(calendar.eves))
-        return (built for built in sets if search.unspent(built).min() >= 0)
+        return _sets_under(groups, search.budget * len(calendar.eves))
     # To build early costs no more, so later years are tried for the best set alone.
     earliest = [[_run_in(calendar, group[0])] for group in groups]
     return _sets_under(earliest, math.inf if best.unmet_gcal_h else best.cost * (1 - 1e-9))
@@ -85,11 +85,14 @@ def improved(search: Search, found: Solution) -> Solution:
     if sum(len(context.before[system][-1].sections("section")) for system in search.systems) > _FEW_SECTIONS:
         return found
     groups = search.possible_builds()
-    sets = list(islice(_rivals(search, groups, found), _MOST_SETS + 1))
-    rivals = [built for built in sets if context.jobs.long_enough(built)] if len(sets) <= _MOST_SETS else []
-    if search.budget is None and not found.unmet_gcal_h:
+    most = _MOST_SETS if search.budget is None else _MOST_SETS_UNDER_A_BUDGET
+    sets = list(islice(_rivals(search, groups, found), most + 1))
+    rivals = [built for built in sets if context.jobs.long_enough(built)] if len(sets) <= most else []
+    if search.budget is not None:
+        rivals = [built for built in rivals if search.unspent(built).min() >= 0]
+    elif not found.unmet_gcal_h:
         rivals = [built for built in rivals if search.cost_of(built) < found.cost]
-    if len(sets) > _MOST_SETS or len(rivals) > context.surveys_left:
+    if len(sets) > most or len(rivals) > context.surveys_left:
         best = _without_spare(search, found)
         return replace(best, bound=min(found.bound, best.bound), estimated=True)
     best = found
