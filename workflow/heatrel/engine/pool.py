@@ -92,11 +92,15 @@ class Pool:
         """Wait for one of the workers that have been prepared, even if another is idle."""
         return self._workers[worker].submit(function, *arguments).result()
 
-    def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
+    def call(self, function: Callable[..., Result], *arguments: Any, afresh: bool = False) -> Result:
+        """With `afresh`, a new worker takes the place of an idle one, which alone gives all of its memory back."""
         with self._lock:
-            if not self._idle:
+            if afresh and self._idle:
+                self._workers.remove(old := self._idle.pop())
+                old.shutdown()
+            if afresh or not self._idle:
                 self._add()
-            worker = self._idle.pop()
+            worker = self._idle.pop(0 if afresh else -1)
         try:
             return worker.submit(function, *arguments).result()
         finally:

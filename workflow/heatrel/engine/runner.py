@@ -15,7 +15,7 @@ from typing import Any
 from heatrel.engine.job import Job
 from heatrel.engine.pool import CALCULATING, READING, current_pool, one_thread_for_blas
 from heatrel.engine.run import ERRORS, Run
-from heatrel.engine.steps import pages
+from heatrel.engine.steps import calculate, pages
 from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
 from heatrel.messages.log import finding
@@ -26,10 +26,6 @@ Step = Callable[[Job], None]
 def _attempt(step: Step, job: Job, log: Path) -> RunError | None:
     try:
         os.chdir(job.run.work)
-        if job.is_large:
-            from heatrel.engine.workspace import make_room
-
-            make_room(job)
         with log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
             try:
                 step(job)
@@ -67,7 +63,8 @@ class Runner:
             return _attempt(step, job, log)
         if self._divided:
             return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
-        return self._pool.call(_attempt, step, job, log)
+        is_calculation = step in (calculate.ingest, calculate.outages, calculate.stage)
+        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not is_calculation)
 
     def __call__(
         self,

@@ -9,7 +9,6 @@ import pandas as pd
 
 from heatrel.assess.collect import findings_table
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.assess.stages import STAGES
 from heatrel.assess.study import State, Study
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run
@@ -50,12 +49,16 @@ class Workspace:
             write_tables(tables, draft)
         self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
 
-    def keep_only(self, job: Job) -> None:
+    def _keep_only(self, job: Job) -> None:
+        """Drop the tables of other steps, which a very large project has no room for."""
         wanted = set(job.tables())
         self._known = {path: one for path, one in self._known.items() if path in wanted or path.match("inputs/*")}
+        gc.collect()
 
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
         """The tables that the job's rule names, and no others."""
+        if job.is_large:
+            self._keep_only(job)
         return read_tables(job.tables(), self._read)
 
     def study(self, job: Job) -> Study:
@@ -76,12 +79,3 @@ def workspace(job: Job) -> Workspace:
         _kept.append(Workspace(job.run))
     _kept[0].store.threads = job.threads
     return _kept[0]
-
-
-def make_room(job: Job) -> None:
-    """Before a step of a very large project: drop all that it does not read. Only a stage needs the layouts."""
-    if job.rule not in STAGES:
-        _kept.clear()
-    for space in _kept:
-        space.keep_only(job)
-    gc.collect()

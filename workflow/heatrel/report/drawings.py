@@ -1,5 +1,6 @@
 """What a figure shows, as plain data. `report.figures` draws it. All text is printed as typed."""
 
+import weakref
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
@@ -171,9 +172,15 @@ Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap, Field(di
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 
+_keys: dict[int, str] = {}
+
+
 def drawing_key(drawing: Drawing) -> str:
     """The stem of the drawing's files: equal drawings are drawn once, in this run or a later one."""
-    return digest(_drawing_code(), DRAWING_JSON.dump_json(drawing))
+    if id(drawing) not in _keys:  # a city's map is megabytes of JSON, and each writer asks
+        _keys[id(drawing)] = digest(_drawing_code(), DRAWING_JSON.dump_json(drawing))
+        weakref.finalize(drawing, _keys.pop, id(drawing))
+    return _keys[id(drawing)]
 
 
 @cache

@@ -82,7 +82,11 @@ def outages(job: Job) -> None:
     from heatrel.assess.pipeline import declared_settings
     from heatrel.engine.workspace import workspace
 
-    study, (shard, shards) = workspace(job).study(job), job.shard
+    # In a very large project the first share has all the cores, and the others would only wait for it.
+    shard, shards = job.shard[0], 1 if job.is_large else job.shard[1]
+    if shard >= shards:
+        return write_json(job.outputs[0], {"solved": []})
+    study = workspace(job).study(job)
     study.project = replace(study.project, settings=only(study.settings, stages.outage_settings()))
     with declared_settings("outages"):
         distinct = {state.layout.whole.key: state for state in reversed(study.run([stages.stock]).states)}
