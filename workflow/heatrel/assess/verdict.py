@@ -83,7 +83,7 @@ def _capacity(parts: Columns) -> Check:
     tightest = take(known, int((known["load_gcal_h"] - known["capacity_gcal_h"]).argmax()))
     short = int((known["deficit_gcal_h"] > 0).sum())
     status = "failed" if short else "met" if is_known.all() else "not_assessed"
-    return Check(status, tightest["load_gcal_h"], tightest["capacity_gcal_h"], short)
+    return Check(status, float(tightest["load_gcal_h"]), float(tightest["capacity_gcal_h"]), short)
 
 
 def _reserve(weak: Columns) -> Check:

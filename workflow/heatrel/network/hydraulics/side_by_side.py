@@ -161,7 +161,8 @@ class _Group:
                 # The failures that are still unsolved close ranks, and the other columns go.
                 order = np.argsort(~pending, axis=1, kind="stable")[:, :width]
                 number, pending = (np.take_along_axis(array, order, 1) for array in (number, pending))
-                root, stopped = (np.take_along_axis(array, order[self._of_row], 1) for array in (root, stopped))
+                root = np.take_along_axis(root, order[self._of_row], 1)
+                stopped = np.take_along_axis(stopped, order[self._of_row], 1)
             if narrower or not step:
                 width, (row, at) = pending.shape[1], np.divmod(np.flatnonzero(stopped), pending.shape[1])
                 capacity, terms = np.repeat(usual, width, axis=1), np.zeros((self._linear.term_count, width))
@@ -188,7 +189,8 @@ class _Group:
             pending &= ~(harmless | solved)
             if not pending.any():
                 break
-        return self._apart(*map(np.concatenate, zip(*found, strict=True)), sound & ~pending.any(axis=1))
+        number, node, kept = map(np.concatenate, zip(*found, strict=True))
+        return self._apart(number, node, kept, sound & ~pending.any(axis=1))
 
     def _apart(self, number: Ints, node: Ints, kept: Floats, solved: Flags) -> Iterator[Reduced | None]:
         network = self._of_node[node]

@@ -102,7 +102,7 @@ class _Sketch:
             values = tuple(None if math.isnan(value) else value for value in least.tolist())
         return NetworkMap(
             nodes=tuple(self.names.get(number, name) for (_, name), number in self.number.items()),
-            edges=tuple(map(tuple, self.ends.tolist())),
+            edges=tuple((first, second) for first, second in self.ends.tolist()),
             x=() if places is None else tuple(places[:, 0].tolist()),
             y=() if places is None else tuple(places[:, 1].tolist()),
             values=values,

@@ -131,7 +131,9 @@ def _draw_nodes(
         if seen[start] or seen[end]
     ]
     return tags[:MOST_TAGS] + [
-        Name(network.nodes[node], *points[node], radius_mm[node], True, crowded or is_hemmed_in(node))
+        Name(
+            network.nodes[node], points[node][0], points[node][1], radius_mm[node], True, crowded or is_hemmed_in(node)
+        )
         for node in (named if roomy else named[:MOST_NAMES])
     ]
 

@@ -75,7 +75,8 @@ def _places(assessed: Assessed, layouts: Sequence[Layout]) -> tuple[Places, dict
         columns=["system", "to_system"],
     )
     groups = joined_groups(dict.fromkeys(layout.system for layout in layouts), links)
-    across, places = int(np.ceil(np.sqrt(len(groups)))), {}
+    across = int(np.ceil(np.sqrt(len(groups))))
+    places: Places = {}
     for number, group in enumerate(groups):
         own = [layout for layout in layouts if layout.system in group]
         places |= _drawn(own, number % across * _DRAWN_SIZE, -(number // across) * _DRAWN_SIZE)
