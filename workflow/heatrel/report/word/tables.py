@@ -9,7 +9,7 @@ from heatrel.report.layout.table_fit import Band
 from heatrel.report.word.ooxml import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
 from heatrel.report.word.references import References
 
-SHORT_TABLE_ROWS = 6
+SHORT_TABLE_ROWS = 10
 """A table of no more rows than this is kept on one page."""
 _HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
 _FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
