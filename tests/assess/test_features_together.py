@@ -5,7 +5,8 @@ import pytest
 from heatrel.assess.networks.capacity import capacity
 from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.pipeline import assess
-from tests.helpers import pipe, project_of
+from heatrel.ingest.load import load_project
+from tests.helpers import pipe, project_of, write_project
 from tests.hydraulics.towns import homes, in_system, study_of, together
 
 LINK = {"system": "B", "from_node": "a", "to_system": "A", "to_node": "a", "length_m": 100.0, "diameter_m": 0.3}
@@ -53,3 +54,20 @@ def test_a_thin_ring_does_not_meet_category_1_under_the_path_method():
     settings = {"method": {"name": "path"}, "horizons": [2026, 2030], "plan": {"actions": ["local_reserve"]}}
     verdicts = assess(project_of(settings, **town)).results["verdicts"].query("year == 2030 and check == 'category_1'")
     assert verdicts[["scenario", "status"]].to_numpy().tolist() == [["base", "failed"], ["plan", "met"]]
+
+
+def test_a_return_pipe_alone_joins_no_two_sources(tmp_path):
+    town = together(street("A", listed=2), street("B", listed=2))
+    town["sections"].append(pipe("link", "b", "b", system="A", to_system="B", pipe="return"))
+    project, findings = load_project(write_project(tmp_path, {}, **town))
+    assert (len(project.inputs["sections"]), [found.code for found in findings]) == (4, ["return_left_out"])
+
+
+@pytest.mark.parametrize("link", [{"to_system": "B"}, {"normally_closed": "да"}])
+def test_a_declared_link_does_not_make_a_vague_name_the_close_of_a_ring(tmp_path, link):
+    town = together(street("A", listed=2), street("B", listed=2))
+    town["sections"][1]["to_node"] = "уз"
+    town["sections"] += [pipe(3, "уз", "b", system="A"), pipe("link", "b", "a", system="A", **link)]
+    project, findings = load_project(write_project(tmp_path, {}, **town))
+    assert project.inputs["sections"].query("system == 'A'")["from_node"].tolist() == ["S", "a", "уз", "b"]
+    assert not findings

@@ -27,7 +27,6 @@ TABLES = (
             r.YEAR,
             C("section", "text", "Отказавший участок", "the section that fails"),
             C("source", "text", "Остановленный источник", "or the source that is lost"),
-            C("pump", "text", "Остановленная насосная станция", "or the pump station that fails"),
             C("head_of", "text", "Головной участок источника", "the source whose largest outlet it begins"),
             C("cuts_most", "flag", "Отключает больше всего", "it is among those that cut off most"),
             C("listed", "flag", "Задана в настройках", "it is in `failure_scenarios`"),
@@ -52,6 +51,7 @@ TABLES = (
             *BUILDING,
             C("open_sections", "text", "Открываемые участки", "the normally closed sections that are opened"),
             C("stopped_pumps", "text", "Останавливаемые станции", "sound pump stations that the water must pass by"),
+            C("pump", "text", "Остановленная насосная станция", "the pump station that fails, in place of a section"),
         ),
     ),
     Table(

@@ -8,7 +8,8 @@ from heatrel.ingest.parse.parts import connected_parts
 
 Node = tuple[str, str]
 _STATION = re.compile(
-    r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт|насосн|substation|pump",
+    r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт"
+    r"|насосн|\bбойлерн|substation|pump",
     re.IGNORECASE,
 )
 _PLANT = re.compile(r"кот[.её]|тэц|грэс|тэс|бмк|тепловой насос|теплонасос|boiler|chp|plant|heat pump", re.IGNORECASE)

@@ -149,8 +149,8 @@ class _Merger:
             row["to_system"] = first["to_system"] if row is chain[-1] else ""
         self.in_series.append(chain)
 
-    def drop_lone_returns(self, needed: set[Node]) -> None:
-        """A return pipe with no supply row beside it stays only where nothing else connects its ends."""
+    def drop_lone_returns(self, outlets: set[Node], homes: set[Node]) -> None:
+        """A return pipe with no supply row beside it stays only where nothing else connects or feeds its ends."""
         alive = [row for row in self.rows if "gone" not in row and row["pipe"] != "hot_water"]
         lone = [row for row in alive if row["pipe"] == "return"]
         if not lone:
@@ -164,8 +164,10 @@ class _Merger:
             for node in _nodes(row):
                 at[node].append(row)
         supplied = {node: joined[node] for node in at}
+        for pair in pairwise(node for node in outlets if node in joined):
+            joined.merge(*pair)
         kept = [row for row in lone if joined.merge(*_nodes(row))]
-        kept = _without_dead_ends(kept, needed | at.keys()) if at else kept
+        kept = _without_dead_ends(kept, outlets | homes | at.keys()) if at else kept
         staying = set(map(id, kept))
         for row in lone:
             self.logged["return_alone" if id(row) in staying else "return_left_out", "pipe"].append(row["row"])
@@ -273,7 +275,7 @@ def merge_twins(drafts: Drafts) -> None:
         merger = _Merger(sections)
         for group in shared:
             merger.settle([merger.rows[i] for i in group])
-        merger.drop_lone_returns({node for t in ("sources", "consumers") for node in drafts[t].each("system", "node")})
+        merger.drop_lone_returns(*(set(drafts[name].each("system", "node")) for name in ("sources", "consumers")))
         for (code, column), rows in merger.logged.items():
             sections.log.add_rows(code, sorted(rows), column)
         alive = [row for row in merger.rows if "gone" not in row]

@@ -27,6 +27,14 @@ class _Rows:
             sections.frame[column].tolist() for column in (*_ENDS, "system", "row", "pipe")
         )
         self.lengths = sections.frame["length_m"].fillna(0).tolist()
+        self.links = {
+            i
+            for i, (system, far, closed, *ends) in enumerate(
+                sections.each("system", "to_system", "normally_closed", *_ENDS)
+            )
+            if far not in ("", system) or (closed == 1 and not any(map(identifies_nothing, ends)))
+        }
+        """The declared links. The ring that one closes is no accident of a name."""
         self.runs: dict[tuple[str, int], list[int]] = defaultdict(list)
         """The rows of each pipe in each file, in their order."""
         for i, (pipe, row) in enumerate(zip(self.pipes, self.numbers, strict=True)):
@@ -91,10 +99,10 @@ def _heating_edges(rows: _Rows, outlets: set[str]) -> list[tuple[Node, Node]]:
     """The heating network, with rows that repeat one another counted once."""
     distinct = {
         (system, min(a, b), max(a, b), length)
-        for system, a, b, length, pipe in zip(
-            rows.systems, rows.starts, rows.ends, rows.lengths, rows.pipes, strict=True
+        for i, (system, a, b, length, pipe) in enumerate(
+            zip(rows.systems, rows.starts, rows.ends, rows.lengths, rows.pipes, strict=True)
         )
-        if a and b and a != b and pipe in ("", "supply")
+        if a and b and a != b and pipe in ("", "supply") and i not in rows.links
     }
     edges = [((system, a), (system, b)) for system, a, b, _ in sorted(distinct)]
     return edges + [(_HEAT, node) for node in sorted({n for edge in edges for n in edge if n[1] in outlets})]
