@@ -4,6 +4,7 @@ import pytest
 
 from heatrel.assess.networks.capacity import capacity
 from heatrel.assess.networks.checks import check_supply
+from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from tests.helpers import pipe, project_of, write_project
@@ -71,3 +72,20 @@ def test_a_declared_link_does_not_make_a_vague_name_the_close_of_a_ring(tmp_path
     project, findings = load_project(write_project(tmp_path, {}, **town))
     assert project.inputs["sections"].query("system == 'A'")["from_node"].tolist() == ["S", "a", "уз", "b"]
     assert not findings
+
+
+def test_a_source_past_its_last_year_hands_its_connected_load_over():
+    town = together(street("A", 10.0, 8.0), street("B", 6.0, 5.0))
+    town["sources"][1]["until_year"] = 2027
+    town["sections"].append(pipe("link", "a", "a", system="B", to_system="A"))
+    study = study_of(project_of({"horizons": [2026, 2030]}, **town)).run([capacity])
+    assert study.tables["capacity"]["load_gcal_h"].tolist() == [8, 5, 13, 13]
+
+
+@pytest.mark.parametrize("nodes", ["az", "za"])
+def test_the_first_of_two_equal_sources_takes_up_a_deficit_whatever_the_nodes_are_called(nodes):
+    sources = [{"source": f"К{k}", "node": node, "capacity_gcal_h": 1.0} for k, node in enumerate(nodes)]
+    project = project_of({}, sections=[pipe(n, n, "m") for n in nodes], sources=sources, consumers=homes(m=3))
+    layout = study_of(project).states[0].layout
+    flows = dict(zip(layout.sections["section"], normal_of(project, layout).flow_t_h, strict=True))
+    assert [flows[node] for node in nodes] == pytest.approx([25, 12.5], abs=1e-3)

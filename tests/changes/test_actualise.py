@@ -238,3 +238,18 @@ def test_nothing_is_overwritten(tmp_path, capsys):
     assert "not an empty folder" in capsys.readouterr().err and contents(tmp_path) == before
     (tmp_path / "empty").mkdir()
     assert actualise(config, tmp_path / "empty") == 0
+
+
+def test_a_plan_for_a_section_that_is_now_merged_is_not_offered(tmp_path, capsys):
+    """Release 0.1.0 took a doubled row for a second pipe, and could plan to relay it."""
+    config = town(tmp_path / "old", measures=[])
+    project, _ = load_project(config)
+    sections = project.inputs["sections"]
+    inputs = project.inputs | {"sections": pd.concat([sections, sections[:1].assign(section="twin")])}
+    results = assess(project).results
+    relaying = {"year": 2027, "action": "relay", "system": sections["system"][0], "section": "twin"}
+    results["plan"] = pd.DataFrame([relaying], columns=results["plan"].columns)
+    hashes = hash_inputs(config, project.settings)
+    write_folder(Assessed(project.settings, inputs, results, input_hashes=hashes), tmp_path / "built")
+    assert actualise(config, tmp_path / "new", "--done", "all", previous=tmp_path / "built") == 0
+    assert "its plan is not offered. Build again" in capsys.readouterr().out

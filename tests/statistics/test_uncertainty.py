@@ -43,7 +43,7 @@ def test_the_bounds_are_those_of_recomputing_the_network_for_each_draw(name, mon
     study = calculated(settings, uncertainty, **logged_town(2, 25, rings=3, valve_share=0.4))
     each = []
     for drawn in Posterior(study).failures_per_year(study.states[0]).T:
-        study.tables["rates"]["failures_per_year"] = drawn.astype(float)
+        study.tables["rates"] = study.tables["rates"].assign(failures_per_year=drawn.astype(float))
         each.append(point_probability(study)["consumer_probability"]["probability"])
     each = np.sort(each, axis=0)
     assert each.shape[0] == 39

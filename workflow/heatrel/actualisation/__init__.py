@@ -24,7 +24,7 @@ from heatrel.ingest.load import load_project
 from heatrel.ingest.recognise.locate import beside
 from heatrel.messages import Finding, InputError, Text
 from heatrel.messages.log import wording
-from heatrel.project import Assessed
+from heatrel.project import Assessed, Project
 from heatrel.settings import PRESENTATION
 from heatrel.stored import read_folder, write_folder
 from heatrel.variants import adopted_variant
@@ -32,6 +32,11 @@ from heatrel.variants import adopted_variant
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
 ORIGINALS = "originals"
 _LAST_YEAR = 2200
+
+
+def _section_ids(project: Project | Assessed) -> set[tuple[str, str]]:
+    sections = project.inputs["sections"]
+    return set(zip(sections["system"], sections["section"], strict=True))
 
 
 @dataclass
@@ -83,6 +88,10 @@ class Actualisation:
             same = stored.settings.model_dump(exclude=ignored) == settings.model_dump(exclude=ignored)
             if same and stored.input_hashes == hash_inputs(self.config, settings):
                 results = dict(stored.results)
+                # A later release may read the same files otherwise, as when it merges a doubled row.
+                if not _section_ids(stored) <= _section_ids(self.project):
+                    results = {}
+                    self.notes.append(wording("actualise.read_otherwise", folder=str(self.previous)))
             else:
                 self.notes.append(
                     Text(

@@ -35,10 +35,10 @@ def feeding_outlets(layout: Layout) -> Ints:
 def _connected_loads(study: Study, sources: BySystem, whole: Layout, part: Ints, year: int) -> Connected:
     """By part and system, the connected load of the system's own sources there; NaN unless all of them have one.
 
-    The load of a source that a measure has closed is still there, unless sources built since have taken it over.
+    The load of a source that closes after the base year is still there, unless sources built since take it over.
     """
     listed = sources.of(tuple(dict.fromkeys(whole.node_systems)))
-    own = take(listed, in_service(listed, year))
+    own = take(listed, in_service(listed, year) | in_service(listed, study.settings.base_year))
     at_work = set(zip(whole.outlets["system"], whole.outlets["source"], strict=True))
     loads: dict[tuple[int, str], dict[str, float]] = {}
     for system, name in dict.fromkeys(zip(own["system"], own["source"], strict=True)):

@@ -147,10 +147,16 @@ class Circuit:
         return np.append(np.bincount(self.pump_row, self.equipment.pump_head_m * running), -drop_m)
 
     def normal_controls(self, source_head_m: Floats) -> Controls:
-        """The largest source of each connected part has no limit, and any source may take water in."""
+        """The largest source of each connected part has no limit, and any source may take water in.
+
+        Of equal ones it is the first, so that the names of the nodes decide nothing.
+        """
         held_m, drop_m = self.feed_heads_m(source_head_m)
         controls = Controls(self, held_m, 1)
-        order = np.argsort(-self.limit_t_h, kind="stable")
+        source, node = self.equipment.outlets.T
+        first = np.full(self.network.node_count, len(source))
+        np.minimum.at(first, self.feeds.of_node[node], source)
+        order = np.lexsort([first[self.feed_labels], -self.limit_t_h])
         controls.most_t_h[:, 0] = self.limit_t_h
         controls.most_t_h[order[np.unique(self.feeds.part[self.feed_labels[order]], return_index=True)[1]]] = np.inf
         if len(self.lifting):
