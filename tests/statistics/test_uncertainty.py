@@ -91,7 +91,7 @@ def test_a_verdict_that_the_record_denies_is_marked():
     assert (point.probability_meets_norm, point.contradicted, point.chance_meets_norm) == (True, True, 0)
 
 
-@pytest.mark.parametrize("name", ["rings-log", "kyshtym"])
+@pytest.mark.parametrize("name", ["district", "kyshtym"])
 def test_verdicts_in_doubt_are_those_whose_interval_holds_the_norm(assessed, name):
     results, key = assessed(name).results, ["scenario", "year", "system", "consumer"]
     consumers = results["consumers"]

@@ -42,7 +42,7 @@ def test_the_summary_gives_verdicts_warnings_and_files(built):
     done = heatrel("build", resources.examples()["kyshtym"], "-o", built("kyshtym"), "--lang", "ru")
     line = next(line for line in done.stdout.splitlines() if "0,7715" in line)
     assert line.split()[:4] == ["Центральный", "район", "базовый", "2012"] and "нарушены: источник, сеть" in line
-    assert "age_cap_lifted" in done.stdout and "network.geojson не создан" in done.stdout
+    assert "season_mismatch" in done.stdout and "network.geojson не создан" in done.stdout
     assert str(built("kyshtym") / "volume.pdf") in done.stdout
 
 
