@@ -72,7 +72,8 @@ def create_environment() -> None:
     )
     venv.create(VENV, clear=is_stale)
     escape_editable_path()
-    run("-c", "import ensurepip; ensurepip.bootstrap(default_pip=True)")
+    # As `with_pip` does, but only now that Python can start there.
+    subprocess.run([python_in(VENV), "-m", "ensurepip", "--default-pip"], stdout=subprocess.DEVNULL, check=True)
 
 
 def escape_editable_path() -> None:
@@ -151,9 +152,9 @@ def install(arguments: list[str]) -> None:
     try:
         set_up(PANGO, "")
         run("-m", "heatrel.ingest.forms.first_projects", PROJECTS)
-    except (SystemExit, OSError) as error:
+    except (SystemExit, OSError, subprocess.CalledProcessError) as error:
         print(
-            f"{error if isinstance(error, OSError) else ''}\n"
+            f"{'' if isinstance(error, SystemExit) else error}\n"
             "Установка не завершена; причина указана выше. Проверьте, есть ли доступ в интернет и можно ли\n"
             "записывать в эту папку, и запустите установку снова."
         )
