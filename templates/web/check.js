@@ -19,7 +19,9 @@ const squeeze = !DATA.schematic && size < 3 && Math.abs(extent.min.y) < 85 ? Mat
 const at = ([x, y]) => L.latLng((256 * (y - extent.min.y)) / size, (256 * squeeze * (x - extent.min.x)) / size);
 
 const map = L.map("map", { crs: L.CRS.Simple, renderer: L.canvas({ tolerance: 4 }), attributionControl: false, zoomSnap: 0.25, minZoom: -4, maxZoom: 18 });
-map.fitBounds([at([extent.min.x, extent.min.y]), at([extent.max.x, extent.max.y])], { padding: [40, 40], maxZoom: 4, animate: false });
+const showWhole = () =>
+  map.invalidateSize().fitBounds([at([extent.min.x, extent.min.y]), at([extent.max.x, extent.max.y])], { padding: [40, 40], maxZoom: 4, animate: false });
+showWhole();
 
 function dot(kind, point, text) {
   const [fillColor, radius] = DOTS[kind];
@@ -55,3 +57,4 @@ const legend = Object.entries({ ...LINES, ...DOTS }).map(([kind, [colour]]) => {
 });
 const remark = DATA.sections.length ? (DATA.schematic ? DATA.words.schematic : "") : DATA.words.no_network;
 document.getElementById("legend").append(...legend, remark);
+showWhole(); // again, now that the legend has taken its room

@@ -2,6 +2,7 @@
 // The side panel's lists: each system's verdict, the variants of development and the jobs.
 
 const MARKS = { met: "✓", failed: "✕", uncertain: "?", not_assessed: "–" };
+const MOST_UNFOLDED = 8;
 const PROBABILITIES = ["source", "network", "system", "availability"];
 const badge = (status) => element("span", `badge ${status}`, `${MARKS[status]} ${WORDS.status[status]}`);
 const money = (roubles) => `${number(roubles / MILLION, 2)} ${WORDS.millions}`;
@@ -61,7 +62,11 @@ function verdictList(states) {
     const name = element("span", "", state.net.system, element("small", "", open.map((row) => WORDS.check[row.check]).join("; ")));
     return button(() => choose("systems", state.net, 0, true), name, badge(statusOf(state, "overall")));
   };
-  return [WORDS.verdict, limited(judged, entry)];
+  // Many sound systems are folded away, so that the variants and the jobs stay in sight.
+  const sound = judged.filter((state) => statusOf(state, "overall") === "met");
+  if (sound.length <= MOST_UNFOLDED) return [WORDS.verdict, limited(judged, entry)];
+  const folded = element("details", "", element("summary", "", `${WORDS.sound_systems}: ${sound.length}`), ...limited(sound, entry));
+  return [WORDS.verdict, [...limited(judged.slice(0, -sound.length), entry), folded]];
 }
 
 function variantList(inView) {

@@ -168,8 +168,9 @@ function refresh() {
 }
 
 function showWhole() {
-  fit(shownStates().flatMap(({ net }) => net.points));
   refresh();
+  map.invalidateSize(); // the legend has taken its room
+  fit(shownStates().flatMap(({ net }) => net.points));
 }
 
 function offer(id, values, label, changed = refresh) {

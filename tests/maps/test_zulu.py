@@ -61,6 +61,8 @@ def test_the_export_gives_a_volume_that_says_what_was_assumed(town):
     listed = " ".join(cell for table in tables for row in table.rows for cell in row).lower()
     for assumed in ("год прокладки", "измерена по линии", "линия разделена", "небольшой разрыв"):
         assert assumed in listed
+    undated = town.project.inputs["assumed"].query("column == 'year_laid'")
+    assert sorted(undated["name"]) == sorted(sections["section"])
 
 
 def test_the_layers_of_pump_stations_and_substations(town):

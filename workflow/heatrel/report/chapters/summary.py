@@ -219,9 +219,8 @@ def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, 
             *zip(sources["system"], sources["node"], sources["source"], strict=True),
             *zip(named["system"], named["node"], named["title"], strict=True),
             *(
-                zip(states["system"][:1], states["worst_node"][:1], states["worst_node"][:1], strict=True)
-                if named.empty
-                else ()
+                (system, node, f"{node} ({system})" if len(states) > 1 else node)
+                for system, node in states[["system", "worst_node"]].head(int(named.empty)).to_numpy()
             ),
         ],
     }
