@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from heatrel.cli import main
 from heatrel.settings import Settings
 from tests.helpers import BASE, ROOT, heatrel
 
@@ -19,14 +20,18 @@ def fenced(page, *languages):
     return [(language, body) for language, body in blocks if language in languages]
 
 
-def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path):
+def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for language, body in (block for page in MANUAL for block in fenced(page, "sh", "csv")):
         if language == "csv":
             (tmp_path / "Выполнено.csv").write_text(body, encoding="cp1251")
             continue
         for _, *words in map(str.split, body.splitlines()):
-            done = heatrel(*words, *(["--only", "xlsx"] if words[0] == "build" else []), cwd=tmp_path)
-            assert done.returncode == 0, done.stderr
+            if words[0] == "build":
+                done = heatrel(*words, "--only", "results", cwd=tmp_path)
+                assert done.returncode == 0, done.stderr
+            else:
+                assert main(words) == 0, words
 
     changes = pd.read_csv(tmp_path / "Пример-2027" / "outputs" / "results" / "change_sections.csv")
     assert changes[["new_section", "change"]].to_numpy().tolist() == [["1-6", "relaid"]]
