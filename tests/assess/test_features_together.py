@@ -89,3 +89,25 @@ def test_the_first_of_two_equal_sources_takes_up_a_deficit_whatever_the_nodes_ar
     layout = study_of(project).states[0].layout
     flows = dict(zip(layout.sections["section"], normal_of(project, layout).flow_t_h, strict=True))
     assert [flows[node] for node in nodes] == pytest.approx([25, 12.5], abs=1e-3)
+
+
+def doubts(folder, settings, town):
+    results = assess(*load_project(write_project(folder, settings, **town))).results
+    return results["verdicts"].query("check == 'data'")["cause"].tolist(), results
+
+
+def test_a_link_of_assumed_diameter_leaves_both_systems_in_doubt(tmp_path):
+    town = together(street("A", listed=2), street("B", listed=2))
+    town["sections"].append(pipe("link", "b", "b", system="A", to_system="B", diameter_m=None))
+    assert doubts(tmp_path, {"assume": {"diameter": "upstream"}}, town)[0] == ["diameters", "diameters"]
+
+
+def test_the_unknown_years_of_a_neighbour_that_feeds_a_system_put_it_in_doubt(tmp_path):
+    """Taken as young, B's pipes pass A; worn, they would not."""
+    town = together(street("A", listed=2), street("B", listed=2))
+    del town["sources"][0]
+    town["sections"][2]["year_laid"] = None
+    town["sections"].append(pipe("link", "S", "b", system="A", to_system="B", length_m=5.0))
+    causes, results = doubts(tmp_path, {"assume": {"year_laid": 2010}, "norms": {"network": 0.915}}, town)
+    assert causes == ["years", ""]
+    assert results["data_requests"][["system", "section", "decides"]].to_numpy().tolist() == [["B", "1", True]]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatrel.assess import stages
 from heatrel.assess.statistics.what_if import changes_verdict, norms_met, what_if
-from heatrel.assess.study import STATE_KEY, Study
+from heatrel.assess.study import STATE_KEY, State, Study
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
 from heatrel.settings import Rate
@@ -46,14 +46,19 @@ def _rests_on_cap(study: Study) -> Flags:
 
 
 def _rests_on_diameters(study: Study) -> Flags:
-    """A ring whose diameter is assumed has not earned its place as a reserve."""
+    """A ring or a link whose diameter is assumed has not earned its place as a reserve."""
     assumed, stock = study.tables["assumptions"], study.tables["stock"]
     rows = assumed[assumed["code"] == "diameter_upstream"]
     doubtful = pd.MultiIndex.from_frame(stock[["system", "section"]]).isin(
         pd.MultiIndex.from_frame(rows[["system", "name"]])
     )
-    on_ring = doubtful & study.column("section_probability", "on_ring")
-    return np.array([on_ring[state.rows].any() for state in study.states]) & norms_met(study).all(axis=1)
+
+    def relies(state: State) -> bool:
+        network = state.layout.whole.network
+        in_reserve = network.fed_node < 0 if len(network.shut) else network.on_ring
+        return bool((doubtful[state.network_rows] & in_reserve).any())
+
+    return np.array([doubtful.any() and relies(state) for state in study.states]) & norms_met(study).all(axis=1)
 
 
 def data_doubts(study: Study, contradicted: Flags) -> dict[str, Flags]:

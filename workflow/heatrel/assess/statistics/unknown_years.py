@@ -87,10 +87,14 @@ class _Extremes:
         return young["meets_norm"] != old["meets_norm"], self._judged(self.study, state)["probability"]
 
     def effect(self, state: State, points: Flags, probability: Floats) -> Floats:
-        """How far each section's year moves P, summed over some points: Σ P·p0·weight·Δ failures, to first order."""
+        """How far each section's year moves P, summed over some points: Σ P·p0·weight·Δ failures, to first order.
+
+        The sections are those of the whole network, since a system may depend on those that it is joined to.
+        """
         reach = self._weights.of(state).of_elements(probability * points)
         swing = np.abs(elements(self.most_worn, state)[0] - elements(self.least_worn, state)[0])
-        return (working(self.study, state) * reach * swing)[: state.rows.stop - state.rows.start]
+        in_whole = np.argsort(state.layout.elements_in_whole)[: len(state.layout.whole.network.ends)]
+        return (working(self.study, state) * reach * swing)[in_whole]
 
 
 def _ranked(requests: list[pd.DataFrame]) -> pd.DataFrame | None:
@@ -116,10 +120,11 @@ def unknown_years(study: Study) -> Tables:
     }
     figures = {name: case.column("network_probability", "network_probability") for name, case in cases.items()}
     rows: list[dict[str, Any]] = []
-    requests = []
+    requests, is_unknown = [], ranges["latest_year"].notna().to_numpy()
     for number, state in enumerate(study.states):
-        sections, unknown = stock.iloc[state.rows], ranges["latest_year"].iloc[state.rows].notna().to_numpy()
-        if not unknown.any():
+        sections, unknown, around = stock.iloc[state.rows], is_unknown[state.rows], is_unknown[state.network_rows]
+        # The years of other systems can decide too, through a link or through the fitted λ0.
+        if not (around.any() or decides[number]):
             continue
         in_doubt, probability = extremes.in_doubt(state)
         length_m = sections["length_m"][unknown].sum()
@@ -137,7 +142,8 @@ def unknown_years(study: Study) -> Tables:
         if state.scenario == "base":
             points = in_doubt if in_doubt.any() else probability == probability.min()
             effect = extremes.effect(state, points, probability)
-            requests.append(sections.assign(effect=effect, decides=in_doubt.any() or decides[number])[unknown])
+            whole = stock.iloc[state.network_rows]
+            requests.append(whole.assign(effect=effect, decides=in_doubt.any() or decides[number])[around])
     return {
         "year_extremes": table_of(YEAR_EXTREMES, pd.DataFrame(rows)),
         "data_requests": table_of(DATA_REQUESTS, _ranked(requests)),
