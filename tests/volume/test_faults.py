@@ -127,3 +127,17 @@ def test_millimetres_under_a_heading_in_metres_are_read_as_millimetres_with_a_re
     assert cells(block(document, "inventory-s1-p1"), "Диаметр, мм") == ["300", "150"]
     assert "Миллиметры" in chapter(document, "Замечания")
     assert tmp_path.name not in text_of(document)
+
+
+def test_a_pass_by_the_weakest_section_alone_is_uncertain(assessed):
+    data = assessed("kyshtym-as-published").results["verdicts"].query("check == 'data' and scenario == 'base'")
+    assert data.set_index("system")["cause"].to_dict() == {"Нижний Кыштым": "", "Центральный район": "weakest_section"}
+
+
+def test_an_accident_is_not_set_at_a_temperature_that_never_occurs(assessed):
+    assert set(assessed("arkhangelsk").results["failure_scenarios"]["outdoor_temp_c"]) == {-37.5}
+
+
+def test_a_system_with_a_closed_link_is_not_said_to_have_none(volume):
+    text = text_of(volume("stations"))
+    assert "не имеет резервных связей" not in text and "«Котельная «Юг»." in text

@@ -2,6 +2,6 @@
 
 from heatrel import released
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 released.install()

@@ -67,10 +67,12 @@ def data_doubts(study: Study, contradicted: Flags) -> dict[str, Flags]:
     `contradicted` are those in which the check `record` already says that the record denies the verdict.
     """
     sample = (study.tables["assumptions"]["code"] == "sample_climate").any()
+    networks = study.tables["network_probability"]
     return {
         "years": by_state(study, "year_extremes")["decides"].eq(True).to_numpy(dtype=bool, na_value=False),
         "diameters": _rests_on_diameters(study),
         "climate": np.full(len(study.states), sample),
         "interval": _interval_unsettled(study) | (_interval_denies(study) & ~contradicted),
         "age_cap": _rests_on_cap(study),
+        "weakest_section": networks["network_meets_norm"].to_numpy() & ~networks["worst_route_meets_norm"].to_numpy(),
     }

@@ -1,6 +1,7 @@
 """Numbers and lists as a Russian engineering report prints them."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -107,8 +108,10 @@ def counted(count: float, one: str, few: str, many: str) -> str:
 
 
 def quoted(name: str) -> str:
-    """A name in quotes, where it needs no declension."""
-    return f"«{name}»"
+    """A name in quotes, where it needs no declension. A closing quote is not doubled: «Котельная «Юг»."""
+    if re.fullmatch("[^«»]*«[^«»]*»", text := str(name)):
+        return "«" + text.removeprefix("«")
+    return f"«{text}»"
 
 
 def listed(items: Iterable[Any], limit: int | None = None) -> str:

@@ -24,9 +24,11 @@ from heatrel.project import Project
 
 
 def design_outdoor_c(project: Project) -> float:
-    """The design temperature; the path method may have none, and then the climate's coldest row stands in."""
-    design_c = project.settings.climate.design_temp_c
-    return float(season_of(project).rows()[0].min()) if design_c is None else design_c
+    """The design temperature; the path method may have none, and then the coldest row with any hours stands in."""
+    if (design_c := project.settings.climate.design_temp_c) is not None:
+        return design_c
+    outdoor_c, hours = season_of(project).rows()
+    return float(outdoor_c[hours > 0].min())
 
 
 @dataclass(frozen=True)

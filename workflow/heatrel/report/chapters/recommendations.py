@@ -97,4 +97,6 @@ def _backing(system: System) -> dict[str, Any]:
 
 def backing(systems: Sequence[System]) -> pd.DataFrame:
     """How each system is backed up at its last horizon, once every measure is done."""
-    return pd.DataFrame([_backing(system) for system in systems])
+    table = pd.DataFrame([_backing(system) for system in systems])
+    pairs = {(system.name, other) for system in systems for other in system.inputs["sections"]["to_system"].unique()}
+    return table.assign(linked=table["system"].isin([name for pair in pairs if pair[1] for name in pair]))
