@@ -57,9 +57,6 @@ class Study:
     scenarios: tuple[str, ...] = (*SCENARIOS, "variant")
     """The scenarios wanted. One that would add no measure is left out, and `variant` stands for each variant."""
     findings: list[Finding] = field(default_factory=list)
-    _arrays: dict[tuple[str, str], tuple[pd.DataFrame, np.ndarray]] = field(
-        default_factory=dict, init=False, repr=False
-    )
 
     @property
     def settings(self) -> Settings:
@@ -110,11 +107,8 @@ class Study:
         return self.store.get(self.project, state.layout)
 
     def column(self, table: str, name: str) -> np.ndarray:
-        """A column of a table so far, as an array. It is kept, since a stage asks for it in every state."""
-        frame, known = self.tables[table], self._arrays.get((table, name))
-        if known is None or known[0] is not frame:
-            known = self._arrays[table, name] = frame, np.asarray(frame[name])
-        return known[1]
+        """A column of a table so far, as an array."""
+        return np.asarray(self.tables[table][name])
 
 
 Stage = Callable[[Study], Tables]

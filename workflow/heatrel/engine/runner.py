@@ -63,8 +63,8 @@ class Runner:
             return _attempt(step, job, log)
         if self._divided:
             return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
-        is_calculation = step in (calculate.ingest, calculate.outages, calculate.stage)
-        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not is_calculation)
+        is_light = step in (calculate.ingest, calculate.outages, calculate.stage) and job.rule != "plan"
+        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not is_light)
 
     def __call__(
         self,

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -80,6 +81,6 @@ def geojson_bytes(assessed: Assessed) -> bytes | None:
     places = {(row.system, row.node): f"[{row.x!r},{row.y!r}]" for row in nodes.itertuples()}
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
-    features = [*_features(sections, places, "from_node", "to_node"), *_features(consumers, places, "node")]
+    features = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
     head = f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'
-    return (head + ",\n".join(features) + "\n]}\n").encode()
+    return b"".join([head.encode(), b",\n".join(map(str.encode, features)), b"\n]}\n"])
