@@ -7,8 +7,11 @@ from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
+from heatrel.report.compose.volume import compose
 from tests.helpers import pipe, project_of, write_project
 from tests.hydraulics.towns import homes, in_system, study_of, together
+from tests.statistics.towns import record
+from tests.volume.proofreading import text_of
 
 LINK = {"system": "B", "from_node": "a", "to_system": "A", "to_node": "a", "length_m": 100.0, "diameter_m": 0.3}
 
@@ -111,3 +114,26 @@ def test_the_unknown_years_of_a_neighbour_that_feeds_a_system_put_it_in_doubt(tm
     causes, results = doubts(tmp_path, {"assume": {"year_laid": 2010}, "norms": {"network": 0.915}}, town)
     assert causes == ["years", ""]
     assert results["data_requests"][["system", "section", "decides"]].to_numpy().tolist() == [["B", "1", True]]
+
+
+def test_a_system_fed_through_another_has_the_interval_of_the_same_pipes_in_one_system():
+    def interval(to_system):
+        near = to_system or "B"
+        town = in_system(
+            near, {"sections": [pipe(1, "S", "a", length_m=2000.0)], "sources": [{"source": "К", "node": "S"}]}
+        )
+        far = {"sections": [pipe(2, "b", "a", length_m=10.0, to_system=to_system)], "consumers": homes(b=1)}
+        failures = [record(year, 1, system=near) for year in range(2021, 2026)] + [record(2021, 2, system="B")]
+        settings = {"method": {"rate": {"model": "blended"}}}
+        found = assess(project_of(settings, **together(town, in_system("B", far)), failures=failures))
+        return found.results["consumers"][["probability_low", "probability_high"]].iloc[0].tolist()
+
+    low, high = interval("")
+    assert high - low > 0.1
+    assert interval("A") == pytest.approx([low, high], abs=0.03)
+
+
+def test_the_path_methods_chapter_has_a_link_to_a_node_that_its_own_system_lacks():
+    town = together(street("A", listed=2), street("B", listed=2))
+    town["sections"] += [pipe(3, "b", "Камера", system="B"), pipe("П-1", "b", "Камера", system="A", to_system="B")]
+    assert "П-1" in text_of(compose(assess(project_of({"method": {"name": "path"}}, **town))))

@@ -56,7 +56,7 @@ class Caution:
             drawn, confidence = self._draws(at), self._study.settings.plan.confidence
             assert confidence is not None
             own = at.sections("measure") == ""
-            means = drawn.mean(axis=1, dtype=float) / np.minimum(_worn_km(at), 1e20)
+            means = drawn[: len(own)].mean(axis=1, dtype=float) / np.minimum(_worn_km(at), 1e20)
             known = self._rates.setdefault(at.state.system, {})
             known |= dict(zip(at.sections("section")[own], means[own].tolist(), strict=True))
             flows = drawn_flows(at.study, at.state, at.weights, drawn)

@@ -32,7 +32,7 @@ class Posterior:
         self._exposure = study.column("section_records", "exposure_km_years")
         self._inventory = study.project.inputs["sections"]
         self._rows = self._inventory.groupby("system").indices
-        self._latest: tuple[str, dict[str, int], np.ndarray] | None = None
+        self._latest: dict[str, tuple[dict[str, int], np.ndarray]] = {}
         self.count = int(np.clip(_MOST_VALUES // max(map(len, self._rows.values())), _LEAST_DRAWS, DRAWS))
 
     def _size(self, exposure: Floats) -> Floats:
@@ -81,21 +81,29 @@ class Posterior:
         return rows[np.lexsort((self._counts[rows], *figures, *ends.T))]
 
     def _of_inventory(self, system: str) -> tuple[dict[str, int], np.ndarray]:
-        if self._latest is None or self._latest[0] != system:
-            rows = self._in_fixed_order(self._rows[system])
-            own = self._fit["rate_model"] != "fitted"
-            rates = self._draw(system, own * self._counts[rows], own * self._exposure[rows])
-            self._latest = system, {name: n for n, name in enumerate(self._inventory["section"].iloc[rows])}, rates
-        return self._latest[1:]
+        rows = self._in_fixed_order(self._rows[system])
+        own = self._fit["rate_model"] != "fitted"
+        rates = self._draw(system, own * self._counts[rows], own * self._exposure[rows])
+        return {name: n for n, name in enumerate(self._inventory["section"].iloc[rows])}, rates
 
-    def failures_per_year(self, state: State) -> np.ndarray:
-        """The draws for a state's sections; shape (sections, draws). Ask for a system's states together."""
-        study, sections = self._study, state.layout.sections
-        place, of_inventory = self._of_inventory(state.system)
-        rates = of_inventory[[place.get(name, 0) for name in sections["section"]]]
-        renewed = np.flatnonzero(study.tables["stock"]["measure"].iloc[state.rows] != "")
-        rates[renewed] = self._draw(f"{state.system}\0renewed", np.zeros(len(renewed)), np.zeros(len(renewed)))
-        worn_km = study.column("alpha", "wear")[state.rows] * sections["length_m"] / 1000
+    def _of_system(self, system: str, rows: Ints) -> np.ndarray:
+        """The draws for one system's rows of `stock`."""
+        study, (place, of_inventory) = self._study, self._latest[system]
+        rates = of_inventory[[place.get(name, 0) for name in study.column("stock", "section")[rows]]]
+        renewed = np.flatnonzero(study.column("stock", "measure")[rows] != "")
+        rates[renewed] = self._draw(f"{system}\0renewed", np.zeros(len(renewed)), np.zeros(len(renewed)))
+        worn_km = study.column("alpha", "wear")[rows] * study.column("stock", "length_m")[rows] / 1000
         # Wear without an age cap can pass the range of these floats; P is 0 long before that.
         rates *= np.minimum(worn_km, 1e20)[:, None]
         return rates
+
+    def failures_per_year(self, state: State) -> np.ndarray:
+        """The draws for a state's sections, and then for those of the systems joined to it; shape (sections, draws).
+
+        Ask for a system's states together.
+        """
+        rows, systems = np.r_[state.network_rows], state.layout.whole.sections["system"]
+        names = dict.fromkeys([state.system, *systems])
+        self._latest = {name: self._latest.get(name) or self._of_inventory(name) for name in names}
+        drawn = [self._of_system(name, rows[systems == name]) for name in names]
+        return np.concatenate(drawn) if len(drawn) > 1 else drawn[0]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from heatrel.report.chapters.summary import titles
 from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.places import with_far_ends
 
 _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "probability", "meets_norm")
 
@@ -104,10 +105,10 @@ class Worked:
     """The sections that are repaired before any building cools."""
 
 
-def _with_weaker_end(sections: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
+def _with_weaker_end(sections: pd.DataFrame, nodes: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
     """Adds the probability and the verdict of each section's less reliable end."""
-    judged = nodes.set_index(["year", "node"])
-    one, other = (judged.reindex(pd.MultiIndex.from_frame(sections[["year", end]])) for end in ("from_node", "to_node"))
+    judged, ends = nodes.set_index(["year", "node"]), with_far_ends(sections, links)
+    one, other = (judged.reindex(pd.MultiIndex.from_frame(ends[["year", end]])) for end in ("from_node", "to_node"))
     return sections.assign(
         node_probability=np.minimum(one["probability"].to_numpy(), other["probability"].to_numpy()),
         node_meets_norm=one["meets_norm"].to_numpy() & other["meets_norm"].to_numpy(),
@@ -119,7 +120,7 @@ def worked_sections(system: System, few_sections: bool) -> Worked:
     everything = system.settings.report.detail == "full" or few_sections
     if not everything:
         sections = sections[sections["section"].isin(system.results["paths"]["section"])]
-    sections = _with_weaker_end(sections, pick(system.results["nodes"], scenario="base"))
+    sections = _with_weaker_end(sections, pick(system.results["nodes"], scenario="base"), system.inputs["links"])
     exposure = system.results["exposure"]
     by_section: dict[str, list[dict[Any, Any]]] = {}
     for row in rows(exposure[exposure["section"].isin(sections["section"])]):
