@@ -132,3 +132,12 @@ def test_the_zeros_of_years_to_come_do_not_lower_the_fitted_rate(town):
         return assess(town.project, town.findings).results["fit"]["initial_per_km_year"].item()
 
     assert fitted(2024) == fitted(2035) and "totals_ahead" in town.codes
+
+
+def test_commas_in_a_forms_labels_do_not_hide_its_semicolons(town):
+    town.load(history="Наименование показателя;2020 г.;2021 г.\nКоличество повреждений, ед.;3;4\n")
+    assert town.rows("history", ["year", "failures"]) == [[2020, 3], [2021, 4]]
+
+
+def test_figures_that_make_no_row_are_not_dropped_in_silence(town):
+    assert "no_rows_read" in town.load(history="за 2020: 3\nза 2021: 4\nГод,Число отказов\n").codes

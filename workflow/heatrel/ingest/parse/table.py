@@ -1,5 +1,6 @@
 """From a grid to a draft: its header found, its columns chosen and read, and the rest reported."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -118,6 +119,10 @@ def _finish(draft: Draft) -> None:
         drop_cancelled(draft)
 
 
+def _holds_figures(grid: Grid) -> bool:
+    return sum(any(re.search(r"\d", as_text(cell)) for cell in row) for row in grid.rows[:100]) > 1
+
+
 def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Log) -> Draft:
     """A grid as a draft of the table that `log` names."""
     draft = Draft.empty(log)
@@ -141,6 +146,8 @@ def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Lo
     if frames:
         draft.frame = pd.concat(frames, ignore_index=True)
         _finish(draft)
+    if draft.frame.empty and not draft.table.required and not frames and _holds_figures(grid):
+        log.add("no_rows_read")
     unread = [text for text in dict.fromkeys(filled) if text and not text.endswith(tuple(headings.values()))]
     log.add_reading(len(draft.frame), headings, unread)
     return draft

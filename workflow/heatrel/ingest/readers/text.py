@@ -31,7 +31,8 @@ def _separator(text: str, count_headings: HeadingCount) -> str:
     def merit(separator: str) -> tuple[int, int]:
         rows = [row for row in islice(_records(text[:_SAMPLE_CHARACTERS], separator), _SAMPLE_ROWS) if row[1:]]
         wordy = [row[: limits.COLUMNS] for row in rows if not any(cell[:1].isdigit() for cell in row)]
-        return max(map(count_headings, wordy[:10]), default=0), len(rows)
+        # One heading is no sign: a label such as «Число отказов, ед.» gives it wherever a comma is taken to part it.
+        return max([1, *map(count_headings, wordy[:10])]), len(rows)
 
     return max(_SEPARATORS, key=merit)
 

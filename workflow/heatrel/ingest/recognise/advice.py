@@ -43,6 +43,8 @@ _OTHER_MEANING = {
     "age_years": r"норматив|расч[её]тн|проект|остаточ|назначен|гарант|полезн|design|служб",
     "heating_gcal_h": r"гвс|горяч|год|т/ч|площад|объ[её]м",
     "repair_h": r"норматив|допустим",
+    **dict.fromkeys(("failures", "heating_failures", "test_failures"), r"\bкм\b|\bkm\b"),
+    **dict.fromkeys(("heating_failures_per_km", "test_failures_per_km"), r"\b100 ?(км|km)"),
 }
 # Headings that bear on the result, whatever else they say.
 _MATTERS = {
