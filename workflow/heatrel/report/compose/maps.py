@@ -12,7 +12,7 @@ from heatrel.project import Assessed
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.drawings import Layer, Marks, NetworkMap, Tag
-from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, snug
+from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
 from heatrel.report.places import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
 from heatrel.report.vocabulary import russian_word
 
@@ -170,13 +170,15 @@ def system_map(
             sketch.names[sketch.number[system.name, node]] = f"{title} ({node})"
 
     edge_of = {name: edge for edge, name in enumerate(sketch.sections["section"].tolist())}
-    drawn = (
+    drawn = [
         Layer(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
         for label, style, own in layers
-    )
+    ]
     tags = [Tag(name, tuple(sketch.ends[edge_of[name]].tolist())) for name in numbered if name in edge_of]
     places, to_scale = sketch.places(system.inputs["places"])
     is_large = len(sketch.number) > CLOSE_VIEW
+    if len(sketch.number) > SMALL_NETWORK and not any(layer.edges and layer.style != "reduced" for layer in drawn):
+        zoom = False  # there is nothing to close in on
     network = sketch.drawing(
         places,
         value_label,

@@ -20,6 +20,7 @@ from heatrel.report.vocabulary import russian_word
 
 MOST_NAMES, MOST_TAGS = 20, 60
 """Except in a small diagram, more names or numbers than this would hide the network."""
+NAMES_APART_MM = 9
 MOST_SYMBOLS = 1500
 """A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
 PLAIN = Pen("#808080", 0.9)
@@ -118,6 +119,8 @@ def _draw_nodes(
     crowded = bool(seen.sum() > SMALL_NETWORK)
     wanted = network.labelled or (range(len(points)) if roomy else ())
     named = [node for node in dict.fromkeys(wanted) if seen[node] and network.nodes[node].strip()]
+    if not roomy:
+        named = _spaced(named, points, {node for mark in marks for node in mark.nodes})
 
     def is_hemmed_in(node: int) -> bool:
         """Whether a level name would lie along several nodes, and so needs a leader."""
@@ -134,8 +137,19 @@ def _draw_nodes(
         Name(
             network.nodes[node], points[node][0], points[node][1], radius_mm[node], True, crowded or is_hemmed_in(node)
         )
-        for node in (named if roomy else named[:MOST_NAMES])
+        for node in named
     ]
+
+
+def _spaced(named: list[int], points: Floats, marked: set[int]) -> list[int]:
+    """The first nodes of a list, without the plain ones that lie close to one already taken, as along a route."""
+    taken: list[int] = []
+    for node in named:
+        if len(taken) == MOST_NAMES:
+            break
+        if node in marked or len(taken) < 2 or np.hypot(*(points[taken] - points[node]).T).min() >= NAMES_APART_MM:
+            taken.append(node)
+    return taken
 
 
 def _span(points: Floats) -> float:
