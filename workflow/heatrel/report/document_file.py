@@ -24,13 +24,16 @@ def write_document(document: Document, path: Path) -> None:
             file.writelines(BLOCK_JSON.dump_json(block) + b"\n" for block in part.blocks)
 
 
-def read_document(path: Path) -> Document:
+def read_document(path: Path, most_parts: int | None = None) -> Document:
+    """The whole document, or only its first parts."""
     parts: list[tuple[list[Block], bool]] = []
     seen: dict[Any, Any] = {}
     with path.open("rb") as file:
         document = DOCUMENT_JSON.validate_json(next(file))
         for line in file:
             if line in OPENINGS:
+                if len(parts) == most_parts:
+                    break
                 parts.append(([], line == OPENINGS[True]))
             else:
                 parts[-1][0].append(_sharing(BLOCK_JSON.validate_json(line), seen))

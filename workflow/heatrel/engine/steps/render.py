@@ -1,7 +1,6 @@
 """The steps that start from the result tables."""
 
 from heatrel.engine.job import Job
-from heatrel.engine.steps.pages import composed
 from heatrel.files import replacing, write_bytes
 
 
@@ -36,11 +35,13 @@ def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import map_states
     from heatrel.engine.workspace import workspace
     from heatrel.project import Assessed
+    from heatrel.report.document_file import read_document
     from heatrel.report.web import web_page
 
     study = workspace(job).study(job)
     assessed = Assessed(study.settings, study.project.inputs, study.tables)
-    write_bytes(job.outputs[0], web_page(composed(job), assessed, map_states(study), job.run.templates).encode())
+    summary = read_document(job.inputs[0], most_parts=1)
+    write_bytes(job.outputs[0], web_page(summary, assessed, map_states(study), job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:
