@@ -137,3 +137,10 @@ def test_the_path_methods_chapter_has_a_link_to_a_node_that_its_own_system_lacks
     town = together(street("A", listed=2), street("B", listed=2))
     town["sections"] += [pipe(3, "b", "Камера", system="B"), pipe("П-1", "b", "Камера", system="A", to_system="B")]
     assert "П-1" in text_of(compose(assess(project_of({"method": {"name": "path"}}, **town))))
+
+
+def test_a_ring_with_no_load_to_try_it_is_not_assessed():
+    town = together(street("A"), street("B"))
+    town["sections"].append(pipe(3, "S", "b", diameter_m=0.025, system="A"))
+    verdicts = assess(project_of({"method": {"name": "path"}}, **town)).results["verdicts"]
+    assert verdicts.query("check == 'reserve'")["status"].tolist() == ["not_assessed", "met"]

@@ -86,9 +86,10 @@ def _capacity(parts: Columns) -> Check:
     return Check(status, float(tightest["load_gcal_h"]), float(tightest["capacity_gcal_h"]), short)
 
 
-def _reserve(weak: Columns) -> Check:
+def _reserve(state: State, weak: Columns) -> Check:
     if not len(weak["relative_supply"]):
-        return Check("met", objects=0)
+        untried = state.layout.whole.network.has_other_ways and not state.layout.consumers["load_gcal_h"].any()
+        return NOT_ASSESSED if untried else Check("met", objects=0)
     return Check("uncertain", np.fmin.reduce(weak["relative_supply"]), objects=np.fmax.reduce(weak["cold_consumers"]))
 
 
@@ -139,7 +140,7 @@ def verdicts(study: Study) -> Tables:
             **_norms(study, system, own["sources"], points),
             **categories,
             "capacity": _capacity(own["capacity"]),
-            "reserve": _reserve(own["weak_reserves"]),
+            "reserve": _reserve(state, own["weak_reserves"]),
             "data": _doubt(of_data, number, value=assumed_share[number], objects=in_doubt[number]),
             "record": _record(of_record, number, [ratio[number] for ratio in ratios.values()]),
         }
