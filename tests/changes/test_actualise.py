@@ -253,3 +253,13 @@ def test_a_plan_for_a_section_that_is_now_merged_is_not_offered(tmp_path, capsys
     write_folder(Assessed(project.settings, inputs, results, input_hashes=hashes), tmp_path / "built")
     assert actualise(config, tmp_path / "new", "--done", "all", previous=tmp_path / "built") == 0
     assert "its plan is not offered. Build again" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("later", [{"action": "duplicate"}, {"action": "relay"}, {"action": "valve", "node": "a"}])
+def test_work_on_a_section_that_was_relaid_in_part_covers_the_whole_of_it(tmp_path, later):
+    measures = [{"year": 2027, "action": "relay", "section": "1", "length_m": 300.0}]
+    measures.append({"year": 2028, "section": "1"} | later)
+    valves = [{"valve": "1", "section": "2", "node": "a"}]
+    config = town(tmp_path / "old", {"buildings": {"beta_h": 20}}, measures=measures, valves=valves)
+    assert actualise(config, tmp_path / "new", "--done", "all") == 0
+    assert probabilities(tmp_path / "new" / "config.yaml", "base") == pytest.approx(probabilities(config, "measures"))

@@ -47,6 +47,7 @@ class Inventory:
         self._project = project
         self.divided: list[str] = []
         """The sections that were relaid in part."""
+        self._parts: dict[tuple[str, str], list[Record]] = {}
 
     def versions(self, table: str) -> list[tuple[Record, Record]]:
         """Each row as it was, or {} for a new one, and as it is. Only the table of measures ever loses a row."""
@@ -89,6 +90,16 @@ class Inventory:
             )
         return self._sections[name_of(measure, "section")]
 
+    def _pieces(self, measure: Record) -> list[Record]:
+        """A measure's section from its start to its end, with the parts that relayings have just divided off."""
+        return [self._section(measure), *self._parts.get(name_of(measure, "section"), ())]
+
+    def _covered(self, measure: Record) -> list[Record]:
+        """All the pieces, unless the measure gives a length under theirs. Then it is on the one that bears the id."""
+        pieces = self._pieces(measure)
+        is_partial = 0 < (measure["length_m"] or 0) < sum(piece["length_m"] for piece in pieces) - SAME_LENGTH_M
+        return pieces[:1] if is_partial else pieces
+
     def _add(self, name: str, pipe: Record) -> Record:
         while (pipe["system"], name) in self._sections:
             name += "′"
@@ -101,9 +112,9 @@ class Inventory:
         section = self._section(measure)
         if measure["year"] < section["year_laid"]:
             return
-        if 0 < (measure["length_m"] or 0) < section["length_m"] - SAME_LENGTH_M:
-            section = self._divide(section, measure["length_m"])
-        section.update(_new_pipe(measure))
+        is_part = 0 < (measure["length_m"] or 0) < section["length_m"] - SAME_LENGTH_M
+        for piece in [self._divide(section, measure["length_m"])] if is_part else self._covered(measure):
+            piece.update(_new_pipe(measure))
 
     def _divide(self, section: Record, length_m: float) -> Record:
         """Make the last metres of a section a section of their own. The rest keeps the id and the failure rate."""
@@ -122,6 +133,7 @@ class Inventory:
         failures = section["failures"] and round(section["failures"] * share, 9)
         section.update(to_node=joint, to_system="", normally_closed=None, length_m=left_m, failures=failures)
         self.divided.append(section["section"])
+        self._parts.setdefault(name_of(section, "section"), []).insert(0, part)
         return part
 
     def _link(self, measure: Record) -> None:
@@ -129,9 +141,17 @@ class Inventory:
         self._add_valves(self._add(name, {column: measure.get(column) for column in _OF_A_LINK} | _new_pipe(measure)))
 
     def _duplicate(self, measure: Record) -> None:
-        twin = self._section(measure)
-        pipe = twin | _new_pipe(measure) | {"parallel": True}
-        self._add_valves(twin, self._add(measure["section"] + DUPLICATE_SUFFIX, pipe))
+        pieces = self._covered(measure)
+        if abs((measure["length_m"] or 0) - pieces[0]["length_m"]) > SAME_LENGTH_M:
+            pieces = self._pieces(measure)
+        far_end = {name: pieces[-1][name] for name in ("to_node", "to_system", "normally_closed")}
+        length_m = round(sum(piece["length_m"] for piece in pieces), 9)
+        pipe = pieces[0] | far_end | _new_pipe(measure) | {"length_m": length_m, "parallel": True}
+        twin = self._add(measure["section"] + DUPLICATE_SUFFIX, pipe)
+        if self._by_valves(twin):
+            self._valve(pieces[0] | {"node": twin["from_node"]})
+            self._valve(pieces[-1] | {"node": twin["to_node"]})
+        self._add_valves(twin)
 
     def _add_valves(self, *sections: Record) -> None:
         """A reserve pipe, and the pipe that it backs up, can each be shut alone."""
@@ -140,12 +160,14 @@ class Inventory:
                 self._valve(section | {"node": section[end]})
 
     def _valve(self, measure: Record) -> None:
-        place = {name: measure[name] for name in ("system", "section", "node")}
+        pieces = self._pieces(measure)
+        piece = next((own for own in pieces if measure["node"] in (own["from_node"], own["to_node"])), pieces[0])
+        place = {"system": measure["system"], "section": piece["section"], "node": measure["node"]}
         if not any(place.items() <= valve.items() for valve in self.rows["valves"]):
             self.rows["valves"].append({"valve": f"{place['section']}/{place['node']}", **place})
 
     def _remove(self, measure: Record) -> None:
-        self._retire([self._section(measure)], measure["year"])
+        self._retire(self._pieces(measure), measure["year"])
 
     def _close(self, measure: Record) -> None:
         outlets = [row for row in self.rows["sources"] if name_of(row, "source") == name_of(measure, "source")]
