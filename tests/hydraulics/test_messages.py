@@ -44,6 +44,7 @@ def findings(folder, settings=None, **tables):
             "substation_bypassed",
             ["substations.csv, row 2", "ЦТП", "ab, bc"],
         ),
+        ({"sources": [*LINE["sources"], {"source": "Бойлерная", "node": "b"}]}, "substation_as_source", ["row 3"]),
         ({"sources": [*LINE["sources"], {"source": "ЦТП-3", "node": "b"}]}, "substation_as_source", ["row 3", "“К”"]),
         ({"sources": [*LINE["sources"], {"source": "Б", "node": "b"}]}, "source_unlimited", ["row 3", "“Б”"]),
         (

@@ -46,7 +46,7 @@ def _greatest(values: Floats, most: int, least_share: float = 0) -> Flags:
 def _short_failures(study: Study, state: State, count: int) -> Floats:
     """Each section's failures a year, times the consumers of category 1 that its failure leaves short."""
     vital = short_of_category_1(study, state) & ~local_reserves(study, state)
-    outages, homes = study.outages(state), state.layout.consumers["index"]
+    outages, homes = study.outages_of(state), state.layout.consumers["index"]
     behind = outages.forest.up(sums(homes, vital.astype(float), len(outages.forest.parent)))
     short = behind[outages.node] * (outages.supply < study.settings.hydraulics.full_supply)
     return (sums(outages.outage, short, outages.count)[outages.of_element] * elements(study, state)[0])[:count]

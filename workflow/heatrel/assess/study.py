@@ -15,7 +15,8 @@ from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.messages import Finding, Severity, Text, refuse_errors
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.graph import Ints
-from heatrel.network.outages import Outages
+from heatrel.network.isolation import isolate
+from heatrel.network.outages import Outages, gather_outages
 from heatrel.project import Project
 from heatrel.settings import Settings
 
@@ -103,8 +104,16 @@ class Study:
             for (scenario, year, system), rows in state_rows(stock).items()
         ]
 
-    def outages(self, state: State) -> Outages:
+    def outages_of(self, state: State) -> Outages:
+        """What the failure of each of `state.layout.elements` does."""
         return self.store.get(self.project, state.layout)
+
+    def outages(self, state: State) -> Outages:
+        """As released: for a network of pipes and valves alone, it lists the valves even where they do not fail."""
+        layout, network = state.layout, state.layout.network
+        if layout.valves_fail or layout.joined or len(network.pumps) or len(network.substations):
+            return self.outages_of(state)
+        return gather_outages(network, isolate(network, layout.isolation))
 
     def column(self, table: str, name: str) -> np.ndarray:
         """A column of a table so far, as an array."""

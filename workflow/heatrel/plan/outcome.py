@@ -54,13 +54,13 @@ def judged_with(at: Snapshot, point: Ints, failures: Floats, repair_h: Floats) -
     """Some points' indicators and verdicts, had the elements these failure rates and repair times."""
     method = at.study.method
     working = method.all_working(method.downtime(failures, repair_h).sum())
-    flow, time = _weights_on(at, point, at.study.outages(at.state), failures, repair_h)
+    flow, time = _weights_on(at, point, at.study.outages_of(at.state), failures, repair_h)
     return verdicts(at.study.settings.norms, method.probability(flow, working), method.availability(working * time))
 
 
 def _causes(at: Snapshot, point: Ints) -> Floats:
     """The shares of a point's failures: on its only route, on other pipes that are shut with it, and in part."""
-    outages = at.study.outages(at.state)
+    outages = at.study.outages_of(at.state)
     cuts = outages.supply == 0
     cutting = replace(outages, outage=outages.outage[cuts], node=outages.node[cuts], supply=outages.supply[cuts])
     alone = cut_offs(at.state.layout, "section")

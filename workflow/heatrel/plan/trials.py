@@ -155,13 +155,13 @@ class Snapshot:
 
     @cached_property
     def weights(self) -> FailureWeights:
-        if self.outages is self.study.outages(self.state):
+        if self.outages is self.study.outages_of(self.state):
             return self.influences.of(self.state)
         return failure_weights(self.study, self.outages, self.repair_h, delivery_points(self.study, self.state.layout))
 
     @cached_property
     def outages(self) -> Outages:
-        return dependable_outages(self.study, self.state) if self.wary else self.study.outages(self.state)
+        return dependable_outages(self.study, self.state) if self.wary else self.study.outages_of(self.state)
 
     @cached_property
     def flow(self) -> Floats:

@@ -66,10 +66,10 @@ def _solved(study: Study, state: State) -> _Solved | None:
 
 
 def dependable_outages(study: Study, state: State) -> Outages:
-    """`study.outages(state)`, but under the path method a reserve that cannot carry its load counts as a cut-off."""
+    """`study.outages_of(state)`, but under the path method a reserve that cannot carry its load counts as a cut-off."""
     solved = _solved(study, state)
     if solved is None or not solved.weak.any():
-        return study.outages(state)
+        return study.outages_of(state)
     outages, kept = solved.outages, solved.weak | (solved.outages.supply == 0)
     return replace(outages, outage=outages.outage[kept], node=outages.node[kept], supply=np.zeros(kept.sum()))
 

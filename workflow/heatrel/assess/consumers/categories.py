@@ -14,7 +14,7 @@ def least_supply(study: Study, state: State) -> Floats:
     The path method's perfect ring is no proof of a full supply, so where there are loads it is solved.
     """
     solved = state.layout.whole.network.has_other_ways and has_loads(state.layout)
-    outages = study.store.get(study.project, state.layout, solved=True) if solved else study.outages(state)
+    outages = study.store.get(study.project, state.layout, solved=True) if solved else study.outages_of(state)
     happens = outages.by_outage(np.ones(len(outages.of_element)))[outages.outage] > 0
     at_nodes = np.ones(len(outages.forest.parent))
     np.minimum.at(at_nodes, outages.node[happens], outages.supply[happens])

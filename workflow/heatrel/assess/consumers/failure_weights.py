@@ -164,7 +164,7 @@ class WeightsByState:
         if found is None or layout is not state.layout:
             _, repair_h = elements(self._study, state)
             points = self._choose(self._study, state.layout)
-            found = failure_weights(self._study, self._study.outages(state), repair_h, points)
+            found = failure_weights(self._study, self._study.outages_of(state), repair_h, points)
             self._latest[state.system] = state.layout, found
         return found
 
@@ -182,4 +182,4 @@ def down_share(study: Study, state: State) -> Floats:
 
 def availability_at_nodes(study: Study, state: State) -> Floats | None:
     """K at every node, if the method has it."""
-    return study.method.availability(study.outages(state).at_nodes(down_share(study, state)))
+    return study.method.availability(study.outages_of(state).at_nodes(down_share(study, state)))

@@ -38,7 +38,7 @@ def _nodes_then_delivery_points(study: Study, layout: Layout) -> Points:
 
 
 def _consumers(study: Study, state: State, judged: dict[str, np.ndarray]) -> dict[str, Any]:
-    consumers, outages = state.layout.consumers, study.outages(state)
+    consumers, outages = state.layout.consumers, study.outages_of(state)
     longest_h = outages.greatest_cutting(elements(study, state)[1])[consumers["index"]]
     category = consumers["category"]
     breaks = ((category == 1) & (longest_h > 0)) | ((category == 2) & (longest_h > LONGEST_REPAIR_H))
@@ -56,7 +56,7 @@ def _path_network_probability(study: Study, state: State, worst_route: float) ->
     if choice == "weakest_section":
         return float(study.method.probability(flow.max(), 1))
     if choice == "all_sections":
-        cut_nodes = study.outages(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
+        cut_nodes = study.outages_of(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
         return float(study.method.probability(flow[cut_nodes > 0].sum(), 1))
     return worst_route
 

@@ -23,7 +23,7 @@ def _with_totals(study: Study, column: str, by_state: list[Floats]) -> Tables:
 def _markov_tables(study: Study) -> Tables:
     conditions, by_state = conditions_of(study.project), []
     for state in study.states:
-        consumers, outages = state.layout.consumers, study.outages(state)
+        consumers, outages = state.layout.consumers, study.outages_of(state)
         lost_share = outages.at_nodes(down_share(study, state), 1 - outages.supply)[consumers["index"]]
         by_state.append(
             markov.underdelivery_gcal(consumers["heating_gcal_h"], consumers["indoor_temp_c"], lost_share, conditions)
@@ -35,7 +35,7 @@ def _path_tables(study: Study) -> Tables:
     season_h, by_state = season_of(study.project).season_h, []
     for state in study.states:
         own = state.layout.consumers
-        cut_off_h = study.outages(state).at_nodes(path.downtime_h(*elements(study, state), season_h))
+        cut_off_h = study.outages_of(state).at_nodes(path.downtime_h(*elements(study, state), season_h))
         by_state.append(path.expected_underdelivery_gcal(own["load_gcal_h"], cut_off_h[own["index"]]))
     tables = _with_totals(study, "expected_underdelivery_gcal", by_state)
 

@@ -15,7 +15,7 @@ def _weighing(study: Study, state: State, node: int) -> tuple[Floats, Ints, Floa
     consumer_rows = state_rows(study.tables["consumer_probability"]).get(state.key, slice(0, 0))
     building = end_building(study, state, node, study.column("consumer_probability", "probability")[consumer_rows])
     repair_h, point = elements(study, state)[1], Points(np.array([node]), building[None])
-    weighing, weights = failure_weights(study, study.outages(state), repair_h, point).on(0)
+    weighing, weights = failure_weights(study, study.outages_of(state), repair_h, point).on(0)
     return building, weighing, np.bincount(weighing, weights, len(repair_h)).astype(float)
 
 
@@ -42,7 +42,7 @@ def worked_consumer(study: Study) -> Tables:
         "node": worst["node"],
         "failures_per_year": failures[listed],
         "repair_h": repair_h[listed],
-        "supply": study.outages(state).supply_at(node)[listed],
+        "supply": study.outages_of(state).supply_at(node)[listed],
         "weight": weight[listed],
         "term": term[listed],
         "probability": failure_free(term[listed].cumsum()),
@@ -63,7 +63,7 @@ def worked_path(study: Study) -> Tables:
     ends = first.drop_duplicates(["system", "path"], keep="last")
     end = ends.iloc[ends["probability"].argmin()]
     state = next(state for state in study.states if state.key == ("base", end["year"], end["system"]))
-    layout, outages = state.layout, study.outages(state)
+    layout, outages = state.layout, study.outages_of(state)
     node, names = layout.node_index[end["node"]], layout.sections["section"]
 
     building, weighing, weight = _weighing(study, state, node)

@@ -46,7 +46,7 @@ class _Case:
         repair_h = repair_h * self.repair_factor
         if (factors := (self.beta_factor, self.repair_factor)) not in known:
             point = Points(point.node, point.building * (self.beta_factor, 1, 1))
-            known[factors] = failure_weights(self.study, self.study.outages(state), repair_h, point)
+            known[factors] = failure_weights(self.study, self.study.outages_of(state), repair_h, point)
         weighted = known[factors].total(failures)
         return float(self.study.method.probability(weighted, working_with(self.study, failures, repair_h))[0])
 

@@ -72,5 +72,5 @@ def map_states(study: Study) -> list[MapState]:
     for state in study.states:
         failures, count = elements(study, state)[0], len(state.layout.consumers["index"])
         heaviest, shares = heaviest_sections(weights_by_state.of(state), failures, len(state.layout.network.ends))
-        shown.append(MapState(state, study.outages(state), heaviest[:count], shares[:count]))
+        shown.append(MapState(state, study.outages_of(state), heaviest[:count], shares[:count]))
     return shown

@@ -31,7 +31,7 @@ def _allowed_downtime(study: Study) -> dict[str, float]:
 def _cutting(study: Study, state: State, count: int) -> Flags:
     """Which of the first `count` elements cut off a delivery point when they fail."""
     points = np.bincount(delivery_points(study, state.layout).node, minlength=state.layout.network.node_count)
-    return study.outages(state).cut_off(points.astype(float))[:count] > 0
+    return study.outages_of(state).cut_off(points.astype(float))[:count] > 0
 
 
 def _indicators(flow_per_h: Floats, repair_h: Floats, season_h: float, allowed_h: float) -> dict[str, Any]:
