@@ -150,7 +150,10 @@ class Bench:
 
     def town(self) -> Iterator[str]:
         self._build(self._project(60))
-        peer, (cost, size) = self._median(lambda: timed(["-c", LIBRARIES])), self._fresh(60)
+        # Both take seconds, in which the machine's speed may change, so they take turns.
+        pairs = [(timed(["-c", LIBRARIES]), self._build(self._project(60))) for _ in range(2 * self._repeat - 1)]
+        peer, cost = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[len(pairs) // 2]
+        size = sizes(self._project(60).with_name("outputs"))
         yield f"60 sections against the libraries' import, which takes {peer}: {cost.against(peer, 2.2)}; {size}"
 
     def rerun(self) -> Iterator[str]:

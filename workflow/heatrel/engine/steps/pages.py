@@ -1,5 +1,6 @@
 """The steps that start from the composed document. They need no tables."""
 
+import gc
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -52,6 +53,7 @@ def warm_up(frame: str) -> None:
     from heatrel.report import document_file, pdf  # noqa: F401
 
     pdf.warm_up(frame)
+    gc.freeze()
 
 
 def lay_out(job: Job) -> None:
