@@ -50,6 +50,7 @@ def figures(job: Job) -> None:
 
 def warm_up(frame: str) -> None:
     """What a worker can do for `lay_out` while the calculation is still running."""
+    gc.set_threshold(2_500_000, 2)  # a small town's pages then need no collection at all
     from heatrel.report import document_file, pdf  # noqa: F401
 
     pdf.warm_up(frame)

@@ -35,9 +35,9 @@ PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10
 
 @contextmanager
 def _seldom_collecting() -> Iterator[None]:
-    """Python's collector takes a tenth of the time going over the boxes. At this rate a small town needs no pass."""
+    """By default, Python's collector takes a tenth of the time going over the boxes of a layout."""
     usual = gc.get_threshold()
-    gc.set_threshold(2_500_000, 2)
+    gc.set_threshold(max(usual[0], 100_000), 2)
     try:
         yield
     finally:
