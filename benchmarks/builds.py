@@ -18,7 +18,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import psutil
@@ -45,7 +44,7 @@ class Cost:
 
     def against(self, peer: "Cost", target: float) -> str:
         clock, cpu = self.seconds / peer.seconds, self.cpu_seconds / peer.cpu_seconds
-        return f"{clock:.2f} times by the clock (target: at most {target}), {cpu:.2f} by CPU; {self}"
+        return f"{clock:.2f} times by the clock (target: at most {target}), {cpu:.2f} by CPU; {self}; peer: {peer}"
 
 
 def timed(arguments: Sequence[object], environment: Mapping[str, str] = USUAL_ENVIRONMENT) -> Cost:
@@ -88,13 +87,16 @@ def lengthen_a_section(config: Path) -> None:
 
 
 class Bench:
-    """The rows. What several of them compare with is measured once."""
+    """The rows."""
 
     def __init__(self, folder: Path, repeat: int) -> None:
         self._folder, self._repeat = folder, repeat
 
-    def _median(self, measure: Callable[[], Cost]) -> Cost:
-        return sorted(measure() for _ in range(self._repeat))[self._repeat // 2]
+    def _in_turns(self, own: Callable[[], Cost], peer: Callable[[], Cost]) -> tuple[Cost, Cost]:
+        """The pair with the median ratio. The machine's speed drifts, so each build follows its peer at once."""
+        pairs = [(peer(), own()) for _ in range(self._repeat)]
+        theirs, ours = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[self._repeat // 2]
+        return ours, theirs
 
     def _project(self, sections: int, systems: int = 1, valves: bool = True) -> Path:
         folder = self._folder / f"{sections}-in-{systems}{'' if valves else '-plain'}"
@@ -107,20 +109,17 @@ class Bench:
             shutil.rmtree(config.with_name("outputs"), ignore_errors=True)
         return timed(["-m", "heatrel", "build", config, "--cores", 2], environment)
 
-    def _fresh(self, sections: int, systems: int = 1) -> tuple[Cost, str]:
-        config = self._project(sections, systems)
-        return self._median(lambda: self._build(config)), sizes(config.with_name("outputs"))
-
-    @cached_property
     def _city(self) -> Cost:
-        self._build(self._project(60))  # compiles the bytecode and warms the disk's cache
-        cost, size = self._fresh(20_000)
-        print(f"the city: {cost}; {size}", flush=True)
-        return cost
+        return self._build(self._project(20_000))
 
-    @cached_property
-    def _forty(self) -> tuple[Cost, str]:
-        return self._fresh(20_000, 40)
+    def _against_the_city(self, sections: int, systems: int, target: float) -> str:
+        config = self._project(sections, systems)
+        cost, city = self._in_turns(lambda: self._build(config), self._city)
+        return f"{cost.against(city, target)}; {sizes(config.with_name('outputs'))}"
+
+    def warm_up(self) -> None:
+        """Compile the bytecode and fill the disk's cache."""
+        self._build(self._project(60))
 
     def release(self) -> Iterator[str]:
         source, installed = self._folder / "release-source", self._folder / "release"
@@ -130,40 +129,37 @@ class Bench:
                     (source / member.name).parent.mkdir(parents=True, exist_ok=True)
                     (source / member.name).write_bytes(tar.extractfile(member).read())
         timed(["-m", "pip", "install", "--no-deps", "--no-build-isolation", "--target", installed, source])
-        own, released = self._city, USUAL_ENVIRONMENT | {"PYTHONPATH": str(installed)}
+        released, config = USUAL_ENVIRONMENT | {"PYTHONPATH": str(installed)}, self._project(20_000)
         self._build(self._project(60), environment=released)
-        peer = self._median(lambda: self._build(self._project(20_000), environment=released))
-        yield f"the city against release {RELEASE}, which takes {peer}: {own.against(peer, 1)}"
+        own, peer = self._in_turns(self._city, lambda: self._build(config, environment=released))
+        yield f"the city against release {RELEASE}: {own.against(peer, 1)}; {sizes(config.with_name('outputs'))}"
 
     def systems(self) -> Iterator[str]:
-        city, (cost, size) = self._city, self._forty
-        yield f"the city as 40 systems: {cost.against(city, 1.4)}; {size}"
+        yield f"the city as 40 systems: {self._against_the_city(20_000, 40, 1.4)}"
 
     def boilers(self) -> Iterator[str]:
-        city, (cost, size) = self._city, self._fresh(6000, 150)
-        yield f"6,000 sections as 150 systems: {cost.against(city, 1.5)}; {size} (target: at most 25)"
+        yield f"6,000 sections as 150 systems: {self._against_the_city(6000, 150, 1.5)} (target: at most 25)"
 
     def huge(self) -> Iterator[str]:
-        city, config = self._city, self._project(200_000)
+        """Built once, whatever the number of repeats."""
+        config, city = self._project(200_000), self._city()
         cost = self._build(config)
-        yield f"200,000 sections: {cost.against(city, 12)} (target: 3 GiB); {sizes(config.with_name('outputs'))}"
+        yield f"200,000 sections (target: 3 GiB): {cost.against(city, 12)}; {sizes(config.with_name('outputs'))}"
 
     def town(self) -> Iterator[str]:
-        self._build(self._project(60))
-        # Both take seconds, in which the machine's speed may change, so they take turns.
-        pairs = [(timed(["-c", LIBRARIES]), self._build(self._project(60))) for _ in range(2 * self._repeat - 1)]
-        peer, cost = sorted(pairs, key=lambda pair: pair[1].seconds / pair[0].seconds)[len(pairs) // 2]
-        size = sizes(self._project(60).with_name("outputs"))
-        yield f"60 sections against the libraries' import, which takes {peer}: {cost.against(peer, 2.2)}; {size}"
+        config = self._project(60)
+        cost, peer = self._in_turns(lambda: self._build(config), lambda: timed(["-c", LIBRARIES]))
+        yield f"60 sections against the imports: {cost.against(peer, 2.2)}; {sizes(config.with_name('outputs'))}"
 
     def rerun(self) -> Iterator[str]:
-        full, config = self._forty[0], self._project(20_000, 40)
+        config = self._project(20_000, 40)
 
         def after_an_edit() -> Cost:
             lengthen_a_section(config)
             return self._build(config, afresh=False)
 
-        yield f"a rerun after an edit in one of 40 systems: {self._median(after_an_edit).against(full, 0.25)}"
+        cost, full = self._in_turns(after_an_edit, lambda: self._build(config))
+        yield f"a rerun after an edit in one of 40 systems: {cost.against(full, 0.25)}"
         yield f"a rerun with nothing changed: {self._build(config, afresh=False)}"
 
     def rings(self) -> Iterator[str]:
@@ -188,7 +184,7 @@ ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "stations", "
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
-    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="take the median of so many builds")
+    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="take the median of so many pairs of builds")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="a new folder in which to leave the projects")
     args = parser.parse_args()
     if unknown := set(args.rows) - set(ROWS):
@@ -197,6 +193,7 @@ def main() -> None:
         args.keep.mkdir(parents=True)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(args.keep or Path(scratch), args.repeat)
+        bench.warm_up()
         for row in args.rows or ROWS[:-1]:
             for line in getattr(bench, row)():
                 print(line, flush=True)
