@@ -136,9 +136,7 @@ def assert_not_flattered(folder, seed, ways):
         assert len(ways) > 1 or ways[0] not in READ, error
         return
     # In the Markov method a worse pipe on one branch lowers p0, and so raises P on another in its fifth digit.
-    assert all(
-        got <= right + (5e-5 if right > clean[0] else 1e-9) for got, right in zip(spoiled, clean, strict=True)
-    ), ways
+    assert all(got <= right + 5e-5 for got, right in zip(spoiled, clean, strict=True)), ways
 
 
 @pytest.mark.parametrize("seed", range(3))

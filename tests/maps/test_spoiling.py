@@ -52,7 +52,8 @@ def doubled(rng, lines):
 def near_rings(rng, lines):
     """New lines that would close rings, but stop short."""
     start, end = rng.sample(sorted({points[-1] for points in lines}), 2)
-    lines.append([start, (start[0] + 71, start[1] + 113), (end[0] + 0.9, end[1] + 0.8)])
+    # The last leg comes from the gap's side. One that ran over the node would truly touch it.
+    lines.append([start, (start[0] + 71, start[1] + 113), (end[0] + 90, end[1] + 80), (end[0] + 0.9, end[1] + 0.8)])
 
 
 def slivers(rng, lines):

@@ -45,7 +45,7 @@ def doubtful(system: System) -> pd.DataFrame:
     alike = [name for name in points.columns if name != "consumer"]
     named = system.results["consumers"].drop_duplicates("consumer")
     points = points.assign(title=points["consumer"].map(dict(zip(named["consumer"], titles(named), strict=True))))
-    points["title"] = points["title"].fillna(points["node"])
+    points["title"] = points["title"].astype(object).fillna(points["node"])
     joined = {"consumer": ", ".join, "title": lambda own: russian.listed(own.unique(), limit=2)}
     return _with_chance(points.groupby(alike, sort=False, as_index=False).agg(joined))
 
