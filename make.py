@@ -70,7 +70,7 @@ def create_environment() -> None:
     is_stale = config.exists() and f"version = {sys.version_info.major}.{sys.version_info.minor}." not in (
         config.read_text(encoding="utf-8")
     )
-    venv.create(VENV, clear=is_stale)
+    venv.create(VENV, clear=is_stale, symlinks=python_in(VENV).is_symlink())
     escape_editable_path()
     # As `with_pip` does, but only now that Python can start there.
     subprocess.run([python_in(VENV), "-m", "ensurepip", "--default-pip"], stdout=subprocess.DEVNULL, check=True)

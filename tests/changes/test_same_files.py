@@ -212,8 +212,8 @@ def test_a_text_file_keeps_its_encoding_units_and_line_ends(tmp_path, capsys, en
     assert "stand below its totals" in capsys.readouterr().out
 
 
-def test_a_map_becomes_one_russian_workbook_with_all_its_columns(tmp_path, capsys):
-    config = write_project(tmp_path / "old", SAME, **SMALL)
+def small_town_on_a_map(folder, **tables):
+    config = write_project(folder, SAME, **SMALL | tables)
     pipes = [("Котельная", "ТК-1", "МУП"), ("ТК-1", "Школа", "ООО")]
     features = [
         {
@@ -226,6 +226,19 @@ def test_a_map_becomes_one_russian_workbook_with_all_its_columns(tmp_path, capsy
     ]
     layer = config.with_name("sections.geojson")
     layer.write_text(json.dumps({"type": "FeatureCollection", "features": features}), "utf-8")
+    return config, layer
+
+
+def test_the_russian_workbook_marks_the_cells_that_changed(tmp_path):
+    config, _ = small_town_on_a_map(tmp_path / "old", measures=[{"year": 2027, "action": "duplicate", "section": 1}])
+    assert actualise(config, tmp_path / "new", "--done", "1") == 0
+    sheet = openpyxl.load_workbook(next((tmp_path / "new").glob("*.xlsx")))["Участки"]
+    marked = [cell for row in sheet for cell in row if cell.fill.fgColor.rgb == GREEN]
+    assert {cell.column for cell in marked} == {cell.column for cell in sheet[sheet.max_row] if cell.value is not None}
+
+
+def test_a_map_becomes_one_russian_workbook_with_all_its_columns(tmp_path, capsys):
+    config, layer = small_town_on_a_map(tmp_path / "old")
     assert actualise(config, tmp_path / "new", "--done", "1") == 0
     assert "cannot be made in place in sections.geojson" in capsys.readouterr().out
     sheet = pd.read_excel(next((tmp_path / "new").glob("*.xlsx")), "Участки", engine="calamine")

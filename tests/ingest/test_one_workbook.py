@@ -95,6 +95,14 @@ def test_the_launcher_is_written_in_a_code_page_that_holds_its_names(folder, pag
     assert folder.replace("%", "%%") in text and f"chcp {866 if page == 'cp866' else 65001}" in text
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="an environment has no links there")
+def test_an_environment_that_the_user_made_is_taken_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(make, "VENV", tmp_path / ".venv")
+    make.venv.create(make.VENV, symlinks=True)
+    make.create_environment()
+    assert (make.site_packages() / "pip").is_dir()
+
+
 def test_the_environment_finds_the_source_by_a_path_that_every_code_page_reads(tmp_path, monkeypatch):
     root = tmp_path / "Схемы ИТП"
     monkeypatch.setattr(make, "ROOT", root)

@@ -81,6 +81,23 @@ def test_reserves_are_priced_for_any_system_or_by_name(tmp_path):
         read(tmp_path, **tables)
 
 
+def test_a_reserve_is_priced_for_the_consumer_that_has_the_name_in_its_own_system(tmp_path):
+    tables = line(100, 200)
+    tables["sections"] += [tables["sections"][0] | {"section": "9", "from_node": "m0", "to_node": "m1"}]
+    tables["sources"] += [{"source": "Л", "node": "m0"}]
+    tables["consumers"][0]["name"] = "Школа"
+    tables["consumers"] += [tables["consumers"][0] | {"consumer": "d", "node": "m1"}]
+    tables["reserve_prices"] = [
+        {"action": "local_reserve", "system": system, "consumer": "Школа", "cost": cost}
+        for system, cost in (("К", 1e6), ("Л", 2e6))
+    ]
+    rows = read(tmp_path, **tables)[0].inputs["reserve_prices"]
+    assert rows[["consumer", "cost"]].to_numpy().tolist() == [["c", 1e6], ["d", 2e6]]
+    tables["consumers"] += [tables["consumers"][0] | {"consumer": "e"}]
+    with pytest.raises(InputError, match="Школа"):
+        read(tmp_path, **tables)
+
+
 def test_a_local_reserve_costs_its_fixed_part_and_its_load():
     tables = line(3000, 3000, year_laid=2020)
     tables["consumers"][0] |= {"category": 1, "heating_gcal_h": 0.5}

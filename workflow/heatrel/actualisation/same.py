@@ -17,7 +17,7 @@ from heatrel.actualisation.tables import Inventory, cell_text
 from heatrel.actualisation.texts import edited_text
 from heatrel.changes.pairing import Record
 from heatrel.files import write_bytes
-from heatrel.ingest.forms.blank import project_workbook
+from heatrel.ingest.forms.blank import project_workbook, sheet_columns
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.readers.grid import Grid
 from heatrel.ingest.recognise.headings import recognisers
@@ -139,9 +139,10 @@ class OwnFiles:
         book = Book(project_workbook(settings, self.after.as_text(self.year)), self.year)
         for table in self.after.rows:
             sheet = book.book[USER_TABLES[table].ru]
+            names = [column.name for column in sheet_columns(USER_TABLES[table])]
             for line, (was, row) in enumerate(self.after.versions(table), 2):
                 for name in changed_cells(was, row, table):
-                    sheet.cell(line, USER_TABLES[table].names.index(name) + 1).fill = MARK
+                    sheet.cell(line, names.index(name) + 1).fill = MARK
             add_columns(sheet, self._unread(table))
         return book.content()
 

@@ -153,9 +153,9 @@ class Inventory:
             self._valve(pieces[-1] | {"node": twin["to_node"]})
         self._add_valves(twin)
 
-    def _add_valves(self, *sections: Record) -> None:
-        """A reserve pipe, and the pipe that it backs up, can each be shut alone."""
-        for section in filter(self._by_valves, sections):
+    def _add_valves(self, section: Record) -> None:
+        """A reserve pipe can be shut alone."""
+        if self._by_valves(section):
             for end in ("from_node", "to_node"):
                 self._valve(section | {"node": section[end]})
 

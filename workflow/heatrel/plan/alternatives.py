@@ -78,4 +78,4 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
 def alternatives(study: Study) -> Tables:
     """`plan_alternatives`."""
     names = [column.name for column in ALTERNATIVES.columns]
-    return {"plan_alternatives": from_records(([row.get(name) for name in names] for row in _rows(study)), names)}
+    return {"plan_alternatives": from_records(_rows(study), names)}

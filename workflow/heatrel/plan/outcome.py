@@ -9,6 +9,7 @@ import pandas as pd
 from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.networks.outage_store import cut_offs
+from heatrel.assess.sections.probability import working_with
 from heatrel.assess.study import Study, Tables
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.outages import Outages
@@ -52,8 +53,7 @@ def _weights_on(
 
 def judged_with(at: Snapshot, point: Ints, failures: Floats, repair_h: Floats) -> dict[str, np.ndarray]:
     """Some points' indicators and verdicts, had the elements these failure rates and repair times."""
-    method = at.study.method
-    working = method.all_working(method.downtime(failures, repair_h).sum())
+    method, working = at.study.method, working_with(at.study, failures, repair_h)
     flow, time = _weights_on(at, point, at.study.outages_of(at.state), failures, repair_h)
     return verdicts(at.study.settings.norms, method.probability(flow, working), method.availability(working * time))
 

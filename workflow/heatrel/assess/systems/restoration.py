@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from heatrel.assess.accidents.incident import design_outdoor_c
 from heatrel.assess.consumers.failure_weights import delivery_points
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.shaping import table_of
@@ -19,9 +20,8 @@ from heatrel.tables.statistics import ALLOCATION, RESTORATION
 
 def _allowed_downtime(study: Study) -> dict[str, float]:
     """The default building's cooling time at the design temperature, or else in the coldest climate row."""
-    outdoor_c, building = study.settings.climate.design_temp_c, study.settings.buildings
-    if outdoor_c is None:
-        outdoor_c = float(study.column("cooling", "outdoor_temp_c")[study.column("cooling", "hours") > 0].min())
+    outdoor_c, building = design_outdoor_c(study.project), study.settings.buildings
+    if study.settings.climate.design_temp_c is None:
         shown = Text(f"{outdoor_c:g}", f"{outdoor_c:g}".replace(".", ",").replace("-", "−"))
         study.add("design_temperature_assumed", {"table": "config"}, outdoor_c=shown)
     time_h = cooling_h(np.array([outdoor_c]), building.beta_h, building.indoor_temp_c, building.min_temp_c)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.ingest.check.register import Register
+from heatrel.ingest.check.register import Register, consumers_by_id
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.messages import Text
 from heatrel.messages.log import Log, perhaps
@@ -62,21 +62,13 @@ def _fill_in(drafts: Drafts) -> None:
     frame.loc[by_ends, "section"] = (frame["from_node"] + " – " + frame["to_node"])[by_ends]
     frame.loc[frame["to_system"] == frame["system"], "to_system"] = ""
 
-    sources, named = defaultdict(set), defaultdict(list)
+    sources = defaultdict(set)
     for system, source in drafts["sources"].each("system", "source"):
         sources[system].add(source)
     only = {system: min(own) for system, own in sources.items() if len(own) == 1}
     closures = measures.each("system", "action")
     measures.fill("source", [only.get(system, "") if action == "close_source" else "" for system, action in closures])
-
-    if not measures.blank("consumer").all():
-        ids = set(drafts["consumers"].each("system", "consumer"))
-        for system, consumer, name in drafts["consumers"].each("system", "consumer", "name"):
-            named[system, fold(name)].append(consumer)
-        frame["consumer"] = [
-            found[0] if name and (system, name) not in ids and len(found := named[system, fold(name)]) == 1 else name
-            for system, name in measures.each("system", "consumer")
-        ]
+    consumers_by_id(measures, drafts["consumers"])
 
 
 def _shared_by_variants(measures: Draft) -> None:

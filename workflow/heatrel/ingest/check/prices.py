@@ -1,6 +1,6 @@
 """Checks of the prices of pipes and of reserves."""
 
-from heatrel.ingest.check.register import Register
+from heatrel.ingest.check.register import Register, consumers_by_id
 from heatrel.ingest.parse.draft import Drafts
 
 # No metre of heating route costs this little or this much, in roubles, in the prices of any year since 1998.
@@ -18,8 +18,6 @@ def check_prices(drafts: Drafts) -> None:
         if (row, "cost_per_gcal_h") not in reserves.refused:
             reserves.refuse("missing_value", row, "cost")
     consumers = drafts["consumers"]
-    ids = {name: own for own, name in consumers.each("consumer", "name") if name}
-    ids |= {own: own for own in consumers.distinct("consumer")}
-    reserves.frame["consumer"] = [ids.get(name, name) for name in reserves.frame["consumer"]]
+    consumers_by_id(reserves, consumers)
     Register("unknown_source", drafts["sources"].each("system", "source")).check(reserves, "source")
     Register("unknown_consumer", consumers.each("system", "consumer")).check(reserves, "consumer")

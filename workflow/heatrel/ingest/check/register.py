@@ -80,3 +80,16 @@ class Register:
             if column == "to_node" and "to_system" in draft.frame and fold(name) in self._by_fold:
                 hint = wording("name_in_to_system", elsewhere=hint)
             draft.refuse(self.code, row, column, name=name, hint=hint)
+
+
+def consumers_by_id(draft: Draft, consumers: Draft) -> None:
+    """Where a row gives a name that one consumer of its system has, put that consumer's id."""
+    if draft.blank("consumer").all():
+        return
+    ids, named = set(consumers.each("system", "consumer")), defaultdict(list)
+    for system, consumer, name in consumers.each("system", "consumer", "name"):
+        named[system, fold(name)].append(consumer)
+    draft.frame["consumer"] = [
+        found[0] if name and (system, name) not in ids and len(found := named[system, fold(name)]) == 1 else name
+        for system, name in draft.each("system", "consumer")
+    ]

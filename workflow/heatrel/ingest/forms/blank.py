@@ -69,7 +69,7 @@ def _cell(column: InputColumn, text: str) -> str | float:
     return float(text) if is_number else column.choices.get(text, text)
 
 
-def _sheet_columns(table: InputTable) -> list[InputColumn]:
+def sheet_columns(table: InputTable) -> list[InputColumn]:
     """Later columns come last, so that rows copied from an older blank workbook land under their own headings."""
     return sorted(table.columns, key=lambda column: column.name in _ADDED_LATER.get(table.name, ()))
 
@@ -77,7 +77,7 @@ def _sheet_columns(table: InputTable) -> list[InputColumn]:
 def _add_sheet(book: xlsxwriter.Workbook, table: InputTable, rows: Rows) -> None:
     sheet = book.add_worksheet(table.ru)
     heading = {"bold": True, "text_wrap": True, "valign": "vcenter", "align": "center", "border": 1}
-    for i, column in enumerate(_sheet_columns(table)):
+    for i, column in enumerate(sheet_columns(table)):
         # In a text cell, a chamber such as 5-1 does not turn into a date.
         shown = "dd.mm.yyyy" if column.form == "date" else "@" if column.kind == "text" else "General"
         sheet.set_column(i, i, 26 if column.kind == "text" else 19, book.add_format({"num_format": shown}))

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from itertools import compress
 
 import pandas as pd
-from scipy.cluster.hierarchy import DisjointSet
 
 from heatrel.ingest.parse.draft import Draft, Drafts, RawColumn
 from heatrel.ingest.parse.parts import connected_parts
@@ -122,6 +121,8 @@ def _retire_sections(drafts: Drafts, base_year: int) -> None:
     idle = (remarked | frame.get("alongside", False)) & heating & (frame["parallel"] != 1)
     if not idle.any():
         return
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
+
     ends = list(zip(sections.nodes("from_node"), sections.nodes("to_node"), strict=True))
     outlets = list(sources.nodes("node", ~_is_dated(sources, base_year)))
     joined = DisjointSet([*(node for pair in ends for node in pair), *outlets])
