@@ -33,7 +33,7 @@ def agree_on_every_section(project):
 
 
 @pytest.mark.parametrize("isolation", ["section", "valves", "chamber"])
-def test_random_networks_agree_with_the_plain_solver(isolation):
+def test_random_networks_agree_with_the_plain_solver(isolation, either_batch):
     partial = 0
     for seed in range(4):
         tables = random_tables(np.random.default_rng(seed), 14, 1 + seed, 1 + seed % 3, valve_share=0.6)
@@ -41,7 +41,7 @@ def test_random_networks_agree_with_the_plain_solver(isolation):
     assert partial > 20
 
 
-def test_extreme_pipes_loads_and_heads():
+def test_extreme_pipes_loads_and_heads(either_batch):
     """Stubs of 10 cm beside long thin pipes, zero loads, and sources that push water into one another."""
     for seed in range(4):
         rng = np.random.default_rng(seed)
@@ -92,19 +92,26 @@ def test_a_lost_source_agrees_with_the_plain_solver():
         assert head_m == pytest.approx(Plain(layout).heads_during(sources=remaining), rel=1e-5)
 
 
-def test_columns_that_are_used_again_keep_nothing(monkeypatch):
+def test_columns_that_are_used_again_keep_nothing(monkeypatch, either_batch):
     monkeypatch.setattr(failures, "_COLUMNS", 3)
     tables = random_tables(np.random.default_rng(9), 20, rings=8, valve_share=0.7)
     assert agree_on_every_section(project_of({}, **tables))
 
 
-def test_outages_shared_among_threads_give_the_same_bits(monkeypatch):
+def test_outages_shared_among_threads_give_the_same_bits(monkeypatch, either_batch):
     monkeypatch.setattr(failures, "_COLUMNS", 3)
     monkeypatch.setattr(supply, "_LEAST_SHARE", 3)
     project = project_of({}, **random_tables(np.random.default_rng(9), 30, rings=12, sources=2))
     alone, shared = (OutageStore(threads=threads).get(project, layout_of(project)) for threads in (1, 3))
     assert ((alone.supply > 0) & (alone.supply < 1)).sum() > 20
     assert all(np.array_equal(getattr(alone, name), getattr(shared, name)) for name in ("outage", "node", "supply"))
+
+
+def test_a_large_network_is_solved_where_numba_is_missing(monkeypatch):
+    pytest.importorskip("numba")
+    assert failures.load_solver(10**6) is not failures.Batch
+    monkeypatch.setitem(sys.modules, "heatrel.network.hydraulics.compiled", None)
+    assert failures.load_solver(10**6) is failures.Batch
 
 
 @pytest.mark.parametrize("band_terms", [1, 30_000])

@@ -50,7 +50,7 @@ class Circuits:
         total = np.append(by_node, np.zeros(len(self.inlets)))
         nodes = np.flatnonzero(total) if len(self.inlets) else NONE
         values = total[nodes]
-        while (behind := self.normally_through[nodes] >= 0).any():
+        while len(nodes) and (behind := self.normally_through[nodes] >= 0).any():
             nodes, values = self.normally_through[nodes[behind]], values[behind]
             np.add.at(total, nodes, values)
         return total

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatrel.network.graph import Ints
+from heatrel.network.graph import Flags, Ints
+
+_SHUFFLE = 2_654_435_761
+"""An odd number, whose multiples all differ in their last 32 bits."""
 
 
 @dataclass(frozen=True)
@@ -21,31 +24,38 @@ _Clusters = dict[tuple[int, int], list[list[int]]]
 """By the numbers of pivots and of neighbours: each cluster's pivots, and then its neighbours."""
 
 
-def _bridged(links: dict[int, set[int]], node: int) -> list[int] | None:
-    """The commonest case, done quickly: take a node out of the middle of a line, and give its neighbours."""
-    first, second = pair = sorted(links[node])
-    if first not in links or second not in links or second in links[first]:
-        return None
-    if len(links[first]) < 2 or len(links[second]) < 2:
-        return None
-    del links[node]
-    links[first].remove(node)
-    links[first].add(second)
-    links[second].remove(node)
-    links[second].add(first)
-    return pair
+def _distinct(ends: Ints, count: int) -> Ints:
+    """Each link once in each direction, in the order of its first node."""
+    first, second = ends[ends[:, 0] != ends[:, 1]].T
+    keys = np.sort(np.append(first * count + second, second * count + first))
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count))
+
+
+def _apart_in_lines(links: Ints, is_left: Flags, network_of: Ints) -> Step:
+    """Nodes with just two neighbours, of which no two touch: the ends of each line, and then every other node."""
+    counts = np.bincount(links[:, 0], minlength=len(is_left))
+    waiting = is_left & (counts == 2)
+    nodes = np.flatnonzero(waiting)
+    around = links[(counts.cumsum() - 2)[nodes] + np.arange(2)[:, None], 1]
+    by_network = np.argsort(network_of[nodes], kind="stable")
+    rank, networks = np.empty(len(nodes), dtype=np.int64), network_of[nodes[by_network]]
+    rank[by_network] = np.arange(len(nodes)) - np.searchsorted(networks, networks)
+    turn, taken = np.zeros(len(is_left), dtype=np.int64), np.zeros(len(nodes), dtype=bool)
+    # Shuffled turns settle a long line in a few passes, however its nodes are numbered.
+    turn[nodes] = (2 * waiting[around].sum(axis=0) + rank % 2 << 32) + rank * _SHUFFLE % 2**32
+    while waiting.any():
+        ahead = waiting[nodes] & ~(waiting[around] & (turn[around] < turn[nodes])).any(axis=0)
+        waiting[nodes[ahead]] = waiting[around[:, ahead]] = False
+        taken |= ahead
+    return Step(nodes[None, taken], around[:, taken])
 
 
 def _round(links: dict[int, set[int]], by_shape: _Clusters) -> None:
     """Take out clusters with nearly the fewest neighbours, and join the neighbours of each."""
     limit = max(2, 1.5 * min(map(len, links.values())))
     touched: set[int] = set()
-    for count, node in sorted([(len(near), node) for node, near in links.items() if len(near) <= limit]):
+    for _, node in sorted([(len(near), node) for node, near in links.items() if len(near) <= limit]):
         if node in touched:
-            continue
-        if count == 2 and (pair := _bridged(links, node)):
-            touched.update(pair)
-            by_shape.setdefault((1, 2), []).append([node, *pair])
             continue
         whole = links[node] | {node}
         # A neighbour with no neighbour outside goes with the node, at no further cost.
@@ -62,14 +72,18 @@ def _round(links: dict[int, set[int]], by_shape: _Clusters) -> None:
 
 def steps_side_by_side(nodes: Ints, ends: Ints, network_of: Ints) -> list[Step]:
     """Steps for several networks at once, in which each has the order that it would have alone."""
-    near: dict[int, set[int]] = {node: set() for node in nodes.tolist()}
-    for first, second in [*ends.tolist(), *ends[:, ::-1].tolist()]:
-        if first != second and first in near:
-            near[first].add(second)
-    networks: dict[int, dict[int, set[int]]] = {}
-    for (node, own), network in zip(near.items(), network_of[nodes].tolist(), strict=True):
-        networks.setdefault(network, {})[node] = own
-    steps = []
+    count = max(len(network_of), ends.max(initial=0) + 1)
+    is_left, pairs, steps = np.bincount(nodes, minlength=count) > 0, _distinct(ends, count), []
+    while (step := _apart_in_lines(pairs, is_left, network_of)).pivots.size:
+        steps.append(step)
+        is_left[step.pivots] = False
+        is_gone = np.bincount(step.pivots[0], minlength=count) > 0
+        kept = (pairs[:, 0] < pairs[:, 1]) & ~is_gone[pairs[:, 0]] & ~is_gone[pairs[:, 1]]
+        pairs = _distinct(np.vstack([pairs[kept], step.around.T]), count)
+    nodes, networks = np.flatnonzero(is_left), dict[int, dict[int, set[int]]]()
+    near, bounds = pairs[:, 1].tolist(), np.searchsorted(pairs[:, 0], np.column_stack([nodes, nodes + 1]))
+    for node, network, (start, stop) in zip(nodes.tolist(), network_of[nodes].tolist(), bounds.tolist(), strict=True):
+        networks.setdefault(network, {})[node] = set(near[start:stop])
     while any(networks.values()):
         by_shape: _Clusters = {}
         for links in filter(None, networks.values()):

@@ -1,7 +1,7 @@
 """Many small networks solved as one, since for each alone the calls of NumPy cost far more than the sums.
 
 They lie one below another in the arrays, and a column holds one failure of each. The steps and the bound on the
-error are those of `circuit` and `failures`. A network stops at its own step and keeps its own order of
+error are those of `circuit` and `batch`. A network stops at its own step and keeps its own order of
 elimination, so no bit of its result depends on which others are solved with it.
 """
 
@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from heatrel.network.graph import Flags, Floats, Forest, Ints, Network
+from heatrel.network.graph import Flags, Floats, Forest, Ints, Network, spans
+from heatrel.network.hydraulics.batch import TRICKLE, harmless_and_solved
 from heatrel.network.hydraulics.circuit import LEAST_ROOT, is_settled, losses_from_heads
-from heatrel.network.hydraulics.failures import TRICKLE, harmless_and_solved
 from heatrel.network.hydraulics.linear import LinearNetworks
 from heatrel.network.hydraulics.normal import LEAST_HEAD_M
 from heatrel.network.hydraulics.ordering import Step, steps_side_by_side
@@ -131,9 +131,10 @@ class _Group:
 
     def _stopped(self, columns: int) -> Flags:
         """By row and column: the pipes that are shut, and the consumers that are cut off."""
-        listed = [(k, *one) for k, problem in enumerate(self._problems) for one in enumerate(problem.shutdowns)]
-        network, column = (np.array([one[part] for one in listed]) for part in (0, 1))
-        idle, cut = [one[2].idle for one in listed], [one[2].cut for one in listed]
+        counts = np.array([len(problem.shutdowns) for problem in self._problems])
+        network, column = np.repeat(np.arange(len(counts)), counts), spans(0 * counts, counts)
+        listed = [shutdown for problem in self._problems for shutdown in problem.shutdowns]
+        idle, cut = [one.idle for one in listed], [one.cut for one in listed]
         idle_in, cut_in = (np.repeat(np.arange(len(listed)), list(map(len, some))) for some in (idle, cut))
         sections = np.concatenate(idle) + self._first_section[network[idle_in]]
         nodes = np.concatenate(cut) + self._first_node[network[cut_in]]
