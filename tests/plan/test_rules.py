@@ -5,6 +5,7 @@ import pytest
 
 from heatrel.assess.study import Study
 from heatrel.plan import highs, solver
+from heatrel.plan import search as searching
 from heatrel.plan.prices import Prices
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
@@ -196,6 +197,31 @@ def test_out_of_time_the_tidying_starts_from_a_few_works_and_not_from_all(monkey
     monkeypatch.setattr(solver, "tidy", counted)
     study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.02 * AT_NORM_M] * 35))
     assert all_met(study) and 0 < max(begun_with) < 35
+
+
+def test_a_search_that_the_limit_is_too_short_for_is_not_begun_and_says_so(monkeypatch):
+    for name, value in {"_NEVER_TOO_MANY": 0, "_SMALL_ESTIMATE": 0, "_MOST_VARIABLES_A_SECOND": 0.001}.items():
+        monkeypatch.setattr(solver, name, value)
+    town, norms = line(*[1000.0] * 5), {"network": 0.97}
+    short, long = (planned({"norms": norms, "plan": {"time_limit_s": seconds}}, **town) for seconds in (60, 1e6))
+    assert search(short)["plan_status"] == "time_limit" and all_met(short)
+    (found,) = short.findings
+    assert found.code == "plan_time_limit" and "too large" in found.line("en")
+    assert not long.findings and search(long)["cost"] <= search(short)["cost"]
+
+
+def test_a_row_left_out_for_speed_comes_back_if_the_plan_could_break_it(monkeypatch):
+    """Relaying the long branch shortens the network's downtime, and that takes the short one just under the norm."""
+    town = line(5000.0)
+    town["sections"].append(pipe(2, "n0", "m", length_m=4000.0, diameter_m=0.5, year_laid=1990))
+    town["consumers"].append({"consumer": "d", "node": "m", "heating_gcal_h": 1.0})
+    points = planned({"plan": {"actions": []}}, **town).tables["consumer_probability"]
+    settings = {"plan": RELAY, "norms": {"network": points["probability"].max() - 1e-9, "system": 0.01}}
+    usual = planned(settings, **town)
+    for name, value in {"_DOWNTIME_LEFT": 1, "_VERY_LARGE_ELEMENTS": 0, "_FEW_POINTS": 1}.items():
+        monkeypatch.setattr(searching, name, value)
+    study = planned(settings, **town)
+    assert steps(study) == steps(usual) and len(steps(study)) == 2 and all_met(study)
 
 
 def test_no_actions_mean_no_plan():

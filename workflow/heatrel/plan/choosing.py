@@ -190,8 +190,7 @@ def choose(
     feeds = _second_feeds(town, before)
     found = plan_systems(after_measures(context, feeds) if feeds else context, weak, town.caution)
     summary: dict[str, Any] = dict(found.summary) if weak or feeds else {"plan_status": "not_needed"}
-    if context.clock.ran_out:
-        study.add("plan_time_limit", {"table": "config"}, seconds=settings.time_limit_s)
+    context.report_time_limit()
 
     done = _Done(town, context.jobs.of([*feeds, *found.measures]))
     if settings.timing == "level" and done.jobs:

@@ -34,12 +34,16 @@ def _ancestry(forest: Forest, nodes: Ints) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(row)), (row, column)), shape=shape)
 
 
-def probability_rows(snapshot: Snapshot, points: Ints) -> sparse.csr_array:
-    """The weights of the elements in −ln P at some points."""
+def probability_rows(snapshot: Snapshot, points: Ints, elements: Ints | None = None) -> sparse.csr_array:
+    """The weights of the elements, or of some of them, in −ln P at some points."""
     weights = snapshot.weights
-    shape = len(weights.slots.parent), weights.element_count
-    own = sparse.csr_array((weights.weight, (weights.slot, weights.element)), shape=shape)
-    return _ancestry(weights.slots, weights.slot_of_point[points]) @ own
+    ancestry = _ancestry(weights.slots, weights.slot_of_point[points])
+    wanted = (np.bincount(ancestry.indices, minlength=ancestry.shape[1]) > 0)[weights.slot]
+    if elements is not None:
+        wanted &= (np.bincount(elements, minlength=weights.element_count) > 0)[weights.element]
+    kept, shape = np.flatnonzero(wanted), (ancestry.shape[1], weights.element_count)
+    own = sparse.csr_array((weights.weight[kept], (weights.slot[kept], weights.element[kept])), shape=shape)
+    return ancestry @ (own if elements is None else own[:, elements])
 
 
 def _availability_rows(snapshot: Snapshot, points: Ints) -> sparse.csr_array:

@@ -23,8 +23,15 @@ class Clock:
     """The time limit, and whether it has cut anything short."""
 
     def __init__(self, limit_s: float) -> None:
-        self._end = time.monotonic() + limit_s
+        self._limit_s, self._end = limit_s, time.monotonic() + limit_s
         self.ran_out = False
+        self.needed_s = 0.0
+        """If some work was not begun because the whole limit would not do for it, the least that it needs."""
+
+    def needs(self, least_s: float) -> None:
+        """End the time at once if it is too short anyway. The plan then does not depend on the machine's speed."""
+        if least_s > self._limit_s:
+            self._end, self.ran_out, self.needed_s = -math.inf, True, max(self.needed_s, least_s)
 
     def left_s(self) -> float:
         """Ask only about work that is given up if no time is left."""

@@ -64,6 +64,8 @@ class Model:
     """Each single valve that may be set, in each year in which it may."""
     runs: Runs | None = None
     """Where jobs have a fixed cost or a least length."""
+    least_downtime: Floats | float = 0.0
+    """By horizon, the Σ ω·z down to which the rows that were left out are sure to hold."""
 
     @cached_property
     def cost(self) -> Floats:
@@ -233,14 +235,14 @@ class Model:
         return replace(self, limit=np.where(hopeless, relaxed, self.norm))
 
 
-def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[float]) -> list[Demands]:
+def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[float], floors: Floats) -> list[Demands]:
     failures = np.concatenate([snapshot.failures for snapshot in horizons])
     ends = np.cumsum([len(snapshot.failures) for snapshot in horizons])[:-1]
     most = np.split(options.spread(options.charged.max(axis=1), failures), ends)
     least = np.split(options.spread(options.actual.min(axis=1), failures), ends)
     return [
-        demands_of(snapshot, target, worst, min(MOST_DOWNTIME, float(best @ snapshot.downtime)))
-        for snapshot, target, worst, best in zip(horizons, targets, most, least, strict=True)
+        demands_of(snapshot, target, worst, max(floor, min(MOST_DOWNTIME, float(best @ snapshot.downtime))))
+        for snapshot, target, worst, best, floor in zip(horizons, targets, most, least, floors, strict=True)
     ]
 
 
@@ -254,11 +256,14 @@ def model_of(
     with_link: Callable[[Candidate], Sequence[Snapshot] | None],
     runs: Runs | None = None,
     valving: bool = False,
+    downtime_left: float = 0,
 ) -> Model:
     """`targets` is the network's probability that each horizon needs. `with_link` gives the horizons once a
-    candidate is built. With `valving`, single valves may be set.
+    candidate is built. With `valving`, single valves may be set. The rows need only cover the plans that leave the
+    share `downtime_left` of Σ ω·z.
     """
-    demands = _demands(horizons, options, targets)
+    floors = downtime_left * np.array([min(MOST_DOWNTIME, at.failures @ at.downtime) for at in horizons])
+    demands = _demands(horizons, options, targets, floors)
     links = [link_effect(link, horizons, after, demands) for link in candidates if (after := with_link(link))]
 
     weights = sparse.block_diag([rows.weights for rows in demands], format="csr")
@@ -297,4 +302,5 @@ def model_of(
         (price * sections["new_valves"] * calendar.settings.plan.valve_cost_m)[matters],
         [valve for group in valves_at(splits.places, horizons, calendar, prices) for valve in group],
         runs,
+        np.bincount(numbers, floors, len(calendar.horizons)).astype(float),
     )

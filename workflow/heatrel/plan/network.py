@@ -102,8 +102,7 @@ def plan_networks(
     context = Context(study, before, targets, calendar, Prices(study), Clock(study.settings.plan.time_limit_s))
     found = plan_systems(context, list(before))
     context.prices.report()
-    if context.clock.ran_out:
-        study.add("plan_time_limit", {"table": "config"}, seconds=study.settings.plan.time_limit_s)
+    context.report_time_limit()
     return found
 
 

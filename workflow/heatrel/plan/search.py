@@ -29,6 +29,13 @@ from heatrel.plan.years import Calendar
 _ROUNDS = 4
 # Relaying alone is tried too if the plan has come out this much dearer than its estimate.
 _FAR_FROM_ESTIMATE = 0.05
+# Relaying everything would lower Σ ω·z, and so tighten every row. A plan for a few points of a very large network
+# hardly does, so it is first sought among those that leave this share, which have far fewer rows that can break.
+_DOWNTIME_LEFT, _VERY_LARGE_ELEMENTS, _FEW_POINTS = 0.98, 100_000, 0.05
+
+
+def _barely_changes(horizons: Sequence[Snapshot]) -> bool:
+    return all(len(at.failures) > _VERY_LARGE_ELEMENTS and at.failing.mean() < _FEW_POINTS for at in horizons)
 
 
 @dataclass
@@ -61,6 +68,13 @@ class Context:
         )
         unbuilt = (candidate for candidate, own in zip(found, ends, strict=True) if own not in built)
         return [*candidates_of(self.study, self.before[system], self.calendar, self.prices), *unbuilt]
+
+    def report_time_limit(self) -> None:
+        """A finding, if the limit has cut the search short."""
+        if self.clock.ran_out:
+            code = "plan_time_limit.not_begun" if self.clock.needed_s else "plan_time_limit"
+            seconds, needed = self.study.settings.plan.time_limit_s, math.ceil(self.clock.needed_s)
+            self.study.add(code, {"table": "config"}, seconds=seconds, needed=needed)
 
     def survey(self, study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
         return {system: list(map(self.view, own)) for system, own in survey(study, measures).items()}
@@ -124,7 +138,12 @@ class Search:
         return options, targets
 
     def _model(
-        self, system: str, horizons: Mapping[str, Sequence[Snapshot]], built: Sequence[Measure], building: bool
+        self,
+        system: str,
+        horizons: Mapping[str, Sequence[Snapshot]],
+        built: Sequence[Measure],
+        building: bool,
+        downtime_left: float = 0,
     ) -> Model:
         at, near = self.context, joined_to(self.context.study, [system])
         own = [measure for measure in built if measure.system in near]
@@ -147,7 +166,9 @@ class Search:
             )
         runs = at.jobs.runs(system, *self.joined) if at.study.settings.plan.in_jobs else None
         valving = building and self._valving
-        return model_of(horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving)
+        return model_of(
+            horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving, downtime_left
+        )
 
     def unspent(self, built: Sequence[Measure]) -> Floats:
         calendar = self.context.calendar
@@ -159,12 +180,15 @@ class Search:
     def _solve(self, built: Sequence[Measure], building: bool) -> Solution:
         """The best plan that has these duplicates and links, and with `building` perhaps others."""
         horizons = self.context.survey(self._narrowed(self.systems, built), built) if built else self.context.before
-        models = [self._model(system, horizons, built, building) for system in self.systems]
         estimating = building and not self._exact
         if self.budget is not None:
+            models = [self._model(system, horizons, built, building) for system in self.systems]
             rest = most_load(models, np.maximum(0, self.unspent(built)), self.context.clock, estimating)
         else:
-            rest = cheapest(models[0], self.context.clock, estimating, self.cost_of(built))
+            for left in (_DOWNTIME_LEFT * _barely_changes(horizons[self.systems[0]]), 0):
+                model = self._model(self.systems[0], horizons, built, building, left)
+                if (rest := cheapest(model, self.context.clock, estimating, self.cost_of(built))).covered:
+                    break
         return replace(rest, measures=self.context.jobs.charged([*built, *rest.measures]))
 
     def cost_of(self, measures: Sequence[Measure]) -> float:

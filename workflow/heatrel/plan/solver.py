@@ -27,6 +27,8 @@ _WEAK = 0.2
 _MARGIN = 1e-5
 # Σ ω·z is held at up to so many values, each under what the last answer left by this share of the last step.
 _HOLDS, _SPARE = 4, 0.1
+# A piece of 50,000 variables takes over a minute in the rough pass alone, and the exact pass takes longer still.
+_NEVER_TOO_MANY, _MOST_VARIABLES_A_SECOND = 30_000, 500
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Solution:
     """No plan costs less; under a budget, no plan leaves less load under the norms."""
     estimated: bool = False
     """The bound is not proven."""
+    covered: bool = True
+    """It leaves the `least_downtime` on which its model counted."""
 
     @property
     def builds(self) -> tuple[Measure, ...]:
@@ -127,6 +131,8 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
     """
     apart = replace(problem, upper=problem.upper - problem.matrix @ part.present)
     pieces = _pieces(part, problem, weak)
+    if weak and (variables := max((len(own) for _, own in pieces), default=0)) > _NEVER_TOO_MANY:
+        clock.needs(variables / _MOST_VARIABLES_A_SECOND)
     values, bounds = np.zeros(len(problem.most)), np.zeros(len(pieces))
     for sweep, gap in enumerate([_ROUGH_GAP, GAP / 2] if weak else [GAP / 2]):
         for number, (own_rows, own) in enumerate(pieces):
@@ -210,12 +216,14 @@ def _finish(
         unspent -= fixed_costs(model, choice.work)
         for measure in model.measures(choice):
             unspent[calendar.period(measure.year)] -= measure.total
-    measures, shortfall = [], np.zeros(2)
+    measures, shortfall, covered = [], np.zeros(2), True
     for model, choice in zip(models, choices, strict=True):
         choice, unspent = tidy(model, choice, giving_up, unspent)
         measures += model.measures(choice)
         shortfall += model.shortfall(choice)
-    return Solution(tuple(measures), float(shortfall[0]), float(shortfall[1]), bound)
+        if np.any(model.least_downtime):
+            covered &= bool((model.evaluate(choice)[1] >= model.least_downtime).all())
+    return Solution(tuple(measures), float(shortfall[0]), float(shortfall[1]), bound, covered=covered)
 
 
 def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solution:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from heatrel.network.graph import Floats, Ints
+from heatrel.network.graph import NONE, Floats, Ints
 from heatrel.plan.demands import LEAST_LOAD_GCAL_H, flow_limit, probability_rows
 from heatrel.plan.jobs import ON_RUNS, Job
 from heatrel.plan.links import closed_ring, same_elements
@@ -28,9 +28,6 @@ def _gains(before: Snapshot, after: Snapshot, jobs: Sequence[Job]) -> sparse.csr
     valves in its segment and the links that make a ring of it.
     """
     points, count = np.arange(len(before.nodes)), len(before.failures)
-    same = same_elements(before, after)
-    left = probability_rows(after, points)[:, same] * after.failures[same]
-    fall = sparse.csc_array((probability_rows(before, points) * before.failures - left).maximum(0) * before.working)
     names, ends = pd.Index(before.sections("section")), before.state.layout.network.ends
     outage = before.outages.of_element[:count]
     due = {
@@ -41,18 +38,26 @@ def _gains(before: Snapshot, after: Snapshot, jobs: Sequence[Job]) -> sparse.csr
     for number, job in due.items():
         worked[own[number]] |= job[0].action in ON_RUNS
 
-    found = sparse.lil_array((len(jobs), len(points)))
+    credited, beside = {}, {}
     for number, job in due.items():
         first, sections = job[0], own[number][own[number] >= 0]
         if first.action == "link":
             sections = closed_ring(before, first)
         shut_with = np.flatnonzero(np.isin(outage, outage[sections]) & ~worked[:count])
-        gain = fall[:, sections if first.action == "relay" else np.union1d(sections[worked[sections]], shut_with)].sum(
-            axis=1
-        )
+        credited[number] = sections if first.action == "relay" else np.union1d(sections[worked[sections]], shut_with)
         if first.action == "valve" and len(sections):
-            beside = np.flatnonzero((ends == before.state.layout.node_index[first.node]).any(axis=1))
-            gain *= (fall[:, beside].sum(axis=1) > 0) & (left[:, beside].sum(axis=1) > 0)
+            beside[number] = np.flatnonzero((ends == before.state.layout.node_index[first.node]).any(axis=1))
+
+    elements = np.unique(np.concatenate([NONE, *credited.values(), *beside.values()]))
+    same = same_elements(before, after)[elements] % len(after.failures)
+    left = sparse.csc_array(probability_rows(after, points, same) * after.failures[same])
+    fall = probability_rows(before, points, elements) * before.failures[elements] - left
+    fall, found = sparse.csc_array(fall.maximum(0) * before.working), sparse.lil_array((len(jobs), len(points)))
+    for number, sections in credited.items():
+        gain = fall[:, np.searchsorted(elements, sections)].sum(axis=1)
+        if number in beside:
+            near = np.searchsorted(elements, beside[number])
+            gain *= (fall[:, near].sum(axis=1) > 0) & (left[:, near].sum(axis=1) > 0)
         found[[number]] = gain * (gain > _NOTICEABLE)
     return sparse.csr_array(found.T)
 
