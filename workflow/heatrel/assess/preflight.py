@@ -4,6 +4,7 @@ import numpy as np
 
 from heatrel.assess.climate import find_season, season_table
 from heatrel.assess.networks.checks import check_supply
+from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.plausible import question_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import check_listed_failures
@@ -91,9 +92,9 @@ def check_settings(study: Study) -> Tables:
     return {}
 
 
-def preflight(project: Project) -> list[Finding]:
+def preflight(project: Project, store: OutageStore | None = None) -> list[Finding]:
     """Every finding that can be had without computing an indicator."""
-    study = Study(project)
+    study = Study(project, store=store or OutageStore())
     for stage in (check_settings, fit, sections_in_service, repair, check_supply, check_listed_failures):
         study.tables.update(stage(study))
     return study.findings

@@ -65,7 +65,7 @@ def check() -> Functions:
     from heatrel.assess.preflight import preflight
 
     def note_findings(study: "Study") -> "Tables":
-        study.findings += preflight(study.project)
+        study.findings += preflight(study.project, study.store)
         return {}
 
     return [note_findings]

@@ -91,7 +91,7 @@ class Study:
     def states(self) -> list[State]:
         """The states in the order of `stock`."""
         stock = self.tables["stock"]
-        layouts = Layouts(self.project, stock)
+        layouts = Layouts(self.project, stock, self.store.layouts)
         return [
             State(
                 scenario,

@@ -6,6 +6,7 @@ keeps those weights without a consumers × elements matrix. They depend on repai
 the years that have the same network share them.
 """
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,11 +17,13 @@ from heatrel.assess.climate import conditions_of
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study
+from heatrel.files import digest
 from heatrel.network.graph import Floats, Forest, Ints, spans, sums
 from heatrel.network.outages import Outages
 
 BUILDING = ("beta_h", "indoor_temp_c", "min_temp_c")
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 50_000
+"""Few enough for the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -132,20 +135,24 @@ def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Po
     node_count = len(outages.forest.parent)
     buildings, kind = _kinds(points.building)
     keys, slots = _slots(outages.forest, points.node, kind)
-    effects_at = _grouped(outages.node, node_count)
+    in_reach = np.flatnonzero(np.bincount(keys % node_count, minlength=node_count)[outages.node])
+    effects_at = _grouped(outages.node[in_reach], node_count)
     elements_of = _grouped(outages.of_element[: len(repair_h)], outages.count)
-    conditions = conditions_of(study.project)
+    conditions, kind_of_slot = conditions_of(study.project), keys // node_count
 
-    pairs = sums(outages.node, outages.by_outage(np.ones(len(repair_h)))[outages.outage], node_count)
+    failing = outages.by_outage(np.ones(len(repair_h)))
+    pairs = sums(outages.node[in_reach], failing[outages.outage[in_reach]], node_count)
     batch = pairs[keys % node_count].cumsum() // _PAIRS_AT_ONCE
     pieces = []
     for some in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(batch)) + 1):
         position, effect = effects_at(keys[some] % node_count)
+        effect = in_reach[effect]
         pair, element = elements_of(outages.outage[effect])
-        slot = some[position[pair]]
-        supply, building = outages.supply[effect[pair]], buildings[keys[slot] // node_count]
+        slot, supply = some[position][pair], outages.supply[effect][pair]
+        building = buildings.take(kind_of_slot[slot], axis=0)
         weight = study.method.failure_weight(repair_h, element, supply, building, conditions)
-        pieces.append((slot[weight > 0], element[weight > 0], weight[weight > 0]))
+        counts = np.flatnonzero(weight > 0)
+        pieces.append((slot[counts], element[counts], weight[counts]))
     slot, element, weight = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
     return FailureWeights(
         slots, np.searchsorted(keys, kind * node_count + points.node), slot, element, weight, len(repair_h)
@@ -162,10 +169,21 @@ class WeightsByState:
     def of(self, state: State) -> FailureWeights:
         layout, found = self._latest.get(state.system, (None, None))
         if found is None or layout is not state.layout:
-            _, repair_h = elements(self._study, state)
-            points = self._choose(self._study, state.layout)
-            found = failure_weights(self._study, self._study.outages_of(state), repair_h, points)
+            found = self._work_out(state)
             self._latest[state.system] = state.layout, found
+        return found
+
+    def _work_out(self, state: State) -> FailureWeights:
+        """Most stages want those on the delivery points, so the store keeps each system's latest."""
+        study, (_, repair_h) = self._study, elements(self._study, state)
+        outages, points = study.outages_of(state), self._choose(study, state.layout)
+        if self._choose is not delivery_points:
+            return failure_weights(study, outages, repair_h, points)
+        key = digest(pickle.dumps((study.settings.method.name, conditions_of(study.project), repair_h, points)))
+        old_outages, old_key, found = study.store.weights.get(state.system, (None, None, None))
+        if old_outages is not outages or old_key != key:
+            found = failure_weights(study, outages, repair_h, points)
+            study.store.weights[state.system] = outages, key, found
         return found
 
 

@@ -9,24 +9,38 @@ import pandas as pd
 
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
 from heatrel.assess.networks.layout import BySystem, Columns, Layout, as_columns, in_service, section_ends, take
+from heatrel.files import digest
 from heatrel.network.graph import NO_PLACES, Ints, Network, components
 from heatrel.project import Project
 from heatrel.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.tables.store import natural_key
 from heatrel.variants import joined_groups, sources_in
 
-_TEXTS_THAT_MEASURES_SET = ("section", "from_node", "to_node", "to_system", "laying")
-_FIGURES_THAT_MEASURES_SET = ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
+_SET_BY_MEASURES: tuple[str, ...] = ("section", "from_node", "to_node", "to_system", "laying")
+_SET_BY_MEASURES += ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
 
 Members = dict[str, slice]
 """The systems of one network, and the rows that each has among the sections in service."""
+Known = dict[tuple[str, ...], dict[str, dict[str, Layout]]]
+"""By a network's systems and a hash of all that it was built from, each system's layout."""
+_MOST_KNOWN = 3
+"""The first of a network's layouts are those that every stage wants. The plan's trials come later, and are many."""
+
+
+def _content(column: np.ndarray) -> bytes:
+    if column.dtype != object:
+        return column.tobytes()
+    try:
+        return "\0".join(column.tolist()).encode()
+    except TypeError:  # flags with blanks among them
+        return repr(column.tolist()).encode()
 
 
 class Layouts:
-    """The layouts of a table of sections in service, such as `stock`."""
+    """The layouts of a table of sections in service, such as `stock`. `known` has those of earlier tables."""
 
-    def __init__(self, project: Project, stock: pd.DataFrame) -> None:
-        self._project = project
+    def __init__(self, project: Project, stock: pd.DataFrame, known: Known | None = None) -> None:
+        self._project, self._known = project, {} if known is None else known
         varying = ["scenario", "year", "year_laid", "measure"]
         self._stock = as_columns(stock.drop(columns=varying).astype({"normally_closed": float}))
         self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths", "pumps", "substations")}
@@ -46,14 +60,25 @@ class Layouts:
         tables = {name: self._tables[name].of(systems) for name in ("consumers", "pumps", "substations")}
         tables["sources"] = self._sources(scenario).of(systems)
         existing = {name: in_service(table, year) for name, table in tables.items()}
-        texts = ("\0".join(sections[name]) for name in _TEXTS_THAT_MEASURES_SET)
-        figures = (sections[name].tobytes() for name in _FIGURES_THAT_MEASURES_SET)
-        key = (systems, *texts, *figures, *(flags.tobytes() for flags in existing.values()))
+        key = (systems, *map(_content, [*(sections[name] for name in _SET_BY_MEASURES), *existing.values()]))
         if key not in self._built:
-            whole = self._build(systems, sections, {name: take(tables[name], existing[name]) for name in tables})
-            alone = len(systems) == 1
-            self._built[key] = {name: whole if alone else self._part(whole, name) for name in systems}
+            tables = {name: take(tables[name], existing[name]) for name in tables}
+            tables |= {name: self._tables[name].of(systems) for name in ("valves", "paths")}
+            self._built[key] = self._known_or_built(systems, sections, tables)
         return self._built[key][system]
+
+    def _known_or_built(
+        self, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]
+    ) -> dict[str, Layout]:
+        rules = repr([self._project.method.VALVES_FAIL, *map(self._project.isolation_of, systems)])
+        key = digest(rules, *(_content(one) for table in (sections, *tables.values()) for one in table.values()))
+        if key in (known := self._known.setdefault(systems, {})):
+            return known[key]
+        whole = self._build(systems, sections, tables)
+        built = {name: whole if len(systems) == 1 else self._part(whole, name) for name in systems}
+        if len(known) < _MOST_KNOWN:
+            known[key] = built
+        return built
 
     def _build(self, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]) -> Layout:
         outlets, far_systems = tables["sources"], to_systems(sections)
@@ -74,10 +99,10 @@ class Layouts:
         stations = take(stations, (stations["index"] >= 0) & ~np.isin(stations["index"], sources))
         isolations = {system: self._project.isolation_of(system) for system in systems}
         valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
-        valve_names, valves = _valves(self._tables["valves"].of(systems), sections, ends, valved)
+        valve_names, valves = _valves(tables["valves"], sections, ends, valved)
         pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
         shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
-        paths = self._tables["paths"].of(systems)
+        paths = tables["paths"]
         path_ends = numbers(paths["system"], paths["to_node"])
         node_systems, node_names = np.array(nodes, dtype=object).T
         network = Network(

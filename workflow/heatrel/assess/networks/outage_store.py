@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from heatrel.assess.networks.building import Known
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.supply import reduced_supplies
 from heatrel.files import digest, replacing
@@ -42,11 +44,17 @@ def _work_out(project: Project, layouts: Iterable[Layout], solved: bool, threads
 
 
 class OutageStore:
-    """Keeps outages in memory and, given a folder, in files named by their hash."""
+    """Keeps outages in memory and, given a folder, in files named by their hash.
+
+    All the stages and trials of a calculation share it, so it also holds the layouts and the failure weights that
+    they have in common.
+    """
 
     def __init__(self, folder: Path | None = None, threads: int = 1) -> None:
         self._folder, self.threads = folder, threads
         self._known: dict[str, Outages] = {}
+        self.layouts: Known = {}
+        self.weights: dict[str, Any] = {}
 
     def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
         """The outages with partial supplies if `solved`; by default, if the method in force counts those."""

@@ -35,9 +35,10 @@ def _places(rows: Mapping[str, Any], node: str) -> Any:
 class _Parts:
     """The connected parts of some joined systems in one year. A part is known by a number."""
 
-    def __init__(self, sections: Columns, outlets: Columns, consumers: Columns) -> None:
-        ends = [_places(sections, "from_node"), _places(sections, "to_node")]
-        groups = [*ends, _places(outlets, "node"), _places(consumers, "node")]
+    def __init__(self, sections: Columns, outlets: Columns, consumers: Columns, alone: bool) -> None:
+        rows = [(sections, "from_node"), (sections, "to_node"), (outlets, "node"), (consumers, "node")]
+        self._is_one_system = alone and not any(sections["to_system"].tolist())
+        groups = [table[node] if self._is_one_system else _places(table, node) for table, node in rows]
         codes, self._names = pd.factorize(np.concatenate(groups))
         first, second, sources, homes = np.split(codes, np.cumsum([len(group) for group in groups[:-1]]))
         self._part = components(len(self._names), np.column_stack([first, second]))
@@ -48,6 +49,7 @@ class _Parts:
 
     def unfed_at(self, places: Sequence[str]) -> Ints:
         """The parts that hold any of these nodes, and no source."""
+        places = [place.partition("\n")[2] for place in places] if self._is_one_system else places
         parts = np.unique(self._part[pd.Index(self._names).isin(places)])
         return parts[~self.fed(parts)]
 
@@ -73,7 +75,7 @@ class Reach:
         """Those that are fed, among the sections of some joined systems. `removed` is what measures took out."""
         systems = list(by_system)
         sections, consumers = _together(list(by_system.values())), _serving(self._consumers, systems, year)
-        parts = _Parts(sections, _serving(self._sources, systems, year), consumers)
+        parts = _Parts(sections, _serving(self._sources, systems, year), consumers, len(systems) == 1)
         fed = parts.fed(parts.of_section)
         if fed.all() and parts.fed(parts.of_consumer).all():
             return dict(by_system)

@@ -32,9 +32,13 @@ class MapState:
 
 def heaviest_sections(weights: FailureWeights, failures: Floats, section_count: int) -> tuple[Ints, Floats]:
     """The few sections with the greatest terms at each point, and their shares of the point's sum."""
-    kept = weights.element < section_count
-    slot, element = weights.slot[kept], weights.element[kept]
-    term = weights.weight[kept] * failures[element]
+    failures_of_sections = np.where(np.arange(len(failures)) < section_count, failures, 0)
+    slot, term = weights.slot, weights.weight * failures_of_sections[weights.element]
+    # Deal a slot's terms into as many heaps as are wanted. None that is under the least heap's greatest can count.
+    greatest = np.zeros((len(weights.slots.parent), HEAVIEST))
+    np.maximum.at(greatest.ravel(), slot * HEAVIEST + np.arange(len(slot)) % HEAVIEST, term)
+    kept = np.flatnonzero((term >= greatest.min(axis=1)[slot]) & (term > 0))
+    slot, element, term = slot[kept], weights.element[kept], term[kept]
     order = np.lexsort((-term, slot))
     rank = np.arange(len(slot)) - np.searchsorted(slot, slot)
     top = rank < HEAVIEST
