@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
+import pytest
 
+from heatrel.tables.lines import distinct, lines
 from heatrel.tables.store import as_read_back, read_table, typed, write_table
 from tests.helpers import AWKWARD_NAMES
 
@@ -28,3 +30,20 @@ def test_a_table_kept_in_memory_is_the_one_on_disk(tmp_path):
     kept = as_read_back(table)
     pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), kept, check_exact=True)
     assert not np.signbit(kept["probability"]).any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_lines_laid_out_at_once_are_those_joined_one_by_one(seed):
+    rng = np.random.default_rng(seed)
+    odd = ["", "a\0b", "\0", "ÿ1ÿ", "ж" * 400, "x" * 5000, *AWKWARD_NAMES]
+    words = [[str(word) for word in rng.permutation(np.array(odd, object))[: rng.integers(1, 12)]] for _ in range(4)]
+    columns = [(own, rng.integers(-1, len(own), 3000)) for own in words]
+    between = ["<р>", "", "|", ",", "\n"]
+    rows = zip(*([own[code] for code in codes] for own, codes in columns), strict=True)
+    expected = "".join("".join(map(str.__add__, between, (*row, ""))) for row in rows)
+    assert b"".join(lines(columns, between)) == expected.encode()
+
+
+def test_names_that_differ_after_a_zero_byte_stay_apart():
+    codes, values = distinct(pd.Series(["a\0b", "a\0c", "a"], dtype="str"))
+    assert [values[code] for code in codes] == ["a\0b", "a\0c", "a"]

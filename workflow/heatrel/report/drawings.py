@@ -164,11 +164,22 @@ class NetworkMap:
     @property
     def is_line(self) -> bool:
         """Whether it would show only unbranched runs of pipe, whose shape means nothing."""
+        if self.x:
+            return False
         degrees = list(Counter(node for edge in {frozenset(edge) for edge in self.edges} for node in edge).values())
-        return not self.x and max(degrees, default=0) <= 2 and 1 in degrees
+        return max(degrees, default=0) <= 2 and 1 in degrees
 
 
-Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap, Field(discriminator="kind")]
+@dataclass(frozen=True)
+class Drawn:
+    """Stands for a drawing whose files are made by another step. A page needs no more of it than this."""
+
+    key: str
+    height_mm: float
+    kind: Literal["drawn"] = "drawn"
+
+
+Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap | Drawn, Field(discriminator="kind")]
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 
@@ -177,10 +188,16 @@ _keys: dict[int, str] = {}
 
 def drawing_key(drawing: Drawing) -> str:
     """The stem of the drawing's files: equal drawings are drawn once, in this run or a later one."""
+    if isinstance(drawing, Drawn):
+        return drawing.key
     if id(drawing) not in _keys:  # a city's map is megabytes of JSON, and each writer asks
-        _keys[id(drawing)] = digest(_drawing_code(), DRAWING_JSON.dump_json(drawing))
+        _keys[id(drawing)] = key_of_json(DRAWING_JSON.dump_json(drawing))
         weakref.finalize(drawing, _keys.pop, id(drawing))
     return _keys[id(drawing)]
+
+
+def key_of_json(drawing: bytes) -> str:
+    return digest(_drawing_code(), drawing)
 
 
 @cache

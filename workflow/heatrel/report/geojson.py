@@ -8,9 +8,11 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.study import state_rows
 from heatrel.project import Assessed
 from heatrel.report.compose.view import pick, scenarios_of, wide
 from heatrel.report.places import links_of, located_nodes, with_far_ends
+from heatrel.tables.lines import Spelled, distinct, lines
 
 _SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
 _SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]
@@ -25,10 +27,15 @@ _MOST_DEGREES = 3
 
 def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
     """The sections, each with the probability at its less reliable end, as the volume's maps show it."""
-    sections, state = with_far_ends(assessed.results["sections"], links_of(assessed)), ["scenario", "year", "system"]
-    nodes = assessed.results["nodes"][[*state, "node", "probability"]]
-    ends = [sections[state].assign(node=sections[end]).merge(nodes, how="left") for end in ("from_node", "to_node")]
-    return sections.assign(node_probability=ends[0]["probability"].clip(upper=ends[1]["probability"]))
+    sections, nodes = with_far_ends(assessed.results["sections"], links_of(assessed)), assessed.results["nodes"]
+    ends = np.full((2, len(sections)), np.nan)
+    starts, stops, names = (np.asarray(one) for one in (sections["from_node"], sections["to_node"], nodes["node"]))
+    probability, nodes_of = nodes["probability"].to_numpy(), state_rows(nodes)
+    for state, rows in state_rows(sections).items():
+        own = nodes_of.get(state, slice(0, 0))
+        at_node = dict(zip(names[own].tolist(), probability[own].tolist(), strict=True))
+        ends[:, rows] = [[at_node.get(name, np.nan) for name in end[rows].tolist()] for end in (starts, stops)]
+    return sections.assign(node_probability=np.where(ends[1] < ends[0], ends[1], ends[0]))
 
 
 def _properties(
@@ -46,22 +53,22 @@ def _properties(
     return frame
 
 
-def _members(name: str, column: pd.Series) -> list[str]:
-    """A column as members of JSON objects. Each distinct value is encoded once."""
-    codes, values = pd.factorize(column)
+def _json(column: pd.Series) -> Spelled:
+    codes, values = distinct(column)
     # JSON text holds no line break, so one call encodes them all.
-    encoded = json.dumps([*values.tolist(), None], ensure_ascii=False, allow_nan=False, separators=("\n", ""))
-    return np.array([f'"{name}":{value}' for value in encoded[1:-1].split("\n")], dtype=object)[codes].tolist()
+    encoded = json.dumps([*values, None], ensure_ascii=False, allow_nan=False, separators=("\n", ""))
+    return encoded[1:-1].split("\n"), codes
 
 
-def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], str], *ends: str) -> Iterator[str]:
+def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], str], *ends: str) -> Iterator[bytes]:
+    """Each has a comma and a line break after it."""
     shape = '{{"type":"LineString","coordinates":[{},{}]}}' if ends[1:] else '{{"type":"Point","coordinates":{}}}'
     systems = frame["system"].tolist()
     points = zip(*(map(places.get, zip(systems, frame[end].tolist(), strict=True)) for end in ends), strict=True)
-    members = zip(*(_members(str(name), column) for name, column in frame.items()), strict=True)
-    for own, properties in zip(points, members, strict=True):
-        geometry = "null" if None in own else shape.format(*own)
-        yield f'{{"type":"Feature","geometry":{geometry},"properties":{{{",".join(properties)}}}}}'
+    shapes = ["null" if None in own else shape.format(*own) for own in points]
+    first, *others = (f'"{name}":' for name in frame.columns)
+    between = ['{"type":"Feature","geometry":', ',"properties":{' + first, *(f",{name}" for name in others), "}},\n"]
+    return lines([(shapes, np.arange(len(frame))), *(_json(column) for _, column in frame.items())], between)
 
 
 def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
@@ -78,9 +85,10 @@ def geojson_bytes(assessed: Assessed) -> bytes | None:
     nodes = located_nodes(assessed)
     if nodes.empty:
         return None
-    places = {(row.system, row.node): f"[{row.x!r},{row.y!r}]" for row in nodes.itertuples()}
+    located = zip(*(nodes[name].tolist() for name in ("system", "node", "x", "y")), strict=True)
+    places = {(system, node): f"[{x!r},{y!r}]" for system, node, x, y in located}
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
-    features = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
+    *features, last = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
     head = f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'
-    return b"".join([head.encode(), b",\n".join(map(str.encode, features)), b"\n]}\n"])
+    return b"".join([head.encode(), *features, last.removesuffix(b",\n"), b"\n]}\n"])

@@ -17,10 +17,10 @@ import pandas as pd
 
 from heatrel.files import replacing
 from heatrel.tables.catalogue import column_kinds
+from heatrel.tables.lines import Spelled, distinct, lines
 
 _DIGITS = re.compile(r"[0-9]+")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
-_ROWS_AT_ONCE = 250_000
 _DTYPES = {
     "text": pd.Series(dtype="str").dtype,
     "flag": np.dtype(bool),
@@ -54,12 +54,17 @@ def _as_kind(column: pd.Series, kind: str) -> pd.Series:
     return column.astype("int64" if kind == "integer" and not column.isna().any() else "float64")
 
 
+def _has_blanks(column: pd.Series) -> bool:
+    """`hasnans` takes several times as long on text."""
+    return pd.api.types.infer_dtype(np.asarray(column), skipna=False) != "string"
+
+
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with the types that it has when it is read back. An unlisted column is a number."""
     kinds, result = column_kinds(), frame.copy(deep=False)
     for name, dtype in zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True):
         kind = kinds.get(name, "number")
-        if dtype != _DTYPES[kind] or (kind == "text" and len(frame) and frame[name].hasnans):
+        if dtype != _DTYPES[kind] or (kind == "text" and len(frame) and _has_blanks(frame[name])):
             result[name] = _as_kind(frame[name], kind)
     return result
 
@@ -73,43 +78,29 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def _needing_no_quotes(column: pd.Series) -> np.ndarray | None:
-    """The cells, if all are text that can be written as it is."""
-    cells = np.asarray(column)
-    try:
-        joined = "".join(cells.tolist())
-    except TypeError:  # a blank, or a number
-        return None
-    return None if any(sign in joined for sign in '",\r\n') else cells
-
-
-def _cells(column: pd.Series, kind: str) -> np.ndarray:
-    """A column as text. Each distinct value is formatted once, since most repeat across horizons."""
-    if kind == "text" and (plain := _needing_no_quotes(column)) is not None:
-        return plain
-    codes, values = pd.factorize(np.asarray(column) if kind == "text" else column)
+def _spelled(column: pd.Series, kind: str) -> Spelled:
+    codes, values = distinct(column)
     if kind == "text":
-        texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in map(str, values.tolist())]
+        texts = list(map(str, values))
+        if _NEEDS_QUOTES.search("".join(texts)):
+            texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in texts]
     elif kind == "flag":
         texts = ["true" if value else "false" for value in values]
     elif kind == "integer":
-        texts = [str(int(value)) for value in values.tolist()]
+        texts = [str(int(value)) for value in values]
     else:
-        texts = [repr(value + 0.0) for value in values.tolist()]
-    return np.array([*texts, ""], dtype=object)[codes]
+        texts = [repr(value + 0.0) for value in values]
+    return [*texts, ""], codes
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
     kinds = column_kinds()
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(frame.columns) + "\n")
-        for start in range(0, len(frame), _ROWS_AT_ONCE):
-            some = frame.iloc[start : start + _ROWS_AT_ONCE]
-            rows = zip(
-                *(_cells(column, kinds.get(name, "number")).tolist() for name, column in some.items()), strict=True
-            )
-            file.write("\n".join(map(",".join, rows)) + "\n")
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write((",".join(frame.columns) + "\n").encode())
+        if not frame.empty:
+            columns = [_spelled(column, kinds.get(str(name), "number")) for name, column in frame.items()]
+            file.writelines(lines(columns, ["", *"," * (len(columns) - 1), "\n"]))
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def _read(path: Path) -> "Document":
     from heatrel.report.document_file import read_document
 
-    return read_document(path)
+    return read_document(path, drawings=False)
 
 
 _read_once = lru_cache(maxsize=1)(_read)
@@ -29,20 +29,18 @@ def composed(job: Job) -> "Document":
 
 def figures(job: Job) -> None:
     """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
-    from heatrel.report.document import Figure
-    from heatrel.report.drawings import drawing_key
-    from heatrel.report.figures import figure_file, picture_file
+    from heatrel.report.document_file import read_drawings
+    from heatrel.report.drawings import DRAWING_JSON, Drawn
+    from heatrel.report.figures import drawn_as, picture_file
+    from heatrel.report.pdf import packed_figure
 
-    draw = picture_file if "docx" in job.run.formats else figure_file
-    blocks = (block for part in composed(job).parts for block in part.blocks)
-    drawings = {drawing_key(block.drawing): block.drawing for block in blocks if isinstance(block, Figure)}
     folder, (shard, shards) = job.run.cached.figures, job.shard
-    by_kind = sorted(drawings.values(), key=lambda drawing: drawing.kind)
-    names = [draw(drawing, folder).name for drawing in by_kind[shard::shards]]
-    if "pdf" in job.run.formats:
-        from heatrel.report.pdf import packed_figure
-
-        names += [packed_figure(drawing, folder).name for drawing in by_kind[shard::shards]]
+    drawings, names = read_drawings(job.inputs[0]), []
+    files = [own for kind, own in (("docx", picture_file), ("pdf", packed_figure)) if kind in job.run.formats]
+    for key in list(drawings)[shard::shards]:
+        if not (folder / f"{key}.pdf").exists():
+            drawn_as(DRAWING_JSON.validate_json(drawings[key]), folder / f"{key}.pdf")
+        names += [file(Drawn(key, 0), folder).name for file in files]
     if shard == 0:
         keep_named(folder, drawings)
     write_bytes(job.outputs[0], "".join(f"{name}\n" for name in names).encode())

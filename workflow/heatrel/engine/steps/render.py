@@ -40,7 +40,7 @@ def web_page(job: Job) -> None:
 
     study = workspace(job).study(job)
     assessed = Assessed(study.settings, study.project.inputs, study.tables)
-    summary = read_document(job.inputs[0], most_parts=1)
+    summary = read_document(job.inputs[0], most_parts=1, drawings=False)
     write_bytes(job.outputs[0], web_page(summary, assessed, map_states(study), job.run.templates).encode())
 
 

@@ -14,7 +14,8 @@ def calculation(system: System) -> dict[str, Any] | None:
         return None
     last = rows(table)[-1]
     state = last["scenario"], last["year"]
-    sections = {row["section"]: row for row in rows(system.at("sections", *state))}
+    in_service = system.at("sections", *state)
+    sections = {row["section"]: row for row in rows(in_service[in_service["section"].isin(table["element"])])}
     elements = []
     for row in rows(table):
         own = row["element_kind"] == "section" and row["element_system"] == system.name

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,15 @@ class _Sketch:
         # Where all systems are drawn, a link ends at the other system's own node.
         joined = [] if isinstance(of, System) else rows(links)
         aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in joined}
-        systems, pairs = self.sections["system"].tolist(), self.sections[["from_node", "to_node"]].to_numpy().tolist()
-        ends = [(system, node) for system, pair in zip(systems, pairs, strict=True) for node in pair]
+        systems = np.repeat(np.asarray(self.sections["system"]), 2)
+        names = np.column_stack([np.asarray(self.sections[end]) for end in ("from_node", "to_node")]).ravel()
+        of_name, distinct = pd.factorize(names)
+        codes = pd.factorize(pd.factorize(systems)[0] * len(distinct) + of_name)[0]
+        first = np.unique(codes, return_index=True)[1]
+        nodes = list(zip(systems[first].tolist(), names[first].tolist(), strict=True))
         self.number: dict[Node, int] = {}
-        codes = [self.number.setdefault(aliases.get(end, end), len(self.number)) for end in ends]
-        self.ends = np.array(codes, np.intp).reshape(-1, 2)
+        numbers = [self.number.setdefault(aliases.get(node, node), len(self.number)) for node in nodes]
+        self.ends = np.array(numbers, np.intp)[codes].reshape(-1, 2)
         self.marks: list[Marks] = []
         self.names: dict[int, str] = {}
 
@@ -82,11 +87,16 @@ class _Sketch:
             named += [(row["system"], row["node"], row[kind]) for row in own]
         return named if len(named) <= _MOST_STATIONS_NAMED else []
 
+    def _at_nodes(self, table: pd.DataFrame, columns: list[str]) -> Floats:
+        """Some columns of a table of nodes, with a row for each node of the sketch; NaN where it has none."""
+        found = np.full((len(self.number) + 1, len(columns)), np.nan)
+        numbers = np.fromiter(map(self.number.get, _pairs(table, "node"), repeat(-1)), np.intp, len(table))
+        found[numbers] = table[columns].to_numpy(float)
+        return found[:-1]
+
     def places(self, located: pd.DataFrame) -> tuple[Floats | None, bool]:
         """The nodes' coordinates, if they have them, and whether those are metres."""
-        given = dict(zip(_pairs(located, "node"), located[["x", "y"]].to_numpy(float).tolist(), strict=True))
-        length_m = self.sections["length_m"].to_numpy(float)
-        known = np.array([given.get(node, (np.nan, np.nan)) for node in self.number], float).reshape(-1, 2)
+        length_m, known = self.sections["length_m"].to_numpy(float), self._at_nodes(located, ["x", "y"])
         if (whole := completed(known, self.ends, length_m)) is None:
             return None, False
         metres = in_metres(whole, self.ends, length_m)
@@ -96,13 +106,11 @@ class _Sketch:
         """With `value_label`, each section shows the probability at its less reliable end."""
         values: tuple[float | None, ...] = ()
         if value_label:
-            nodes = self.table("nodes")
-            at_node = dict(zip(_pairs(nodes, "node"), nodes["probability"].tolist(), strict=True))
-            least = np.fmin(*np.array([at_node.get(node, np.nan) for node in self.number], float)[self.ends].T)
+            least = np.fmin(*self._at_nodes(self.table("nodes"), ["probability"])[self.ends, 0].T)
             values = tuple(None if math.isnan(value) else value for value in least.tolist())
         return NetworkMap(
             nodes=tuple(self.names.get(number, name) for (_, name), number in self.number.items()),
-            edges=tuple((first, second) for first, second in self.ends.tolist()),
+            edges=tuple(zip(*self.ends.T.tolist(), strict=True)),
             x=() if places is None else tuple(places[:, 0].tolist()),
             y=() if places is None else tuple(places[:, 1].tolist()),
             values=values,
@@ -115,7 +123,7 @@ class _Sketch:
 
 
 def _pairs(table: pd.DataFrame, column: str) -> Iterator[Node]:
-    return zip(table["system"].tolist(), table[column].tolist(), strict=True)
+    return zip(np.asarray(table["system"]).tolist(), np.asarray(table[column]).tolist(), strict=True)
 
 
 def _job_tags(system: System, sketch: _Sketch, edge_of: dict[str, int]) -> Iterator[Tag]:

@@ -1,7 +1,6 @@
 """Puts long tables' rows into a workbook that XlsxWriter made with their headings alone.
 
-A city has millions of cells. XlsxWriter takes them one call at a time; here each distinct value of a column
-is turned into XML once.
+A city has millions of cells. XlsxWriter takes them one call at a time; here they go as whole columns.
 """
 
 import math
@@ -16,10 +15,12 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-_ROWS_AT_ONCE = 20_000
+from heatrel.tables.lines import Spelled, distinct, lines
+
 _LONGEST_TEXT = 32_767
 # What XML cannot hold, and text that Excel would take for the escape of such a character.
 _SPECIAL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_NOT_PLAIN = re.compile(r"[\x00-\x1f\ufffe\uffff_&<>]")
 
 
 def _cell(value: Any, style: str) -> str:
@@ -29,23 +30,27 @@ def _cell(value: Any, style: str) -> str:
         value = "∞" if value > 0 else "−∞"
     if not value:
         return "<c/>"
-    text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(value[:_LONGEST_TEXT]))
+    text = value[:_LONGEST_TEXT]
+    if _NOT_PLAIN.search(text):
+        text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text))
     space = ' xml:space="preserve"' if value != value.strip() else ""
     return f'<c{style} t="inlineStr"><is><t{space}>{text}</t></is></c>'
 
 
-def _rows(frame: pd.DataFrame, styles: Mapping[int, str]) -> Iterator[str]:
-    columns = []
-    for number, (_, column) in enumerate(frame.items(), 1):
-        codes, values = pd.factorize(column)
-        cells = [_cell(value, styles.get(number, "")) for value in values.tolist()]
-        columns.append((np.array([*cells, "<c/>"], dtype=object), codes.astype(np.int32)))
-    for start in range(0, len(frame), _ROWS_AT_ONCE):
-        some = zip(*(cells[codes[start : start + _ROWS_AT_ONCE]].tolist() for cells, codes in columns), strict=True)
-        yield "".join(f'<row r="{number}">{"".join(row)}</row>' for number, row in enumerate(some, start + 2))
+def _cells(column: pd.Series, style: str) -> Spelled:
+    codes, values = distinct(column)
+    if column.dtype.kind in "fi" and not np.isinf(column).any():
+        return [*(f"<c{style}><v>{value!r}</v></c>" for value in values), "<c/>"], codes
+    return [*(_cell(value, style) for value in values), "<c/>"], codes
 
 
-def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
+def _rows(frame: pd.DataFrame, styles: Mapping[int, str]) -> Iterator[bytes]:
+    numbers = list(map(str, range(2, len(frame) + 2))), np.arange(len(frame))
+    columns = [_cells(column, styles.get(number, "")) for number, (_, column) in enumerate(frame.items(), 1)]
+    return lines([numbers, *columns], ['<row r="', '">', *[""] * (len(columns) - 1), "</row>"])
+
+
+def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[bytes]:
     """A sheet's XML with the rows under its heading. Each cell takes its column's format."""
     styles = {
         number: f' s="{style}"'
@@ -54,9 +59,9 @@ def _filled(sheet: str, frame: pd.DataFrame) -> Iterator[str]:
     }
     corner = xl_rowcol_to_cell(len(frame), len(frame.columns) - 1)
     head, closing, tail = re.sub(r'(?<=<dimension ref=")[^"]*', f"A1:{corner}", sheet).partition("</sheetData>")
-    yield head
+    yield head.encode()
     yield from _rows(frame, styles)
-    yield closing + tail
+    yield (closing + tail).encode()
 
 
 def fill_sheets(skeleton: IO[bytes], frames: Mapping[int, pd.DataFrame], target: Path) -> None:
@@ -67,8 +72,8 @@ def fill_sheets(skeleton: IO[bytes], frames: Mapping[int, pd.DataFrame], target:
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for name in source.namelist():
-            content = source.read(name).decode()
+            content = source.read(name)
             # A member opened by name is dated 1980, so the bytes do not depend on the clock.
             with archive.open(name, "w") as member:
-                for piece in _filled(content, by_name[name]) if name in by_name else [content]:
-                    member.write(piece.encode())
+                for piece in _filled(content.decode(), by_name[name]) if name in by_name else [content]:
+                    member.write(piece)

@@ -14,13 +14,18 @@ PICTURE_DPI = 220
 PALETTE_COLOURS = 64
 
 
+def drawn_as(drawing: Drawing, path: Path) -> None:
+    """Write the drawing as a one-page PDF of exactly its size."""
+    from heatrel.report.figures.draw import drawn
+
+    write_bytes(path, drawn(drawing).pdf())
+
+
 def figure_file(drawing: Drawing, folder: Path) -> Path:
-    """The drawing as a one-page PDF of exactly its size."""
+    """That PDF in a cache."""
     path = folder / f"{drawing_key(drawing)}.pdf"
     if not path.exists():
-        from heatrel.report.figures.draw import drawn
-
-        write_bytes(path, drawn(drawing).pdf())
+        drawn_as(drawing, path)
     return path
 
 

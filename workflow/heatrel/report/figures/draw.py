@@ -1,6 +1,6 @@
 """From a drawing of any kind to its sheet."""
 
-from heatrel.report.drawings import WIDTH_MM, Chart, Drawing, NetworkMap, Panels, Piezometric, Ranges
+from heatrel.report.drawings import WIDTH_MM, Chart, Drawing, Drawn, NetworkMap, Panels, Piezometric, Ranges
 from heatrel.report.figures.charts import draw_charts
 from heatrel.report.figures.piezometric import draw_piezometric
 from heatrel.report.figures.ranges import draw_ranges
@@ -24,4 +24,6 @@ def drawn(drawing: Drawing) -> Sheet:
             from heatrel.report.figures.maps import draw_map
 
             draw_map(sheet, drawing)
+        case Drawn():
+            raise LookupError(f"the figure {drawing.key} is missing from the cache")
     return sheet

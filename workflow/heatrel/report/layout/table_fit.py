@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
+from operator import itemgetter
 
 from heatrel.report.document import Table, TableColumn
 from heatrel.report.layout.fonts import advances, printable, weight_of
@@ -109,7 +110,7 @@ def _needs(table: Table, style: Style) -> list[Needs]:
     needs = []
     for group in _groups(table, range(len(table.columns))):
         for column in group:
-            body = _body_needs(Counter(row[column] for row in table.rows), marked[column], style)
+            body = _body_needs(Counter(map(itemgetter(column), table.rows)), marked[column], style)
             tight, roomy, ample = _head_needs(table.columns[column], len(group), style.head.bold, style.head.italic)
             tight = max(body.tight, min(tight, LONGEST_WORD_EM), 1.0)
             roomy = max(body.roomy, min(roomy, ROOMY_TEXT_EM), tight)

@@ -10,7 +10,7 @@ from heatrel.report.layout.fonts import advances, printable, weight_of
 from heatrel.report.layout.lines import SLACK_EM, Line, Styled, wrap_plain
 from heatrel.report.layout.style import Box, Look, Style
 from heatrel.report.layout.table_fit import Band
-from heatrel.report.pdf.pen import BASELINE_EM, SHARE_LEFT, Pen, ink
+from heatrel.report.pdf.pen import BASELINE_EM, SHARE_LEFT, Encoder, Pen, ink
 
 FEWEST_ROWS = 3
 """Neither the first page of a table nor its last has fewer rows."""
@@ -18,6 +18,7 @@ SHORT_TABLE_SHARE, GAP_SHARE = 0.5, 0.3
 """A table of up to half a page is not cut if moving it whole leaves no more than this share empty."""
 TALLEST_ROW_SHARE = 0.12
 """A row that takes more of a page than this may run on to the next."""
+_MOST_REMEMBERED = 50_000
 
 
 class Strip(NamedTuple):
@@ -47,6 +48,8 @@ class Grid:
         for row, column in table.failing:
             self._failing_columns.setdefault(row, set()).add(column)
         self._page_height = area.height
+        self._shown: dict[tuple[Pen, str], dict[tuple[int, str], list[tuple[str, str]]]] = {}
+        """What `_set` gave for each weight, place and text. Most of a long table's cells repeat."""
         self._totals = frozenset(table.totals)
         self._edges = list(accumulate(band.widths, initial=area.left))
         self._padding = max(style.cell.padding_x, style.head.padding_x)
@@ -177,22 +180,39 @@ class Grid:
                         pen.fill(Box(x, top, width, bottom - top), look.background)
 
     def _write_cells(self, pen: Pen, strips: list[Strip], tops: list[float]) -> None:
-        size, line_height = self.size, self._cell.line_height
-        shares = [SHARE_LEFT[self.table.columns[column].align] for column in self.band.columns]
-        operators, in_force = ["BT"], None
+        size, line_height, columns = self.size, self._cell.line_height, self.band.columns
+        operators, in_force, usual = ["BT"], None, [self._cell] * len(columns)
         for strip, top in zip(strips, tops, strict=False):
             cells = self.table.rows[strip.row]
+            is_marked = strip.row in self._totals or strip.row in self._failing_columns
             first_y = pen.page_height - top - self._cell.padding_y - line_height / 2 - BASELINE_EM * size
-            for place, look in enumerate(self._looks(strip.row)):
+            alone = f"{first_y:.1f}" if strip.lines == 1 and not strip.first_line else None
+            for place, look in enumerate(self._looks(strip.row) if is_marked else usual):
                 if look is not in_force:
-                    in_force, encoder = look, pen.encoder(weight_of(look.bold, look.italic))
+                    in_force, weight = look, weight_of(look.bold, look.italic)
+                    encoder, known = pen.encoder(weight), self._shown.setdefault((pen, weight), {})
                     operators.append(f"{ink(look.colour)} {encoder.select(size)}")
-                lines = self._wrap(cells[self.band.columns[place]], look, place)
+                if (lines := known.get(key := (place, cells[columns[place]]))) is None:
+                    lines = known[key] = self._set(encoder, key[1], look, place)
+                if alone and lines:
+                    operators.append(alone.join(lines[0]))
+                    continue
                 lines = lines[strip.first_line : strip.first_line + strip.lines]
                 y = first_y - (0 if strip.first_line else (strip.lines - len(lines)) * line_height / 2)
-                for text, width_em in lines:
-                    spare = (self._rooms_em[place] - width_em) * size
-                    x = self._edges[place] + self._padding + spare * shares[place]
-                    operators.append(f"1 0 0 1 {x:.1f} {y:.1f} Tm {encoder.show(text, size)}")
+                for line in lines:
+                    operators.append(f"{y:.1f}".join(line))
                     y -= line_height
         pen.put([*operators, "ET"])
+        if sum(map(len, self._shown.values())) > _MOST_REMEMBERED:
+            self._shown.clear()
+
+    def _set(self, encoder: Encoder, cell: str, look: Look, place: int) -> list[tuple[str, str]]:
+        """The operators of each of a cell's lines, before its height on the page and after it."""
+        left, share = self._edges[place] + self._padding, SHARE_LEFT[self.table.columns[self.band.columns[place]].align]
+        return [
+            (
+                f"1 0 0 1 {left + (self._rooms_em[place] - width_em) * self.size * share:.1f} ",
+                f" Tm {encoder.show(text, self.size)}",
+            )
+            for text, width_em in self._wrap(cell, look, place)
+        ]

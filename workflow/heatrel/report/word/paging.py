@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
+from operator import itemgetter
 
 from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, Span, Table
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT
@@ -135,11 +136,14 @@ def _rows(table: Table, band: Band, size_pt: float, placed: Placed) -> Iterator[
     lower_pt = max((headings[place] for _, places in groups for place in places), default=0)
     header_pt = max(upper_pt + lower_pt, *headings) + RULE_PT
     yield Slice(header_pt, bool(table.rows))
-    failing, totals = set(table.failing), set(table.totals)
-    for index, texts in enumerate(table.rows):
-        lines = max(
-            cell_lines(texts[column], room, index in totals or (index, column) in failing)
-            for column, room in zip(band.columns, rooms, strict=True)
-        )
+    bold = {*table.failing, *((index, column) for index in table.totals for column in band.columns)}
+    most = [1] * len(table.rows)
+    for column, room in zip(band.columns, rooms, strict=True):
+        counts = {text: cell_lines(text, room) for text in set(map(itemgetter(column), table.rows))}
+        marked = {index: cell_lines(table.rows[index][column], room, True) for index, own in bold if own == column}
+        if max([1, *counts.values(), *marked.values()]) > 1:
+            own_lines = (marked.get(index) or counts[texts[column]] for index, texts in enumerate(table.rows))
+            most = list(map(max, most, own_lines))
+    for index, lines in enumerate(most):
         keep = is_kept_with_next(table, index, placed.last_rows, placed.keep_next)
         yield Slice(row_pt(lines), keep, header=header_pt)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
+from operator import getitem
 
 from heatrel.report.document import Table
 from heatrel.report.layout.table_fit import Band
@@ -14,7 +15,7 @@ SHORT_TABLE_ROWS = 10
 _HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
 _FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
 _REPEATED = "<w:tblHeader/>"
-_cell_run = lru_cache(maxsize=65_536)(run)
+_MOST_REMEMBERED = 10_000
 
 
 def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
@@ -38,6 +39,18 @@ def _shell(width: int, style: str, align: str, failing: bool, kept: bool) -> lis
     return cell(width, paragraph(style, "|", aligned, KEEP_NEXT * kept), _FAILING_SHADE * failing).split("|")
 
 
+class _UsualCells(dict[str, str]):
+    """One column's plain cells by their text. Most of them repeat."""
+
+    def __init__(self, before: str, after: str) -> None:
+        self._before, self._after = before, after
+
+    def __missing__(self, text: str) -> str:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        return self.setdefault(text, self._before + run(text, "") + self._after)
+
+
 def grid(
     table: Table, band: Band, size_pt: float, references: References, last_rows: int = 0, keep_next: bool = False
 ) -> Iterator[str]:
@@ -55,13 +68,20 @@ def grid(
         for kept in (False, True)
     }
     failures, totals = set(table.failing), set(table.totals)
+    marked, usual = (
+        totals.union(index for index, _ in failures),
+        [_UsualCells(*shell) for shell in shells[False, False]],
+    )
     for index, texts in enumerate(table.rows):
         cells: list[str] = []
         kept = is_kept_with_next(table, index, last_rows, keep_next)
+        if not (kept or index in marked):
+            yield row("".join(map(getitem, usual, map(texts.__getitem__, band.columns))))
+            continue
         for place, column in enumerate(band.columns):
             failing = (index, column) in failures
             before, after = shells[failing, kept][place]
-            cells += before, _cell_run(texts[column], "<w:b/>" if failing or index in totals else ""), after
+            cells += before, run(texts[column], "<w:b/>" if failing or index in totals else ""), after
         yield row("".join(cells))
     yield "</w:tbl>"
 
