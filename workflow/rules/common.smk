@@ -13,6 +13,8 @@ from heatrel.engine.steps import calculate, pages, publish, render
 
 RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
+memory = RUN.memory_mb
+
 PROJECT = ["inputs", RUN.ingested]
 CHECKED = "steps/check/passed"
 OUTAGES = RUN.outages + "/{scatteritem}.json"
@@ -39,11 +41,6 @@ def gives(stage):
 
 def reads(stage):
     return RUN.values(stage.settings)
-
-
-def memory(base_mb, per_input_mb):
-    """Megabytes for a job: a fixed part, and a part for each megabyte of the user's tables."""
-    return round(base_mb + per_input_mb * RUN.input_bytes / 1e6)
 
 
 def step(function, rule, input, output, params, log, threads=1):

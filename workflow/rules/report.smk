@@ -31,7 +31,7 @@ rule figures:
         "logs/figures-{scatteritem}.log",
     priority: 3
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(400, 10),
     run:
         step(pages.figures, rule, input, output, params, log)
 
@@ -46,7 +46,7 @@ rule pages:
         "logs/pages-{scatteritem}.log",
     priority: 4
     resources:
-        mem_mb=memory(700, 50),
+        mem_mb=memory(700, 10),
     run:
         step(pages.lay_out, rule, input, output, params, log)
 
@@ -63,7 +63,7 @@ rule render:
         "logs/render.log",
     priority: 2
     resources:
-        mem_mb=memory(700, 50),
+        mem_mb=memory(700, 10),
     run:
         step(pages.merge, rule, input, output, params, log)
 
@@ -79,7 +79,7 @@ rule word:
         "logs/word.log",
     priority: 1
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(400, 10),
     run:
         step(pages.word, rule, input, output, params, log)
 
@@ -94,6 +94,7 @@ rule workbook:
         settings=RUN.values(["title", "report"]),
     log:
         "logs/workbook.log",
+    priority: 4
     resources:
         mem_mb=memory(400, 50),
     run:
@@ -112,6 +113,7 @@ rule web_page:
         RUN.made("html"),
     log:
         "logs/web_page.log",
+    priority: 4
     resources:
         mem_mb=memory(400, 50),
     run:

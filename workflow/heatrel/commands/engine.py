@@ -14,7 +14,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn
 
 from heatrel import resources
 from heatrel.assess.stages import STAGES
-from heatrel.engine.run import Run
+from heatrel.engine.run import Run, usual_shards
 from heatrel.engine.runner import reported_error
 from heatrel.engine.snakefile import handing_over
 from heatrel.engine.targets import snakemake_options
@@ -112,6 +112,11 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
     arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
     arguments += ["--scheduler", "greedy", "--max-checksum-file-size", "0", "--force-use-threads"]
+    if run.is_large and not passed_on:
+        arguments += [
+            "--resources",
+            f"mem_mb={run.memory_budget_mb(int(cores) if cores.isdecimal() else usual_shards())}",
+        ]
     complaints: list[str] = []
     with handing_over(run):
         if passed_on:

@@ -93,19 +93,23 @@ class Pool:
         return self._workers[worker].submit(function, *arguments).result()
 
     def call(self, function: Callable[..., Result], *arguments: Any, afresh: bool = False) -> Result:
-        """With `afresh`, a new worker takes the place of an idle one, which alone gives all of its memory back."""
+        """With `afresh`, a new worker takes the place of the idle ones, which alone gives all of their memory back."""
         with self._lock:
-            if afresh and self._idle:
-                self._workers.remove(old := self._idle.pop())
-                old.shutdown()
-            if afresh or not self._idle:
+            if afresh:
+                self._retire_idle()
+            if not self._idle:
                 self._add()
-            worker = self._idle.pop(0 if afresh else -1)
+            worker = self._idle.pop()
         try:
             return worker.submit(function, *arguments).result()
         finally:
             with self._lock:
                 self._idle.append(worker)
+
+    def _retire_idle(self) -> None:
+        while self._idle:
+            self._workers.remove(old := self._idle.pop())
+            old.shutdown()
 
     def close(self) -> None:
         for worker in self._workers:

@@ -7,6 +7,7 @@ inside the folder's `work`, on short ASCII names; the user's paths never reach a
 
 import importlib.metadata
 import json
+import math
 import os
 import re
 import shutil
@@ -87,6 +88,14 @@ class Run(BaseModel):
     @property
     def is_large(self) -> bool:
         return self.input_bytes > _LARGE_INPUT_BYTES
+
+    def memory_mb(self, base_mb: float, per_input_mb: float) -> int:
+        """A fixed part, and a part for each megabyte of the user's tables."""
+        return round(base_mb + per_input_mb * self.input_bytes / 1e6)
+
+    def memory_budget_mb(self, cores: int) -> int:
+        """Room for one rule that holds the tables on every two cores, beside one that sets pages."""
+        return math.ceil(cores / 2) * self.memory_mb(1100, 60)
 
     @property
     def solver_threads(self) -> int:

@@ -49,7 +49,7 @@ class Runner:
         self._run, self._pool = run, current_pool() if workers else None
         self._divided = False
         """In a small project the second worker only makes the PDF, and the first does all the rest."""
-        if self._pool and workers > 1 and not run.dry and not (run.work / run.receipt).exists():
+        if self._pool and workers > 1 and not (run.dry or run.is_large) and not (run.work / run.receipt).exists():
             self._divided = run.is_small
             if not self._divided:
                 self._pool.prepare(1, *CALCULATING)

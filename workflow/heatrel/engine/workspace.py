@@ -10,12 +10,13 @@ import pandas as pd
 from heatrel.assess.collect import findings_table
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.study import State, Study
+from heatrel.engine.copies import read_by_copy, write_with_copy
 from heatrel.engine.job import Job
 from heatrel.engine.run import Run
 from heatrel.files import replacing
 from heatrel.messages import Finding
 from heatrel.project import Assessed, Project
-from heatrel.tables.store import as_read_back, read_table, read_tables, write_table, write_tables
+from heatrel.tables.store import as_read_back, read_tables
 
 
 class Workspace:
@@ -24,36 +25,48 @@ class Workspace:
     def __init__(self, run: Run) -> None:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
-        self._settings = run.settings
-        self.store = OutageStore(run.cached.outages)
+        self._settings, self._copies = run.settings, run.cached.tables
+        self._outages = run.cached.outages
+        self.store = OutageStore(self._outages)
 
     @cached_property
     def project(self) -> Project:
         return Project(self._settings, read_tables(Path("inputs").glob("*.csv"), self._read))
 
+    def _copy_of(self, path: Path) -> Path:
+        """The name leaves out any hash in the folder's, so that a new copy takes the old one's place."""
+        return self._copies / f"{path.parent.name.partition('-')[0]}-{path.stem}.npz"
+
     def _read(self, path: Path) -> pd.DataFrame:
         if path not in self._known:
-            self._known[path] = read_table(path)
+            self._known[path] = read_by_copy(path, self._copy_of(path))
         return self._known[path]
 
     def write(self, path: Path, table: pd.DataFrame) -> None:
         """Write a table, and keep it as it would be read back."""
-        write_table(table, path)
         self._known[path] = as_read_back(table)
+        write_with_copy(self._known[path], path, self._copy_of(path))
 
     def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
         """The same for a folder of tables, which is written whole or not at all. Any findings are one more table."""
         tables = {**tables, "findings": findings_table(findings)} if findings else tables
+        kept = {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
         with replacing(folder) as draft:
             draft.mkdir()
-            write_tables(tables, draft)
-        self._known |= {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
+            for path, table in kept.items():
+                write_with_copy(table, draft / path.name, self._copy_of(path))
+        self._known |= kept
 
     def _keep_only(self, job: Job) -> None:
         """Drop the tables of other steps, which a very large project has no room for."""
         wanted = set(job.tables())
         self._known = {path: one for path, one in self._known.items() if path in wanted or path.match("inputs/*")}
         gc.collect()
+
+    def forget(self) -> None:
+        """Drop all that can be read or worked out again, but the project."""
+        self._known, self._states = {}, None
+        self.store = OutageStore(self._outages)
 
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
         """The tables that the job's rule names, and no others."""

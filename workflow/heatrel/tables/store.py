@@ -19,6 +19,9 @@ from heatrel.files import replacing
 from heatrel.tables.catalogue import column_kinds
 from heatrel.tables.lines import Spelled, distinct, lines
 
+Coded = dict[str, tuple[np.ndarray, list[Any]]]
+"""A table's columns, each as `distinct` gives it."""
+
 _DIGITS = re.compile(r"[0-9]+")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _DTYPES = {
@@ -78,8 +81,7 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def _spelled(column: pd.Series, kind: str) -> Spelled:
-    codes, values = distinct(column)
+def _spelled(codes: np.ndarray, values: list[Any], kind: str) -> Spelled:
     if kind == "text":
         texts = list(map(str, values))
         if _NEEDS_QUOTES.search("".join(texts)):
@@ -93,14 +95,21 @@ def _spelled(column: pd.Series, kind: str) -> Spelled:
     return [*texts, ""], codes
 
 
+def coded(frame: pd.DataFrame) -> Coded:
+    return {str(name): distinct(column) for name, column in frame.items()}
+
+
+def write_coded(table: Coded, path: Path) -> None:
+    columns = [_spelled(*column, column_kinds().get(name, "number")) for name, column in table.items()]
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write((",".join(table) + "\n").encode())
+        if columns:
+            file.writelines(lines(columns, ["", *"," * (len(columns) - 1), "\n"]))
+
+
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
-    kinds = column_kinds()
-    with replacing(path) as draft, draft.open("wb") as file:
-        file.write((",".join(frame.columns) + "\n").encode())
-        if not frame.empty:
-            columns = [_spelled(column, kinds.get(str(name), "number")) for name, column in frame.items()]
-            file.writelines(lines(columns, ["", *"," * (len(columns) - 1), "\n"]))
+    write_coded(coded(frame), path)
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -34,14 +34,14 @@ def workbook(job: Job) -> None:
 def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import map_states
     from heatrel.engine.workspace import workspace
-    from heatrel.project import Assessed
     from heatrel.report.document_file import read_document
     from heatrel.report.web import web_page
 
-    study = workspace(job).study(job)
-    assessed = Assessed(study.settings, study.project.inputs, study.tables)
-    summary = read_document(job.inputs[0], most_parts=1, drawings=False)
-    write_bytes(job.outputs[0], web_page(summary, assessed, map_states(study), job.run.templates).encode())
+    space, summary = workspace(job), read_document(job.inputs[0], most_parts=1, drawings=False)
+    sheets = map_states(space.study(job))
+    if job.is_large:
+        space.forget()
+    write_bytes(job.outputs[0], web_page(summary, space.assessed(job), sheets, job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:
