@@ -1,7 +1,9 @@
-"""The volume in each format. The PDF has the longest chain of steps, so it goes first."""
+"""The volume in each format. The longest chains of steps go first."""
 
 # It is named by the hash of all that changes a page.
 DOCUMENT = f"document-{RUN.build}.jsonl"
+# In a very large project the exports take turns for memory, and so must begin early.
+EXPORTS = 5 if RUN.is_large else 0
 
 
 rule compose:
@@ -14,7 +16,7 @@ rule compose:
         settings=RUN.values(["title", "report"]),
     log:
         "logs/compose.log",
-    priority: 5
+    priority: 6
     resources:
         mem_mb=memory(400, 50),
     run:
@@ -29,7 +31,7 @@ rule figures:
         "figures/{scatteritem}.txt",
     log:
         "logs/figures-{scatteritem}.log",
-    priority: 3
+    priority: 4
     resources:
         mem_mb=memory(400, 10),
     run:
@@ -44,7 +46,7 @@ rule pages:
         "pages/{scatteritem}.txt",
     log:
         "logs/pages-{scatteritem}.log",
-    priority: 4
+    priority: 3
     resources:
         mem_mb=memory(700, 10),
     run:
@@ -61,7 +63,7 @@ rule render:
         RUN.made("pdf"),
     log:
         "logs/render.log",
-    priority: 2
+    priority: 1
     resources:
         mem_mb=memory(700, 10),
     run:
@@ -77,7 +79,7 @@ rule word:
         RUN.made("docx"),
     log:
         "logs/word.log",
-    priority: 1
+    priority: 2
     resources:
         mem_mb=memory(400, 10),
     run:
@@ -94,7 +96,7 @@ rule workbook:
         settings=RUN.values(["title", "report"]),
     log:
         "logs/workbook.log",
-    priority: 4
+    priority: EXPORTS
     resources:
         mem_mb=memory(400, 50),
     run:
@@ -113,7 +115,7 @@ rule web_page:
         RUN.made("html"),
     log:
         "logs/web_page.log",
-    priority: 4
+    priority: EXPORTS
     resources:
         mem_mb=memory(400, 50),
     run:
@@ -128,6 +130,7 @@ rule geojson:
         RUN.made("geojson"),
     log:
         "logs/geojson.log",
+    priority: EXPORTS
     resources:
         mem_mb=memory(400, 50),
     run:

@@ -11,7 +11,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
@@ -55,12 +55,6 @@ def _prepare(name: str) -> None:
     gc.freeze()
 
 
-def _offer(worker: ProcessPoolExecutor, function: Callable[..., object], *arguments: Any) -> None:
-    """Give a worker something to do in advance. If it has died already, the first step that it gets will say so."""
-    with suppress(BrokenProcessPool):
-        worker.submit(function, *arguments)
-
-
 class Pool:
     """The workers of one run. There are as many as have been needed at once.
 
@@ -71,6 +65,7 @@ class Pool:
         one_thread_for_blas()
         self._workers: list[ProcessPoolExecutor] = []
         self._idle: list[ProcessPoolExecutor] = []
+        self._begun: dict[int, Future[object]] = {}
         self._lock = threading.Lock()
 
     def _add(self) -> None:
@@ -83,10 +78,17 @@ class Pool:
             self.begin(_prepare, name, worker=worker)
 
     def begin(self, function: Callable[..., object], *arguments: Any, worker: int = 0) -> None:
-        """Have a worker call a function while it waits for a step. What it raises is dropped."""
+        """Have a worker call a function while it waits for a step. What it raises is dropped.
+
+        If the worker has died already, the first step that it gets will say so.
+        """
         while len(self._workers) <= worker:
             self._add()
-        _offer(self._workers[worker], function, *arguments)
+        with suppress(BrokenProcessPool):
+            self._begun[worker] = self._workers[worker].submit(function, *arguments)
+
+    def is_preparing(self, worker: int) -> bool:
+        return worker in self._begun and not self._begun[worker].done()
 
     def call_on(self, worker: int, function: Callable[..., Result], *arguments: Any) -> Result:
         """Wait for one of the workers that have been prepared, even if another is idle."""

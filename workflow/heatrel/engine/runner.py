@@ -51,18 +51,17 @@ class Runner:
         """In a small project the second worker only makes the PDF, and the first does all the rest."""
         if self._pool and workers > 1 and not (run.dry or run.is_large) and not (run.work / run.receipt).exists():
             self._divided = run.is_small
-            if not self._divided:
-                self._pool.prepare(1, *CALCULATING)
-            else:
-                self._pool.prepare(0, *READING)
-                if "pdf" in run.formats:
-                    self._pool.begin(pages.warm_up, run.settings.report.frame, worker=1)
+            self._pool.prepare(int(not self._divided), *(READING if self._divided else CALCULATING))
+            if "pdf" in run.formats:
+                self._pool.begin(pages.warm_up, run.settings.report.frame, run.is_small, worker=1)
 
     def _call(self, step: Step, job: Job, log: Path) -> RunError | None:
         if self._pool is None:
             return _attempt(step, job, log)
         if self._divided:
             return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
+        if self._pool.is_preparing(1):
+            return self._pool.call_on(0, _attempt, step, job, log)
         is_light = step in (calculate.ingest, calculate.outages, calculate.stage) and job.rule != "plan"
         return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not is_light)
 

@@ -1,6 +1,7 @@
 """The steps that start from the composed document. They need no tables."""
 
 import gc
+import sys
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,9 +47,10 @@ def figures(job: Job) -> None:
     write_bytes(job.outputs[0], "".join(f"{name}\n" for name in names).encode())
 
 
-def warm_up(frame: str) -> None:
+def warm_up(frame: str, is_small: bool = True) -> None:
     """What a worker can do for `lay_out` while the calculation is still running."""
-    gc.set_threshold(2_500_000, 2)  # a small town's pages then need no collection at all
+    if is_small:
+        gc.set_threshold(2_500_000, 2)  # its pages then need no collection at all
     from heatrel.report import document_file, pdf  # noqa: F401
 
     pdf.warm_up(frame)
@@ -56,9 +58,14 @@ def warm_up(frame: str) -> None:
 
 
 def lay_out(job: Job) -> None:
+    """Set a share of the parts. After a small edit, a worker that has the libraries sets them all, or `merge`."""
     from heatrel.report import pdf
 
-    pdf.lay_out_parts(composed(job), job.run.cached.pages, *job.shard)
+    document, pages = composed(job), job.run.cached.pages
+    if job.is_large or job.shard[1] == 1 or not pdf.is_nearly_laid_out(document, pages):
+        pdf.lay_out_parts(document, pages, *job.shard)
+    elif "weasyprint" in sys.modules:
+        pdf.lay_out_parts(document, pages, 0, 1)
     write_bytes(job.outputs[0], b"")
 
 

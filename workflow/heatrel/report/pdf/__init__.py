@@ -19,6 +19,7 @@ from heatrel.report.pdf.pango import pango_findings, pango_problem
 
 __all__ = [
     "cache_stems",
+    "is_nearly_laid_out",
     "lay_out",
     "lay_out_parts",
     "merge",
@@ -30,7 +31,7 @@ __all__ = [
 ]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
-PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10
+PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST, LOADING_COST = 60, 15, 5, 0.008, 10, 1000
 
 
 @contextmanager
@@ -83,6 +84,11 @@ def merge(document: Document, target: Path, figures: Path, pages: Path) -> None:
 def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> None:
     """Lay out and bind in one process."""
     merge(document, target, figures, pages)
+
+
+def is_nearly_laid_out(document: Document, pages: Path) -> bool:
+    """Whether one process would set the parts that the cache lacks sooner than another would load the libraries."""
+    return sum(_cost(part) for part, entry in entries(document, pages) if not entry.exists()) < 2 * LOADING_COST
 
 
 def cache_stems(document: Document) -> set[str]:
