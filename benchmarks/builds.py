@@ -166,14 +166,16 @@ class Bench:
         cases = {"40 systems": (40, False, 20), "40 systems with valves": (40, True, 20)}
         cases |= {"the city, plain": (1, False, 100), "the city with valves": (1, True, 100)}
         for name, (systems, valves, target) in cases.items():
-            report = module("epanet", self._project(20_000, systems, valves), *(["--sample", 400] * (systems == 1)))
+            options = ["--repeat", self._repeat, *["--sample", 400] * (systems == 1)]
+            report = module("epanet", self._project(20_000, systems, valves), *options)
             yield f"ring solves of {name} (target: at least {target} times): " + re.sub(r"\s*\n", "; ", report.strip())
 
     def stations(self) -> Iterator[str]:
         for name, options in (("plain", []), ("with valves", ["--valves"])):
             folder = self._folder / f"stations-{len(options)}"
             module("city", folder, "--sections", 20_000, "--stations", *options)
-            report = re.sub(r"\s*\n", "; ", module("epanet", folder / "config.yaml", "--sample", 200).strip())
+            report = module("epanet", folder / "config.yaml", "--sample", 200, "--repeat", self._repeat)
+            report = re.sub(r"\s*\n", "; ", report.strip())
             yield f"ring solves of the city with stations, {name} (target: at least 30 times): {report}"
         yield f"its build with valves: {self._build(folder / 'config.yaml')} (target: at most 2048)"
 

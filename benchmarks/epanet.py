@@ -1,6 +1,6 @@
 """Supply after every ring failure: EPANET 2.2, the peer, and this program's solver.
 
-python -m benchmarks.epanet CONFIG [--sample 200]
+python -m benchmarks.epanet CONFIG [--sample 200] [--repeat 3]
 """
 
 import argparse
@@ -18,6 +18,7 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.supply import reduced_supplies
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
+from heatrel.engine.pool import collect_seldom
 from heatrel.ingest.load import load_project
 from heatrel.network.hydraulics.failures import load_solver
 from heatrel.network.isolation import Isolation, isolate
@@ -108,13 +109,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("config", type=Path)
     parser.add_argument("--sample", type=int, help="how many outages EPANET solves; all by default")
+    parser.add_argument("--repeat", type=int, default=1, metavar="N", help="take the median of so many comparisons")
     args = parser.parse_args()
-    found = compare(load_project(args.config)[0], args.sample)
+    collect_seldom()  # as in a build
+    project = load_project(args.config)[0]
+    runs = [compare(project, args.sample) for _ in range(args.repeat)]
+    found, loading_s = sorted(runs, key=lambda run: run.ratio)[args.repeat // 2], runs[0].loading_s
     print(f"{found.failures} outages: EPANET {found.epanet_s:.2f} s, heatrel {found.own_s:.3f} s")
     print(f"{found.ratio:.0f} times faster; the greatest difference in supply is {found.difference:.1e}")
-    if found.loading_s > 0.01:
-        in_all = found.epanet_s / (found.own_s + found.loading_s)
-        print(f"{in_all:.0f} times with Numba's start-up of {found.loading_s:.2f} s")
+    if args.repeat > 1:
+        print("each run: " + ", ".join(f"{run.ratio:.0f}" for run in runs))
+    if loading_s > 0.01:
+        print(f"{found.epanet_s / (found.own_s + loading_s):.0f} times with Numba's start-up of {loading_s:.2f} s")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ _FEWEST_PIPES_TO_COMPILE = 2000
 def load_solver(pipes: int) -> type[Batch]:
     """The kind of batch for a core of some size, ready for use."""
     if pipes >= _FEWEST_PIPES_TO_COMPILE:
-        with suppress(ImportError):  # Numba is not built for every processor
+        with suppress(ImportError, OSError):  # Numba is not built for every processor, and its library may not load
             from heatrel.network.hydraulics.compiled import CompiledBatch
 
             return CompiledBatch
