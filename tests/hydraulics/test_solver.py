@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.city import write_city
-from heatrel.assess.networks import supply
+from heatrel.assess.networks import outage_store, supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.network.closure import close_section, stop_sources
@@ -93,18 +93,38 @@ def test_a_lost_source_agrees_with_the_plain_solver():
 
 
 def test_columns_that_are_used_again_keep_nothing(monkeypatch, either_batch):
-    monkeypatch.setattr(failures, "_COLUMNS", 3)
+    monkeypatch.setattr(failures, "COLUMNS", 3)
     tables = random_tables(np.random.default_rng(9), 20, rings=8, valve_share=0.7)
     assert agree_on_every_section(project_of({}, **tables))
 
 
 def test_outages_shared_among_threads_give_the_same_bits(monkeypatch, either_batch):
-    monkeypatch.setattr(failures, "_COLUMNS", 3)
+    monkeypatch.setattr(failures, "COLUMNS", 3)
     monkeypatch.setattr(supply, "_LEAST_SHARE", 3)
     project = project_of({}, **random_tables(np.random.default_rng(9), 30, rings=12, sources=2))
     alone, shared = (OutageStore(threads=threads).get(project, layout_of(project)) for threads in (1, 3))
     assert ((alone.supply > 0) & (alone.supply < 1)).sum() > 20
     assert all(np.array_equal(getattr(alone, name), getattr(shared, name)) for name in ("outage", "node", "supply"))
+
+
+@pytest.mark.parametrize("isolation", ["valves", "chamber"])
+def test_new_valves_need_few_new_solves_and_give_the_bits_of_a_fresh_start(
+    monkeypatch, tmp_path, either_batch, isolation
+):
+    monkeypatch.setattr(failures, "COLUMNS", 3)
+    monkeypatch.setattr(outage_store, "SMALL_CORE", 0)
+    tables = random_tables(np.random.default_rng(9), 30, rings=12, sources=2, valve_share=0.8)
+    before = project_of({}, **tables | {"valves": tables["valves"][4:]})
+    after = project_of({"method": {"isolation": isolation}}, **tables)
+    counts, solve = [], supply.kept_heads
+    monkeypatch.setattr(supply, "kept_heads", lambda *given: counts.append(len(given[1])) or solve(*given))
+    fresh = OutageStore().get(after, layout_of(after))
+    OutageStore(tmp_path).get(before, layout_of(before))
+    (store := OutageStore(tmp_path)).get(before, layout_of(before))
+    reused = store.get(after, layout_of(after))
+    assert ((fresh.supply > 0) & (fresh.supply < 1)).sum() > 5
+    assert all(np.array_equal(getattr(fresh, name), getattr(reused, name)) for name in ("outage", "node", "supply"))
+    assert isolation == "chamber" or counts[2] < counts[0] / 2
 
 
 def test_a_large_network_is_solved_where_numba_is_missing(monkeypatch):

@@ -49,6 +49,6 @@ def curve(
     rows: list[tuple[float, ...]] = [(0, year, 0, 0, 0, 0)]
     for step, count in enumerate(sorted({*counts.tolist(), len(ranked)}), 1):
         part = [measure for job in ranked[:count] for measure in job]
-        done = after if count == len(ranked) else survey(narrowed(study, [year]), part)
-        rows.append((step, year, len(part), cost_of(part), *brought_up(year, done)))
+        gained = brought_up(year, after if count == len(ranked) else survey(narrowed(study, [year]), part))
+        rows.append((step, year, len(part), cost_of(part), *gained))
     return rows

@@ -10,6 +10,7 @@ import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -143,7 +144,7 @@ def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Po
     failing = outages.by_outage(np.ones(len(repair_h)))
     pairs = sums(outages.node[in_reach], failing[outages.outage[in_reach]], node_count)
     batch = pairs[keys % node_count].cumsum() // _PAIRS_AT_ONCE
-    pieces = []
+    slots_of, elements_in, weights = list[Any](), list[Any](), []  # there can be tens of millions, hence the 32 bits
     for some in np.split(np.arange(len(keys)), np.flatnonzero(np.diff(batch)) + 1):
         position, effect = effects_at(keys[some] % node_count)
         effect = in_reach[effect]
@@ -152,11 +153,12 @@ def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Po
         building = buildings.take(kind_of_slot[slot], axis=0)
         weight = study.method.failure_weight(repair_h, element, supply, building, conditions)
         counts = np.flatnonzero(weight > 0)
-        pieces.append((slot[counts], element[counts], weight[counts]))
-    slot, element, weight = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
-    return FailureWeights(
-        slots, np.searchsorted(keys, kind * node_count + points.node), slot, element, weight, len(repair_h)
-    )
+        slots_of.append(slot[counts].astype(np.int32))
+        elements_in.append(element[counts].astype(np.int32))
+        weights.append(weight[counts])
+    slot_of_point = np.searchsorted(keys, kind * node_count + points.node)
+    slot, element = np.concatenate(slots_of), np.concatenate(elements_in)
+    return FailureWeights(slots, slot_of_point, slot, element, np.concatenate(weights), len(repair_h))
 
 
 class WeightsByState:
@@ -180,11 +182,12 @@ class WeightsByState:
         if self._choose is not delivery_points:
             return failure_weights(study, outages, repair_h, points)
         key = digest(pickle.dumps((study.settings.method.name, conditions_of(study.project), repair_h, points)))
-        old_outages, old_key, found = study.store.weights.get(state.system, (None, None, None))
-        if old_outages is not outages or old_key != key:
-            found = failure_weights(study, outages, repair_h, points)
-            study.store.weights[state.system] = outages, key, found
-        return found
+        kept = study.store.weights
+        if state.system in kept and (kept[state.system][0] is not outages or kept[state.system][1] != key):
+            del kept[state.system]
+        if state.system not in kept:
+            kept[state.system] = outages, key, failure_weights(study, outages, repair_h, points)
+        return kept[state.system][2]
 
 
 def probability_at(study: Study, state: State, weights: FailureWeights) -> Floats:

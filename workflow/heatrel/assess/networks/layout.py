@@ -172,11 +172,15 @@ class Layout:
         """A hash of all that the outages depend on, the settings apart."""
         if self.joined is not None:
             return digest(self.joined.key, self.nodes_in_joined.tobytes(), self.sections_in_whole.tobytes())
-        network, elements = self.network, self.elements
-        arrays = [getattr(network, part.name) for part in fields(network)[1:]]
+        arrays = [self.network.valves, *(self.elements.number[self.elements.of_kind(kind)] for kind in get_args(Kind))]
+        return digest(self.flows_key, *(array.tobytes() for array in arrays), self.isolation)
+
+    @cached_property
+    def flows_key(self) -> str:
+        """A hash of all that a whole layout's flows depend on once it is known what is shut, the settings apart."""
+        arrays = [getattr(self.network, part.name) for part in fields(self.network)[1:] if part.name != "valves"]
         arrays += [self.outlets[name] for name in ("index", "head_m", "capacity_gcal_h")]
         arrays += [self.source_of_outlet, pd.factorize(self.outlets["system"])[0]]
         arrays += [self.sections["length_m"], self.sections["diameter_m"], self.at_nodes(self.consumers["load_gcal_h"])]
         arrays += [self.pumps.get("head_m", NONE), self.substations.get("head_m", NONE)]
-        arrays += [elements.number[elements.of_kind(kind)] for kind in get_args(Kind)]
-        return digest(*(array.tobytes() for array in arrays), self.isolation)
+        return digest(*(array.tobytes() for array in arrays))

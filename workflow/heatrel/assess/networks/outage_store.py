@@ -1,6 +1,6 @@
 """Outages, worked out once for each layout and kept between stages and between runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +8,12 @@ import numpy as np
 
 from heatrel.assess.networks.building import Known
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.networks.supply import reduced_supplies
+from heatrel.assess.networks.reuse import Solved, marks_of, still_to_solve
+from heatrel.assess.networks.supply import reduced_supplies, reduced_supply
 from heatrel.files import digest, replacing
-from heatrel.network.isolation import isolate
-from heatrel.network.outages import Outages, gather_outages
+from heatrel.network.hydraulics.side_by_side import SMALL_CORE
+from heatrel.network.isolation import Shutdown, isolate
+from heatrel.network.outages import Outages, Reduced, gather_outages
 from heatrel.project import Project
 
 _ARRAYS = ("of_element", "outage", "node", "supply")
@@ -35,12 +37,8 @@ def cut_offs(layout: Layout, isolation: str) -> Outages:
     return _own_part(layout, gather_outages(network, isolate(network, isolation), elements=layout.whole.elements))
 
 
-def _work_out(project: Project, layouts: Iterable[Layout], solved: bool, threads: int) -> Iterator[Outages]:
-    isolations = {layout: isolate(layout.network, layout.isolation or project.isolation) for layout in layouts}
-    shutdowns = {layout: isolation.shutdowns for layout, isolation in isolations.items()}
-    reduced = reduced_supplies(project, shutdowns, threads) if solved else {}
-    for layout, isolation in isolations.items():
-        yield gather_outages(layout.network, isolation, reduced.get(layout), layout.elements)
+def _flows_key(project: Project, layout: Layout) -> str:
+    return digest(layout.flows_key, project.settings.hydraulics.model_dump_json())
 
 
 class OutageStore:
@@ -53,6 +51,7 @@ class OutageStore:
     def __init__(self, folder: Path | None = None, threads: int = 1) -> None:
         self._folder, self.threads = folder, threads
         self._known: dict[str, Outages] = {}
+        self._solved: dict[str, Solved] = {}
         self.layouts: Known = {}
         self.weights: dict[str, Any] = {}
 
@@ -70,18 +69,45 @@ class OutageStore:
         solved = project.method.PARTIAL_SUPPLY if solved is None else solved
         wanted = {outages_key(project, layout.whole, solved): layout.whole for layout in layouts}
         missing = {
-            key: layout for key, layout in wanted.items() if key not in self._known and not self._load(key, layout)
+            key: layout
+            for key, layout in wanted.items()
+            if key not in self._known and not self._load(project, key, layout)
         }
-        for key, outages in zip(missing, _work_out(project, missing.values(), solved, self.threads), strict=False):
-            self._known[key] = outages
+        isolations = {one: isolate(one.network, one.isolation or project.isolation) for one in missing.values()}
+        shutdowns = {layout: isolation.shutdowns for layout, isolation in isolations.items()}
+        large = [layout for layout in shutdowns if solved and len(layout.network.core_sections) > SMALL_CORE]
+        small = {layout: own for layout, own in shutdowns.items() if solved and layout not in large}
+        reduced = reduced_supplies(project, small, self.threads)
+        for key, layout in missing.items():
+            marks = marks_of(shutdowns[layout] if layout in large else ())
+            own = self._reduced(project, layout, shutdowns[layout], marks) if len(marks) else reduced.get(layout)
+            outages = gather_outages(layout.network, isolations[layout], own, layout.elements)
+            arrays: dict[str, Any] = {name: getattr(outages, name) for name in _ARRAYS}
+            arrays |= {"marks": marks, "first_reduced": len(outages.node) - (len(own[0]) if own else 0)}
+            self._keep(project, key, layout, arrays)
             if self._folder is not None:
                 with replacing(self._folder / f"{key}.npz") as draft, draft.open("wb") as file:
-                    np.savez(file, **{name: getattr(outages, name) for name in _ARRAYS})
+                    np.savez(file, **arrays)
 
-    def _load(self, key: str, layout: Layout) -> bool:
+    def _reduced(self, project: Project, layout: Layout, shutdowns: list[Shutdown], marks: np.ndarray) -> Reduced:
+        if (earlier := self._solved.get(_flows_key(project, layout))) is None:
+            return reduced_supply(project, layout, shutdowns, self.threads)
+        places = earlier.places_of(shutdowns, marks)
+        return earlier.with_new(
+            places, reduced_supply(project, layout, still_to_solve(shutdowns, places), self.threads)
+        )
+
+    def _keep(self, project: Project, key: str, layout: Layout, arrays: Mapping[str, Any]) -> None:
+        self._known[key] = own = Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
+        if len(marks := arrays["marks"]):
+            rows = slice(int(arrays["first_reduced"]), None)
+            reduced = own.outage[rows] - layout.network.node_count, own.node[rows], own.supply[rows]
+            self._solved[_flows_key(project, layout)] = Solved(marks, reduced)
+
+    def _load(self, project: Project, key: str, layout: Layout) -> bool:
         if self._folder is None or not (path := self._folder / f"{key}.npz").exists():
             return False
         path.touch()  # what a run has not used is pruned after it
         with np.load(path) as arrays:
-            self._known[key] = Outages(layout.network.forest, *(arrays[name] for name in _ARRAYS))
+            self._keep(project, key, layout, arrays)
         return True

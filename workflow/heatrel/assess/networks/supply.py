@@ -95,6 +95,6 @@ def reduced_supplies(
     return found
 
 
-def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdown]) -> Reduced:
+def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdown], threads: int = 1) -> Reduced:
     """The same for one layout."""
-    return reduced_supplies(project, {layout: shutdowns})[layout]
+    return reduced_supplies(project, {layout: shutdowns}, threads)[layout]

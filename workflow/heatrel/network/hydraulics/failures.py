@@ -11,7 +11,7 @@ from heatrel.network.hydraulics.circuit import MOST_STEPS, NotConvergedError
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.isolation import Shutdown
 
-_COLUMNS = 64
+COLUMNS = 64
 _MOST_TERMS = 25_000_000
 """Bounds a batch's memory, at about 25 bytes a term."""
 _FEWEST_PIPES_TO_COMPILE = 2000
@@ -34,7 +34,7 @@ def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float
     They come as they are solved, and the next shutdown takes the column. Those that are sure to leave every q
     above `full_supply` are left out.
     """
-    columns = min(len(shutdowns), _COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
+    columns = min(len(shutdowns), COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
     batch, waiting = load_solver(normal.circuit.pipes)(normal, columns), iter(range(len(shutdowns)))
     running: dict[int, int] = {}
     while True:

@@ -20,7 +20,8 @@ from heatrel.network.hydraulics.ordering import Step, steps_side_by_side
 from heatrel.network.isolation import Shutdown
 from heatrel.network.outages import Reduced
 
-_MOST_CORE_SECTIONS = 200
+SMALL_CORE = 200
+"""The most core sections of a network that is solved beside others."""
 _MOST_CELLS = 100_000
 """Core sections times columns in one group. More would not fit the processor's cache."""
 _MOST_STEPS = 60
@@ -31,7 +32,7 @@ _FEWEST_COLUMNS = 2
 def is_small_and_plain(network: Network) -> bool:
     """Whether it has a small core, one source node and nothing to switch."""
     equipment = len(network.shut) + len(network.pumps) + len(network.substations)
-    return len(network.sources) == 1 and not equipment and len(network.core_sections) <= _MOST_CORE_SECTIONS
+    return len(network.sources) == 1 and not equipment and len(network.core_sections) <= SMALL_CORE
 
 
 @dataclass(frozen=True)
