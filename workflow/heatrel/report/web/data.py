@@ -4,7 +4,7 @@ A network holds what its states share. Fractions are whole millionths, rounded d
 above a norm that it fails.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -148,11 +148,16 @@ class _StateColumns:
 
 
 def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
+    return {name: list(one) if isinstance(one, Iterator) else one for name, one in map_pieces(assessed, sheets).items()}
+
+
+def map_pieces(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
+    """The same, with the networks and the states made one at a time. As lists they take ten times their JSON."""
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
     places, placing = _places(assessed, list(numbers))
     sections, nodes, consumers = (_StateColumns(assessed, name) for name in ("sections", "nodes", "consumers"))
-    states = [
+    states = (
         {
             "scenario": sheet.state.scenario,
             "year": sheet.state.year,
@@ -166,11 +171,11 @@ def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
             "shares": np.rint(sheet.shares * 100).astype(int).tolist(),
         }
         for sheet in sheets
-    ]
+    )
     norms = assessed.settings.norms
     return {
         "norms": {"probability": norms.network, "availability": norms.availability},
         **placing,
-        "networks": [_network(first_sheets[layout], places, assessed.isolation) for layout in numbers],
+        "networks": (_network(first_sheets[layout], places, assessed.isolation) for layout in numbers),
         "states": states,
     }

@@ -9,7 +9,7 @@ from heatrel.assess.systems.map_data import MapState
 from heatrel.project import Assessed
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
-from heatrel.report.web.data import map_data
+from heatrel.report.web.data import map_pieces
 from heatrel.report.web.outcome import outcome_data
 from heatrel.report.web.shell import filled_page
 from heatrel.variants import VARIANT_PREFIX, variant_names
@@ -83,5 +83,5 @@ def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState],
         "volume": escape(document.cover.volume),
         "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
     }
-    data = map_data(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
+    data = map_pieces(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
     return filled_page(library, "web/page.html", _SCRIPTS, parts, data, ["web/outcome.css"])

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -14,8 +14,20 @@ def _leaflet(name: str) -> str:
     return re.sub(r"//# sourceMappingURL=.*", "", text)
 
 
+def _json(value: Any) -> str:
+    """With "<" escaped, no name can close the script element."""
+    if isinstance(value, Iterator):
+        return f"[{','.join(map(_json, value))}]"
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+
+
 def filled_page(
-    library: Library, page: str, scripts: Sequence[str], parts: Mapping[str, str], data: Any, styles: Sequence[str] = ()
+    library: Library,
+    page: str,
+    scripts: Sequence[str],
+    parts: Mapping[str, str],
+    data: Mapping[str, Any],
+    styles: Sequence[str] = (),
 ) -> str:
     """A page with `parts`, which are HTML, in its blanks, and with its styles, scripts and data inside it."""
     filling = {
@@ -23,7 +35,6 @@ def filled_page(
         "styles": _leaflet("leaflet.css") + "".join(map(library.text, ["web/page.css", *styles])),
         "leaflet": _leaflet("leaflet.js"),
         "scripts": "".join(map(library.text, scripts)),
-        # With "<" escaped, no name can close the script element.
-        "data": json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "data": "{" + ",".join(f"{_json(name)}:{_json(value)}" for name, value in data.items()) + "}",
     }
     return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), library.text(page))
