@@ -18,7 +18,7 @@ rule compose:
         "logs/compose.log",
     priority: 6
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(400, 42),
     run:
         step(render.document, rule, input, output, params, log)
 
@@ -33,7 +33,7 @@ rule figures:
         "logs/figures-{scatteritem}.log",
     priority: 4
     resources:
-        mem_mb=memory(400, 10),
+        mem_mb=memory(400, 2),
     run:
         step(pages.figures, rule, input, output, params, log)
 
@@ -48,7 +48,7 @@ rule pages:
         "logs/pages-{scatteritem}.log",
     priority: 3
     resources:
-        mem_mb=memory(700, 10),
+        mem_mb=memory(700, 2),
     run:
         step(pages.lay_out, rule, input, output, params, log)
 
@@ -65,7 +65,7 @@ rule render:
         "logs/render.log",
     priority: 1
     resources:
-        mem_mb=memory(700, 10),
+        mem_mb=memory(700, 2),
     run:
         step(pages.merge, rule, input, output, params, log)
 
@@ -81,7 +81,7 @@ rule word:
         "logs/word.log",
     priority: 2
     resources:
-        mem_mb=memory(400, 10),
+        mem_mb=memory(400, 2),
     run:
         step(pages.word, rule, input, output, params, log)
 
@@ -98,7 +98,7 @@ rule workbook:
         "logs/workbook.log",
     priority: EXPORTS
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(400, 25),
     run:
         step(render.workbook, rule, input, output, params, log)
 
@@ -117,7 +117,7 @@ rule web_page:
         "logs/web_page.log",
     priority: EXPORTS
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(500, 60),
     run:
         step(render.web_page, rule, input, output, params, log)
 
@@ -130,8 +130,7 @@ rule geojson:
         RUN.made("geojson"),
     log:
         "logs/geojson.log",
-    priority: EXPORTS
     resources:
-        mem_mb=memory(400, 50),
+        mem_mb=memory(400, 25),
     run:
         step(render.geojson, rule, input, output, params, log)

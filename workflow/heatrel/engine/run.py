@@ -94,8 +94,8 @@ class Run(BaseModel):
         return round(base_mb + per_input_mb * self.input_bytes / 1e6)
 
     def memory_budget_mb(self, cores: int) -> int:
-        """Room for one rule that holds the tables on every two cores, beside one that sets pages."""
-        return math.ceil(cores / 2) * self.memory_mb(1100, 60)
+        """For every two cores, room for `compose` beside `workbook`, but not for two stages."""
+        return math.ceil(cores / 2) * self.memory_mb(1200, 67)
 
     @property
     def solver_threads(self) -> int:

@@ -62,8 +62,10 @@ class Runner:
             return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
         if self._pool.is_preparing(1):
             return self._pool.call_on(0, _attempt, step, job, log)
-        is_light = step in (calculate.ingest, calculate.outages, calculate.stage) and job.rule != "plan"
-        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not is_light)
+        goes_on = (
+            step in (calculate.ingest, calculate.outages, calculate.stage, calculate.results) and job.rule != "plan"
+        )
+        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not goes_on)
 
     def __call__(
         self,

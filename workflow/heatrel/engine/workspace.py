@@ -63,10 +63,12 @@ class Workspace:
         self._known = {path: one for path, one in self._known.items() if path in wanted or path.match("inputs/*")}
         gc.collect()
 
-    def forget(self) -> None:
-        """Drop all that can be read or worked out again, but the project."""
-        self._known, self._states = {}, None
-        self.store = OutageStore(self._outages)
+    def forget_networks(self) -> None:
+        """Drop the layouts, outages and weights, which a very large project has no room for beside its results."""
+        self._states, self.store = None, OutageStore(self._outages)
+
+    def drop(self, *names: str) -> None:
+        self._known = {path: table for path, table in self._known.items() if path.stem not in names}
 
     def tables(self, job: Job) -> dict[str, pd.DataFrame]:
         """The tables that the job's rule names, and no others."""

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 import pandas as pd
@@ -80,15 +80,22 @@ def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
     return json.dumps({"type": "name", "properties": {"name": name}}, ensure_ascii=False, separators=(",", ":"))
 
 
-def geojson_bytes(assessed: Assessed) -> bytes | None:
-    """The file, in the user's own coordinates; None without any. What has no coordinates has no geometry."""
+def geojson_pieces(assessed: Assessed) -> Iterator[bytes]:
+    """The file, in the user's own coordinates; nothing without any. What has no coordinates has no geometry."""
     nodes = located_nodes(assessed)
     if nodes.empty:
-        return None
+        return
     located = zip(*(nodes[name].tolist() for name in ("system", "node", "x", "y")), strict=True)
     places = {(system, node): f"[{x!r},{y!r}]" for system, node, x, y in located}
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
-    *features, last = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
-    head = f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'
-    return b"".join([head.encode(), *features, last.removesuffix(b",\n"), b"\n]}\n"])
+    yield f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'.encode()
+    features = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
+    for piece, following in pairwise(chain(features, [b""])):
+        yield piece if following else piece.removesuffix(b",\n")
+    yield b"\n]}\n"
+
+
+def geojson_bytes(assessed: Assessed) -> bytes | None:
+    """The same, whole; None without coordinates."""
+    return b"".join(geojson_pieces(assessed)) or None

@@ -22,9 +22,10 @@ def water_route(network: Network, regime: Regime, passing: Flags, starts: Ints, 
     narrowness = np.maximum(flow_t_h.round(3), _TRICKLE_T_H) ** -2
     graph = adjacency(network.node_count, pairs, narrowness)
     _, came_from, _ = csgraph.dijkstra(graph, indices=starts, min_only=True, return_predecessors=True)
-    nodes, sections = [end], []
+    nodes, sections, taken = [end], [], np.flatnonzero(pairs[:, 0] == came_from[pairs[:, 1]])
+    reaching = pairs[taken, 1]
     while came_from[nodes[-1]] >= 0:
-        between = np.flatnonzero((pairs[:, 1] == nodes[-1]) & (pairs[:, 0] == came_from[nodes[-1]]))
+        between = taken[reaching == nodes[-1]]
         sections.append(section[between[narrowness[between].argmin()]])
         nodes.append(int(came_from[nodes[-1]]))
     return np.array(nodes[::-1]), np.array(sections[::-1], dtype=np.int64)

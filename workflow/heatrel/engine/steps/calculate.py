@@ -101,5 +101,7 @@ def results(job: Job) -> None:
 
     _drop_old_records(job.outputs[-1].parent)
     space = workspace(job)
+    if job.is_large:
+        space.forget_networks()
     space.leave(job.outputs[0], collect(space.tables(job), _earlier_findings(job)))
     _write_record(job, ())

@@ -40,13 +40,15 @@ def web_page(job: Job) -> None:
     space, summary = workspace(job), read_document(job.inputs[0], most_parts=1, drawings=False)
     sheets = map_states(space.study(job))
     if job.is_large:
-        space.forget()
+        space.forget_networks()
+        space.drop("stock", "rates", "repair")
     write_bytes(job.outputs[0], web_page(summary, space.assessed(job), sheets, job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:
     """Without coordinates the file is left empty, and is not published."""
     from heatrel.engine.workspace import workspace
-    from heatrel.report.geojson import geojson_bytes
+    from heatrel.report.geojson import geojson_pieces
 
-    write_bytes(job.outputs[0], geojson_bytes(workspace(job).assessed(job)) or b"")
+    with replacing(job.outputs[0]) as draft, draft.open("wb") as file:
+        file.writelines(geojson_pieces(workspace(job).assessed(job)))

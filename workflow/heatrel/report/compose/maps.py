@@ -3,24 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.project import Assessed
+from heatrel.report.compose.ground import Ground, Node, pairs
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.drawings import Layer, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
-from heatrel.report.places import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
+from heatrel.report.places import Floats, links_of, located_nodes, with_far_ends
 from heatrel.report.vocabulary import russian_word
 
 Group = tuple[str, Any, Iterable[str]]
 """A line of the legend, a style, and the sections or nodes that have it."""
-Node = tuple[str, str]
-"""A system and a name."""
 _SPECK = 1 / 40
 """Systems whose usual size is less than this share of their town's would be mere dots on its map."""
 _FULL_WIDTH_MM = 175
@@ -32,23 +30,25 @@ _MOST_STATIONS_NAMED = 8
 class _Sketch:
     """The sections of one state, and what is to be marked and named on them."""
 
-    def __init__(self, of: Assessed, scenario: str, year: int, links: pd.DataFrame) -> None:
+    def __init__(self, of: Assessed, scenario: str, year: int) -> None:
         self._of, self._scenario, self._year = of, scenario, year
-        self.sections = with_far_ends(self.table("sections"), links)
-        # Where all systems are drawn, a link ends at the other system's own node.
-        joined = [] if isinstance(of, System) else rows(links)
-        aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in joined}
-        systems = np.repeat(np.asarray(self.sections["system"]), 2)
-        names = np.column_stack([np.asarray(self.sections[end]) for end in ("from_node", "to_node")]).ravel()
-        of_name, distinct = pd.factorize(names)
-        codes = pd.factorize(pd.factorize(systems)[0] * len(distinct) + of_name)[0]
-        first = np.unique(codes, return_index=True)[1]
-        nodes = list(zip(systems[first].tolist(), names[first].tolist(), strict=True))
-        self.number: dict[Node, int] = {}
-        numbers = [self.number.setdefault(aliases.get(node, node), len(self.number)) for node in nodes]
-        self.ends = np.array(numbers, np.intp)[codes].reshape(-1, 2)
+        self.ground = self._ground()
+        self.number, self.ends = self.ground.number, self.ground.ends
         self.marks: list[Marks] = []
         self.names: dict[int, str] = {}
+
+    def _ground(self) -> Ground:
+        of, state = self._of, (self._scenario, self._year)
+        if not isinstance(of, System):
+            # Where all systems are drawn, a link ends at the other system's own node.
+            links = links_of(of)
+            aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in rows(links)}
+            return Ground(with_far_ends(self.table("sections"), links), located_nodes(of), aliases)
+        if state not in of.grounds:
+            of.grounds[state] = Ground(
+                with_far_ends(self.table("sections"), of.inputs["links"]), of.inputs["places"], {}
+            )
+        return of.grounds[state]
 
     def table(self, name: str) -> pd.DataFrame:
         if isinstance(self._of, System):
@@ -67,7 +67,7 @@ class _Sketch:
     def mark_sources(self, label: str, judged: bool) -> list[tuple[str, str, str]]:
         """Where `judged`, one that fails its norm or is overloaded looks so. Gives their systems, nodes and names."""
         now, failing = self.table("sources"), set()
-        serving = dict(zip(_pairs(now, "source"), now["meets_norm"], strict=True))
+        serving = dict(zip(pairs(now, "source"), now["meets_norm"], strict=True))
         own = [row for row in rows(self._of.inputs["sources"]) if (row["system"], row["source"]) in serving]
         if judged and "verdicts" in self._of.results:
             overloaded = set(pick(self.table("verdicts"), check="capacity", status="failed")["system"])
@@ -87,30 +87,15 @@ class _Sketch:
             named += [(row["system"], row["node"], row[kind]) for row in own]
         return named if len(named) <= _MOST_STATIONS_NAMED else []
 
-    def _at_nodes(self, table: pd.DataFrame, columns: list[str]) -> Floats:
-        """Some columns of a table of nodes, with a row for each node of the sketch; NaN where it has none."""
-        found = np.full((len(self.number) + 1, len(columns)), np.nan)
-        numbers = np.fromiter(map(self.number.get, _pairs(table, "node"), repeat(-1)), np.intp, len(table))
-        found[numbers] = table[columns].to_numpy(float)
-        return found[:-1]
-
-    def places(self, located: pd.DataFrame) -> tuple[Floats | None, bool]:
-        """The nodes' coordinates, if they have them, and whether those are metres."""
-        length_m, known = self.sections["length_m"].to_numpy(float), self._at_nodes(located, ["x", "y"])
-        if (whole := completed(known, self.ends, length_m)) is None:
-            return None, False
-        metres = in_metres(whole, self.ends, length_m)
-        return (whole, False) if metres is None else (metres, True)
-
     def drawing(self, places: Floats | None, value_label: str, **fields: Any) -> NetworkMap:
         """With `value_label`, each section shows the probability at its less reliable end."""
         values: tuple[float | None, ...] = ()
         if value_label:
-            least = np.fmin(*self._at_nodes(self.table("nodes"), ["probability"])[self.ends, 0].T)
+            least = np.fmin(*self.ground.at_nodes(self.table("nodes"), ["probability"])[self.ends, 0].T)
             values = tuple(None if math.isnan(value) else value for value in least.tolist())
         return NetworkMap(
             nodes=tuple(self.names.get(number, name) for (_, name), number in self.number.items()),
-            edges=tuple(zip(*self.ends.T.tolist(), strict=True)),
+            edges=self.ground.edges,
             x=() if places is None else tuple(places[:, 0].tolist()),
             y=() if places is None else tuple(places[:, 1].tolist()),
             values=values,
@@ -120,10 +105,6 @@ class _Sketch:
             labelled=tuple(self.names),
             **fields,
         )
-
-
-def _pairs(table: pd.DataFrame, column: str) -> Iterator[Node]:
-    return zip(np.asarray(table["system"]).tolist(), np.asarray(table[column]).tolist(), strict=True)
 
 
 def _job_tags(system: System, sketch: _Sketch, edge_of: dict[str, int]) -> Iterator[Tag]:
@@ -162,7 +143,7 @@ def system_map(
     With `value_label`, it shows the probabilities and who fails. `jobs` puts the numbers of the plan's jobs on it,
     and `numbered` the ids of some sections.
     """
-    sketch, words = _Sketch(system, scenario, year, system.inputs["links"]), russian_word("map")
+    sketch, words = _Sketch(system, scenario, year), russian_word("map")
     sources, stations = sketch.mark_sources(source_label, bool(value_label)), sketch.mark_stations()
     failing = rows(sketch.table("at_risk")) if value_label and "at_risk" in system.results else []
     sketch.mark(words["failing"], "failing", [(system.name, row["node"]) for row in failing])
@@ -177,13 +158,13 @@ def system_map(
         if node not in (title := titles.get(node, node)) and (system.name, node) in sketch.number:
             sketch.names[sketch.number[system.name, node]] = f"{title} ({node})"
 
-    edge_of = {name: edge for edge, name in enumerate(sketch.sections["section"].tolist())}
+    edge_of = sketch.ground.edge_of
     drawn = [
         Layer(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
         for label, style, own in layers
     ]
     tags = [Tag(name, tuple(sketch.ends[edge_of[name]].tolist())) for name in numbered if name in edge_of]
-    places, to_scale = sketch.places(system.inputs["places"])
+    places, to_scale = sketch.ground.places, sketch.ground.in_metres
     is_large = len(sketch.number) > CLOSE_VIEW
     if len(sketch.number) > SMALL_NETWORK and not any(layer.edges and layer.style != "reduced" for layer in drawn):
         zoom = False  # there is nothing to close in on
@@ -221,12 +202,12 @@ def town_map(
     height_mm: float = 120,
 ) -> tuple[NetworkMap, str]:
     """All systems without measures, and how they are placed: `true`, `packed` side by side, or `schematic`."""
-    sketch = _Sketch(assessed, "base", year, links_of(assessed))
+    sketch = _Sketch(assessed, "base", year)
     sketch.mark_sources(source_label, judged=True)
     for label, style, nodes in marks:
         sketch.mark(label, style, nodes)
     sketch.name([*((system, node, as_typed(text)) for system, node, text in names), *sketch.mark_stations()])
-    places, to_scale = sketch.places(located_nodes(assessed))
+    places, to_scale = sketch.ground.places, sketch.ground.in_metres
     packed = None if places is None else _packed(places, [system for system, _ in sketch.number])
     network = sketch.drawing(places if packed is None else packed, value_label, in_metres=to_scale, height_mm=height_mm)
     nameless = tuple(sketch.names.get(number, "") for number in range(len(network.nodes)))

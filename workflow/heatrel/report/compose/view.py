@@ -10,6 +10,7 @@ import pandas as pd
 
 from heatrel.files import digest
 from heatrel.project import Assessed
+from heatrel.report.compose.ground import Ground
 from heatrel.report.places import links_of, located_nodes
 
 SCENARIOS = ("base", "measures", "plan")
@@ -79,6 +80,8 @@ class System(Assessed):
     key: str = ""
     _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
     _records: dict[str, list[dict[Any, Any]]] = field(default_factory=dict, init=False, repr=False)
+    grounds: dict[tuple[str, int], Ground] = field(default_factory=dict, init=False, repr=False)
+    """What its maps share, by scenario and year."""
 
     @cached_property
     def scenarios(self) -> list[str]:

@@ -53,7 +53,7 @@ def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_Sheet]:
         if name not in (*_FIRST, "systems"):
             frame = _without_repeats(frame, assessed.results.get("variants"))
         columns = [c for c in table.columns if c.name in frame and c.name not in words["left_out"].get(name, ())]
-        shown = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns})
+        shown = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns}, copy=False)
         for number, start in enumerate(range(0, len(shown), MOST_ROWS), 1):
             suffix = f" ({number})" if number > 1 else ""
             yield _Sheet(
