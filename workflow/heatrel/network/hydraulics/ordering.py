@@ -8,6 +8,7 @@ from heatrel.network.graph import Flags, Ints
 
 _SHUFFLE = 2_654_435_761
 """An odd number, whose multiples all differ in their last 32 bits."""
+_FEW_NODES = 100
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ def _apart_in_lines(links: Ints, is_left: Flags, network_of: Ints) -> Step:
 
 def _round(links: dict[int, set[int]], by_shape: _Clusters) -> None:
     """Take out clusters with nearly the fewest neighbours, and join the neighbours of each."""
-    limit = max(2, 1.5 * min(map(len, links.values())))
+    # A large network is worth more rounds, which leave it an eighth less to sum.
+    limit = max(2, (1.1 if len(links) > _FEW_NODES else 1.5) * min(map(len, links.values())))
     touched: set[int] = set()
     for _, node in sorted([(len(near), node) for node, near in links.items() if len(near) <= limit]):
         if node in touched:
