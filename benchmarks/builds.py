@@ -17,8 +17,9 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
+from statistics import fmean
 
 import psutil
 
@@ -141,9 +142,11 @@ class Bench:
         yield f"6,000 sections as 150 systems: {self._against_the_city(6000, 150, 1.5)} (target: at most 25)"
 
     def huge(self) -> Iterator[str]:
-        """Built once, whatever the number of repeats."""
-        config, city = self._project(200_000), self._city()
+        """Built once. That takes minutes, so its peer is the mean of the city's builds before it and after it."""
+        config, cities = self._project(200_000), [self._city() for _ in range(self._repeat)]
         cost = self._build(config)
+        cities += [self._city() for _ in range(self._repeat)]
+        city = Cost(*map(fmean, zip(*map(astuple, cities), strict=True)))
         yield f"200,000 sections (target: 3 GiB): {cost.against(city, 12)}; {sizes(config.with_name('outputs'))}"
 
     def town(self) -> Iterator[str]:

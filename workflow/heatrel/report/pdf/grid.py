@@ -149,7 +149,7 @@ class Grid:
         tops = [y + shift for y in self._tops[start : stop + 1]]
         strips = self.strips[start:stop]
         self._shade(pen, strips, tops)
-        self._draw_head(pen, top)
+        pen.repeat((self, top), lambda: self._draw_head(pen, top))
         self._write_cells(pen, strips, tops)
         across = [y for y, strip in zip(tops[1:], strips[1:], strict=False) if not strip.first_line]
         rules = [(left, y, right, y) for y in (*across, tops[-1])]
