@@ -94,11 +94,16 @@ class Pool:
         """Wait for one of the workers that have been prepared, even if another is idle."""
         return self._workers[worker].submit(function, *arguments).result()
 
-    def call(self, function: Callable[..., Result], *arguments: Any, afresh: bool = False) -> Result:
-        """With `afresh`, a new worker takes the place of the idle ones, which alone gives all of their memory back."""
+    def call(
+        self, function: Callable[..., Result], *arguments: Any, afresh: bool = False, last: bool = False
+    ) -> Result:
+        """Only a worker's end gives all of its memory back.
+
+        With `afresh`, a new worker takes the place of the idle ones. With `last`, the worker ends after this call.
+        """
         with self._lock:
-            if afresh:
-                self._retire_idle()
+            while afresh and self._idle:
+                self._retire(self._idle.pop())
             if not self._idle:
                 self._add()
             worker = self._idle.pop()
@@ -106,12 +111,11 @@ class Pool:
             return worker.submit(function, *arguments).result()
         finally:
             with self._lock:
-                self._idle.append(worker)
+                (self._retire if last else self._idle.append)(worker)
 
-    def _retire_idle(self) -> None:
-        while self._idle:
-            self._workers.remove(old := self._idle.pop())
-            old.shutdown()
+    def _retire(self, worker: ProcessPoolExecutor) -> None:
+        self._workers.remove(worker)
+        worker.shutdown()
 
     def close(self) -> None:
         for worker in self._workers:

@@ -15,7 +15,7 @@ from typing import Any
 from heatrel.engine.job import Job
 from heatrel.engine.pool import CALCULATING, READING, current_pool, one_thread_for_blas
 from heatrel.engine.run import ERRORS, Run
-from heatrel.engine.steps import calculate, pages
+from heatrel.engine.steps import calculate, pages, render
 from heatrel.files import read_json, write_json
 from heatrel.messages import Finding, InputError, RunError, explain
 from heatrel.messages.log import finding
@@ -62,10 +62,9 @@ class Runner:
             return self._pool.call_on(int(step in (pages.lay_out, pages.merge)), _attempt, step, job, log)
         if self._pool.is_preparing(1):
             return self._pool.call_on(0, _attempt, step, job, log)
-        goes_on = (
-            step in (calculate.ingest, calculate.outages, calculate.stage, calculate.results) and job.rule != "plan"
-        )
-        return self._pool.call(_attempt, step, job, log, afresh=job.is_large and not goes_on)
+        exports = step.__module__ == render.__name__
+        afresh, last = exports or job.rule == "plan", exports or step is calculate.results
+        return self._pool.call(_attempt, step, job, log, afresh=afresh and job.is_large, last=last and job.is_large)
 
     def __call__(
         self,

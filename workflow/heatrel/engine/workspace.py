@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path
 
@@ -26,6 +27,8 @@ class Workspace:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
         self._settings, self._copies = run.settings, run.cached.tables
+        self._writers = min(2, run.solver_threads)
+        """A very large project's stages take turns, which leaves a core for hashing and for the disk."""
         self._outages = run.cached.outages
         self.store = OutageStore(self._outages)
 
@@ -42,20 +45,23 @@ class Workspace:
             self._known[path] = read_by_copy(path, self._copy_of(path))
         return self._known[path]
 
-    def write(self, path: Path, table: pd.DataFrame) -> None:
-        """Write a table, and keep it as it would be read back."""
-        self._known[path] = as_read_back(table)
-        write_with_copy(self._known[path], path, self._copy_of(path))
+    def write(self, tables: Mapping[Path, pd.DataFrame], draft: Path | None = None) -> None:
+        """Write tables, and keep them as they would be read back. With `draft`, the files go into that folder."""
+        kept = {path: as_read_back(table) for path, table in tables.items()}
+
+        def write(path: Path) -> None:
+            write_with_copy(kept[path], draft / path.name if draft else path, self._copy_of(path))
+
+        with ThreadPoolExecutor(self._writers) as threads:
+            list(threads.map(write, sorted(kept, key=lambda path: -kept[path].size)))
+        self._known |= kept
 
     def leave(self, folder: Path, tables: Mapping[str, pd.DataFrame], findings: Sequence[Finding] = ()) -> None:
         """The same for a folder of tables, which is written whole or not at all. Any findings are one more table."""
         tables = {**tables, "findings": findings_table(findings)} if findings else tables
-        kept = {folder / f"{name}.csv": as_read_back(table) for name, table in tables.items()}
         with replacing(folder) as draft:
             draft.mkdir()
-            for path, table in kept.items():
-                write_with_copy(table, draft / path.name, self._copy_of(path))
-        self._known |= kept
+            self.write({folder / f"{name}.csv": table for name, table in tables.items()}, draft)
 
     def _keep_only(self, job: Job) -> None:
         """Drop the tables of other steps, which a very large project has no room for."""

@@ -69,10 +69,9 @@ def stage(job: Job) -> None:
     space = workspace(job)
     study = space.study(job)
     tables = run_stage(stages.STAGES[job.rule], study)
+    space.write({path: tables[path.stem] for path in job.outputs[:-1] if path.stem in tables})
     for path in job.outputs[:-1]:
-        if path.stem in tables:
-            space.write(path, tables[path.stem])
-        else:
+        if path.stem not in tables:
             write_bytes(path, b"")
     _write_record(job, study.findings)
 

@@ -14,18 +14,16 @@ if TYPE_CHECKING:
     from heatrel.report.document import Document
 
 
+@lru_cache(maxsize=1)
 def _read(path: Path) -> "Document":
     from heatrel.report.document_file import read_document
 
     return read_document(path, drawings=False)
 
 
-_read_once = lru_cache(maxsize=1)(_read)
-
-
 def composed(job: Job) -> "Document":
-    """The document. Its file is named by a hash, so a worker reads it once; a very large one is not kept."""
-    return (_read if job.is_large else _read_once)(job.inputs[0])
+    """The document. Its file is named by a hash, so a worker reads it once."""
+    return _read(job.inputs[0])
 
 
 def figures(job: Job) -> None:
