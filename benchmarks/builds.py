@@ -118,6 +118,9 @@ class Bench:
         cost, city = self._in_turns(lambda: self._build(config), self._city)
         return f"{cost.against(city, target)}; {sizes(config.with_name('outputs'))}"
 
+    def _beside_epanet(self, config: Path, *options: object) -> str:
+        return re.sub(r"\s*\n", "; ", module("epanet", config, "--repeat", self._repeat, *options).strip())
+
     def warm_up(self) -> None:
         """Compile the bytecode and fill the disk's cache."""
         self._build(self._project(60))
@@ -169,16 +172,14 @@ class Bench:
         cases = {"40 systems": (40, False, 20), "40 systems with valves": (40, True, 20)}
         cases |= {"the city, plain": (1, False, 100), "the city with valves": (1, True, 100)}
         for name, (systems, valves, target) in cases.items():
-            options = ["--repeat", self._repeat, *["--sample", 400] * (systems == 1)]
-            report = module("epanet", self._project(20_000, systems, valves), *options)
-            yield f"ring solves of {name} (target: at least {target} times): " + re.sub(r"\s*\n", "; ", report.strip())
+            report = self._beside_epanet(self._project(20_000, systems, valves), *["--sample", 400] * (systems == 1))
+            yield f"ring solves of {name} (target: at least {target} times): {report}"
 
     def stations(self) -> Iterator[str]:
         for name, options in (("plain", []), ("with valves", ["--valves"])):
             folder = self._folder / f"stations-{len(options)}"
             module("city", folder, "--sections", 20_000, "--stations", *options)
-            report = module("epanet", folder / "config.yaml", "--sample", 200, "--repeat", self._repeat)
-            report = re.sub(r"\s*\n", "; ", report.strip())
+            report = self._beside_epanet(folder / "config.yaml", "--sample", 200)
             yield f"ring solves of the city with stations, {name} (target: at least 30 times): {report}"
         yield f"its build with valves: {self._build(folder / 'config.yaml')} (target: at most 2048)"
 

@@ -113,10 +113,8 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
     arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
     arguments += ["--scheduler", "greedy", "--max-checksum-file-size", "0", "--force-use-threads"]
     if run.is_large and not passed_on:
-        arguments += [
-            "--resources",
-            f"mem_mb={run.memory_budget_mb(int(cores) if cores.isdecimal() else usual_shards())}",
-        ]
+        budget_mb = run.memory_budget_mb(int(cores) if cores.isdecimal() else usual_shards())
+        arguments += ["--resources", f"mem_mb={budget_mb}"]
     complaints: list[str] = []
     with handing_over(run):
         if passed_on:

@@ -1,4 +1,4 @@
-"""Binary copies of the long tables in the work folder, which another worker reads ten times faster than the CSV.
+"""Binary copies of the long tables in the work folder, which another worker reads faster than the CSV.
 
 The CSV file is the table. A copy holds that file's hash, and is passed over if the file has changed.
 """

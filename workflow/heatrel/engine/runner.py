@@ -51,7 +51,10 @@ class Runner:
         """In a small project the second worker only makes the PDF, and the first does all the rest."""
         if self._pool and workers > 1 and not (run.dry or run.is_large) and not (run.work / run.receipt).exists():
             self._divided = run.is_small
-            self._pool.prepare(int(not self._divided), *(READING if self._divided else CALCULATING))
+            if self._divided:
+                self._pool.prepare(0, *READING)
+            else:
+                self._pool.prepare(1, *CALCULATING)
             if "pdf" in run.formats:
                 self._pool.begin(pages.warm_up, run.settings.report.frame, run.is_small, worker=1)
 

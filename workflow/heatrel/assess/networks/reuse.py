@@ -42,8 +42,9 @@ class Solved:
     def with_new(self, places: Ints, new: Reduced) -> Reduced:
         """The other layout's effects: those that are known here, and the new ones."""
         starts, stops = (np.searchsorted(self.reduced[0], places, side) for side in ("left", "right"))
-        kept, numbers = spans(starts, stops - starts), np.repeat(np.arange(len(places)), stops - starts)
-        order = np.argsort(numbers := np.append(numbers, new[0]), kind="stable")
+        kept = spans(starts, stops - starts)
+        numbers = np.append(np.repeat(np.arange(len(places)), stops - starts), new[0])
+        order = np.argsort(numbers, kind="stable")
         _, node, supply = self.reduced
         return numbers[order], np.append(node[kept], new[1])[order], np.append(supply[kept], new[2])[order]
 

@@ -30,9 +30,7 @@ def _cell(value: Any, style: str) -> str:
         value = "∞" if value > 0 else "−∞"
     if not value:
         return "<c/>"
-    text = value[:_LONGEST_TEXT]
-    if _NOT_PLAIN.search(text):
-        text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text))
+    text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(value[:_LONGEST_TEXT]))
     space = ' xml:space="preserve"' if value != value.strip() else ""
     return f'<c{style} t="inlineStr"><is><t{space}>{text}</t></is></c>'
 
@@ -40,14 +38,14 @@ def _cell(value: Any, style: str) -> str:
 def _are_plain(texts: list[str]) -> bool:
     """Whether `_cell` would write each as it is."""
     is_short = max(map(len, texts), default=0) <= _LONGEST_TEXT
-    return is_short and not _NOT_PLAIN.search("".join(texts)) and list(map(str.strip, texts)) == texts
+    return all(texts) and is_short and not _NOT_PLAIN.search("".join(texts)) and list(map(str.strip, texts)) == texts
 
 
 def _cells(column: pd.Series, style: str) -> Spelled:
     codes, values = distinct(column)
     if column.dtype.kind in "fi" and not np.isinf(column).any():
         return [*(f"<c{style}><v>{value!r}</v></c>" for value in values), "<c/>"], codes
-    if column.dtype == "str" and all(values) and _are_plain(values):
+    if column.dtype == "str" and _are_plain(values):
         return [*(f'<c{style} t="inlineStr"><is><t>{value}</t></is></c>' for value in values), "<c/>"], codes
     return [*(_cell(value, style) for value in values), "<c/>"], codes
 

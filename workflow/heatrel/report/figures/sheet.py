@@ -152,7 +152,7 @@ class Sheet(Artist):
             matplotlib.rcdefaults()
             # Type 3 fonts stay searchable, and cost a fraction of subsetting a TrueType file for each figure.
             matplotlib.rcParams["pdf.fonttype"] = 3
-            matplotlib.rcParams["pdf.compression"] = 4  # the usual 6 takes twice as long on a city's map
+            matplotlib.rcParams["pdf.compression"] = 4  # at the usual 6, compressing is a city map's slowest part
             figure = Figure((self.box.width / 25.4, self.box.height / 25.4), dpi=72, frameon=False)
             figure.add_artist(self)
             metadata = {"CreationDate": None, "Creator": None, "Producer": None}

@@ -152,7 +152,7 @@ def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
 
 
 def map_pieces(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
-    """The same, with the networks and the states made one at a time. As lists they take ten times their JSON."""
+    """The same, with the networks and the states made one at a time. As lists they take far more than their JSON."""
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
     places, placing = _places(assessed, list(numbers))

@@ -68,10 +68,8 @@ def grid(
         for kept in (False, True)
     }
     failures, totals = set(table.failing), set(table.totals)
-    marked, usual = (
-        totals.union(index for index, _ in failures),
-        [_UsualCells(*shell) for shell in shells[False, False]],
-    )
+    marked = totals.union(index for index, _ in failures)
+    usual = [_UsualCells(*shell) for shell in shells[False, False]]
     for index, texts in enumerate(table.rows):
         cells: list[str] = []
         kept = is_kept_with_next(table, index, last_rows, keep_next)
