@@ -111,6 +111,15 @@ def test_a_deleted_output_comes_back(clean_run, project):
     assert published(project / "outputs") == published(clean_run / "outputs")
 
 
+def test_figures_that_have_left_the_cache_are_drawn_again(clean_run, project):
+    for name in ("cache", "volume"):
+        shutil.rmtree(project / "outputs" / "work" / name)
+    (project / "outputs" / "volume.docx").unlink()
+    done = heatrel("build", cwd=project)
+    assert done.returncode == 0, done.stderr
+    assert published(project / "outputs") == published(clean_run / "outputs")
+
+
 def test_a_folder_in_use_is_refused(project):
     with holding(plan_run(project / "config.yaml")):
         done = heatrel("build", cwd=project)

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,20 +27,44 @@ def composed(job: Job) -> "Document":
     return _read(job.inputs[0])
 
 
+def _undrawn(keys: Iterable[str], folder: Path) -> dict[str, Path]:
+    return {key: path for key in keys if not (path := folder / f"{key}.pdf").exists()}
+
+
+def _draw(drawings: Mapping[str, bytes], files: Mapping[str, Path]) -> None:
+    from heatrel.report.drawings import DRAWING_JSON
+    from heatrel.report.figures import drawn_as
+
+    for key, path in files.items():
+        drawn_as(DRAWING_JSON.validate_json(drawings[key]), path)
+
+
+def _illustrated(job: Job) -> "Document":
+    """The document, once any figure that has left the cache since `figures` ran is drawn again."""
+    from heatrel.report.document import Figure
+    from heatrel.report.document_file import read_drawings
+    from heatrel.report.drawings import drawing_key
+
+    document = composed(job)
+    keys = (drawing_key(block.drawing) for block in document.blocks() if isinstance(block, Figure))
+    if lost := _undrawn(keys, job.run.cached.figures):
+        _draw(read_drawings(job.inputs[0]), lost)
+    return document
+
+
 def figures(job: Job) -> None:
     """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
     from heatrel.report.document_file import read_drawings
-    from heatrel.report.drawings import DRAWING_JSON, Drawn
-    from heatrel.report.figures import drawn_as, picture_file
+    from heatrel.report.drawings import Drawn
+    from heatrel.report.figures import picture_file
     from heatrel.report.pdf import packed_figure
 
     folder, (shard, shards) = job.run.cached.figures, job.shard
-    drawings, names = read_drawings(job.inputs[0]), []
+    drawings = read_drawings(job.inputs[0])
+    keys = list(drawings)[shard::shards]
+    _draw(drawings, _undrawn(keys, folder))
     files = [own for kind, own in (("docx", picture_file), ("pdf", packed_figure)) if kind in job.run.formats]
-    for key in list(drawings)[shard::shards]:
-        if not (folder / f"{key}.pdf").exists():
-            drawn_as(DRAWING_JSON.validate_json(drawings[key]), folder / f"{key}.pdf")
-        names += [file(Drawn(key, 0), folder).name for file in files]
+    names = [file(Drawn(key, 0), folder).name for key in keys for file in files]
     if shard == 0:
         keep_named(folder, drawings)
     write_bytes(job.outputs[0], "".join(f"{name}\n" for name in names).encode())
@@ -70,7 +95,7 @@ def lay_out(job: Job) -> None:
 def merge(job: Job) -> None:
     from heatrel.report import pdf
 
-    document, pages = composed(job), job.run.cached.pages
+    document, pages = _illustrated(job), job.run.cached.pages
     pdf.merge(document, job.outputs[0], job.run.cached.figures, pages)
     keep_named(pages, pdf.cache_stems(document))
 
@@ -78,4 +103,4 @@ def merge(job: Job) -> None:
 def word(job: Job) -> None:
     from heatrel.report.word import write_docx
 
-    write_docx(composed(job), job.outputs[0], job.run.cached.figures)
+    write_docx(_illustrated(job), job.outputs[0], job.run.cached.figures)
