@@ -4,7 +4,7 @@ One format alone: `snakemake --cores all outputs/volume.pdf`. Another project:
 `--config project=PATH output=DIR only=results,pdf`.
 """
 
-from heatrel.engine.snakefile import start
+from heatrel.run.snakefile import start
 
 RUN = start(config, workflow.is_main_process, workflow)
 

@@ -24,8 +24,8 @@ from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
 from heatrel.plan.stage import plan
-from heatrel.project import Project
-from heatrel.settings import Rate, Settings
+from heatrel.project.model import Project
+from heatrel.project.settings import Rate, Settings
 
 HORIZON = BASE_YEAR + 5
 

@@ -26,9 +26,9 @@ from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.project import Project
-from heatrel.settings import Rate, Settings
-from heatrel.tables.store import typed
+from heatrel.project.model import Project
+from heatrel.project.settings import Rate, Settings
+from heatrel.project.tables.store import typed
 
 MODELS = ("ageing", "observed", "fitted", "blended")
 LOG_YEARS = 5

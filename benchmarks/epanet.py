@@ -18,12 +18,12 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.supply import reduced_supplies
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
-from heatrel.engine.pool import collect_seldom
 from heatrel.ingest.load import load_project
 from heatrel.network.hydraulics.failures import load_solver
 from heatrel.network.isolation import Isolation, isolate
 from heatrel.network.outages import Reduced, gather_outages
-from heatrel.project import Project
+from heatrel.project.model import Project
+from heatrel.run.pool import collect_seldom
 
 RUN = 16
 

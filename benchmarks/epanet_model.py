@@ -19,7 +19,7 @@ from wntr.epanet.util import EN
 
 from heatrel.assess.networks.layout import Layout
 from heatrel.network.graph import Flags, Floats, Ints
-from heatrel.project import Project
+from heatrel.project.model import Project
 
 # EPANET's own factors: it works in feet and cubic feet a second.
 FOOT_M, CFS_M3_H = 0.3048, 101.94

@@ -20,9 +20,9 @@ from benchmarks.city import write_city
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.plan.outcome import outcome
+from heatrel.plan.results.outcome import outcome
 from heatrel.plan.stage import plan
-from heatrel.settings import Plan
+from heatrel.project.settings import Plan
 
 MOST_GAP = 0.02
 # Each plan's settings, and the most seconds that it may take.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pypdfium2
 
-from heatrel.resources import examples
+from heatrel.project.resources import examples
 
 DOCS = Path(__file__).parent
 # Words that find the pages of the district's volume that the README shows.

@@ -11,13 +11,13 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from heatrel.files import write_bytes
 from heatrel.ingest import limits
 from heatrel.ingest.recognise.vocabulary import HELPERS
-from heatrel.messages.log import codes
-from heatrel.settings import Settings
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.inputs import USER_TABLES, InputColumn
+from heatrel.project.files import write_bytes
+from heatrel.project.messages.log import codes
+from heatrel.project.settings import Settings
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.inputs import USER_TABLES, InputColumn
 
 MARKER = "<!-- The rest of this page is written by docs/reference.py. -->"
 

@@ -8,7 +8,7 @@ from filelock import FileLock
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.resources import examples
+from heatrel.project.resources import examples
 from tests.helpers import heatrel
 
 

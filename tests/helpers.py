@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 import yaml
 
-from heatrel.project import Project
-from heatrel.settings import Settings
-from heatrel.tables.inputs import INPUTS
-from heatrel.tables.store import in_natural_order, typed
+from heatrel.project.model import Project
+from heatrel.project.settings import Settings
+from heatrel.project.tables.inputs import INPUTS
+from heatrel.project.tables.store import in_natural_order, typed
 
 ROOT = Path(__file__).parents[1]
 CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48, "below_design_h": 50}

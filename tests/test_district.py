@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatrel.ingest.forms.blank import example_workbook
 from heatrel.ingest.load import load_project
-from heatrel.resources import examples
+from heatrel.project.resources import examples
 from tests.helpers import ROOT
 
 

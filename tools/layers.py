@@ -8,24 +8,24 @@ import grimp
 
 # The parts of heatrel. Each may import from the rows above its own, and none from its neighbours in a row.
 LAYERS = (
-    ("released", "private", "resources", "spelling"),
     ("",),  # the package itself, with its version
-    ("files", "messages", "settings", "money"),
-    ("tables", "method", "ownership"),
-    ("project", "network", "folder", "assumed"),
-    ("variants",),
-    ("ingest", "assess", "stored"),
-    ("plan", "changes"),
+    ("method",),
+    ("project",),
+    ("network",),
+    ("project.variants",),
+    ("run.declaration",),
+    ("ingest", "assess", "versions.stored", "versions"),
+    ("plan", "versions.diff"),
+    ("assess.pipeline",),
     ("report",),
-    ("comparison",),
-    ("engine",),
-    ("actualisation",),
-    ("commands",),
+    ("versions.comparison",),
+    ("run",),
+    ("versions.next_year",),
     ("cli",),
     ("__main__",),
 )
 # The list of stages names every stage's function, the plan's too, and imports it only when the stage runs.
-LIST_OF_STAGES = "heatrel.assess.stages"
+LIST_OF_STAGES = "heatrel.run.stages"
 
 
 def imports() -> dict[str, set[str]]:
@@ -35,7 +35,9 @@ def imports() -> dict[str, set[str]]:
 
 
 def _part(module: str) -> str:
-    return [*module.split("."), ""][1]
+    """The longest name in LAYERS that a module lies under; else its top folder."""
+    names = [*module.split(".")[1:], ""]
+    return next((part for parts in LAYERS for part in parts if part == ".".join(names[:2])), names[0])
 
 
 def faults(imported: Mapping[str, set[str]]) -> Iterator[str]:
@@ -43,7 +45,7 @@ def faults(imported: Mapping[str, set[str]]) -> Iterator[str]:
     for part in sorted({_part(module) for module in imported} - row.keys()):
         yield f"heatrel.{part} has no place in LAYERS, in tools/layers.py"
     for module, others in sorted(imported.items()):
-        for other in sorted(others):
+        for other in sorted(others - {LIST_OF_STAGES}):
             own, used = _part(module), _part(other)
             if own != used and own in row and row.get(used, -1) >= row[own]:
                 yield f"{module} imports {other}, which is not above it"

@@ -6,7 +6,7 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.assess.preflight import preflight
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from tests.helpers import pipe, project_of
 
 LINE = [pipe(1, "К", "a"), pipe(2, "a", "b"), pipe(3, "b", "c")]

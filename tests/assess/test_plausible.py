@@ -6,8 +6,8 @@ from heatrel.assess.climate import find_season
 from heatrel.assess.plausible import question_settings
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms.blank import blank_project
-from heatrel.messages import InputError
-from heatrel.project import Project
+from heatrel.project.messages import InputError
+from heatrel.project.model import Project
 from tests.helpers import CLIMATE, project_of
 
 TABLE = {-35: 30, -25: 400, -15: 1200, -5: 2000, 5: 1600}

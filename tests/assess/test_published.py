@@ -8,7 +8,7 @@ import pytest
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
-from heatrel.project import Project
+from heatrel.project.model import Project
 from tests.helpers import ROOT
 from tests.published.make_rings import Town
 

@@ -12,11 +12,11 @@ from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
-from heatrel.project import Project
+from heatrel.project.model import Project
+from heatrel.project.variants import split_by_adoption
 from heatrel.report.compose.view import systems_of
 from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
-from heatrel.variants import split_by_adoption
 from tests.helpers import pipe, project_of, random_tables
 
 YEARS = [2028, 2032]

@@ -8,11 +8,11 @@ from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
 from heatrel.cli import main
-from heatrel.engine.run import hash_inputs
 from heatrel.ingest.load import load_project
 from heatrel.ingest.recognise.locate import beside
-from heatrel.project import Assessed
-from heatrel.stored import read_folder, write_folder
+from heatrel.project.model import Assessed
+from heatrel.run.run import hash_inputs
+from heatrel.versions.stored import read_folder, write_folder
 from tests.changes.versions import PATH, listed, street
 from tests.helpers import ROOT, pipe, write_project
 

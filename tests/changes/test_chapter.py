@@ -5,14 +5,14 @@ from dataclasses import replace
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.changes import compare
-from heatrel.comparison import all_changes
+from heatrel.project.tables.changes import PARTS
 from heatrel.report.compose.changes import compose_changes
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph, Part, Span, Table
 from heatrel.report.outline import as_text
 from heatrel.report.revisions import revisions
-from heatrel.tables.changes import PARTS
+from heatrel.versions.comparison import all_changes
+from heatrel.versions.diff import compare
 from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street, version
 from tests.helpers import project_of
 

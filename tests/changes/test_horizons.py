@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from heatrel.changes import compare
-from heatrel.commands.diff_summary import summary_lines
+from heatrel.cli.diff_summary import summary_lines
+from heatrel.project.tables.catalogue import result_tables
 from heatrel.report.compose.changes import compose_changes
 from heatrel.report.document import Figure, Heading
-from heatrel.tables.catalogue import result_tables
+from heatrel.versions.diff import compare
 from tests.changes.versions import PATH, listed, street, version
 from tests.helpers import pipe
 from tests.volume.proofreading import blocks, text_of

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from heatrel.changes import compare
 from heatrel.report.chapters.changes import anything_changed
+from heatrel.versions.diff import compare
 from tests.changes.versions import NEXT_YEAR, PATH, causes, changes, cut, listed, sections, street, version
 from tests.helpers import pipe
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from heatrel.changes import compare
-from heatrel.changes.inventory import section_changes
-from heatrel.changes.matching import Matching
-from heatrel.tables.changes import PARTS
+from heatrel.project.tables.changes import PARTS
+from heatrel.versions.diff import compare
+from heatrel.versions.diff.inventory import section_changes
+from heatrel.versions.diff.matching import Matching
 from tests.changes.versions import NEXT_YEAR, PATH, RandomEdits, listed, sections, version
 from tests.helpers import project_of
 

@@ -14,12 +14,12 @@ from python_calamine import CalamineWorkbook
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
-from heatrel.changes.matching import Matching
-from heatrel.changes.progress import measure_progress
 from heatrel.ingest.forms.blank import example_workbook
 from heatrel.ingest.load import load_project
-from heatrel.project import Assessed
-from heatrel.resources import examples
+from heatrel.project.model import Assessed
+from heatrel.project.resources import examples
+from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.progress import measure_progress
 from tests.changes.test_actualise import actualise, contents, inputs
 from tests.helpers import program, write_project
 

@@ -9,11 +9,11 @@ import pytest
 from pypdf import PdfReader
 
 from heatrel.cli import main
-from heatrel.files import file_hash, read_json, write_json
-from heatrel.folder import FORMAT_VERSION
-from heatrel.messages import InputError, Text
-from heatrel.stored import read_folder
-from heatrel.tables.store import write_table
+from heatrel.project.files import file_hash, read_json, write_json
+from heatrel.project.folder import FORMAT_VERSION
+from heatrel.project.messages import InputError, Text
+from heatrel.project.tables.store import write_table
+from heatrel.versions.stored import read_folder
 from tests.helpers import ROOT
 
 SAMPLES = ROOT / "tests" / "stored"

@@ -6,12 +6,12 @@ import pandas as pd
 from pypdf import PdfReader
 
 from heatrel.assess.preflight import preflight
-from heatrel.changes.matching import Matching
-from heatrel.changes.progress import measure_progress
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
-from heatrel.project import Assessed
-from heatrel.stored import read_folder
+from heatrel.project.model import Assessed
+from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.progress import measure_progress
+from heatrel.versions.stored import read_folder
 from tests.helpers import ROOT, heatrel
 
 

@@ -6,9 +6,9 @@ from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study
-from heatrel.changes import compare
-from heatrel.project import Assessed
-from heatrel.tables.changes import PARTS
+from heatrel.project.model import Assessed
+from heatrel.project.tables.changes import PARTS
+from heatrel.versions.diff import compare
 from tests.helpers import pipe, project_of, random_tables
 
 PATH = {"method": {"name": "path"}, "buildings": {"beta_h": 20}}

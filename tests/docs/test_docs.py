@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from heatrel.cli import main
-from heatrel.settings import Settings
+from heatrel.project.settings import Settings
 from tests.helpers import BASE, ROOT, heatrel
 
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])

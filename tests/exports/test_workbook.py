@@ -2,12 +2,11 @@ import subprocess
 
 import openpyxl
 import pytest
-from heatrel.report.workbook import write_workbook
 from python_calamine import CalamineWorkbook
 
-from heatrel.report.excel import book
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.report.excel import book, write_workbook
 from heatrel.report.vocabulary import built_in
-from heatrel.tables.catalogue import result_tables
 from tests.helpers import AWKWARD_NAMES, program
 
 LIVE = "Проверка расчёта"

@@ -13,8 +13,8 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
-from heatrel.tables.store import write_table
+from heatrel.project.messages import InputError
+from heatrel.project.tables.store import write_table
 
 HERE = Path(__file__).parent
 with (HERE / "expected.csv").open(encoding="utf-8") as file:

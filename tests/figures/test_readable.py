@@ -8,12 +8,12 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from heatrel.project.resources import ROOT
 from heatrel.report.drawings import Chart, Layer, Level, Marks, NetworkMap, Panels, Ranges, Series
 from heatrel.report.figures.draw import drawn
 from heatrel.report.figures.lettering import SUPERSCRIPTS
 from heatrel.report.figures.scales import linear_scale, log_scale, numbers
 from heatrel.report.figures.schematic import snug
-from heatrel.resources import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 SPANS = [

@@ -5,10 +5,10 @@ import pytest
 from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.assess.sections.in_service import stock
+from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
-from heatrel.messages import InputError, RunError
 from heatrel.network.hydraulics import circuit, failures
+from heatrel.project.messages import InputError, RunError
 from tests.helpers import pipe, project_of
 from tests.hydraulics.plain import layout_of
 
@@ -22,7 +22,7 @@ def town(*sources, sections=SECTIONS, consumers=CONSUMERS, **settings):
 
 
 def findings(project):
-    study = Study(project).run([stock])
+    study = Study(project).run([sections_in_service])
     assert check_supply(study) == {}
     return study.findings
 

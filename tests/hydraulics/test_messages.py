@@ -9,9 +9,9 @@ from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.ingest.forms.blank import example_workbook
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError, RunError
 from heatrel.network.hydraulics import circuit
-from heatrel.resources import examples
+from heatrel.project.messages import InputError, RunError
+from heatrel.project.resources import examples
 from tests.helpers import pipe, write_project
 from tests.hydraulics.towns import RATED, homes, in_system, together
 

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from heatrel.cli import main
-from heatrel.resources import examples
+from heatrel.project.resources import examples
 from tests.helpers import pipe, write_project
 
 # A ring A-B-C-D fed at A, with a branch from C. Valves enclose B-C-D, and part the branch from it.

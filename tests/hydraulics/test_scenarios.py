@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.epanet import peer_of
 from heatrel.assess.pipeline import assess
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Table
 from heatrel.report.figures.draw import drawn

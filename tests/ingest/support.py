@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 
 CONFIG = """base_year: 2024
 climate: {season_h: 5232, design_temp_c: -32, mean_temp_c: -6.5, min_temp_c: -48, below_design_h: 50}

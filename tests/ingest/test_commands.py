@@ -8,8 +8,8 @@ from heatrel.cli import main
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms.blank import blank_workbook
 from heatrel.ingest.load import load_project
-from heatrel.resources import examples
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.resources import examples
+from heatrel.project.tables.inputs import USER_TABLES
 from tests.helpers import heatrel
 from tests.ingest.support import SECTIONS
 

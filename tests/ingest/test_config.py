@@ -5,7 +5,7 @@ import pytest
 
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.recognise.locate import beside, input_files
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 
 
 @pytest.fixture

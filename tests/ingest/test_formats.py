@@ -9,7 +9,7 @@ import xlsxwriter
 import xlwt
 
 from heatrel.ingest import limits
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv, as_dbf, saved, workbook
 
 RUSSIAN = ["№ участка", "Начало", "Конец", "Длина, м", "Диаметр, м", "Год прокладки"]

@@ -6,7 +6,7 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from tests.ingest.support import as_csv
 
 CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48, "below_design_h": 50}

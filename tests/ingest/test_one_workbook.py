@@ -15,8 +15,8 @@ from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms import blank, first_projects, launcher
 from heatrel.ingest.forms.settings_rows import SHEET, setting_rows
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
-from heatrel.resources import examples
+from heatrel.project.messages import InputError
+from heatrel.project.resources import examples
 from tests.ingest.support import CORE, ROWS, workbook
 
 FILLED = [

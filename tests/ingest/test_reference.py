@@ -2,7 +2,7 @@ import re
 import runpy
 from string import Formatter
 
-from heatrel.messages.log import codes
+from heatrel.project.messages.log import codes
 from tests.helpers import ROOT
 
 

@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from heatrel.spelling import fold
+from heatrel.project.spelling import fold
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv, saved, workbook
 
 HEADER = "№ п/п;Начало;Конец;Длина, м;Диаметр, м;Год"

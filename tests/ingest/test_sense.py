@@ -1,7 +1,7 @@
 import pytest
 
 from heatrel.ingest.load import load_project, read_one
-from heatrel.resources import examples
+from heatrel.project.resources import examples
 from tests.ingest.support import CORE, ROWS, SECTIONS, SOURCES, as_csv
 
 LINK = "year,action,section,from_node,to_node,length_m,diameter_m\n"

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.sheets import workbook as formatted
 from heatrel.ingest import limits
-from heatrel.messages import Text
+from heatrel.project.messages import Text
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv, saved, workbook
 
 LOADS = "№ п/п,Узел,Отопление Гкал/ч\n"

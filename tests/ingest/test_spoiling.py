@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.tables.inputs import LAYINGS, USER_TABLES
+from heatrel.project.tables.inputs import LAYINGS, USER_TABLES
 from tests.ingest.support import Town, as_csv, saved, workbook
 
 SYSTEMS = {"Северный район": "Котельная № 1", "Южный район": "ТЭЦ-2"}

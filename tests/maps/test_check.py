@@ -9,8 +9,8 @@ from heatrel.cli import main
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.load import read_drafts
 from heatrel.ingest.understood import system_totals
-from heatrel.messages.log import Log
-from heatrel.resources import examples
+from heatrel.project.messages.log import Log
+from heatrel.project.resources import examples
 from tests.maps.drawing import geojson, house, line, source
 
 SECTIONS = """Начало;Конец;Протяжённость, км;Dвн, мм;Год ввода;Изоляция

@@ -8,7 +8,7 @@ import pytest
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from tests.ingest.support import Town, as_csv
 from tests.maps.drawing import house, line, load_map, ring_count, source
 

@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from PIL import Image
 
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.document import Formula
 from tests.pdf import samples
 from tests.pdf.reading import MM, printed

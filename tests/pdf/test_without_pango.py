@@ -6,10 +6,10 @@ from dataclasses import astuple, fields, replace
 import pytest
 from pypdf import PdfReader
 
+from heatrel.project.resources import TEMPLATES
 from heatrel.report.layout.standard import standard_style
 from heatrel.report.pdf import pango, pango_findings
 from heatrel.report.pdf.pango_engine import PangoEngine
-from heatrel.resources import TEMPLATES
 from tests.pdf import samples
 from tests.pdf.reading import MM, assert_only_the_frame_is_in_the_margins, printed, squeezed
 from tests.pdf.test_look import picture, with_logo

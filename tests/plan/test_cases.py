@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.commands.job_lines import first_jobs
+from heatrel.cli.job_lines import first_jobs
 from heatrel.ingest.load import load_project
+from heatrel.project.resources import examples
+from heatrel.project.tables.store import write_table
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
 from heatrel.report.outline import as_text
-from heatrel.resources import examples
-from heatrel.tables.store import write_table
 from tests.helpers import project_of, write_project
 from tests.plan.towns import AS_RELEASED, COLD, line
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from heatrel.assess.study import Study
-from heatrel.plan.trials import Measure, survey
+from heatrel.plan.measures.trials import Measure, survey
 from tests import brute
 from tests.helpers import CLIMATE, project_of, random_tables
 from tests.plan.towns import COLD, all_met, planned, search

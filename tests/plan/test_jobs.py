@@ -9,8 +9,8 @@ import pytest
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
-from heatrel.plan import solver
-from heatrel.plan.trials import Measure, survey
+from heatrel.plan.measures.trials import Measure, survey
+from heatrel.plan.search import solver
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
 from tests.plan.towns import COLD, all_met, line, planned_in_jobs, search

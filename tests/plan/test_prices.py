@@ -6,9 +6,9 @@ import pytest
 
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
 from heatrel.method.sizes import nominal_mm
-from heatrel.plan.prices import budget
+from heatrel.plan.measures.prices import budget
+from heatrel.project.messages import InputError
 from tests.helpers import write_project
 from tests.plan.towns import line, planned_in_jobs
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from heatrel.assess.study import Study
-from heatrel.plan import highs, solver
-from heatrel.plan import search as searching
-from heatrel.plan.prices import Prices
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.programme import highs
+from heatrel.plan.search import rounds as searching
+from heatrel.plan.search import solver
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
 from tests.plan.towns import COLD, all_met, line, planned, search, steps

@@ -2,7 +2,7 @@
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
-from heatrel.plan.outcome import outcome
+from heatrel.plan.results.outcome import outcome
 from heatrel.plan.stage import plan
 from tests.helpers import pipe, project_of
 

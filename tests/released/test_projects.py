@@ -3,21 +3,18 @@
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from heatrel.assess import stages
 from heatrel.assess.pipeline import assess
-from heatrel.assess.study import Study
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
-from heatrel.stored import read_folder
-from tests.helpers import heatrel, pipe, project_of
+from heatrel.versions.stored import read_folder
+from tests.helpers import heatrel
 
 RELEASE = Path(__file__).parent / "v0.1.0"
-"""The release's examples and templates, and the `outputs` that it built from volzhsky.yaml."""
+"""The release's examples, and the `outputs` that it built from volzhsky.yaml."""
 
 
 @pytest.mark.parametrize("config", sorted((RELEASE / "config").iterdir()), ids=lambda path: path.stem)
@@ -33,11 +30,9 @@ def test_the_documented_call():
     assert central["worst_route_probability"] == pytest.approx(0.7715, abs=5e-5)
 
 
-def test_a_build_over_the_old_folder_with_the_old_templates_and_then_the_next_year(tmp_path, capsys):
+def test_a_build_over_the_old_folder_and_then_the_next_year(tmp_path, capsys):
     project = shutil.copytree(RELEASE, tmp_path / "project")
     config, outputs = project / "config" / "volzhsky.yaml", project / "outputs"
-    with config.open("a", encoding="utf-8") as file:
-        file.write("report: {templates: ../templates}\n")
 
     done = heatrel("build", config, "-o", outputs)
     assert done.returncode == 0, done.stderr
@@ -56,10 +51,3 @@ def test_a_build_over_the_old_folder_with_the_old_templates_and_then_the_next_ye
     run("actualise", config, tmp_path / "2024", "--year", 2024, "--previous", RELEASE / "outputs")
     following, _ = load_project(tmp_path / "2024" / "config.yaml")
     assert (following.settings.base_year, len(following.inputs["sections"])) == (2024, 41)
-
-
-def test_outages_list_the_valves_under_the_path_method_too():
-    tables = {"sections": [pipe(1, "a", "b"), pipe(2, "b", "c")], "sources": [{"source": "К", "node": "a"}]}
-    valves = [{"valve": "v", "section": "2", "node": "b"}]
-    study = Study(project_of({"method": {"name": "path"}}, valves=valves, **tables)).run([stages.stock])
-    assert study.outages(study.states[0]).cut_off(np.ones(3)).tolist() == [2, 1, 2]

@@ -8,9 +8,9 @@ from statsmodels.api import OLS
 
 from heatrel.assess.statistics.history import history
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
 from heatrel.method.regression import regress
-from heatrel.resources import examples
+from heatrel.project.messages import InputError
+from heatrel.project.resources import examples
 from tests.helpers import CLIMATE, pipe, write_project
 from tests.statistics.towns import SOURCES, chain, codes, logged_town, record, run, yearly
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from heatrel.assess import stages
 from heatrel.assess.study import Study
+from heatrel.run import stages
 from tests.helpers import pipe, project_of, random_tables
 
 UNKNOWN = {"year_laid": 2001, "latest_year": 2026}

@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from heatrel.assess.pipeline import assess
-from heatrel.engine.run import hash_inputs
-from heatrel.files import remove
-from heatrel.folder import FORMAT_VERSION
 from heatrel.ingest.load import load_project
-from heatrel.stored import write_folder
+from heatrel.project.files import remove
+from heatrel.project.folder import FORMAT_VERSION
+from heatrel.run.run import hash_inputs
+from heatrel.versions.stored import write_folder
 from tests.changes.versions import street
 from tests.helpers import pipe, write_project
 

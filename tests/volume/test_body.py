@@ -7,11 +7,11 @@ from functools import cache
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Heading, Table, plain
 from heatrel.report.outline import as_text
-from heatrel.settings import Report
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, value

@@ -7,10 +7,10 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
+from heatrel.project.resources import examples
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Paragraph, Table, plain
-from heatrel.resources import examples
 from tests.helpers import pipe, project_of, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
 

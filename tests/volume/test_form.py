@@ -7,7 +7,8 @@ from typing import get_args
 import pytest
 
 from heatrel.ingest.check.title import title_findings
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
+from heatrel.project.settings import OptionalPart, Report, Settings
 from heatrel.report.compose.charts import chart, series, worth_drawing
 from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library
@@ -15,7 +16,6 @@ from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Cover, Document, Figure, Formula, Heading, Table
 from heatrel.report.outline import as_text
-from heatrel.settings import OptionalPart, Report, Settings
 from tests.helpers import BASE
 from tests.volume.proofreading import assert_reads_cleanly, block, blocks, cells, chapter, proofread
 

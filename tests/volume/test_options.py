@@ -11,10 +11,10 @@ from matplotlib.mathtext import MathTextParser
 from benchmarks.city import write_city
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
+from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Formula, Table
-from heatrel.settings import Report
 from tests.helpers import pipe, project_of, random_tables, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
 

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.city import write_city
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.compose.volume import compose
 from tests.volume.proofreading import text_of
 

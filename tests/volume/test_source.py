@@ -3,7 +3,7 @@
 import ast
 import re
 
-from heatrel.resources import PACKAGE
+from heatrel.project.resources import PACKAGE
 
 
 def russian_strings(source):

@@ -9,12 +9,12 @@ import pypdfium2
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.project.tables.verdicts import CHECKS
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Heading, Part
 from heatrel.report.outline import as_text
 from heatrel.report.pdf import write_pdf
 from heatrel.report.word import write_docx
-from heatrel.tables.verdicts import CHECKS
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, cells, chapter, proofread

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from heatrel.assess.pipeline import assess
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.compose.volume import compose, compose_template
 from heatrel.report.document import Cover, Paragraph, Span
 from tests.helpers import pipe, project_of

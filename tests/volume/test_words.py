@@ -6,16 +6,16 @@ from dataclasses import replace
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.comparison import all_changes
 from heatrel.ingest.forms.settings_rows import setting_rows
-from heatrel.messages.log import wording
+from heatrel.project.messages.log import wording
+from heatrel.project.resources import examples
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.inputs import INPUTS
 from heatrel.report.chapters.settings import without_names
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Formula
 from heatrel.report.drawings import NetworkMap
-from heatrel.resources import examples
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.inputs import INPUTS
+from heatrel.versions.comparison import all_changes
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of

@@ -8,10 +8,10 @@ from zipfile import ZipFile
 from lxml import etree
 from PIL import Image
 
+from heatrel.project.resources import TEMPLATES
 from heatrel.report import document as model
 from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, Part, Span, Table, TableColumn
 from heatrel.report.drawings import Chart, Series
-from heatrel.resources import TEMPLATES
 
 AWKWARD = ("=1+1", "<script>", "{{ 7*7 }} $x_{", "*a* #1 & \"b\" | 'c'")
 NAMESPACES = {

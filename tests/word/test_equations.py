@@ -8,7 +8,7 @@ from lxml import etree
 from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.document import Formula
 from heatrel.report.word.equations import equation
 from tests.word.sample import NAMESPACES, find, template_formulas

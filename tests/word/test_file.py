@@ -11,7 +11,7 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from heatrel.messages import InputError
+from heatrel.project.messages import InputError
 from heatrel.report.document import DOCUMENT_JSON, Heading, Paragraph, Part, Span
 from heatrel.report.word import write_docx
 from tests.word import sample

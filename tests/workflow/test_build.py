@@ -10,13 +10,13 @@ import zipfile
 import pandas as pd
 import pytest
 
-from heatrel import resources
-from heatrel.assess.stages import STAGES
 from heatrel.cli import main
-from heatrel.commands.engine import RULES
-from heatrel.files import file_hash
-from heatrel.folder import FORMATS
-from heatrel.tables.store import read_table
+from heatrel.cli.engine import RULES
+from heatrel.project import resources
+from heatrel.project.files import file_hash
+from heatrel.project.folder import FORMATS
+from heatrel.project.tables.store import read_table
+from heatrel.run.stages import STAGES
 from tests.helpers import ENGLISH, ROOT, heatrel, published
 
 

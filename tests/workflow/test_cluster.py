@@ -7,7 +7,7 @@ import subprocess
 import pytest
 import yaml
 
-from heatrel import resources
+from heatrel.project import resources
 from tests.helpers import heatrel
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the queue's commands are POSIX shell")

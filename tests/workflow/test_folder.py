@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from heatrel import folder
-from heatrel.messages import InputError, explain
+from heatrel.project import folder
+from heatrel.project.messages import InputError, explain
 from tests.helpers import published
 
 OLD = {

@@ -4,14 +4,14 @@ from tools.layers import faults, imports
 
 
 def test_the_check_sees_imports_inside_functions():
-    assert "heatrel.report.word" in imports()["heatrel.engine.steps.pages"]
+    assert "heatrel.report.word" in imports()["heatrel.run.steps.pages"]
 
 
 @pytest.mark.parametrize(
     ("imported", "words"),
     [
         ({"heatrel.method.a": {"heatrel.assess.b"}}, "not above it"),
-        ({"heatrel.plan.a": {"heatrel.changes.b"}}, "not above it"),
+        ({"heatrel.plan.a": {"heatrel.versions.diff.b"}}, "not above it"),
         ({"heatrel.assess.a": {"heatrel.assess.b"}, "heatrel.assess.b": {"heatrel.assess.a"}}, "in a circle"),
         ({"heatrel.new": set()}, "no place"),
     ],

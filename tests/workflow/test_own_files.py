@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from heatrel import files, folder
 from heatrel.cli import main
-from heatrel.engine.run import holding, plan_run
+from heatrel.project import files, folder
+from heatrel.run.run import holding, plan_run
 from tests.helpers import heatrel, published
 from tests.workflow.test_folder import NEW, OLD, publish
 

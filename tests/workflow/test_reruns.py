@@ -9,9 +9,9 @@ import sys
 
 import pytest
 
-from heatrel import resources
-from heatrel.engine.run import holding, plan_run
-from heatrel.tables.store import read_table
+from heatrel.project import resources
+from heatrel.project.tables.store import read_table
+from heatrel.run.run import holding, plan_run
 from tests.helpers import COMMAND, ENGLISH, heatrel, published
 
 RENDERING = {"compose", "figures", "pages", "render", "word", "workbook", "web_page", "publish", "all"}
@@ -86,7 +86,7 @@ def test_an_upgraded_program_reruns_everything(project, tmp_path):
         (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, tmp_path / name)
     upgraded = {"PYTHONPATH": str(tmp_path / "workflow")}
     assert would_run(project, env=upgraded) == set()
-    with (tmp_path / "workflow/heatrel/messages/catalogue/11-files.toml").open("a", encoding="utf-8") as data:
+    with (tmp_path / "workflow/heatrel/project/messages/catalogue/11-files.toml").open("a", encoding="utf-8") as data:
         data.write("# reworded\n")
     assert would_run(project, env=upgraded) > {"ingest", "repair", *RENDERING}
 

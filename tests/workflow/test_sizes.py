@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from heatrel.engine import copies
-from heatrel.tables.store import as_read_back, read_table, write_table
+from heatrel.project.tables.store import as_read_back, read_table, write_table
+from heatrel.run import copies
 from tests.helpers import AWKWARD_NAMES, ENGLISH, published
 
 AS_IF_LARGER = """
 import sys
 from heatrel.cli import main
-from heatrel.engine import run
+from heatrel.run import run
 
 usual = run.plan_run
 run.plan_run = lambda *arguments: usual(*arguments).model_copy(update={"input_bytes": int(sys.argv[1])})

@@ -9,16 +9,16 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from heatrel import resources
-from heatrel.assess import stages
-from heatrel.assess.declaration import UndeclaredError, only
 from heatrel.assess.pipeline import run_stage
 from heatrel.assess.study import Study
-from heatrel.messages import Text
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.changes import PREFIX
-from heatrel.tables.store import read_table
-from heatrel.tables.working import JOINED
+from heatrel.project import resources
+from heatrel.project.messages import Text
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.changes import PREFIX
+from heatrel.project.tables.store import read_table
+from heatrel.project.tables.working import JOINED
+from heatrel.run import stages
+from heatrel.run.declaration import UndeclaredError, only
 from tests.helpers import ROOT, heatrel, project_of, random_tables
 
 

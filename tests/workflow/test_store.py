@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from heatrel.tables.lines import distinct, lines
-from heatrel.tables.store import as_read_back, read_table, typed, write_table
+from heatrel.project.tables.lines import distinct, lines
+from heatrel.project.tables.store import as_read_back, read_table, typed, write_table
 from tests.helpers import AWKWARD_NAMES
 
 

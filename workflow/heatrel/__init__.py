@@ -1,7 +1,3 @@
 """The reliability volume of a heat-supply scheme."""
 
-from heatrel import released
-
-__version__ = "0.2.0"
-
-released.install()
+__version__ = "0.3.0"

@@ -1,15 +1,15 @@
 """What the rules share. Paths are relative to the output folder's `work`.
 
-A rule of the calculation takes its files and `params` from its stage, in heatrel/assess/stages.py. For `rates`:
+A rule of the calculation takes its files and `params` from its stage, in heatrel/run/stages.py. For `rates`:
 
     needs   inputs, steps/stock/stock.csv, steps/alpha/alpha.csv, …
     gives   steps/rates/rates.csv, steps/rates/ageing.csv, steps/rates/record-HASH.json
     reads   {"method.rate": {"model": "ageing", …}}
 """
 
-from heatrel.assess import stages
-from heatrel.engine.runner import Runner
-from heatrel.engine.steps import calculate, pages, publish, render
+from heatrel.run import stages
+from heatrel.run.runner import Runner
+from heatrel.run.steps import calculate, pages, publish, render
 
 RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 
@@ -44,6 +44,6 @@ def reads(stage):
 
 
 def step(function, rule, input, output, params, log, threads=1):
-    """Have a worker run a function of heatrel.engine.steps on a rule's files."""
+    """Have a worker run a function of heatrel.run.steps on a rule's files."""
     if problem := RUNNER(function, rule, input, output, params, str(log), threads):
         raise WorkflowError(problem)

@@ -5,8 +5,8 @@ import pandas as pd
 from heatrel.assess.plausible import question_settings
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
-from heatrel.assumed import assumed_table
-from heatrel.tables.doubts import ASSUMPTIONS
+from heatrel.project.assumed import assumed_table
+from heatrel.project.tables.doubts import ASSUMPTIONS
 
 
 def assumptions(study: Study) -> Tables:

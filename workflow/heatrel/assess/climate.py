@@ -6,8 +6,8 @@ import pandas as pd
 from heatrel.assess.study import Study, Tables
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
 from heatrel.method.protocol import Conditions
-from heatrel.project import Project
-from heatrel.settings import Climate
+from heatrel.project.model import Project
+from heatrel.project.settings import Climate
 
 Season = SeasonCurve | SeasonTable
 ASSUMED_BELOW_DESIGN_H = 50.0

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from heatrel.messages import SEVERITIES, Finding
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.results import STATE
-from heatrel.tables.store import from_records, typed
-from heatrel.tables.working import JOINED
-from heatrel.variants import VARIANT_PREFIX
+from heatrel.project.messages import SEVERITIES, Finding
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.results import STATE
+from heatrel.project.tables.store import from_records, typed
+from heatrel.project.tables.working import JOINED
+from heatrel.project.variants import VARIANT_PREFIX
 
 _OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path", "worked_consumer")
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from heatrel.assess import stages
 from heatrel.assess.statistics.what_if import changes_verdict, norms_met, what_if
 from heatrel.assess.study import STATE_KEY, State, Study
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
-from heatrel.settings import Rate
+from heatrel.project.settings import Rate
+from heatrel.run import stages
 
 
 def by_state(study: Study, table: str) -> pd.DataFrame:

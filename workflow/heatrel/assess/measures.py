@@ -5,8 +5,8 @@ import pandas as pd
 
 from heatrel.assess.study import State, Study
 from heatrel.network.graph import Flags
-from heatrel.tables.store import typed
-from heatrel.variants import VARIANT_PREFIX, own_measures, variant_names
+from heatrel.project.tables.store import typed
+from heatrel.project.variants import VARIANT_PREFIX, own_measures, variant_names
 
 
 def scenario_measures(study: Study) -> dict[str, pd.DataFrame]:

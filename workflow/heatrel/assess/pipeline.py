@@ -9,16 +9,16 @@ from typing import Any, cast
 import pandas as pd
 
 from heatrel.assess.collect import collect
-from heatrel.assess.declaration import Stage, UndeclaredError, only
-from heatrel.assess.stages import STAGES, settings_of
 from heatrel.assess.study import Study, Tables
-from heatrel.messages import Finding, refuse_errors
-from heatrel.project import Assessed, Project
-from heatrel.settings import Group
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.working import JOINED, WORKING_COLUMNS
+from heatrel.project.messages import Finding, refuse_errors
+from heatrel.project.model import Assessed, Project
+from heatrel.project.settings import Group
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.working import JOINED, WORKING_COLUMNS
+from heatrel.run.declaration import Stage, UndeclaredError, only
+from heatrel.run.stages import STAGES, settings_of
 
-_LIST = "heatrel/assess/stages.py"
+_LIST = "heatrel/run/stages.py"
 
 
 class _Needed(UserDict[str, Any]):
@@ -67,7 +67,7 @@ def _check_tables(stage: Stage, tables: Tables) -> None:
         if undeclared := sorted(set(table.columns) - _declared_columns(name)):
             raise UndeclaredError(
                 f"stage {stage.name} gives {name} the columns {undeclared}; declare them in a Table under "
-                "heatrel/tables/, or in tables/working.py if they are not to be published"
+                "heatrel/project/tables/, or in tables/working.py if they are not to be published"
             )
 
 

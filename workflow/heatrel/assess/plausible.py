@@ -8,9 +8,9 @@ from math import inf
 
 import pandas as pd
 
-from heatrel.messages.log import Log
-from heatrel.project import Project
-from heatrel.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Climate, Norms, Settings
+from heatrel.project.messages.log import Log
+from heatrel.project.model import Project
+from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Climate, Norms, Settings
 
 _SHORTEST_SEASON_H = 93 * 24
 _IMPOSSIBLE_SEASON_H = 1000

@@ -12,10 +12,10 @@ from heatrel.assess.sections.rates import age_years
 from heatrel.assess.sections.repairs import repair
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study, Tables
-from heatrel.messages import Finding
-from heatrel.project import Project
-from heatrel.settings import Method, Rate
-from heatrel.variants import every_measure
+from heatrel.project.messages import Finding
+from heatrel.project.model import Project
+from heatrel.project.settings import Method, Rate
+from heatrel.project.variants import every_measure
 
 _SEASON_TOLERANCE = 0.02
 _CONFIG = {"table": "config"}

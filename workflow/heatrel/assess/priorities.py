@@ -15,7 +15,7 @@ from heatrel.assess.study import State, Study, Tables, state_rows
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, sums
-from heatrel.tables.verdicts import PRIORITIES
+from heatrel.project.tables.verdicts import PRIORITIES
 
 _MOST_UNDER_NORM, _MOST_FOR_A_REASON = 10, 5
 # A section that gives less of the failing points' flow than this share of the first one's is no priority.

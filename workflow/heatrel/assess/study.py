@@ -12,13 +12,13 @@ import pandas as pd
 from heatrel.assess.networks.building import Layouts
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.messages import Finding, Severity, Text, refuse_errors
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.graph import Ints
 from heatrel.network.isolation import isolate
 from heatrel.network.outages import Outages, gather_outages
-from heatrel.project import Project
-from heatrel.settings import Settings
+from heatrel.project.messages import Finding, Severity, Text, refuse_errors
+from heatrel.project.model import Project
+from heatrel.project.settings import Settings
 
 Tables = dict[str, pd.DataFrame]
 SCENARIOS = ("base", "measures", "plan")

@@ -16,7 +16,7 @@ from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import STATE_KEY, State, Study, Tables
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import NONE, Flags, Ints
-from heatrel.tables.verdicts import AT_RISK, VERDICTS
+from heatrel.project.tables.verdicts import AT_RISK, VERDICTS
 
 Row = Mapping[Any, Any]
 

@@ -17,10 +17,10 @@ from heatrel.ingest.readers.encoding import decode, read_bytes
 from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
 from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
 from heatrel.ingest.recognise.vocabulary import readable_columns
-from heatrel.messages import Finding, InputError, Text
-from heatrel.messages.log import Log, perhaps, wording
-from heatrel.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages import Finding, InputError, Text
+from heatrel.project.messages.log import Log, perhaps, wording
+from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
+from heatrel.project.tables.inputs import USER_TABLES
 
 _SETTING = re.compile(r"(?<![\w.“«{])`?(?P<key>[a-z]+(?:[._][a-z0-9]+)+)(?:: (?P<value>[a-z_]+))?`?(?![\w”»])")
 _SAMPLE_COMMENT = re.compile(r"(?m)^climate: *# *(ЗАМЕНИТЕ|REPLACE)")

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatrel.assumed import assumed_table
 from heatrel.ingest.check.measures import check_adopted
 from heatrel.ingest.check.reach import check_reach
 from heatrel.ingest.check.references import check_ids_are_read, check_references
@@ -28,13 +27,14 @@ from heatrel.ingest.parse.unnamed import link_routes
 from heatrel.ingest.recognise.gather import claims_of, gather
 from heatrel.ingest.recognise.headings import recognisers
 from heatrel.ingest.whereabouts import located, origins_table
-from heatrel.messages import SEVERITIES, Finding, InputError, Text, refuse_errors
-from heatrel.messages.log import Log
-from heatrel.project import Project
-from heatrel.settings import Settings
-from heatrel.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
-from heatrel.tables.store import in_natural_order, typed
-from heatrel.variants import split_by_adoption
+from heatrel.project.assumed import assumed_table
+from heatrel.project.messages import SEVERITIES, Finding, InputError, Text, refuse_errors
+from heatrel.project.messages.log import Log
+from heatrel.project.model import Project
+from heatrel.project.settings import Settings
+from heatrel.project.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
+from heatrel.project.tables.store import in_natural_order, typed
+from heatrel.project.variants import split_by_adoption
 
 
 def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:

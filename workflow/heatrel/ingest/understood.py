@@ -9,7 +9,7 @@ from heatrel.ingest.parse.draft import Drafts
 from heatrel.ingest.parse.geometry import node_places
 from heatrel.ingest.readers.grid import Point
 from heatrel.network.graph import Ints, Network, components, reached
-from heatrel.tables.store import natural_key
+from heatrel.project.tables.store import natural_key
 
 Node = tuple[str, str]
 """A system, and a name in it."""

@@ -7,10 +7,10 @@ import pandas as pd
 
 from heatrel.ingest.parse.draft import Drafts
 from heatrel.ingest.readers.grid import Point, Shape
-from heatrel.messages import Finding, Text
-from heatrel.messages.log import Log, catalogue, wording
-from heatrel.tables.inputs import ORIGINS, USER_TABLES
-from heatrel.tables.store import from_records
+from heatrel.project.messages import Finding, Text
+from heatrel.project.messages.log import Log, catalogue, wording
+from heatrel.project.tables.inputs import ORIGINS, USER_TABLES
+from heatrel.project.tables.store import from_records
 
 _DEGREE_DIGITS, _METRE_DIGITS = 7, 2
 

@@ -9,15 +9,15 @@ import numpy as np
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import sources_by_state
-from heatrel.messages import InputError
 from heatrel.method.probability import meets
-from heatrel.plan.prices import Prices
-from heatrel.plan.reserves import network_target, reserves_for
-from heatrel.plan.schedule import Chosen, Scheduled, numbered
-from heatrel.plan.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial
-from heatrel.plan.years import Calendar
-from heatrel.tables.plan import CURVE, SEARCH
-from heatrel.tables.store import from_records
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.reserves import network_target, reserves_for
+from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial
+from heatrel.plan.measures.years import Calendar
+from heatrel.plan.results.schedule import Chosen, Scheduled, numbered
+from heatrel.project.messages import InputError
+from heatrel.project.tables.plan import CURVE, SEARCH
+from heatrel.project.tables.store import from_records
 
 ByState = dict[tuple[str, int], float]
 
@@ -95,7 +95,7 @@ def plan(study: Study) -> Tables:
     targets = {key: network_target(study, own) for key, own in sources.items()}
     prices, chosen = Prices(study), Chosen({"plan_status": "not_needed"})
     if (weak := _weak_systems(now, calendar, targets)) or _may_need_more(now):
-        from heatrel.plan.choosing import choose  # the solver's import is paid only where it may be needed
+        from heatrel.plan.search.choosing import choose  # the solver's import is paid only where it may be needed
 
         chosen = choose(study, calendar, snapshots(now), weak, targets, prices)
     reserves = reserves_for(study, calendar, sources, network_probabilities(now) | dict(chosen.probability))

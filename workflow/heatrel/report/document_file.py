@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from heatrel.files import replacing
+from heatrel.project.files import replacing
 from heatrel.report.document import BLOCK_JSON, DOCUMENT_JSON, Block, Document, Figure, Part
 from heatrel.report.drawings import DRAWING_JSON, Drawing, Drawn, NetworkMap, key_of_json
 

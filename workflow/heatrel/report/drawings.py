@@ -10,9 +10,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from heatrel.files import digest, files_digest
+from heatrel.project.files import digest, files_digest
+from heatrel.project.resources import TEMPLATES
 from heatrel.report.vocabulary import RUSSIAN
-from heatrel.resources import TEMPLATES
 
 WIDTH_MM = 170.0
 

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatrel.assess.networks.joining import far_end_name
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 
 Floats = NDArray[np.float64]
 _METRES_PER_DEGREE = 111_200

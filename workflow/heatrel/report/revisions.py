@@ -8,11 +8,11 @@ from textwrap import shorten
 
 import pandas as pd
 
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.store import from_records
 from heatrel.report.document import Block, Document, Figure, Formula, Heading, Inline, Items, Paragraph, Table
 from heatrel.report.drawings import DRAWING_JSON
 from heatrel.report.vocabulary import russian_word
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.store import from_records
 
 _OPENING_CHARACTERS = 90
 _SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")

@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from heatrel.resources import TEMPLATES
+from heatrel.project.resources import TEMPLATES
 
 RUSSIAN = "russian.yaml"
 

@@ -12,7 +12,6 @@ from heatrel.assess.networks.heads import by_source, naming_the_section
 from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
 from heatrel.assess.study import State, Study
-from heatrel.messages.log import wording
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation
@@ -20,7 +19,8 @@ from heatrel.network.graph import Floats, Ints
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import volume_m3
 from heatrel.network.hydraulics.single import Regime, regime_during
-from heatrel.project import Project
+from heatrel.project.messages.log import wording
+from heatrel.project.model import Project
 
 
 def design_outdoor_c(project: Project) -> float:

@@ -12,10 +12,10 @@ from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import find_section, matches
 from heatrel.assess.sections.repairs import repair
 from heatrel.assess.study import Stage, State, Study
-from heatrel.messages import InputError
-from heatrel.messages.log import finding, perhaps, wording
-from heatrel.project import Project
-from heatrel.spelling import Speller
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding, perhaps, wording
+from heatrel.project.model import Project
+from heatrel.project.spelling import Speller
 
 
 def _stages(project: Project) -> Iterable[Stage]:

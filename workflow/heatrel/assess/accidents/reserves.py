@@ -16,8 +16,8 @@ from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.cooling import indoor_after_c
 from heatrel.network.graph import Flags, Floats, sums
 from heatrel.network.outages import Outages
-from heatrel.tables.networks import WEAK_RESERVES
-from heatrel.tables.store import typed
+from heatrel.project.tables.networks import WEAK_RESERVES
+from heatrel.project.tables.store import typed
 
 
 @dataclass(frozen=True)

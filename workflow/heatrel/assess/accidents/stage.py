@@ -17,8 +17,8 @@ from heatrel.assess.sections.lookup import listed_failures
 from heatrel.assess.study import Study, Tables
 from heatrel.network.graph import reached
 from heatrel.network.hydraulics.normal import Normal
-from heatrel.tables.scenarios import TABLES
-from heatrel.tables.store import from_records, typed
+from heatrel.project.tables.scenarios import TABLES
+from heatrel.project.tables.store import from_records, typed
 
 NormalOf = Callable[[Layout], Normal | None]
 Piece = Mapping[str, Any]

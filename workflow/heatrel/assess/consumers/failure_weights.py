@@ -18,9 +18,9 @@ from heatrel.assess.climate import conditions_of
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study
-from heatrel.files import digest
 from heatrel.network.graph import Floats, Forest, Ints, spans, sums
 from heatrel.network.outages import Outages
+from heatrel.project.files import digest
 
 BUILDING = ("beta_h", "indoor_temp_c", "min_temp_c")
 _PAIRS_AT_ONCE = 50_000

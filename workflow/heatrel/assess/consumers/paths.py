@@ -18,11 +18,11 @@ from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.study import State, Study, Tables, stack, state_rows
-from heatrel.messages.log import wording
 from heatrel.method.ageing import path_rates
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.routes import route_through
-from heatrel.tables.store import from_records
+from heatrel.project.messages.log import wording
+from heatrel.project.tables.store import from_records
 
 _STEP_COLUMNS = ("path", "step", "section", "node", "probability", "meets_norm", "from_node", "distance_m")
 

@@ -19,7 +19,7 @@ from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.method.repair import LONGEST_REPAIR_H
-from heatrel.settings import Norms
+from heatrel.project.settings import Norms
 
 
 def verdicts(norms: Norms, probability: Floats, availability: Floats | None) -> dict[str, np.ndarray]:

@@ -9,12 +9,12 @@ import pandas as pd
 
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
 from heatrel.assess.networks.layout import BySystem, Columns, Layout, as_columns, in_service, section_ends, take
-from heatrel.files import digest
 from heatrel.network.graph import NO_PLACES, Ints, Network, components
-from heatrel.project import Project
-from heatrel.tables.inputs import DUPLICATE_SUFFIX
-from heatrel.tables.store import natural_key
-from heatrel.variants import joined_groups, sources_in
+from heatrel.project.files import digest
+from heatrel.project.model import Project
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.project.tables.store import natural_key
+from heatrel.project.variants import joined_groups, sources_in
 
 _SET_BY_MEASURES: tuple[str, ...] = ("section", "from_node", "to_node", "to_system", "laying")
 _SET_BY_MEASURES += ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")

@@ -10,8 +10,8 @@ from heatrel.assess.networks.heads import by_source
 from heatrel.assess.networks.layout import BySystem, Columns, Layout, in_service, take
 from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import Ints, components
-from heatrel.tables.networks import CAPACITY
-from heatrel.tables.store import from_records
+from heatrel.project.tables.networks import CAPACITY
+from heatrel.project.tables.store import from_records
 
 Connected = dict[tuple[int, str], float]
 

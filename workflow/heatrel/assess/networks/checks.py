@@ -17,11 +17,11 @@ from heatrel.assess.networks.heads import (
 from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import Study, Tables
-from heatrel.messages import Finding, InputError
 from heatrel.network.graph import components
 from heatrel.network.isolation import segments
 from heatrel.network.pumps import PumpStations
-from heatrel.project import Project
+from heatrel.project.messages import Finding, InputError
+from heatrel.project.model import Project
 
 _SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
 """A table of valves looks partial if one segment has this many sections and this share, or valves are this rare."""

@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from heatrel.assess.networks.layout import Layout
-from heatrel.messages import Finding, InputError, RunError, Text
-from heatrel.messages.log import wording
 from heatrel.network.graph import Floats, Ints, components
 from heatrel.network.hydraulics.circuit import Circuit, NotConvergedError
 from heatrel.network.hydraulics.feeds import Equipment
 from heatrel.network.hydraulics.normal import Normal, normal_state
 from heatrel.network.hydraulics.pipes import design_flow_t_h, resistance
 from heatrel.network.routes import Step, shortest_routes
-from heatrel.project import Project
+from heatrel.project.messages import Finding, InputError, RunError, Text
+from heatrel.project.messages.log import wording
+from heatrel.project.model import Project
 
 _LEAST_HEAD_M = 0.01
 """A consumer with less than this has no head to draw its flow with."""

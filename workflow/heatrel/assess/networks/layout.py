@@ -8,11 +8,11 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from heatrel.files import digest
 from heatrel.network.elements import Elements, Kind
 from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, numbers_in, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.network.substations import Circuits, circuits_of
+from heatrel.project.files import digest
 
 Columns = dict[str, np.ndarray]
 

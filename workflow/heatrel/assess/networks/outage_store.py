@@ -10,11 +10,11 @@ from heatrel.assess.networks.building import Known
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.reuse import Solved, marks_of, still_to_solve
 from heatrel.assess.networks.supply import reduced_supplies, reduced_supply
-from heatrel.files import digest, replacing
 from heatrel.network.hydraulics.side_by_side import SMALL_CORE
 from heatrel.network.isolation import Shutdown, isolate
 from heatrel.network.outages import Outages, Reduced, gather_outages
-from heatrel.project import Project
+from heatrel.project.files import digest, replacing
+from heatrel.project.model import Project
 
 _ARRAYS = ("of_element", "outage", "node", "supply")
 

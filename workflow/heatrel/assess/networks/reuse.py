@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from heatrel.files import digest
 from heatrel.network.graph import Ints, spans
 from heatrel.network.hydraulics import failures
 from heatrel.network.isolation import Shutdown
 from heatrel.network.outages import Reduced
+from heatrel.project.files import digest
 
 
 def _mark(one: Shutdown) -> str:

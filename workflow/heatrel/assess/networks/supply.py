@@ -9,7 +9,6 @@ import numpy as np
 
 from heatrel.assess.networks.heads import has_loads, naming_the_section, normal_of, pipes_and_flows
 from heatrel.assess.networks.layout import Layout
-from heatrel.messages.log import wording
 from heatrel.network.graph import NONE, Floats, Ints
 from heatrel.network.hydraulics.failures import kept_heads
 from heatrel.network.hydraulics.normal import Normal
@@ -18,7 +17,8 @@ from heatrel.network.hydraulics.single import fed_through
 from heatrel.network.isolation import Shutdown
 from heatrel.network.outages import Reduced
 from heatrel.network.substations import passed_on
-from heatrel.project import Project
+from heatrel.project.messages.log import wording
+from heatrel.project.model import Project
 
 _NOTHING = 1e-12
 """Under this share of its head, a node that check valves have starved counts as cut off."""

@@ -13,8 +13,8 @@ from heatrel.assess.networks.layout import BySystem, Columns
 from heatrel.assess.sections.reach import Reach
 from heatrel.assess.sections.works import PIPE_ACTIONS, UNTOUCHED, Measure, Pipes
 from heatrel.assess.study import Study, Tables
-from heatrel.tables.store import typed
-from heatrel.variants import joined_groups, repeated_systems
+from heatrel.project.tables.store import typed
+from heatrel.project.variants import joined_groups, repeated_systems
 
 _TEXTS = ["system", "section", "from_node", "to_node", "to_system", "laying"]
 _FIGURES = ["length_m", "diameter_m", "valve_spacing_m", "repair_h", "year_laid", "failures", "normally_closed", "row"]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatrel.assess.study import State, Study, Tables
-from heatrel.messages import Finding, InputError, RunError, Text
-from heatrel.messages.log import finding, wording
-from heatrel.spelling import Speller, fold, tidy
+from heatrel.project.messages import Finding, InputError, RunError, Text
+from heatrel.project.messages.log import finding, wording
+from heatrel.project.spelling import Speller, fold, tidy
 
 _MOST_LISTED = 10
 

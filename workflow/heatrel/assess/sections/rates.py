@@ -6,7 +6,7 @@ import pandas as pd
 from heatrel.assess.study import SECTION_KEY, Study, Tables
 from heatrel.method import ageing
 from heatrel.method.arrays import Floats
-from heatrel.settings import Rate, Settings
+from heatrel.project.settings import Rate, Settings
 
 _CURVE_YEARS = 30
 

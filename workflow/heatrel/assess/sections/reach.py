@@ -9,10 +9,10 @@ import pandas as pd
 from heatrel.assess.networks.layout import BySystem, Columns, in_service, take
 from heatrel.assess.sections.works import Measure
 from heatrel.assess.study import Study
-from heatrel.messages import Text
-from heatrel.messages.log import wording
 from heatrel.network.graph import Flags, Ints, components
-from heatrel.variants import adopted_variant, own_measures, sources_in, variant_of
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import wording
+from heatrel.project.variants import adopted_variant, own_measures, sources_in, variant_of
 
 
 def _serving(tables: BySystem, systems: Sequence[str], year: int) -> Columns:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.networks.layout import Columns, in_service, take
-from heatrel.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
-from heatrel.tables.store import natural_key
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
+from heatrel.project.tables.store import natural_key
 
 Measure = dict[str, Any]
 Report = Callable[..., None]

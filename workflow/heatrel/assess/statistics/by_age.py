@@ -10,8 +10,8 @@ from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import failure_free
 from heatrel.network.graph import Flags
-from heatrel.tables import statistics as schema
-from heatrel.tables.inputs import PIPES
+from heatrel.project.tables import statistics as schema
+from heatrel.project.tables.inputs import PIPES
 
 BAND_YEARS = 5
 # A polynomial is fitted only where there are this many failures for each of its coefficients.

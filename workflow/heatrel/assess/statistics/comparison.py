@@ -13,7 +13,7 @@ from heatrel.assess.statistics.what_if import changes_verdict, what_if
 from heatrel.assess.study import Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags
-from heatrel.tables.verdicts import RECORD_COMPARISON
+from heatrel.project.tables.verdicts import RECORD_COMPARISON
 
 GREAT_DIFFERENCE = 2.0
 

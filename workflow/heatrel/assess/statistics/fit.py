@@ -11,8 +11,8 @@ from heatrel.assess.statistics.repair_fit import fit_repairs
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.arrays import Floats
-from heatrel.tables.statistics import FIT
-from heatrel.tables.store import typed
+from heatrel.project.tables.statistics import FIT
+from heatrel.project.tables.store import typed
 
 # k rests on repeated failures of one section, and a shorter record hardly has any.
 LEAST_FOR_BLENDING = 10

@@ -13,9 +13,9 @@ from heatrel.assess.statistics.repair_fit import repair_times
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.statistics.totals import Totals
 from heatrel.assess.study import Study, Tables
-from heatrel.tables.inputs import NETWORKS, PERIODS
-from heatrel.tables.statistics import HISTORY, HISTORY_TOTALS
-from heatrel.tables.store import in_natural_order
+from heatrel.project.tables.inputs import NETWORKS, PERIODS
+from heatrel.project.tables.statistics import HISTORY, HISTORY_TOTALS
+from heatrel.project.tables.store import in_natural_order
 
 _KEY = ["year", "system", "network"]
 _ORDER = {name: rank for rank, name in enumerate([*NETWORKS, "total", "unknown", "source"])}

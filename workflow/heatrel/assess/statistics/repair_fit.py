@@ -7,9 +7,9 @@ from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import FailureLog
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study
-from heatrel.messages.log import wording
 from heatrel.method.repair import DIAMETER_POWER, fitted_repair_h
-from heatrel.tables.statistics import REPAIR_TIMES
+from heatrel.project.messages.log import wording
+from heatrel.project.tables.statistics import REPAIR_TIMES
 
 LEAST_REPAIRS = 5
 # A diameter this many times the greatest one repaired is too far out to go unremarked.

@@ -23,7 +23,7 @@ from heatrel.assess.statistics.points import point_names
 from heatrel.assess.study import State, Study
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
-from heatrel.settings import Rate, Settings
+from heatrel.project.settings import Rate, Settings
 
 RATE_FACTORS = (0.5, 1.5)
 TIME_FACTORS = (0.75, 1.25)

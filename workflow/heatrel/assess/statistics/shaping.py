@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from heatrel.tables.schema import Table
-from heatrel.tables.store import typed
+from heatrel.project.tables.schema import Table
+from heatrel.project.tables.store import typed
 
 
 def table_of(table: Table, rows: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from heatrel.assess.statistics.sensitivity import sensitivity
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
-from heatrel.tables.statistics import CONSUMER_INTERVALS, DOUBTFUL, INTERVALS, SENSITIVITY
+from heatrel.project.tables.statistics import CONSUMER_INTERVALS, DOUBTFUL, INTERVALS, SENSITIVITY
 
 
 def uncertainty(study: Study) -> Tables:

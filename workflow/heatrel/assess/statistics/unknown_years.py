@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess import stages
 from heatrel.assess.consumers.failure_weights import (
     WeightsByState,
     availability_at_nodes,
@@ -21,8 +20,9 @@ from heatrel.assess.statistics.what_if import changes_verdict, what_if
 from heatrel.assess.study import State, Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags
-from heatrel.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
-from heatrel.tables.store import in_natural_order
+from heatrel.project.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
+from heatrel.project.tables.store import in_natural_order
+from heatrel.run import stages
 
 _RANGE = ["year_laid", "earliest_year", "latest_year"]
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from heatrel.assess import stages
 from heatrel.assess.study import Stage, Study, Tables
 from heatrel.network.graph import Flags
-from heatrel.project import Project
+from heatrel.project.model import Project
+from heatrel.run import stages
 
 
 def what_if(study: Study, project: Project, tables: Tables, redone: Iterable[Stage] = ()) -> Study:

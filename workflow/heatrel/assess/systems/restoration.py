@@ -9,13 +9,13 @@ from heatrel.assess.consumers.failure_weights import delivery_points
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import State, Study, Tables, stack
-from heatrel.messages import Text
 from heatrel.method import restoration as formulas
 from heatrel.method.arrays import YEAR_H, Floats
 from heatrel.method.cooling import cooling_h
 from heatrel.method.probability import failure_free, meets
 from heatrel.network.graph import Flags
-from heatrel.tables.statistics import ALLOCATION, RESTORATION
+from heatrel.project.messages import Text
+from heatrel.project.tables.statistics import ALLOCATION, RESTORATION
 
 
 def _allowed_downtime(study: Study) -> dict[str, float]:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from heatrel.ingest.check.register import Register, consumers_by_id
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.messages import Text
-from heatrel.messages.log import Log, perhaps
-from heatrel.settings import Settings
-from heatrel.spelling import Speller, fold
-from heatrel.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, PART_SUFFIX
-from heatrel.variants import names_in
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.settings import Settings
+from heatrel.project.spelling import Speller, fold
+from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, PART_SUFFIX
+from heatrel.project.variants import names_in
 
 _ENDS = ("from_node", "to_node")
 _NEW_PIPE = ("length_m", "diameter_m", "laying")

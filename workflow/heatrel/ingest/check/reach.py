@@ -9,9 +9,9 @@ from rapidfuzz.distance import Prefix
 
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
-from heatrel.messages.log import perhaps, row_list, wording
-from heatrel.spelling import Speller
-from heatrel.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.project.messages.log import perhaps, row_list, wording
+from heatrel.project.spelling import Speller
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
 
 Node = tuple[str, str]
 """A system, and a name in it."""

@@ -7,10 +7,10 @@ from heatrel.ingest.check.stations import check_stations, place_pumps
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.readers.grid import as_text
 from heatrel.ingest.recognise.advice import mapping_line, may_be_ids
-from heatrel.messages import Text
-from heatrel.messages.log import Log
-from heatrel.settings import Settings
-from heatrel.spelling import fold, tidy
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log
+from heatrel.project.settings import Settings
+from heatrel.project.spelling import fold, tidy
 
 
 def _check_nodes(drafts: Drafts, exclude: bool) -> None:

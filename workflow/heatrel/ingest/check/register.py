@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from heatrel.ingest.parse.draft import Draft
-from heatrel.messages import Text
-from heatrel.messages.log import perhaps, wording
-from heatrel.spelling import Speller, fold
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import perhaps, wording
+from heatrel.project.spelling import Speller, fold
 
 
 class Register:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from math import isnan, nan
 
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.settings import Settings
+from heatrel.project.settings import Settings
 
 _KEYS = {
     "sections": ("system", "section"),

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from heatrel.ingest.forms.settings_rows import is_workbook, setting_rows
-from heatrel.messages import Finding
-from heatrel.messages.log import finding
-from heatrel.settings import Settings
+from heatrel.project.messages import Finding
+from heatrel.project.messages.log import finding
+from heatrel.project.settings import Settings
 
 _ON_THE_PAGE = ("contractor", "customer", "code", "period", "city")
 _IN_THE_BLOCK = ("stage", "developer", "checker", "norm_controller", "approver")

@@ -15,7 +15,7 @@ from heatrel.ingest.forms.settings_form import add_settings_sheet
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.recognise.locate import input_files
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
-from heatrel.tables.inputs import USER_TABLES, InputColumn, InputTable
+from heatrel.project.tables.inputs import USER_TABLES, InputColumn, InputTable
 
 WORKBOOK = "inputs.xlsx"
 _ADDED_LATER = {"sections": ("pipe",), "sources": ("return_head_m", "operator", "network_length_m")}

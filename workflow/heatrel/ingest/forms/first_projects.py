@@ -4,9 +4,9 @@ import os
 import sys
 from pathlib import Path
 
-from heatrel.files import write_bytes
 from heatrel.ingest.forms import blank, launcher
-from heatrel.resources import examples
+from heatrel.project.files import write_bytes
+from heatrel.project.resources import examples
 
 OWN, EXAMPLE = "Мой город", "Образец"
 

@@ -6,9 +6,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from heatrel.files import write_bytes
-from heatrel.messages import Lang
-from heatrel.messages.log import wording
+from heatrel.project.files import write_bytes
+from heatrel.project.messages import Lang
+from heatrel.project.messages.log import wording
 
 NAME = "Собрать том.cmd"
 COMMAND_NAME = "heatrel.cmd"

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from heatrel.files import write_bytes
 from heatrel.ingest.forms.blank import new_workbook
 from heatrel.ingest.recognise.vocabulary import readable_columns
-from heatrel.messages import SEVERITIES, Finding, Lang
-from heatrel.messages.log import Log, wording
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.files import write_bytes
+from heatrel.project.messages import SEVERITIES, Finding, Lang
+from heatrel.project.messages.log import Log, wording
+from heatrel.project.tables.inputs import USER_TABLES
 
 _SHEET = wording("check.findings")
 _WIDTHS = {

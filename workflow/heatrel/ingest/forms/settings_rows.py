@@ -11,8 +11,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from heatrel.settings import Settings
-from heatrel.spelling import fold
+from heatrel.project.settings import Settings
+from heatrel.project.spelling import fold
 
 SHEET = "Настройки"
 HEADINGS = ("Параметр", "Значение", "По умолчанию", "Пояснение", "Ключ")

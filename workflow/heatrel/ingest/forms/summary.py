@@ -8,10 +8,10 @@ from typing import Any
 from heatrel.ingest.parse.draft import Drafts
 from heatrel.ingest.recognise.vocabulary import readable_columns
 from heatrel.ingest.understood import system_totals
-from heatrel.messages import Lang
-from heatrel.messages.log import Reading, wording
-from heatrel.spelling import tidy
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages import Lang
+from heatrel.project.messages.log import Reading, wording
+from heatrel.project.spelling import tidy
+from heatrel.project.tables.inputs import USER_TABLES
 
 _DIGITS = {"length_km": 3, "load_gcal_h": 3, "mean_age_years": 1, "unknown_year_km": 3}
 _LINE_WIDTH = 110

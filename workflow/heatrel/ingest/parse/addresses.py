@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from heatrel.ingest.parse.draft import Drafts
-from heatrel.spelling import one_alphabet
+from heatrel.project.spelling import one_alphabet
 
 _LONGEST_NAME = 6
 _STREET_WORDS = {"ул", "улица", "д", "дом", "пр", "пер"}

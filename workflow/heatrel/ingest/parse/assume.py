@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.ingest.parse.draft import Draft
-from heatrel.settings import Settings
+from heatrel.project.settings import Settings
 
 _YEAR_COLUMNS = ("year_laid", "age_years", "year_relaid", "earliest_year", "latest_year")
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.spelling import fold
+from heatrel.project.spelling import fold
 
 _BAND_LABEL = re.compile(r"(?i)^(система( теплоснабжения)?|зона( действия)?|источник|system) ?: ?|[:.]$")
 

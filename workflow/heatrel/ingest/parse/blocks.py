@@ -29,9 +29,9 @@ from heatrel.ingest.recognise.choose import Source
 from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.rows import Block
 from heatrel.ingest.recognise.units import UNITS, factor, is_money, without_unit, words
-from heatrel.messages.log import Log
-from heatrel.spelling import DASHES, one_alphabet
-from heatrel.tables.inputs import InputColumn
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import DASHES, one_alphabet
+from heatrel.project.tables.inputs import InputColumn
 
 _ZULU_FIELDS = ("Sys", "Begin_uch", "Proklad", "Dpod", "DateExpl", "Texp_nad", "Tr_nad", "Beta_nad", "Qo_r", "H_ras")
 _ZULU_CAPTIONS = ("Наименование начала участка", "Адрес узла ввода")

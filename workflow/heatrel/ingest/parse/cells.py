@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from heatrel.ingest.readers.grid import Cell, as_text
 from heatrel.ingest.recognise.choices import OTHER_WORK, meanings, only_names_pipe, spelt_out
-from heatrel.spelling import one_alphabet, tidy
-from heatrel.tables.inputs import SETTLED, InputColumn
+from heatrel.project.spelling import one_alphabet, tidy
+from heatrel.project.tables.inputs import SETTLED, InputColumn
 
 # A name that a spreadsheet turned into a date stays marked so until all the other names are known.
 DATE_MARK = "\x01"

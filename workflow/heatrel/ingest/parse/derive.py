@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts, node_columns
 from heatrel.ingest.recognise.choose import STAND_INS
-from heatrel.spelling import DASHES, fold
+from heatrel.project.spelling import DASHES, fold
 
 # From the surest separator to the least sure.
 _BETWEEN_ENDS = [

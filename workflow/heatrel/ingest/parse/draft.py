@@ -10,9 +10,9 @@ import pandas as pd
 
 from heatrel.ingest.readers.grid import Cell, Shape
 from heatrel.ingest.recognise.rows import Band
-from heatrel.messages.log import Log
-from heatrel.tables.inputs import USER_TABLES, InputTable
-from heatrel.tables.store import from_records
+from heatrel.project.messages.log import Log
+from heatrel.project.tables.inputs import USER_TABLES, InputTable
+from heatrel.project.tables.store import from_records
 
 _ALL = slice(None)
 

@@ -7,8 +7,8 @@ import pandas as pd
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.spots import END_PLACES, spots
 from heatrel.ingest.readers.grid import Point
-from heatrel.settings import Gis
-from heatrel.tables.store import from_records
+from heatrel.project.settings import Gis
+from heatrel.project.tables.store import from_records
 
 _KEY = ["system", "node"]
 JOIN_M = Gis().join_m

@@ -13,7 +13,7 @@ from heatrel.ingest.parse.parts import connected_parts
 from heatrel.ingest.readers.grid import as_text
 from heatrel.ingest.recognise.advice import mapping_line
 from heatrel.ingest.recognise.choices import only_names_pipe, pipe_named
-from heatrel.spelling import tidy
+from heatrel.project.spelling import tidy
 
 _OUT_OF_USE = re.compile(
     r"\b(демонтир\w+|ликвидир\w+|(за|от)глуш[её]н\w*|обрезан\w*|отрезан\w*|(за)?консервир\w+|на консервации|списан\w*|"

@@ -9,9 +9,9 @@ import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
-from heatrel.messages import ROWS_APART, split_row
-from heatrel.spelling import fold
-from heatrel.tables.store import natural_key
+from heatrel.project.messages import ROWS_APART, split_row
+from heatrel.project.spelling import fold
+from heatrel.project.tables.store import natural_key
 
 _NEVER_JOINED = ("climate", "prices", "reserve_prices")
 # The cells that a copy, or last year's version, would mostly repeat.

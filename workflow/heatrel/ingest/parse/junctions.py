@@ -20,8 +20,8 @@ from heatrel.ingest.readers.crs import Plane, fit_degrees, is_geographic
 from heatrel.ingest.readers.grid import Point
 from heatrel.ingest.recognise.vague import identifies_nothing
 from heatrel.ingest.whereabouts import coordinates
-from heatrel.settings import Gis
-from heatrel.spelling import fold
+from heatrel.project.settings import Gis
+from heatrel.project.spelling import fold
 
 _GIVEN, _SOURCE, _BUILDING, _GENERATED = range(4)
 """Where a node's name comes from, the surest first."""

@@ -8,7 +8,7 @@ from itertools import chain, groupby
 from heatrel.ingest.parse.cells import DATE_MARK, NO_YEAR
 from heatrel.ingest.parse.draft import Draft, Drafts, node_columns
 from heatrel.ingest.readers.grid import as_text
-from heatrel.spelling import DASHES, best_spelling, blur, fold
+from heatrel.project.spelling import DASHES, best_spelling, blur, fold
 
 Columns = list[tuple[Draft, str]]
 _RECENT = 2015

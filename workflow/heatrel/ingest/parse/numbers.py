@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from heatrel.ingest.parse.cells import Reading, Refused, parse_date
 from heatrel.ingest.readers.grid import Cell
 from heatrel.ingest.recognise.units import UNITS, Unit, factor, is_money, money_unit, words
-from heatrel.money import money_in
-from heatrel.spelling import one_alphabet, tidy
-from heatrel.tables.inputs import InputColumn
+from heatrel.project.money import money_in
+from heatrel.project.spelling import one_alphabet, tidy
+from heatrel.project.tables.inputs import InputColumn
 
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,3})?")
 _NUMBER = re.compile(r"([-+]?) ?([0-9][0-9.,' ’]*|[.,][0-9]+)(?:е([-+]?[0-9]{1,3}))? ?(.*)")

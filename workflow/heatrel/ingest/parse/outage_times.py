@@ -8,7 +8,7 @@ from heatrel.ingest.parse.cells import DateReader, Refused
 from heatrel.ingest.readers.grid import Cell, Moment, as_text
 from heatrel.ingest.recognise.choose import Source
 from heatrel.ingest.recognise.headings import Heading
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")

@@ -11,7 +11,7 @@ from shapely.ops import substring
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.spots import END_PLACES, REACH_M
 from heatrel.ingest.readers.grid import Point
-from heatrel.settings import Gis
+from heatrel.project.settings import Gis
 
 _SEPARATE_ROUTES_M = 10
 """Two lines between the same nodes that part by more than this are two routes, and not one drawn twice."""

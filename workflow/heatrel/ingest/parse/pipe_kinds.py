@@ -13,9 +13,9 @@ import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts, RawColumn, node_columns
 from heatrel.ingest.recognise.choices import BOTH, meanings, only_names_pipe, pipe_named
-from heatrel.messages.log import Log
-from heatrel.spelling import fold, one_alphabet
-from heatrel.tables.inputs import LAYINGS, NETWORKS
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import fold, one_alphabet
+from heatrel.project.tables.inputs import LAYINGS, NETWORKS
 
 _STRENGTH = {"": 0, BOTH: 1, "supply": 2, "return": 3, "hot_water": 4}
 _HINT = re.compile(r"(?i)гв|gvs|гор|цирк|обр|под|прям|dhw|water|return|supply|[тt]-?[1-4]|[оo]б[рp]|гв[сc]")

@@ -8,9 +8,9 @@ from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.joining import keep_networks_apart
 from heatrel.ingest.parse.parts import connected_parts
 from heatrel.ingest.parse.unnamed import part_vague_nodes
-from heatrel.messages.log import perhaps
-from heatrel.spelling import Speller
-from heatrel.tables.store import natural_key
+from heatrel.project.messages.log import perhaps
+from heatrel.project.spelling import Speller
+from heatrel.project.tables.store import natural_key
 
 Owners = dict[str, dict[str, set[str]]]
 

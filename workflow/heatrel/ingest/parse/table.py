@@ -19,8 +19,8 @@ from heatrel.ingest.recognise.choose import Source, choose, lacking
 from heatrel.ingest.recognise.header import find_header
 from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.rows import Block, Layout
-from heatrel.messages.log import Log
-from heatrel.spelling import fold, tidy
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import fold, tidy
 
 _ROW_NUMBER_RANK = 3
 """From this rank on, the heading of a section's id is a bare «№» or «№ п/п»."""

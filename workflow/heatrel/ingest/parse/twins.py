@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.spelling import fold
+from heatrel.project.spelling import fold
 
 Row = dict[str, Any]
 Node = tuple[str, str]

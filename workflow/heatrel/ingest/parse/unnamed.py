@@ -7,9 +7,9 @@ from itertools import count, pairwise
 from heatrel.ingest.parse.draft import Draft, Drafts
 from heatrel.ingest.parse.parts import connected_parts
 from heatrel.ingest.recognise.vague import identifies_nothing
-from heatrel.messages import split_row
-from heatrel.messages.log import row_list
-from heatrel.spelling import fold
+from heatrel.project.messages import split_row
+from heatrel.project.messages.log import row_list
+from heatrel.project.spelling import fold
 
 Node = tuple[str, str]
 """A system, and a name in it."""

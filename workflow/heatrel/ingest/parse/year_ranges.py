@@ -7,7 +7,7 @@ from heatrel.ingest.parse.cells import DITTO
 from heatrel.ingest.readers.grid import Cell, as_text
 from heatrel.ingest.recognise.choose import Source
 from heatrel.ingest.recognise.headings import Heading
-from heatrel.spelling import one_alphabet, tidy
+from heatrel.project.spelling import one_alphabet, tidy
 
 Range = tuple[float | None, float | None]
 """The least and the greatest value. An end is None where it is open."""

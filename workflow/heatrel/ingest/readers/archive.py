@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from lxml import etree
 
 from heatrel.ingest import limits
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _DAMAGE = (
     zipfile.BadZipFile,

@@ -14,8 +14,8 @@ from pyproj.crs.coordinate_operation import AzimuthalEquidistantConversion
 from pyproj.exceptions import ProjError
 
 from heatrel.ingest.readers.grid import Point, Shape
-from heatrel.messages import Text
-from heatrel.messages.log import wording
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import wording
 
 LOCAL = "local"
 """Metres on a plane that is not tied to the Earth, as in most towns' own systems."""

@@ -8,7 +8,7 @@ from dbfread import DBF, FieldParser
 
 from heatrel.ingest.readers.encoding import CODE_PAGES, code_page, read_bytes
 from heatrel.ingest.readers.grid import Cell, Grid, check_size
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _DOS_DRIVERS = (0x26, 0x65)
 

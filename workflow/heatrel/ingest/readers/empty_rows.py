@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from heatrel.ingest import limits
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _ROWS_START = re.compile(rb"<(\w+:)?sheetData>")

@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from heatrel.ingest import limits
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "CP866", "koi8_r": "KOI8-R", "mac_cyrillic": "Mac Cyrillic"}
 _MARKS = {

@@ -14,7 +14,7 @@ from heatrel.ingest import limits
 from heatrel.ingest.readers.encoding import decode
 from heatrel.ingest.readers.grid import check_size
 from heatrel.ingest.readers.layer import Layer, as_cell, declared_system
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 FEATURE_ID = "№"
 """The field that takes a feature's own `id`."""

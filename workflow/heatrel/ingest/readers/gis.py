@@ -24,7 +24,7 @@ from heatrel.ingest.readers.dbf import read_dbf, text_encoding
 from heatrel.ingest.readers.encoding import read_bytes
 from heatrel.ingest.readers.grid import as_text, check_size
 from heatrel.ingest.readers.layer import Layer, as_cell, declared_system
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 Companions = Mapping[str, Path]
 """The other files of a layer, by their suffixes in lower case."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from heatrel.ingest import limits
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from lxml import etree
 
 from heatrel.ingest.readers.archive import SAFE_XML, parsed
 from heatrel.ingest.readers.grid import Unreadable, check_size
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 NOT_CALCULATED = Unreadable("formula_not_calculated")
 _FILLED_CELL = re.compile(rb"""[<:]c (?:[^>]*? )?r=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")

@@ -11,7 +11,7 @@ from shapely import GeometryType
 from heatrel.ingest import limits
 from heatrel.ingest.readers.crs import system_named
 from heatrel.ingest.readers.grid import Cell
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _FARTHEST = 1e9
 

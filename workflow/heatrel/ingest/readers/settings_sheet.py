@@ -10,9 +10,9 @@ from heatrel.ingest.readers.encoding import read_bytes
 from heatrel.ingest.readers.grid import Cell, Unreadable, as_text
 from heatrel.ingest.readers.workbook import read_workbook
 from heatrel.ingest.readers.yaml_tree import Tree, read_tree
-from heatrel.messages import InputError
-from heatrel.messages.log import Log, perhaps
-from heatrel.spelling import fold, tidy
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.spelling import fold, tidy
 
 _NAME, _VALUE, *_, _KEY = HEADINGS
 _ENGLISH = {"setting": _NAME, "value": _VALUE, "key": _KEY}

@@ -9,7 +9,7 @@ from itertools import islice
 from heatrel.ingest import limits
 from heatrel.ingest.readers.encoding import decode
 from heatrel.ingest.readers.grid import Cell, Grid, check_size
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 30_000

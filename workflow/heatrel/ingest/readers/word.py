@@ -8,7 +8,7 @@ from lxml import etree
 
 from heatrel.ingest.readers.archive import opened, parsed
 from heatrel.ingest.readers.grid import Cell, Grid, check_size
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 _PROPOSAL = re.compile(
     r"(?i)предл[ао][гж]|рекоменд|подлежащ|переложенн|(?<!без )(?<!без учёта )(?<!без учета )мероприяти"

@@ -12,7 +12,7 @@ from heatrel.ingest.readers.archive import opened, unchecked
 from heatrel.ingest.readers.empty_rows import without_empty_rows
 from heatrel.ingest.readers.grid import Cell, Grid, Moment, Unreadable, check_size
 from heatrel.ingest.readers.hidden import Survey, survey_ods, survey_xlsx
-from heatrel.messages.log import Log
+from heatrel.project.messages.log import Log
 
 
 def _cell(value: Any) -> Cell:

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from heatrel.ingest import limits
-from heatrel.messages import Text
-from heatrel.messages.log import Log
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log
 
 Location = tuple[str | int, ...]
 

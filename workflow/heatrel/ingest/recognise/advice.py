@@ -16,10 +16,10 @@ from heatrel.ingest.readers.grid import as_text
 from heatrel.ingest.recognise.choices import meanings
 from heatrel.ingest.recognise.headings import Recogniser
 from heatrel.ingest.recognise.units import without_unit, words
-from heatrel.messages import Text
-from heatrel.messages.log import Log, perhaps
-from heatrel.spelling import fold, tidy
-from heatrel.tables.inputs import USER_TABLES, InputColumn
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.spelling import fold, tidy
+from heatrel.project.tables.inputs import USER_TABLES, InputColumn
 
 _SAMPLE = 300
 _ENDS = ("from_node", "to_node")

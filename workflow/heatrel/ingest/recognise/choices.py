@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from heatrel.spelling import one_alphabet, tidy
+from heatrel.project.spelling import one_alphabet, tidy
 
 BOTH = "both"
 """A row that describes the supply and the return pipe together."""

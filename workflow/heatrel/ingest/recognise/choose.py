@@ -10,9 +10,9 @@ from heatrel.ingest.recognise.advice import mapping_line, report_columns
 from heatrel.ingest.recognise.choices import meanings
 from heatrel.ingest.recognise.header import Header
 from heatrel.ingest.recognise.headings import IGNORE, Heading, Recogniser
-from heatrel.messages.log import Log
-from heatrel.spelling import fold, tidy
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import fold, tidy
+from heatrel.project.tables.inputs import USER_TABLES
 
 # The columns that can take the place of one that is needed.
 STAND_INS = {

@@ -15,10 +15,10 @@ from heatrel.ingest.recognise.headings import Recogniser, is_set_aside, table_hi
 from heatrel.ingest.recognise.locate import beside, code_page_file, is_map, shown_name, table_files, table_name_near
 from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
 from heatrel.ingest.recognise.yearly_form import unfold_yearly_form
-from heatrel.messages import InputError
-from heatrel.messages.log import Log, perhaps
-from heatrel.settings import Settings
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.settings import Settings
+from heatrel.project.tables.inputs import USER_TABLES
 
 Recognisers = Mapping[str, Recogniser]
 # A stray table taken for one of these would change the results, and their headings are too common.

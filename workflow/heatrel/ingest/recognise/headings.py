@@ -7,9 +7,9 @@ from functools import cache, lru_cache
 
 from heatrel.ingest.recognise import vocabulary
 from heatrel.ingest.recognise.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
-from heatrel.money import money_in
-from heatrel.spelling import one_alphabet
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.money import money_in
+from heatrel.project.spelling import one_alphabet
+from heatrel.project.tables.inputs import USER_TABLES
 
 IGNORE = "ignore"
 _LONGEST_HEADING = 300

@@ -15,8 +15,8 @@ from heatrel.ingest.readers.layer import Layer, check_vertices, point_or_line
 from heatrel.ingest.recognise.headings import Recogniser, table_named
 from heatrel.ingest.recognise.locate import companions, layer_table
 from heatrel.ingest.recognise.vocabulary import POINT_KINDS
-from heatrel.messages.log import Log
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages.log import Log
+from heatrel.project.tables.inputs import USER_TABLES
 
 Recognisers = Mapping[str, Recogniser]
 _KIND_KEYS = {"type", "kind", "layer", "table", "role", "тип", "слой", "вид", "тип объекта", "тип узла"}

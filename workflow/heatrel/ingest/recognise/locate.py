@@ -7,10 +7,10 @@ from pathlib import Path
 
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.recognise.headings import table_hinted, table_named
-from heatrel.messages import Text
-from heatrel.messages.log import Log, perhaps
-from heatrel.settings import Settings
-from heatrel.tables.inputs import USER_TABLES
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.settings import Settings
+from heatrel.project.tables.inputs import USER_TABLES
 
 # Formats in which one file can hold several tables.
 BOOKS = frozenset({".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".geojson"})

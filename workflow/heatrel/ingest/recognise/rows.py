@@ -9,8 +9,8 @@ from itertools import pairwise
 from heatrel.ingest.readers.grid import Cell, Grid, as_text
 from heatrel.ingest.recognise.header import Header, header_at, is_numeric
 from heatrel.ingest.recognise.headings import Recogniser
-from heatrel.messages.log import Log
-from heatrel.spelling import one_alphabet, tidy
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import one_alphabet, tidy
 
 _TOTAL = re.compile(
     one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from heatrel.money import money_in
-from heatrel.spelling import one_alphabet, tidy
+from heatrel.project.money import money_in
+from heatrel.project.spelling import one_alphabet, tidy
 
 _GCAL_PER_MWH = 1 / 1.163
 _PER_HOUR = ("ч", "час", "h", "hr", "в час")

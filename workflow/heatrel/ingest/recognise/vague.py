@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from heatrel.spelling import one_alphabet
+from heatrel.project.spelling import one_alphabet
 
 _KINDS = (
     r"уз|узел|узл|тк|ут|уп|утп|тп|итп|ж|жд|зд|задв\w*|з-ка|затвор|кран|вентиль|арматура|опуск|подъ[её]м|спуск|"

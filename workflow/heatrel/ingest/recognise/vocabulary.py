@@ -7,7 +7,7 @@ after it, is a whole word. `!` marks words that rule the phrase out, and `@` say
 
 from dataclasses import replace
 
-from heatrel.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputColumn
+from heatrel.project.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputColumn
 
 GUIDE_SHEET = "Как заполнять"
 
@@ -83,6 +83,8 @@ _SHARED = {
     "node": f"{_NODE} ?{_NUMBER} ?подключен/присоединен/ввода/вывода/установк",
     "section": f"участ/уч/section ?{_NUMBER} ?поврежден/отказавш",
     "source": "источник/source/котельн ?энерги",
+    "supply_temp_c": f"{_TEMPERATURE} подающ/подач/supply",
+    "return_temp_c": f"{_TEMPERATURE} обратн/return",
     "year": "год/year ?реализац/выполнен/проведен",
     "diameter_m": f"{_DIAMETER} внутр/вн/inner/internal/inside | dвн/двн/dpod ?l > {_DIAMETER} ?l",
     "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from heatrel.ingest.readers.grid import Cell, Grid, as_text
-from heatrel.spelling import one_alphabet, tidy
+from heatrel.project.spelling import one_alphabet, tidy
 
 _SEARCHED_ROWS = 30
 # A heating season, «2020/2021», counts under the year in which it ends.

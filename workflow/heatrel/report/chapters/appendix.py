@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 import heatrel
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.settings import PRESENTATION
+from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report.chapters.settings import without_names
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.russian import known
-from heatrel.settings import PRESENTATION
-from heatrel.tables.inputs import USER_TABLES
 
 _PLACE = ["severity", "code", "table", "file", "sheet", "column"]
 _MOST_WORDINGS = 20

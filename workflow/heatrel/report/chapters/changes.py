@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from heatrel.ingest.forms.settings_rows import setting_rows
+from heatrel.project.settings import Norms
+from heatrel.project.tables.changes import NOISE, PARTS
+from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report import russian
-from heatrel.settings import Norms
-from heatrel.tables.changes import NOISE, PARTS
-from heatrel.tables.inputs import USER_TABLES
 
 Tables = Mapping[str, pd.DataFrame]
 Row = dict[Any, Any]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.chapters.paths import HeatPath, paths_of
 from heatrel.report.compose.view import System, pick
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from heatrel.method.probability import failure_free
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.settings import Buildings
 from heatrel.report.compose.view import System, pick
-from heatrel.settings import Buildings
 
 _AGE_STEP_YEARS = 5
 _OLDEST_GROUP_YEARS = 40

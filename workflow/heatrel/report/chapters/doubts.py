@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 
 _NAMED = 8
 

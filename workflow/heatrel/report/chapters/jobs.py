@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.compose.view import pick, rows
 from heatrel.report.russian import du
 

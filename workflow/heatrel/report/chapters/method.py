@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from heatrel.method.repair import usual_valve_spacing_km
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.settings import Norms, Rate, Settings
 from heatrel.report.compose.view import pick
-from heatrel.settings import Norms, Rate, Settings
 
 _SPACING_BOUNDS_MM = (400, 600, 900)
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import as_columns
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.compose.view import pick
 
 _FEW_SYSTEMS = 10

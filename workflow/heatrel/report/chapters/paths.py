@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.report.compose.view import System, pick, rows
-from heatrel.tables.inputs import DUPLICATE_SUFFIX
 
 _STATE = ["scenario", "year"]
 # Half of the last decimal that is printed.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.chapters import jobs
 from heatrel.report.chapters.summary import breaking_category, lacking_reserves, troubled
 from heatrel.report.compose.view import System, pick, rows

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 
 
 def first_states(assessed: Assessed) -> pd.DataFrame:

@@ -6,10 +6,10 @@ from functools import cache, reduce
 from typing import Any
 
 from heatrel.ingest.forms.settings_rows import setting_rows
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report import russian
 from heatrel.report.chapters.method import rate_model
-from heatrel.tables.inputs import USER_TABLES
 
 # These bear on no figure, or are stated in the volume's own chapters.
 _UNPRINTED = ("title", "report", "actualise", "inputs", "columns", "previous", "on_disconnected", "failure_scenarios")

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.chapters.summary import by_gravity, titles
 from heatrel.report.compose.view import System, gathered, pick, rows
 

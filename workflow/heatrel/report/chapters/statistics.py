@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report import russian
 from heatrel.report.compose.view import System, pick, rows
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.tables.verdicts import CHECKS, NORMS
 from heatrel.report.compose.view import SCENARIOS, System, pick, rows
 from heatrel.report.russian import known
-from heatrel.tables.verdicts import CHECKS, NORMS
 
 Row = dict[Any, Any]
 _STATE = ["scenario", "year", "system"]

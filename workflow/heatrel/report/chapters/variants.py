@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.variants import VARIANT_PREFIX, described_measures, joined_groups, sources_in
 from heatrel.report.compose.view import pick, rows
-from heatrel.variants import VARIANT_PREFIX, described_measures, joined_groups, sources_in
 
 _WORST_FIRST = ["failed", "uncertain", "met"]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.library import Library
 from heatrel.report.compose.volume import compose_template

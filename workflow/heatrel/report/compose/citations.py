@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from heatrel.project.settings import Settings
 from heatrel.report.vocabulary import built_in
-from heatrel.settings import Settings
 
 
 def _latest_year(text: object) -> int:

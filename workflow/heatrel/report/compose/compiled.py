@@ -14,8 +14,8 @@ from types import CodeType
 import jinja2
 from jinja2.bccache import Bucket
 
-from heatrel.files import digest, files_digest, write_bytes
-from heatrel.resources import TEMPLATES
+from heatrel.project.files import digest, files_digest, write_bytes
+from heatrel.project.resources import TEMPLATES
 
 _HERE = Path(__file__).parent
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from heatrel.project.settings import Settings
 from heatrel.report.document import Cover
-from heatrel.settings import Settings
 
 
 def cover_of(settings: Settings, words: Mapping[str, str]) -> Cover:

@@ -14,8 +14,9 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
-from heatrel.files import digest
-from heatrel.private import running_template
+from heatrel.project.files import digest
+from heatrel.project.private import running_template
+from heatrel.project.settings import OptionalPart
 from heatrel.report.compose import markdown
 from heatrel.report.compose.abbreviations import used_abbreviations
 from heatrel.report.compose.library import Library, Place
@@ -35,7 +36,6 @@ from heatrel.report.document import (
 )
 from heatrel.report.drawings import DRAWING_JSON, Drawing
 from heatrel.report.layout.arranging import run_on
-from heatrel.settings import OptionalPart
 
 _NEW_PART, _ABBREVIATIONS = "+", "*"
 _ABBREVIATIONS_HERE = Paragraph((Span(markdown.mark("block", _ABBREVIATIONS)),))

@@ -11,11 +11,11 @@ from typing import Any
 import jinja2
 import yaml
 
-from heatrel.files import digest, file_hash
-from heatrel.messages import InputError, RunError
-from heatrel.messages.log import wording
+from heatrel.project.files import digest, file_hash
+from heatrel.project.messages import InputError, RunError
+from heatrel.project.messages.log import wording
+from heatrel.project.resources import TEMPLATES
 from heatrel.report.vocabulary import RUSSIAN, built_in
-from heatrel.resources import TEMPLATES
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")

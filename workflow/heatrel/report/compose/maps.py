@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.compose.ground import Ground, Node, pairs
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows

@@ -11,8 +11,8 @@ import jinja2
 import jinja2.meta
 from pydantic import TypeAdapter
 
-from heatrel.files import digest, remove, write_bytes
-from heatrel.messages import RunError
+from heatrel.project.files import digest, remove, write_bytes
+from heatrel.project.messages import RunError
 from heatrel.report.compose.draft import Draft, Kept
 from heatrel.report.compose.library import Library
 from heatrel.report.compose.markdown import Written

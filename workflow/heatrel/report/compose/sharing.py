@@ -1,8 +1,8 @@
 """Which of a town's many systems get a chapter. The others share tables."""
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.tables.store import natural_key
 from heatrel.report.compose.view import SCENARIOS, pick
-from heatrel.tables.store import natural_key
 
 SMALL_SYSTEM, LARGE_SYSTEM = 200, 1000
 """The most sections of a small system, and of one that may share tables at all."""

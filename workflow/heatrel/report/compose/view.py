@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.files import digest
-from heatrel.project import Assessed
+from heatrel.project.files import digest
+from heatrel.project.model import Assessed
 from heatrel.report.compose.ground import Ground
 from heatrel.report.places import links_of, located_nodes
 

@@ -8,8 +8,9 @@ from typing import Any, Literal
 
 import jinja2
 
-from heatrel.messages import RunError
-from heatrel.project import Assessed
+from heatrel.project.messages import RunError
+from heatrel.project.model import Assessed
+from heatrel.project.settings import Report
 from heatrel.report.compose.citations import of_their_time
 from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.draft import Draft
@@ -19,7 +20,6 @@ from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.sharing import with_chapters
 from heatrel.report.compose.view import scenarios_of, systems_of
 from heatrel.report.document import Cover, Document, Labels
-from heatrel.settings import Report
 
 # Figures take most of a build's time, so a volume of more systems than this has fewer for each.
 _FEW_SYSTEMS = 5

@@ -11,15 +11,15 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.schema import Column
+from heatrel.project.variants import VARIANT_PREFIX
 from heatrel.report.compose.library import Library
 from heatrel.report.excel.live import write_live_sheet
 from heatrel.report.excel.opening import write_opening_sheet
 from heatrel.report.excel.rows import fill_sheets
 from heatrel.report.excel.wording import in_russian
-from heatrel.tables.catalogue import result_tables
-from heatrel.tables.schema import Column
-from heatrel.variants import VARIANT_PREFIX
 
 # Excel's limit is 1,048,576; a longer table runs on to further sheets.
 MOST_ROWS = 1_000_000

@@ -7,7 +7,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from heatrel.assess.climate import below_design_h
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
 from heatrel.report.compose.view import pick
 
 _FIRST_ROW = 4

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.tables.verdicts import AT_RISK
 from heatrel.report.chapters.summary import at_risk, verdict_states
 from heatrel.report.excel.wording import Words, in_russian
-from heatrel.tables.verdicts import AT_RISK
 
 _MOST_CONSUMERS = 500
 _WIDTHS = (32, 30, 7, 26, 36, 30, 30, 11, 11, 12, 14)

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from heatrel.tables.lines import Spelled, distinct, lines
+from heatrel.project.tables.lines import Spelled, distinct, lines
 
 _LONGEST_TEXT = 32_767
 # What XML cannot hold, and text that Excel would take for the escape of such a character.

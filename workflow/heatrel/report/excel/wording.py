@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.project.tables.inputs import INPUTS
+from heatrel.project.variants import VARIANT_PREFIX
 from heatrel.report.chapters.settings import without_names
-from heatrel.tables.inputs import INPUTS
-from heatrel.variants import VARIANT_PREFIX
 
 Words = Mapping[str, Any]
 

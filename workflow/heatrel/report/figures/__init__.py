@@ -6,7 +6,7 @@ to import, is loaded only when there is something to draw.
 
 from pathlib import Path
 
-from heatrel.files import replacing, write_bytes
+from heatrel.project.files import replacing, write_bytes
 from heatrel.report.drawings import Drawing, drawing_key
 
 PICTURE_DPI = 220

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from PIL import Image, ImageFile
 
-from heatrel.messages import InputError
-from heatrel.messages.log import finding
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
 
 LOGO_MM = (70, 28)
 """The most room that a logo takes."""

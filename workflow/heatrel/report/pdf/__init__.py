@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from heatrel.files import write_bytes
+from heatrel.project.files import write_bytes
 from heatrel.report.document import Document, Figure, Part, Table
 from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.report.figures import figure_file

@@ -21,8 +21,8 @@ from pypdf.generic import (
     TextStringObject,
 )
 
-from heatrel.files import digest, replacing
-from heatrel.private import add_pdf_object
+from heatrel.project.files import digest, replacing
+from heatrel.project.private import add_pdf_object
 from heatrel.report.layout.style import Box
 from heatrel.report.pdf.packing import Pack
 

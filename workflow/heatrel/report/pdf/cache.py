@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
-from heatrel import files, resources
+from heatrel.project import files, resources
 from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
 from heatrel.report.pdf.packing import PACK_JSON, Pack, pack

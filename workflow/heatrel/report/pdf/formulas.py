@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from heatrel.messages import InputError
-from heatrel.messages.log import finding, wording
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding, wording
 from heatrel.report.document import Formula
 from heatrel.report.layout.style import Box, Look
 from heatrel.report.pdf.pen import Pen, ink

@@ -13,8 +13,8 @@ from pydantic import ConfigDict, TypeAdapter
 from pypdf import PageObject, PdfReader
 from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, NameObject, StreamObject
 
-from heatrel.files import digest
-from heatrel.private import encoded_stream
+from heatrel.project.files import digest
+from heatrel.project.private import encoded_stream
 
 
 @dataclass(frozen=True)

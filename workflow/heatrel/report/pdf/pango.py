@@ -11,9 +11,9 @@ from typing import Any
 
 import tinycss2
 
-from heatrel.messages import Finding, Text
-from heatrel.messages.log import finding, wording
-from heatrel.resources import TEMPLATES
+from heatrel.project.messages import Finding, Text
+from heatrel.project.messages.log import finding, wording
+from heatrel.project.resources import TEMPLATES
 
 
 @cache

@@ -1,6 +1,6 @@
 """Prose set by WeasyPrint, under the standard stylesheet and a firm's own."""
 
-from heatrel.private import page_box
+from heatrel.project.private import page_box
 from heatrel.report.document import Document
 from heatrel.report.layout.style import page_size
 from heatrel.report.pdf import html

@@ -10,7 +10,7 @@ from itertools import groupby
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
-from heatrel.private import canvas_document
+from heatrel.project.private import canvas_document
 from heatrel.report.layout.fonts import (
     ALPHABET,
     ASCENT_EM,

@@ -3,9 +3,9 @@
 from functools import cache
 from typing import Any
 
-from heatrel.messages import InputError
-from heatrel.messages.log import finding
-from heatrel.private import page_box
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
+from heatrel.project.private import page_box
 from heatrel.report.layout.style import MM, Box, Colour, Look, Style, page_size
 from heatrel.report.pdf.prose import PT_PER_PX, Typesetter
 

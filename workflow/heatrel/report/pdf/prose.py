@@ -9,7 +9,7 @@ import weasyprint
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from heatrel.private import remove_fonts_at_exit
+from heatrel.project.private import remove_fonts_at_exit
 from heatrel.report.layout.fonts import ALPHABET, FILES, font_bytes
 from heatrel.report.layout.style import Box
 from heatrel.report.pdf import html

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.files import write_bytes
 from heatrel.ingest.forms.summary import Summary
 from heatrel.ingest.understood import NetworkAsRead
-from heatrel.messages import Finding, split_row
-from heatrel.messages.log import Log, wording
+from heatrel.project.files import write_bytes
+from heatrel.project.messages import Finding, split_row
+from heatrel.project.messages.log import Log, wording
 from heatrel.report.compose.library import Library
 from heatrel.report.figures.schematic import positions
 from heatrel.report.web.shell import filled_page

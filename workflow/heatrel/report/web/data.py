@@ -14,10 +14,10 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import state_rows
 from heatrel.assess.systems.map_data import MapState, closing_valves
 from heatrel.network.graph import Floats
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.variants import joined_groups
 from heatrel.report.figures.schematic import positions
 from heatrel.report.places import completed, in_metres
-from heatrel.variants import joined_groups
 
 _MILLION = 1_000_000
 _DRAWN_SIZE = 1000.0

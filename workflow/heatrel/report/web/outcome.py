@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.project import Assessed
-from heatrel.variants import VARIANT_PREFIX, described_measures, variant_names
+from heatrel.project.model import Assessed
+from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
 
 _STATE = ["scenario", "year", "system"]
 _JOB = ["job", "year", "action", "system", "from_node", "to_node", "length_m", "diameter_m", "cost"]

@@ -6,13 +6,13 @@ from itertools import groupby
 from pathlib import Path
 
 from heatrel.assess.systems.map_data import MapState
-from heatrel.project import Assessed
+from heatrel.project.model import Assessed
+from heatrel.project.variants import VARIANT_PREFIX, variant_names
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
 from heatrel.report.web.data import map_pieces
 from heatrel.report.web.outcome import outcome_data
 from heatrel.report.web.shell import filled_page
-from heatrel.variants import VARIANT_PREFIX, variant_names
 
 # The last two use only what a firm's copy of the released page, map and panel has too.
 _SCRIPTS = ("web/map.js", "web/panel.js", "web/markers.js", "web/outcome.js")

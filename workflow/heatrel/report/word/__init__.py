@@ -5,7 +5,7 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
-from heatrel.files import replacing
+from heatrel.project.files import replacing
 from heatrel.report.document import Document
 from heatrel.report.word.body import Body
 from heatrel.report.word.contents import contents

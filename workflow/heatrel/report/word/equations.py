@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-from heatrel.messages import InputError
-from heatrel.messages.log import finding
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
 from heatrel.report.document import Formula
 from heatrel.report.word.ooxml import escaped
 

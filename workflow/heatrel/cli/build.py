@@ -1,0 +1,64 @@
+"""`heatrel build`: the workflow, from any folder."""
+
+import argparse
+import atexit
+import gc
+import sys
+from pathlib import Path
+
+from heatrel.project.folder import FORMATS
+from heatrel.project.messages import InputError, Lang
+from heatrel.project.messages.log import finding, wording
+from heatrel.run.pool import READING, collect_seldom, shared_pool
+
+_USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
+
+
+def _cores(text: str) -> str:
+    if text != "all" and not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError("1, 2, … | all")
+    return text
+
+
+def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
+    helps = {name: wording(f"build.{name}") for name in ("config", "output", "cores", "only", "epilog")}
+    parser.add_argument("config", nargs="?", type=Path, metavar="CONFIG", help=helps["config"](lang))
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help=helps["output"](lang))
+    parser.add_argument("--cores", type=_cores, default="all", metavar="N", help=helps["cores"](lang))
+    parser.add_argument("--only", action="append", choices=["results", *FORMATS], default=[], help=helps["only"](lang))
+    parser.epilog = helps["epilog"](lang)
+
+
+def _usual_config() -> Path:
+    for path in _USUAL_CONFIGS:
+        if path.exists():
+            return path
+    raise InputError([finding("no_config")])
+
+
+def run(args: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
+    collect_seldom()
+    with shared_pool() as pool:
+        # Each import takes a while, in which the first worker gets on with its own.
+        pool.prepare(0, *READING)
+        from heatrel.run.run import holding, looking, plan_run
+        from heatrel.run.steps.calculate import read_ahead
+        from heatrel.run.targets import only_looks, snakemake_options
+
+        planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
+        if not args.passed_on and not (planned.work / planned.ingested).exists():
+            pool.begin(read_ahead, planned)
+        from heatrel.cli.engine import run_workflow
+        from heatrel.cli.summary import print_summary
+        from heatrel.run.remarks import volume_findings
+
+        dry = args.passed_on and only_looks(snakemake_options(args.passed_on))
+        with (looking if dry else holding)(planned) as held:
+            published = run_workflow(held, args.cores, args.passed_on)
+            pool.close()
+            if published:
+                print_summary(held)
+                for remark in volume_findings(held):
+                    print(remark.line(args.lang), file=sys.stdout if remark.code == "title_incomplete" else sys.stderr)
+    return 0

@@ -1,0 +1,128 @@
+"""Runs Snakemake in this process, and shows its progress.
+
+With one process, killing the command drops the folder's lock at once.
+"""
+
+import contextlib
+import logging
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from heatrel.project import resources
+from heatrel.project.messages import Lang, RunError
+from heatrel.project.messages.log import catalogue, finding, wording
+from heatrel.project.private import record_params_without_pandas
+from heatrel.run.run import Run, usual_shards
+from heatrel.run.runner import reported_error
+from heatrel.run.snakefile import handing_over
+from heatrel.run.stages import STAGES
+from heatrel.run.targets import snakemake_options
+
+RULES = {name: stage.label for name, stage in STAGES.items()}
+RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if name.startswith("rule.")}
+
+
+class _Display(logging.Filter):
+    """Takes Snakemake's log records and shows a bar, or a line a job where there is no terminal."""
+
+    def __init__(self, progress: Progress, lang: Lang) -> None:
+        super().__init__()
+        self._progress, self._lang = progress, lang
+        self._task = progress.add_task("", total=None)
+        self._running: dict[int, str] = {}
+        self._done = 0
+        self._total = 0
+        self.complaints: list[str] = []
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        event, fields = str(getattr(record, "event", "")), vars(record)
+        if event == "run_info":
+            self._total = fields.get("stats", {}).get("total", 0)
+        elif event == "job_info":
+            rule = fields["rule_name"]
+            self._running[fields["jobid"]] = RULES[rule](self._lang) if rule in RULES else rule
+        elif event == "job_finished":
+            self._done += 1
+            name = self._running.pop(fields["job_id"], "")
+            if self._progress.disable:
+                self._progress.console.print(f"[{self._done}/{self._total}] {name}", markup=False)
+        elif record.levelno >= logging.ERROR:
+            self.complaints.append(record.getMessage())
+        running = ", ".join(dict.fromkeys(self._running.values()))
+        self._progress.update(self._task, description=running, completed=self._done, total=self._total or None)
+        return False
+
+
+@contextlib.contextmanager
+def _displayed(lang: Lang) -> Iterator[_Display]:
+    console = Console(stderr=True, highlight=False)
+    columns = (
+        SpinnerColumn(),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
+    logger = logging.getLogger("snakemake.logging")
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        display = _Display(progress, lang)
+        logger.addFilter(display)
+        try:
+            yield display
+        finally:
+            logger.removeFilter(display)
+
+
+def _snakemake(arguments: Sequence[str]) -> bool:
+    from snakemake.cli import args_to_api, parse_args
+
+    parser, args = parse_args(list(arguments))
+    record_params_without_pandas()
+    others = set(threading.enumerate())
+    try:
+        return bool(args_to_api(args, parser))
+    finally:
+        # Its scheduler leaves timers running, which would hold up the exit for a second.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer) and thread not in others:
+                thread.cancel()
+
+
+def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
+    """`--profile cluster` finds the profile that comes with heatrel, unless there is a folder of that name.
+
+    That profile asks Slurm about its jobs, so with a submit command for another queue `queue` is taken instead.
+    """
+    submit = getattr(snakemake_options(words), "cluster_generic_submit_cmd", None)
+    other_queue = isinstance(submit, str) and "sbatch" not in submit
+    for before, word in zip(["", *words], words, strict=False):
+        shipped = resources.PROFILES / ("queue" if word == "cluster" and other_queue else word)
+        yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
+
+
+def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
+    """Run the workflow in a held folder. Returns whether it was published, which a dry run is not.
+
+    With arguments of the user's, Snakemake speaks for itself.
+    """
+    arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
+    arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
+    arguments += ["--scheduler", "greedy", "--max-checksum-file-size", "0", "--force-use-threads"]
+    if run.is_large and not passed_on:
+        budget_mb = run.memory_budget_mb(int(cores) if cores.isdecimal() else usual_shards())
+        arguments += ["--resources", f"mem_mb={budget_mb}"]
+    complaints: list[str] = []
+    with handing_over(run):
+        if passed_on:
+            succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
+        else:
+            with _displayed(run.lang) as display:
+                complaints, succeeded = display.complaints, _snakemake(arguments)
+    if not succeeded:
+        detail = f" ({complaints[0].strip()})" if complaints else ""
+        raise (None if run.dry else reported_error(run)) or RunError([finding("stopped", detail=detail)])
+    return not run.dry and (run.work / run.receipt).exists()

@@ -1,0 +1,73 @@
+"""`links: nearby`: the links that the map suggests, named, sized and priced as candidates."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from heatrel.assess.study import Study
+from heatrel.plan.measures.category import unreserved
+from heatrel.plan.measures.links import Candidate, free_names, priced_link
+from heatrel.plan.measures.nearby import Map, Proposal, in_batches
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.sizing import sized
+from heatrel.plan.measures.trials import Snapshot, narrowed
+from heatrel.plan.measures.years import Calendar
+from heatrel.plan.search.timing import first_possible_year
+
+# Each batch costs about five calculations of the network, so a larger network gets fewer and fuller ones.
+_MOST_BATCHES, _BATCHES_TIMES_SECTIONS, _MOST_IN_A_BATCH = 6, 20_000, 40
+
+
+def _ends(proposal: Proposal) -> tuple[str, str, str]:
+    return proposal.link.from_node, proposal.link.to_system, proposal.link.to_node
+
+
+def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[Proposal]]:
+    system = at.state.system
+    count = int(np.clip(_BATCHES_TIMES_SECTIONS // len(at.sections("section")), 1, _MOST_BATCHES))
+    batches = in_batches(at, found.for_weak_points(system, needy), count, _MOST_IN_A_BATCH)
+    if len(unreserved(at)):
+        known = {_ends(proposal) for batch in batches for proposal in batch}
+        others = [proposal for proposal in found.for_category_1(system) if _ends(proposal) not in known]
+        batches += in_batches(at, others, math.ceil(count / 2), _MOST_IN_A_BATCH)
+    return batches
+
+
+def _candidates(
+    study: Study, calendar: Calendar, prices: Prices, at: Snapshot, batches: Sequence[Sequence[Proposal]]
+) -> Iterator[Candidate]:
+    names = free_names(study, at.state.system, after_candidates=True)
+    for number, batch in enumerate(batches):
+        years = {
+            proposal: [y for y in calendar.eves if first_possible_year(study, (proposal.link,)) <= y < at.state.year]
+            for proposal in batch
+        }
+        if not (batch := [proposal for proposal in batch if years[proposal]]):
+            continue
+        links = [proposal.link._replace(year=years[proposal][-1], section=next(names)) for proposal in batch]
+        systems = {at.state.system, *(link.to_system for link in links if link.to_system)}
+        diameters_m = sized(narrowed(study, [at.state.year], systems), at, batch, links)
+        for proposal, link, diameter_m in zip(batch, links, diameters_m.tolist(), strict=True):
+            if not math.isnan(diameter_m):
+                link = priced_link(link._replace(diameter_m=diameter_m), at, prices)
+                yield Candidate(tuple(link._replace(year=year) for year in years[proposal]), number)
+
+
+def found_links(
+    study: Study,
+    calendar: Calendar,
+    prices: Prices,
+    before: Mapping[str, Sequence[Snapshot]],
+    needy: Mapping[str, np.ndarray],
+) -> dict[str, list[Candidate]]:
+    """The links for the systems of `needy`, which flags the points that want help at each one's last horizon."""
+    last = {system: own[-1] for system, own in before.items() if own[-1].state.year == calendar.horizons[-1]}
+    on_map, found = Map(last), {}
+    for system in (system for system in needy if system in last):
+        if on_map.is_drawn(system):
+            batches = _batches(on_map, last[system], needy[system])
+            found[system] = list(_candidates(study, calendar, prices, last[system], batches))
+        else:
+            study.add("links_need_a_map", {"table": "nodes"}, system=system)
+    return found

@@ -1,0 +1,133 @@
+"""The links that a plan may build, and what each of them alone would change."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+
+import numpy as np
+from scipy import sparse
+
+from heatrel.assess.networks.layout import in_service
+from heatrel.assess.study import Study
+from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.trials import Measure, Snapshot
+from heatrel.plan.measures.years import Calendar
+from heatrel.plan.programme.demands import Demands
+
+_ENDS = ["system", "from_node", "to_system", "to_node"]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A link, as its measure in each year in which it may be built, the earliest first."""
+
+    choices: tuple[Measure, ...]
+    batch: int | None = None
+    """Links with one number here lie far apart, and one calculation of the network shows what each of them does."""
+
+
+def closed_ring(at: Snapshot, link: Measure) -> Ints:
+    """The sections on the routes to a link's two ends, from where those routes part."""
+    layout = at.state.layout
+    ends = [link.from_node] if link.to_system else [link.from_node, link.to_node]
+    routes = [[step[0] for step in layout.routes.to(layout.node_index.get(end, -1))] for end in ends]
+    return np.setxor1d(routes[0], routes[1:]).astype(np.int64)
+
+
+def ends_of(system: str, from_node: str, to_system: str, to_node: str) -> frozenset[tuple[str, str]]:
+    return frozenset({(system, from_node), (to_system or system, to_node)})
+
+
+def built_links(study: Study) -> set[frozenset[tuple[str, str]]]:
+    """The ends of the links that the user's own measures build."""
+    own = study.project.inputs["measures"]
+    return {ends_of(*row) for row in own.loc[own["action"] == "link", _ENDS].to_numpy()}
+
+
+def free_names(study: Study, system: str, after_candidates: bool = False) -> Iterator[str]:
+    """П-1, П-2… but for the ids that are taken. A system's candidates get the first of them, in their order."""
+    inputs = study.project.inputs
+    own = inputs["measures"][(inputs["measures"]["system"] == system) & inputs["measures"]["row"].notna()]
+    taken = {*inputs["sections"]["section"], *own["section"]}
+    names = (name for number in count(1) if (name := f"П-{number}") not in taken)
+    return islice(names, int((inputs["candidates"]["system"] == system).sum()) * after_candidates, None)
+
+
+def priced_link(link: Measure, at: Snapshot, prices: Prices) -> Measure:
+    """A link with its cost. Under `valves` isolation that includes a valve at each end."""
+    settings, per_m = at.study.settings.plan, float(prices.per_m(np.array([link.diameter_m]), np.array([""]))[0])
+    valves_m = 2 * settings.valve_cost_m * (at.isolation == "valves")
+    return link._replace(cost=(link.length_m + valves_m) * per_m, fixed=settings.job_cost_m * per_m)
+
+
+def candidates_of(study: Study, horizons: Sequence[Snapshot], calendar: Calendar, prices: Prices) -> list[Candidate]:
+    """One system's candidates, named П-1, П-2… Those that the user's own measures build are left out."""
+    system, inputs = horizons[0].state.system, study.project.inputs
+    table = inputs["candidates"][inputs["candidates"]["system"] == system]
+    if table.empty:
+        return []
+    built, found = built_links(study), []
+    for row, name in zip(table.to_dict("records"), free_names(study, system), strict=False):
+        link = Measure(
+            0, "link", system, name, row["length_m"], row["diameter_m"], 0, "", row["from_node"], row["to_node"]
+        )
+        link = link._replace(to_system=row["to_system"] * (row["to_system"] != system))
+        own_ends = {link.from_node} if link.to_system else {link.from_node, link.to_node}
+        absent = [at.state.year for at in horizons if not at.state.layout.node_index.keys() >= own_ends]
+        years = [year for year in calendar.eves if max(absent, default=0) < year < horizons[-1].state.year]
+        if link.to_system:
+            years = [year for year in years if _is_reached(study, link.to_system, link.to_node, year, horizons)]
+        if years and ends_of(*(row[column] for column in _ENDS)) not in built:
+            link = priced_link(link, horizons[0], prices)
+            found.append(Candidate(tuple(link._replace(year=year) for year in years)))
+    return found
+
+
+def _is_reached(study: Study, system: str, node: str, year: int, horizons: Sequence[Snapshot]) -> bool:
+    """Whether another system's node has a section in service at every horizon after a year."""
+    own = study.project.inputs["sections"]
+    own = own[(own["system"] == system) & ((own["from_node"] == node) | (own["to_node"] == node))]
+    life = {name: own[name].to_numpy(dtype=float) for name in ("from_year", "until_year")}
+    return all(in_service(life, at.state.year).any() for at in horizons if at.state.year > year)
+
+
+@dataclass(frozen=True)
+class LinkEffect:
+    """The rows of all the horizons once a link is built."""
+
+    candidate: Candidate
+    weights: sparse.csr_array
+    """The weights of the present elements, where the link lowers them; else as they are."""
+    added: Floats
+    """What its own failures, and the weights that it raises, add to each row."""
+
+
+def same_elements(before: Snapshot, after: Snapshot) -> Ints:
+    """The number that each element has once something is built."""
+    return np.asarray(after.element_names.get_indexer(before.element_names))
+
+
+def _own_part(link: Measure, old: Snapshot, new: Snapshot) -> tuple[Flags, Flags]:
+    """For a link of a batch: the present elements whose weights it changes, and the new ones that it brings."""
+    outage, section = old.outages.of_element, old.state.layout.elements.section
+    changed = np.isin(outage, outage[closed_ring(old, link)])
+    changed |= np.append(changed[: len(old.sections("section"))], False)[section]
+    own = np.flatnonzero(new.sections("section") == link.section)
+    return changed, np.isin(new.state.layout.elements.section, own)
+
+
+def link_effect(
+    candidate: Candidate, before: Sequence[Snapshot], after: Sequence[Snapshot], demands: Sequence[Demands]
+) -> LinkEffect:
+    lowered, added = [], []
+    for old, new, rows in zip(before, after, demands, strict=True):
+        weights, same = rows.watched.rows(new), same_elements(old, new)
+        present, brought = weights[:, same], new.failures.copy()
+        brought[same] = 0
+        if candidate.batch is not None:
+            changed, own = _own_part(candidate.choices[0], old, new)
+            present, brought = sparse.csr_array(present * changed + rows.weights * ~changed), brought * own
+        lowered.append(present.minimum(rows.weights))
+        added.append(weights @ brought + (present - lowered[-1]) @ old.failures)
+    return LinkEffect(candidate, sparse.block_diag(lowered, format="csr"), np.concatenate(added))

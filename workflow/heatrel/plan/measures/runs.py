@@ -1,0 +1,169 @@
+"""Runs of pipe: which sections of a system make one job, and what a job costs beside its metres.
+
+A run follows the shortest routes from the sources. Sections that leave one node are joined to each other and to the
+section that feeds that node. So a run may branch, and it ends where two flows meet on a ring.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from heatrel.network.graph import Flags, Floats, Ints, components
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.trials import Snapshot
+
+_TOLERANCE_M = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Some systems' sections, over all the horizons. The arrays are by section."""
+
+    names: Sequence[tuple[str, str]]
+    """The system and the section's id."""
+    upper_node: np.ndarray
+    lower_node: np.ndarray
+    feeder: Ints
+    """The section that brings water to its upper node; −1 at a source."""
+    length_m: Floats
+    price_of: Callable[[Ints], Floats]
+    """The price of a metre of some sections. It is asked only for those that matter, as a missing one is reported."""
+    job_cost_m: float
+    min_job_m: float
+
+    def numbers(self, systems: Iterable[str], sections: Iterable[str]) -> Ints:
+        return np.array([self._numbers.get(name, -1) for name in zip(systems, sections, strict=False)], dtype=np.int64)
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, str], int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def junction(self) -> Ints:
+        """A number for the upper node."""
+        return pd.factorize(np.array([system for system, _ in self.names], dtype=object) + "\n" + self.upper_node)[
+            0
+        ].astype(np.int64)
+
+    @cached_property
+    def least_m(self) -> Floats:
+        """The least length of a job that holds the section. A network that is shorter than that has no such limit."""
+        network = self.labels(np.arange(len(self.names)))
+        return np.where(np.bincount(network, self.length_m)[network] < self.min_job_m, 0, self.min_job_m)
+
+    @cached_property
+    def _leaving(self) -> dict[int, Ints]:
+        return pd.Series(self.junction).groupby(self.junction).indices
+
+    @cached_property
+    def _fed(self) -> dict[int, Ints]:
+        return pd.Series(self.feeder).groupby(self.feeder).indices
+
+    def fed_by(self, section: int) -> list[int]:
+        return self._fed[section].tolist() if section in self._fed else []
+
+    def neighbours(self, section: int) -> list[int]:
+        """The sections with which one could share a job."""
+        found = [self.feeder[section], *self._leaving[self.junction[section]].tolist(), *self.fed_by(section)]
+        return [int(other) for other in found if other not in (-1, section)]
+
+    @cached_property
+    def from_the_source(self) -> Ints:
+        """The sections, each after the one that feeds it and with every branch in one stretch."""
+        order, waiting = [], self.fed_by(-1)[::-1]
+        while waiting:
+            order.append(waiting.pop())
+            waiting += self.fed_by(order[-1])[::-1]
+        return np.array(order, dtype=np.int64)
+
+    def labels(self, sections: Ints) -> Ints:
+        """The run of each of some sections, numbered from 0."""
+        count = len(sections)
+        place = np.full(len(self.names) + 1, -1)
+        place[sections] = np.arange(count)
+        _, first, own = np.unique(self.junction[sections], return_index=True, return_inverse=True)
+        above = place[self.feeder[sections]]
+        joined = np.column_stack([np.arange(count), np.where(above >= 0, above, first[own])])
+        return np.unique(components(count, joined), return_inverse=True)[1]
+
+    def firsts(self, sections: Ints, label: Ints) -> Ints:
+        """Each run's first pipe, as a place in `sections`: the dearest of those that leave its upper node."""
+        inside = np.isin(self.feeder[sections], sections)
+        order = np.lexsort((sections, -self.price_of(sections), inside, label))
+        return order[np.unique(label[order], return_index=True)[1]]
+
+    def fixed_cost(self, sections: Ints) -> float:
+        """What the jobs on some sections cost beside their metres."""
+        first = sections[self.firsts(sections, self.labels(sections))]
+        return self.job_cost_m * float(self.price_of(first).sum())
+
+    def too_short(self, sections: Ints) -> Flags:
+        """Which of some sections are in a run under the least length."""
+        label = self.labels(sections)
+        return np.bincount(label, self.length_m[sections])[label] < self.least_m[sections] - _TOLERANCE_M
+
+    def padded(self, sections: Ints, free: Flags) -> Ints:
+        """Some sections, with the shortest of their `free` neighbours added until every run is long enough."""
+        while True:
+            short = sections[self.too_short(sections)].tolist()
+            near = sorted({other for own in short for other in self.neighbours(own) if free[other]} - set(sections))
+            if not near:
+                return sections
+            sections = np.append(sections, min(near, key=lambda other: self.length_m[other]))
+
+    def with_fillers(self, useful: Flags) -> Flags:
+        """The useful sections, and those that might be worth working on only to join two jobs or to lengthen one."""
+        wanted = useful.copy()
+        short = self.length_m < self.least_m
+        waiting = [(section, self.length_m[section]) for section in np.flatnonzero(useful & short).tolist()]
+        reached_m = dict(waiting)
+        while waiting:
+            section, length_m = waiting.pop()
+            for other in self.neighbours(section):
+                wanted[other], longer_m = True, length_m + self.length_m[other]
+                if longer_m < reached_m.get(other, self.least_m[other]):
+                    reached_m[other] = longer_m
+                    waiting.append((other, longer_m))
+        # The most that a job can save by going on into each section, and so joining the jobs below it.
+        saving, price = np.zeros(len(wanted) + 1), np.zeros(len(wanted))
+        price[wanted] = self.price_of(np.flatnonzero(wanted))
+        own_saving = price * (self.job_cost_m + self.least_m * short)
+        for section in self.from_the_source[::-1].tolist():
+            below = saving[section]
+            if below > 0:
+                below -= self.length_m[section] * self.price_of(np.array([section]))[0]
+            wanted[section] |= below > 0
+            saving[self.feeder[section]] += max(below, own_saving[section])
+        return wanted
+
+
+def runs_of(horizons: Sequence[Snapshot], prices: Prices) -> Runs:
+    """Each section is taken as it stands at the last horizon that has it."""
+    described: dict[tuple[str, str], tuple[str, str, float, float, str]] = {}
+    feeder_of: dict[tuple[str, str], tuple[str, str]] = {}
+    for at in dict(zip((at.state.layout for at in horizons), horizons, strict=True)).values():
+        layout, system = at.state.layout, at.state.system
+        ends, came_by = layout.network.ends, layout.routes.came_by
+        names = [(system, name) for name in at.sections("section")]
+        turned = layout.routes.distance_m[ends[:, 0]] > layout.routes.distance_m[ends[:, 1]]
+        upper, lower = layout.node_names[np.where(turned[:, None], ends[:, ::-1], ends)].T
+        figures = (at.sections(column) for column in ("length_m", "diameter_m", "laying"))
+        described |= dict(zip(names, zip(upper, lower, *figures, strict=True), strict=True))
+        for node, name in enumerate(layout.node_names):
+            feeder_of[system, name] = names[came_by[node][0]] if node in came_by else ("", "")
+    number = {name: place for place, name in enumerate(described)}
+    upper, lower, length_m, diameter_m, laying = np.array(list(described.values()), dtype=object).T
+    settings = horizons[0].study.settings.plan
+    return Runs(
+        list(described),
+        upper,
+        lower,
+        np.array([number.get(feeder_of[system, own[0]], -1) for (system, _), own in described.items()]),
+        length_m.astype(float),
+        lambda sections: prices.per_m(diameter_m[sections].astype(float), laying[sections]),
+        settings.job_cost_m,
+        settings.min_job_m,
+    )

@@ -1,0 +1,237 @@
+"""Trial plans, put through the ordinary stages."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.accidents.reserves import dependable_outages
+from heatrel.assess.climate import cooling
+from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, delivery_points, failure_weights
+from heatrel.assess.consumers.points import verdicts
+from heatrel.assess.sections.in_service import sections_in_service
+from heatrel.assess.sections.probability import elements
+from heatrel.assess.sections.rates import alpha, initial_rate, rates
+from heatrel.assess.sections.repairs import repair
+from heatrel.assess.study import State, Study, Tables
+from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.outages import Outages
+from heatrel.project.model import Project
+from heatrel.project.tables.store import from_records, in_natural_order, typed
+from heatrel.project.variants import joined_groups
+
+BUILDS = ("duplicate", "link", "valve")
+"""The actions that change what a failure cuts off."""
+
+
+class Measure(NamedTuple):
+    """A row of `plan`."""
+
+    year: int
+    action: str
+    system: str
+    section: str = ""
+    length_m: float = math.nan
+    diameter_m: float = math.nan
+    cost: float = math.nan
+    source: str = ""
+    from_node: str = ""
+    to_node: str = ""
+    node: str = ""
+    consumer: str = ""
+    to_system: str = ""
+    fixed: float = 0
+    """Its job's fixed cost, if it is the job's first measure. The table's `cost` includes it."""
+    job: float = math.nan
+
+    @property
+    def total(self) -> float:
+        return self.cost + self.fixed
+
+
+def plan_table(measures: Iterable[Measure], as_listed: bool = False) -> pd.DataFrame:
+    """The table `plan`, by year, action and id unless it is wanted `as_listed`."""
+
+    def row(measure: Measure) -> Measure:
+        # As a row of `measures`, a valve takes its pipe's diameter and may not be given one.
+        return measure._replace(
+            cost=measure.total, diameter_m=math.nan if measure.action == "valve" else measure.diameter_m
+        )
+
+    table = from_records(map(row, measures), Measure._fields).drop(columns="fixed")
+    order = ["year", "action", "system", "section", "source", "node", "consumer"]
+    return table if as_listed else in_natural_order(table, order)
+
+
+def cost_of(measures: Iterable[Measure]) -> float:
+    """The cost of those that have one."""
+    return math.fsum(measure.total for measure in measures if not math.isnan(measure.cost))
+
+
+def scenario_before(study: Study) -> str:
+    """The scenario that the plan adds to."""
+    return "measures" if len(study.project.inputs["measures"]) else "base"
+
+
+def joined_to(study: Study, systems: Collection[str]) -> list[str]:
+    """Some systems, and those that a section or one of the user's measures joins to them in any year."""
+    sections, measures = study.project.inputs["sections"], study.project.inputs["measures"]
+    groups = joined_groups(sections["system"].unique().tolist(), sections, measures)
+    return [system for group in groups if not set(group).isdisjoint(systems) for system in group]
+
+
+def with_measures(study: Study, measures: Sequence[Measure]) -> Study:
+    """A study, not yet run, in which some measures count as the user's own."""
+    own = study.project.inputs["measures"]
+    both = typed(pd.concat([own, plan_table(measures).reindex(columns=own.columns)], ignore_index=True))
+    return Study(Project(study.settings, {**study.project.inputs, "measures": both}), study.tables, study.store)
+
+
+def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None = None) -> Study:
+    """A study of some horizons and systems, with those joined to them. It shares the fit and the stored outages."""
+    systems = None if systems is None else joined_to(study, systems)
+    inputs = {
+        name: table if systems is None or "system" not in table else table[table["system"].isin(systems)]
+        for name, table in study.project.inputs.items()
+    }
+    settings = study.settings.model_copy(update={"horizons": list(years)})
+    fit: Tables = {name: study.tables[name] for name in ("fit", "section_records") if name in study.tables}
+    return Study(Project(settings, inputs), fit, study.store)
+
+
+def trial(study: Study, measures: Sequence[Measure]) -> Study:
+    """A study, not yet run, of the one scenario with the user's measures and these."""
+    if not measures:
+        return Study(study.project, dict(study.tables), study.store, (scenario_before(study),))
+    return Study(study.project, study.tables | {"plan": plan_table(measures)}, study.store, ("plan",))
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """One system at one horizon: its elements, and its delivery points with the consumers first."""
+
+    study: Study
+    state: State
+    influences: WeightsByState
+    wary: bool = field(default=False, kw_only=True)
+    """A ring that cannot carry its load is no reserve, even under the path method."""
+
+    def sections(self, column: str) -> np.ndarray:
+        """A column of `stock`."""
+        own = self.state.layout.sections
+        return own[column] if column in own else self.study.column("stock", column)[self.state.rows]
+
+    @property
+    def isolation(self) -> str:
+        return self.state.layout.isolation
+
+    @property
+    def new_per_km_year(self) -> float:
+        """λ0 of a new pipe."""
+        return initial_rate(self.study)
+
+    @property
+    def leeway(self) -> Floats:
+        """By point, the share of the norm's flow of failures that the plan may leave it."""
+        return np.ones(len(self.nodes))
+
+    @cached_property
+    def failures(self) -> Floats:
+        """Failures a year of each element."""
+        return elements(self.study, self.state)[0]
+
+    @cached_property
+    def repair_h(self) -> Floats:
+        return elements(self.study, self.state)[1]
+
+    @cached_property
+    def downtime(self) -> Floats:
+        """What one failure a year adds to Σ ω·z. The path method has no such term."""
+        return self.study.method.downtime(1, self.repair_h)
+
+    @cached_property
+    def weights(self) -> FailureWeights:
+        if self.outages is self.study.outages_of(self.state):
+            return self.influences.of(self.state)
+        return failure_weights(self.study, self.outages, self.repair_h, delivery_points(self.study, self.state.layout))
+
+    @cached_property
+    def outages(self) -> Outages:
+        return dependable_outages(self.study, self.state) if self.wary else self.study.outages_of(self.state)
+
+    @cached_property
+    def flow(self) -> Floats:
+        """−ln P at each point."""
+        return self.study.method.supply_failures(self.weights.total(self.failures), self.working)
+
+    @cached_property
+    def element_names(self) -> pd.Index:
+        """A text for each element that stays the same whatever is built."""
+        elements = self.state.layout.elements
+        return pd.Index(elements.kind + "\n" + elements.system + "\n" + elements.name, dtype=object)
+
+    @cached_property
+    def nodes(self) -> Ints:
+        return delivery_points(self.study, self.state.layout).node
+
+    @cached_property
+    def load_gcal_h(self) -> Floats:
+        load = self.state.layout.consumers["load_gcal_h"]
+        return np.pad(load.astype(float), (0, len(self.nodes) - len(load)))
+
+    @cached_property
+    def consumers(self) -> np.ndarray:
+        """Each point's consumer; "" at a bare point."""
+        names = self.state.layout.consumers["consumer"]
+        return np.concatenate([names, np.full(len(self.nodes) - len(names), "", dtype=object)])
+
+    @cached_property
+    def working(self) -> float:
+        """p0; 1 in the path method."""
+        return float(self.study.method.all_working((self.failures * self.downtime).sum()))
+
+    def outage_time(self, failures: Floats) -> Floats:
+        """Σ ω·z over the elements that touch each point."""
+        return self.outages.at_nodes(failures * self.downtime)[self.nodes]
+
+    @cached_property
+    def judged(self) -> dict[str, np.ndarray]:
+        """The points' indicators and verdicts."""
+        method = self.study.method
+        probability = method.probability(self.weights.total(self.failures), self.working)
+        availability = method.availability(self.working * self.outage_time(self.failures))
+        return verdicts(self.study.settings.norms, probability, availability)
+
+    @property
+    def failing(self) -> Flags:
+        return ~self.judged["meets_norm"]
+
+
+def wary(at: Snapshot) -> Snapshot:
+    """A snapshot as the plan sees it: it may not rely on a reserve that cannot carry its load."""
+    return at if at.study.settings.plan.sections_only else replace(at, wary=True)
+
+
+def snapshots(study: Study, scenario: str | None = None) -> dict[str, list[Snapshot]]:
+    """Each system's horizons, from a study whose rates and repair times are known."""
+    weights_by_state = WeightsByState(study)
+    found: dict[str, list[Snapshot]] = {}
+    for state in study.states:
+        if scenario in (None, state.scenario):
+            found.setdefault(state.system, []).append(Snapshot(study, state, weights_by_state))
+    return found
+
+
+def network_probabilities(study: Study) -> dict[tuple[str, int], float]:
+    """By system and year, from a study of one scenario."""
+    values = study.column("network_probability", "network_probability").tolist()
+    return {(state.system, state.year): value for state, value in zip(study.states, values, strict=True)}
+
+
+def survey(study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
+    """Each system's horizons once some measures are done."""
+    return snapshots(trial(study, measures).run([cooling, sections_in_service, alpha, rates, repair]))

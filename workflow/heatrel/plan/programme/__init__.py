@@ -1,0 +1,1 @@
+"""The choice of measures as a mixed-integer programme."""

@@ -1,0 +1,1 @@
+"""What the chosen plan costs and achieves, as result tables."""

@@ -1,0 +1,73 @@
+"""`timing: level`: the cost of the jobs, spread over the years before each horizon."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.study import Study
+from heatrel.plan.measures.jobs import ON_RUNS, Job, Jobs
+from heatrel.plan.measures.trials import Measure, cost_of
+from heatrel.plan.measures.years import Calendar
+
+# A job is built in stages if it takes over this many years' shares, and a stage costs this many times its fixed cost.
+_MOST_SHARES, _LEAST_STAGE = 1.5, 20
+
+
+def first_possible_year(study: Study, job: Job) -> float:
+    """The first year in which everything that a job needs is in service."""
+    first, inputs = job[0], study.project.inputs
+
+    def since(table: str, system: str, names: Sequence[str], *columns: str) -> pd.Series:
+        rows = inputs[table][inputs[table]["system"] == system]
+        rows = rows[rows[list(columns)].isin(list(names)).any(axis=1)]
+        return rows.filter(["from_year", "year_laid"]).max(axis=1).fillna(0)
+
+    if first.action == "link":
+        ends = (first.system, first.from_node), (first.to_system or first.system, first.to_node)
+        return max(since("sections", system, [node], "from_node", "to_node").min() for system, node in ends)
+    if first.section:
+        return since("sections", first.system, [measure.section for measure in job], "section").max()
+    kind = "consumer" if first.consumer else "source"
+    return since(f"{kind}s", first.system, [first.consumer or first.source], kind).min()
+
+
+def _years_of(calendar: Calendar, period: int) -> list[int]:
+    """A horizon's own year takes no job, as a new pipe is still running in then."""
+    return [year for year in calendar.years if calendar.period(year) == period and year not in calendar.horizons]
+
+
+def as_early_as_possible(study: Study, calendar: Calendar, measure: Measure) -> Measure:
+    first_year = first_possible_year(study, (measure,))
+    years = (year for year in _years_of(calendar, calendar.period(measure.year)) if year >= first_year)
+    return measure._replace(year=min(measure.year, next(years, measure.year)))
+
+
+def _staged(rules: Jobs, jobs: Sequence[Job], share: float) -> Iterator[Job]:
+    for job in jobs:
+        long = job[0].action in ON_RUNS and cost_of(job) > _MOST_SHARES * share
+        yield from rules.in_stages(job, max(share, _LEAST_STAGE * job[0].fixed)) if long else [job]
+
+
+def _spread(study: Study, rules: Jobs, jobs: Sequence[Job], years: Sequence[int]) -> Iterator[Job]:
+    share = sum(map(cost_of, jobs)) / len(years)
+    spent = dict.fromkeys(years, 0.0)
+    # A job never moves later. Those with the least time are placed first, and among them the most useful.
+    for job in sorted(_staged(rules, jobs, share), key=lambda job: job[0].year):
+        first_year = np.nan_to_num(first_possible_year(study, job))
+        if possible := [year for year in years if first_year <= year <= job[0].year]:
+            with_room = (year for year in possible if spent[year] + cost_of(job) / 2 <= share)
+            year = next(with_room, min(possible, key=spent.__getitem__))
+            spent[year] += cost_of(job)
+            job = tuple(measure._replace(year=year) for measure in job)
+        yield job
+
+
+def levelled(study: Study, calendar: Calendar, rules: Jobs, ranked: Sequence[Job]) -> list[Job]:
+    """The jobs in their new years. `ranked` has the most useful first."""
+    moved: list[Job] = []
+    for period in range(len(calendar.horizons)):
+        own = [job for job in ranked if calendar.period(job[0].year) == period]
+        years = _years_of(calendar, period)
+        moved += _spread(study, rules, own, years) if own and years else own
+    return moved

@@ -1,0 +1,187 @@
+"""Looking messages up in the catalogue, and collecting findings.
+
+The catalogue is the folder `catalogue`, with a file for each topic. An entry has its `en` and `ru` wording, with
+blanks in braces. One with a `severity` is a finding, and its name is the finding's code, which never changes once
+released. A second wording of a code is named `["code.case"]`. An entry with no severity is a plain phrase.
+
+A finding that stands for an assumption also has `assumed.en` and `assumed.ru`: what was assumed, as the volume lists
+it, with no blanks and no names of settings or columns. Every row that it is logged for is then recorded.
+"""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from heatrel.project.messages import Finding, InputError, Lang, Text, split_row
+
+_SHOWN_ROWS = 8
+_SHOWN_CHARACTERS = 300
+_CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
+
+
+@cache
+def codes() -> dict[str, dict[str, Any]]:
+    """Each finding's entry, by its code."""
+    return {name: entry for name, entry in catalogue().items() if "severity" in entry}
+
+
+@cache
+def catalogue() -> dict[str, dict[str, Any]]:
+    """Every entry by its name, with the `group` of its file."""
+    entries: dict[str, dict[str, Any]] = {}
+    for path in sorted(Path(__file__).with_name("catalogue").glob("*.toml")):
+        topic = tomllib.loads(path.read_text(encoding="utf-8"))
+        group = topic.pop("group")
+        if twice := entries.keys() & topic.keys():
+            raise ValueError(f"{path.name} repeats {sorted(twice)}")
+        entries |= {name: {"group": group, **entry} for name, entry in topic.items()}
+    return entries
+
+
+def _shown(value: Any, lang: Lang) -> str:
+    if isinstance(value, Text):
+        return value(lang)
+    if isinstance(value, float):
+        return f"{value:.10g}".replace(".", "," if lang == "ru" else ".")
+    text = str(value).translate(_CONTROLS)
+    return text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "…"
+
+
+def wording(code: str, **values: Any) -> Text:
+    """A code's message with its blanks filled in."""
+
+    def filled(lang: Lang) -> str:
+        return catalogue()[code][lang].format(**{name: _shown(value, lang) for name, value in values.items()})
+
+    return Text(filled("en"), filled("ru"))
+
+
+def finding(code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
+    """A finding from the catalogue. `place` may hold `table`, `file`, `sheet`, `row` and `column`."""
+    return Finding(codes()[code]["severity"], code.partition(".")[0], wording(code, **values), **(place or {}))
+
+
+def perhaps(name: str | None) -> Text:
+    """The end of a message that suggests a spelling, if there is one."""
+    if not name:
+        return Text("", "")
+    shown = _shown(name, "en")
+    return Text(f"; did you mean “{shown}”?", f"; возможно, имелось в виду «{shown}»")
+
+
+def row_list(rows: Sequence[int]) -> Text:
+    """The first few row numbers, and how many there are."""
+    places = [split_row(row) for row in rows[:_SHOWN_ROWS]]
+    apart = len({part for part, _ in places}) > 1
+    en, ru = (
+        ", ".join(f"{row} ({word} {part + 1})" if apart else str(row) for part, row in places)
+        for word in ("file", "файл")
+    )
+    if len(rows) <= _SHOWN_ROWS:
+        return Text(en, ru)
+    return Text(f"{en}… ({len(rows)} in all)", f"{ru}… (всего {len(rows)})")
+
+
+class Assumption(NamedTuple):
+    """A cell or a setting whose value was assumed. `code` names its entry in the catalogue."""
+
+    code: str
+    table: str
+    file: str
+    sheet: str
+    row: int | None
+    column: str
+
+
+class Reading(NamedTuple):
+    """What one file or sheet was read as."""
+
+    table: str
+    file: str
+    sheet: str
+    rows: int
+    headings: dict[str, str]
+    """The user's heading of each column that was read."""
+    unread: list[str]
+
+
+@dataclass(frozen=True)
+class Log:
+    """A list of findings, and the place that new ones will name."""
+
+    findings: list[Finding] = field(default_factory=list)
+    table: str = ""
+    file: str = ""
+    sheet: str = ""
+    assumptions: list[Assumption] = field(default_factory=list)
+    parts: tuple["Log", ...] = ()
+    """The place of each file or sheet, for a table that is joined from several."""
+    readings: list[Reading] = field(default_factory=list)
+
+    def at(self, **place: Any) -> "Log":
+        """The same list, for another table, file or sheet."""
+        return replace(self, **place)
+
+    def add(self, code: str, row: Any = None, column: str = "", at: Any = None, **values: Any) -> None:
+        """`at` is the finding's place on the map."""
+        found = self._finding(code, wording(code, **values), row, column)
+        self.findings.append(replace(found, point=at) if at else found)
+        self._record(code, [row], column)
+
+    def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
+        """One finding for a repair that was made in many rows, if it was made in any."""
+        rows = list(dict.fromkeys(rows))  # the parts of a split line share a row
+        if not rows:
+            return
+        text = wording(code, **values)
+        for part in sorted({split_row(row)[0] for row in rows}) if self.parts else [0]:
+            own = [row for row in rows if split_row(row)[0] == part] if self.parts else rows
+            listed = row_list(own)
+            said = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}") if own[1:] else text
+            self.findings.append(self._finding(code, said, own[0], column))
+        self._record(code, rows, column)
+
+    def shown_row(self, row: int, seen_from: int) -> Text:
+        """A row's number for a message about another row, with its file if that is not the same."""
+        part, number = split_row(row)
+        if part == split_row(seen_from)[0]:
+            return Text(str(number), str(number))
+        return wording("row_elsewhere", row=number, place=self.parts[part].place)
+
+    def place_of(self, row: int) -> tuple[str, str, int]:
+        """The file and the sheet that a row lies in, and its number there."""
+        part, number = split_row(row)
+        own = self.parts[part] if self.parts else self
+        return own.file, own.sheet, number
+
+    def add_reading(self, rows: int, headings: dict[str, str], unread: list[str]) -> None:
+        self.readings.append(Reading(self.table, self.file, self.sheet, rows, headings, unread))
+
+    @property
+    def place(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+    def refusal(self, code: str, row: Any = None, column: str = "", **values: Any) -> InputError:
+        """An error after which the file cannot be read further."""
+        return InputError([self._finding(code, wording(code, **values), row, column)])
+
+    def has_errors(self) -> bool:
+        return any(finding.severity == "error" for finding in self.findings)
+
+    def _record(self, code: str, rows: Sequence[int | None], column: str) -> None:
+        if "assumed" in codes()[code]:
+            for row in rows:
+                own = self.parts[split_row(row)[0]] if self.parts and row else self
+                self.assumptions.append(Assumption(code, self.table, own.file, own.sheet, row, column))
+
+    def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
+        own = self
+        if self.parts and row is not None:
+            part, row = split_row(row)
+            own = self.parts[part]
+        number = None if row is None else int(row)
+        severity = codes()[code]["severity"]
+        return Finding(severity, code.partition(".")[0], text, own.table, number, column, own.file, own.sheet)

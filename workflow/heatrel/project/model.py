@@ -1,0 +1,103 @@
+"""A checked project, and a project with its results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from heatrel.method import markov, path
+from heatrel.method.protocol import ReliabilityMethod
+from heatrel.project.messages import Finding, Severity, Text, split_row
+from heatrel.project.messages.log import finding
+from heatrel.project.settings import Settings
+
+_METHODS: dict[str, ReliabilityMethod] = {"markov": markov, "path": path}
+
+
+@dataclass(frozen=True)
+class Project:
+    """The settings and the checked input tables.
+
+    Every table of `tables.inputs.INPUTS` is present, perhaps with no rows, and has all of its columns and
+    `row`, typed as `tables.store` says. `system`, section ids and `year_laid` are filled in, a node has one
+    spelling, and rows are in the natural order of their keys. The table `origins` (`table`, `file`,
+    `sheet`) says where each came from.
+    """
+
+    settings: Settings
+    inputs: Mapping[str, pd.DataFrame]
+
+    @property
+    def method(self) -> ReliabilityMethod:
+        """The method in force: the module `method.markov` or `method.path`."""
+        return _METHODS[self.settings.method.name]
+
+    @property
+    def rate_model(self) -> str:
+        """The rate model that is asked for, with `auto` settled by the records that the project has."""
+        model = self.settings.method.rate.model
+        if model != "auto":
+            return model
+        if len(self.inputs["failures"]):
+            return "blended"
+        return "fitted" if self.inputs["history"]["network"].isin(["main", "distribution", "total"]).any() else "ageing"
+
+    @property
+    def fits_rate(self) -> bool:
+        """Whether λ0 is to come from the town's record."""
+        return self.rate_model in ("fitted", "blended")
+
+    @cached_property
+    def isolation(self) -> str:
+        """The isolation in force."""
+        return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")
+
+    def isolation_of(self, system: str) -> str:
+        """The isolation in force in one system: one that has no row in the table of valves keeps `section`."""
+        valved = self._valved_systems
+        # `origins` still tells of the table when a project has been narrowed to some of its systems.
+        if self.isolation == "valves" and (valved or "valves" in self.inputs["origins"]["table"].tolist()):
+            return "valves" if system in valved else "section"
+        return self.isolation
+
+    @cached_property
+    def _valved_systems(self) -> set[str]:
+        return set(self.inputs["valves"]["system"].unique())
+
+    @cached_property
+    def ground_levels_m(self) -> dict[tuple[str, str], float]:
+        """By system and node, where they are given."""
+        table = self.inputs["nodes"].dropna(subset="z")
+        return dict(zip(zip(table["system"], table["node"], strict=True), table["z"], strict=True))
+
+    def said(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
+        """A finding from the catalogue. `place` may hold `table`, `row` and `column`."""
+        worded = finding(code, **values)
+        return self.finding(worded.severity, worded.code, worded.message, **(place or {}))
+
+    def finding(
+        self, severity: Severity, code: str, message: Text, table: str = "", row: Any = None, column: str = ""
+    ) -> Finding:
+        """A finding that names the file and sheet that `table` came from."""
+        origins = self.inputs["origins"]
+        part, number = (0, None) if pd.isna(row) else split_row(row)
+        origin: Mapping[Any, Any] = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
+        headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
+        place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
+        return Finding(severity, code, message, *place).under(headings)
+
+    @property
+    def coordinate_system(self) -> str:
+        """The system of the nodes' coordinates: `EPSG:n`, WKT, `local` for metres, or blank if nothing tells."""
+        return str(max(self.inputs["origins"].get("crs", ()), default=""))
+
+
+@dataclass(frozen=True)
+class Assessed(Project):
+    """A project with its result tables, named as in `tables.catalogue`: all that a report may draw on."""
+
+    results: Mapping[str, pd.DataFrame]
+    input_hashes: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each of the user's files, by name."""

@@ -1,0 +1,156 @@
+"""Tables on disk: UTF-8, commas, decimal points, full precision, `true` and `false`.
+
+In memory, blank text is "" and a blank number is NaN. Integers and flags are int64 and bool when no
+cell is blank, else float64 and pandas' nullable boolean.
+"""
+
+import csv
+import re
+from collections import UserDict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from heatrel.project.files import replacing
+from heatrel.project.tables.catalogue import column_kinds
+from heatrel.project.tables.lines import Spelled, distinct, lines
+
+Coded = dict[str, tuple[np.ndarray, list[Any]]]
+"""A table's columns, each as `distinct` gives it."""
+
+_DIGITS = re.compile(r"[0-9]+")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_DTYPES = {
+    "text": pd.Series(dtype="str").dtype,
+    "flag": np.dtype(bool),
+    "integer": np.dtype("int64"),
+    "number": np.dtype(float),
+}
+
+
+@lru_cache(maxsize=2**19)
+def natural_key(name: str) -> tuple[str, str]:
+    """A sort key that puts ТК-2 before ТК-10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(12), name), name
+
+
+def in_natural_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
+    """The rows sorted by some columns, with text in natural order, and numbered anew."""
+
+    def rank(column: pd.Series) -> pd.Series:
+        if pd.api.types.is_numeric_dtype(column):
+            return column
+        return column.map({name: i for i, name in enumerate(sorted(column.unique(), key=natural_key))})
+
+    return frame.sort_values(list(by), key=rank, kind="stable", ignore_index=True)
+
+
+def _as_kind(column: pd.Series, kind: str) -> pd.Series:
+    if kind == "text":
+        return column.astype("str").fillna("")
+    if kind == "flag":
+        return column.astype("boolean" if column.isna().any() else bool)
+    return column.astype("int64" if kind == "integer" and not column.isna().any() else "float64")
+
+
+def _has_blanks(column: pd.Series) -> bool:
+    """`hasnans` takes several times as long on text."""
+    return pd.api.types.infer_dtype(np.asarray(column), skipna=False) != "string"
+
+
+def typed(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with the types that it has when it is read back. An unlisted column is a number."""
+    kinds, result = column_kinds(), frame.copy(deep=False)
+    for name, dtype in zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True):
+        kind = kinds.get(name, "number")
+        if dtype != _DTYPES[kind] or (kind == "text" and len(frame) and _has_blanks(frame[name])):
+            result[name] = _as_kind(frame[name], kind)
+    return result
+
+
+def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame:
+    """A typed table from dicts or tuples; it has its columns even with no rows."""
+    return typed(pd.DataFrame(list(records), columns=list(columns)))
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _spelled(codes: np.ndarray, values: list[Any], kind: str) -> Spelled:
+    if kind == "text":
+        texts = list(map(str, values))
+        if _NEEDS_QUOTES.search("".join(texts)):
+            texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in texts]
+    elif kind == "flag":
+        texts = ["true" if value else "false" for value in values]
+    elif kind == "integer":
+        texts = [str(int(value)) for value in values]
+    else:
+        texts = [repr(value + 0.0) for value in values]
+    return [*texts, ""], codes
+
+
+def coded(frame: pd.DataFrame) -> Coded:
+    return {str(name): distinct(column) for name, column in frame.items()}
+
+
+def write_coded(table: Coded, path: Path) -> None:
+    columns = [_spelled(*column, column_kinds().get(name, "number")) for name, column in table.items()]
+    with replacing(path) as draft, draft.open("wb") as file:
+        file.write((",".join(table) + "\n").encode())
+        if columns:
+            file.writelines(lines(columns, ["", *"," * (len(columns) - 1), "\n"]))
+
+
+def write_table(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table, whole or not at all."""
+    write_coded(coded(frame), path)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Read what `write_table` wrote, to the last bit."""
+    with path.open(encoding="utf-8", newline="") as file:
+        names = next(csv.reader(file))
+    kinds = {name: column_kinds().get(name, "number") for name in names}
+    frame = pd.read_csv(
+        path,
+        encoding="utf-8",
+        dtype={name: {"text": "str", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
+        keep_default_na=False,
+        na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
+    )
+    return typed(frame)
+
+
+def as_read_back(frame: pd.DataFrame) -> pd.DataFrame:
+    """What writing a table and reading it would give."""
+    frame = typed(frame).reset_index(drop=True)
+    for name in frame.columns[frame.dtypes == "float64"] if len(frame) else ():
+        values = frame[name].to_numpy()
+        if np.signbit(values[values == 0]).any():
+            frame[name] = values + 0.0
+    return frame
+
+
+class _Unread(UserDict[str, Any]):
+    """Tables that are each read when first asked for."""
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if isinstance(self.data[name], partial):
+            self.data[name] = self.data[name]()
+        return self.data[name]
+
+
+def read_tables(paths: Iterable[Path], read: Callable[[Path], pd.DataFrame] = read_table) -> dict[str, pd.DataFrame]:
+    """Several tables, by the stems of their files. Each is read when it is first used."""
+    return cast(dict[str, pd.DataFrame], _Unread({path.stem: partial(read, path) for path in sorted(paths)}))
+
+
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv")

@@ -1,0 +1,1 @@
+"""One year against another: stored output folders, the diff, and next year's project."""
