@@ -9,7 +9,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
-from heatrel.ingest.recognise.locate import beside
+from heatrel.ingest.locate import beside
 from heatrel.project.model import Assessed
 from heatrel.run.run import hash_inputs
 from heatrel.versions.stored import read_folder, write_folder

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.recognise.locate import beside, input_files
+from heatrel.ingest.locate import beside, input_files
 from heatrel.project.messages import InputError
 
 
@@ -102,6 +102,6 @@ def test_input_files_are_those_that_are_read(town):
 
 
 def test_the_start_of_a_run_imports_nothing_heavy():
-    imports = "import sys, heatrel.ingest.config, heatrel.ingest.recognise.locate"
+    imports = "import sys, heatrel.ingest.config, heatrel.ingest.locate"
     code = imports + "; print({'pandas', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "set()"

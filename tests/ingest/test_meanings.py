@@ -2,8 +2,8 @@
 
 import pytest
 
-from heatrel.ingest.recognise.choices import OTHER_WORK, meanings
-from heatrel.ingest.recognise.headings import recognise, table_named
+from heatrel.ingest.guess.headings import recognise, table_named
+from heatrel.ingest.read.choices import OTHER_WORK, meanings
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv
 
 ACTIONS = {

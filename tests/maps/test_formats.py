@@ -17,7 +17,7 @@ from pyproj import Transformer
 
 from heatrel.ingest import limits
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.recognise.locate import input_files
+from heatrel.ingest.locate import input_files
 from heatrel.project.messages import InputError
 from heatrel.report.geojson import geojson_bytes
 from tests.maps.drawing import PIPE, drawn, geojson, house, line, load_map, save, source

@@ -6,7 +6,7 @@ from typing import get_args
 
 import pytest
 
-from heatrel.ingest.check.title import title_findings
+from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.messages import InputError
 from heatrel.project.settings import OptionalPart, Report, Settings
 from heatrel.report.compose.charts import chart, series, worth_drawing

@@ -11,7 +11,7 @@ from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang
 from heatrel.project.messages.log import Log, wording
 
 if TYPE_CHECKING:
-    from heatrel.ingest.parse.draft import Drafts
+    from heatrel.ingest.draft import Drafts
 
 _SHOWN_OF_A_KIND = 5
 _PAGE = "check.html"
@@ -52,9 +52,9 @@ def _ranges(rows: list[int]) -> str:
 def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
     """The findings, the tables as far as they could be read, and the base year."""
     from heatrel.assess.preflight import preflight
-    from heatrel.ingest.check.title import title_findings
     from heatrel.ingest.config import in_sheet_words, load_settings
     from heatrel.ingest.load import in_order, project_from, read_drafts
+    from heatrel.ingest.rules.checks.title import title_findings
 
     findings: list[Finding] = []
     drafts, base_year = {}, 0

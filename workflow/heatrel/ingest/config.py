@@ -12,11 +12,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
+from heatrel.ingest.formats.encoding import decode, read_bytes
+from heatrel.ingest.formats.yaml_tree import Location, Tree, dotted, read_tree
 from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
-from heatrel.ingest.readers.encoding import decode, read_bytes
-from heatrel.ingest.readers.yaml_tree import Location, Tree, dotted, read_tree
-from heatrel.ingest.recognise.headings import IGNORE, recognise, table_named
-from heatrel.ingest.recognise.vocabulary import readable_columns
+from heatrel.ingest.guess.headings import IGNORE, recognise, table_named
+from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import Log, perhaps, wording
 from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
@@ -198,7 +198,7 @@ def load_settings(config: Path) -> Settings:
     """A project's settings, from YAML or a workbook. Raises InputError with every fault, each with its line."""
     log = Log(file=config.name)
     if is_workbook(config):
-        from heatrel.ingest.readers.settings_sheet import read_settings_sheet
+        from heatrel.ingest.formats.settings_sheet import read_settings_sheet
 
         text, tree = "", read_settings_sheet(config, log)
     else:

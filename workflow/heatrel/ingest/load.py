@@ -4,28 +4,28 @@ from pathlib import Path
 
 import pandas as pd
 
-from heatrel.ingest.check.measures import check_adopted
-from heatrel.ingest.check.reach import check_reach
-from heatrel.ingest.check.references import check_ids_are_read, check_references
-from heatrel.ingest.check.rules import check_tables
 from heatrel.ingest.config import in_sheet_words, load_settings
-from heatrel.ingest.parse.assume import assume_diameters, assume_years
-from heatrel.ingest.parse.derive import derive, number_rows, require_values, split_ends
-from heatrel.ingest.parse.draft import Draft, Drafts
-from heatrel.ingest.parse.geometry import add_coordinates, coordinate_system, read_geometry
-from heatrel.ingest.parse.hot_water import set_hot_water_apart
-from heatrel.ingest.parse.idle import retire_idle
-from heatrel.ingest.parse.joining import join_parts, part_ids
-from heatrel.ingest.parse.names import unify_names
-from heatrel.ingest.parse.pipe_kinds import settle_pipes
-from heatrel.ingest.parse.reprints import drop_reprints
-from heatrel.ingest.parse.systems import settle_systems
-from heatrel.ingest.parse.table import read_grid
-from heatrel.ingest.parse.totals import settle_totals
-from heatrel.ingest.parse.twins import merge_twins
-from heatrel.ingest.parse.unnamed import link_routes
-from heatrel.ingest.recognise.gather import claims_of, gather
-from heatrel.ingest.recognise.headings import recognisers
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.guess.gather import claims_of, gather
+from heatrel.ingest.guess.headings import recognisers
+from heatrel.ingest.maps.geometry import add_coordinates, coordinate_system, read_geometry
+from heatrel.ingest.read.joining import join_parts, part_ids
+from heatrel.ingest.read.table import read_grid
+from heatrel.ingest.rules.assume import assume_diameters, assume_years
+from heatrel.ingest.rules.checks.measures import check_adopted
+from heatrel.ingest.rules.checks.reach import check_reach
+from heatrel.ingest.rules.checks.references import check_ids_are_read, check_references
+from heatrel.ingest.rules.checks.rules import check_tables
+from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.rules.hot_water import set_hot_water_apart
+from heatrel.ingest.rules.idle import retire_idle
+from heatrel.ingest.rules.names import unify_names
+from heatrel.ingest.rules.pipe_kinds import settle_pipes
+from heatrel.ingest.rules.reprints import drop_reprints
+from heatrel.ingest.rules.systems import settle_systems
+from heatrel.ingest.rules.totals import settle_totals
+from heatrel.ingest.rules.twins import merge_twins
+from heatrel.ingest.rules.unnamed import link_routes
 from heatrel.ingest.whereabouts import located, origins_table
 from heatrel.project.assumed import assumed_table
 from heatrel.project.messages import SEVERITIES, Finding, InputError, Text, refuse_errors

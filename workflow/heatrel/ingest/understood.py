@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from heatrel.ingest.parse.draft import Drafts
-from heatrel.ingest.parse.geometry import node_places
-from heatrel.ingest.readers.grid import Point
+from heatrel.ingest.draft import Drafts
+from heatrel.ingest.formats.grid import Point
+from heatrel.ingest.maps.geometry import node_places
 from heatrel.network.graph import Ints, Network, components, reached
 from heatrel.project.tables.store import natural_key
 

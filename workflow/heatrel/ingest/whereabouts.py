@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.ingest.parse.draft import Drafts
-from heatrel.ingest.readers.grid import Point, Shape
+from heatrel.ingest.draft import Drafts
+from heatrel.ingest.formats.grid import Point, Shape
 from heatrel.project.messages import Finding, Text
 from heatrel.project.messages.log import Log, catalogue, wording
 from heatrel.project.tables.inputs import ORIGINS, USER_TABLES

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from heatrel.ingest.check.title import title_findings
+from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.messages import Finding
 from heatrel.run.run import Run
 

@@ -23,7 +23,7 @@ from pydantic import BaseModel
 
 from heatrel import __version__
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.recognise.locate import beside, input_files
+from heatrel.ingest.locate import beside, input_files
 from heatrel.project import resources
 from heatrel.project.files import digest, file_hash, files_digest, remove, write_bytes
 from heatrel.project.folder import (

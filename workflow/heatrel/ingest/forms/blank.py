@@ -13,8 +13,8 @@ import xlsxwriter
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms.settings_form import add_settings_sheet
 from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.recognise.locate import input_files
-from heatrel.ingest.recognise.vocabulary import GUIDE_SHEET
+from heatrel.ingest.guess.vocabulary import GUIDE_SHEET
+from heatrel.ingest.locate import input_files
 from heatrel.project.tables.inputs import USER_TABLES, InputColumn, InputTable
 
 WORKBOOK = "inputs.xlsx"

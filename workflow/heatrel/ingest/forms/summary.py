@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from heatrel.ingest.parse.draft import Drafts
-from heatrel.ingest.recognise.vocabulary import readable_columns
+from heatrel.ingest.draft import Drafts
+from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.understood import system_totals
 from heatrel.project.messages import Lang
 from heatrel.project.messages.log import Reading, wording

@@ -11,7 +11,7 @@ from typing import Any
 from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.load import load_project
-from heatrel.ingest.recognise.locate import beside
+from heatrel.ingest.locate import beside
 from heatrel.project.files import filling, remove, write_bytes
 from heatrel.project.folder import MANIFEST, default_output
 from heatrel.project.messages import Finding, InputError, Text

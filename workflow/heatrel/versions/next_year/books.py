@@ -17,8 +17,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.cell_range import CellRange
 
-from heatrel.ingest.readers.grid import Unreadable, as_text
-from heatrel.ingest.readers.workbook import read_workbook
+from heatrel.ingest.formats.grid import Unreadable, as_text
+from heatrel.ingest.formats.workbook import read_workbook
 from heatrel.project.messages.log import Log, wording
 from heatrel.project.private import copy_look
 from heatrel.versions.next_year.formulas import Place, dependents

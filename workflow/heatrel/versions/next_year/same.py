@@ -9,11 +9,11 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
+from heatrel.ingest.formats.grid import Grid
 from heatrel.ingest.forms.blank import project_workbook, sheet_columns
 from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.readers.grid import Grid
-from heatrel.ingest.recognise.headings import recognisers
-from heatrel.ingest.recognise.locate import beside, input_files, shown_name
+from heatrel.ingest.guess.headings import recognisers
+from heatrel.ingest.locate import beside, input_files, shown_name
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import ROWS_APART, Text
 from heatrel.project.messages.log import wording

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heatrel.ingest.parse.derive import split_ends
-from heatrel.ingest.parse.draft import Draft
-from heatrel.ingest.parse.numbers import typical_value
-from heatrel.ingest.parse.table import read_grid
-from heatrel.ingest.readers.grid import Cell, Grid, as_text
-from heatrel.ingest.recognise.choose import Source, choose
-from heatrel.ingest.recognise.gather import gather
-from heatrel.ingest.recognise.header import find_header
-from heatrel.ingest.recognise.headings import Recogniser, recognisers
-from heatrel.ingest.recognise.rows import Block, Layout
-from heatrel.ingest.recognise.units import factor
+from heatrel.ingest.draft import Draft
+from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.guess.choose import Source, choose
+from heatrel.ingest.guess.gather import gather
+from heatrel.ingest.guess.header import find_header
+from heatrel.ingest.guess.headings import Recogniser, recognisers
+from heatrel.ingest.read.numbers import typical_value
+from heatrel.ingest.read.rows import Block, Layout
+from heatrel.ingest.read.table import read_grid
+from heatrel.ingest.read.units import factor
+from heatrel.ingest.rules.derive import split_ends
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import USER_TABLES

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from heatrel.ingest.readers.encoding import encoding_of
+from heatrel.ingest.formats.encoding import encoding_of
 from heatrel.versions.next_year.sheets import Edit
 from heatrel.versions.next_year.tables import cell_text
 

@@ -1,0 +1,113 @@
+"""A table between reading and checking."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import compress
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from heatrel.ingest.formats.grid import Cell, Shape
+from heatrel.ingest.read.rows import Band
+from heatrel.project.messages.log import Log
+from heatrel.project.tables.inputs import USER_TABLES, InputTable
+from heatrel.project.tables.store import from_records
+
+_ALL = slice(None)
+
+
+@cache
+def _no_rows(table: str) -> pd.DataFrame:
+    return from_records([], [*USER_TABLES[table].names, "row"])
+
+
+class RawColumn(NamedTuple):
+    """A column as the user's file has it, with the numbers of its rows."""
+
+    heading: str
+    rows: Sequence[int]
+    cells: Sequence[Cell]
+
+
+@dataclass
+class Draft:
+    """A table's rows in the user's order. A cell that was refused is blank, so that checking can go on."""
+
+    frame: pd.DataFrame
+    log: Log
+    header_row: int | None = None
+    missing: set[str] = field(default_factory=set)
+    """Columns that are needed and were not found."""
+    refused: set[tuple[int, str]] = field(default_factory=set)
+    """The row and column of each cell that already has an error."""
+    bands: list[Band] = field(default_factory=list)
+    table_starts: list[int] = field(default_factory=list)
+    shapes: dict[int, Shape] = field(default_factory=dict)
+    unread: list[RawColumn] = field(default_factory=list)
+    from_zulu: bool = False
+    """Its headings are those of ZuluThermo, which leaves nodes unnamed and writes 0 for a blank."""
+    numbered: bool = False
+    """Its ids are only the numbers of its rows."""
+
+    @classmethod
+    def empty(cls, log: Log) -> "Draft":
+        return cls(_no_rows(log.table).copy(), log)
+
+    @property
+    def table(self) -> InputTable:
+        return USER_TABLES[self.log.table]
+
+    def rows(self, where: Any) -> list[int]:
+        """The user's numbers of some rows."""
+        return self.frame["row"][where].tolist()
+
+    def each(self, *columns: str, where: Any = _ALL) -> Iterator[tuple[Any, ...]]:
+        """Some cells of each row, or of the rows that a mask picks."""
+        if self.frame.empty:
+            return iter(())
+        cells = (self.frame[column] for column in columns)
+        return zip(*((own if where is _ALL else own[where]).tolist() for own in cells), strict=True)
+
+    def systems_of(self, column: str, where: Any = slice(None)) -> list[str]:
+        """The system in which to look for what each cell of a column names: for `to_node`, `to_system` if given."""
+        systems = self.frame["system"]
+        if column == "to_node" and "to_system" in self.frame:
+            systems = systems.where(self.blank("to_system"), self.frame["to_system"])
+        return systems[where].tolist()
+
+    def nodes(self, column: str, where: Any = slice(None)) -> Iterator[tuple[str, str]]:
+        """The system and the name of the node in each cell of a column."""
+        return zip(self.systems_of(column, where), self.frame[column][where].tolist(), strict=True)
+
+    def blank(self, column: str) -> pd.Series:
+        cells = self.frame[column]
+        return cells.isna() if pd.api.types.is_numeric_dtype(cells) else cells.isin([""])
+
+    def distinct(self, column: str) -> set[str]:
+        return set(self.frame[column].unique()) - {""}
+
+    def fill(self, column: str, names: list[str], code: str = "") -> None:
+        """Fill a text column's blank cells from a list that has an entry, perhaps blank, for every row."""
+        wanted = [not own and bool(new) for own, new in zip(self.frame[column].tolist(), names, strict=True)]
+        if values := list(compress(names, wanted)):
+            self.frame.loc[wanted, column] = values
+            if code:
+                self.log.add_rows(code, self.rows(wanted), column, name=values[0])
+
+    def refuse(self, code: str, row: int, column: str, **values: Any) -> None:
+        """Report a cell, unless it has an error already."""
+        if (row, column) not in self.refused and column not in self.missing:
+            self.refused.add((row, column))
+            self.log.add(code, row, column, **values)
+
+    def drop(self, where: Any) -> None:
+        self.frame = self.frame[~pd.Series(where, index=self.frame.index, dtype=bool)].reset_index(drop=True)
+
+
+Drafts = dict[str, Draft]
+
+
+def node_columns(drafts: Drafts) -> list[tuple[Draft, str]]:
+    """Every column that holds one node's name."""
+    return [(draft, c.name) for draft in drafts.values() for c in draft.table.columns if c.form == "node"]

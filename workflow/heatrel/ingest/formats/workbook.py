@@ -1,0 +1,100 @@
+"""XLSX, ODS and XLS."""
+
+import datetime
+import io
+from collections.abc import Callable
+from typing import Any
+
+import xlrd
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from heatrel.ingest.formats.archive import opened, unchecked
+from heatrel.ingest.formats.empty_rows import without_empty_rows
+from heatrel.ingest.formats.grid import Cell, Grid, Moment, Unreadable, check_size
+from heatrel.ingest.formats.hidden import Survey, survey_ods, survey_xlsx
+from heatrel.project.messages.log import Log
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return Moment.of(value)
+    if isinstance(value, datetime.time):
+        return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    return value
+
+
+def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool, numbers: dict[str, list[int]]) -> Grid:
+    sheet = book.get_sheet_by_name(name)
+    values = sheet.to_python(skip_empty_area=False) if sheet.end else []
+    rows = [[value if type(value) is float else _cell(value) for value in row] for row in values]
+    for (row, column), cell in survey.unreadable.items():
+        rows.extend([] for _ in range(len(rows), row + 1))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = cell
+    merged = survey.merged or [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+    own = numbers.get(survey.part)
+    hidden_rows = {own[row - 1] for row in survey.hidden_rows} if own else survey.hidden_rows
+    return Grid(rows, name, numbers=own, merged=merged, hidden_rows=hidden_rows, hidden=hidden)
+
+
+def _read_zipped(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
+    with unchecked(content, "XLSX, ODS", log) as archive:
+        content, numbers = without_empty_rows(archive, log) or (content, {})
+    with opened(content, "XLSX, ODS", log) as archive:
+        surveys = (survey_ods if "content.xml" in archive.namelist() else survey_xlsx)(archive, log)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return [
+            _grid(
+                book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible, numbers
+            )
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet and wanted(sheet.name)
+        ]
+    except (CalamineError, OSError, ValueError):
+        raise log.refusal("file_damaged", format="XLSX, ODS") from None
+
+
+def _xls_cell(cell: xlrd.sheet.Cell, date_mode: int) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Unreadable("cell_error", xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_000_000:
+        # A small count of days is a duration, such as 26:30.
+        if cell.value < 60:
+            return datetime.timedelta(days=cell.value)
+        return Moment.of(xlrd.xldate_as_datetime(cell.value, date_mode))
+    return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+
+def _read_xls(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
+    try:
+        options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+        book = xlrd.open_workbook(file_contents=content, **options)
+        if book.codepage is None and book.biff_version < 80:  # 1C writes Excel 95 files with no code page
+            book = xlrd.open_workbook(file_contents=content, encoding_override="cp1251", **options)
+    except Exception:  # xlrd meets damage with errors of every type
+        raise log.refusal("file_damaged", format="XLS") from None
+    grids = []
+    for sheet in (sheet for sheet in book.sheets() if wanted(sheet.name)):
+        check_size(sheet.nrows, sheet.ncols, log.at(sheet=sheet.name))
+        grids.append(
+            Grid(
+                [[_xls_cell(cell, book.datemode) for cell in row] for row in sheet.get_rows()],
+                sheet.name,
+                merged=[(top, left, below - 1, right - 1) for top, below, left, right in sheet.merged_cells],
+                hidden_rows={index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
+                hidden=sheet.visibility != 0,
+            )
+        )
+    return grids
+
+
+def read_workbook(content: bytes, log: Log, wanted: Callable[[str], object] = lambda name: True) -> list[Grid]:
+    """A grid for each sheet whose name is wanted."""
+    return (_read_zipped if content.startswith(b"PK") else _read_xls)(content, log, wanted)

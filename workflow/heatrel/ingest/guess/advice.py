@@ -1,0 +1,218 @@
+"""What to say of the columns that are missing, and of those that are not read.
+
+A column is suggested only if its values could be right, and either its heading or its values point to the meaning.
+"""
+
+import difflib
+import json
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import combinations
+
+from heatrel.ingest.draft import RawColumn
+from heatrel.ingest.formats.grid import as_text
+from heatrel.ingest.guess.headings import Recogniser
+from heatrel.ingest.read.choices import meanings
+from heatrel.ingest.read.units import without_unit, words
+from heatrel.ingest.rules.parts import connected_parts
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.spelling import fold, tidy
+from heatrel.project.tables.inputs import USER_TABLES, InputColumn
+
+_SAMPLE = 300
+_ENDS = ("from_node", "to_node")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+_YEAR = re.compile(r"(до |\d\d?[./]){0,2}(19[3-9]|20[0-6])\d(?![\d.,])")
+# Results of a calculation share words with its inputs.
+_RESULT = re.compile(r"(?i)поток|интенсивн|вероятн|доля|rate|flow|probab|_nad$")
+_QUANTITY = re.compile(r"(?i)количеств|кол-во|числ|расход|длин|диам|нагруз|напор|давлен|температ|order|count|len|load")
+_ID_HEADING = re.compile(
+    r"(?i)№|#|номер|шифр|индекс|обознач|идентиф|\b(код|ид|id|no|n|code|key|label|tag|уч\w*)\b|_id|id$"
+)
+_OTHER_ID = re.compile(r"(?i)источн|котельн|схем|договор|дом|телефон|акт|черт|лист|кадастр|узл|камер|режим|тип")
+# Words that make a heading mean something else than the column that it resembles.
+_OTHER_MEANING = {
+    "diameter_m": r"наружн|внешн|outer|outside|extern|\bнар\b|\b[dд]н\b|условн|номинал|nominal|\b(ду|dn|dу|dy)\b|"
+    r"обратн|return|изоляц|оболоч|insul|casing|шайб|сопл",
+    "outer_diameter_m": r"^(?!.*(наружн|внешн|outer|outside|extern|\bнар\b|\b[dд]н\b))|изоляц|оболоч|insul|casing",
+    "nominal_diameter_m": r"^(?!.*(условн|номинал|nominal|\b(ду|dn|dу|dy)\b))",
+    "length_m": r"однотруб|эквивал|привед|компенс|изоляц|ветх|замен",
+    "year_laid": r"ремонт|изоляц|обслед|испыт|диагн|план|проект|окончан|вывод|списан|расч[её]тн|замен|repair|inspect",
+    "age_years": r"норматив|расч[её]тн|проект|остаточ|назначен|гарант|полезн|design|служб",
+    "heating_gcal_h": r"гвс|горяч|год|т/ч|площад|объ[её]м",
+    "repair_h": r"норматив|допустим",
+    **dict.fromkeys(("failures", "heating_failures", "test_failures"), r"\bкм\b|\bkm\b"),
+    **dict.fromkeys(("heating_failures_per_km", "test_failures_per_km"), r"\b100 ?(км|km)"),
+}
+# Headings that bear on the result, whatever else they say.
+_MATTERS = {
+    "years": r"\bгод|\bдата|\bсрок|возраст|\b(year|date|age|built)|_(year|date)",
+    "hours": r"\bвремя|продолжит|длительн|\bчас(ы|ов)?\b|, ч\.?$|\b(hours?|time|duration)\b",
+    "kind": r"^(вид|тип|назначение|kind|type)( (участка|трубопровода|трубы|линии|сети))?$|^(трубопровод|труба|pipe)$",
+    "state": r"состояни|статус|отключ|перспект|\b(status|state|active|in.service)\b",
+    "load": r"нагруз|\bгкал/ч|\bмвт\b|\bload\b",
+}
+_MATTERS_IN = {
+    "sections": ("years", "hours", "kind", "state"),
+    "consumers": ("load", "state"),
+    "failures": ("hours", "kind"),
+    "measures": ("years", "state"),
+    "climate": ("hours",),
+    "history": ("hours",),
+}
+_BESIDE_THE_POINT = re.compile(r"(?i)изоляц|гкал/год|гкал в год|потер|сумм|всего|итого")
+
+
+def mapping_line(table: str, heading: str, column: str) -> str:
+    """The line of the config that gives a heading its meaning."""
+    return f"columns: {{{table}: {{{json.dumps(tidy(heading), ensure_ascii=False)}: {column}}}}}"
+
+
+def _texts(raw: RawColumn) -> list[str]:
+    return [as_text(cell) for cell in raw.cells[:_SAMPLE] if cell != ""]
+
+
+def _mostly(flags: Sequence[object]) -> bool:
+    return 2 * sum(map(bool, flags)) > len(flags)
+
+
+def _could_hold(raw: RawColumn, column: InputColumn) -> bool:
+    """Whether a column's values are of the right sort, in one unit or another."""
+    texts = _texts(raw)
+    if not texts:
+        return True
+    if column.form in ("year", "date"):
+        return _mostly([_YEAR.match(text) for text in texts])
+    if column.form == "choice":
+        return _mostly([text in column.choices or meanings(column.name, text) for text in texts])
+    if column.kind == "flag":
+        return len(set(texts)) <= 4
+    plain = ["".join(text.split()).replace(",", ".") for text in texts]
+    if column.kind == "text":
+        return column.form == "plain" or not _mostly([_NUMBER.fullmatch(text) and "." in text for text in plain])
+    low, high = column.limits
+    values = [float(found[0]) if (found := _NUMBER.match(text)) else None for text in plain]
+    scales = (1, 1e-3, 1e3) if column.unit else (1,)
+    return any(_mostly([v is not None and low <= v * scale <= high for v in values]) for scale in scales)
+
+
+def _likeness(text: str, recognise: Recogniser, column: str) -> float:
+    """How like a column's own names a heading is, from 0 to 1."""
+    if _RESULT.search(text) or re.search(_OTHER_MEANING.get(column, "$^"), text.lower()):
+        return 0
+    whole = words(text[:200])
+    heading = " ".join(next((rest for rest, _ in without_unit(whole)), whole))
+    names = (column, recognise.columns[column].ru.split(",")[0])
+    meant = {found.column for word in re.findall(r"[^\W_]{4,}", text[:200]) if (found := recognise(word))}
+    # «Участка» stands in every other heading, and says little.
+    if column in meant - {"section"} or ("diameter_m" in meant and column.endswith("_diameter_m")):
+        return 0.8
+    texts = (heading, " ".join(whole))
+    return max(difflib.SequenceMatcher(None, a, " ".join(words(b))).ratio() for a in texts for b in names)
+
+
+def _ends_by_values(unread: Sequence[RawColumn]) -> list[RawColumn]:
+    """Two columns whose cells, taken as the ends of sections, join up into a network."""
+    named = [raw for raw in unread if not _RESULT.search(raw.heading) and not _QUANTITY.search(raw.heading)]
+    named = [raw for raw in named[:40] if 5 * len(set(_texts(raw))) > len(_texts(raw))]
+    for pair in combinations(named, 2):
+        edges = [(a, b) for a, b in zip(*(raw.cells[:_SAMPLE] for raw in pair), strict=False) if "" != a != b != ""]
+        shared = {a for a, _ in edges} & {b for _, b in edges}
+        if shared and 2 * len(edges) > len(pair[0].cells[:_SAMPLE]):
+            sizes = Counter(connected_parts(edges).values())
+            if len(edges) < sum(sizes.values()) + len(edges) // 4 and 4 * len(sizes) <= max(len(edges), 4):
+                return list(pair)
+    return []
+
+
+class _Adviser:
+    def __init__(self, unread: Sequence[RawColumn], recognise: Recogniser, nodes: Collection[str]) -> None:
+        self.unread, self.recognise, self.nodes = list(unread), recognise, nodes
+
+    def likeness(self, raw: RawColumn, column: str) -> float:
+        likeness = _likeness(raw.heading, self.recognise, column)
+        spec = self.recognise.columns[column]
+        if spec.form == "node" and self.nodes and _mostly([fold(text) in self.nodes for text in _texts(raw)]):
+            return max(likeness, 0.75)
+        return likeness if likeness >= 0.7 and _could_hold(raw, spec) else 0
+
+    def take(self, column: str) -> tuple[str, str] | None:
+        """The heading that most likely holds a missing column, and what to map it to."""
+        targets = [column, *(n for n in ("outer_diameter_m", "nominal_diameter_m") if column == "diameter_m")]
+        for target in (name for name in targets if name in self.recognise.columns):
+            best = max(self.unread, key=lambda raw: self.likeness(raw, target), default=None)
+            if best and self.likeness(best, target):
+                self.unread.remove(best)
+                return best.heading, target
+        return None
+
+
+def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, log: Log) -> None:
+    offers = {column: adviser.take(column) for column in missing}
+    if all(end in offers and not offers[end] for end in _ENDS):
+        pair = _ends_by_values(adviser.unread)
+        offers |= {end: (raw.heading, end) for end, raw in zip(_ENDS, pair, strict=False)}
+        adviser.unread = [raw for raw in adviser.unread if raw not in pair]
+        if not pair and log.table == "sections":
+            log.add("missing_column.ends", row, "from_node")
+            offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
+    for column, offer in offers.items():
+        name = Text(column, f"«{adviser.recognise.columns[column].ru}» ({column})")
+        log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))
+
+
+def may_be_ids(raw: RawColumn) -> bool:
+    """Whether a column is no quantity, and tells its rows apart. Two pipes of a section may share an id."""
+    texts = _texts(raw)
+    if _ID_HEADING.search(raw.heading):
+        return 2 * len(set(texts)) >= len(texts) > 0
+    return len(set(texts)) == len(texts) > 1 and not (_QUANTITY.search(raw.heading) or _RESULT.search(raw.heading))
+
+
+def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
+    """The kind of thing that makes an unread column matter, if any does."""
+    heading, texts = tidy(raw.heading).lower(), _texts(raw)
+    if _RESULT.search(heading) or _BESIDE_THE_POINT.search(heading) or not any(t.strip("0.,") for t in texts):
+        return None
+    kinds = _MATTERS_IN.get(table, ())
+    if found := next((kind for kind in kinds if re.search(_MATTERS[kind], heading)), None):
+        return found
+    is_id = _ID_HEADING.search(heading) and not _OTHER_ID.search(heading) and may_be_ids(raw)
+    if is_id and table in ("sections", "valves", "measures", "failures") and not has_ids:
+        return "ids"
+    return "years" if "years" in kinds and not is_id and all(map(_YEAR.match, texts)) else None
+
+
+def report_columns(
+    unread: Sequence[RawColumn],
+    found: Collection[str],
+    missing: Sequence[str],
+    recognise: Recogniser,
+    row: int | None,
+    log: Log,
+    nodes: Collection[str] = (),
+) -> None:
+    """Report the missing columns and the unread ones. `nodes` are the network's folded names, if they are known."""
+    adviser = _Adviser(list({tidy(raw.heading): raw for raw in unread}.values()), recognise, nodes)
+    _report_missing(adviser, missing, row, log)
+    absent = [name for name in USER_TABLES[log.table].names if name not in found and name not in missing]
+    plain = []
+    for raw in adviser.unread:
+        heading = tidy(raw.heading)
+        likeness, column = max(((adviser.likeness(raw, name), name) for name in absent), default=(0, ""))
+        kind = _what_it_may_hold(raw, log.table, "section" in found)
+        if likeness < 0.8 and kind == "years" and "year_laid" in absent and "age_years" in absent:
+            fits = _could_hold(raw, recognise.columns["year_laid"])
+            likeness, column = float(fits and not re.search(_OTHER_MEANING["year_laid"], heading.lower())), "year_laid"
+        if likeness >= 0.8:
+            line = mapping_line(log.table, heading, column)
+            log.add("heading_doubt", row, column, heading=heading, line=line, hint=perhaps(column))
+        elif kind:
+            line = mapping_line(log.table, heading, "ignore")
+            log.add(f"column_may_matter.{kind}", row, heading=heading, line=line)
+        else:
+            plain.append(heading)
+    if plain:
+        log.add("column_ignored", row, headings="; ".join(plain))

@@ -1,0 +1,131 @@
+"""Finding the headings of a table, on one row or on several."""
+
+import re
+from dataclasses import dataclass, replace
+
+from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser, changes_meaning, joined
+from heatrel.ingest.read.units import is_unit
+
+_SEARCHED_ROWS = 60
+_USUAL_DEPTH = 3
+_DEEPEST = 8
+_NUMERIC = re.compile(r"[-+]?[\d\s.,]+")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The rows `first` to `last` of a grid, and the text and the meaning of each column's heading."""
+
+    first: int
+    last: int
+    texts: list[str]
+    headings: list[Heading | None]
+
+    @property
+    def columns(self) -> set[str]:
+        return {heading.column for heading in self.headings if heading} - {IGNORE}
+
+    @property
+    def merit(self) -> tuple[int, int, int]:
+        found = [heading for heading in self.headings if heading]
+        return len(self.columns), len(found), sum(heading.unit is not None for heading in found)
+
+
+def is_numeric(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(cell))
+
+
+def _is_wordy(row: list[Cell]) -> bool:
+    return any(cell != "" for cell in row) and sum(map(is_numeric, row)) <= len(row) // 5
+
+
+def _is_units(row: list[Cell]) -> bool:
+    named = [as_text(cell) for cell in row if cell not in ("", "-", "–", "—")]
+    return bool(named) and all(map(is_unit, named))
+
+
+def _stacks(rows: list[list[Cell]]) -> list[list[str]]:
+    """Each column's heading from top to bottom. A heading also covers the blank cells to its right."""
+    width = max(map(len, rows))
+    texts = [[as_text(cell) for cell in row] + [""] * (width - len(row)) for row in rows]
+    stacks: list[list[str]] = []
+    for own in map(list, zip(*texts, strict=True)):
+        top = next((level for level, text in enumerate(own) if text), 0)
+        stacks.append(stacks[-1][:top] + own[top:] if stacks else own)
+    return [list(dict.fromkeys(filter(None, stack))) for stack in stacks]
+
+
+def _header(grid: Grid, first: int, last: int, recognise: Recogniser) -> Header:
+    stacks = _stacks(grid.rows[first : last + 1])
+    return Header(first, last, list(map(joined, stacks)), list(map(recognise.stacked, stacks)))
+
+
+def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
+    """Whether a row only finishes the phrases above it; data would have spoiled their meaning."""
+    below = [heading for cell, heading in zip(row, header.headings, strict=False) if heading and cell != ""]
+    is_phrase = all(heading.rank >= 0 for heading in below)
+    return len(below) > 1 and is_phrase and deeper.merit == header.merit and deeper.texts != header.texts
+
+
+def _numbers_row(grid: Grid, last: int) -> int | None:
+    """The row of column numbers below a row, if only words lead to it."""
+    for index, row in enumerate(grid.rows[last + 1 : last + _DEEPEST], last + 1):
+        texts = [as_text(cell) for cell in row if cell != ""]
+        if len(texts) > 3 and texts == [str(number) for number in range(1, len(texts) + 1)]:
+            return index
+        if any(map(str.isdigit, "".join(texts))):
+            return None
+    return None
+
+
+def _is_broken(row: list[Cell]) -> bool:
+    return any(re.search(r"[а-яё]-$", as_text(cell)) for cell in row)
+
+
+def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
+    """The header that starts on a row, with as many rows below as add to its meaning."""
+    best = _header(grid, first, first, recognise)
+    for last in range(first + 1, min(first + _DEEPEST, len(grid.rows))):
+        row = grid.rows[last]
+        if not _is_wordy(row) or (last - first >= _USUAL_DEPTH and (len(best.texts) < 4 or any(map(is_numeric, row)))):
+            break
+        deeper = _header(grid, first, last, recognise)
+        continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
+        continues = continues or (deeper.merit >= best.merit and _is_broken(grid.rows[last - 1]))
+        if deeper.merit > best.merit or (last == best.last + 1 and continues):
+            best = deeper
+    # The lower rows may tell apart the columns under one heading, so that fewer are recognised and none is lost.
+    if best.columns and (end := _numbers_row(grid, best.last)):
+        whole = _header(grid, first, end - 1, recognise)
+        best = whole if len(whole.columns) >= len(best.columns) else best
+    return best
+
+
+def _under_groups(header: Header, above: list[Cell]) -> Header:
+    """The header without the years and ages that the row above gives to something else, such as the insulation."""
+    texts, headings, group = list(header.texts), list(header.headings), ""
+    for i, heading in enumerate(header.headings):
+        group = (as_text(above[i]) if 0 < i < len(above) else "") or group
+        is_age = heading and heading.rank > -2 and heading.column.startswith(("year_", "age_"))
+        if heading and is_age and len(group) < 40 and changes_meaning(group, heading.column):
+            texts[i], headings[i] = f"{group} {texts[i]}", None
+    return replace(header, texts=texts, headings=headings)
+
+
+def find_header(grid: Grid, recognise: Recogniser) -> Header | None:
+    """The first header that names about as many columns as any; None if the grid has no words at all."""
+    if grid.shapes:
+        return _header(grid, 0, 0, recognise)
+    headers: list[Header] = []
+    filled = (i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row))
+    for _, index in zip(range(_SEARCHED_ROWS), filled, strict=False):
+        if any(len(header.columns) >= 2 and index > header.last + _USUAL_DEPTH for header in headers):
+            break
+        if _is_wordy(grid.rows[index]):
+            headers.append(header_at(grid, index, recognise))
+    if not headers:
+        return None
+    # Of equals, the one on the fewest rows leaves a title out, and the widest is the likeliest.
+    best = max(headers, key=lambda h: (h.merit, sum(map(bool, h.texts)), h.first - h.last, -h.first))
+    return _under_groups(best, grid.rows[best.first - 1]) if best.first else best

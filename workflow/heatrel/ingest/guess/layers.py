@@ -1,0 +1,128 @@
+"""Sorting a map's features into tables: lines are sections, and points are sources, consumers, valves or nodes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import compress
+from pathlib import Path
+
+import shapely
+
+from heatrel.ingest.formats.grid import Cell, Grid
+from heatrel.ingest.guess.headings import Recogniser, table_named
+from heatrel.ingest.guess.vocabulary import POINT_KINDS
+from heatrel.ingest.locate import companions, layer_table
+from heatrel.ingest.maps.crs import LOCAL, WGS84, fit_degrees, measurable, shapes_of, transformed
+from heatrel.ingest.maps.geojson import FEATURE_ID, geojson_layer
+from heatrel.ingest.maps.layer import Layer, check_vertices, point_or_line
+from heatrel.project.messages.log import Log
+from heatrel.project.tables.inputs import USER_TABLES
+
+Recognisers = Mapping[str, Recogniser]
+_KIND_KEYS = {"type", "kind", "layer", "table", "role", "тип", "слой", "вид", "тип объекта", "тип узла"}
+_TELLING_COLUMNS = {
+    "consumers": {"heating_gcal_h", "consumer"},
+    "valves": {"valve"},
+    "sources": {"source", "capacity_gcal_h"},
+}
+_LINE_TABLES = ("sections", "candidates", "measures")
+_DBF_NAME_LETTERS = 10
+
+
+def _holds_points(table: str | None) -> bool:
+    return table in USER_TABLES and table not in _LINE_TABLES and "node" in USER_TABLES[table].names
+
+
+def _point_table(given: dict[str, Cell], own: str | None, recognisers: Recognisers) -> str:
+    if own and own != "nodes" and _holds_points(own):
+        return own
+    for kind in (str(value).lower() for key, value in given.items() if key.lower() in _KIND_KEYS):
+        named = next((t for t, pattern in POINT_KINDS.items() if re.search(pattern, kind)), table_named(kind))
+        if named in POINT_KINDS:
+            return str(named)
+    for table, telling in _TELLING_COLUMNS.items():
+        headings = filter(None, (recognisers[table](_whole_name(key, table)) for key in given))
+        if any(h.column in telling and h.rank <= (h.column == "heating_gcal_h") for h in headings):
+            return table
+    return "nodes"
+
+
+def _whole_name(field: str, table: str) -> str:
+    """A Shapefile cuts a field's name to ten letters: `heating_gc` stands for `heating_gcal_h`."""
+    if len(field) != _DBF_NAME_LETTERS:
+        return field
+    longer = [name for name in USER_TABLES[table].names if name.startswith(field.lower())]
+    return longer[0] if len(longer) == 1 else field
+
+
+def _is_background(layer: Layer, own: str | None, recognisers: Recognisers) -> bool:
+    """Whether a layer holds streets or buildings: no table's name, no points, and no field of a pipe."""
+    dimensions = set(shapely.get_dimensions(layer.geometries).tolist()) - {-1}
+    if own or not dimensions or 0 in dimensions:
+        return False
+    columns = {heading.column for heading in map(recognisers["sections"], layer.fields) if heading}
+    return 1 not in dimensions or not any(re.search("diameter|_node|year_laid|laying", name) for name in columns)
+
+
+def _grid(layer: Layer, table: str, members: list[int]) -> Grid:
+    filled = [i for i in range(len(layer.fields)) if any(layer.rows[member][i] != "" for member in members)]
+    names = [_whole_name(layer.fields[i], table) for i in filled]
+    if table == "nodes" and "id" not in names:
+        names = ["id" if name == FEATURE_ID else name for name in names]
+    rows: list[list[Cell]] = [[*names], *([layer.rows[member][i] for i in filled] for member in members)]
+    drawn = [member for member in members if layer.geometries[member] is not None]
+    shapes = dict(zip((layer.numbers[m] for m in drawn), shapes_of(layer.geometries[drawn], layer.crs), strict=True))
+    return Grid(rows, layer.name, table, [0, *(layer.numbers[member] for member in members)], shapes=shapes)
+
+
+def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
+    """A grid for each kind of feature; `own` is the table that the layer is named after."""
+    check_vertices(layer.geometries, log)
+    layer.geometries[shapely.is_empty(layer.geometries)] = None
+    if layer.name and shapely.is_missing(layer.geometries).all():
+        return [Grid([[*layer.fields], *layer.rows], layer.name, numbers=[0, *layer.numbers])]
+    if _is_background(layer, own, recognisers):
+        log.add("layer_not_read", fields="; ".join(name for name in layer.fields if name != FEATURE_ID) or "–")
+        return []
+    members: dict[str, list[int]] = defaultdict(list)
+    for index, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True)):
+        given = {field: cell for field, cell in zip(layer.fields, row, strict=True) if cell != ""}
+        if geometry is None:
+            is_line = own in _LINE_TABLES or (not own and recognisers["sections"].count(list(given)) > 3)
+        elif (usable := point_or_line(geometry)) is None:
+            log.add("bad_geometry", layer.numbers[index], at=tuple(shapely.get_coordinates(geometry)[0].tolist()))
+            continue
+        else:
+            layer.geometries[index], is_line = usable, not isinstance(usable, shapely.Point)
+        line_table = own if own in _LINE_TABLES else "sections"
+        members[str(line_table) if is_line else _point_table(given, own, recognisers)].append(index)
+    if not shapely.is_missing(layer.geometries).all():
+        log.add_rows("geometry_missing", list(compress(layer.numbers, shapely.is_missing(layer.geometries))))
+    return [_grid(layer, table, indexes) for table, indexes in members.items()]
+
+
+def read_geojson(content: bytes, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
+    """The tables in a GeoJSON file that stands alone, with lengths in metres."""
+    layer = geojson_layer(content, log)
+    if not shapely.is_missing(layer.geometries).all():
+        declared = layer.crs or (WGS84 if fit_degrees(layer.geometries) else LOCAL)
+        layer.crs = measurable(layer.geometries, declared)
+        layer.geometries = transformed(layer.geometries, declared, layer.crs)
+    return layer_grids(layer, own, recognisers, log)
+
+
+def read_map(path: Path, content: bytes, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
+    """The tables in a file of any map format."""
+    own, suffix = own or layer_table(path.stem), path.suffix.lower()
+    if suffix in (".geojson", ".json"):
+        return layer_grids(geojson_layer(content, log), own, recognisers, log)
+    from heatrel.ingest.maps.gis import read_layers
+
+    layers = read_layers(suffix, content, companions(path), log)
+    return [
+        grid
+        for layer in layers
+        for grid in layer_grids(
+            layer, layer_table(layer.name) or (own if len(layers) == 1 else None), recognisers, log.at(sheet=layer.name)
+        )
+    ]

@@ -1,0 +1,61 @@
+"""Bringing all of a project's layers into one coordinate system."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.maps import crs
+
+
+def system_in_settings(setting: str | None, draft: Draft) -> str:
+    """The system that `gis.crs` names, or blank."""
+    name = crs.system_named(setting) if setting else ""
+    if name is None:
+        raise draft.log.at(table="config", file="", sheet="").refusal("crs_setting", column="gis.crs", name=setting)
+    return name
+
+
+def _system_of(draft: Draft, rows: list[int], geometries: np.ndarray, setting: str, sections: str) -> str:
+    """A layer's own system; else the one in the settings; else degrees if they fit; else that of the sections."""
+    declared, fit = draft.shapes[rows[0]].crs, crs.fit_degrees(geometries)
+    if crs.is_geographic(declared) and not fit:
+        draft.log.add("crs_contradicted", rows[0], name=crs.title(declared))
+        declared = ""
+    if declared == crs.LOCAL and setting:
+        declared = ""
+    if declared and setting and declared != setting and draft.log.table == "sections":
+        draft.log.add("crs_setting_unused", rows[0], name=crs.title(declared), setting=crs.title(setting))
+    if crs.is_geographic(setting) and not declared and not fit:
+        raise draft.log.refusal("crs_mismatch", rows[0], name=crs.title(setting))
+    if declared or setting:
+        return declared or setting
+    if sections == crs.LOCAL or (sections and fit == crs.is_geographic(sections)):
+        return sections
+    return crs.WGS84 if fit else crs.LOCAL
+
+
+def settle_coordinates(drafts: Drafts, setting: str | None) -> str:
+    """Put every shape into the system of the sections' layer, measure it there, and return that system."""
+    given = system_in_settings(setting, drafts["sections"])
+    first = common = ""
+    for draft in sorted(drafts.values(), key=lambda draft: draft is not drafts["sections"]):
+        layers = defaultdict(list)
+        for row, shape in draft.shapes.items():
+            layers[shape.crs].append(row)
+        for rows in layers.values():
+            geometries = np.array([draft.shapes[row].geometry for row in rows], dtype=object)
+            own = _system_of(draft, rows, geometries, given, first)
+            try:
+                if not first:
+                    first, common = own, crs.measurable(geometries, own)
+                    draft.log.add("crs_read", name=crs.title(own))
+                if crs.LOCAL in (own, first) and own != first:
+                    if crs.is_geographic(own) or crs.is_geographic(first):
+                        raise draft.log.refusal("crs_differs", rows[0], name=crs.title(own), other=crs.title(first))
+                    own = first
+                shapes = crs.shapes_of(crs.transformed(geometries, own, common), common)
+            except ValueError:
+                raise draft.log.refusal("crs_mismatch", rows[0], name=crs.title(own)) from None
+            draft.shapes.update(zip(rows, shapes, strict=True))
+    return common

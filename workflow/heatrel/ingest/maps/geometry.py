@@ -1,0 +1,85 @@
+"""Nodes, lengths and coordinates from the geometry of map layers. The GIS libraries load only if there is a layer."""
+
+import math
+
+import pandas as pd
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.formats.grid import Point
+from heatrel.ingest.maps.spots import END_PLACES, spots
+from heatrel.project.settings import Gis
+from heatrel.project.tables.store import from_records
+
+_KEY = ["system", "node"]
+JOIN_M = Gis().join_m
+
+
+def _measure(draft: Draft) -> None:
+    frame = draft.frame
+    drawn = frame["row"].map({row: max(round(shape.length_m, 3), 0.001) for row, shape in draft.shapes.items()})
+    ratio = (frame["length_m"] / drawn).where(drawn > 0.001)
+    draft.log.add_rows("length_off_geometry", draft.rows((ratio > 3) | (ratio < 1 / 3)), "length_m")
+    wanted = draft.blank("length_m") & drawn.notna()
+    most = draft.table["length_m"].limits[1]
+    for row, length in zip(draft.rows(wanted & (drawn > most)), drawn[wanted & (drawn > most)], strict=True):
+        draft.refuse("line_too_long", row, "length_m", length=length)
+    frame.loc[wanted, "length_m"] = drawn[wanted]
+    draft.log.add_rows("length_from_geometry", draft.rows(wanted), "length_m")
+
+
+def read_geometry(drafts: Drafts, gis: Gis | None = None) -> None:
+    """Fill in the nodes, lengths and coordinates that the features leave out, and split lines at their branches."""
+    from heatrel.ingest.maps.coordinates import settle_coordinates
+    from heatrel.ingest.maps.junctions import join_lines
+
+    gis = gis or Gis()
+    system = settle_coordinates(drafts, gis.crs)
+    for draft in drafts.values():
+        if draft.shapes and "length_m" in draft.frame:
+            _measure(draft)
+    if drafts["sections"].shapes and len(drafts["sections"].frame):
+        join_lines(drafts, system, gis)
+    elif drafts["sections"].frame.empty and drafts["sections"].log.has_errors():
+        for draft in (draft for draft in drafts.values() if draft.shapes):
+            draft.missing |= {"node"}  # the sections' own error says why the points have no nodes
+    nodes = drafts["nodes"]
+    for spot in spots(nodes) if nodes.shapes else ():
+        nodes.frame.loc[spot.index, ["x", "y"]] = spot.point
+    if nodes.shapes:
+        repeated = ["system", "node"] if drafts["sections"].shapes else ["system", "node", "x", "y"]
+        nodes.drop(nodes.blank("node") | nodes.frame.duplicated(repeated))
+
+
+def node_places(drafts: Drafts) -> dict[tuple[str, str], Point]:
+    """Where each node of each system lies, as far as the `nodes` table and the layers tell."""
+    sections, nodes = drafts["sections"], drafts["nodes"]
+    places = {(system, node): (x, y) for system, node, x, y in nodes.each("system", "node", "x", "y")}
+    for end, columns in END_PLACES.items() if "from_x" in sections.frame and (nodes.shapes or not places) else ():
+        ends = sections.each("system", end, *columns, where=sections.frame[columns[0]].notna())
+        places |= {(system, node): (x, y) for system, node, x, y in ends}
+    for draft in (drafts["sources"], drafts["consumers"]) if nodes.shapes or nodes.frame.empty else ():
+        for row, system, node in draft.each("row", "system", "node"):
+            if row in draft.shapes:
+                places.setdefault((system, node), draft.shapes[row].start)
+    return {node: place for node, place in places.items() if math.isfinite(sum(place))}
+
+
+def add_coordinates(drafts: Drafts) -> None:
+    """Give the nodes the places at which the map draws them, unless a table gives their coordinates."""
+    nodes = drafts["nodes"]
+    if nodes.shapes or nodes.frame.empty:
+        drawn = from_records([(*node, *place) for node, place in node_places(drafts).items()], [*_KEY, "x", "y"])
+        nodes.frame = pd.merge(drawn, nodes.frame.drop(columns=["x", "y"]), how="left", on=_KEY)
+
+
+def coordinate_system(drafts: Drafts, gis: Gis) -> str:
+    """The system of the nodes' coordinates, as `maps.crs` names it; blank if nothing tells."""
+    nodes = drafts["nodes"]
+    drawn = (shape.crs for draft in drafts.values() for shape in draft.shapes.values())
+    if (nodes.shapes or nodes.frame.empty) and (system := next(drawn, "")):
+        return system
+    if not gis.crs:
+        return ""
+    from heatrel.ingest.maps.coordinates import system_in_settings
+
+    return system_in_settings(gis.crs, nodes)

@@ -1,1 +1,0 @@
-"""Cells to values, and names to nodes and systems."""

@@ -1,0 +1,233 @@
+"""Telling a table's data from its titles, repeated headers, bands, totals and notes."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+
+from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.guess.header import Header, header_at, is_numeric
+from heatrel.ingest.guess.headings import Recogniser
+from heatrel.project.messages.log import Log
+from heatrel.project.spelling import one_alphabet, tidy
+
+_TOTAL = re.compile(
+    one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")
+    + r"(?:(\W*$|[:,]| по | за )|(?!\w))"
+)
+_TOTAL_INITIALS = frozenset("иИвВсСоОtTsSgGBbCcOo")
+_ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|примечани|notes?\b|[*#]|стр(\.|аница) ?\d|page \d|[-=_+| ]+$")
+_RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
+_NO_VALUE = _RULES | {"", "х", "x"}
+_DIGIT = re.compile(r"\d")
+
+
+@lru_cache(maxsize=1024)
+def _total_word(cell: str) -> re.Match[str] | None:
+    return _TOTAL.match(one_alphabet(cell))
+
+
+@dataclass
+class Block:
+    """The data rows under one header."""
+
+    header: Header
+    comma_separated: bool
+    rows: list[list[Cell]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    bands: list[int] = field(default_factory=list)
+    """For each row, the index in `Layout.bands` of the last lone line of text above it, or -1."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """A lone line of text, which may name the system of the rows below it."""
+
+    text: str
+    row: int
+    is_title: bool
+
+
+class Layout:
+    """Walks down a grid, sorting its rows."""
+
+    def __init__(self, grid: Grid, header: Header, recognise: Recogniser, log: Log) -> None:
+        self.grid, self.recognise, self.log = grid, recognise, log
+        self.blocks: list[Block] = []
+        self.bands: list[Band] = []
+        self._skipped: dict[str, list[int]] = defaultdict(list)
+        self._read_titles(header)
+        self._start_block(header)
+        self._fill_merged(header.last)
+        index = header.last + 1
+        while index < len(grid.rows):
+            index = self._read_row(index) + 1
+        self._drop_bare_total()
+        kept = (number for block in self.blocks for number in block.numbers)
+        self._skipped["hidden_rows"] = [number for number in kept if number in grid.hidden_rows]
+        for code, rows in self._skipped.items():
+            log.add_rows(code, rows)
+
+    def _read_titles(self, header: Header) -> None:
+        for index, row in enumerate(self.grid.rows[: header.first + 1]):
+            filled = [cell for cell in row if cell != ""]
+            if len(filled) == 1:
+                self.bands.append(Band(tidy(as_text(filled[0])), self.grid.number(index), is_title=True))
+            if index < header.first and len(filled) >= max(3, len(header.columns)) and any(map(is_numeric, filled)):
+                self.log.add("row_above_header", self.grid.number(index))
+            elif index < header.first and filled and index not in self.grid.captions:
+                self._skipped["title_skipped"].append(self.grid.number(index))
+
+    def _start_block(self, header: Header) -> None:
+        self.blocks.append(Block(header, self.grid.separator == ","))
+        rows = self.grid.rows[header.first : header.last + 1]
+        self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
+        self._headings, self._width = header.headings, len(header.texts)
+        self._after_header = True
+        specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
+        self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
+        self._needed_columns = [i for i, spec in specs.items() if spec and spec.required] + self._key_columns
+        self._last_needed = max(specs, default=0)
+
+    def _fill_merged(self, header_end: int) -> None:
+        """A cell merged downwards holds for each of its rows."""
+        rows = self.grid.rows
+        for top, left, bottom, _ in self.grid.merged:
+            if header_end < top < min(bottom, len(rows)) and left < len(rows[top]) and rows[top][left] != "":
+                heading = self._headings[left] if left < self._width else None
+                # A length or a load that covers two rows may be each one's or their sum.
+                if heading and heading.column.endswith(("length_m", "gcal_h", "failures")):
+                    self.log.add("merged_amount", self.grid.number(top), heading.column)
+                for index in range(top + 1, min(bottom + 1, len(rows))):
+                    if any(cell != "" for cell in rows[index]):
+                        rows[index] += [""] * (left + 1 - len(rows[index]))
+                        rows[index][left] = rows[top][left]
+                        self._skipped["merged_cells"].append(self.grid.number(index))
+        self._skipped["merged_cells"] = sorted(set(self._skipped["merged_cells"]))
+
+    def _read_row(self, index: int) -> int:
+        """Sort one row, and return the index of the last row that this used up."""
+        row, number = self.grid.rows[index], self.grid.number(index)
+        filled = [cell for cell in row if cell != ""]
+        if not filled and number not in self.grid.shapes:
+            return index
+        after_header, self._after_header = self._after_header, False
+        if self.grid.shapes:
+            self._keep(row, number)
+        elif index in self.grid.captions:
+            self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
+        elif filled in self._header_rows and not self._starts_other_header(index):
+            self._skipped["repeated_header"].append(number)
+            self._after_header = True
+        elif (after_header or filled[0] in ("1", 1.0)) and self._is_numbering(index, filled, after_header):
+            self._skipped["column_numbers"].append(number)
+        elif filled[0] in _RULES and _RULES.issuperset(filled):
+            self._skipped["title_skipped"].append(number)
+        elif self._is_total(row, filled):
+            self._skipped["total_skipped"].append(number)
+        elif self._is_lone(filled):
+            self._read_lone(row, filled[0], number)
+        elif after_header and not any(cell != "" and h for cell, h in zip(row, self._headings, strict=False)):
+            self._skipped["title_skipped"].append(number)  # subheadings of the columns that are not read
+        elif header := self._new_header(index, filled):
+            self._skipped["repeated_header"].append(number)
+            self._start_block(header)
+            return header.last
+        else:
+            self._keep(row, number)
+        return index
+
+    def _starts_other_header(self, index: int) -> bool:
+        """Whether a row that repeats the top of the header has other units or subheadings below it."""
+        header = self.blocks[-1].header
+        if header.first == header.last or self.grid.rows[index] != self.grid.rows[header.first]:
+            return False
+        again = header_at(self.grid, index, self.recognise)
+        return again.last > index and again.texts != header.texts
+
+    def _is_numbering(self, index: int, filled: list[Cell], after_header: bool) -> bool:
+        texts = [as_text(cell).strip("().") for cell in filled]
+        if len(texts) < 2 or not all(text.isdecimal() and len(text) < 3 for text in texts):
+            return False
+        values = list(map(int, texts))
+        if len(values) >= 5:
+            return all(0 < b - a <= (3 if after_header else 1) for a, b in pairwise(values))
+        # In a narrow table 1, 2, 3 can be data, if the rows below are small whole numbers as well.
+        below = [as_text(cell) for row in self.grid.rows[index + 1 : index + 2] for cell in row if cell != ""]
+        counts_up = values == list(range(1, self._width + 1))
+        return after_header and counts_up and not all(text.isdecimal() for text in below)
+
+    def _is_total(self, row: list[Cell], filled: list[Cell]) -> bool:
+        for cell in filled[:3]:
+            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _total_word(cell)):
+                # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
+                needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
+                is_label = cell in needed or (cell is filled[0] and self.recognise.table == "sections")
+                return (is_label and word[2] is not None) or any(c in _NO_VALUE for c in needed)
+        return False
+
+    def _is_lone(self, filled: list[Cell]) -> bool:
+        """One cell, or one text across the table, as a merged cell is often exported."""
+        spread = self.recognise.table in ("sections", "consumers") and len(filled) > 3 and filled[0] == filled[-1]
+        return (len(filled) == 1 and self._width > 1) or (
+            spread and len(set(filled)) == 1 and not is_numeric(filled[0])
+        )
+
+    def _read_lone(self, row: list[Cell], cell: Cell, number: int) -> None:
+        text, column = tidy(as_text(cell)), row.index(cell)
+        heading = self._headings[column] if column < self._width else None
+        is_id = heading is not None and heading.rank > 0 and heading.column in ("section", "consumer", "valve")
+        is_record = heading is not None and heading.column == "date" and text[:1].isdigit()
+        other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
+        if _ASIDE.match(text) or (is_id and is_numeric(cell)):
+            self._skipped["title_skipped"].append(number)
+        elif is_numeric(cell) or is_record or (other_separator and _DIGIT.search(text)):
+            self._keep(row, number)
+        else:
+            self.bands.append(Band(text, number, is_title=False))
+
+    def _new_header(self, index: int, filled: list[Cell]) -> Header | None:
+        """The header of a further table on the same sheet, whose order or units may differ."""
+        if any(map(is_numeric, reversed(filled))):  # figures mostly follow the names
+            return None
+        if 3 * sum(bool(_DIGIT.search(str(cell))) for cell in filled) > len(filled):
+            return None
+        if self.recognise.count(list(map(as_text, filled))) < 2:
+            return None
+        header = header_at(self.grid, index, self.recognise)
+        return header if len(header.columns) >= max(2, len(self.blocks[0].header.columns) - 2) else None
+
+    def _keep(self, row: list[Cell], number: int) -> None:
+        block = self.blocks[-1]
+        if len(row) != self._width:
+            if self.grid.separator and any(cell != "" for cell in row[self._width :]):
+                self.log.add("ragged_row", number, cells=len(row), headings=self._width)
+            elif self.grid.separator and len(row) <= self._last_needed:
+                self._skipped["short_row"].append(number)
+            row = (row + [""] * self._width)[: self._width]
+        block.rows.append(row)
+        block.numbers.append(number)
+        block.bands.append(len(self.bands) - 1)
+
+    def _drop_bare_total(self) -> None:
+        """Drop a last row that has no words and holds only the sums of its columns."""
+        block = self.blocks[-1]
+        if len(block.rows) < 3 or not self._key_columns or self.grid.shapes:
+            return
+        sums = {i: cell for i, cell in enumerate(block.rows[-1]) if cell != ""}
+        if sums.keys() & self._key_columns or not all(map(is_numeric, sums.values())):
+            return
+        if all(
+            abs(sum(_rough(row[i]) for row in block.rows[:-1]) - _rough(total)) <= 0.005 * _rough(total)
+            for i, total in sums.items()
+        ):
+            self._skipped["total_skipped"].append(block.numbers.pop())
+            del block.rows[-1], block.bands[-1]
+
+
+def _rough(cell: Cell) -> float:
+    try:
+        return float("".join(as_text(cell).split()).replace(",", "."))
+    except ValueError:
+        return 0.0

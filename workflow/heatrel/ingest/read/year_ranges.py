@@ -1,0 +1,103 @@
+"""Cells that give a year or an age only roughly: «до 1990», «1990–1997», «более 25 лет», «н/д»."""
+
+import datetime
+import re
+
+from heatrel.ingest.formats.grid import Cell, as_text
+from heatrel.ingest.guess.choose import Source
+from heatrel.ingest.guess.headings import Heading
+from heatrel.ingest.read.cells import DITTO
+from heatrel.project.spelling import one_alphabet, tidy
+
+Range = tuple[float | None, float | None]
+"""The least and the greatest value. An end is None where it is open."""
+
+_UNKNOWN = re.compile(
+    r"нет( (данных|сведений|информации|паспорта|документ\w+))?|(данны\w|сведени\w|информация) (отсутству\w+|нет)"
+    r"|отсутству\w+|не ?(извест|установл|определ|указ|задан)\w*|уточн\w+|[нб][/\\. ]*[дси]\.?|х|\?+"
+    r"|ветх\w+|стар(ая|ый|ые)|советск\w+( \w+)?|ссср|бесхоз\w*|" + one_alphabet("unknown|not known|no data|old")
+)
+_UNITS = re.compile(r"(?<![^\W\d])(гг?|год\w*|лет|вкл\w*)(?![^\W\d])\.?|[()]")
+_AT_MOST = one_alphabet(r"до|по|ранее|раньше|менее|меньше|не (?:позднее|позже|более|старше)|<=?|≤|before|until|under")
+_AT_LEAST = one_alphabet(r"с|от|после|позже|позднее|более|больше|свыше|старше|не (?:ранее|менее)|>=?|≥|after|over")
+_FIGURE = r"(\d{1,4})"
+_UP_TO = re.compile(rf"(?:{_AT_MOST}) ?{_FIGURE}|{_FIGURE} и (?:ранее|раньше|менее)")
+_FROM = re.compile(rf"(?:{_AT_LEAST}) ?{_FIGURE}|{_FIGURE} ?(?:\+|и (?:позже|позднее|более|старше|выше)|- ?н\.? ?в\.?)")
+_SEVERAL = re.compile(r"(?:(?:с|от|свыше|между) )?\d{1,4}(?: ?(?:-+|[,;/\\…÷]|\.\.+|и|по|до| ) ?\d{1,4})+")
+_DECADE = re.compile(r"(?:(?:нач|сер|кон)\w*\.? )?(\d{3}0|[5-9]0) ?-?(?:е|х|ые|ых)")
+_ROUGHLY = re.compile(rf"(?:~|≈|ок\.?|около|примерно|ориентировочно|предположительно) ?{_FIGURE}|{_FIGURE} ?\?")
+_FIRST_YEAR, _LAST_YEAR = 1900, 2200
+
+
+def _plain(cell: Cell) -> str:
+    return " ".join(_UNITS.sub(" ", one_alphabet(tidy(as_text(cell)))).split())
+
+
+def _one_sided(text: str) -> Range | None:
+    """Both «до» and «после» are taken to include their figure, since passports use them so."""
+    if _UNKNOWN.fullmatch(text):
+        return None, None
+    for pattern, gives_least, gives_greatest in ((_UP_TO, False, True), (_FROM, True, False), (_ROUGHLY, True, True)):
+        if found := pattern.fullmatch(text):
+            figure = float(found[1] or found[2])
+            return figure if gives_least else None, figure if gives_greatest else None
+    return None
+
+
+def _listed_years(text: str) -> Range | None:
+    """«1985–1997», «1985–97», or the years of a section's parts: «1985, 2010»."""
+    first, *others = re.findall(r"\d+", text)
+    years = [int(first), *(int(first[:2] + year if len(year) == 2 else year) for year in others)]
+    is_date = any(len(year) == 2 for year in others) and (len(others) > 1 or years[1] <= years[0])
+    return None if is_date else (min(years), max(years))
+
+
+def year_range(cell: Cell) -> Range | None:
+    """The years that a cell allows, unless it names one year or means nothing."""
+    text = _plain(cell)
+    # A database writes an empty date as 0, or as the last days of 1899.
+    if re.fullmatch(r"0+([.,]0+)*|3[01]\.12\.1899( [0:]+)?", text) or cell == datetime.timedelta():
+        return None, None
+    if decade := _DECADE.fullmatch(text):
+        start = int(decade[1]) if len(decade[1]) == 4 else 1900 + int(decade[1])
+        return start, start + 9
+    found = _listed_years(text) if _SEVERAL.fullmatch(text) else _one_sided(text)
+    return found if found and all(end is None or _FIRST_YEAR <= end <= _LAST_YEAR for end in found) else None
+
+
+def age_range(cell: Cell) -> Range | None:
+    """The ages that a cell allows, unless it names one age or means nothing."""
+    text = _plain(cell)
+    if band := re.fullmatch(r"(?:(?:от|свыше|более) )?(\d\d?) ?(?:-+|…|÷|\.\.+|до) ?(\d\d?)", text):
+        ages = sorted(map(float, band.groups()))
+        return ages[0], ages[1]
+    return _one_sided(text)
+
+
+_BOUNDS = {
+    "year_laid": (year_range, ("earliest_year", "latest_year")),
+    "age_years": (age_range, ("least_age", "greatest_age")),
+    "year_relaid": (year_range, ()),
+}
+
+
+def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:
+    """The sections' columns, with each range moved out of its cell into the columns for its two ends.
+
+    A range of years of relaying gives its older end, and none if that end is open.
+    """
+    sources = dict(sources)
+    for column, (read, bounds) in _BOUNDS.items():
+        cells = sources[column].cells if column in sources else ()
+        ranges = {cell: found for cell in set(cells) if cell != "" and (found := read(cell))}
+        if not ranges:
+            continue
+        kept: dict[Cell, Cell] = {cell: "" if bounds else float(low or 0) or "" for cell, (low, _) in ranges.items()}
+        sources[column] = Source(sources[column].heading, [kept.get(cell, cell) for cell in cells])
+        dittos = {cell: cell for cell in set(cells) if isinstance(cell, str) and one_alphabet(cell) in DITTO}
+        for side, name in enumerate(bounds):
+            ends = dittos | {cell: float(end) for cell, pair in ranges.items() if (end := pair[side]) is not None}
+            given = sources[name].cells if name in sources else [""] * len(cells)
+            heading = Heading(sources[column].heading.text, name, -1)
+            sources[name] = Source(heading, [ends.get(cell, own) for cell, own in zip(cells, given, strict=True)])
+    return sources

@@ -1,1 +1,0 @@
-"""Which file holds which table, and which heading means which column."""

@@ -1,0 +1,180 @@
+"""The parts that no source reaches: their likely cause, and leaving them out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from rapidfuzz.distance import Prefix
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.rules.parts import connected_parts
+from heatrel.project.messages.log import perhaps, row_list, wording
+from heatrel.project.spelling import Speller
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+
+Node = tuple[str, str]
+"""A system, and a name in it."""
+
+_TRIED_NAMES = 30
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A cell that is probably misspelt, and what it was meant to be."""
+
+    row: int
+    column: str
+    name: str
+    meant: str
+
+
+class SlipFinder:
+    """Looks for the pair of near names, one stranded and one reached, that would join a part to the rest."""
+
+    def __init__(self, drafts: Drafts, reached: set[Node]) -> None:
+        self.cells: dict[Node, list[tuple[int, str]]] = defaultdict(list)
+        for column in ("from_node", "to_node"):
+            for row, node in zip(drafts["sections"].rows(slice(None)), drafts["sections"].nodes(column), strict=True):
+                self.cells[node].append((row, column))
+        named = (
+            ("sources", "node"),
+            ("consumers", "node"),
+            ("paths", "to_node"),
+            ("valves", "node"),
+            ("pumps", "node"),
+            ("substations", "node"),
+            ("nodes", "node"),
+        )
+        self.mentions = Counter(node for table, column in named for node in drafts[table].each("system", column))
+        names = defaultdict(list)
+        for system, name in reached:
+            names[system].append(name)
+        self.spellers = {system: Speller(own) for system, own in names.items()}
+
+    def _weight(self, node: Node) -> int:
+        """A misspelling is usually written once, and a true name more often."""
+        return len(self.cells[node]) + self.mentions[node]
+
+    def _starts_only(self, node: Node) -> bool:
+        return all(column == "from_node" for _, column in self.cells[node])
+
+    def _doubt(self, stranded: Node, reached: Node, slips: int) -> tuple[Any, ...]:
+        apart = min(abs(a - b) for a, _ in self.cells[stranded] for b, _ in self.cells[reached] or [(0, "")])
+        weights = self._weight(stranded), self._weight(reached)
+        common = Prefix.similarity(stranded[1], reached[1])
+        return (
+            (min(weights) > 1) + (not self._starts_only(stranded)) + slips,
+            max(weights) > 1,
+            -common,
+            apart,
+        )
+
+    def find(self, part: Iterable[Node]) -> Slip | None:
+        likely = sorted(part, key=lambda node: (not self._starts_only(node), self._weight(node), node))
+        pairs = [
+            (self._doubt(node, (node[0], name), slips), node, (node[0], name))
+            for node in likely[:_TRIED_NAMES]
+            if node[0] in self.spellers
+            for name, slips in self.spellers[node[0]].near(node[1])
+        ]
+        if not pairs:
+            return None
+        _, stranded, reached = min(pairs)
+        # Of two names that are each written once, the longer more likely has the stray character.
+        suspect = [(self._weight(node), -len(node[1])) for node in (stranded, reached)]
+        wrong, right = (reached, stranded) if suspect[1] < suspect[0] and self.cells[reached] else (stranded, reached)
+        return Slip(*self.cells[wrong][0], wrong[1], right[1])
+
+
+def _report(drafts: Drafts, parts: dict[Node, int], reached: set[Node], exclude: bool) -> None:
+    sections, finder = drafts["sections"], SlipFinder(drafts, reached)
+    members: dict[int, list[Node]] = defaultdict(list)
+    for node, number in parts.items():
+        if node not in reached and finder.cells.get(node):
+            members[number].append(node)
+    for nodes in members.values():
+        rows = sorted({row for node in nodes for row, _ in finder.cells[node]})
+        slip = finder.find(nodes)
+        if slip and exclude:
+            sections.log.add("likely_misspelling", slip.row, slip.column, name=slip.name, hint=perhaps(slip.meant))
+        elif slip:
+            sections.log.add(
+                "disconnected",
+                slip.row,
+                slip.column,
+                name=slip.name,
+                rows=row_list(rows),
+                hint=perhaps(slip.meant),
+            )
+        elif not exclude:
+            row, column, name = min((*finder.cells[node][0], node[1]) for node in nodes)
+            sections.log.add("disconnected", row, column, name=name, rows=row_list(rows), hint="")
+
+
+def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
+    for row, system, *cells in draft.each("row", "system", *naming, where=gone):
+        name = " ".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell)
+        draft.log.add("excluded", row, kind=wording(f"row_of_{draft.log.table}"), name=name, system=system)
+    draft.drop(gone)
+
+
+def _exclude(drafts: Drafts, reached: set[Node]) -> None:
+    def stranded(draft: Draft, *columns: str) -> list[bool]:
+        rows = zip(*map(draft.nodes, columns), strict=True)
+        return [any((s, name) not in reached for s, cell in row for name in cell.split("\n") if name) for row in rows]
+
+    sections, measures = drafts["sections"], drafts["measures"]
+    lost = {
+        key
+        for d in (sections, measures)
+        for key in d.each("system", "section", where=stranded(d, "from_node"))
+        if key[1]
+    }
+
+    def on_lost_section(draft: Draft) -> list[bool]:
+        return [(s, name.removesuffix(DUPLICATE_SUFFIX)) in lost for s, name in draft.each("system", "section")]
+
+    for draft in (sections, drafts["consumers"]):
+        ends = ("from_node", "to_node") if draft is sections else ("node",)
+        draft.frame["label"] = [
+            f"({' – '.join(filter(None, cells))})"
+            for cells in draft.each(*(ends if draft is sections else ("name", *ends)))
+        ]
+        _leave_out(draft, stranded(draft, *ends), draft.log.table.removesuffix("s"), "label")
+    _leave_out(drafts["valves"], on_lost_section(drafts["valves"]), "valve")
+    _leave_out(drafts["pumps"], on_lost_section(drafts["pumps"]), "pump")
+    _leave_out(drafts["substations"], stranded(drafts["substations"], "node"), "substation")
+    _leave_out(drafts["failures"], on_lost_section(drafts["failures"]), "date", "section")
+    _leave_out(drafts["paths"], stranded(drafts["paths"], "to_node", "via"), "path")
+    _leave_out(drafts["candidates"], stranded(drafts["candidates"], "from_node", "to_node"), "from_node", "to_node")
+    gone = [a or b for a, b in zip(stranded(measures, "from_node"), on_lost_section(measures), strict=True)]
+    _leave_out(measures, gone, "year", "section", "from_node", "to_node")
+    fed = {system for system, _ in reached}
+    for table, column in (("history", "year"), ("measures", "year"), ("failures", "date")):
+        _leave_out(drafts[table], [system not in fed for system in drafts[table].frame["system"]], column)
+    drafts["nodes"].drop(stranded(drafts["nodes"], "node"))
+
+
+def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
+    """Links among the measures count, and so do sections and sources of any year."""
+    sections, measures = drafts["sections"], drafts["measures"]
+    heating = sections.frame["network"] != "hot_water"
+    edges = [
+        (start if start[1] else end, end if end[1] else start)
+        for draft, where in ((sections, heating), (measures, measures.frame["action"] == "link"))
+        for start, end in zip(draft.nodes("from_node", where), draft.nodes("to_node", where), strict=True)
+        if start[1] or end[1]
+    ]
+    parts = connected_parts(edges)
+    outlets = list(drafts["sources"].each("system", "node"))
+    # Where a source's own node is wrong, that error already says why its system is not reached.
+    unsure = {system for system, name in outlets if (system, name) not in parts}
+    fed = {parts[node] for node in outlets if node in parts}
+    reached = {node for node, number in parts.items() if number in fed or node[0] in unsure or "" in unsure}
+    if len(reached) < len(parts):
+        _report(drafts, parts, reached, exclude)
+    if exclude and not keep and not drafts["sections"].log.has_errors():
+        fed_systems = {system for system, _ in reached}
+        on_hot_water = {node for end in ("from_node", "to_node") for node in sections.nodes(end, ~heating)}
+        _exclude(drafts, reached | {node for node in on_hot_water - parts.keys() if node[0] in fed_systems})

@@ -1,0 +1,192 @@
+"""Checks of the sense of each table's own rows."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from math import isnan, nan
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.project.settings import Settings
+
+_KEYS = {
+    "sections": ("system", "section"),
+    "sources": ("system", "source", "node"),
+    "consumers": ("system", "consumer"),
+    "climate": ("outdoor_temp_c",),
+    "paths": ("system", "path"),
+    "valves": ("system", "valve"),
+    "pumps": ("system", "pump"),
+    "substations": ("system", "substation"),
+    "nodes": ("system", "node"),
+    "prices": ("laying", "diameter_m"),
+    "reserve_prices": ("system", "source", "consumer", "action"),
+    "history": ("system", "network", "year"),
+}
+# Rows that may rightly be alike, but more often were entered twice.
+_LIKELY_TWICE = {
+    "valves": ("system", "section", "node"),
+    "measures": (
+        "system",
+        "year",
+        "action",
+        "source",
+        "section",
+        "from_node",
+        "to_node",
+        "to_system",
+        "node",
+        "consumer",
+        "variant",
+    ),
+    "failures": (
+        "system",
+        "date",
+        "section",
+        "source",
+        "pipe",
+        "period",
+        "restore_h",
+        "underdelivery_gcal",
+        "cause",
+        "address",
+    ),
+}
+_RESERVES = ("backup_power", "backup_water", "backup_fuel")
+_WHOLE_SOURCE = ("capacity_gcal_h", "load_gcal_h", *_RESERVES, "backup_source")
+_USUAL_MOST = {
+    ("sections", "length_m"): 10_000,
+    ("sections", "diameter_m"): 1.6,
+    ("consumers", "heating_gcal_h"): 100,
+    ("consumers", "hot_water_gcal_h"): 100,
+}
+_HOURS_A_YEAR = 8784
+
+
+def _repeats(keyed_rows: Iterable[tuple[int, Hashable]]) -> Iterator[tuple[int, int]]:
+    """Each row whose key has come before, with the row that had it first."""
+    first: dict[Hashable, int] = {}
+    for row, key in keyed_rows:
+        if first.setdefault(key, row) != row:
+            yield row, first[key]
+
+
+def _repeated_rows(draft: Draft, key: tuple[str, ...]) -> Iterator[tuple[int, int]]:
+    alike = draft.frame.duplicated(list(key), keep=False)
+    return _repeats((row, repr(cells)) for row, *cells in draft.each("row", *key, where=alike))
+
+
+def _check_keys(draft: Draft) -> None:
+    name = draft.log.table
+    if key := _KEYS.get(name):
+        repeated = list(_repeated_rows(draft, key))
+        ids = dict(draft.each("row", key[-1])) if repeated else {}
+        for row, first in repeated:
+            if not any((row, column) in draft.refused for column in key):
+                draft.refuse("duplicate_id", row, key[-1], name=ids[row], first=draft.log.shown_row(first, row))
+    if key := _LIKELY_TWICE.get(name):
+        for row, first in _repeated_rows(draft, key):
+            draft.log.add("repeated_row", row, first=draft.log.shown_row(first, row))
+
+
+def _check_values(draft: Draft) -> None:
+    frame = draft.frame
+    if "from_node" in frame:
+        loop = (frame["from_node"] == frame["to_node"]) & ~draft.blank("to_node")
+        if "to_system" in frame:
+            loop &= draft.blank("to_system") | (frame["to_system"] == frame["system"])
+        for row, node in draft.each("row", "to_node", where=loop):
+            draft.refuse("self_loop", row, "to_node", name=node)
+    if "from_year" in frame:
+        for row in draft.rows(frame["from_year"] > frame["until_year"]):
+            draft.refuse("years_reversed", row, "until_year")
+    for (table, column), most in _USUAL_MOST.items():
+        if table == draft.log.table:
+            for row, value in draft.each("row", column, where=frame[column] > most):
+                draft.log.add("unusual_value", row, column, value=value, most=float(most))
+
+
+def _check_sections(sections: Draft, base_year: int) -> None:
+    frame = sections.frame
+    latest = frame["from_year"].fillna(base_year).clip(lower=base_year)
+    for row, year in sections.each("row", "year_laid", where=frame["year_laid"] > latest):
+        sections.refuse("future_year", row, "year_laid", year=year, base_year=base_year)
+    for row in sections.rows(frame["year_laid"] > frame["until_year"]):
+        sections.refuse("years_reversed", row, "until_year")
+    lengths = frame["length_m"].dropna()
+    if len(lengths) >= 2 and lengths.median() < 1 and lengths.max() < 20:
+        sections.log.add("lengths_in_km", sections.header_row, "length_m", value=float(lengths.median()))
+    elif len(lengths) >= 10 and lengths.median() > 5000:
+        sections.log.add("lengths_too_long", sections.header_row, "length_m", value=float(lengths.median()))
+    else:
+        # Models join fittings with stubs of 0.1 or 0.01 m; 0.191 is more likely a length in kilometres.
+        short = (frame["length_m"] < 0.5) & ~frame["length_m"].isin([0.001, 0.01, 0.1, 0.2, 0.3, 0.4])
+        sections.log.add_rows("very_short", sections.rows(short), "length_m")
+
+
+def _check_sources(sources: Draft) -> None:
+    """What describes a whole source may stand on one of its outlets, or be the same on each."""
+    for column in _WHOLE_SOURCE:
+        first: dict[tuple[str, str], tuple[int, float]] = {}
+        for row, system, source, value in sources.each("row", "system", "source", column, where=~sources.blank(column)):
+            first_row, first_value = first.setdefault((system, source), (row, value))
+            if value != first_value:
+                sources.refuse("source_conflict", row, column, name=source, first=sources.log.shown_row(first_row, row))
+    whole = sources.frame.groupby(["system", "source"], sort=False).first().reset_index()
+    for source in whole.to_dict("records"):
+        blank = [column for column in _RESERVES if isnan(source[column])]
+        if 0 < len(blank) < len(_RESERVES):
+            sources.log.add("reserve_blank", source["row"], blank[0], name=source["source"])
+        if isnan(source["capacity_gcal_h"]):
+            if len(blank) < len(_RESERVES) and any(source[column] != 1 for column in _RESERVES):
+                sources.log.add("capacity_blank", source["row"], "capacity_gcal_h", name=source["source"])
+            if whole["capacity_gcal_h"][whole["system"] == source["system"]].notna().any():
+                sources.log.add("capacity_partial", source["row"], "capacity_gcal_h", name=source["source"])
+
+
+def _check_consumers(consumers: Draft, settings: Settings) -> None:
+    indoor = consumers.frame["indoor_temp_c"].fillna(settings.buildings.indoor_temp_c)
+    least = consumers.frame["min_temp_c"].fillna(settings.buildings.min_temp_c)
+    for row, own, low, high in zip(
+        *(c[least >= indoor] for c in (consumers.frame["row"], consumers.frame["min_temp_c"], least, indoor)),
+        strict=True,
+    ):
+        consumers.refuse(
+            "temperatures_reversed", row, "indoor_temp_c" if isnan(own) else "min_temp_c", low=low, high=high
+        )
+
+
+def _check_log(log: Draft, base_year: int) -> None:
+    frame = log.frame
+    for row, date in log.each("row", "date", where=frame["date"] >= str(base_year + 1)):
+        log.log.add("date_ahead", row, "date", cell=date, base_year=base_year)
+    both = ~log.blank("section") & ~log.blank("source")
+    log.log.add_rows("section_and_source", log.rows(both), "source")
+    frame.loc[both, "source"] = ""
+
+
+def _check_climate(climate: Draft) -> None:
+    hours = float(climate.frame["hours"].sum(skipna=False))
+    if len(climate.frame) and (hours == 0 or hours > _HOURS_A_YEAR):
+        climate.log.add("climate_sum", column="hours", hours=hours)
+
+
+def _check_loads(consumers: Draft, sources: Draft) -> None:
+    """Loads far above the capacity are probably in another unit."""
+    each = sources.frame.groupby(["system", "source"])["capacity_gcal_h"].first()
+    capacities = each.groupby("system").sum(skipna=False)
+    for system, load in consumers.frame.groupby("system")["heating_gcal_h"].sum().items():
+        if load > 3 * (capacity := capacities.get(system, nan)):
+            figures = {"load": round(load, 2), "capacity": float(capacity)}
+            consumers.log.add("load_over_capacity", column="heating_gcal_h", name=system, **figures)
+
+
+def check_tables(drafts: Drafts, settings: Settings) -> None:
+    for draft in (draft for draft in drafts.values() if len(draft.frame)):
+        _check_keys(draft)
+        _check_values(draft)
+    _check_sections(drafts["sections"], settings.base_year)
+    _check_sources(drafts["sources"])
+    _check_consumers(drafts["consumers"], settings)
+    _check_log(drafts["failures"], settings.base_year)
+    history = drafts["history"]
+    history.log.add_rows("totals_ahead", history.rows(history.frame["year"] > settings.base_year), "year")
+    _check_climate(drafts["climate"])
+    _check_loads(drafts["consumers"], drafts["sources"])

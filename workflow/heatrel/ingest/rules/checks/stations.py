@@ -1,0 +1,110 @@
+"""Checks of pump stations and substations, and of sources that may really be one of those."""
+
+import re
+from collections import defaultdict
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.rules.parts import connected_parts
+
+Node = tuple[str, str]
+_STATION = re.compile(
+    r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт"
+    r"|насосн|\bбойлерн|substation|pump",
+    re.IGNORECASE,
+)
+_PLANT = re.compile(r"кот[.её]|тэц|грэс|тэс|бмк|тепловой насос|теплонасос|boiler|chp|plant|heat pump", re.IGNORECASE)
+
+
+def is_named_like_a_station(name: str) -> bool:
+    """«ЦТП-3» is, and «Котельная у ЦТП-3» is not."""
+    return bool(_STATION.search(name)) and not _PLANT.search(name)
+
+
+def _leaving(node: Node, pipes: list[tuple[str, Node, Node]], outlets: set[Node]) -> list[str]:
+    """The sections at a node that only it feeds; on a ring, those that start there."""
+    part = connected_parts([(a, b) for _, a, b in pipes if node not in (a, b)])
+    fed = {part.get(outlet, outlet) for outlet in outlets}
+    own = [(name, a == node, b if a == node else a) for name, a, b in pipes if node in (a, b)]
+    downstream = [name for name, _, far in own if part.get(far, far) not in fed]
+    return downstream or [name for name, starts, _ in own if starts]
+
+
+def place_pumps(pumps: Draft, sections: Draft, sources: Draft) -> None:
+    """A pump station that names only its node, as on a map, is put on the one section by which the water leaves."""
+    unplaced = pumps.blank("section") & ~pumps.blank("node")
+    if not unplaced.any():
+        return
+    ends = sections.each("section", "system", "from_node", "to_system", "to_node")
+    pipes = [(name, (system, a), (other or system, b)) for name, system, a, other, b in ends]
+    outlets = set(sources.each("system", "node"))
+    found = {node: _leaving(node, pipes, outlets) for node in pumps.each("system", "node", where=unplaced)}
+    own = (found.get(node, []) for node in pumps.each("system", "node"))
+    pumps.fill("section", [names[0] if len(names) == 1 else "" for names in own], "pump_section_inferred")
+    for row, name, *node in pumps.each("row", "pump", "system", "node", where=unplaced & pumps.blank("section")):
+        pumps.refuse("pump_section_unknown", row, "section", name=name, node=node[1], count=len(found[tuple(node)]))
+
+
+def _check_failure_figures(stations: Draft, name: str) -> None:
+    no_rate, no_time = stations.blank("failures_per_year"), stations.blank("repair_h")
+    for column, blank in (("failures_per_year", no_rate & ~no_time), ("repair_h", no_time & ~no_rate)):
+        for row, own in stations.each("row", name, where=blank):
+            stations.refuse("station_half_rated", row, column, name=own)
+    if unrated := list(stations.each("row", name, where=no_rate & no_time)):
+        stations.log.add_rows(
+            "station_never_fails", [row for row, _ in unrated], "failures_per_year", name=unrated[0][1]
+        )
+
+
+def _check_directions(pumps: Draft) -> None:
+    first: dict[tuple[str, str], tuple[int, str]] = {}
+    for row, system, section, node in pumps.each("row", "system", "section", "node", where=~pumps.blank("section")):
+        first_row, first_node = first.setdefault((system, section), (row, node))
+        if node != first_node:
+            pumps.refuse("pumps_opposed", row, "node", first=first_row, section=section)
+
+
+def _years(draft: Draft) -> list[tuple[float, float]]:
+    return list(zip(draft.frame["from_year"].fillna(0), draft.frame["until_year"].fillna(9999), strict=True))
+
+
+def _check_substation_nodes(substations: Draft, sources: Draft) -> None:
+    """A boiler house may become a substation, so only years in service that overlap are a fault."""
+    taken = defaultdict(list)
+    for place, years in zip(sources.each("system", "node"), _years(sources), strict=True):
+        taken[place].append((None, *years))
+    for (row, system, node), (start, end) in zip(
+        substations.each("row", "system", "node"), _years(substations), strict=True
+    ):
+        for first, since, until in taken[system, node]:
+            if node and max(start, since) <= min(end, until):
+                substations.refuse(
+                    "substations_share_node" if first else "substation_at_source", row, "node", node=node, first=first
+                )
+        taken[system, node].append((row, start, end))
+
+
+def _check_false_sources(sources: Draft, sections: Draft) -> None:
+    rows = list(sources.each("row", "system", "source", "node"))
+    suspects = {name for _, _, name, _ in rows if is_named_like_a_station(name)}
+    if not suspects:
+        return
+    ends = sections.each("system", "from_node", "to_system", "to_node")
+    part = connected_parts([((system, a), (other or system, b)) for system, a, other, b in ends])
+    feeding = {part.get((system, node)): name for _, system, name, node in rows if name not in suspects}
+    for row, system, name, node in rows:
+        if name in suspects and (system, node) in part:
+            other = feeding.get(part[system, node])
+            sources.log.add(
+                "substation_as_source" if other else "substation_as_source.alone", row, "source", name=name, other=other
+            )
+
+
+def check_stations(drafts: Drafts) -> None:
+    pumps, substations = drafts["pumps"], drafts["substations"]
+    if len(pumps.frame):
+        _check_failure_figures(pumps, "pump")
+        _check_directions(pumps)
+    if len(substations.frame):
+        _check_failure_figures(substations, "substation")
+        _check_substation_nodes(substations, drafts["sources"])
+    _check_false_sources(drafts["sources"], drafts["sections"])

@@ -1,0 +1,175 @@
+"""Filling a table's columns from its helpers: ends in one cell, other diameters, ages, ventilation."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from heatrel.ingest.draft import Draft, Drafts, node_columns
+from heatrel.ingest.guess.choose import STAND_INS
+from heatrel.project.spelling import DASHES, fold
+
+# From the surest separator to the least sure.
+_BETWEEN_ENDS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r" ?(?:→|[-=]+>|÷|…|;| до ) ?",
+        f" [{DASHES}] ",
+        " -+ ",
+        f" ?(?:[{DASHES}]|--) ?",
+        r" ?[/,] ?",
+        r" ?- ?",
+    )
+]
+
+
+def _splits(text: str) -> Iterator[list[tuple[str, str]]]:
+    """For each kind of separator that a cell holds, the ways of parting the cell at it."""
+    text = re.sub(r"(?i)^(участок )?(от )?", "", text)
+    for separator in _BETWEEN_ENDS:
+        halves = [(text[: gap.start()], text[gap.end() :]) for gap in separator.finditer(text)]
+        if halves := [pair for pair in halves if all(pair)]:
+            yield halves
+
+
+def _plain_split(text: str) -> tuple[str, str] | None:
+    """The two ends, where the cell alone settles them."""
+    halves = next(_splits(text), [])
+    spaced = len(halves) == 1 and len(text) - sum(map(len, halves[0])) > 2
+    return halves[0] if spaced and not re.fullmatch(r"\D{1,3}", halves[0][0]) else None
+
+
+def _informed_split(text: str, known: set[str]) -> tuple[str, str] | None:
+    """The two ends, by the names that other cells give, else by where a new name plainly starts."""
+    kinds = list(_splits(text))
+    every = [pair for halves in kinds for pair in halves]
+    guesses = [
+        [pair for pair in every if all(fold(end) in known for end in pair)],
+        *([(a, b) for a, b in halves if b[0].isalpha() and len(b) > 1 and len(a) > 2] for halves in kinds),
+        *(
+            halves
+            for halves in kinds[:1]
+            if not re.fullmatch(r"\D{1,3}", halves[0][0]) or (len(text) < 8 and not any(map(str.isdigit, text)))
+        ),
+    ]
+    distinct = ({(fold(a), fold(b)): (a, b) for a, b in pairs} for pairs in guesses)
+    return next((next(iter(pairs.values())) for pairs in distinct if len(pairs) == 1), None)
+
+
+def split_ends(drafts: Drafts) -> None:
+    """Take both ends from one cell, such as «ТК-1 – ТК-2», in the rows that name neither."""
+    for draft in drafts.values():
+        if "ends" not in draft.frame:
+            continue
+        wanted = draft.blank("from_node") & draft.blank("to_node") & ~draft.blank("ends")
+        if "action" in draft.frame:  # only a link has ends of its own; any other measure names a section
+            named = wanted & (draft.frame["action"] != "link")
+            _fill(draft, "section", draft.frame["ends"].where(named))
+            wanted &= ~named
+        if draft.shapes or not wanted.any():
+            continue
+        texts = draft.frame["ends"][wanted].tolist()
+        plain = list(map(_plain_split, texts))
+        known = {fold(end) for pair in plain if pair for end in pair}
+        known.update(fold(name) for other, column in node_columns(drafts) for name in other.frame[column].unique())
+        pairs = [pair or _informed_split(text, known) for text, pair in zip(texts, plain, strict=True)]
+        rows = draft.rows(wanted)
+        for row, text, pair in zip(rows, texts, pairs, strict=True):
+            if pair is None:
+                draft.refuse("bad_ends", row, "ends", cell=text)
+        draft.frame.loc[wanted, ["from_node", "to_node"]] = [pair or ("", "") for pair in pairs]
+        done = [(row, text, pair) for row, text, pair in zip(rows, texts, pairs, strict=True) if pair]
+        for _, text, (start, end) in done[:1]:
+            draft.log.add_rows("ends_split", [row for row, *_ in done], "from_node", cell=text, start=start, end=end)
+
+
+def _fill(draft: Draft, column: str, values: pd.Series, code: str = "") -> None:
+    """Put values into a column's blank cells."""
+    refused = [row for row, name in draft.refused if name == column]
+    wanted = draft.blank(column) & values.notna() & ~draft.frame["row"].isin(refused)
+    draft.frame.loc[wanted, column] = values[wanted]
+    if code:
+        draft.log.add_rows(code, draft.rows(wanted), column)
+
+
+def _diameters(draft: Draft) -> None:
+    frame = draft.frame
+    if "wall_m" in frame:
+        inner = (frame["outer_diameter_m"] - 2 * frame["wall_m"]).round(9)
+        _fill(draft, "diameter_m", inner.where(inner > 0), "walls_subtracted")
+        differs = (frame["return_diameter_m"] - frame["diameter_m"]).abs() > 1e-9
+        draft.log.add_rows("return_diameter", draft.rows(differs), "diameter_m")
+    _fill(draft, "diameter_m", frame["nominal_diameter_m"], "" if "cost_per_m" in frame else "nominal_diameter")
+    _fill(draft, "diameter_m", frame["outer_diameter_m"], "outer_diameter")
+
+
+def _years(draft: Draft, base_year: int) -> None:
+    frame = draft.frame
+    first_laid = frame["year_laid"].fillna(frame["earliest_year"])
+    relaid = (frame["year_relaid"] <= base_year) & ~(frame["year_relaid"] <= first_laid)
+    frame.loc[relaid, "year_laid"] = frame["year_relaid"][relaid]
+    draft.log.add_rows("year_relaid", draft.rows(relaid), "year_laid")
+    draft.log.add_rows("relaying_ahead", draft.rows(frame["year_relaid"] > base_year), "year_laid")
+    by_age = base_year - frame["age_years"]
+    draft.log.add_rows("age_conflict", draft.rows(~relaid & ((by_age - frame["year_laid"]).abs() > 1)), "age_years")
+    # A year that another column gives is known, whatever range was written for it.
+    frame.loc[relaid | (frame["year_laid"].isna() & by_age.notna()), ["earliest_year", "latest_year"]] = np.nan
+    _fill(draft, "year_laid", by_age)
+    _fill(draft, "year_laid", frame["from_year"].where(frame["from_year"] >= base_year))
+
+
+def _loads(draft: Draft) -> None:
+    frame = draft.frame
+    added = frame["ventilation_gcal_h"] > 0
+    total = frame["heating_gcal_h"].fillna(0) + frame["ventilation_gcal_h"]
+    frame.loc[added, "heating_gcal_h"] = np.round(total[added], 12)
+    draft.log.add_rows("ventilation_added", draft.rows(added), "heating_gcal_h")
+    _fill(draft, "heating_gcal_h", 0 * frame["hot_water_gcal_h"].where(frame["hot_water_gcal_h"] > 0), "hot_water_only")
+    _fill(draft, "name", frame["address"])
+
+
+def _return_pumps(draft: Draft) -> None:
+    """ZuluThermo has one row for a station's two pumps. They stop together, so they become one with both heads."""
+    frame = draft.frame
+    on_return = frame["return_pump_head_m"] > 0
+    frame.loc[on_return & draft.blank("head_m"), "line"] = "return"
+    draft.log.add_rows("pump_heads_added", draft.rows(on_return & ~draft.blank("head_m")), "head_m")
+    frame.loc[on_return, "head_m"] = (frame["head_m"].fillna(0) + frame["return_pump_head_m"])[on_return]
+
+
+def derive(draft: Draft, base_year: int) -> None:
+    if "nominal_diameter_m" in draft.frame:
+        _diameters(draft)
+    if "year_relaid" in draft.frame:
+        _fill(draft, "length_m", draft.frame["single_length_m"] / 2, "length_halved")
+        _years(draft, base_year)
+    if "ventilation_gcal_h" in draft.frame:
+        _loads(draft)
+    if "return_pump_head_m" in draft.frame:
+        _return_pumps(draft)
+    if draft.log.table in ("pumps", "substations"):
+        _fill(draft, draft.log.table.removesuffix("s"), draft.frame["node"])
+
+
+def require_values(draft: Draft, but: Collection[str] = ()) -> None:
+    """Report the blank cells of the columns that need a value."""
+    for column in draft.table.columns:
+        if column.required and column.name not in but:
+            for row in draft.rows(draft.blank(column.name)):
+                if not any((row, other) in draft.refused for other in STAND_INS.get(column.name, ())):
+                    draft.refuse("missing_value", row, column.name)
+
+
+def number_rows(draft: Draft, column: str) -> None:
+    """A row without an id takes its number among the data rows."""
+    blank = draft.blank(column)
+    if not blank.any():
+        return
+    numbers = pd.Series([str(i + 1) for i in range(len(blank))], index=draft.frame.index, dtype="str")
+    taken = blank & numbers.isin(draft.frame[column])
+    for row in draft.rows(taken):
+        draft.refuse("missing_value", row, column)
+    draft.frame.loc[blank & ~taken, column] = numbers[blank & ~taken]
+    if not blank.all():
+        draft.log.add_rows("id_assigned", draft.rows(blank & ~taken), column)

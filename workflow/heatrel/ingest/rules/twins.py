@@ -1,0 +1,286 @@
+"""Rows between the same two nodes. They back each other up only where `parallel` says that there are two routes."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from itertools import pairwise
+from math import inf, isnan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.project.spelling import fold
+
+Row = dict[str, Any]
+Node = tuple[str, str]
+_SAME_LENGTH = 1.05
+"""Rows whose lengths are within this ratio describe one trench."""
+_LONGER_RETURN = 1.1
+_COMPARED = 20
+_YEARS = ("year_laid", "age_years", "earliest_year", "latest_year")
+
+
+def _nodes(row: Row) -> tuple[Node, Node]:
+    return (row["system"], row["from_node"]), (row["to_system"] or row["system"], row["to_node"])
+
+
+def _life(row: Row) -> tuple[float, float]:
+    return float(np.nan_to_num(row["from_year"])), float(np.nan_to_num(row["until_year"], nan=9999))
+
+
+def _together(one: Row, other: Row) -> bool:
+    starts, ends = zip(_life(one), _life(other), strict=True)
+    return max(starts) <= min(ends)
+
+
+def _ratio(a: float, b: float) -> float:
+    return max(a / b, b / a) if a > 0 < b else 1.0
+
+
+def _take_older_year(kept: Row, other: Row) -> None:
+    """The section is as old as its older pipe. If either year is assumed, so is the section's."""
+    bounds = [row["year_laid"] if isnan(row["latest_year"]) else row["latest_year"] for row in (kept, other)]
+    if other["year_laid"] < kept["year_laid"]:
+        kept.update({name: other[name] for name in _YEARS})
+    if not isnan(kept["latest_year"]):
+        kept["latest_year"] = min(bounds)
+
+
+class _Merger:
+    """Edits the rows of the sections, and remembers which ids and ends have changed."""
+
+    def __init__(self, sections: Draft) -> None:
+        self.sections = sections
+        self.rows: list[Row] = sections.frame.to_dict("records")
+        self.absorbed: list[tuple[Row, Row]] = []
+        """Each row that became part of another, with that other."""
+        self.in_series: list[list[Row]] = []
+        self.logged: dict[tuple[str, str], list[int]] = defaultdict(list)
+
+    def _absorb(self, kept: Row, other: Row, *greatest: str) -> None:
+        _take_older_year(kept, other)
+        for name in ("repair_h", "valve_spacing_m", *greatest):
+            kept[name] = np.fmax(kept[name], other[name])
+        for name in ("laying", "network"):
+            kept[name] = kept[name] or other[name]
+        other["gone"] = True
+        self.absorbed.append((other, kept))
+
+    def _pair_returns(self, group: list[Row]) -> None:
+        supplies, paired = [row for row in group if row["pipe"] != "return"][:_COMPARED], set()
+        for back in (row for row in group if row["pipe"] == "return"):
+            beside = [row for row in supplies if _together(row, back)]
+            if not beside:
+                continue
+            supply = min(beside, key=lambda row: (_ratio(row["length_m"], back["length_m"]), id(row) in paired))
+            if id(supply) not in paired and not isnan(back["failures"]):
+                supply["failures"] = np.nansum([supply["failures"], back["failures"]])
+            paired.add(id(supply))
+            if len(beside) == 1 and back["length_m"] > _LONGER_RETURN * supply["length_m"]:
+                supply["length_m"] = back["length_m"]
+                self.logged["return_longer", "length_m"].append(supply["row"])
+            self._absorb(supply, back)
+            self.logged["pipes_paired", "pipe"].append(back["row"])
+
+    def _is_confirmed(self, one: Row, other: Row) -> bool:
+        """Whether two rows are known to be two routes: the user says so, or the map has shown it."""
+        closed = [row["normally_closed"] == 1 for row in (one, other)]
+        return 1 in (one["parallel"], other["parallel"]) or closed[0] != closed[1]
+
+    def _report(self, code: str, row: Row, first: Row) -> None:
+        ends = {"start": row["from_node"], "end": row["to_node"]}
+        self.sections.log.add(code, row["row"], first=self.sections.log.shown_row(first["row"], row["row"]), **ends)
+
+    def _merge_doubled(self, first: Row, row: Row) -> None:
+        if row["pipe"] == "hot_water":
+            self.logged["pipes_paired", "pipe"].append(row["row"])
+        else:
+            same = all(first[name] == row[name] for name in ("length_m", "diameter_m", "year_laid"))
+            self._report("doubled_row" if same else "parallel_sections", row, first)
+        self._absorb(first, row, "length_m", "diameter_m", "failures")
+        if first["single_length_m"] == 2 * first["length_m"]:  # each row was one pipe, so it must not be halved
+            first["length_m"] = first["single_length_m"]
+
+    def _take_turns(self, first: Row, row: Row) -> None:
+        """Of two rows with different years of service, the second waits until the first has gone."""
+        early, late = sorted((first, row), key=lambda own: (_life(own)[0], -_life(own)[1]))
+        self._report("parallel_sections.later", late, early)
+        if _life(late)[1] <= _life(early)[1]:
+            self._absorb(early, late)
+        else:
+            late["from_year"] = early["until_year"] + 1
+
+    def settle(self, group: list[Row]) -> None:
+        """Settle the rows that share both their nodes."""
+        self._pair_returns(group)
+        chains: list[list[Row]] = []
+        for row in (row for row in group if "gone" not in row):
+            for chain in chains[-_COMPARED:]:
+                first = chain[0]
+                if "gone" in first or not _together(first, row) or self._is_confirmed(first, row):
+                    continue
+                most = inf if row["row"] in self.sections.shapes else _SAME_LENGTH
+                twins = [own for own in chain[-_COMPARED:] if _ratio(own["length_m"], row["length_m"]) <= most]
+                if _life(first) != _life(row):
+                    self._take_turns(first, row)
+                    if "gone" not in row:
+                        continue
+                elif twins:
+                    self._merge_doubled(min(twins, key=lambda own: abs(own["length_m"] - row["length_m"])), row)
+                else:
+                    chain.append(row)
+                break
+            else:
+                chains.append([row])
+        for chain in chains:
+            if len(chain) > 1 and chain[0]["pipe"] != "hot_water":
+                self._put_in_series(chain)
+
+    def _put_in_series(self, chain: list[Row]) -> None:
+        """Passports list a section in pieces, by laying or by year. A failure of any piece then stops it."""
+        first = dict(chain[0])
+        for row in chain[1:]:
+            self._report("parallel_sections.pieces", row, first)
+        start, end = first["from_node"], first["to_node"]
+        nodes = [start, *(f"{start}/{end}/{i}" for i in range(1, len(chain))), end]
+        for row, ends in zip(chain, pairwise(nodes), strict=True):
+            row["system"], (row["from_node"], row["to_node"]) = first["system"], ends
+            row["to_system"] = first["to_system"] if row is chain[-1] else ""
+        self.in_series.append(chain)
+
+    def drop_lone_returns(self, outlets: set[Node], homes: set[Node]) -> None:
+        """A return pipe with no supply row beside it stays only where nothing else connects or feeds its ends."""
+        alive = [row for row in self.rows if "gone" not in row and row["pipe"] != "hot_water"]
+        lone = [row for row in alive if row["pipe"] == "return"]
+        if not lone:
+            return
+        from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
+
+        joined = DisjointSet(node for row in alive for node in _nodes(row))
+        at: dict[Node, list[Row]] = defaultdict(list)
+        for row in (row for row in alive if row["pipe"] != "return"):
+            joined.merge(*_nodes(row))
+            for node in _nodes(row):
+                at[node].append(row)
+        supplied = {node: joined[node] for node in at}
+        for pair in pairwise(node for node in outlets if node in joined):
+            joined.merge(*pair)
+        kept = [row for row in lone if joined.merge(*_nodes(row))]
+        kept = _without_dead_ends(kept, outlets | homes | at.keys()) if at else kept
+        staying = set(map(id, kept))
+        for row in lone:
+            self.logged["return_alone" if id(row) in staying else "return_left_out", "pipe"].append(row["row"])
+            if id(row) not in staying:
+                row["gone"] = True
+                start, end = _nodes(row)
+                for beside in _route(at, start, end) if supplied.get(start, 0) == supplied.get(end, 1) else ():
+                    _take_older_year(beside, row)
+
+
+def _without_dead_ends(rows: list[Row], anchors: set[Node]) -> list[Row]:
+    while True:
+        ends = pd.Series([node for row in rows for node in _nodes(row)], dtype=object)
+        loose = set(ends[~ends.duplicated(keep=False)]) - anchors
+        if not loose:
+            return rows
+        rows = [row for row in rows if loose.isdisjoint(_nodes(row))]
+
+
+def _route(at: dict[Node, list[Row]], start: Node, end: Node) -> Iterable[Row]:
+    """The fewest rows that lead from one node to another, which must be connected."""
+    came: dict[Node, tuple[Node, Row] | None] = {start: None}
+    queue = deque([start])
+    while end not in came:
+        node = queue.popleft()
+        for row in at[node]:
+            for other in _nodes(row):
+                if other not in came:
+                    came[other] = (node, row)
+                    queue.append(other)
+    while step := came[end]:
+        end, row = step
+        yield row
+
+
+def _follow_ids(drafts: Drafts, absorbed: list[tuple[Row, Row]], alive: list[Row]) -> None:
+    """Point the other tables at the rows that were kept."""
+    ids = {(row["system"], fold(row["section"])) for row in alive}
+    keeper = {id(gone): kept for gone, kept in absorbed}
+    moved: dict[tuple[str, str], str] = {}
+    for gone, kept in absorbed:
+        while id(kept) in keeper:
+            kept = keeper[id(kept)]
+        if (key := (gone["system"], fold(gone["section"]))) not in ids:
+            moved[key] = kept["section"]
+    for name, draft in drafts.items():
+        if name == "sections" or "section" not in draft.frame or draft.frame.empty or not moved:
+            continue
+        frame = draft.frame
+        new = pd.Series([moved.get((s, fold(own)), "") for s, own in draft.each("system", "section")], frame.index)
+        changed = (new != "") & (frame["action"] != "link" if name == "measures" else True)
+        frame.loc[changed, "section"] = new[changed]
+        if name == "measures":
+            _settle_measures(draft, changed)
+        elif name == "valves":
+            draft.drop(changed & _has_original(frame, changed, ["system", "section", "node"]))
+
+
+def _has_original(frame: pd.DataFrame, changed: pd.Series, key: list[str]) -> np.ndarray:
+    return pd.MultiIndex.from_frame(frame[key]).isin(pd.MultiIndex.from_frame(frame.loc[~changed, key]))
+
+
+def _settle_measures(measures: Draft, changed: pd.Series) -> None:
+    """Work on both pipes is done once. Relaying the second pipe alone leaves the section as old as the first."""
+    repeated = changed & _has_original(measures.frame, changed, ["system", "section", "action"])
+    alone = changed & ~repeated & (measures.frame["action"] == "relay")
+    measures.log.add_rows("measure_paired", measures.rows(repeated), "section")
+    measures.log.add_rows("relay_of_one_pipe", measures.rows(alone), "section")
+    measures.drop(repeated | alone)
+
+
+def _follow_series(drafts: Drafts, chains: list[list[Row]]) -> None:
+    """Move the valves and pumps to the pieces that kept the ends, and give the new nodes their places."""
+    places = drafts["nodes"]
+    holder = {
+        (row["system"], row["section"], chain[side][end]): chain[side]["section"]
+        for chain in chains
+        for row in chain
+        for side, end in ((0, "from_node"), (-1, "to_node"))
+    }
+    for draft in (draft for draft in drafts.values() if {"section", "node"} <= set(draft.frame) and len(draft.frame)):
+        draft.frame["section"] = [holder.get(key, key[1]) for key in draft.each("system", "section", "node")]
+    known = {(system, node): np.array(point) for system, node, *point in places.each("system", "node", "x", "y")}
+    added = []
+    for chain in chains:
+        start, end = known.get(_nodes(chain[0])[0]), known.get(_nodes(chain[-1])[1])
+        if start is not None and end is not None:
+            for i, row in enumerate(chain[:-1], 1):
+                x, y = start + (end - start) * i / len(chain)
+                added.append({"system": row["system"], "node": row["to_node"], "x": x, "y": y})
+    if added:
+        places.frame = pd.concat([places.frame, pd.DataFrame(added)], ignore_index=True)
+
+
+def merge_twins(drafts: Drafts) -> None:
+    """Make one section of a supply and a return row, and of rows that repeat each other. `pipe` is then used up."""
+    sections = drafts["sections"]
+    frame = sections.frame
+    groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    for i, (a, b, pipe) in enumerate(zip(*map(sections.nodes, ("from_node", "to_node")), frame["pipe"], strict=True)):
+        if a[1] and b[1] and a != b:
+            groups[frozenset((a, b)), pipe == "hot_water"].append(i)
+    shared = [group for group in groups.values() if len(group) > 1]
+    if shared or (frame["pipe"] == "return").any():
+        merger = _Merger(sections)
+        for group in shared:
+            merger.settle([merger.rows[i] for i in group])
+        merger.drop_lone_returns(*(set(drafts[name].each("system", "node")) for name in ("sources", "consumers")))
+        for (code, column), rows in merger.logged.items():
+            sections.log.add_rows(code, sorted(rows), column)
+        alive = [row for row in merger.rows if "gone" not in row]
+        sections.frame = pd.DataFrame(alive, columns=frame.columns).astype(frame.dtypes)
+        _follow_ids(drafts, merger.absorbed, alive)
+        if merger.in_series:
+            _follow_series(drafts, merger.in_series)
+    sections.frame["pipe"] = ""
