@@ -15,7 +15,7 @@ import matplotlib
 import typst
 from pypdf import PdfReader
 
-from heatrel.report.document import Cover, Document, Heading, Part, Span, Table, TableColumn
+from heatrel.report.document import Cover, Document, Heading, Part, PrintedTable, Span, TableColumn
 from heatrel.report.pdf import write_pdf
 
 HEADINGS = [
@@ -67,7 +67,7 @@ def typst_pages_per_second(rows: int = 2000) -> float:
 def own_pages_per_second(rows: int = 2000) -> float:
     """The writer's rate on the same table in one process, with start-up, title page, contents and frame."""
     columns = tuple(TableColumn((Span(heading),)) for heading in HEADINGS)
-    part = Part((Heading("h", 1, "1", "Участки"), Table("t", "1.1", "Участки", columns, table_rows(rows))))
+    part = Part((Heading("h", 1, "1", "Участки"), PrintedTable("t", "1.1", "Участки", columns, table_rows(rows))))
     document = Document(Cover("Схема теплоснабжения", "города", "Надёжность"), (part,))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -16,7 +16,7 @@ from heatrel.project.model import Project
 from heatrel.project.variants import split_by_adoption
 from heatrel.report.compose.view import systems_of
 from heatrel.report.compose.volume import compose
-from heatrel.report.outline import as_text
+from heatrel.report.document.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
 
 YEARS = [2028, 2032]

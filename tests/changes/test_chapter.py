@@ -8,9 +8,9 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.tables.changes import PARTS
 from heatrel.report.compose.changes import compose_changes
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph, Part, Span, Table
-from heatrel.report.outline import as_text
-from heatrel.report.revisions import revisions
+from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph, Part, PrintedTable, Span
+from heatrel.report.document.outline import as_text
+from heatrel.report.document.revisions import revisions
 from heatrel.versions.comparison import all_changes
 from heatrel.versions.diff import compare
 from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street, version
@@ -74,8 +74,8 @@ def test_the_volume_has_the_same_chapter_and_the_numbers_that_it_lists(busy_year
     new, tables = busy_year
     volume = blocks(compose(replace(new, results={**new.results, **tables})))
     alone = blocks(compose_changes(new, tables))
-    inside = {block.id: block for block in volume if isinstance(block, Table)}
-    assert all(inside[block.id].rows == block.rows for block in alone if isinstance(block, Table))
+    inside = {block.id: block for block in volume if isinstance(block, PrintedTable)}
+    assert all(inside[block.id].rows == block.rows for block in alone if isinstance(block, PrintedTable))
     revised = tables["change_volume"].query("block == 'table' and change != 'removed'")
     assert len(revised) > 5
     assert listed(revised, "new_number", "caption") <= {(table.number, table.caption) for table in inside.values()}
@@ -97,7 +97,7 @@ def document(*items):
 
 def test_only_the_blocks_that_differ_are_listed():
     def table(number, caption, cell):
-        return Table(f"t{number}", number, caption, (), [[cell]])
+        return PrintedTable(f"t{number}", number, caption, (), [[cell]])
 
     def text(words, number=""):
         return Paragraph((Span(words), Span(number, target="t")))

@@ -1,6 +1,6 @@
 import json
 
-from heatrel.report.geojson import geojson_bytes
+from heatrel.report.gis.features import geojson_bytes
 from tests.helpers import AWKWARD_NAMES
 
 

@@ -7,7 +7,7 @@ from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.view import systems_of
 from heatrel.report.drawings import NetworkMap
 from heatrel.report.figures.draw import drawn
-from heatrel.report.places import completed, in_metres
+from heatrel.report.gis.coordinates import completed, in_metres
 from tests.figures.test_readable import readable
 
 CHAIN = np.array([[0, 1], [1, 2]])

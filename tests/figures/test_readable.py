@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from heatrel.project.resources import ROOT
-from heatrel.report.drawings import Chart, Layer, Level, Marks, NetworkMap, Panels, Ranges, Series
+from heatrel.report.drawings import Chart, Highlight, Level, Marks, NetworkMap, Panels, Ranges, Series
 from heatrel.report.figures.draw import drawn
 from heatrel.report.figures.lettering import SUPERSCRIPTS
 from heatrel.report.figures.scales import linear_scale, log_scale, numbers
@@ -131,7 +131,7 @@ def example_map(name, system=0):
     pairs = [(row["from_node"], row["to_node"]) for row in rows if row["system"] == chosen]
     nodes = tuple(dict.fromkeys(node for pair in pairs for node in pair))
     edges = tuple((nodes.index(start), nodes.index(end)) for start, end in pairs)
-    return NetworkMap(nodes, edges, layers=(Layer("Путь", (0, 1, 2), "route"),), marks=(Marks("", (0,), "source"),))
+    return NetworkMap(nodes, edges, layers=(Highlight("Путь", (0, 1, 2), "route"),), marks=(Marks("", (0,), "source"),))
 
 
 @pytest.mark.parametrize(("name", "system"), [("kyshtym", 0), ("kyshtym", 1), ("arkhangelsk", 0), ("volzhsky", 0)])
@@ -157,7 +157,7 @@ def test_any_map_is_readable(seed):
         values=tuple(chance.choice([None, chance.random()]) for _ in edges),
         value_label=chance.choice(WORDS),
         norm=chance.choice([None, 0.9, 0.3, 1]),
-        layers=(Layer(chance.choice(WORDS), tuple(range(count - 1))[-1:], "failed"),),
+        layers=(Highlight(chance.choice(WORDS), tuple(range(count - 1))[-1:], "failed"),),
         marks=(Marks("Источник", (0,), "source"), Marks("Задвижки", (count - 1,), "valve")),
         labelled=(count - 1, *range(count)),
         zoom=chance.random() < 0.5,

@@ -7,9 +7,9 @@ from benchmarks.epanet import peer_of
 from heatrel.assess.pipeline import assess
 from heatrel.project.messages import InputError
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Figure, Table
+from heatrel.report.document import Figure, PrintedTable
+from heatrel.report.document.outline import as_text
 from heatrel.report.figures.draw import drawn
-from heatrel.report.outline import as_text
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import layout_of
 from tests.hydraulics.towns import RATED, homes, in_system, together
@@ -141,7 +141,7 @@ def test_the_volume_describes_the_stations_and_the_link(assessed):
     text = " ".join(as_text(compose(found)).split())
     for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка — участок 35", "Баланс тепловой мощности"):
         assert words in text
-    assert {"pumps", "substations", "closed-sections"} <= {table.id for table in blocks(compose(found), Table)}
+    assert {"pumps", "substations", "closed-sections"} <= {table.id for table in blocks(compose(found), PrintedTable)}
     # Before the failure, the lines beyond the link are those of the other system's source, which holds 35 m.
     graph = found.results["failure_heads"].query("system == 'Юг' and case == 1")
     beyond = graph[graph["over_link"].cummax()]
@@ -154,7 +154,7 @@ def test_the_path_method_says_which_failures_a_thin_ring_cannot_cover():
     tables = {"sections": sections, "sources": [{"source": "К", "node": "S"}], "consumers": homes(a=100)}
     [table] = [
         table
-        for table in blocks(compose(assess(project_of({"method": {"name": "path"}}, **tables))), Table)
+        for table in blocks(compose(assess(project_of({"method": {"name": "path"}}, **tables))), PrintedTable)
         if table.id == "weak-failures-s1"
     ]
     assert len(table.rows) == 1 and "main" in str(table.rows[0])

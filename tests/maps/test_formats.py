@@ -19,7 +19,7 @@ from heatrel.ingest import limits
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.locate import input_files
 from heatrel.project.messages import InputError
-from heatrel.report.geojson import geojson_bytes
+from heatrel.report.gis.features import geojson_bytes
 from tests.maps.drawing import PIPE, drawn, geojson, house, line, load_map, save, source
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")

@@ -4,7 +4,7 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Table
+from heatrel.report.document import PrintedTable
 from tests.maps.drawing import drawn, save
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
@@ -57,7 +57,7 @@ def test_the_export_gives_a_volume_that_says_what_was_assumed(town):
     assert ["Котельная", "ТК-1", 600] in town.rows(columns=["from_node", "to_node", "length_m"])
     assert len(set(town.column("consumers", "node"))) == 4
     document = compose(assess(town.project, town.findings))
-    tables = [block for part in document.parts for block in part.blocks if isinstance(block, Table)]
+    tables = [block for part in document.parts for block in part.blocks if isinstance(block, PrintedTable)]
     listed = " ".join(cell for table in tables for row in table.rows for cell in row).lower()
     for assumed in ("год прокладки", "измерена по линии", "линия разделена", "небольшой разрыв"):
         assert assumed in listed

@@ -12,8 +12,8 @@ from heatrel.report.document import (
     Items,
     Paragraph,
     Part,
+    PrintedTable,
     Span,
-    Table,
     TableColumn,
 )
 from heatrel.report.drawings import Chart, Series
@@ -42,7 +42,7 @@ def paragraph(*spans):
 def table(number, rows, headings=None, **options):
     headings = headings or [f"Графа {column}" for column in range(len(rows[0]))]
     columns = tuple(TableColumn((Span(heading),)) for heading in headings)
-    return Table(f"t{number}", str(number), f"Участки сети № {number}", columns, rows, **options)
+    return PrintedTable(f"t{number}", str(number), f"Участки сети № {number}", columns, rows, **options)
 
 
 def sections(number, count, columns=7, **options):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pypdf import PdfReader
 
 from heatrel.report.document import DOCUMENT_JSON, Figure, Part
-from heatrel.report.document_file import read_document, write_document
+from heatrel.report.document.on_disk import read_document, write_document
 from heatrel.report.drawings import NetworkMap
 from heatrel.report.pdf import cache_stems, lay_out, merge, write_pdf
 from tests.pdf import samples

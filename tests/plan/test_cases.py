@@ -12,7 +12,7 @@ from heatrel.project.resources import examples
 from heatrel.project.tables.store import write_table
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
-from heatrel.report.outline import as_text
+from heatrel.report.document.outline import as_text
 from tests.helpers import project_of, write_project
 from tests.plan.towns import AS_RELEASED, COLD, line
 

@@ -4,8 +4,8 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Table
-from heatrel.report.outline import as_text
+from heatrel.report.document import PrintedTable
+from heatrel.report.document.outline import as_text
 from tests.helpers import pipe, project_of
 from tests.statistics.towns import SOURCES, chain, record, using, yearly
 
@@ -19,7 +19,7 @@ def volume(settings, **tables):
 
 def table(document, id):
     return next(
-        block for part in document.parts for block in part.blocks if isinstance(block, Table) and block.id == id
+        block for part in document.parts for block in part.blocks if isinstance(block, PrintedTable) and block.id == id
     )
 
 

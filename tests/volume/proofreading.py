@@ -2,8 +2,8 @@
 
 import re
 
-from heatrel.report.document import DOCUMENT_JSON, Figure, Formula, Heading, Items, Paragraph, Table, plain
-from heatrel.report.outline import as_text
+from heatrel.report.document import DOCUMENT_JSON, Figure, Formula, Heading, Items, Paragraph, PrintedTable, plain
+from heatrel.report.document.outline import as_text
 
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _WORD_FOR = {"table": "таблиц", "figure": "рисун", "formula": "формул"}
@@ -14,7 +14,7 @@ def blocks(document, kind=object):
 
 
 def block(document, name):
-    return {found.id: found for found in blocks(document, Table | Figure | Formula | Heading)}[name]
+    return {found.id: found for found in blocks(document, PrintedTable | Figure | Formula | Heading)}[name]
 
 
 def text_of(document):
@@ -53,7 +53,7 @@ def _references(document):
 
 
 def assert_references_resolve(document):
-    numbered = blocks(document, Table | Figure | Formula | Heading)
+    numbered = blocks(document, PrintedTable | Figure | Formula | Heading)
     order = {found.id: place for place, found in enumerate(numbered)}
     assert len(order) == len(numbered)
     referred, last = set(), 0
@@ -66,12 +66,12 @@ def assert_references_resolve(document):
             assert named[-1:] == [_WORD_FOR[target.kind]] or before.endswith("("), before
         referred |= {found.id for found in numbered[last if before.endswith("–") else place : place + 1]}
         last = place
-    assert [found.caption for found in blocks(document, Table | Figure) if found.id not in referred] == []
+    assert [found.caption for found in blocks(document, PrintedTable | Figure) if found.id not in referred] == []
 
 
 def assert_numbers_run_by_chapter(document):
     current, counts = document.chapter, {}
-    for found in blocks(document, Table | Figure | Formula | Heading):
+    for found in blocks(document, PrintedTable | Figure | Formula | Heading):
         if not isinstance(found, Heading):
             counts[found.kind] = counts.get(found.kind, 0) + 1
             assert found.number == f"{current}.{counts[found.kind]}".lstrip(".")
@@ -91,7 +91,7 @@ def assert_reads_cleanly(document):
             assert not re.search(r"\s\s|\s[,.;:)]|\(\s|[,;]\.|\.\.", text), text
         if isinstance(found, Heading) and isinstance(following, Heading):
             assert following.level > found.level, f"nothing stands under {found.text}"
-        if isinstance(found, Table):
+        if isinstance(found, PrintedTable):
             assert found.rows, found.caption
             assert {len(row) for row in found.rows} == {len(found.columns)}
 

@@ -10,8 +10,8 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Heading, Table, plain
-from heatrel.report.outline import as_text
+from heatrel.report.document import Heading, PrintedTable, plain
+from heatrel.report.document.outline import as_text
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, value
@@ -142,4 +142,4 @@ def test_every_system_keeps_its_chapter_where_a_firms_text_or_full_detail_needs_
         town = replace(town, settings=town.settings.model_copy(update={"report": Report(detail="full")}))
     document = compose(town, tmp_path)
     assert len(chaptered(document)) == 8
-    assert not [found for found in blocks(document, Table) if found.id.startswith("shared-")]
+    assert not [found for found in blocks(document, PrintedTable) if found.id.startswith("shared-")]

@@ -10,7 +10,7 @@ from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Paragraph, Table, plain
+from heatrel.report.document import Paragraph, PrintedTable, plain
 from tests.helpers import pipe, project_of, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
 
@@ -28,7 +28,7 @@ def test_each_section_that_can_fail_has_a_table_of_its_own_figures(assessed, vol
     sections = pick(results["sections"], scenario="base", year=2012).set_index("section")
     tables = {
         found[1]: table
-        for table in blocks(volume("kyshtym"), Table)
+        for table in blocks(volume("kyshtym"), PrintedTable)
         if (found := re.match(r"Расчёт участка (\d+) ", table.caption))
     }
     assert sorted(tables) == sorted(sections.index[sections["flow_per_year"] > 0])
@@ -87,7 +87,7 @@ def test_verdicts_are_read_from_the_results_and_not_worked_out_again(assessed):
 
 @pytest.mark.parametrize("name", ["kyshtym", "arkhangelsk"])
 def test_marked_cells_are_exactly_those_under_the_norm(volume, name):
-    tables = [table for table in blocks(volume(name), Table) if table.id.startswith("steps-")]
+    tables = [table for table in blocks(volume(name), PrintedTable) if table.id.startswith("steps-")]
     assert any(table.failing for table in tables)
     for table in tables:
         columns = [place for place, column in enumerate(table.columns) if column.group.startswith("ВБР")]

@@ -10,12 +10,12 @@ from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.messages import InputError
 from heatrel.project.settings import OptionalPart, Report, Settings
 from heatrel.report.compose.charts import chart, series, worth_drawing
-from heatrel.report.compose.draft import Draft
 from heatrel.report.compose.library import Library
+from heatrel.report.compose.manuscript import Manuscript
 from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Cover, Document, Figure, Formula, Heading, Table
-from heatrel.report.outline import as_text
+from heatrel.report.document import Cover, Document, Figure, Formula, Heading, PrintedTable
+from heatrel.report.document.outline import as_text
 from tests.helpers import BASE
 from tests.volume.proofreading import assert_reads_cleanly, block, blocks, cells, chapter, proofread
 
@@ -34,7 +34,7 @@ LONG = "Слово за словом. " * 90
 
 def composed(source, omit=(), book_chapter=""):
     library = Library(None)
-    draft, sandbox = Draft(library, omit), Sandbox(library)
+    draft, sandbox = Manuscript(library, omit), Sandbox(library)
     text = sandbox.from_string(source).render(draft.calls())
     return Document(Cover("", "", ""), draft.parts(text, "Приложение", book_chapter), chapter=book_chapter)
 
@@ -93,7 +93,7 @@ def test_all_optional_parts_can_be_omitted_at_once(assessed):
 def test_the_books_chapter_goes_before_every_number(assessed, volume):
     plain, within = volume("volzhsky"), compose(with_report(assessed("volzhsky"), chapter=11))
     proofread(within)
-    numbered = Heading | Table | Figure | Formula
+    numbered = Heading | PrintedTable | Figure | Formula
     expected = [re.sub(r"(\S+)$", r"11.\1", found.number) for found in blocks(plain, numbered)]
     assert [found.number for found in blocks(within, numbered)] == expected
     assert "Приложение 11.А" in expected

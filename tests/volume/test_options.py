@@ -14,7 +14,7 @@ from heatrel.ingest.load import load_project
 from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Figure, Formula, Table
+from heatrel.report.document import Figure, Formula, PrintedTable
 from tests.helpers import pipe, project_of, random_tables, write_project
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, value
 
@@ -161,7 +161,7 @@ def test_detail_decides_which_sections_are_worked_through():
     paths = [{"path": "П", "to_node": "n7"}]
     done = assess(project_of({"method": {"name": "path"}}, sections=branches, sources=SOURCES, paths=paths))
     for detail, count in [("full", 301), ("auto", 1), ("summary", 0)]:
-        tables = blocks(compose(with_detail(done, detail)), Table)
+        tables = blocks(compose(with_detail(done, detail)), PrintedTable)
         assert sum(table.caption.startswith("Расчёт участка") for table in tables) == count
         assert any(table.id.startswith("appendix-sections") for table in tables) == (detail != "summary")
 

@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 from heatrel.report.compose.view import pick
-from heatrel.report.document import Figure, Heading, Table
+from heatrel.report.document import Figure, Heading, PrintedTable
 from tests.volume.proofreading import block, blocks, value
 
 MM = 72 / 25.4
@@ -50,7 +50,9 @@ def printed_rows(pdf, pages, front, table):
 
 
 def test_consumers_figures_equal_the_result_table(assessed, volume, pdf, pages, front):
-    table = next(found for found in blocks(volume("kyshtym"), Table) if found.id.startswith("appendix-consumers"))
+    table = next(
+        found for found in blocks(volume("kyshtym"), PrintedTable) if found.id.startswith("appendix-consumers")
+    )
     rows = printed_rows(pdf, pages, front, table)
     for place, year in enumerate((2012, 2017)):
         own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=year)
@@ -81,7 +83,7 @@ def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
     listed, body = squeezed("".join(pages[:front])), list(map(squeezed, pages))
     in_body = [found for part in document.parts if not part.front for found in part.blocks]
     titles = {found.title: found.lines for found in in_body if isinstance(found, Heading) and found.level <= 2}
-    titles |= {caption: (caption,) for caption in map(document.labels.caption, blocks(document, Table | Figure))}
+    titles |= {caption: (caption,) for caption in map(document.labels.caption, blocks(document, PrintedTable | Figure))}
     for title, lines in titles.items():
         printed = squeezed("".join(lines))
         (number,) = (

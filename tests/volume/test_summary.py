@@ -12,7 +12,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.tables.verdicts import CHECKS
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Heading, Part
-from heatrel.report.outline import as_text
+from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
 from heatrel.report.word import write_docx
 from tests.helpers import project_of

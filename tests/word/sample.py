@@ -10,7 +10,7 @@ from PIL import Image
 
 from heatrel.project.resources import TEMPLATES
 from heatrel.report import document as model
-from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, Part, Span, Table, TableColumn
+from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, Part, PrintedTable, Span, TableColumn
 from heatrel.report.drawings import Chart, Series
 
 AWKWARD = ("=1+1", "<script>", "{{ 7*7 }} $x_{", "*a* #1 & \"b\" | 'c'")
@@ -45,7 +45,7 @@ def table(name, number, rows, columns, **more):
     cells = [
         [f"{name} ТК-{row}", *(f"{row % 9 + 1},{at:02d}·10⁻⁵" for at in range(columns - 1))] for row in range(rows)
     ]
-    return Table(name, number, f"Показатели {name}", tuple(heads), cells, **more)
+    return PrintedTable(name, number, f"Показатели {name}", tuple(heads), cells, **more)
 
 
 def logo():
@@ -59,7 +59,9 @@ def volume(frame="gost"):
     pointing = [span for name, number in targets.items() for span in (Span(" см. "), Span(number, target=name))]
     where = ((Span("λ", italic=True), Span(" — интенсивность отказов;")), (Span(PROSE),))
     steps = Items(((Span("первое;"),), (Span("второе."),)), numbered=True)
-    awkward = Table("awkward", "А.1", AWKWARD[1], (TableColumn((Span(AWKWARD[0]),)),), [[one] for one in AWKWARD])
+    awkward = PrintedTable(
+        "awkward", "А.1", AWKWARD[1], (TableColumn((Span(AWKWARD[0]),)),), [[one] for one in AWKWARD]
+    )
     parts = [
         [
             Heading("summary", 1, "", "Аннотация"),

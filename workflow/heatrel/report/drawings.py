@@ -12,7 +12,7 @@ from pydantic import Field, TypeAdapter
 
 from heatrel.project.files import digest, files_digest
 from heatrel.project.resources import TEMPLATES
-from heatrel.report.vocabulary import RUSSIAN
+from heatrel.report.words import RUSSIAN
 
 WIDTH_MM = 170.0
 
@@ -94,7 +94,7 @@ class Piezometric:
 
 
 @dataclass(frozen=True)
-class Layer:
+class Highlight:
     """Sections drawn in one style, with a line in the legend. `edges` index the map's edges."""
 
     label: str
@@ -131,7 +131,7 @@ class NetworkMap:
     """A probability for each edge, shown in classes about `norm`; `None` where it has none."""
     value_label: str = ""
     norm: float | None = None
-    layers: tuple[Layer, ...] = ()
+    layers: tuple[Highlight, ...] = ()
     marks: tuple[Marks, ...] = ()
     labelled: tuple[int, ...] = ()
     """Nodes to name, the most important first; as many are named as fit. With none, a small network has all named."""

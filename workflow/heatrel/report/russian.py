@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.method.sizes import nominal_mm
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.words import russian_word
 
 MISSING = "—"
 NBSP = "\u00a0"

@@ -11,7 +11,7 @@ from heatrel.project.model import Assessed
 from heatrel.project.tables.changes import PREFIX
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Document
-from heatrel.report.revisions import revisions
+from heatrel.report.document.revisions import revisions
 from heatrel.versions.diff import compare
 
 

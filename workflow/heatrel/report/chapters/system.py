@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatrel.report.chapters.summary import titles
 from heatrel.report.compose.view import System, pick, rows
-from heatrel.report.places import with_far_ends
+from heatrel.report.gis.coordinates import with_far_ends
 
 _SOURCE_FIGURES = ("power_factor", "water_factor", "fuel_factor", "backed_up", "probability", "meets_norm")
 

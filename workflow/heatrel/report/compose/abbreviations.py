@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from heatrel.report.document import Block, Labels, Paragraph, Span
-from heatrel.report.outline import block_lines
+from heatrel.report.document.outline import block_lines
 from heatrel.report.russian import NBSP
 
 

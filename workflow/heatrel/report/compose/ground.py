@@ -7,7 +7,7 @@ from itertools import repeat
 import numpy as np
 import pandas as pd
 
-from heatrel.report.places import Floats, completed, in_metres
+from heatrel.report.gis.coordinates import Floats, completed, in_metres
 
 Node = tuple[str, str]
 """A system and a name."""

@@ -15,7 +15,7 @@ from heatrel.project.files import digest, file_hash
 from heatrel.project.messages import InputError, RunError
 from heatrel.project.messages.log import wording
 from heatrel.project.resources import TEMPLATES
-from heatrel.report.vocabulary import RUSSIAN, built_in
+from heatrel.report.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
@@ -24,7 +24,7 @@ BUILT_IN = "heatrel/"
 
 
 @dataclass(frozen=True)
-class Place:
+class TemplateLine:
     """A line of a template."""
 
     file: str = ""
@@ -49,11 +49,11 @@ def _read(path: Path) -> str:
     try:
         return content.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
     except UnicodeDecodeError as error:
-        place = Place(str(path), content.count(b"\n", 0, error.start) + 1)
+        place = TemplateLine(str(path), content.count(b"\n", 0, error.start) + 1)
         raise place.refusal("bad_template.encoding") from error
 
 
-def _merged(default: Any, own: Any, place: Place, key: str = "") -> Any:
+def _merged(default: Any, own: Any, place: TemplateLine, key: str = "") -> Any:
     """The user's entries over the built-in ones, so that theirs need list only what differs."""
     if isinstance(default, dict) and isinstance(own, dict):
         return default | {name: _merged(default.get(name), own[name], place, name) for name in own}
@@ -67,7 +67,7 @@ class Library(jinja2.BaseLoader):
 
     def __init__(self, folder: Path | None) -> None:
         if folder is not None and not folder.is_dir():
-            raise Place(str(folder)).refusal("bad_template.no_folder")
+            raise TemplateLine(str(folder)).refusal("bad_template.no_folder")
         self.own = {name: folder / name for name in _names(folder)} if folder else {}
         self._own_files = set(map(str, self.own.values()))
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
@@ -100,24 +100,24 @@ class Library(jinja2.BaseLoader):
         except yaml.YAMLError as error:
             where = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", error)
-            place = Place(str(self.own[name]), where and where.line + 1)
+            place = TemplateLine(str(self.own[name]), where and where.line + 1)
             raise place.refusal("bad_template.yaml", cause=cause) from error
-        return _merged(default, own or {}, Place(str(self.own[name])))
+        return _merged(default, own or {}, TemplateLine(str(self.own[name])))
 
     def logo(self) -> str:
         """The user's logo in base 64, or nothing."""
         path = next((path for name, path in self.own.items() if name.lower() in _LOGOS), None)
         content = path.read_bytes() if path else b""
         if path and not content.startswith(_IMAGE_SIGNATURES):
-            raise Place(str(path)).refusal("bad_template.logo")
+            raise TemplateLine(str(path)).refusal("bad_template.logo")
         return base64.b64encode(content).decode("ascii")
 
     def refuse_misnamed(self) -> None:
         """Refuse a file that would have no effect: one named almost like a template, or a changed `russian.yaml`."""
         if RUSSIAN in self.own and self.data(RUSSIAN) != built_in(RUSSIAN):
-            raise Place(str(self.own[RUSSIAN])).refusal("bad_template.fixed")
+            raise TemplateLine(str(self.own[RUSSIAN])).refusal("bad_template.fixed")
         for name in sorted(self.own.keys() - self.used - self._built_in.keys()):
             misplaced = [known for known in self._built_in if known == f"own/{name}"]
             near = misplaced or difflib.get_close_matches(name.lower(), self._built_in, n=1, cutoff=0.8)
             if near and name.lower().endswith((".md", ".yaml", ".yml", ".css", ".txt")):
-                raise Place(str(self.own[name])).refusal("bad_template.misnamed", name=near[0])
+                raise TemplateLine(str(self.own[name])).refusal("bad_template.misnamed", name=near[0])

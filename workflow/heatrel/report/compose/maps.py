@@ -12,10 +12,10 @@ from heatrel.project.model import Assessed
 from heatrel.report.compose.ground import Ground, Node, pairs
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
-from heatrel.report.drawings import Layer, Marks, NetworkMap, Tag
+from heatrel.report.drawings import Highlight, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
-from heatrel.report.places import Floats, links_of, located_nodes, with_far_ends
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.gis.coordinates import Floats, links_of, located_nodes, with_far_ends
+from heatrel.report.words import russian_word
 
 Group = tuple[str, Any, Iterable[str]]
 """A line of the legend, a style, and the sections or nodes that have it."""
@@ -160,7 +160,7 @@ def system_map(
 
     edge_of = sketch.ground.edge_of
     drawn = [
-        Layer(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
+        Highlight(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
         for label, style, own in layers
     ]
     tags = [Tag(name, tuple(sketch.ends[edge_of[name]].tolist())) for name in numbered if name in edge_of]

@@ -17,7 +17,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from heatrel.report.document import Inline, Items, Paragraph, Span
 from heatrel.report.russian import NBSP
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.words import russian_word
 
 _PLANE = 0xF0000
 _SIGNS = [code for code in range(32, 127) if not chr(code).isalpha()]
@@ -45,7 +45,7 @@ class Written(str):
 
 
 @dataclass(frozen=True)
-class Title:
+class TypedHeading:
     """A heading that has no number yet. `label` is the key of its mark, if it has one."""
 
     level: int
@@ -143,12 +143,12 @@ def _items(node: SyntaxTreeNode) -> Iterator[Inline]:
     return (_inline(child) for child in node.walk() if child.type == "inline")
 
 
-def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
+def _prose(text: str) -> Iterator[TypedHeading | Paragraph | Items]:
     for node in SyntaxTreeNode(_parser().parse(text)).children:
         if node.type == "heading":
             words = "".join(span.text for span in _inline(node))
             label = _LABEL_MARK.search(words)
-            yield Title(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and label[1])
+            yield TypedHeading(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and label[1])
         elif node.type == "paragraph":
             if spans := _inline(node):
                 yield Paragraph(spans)
@@ -156,7 +156,7 @@ def _prose(text: str) -> Iterator[Title | Paragraph | Items]:
             yield Items(tuple(_items(node)), numbered=node.type == "ordered_list")
 
 
-def blocks(text: str) -> Iterator[Title | Paragraph | Items | str]:
+def blocks(text: str) -> Iterator[TypedHeading | Paragraph | Items | str]:
     """The headings, paragraphs and lists of a text, and the id of each table, figure or formula among them."""
     for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from heatrel.report.compose.markdown import REFERENCE_MARK
-from heatrel.report.document import Block, Figure, Formula, Heading, Inline, Items, Paragraph, Span, Table
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.document import Block, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
+from heatrel.report.words import russian_word
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Numbering:
             return Heading(name, level, f"{self._appendix_word} {number}", text, status=label.status)
         return Heading(name, level, number, text)
 
-    def block(self, block: Table | Figure | Formula) -> Block:
+    def block(self, block: PrintedTable | Figure | Formula) -> Block:
         self._counts[block.kind] += 1
         self.numbers[block.id] = self._dotted(self._counts[block.kind])
         return replace(block, number=self.numbers[block.id])
@@ -101,7 +101,7 @@ class Links:
                 return replace(block, items=tuple(map(self._inline, block.items)))
             case Formula():
                 return replace(block, where=tuple(map(self._inline, block.where)))
-            case Table():
+            case PrintedTable():
                 caption, note = self._text(block.caption), self._inline(block.note)
                 return replace(block, caption=caption, rows=self._rows(block.rows), note=note)
             case Figure():

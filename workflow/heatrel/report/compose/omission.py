@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from heatrel.report.compose.markdown import REFERENCE_MARK, unmask
-from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, Span, Table, plain
+from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, PrintedTable, Span, plain
 from heatrel.report.russian import MISSING
 
 _ASIDE = re.compile(r"\s?\((?:[^()]|\([^()]*\))*\)")
@@ -94,7 +94,7 @@ class Omission:
             case Formula():
                 # A symbol keeps its explanation, and loses only the clause that points away.
                 return replace(block, where=tuple(map(self._explanation, block.where)))
-            case Table():
+            case PrintedTable():
                 rows = block.rows
                 if self._dangling("".join(map("".join, rows))):
                     rows = [list(map(self._phrase, row)) for row in rows]

@@ -13,8 +13,8 @@ from pydantic import TypeAdapter
 
 from heatrel.project.files import digest, remove, write_bytes
 from heatrel.project.messages import RunError
-from heatrel.report.compose.draft import Draft, Kept
 from heatrel.report.compose.library import Library
+from heatrel.report.compose.manuscript import Kept, Manuscript
 from heatrel.report.compose.markdown import Written
 from heatrel.report.compose.view import System
 
@@ -41,7 +41,7 @@ class Passages:
         self,
         library: Library,
         sandbox: jinja2.Environment,
-        draft: Draft,
+        draft: Manuscript,
         context: Mapping[str, Any],
         cache: Path | None,
     ) -> None:

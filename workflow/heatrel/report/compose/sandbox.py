@@ -17,7 +17,7 @@ from heatrel.report.compose import charts, view
 from heatrel.report.compose.compiled import COMPILED
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
-from heatrel.report.compose.tables import Column, by_year
+from heatrel.report.compose.tables import WantedColumn, by_year
 
 # A frame's other methods write files, evaluate code or call a method by its name.
 _READING = frozenset({
@@ -79,7 +79,7 @@ class Sandbox(SandboxedEnvironment):
         self.filters["plain"] = as_typed
         self.tests["known"] = russian.known
         self.globals.update({function.__name__: function for function in _CALLS})
-        self.globals.update(column=Column, md=Written, chapters=_Chapters())
+        self.globals.update(column=WantedColumn, md=Written, chapters=_Chapters())
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
         if isinstance(obj, ModuleType | PurePath) or not super().is_safe_attribute(obj, attr, value):

@@ -7,10 +7,10 @@ no such appendix, the stretch stays in its chapter, so nothing is lost and no re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from heatrel.report.compose.markdown import Title
+from heatrel.report.compose.markdown import TypedHeading
 from heatrel.report.document import Items, Paragraph
 
-Item = Title | Paragraph | Items | str
+Item = TypedHeading | Paragraph | Items | str
 SEND, END, RECEIVE = ">", "<", "="
 """Marks among the ids of blocks: `>name title`, `<` and `=name`."""
 
@@ -19,9 +19,9 @@ def is_mark(item: Item, sign: str) -> bool:
     return isinstance(item, str) and item.startswith(sign)
 
 
-def lone_subsections(items: Sequence[Item], is_appendix: Callable[[Title], bool]) -> dict[int, int]:
+def lone_subsections(items: Sequence[Item], is_appendix: Callable[[TypedHeading], bool]) -> dict[int, int]:
     """The place of each appendix's only subsection, where it follows the title at once, and the place of that title."""
-    titles = [(place, item) for place, item in enumerate(items) if isinstance(item, Title) and item.level <= 2]
+    titles = [(place, item) for place, item in enumerate(items) if isinstance(item, TypedHeading) and item.level <= 2]
     levels = [title.level for _, title in titles] + [1, 1]
     return {
         place + 1: place
@@ -52,9 +52,9 @@ def delivered(items: Sequence[tuple[bool, Item]], new_part: str) -> list[tuple[b
             placed.append((front, item))
             continue
         parcels = {title: own for title, own in sent[str(item)[1:]].items() if own}
-        if not parcels and placed and isinstance(placed[-1][1], Title):
+        if not parcels and placed and isinstance(placed[-1][1], TypedHeading):
             placed.pop()
         for number, (title, own) in enumerate(parcels.items()):
-            heading: list[Item] = [Title(2, title, None)] if title and len(parcels) > 1 else []
+            heading: list[Item] = [TypedHeading(2, title, None)] if title and len(parcels) > 1 else []
             placed += [(front, one) for one in [*[new_part] * bool(number and heading), *heading, *own]]
     return placed

@@ -10,7 +10,7 @@ import pandas as pd
 
 from heatrel.report import russian
 from heatrel.report.compose.markdown import as_typed, inline
-from heatrel.report.document import Table, TableColumn
+from heatrel.report.document import PrintedTable, TableColumn
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
     "text": str,
@@ -24,7 +24,7 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 
 
 @dataclass(frozen=True)
-class Column:
+class WantedColumn:
     """How one column of a frame is printed."""
 
     key: str
@@ -63,11 +63,11 @@ class Column:
 
 def by_year(
     key: str, group: str, format: str | int, years: Iterable[int], verdict: str = "", **options: Any
-) -> list[Column]:
+) -> list[WantedColumn]:
     """The columns that `view.wide` made of `key`, under one heading."""
     years = list(years)
     return [
-        Column(
+        WantedColumn(
             f"{key}@{year}",
             str(year) if len(years) > 1 else group,
             format,
@@ -79,7 +79,7 @@ def by_year(
     ]
 
 
-def _flat(columns: Iterable[Any]) -> Iterator[Column]:
+def _flat(columns: Iterable[Any]) -> Iterator[WantedColumn]:
     """A template may nest its columns in lists, and leave some out with a condition."""
     for column in columns:
         if isinstance(column, list | tuple):
@@ -97,7 +97,7 @@ def _values(source: pd.DataFrame | list[Mapping[str, Any]], key: str) -> list[An
     return [row.get(key) for row in source]
 
 
-def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", totals: int = 0) -> Table:
+def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", totals: int = 0) -> PrintedTable:
     """A table that has no id or number yet. Its last `totals` rows sum up."""
     chosen = list(_flat(columns))
     source = rows if isinstance(rows, pd.DataFrame) else list(rows)
@@ -109,7 +109,7 @@ def make_table(caption: str, rows: Any, columns: Iterable[Any], note: str = "", 
         for row, met in enumerate(_values(source, column.verdict))
         if russian.known(met) and not met
     ]
-    return Table(
+    return PrintedTable(
         id="",
         number="",
         caption=as_typed(caption),

@@ -11,7 +11,7 @@ import pandas as pd
 from heatrel.project.files import digest
 from heatrel.project.model import Assessed
 from heatrel.report.compose.ground import Ground
-from heatrel.report.places import links_of, located_nodes
+from heatrel.report.gis.coordinates import links_of, located_nodes
 
 SCENARIOS = ("base", "measures", "plan")
 _UNSEEN = 5e-5

@@ -13,8 +13,8 @@ from heatrel.project.model import Assessed
 from heatrel.project.settings import Report
 from heatrel.report.compose.citations import of_their_time
 from heatrel.report.compose.cover import cover_of
-from heatrel.report.compose.draft import Draft
-from heatrel.report.compose.library import Library, Place
+from heatrel.report.compose.library import Library, TemplateLine
+from heatrel.report.compose.manuscript import Manuscript
 from heatrel.report.compose.passages import Passages
 from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.sharing import with_chapters
@@ -92,7 +92,7 @@ def _compose(
     report: Report,
     cache: Path | None = None,
 ) -> Document:
-    draft, sandbox, words = Draft(library, report.omit), Sandbox(library), library.data("words.yaml")
+    draft, sandbox, words = Manuscript(library, report.omit), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
     sandbox.globals["passage"] = (passages := Passages(library, sandbox, draft, context, cache)).passage
     try:
@@ -126,8 +126,8 @@ def _labels(words: Mapping[str, Any]) -> Labels:
     return Labels(**given)
 
 
-def _faulty_line(error: Exception, library: Library) -> Place | None:
+def _faulty_line(error: Exception, library: Library) -> TemplateLine | None:
     """The innermost line of the user's templates that led to an error; none if the fault is not theirs."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [Place(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
+    own = [TemplateLine(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
     return own[-1] if own else None

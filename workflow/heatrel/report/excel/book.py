@@ -30,7 +30,7 @@ _HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcente
 
 
 @dataclass(frozen=True)
-class _Sheet:
+class _TableSheet:
     tab: str
     table: str
     columns: list[Column]
@@ -46,7 +46,7 @@ def _without_repeats(frame: pd.DataFrame, variants: pd.DataFrame | None) -> pd.D
     return frame[~pd.MultiIndex.from_frame(frame[["scenario", "year", "system"]]).isin(states)]
 
 
-def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_Sheet]:
+def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_TableSheet]:
     tables = result_tables()
     for name in (name for name in dict.fromkeys([*_FIRST, *tables]) if name in assessed.results):
         table, frame = tables[name], assessed.results[name]
@@ -56,7 +56,7 @@ def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_Sheet]:
         shown = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns}, copy=False)
         for number, start in enumerate(range(0, len(shown), MOST_ROWS), 1):
             suffix = f" ({number})" if number > 1 else ""
-            yield _Sheet(
+            yield _TableSheet(
                 table.ru[: _TAB_LENGTH - len(suffix)] + suffix, name, columns, shown.iloc[start : start + MOST_ROWS]
             )
 
@@ -67,7 +67,7 @@ def _width(column: Column, values: pd.Series) -> float:
     return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
 
 
-def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
+def _add_headings(book: Any, sheet: _TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
     page = book.add_worksheet(sheet.tab)
     page.set_row(0, 52)
     page.freeze_panes(1, 0)
@@ -93,7 +93,9 @@ def _add_headings(book: Any, sheet: _Sheet, formats: Mapping[str, Any], words: M
         page.conditional_format(1, 0, len(sheet.rows), len(sheet.columns) - 1, rule)
 
 
-def _add_contents(page: Any, assessed: Assessed, sheets: list[_Sheet], formats: Mapping[str, Any], words: Any) -> None:
+def _add_contents(
+    page: Any, assessed: Assessed, sheets: list[_TableSheet], formats: Mapping[str, Any], words: Any
+) -> None:
     title = assessed.settings.title
     page.set_column(0, 2, 36)
     page.write_string(0, 0, title.place, formats["title"])

@@ -8,24 +8,24 @@ import numpy as np
 
 from heatrel.report.figures.lettering import line_mm, widest_mm, width_mm, wrapped
 from heatrel.report.figures.scales import Scale, linear_scale
-from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet
+from heatrel.report.figures.sheet import Floats, Rect, Sheet, Stroke
 
 TITLE_PT = 10
 TICK_PT = 9
 CROWDED_PT = 8
 MARGIN_MM = 1.0
 TICK_MM = 1.0
-FRAME = Pen("black", 0.6)
-GRID = Pen("#d4d4d4", 0.35)
+FRAME = Stroke("black", 0.6)
+GRID = Stroke("#d4d4d4", 0.35)
 _LEVEL_DASHES = ((9, 2.5, 1.5, 2.5), (12, 3), (1.5, 1.5), (9, 2, 1.5, 2, 1.5, 2))
 
 
-def level_pen(index: int) -> Pen:
+def level_pen(index: int) -> Stroke:
     """The pen of a chart's first, second or later level."""
-    return Pen("#b2182b" if index == 0 else "#333333", 1.1, _LEVEL_DASHES[index % len(_LEVEL_DASHES)])
+    return Stroke("#b2182b" if index == 0 else "#333333", 1.1, _LEVEL_DASHES[index % len(_LEVEL_DASHES)])
 
 
-def draw_frame(sheet: Sheet, box: Box) -> None:
+def draw_frame(sheet: Sheet, box: Rect) -> None:
     left, bottom, right, top = box
     sheet.line([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], FRAME)
 
@@ -56,7 +56,7 @@ class BottomAxis:
     def place(self, values: Sequence[float] | Floats) -> Floats:
         return self.scale.place(values, self.left, self.right)
 
-    def draw_grid(self, sheet: Sheet, box: Box) -> None:
+    def draw_grid(self, sheet: Sheet, box: Rect) -> None:
         sheet.segments([(x, box.bottom, x, box.top) for x in self.place(self.scale.ticks)], GRID)
 
     def draw_ticks(self, sheet: Sheet, y: float) -> None:

@@ -3,8 +3,8 @@
 import math
 
 from heatrel.report.figures.scales import written
-from heatrel.report.figures.sheet import Box, Fill, Sheet, Symbol
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.figures.sheet import Fill, Rect, Sheet, Symbol
+from heatrel.report.words import russian_word
 
 STRIP_MM = 7.0
 """They stand in a strip of their own at the foot of the frame, where they can cover nothing."""
@@ -20,7 +20,7 @@ def bar_metres(metres_per_mm: float) -> float:
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
 
 
-def draw_bearings(sheet: Sheet, frame: Box, metres_per_mm: float, turned: bool) -> None:
+def draw_bearings(sheet: Sheet, frame: Rect, metres_per_mm: float, turned: bool) -> None:
     """On a map that is `turned`, north is to the left."""
     words, y = russian_word("bearings"), frame.bottom + STRIP_MM / 2
     metres = bar_metres(metres_per_mm)

@@ -11,7 +11,7 @@ from heatrel.report.figures.axes import MARGIN_MM, TICK_MM, TICK_PT, TITLE_PT, B
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
 from heatrel.report.figures.scales import Scale, linear_scale, log_scale, numbers, written
-from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet, Symbol
+from heatrel.report.figures.sheet import Fill, Floats, Rect, Sheet, Stroke, Symbol
 
 # The three lists differ in length, so that no two of the first hundred series look the same.
 COLOURS = ("#14467d", "#d95f02", "#1b7837", "#762a83", "#555555", "#1f9bb5", "#8c510a")
@@ -39,7 +39,7 @@ class _Side:
     def labels(self) -> list[str]:
         return [*self.scale.labels, *([] if self.far is None else [written(self.far)])]
 
-    def place(self, values: Sequence[float] | Floats, box: Box) -> Floats:
+    def place(self, values: Sequence[float] | Floats, box: Rect) -> Floats:
         start = box.bottom + (BREAK_MM if self.far is not None else 0 if self.from_frame else INSET_MM)
         places = self.scale.place(values, start, box.top - INSET_MM)
         return np.where(np.asarray(values) == self.far, box.bottom + BREAK_MM / 3.5, places)
@@ -71,7 +71,7 @@ def draw_charts(sheet: Sheet, charts: Sequence[Chart]) -> None:
     for chart, side, legend in zip(charts, sides, legends, strict=True):
         top -= legend.height_mm if len(charts) > 1 else 0
         legend.draw(sheet, MARGIN_MM, top if len(charts) > 1 else MARGIN_MM)
-        box = Box(left, top - height_mm, bottom.right, top)
+        box = Rect(left, top - height_mm, bottom.right, top)
         _draw_chart(sheet, chart, box, side, bottom)
         title = wrapped(chart.y_label, TITLE_PT, height_mm, title_lines)
         sheet.text(title, left - labels_mm, top - height_mm / 2, TITLE_PT, (1, 0.5), upright=True)
@@ -139,7 +139,7 @@ def _series_keys(chart: Chart) -> list[Key]:
             continue
         turn = len(keys) - bars
         colour = COLOURS[(turn + _has_bars(chart)) % len(COLOURS)]
-        pen = Pen(colour, 1.3, DASHES[turn % len(DASHES)])
+        pen = Stroke(colour, 1.3, DASHES[turn % len(DASHES)])
         symbol = Symbol(SHAPES[turn % len(SHAPES)], 4.2, "white" if turn % 2 else colour, colour)
         marked = series.style in ("marked", "points") or turn >= len(DASHES)
         keys.append(Key(series.label, () if series.style == "points" else (pen,), symbol if marked else None))
@@ -154,7 +154,7 @@ def _keys(chart: Chart) -> list[Key]:
     return keys + [Key(level.label, (axes.level_pen(index),)) for index, level in enumerate(chart.levels)]
 
 
-def _draw_chart(sheet: Sheet, chart: Chart, box: Box, side: _Side, bottom: BottomAxis) -> None:
+def _draw_chart(sheet: Sheet, chart: Chart, box: Rect, side: _Side, bottom: BottomAxis) -> None:
     ticks = side.place([*side.scale.ticks, *([] if side.far is None else [side.far])], box)
     sheet.segments([(box.left, y, box.right, y) for y in ticks], axes.GRID)
     if not (chart.categories and _has_bars(chart)):
@@ -179,7 +179,7 @@ def _draw_chart(sheet: Sheet, chart: Chart, box: Box, side: _Side, bottom: Botto
         _draw_break(sheet, box)
 
 
-def _draw_break(sheet: Sheet, box: Box) -> None:
+def _draw_break(sheet: Sheet, box: Rect) -> None:
     y = box.bottom + BREAK_MM * 0.64
     for x in (box.left, box.right):
         sheet.boxes([(x - 0.5, y - 0.5, x + 0.5, y + 0.5)], Fill("white", edge=""))
@@ -187,7 +187,7 @@ def _draw_break(sheet: Sheet, box: Box) -> None:
 
 
 def _draw_bars(
-    sheet: Sheet, chart: Chart, bars: list[tuple[Series, Fill]], box: Box, side: _Side, bottom: BottomAxis
+    sheet: Sheet, chart: Chart, bars: list[tuple[Series, Fill]], box: Rect, side: _Side, bottom: BottomAxis
 ) -> None:
     if not bars:
         return

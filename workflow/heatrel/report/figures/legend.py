@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
-from heatrel.report.figures.sheet import Fill, Pen, Sheet, Symbol
+from heatrel.report.figures.sheet import Fill, Sheet, Stroke, Symbol
 
 SAMPLE_MM = 9.0
 GAP_MM = 5.0
@@ -15,7 +15,7 @@ class Key:
     """A line of the legend. With nothing to show, it is a title, and starts a row."""
 
     label: str
-    pens: tuple[Pen, ...] = ()
+    pens: tuple[Stroke, ...] = ()
     symbol: Symbol | None = None
     fill: Fill | None = None
 

@@ -12,29 +12,29 @@ from heatrel.report.figures.axes import draw_frame
 from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import MM_PER_PT
-from heatrel.report.figures.names import TAG, Name, draw_names
+from heatrel.report.figures.node_names import TAG, Name, draw_names
 from heatrel.report.figures.scales import numbers, written
 from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
-from heatrel.report.figures.sheet import Box, Floats, Pen, Sheet, Symbol
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.figures.sheet import Floats, Rect, Sheet, Stroke, Symbol
+from heatrel.report.words import russian_word
 
 MOST_NAMES, MOST_TAGS = 20, 60
 """Except in a small diagram, more names or numbers than this would hide the network."""
 NAMES_APART_MM = 9
 MOST_SYMBOLS = 1500
 """A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
-PLAIN = Pen("#808080", 0.9)
+PLAIN = Stroke("#808080", 0.9)
 # From the worst class to the best. The worse the class, the wider its line, which holds in black and white.
-BELOW_NORM = ((Pen("#7f0000", 3.4),), (Pen("#e31a1c", 3.0), Pen("white", 0.9, (2, 2))))
-ABOVE_NORM = ((Pen("#d9a400", 2.0),), (Pen("#1f5fa8", 1.1),))
+BELOW_NORM = ((Stroke("#7f0000", 3.4),), (Stroke("#e31a1c", 3.0), Stroke("white", 0.9, (2, 2))))
+ABOVE_NORM = ((Stroke("#d9a400", 2.0),), (Stroke("#1f5fa8", 1.1),))
 LAYERS = {
-    "reduced": (Pen("#e08214", 2.2, (3, 1.6)),),
-    "cut_off": (Pen("#b2182b", 2.4),),
-    "route": (Pen("#14467d", 2.8),),
-    "relaid": (Pen("#1b7837", 3.0),),
-    "duplicated": (Pen("#762a83", 3.8), Pen("white", 1.3)),
-    "new": (Pen("#0b7f96", 2.6, (1.6, 1.4)),),
-    "failed": (Pen("black", 5.0), Pen("#ffd92f", 1.8)),
+    "reduced": (Stroke("#e08214", 2.2, (3, 1.6)),),
+    "cut_off": (Stroke("#b2182b", 2.4),),
+    "route": (Stroke("#14467d", 2.8),),
+    "relaid": (Stroke("#1b7837", 3.0),),
+    "duplicated": (Stroke("#762a83", 3.8), Stroke("white", 1.3)),
+    "new": (Stroke("#0b7f96", 2.6, (1.6, 1.4)),),
+    "failed": (Stroke("black", 5.0), Stroke("#ffd92f", 1.8)),
 }
 """In the order of drawing."""
 SYMBOLS = {
@@ -76,7 +76,7 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
     legend = Legend([scale, keys], sheet.box.width - 2, max(sheet.box.height / 4, min(18, sheet.box.height / 2)))
     legend.draw(sheet, 1, 1)
 
-    frame = Box(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
+    frame = Rect(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
     has_scale = network.in_metres and _has_coordinates(network)
     window = frame._replace(bottom=frame.bottom + STRIP_MM * has_scale)
     points = _fitted(places, shown, window)
@@ -156,7 +156,7 @@ def _span(points: Floats) -> float:
     return float(np.ptp(points, axis=0).max())
 
 
-def _inside(points: Floats, box: Box) -> NDArray[np.bool_]:
+def _inside(points: Floats, box: Rect) -> NDArray[np.bool_]:
     x, y = points.T
     return (box.left <= x) & (x <= box.right) & (box.bottom <= y) & (y <= box.top)
 
@@ -206,7 +206,7 @@ def _in_view(network: NetworkMap, places: Floats, edges: Indexes) -> Indexes:
     return np.r_[focus, np.argsort(np.hypot(*(places - centre).T), kind="stable")[: CLOSE_VIEW // 2]]
 
 
-def _fitted(places: Floats, shown: Floats, window: Box) -> Floats:
+def _fitted(places: Floats, shown: Floats, window: Rect) -> Floats:
     """Each place on the sheet, at one scale both ways: the largest at which those `shown` fit the window."""
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin_mm = min(9 if len(places) <= SMALL_NETWORK else 6, window.height / 5)
@@ -216,7 +216,7 @@ def _fitted(places: Floats, shown: Floats, window: Box) -> Floats:
     return middle + (places - (low + high) / 2) / units_per_mm
 
 
-def _pipes(points: Floats, edges: Indexes, window: Box) -> tuple[Floats, Indexes]:
+def _pipes(points: Floats, edges: Indexes, window: Rect) -> tuple[Floats, Indexes]:
     """Straight pieces near the window, and the edge of each. A pipe that would lie on another bows aside."""
     pairs = np.sort(edges, axis=1)
     keys = pairs[:, 0] * len(points) + pairs[:, 1]
@@ -246,7 +246,7 @@ def _through_a_node(points: Floats, pairs: Indexes) -> NDArray[np.bool_]:
     return ((abs(along.imag) < 0.01) & (along.real > 0.5) & (along.real < abs(steps) - 0.5)).any(axis=1)
 
 
-def _draw_pipes(sheet: Sheet, pipes: Floats, pens: tuple[Pen, ...], weight: float) -> None:
+def _draw_pipes(sheet: Sheet, pipes: Floats, pens: tuple[Stroke, ...], weight: float) -> None:
     """`weight` thins the lines of a full map, or a city would be one blot."""
     for pen in pens:
         sheet.segments(pipes, replace(pen, width_pt=pen.width_pt * weight))

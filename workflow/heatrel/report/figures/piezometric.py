@@ -10,10 +10,10 @@ from heatrel.report.figures.axes import CROWDED_PT, MARGIN_MM, TICK_MM, TICK_PT,
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
 from heatrel.report.figures.scales import linear_scale, numbers
-from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet, Symbol
+from heatrel.report.figures.sheet import Fill, Floats, Rect, Sheet, Stroke, Symbol
 
 _SUPPLY, _RETURN, _DASHES = "#b2182b", "#14467d", (4, 2)
-_PENS = (Pen(_SUPPLY, 0.9, _DASHES), Pen(_RETURN, 0.9, _DASHES), Pen(_SUPPLY, 1.6), Pen(_RETURN, 1.6))
+_PENS = (Stroke(_SUPPLY, 0.9, _DASHES), Stroke(_RETURN, 0.9, _DASHES), Stroke(_SUPPLY, 1.6), Stroke(_RETURN, 1.6))
 _GROUND = Fill("#e8dcc4", edge="#8c510a")
 _NAME_MM = 24.0
 _LEAST_SPAN_M = 10.0
@@ -46,7 +46,9 @@ def draw_piezometric(sheet: Sheet, graph: Piezometric) -> None:
     x = bottom.place(numbers(graph.x))
     names = {point: wrapped(graph.names[point], CROWDED_PT, _NAME_MM, 1) for point in _named(graph, x)}
     names_mm = max(widest_mm(name, CROWDED_PT) for name in names.values()) + 2 * TICK_MM
-    box = Box(left, MARGIN_MM + legend.height_mm + bottom.height_mm, bottom.right, sheet.box.top - MARGIN_MM - names_mm)
+    box = Rect(
+        left, MARGIN_MM + legend.height_mm + bottom.height_mm, bottom.right, sheet.box.top - MARGIN_MM - names_mm
+    )
 
     ticks = scale.place(scale.ticks, box.bottom, box.top)
     sheet.segments([(box.left, y, box.right, y) for y in ticks], axes.GRID)

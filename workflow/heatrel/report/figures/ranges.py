@@ -9,7 +9,7 @@ from heatrel.report.figures.charts import FILLS
 from heatrel.report.figures.legend import Key, Legend
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
 from heatrel.report.figures.scales import numbers
-from heatrel.report.figures.sheet import Box, Sheet
+from heatrel.report.figures.sheet import Rect, Sheet
 
 NAMES_MM = 62.0
 NOTES_MM = 38.0
@@ -36,7 +36,7 @@ def draw_ranges(sheet: Sheet, ranges: Ranges) -> None:
     names_mm, notes_mm = (
         max((widest_mm(lines, size_pt) for lines in column.values()), default=0) for column in (names, notes)
     )
-    box = Box(names_mm + 3, bottom, sheet.box.right - notes_mm - 3, top)
+    box = Rect(names_mm + 3, bottom, sheet.box.right - notes_mm - 3, top)
     axis = axes.number_axis(values, ranges.value_label, box.left, box.right)
 
     axis.draw_grid(sheet, box)

@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from heatrel.report.drawings import WIDTH_MM, NetworkMap
 from heatrel.report.figures.fishbone import Fishbones, Places
 from heatrel.report.figures.rings import spread_rings
-from heatrel.report.figures.rows import forest_in_rows
+from heatrel.report.figures.trunk import forest_in_rows
 
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]

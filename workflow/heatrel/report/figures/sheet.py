@@ -30,7 +30,7 @@ Floats = NDArray[np.float64]
 _TO_POINTS = Affine2D().scale(1 / MM_PER_PT)
 
 
-class Box(NamedTuple):
+class Rect(NamedTuple):
     left: float
     bottom: float
     right: float
@@ -46,7 +46,7 @@ class Box(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pen:
+class Stroke:
     colour: str = "black"
     width_pt: float = 0.6
     dashes_pt: tuple[float, ...] = ()
@@ -77,17 +77,17 @@ class Sheet(Artist):
 
     def __init__(self, width_mm: float, height_mm: float) -> None:
         super().__init__()
-        self.box = Box(0, 0, width_mm, height_mm)
-        self.window: Box | None = None
+        self.box = Rect(0, 0, width_mm, height_mm)
+        self.window: Rect | None = None
         """While this is set, lines are cut at its edges."""
-        self.lettered: list[tuple[str, Box]] = []
+        self.lettered: list[tuple[str, Rect]] = []
         self._marks: list[Callable[[Any], None]] = []
 
-    def line(self, points: ArrayLike, pen: Pen) -> None:
+    def line(self, points: ArrayLike, pen: Stroke) -> None:
         """A line through points, with a gap at each one that is not a number."""
         self._path(Path(np.asarray(points, float).reshape(-1, 2)), pen)
 
-    def segments(self, ends: ArrayLike, pen: Pen) -> None:
+    def segments(self, ends: ArrayLike, pen: Stroke) -> None:
         """Straight lines, each from a pair of points."""
         points = np.asarray(ends, float).reshape(-1, 2)
         self._path(Path(points, np.tile([Path.MOVETO, Path.LINETO], len(points) // 2)), pen)
@@ -97,11 +97,11 @@ class Sheet(Artist):
         sides = np.asarray(boxes, float).reshape(-1, 4)
         corners = sides[:, [0, 1, 2, 1, 2, 3, 0, 3, 0, 1]].reshape(-1, 2)
         codes = np.tile([Path.MOVETO, Path.LINETO, Path.LINETO, Path.LINETO, Path.CLOSEPOLY], len(sides))
-        self._path(Path(corners, codes), Pen(fill.edge or fill.colour, 0.4 if fill.edge else 0), fill)
+        self._path(Path(corners, codes), Stroke(fill.edge or fill.colour, 0.4 if fill.edge else 0), fill)
 
     def area(self, corners: ArrayLike, fill: Fill) -> None:
         points = np.asarray(corners, float).reshape(-1, 2)
-        self._path(Path(np.vstack([points, points[:1]]), closed=True), Pen(fill.edge, 0.6), fill)
+        self._path(Path(np.vstack([points, points[:1]]), closed=True), Stroke(fill.edge, 0.6), fill)
 
     def symbols(self, points: ArrayLike, symbol: Symbol) -> None:
         """A symbol at each point; those that would coincide are drawn once."""
@@ -111,7 +111,7 @@ class Sheet(Artist):
         path = Path(places[np.sort(np.unique(cells, return_index=True)[1])])
         marker = MarkerStyle(symbol.shape if isinstance(symbol.shape, str) else Path(symbol.shape))
         size = marker.get_transform() + Affine2D().scale(symbol.size_pt)
-        pen = Pen(symbol.edge, min(0.7, symbol.size_pt / 6))
+        pen = Stroke(symbol.edge, min(0.7, symbol.size_pt / 6))
 
         def mark(renderer: RendererBase) -> None:
             context = _context(renderer, pen)
@@ -138,7 +138,7 @@ class Sheet(Artist):
         length, pitch = widest_mm(list(lines), size_pt), line_mm(size_pt)
         width, height = (pitch * len(lines), length) if upright else (length, pitch * len(lines))
         left, bottom = x - anchor[0] * width, y - anchor[1] * height
-        self.lettered.append((" ".join(lines), Box(left, bottom, left + width, bottom + height)))
+        self.lettered.append((" ".join(lines), Rect(left, bottom, left + width, bottom + height)))
         for row, line in enumerate(lines):
             along = (length - width_mm(line, size_pt)) * anchor[upright]
             down = (row + 0.78) * pitch
@@ -163,7 +163,7 @@ class Sheet(Artist):
         for mark in self._marks:
             mark(renderer)
 
-    def _path(self, path: Path, pen: Pen, fill: Fill | None = None) -> None:
+    def _path(self, path: Path, pen: Stroke, fill: Fill | None = None) -> None:
         window = self.window
 
         def mark(renderer: RendererBase) -> None:
@@ -183,7 +183,7 @@ class Sheet(Artist):
         cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
 
         def mark(renderer: RendererBase) -> None:
-            context, along = _context(renderer, Pen()), 0.0
+            context, along = _context(renderer, Stroke()), 0.0
             for run in runs(line):
                 x = start[0] / MM_PER_PT + (along * cos - run.rise * sin) * size_pt
                 y = start[1] / MM_PER_PT + (along * sin + run.rise * cos) * size_pt
@@ -199,7 +199,7 @@ def _font(file: str, size_pt: float) -> FontProperties:
     return FontProperties(fname=file, size=size_pt)
 
 
-def _context(renderer: RendererBase, pen: Pen) -> GraphicsContextBase:
+def _context(renderer: RendererBase, pen: Stroke) -> GraphicsContextBase:
     context = renderer.new_gc()
     context.set_foreground(pen.colour)
     context.set_linewidth(pen.width_pt)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Part, Table, plain
+from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Part, PrintedTable, plain
 from heatrel.report.layout.standard import standard_style
 from heatrel.report.layout.style import MM, Style
 
@@ -35,7 +35,7 @@ def rough_height(block: Block, style: Style) -> float:
             return (3 + len(block.where)) * line
         case Figure():
             return block.drawing.height_mm * MM + 3 * line
-        case Table():
+        case PrintedTable():
             return (len(block.rows) + 6) * line
 
 
@@ -92,6 +92,6 @@ def overtakers(blocks: Sequence[Block], turned: list[bool], index: int, style: S
     No text goes ahead, so the figure stays before whatever is said next.
     """
     after = index + 1
-    follows = after < len(blocks) and isinstance(blocks[after], Table) and turned[after] == turned[index]
+    follows = after < len(blocks) and isinstance(blocks[after], PrintedTable) and turned[after] == turned[index]
     short = follows and rough_height(blocks[after], style) < 1.2 * style.area(turned[index]).height
     return range(after, after + 1) if short else range(0)

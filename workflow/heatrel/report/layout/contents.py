@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from heatrel.report.document import Document, Figure, Heading, Table
+from heatrel.report.document import Document, Figure, Heading, PrintedTable
 
 BETWEEN_LISTS_PT = 24
 
@@ -21,7 +21,7 @@ def lists_of(document: Document) -> list[tuple[str, type, list[Listed]]]:
     body = (block for part in document.parts if not part.front for block in part.blocks)
     headings = [Listed(one.id, one.title, one.level) for one in body if isinstance(one, Heading) and one.level <= 2]
     found: list[tuple[str, type, list[Listed]]] = [(labels.contents, Heading, headings)]
-    captioned = [block for block in document.blocks() if isinstance(block, Table | Figure)]
-    for title, kind in ((labels.tables, Table), (labels.figures, Figure)):
+    captioned = [block for block in document.blocks() if isinstance(block, PrintedTable | Figure)]
+    for title, kind in ((labels.tables, PrintedTable), (labels.figures, Figure)):
         found.append((title, kind, [Listed(one.id, labels.caption(one), 0) for one in captioned if type(one) is kind]))
     return [one for one in found if one[2]]

@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 
-from heatrel.report.document import Table, TableColumn
+from heatrel.report.document import PrintedTable, TableColumn
 from heatrel.report.layout.fonts import advances, printable, weight_of
-from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.style import SMALLEST_TABLE_PT, Style
 
 LONGEST_WORD_EM = 13.0
@@ -34,7 +34,7 @@ class Needs:
 
 
 @dataclass(frozen=True)
-class Band:
+class ColumnBand:
     """Columns that are printed side by side, and their widths in points."""
 
     columns: tuple[int, ...]
@@ -47,10 +47,10 @@ class Fit:
 
     size: float
     landscape: bool
-    bands: tuple[Band, ...]
+    bands: tuple[ColumnBand, ...]
 
 
-def fit_table(table: Table, style: Style, turned: bool = False) -> Fit:
+def fit_table(table: PrintedTable, style: Style, turned: bool = False) -> Fit:
     """An upright page if the table fits one and it is not yet turned; then the largest type that is roomy."""
     needs = _needs(table, style)
     padding = 2 * max(style.cell.padding_x, style.head.padding_x)
@@ -65,7 +65,7 @@ def fit_table(table: Table, style: Style, turned: bool = False) -> Fit:
         for band in bands:
             room_em = (style.area(landscape).width - padding * len(band)) / size
             widths_em = _share([needs[column] for column in band], room_em)
-            shared.append(Band(tuple(band), tuple(width * size + padding for width in widths_em)))
+            shared.append(ColumnBand(tuple(band), tuple(width * size + padding for width in widths_em)))
         return Fit(size, landscape, tuple(shared))
 
     largest = max(style.cell.size, SMALLEST_TABLE_PT)
@@ -87,7 +87,7 @@ def fit_table(table: Table, style: Style, turned: bool = False) -> Fit:
     return fit(bands, SMALLEST_TABLE_PT, True)
 
 
-def _groups(table: Table, columns: Sequence[int]) -> list[list[int]]:
+def _groups(table: PrintedTable, columns: Sequence[int]) -> list[list[int]]:
     """Neighbours under one header cell. A column in no group stands alone."""
     return [list(run) for _, run in groupby(columns, key=lambda index: table.columns[index].group or index)]
 
@@ -103,7 +103,7 @@ def _share(needs: list[Needs], room_em: float) -> list[float]:
     return [width + spare for width in widths]
 
 
-def _needs(table: Table, style: Style) -> list[Needs]:
+def _needs(table: PrintedTable, style: Style) -> list[Needs]:
     marked: list[set[str]] = [{table.rows[row][column] for row in table.totals} for column in range(len(table.columns))]
     for row, column in table.failing:
         marked[column].add(table.rows[row][column])

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from heatrel.project.files import write_bytes
-from heatrel.report.document import Document, Figure, Part, Table
+from heatrel.report.document import Document, Figure, Part, PrintedTable
 from heatrel.report.drawings import Drawing, drawing_key
 from heatrel.report.figures import figure_file
 from heatrel.report.pdf.cache import Entry, entries, is_under_large_block
@@ -106,8 +106,12 @@ def _entries(document: Document, pages: Path) -> list[tuple[Part | None, Entry]]
 
 def _cost(part: Part | None) -> float:
     blocks = part.blocks if part else ()
-    tables = (TABLE_COST + CELL_COST * len(one.rows) * len(one.columns) for one in blocks if isinstance(one, Table))
-    others = (FIGURE_COST if isinstance(one, Figure) else BLOCK_COST for one in blocks if not isinstance(one, Table))
+    tables = (
+        TABLE_COST + CELL_COST * len(one.rows) * len(one.columns) for one in blocks if isinstance(one, PrintedTable)
+    )
+    others = (
+        FIGURE_COST if isinstance(one, Figure) else BLOCK_COST for one in blocks if not isinstance(one, PrintedTable)
+    )
     return PART_COST + sum(tables) + sum(others)
 
 

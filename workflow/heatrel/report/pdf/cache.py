@@ -89,7 +89,9 @@ def stylesheets(document: Document) -> tuple[str, ...]:
 @cache
 def _program() -> str:
     here = Path(__file__).parent
-    code = files.files_digest([*here.glob("*.py"), *here.parent.glob("layout/*.py"), here.parent / "document.py"])
+    code = files.files_digest(
+        [*here.glob("*.py"), *here.parent.glob("layout/*.py"), here.parent / "document" / "__init__.py"]
+    )
     return files.digest(code, *map(version, ("weasyprint", "reportlab", "matplotlib", "fonttools")))
 
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from reportlab.lib.utils import ImageReader
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, Span, Table
+from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
 from heatrel.report.layout import standard
 from heatrel.report.layout.cover import GAP_SHARES, SCALES, SIGNATURE_SHARES, cover_groups
 from heatrel.report.layout.fonts import printable
-from heatrel.report.layout.lines import Line, Styled
+from heatrel.report.layout.line_breaks import Line, Styled
 from heatrel.report.layout.logo import Logo, read_logo
 from heatrel.report.layout.paging import Slice, paginate, paragraph_slices
 from heatrel.report.layout.style import BLACK, MM, Box, Look
@@ -82,7 +82,7 @@ class _Column:
         lines = [(mark,) for mark in _lines(spans, look, self._width, indent, justify)]
         return paragraph_slices(lines, look, keep, keep)
 
-    def _start(self, block: Heading | Formula | Figure | Table) -> _Mark:
+    def _start(self, block: Heading | Formula | Figure | PrintedTable) -> _Mark:
         return _Mark(Box(0, 0, 0, 0), anchor=block.id)
 
     def _room(self, slot: Slot) -> _Mark:
@@ -111,7 +111,7 @@ class _Column:
         if isinstance(block := piece.block, Formula):
             return self._formula(block, piece)
         caption = self._labels.caption(block)
-        if isinstance(block, Table):
+        if isinstance(block, PrintedTable):
             above = self.text(caption, standard.TABLE_CAPTION, keep=True)
             return [*_with(above, self._start(block)), Slice(piece.height, content=(self._room(piece),))]
         *below, last = self.text(caption, standard.FIGURE_CAPTION, keep=True)

@@ -7,7 +7,7 @@ from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.layout.fonts import advances, weight_of
 from heatrel.report.layout.frame import large_block_cut
-from heatrel.report.layout.lines import Line, Piece, Styled, line_em
+from heatrel.report.layout.line_breaks import Fragment, Line, Styled, line_em
 from heatrel.report.layout.style import Box, Look, Style
 from heatrel.report.pdf.cache import Page
 from heatrel.report.pdf.pen import Pen
@@ -106,9 +106,9 @@ def _draw_entry(pen: Pen, item: Item, number: int) -> None:
         pen.write([line], last, look, "left")
     # The dots end at the same distance from the margin in every entry, so they stand in columns.
     step_em = advances("regular").width_em(LEADER)
-    folio = [Piece(str(number), weight_of(look.bold, look.italic))]
+    folio = [Fragment(str(number), weight_of(look.bold, look.italic))]
     kept_em = step_em * (line_em(folio) // step_em + 2)
     dots = int((last.width / look.size - line_em(item.lines[-1]) - kept_em) / step_em)
-    leader = [Piece(LEADER * dots, "regular")]
+    leader = [Fragment(LEADER * dots, "regular")]
     pen.write([leader], replace(last, width=last.width - kept_em * look.size), look, "right")
     pen.write([folio], last, look, "right")

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 
-from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, Table
+from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, PrintedTable
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
 from heatrel.report.layout.frame import large_block_cut
-from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.standard import FORMULA as STANDARD_FORMULA
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
@@ -74,12 +74,12 @@ class Flow:
     def add_part(self, part: Part, under_large_block: bool = False) -> None:
         """With `under_large_block`, the first page leaves room for the large title block."""
         blocks, style = part.blocks, self._engine.style
-        fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, Table)}
+        fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, PrintedTable)}
         turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, style)
         fits |= {
             i: fit_table(block, style, turned=True)
             for i, block in enumerate(blocks)
-            if isinstance(block, Table) and turned[i] != fits[i].landscape
+            if isinstance(block, PrintedTable) and turned[i] != fits[i].landscape
         }
         outlines = {
             i: typeset(block, style.formula, style.area(turned[i]).width - 2 * FORMULA_NUMBER_EM * style.formula.size)
@@ -141,7 +141,7 @@ class _Run:
                     self._waiting.append(Slot(block, index, height))
                 case Figure():
                     self._waiting.append(Slot(block, index, self._figure_heights(block)[0]))
-                case Table():
+                case PrintedTable():
                     self._add_table(block, index, is_last=index == indexes[-1])
                 case _:
                     self._waiting.append(block)
@@ -188,7 +188,7 @@ class _Run:
         natural = figure.drawing.height_mm * min(MM, area.width / WIDTH_MM)
         return min(natural * min(self._setup.spacing, 1), tallest), caption
 
-    def _add_table(self, table: Table, index: int, is_last: bool) -> None:
+    def _add_table(self, table: PrintedTable, index: int, is_last: bool) -> None:
         fit, note = self._fits[index], self._note_height(table)
         grids = [Grid(table, band, fit.size, self._style, self._area) for band in fit.bands]
         self._waiting.append(Slot(table, index, grids[0].least_room(note)))
@@ -201,7 +201,7 @@ class _Run:
             top = self._draw_rows(grid, top, note * closing, FEWEST_LINES if closing and is_last else FEWEST_ROWS)
         self._waiting.append(TableEnd(table, top - self._area.top))
 
-    def _note_height(self, table: Table) -> float:
+    def _note_height(self, table: PrintedTable) -> float:
         look = self._style.note.spaced(max(self._setup.spacing, 1))
         lines = Styled(table.note, look.bold, look.italic).count_lines(0.95 * self._area.width / look.size)
         return min(look.margin_top + lines * look.line_height + 1, self._area.height / 4) if table.note else 0
@@ -216,7 +216,7 @@ class _Run:
                 return top + grid.height(start, stop)
             start, top = stop, self._continue(grid.table, None)
 
-    def _continue(self, table: Table, below: float | None) -> float:
+    def _continue(self, table: PrintedTable, below: float | None) -> float:
         """Write that the table goes on, below some height or on a new page, and say where it does."""
         look, area = self._style.continued, self._area
         if below is None:
@@ -239,7 +239,7 @@ class _Run:
         self._waiting = []
         return pages[-1]
 
-    def _take(self, prose: SetPage, slots: dict[int, Formula | Figure | Table]) -> None:
+    def _take(self, prose: SetPage, slots: dict[int, Formula | Figure | PrintedTable]) -> None:
         """Put a page of prose on the last planned page, and fill its slots."""
         planned = self.planned[-1]
         planned.layers.append(_layer(prose))

@@ -6,7 +6,7 @@ from itertools import accumulate
 from heatrel.report.document import Document, Labels
 from heatrel.report.layout import frame as form
 from heatrel.report.layout.fonts import advances
-from heatrel.report.layout.lines import Styled
+from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.style import MM, Align, Box, Look, Style, page_size
 from heatrel.report.pdf.pen import BASELINE_EM, Pen, ink
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from heatrel.report.document import Table
+from heatrel.report.document import PrintedTable
 from heatrel.report.layout.fonts import advances, printable, weight_of
-from heatrel.report.layout.lines import SLACK_EM, Line, Styled, wrap_plain
+from heatrel.report.layout.line_breaks import SLACK_EM, Line, Styled, wrap_plain
 from heatrel.report.layout.style import Box, Look, Style
-from heatrel.report.layout.table_fit import Band
+from heatrel.report.layout.table_fit import ColumnBand
 from heatrel.report.pdf.pen import BASELINE_EM, SHARE_LEFT, Encoder, Pen, ink
 
 FEWEST_ROWS = 3
@@ -39,7 +39,7 @@ class HeadCell(NamedTuple):
 class Grid:
     """One band of a table, measured for a page area."""
 
-    def __init__(self, table: Table, band: Band, size: float, style: Style, area: Box) -> None:
+    def __init__(self, table: PrintedTable, band: ColumnBand, size: float, style: Style, area: Box) -> None:
         self.table, self.band, self.size = table, band, size
         self._head, self._cell, self._total, self._failing = (
             replace(look, size=size) for look in (style.head, style.cell, style.total, style.failing)

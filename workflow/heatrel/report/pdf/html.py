@@ -5,7 +5,18 @@ from dataclasses import replace
 from html import escape
 from itertools import chain, groupby
 
-from heatrel.report.document import Cover, Figure, Formula, Heading, Inline, Items, Labels, Paragraph, Span, Table
+from heatrel.report.document import (
+    Cover,
+    Figure,
+    Formula,
+    Heading,
+    Inline,
+    Items,
+    Labels,
+    Paragraph,
+    PrintedTable,
+    Span,
+)
 from heatrel.report.layout.cover import CoverLine, cover_groups
 from heatrel.report.layout.fonts import printable
 from heatrel.report.layout.style import Box
@@ -123,13 +134,13 @@ def figure(block: Figure, index: int, height: float, labels: Labels) -> str:
     return f'<figure id="{element_id(block.id)}">{slot(index, height)}{caption}</figure>'
 
 
-def table_start(block: Table, index: int, height: float, labels: Labels) -> str:
+def table_start(block: PrintedTable, index: int, height: float, labels: Labels) -> str:
     """The caption, and room for the rows that must stand under it."""
     caption = f'<p class="caption" id="{element_id(block.id)}">{text(labels.caption(block))}</p>'
     return f'<div class="table-start">{caption}{slot(index, height)}</div>'
 
 
-def table_end(block: Table, filled: float) -> str:
+def table_end(block: PrintedTable, filled: float) -> str:
     """The part of the page that is already filled, and the table's note."""
     note = f'<p class="note">{inline(block.note)}</p>' if block.note else ""
     return f'<div class="table-end"><div class="slot" style="height: {filled:.3f}pt"></div>{note}</div>'

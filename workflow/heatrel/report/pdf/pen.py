@@ -22,7 +22,7 @@ from heatrel.report.layout.fonts import (
     canvas_font,
     font_with,
 )
-from heatrel.report.layout.lines import Line, line_em
+from heatrel.report.layout.line_breaks import Line, line_em
 from heatrel.report.layout.style import Align, Box, Colour, Look, page_size
 
 SHARE_LEFT: dict[Align, float] = {"left": 0.0, "center": 0.5, "right": 1.0}

@@ -6,7 +6,7 @@ Tables, figures and formulas are drawn by the flow. The engine sets their captio
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, Table
+from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, PrintedTable
 from heatrel.report.layout.style import Box, Style
 
 
@@ -14,7 +14,7 @@ from heatrel.report.layout.style import Box, Style
 class Slot:
     """A block that is drawn later. For a table, `height` is that of the rows that must stand under its caption."""
 
-    block: Formula | Figure | Table
+    block: Formula | Figure | PrintedTable
     index: int
     """The block's place in its part."""
     height: float
@@ -24,7 +24,7 @@ class Slot:
 class TableEnd:
     """Opens prose that goes on below a table, on a page that is already `filled` so far from the top."""
 
-    table: Table
+    table: PrintedTable
     filled: float
 
 

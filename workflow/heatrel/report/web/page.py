@@ -9,10 +9,10 @@ from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, variant_names
 from heatrel.report.compose.library import Library
-from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, Table
-from heatrel.report.web.data import map_pieces
-from heatrel.report.web.outcome import outcome_data
+from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, PrintedTable
+from heatrel.report.web.map_columns import map_pieces
 from heatrel.report.web.shell import filled_page
+from heatrel.report.web.side_panel import outcome_data
 
 # The last two use only what a firm's copy of the released page, map and panel has too.
 _SCRIPTS = ("web/map.js", "web/panel.js", "web/markers.js", "web/outcome.js")
@@ -28,7 +28,7 @@ def _inline(spans: Inline) -> str:
     return "".join(pieces)
 
 
-def _header(table: Table) -> str:
+def _header(table: PrintedTable) -> str:
     upper, lower = [], []
     for group, members in groupby(table.columns, lambda column: column.group):
         headings = [_inline(column.heading) for column in members]
@@ -40,7 +40,7 @@ def _header(table: Table) -> str:
     return f"<tr>{''.join(upper)}</tr><tr>{''.join(lower)}</tr>"
 
 
-def _table(table: Table, labels: Labels) -> str:
+def _table(table: PrintedTable, labels: Labels) -> str:
     failing = set(table.failing)
     rows = "".join(
         "<tr>"
@@ -65,7 +65,7 @@ def _block(block: Block, labels: Labels) -> str:
         case Items():
             tag = "ol" if block.numbered else "ul"
             return f"<{tag}>{''.join(f'<li>{_inline(item)}</li>' for item in block.items)}</{tag}>"
-        case Table():
+        case PrintedTable():
             return _table(block, labels)
     return ""
 

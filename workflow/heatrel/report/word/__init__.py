@@ -10,11 +10,11 @@ from heatrel.report.document import Document
 from heatrel.report.word.body import Body
 from heatrel.report.word.contents import contents
 from heatrel.report.word.cover import cover
+from heatrel.report.word.cross_references import References
 from heatrel.report.word.frame import frame_parts
 from heatrel.report.word.package import Pictures, write_package
-from heatrel.report.word.page import placed_blocks, section_break
+from heatrel.report.word.page_setup import placed_blocks, section_break
 from heatrel.report.word.paging import paginated
-from heatrel.report.word.references import References
 
 
 def write_docx(document: Document, target: Path, figures: Path, pages: Mapping[str, int] | None = None) -> None:

@@ -4,13 +4,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, Table, plain
+from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, PrintedTable, plain
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.figures import picture_file
 from heatrel.report.layout.standard import RUN_ON_PT, text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.word import ooxml
 from heatrel.report.word.contents import BODY_BOOKMARK
+from heatrel.report.word.cross_references import References
 from heatrel.report.word.equations import equation
 from heatrel.report.word.ooxml import (
     KEEP_LINES,
@@ -24,8 +25,7 @@ from heatrel.report.word.ooxml import (
     twips,
 )
 from heatrel.report.word.package import Pictures
-from heatrel.report.word.page import PageKind, Placed, section, section_break
-from heatrel.report.word.references import References
+from heatrel.report.word.page_setup import PageKind, Placed, section, section_break
 from heatrel.report.word.styles import FIRST_NUMBERED_LIST, INDENT_MM, STYLES, indent
 from heatrel.report.word.tables import grid
 
@@ -44,7 +44,7 @@ def figure_scale(figure: Figure, frame: str, landscape: bool) -> float:
 
 def needs_gap(before: Block | None, block: Block) -> bool:
     """Whether text follows something that leaves no space after itself."""
-    tight = (isinstance(before, Table) and not before.note) or (isinstance(before, Formula) and before.where)
+    tight = (isinstance(before, PrintedTable) and not before.note) or (isinstance(before, Formula) and before.where)
     return bool(tight) and isinstance(block, Paragraph | Items)
 
 
@@ -110,7 +110,7 @@ class Body:
             elif gap_pt := gap_above(before, block):
                 opening = ooxml.space_before(gap_pt)
             # Word would join two tables that touch, and a formula stands in a table.
-            if isinstance(block, Formula) and (opening or isinstance(before, Table | Formula)):
+            if isinstance(block, Formula) and (opening or isinstance(before, PrintedTable | Formula)):
                 yield paragraph("Spacer", "", opening)
             yield from self._block(placed, opening, starts_page)
             before = block
@@ -141,7 +141,7 @@ class Body:
                 yield self._formula(block, placed)
             case Figure():
                 yield self._figure(block, placed, opening)
-            case Table():
+            case PrintedTable():
                 yield from self._table(block, placed, opening)
 
     def _formula(self, block: Formula, placed: Placed) -> str:
@@ -170,7 +170,7 @@ class Body:
         caption = paragraph("Caption", self._references.caption(block), KEEP_NEXT * placed.keep_next)
         return paragraph("Figure", picture, opening) + caption
 
-    def _table(self, block: Table, placed: Placed, opening: str) -> Iterator[str]:
+    def _table(self, block: PrintedTable, placed: Placed, opening: str) -> Iterator[str]:
         fit = placed.fit
         assert fit
         yield paragraph("TableCaption", self._references.caption(block), opening)

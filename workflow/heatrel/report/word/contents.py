@@ -6,14 +6,14 @@ from typing import NamedTuple
 from heatrel.report.document import Document, Heading
 from heatrel.report.layout.arranging import FEWEST_LINES
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
+from heatrel.report.word.cross_references import References, sequence
 from heatrel.report.word.ooxml import FIELD_END, KEEP_NEXT, TAB, field, field_start, paragraph, run, space_before
-from heatrel.report.word.references import References, sequence
 
 BODY_BOOKMARK = "Volume"
 """Around all that follows the contents. With a front part, Word is told to list only the headings inside it."""
 
 
-class Entry(NamedTuple):
+class ContentsLine(NamedTuple):
     block_id: str
     text: str
     style: str
@@ -24,7 +24,7 @@ class Listing(NamedTuple):
 
     title: str
     code: str
-    entries: list[Entry]
+    entries: list[ContentsLine]
 
 
 def listings(document: Document) -> list[Listing]:
@@ -36,13 +36,16 @@ def listings(document: Document) -> list[Listing]:
             rf'TOC \o "1-2" \h \z{only_body}'
             if kind is Heading
             else rf'TOC \h \z \c "{sequence(kind, document.labels)}"',
-            [Entry(one.block_id, one.text, f"TOC{one.level}" if one.level else "TableofFigures") for one in entries],
+            [
+                ContentsLine(one.block_id, one.text, f"TOC{one.level}" if one.level else "TableofFigures")
+                for one in entries
+            ],
         )
         for title, kind, entries in lists_of(document)
     ]
 
 
-def is_tail(last_list: bool, place: int, entries: list[Entry]) -> bool:
+def is_tail(last_list: bool, place: int, entries: list[ContentsLine]) -> bool:
     """Whether an entry stays with the next, so that the last page of the lists is not nearly empty."""
     return last_list and len(entries) - FEWEST_LINES <= place < len(entries) - 1
 

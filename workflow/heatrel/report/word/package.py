@@ -6,9 +6,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
 from heatrel.report.document import Document, Items
 from heatrel.report.layout.frame import running_title
-from heatrel.report.vocabulary import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, escaped
 from heatrel.report.word.styles import numbering_xml, styles_xml
+from heatrel.report.words import russian_word
 
 _OPEN_XML = "http://schemas.openxmlformats.org"
 _RELATED = f"{_OPEN_XML}/officeDocument/2006/relationships"

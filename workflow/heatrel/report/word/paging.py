@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import itemgetter
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, Span, Table
+from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT
 from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.paging import Slice, paginate, paragraph_slices
 from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM, Look
-from heatrel.report.layout.table_fit import Band
+from heatrel.report.layout.table_fit import ColumnBand
 from heatrel.report.word.body import figure_scale, formula_height_pt, gap_above, is_item_kept, leads_in
 from heatrel.report.word.contents import is_tail, listings
 from heatrel.report.word.metrics import cell_lines, lines_taken
 from heatrel.report.word.ooxml import KEEP_LINES
-from heatrel.report.word.page import Placed
+from heatrel.report.word.page_setup import Placed
 from heatrel.report.word.styles import CELL_PADDING_PT, RULE_PT, STYLES
 from heatrel.report.word.tables import header_groups, is_kept_with_next
 
@@ -90,7 +90,7 @@ def _slices(document: Document, placed: Placed) -> Iterator[Slice]:
             height_mm = block.drawing.height_mm * figure_scale(block, document.frame, placed.landscape)
             yield Slice(height_mm * MM, True, STYLES["Figure"].before_pt)
             yield from _lines(document.labels.caption(block), "Caption", width_pt, placed.keep_next)
-        case Table():
+        case PrintedTable():
             assert placed.fit
             for place, band in enumerate(placed.fit.bands):
                 caption = document.labels.continued if place else document.labels.caption(block)
@@ -114,7 +114,7 @@ def _lines(text: Inline | str, style_id: str, width_pt: float, keep_next: bool =
     return paragraph_slices(lines, look, keep_next, whole=keep_next or KEEP_LINES in style.more)
 
 
-def _rows(table: Table, band: Band, size_pt: float, placed: Placed) -> Iterator[Slice]:
+def _rows(table: PrintedTable, band: ColumnBand, size_pt: float, placed: Placed) -> Iterator[Slice]:
     line_pt = STYLES[f"Cell{size_pt:.0f}"].line_pt
 
     def room_em(width_pt: float) -> float:

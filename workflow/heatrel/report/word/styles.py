@@ -6,7 +6,6 @@ from typing import Any
 from heatrel.report.layout import standard
 from heatrel.report.layout.standard import INDENT_MM
 from heatrel.report.layout.style import MM, Look
-from heatrel.report.vocabulary import russian_word
 from heatrel.report.word.ooxml import (
     KEEP_LINES,
     KEEP_NEXT,
@@ -18,6 +17,7 @@ from heatrel.report.word.ooxml import (
     paragraph_properties,
     twips,
 )
+from heatrel.report.words import russian_word
 
 SINGLE = 1.15
 """The height of a single-spaced line of Times New Roman, over its size."""

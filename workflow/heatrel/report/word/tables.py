@@ -5,10 +5,10 @@ from functools import lru_cache
 from itertools import groupby
 from operator import getitem
 
-from heatrel.report.document import Table
-from heatrel.report.layout.table_fit import Band
+from heatrel.report.document import PrintedTable
+from heatrel.report.layout.table_fit import ColumnBand
+from heatrel.report.word.cross_references import References
 from heatrel.report.word.ooxml import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
-from heatrel.report.word.references import References
 
 SHORT_TABLE_ROWS = 10
 """A table of no more rows than this is kept on one page."""
@@ -18,14 +18,14 @@ _REPEATED = "<w:tblHeader/>"
 _MOST_REMEMBERED = 10_000
 
 
-def header_groups(table: Table, band: Band) -> list[tuple[str, list[int]]]:
+def header_groups(table: PrintedTable, band: ColumnBand) -> list[tuple[str, list[int]]]:
     """The header's top row: each group's name, empty for a lone column, and its places in the band."""
     names = [table.columns[column].group for column in band.columns]
     runs = (list(places) for _, places in groupby(range(len(names)), key=lambda place: names[place] or place))
     return [(names[places[0]], places) for places in runs]
 
 
-def is_kept_with_next(table: Table, index: int, last_rows: int = 0, keep_next: bool = False) -> bool:
+def is_kept_with_next(table: PrintedTable, index: int, last_rows: int = 0, keep_next: bool = False) -> bool:
     """Whether a row stays on the page of what follows it: the next row, or after the last row the note or the text."""
     if index == len(table.rows) - 1:
         return bool(table.note) or keep_next
@@ -52,7 +52,12 @@ class _UsualCells(dict[str, str]):
 
 
 def grid(
-    table: Table, band: Band, size_pt: float, references: References, last_rows: int = 0, keep_next: bool = False
+    table: PrintedTable,
+    band: ColumnBand,
+    size_pt: float,
+    references: References,
+    last_rows: int = 0,
+    keep_next: bool = False,
 ) -> Iterator[str]:
     """One band of a table's columns, as a Word table."""
     style = f"Cell{size_pt:.0f}"
@@ -84,7 +89,7 @@ def grid(
     yield "</w:tbl>"
 
 
-def _header(table: Table, band: Band, widths: list[int], style: str, references: References) -> str:
+def _header(table: PrintedTable, band: ColumnBand, widths: list[int], style: str, references: References) -> str:
     def head(width: int, content: str, properties: str = "") -> str:
         return cell(width, paragraph(style, content, KEEP_NEXT), properties + _HEAD_SHADE)
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=1)
 def _read(path: Path) -> "Document":
-    from heatrel.report.document_file import read_document
+    from heatrel.report.document.on_disk import read_document
 
     return read_document(path, drawings=False)
 
@@ -42,7 +42,7 @@ def _draw(drawings: Mapping[str, bytes], files: Mapping[str, Path]) -> None:
 def _illustrated(job: Job) -> "Document":
     """The document, once any figure that has left the cache since `figures` ran is drawn again."""
     from heatrel.report.document import Figure
-    from heatrel.report.document_file import read_drawings
+    from heatrel.report.document.on_disk import read_drawings
     from heatrel.report.drawings import drawing_key
 
     document = composed(job)
@@ -54,7 +54,7 @@ def _illustrated(job: Job) -> "Document":
 
 def figures(job: Job) -> None:
     """Draw a share of the figures, and list their files. The first share also drops those no longer used."""
-    from heatrel.report.document_file import read_drawings
+    from heatrel.report.document.on_disk import read_drawings
     from heatrel.report.drawings import Drawn
     from heatrel.report.figures import picture_file
     from heatrel.report.pdf import packed_figure
@@ -74,7 +74,8 @@ def warm_up(frame: str, is_small: bool = True) -> None:
     """What a worker can do for `lay_out` while the calculation is still running."""
     if is_small:
         gc.set_threshold(2_500_000, 2)  # its pages then need no collection at all
-    from heatrel.report import document_file, pdf  # noqa: F401
+    from heatrel.report import pdf
+    from heatrel.report.document import on_disk  # noqa: F401
 
     pdf.warm_up(frame)
     gc.freeze()

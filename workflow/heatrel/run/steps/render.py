@@ -16,7 +16,7 @@ def changes(job: Job) -> None:
 
 def document(job: Job) -> None:
     from heatrel.report.compose.volume import compose
-    from heatrel.report.document_file import write_document
+    from heatrel.report.document.on_disk import write_document
     from heatrel.run.workspace import workspace
 
     volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cached.passages)
@@ -33,7 +33,7 @@ def workbook(job: Job) -> None:
 
 def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import map_states
-    from heatrel.report.document_file import read_document
+    from heatrel.report.document.on_disk import read_document
     from heatrel.report.web import web_page
     from heatrel.run.workspace import workspace
 
@@ -47,7 +47,7 @@ def web_page(job: Job) -> None:
 
 def geojson(job: Job) -> None:
     """Without coordinates the file is left empty, and is not published."""
-    from heatrel.report.geojson import geojson_pieces
+    from heatrel.report.gis.features import geojson_pieces
     from heatrel.run.workspace import workspace
 
     with replacing(job.outputs[0]) as draft, draft.open("wb") as file:

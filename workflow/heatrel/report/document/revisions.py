@@ -10,9 +10,9 @@ import pandas as pd
 
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.store import from_records
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Inline, Items, Paragraph, Table
+from heatrel.report.document import Block, Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable
 from heatrel.report.drawings import DRAWING_JSON
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.words import russian_word
 
 _OPENING_CHARACTERS = 90
 _SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")
@@ -39,7 +39,7 @@ def _passage(block: Paragraph | Items) -> str:
 
 def _content(block: Block) -> Hashable:
     match block:
-        case Table():
+        case PrintedTable():
             return (
                 block.caption,
                 block.columns,
@@ -62,7 +62,7 @@ def _identity(block: Block) -> Hashable:
     """What stays of a block when its figures change."""
     if isinstance(block, Paragraph | Items):
         return _FIGURES.sub("", _passage(block))
-    return block.kind, _YEARS.sub("", block.caption) if isinstance(block, Table | Figure) else block.id
+    return block.kind, _YEARS.sub("", block.caption) if isinstance(block, PrintedTable | Figure) else block.id
 
 
 def _slot(block: Block) -> str:

@@ -19,7 +19,7 @@ from heatrel.project.private import running_template
 from heatrel.project.settings import OptionalPart
 from heatrel.report.compose import markdown
 from heatrel.report.compose.abbreviations import used_abbreviations
-from heatrel.report.compose.library import Library, Place
+from heatrel.report.compose.library import Library, TemplateLine
 from heatrel.report.compose.numbering import Label, Links, Numbering
 from heatrel.report.compose.omission import Omission
 from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark, lone_subsections
@@ -30,8 +30,8 @@ from heatrel.report.document import (
     Formula,
     Paragraph,
     Part,
+    PrintedTable,
     Span,
-    Table,
     plain,
 )
 from heatrel.report.drawings import DRAWING_JSON, Drawing
@@ -45,9 +45,11 @@ _ABBREVIATIONS_HERE = Paragraph((Span(markdown.mark("block", _ABBREVIATIONS)),))
 class Kept:
     """The blocks, labels and references that placeholders stand for. Keys are the same in every run."""
 
-    blocks: dict[str, Annotated[Table | Figure | Formula, Field(discriminator="kind")]] = field(default_factory=dict)
+    blocks: dict[str, Annotated[PrintedTable | Figure | Formula, Field(discriminator="kind")]] = field(
+        default_factory=dict
+    )
     labels: dict[str, Label] = field(default_factory=dict)
-    references: dict[str, tuple[str, Place]] = field(default_factory=dict)
+    references: dict[str, tuple[str, TemplateLine]] = field(default_factory=dict)
     """The id as it was written, and the first line that refers to it."""
     ids: list[str] = field(default_factory=list)
 
@@ -58,14 +60,14 @@ class Kept:
         self.ids.extend(other.ids)
 
 
-def _calling_line() -> Place:
+def _calling_line() -> TemplateLine:
     """The line of the template that is running."""
     frame = inspect.currentframe()
     while frame is not None:
         if template := running_template(frame):
-            return Place(template.filename, template.get_corresponding_lineno(frame.f_lineno))
+            return TemplateLine(template.filename, template.get_corresponding_lineno(frame.f_lineno))
         frame = frame.f_back
-    return Place()
+    return TemplateLine()
 
 
 def _anchor(name: str) -> str:
@@ -79,7 +81,7 @@ def _check_latex(latex: str) -> None:
     MathTextParser("path").parse(f"${latex}$")
 
 
-class Draft:
+class Manuscript:
     """A document while its templates run. `calls` lists the methods that they may use."""
 
     def __init__(self, library: Library, omit: Collection[str] = ()) -> None:
@@ -100,7 +102,7 @@ class Draft:
         self._kept.ids.append(_anchor(name))
         return _anchor(name)
 
-    def _keep(self, block: Table | Figure | Formula) -> str:
+    def _keep(self, block: PrintedTable | Figure | Formula) -> str:
         self._kept.blocks[block.id] = block
         return markdown.mark("block", block.id)
 
@@ -195,9 +197,9 @@ class Draft:
         parts: list[tuple[list[Block], bool]] = [([], False)]
         # Front parts are printed first, wherever the outline has them, and so are numbered first.
         for front, item in sorted(items, key=lambda pair: not pair[0]):
-            if item == _NEW_PART or (isinstance(item, markdown.Title) and item.level == 1):
+            if item == _NEW_PART or (isinstance(item, markdown.TypedHeading) and item.level == 1):
                 parts.append(([], front))
-            if isinstance(item, markdown.Title):
+            if isinstance(item, markdown.TypedHeading):
                 parts[-1][0].append(numbering.heading(item.level, item.text, self._label(item), _anchor))
             elif not isinstance(item, str):
                 parts[-1][0].append(item)
@@ -226,14 +228,16 @@ class Draft:
 
         return run_on(Part(tuple(chain(*map(finished, blocks))), front) for blocks, front in parts if blocks)
 
-    def _label(self, title: markdown.Title) -> Label:
+    def _label(self, title: markdown.TypedHeading) -> Label:
         return Label() if title.label is None else self._kept.labels[title.label]
 
     def _without_lone_subsections(
         self, items: list[tuple[bool, Item]]
     ) -> tuple[list[tuple[bool, Item]], dict[str, str]]:
         """An appendix is not divided into one part. Also gives the id that now stands for each heading that went."""
-        labels = {place: self._label(one) for place, (_, one) in enumerate(items) if isinstance(one, markdown.Title)}
+        labels = {
+            place: self._label(one) for place, (_, one) in enumerate(items) if isinstance(one, markdown.TypedHeading)
+        }
         lone = lone_subsections(
             [one for _, one in items], lambda title: all((self._label(title).status, self._label(title).id))
         )
@@ -251,7 +255,7 @@ class Draft:
                 staying.append((front, item))
                 continue
             name = item if isinstance(item, str) else ""
-            if isinstance(item, markdown.Title):
+            if isinstance(item, markdown.TypedHeading):
                 label = self._label(item)
                 name, front = label.id, label.front if item.level == 1 else front
                 if not dropped_level or item.level <= dropped_level:

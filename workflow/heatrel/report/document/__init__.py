@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter
 
 from heatrel.report.drawings import Drawing
-from heatrel.report.vocabulary import built_in
+from heatrel.report.words import built_in
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class TableColumn:
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     """Cells are plain text, with powers of ten in Unicode superscripts: 2,26·10⁻⁵.
 
     `failing` lists the (row, column) cells that are under a norm, and `totals` the rows that sum up. The
@@ -122,7 +122,7 @@ class Figure:
     kind: Literal["figure"] = "figure"
 
 
-Block = Annotated[Heading | Paragraph | Items | Formula | Table | Figure, Field(discriminator="kind")]
+Block = Annotated[Heading | Paragraph | Items | Formula | PrintedTable | Figure, Field(discriminator="kind")]
 
 
 @dataclass(frozen=True)
@@ -161,9 +161,9 @@ class Labels:
     approved: str = _label("approved")
     date_blank: str = _label("date_blank")
 
-    def caption(self, block: Table | Figure) -> str:
+    def caption(self, block: PrintedTable | Figure) -> str:
         """The caption as printed: "Таблица 4.2 – Климат"."""
-        word = self.table if isinstance(block, Table) else self.figure
+        word = self.table if isinstance(block, PrintedTable) else self.figure
         return " – ".join(filter(None, (f"{word} {block.number}", block.caption)))
 
 

@@ -13,7 +13,7 @@ JOINTS = "-/\\_,.;"
 SLACK_EM = 1e-6
 
 
-class Piece(NamedTuple):
+class Fragment(NamedTuple):
     """Text in one face."""
 
     text: str
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
         return SCRIPT_SCALE if self.script else 1.0
 
 
-Line = list[Piece]
+Line = list[Fragment]
 
 
 def line_em(line: Line) -> float:
@@ -60,7 +60,7 @@ class Styled:
 
     def __init__(self, spans: Inline | str, bold: bool = False, italic: bool = False) -> None:
         self._pieces = [
-            Piece(printable(span.text), weight_of(bold or span.bold, italic or span.italic), span.script)
+            Fragment(printable(span.text), weight_of(bold or span.bold, italic or span.italic), span.script)
             for span in ((Span(spans),) if isinstance(spans, str) else spans)
         ]
         self.text = "".join(piece.text for piece in self._pieces)
@@ -70,8 +70,8 @@ class Styled:
             self.widths_em += [width * piece.scale for width in widths_em] if piece.script else widths_em
 
     @cached_property
-    def letters(self) -> list[Piece]:
-        return [Piece(letter, piece.weight, piece.script) for piece in self._pieces for letter in piece.text]
+    def letters(self) -> list[Fragment]:
+        return [Fragment(letter, piece.weight, piece.script) for piece in self._pieces for letter in piece.text]
 
     @property
     def width_em(self) -> float:
@@ -98,7 +98,7 @@ class Styled:
     def line(self, start: int, stop: int) -> Line:
         """The letters between two places in `text`."""
         runs = groupby(self.letters[start:stop], key=lambda letter: letter[1:])
-        return [Piece("".join(letter.text for letter in run), *face) for face, run in runs]
+        return [Fragment("".join(letter.text for letter in run), *face) for face, run in runs]
 
     def wrap(self, room_em: float) -> list[Line]:
         return [self.line(start, stop) for start, stop in self.breaks(room_em)]

@@ -17,7 +17,7 @@ from heatrel.network.graph import Floats
 from heatrel.project.model import Assessed
 from heatrel.project.variants import joined_groups
 from heatrel.report.figures.schematic import positions
-from heatrel.report.places import completed, in_metres
+from heatrel.report.gis.coordinates import completed, in_metres
 
 _MILLION = 1_000_000
 _DRAWN_SIZE = 1000.0

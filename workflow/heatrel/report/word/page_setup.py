@@ -5,7 +5,7 @@ from functools import cache
 from itertools import groupby
 from typing import Literal
 
-from heatrel.report.document import Block, Document, Heading, Table
+from heatrel.report.document import Block, Document, Heading, PrintedTable
 from heatrel.report.layout.arranging import FEWEST_LINES, landscape_blocks, rough_height
 from heatrel.report.layout.standard import MARGINS_MM, standard_style
 from heatrel.report.layout.style import Style
@@ -75,12 +75,12 @@ def placed_blocks(document: Document) -> list[Placed]:
     """Every block of the volume, in order."""
     style, placed = _fitting_style(document.frame), []
     for part in document.parts:
-        fits = [fit_table(block, style) if isinstance(block, Table) else None for block in part.blocks]
+        fits = [fit_table(block, style) if isinstance(block, PrintedTable) else None for block in part.blocks]
         wide = {index for index, fit in enumerate(fits) if fit and fit.landscape}
         turned = landscape_blocks(part.blocks, wide, style)
         own = []
         for index, (block, fit, landscape) in enumerate(zip(part.blocks, fits, turned, strict=True)):
-            if isinstance(block, Table) and landscape and index not in wide:
+            if isinstance(block, PrintedTable) and landscape and index not in wide:
                 fit = fit_table(block, style, turned=True)
             own.append(Placed(block, landscape, index == 0, fit, part.front))
         for _, run in groupby(own, key=lambda one: one.landscape):
@@ -95,7 +95,9 @@ def _with_tail_kept(run: list[Placed], style: Style) -> list[Placed]:
         block = run[index].block
         run[index] = replace(run[index], keep_next=index + 1 < len(run), last_rows=round(wanted))
         wanted -= (
-            len(block.rows) + 3 if isinstance(block, Table) else rough_height(block, style) / style.text.line_height
+            len(block.rows) + 3
+            if isinstance(block, PrintedTable)
+            else rough_height(block, style) / style.text.line_height
         )
         if wanted <= 0 and not isinstance(block, Heading):
             break

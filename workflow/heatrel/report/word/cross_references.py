@@ -3,18 +3,18 @@
 import re
 from collections import Counter
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Labels, Span, Table
-from heatrel.report.vocabulary import russian_word
+from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Labels, PrintedTable, Span
 from heatrel.report.word.ooxml import LINE_BREAK, field, run
 from heatrel.report.word.styles import HEADING_LEVELS
+from heatrel.report.words import russian_word
 
-Numbered = Table | Figure | Formula
+Numbered = PrintedTable | Figure | Formula
 _SCRIPTS = {"": "", "sub": '<w:vertAlign w:val="subscript"/>', "sup": '<w:vertAlign w:val="superscript"/>'}
 
 
 def sequence(kind: type[Numbered], labels: Labels) -> str:
     """The name under which Word counts tables, figures or formulas. Its own captions use the same names."""
-    names = {Table: labels.table, Figure: labels.figure, Formula: russian_word("word")["formula"]}
+    names = {PrintedTable: labels.table, Figure: labels.figure, Formula: russian_word("word")["formula"]}
     return re.sub(r"\W", "_", names[kind])
 
 
@@ -50,7 +50,7 @@ class References:
     def number(self, block: Numbered) -> str:
         return self.marked(block.id, "Ref", self._numbers[block.id])
 
-    def caption(self, block: Table | Figure) -> str:
+    def caption(self, block: PrintedTable | Figure) -> str:
         before, _, after = self._labels.caption(block).partition(f" {block.number}")
         return self.marked(block.id, "Toc", run(f"{before} ") + self.number(block) + run(after))
 

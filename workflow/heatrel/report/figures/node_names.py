@@ -8,13 +8,13 @@ import numpy as np
 
 from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
 from heatrel.report.figures.schematic import FEW_NAMES
-from heatrel.report.figures.sheet import Box, Fill, Floats, Pen, Sheet, Symbol
+from heatrel.report.figures.sheet import Fill, Floats, Rect, Sheet, Stroke, Symbol
 
 CELL_MM = 0.25
 LONGEST_MM = 30.0
 LEADER_MM = 3.0
 """A name further than this from its node is tied to it by a line."""
-LEADER = Pen("black", 0.5, (0.5, 1.1))
+LEADER = Stroke("black", 0.5, (0.5, 1.1))
 """Dotted, as no pipe is."""
 TAG = Fill("#fff7cc", edge="black")
 Turns = tuple[bool, ...]
@@ -39,7 +39,7 @@ class Name(NamedTuple):
 class _Placed(NamedTuple):
     name: Name
     lines: list[str]
-    box: Box
+    box: Rect
     upright: bool
     away_mm: float
     covers: bool
@@ -48,10 +48,10 @@ class _Placed(NamedTuple):
 class _Cover:
     """Which cells of the map are in use."""
 
-    def __init__(self, window: Box) -> None:
+    def __init__(self, window: Rect) -> None:
         self.cells = np.zeros((int(window.right / CELL_MM) + 2, int(window.top / CELL_MM) + 2), bool)
 
-    def under(self, box: Box) -> np.ndarray:
+    def under(self, box: Rect) -> np.ndarray:
         left, bottom, right, top = (max(0, int(side / CELL_MM)) for side in box)
         return self.cells[left : right + 1, bottom : top + 1]
 
@@ -65,14 +65,14 @@ class _Cover:
         self.cells[cells[:, 0], cells[:, 1]] = True
 
 
-def draw_names(sheet: Sheet, window: Box, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
+def draw_names(sheet: Sheet, window: Rect, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
     """Name as many nodes as fit, in the order of the list. No name covers the lines `kept_clear`."""
     lines, clear = _Cover(window), _Cover(window)
     lines.add_segments(pipes)
     clear.add_segments(kept_clear)
     for name in names:
         reach = name.radius_mm
-        clear.under(Box(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
+        clear.under(Rect(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
     tries: list[tuple[float, int, float, list[_Placed]]] = []
     may_turn = len(names) > FEW_NAMES and not any(name.in_crowd for name in names)
     for size_pt, turns in (
@@ -102,7 +102,7 @@ def _awkwardness(placed: _Placed, upright: bool) -> float:
 
 
 def _placed(
-    names: Sequence[Name], size_pt: float, turns: Turns, window: Box, pipes: _Cover, cells: np.ndarray
+    names: Sequence[Name], size_pt: float, turns: Turns, window: Rect, pipes: _Cover, cells: np.ndarray
 ) -> Iterator[_Placed]:
     taken, lettered = _Cover(window), _Cover(window)
     taken.cells = cells
@@ -115,7 +115,7 @@ def _placed(
                 continue
             tried = _Placed(name, lines, box, turned, away_mm, covers=bool(pipes.under(box).any()))
             x, y, end_x, end_y = _leader(tried)
-            crossed = Box(min(x, end_x), min(y, end_y), max(x, end_x), max(y, end_y))
+            crossed = Rect(min(x, end_x), min(y, end_y), max(x, end_x), max(y, end_y))
             if away_mm > LEADER_MM and lettered.under(crossed).any():
                 continue
             if not tried.covers:
@@ -130,7 +130,7 @@ def _placed(
             yield best
 
 
-def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> Iterator[tuple[Box, bool, float]]:
+def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> Iterator[tuple[Rect, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
     length, depth = widest_mm(lines, size_pt) + 1.2, len(lines) * line_mm(size_pt) - 0.3
     if name.framed:
@@ -144,7 +144,7 @@ def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> I
                 reach = away_mm * (0.75 if across and up and away_mm > near else 1)
                 left = name.x + across * reach + (across - 1) * width / 2
                 bottom = name.y + up * reach + (up - 1) * height / 2
-                yield Box(left, bottom, left + width, bottom + height), turned, away_mm
+                yield Rect(left, bottom, left + width, bottom + height), turned, away_mm
 
 
 def _leader(placed: _Placed) -> tuple[float, float, float, float]:

@@ -12,7 +12,7 @@ from heatrel.assess.study import state_rows
 from heatrel.project.model import Assessed
 from heatrel.project.tables.lines import Spelled, distinct, lines
 from heatrel.report.compose.view import pick, scenarios_of, wide
-from heatrel.report.places import links_of, located_nodes, with_far_ends
+from heatrel.report.gis.coordinates import links_of, located_nodes, with_far_ends
 
 _SECTION = ["from_node", "to_node", "length_m", "diameter_m", "laying"]
 _SECTION_RESULTS = ["age_years", "failures_per_year", "repair_h", "cut_off_consumers", "cut_off_load_gcal_h"]
