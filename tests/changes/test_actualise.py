@@ -263,3 +263,12 @@ def test_work_on_a_section_that_was_relaid_in_part_covers_the_whole_of_it(tmp_pa
     config = town(tmp_path / "old", {"buildings": {"beta_h": 20}}, measures=measures, valves=valves)
     assert actualise(config, tmp_path / "new", "--done", "all") == 0
     assert probabilities(tmp_path / "new" / "config.yaml", "base") == pytest.approx(probabilities(config, "measures"))
+
+
+@pytest.mark.parametrize("form", ["same", "csv"])
+def test_a_name_like_a_formula_is_written_behind_an_apostrophe_and_read_back(form, tmp_path):
+    measures = [{"year": 2028, "section": "=1+1", **LINK}]
+    config = town(tmp_path / "old", PATH | {"actualise": {"format": form}}, measures=measures)
+    assert actualise(config, tmp_path / "new", "--done", "all") == 0
+    assert "'=1+1" in next((tmp_path / "new").rglob("sections.csv")).read_text("utf-8-sig")
+    assert "=1+1" in inputs(tmp_path / "new")["sections"]["section"].tolist()

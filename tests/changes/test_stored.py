@@ -64,6 +64,14 @@ def test_a_folder_against_itself_shows_no_change(version, tmp_path, capsys):
     assert "не изменились" in " ".join(PdfReader(tmp_path / "changes.pdf").pages[-1].extract_text().split())
 
 
+def test_an_apostrophe_is_part_of_the_name_only_in_a_folder_of_the_first_format(folder):
+    table = pd.read_csv(folder / "snapshot/consumers.csv", dtype=str).assign(name=["=1", "'=1"])
+    put(folder, "snapshot/consumers.csv", table.to_csv(index=False))
+    assert read_folder(folder).inputs["consumers"]["name"].tolist() == ["=1", "'=1"]
+    edit_manifest(folder, lambda manifest: manifest.update(format_version=2))
+    assert read_folder(folder).inputs["consumers"]["name"].tolist() == ["=1", "=1"]
+
+
 def test_line_ends_that_git_converted_do_no_harm(folder):
     for path in (*folder.rglob("*.csv"), folder / "manifest.json"):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))

@@ -21,7 +21,7 @@ from tests.helpers import pipe, write_project
 def main():
     tables = street() | {
         "valves": [{"valve": "1", "section": "2", "node": "a"}, {"valve": "2", "section": "4", "node": "a"}],
-        "paths": [{"path": "К школе", "to_node": "c", "via": "a; b"}],
+        "paths": [{"path": "=К школе", "to_node": "c", "via": "a; b"}],
         "measures": [{"year": 2027, "action": "relay", "section": "2"}],
         "failures": [
             {"date": f"{2023 + n % 3}-01-1{n}", "section": str(n % 4 + 1), "period": "heating", "restore_h": 6 + n}

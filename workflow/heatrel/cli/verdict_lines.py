@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from heatrel.project.csv_text import unguarded
 from heatrel.project.messages import Lang
 from heatrel.project.messages.log import wording
 
@@ -24,7 +25,7 @@ _COLOURS = {"failed": "red", "uncertain": "yellow"}
 def read_rows(path: Path) -> list[Row]:
     """A result table as text. The command does not wait for pandas to load."""
     with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        return [{name: unguarded(cell) for name, cell in row.items()} for row in csv.DictReader(file)]
 
 
 def _probability(text: str, failing: bool, lang: Lang) -> str:

@@ -17,7 +17,8 @@ from heatrel.project.messages import InputError, RunError
 from heatrel.project.messages.log import finding
 from heatrel.project.ownership import is_taken, json_object, refuse
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Since format 2, a text in a table that begins like a formula has an apostrophe before it."""
 MANIFEST = "manifest.json"
 WORK = "work"
 MARK = ".heatrel"

@@ -19,11 +19,6 @@ class Cache:
         return self.root / "outages"
 
     @property
-    def tables(self) -> Path:
-        """Binary copies of the long tables."""
-        return self.root / "tables"
-
-    @property
     def passages(self) -> Path:
         """The composed text of each system."""
         return self.root / "passages"

@@ -14,8 +14,7 @@ from heatrel.assess.study import State, Study
 from heatrel.project.files import replacing
 from heatrel.project.messages import Finding
 from heatrel.project.model import Assessed, Project
-from heatrel.project.tables.store import as_read_back, read_tables
-from heatrel.run.copies import read_by_copy, write_with_copy
+from heatrel.project.tables.store import as_read_back, read_table, read_tables, write_table
 from heatrel.run.job import Job
 from heatrel.run.run import Run
 
@@ -26,7 +25,7 @@ class Workspace:
     def __init__(self, run: Run) -> None:
         self._known: dict[Path, pd.DataFrame] = {}
         self._states: list[State] | None = None
-        self._settings, self._copies = run.settings, run.cached.tables
+        self._settings = run.settings
         self._writers = min(2, run.solver_threads)
         """A very large project's stages take turns, which leaves a core for hashing and for the disk."""
         self._outages = run.cached.outages
@@ -36,13 +35,9 @@ class Workspace:
     def project(self) -> Project:
         return Project(self._settings, read_tables(Path("inputs").glob("*.csv"), self._read))
 
-    def _copy_of(self, path: Path) -> Path:
-        """The name leaves out any hash in the folder's, so that a new copy takes the old one's place."""
-        return self._copies / f"{path.parent.name.partition('-')[0]}-{path.stem}.npz"
-
     def _read(self, path: Path) -> pd.DataFrame:
         if path not in self._known:
-            self._known[path] = read_by_copy(path, self._copy_of(path))
+            self._known[path] = read_table(path)
         return self._known[path]
 
     def write(self, tables: Mapping[Path, pd.DataFrame], draft: Path | None = None) -> None:
@@ -50,7 +45,7 @@ class Workspace:
         kept = {path: as_read_back(table) for path, table in tables.items()}
 
         def write(path: Path) -> None:
-            write_with_copy(kept[path], draft / path.name if draft else path, self._copy_of(path))
+            write_table(kept[path], draft / path.name if draft else path)
 
         with ThreadPoolExecutor(self._writers) as threads:
             list(threads.map(write, sorted(kept, key=lambda path: -kept[path].size)))

@@ -40,6 +40,7 @@ _NEEDED = {
 
 
 class _Manifest(BaseModel):
+    format_version: int
     settings: dict[str, Any]
     inputs: dict[str, str] = {}
     files: dict[str, str]
@@ -104,13 +105,13 @@ def _known_columns(content: bytes) -> bytes:
     return text.getvalue().encode()
 
 
-def _table(folder: Path, name: str, sha256: str) -> pd.DataFrame:
-    content = _content(folder / name, sha256)
+def _table(folder: Path, name: str, manifest: _Manifest) -> pd.DataFrame:
+    content = _content(folder / name, manifest.files[name])
     try:
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch) / "table.csv"
             copy.write_bytes(_known_columns(content))
-            table = read_table(copy)
+            table = read_table(copy, is_guarded=manifest.format_version >= 2)
     except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
         raise _refusal("damaged_folder", folder / name) from None
     if lacking := ", ".join(column for column in _NEEDED.get(name, ()) if column not in table):
@@ -129,10 +130,10 @@ def read_folder(folder: Path) -> Assessed:
     if lacking := ", ".join(name for name in _NEEDED if name not in manifest.files):
         raise _refusal("incomplete_folder.tables", folder, names=lacking)
     tables: dict[str, dict[str, pd.DataFrame]] = {"snapshot": {}, "results": {}}
-    for name, sha256 in manifest.files.items():
+    for name in manifest.files:
         found = _TABLE_NAME.fullmatch(name)
         if found and found[2] in (INPUTS if found[1] == "snapshot" else result_tables()):
-            tables[found[1]][found[2]] = _table(folder, name, sha256)
+            tables[found[1]][found[2]] = _table(folder, name, manifest)
     inputs = {
         name: typed(tables["snapshot"].get(name, pd.DataFrame()).reindex(columns=[*table.names, "row"]))
         for name, table in INPUTS.items()

@@ -9,6 +9,7 @@ from itertools import islice
 from heatrel.ingest import limits
 from heatrel.ingest.formats.encoding import decode
 from heatrel.ingest.formats.grid import Cell, Grid, check_size
+from heatrel.project.csv_text import unguarded
 from heatrel.project.messages.log import Log
 
 _SEPARATORS = "\t;|,"
@@ -65,7 +66,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
             # A quote that is never closed swallows the rows below it.
             if quoted and any(_holds_rows(cell, separator, width) for cell in record if "\n" in cell or "\r" in cell):
                 raise log.refusal("open_quote", len(rows) + 1)
-            rows.append([cell.strip() for cell in record])
+            rows.append([unguarded(cell).strip() for cell in record])
     except csv.Error:
         raise log.refusal("open_quote", len(rows) + 1) from None
     return Grid(rows, separator=separator)

@@ -1,5 +1,6 @@
 """Tables on disk: UTF-8, commas, decimal points, full precision, `true` and `false`.
 
+A text that a spreadsheet would run as a formula has an apostrophe before it; see `csv_text`.
 In memory, blank text is "" and a blank number is NaN. Integers and flags are int64 and bool when no
 cell is blank, else float64 and pandas' nullable boolean.
 """
@@ -7,7 +8,7 @@ cell is blank, else float64 and pandas' nullable boolean.
 import csv
 import re
 from collections import UserDict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, cast
@@ -15,15 +16,17 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from heatrel.project.csv_text import guarded, unguarded
 from heatrel.project.files import replacing
 from heatrel.project.tables.catalogue import column_kinds
-from heatrel.project.tables.lines import Spelled, distinct, lines
-
-Coded = dict[str, tuple[np.ndarray, list[Any]]]
-"""A table's columns, each as `distinct` gives it."""
 
 _DIGITS = re.compile(r"[0-9]+")
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_SPELLINGS: dict[str, Callable[[Any], str]] = {
+    "text": lambda value: guarded(str(value)),
+    "flag": lambda value: "true" if value else "false",
+    "integer": lambda value: str(int(value)),
+    "number": lambda value: repr(value + 0.0),
+}
 _DTYPES = {
     "text": pd.Series(dtype="str").dtype,
     "flag": np.dtype(bool),
@@ -77,43 +80,26 @@ def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame
     return typed(pd.DataFrame(list(records), columns=list(columns)))
 
 
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'
-
-
-def _spelled(codes: np.ndarray, values: list[Any], kind: str) -> Spelled:
-    if kind == "text":
-        texts = list(map(str, values))
-        if _NEEDS_QUOTES.search("".join(texts)):
-            texts = [_quoted(text) if _NEEDS_QUOTES.search(text) else text for text in texts]
-    elif kind == "flag":
-        texts = ["true" if value else "false" for value in values]
-    elif kind == "integer":
-        texts = [str(int(value)) for value in values]
-    else:
-        texts = [repr(value + 0.0) for value in values]
-    return [*texts, ""], codes
-
-
-def coded(frame: pd.DataFrame) -> Coded:
-    return {str(name): distinct(column) for name, column in frame.items()}
-
-
-def write_coded(table: Coded, path: Path) -> None:
-    columns = [_spelled(*column, column_kinds().get(name, "number")) for name, column in table.items()]
-    with replacing(path) as draft, draft.open("wb") as file:
-        file.write((",".join(table) + "\n").encode())
-        if columns:
-            file.writelines(lines(columns, ["", *"," * (len(columns) - 1), "\n"]))
+def _cells(name: Any, column: pd.Series) -> list[str]:
+    """A town has millions of cells but few distinct values, so each value is spelled once."""
+    codes, values = pd.factorize(np.asarray(column))
+    spelled = map(_SPELLINGS[column_kinds().get(name, "number")], values.tolist())
+    return np.array([*spelled, ""], dtype=object)[codes].tolist()
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write a table, whole or not at all."""
-    write_coded(coded(frame), path)
+    columns = [_cells(name, column) for name, column in frame.items()]
+    # Before Python 3.13, `csv` does not take a lone carriage return for a reason to quote its cell.
+    quoting: Any = csv.QUOTE_ALL if any("\r" in "".join(cells) for cells in columns) else csv.QUOTE_MINIMAL
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n", quoting=quoting)
+        writer.writerow(frame.columns)
+        writer.writerows(zip(*columns, strict=True))
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """Read what `write_table` wrote, to the last bit."""
+def read_table(path: Path, is_guarded: bool = True) -> pd.DataFrame:
+    """Read what `write_table` wrote, to the last bit. Output folders of format 1 put no apostrophe before a formula."""
     with path.open(encoding="utf-8", newline="") as file:
         names = next(csv.reader(file))
     kinds = {name: column_kinds().get(name, "number") for name in names}
@@ -124,6 +110,8 @@ def read_table(path: Path) -> pd.DataFrame:
         keep_default_na=False,
         na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
     )
+    if is_guarded and b"'" in path.read_bytes():
+        frame = frame.assign(**{name: frame[name].map(unguarded) for name in names if kinds[name] == "text"})
     return typed(frame)
 
 
@@ -149,8 +137,3 @@ class _Unread(UserDict[str, Any]):
 def read_tables(paths: Iterable[Path], read: Callable[[Path], pd.DataFrame] = read_table) -> dict[str, pd.DataFrame]:
     """Several tables, by the stems of their files. Each is read when it is first used."""
     return cast(dict[str, pd.DataFrame], _Unread({path.stem: partial(read, path) for path in sorted(paths)}))
-
-
-def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
-    for name, table in tables.items():
-        write_table(table, folder / f"{name}.csv")

@@ -11,6 +11,7 @@ import numpy as np
 from heatrel.assess.sections.works import PIPE_ACTIONS, SAME_LENGTH_M, joint_name
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.network.graph import reached
+from heatrel.project.csv_text import guarded
 from heatrel.project.files import replacing
 from heatrel.project.messages import InputError
 from heatrel.project.model import Project
@@ -235,5 +236,5 @@ class Inventory:
             columns = [column for column in USER_TABLES[name].names if any(row[column] for row in rows)]
             if rows:
                 with replacing(folder / f"{name}.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
-                    lines = [columns, *([row[column] for column in columns] for row in rows)]
+                    lines = [columns, *([guarded(row[column]) for column in columns] for row in rows)]
                     csv.writer(file, lineterminator="\n").writerows(lines)

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from heatrel.ingest.formats.encoding import encoding_of
+from heatrel.project.csv_text import guarded
 from heatrel.versions.next_year.sheets import Edit
 from heatrel.versions.next_year.tables import cell_text
 
@@ -43,7 +44,7 @@ def edited_text(content: bytes, separator: str, edits: Iterable[Edit]) -> bytes:
         if index in by_row or widened:
             cells = rows[index] + [""] * (width - len(rows[index]))
             for edit in by_row[index]:
-                shown = cell_text(edit.value)
+                shown = guarded(edit.value) if isinstance(edit.value, str) else cell_text(edit.value)
                 cells[edit.column - 1] = shown.replace(".", point) if isinstance(edit.value, float) else shown
             line = io.StringIO()
             csv.writer(line, delimiter=separator).writerow(cells)
