@@ -15,11 +15,10 @@ import numpy as np
 
 from benchmarks.epanet_model import Peer
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.networks.supply import reduced_supplies
+from heatrel.assess.networks.supply import reduced_supply
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.network.hydraulics.failures import load_solver
 from heatrel.network.isolation import Isolation, isolate
 from heatrel.network.outages import Reduced, gather_outages
 from heatrel.project.model import Project
@@ -47,8 +46,6 @@ class Comparison:
     """Its solves alone, scaled up from the sample."""
     own_s: float = 0
     """All of them, with the ordering and the normal state."""
-    loading_s: float = 0
-    """Numba's start-up, which a process pays once if it has a large network."""
     difference: float = 0
     """The greatest in any consumer's q, over the sample. A q above `full_supply` counts as `full_supply`."""
 
@@ -96,10 +93,8 @@ def compare(project: Project, sample: int | None = None, seed: int = 1) -> Compa
     share = 1 if sample is None else min(1, sample / sum(x.network.on_ring.sum() for x in layouts))
     isolations = {layout: isolate(layout.network, layout.isolation) for layout in layouts}
     started = time.process_time()
-    load_solver(max(len(layout.network.core_sections) for layout in layouts))
-    loaded = time.process_time()
-    reduced = reduced_supplies(project, {layout: isolation.shutdowns for layout, isolation in isolations.items()})
-    total = Comparison(own_s=time.process_time() - loaded, loading_s=loaded - started)
+    reduced = {layout: reduced_supply(project, layout, isolations[layout].shutdowns) for layout in layouts}
+    total = Comparison(own_s=time.process_time() - started)
     for layout in layouts:
         _add_layout(total, project, layout, isolations[layout], reduced[layout], share, seed)
     return total
@@ -114,13 +109,11 @@ def main() -> None:
     collect_seldom()  # as in a build
     project = load_project(args.config)[0]
     runs = [compare(project, args.sample) for _ in range(args.repeat)]
-    found, loading_s = sorted(runs, key=lambda run: run.ratio)[args.repeat // 2], runs[0].loading_s
+    found = sorted(runs, key=lambda run: run.ratio)[args.repeat // 2]
     print(f"{found.failures} outages: EPANET {found.epanet_s:.2f} s, heatrel {found.own_s:.3f} s")
-    print(f"{found.ratio:.0f} times faster; the greatest difference in supply is {found.difference:.1e}")
+    print(f"{found.ratio:.1f} times faster; the greatest difference in supply is {found.difference:.1e}")
     if args.repeat > 1:
-        print("each run: " + ", ".join(f"{run.ratio:.0f}" for run in runs))
-    if loading_s > 0.01:
-        print(f"{found.epanet_s / (found.own_s + loading_s):.0f} times with Numba's start-up of {loading_s:.2f} s")
+        print("each run: " + ", ".join(f"{run.ratio:.1f}" for run in runs))
 
 
 if __name__ == "__main__":

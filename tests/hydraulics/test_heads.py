@@ -7,7 +7,7 @@ from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
-from heatrel.network.hydraulics import circuit, failures
+from heatrel.network.hydraulics import failures, normal
 from heatrel.project.messages import InputError, RunError
 from tests.helpers import pipe, project_of
 from tests.hydraulics.plain import layout_of
@@ -86,10 +86,9 @@ def test_a_mistyped_diameter_is_named():
     assert (warning.code, warning.row) == ("head_implausible", 5)
 
 
-@pytest.mark.parametrize(("module", "words"), [(circuit, "normal state, at section"), (failures, "failure of section")])
+@pytest.mark.parametrize(("module", "words"), [(normal, "normal state, at section"), (failures, "failure of section")])
 def test_a_solve_that_does_not_converge_stops_the_run(monkeypatch, module, words):
     monkeypatch.setattr(module, "MOST_STEPS", 1)
-    monkeypatch.setattr("heatrel.network.hydraulics.side_by_side._MOST_STEPS", 1)
     project = town(("К", "A", None))
     with pytest.raises(RunError, match=words + " “(AB|BC|CA)”") as caught:
         OutageStore().get(project, layout_of(project))

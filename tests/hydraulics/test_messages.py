@@ -9,7 +9,7 @@ from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.ingest.forms.blank import example_workbook
 from heatrel.ingest.load import load_project
-from heatrel.network.hydraulics import circuit
+from heatrel.network.hydraulics import normal
 from heatrel.project.messages import InputError, RunError
 from heatrel.project.resources import examples
 from tests.helpers import pipe, write_project
@@ -61,7 +61,7 @@ def test_the_message_names_the_place(tmp_path, tables, code, words):
 
 
 def test_a_solve_that_does_not_settle_names_a_section(tmp_path, monkeypatch):
-    monkeypatch.setattr(circuit, "MOST_STEPS", 1)
+    monkeypatch.setattr(normal, "MOST_STEPS", 1)
     [error] = findings(tmp_path, sections=BYPASS)
     assert error.code == "not_converged" and error.row and " – " in error.message.en
 

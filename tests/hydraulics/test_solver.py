@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 
 from benchmarks.city import write_city
-from heatrel.assess.networks import outage_store, supply
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.network.closure import close_section, stop_sources
 from heatrel.network.hydraulics import failures, linear
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
-from heatrel.network.hydraulics.single import heads_during_m
+from heatrel.network.hydraulics.single import regime_during
 from tests.helpers import ENGLISH, pipe, project_of, random_tables
 from tests.hydraulics.plain import Plain, layout_of
 
@@ -27,13 +26,14 @@ def agree_on_every_section(project):
         head_m = plain.heads_during(closure.idle, np.flatnonzero(closure.cut))
         supply = np.sqrt(head_m.clip(0) / plain.normal_m)
         assert outages.supply_during(section) == pytest.approx(np.where(supply < 0.98, supply, 1), abs=2e-6)
-        assert heads_during_m(normal, closure, section) == pytest.approx(head_m, rel=1e-5, abs=1e-6)
+        regime = regime_during(normal, closure, section, layout.circuits)
+        assert regime.head_m == pytest.approx(head_m, rel=1e-5, abs=1e-6)
         partial += ((supply > 0) & (supply < 0.98)).sum()
     return partial
 
 
 @pytest.mark.parametrize("isolation", ["section", "valves", "chamber"])
-def test_random_networks_agree_with_the_plain_solver(isolation, either_batch):
+def test_random_networks_agree_with_the_plain_solver(isolation):
     partial = 0
     for seed in range(4):
         tables = random_tables(np.random.default_rng(seed), 14, 1 + seed, 1 + seed % 3, valve_share=0.6)
@@ -41,7 +41,7 @@ def test_random_networks_agree_with_the_plain_solver(isolation, either_batch):
     assert partial > 20
 
 
-def test_extreme_pipes_loads_and_heads(either_batch):
+def test_extreme_pipes_loads_and_heads():
     """Stubs of 10 cm beside long thin pipes, zero loads, and sources that push water into one another."""
     for seed in range(4):
         rng = np.random.default_rng(seed)
@@ -88,50 +88,15 @@ def test_a_lost_source_agrees_with_the_plain_solver():
         project = project_of({}, **random_tables(np.random.default_rng(seed), 14, seed % 3, sources=3))
         layout = layout_of(project)
         remaining = layout.network.sources[1:]
-        head_m = heads_during_m(normal_of(project, layout), stop_sources(layout.network, remaining), 0)
+        closure = stop_sources(layout.network, remaining)
+        head_m = regime_during(normal_of(project, layout), closure, 0, layout.circuits).head_m
         assert head_m == pytest.approx(Plain(layout).heads_during(sources=remaining), rel=1e-5)
 
 
-def test_columns_that_are_used_again_keep_nothing(monkeypatch, either_batch):
+def test_columns_that_are_used_again_keep_nothing(monkeypatch):
     monkeypatch.setattr(failures, "COLUMNS", 3)
     tables = random_tables(np.random.default_rng(9), 20, rings=8, valve_share=0.7)
     assert agree_on_every_section(project_of({}, **tables))
-
-
-def test_outages_shared_among_threads_give_the_same_bits(monkeypatch, either_batch):
-    monkeypatch.setattr(failures, "COLUMNS", 3)
-    monkeypatch.setattr(supply, "_LEAST_SHARE", 3)
-    project = project_of({}, **random_tables(np.random.default_rng(9), 30, rings=12, sources=2))
-    alone, shared = (OutageStore(threads=threads).get(project, layout_of(project)) for threads in (1, 3))
-    assert ((alone.supply > 0) & (alone.supply < 1)).sum() > 20
-    assert all(np.array_equal(getattr(alone, name), getattr(shared, name)) for name in ("outage", "node", "supply"))
-
-
-@pytest.mark.parametrize("isolation", ["valves", "chamber"])
-def test_new_valves_need_few_new_solves_and_give_the_bits_of_a_fresh_start(
-    monkeypatch, tmp_path, either_batch, isolation
-):
-    monkeypatch.setattr(failures, "COLUMNS", 3)
-    monkeypatch.setattr(outage_store, "SMALL_CORE", 0)
-    tables = random_tables(np.random.default_rng(9), 30, rings=12, sources=2, valve_share=0.8)
-    before = project_of({}, **tables | {"valves": tables["valves"][4:]})
-    after = project_of({"method": {"isolation": isolation}}, **tables)
-    counts, solve = [], supply.kept_heads
-    monkeypatch.setattr(supply, "kept_heads", lambda *given: counts.append(len(given[1])) or solve(*given))
-    fresh = OutageStore().get(after, layout_of(after))
-    OutageStore(tmp_path).get(before, layout_of(before))
-    (store := OutageStore(tmp_path)).get(before, layout_of(before))
-    reused = store.get(after, layout_of(after))
-    assert ((fresh.supply > 0) & (fresh.supply < 1)).sum() > 5
-    assert all(np.array_equal(getattr(fresh, name), getattr(reused, name)) for name in ("outage", "node", "supply"))
-    assert isolation == "chamber" or counts[2] < counts[0] / 2
-
-
-def test_a_large_network_is_solved_where_numba_is_missing(monkeypatch):
-    pytest.importorskip("numba")
-    assert failures.load_solver(10**6) is not failures.Batch
-    monkeypatch.setitem(sys.modules, "heatrel.network.hydraulics.compiled", None)
-    assert failures.load_solver(10**6) is failures.Batch
 
 
 @pytest.mark.parametrize("band_terms", [1, 30_000])

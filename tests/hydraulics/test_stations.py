@@ -55,13 +55,13 @@ def against_epanet(seed):
     return seen
 
 
-def test_random_towns_agree_with_epanet(either_batch):
+def test_random_towns_agree_with_epanet():
     bound, stalled, opened = sum(map(against_epanet, (0, 2, 23, 33)))
     assert min(bound, stalled, opened) >= 5
 
 
 @pytest.mark.parametrize("seed", [0, 1, 5])
-def test_links_at_nested_substations_and_lost_sources_agree_with_epanet(seed, either_batch):
+def test_links_at_nested_substations_and_lost_sources_agree_with_epanet(seed):
     isolation = "valves" if seed == 5 else "section"
     project, whole, outages = solved(town_of_quarters(seed), isolation, hydraulics={"full_supply": 1})
     normal, network, homes_at = normal_of(project, whole), whole.network, whole.consumers["index"]

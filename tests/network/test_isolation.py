@@ -3,7 +3,6 @@ import pytest
 
 from heatrel.assess.networks.outage_store import cut_offs
 from heatrel.network.graph import Network, components
-from heatrel.network.isolation import isolate
 from heatrel.network.routes import shortest_routes
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
@@ -19,7 +18,13 @@ def first_state(tables, isolation):
 @pytest.mark.parametrize("seed", range(25))
 def test_isolation_agrees_with_a_plain_search(isolation, seed):
     rng = np.random.default_rng(seed)
-    tables = random_tables(rng, 18, rings=seed % 5, sources=1 + seed % 3, valve_share=rng.uniform(0.1, 0.8))
+    tables = random_tables(
+        rng,
+        18 + seed // 20 * 22,
+        rings=seed % 5 + seed // 20 * 5,
+        sources=1 + seed % 3,
+        valve_share=rng.uniform(0.1, 0.8),
+    )
     layout, outages = first_state(tables, isolation)
     names = layout.sections["section"]
     elements = [(name, None) for name in names]
@@ -29,19 +34,6 @@ def test_isolation_agrees_with_a_plain_search(isolation, seed):
         expected = brute.cut_off(tables, isolation, *element)
         assert set(layout.node_names[outages.supply_during(number) == 0]) == expected
         assert counts[number] == len(expected)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_search_near_a_repair_agrees_with_the_one_over_the_whole_core(monkeypatch, seed):
-    tables = random_tables(np.random.default_rng(seed), 40, rings=2 + seed, sources=1 + seed % 3, valve_share=0.6)
-    network = first_state(tables, "valves")[0].network
-
-    def outages():
-        return [(one.idle.tolist(), one.cut.tolist(), one.touches_ring) for one in isolate(network, "valves").shutdowns]
-
-    near = outages()
-    monkeypatch.setattr("heatrel.network.isolation._LONGEST_SEARCH", 0)
-    assert near == outages()
 
 
 def test_parallel_pipes_are_not_bridges():

@@ -12,7 +12,6 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-_FEW = 400
 NONE: Ints = np.empty(0, dtype=np.int64)
 NO_PLACES: Ints = np.empty((0, 2), dtype=np.int64)
 
@@ -25,24 +24,8 @@ def adjacency(node_count: int, ends: Ints, weights: Floats | None = None) -> csr
     return csr_array((values, ends[order, 1].astype(np.int32), starts), shape=(node_count, node_count))
 
 
-def _few_components(node_count: int, ends: Ints) -> Ints:
-    """The same by merging sets. For a boiler house's network it is done before SciPy has checked its arguments."""
-    lowest = list(range(node_count))
-    for first, second in ends.tolist():
-        while lowest[first] != first:
-            lowest[first] = first = lowest[lowest[first]]
-        while lowest[second] != second:
-            lowest[second] = second = lowest[lowest[second]]
-        lowest[max(first, second)] = min(first, second)
-    for node in range(node_count):
-        lowest[node] = lowest[lowest[node]]
-    return np.array(lowest, dtype=np.int64)
-
-
 def components(node_count: int, ends: Ints) -> Ints:
     """A label for each node, the same within each connected part: the part's lowest node."""
-    if node_count + len(ends) < _FEW:
-        return _few_components(node_count, ends)
     _, part = csgraph.connected_components(adjacency(node_count, ends), directed=False)
     return np.unique(part, return_index=True)[1][part]
 

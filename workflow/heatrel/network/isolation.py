@@ -6,12 +6,9 @@ from heapq import heappop, heappush
 import numpy as np
 
 from heatrel.network.elements import Elements
-from heatrel.network.graph import NONE as NONE
-from heatrel.network.graph import Flags, Ints, Network, components, reached
+from heatrel.network.graph import NONE, Flags, Ints, Network, components
 from heatrel.network.substations import Circuits, circuits_of
 from heatrel.network.switching import switch_over
-
-_LONGEST_SEARCH = 200
 
 
 @dataclass(frozen=True)
@@ -90,8 +87,8 @@ def _with_links(
     return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off)
 
 
-def _unfed_near(network: Network, sections: set[int], nodes: set[int]) -> set[int] | None:
-    """The core nodes that no source reaches without some sections and nodes. None if the search grows long.
+def _unfed(network: Network, sections: set[int], nodes: set[int]) -> set[int]:
+    """The core nodes that no source reaches without some sections and nodes.
 
     A node that is no further from a source than all that is shut is still fed. So a search goes from each neighbour
     towards the sources, and in a ringed network it ends once it is round the block.
@@ -103,8 +100,6 @@ def _unfed_near(network: Network, sections: set[int], nodes: set[int]) -> set[in
     for start in beside:
         seen, waiting = {start}, [] if start in unfed else [(hops[start], start)]
         while waiting and waiting[0][0] > nearest and waiting[0][1] not in fed:
-            if len(seen) > _LONGEST_SEARCH:
-                return None
             for section, other in links[heappop(waiting)[1]]:
                 if section not in sections and other not in seen:
                     seen.add(other)
@@ -113,37 +108,22 @@ def _unfed_near(network: Network, sections: set[int], nodes: set[int]) -> set[in
     return unfed
 
 
-def _unfed(network: Network, sections: Ints, nodes: list[int]) -> Ints:
-    """The same by going over the whole core."""
-    core, every = network.core_sections, network.core_nodes
-    working = core[network.is_open[core] & ~np.isin(core, sections)]
-    sources = np.searchsorted(every, np.setdiff1d(network.sources, nodes))
-    return every[~reached(len(every), np.searchsorted(every, network.ends[working]), sources)]
-
-
 def _sorted(numbers: set[int]) -> Ints:
     return np.array(sorted(numbers), dtype=np.int64)
 
 
-def shut_core(
-    network: Network, sections: list[int], nodes: list[int], name_by: int, circuits: Circuits | None = None
-) -> Shutdown:
+def _shut_core(network: Network, circuits: Circuits, sections: list[int], nodes: list[int], name_by: int) -> Shutdown:
     """The outage in which some core sections and core nodes are out of service."""
     links, closed, ends = network.core_links, network.shut, network.ends
     shut = {*sections, *(section for node in nodes for section, _ in links[node])}
     if len(closed):
         shut.update(closed[np.isin(ends[closed], nodes).any(axis=1)].tolist())
     repaired = _sorted(shut)
-    if (near := _unfed_near(network, shut, set(nodes))) is not None:
-        cut = _sorted(near)
-        idle = _sorted(shut.union(closed.tolist(), (section for node in near for section, _ in links[node])))
-    else:
-        cut, core = _unfed(network, repaired, nodes), network.core_sections
-        near, within = set(cut.tolist()), core[np.isin(ends[core, 0], cut)]
-        idle = np.unique(np.concatenate([repaired, closed, within]))
-    touches_ring = any(not near.issuperset(pair) for pair in ends[repaired[network.on_ring[repaired]]].tolist())
-    shutdown = Shutdown(name_by, idle, cut, touches_ring)
-    return _with_links(network, circuits or circuits_of(network), shutdown, repaired)
+    unfed = _unfed(network, shut, set(nodes))
+    idle = _sorted(shut.union(closed.tolist(), (section for node in unfed for section, _ in links[node])))
+    touches_ring = any(not unfed.issuperset(pair) for pair in ends[repaired[network.on_ring[repaired]]].tolist())
+    shutdown = Shutdown(name_by, idle, _sorted(unfed), touches_ring)
+    return _with_links(network, circuits, shutdown, repaired)
 
 
 def _shut_section(network: Network, circuits: Circuits, section: int, with_chambers: bool) -> Shutdown:
@@ -205,7 +185,7 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
             known[in_core] = network.node_count + len(shutdowns)
             sections = [item for side in in_core for item in core_sections.get(side, [])]
             nodes = [item for side in in_core for item in core_nodes.get(side, [])]
-            shutdowns.append(shut_core(network, sections, nodes, section, circuits))
+            shutdowns.append(_shut_core(network, circuits, sections, nodes, section))
         return known[in_core]
 
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from heatrel.network.elements import Elements
-from heatrel.network.graph import Floats, Forest, Ints, Network, numbers_in, sums
-from heatrel.network.isolation import NONE, Isolation
+from heatrel.network.graph import NONE, Floats, Forest, Ints, Network, numbers_in, sums
+from heatrel.network.isolation import Isolation
 
 Reduced = tuple[Ints, Ints, Floats]
 """Core nodes that are fed in part: the number of the shutdown, the node, and its q."""

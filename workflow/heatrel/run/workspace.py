@@ -28,8 +28,7 @@ class Workspace:
         self._settings = run.settings
         self._writers = min(2, run.solver_threads)
         """A very large project's stages take turns, which leaves a core for hashing and for the disk."""
-        self._outages = run.cached.outages
-        self.store = OutageStore(self._outages)
+        self.store = OutageStore()
 
     @cached_property
     def project(self) -> Project:
@@ -66,7 +65,7 @@ class Workspace:
 
     def forget_networks(self) -> None:
         """Drop the layouts, outages and weights, which a very large project has no room for beside its results."""
-        self._states, self.store = None, OutageStore(self._outages)
+        self._states, self.store = None, OutageStore()
 
     def drop(self, *names: str) -> None:
         self._known = {path: table for path, table in self._known.items() if path.stem not in names}
@@ -93,5 +92,4 @@ _kept: list[Workspace] = []
 def workspace(job: Job) -> Workspace:
     if not _kept:
         _kept.append(Workspace(job.run))
-    _kept[0].store.threads = job.threads
     return _kept[0]

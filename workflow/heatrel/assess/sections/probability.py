@@ -48,7 +48,6 @@ def working_with(study: Study, failures_per_year: Floats, repair_h: Floats) -> f
 
 def _consequences(study: Study) -> dict[str, np.ndarray]:
     columns: dict[str, list[np.ndarray]] = {"on_ring": [], "cut_off_consumers": [], "cut_off_load_gcal_h": []}
-    study.store.fill(study.project, dict.fromkeys(state.layout for state in study.states))
     for state in study.states:
         whole, own = state.layout.whole, state.layout.sections_in_whole
         load, outages = whole.consumers["load_gcal_h"], study.store.get(study.project, whole)

@@ -12,30 +12,23 @@ This holds with limits and check valves too, once the step contradicts none of t
 
 import numpy as np
 
-from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.graph import NONE, Flags, Floats, Ints
 from heatrel.network.hydraulics.circuit import LEAST_ROOT
 from heatrel.network.hydraulics.controls import Controls
 from heatrel.network.hydraulics.normal import LEAST_HEAD_M, Normal
-from heatrel.network.isolation import NONE, Shutdown
+from heatrel.network.isolation import Shutdown
 
 _TOLERANCE = 1e-6
 """The bound on the error of q, for a q from `_LEAST_SUPPLY` up."""
 _LEAST_SUPPLY = 1e-3
-TRICKLE = 1e-30
+_TRICKLE = 1e-30
 """The capacity of a node that draws nothing. It gives a node that is cut off a head, of zero."""
 _SETTLED_M = 1e-6
 
 
-def cells(rows_by_column: list[Ints]) -> tuple[Ints, Ints]:
+def _cells(rows_by_column: list[Ints]) -> tuple[Ints, Ints]:
     counts = [len(rows) for rows in rows_by_column]
     return np.concatenate(rows_by_column), np.repeat(np.arange(len(counts)), counts)
-
-
-def harmless_and_solved(least: Floats, error: Floats, first: Flags, full_supply: float) -> tuple[Flags, Flags]:
-    """The verdicts on some failures, from the least q² in each, the bound on its error, and whether it is step one."""
-    # In the first step the linear network's heads go only half of Newton's way from the normal state.
-    harmless = np.where(first, 2 * least - 1, least) - error > full_supply**2
-    return harmless, ~first & (error < 2 * _TOLERANCE * np.maximum(np.sqrt(least.clip(0)), _LEAST_SUPPLY))
 
 
 class _AfterFailure(Controls):
@@ -43,7 +36,6 @@ class _AfterFailure(Controls):
 
     def __init__(self, normal: Normal, columns: int, lost: int) -> None:
         circuit, before = normal.circuit, normal.controls
-        assert before is not None
         held_m, self._drop_m = circuit.feed_heads_m(normal.held_m)
         super().__init__(circuit, held_m, columns)
         given_t_h, left_t_h = before.given_t_h[:, 0], circuit.feeds.limits_t_h(circuit.feed_labels, lost)
@@ -80,29 +72,25 @@ class Batch:
         head_m, free = circuit.at_places(normal.head_m), circuit.free
         judged = head_m > LEAST_HEAD_M
         self._least_head_m, self._unjudged = head_m[judged].min(initial=np.inf), np.flatnonzero(~judged[:free])
-        if len(normal.hub_head_m):
-            head_m[~circuit.is_real] = normal.hub_head_m
+        head_m[~circuit.is_real] = normal.hub_head_m
         self._normal_head_m = circuit.with_fixed_heads(head_m)
         size = np.sqrt(np.maximum(np.abs(head_m[:free]), LEAST_ROOT**2))
         self._normal_root = np.concatenate(
             [np.where(circuit.is_open, normal.root, 1), np.copysign(size, head_m[:free])]
         )
         consumers = circuit.at_places(normal.drawn_t_h)[:free] / size
-        self._normal_capacity = np.concatenate([circuit.capacity * circuit.is_open, np.maximum(consumers, TRICKLE)])
+        self._normal_capacity = np.concatenate([circuit.capacity * circuit.is_open, np.maximum(consumers, _TRICKLE)])
         self._closed = np.flatnonzero(~circuit.is_open)
 
         self._per_m = np.divide(1, head_m[:free], out=np.zeros(free), where=judged[:free])
         self._capacity, self._head_m = (np.repeat(one[:, None], columns, 1) for one in (self._normal_capacity, head_m))
         self._root = np.ones(self._capacity.shape)
-        self._make_room(columns)
+        self._terms, self._work = np.zeros((circuit.linear.term_count, columns)), np.ones(self._root.shape)
         self._shut, self._cut, self._changed = [NONE] * columns, [NONE] * columns, [NONE] * columns
         self.steps = np.zeros(columns, dtype=np.int64)
         self._only_shuts = np.ones(columns, dtype=bool)
         """Whether the outage leaves every pipe that still passes water with its normal law."""
         self._controls = _AfterFailure(normal, columns, lost) if circuit.control_terms else None
-
-    def _make_room(self, columns: int) -> None:
-        self._terms, self._work = np.zeros((self._circuit.linear.term_count, columns)), np.ones(self._root.shape)
 
     def start(self, column: int, shutdown: Shutdown) -> None:
         """Put a failure in a column. Its first step is from the normal state."""
@@ -118,7 +106,7 @@ class Batch:
         self._cut[column] = cut = cut[cut < circuit.free]
         self._shut[column] = shut = np.concatenate([idle, closed, consumers := circuit.pipes + cut])
         self._changed[column] = np.append(shut, opened) if len(opened) else shut
-        capacity[idle], capacity[consumers] = 0, TRICKLE
+        capacity[idle], capacity[consumers] = 0, _TRICKLE
         self.steps[column] = 0
         if self._controls:
             self._only_shuts[column] = self._controls.start(column, shutdown, capacity) and not len(opened)
@@ -129,7 +117,7 @@ class Batch:
         self._linearise(first)
         if controls:
             controls.fill(self._terms, self._root, first)
-        self._solve()
+        self._circuit.linear.solve(self._terms, self._head_m, leaking=True)
         error_m = self._advance(np.where(first, 1, 0.5))
         self.steps += 1
         return np.where(self._agreed(controls, error_m), error_m, np.inf) if controls else error_m
@@ -139,9 +127,6 @@ class Batch:
         np.copyto(root, self._normal_root[:, None], where=first)
         np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
         np.divide(self._capacity, work, out=self._terms[self._circuit.control_terms :][: len(root)])
-
-    def _solve(self) -> None:
-        self._circuit.linear.solve(self._terms, self._head_m, leaking=True)
 
     def _advance(self, part: Floats) -> Floats:
         """Move the roots a part of the way to the linear network's, and bound the error that is left."""
@@ -155,7 +140,7 @@ class Batch:
         work *= part
         if controls:
             work[circuit.lifting] = np.where(controls.blocked, -root[circuit.lifting], work[circuit.lifting])
-        work[cells(self._shut)] = 0
+        work[_cells(self._shut)] = 0
         root += work
         error_m = np.einsum("ij,ij->j", work[:pipes], work[:pipes])
         return error_m + np.square(work[pipes:], out=work[pipes:]).max(axis=0, initial=0)
@@ -173,13 +158,13 @@ class Batch:
 
     def judge(self, error_m: Floats, full_supply: float) -> tuple[Flags, Flags]:
         """Which columns are sure to leave nobody under `full_supply`, and which are solved."""
-        return harmless_and_solved(self._least_kept(), error_m / self._least_head_m, self.steps == 1, full_supply)
-
-    def _least_kept(self) -> Floats:
-        free = self._circuit.free
+        free, first = self._circuit.free, self.steps == 1
         kept = np.multiply(self._head_m[:free], self._per_m[:, None], out=self._work[:free])
-        kept[cells(self._cut)] = kept[self._unjudged] = 1
-        return kept.min(axis=0, initial=1)
+        kept[_cells(self._cut)] = kept[self._unjudged] = 1
+        least, error = kept.min(axis=0, initial=1), error_m / self._least_head_m
+        # In the first step the linear network's heads go only half of Newton's way from the normal state.
+        harmless = np.where(first, 2 * least - 1, least) - error > full_supply**2
+        return harmless, ~first & (error < 2 * _TOLERANCE * np.maximum(np.sqrt(least.clip(0)), _LEAST_SUPPLY))
 
     def solution(self, column: int) -> tuple[Floats, Floats]:
         """The heads at the circuit's nodes, and the flows in its pipes."""

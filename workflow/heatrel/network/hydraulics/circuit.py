@@ -13,7 +13,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from heatrel.network.graph import Flags, Floats, Ints, Network
-from heatrel.network.hydraulics.controls import MAINS_HEAD_M, Controls
 from heatrel.network.hydraulics.feeds import Equipment, Feeds
 from heatrel.network.hydraulics.linear import LinearNetworks
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
@@ -22,9 +21,8 @@ from heatrel.network.pumps import PumpStations
 LEAST_ROOT = 3e-5
 """Under this root, a loss of 1e-9 m, the law is taken as linear, so that a pipe at rest stays finite."""
 MOST_STEPS = 300
-_TOLERANCE = 1e-11
-_TOLERANCE_WITH_LIFTS = 1e-8
-"""A pump at rest drives two large flows that cancel, and so leaves more rounding error."""
+MAINS_HEAD_M = 2.0**200
+"""The head of the mains: an imaginary node from which a fixed flow is let in. See `controls`."""
 _OUTLET_CAPACITY = 1000
 """The capacity of the pipe from a source to one of its outlets, over the source's limit. It loses 1e-6 m."""
 
@@ -37,17 +35,6 @@ class NotConvergedError(ArithmeticError):
         self.section = section
 
 
-def losses_from_heads(ends: Ints, node_count: int) -> csr_array:
-    """The matrix that gives each pipe's loss, from its first end to its second."""
-    pipes = len(ends)
-    return csr_array((np.tile([1.0, -1.0], pipes), ends.ravel(), 2 * np.arange(pipes + 1)), shape=(pipes, node_count))
-
-
-def is_settled(off_m: Floats, greatest_m: Floats, tolerance: float = _TOLERANCE) -> Flags:
-    """Whether a normal state is solved, from how far a loss misses its law at most, and the greatest head."""
-    return off_m <= tolerance * greatest_m + LEAST_ROOT**2
-
-
 class Circuit:
     """The core, with its nodes in the order of elimination and those of fixed head last.
 
@@ -57,9 +44,9 @@ class Circuit:
     are numbered after the network's nodes, and the outlets' pipes after its core sections.
     """
 
-    def __init__(self, network: Network, resistance: Floats, sources: Ints, equipment: Equipment | None = None) -> None:
+    def __init__(self, network: Network, resistance: Floats, sources: Ints, equipment: Equipment) -> None:
         self.network, self.resistance, self.sources = network, resistance, sources
-        self.equipment = equipment or Equipment.unlimited(sources)
+        self.equipment = equipment
         self.feeds = Feeds(network, self.equipment)
         self.feed_nodes = sources[self.feeds.is_controlled[sources]]
         """The source nodes that are under control."""
@@ -115,7 +102,9 @@ class Circuit:
             np.vstack([self.place[controls], self.ends]),
         )
         self.free = self.linear.free
-        self.difference = losses_from_heads(self.ends, len(self.nodes))
+        signs = np.tile([1.0, -1.0], self.pipes), self.ends.ravel(), 2 * np.arange(self.pipes + 1)
+        self.difference = csr_array(signs, shape=(self.pipes, len(self.nodes)))
+        """The matrix that turns the nodes' heads into each pipe's loss, from its first end to its second."""
         self.at_feeds = np.flatnonzero(np.isin(self.ends, self.feed_places).any(axis=1))
         leaving = self.ends[self.at_feeds] == self.feed_places[:, None, None]
         self.outflow = csr_array(leaving[..., 0].astype(float) - leaving[..., 1])
@@ -145,55 +134,3 @@ class Circuit:
     def lifts_m(self, running: Flags, drop_m: Floats) -> Floats:
         """The head that each lifting pipe adds, with some pump stations running and these drops at the outlets."""
         return np.append(np.bincount(self.pump_row, self.equipment.pump_head_m * running), -drop_m)
-
-    def normal_controls(self, source_head_m: Floats) -> Controls:
-        """The largest source of each connected part has no limit, and any source may take water in.
-
-        Of equal ones it is the first, so that the names of the nodes decide nothing.
-        """
-        held_m, drop_m = self.feed_heads_m(source_head_m)
-        controls = Controls(self, held_m, 1)
-        source, node = self.equipment.outlets.T
-        first = np.full(self.network.node_count, len(source))
-        np.minimum.at(first, self.feeds.of_node[node], source)
-        order = np.lexsort([first[self.feed_labels], -self.limit_t_h])
-        controls.most_t_h[:, 0] = self.limit_t_h
-        controls.most_t_h[order[np.unique(self.feeds.part[self.feed_labels[order]], return_index=True)[1]]] = np.inf
-        if len(self.lifting):
-            controls.lift_m[:, 0] = self.lifts_m(self.pump_stations.normally_running, drop_m)
-            controls.checked[:, 0] = (controls.lift_m[:, 0] > 0) & self.is_open[self.lifting]
-        return controls
-
-    def solve_for_flows(
-        self, drawn_t_h: Floats, source_head_m: Floats, controls: Controls | None = None
-    ) -> tuple[Floats, Floats]:
-        """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow.
-
-        `controls` are left in the states of the solution.
-        """
-        controls = controls or self.normal_controls(source_head_m)
-        terms, head_m = np.zeros((self.linear.term_count, 1)), np.zeros(len(self.nodes))
-        conductance, draw = terms[self.control_terms :][: self.pipes], terms[self.control_terms + self.pipes :]
-        draw[: self.free, 0] = -drawn_t_h[: self.free]
-        head_m[self.place[self.sources]] = source_head_m
-        head_m, root = self.with_fixed_heads(head_m)[:, None], np.ones((self.pipes, 1))
-        capacity = (self.capacity * self.is_open)[:, None]
-        tolerance = _TOLERANCE_WITH_LIFTS if len(self.lifting) else _TOLERANCE
-        for step in range(MOST_STEPS):
-            size = np.maximum(np.abs(root), LEAST_ROOT)
-            np.divide(capacity, size, out=conductance)
-            controls.fill(terms, root, np.array([step == 0]))
-            self.linear.solve(terms, head_m, leaking=False)
-            loss_m = self.difference @ head_m
-            controls.add_lifts(loss_m)
-            flowing = self.is_open[:, None].copy()
-            flowing[self.lifting] &= ~controls.blocked
-            off_m = np.abs(loss_m - root * size) * flowing
-            settled = step > 0 and is_settled(off_m.max(initial=0), np.abs(head_m[self.is_real]).max(), tolerance)
-            next_root = flowing * ((root + loss_m / size) / 2 if step else loss_m / size)
-            given_t_h = self.outflow @ (next_root * capacity)[self.at_feeds] + drawn_t_h[self.feed_places, None]
-            agreed = controls.review(head_m[self.watched], next_root, given_t_h, np.array([step]), np.array([settled]))
-            if settled and agreed[0]:
-                return head_m[:, 0], (root * flowing)[:, 0]
-            root = next_root
-        raise NotConvergedError(int(self.network.core_sections[np.argmax(off_m[: len(self.network.core_sections)])]))

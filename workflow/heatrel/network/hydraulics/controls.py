@@ -9,16 +9,11 @@ Both enter the linear network as pipes to two nodes of fixed head. A head is hel
 datum, at zero. A flow is let in by a very narrow pipe from the mains, whose head dwarfs all the others.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.hydraulics.circuit import MAINS_HEAD_M, Circuit
 
-if TYPE_CHECKING:
-    from heatrel.network.hydraulics.circuit import Circuit
-
-MAINS_HEAD_M = 2.0**200
 _WIDE = 2.0**100
 _SEEP = 1e-8
 """The conductance of what is shut, t/h a metre. It keeps the heads behind it finite."""
@@ -34,7 +29,7 @@ class Controls:
     `held_m` is each feed's head when it is not at a limit.
     """
 
-    def __init__(self, circuit: "Circuit", held_m: Floats, columns: int) -> None:
+    def __init__(self, circuit: Circuit, held_m: Floats, columns: int) -> None:
         self._circuit, self._held_m = circuit, held_m[:, None]
         feeds, lifting = (len(circuit.feed_places), columns), (len(circuit.lifting), columns)
         self.least_t_h, self.most_t_h = np.full(feeds, -np.inf), np.full(feeds, np.inf)

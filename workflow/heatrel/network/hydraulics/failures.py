@@ -1,7 +1,6 @@
 """A network's failures, taken through a batch until each is solved or is sure to be harmless."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -14,18 +13,6 @@ from heatrel.network.isolation import Shutdown
 COLUMNS = 64
 _MOST_TERMS = 25_000_000
 """Bounds a batch's memory, at about 25 bytes a term."""
-_FEWEST_PIPES_TO_COMPILE = 2000
-"""All the outages of a smaller core take less time than loading Numba."""
-
-
-def load_solver(pipes: int) -> type[Batch]:
-    """The kind of batch for a core of some size, ready for use."""
-    if pipes >= _FEWEST_PIPES_TO_COMPILE:
-        with suppress(ImportError, OSError):  # Numba is not built for every processor, and its library may not load
-            from heatrel.network.hydraulics.compiled import CompiledBatch
-
-            return CompiledBatch
-    return Batch
 
 
 def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float) -> Iterator[tuple[int, Floats]]:
@@ -35,7 +22,7 @@ def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float
     above `full_supply` are left out.
     """
     columns = min(len(shutdowns), COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
-    batch, waiting = load_solver(normal.circuit.pipes)(normal, columns), iter(range(len(shutdowns)))
+    batch, waiting = Batch(normal, columns), iter(range(len(shutdowns)))
     running: dict[int, int] = {}
     while True:
         for column, number in zip(sorted(set(range(columns)) - running.keys()), waiting, strict=False):

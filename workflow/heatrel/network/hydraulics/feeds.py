@@ -18,11 +18,6 @@ class Equipment:
     pump_head_m: Floats
     """By pump station."""
 
-    @classmethod
-    def unlimited(cls, sources: Ints) -> "Equipment":
-        count = len(sources)
-        return cls(np.column_stack([np.arange(count), sources]), np.full(count, np.inf), np.empty(0))
-
 
 class Feeds:
     """A feed is a point where water enters with one limit.

@@ -72,7 +72,6 @@ class LinearNetworks:
     """
 
     def __init__(self, steps: list[Step], ends: Ints) -> None:
-        self.steps, self.ends = steps, ends
         self.free = sum(step.pivots.size for step in steps)
         self._fronts = _fronts(steps, ends, self.free) if steps else []
         self.term_count = self._fronts[-1].handed.stop if steps else len(ends)

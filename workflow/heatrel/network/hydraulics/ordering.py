@@ -8,7 +8,8 @@ from heatrel.network.graph import Flags, Ints
 
 _SHUFFLE = 2_654_435_761
 """An odd number, whose multiples all differ in their last 32 bits."""
-_FEW_NODES = 100
+_NEARLY_FEWEST = 1.3
+"""A round takes the nodes with up to so many times the fewest neighbours. Less gives more rounds, but fewer sums."""
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,6 @@ class Step:
     """Shape (neighbours of a cluster, clusters): the nodes that its elimination joins to one another."""
 
 
-_Clusters = dict[tuple[int, int], list[list[int]]]
-"""By the numbers of pivots and of neighbours: each cluster's pivots, and then its neighbours."""
-
-
 def _distinct(ends: Ints, count: int) -> Ints:
     """Each link once in each direction, in the order of its first node."""
     first, second = ends[ends[:, 0] != ends[:, 1]].T
@@ -32,15 +29,13 @@ def _distinct(ends: Ints, count: int) -> Ints:
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count))
 
 
-def _apart_in_lines(links: Ints, is_left: Flags, network_of: Ints) -> Step:
+def _apart_in_lines(links: Ints, is_left: Flags) -> Step:
     """Nodes with just two neighbours, of which no two touch: the ends of each line, and then every other node."""
     counts = np.bincount(links[:, 0], minlength=len(is_left))
     waiting = is_left & (counts == 2)
     nodes = np.flatnonzero(waiting)
     around = links[(counts.cumsum() - 2)[nodes] + np.arange(2)[:, None], 1]
-    by_network = np.argsort(network_of[nodes], kind="stable")
-    rank, networks = np.empty(len(nodes), dtype=np.int64), network_of[nodes[by_network]]
-    rank[by_network] = np.arange(len(nodes)) - np.searchsorted(networks, networks)
+    rank = np.arange(len(nodes))
     turn, taken = np.zeros(len(is_left), dtype=np.int64), np.zeros(len(nodes), dtype=bool)
     # Shuffled turns settle a long line in a few passes, however its nodes are numbered.
     turn[nodes] = (2 * waiting[around].sum(axis=0) + rank % 2 << 32) + rank * _SHUFFLE % 2**32
@@ -51,11 +46,11 @@ def _apart_in_lines(links: Ints, is_left: Flags, network_of: Ints) -> Step:
     return Step(nodes[None, taken], around[:, taken])
 
 
-def _round(links: dict[int, set[int]], by_shape: _Clusters) -> None:
+def _round(links: dict[int, set[int]]) -> list[Step]:
     """Take out clusters with nearly the fewest neighbours, and join the neighbours of each."""
-    # A large network is worth more rounds, which leave it an eighth less to sum.
-    limit = max(2, (1.1 if len(links) > _FEW_NODES else 1.5) * min(map(len, links.values())))
+    limit = max(2, _NEARLY_FEWEST * min(map(len, links.values())))
     touched: set[int] = set()
+    by_shape: dict[tuple[int, int], list[list[int]]] = {}
     for _, node in sorted([(len(near), node) for node, near in links.items() if len(near) <= limit]):
         if node in touched:
             continue
@@ -70,32 +65,23 @@ def _round(links: dict[int, set[int]], by_shape: _Clusters) -> None:
             del links[pivot]
         touched |= whole
         by_shape.setdefault((len(pivots), len(around)), []).append(sorted(pivots) + sorted(around))
+    tables = [(size, np.array(clusters, dtype=np.int64).T) for (size, _), clusters in sorted(by_shape.items())]
+    return [Step(table[:size], table[size:]) for size, table in tables]
 
 
-def steps_side_by_side(nodes: Ints, ends: Ints, network_of: Ints) -> list[Step]:
-    """Steps for several networks at once, in which each has the order that it would have alone."""
-    count = max(len(network_of), ends.max(initial=0) + 1)
+def elimination_steps(nodes: Ints, ends: Ints) -> list[Step]:
+    """Steps that eliminate all of some nodes, which pipes with these ends join. Any other end stays."""
+    count = max(nodes.max(initial=0), ends.max(initial=0)) + 1
     is_left, pairs, steps = np.bincount(nodes, minlength=count) > 0, _distinct(ends, count), []
-    while (step := _apart_in_lines(pairs, is_left, network_of)).pivots.size:
+    while (step := _apart_in_lines(pairs, is_left)).pivots.size:
         steps.append(step)
         is_left[step.pivots] = False
         is_gone = np.bincount(step.pivots[0], minlength=count) > 0
         kept = (pairs[:, 0] < pairs[:, 1]) & ~is_gone[pairs[:, 0]] & ~is_gone[pairs[:, 1]]
         pairs = _distinct(np.vstack([pairs[kept], step.around.T]), count)
-    nodes, networks = np.flatnonzero(is_left), dict[int, dict[int, set[int]]]()
-    near, bounds = pairs[:, 1].tolist(), np.searchsorted(pairs[:, 0], np.column_stack([nodes, nodes + 1]))
-    for node, network, (start, stop) in zip(nodes.tolist(), network_of[nodes].tolist(), bounds.tolist(), strict=True):
-        networks.setdefault(network, {})[node] = set(near[start:stop])
-    while any(networks.values()):
-        by_shape: _Clusters = {}
-        for links in filter(None, networks.values()):
-            _round(links, by_shape)
-        for (size, _), clusters in sorted(by_shape.items()):
-            table = np.array(clusters, dtype=np.int64).T
-            steps.append(Step(table[:size], table[size:]))
+    links: dict[int, set[int]] = {node: set() for node in np.flatnonzero(is_left).tolist()}
+    for node, other in pairs[is_left[pairs[:, 0]]].tolist():
+        links[node].add(other)
+    while links:
+        steps += _round(links)
     return steps
-
-
-def elimination_steps(nodes: Ints, ends: Ints) -> list[Step]:
-    """Steps that eliminate all of some nodes, which pipes with these ends join. Any other end stays."""
-    return steps_side_by_side(nodes, ends, np.zeros(nodes.max(initial=0) + 1, dtype=np.int64))

@@ -61,13 +61,9 @@ def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints, kept: F
     return left.fed_through(working, np.setdiff1d(circuits.heat_sources, off), kept=kept)
 
 
-def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits | None = None) -> Regime:
-    """Heads are 0 where the supply is cut off. `name_by` is the section to blame if the solve does not converge.
-
-    A network with substations needs its `circuits`.
-    """
+def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits) -> Regime:
+    """Heads are 0 where the supply is cut off. `name_by` is the section to blame if the solve does not converge."""
     circuit, network = normal.circuit, normal.circuit.network
-    circuits = circuits or Circuits(network, network.sources, NONE, NONE)
     off = np.union1d(closure.off, np.setdiff1d(circuits.heat_sources, closure.sources))
     idle_inlets = closure.cut[circuits.substations] | np.isin(circuits.substations, off)
     if len(closure.opened):  # as in the stored outages, a substation that water reaches still draws its flow
@@ -88,8 +84,3 @@ def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circ
         above = passed_on(kept, through, through[behind])
         head_m[behind] *= np.where(above < 1, above / kept[behind].clip(1), 1)
     return Regime(head_m, flow_t_h, circuit.pump_stations.running(idle, closure.opened, off, closure.pump))
-
-
-def heads_during_m(normal: Normal, closure: Closure, name_by: int, circuits: Circuits | None = None) -> Floats:
-    """The heads of `regime_during`, at the nodes of the original network."""
-    return regime_during(normal, closure, name_by, circuits).head_m[: len(closure.cut)]

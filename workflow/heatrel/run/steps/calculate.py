@@ -90,7 +90,8 @@ def outages(job: Job) -> None:
     with declared_settings("outages"):
         distinct = {state.layout.whole.key: state for state in reversed(study.run([stages.stock]).states)}
         largest_first = sorted(distinct.values(), key=lambda state: -len(state.layout.whole.network.ends))
-        study.store.fill(study.project, (state.layout for state in largest_first[shard::shards]))
+        for state in largest_first[shard::shards]:
+            study.store.get(study.project, state.layout)
     write_json(job.outputs[0], {"solved": [state.key for state in largest_first[shard::shards]]})
 
 
