@@ -14,7 +14,7 @@ from heatrel.cli import main
 from heatrel.cli.engine import RULES
 from heatrel.project import resources
 from heatrel.project.files import file_hash
-from heatrel.project.folder import FORMATS
+from heatrel.project.folder import FORMAT_VERSION, FORMATS
 from heatrel.project.tables.store import read_table
 from heatrel.run.stages import STAGES
 from tests.helpers import ENGLISH, ROOT, heatrel, published
@@ -35,7 +35,7 @@ def test_all_five_files_and_a_manifest_that_vouches_for_them(built):
     assert set(FORMATS.values()) < set(manifest["files"]) == set(published(folder)) - {"manifest.json"}
     assert all(file_hash(folder / name) == sha for name, sha in manifest["files"].items())
     assert manifest["inputs"]["sections.csv"] == file_hash(ROOT / "inputs" / "rings" / "sections.csv")
-    assert manifest["format_version"] == 1 and manifest["settings"]["norms"]["network"] == 0.9
+    assert manifest["format_version"] == FORMAT_VERSION and manifest["settings"]["norms"]["network"] == 0.9
 
 
 def test_the_summary_gives_verdicts_warnings_and_files(built):
@@ -79,7 +79,7 @@ def test_it_works_from_a_wheel_outside_the_checkout(clean_run, project):
     site = project.parent / "Мои программы"
     zipfile.ZipFile(next(project.glob("*.whl"))).extractall(site)
     installed = {"PYTHONPATH": str(site)}
-    where = [sys.executable, "-c", "from heatrel import resources; print(resources.ROOT)"]
+    where = [sys.executable, "-c", "from heatrel.project import resources; print(resources.ROOT)"]
     root = subprocess.run(where, env=ENGLISH | installed, cwd=project, capture_output=True, encoding="utf-8").stdout
     assert root.startswith(str(site))
     assert heatrel("init", "пример", "--example", "kyshtym", cwd=project, env=installed).returncode == 0

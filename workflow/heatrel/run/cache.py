@@ -19,11 +19,6 @@ class Cache:
         return self.root / "outages"
 
     @property
-    def passages(self) -> Path:
-        """The composed text of each system."""
-        return self.root / "passages"
-
-    @property
     def figures(self) -> Path:
         return self.root / "figures"
 

@@ -11,7 +11,6 @@ from typing import Any
 import jinja2
 import yaml
 
-from heatrel.project.files import digest, file_hash
 from heatrel.project.messages import InputError, RunError
 from heatrel.project.messages.log import wording
 from heatrel.project.resources import TEMPLATES
@@ -76,10 +75,6 @@ class Library(jinja2.BaseLoader):
 
     def is_own(self, file: str) -> bool:
         return file in self._own_files
-
-    def digest(self) -> str:
-        """A hash of all the files."""
-        return digest(*(f"{name} {path} {file_hash(path)}" for name, path in self._files.items()))
 
     def text(self, name: str) -> str:
         self.used.add(name)

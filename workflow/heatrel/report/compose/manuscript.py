@@ -7,12 +7,10 @@ their placeholders and get their numbers.
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Annotated, Any, get_args
-
-from pydantic import Field
+from typing import Any, get_args
 
 from heatrel.project.files import digest
 from heatrel.project.private import running_template
@@ -39,25 +37,6 @@ from heatrel.report.layout.arranging import run_on
 
 _NEW_PART, _ABBREVIATIONS = "+", "*"
 _ABBREVIATIONS_HERE = Paragraph((Span(markdown.mark("block", _ABBREVIATIONS)),))
-
-
-@dataclass(frozen=True)
-class Kept:
-    """The blocks, labels and references that placeholders stand for. Keys are the same in every run."""
-
-    blocks: dict[str, Annotated[PrintedTable | Figure | Formula, Field(discriminator="kind")]] = field(
-        default_factory=dict
-    )
-    labels: dict[str, Label] = field(default_factory=dict)
-    references: dict[str, tuple[str, TemplateLine]] = field(default_factory=dict)
-    """The id as it was written, and the first line that refers to it."""
-    ids: list[str] = field(default_factory=list)
-
-    def add(self, other: "Kept") -> None:
-        self.blocks.update(other.blocks)
-        self.labels.update(other.labels)
-        self.references.update(other.references | self.references)
-        self.ids.extend(other.ids)
 
 
 def _calling_line() -> TemplateLine:
@@ -87,7 +66,10 @@ class Manuscript:
     def __init__(self, library: Library, omit: Collection[str] = ()) -> None:
         self._library, self._omit = library, omit
         self._words = library.data("words.yaml")["labels"]
-        self._kept = Kept()
+        self._blocks: dict[str, PrintedTable | Figure | Formula] = {}
+        self._labels: dict[str, Label] = {}
+        self._references: dict[str, tuple[str, TemplateLine]] = {}
+        """Each id as it was written, and the first line that refers to it."""
         self._ids: set[str] = set()
 
     def calls(self) -> dict[str, Callable[..., Any]]:
@@ -99,11 +81,10 @@ class Manuscript:
         if _anchor(name) in self._ids:
             raise _calling_line().refusal("bad_template.id_twice", id=name)
         self._ids.add(_anchor(name))
-        self._kept.ids.append(_anchor(name))
         return _anchor(name)
 
     def _keep(self, block: PrintedTable | Figure | Formula) -> str:
-        self._kept.blocks[block.id] = block
+        self._blocks[block.id] = block
         return markdown.mark("block", block.id)
 
     def table(self, id: str, *args: Any, **options: Any) -> str:
@@ -138,13 +119,13 @@ class Manuscript:
             status = self._words["appendix_status"]
         part = self._optional(part) if part else id.replace("-", "_")
         label = Label(self._claim(id) if id else "", bool(numbered), markdown.as_typed(status), bool(front), part)
-        self._kept.labels[key := digest(repr(label))] = label
+        self._labels[key := digest(repr(label))] = label
         return markdown.mark("label", key)
 
     def ref(self, id: str) -> str:
-        first, place = self._kept.references.get(_anchor(id)), _calling_line()
+        first, place = self._references.get(_anchor(id)), _calling_line()
         if first is None or (self._library.is_own(place.file) and not self._library.is_own(first[1].file)):
-            self._kept.references[_anchor(id)] = (id, place)
+            self._references[_anchor(id)] = (id, place)
         return markdown.mark("reference", _anchor(id))
 
     def new_part(self) -> str:
@@ -175,20 +156,6 @@ class Manuscript:
         """Whether something above has this id."""
         return _anchor(id) in self._ids
 
-    def apart(self, render: Callable[[], str]) -> tuple[str, Kept]:
-        """Run one template, and give its text together with the blocks that it made, for caching."""
-        outer, self._kept = self._kept, Kept()
-        text, own, self._kept = render(), self._kept, outer
-        self._kept.add(own)
-        return text, own
-
-    def adopt(self, kept: Kept) -> bool:
-        """Take the cached blocks of a template in place of running it, unless one of their ids is already in use."""
-        if free := self._ids.isdisjoint(kept.ids):
-            self._ids.update(kept.ids)
-            self._kept.add(kept)
-        return free
-
     def parts(self, text: str, appendix_word: str, chapter: str = "") -> tuple[Part, ...]:
         """The document's parts, from all that the templates printed. `chapter` goes before every number."""
         items, gone = self._without_omitted(markdown.blocks(text))
@@ -206,12 +173,12 @@ class Manuscript:
             elif item == _ABBREVIATIONS:
                 parts[-1][0].append(_ABBREVIATIONS_HERE)
             elif item != _NEW_PART:
-                parts[-1][0].append(numbering.block(self._kept.blocks[item]))
+                parts[-1][0].append(numbering.block(self._blocks[item]))
         numbering.numbers |= {name: numbering.numbers[title] for name, title in merged.items()}
         if self._library.own:
             # A firm's copy of a chapter may be older than a table of it that the built-in text refers to.
             # Only the id of the chapter itself must be there.
-            built_in = (name for name, (_, at) in self._kept.references.items() if not self._library.is_own(at.file))
+            built_in = (name for name, (_, at) in self._references.items() if not self._library.is_own(at.file))
             gone |= {
                 name for name in built_in if name not in numbering.numbers and f"{name}.md" not in self._library.own
             }
@@ -229,7 +196,7 @@ class Manuscript:
         return run_on(Part(tuple(chain(*map(finished, blocks))), front) for blocks, front in parts if blocks)
 
     def _label(self, title: markdown.TypedHeading) -> Label:
-        return Label() if title.label is None else self._kept.labels[title.label]
+        return Label() if title.label is None else self._labels[title.label]
 
     def _without_lone_subsections(
         self, items: list[tuple[bool, Item]]
@@ -267,7 +234,7 @@ class Manuscript:
         return staying, gone
 
     def _target(self, numbers: dict[str, str], merged: dict[str, str], key: str) -> str:
-        name, place = self._kept.references[markdown.unmask(key)]
+        name, place = self._references[markdown.unmask(key)]
         if _anchor(name) not in numbers:
             raise place.refusal("bad_template.no_id", id=name)
         return merged.get(_anchor(name), _anchor(name))

@@ -14,7 +14,6 @@ from pydantic import BaseModel
 
 from heatrel.report import chapters, russian
 from heatrel.report.compose import charts, view
-from heatrel.report.compose.compiled import COMPILED
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
 from heatrel.report.compose.tables import WantedColumn, by_year
@@ -34,6 +33,16 @@ _CALLS = (
     *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges, charts.worth_drawing),
     charts.piezometric,
 )
+
+
+class _Compiled(dict[str, bytes]):
+    """Jinja's store of compiled templates, so that a process which composes several volumes compiles each once."""
+
+    def set(self, key: str, value: bytes, timeout: int | None = None) -> None:
+        self[key] = value
+
+
+_COMPILED = jinja2.MemcachedBytecodeCache(_Compiled())  # type: ignore[arg-type]
 
 
 class _Chapters:
@@ -71,7 +80,7 @@ class Sandbox(SandboxedEnvironment):
             keep_trailing_newline=True,
             auto_reload=False,
             optimized=False,
-            bytecode_cache=COMPILED,
+            bytecode_cache=_COMPILED,
         )
         # The same inputs must give the same volume.
         del self.globals["lipsum"], self.filters["random"]

@@ -1,6 +1,6 @@
 """Ways to look at the result tables: by system, by state, and with horizons as columns."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.project.files import digest
 from heatrel.project.model import Assessed
 from heatrel.report.compose.ground import Ground
 from heatrel.report.gis.coordinates import links_of, located_nodes
@@ -24,7 +23,6 @@ class _Split:
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         self.tables = tables
         self._places: dict[str, dict[Any, Any]] = {}
-        self._hashes: dict[str, np.ndarray] = {}
 
     def _own(self, name: str, system: str) -> Any:
         if name not in self._places:
@@ -34,14 +32,6 @@ class _Split:
     def rows(self, name: str, system: str) -> pd.DataFrame:
         table = self.tables[name]
         return table.take(self._own(name, system)).reset_index(drop=True) if "system" in table else table
-
-    def digest(self, name: str, system: str) -> str:
-        """A hash of what `rows` gives."""
-        table = self.tables[name]
-        if name not in self._hashes:
-            self._hashes[name] = pd.util.hash_pandas_object(table, index=False).to_numpy()
-        own = self._hashes[name][self._own(name, system)] if "system" in table else self._hashes[name]
-        return digest(repr(table.columns.tolist()), own.tobytes())
 
 
 class OwnTables(Mapping[str, pd.DataFrame]):
@@ -61,13 +51,6 @@ class OwnTables(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self._split.tables)
-
-    def unread(self) -> "OwnTables":
-        return OwnTables(self._split, self._system)
-
-    def digests(self, names: Iterable[str] | None = None) -> dict[str, str]:
-        """A hash of each of these tables, or else of each that has been read."""
-        return {name: self._split.digest(name, self._system) for name in (self._taken if names is None else names)}
 
 
 @dataclass(frozen=True)
@@ -134,9 +117,7 @@ class System(Assessed):
 
 
 def systems_of(assessed: Assessed) -> list[System]:
-    # A row's number in the user's file changes with every row added above it, in whatever system.
-    tables = {name: table.drop(columns="row", errors="ignore") for name, table in assessed.inputs.items()}
-    inputs = _Split(tables | {"places": located_nodes(assessed), "links": links_of(assessed)})
+    inputs = _Split({**assessed.inputs, "places": located_nodes(assessed), "links": links_of(assessed)})
     results = _Split(assessed.results)
     return [
         System(assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{n}")

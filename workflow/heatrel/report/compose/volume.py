@@ -15,7 +15,7 @@ from heatrel.report.compose.citations import of_their_time
 from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.library import Library, TemplateLine
 from heatrel.report.compose.manuscript import Manuscript
-from heatrel.report.compose.passages import Passages
+from heatrel.report.compose.markdown import Written
 from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.sharing import with_chapters
 from heatrel.report.compose.view import scenarios_of, systems_of
@@ -29,22 +29,19 @@ _FEW_SECTIONS = 300
 _ON_EVERY_SYSTEM = frozenset({"volume.md", "system.md", "own/system.md"})
 
 
-def compose(assessed: Assessed, templates: Path | None = None, cache: Path | None = None) -> Document:
-    """The whole volume. Files in `templates` replace the built-in ones of the same name.
-
-    With a `cache` folder, what is written about a system is reused until something that it read changes.
-    """
+def compose(assessed: Assessed, templates: Path | None = None) -> Document:
+    """The whole volume. Files in `templates` replace the built-in ones of the same name."""
     library = Library(templates)
     try:
-        return _volume(assessed, library, cache, abridged=True)
+        return _volume(assessed, library, abridged=True)
     except RunError:
         if not library.own:
             raise
     # A firm's text may refer to a table or figure that an abridged volume leaves out.
-    return _volume(assessed, library, cache, abridged=False)
+    return _volume(assessed, library, abridged=False)
 
 
-def _volume(assessed: Assessed, library: Library, cache: Path | None, abridged: bool) -> Document:
+def _volume(assessed: Assessed, library: Library, abridged: bool) -> Document:
     settings, systems = assessed.settings, systems_of(assessed)
     compact = settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS
     shares = compact and abridged and _ON_EVERY_SYSTEM.isdisjoint(library.own)
@@ -69,7 +66,7 @@ def _volume(assessed: Assessed, library: Library, cache: Path | None, abridged: 
         "sharing": [system for system in systems if system.name not in chaptered],
     }
     cover = cover_of(settings, library.data("words.yaml")["cover"])
-    return _compose(library, "volume.md", context, cover, settings.report, cache if len(systems) > 1 else None)
+    return _compose(library, "volume.md", context, cover, settings.report)
 
 
 def compose_template(
@@ -90,11 +87,10 @@ def _compose(
     context: Mapping[str, Any],
     cover: Cover,
     report: Report,
-    cache: Path | None = None,
 ) -> Document:
     draft, sandbox, words = Manuscript(library, report.omit), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
-    sandbox.globals["passage"] = (passages := Passages(library, sandbox, draft, context, cache)).passage
+    sandbox.globals["passage"] = lambda name, system: Written(sandbox.get_template(name).render(system=system))
     try:
         text = sandbox.get_template(name).render()
     except RunError:
@@ -109,7 +105,6 @@ def _compose(
     library.refuse_misnamed()
     chapter = str(report.chapter or "")
     parts = draft.parts(text, words["labels"]["appendix"], chapter)
-    passages.drop_unused()
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=parts,

@@ -19,7 +19,7 @@ def document(job: Job) -> None:
     from heatrel.report.document.on_disk import write_document
     from heatrel.run.workspace import workspace
 
-    volume = compose(workspace(job).assessed(job), job.run.templates, job.run.cached.passages)
+    volume = compose(workspace(job).assessed(job), job.run.templates)
     write_document(volume, job.outputs[0])
 
 
