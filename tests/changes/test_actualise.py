@@ -10,6 +10,7 @@ from heatrel.assess.study import Study
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
+from heatrel.project.files import read_json, write_json
 from heatrel.project.model import Assessed
 from heatrel.run.run import hash_inputs
 from heatrel.versions.stored import read_folder, write_folder
@@ -272,3 +273,23 @@ def test_a_name_like_a_formula_is_written_behind_an_apostrophe_and_read_back(for
     assert actualise(config, tmp_path / "new", "--done", "all") == 0
     assert "'=1+1" in next((tmp_path / "new").rglob("sections.csv")).read_text("utf-8-sig")
     assert "=1+1" in inputs(tmp_path / "new")["sections"]["section"].tolist()
+
+
+def test_only_what_the_user_wrote_counts_as_an_edit(tmp_path, capsys):
+    def is_edited(settings):
+        assert actualise(town(tmp_path / "old", settings), tmp_path / "new", "--list", previous=tmp_path / "out") == 0
+        return "was edited" in capsys.readouterr().out
+
+    config = town(tmp_path / "old", {"norms": {"network": 0.95}})
+    project, _ = load_project(config)
+    results = read_folder(SAMPLE).results
+    write_folder(
+        Assessed(project.settings, project.inputs, results, hash_inputs(config, project.settings)), tmp_path / "out"
+    )
+    manifest = read_json(tmp_path / "out" / "manifest.json")
+    manifest["settings"]["buildings"]["beta_h"] = 35  # as if an earlier release had another default
+    write_json(tmp_path / "out" / "manifest.json", manifest)
+    assert not is_edited({"norms": {"network": 0.95}, "title": {"place": "Город"}})
+    assert is_edited({"norms": {"network": 0.96}})
+    assert is_edited({})
+    assert is_edited({"norms": {"network": 0.95}, "buildings": {"beta_h": 40}})

@@ -51,3 +51,28 @@ def test_a_build_over_the_old_folder_and_then_the_next_year(tmp_path, capsys):
     run("actualise", config, tmp_path / "2024", "--year", 2024, "--previous", RELEASE / "outputs")
     following, _ = load_project(tmp_path / "2024" / "config.yaml")
     assert (following.settings.base_year, len(following.inputs["sections"])) == (2024, 41)
+
+
+def test_an_untouched_project_was_not_edited(tmp_path, capsys):
+    config = RELEASE / "config" / "volzhsky.yaml"
+    assert main(["actualise", str(config), str(tmp_path), "--year", "2024", "--list", "--lang", "en"]) == 0
+    assert "edited" not in capsys.readouterr().out
+    project = shutil.copytree(RELEASE, tmp_path / "project")
+    with (project / "config" / config.name).open("a", encoding="utf-8") as file:
+        file.write("norms: {network: 0.95}\n")
+    assert (
+        main(
+            [
+                "actualise",
+                str(project / "config" / config.name),
+                str(tmp_path),
+                "--year",
+                "2024",
+                "--list",
+                "--lang",
+                "en",
+            ]
+        )
+        == 0
+    )
+    assert "was edited" in capsys.readouterr().out

@@ -433,6 +433,10 @@ class Settings(Group):
         cap = self.method.rate.age_cap
         return math.nan if cap is None else math.floor(round(self.base_year + self.age_offset_years - cap, 9))
 
+    def chosen(self) -> dict[str, Any]:
+        """The settings that differ from this release's defaults, as plain data."""
+        return self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+
     def as_data(self) -> dict[str, Any]:
         """Plain data that `model_validate` turns back into these settings."""
         return self.model_dump(mode="json", by_alias=True)

@@ -143,7 +143,8 @@ def read_folder(folder: Path) -> Assessed:
 
 def write_folder(assessed: Assessed, folder: Path) -> None:
     """Store tables that were computed in memory as a new output folder, with no rendered files."""
-    description = {"settings": assessed.settings.as_data(), "inputs": dict(assessed.input_hashes)}
+    settings = assessed.settings
+    description = {"settings": settings.as_data(), "chosen": settings.chosen(), "inputs": dict(assessed.input_hashes)}
     had_work = (folder / WORK).exists()
     with tempfile.TemporaryDirectory() as scratch:
         files = {}

@@ -16,7 +16,7 @@ from heatrel.project.tables.store import from_records
 Connected = dict[tuple[int, str], float]
 
 
-def _parts(whole: Layout) -> Ints:
+def parts_of(whole: Layout) -> Ints:
     """A label for each node, the same where open sections or the outlets of one source join them."""
     network, nodes, source = whole.network, whole.outlets["index"], whole.source_of_outlet
     first = nodes[np.unique(source, return_index=True)[1]]
@@ -28,11 +28,11 @@ def _parts(whole: Layout) -> Ints:
 def feeding_outlets(layout: Layout) -> Ints:
     """The rows of `layout.whole.outlets` whose water can reach a system's own nodes in the normal state."""
     whole = layout.whole
-    part = _parts(whole)
+    part = parts_of(whole)
     return np.flatnonzero(np.isin(part[whole.outlets["index"]], part[whole.node_systems == layout.system]))
 
 
-def _connected_loads(study: Study, sources: BySystem, whole: Layout, part: Ints, year: int) -> Connected:
+def connected_loads(study: Study, sources: BySystem, whole: Layout, part: Ints, year: int) -> Connected:
     """By part and system, the connected load of the system's own sources there; NaN unless all of them have one.
 
     The load of a source that closes after the base year is still there, unless sources built since take it over.
@@ -99,8 +99,8 @@ def _report(study: Study, short: dict[tuple[str, str], tuple[State, dict[str, An
 def capacity(study: Study) -> Tables:
     """The table `capacity`. A deficit is reported once, in the first year that has it."""
     sources = BySystem(study.project.inputs["sources"])
-    parts = cache(_parts)
-    connected = cache(lambda whole, year: (parts(whole), _connected_loads(study, sources, whole, parts(whole), year)))
+    parts = cache(parts_of)
+    connected = cache(lambda whole, year: (parts(whole), connected_loads(study, sources, whole, parts(whole), year)))
     rows = [
         (state, row)
         for state in study.states

@@ -14,7 +14,7 @@ def publish(job: Job) -> None:
     files |= {f"results/{path.name}": path for path in job.tables()}
     made = {folder.FORMATS[kind]: Path(run.made(kind)) for kind in run.formats}
     files |= {name: path for name, path in made.items() if path.stat().st_size}
-    description = {"settings": run.settings.as_data(), "inputs": run.input_hashes}
+    description = {"settings": run.settings.as_data(), "chosen": run.settings.chosen(), "inputs": run.input_hashes}
     set_aside = folder.publish(run.output, files, run.build, description)
     keep_used_since(run.cached.outages, Path(run.ingested).stat().st_mtime)
     write_json(job.outputs[0], {"set_aside": set_aside})

@@ -12,17 +12,18 @@ from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
-from heatrel.project.files import filling, remove, write_bytes
+from heatrel.project.files import remove, rename, write_bytes
 from heatrel.project.folder import MANIFEST, default_output
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import wording
 from heatrel.project.model import Assessed, Project
-from heatrel.project.settings import PRESENTATION
 from heatrel.project.variants import adopted_variant
 from heatrel.run.run import hash_inputs
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.diff.progress import measures_of
-from heatrel.versions.next_year.config import Edits, edited_data, write_config
+from heatrel.versions.next_year.config import Edits, edited_data, same_settings, write_config
+from heatrel.versions.next_year.loads import hand_over_loads
+from heatrel.versions.next_year.new_folder import new_folder
 from heatrel.versions.next_year.remarks import reminders
 from heatrel.versions.next_year.same import OwnFiles
 from heatrel.versions.next_year.sheets import NotEditableError
@@ -30,7 +31,7 @@ from heatrel.versions.next_year.tables import Inventory
 from heatrel.versions.stored import read_folder, write_folder
 
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
-ORIGINALS = "originals"
+ORIGINALS, _UNFINISHED = "originals", "unfinished"
 _LAST_YEAR = 2200
 
 
@@ -83,10 +84,9 @@ class Actualisation:
     def _scheduled(self, stored: Assessed | None) -> list[Record]:
         """A plan that was computed from other inputs may name sections that are gone, so it is not offered."""
         settings, results = self.project.settings, {}
-        if stored:
-            ignored = set(PRESENTATION)
-            same = stored.settings.model_dump(exclude=ignored) == settings.model_dump(exclude=ignored)
-            if same and stored.input_hashes == hash_inputs(self.config, settings):
+        if stored and self.previous:
+            is_same = same_settings(settings, stored.settings, self.previous)
+            if is_same and stored.input_hashes == hash_inputs(self.config, settings):
                 results = dict(stored.results)
                 # A later release may read the same files otherwise, as when it merges a doubled row.
                 if not _section_ids(stored) <= _section_ids(self.project):
@@ -238,19 +238,13 @@ class Actualisation:
     def write(self, folder: Path, done: Sequence[Record], horizons: list[int]) -> list[tuple[Record, str]]:
         """Make the new project, whole or not at all. Returns what became of each measure done or due."""
         folder = folder.resolve()
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError.of(
-                "folder_not_empty",
-                "it exists and is not an empty folder; nothing is ever overwritten, so name a new one",
-                "путь занят, и это не пустая папка; файлы не перезаписываются, укажите новую папку",
-                file=str(folder),
-            )
         inventory = Inventory(self.project)
         outcomes = self._outcomes(inventory, done)
+        self.notes += hand_over_loads(self.project, inventory.rows, self.year)
         not_adopted, variant = self._settle_variants(inventory)
         edits = {**self._edits(folder, horizons), **variant}
         same = self._chosen_format() == "same"
-        with filling(folder) as draft:
+        with new_folder(folder) as draft:
             if same:
                 self._write_same(draft, OwnFiles(self.config, self.project, inventory, self.year, not_adopted), edits)
             else:
@@ -258,6 +252,8 @@ class Actualisation:
                 self._write_config(draft, {**edits, **self._for_clean_tables(INPUTS)})
             self._copy_templates(folder, draft)
             _check(draft / self.new_config)
+            # Until all else is written, the draft must not pass for a project, should this run be killed.
+            rename(draft / self.new_config, draft / _UNFINISHED)
             if self.previous is None:
                 self._compute_previous(draft / PREVIOUS)
                 self.notes.append(
@@ -268,6 +264,7 @@ class Actualisation:
                         "Если выпущенные результаты лежат в другом месте, укажите их в `previous`.",
                     )
                 )
+            rename(draft / _UNFINISHED, draft / self.new_config)
         self.notes += [wording("actualise.divided", name=name) for name in inventory.divided]
         self.notes += reminders(self.project, [] if same else self._findings, self.year)
         return outcomes

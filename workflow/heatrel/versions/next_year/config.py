@@ -15,10 +15,11 @@ from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.formats.settings_sheet import setting_named, sheet_columns
 from heatrel.ingest.formats.workbook import read_workbook
 from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
-from heatrel.project.files import write_bytes
+from heatrel.project.files import read_json, write_bytes
+from heatrel.project.folder import MANIFEST
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log
-from heatrel.project.settings import Settings
+from heatrel.project.settings import PRESENTATION, Settings
 from heatrel.project.spelling import tidy
 from heatrel.versions.next_year.sheets import Edit
 
@@ -63,6 +64,25 @@ def edited_data(settings: Settings, edits: Edits) -> dict[str, Any]:
             group = group.setdefault(name, {})
         group[key] = value
     return data
+
+
+def _agree(named: Any, old: Any, new: Any) -> bool:
+    """Whether two configs' data are the same under each key that `named` has."""
+    if not all(isinstance(data, dict) for data in (named, old, new)):
+        return bool(old == new)
+    return all(_agree(inner, old.get(key), new.get(key)) for key, inner in named.items())
+
+
+def same_settings(now: Settings, built: Settings, folder: Path) -> bool:
+    """Whether the settings that the user wrote are those that an output folder was built with.
+
+    Defaults change between releases, so only the keys that the config has now, or had then, are compared. A folder
+    of release 0.3.0 or earlier does not say which keys it had.
+    """
+    old, new = ({key: value for key, value in s.as_data().items() if key not in PRESENTATION} for s in (built, now))
+    return all(
+        _agree(named, old, new) for named in (edited_data(now, {}), read_json(folder / MANIFEST).get("chosen", {}))
+    )
 
 
 def sheet_edits(workbook: bytes, edits: Edits) -> tuple[str, list[Edit]]:

@@ -1,0 +1,50 @@
+"""The folder of next year's project, which appears whole or not at all."""
+
+import contextlib
+import re
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+from heatrel.project.files import filling, remove
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
+
+_DRAFT = re.compile(r"\..+\.([0-9]{1,9})\.draft")
+
+
+def _clear_dead_drafts(parent: Path) -> None:
+    """Remove the drafts that killed runs left. A draft's name holds the number of the process that wrote it."""
+    for path in parent.glob(".*.draft"):
+        if (named := _DRAFT.fullmatch(path.name)) and path.is_dir() and not psutil.pid_exists(int(named[1])):
+            remove(path)
+
+
+@contextlib.contextmanager
+def _stopped_as_by_ctrl_c() -> Iterator[None]:
+    """Let a request to stop, or the closing of the terminal, unwind the block as Ctrl+C does."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+    with contextlib.ExitStack() as handlers:
+        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+            if signal.getsignal(number) == signal.SIG_DFL:
+                handlers.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+        yield
+
+
+@contextlib.contextmanager
+def new_folder(folder: Path) -> Iterator[Path]:
+    """A draft that becomes the content of `folder` if the block succeeds. The folder must be missing or empty."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError([finding("folder_not_empty.actualise", {"file": str(folder)})])
+    _clear_dead_drafts(folder.parent)
+    made = [parent for parent in folder.parents if not parent.exists()]
+    try:
+        with _stopped_as_by_ctrl_c(), filling(folder) as draft:
+            yield draft
+    finally:
+        for parent in made:
+            with contextlib.suppress(OSError):  # it holds the new project
+                parent.rmdir()
