@@ -3,6 +3,7 @@
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const WORDS = DATA.words;
+const OUTCOME = DATA.outcome;
 const MILLION = 1e6;
 const COLOURS = ["#a50f15", "#f0662b", "#d4a800", "#4aa3c7", "#1f4e9c"];
 const AGES = [40, 25, 17, 3];
@@ -25,9 +26,16 @@ function element(tag, className, ...children) {
   const degrees = !DATA.drawn && size < 3 && Math.abs(south) < 85;
   const squeeze = degrees ? Math.cos((south * Math.PI) / 180) : 1;
   for (const net of DATA.networks) {
+    net.systems = [net.system]; // so that a system is chosen as a node or a section is
     net.points = net.places.map(([x, y]) => L.latLng((256 * (y - south)) / size, (256 * squeeze * (x - west)) / size));
   }
   for (const state of DATA.states) state.net = DATA.networks[state.network];
+}
+
+// A system that a variant leaves as it is in another scenario was computed only there.
+for (const { variant, year, system, same_as: other } of OUTCOME.variants) {
+  const find = (scenario) => DATA.states.find((s) => s.scenario === scenario && s.year === year && s.net.system === system);
+  if (!find(`variant:${variant}`) && find(other)) DATA.states.push({ ...find(other), scenario: `variant:${variant}` });
 }
 
 const map = L.map("map", { crs: L.CRS.Simple, preferCanvas: true, attributionControl: false, zoomSnap: 0.25, minZoom: -2, maxZoom: 18 });

@@ -1,22 +1,11 @@
 
 // What stands on the network: consumers, stations, sources and the systems' names; and the scale.
 
-const OUTCOME = DATA.outcome;
 const FAILING = "#d7191c";
 const MOST_MARKERS = 3000; // with more consumers than this in view, only the failing ones are marked
 const markerLayer = L.layerGroup().addTo(map);
 const ofState = (table, state) => table[[state.scenario, state.year, state.net.system].join("\n")] || [];
 const statusOf = (state, check) => ofState(OUTCOME.checks, state).find((row) => row.check === check)?.status;
-
-// A system that a variant leaves as it is in another scenario was computed only there.
-for (const { variant, year, system, same_as: other } of OUTCOME.variants) {
-  const find = (scenario) => DATA.states.find((s) => s.scenario === scenario && s.year === year && s.net.system === system);
-  if (!find(`variant:${variant}`) && find(other)) DATA.states.push({ ...find(other), scenario: `variant:${variant}` });
-}
-for (const scenario of new Set(DATA.states.map((state) => state.scenario))) {
-  const offered = [...byId("scenario").options].some((option) => option.value === scenario);
-  if (!offered) byId("scenario").append(new Option(WORDS.scenarios[scenario], scenario));
-}
 
 function symbol(point, className, title, clicked) {
   const icon = L.divIcon({ className: `symbol ${className}`, iconSize: [14, 14] });
@@ -115,4 +104,3 @@ if (DATA.inMetres) {
   });
   new Scale({ imperial: false, maxWidth: 160 }).addTo(map);
 }
-map.on("moveend", drawMarkers);

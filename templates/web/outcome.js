@@ -6,9 +6,6 @@ const MOST_UNFOLDED = 8;
 const PROBABILITIES = ["source", "network", "system", "availability"];
 const badge = (status) => element("span", `badge ${status}`, `${MARKS[status]} ${WORDS.status[status]}`);
 const money = (roubles) => `${number(roubles / MILLION, 2)} ${WORDS.millions}`;
-const lists = element("div", "");
-lists.id = "outcome";
-byId("details").after(lists);
 
 function button(clicked, ...children) {
   const made = element("button", "", ...children);
@@ -49,9 +46,6 @@ function showSystem(state) {
     ],
   };
 }
-
-for (const net of DATA.networks) net.systems = [net.system];
-SHOW.systems = showSystem;
 
 function verdictList(states) {
   const order = ["failed", "uncertain", "met"];
@@ -154,9 +148,5 @@ function drawLists() {
     measures: jobList(WORDS.own_measures, (OUTCOME.measures[scenario] || []).filter(inView), scenario),
   };
   const filled = Object.entries(parts).filter(([, [, entries]]) => entries.some(Boolean));
-  lists.replaceChildren(...filled.map(([name, [title, entries]]) => element("div", name, heading(title), ...entries)));
-  drawMarkers();
+  byId("outcome").replaceChildren(...filled.map(([name, [title, entries]]) => element("div", name, heading(title), ...entries)));
 }
-
-for (const id of ["system", "scenario", "year", "measure"]) byId(id).addEventListener("change", drawLists);
-drawLists();

@@ -121,7 +121,7 @@ function showSection(state, s) {
   };
 }
 
-const SHOW = { consumers: showConsumer, sections: showSection, nodes: showNode };
+const SHOW = { consumers: showConsumer, sections: showSection, nodes: showNode, systems: showSystem };
 
 function showChosen(zoom) {
   chosenLayer.clearLayers();
@@ -161,31 +161,3 @@ function search() {
   const links = best.map(({ label, kind, net, index }) => link(label, kind, net, index));
   byId("found").replaceChildren(...(links.length || !query ? links : [element("p", "", WORDS.nothing_found)]));
 }
-
-function refresh() {
-  drawNetwork();
-  showChosen(false);
-}
-
-function showWhole() {
-  refresh();
-  map.invalidateSize(); // the legend has taken its room
-  fit(shownStates().flatMap(({ net }) => net.points));
-}
-
-function offer(id, values, label, changed = refresh) {
-  byId(id).append(...[...new Set(values)].map((value) => new Option(label(value), value)));
-  byId(id).addEventListener("change", changed);
-}
-
-offer("system", ["", ...DATA.networks.map((net) => net.system)], (name) => name || WORDS.all_systems, showWhole);
-offer("scenario", DATA.states.map((state) => state.scenario), (name) => WORDS.scenarios[name]);
-offer("year", DATA.states.map((state) => state.year), String);
-offer("measure", [...Object.keys(DATA.states[0].atNodes), "age"], (name) => WORDS.measures[name]);
-byId("search").addEventListener("input", search);
-byId("search").addEventListener("keydown", (event) => event.key === "Enter" && byId("found").querySelector("button")?.click());
-map.on("click", (event) => {
-  const hit = sectionAt(event.latlng);
-  if (hit) choose("sections", hit.state.net, hit.section, false);
-});
-showWhole();

@@ -1,12 +1,12 @@
 import json
 
-from heatrel.report.gis.features import geojson_bytes
+from heatrel.report.gis.features import geojson_pieces
 from tests.helpers import AWKWARD_NAMES
 
 
 def test_features_carry_their_places_and_results(assessed):
     rings = assessed("rings")
-    features = json.loads(geojson_bytes(rings))["features"]
+    features = json.loads(b"".join(geojson_pieces(rings)))["features"]
     places = {row.node: [row.x, row.y] for row in rings.inputs["nodes"].itertuples()}
     lines = {f["properties"]["section"]: f["geometry"] for f in features if f["properties"]["kind"] == "section"}
     assert lines == {
@@ -22,9 +22,9 @@ def test_features_carry_their_places_and_results(assessed):
 
 
 def test_names_are_stored_as_typed(awkward):
-    features = json.loads(geojson_bytes(awkward))["features"]
+    features = json.loads(b"".join(geojson_pieces(awkward)))["features"]
     assert {feature["properties"].get("name") for feature in features} == {None, *AWKWARD_NAMES}
 
 
 def test_without_coordinates_there_is_no_file(assessed):
-    assert geojson_bytes(assessed("kyshtym")) is None
+    assert not list(geojson_pieces(assessed("kyshtym")))

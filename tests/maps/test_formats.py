@@ -19,7 +19,7 @@ from heatrel.ingest import limits
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.locate import input_files
 from heatrel.project.messages import InputError
-from heatrel.report.gis.features import geojson_bytes
+from heatrel.report.gis.features import geojson_pieces
 from tests.maps.drawing import PIPE, drawn, geojson, house, line, load_map, save, source
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
@@ -36,7 +36,9 @@ READ = [
 def output_layer(assessed, town):
     """An example's results, in the coordinate system that the town was read in."""
     example = assessed("rings-log")
-    return geojson_bytes(replace(example, inputs={**example.inputs, "origins": town.project.inputs["origins"]}))
+    return b"".join(
+        geojson_pieces(replace(example, inputs={**example.inputs, "origins": town.project.inputs["origins"]}))
+    )
 
 
 def saved(town, suffix, **options):

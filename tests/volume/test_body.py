@@ -130,9 +130,7 @@ def test_of_many_that_fail_the_gravest_get_a_chapter_and_the_others_a_row(monkey
     ]
 
 
-@pytest.mark.parametrize(
-    ("file", "text"), [("system", "Своё."), ("data", 'См. таблицу {{ ref("product-s1") }}.'), ("", "")]
-)
+@pytest.mark.parametrize(("file", "text"), [("system", "Своё."), ("", "")])
 def test_every_system_keeps_its_chapter_where_a_firms_text_or_full_detail_needs_it(tmp_path, file, text):
     town = small_systems()
     if file:

@@ -2,14 +2,18 @@
 
 import base64
 import io
+import re
 
 import pytest
 from PIL import Image
 
 from heatrel.assess.pipeline import assess
 from heatrel.project.messages import InputError
+from heatrel.project.resources import ROOT
 from heatrel.report.compose.volume import compose, compose_template
 from heatrel.report.document import Cover, Paragraph, Span
+from heatrel.versions.comparison import all_changes
+from heatrel.versions.stored import read_folder
 from tests.helpers import pipe, project_of
 from tests.volume.proofreading import block, blocks, chapter, text_of
 
@@ -110,7 +114,8 @@ def test_a_table_of_ones_own_is_numbered_with_the_rest(small, folder):
         ('{% include "../config.yaml" %}', "config.yaml"),
         ("{{ settings.__class__ }}", "unsafe"),
         ("{{ settings.parse_file }}", "unsafe"),
-        ("{{ chapters.data.pd }}", "pd"),
+        ("{{ chapters.data.pd }}", "no longer use `chapters`"),
+        ("{% if false %}{{ abridged }}{% endif %}", "no longer use `abridged`"),
         ('{{ results.systems.eval("1") }}', "unsafe"),
         ('{{ results.systems["year"].values }}', "unsafe"),
     ],
@@ -122,6 +127,56 @@ def test_a_fault_is_reported_with_its_file_and_line(small, folder, line, cause):
     (finding,) = refusal.value.findings
     assert (finding.file, finding.row) == (str(templates / "own" / "summary.md"), 3)
     assert cause in finding.message.en
+
+
+def test_all_copies_that_use_a_withdrawn_name_are_refused_at_once_with_the_upgrade_step(small, folder):
+    """This volume has no chapter on changes, but next year's will. A spare copy that is never run does no harm."""
+    old = "Текст.\n{{ chapters.data.totals(assessed) }}\n{{ abridged }}"
+    templates = folder({"changes.md": old, "data.md": old, "прежние/spare.md": old})
+    with pytest.raises(InputError) as refusal:
+        compose(small, templates)
+    for name, finding in zip(["changes.md", "data.md"], refusal.value.findings, strict=True):
+        assert (finding.file, finding.row) == (str(templates / name), 2)
+        assert all(f'{{% include "heatrel/{name}" %}}' in finding.message(lang) for lang in ("en", "ru"))
+
+
+def test_a_withdrawn_name_is_found_in_an_included_file_and_is_free_for_a_firms_own_variable(small, folder):
+    own = {"own/data.md": '{% include "наше.md" %}', "наше.md": "{% set chapters = 7 %}Глав {{ chapters }}."}
+    assert "Глав 7." in text_of(compose(small, folder(own)))
+    with pytest.raises(InputError, match=r"наше\.md.*no longer use `chapters`"):
+        compose(small, folder({"наше.md": "{{ chapters.data }}"}))
+
+
+def test_a_copy_that_the_built_in_text_has_outgrown_is_named(small, folder):
+    templates = folder({"columns.md": "{% set unused = 1 %}"})
+    with pytest.raises(InputError, match=r"line \d+ of the built-in \w+\.md fails .*take the copies out") as refusal:
+        compose(small, templates)
+    assert refusal.value.findings[0].file == str(templates / "columns.md")
+
+
+def test_a_firms_outline_serves_to_compare_with_a_folder_of_the_first_release(folder):
+    old = read_folder(ROOT / "tests" / "released" / "v0.1.0" / "outputs")
+    templates = folder({"volume.md": '{% include "heatrel/volume.md" %}'})
+    assert "verdicts" not in old.results
+    new = assess(old)
+    own, usual = (all_changes(old, new, look)["change_volume"] for look in (templates, None))
+    assert own.equals(usual)
+
+
+def test_every_documented_call_filter_and_name_can_be_used(small, folder):
+    page = (ROOT / "docs" / "templates.md").read_text(encoding="utf-8").partition("## Calls")[2]
+
+    def listed(header, place, pattern):
+        rows = page.partition(header)[2].partition("\n\n")[0].splitlines()[2:]
+        return {name for row in rows for name in re.findall(pattern, row.split(" | ")[place])}
+
+    names = listed("| call |", 0, r"(\w+)\(") | listed("| name |", 0, r"`(\w+)`")
+    filters = listed("| column `format` |", -2, r"`(\w+)")
+    assert len(names) > 35 and len(filters) > 10
+    lines = [f"{{{{ 'нет {name}' if {name} is undefined else '' }}}}" for name in sorted(names)]
+    lines += [f"{{{{ '' if '{name}' is filter else 'нет {name}' }}}}" for name in sorted(filters)]
+    document = compose(small, folder({"own/system.md": "Начало " + "".join(lines) + "конец."}))
+    assert "Начало конец." in text_of(document)
 
 
 def test_a_template_cannot_write_a_file(small, folder, tmp_path):
@@ -139,6 +194,7 @@ def test_a_template_cannot_write_a_file(small, folder, tmp_path):
         ({"citations.yaml": "basis: [a"}, "YAML"),
         ({"citations.yaml": "basis: один документ"}, "basis"),
         ({"logo.png": "text"}, "PNG"),
+        ({"web/panel.js": "showWhole();"}, "web/page.css"),
         ({"underdelivery.md": "# Недоотпуск"}, "underdelivery"),
     ],
 )

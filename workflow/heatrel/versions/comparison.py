@@ -7,6 +7,7 @@ import jinja2
 import pandas as pd
 
 from heatrel.assess.networks.outage_store import OutageStore
+from heatrel.project.messages import InputError
 from heatrel.project.model import Assessed
 from heatrel.project.tables.changes import PREFIX
 from heatrel.report.compose.volume import compose
@@ -24,7 +25,7 @@ def _volume(version: Assessed, templates: Path | None) -> Document:
     """A version's volume, in today's templates. What they need and an earlier release did not store is computed."""
     try:
         return compose(version, templates)
-    except (LookupError, AttributeError, jinja2.UndefinedError):
+    except (LookupError, AttributeError, jinja2.UndefinedError, InputError):  # the last under a firm's template
         from heatrel.assess.pipeline import assess
 
         fresh = assess(version).results

@@ -125,9 +125,5 @@ def settings_in_force(assessed: Assessed) -> list[dict[str, str]]:
     return [entry for key, value in data.items() if key not in _LEFT_OUT | unused for entry in _entries(key, value)]
 
 
-def hashes(assessed: Assessed) -> list[dict[str, str]]:
-    return [{"file": _file_name(name), "hash": value} for name, value in sorted(assessed.input_hashes.items())]
-
-
 def version() -> str:
     return heatrel.__version__

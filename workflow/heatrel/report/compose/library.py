@@ -3,6 +3,7 @@
 import base64
 import codecs
 import difflib
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +12,17 @@ from typing import Any
 import jinja2
 import yaml
 
-from heatrel.project.messages import InputError, RunError
-from heatrel.project.messages.log import wording
+from heatrel.project.messages import Finding, InputError, RunError, refuse_errors
+from heatrel.project.messages.log import finding, wording
 from heatrel.project.resources import TEMPLATES
 from heatrel.report.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
+_WITHDRAWN = frozenset({"chapters", "abridged"})
+"""Names that a firm's templates could once use. The first is now for the built-in ones alone."""
+PAGE_STYLE = "web/page.css"
+"""The one file of the web page that a firm may add to."""
 BUILT_IN = "heatrel/"
 """With this prefix, a user's template includes the built-in one that it replaces."""
 
@@ -72,6 +77,8 @@ class Library(jinja2.BaseLoader):
         self._built_in = {name: TEMPLATES / name for name in _names(TEMPLATES)}
         self._files = self._built_in | {BUILT_IN + name: path for name, path in self._built_in.items()} | self.own
         self.used: set[str] = set()
+        self.copies = [name for name in self.own if name in self._built_in and "/" not in name and name.endswith(".md")]
+        """The firm's files that stand in for built-in text."""
 
     def is_own(self, file: str) -> bool:
         return file in self._own_files
@@ -83,6 +90,8 @@ class Library(jinja2.BaseLoader):
     def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
         if template not in self._files:
             raise jinja2.TemplateNotFound(template)
+        if template in self.own and (found := self._withdrawn_names(environment, template)):
+            raise InputError(found)
         return self.text(template), str(self._files[template]), None
 
     def data(self, name: str) -> dict[str, Any]:
@@ -106,6 +115,29 @@ class Library(jinja2.BaseLoader):
         if path and not content.startswith(_IMAGE_SIGNATURES):
             raise TemplateLine(str(path)).refusal("bad_template.logo")
         return base64.b64encode(content).decode("ascii")
+
+    def _withdrawn_names(self, environment: jinja2.Environment, name: str) -> list[Finding]:
+        """An error for the first use of a withdrawn name in a firm's file, unless the file gives it a value itself."""
+        names = []
+        with suppress(jinja2.TemplateSyntaxError):  # reported when the file is run
+            names = list(environment.parse(self.text(name)).find_all(jinja2.nodes.Name))
+        unset = _WITHDRAWN - {node.name for node in names if node.ctx != "load"}
+        first = min((node for node in names if node.name in unset), key=lambda node: node.lineno, default=None)
+        if first is None:
+            return []
+        code = "bad_template.withdrawn_copy" if name in self.copies else "bad_template.withdrawn"
+        return [finding(code, {"file": str(self.own[name]), "row": first.lineno}, name=first.name, template=name)]
+
+    def refuse_withdrawn(self, environment: jinja2.Environment) -> None:
+        """Refuse, all at once, the files that rely on what is withdrawn, even those that this volume does not need."""
+        used, found = set(self.used), []
+        for name in (name for name in self.own if name in self._built_in):
+            if name.endswith(".md"):
+                found += self._withdrawn_names(environment, name)
+            elif name.startswith("web/") and name != PAGE_STYLE:
+                found.append(finding("bad_template.web", {"file": str(self.own[name])}))
+        self.used = used
+        refuse_errors(found)
 
     def refuse_misnamed(self) -> None:
         """Refuse a file that would have no effect: one named almost like a template, or a changed `russian.yaml`."""

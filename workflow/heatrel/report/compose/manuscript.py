@@ -176,7 +176,7 @@ class Manuscript:
                 parts[-1][0].append(numbering.block(self._blocks[item]))
         numbering.numbers |= {name: numbering.numbers[title] for name, title in merged.items()}
         if self._library.own:
-            # A firm's copy of a chapter may be older than a table of it that the built-in text refers to.
+            # A chapter that a firm has rewritten need not have the tables that built-in text refers to.
             # Only the id of the chapter itself must be there.
             built_in = (name for name, (_, at) in self._references.items() if not self._library.is_own(at.file))
             gone |= {

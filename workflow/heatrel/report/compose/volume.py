@@ -25,26 +25,16 @@ from heatrel.report.document import Cover, Document, Labels
 _FEW_SYSTEMS = 5
 # Up to this many, the calculation of every section is printed.
 _FEW_SECTIONS = 300
-# A firm that has one of these expects a chapter for each system.
+# What a firm writes in one of these is meant for every system, so each keeps its chapter.
 _ON_EVERY_SYSTEM = frozenset({"volume.md", "system.md", "own/system.md"})
 
 
 def compose(assessed: Assessed, templates: Path | None = None) -> Document:
     """The whole volume. Files in `templates` replace the built-in ones of the same name."""
     library = Library(templates)
-    try:
-        return _volume(assessed, library, abridged=True)
-    except RunError:
-        if not library.own:
-            raise
-    # A firm's text may refer to a table or figure that an abridged volume leaves out.
-    return _volume(assessed, library, abridged=False)
-
-
-def _volume(assessed: Assessed, library: Library, abridged: bool) -> Document:
     settings, systems = assessed.settings, systems_of(assessed)
     compact = settings.report.detail != "full" and len(systems) > _FEW_SYSTEMS
-    shares = compact and abridged and _ON_EVERY_SYSTEM.isdisjoint(library.own)
+    shares = compact and _ON_EVERY_SYSTEM.isdisjoint(library.own)
     chaptered = with_chapters(assessed) if shares else {system.name for system in systems}
     context = {
         "assessed": assessed,
@@ -60,7 +50,6 @@ def _volume(assessed: Assessed, library: Library, abridged: bool) -> Document:
         "several_systems": len(systems) > 1,
         "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
         "compact": compact,
-        "abridged": abridged,
         "cite": of_their_time(library.data("citations.yaml"), settings),
         "chaptered": [system for system in systems if system.name in chaptered],
         "sharing": [system for system in systems if system.name not in chaptered],
@@ -91,17 +80,15 @@ def _compose(
     draft, sandbox, words = Manuscript(library, report.omit), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
     sandbox.globals["passage"] = lambda name, system: Written(sandbox.get_template(name).render(system=system))
+    library.refuse_withdrawn(sandbox)
     try:
         text = sandbox.get_template(name).render()
     except RunError:
         raise
     except Exception as error:
-        if (place := _faulty_line(error, library)) is None:
+        if (refusal := _refusal(error, library)) is None:
             raise
-        cause = " ".join(str(error).split())
-        if not isinstance(error, jinja2.TemplateError) or isinstance(error, jinja2.TemplateNotFound):
-            cause = f"{type(error).__name__}: {cause}"
-        raise place.refusal("bad_template", cause=cause) from error
+        raise refusal from error
     library.refuse_misnamed()
     chapter = str(report.chapter or "")
     parts = draft.parts(text, words["labels"]["appendix"], chapter)
@@ -121,8 +108,20 @@ def _labels(words: Mapping[str, Any]) -> Labels:
     return Labels(**given)
 
 
-def _faulty_line(error: Exception, library: Library) -> TemplateLine | None:
-    """The innermost line of the user's templates that led to an error; none if the fault is not theirs."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [TemplateLine(frame.filename, frame.lineno) for frame in frames if library.is_own(frame.filename)]
-    return own[-1] if own else None
+def _refusal(error: Exception, library: Library) -> RunError | None:
+    """An error in running the templates, at the firm's line that led to it; none if the firm had no part in it."""
+    cause = " ".join(str(error).split())
+    if not isinstance(error, jinja2.TemplateError) or isinstance(error, jinja2.TemplateNotFound):
+        cause = f"{type(error).__name__}: {cause}"
+    lines = [TemplateLine(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    own = [line for line in lines if library.is_own(line.file)]
+    inner = [line for line in lines if line.file.endswith(".md")]
+    copies = [name for name in library.copies if name in library.used]
+    if own and not (copies and inner[-1:] != own[-1:]):
+        return own[-1].refusal("bad_template", cause=cause)
+    if not (copies and inner):
+        return None
+    # A built-in template has missed something that the firm's copy of another does not give it.
+    about = {"name": Path(inner[-1].file).name, "line": str(inner[-1].line), "copies": ", ".join(copies)}
+    place = own[-1] if own else TemplateLine(str(library.own[copies[0]]))
+    return place.refusal("bad_template.outdated", cause=cause, **about)

@@ -94,8 +94,3 @@ def geojson_pieces(assessed: Assessed) -> Iterator[bytes]:
     for piece, following in pairwise(chain(features, [b""])):
         yield piece if following else piece.removesuffix(b",\n")
     yield b"\n]}\n"
-
-
-def geojson_bytes(assessed: Assessed) -> bytes | None:
-    """The same, whole; None without coordinates."""
-    return b"".join(geojson_pieces(assessed)) or None

@@ -13,7 +13,6 @@ from heatrel.ingest.understood import NetworkAsRead
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import Finding, split_row
 from heatrel.project.messages.log import Log, wording
-from heatrel.report.compose.library import Library
 from heatrel.report.figures.schematic import positions
 from heatrel.report.web.shell import filled_page
 
@@ -100,4 +99,4 @@ def write_check_page(
         "not_listed": wording("check.not_listed", count=unlisted)(summary.lang) * (unlisted > 0),
     }
     data = drawn | {"findings": _findings(findings, network, drawn, summary), "words": words}
-    write_bytes(target, filled_page(Library(None), "web/check.html", ["web/check.js"], parts, data).encode())
+    write_bytes(target, filled_page("check.html", ["check.js"], parts, data).encode())

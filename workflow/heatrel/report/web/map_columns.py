@@ -1,10 +1,11 @@
 """The map's data as columns of numbers and text.
 
-A network holds what its states share. Fractions are whole millionths, rounded down, so that none is shown
-above a norm that it fails.
+What stays the same from year to year, such as a system's pipes and consumers, is written once, under `networks`.
+`states` has the results of each system, year and scenario. Fractions are whole millionths, rounded down, so that
+none is shown above a norm that it fails.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -147,12 +148,8 @@ class _StateColumns:
         }
 
 
-def map_data(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
-    return {name: list(one) if isinstance(one, Iterator) else one for name, one in map_pieces(assessed, sheets).items()}
-
-
-def map_pieces(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
-    """The same, with the networks and the states made one at a time. As lists they take far more than their JSON."""
+def map_columns(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
+    """All that the map shows. Networks and states come one at a time: as lists they take far more than their JSON."""
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
     places, placing = _places(assessed, list(numbers))

@@ -8,14 +8,13 @@ from pathlib import Path
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, variant_names
-from heatrel.report.compose.library import Library
+from heatrel.report.compose.library import PAGE_STYLE, Library
 from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, PrintedTable
-from heatrel.report.web.map_columns import map_pieces
+from heatrel.report.web.map_columns import map_columns
 from heatrel.report.web.shell import filled_page
 from heatrel.report.web.side_panel import outcome_data
 
-# The last two use only what a firm's copy of the released page, map and panel has too.
-_SCRIPTS = ("web/map.js", "web/panel.js", "web/markers.js", "web/outcome.js")
+_SCRIPTS = ("map.js", "panel.js", "markers.js", "outcome.js", "start.js")
 
 
 def _inline(spans: Inline) -> str:
@@ -83,5 +82,7 @@ def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState],
         "volume": escape(document.cover.volume),
         "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
     }
-    data = map_pieces(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
-    return filled_page(library, "web/page.html", _SCRIPTS, parts, data, ["web/outcome.css"])
+    data = map_columns(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
+    return filled_page(
+        "page.html", _SCRIPTS, parts, data, library.text(PAGE_STYLE) if PAGE_STYLE in library.own else ""
+    )

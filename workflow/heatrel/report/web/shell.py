@@ -6,7 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
-from heatrel.report.compose.library import Library
+from heatrel.project.resources import TEMPLATES
+
+
+def _built_in(name: str) -> str:
+    return (TEMPLATES / "web" / name).read_text(encoding="utf-8")
 
 
 def _leaflet(name: str) -> str:
@@ -22,19 +26,18 @@ def _json(value: Any) -> str:
 
 
 def filled_page(
-    library: Library,
     page: str,
     scripts: Sequence[str],
     parts: Mapping[str, str],
     data: Mapping[str, Any],
-    styles: Sequence[str] = (),
+    own_style: str = "",
 ) -> str:
     """A page with `parts`, which are HTML, in its blanks, and with its styles, scripts and data inside it."""
     filling = {
         **parts,
-        "styles": _leaflet("leaflet.css") + "".join(map(library.text, ["web/page.css", *styles])),
+        "styles": _leaflet("leaflet.css") + _built_in("page.css") + own_style,
         "leaflet": _leaflet("leaflet.js"),
-        "scripts": "".join(map(library.text, scripts)),
+        "scripts": "".join(map(_built_in, scripts)),
         "data": "{" + ",".join(f"{_json(name)}:{_json(value)}" for name, value in data.items()) + "}",
     }
-    return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), library.text(page))
+    return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), _built_in(page))

@@ -23,11 +23,6 @@ _Run = tuple[bool, list[Slice]]
 """Whether the pages are turned, and what stands on them from one forced page break to the next."""
 
 
-def estimated_pages(document: Document, blocks: Sequence[Placed]) -> dict[str, int]:
-    """The page of each block that has an id."""
-    return paginated(document, blocks)[0]
-
-
 def paginated(document: Document, blocks: Sequence[Placed]) -> tuple[dict[str, int], int]:
     """The page of each block that has an id, and the number of pages."""
     front = [placed for placed in blocks if placed.front]
