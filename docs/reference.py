@@ -17,7 +17,7 @@ from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import codes
 from heatrel.project.settings import Settings
 from heatrel.project.tables.catalogue import result_tables
-from heatrel.project.tables.inputs import USER_TABLES, InputColumn
+from heatrel.project.tables.inputs import READ_TABLES, InputColumn
 
 MARKER = "<!-- The rest of this page is written by docs/reference.py. -->"
 
@@ -78,7 +78,7 @@ def input_tables() -> Iterator[str]:
     )
     yield "## Tables"
     yield "Columns in bold are required. Those marked + are only read to fill in the others."
-    for spec in USER_TABLES.values():
+    for spec in READ_TABLES.values():
         yield f"### `{spec.name}` ({spec.ru})"
         yield spec.en + " Required." * spec.required
         named = [(f"**`{c.name}`**" if c.required else f"`{c.name}`", c) for c in spec.columns]

@@ -2,7 +2,8 @@
 
 `same`: it gives the figures of `clean/`, the same town typed tidily. `assumed`: the same, with a warning.
 `safe`: it is refused, or it warns and is no more reliable than `clean/`. `warns`, `refused`: a warning or an error
-names the cause. `advice`: no message matches `never`. `shows`: a row of the result `table` matches `says`.
+names the cause. `no_pass`: it is refused, or no row of the result `table` matches `never`.
+`advice`: no message matches `never`. `shows`: a row of the result `table` matches `says`.
 """
 
 import csv
@@ -50,6 +51,7 @@ def test_field_case(case, tmp_path):
     if case["table"] and results:
         write_table(results[case["table"].removesuffix(".csv")], tmp_path / "table.csv")
         said = (tmp_path / "table.csv").read_text(encoding="utf-8").splitlines()[1:]
+    assert must != "no_pass" or results is None or said
     assert not [text for text in said if case["never"] and re.search(case["never"], text)]
     if must in ("same", "assumed", "shows", "refused"):
         assert (results is None) == (must == "refused"), said

@@ -16,7 +16,7 @@ from tests.maps.drawing import geojson, house, line, source
 SECTIONS = """Начало;Конец;Протяжённость, км;Dвн, мм;Год ввода;Изоляция
 Котельная;ТК-1;0,3;207;2004;ППУ
 ТК-1;ТК-2;0,1;150;1984;
-ТК-2;Котельная;0,2;150;;
+ТК-2;Котельная;0,25;150;;
 """
 
 
@@ -30,8 +30,8 @@ def test_check_opens_with_what_became_what(town, capsys):
     status, text = checked(capsys, config, "--lang", "en")
     assert status == 0 and text.startswith("What was read:\n  Участки.csv → sections, rows: 3\n")
     assert "“Протяжённость, км” → length_m" in text and "not read: Изоляция" in text
-    # 300 m are 20 years old and 100 m are 40; the year of 200 m is not known.
-    assert re.search(r"\n  Центр +1 +3 +0\.600 +1 +1 +1\.000 +25\.0 +0\.200\n", text)
+    # 300 m are 20 years old and 100 m are 40; the year of 250 m is not known.
+    assert re.search(r"\n  Центр +1 +3 +0\.650 +1 +1 +1\.000 +25\.0 +0\.250\n", text)
 
 
 def test_messages_use_the_users_headings(town, capsys):

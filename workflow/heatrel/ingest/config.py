@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -33,6 +33,7 @@ _CAUSES = {
     "bool": "needs_flag",
     "string": "needs_text",
     "list": "needs_list",
+    "tuple": "needs_text",
     "dict": "needs_group",
     "model": "needs_group",
     "too_short": "needs_entries",
@@ -44,6 +45,7 @@ _CAUSES = {
 _DECIMAL_COMMA = re.compile(r"(?![1-9]\d{0,2},\d{3}$)[-+]?\d+,\d+([eE][-+]?\d+)?")
 _SPACED_NUMBER = re.compile(r"\d{1,3}(\s\d{3})+")
 _FLAGS = {"да": "true", "нет": "false"}
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def _models(annotation: Any) -> Iterator[type[BaseModel]]:
@@ -62,17 +64,17 @@ def setting_keys(model: type[BaseModel] = Settings, above: tuple[str, ...] = ())
             yield from setting_keys(inner, location)
 
 
-def _closest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
     return next(iter(difflib.get_close_matches(word.lower()[:100], list(choices), 1, cutoff)), None)
 
 
-def _nearest_key(location: Location) -> str | None:
+def _nearest_key(location: Location, model: type[BaseModel]) -> str | None:
     """A near key of the same group, or the same key where it belongs."""
     *group, key = (part for part in location if isinstance(part, str))
-    known = list(setting_keys())
+    known = list(setting_keys(model))
     siblings = [other[-1] for other in known if list(other[:-1]) == group]
     elsewhere = (dotted(other) for other in sorted(known, key=len) if other[-1] == key)
-    return _closest(key, siblings, 0.8) or next(elsewhere, None) or _closest(key, siblings, 0.4)
+    return closest(key, siblings, 0.8) or next(elsewhere, None) or closest(key, siblings, 0.4)
 
 
 def _mend(data: Any, error: ErrorDetails) -> bool:
@@ -105,7 +107,7 @@ def _cause(error: ErrorDetails, on_sheet: bool) -> Text:
         choices = re.findall(r"'([^']*)'", context["expected"])
         if on_sheet and (row := setting_rows().get(dotted(error["loc"]))):
             choices = [row.choices.get(choice, choice) for choice in choices]
-        hint = perhaps(_closest(str(error["input"]), choices))
+        hint = perhaps(closest(str(error["input"]), choices))
         return wording("needs_choice", choices=", ".join(choices), hint=hint)
     if error["type"] == "conflict":
         return Text(context["en"], context["ru"])
@@ -120,7 +122,7 @@ def _is_split_number(error: ErrorDetails) -> bool:
     return error["input"] is None and any(isinstance(key, str) and key.isdigit() for key in error["loc"][-1:])
 
 
-def _report(error: ErrorDetails, tree: Tree) -> None:
+def _report(error: ErrorDetails, tree: Tree, model: type[BaseModel]) -> None:
     location, value = error["loc"], error["input"]
     if location[:2] == ("assume", "year_laid"):  # pydantic reports each side of a union, under a name of its own
         if error["type"] == "literal_error":
@@ -131,7 +133,7 @@ def _report(error: ErrorDetails, tree: Tree) -> None:
     if _is_split_number(error):
         tree.log.add("config_comma", tree.line(location), dotted(location[:-1]))
     elif error["type"] == "extra_forbidden":
-        tree.log.add("unknown_setting", *place, key=location[-1], hint=perhaps(_nearest_key(location)))
+        tree.log.add("unknown_setting", *place, key=location[-1], hint=perhaps(_nearest_key(location, model)))
     elif error["type"] == "missing":
         tree.log.add("missing_setting", *place, key=dotted(location))
     else:
@@ -143,25 +145,26 @@ def _check_columns(settings: Settings, tree: Tree) -> None:
     for name, mapping in settings.columns.items():
         table = table_named(name)
         if table is None:
-            hint = perhaps(_closest(name, USER_TABLES))
+            hint = perhaps(closest(name, USER_TABLES))
             tree.log.add("unknown_setting", tree.line(("columns", name)), "columns", key=name, hint=hint)
             continue
         for heading, target in mapping.items():
             if target != IGNORE and not recognise(table, target):
-                hint = perhaps(_closest(target, readable_columns(table)))
+                hint = perhaps(closest(target, readable_columns(table)))
                 line = tree.line(("columns", name, heading))
                 tree.log.add("unknown_column", line, f"columns.{name}", name=target, table=table, hint=hint)
 
 
-def _validated(tree: Tree) -> Settings | None:
+def validated(tree: Tree, model: type[Model]) -> Model | None:
+    """A YAML file's data as a model; else None, with each fault in the tree's log."""
     while True:
         try:
-            return Settings.model_validate(tree.data)
+            return model.model_validate(tree.data)
         except ValidationError as failure:
             errors = failure.errors()
         if any(map(_is_split_number, errors)) or not sum(_mend(tree.data, error) for error in errors):
             for error in errors:
-                _report(error, tree)
+                _report(error, tree, model)
             return None
 
 
@@ -204,7 +207,7 @@ def load_settings(config: Path) -> Settings:
     else:
         text = decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name))
         tree = read_tree(text, log)
-    settings = _validated(tree)
+    settings = validated(tree, Settings)
     if settings:
         _check_columns(settings, tree)
     if settings is None or log.has_errors():

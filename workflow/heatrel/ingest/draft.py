@@ -11,7 +11,7 @@ import pandas as pd
 from heatrel.ingest.formats.grid import Cell, Shape
 from heatrel.ingest.read.rows import Band
 from heatrel.project.messages.log import Log
-from heatrel.project.tables.inputs import USER_TABLES, InputTable
+from heatrel.project.tables.inputs import READ_TABLES, InputTable
 from heatrel.project.tables.store import from_records
 
 _ALL = slice(None)
@@ -19,7 +19,7 @@ _ALL = slice(None)
 
 @cache
 def _no_rows(table: str) -> pd.DataFrame:
-    return from_records([], [*USER_TABLES[table].names, "row"])
+    return from_records([], [*READ_TABLES[table].names, "row"])
 
 
 class RawColumn(NamedTuple):
@@ -56,7 +56,7 @@ class Draft:
 
     @property
     def table(self) -> InputTable:
-        return USER_TABLES[self.log.table]
+        return READ_TABLES[self.log.table]
 
     def rows(self, where: Any) -> list[int]:
         """The user's numbers of some rows."""

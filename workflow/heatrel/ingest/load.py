@@ -11,12 +11,14 @@ from heatrel.ingest.guess.headings import recognisers
 from heatrel.ingest.maps.geometry import add_coordinates, coordinate_system, read_geometry
 from heatrel.ingest.read.joining import join_parts, part_ids
 from heatrel.ingest.read.table import read_grid
+from heatrel.ingest.reading import ProjectReading, load_reading
 from heatrel.ingest.rules.assume import assume_diameters, assume_years
 from heatrel.ingest.rules.checks.measures import check_adopted
 from heatrel.ingest.rules.checks.reach import check_reach
 from heatrel.ingest.rules.checks.references import check_ids_are_read, check_references
 from heatrel.ingest.rules.checks.rules import check_tables
 from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
 from heatrel.ingest.rules.idle import retire_idle
 from heatrel.ingest.rules.names import unify_names
@@ -32,16 +34,16 @@ from heatrel.project.messages import SEVERITIES, Finding, InputError, Text, refu
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import ASSUMED, ORIGINS, USER_TABLES
+from heatrel.project.tables.inputs import ASSUMED, CORRECTIONS, ORIGINS, READ_TABLES
 from heatrel.project.tables.store import in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
 
 
-def _read_drafts(config: Path, settings: Settings, log: Log) -> Drafts:
+def _read_drafts(config: Path, settings: Settings, reading: ProjectReading, log: Log) -> Drafts:
     readers = recognisers(settings.columns)
     claims, all_opened = gather(config, settings, readers, log)
     drafts: Drafts = {}
-    for name, table in USER_TABLES.items():
+    for name, table in READ_TABLES.items():
         claim = claims.pop(name, None)
         parts = (claim, *claim.further) if claim else ()
         read = [read_grid(part.grid, readers[name], drafts.get("sections"), part.log) for part in parts]
@@ -87,13 +89,16 @@ def _finished(draft: Draft) -> pd.DataFrame:
 
 def in_order(findings: list[Finding]) -> list[Finding]:
     """Errors first; then by table and row."""
-    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(USER_TABLES)}
+    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(READ_TABLES)}
     return sorted(findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0))
 
 
 def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: bool = False) -> Drafts:
     """The tables, read and checked as far as they can be. What is wrong with them is in the log."""
-    drafts = _read_drafts(config, settings, log)
+    reading = load_reading(config)
+    drafts = _read_drafts(config, settings, reading, log)
+    corrections = drafts.pop(CORRECTIONS.name)
+    require_values(corrections)
     try:
         _complete(drafts, settings)
     except InputError as error:
@@ -104,6 +109,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
         drop_reprints(drafts["sections"])
         check_ids_are_read(drafts)
         retire_idle(drafts, settings.base_year)
+        open_false_rings(drafts)
         merge_twins(drafts)
         set_hot_water_apart(drafts, keep_disconnected)
         part_ids(drafts)
@@ -152,7 +158,7 @@ def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project
 def read_one(path: Path, table: str) -> pd.DataFrame:
     """One file as any table but `sections`, with only its cells checked. A blank `system` stays blank."""
     log, readers = Log(table=table, file=path.name), recognisers({})
-    drafts = {name: Draft.empty(Log(table=name)) for name in USER_TABLES}
+    drafts = {name: Draft.empty(Log(table=name)) for name in READ_TABLES}
     claim = next((claim for claim in claims_of(path, table, readers, log) if claim.log.table == table), None)
     if claim is None:
         raise log.refusal("missing_table", name=table, table=table, place=path.name)

@@ -10,7 +10,7 @@ from heatrel.ingest.guess.headings import table_hinted, table_named
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 # Formats in which one file can hold several tables.
 BOOKS = frozenset({".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".geojson"})
@@ -24,7 +24,7 @@ _COMPANIONS = {
     ".mif": (".mid",),
     ".gpkg": (".gpkg-wal",),
 }
-_REQUIRED = {table.name for table in USER_TABLES.values() if table.required}
+_REQUIRED = {table.name for table in READ_TABLES.values() if table.required}
 
 
 def beside(config: Path, text: str) -> Path:
@@ -80,7 +80,7 @@ def _without_copies(config: Path, files: list[Path], log: Log) -> list[Path]:
 
 def table_name_near(name: str, given: Collection[str | None]) -> str | None:
     """The name of a table that is not given, if `name` looks like a misspelling of it or holds it."""
-    names = [own for t in USER_TABLES.values() if t.name not in given for own in (t.name, t.ru.lower())]
+    names = [own for t in READ_TABLES.values() if t.name not in given for own in (t.name, t.ru.lower())]
     near = difflib.get_close_matches(name.lower(), names, 1, 0.75) or [own for own in names if own in name.lower()]
     return near[0] if near else None
 
@@ -94,7 +94,7 @@ def _report_unread(path: Path, given: set[str | None], log: Log) -> None:
     if near := table_name_near(path.stem, given):
         log.add("table_name_doubt", hint=perhaps(near + path.suffix))
     elif hinted := table_hinted(path.stem):
-        log.add("table_name_doubt.part", name=Text(hinted, USER_TABLES[hinted].ru))
+        log.add("table_name_doubt.part", name=Text(hinted, READ_TABLES[hinted].ru))
     elif path.suffix.lower() not in (".txt", ".json"):
         log.add("unknown_file")
 

@@ -9,7 +9,7 @@ from heatrel.ingest.draft import Drafts
 from heatrel.ingest.formats.grid import Point, Shape
 from heatrel.project.messages import Finding, Text
 from heatrel.project.messages.log import Log, catalogue, wording
-from heatrel.project.tables.inputs import ORIGINS, USER_TABLES
+from heatrel.project.tables.inputs import ORIGINS, READ_TABLES
 from heatrel.project.tables.store import from_records
 
 _DEGREE_DIGITS, _METRE_DIGITS = 7, 2
@@ -57,7 +57,7 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
             entry, at = catalogue()["on_the_map"], coordinates(point)
             en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))
             finding = replace(finding, message=Text(en, ru), point=point)
-        if finding.table in USER_TABLES and finding.column in USER_TABLES[finding.table].names:
-            finding = replace(finding, column_ru=USER_TABLES[finding.table][finding.column].ru)
+        if finding.table in READ_TABLES and finding.column in READ_TABLES[finding.table].names:
+            finding = replace(finding, column_ru=READ_TABLES[finding.table][finding.column].ru)
         found.append(finding.under(headings.get(place, {})))
     return found

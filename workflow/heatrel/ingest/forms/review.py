@@ -11,7 +11,7 @@ from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import SEVERITIES, Finding, Lang
 from heatrel.project.messages.log import Log, wording
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 _SHEET = wording("check.findings")
 _WIDTHS = {
@@ -29,7 +29,7 @@ _MOST_ROWS = 1_048_575
 
 
 def _column_name(finding: Finding, lang: Lang) -> str:
-    column = readable_columns(finding.table).get(finding.column) if finding.table in USER_TABLES else None
+    column = readable_columns(finding.table).get(finding.column) if finding.table in READ_TABLES else None
     if finding.heading not in ("", finding.column):
         return finding.heading
     return column.ru if column and lang == "ru" else finding.column

@@ -11,7 +11,7 @@ from heatrel.ingest.understood import system_totals
 from heatrel.project.messages import Lang
 from heatrel.project.messages.log import Reading, wording
 from heatrel.project.spelling import tidy
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 _DIGITS = {"length_km": 3, "load_gcal_h": 3, "mean_age_years": 1, "unknown_year_km": 3}
 _LINE_WIDTH = 110
@@ -62,7 +62,7 @@ def _described(reading: Reading, lang: Lang) -> tuple[str, list[str]]:
     if reading.unread:
         columns.append(wording("check.unread", headings="; ".join(reading.unread))(lang))
     place = wording("check.sheet", file=reading.file, sheet=reading.sheet) if reading.sheet else reading.file
-    table = USER_TABLES[reading.table].ru if lang == "ru" else reading.table
+    table = READ_TABLES[reading.table].ru if lang == "ru" else reading.table
     return wording("check.reading", place=place, table=table, rows=reading.rows)(lang), columns
 
 

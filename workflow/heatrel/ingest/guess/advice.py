@@ -19,7 +19,7 @@ from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.spelling import fold, tidy
-from heatrel.project.tables.inputs import USER_TABLES, InputColumn
+from heatrel.project.tables.inputs import READ_TABLES, InputColumn
 
 _SAMPLE = 300
 _ENDS = ("from_node", "to_node")
@@ -197,7 +197,7 @@ def report_columns(
     """Report the missing columns and the unread ones. `nodes` are the network's folded names, if they are known."""
     adviser = _Adviser(list({tidy(raw.heading): raw for raw in unread}.values()), recognise, nodes)
     _report_missing(adviser, missing, row, log)
-    absent = [name for name in USER_TABLES[log.table].names if name not in found and name not in missing]
+    absent = [name for name in READ_TABLES[log.table].names if name not in found and name not in missing]
     plain = []
     for raw in adviser.unread:
         heading = tidy(raw.heading)

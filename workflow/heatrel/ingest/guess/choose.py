@@ -12,7 +12,7 @@ from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser
 from heatrel.ingest.read.choices import meanings
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 # The columns that can take the place of one that is needed.
 STAND_INS = {
@@ -47,7 +47,7 @@ class Source:
 
 def lacking(table: str, found: set[str], has_geometry: bool = False) -> list[str]:
     """The columns that a table needs and that nothing among `found` gives."""
-    needed = [c.name for c in USER_TABLES[table].columns if c.required]
+    needed = [c.name for c in READ_TABLES[table].columns if c.required]
     given = found | _FROM_GEOMETRY if has_geometry else found
     return [name for name in needed if name not in given and not STAND_INS.get(name, set()) & given]
 

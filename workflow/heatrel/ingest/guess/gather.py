@@ -18,11 +18,11 @@ from heatrel.ingest.read.yearly_form import unfold_yearly_form
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 Recognisers = Mapping[str, Recogniser]
 # A stray table taken for one of these would change the results, and their headings are too common.
-_NAMED_ONLY = ("candidates", "measures", "prices", "reserve_prices", "valves", "paths")
+_NAMED_ONLY = ("candidates", "measures", "prices", "reserve_prices", "valves", "paths", "corrections")
 _ENDS = {"from_node", "ends", "node"}
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -117,7 +117,7 @@ def claims_of(path: Path, own: str | None, recognisers: Recognisers, log: Log, i
     visible = [grid for grid in grids if not grid.hidden and not grid.is_blank()]
     if own and len(visible) <= 1 and not any(grid.table for grid in visible):
         grid = visible[0] if visible else Grid([])
-        if not visible and not USER_TABLES[own].required:
+        if not visible and not READ_TABLES[own].required:
             log.add("empty_file")
         return [Claim(grid, log.at(table=own, sheet=grid.sheet), BY_NAME)]
     claims, unknown = [], []

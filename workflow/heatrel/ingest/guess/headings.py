@@ -9,7 +9,7 @@ from heatrel.ingest.guess import vocabulary
 from heatrel.ingest.read.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
 
 IGNORE = "ignore"
 _LONGEST_HEADING = 300
@@ -231,4 +231,4 @@ class Recogniser:
 
 
 def recognisers(columns: Mapping[str, Mapping[str, str]]) -> dict[str, Recogniser]:
-    return {table: Recogniser(table, columns) for table in USER_TABLES}
+    return {table: Recogniser(table, columns) for table in READ_TABLES}

@@ -7,7 +7,7 @@ after it, is a whole word. `!` marks words that rule the phrase out, and `@` say
 
 from dataclasses import replace
 
-from heatrel.project.tables.inputs import DIAMETER, LENGTH, SOURCE, USER_TABLES, InputColumn
+from heatrel.project.tables.inputs import DIAMETER, LENGTH, READ_TABLES, SOURCE, InputColumn
 
 GUIDE_SHEET = "Как заполнять"
 
@@ -31,6 +31,7 @@ TABLE_NAMES = {
     "prices": "price/цены/расценк/стоимост ?удельн",
     "reserve_prices": "price/цены/расценк/стоимост резерв/reserve",
     "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
+    "corrections": "correction/поправк/исправлен/корректировк",
     "history": "history/истори/статистик ?отказ/поврежден/failure",
 }
 # How a point on a map says what it is.
@@ -60,6 +61,9 @@ _OWN_ID = "sys > id/ид/код/идентификатор > номер/no/n > ?
 _DIAMETER = "диаметр/diameter/d/д ?подающ/пт/supply"
 _LOAD = "?нагрузк/load/q ?присоединен/подключен/договорн ?часов ?максимальн"
 _TEMPERATURE = "температур/temperature/t/т ?воздух/air"
+_DESIGN = "?утвержден/проектн/принят ?c"
+_WATER = f"температур/temperature/temp/t/т {_DESIGN} ?воды/вода/теплоносител/water ?сетев ?линии/магистрал/де"
+_SECOND = "2/второго/втором/вторичн/secondary контур/сети/circuit ?го"
 _FAILURE = "отказ/поврежден/повреждаем/авари/инцидент/порыв/failure"
 _RESTORE = "врем/продолжительн/длительн/time восстановл/ремонт/устранен/repair/restor"
 _OFF = "отключено/отключения/отключение/отключен$/прекращен/начал/возникновен/обнаружен/off/start"
@@ -83,8 +87,10 @@ _SHARED = {
     "node": f"{_NODE} ?{_NUMBER} ?подключен/присоединен/ввода/вывода/установк",
     "section": f"участ/уч/section ?{_NUMBER} ?поврежден/отказавш",
     "source": "источник/source/котельн ?энерги",
-    "supply_temp_c": f"{_TEMPERATURE} подающ/подач/supply",
-    "return_temp_c": f"{_TEMPERATURE} обратн/return",
+    "schedule": f"график/schedule ?температурн/temperature/темп {_DESIGN} ?отпуск/работы/регулирован ?энерги"
+    " | температурн режим | параметр теплоносител",
+    "supply_temp_c": f"{_WATER} подающ/подач/под/прям/supply | t/т 1 r/c | {_WATER} выход источник/котельн ?из",
+    "return_temp_c": f"{_WATER} обратн/обр/return | t/т 2 r/c | {_WATER} вход источник/котельн",
     "year": "год/year ?реализац/выполнен/проведен",
     "diameter_m": f"{_DIAMETER} внутр/вн/inner/internal/inside | dвн/двн/dpod ?l > {_DIAMETER} ?l",
     "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"
@@ -172,6 +178,11 @@ _OWN = {
     "substations": {
         "substation": f"цтп/substation/пункт ?центральн ?{_NUMBER} > наименован/назван/name",
         "head_m": "напор/head ?располагаем ?второго/вторичн ?контур ?выход | hnz ras",
+        # A substation's own schedule is that of its second circuit. ZuluThermo's T1_r is that of its first.
+        "schedule": f"график/schedule ?температурн/темп {_DESIGN} {_SECOND} | график ?температурн {_DESIGN} после/выход"
+        f" ?цтп > {_SHARED['schedule']}",
+        "supply_temp_c": f"{_WATER} выход/подающ/подач {_SECOND} | t 3 r > {_WATER} подающ/подач/под/прям/supply",
+        "return_temp_c": f"{_WATER} вход/обратн {_SECOND} | t 2 r > {_WATER} обратн/обр/return",
         **_STATION,
     },
     "nodes": {
@@ -182,10 +193,23 @@ _OWN = {
     },
     "measures": {
         "variant": f"вариант/variant/сценари ?развит ?{_NUMBER} ?мастер ?план",
+        "year": "год/year/срок окончан/завершен/ввода/end ?реализац/выполнен/проведен/работ/эксплуатац ?мероприят"
+        " > год/годы/year ?реализац/выполнен/проведен ?мероприят | срок/период реализац/выполнен/проведен ?мероприят"
+        " ?год/годы",
+        "address": "адрес/место/месторасположен/address ?объект/работ ?проведен/расположен | объект",
         "consumer": f"потребител/абонент/consumer ?{_NUMBER}",
+        "first_year": "год/year/срок начал/start ?реализац/выполнен/проведен/работ ?мероприят",
         "job": f"job | работы {_NUMBER}",
         "action": "мероприят/action/measure/действие/работ ?вид/тип",
         "cost": "стоимост/cost/затрат ?сметн/ориентировочн ?работ",
+    },
+    "corrections": {
+        "table": "таблиц/table/лист",
+        "object": "объект/object/элемент",
+        "column": "столбец/колонка/поле/графа/column",
+        "value": "значение/value/стало ?новое/верное/правильное",
+        "was": "было/was | прежнее/старое/исходное значение",
+        "reason": "основание/причина/обоснование/примечание/reason",
     },
     "prices": {"cost_per_m": f"{_PRICE} ?прокладк/перекладк/строительств/реконструкц ?трасс ?1"},
     "reserve_prices": {
@@ -207,6 +231,7 @@ _OWN = {
         "restore_h": f"{_RESTORE} ?фактическ | restore"
         " > продолжительн/длительн/часов/duration отключения/простоя/перерыв/outage ?суммарн/общ ?количеств/числ",
         "underdelivery_gcal": "недоотпуск/underdelivery ?энерги ?объем",
+        "fed_by": "зона источник/котельн ?действ | сети/сетей/от источник/котельн",
         "cause": f"причин/cause/reason ?{_FAILURE} ?отключения/прекращен",
     },
     "history": {
@@ -230,9 +255,10 @@ def _helper(like: InputColumn, name: str, ru: str, en: str) -> InputColumn:
     return replace(like, name=name, ru=ru, en=en, required=False)
 
 
-_SECTIONS, _CONSUMERS = USER_TABLES["sections"], USER_TABLES["consumers"]
-_HISTORY = USER_TABLES["history"]
+_SECTIONS, _CONSUMERS = READ_TABLES["sections"], READ_TABLES["consumers"]
+_HISTORY = READ_TABLES["history"]
 _ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
+_SCHEDULE = _helper(_CONSUMERS["name"], "schedule", "Температурный график", "both temperatures in one cell, as 95/70")
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
     _helper(DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"),
@@ -255,9 +281,15 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
     "consumers": (
         _helper(_CONSUMERS["name"], "address", "Адрес", "used where the name is blank"),
         _helper(_CONSUMERS["heating_gcal_h"], "ventilation_gcal_h", "Вентиляция, Гкал/ч", "added to heating"),
+        _helper(_SECTIONS["section"], "section", "Участок", "the section that feeds it, where no node is given"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
+    "sources": (_SCHEDULE,),
+    "substations": (_SCHEDULE,),
     "failures": (
+        *_DIAMETERS,
+        *(_helper(_SECTIONS[end], end, _SECTIONS[end].ru, "an end of the section") for end in ("from_node", "to_node")),
+        _helper(SOURCE, "fed_by", "Сети источника", "the source whose network failed; it settles the system"),
         replace(
             _helper(_SECTIONS["failures"], "count", "Число повреждений", "the record counts so many times"),
             limits=(0, 100),
@@ -269,14 +301,19 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
     "history": (
         _helper(_HISTORY["heating_failures_per_km"], "failures_per_km", "Повреждения за год, 1/км", "in all periods"),
         _helper(_HISTORY["failures"], "stoppages", "Количество прекращений", "a source's count, as in form П10.6"),
-        _helper(USER_TABLES["failures"]["period"], "period", "Период", "the period that the row's figure belongs to"),
+        _helper(READ_TABLES["failures"]["period"], "period", "Период", "the period that the row's figure belongs to"),
     ),
-    "measures": (_ENDS, *_DIAMETERS),
+    "measures": (
+        _ENDS,
+        *_DIAMETERS,
+        _helper(_SECTIONS["from_year"], "first_year", "Год начала", "the first year of work that takes several"),
+        _helper(_CONSUMERS["name"], "address", "Место работ", "where the work is done, in words"),
+    ),
     "candidates": (_ENDS, *_DIAMETERS),
     "prices": _DIAMETERS,
     "pumps": (
         _helper(
-            USER_TABLES["pumps"]["head_m"],
+            READ_TABLES["pumps"]["head_m"],
             "return_pump_head_m",
             "Напор насоса на обратном трубопроводе, м",
             "a second pump of the station, on the return line",
@@ -287,7 +324,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
 
 def readable_columns(table: str) -> dict[str, InputColumn]:
     """A table's own columns and its helpers, by name."""
-    return {column.name: column for column in (*USER_TABLES[table].columns, *HELPERS.get(table, ()))}
+    return {column.name: column for column in (*READ_TABLES[table].columns, *HELPERS.get(table, ()))}
 
 
 def phrases(table: str, column: str) -> str:

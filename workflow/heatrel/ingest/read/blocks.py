@@ -36,7 +36,7 @@ from heatrel.project.tables.inputs import InputColumn
 _ZULU_FIELDS = ("Sys", "Begin_uch", "Proklad", "Dpod", "DateExpl", "Texp_nad", "Tr_nad", "Beta_nad", "Qo_r", "H_ras")
 _ZULU_CAPTIONS = ("Наименование начала участка", "Адрес узла ввода")
 _ZERO_IS_A_VALUE = {"heating_gcal_h", "ventilation_gcal_h", "hot_water_gcal_h", "failures", "x", "y", "z"}
-_NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m"}
+_NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m", "supply_temp_c", "return_temp_c"}
 # What a database writes in a field that was never filled in.
 _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}

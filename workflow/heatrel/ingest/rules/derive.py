@@ -8,6 +8,7 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
 from heatrel.ingest.guess.choose import STAND_INS
+from heatrel.ingest.rules.schedules import settle_schedules
 from heatrel.project.spelling import DASHES, fold
 
 # From the surest separator to the least sure.
@@ -94,14 +95,14 @@ def _fill(draft: Draft, column: str, values: pd.Series, code: str = "") -> None:
 
 
 def _diameters(draft: Draft) -> None:
-    frame = draft.frame
+    frame, is_pipe = draft.frame, draft.log.table not in ("prices", "failures")
     if "wall_m" in frame:
         inner = (frame["outer_diameter_m"] - 2 * frame["wall_m"]).round(9)
         _fill(draft, "diameter_m", inner.where(inner > 0), "walls_subtracted")
         differs = (frame["return_diameter_m"] - frame["diameter_m"]).abs() > 1e-9
         draft.log.add_rows("return_diameter", draft.rows(differs), "diameter_m")
-    _fill(draft, "diameter_m", frame["nominal_diameter_m"], "" if "cost_per_m" in frame else "nominal_diameter")
-    _fill(draft, "diameter_m", frame["outer_diameter_m"], "outer_diameter")
+    _fill(draft, "diameter_m", frame["nominal_diameter_m"], "nominal_diameter" * is_pipe)
+    _fill(draft, "diameter_m", frame["outer_diameter_m"], "outer_diameter" * (draft.log.table != "failures"))
 
 
 def _years(draft: Draft, base_year: int) -> None:
@@ -148,6 +149,8 @@ def derive(draft: Draft, base_year: int) -> None:
         _loads(draft)
     if "return_pump_head_m" in draft.frame:
         _return_pumps(draft)
+    if "schedule" in draft.frame:
+        settle_schedules(draft)
     if draft.log.table in ("pumps", "substations"):
         _fill(draft, draft.log.table.removesuffix("s"), draft.frame["node"])
 

@@ -13,6 +13,7 @@ from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.guess.advice import mapping_line
 from heatrel.ingest.read.choices import only_names_pipe, pipe_named
 from heatrel.ingest.rules.parts import connected_parts
+from heatrel.ingest.rules.schedules import HOTTEST_TAP_C
 from heatrel.project.spelling import tidy
 
 _OUT_OF_USE = re.compile(
@@ -36,14 +37,13 @@ _SCHEDULE_HEADING = re.compile(r"график")
 _OTHER_HEADING = re.compile(r"наличи|совмест|рядом|изоляц|потребител|абонент|адрес|источник|владел|организац|схем")
 _NO = re.compile(r"нет|no|false|ложь|0")
 _CANCELLED = re.compile(r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|cancel\w+)")
-_HOTTEST_TAP_C = 75
 _COLUMNS = ("idle_heading", "idle_cell")
 
 
 def _tap_water_schedules(texts: set[str]) -> set[str]:
     """Those such as 65/50, where the others are hotter."""
     supply_c = {text: int(found[1]) for text in texts if (found := re.match(r"(\d\d\d?) ?[/-] ?\d\d", text))}
-    cool = {text for text, degrees in supply_c.items() if degrees <= _HOTTEST_TAP_C}
+    cool = {text for text, degrees in supply_c.items() if degrees <= HOTTEST_TAP_C}
     return cool if len(cool) < len(supply_c) else set()
 
 

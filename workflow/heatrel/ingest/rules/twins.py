@@ -83,11 +83,6 @@ class _Merger:
             self._absorb(supply, back)
             self.logged["pipes_paired", "pipe"].append(back["row"])
 
-    def _is_confirmed(self, one: Row, other: Row) -> bool:
-        """Whether two rows are known to be two routes: the user says so, or the map has shown it."""
-        closed = [row["normally_closed"] == 1 for row in (one, other)]
-        return 1 in (one["parallel"], other["parallel"]) or closed[0] != closed[1]
-
     def _report(self, code: str, row: Row, first: Row) -> None:
         ends = {"start": row["from_node"], "end": row["to_node"]}
         self.sections.log.add(code, row["row"], first=self.sections.log.shown_row(first["row"], row["row"]), **ends)
@@ -118,7 +113,7 @@ class _Merger:
         for row in (row for row in group if "gone" not in row):
             for chain in chains[-_COMPARED:]:
                 first = chain[0]
-                if "gone" in first or not _together(first, row) or self._is_confirmed(first, row):
+                if "gone" in first or not _together(first, row) or 1 in (first["parallel"], row["parallel"]):
                     continue
                 most = inf if row["row"] in self.sections.shapes else _SAME_LENGTH
                 twins = [own for own in chain[-_COMPARED:] if _ratio(own["length_m"], row["length_m"]) <= most]

@@ -131,7 +131,7 @@ FAILURES = _number("failures", "Число отказов", "failures over its l
 STATION_FAILURES = (
     _number("failures_per_year", "Отказов в год", "its failures a year; without them it never fails",
             "Среднее число отказов за год, например 0,1; если пусто, отказы не учитываются", 0, 365),
-    _number("repair_h", "Время восстановления, ч", "its repair time", "Вместе с числом отказов в год", 0.001, 8760,
+    _number("repair_h", "Время восстановления, ч", "its repair time", "Вместе с числом отказов в год", 0.1, 8760,
             unit="h"),
 )  # fmt: skip
 SCHEDULE = (
@@ -160,7 +160,7 @@ _TABLES = (
                     "Если не задано, принимается по диаметру", 0.001, 50_000, unit="m"),
             FAILURES,
             _number("repair_h", "Время восстановления, ч", "its own repair time",
-                    "Если не задано, вычисляется по формуле", 0.001, 8760, unit="h"),
+                    "Если не задано, вычисляется по формуле", 1, 8760, unit="h"),
             NETWORK,
             _text("pipe", "choice", "Трубопровод", "the pipe, where each has a row of its own",
                   "Только если подающий, обратный и ГВС даны отдельными строками",
@@ -186,11 +186,11 @@ _TABLES = (
             _needed(SOURCE),
             SYSTEM,
             NODE,
-            _load("capacity_gcal_h", "Установленная мощность", "capacity", "Всего источника", 20_000),
-            _load("load_gcal_h", "Присоединённая нагрузка", "connected load", "Всего источника", 20_000),
-            _number("head_m", "Располагаемый напор, м", "head at the outlet", "На выводе источника", 0.1, 1000),
+            _load("capacity_gcal_h", "Установленная мощность", "capacity", "Всего источника", 6000),
+            _load("load_gcal_h", "Присоединённая нагрузка", "connected load", "Всего источника", 6000),
+            _number("head_m", "Располагаемый напор, м", "head at the outlet", "На выводе источника", 0.1, 250),
             _number("return_head_m", "Напор в обратном трубопроводе, м", "the return line's head above the ground",
-                    "Над отметкой земли; нужен только для пьезометрического графика", 0, 300),
+                    "Над отметкой земли; нужен только для пьезометрического графика", 0, 250),
             _reserve("backup_power", "Резервное электроснабжение", "power"),
             _reserve("backup_water", "Резервное водоснабжение", "water"),
             _reserve("backup_fuel", "Резервное топливо", "fuel"),
@@ -220,10 +220,10 @@ _TABLES = (
             _load("hot_water_gcal_h", "Нагрузка ГВС", "hot-water load", "Средняя", 2000),
             InputColumn("category", "integer", "Категория", "reliability category", "1, 2 или 3", limits=(1, 3)),
             _number("beta_h", "Коэффициент тепловой аккумуляции, ч", "heat storage coefficient β",
-                    "Если отличается от заданного в настройках", 0.1, 1000, unit="h"),
-            _number("indoor_temp_c", "Температура в помещениях, °C", "indoor temperature", _CELSIUS, -30, 60),
+                    "Если отличается от заданного в настройках", 5, 150, unit="h"),
+            _number("indoor_temp_c", "Температура в помещениях, °C", "indoor temperature", _CELSIUS, 5, 35),
             _number("min_temp_c", "Минимально допустимая температура, °C", "least allowed indoor temperature",
-                    _CELSIUS, -30, 60),
+                    _CELSIUS, 0, 35),
             *LIFE,
             InputColumn("local_reserve", "flag", "Есть местный резервный источник",
                         "it has its own emergency source, which meets its category", "«да» или «нет»"),
@@ -275,7 +275,7 @@ _TABLES = (
                     hint="Участок, в который она качает; как на листе «Участки»"),
             replace(NODE, en="the end of the section that is nearer the source",
                     hint="Конец участка, ближний к источнику, и для насоса на обратном трубопроводе тоже"),
-            _needed(_number("head_m", "Напор насоса, м", "the head that it adds", "Развиваемый напор", 0.1, 1000)),
+            _needed(_number("head_m", "Напор насоса, м", "the head that it adds", "Развиваемый напор", 0.1, 250)),
             _text("line", "choice", "Трубопровод", "the pipe that it is on, for the piezometric graph",
                   "По умолчанию подающий", choices={name: PIPES[name] for name in ("supply", "return")}),
             *STATION_FAILURES,
@@ -291,7 +291,7 @@ _TABLES = (
             _text("substation", "label", "Тепловой пункт", "its name; by default its node's", "Например, ЦТП-1"),
             SYSTEM,
             NODE,
-            _number("head_m", "Располагаемый напор, м", "head at its outlet", "На выходе во вторичную сеть", 0.1, 1000),
+            _number("head_m", "Располагаемый напор, м", "head at its outlet", "На выходе во вторичную сеть", 0.1, 250),
             *STATION_FAILURES,
             *LIFE,
             *SCHEDULE,
@@ -397,9 +397,11 @@ _TABLES = (
                     unit="gcal"),
             _text("cause", "plain", "Причина", "the cause", "В свободной форме"),
             _text("address", "plain", "Место повреждения", "where it happened", "Адрес, если участок не известен"),
+            replace(DIAMETER, ru="Диаметр, м", en="the pipe's inner or nominal diameter",
+                    hint="Внутренний или условный; нужен, если участок не известен"),
         ),
         ("system", "date", "section", "source", "pipe", "period", "restore_h", "underdelivery_gcal", "cause",
-         "address"),
+         "address", "diameter_m"),
     ),
     InputTable(
         "history",
@@ -430,6 +432,28 @@ _TABLES = (
 )  # fmt: skip
 
 USER_TABLES: dict[str, InputTable] = {table.name: table for table in _TABLES}
+
+CORRECTIONS = InputTable(
+    "corrections",
+    "Поправки",
+    "The engineer's corrections, which are laid over the utility's tables as they were read.",
+    (
+        _text("table", "choice", "Таблица", "the table to correct", "Выберите из списка", required=True,
+              choices={table.name: table.ru.lower() for table in _TABLES}),
+        SYSTEM,
+        _text("object", "plain", "Объект", "the row: an id, a name or two ends", "Например, 12 или ТК-1 – ТК-2",
+              required=True),
+        _text("column", "plain", "Столбец", "the column, or `ignore` to leave the row out",
+              "Например, «Год прокладки»", required=True),
+        _text("value", "plain", "Значение", "the right value", "Верное значение"),
+        _text("was", "plain", "Было", "the utility's value when the correction was made",
+              "Значение в исходных данных; если оно изменится, поправка не применяется"),
+        _text("reason", "plain", "Основание", "why", "В свободной форме"),
+    ),
+)  # fmt: skip
+
+READ_TABLES: dict[str, InputTable] = {**USER_TABLES, CORRECTIONS.name: CORRECTIONS}
+"""All that is read from the user's files. The corrections are used up in reading, so a project does not hold them."""
 
 ORIGINS = InputTable(
     "origins",

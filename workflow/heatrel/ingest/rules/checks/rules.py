@@ -58,6 +58,7 @@ _USUAL_MOST = {
     ("consumers", "hot_water_gcal_h"): 100,
 }
 _HOURS_A_YEAR = 8784
+_KM_SLIP = 20
 
 
 def _repeats(keyed_rows: Iterable[tuple[int, Hashable]]) -> Iterator[tuple[int, int]]:
@@ -168,6 +169,15 @@ def _check_climate(climate: Draft) -> None:
         climate.log.add("climate_sum", column="hours", hours=hours)
 
 
+def _check_passports(sources: Draft, sections: Draft) -> None:
+    """A passport's length in kilometres would make any part of a network pass for the whole of it."""
+    stated = sources.frame.groupby(["system", "source"])["network_length_m"].max().groupby("system").sum(skipna=False)
+    listed = sections.frame.groupby("system")["length_m"].sum()
+    for row, system, length in sources.each("row", "system", "network_length_m"):
+        if _KM_SLIP * stated[system] < listed.get(system, 0):
+            sources.refuse("passport_in_km", row, "network_length_m", value=length, length=round(listed[system]))
+
+
 def _check_loads(consumers: Draft, sources: Draft) -> None:
     """Loads far above the capacity are probably in another unit."""
     each = sources.frame.groupby(["system", "source"])["capacity_gcal_h"].first()
@@ -184,6 +194,7 @@ def check_tables(drafts: Drafts, settings: Settings) -> None:
         _check_values(draft)
     _check_sections(drafts["sections"], settings.base_year)
     _check_sources(drafts["sources"])
+    _check_passports(drafts["sources"], drafts["sections"])
     _check_consumers(drafts["consumers"], settings)
     _check_log(drafts["failures"], settings.base_year)
     history = drafts["history"]
