@@ -12,7 +12,7 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class Regression:
-    """The arrays are by power, from 0 up. The p-values of the t-tests are two-sided."""
+    """A fitted polynomial and its tests. The arrays are by power, from 0 up. The t-tests are two-sided."""
 
     coefficient: Floats
     coefficient_error: Floats
@@ -27,13 +27,29 @@ class Regression:
     x_range: tuple[float, float]
 
     def at(self, x: Floats) -> Floats:
-        """The fitted value, never below zero, and NaN outside the range observed."""
+        """The fitted value at each `x`, never below zero, and NaN outside the range observed.
+
+        >>> regress(np.array([0.0, 1, 2, 3]), np.array([0.0, 2, 2, 4]), degree=1).at(np.array([2.0, 5.0]))
+        array([2.6, nan])
+        """
         fitted = np.maximum(0, np.polynomial.polynomial.polyval(x, self.coefficient))
         return np.where((x >= self.x_range[0]) & (x <= self.x_range[1]), fitted, np.nan)
 
 
 def regress(x: Floats, y: Floats, degree: int) -> Regression:
-    """Needs more than degree + 1 points, at least degree + 1 distinct values of x, and a y that varies."""
+    """Fit y = c0 + c1·x + … + cn·x^n, so that the squares of the misses have the least sum.
+
+    Parameters:
+        x: the pipes' ages [years]. There must be over n + 1 points, with at least n + 1 distinct ages.
+        y: the failure rate at each [1/(km·year)]. They must not all be equal.
+        degree: n.
+
+    Source: ordinary least squares. The tests compare every figure with that of statsmodels.
+
+    >>> line = regress(np.array([0.0, 1, 2, 3]), np.array([0.0, 2, 2, 4]), degree=1)
+    >>> print(line.coefficient, round(line.r_squared, 6))
+    [0.2 1.2] 0.9
+    """
     # Raw powers of an age span ten orders of magnitude, so the fit is made on x scaled to at most 1.
     scale = np.abs(x).max()
     design = np.vander(x / scale, degree + 1, increasing=True)

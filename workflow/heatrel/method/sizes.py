@@ -11,7 +11,14 @@ _LEAST_MM = [0.96 * size for size in NOMINAL_MM]
 
 
 def nominal_mm(diameter_m: float) -> int:
-    """The Ду of a pipe, from its inner or its outer diameter: 200 for 0.207 and for 0.219."""
+    """A pipe's Ду, in mm: the greatest nominal size that its diameter is not over 4 % short of.
+
+    Parameters:
+        diameter_m: the inner or the outer diameter [m]. One outside the range of the sizes is only rounded to mm.
+
+    >>> nominal_mm(0.207), nominal_mm(0.219), nominal_mm(1.198)
+    (200, 200, 1200)
+    """
     if not _LEAST_MM[0] <= 1000 * diameter_m <= 1.05 * NOMINAL_MM[-1]:
         return round(1000 * diameter_m)
     return NOMINAL_MM[bisect_right(_LEAST_MM, round(1000 * diameter_m, 6)) - 1]
