@@ -1,4 +1,4 @@
-"""One outage in full: what is shut, where, and which nodes that leaves without a source."""
+"""One repair as the dispatcher sees it: the valves to close, the links to open, and who is left without heat."""
 
 from dataclasses import dataclass, field, replace
 
@@ -15,9 +15,9 @@ class Closure:
     """What is out of service for one repair."""
 
     sections: Ints
-    """Those that are shut and drained."""
+    """The sections that are shut and drained."""
     idle: Ints
-    """Those that water cannot pass: the same, and any that end at a shut node."""
+    """The sections that water cannot pass: the same, and any that end at a shut node."""
     cut: Flags
     """The nodes whose consumers get nothing."""
     valves: Ints
@@ -37,12 +37,13 @@ class Closure:
 
 
 def _closure(network: Network, idle: Ints, sources: Ints, substation: int = -1) -> Closure:
-    """A closure with no valves in it."""
+    """What stays cut off after the switch-over, when `idle` sections are shut and only `sources` work."""
     after = switch_over(network, circuits_of(network), idle, sources, substation)
     return Closure(NONE, idle, after.cut, NONE, NONE, sources, after.opened, after.off)
 
 
 def _cut_with_chambers(network: Network, section: int) -> Flags:
+    """The nodes that a ring section's failure cuts off under `chamber` isolation."""
     isolation = isolate(network, "chamber")
     own = np.zeros(network.node_count)
     own[isolation.shutdowns[isolation.of_section[section] - network.node_count].cut] = 1

@@ -1,4 +1,8 @@
-"""An undirected multigraph with sources, split into a core and the dead-end trees that hang from it."""
+"""The scheme of a network: its nodes, sections and sources, split into the core and the dead-end trees.
+
+The core is the sources, the rings and the mains between them. A dead-end tree is a branch that hangs from one node of
+the core, and has no other way to be fed.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -39,7 +43,7 @@ def reached(node_count: int, ends: Ints, sources: Ints) -> Flags:
 
 
 def sums(labels: Ints, values: Floats, count: int) -> Floats:
-    """The sum of the values that bear each label from 0 to `count` − 1."""
+    """The sum of the values that have each label, from 0 to `count` − 1. The loads at each node are found so."""
     return np.bincount(labels, values, count).astype(float, copy=False)
 
 
@@ -51,13 +55,16 @@ def numbers_in(kept: Ints, numbers: Ints) -> Ints:
 
 
 def spans(starts: Ints, counts: Ints) -> Ints:
-    """The ranges `start, …, start + count − 1`, one after another."""
+    """Several ranges of numbers in one array: the starts 0 and 7 with the counts 2 and 3 give 0, 1, 7, 8, 9."""
     return np.arange(counts.sum()) + np.repeat(starts - (counts.cumsum() - counts), counts)
 
 
 @dataclass(frozen=True)
 class Forest:
-    """Rooted trees. A root's parent is −1."""
+    """The dead-end trees. A node's `parent` is the next node towards the core, and `depth` counts the sections to it.
+
+    A node of the core is the root of its tree, and its parent is −1.
+    """
 
     parent: Ints
     depth: Ints
@@ -70,27 +77,28 @@ class Forest:
 
     @cached_property
     def root(self) -> Ints:
+        """For each node, the node of the core that its tree hangs from."""
         root = np.arange(len(self.parent))
         for level in self.levels[1:]:
             root[level] = root[self.parent[level]]
         return root
 
     def down(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
-        """Each node's value combined with those of all its ancestors. Further axes are kept."""
+        """Each node's value combined with those of all the nodes upstream of it, as losses add up along a branch."""
         total = values.astype(float)
         for level in self.levels[1:]:
             total[level] = combine(total[level], total[self.parent[level]])
         return total
 
     def up(self, values: Floats) -> Floats:
-        """The sum over each node's subtree."""
+        """Each node's value plus those of all the nodes downstream of it, as flows add up towards the source."""
         total = values.astype(float)
         for level in reversed(self.levels[1:]):
             np.add.at(total, self.parent[level], total[level])
         return total
 
     def nearest(self, marked: Ints) -> Ints:
-        """For each node, the first of the marked ones on its way up, itself included; else its root."""
+        """For each node, the first marked one on its way to the core, itself included; else its root."""
         found = np.arange(len(self.parent))
         is_marked = np.zeros(len(found), dtype=bool)
         is_marked[marked] = True
@@ -99,7 +107,7 @@ class Forest:
         return found
 
     def chain(self, node: int) -> list[int]:
-        """A node and its ancestors, up to the root."""
+        """The nodes from one node to the core."""
         chain = [node]
         while self.parent[chain[-1]] >= 0:
             chain.append(int(self.parent[chain[-1]]))
@@ -108,12 +116,12 @@ class Forest:
 
 @dataclass(frozen=True)
 class Search:
-    """The bridges of the core, found by a depth-first search with all the sources taken as one node."""
+    """The core's bridges: the sections, such as a main from the source to a ring, that have no way round them."""
 
     order: Ints
-    """The core's nodes other than sources, as they were met."""
+    """The core's nodes other than sources, in an order that keeps together all that lie behind one bridge."""
     behind: dict[int, slice]
-    """For each core section whose loss splits the network, the part of `order` that it alone feeds."""
+    """For each bridge, the part of `order` that its failure cuts off."""
 
 
 @dataclass(frozen=True)
@@ -136,7 +144,7 @@ class Network:
     self_closing: Ints = field(default_factory=NONE.copy)
     """The sections that can be shut alone under `valves` isolation, though no valve is listed on them."""
     anchors: Ints = field(default_factory=NONE.copy)
-    """More nodes to keep in the core."""
+    """Nodes that count as part of the core even if they lie on a dead end."""
     pump_stations: Ints = field(default_factory=NONE.copy)
     """If given, a label for each row of `pumps`. Rows with one label are one station, and fail together."""
 
@@ -187,7 +195,7 @@ class Network:
 
     @cached_property
     def fed_node(self) -> Ints:
-        """For a section of a dead-end tree, its end that is further from the core; −1 in the core."""
+        """For a section of a dead-end tree, its downstream end; −1 in the core."""
         fed = np.full(len(self.ends), -1)
         hanging = np.flatnonzero(self.feeder >= 0)
         fed[self.feeder[hanging]] = hanging
@@ -224,7 +232,10 @@ class Network:
 
     @cached_property
     def search(self) -> Search:
-        """Tarjan's search, which SciPy lacks. It steps back by section, so parallel pipes are not bridges."""
+        """The bridges, by Tarjan's depth-first search, which SciPy lacks.
+
+        All the sources count as one node, so a main between two of them is no bridge. Nor is one of two parallel pipes.
+        """
         met = dict.fromkeys(self.sources.tolist(), -1)
         low = {-1: -1}
         order: list[int] = []

@@ -1,4 +1,8 @@
-"""What a failure shuts, and which nodes that leaves without a source."""
+"""What the crew shuts to repair each element, and which nodes that leaves without a source.
+
+Under `section` isolation the failed section alone is shut. Under `valves` it is the whole *segment*: all the pipes
+that no valve parts from it. Under `chamber` a failure on a ring also cuts off the consumers at the section's two ends.
+"""
 
 from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
@@ -13,16 +17,16 @@ from heatrel.network.switching import switch_over
 
 @dataclass(frozen=True)
 class Shutdown:
-    """One distinct outage of the core."""
+    """A repair that takes a part of the core out of service. All the sections of one segment share theirs."""
 
     section: int
-    """A section that is shut in it, to name it by."""
+    """One of the sections that are shut, by which a message names the shutdown."""
     idle: Ints
     """The core sections that carry no flow."""
     cut: Ints
     """The core nodes whose consumers and trees get nothing. Under `chamber`, water still passes the two ends."""
     touches_ring: bool
-    """Flows shift among the nodes that are still fed. Otherwise heads only rise, and no solve is needed."""
+    """Whether water must take another way to the nodes that are still fed. If not, their heads only rise."""
     opened: Ints = field(default_factory=NONE.copy)
     """The normally closed sections that are opened."""
     off: Ints = field(default_factory=NONE.copy)
@@ -33,10 +37,10 @@ class Shutdown:
 
 @dataclass(frozen=True)
 class Isolation:
-    """The outage that each element's failure causes.
+    """The outage that each element's failure causes, as a number.
 
-    Outage `n`, below the node count, cuts off the subtree of the dead-end node `n` and nothing else.
-    Outage `node_count + k` is `shutdowns[k]`.
+    A failure on a dead end cuts off one node and all that is downstream of it, and its outage has that node's number.
+    The numbers from the count of nodes up are the `shutdowns`, in order.
     """
 
     of_section: Ints
@@ -77,7 +81,7 @@ def segments(network: Network) -> tuple[Ints, Ints]:
 def _with_links(
     network: Network, circuits: Circuits, shutdown: Shutdown, repaired: Ints, substation: int = -1
 ) -> Shutdown:
-    """The same outage after the switch-over. `repaired` are the sections that the repair keeps shut."""
+    """A shutdown once the reserve links are opened. `repaired` are the sections that the repair keeps shut."""
     if not len(network.shut) or not np.isin(network.ends[network.shut], shutdown.cut).any():
         return shutdown
     after = switch_over(network, circuits, repaired, network.sources, substation)
@@ -88,10 +92,10 @@ def _with_links(
 
 
 def _unfed(network: Network, sections: set[int], nodes: set[int]) -> set[int]:
-    """The core nodes that no source reaches without some sections and nodes.
+    """The core nodes that no source reaches once some sections and nodes are shut.
 
-    A node that is no further from a source than all that is shut is still fed. So a search goes from each neighbour
-    towards the sources, and in a ringed network it ends once it is round the block.
+    From each end of what is shut, a search heads for the sources. It need not get there: a node that is no further
+    from a source than all that is shut is still fed. So in a ringed network it ends once it is round the block.
     """
     links, hops = network.core_links, network.core_hops
     beside = set(network.ends[list(sections)].ravel().tolist())
@@ -127,6 +131,7 @@ def _shut_core(network: Network, circuits: Circuits, sections: list[int], nodes:
 
 
 def _shut_section(network: Network, circuits: Circuits, section: int, with_chambers: bool) -> Shutdown:
+    """The shutdown of one core section alone, or with the consumers at its chambers."""
     search, alone = network.search, np.array([section])
     if not network.is_open[section]:
         return Shutdown(section, alone, NONE, False)
@@ -148,6 +153,7 @@ def _shut_section(network: Network, circuits: Circuits, section: int, with_chamb
 
 
 def _by_section(network: Network, circuits: Circuits, with_chambers: bool) -> Isolation:
+    """The outages under `section` or `chamber` isolation."""
     core = network.core_sections
     of_section = network.fed_node.copy()
     of_section[core] = network.node_count + np.arange(len(core))
@@ -156,6 +162,7 @@ def _by_section(network: Network, circuits: Circuits, with_chambers: bool) -> Is
 
 
 def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
+    """The sections or nodes of each segment, from the segment's label of each."""
     members: dict[int, list[int]] = {}
     for item, segment in zip(items.tolist(), label[items].tolist(), strict=True):
         members.setdefault(segment, []).append(item)
@@ -164,6 +171,7 @@ def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
 
 
 def _by_valves(network: Network, circuits: Circuits) -> Isolation:
+    """The outages under `valves` isolation. A failed valve shuts the segments on both of its sides."""
     section_label, node_label = segments(network)
     core_sections = _members(network.core_sections, section_label)
     core_nodes = _members(network.core_nodes, node_label)

@@ -1,8 +1,8 @@
-"""Who loses supply in each outage, kept sparse.
+"""Who loses heat in each outage, and how much.
 
-An effect is an outage, a node and a relative supply q below 1. It holds for the node's whole subtree in
-`Network.forest`, and within one outage no effect lies in the subtree of another. So a sum over the outages
-that touch each consumer is one pass down the trees, and no consumers × sections matrix is ever formed.
+An *effect* is one line of that record: in this outage, this node gets the share q < 1 of its design flow. It holds
+for all the nodes downstream of that one too, and those are not listed. So the failure of a dead-end section is one
+line, however many buildings it cuts off, and a city needs no table of every consumer against every section.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ Reduced = tuple[Ints, Ints, Floats]
 
 @dataclass(frozen=True)
 class Outages:
-    """`of_element` is the outage that each row of `Elements` causes. `outage`, `node` and `supply` list the effects."""
+    """All the outages of a network. Elements that are shut together, as between two valves, cause the same one.
+
+    `of_element` is the outage of each row of `Elements`. `outage`, `node` and `supply` (q) list the effects.
+    """
 
     forest: Forest
     of_element: Ints
@@ -37,7 +40,10 @@ class Outages:
         return sums(self.of_element[: len(by_element)], by_element, self.count)
 
     def at_nodes(self, by_element: Floats, weight: Floats | float = 1.0) -> Floats:
-        """At each node, Σ value × weight over the elements that touch it. `weight` is by effect."""
+        """At each node, the sum of value × `weight` over the elements whose failure leaves it short.
+
+        With failures a year as the values, it is how often the node is short of heat. `weight` is by effect.
+        """
         own = sums(self.node, self.by_outage(by_element)[self.outage] * weight, len(self.forest.parent))
         return self.forest.down(own)
 
@@ -60,7 +66,7 @@ class Outages:
         return self.forest.down(own, np.maximum)
 
     def restricted(self, forest: Forest, nodes: Ints, elements: Ints) -> "Outages":
-        """The effects on some nodes, of the elements in a new order. `forest` has those nodes, with whole trees."""
+        """The effects on one of several joined systems. `nodes` and `elements` are its own, and `forest` its trees."""
         node = numbers_in(nodes, self.node)
         return Outages(
             forest, self.of_element[elements], self.outage[node >= 0], node[node >= 0], self.supply[node >= 0]
@@ -84,7 +90,7 @@ class Outages:
 def gather_outages(
     network: Network, isolation: Isolation, reduced: Reduced | None = None, elements: Elements | None = None
 ) -> Outages:
-    """The effects of an isolation, with those of the hydraulics where there are any.
+    """Join the nodes that each failure cuts off (`isolation`) with those that it leaves short (`reduced`).
 
     The elements that fail are, unless given, every section and every valve.
     """

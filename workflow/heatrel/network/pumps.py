@@ -31,7 +31,10 @@ class PumpStations:
             self.normally_running[pump] = routes.distance_m[inlet] < np.inf
 
     def running(self, idle: Ints, opened: Ints = NONE, off: Ints = NONE, failed: int = -1) -> Flags:
-        """With some core sections idle, some opened, some source nodes off, and perhaps one pump station down."""
+        """Which stations run while the `idle` sections are shut, the `opened` links open and the `off` sources stopped.
+
+        `failed` is the station that is down, if one is.
+        """
         in_doubt = self._on_route[idle].any(axis=0).all(axis=0) | bool(len(opened) or len(off))
         if failed < 0 and not in_doubt.any():
             return self.normally_running

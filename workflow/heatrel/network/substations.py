@@ -25,10 +25,10 @@ class Circuits:
     inlets: Ints
 
     def fed_through(self, working: Flags, sources: Ints, failed: int = -1, kept: Floats | None = None) -> Ints:
-        """For each node, the inlet of the nearest substation that its heat comes through, or `DIRECT` or `UNFED`.
+        """For each node, the inlet of the substation that its heat comes through, or `DIRECT` or `UNFED`.
 
-        `working` flags the sections that pass water, and `failed` is the node of a substation that is down. Where
-        several feed one part, it is the one that keeps least of its normal head, by the nodes' shares in `kept`.
+        `working` flags the sections that pass water, and `failed` is the node of a substation that is down. If several
+        substations feed one part, the worst supplied counts: `kept` is each node's head over its normal one.
         """
         part = components(self.network.node_count, self.network.ends[working])
         through = np.full(len(part), UNFED)
@@ -46,7 +46,7 @@ class Circuits:
         return self.fed_through(self.network.is_open, self.heat_sources)
 
     def with_secondary(self, by_node: Floats) -> Floats:
-        """A quantity of the original nodes, and then at each inlet its sum over all that the substation feeds."""
+        """The nodes' loads, followed by those of the inlets: each draws the load of all that its substation feeds."""
         total = np.append(by_node, np.zeros(len(self.inlets)))
         nodes = np.flatnonzero(total) if len(self.inlets) else NONE
         values = total[nodes]
@@ -62,9 +62,10 @@ class Circuits:
 
 
 def passed_on(share: Floats, through: Ints, nodes: Ints) -> Floats:
-    """Some nodes' shares of their normal head or flow, times those of the inlets that their heat comes through.
+    """The share of its normal supply that reaches each of some nodes, given the shortage at its substation.
 
-    None counts as more than its whole: a surplus in one network does not make up for a shortage in the other.
+    A building with 0.9 in its secondary network, whose substation gets 0.8 from the primary one, has 0.72. A share
+    over 1 counts as 1: a surplus in one network does not make up for a shortage in the other.
     """
     product, above = share[nodes].clip(max=1), through[nodes]
     while (behind := above >= 0).any():
@@ -84,7 +85,7 @@ def _primary_sections(network: Network, substation: int) -> Ints:
 
 
 def circuits_of(network: Network) -> Circuits:
-    """Both networks have the same sections in their cores, and the same dead-end trees but for the cuts."""
+    """Part a network at its substations. The core keeps its sections, so that one shutdown fits both networks."""
     substations = network.substations
     inlets = network.node_count + np.arange(len(substations))
     if not len(substations):

@@ -10,13 +10,14 @@ from heatrel.network.substations import UNFED, Circuits
 
 @dataclass(frozen=True)
 class Switching:
+    """The state of a network after the switch-over."""
+
     opened: Ints
+    """The normally closed sections that are opened."""
     cut: Flags
     """The nodes that still get nothing."""
     off: Ints
     """The nodes of the sources and substations that give no water."""
-    through: Ints
-    """As `Circuits.fed_through` gives it."""
 
 
 def switch_over(network: Network, circuits: Circuits, idle: Ints, sources: Ints, substation: int = -1) -> Switching:
@@ -36,4 +37,4 @@ def switch_over(network: Network, circuits: Circuits, idle: Ints, sources: Ints,
         opened = opened[through[ends[opened, 0]] != UNFED]
     dry = (through[circuits.inlets] == UNFED) | (circuits.substations == substation)
     off = np.append(np.setdiff1d(network.sources, sources), circuits.substations[dry])
-    return Switching(opened, through[: network.node_count] == UNFED, off, through)
+    return Switching(opened, through[: network.node_count] == UNFED, off)

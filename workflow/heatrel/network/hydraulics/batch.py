@@ -1,13 +1,14 @@
-"""Newton's method on many failures side by side, one in each column of the arrays.
+"""Newton's method on many failures at once, one in each column of the arrays, so that each call of NumPy does more.
 
-The sources keep their heads, up to their limits. Each core node's consumers and dead-end tree are one fixed
-resistance, which is a pipe to zero head.
+After a failure the sources keep their heads, up to their limits. The consumers at a core node and on its dead-end tree
+keep the resistance that they had, and count as one pipe from that node to zero head.
 
-The error is bounded, not guessed. After a step the flows balance, and a pipe's loss misses its law by at most
-the square of the step in its root. So the heads are exact for a network with a pump of that head in each pipe,
-and no pump can move any node by more than its own head. The consumers' pumps all stand at zero head, so together
-they move it no more than the strongest does. That one's head and the sum of the others' bound every head's error.
-This holds with limits and check valves too, once the step contradicts none of their states.
+The steps stop when the error is proven small, in this way. After a step the flows balance, and a pipe's loss misses
+its law by at most the square of the change in its root. So the heads are exact for a network that has a small pump
+of that head in each pipe, and no pump can move any node's head by more than its own. The pumps in the consumers' pipes
+all stand at zero head, so together they move it no more than the strongest does. That one's head plus the sum of the
+others' is thus a bound on the error of every head. This holds with limits and check valves too, once the step
+contradicts none of their states.
 """
 
 import numpy as np
@@ -27,6 +28,7 @@ _SETTLED_M = 1e-6
 
 
 def _cells(rows_by_column: list[Ints]) -> tuple[Ints, Ints]:
+    """The index that picks some rows in each column of an array."""
     counts = [len(rows) for rows in rows_by_column]
     return np.concatenate(rows_by_column), np.repeat(np.arange(len(counts)), counts)
 
@@ -65,7 +67,11 @@ class _AfterFailure(Controls):
 
 
 class Batch:
-    """The rows of `_capacity` and `_root` are the circuit's pipes, and then its free nodes' consumers."""
+    """Some failures that are being solved: `start` one in each column, `step` them all, and `judge` which are done.
+
+    The rows of `_capacity` and `_root` are the circuit's pipes, and then the consumers at each of its free nodes.
+    `lost` is the number of a source that is out of service in all of them, if one is.
+    """
 
     def __init__(self, normal: Normal, columns: int, lost: int = -1) -> None:
         self._circuit = circuit = normal.circuit
@@ -123,13 +129,14 @@ class Batch:
         return np.where(self._agreed(controls, error_m), error_m, np.inf) if controls else error_m
 
     def _linearise(self, first: Flags) -> None:
+        """Give each pipe the conductance of its present flow, which in a `first` step is the normal flow."""
         root, work = self._root, self._work
         np.copyto(root, self._normal_root[:, None], where=first)
         np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
         np.divide(self._capacity, work, out=self._terms[self._circuit.control_terms :][: len(root)])
 
     def _advance(self, part: Floats) -> Floats:
-        """Move the roots a part of the way to the linear network's, and bound the error that is left."""
+        """Move the flows a `part` of the way to those of the linear network, and bound the error of head that is left."""
         circuit, root, work, controls = self._circuit, self._root, self._work, self._controls
         pipes, loss_m = circuit.pipes, circuit.difference @ self._head_m
         if controls:
@@ -146,7 +153,7 @@ class Batch:
         return error_m + np.square(work[pipes:], out=work[pipes:]).max(axis=0, initial=0)
 
     def _agreed(self, controls: Controls, error_m: Floats) -> Flags:
-        """Review the controls after a step. Returns the columns whose bound on the error holds."""
+        """Switch the states of the controls that a step contradicts. Returns the columns whose error bound holds."""
         circuit, first = self._circuit, self.steps == 1
         head_m = self._head_m[circuit.watched]
         head_m += (head_m - self._normal_head_m[circuit.watched, None]) * (first & self._only_shuts)
@@ -157,7 +164,7 @@ class Batch:
         return agreed & (self._only_shuts | ~first)
 
     def judge(self, error_m: Floats, full_supply: float) -> tuple[Flags, Flags]:
-        """Which columns are sure to leave nobody under `full_supply`, and which are solved."""
+        """Which failures are *harmless*, as they are sure to leave nobody under `full_supply`, and which are solved."""
         free, first = self._circuit.free, self.steps == 1
         kept = np.multiply(self._head_m[:free], self._per_m[:, None], out=self._work[:free])
         kept[_cells(self._cut)] = kept[self._unjudged] = 1

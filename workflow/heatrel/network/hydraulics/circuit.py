@@ -1,10 +1,13 @@
-"""A network's core with quadratic losses, and Newton's method on it.
+"""The pipes and nodes that have to be solved: a network's core, with its sources and pump stations.
 
-Give each pipe the conductance 1/(S·|G|) of its present flow, and solve that linear network. If the present
-flows balance at the nodes, the mean of them and the linear network's flows is exactly Newton's step. The
-first step takes the linear network's flows whole, so that they do balance.
+A pipe of resistance S loses S·G·|G| metres at a flow of G t/h. The solver describes it by two other figures:
 
-A flow is kept as its `root`, G·√S: the square root of the loss of head, with the flow's sign.
+- its `capacity`, 1/√S, which is the flow at a loss of 1 m;
+- its `root`, G·√S, which is the square root of the loss, with the flow's sign. So G = capacity × root.
+
+Newton's method then goes like this. Give each pipe the conductance 1/(S·|G|) of its present flow, and solve that
+linear network. If the present flows balance at the nodes, the mean of them and the linear network's flows is exactly
+Newton's step. The first step takes the linear network's flows whole, so that they do balance.
 """
 
 from functools import cached_property
@@ -36,12 +39,19 @@ class NotConvergedError(ArithmeticError):
 
 
 class Circuit:
-    """The core, with its nodes in the order of elimination and those of fixed head last.
+    """The core, renumbered for the solver. `nodes` lists its nodes, and `place` is each node's position in that list.
 
-    `sources` are the source nodes at work. Those that are alone in their network have a fixed head. The others
-    are under `Controls`, as are the pump stations. A source that shares its limit among several outlets gets a
-    node of its own, a hub, with a pipe to each that drops the head to that outlet's. Hubs, the datum and the mains
-    are numbered after the network's nodes, and the outlets' pipes after its core sections.
+    The first `free` nodes have unknown heads, and stand in the order of elimination. The others have fixed heads.
+
+    `sources` are the source nodes. One that is alone in its network always holds its head. The others may reach their
+    limits, and are under `Controls`, as the pump stations are. That takes some imaginary nodes and pipes, which are
+    numbered after the real ones:
+
+    - A source that shares one limit among several outlets gets a *hub*, with a pipe to each outlet that lowers the
+      head to that outlet's.
+    - The *datum* and the *mains* are the two nodes of fixed head that `controls` describes.
+
+    A *lifting* pipe is one that changes the head by itself: a section with a pump, or the pipe from a hub.
     """
 
     def __init__(self, network: Network, resistance: Floats, sources: Ints, equipment: Equipment) -> None:
@@ -115,17 +125,17 @@ class Circuit:
         return PumpStations(self.network)
 
     def at_places(self, by_node: Floats) -> Floats:
-        """A quantity at each of `nodes`; 0 at those that are not the network's."""
+        """A quantity by node, put into the order of `nodes`. The imaginary ones get 0."""
         return np.where(self.is_real, by_node[self.home], 0)
 
     def with_fixed_heads(self, head_m: Floats) -> Floats:
-        """Heads at `nodes`, with those of the datum and the mains put right."""
+        """Write the heads of the datum and the mains into an array of heads at `nodes`."""
         if self.control_terms:
             head_m[-2:] = 0, MAINS_HEAD_M
         return head_m
 
     def feed_heads_m(self, source_head_m: Floats) -> tuple[Floats, Floats]:
-        """From the heads at `sources`: each feed's, and how far each outlet of a hub lies under its feed's."""
+        """The head of each feed, which is its highest outlet's, and how far under it each outlet of a hub lies."""
         own_m = source_head_m[np.searchsorted(self.sources, self.feed_nodes)]
         held_m = np.full(len(self.feed_labels), -np.inf)
         np.maximum.at(held_m, self.feed_of, own_m)

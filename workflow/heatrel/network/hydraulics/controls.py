@@ -1,12 +1,13 @@
 """Sources at their limits, and pumps with their check valves, in Newton's method.
 
-Each is in one of two states. A feed holds its head, or gives a fixed flow: its limit, or nothing. A lifting pipe,
-which is one that adds a head of its own, passes water or is blocked by its pump's check valve. After each step the
-states that the solution contradicts are switched. A solution that contradicts none is the only one, since the
-problem is convex.
+Each is in one of two states. A source (a *feed*, see `feeds`) either holds its head, or gives a fixed flow: its
+limit, or nothing. A pump either passes water, or is blocked by its check valve. The states are guessed, and after each
+step those that the solution contradicts are switched: a source that gives more than its limit is put at that limit,
+and a pump with a backward flow is blocked. Only one solution contradicts none, since the problem is convex.
 
-Both enter the linear network as pipes to two nodes of fixed head. A head is held by a very wide pipe to the
-datum, at zero. A flow is let in by a very narrow pipe from the mains, whose head dwarfs all the others.
+A switch must not change the shape of the linear network, which all failures share. So both states are made of pipes
+to two imaginary nodes of fixed head. A head is held through a very wide pipe to the *datum*, at zero. A fixed flow is
+let in through a very narrow pipe from the *mains*, whose head is so great that no other affects that flow.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""A network's failures, taken through a batch until each is solved or is sure to be harmless."""
+"""Solves a network's failures, a batch at a time, until each is known well enough."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,10 +16,10 @@ _MOST_TERMS = 25_000_000
 
 
 def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float) -> Iterator[tuple[int, Floats]]:
-    """A shutdown's number, and H/H_normal at the circuit's free nodes, with 1 where it cuts them off.
+    """For each shutdown that leaves someone short: its number, and H/H_normal, which is q², at the free nodes.
 
-    They come as they are solved, and the next shutdown takes the column. Those that are sure to leave every q
-    above `full_supply` are left out.
+    The nodes that it cuts off have 1. A shutdown is dropped as soon as every q is sure to be above `full_supply`. The
+    others come in the order in which they are solved, since a column that is done takes the next shutdown at once.
     """
     columns = min(len(shutdowns), COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
     batch, waiting = Batch(normal, columns), iter(range(len(shutdowns)))

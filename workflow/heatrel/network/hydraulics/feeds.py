@@ -1,4 +1,4 @@
-"""How the sources feed a circuit: which of them always hold their head, and which may reach a limit."""
+"""The sources' limits: which outlets share one, and in which networks one can be reached."""
 
 from dataclasses import dataclass
 
@@ -20,10 +20,10 @@ class Equipment:
 
 
 class Feeds:
-    """A feed is a point where water enters with one limit.
+    """The sources, grouped into *feeds*: the points where water enters under one limit.
 
-    That is a source with all of its outlets, and with any other source at one of those nodes. Where there is no
-    limit to share, each outlet is a feed of its own. A feed is known by its lowest node.
+    A feed is a source with all of its outlets, and with any other source at one of those nodes. Where there is no
+    limit to share, each outlet is a feed of its own. `of_node` labels each by its lowest node.
     """
 
     def __init__(self, network: Network, equipment: Equipment) -> None:
@@ -40,7 +40,10 @@ class Feeds:
         """By node: whether the feeds of its network can reach a limit or be pushed back."""
 
     def _controlled(self, network: Network, pairs: Ints) -> Flags:
-        """Losing a pipe only lowers a lone source's flow, unless a pump stops or another pipe is opened."""
+        """Which nodes are in a network with several feeds, a pump or a reserve link.
+
+        In any other, a failure can only lower the one source's flow, so its limit never matters.
+        """
         whole = components(network.node_count, np.vstack([network.ends, pairs])) if len(network.shut) else self.part
         source, node = self._equipment.outlets.T
         distinct = np.unique(np.column_stack([source, self.of_node[node]]), axis=0)
@@ -49,7 +52,7 @@ class Feeds:
         return controlled[whole]
 
     def limits_t_h(self, feeds: Ints, lost: int = -1) -> Floats:
-        """The limit of some feeds, perhaps without one source."""
+        """The greatest flow of each of some feeds. `lost` is the number of a source that is down, if one is."""
         source, node = self._equipment.outlets[self._equipment.outlets[:, 0] != lost].T
         source, feed = np.unique(np.stack([source, self.of_node[node]]), axis=1)
         return np.bincount(feed, self._equipment.limit_t_h[source], len(self.of_node))[feeds].astype(float)

@@ -1,8 +1,15 @@
-"""Heads in many linear networks of one shape at once, by star-mesh elimination.
+"""Heads in a linear network, where each pipe's flow is its conductance times its loss of head.
 
-Eliminating a node joins its neighbours to one another and hands them its draw. That only adds,
-multiplies and divides positive numbers, so conductances that differ by many orders cost no accuracy. The
-networks lie along the last axis of every array. Nothing here calls BLAS, whose sums depend on its threads.
+It is solved as an electrical circuit is, by star-mesh elimination. A node with the conductances g1, …, gn to its
+neighbours is taken out, and each two of them are joined by gi·gj/Σg. They also share what it drew. When only the nodes
+of fixed head are left, the others are put back in reverse, each at the weighted mean of its neighbours' heads.
+
+That only adds, multiplies and divides positive numbers, so a 10 cm stub beside a long thin pipe costs no accuracy.
+Many networks of one shape are solved at once, along the last axis of every array. Nothing here calls BLAS, whose sums
+depend on the number of its threads.
+
+A *pivot* is a node that is being taken out. A *term* is a conductance or a draw: one that was given, or one that an
+elimination has handed on to the neighbours.
 """
 
 from dataclasses import dataclass
@@ -19,7 +26,10 @@ _BAND_TERMS = 30_000
 
 @dataclass(frozen=True)
 class _Front:
-    """One step. Each pivot has a row: conductances to the pivots and the neighbours, then its draw."""
+    """Where one step of elimination finds its terms, and where it leaves the new ones.
+
+    Each pivot has a row: its conductances to the other pivots and to the neighbours, and then its draw.
+    """
 
     pivots: slice
     around: Ints
@@ -38,6 +48,7 @@ def _pairs(rows: Ints, columns: Ints, draw: int) -> tuple[Ints, Ints]:
 
 
 def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
+    """Work out once, for all the solves, which terms add up to each entry of each step's rows."""
     draw = 1 + int(ends.max(initial=free))
     terms = [(ends.min(axis=1), ends.max(axis=1)), (np.arange(free), np.full(free, draw))]
     terms += [_pairs(step.around, step.around, draw) for step in steps]
@@ -84,7 +95,7 @@ class LinearNetworks:
 
 
 def _eliminate(front: _Front, terms: Floats, leaking: bool) -> Floats:
-    """Hand on the step's terms. Returns each pivot's row over its total conductance."""
+    """Take out one step's pivots. Returns each one's row as shares of its total conductance."""
     size, around = front.size, len(front.around)
     rows = (front.gather @ terms).reshape(size, size + around + 1, -1)
     shares = np.empty((size, size + around + (not leaking), rows.shape[-1]))

@@ -17,7 +17,7 @@ _TOLERANCE_WITH_LIFTS = 1e-8
 
 @dataclass(frozen=True)
 class Normal:
-    """Heads are differences between the supply and the return line."""
+    """The heads and flows of the normal state. A head is the difference between the supply and the return line."""
 
     circuit: Circuit
     head_m: Floats
@@ -27,7 +27,7 @@ class Normal:
     drawn_t_h: Floats
     """What each node and its dead-end tree draw."""
     root: Floats
-    """Of each of the circuit's pipes."""
+    """The signed square root of the loss in each of the circuit's pipes."""
     worst: int
     """The node with the least head among those that draw water."""
     held_m: Floats
@@ -35,7 +35,7 @@ class Normal:
     controls: Controls
     """The states of the circuit's feeds and lifting pipes."""
     hub_head_m: Floats
-    """At each of the circuit's nodes that is not the network's."""
+    """At each of the circuit's imaginary nodes."""
 
     @property
     def flow_t_h(self) -> Floats:
@@ -63,9 +63,10 @@ class Normal:
 
 
 def _normal_controls(circuit: Circuit, source_head_m: Floats) -> Controls:
-    """The largest source of each connected part has no limit, and any source may take water in.
+    """The sources' limits and the pumps in the normal state.
 
-    Of equal ones it is the first, so that the names of the nodes decide nothing.
+    All the design flow has to come from somewhere, so the largest source of each connected part has no limit. Of
+    equal ones it is the first, so that the names of the nodes decide nothing. Any source may take water in.
     """
     held_m, drop_m = circuit.feed_heads_m(source_head_m)
     controls = Controls(circuit, held_m, 1)
@@ -84,9 +85,9 @@ def _normal_controls(circuit: Circuit, source_head_m: Floats) -> Controls:
 def _solve_for_flows(
     circuit: Circuit, drawn_t_h: Floats, source_head_m: Floats, controls: Controls
 ) -> tuple[Floats, Floats]:
-    """The heads at `nodes` and the pipes' roots, when each of `nodes` draws a fixed flow.
+    """Newton's method for fixed flows: the heads at the circuit's nodes, and the pipes' roots.
 
-    `controls` are left in the states of the solution.
+    `drawn_t_h` is what each of those nodes draws. `controls` are left in the states of the solution.
     """
     terms, head_m = np.zeros((circuit.linear.term_count, 1)), np.zeros(len(circuit.nodes))
     conductance, draw = terms[circuit.control_terms :][: circuit.pipes], terms[circuit.control_terms + circuit.pipes :]

@@ -1,4 +1,8 @@
-"""The order in which nodes are eliminated: fewest neighbours first, many at a time."""
+"""The order in which `linear` takes the nodes out.
+
+Taking out a node joins all of its neighbours to one another, so those with the fewest neighbours go first: the
+chambers along a main, and then the junctions. Nodes that do not touch go in one step, to save calls of NumPy.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +18,7 @@ _NEARLY_FEWEST = 1.3
 
 @dataclass(frozen=True)
 class Step:
-    """Clusters of nodes, all of one shape, that do not touch and so are eliminated side by side."""
+    """Clusters of nodes that are taken out at once. They do not touch, and have equally many nodes and neighbours."""
 
     pivots: Ints
     """Shape (nodes in a cluster, clusters)."""
@@ -23,14 +27,14 @@ class Step:
 
 
 def _distinct(ends: Ints, count: int) -> Ints:
-    """Each link once in each direction, in the order of its first node."""
+    """The pairs of neighbours, each once in each direction, sorted. Parallel pipes make one pair."""
     first, second = ends[ends[:, 0] != ends[:, 1]].T
     keys = np.sort(np.append(first * count + second, second * count + first))
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count))
 
 
 def _apart_in_lines(links: Ints, is_left: Flags) -> Step:
-    """Nodes with just two neighbours, of which no two touch: the ends of each line, and then every other node."""
+    """Every other node along each unbranched main: nodes with just two neighbours, of which no two touch."""
     counts = np.bincount(links[:, 0], minlength=len(is_left))
     waiting = is_left & (counts == 2)
     nodes = np.flatnonzero(waiting)
@@ -47,7 +51,7 @@ def _apart_in_lines(links: Ints, is_left: Flags) -> Step:
 
 
 def _round(links: dict[int, set[int]]) -> list[Step]:
-    """Take out clusters with nearly the fewest neighbours, and join the neighbours of each."""
+    """Take the nodes with nearly the fewest neighbours out of `links`, and join the neighbours of each."""
     limit = max(2, _NEARLY_FEWEST * min(map(len, links.values())))
     touched: set[int] = set()
     by_shape: dict[tuple[int, int], list[list[int]]] = {}

@@ -1,4 +1,4 @@
-"""The heads and flows during one outage, of any element or of a source."""
+"""Every head and flow during one outage, for a failure scenario and its piezometric graph."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from heatrel.network.substations import UNFED, Circuits, passed_on
 
 @dataclass(frozen=True)
 class Regime:
-    """A solved state of the network in `Circuits`, where the substations' inlets are nodes too."""
+    """The heads and flows of one state of the network. The substations' inlets are nodes too, as in `Circuits`."""
 
     head_m: Floats
     flow_t_h: Floats
@@ -24,7 +24,7 @@ class Regime:
 
 
 def _signed_flows_t_h(normal: Normal, pipe_flow_t_h: Floats, drawn_t_h: Floats) -> Floats:
-    """From the flows in the circuit's pipes and what each dead-end node draws."""
+    """Each section's flow from its first end to its second, from the core's flows and what the dead ends draw."""
     circuit, network = normal.circuit, normal.circuit.network
     core, ends = network.core_sections, network.ends
     flow_t_h = np.where(network.fed_node == ends[:, 1], 1, -1) * drawn_t_h[network.fed_node]
@@ -40,7 +40,11 @@ def normal_regime(normal: Normal) -> Regime:
 
 
 def _collapse(normal: Normal, cut: Flags) -> tuple[Floats, Floats]:
-    """What is left of each dead-end tree as one capacity, and each node's head over its parent's."""
+    """Reduce each dead-end tree to one resistance, leaving out the consumers that are `cut` off.
+
+    Returns the flow that each node and all downstream of it draw at a head of 1 m, and each node's head over that of
+    the next node upstream.
+    """
     network, resistance = normal.circuit.network, normal.circuit.resistance
     capacity = np.where(cut, 0, normal.design_t_h / np.sqrt(np.maximum(normal.head_m, LEAST_HEAD_M)))
     kept = np.ones(network.node_count)
@@ -51,7 +55,7 @@ def _collapse(normal: Normal, cut: Flags) -> tuple[Floats, Floats]:
 
 
 def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints, kept: Floats | None = None) -> Ints:
-    """`Circuits.fed_through` in an outage. It is as in the normal state unless some section is opened."""
+    """The substation that feeds each node in an outage. It is the usual one unless a reserve link is opened."""
     if not len(opened):
         return circuits.normally_through
     working = circuits.network.is_open.copy()
@@ -62,7 +66,10 @@ def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints, kept: F
 
 
 def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits) -> Regime:
-    """Heads are 0 where the supply is cut off. `name_by` is the section to blame if the solve does not converge."""
+    """The heads and flows during a repair. Heads are 0 where the supply is cut off.
+
+    `name_by` is the section that the message names if the solve does not converge.
+    """
     circuit, network = normal.circuit, normal.circuit.network
     off = np.union1d(closure.off, np.setdiff1d(circuits.heat_sources, closure.sources))
     idle_inlets = closure.cut[circuits.substations] | np.isin(circuits.substations, off)
