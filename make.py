@@ -5,6 +5,7 @@ python make.py install    set up .venv and the first projects; on Windows, insta
 python make.py example    build the Kyshtym volume into outputs/
 python make.py test       run the tests; further arguments go to pytest, such as --all-seeds
 python make.py lint       ruff on everything, mypy on the source, and the layers of its imports
+python make.py latest     run the readers' tests on the newest libraries, as a plain `pip install` takes them
 python make.py wine       run the set-up, the launcher and the commands under Wine; not part of CI
 python make.py fits       succeed if this Python can take the pinned packages with no compiler
 python make.py lock       pin the newest versions that pyproject.toml allows
@@ -34,6 +35,8 @@ PANGO = ["libpango-1.0-0", "libpangoft2-1.0-0", "libharfbuzz-subset0"]
 TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "libreoffice-math", "chromium"]
 # Letters as wide as those of Times New Roman, so that LibreOffice breaks pages where Word would.
 TEST_FONTS = ["fonts-liberation"]
+# What a new version of a library most often breaks is the reading of some format.
+READERS_TESTS = ["tests/ingest/test_formats.py", "tests/maps/test_formats.py"]
 
 
 def environment_for(root: Path) -> Path:
@@ -186,6 +189,16 @@ def lint(arguments: list[str]) -> None:
     run("-m", "mypy")
 
 
+def latest(arguments: list[str]) -> None:
+    install_debian_packages(TEST_PROGRAMS)
+    os.environ.pop("PYTHONPATH", None)  # the installed copy is under test, and not the checkout
+    with tempfile.TemporaryDirectory() as folder:
+        venv.create(folder, with_pip=True)
+        quickly = ["--quiet", "--disable-pip-version-check", "--no-compile"]
+        run("-m", "pip", "install", *quickly, ".", "pytest", "xlwt", environment=Path(folder))
+        run("-m", "pytest", *READERS_TESTS, *arguments, environment=Path(folder))
+
+
 def wine(arguments: list[str]) -> None:
     install_debian_packages(WINE)
     sys.exit(subprocess.call([sys.executable, ROOT / "tools" / "wine.py", *arguments]))
@@ -202,7 +215,7 @@ def lock(arguments: list[str]) -> None:
 
 
 TASKS: dict[str, Callable[[list[str]], None]] = {
-    task.__name__: task for task in (install, example, test, lint, wine, fits, lock)
+    task.__name__: task for task in (install, example, test, lint, latest, wine, fits, lock)
 }
 
 if __name__ == "__main__":

@@ -136,7 +136,7 @@ class Batch:
         np.divide(self._capacity, work, out=self._terms[self._circuit.control_terms :][: len(root)])
 
     def _advance(self, part: Floats) -> Floats:
-        """Move the flows a `part` of the way to those of the linear network, and bound the error of head that is left."""
+        """Move the flows a `part` of the way to those of the linear network, and bound the error that is left."""
         circuit, root, work, controls = self._circuit, self._root, self._work, self._controls
         pipes, loss_m = circuit.pipes, circuit.difference @ self._head_m
         if controls:
