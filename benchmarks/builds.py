@@ -169,11 +169,11 @@ class Bench:
         yield f"a rerun with nothing changed: {self._build(config, afresh=False)}"
 
     def rings(self) -> Iterator[str]:
-        cases = {"40 systems": (40, False, 20), "40 systems with valves": (40, True, 20)}
-        cases |= {"the city, plain": (1, False, 100), "the city with valves": (1, True, 100)}
-        for name, (systems, valves, target) in cases.items():
+        cases = {"40 systems": (40, False), "40 systems with valves": (40, True)}
+        cases |= {"the city, plain": (1, False), "the city with valves": (1, True)}
+        for name, (systems, valves) in cases.items():
             report = self._beside_epanet(self._project(20_000, systems, valves), *["--sample", 400] * (systems == 1))
-            yield f"ring solves of {name} (target: at least {target} times): {report}"
+            yield f"ring solves of {name}: {report}"
 
     def stations(self) -> Iterator[str]:
         for name, options in (("plain", []), ("with valves", ["--valves"])):
