@@ -189,7 +189,6 @@ def test_a_template_cannot_write_a_file(small, folder, tmp_path):
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
-        ({"own/data.md": "Первая строка".encode("cp1251")}, "UTF-8"),
         ({"conclusion.md": "Текст."}, "did you mean conclusions.md"),
         ({"citations.yaml": "basis: [a"}, "YAML"),
         ({"citations.yaml": "basis: один документ"}, "basis"),

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -41,20 +42,26 @@ def shown_name(config: Path, path: Path) -> str:
     return name.encode(errors="replace").decode()
 
 
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(1000)
+    except OSError:
+        return b""
+
+
 def is_map(path: Path) -> bool:
     """A .tab file is MapInfo's if it starts so, and else text with tabs."""
     if path.suffix.lower() != ".tab":
         return path.suffix.lower() in MAPS
-    try:
-        with path.open("rb") as file:
-            return file.read(20).lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(b"!table")
-    except OSError:
-        return False
+    return _head(path).lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(b"!table")
 
 
 def companions(path: Path) -> dict[str, Path]:
     """The files that are read together with this one, by their suffixes in lower case."""
-    suffixes = _COMPANIONS.get(path.suffix.lower(), ())
+    suffixes: tuple[str, ...] = _COMPANIONS.get(path.suffix.lower(), ())
+    if path.suffix.lower() == ".tab" and re.search(rb"(?im)^\s*type\s+dbf\b", _head(path)):
+        suffixes += (".dbf",)
     beside_it = sorted(path.parent.iterdir()) if suffixes else []
     alike = (other for other in beside_it if other.stem.casefold() == path.stem.casefold() and other.is_file())
     return {other.suffix.lower(): other for other in alike if other.suffix.lower() in suffixes}
@@ -123,11 +130,6 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
         if path not in chosen and path.suffix.lower() not in (".yaml", ".yml"):
             _report_unread(path, given, log.at(file=shown_name(config, path)))
     return own + chosen
-
-
-def code_page_file(table: Path) -> Path | None:
-    """The file in which a GIS names the encoding of a DBF."""
-    return companions(table).get(".cpg")
 
 
 def input_files(config: Path, settings: Settings) -> list[Path]:

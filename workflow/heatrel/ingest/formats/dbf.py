@@ -6,11 +6,9 @@ from typing import Any
 
 from dbfread import DBF, FieldParser
 
-from heatrel.ingest.formats.encoding import CODE_PAGES, code_page, read_bytes
-from heatrel.ingest.formats.grid import Cell, Grid, check_size
+from heatrel.ingest.formats.encoding import fields_encoding
+from heatrel.ingest.formats.grid import Cell, Grid, as_cell, check_size
 from heatrel.project.messages.log import Log
-
-_DOS_DRIVERS = (0x26, 0x65)
 
 
 class _Fields(FieldParser):
@@ -20,6 +18,8 @@ class _Fields(FieldParser):
         if field.type in "CV":
             return data.strip(b"\0 ")
         try:
+            if field.type in "NF" and not data.strip(b"*\0 "):  # GDAL writes an empty number as asterisks
+                return None
             if field.type in "NF":
                 return float(data) if len(data.strip().partition(b".")[0]) < 16 else data.strip()
             return super().parse(field, data)
@@ -27,34 +27,13 @@ class _Fields(FieldParser):
             return data.strip(b"\0 ")
 
 
-def text_encoding(text: bytes, declared: str, log: Log) -> str:
-    """Exports often declare a code page that they do not use, so the text itself has the last word."""
-    try:
-        text.decode("utf-8")
-    except UnicodeDecodeError:
-        # A field's width may cut its last letter in half.
-        if text.decode("utf-8", errors="replace").replace("\ufffd\n", "").count("\ufffd") == 0 and b"\xd0" in text:
-            return "utf-8"
-        name = code_page(text, declared)
-        sample = next(line for line in text.split(b"\n") if not line.isascii()).decode(name, errors="replace")
-        log.add("encoding", encoding=CODE_PAGES[name], sample=sample)
-        return name
-    return "utf-8"
+def field_cell(value: Any, encoding: str) -> Cell:
+    """A database's value as a cell. Its text comes undecoded: as bytes, or as the Latin-1 letters of the bytes."""
+    content = value.encode("latin-1") if isinstance(value, str) else value
+    return as_cell(content.decode(encoding, "replace").rstrip("\ufffd") if isinstance(content, bytes) else value)
 
 
-def _cell(value: Any, encoding: str) -> Cell:
-    if isinstance(value, bytes):
-        return value.decode(encoding, errors="replace").strip()
-    if isinstance(value, str):
-        return _cell(value.encode("latin-1"), encoding)
-    if value is None or isinstance(value, bool):
-        return "" if value is None else str(value).lower()
-    if hasattr(value, "year"):
-        return value.date() if hasattr(value, "hour") else value
-    return float(value)
-
-
-def read_dbf(path: Path, content: bytes, code_page_file: Path | None, log: Log) -> Grid:
+def read_dbf(path: Path, content: bytes, log: Log, encoding: str = "") -> Grid:
     """Rows are numbered as a spreadsheet shows them: the field names are row 1."""
     try:
         table = DBF(
@@ -78,8 +57,7 @@ def read_dbf(path: Path, content: bytes, code_page_file: Path | None, log: Log) 
     if deleted:
         log.add("deleted_records", count=len(deleted))
     rows = [[name.encode("latin-1") for name in table.field_names], *records]
-    in_dos = b"866" in read_bytes(code_page_file, log) if code_page_file else header.language_driver in _DOS_DRIVERS
-    text = b"".join(value + b"\n" for row in rows for value in row if isinstance(value, bytes))
-    encoding = text_encoding(text, "cp866" if in_dos else "cp1251", log)
+    encoding = encoding or fields_encoding((value for row in rows for value in row if isinstance(value, bytes)), log)
     numbers = [1, *(number for number, flag in enumerate(flags, 2) if flag == ord(" "))]
-    return Grid([[_cell(value, encoding) for value in row] for row in rows], numbers=numbers)
+    cells = [[field_cell(value, encoding) for value in row] for row in rows]
+    return Grid(cells, numbers=numbers, encoding=encoding, has_short_names=True)

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from heatrel.ingest import limits
+from heatrel.ingest.formats.grid import check_size
 from heatrel.project.messages.log import Log
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
@@ -80,6 +81,7 @@ def _filled_rows(stream: IO[bytes], room: int, log: Log) -> _Sheet | None:
         else:
             number = _ROW_NUMBER.match(rows, max(rows.rfind(row_tag), 0))
             sheet.last = int(number[1]) if number else sheet.last + rows.count(row_tag)
+        check_size(len(sheet.rows), 1, log)
         if room < 0:
             raise log.refusal("file_too_large", limit=limits.UNPACKED_BYTES // limits.MEGABYTE)
     return sheet

@@ -1,25 +1,18 @@
 """Turning bytes into text, whichever way Windows or DOS saved them."""
 
-import codecs
 import re
-from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from heatrel.ingest import limits
 from heatrel.project.messages.log import Log
 
-CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "CP866", "koi8_r": "KOI8-R", "mac_cyrillic": "Mac Cyrillic"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SAMPLE_BYTES = 200_000
-_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
-_WEIGHTS = {letter: 2 - rank / 20 for rank, letter in enumerate(_BY_FREQUENCY)} | dict.fromkeys("№°«»–—\xa0", 1)
-_CAPITAL_INSIDE = re.compile("[а-я][А-Я]")
-_LETTER_PAIR = re.compile("[А-я]{2}")
+CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "CP866", "koi8_r": "KOI8-R"}
+_WIDE = ["utf_16_le", "utf_16_be", "utf_32_le"]
+# Common letters of UTF-8, as each of the code pages shows them.
+_HALF_UTF8 = re.compile("(?:Р[ўљ°µѕЅё]|╨[вЪ░╡╛╜╕]|п[╒╟╣╬╫╦]){2}")
 
 
 def read_bytes(path: Path, log: Log, most: int = limits.FILE_BYTES) -> bytes:
@@ -34,56 +27,38 @@ def read_bytes(path: Path, log: Log, most: int = limits.FILE_BYTES) -> bytes:
         raise log.refusal("file_unreadable", cause=error.strerror or error) from None
 
 
-def code_page(content: bytes, declared: str = "cp1251") -> str:
-    """The code page in which the bytes read most like Russian; the declared one wins a near tie."""
-    sample = b" ".join(re.findall(rb"[\x80-\xff]+", content[: 50 * _SAMPLE_BYTES]))[:_SAMPLE_BYTES]
-
-    def likeness(name: str) -> float:
-        text = sample.decode(name, errors="replace")
-        letters = Counter(text.replace(" ", "").lower())
-        score = sum(_WEIGHTS.get(letter, -3) * count for letter, count in letters.items())
-        score -= 4 * len(_CAPITAL_INSIDE.findall(text))
-        # The two rare pages hold the same letters as Windows-1251 in other places, so they must win clearly.
-        handicap = 0 if name == declared else 0.05 if name in ("cp1251", "cp866") else 0.25
-        return score - handicap * (len(sample) + 10)
-
-    return max(CODE_PAGES, key=likeness)
-
-
-def _wide_encoding(content: bytes) -> str | None:
-    """UTF-16 or UTF-32, by the byte-order mark or by where the zero bytes stand."""
-    for mark, name in _MARKS.items():
-        if content.startswith(mark):
-            return name
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    if max(even, odd) > 10 * min(even, odd) + len(content[:2000]) / 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
 def encoding_of(content: bytes) -> str:
-    """The encoding of a text file, under which a byte-order mark is read as a character and so written back."""
-    if wide := _wide_encoding(content):
-        return wide if wide.endswith("e") else wide + ("-le" if content[0] == 0xFF else "-be")
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return code_page(content)
-    return "utf-8"
+    """The encoding of some text, under which a byte-order mark is read as a character and so written back.
+
+    A table is mostly figures, which say nothing of its code page, so only its Russian words are weighed.
+    """
+    is_wide = b"\0" in content[:200]
+    sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff]+", content)))
+    pages = _WIDE if is_wide else ["utf_8", *CODE_PAGES]
+    found = from_bytes(sample, cp_isolation=pages, threshold=100, preemptive_behaviour=False)
+    return min((match.encoding for match in found), key=lambda name: name != "utf_8", default="utf_8")
 
 
-def decode(content: bytes, log: Log) -> str:
-    """The text of a file. A code page has to be guessed, so it is a finding."""
-    wide = _wide_encoding(content)
+def decode(content: bytes, log: Log, encoding: str = "") -> str:
+    """The text of a file. A code page that the reading does not state is a guess, and so a finding."""
+    name = encoding or encoding_of(content)
     try:
-        return content.decode(wide or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError as error:
-        readable = content.decode("utf-8", errors="replace")
-        partly_utf8 = len(_LETTER_PAIR.findall(readable)) > readable.count("\ufffd") / 20
-        if wide or partly_utf8 or content.startswith(codecs.BOM_UTF8):
-            raise log.refusal("mixed_encoding", content.count(b"\n", 0, error.start) + 1) from None
-    name = code_page(content)
-    text = content.decode(name, errors="replace")
-    sample = re.search(r"\w*[^\x00-\x7f][\w -]{0,30}", text)
-    log.add("encoding", encoding=CODE_PAGES[name], sample=sample[0].strip() if sample else "")
+        text = content.decode(name).lstrip("\ufeff")
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise log.refusal("mixed_encoding.stated" if encoding else "mixed_encoding", line, name=name) from None
+    if name in CODE_PAGES and not encoding:
+        if _HALF_UTF8.search(text):
+            readable = content.decode(errors="replace")
+            raise log.refusal("mixed_encoding", readable.count("\n", 0, readable.find("\ufffd")) + 1)
+        sample = re.search(r"\w*[^\x00-\x7f][\w -]{0,30}", text)
+        log.add("encoding", encoding=CODE_PAGES[name], sample=sample[0].strip() if sample else "")
     return text
+
+
+def fields_encoding(fields: Iterable[bytes], log: Log) -> str:
+    """That of a database's fields. Exports often declare a code page that they do not use, so the text decides."""
+    # A field's width may cut the last letter of UTF-8 in half.
+    text = b"\n".join(field.rstrip(b"\xd0\xd1").replace(b"\0", b"") for field in dict.fromkeys(fields))
+    decode(text, log)
+    return encoding_of(text)

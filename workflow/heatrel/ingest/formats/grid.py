@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from heatrel.ingest import limits
@@ -72,6 +73,12 @@ class Grid:
     hidden: bool = False
     separator: str = ""
     """What parted the cells, in a text file."""
+    encoding: str = ""
+    """That of a text file, a DBF or a layer."""
+    has_short_names: bool = False
+    """Its headings are the names of a DBF's fields, which are cut to ten bytes."""
+    other_names: tuple[str, ...] = ()
+    """What a reading may call it besides `sheet`: one kind of a layer's features, or each of a document's tables."""
     shapes: dict[int, Shape] = field(default_factory=dict)
     """The geometry of each row of a map layer, by row number."""
 
@@ -80,6 +87,25 @@ class Grid:
 
     def is_blank(self) -> bool:
         return not self.shapes and not any(cell != "" for row in self.rows for cell in row)
+
+
+def as_cell(value: Any) -> Cell:
+    """A value, as a library gives it, as a cell. A whole number too long for a float stays text."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float | Decimal) or (isinstance(value, int) and abs(value) < 1e15):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return Moment.of(value)
+    if isinstance(value, datetime.time):
+        return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, datetime.date | datetime.timedelta):
+        return value
+    return "; ".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def as_text(cell: Cell) -> str:

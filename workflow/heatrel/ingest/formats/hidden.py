@@ -17,6 +17,7 @@ from heatrel.project.messages.log import Log
 NOT_CALCULATED = Unreadable("formula_not_calculated")
 _FILLED_CELL = re.compile(rb"""[<:]c (?:[^>]*? )?r=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")
 _HIDDEN_ROW = re.compile(rb"""[<:]row (?=[^>]*\bhidden=["'][1t])[^>]*?\br=["'](\d+)""")
+_MERGED = re.compile(r"""mergeCell [^>]*?ref=["']([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})""")
 _SPECIAL_CELL = re.compile(rb"""[<:]f[ />]| t=["']e["']""")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -70,10 +71,12 @@ def survey_xlsx(archive: zipfile.ZipFile, log: Log) -> dict[str, Survey]:
             last_row = max(last_row, int(cell[2]))
         width = max(_column_index(name[:4].decode()) for name in letters) + 1
         check_size(last_row, width, log.at(sheet=element.get("name")))
+        ranges = _MERGED.findall(sheet[sheet.rfind(b"sheetData") :].decode(errors="replace"))
         surveys[element.get("name")] = Survey(
             {int(row) for row in _HIDDEN_ROW.findall(sheet)} if b"hidden=" in sheet else set(),
             _xlsx_unreadable(sheet, awaits) if _SPECIAL_CELL.search(sheet) else {},
-            part=part,
+            [(int(a) - 1, _column_index(b), int(c) - 1, _column_index(d)) for b, a, d, c in ranges],
+            part,
         )
     return surveys
 
@@ -88,8 +91,9 @@ def _survey_ods_row(row: etree._Element, index: int, survey: Survey) -> int:
             survey.unreadable[index, column] = Unreadable("cell_error", "".join(cell.itertext()))
         elif cell.get(_TABLE + "formula") and not has_value and not len(cell):
             survey.unreadable[index, column] = NOT_CALCULATED
-        if (height := int(cell.get(_TABLE + "number-rows-spanned", 1))) > 1:
-            survey.merged.append((index, column, index + height - 1, column))
+        height, span = (int(cell.get(f"{_TABLE}number-{side}-spanned", 1)) for side in ("rows", "columns"))
+        if height > 1 or span > 1:
+            survey.merged.append((index, column, index + height - 1, column + span - 1))
         column += repeats
         width = column if has_value or len(cell) or cell.get(_TABLE + "formula") else width
     return width

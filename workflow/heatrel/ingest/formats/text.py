@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from heatrel.ingest import limits
-from heatrel.ingest.formats.encoding import decode
+from heatrel.ingest.formats.encoding import decode, encoding_of
 from heatrel.ingest.formats.grid import Cell, Grid, check_size
 from heatrel.project.csv_text import unguarded
 from heatrel.project.messages.log import Log
@@ -44,9 +44,9 @@ def _without_empty_end(text: str) -> str:
     return text[: found.end()] if (found := _LINE_END.search(text, end)) else text
 
 
-def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
+def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: str = "") -> Grid:
     """Rows are numbered as a spreadsheet numbers them: a cell of several lines is still one row."""
-    text = decode(content, log).rstrip("\x1a\x00").replace("\r\r\n", "\n")
+    text = decode(content, log, encoding).rstrip("\x1a\x00").replace("\r\r\n", "\n")
     if "\x00" in text or re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{\\rtf)", text):
         raise log.refusal("not_a_table")
     if lost := _LOST_LETTERS.search(text):
@@ -69,7 +69,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log) -> Grid:
             rows.append([unguarded(cell).strip() for cell in record])
     except csv.Error:
         raise log.refusal("open_quote", len(rows) + 1) from None
-    return Grid(rows, separator=separator)
+    return Grid(rows, separator=separator, encoding=encoding or encoding_of(content))
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:

@@ -3,44 +3,28 @@
 import datetime
 import io
 from collections.abc import Callable
-from typing import Any
 
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from heatrel.ingest.formats.archive import opened, unchecked
 from heatrel.ingest.formats.empty_rows import without_empty_rows
-from heatrel.ingest.formats.grid import Cell, Grid, Moment, Unreadable, check_size
+from heatrel.ingest.formats.grid import Cell, Grid, Moment, Unreadable, as_cell, check_size
 from heatrel.ingest.formats.hidden import Survey, survey_ods, survey_xlsx
 from heatrel.project.messages.log import Log
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int):
-        return float(value)
-    if isinstance(value, datetime.datetime):
-        return Moment.of(value)
-    if isinstance(value, datetime.time):
-        return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
-    return value
 
 
 def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool, numbers: dict[str, list[int]]) -> Grid:
     sheet = book.get_sheet_by_name(name)
     values = sheet.to_python(skip_empty_area=False) if sheet.end else []
-    rows = [[value if type(value) is float else _cell(value) for value in row] for row in values]
+    rows = [[value if type(value) is float else as_cell(value) for value in row] for row in values]
     for (row, column), cell in survey.unreadable.items():
         rows.extend([] for _ in range(len(rows), row + 1))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = cell
-    merged = survey.merged or [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
     own = numbers.get(survey.part)
     hidden_rows = {own[row - 1] for row in survey.hidden_rows} if own else survey.hidden_rows
-    return Grid(rows, name, numbers=own, merged=merged, hidden_rows=hidden_rows, hidden=hidden)
+    return Grid(rows, name, numbers=own, merged=survey.merged, hidden_rows=hidden_rows, hidden=hidden)
 
 
 def _read_zipped(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
@@ -69,7 +53,7 @@ def _xls_cell(cell: xlrd.sheet.Cell, date_mode: int) -> Cell:
         if cell.value < 60:
             return datetime.timedelta(days=cell.value)
         return Moment.of(xlrd.xldate_as_datetime(cell.value, date_mode))
-    return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+    return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 
 def _read_xls(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:

@@ -12,7 +12,7 @@ from heatrel.ingest.guess.choose import holds_ends, lacking
 from heatrel.ingest.guess.header import find_header, is_numeric
 from heatrel.ingest.guess.headings import Recogniser, is_set_aside, table_hinted, table_named
 from heatrel.ingest.guess.vocabulary import GUIDE_SHEET
-from heatrel.ingest.locate import beside, code_page_file, is_map, shown_name, table_files, table_name_near
+from heatrel.ingest.locate import beside, is_map, shown_name, table_files, table_name_near
 from heatrel.ingest.read.choices import only_names_pipe
 from heatrel.ingest.read.yearly_form import unfold_yearly_form
 from heatrel.project.messages import InputError
@@ -47,7 +47,7 @@ def _grids(path: Path, table: str | None, recognisers: Recognisers, log: Log) ->
     if suffix == ".dbf":
         from heatrel.ingest.formats.dbf import read_dbf
 
-        return [read_dbf(path, content, code_page_file(path), log)]
+        return [read_dbf(path, content, log)]
     if suffix == ".json" or is_map(path):
         from heatrel.ingest.guess.layers import read_map
 

@@ -12,9 +12,9 @@ from heatrel.ingest.formats.grid import Cell, Grid
 from heatrel.ingest.guess.headings import Recogniser, table_named
 from heatrel.ingest.guess.vocabulary import POINT_KINDS
 from heatrel.ingest.locate import companions, layer_table
-from heatrel.ingest.maps.crs import LOCAL, WGS84, fit_degrees, measurable, shapes_of, transformed
-from heatrel.ingest.maps.geojson import FEATURE_ID, geojson_layer
-from heatrel.ingest.maps.layer import Layer, check_vertices, point_or_line
+from heatrel.ingest.maps.crs import shapes_of
+from heatrel.ingest.maps.geojson import geojson_layer
+from heatrel.ingest.maps.layer import FEATURE_ID, Layer, check_vertices, point_or_line
 from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import USER_TABLES
 
@@ -99,16 +99,6 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
     if not shapely.is_missing(layer.geometries).all():
         log.add_rows("geometry_missing", list(compress(layer.numbers, shapely.is_missing(layer.geometries))))
     return [_grid(layer, table, indexes) for table, indexes in members.items()]
-
-
-def read_geojson(content: bytes, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
-    """The tables in a GeoJSON file that stands alone, with lengths in metres."""
-    layer = geojson_layer(content, log)
-    if not shapely.is_missing(layer.geometries).all():
-        declared = layer.crs or (WGS84 if fit_degrees(layer.geometries) else LOCAL)
-        layer.crs = measurable(layer.geometries, declared)
-        layer.geometries = transformed(layer.geometries, declared, layer.crs)
-    return layer_grids(layer, own, recognisers, log)
 
 
 def read_map(path: Path, content: bytes, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:

@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 import numpy as np
+import shapely
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.maps import crs
+from heatrel.project.messages import Text
 
 
 def system_in_settings(setting: str | None, draft: Draft) -> str:
@@ -35,6 +37,14 @@ def _system_of(draft: Draft, rows: list[int], geometries: np.ndarray, setting: s
     return crs.WGS84 if fit else crs.LOCAL
 
 
+def _report_shift(draft: Draft, rows: list[int], name: str | Text, other: str | Text) -> None:
+    """Features that name their nodes are only drawn a little off. The others would join the wrong pipes."""
+    columns = [column for column in ("node", "from_node", "to_node") if column in draft.frame]
+    if not all(map(all, draft.each(*columns, where=draft.frame["row"].isin(rows)))):
+        raise draft.log.refusal("no_datum_shift", rows[0], name=name, other=other)
+    draft.log.add("no_datum_shift.drawn", name=name, other=other)
+
+
 def settle_coordinates(drafts: Drafts, setting: str | None) -> str:
     """Put every shape into the system of the sections' layer, measure it there, and return that system."""
     given = system_in_settings(setting, drafts["sections"])
@@ -46,6 +56,11 @@ def settle_coordinates(drafts: Drafts, setting: str | None) -> str:
         for rows in layers.values():
             geometries = np.array([draft.shapes[row].geometry for row in rows], dtype=object)
             own = _system_of(draft, rows, geometries, given, first)
+            if crs.has_axes_swapped(geometries, own):
+                draft.log.add("axes_swapped", name=crs.title(own))
+                geometries = shapely.transform(geometries, lambda points: points[:, ::-1])
+            if first and own != first and crs.LOCAL not in (own, first) and crs.lack_datum_shift(own, first):
+                _report_shift(draft, rows, crs.title(own), crs.title(first))
             try:
                 if not first:
                     first, common = own, crs.measurable(geometries, own)

@@ -23,6 +23,8 @@ WGS84 = "EPSG:4326"
 _CODE = re.compile(r"(?i)(?:urn:ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?(epsg|esri)[:/](?:[\d.]*[:/])?(\d+)")
 _NAMES_A_FILE = re.compile(r"(?i)parameterfile|grids\s*=(?!@null\b)|\b(init|file)\s*=|://|^\s*[{@]")
 _OLD_WEB_MERCATOR = ("900913", "3785", "102100", "102113")
+_LOCAL_KINDS = ("LOCAL_CS", "ENGCRS")
+_MARGIN_DEGREES = 3
 _MOST_SCALE_ERROR = 0.01
 _LONGEST_NAME = 20_000
 _EARTH = Geod(ellps="WGS84")
@@ -33,7 +35,7 @@ pyproj.network.set_network_enabled(False)
 def system_named(text: str) -> str | None:
     """A system as `EPSG:n`, as WKT or as `LOCAL`; None if the text is none, or needs another file."""
     text = text.strip()
-    if text.lower() == LOCAL or text.upper().startswith(("LOCAL_CS", "ENGCRS")):
+    if text.lower() == LOCAL or text.upper().startswith(_LOCAL_KINDS):
         return LOCAL
     if re.search(r"(?i)CRS:?84h?$", text):
         return WGS84
@@ -88,6 +90,37 @@ def transformed(geometries: np.ndarray, source: str, target: str) -> np.ndarray:
         return moved
 
     return shapely.transform(geometries, checked)
+
+
+def in_metres(geometries: np.ndarray, declared: str | None) -> np.ndarray:
+    """A local system may be in centimetres or feet. Any other system keeps its own unit."""
+    is_local = declared and declared.upper().startswith(_LOCAL_KINDS)
+    unit = re.search(r'UNIT\["[^"]*", *(\d+\.?\d*(?:[eE]-?\d+)?)', declared) if declared and is_local else None
+    return shapely.transform(geometries, lambda points: points * float(unit[1])) if unit else geometries
+
+
+def has_axes_swapped(geometries: np.ndarray, name: str) -> bool:
+    """Whether a layer lies where its system is used only with X and Y exchanged, as surveyors write them."""
+    area = None if name == LOCAL or is_geographic(name) else _system(name).area_of_use
+    if area is None:
+        return False
+    to_degrees = Transformer.from_crs(_system(name), WGS84, always_xy=True)
+    x, y = _middle(geometries)
+    as_given, swapped = (
+        area.south - _MARGIN_DEGREES <= north <= area.north + _MARGIN_DEGREES
+        and (east - area.west + _MARGIN_DEGREES) % 360 <= (area.east - area.west) % 360 + 2 * _MARGIN_DEGREES
+        for east, north in (to_degrees.transform(x, y), to_degrees.transform(y, x))
+    )
+    return swapped and not as_given
+
+
+def lack_datum_shift(one: str, other: str) -> bool:
+    """Whether two systems have datums with no known shift between them, so that they may be 100 m apart or more."""
+    try:
+        Transformer.from_crs(_system(one), _system(other), allow_ballpark=False)
+    except ProjError:
+        return True
+    return False
 
 
 def _middle(geometries: np.ndarray) -> Point:

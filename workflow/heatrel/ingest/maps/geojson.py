@@ -12,18 +12,16 @@ from shapely.geometry import shape
 
 from heatrel.ingest import limits
 from heatrel.ingest.formats.encoding import decode
-from heatrel.ingest.formats.grid import check_size
-from heatrel.ingest.maps.layer import Layer, as_cell, declared_system
+from heatrel.ingest.formats.grid import as_cell, check_size
+from heatrel.ingest.maps.layer import FEATURE_ID, Layer, declared_system
 from heatrel.project.messages.log import Log
 
-FEATURE_ID = "№"
-"""The field that takes a feature's own `id`."""
 _NOT_BRACKETS = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[^][{}"]+')
 
 
-def _features(content: bytes, log: Log) -> tuple[list[dict[str, Any]], Any]:
+def _features(content: bytes, log: Log, encoding: str) -> tuple[list[dict[str, Any]], Any]:
     """The features, and the file's `crs` member."""
-    text = decode(content, log)
+    text = decode(content, log, encoding)
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
     if any(depth > limits.NESTING for depth in depths):
         raise log.refusal("bad_json", depth=limits.NESTING)
@@ -43,9 +41,9 @@ def _system_name(crs: Any) -> str:
     return str(crs or "")
 
 
-def geojson_layer(content: bytes, log: Log) -> Layer:
+def geojson_layer(content: bytes, log: Log, encoding: str = "") -> Layer:
     """A feature's number is its place in the file, from 1."""
-    features, crs = _features(content, log)
+    features, crs = _features(content, log, encoding)
     records, geometries = {}, []
     for number, feature in enumerate(features, 1):
         try:

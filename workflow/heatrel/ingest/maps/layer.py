@@ -1,8 +1,6 @@
 """A map layer as it lies in a file, before it is known which tables its features belong to."""
 
-import datetime
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,6 +11,8 @@ from heatrel.ingest.formats.grid import Cell
 from heatrel.ingest.maps.crs import system_named
 from heatrel.project.messages.log import Log
 
+FEATURE_ID = "№"
+"""The field that takes a feature's own id."""
 _FARTHEST = 1e9
 
 
@@ -29,19 +29,8 @@ class Layer:
     """The coordinate system that the file names, as `crs.system_named` gives it."""
     name: str = ""
     """The layer's name, in a file that has several."""
-
-
-def as_cell(value: Any) -> Cell:
-    """An attribute's value as a cell of a table."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float) or (isinstance(value, int) and abs(value) < 1e15):
-        return float(value)
-    if isinstance(value, datetime.date):
-        return datetime.date(value.year, value.month, value.day)
-    return "; ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
+    encoding: str = ""
+    has_short_names: bool = False
 
 
 def declared_system(text: str | None, log: Log) -> str:

@@ -1,7 +1,6 @@
 """The files that a volume is composed from: the user's where they have one, else the built-in ones."""
 
 import base64
-import codecs
 import difflib
 from contextlib import suppress
 from copy import deepcopy
@@ -12,8 +11,9 @@ from typing import Any
 import jinja2
 import yaml
 
+from heatrel.ingest.formats.encoding import decode
 from heatrel.project.messages import Finding, InputError, RunError, refuse_errors
-from heatrel.project.messages.log import finding, wording
+from heatrel.project.messages.log import Log, finding, wording
 from heatrel.project.resources import TEMPLATES
 from heatrel.report.words import RUSSIAN, built_in
 
@@ -48,13 +48,7 @@ def _names(folder: Path) -> list[str]:
 
 
 def _read(path: Path) -> str:
-    content = path.read_bytes()
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return content.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n")
-    except UnicodeDecodeError as error:
-        place = TemplateLine(str(path), content.count(b"\n", 0, error.start) + 1)
-        raise place.refusal("bad_template.encoding") from error
+    return decode(path.read_bytes(), Log(file=str(path))).replace("\r\n", "\n")
 
 
 def _merged(default: Any, own: Any, place: TemplateLine, key: str = "") -> Any:
