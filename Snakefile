@@ -2,21 +2,23 @@
 
 One format alone: `snakemake --cores all outputs/volume.pdf`. Another project:
 `--config project=PATH output=DIR only=results,pdf`.
+
+    calculation.smk   ingest → alpha → rates, repair, cooling → section_probability → point_probability
+                      → system_product, and a rule for each other stage
+    results.smk       the result tables, what changed since the previous version, and publishing
+    report.smk        the volume and the other files
 """
 
 from heatrel.run.snakefile import start
 
-RUN = start(config, workflow.is_main_process, workflow)
+RUN = start(config, workflow)
 
 
 workdir: RUN.work
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/ingest.smk"
-include: "workflow/rules/sections.smk"
-include: "workflow/rules/systems.smk"
-include: "workflow/rules/further.smk"
+include: "workflow/rules/calculation.smk"
 include: "workflow/rules/results.smk"
 include: "workflow/rules/report.smk"
 
@@ -25,4 +27,12 @@ rule all:
     default_target: True
     localrule: True
     input:
-        RUN.receipt,
+        RECEIPT,
+
+
+onsuccess:
+    POOL.close()
+
+
+onerror:
+    POOL.close()

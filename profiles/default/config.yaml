@@ -1,8 +1,9 @@
 # The workflow holds a lock of its own, which the system drops when the process dies.
 nolock: true
-rerun-incomplete: true
 scheduler: greedy
-# Hashes in the names of the outputs do this job.
+# The workflow keeps its own record of what each file was made from; see heatrel/run/work.py.
+drop-metadata: true
+rerun-triggers: mtime
 max-checksum-file-size: 0
-# Rules hand their steps to a pool of processes; see heatrel/run/runner.py.
+# Rules hand their steps to a pool of processes; see heatrel/run/pool.py.
 force-use-threads: true

@@ -4,29 +4,32 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 from pypdf import PdfReader
 
 from heatrel.report.document import DOCUMENT_JSON, Figure, Part
 from heatrel.report.document.on_disk import read_document, write_document
 from heatrel.report.drawings import NetworkMap
-from heatrel.report.pdf import cache_stems, lay_out, merge, write_pdf
+from heatrel.report.pdf import lay_out_share, write_pdf
+from heatrel.report.pdf.cache import entries
 from tests.pdf import samples
 
 ELSEWHERE = """
-import sys
 from pathlib import Path
 from heatrel.report.document import DOCUMENT_JSON
 from heatrel.report.pdf import write_pdf
-assert "weasyprint" not in sys.modules
 document = DOCUMENT_JSON.validate_json(Path("document.json").read_bytes())
 write_pdf(document, Path("volume.pdf"), Path("f"), Path("p"))
-print("weasyprint" in sys.modules)
 """
 
 
 def stems(folder):
     return {path.stem for path in folder.iterdir()}
+
+
+def cache_stems(document):
+    return {path.stem for _, entry in entries(document, Path()) for path in entry.paths}
 
 
 def systems(count):
@@ -35,26 +38,23 @@ def systems(count):
 
 def test_bytes_depend_on_neither_shards_nor_process_nor_folder(tmp_path):
     document, figures, pages = samples.volume(), tmp_path / "figures", tmp_path / "pages"
-    for shard in (2, 0, 1):
-        lay_out(document, figures, pages, shard, 3)
-    assert stems(pages) == cache_stems(document)
+    files = [path for shard in (2, 0, 1) for path in lay_out_share(document, pages, shard, 3)]
+    write_pdf(document, tmp_path / "volume.pdf", figures, pages)
+    assert sorted(files) == sorted(pages.iterdir())
     assert len(list(figures.glob("*.pdf"))) == 2
-    merge(document, tmp_path / "volume.pdf", figures, pages)
 
     other = tmp_path / "другая папка"
     other.mkdir()
     (other / "document.json").write_bytes(DOCUMENT_JSON.dump_json(document))
     environment = os.environ | {"PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo", "SOURCE_DATE_EPOCH": "86400"}
-    for needs_weasyprint in ("True", "False"):
-        run = subprocess.run([sys.executable, "-c", ELSEWHERE], cwd=other, env=environment, capture_output=True)
-        assert (run.stdout.decode().strip(), run.stderr) == (needs_weasyprint, b"")
-        assert (other / "volume.pdf").read_bytes() == (tmp_path / "volume.pdf").read_bytes()
+    run = subprocess.run([sys.executable, "-c", ELSEWHERE], cwd=other, env=environment, capture_output=True)
+    assert run.stderr == b"" and (other / "volume.pdf").read_bytes() == (tmp_path / "volume.pdf").read_bytes()
 
 
 def test_shards_share_the_parts_evenly_and_none_twice(tmp_path):
     document = samples.document(*systems(5))
     for shard in range(2):
-        lay_out(document, tmp_path, tmp_path / str(shard), shard, 2)
+        lay_out_share(document, tmp_path / str(shard), shard, 2)
     first, second = stems(tmp_path / "0"), stems(tmp_path / "1")
     assert len(first) == len(second)
     assert first ^ second == cache_stems(document)

@@ -32,8 +32,8 @@ def test_it_has_the_same_text_tables_numbers_and_links(tmp_path, monkeypatch):
         reader = PdfReader(tmp_path / name / "volume.pdf")
         found = [(words, squeezed(below[0])) for words, below in links(pages, reader)]
         read.append(([squeezed(page.text) for page in pages], [page.tables for page in pages], found))
-        assert bool(list(tmp_path.glob(f"{name}/pages/*.canvas"))) == (name == "canvas")
         monkeypatch.setattr(pango, "_loader_reason", lambda: REASON)
+    assert (tmp_path / "pango/volume.pdf").read_bytes() != (tmp_path / "canvas/volume.pdf").read_bytes()
     assert read[0] == read[1]
     assert len(read[0][2]) > 12
 

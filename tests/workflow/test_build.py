@@ -121,7 +121,7 @@ def test_without_pango_the_pdf_is_made_all_the_same_and_again_once_it_is_there(c
     (project / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')", encoding="utf-8")
     for path in [project / "outputs" / "volume.pdf", *project.glob("outputs/work/volume/*.pdf")]:
         path.unlink()
-    for path in project.glob("outputs/work/cache/*/pages/*"):
+    for path in project.glob("outputs/work/cache/pages/*"):
         path.unlink()
     done = heatrel("build", cwd=project, env={"PYTHONPATH": str(project)})
     assert done.returncode == 0 and "cannot load library libpango-1.0-0" in done.stderr

@@ -3,6 +3,7 @@
 import errno
 import itertools
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -94,6 +95,26 @@ def test_a_full_disk_leaves_the_old_set(old, monkeypatch):
     with pytest.raises(OSError) as caught:
         publish(old, NEW, "2")
     assert published(old) == before and "the disk is full" in explain(caught.value).lines("en")
+
+
+def test_every_new_file_is_on_the_disk_before_an_old_one_leaves(old, monkeypatch):
+    before, flushed = published(old), set()
+
+    def fsync(descriptor):
+        assert published(old) == before
+        flushed.add(os.fstat(descriptor).st_ino)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    publish(old, NEW, "2")
+    assert {(old / name).stat().st_ino for name in ("volume.pdf", "results/d.csv", "manifest.json")} <= flushed
+
+
+def test_a_damaged_journal_loses_no_file_and_stops_no_later_run(old):
+    (old / "work/exchange/old").mkdir(parents=True)
+    (old / "work/exchange/old/volume.docx").write_bytes(b"signed")
+    (old / "work/exchange/journal.json").write_bytes(b'{"arriv')
+    publish(old, NEW, "2")
+    assert folder.is_intact(old, "2") and b"signed" in published(old / "outdated").values()
 
 
 def test_a_format_not_asked_for_stays_only_within_one_build(old):

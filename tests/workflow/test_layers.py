@@ -4,7 +4,7 @@ from tools.layers import faults, imports
 
 
 def test_the_check_sees_imports_inside_functions():
-    assert "heatrel.report.word" in imports()["heatrel.run.steps.pages"]
+    assert "heatrel.report.word" in imports()["heatrel.run.steps.render"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """No command deletes or overwrites a file that it did not write."""
 
 import errno
+import itertools
 import json
 import os
 import shutil
@@ -10,8 +11,9 @@ import pytest
 
 from heatrel.cli import main
 from heatrel.project import files, folder
-from heatrel.run.run import holding, plan_run
-from tests.helpers import heatrel, published
+from heatrel.run.run import plan_run
+from heatrel.run.work import holding
+from tests.helpers import ROOT, heatrel, published
 from tests.workflow.test_folder import NEW, OLD, publish
 
 
@@ -103,6 +105,27 @@ def test_diff_replaces_its_own_tables_and_the_last_releases_but_not_edited_ones(
         table.write("checked by me\n")
     before = content(tmp_path)
     assert main(words) == 2 and content(tmp_path) == before
+
+
+@pytest.mark.parametrize("again", [False, True])
+@pytest.mark.parametrize("action", ["copy_to_disk", "rename"])
+def test_a_diff_that_fails_leaves_the_folder_as_it_was(clean_run, tmp_path, monkeypatch, capsys, action, again):
+    """The disk fills up, or a file cannot be moved, after a few have been."""
+    output, usual, calls = tmp_path / "out", getattr(files, action), itertools.count()
+    words = ["diff", str(ROOT / "tests/stored/v1"), str(ROOT / "tests/stored/v1"), "--no-pdf", "-o", str(output)]
+    if again:
+        assert main(words) == 0
+        words[2] = str(clean_run / "outputs")
+    before = content(tmp_path), set(tmp_path.rglob("*"))
+
+    def failing(source, target):
+        if target.is_relative_to(output) and next(calls) == 4:
+            raise OSError(errno.ENOSPC, "No space left on device", str(target))
+        usual(source, target)
+
+    monkeypatch.setattr(files, action, failing)
+    assert main(words) == 1 and "disk_full" in capsys.readouterr().err
+    assert (content(tmp_path), set(tmp_path.rglob("*"))) == before
 
 
 def test_actualise_fills_the_current_folder(clean_run, tmp_path, monkeypatch):

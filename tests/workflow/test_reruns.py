@@ -11,7 +11,8 @@ import pytest
 
 from heatrel.project import resources
 from heatrel.project.tables.store import read_table
-from heatrel.run.run import holding, plan_run
+from heatrel.run.run import plan_run
+from heatrel.run.work import holding
 from tests.helpers import COMMAND, ENGLISH, heatrel, published
 
 RENDERING = {"compose", "figures", "pages", "render", "word", "workbook", "web_page", "publish", "all"}
@@ -39,9 +40,8 @@ def test_a_changed_title_reruns_no_calculation(project):
     assert would_run(project) == RENDERING
 
 
-def test_a_changed_setting_reruns_what_reads_it_even_without_snakemakes_records(project):
+def test_a_changed_setting_reruns_what_reads_it(project):
     add_settings(project, "restoration: {technical_level: 1.1}\n")
-    shutil.rmtree(project / "outputs" / "work" / ".snakemake" / "metadata")
     assert would_run(project) == {"restoration", "results", "geojson", *RENDERING}
 
 
@@ -56,7 +56,7 @@ def test_a_dry_run_writes_nothing(project):
 
     add_settings(project, "norms: {network: 0.95}\n")
     before = everything()
-    assert would_run(project).isdisjoint({"ingest", "fit", "outages", "cooling"}) and everything() == before
+    assert would_run(project).isdisjoint({"ingest", "fit", "cooling"}) and everything() == before
     shutil.rmtree(project / "outputs")
     before = everything()
     command = [sys.executable, "-m", "snakemake", "-s", resources.SNAKEFILE, "-n", "--config", "project=config.yaml"]
@@ -108,15 +108,6 @@ def test_a_deleted_output_comes_back(clean_run, project):
     (project / "outputs" / "volume.pdf").unlink()
     assert would_run(project) == {"publish", "all"}
     assert heatrel("build", cwd=project).returncode == 0
-    assert published(project / "outputs") == published(clean_run / "outputs")
-
-
-def test_figures_that_have_left_the_cache_are_drawn_again(clean_run, project):
-    for name in ("cache", "volume"):
-        shutil.rmtree(project / "outputs" / "work" / name)
-    (project / "outputs" / "volume.docx").unlink()
-    done = heatrel("build", cwd=project)
-    assert done.returncode == 0, done.stderr
     assert published(project / "outputs") == published(clean_run / "outputs")
 
 

@@ -3,6 +3,7 @@
 import re
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -19,6 +20,7 @@ from heatrel.project.tables.store import read_table
 from heatrel.project.tables.working import JOINED
 from heatrel.run import stages
 from heatrel.run.declaration import UndeclaredError, only
+from heatrel.run.snakefile import files_given, hold_to_stage
 from tests.helpers import ROOT, heatrel, project_of, random_tables
 
 
@@ -62,6 +64,24 @@ def test_what_is_not_declared_is_an_error(function, words):
 def test_a_declaration_that_cannot_hold_is_refused(wrong):
     with pytest.raises(UndeclaredError):
         stages.stage(Text("", ""), **wrong)(list)
+
+
+def test_the_rules_that_are_written_out_name_the_settings_of_their_stages():
+    text = (ROOT / "workflow/rules/calculation.smk").read_text("utf-8")
+    rules = dict(re.findall(r"^rule (\w+):.*?settings=settings\((.*?)\),$", text, re.DOTALL | re.MULTILINE))
+    assert {"ingest", "alpha", "rates", "cooling", "system_product"} <= rules.keys()
+    for name in rules.keys() - {"ingest"}:
+        declared = set(stages.STAGES[name].settings)
+        whole = {key for key in declared if "." not in key or key.partition(".")[0] not in declared}
+        assert set(re.findall(r'"(.+?)"', rules[name])) == whole, name
+
+
+@pytest.mark.parametrize("inputs", [[], ["steps/stock/stock.csv", "steps/fit/fit.csv"]])
+def test_a_rule_that_names_other_tables_than_its_stage_is_refused(inputs):
+    stage, outputs = replace(stages.alpha, needs=("stock",)), files_given(stages.alpha)
+    hold_to_stage(SimpleNamespace(input=["inputs/sections.csv", "steps/stock/stock.csv"], output=outputs), stage)
+    with pytest.raises(UndeclaredError, match="rule alpha"):
+        hold_to_stage(SimpleNamespace(input=inputs, output=outputs), stage)
 
 
 def test_every_result_table_has_a_stage_that_gives_it():

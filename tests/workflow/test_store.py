@@ -8,7 +8,7 @@ import pytest
 from heatrel.cli.verdict_lines import read_rows
 from heatrel.project.csv_text import guarded, unguarded
 from heatrel.project.tables.lines import distinct, lines
-from heatrel.project.tables.store import as_read_back, read_table, typed, write_table
+from heatrel.project.tables.store import read_table, typed, write_table
 from tests.helpers import AWKWARD_NAMES
 
 FORMULAS = ["=1+1", "+7", "-1+1", "-", "@SUM(A1)", "\t=1", "\r=1", "-5\n", "'=1", "''+1"]
@@ -43,15 +43,6 @@ def test_a_table_is_read_back_to_the_last_bit(tmp_path):
     table = typed(pd.DataFrame(columns))
     write_table(table, tmp_path / "table.csv")
     pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), table, check_exact=True)
-
-
-def test_a_table_kept_in_memory_is_the_one_on_disk(tmp_path):
-    columns = {"consumer": ["a", None], "probability": [-0.0, 1], "year": [2026.0, 2031.0], "meets_norm": [True, None]}
-    table = pd.DataFrame(columns, index=[5, 3])
-    write_table(table, tmp_path / "table.csv")
-    kept = as_read_back(table)
-    pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), kept, check_exact=True)
-    assert not np.signbit(kept["probability"]).any()
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,49 +1,36 @@
 """What the rules share. Paths are relative to the output folder's `work`.
 
-A rule of the calculation takes its files and `params` from its stage, in heatrel/run/stages.py. For `rates`:
-
-    needs   inputs, steps/stock/stock.csv, steps/alpha/alpha.csv, …
-    gives   steps/rates/rates.csv, steps/rates/ageing.csv, steps/rates/record-HASH.json
-    reads   {"method.rate": {"model": "ageing", …}}
+Before Snakemake looks there, every file that is damaged, or was made from other inputs or settings, has been deleted
+(heatrel/run/work.py). So a rule runs again when a file or a setting that it depends on has changed, whatever the dates.
 """
 
+from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.changes import PREFIX
+from heatrel.project.tables.inputs import INPUTS
 from heatrel.run import stages
-from heatrel.run.runner import Runner
-from heatrel.run.steps import calculate, pages, publish, render
+from heatrel.run.pool import SHARDS, Pool
+from heatrel.run.snakefile import files_given, files_needed, hold_to_stage
+from heatrel.run.steps import calculate, render
+from heatrel.run.work import MADE, NO_PANGO, PASSED, RECEIPT
 
-RUNNER = Runner(RUN, workers=(workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
+POOL = Pool(RUN, (workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
+
+# The checked input tables: inputs/sections.csv, inputs/consumers.csv and so on.
+PROJECT = [f"inputs/{name}.csv" for name in INPUTS]
 
 memory = RUN.memory_mb
 
-PROJECT = ["inputs", RUN.ingested]
-CHECKED = "steps/check/passed"
-OUTAGES = RUN.outages + "/{scatteritem}.json"
-
 
 scattergather:
-    shards=RUN.shards,
+    shards=SHARDS,
 
 
-def tables(names):
-    """The files of some stages' tables, and those stages' records."""
-    givers = dict.fromkeys(map(stages.giver, names))
-    return [f"steps/{stages.giver(name).name}/{name}.csv" for name in names] + list(map(RUN.record, givers))
+def settings(*keys):
+    """The values of some of the config's keys. A stage is given no others, but for those of the stages before it."""
+    return RUN.values(keys)
 
 
-def needs(stage):
-    """A stage waits for the check of the settings, but is not rerun just because that was."""
-    return [*PROJECT, *tables(stage.needs), ancient(CHECKED)]
-
-
-def gives(stage):
-    return [f"steps/{stage.name}/{name}.csv" for name in stage.gives] + [RUN.record(stage)]
-
-
-def reads(stage):
-    return RUN.values(stage.settings)
-
-
-def step(function, rule, input, output, params, log, threads=1):
-    """Have a worker run a function of heatrel.run.steps on a rule's files."""
-    if problem := RUNNER(function, rule, input, output, params, str(log), threads):
+def step(function, rule, input, output, log):
+    """Have a worker run a function of heatrel/run/steps on a rule's files."""
+    if problem := POOL.call(function, rule, input, output, str(log)):
         raise WorkflowError(problem)

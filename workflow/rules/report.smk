@@ -1,32 +1,27 @@
 """The volume in each format. The longest chains of steps go first."""
 
-# It is named by the hash of all that changes a page.
-DOCUMENT = f"document-{RUN.build}.jsonl"
-# In a very large project the exports take turns for memory, and so must begin early.
-EXPORTS = 5 if RUN.is_large else 0
-
 
 rule compose:
     """Compose the volume once, in a form that no format owns."""
     input:
         RESULTS,
     output:
-        DOCUMENT,
+        "document.jsonl",
     params:
-        settings=RUN.values(["title", "report"]),
+        settings=settings("title", "report"),
     log:
         "logs/compose.log",
     priority: 6
     resources:
         mem_mb=memory(400, 42),
     run:
-        step(render.document, rule, input, output, params, log)
+        step(render.document, rule, input, output, log)
 
 
 rule figures:
     """Draw a share of the figures."""
     input:
-        DOCUMENT,
+        "document.jsonl",
     output:
         "figures/{scatteritem}.txt",
     log:
@@ -35,13 +30,13 @@ rule figures:
     resources:
         mem_mb=memory(400, 2),
     run:
-        step(pages.figures, rule, input, output, params, log)
+        step(render.figures, rule, input, output, log)
 
 
 rule pages:
     """Lay out a share of the chapters."""
     input:
-        DOCUMENT,
+        "document.jsonl",
     output:
         "pages/{scatteritem}.txt",
     log:
@@ -50,40 +45,41 @@ rule pages:
     resources:
         mem_mb=memory(700, 2),
     run:
-        step(pages.lay_out, rule, input, output, params, log)
+        step(render.pages, rule, input, output, log)
 
 
 rule render:
     """Merge the chapters under the contents, the frame and the page numbers."""
     input:
-        DOCUMENT,
+        "document.jsonl",
         gather.shards("figures/{scatteritem}.txt"),
         gather.shards("pages/{scatteritem}.txt"),
     output:
-        RUN.made("pdf"),
+        "volume/volume.pdf",
+        NO_PANGO,
     log:
         "logs/render.log",
     priority: 1
     resources:
         mem_mb=memory(700, 2),
     run:
-        step(pages.merge, rule, input, output, params, log)
+        step(render.pdf, rule, input, output, log)
 
 
 rule word:
     """The same volume for Word."""
     input:
-        DOCUMENT,
+        "document.jsonl",
         gather.shards("figures/{scatteritem}.txt"),
     output:
-        RUN.made("docx"),
+        "volume/volume.docx",
     log:
         "logs/word.log",
     priority: 2
     resources:
         mem_mb=memory(400, 2),
     run:
-        step(pages.word, rule, input, output, params, log)
+        step(render.word, rule, input, output, log)
 
 
 rule workbook:
@@ -91,35 +87,32 @@ rule workbook:
     input:
         RESULTS,
     output:
-        RUN.made("xlsx"),
+        "volume/results.xlsx",
     params:
-        settings=RUN.values(["title", "report"]),
+        settings=settings("title", "report"),
     log:
         "logs/workbook.log",
-    priority: EXPORTS
     resources:
         mem_mb=memory(400, 25),
     run:
-        step(render.workbook, rule, input, output, params, log)
+        step(render.workbook, rule, input, output, log)
 
 
 rule web_page:
     """The summary and the map for a browser."""
     input:
-        DOCUMENT,
+        "document.jsonl",
         PROJECT,
-        "results",
-        RUN.collected,
-        tables(["stock", "rates", "repair"]),
+        TABLES,
+        files_needed(["stock", "rates", "repair"]),
     output:
-        RUN.made("html"),
+        "volume/report.html",
     log:
         "logs/web_page.log",
-    priority: EXPORTS
     resources:
         mem_mb=memory(500, 60),
     run:
-        step(render.web_page, rule, input, output, params, log)
+        step(render.web_page, rule, input, output, log)
 
 
 rule geojson:
@@ -127,10 +120,10 @@ rule geojson:
     input:
         RESULTS,
     output:
-        RUN.made("geojson"),
+        "volume/network.geojson",
     log:
         "logs/geojson.log",
     resources:
         mem_mb=memory(400, 25),
     run:
-        step(render.geojson, rule, input, output, params, log)
+        step(render.geojson, rule, input, output, log)

@@ -1,41 +1,41 @@
 """The result tables, their comparison with the last version, and the output folder."""
 
-CHANGES = f"changes-{RUN.build}"
-RESULTS = PROJECT + ["results", RUN.collected] + ([CHANGES] if RUN.previous else [])
+TABLES = [f"results/{name}.csv" for name in result_tables() if not name.startswith(PREFIX)]
+CHANGES = [f"changes/{name}.csv" for name in result_tables() if name.startswith(PREFIX)]
+RESULTS = PROJECT + TABLES + (CHANGES if RUN.previous else [])
 
 
 rule results:
     """Put the steps' tables together as the result tables."""
     input:
         PROJECT,
-        [gives(stage) for stage in stages.STAGES.values()],
+        "steps/ingest/findings.json",
+        [files_given(stage) for stage in stages.STAGES.values()],
     output:
-        directory("results"),
-        RUN.collected,
+        TABLES,
     log:
         "logs/results.log",
     resources:
         mem_mb=memory(400, 50),
     run:
-        step(calculate.results, rule, input, output, params, log)
+        step(calculate.results, rule, input, output, log)
 
 
 rule changes:
     """Explain what changed since the previous version."""
     input:
         PROJECT,
-        "results",
-        RUN.collected,
+        TABLES,
     output:
-        directory(CHANGES),
+        CHANGES,
     params:
-        settings=RUN.values(["previous", "report"]),
+        settings=settings("previous", "report"),
     log:
         "logs/changes.log",
     resources:
         mem_mb=memory(600, 80),
     run:
-        step(render.changes, rule, input, output, params, log)
+        step(calculate.changes, rule, input, output, log)
 
 
 rule publish:
@@ -43,12 +43,12 @@ rule publish:
     localrule: True
     input:
         RESULTS,
-        [RUN.made(name) for name in RUN.formats],
+        [MADE[kind] for kind in RUN.formats],
     output:
-        RUN.receipt,
+        RECEIPT,
     log:
         "logs/publish.log",
     resources:
         mem_mb=200,
     run:
-        step(publish.publish, rule, input, output, params, log)
+        step(render.publish, rule, input, output, log)

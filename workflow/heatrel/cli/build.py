@@ -9,7 +9,6 @@ from pathlib import Path
 from heatrel.project.folder import FORMATS
 from heatrel.project.messages import InputError, Lang
 from heatrel.project.messages.log import finding, wording
-from heatrel.run.pool import READING, collect_seldom, shared_pool
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -37,28 +36,21 @@ def _usual_config() -> Path:
 
 
 def run(args: argparse.Namespace) -> int:
+    from heatrel.cli.engine import run_workflow
+    from heatrel.cli.summary import print_summary
+    from heatrel.run.pool import collect_seldom
+    from heatrel.run.run import plan_run
+    from heatrel.run.snakefile import only_looks, snakemake_options, volume_findings
+    from heatrel.run.work import RECEIPT, holding, looking
+
     atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
     collect_seldom()
-    with shared_pool() as pool:
-        # Each import takes a while, in which the first worker gets on with its own.
-        pool.prepare(0, *READING)
-        from heatrel.run.run import holding, looking, plan_run
-        from heatrel.run.steps.calculate import read_ahead
-        from heatrel.run.targets import only_looks, snakemake_options
-
-        planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
-        if not args.passed_on and not (planned.work / planned.ingested).exists():
-            pool.begin(read_ahead, planned)
-        from heatrel.cli.engine import run_workflow
-        from heatrel.cli.summary import print_summary
-        from heatrel.run.remarks import volume_findings
-
-        dry = args.passed_on and only_looks(snakemake_options(args.passed_on))
-        with (looking if dry else holding)(planned) as held:
-            published = run_workflow(held, args.cores, args.passed_on)
-            pool.close()
-            if published:
-                print_summary(held)
-                for remark in volume_findings(held):
-                    print(remark.line(args.lang), file=sys.stdout if remark.code == "title_incomplete" else sys.stderr)
+    planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
+    dry = args.passed_on and only_looks(snakemake_options(args.passed_on))
+    with (looking if dry else holding)(planned) as held:
+        run_workflow(held, args.cores, args.passed_on)
+        if not dry and (held.work / RECEIPT).exists():
+            print_summary(held)
+            for remark in volume_findings(held):
+                print(remark.line(args.lang), file=sys.stdout if remark.code == "title_incomplete" else sys.stderr)
     return 0

@@ -30,20 +30,31 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     parser.add_argument("--no-pdf", action="store_true", help=helps("no_pdf"))
 
 
-def _write_pdf(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], target: Path) -> None:
+def _write(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], output: Path, with_pdf: bool) -> None:
+    """Make the files elsewhere, and then put them all in place, so that a failure leaves the last comparison whole."""
+    from heatrel.cli.diff_files import ledger_in
+    from heatrel.project.tables.changes import PREFIX
+    from heatrel.project.tables.store import write_table
     from heatrel.report.compose.changes import compose_changes
     from heatrel.report.pdf import write_pdf
 
-    with tempfile.TemporaryDirectory() as scratch:
-        write_pdf(compose_changes(new, tables), target, Path(scratch) / "figures", Path(scratch) / "pages")
+    ledger = ledger_in(output / TABLES)
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        # The PDF of an earlier comparison must not stay beside these tables.
+        files: dict[Path, Path | None] = {output / PDF: None} if ledger.owns(output / PDF) else {}
+        for name, table in tables.items():
+            write_table(table, scratch / name)
+            files[output / TABLES / f"{name.removeprefix(PREFIX)}.csv"] = scratch / name
+        if with_pdf:
+            write_pdf(compose_changes(new, tables), scratch / PDF, scratch / "figures", scratch / "pages")
+            files[output / PDF] = scratch / PDF
+        ledger.replace(files)
 
 
 def run(args: argparse.Namespace) -> int:
-    from heatrel.cli.diff_files import ledger_in
     from heatrel.cli.diff_summary import summary_lines
-    from heatrel.project.files import remove
     from heatrel.project.tables.changes import PREFIX
-    from heatrel.project.tables.store import write_table
     from heatrel.report.chapters.changes import anything_changed
     from heatrel.report.pdf import pango_findings
     from heatrel.versions.comparison import all_changes
@@ -53,15 +64,7 @@ def run(args: argparse.Namespace) -> int:
     old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
     tables = all_changes(old, new)
     pdf = [] if args.no_pdf else [output / PDF]
-    paths = {name: output / TABLES / f"{name.removeprefix(PREFIX)}.csv" for name in tables}
-    ledger = ledger_in(output / TABLES)
-    with ledger.rewriting([*paths.values(), *pdf]):
-        if ledger.owns(output / PDF):  # that of an earlier comparison must not stay beside these tables
-            remove(output / PDF)
-        for name, table in tables.items():
-            write_table(table, paths[name])
-        if pdf:
-            _write_pdf(new, tables, output / PDF)
+    _write(new, tables, output, with_pdf=bool(pdf))
     for remark in pango_findings() if pdf else ():
         print(remark.line(args.lang), file=sys.stderr)
     if args.json:

@@ -4,7 +4,9 @@ With one process, killing the command drops the folder's lock at once.
 """
 
 import contextlib
+import io
 import logging
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,12 +17,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn
 from heatrel.project import resources
 from heatrel.project.messages import Lang, RunError
 from heatrel.project.messages.log import catalogue, finding, wording
-from heatrel.project.private import record_params_without_pandas
-from heatrel.run.run import Run, usual_shards
-from heatrel.run.runner import reported_error
-from heatrel.run.snakefile import handing_over
+from heatrel.run.pool import reported_error
+from heatrel.run.run import Run
+from heatrel.run.snakefile import snakemake_options
 from heatrel.run.stages import STAGES
-from heatrel.run.targets import snakemake_options
 
 RULES = {name: stage.label for name, stage in STAGES.items()}
 RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if name.startswith("rule.")}
@@ -77,11 +77,11 @@ def _displayed(lang: Lang) -> Iterator[_Display]:
             logger.removeFilter(display)
 
 
-def _snakemake(arguments: Sequence[str]) -> bool:
+def _snakemake(arguments: Sequence[str], quietly: bool = False) -> bool:
     from snakemake.cli import args_to_api, parse_args
 
-    parser, args = parse_args(list(arguments))
-    record_params_without_pandas()
+    with contextlib.redirect_stderr(io.StringIO() if quietly else sys.stderr):  # it announces the profile
+        parser, args = parse_args(list(arguments))
     others = set(threading.enumerate())
     try:
         return bool(args_to_api(args, parser))
@@ -104,25 +104,16 @@ def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
-def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> bool:
-    """Run the workflow in a held folder. Returns whether it was published, which a dry run is not.
-
-    With arguments of the user's, Snakemake speaks for itself.
-    """
+def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> None:
+    """Run the workflow in a folder that is held. With arguments of the user's, Snakemake speaks for itself."""
     arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
-    arguments += ["--config", "prepared=1", "--workflow-profile", "none", "--nolock", "--rerun-incomplete"]
-    arguments += ["--scheduler", "greedy", "--max-checksum-file-size", "0", "--force-use-threads"]
-    if run.is_large and not passed_on:
-        budget_mb = run.memory_budget_mb(int(cores) if cores.isdecimal() else usual_shards())
-        arguments += ["--resources", f"mem_mb={budget_mb}"]
+    arguments += ["--config", "prepared=1", "--workflow-profile", str(resources.PROFILES / "default")]
     complaints: list[str] = []
-    with handing_over(run):
-        if passed_on:
-            succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
-        else:
-            with _displayed(run.lang) as display:
-                complaints, succeeded = display.complaints, _snakemake(arguments)
+    if passed_on:
+        succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
+    else:
+        with _displayed(run.lang) as display:
+            complaints, succeeded = display.complaints, _snakemake(arguments, quietly=True)
     if not succeeded:
         detail = f" ({complaints[0].strip()})" if complaints else ""
-        raise (None if run.dry else reported_error(run)) or RunError([finding("stopped", detail=detail)])
-    return not run.dry and (run.work / run.receipt).exists()
+        raise reported_error(run) or RunError([finding("stopped", detail=detail)])

@@ -4,11 +4,11 @@ from rich.console import Console
 
 from heatrel.cli.job_lines import first_jobs
 from heatrel.cli.verdict_lines import print_verdict, read_rows
-from heatrel.project.files import read_json, write_json
 from heatrel.project.folder import FORMATS, OUTDATED, published_manifest
 from heatrel.project.messages import Finding
 from heatrel.project.messages.log import wording
 from heatrel.run.run import Run
+from heatrel.run.work import SET_ASIDE
 
 
 def _warnings(run: Run) -> list[str]:
@@ -33,9 +33,8 @@ def _files(run: Run) -> list[str]:
     ]
     if "geojson" in run.formats and FORMATS["geojson"] not in published:
         lines.append(wording("summary_no_geojson")(run.lang))
-    if names := ", ".join(read_json(run.work / run.receipt)["set_aside"]):
+    if (run.work / SET_ASIDE).exists() and (names := (run.work / SET_ASIDE).read_text("utf-8")):
         lines.append(wording("summary_set_aside", folder=run.output / OUTDATED)(run.lang) + names)
-        write_json(run.work / run.receipt, {"set_aside": []})  # said once
     return lines
 
 

@@ -6,8 +6,8 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -78,6 +78,42 @@ def filling(folder: Path) -> Iterator[Path]:
             remove(path)
 
 
+def copy_to_disk(source: Path, target: Path) -> None:
+    """Copy a file, and wait until the disk has it, so that a power cut cannot leave a part of it under its name."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(source, target)
+    flush(target)
+
+
+def replace_together(files: Mapping[Path, Path | None]) -> None:
+    """Put a copy of a file at each path, or for None remove what is there. If one fails, all stays as it was.
+
+    The old files all leave before any new one arrives. The first path is the first to leave and the last to arrive.
+    """
+    with ExitStack() as cleanup, ExitStack() as undo:
+        for folder in sorted({parent for path in files for parent in path.parents if not parent.exists()}):
+            folder.mkdir()
+            undo.callback(remove, folder)
+        # A draft's name is the same in every run, so that the next one clears away what a kill has left.
+        drafts = {path: [path.with_name(f".{path.name}.{age}") for age in ("new", "old")] for path in files}
+        for path, source in files.items():
+            for draft in drafts[path]:
+                cleanup.callback(remove, draft)
+            if source:
+                copy_to_disk(source, drafts[path][0])
+        leaving = [(path, old) for path, (_, old) in drafts.items() if path.exists()]
+        arriving = [(new, path) for path, (new, _) in reversed(drafts.items()) if files[path]]
+        for source, target in leaving + arriving:
+            rename(source, target)
+            undo.callback(rename, target, source)
+        undo.pop_all()
+
+
+def flush(path: Path) -> None:
+    with path.open("r+b") as file:  # Windows flushes only a file that is open for writing
+        os.fsync(file.fileno())
+
+
 def write_bytes(path: Path, content: bytes) -> None:
     """Write a file, whole or not at all."""
     with replacing(path) as draft:
@@ -97,6 +133,10 @@ def file_hash(path: Path) -> str:
     """The SHA-256 of a file's content."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def hash_or_none(path: Path) -> str | None:
+    return file_hash(path) if path.is_file() else None
 
 
 def digest(*parts: bytes | str) -> str:

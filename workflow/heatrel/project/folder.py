@@ -6,13 +6,12 @@ lets a failed or killed exchange be undone.
 """
 
 import itertools
-import shutil
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from heatrel import __version__
-from heatrel.project.files import file_hash, read_json, remove, rename, write_json
+from heatrel.project.files import copy_to_disk, file_hash, flush, hash_or_none, read_json, remove, rename, write_json
 from heatrel.project.messages import InputError, RunError
 from heatrel.project.messages.log import finding
 from heatrel.project.ownership import is_taken, json_object, refuse
@@ -66,7 +65,7 @@ def _is_own_manifest(path: Path) -> bool:
 
 def _is_own_work(work: Path) -> bool:
     """Release 0.1.0 left no mark, so its work folder is known by the description of its last run."""
-    return (work / MARK).is_file() or {"calculation", "build", "input_hashes"} <= json_object(work / "run.json").keys()
+    return (work / MARK).is_file() or {"program", "settings", "input_hashes"} <= json_object(work / "run.json").keys()
 
 
 def _is_vacant(path: Path) -> bool:
@@ -92,15 +91,11 @@ def claim(folder: Path) -> None:
         (folder / WORK / MARK).write_bytes(b"heatrel keeps its working files here. The folder can be deleted.\n")
 
 
-def _hash_or_none(path: Path) -> str | None:
-    return file_hash(path) if path.is_file() else None
-
-
 def is_intact(folder: Path, build: str) -> bool:
     """Whether the folder holds this build, with every file as it was written."""
     manifest = published_manifest(folder)
     return manifest.get("build") == build and all(
-        _hash_or_none(folder / name) == sha for name, sha in manifest["files"].items()
+        hash_or_none(folder / name) == sha for name, sha in manifest["files"].items()
     )
 
 
@@ -118,7 +113,7 @@ def _set_aside(path: Path, folder: Path, edited: bool) -> None:
     target = next(
         place
         for place in (folder / OUTDATED / name for name in names)
-        if not is_taken(place) or _hash_or_none(place) in (sha, unedited.get(place.name, sha))
+        if not is_taken(place) or hash_or_none(place) in (sha, unedited.get(place.name, sha))
     )
     _move(path, target)
     if not edited:
@@ -129,8 +124,11 @@ def settle(folder: Path) -> None:
     """Finish with an exchange: undo it unless the new manifest has arrived, and clear its traces."""
     exchange = folder / WORK / "exchange"
     if (exchange / "journal.json").exists():
-        journal = read_json(exchange / "journal.json")
-        if (exchange / "new" / MANIFEST).exists():
+        journal = json_object(exchange / "journal.json")
+        if journal.keys() != {"arriving", "leaving", "kept"}:  # it is damaged, and any old file may hold edits
+            for path in sorted(filter(Path.is_file, exchange.glob("old/**/*"))):
+                _set_aside(path, folder, edited=True)
+        elif (exchange / "new" / MANIFEST).exists():
             for name in filter(_is_output, journal["arriving"]):
                 if not (exchange / "new" / name).exists():
                     _move(folder / name, exchange / "new" / name)
@@ -155,7 +153,7 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     settle(folder)
     old = published_manifest(folder)
     hashes = {name: file_hash(path) for name, path in files.items()}
-    present = {name: _hash_or_none(folder / name) for name in sorted({*old["files"], *hashes, *FORMATS.values()})}
+    present = {name: hash_or_none(folder / name) for name in sorted({*old["files"], *hashes, *FORMATS.values()})}
     if old.get("build") == build:
         hashes = {name: sha for name, sha in old["files"].items() if present[name] == sha} | hashes
     arriving = [name for name in files if present[name] != hashes[name]]
@@ -173,9 +171,10 @@ def publish(folder: Path, files: Mapping[str, Path], build: str, description: Ma
     try:
         write_json(exchange / "new" / MANIFEST, manifest | {"files": dict(sorted(hashes.items()))})
         for name in arriving:
-            (exchange / "new" / name).parent.mkdir(exist_ok=True)
-            shutil.copyfile(files[name], exchange / "new" / name)
+            copy_to_disk(files[name], exchange / "new" / name)
         write_json(exchange / "journal.json", {"arriving": arriving, "leaving": leaving, "kept": kept})
+        flush(exchange / "new" / MANIFEST)
+        flush(exchange / "journal.json")
         for name in [MANIFEST, *leaving]:
             if (folder / name).exists():
                 _move(folder / name, exchange / "old" / name)

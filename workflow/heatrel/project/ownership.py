@@ -1,11 +1,11 @@
 """Telling heatrel's own files from the user's, so that no command deletes or overwrites what it did not write."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from heatrel.project.files import file_hash, read_json, remove, write_json
+from heatrel.project.files import file_hash, read_json, replace_together, write_json
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 
@@ -47,14 +47,16 @@ class Ledger:
             return False
         return file_hash(path) == self._hashes[path.name] if path.name in self._hashes else self._looks_ours(path)
 
-    @contextmanager
-    def rewriting(self, paths: Iterable[Path]) -> Iterator[None]:
-        """Let a block write some files, unless one of them is the user's or has been edited."""
-        paths = list(paths)
+    def _refuse_foreign(self, paths: Collection[Path]) -> None:
+        """Stop if one of the files to be written is the user's, or has been edited."""
         in_the_way = [path for path in paths if is_taken(path) and not self.owns(path)]
         in_the_way += sorted({folder for path in paths for folder in path.parents if folder.is_file()})
         refuse([*in_the_way, *([self._path] if is_taken(self._path) and not self._hashes else [])])
-        remove(self._path)
-        yield
-        if hashes := self._hashes | {path.name: file_hash(path) for path in paths if path.is_file()}:
-            write_json(self._path, {"heatrel": dict(sorted(hashes.items()))})
+
+    def replace(self, files: Mapping[Path, Path | None]) -> None:
+        """Do `replace_together`, and note the new files. The ledger leaves first and comes back last."""
+        self._refuse_foreign(files)
+        hashes = self._hashes | {path.name: file_hash(source) for path, source in files.items() if source}
+        with tempfile.TemporaryDirectory() as scratch:
+            write_json(ledger := Path(scratch) / "ledger.json", {"heatrel": dict(sorted(hashes.items()))})
+            replace_together({self._path: ledger, **files})

@@ -54,15 +54,6 @@ def copy_look(cell: Any, model: Any) -> None:
     cell._style = copy(model._style)
 
 
-def record_params_without_pandas() -> None:
-    """Snakemake imports pandas to see whether a rule's `params` are frames. None is, and the import is slow."""
-    from snakemake import persistence
-
-    for base in vars(persistence).values():
-        if isinstance(base, type) and "_serialize_param_pandas" in vars(base):
-            base._serialize_param_pandas = base._serialize_param_builtin  # type: ignore[attr-defined]
-
-
 def translate_targets(workflow: Any, translate: Callable[[str], str]) -> None:
     """Have Snakemake pass each of the user's targets through a function before it looks for their rules.
 

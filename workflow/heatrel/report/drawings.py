@@ -4,15 +4,11 @@ import weakref
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field, TypeAdapter
 
-from heatrel.project.files import digest, files_digest
-from heatrel.project.resources import TEMPLATES
-from heatrel.report.words import RUSSIAN
+from heatrel.project.files import digest
 
 WIDTH_MM = 170.0
 
@@ -191,16 +187,6 @@ def drawing_key(drawing: Drawing) -> str:
     if isinstance(drawing, Drawn):
         return drawing.key
     if id(drawing) not in _keys:  # a city's map is megabytes of JSON, and each writer asks
-        _keys[id(drawing)] = key_of_json(DRAWING_JSON.dump_json(drawing))
+        _keys[id(drawing)] = digest(DRAWING_JSON.dump_json(drawing))
         weakref.finalize(drawing, _keys.pop, id(drawing))
     return _keys[id(drawing)]
-
-
-def key_of_json(drawing: bytes) -> str:
-    return digest(_drawing_code(), drawing)
-
-
-@cache
-def _drawing_code() -> str:
-    """A hash of the code that draws, so that an upgraded program draws its figures afresh."""
-    return files_digest([*(Path(__file__).parent / "figures").glob("*.py"), TEMPLATES / RUSSIAN])

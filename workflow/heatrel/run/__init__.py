@@ -1,1 +1,1 @@
-"""A run of the workflow: its workers, its cache, and publishing its files."""
+"""A run of the workflow: the list of stages, what has to be made again, and the processes that make it."""

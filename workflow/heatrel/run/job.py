@@ -1,22 +1,42 @@
-"""What a rule hands to its step."""
+"""What a rule hands to its step: its files, and the tables in them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+from heatrel.project.files import write_bytes
 from heatrel.run.run import Run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from heatrel.assess.study import Study
+    from heatrel.project.model import Assessed
+
+
+@cache
+def _read(path: Path) -> "pd.DataFrame":
+    """A worker reads each table once. That is safe because it serves one run, and a run writes each file once."""
+    from heatrel.project.tables.store import read_table
+
+    return read_table(path)
+
+
+_studies: list["Study"] = []
+"""The first study of this worker. The later ones share its project, and the networks and outages in its store."""
 
 
 @dataclass(frozen=True)
 class Job:
-    """A rule's name, files and `params`. Paths are relative to the work folder, which is the current one."""
+    """A rule's name and files. Paths are relative to the work folder, which is the current one."""
 
     run: Run
     rule: str
     inputs: list[Path]
     outputs: list[Path]
-    params: dict[str, Any]
-    threads: int = 1
+    log: Path
 
     @property
     def shard(self) -> tuple[int, int]:
@@ -24,17 +44,33 @@ class Job:
         number, count = self.outputs[0].stem.split("-of-")
         return int(number) - 1, int(count)
 
-    @property
-    def is_large(self) -> bool:
-        """Whether memory matters more than the time that it takes to read a file again."""
-        return self.run.is_large
+    def table_files(self, of_project: bool = False) -> list[Path]:
+        """The computed tables among the rule's inputs, or else the project's. An empty file stands for no table."""
+        tables = (path for path in self.inputs if path.suffix == ".csv" and path.stat().st_size)
+        return [path for path in tables if (path.parts[0] == "inputs") == of_project]
 
-    def tables(self) -> list[Path]:
-        """The tables among the rule's inputs, the checked input tables apart. An empty file stands for none."""
-        folders = [path for path in self.inputs if path.is_dir() and path.name != "inputs"]
-        named = [path for path in self.inputs if path.suffix == ".csv" and path.stat().st_size]
-        return [*named, *(path for folder in folders for path in sorted(folder.glob("*.csv")))]
+    def study(self) -> "Study":
+        """The project, with the tables that the rule names and no others."""
+        from heatrel.assess.study import Study
+        from heatrel.project.model import Project
+        from heatrel.project.tables.store import read_tables
 
-    def records(self) -> list[Path]:
-        """The records of earlier steps among the rule's inputs."""
-        return [path for path in self.inputs if path.match("steps/*/record-*.json")]
+        if not _studies:
+            _studies.append(Study(Project(self.run.settings, read_tables(self.table_files(of_project=True), _read))))
+        return replace(_studies[0], tables=read_tables(self.table_files(), _read), findings=[])
+
+    def assessed(self) -> "Assessed":
+        from heatrel.project.model import Assessed
+
+        study = self.study()
+        return Assessed(study.settings, study.project.inputs, study.tables, self.run.input_hashes)
+
+    def write(self, tables: Mapping[str, "pd.DataFrame"]) -> None:
+        """Write each table to the rule's output of that name, and leave the others empty, but for the findings."""
+        from heatrel.project.tables.store import typed, write_table
+
+        paths = {path.stem: path for path in self.outputs if path.suffix != ".json"}
+        for name, table in tables.items():
+            write_table(typed(table), paths.pop(name))
+        for path in paths.values():
+            write_bytes(path, b"")

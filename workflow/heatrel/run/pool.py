@@ -1,36 +1,40 @@
-"""A few long-lived processes, since importing pandas takes longer than most steps.
+"""The processes that run the rules' steps.
 
-Nothing heavy is imported here, so that the workers can start before Snakemake is loaded.
+Importing pandas takes longer than most steps do, so a rule's `run:` block hands its step to a pool of workers that
+last as long as the run. A cluster's job has a process to itself, and needs no pool.
 """
 
 import atexit
 import gc
-import importlib
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+import traceback
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
-from typing import Any, TypeVar
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
 
-Result = TypeVar("Result")
+from heatrel.project.files import read_json, write_json
+from heatrel.project.messages import Finding, InputError, RunError, explain
+from heatrel.project.messages.log import finding
+from heatrel.run.job import Job
+from heatrel.run.run import Run
+from heatrel.run.work import ERRORS, write_seal
 
-# The modules that the first and the second worker load while Snakemake starts.
-READING = ("heatrel.ingest.load", "heatrel.run.workspace", "heatrel.assess.preflight")
-CALCULATING = ("heatrel.run.workspace", "heatrel.assess.pipeline", "heatrel.network.hydraulics.failures")
+Step = Callable[[Job], Iterable[Path] | None]
+"""It writes its rule's outputs, and returns the files of the cache that go with them, if there are any."""
 
-
-def one_thread_for_blas() -> None:
-    """A threaded BLAS would take more cores than a rule declares, and its sums depend on their number."""
-    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+MOST_WORKERS = 8
+SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
+"""How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
 
 
 def collect_seldom() -> None:
     """Imports and steps make millions of small objects and few cycles. At the usual rate, collecting takes a fifth."""
-    gc.set_threshold(50_000, 10)
+    gc.set_threshold(100_000, 10)
 
 
 def _serve() -> None:
@@ -50,90 +54,58 @@ def _serve() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
-def _prepare(name: str) -> None:
-    importlib.import_module(name)
-    gc.freeze()
+def _attempt(step: Step, job: Job) -> RunError | None:
+    """Run a step and seal its files. Returns what went wrong, if anything did."""
+    try:
+        os.chdir(job.run.work)
+        with job.log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
+            try:
+                write_seal(job.run, job.rule, job.log.stem, job.outputs, step(job) or ())
+            except Exception:
+                traceback.print_exc()
+                raise
+    except RunError as error:
+        return error
+    except OSError as error:
+        return explain(error)
+    except Exception as error:
+        what = f"{type(error).__name__}: {error}"
+        return RunError([finding("internal", {"file": str(job.log.absolute())}, what=what)])
+    return None
 
 
 class Pool:
-    """The workers of one run. There are as many as have been needed at once.
+    """Up to one worker for each core, started as they are needed. With no `cores`, steps run in this process."""
 
-    A step goes to the worker that finished last, which holds the tables that it has just written.
-    """
+    def __init__(self, run: Run, cores: int) -> None:
+        # A threaded BLAS would take more cores than a rule declares, and its sums depend on their number.
+        os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+        self._run, spawn = run, multiprocessing.get_context("spawn")
+        self._workers = ProcessPoolExecutor(min(cores, MOST_WORKERS), spawn, _serve) if cores else None
 
-    def __init__(self) -> None:
-        one_thread_for_blas()
-        self._workers: list[ProcessPoolExecutor] = []
-        self._idle: list[ProcessPoolExecutor] = []
-        self._begun: dict[int, Future[object]] = {}
-        self._lock = threading.Lock()
-
-    def _add(self) -> None:
-        self._workers.append(ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _serve))
-        self._idle.insert(0, self._workers[-1])
-
-    def prepare(self, worker: int, *names: str) -> None:
-        """Have a worker import some modules while it waits for a step."""
-        for name in names:
-            self.begin(_prepare, name, worker=worker)
-
-    def begin(self, function: Callable[..., object], *arguments: Any, worker: int = 0) -> None:
-        """Have a worker call a function while it waits for a step. What it raises is dropped.
-
-        If the worker has died already, the first step that it gets will say so.
-        """
-        while len(self._workers) <= worker:
-            self._add()
-        with suppress(BrokenProcessPool):
-            self._begun[worker] = self._workers[worker].submit(function, *arguments)
-
-    def is_preparing(self, worker: int) -> bool:
-        return worker in self._begun and not self._begun[worker].done()
-
-    def call_on(self, worker: int, function: Callable[..., Result], *arguments: Any) -> Result:
-        """Wait for one of the workers that have been prepared, even if another is idle."""
-        return self._workers[worker].submit(function, *arguments).result()
-
-    def call(
-        self, function: Callable[..., Result], *arguments: Any, afresh: bool = False, last: bool = False
-    ) -> Result:
-        """Only a worker's end gives all of its memory back.
-
-        With `afresh`, a new worker takes the place of the idle ones. With `last`, the worker ends after this call.
-        """
-        with self._lock:
-            while afresh and self._idle:
-                self._retire(self._idle.pop())
-            if not self._idle:
-                self._add()
-            worker = self._idle.pop()
+    def call(self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
+        """Run a function of `heatrel.run.steps` on a rule's files. Returns what went wrong, if anything did."""
+        read, written = ([Path(str(path)) for path in paths] for paths in (inputs, outputs))
+        job = Job(self._run, rule, read, written, Path(log))
         try:
-            return worker.submit(function, *arguments).result()
-        finally:
-            with self._lock:
-                (self._retire if last else self._idle.append)(worker)
-
-    def _retire(self, worker: ProcessPoolExecutor) -> None:
-        self._workers.remove(worker)
-        worker.shutdown()
+            error = self._workers.submit(_attempt, step, job).result() if self._workers else _attempt(step, job)
+        except BrokenProcessPool:
+            error = RunError([finding("stopped.worker")])
+        if error is None:
+            return None
+        with suppress(OSError):  # on a full disk, Snakemake's own report of the job has to do
+            report = {"status": error.exit_status, "findings": [found.record() for found in error.findings]}
+            write_json(ERRORS / f"{job.log.stem}.json", report)
+        return error.lines(self._run.lang)
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.shutdown(wait=False, cancel_futures=True)
+        if self._workers:
+            self._workers.shutdown(cancel_futures=True)
 
 
-_shared: list[Pool] = []
-
-
-@contextmanager
-def shared_pool() -> Iterator[Pool]:
-    """A pool that the Snakefile takes over, if it is read meanwhile."""
-    _shared.append(Pool())
-    try:
-        yield _shared[-1]
-    finally:
-        _shared.pop().close()
-
-
-def current_pool() -> Pool:
-    return _shared[-1] if _shared else Pool()
+def reported_error(run: Run) -> RunError | None:
+    """What the failed steps of a run said, wherever they ran."""
+    reports = [read_json(path) for path in sorted((run.work / ERRORS).glob("*.json"))]
+    findings = dict.fromkeys(Finding.from_record(record) for report in reports for record in report["findings"])
+    bad_input = any(report["status"] == InputError.exit_status for report in reports)
+    return (InputError if bad_input else RunError)(findings) if reports else None

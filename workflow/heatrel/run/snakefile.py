@@ -1,31 +1,53 @@
-"""What the Snakefile calls to learn what it builds."""
+"""What the Snakefile calls: the run that it is to make, and the files of each stage."""
 
+import argparse
 import atexit
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.folder import FORMATS, MANIFEST, TABLE_FOLDERS, WORK, default_output
-from heatrel.project.messages import RunError, locale_language
+from heatrel.project.messages import Finding, RunError, locale_language
 from heatrel.project.private import translate_targets
-from heatrel.run.remarks import volume_findings
-from heatrel.run.run import Run, holding, looking, plan_run, stored_run
-from heatrel.run.targets import only_looks, snakemake_options
+from heatrel.run.declaration import Stage, UndeclaredError
+from heatrel.run.run import Run, plan_run
+from heatrel.run.stages import giver
+from heatrel.run.work import RECEIPT, holding, looking, stored_run, was_set_without_pango
 
-_handed_over: list[Run] = []
+_ONLY_LOOKING = ["dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"]
+_ONLY_LOOKING += ["list_rules", "list_target_rules", "list_changes"]
 
 
-@contextmanager
-def handing_over(run: Run) -> Iterator[None]:
-    """Let the Snakefile take over a run that `heatrel build` has got ready in this process."""
-    _handed_over.append(run)
-    try:
-        yield
-    finally:
-        _handed_over.pop()
+def snakemake_options(words: Sequence[str]) -> argparse.Namespace:
+    from snakemake.cli import get_argument_parser
+
+    options: argparse.Namespace = get_argument_parser().parse_known_args(list(words))[0]
+    return options
+
+
+def only_looks(options: argparse.Namespace) -> bool:
+    """Whether Snakemake is to describe the workflow and run nothing."""
+    return any(getattr(options, name, None) for name in _ONLY_LOOKING)
+
+
+def files_needed(tables: Iterable[str]) -> list[str]:
+    """The files of some stages' tables."""
+    return [f"steps/{giver(name).name}/{name}.csv" for name in tables]
+
+
+def files_given(stage: Stage) -> list[str]:
+    return [*files_needed(stage.gives), f"steps/{stage.name}/findings.json"]
+
+
+def hold_to_stage(rule: Any, stage: Stage) -> None:
+    """Stop if a rule that is written out names other tables than its stage declares."""
+    named = {str(path) for path in (*rule.input, *rule.output) if Path(path).match("steps/*/*.csv")}
+    if odd := sorted(named ^ set(files_needed([*stage.needs, *stage.gives]))):
+        raise UndeclaredError(f"rule {stage.name} in workflow/rules/calculation.smk and its stage disagree on {odd}")
 
 
 def _published_kind(path: Path, output: Path) -> str | None:
@@ -47,25 +69,35 @@ def _accept_real_paths(workflow: Any, run: Run, here: Path) -> None:
     def translate(target: str) -> str:
         path = (here / target).resolve()
         if _published_kind(path, output):
-            return run.receipt
+            return RECEIPT
         return os.path.relpath(path, output / WORK) if path.is_relative_to(output / WORK) else target
 
     translate_targets(workflow, translate)
 
 
+def volume_findings(run: Run) -> list[Finding]:
+    """What is said once a volume is published: the blanks on its title page, and what a PDF without Pango lacks."""
+    found = title_findings(run.settings, run.config.name) if {"pdf", "docx"} & set(run.formats) else []
+    if was_set_without_pango(run):
+        from heatrel.report.compose.library import Library
+        from heatrel.report.pdf import pango_findings
+
+        found += pango_findings(Library(run.templates).text("style.css"))
+    return found
+
+
 def _print_remarks(run: Run) -> None:
-    if (run.work / run.receipt).exists():
-        for remark in volume_findings(run):
-            print(remark.line(run.lang), file=sys.stderr)
+    for remark in volume_findings(run) if (run.work / RECEIPT).exists() else ():
+        print(remark.line(run.lang), file=sys.stderr)
 
 
-def start(options: Mapping[str, Any], main_process: bool, workflow: Any = None) -> Run:
+def start(options: Mapping[str, Any], workflow: Any) -> Run:
     """The run that Snakemake's `--config` asks for: `project`, `output`, and `only` with commas."""
-    if options.get("prepared"):  # by `heatrel build`; a cluster's job has a process of its own, in the work folder
-        return _handed_over[-1] if _handed_over else stored_run()
+    if options.get("prepared"):  # by `heatrel build`, which starts Snakemake in the work folder
+        return stored_run()
     config = Path(options.get("project", "config/config.yaml"))
     output = Path(str(options["output"])) if "output" in options else default_output(config)
-    if not main_process:
+    if not workflow.is_main_process:
         return stored_run(output / WORK)
     lang, asked = options.get("lang") or locale_language(), snakemake_options(sys.argv[1:])
     only = [name for name in options.get("only", "").split(",") if name]
@@ -78,6 +110,5 @@ def start(options: Mapping[str, Any], main_process: bool, workflow: Any = None) 
         print(error.lines(lang), file=sys.stderr)
         raise SystemExit(error.exit_status) from None
     held.callback(_print_remarks, run)
-    if workflow is not None:
-        _accept_real_paths(workflow, run, Path.cwd())
+    _accept_real_paths(workflow, run, Path.cwd())
     return run

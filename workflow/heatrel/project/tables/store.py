@@ -115,16 +115,6 @@ def read_table(path: Path, is_guarded: bool = True) -> pd.DataFrame:
     return typed(frame)
 
 
-def as_read_back(frame: pd.DataFrame) -> pd.DataFrame:
-    """What writing a table and reading it would give."""
-    frame = typed(frame).reset_index(drop=True)
-    for name in frame.columns[frame.dtypes == "float64"] if len(frame) else ():
-        values = frame[name].to_numpy()
-        if np.signbit(values[values == 0]).any():
-            frame[name] = values + 0.0
-    return frame
-
-
 class _Unread(UserDict[str, Any]):
     """Tables that are each read when first asked for."""
 

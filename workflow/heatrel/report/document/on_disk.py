@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from heatrel.project.files import replacing
+from heatrel.project.files import digest, replacing
 from heatrel.report.document import BLOCK_JSON, DOCUMENT_JSON, Block, Document, Figure, Part
-from heatrel.report.drawings import DRAWING_JSON, Drawing, Drawn, NetworkMap, key_of_json
+from heatrel.report.drawings import DRAWING_JSON, Drawing, Drawn, NetworkMap
 
 GEOMETRY = ("nodes", "edges", "x", "y")
 OPENINGS = (b"\n", b"front\n")
@@ -22,7 +22,7 @@ _DRAWING = b"drawing "
 
 def _lines(block: Block) -> Iterator[bytes]:
     if isinstance(block, Figure):
-        key = key_of_json(content := DRAWING_JSON.dump_json(block.drawing))
+        key = digest(content := DRAWING_JSON.dump_json(block.drawing))
         yield from (_DRAWING, f"{block.drawing.kind} {key} ".encode(), content, b"\n")
         block = replace(block, drawing=Drawn(key, block.drawing.height_mm))
     yield from (BLOCK_JSON.dump_json(block), b"\n")

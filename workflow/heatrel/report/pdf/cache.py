@@ -1,8 +1,6 @@
 """The cache of laid-out parts. A part's pages carry no frame and no numbers, so they fit any place."""
 
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +10,7 @@ from heatrel.project import files, resources
 from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
 from heatrel.report.pdf.packing import PACK_JSON, Pack, pack
+from heatrel.report.pdf.pango import pango_problem
 
 Renderer = Literal["prose", "drawn"]
 RENDERERS: tuple[Renderer, ...] = ("prose", "drawn")
@@ -46,15 +45,13 @@ class Entry:
 
     folder: Path
     key: str
-    suffix: str = ".json"
-    """Pages set without Pango have another, so that they are set again once it is installed."""
 
     @property
     def index(self) -> Path:
-        return self.folder / f"{self.key}{self.suffix}"
+        return self.folder / f"{self.key}.json"
 
     def _packed(self, source: Renderer) -> Path:
-        return self.folder / f"{self.key}-{source}{self.suffix}"
+        return self.folder / f"{self.key}-{source}.json"
 
     @property
     def paths(self) -> list[Path]:
@@ -75,24 +72,11 @@ class Entry:
         return PACK_JSON.validate_json(self._packed(source).read_bytes())
 
 
-def standard_stylesheet() -> str:
-    return (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
-
-
 def stylesheets(document: Document) -> tuple[str, ...]:
     """The standard stylesheet lies under the user's, which need hold only what it changes."""
-    standard = standard_stylesheet()
+    standard = (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
     own = document.stylesheet.removeprefix("\ufeff")
     return (standard,) if own in ("", standard) else (standard, own)
-
-
-@cache
-def _program() -> str:
-    here = Path(__file__).parent
-    code = files.files_digest(
-        [*here.glob("*.py"), *here.parent.glob("layout/*.py"), here.parent / "document" / "__init__.py"]
-    )
-    return files.digest(code, *map(version, ("weasyprint", "reportlab", "matplotlib", "fonttools")))
 
 
 def is_under_large_block(document: Document, part: Part) -> bool:
@@ -102,7 +86,9 @@ def is_under_large_block(document: Document, part: Part) -> bool:
 
 def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
     """The title page, as `None`, and then the parts, each under a hash of all that its pages depend on."""
-    common = files.digest(_program(), document.frame, repr(document.labels), *stylesheets(document))
+    common = files.digest(
+        "canvas" if pango_problem() else "pango", document.frame, repr(document.labels), *stylesheets(document)
+    )
     found: list[tuple[Part | None, Entry]] = [(None, Entry(folder, files.digest(common, repr(document.cover))))]
     for part in document.parts:
         blocks = (files.digest(BLOCK_JSON.dump_json(block)) for block in part.blocks)

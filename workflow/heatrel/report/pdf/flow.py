@@ -14,10 +14,9 @@ from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
 from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.line_breaks import Styled
-from heatrel.report.layout.standard import FORMULA as STANDARD_FORMULA
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
-from heatrel.report.pdf.cache import Entry, Laid, Page, standard_stylesheet
+from heatrel.report.pdf.cache import Entry, Laid, Page, is_under_large_block
 from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
 from heatrel.report.pdf.grid import FEWEST_ROWS, Grid
 from heatrel.report.pdf.pango import pango_problem
@@ -51,71 +50,58 @@ def _engine(document: Document) -> ProseEngine:
     return PangoEngine(document)
 
 
-def warm_up(frame: str) -> None:
-    typeset(Formula("", "", "x"), STANDARD_FORMULA, MM)
-    Pen().encoder("regular")
-    if not pango_problem():
-        from heatrel.report.pdf.probe import read_style
-        from heatrel.report.pdf.prose import typesetter_for
+def lay_out(document: Document, part: Part | None, entry: Entry) -> None:
+    """Put the pages of a part into the cache. `None` stands for the title page."""
+    engine = _engine(document)
+    if part is None:
+        pages = [_Planned(Page(False), [_layer(page)]) for page in engine.cover()]
+    else:
+        pages = list(_planned(document, part, engine))
+    pen = Pen()
+    prose: list[SetPage] = []
+    total = sum(isinstance(layer, SetPage) for planned in pages for layer in planned.layers)
+    for planned in pages:
+        for is_prose, layers in groupby(planned.layers, key=lambda layer: isinstance(layer, SetPage)):
+            if not is_prose:
+                planned.page.layers.append(("drawn", pen.begin(planned.page.landscape)))
+            for layer in layers:
+                if isinstance(layer, SetPage):
+                    planned.page.layers.append(("prose", len(prose) - total))  # counted from the file's end
+                    prose.append(layer)
+                else:
+                    layer(pen)
+    laid = Laid([planned.page for planned in pages], engine.style)
+    entry.save(laid, {"prose": engine.paint(prose), "drawn": pen.finish()})
 
-        read_style(typesetter_for((standard_stylesheet(),)), frame)
 
-
-class Flow:
-    """The pages of one part, or the title page."""
-
-    def __init__(self, document: Document) -> None:
-        self._document, self._engine = document, _engine(document)
-        self._planned: list[_Planned] = []
-
-    def add_cover(self) -> None:
-        self._planned += [_Planned(Page(False), [_layer(page)]) for page in self._engine.cover()]
-
-    def add_part(self, part: Part, under_large_block: bool = False) -> None:
-        """With `under_large_block`, the first page leaves room for the large title block."""
-        blocks, style = part.blocks, self._engine.style
-        fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, PrintedTable)}
-        turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, style)
-        fits |= {
-            i: fit_table(block, style, turned=True)
-            for i, block in enumerate(blocks)
-            if isinstance(block, PrintedTable) and turned[i] != fits[i].landscape
-        }
-        outlines = {
-            i: typeset(block, style.formula, style.area(turned[i]).width - 2 * FORMULA_NUMBER_EM * style.formula.size)
-            for i, block in enumerate(blocks)
-            if isinstance(block, Formula)
-        }
-        for landscape, places in groupby(range(len(blocks)), key=turned.__getitem__):
-            indexes, tried = list(places), []
-            first = under_large_block and indexes[0] == 0
-            cut = large_block_cut(self._document, style.area(landscape), landscape) if first else 0.0
-            for spacing in SPACINGS:
-                run = _Run(self._engine, self._document.labels, PageSetup(landscape, spacing, cut), fits, outlines)
-                run.fill(blocks, indexes, turned)
-                tried.append(run)
-                if len(run.planned) == 1 or run.last_filled >= FEWEST_LINES * style.text.line_height:
-                    break
-            else:
-                run = max(tried, key=lambda run: run.last_filled)
-            self._planned += run.planned
-
-    def save(self, entry: Entry) -> None:
-        pen = Pen()
-        prose: list[SetPage] = []
-        total = sum(isinstance(layer, SetPage) for planned in self._planned for layer in planned.layers)
-        for planned in self._planned:
-            for is_prose, layers in groupby(planned.layers, key=lambda layer: isinstance(layer, SetPage)):
-                if not is_prose:
-                    planned.page.layers.append(("drawn", pen.begin(planned.page.landscape)))
-                for layer in layers:
-                    if isinstance(layer, SetPage):
-                        planned.page.layers.append(("prose", len(prose) - total))  # counted from the file's end
-                        prose.append(layer)
-                    else:
-                        layer(pen)
-        laid = Laid([planned.page for planned in self._planned], self._engine.style)
-        entry.save(laid, {"prose": self._engine.paint(prose), "drawn": pen.finish()})
+def _planned(document: Document, part: Part, engine: ProseEngine) -> Iterator[_Planned]:
+    """A part's pages. Each stretch of upright or turned ones is set again if it would end on a nearly empty page."""
+    blocks, style = part.blocks, engine.style
+    fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, PrintedTable)}
+    turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, style)
+    fits |= {
+        i: fit_table(block, style, turned=True)
+        for i, block in enumerate(blocks)
+        if isinstance(block, PrintedTable) and turned[i] != fits[i].landscape
+    }
+    outlines = {
+        i: typeset(block, style.formula, style.area(turned[i]).width - 2 * FORMULA_NUMBER_EM * style.formula.size)
+        for i, block in enumerate(blocks)
+        if isinstance(block, Formula)
+    }
+    for landscape, places in groupby(range(len(blocks)), key=turned.__getitem__):
+        indexes, tried = list(places), []
+        first = indexes[0] == 0 and is_under_large_block(document, part)
+        cut = large_block_cut(document, style.area(landscape), landscape) if first else 0.0
+        for spacing in SPACINGS:
+            run = _Run(engine, document.labels, PageSetup(landscape, spacing, cut), fits, outlines)
+            run.fill(blocks, indexes, turned)
+            tried.append(run)
+            if len(run.planned) == 1 or run.last_filled >= FEWEST_LINES * style.text.line_height:
+                break
+        else:
+            run = max(tried, key=lambda run: run.last_filled)
+        yield from run.planned
 
 
 class _Run:

@@ -1,54 +1,105 @@
-"""The steps that start from the result tables."""
+"""The steps that make the volume and the other files from the result tables, and publish them."""
 
-from heatrel.project.files import replacing, write_bytes
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from heatrel.project import folder
+from heatrel.project.files import replacing, write_bytes, write_json
 from heatrel.run.job import Job
+from heatrel.run.work import FIGURES, MADE, PAGES, SET_ASIDE
+
+if TYPE_CHECKING:
+    from heatrel.report.document import Document
 
 
-def changes(job: Job) -> None:
-    from heatrel.run.workspace import workspace
-    from heatrel.versions.comparison import all_changes
-    from heatrel.versions.stored import read_folder
+@cache
+def _composed(path: Path) -> "Document":
+    """The volume with only the keys of its drawings, since `figures` has drawn them. A worker reads it once."""
+    from heatrel.report.document.on_disk import read_document
 
-    assert job.run.previous is not None
-    old, store = read_folder(job.run.previous), workspace(job).store
-    workspace(job).leave(job.outputs[0], all_changes(old, workspace(job).assessed(job), job.run.templates, store))
+    return read_document(path, drawings=False)
+
+
+def _listed(job: Job, cached: list[Path]) -> list[Path]:
+    """The output of a job that fills the cache is the list of its files."""
+    write_bytes(job.outputs[0], "".join(f"{path.as_posix()}\n" for path in cached).encode())
+    return cached
 
 
 def document(job: Job) -> None:
     from heatrel.report.compose.volume import compose
     from heatrel.report.document.on_disk import write_document
-    from heatrel.run.workspace import workspace
 
-    volume = compose(workspace(job).assessed(job), job.run.templates)
-    write_document(volume, job.outputs[0])
+    write_document(compose(job.assessed(), job.run.templates), job.outputs[0])
+
+
+def figures(job: Job) -> list[Path]:
+    """Draw a share of the figures, in each form that the formats need, unless they are in the cache."""
+    from heatrel.report.document.on_disk import read_drawings
+    from heatrel.report.drawings import DRAWING_JSON
+    from heatrel.report.figures import figure_file, picture_file
+    from heatrel.report.pdf import packed_figure
+
+    shard, shards = job.shard
+    drawings = map(DRAWING_JSON.validate_json, list(read_drawings(job.inputs[0]).values())[shard::shards])
+    forms = [
+        figure_file,
+        *(own for kind, own in (("docx", picture_file), ("pdf", packed_figure)) if kind in job.run.formats),
+    ]
+    return _listed(job, [form(drawing, FIGURES) for drawing in drawings for form in forms])
+
+
+def pages(job: Job) -> list[Path]:
+    from heatrel.report.pdf import lay_out_share
+
+    return _listed(job, lay_out_share(_composed(job.inputs[0]), PAGES, *job.shard))
+
+
+def pdf(job: Job) -> None:
+    from heatrel.report.pdf import pango_problem, write_pdf
+
+    write_pdf(_composed(job.inputs[0]), job.outputs[0], FIGURES, PAGES)
+    write_bytes(job.outputs[1], problem.en.encode() if (problem := pango_problem()) else b"")
+
+
+def word(job: Job) -> None:
+    from heatrel.report.word import write_docx
+
+    write_docx(_composed(job.inputs[0]), job.outputs[0], FIGURES)
 
 
 def workbook(job: Job) -> None:
     from heatrel.report.excel import write_workbook
-    from heatrel.run.workspace import workspace
 
     with replacing(job.outputs[0]) as draft:
-        write_workbook(workspace(job).assessed(job), draft, job.run.templates)
+        write_workbook(job.assessed(), draft, job.run.templates)
 
 
 def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import map_states
     from heatrel.report.document.on_disk import read_document
     from heatrel.report.web import web_page
-    from heatrel.run.workspace import workspace
 
-    space, summary = workspace(job), read_document(job.inputs[0], most_parts=1, drawings=False)
-    sheets = map_states(space.study(job))
-    if job.is_large:
-        space.forget_networks()
-        space.drop("stock", "rates", "repair")
-    write_bytes(job.outputs[0], web_page(summary, space.assessed(job), sheets, job.run.templates).encode())
+    summary = read_document(job.inputs[0], most_parts=1, drawings=False)
+    write_bytes(job.outputs[0], web_page(summary, job.assessed(), map_states(job.study()), job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:
     """Without coordinates the file is left empty, and is not published."""
     from heatrel.report.gis.features import geojson_pieces
-    from heatrel.run.workspace import workspace
 
     with replacing(job.outputs[0]) as draft, draft.open("wb") as file:
-        file.writelines(geojson_pieces(workspace(job).assessed(job)))
+        file.writelines(geojson_pieces(job.assessed()))
+
+
+def publish(job: Job) -> None:
+    """Copy the finished files from the work folder to the output folder, all together."""
+    run = job.run
+    files = {f"snapshot/{path.name}": path for path in job.table_files(of_project=True)}
+    files |= {f"results/{path.name}": path for path in job.table_files()}
+    made = {folder.FORMATS[kind]: Path(MADE[kind]) for kind in run.formats}
+    files |= {name: path for name, path in made.items() if path.stat().st_size}
+    description = {"settings": run.settings.as_data(), "chosen": run.settings.chosen(), "inputs": run.input_hashes}
+    write_bytes(SET_ASIDE, ", ".join(folder.publish(run.output, files, run.build, description)).encode())
+    write_json(job.outputs[0], sorted(files))
