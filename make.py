@@ -36,7 +36,12 @@ TEST_PROGRAMS = ["poppler-utils", "libreoffice-writer", "libreoffice-calc", "lib
 # Letters as wide as those of Times New Roman, so that LibreOffice breaks pages where Word would.
 TEST_FONTS = ["fonts-liberation"]
 # What a new version of a library most often breaks is the reading of some format.
-READERS_TESTS = ["tests/ingest/test_formats.py", "tests/maps/test_formats.py"]
+READERS_TESTS = [
+    "tests/ingest/test_formats.py",
+    "tests/maps/test_formats.py",
+    "tests/maps/test_as_gdal_writes.py",
+    "tests/field/test_field.py::test_field_case[plain-ods]",
+]
 
 
 def environment_for(root: Path) -> Path:
