@@ -22,7 +22,7 @@ from heatrel.report.drawings import (
 )
 from heatrel.report.figures import PICTURE_DPI, figure_file, picture_file
 
-TYPED = "=1+1 <b> {{7*7}} $x_{ $a^2$ №ё"
+TYPED = "=1+1 <b> {{7*7}} $x_{ $a^2$ №ё 2·10⁻⁵"
 CHART = Chart(TYPED, "Вероятность", (Series("Путь", (0.99, 0.8), (2020, 2021)),), levels=(Level("Норма", 0.9),))
 KINDS = [
     CHART,

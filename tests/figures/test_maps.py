@@ -6,9 +6,8 @@ import pytest
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.view import systems_of
 from heatrel.report.drawings import NetworkMap
-from heatrel.report.figures.draw import drawn
 from heatrel.report.gis.coordinates import completed, in_metres
-from tests.figures.test_readable import readable
+from tests.figures.test_readable import lettered, readable
 
 CHAIN = np.array([[0, 1], [1, 2]])
 
@@ -57,10 +56,10 @@ def test_the_scale_bar_is_as_long_as_the_distance_that_it_names(tall):
     network = NetworkMap(
         tuple("АБА"), ((0, 1), (1, 2)), *((across, along) if tall else (along, across)), labelled=(0, 2), in_metres=True
     )
-    boxes = drawn(network).lettered
-    west, east = sorted(box.left for text, box in boxes if text == "А")
-    bar_mm = dict(boxes)["500 м"].left - dict(boxes)["0"].right - 2
-    assert east - west > 150 and bar_mm / (east - west) == pytest.approx(500 / 3000)
+    boxes = lettered(network)
+    west, east = sorted(box.x0 for text, box in boxes if text == "А")
+    bar_mm = dict(boxes)["500 м"].x0 - dict(boxes)["0"].x1 - 2
+    assert east - west > 150 and bar_mm / (east - west) == pytest.approx(500 / 3000, rel=0.01)
 
 
 def test_coordinates_are_metres_or_degrees_only_if_the_lengths_agree():

@@ -7,13 +7,16 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
 
 from heatrel.project.resources import ROOT
-from heatrel.report.drawings import Chart, Highlight, Level, Marks, NetworkMap, Panels, Ranges, Series
-from heatrel.report.figures.draw import drawn
-from heatrel.report.figures.lettering import SUPERSCRIPTS
-from heatrel.report.figures.scales import linear_scale, log_scale, numbers
+from heatrel.report.compose.volume import compose
+from heatrel.report.document import Figure
+from heatrel.report.drawings import WIDTH_MM, Chart, Highlight, Level, Marks, NetworkMap, Panels, Ranges, Series
+from heatrel.report.figures.draw import as_pdf, drawn
 from heatrel.report.figures.schematic import snug
+from tests.volume.proofreading import blocks
 
 pytestmark = pytest.mark.filterwarnings("error")
 SPANS = [
@@ -40,21 +43,41 @@ WORDS = [
 ]
 
 
+def lettered(drawing):
+    """Each text that is printed, and its box in millimetres."""
+    found, draw = {}, Text.draw
+
+    def recorded(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip():
+            box = text.get_window_extent(renderer).transformed(Affine2D().scale(25.4 / 72))
+            found[text] = (text.get_text().replace("\n", " "), box)
+
+    with pytest.MonkeyPatch.context() as patch, drawn(drawing) as figure:
+        patch.setattr(Text, "draw", recorded)
+        assert as_pdf(figure).startswith(b"%PDF")
+    return list(found.values())
+
+
 def readable(drawing):
     """The texts of a drawing, once it is known that each is whole on the sheet and clear of the rest."""
-    sheet = drawn(drawing)
-    assert sheet.pdf().startswith(b"%PDF")
-    for text, box in sheet.lettered:
-        assert min(box.left, box.bottom, sheet.box.right - box.right, sheet.box.top - box.top) > -0.01, text
-    for (one, a), (other, b) in combinations(sheet.lettered, 2):
-        across, up = min(a.right, b.right) - max(a.left, b.left), min(a.top, b.top) - max(a.bottom, b.bottom)
+    texts = lettered(drawing)
+    for text, box in texts:
+        assert min(box.x0, box.y0, WIDTH_MM - box.x1, drawing.height_mm - box.y1) > -0.01, text
+    for (one, a), (other, b) in combinations(texts, 2):
+        across, up = min(a.x1, b.x1) - max(a.x0, b.x0), min(a.y1, b.y1) - max(a.y0, b.y0)
         # A box includes the leading, of which a little may be shared.
         assert min(across, up) < 0.35, (one, other)
-    return [text for text, _ in sheet.lettered]
+    return [text for text, _ in texts]
+
+
+def side_labels(*values, **options):
+    """The labels of a chart's vertical axis, from below."""
+    return readable(Chart("", "", (Series("", values),), ("",) * len(values), **options))
 
 
 def value_of(label):
-    plain = label.translate(str.maketrans(SUPERSCRIPTS + ",−", "-0123456789.-", "\u00a0"))
+    plain = label.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹,−", "-0123456789.-", "\u00a0"))
     return float(plain.replace("·10", "e"))
 
 
@@ -101,27 +124,36 @@ def test_any_chart_is_readable(seed):
 
 
 @pytest.mark.parametrize("span", SPANS)
-@pytest.mark.parametrize("steps", [2, 5, 8])
-def test_an_axis_holds_its_values_and_each_label_is_its_tick(span, steps):
-    data = numbers(span)
-    scale = linear_scale(data, steps)
-    assert scale.low <= data.min() and data.max() <= scale.high
-    assert len(set(scale.labels)) == len(scale.labels) >= 2
-    assert [value_of(label) for label in scale.labels] == list(scale.ticks)
+@pytest.mark.parametrize("height_mm", [25, 45, 85])
+def test_an_axis_holds_its_values_and_each_label_is_its_tick(span, height_mm):
+    with drawn(Chart("", "", (Series("", span),), height_mm=height_mm)) as figure:
+        (axes,) = figure.axes
+        (low, high), shown = axes.get_ylim(), axes.lines[0].get_ydata()
+        labels = [label.get_text() for label in axes.get_yticklabels()]
+    assert low <= shown.min() and shown.max() <= high
+    assert len(set(labels)) == len(labels) >= 2
+    assert list(map(value_of, labels)) == pytest.approx(axes.get_yticks(), rel=0, abs=(high - low) * 1e-6)
 
 
 def test_axes_are_written_the_russian_way():
-    assert linear_scale(numbers([0.99991, 1]), 2, cap=1).labels == ("0,99990", "0,99995", "1,00000")
-    assert linear_scale(numbers([-20, 10]), 3).labels == ("−20", "−10", "0", "10")
-    assert linear_scale(numbers([0, 2.26e-5]), 3).labels == ("0", "1·10⁻⁵", "2·10⁻⁵", "3·10⁻⁵")
-    assert linear_scale(numbers([2024, 2025]), 10, tight=True).labels == ("2024", "2025")
-    assert log_scale(numbers([0, 2e-6, 3e-5]), 5).labels == ("10⁻⁶", "10⁻⁵", "10⁻⁴")
-    assert linear_scale(numbers([1, 1]), 5, cap=1).high == 1
+    assert side_labels(0.99991, 1, y_max=1, height_mm=35) == ["0,99990", "0,99995", "1,00000"]
+    assert side_labels(-20, 10, height_mm=45) == ["−20", "−10", "0", "10"]
+    assert side_labels(0, 2.26e-5, height_mm=45) == ["0", "1·10⁻⁵", "2·10⁻⁵", "3·10⁻⁵"]
+    assert side_labels(0, 2e-6, 3e-5, log_y=True) == ["10⁻⁶", "10⁻⁵", "10⁻⁴"]
+    assert side_labels(1, 1, y_max=1)[-1] == "1,00"
+    assert readable(Chart("", "", (Series("", (1, 1), (2024, 2025)),)))[:2] == ["2024", "2025"]
 
 
 def test_a_far_norm_is_shown_without_flattening_the_probabilities():
     chart = Chart("", "", (Series("", (1, 0.99991), (1, 2)),), levels=(Level("", 0.9),), y_max=1)
     assert {"0,9", "0,99992", "1,00000"} <= set(readable(chart))
+
+
+def test_every_figure_of_an_example_is_readable(assessed):
+    figures = blocks(compose(assessed("district")), Figure)
+    assert {figure.drawing.kind for figure in figures} == {"chart", "panels", "ranges", "piezometric", "map"}
+    for figure in figures:
+        assert readable(figure.drawing)
 
 
 def example_map(name, system=0):
@@ -175,5 +207,5 @@ def test_a_value_just_under_the_norm_is_in_a_class_under_it():
 
 def test_coordinates_keep_their_aspect():
     square = NetworkMap(tuple("АААА"), tuple(pairwise([0, 1, 2, 3, 0])), (0, 900, 900, 0), (0, 0, 900, 900))
-    corners = np.array([box[:2] for _, box in drawn(square).lettered])
+    corners = np.array([box.p0 for _, box in lettered(square)])
     assert np.ptp(corners[:, 0]) == pytest.approx(np.ptp(corners[:, 1]), rel=0.05)

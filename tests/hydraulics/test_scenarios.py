@@ -9,7 +9,7 @@ from heatrel.project.messages import InputError
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, PrintedTable
 from heatrel.report.document.outline import as_text
-from heatrel.report.figures.draw import drawn
+from tests.figures.test_readable import readable
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import layout_of
 from tests.hydraulics.towns import RATED, homes, in_system, together
@@ -133,7 +133,7 @@ def test_the_piezometric_graph_by_hand():
     assert case["relative_supply"] == pytest.approx((40 / 50) ** 0.5)
     assert graph["outage_return_m"].tolist() == pytest.approx(130 + 0.8 * lost * np.array([0, 1, 1, 2]))
     [drawing] = [b.drawing for b in blocks(compose(found), Figure) if b.id == f"heads-failure-s1-{case['case']}"]
-    assert {"S", "П", "b", "Поверхность земли"} <= {text for text, _ in drawn(drawing).lettered}
+    assert {"S", "П", "b", "Поверхность земли"} <= set(readable(drawing))
 
 
 def test_the_volume_describes_the_stations_and_the_link(assessed):

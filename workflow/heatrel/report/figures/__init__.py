@@ -16,9 +16,10 @@ PALETTE_COLOURS = 64
 
 def drawn_as(drawing: Drawing, path: Path) -> None:
     """Write the drawing as a one-page PDF of exactly its size."""
-    from heatrel.report.figures.draw import drawn
+    from heatrel.report.figures.draw import as_pdf, drawn
 
-    write_bytes(path, drawn(drawing).pdf())
+    with drawn(drawing) as figure:
+        write_bytes(path, as_pdf(figure))
 
 
 def figure_file(drawing: Drawing, folder: Path) -> Path:

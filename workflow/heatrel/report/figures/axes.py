@@ -1,105 +1,110 @@
-"""What charts share: their type sizes, the frame, level lines, and the horizontal axis with its labels."""
+"""What charts share: round ticks written the Russian way, names along an axis, and the lines of the norms."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from heatrel.report.figures.lettering import line_mm, widest_mm, width_mm, wrapped
-from heatrel.report.figures.scales import Scale, linear_scale
-from heatrel.report.figures.sheet import Floats, Rect, Sheet, Stroke
+from heatrel.report import russian
+from heatrel.report.drawings import Level
+from heatrel.report.figures.legend import Key
+from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
+from heatrel.report.figures.looks import CROWDED_PT, TEXT, TICK_PT, TITLE_PT, Stroke
 
-TITLE_PT = 10
-TICK_PT = 9
-CROWDED_PT = 8
-MARGIN_MM = 1.0
-TICK_MM = 1.0
-FRAME = Stroke("black", 0.6)
-GRID = Stroke("#d4d4d4", 0.35)
+Floats = NDArray[np.float64]
+_LIMIT = 1e100
+"""Values are held within this and its inverse, so that matplotlib's sums on them do not overflow."""
 _LEVEL_DASHES = ((9, 2.5, 1.5, 2.5), (12, 3), (1.5, 1.5), (9, 2, 1.5, 2, 1.5, 2))
 
 
-def level_pen(index: int) -> Stroke:
-    """The pen of a chart's first, second or later level."""
-    return Stroke("#b2182b" if index == 0 else "#333333", 1.1, _LEVEL_DASHES[index % len(_LEVEL_DASHES)])
+def numbers(values: Sequence[float | None]) -> Floats:
+    """The values as an array, with NaN for each that cannot be drawn."""
+    array = np.array(values, float)
+    array[~np.isfinite(array)] = np.nan
+    array[np.abs(array) < 1 / _LIMIT] = 0
+    return np.clip(array, -_LIMIT, _LIMIT)
 
 
-def draw_frame(sheet: Sheet, box: Rect) -> None:
-    left, bottom, right, top = box
-    sheet.line([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], FRAME)
+def level_keys(levels: Sequence[Level]) -> list[Key]:
+    """The first level is red, since it is usually the norm."""
+    return [
+        Key(level.label, (Stroke("#333333" if turn else "#b2182b", 1.1, _LEVEL_DASHES[turn % len(_LEVEL_DASHES)]),))
+        for turn, level in enumerate(levels)
+    ]
 
 
-@dataclass(frozen=True)
-class BottomAxis:
-    """A horizontal axis between two points of the sheet. `labels` holds the lines under each tick."""
-
-    scale: Scale
-    left: float
-    right: float
-    labels: list[list[str]]
-    title: list[str]
-    size_pt: float = TICK_PT
-    upright: bool = False
-
-    @property
-    def labels_mm(self) -> float:
-        """The depth of the ticks and their labels."""
-        if self.upright:
-            return 2 * TICK_MM + max(widest_mm(lines, self.size_pt) for lines in self.labels)
-        return 2 * TICK_MM + max(map(len, self.labels), default=0) * line_mm(self.size_pt)
-
-    @property
-    def height_mm(self) -> float:
-        return self.labels_mm + len(self.title) * line_mm(TITLE_PT) + 1.5
-
-    def place(self, values: Sequence[float] | Floats) -> Floats:
-        return self.scale.place(values, self.left, self.right)
-
-    def draw_grid(self, sheet: Sheet, box: Rect) -> None:
-        sheet.segments([(x, box.bottom, x, box.top) for x in self.place(self.scale.ticks)], GRID)
-
-    def draw_ticks(self, sheet: Sheet, y: float) -> None:
-        sheet.segments([(x, y, x, y - TICK_MM) for x in self.place(self.scale.ticks)], FRAME)
-
-    def draw_labels(self, sheet: Sheet, y: float) -> None:
-        for x, lines in zip(self.place(self.scale.ticks), self.labels, strict=True):
-            half = 0 if self.upright else widest_mm(lines, self.size_pt) / 2
-            x = min(max(x, half), sheet.box.right - half)
-            sheet.text(lines, x, y - 1.6 * TICK_MM, self.size_pt, (0.5, 1), self.upright)
-        sheet.text(self.title, (self.left + self.right) / 2, y - self.labels_mm - 0.5, TITLE_PT, (0.5, 1))
+def extent(values: Floats) -> tuple[float, float]:
+    """The least and the greatest value, moved apart if they are the same."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
+    if high - low > abs(high) * 1e-10:
+        return low, high
+    margin = 1 if high == round(high) and 1 < abs(high) < 10_000 else abs(high) / 10
+    return (low - margin, high + margin) if high else (0.0, 1.0)
 
 
-def number_axis(values: Floats, title: str, left: float, right: float, tight: bool = True) -> BottomAxis:
-    """An axis of numbers, with as many ticks as have room for their labels."""
+def round_ticks(values: Floats, most_steps: int, may_be_whole: bool = True) -> Floats:
+    """Ticks that take in all the values. Whole values, such as years, get whole ticks."""
+    whole = may_be_whole and not np.nansum(values % 1)
+    return np.array(MaxNLocator(max(most_steps, 2), steps=[1, 2, 5, 10], integer=whole).tick_values(*extent(values)))
+
+
+def tick_labels(ticks: Floats) -> list[str]:
+    """Evenly spaced ticks, each in full and to the same decimal: 0,99995; tiny and huge ones as 2,5·10⁻⁵."""
+    last_digit = math.floor(math.log10(ticks[1] - ticks[0]) + 0.01)
+    steps = np.round(ticks / 10.0**last_digit)
+    if 1e-3 <= np.abs(ticks).max() < 1e7:
+        return [
+            russian.fixed(tick, max(0, -last_digit)) if step else "0" for tick, step in zip(ticks, steps, strict=True)
+        ]
+    return [russian.sci(step * 10.0**last_digit, len(f"{abs(step):.0f}")) for step in steps]
+
+
+def number_axis(axes: Axes, values: Floats, title: str, length_mm: float, margin: float = 0) -> float:
+    """Set a horizontal axis of numbers, with as many ticks as have room for their labels. Return its depth."""
+    low, high = extent(values)
+    spare = (high - low) / 40
+    low, high = low - margin - spare * bool(low), high + margin + spare
     for most_steps in (14, 10, 7, 5, 3, 2):
-        scale = linear_scale(values, most_steps, tight=tight)
-        places = scale.place(scale.ticks, left, right)
-        if len(places) < 2 or places[1] - places[0] > 1.5 * widest_mm(list(scale.labels), TICK_PT) + 3:
+        ticks = round_ticks(values, most_steps)
+        labels = tick_labels(ticks)
+        if (ticks[1] - ticks[0]) / (high - low) * length_mm > 1.5 * width_mm("\n".join(labels), TICK_PT) + 3:
             break
-    labels = [[label] for label in scale.labels]
-    return BottomAxis(scale, left, right, labels, wrapped(title, TITLE_PT, right - left, 2))
+    axes.set_xticks(ticks, labels)
+    axes.set_xlim(low, high)
+    return height_mm("", TICK_PT) + _titled(axes, title, length_mm)
 
 
-def category_axis(names: Sequence[str], title: str, left: float, right: float, depth_mm: float) -> BottomAxis:
-    """An axis of names: level where their words fit, otherwise upright, and of a crowd every so many."""
-    pitch = (right - left) / len(names)
-    heading = wrapped(title, TITLE_PT, right - left, 2)
+def category_axis(axes: Axes, names: Sequence[str], title: str, length_mm: float, most_mm: float) -> float:
+    """Set a horizontal axis of names, and return its depth.
+
+    They lie level where their words fit, and otherwise stand upright; of a crowd, every so many are shown.
+    """
+    pitch = length_mm / len(names)
+    axes.set_xlim(-0.5, len(names) - 0.5)
     for size_pt in (TICK_PT, CROWDED_PT):
-        if all(width_mm(word, size_pt) <= pitch - 1.2 for name in names for word in name.split()):
+        if pitch > 3 and all(width_mm(word, size_pt) <= pitch - 1.2 for name in names for word in name.split()):
             labels = [wrapped(name, size_pt, pitch - 1.2) for name in names]
-            if max(map(len, labels)) * line_mm(size_pt) <= depth_mm and pitch > 3:
-                scale = Scale(-0.5, len(names) - 0.5, tuple(range(len(names))))
-                return BottomAxis(scale, left, right, labels, heading, size_pt)
-    shown = every_so_many(len(names), pitch, line_mm(CROWDED_PT))
-    most_lines = max(1, int(pitch / line_mm(CROWDED_PT) - 0.2))
-    labels = [wrapped(names[index], CROWDED_PT, depth_mm, most_lines) for index in shown]
-    scale = Scale(-0.5, len(names) - 0.5, tuple(shown))
-    return BottomAxis(scale, left, right, labels, heading, CROWDED_PT, upright=True)
+            if (depth_mm := max(height_mm(label, size_pt) for label in labels)) <= most_mm:
+                axes.set_xticks(range(len(names)), labels, size=size_pt, **TEXT)
+                return depth_mm + _titled(axes, title, length_mm)
+    line_mm = height_mm("", CROWDED_PT)
+    shown = every_so_many(len(names), pitch, line_mm)
+    labels = [wrapped(names[index], CROWDED_PT, most_mm, max(1, int(pitch / line_mm - 0.2))) for index in shown]
+    axes.set_xticks(shown, labels, size=CROWDED_PT, rotation=90, multialignment="right", **TEXT)
+    return width_mm("\n".join(labels), CROWDED_PT) + _titled(axes, title, length_mm)
+
+
+def _titled(axes: Axes, title: str, length_mm: float) -> float:
+    """Put a title under the horizontal axis. Return the depth that it and the ticks take."""
+    axes.set_xlabel(title := wrapped(title, TITLE_PT, length_mm, 2), **TEXT)
+    return height_mm(title, TITLE_PT) * bool(title) + 4
 
 
 def every_so_many(count: int, pitch_mm: float, needed_mm: float) -> list[int]:
     """Evenly spaced indexes whose labels have room, the first and the last among them."""
-    stride = math.ceil(needed_mm / pitch_mm)
-    shown: list[int] = np.arange(0, count, stride).tolist()
+    shown = list(range(0, count, math.ceil(needed_mm / pitch_mm)))
     return [*shown[:-1], count - 1] if len(shown) > 1 else shown

@@ -2,8 +2,9 @@
 
 import math
 
-from heatrel.report.figures.scales import written
-from heatrel.report.figures.sheet import Fill, Rect, Sheet, Symbol
+from heatrel.report.figures.looks import Fill, Symbol
+from heatrel.report.figures.map_sheet import MapSheet, Rect
+from heatrel.report.russian import num
 from heatrel.report.words import russian_word
 
 STRIP_MM = 7.0
@@ -20,15 +21,15 @@ def bar_metres(metres_per_mm: float) -> float:
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
 
 
-def draw_bearings(sheet: Sheet, frame: Rect, metres_per_mm: float, turned: bool) -> None:
+def draw_bearings(sheet: MapSheet, frame: Rect, metres_per_mm: float, turned: bool) -> None:
     """On a map that is `turned`, north is to the left."""
     words, y = russian_word("bearings"), frame.bottom + STRIP_MM / 2
     metres = bar_metres(metres_per_mm)
     left, length_mm = frame.left + 6, metres / metres_per_mm
     sheet.boxes([(left, y - 0.6, left + length_mm, y + 0.6)], Fill("white"))
     sheet.boxes([(left, y - 0.6, left + length_mm / 2, y + 0.6)], Fill("black"))
-    sheet.text(["0"], left - 1, y, 8, (1, 0.5))
-    label = words["km"].format(written(metres / 1000)) if metres >= 1000 else words["m"].format(written(metres))
-    sheet.text([label], left + length_mm + 1, y, 8, (0, 0.5))
+    sheet.text("0", left - 1, y, 8, "right")
+    label = words["km"].format(num(metres / 1000)) if metres >= 1000 else words["m"].format(num(metres))
+    sheet.text(label, left + length_mm + 1, y, 8, "left")
     sheet.symbols([(frame.right - 5, y)], _LEFT if turned else _UP)
-    sheet.text([words["north"]], frame.right - 8, y, 9, (1, 0.5))
+    sheet.text(words["north"], frame.right - 8, y, 9, "right")

@@ -1,84 +1,74 @@
-"""A legend in a strip of its own, where it can cover nothing."""
+"""A legend outside the frame, where it can cover nothing."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
-from heatrel.report.figures.sheet import Fill, Sheet, Stroke, Symbol
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
-SAMPLE_MM = 9.0
-GAP_MM = 5.0
+from heatrel.report.drawings import WIDTH_MM
+from heatrel.report.figures.lettering import MM_PER_PT, height_mm, width_mm, wrapped
+from heatrel.report.figures.looks import TEXT, Fill, Stroke, Symbol
+
+_SIZES = ((9, 1, 3), (8, 1, 2), (7, 1 / 2, 2), (6, 1 / 3, 1), (6, 1 / 5, 1))
+"""Tried in turn: the type size, the share of the width that a key may take, and the most lines in its label."""
+_GAPS_EM, _BETWEEN_ROWS_EM = 2.0, 0.35
 
 
 @dataclass(frozen=True)
 class Key:
-    """A line of the legend. With nothing to show, it is a title, and starts a row."""
+    """An entry of the legend."""
 
     label: str
-    pens: tuple[Stroke, ...] = ()
+    strokes: tuple[Stroke, ...] = ()
     symbol: Symbol | None = None
     fill: Fill | None = None
 
-    @property
-    def sample_mm(self) -> float:
-        """The width of the sample, with the space after it."""
-        return SAMPLE_MM + 1.5 if self.pens else 6.0 if self.fill else 4.5 if self.symbol else 0.0
+    def sample(self) -> tuple[Any, ...]:
+        lines = [Line2D([], [], **look.options) for look in (*self.strokes, self.symbol) if look]
+        return (Patch(**self.fill.options),) if self.fill else tuple(lines) or (Line2D([], [], linestyle="none"),)
 
 
-Row = list[tuple[Key, list[str]]]
-
-
-class Legend:
-    """Groups of keys flowed into centred rows. Type shrinks, then labels shorten, to keep within the room."""
-
-    def __init__(self, groups: Sequence[Sequence[Key]], width_mm: float, most_height_mm: float) -> None:
-        groups = [[key for key in group if key.label.strip()] for group in groups]
-        self.width_mm = width_mm
-        for self.size_pt, share, most_lines in (
-            (9, 1, 3), (8, 1, 2), (7, 1, 2), (7, 1 / 2, 1), (6, 1 / 3, 1), (6, 1 / 5, 1), (6, 1 / 7, 1),
-        ):  # fmt: skip
-            self.rows = [row for group in groups for row in self._flowed(group, share, most_lines)]
-            if self.height_mm <= most_height_mm:
-                break
-        while len(self.rows) > 1 and self.height_mm > most_height_mm:
-            self.rows[-2:] = [[(Key("…"), ["…"])]]
-
-    @property
-    def height_mm(self) -> float:
-        return sum(map(self._row_height_mm, self.rows))
-
-    def draw(self, sheet: Sheet, left_mm: float, bottom_mm: float) -> None:
-        top = bottom_mm + self.height_mm
-        for row in self.rows:
-            x, y = left_mm + (self.width_mm - self._row_width_mm(row)) / 2, top - self._row_height_mm(row) / 2
-            for key, lines in row:
-                _draw_sample(sheet, key, x, y)
-                sheet.text(lines, x + key.sample_mm, y, self.size_pt, (0, 0.5))
-                x += key.sample_mm + widest_mm(lines, self.size_pt) + GAP_MM
-            top -= self._row_height_mm(row)
-
-    def _flowed(self, keys: Sequence[Key], share: float, most_lines: int) -> list[Row]:
-        rows: list[Row] = []
-        for key in keys:
-            room_mm = self.width_mm * share - key.sample_mm - GAP_MM
-            entry = (key, wrapped(key.label, self.size_pt, room_mm, most_lines))
-            if rows and rows[-1][-1][0].sample_mm and self._row_width_mm([*rows[-1], entry]) <= self.width_mm:
-                rows[-1].append(entry)
-            else:
-                rows.append([entry])
-        return rows
-
-    def _row_width_mm(self, row: Row) -> float:
-        return sum(key.sample_mm + widest_mm(lines, self.size_pt) + GAP_MM for key, lines in row) - GAP_MM
-
-    def _row_height_mm(self, row: Row) -> float:
-        return (max(len(lines) for _, lines in row) + 0.25) * line_mm(self.size_pt)
-
-
-def _draw_sample(sheet: Sheet, key: Key, x: float, y: float) -> None:
-    for pen in key.pens:
-        sheet.line([(x, y), (x + SAMPLE_MM, y)], pen)
-    if key.fill:
-        sheet.boxes([(x, y - 1.2, x + 4.5, y + 1.2)], key.fill)
-    if key.symbol:
-        sheet.symbols([(x + (key.sample_mm - 1.5) / 2, y)], key.symbol)
+def add_legend(
+    parent: Figure | Axes,
+    keys: Sequence[Key],
+    most_mm: float,
+    title: str = "",
+    room_mm: float = WIDTH_MM - 2,
+    **place: Any,
+) -> float:
+    """Add a legend in as many columns as fit, and return its height. To fit, type shrinks and then labels shorten."""
+    keys = [key for key in keys if key.label.strip()]
+    if not keys:
+        return 0.0
+    sample_em = 2.8 if any(key.strokes for key in keys) else 1.4
+    for size_pt, share, most_lines in _SIZES:
+        em_mm = size_pt * MM_PER_PT
+        beside_mm = (sample_em + _GAPS_EM) * em_mm
+        labels = [wrapped(key.label, size_pt, room_mm * share - beside_mm, most_lines) for key in keys]
+        widths = np.array([width_mm(label, size_pt) + beside_mm for label in labels])
+        heights = np.array([height_mm(label, size_pt) + _BETWEEN_ROWS_EM * em_mm for label in labels])
+        fitting = (n for n in range(len(keys), 1, -1) if sum(map(max, np.array_split(widths, n))) <= room_mm)
+        rows = -(-len(keys) // next(fitting, 1))
+        columns = -(-len(keys) // rows)
+        if sum(map(max, np.array_split(widths, columns))) > room_mm:
+            columns += 1
+        title = wrapped(title, size_pt, room_mm, 1)
+        tall_mm = max(map(sum, np.array_split(heights, columns))) + bool(title) * (
+            height_mm(title, size_pt) + _BETWEEN_ROWS_EM * em_mm
+        )
+        if tall_mm <= most_mm:
+            break
+    else:
+        if len(keys) > 2 * columns:
+            return add_legend(parent, [*keys[: -columns - 1], Key("…")], most_mm, title, room_mm, **place)
+    samples: Any = [key.sample() for key in keys]
+    sizes: dict[str, Any] = {"fontsize": size_pt, "title_fontsize": size_pt, "handlelength": sample_em}
+    legend = parent.legend(samples, labels, ncols=columns, title=title or None, **sizes, **place)
+    for text in (legend.get_title(), *legend.get_texts()):
+        text.set(**TEXT)
+    return float(tall_mm + 0.3 * em_mm)

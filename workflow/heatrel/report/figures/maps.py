@@ -5,17 +5,19 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from heatrel.report.drawings import Marks, NetworkMap
-from heatrel.report.figures.axes import draw_frame
+from heatrel.report.figures.axes import Floats, numbers
 from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
-from heatrel.report.figures.legend import Key, Legend
+from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import MM_PER_PT
+from heatrel.report.figures.looks import Fill, Stroke, Symbol
+from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.node_names import TAG, Name, draw_names
-from heatrel.report.figures.scales import numbers, written
 from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
-from heatrel.report.figures.sheet import Floats, Rect, Sheet, Stroke, Symbol
+from heatrel.report.russian import num
 from heatrel.report.words import russian_word
 
 MOST_NAMES, MOST_TAGS = 20, 60
@@ -51,10 +53,11 @@ NODE = Symbol("o", 2.6, "white", "#222222")
 Indexes = NDArray[np.intp]
 
 
-def draw_map(sheet: Sheet, network: NetworkMap) -> None:
-    """Fill the sheet with the map and, under it, the legend."""
+def draw_map(figure: Figure, network: NetworkMap) -> None:
+    """Fill the figure with the map and, under it, the legend."""
     if not network.nodes:
         return
+    sheet = MapSheet(figure)
     edges = np.array(network.edges, np.intp).reshape(-1, 2)
     places = _places(network)
     shown = places[_in_view(network, places, edges)]
@@ -69,33 +72,33 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
         for mark in network.marks
         if mark.style == style and 0 < in_view[list(mark.nodes)].sum() <= MOST_SYMBOLS
     ]
-    scale = [Key(network.value_label), *(key for key, _ in classes)] if classes else []
     keys = [Key(layer.label, LAYERS[layer.style]) for layer in reversed(layers)]
     keys += [Key(mark.label, symbol=SYMBOLS[mark.style]) for mark in reversed(marks)]
     keys += [Key(network.tag_label, fill=TAG)] if network.tags else []
-    legend = Legend([scale, keys], sheet.box.width - 2, max(sheet.box.height / 4, min(18, sheet.box.height / 2)))
-    legend.draw(sheet, 1, 1)
+    most_mm, legend_mm = max(sheet.box.height / 4, min(18, sheet.box.height / 2)), 0.5
+    for group, title in ((keys, ""), ([key for key, _ in classes], network.value_label)):
+        share = 0.6 if classes and keys else 1
+        above = (0.5, legend_mm / sheet.box.height)
+        legend_mm += add_legend(figure, group, most_mm * share, title, loc="lower center", bbox_to_anchor=above)
 
-    frame = Rect(0.5, legend.height_mm + 3, sheet.box.right - 0.5, sheet.box.top - 0.5)
+    frame = Rect(0.5, legend_mm + 1.5, sheet.box.right - 0.5, sheet.box.top - 0.5)
     has_scale = network.in_metres and _has_coordinates(network)
     window = frame._replace(bottom=frame.bottom + STRIP_MM * has_scale)
     points = _fitted(places, shown, window)
     pipes, owner = _pipes(points, edges, window)
-    sheet.window = window
     plain = np.ones(len(edges), bool)
     for _, chosen in classes:
         plain[chosen] = False
-    _draw_pipes(sheet, pipes[plain[owner]], (PLAIN,), max(weight, 0.45))
+    _draw_pipes(sheet, window, pipes[plain[owner]], (PLAIN,), max(weight, 0.45))
     for key, chosen in reversed(classes):
-        _draw_pipes(sheet, pipes[np.isin(owner, chosen)], key.pens, weight)
+        _draw_pipes(sheet, window, pipes[np.isin(owner, chosen)], key.strokes, weight)
     kept_clear = np.zeros(len(pipes), bool)
     for layer in layers:
         own, few = np.isin(owner, layer.edges), len(layer.edges) <= 300
-        _draw_pipes(sheet, pipes[own], LAYERS[layer.style], max(weight, 0.8) if few else weight)
+        _draw_pipes(sheet, window, pipes[own], LAYERS[layer.style], max(weight, 0.8) if few else weight)
         kept_clear |= own & few
-    sheet.window = None
     if has_scale or not _inside(points, window).all():
-        draw_frame(sheet, frame)
+        sheet.boxes([frame], Fill("none", edge="black"))
     if has_scale:
         draw_bearings(sheet, frame, _span(places) / _span(points), is_turned(network))
     names = _draw_nodes(sheet, network, marks, points, _inside(points, window))
@@ -103,7 +106,7 @@ def draw_map(sheet: Sheet, network: NetworkMap) -> None:
 
 
 def _draw_nodes(
-    sheet: Sheet, network: NetworkMap, marks: list[Marks], points: Floats, seen: NDArray[np.bool_]
+    sheet: MapSheet, network: NetworkMap, marks: list[Marks], points: Floats, seen: NDArray[np.bool_]
 ) -> list[Name]:
     """Draw the dots and symbols, and return the names that should stand beside them."""
     radius_mm = np.full(len(points), 0.7)
@@ -163,13 +166,13 @@ def _inside(points: Floats, box: Rect) -> NDArray[np.bool_]:
 
 def _classes(network: NetworkMap, crowded: bool) -> list[tuple[Key, Indexes]]:
     """The classes of probability that occur, worst first, and their edges. Crowded lines are solid."""
-    words, shown = russian_word("classes"), list(map(written, network.class_bounds))
+    words, shown = russian_word("classes"), [num(bound, 12) for bound in network.class_bounds]
     between = [words["between"].format(low, high) for low, high in pairwise(shown)]
     labels = [words["lowest"].format(shown[0]), *between, words["highest"].format(shown[-1])]
     index = np.array(network.classes, int)
     return [
-        (Key(label, pens[:1] if crowded else pens), np.flatnonzero(index == turn))
-        for turn, (label, pens) in enumerate(zip(labels, BELOW_NORM + ABOVE_NORM, strict=True))
+        (Key(label, strokes[:1] if crowded else strokes), np.flatnonzero(index == turn))
+        for turn, (label, strokes) in enumerate(zip(labels, BELOW_NORM + ABOVE_NORM, strict=True))
         if (index == turn).any()
     ]
 
@@ -246,7 +249,7 @@ def _through_a_node(points: Floats, pairs: Indexes) -> NDArray[np.bool_]:
     return ((abs(along.imag) < 0.01) & (along.real > 0.5) & (along.real < abs(steps) - 0.5)).any(axis=1)
 
 
-def _draw_pipes(sheet: Sheet, pipes: Floats, pens: tuple[Stroke, ...], weight: float) -> None:
+def _draw_pipes(sheet: MapSheet, window: Rect, pipes: Floats, strokes: tuple[Stroke, ...], weight: float) -> None:
     """`weight` thins the lines of a full map, or a city would be one blot."""
-    for pen in pens:
-        sheet.segments(pipes, replace(pen, width_pt=pen.width_pt * weight))
+    for stroke in strokes:
+        sheet.segments(pipes, replace(stroke, width_pt=stroke.width_pt * weight), window)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
+from heatrel.report.figures.axes import Floats
+from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
+from heatrel.report.figures.looks import Fill, Stroke, Symbol
+from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.schematic import FEW_NAMES
-from heatrel.report.figures.sheet import Fill, Floats, Rect, Sheet, Stroke, Symbol
 
 CELL_MM = 0.25
 LONGEST_MM = 30.0
@@ -38,7 +40,7 @@ class Name(NamedTuple):
 
 class _Placed(NamedTuple):
     name: Name
-    lines: list[str]
+    lines: str
     box: Rect
     upright: bool
     away_mm: float
@@ -65,7 +67,7 @@ class _Cover:
         self.cells[cells[:, 0], cells[:, 1]] = True
 
 
-def draw_names(sheet: Sheet, window: Rect, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
+def draw_names(sheet: MapSheet, window: Rect, names: Sequence[Name], pipes: Floats, kept_clear: Floats) -> None:
     """Name as many nodes as fit, in the order of the list. No name covers the lines `kept_clear`."""
     lines, clear = _Cover(window), _Cover(window)
     lines.add_segments(pipes)
@@ -85,13 +87,13 @@ def draw_names(sheet: Sheet, window: Rect, names: Sequence[Name], pipes: Floats,
         if not faults or (turns[0] and min(tries)[0] <= (9 - size_pt) * len(names) / 8):
             break
     _, _, size_pt, placed = min(tries)
-    sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge=""))
+    sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge="none"))
     sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], LEADER)
     sheet.boxes([one.box for one in placed if one.name.framed], TAG)
     sheet.symbols([one.name[1:3] for one in placed if one.name.radius_mm < 1], Symbol("o", 3))
     for one in placed:
         box = one.box
-        sheet.text(one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, upright=one.upright)
+        sheet.text(one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, rotation=90 * one.upright)
 
 
 def _awkwardness(placed: _Placed, upright: bool) -> float:
@@ -130,9 +132,9 @@ def _placed(
             yield best
 
 
-def _candidates(name: Name, lines: list[str], size_pt: float, turns: Turns) -> Iterator[tuple[Rect, bool, float]]:
+def _candidates(name: Name, lines: str, size_pt: float, turns: Turns) -> Iterator[tuple[Rect, bool, float]]:
     """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
-    length, depth = widest_mm(lines, size_pt) + 1.2, len(lines) * line_mm(size_pt) - 0.3
+    length, depth = width_mm(lines, size_pt) + 1.2, height_mm(lines, size_pt) - 0.3
     if name.framed:
         length, depth = max(length + 0.8, depth + 0.8), depth + 0.8
     near = name.radius_mm + 1.5 * CELL_MM

@@ -3,72 +3,57 @@
 from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from heatrel.report.drawings import Piezometric
-from heatrel.report.figures import axes
-from heatrel.report.figures.axes import CROWDED_PT, MARGIN_MM, TICK_MM, TICK_PT, TITLE_PT
-from heatrel.report.figures.legend import Key, Legend
-from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
-from heatrel.report.figures.scales import linear_scale, numbers
-from heatrel.report.figures.sheet import Fill, Floats, Rect, Sheet, Stroke, Symbol
+from heatrel.report.drawings import WIDTH_MM, Piezometric
+from heatrel.report.figures.axes import Floats, number_axis, numbers, round_ticks, tick_labels
+from heatrel.report.figures.legend import Key, add_legend
+from heatrel.report.figures.lettering import height_mm, wrapped
+from heatrel.report.figures.looks import CROWDED_PT, GRID_COLOUR, TITLE_PT, Fill, Stroke, Symbol
 
 _SUPPLY, _RETURN, _DASHES = "#b2182b", "#14467d", (4, 2)
-_PENS = (Stroke(_SUPPLY, 0.9, _DASHES), Stroke(_RETURN, 0.9, _DASHES), Stroke(_SUPPLY, 1.6), Stroke(_RETURN, 1.6))
+_STROKES = (Stroke(_SUPPLY, 0.9, _DASHES), Stroke(_RETURN, 0.9, _DASHES), Stroke(_SUPPLY, 1.6), Stroke(_RETURN, 1.6))
 _GROUND = Fill("#e8dcc4", edge="#8c510a")
 _NAME_MM = 24.0
+_LENGTH_MM = WIDTH_MM - 20
 _LEAST_SPAN_M = 10.0
 
 
-def _named(graph: Piezometric, x: Floats) -> Iterator[int]:
+def _named(graph: Piezometric, x_mm: Floats) -> Iterator[int]:
     """The points whose names have room: the ends, then the stations, then the rest in their order."""
     taken: list[float] = []
-    for point in (0, len(x) - 1, *graph.stations, *range(len(x))):
-        if all(abs(x[point] - other) >= line_mm(CROWDED_PT) for other in taken):
-            taken.append(x[point])
+    for point in (0, len(x_mm) - 1, *graph.stations, *range(len(x_mm))):
+        if all(abs(x_mm[point] - other) >= height_mm("", CROWDED_PT) for other in taken):
+            taken.append(x_mm[point])
             yield point
 
 
-def draw_piezometric(sheet: Sheet, graph: Piezometric) -> None:
+def draw_piezometric(figure: Figure, graph: Piezometric) -> None:
+    """The lines before the failure are dashed. A line that has no two points, as beyond a cut, is not in the legend."""
+    axes, x = figure.subplots(), numbers(graph.x)
     lines, ground = [numbers(line.y) for line in graph.lines], numbers(graph.ground.y)
-    drawn = zip(graph.lines, lines, _PENS, strict=True)
-    keys = [Key(series.label, (pen,)) for series, line, pen in drawn if np.isfinite(line).sum() > 1]
     has_ground = bool(np.isfinite(ground).all())
-    groups = [keys[:2], keys[2:] + [Key(graph.ground.label, fill=_GROUND)] * has_ground]
-    legend = Legend([group for group in groups if group], sheet.box.width - 2 * MARGIN_MM, 20)
-    legend.draw(sheet, MARGIN_MM, MARGIN_MM)
-
     levels = np.concatenate([*lines, ground - 1 if has_ground else [0.0]])
-    levels = levels[np.isfinite(levels)]
-    scale = linear_scale(np.append(levels, levels.min() + _LEAST_SPAN_M), 8)
-    labels_mm = widest_mm(list(scale.labels), TICK_PT) + 2 * TICK_MM + 1.5
-    left = MARGIN_MM + line_mm(TITLE_PT) + labels_mm
-    bottom = axes.number_axis(numbers(graph.x), graph.x_label, left, sheet.box.right - 3 * MARGIN_MM)
-    x = bottom.place(numbers(graph.x))
-    names = {point: wrapped(graph.names[point], CROWDED_PT, _NAME_MM, 1) for point in _named(graph, x)}
-    names_mm = max(widest_mm(name, CROWDED_PT) for name in names.values()) + 2 * TICK_MM
-    box = Rect(
-        left, MARGIN_MM + legend.height_mm + bottom.height_mm, bottom.right, sheet.box.top - MARGIN_MM - names_mm
-    )
+    ticks = round_ticks(np.r_[levels, np.nanmin(levels) + _LEAST_SPAN_M], 8)
+    axes.set_yticks(ticks, tick_labels(ticks))
+    axes.set(ylim=ticks[[0, -1]], ylabel=wrapped(graph.y_label, TITLE_PT, graph.height_mm / 2, 1))
+    axes.grid(axis="y")
+    number_axis(axes, x, graph.x_label, _LENGTH_MM)
 
-    ticks = scale.place(scale.ticks, box.bottom, box.top)
-    sheet.segments([(box.left, y, box.right, y) for y in ticks], axes.GRID)
-    sheet.segments([(x[point], box.bottom, x[point], box.top + TICK_MM) for point in names], axes.GRID)
+    named = sorted(_named(graph, x / np.ptp(axes.get_xlim()) * _LENGTH_MM))
+    names = [wrapped(graph.names[point], CROWDED_PT, _NAME_MM, 1) for point in named]
+    axes.secondary_xaxis("top").set_xticks(x[named], names, size=CROWDED_PT, rotation=90)
+    axes.vlines(x[named], ticks[0], ticks[-1], GRID_COLOUR, linewidth=0.35, zorder=0)
+
+    keys = []
+    for series, line, stroke in zip(graph.lines, lines, _STROKES, strict=True):
+        gaps = list(graph.closed) if stroke.dashes_pt else []
+        axes.plot(np.insert(x, gaps, np.nan), np.insert(line, gaps, np.nan), **stroke.options)
+        if not stroke.dashes_pt:
+            axes.plot(x[named], line[named], clip_on=False, **Symbol("o", 3, stroke.colour, stroke.colour).options)
+        if np.isfinite(line).sum() > 1:
+            keys.append(Key(series.label, (stroke,)))
     if has_ground:
-        surface = np.column_stack([x, scale.place(ground, box.bottom, box.top)])
-        sheet.area([(x[0], box.bottom), *surface, (x[-1], box.bottom)], _GROUND)
-    axes.draw_frame(sheet, box)
-    for line, pen in zip(lines, _PENS, strict=True):
-        points = np.column_stack([x, scale.place(line, box.bottom, box.top)])
-        sheet.line(np.insert(points, list(graph.closed), np.nan, axis=0) if pen.dashes_pt else points, pen)
-        if not pen.dashes_pt:
-            sheet.symbols(points[list(names)], Symbol("o", 3, pen.colour, pen.colour))
-
-    for point, name in names.items():
-        sheet.text(name, x[point], box.top + 1.6 * TICK_MM, CROWDED_PT, (0.5, 0), upright=True)
-    sheet.segments([(box.left - TICK_MM, y, box.left, y) for y in ticks], axes.FRAME)
-    for y, label in zip(ticks, scale.labels, strict=True):
-        sheet.text([label], box.left - 1.8 * TICK_MM, y, TICK_PT, (1, 0.5))
-    title = wrapped(graph.y_label, TITLE_PT, box.height, 1)
-    sheet.text(title, left - labels_mm, (box.bottom + box.top) / 2, TITLE_PT, (1, 0.5), upright=True)
-    bottom.draw_ticks(sheet, box.bottom)
-    bottom.draw_labels(sheet, box.bottom)
+        axes.fill_between(x, ticks[0], ground, **_GROUND.options)
+        keys.append(Key(graph.ground.label, fill=_GROUND))
+    add_legend(figure, keys, 20, loc="outside lower center")

@@ -1,54 +1,47 @@
 """Horizontal bars between two values: waterfalls and sensitivity charts."""
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from heatrel.report.drawings import Ranges
-from heatrel.report.figures import axes
-from heatrel.report.figures.axes import CROWDED_PT, MARGIN_MM, TICK_PT
+from heatrel.report.drawings import WIDTH_MM, Ranges
+from heatrel.report.figures.axes import every_so_many, level_keys, number_axis, numbers
 from heatrel.report.figures.charts import FILLS
-from heatrel.report.figures.legend import Key, Legend
-from heatrel.report.figures.lettering import line_mm, widest_mm, wrapped
-from heatrel.report.figures.scales import numbers
-from heatrel.report.figures.sheet import Rect, Sheet
+from heatrel.report.figures.legend import add_legend
+from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
+from heatrel.report.figures.looks import CROWDED_PT, TEXT, TICK_PT
 
 NAMES_MM = 62.0
 NOTES_MM = 38.0
 
 
-def draw_ranges(sheet: Sheet, ranges: Ranges) -> None:
+def draw_ranges(figure: Figure, ranges: Ranges) -> None:
     """Names at the left, bars, and notes in a column at the right. A bar that runs backwards is hatched."""
-    keys = [Key(level.label, (axes.level_pen(index),)) for index, level in enumerate(ranges.levels)]
-    legend = Legend([keys], sheet.box.width - 2 * MARGIN_MM, sheet.box.height / 4)
-    legend.draw(sheet, MARGIN_MM, MARGIN_MM)
+    axes, keys, count = figure.subplots(), level_keys(ranges.levels), max(len(ranges.categories), 1)
     starts, ends = numbers(ranges.starts), numbers(ranges.ends)
     levels = numbers([level.value for level in ranges.levels])
-    values, count = np.r_[starts, ends, levels], max(len(ranges.categories), 1)
+    length_mm = WIDTH_MM - 8
+    for texts, most_mm in ((ranges.categories, NAMES_MM), (ranges.notes, NOTES_MM)):
+        length_mm -= min(
+            most_mm, max((width_mm(wrapped(text, TICK_PT, most_mm), TICK_PT) for text in texts), default=0)
+        )
+    below_mm = add_legend(figure, keys, ranges.height_mm / 4, loc="outside lower center")
+    below_mm += number_axis(axes, np.r_[starts, ends, levels], ranges.value_label, length_mm)
 
-    # The narrowest that the axis can be gives the most lines that its title can take.
-    narrowest = axes.number_axis(values, ranges.value_label, NAMES_MM + 3, sheet.box.right - NOTES_MM - 3)
-    bottom, top = MARGIN_MM + legend.height_mm + narrowest.height_mm, sheet.box.top - 2 * MARGIN_MM
-    pitch = (top - bottom) / count
-    size_pt = TICK_PT if pitch >= 2 * line_mm(TICK_PT) else CROWDED_PT
-    most_lines = max(1, int(pitch / line_mm(size_pt)))
-    shown = axes.every_so_many(len(ranges.categories), pitch, line_mm(size_pt))
-    names = {row: wrapped(ranges.categories[row], size_pt, NAMES_MM, most_lines) for row in shown}
-    notes = {row: wrapped(ranges.notes[row], size_pt, NOTES_MM, most_lines) for row in shown if ranges.notes}
-    names_mm, notes_mm = (
-        max((widest_mm(lines, size_pt) for lines in column.values()), default=0) for column in (names, notes)
-    )
-    box = Rect(names_mm + 3, bottom, sheet.box.right - notes_mm - 3, top)
-    axis = axes.number_axis(values, ranges.value_label, box.left, box.right)
+    pitch = (ranges.height_mm - below_mm - 4) / count
+    size_pt = TICK_PT if pitch >= 2 * height_mm("", TICK_PT) else CROWDED_PT
+    line_mm = height_mm("", size_pt)
+    shown = every_so_many(len(ranges.categories), pitch, line_mm)
+    for side, texts, most_mm in (
+        (axes, ranges.categories, NAMES_MM),
+        (axes.secondary_yaxis("right"), ranges.notes, NOTES_MM),
+    ):
+        labels = [wrapped(texts[row], size_pt, most_mm, max(1, int(pitch / line_mm))) if texts else "" for row in shown]
+        side.set_yticks(shown, labels, size=size_pt, verticalalignment="center", **TEXT)
+        side.tick_params(axis="y", length=0, pad=5)
+    axes.set_ylim(count - 0.5, -0.5)
 
-    axis.draw_grid(sheet, box)
-    y, half = top - (np.arange(len(starts)) + 0.5) * pitch, min(0.32 * pitch, 3.5)
-    bars = np.column_stack([axis.place(starts), y - half, axis.place(ends), y + half])
+    axes.grid(axis="x")
     for chosen, fill in ((ends >= starts, FILLS[0]), (ends < starts, FILLS[1])):
-        sheet.boxes(bars[chosen], fill)
-    for index, x in enumerate(axis.place(levels)):
-        sheet.line([(x, bottom), (x, top)], axes.level_pen(index))
-    axes.draw_frame(sheet, box)
-    axis.draw_ticks(sheet, bottom)
-    axis.draw_labels(sheet, bottom)
-    for row in shown:
-        sheet.text(names[row], box.left - 2, y[row], size_pt, (1, 0.5))
-        sheet.text(notes.get(row, []), box.right + 2, y[row], size_pt, (0, 0.5))
+        axes.barh(np.flatnonzero(chosen), (ends - starts)[chosen], min(0.64, 7 / pitch), starts[chosen], **fill.options)
+    for x, key in zip(levels, keys, strict=True):
+        axes.axvline(x, **key.strokes[0].options)
