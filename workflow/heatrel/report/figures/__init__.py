@@ -14,19 +14,14 @@ PICTURE_DPI = 220
 PALETTE_COLOURS = 64
 
 
-def drawn_as(drawing: Drawing, path: Path) -> None:
-    """Write the drawing as a one-page PDF of exactly its size."""
-    from heatrel.report.figures.draw import as_pdf, drawn
-
-    with drawn(drawing) as figure:
-        write_bytes(path, as_pdf(figure))
-
-
 def figure_file(drawing: Drawing, folder: Path) -> Path:
-    """That PDF in a cache."""
+    """The drawing as a one-page PDF of exactly its size."""
     path = folder / f"{drawing_key(drawing)}.pdf"
     if not path.exists():
-        drawn_as(drawing, path)
+        from heatrel.report.figures.draw import as_pdf, drawn
+
+        with drawn(drawing) as figure:
+            write_bytes(path, as_pdf(figure))
     return path
 
 
