@@ -5,6 +5,7 @@ import importlib
 import inspect
 import pkgutil
 
+import numpy as np
 import pytest
 
 from heatrel import method
@@ -22,7 +23,8 @@ FORMULAS = {
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
 def test_an_example_prints_what_it_says(example):
-    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
+    with np.printoptions(precision=8, suppress=False):  # the defaults, which importing wntr changes
+        assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
 
 
 @pytest.mark.parametrize("name", FORMULAS)
