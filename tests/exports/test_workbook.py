@@ -1,4 +1,5 @@
 import subprocess
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -28,7 +29,8 @@ def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
             for column, (heading, *cells) in zip(columns, sheet.iter_cols(values_only=True), strict=True):
                 assert heading == column.ru
                 if column.kind in ("number", "integer"):
-                    assert cells == [None if x != x else "∞" if x == float("inf") else x for x in frame[column.name]]
+                    numbers = [float(f"{x:.16g}") for x in frame[column.name]]  # a cell holds 16 digits
+                    assert cells == [None if x != x else "∞" if x == float("inf") else x for x in numbers]
     [rule] = [rule for area in workbook["Системы"].conditional_formatting for rule in area.rules]
     assert '$H2="нет"' in rule.formula[0] and workbook["Системы"]["H1"].value == "Норматив выполнен"
 
@@ -39,6 +41,15 @@ def test_users_text_stays_text(awkward, tmp_path):
     assert sorted(row[3] for row in rows[1:]) == sorted(AWKWARD_NAMES)
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+
+
+def test_text_that_looks_like_the_files_own_markup_stays_text(awkward, tmp_path):
+    names = ["<r>а</r>", "{=1+1}", "_x000D_ & <", "http://a.ru", " 007 "]
+    consumers = awkward.results["consumers"].iloc[[0] * len(names)].assign(name=names)
+    write_workbook(replace(awkward, results={**awkward.results, "consumers": consumers}), tmp_path / "a.xlsx")
+    rows = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_name("Потребители").to_python()
+    assert [row[rows[0].index("Наименование")] for row in rows[1:]] == names
+    assert [path.name for path in tmp_path.iterdir()] == ["a.xlsx"]
 
 
 def test_a_table_too_long_for_a_sheet_runs_on(assessed, tmp_path, monkeypatch):

@@ -3,11 +3,9 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from heatrel.cli.verdict_lines import read_rows
 from heatrel.project.csv_text import guarded, unguarded
-from heatrel.project.tables.lines import distinct, lines
 from heatrel.project.tables.store import read_table, typed, write_table
 from tests.helpers import AWKWARD_NAMES
 
@@ -43,20 +41,3 @@ def test_a_table_is_read_back_to_the_last_bit(tmp_path):
     table = typed(pd.DataFrame(columns))
     write_table(table, tmp_path / "table.csv")
     pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), table, check_exact=True)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_lines_laid_out_at_once_are_those_joined_one_by_one(seed):
-    rng = np.random.default_rng(seed)
-    odd = ["", "a\0b", "\0", "ÿ1ÿ", "ж" * 400, "x" * 5000, *AWKWARD_NAMES]
-    words = [[str(word) for word in rng.permutation(np.array(odd, object))[: rng.integers(1, 12)]] for _ in range(4)]
-    columns = [(own, rng.integers(-1, len(own), 3000)) for own in words]
-    between = ["<р>", "", "|", ",", "\n"]
-    rows = zip(*([own[code] for code in codes] for own, codes in columns), strict=True)
-    expected = "".join("".join(map(str.__add__, between, (*row, ""))) for row in rows)
-    assert b"".join(lines(columns, between)) == expected.encode()
-
-
-def test_names_that_differ_after_a_zero_byte_stay_apart():
-    codes, values = distinct(pd.Series(["a\0b", "a\0c", "a"], dtype="str"))
-    assert [values[code] for code in codes] == ["a\0b", "a\0c", "a"]

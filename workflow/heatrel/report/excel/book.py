@@ -1,14 +1,16 @@
 """The workbook's sheets, headings and formats."""
 
 import datetime
-import io
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from heatrel.project.model import Assessed
@@ -18,7 +20,6 @@ from heatrel.project.variants import VARIANT_PREFIX
 from heatrel.report.compose.library import Library
 from heatrel.report.excel.live import write_live_sheet
 from heatrel.report.excel.opening import write_opening_sheet
-from heatrel.report.excel.rows import fill_sheets
 from heatrel.report.excel.wording import in_russian
 
 # Excel's limit is 1,048,576; a longer table runs on to further sheets.
@@ -67,8 +68,7 @@ def _width(column: Column, values: pd.Series) -> float:
     return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
 
 
-def _add_headings(book: Any, sheet: _TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
-    page = book.add_worksheet(sheet.tab)
+def _add_headings(page: Any, sheet: _TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
     page.set_row(0, 52)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
@@ -93,6 +93,22 @@ def _add_headings(book: Any, sheet: _TableSheet, formats: Mapping[str, Any], wor
         page.conditional_format(1, 0, len(sheet.rows), len(sheet.columns) - 1, rule)
 
 
+def _add_rows(page: Any, rows: pd.DataFrame) -> None:
+    """Each cell is written as text or as a number, so that nothing a user typed is taken for a formula or a link."""
+    write_string, write_number = page.write_string, page.write_number
+    for row, cells in enumerate(rows.itertuples(index=False, name=None), 1):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, str):
+                if cell:
+                    write_string(row, column, cell)
+            elif cell is pd.NA or cell is None or cell != cell:
+                continue
+            elif math.isinf(cell):
+                write_string(row, column, "∞" if cell > 0 else "−∞")
+            else:
+                write_number(row, column, cell)
+
+
 def _add_contents(
     page: Any, assessed: Assessed, sheets: list[_TableSheet], formats: Mapping[str, Any], words: Any
 ) -> None:
@@ -108,29 +124,40 @@ def _add_contents(
         page.write_number(row, 2, len(sheet.rows))
 
 
+def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
+    created = datetime.datetime(assessed.settings.base_year, 1, 1)
+    book.set_properties({"title": assessed.settings.title.volume, "created": created})
+    formats = {
+        "header": book.add_format(_HEADER),
+        "title": book.add_format({"bold": True, "font_size": 13}),
+        "text": book.add_format({"num_format": "@"}),
+        "probability": book.add_format({"num_format": "0.000000"}),
+        "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
+        "given": book.add_format({"font_color": "#0B4FA8"}),
+    }
+    sheets = list(_sheets(assessed, words))
+    write_opening_sheet(book, assessed, formats, words)
+    _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
+    # The tables go to disk a row at a time, which takes a quarter of the memory. The other sheets cannot:
+    # in this mode, a cell above the last one written is dropped.
+    book.constant_memory = True
+    for sheet in sheets:
+        page = book.add_worksheet(sheet.tab)
+        _add_headings(page, sheet, formats, words)
+        _add_rows(page, sheet.rows)
+    book.constant_memory = False
+    if len(assessed.results["worked_path"]):
+        write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
+
+
 def write_workbook(assessed: Assessed, target: Path, templates: Path | None = None) -> None:
     """Write the workbook. Tables with no rows have no sheet."""
     library = Library(templates)
     words = library.data("words.yaml") | library.data("exports.yaml")["workbook"]
-    sheets, skeleton = list(_sheets(assessed, words)), io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(skeleton, options) as book:
-        created = datetime.datetime(assessed.settings.base_year, 1, 1)
-        book.set_properties({"title": assessed.settings.title.volume, "created": created})
-        formats = {
-            "header": book.add_format(_HEADER),
-            "title": book.add_format({"bold": True, "font_size": 13}),
-            "text": book.add_format({"num_format": "@"}),
-            "probability": book.add_format({"num_format": "0.000000"}),
-            "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
-            "given": book.add_format({"font_color": "#0B4FA8"}),
-        }
-        if "verdicts" in assessed.results:  # a folder of release 0.1.0 has none
-            write_opening_sheet(book, assessed, formats, words)
-        _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
-        first = len(book.worksheets()) + 1
-        for sheet in sheets:
-            _add_headings(book, sheet, formats, words)
-        if len(assessed.results["worked_path"]):
-            write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
-    fill_sheets(skeleton, {number: sheet.rows for number, sheet in enumerate(sheets, first)}, target)
+    with TemporaryDirectory(dir=target.parent, ignore_cleanup_errors=True) as scratch:
+        book = xlsxwriter.Workbook(target, {"tmpdir": scratch, "strings_to_formulas": False, "strings_to_urls": False})
+        _fill(book, assessed, words)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # the system's own error, such as a full disk

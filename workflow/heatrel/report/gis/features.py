@@ -3,14 +3,13 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from itertools import chain, pairwise
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from heatrel.assess.study import state_rows
 from heatrel.project.model import Assessed
-from heatrel.project.tables.lines import Spelled, distinct, lines
 from heatrel.report.compose.view import pick, scenarios_of, wide
 from heatrel.report.gis.coordinates import links_of, located_nodes, with_far_ends
 
@@ -23,6 +22,7 @@ _CONSUMER_RESULTS = ["probability", "availability", "underdelivery_gcal", "meets
 _BY_STATE = ["node_probability", "age_years", "probability", "availability", "meets_norm"]
 _SYSTEMS = {"EPSG:4326": "urn:ogc:def:crs:OGC:1.3:CRS84", "local": 'LOCAL_CS["Local metres",UNIT["metre",1]]'}
 _MOST_DEGREES = 3
+_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
@@ -53,22 +53,16 @@ def _properties(
     return frame
 
 
-def _json(column: pd.Series) -> Spelled:
-    codes, values = distinct(column)
-    # JSON text holds no line break, so one call encodes them all.
-    encoded = json.dumps([*values, None], ensure_ascii=False, allow_nan=False, separators=("\n", ""))
-    return encoded[1:-1].split("\n"), codes
-
-
-def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], str], *ends: str) -> Iterator[bytes]:
-    """Each has a comma and a line break after it."""
-    shape = '{{"type":"LineString","coordinates":[{},{}]}}' if ends[1:] else '{{"type":"Point","coordinates":{}}}'
-    systems = frame["system"].tolist()
-    points = zip(*(map(places.get, zip(systems, frame[end].tolist(), strict=True)) for end in ends), strict=True)
-    shapes = ["null" if None in own else shape.format(*own) for own in points]
-    first, *others = (f'"{name}":' for name in frame.columns)
-    between = ['{"type":"Feature","geometry":', ',"properties":{' + first, *(f",{name}" for name in others), "}},\n"]
-    return lines([(shapes, np.arange(len(frame))), *(_json(column) for _, column in frame.items())], between)
+def _features(frame: pd.DataFrame, places: Mapping[tuple[str, str], list[float]], *ends: str) -> Iterator[str]:
+    """A line of JSON for each row: a line between two `ends`, or a point at one."""
+    names = frame.columns.tolist()
+    for row in frame.to_numpy(object, na_value=None).tolist():
+        properties = dict(zip(names, row, strict=True))
+        points = [places.get((properties["system"], properties[end])) for end in ends]
+        shape = (
+            {"type": "LineString", "coordinates": points} if ends[1:] else {"type": "Point", "coordinates": points[0]}
+        )
+        yield _json({"type": "Feature", "geometry": None if None in points else shape, "properties": properties})
 
 
 def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
@@ -77,7 +71,7 @@ def _named_system(assessed: Assessed, nodes: pd.DataFrame) -> str:
     is_town_sized = np.ptp(nodes[["x", "y"]].to_numpy(), axis=0).max() < _MOST_DEGREES
     name = assessed.coordinate_system or ("EPSG:4326" if fit_degrees and is_town_sized else "local")
     name = _SYSTEMS.get(name) or re.sub(r"^(\w+):(\d+)$", r"urn:ogc:def:crs:\1::\2", name)
-    return json.dumps({"type": "name", "properties": {"name": name}}, ensure_ascii=False, separators=(",", ":"))
+    return _json({"type": "name", "properties": {"name": name}})
 
 
 def geojson_pieces(assessed: Assessed) -> Iterator[bytes]:
@@ -86,11 +80,11 @@ def geojson_pieces(assessed: Assessed) -> Iterator[bytes]:
     if nodes.empty:
         return
     located = zip(*(nodes[name].tolist() for name in ("system", "node", "x", "y")), strict=True)
-    places = {(system, node): f"[{x!r},{y!r}]" for system, node, x, y in located}
+    places = {(system, node): [x, y] for system, node, x, y in located}
     sections = _properties(assessed, _with_node_probability(assessed), "section", _SECTION, _SECTION_RESULTS)
     consumers = _properties(assessed, assessed.results["consumers"], "consumer", _CONSUMER, _CONSUMER_RESULTS)
-    yield f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":[\n'.encode()
+    yield f'{{"type":"FeatureCollection","crs":{_named_system(assessed, nodes)},"features":['.encode()
     features = chain(_features(sections, places, "from_node", "to_node"), _features(consumers, places, "node"))
-    for piece, following in pairwise(chain(features, [b""])):
-        yield piece if following else piece.removesuffix(b",\n")
+    for number, feature in enumerate(features):
+        yield f"{',' if number else ''}\n{feature}".encode()
     yield b"\n]}\n"
