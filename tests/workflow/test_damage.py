@@ -73,6 +73,7 @@ def write_own_text(project):
         config.write_text(text.replace("report:", "report:\n  templates: look"), "utf-8")
 
 
+READING = "tables: [{file: measures.csv, table: ignore}]\n"
 EDITS = [
     lambda project: append(project / "данные/sections.csv", "99,n7,n99,100,0.1,2020\n"),
     lambda project: (project / "данные/measures.csv").unlink(),
@@ -80,6 +81,7 @@ EDITS = [
     lambda project: append(project / "config.yaml", "norms: {network: 0.95}\n"),
     lambda project: append(project / "config.yaml", "title: {place: Другой город}\n"),
     lambda project: (project / "config.yaml").touch(),
+    lambda project: append(project / "reading.yaml", READING),
     write_own_text,
 ]
 
@@ -145,6 +147,12 @@ def test_an_edit_during_a_build_that_is_then_undone_leaves_no_trace(project, nam
     (project / name).write_bytes(content)
     page = built(project, "outputs", "--only", "html")[0]["report.html"].decode()
     assert "Наш абзац" in page and "Черновик" not in page
+
+
+def test_a_new_reading_of_the_tables_has_them_read_again(project):
+    before = plan_run(project / "config.yaml").key("ingest")
+    append(project / "reading.yaml", READING)
+    assert plan_run(project / "config.yaml").key("ingest") != before
 
 
 def test_a_save_is_noticed_even_if_it_was_undone_within_one_step(project):

@@ -135,4 +135,5 @@ def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
 def input_files(config: Path, settings: Settings) -> list[Path]:
     """Every file whose content can change the tables that are read."""
     tables = table_files(config, settings, Log())
-    return sorted({*tables, *(other for path in tables for other in companions(path).values())})
+    reading = config.absolute().parent.glob("reading.yaml")
+    return sorted({*tables, *reading, *(other for path in tables for other in companions(path).values())})

@@ -24,11 +24,6 @@ def add_pdf_object(writer: Any, item: Any) -> Any:
     return writer._add_object(item)
 
 
-def encoded_stream(stream: Any) -> bytes:
-    """The bytes of a pypdf stream as they lie in the file, still compressed."""
-    return stream._data
-
-
 def canvas_document(canvas: Any) -> Any:
     """The document of a ReportLab canvas, which a font needs in order to give a letter its code."""
     return canvas._doc

@@ -2,15 +2,11 @@
 
 from pathlib import Path
 
-from heatrel.project.files import write_bytes
 from heatrel.report.document import Document, Figure, Part, PrintedTable
-from heatrel.report.drawings import Drawing, drawing_key
-from heatrel.report.figures import figure_file
 from heatrel.report.pdf.cache import Entry, entries
-from heatrel.report.pdf.packing import PACK_JSON, pack
 from heatrel.report.pdf.pango import pango_findings, pango_problem
 
-__all__ = ["lay_out_share", "packed_figure", "pango_findings", "pango_problem", "write_pdf"]
+__all__ = ["lay_out_share", "pango_findings", "pango_problem", "write_pdf"]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
 PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10
@@ -36,7 +32,7 @@ def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> N
     from heatrel.report.pdf.volume import bind
 
     parts = [(part, _laid_out(document, part, entry)) for part, entry in entries(document, pages)]
-    bind(document, parts, lambda one: PACK_JSON.validate_json(packed_figure(one.drawing, figures).read_bytes()), target)
+    bind(document, parts, figures, target)
 
 
 def _cost(part: Part | None) -> float:
@@ -52,11 +48,3 @@ def _laid_out(document: Document, part: Part | None, entry: Entry) -> Entry:
 
         lay_out(document, part, entry)
     return entry
-
-
-def packed_figure(drawing: Drawing, folder: Path) -> Path:
-    """The drawing, ready to be bound."""
-    path = folder / f"{drawing_key(drawing)}.json"
-    if not path.exists():
-        write_bytes(path, PACK_JSON.dump_json(pack(figure_file(drawing, folder).read_bytes(), as_forms=True)))
-    return path

@@ -2,11 +2,10 @@
 
 import io
 from collections.abc import Iterable
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from pypdf import PageObject, PdfWriter
+from pypdf import PageObject, PdfReader, PdfWriter
 from pypdf.generic import (
     ArrayObject,
     DictionaryObject,
@@ -24,7 +23,6 @@ from pypdf.generic import (
 from heatrel.project.files import digest, replacing
 from heatrel.project.private import add_pdf_object
 from heatrel.report.layout.style import Box
-from heatrel.report.pdf.packing import Pack
 
 
 def _pdf(value: Any) -> PdfObject:
@@ -45,14 +43,9 @@ def _pdf(value: Any) -> PdfObject:
     return FloatObject(round(value, 2))
 
 
-class _Verbatim(PdfObject):
-    """An object that is already in its written form."""
-
-    def __init__(self, content: bytes) -> None:
-        self._content = content
-
-    def write_to_stream(self, stream: Any, encryption_key: Any = None) -> None:
-        stream.write(self._content)
+def pages_of(content: bytes) -> list[PageObject]:
+    """The pages of a PDF file. An empty file has none."""
+    return list(PdfReader(io.BytesIO(content)).pages) if content else []
 
 
 class Binder:
@@ -62,20 +55,31 @@ class Binder:
         self._stored: dict[str, IndirectObject] = {}
         self._pages: list[PageObject] = []
 
-    def take(self, pack: Pack, name: str) -> IndirectObject:
-        """A reference to one of a pack's objects, which is copied unless an equal one is already there."""
-        if name not in self._stored:
-            packed = pack.objects[name]
-            links = [b"%d 0 R" % self.take(pack, link).idnum for link in packed.links]
-            content = b"".join(chain.from_iterable(zip(packed.texts, [*links, b""], strict=True)))
-            self._stored[name] = add_pdf_object(self._writer, _Verbatim(content))
-        return self._stored[name]
+    def take(self, item: Any) -> Any:
+        """Move something here from a file that was read, with all that it refers to, and give what stands for it.
+
+        An object is known by its content, so a font that a hundred files embed is stored once.
+        """
+        if isinstance(item, IndirectObject):
+            return item if item.pdf is self._writer else self._store(self.take(item.get_object()))
+        if isinstance(item, DictionaryObject | ArrayObject):
+            for key, value in list(item.items()):
+                item[key] = self.take(value)
+        return item
+
+    def form(self, page: PageObject) -> IndirectObject:
+        """A page of a file that was read, as a picture that other pages can show."""
+        contents: Any = page["/Contents"]
+        resources = page.raw_get("/Resources")
+        contents.update(
+            _pdf({"/Type": "/XObject", "/Subtype": "/Form", "/BBox": page.mediabox, "/Resources": resources})
+        )
+        return self._store(self.take(contents))
 
     def _store(self, item: PdfObject) -> IndirectObject:
-        written = io.BytesIO()
-        item.write_to_stream(written)
+        item.write_to_stream(written := io.BytesIO())
         if (name := digest(written.getvalue())) not in self._stored:
-            self._stored[name] = add_pdf_object(self._writer, _Verbatim(written.getvalue()))
+            self._stored[name] = add_pdf_object(self._writer, item)
         return self._stored[name]
 
     def stream(self, operators: str) -> IndirectObject:

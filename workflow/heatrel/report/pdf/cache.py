@@ -9,7 +9,6 @@ from pydantic import TypeAdapter
 from heatrel.project import files, resources
 from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
-from heatrel.report.pdf.packing import PACK_JSON, Pack, pack
 from heatrel.report.pdf.pango import pango_problem
 
 Renderer = Literal["prose", "drawn"]
@@ -50,26 +49,23 @@ class Entry:
     def index(self) -> Path:
         return self.folder / f"{self.key}.json"
 
-    def _packed(self, source: Renderer) -> Path:
-        return self.folder / f"{self.key}-{source}.json"
+    def pdf(self, source: Renderer) -> Path:
+        return self.folder / f"{self.key}-{source}.pdf"
 
     @property
     def paths(self) -> list[Path]:
-        return [*map(self._packed, RENDERERS), self.index]
+        return [*map(self.pdf, RENDERERS), self.index]
 
     def exists(self) -> bool:
         return all(path.exists() for path in self.paths)
 
     def save(self, laid: Laid, pdfs: dict[Renderer, bytes]) -> None:
         for source, content in pdfs.items():
-            files.write_bytes(self._packed(source), PACK_JSON.dump_json(pack(content)))
+            files.write_bytes(self.pdf(source), content)
         files.write_bytes(self.index, _LAID_JSON.dump_json(laid))
 
     def load(self) -> Laid:
         return _LAID_JSON.validate_json(self.index.read_bytes())
-
-    def pages(self, source: Renderer) -> Pack:
-        return PACK_JSON.validate_json(self._packed(source).read_bytes())
 
 
 def stylesheets(document: Document) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from reportlab.lib.utils import ImageReader
 
 from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
 from heatrel.report.layout import standard
-from heatrel.report.layout.cover import GAP_SHARES, SCALES, SIGNATURE_SHARES, cover_groups
+from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
 from heatrel.report.layout.fonts import printable
 from heatrel.report.layout.line_breaks import Line, Styled
 from heatrel.report.layout.logo import Logo, read_logo
@@ -197,16 +197,7 @@ class CanvasEngine:
             for marks in pages
         ]
 
-    def cover(self) -> list[SetPage]:
-        """One page, in smaller type if the names are long; more only if the smallest type does not hold them."""
-        for scale in SCALES:
-            packed = self._pages(self._cover(scale, 0), PageSetup(False))
-            spare = self.style.portrait.bottom - packed[-1].bottom - 1
-            if len(packed) == 1 and spare > 15 * MM:
-                return self._pages(self._cover(scale, spare), PageSetup(False))
-        return packed
-
-    def _cover(self, scale: float, spare: float) -> list[Slice]:
+    def cover(self, scale: float, spare: float) -> list[SetPage]:
         def scaled(look: Look) -> Look:
             margins = {"margin_top": look.margin_top * scale, "margin_bottom": look.margin_bottom * scale}
             return replace(look, size=look.size * scale, **margins)  # type: ignore[arg-type]
@@ -225,7 +216,7 @@ class CanvasEngine:
         signatures = [column.signature(post, name, scaled(standard.SIGNATURE)) for post, name in cover.signatures]
         for share, group in zip(GAP_SHARES, (approval, title, signatures, date), strict=True):
             slices += [Slice(share * spare, content=()), *group]
-        return slices
+        return self._pages(slices, PageSetup(False))
 
     def paint(self, pages: list[SetPage]) -> bytes:
         """Nothing: the prose is drawn with the tables' pen, and so shares their fonts."""

@@ -12,6 +12,7 @@ from itertools import groupby
 from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, PrintedTable
 from heatrel.report.drawings import WIDTH_MM
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
+from heatrel.report.layout.cover import SCALES
 from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.style import MM, Box
@@ -54,7 +55,7 @@ def lay_out(document: Document, part: Part | None, entry: Entry) -> None:
     """Put the pages of a part into the cache. `None` stands for the title page."""
     engine = _engine(document)
     if part is None:
-        pages = [_Planned(Page(False), [_layer(page)]) for page in engine.cover()]
+        pages = [_Planned(Page(False), [_layer(page)]) for page in _title_page(engine)]
     else:
         pages = list(_planned(document, part, engine))
     pen = Pen()
@@ -72,6 +73,16 @@ def lay_out(document: Document, part: Part | None, entry: Entry) -> None:
                     layer(pen)
     laid = Laid([planned.page for planned in pages], engine.style)
     entry.save(laid, {"prose": engine.paint(prose), "drawn": pen.finish()})
+
+
+def _title_page(engine: ProseEngine) -> list[SetPage]:
+    """One page, in smaller type if the names are long; more only if the smallest type does not hold them."""
+    for scale in SCALES:
+        packed = engine.cover(scale, 0)
+        spare = engine.style.portrait.bottom - packed[-1].bottom - 1
+        if len(packed) == 1 and spare > 15 * MM:
+            return engine.cover(scale, spare)
+    return packed
 
 
 def _planned(document: Document, part: Part, engine: ProseEngine) -> Iterator[_Planned]:

@@ -18,7 +18,6 @@ SHORT_TABLE_SHARE, GAP_SHARE = 0.5, 0.3
 """A table of up to half a page is not cut if moving it whole leaves no more than this share empty."""
 TALLEST_ROW_SHARE = 0.12
 """A row that takes more of a page than this may run on to the next."""
-_MOST_REMEMBERED = 50_000
 
 
 class Strip(NamedTuple):
@@ -149,7 +148,7 @@ class Grid:
         tops = [y + shift for y in self._tops[start : stop + 1]]
         strips = self.strips[start:stop]
         self._shade(pen, strips, tops)
-        pen.repeat((self, top), lambda: self._draw_head(pen, top))
+        self._draw_head(pen, top)
         self._write_cells(pen, strips, tops)
         across = [y for y, strip in zip(tops[1:], strips[1:], strict=False) if not strip.first_line]
         rules = [(left, y, right, y) for y in (*across, tops[-1])]
@@ -203,8 +202,6 @@ class Grid:
                     operators.append(f"{y:.1f}".join(line))
                     y -= line_height
         pen.put([*operators, "ET"])
-        if sum(map(len, self._shown.values())) > _MOST_REMEMBERED:
-            self._shown.clear()
 
     def _set(self, encoder: Encoder, cell: str, look: Look, place: int) -> list[tuple[str, str]]:
         """The operators of each of a cell's lines, before its height on the page and after it."""

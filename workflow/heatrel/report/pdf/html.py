@@ -161,6 +161,6 @@ def cover(block: Cover, labels: Labels, gaps: list[float], scale: float) -> str:
         for post, name in block.signatures
     )
     signatures = signatures and f'<table class="signatures">{signatures}</table>'
-    spaces = [slot(place, gap) for place, gap in enumerate([0.0, *gaps][-4:])]
+    spaces = [slot(place, gap) for place, gap in enumerate(gaps)]
     groups = [logo, firms, *chain(*zip(spaces, (approval, title, signatures, date), strict=True)), slot("end", 0)]
     return f'<div style="font-size: {scale}em"><div class="cover">{"".join(groups)}</div></div>'

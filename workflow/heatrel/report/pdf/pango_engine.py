@@ -2,10 +2,11 @@
 
 from heatrel.project.private import page_box
 from heatrel.report.document import Document
+from heatrel.report.layout.cover import GAP_SHARES
+from heatrel.report.layout.logo import read_logo
 from heatrel.report.layout.style import page_size
 from heatrel.report.pdf import html
 from heatrel.report.pdf.cache import stylesheets
-from heatrel.report.pdf.cover import cover_pages
 from heatrel.report.pdf.pieces import PageSetup, ProsePiece, SetPage, Slot
 from heatrel.report.pdf.probe import read_style
 from heatrel.report.pdf.prose import PT_PER_PX, ProsePage, typesetter_for
@@ -17,8 +18,13 @@ class PangoEngine:
         self._typesetter = typesetter_for(stylesheets(document))
         self.style = read_style(self._typesetter, document.frame)
 
-    def cover(self) -> list[SetPage]:
-        return [SetPage(page) for page in cover_pages(self._document, self._typesetter, self.style.portrait)]
+    def cover(self, scale: float, spare: float) -> list[SetPage]:
+        document = self._document
+        if document.cover.logo:
+            read_logo(document.cover.logo)  # refuses a picture that WeasyPrint would leave out in silence
+        body = html.cover(document.cover, document.labels, [spare * share for share in GAP_SHARES], scale)
+        pages = self._typesetter.lay_out(body, document.frame, False)
+        return [SetPage(page, pages[-1].places[html.slot_id("end")].top) for page in pages]
 
     def set(self, pieces: list[ProsePiece], setup: PageSetup) -> list[SetPage]:
         rules = ""

@@ -4,7 +4,7 @@ Text goes to the canvas as ready operators, since its `drawString` costs ten tim
 """
 
 import io
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from itertools import groupby
 
 from reportlab import rl_config
@@ -78,8 +78,6 @@ class Pen:
         font = canvas_font(MAIN, "regular").fontName
         self.canvas = Canvas(self._file, invariant=True, pageCompression=True, initialFontName=font)
         self._encoders: dict[Weight, Encoder] = {}
-        self._recording: list[str] | None = None
-        self._repeated: dict[Hashable, list[str]] = {}
         self.layers = 0
         self.page_height = 0.0
 
@@ -103,18 +101,7 @@ class Pen:
         return self._file.getvalue()
 
     def put(self, operators: Iterable[str]) -> None:
-        self.canvas.addLiteral(text := "\n".join(operators))
-        if self._recording is not None:
-            self._recording.append(text)
-
-    def repeat(self, key: Hashable, draw: Callable[[], None]) -> None:
-        """Draw something the first time, and after that put the same operators again."""
-        if key in self._repeated:
-            self.put(self._repeated[key])
-        else:
-            self._recording = self._repeated[key] = []
-            draw()
-            self._recording = None
+        self.canvas.addLiteral("\n".join(operators))
 
     def fill(self, box: Box, colour: Colour | None) -> None:
         if colour is not None:

@@ -55,8 +55,8 @@ class SetPage:
 class ProseEngine(Protocol):
     style: Style
 
-    def cover(self) -> list[SetPage]:
-        """The title page."""
+    def cover(self, scale: float, spare: float) -> list[SetPage]:
+        """The title page, with its type scaled, and with a `spare` height shared between its groups of lines."""
 
     def set(self, pieces: list[ProsePiece], setup: PageSetup) -> list[SetPage]:
         """At least one page."""

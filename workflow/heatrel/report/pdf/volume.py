@@ -1,28 +1,27 @@
 """Binding the laid-out parts: contents, figures, frame, page numbers, links and bookmarks."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
+from typing import Any
+
+from pypdf import PageObject
 
 from heatrel import __version__
 from heatrel.report.document import Document, Figure, Heading, Part
+from heatrel.report.figures import figure_file
 from heatrel.report.layout.frame import running_title
 from heatrel.report.layout.style import page_size
-from heatrel.report.pdf.binder import Binder
+from heatrel.report.pdf.binder import Binder, pages_of
 from heatrel.report.pdf.cache import RENDERERS, Entry, Laid, Page, Renderer
 from heatrel.report.pdf.contents import Contents
 from heatrel.report.pdf.frame import draw_frame, folio
-from heatrel.report.pdf.packing import Pack, pack
 from heatrel.report.pdf.pen import Pen
 
 
 class _Pages:
     """Adds pages to a binder, each with its frame and number. `everything` lists them all beforehand."""
 
-    def __init__(
-        self, binder: Binder, document: Document, cover: Laid, drawn: Callable[[Figure], Pack], everything: list[Page]
-    ) -> None:
-        self._binder, self._document, self._style, self._drawn = binder, document, cover.style, drawn
+    def __init__(self, binder: Binder, document: Document, cover: Laid, figures: Path, everything: list[Page]) -> None:
+        self._binder, self._document, self._style, self._figures = binder, document, cover.style, figures
         self._count = 0
         self._kinds = [
             (page.landscape, index < len(cover.sheets), index == len(cover.sheets))
@@ -35,24 +34,24 @@ class _Pages:
         for landscape, title_page, large in kinds:
             self._pen.begin(landscape)
             draw_frame(self._pen, document, cover.style, landscape, title_page, len(everything) * large)
-        content = self._pen.finish()
-        forms, pages = pack(content, as_forms=True), pack(content)
-        self._frames = {kind: binder.take(forms, form.contents) for kind, form in zip(kinds, forms.pages, strict=True)}
+        frames: Any = pages_of(self._pen.finish())
+        self._frames = dict(zip(kinds, map(binder.form, frames), strict=True))
         self._font_name = self._pen.encoder("regular").font
-        self._font = binder.take(pages, pages.pages[0].resources["/Font"][self._font_name])
+        self._font = binder.take(frames[0]["/Resources"]["/Font"].raw_get(self._font_name))
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, pages: list[Page], packs: dict[Renderer, Pack], part: Part | None = None) -> None:
+    def add(self, pages: list[Page], files: dict[Renderer, list[PageObject]], part: Part | None = None) -> None:
         for page in pages:
             _, title_page, large = kind_of_page = self._kinds[self._count]
             self._count += 1
             streams = []
             resources: dict[str, dict] = {"/Font": {"/Folio": self._font}, "/XObject": {}}
             for source, index in page.layers:
-                layer, take = packs[source].pages[index], partial(self._binder.take, packs[source])
-                streams += [self._save, take(layer.contents), self._restore]
-                for kind, named in layer.resources.items():
-                    resources.setdefault(kind, {}).update({name: take(item) for name, item in named.items()})
+                layer: Any = files[source][index]
+                streams += [self._save, self._binder.take(layer.raw_get("/Contents")), self._restore]
+                for kind in layer["/Resources"]:
+                    if isinstance(named := layer["/Resources"][kind], dict) and named:
+                        resources.setdefault(kind, {}).update(self._binder.take(named))
             stamps = self._place_figures(page, part, resources["/XObject"]) if part else []
             resources["/XObject"]["/Frame"] = self._frames[kind_of_page]
             stamps.append("/Frame Do")
@@ -67,21 +66,15 @@ class _Pages:
         for index, box in page.figures:
             figure, name = part.blocks[index], f"/Figure{index}"
             assert isinstance(figure, Figure)
-            drawn = self._drawn(figure)
-            (form,) = drawn.pages
-            forms[name] = self._binder.take(drawn, form.contents)
-            scale = min(box.width / form.width, box.height / form.height)
-            x, y = box.left + (box.width - form.width * scale) / 2, page_size(page.landscape)[1] - box.bottom
+            (drawn,) = pages_of(figure_file(figure.drawing, self._figures).read_bytes())
+            forms[name], width = self._binder.form(drawn), float(drawn.mediabox.width)
+            scale = min(box.width / width, box.height / float(drawn.mediabox.height))
+            x, y = box.left + (box.width - width * scale) / 2, page_size(page.landscape)[1] - box.bottom
             operators.append(f"q {scale:.4f} 0 0 {scale:.4f} {x:.2f} {y:.2f} cm {name} Do Q")
         return operators
 
 
-def bind(
-    document: Document,
-    entries: list[tuple[Part | None, Entry]],
-    drawn: Callable[[Figure], Pack],
-    target: Path,
-) -> None:
+def bind(document: Document, entries: list[tuple[Part | None, Entry]], figures: Path, target: Path) -> None:
     """Write the volume. Every entry must be in the cache."""
     loaded = [(part, entry, entry.load()) for part, entry in entries]
     cover = loaded[0][2]
@@ -94,12 +87,12 @@ def bind(
     pages = [*before, *lists, *after]
 
     binder = Binder()
-    bound = _Pages(binder, document, cover, drawn, pages)
+    bound = _Pages(binder, document, cover, figures, pages)
     for group in (front, body):
         for part, entry, laid in group:
-            bound.add(laid.sheets, {source: entry.pages(source) for source in RENDERERS}, part)
+            bound.add(laid.sheets, {source: pages_of(entry.pdf(source).read_bytes()) for source in RENDERERS}, part)
         if group is front:
-            bound.add(lists, {"drawn": pack(pen.finish())})
+            bound.add(lists, {"drawn": pages_of(pen.finish())})
 
     anchors = _anchors(pages)
     for number, page in enumerate(pages):

@@ -35,18 +35,14 @@ def document(job: Job) -> None:
 
 
 def figures(job: Job) -> list[Path]:
-    """Draw a share of the figures, in each form that the formats need, unless they are in the cache."""
+    """Draw a share of the figures, and a picture of each for Word, unless they are in the cache."""
     from heatrel.report.document.on_disk import read_drawings
     from heatrel.report.drawings import DRAWING_JSON
     from heatrel.report.figures import figure_file, picture_file
-    from heatrel.report.pdf import packed_figure
 
     shard, shards = job.shard
     drawings = map(DRAWING_JSON.validate_json, list(read_drawings(job.inputs[0]).values())[shard::shards])
-    forms = [
-        figure_file,
-        *(own for kind, own in (("docx", picture_file), ("pdf", packed_figure)) if kind in job.run.formats),
-    ]
+    forms = (figure_file, picture_file) if "docx" in job.run.formats else (figure_file,)
     return _listed(job, [form(drawing, FIGURES) for drawing in drawings for form in forms])
 
 
