@@ -73,8 +73,8 @@ def test_unknown_and_ambiguous_names(tmp_path, ask):
     config = write_project(tmp_path, {}, **tables)
     assert all(words in ask(config, "BC", status=2) for words in ("Север", "Юг", "--system"))
     assert ask(config, "bc", "--system", "юг", "--json")["system"] == "Юг"
-    assert 'did you mean "BC"' in ask(config, "BCC", status=2)
-    assert "имеется в виду «Север»" in ask(config, "BC", "--system", "Севр", status=2, lang="ru")
+    assert "did you mean “BC”" in ask(config, "BCC", status=2)
+    assert "имелось в виду «Север»" in ask(config, "BC", "--system", "Севр", status=2, lang="ru")
     with pytest.raises(SystemExit, match="2"):
         ask(config, "BC", "--outdoor", "nan")
 

@@ -100,7 +100,8 @@ def test_a_bare_year_that_is_the_same_recent_one_everywhere_is_no_year_of_laying
 def test_a_measure_renews_only_what_its_name_says(town, action, metres):
     measures = as_csv([["Год", "Мероприятие", "Участок"], [2025, action, 1]])
     town.load("horizons: [2030]", sections=as_csv([HEAD, *LINE]), sources=SOURCES, measures=measures)
-    assert [length if length > 0 else None for length in town.column("measures", "length_m")] == metres
+    rows = town.rows("measures", ["action", "length_m"])
+    assert [length if length > 0 else None for action, length in rows if action != "other"] == metres
 
 
 def test_a_closed_source_backs_nothing_up_and_a_cancelled_measure_renews_nothing(town):

@@ -1,5 +1,6 @@
 import pytest
 
+from heatrel.assess.preflight import preflight
 from heatrel.ingest.load import load_project, read_one
 from heatrel.project.resources import examples
 from tests.ingest.support import CORE, ROWS, SECTIONS, SOURCES, as_csv
@@ -57,7 +58,7 @@ def test_every_fault_is_named_in_one_run(town):
         ({"climate": "outdoor_temp_c,hours\n-5,10\n-5,20"}, "duplicate_id", 3, "-5"),
         ({"climate": "outdoor_temp_c,hours\n-5,5000\n0,5000"}, "climate_sum", None, "10000"),
         ({"measures": "year,action,section\n2030,relay,"}, "missing_value", 2, "blank"),
-        ({"measures": "year,action,source\n2030,backup_fuel,Котельна"}, "unknown_source", 2, "“Котельная”"),
+        ({"measures": "year,action,source\n2030,backup_fuel,Котелная"}, "unknown_source", 2, "“Котельная”"),
         ({"measures": LINK + "2030,link,2,ТК-1,ТК-3,10,0.1"}, "link_id_taken", 2, "“2”"),
         ({"measures": LINK + "2030,link,П,ТК-1,ТК-3,10,0.1\n2029,relay,П,,,,"}, "before_link", 3, "2030"),
         ({"candidates": "from_node,to_node,length_m,diameter_m\nТК-1,ТК-9,10,0.1"}, "unknown_node", 2, "ТК-9"),
@@ -186,4 +187,5 @@ def test_via(town, via):
 
 
 def test_a_failure_scenario_must_name_a_section(town):
-    assert town.refused("failure_scenarios: [9]") == [("unknown_section", None)]
+    project = town.load("failure_scenarios: [9, между ТК-2 и ТК-1]").project
+    assert [found.code for found in preflight(project) if found.severity == "error"] == ["unknown_section"]

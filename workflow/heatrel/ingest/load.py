@@ -23,6 +23,8 @@ from heatrel.ingest.rules.hot_water import set_hot_water_apart
 from heatrel.ingest.rules.idle import retire_idle
 from heatrel.ingest.rules.names import unify_names
 from heatrel.ingest.rules.pipe_kinds import settle_pipes
+from heatrel.ingest.rules.placing import place_consumers, place_records, places_of
+from heatrel.ingest.rules.programme import place_measures, read_actions
 from heatrel.ingest.rules.reprints import drop_reprints
 from heatrel.ingest.rules.systems import settle_systems
 from heatrel.ingest.rules.totals import settle_totals
@@ -57,6 +59,7 @@ def _read_drafts(config: Path, settings: Settings, reading: ProjectReading, log:
 
 def _complete(drafts: Drafts, settings: Settings) -> None:
     """Fill in all that can be derived, so that each table has the dictionary's columns."""
+    read_actions(drafts["measures"])
     split_ends(drafts)
     unify_names(drafts)
     if len(drafts["sections"].frame):
@@ -68,7 +71,7 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
         read_geometry(drafts, settings.gis)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
         may_assume = draft.table.name == "sections" and settings.assume.diameter == "upstream"
-        require_values(draft, but=["diameter_m"] if may_assume else [])
+        require_values(draft, but=["diameter_m"] if may_assume else ["node"] * (draft.table.name == "consumers"))
     assume_years(drafts["sections"], settings)
     for table in ("sections", "consumers", "valves"):
         number_rows(drafts[table], table.removesuffix("s"))
@@ -106,6 +109,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
     joined = _can_be_joined(drafts)
     if joined:
         settle_systems(drafts)
+        place_consumers(drafts, may_be_absent=settings.on_disconnected == "exclude")
         drop_reprints(drafts["sections"])
         check_ids_are_read(drafts)
         retire_idle(drafts, settings.base_year)
@@ -114,10 +118,12 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
         set_hot_water_apart(drafts, keep_disconnected)
         part_ids(drafts)
         assume_diameters(drafts["sections"], drafts["sources"], settings)
+        place_measures(drafts)
+        place_records(drafts["failures"], places_of(drafts))
     settle_totals(drafts["history"])
     check_tables(drafts, settings)
     if joined:
-        check_references(drafts, settings, log.at(file=config.name))
+        check_references(drafts, settings)
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
     check_adopted(drafts["measures"], settings, log.at(file=config.name))
     return drafts

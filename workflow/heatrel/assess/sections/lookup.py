@@ -1,61 +1,83 @@
-"""A section by the id that a user typed, on the command line or in `failure_scenarios`."""
+"""The section, station or source that a user names on the command line or in `failure_scenarios`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from heatrel.assess.study import State, Study, Tables
-from heatrel.project.messages import Finding, InputError, RunError, Text
+from heatrel.project.messages import Finding, InputError
 from heatrel.project.messages.log import finding, wording
-from heatrel.project.spelling import Speller, fold, tidy
+from heatrel.project.places import Places, listed
 
-_MOST_LISTED = 10
-
-
-def matches(typed: str, known: set[str]) -> list[str]:
-    """The name itself, or else its spellings that differ in case, alphabet or dashes."""
-    key = fold(tidy(typed))
-    return [typed] if typed in known else sorted(name for name in known if fold(name) == key)
+STATIONS = ("pump", "substation", "source")
 
 
-def _hint(typed: str, known: set[str]) -> Text:
-    near = Speller(known).nearest(typed)
-    return wording("did_you_mean_typed", name=near) if near else Text("", "")
+def _places(study: Study) -> Places:
+    """What is in service in some year, with the sections that measures build."""
+    sections = study.tables["stock"].drop_duplicates(["system", "section"])
+    return Places({**study.project.inputs, "sections": sections})
 
 
-def _the_system(typed: str, known: set[str]) -> str:
-    if len(found := matches(typed, known)) == 1:
-        return found[0]
-    raise InputError([finding("unknown_system.typed", name=typed, hint=_hint(typed, known))])
+def _in_first_state(study: Study, kind: str, system: str, name: str) -> tuple[State, int] | None:
+    """The first state that has something, and its number there."""
+    for state in (state for state in study.states if state.system == system):
+        whole = state.layout.whole
+        tables = {"section": state.layout.sections, "pump": whole.pumps, "substation": whole.substations}
+        table = tables.get(kind, whole.outlets)
+        for row in np.flatnonzero((table["system"] == system) & (table[kind] == name)).tolist():
+            return state, int(whole.source_of_outlet[row]) if kind == "source" else row
+    return None
 
 
-def _ambiguous(section: str, pairs: list[tuple[str, str]], option: str) -> RunError:
-    listed = [wording("section_in_system", name=name, system=system) for system, name in pairs[:_MOST_LISTED]]
-    more = ", …" if len(pairs) > _MOST_LISTED else ""
-    sections = Text(", ".join(one.en for one in listed) + more, ", ".join(one.ru for one in listed) + more)
-    return InputError([finding("ambiguous_section", name=section, sections=sections, option=option)])
+def _find(
+    study: Study, places: Places, text: str, system: str, kinds: Sequence[str], option: str
+) -> tuple[State, str, int]:
+    if system:
+        if len(systems := places.find("system", system)) != 1:
+            raise InputError([finding("unknown_system.typed", name=system, hint=places.hint("system", system))])
+        system = systems[0].name
+    found = [
+        (kind, place, where)
+        for kind in kinds
+        for place in places.find(kind, text, system)
+        if system in ("", place.system) and (where := _in_first_state(study, kind, place.system, place.name))
+    ]
+    found = [one for one in found if one[0] == "section"] or found
+    if len(found) == 1:
+        kind, _, (state, number) = found[0]
+        return state, kind, number
+    if found and found[0][0] == "section":
+        sections = listed([place for _, place, _ in found])
+        raise InputError([finding("ambiguous_section", name=text, sections=sections, option=option)])
+    if found:
+        options = "; ".join(f"--kind {kind} --system “{place.system}”" for kind, place, _ in found)
+        raise InputError([finding("ambiguous_element", name=text, options=options)])
+    if kinds[0] == "section" and (routes := places.find("route", text, system)) and routes[0].names[1:]:
+        raise InputError([finding("ambiguous_section.route", name=text, sections=", ".join(routes[0].names))])
+    hints = [(kind, hint) for kind in kinds if (hint := places.hint(kind, text, system)).en]
+    kind, hint = hints[0] if hints else (kinds[0], places.hint(kinds[0], text, system))
+    if kind != "section":
+        raise InputError([finding("unknown_element", name=text, kind=wording(f"no_{kind}"), hint=hint)])
+    code = "unknown_section.typed_with_system" if system else "unknown_section.typed"
+    raise InputError([finding(code, name=text, system=system, hint=hint)])
 
 
-def find_section(study: Study, section: str, system: str = "", option: str = "--system") -> tuple[State, int]:
-    """The first state that has a section, and its number there. `option` is how the user names a system."""
-    systems, sections = study.column("stock", "system"), study.column("stock", "section")
-    rows = np.flatnonzero(systems == _the_system(system, set(systems))) if system else np.arange(len(systems))
-    known = set(sections[rows])
-    rows = rows[np.isin(sections[rows], np.array(matches(section, known), dtype=object))]
-    if not len(rows):
-        code = "unknown_section.typed_with_system" if system else "unknown_section.typed"
-        raise InputError([finding(code, name=section, system=system, hint=_hint(section, known))])
-    if len(pairs := list(dict.fromkeys(zip(systems[rows], sections[rows], strict=True)))) > 1:
-        raise _ambiguous(section, pairs, option)
-    state = next(state for state in study.states if state.rows.start <= rows[0] < state.rows.stop)
-    return state, int(rows[0] - state.rows.start)
+def find_element(study: Study, text: str, system: str = "", kind: str = "") -> tuple[State, str, int]:
+    """The first state that has what a user names, its kind, and its number there. A section comes before all else."""
+    return _find(study, _places(study), text, system, [kind] if kind else ["section", *STATIONS], "--system")
 
 
 def listed_failures(study: Study) -> Iterator[tuple[State, int]]:
     """The sections of `failure_scenarios`. One that cannot be found is noted as an error."""
+    if not study.settings.failure_scenarios:
+        return
+    places = _places(study)
     for wanted in study.settings.failure_scenarios:
         try:
-            yield find_section(study, wanted.section, wanted.system, "{section: …, system: …}")
+            state, _, number = _find(
+                study, places, wanted.section, wanted.system, ["section"], "{section: …, system: …}"
+            )
+            yield state, number
         except InputError as error:
             study.findings += [
                 Finding("error", found.code, found.message, table="config", column="failure_scenarios")

@@ -14,6 +14,7 @@ from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.guess.headings import Recogniser
 from heatrel.ingest.read.choices import meanings
+from heatrel.ingest.read.job_names import action_named
 from heatrel.ingest.read.units import without_unit, words
 from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.messages import Text
@@ -86,7 +87,13 @@ def _could_hold(raw: RawColumn, column: InputColumn) -> bool:
     if column.form in ("year", "date"):
         return _mostly([_YEAR.match(text) for text in texts])
     if column.form == "choice":
-        return _mostly([text in column.choices or meanings(column.name, text) for text in texts])
+        return _mostly(
+            [
+                text in column.choices
+                or (action_named(text) if column.name == "action" else meanings(column.name, text))
+                for text in texts
+            ]
+        )
     if column.kind == "flag":
         return len(set(texts)) <= 4
     plain = ["".join(text.split()).replace(",", ".") for text in texts]

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.choices import OTHER_WORK, meanings, only_names_pipe, spelt_out
+from heatrel.ingest.read.choices import meanings, only_names_pipe, spelt_out
+from heatrel.ingest.read.job_names import action_named
 from heatrel.project.spelling import one_alphabet, tidy
-from heatrel.project.tables.inputs import SETTLED, InputColumn
+from heatrel.project.tables.inputs import OTHER_WORK, InputColumn
 
 # A name that a spreadsheet turned into a date stays marked so until all the other names are known.
 DATE_MARK = "\x01"
@@ -138,15 +139,12 @@ def read_flag(cell: Cell, column: InputColumn) -> Reading:
 
 def read_choice(cell: Cell, column: InputColumn) -> Reading:
     text = as_text(cell)
+    if OTHER_WORK in column.choices:  # a job's name says more than its action, so the rules read it
+        return Reading(tidy(text))
     for value, russian in column.choices.items():
         if spelt_out(text, value, russian):
             return Reading(value)
-    marks = tuple(f"{word}:" for mark in SETTLED.values() for word in (mark.en, mark.ru))
-    if column.name == "action" and text.lower().startswith(marks):
-        return Reading(OTHER_WORK, ("measure_settled",))
-    meant = meanings(column.name, text)
-    if meant == [OTHER_WORK]:
-        return Reading(OTHER_WORK, ("measure_without_effect",))
+    meant = [action_named(text)] if column.name == "action" else meanings(column.name, text)
     found = [value for value in meant if value in column.choices]
     # «Отопление» as a section's kind of network says only that it is no hot-water pipe.
     if not found and column.name == "network" and "source" not in column.choices and only_names_pipe(text):

@@ -13,7 +13,6 @@ from heatrel.ingest.guess.choose import Source, choose, lacking
 from heatrel.ingest.guess.header import find_header
 from heatrel.ingest.guess.headings import Recogniser
 from heatrel.ingest.read.blocks import BlockReader
-from heatrel.ingest.read.choices import OTHER_WORK, length_named
 from heatrel.ingest.read.outage_times import with_durations
 from heatrel.ingest.read.rows import Block, Layout
 from heatrel.ingest.read.year_ranges import with_ranges_apart
@@ -43,15 +42,6 @@ def _unread(block: Block, columns: list[Sequence[Cell]], sources: dict[str, Sour
     ]
 
 
-def _read_relaid_lengths(frame: pd.DataFrame, actions: Sequence[Cell], log: Log) -> None:
-    """«Замена 20 м трубопровода» renews 20 m, and not the whole section."""
-    named = pd.Series([length_named(as_text(cell)[:500]) for cell in actions], frame.index, dtype=float)
-    wanted = (frame["action"] == "relay") & frame["length_m"].isna() & named.notna()
-    if wanted.any():
-        frame.loc[wanted, "length_m"] = named[wanted]
-        log.add_rows("relay_length_from_words", frame["row"][wanted].tolist(), "action", cell=actions[wanted.argmax()])
-
-
 def _read_block(
     block: Block, row: int | None, recognise: Recogniser, sections: Draft | None, draft: Draft
 ) -> tuple[pd.DataFrame, dict[str, str]]:
@@ -79,8 +69,6 @@ def _read_block(
         ids = sources.get("section")
         draft.numbered |= ids is None or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK
         found -= {"section"} if draft.numbered else set()
-    elif log.table == "measures" and "action" in sources:
-        _read_relaid_lengths(frame, sources["action"].cells, log)
     if log.table in ("sections", "sources", "measures"):
         read_remarks(frame, unread, log.table)
     ends = sections.each("from_node", "to_node") if sections and missing else ()
@@ -115,7 +103,6 @@ def _finish(draft: Draft) -> None:
     elif draft.log.table == "failures":
         _repeat_counted(draft)
     elif draft.log.table == "measures":
-        draft.drop(draft.frame["action"] == OTHER_WORK)
         drop_cancelled(draft)
 
 

@@ -4,15 +4,13 @@ from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.read.joining import keep_networks_apart
-from heatrel.ingest.rules.addresses import systems_from_addresses
 from heatrel.ingest.rules.bands import named_systems, read_named_systems
 from heatrel.ingest.rules.parts import connected_parts
+from heatrel.ingest.rules.placing import places_of, settle_by_places
 from heatrel.ingest.rules.unnamed import part_vague_nodes
 from heatrel.project.messages.log import perhaps
 from heatrel.project.spelling import Speller
 from heatrel.project.tables.store import natural_key
-
-Owners = dict[str, dict[str, set[str]]]
 
 
 def _unnamed_parts(drafts: Drafts) -> dict[str, int]:
@@ -69,48 +67,10 @@ def _settle_by_connection(drafts: Drafts) -> None:
     sections.fill("system", nearby.fillna(min(named_systems(drafts), default="1")).tolist())
 
 
-def _owners(drafts: Drafts) -> Owners:
-    """The systems in which each node, section and source is found."""
-    owners: Owners = {name: defaultdict(set) for name in ("node", "section", "source", "consumer")}
-    for system, section, start, end in drafts["sections"].each("system", "section", "from_node", "to_node"):
-        for kind, name in (("section", section), ("node", start), ("node", end)):
-            owners[kind][name].add(system)
-    for system, section, action in drafts["measures"].each("system", "section", "action"):
-        if system and action == "link":
-            owners["section"][section].add(system)
-    for system, source in drafts["sources"].each("system", "source"):
-        if system:
-            owners["source"][source].add(system)
-    for system, *names in (
-        drafts["consumers"].each("system", "consumer", "name")
-        if len(drafts["measures"].frame) or len(drafts["reserve_prices"].frame)
-        else ()
-    ):
-        for name in names:
-            owners["consumer"][name].add(system)
-    return owners
-
-
-def _settle_by_references(draft: Draft, owners: Owners, systems: set[str]) -> None:
-    """A row's system is the only one that has the nodes, the section and the source that it names."""
-    kinds = {c.name: "node" if c.form == "node" else c.name for c in draft.table.columns}
-    kinds = {
-        column: kind
-        for column, kind in kinds.items()
-        if kind in owners and (column, draft.table.name) != ("consumer", "consumers")
-    }
-    chosen, frame = [], draft.frame
-    if "to_system" in frame:  # such a row's far end says nothing of its own system
-        frame = frame.assign(to_node=frame["to_node"].where(draft.blank("to_system"), ""))
-    for row, system, *names in frame[["row", "system", *kinds]].itertuples(index=False):
-        found = [owners[kind].get(name) for name, kind in zip(names, kinds.values(), strict=True) if name]
-        possible = systems.intersection(*filter(None, found))
-        chosen.append(min(possible) if len(possible) == 1 else "")
-        # A name that no system has gets an error of its own later.
-        for_any = draft.table.name == "reserve_prices" and not found
-        if not system and not chosen[-1] and all(found) and not for_any:
-            draft.refuse("system_unsettled", row, "system", names=", ".join(sorted(possible or systems)))
-    draft.fill("system", chosen, "system_inferred")
+def _links(drafts: Drafts) -> list[tuple[str, str]]:
+    """The ids of the links that are to be built."""
+    rows = drafts["measures"].each("system", "section", "action")
+    return [(system, section) for system, section, action in rows if system and action == "link"]
 
 
 def settle_systems(drafts: Drafts) -> None:
@@ -122,13 +82,11 @@ def settle_systems(drafts: Drafts) -> None:
         _settle_by_connection(drafts)
     present = drafts["sections"].distinct("system")
     speller = Speller(present)
-    if len(present) > 1:
-        systems_from_addresses(drafts)
     for draft in (draft for draft in drafts.values() if "system" in draft.frame and len(draft.frame)):
         if len(present) == 1:
             draft.fill("system", [*present] * len(draft.frame))
         elif draft.blank("system").any():
-            _settle_by_references(draft, _owners(drafts), present)
+            settle_by_places(draft, places_of(drafts, _links(drafts)), present)
         for row, name in draft.each("row", "system", where=~draft.frame["system"].isin([*present, ""])):
             draft.refuse("unknown_system", row, "system", name=name, hint=perhaps(speller.nearest(name)))
         if "to_system" in draft.frame:

@@ -95,7 +95,10 @@ ACTIONS = {
     "remove": "вывод участка из эксплуатации",
     "close_source": "закрытие источника",
     "local_reserve": "местный резервный источник",
+    "other": "прочие работы",
 }
+OTHER_WORK = "other"
+"""A measure that changes no indicator, such as new pumps. It is only listed, with its cost."""
 DUPLICATE_SUFFIX = "-дубль"
 """A duplicate's id is that of its section with this added."""
 PART_SUFFIX = "-часть"
@@ -341,6 +344,8 @@ _TABLES = (
             NORMALLY_CLOSED,
             InputColumn("job", "integer", "Номер работы", "the job's number, in a computed plan",
                         "Заполнять не нужно", limits=(0, inf)),
+            _text("name", "plain", "Содержание работ", "the job in words, which may name its place",
+                  "Как в инвестиционной программе, например «Замена сети от ТК-1 до ТК-4»"),
         ),
         ("system", "year", "action", "section", "source", "from_node", "to_node"),
     ),

@@ -65,10 +65,10 @@ def measures(assessed: Assessed, scenario: str) -> pd.DataFrame:
     consumers = found[["system", "consumer"]].merge(
         assessed.inputs["consumers"].drop_duplicates(["system", "consumer"]), how="left"
     )
-    subject = consumers["name"].fillna("")
+    subject = consumers["name"].fillna("").mask(found["action"] == "other", found["name"])
     for column in ("consumer", "section", "source"):
         subject = subject.where(subject != "", found[column])
-    return found.assign(subject=subject, diameter_mm=1000 * found["diameter_m"])
+    return found.assign(subject=subject, diameter_mm=1000 * found["diameter_m"], cost_millions=found["cost"] / 1e6)
 
 
 def own_measures(assessed: Assessed) -> pd.DataFrame:

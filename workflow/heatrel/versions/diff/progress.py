@@ -42,6 +42,8 @@ def target(measure: Record) -> Hashable:
         return measure["action"], name_of(measure, "source")
     if measure["action"] == "local_reserve":
         return "local_reserve", name_of(measure, "consumer")
+    if measure["action"] == "other":
+        return "other", measure["system"], measure["name"]
     if measure["action"] == "valve":
         return "valve", name_of(measure, "section"), measure["node"]
     return measure["action"], name_of(measure, "section")

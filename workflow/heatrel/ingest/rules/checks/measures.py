@@ -7,12 +7,14 @@ from typing import Any
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.rules.checks.register import Register, consumers_by_id
+from heatrel.ingest.rules.placing import places_of, require_known
+from heatrel.ingest.rules.programme import link_id
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.places import Place, Places
 from heatrel.project.settings import Settings
 from heatrel.project.spelling import Speller, fold
-from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, PART_SUFFIX
+from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX
 from heatrel.project.variants import names_in
 
 _ENDS = ("from_node", "to_node")
@@ -26,6 +28,7 @@ _CELLS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "remove": (("section",), ()),
     "close_source": (("source",), ()),
     "local_reserve": (("consumer",), ()),
+    OTHER_WORK: ((), ("section", "normally_closed", *_NEW_PIPE)),
 } | {action: ((), ("source",)) for action in ACTIONS if action.startswith("backup")}
 _ALL_CELLS = tuple(dict.fromkeys(name for needed, optional in _CELLS.values() for name in (*needed, *optional)))
 _ALL_VARIANTS = {
@@ -55,11 +58,8 @@ def _needing(measures: Draft, column: str) -> pd.Series:
 
 
 def _fill_in(drafts: Drafts) -> None:
-    """A section may be named by its ends, a consumer by its name, and a system's only source not at all."""
+    """A system's only source need not be named, nor a link's far system if it is its own."""
     measures, frame = drafts["measures"], drafts["measures"].frame
-    by_ends = _needing(measures, "section") & measures.blank("section")
-    by_ends &= ~measures.blank("from_node") & ~measures.blank("to_node")
-    frame.loc[by_ends, "section"] = (frame["from_node"] + " – " + frame["to_node"])[by_ends]
     frame.loc[frame["to_system"] == frame["system"], "to_system"] = ""
 
     sources = defaultdict(set)
@@ -68,7 +68,6 @@ def _fill_in(drafts: Drafts) -> None:
     only = {system: min(own) for system, own in sources.items() if len(own) == 1}
     closures = measures.each("system", "action")
     measures.fill("source", [only.get(system, "") if action == "close_source" else "" for system, action in closures])
-    consumers_by_id(measures, drafts["consumers"])
 
 
 def _shared_by_variants(measures: Draft) -> None:
@@ -86,22 +85,26 @@ def _shared_by_variants(measures: Draft) -> None:
                 measures.refuse("variants_listed", row, "variant", name=name)
 
 
-def _sections_built(measures: Draft, ids: Register) -> dict[Key, list[Row]]:
+def _sections_built(measures: Draft, places: Places) -> dict[Key, list[Row]]:
     """The measures that build each new section, by the id that later measures know it by."""
+
+    def exists(system: str, name: str) -> bool:
+        return Place(system, (name,)) in places.find("section", name, system)
+
     built: dict[Key, list[Row]] = defaultdict(list)
     for measure in measures.frame.to_dict("records"):
         system, action, section = measure["system"], measure["action"], measure["section"]
         if action == "link":
             rivals = [other for other in built.get((system, section), ()) if _meet(measure, other)]
-            if section and ((system, section) in ids.names or rivals):
+            if section and (exists(system, section) or rivals):
                 measures.refuse("link_id_taken", measure["row"], "section", name=section)
                 continue
-            name = section or " – ".join(sorted(measure[end] for end in _ENDS))
+            name = link_id(measure)
         elif action == "duplicate" or (action == "relay" and measure["length_m"] > 0):
-            name = (ids.find(system, section) or section) + (DUPLICATE_SUFFIX if action == "duplicate" else PART_SUFFIX)
+            name = section + (DUPLICATE_SUFFIX if action == "duplicate" else PART_SUFFIX)
         else:
             continue
-        if (system, name) not in ids.names:
+        if not exists(system, name):
             built[system, name].append(measure)
     return dict(built)
 
@@ -185,7 +188,7 @@ def check_adopted(measures: Draft, settings: Settings, config_log: Log) -> None:
         config_log.add(code, column="variant", name=settings.variant, names=", ".join(names), hint=hint)
 
 
-def check_measures(drafts: Drafts, ids: Register, sources: Register, settings: Settings) -> None:
+def check_measures(drafts: Drafts, places: Places, settings: Settings) -> None:
     measures = drafts["measures"]
     if measures.frame.empty:
         return
@@ -194,11 +197,11 @@ def check_measures(drafts: Drafts, ids: Register, sources: Register, settings: S
     for column in _ALL_CELLS:
         for row in measures.rows(_needing(measures, column) & measures.blank(column)):
             measures.refuse("missing_value", row, column)
-    built = _sections_built(measures, ids)
-    Register(ids.code, ids.names | built.keys(), ids.sections).check(measures, "section", _needing(measures, "section"))
-    sources.check(measures, "source", _needing(measures, "source") | measures.frame["action"].str.startswith("backup"))
-    consumers = Register("unknown_consumer", drafts["consumers"].each("system", "consumer"))
-    consumers.check(measures, "consumer", _needing(measures, "consumer"))
+    built = _sections_built(measures, places)
+    require_known(measures, "section", "section", places_of(drafts, built), _needing(measures, "section"))
+    of_sources = _needing(measures, "source") | measures.frame["action"].str.startswith("backup")
+    require_known(measures, "source", "source", places, of_sources)
+    require_known(measures, "consumer", "consumer", places, _needing(measures, "consumer"))
     _check_subjects(drafts, built)
     past = measures.rows(measures.frame["year"] < settings.base_year)
     measures.log.add_rows("measure_in_past", past, "year", base_year=settings.base_year)

@@ -5,44 +5,42 @@ from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.guess.advice import mapping_line, may_be_ids
 from heatrel.ingest.rules.checks.measures import check_measures
 from heatrel.ingest.rules.checks.prices import check_prices
-from heatrel.ingest.rules.checks.register import Register
 from heatrel.ingest.rules.checks.stations import check_stations, place_pumps
+from heatrel.ingest.rules.placing import places_of, require_known, respell, within
 from heatrel.project.messages import Text
-from heatrel.project.messages.log import Log
+from heatrel.project.places import Places
 from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold, tidy
 
 
-def _check_nodes(drafts: Drafts, exclude: bool) -> None:
-    ends = (node for column in ("from_node", "to_node") for node in drafts["sections"].nodes(column))
-    nodes = Register("unknown_node", ends)
+def _check_nodes(drafts: Drafts, places: Places, exclude: bool) -> None:
     for table, column in (
         ("sources", "node"),
         ("substations", "node"),
         ("paths", "to_node"),
         *((t, c) for t in ("measures", "candidates") for c in ("from_node", "to_node")),
     ):
-        nodes.check(drafts[table], column)
-    paths, consumers, places = drafts["paths"], drafts["consumers"], drafts["nodes"]
+        require_known(drafts[table], column, "node", places)
+    paths, consumers, points = drafts["paths"], drafts["consumers"], drafts["nodes"]
     for row, system, via in paths.each("row", "system", "via", where=~paths.blank("via") & ~paths.blank("system")):
         for name in via.split("\n"):
-            if (system, name) not in nodes.names:
-                paths.log.add("unknown_node", row, "via", name=name, hint=nodes.hint(system, name))
+            if [one.name for one in within(places.find("node", name, system), system)] != [name]:
+                paths.log.add("unknown_node", row, "via", name=name, hint=places.hint("node", name, system))
     if exclude:
-        for row, system, name in nodes.unknown(consumers, "node"):
-            consumers.log.add("node_absent", row, "node", name=name, hint=nodes.hint(system, name))
+        for row, system, name in respell(consumers, "node", "node", places):
+            consumers.log.add("node_absent", row, "node", name=name, hint=places.hint("node", name, system))
     else:
-        nodes.check(consumers, "node")
-    if spare := nodes.unknown(places, "node"):
-        rows = [row for row, _, _ in spare]
-        places.log.add_rows("node_unused", rows, "node", name=spare[0][2], hint=nodes.hint(*spare[0][1:]))
-        places.drop(places.frame["row"].isin(rows))
+        require_known(consumers, "node", "node", places)
+    if spare := respell(points, "node", "node", places):
+        rows, (_, system, name) = [row for row, _, _ in spare], spare[0]
+        points.log.add_rows("node_unused", rows, "node", name=name, hint=places.hint("node", name, system))
+        points.drop(points.frame["row"].isin(rows))
 
 
-def _check_section_ends(valves: Draft, sections: Draft, ids: Register) -> None:
+def _check_section_ends(valves: Draft, sections: Draft, places: Places) -> None:
     if valves.frame.empty:
         return
-    ids.check(valves, "section")
+    require_known(valves, "section", "section", places)
     ends = {
         (system, section): pair for system, section, *pair in sections.each("system", "section", "from_node", "to_node")
     }
@@ -50,32 +48,6 @@ def _check_section_ends(valves: Draft, sections: Draft, ids: Register) -> None:
         pair = ends.get((system, section))
         if pair and node and all(pair) and node not in pair:
             valves.refuse("valve_off_section", row, "node", name=node, section=section, start=pair[0], end=pair[1])
-
-
-def _check_log(failures: Draft, ids: Register, sources: Register) -> None:
-    """A log outlives the sections that it names, so an unknown one does not stop the run."""
-    strangers = ids.unknown(failures, "section")
-    for row, system, name in strangers:
-        if system:
-            failures.log.add("record_unmatched", row, "section", name=name, hint=ids.hint(system, name))
-        else:
-            failures.refuse(ids.code, row, "section", name=name, hint=ids.hint(system, name))
-    failures.frame.loc[failures.frame["row"].isin([row for row, _, _ in strangers]), "section"] = ""
-    sources.check(failures, "source")
-
-
-def _check_scenarios(settings: Settings, ids: Register, log: Log) -> None:
-    for scenario in settings.failure_scenarios:
-        owners = sorted(s for s, name in ids.names if name == scenario.section and scenario.system in ("", s))
-        if not owners:
-            log.add(
-                "unknown_section",
-                column="failure_scenarios",
-                name=scenario.section,
-                hint=ids.hint(scenario.system, scenario.section),
-            )
-        elif len(owners) > 1:
-            log.add("system_unsettled", column="failure_scenarios", names=", ".join(owners))
 
 
 def check_ids_are_read(drafts: Drafts) -> None:
@@ -98,15 +70,13 @@ def check_ids_are_read(drafts: Drafts) -> None:
                 return
 
 
-def check_references(drafts: Drafts, settings: Settings, config_log: Log) -> None:
-    ids = Register("unknown_section", drafts["sections"].each("system", "section"), drafts["sections"])
-    sources = Register("unknown_source", drafts["sources"].each("system", "source"))
-    check_measures(drafts, ids, sources, settings)
-    _check_nodes(drafts, exclude=settings.on_disconnected == "exclude")
-    _check_section_ends(drafts["valves"], drafts["sections"], ids)
+def check_references(drafts: Drafts, settings: Settings) -> None:
+    places = places_of(drafts)
+    check_measures(drafts, places, settings)
+    _check_nodes(drafts, places, exclude=settings.on_disconnected == "exclude")
+    _check_section_ends(drafts["valves"], drafts["sections"], places)
     place_pumps(drafts["pumps"], drafts["sections"], drafts["sources"])
-    _check_section_ends(drafts["pumps"], drafts["sections"], ids)
+    _check_section_ends(drafts["pumps"], drafts["sections"], places)
     check_stations(drafts)
-    check_prices(drafts)
-    _check_log(drafts["failures"], ids, sources)
-    _check_scenarios(settings, ids, config_log)
+    check_prices(drafts, places)
+    require_known(drafts["failures"], "source", "source", places)

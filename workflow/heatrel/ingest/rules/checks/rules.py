@@ -35,6 +35,7 @@ _LIKELY_TWICE = {
         "node",
         "consumer",
         "variant",
+        "name",
     ),
     "failures": (
         "system",

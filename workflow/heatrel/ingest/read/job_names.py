@@ -1,0 +1,105 @@
+"""What the name of a job says, as an investment programme writes it: the action, a length, a diameter."""
+
+import re
+
+from heatrel.ingest.read.choices import BOTH, pipe_named
+from heatrel.project.spelling import one_alphabet, tidy
+from heatrel.project.tables.inputs import OTHER_WORK
+
+_NOT_DONE = re.compile(
+    r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?$|частичн|выборочн|"
+    r"\d ?%|текущ\w+ ремонт|локальн|фрагмент|вставк|катушк|при (наличии|необходимости|условии)"
+)
+_PREPARING = r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)"
+_PAPERWORK = re.compile(rf"{_PREPARING}(?!(?<=закупк|иобрет).*(дгу|дэс|дизель\w*[ -]*(ген|эл)))")
+_THEN_DONE = re.compile(rf"{_PREPARING}.*? и (?=переклад|замен|реконстр|строит|монтаж|установк)")
+_NUMBERING = re.compile(r"^\d+(\.\d+)*[.)] ?|^\d+(\.\d+)+ ")
+_RENEWAL = re.compile(r"\b(перекладк|замен|реконструкц)\w*")
+# These renew a pipe only where they name one.
+_OVERHAUL = re.compile(r"\b(модернизац|перевооружен|кап\w*\.? ?ремонт)\w*")
+_NEUTRAL = re.compile(r"\w\w?|или|\w*\d\w*|модернизац\w+")
+_ADJECTIVE = re.compile(r"\w+(ой|ых|ого|[кхшщ]ий|[шщ]ей|их|его|ые|ая|ый)")
+_PIPE_NOUN = re.compile(
+    r"труб\w*|участ\w+|сет\w+|тепло(сет|трасс|провод|магистрал)\w*|трасс\w|магистрал\w+|ввод\w*|вывод\w*|лини\w|"
+    r"ветк\w|перемычк\w|ответвлен\w+|перекладк\w+|замен\w*|реконструкц\w+|сущ|тепл"
+)
+_CLAUSE = re.compile(r"[(,;:]|\b(?:с|со|в|на|по|от|для|из|между|до|ул|и)\b")
+_FITTING = re.compile(
+    r"изоляц|покров|арматур|задвиж|затвор|кран|компенсатор|опор|камер|колод|канал(?!ьн)|лотк|плит|насос|котл|"
+    r"котельн|[ци]тп\b|прибор|учет|оборудован|теплообмен|дренаж|окраск|шайб|кожух"
+)
+_OTHER_PIPE = re.compile(r"\b(хвс|водопровод\w*|холодн\w+|паропровод\w*|конденсат\w+|газопровод\w*|канализац\w+)")
+_ONE_PLACE = re.compile(r"(перекладк|замен|реконструкц)\w* (тк|ут|п?нс)[ №-]*\d[\w/.-]*$")
+_LENGTH = re.compile(r"(?<![\w.,=ø-])(?:l ?= ?)?(\d+(?: \d{3})?(?:[.,]\d+)?) ?(км|(?:п|пог)\.? ?м|м\.? ?п|м|метр\w*)\b")
+_NOMINAL = re.compile(r"(?<![^\W\d])(?:ду|dy|dу|dn|du) ?=? ?(\d{2,4})(?: ?мм)?(?: (?:на|до) (\d{2,4})\b)?")
+_WIDEST_M = 1.5
+_RESERVE = r"резерв\w*[ -]+(?:\w+ ){0,2}?"
+_NEW = r"|^(?:(?:установк|монтаж|приобретени|закупк|строительств|устройств|организаци|оснащени)\w* .{0,60}?)?\b"
+_ACTIONS = {
+    "close_source": r"(вывод\w* из экспл\w+|закрыти\w|ликвидаци\w|консерваци\w) (источник|котельн|тэц)"
+    r"|вывод\w* (источник|котельн|тэц).* из экспл",
+    "remove": r"^(демонтаж|ликвидаци\w|вывод из экспл\w+)($| (\w+ )?(участ|труб|сет|перемычк|тепло(сет|трасс)))"
+    r"|^вывод (участ|труб|сет).* из экспл",
+    "local_reserve": r"(местн|индивидуальн|автономн)\w+ резерв|резерв.* (у|для) потребител",
+    "backup_power": _RESERVE
+    + r"(электро(снаб|пит|генер|энерг)|электр$)|резерв\w* (источник\w* )?питани"
+    + _NEW
+    + r"(дгу|дэс|дизель\w*[ -]*(генератор|электро)|электрогенератор|втор\w+ (ввод\w* )?электро)",
+    "backup_water": _RESERVE + r"(водоснаб|вод[аыуе]\b)" + _NEW + r"(бак|емкост)\w*[ -](\w+ )?запаса (\w+ )?воды",
+    "backup_fuel": _RESERVE + r"топлив" + _NEW + r"(ртх\b|аварийн\w+ топлив)",
+    "backup_source": r"резервн\w+ (тепло)?(источник|котельн)|^резервирование источника$",
+    "valve": r"^(установк\w|монтаж|врезк\w) (\w+ ){0,2}(задвиж|арматур|затвор|кран)|^секционирован",
+    "link": r"^((строит|прокладк|устройств|сооружен|монтаж|организац|нов|резерв|кольц|участк|теплов|сет|трубопровод)"
+    r"\w*\.?[ -]\(?)*(перемычк|закольцов)"
+    r"|^(переключени|перевод|передач)\w* (теплов\w+ )?нагруз",
+    "duplicate": r"^((строит|прокладк|устройств|сооружен|монтаж)\w*\.? )?"
+    r"(дубл|параллельн|втор\w+ нитк|резервн\w+ (трубопровод|нитк|теплопровод))",
+}
+
+
+def _renews_pipe(text: str) -> bool:
+    """Whether what is relaid or replaced is the pipe: «замена участка в ППУ изоляции», not «замена изоляции»."""
+    verb = _RENEWAL.search(text) or _OVERHAUL.search(text)
+    if verb is None or _FITTING.search(_CLAUSE.split(text[: verb.start()])[-1]):
+        return False
+    thing = _CLAUSE.split(re.sub(r"(подающ|прям)\w+ и (?=обратн)", "", text[verb.end() :]))[0]
+    words = [word for word in re.findall(r"\w+", thing) if not _NEUTRAL.fullmatch(word)]
+    nouns = [word for word in words if not _ADJECTIVE.fullmatch(word)]
+    if nouns and _PIPE_NOUN.fullmatch(nouns[0]) and not re.search("дымов|экран|котл", thing):
+        return not re.search("изоляц|покров", thing) or bool(re.search("ппу|ппм|предизол", thing))
+    # With no object, the whole cell must be free of other things: «ремонт камеры с заменой».
+    return verb.re is _RENEWAL and not words and not _FITTING.search(re.sub(r"\bв \w* ?(изоляци|канал)\w+", "", text))
+
+
+def _is_one_place(text: str) -> bool:
+    """«Реконструкция ТК-2» is work on a chamber; «ТК-1-ТК-2» names a section."""
+    return bool(_ONE_PLACE.search(text)) and len(re.findall(r"(тк|ут|нс)[ №-]*\d", text)) == 1
+
+
+def length_named(text: str) -> float | None:
+    """The metres that a measure's name gives. A figure as small as a diameter is taken for one."""
+    lengths = (
+        float(figure.replace(" ", "").replace(",", ".")) * (1000 if unit == "км" else 1)
+        for figure, unit in _LENGTH.findall(tidy(text).lower())
+    )
+    return next((metres for metres in lengths if metres > _WIDEST_M), None)
+
+
+def action_named(cell: str) -> str:
+    """The action that a job's name stands for: `other` if it changes no indicator, and blank if it is not known."""
+    text = one_alphabet(tidy(cell[:500]).lower().rstrip("."))
+    text = _THEN_DONE.sub("", _NUMBERING.sub("", text))
+    if _NOT_DONE.search(text) or _PAPERWORK.search(text):
+        return OTHER_WORK
+    if found := [action for action, pattern in _ACTIONS.items() if re.search(pattern, text)]:
+        return found[0]
+    if _renews_pipe(text):
+        whole = pipe_named(text) in ("", BOTH) and not _OTHER_PIPE.search(text) and not _is_one_place(text)
+        return "relay" if whole else OTHER_WORK
+    return OTHER_WORK if _FITTING.search(text) else ""
+
+
+def diameter_named(text: str) -> float | None:
+    """The nominal diameter of the new pipe, in metres: the last one named, as in «с Ду 150 на Ду 200»."""
+    named = _NOMINAL.findall(tidy(text[:500]).lower())
+    return int(named[-1][1] or named[-1][0]) / 1000 if named else None

@@ -1,0 +1,200 @@
+"""Putting the rows of the other tables on the network, by what their cells name."""
+
+from collections.abc import Iterable, Iterator
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.project.mentions import Named
+from heatrel.project.messages.log import wording
+from heatrel.project.place_words import HOUSE, name_key
+from heatrel.project.places import Place, Places, listed
+from heatrel.project.spelling import fold
+
+_OF_A_KIND = ("section", "source", "consumer")
+# The columns that may say where a row is in free words.
+_IN_WORDS = {"consumers": ("address", "name"), "failures": ("address",), "measures": ("name", "address")}
+
+Row = dict[Any, Any]
+
+
+def places_of(drafts: Drafts, planned: Iterable[Named] = ()) -> Places:
+    return Places({name: draft.frame.copy(deep=False) for name, draft in drafts.items()}, planned)
+
+
+def within(found: Iterable[Place], system: str) -> list[Place]:
+    """Those in a row's system. A row with none may be in any."""
+    return [place for place in dict.fromkeys(found) if system in ("", place.system)]
+
+
+def by_ends(row: Row) -> str:
+    """The two ends that a row gives in cells of their own, as one text."""
+    return f"{row['from_node']} – {row['to_node']}" if row.get("from_node") and row.get("to_node") else ""
+
+
+def respell(draft: Draft, column: str, kind: str, places: Places, where: Any = True) -> list[tuple[int, str, str]]:
+    """Put the project's own name in each cell of a column. Returns the row, system and text of each stranger."""
+    if draft.frame.empty:
+        return []
+    names, strangers, changed = draft.frame[column].tolist(), [], []
+    rows, systems = draft.frame["row"].tolist(), draft.systems_of(column)
+    for i in np.flatnonzero(~draft.blank(column) & where).tolist():
+        row, system, text = rows[i], systems[i], names[i]
+        if (row, "system") in draft.refused:
+            continue
+        found = within(places.find(kind, text, system), system)
+        if not found:
+            strangers.append((row, system, text))
+        elif len(found) > 1:
+            draft.refuse("ambiguous_place", row, column, name=text, places=listed(found))
+        elif found[0].name != text:
+            names[i] = found[0].name
+            changed.append((row, text, names[i]))
+    if changed:
+        draft.frame[column] = names
+    note_found(draft, column, changed)
+    return strangers
+
+
+def note_found(draft: Draft, column: str, found: list[tuple[int, str, str]]) -> None:
+    """Say what was understood, given each row, its text and the name that it stands for."""
+    for code, is_spelling in (("name_respelled", True), ("place_found", False)):
+        if own := [one for one in found if (fold(one[1]) == fold(one[2])) == is_spelling]:
+            draft.log.add_rows(code, [row for row, *_ in own], column, cell=own[0][1], value=own[0][2])
+
+
+def require_known(draft: Draft, column: str, kind: str, places: Places, where: Any = True) -> None:
+    """`respell`, with an error for each cell that names nothing."""
+    for row, system, name in respell(draft, column, kind, places, where):
+        hint = places.hint(kind, name, system)
+        if column == "to_node" and "to_system" in draft.frame and places.find(kind, name):
+            hint = wording("name_in_to_system", elsewhere=hint)
+        draft.refuse(f"unknown_{kind}", row, column, name=name, hint=hint)
+
+
+def _systems_named(draft: Draft, row: Row, places: Places) -> Iterator[set[str]]:
+    """For each cell that names something, the systems that have it."""
+    table = draft.log.table
+    for column in (name for name in row if row[name] and f"{name}s" != table):
+        if column in ("node", "from_node") or (column == "to_node" and not row.get("to_system")):
+            yield {place.system for place in places.find("node", row[column])}
+        elif column in _OF_A_KIND and not (column == "section" and row.get("action") == "link"):
+            kind = "route" if (table, column) == ("measures", "section") else column
+            yield {place.system for place in places.find(kind, row[column])}
+
+
+def _systems_in_words(draft: Draft, row: Row, places: Places) -> Iterator[set[str]]:
+    """The same for each name that stands in a sentence or an address, the surest first."""
+    table = draft.log.table
+    for text in filter(None, (by_ends(row), *(row[column] for column in _IN_WORDS.get(table, ())))):
+        if table == "consumers":
+            yield {place.system for place in places.find("building", text)}
+            continue
+        if row.get("action") == "link":
+            yield from ({system for system, _ in run[0]} for run in places.ends(text) or ())
+        else:
+            yield {place.system for place in places.find("route" if table == "measures" else "section", text)}
+        yield from ({system for system, _ in named} for named in places.mentioned("node", text))
+
+
+def settle_by_places(draft: Draft, places: Places, systems: set[str]) -> None:
+    """A row that names no system is in the only one that has all that the row names."""
+    table, blank = draft.log.table, draft.blank("system")
+    chosen: dict[str, list[str]] = {code: [""] * len(blank) for code in ("system_inferred", "system_from_address")}
+    for i, row in zip(np.flatnonzero(blank).tolist(), draft.frame[blank].to_dict("records"), strict=True):
+        found = list(_systems_named(draft, row, places))
+        possible, code = systems.intersection(*filter(None, found)), "system_inferred"
+        for named in _systems_in_words(draft, row, places) if len(possible) > 1 else ():
+            possible, code = possible & named or possible, "system_from_address"
+        # Some rows need no system, and one that names what no system has gets an error of its own later.
+        may_lack = not found and (table == "reserve_prices" or (table == "measures" and bool(row["name"])))
+        if len(possible) == 1:
+            chosen[code][i] = min(possible)
+        elif all(found) and not may_lack:
+            draft.refuse("system_unsettled", row["row"], "system", names=", ".join(sorted(possible or systems)))
+    for code, names in chosen.items():
+        draft.fill("system", names, code)
+
+
+def _nodes_of_consumer(row: Row, places: Places) -> tuple[str, list[Place]]:
+    """What a consumer's row says of its place, and the nodes that this may be."""
+    system = row["system"]
+    if row["node"]:
+        return row["node"], within(places.find("building", row["node"], system), system)
+    if row["section"]:
+        ends = (places.far_end((one.system, one.name)) for one in places.find("section", row["section"], system))
+        return row["section"], within((Place(owner, (node,)) for owner, node in ends), system)
+    texts = [text for text in dict.fromkeys((row["address"], row["name"])) if text]
+    texts = [text for text in texts if name_key(text) != (HOUSE,)] or texts
+    found = [own for text in texts if (own := within(places.find("building", text, system), system))]
+    shared = [place for place in found[0] if all(place in own for own in found)] if found else []
+    return ", ".join(texts), shared or within((place for own in found for place in own), system)
+
+
+def place_consumers(drafts: Drafts, may_be_absent: bool) -> None:
+    """Give each consumer its node, from its node's name, its feeding section, or its own address or name."""
+    consumers, places = drafts["consumers"], places_of(drafts)
+    if consumers.frame.empty:
+        return
+    known = {node for end in ("from_node", "to_node") for node in drafts["sections"].nodes(end)}
+    unplaced = [i for i, node in enumerate(consumers.nodes("node")) if node not in known]
+    nodes, placed = consumers.frame["node"].tolist(), []
+    for i, row in zip(unplaced, consumers.frame.iloc[unplaced].to_dict("records"), strict=True):
+        if not consumers.refused.isdisjoint({(row["row"], "system"), (row["row"], "node")}):
+            continue
+        text, found = _nodes_of_consumer(row, places)
+        if len(found) == 1:
+            nodes[i] = found[0].name
+            placed.append((row["row"], text, nodes[i]))
+        elif found:
+            consumers.refuse("ambiguous_place", row["row"], "node", name=text, places=listed(found))
+        elif text and may_be_absent:
+            nodes[i] = text
+        elif not row["node"]:
+            hint = places.hint("section" if row["section"] else "node", text, row["system"])
+            consumers.refuse("consumer_unplaced" if text else "missing_value", row["row"], "node", name=text, hint=hint)
+    consumers.frame["node"] = nodes
+    note_found(consumers, "node", placed)
+
+
+def place_records(log: Draft, places: Places) -> None:
+    """Put each failure on its section. A log outlives the pipes that it names, so a stranger does not stop the run."""
+    if log.frame.empty:
+        return
+    sections, placed = [], []
+    lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
+    for row in log.frame[["row", "date", "system", "pipe", "section", "from_node", "to_node", "address"]].to_dict(
+        "records"
+    ):
+        system, year = row["system"], int(row["date"][:4]) if row["date"] else nan
+        texts = [text for text in (row["section"], by_ends(row), row["address"]) if text]
+        searches = ((text, places.find("section", text, system, year, row["pipe"] == "hot_water")) for text in texts)
+        # An address that happens to be a section's id, such as a bare number, names no section.
+        text, found = next(
+            (
+                (text, own)
+                for text, found in searches
+                if (own := within(found, system)) and (text == row["section"] or not text.isdigit())
+            ),
+            ("", []),
+        )
+        sections.append(found[0].name if len(found) == 1 else "")
+        if sections[-1] and sections[-1] != row["section"]:
+            placed.append((row["row"], text, sections[-1]))
+        elif sections[-1] or (row["row"], "system") in log.refused:
+            continue
+        elif row["section"] and not system:
+            log.refuse("unknown_section", row["row"], "section", name=texts[0], hint=places.hint("section", texts[0]))
+        elif row["section"] and not found:
+            lost.setdefault(("record_unmatched", "section"), []).append((row["row"], system, texts[0]))
+        elif found or by_ends(row) or (texts and places.ends(texts[0], system) != []):
+            lost.setdefault(("record_unmatched.ends", "address"), []).append((row["row"], system, texts[0]))
+    log.frame["section"] = sections
+    note_found(log, "section", placed)
+    for (code, column), records in lost.items():
+        _, system, text = records[0]
+        log.log.add_rows(
+            code, [row for row, *_ in records], column, name=text, hint=places.hint("section", text, system)
+        )

@@ -1,0 +1,194 @@
+"""Measures as an investment programme writes them: in words, over a route, and spanning years."""
+
+import re
+from collections import defaultdict
+from itertools import chain
+from math import isnan, nan
+
+import pandas as pd
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.read.choices import spelt_out
+from heatrel.ingest.read.job_names import action_named, diameter_named, length_named
+from heatrel.ingest.rules.placing import Row, by_ends, note_found, places_of, within
+from heatrel.project.mentions import in_system
+from heatrel.project.messages import Text
+from heatrel.project.places import Place, Places, listed
+from heatrel.project.spelling import Speller
+from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED
+
+_SETTLED = tuple(f"{word}:" for mark in SETTLED.values() for word in (mark.en, mark.ru))
+_ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
+_SAME_LENGTH = 0.1
+_CHOICES = Text(", ".join(ACTIONS), ", ".join(ACTIONS.values()))
+
+
+def _action_of(text: str) -> tuple[str, bool]:
+    """The action that a cell means, blank if it is only a misspelt one; and whether the cell is a job's own name."""
+    if spelt := next((action for action, ru in ACTIONS.items() if spelt_out(text, action, ru)), ""):
+        return spelt, False
+    is_slip = " " not in text or Speller([*ACTIONS, *ACTIONS.values()]).nearest(text)
+    return action_named(text) or ("" if is_slip else OTHER_WORK), True
+
+
+def read_actions(measures: Draft) -> None:
+    """Turn each job's name into an action, and keep the name. What it says of the pipe fills the blank cells."""
+    if measures.frame.empty:
+        return
+    settled = measures.frame["action"].str.lower().str.startswith(_SETTLED)
+    for cell in measures.frame["action"][settled][:1]:
+        measures.log.add_rows("measure_settled", measures.rows(settled), "action", cell=cell)
+    measures.drop(settled)
+    rows, said = measures.frame.to_dict("records"), defaultdict(list)
+    for row in rows:
+        row["year"] = row["first_year"] if isnan(row["year"]) else row["year"]
+        if not (text := row["action"] or row["name"]):
+            continue
+        row["action"], in_words = _action_of(text)
+        if not row["action"]:
+            measures.refuse("bad_choice", row["row"], "action", cell=text, choices=_CHOICES)
+        elif in_words:
+            row["name"] = row["name"] or text
+            said["measure_without_effect" if row["action"] == OTHER_WORK else "word_read"].append(row)
+        if row["action"] in ("relay", "link") and isnan(row["length_m"]) and (metres := length_named(row["name"])):
+            row["length_m"] = metres
+            said["relay_length_from_words"].append(row)
+        if (
+            row["action"] in ("relay", "duplicate", "link")
+            and isnan(row["nominal_diameter_m"])
+            and isnan(row["outer_diameter_m"])
+        ):
+            row["nominal_diameter_m"] = diameter_named(row["name"]) or nan
+    _put_back(measures, rows)
+    for code, own in said.items():
+        words = {"cell": own[0]["name"], "value": Text(own[0]["action"], ACTIONS[own[0]["action"]])}
+        measures.log.add_rows(code, [row["row"] for row in own], "action", **words)
+
+
+def _put_back(measures: Draft, rows: list[Row]) -> None:
+    measures.frame = pd.DataFrame(rows, columns=measures.frame.columns).astype(measures.frame.dtypes)
+
+
+def _sentences(row: Row) -> list[str]:
+    return [text for text in (row["name"], row["address"]) if text]
+
+
+def _set_aside(measures: Draft, row: Row, code: str, hint: Text | str = "") -> None:
+    """A job that cannot be placed is not counted on, and stays in the list."""
+    measures.log.add(code, row["row"], "action", name=row["name"], hint=hint)
+    row["action"] = OTHER_WORK
+
+
+def _place_link(measures: Draft, row: Row, places: Places) -> None:
+    runs = [run for text in _sentences(row) for run in places.ends(text, row["system"]) or ()]
+    if runs and not (row["from_node"] or row["to_node"]):
+        start = in_system(runs[0][0], row["system"])
+        end = in_system(runs[0][-1], row["to_system"] or start[0][0])
+        if doubtful := [Place(system, (name,)) for own in (start, end) if own[1:] for system, name in own]:
+            measures.refuse("ambiguous_place", row["row"], "action", name=row["name"], places=listed(doubtful))
+        start, end = (end, start) if end[0][0] == row["system"] != start[0][0] else (start, end)
+        (row["system"], row["from_node"]), (row["to_system"], row["to_node"]) = start[0], end[0]
+    is_sized = row["length_m"] > 0 and row["diameter_m"] > 0
+    if len(row["name"].split()) > 2 and not (by_ends(row) and is_sized):
+        _set_aside(measures, row, "measure_unplaced.link")
+
+
+def _place_at(measures: Draft, row: Row, kind: str, places: Places) -> None:
+    """Find the source or the consumer that a job's name mentions."""
+    named = chain.from_iterable(own for text in _sentences(row) for own in places.mentioned(kind, text, row["system"]))
+    found = within((Place(system, (name,)) for system, name in named), row["system"])
+    if len(found) == 1:
+        row["system"], row[kind] = found[0].system, found[0].name
+    elif found:
+        measures.refuse("ambiguous_place", row["row"], kind, name=row["name"], places=listed(found))
+    elif row["name"] and row["action"] != "close_source" and (kind == "consumer" or not row["system"]):
+        _set_aside(measures, row, "measure_unplaced")
+
+
+def _is_about(given_m: float, route_m: float, slack: float = _SAME_LENGTH) -> bool:
+    """A programme may count the supply and the return pipe apart, and so give twice the route's length."""
+    return any(abs(given_m / (pipes * route_m) - 1) <= slack for pipes in (1, 2))
+
+
+def _lengths(route: Place, places: Places) -> list[float]:
+    return [places.pipes[route.system, name].length_m for name in route.names]
+
+
+def _along(measures: Draft, row: Row, text: str, route: Place, places: Places) -> list[Row]:
+    """A row for each section of a route, with its share of the cost."""
+    lengths = _lengths(route, places)
+    route_m, given_m = round(sum(lengths), 6), row["length_m"]
+    is_whole = isnan(given_m) or _is_about(given_m, route_m)
+    if len(lengths) > 1:
+        measures.log.add("measure_over_route", row["row"], "section", name=text, count=len(lengths), length=route_m)
+    elif not is_whole or not row["name"]:
+        return [row | {"system": route.system, "section": route.name}]
+    if not is_whole and row["action"] == "relay":
+        measures.log.add("route_length_differs", row["row"], "length_m", name=text, given=given_m, length=route_m)
+    relaid = nan if is_whole or given_m > route_m or row["action"] != "relay" else given_m / route_m
+    shared = row | {"system": route.system, "from_node": "", "to_node": ""}
+    return [
+        shared | {"section": name, "length_m": round(relaid * metres, 3), "cost": row["cost"] * metres / route_m}
+        for name, metres in zip(route.names, lengths, strict=True)
+    ]
+
+
+def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tuple[int, str, str]]) -> list[Row]:
+    """The measure on each section that it covers. One whose cell names nothing is left for the checks to report."""
+    system, cell = row["system"], row["section"] or by_ends(row)
+    kind = "section" if row["action"] == "valve" else "route"
+    for text in [cell] if cell else _sentences(row):
+        if re.search(f"({DUPLICATE_SUFFIX}|{PART_SUFFIX})′*$", text):
+            return [row]
+        found = within(places.find(kind, text, system, row["year"]), system)
+        for slack in (_SAME_LENGTH, _SAME_LENGTH / 10) if len(found) > 1 else ():
+            found = [one for one in found if _is_about(row["length_m"], sum(_lengths(one, places)), slack)] or found
+        if len(found) > 1:
+            code = "ambiguous_place.route" if any(one.names[1:] for one in found) else "ambiguous_place"
+            measures.refuse(code, row["row"], "section", name=text, places=listed(found))
+            return [row]
+        if found and found[0].names == (text,):
+            return [row]
+        if found and (row["node"] or kind == "route"):
+            found_from += [(row["row"], text, found[0].name)] * (len(found[0].names) == 1)
+            return _along(measures, row, text, found[0], places)
+    if not cell and len(row["name"].split()) > 1:
+        _set_aside(measures, row, "measure_unplaced")
+    return [row | {"section": cell}]
+
+
+def link_id(row: Row) -> str:
+    """The id of a link that is to be built: its own, or else its ends."""
+    return str(row["section"] or " – ".join(sorted((row["from_node"], row["to_node"]))))
+
+
+def place_measures(drafts: Drafts) -> None:
+    """Find what each measure is done to. Afterwards a measure over a route is several rows with one `row`."""
+    measures, places = drafts["measures"], places_of(drafts)
+    if measures.frame.empty:
+        return
+    rows = measures.frame.to_dict("records")
+    for row in rows:
+        if row["action"] == "link":
+            _place_link(measures, row, places)
+        elif row["action"] == "local_reserve" and not row["consumer"]:
+            _place_at(measures, row, "consumer", places)
+        elif row["action"].startswith(("backup", "close")) and not row["source"]:
+            _place_at(measures, row, "source", places)
+    if links := [row | {"section": link_id(row), "from_year": row["year"]} for row in rows if row["action"] == "link"]:
+        columns = ["system", "section", "from_node", "to_system", "to_node", "length_m", "from_year"]
+        sections = pd.concat([pd.DataFrame(links, columns=columns), drafts["sections"].frame], ignore_index=True)
+        places = Places({**{name: draft.frame for name, draft in drafts.items()}, "sections": sections})
+    placed: list[Row] = []
+    found_from: list[tuple[int, str, str]] = []
+    for row in rows:
+        is_wanted = row["action"] in _ON_SECTIONS and (row["row"], "system") not in measures.refused
+        placed += _on_sections(measures, row, places, found_from) if is_wanted else [row]
+    for row in placed:
+        if row["action"] == OTHER_WORK:
+            row |= {"from_node": "", "to_node": "", "to_system": "", "node": "", "consumer": ""}
+            for kind in ("section", "source"):
+                found = within(places.find(kind, row[kind], row["system"]), row["system"])
+                row[kind] = found[0].name if len(found) == 1 else ""
+    _put_back(measures, placed)
+    note_found(measures, "section", found_from)

@@ -1,0 +1,91 @@
+"""The ways along the pipes from one node to another."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from math import inf
+from typing import NamedTuple
+
+from heatrel.project.mentions import Named
+
+LONGEST_RIVAL = 2
+"""Where one side of a ring is this many times as long as the other, «от … до …» can only mean the shorter."""
+
+
+class Pipe(NamedTuple):
+    """A section, as far as finding it goes."""
+
+    named: Named
+    ends: tuple[Named, Named]
+    length_m: float
+    from_year: float
+    until_year: float
+    is_hot_water: bool
+
+    def beyond(self, node: Named) -> Named:
+        return self.ends[self.ends[0] == node]
+
+
+Way = list[Pipe]
+_Reached = dict[Named, tuple[float, Pipe | None]]
+
+
+def length_m(way: Way) -> float:
+    return sum(pipe.length_m for pipe in way)
+
+
+class Ways:
+    """The pipes at each node."""
+
+    def __init__(self, pipes: Iterable[Pipe]) -> None:
+        self.at: dict[Named, list[Pipe]] = defaultdict(list)
+        for pipe in pipes:
+            for end in pipe.ends:
+                self.at[end].append(pipe)
+
+    def reach(self, starts: Iterable[Named], fits: Callable[[Pipe], bool], goal: Named | None = None) -> _Reached:
+        """Each node's distance from the nearest start, and its last pipe. The search ends well beyond `goal`."""
+        reached: _Reached = {}
+        queue: list[tuple[float, int, Named, Pipe | None]] = [(0, 0, node, None) for node in sorted(set(starts))]
+        farthest, count = inf, 0
+        while queue and queue[0][0] <= farthest:
+            distance, _, node, last = heapq.heappop(queue)
+            if node in reached:
+                continue
+            reached[node] = distance, last
+            farthest = LONGEST_RIVAL * distance if node == goal else farthest
+            for pipe in filter(fits, self.at.get(node, ())):
+                heapq.heappush(queue, (distance + pipe.length_m, count := count + 1, pipe.beyond(node), pipe))
+        return reached
+
+    def between(self, start: Named, end: Named, fits: Callable[[Pipe], bool]) -> list[Way]:
+        """The sections that join two nodes directly; else the shortest way, and its nearest rival round a ring."""
+        if direct := [[pipe] for pipe in self.at.get(start, ()) if pipe.beyond(start) == end and fits(pipe)]:
+            return direct
+        outward = self.reach([start], fits, end)
+        if end not in outward or start == end:
+            return []
+        shortest, back = _way_to(end, outward), self.reach([end], fits, start)
+        detours = [
+            (outward[node][0] + pipe.length_m + back[pipe.beyond(node)][0], node, pipe)
+            for node in outward
+            for pipe in self.at[node]
+            if fits(pipe) and pipe.beyond(node) in back and pipe not in (outward[node][1], back[pipe.beyond(node)][1])
+        ]
+        for metres, node, pipe in sorted(detours, key=lambda detour: detour[0]):
+            if metres >= LONGEST_RIVAL * length_m(shortest):
+                break
+            way = [*_way_to(node, outward), pipe, *_way_to(pipe.beyond(node), back)[::-1]]
+            shared_m = length_m(list(set(way) & set(shortest)))
+            is_near = metres - shared_m < LONGEST_RIVAL * (length_m(shortest) - shared_m)
+            if way != shortest and is_near and len({node for own in way for node in own.ends}) > len(way):
+                return [shortest, way]
+        return [shortest]
+
+
+def _way_to(node: Named, reached: _Reached) -> Way:
+    way = []
+    while last := reached[node][1]:
+        way.append(last)
+        node = last.beyond(node)
+    return way[::-1]
