@@ -1,5 +1,7 @@
 """The Word file as a package: what Word is strict about, and what python-docx reads in it."""
 
+import base64
+import io
 import re
 import subprocess
 import sys
@@ -27,7 +29,7 @@ ORDERS = {
     "tblBorders": "top left bottom right insideH insideV",
     "tblCellMar": "top left bottom right",
     "sectPr": "headerReference footerReference type pgSz pgMar pgBorders pgNumType cols titlePg",
-    "style": "name basedOn next link uiPriority qFormat pPr rPr tblPr",
+    "style": "name basedOn next link uiPriority semiHidden unhideWhenUsed qFormat pPr rPr tblPr",
     "lvl": "start numFmt lvlRestart pStyle suff lvlText lvlJc pPr rPr",
     "settings": "zoom defaultTabStop updateFields compat mathPr themeFontLang decimalSymbol listSeparator",
     "naryPr": "chr limLoc grow subHide supHide",
@@ -57,8 +59,8 @@ def body(written):
     return sample.xml_parts(written)["word/document.xml"]
 
 
-def body_of(document, folder, **options):
-    write_docx(document, folder / "volume.docx", folder, **options)
+def body_of(document, folder):
+    write_docx(document, folder / "volume.docx", folder)
     return sample.xml_parts(folder / "volume.docx")["word/document.xml"]
 
 
@@ -129,13 +131,11 @@ def test_a_number_that_word_would_not_give_is_typed(tmp_path):
     assert (text_of(heading), find(heading, ".//w:numId/@w:val")) == ("11 Надёжность", ["0"])
 
 
-def test_the_contents_show_the_pages_that_are_given(tmp_path):
-    ids = [block.id for part in sample.volume().parts for block in part.blocks if hasattr(block, "id")]
-    body = body_of(sample.volume(), tmp_path, pages={name: 100 + place for place, name in enumerate(ids)})
-    entries = list(map(text_of, find(body, "//w:hyperlink")))
-    assert entries[:3] == ["Аннотация100", "1 Общие положения101", "1.1 Методика102"]
-    assert f"Таблица 2.2 – Показатели second{100 + ids.index('second')}" in entries
-    assert len(fields(body, "TOC")) == 3
+def test_the_contents_and_both_lists_are_fields_that_are_filled_in(body):
+    entries = [find(entry, "w:r/w:t/text()") for entry in find(body, "//w:hyperlink")]
+    assert [title for title, _ in entries[:3]] == ["Аннотация", "1 Общие положения", "1.1 Методика"]
+    assert "Таблица 2.2 – Показатели second" in dict(entries)
+    assert all(page.isdecimal() for _, page in entries) and len(fields(body, "TOC")) == 3
 
 
 def test_headers_are_grouped_and_repeat_and_failures_are_marked(written):
@@ -177,6 +177,15 @@ def test_a_damaged_logo_is_refused_and_the_last_file_is_kept(tmp_path):
     with pytest.raises(InputError, match="logo"):
         write_docx(replace(volume, cover=replace(volume.cover, logo=volume.cover.logo[:120])), target, tmp_path)
     assert target.read_bytes() == b"last"
+
+
+def test_a_logo_from_a_print_shop_is_taken(tmp_path):
+    """A JPEG in CMYK has neither of the headers by which python-docx knows a JPEG."""
+    volume, logo = sample.volume(), io.BytesIO()
+    Image.new("CMYK", (40, 20), (0, 255, 255, 0)).save(logo, "JPEG")
+    body_of(replace(volume, cover=replace(volume.cover, logo=base64.b64encode(logo.getvalue()).decode())), tmp_path)
+    with ZipFile(tmp_path / "volume.docx") as archive:
+        assert Image.open(archive.open("word/media/image1.png")).getpixel((5, 5)) == pytest.approx((255, 0, 0), abs=3)
 
 
 def test_word_itself_numbers_within_the_books_chapter(tmp_path):

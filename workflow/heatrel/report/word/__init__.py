@@ -1,36 +1,33 @@
-"""The volume as an editable Word file, written as WordprocessingML. It needs no Pango."""
+"""The volume as an editable Word file. It needs no Pango."""
 
-from collections.abc import Mapping
 from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from heatrel.project.files import replacing
-from heatrel.report.document import Document
-from heatrel.report.word.body import Body
+from heatrel.report.document import Document, Items
+from heatrel.report.layout.frame import running_title
+from heatrel.report.word.body import Body, add_figures
 from heatrel.report.word.contents import contents
 from heatrel.report.word.cover import cover
 from heatrel.report.word.cross_references import References
-from heatrel.report.word.frame import frame_parts
-from heatrel.report.word.package import Pictures, write_package
+from heatrel.report.word.frame import add_frames
+from heatrel.report.word.package import WordFile
 from heatrel.report.word.page_setup import placed_blocks, section_break
 from heatrel.report.word.paging import paginated
+from heatrel.report.word.styles import add_lists, add_styles
 
 
-def write_docx(document: Document, target: Path, figures: Path, pages: Mapping[str, int] | None = None) -> None:
-    """Write the file, whole or not at all. `figures` is the cache of drawn figures.
-
-    `pages` gives the page of each block, by id, for the contents to show until Word refreshes them. Without
-    it, they show an estimate of where Word will break the pages.
-    """
-    placed = placed_blocks(document)
-    references, pictures = References(document), Pictures()
-    estimate, page_count = paginated(document, placed)
-    lists = partial(contents, document, references, pages or estimate)
-    text = chain(
-        [cover(document, pictures), section_break(document, "cover")],
-        Body(document, references, pictures, figures).write(placed, lists),
-    )
-    frames = frame_parts(document, any(one.front and one.landscape for one in placed[:1]), page_count)
+def write_docx(document: Document, target: Path, figures: Path) -> None:
+    """Write the file, whole or not at all. `figures` is the folder of drawn figures."""
+    file = WordFile(running_title(document.cover), document.cover.contractor)
+    add_styles(file.styles)
+    numbered_lists = sum(isinstance(block, Items) and block.numbered for block in document.blocks())
+    add_lists(file.numbering, numbered_lists, document.chapter)
+    placed, references = placed_blocks(document), References(document)
+    pages, page_count = paginated(document, placed)
+    frames = add_frames(file, document, any(one.front and one.landscape for one in placed[:1]), page_count)
+    title_page = cover(document, file) + section_break(document, frames, "cover")
+    body = Body(document, references, frames, add_figures(file, document, placed, figures))
     with replacing(target) as draft:
-        write_package(draft, document, text, frames, pictures)
+        file.save(draft, chain([title_page], body.write(placed, partial(contents, document, references, pages))))

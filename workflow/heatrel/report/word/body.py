@@ -1,6 +1,6 @@
 """The chapters: each block of the volume in Word's styles."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -24,8 +24,8 @@ from heatrel.report.word.ooxml import (
     run,
     twips,
 )
-from heatrel.report.word.package import Pictures
-from heatrel.report.word.page_setup import PageKind, Placed, section, section_break
+from heatrel.report.word.package import WordFile
+from heatrel.report.word.page_setup import Frames, PageKind, Placed, section, section_break
 from heatrel.report.word.styles import FIRST_NUMBERED_LIST, INDENT_MM, STYLES, indent
 from heatrel.report.word.tables import grid
 
@@ -40,6 +40,18 @@ CAPTION_ROOM_MM = 22
 def figure_scale(figure: Figure, frame: str, landscape: bool) -> float:
     """Under 1 if the figure and its caption would be taller than the page."""
     return min(1.0, (text_area(frame, landscape).height / MM - CAPTION_ROOM_MM) / figure.drawing.height_mm)
+
+
+def add_figures(file: WordFile, document: Document, blocks: Sequence[Placed], folder: Path) -> dict[str, str]:
+    """Store each figure's picture. Return the runs that show them, by the figures' ids."""
+    drawn = {}
+    for placed in blocks:
+        if isinstance(figure := placed.block, Figure):
+            scale = figure_scale(figure, document.frame, placed.landscape)
+            size_mm = (WIDTH_MM * scale, figure.drawing.height_mm * scale)
+            content = picture_file(figure.drawing, folder).read_bytes()
+            drawn[figure.id] = file.picture(content, size_mm, document.labels.caption(figure))
+    return drawn
 
 
 def needs_gap(before: Block | None, block: Block) -> bool:
@@ -72,21 +84,23 @@ def leads_in(block: Paragraph) -> bool:
 
 
 class Body:
-    def __init__(self, document: Document, references: References, pictures: Pictures, figures: Path) -> None:
+    """Writes the blocks in order. `drawn` has the run that shows each figure, by the figure's id."""
+
+    def __init__(self, document: Document, references: References, frames: Frames, drawn: Mapping[str, str]) -> None:
         self._document, self._references = document, references
-        self._pictures, self._figures = pictures, figures
+        self._frames, self._drawn = frames, drawn
         self._lists = count(FIRST_NUMBERED_LIST)
         self._landscape: bool | None = None
         self._first_section = True
 
-    def write(self, blocks: Sequence[Placed], contents: Callable[[str], Iterable[str]] = lambda _: ()) -> Iterator[str]:
+    def write(self, blocks: Sequence[Placed], contents: Callable[[str], Iterable[str]]) -> Iterator[str]:
         """All that follows the title page. `contents` writes the lists, given a property for their first paragraph."""
         front = [placed for placed in blocks if placed.front]
         yield from self._blocks(front)
         yield from contents((yield from self._new_page(False)))
         yield f'<w:bookmarkStart w:id="0" w:name="{BODY_BOOKMARK}"/>'
         yield from self._blocks(blocks[len(front) :])
-        yield paragraph("Spacer", '<w:bookmarkEnd w:id="0"/>') + section(self._document, *self._section())
+        yield paragraph("Spacer", '<w:bookmarkEnd w:id="0"/>') + section(self._document, self._frames, *self._section())
 
     def _section(self) -> tuple[PageKind, bool]:
         return "landscape" if self._landscape else "portrait", self._first_section
@@ -95,7 +109,7 @@ class Body:
         """Start a section if the page turns. Otherwise return the property with which a paragraph breaks the page."""
         turns, opening = self._landscape not in (None, landscape), PAGE_BREAK * (self._landscape == landscape)
         if turns:
-            yield section_break(self._document, *self._section())
+            yield section_break(self._document, self._frames, *self._section())
             self._first_section = False
         self._landscape = landscape
         return opening
@@ -161,14 +175,8 @@ class Body:
         return written
 
     def _figure(self, block: Figure, placed: Placed, opening: str) -> str:
-        scale = figure_scale(block, self._document.frame, placed.landscape)
-        picture = self._pictures.add(
-            picture_file(block.drawing, self._figures),
-            (WIDTH_MM * scale, block.drawing.height_mm * scale),
-            self._document.labels.caption(block),
-        )
         caption = paragraph("Caption", self._references.caption(block), KEEP_NEXT * placed.keep_next)
-        return paragraph("Figure", picture, opening) + caption
+        return paragraph("Figure", self._drawn[block.id], opening) + caption
 
     def _table(self, block: PrintedTable, placed: Placed, opening: str) -> Iterator[str]:
         fit = placed.fit

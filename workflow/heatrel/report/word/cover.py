@@ -1,6 +1,9 @@
 """The title page."""
 
+import io
 from functools import partial
+
+from PIL import Image
 
 from heatrel.report.document import Cover, Document
 from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
@@ -9,20 +12,22 @@ from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import paragraph, run, space_before, twips
-from heatrel.report.word.package import Pictures
+from heatrel.report.word.package import WordFile
 from heatrel.report.word.paging import count_lines
 from heatrel.report.word.styles import COVER_STYLES, RULE_PT, STYLES
 from heatrel.report.words import russian_word
 
 SPARE_PT = 30
 """Left empty at the foot, so that a line more than expected does not start a second page."""
+_LOGO_PIXELS = 1700
+"""The widest logo at 600 dpi."""
 
 
-def cover(document: Document, pictures: Pictures) -> str:
+def cover(document: Document, file: WordFile) -> str:
     """Groups of lines, spread over the page."""
     page, area = document.cover, text_area(document.frame, False)
     groups = cover_groups(page, document.labels)
-    logo, used_pt = _logo(page.logo, pictures) if page.logo else (paragraph("Spacer"), 0)
+    logo, used_pt = _logo(page.logo, file) if page.logo else (paragraph("Spacer"), 0)
     used_pt += sum(_height_pt(COVER_STYLES[line.kind], line.printed, area.width) for group in groups for line in group)
     for pair in page.signatures:
         widths = (share * area.width - 6 for share in SIGNATURE_SHARES[::2])
@@ -55,8 +60,13 @@ def _signatures(page: Cover, width_pt: float) -> str:
     return ooxml.table_start("Layout", widths) + "".join(map(ooxml.row, rows)) + "</w:tbl>"
 
 
-def _logo(encoded: str, pictures: Pictures) -> tuple[str, float]:
+def _logo(encoded: str, file: WordFile) -> tuple[str, float]:
     """The logo's paragraph, and its height in points."""
     content, kind, size_mm = read_logo(encoded)
-    picture = pictures.add(content, size_mm, russian_word("word")["logo"], kind)
+    if kind != "png":  # python-docx does not know every kind of JPEG
+        image, png = Image.open(io.BytesIO(content)).convert("RGB"), io.BytesIO()
+        image.thumbnail((_LOGO_PIXELS, _LOGO_PIXELS))
+        image.save(png, "PNG", icc_profile=None)
+        content = png.getvalue()
+    picture = file.picture(content, size_mm, russian_word("word")["logo"])
     return paragraph("Cover", picture), size_mm[1] * MM + STYLES["Cover"].line_pt

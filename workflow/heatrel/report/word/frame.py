@@ -10,7 +10,8 @@ from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
-from heatrel.report.word.page_setup import PAGE_KINDS, frame_part, sheet_mm
+from heatrel.report.word.package import WordFile
+from heatrel.report.word.page_setup import PAGE_KINDS, Frames, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
 from heatrel.report.words import russian_word
 
@@ -19,9 +20,9 @@ FIRST_SHAPE_ID = 1_000_000
 _PAGE_NUMBER = ooxml.field("PAGE", run("2"))
 
 
-def frame_parts(document: Document, first_landscape: bool = False, page_count: int = 0) -> dict[str, str]:
-    """The content of each kind of page's header and footer, by the name of its part."""
-    parts: dict[str, str] = {}
+def add_frames(file: WordFile, document: Document, first_landscape: bool, page_count: int) -> Frames:
+    """Store a header and a footer for each kind of page."""
+    parts: Frames = {}
     for shape_id, sheet in enumerate(PAGE_KINDS, FIRST_SHAPE_ID):
         landscape = first_landscape if sheet == "first" else sheet == "landscape"
         header = footer = paragraph("Spacer")
@@ -34,7 +35,7 @@ def frame_parts(document: Document, first_landscape: bool = False, page_count: i
             title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
             header = paragraph("Header", title, f"<w:pBdr>{ooxml.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
             footer = paragraph("Footer", _PAGE_NUMBER)
-        parts |= {frame_part("header", sheet): header, frame_part("footer", sheet): footer}
+        parts[sheet] = file.header_and_footer(header, footer)
     return parts
 
 
@@ -73,7 +74,9 @@ def _border(shape_id: int, landscape: bool) -> str:
     width, height = (side * EMU_PER_MM for side in sheet_mm(landscape))
     size = f'cx="{width - left - top}" cy="{height - 2 * top}"'
     return (
-        '<w:r><mc:AlternateContent><mc:Choice Requires="wps"><w:drawing>'
+        '<w:r><mc:AlternateContent xmlns:mc="http://schemas.openxmlformats.org/markup-compatibility/2006"'
+        ' xmlns:wps="http://schemas.microsoft.com/office/word/2010/wordprocessingShape">'
+        '<mc:Choice Requires="wps"><w:drawing>'
         '<wp:anchor distT="0" distB="0" distL="0" distR="0" simplePos="0" relativeHeight="1"'
         ' behindDoc="1" locked="0" layoutInCell="1" allowOverlap="1"><wp:simplePos x="0" y="0"/>'
         f'<wp:positionH relativeFrom="page"><wp:posOffset>{left}</wp:posOffset></wp:positionH>'

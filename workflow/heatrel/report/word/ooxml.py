@@ -6,6 +6,10 @@ Word refuses a file whose properties are out of the schema's order, so they are 
 import re
 from collections.abc import Sequence
 from html import escape
+from typing import Any
+
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
 
 TWIPS_PER_PT = 20
 TWIPS_PER_MM = 1440 / 25.4
@@ -25,9 +29,18 @@ _PARAGRAPH_ORDER = (
 _NOT_TEXT = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def xml_text(text: str) -> str:
+    """The text with a space for each character that XML cannot hold."""
+    return _NOT_TEXT.sub(" ", text)
+
+
 def escaped(text: str) -> str:
-    """Text fit for XML, with a space for each character that XML cannot hold."""
-    return escape(_NOT_TEXT.sub(" ", text))
+    return escape(xml_text(text))
+
+
+def elements(xml: str) -> list[Any]:
+    """Pieces of XML as python-docx's elements, for what it has no call of its own."""
+    return list(parse_xml(f"<w:any {nsdecls('w', 'm', 'a', 'wp')}>{xml}</w:any>"))
 
 
 def twips(length_mm: float) -> int:

@@ -1,143 +1,85 @@
-"""The .docx archive: its parts, their types and relationships, and its pictures."""
+"""The .docx file. python-docx keeps its parts, their types and relationships, its pictures and its styles.
 
-from collections.abc import Iterable, Mapping
+The text alone is streamed in as XML when the file is saved. A city's tables are 70 MB of it, which as a tree
+would take ten times the memory.
+"""
+
+import io
+from collections.abc import Iterable
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from heatrel.report.document import Document, Items
-from heatrel.report.layout.frame import running_title
-from heatrel.report.word.ooxml import EMU_PER_MM, escaped
-from heatrel.report.word.styles import numbering_xml, styles_xml
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+from docx.package import Package
+from docx.parts.document import DocumentPart
+from docx.parts.numbering import NumberingPart
+from docx.shared import Mm
+from lxml import etree
+
+from heatrel.report.word.ooxml import elements, xml_text
 from heatrel.report.words import russian_word
 
-_OPEN_XML = "http://schemas.openxmlformats.org"
-_RELATED = f"{_OPEN_XML}/officeDocument/2006/relationships"
-_NAMESPACES = {
-    "w": f"{_OPEN_XML}/wordprocessingml/2006/main",
-    "r": _RELATED,
-    "m": f"{_OPEN_XML}/officeDocument/2006/math",
-    "a": f"{_OPEN_XML}/drawingml/2006/main",
-    "pic": f"{_OPEN_XML}/drawingml/2006/picture",
-    "wp": f"{_OPEN_XML}/drawingml/2006/wordprocessingDrawing",
-    "mc": f"{_OPEN_XML}/markup-compatibility/2006",
-    "wps": "http://schemas.microsoft.com/office/word/2010/wordprocessingShape",
-}
-_DECLARED = " ".join(f'xmlns:{prefix}="{name}"' for prefix, name in _NAMESPACES.items())
-_PROLOGUE = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
-_CONTENT_TYPE = "application/vnd.openxmlformats-"
 _SETTINGS = (
     '<w:defaultTabStop w:val="709"/><w:compat><w:compatSetting w:name="compatibilityMode"'
     ' w:uri="http://schemas.microsoft.com/office/word" w:val="15"/></w:compat>'
     '<m:mathPr><m:mathFont m:val="Cambria Math"/><m:dispDef/></m:mathPr><w:themeFontLang w:val="ru-RU"/>'
     '<w:decimalSymbol w:val=","/><w:listSeparator w:val=";"/>'
 )
+_EMPTY_BODY = b"<w:body/>"
 
 
-class Pictures:
-    """The pictures that the text shows. One that is shown twice is stored once."""
+class WordFile:
+    """A file that starts with no text, and with none of the English styles of python-docx's own template."""
 
-    def __init__(self) -> None:
-        self.names: dict[Path | bytes, str] = {}
-        self._shown = 0
+    def __init__(self, title: str, author: str) -> None:
+        self._package = Package()
+        root: Any = parse_xml(f"<w:document {nsdecls('w', 'r', 'm')}><w:body/></w:document>")
+        self._part = DocumentPart(PackURI("/word/document.xml"), CONTENT_TYPE.WML_DOCUMENT_MAIN, root, self._package)
+        self._package.relate_to(self._part, RELATIONSHIP_TYPE.OFFICE_DOCUMENT)
+        self.numbering = parse_xml(f"<w:numbering {nsdecls('w')}/>")
+        lists = NumberingPart(PackURI("/word/numbering.xml"), CONTENT_TYPE.WML_NUMBERING, self.numbering, self._package)
+        self._part.relate_to(lists, RELATIONSHIP_TYPE.NUMBERING)
+        self.styles = self._part.styles
+        self._part.settings.element[:] = elements(_SETTINGS)
+        about = self._package.core_properties
+        properties: Any = self._package.part_related_by(RELATIONSHIP_TYPE.CORE_PROPERTIES)
+        properties.element.clear()  # of today's date, among others
+        # Word keeps no more than 255 characters of a property.
+        about.title, about.author, about.language = xml_text(title)[:255], xml_text(author)[:255], "ru-RU"
+        self._pictures = 0
 
-    def add(self, picture: Path | bytes, size_mm: tuple[float, float], description: str, kind: str = "png") -> str:
-        """The run that shows a picture in the line."""
-        name = self.names.setdefault(picture, f"image{len(self.names) + 1}.{kind}")
-        self._shown += 1
-        title = f"{russian_word('word')['picture']} {self._shown}"
-        size = f'cx="{round(size_mm[0] * EMU_PER_MM)}" cy="{round(size_mm[1] * EMU_PER_MM)}"'
-        return (
-            f'<w:r><w:drawing><wp:inline distT="0" distB="0" distL="0" distR="0"><wp:extent {size}/>'
-            f'<wp:docPr id="{self._shown}" name="{title}" descr="{escaped(description)}"/>'
-            '<wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>'
-            f'<a:graphic><a:graphicData uri="{_NAMESPACES["pic"]}"><pic:pic>'
-            f'<pic:nvPicPr><pic:cNvPr id="0" name="{name}"/><pic:cNvPicPr/></pic:nvPicPr>'
-            f'<pic:blipFill><a:blip r:embed="{Path(name).stem}"/>'
-            "<a:stretch><a:fillRect/></a:stretch></pic:blipFill>"
-            f'<pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {size}/></a:xfrm>'
-            '<a:prstGeom prst="rect"><a:avLst/></a:prstGeom></pic:spPr>'
-            "</pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
-        )
+    def picture(self, content: bytes, size_mm: tuple[float, float], description: str) -> str:
+        """Store a PNG picture, once however often it is shown. Return the run that shows it in the line."""
+        inline: Any = self._part.new_pic_inline(io.BytesIO(content), Mm(size_mm[0]), Mm(size_mm[1]))
+        self._pictures += 1
+        inline.docPr.id, inline.docPr.name = self._pictures, f"{russian_word('word')['picture']} {self._pictures}"
+        inline.docPr.set("descr", xml_text(description))
+        return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
 
+    def header_and_footer(self, header: str, footer: str) -> tuple[str, str]:
+        """Store them, and return the ids by which a section refers to them."""
+        (top, top_id), (bottom, bottom_id) = self._part.add_header_part(), self._part.add_footer_part()
+        top.element[:], bottom.element[:] = elements(header), elements(footer)
+        return top_id, bottom_id
 
-def write_package(
-    path: Path, document: Document, text: Iterable[str], frames: Mapping[str, str], pictures: Pictures
-) -> None:
-    """`text` is the body, in pieces; reading it fills `pictures`. `frames` are the headers and footers."""
-    blocks = document.blocks()
-    lists = sum(isinstance(block, Items) and block.numbered for block in blocks)
-    parts = {
-        "styles": styles_xml(),
-        "numbering": numbering_xml(lists, document.chapter),
-        "settings": _SETTINGS,
-        **frames,
-    }
-    kinds = {name: name.rstrip("0123456789") for name in parts}
-    with ZipFile(path, "w") as archive:
-
-        def put(name: str, xml: str) -> None:
-            archive.writestr(_entry(name), _PROLOGUE + xml)
-
-        put("[Content_Types].xml", _content_types({"document": "document.main", **kinds}))
-        core = f"{_OPEN_XML}/package/2006/relationships/metadata/core-properties"
-        put(
-            "_rels/.rels",
-            _relationships({"word/document.xml": f"{_RELATED}/officeDocument", "docProps/core.xml": core}),
-        )
-        put("docProps/core.xml", _properties(document))
-        with archive.open(_entry("word/document.xml"), "w") as body:
-            body.write(f"{_PROLOGUE}<w:document {_DECLARED}><w:body>".encode())
-            for piece in text:
-                body.write(piece.encode())
-            body.write(b"</w:body></w:document>")
-        for name, content in parts.items():
-            root = {"header": "hdr", "footer": "ftr"}.get(kinds[name], name)
-            put(f"word/{name}.xml", f"<w:{root} {_DECLARED}>{content}</w:{root}>")
-        related = {f"{name}.xml": f"{_RELATED}/{kind}" for name, kind in kinds.items()}
-        for picture, name in pictures.names.items():
-            related[f"media/{name}"] = f"{_RELATED}/image"
-            stored = picture.read_bytes() if isinstance(picture, Path) else picture
-            archive.writestr(_entry(f"word/media/{name}"), stored, ZIP_STORED)
-        put("word/_rels/document.xml.rels", _relationships(related))
-
-
-def _entry(name: str) -> ZipInfo:
-    """With neither the time nor the kind of machine in it."""
-    entry = ZipInfo(name, (1980, 1, 1, 0, 0, 0))
-    entry.compress_type, entry.create_system = ZIP_DEFLATED, 0
-    return entry
-
-
-def _content_types(kinds: Mapping[str, str]) -> str:
-    defaults = {
-        "rels": f"{_CONTENT_TYPE}package.relationships+xml",
-        "xml": "application/xml",
-        "png": "image/png",
-        "jpeg": "image/jpeg",
-    }
-    own = {f"/word/{name}.xml": f"officedocument.wordprocessingml.{kind}" for name, kind in kinds.items()}
-    own["/docProps/core.xml"] = "package.core-properties"
-    return (
-        f'<Types xmlns="{_OPEN_XML}/package/2006/content-types">'
-        + "".join(f'<Default Extension="{ending}" ContentType="{kind}"/>' for ending, kind in defaults.items())
-        + "".join(
-            f'<Override PartName="{name}" ContentType="{_CONTENT_TYPE}{kind}+xml"/>' for name, kind in own.items()
-        )
-        + "</Types>"
-    )
-
-
-def _relationships(kinds: Mapping[str, str]) -> str:
-    """Each target is known by the stem of its name."""
-    listed = (f'<Relationship Id="{Path(name).stem}" Type="{kind}" Target="{name}"/>' for name, kind in kinds.items())
-    return f'<Relationships xmlns="{_OPEN_XML}/package/2006/relationships">{"".join(listed)}</Relationships>'
-
-
-def _properties(document: Document) -> str:
-    # Word keeps no more than 255 characters of a property.
-    title, author = (escaped(text[:255]) for text in (running_title(document.cover), document.cover.contractor))
-    return (
-        f'<cp:coreProperties xmlns:cp="{_OPEN_XML}/package/2006/metadata/core-properties"'
-        f' xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>{title}</dc:title>'
-        f"<dc:creator>{author}</dc:creator><dc:language>ru-RU</dc:language></cp:coreProperties>"
-    )
+    def save(self, path: Path, text: Iterable[str]) -> None:
+        """`text` is the body's XML, in pieces. Its pictures must have been stored already."""
+        saved = io.BytesIO()
+        self._package.save(saved)
+        with ZipFile(saved) as source, ZipFile(path, "w") as archive:
+            for name in source.namelist():
+                # python-docx dates each entry by the clock. A new one is dated 1980, on any kind of machine.
+                entry = ZipInfo(name)
+                entry.compress_type, entry.create_system = ZIP_DEFLATED, 0
+                with archive.open(entry, "w") as member:
+                    if name != self._part.partname.membername:
+                        member.write(source.read(name))
+                        continue
+                    before, after = source.read(name).split(_EMPTY_BODY)
+                    member.write(before + b"<w:body>")
+                    member.writelines(piece.encode() for piece in text)
+                    member.write(b"</w:body>" + after)

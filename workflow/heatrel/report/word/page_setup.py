@@ -15,6 +15,8 @@ from heatrel.report.word.ooxml import paragraph, twips
 PageKind = Literal["cover", "portrait", "landscape", "first"]
 """The first page is the one after the title page. It has the large title block."""
 PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape", "first")
+Frames = dict[PageKind, tuple[str, str]]
+"""The ids of the header and the footer of each kind of page."""
 
 _HEADER_FOOTER_MM = {"gost": (5, 4.5), "plain": (11, 9)}
 """From the top of the page to the header, and from its bottom to the footer."""
@@ -41,7 +43,7 @@ def sheet_mm(landscape: bool) -> tuple[int, int]:
     return (297, 210) if landscape else (210, 297)
 
 
-def section(document: Document, sheet: PageKind, first: bool = False) -> str:
+def section(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
     """The properties of a run of like pages. The `first` run opens with the large title block."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
@@ -49,8 +51,8 @@ def section(document: Document, sheet: PageKind, first: bool = False) -> str:
     header, footer = map(twips, _HEADER_FOOTER_MM[document.frame])
     kinds: dict[str, PageKind] = {"default": sheet, "first": "first"} if first else {"default": sheet}
     parts = "".join(
-        f'<w:{part}Reference w:type="{use}" r:id="{frame_part(part, kind)}"/>'
-        for part in ("header", "footer")
+        f'<w:{part}Reference w:type="{use}" r:id="{frames[kind][place]}"/>'
+        for place, part in enumerate(("header", "footer"))
         for use, kind in kinds.items()
     )
     return (
@@ -61,14 +63,9 @@ def section(document: Document, sheet: PageKind, first: bool = False) -> str:
     )
 
 
-def frame_part(part: str, sheet: PageKind) -> str:
-    """The name of a page's header or footer in the package."""
-    return f"{part}{PAGE_KINDS.index(sheet) + 1}"
-
-
-def section_break(document: Document, sheet: PageKind, first: bool = False) -> str:
+def section_break(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
     """The paragraph that ends a run of such pages."""
-    return paragraph("Spacer", "", section(document, sheet, first))
+    return paragraph("Spacer", "", section(document, frames, sheet, first))
 
 
 def placed_blocks(document: Document) -> list[Placed]:

@@ -14,7 +14,6 @@ from heatrel.report.layout.table_fit import ColumnBand
 from heatrel.report.word.body import figure_scale, formula_height_pt, gap_above, is_item_kept, leads_in
 from heatrel.report.word.contents import is_tail, listings
 from heatrel.report.word.metrics import cell_lines, lines_taken
-from heatrel.report.word.ooxml import KEEP_LINES
 from heatrel.report.word.page_setup import Placed
 from heatrel.report.word.styles import CELL_PADDING_PT, RULE_PT, STYLES
 from heatrel.report.word.tables import header_groups, is_kept_with_next
@@ -106,7 +105,7 @@ def _lines(text: Inline | str, style_id: str, width_pt: float, keep_next: bool =
     style = STYLES[style_id]
     look = Look(style.line_pt, 1, margin_top=style.before_pt, margin_bottom=style.after_pt)
     lines = [None] * count_lines(text, style_id, width_pt)
-    return paragraph_slices(lines, look, keep_next, whole=keep_next or KEEP_LINES in style.more)
+    return paragraph_slices(lines, look, keep_next, whole=keep_next or style.keep_lines)
 
 
 def _rows(table: PrintedTable, band: ColumnBand, size_pt: float, placed: Placed) -> Iterator[Slice]:

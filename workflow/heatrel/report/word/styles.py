@@ -3,20 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
+from docx.shared import Mm, Pt
+
 from heatrel.report.layout import standard
 from heatrel.report.layout.standard import INDENT_MM
 from heatrel.report.layout.style import MM, Look
-from heatrel.report.word.ooxml import (
-    KEEP_LINES,
-    KEEP_NEXT,
-    PAGE_BREAK,
-    TWIPS_PER_PT,
-    borders,
-    font_size,
-    in_list,
-    paragraph_properties,
-    twips,
-)
+from heatrel.report.word.ooxml import TWIPS_PER_PT, borders, elements, twips
 from heatrel.report.words import russian_word
 
 SINGLE = 1.15
@@ -44,8 +38,10 @@ class ParagraphStyle:
     left_mm: float = 0
     bold: bool = False
     italic: bool = False
-    more: tuple[str, ...] = ()
-    """Further paragraph properties."""
+    keep_next: bool = False
+    keep_lines: bool = False
+    base: str = "Normal"
+    """The name of the style that it is based on."""
     exact: bool = True
     """Lines are exactly so far apart, whatever font supplies a rare sign. A picture or a formula needs more."""
 
@@ -54,22 +50,18 @@ class ParagraphStyle:
         return round(self.size_pt * self.leading * TWIPS_PER_PT) / TWIPS_PER_PT
 
 
-def _style(name: str, look: Look, *more: str, **changes: Any) -> ParagraphStyle:
+def _style(name: str, look: Look, **changes: Any) -> ParagraphStyle:
     """The standard look as a Word style, whose sizes go by half points."""
     style = ParagraphStyle(
         name, round(2 * look.size) / 2, look.leading, look.margin_top, look.margin_bottom, look.align
     )
-    style = replace(style, left_mm=look.margin_left / MM, bold=look.bold, italic=look.italic, more=more)
+    style = replace(style, left_mm=look.margin_left / MM, bold=look.bold, italic=look.italic)
     return replace(style, **changes)
 
 
-def _heading(level: int) -> ParagraphStyle:
-    outline = (PAGE_BREAK * (level == 1), in_list(HEADING_LIST, level - 1), f'<w:outlineLvl w:val="{level - 1}"/>')
-    return _style(f"heading {level}", standard.heading_look(level), KEEP_NEXT, KEEP_LINES, *outline, first_mm=INDENT_MM)
-
-
+_KEPT: dict[str, Any] = {"keep_next": True, "keep_lines": True}
 _PROSE: dict[str, Any] = {"align": "both", "first_mm": INDENT_MM}
-_LEADER = (f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{twips(173)}"/></w:tabs>', KEEP_LINES)
+_CONTENTS_LINES, _PAGE_NUMBERS_MM = ("TOC1", "TOC2", "TableofFigures"), 173
 _LISTS = standard.standard_style("gost")
 COVER_STYLES = {
     "contractor": "Cover", "customer": "Cover", "approval": "Approval", "scheme": "Title", "place": "Title",
@@ -78,12 +70,15 @@ COVER_STYLES = {
 """By the kind of a `CoverLine`."""
 STYLES = {
     "BodyText": _style("Body Text", standard.TEXT, **_PROSE),
-    **{f"Heading{level}": _heading(level) for level in range(1, HEADING_LEVELS + 1)},
-    "ListBullet": _style("List Bullet", standard.ITEM, in_list(DASH_LIST), **_PROSE),
+    **{
+        f"Heading{level}": _style(f"heading {level}", standard.heading_look(level), first_mm=INDENT_MM, **_KEPT)
+        for level in range(1, HEADING_LEVELS + 1)
+    },
+    "ListBullet": _style("List Bullet", standard.ITEM, **_PROSE),
     "ListNumber": _style("List Number", standard.ITEM, **_PROSE),
-    "Caption": _style("caption", standard.FIGURE_CAPTION, KEEP_LINES),
-    "TableCaption": _style(_NAMES["TableCaption"], standard.TABLE_CAPTION, KEEP_NEXT, KEEP_LINES),
-    "Figure": _style(_NAMES["Figure"], standard.FIGURE, KEEP_NEXT, leading=SINGLE, align="center", exact=False),
+    "Caption": _style("caption", standard.FIGURE_CAPTION, keep_lines=True),
+    "TableCaption": _style(_NAMES["TableCaption"], standard.TABLE_CAPTION, base="Caption", **_KEPT),
+    "Figure": _style(_NAMES["Figure"], standard.FIGURE, keep_next=True, leading=SINGLE, align="center", exact=False),
     "Formula": ParagraphStyle(_NAMES["Formula"], leading=SINGLE, align="center", exact=False),
     "Where": _style(_NAMES["Where"], standard.WHERE),
     "Note": _style(_NAMES["Note"], standard.NOTE, after_pt=standard.AFTER_TABLE_PT),
@@ -91,10 +86,10 @@ STYLES = {
         f"Cell{size}": _style(f"{_NAMES['Cell']} {size}", standard.CELL, size_pt=size, align="center")
         for size in TABLE_SIZES_PT
     },
-    "TOCHeading": _style("TOC Heading", _LISTS.title, KEEP_NEXT, first_mm=INDENT_MM),
-    "TOC1": _style("toc 1", _LISTS.chapter_entry, *_LEADER),
-    "TOC2": _style("toc 2", _LISTS.entry, *_LEADER),
-    "TableofFigures": _style("table of figures", _LISTS.entry, *_LEADER, left_mm=0),
+    "TOCHeading": _style("TOC Heading", _LISTS.title, keep_next=True, first_mm=INDENT_MM),
+    "TOC1": _style("toc 1", _LISTS.chapter_entry, keep_lines=True),
+    "TOC2": _style("toc 2", _LISTS.entry, keep_lines=True),
+    "TableofFigures": _style("table of figures", _LISTS.entry, keep_lines=True, left_mm=0),
     "Title": _style("Title", standard.COVER["scheme"]),
     "Subtitle": _style("Subtitle", standard.COVER["volume"]),
     "Cover": _style(_NAMES["Cover"], standard.COVER["date"], exact=False),
@@ -107,64 +102,71 @@ STYLES = {
     # Word needs a paragraph after every table and at the end of every section; this one takes no room.
     "Spacer": ParagraphStyle(_NAMES["Spacer"], 1, 1),
 }
-_BASES = {"TableCaption": "Caption"}
 
 
-def styles_xml() -> str:
-    """The content of styles.xml."""
+def add_styles(styles: Any) -> None:
+    """Add the volume's styles to python-docx's list of a file's styles. The text refers to them by their ids."""
+    (defaults,) = styles.element.xpath("w:docDefaults/w:rPrDefault/w:rPr")
     fonts = " ".join(f'w:{script}="Times New Roman"' for script in ("ascii", "eastAsia", "hAnsi", "cs"))
-    return (
-        f"<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts {fonts}/>{font_size(12)}"
-        '<w:lang w:val="ru-RU" w:eastAsia="ru-RU"/></w:rPr></w:rPrDefault><w:pPrDefault/></w:docDefaults>'
-        '<w:style w:type="paragraph" w:default="1" w:styleId="Normal"><w:name w:val="Normal"/><w:qFormat/>'
-        "<w:pPr><w:widowControl/></w:pPr></w:style>"
-        '<w:style w:type="table" w:default="1" w:styleId="TableNormal">'
-        '<w:name w:val="Normal Table"/></w:style>'
-        + "".join(_paragraph_style(style_id, style) for style_id, style in STYLES.items())
-        + _table_style("TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
-        + _table_style("Layout", _NAMES["Layout"], 0, (0, 0))
-        + _table_style("TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
-    )
+    defaults[:] = elements(f'<w:rFonts {fonts}/><w:sz w:val="24"/><w:lang w:val="ru-RU" w:eastAsia="ru-RU"/>')
+    styles["Normal"].paragraph_format.widow_control = True
+    added = {style_id: _add_paragraph_style(styles, style_id, look) for style_id, look in STYLES.items()}
+    for depth in range(HEADING_LEVELS):
+        heading = added[f"Heading{depth + 1}"]
+        heading.next_paragraph_style = added["BodyText"]
+        heading.element.pPr.get_or_add_outlineLvl().val = depth
+        _put_in_list(heading, HEADING_LIST, depth)
+    added["Heading1"].paragraph_format.page_break_before = True
+    added["Caption"].next_paragraph_style = added["BodyText"]
+    _put_in_list(added["ListBullet"], DASH_LIST, 0)
+    for style_id in _CONTENTS_LINES:
+        stops = added[style_id].paragraph_format.tab_stops
+        stops.add_tab_stop(Mm(_PAGE_NUMBERS_MM), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
+    _add_table_style(styles, "TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
+    _add_table_style(styles, "Layout", _NAMES["Layout"], 0, (0, 0))
+    _add_table_style(styles, "TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
 
 
-def _paragraph_style(style_id: str, style: ParagraphStyle) -> str:
-    before, after = (round(height * TWIPS_PER_PT) for height in (style.before_pt, style.after_pt))
-    line, rule = (style.line_pt * TWIPS_PER_PT, "exact") if style.exact else (240 * style.leading / SINGLE, "auto")
-    properties = paragraph_properties(
-        f'<w:spacing w:before="{before}" w:after="{after}" w:line="{round(line)}" w:lineRule="{rule}"/>',
-        indent(style.first_mm, style.left_mm),
-        f'<w:jc w:val="{style.align}"/>',
-        *style.more,
-    )
-    custom = "" if style.name.isascii() else ' w:customStyle="1"'
-    follower = '<w:next w:val="BodyText"/>' if style_id.startswith(("Heading", "Caption")) else ""
-    return (
-        f'<w:style w:type="paragraph"{custom} w:styleId="{style_id}"><w:name w:val="{style.name}"/>'
-        f'<w:basedOn w:val="{_BASES.get(style_id, "Normal")}"/>{follower}<w:qFormat/>{properties}'
-        f"<w:rPr>{'<w:b/>' * style.bold}{'<w:i/>' * style.italic}{font_size(style.size_pt)}</w:rPr></w:style>"
-    )
+def _add_style(styles: Any, style_id: str, name: str, kind: WD_STYLE_TYPE, base: str) -> Any:
+    style = styles.add_style(name, kind, builtin=name.isascii())
+    style.style_id, style.base_style = style_id, styles[base]
+    return style
+
+
+def _add_paragraph_style(styles: Any, style_id: str, look: ParagraphStyle) -> Any:
+    style = _add_style(styles, style_id, look.name, WD_STYLE_TYPE.PARAGRAPH, look.base)
+    style.quick_style = True
+    style.font.size, style.font.bold, style.font.italic = Pt(look.size_pt), look.bold or None, look.italic or None
+    form = style.paragraph_format
+    form.space_before, form.space_after = Pt(look.before_pt), Pt(look.after_pt)
+    form.line_spacing = Pt(look.line_pt) if look.exact else look.leading / SINGLE
+    form.left_indent, form.first_line_indent = Mm(look.left_mm), Mm(look.first_mm)
+    form.alignment = WD_ALIGN_PARAGRAPH.from_xml(look.align)
+    form.keep_with_next, form.keep_together = look.keep_next or None, look.keep_lines or None
+    return style
+
+
+def _put_in_list(style: Any, list_id: int, depth: int) -> None:
+    numbers = style.element.pPr.get_or_add_numPr()
+    numbers.get_or_add_ilvl().val, numbers.get_or_add_numId().val = depth, list_id
 
 
 def indent(first_mm: float, left_mm: float = 0) -> str:
     return f'<w:ind w:left="{twips(left_mm)}" w:firstLine="{twips(first_mm)}"/>'
 
 
-def _table_style(style_id: str, name: str, rule_pt: float, padding_pt: tuple[float, float]) -> str:
+def _add_table_style(styles: Any, style_id: str, name: str, rule_pt: float, padding_pt: tuple[float, float]) -> None:
     rules = f"<w:tblBorders>{borders(_SIDES, rule_pt)}</w:tblBorders>" if rule_pt else ""
     padding = "".join(
         f'<w:{side} w:w="{round(padding_pt[side in ("top", "bottom")] * TWIPS_PER_PT)}" w:type="dxa"/>'
         for side in _SIDES[:4]
     )
-    custom = "" if name.isascii() else ' w:customStyle="1"'
-    return (
-        f'<w:style w:type="table"{custom} w:styleId="{style_id}"><w:name w:val="{name}"/>'
-        f'<w:basedOn w:val="TableNormal"/><w:tblPr>{rules}<w:tblCellMar>{padding}</w:tblCellMar>'
-        "</w:tblPr></w:style>"
-    )
+    style = _add_style(styles, style_id, name, WD_STYLE_TYPE.TABLE, "Normal Table")
+    style.element.extend(elements(f"<w:tblPr>{rules}<w:tblCellMar>{padding}</w:tblCellMar></w:tblPr>"))
 
 
-def numbering_xml(numbered_lists: int, chapter: str = "") -> str:
-    """The content of numbering.xml. Each numbered list is a list of its own, to start again from 1."""
+def add_lists(numbering: Any, numbered_lists: int, chapter: str) -> None:
+    """Add the numbering of the headings and the lists. Each numbered list is one of its own, to start again from 1."""
     counters = [f"%{depth + 1}" for depth in range(HEADING_LEVELS)]
     headings = "".join(
         _level(depth, "decimal", ".".join(filter(None, [chapter, *counters[: depth + 1]])), f"Heading{depth + 1}")
@@ -175,15 +177,13 @@ def numbering_xml(numbered_lists: int, chapter: str = "") -> str:
         DASH_LIST: ("singleLevel", _level(0, "bullet", "–", "ListBullet")),
         FIRST_NUMBERED_LIST: ("singleLevel", _level(0, "decimal", "%1)")),
     }
-    restart = '<w:lvlOverride w:ilvl="0"><w:startOverride w:val="1"/></w:lvlOverride>'
-    return "".join(
-        f'<w:abstractNum w:abstractNumId="{kind}"><w:multiLevelType w:val="{depth}"/>{levels}</w:abstractNum>'
-        for kind, (depth, levels) in kinds.items()
-    ) + "".join(
-        f'<w:num w:numId="{number}"><w:abstractNumId w:val="{min(number, FIRST_NUMBERED_LIST)}"/>'
-        f"{restart * (number >= FIRST_NUMBERED_LIST)}</w:num>"
-        for number in range(1, FIRST_NUMBERED_LIST + numbered_lists)
-    )
+    for kind, (depth, levels) in kinds.items():
+        definition = f'<w:multiLevelType w:val="{depth}"/>{levels}'
+        numbering.extend(elements(f'<w:abstractNum w:abstractNumId="{kind}">{definition}</w:abstractNum>'))
+    numbering.add_num(HEADING_LIST)
+    numbering.add_num(DASH_LIST)
+    for _ in range(numbered_lists):
+        numbering.add_num(FIRST_NUMBERED_LIST).add_lvlOverride(0).add_startOverride(1)
 
 
 def _level(depth: int, form: str, pattern: str, style_id: str = "") -> str:
