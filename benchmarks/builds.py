@@ -2,7 +2,7 @@
 
     python -m benchmarks.builds [ROW…] [--repeat N] [--keep FOLDER]
 
-With no rows it runs all but `huge`. docs/speed.md describes them.
+With no rows it runs them all. docs/speed.md describes them.
 """
 
 import argparse
@@ -17,9 +17,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
 
 import psutil
 
@@ -142,15 +141,7 @@ class Bench:
         yield f"the city as 40 systems: {self._against_the_city(20_000, 40, 1.4)}"
 
     def boilers(self) -> Iterator[str]:
-        yield f"6,000 sections as 150 systems: {self._against_the_city(6000, 150, 1.5)} (target: at most 25)"
-
-    def huge(self) -> Iterator[str]:
-        """Built once. That takes minutes, so its peer is the mean of the city's builds before it and after it."""
-        config, cities = self._project(200_000), [self._city() for _ in range(self._repeat)]
-        cost = self._build(config)
-        cities += [self._city() for _ in range(self._repeat)]
-        city = Cost(*map(fmean, zip(*map(astuple, cities), strict=True)))
-        yield f"200,000 sections (target: 3 GiB): {cost.against(city, 12)}; {sizes(config.with_name('outputs'))}"
+        yield f"6,000 sections as 150 systems: {self._against_the_city(6000, 150, 1.5)}"
 
     def town(self) -> Iterator[str]:
         config = self._project(60)
@@ -184,7 +175,7 @@ class Bench:
         yield f"its build with valves: {self._build(folder / 'config.yaml')} (target: at most 2048)"
 
 
-ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "stations", "huge")
+ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "stations")
 
 
 def main() -> None:
@@ -200,7 +191,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(args.keep or Path(scratch), args.repeat)
         bench.warm_up()
-        for row in args.rows or ROWS[:-1]:
+        for row in args.rows or ROWS:
             for line in getattr(bench, row)():
                 print(line, flush=True)
 
