@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from heatrel.project import resources
+from heatrel.project.messages.log import wording
 from heatrel.project.tables.store import read_table
 from heatrel.run.run import plan_run
 from heatrel.run.work import holding
@@ -133,6 +134,18 @@ def test_after_kills_the_same_command_gives_the_bytes_of_a_clean_run(clean_run, 
     done = heatrel("build", cwd=project)
     assert done.returncode == 0, done.stderr
     assert published(project / "outputs") == published(clean_run / "outputs")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="process groups")
+def test_ctrl_c_is_not_reported_as_a_failure(project):
+    shutil.rmtree(project / "outputs")
+    options = {"cwd": project, "env": ENGLISH, "stderr": subprocess.PIPE, "start_new_session": True}
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
+    with subprocess.Popen([*COMMAND, "build", "--cores", "1"], **options, encoding="utf-8") as process:
+        process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        said = process.communicate()[1]
+    assert process.returncode == 1 and said.splitlines()[-1] == wording("cli.interrupted").en
 
 
 @pytest.mark.skipif(os.name == "nt", reason="resource limits")

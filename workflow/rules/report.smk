@@ -92,6 +92,7 @@ rule workbook:
         settings=settings("title", "report"),
     log:
         "logs/workbook.log",
+    priority: 5
     resources:
         mem_mb=memory(400, 25),
     run:

@@ -9,6 +9,7 @@ from pathlib import Path
 from heatrel.project.folder import FORMATS
 from heatrel.project.messages import InputError, Lang
 from heatrel.project.messages.log import finding, wording
+from heatrel.run.worker import collect_seldom
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -36,15 +37,14 @@ def _usual_config() -> Path:
 
 
 def run(args: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
+    collect_seldom()
     from heatrel.cli.engine import run_workflow
     from heatrel.cli.summary import print_summary
-    from heatrel.run.pool import collect_seldom
     from heatrel.run.run import plan_run
     from heatrel.run.snakefile import only_looks, snakemake_options, volume_findings
     from heatrel.run.work import RECEIPT, holding, looking
 
-    atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
-    collect_seldom()
     planned = plan_run(args.config or _usual_config(), args.output, args.only, args.lang)
     dry = args.passed_on and only_looks(snakemake_options(args.passed_on))
     with (looking if dry else holding)(planned) as held:

@@ -37,6 +37,7 @@ class _Display(logging.Filter):
         self._done = 0
         self._total = 0
         self.complaints: list[str] = []
+        self.interrupted = False
 
     def filter(self, record: logging.LogRecord) -> bool:
         event, fields = str(getattr(record, "event", "")), vars(record)
@@ -52,6 +53,7 @@ class _Display(logging.Filter):
                 self._progress.console.print(f"[{self._done}/{self._total}] {name}", markup=False)
         elif record.levelno >= logging.ERROR:
             self.complaints.append(record.getMessage())
+        self.interrupted |= "on user request" in str(record.msg)  # Snakemake catches Ctrl+C itself
         running = ", ".join(dict.fromkeys(self._running.values()))
         self._progress.update(self._task, description=running, completed=self._done, total=self._total or None)
         return False
@@ -114,6 +116,8 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> None:
     else:
         with _displayed(run.lang) as display:
             complaints, succeeded = display.complaints, _snakemake(arguments, quietly=True)
+        if display.interrupted:
+            raise KeyboardInterrupt
     if not succeeded:
         detail = f" ({complaints[0].strip()})" if complaints else ""
         raise reported_error(run) or RunError([finding("stopped", detail=detail)])

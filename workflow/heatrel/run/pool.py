@@ -4,12 +4,8 @@ Importing pandas takes longer than most steps do, so a rule's `run:` block hands
 last as long as the run. A cluster's job has a process to itself, and needs no pool.
 """
 
-import atexit
-import gc
 import multiprocessing
 import os
-import signal
-import threading
 import traceback
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -23,6 +19,7 @@ from heatrel.project.messages.log import finding
 from heatrel.run.job import Job
 from heatrel.run.run import Run
 from heatrel.run.work import ERRORS, write_seal
+from heatrel.run.worker import serve
 
 Step = Callable[[Job], Iterable[Path] | None]
 """It writes its rule's outputs, and returns the files of the cache that go with them, if there are any."""
@@ -30,28 +27,6 @@ Step = Callable[[Job], Iterable[Path] | None]
 MOST_WORKERS = 8
 SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 """How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
-
-
-def collect_seldom() -> None:
-    """Imports and steps make millions of small objects and few cycles. At the usual rate, collecting takes a fifth."""
-    gc.set_threshold(100_000, 10)
-
-
-def _serve() -> None:
-    """Set a worker up to die with the run, so that a killed run leaves nothing writing in its folder."""
-
-    def follow_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(1)
-
-    collect_seldom()
-    # Freeing the objects one by one would take a second more. This handler is the first, and so runs last.
-    atexit.register(os._exit, 0)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints stray lines of its own there
-    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 def _attempt(step: Step, job: Job) -> RunError | None:
@@ -81,7 +56,7 @@ class Pool:
         # A threaded BLAS would take more cores than a rule declares, and its sums depend on their number.
         os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
         self._run, spawn = run, multiprocessing.get_context("spawn")
-        self._workers = ProcessPoolExecutor(min(cores, MOST_WORKERS), spawn, _serve) if cores else None
+        self._workers = ProcessPoolExecutor(min(cores, MOST_WORKERS), spawn, serve) if cores else None
 
     def call(self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
         """Run a function of `heatrel.run.steps` on a rule's files. Returns what went wrong, if anything did."""
