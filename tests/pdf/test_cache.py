@@ -9,8 +9,8 @@ from pathlib import Path
 from pypdf import PdfReader
 
 from heatrel.report.document import DOCUMENT_JSON, Figure, Part
-from heatrel.report.document.on_disk import read_document, write_document
-from heatrel.report.drawings import NetworkMap
+from heatrel.report.document.on_disk import read_document, read_drawings, write_document
+from heatrel.report.drawings import DRAWING_JSON, NetworkMap, drawing_key
 from heatrel.report.pdf import lay_out_share, write_pdf
 from heatrel.report.pdf.cache import entries
 from tests.pdf import samples
@@ -89,13 +89,17 @@ def test_fonts_are_stored_once_however_many_parts_there_are(tmp_path):
     assert fonts(6) == fonts(1)
 
 
-def test_a_document_comes_back_from_its_file_with_one_copy_of_a_network(tmp_path):
+def test_a_document_comes_back_from_its_file_and_each_drawing_once(tmp_path):
     network = NetworkMap(("ТЭЦ", "ТК-1"), ((0, 1),), (0.0, 1.5), (0.0, 2.5))
-    maps = [Figure(f"m{value}", "1", "Схема\n\nсети", replace(network, values=(value,))) for value in (0.5, 0.9)]
+    maps = [Figure(f"m{value}", "1", "Схема\n\nсети", replace(network, values=(value,))) for value in (0.5, 0.9, 0.5)]
     volume = samples.volume(stylesheet="p {\n\n}")
     document = replace(volume, parts=(*volume.parts, Part(()), Part(tuple(maps))))
     write_document(document, tmp_path / "document.jsonl")
     read = read_document(tmp_path / "document.jsonl")
-    assert read == document
-    first, second = read.parts[-1].blocks
-    assert first.drawing.edges is second.drawing.edges
+    drawings = list(map(DRAWING_JSON.validate_json, read_drawings(tmp_path / "document.jsonl")))
+    by_key = {drawing_key(drawing): drawing for drawing in drawings}
+    assert len(by_key) == len(drawings)
+    whole = [replace(one, drawing=by_key[one.drawing.key]) if isinstance(one, Figure) else one for one in read.blocks()]
+    assert whole == list(document.blocks())
+    assert [len(part.blocks) for part in read.parts] == [len(part.blocks) for part in document.parts]
+    assert replace(read, parts=()) == replace(document, parts=())

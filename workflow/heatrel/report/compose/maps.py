@@ -3,20 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.project.model import Assessed
-from heatrel.report.compose.ground import Ground, Node, pairs
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.drawings import Highlight, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
-from heatrel.report.gis.coordinates import Floats, links_of, located_nodes, with_far_ends
+from heatrel.report.gis.coordinates import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
 from heatrel.report.words import russian_word
 
+Node = tuple[str, str]
+"""A system and a name."""
 Group = tuple[str, Any, Iterable[str]]
 """A line of the legend, a style, and the sections or nodes that have it."""
 _SPECK = 1 / 40
@@ -27,28 +29,40 @@ _FAILING_NAMED = 6
 _MOST_STATIONS_NAMED = 8
 
 
+def _pairs(table: pd.DataFrame, column: str) -> Iterator[Node]:
+    return zip(table["system"].tolist(), table[column].tolist(), strict=True)
+
+
 class _Sketch:
-    """The sections of one state, and what is to be marked and named on them."""
+    """The sections of one year and scenario, their nodes numbered and placed, and the marks and names on them."""
 
     def __init__(self, of: Assessed, scenario: str, year: int) -> None:
         self._of, self._scenario, self._year = of, scenario, year
-        self.ground = self._ground()
-        self.number, self.ends = self.ground.number, self.ground.ends
+        if isinstance(of, System):
+            links, located, aliases = of.inputs["links"], of.inputs["places"], {}
+        else:
+            # Where all systems are drawn, a link ends at the other system's own node.
+            links, located = links_of(of), located_nodes(of)
+            aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in rows(links)}
+        sections = with_far_ends(self.table("sections"), links)
+        self.number: dict[Node, int] = {}
+        nodes = chain.from_iterable(zip(_pairs(sections, "from_node"), _pairs(sections, "to_node"), strict=True))
+        numbers = [self.number.setdefault(aliases.get(node, node), len(self.number)) for node in nodes]
+        self.ends = np.array(numbers, np.intp).reshape(-1, 2)
+        self.edge_of = {name: edge for edge, name in enumerate(sections["section"].tolist())}
+        length_m = sections["length_m"].to_numpy(float)
+        whole = completed(self._at_nodes(located, ["x", "y"]), self.ends, length_m)
+        metres = None if whole is None else in_metres(whole, self.ends, length_m)
+        self.places, self.to_scale = whole if metres is None else metres, metres is not None
+        """The nodes' coordinates, if they have them, and whether those are metres."""
         self.marks: list[Marks] = []
         self.names: dict[int, str] = {}
 
-    def _ground(self) -> Ground:
-        of, state = self._of, (self._scenario, self._year)
-        if not isinstance(of, System):
-            # Where all systems are drawn, a link ends at the other system's own node.
-            links = links_of(of)
-            aliases = {(link["system"], link["node"]): (link["to_system"], link["to_node"]) for link in rows(links)}
-            return Ground(with_far_ends(self.table("sections"), links), located_nodes(of), aliases)
-        if state not in of.grounds:
-            of.grounds[state] = Ground(
-                with_far_ends(self.table("sections"), of.inputs["links"]), of.inputs["places"], {}
-            )
-        return of.grounds[state]
+    def _at_nodes(self, table: pd.DataFrame, columns: list[str]) -> Floats:
+        """Some columns of a table of nodes, with a row for each node here; NaN where it has none."""
+        found = np.full((len(self.number) + 1, len(columns)), np.nan)
+        found[[self.number.get(node, -1) for node in _pairs(table, "node")]] = table[columns].to_numpy(float)
+        return found[:-1]
 
     def table(self, name: str) -> pd.DataFrame:
         if isinstance(self._of, System):
@@ -65,11 +79,14 @@ class _Sketch:
                 self.names.setdefault(self.number[system, node], text or node)
 
     def mark_sources(self, label: str, judged: bool) -> list[tuple[str, str, str]]:
-        """Where `judged`, one that fails its norm or is overloaded looks so. Gives their systems, nodes and names."""
+        """Mark the sources, and return the system, node and name of each.
+
+        Where `judged`, one that fails its norm or is overloaded has a symbol of its own.
+        """
         now, failing = self.table("sources"), set()
-        serving = dict(zip(pairs(now, "source"), now["meets_norm"], strict=True))
+        serving = dict(zip(_pairs(now, "source"), now["meets_norm"], strict=True))
         own = [row for row in rows(self._of.inputs["sources"]) if (row["system"], row["source"]) in serving]
-        if judged and "verdicts" in self._of.results:
+        if judged:
             overloaded = set(pick(self.table("verdicts"), check="capacity", status="failed")["system"])
             failing = {key for key, meets in serving.items() if not meets or key[0] in overloaded}
         for words, style in ((label, "source"), (russian_word("map")["failing_source"], "failing_source")):
@@ -78,7 +95,7 @@ class _Sketch:
         return [(row["system"], row["node"], row["source"]) for row in own]
 
     def mark_stations(self) -> list[tuple[str, str, str]]:
-        """Gives their systems, nodes and names, unless they are too many to name."""
+        """Mark the pump stations and substations. Return the system, node and name of each, unless they are many."""
         named = []
         for kind in ("pump", "substation"):
             table = self._of.inputs.get(f"{kind}s", pd.DataFrame())
@@ -91,11 +108,11 @@ class _Sketch:
         """With `value_label`, each section shows the probability at its less reliable end."""
         values: tuple[float | None, ...] = ()
         if value_label:
-            least = np.fmin(*self.ground.at_nodes(self.table("nodes"), ["probability"])[self.ends, 0].T)
+            least = np.fmin(*self._at_nodes(self.table("nodes"), ["probability"])[self.ends, 0].T)
             values = tuple(None if math.isnan(value) else value for value in least.tolist())
         return NetworkMap(
             nodes=tuple(self.names.get(number, name) for (_, name), number in self.number.items()),
-            edges=self.ground.edges,
+            edges=tuple(zip(*self.ends.T.tolist(), strict=True)),
             x=() if places is None else tuple(places[:, 0].tolist()),
             y=() if places is None else tuple(places[:, 1].tolist()),
             values=values,
@@ -145,7 +162,7 @@ def system_map(
     """
     sketch, words = _Sketch(system, scenario, year), russian_word("map")
     sources, stations = sketch.mark_sources(source_label, bool(value_label)), sketch.mark_stations()
-    failing = rows(sketch.table("at_risk")) if value_label and "at_risk" in system.results else []
+    failing = rows(sketch.table("at_risk")) if value_label else []
     sketch.mark(words["failing"], "failing", [(system.name, row["node"]) for row in failing])
     for label, style, nodes in marks:
         sketch.mark(label, style, [(system.name, node) for node in nodes])
@@ -158,13 +175,13 @@ def system_map(
         if node not in (title := titles.get(node, node)) and (system.name, node) in sketch.number:
             sketch.names[sketch.number[system.name, node]] = f"{title} ({node})"
 
-    edge_of = sketch.ground.edge_of
+    edge_of = sketch.edge_of
     drawn = [
         Highlight(as_typed(label), tuple(edge_of[name] for name in dict.fromkeys(own) if name in edge_of), style)
         for label, style, own in layers
     ]
     tags = [Tag(name, tuple(sketch.ends[edge_of[name]].tolist())) for name in numbered if name in edge_of]
-    places, to_scale = sketch.ground.places, sketch.ground.in_metres
+    places, to_scale = sketch.places, sketch.to_scale
     is_large = len(sketch.number) > CLOSE_VIEW
     if len(sketch.number) > SMALL_NETWORK and not any(layer.edges and layer.style != "reduced" for layer in drawn):
         zoom = False  # there is nothing to close in on
@@ -207,7 +224,7 @@ def town_map(
     for label, style, nodes in marks:
         sketch.mark(label, style, nodes)
     sketch.name([*((system, node, as_typed(text)) for system, node, text in names), *sketch.mark_stations()])
-    places, to_scale = sketch.ground.places, sketch.ground.in_metres
+    places, to_scale = sketch.places, sketch.to_scale
     packed = None if places is None else _packed(places, [system for system, _ in sketch.number])
     network = sketch.drawing(places if packed is None else packed, value_label, in_metres=to_scale, height_mm=height_mm)
     nameless = tuple(sketch.names.get(number, "") for number in range(len(network.nodes)))

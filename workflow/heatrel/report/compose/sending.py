@@ -1,7 +1,7 @@
 """Moving bulky blocks from the chapter that makes them to an appendix.
 
-A chapter marks the stretch to send, and the outline marks the appendix that receives it. Where a firm's outline has
-no such appendix, the stretch stays in its chapter, so nothing is lost and no reference dangles.
+A chapter wraps them in `send("name")`, and volume.md has `receive("name")` in the appendix. Where a firm's volume.md
+has no such appendix, they stay in their chapter, so nothing is lost and every reference still holds.
 """
 
 from collections import defaultdict

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from heatrel.project.model import Assessed
-from heatrel.report.compose.ground import Ground
 from heatrel.report.gis.coordinates import links_of, located_nodes
 
 SCENARIOS = ("base", "measures", "plan")
@@ -63,12 +62,10 @@ class System(Assessed):
     key: str = ""
     _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
     _records: dict[str, list[dict[Any, Any]]] = field(default_factory=dict, init=False, repr=False)
-    grounds: dict[tuple[str, int], Ground] = field(default_factory=dict, init=False, repr=False)
-    """What its maps share, by scenario and year."""
 
     @cached_property
     def scenarios(self) -> list[str]:
-        """The scenarios in which something is done to this system, or to a neighbour so that it tells on this one."""
+        """The scenarios in which something is done to this system, or to a neighbour so that its figures change."""
         acts = {
             "base": True,
             "measures": len(self.inputs["measures"]),
@@ -79,8 +76,6 @@ class System(Assessed):
         return [scenario for scenario, before in pairs if acts[scenario] or self._differs(scenario, before)]
 
     def _differs(self, scenario: str, other: str) -> bool:
-        if "verdicts" not in self.results:
-            return False
         table = self.results["verdicts"]
         names, values = np.asarray(table["scenario"]), table["value"].to_numpy(dtype=float)
         own, theirs = values[names == scenario], values[names == other]

@@ -1,4 +1,4 @@
-"""A document as plain text, for searching and comparing."""
+"""A document as plain text, for searching."""
 
 from collections.abc import Iterator
 

@@ -1,16 +1,16 @@
 """The text of the figures: its fonts, which are the volume's own, how wide it is, and how it wraps."""
 
-from bisect import bisect_right
 from contextlib import suppress
 from functools import cache
-from itertools import accumulate
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib.font_manager import FontEntry, fontManager
 
 from heatrel.project.files import digest, write_bytes
 from heatrel.report.layout import fonts
+from heatrel.report.layout.line_breaks import Styled
 
 MM_PER_PT = 25.4 / 72
 LINE_SPACING = 1.12
@@ -43,23 +43,14 @@ def height_mm(text: str, size_pt: float) -> float:
 
 def wrapped(text: str, size_pt: float, room_mm: float, most_lines: int = 99) -> str:
     """Printable text in lines no wider than the room. Past `most_lines`, the last loses its middle to an ellipsis."""
-    lines: list[str] = []
-    rest = " ".join(filter(None, fonts.printable(text).split(" ")))
-    while width_mm(rest, size_pt) > room_mm and len(rest) > 1:
-        if len(lines) + 1 >= most_lines:
-            # Names in one network tend to differ at their ends, so the end is kept.
-            half_mm = (room_mm - width_mm("…", size_pt)) / 2
-            rest = f"{rest[: _fitting(rest, size_pt, half_mm)]}…{rest[-_fitting(rest[::-1], size_pt, half_mm) :]}"
-            break
-        count = _fitting(rest, size_pt, room_mm)
-        space = rest.rfind(" ", 0, count + 1)
-        count = space if space > 0 else count
-        lines.append(rest[:count])
-        rest = rest[count:].lstrip(" ")
-    return "\n".join([*lines, rest])
-
-
-def _fitting(text: str, size_pt: float, room_mm: float) -> int:
-    """How many of the first letters fit, and at least one."""
-    ends_em = list(accumulate(map(fonts.advances("regular").__getitem__, text)))
-    return max(1, bisect_right(ends_em, room_mm / (size_pt * MM_PER_PT)))
+    measured = Styled(" ".join(filter(None, fonts.printable(text).split(" "))))
+    text, room_em = measured.text, room_mm / (size_pt * MM_PER_PT)
+    breaks = measured.breaks(room_em)
+    lines = [text[start:stop] for start, stop in breaks[:most_lines]]
+    if len(breaks) > most_lines:
+        # Names in one network tend to differ at their ends, so the end is kept.
+        start, half_em = breaks[most_lines - 1][0], (room_em - Styled("…").width_em) / 2
+        widths_em = measured.widths_em[start:]
+        head, tail = (max(1, int((np.cumsum(widths) <= half_em).sum())) for widths in (widths_em, widths_em[::-1]))
+        lines[-1] = f"{text[start : start + head]}…{text[-tail:]}"
+    return "\n".join(lines)

@@ -13,7 +13,7 @@ from heatrel.report.figures.axes import Floats, numbers
 from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import MM_PER_PT
-from heatrel.report.figures.looks import Fill, Stroke, Symbol
+from heatrel.report.figures.looks import Stroke, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.node_names import TAG, Name, draw_names
 from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
@@ -98,7 +98,8 @@ def draw_map(figure: Figure, network: NetworkMap) -> None:
         _draw_pipes(sheet, window, pipes[own], LAYERS[layer.style], max(weight, 0.8) if few else weight)
         kept_clear |= own & few
     if has_scale or not _inside(points, window).all():
-        sheet.boxes([frame], Fill("none", edge="black"))
+        corners = np.array(frame)[[0, 1, 2, 1, 2, 3, 0, 3, 0, 1]].reshape(-1, 2)
+        sheet.segments(list(pairwise(corners)), Stroke())
     if has_scale:
         draw_bearings(sheet, frame, _span(places) / _span(points), is_turned(network))
     names = _draw_nodes(sheet, network, marks, points, _inside(points, window))

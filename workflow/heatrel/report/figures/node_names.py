@@ -48,7 +48,7 @@ class _Placed(NamedTuple):
 
 
 class _Cover:
-    """Which cells of the map are in use."""
+    """The map as a grid of small cells, each marked if something is drawn on it."""
 
     def __init__(self, window: Rect) -> None:
         self.cells = np.zeros((int(window.right / CELL_MM) + 2, int(window.top / CELL_MM) + 2), bool)

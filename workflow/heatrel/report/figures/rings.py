@@ -34,7 +34,7 @@ def spread_rings(lengths: csr_array) -> Places:
 
 
 def _wished(own: Places, other: Places, distance: NDArray[np.float64]) -> Places:
-    """Where a node would stand to be at the right distance from another."""
+    """Where a node would have to stand to be at the right distance from another."""
     away = own - other
     return other + away * (distance / np.maximum(np.abs(away), 1e-9))
 

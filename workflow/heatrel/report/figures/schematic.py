@@ -107,7 +107,7 @@ def _mains(graph: csr_array, order: Indexes, parent: Indexes) -> NDArray[np.bool
 
 
 def _grown(graph: csr_array, part: Indexes, order: Indexes, parent: Indexes) -> Places:
-    """Each part about an origin of its own: its mains, and the trees that hang from them."""
+    """Lay out each connected network by itself: first its looped mains, then the dead-end trees that leave them."""
     on_main = _mains(graph, order, parent)
     hanging = np.flatnonzero(~on_main & (parent >= 0) & on_main[parent])
     tree_parent = parent.copy()
@@ -144,7 +144,7 @@ def _free_angle(taken: list[float], outwards: float) -> float:
 
 
 def _shelved(places: Places, part: Indexes) -> Places:
-    """Separate parts set side by side on shelves, the tallest first."""
+    """Separate networks set side by side in rows, the tallest first."""
     points = np.column_stack([places.real, places.imag])
     low, high = np.full((part.max() + 1, 2), np.inf), np.full((part.max() + 1, 2), -np.inf)
     np.minimum.at(low, part, points)

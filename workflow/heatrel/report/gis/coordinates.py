@@ -14,7 +14,10 @@ _LINK = ["system", "from_node", "to_node", "to_system"]
 
 
 def completed(places: Floats, ends: NDArray[np.intp], length_m: Floats) -> Floats | None:
-    """The places, with each unplaced node within a run of pipe set along it. None if the end of a run has no place."""
+    """Coordinates for all nodes: one that has none is put along the pipes between its neighbours that have them.
+
+    None if that cannot be done, as when the end of a branch has no coordinates.
+    """
     missing = np.flatnonzero(np.isnan(places).any(axis=1))
     if not len(missing):
         return places

@@ -13,7 +13,7 @@ LEAD_IN_SHARE = 0.4
 SHORT_PART_SHARE = 0.3
 """A chapter that fills less of a page than this does not get a page of its own."""
 MOST_RUN_ON = 30
-"""After so many short parts a new page begins, so that a town of small systems is still laid out in shares."""
+"""After so many short parts a new page begins, so that workers can still share a town of small systems."""
 FEWEST_LINES = 7
 """A page that holds less than so many lines of text is nearly empty."""
 SPACINGS = (1.0, 0.94, 0.89, 1.06, 1.12)
@@ -74,7 +74,7 @@ def landscape_blocks(blocks: Sequence[Block], wide: set[int], style: Style) -> l
 
 
 def _lead_in(blocks: Sequence[Block], stretch: list[int], heights: list[float], style: Style) -> list[int]:
-    """The end of a stretch from its last headings on, if only a few lines part them from the wide table."""
+    """The headings and the few lines that introduce a wide table, which go on its landscape page; none if many."""
     start, room = len(stretch), style.landscape.height * LEAD_IN_SHARE
     while start and isinstance(blocks[stretch[start - 1]], Paragraph | Items):
         start -= 1

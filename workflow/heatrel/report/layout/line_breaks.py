@@ -1,4 +1,4 @@
-"""Measuring and wrapping the text that is drawn on the canvas. Widths are in ems."""
+"""Measuring and wrapping the text of tables, contents, stamps and figures. Widths are in ems."""
 
 from bisect import bisect_right
 from functools import cached_property

@@ -51,7 +51,10 @@ class Fit:
 
 
 def fit_table(table: PrintedTable, style: Style, turned: bool = False) -> Fit:
-    """An upright page if the table fits one and it is not yet turned; then the largest type that is roomy."""
+    """Fit a table to an upright page if it can be, unless the page is `turned` already, or else to a landscape one.
+
+    The type is the largest at which most cells take one line. Failing that it is the smallest, with no word broken.
+    """
     needs = _needs(table, style)
     padding = 2 * max(style.cell.padding_x, style.head.padding_x)
     everything = range(len(needs))
@@ -93,7 +96,7 @@ def _groups(table: PrintedTable, columns: Sequence[int]) -> list[list[int]]:
 
 
 def _share(needs: list[Needs], room_em: float) -> list[float]:
-    """Widths that fill the room: each need is met in turn, and what is left is shared equally."""
+    """Widths that fill the room. Every column gets its least width, then its next, and the rest is shared equally."""
     widths = [0.0] * len(needs)
     for stage in ("tight", "roomy", "unwrapped", "ample"):
         lacks = [max(getattr(need, stage) - width, 0) for need, width in zip(needs, widths, strict=True)]

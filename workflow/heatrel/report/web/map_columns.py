@@ -149,12 +149,12 @@ class _StateColumns:
 
 
 def map_columns(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any]:
-    """All that the map shows. Networks and states come one at a time: as lists they take far more than their JSON."""
+    """All that the map shows."""
     first_sheets = {sheet.state.layout: sheet for sheet in reversed(sheets)}
     numbers = {layout: number for number, layout in enumerate(dict.fromkeys(s.state.layout for s in sheets))}
     places, placing = _places(assessed, list(numbers))
     sections, nodes, consumers = (_StateColumns(assessed, name) for name in ("sections", "nodes", "consumers"))
-    states = (
+    states = [
         {
             "scenario": sheet.state.scenario,
             "year": sheet.state.year,
@@ -168,11 +168,11 @@ def map_columns(assessed: Assessed, sheets: Sequence[MapState]) -> dict[str, Any
             "shares": np.rint(sheet.shares * 100).astype(int).tolist(),
         }
         for sheet in sheets
-    )
+    ]
     norms = assessed.settings.norms
     return {
         "norms": {"probability": norms.network, "availability": norms.availability},
         **placing,
-        "networks": (_network(first_sheets[layout], places, assessed.isolation) for layout in numbers),
+        "networks": [_network(first_sheets[layout], places, assessed.isolation) for layout in numbers],
         "states": states,
     }

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -20,8 +20,6 @@ def _leaflet(name: str) -> str:
 
 def _json(value: Any) -> str:
     """With "<" escaped, no name can close the script element."""
-    if isinstance(value, Iterator):
-        return f"[{','.join(map(_json, value))}]"
     return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
@@ -38,6 +36,6 @@ def filled_page(
         "styles": _leaflet("leaflet.css") + _built_in("page.css") + own_style,
         "leaflet": _leaflet("leaflet.js"),
         "scripts": "".join(map(_built_in, scripts)),
-        "data": "{" + ",".join(f"{_json(name)}:{_json(value)}" for name, value in data.items()) + "}",
+        "data": _json(data),
     }
     return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), _built_in(page))

@@ -19,7 +19,7 @@ def sequence(kind: type[Numbered], labels: Labels) -> str:
 
 
 class References:
-    """Follows Word's counters through the volume. A number that they would not give is typed as text."""
+    """Counts headings and captions as Word will on F9. A number that Word would get wrong is written as plain text."""
 
     def __init__(self, document: Document) -> None:
         self._labels, self._book_chapter = document.labels, document.chapter

@@ -52,6 +52,4 @@ def lines_taken(spans: Inline, room_em: float, indent_em: float = 0, bold: bool 
 
 @lru_cache(maxsize=65_536)
 def cell_lines(text: str, room_em: float, bold: bool = False) -> int:
-    if sum(map(_widths(weight_of(bold)).__getitem__, text)) <= room_em:
-        return 1
     return lines_taken((Span(text),), room_em, bold=bold)

@@ -1,4 +1,4 @@
-"""Word's sections, and which way each block's page is turned. Tables are fitted just as in the PDF."""
+"""The size and margins of Word's pages, and which blocks stand on landscape ones. Tables are fitted as in the PDF."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -44,7 +44,7 @@ def sheet_mm(landscape: bool) -> tuple[int, int]:
 
 
 def section(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
-    """The properties of a run of like pages. The `first` run opens with the large title block."""
+    """The properties of a section, which to Word is a series of like pages. The `first` opens with the large title block."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
     top, right, bottom, left = map(twips, MARGINS_MM[document.frame, landscape])
@@ -64,7 +64,7 @@ def section(document: Document, frames: Frames, sheet: PageKind, first: bool = F
 
 
 def section_break(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
-    """The paragraph that ends a run of such pages."""
+    """The paragraph that ends such a section."""
     return paragraph("Spacer", "", section(document, frames, sheet, first))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
-from operator import itemgetter
 
 from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT
@@ -131,13 +130,8 @@ def _rows(table: PrintedTable, band: ColumnBand, size_pt: float, placed: Placed)
     header_pt = max(upper_pt + lower_pt, *headings) + RULE_PT
     yield Slice(header_pt, bool(table.rows))
     bold = {*table.failing, *((index, column) for index in table.totals for column in band.columns)}
-    most = [1] * len(table.rows)
-    for column, room in zip(band.columns, rooms, strict=True):
-        counts = {text: cell_lines(text, room) for text in set(map(itemgetter(column), table.rows))}
-        marked = {index: cell_lines(table.rows[index][column], room, True) for index, own in bold if own == column}
-        if max([1, *counts.values(), *marked.values()]) > 1:
-            own_lines = (marked.get(index) or counts[texts[column]] for index, texts in enumerate(table.rows))
-            most = list(map(max, most, own_lines))
-    for index, lines in enumerate(most):
+    for index, texts in enumerate(table.rows):
+        cells = zip(band.columns, rooms, strict=True)
+        lines = max(cell_lines(texts[column], room, (index, column) in bold) for column, room in cells)
         keep = is_kept_with_next(table, index, placed.last_rows, placed.keep_next)
         yield Slice(row_pt(lines), keep, header=header_pt)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import groupby
-from operator import getitem
 
 from heatrel.report.document import PrintedTable
 from heatrel.report.layout.table_fit import ColumnBand
@@ -15,7 +14,6 @@ SHORT_TABLE_ROWS = 10
 _HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
 _FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
 _REPEATED = "<w:tblHeader/>"
-_MOST_REMEMBERED = 10_000
 
 
 def header_groups(table: PrintedTable, band: ColumnBand) -> list[tuple[str, list[int]]]:
@@ -33,22 +31,10 @@ def is_kept_with_next(table: PrintedTable, index: int, last_rows: int = 0, keep_
 
 
 @lru_cache(maxsize=4096)
-def _shell(width: int, style: str, align: str, failing: bool, kept: bool) -> list[str]:
-    """What stands before a cell's text and after it."""
+def _around_text(width: int, style: str, align: str, failing: bool, kept: bool) -> list[str]:
+    """The XML that stands before a cell's text and after it."""
     aligned = "" if align == "center" else f'<w:jc w:val="{align}"/>'
     return cell(width, paragraph(style, "|", aligned, KEEP_NEXT * kept), _FAILING_SHADE * failing).split("|")
-
-
-class _UsualCells(dict[str, str]):
-    """One column's plain cells by their text. Most of them repeat."""
-
-    def __init__(self, before: str, after: str) -> None:
-        self._before, self._after = before, after
-
-    def __missing__(self, text: str) -> str:
-        if len(self) > _MOST_REMEMBERED:
-            self.clear()
-        return self.setdefault(text, self._before + run(text, "") + self._after)
 
 
 def grid(
@@ -65,25 +51,13 @@ def grid(
     yield table_start("TableGrid", widths) + _header(table, band, widths, style, references)
 
     aligns = [table.columns[column].align for column in band.columns]
-    shells = {
-        (failing, kept): [
-            _shell(width, style, align, failing, kept) for width, align in zip(widths, aligns, strict=True)
-        ]
-        for failing in (False, True)
-        for kept in (False, True)
-    }
     failures, totals = set(table.failing), set(table.totals)
-    marked = totals.union(index for index, _ in failures)
-    usual = [_UsualCells(*shell) for shell in shells[False, False]]
     for index, texts in enumerate(table.rows):
         cells: list[str] = []
         kept = is_kept_with_next(table, index, last_rows, keep_next)
-        if not (kept or index in marked):
-            yield row("".join(map(getitem, usual, map(texts.__getitem__, band.columns))))
-            continue
-        for place, column in enumerate(band.columns):
+        for column, width, align in zip(band.columns, widths, aligns, strict=True):
             failing = (index, column) in failures
-            before, after = shells[failing, kept][place]
+            before, after = _around_text(width, style, align, failing, kept)
             cells += before, run(texts[column], "<w:b/>" if failing or index in totals else ""), after
         yield row("".join(cells))
     yield "</w:tbl>"

@@ -18,7 +18,7 @@ def _composed(path: Path) -> "Document":
     """The volume with only the keys of its drawings, since `figures` has drawn them. A worker reads it once."""
     from heatrel.report.document.on_disk import read_document
 
-    return read_document(path, drawings=False)
+    return read_document(path)
 
 
 def _listed(job: Job, cached: list[Path]) -> list[Path]:
@@ -41,7 +41,7 @@ def figures(job: Job) -> list[Path]:
     from heatrel.report.figures import figure_file, picture_file
 
     shard, shards = job.shard
-    drawings = map(DRAWING_JSON.validate_json, list(read_drawings(job.inputs[0]).values())[shard::shards])
+    drawings = map(DRAWING_JSON.validate_json, read_drawings(job.inputs[0])[shard::shards])
     forms = (figure_file, picture_file) if "docx" in job.run.formats else (figure_file,)
     return _listed(job, [form(drawing, FIGURES) for drawing in drawings for form in forms])
 
@@ -74,11 +74,10 @@ def workbook(job: Job) -> None:
 
 def web_page(job: Job) -> None:
     from heatrel.assess.systems.map_data import map_states
-    from heatrel.report.document.on_disk import read_document
     from heatrel.report.web import web_page
 
-    summary = read_document(job.inputs[0], most_parts=1, drawings=False)
-    write_bytes(job.outputs[0], web_page(summary, job.assessed(), map_states(job.study()), job.run.templates).encode())
+    volume = _composed(job.inputs[0])
+    write_bytes(job.outputs[0], web_page(volume, job.assessed(), map_states(job.study()), job.run.templates).encode())
 
 
 def geojson(job: Job) -> None:
