@@ -15,7 +15,7 @@ import matplotlib
 import typst
 from pypdf import PdfReader
 
-from heatrel.report.document import Cover, Document, Heading, Part, PrintedTable, Span, TableColumn
+from heatrel.report.document import Cover, Document, Part, PrintedHeading, PrintedTable, Span, TableColumn
 from heatrel.report.pdf import write_pdf
 
 HEADINGS = [
@@ -67,7 +67,9 @@ def typst_pages_per_second(rows: int = 2000) -> float:
 def own_pages_per_second(rows: int = 2000) -> float:
     """The writer's rate on the same table in one process, with start-up, title page, contents and frame."""
     columns = tuple(TableColumn((Span(heading),)) for heading in HEADINGS)
-    part = Part((Heading("h", 1, "1", "Участки"), PrintedTable("t", "1.1", "Участки", columns, table_rows(rows))))
+    part = Part(
+        (PrintedHeading("h", 1, "1", "Участки"), PrintedTable("t", "1.1", "Участки", columns, table_rows(rows)))
+    )
     document = Document(Cover("Схема теплоснабжения", "города", "Надёжность"), (part,))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

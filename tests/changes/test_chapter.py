@@ -8,7 +8,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.tables.changes import PARTS
 from heatrel.report.compose.changes import compose_changes
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Cover, Document, Figure, Heading, Paragraph, Part, PrintedTable, Span
+from heatrel.report.document import Cover, Document, Figure, Paragraph, Part, PrintedHeading, PrintedTable, Span
 from heatrel.report.document.outline import as_text
 from heatrel.report.document.revisions import revisions
 from heatrel.versions.comparison import all_changes
@@ -103,16 +103,16 @@ def test_only_the_blocks_that_differ_are_listed():
         return Paragraph((Span(words), Span(number, target="t")))
 
     old = document(
-        Heading("a", 1, "1", "Система «А»"),
+        PrintedHeading("a", 1, "1", "Система «А»"),
         text("См. таблицу ", "1.1"),
         table("1.1", "Участок 2", "0,9"),
         text("Вероятность равна 0,9."),
         table("1.2", "Итоги в 2026 году", "1"),
-        Heading("b", 1, "2", "Лишнее"),
+        PrintedHeading("b", 1, "2", "Лишнее"),
         text("Текст."),
     )
     new = document(
-        Heading("a", 1, "1", "Система «А»"),
+        PrintedHeading("a", 1, "1", "Система «А»"),
         table("1.1", "Участок 1", "0,7"),
         text("См. таблицу ", "1.2"),
         table("1.2", "Участок 2", "0,9"),

@@ -8,7 +8,7 @@ import pytest
 from heatrel.cli.diff_summary import summary_lines
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.report.compose.changes import compose_changes
-from heatrel.report.document import Figure, Heading
+from heatrel.report.document import Figure, PrintedHeading
 from heatrel.versions.diff import compare
 from tests.changes.versions import PATH, listed, street, version
 from tests.helpers import pipe
@@ -42,7 +42,7 @@ def test_two_variants_that_differ_only_in_later_years():
     lines = list(summary_lines(tables, "en"))
     assert lines[0].startswith("Verdicts that flipped") and lines[1] == "  S, measures, 2031: failed → met"
     assert "Other scenarios and years:" in lines
-    assert blocks(compose_changes(new, tables), Heading)[1].id == "changes-verdicts"
+    assert blocks(compose_changes(new, tables), PrintedHeading)[1].id == "changes-verdicts"
 
 
 def test_only_common_years_are_set_side_by_side_and_a_system_may_come_or_go():

@@ -7,7 +7,7 @@ from python_calamine import CalamineWorkbook
 
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.report.excel import book, write_workbook
-from heatrel.report.words import built_in
+from heatrel.report.russian.words import built_in
 from tests.helpers import AWKWARD_NAMES, program
 
 LIVE = "Проверка расчёта"

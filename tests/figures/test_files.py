@@ -9,7 +9,7 @@ import pdfplumber
 import pytest
 from PIL import Image
 
-from heatrel.report.drawings import (
+from heatrel.report.document.drawings import (
     DRAWING_JSON,
     WIDTH_MM,
     Chart,
@@ -33,7 +33,7 @@ KINDS = [
 DRAW = """
 import sys
 from pathlib import Path
-from heatrel.report.drawings import DRAWING_JSON
+from heatrel.report.document.drawings import DRAWING_JSON
 from heatrel.report.figures import figure_file
 for line in sys.stdin.buffer:
     figure_file(DRAWING_JSON.validate_json(line), Path(sys.argv[1]))

@@ -5,7 +5,7 @@ import pytest
 
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.view import systems_of
-from heatrel.report.drawings import NetworkMap
+from heatrel.report.document.drawings import NetworkMap
 from heatrel.report.gis.coordinates import completed, in_metres
 from tests.figures.test_readable import lettered, readable
 

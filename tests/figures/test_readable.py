@@ -13,7 +13,17 @@ from matplotlib.transforms import Affine2D
 from heatrel.project.resources import ROOT
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure
-from heatrel.report.drawings import WIDTH_MM, Chart, Highlight, Level, Marks, NetworkMap, Panels, Ranges, Series
+from heatrel.report.document.drawings import (
+    WIDTH_MM,
+    Chart,
+    Highlight,
+    Level,
+    Marks,
+    NetworkMap,
+    Panels,
+    Ranges,
+    Series,
+)
 from heatrel.report.figures.draw import as_pdf, drawn
 from heatrel.report.figures.schematic import snug
 from tests.volume.proofreading import blocks

@@ -8,15 +8,15 @@ from heatrel.report.document import (
     Document,
     Figure,
     Formula,
-    Heading,
     Items,
     Paragraph,
     Part,
+    PrintedHeading,
     PrintedTable,
     Span,
     TableColumn,
 )
-from heatrel.report.drawings import Chart, Series
+from heatrel.report.document.drawings import Chart, Series
 
 COVER = Cover(
     scheme="Схема теплоснабжения",
@@ -69,7 +69,7 @@ def figure(number, height_mm=85):
 def document(*parts, **options):
     """Each part is a list of blocks, and gets a heading."""
     chapters = (
-        Part((Heading(f"h{number}", 1, str(number), f"Глава о системе {number}"), *blocks))
+        Part((PrintedHeading(f"h{number}", 1, str(number), f"Глава о системе {number}"), *blocks))
         for number, blocks in enumerate(parts, 1)
     )
     return Document(options.pop("cover", COVER), tuple(chapters), **options)
@@ -98,7 +98,7 @@ def volume(**options):
             ),
             Items(((Span(SENTENCE),), (Span("второй пункт."),))),
             Items(((Span("первый шаг;"),), (Span("второй шаг."),)), numbered=True),
-            Heading("h1.1", 2, "1.1", "Исходные данные"),
+            PrintedHeading("h1.1", 2, "1.1", "Исходные данные"),
             sections("1.1", 6, failing=((1, 4), (2, 5)), totals=(5,), note=(Span("Выделены значения ниже нормы."),)),
             paragraph("На рисунке ", Span("1.1", target="f1.1"), " показан путь."),
             figure("1.1"),
@@ -107,9 +107,9 @@ def volume(**options):
             paragraph(SENTENCE),
             sections("2.1", 90),
             paragraph(SENTENCE * 2),
-            Heading("h2.1", 2, "2.1", "Широкая таблица"),
-            Heading("h2.1.1", 3, "2.1.1", "Участки"),
-            Heading("h2.1.1.1", 4, "2.1.1.1", "По годам"),
+            PrintedHeading("h2.1", 2, "2.1", "Широкая таблица"),
+            PrintedHeading("h2.1.1", 3, "2.1.1", "Участки"),
+            PrintedHeading("h2.1.1.1", 4, "2.1.1.1", "По годам"),
             paragraph("См. раздел ", Span("1.1", target="h1.1"), " и формулу ", Span("(1.1)", target="e1"), "."),
             sections("2.2", 45, columns=18),
             paragraph(SENTENCE * 12),
@@ -121,6 +121,8 @@ def volume(**options):
 
 def with_front(volume):
     """With an unnumbered part of more than a page before the contents, and an appendix at the end."""
-    front = Part((Heading("front", 1, "", "Аннотация"), paragraph(SENTENCE * 5), sections("1", 48, 3)), front=True)
-    appendix = Heading("appendix", 1, "Приложение А", "Таблицы участков", status="справочное")
+    front = Part(
+        (PrintedHeading("front", 1, "", "Аннотация"), paragraph(SENTENCE * 5), sections("1", 48, 3)), front=True
+    )
+    appendix = PrintedHeading("appendix", 1, "Приложение А", "Таблицы участков", status="справочное")
     return replace(volume, parts=(front, *volume.parts, Part((appendix, paragraph(SENTENCE)))))

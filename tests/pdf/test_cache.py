@@ -9,8 +9,8 @@ from pathlib import Path
 from pypdf import PdfReader
 
 from heatrel.report.document import DOCUMENT_JSON, Figure, Part
+from heatrel.report.document.drawings import DRAWING_JSON, NetworkMap, drawing_key
 from heatrel.report.document.on_disk import read_document, read_drawings, write_document
-from heatrel.report.drawings import DRAWING_JSON, NetworkMap, drawing_key
 from heatrel.report.pdf import lay_out_share, write_pdf
 from heatrel.report.pdf.cache import entries
 from tests.pdf import samples

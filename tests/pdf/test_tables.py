@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from heatrel.report.document import Heading, Span, TableColumn
+from heatrel.report.document import PrintedHeading, Span, TableColumn
 from tests.pdf import samples
 from tests.pdf.reading import assert_only_the_frame_is_in_the_margins, printed, squeezed
 
@@ -24,7 +24,7 @@ def test_random_chapters_keep_every_cell_and_strand_nothing(seed, tmp_path):
         note = (Span(f"Примечание к таблице {number}"),) * draw.randrange(2)
         table = samples.sections(number, draw.choice([1, 3, 9, 17, 30]), draw.choice([3, 5, 5, 17]), note=note)
         tables[number] = table
-        blocks += [Heading(f"s{number}", 3, number, "Заголовок")] * draw.randrange(2)
+        blocks += [PrintedHeading(f"s{number}", 3, number, "Заголовок")] * draw.randrange(2)
         blocks += [samples.paragraph(samples.SENTENCE * draw.randrange(1, 5))] * draw.randrange(2)
         blocks.append(table)
 
@@ -99,7 +99,7 @@ def test_short_tables_in_a_row_are_not_cut(tmp_path):
     assert [[len(rows) for rows in page.tables] for page in pages] == [[17, 17], [17, 17], [17]]
 
 
-@pytest.mark.parametrize(("heading", "first_page_tables"), [([], 1), ([Heading("s", 3, "1.1", "Далее")], 0)])
+@pytest.mark.parametrize(("heading", "first_page_tables"), [([], 1), ([PrintedHeading("s", 3, "1.1", "Далее")], 0)])
 def test_a_table_under_the_same_heading_fills_the_gap_before_a_figure(heading, first_page_tables, tmp_path):
     blocks = [samples.paragraph(samples.SENTENCE * 8), samples.figure("1.1", 200), *heading]
     first, second, *_ = body_pages([*blocks, samples.sections("1.1", 4)], tmp_path)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from pypdf import PdfReader
 
-from heatrel.report.document import Formula, Heading, Items, Span
+from heatrel.report.document import Formula, Items, PrintedHeading, Span
 from heatrel.report.pdf import write_pdf
 from tests.pdf import samples
 from tests.pdf.reading import MM, assert_only_the_frame_is_in_the_margins, printed, squeezed
@@ -130,7 +130,7 @@ def test_metadata_names_the_volume_and_has_no_date(volume):
 )
 def test_users_text_is_printed_as_typed(words, tmp_path):
     blocks = [
-        Heading('a "b" <c>', 2, "1.1", words),
+        PrintedHeading('a "b" <c>', 2, "1.1", words),
         samples.paragraph(words, Span(words, bold=True, italic=True, target='a "b" <c>')),
         Items(((Span(words),),)),
         samples.table("1.1", [[words, words]], [words, "Имя"], failing=((0, 1),), note=(Span(words),)),
@@ -159,7 +159,7 @@ def test_long_names_are_never_clipped(frame, tmp_path):
     )
     marked = samples.paragraph("Система «", Span(word, bold=True), "» и ", Span(word, target="h"), ".")
     formula = Formula("e", "1.1", " + ".join(["x_i"] * 60))
-    blocks = [Heading("h", 2, "1.1", word), samples.paragraph(word), marked, formula]
+    blocks = [PrintedHeading("h", 2, "1.1", word), samples.paragraph(word), marked, formula]
     pages = printed(samples.document(blocks, cover=cover, frame=frame), tmp_path)
     assert len(pages) == 3
     assert squeezed(pages[2].text).count(word) == 4
@@ -168,7 +168,7 @@ def test_long_names_are_never_clipped(frame, tmp_path):
 
 
 def test_lists_of_several_pages_count_themselves(tmp_path):
-    blocks = [Heading(f"s{number}", 2, f"1.{number}", "Путь") for number in range(70)]
+    blocks = [PrintedHeading(f"s{number}", 2, f"1.{number}", "Путь") for number in range(70)]
     pages = printed(
         samples.document([b for heading in blocks for b in (heading, samples.paragraph("Текст."))]), tmp_path
     )

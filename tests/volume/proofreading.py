@@ -2,7 +2,16 @@
 
 import re
 
-from heatrel.report.document import DOCUMENT_JSON, Figure, Formula, Heading, Items, Paragraph, PrintedTable, plain
+from heatrel.report.document import (
+    DOCUMENT_JSON,
+    Figure,
+    Formula,
+    Items,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+    plain,
+)
 from heatrel.report.document.outline import as_text
 
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
@@ -14,7 +23,7 @@ def blocks(document, kind=object):
 
 
 def block(document, name):
-    return {found.id: found for found in blocks(document, PrintedTable | Figure | Formula | Heading)}[name]
+    return {found.id: found for found in blocks(document, PrintedTable | Figure | Formula | PrintedHeading)}[name]
 
 
 def text_of(document):
@@ -53,7 +62,7 @@ def _references(document):
 
 
 def assert_references_resolve(document):
-    numbered = blocks(document, PrintedTable | Figure | Formula | Heading)
+    numbered = blocks(document, PrintedTable | Figure | Formula | PrintedHeading)
     order = {found.id: place for place, found in enumerate(numbered)}
     assert len(order) == len(numbered)
     referred, last = set(), 0
@@ -71,8 +80,8 @@ def assert_references_resolve(document):
 
 def assert_numbers_run_by_chapter(document):
     current, counts = document.chapter, {}
-    for found in blocks(document, PrintedTable | Figure | Formula | Heading):
-        if not isinstance(found, Heading):
+    for found in blocks(document, PrintedTable | Figure | Formula | PrintedHeading):
+        if not isinstance(found, PrintedHeading):
             counts[found.kind] = counts.get(found.kind, 0) + 1
             assert found.number == f"{current}.{counts[found.kind]}".lstrip(".")
         elif found.level == 1 and found.number:
@@ -89,7 +98,7 @@ def assert_reads_cleanly(document):
             assert not text[0].islower() or found.spans[0].italic, text
             assert text[-1] in ".:" or isinstance(following, Formula), text
             assert not re.search(r"\s\s|\s[,.;:)]|\(\s|[,;]\.|\.\.", text), text
-        if isinstance(found, Heading) and isinstance(following, Heading):
+        if isinstance(found, PrintedHeading) and isinstance(following, PrintedHeading):
             assert following.level > found.level, f"nothing stands under {found.text}"
         if isinstance(found, PrintedTable):
             assert found.rows, found.caption

@@ -10,7 +10,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Heading, PrintedTable, plain
+from heatrel.report.document import PrintedHeading, PrintedTable, plain
 from heatrel.report.document.outline import as_text
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
@@ -40,7 +40,7 @@ def test_a_table_goes_to_its_appendix_or_else_stays_in_its_chapter(outline, numb
 
 
 def test_an_appendix_is_not_divided_into_one_subsection(volume):
-    headings = [found.number for found in blocks(volume("kyshtym"), Heading)]
+    headings = [found.number for found in blocks(volume("kyshtym"), PrintedHeading)]
     assert "А.1" not in headings and {"Б.1", "Б.2"} <= set(headings)
 
 
@@ -107,7 +107,7 @@ def small_systems():
 
 
 def chaptered(document):
-    titles = (found.text for found in blocks(document, Heading) if found.level == 1)
+    titles = (found.text for found in blocks(document, PrintedHeading) if found.level == 1)
     return [title[-2] for title in titles if title.startswith("Система теплоснабжения")]
 
 

@@ -14,7 +14,7 @@ from heatrel.report.compose.library import Library
 from heatrel.report.compose.manuscript import Manuscript
 from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Cover, Document, Figure, Formula, Heading, PrintedTable
+from heatrel.report.document import Cover, Document, Figure, Formula, PrintedHeading, PrintedTable
 from heatrel.report.document.outline import as_text
 from tests.helpers import BASE
 from tests.volume.proofreading import assert_reads_cleanly, block, blocks, cells, chapter, proofread
@@ -82,7 +82,7 @@ def test_a_misspelt_part_is_refused_and_so_is_a_reference_to_what_never_was():
 def test_each_optional_part_can_be_omitted_and_leaves_no_dangling_reference(part, assessed, volume):
     name = "volzhsky" if part == "plan" else "rings-log"
     whole, short = volume(name), compose(with_report(assessed(name), omit=[part]))
-    assert len(blocks(short, Heading)) < len(blocks(whole, Heading))
+    assert len(blocks(short, PrintedHeading)) < len(blocks(whole, PrintedHeading))
     proofread(short)
 
 
@@ -93,7 +93,7 @@ def test_all_optional_parts_can_be_omitted_at_once(assessed):
 def test_the_books_chapter_goes_before_every_number(assessed, volume):
     plain, within = volume("volzhsky"), compose(with_report(assessed("volzhsky"), chapter=11))
     proofread(within)
-    numbered = Heading | PrintedTable | Figure | Formula
+    numbered = PrintedHeading | PrintedTable | Figure | Formula
     expected = [re.sub(r"(\S+)$", r"11.\1", found.number) for found in blocks(plain, numbered)]
     assert [found.number for found in blocks(within, numbered)] == expected
     assert "Приложение 11.А" in expected

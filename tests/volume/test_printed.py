@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 from heatrel.report.compose.view import pick
-from heatrel.report.document import Figure, Heading, PrintedTable
+from heatrel.report.document import Figure, PrintedHeading, PrintedTable
 from tests.volume.proofreading import block, blocks, value
 
 MM = 72 / 25.4
@@ -82,7 +82,7 @@ def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
     document = volume("kyshtym")
     listed, body = squeezed("".join(pages[:front])), list(map(squeezed, pages))
     in_body = [found for part in document.parts if not part.front for found in part.blocks]
-    titles = {found.title: found.lines for found in in_body if isinstance(found, Heading) and found.level <= 2}
+    titles = {found.title: found.lines for found in in_body if isinstance(found, PrintedHeading) and found.level <= 2}
     titles |= {caption: (caption,) for caption in map(document.labels.caption, blocks(document, PrintedTable | Figure))}
     for title, lines in titles.items():
         printed = squeezed("".join(lines))

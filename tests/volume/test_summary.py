@@ -11,7 +11,7 @@ import pytest
 from heatrel.assess.pipeline import assess
 from heatrel.project.tables.verdicts import CHECKS
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Heading, Part
+from heatrel.report.document import Part, PrintedHeading
 from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
 from heatrel.report.word import write_docx
@@ -43,7 +43,7 @@ def first_pages(document):
     front = [part for part in document.parts if part.front]
     own = {getattr(one, "id", "") for part in front for one in part.blocks}
     referred = set(re.findall(r"target='([^']+)'", repr(front))) - own
-    body = Part(tuple(Heading(name, 2, "1", "Раздел") for name in sorted(referred)))
+    body = Part(tuple(PrintedHeading(name, 2, "1", "Раздел") for name in sorted(referred)))
     return replace(document, parts=(*front, body) if referred else tuple(front))
 
 

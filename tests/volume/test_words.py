@@ -14,7 +14,7 @@ from heatrel.project.tables.inputs import INPUTS
 from heatrel.report.chapters.settings import without_names
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Formula
-from heatrel.report.drawings import NetworkMap
+from heatrel.report.document.drawings import NetworkMap
 from heatrel.versions.comparison import all_changes
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing

@@ -10,8 +10,18 @@ from PIL import Image
 
 from heatrel.project.resources import TEMPLATES
 from heatrel.report import document as model
-from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, Part, PrintedTable, Span, TableColumn
-from heatrel.report.drawings import Chart, Series
+from heatrel.report.document import (
+    Figure,
+    Formula,
+    Items,
+    Paragraph,
+    Part,
+    PrintedHeading,
+    PrintedTable,
+    Span,
+    TableColumn,
+)
+from heatrel.report.document.drawings import Chart, Series
 
 AWKWARD = ("=1+1", "<script>", "{{ 7*7 }} $x_{", "*a* #1 & \"b\" | 'c'")
 NAMESPACES = {
@@ -64,15 +74,15 @@ def volume(frame="gost"):
     )
     parts = [
         [
-            Heading("summary", 1, "", "Аннотация"),
+            PrintedHeading("summary", 1, "", "Аннотация"),
             Paragraph((Span(PROSE), *pointing)),
             steps,
             Paragraph((Span(PROSE),)),
             steps,
         ],
         [
-            Heading("general", 1, "1", "Общие положения"),
-            Heading("method", 2, "1.1", "Методика"),
+            PrintedHeading("general", 1, "1", "Общие положения"),
+            PrintedHeading("method", 2, "1.1", "Методика"),
             Items(((Span(PROSE),), (Span("жирный", bold=True),))),
             Formula("sum", "1.1", r"P_j = \exp\left(-p_0 \sum_{f \in F_j} \omega_f\,T_{j,f}\right)", where),
             Formula("root", "1.2", r"q = \min\left(1;\ \sqrt{\bar{H}_{\mathrm{ав}} / 0{,}5}\right)"),
@@ -80,15 +90,19 @@ def volume(frame="gost"):
             table("long", "1.1", 90, 7, failing=((1, 2),), totals=(89,), note=(Span("Примечание."),)),
         ],
         [
-            Heading("system", 1, "2", AWKWARD[2]),
-            Heading("deep", 2, "2.1", "Источник"),
+            PrintedHeading("system", 1, "2", AWKWARD[2]),
+            PrintedHeading("deep", 2, "2.1", "Источник"),
             table("first", "2.1", 3, 3),
             Figure("chart", "2.1", AWKWARD[3], CHART),
             Paragraph((Span(PROSE),)),
             table("second", "2.2", 40, 14),
         ],
-        [Heading("wide", 2, "2.2", "Широкая таблица"), table("banded", "2.3", 2, 31)],
-        [Heading("extra", 1, "Приложение А", "Имена"), Heading("names", 2, "А.1", "Как набрано"), awkward],
+        [PrintedHeading("wide", 2, "2.2", "Широкая таблица"), table("banded", "2.3", 2, 31)],
+        [
+            PrintedHeading("extra", 1, "Приложение А", "Имена"),
+            PrintedHeading("names", 2, "А.1", "Как набрано"),
+            awkward,
+        ],
     ]
     signatures = (("Генеральный директор", "И. И. Иванов"), ("Главный инженер проекта", "П. П. Петров"))
     cover = model.Cover(

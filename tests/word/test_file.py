@@ -14,7 +14,7 @@ from lxml import etree
 from PIL import Image
 
 from heatrel.project.messages import InputError
-from heatrel.report.document import DOCUMENT_JSON, Heading, Paragraph, Part, Span
+from heatrel.report.document import DOCUMENT_JSON, Paragraph, Part, PrintedHeading, Span
 from heatrel.report.word import write_docx
 from tests.word import sample
 from tests.word.sample import find, text_of
@@ -126,7 +126,7 @@ def test_captions_are_counted_by_chapter(body):
 
 
 def test_a_number_that_word_would_not_give_is_typed(tmp_path):
-    odd = replace(sample.volume(), parts=(Part((Heading("odd", 1, "11", "Надёжность"),)),))
+    odd = replace(sample.volume(), parts=(Part((PrintedHeading("odd", 1, "11", "Надёжность"),)),))
     (heading,) = find(body_of(odd, tmp_path), "//w:p[w:pPr/w:pStyle/@w:val='Heading1']")
     assert (text_of(heading), find(heading, ".//w:numId/@w:val")) == ("11 Надёжность", ["0"])
 
@@ -190,9 +190,9 @@ def test_a_logo_from_a_print_shop_is_taken(tmp_path):
 
 def test_word_itself_numbers_within_the_books_chapter(tmp_path):
     blocks = (
-        Heading("one", 1, "11.1", "Общие"),
+        PrintedHeading("one", 1, "11.1", "Общие"),
         sample.table("t", "11.1.1", 1, 2),
-        Heading("two", 2, "11.1.1", "Цель"),
+        PrintedHeading("two", 2, "11.1.1", "Цель"),
     )
     body = body_of(replace(sample.volume(), parts=(Part(blocks),), chapter="11"), tmp_path)
     assert list(map(text_of, find(body, "//w:p[starts-with(w:pPr/w:pStyle/@w:val, 'Heading')]"))) == ["Общие", "Цель"]

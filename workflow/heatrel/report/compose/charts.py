@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.report.compose.markdown import as_typed
-from heatrel.report.drawings import Chart, Level, Panels, Piezometric, Ranges, Series
+from heatrel.report.document.drawings import Chart, Level, Panels, Piezometric, Ranges, Series
 from heatrel.report.russian import known
 
 _SEEN_BEND = 0.01

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from heatrel.project.settings import Settings
-from heatrel.report.words import built_in
+from heatrel.report.russian.words import built_in
 
 
 def _latest_year(text: object) -> int:

@@ -15,7 +15,7 @@ from heatrel.ingest.formats.encoding import decode
 from heatrel.project.messages import Finding, InputError, RunError, refuse_errors
 from heatrel.project.messages.log import Log, finding, wording
 from heatrel.project.resources import TEMPLATES
-from heatrel.report.words import RUSSIAN, built_in
+from heatrel.report.russian.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")

@@ -32,7 +32,7 @@ from heatrel.report.document import (
     Span,
     plain,
 )
-from heatrel.report.drawings import DRAWING_JSON, Drawing
+from heatrel.report.document.drawings import DRAWING_JSON, Drawing
 from heatrel.report.layout.arranging import run_on
 
 _NEW_PART, _ABBREVIATIONS = "+", "*"

@@ -12,10 +12,10 @@ import pandas as pd
 from heatrel.project.model import Assessed
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
-from heatrel.report.drawings import Highlight, Marks, NetworkMap, Tag
+from heatrel.report.document.drawings import Highlight, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
 from heatrel.report.gis.coordinates import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
-from heatrel.report.words import russian_word
+from heatrel.report.russian.words import russian_word
 
 Node = tuple[str, str]
 """A system and a name."""

@@ -17,7 +17,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from heatrel.report.document import Inline, Items, Paragraph, Span
 from heatrel.report.russian import NBSP
-from heatrel.report.words import russian_word
+from heatrel.report.russian.words import russian_word
 
 _PLANE = 0xF0000
 _SIGNS = [code for code in range(32, 127) if not chr(code).isalpha()]

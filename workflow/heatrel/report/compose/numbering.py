@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from heatrel.report.compose.markdown import REFERENCE_MARK
-from heatrel.report.document import Block, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
-from heatrel.report.words import russian_word
+from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, PrintedHeading, PrintedTable, Span
+from heatrel.report.russian.words import russian_word
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Numbering:
     def _dotted(self, *counts: int) -> str:
         return ".".join(filter(None, [self._book_chapter, self._chapter, *map(str, counts)]))
 
-    def heading(self, level: int, text: str, label: Label, anchor: Callable[[str], str]) -> Heading:
+    def heading(self, level: int, text: str, label: Label, anchor: Callable[[str], str]) -> PrintedHeading:
         """`anchor` makes an id for a heading that has none."""
         number, appendix = "", bool(label.status) and level == 1
         if level == 1:
@@ -59,8 +59,8 @@ class Numbering:
         name = label.id or anchor(f"heading {number or -self._unnumbered}")
         self.numbers[name] = number or text
         if appendix and number:
-            return Heading(name, level, f"{self._appendix_word} {number}", text, status=label.status)
-        return Heading(name, level, number, text)
+            return PrintedHeading(name, level, f"{self._appendix_word} {number}", text, status=label.status)
+        return PrintedHeading(name, level, number, text)
 
     def block(self, block: PrintedTable | Figure | Formula) -> Block:
         self._counts[block.kind] += 1

@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
-from heatrel.report.drawings import Drawing
-from heatrel.report.words import built_in
+from heatrel.report.document.drawings import Drawing
+from heatrel.report.russian.words import built_in
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def plain(spans: Inline) -> str:
 
 
 @dataclass(frozen=True)
-class Heading:
+class PrintedHeading:
     """`number` is "6.2", "Приложение А" or empty. Level 1 opens a part; levels 1 and 2 are in the contents."""
 
     id: str
@@ -122,7 +122,7 @@ class Figure:
     kind: Literal["figure"] = "figure"
 
 
-Block = Annotated[Heading | Paragraph | Items | Formula | PrintedTable | Figure, Field(discriminator="kind")]
+Block = Annotated[PrintedHeading | Paragraph | Items | Formula | PrintedTable | Figure, Field(discriminator="kind")]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from heatrel.project.files import digest, write_bytes
 from heatrel.report.document import DOCUMENT_JSON, Block, Document, Figure
-from heatrel.report.drawings import DRAWING_JSON, Drawn
+from heatrel.report.document.drawings import DRAWING_JSON, Drawn
 
 
 def write_document(document: Document, path: Path) -> None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Labels, Paragraph, plain
+from heatrel.report.document import Block, Document, Figure, Formula, Items, Labels, Paragraph, PrintedHeading, plain
 
 
 def block_lines(block: Block, labels: Labels) -> Iterator[str]:
     match block:
-        case Heading():
+        case PrintedHeading():
             yield f"{'#' * block.level} {block.number} {block.text}"
         case Paragraph():
             yield plain(block.spans)

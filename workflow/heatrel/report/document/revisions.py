@@ -10,9 +10,19 @@ import pandas as pd
 
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.store import from_records
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable
-from heatrel.report.drawings import DRAWING_JSON
-from heatrel.report.words import russian_word
+from heatrel.report.document import (
+    Block,
+    Document,
+    Figure,
+    Formula,
+    Inline,
+    Items,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+)
+from heatrel.report.document.drawings import DRAWING_JSON
+from heatrel.report.russian.words import russian_word
 
 _OPENING_CHARACTERS = 90
 _SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")
@@ -24,7 +34,7 @@ _FIGURES = re.compile(r"\d+(?:,\d+)?")
 class _Section:
     """A heading and the blocks up to the next one."""
 
-    heading: Heading
+    heading: PrintedHeading
     blocks: list[Block] = field(default_factory=list)
 
 
@@ -53,7 +63,7 @@ def _content(block: Block) -> Hashable:
             return block.caption, re.sub(r"-?\d+\.\d{7,}(e-?\d+)?", lambda found: f"{float(found[0]):.6g}", data)
         case Formula():
             return block.latex, tuple(map(_words, block.where))
-        case Heading():
+        case PrintedHeading():
             return block.text
     return _passage(block)
 
@@ -74,9 +84,9 @@ def _sections(document: Document, renamed: Mapping[str, str]) -> dict[Hashable, 
     """Sections by the words of their headings and of those above, since numbers and ids may move."""
     sections: dict[Hashable, _Section] = {}
     above: list[str] = []
-    current = sections[()] = _Section(Heading("", 1, "", ""))
+    current = sections[()] = _Section(PrintedHeading("", 1, "", ""))
     for block in (block for part in document.parts for block in part.blocks):
-        if not isinstance(block, Heading):
+        if not isinstance(block, PrintedHeading):
             current.blocks.append(block)
             continue
         text = re.sub("«(.*)»", lambda name: f"«{renamed.get(name[1], name[1])}»", block.text)
@@ -102,7 +112,7 @@ def _aligned(old: list[Block], new: list[Block]) -> Iterator[tuple[Block | None,
         yield from ((block, None) for block in olds)
 
 
-def _row(heading: Heading, old: Block | None, new: Block | None) -> dict[str, str]:
+def _row(heading: PrintedHeading, old: Block | None, new: Block | None) -> dict[str, str]:
     block = new or old
     assert block is not None
     if isinstance(block, Paragraph | Items):

@@ -7,7 +7,7 @@ to import, is loaded only when there is something to draw.
 from pathlib import Path
 
 from heatrel.project.files import replacing, write_bytes
-from heatrel.report.drawings import Drawing, drawing_key
+from heatrel.report.document.drawings import Drawing, drawing_key
 
 PICTURE_DPI = 220
 """The resolution to which Word itself reduces pictures for print."""

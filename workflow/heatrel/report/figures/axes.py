@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from heatrel.report import russian
-from heatrel.report.drawings import Level
+from heatrel.report.document.drawings import Level
 from heatrel.report.figures.legend import Key
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import CROWDED_PT, TEXT, TICK_PT, TITLE_PT, Stroke

@@ -5,7 +5,7 @@ import math
 from heatrel.report.figures.looks import Fill, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.russian import num
-from heatrel.report.words import russian_word
+from heatrel.report.russian.words import russian_word
 
 STRIP_MM = 7.0
 """They stand in a strip of their own at the foot of the frame, where they can cover nothing."""

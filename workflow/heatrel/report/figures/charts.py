@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from heatrel.report import russian
-from heatrel.report.drawings import WIDTH_MM, Chart, Series
+from heatrel.report.document.drawings import WIDTH_MM, Chart, Series
 from heatrel.report.figures.axes import (
     Floats,
     category_axis,

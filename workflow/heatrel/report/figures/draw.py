@@ -9,7 +9,7 @@ from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from heatrel.report.drawings import WIDTH_MM, Chart, Drawing, Drawn, NetworkMap, Panels, Piezometric, Ranges
+from heatrel.report.document.drawings import WIDTH_MM, Chart, Drawing, Drawn, NetworkMap, Panels, Piezometric, Ranges
 from heatrel.report.figures.charts import draw_charts
 from heatrel.report.figures.lettering import font_families
 from heatrel.report.figures.looks import SETTINGS

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from heatrel.report.drawings import WIDTH_MM
+from heatrel.report.document.drawings import WIDTH_MM
 from heatrel.report.figures.lettering import MM_PER_PT, height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import TEXT, Fill, Stroke, Symbol
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from heatrel.report.drawings import Marks, NetworkMap
+from heatrel.report.document.drawings import Marks, NetworkMap
 from heatrel.report.figures.axes import Floats, numbers
 from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
 from heatrel.report.figures.legend import Key, add_legend
@@ -18,7 +18,7 @@ from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.node_names import TAG, Name, draw_names
 from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
 from heatrel.report.russian import num
-from heatrel.report.words import russian_word
+from heatrel.report.russian.words import russian_word
 
 MOST_NAMES, MOST_TAGS = 20, 60
 """Except in a small diagram, more names or numbers than this would hide the network."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from heatrel.report.drawings import WIDTH_MM, Piezometric
+from heatrel.report.document.drawings import WIDTH_MM, Piezometric
 from heatrel.report.figures.axes import Floats, number_axis, numbers, round_ticks, tick_labels
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import height_mm, wrapped

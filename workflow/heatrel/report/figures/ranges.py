@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from heatrel.report.drawings import WIDTH_MM, Ranges
+from heatrel.report.document.drawings import WIDTH_MM, Ranges
 from heatrel.report.figures.axes import every_so_many, level_keys, number_axis, numbers
 from heatrel.report.figures.charts import FILLS
 from heatrel.report.figures.legend import add_legend

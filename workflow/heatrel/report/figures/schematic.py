@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from heatrel.report.drawings import WIDTH_MM, NetworkMap
+from heatrel.report.document.drawings import WIDTH_MM, NetworkMap
 from heatrel.report.figures.fishbone import Fishbones, Places
 from heatrel.report.figures.rings import spread_rings
 from heatrel.report.figures.trunk import forest_in_rows

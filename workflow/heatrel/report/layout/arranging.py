@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from heatrel.report.document import Block, Figure, Formula, Heading, Items, Paragraph, Part, PrintedTable, plain
+from heatrel.report.document import Block, Figure, Formula, Items, Paragraph, Part, PrintedHeading, PrintedTable, plain
 from heatrel.report.layout.standard import standard_style
 from heatrel.report.layout.style import MM, Style
 
@@ -25,7 +25,7 @@ def rough_height(block: Block, style: Style) -> float:
     line = style.text.line_height
     letters_per_line = style.portrait.width / (0.5 * style.text.size)
     match block:
-        case Heading():
+        case PrintedHeading():
             return 2.5 * line
         case Paragraph():
             return (len(plain(block.spans)) // letters_per_line + 1) * line
@@ -45,7 +45,7 @@ def run_on(parts: Iterable[Part]) -> tuple[Part, ...]:
     result: list[Part] = []
     for part in parts:
         height = sum(rough_height(block, style) for block in part.blocks)
-        appendix = any(isinstance(block, Heading) and block.status for block in part.blocks[:1])
+        appendix = any(isinstance(block, PrintedHeading) and block.status for block in part.blocks[:1])
         short = height < SHORT_PART_SHARE * style.portrait.height and not appendix
         if short and result and result[-1].front == part.front and joined < MOST_RUN_ON:
             result[-1], joined = Part(result[-1].blocks + part.blocks, part.front), joined + 1
@@ -81,7 +81,7 @@ def _lead_in(blocks: Sequence[Block], stretch: list[int], heights: list[float], 
         room -= heights[stretch[start]]
     if room < 0:
         return []
-    while start and isinstance(blocks[stretch[start - 1]], Heading):
+    while start and isinstance(blocks[stretch[start - 1]], PrintedHeading):
         start -= 1
     return stretch[start:]
 

@@ -9,7 +9,17 @@ from typing import Any
 
 from reportlab.lib.utils import ImageReader
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
+from heatrel.report.document import (
+    Document,
+    Figure,
+    Formula,
+    Inline,
+    Items,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+    Span,
+)
 from heatrel.report.layout import standard
 from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
 from heatrel.report.layout.fonts import printable
@@ -82,7 +92,7 @@ class _Column:
         lines = [(mark,) for mark in _lines(spans, look, self._width, indent, justify)]
         return paragraph_slices(lines, look, keep, keep)
 
-    def _start(self, block: Heading | Formula | Figure | PrintedTable) -> _Mark:
+    def _start(self, block: PrintedHeading | Formula | Figure | PrintedTable) -> _Mark:
         return _Mark(Box(0, 0, 0, 0), anchor=block.id)
 
     def _room(self, slot: Slot) -> _Mark:
@@ -98,7 +108,7 @@ class _Column:
 
     def _piece(self, piece: ProsePiece, opens_page: bool) -> list[Slice]:
         match piece:
-            case Heading():
+            case PrintedHeading():
                 return self._heading(piece, opens_page)
             case Paragraph():
                 return self.text(piece.spans, standard.TEXT, INDENT, justify=True)
@@ -118,7 +128,7 @@ class _Column:
         picture = Slice(piece.height, True, standard.FIGURE.margin_top, content=(self._start(block), self._room(piece)))
         return [picture, *below, last._replace(keep_next=False)]
 
-    def _heading(self, block: Heading, opens_page: bool) -> list[Slice]:
+    def _heading(self, block: PrintedHeading, opens_page: bool) -> list[Slice]:
         look = standard.heading_look(block.level)
         if not block.status:
             run_on = block.level == 1 and not opens_page

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from heatrel.report.document import Document, Heading
+from heatrel.report.document import Document, PrintedHeading
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.layout.fonts import advances, weight_of
@@ -38,7 +38,7 @@ class Contents:
         looks = {0: replace(style.entry, margin_left=0), 1: style.chapter_entry, 2: style.entry}
         for spacing in SPACINGS:
             self.pages: list[list[Item]] = []
-            self.titles: list[Heading] = []
+            self.titles: list[PrintedHeading] = []
             self._top = 0.0
             for title, _, entries in lists:
                 self._add_list(title, [(one.block_id, one.text, looks[one.level].spaced(spacing)) for one in entries])
@@ -50,7 +50,7 @@ class Contents:
         return self._style.portrait.bottom - (self._first_cut if len(self.pages) == 1 else 0)
 
     def _add_list(self, title: str, entries: list[tuple[str, str, Look]]) -> None:
-        heading = Heading(f"list:{len(self.titles)}", 1, "", title)
+        heading = PrintedHeading(f"list:{len(self.titles)}", 1, "", title)
         self.titles.append(heading)
         # A list follows the last one on its page if its title and a few entries fit there.
         if self.pages and self._bottom - self._top > (FEWEST_LINES + 3) * self._style.text.line_height:

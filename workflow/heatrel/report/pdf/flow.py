@@ -10,7 +10,7 @@ from functools import partial
 from itertools import groupby
 
 from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, PrintedTable
-from heatrel.report.drawings import WIDTH_MM
+from heatrel.report.document.drawings import WIDTH_MM
 from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
 from heatrel.report.layout.cover import SCALES
 from heatrel.report.layout.frame import large_block_cut

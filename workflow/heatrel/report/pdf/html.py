@@ -9,11 +9,11 @@ from heatrel.report.document import (
     Cover,
     Figure,
     Formula,
-    Heading,
     Inline,
     Items,
     Labels,
     Paragraph,
+    PrintedHeading,
     PrintedTable,
     Span,
 )
@@ -91,7 +91,7 @@ def prose(pieces: list[ProsePiece], labels: Labels) -> str:
 
 def _piece(piece: ProsePiece, labels: Labels, opens_page: bool) -> str:
     match piece:
-        case Heading():
+        case PrintedHeading():
             return heading(piece, run_on=piece.level == 1 and not opens_page)
         case Paragraph():
             return f"<p>{inline(piece.spans)}</p>"
@@ -106,7 +106,7 @@ def _piece(piece: ProsePiece, labels: Labels, opens_page: bool) -> str:
     return table_start(piece.block, piece.index, piece.height, labels)
 
 
-def heading(block: Heading, run_on: bool = False) -> str:
+def heading(block: PrintedHeading, run_on: bool = False) -> str:
     lines, kind = list(map(text, block.lines)), "run-on" * run_on
     if block.status:
         lines[1], kind = f'<span class="status">{lines[1]}</span>', "appendix"

@@ -6,7 +6,7 @@ Tables, figures and formulas are drawn by the flow. The engine sets their captio
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from heatrel.report.document import Figure, Formula, Heading, Items, Paragraph, PrintedTable
+from heatrel.report.document import Figure, Formula, Items, Paragraph, PrintedHeading, PrintedTable
 from heatrel.report.layout.style import Box, Style
 
 
@@ -28,7 +28,7 @@ class TableEnd:
     filled: float
 
 
-ProsePiece = Heading | Paragraph | Items | Slot | TableEnd
+ProsePiece = PrintedHeading | Paragraph | Items | Slot | TableEnd
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from pypdf import PageObject
 
 from heatrel import __version__
-from heatrel.report.document import Document, Figure, Heading, Part
+from heatrel.report.document import Document, Figure, Part, PrintedHeading
 from heatrel.report.figures import figure_file
 from heatrel.report.layout.frame import running_title
 from heatrel.report.layout.style import page_size
@@ -100,7 +100,7 @@ def bind(document: Document, entries: list[tuple[Part | None, Entry]], figures: 
             if name not in anchors:
                 raise LookupError(f"page {number + 1} refers to {name!r}, which is not in the document")
             binder.add_link(number, box, *anchors[name])
-    headings = [block for block in document.blocks() if isinstance(block, Heading)]
+    headings = [block for block in document.blocks() if isinstance(block, PrintedHeading)]
     marks = sorted((*contents.titles, *headings), key=lambda mark: anchors[mark.id][0])
     binder.add_bookmarks((mark.level, mark.title, *anchors[mark.id]) for mark in marks)
     metadata = {

@@ -9,7 +9,7 @@ from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, variant_names
 from heatrel.report.compose.library import PAGE_STYLE, Library
-from heatrel.report.document import Block, Document, Heading, Inline, Items, Labels, Paragraph, PrintedTable
+from heatrel.report.document import Block, Document, Inline, Items, Labels, Paragraph, PrintedHeading, PrintedTable
 from heatrel.report.web.map_columns import map_columns
 from heatrel.report.web.shell import filled_page
 from heatrel.report.web.side_panel import outcome_data
@@ -57,7 +57,7 @@ def _table(table: PrintedTable, labels: Labels) -> str:
 def _block(block: Block, labels: Labels) -> str:
     """A block of the summary. Its formulas and figures, if a firm adds any, are left to the volume."""
     match block:
-        case Heading():
+        case PrintedHeading():
             return f"<h2>{escape(block.text)}</h2>"
         case Paragraph():
             return f"<p>{_inline(block.spans)}</p>"

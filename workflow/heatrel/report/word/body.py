@@ -4,8 +4,18 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Se
 from itertools import count
 from pathlib import Path
 
-from heatrel.report.document import Block, Document, Figure, Formula, Heading, Items, Paragraph, PrintedTable, plain
-from heatrel.report.drawings import WIDTH_MM
+from heatrel.report.document import (
+    Block,
+    Document,
+    Figure,
+    Formula,
+    Items,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+    plain,
+)
+from heatrel.report.document.drawings import WIDTH_MM
 from heatrel.report.figures import picture_file
 from heatrel.report.layout.standard import RUN_ON_PT, text_area
 from heatrel.report.layout.style import MM
@@ -62,7 +72,7 @@ def needs_gap(before: Block | None, block: Block) -> bool:
 
 def gap_above(before: Block | None, block: Block) -> float:
     """The space, beyond its style's own, above a block that does not start a page."""
-    return RUN_ON_PT if isinstance(block, Heading) and block.level == 1 else GAP_PT * needs_gap(before, block)
+    return RUN_ON_PT if isinstance(block, PrintedHeading) and block.level == 1 else GAP_PT * needs_gap(before, block)
 
 
 def formula_height_pt(formula: Formula) -> int:
@@ -133,7 +143,7 @@ class Body:
         """`opening` is a property for the block's first paragraph."""
         inline, kept = self._references.inline, (KEEP_NEXT, KEEP_LINES)
         match block := placed.block:
-            case Heading():
+            case PrintedHeading():
                 look: tuple[str, ...] = ()
                 if block.id not in self._references.counted_headings:
                     look = (

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from heatrel.report.document import Document, Heading
+from heatrel.report.document import Document, PrintedHeading
 from heatrel.report.layout.arranging import FEWEST_LINES
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.word.cross_references import References, sequence
@@ -34,7 +34,7 @@ def listings(document: Document) -> list[Listing]:
         Listing(
             title,
             rf'TOC \o "1-2" \h \z{only_body}'
-            if kind is Heading
+            if kind is PrintedHeading
             else rf'TOC \h \z \c "{sequence(kind, document.labels)}"',
             [
                 ContentsLine(one.block_id, one.text, f"TOC{one.level}" if one.level else "TableofFigures")

@@ -10,12 +10,12 @@ from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_grou
 from heatrel.report.layout.logo import read_logo
 from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
+from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import paragraph, run, space_before, twips
 from heatrel.report.word.package import WordFile
 from heatrel.report.word.paging import count_lines
 from heatrel.report.word.styles import COVER_STYLES, RULE_PT, STYLES
-from heatrel.report.words import russian_word
 
 SPARE_PT = 30
 """Left empty at the foot, so that a line more than expected does not start a second page."""

@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Labels, PrintedTable, Span
+from heatrel.report.document import Document, Figure, Formula, Inline, Labels, PrintedHeading, PrintedTable, Span
+from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import LINE_BREAK, field, run
 from heatrel.report.word.styles import HEADING_LEVELS
-from heatrel.report.words import russian_word
 
 Numbered = PrintedTable | Figure | Formula
 _SCRIPTS = {"": "", "sub": '<w:vertAlign w:val="subscript"/>', "sup": '<w:vertAlign w:val="superscript"/>'}
@@ -30,7 +30,7 @@ class References:
         self._counts: Counter[str] = Counter()
         self._chapter = ""
         for block in document.blocks():
-            if isinstance(block, Heading):
+            if isinstance(block, PrintedHeading):
                 self._count_heading(block)
             elif isinstance(block, Numbered):
                 self._numbers[block.id] = self._count_caption(block)
@@ -54,7 +54,7 @@ class References:
         before, _, after = self._labels.caption(block).partition(f" {block.number}")
         return self.marked(block.id, "Toc", run(f"{before} ") + self.number(block) + run(after))
 
-    def heading(self, block: Heading) -> str:
+    def heading(self, block: PrintedHeading) -> str:
         """A heading's runs. References to "Приложение А" show the letter alone."""
         if block.id in self.counted_headings or not block.number:
             content = self.marked(block.id, "Ref", run(block.text))
@@ -78,7 +78,7 @@ class References:
         switch = r" \r" if span.target in self.counted_headings else ""
         return field(rf"REF {self.bookmark(span.target, 'Ref')}{switch} \h", shown)
 
-    def _count_heading(self, block: Heading) -> None:
+    def _count_heading(self, block: PrintedHeading) -> None:
         depths = [*self._depths[: block.level - 1], self._depths[block.level - 1] + 1]
         counted = block.number == ".".join(filter(None, [self._book_chapter, *map(str, depths)]))
         if counted:

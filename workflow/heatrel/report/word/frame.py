@@ -8,12 +8,12 @@ from heatrel.report.layout import frame as form
 from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.standard import text_area
 from heatrel.report.layout.style import MM
+from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
 from heatrel.report.word.package import WordFile
 from heatrel.report.word.page_setup import PAGE_KINDS, Frames, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
-from heatrel.report.words import russian_word
 
 FIRST_SHAPE_ID = 1_000_000
 """Past the numbers of the pictures, with which shapes share one count."""

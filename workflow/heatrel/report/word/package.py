@@ -20,8 +20,8 @@ from docx.parts.numbering import NumberingPart
 from docx.shared import Mm
 from lxml import etree
 
+from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import elements, xml_text
-from heatrel.report.words import russian_word
 
 _SETTINGS = (
     '<w:defaultTabStop w:val="709"/><w:compat><w:compatSetting w:name="compatibilityMode"'

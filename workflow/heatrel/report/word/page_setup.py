@@ -5,7 +5,7 @@ from functools import cache
 from itertools import groupby
 from typing import Literal
 
-from heatrel.report.document import Block, Document, Heading, PrintedTable
+from heatrel.report.document import Block, Document, PrintedHeading, PrintedTable
 from heatrel.report.layout.arranging import FEWEST_LINES, landscape_blocks, rough_height
 from heatrel.report.layout.standard import MARGINS_MM, standard_style
 from heatrel.report.layout.style import Style
@@ -44,7 +44,7 @@ def sheet_mm(landscape: bool) -> tuple[int, int]:
 
 
 def section(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
-    """The properties of a section, which to Word is a series of like pages. The `first` opens with the large title block."""
+    """The properties of a section, which to Word is a series of like pages. The `first` has the large stamp."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
     top, right, bottom, left = map(twips, MARGINS_MM[document.frame, landscape])
@@ -96,7 +96,7 @@ def _with_tail_kept(run: list[Placed], style: Style) -> list[Placed]:
             if isinstance(block, PrintedTable)
             else rough_height(block, style) / style.text.line_height
         )
-        if wanted <= 0 and not isinstance(block, Heading):
+        if wanted <= 0 and not isinstance(block, PrintedHeading):
             break
     return run
 

@@ -3,7 +3,17 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from heatrel.report.document import Document, Figure, Formula, Heading, Inline, Items, Paragraph, PrintedTable, Span
+from heatrel.report.document import (
+    Document,
+    Figure,
+    Formula,
+    Inline,
+    Items,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+    Span,
+)
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT
 from heatrel.report.layout.frame import large_block_cut
 from heatrel.report.layout.paging import Slice, paginate, paragraph_slices
@@ -64,7 +74,7 @@ def _runs(document: Document, blocks: Sequence[Placed]) -> list[_Run]:
 def _slices(document: Document, placed: Placed) -> Iterator[Slice]:
     width_pt = text_area(document.frame, placed.landscape).width
     match block := placed.block:
-        case Heading():
+        case PrintedHeading():
             *upper, last = block.lines
             for line in upper:
                 yield from (one._replace(after=0) for one in _lines(line, "Heading1", width_pt, keep_next=True))

@@ -10,8 +10,8 @@ from docx.shared import Mm, Pt
 from heatrel.report.layout import standard
 from heatrel.report.layout.standard import INDENT_MM
 from heatrel.report.layout.style import MM, Look
+from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import TWIPS_PER_PT, borders, elements, twips
-from heatrel.report.words import russian_word
 
 SINGLE = 1.15
 """The height of a single-spaced line of Times New Roman, over its size."""

@@ -36,8 +36,8 @@ def document(job: Job) -> None:
 
 def figures(job: Job) -> list[Path]:
     """Draw a share of the figures, and a picture of each for Word, unless they are in the cache."""
+    from heatrel.report.document.drawings import DRAWING_JSON
     from heatrel.report.document.on_disk import read_drawings
-    from heatrel.report.drawings import DRAWING_JSON
     from heatrel.report.figures import figure_file, picture_file
 
     shard, shards = job.shard

@@ -1,4 +1,4 @@
-"""Numbers and lists as a Russian engineering report prints them."""
+"""The Russian of the volume: numbers and lists as an engineering report prints them, and in `words` its fixed words."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.method.sizes import nominal_mm
-from heatrel.report.words import russian_word
+from heatrel.report.russian.words import russian_word
 
 MISSING = "—"
 NBSP = "\u00a0"
