@@ -23,7 +23,7 @@ def run(capsys):
 
 
 def test_check_groups_repeats_and_names_every_row(town, run):
-    config = town.write(sections=SECTIONS + "".join(f"{i},ТК-3,У{i},-1,0.1,2001\n" for i in range(4, 24)))
+    config = town.write(sections=SECTIONS + "".join(f"{i},ТК-3,У{i},-{i},0.1,2001\n" for i in range(4, 24)))
     status, text = run("check", config, "--lang", "en")
     assert (status, text.count("[negative_value]")) == (2, 5)
     assert "15 more of this kind, in rows 10–24" in text

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.project.messages import SEVERITIES, Finding
+from heatrel.project.messages.log import bears_on_verdict, catalogue
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.results import STATE
 from heatrel.project.tables.store import from_records, typed
@@ -16,10 +17,31 @@ _OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path", "w
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
-    """The findings, each once, the gravest first."""
-    ordered = sorted(dict.fromkeys(findings), key=lambda finding: list(SEVERITIES).index(finding.severity))
+    """The findings, each once, the gravest first. An accepted warning stays, as a note, if it bears on the verdict."""
+    heard = (one for one in dict.fromkeys(findings) if not one.is_accepted or bears_on_verdict(one.code))
+    ordered = sorted(
+        heard,
+        key=lambda one: (
+            list(SEVERITIES).index(one.severity),
+            one.severity == "warning" and not bears_on_verdict(one.code),
+        ),
+    )
     columns = [column.name for column in result_tables()["findings"].columns]
     return from_records((finding.record() for finding in ordered), columns)
+
+
+def _with_accepted(assumptions: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:
+    """An accepted warning that bears on the verdict is an assumption, unless it is listed as one already."""
+    listed, rows = set(assumptions["code"]), []
+    for one in dict.fromkeys(findings):
+        if one.is_accepted and bears_on_verdict(one.code) and one.code not in listed:
+            en, ru = (catalogue()["accepted_warning"][lang].format(message=one.message(lang)) for lang in ("en", "ru"))
+            rows.append(one.record() | {"reason": en, "reason_ru": ru})
+    return (
+        typed(pd.concat([assumptions, from_records(rows, assumptions.columns)], ignore_index=True))
+        if rows
+        else assumptions
+    )
 
 
 def _is_by_state(name: str) -> bool:
@@ -51,4 +73,7 @@ def collect(tables: Mapping[str, pd.DataFrame], findings: Iterable[Finding]) -> 
         results |= {
             name: _in_every_variant(results[name], results["variants"]) for name in results if _is_by_state(name)
         }
+    findings = list(findings)
+    if "assumptions" in results:
+        results["assumptions"] = _with_accepted(results["assumptions"], findings)
     return results | {"findings": findings_table(findings)}

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang
-from heatrel.project.messages.log import Log, wording
+from heatrel.project.messages.log import Log, bears_on_verdict, catalogue, in_order, row_ranges, wording
 
 if TYPE_CHECKING:
     from heatrel.ingest.draft import Drafts
 
-_SHOWN_OF_A_KIND = 5
+_MOST_ERRORS, _MOST_WARNINGS = 5, 1
 _PAGE = "check.html"
 
 
@@ -28,32 +28,51 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     parser.add_argument("--html", type=Path, metavar="FILE", nargs="?", const=True, help=help_on("html"))
 
 
-def _grouped_lines(findings: list[Finding], lang: Lang) -> Iterator[str]:
-    """The first few findings of each kind in full, and then the rows of the rest."""
-    groups: dict[tuple[str, ...], list[Finding]] = {}
-    for finding in findings:
-        key = (finding.severity, finding.code, finding.file, finding.sheet, finding.column)
-        groups.setdefault(key, []).append(finding)
-    for group in groups.values():
-        shown = len(group) if len(group) <= _SHOWN_OF_A_KIND + 2 else _SHOWN_OF_A_KIND
-        yield from (finding.line(lang) for finding in group[:shown])
-        if rest := group[shown:]:
-            rows = _ranges(sorted({finding.row for finding in rest if finding.row}))
-            yield wording("check.more_in_rows" if rows else "check.more", count=len(rest), rows=rows)(lang)
+def _of_one_kind(findings: list[Finding], lang: Lang, in_full: bool) -> Iterator[str]:
+    """The first few in full, and then the rows of the rest."""
+    most = _MOST_ERRORS if findings[0].severity == "error" else _MOST_WARNINGS
+    shown = len(findings) if in_full or len(findings) <= most + 1 else most
+    for finding in findings[:shown]:
+        yield finding.line(lang)
+        if finding.accept:
+            yield catalogue()["check.accept"][lang].format(line=finding.accept)
+    if rest := findings[shown:]:
+        is_one_sheet = len({(one.file, one.sheet) for one in findings}) == 1
+        rows = row_ranges(one.row for one in rest if one.row and is_one_sheet)
+        yield wording("check.more_in_rows" if rows else "check.more", count=len(rest), rows=rows)(lang)
 
 
-def _ranges(rows: list[int]) -> str:
-    """Rising numbers, written as 3, 7–12, 15."""
-    present = set(rows)
-    starts, ends = ([row for row in rows if row + step not in present] for step in (-1, 1))
-    return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
+def finding_lines(findings: list[Finding], lang: Lang, in_full: bool = False) -> Iterator[str]:
+    """Errors, the warnings that bear on the verdict, and the other warnings. `in_full` adds repeats and notes."""
+    kinds: dict[tuple[str, str, str], list[Finding]] = {}
+    for finding in in_order(one for one in findings if not one.is_accepted and (in_full or one.severity != "note")):
+        kinds.setdefault((finding.severity, finding.code, finding.table), []).append(finding)
+    titled = set()
+    for (severity, code, _), own in kinds.items():
+        if (
+            severity == "warning"
+            and (title := "check.bearing" if bears_on_verdict(code) else "check.others") not in titled
+        ):
+            titled.add(title)
+            yield wording(title)(lang)
+        yield from _of_one_kind(own, lang, in_full)
+    if any(one.accept for one in findings):
+        yield wording("check.how_to_accept", file="reading.yaml")(lang)
 
 
-def _examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
+def _totals(findings: list[Finding], lang: Lang, in_full: bool) -> str:
+    counts = Counter("accepted" if one.is_accepted else one.severity for one in findings)
+    said = [wording("check.totals", **{name: counts[name] for name in SEVERITIES})]
+    said += [wording("check.accepted", count=counts["accepted"])] * bool(counts["accepted"])
+    said += [wording("check.see_notes")] * bool(counts["note"] and not in_full)
+    return "".join(text(lang) for text in said)
+
+
+def examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
     """The findings, the tables as far as they could be read, and the base year."""
     from heatrel.assess.preflight import preflight
     from heatrel.ingest.config import in_sheet_words, load_settings
-    from heatrel.ingest.load import in_order, project_from, read_drafts
+    from heatrel.ingest.load import project_from, read_drafts
     from heatrel.ingest.rules.checks.title import title_findings
 
     findings: list[Finding] = []
@@ -72,18 +91,14 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.ingest.forms.summary import summary_of
 
     log = Log()
-    findings, drafts, base_year = _examine(args.config, log)
+    findings, drafts, base_year = examine(args.config, log)
     summary = summary_of(log.readings, drafts, base_year, args.lang)
+    totals, findings = _totals(findings, args.lang, args.all), [one for one in findings if not one.is_accepted]
     if args.json:
         records = [finding.record() | {"message": finding.message(args.lang)} for finding in findings]
         print(json.dumps(records, ensure_ascii=False, indent=2))
     else:
-        for line in summary.lines():
-            print(line)
-        for line in (f.line(args.lang) for f in findings) if args.all else _grouped_lines(findings, args.lang):
-            print(line)
-        counts = Counter(finding.severity for finding in findings)
-        print(wording("check.totals", **{name: counts[name] for name in SEVERITIES})(args.lang))
+        print(*summary.lines(), *finding_lines(findings, args.lang, args.all), totals, sep="\n")
     if args.xlsx:
         from heatrel.ingest.forms.review import write_review
 

@@ -1,7 +1,8 @@
 """A table between reading and checking."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import compress
 from typing import Any, NamedTuple
@@ -53,6 +54,11 @@ class Draft:
     @classmethod
     def empty(cls, log: Log) -> "Draft":
         return cls(_no_rows(log.table).copy(), log)
+
+    def scratch_copy(self) -> "Draft":
+        """A copy on which rules can be tried, and whose findings go nowhere."""
+        own = {one.name: copy(getattr(self, one.name)) for one in fields(self)}
+        return replace(Draft(**own), log=self.log.muted())
 
     @property
     def table(self) -> InputTable:

@@ -1,5 +1,6 @@
 """From the user's files to a checked project."""
 
+import contextlib
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ from heatrel.ingest.rules.checks.measures import check_adopted
 from heatrel.ingest.rules.checks.reach import check_reach
 from heatrel.ingest.rules.checks.references import check_ids_are_read, check_references
 from heatrel.ingest.rules.checks.rules import check_tables
+from heatrel.ingest.rules.corrections import correct
 from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
@@ -32,12 +34,12 @@ from heatrel.ingest.rules.twins import merge_twins
 from heatrel.ingest.rules.unnamed import link_routes
 from heatrel.ingest.whereabouts import located, origins_table
 from heatrel.project.assumed import assumed_table
-from heatrel.project.messages import SEVERITIES, Finding, InputError, Text, refuse_errors
-from heatrel.project.messages.log import Log
+from heatrel.project.messages import Finding, InputError, Text, refuse_errors
+from heatrel.project.messages.log import Log, bears_on_verdict, in_order
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import ASSUMED, CORRECTIONS, ORIGINS, READ_TABLES
-from heatrel.project.tables.store import in_natural_order, typed
+from heatrel.project.tables.inputs import ACCEPTED, ASSUMED, CORRECTIONS, ORIGINS, READ_TABLES
+from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
 
 
@@ -90,26 +92,44 @@ def _finished(draft: Draft) -> pd.DataFrame:
     return in_natural_order(frame, draft.table.order) if draft.table.order else frame
 
 
-def in_order(findings: list[Finding]) -> list[Finding]:
-    """Errors first; then by table and row."""
-    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(READ_TABLES)}
-    return sorted(findings, key=lambda f: (severities.index(f.severity), tables.get(f.table, -1), f.file, f.row or 0))
+def named_copy(drafts: Drafts, settings: Settings) -> Drafts:
+    """The tables with each row's system, id and ends settled, and no row merged or left out yet. Nothing is logged."""
+    named = {name: draft.scratch_copy() for name, draft in drafts.items()}
+    with contextlib.suppress(InputError):  # the same error will stop the rules themselves
+        _complete(named, settings)
+        if _can_be_joined(named):
+            _settle_places(named, settings)
+            part_ids(named)
+    return named
 
 
-def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: bool = False) -> Drafts:
-    """The tables, read and checked as far as they can be. What is wrong with them is in the log."""
+def _settle_places(drafts: Drafts, settings: Settings) -> None:
+    settle_systems(drafts)
+    place_consumers(drafts, may_be_absent=settings.on_disconnected == "exclude")
+
+
+def as_read(config: Path, settings: Settings, log: Log) -> tuple[Drafts, Draft]:
+    """The utility's tables before any correction or rule, and the table of corrections."""
     reading = load_reading(config)
+    log.accepted.extend((one.code, one.object, one.seen) for one in reading.accepted)
     drafts = _read_drafts(config, settings, reading, log)
     corrections = drafts.pop(CORRECTIONS.name)
     require_values(corrections)
+    return drafts, corrections
+
+
+def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: bool = False) -> Drafts:
+    """The tables, read, corrected and checked as far as they can be. What is wrong with them is in the log."""
+    drafts, corrections = as_read(config, settings, log)
+    if len(corrections.frame):
+        correct(drafts, named_copy(drafts, settings), corrections)
     try:
         _complete(drafts, settings)
     except InputError as error:
         raise InputError(in_order([*log.findings, *error.findings])) from None
     joined = _can_be_joined(drafts)
     if joined:
-        settle_systems(drafts)
-        place_consumers(drafts, may_be_absent=settings.on_disconnected == "exclude")
+        _settle_places(drafts, settings)
         drop_reprints(drafts["sections"])
         check_ids_are_read(drafts)
         retire_idle(drafts, settings.base_year)
@@ -139,6 +159,7 @@ def project_from(drafts: Drafts, settings: Settings, log: Log) -> tuple[Project,
     inputs = {name: _finished(draft) for name, draft in drafts.items()}
     inputs[ORIGINS.name] = origins_table(log, drafts, system)
     inputs[ASSUMED.name] = assumed_table(log.assumptions, inputs)
+    inputs[ACCEPTED.name] = from_records([(*entry, None) for entry in log.accepted], [*ACCEPTED.names, "row"])
     inputs |= split_by_adoption(inputs["measures"], settings.variant)
     return Project(settings, inputs), findings
 
@@ -153,7 +174,9 @@ def read_project(config: Path, settings: Settings, keep_disconnected: bool = Fal
         project, findings = project_from(read_drafts(config, settings, log, keep_disconnected), settings, log)
     except InputError as error:
         raise InputError(in_sheet_words(error.findings, config)) from None
-    return project, in_sheet_words(findings, config)
+    return project, in_sheet_words(
+        (one for one in findings if not one.is_accepted or bears_on_verdict(one.code)), config
+    )
 
 
 def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:

@@ -108,6 +108,8 @@ class Accepted(Group):
     """The warning's code."""
     object: str = ""
     """What it is about; if absent, every warning of this code."""
+    seen: str = ""
+    """The mark that `heatrel check` prints. With it, the warning comes back as soon as it says anything else."""
 
 
 class ProjectReading(Group):

@@ -1,18 +1,24 @@
 """Saying where a finding is in the user's own terms: by a column's heading, and by a place on the map."""
 
+from collections import defaultdict
+from collections.abc import Container
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.formats.grid import Point, Shape
+from heatrel.ingest.rules.objects import names_of
 from heatrel.project.messages import Finding, Text
-from heatrel.project.messages.log import Log, catalogue, wording
-from heatrel.project.tables.inputs import ORIGINS, READ_TABLES
+from heatrel.project.messages.accepted import weighed
+from heatrel.project.messages.log import Log, catalogue, row_ranges, wording
+from heatrel.project.tables.inputs import ORIGINS
 from heatrel.project.tables.store import from_records
 
 _DEGREE_DIGITS, _METRE_DIGITS = 7, 2
+_FEW, _LONGEST_LIST = 3, 300
 
 
 def coordinates(point: Point) -> Text:
@@ -42,6 +48,26 @@ def origins_table(log: Log, drafts: Drafts, system: str) -> pd.DataFrame:
     return from_records(records, [*ORIGINS.names, "row"])
 
 
+def _by_cause(findings: list[Finding], on_map: Container[tuple[Any, ...]]) -> list[Finding]:
+    """What is said in the same words of many rows is said once. Each fault on a map keeps its own point."""
+    groups: dict[Any, list[Finding]] = defaultdict(list)
+    for one in findings:
+        is_apart = len(one.rows) != 1 or one.point or (one.table, one.file, one.sheet, one.row) in on_map
+        groups[id(one) if is_apart else (one.code, one.message, one.table, one.file, one.sheet, one.column)].append(one)
+    merged = []
+    for group in groups.values():
+        if len(group) <= _FEW:
+            merged += group
+            continue
+        first, entry, listed = group[0], catalogue()["in_rows"], row_ranges(one.row or 0 for one in group)
+        listed = listed if len(listed) <= _LONGEST_LIST else listed[:_LONGEST_LIST].rpartition(",")[0] + "…"
+        en, ru = (
+            entry[lang].format(message=first.message(lang), rows=listed, count=len(group)) for lang in ("en", "ru")
+        )
+        merged.append(replace(first, message=Text(en, ru), rows=tuple(one.rows[0] for one in group)))
+    return merged
+
+
 def located(log: Log, drafts: Drafts) -> list[Finding]:
     """The log's findings with the user's headings. Each fault of a map's feature also gets its coordinates."""
     headings = {(r.table, r.file, r.sheet): r.headings for r in log.readings}
@@ -49,15 +75,17 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
         (name, *draft.log.place_of(row)): shape for name, draft in drafts.items() for row, shape in draft.shapes.items()
     }
     found = []
-    for finding in log.findings:
+    records = cache(lambda table: {row["row"]: row for row in drafts[table].frame.to_dict("records")})
+    for finding in _by_cause(log.findings, shapes):
+        if finding.severity == "warning":
+            rows = (records(finding.table).get(row) for row in finding.rows if finding.table in drafts)
+            finding = weighed(finding, [names_of(finding.table, row) for row in rows if row], log.accepted)
         place = finding.table, finding.file, finding.sheet
-        is_of_one = finding.severity != "note" and "; rows " not in finding.message.en
+        is_of_one = finding.severity != "note" and len(finding.rows) == 1
         shape = shapes.get((*place, finding.row)) if is_of_one else None
         if point := finding.point or (shape and _point_of(shape, finding.column)):
             entry, at = catalogue()["on_the_map"], coordinates(point)
             en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))
             finding = replace(finding, message=Text(en, ru), point=point)
-        if finding.table in READ_TABLES and finding.column in READ_TABLES[finding.table].names:
-            finding = replace(finding, column_ru=READ_TABLES[finding.table][finding.column].ru)
         found.append(finding.under(headings.get(place, {})))
     return found

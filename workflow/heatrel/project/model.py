@@ -10,6 +10,7 @@ import pandas as pd
 from heatrel.method import markov, path
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.project.messages import Finding, Severity, Text, split_row
+from heatrel.project.messages.accepted import Entry, weighed
 from heatrel.project.messages.log import finding
 from heatrel.project.settings import Settings
 
@@ -86,7 +87,12 @@ class Project:
         origin: Mapping[Any, Any] = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
         headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
         place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
-        return Finding(severity, code, message, *place).under(headings)
+        return weighed(Finding(severity, code, message, *place), (), self._accepted).under(headings)
+
+    @cached_property
+    def _accepted(self) -> list[Entry]:
+        table = self.inputs["accepted"]
+        return list(zip(table["code"], table["name"], table["seen"], strict=True))
 
     @property
     def coordinate_system(self) -> str:

@@ -1,6 +1,6 @@
 """Putting the rows of the other tables on the network, by what their cells name."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from math import nan
 from typing import Any
 
@@ -29,7 +29,7 @@ def within(found: Iterable[Place], system: str) -> list[Place]:
     return [place for place in dict.fromkeys(found) if system in ("", place.system)]
 
 
-def by_ends(row: Row) -> str:
+def by_ends(row: Mapping[Any, Any]) -> str:
     """The two ends that a row gives in cells of their own, as one text."""
     return f"{row['from_node']} – {row['to_node']}" if row.get("from_node") and row.get("to_node") else ""
 

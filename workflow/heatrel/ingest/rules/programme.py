@@ -17,7 +17,7 @@ from heatrel.project.places import Place, Places, listed
 from heatrel.project.spelling import Speller
 from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED
 
-_SETTLED = tuple(f"{word}:" for mark in SETTLED.values() for word in (mark.en, mark.ru))
+_SETTLED = tuple(f"{word}:" for mark in SETTLED.values() for word in mark)
 _ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
 _SAME_LENGTH = 0.1
 _CHOICES = Text(", ".join(ACTIONS), ", ".join(ACTIONS.values()))

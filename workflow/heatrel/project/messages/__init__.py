@@ -6,13 +6,16 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+from heatrel.project.tables.inputs import READ_TABLES
 
 Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
-_MOST_REPEATS = 20
+_MOST_REPEATS = 7
 _COLUMN_NAME = re.compile(r"(?<![\w.“«])[a-z]+(?:_[a-z]+)+(?![\w:”»])")
+_QUOTED = re.compile("“(.+?)”")
 ROWS_APART = 10_000_000
 """A table may be joined from several files or sheets. Each further one adds this to the numbers of its rows."""
 
@@ -63,8 +66,17 @@ class Finding:
     """The user's own heading of `column`."""
     point: tuple[float, float] | None = None
     """Where it lies on the map."""
-    column_ru: str = ""
-    """What a Russian message calls a column that the user's file lacks."""
+    rows: tuple[int, ...] = field(default=(), compare=False)
+    """While the tables are being read: every row that it is about, numbered through all the table's files."""
+    accept: str = ""
+    """For a warning, the line of reading.yaml that accepts it."""
+    is_accepted: bool = False
+    """It was a warning, and the engineer has accepted it."""
+
+    @property
+    def quoted(self) -> list[str]:
+        """The user's own names and cells that the message quotes."""
+        return _QUOTED.findall(self.message.en)
 
     def under(self, headings: Mapping[str, str]) -> "Finding":
         """The finding in the user's words, given the heading of each column. Advice on the config keeps its names."""
@@ -77,11 +89,16 @@ class Finding:
 
     def place(self, lang: Lang) -> str:
         """File, sheet, row and column, as far as they are known."""
+        table, column = self.table, self.heading or self.column
+        if lang == "ru" and (known := READ_TABLES.get(table)):
+            table = f"таблица «{known.ru}»"
+            column = known[column].ru if not self.heading and column in known.names else column
+        is_setting = self.table == "config" and not self.heading
         parts = [
-            (self.file or self.table, Text("", "")),
+            (self.file or (Text(table, "настройки")(lang) if self.table == "config" else table), Text("", "")),
             (self.sheet, Text("sheet ", "лист ")),
             (self.row, Text("row ", "строка ")),
-            (self.heading or (self.column_ru if lang == "ru" else "") or self.column, Text("column ", "столбец ")),
+            (column, Text("setting ", "параметр ") if is_setting else Text("column ", "столбец ")),
         ]
         return ", ".join(f"{label(lang)}{value}" for value, label in parts if value)
 
@@ -103,6 +120,8 @@ class Finding:
             "file": self.file,
             "sheet": self.sheet,
             "heading": self.heading,
+            "accept": self.accept,
+            "is_accepted": self.is_accepted,
         }
 
     @classmethod
@@ -115,7 +134,7 @@ class Finding:
             message=Text(record["message"], record["message_ru"]),
             row=int(row) if row is not None and row > 0 else None,
             **{name: record[name] for name in ("table", "column", "file", "sheet")},
-            heading=record.get("heading", ""),
+            **{name: record[name] for name in ("heading", "accept", "is_accepted") if name in record},
         )
 
 
@@ -138,7 +157,7 @@ class RunError(Exception):
         for severity in ("error", "warning"):
             for finding in (finding for finding in self.findings if finding.severity == severity):
                 seen[finding.code] += 1
-                if seen[finding.code] <= _MOST_REPEATS:
+                if seen[finding.code] <= (_MOST_REPEATS if severity == "error" else 1):
                     lines.append(finding.line(lang))
         if rest := seen.total() - len(lines):
             lines.append(Text(f"and {rest} more; see `heatrel check`", f"и ещё {rest}; см. `heatrel check`")(lang))

@@ -6,16 +6,18 @@ released. A second wording of a code is named `["code.case"]`. An entry with no 
 
 A finding that stands for an assumption also has `assumed.en` and `assumed.ru`: what was assumed, as the volume lists
 it, with no blanks and no names of settings or columns. Every row that it is logged for is then recorded.
+Such a warning bears on the verdict, and so does one with `verdict = true`.
 """
 
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heatrel.project.messages import Finding, InputError, Lang, Text, split_row
+from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang, Text, split_row
+from heatrel.project.tables.inputs import READ_TABLES
 
 _SHOWN_ROWS = 8
 _SHOWN_CHARACTERS = 300
@@ -26,6 +28,24 @@ _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 def codes() -> dict[str, dict[str, Any]]:
     """Each finding's entry, by its code."""
     return {name: entry for name, entry in catalogue().items() if "severity" in entry}
+
+
+@cache
+def bears_on_verdict(code: str) -> bool:
+    """Whether what a warning is about can change a figure or a status, or leave one in doubt."""
+    cases = (entry for name, entry in codes().items() if name.partition(".")[0] == code)
+    return any(entry.get("verdict") or "assumed" in entry for entry in cases)
+
+
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """Errors, the warnings that bear on the verdict, other warnings, and notes; each by table and row."""
+    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(READ_TABLES)}
+
+    def rank(one: Finding) -> tuple[int, bool, int, str, int]:
+        is_minor = one.severity == "warning" and not bears_on_verdict(one.code)
+        return severities.index(one.severity), is_minor, tables.get(one.table, -1), one.file, one.row or 0
+
+    return sorted(findings, key=rank)
 
 
 @cache
@@ -70,6 +90,13 @@ def perhaps(name: str | None) -> Text:
         return Text("", "")
     shown = _shown(name, "en")
     return Text(f"; did you mean “{shown}”?", f"; возможно, имелось в виду «{shown}»")
+
+
+def row_ranges(rows: Iterable[int]) -> str:
+    """Row numbers, written as 3, 7–12, 15."""
+    present = set(rows)
+    starts, ends = ([row for row in sorted(present) if row + step not in present] for step in (-1, 1))
+    return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
 
 
 def row_list(rows: Sequence[int]) -> Text:
@@ -120,6 +147,12 @@ class Log:
     parts: tuple["Log", ...] = ()
     """The place of each file or sheet, for a table that is joined from several."""
     readings: list[Reading] = field(default_factory=list)
+    accepted: list[tuple[str, str, str]] = field(default_factory=list)
+    """The warnings that the project accepts."""
+
+    def muted(self) -> "Log":
+        """The same places, for findings that nobody will read."""
+        return self.at(findings=[], assumptions=[], parts=tuple(part.muted() for part in self.parts))
 
     def at(self, **place: Any) -> "Log":
         """The same list, for another table, file or sheet."""
@@ -141,7 +174,7 @@ class Log:
             own = [row for row in rows if split_row(row)[0] == part] if self.parts else rows
             listed = row_list(own)
             said = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}") if own[1:] else text
-            self.findings.append(self._finding(code, said, own[0], column))
+            self.findings.append(replace(self._finding(code, said, own[0], column), rows=tuple(own)))
         self._record(code, rows, column)
 
     def shown_row(self, row: int, seen_from: int) -> Text:
@@ -178,10 +211,12 @@ class Log:
                 self.assumptions.append(Assumption(code, self.table, own.file, own.sheet, row, column))
 
     def _finding(self, code: str, text: Text, row: Any, column: str) -> Finding:
-        own = self
+        own, rows = self, () if row is None else (int(row),)
         if self.parts and row is not None:
             part, row = split_row(row)
             own = self.parts[part]
         number = None if row is None else int(row)
         severity = codes()[code]["severity"]
-        return Finding(severity, code.partition(".")[0], text, own.table, number, column, own.file, own.sheet)
+        return Finding(
+            severity, code.partition(".")[0], text, own.table, number, column, own.file, own.sheet, rows=rows
+        )

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal
 
-from heatrel.project.messages import Text
 from heatrel.project.tables.schema import Column
 
 Form = Literal["plain", "label", "node", "nodes", "choice", "year", "date"]
@@ -103,7 +102,7 @@ DUPLICATE_SUFFIX = "-дубль"
 """A duplicate's id is that of its section with this added."""
 PART_SUFFIX = "-часть"
 """The relaid part of a section has its id with this added."""
-SETTLED = {"done": Text("done", "выполнено"), "dropped": Text("not adopted", "не принято")}
+SETTLED = {"done": ("done", "выполнено"), "dropped": ("not adopted", "не принято")}
 """What `actualise` writes, with a colon, before the action of a measure that no longer counts."""
 PIPES = {"supply": "подающий", "return": "обратный", "hot_water": "ГВС"}
 PERIODS = {"heating": "отопительный", "test": "испытания", "summer": "межотопительный"}
@@ -493,6 +492,17 @@ ASSUMED = InputTable(
     ),
 )
 
+ACCEPTED = InputTable(
+    "accepted",
+    "Принятые предупреждения",
+    "The warnings that reading.yaml accepts.",
+    (
+        ASSUMED["code"],
+        InputColumn("name", "text", "Объект", "what it is about"),
+        InputColumn("seen", "text", "Отметка", "the mark of what it said when it was accepted"),
+    ),
+)
+
 ALTERNATIVES = replace(
     USER_TABLES["measures"],
     name="alternatives",
@@ -500,4 +510,4 @@ ALTERNATIVES = replace(
     en="The rows of `measures` that belong to variants other than the adopted one, which `measures` alone keeps.",
 )
 
-INPUTS: dict[str, InputTable] = {**USER_TABLES, **{table.name: table for table in (ORIGINS, ASSUMED, ALTERNATIVES)}}
+INPUTS: dict[str, InputTable] = USER_TABLES | {one.name: one for one in (ORIGINS, ASSUMED, ACCEPTED, ALTERNATIVES)}

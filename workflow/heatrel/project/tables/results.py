@@ -299,6 +299,7 @@ TABLES = (
             C("file", "text", "Файл", "the file"),
             C("sheet", "text", "Лист", "the sheet"),
             C("heading", "text", "Заголовок столбца", "the user's own heading of the column"),
+            C("accept", "text", "Как принять", "for a warning, the line of reading.yaml that accepts it"),
         ),
     ),
 )

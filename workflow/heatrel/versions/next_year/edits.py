@@ -58,7 +58,7 @@ class Editor:
             part, row = split_row(number)
             sheet, mark = self.sheets["measures"][part], SETTLED["dropped" if number in not_adopted else "done"]
             action = sheet.text(row, "action")
-            sheet.put(row, "action", f"{mark.en if action.isascii() else mark.ru}: {action}")
+            sheet.put(row, "action", f"{mark[not action.isascii()]}: {action}")
 
     def _age(self) -> None:
         """Ages grow, and a relaying that was only foreseen must not pass for done once its year has come."""

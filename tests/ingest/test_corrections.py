@@ -1,0 +1,123 @@
+"""The engineer's corrections, and the warnings that he has accepted."""
+
+import re
+
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.cli import main
+from tests.ingest.support import ROWS, SECTIONS
+
+HEAD = "table;object;column;value;was\n"
+UTILITY = """Наименование участка;Ду, мм;Длина, м;Год прокладки;Год перекладки
+Котельная – ТК-1;200;120;1980;2015
+ТК-1 – ТК-2;150;много;1995;
+ТК-2 – ТК-3;100;35;;
+ТК-1 – ТК-4;100;10;2010;
+ТК-3 – ТК-5;80;15;2010;
+"""
+
+
+def warnings(town):
+    return [(found.code, found.row) for found in town.findings if found.severity == "warning"]
+
+
+def test_any_cell_can_be_corrected_even_a_faulty_one(town):
+    assert town.refused(sections=UTILITY) == [("bad_number", 3)]
+    corrections = HEAD + (
+        "Участки;между ТК-2 и ТК-1;Длина, м;1250,5;много\n"
+        "участки;1;Год прокладки;1990;2015\n"
+        "sections;строка 4;year_laid;2001;—\n"
+        "sections;3;Ду, мм;125;100\n"
+        "sections;ТК-1 – ТК-4;исключить;;\n"
+        "sections;5;to_node;Школа;ТК-5\n"
+        "sources;Котельная;Резервное топливо;да;\n"
+    )
+    town.load(sections=UTILITY, corrections=corrections)
+    assert town.rows() == [
+        ["1", "Котельная", "ТК-1", 120, 0.2, 1990],
+        ["2", "ТК-1", "ТК-2", 1250.5, 0.15, 1995],
+        ["3", "ТК-2", "ТК-3", 35, 0.125, 2001],
+        ["5", "ТК-3", "Школа", 15, 0.08, 2010],
+    ]
+    assert town.column("sources", "backup_fuel") == [True] and "year_missing" not in town.codes
+    assert town.column("assumed", "code").count("corrected") == 7
+
+
+def test_rows_with_no_id_are_named_by_their_cells(town):
+    files = {
+        "failures": "date,address,restore_h\n10.01.2023,Мира 1,300\n10.01.2023,Мира 2,5\n11.01.2023,Мира 2,6\n",
+        "measures": "year,action\n2030,Замена ветхих сетей\n",
+        "consumers": "name,node,heating_gcal_h,Вентиляция\nШкола №3,ТК-3,1,0.5\n",
+    }
+    corrections = HEAD + (
+        'failures;"10.01.2023; Мира 1";restore_h;30;300\nfailures;11.01.2023;ignore;;\n'
+        "measures;Замена ветхих сетей;section;от ТК-1 до ТК-3;\nconsumers;школа 3;heating_gcal_h;2;1\n"
+    )
+    town.load(corrections=corrections, **files)
+    assert town.column("failures", "restore_h") == [5, 30] and town.column("consumers", "heating_gcal_h") == [2.5]
+    assert town.rows("measures", ["action", "section"]) == [["relay", "2"], ["relay", "3"]]
+    assert town.refused(corrections=HEAD + "failures;10.01.2023;ignore;;", **files) == [("bad_correction", 2)]
+    assert "строка 2; строка 3" in town.said("bad_correction")
+
+
+def test_both_pipes_of_a_section_are_corrected(town):
+    rows = [",".join(map(str, [f"{row[0]}{pipe[0]}", *row[1:], pipe])) for row in ROWS for pipe in ("supply", "return")]
+    sections = "\n".join([SECTIONS.partition("\n")[0] + ",pipe", *rows])
+    town.load(sections=sections, corrections=HEAD + "sections;2s;year_laid;2020;1995\nsections;ТК-2 – ТК-3;ignore;;")
+    assert town.column("sections", "year_laid") == [2001, 2020]
+
+
+def test_a_stale_correction_is_reported_and_not_applied(town):
+    town.load(corrections=HEAD + "sections;1;length_m;130;100\nsections;9;length_m;1;2\nsections;3;length_m;35;30")
+    assert town.rows() == ROWS and warnings(town) == [("correction_stale", 2), ("correction_stale", 3)]
+    assert "from 100 to 120" in town.said("correction_stale") and "can be deleted" in town.said("corrected")
+
+
+@pytest.mark.parametrize(
+    ("line", "code"),
+    [
+        ("sections;1;Длена;1;", "bad_correction"),
+        ("sections;1;length_m;-5;", "negative_value"),
+        ("sections;1;laying;криво;", "bad_choice"),
+        ("pipes and so on;1;length_m;5;", "bad_choice"),
+        ("sections;;length_m;5;", "missing_value"),
+        ("sections;ТК-2 – ТК-1;Длина, м;6;", "bad_correction"),
+    ],
+)
+def test_a_faulty_correction_is_named_by_its_row(town, line, code):
+    assert town.refused(corrections=f"{HEAD}sections;2;length_m;5;\n{line}") == [(code, 3)]
+    assert town.finding(code).file == "corrections.csv"
+
+
+def accept_all(town, capsys):
+    assert main(["check", str(town.config), "--all", "--lang", "en"]) == 0
+    lines = re.findall(r"to accept: (.*)", capsys.readouterr().out)
+    (town.folder / "reading.yaml").write_text("\n".join(["accepted:", *lines]), encoding="utf-8")
+
+
+def test_an_accepted_warning_is_quiet_until_its_subject_changes(town, capsys):
+    more = "4,ТК-3,ТК-1/1,20,0.1,\n5,ТК-3,ТК-1-1,20,0.1,\n6,ТК-3,ТК-9,20000,0.1,2000\n"
+    first = {code for code, _ in warnings(town.load(sections=SECTIONS + more))}
+    assert first == {"similar_nodes", "year_missing", "unusual_value"}
+    accept_all(town, capsys)
+    assert not warnings(town.load(sections=SECTIONS + "7,ТК-3,ТК-8,5,0.1,2000\n" + more))
+    results = assess(town.project, town.findings).results
+    assert "warning" not in results["findings"]["severity"].tolist()
+    assert set(results["assumptions"]["code"]) >= {"year_missing", "unusual_value"}
+    assert "similar_nodes" not in {*results["assumptions"]["code"], *results["findings"]["code"]}
+    town.load(sections=SECTIONS + more.replace("20000", "30000") + "7,ТК-3,ТК-8,5,0.1,\n")
+    assert {code for code, _ in warnings(town)} == {"year_missing", "unusual_value"}
+
+
+def test_a_warning_is_accepted_by_its_object_alone(town):
+    (town.folder / "reading.yaml").write_text("accepted:\n  - {code: similar_nodes, object: ТК-1/1}", encoding="utf-8")
+    more = "".join(f"{n}{i},ТК-3,ТК-{n}{gap}1,20,0.1,2000\n" for n in (1, 2) for i, gap in enumerate("/-"))
+    town.load(sections=SECTIONS + more)
+    assert [sorted(found.quoted) for found in town.findings if found.code == "similar_nodes"] == [["ТК-2-1", "ТК-2/1"]]
+
+
+def test_one_cause_gives_one_message(town):
+    consumers = "system,node,heating_gcal_h\n" + "Цнтр,ТК-3,0.1\n" * 57
+    assert town.refused(consumers=consumers) == [("unknown_system", 2)]
+    assert town.said("unknown_system").endswith("rows 2–58 (57 in all)")

@@ -1,0 +1,238 @@
+"""The engineer's corrections, laid over the utility's tables as they were read.
+
+A correction names its row as the results do, by a system, an id or two ends, and a table that has only been read has
+none of those yet. So the rows are looked for in `named`: a copy of the tables on which the first rules have run.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.guess.headings import IGNORE, Heading, recognise
+from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.read.cells import NO_DATA, DateReader, Refused, read_choice, read_flag, read_name
+from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
+from heatrel.ingest.read.units import factor
+from heatrel.ingest.rules.objects import Objects, id_column
+from heatrel.project.messages import Finding, Text
+from heatrel.project.messages.log import perhaps
+from heatrel.project.spelling import Speller, fold, one_alphabet
+
+_LEAVE_OUT = {fold(word) for word in (IGNORE, "исключить", "не учитывать", "пропустить")}
+BLANK = "—"
+"""What `value` or `was` holds for a blank cell."""
+_BLANKS = NO_DATA | {"", "пусто", one_alphabet("blank")}
+# The columns from which another's value may be derived, and which must give way when that value is corrected.
+_STAND_INS = {
+    "year_laid": ("year_relaid", "age_years", "return_year"),
+    "age_years": ("year_laid", "year_relaid", "return_year"),
+    "heating_gcal_h": ("ventilation_gcal_h",),
+    "diameter_m": ("nominal_diameter_m", "outer_diameter_m"),
+    "length_m": ("single_length_m",),
+}
+_YEAR_RANGE = ("earliest_year", "latest_year", "least_age", "greatest_age")
+
+Outcome = Literal["applied", "needless", "changed", "gone", "faulty"]
+
+
+@dataclass
+class Correction:
+    """A row of the table of corrections, and what came of it."""
+
+    cells: dict[Any, Any]
+    outcome: Outcome = "faulty"
+    rows: list[int] = field(default_factory=list)
+    """The rows that it names."""
+    column: str = ""
+    found: str = ""
+    """The utility's value, as `was` would hold it."""
+
+
+def _read(text: str, table: str, heading: Heading) -> Any:
+    """A typed value in the dictionary's unit. Raises Refused if the column cannot hold it."""
+    column = readable_columns(table)[heading.column]
+    if one_alphabet(text) in _BLANKS:
+        return "" if column.kind == "text" else math.nan
+    if column.kind in ("number", "integer"):
+        habits = Habits.of([text]) | Habits(decimal={",", "."} & set(text) if text.startswith("0") else set())
+        return NumberReader(column, heading.unit, habits, habits, typical_value([text]))(text).value
+    if column.form == "date":
+        return DateReader([text])(text).value
+    if column.kind == "flag":
+        return float(read_flag(text, column).value)
+    return (read_choice if column.form == "choice" else read_name)(text, column).value or ""
+
+
+def _is_blank(value: Any) -> bool:
+    return bool(value == "" or pd.isna(value))
+
+
+def _same(one: Any, other: Any) -> bool:
+    if _is_blank(one) or _is_blank(other):
+        return _is_blank(one) and _is_blank(other)
+    return fold(one) == fold(str(other)) if isinstance(one, str) else math.isclose(one, other, rel_tol=1e-6)
+
+
+def _heading(text: str, draft: Draft) -> Heading | None:
+    """A column, by the utility's own heading or by any that heatrel knows."""
+    known = recognise(draft.log.table, text)
+    headings = (pair for own in draft.log.readings if own.table == draft.log.table for pair in own.headings.items())
+    own = next((column for column, heading in headings if fold(heading) == fold(text)), "")
+    if own and not (known and known.column == own):
+        return Heading(text, own)
+    return known if known and known.column in draft.frame else None
+
+
+def _findings_on(draft: Draft, rows: list[int], columns: tuple[str, ...] = ()) -> list[Finding]:
+    """The errors that reading found in some cells, or with no columns all that it said of those rows alone."""
+    return [
+        one
+        for one in draft.log.findings
+        if one.table == draft.log.table and len(one.rows) == 1 and one.rows[0] in rows
+        if not columns or (one.severity == "error" and one.column in columns)
+    ]
+
+
+def _withdraw(draft: Draft, rows: list[int], columns: tuple[str, ...] = ()) -> None:
+    withdrawn = set(map(id, _findings_on(draft, rows, columns)))
+    draft.log.findings[:] = [one for one in draft.log.findings if id(one) not in withdrawn]
+    draft.refused -= {(row, name) for row, name in draft.refused if row in rows and (not columns or name in columns)}
+
+
+class _Corrector:
+    def __init__(self, drafts: Drafts, named: Drafts, table: Draft) -> None:
+        self._drafts, self._named, self._table = drafts, named, table
+        self._objects = Objects(named)
+        self._as_read = {name: draft.frame.copy() for name, draft in drafts.items()}
+        self._first: dict[tuple[str, int, str], int] = {}
+        self._left_out: dict[str, list[int]] = {}
+
+    def lay(self, correction: Correction) -> None:
+        cells, log = correction.cells, self._table.log
+        draft, number = self._drafts[cells["table"]], cells["row"]
+        is_left_out = fold(cells["column"]) in _LEAVE_OUT
+        heading = Heading(IGNORE, IGNORE) if is_left_out else _heading(cells["column"], draft)
+        found = self._objects.find(cells["table"], cells["object"], cells["system"], heading.column if heading else "")
+        if not found:
+            correction.outcome = "gone"
+            hint = self._objects.hint(cells["table"], cells["object"], cells["system"])
+            log.add("correction_stale.gone", number, "object", name=cells["object"], hint=hint)
+        elif heading is None:
+            near = Speller(column.ru for column in draft.table.columns).nearest(cells["column"])
+            table = Text(draft.table.name, draft.table.ru)
+            log.add("bad_correction.column", number, "column", name=cells["column"], table=table, hint=perhaps(near))
+        elif found[1:]:
+            places = "; ".join(self._objects.described(cells["table"], rows[0]) for rows in found[:10])
+            log.add("bad_correction.several", number, "object", name=cells["object"], places=places)
+        else:
+            correction.rows, correction.column = found[0], heading.column
+            first = self._first.setdefault((cells["table"], found[0][0], heading.column), number)
+            if first != number:
+                log.add("bad_correction.twice", number, "object", first=log.shown_row(first, number))
+            elif is_left_out:
+                self._leave_out(correction, draft)
+            else:
+                self._put(correction, draft, heading)
+
+    def _leave_out(self, correction: Correction, draft: Draft) -> None:
+        correction.outcome = "applied"
+        _withdraw(draft, correction.rows)
+        self._left_out.setdefault(draft.log.table, []).extend(correction.rows)
+        self._table.log.add("corrected.left_out", correction.cells["row"], name=correction.cells["object"])
+
+    def _values(self, table: str, row: int, column: str) -> tuple[Any, Any]:
+        """A cell as it was read, and as the rules would make it. A year that they only assume is blank."""
+        read, named = (frame[frame["row"] == row].iloc[0] for frame in (self._as_read[table], self._named[table].frame))
+        is_assumed = column == "year_laid" and not _is_blank(named["latest_year"])
+        return read[column], read[column] if is_assumed else named[column]
+
+    def _put(self, correction: Correction, draft: Draft, heading: Heading) -> None:
+        cells, rows, column, table = correction.cells, correction.rows, heading.column, draft.log.table
+        try:
+            value = _read(cells["value"], table, heading)
+        except Refused as refusal:
+            self._table.log.add(refusal.code, cells["row"], "value", cell=cells["value"], **refusal.values)
+            return
+        stand_ins = (*_STAND_INS.get(column, ()), *["ends"] * column.endswith("_node"))
+        unreadable = [text for one in _findings_on(draft, rows[:1], (column, *stand_ins)) for text in one.quoted[:1]]
+        as_read, derived = self._values(table, rows[0], column)
+        # The heating load is the utility's own column, to which ventilation is added; all else is the final value.
+        current = as_read if column == "heating_gcal_h" else derived
+        correction.found = unreadable[0] if unreadable else self._shown(current, table, heading)
+        if cells["was"] and not (
+            unreadable and fold(cells["was"].replace(",", ".")) == fold(unreadable[0].replace(",", "."))
+        ):
+            try:
+                was = _read(cells["was"], table, heading)
+            except Refused:
+                was = None
+            held = [own for own in (derived, as_read) if was is not None and not unreadable and _same(was, own)]
+            if not held or (_is_blank(held[0]) and not _is_blank(derived)):
+                is_needless = not unreadable and _same(value, current)
+                correction.outcome = "needless" if is_needless else "changed"
+                code = "corrected.needless" if is_needless else "correction_stale"
+                self._table.log.add(
+                    code, cells["row"], "was", name=cells["object"], was=cells["was"], now=correction.found
+                )
+                return
+            current = held[0]
+        is_summand = column == "heating_gcal_h" or not _same(as_read, derived)
+        cleared = () if is_summand and not unreadable and _same(current, as_read) else stand_ins
+        self._write(
+            draft, rows, column, value, (*cleared, *(_YEAR_RANGE if column in ("year_laid", "age_years") else ()))
+        )
+        correction.outcome = "applied"
+        said = {"name": cells["object"], "was": correction.found, "value": cells["value"] or BLANK}
+        draft.log.add_rows("corrected", rows, column, reason=f" ({cells['reason']})" * bool(cells["reason"]), **said)
+
+    def _write(self, draft: Draft, rows: list[int], column: str, value: Any, cleared: tuple[str, ...]) -> None:
+        frame, where = draft.frame, draft.frame["row"].isin(rows)
+        if column in ("from_node", "to_node"):  # both ends may have been in one cell
+            named = self._named[draft.log.table].frame.drop_duplicates("row").set_index("row")
+            for end in {"from_node", "to_node"} & set(frame):
+                frame.loc[where & draft.blank(end), end] = frame["row"].map(named[end])
+        frame.loc[where, column] = value
+        for name in (name for name in cleared if name in frame and name != "ends"):
+            frame.loc[where, name] = math.nan
+        _withdraw(draft, rows, (column, *cleared))
+
+    @staticmethod
+    def _shown(value: Any, table: str, heading: Heading) -> str:
+        """A value as a user would type it under a heading."""
+        column = readable_columns(table)[heading.column]
+        if _is_blank(value):
+            return BLANK
+        if column.kind in ("text", "flag"):
+            return column.choices.get(value, value) if column.kind == "text" else "да" if value else "нет"
+        scale = (factor(heading.unit, column.name, column.unit) if heading.unit else 1) or 1
+        return typed_number(value / scale)
+
+    def drop_left_out(self) -> None:
+        """Rows that are numbered by their places keep the numbers that they had with every row there."""
+        for table, rows in self._left_out.items():
+            draft, key = self._drafts[table], id_column(table)
+            if table in ("sections", "consumers", "valves") and not draft.shapes and draft.blank(key).any():
+                named = self._named[table].frame.drop_duplicates("row").set_index("row")[key]
+                draft.fill(key, draft.frame["row"].map(named).fillna("").tolist())
+            draft.drop(draft.frame["row"].isin(rows))
+            draft.shapes = {row: shape for row, shape in draft.shapes.items() if row not in rows}
+
+
+def typed_number(value: float) -> str:
+    """A number that cannot be misread. With exactly three decimals, its comma might part thousands."""
+    text = f"{value:.10g}".replace(".", ",")
+    return text + "0" * (len(text.partition(",")[2]) == 3 and abs(value) >= 1)
+
+
+def correct(drafts: Drafts, named: Drafts, table: Draft) -> list[Correction]:
+    """Lay the corrections in `table` over the drafts. One whose `was` no longer holds is reported and not applied."""
+    corrector = _Corrector(drafts, named, table)
+    corrections = [Correction(cells) for cells in table.frame.to_dict("records")]
+    for correction in corrections:
+        if all(correction.cells[name] for name in ("table", "object", "column")):
+            corrector.lay(correction)
+    corrector.drop_left_out()
+    return corrections

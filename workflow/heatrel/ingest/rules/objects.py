@@ -1,0 +1,144 @@
+"""The object that a row describes: what it is called, and which rows go by a name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from heatrel.ingest.draft import Drafts
+from heatrel.ingest.read.cells import parse_date
+from heatrel.ingest.rules.placing import by_ends, places_of, within
+from heatrel.project.messages import Text
+from heatrel.project.spelling import fold
+from heatrel.project.tables.inputs import USER_TABLES
+
+_WITH_IDS = ("sections", "sources", "consumers", "valves", "pumps", "substations")
+# For the other tables, the cells that tell one row from another.
+_TELLING = {
+    "consumers": ("node",),
+    "paths": ("path",),
+    "nodes": ("node",),
+    "measures": ("name", "action", "section", "source", "consumer", "year"),
+    "candidates": ("from_node", "to_node"),
+    "failures": ("date", "address", "section", "cause"),
+}
+_BY_ROW = re.compile(r"(?i)(?:(.+?)[,;] ?)?(?:строка|стр\.|row) ?([0-9]{1,7})")
+_PAIR = ("supply", "return")
+
+
+def id_column(table: str) -> str:
+    """The column of a table's ids, if it has one."""
+    return table.removesuffix("s") if table in _WITH_IDS else ""
+
+
+def _text(cell: Any) -> str:
+    return cell if isinstance(cell, str) else "" if cell is None or cell != cell else f"{cell:g}"
+
+
+def _telling(table: str) -> tuple[str, ...]:
+    return _TELLING.get(table) or tuple(name for name in USER_TABLES[table].order if name != "system")
+
+
+def names_of(table: str, row: Mapping[Any, Any]) -> list[str]:
+    """What a row's object is called. First comes the name that will still hold if the ids are renumbered."""
+    if table in ("sections", "candidates"):
+        names = [by_ends(row), row.get("section", "")]
+    elif table == "consumers":
+        names = [row["address"] if row.get("address") else row["node"], row["name"], row["node"], row["consumer"]]
+    elif id_column(table):
+        names = [row[id_column(table)]]
+    else:
+        names = [row.get("name") or "; ".join(filter(None, (_text(row[name]) for name in _telling(table))))]
+    return [name for name in names if name]
+
+
+class Objects:
+    """The rows of each table, by the names of their objects."""
+
+    def __init__(self, drafts: Drafts) -> None:
+        self._drafts, self._places = drafts, places_of(drafts)
+        self.records = cache(lambda table: {row["row"]: row for row in drafts[table].frame.to_dict("records")[::-1]})
+        self._index = cache(self._rows_by_cell)
+
+    def find(self, table: str, text: str, system: str = "", column: str = "") -> list[list[int]]:
+        """Each object that a text may mean, as its rows. A source's outlets and a section's two pipes are one."""
+        if system:
+            systems = self._places.find("system", system)
+            system = systems[0].name if len(systems) == 1 else system
+        if by_row := _BY_ROW.fullmatch(text):
+            return [[row] for row in self._numbered(table, by_row[1] or "", int(by_row[2]), system)]
+        rows = self._named(table, text, system)
+        if table == "sources":
+            return self._grouped(table, rows, "system", "source")
+        if table == "sections" and column != "pipe":
+            return list({tuple(sorted(both)): both for both in map(self._with_other_pipe, rows)}.values())
+        return [[row] for row in rows]
+
+    def hint(self, table: str, text: str, system: str) -> Text:
+        return self._places.hint(id_column(table), text, system) if id_column(table) else Text("", "")
+
+    def described(self, table: str, row: int) -> str:
+        """A row in the words that `find` takes for it alone."""
+        log = self._drafts[table].log
+        file, sheet, number = log.place_of(row)
+        return f"{sheet or file}, строка {number}" if log.parts else f"строка {number}"
+
+    def _numbered(self, table: str, place: str, number: int, system: str) -> list[int]:
+        log = self._drafts[table].log
+        return [
+            row
+            for row, cells in self.records(table).items()
+            if (own := log.place_of(row))[2] == number and self._is_in(cells, system)
+            if not place or fold(place) in (fold(own[1]), fold(own[0]), fold(own[0].rpartition("/")[2]))
+        ]
+
+    @staticmethod
+    def _is_in(cells: Mapping[Any, Any], system: str) -> bool:
+        return not system or cells.get("system", "") in ("", system)
+
+    def _named(self, table: str, text: str, system: str) -> list[int]:
+        if key := id_column(table):
+            found = within(self._places.find(key, text, system), system)
+            if found or table not in _TELLING:
+                return [row for place in found for row in self._index(table).get((place.system, place.name), ())]
+        index, records = self._index(table), self.records(table)
+        for parts in ([text], text.split(";")):
+            cells = (day.isoformat() if (day := parse_date(part)) else part.strip() for part in parts)
+            rows = set.intersection(*(set(index.get(fold(cell.replace(",", ".")), ())) for cell in cells))
+            if own := sorted(row for row in rows if self._is_in(records[row], system)):
+                return own
+        return []
+
+    def _rows_by_cell(self, table: str) -> dict[Any, dict[int, None]]:
+        """The rows by their systems and ids, by their ends, and by each cell that tells them apart."""
+        index: dict[Any, dict[int, None]] = defaultdict(dict)
+        draft, key = self._drafts[table], id_column(table)
+        for row, *named in draft.each("row", "system", key) if key else ():
+            index[tuple(named)][row] = None
+        for row, cells in self.records(table).items() if table in _TELLING or not key else ():
+            columns = [USER_TABLES[table][name] for name in _telling(table)]
+            texts = [_text(cells[one.name]) for one in columns] + [
+                one.choices.get(cells[one.name], "") for one in columns
+            ]
+            for text in filter(None, (*texts, by_ends(cells))):
+                index[fold(text.replace(",", "."))][row] = None
+        for row, system, pipe, *ends in (
+            draft.each("row", "system", "pipe", "from_node", "to_node") if key == "section" else ()
+        ):
+            if pipe in _PAIR:
+                index[system, pipe, frozenset(ends)][row] = None
+        return index
+
+    def _grouped(self, table: str, rows: list[int], *columns: str) -> list[list[int]]:
+        groups = defaultdict(list)
+        for row in rows:
+            groups[tuple(self.records(table)[row][name] for name in columns)].append(row)
+        return list(groups.values())
+
+    def _with_other_pipe(self, row: int) -> list[int]:
+        cells = self.records("sections")[row]
+        ends = frozenset((cells["from_node"], cells["to_node"]))
+        pair = [list(self._index("sections").get((cells["system"], pipe, ends), ())) for pipe in _PAIR]
+        is_paired = cells["pipe"] in _PAIR and len(pair[0]) == len(pair[1]) == 1
+        return pair[0] + pair[1] if is_paired else [row]
