@@ -32,7 +32,7 @@ PASSED = "steps/check/passed"
 ERRORS, SET_ASIDE = Path("errors"), Path("set-aside.txt")
 """What this run's steps have to tell the user: their errors, and the files that were moved to `outdated`."""
 _MADE_BY_RULES = ["inputs/*", "steps/**/*", "results/*", "changes*/*", "figures/*", "pages/*", "volume/*"]
-_MADE_BY_RULES += ["document*.jsonl", "published*.json", "cache/*/**/*", ".*.draft"]
+_MADE_BY_RULES += ["document*.jsonl", "published*.json", "cache/*/**/*", ".*.draft", "seals/.*"]
 
 
 class Seal(BaseModel):
