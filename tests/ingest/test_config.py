@@ -98,7 +98,7 @@ def test_input_files_are_those_that_are_read(town):
     (town.folder / "~$sections.xlsx").touch()
     (town.folder / "consumers.csv").mkdir()
     names = [path.name for path in input_files(config, load_settings(config))]
-    assert names == ["sections.csv", "sources.csv", "Задвижки.cpg", "Задвижки.dbf"]
+    assert names == ["printed.csv", "results.xlsx", "sections.csv", "sources.csv", "Задвижки.cpg", "Задвижки.dbf"]
 
 
 def test_the_start_of_a_run_imports_nothing_heavy():

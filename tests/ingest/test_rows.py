@@ -25,6 +25,7 @@ def test_what_is_not_data_is_skipped_and_rows_keep_their_numbers(town):
         *LINES[1:],
         "4;;;;;",
         "ВСЕГО:;;;1405,5;;",
+        "Данные уточняются",
         "Составил: Иванов",
     ]
     town.load(sections="\n".join(lines))

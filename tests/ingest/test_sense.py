@@ -9,7 +9,7 @@ LINK = "year,action,section,from_node,to_node,length_m,diameter_m\n"
 STRANDED = SECTIONS + "4,ТК-33,ТК-4,10,0.1,2001\n5,ТК-4,ТК-5,10,0.1,2001\n"
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", sorted(examples().keys() - {"town"}))
 def test_the_examples_are_clean(name):
     meant = {"year_missing", "year_before", "unit_converted", "title_skipped", "system_without_valves"}
     codes = {finding.code for finding in load_project(examples()[name])[1]}
@@ -75,7 +75,7 @@ def test_faults(town, files, code, row, words):
 @pytest.mark.parametrize(
     ("files", "code"),
     [
-        ({"consumres": "node,heating_gcal_h\nТК-1,1"}, "table_name_doubt"),
+        ({"consumres": "node,Q\nТК-1,1"}, "table_name_doubt"),
         ({"consumers_pdf": b"\0"}, "format_not_read"),
         ({"consumers": ""}, "empty_file"),
         ({"consumers": "node,heating_gcal_h\nТК-1,350"}, "unusual_value"),

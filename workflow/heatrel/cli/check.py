@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     parser.add_argument("config", type=Path, metavar="CONFIG", help=help_on("config"))
     parser.add_argument("--json", action="store_true", help=help_on("json"))
     parser.add_argument("--all", action="store_true", help=help_on("all"))
+    parser.add_argument("--save", action="store_true", help=help_on("save"))
     parser.add_argument("--xlsx", type=Path, metavar="FILE", help=help_on("xlsx"))
     parser.add_argument("--html", type=Path, metavar="FILE", nargs="?", const=True, help=help_on("html"))
 
@@ -99,6 +100,12 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(records, ensure_ascii=False, indent=2))
     else:
         print(*summary.lines(), *finding_lines(findings, args.lang, args.all), totals, sep="\n")
+    if getattr(args, "save", False) and base_year:
+        from heatrel.ingest.saving import save_reading
+
+        count = save_reading(args.config)
+        if not args.json:
+            print(wording("check.saved" if count else "check.saved_already", count=count)(args.lang))
     if args.xlsx:
         from heatrel.ingest.forms.review import write_review
 

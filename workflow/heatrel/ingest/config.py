@@ -33,7 +33,6 @@ _CAUSES = {
     "bool": "needs_flag",
     "string": "needs_text",
     "list": "needs_list",
-    "tuple": "needs_text",
     "dict": "needs_group",
     "model": "needs_group",
     "too_short": "needs_entries",

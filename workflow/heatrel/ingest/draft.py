@@ -46,10 +46,11 @@ class Draft:
     table_starts: list[int] = field(default_factory=list)
     shapes: dict[int, Shape] = field(default_factory=dict)
     unread: list[RawColumn] = field(default_factory=list)
+    """The filled columns that give none of the table's own."""
     from_zulu: bool = False
     """Its headings are those of ZuluThermo, which leaves nodes unnamed and writes 0 for a blank."""
-    numbered: bool = False
-    """Its ids are only the numbers of its rows."""
+    possible_ids: list[RawColumn] = field(default_factory=list)
+    """If its ids are only the numbers of its rows: the columns that the guess could make nothing of."""
 
     @classmethod
     def empty(cls, log: Log) -> "Draft":

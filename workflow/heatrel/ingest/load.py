@@ -7,12 +7,10 @@ import pandas as pd
 
 from heatrel.ingest.config import in_sheet_words, load_settings
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.guess.gather import claims_of, gather
-from heatrel.ingest.guess.headings import recognisers
+from heatrel.ingest.intake import read_inputs, read_one_file
 from heatrel.ingest.maps.geometry import add_coordinates, coordinate_system, read_geometry
-from heatrel.ingest.read.joining import join_parts, part_ids
-from heatrel.ingest.read.table import read_grid
-from heatrel.ingest.reading import ProjectReading, load_reading
+from heatrel.ingest.read.joining import part_ids
+from heatrel.ingest.reading import load_reading
 from heatrel.ingest.rules.assume import assume_diameters, assume_years
 from heatrel.ingest.rules.checks.measures import check_adopted
 from heatrel.ingest.rules.checks.reach import check_reach
@@ -24,9 +22,11 @@ from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
 from heatrel.ingest.rules.idle import retire_idle
 from heatrel.ingest.rules.names import unify_names
+from heatrel.ingest.rules.outlets import place_sources, settle_plant_failures
 from heatrel.ingest.rules.pipe_kinds import settle_pipes
 from heatrel.ingest.rules.placing import place_consumers, place_records, places_of
 from heatrel.ingest.rules.programme import place_measures, read_actions
+from heatrel.ingest.rules.repeats import drop_summed_loads, merge_all_repeats, merge_repeats
 from heatrel.ingest.rules.reprints import drop_reprints
 from heatrel.ingest.rules.systems import settle_systems
 from heatrel.ingest.rules.totals import settle_totals
@@ -34,7 +34,7 @@ from heatrel.ingest.rules.twins import merge_twins
 from heatrel.ingest.rules.unnamed import link_routes
 from heatrel.ingest.whereabouts import located, origins_table
 from heatrel.project.assumed import assumed_table
-from heatrel.project.messages import Finding, InputError, Text, refuse_errors
+from heatrel.project.messages import Finding, InputError, refuse_errors
 from heatrel.project.messages.log import Log, bears_on_verdict, in_order
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
@@ -43,27 +43,12 @@ from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
 
 
-def _read_drafts(config: Path, settings: Settings, reading: ProjectReading, log: Log) -> Drafts:
-    readers = recognisers(settings.columns)
-    claims, all_opened = gather(config, settings, readers, log)
-    drafts: Drafts = {}
-    for name, table in READ_TABLES.items():
-        claim = claims.pop(name, None)
-        parts = (claim, *claim.further) if claim else ()
-        read = [read_grid(part.grid, readers[name], drafts.get("sections"), part.log) for part in parts]
-        draft = join_parts(read) if read else Draft.empty(log.at(table=name))
-        drafts[name] = draft
-        if table.required and draft.frame.empty and not draft.missing and (claim or all_opened):
-            title = Text(name, f"«{table.ru}» ({name})")
-            draft.log.add("empty_table" if claim else "missing_table", name=title, table=name, place=settings.inputs)
-    return drafts
-
-
 def _complete(drafts: Drafts, settings: Settings) -> None:
     """Fill in all that can be derived, so that each table has the dictionary's columns."""
     read_actions(drafts["measures"])
     split_ends(drafts)
     unify_names(drafts)
+    merge_repeats(drafts["sources"])
     if len(drafts["sections"].frame):
         settle_pipes(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
@@ -71,6 +56,7 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
     link_routes(drafts["sections"])
     if any(draft.shapes for draft in drafts.values()):
         read_geometry(drafts, settings.gis)
+    place_sources(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
         may_assume = draft.table.name == "sections" and settings.assume.diameter == "upstream"
         require_values(draft, but=["diameter_m"] if may_assume else ["node"] * (draft.table.name == "consumers"))
@@ -104,6 +90,7 @@ def named_copy(drafts: Drafts, settings: Settings) -> Drafts:
 
 
 def _settle_places(drafts: Drafts, settings: Settings) -> None:
+    settle_plant_failures(drafts["failures"], drafts["sources"])
     settle_systems(drafts)
     place_consumers(drafts, may_be_absent=settings.on_disconnected == "exclude")
 
@@ -112,7 +99,7 @@ def as_read(config: Path, settings: Settings, log: Log) -> tuple[Drafts, Draft]:
     """The utility's tables before any correction or rule, and the table of corrections."""
     reading = load_reading(config)
     log.accepted.extend((one.code, one.object, one.seen) for one in reading.accepted)
-    drafts = _read_drafts(config, settings, reading, log)
+    drafts = read_inputs(config, settings, reading, log).drafts
     corrections = drafts.pop(CORRECTIONS.name)
     require_values(corrections)
     return drafts, corrections
@@ -140,6 +127,8 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
         assume_diameters(drafts["sections"], drafts["sources"], settings)
         place_measures(drafts)
         place_records(drafts["failures"], places_of(drafts))
+        merge_all_repeats(drafts)
+        drop_summed_loads(drafts)
     settle_totals(drafts["history"])
     check_tables(drafts, settings)
     if joined:
@@ -186,12 +175,9 @@ def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project
 
 def read_one(path: Path, table: str) -> pd.DataFrame:
     """One file as any table but `sections`, with only its cells checked. A blank `system` stays blank."""
-    log, readers = Log(table=table, file=path.name), recognisers({})
+    log = Log(table=table, file=path.name)
     drafts = {name: Draft.empty(Log(table=name)) for name in READ_TABLES}
-    claim = next((claim for claim in claims_of(path, table, readers, log) if claim.log.table == table), None)
-    if claim is None:
-        raise log.refusal("missing_table", name=table, table=table, place=path.name)
-    draft = drafts[table] = read_grid(claim.grid, readers[table], None, claim.log)
+    draft = drafts[table] = read_one_file(path, table, log)
     _complete(drafts, Settings.model_construct(base_year=0))
     if log.has_errors():
         raise InputError(in_order(log.findings))

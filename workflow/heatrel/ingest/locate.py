@@ -1,22 +1,24 @@
 """Finding a project's input files. This runs at every start, so it imports nothing heavy."""
 
 import difflib
+import json
 import os
 import re
+import stat
 from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.guess.headings import table_hinted, table_named
-from heatrel.project.messages import Text
-from heatrel.project.messages.log import Log, perhaps
+from heatrel.ingest.guess.headings import IGNORE, table_hinted, table_named
+from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
+from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import READ_TABLES
+from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
 
-# Formats in which one file can hold several tables.
-BOOKS = frozenset({".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".geojson"})
 MAPS = frozenset({".geojson", ".shp", ".tab", ".mif", ".gpkg"})
-FORMATS = BOOKS | MAPS | {".csv", ".tsv", ".txt", ".dbf", ".json"}
+FORMATS = MAPS | {".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".csv", ".tsv", ".txt", ".dbf", ".json"}
+_OTHER_DATA = {".pdf", ".doc", ".rtf", ".odt", ".xlsb", ".mdb", ".accdb", ".zip", ".rar", ".7z", ".dwg", ".dxf", ".kml"}
 # The files of one name that are read together with a table or a layer.
 _COMPANIONS = {
     ".dbf": (".cpg", ".dbt", ".fpt"),
@@ -26,6 +28,17 @@ _COMPANIONS = {
     ".gpkg": (".gpkg-wal",),
 }
 _REQUIRED = {table.name for table in READ_TABLES.values() if table.required}
+
+
+class InputFile(NamedTuple):
+    path: Path
+    name: str
+    """Within `inputs`, as the reading names it."""
+    shown: str
+    """From the config's folder, as findings name it."""
+    table: str = ""
+    """The table that the reading says the whole file holds, or `ignore`."""
+    is_config: bool = False
 
 
 def beside(config: Path, text: str) -> Path:
@@ -68,20 +81,30 @@ def companions(path: Path) -> dict[str, Path]:
 
 
 def layer_table(name: str) -> str | None:
-    """The table that a layer is named after. An export may put the map's name in front, as in «teplo_Участки»."""
-    return table_named(name) or table_named(name.rpartition("_")[2]) or table_hinted(name)
+    """The table that a layer is named after."""
+    return table_named(name) or table_hinted(name)
 
 
-def _without_copies(config: Path, files: list[Path], log: Log) -> list[Path]:
+def reading_line(file: str, sheet: str = "", table: str = "") -> str:
+    """An entry of reading.yaml, on one line."""
+    names = [
+        f"{key}: {json.dumps(name, ensure_ascii=False)}" for key, name in (("file", file), ("sheet", sheet)) if name
+    ]
+    return f"- {{{', '.join([*names, *[f'table: {table}'] * bool(table)])}}}"
+
+
+def _without_copies(config: Path, files: list[Path], saved: ProjectReading, log: Log) -> list[Path]:
     """The files that are no part of a layer. A layer gives way to a table or a GeoJSON file that was made from it."""
     layers = [path for path in files if is_map(path) and path.suffix.lower() != ".geojson"]
     parts = {other for path in layers for other in companions(path).values()}
     kept = [path for path in files if path not in parts]
-    copies = {path.stem: path for path in kept if path.suffix.lower() in FORMATS and path not in layers}
-    for path in (path for path in layers if path.stem in copies and table_named(path.stem)):
-        table, other = table_named(path.stem), copies[path.stem].name
-        log.at(file=shown_name(config, path)).add("table_passed_over", table=table, other=other)
-        kept.remove(path)
+    tables = (path for path in kept if path.suffix.lower() in FORMATS and path not in layers)
+    copies = {path.stem: path.name for path in tables if saved.stated(path.name).table != IGNORE}
+    for path in layers:
+        if (other := copies.get(path.stem)) and table_named(path.stem) and not saved.names(path.name):
+            line = reading_line(other, table=IGNORE)
+            log.at(file=shown_name(config, path)).add("table_passed_over.layer", other=other, line=line)
+            kept.remove(path)
     return kept
 
 
@@ -92,48 +115,72 @@ def table_name_near(name: str, given: Collection[str | None]) -> str | None:
     return near[0] if near else None
 
 
-def _report_unread(path: Path, given: set[str | None], log: Log) -> None:
-    table = table_named(path.stem)
-    if path.suffix.lower() not in FORMATS:
-        if table and table not in given:
-            log.add("format_not_read")
-        return
-    if near := table_name_near(path.stem, given):
-        log.add("table_name_doubt", hint=perhaps(near + path.suffix))
-    elif hinted := table_hinted(path.stem):
-        log.add("table_name_doubt.part", name=Text(hinted, READ_TABLES[hinted].ru))
-    elif path.suffix.lower() not in (".txt", ".json"):
-        log.add("unknown_file")
+def _listed(folder: Path, saved: ProjectReading) -> dict[Path, str]:
+    """By path, the name of each of the folder's files, and of those in the folders below that the reading names."""
+    depths = sorted({0, *(entry.file.count("/") for entry in saved.tables)})
+    found = (path for depth in depths for path in sorted(folder.glob("*/" * depth + "*")) if path.is_file())
+    names = {path: path.relative_to(folder).as_posix() for path in found if not path.name.startswith((".", "~$"))}
+    return {path: name for path, name in names.items() if "/" not in name or saved.names(name)}
+
+
+def _report_folders(config: Path, place: Path, names: Collection[str], log: Log) -> None:
+    named = {name.partition("/")[0] for name in names}
+    for folder in sorted(path for path in place.iterdir() if path.is_dir() and not path.name.startswith(".")):
+        if folder.name not in named and any(path.suffix.lower() in FORMATS for path in folder.glob("*")):
+            log.at(file=shown_name(config, folder)).add("unknown_file.unopened", line=reading_line(f"{folder.name}/*"))
+
+
+def _to_open(files: list[InputFile], saved: ProjectReading, log: Log) -> list[InputFile]:
+    """Tables are opened whatever they are called. Last year's volume or a map may only repeat them, so those are
+    opened if they are named after a table or in the reading, or if the project needs them.
+    """
+    readable = [file for file in files if file.path.suffix.lower() in FORMATS or file.table]
+    meant = [file for file in readable if saved.names(file.name) or layer_table(file.path.stem)]
+    is_whole = {file.table or layer_table(file.path.stem) for file in meant} >= _REQUIRED
+    has_map = any(is_map(file.path) and file.table != IGNORE for file in meant)
+    chosen = []
+    for file in files:
+        suffix, here = file.path.suffix.lower(), log.at(file=file.shown)
+        if file in meant:
+            chosen.append(file)
+        elif suffix in _OTHER_DATA:
+            here.add("format_not_read")
+        elif is_whole and (suffix == ".docx" or (is_map(file.path) and not has_map)):
+            here.add("unknown_file.unopened", line=reading_line(file.name))
+        elif file in readable and suffix not in (".txt", ".json"):
+            chosen.append(file)
+    return chosen
+
+
+def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log) -> list[InputFile]:
+    """The files of a project, with those that its reading ignores. The corrections may also lie beside the config."""
+    place, own = beside(config, settings.inputs), beside(config, config.name)
+    try:
+        is_one_file = stat.S_ISREG(place.stat().st_mode)
+        names = _listed(place.parent if is_one_file else place, saved)
+        around = [path for path in _listed(own.parent, ProjectReading()) if path.suffix.lower() in FORMATS]
+    except (OSError, ValueError):
+        raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
+    if not is_one_file and place != own.parent:
+        _report_folders(config, place, names.values(), log)
+    paths = [place, *(path for path in names if saved.names(names[path]))] if is_one_file else [*names]
+    paths += [path for path in around if table_named(path.stem) == CORRECTIONS.name]
+    files = []
+    for path in dict.fromkeys([*[own] * is_workbook(config), *_without_copies(config, paths, saved, log)]):
+        name = names.get(path, path.name).encode(errors="replace").decode()
+        files.append(InputFile(path, name, shown_name(config, path), saved.whole_table(name), path == own))
+    if is_one_file:
+        return [file for file in files if file.path.suffix.lower() in FORMATS or file.table or file.path == place]
+    return _to_open(files, saved, log)
 
 
 def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
-    """The files to read: those named after a table and, if they are not enough, the folder's workbooks."""
-    place, own = beside(config, settings.inputs), [beside(config, config.name)] * is_workbook(config)
-    try:
-        if place.is_file():
-            return list(dict.fromkeys([*own, place]))
-        files = sorted(p for p in place.iterdir() if p.is_file() and not p.name.startswith((".", "~$")))
-    except (OSError, ValueError):
-        raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
-    files = _without_copies(config, [path for path in files if path not in own], log)
-    chosen = [path for path in files if path.suffix.lower() in FORMATS and table_named(path.stem)]
-    given = {table_named(path.stem) for path in chosen}
-    # Further sections may be a proposal that adds rings, so they are taken only if no file is plainly the sections.
-    hinted = {path: table_hinted(path.stem) for path in files if path.suffix.lower() in FORMATS and path not in chosen}
-    chosen += [path for path, table in hinted.items() if table and not (table == "sections" and table in given)]
-    given |= {hinted.get(path) for path in chosen}
-    if not given >= _REQUIRED:
-        chosen += [path for path in files if (path.suffix.lower() in BOOKS or is_map(path)) and path not in chosen]
-    elif any(map(is_map, chosen)):  # a map's other layers name its nodes
-        chosen += [path for path in files if is_map(path) and path not in chosen]
-    for path in files:
-        if path not in chosen and path.suffix.lower() not in (".yaml", ".yml"):
-            _report_unread(path, given, log.at(file=shown_name(config, path)))
-    return own + chosen
+    """The files that are opened. The others are reported."""
+    return [file.path for file in find_files(config, settings, load_reading(config), log) if file.table != IGNORE]
 
 
 def input_files(config: Path, settings: Settings) -> list[Path]:
     """Every file whose content can change the tables that are read."""
-    tables = table_files(config, settings, Log())
-    reading = config.absolute().parent.glob("reading.yaml")
-    return sorted({*tables, *reading, *(other for path in tables for other in companions(path).values())})
+    tables, reading = table_files(config, settings, Log()), reading_path(config)
+    others = (other for path in tables for other in companions(path).values())
+    return sorted({*tables, *others, *[reading] * reading.exists()})

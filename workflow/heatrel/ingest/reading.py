@@ -34,9 +34,9 @@ def _listed(value: Any) -> Any:
 
 
 def _row_span(value: Any) -> Any:
-    if not isinstance(value, str):
+    if value is None:
         return value
-    found = re.fullmatch(r"(\d{1,7})(?: *[-–] *(\d{1,7}))?", value)
+    found = re.fullmatch(r"(\d{1,7})(?: *[-–] *(\d{1,7}))?", str(value))
     if not found or not 0 < int(found[1]) <= int(found[2] or found[1]):
         raise conflict("a row's number is needed, or two, as 3-4", "нужен номер строки или два номера, например 3-4")
     return int(found[1]), int(found[2] or found[1])
@@ -51,6 +51,12 @@ def _code_page(name: str) -> str:
             "такой кодировки нет; обычно это utf-8, cp1251 или cp866",
         ) from None
     return codecs.lookup(name).name
+
+
+def _separator(mark: str) -> str:
+    if len(mark) != 1 or mark in '"\r\n':
+        raise conflict('one character is needed, such as ";" or "\\t"', 'нужен один символ, например ";" или "\\t"')
+    return mark
 
 
 def _within_inputs(pattern: str) -> str:
@@ -75,6 +81,8 @@ class SheetReading(Group):
     """The table that it holds, or `ignore`."""
     encoding: Annotated[str, AfterValidator(_code_page)] = ""
     """The encoding of a text file, a DBF or a layer."""
+    separator: Annotated[str, AfterValidator(_separator)] = ""
+    """What parts the cells of a text file."""
     header_rows: Annotated[tuple[int, int] | None, BeforeValidator(_row_span)] = None
     """The first and the last row of the headings, as the file numbers them."""
     columns: dict[str, Texts] = {}
@@ -123,8 +131,18 @@ class ProjectReading(Group):
         return [
             entry
             for entry in self.tables
-            if matches(entry.file, file) and (not entry.sheet or any(matches(entry.sheet, name) for name in sheets))
+            if _fits_file(entry.file, file) and (not entry.sheet or any(matches(entry.sheet, name) for name in sheets))
         ]
+
+    def names(self, file: str) -> bool:
+        """Whether any entry speaks of a file, or of a sheet in it."""
+        return any(_fits_file(entry.file, file) for entry in self.tables)
+
+    def whole_table(self, file: str) -> str:
+        """The table that a whole file is said to hold. It is not ignored as a whole if a sheet of it is wanted."""
+        table, entries = self.stated(file).table, (entry for entry in self.tables if _fits_file(entry.file, file))
+        is_wanted = any(entry.sheet and entry.table not in ("", IGNORE) for entry in entries)
+        return "" if table == IGNORE and is_wanted else table
 
     def stated(self, file: str, sheets: Iterable[str] = ()) -> SheetReading:
         """All that is said of a sheet. Of two entries that disagree, the later wins."""
@@ -137,6 +155,11 @@ class ProjectReading(Group):
 def matches(pattern: str, name: str) -> bool:
     """Whether a name fits a pattern with `*` and `?`, in any case. Square brackets are plain characters."""
     return fnmatchcase(tidy(name).casefold(), tidy(pattern).casefold().replace("[", "[[]"))
+
+
+def _fits_file(pattern: str, name: str) -> bool:
+    """A `*` does not reach into the folders below."""
+    return pattern.count("/") == name.count("/") and matches(pattern, name)
 
 
 def reading_path(config: Path) -> Path:

@@ -36,7 +36,10 @@ def encoding_of(content: bytes) -> str:
     sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff]+", content)))
     pages = _WIDE if is_wide else ["utf_8", *CODE_PAGES]
     found = from_bytes(sample, cp_isolation=pages, threshold=100, preemptive_behaviour=False)
-    return min((match.encoding for match in found), key=lambda name: name != "utf_8", default="utf_8")
+    # What is valid UTF-8 is that. In a few words the code pages may tie, and Windows' is by far the commonest.
+    usual = (own for own in found if own.encoding == "utf_8" or (own.encoding == "cp1251" and own.chaos == 0))
+    best = max(usual, key=lambda own: own.encoding == "utf_8", default=found.best())
+    return best.encoding if best else "utf_8"
 
 
 def decode(content: bytes, log: Log, encoding: str = "") -> str:

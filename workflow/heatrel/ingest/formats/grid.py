@@ -60,7 +60,7 @@ class Grid:
     rows: list[list[Cell]]
     sheet: str = ""
     table: str | None = None
-    """The table that it holds, if the reader can tell."""
+    """The table that it holds, or `ignore`, if the format's reader can tell."""
     numbers: list[int] | None = None
     """Each row's number in the user's editor, if they do not simply count from 1."""
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
@@ -77,6 +77,8 @@ class Grid:
     """That of a text file, a DBF or a layer."""
     has_short_names: bool = False
     """Its headings are the names of a DBF's fields, which are cut to ten bytes."""
+    is_unfolded: bool = False
+    """It was a form with the years across, and has been turned into rows."""
     other_names: tuple[str, ...] = ()
     """What a reading may call it besides `sheet`: one kind of a layer's features, or each of a document's tables."""
     shapes: dict[int, Shape] = field(default_factory=dict)

@@ -44,7 +44,7 @@ def _without_empty_end(text: str) -> str:
     return text[: found.end()] if (found := _LINE_END.search(text, end)) else text
 
 
-def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: str = "") -> Grid:
+def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: str = "", separator: str = "") -> Grid:
     """Rows are numbered as a spreadsheet numbers them: a cell of several lines is still one row."""
     text = decode(content, log, encoding).rstrip("\x1a\x00").replace("\r\r\n", "\n")
     if "\x00" in text or re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{\\rtf)", text):
@@ -55,7 +55,8 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: 
     check_size(text.count("\n") - 1, 1, log)
     declared = _DECLARED.match(text)
     text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared and declared[1] not in '" ' else _separator(text, count_headings)
+    if not separator:
+        separator = declared[1] if declared and declared[1] not in '" ' else _separator(text, count_headings)
     rows: list[list[Cell]] = [[]] if declared else []
     quoted, width = '"' in text, 1
     try:

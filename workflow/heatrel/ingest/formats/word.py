@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lxml import etree
 
@@ -106,6 +106,7 @@ def _joined(tables: list[_Table], name: str | None) -> Grid:
         whole.table_starts.append(count + 1)
         count += len(table.grid.rows)
     whole.sheet = "№ " + ", ".join(str(table.number) for table in tables)
+    whole.other_names = tuple(f"№ {table.number}" for table in tables)
     return whole
 
 
@@ -118,11 +119,11 @@ def read_docx(content: bytes, identify: Callable[[Grid], str | None], log: Log) 
     for table in (table for table in tables if not table.grid.is_blank()):
         continues = not table.caption or table.caption.lower().startswith(("продолжение", "окончание"))
         same_width = width == (width := max(map(len, table.grid.rows)))
-        kind = identify(table.grid) or (kind if continues and same_width else None)
+        kind = identify(replace(table.grid, sheet=f"№ {table.number}")) or (kind if continues and same_width else None)
         proposes = (continues and proposes) or bool(_PROPOSAL.search(table.caption))
         if kind == "sections" and proposes:
             log.at(sheet=f"№ {table.number}").add("proposal_skipped", caption=table.caption)
         else:
             kinds.setdefault(kind, []).append(table)
-    strangers = [_joined([table], None) for table in kinds.pop(None, ())]
+    strangers = [_joined([table], None) for kind in (None, "ignore") for table in kinds.pop(kind, ())]
     return [_joined(tables, name) for name, tables in kinds.items()] + strangers

@@ -101,10 +101,15 @@ def _check_depth(text: str, log: Log) -> None:
             raise log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
 
 
+def plain_spaces(text: str) -> str:
+    """Text that is pasted from Word or a web page is indented with no-break spaces."""
+    return re.sub(r"(?m)^[ \xa0]+|:\xa0", lambda found: found[0].replace("\xa0", " "), text)
+
+
 def read_tree(text: str, log: Log) -> Tree:
     # In double quotes YAML would take the \t of "data\tables" for a tab.
     text = _QUOTED_PATH.sub(lambda found: found[1] + re.sub(r"\\\\?", "/", found[2]), text)
-    text = re.sub(r"(?m)^[ \xa0]+|:\xa0", lambda found: found[0].replace("\xa0", " "), text)
+    text = plain_spaces(text)
     try:
         _check_depth(text, log)
         root = yaml.compose(text, yaml.SafeLoader)

@@ -156,15 +156,19 @@ def _with_settings_sheet(path: Path, settings: Mapping[str, Any]) -> bytes:
 
 
 def example_workbook(config: Path) -> bytes:
-    """A worked example as one workbook. Its tables are one workbook, or CSV files under the dictionary's names."""
+    """A worked example as one workbook. A utility's own files go in as the tables that are read from them."""
     if is_workbook(config):
         return config.read_bytes()
     settings = load_settings(config)
     data = settings.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude={"inputs"})
     if is_workbook(inputs := config.parent / settings.inputs):
         return _with_settings_sheet(inputs, data)
-    tables = {
-        path.stem: list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
-        for path in input_files(config, settings)
-    }
-    return project_workbook(data, tables)
+    files = input_files(config, settings)
+    if all(path.stem in USER_TABLES for path in files):
+        texts = {path.stem: path.read_text(encoding="utf-8") for path in files}
+    else:
+        from heatrel.ingest.load import load_project
+
+        read = load_project(config)[0].inputs
+        texts = {name: read[name][table.names].to_csv(index=False) for name, table in USER_TABLES.items()}
+    return project_workbook(data, {name: list(csv.DictReader(io.StringIO(text))) for name, text in texts.items()})

@@ -7,7 +7,8 @@ import difflib
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import combinations
 
 from heatrel.ingest.draft import RawColumn
@@ -43,6 +44,8 @@ _OTHER_MEANING = {
     "year_laid": r"ремонт|изоляц|обслед|испыт|диагн|план|проект|окончан|вывод|списан|расч[её]тн|замен|repair|inspect",
     "age_years": r"норматив|расч[её]тн|проект|остаточ|назначен|гарант|полезн|design|служб",
     "heating_gcal_h": r"гвс|горяч|год|т/ч|площад|объ[её]м",
+    "outdoor_temp_c": r"помещен|внутр|indoor|вод[ыа]|подающ|обратн",
+    **dict.fromkeys(("supply_temp_c", "return_temp_c"), r"текущ|факт|средн|холодн|наружн|контур|actual|current"),
     "repair_h": r"норматив|допустим",
     **dict.fromkeys(("failures", "heating_failures", "test_failures"), r"\bкм\b|\bkm\b"),
     **dict.fromkeys(("heating_failures_per_km", "test_failures_per_km"), r"\b100 ?(км|km)"),
@@ -75,7 +78,7 @@ def _texts(raw: RawColumn) -> list[str]:
     return [as_text(cell) for cell in raw.cells[:_SAMPLE] if cell != ""]
 
 
-def _mostly(flags: Sequence[object]) -> bool:
+def mostly(flags: Sequence[object]) -> bool:
     return 2 * sum(map(bool, flags)) > len(flags)
 
 
@@ -84,25 +87,22 @@ def _could_hold(raw: RawColumn, column: InputColumn) -> bool:
     texts = _texts(raw)
     if not texts:
         return True
+    if column.name == "outdoor_temp_c" and len(set(texts)) == 1 < len(texts):
+        return False
     if column.form in ("year", "date"):
-        return _mostly([_YEAR.match(text) for text in texts])
+        return mostly([_YEAR.match(text) for text in texts])
     if column.form == "choice":
-        return _mostly(
-            [
-                text in column.choices
-                or (action_named(text) if column.name == "action" else meanings(column.name, text))
-                for text in texts
-            ]
-        )
+        meant = action_named if column.name == "action" else partial(meanings, column.name)
+        return mostly([text in column.choices or meant(text) for text in texts])
     if column.kind == "flag":
         return len(set(texts)) <= 4
     plain = ["".join(text.split()).replace(",", ".") for text in texts]
     if column.kind == "text":
-        return column.form == "plain" or not _mostly([_NUMBER.fullmatch(text) and "." in text for text in plain])
+        return column.form == "plain" or not mostly([_NUMBER.fullmatch(text) and "." in text for text in plain])
     low, high = column.limits
     values = [float(found[0]) if (found := _NUMBER.match(text)) else None for text in plain]
     scales = (1, 1e-3, 1e3) if column.unit else (1,)
-    return any(_mostly([v is not None and low <= v * scale <= high for v in values]) for scale in scales)
+    return any(mostly([v is not None and low <= v * scale <= high for v in values]) for scale in scales)
 
 
 def _likeness(text: str, recognise: Recogniser, column: str) -> float:
@@ -135,14 +135,14 @@ def _ends_by_values(unread: Sequence[RawColumn]) -> list[RawColumn]:
 
 
 class _Adviser:
-    def __init__(self, unread: Sequence[RawColumn], recognise: Recogniser, nodes: Collection[str]) -> None:
+    def __init__(self, unread: Sequence[RawColumn], recognise: Recogniser, nodes: Callable[[], set[str]]) -> None:
         self.unread, self.recognise, self.nodes = list(unread), recognise, nodes
 
     def likeness(self, raw: RawColumn, column: str) -> float:
         likeness = _likeness(raw.heading, self.recognise, column)
         spec = self.recognise.columns[column]
-        if spec.form == "node" and self.nodes and _mostly([fold(text) in self.nodes for text in _texts(raw)]):
-            return max(likeness, 0.75)
+        if spec.form == "node" and self.nodes() and _texts(raw):
+            return max(likeness, 0.75) * mostly([fold(text) in self.nodes() for text in _texts(raw)])
         return likeness if likeness >= 0.7 and _could_hold(raw, spec) else 0
 
     def take(self, column: str) -> tuple[str, str] | None:
@@ -170,6 +170,12 @@ def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, 
         log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))
 
 
+def counts_rows(raw: RawColumn) -> bool:
+    """Whether a column only numbers its rows, as «№ п/п» does."""
+    numbers = [as_text(cell).rstrip(".") for cell in raw.cells[:_SAMPLE]]
+    return "пп" in words(raw.heading) or numbers == [str(number) for number in range(1, len(numbers) + 1)]
+
+
 def may_be_ids(raw: RawColumn) -> bool:
     """Whether a column is no quantity, and tells its rows apart. Two pipes of a section may share an id."""
     texts = _texts(raw)
@@ -187,7 +193,7 @@ def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
     if found := next((kind for kind in kinds if re.search(_MATTERS[kind], heading)), None):
         return found
     is_id = _ID_HEADING.search(heading) and not _OTHER_ID.search(heading) and may_be_ids(raw)
-    if is_id and table in ("sections", "valves", "measures", "failures") and not has_ids:
+    if is_id and table in ("sections", "valves", "measures", "failures") and not has_ids and not counts_rows(raw):
         return "ids"
     return "years" if "years" in kinds and not is_id and all(map(_YEAR.match, texts)) else None
 
@@ -199,9 +205,9 @@ def report_columns(
     recognise: Recogniser,
     row: int | None,
     log: Log,
-    nodes: Collection[str] = (),
-) -> None:
-    """Report the missing columns and the unread ones. `nodes` are the network's folded names, if they are known."""
+    nodes: Callable[[], set[str]],
+) -> list[RawColumn]:
+    """Report the missing columns, and the unread ones that may matter. Returns the other unread ones."""
     adviser = _Adviser(list({tidy(raw.heading): raw for raw in unread}.values()), recognise, nodes)
     _report_missing(adviser, missing, row, log)
     absent = [name for name in READ_TABLES[log.table].names if name not in found and name not in missing]
@@ -220,6 +226,5 @@ def report_columns(
             line = mapping_line(log.table, heading, "ignore")
             log.add(f"column_may_matter.{kind}", row, heading=heading, line=line)
         else:
-            plain.append(heading)
-    if plain:
-        log.add("column_ignored", row, headings="; ".join(plain))
+            plain.append(raw)
+    return plain

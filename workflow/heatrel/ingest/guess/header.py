@@ -1,11 +1,14 @@
 """Finding the headings of a table, on one row or on several."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
-from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser, changes_meaning, joined
-from heatrel.ingest.read.units import is_unit
+from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recogniser, changes_meaning, joined
+from heatrel.ingest.read.units import is_unit, words
+from heatrel.project.spelling import tidy
 
 _SEARCHED_ROWS = 60
 _USUAL_DEPTH = 3
@@ -19,8 +22,23 @@ class Header:
 
     first: int
     last: int
-    texts: list[str]
+    stacks: list[list[str]]
+    """Each column's heading, from its top row to its lowest."""
     headings: list[Heading | None]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return list(map(joined, self.stacks))
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """What a reading calls each column: its heading, with its number if that is blank or not the only one."""
+        texts = list(map(tidy, self.texts))
+        counts = Counter(words(text) or text for text in texts)
+        return [
+            text if text and counts[words(text) or text] == 1 else f"{text} [{number}]".lstrip()
+            for number, text in enumerate(texts, 1)
+        ]
 
     @property
     def columns(self) -> set[str]:
@@ -58,7 +76,7 @@ def _stacks(rows: list[list[Cell]]) -> list[list[str]]:
 
 def _header(grid: Grid, first: int, last: int, recognise: Recogniser) -> Header:
     stacks = _stacks(grid.rows[first : last + 1])
-    return Header(first, last, list(map(joined, stacks)), list(map(recognise.stacked, stacks)))
+    return Header(first, last, stacks, [recognise.stacked(stack, i) for i, stack in enumerate(stacks)])
 
 
 def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
@@ -104,19 +122,24 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
 
 def _under_groups(header: Header, above: list[Cell]) -> Header:
     """The header without the years and ages that the row above gives to something else, such as the insulation."""
-    texts, headings, group = list(header.texts), list(header.headings), ""
+    stacks, headings, group = list(header.stacks), list(header.headings), ""
     for i, heading in enumerate(header.headings):
         group = (as_text(above[i]) if 0 < i < len(above) else "") or group
-        is_age = heading and heading.rank > -2 and heading.column.startswith(("year_", "age_"))
+        is_age = heading and heading.rank > STATED_RANK and heading.column.startswith(("year_", "age_"))
         if heading and is_age and len(group) < 40 and changes_meaning(group, heading.column):
-            texts[i], headings[i] = f"{group} {texts[i]}", None
-    return replace(header, texts=texts, headings=headings)
+            stacks[i], headings[i] = [group, *stacks[i]], None
+    return replace(header, stacks=stacks, headings=headings)
 
 
-def find_header(grid: Grid, recognise: Recogniser) -> Header | None:
-    """The first header that names about as many columns as any; None if the grid has no words at all."""
-    if grid.shapes:
+def find_header(grid: Grid, recognise: Recogniser, rows: tuple[int, int] | None = None) -> Header | None:
+    """The header on the stated `rows`, else the first that names about as many columns as any, if there is one."""
+    if grid.shapes or (grid.has_short_names and grid.rows):
         return _header(grid, 0, 0, recognise)
+    if rows:
+        own = [i for i in range(len(grid.rows)) if rows[0] <= grid.number(i) <= rows[1] and i not in grid.captions]
+        if not any(cell != "" for i in own for cell in grid.rows[i]):
+            return None
+        return _under_groups(_header(grid, own[0], own[-1], recognise), grid.rows[own[0] - 1] if own[0] else [])
     headers: list[Header] = []
     filled = (i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row))
     for _, index in zip(range(_SEARCHED_ROWS), filled, strict=False):

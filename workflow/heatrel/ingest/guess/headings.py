@@ -8,10 +8,11 @@ from functools import cache, lru_cache
 from heatrel.ingest.guess import vocabulary
 from heatrel.ingest.read.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
 from heatrel.project.money import money_in
-from heatrel.project.spelling import one_alphabet
-from heatrel.project.tables.inputs import READ_TABLES
+from heatrel.project.spelling import one_alphabet, tidy
 
 IGNORE = "ignore"
+STATED_RANK = -2
+"""That of a heading whose meaning the user has stated. One of our own names has -1."""
 _LONGEST_HEADING = 300
 _BROKEN_WORD = re.compile(r"(?i)(?<=[а-яё])[-‐‑] *(?=[а-яё])")
 _CONTRACTION = re.compile(r"(?i)(?<=[а-яё])-(к[аеи]?|ок|ков|да?|дов|во|ци[июя]|с?ть|ни[ея]|ра?)\b")
@@ -29,11 +30,19 @@ _OTHER_SUBJECTS = {
     "wall_m": _NOT_THE_PIPE,
     "repair_h": "норматив/допустим",
 }
-_SET_ASIDE = (
-    "old/bak/backup/copy/draft/new/plan/propos/future/копи/стар/архив/черновик/прошл/резервн/нов/перспектив/проект/"
-    "план/предложен/предлагаем/строительств/реконструкц/замен/мероприят/вариант/результат/вывод/демонт/исключен"
+_COPIES = "old/bak/backup/copy/draft/result/копи/стар/архив/черновик/прошл/результат"
+_PROPOSALS = (
+    "new/plan/propos/future/резервн/нов/перспектив/проект/план/предложен/предлагаем/строительств/реконструкц/замен/"
+    "мероприят/вариант/вывод/демонт/исключен"
 )
+_LEGEND = re.compile(r"(?<![\w/])(\d{1,2}|[^\W\d]) ?[-–—=:] ?([^\W\d][^,;()=\d]*?)(?= ?(?:[,;)\d]|$))")
+# The letter that a formula gives to a quantity: «(Li)», «(t_n)», «, λ,».
+_SYMBOL = re.compile(r"\( ?[A-Za-zα-ω](?:_\w{1,4}|[a-z]{0,2}) ?\)|(?<=[а-я, ] )[A-Za-zα-ω](?:_\w{1,4}|[ijk]?)(?=,|$)")
+_NUMBERED = re.compile(r"(.*?) ?\[(\d{1,4})\]")
+_DBF_NAME_BYTES = 10
 Stems = tuple[str, ...]
+Name = tuple[tuple[str, ...], int | None]
+"""What a reading calls a column: the words of its heading, and perhaps its number."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,8 @@ class Heading:
     column: str
     rank: int = 0
     unit: Unit | None = None
+    is_part: bool = False
+    """It gives a part of the column, as the overground length does, and the other parts may stand beside it."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,7 @@ class _Phrase:
     allowed: Stems
     barred: Stems
     needs_unit: bool
+    is_part: bool
 
     def fits(self, heading: Sequence[str], has_unit: bool = False) -> bool:
         return (
@@ -85,11 +97,11 @@ def _phrases(meaning: str, text: str, noise: str) -> list[_Phrase]:
     found = []
     for rank, tier in enumerate(one_alphabet(text).split(">")):
         for phrase in tier.split("|"):
-            own = [word for word in phrase.split() if word[0] not in "!@"]
+            own = [word for word in phrase.split() if word[0] not in "!@+"]
             needed = tuple(tuple(word.split("/")) for word in own if not word.startswith("?"))
             allowed = "/".join([*(word.lstrip("?") for word in own), one_alphabet(noise)])
             barred = tuple(stem for word in phrase.split() if word[0] == "!" for stem in word[1:].split("/"))
-            found.append(_Phrase(meaning, rank, needed, tuple(allowed.split("/")), barred, "@" in phrase))
+            found.append(_Phrase(meaning, rank, needed, tuple(allowed.split("/")), barred, "@" in phrase, "+" in tier))
     return found
 
 
@@ -114,21 +126,38 @@ def _table_phrases() -> list[_Phrase]:
 def table_named(name: str) -> str | None:
     """The table that a file's stem or a sheet's name stands for."""
     named = [word for word in words(name) if not word.isdigit() and word != "номер"]
-    return next((phrase.meaning for phrase in _table_phrases() if phrase.fits(named)), None)
+    table = next((phrase.meaning for phrase in _table_phrases() if phrase.fits(named)), None)
+    # «Котельная № 2» is the name of one source, and may head any of its tables.
+    return None if table == "sources" and re.search(r"(?i)кот(\b|ельная).*\d", name) else table
 
 
 def table_hinted(name: str) -> str | None:
-    """The table whose name starts a longer one, as in «Участки котельной 2». A copy or a proposal is no table."""
+    """The table whose name starts a longer one, as in «Участки котельной 2», or ends an export's: «Gorod_uch»."""
     first, *rest = words(name) or ("",)
-    if not rest or is_set_aside(name):
-        return None
-    return table if (table := table_named(first)) in ("sections", "consumers", "failures") else None
+    starting = table_named(first) if rest else None
+    ending = table_named(name.rpartition("_")[2]) if "_" in name else None
+    table = ending or (starting if starting in ("sections", "consumers", "failures") else None)
+    return table if table and not is_set_aside(name, table) else None
 
 
-def is_set_aside(name: str) -> bool:
-    """Whether the name of a file or a sheet says that it is a copy, a draft or a proposal."""
-    stems = tuple(one_alphabet(_SET_ASIDE).split("/"))
+def tables_mentioned(text: str) -> list[str]:
+    """The tables that some words of a name or a title stand for, as «повреждений» in «Журнал учёта повреждений»."""
+    own = words(text[:_LONGEST_HEADING])
+    named = (table_named(" ".join(own[i : i + size])) for i in range(len(own)) for size in (2, 1) if len(own[i]) > 3)
+    return list(dict.fromkeys(filter(None, named)))
+
+
+def is_set_aside(name: str, table: str) -> bool:
+    """Whether the name of a file or a sheet says that it is a copy, or a proposal where facts are wanted."""
+    is_of_future = table in ("measures", "candidates", "prices", "reserve_prices", "corrections")
+    stems = tuple(one_alphabet(_COPIES if is_of_future else f"{_COPIES}/{_PROPOSALS}").split("/"))
     return any(_starts_with(word, stems) for word in words(name))
+
+
+def legend_in(heading: str) -> dict[str, str]:
+    """The codes that a heading explains, as «Тип прокладки (1 – подземная, 2 – надземная)» does."""
+    legend = dict(_LEGEND.findall(heading[:_LONGEST_HEADING]))
+    return legend if len(legend) > 1 else {}
 
 
 @lru_cache(maxsize=20_000)
@@ -136,9 +165,13 @@ def recognise(table: str, text: str) -> Heading | None:
     """The column of `table` that a heading stands for, and the unit that it names."""
     if len(text) > _LONGEST_HEADING:
         return None
+    name, _, unit = text.partition(", ")
+    if unit and name in vocabulary.readable_columns(table) and (meant := unit_in(table, unit, name)):
+        return Heading(text, name, 0, meant)
     # A hyphen may part two words, break one («протя-жённость») or shorten one («уч-ка»).
     spellings = (text, _BROKEN_WORD.sub("", text), _BROKEN_WORD.sub("", _CONTRACTION.sub("", text)))
-    found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys(spellings))
+    bare = (_SYMBOL.sub("", text), _LEGEND.sub("", text) if legend_in(text) else text)
+    found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare)))
     return next(filter(None, found), None)
 
 
@@ -154,7 +187,7 @@ def _meaning(table: str, text: str, whole: tuple[str, ...]) -> Heading | None:
             column = columns[phrase.meaning]
             fits = not is_money(column.unit) and (unit is None or factor(unit, column.name, column.unit))
             if fits and phrase.fits(rest, bool(unit)):
-                return Heading(text, column.name, phrase.rank, unit)
+                return Heading(text, column.name, phrase.rank, unit, phrase.is_part)
     return _cost_meaning(table, text)
 
 
@@ -170,6 +203,46 @@ def _cost_meaning(table: str, text: str) -> Heading | None:
     return None
 
 
+def completed(table: str, text: str) -> Heading | None:
+    """The meaning of a field's name whose last word a DBF has cut to a letter or two, as «Год_п»."""
+    found = re.fullmatch(r"(.*[\W_])([^\W\d_]{1,2})", text)
+    if not found or len(text.encode()) < _DBF_NAME_BYTES - 1:
+        return None
+    stems = (stem.rstrip("$") for phrase in _column_phrases(table) for own in phrase.needed for stem in own)
+    whole = (recognise(table, found[1] + stem) for stem in stems if stem.startswith(one_alphabet(found[2])))
+    order = list(vocabulary.readable_columns(table))
+    best = min(filter(None, whole), key=lambda meant: (meant.rank, order.index(meant.column)), default=None)
+    return best and replace(best, text=text)
+
+
+def unit_in(table: str, text: str, column: str) -> Unit | None:
+    """The unit that some text names, if the column can be in it."""
+    spec = vocabulary.readable_columns(table).get(column)
+    if spec and is_money(spec.unit):
+        return money_unit(text)
+    units = (unit for _, unit in without_unit(("", *words(text))))
+    return next((unit for unit in units if spec and factor(unit, spec.name, spec.unit)), None)
+
+
+def _stated_meaning(table: str, text: str, target: str) -> Heading:
+    """`length_m` only names the column, while `length_km` also says what the values are in."""
+    meant = recognise(table, target)
+    if meant is None:
+        return Heading(text, IGNORE, STATED_RANK)
+    own = unit_in(table, text, meant.column)
+    return Heading(text, meant.column, STATED_RANK, (own or meant.unit) if meant.rank < 0 else meant.unit or own)
+
+
+def target_of(table: str, heading: Heading) -> str:
+    """What a reading must say for a heading to get this meaning: the column, and the unit unless that is plain."""
+    plain, column = (
+        _stated_meaning(table, heading.text, heading.column),
+        vocabulary.readable_columns(table)[heading.column],
+    )
+    unit = heading.unit or UNITS.get(words(column.unit))
+    return heading.column if unit is None or plain.unit == unit else f"{heading.column}, {unit.name}"
+
+
 def changes_meaning(above: str, column: str) -> bool:
     """Whether a heading over a group, such as «Изоляция», makes «Год замены» below it mean something else."""
     stems = tuple(one_alphabet(_OTHER_SUBJECTS.get(column, "$")).split("/"))
@@ -181,54 +254,69 @@ def joined(parts: Sequence[str]) -> str:
     return re.sub(r"(?i)(?<=[а-яё])[-‐‑]\0(?=[а-яё])", "", "\0".join(parts)).replace("\0", " ")
 
 
-class Recogniser:
-    """Recognises the headings of one table, with the user's own `columns` first."""
+def _key(text: str) -> tuple[str, ...]:
+    return words(text) or (text,)
 
-    def __init__(self, table: str, columns: Mapping[str, Mapping[str, str]]) -> None:
+
+def _names(stack: Sequence[str], place: int) -> list[Name]:
+    """What a reading may call a column, the most exact first: by its heading or the lower rows of that, with or
+    without the row of units, and by its number in square brackets.
+    """
+    stacks = [stack, stack[:-1]] if len(stack) > 1 and is_unit(stack[-1]) else [stack]
+    texts = [_key(joined(own[start:])) for own in stacks for start in range(len(own))]
+    return [*((text, place + 1) for text in (*texts, _key(""))), *((text, None) for text in texts)]
+
+
+def _name(text: str) -> Name:
+    found = _NUMBERED.fullmatch(text)
+    return (_key(found[1]), int(found[2])) if found else (_key(text), None)
+
+
+def heading_place(stacks: Sequence[Sequence[str]], text: str) -> int | None:
+    """Where in a header the column stands that a reading names."""
+    wanted = (_name(text), (_key(text), None))
+    return next((i for i, stack in enumerate(stacks) if any(name in wanted for name in _names(stack, i))), None)
+
+
+class Recogniser:
+    """Recognises the headings of one table: by what a reading states, and else by the vocabulary."""
+
+    def __init__(self, table: str, stated: Mapping[str, Sequence[str]]) -> None:
         self.table = table
         self.columns = vocabulary.readable_columns(table)
-        own = [mapping for name, mapping in columns.items() if table_named(name) == table]
-        self.mapped = {words(text) or (text,): target for mapping in own for text, target in mapping.items()}
+        # A heading may itself end in a number in square brackets.
+        whole: dict[Name, Sequence[str]] = {
+            (_key(text), None): own for text, own in stated.items() if not text.startswith("[")
+        }
+        self._stated = whole | {_name(text): own for text, own in stated.items()}
+
+    def stated(self, stack: Sequence[str], place: int = -1) -> list[Heading]:
+        """The meanings that are stated for a heading, which may be on several rows."""
+        names = _names(stack, place) if self._stated else ()
+        targets = next((self._stated[name] for name in names if name in self._stated), ())
+        return [_stated_meaning(self.table, tidy(joined(stack)), target) for target in targets]
 
     def __call__(self, text: str) -> Heading | None:
-        target = self.mapped.get(words(text) or (text,)) if self.mapped else None
-        if target is None:
-            return recognise(self.table, text)
-        meant = recognise(self.table, target)
-        if meant is None:
-            return Heading(text, IGNORE)
-        # `length_m` only names the column, while `length_km` also says what the values are in.
-        own_unit = self.unit_in(text, meant.column)
-        return Heading(text, meant.column, -2, (own_unit or meant.unit) if meant.rank < 0 else meant.unit or own_unit)
+        return next(iter(self.stated([text])), None) or recognise(self.table, text)
 
-    def unit_in(self, text: str, column: str) -> Unit | None:
-        """The unit that some text names, if the column can be in it."""
-        spec = self.columns.get(column)
-        if spec and is_money(spec.unit):
-            return money_unit(text)
-        units = (unit for _, unit in without_unit(("", *words(text))))
-        return next((unit for unit in units if spec and factor(unit, spec.name, spec.unit)), None)
-
-    def stacked(self, parts: Sequence[str]) -> Heading | None:
+    def stacked(self, parts: Sequence[str], place: int) -> Heading | None:
         """The meaning of a heading on several rows: all of them together, else the lower ones."""
-        if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1])):
+        if stated := self.stated(parts, place):
+            return stated[0]
+        if len(parts) > 1 and is_unit(parts[-1]) and (heading := self.stacked(parts[:-1], place)):
             if (spec := self.columns.get(heading.column)) and is_money(spec.unit):
                 return replace(heading, text=joined(parts), unit=money_unit(joined(parts)))
-            unit = self.unit_in(parts[-1], heading.column)
+            unit = unit_in(self.table, parts[-1], heading.column)
             if unit or words(parts[-1]) not in UNITS or heading.text.endswith(f"_{parts[-1]}"):
                 return replace(heading, text=joined(parts), unit=unit or heading.unit)
         for start in range(len(parts)):
-            if heading := self(joined(parts[start:])):
-                if heading.rank > -2 and changes_meaning(joined(parts[:start]), heading.column):
+            if heading := recognise(self.table, joined(parts[start:])):
+                if changes_meaning(joined(parts[:start]), heading.column):
                     return None
-                above = self.unit_in(" ".join(parts[:start]), heading.column) if start else None
+                above = unit_in(self.table, " ".join(parts[:start]), heading.column) if start else None
                 return replace(heading, unit=heading.unit or above)
         return None
 
     def count(self, texts: Sequence[str]) -> int:
         """How many different columns some headings name."""
         return len({heading.column for heading in map(self, texts) if heading})
-
-
-def recognisers(columns: Mapping[str, Mapping[str, str]]) -> dict[str, Recogniser]:
-    return {table: Recogniser(table, columns) for table in READ_TABLES}

@@ -2,21 +2,26 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import shapely
 
 from heatrel.ingest.formats.grid import Cell, Grid
-from heatrel.ingest.guess.headings import Recogniser, table_named
+from heatrel.ingest.guess.headings import IGNORE, Recogniser, table_named
 from heatrel.ingest.guess.vocabulary import POINT_KINDS
 from heatrel.ingest.locate import companions, layer_table
 from heatrel.ingest.maps.crs import shapes_of
 from heatrel.ingest.maps.geojson import geojson_layer
 from heatrel.ingest.maps.layer import FEATURE_ID, Layer, check_vertices, point_or_line
 from heatrel.project.messages.log import Log
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES
+
+if TYPE_CHECKING:
+    from heatrel.ingest.guess.tables import FoundSheet
 
 Recognisers = Mapping[str, Recogniser]
 _KIND_KEYS = {"type", "kind", "layer", "table", "role", "тип", "слой", "вид", "тип объекта", "тип узла"}
@@ -30,7 +35,7 @@ _DBF_NAME_LETTERS = 10
 
 
 def _holds_points(table: str | None) -> bool:
-    return table in USER_TABLES and table not in _LINE_TABLES and "node" in USER_TABLES[table].names
+    return table in READ_TABLES and table not in _LINE_TABLES and "node" in READ_TABLES[table].names
 
 
 def _point_table(given: dict[str, Cell], own: str | None, recognisers: Recognisers) -> str:
@@ -51,7 +56,7 @@ def _whole_name(field: str, table: str) -> str:
     """A Shapefile cuts a field's name to ten letters: `heating_gc` stands for `heating_gcal_h`."""
     if len(field) != _DBF_NAME_LETTERS:
         return field
-    longer = [name for name in USER_TABLES[table].names if name.startswith(field.lower())]
+    longer = [name for name in READ_TABLES[table].names if name.startswith(field.lower())]
     return longer[0] if len(longer) == 1 else field
 
 
@@ -72,7 +77,11 @@ def _grid(layer: Layer, table: str, members: list[int]) -> Grid:
     rows: list[list[Cell]] = [[*names], *([layer.rows[member][i] for i in filled] for member in members)]
     drawn = [member for member in members if layer.geometries[member] is not None]
     shapes = dict(zip((layer.numbers[m] for m in drawn), shapes_of(layer.geometries[drawn], layer.crs), strict=True))
-    return Grid(rows, layer.name, table, [0, *(layer.numbers[member] for member in members)], shapes=shapes)
+    numbers = [0, *(layer.numbers[member] for member in members)]
+    grid = Grid(rows, layer.name, table, numbers, shapes=shapes, encoding=layer.encoding)
+    # A layer of several kinds of features is several tables, which a reading tells apart by these names.
+    other_names = (f"{layer.name}/{table}".lstrip("/"),) if len(members) < len(layer.rows) else ()
+    return replace(grid, has_short_names=layer.has_short_names, other_names=other_names)
 
 
 def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
@@ -83,7 +92,7 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
         return [Grid([[*layer.fields], *layer.rows], layer.name, numbers=[0, *layer.numbers])]
     if _is_background(layer, own, recognisers):
         log.add("layer_not_read", fields="; ".join(name for name in layer.fields if name != FEATURE_ID) or "–")
-        return []
+        return [Grid([], layer.name, IGNORE)]
     members: dict[str, list[int]] = defaultdict(list)
     for index, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True)):
         given = {field: cell for field, cell in zip(layer.fields, row, strict=True) if cell != ""}
@@ -101,18 +110,21 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
     return [_grid(layer, table, indexes) for table, indexes in members.items()]
 
 
-def read_map(path: Path, content: bytes, own: str | None, recognisers: Recognisers, log: Log) -> list[Grid]:
-    """The tables in a file of any map format."""
-    own, suffix = own or layer_table(path.stem), path.suffix.lower()
+def read_map(
+    path: Path, content: bytes, own: str | None, sheet_of: Callable[[str], "FoundSheet"], log: Log
+) -> list[Grid]:
+    """The tables in a file of any map format. `sheet_of` gives what is stated of a layer."""
+    suffix, encoding = path.suffix.lower(), sheet_of("").reading.encoding
     if suffix in (".geojson", ".json"):
-        return layer_grids(geojson_layer(content, log), own, recognisers, log)
-    from heatrel.ingest.maps.gis import read_layers
+        layers = [geojson_layer(content, log, encoding)]
+    else:
+        from heatrel.ingest.maps.gis import read_layers
 
-    layers = read_layers(suffix, content, companions(path), log)
-    return [
-        grid
-        for layer in layers
-        for grid in layer_grids(
-            layer, layer_table(layer.name) or (own if len(layers) == 1 else None), recognisers, log.at(sheet=layer.name)
-        )
-    ]
+        layers = read_layers(suffix, content, companions(path), log, encoding)
+    grids = []
+    for layer in layers:
+        sheet = sheet_of(layer.name)
+        table = sheet.table or layer_table(layer.name) or (own if len(layers) == 1 else None)
+        if table != IGNORE:
+            grids += layer_grids(layer, table, {name: sheet.recogniser(name) for name in READ_TABLES}, sheet.log)
+    return grids

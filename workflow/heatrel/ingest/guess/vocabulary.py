@@ -3,12 +3,15 @@
 A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
 `|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$`
 after it, is a whole word. `!` marks words that rule the phrase out, and `@` says that it needs a unit.
+`+` marks phrases for the parts of one figure, which are read together.
 """
 
 from dataclasses import replace
+from functools import cache
 
 from heatrel.project.tables.inputs import DIAMETER, LENGTH, READ_TABLES, SOURCE, InputColumn
 
+REMARK = "remark"
 GUIDE_SHEET = "Как заполнять"
 
 # What may tell one file of sections from another.
@@ -18,19 +21,19 @@ _PART = (
 )
 TABLE_NAMES = {
     "sections": f"section/pipes/pipeline/участ/трубопровод/трубы/uchast/uch {_PART} | сети/сеть {_PART}",
-    "sources": "source/источник/котельные/istochnik",
-    "consumers": "consumer/потребител/абонент/potrebitel ?нагрузк ?обобщен | нагрузки",
+    "sources": "source/источник/котельные/istochnik/istok",
+    "consumers": "consumer/потребител/абонент/potrebitel/uzvvod ?нагрузк ?обобщен | нагрузки",
     "climate": "climat/климат | повторяем ?температур ?наружн ?воздух",
     "paths": "path/routes/пути/путь/маршрут",
-    "valves": "valve/задвижк/арматур/zadvizhk ?запорн ?секционир",
+    "valves": "valve/задвижк/арматур/zadvizhk/zadvigka ?запорн ?секционир",
     "pumps": "pump/насос/nasos/пнс ?станци/station ?повысительн/подкачивающ",
     "substations": "substation/цтп/ctp | пункт ?центральн",
     "nodes": "node/узлы/узлов/узел/камеры/координат ?координат",
-    "measures": "measure$/measures$/мероприят/plan$",
+    "measures": "measure$/measures$/мероприят/plan$/инвестпрограмм | инвестицион/ремонт/капремонт программ",
     "candidates": "candidate | ?возможн перемычк | кандидат",
     "prices": "price/цены/расценк/стоимост ?удельн",
     "reserve_prices": "price/цены/расценк/стоимост резерв/reserve",
-    "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log",
+    "failures": "failure/отказ/поврежден/авари/инцидент ?журнал/log ?учет/учета",
     "corrections": "correction/поправк/исправлен/корректировк",
     "history": "history/истори/статистик ?отказ/поврежден/failure",
 }
@@ -51,7 +54,7 @@ TABLE_NOISE = (
 # Words that any heading may hold without changing its meaning.
 NOISE = (
     "в/во/на/по/и/для/с/при/за/участ/уч/теплов/тепл/сети/сетей/теплосет/тс/т/трубопровод/труб/тр/да/теплопровод/"
-    "паропровод/теплотрасс/"
+    "паропровод/теплотрасс/сетях/"
     "наименован/назван/имя/расчетн/значен/теплоснабж/шт/ед/град/of/the/in/at/pipe/name/section/deg/design"
 )
 _NUMBER = "номер/no/n/id/ид/код/идентификатор/number/обозначен"
@@ -61,6 +64,7 @@ _OWN_ID = "sys > id/ид/код/идентификатор > номер/no/n > ?
 _DIAMETER = "диаметр/diameter/d/д ?подающ/пт/supply"
 _LOAD = "?нагрузк/load/q ?присоединен/подключен/договорн ?часов ?максимальн"
 _TEMPERATURE = "температур/temperature/t/т ?воздух/air"
+_ACTUAL = "?фактическ/факт/actual"
 _DESIGN = "?утвержден/проектн/принят ?c"
 _WATER = f"температур/temperature/temp/t/т {_DESIGN} ?воды/вода/теплоносител/water ?сетев ?линии/магистрал/де"
 _SECOND = "2/второго/втором/вторичн/secondary контур/сети/circuit ?го"
@@ -80,6 +84,7 @@ _SHARED = {
     "to_node": f"конец/конца/конеч/окончан/to/end/до/куда ?{_NODE} ?{_NUMBER} ?пути | end uch | {_NODE} 2",
     "to_system": f"систем/system конеч/конца/to/куда ?{_NODE} | смежн/соседн/друг/принимающ систем",
     "normally_closed": "нормальн/normally закрыт/closed/перекрыт/отключен > состояни/режим/state/status ?работы",
+    "remark": "+ примечани/комментари/remark/note/comment",
     "from_year": "действ с год/года | from year",
     "until_year": "действ по/до год/года | until year | последн год работ/эксплуатац",
     "laying": "прокладк/laying/proklad ?тип/вид/способ/type",
@@ -96,7 +101,9 @@ _SHARED = {
     "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"
     " | условн проход ?ду",
     "outer_diameter_m": f"{_DIAMETER} наружн/внешн/outer/outside/external ?dн/дн | ?{_DIAMETER} dн/дн",
-    "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал > длин/протяжен подающ",
+    "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?канал ?общ/всего/итого"
+    " > длин/протяжен подающ > + длин/протяжен надземн/подземн/бесканальн/канальн$/канальная/канальной/подвал ?прокладк"
+    " ?трасс ?двухтрубн/2 ?х ?исчислен ?том/т ?числе/ч",
     "ends": f"наименован/назван/границ участ | начал конец/конеч ?{_NODE} | ends | from to | от до",
 }
 _STATION = {
@@ -129,7 +136,7 @@ _OWN = {
         "wall_m": "толщин стенк | wall ?thickness",
     },
     "sources": {
-        "source": f"{_SHARED['source']} > наименован/назван/name",
+        "source": f"{_SHARED['source']} > наименован/назван/name !участ",
         "capacity_gcal_h": "мощност/capacity ?установлен/installed ?источник > мощност располагаем ?источник",
         "load_gcal_h": "нагрузк/load ?присоединен/подключен/договорн/connected ?суммарн ?потребител",
         "head_m": "напор/head ?располагаем ?выход/вывод ?из ?источник | h ras",
@@ -145,9 +152,11 @@ _OWN = {
     },
     "consumers": {
         "consumer": f"потребител/абонент/consumer {_NUMBER} > потребител/абонент/consumer > {_OWN_ID}",
+        "section": f"{_SHARED['section']} | участ/уч/section наименован/назван/name/питающ",
         "name": "наименован/назван/name потребител/абонент/объект/здани/consumer ?адрес | наименован/назван/name"
         " | объект/здание",
-        "address": "адрес/address/adres ?узла ?ввода ?потребител/объект/здани",
+        "address": "адрес/address/adres ?узла ?ввода ?потребител/объект/здани/дома"
+        " > + улица/street/ylitsa | дом$/дома$/dom/house ?номер | корпус",
         "heating_gcal_h": f"отоплен/отопительн/heating ?вентиляц/ventilation {_LOAD} | qo/qот ?r"
         f" > нагрузк/load {_LOAD}",
         "ventilation_gcal_h": f"вентиляц/ventilation {_LOAD} | qsv/qв/qвент ?r",
@@ -164,19 +173,19 @@ _OWN = {
         "hours": f"повторяем/продолжительн/часы/часов/hours ?числ/количеств ?стояни ?{_TEMPERATURE} ?наружн",
     },
     "paths": {
-        "path": f"путь/пути/маршрут/path/route/магистрал ?{_NUMBER} > наименован/назван/name",
+        "path": f"путь/пути/маршрут/path/route/магистрал ?{_NUMBER} > наименован/назван/name !участ",
         "via": f"через/via/промежуточн ?{_NODE}",
     },
-    "valves": {"valve": f"задвижк/арматур/valve ?{_NUMBER} > наименован/назван/name > {_OWN_ID}"},
+    "valves": {"valve": f"задвижк/арматур/valve ?{_NUMBER} > наименован/назван/name !участ > {_OWN_ID}"},
     "pumps": {
-        "pump": f"насос/пнс/pump ?станци/station ?{_NUMBER} > наименован/назван/name",
+        "pump": f"насос/пнс/pump ?станци/station ?{_NUMBER} > наименован/назван/name !участ",
         "head_m": "напор/head ?насос/pump ?развиваем ?станци ?подающ | hpod",
         "return_pump_head_m": "напор/head обратн/обр/return ?насос/pump ?развиваем | hobr",
         "line": "трубопровод/линия/line ?установк",
         **_STATION,
     },
     "substations": {
-        "substation": f"цтп/substation/пункт ?центральн ?{_NUMBER} > наименован/назван/name",
+        "substation": f"цтп/substation/пункт ?центральн ?{_NUMBER} > наименован/назван/name !участ",
         "head_m": "напор/head ?располагаем ?второго/вторичн ?контур ?выход | hnz ras",
         # A substation's own schedule is that of its second circuit. ZuluThermo's T1_r is that of its first.
         "schedule": f"график/schedule ?температурн/темп {_DESIGN} {_SECOND} | график ?температурн {_DESIGN} после/выход"
@@ -187,7 +196,7 @@ _OWN = {
     },
     "nodes": {
         "z": "z ?координат/coord | отметк/elevation ?геодезическ ?земли ?поверхност | ground level | h geo",
-        "node": f"{_SHARED['node']} > наименован/назван/name > id/sys",
+        "node": f"{_SHARED['node']} > наименован/назван/name !участ > id/sys",
         "x": "x ?координат/coord | долгот/lon/lng/longitude/easting",
         "y": "y ?координат/coord | широт/lat/latitude/northing",
     },
@@ -220,12 +229,14 @@ _OWN = {
         "cost_per_gcal_h": f"{_PRICE} ?мощност",
     },
     "failures": {
-        "date": f"дата/date ?{_FAILURE} ?врем/time ?{_OFF} {_OUTAGE} > отключено/отключение/начало ?ремонт/работ",
+        "date": f"дата/date ?{_FAILURE} ?врем/time ?{_OFF} {_OUTAGE} {_ACTUAL}"
+        " > отключено/отключение/начало ?ремонт/работ > дата заявки/регистрац/обращен/сообщен ?врем ?поступлен/приема"
+        f" ?отключения ?{_FAILURE}",
         "count": f"{_FAILURE} числ/количеств/кол/count",
-        "off_time": f"врем/time {_OFF} {_OUTAGE}",
-        "on_date": f"дата/date ?врем/time {_ON}/восстановл/устранен/restor {_OUTAGE} ?отключения"
+        "off_time": f"врем/time {_OFF} {_OUTAGE} {_ACTUAL} > врем заявки/регистрац/обращен/сообщен ?поступлен/приема",
+        "on_date": f"дата/date ?врем/time {_ON}/восстановл/устранен/restor {_OUTAGE} ?отключения {_ACTUAL}"
         " > включено/включение/окончание/восстановлено/устранено ?ремонт/работ",
-        "on_time": f"врем/time {_ON} {_OUTAGE} ?отключения",
+        "on_time": f"врем/time {_ON} {_OUTAGE} ?отключения {_ACTUAL}",
         "address": f"адрес/место/address/location ?{_FAILURE} ?{_NUMBER} ?цтп ?котельн ?объект/дом/здани ?отключения",
         "pipe": "трубопровод/труба/pipe ?вид/тип/назначен ?поврежден",
         "period": "период/period/сезон",
@@ -233,7 +244,7 @@ _OWN = {
         " > продолжительн/длительн/часов/duration отключения/простоя/перерыв/outage ?суммарн/общ ?количеств/числ",
         "underdelivery_gcal": "недоотпуск/underdelivery ?энерги ?объем",
         "fed_by": "зона источник/котельн ?действ | сети/сетей/от источник/котельн",
-        "cause": f"причин/cause/reason ?{_FAILURE} ?отключения/прекращен",
+        "cause": f"причин/cause/reason ?{_FAILURE} ?отключения/прекращен > характер/описан ?{_FAILURE}/дефект",
     },
     "history": {
         "heating_failures_per_km": f"{_FAILURE} отопительн/heating {_PER_KM}",
@@ -260,14 +271,32 @@ _SECTIONS, _CONSUMERS = READ_TABLES["sections"], READ_TABLES["consumers"]
 _HISTORY = READ_TABLES["history"]
 _ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
 _SCHEDULE = _helper(_CONSUMERS["name"], "schedule", "Температурный график", "both temperatures in one cell, as 95/70")
+_REMARK = _helper(
+    _CONSUMERS["name"], REMARK, "Примечание", "words that may say that the row is idle, or which pipe it is"
+)
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
     _helper(DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"),
 )
 
+_STAND_INS = {
+    "head_m": {"return_pump_head_m"},
+    "from_node": {"ends"},
+    "to_node": {"ends"},
+    "length_m": {"single_length_m"},
+    "diameter_m": {"nominal_diameter_m", "outer_diameter_m"},
+    "year_laid": {"age_years", "year_relaid"},
+    "sources.node": {"source"},
+    "consumers.node": {"address", "name", "section"},
+    "failures.date": {"off_time"},
+    "measures.year": {"first_year"},
+}
+_FROM_GEOMETRY = {"from_node", "to_node", "length_m", "node", "section", "x", "y"}
+
 # Columns that are read only to fill in those of the dictionary.
 HELPERS: dict[str, tuple[InputColumn, ...]] = {
     "sections": (
+        _REMARK,
         _ENDS,
         *_DIAMETERS,
         replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
@@ -285,7 +314,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(_SECTIONS["section"], "section", "Участок", "the section that feeds it, where no node is given"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
-    "sources": (_SCHEDULE,),
+    "sources": (_SCHEDULE, _REMARK),
     "substations": (_SCHEDULE,),
     "failures": (
         *_DIAMETERS,
@@ -305,6 +334,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(READ_TABLES["failures"]["period"], "period", "Период", "the period that the row's figure belongs to"),
     ),
     "measures": (
+        _REMARK,
         _ENDS,
         *_DIAMETERS,
         _helper(_SECTIONS["from_year"], "first_year", "Год начала", "the first year of work that takes several"),
@@ -323,6 +353,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
 }
 
 
+@cache
 def readable_columns(table: str) -> dict[str, InputColumn]:
     """A table's own columns and its helpers, by name."""
     return {column.name: column for column in (*READ_TABLES[table].columns, *HELPERS.get(table, ()))}
@@ -330,3 +361,15 @@ def readable_columns(table: str) -> dict[str, InputColumn]:
 
 def phrases(table: str, column: str) -> str:
     return _OWN.get(table, {}).get(column) or _SHARED[column]
+
+
+def stand_ins(table: str, column: str) -> set[str]:
+    """The columns that can take the place of one that is needed."""
+    return _STAND_INS.get(f"{table}.{column}") or _STAND_INS.get(column, set())
+
+
+def lacking(table: str, found: set[str], has_geometry: bool = False) -> list[str]:
+    """The columns that a table needs and that nothing among `found` gives."""
+    given = found | _FROM_GEOMETRY if has_geometry else found
+    needed = (column.name for column in READ_TABLES[table].columns if column.required)
+    return [name for name in needed if name not in given and not stand_ins(table, name) & given]

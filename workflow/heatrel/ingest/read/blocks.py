@@ -3,22 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial, reduce
 from operator import or_
 
 import numpy as np
-import pandas as pd
 
 from heatrel.ingest import limits
 from heatrel.ingest.draft import Draft
 from heatrel.ingest.formats.grid import Cell, Unreadable, as_text
-from heatrel.ingest.guess.choose import Source
-from heatrel.ingest.guess.headings import Recogniser
+from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.read.cells import (
     DASH,
     DITTO,
-    NO_DATA,
     PLAIN_NAME,
+    UNKNOWN,
     DateReader,
     Reading,
     Refused,
@@ -26,23 +25,39 @@ from heatrel.ingest.read.cells import (
     read_flag,
     read_name,
 )
+from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
-from heatrel.ingest.read.rows import Block
-from heatrel.ingest.read.units import UNITS, factor, is_money, without_unit, words
+from heatrel.ingest.read.units import factor
 from heatrel.project.messages.log import Log
-from heatrel.project.spelling import DASHES, one_alphabet
+from heatrel.project.spelling import DASHES, one_alphabet, tidy
 from heatrel.project.tables.inputs import InputColumn
 
-_ZULU_FIELDS = ("Sys", "Begin_uch", "Proklad", "Dpod", "DateExpl", "Texp_nad", "Tr_nad", "Beta_nad", "Qo_r", "H_ras")
-_ZULU_CAPTIONS = ("Наименование начала участка", "Адрес узла ввода")
 _ZERO_IS_A_VALUE = {"heating_gcal_h", "ventilation_gcal_h", "hot_water_gcal_h", "failures", "x", "y", "z"}
 _NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m", "supply_temp_c", "return_temp_c"}
 # What a database writes in a field that was never filled in.
 _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
+# No indicator can be the better for a blank in these, so a cell that cannot be read does not stop the run.
+_INCIDENTAL = {
+    "sections": ("laying", "return_diameter_m"),
+    "sources": ("operator", "return_head_m"),
+    "nodes": ("z",),
+    "measures": ("laying", "first_year", "address"),
+    "failures": (
+        "period",
+        "pipe",
+        "underdelivery_gcal",
+        "cause",
+        "diameter_m",
+        "nominal_diameter_m",
+        "outer_diameter_m",
+    ),
+    "history": ("underdelivery_gcal_per_failure",),
+}
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
-_MARKS = DITTO | NO_DATA
+_NO_FIGURE = re.compile(r"нет|отсутству\w+")
+"""In a column of figures, dates or kinds these too say that there is none."""
 
 
 def _is_number(column: InputColumn) -> bool:
@@ -71,26 +86,21 @@ def _without_zero_fractions(cells: Sequence[Cell], numbers: list[int], name: str
 
 
 class BlockReader:
-    """Reads the chosen columns of one block into a frame."""
+    """Reads some columns of one block, each from one source. `numbers` are those of its rows."""
 
-    def __init__(self, block: Block, sources: dict[str, Source], recognise: Recogniser, draft: Draft) -> None:
-        self.block, self.sources, self.columns, self.draft = block, sources, recognise.columns, draft
-        headings = set(map(words, block.header.texts))
-        self.is_zulu = not headings.isdisjoint(map(words, _ZULU_FIELDS))
-        draft.from_zulu |= self.is_zulu or not headings.isdisjoint(map(words, _ZULU_CAPTIONS))
+    def __init__(self, numbers: list[int], sources: dict[str, Source], draft: Draft, has_points: bool = False) -> None:
+        """`has_points`: commas part the cells, so a decimal mark is a point unless the cells show otherwise."""
+        self.numbers, self.sources, self.draft = numbers, sources, draft
+        self.columns = readable_columns(draft.log.table)
         numeric = (name for name in sources if _is_number(self.columns[name]))
         self.habits = {name: Habits.of(set(sources[name].cells)) for name in numeric}
         self.table_habits = reduce(or_, self.habits.values(), Habits())
-        if block.comma_separated and not self.table_habits.decimal:
+        if has_points and not self.table_habits.decimal:
             self.table_habits.decimal.add(".")
 
-    def frame(self) -> pd.DataFrame:
-        values = {name: self._column(column) for name, column in self.columns.items()}
-        return pd.DataFrame(
-            {**values, "row": np.array(self.block.numbers, int), "band": np.array(self.block.bands, int)}
-        )
-
     def _reader(self, column: InputColumn, cells: list[Cell]) -> Callable[[Cell], Reading]:
+        if column.name == "length_m" and self.draft.log.table == "sections":  # a connector, or one part of several
+            column = replace(column, limits=(0, column.limits[1]))
         if _is_number(column):
             unit = self.sources[column.name].heading.unit
             return NumberReader(column, unit, self.habits[column.name], self.table_habits, typical_value(cells))
@@ -102,6 +112,8 @@ class BlockReader:
     def _zero_is_blank(self, column: InputColumn) -> bool:
         """ZuluThermo's tables and the layers of any map have 0 in every numeric field that was not filled in."""
         from_database = self.draft.from_zulu or bool(self.draft.shapes) or column.name in _NEVER_ZERO
+        if column.name == "length_m" and self.draft.log.table == "sections" and not self.draft.shapes:
+            return False
         return from_database and (_is_number(column) or column.name == "laying") and column.name not in _ZERO_IS_A_VALUE
 
     def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:
@@ -113,26 +125,24 @@ class BlockReader:
             return Reading(None)
         if self._zero_is_blank(column) and _UNSET.fullmatch(as_text(cell)):
             return Reading(None, ("no_data",))
-        if (
-            isinstance(cell, str)
-            and len(cell) < 12
-            and not cell[-1].isdigit()
-            and (mark := one_alphabet(cell)) in _MARKS
-        ):
-            if mark in DASH and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
+        if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit():
+            mark, is_name = one_alphabet(tidy(cell)), column.kind == "text" and column.form not in ("choice", "date")
+            is_none = mark in DASH or (not is_name and column.kind != "flag" and _NO_FIGURE.fullmatch(mark))
+            if is_none and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
                 return Reading(0.0, ("dash_as_zero",) * (column.kind != "flag"))
-            # NA or None can be a real name.
-            if mark in NO_DATA and (column.kind != "text" or column.form == "choice" or not mark.isalpha()):
+            # NA, НС or None can be a real name.
+            may_be_name = is_name and (column.form == "node" or len(mark) < 5) and mark.replace("/", "").isalpha()
+            if (is_none or UNKNOWN.fullmatch(mark)) and not (may_be_name and mark != "н/д"):
                 return Reading(None, ("no_data",))
         return read(cell)
 
-    def _column(self, column: InputColumn) -> np.ndarray:
+    def values(self, column: InputColumn) -> np.ndarray:
         blank, dtype = ("", object) if column.kind == "text" else (np.nan, float)
         if column.name not in self.sources:
-            return np.full(len(self.block.rows), blank, dtype)
-        cells = _without_dittos(self.sources[column.name].cells, self.block.numbers, column.name, self.draft.log)
+            return np.full(len(self.numbers), blank, dtype)
+        cells = _without_dittos(self.sources[column.name].cells, self.numbers, column.name, self.draft.log)
         if column.form in ("label", "node"):
-            cells = _without_zero_fractions(cells, self.block.numbers, column.name, self.draft.log)
+            cells = _without_zero_fractions(cells, self.numbers, column.name, self.draft.log)
         distinct = list(dict.fromkeys(cells))
         read = self._reader(column, distinct)
         values: dict[Cell, object] = {}
@@ -173,19 +183,15 @@ class BlockReader:
                 unit=heading.unit.name,
                 target=target,
             )
-        elif not heading.unit and is_money(column.unit) and heading.rank != -1:
-            log.add("unit_assumed", column=column.name, heading=heading.text, target=column.ru.rpartition(", ")[2])
-        elif not heading.unit and column.unit and heading.rank != -1 and not self.is_zulu:
-            other = next((unit for _, unit in without_unit(words(heading.text))), None)
-            if other or not column.name.endswith("diameter_m"):
-                code = "unit_doubt" if other else "unit_assumed"
-                log.add(code, column=column.name, heading=heading.text, target=UNITS[words(column.unit)].name)
 
     def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
         repaired: dict[str, list[int]] = defaultdict(list)
         examples: dict[str, Cell] = {}
-        for number, cell in zip(self.block.numbers, cells, strict=True):
+        is_incidental = column.name in _INCIDENTAL.get(self.draft.log.table, ())
+        for number, cell in zip(self.numbers, cells, strict=True):
             outcome = remarks.get(cell)
+            if isinstance(outcome, Refused) and is_incidental:
+                outcome = remarks[cell] = Reading("", ("cell_unused",))
             if isinstance(outcome, Refused):
                 self.draft.refuse(outcome.code, number, column.name, cell=as_text(cell), **outcome.values)
             elif isinstance(outcome, Reading):

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from heatrel.ingest.formats.grid import Cell, Moment, as_text
-from heatrel.ingest.guess.choose import Source
 from heatrel.ingest.guess.headings import Heading
 from heatrel.ingest.read.cells import DateReader, Refused
+from heatrel.ingest.read.columns import Source
 from heatrel.project.messages.log import Log
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
@@ -63,19 +63,8 @@ def _stated_h(source: Source | None, row: int) -> float:
     return float(text) if re.fullmatch(r"\d{1,4}(\.\d+)?", text) else 0
 
 
-def _reassigned(sources: dict[str, Source]) -> dict[str, Source]:
-    """«Время отключения» and «Время восстановления» can each be a moment or a duration."""
-    sources = dict(sources)
-    stated, off = sources.get("restore_h"), sources.get("off_time")
-    if stated and not stated.heading.unit and "on_time" not in sources:
-        filled = [cell for cell in stated.cells if cell != ""]
-        dated = any(isinstance(cell, datetime.date) or _DATE.search(as_text(cell)) for cell in filled)
-        on_clock = any(isinstance(cell, Moment) or ":" in as_text(cell) for cell in _cells(sources, "on_date"))
-        if dated or (off and "on_date" in sources and not on_clock):
-            sources["on_time"] = sources.pop("restore_h")
-    if off and off.heading.unit and not sources.keys() & {"restore_h", "on_date", "on_time"}:
-        sources["restore_h"] = sources.pop("off_time").meaning("restore_h")
-    return sources
+def holds_date(cell: Cell) -> bool:
+    return isinstance(cell, datetime.date) or bool(_DATE.search(as_text(cell)))
 
 
 def _cells(sources: dict[str, Source], name: str) -> Sequence[Cell]:
@@ -84,7 +73,6 @@ def _cells(sources: dict[str, Source], name: str) -> Sequence[Cell]:
 
 def with_durations(sources: dict[str, Source], numbers: Sequence[int], log: Log) -> dict[str, Source]:
     """The log's columns, with the moments off and on turned into `date` and `restore_h`."""
-    sources = _reassigned(sources)
     if not sources.keys() & set(_TIME_COLUMNS):
         return sources
     own_dates, stated = _cells(sources, "date"), sources.get("restore_h")

@@ -2,15 +2,20 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
+
+from rapidfuzz.distance import OSA
 
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
 from heatrel.ingest.guess.header import Header, header_at, is_numeric
 from heatrel.ingest.guess.headings import Recogniser
+from heatrel.ingest.read.units import without_unit, words
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import one_alphabet, tidy
+from heatrel.project.tables.inputs import READ_TABLES
 
 _TOTAL = re.compile(
     one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")
@@ -21,6 +26,13 @@ _ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|�
 _RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
 _NO_VALUE = _RULES | {"", "х", "x"}
 _DIGIT = re.compile(r"\d")
+_SIGNATURE = re.compile(
+    r"(?i)(?:(?:гл(?:авный|\.)|ген(?:еральный|\.)|технический|зам\w*\.?|и\. ?о\.) ?)*"
+    r"(?:инженер|директор|начальник|руководитель|исполнитель|составил|проверил|мастер)а?\b|\(?подпись\)?$|м\. ?п\.$"
+)
+_OUTLINE_NUMBER = re.compile(r"\d{1,3}(\.\d{1,3})*\.?")
+_ZULU_FIELDS = ("Sys", "Begin_uch", "Proklad", "Dpod", "DateExpl", "Texp_nad", "Tr_nad", "Beta_nad", "Qo_r", "H_ras")
+_ZULU_CAPTIONS = ("Наименование начала участка", "Адрес узла ввода")
 
 
 @lru_cache(maxsize=1024)
@@ -38,6 +50,19 @@ class Block:
     numbers: list[int] = field(default_factory=list)
     bands: list[int] = field(default_factory=list)
     """For each row, the index in `Layout.bands` of the last lone line of text above it, or -1."""
+
+    @cached_property
+    def columns(self) -> list[Sequence[Cell]]:
+        return list(zip(*self.rows, strict=True)) or [()] * len(self.header.stacks)
+
+    @cached_property
+    def has_zulu_fields(self) -> bool:
+        """ZuluThermo's field names carry no units."""
+        return not set(map(words, _ZULU_FIELDS)).isdisjoint(map(words, self.header.texts))
+
+    @property
+    def is_from_zulu(self) -> bool:
+        return self.has_zulu_fields or not set(map(words, _ZULU_CAPTIONS)).isdisjoint(map(words, self.header.texts))
 
 
 @dataclass(frozen=True)
@@ -69,6 +94,13 @@ class Layout:
         for code, rows in self._skipped.items():
             log.add_rows(code, rows)
 
+    @property
+    def blocks_to_read(self) -> list[Block]:
+        """Those with rows. A lone header is read too if it has a fault to report."""
+        first = self.blocks[0]
+        is_faulty = len(self.blocks) == 1 and (not first.header.columns or READ_TABLES[self.recognise.table].required)
+        return [block for block in self.blocks if block.rows or is_faulty]
+
     def _read_titles(self, header: Header) -> None:
         for index, row in enumerate(self.grid.rows[: header.first + 1]):
             filled = [cell for cell in row if cell != ""]
@@ -84,9 +116,13 @@ class Layout:
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
         self._headings, self._width = header.headings, len(header.texts)
+        self._top_row = self.grid.rows[header.first]
         self._after_header = True
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
         self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
+        if not self._key_columns and self.recognise.table == "consumers":
+            places = (i for name in ("address", "name") for i, spec in specs.items() if spec and spec.name == name)
+            self._key_columns = list(places)[:1]
         self._needed_columns = [i for i, spec in specs.items() if spec and spec.required] + self._key_columns
         self._last_needed = max(specs, default=0)
 
@@ -117,7 +153,9 @@ class Layout:
             self._keep(row, number)
         elif index in self.grid.captions:
             self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
-        elif filled in self._header_rows and not self._starts_other_header(index):
+        elif (filled in self._header_rows or self._repeats_with_slips(row, filled)) and not self._starts_other_header(
+            index
+        ):
             self._skipped["repeated_header"].append(number)
             self._after_header = True
         elif (after_header or filled[0] in ("1", 1.0)) and self._is_numbering(index, filled, after_header):
@@ -126,6 +164,11 @@ class Layout:
             self._skipped["title_skipped"].append(number)
         elif self._is_total(row, filled):
             self._skipped["total_skipped"].append(number)
+        elif self._is_signature(filled):
+            self._skipped["title_skipped"].append(number)
+        elif self._heads_a_group(index, filled):
+            self._skipped["group_skipped"].append(number)
+            self.bands.append(Band(tidy(as_text(filled[1])), number, is_title=True))
         elif self._is_lone(filled):
             self._read_lone(row, filled[0], number)
         elif after_header and not any(cell != "" and h for cell, h in zip(row, self._headings, strict=False)):
@@ -137,6 +180,36 @@ class Layout:
         else:
             self._keep(row, number)
         return index
+
+    def _repeats_with_slips(self, row: list[Cell], filled: list[Cell]) -> bool:
+        """Whether a row is the header typed again, a letter or two off, and in the same units."""
+        if filled[0] not in self._top_row and filled[-1] not in self._top_row:
+            return False
+        pairs = [(words(as_text(a)[:300]), words(as_text(b)[:300])) for a, b in zip(row, self._top_row, strict=False)]
+        return len(filled) > 2 and all(
+            OSA.distance("".join(a), "".join(b)) <= len("".join(b)) // 8
+            and [unit for _, unit in without_unit(a)] == [unit for _, unit in without_unit(b)]
+            for a, b in pairs
+        )
+
+    def _is_signature(self, filled: list[Cell]) -> bool:
+        is_short = len(filled) <= 3 and len(filled) < self._width and not any(map(is_numeric, filled))
+        return is_short and any(_SIGNATURE.match(as_text(cell)) for cell in filled)
+
+    def _heads_a_group(self, index: int, filled: list[Cell]) -> bool:
+        """Whether a row is «1.» above «1.1». In a programme it always sums the rows below; elsewhere it has gaps."""
+        row, below = self.grid.rows[index], self.grid.rows[index + 1 : index + 2]
+        if len(filled) < 2 or not below or not below[0]:
+            return False
+        if self.recognise.table != "measures" and (
+            "" not in row or all(row[i:] and row[i] != "" for i in self._needed_columns)
+        ):
+            return False
+        own, next_one = as_text(row[0]), as_text(below[0][0])
+        is_parent = _OUTLINE_NUMBER.fullmatch(own) and _OUTLINE_NUMBER.fullmatch(next_one)
+        if not is_parent or not next_one.startswith(f"{own.rstrip('.')}.1") or is_numeric(filled[1]):
+            return False
+        return self.recognise.table == "measures" or 2 * len(filled) <= sum(cell != "" for cell in below[0]) + 2
 
     def _starts_other_header(self, index: int) -> bool:
         """Whether a row that repeats the top of the header has other units or subheadings below it."""
@@ -177,7 +250,7 @@ class Layout:
     def _read_lone(self, row: list[Cell], cell: Cell, number: int) -> None:
         text, column = tidy(as_text(cell)), row.index(cell)
         heading = self._headings[column] if column < self._width else None
-        is_id = heading is not None and heading.rank > 0 and heading.column in ("section", "consumer", "valve")
+        is_id = heading is not None and heading.column in ("section", "consumer", "valve")
         is_record = heading is not None and heading.column == "date" and text[:1].isdigit()
         other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
         if _ASIDE.match(text) or (is_id and is_numeric(cell)):
@@ -191,7 +264,7 @@ class Layout:
         """The header of a further table on the same sheet, whose order or units may differ."""
         if any(map(is_numeric, reversed(filled))):  # figures mostly follow the names
             return None
-        if 3 * sum(bool(_DIGIT.search(str(cell))) for cell in filled) > len(filled):
+        if 3 * sum(bool(_DIGIT.search(str(cell))) and cell not in self._top_row for cell in filled) > len(filled):
             return None
         if self.recognise.count(list(map(as_text, filled))) < 2:
             return None
@@ -219,14 +292,15 @@ class Layout:
         if sums.keys() & self._key_columns or not all(map(is_numeric, sums.values())):
             return
         if all(
-            abs(sum(_rough(row[i]) for row in block.rows[:-1]) - _rough(total)) <= 0.005 * _rough(total)
+            abs(sum(rough_number(row[i]) for row in block.rows[:-1]) - rough_number(total))
+            <= 0.005 * rough_number(total)
             for i, total in sums.items()
         ):
             self._skipped["total_skipped"].append(block.numbers.pop())
             del block.rows[-1], block.bands[-1]
 
 
-def _rough(cell: Cell) -> float:
+def rough_number(cell: Cell) -> float:
     try:
         return float("".join(as_text(cell).split()).replace(",", "."))
     except ValueError:

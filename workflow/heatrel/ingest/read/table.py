@@ -1,80 +1,98 @@
-"""From a grid to a draft: its header found, its columns chosen and read, and the rest reported."""
+"""From a sheet and its reading to a draft. Nothing here guesses what a heading means."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, RawColumn
-from heatrel.ingest.formats.grid import Cell, Grid, as_text
-from heatrel.ingest.guess.advice import report_columns
-from heatrel.ingest.guess.choose import Source, choose, lacking
-from heatrel.ingest.guess.header import find_header
-from heatrel.ingest.guess.headings import Recogniser
+from heatrel.ingest.formats.grid import Grid, as_text
+from heatrel.ingest.guess.vocabulary import REMARK, lacking
 from heatrel.ingest.read.blocks import BlockReader
+from heatrel.ingest.read.choices import meanings
+from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_durations
 from heatrel.ingest.read.rows import Block, Layout
-from heatrel.ingest.read.year_ranges import with_ranges_apart
+from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart
+from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.rules.idle import drop_cancelled, read_remarks
 from heatrel.ingest.rules.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.project.messages.log import Log
-from heatrel.project.spelling import fold, tidy
 
-_ROW_NUMBER_RANK = 3
-"""From this rank on, the heading of a section's id is a bare «№» or «№ п/п»."""
-
-
-def _unread(block: Block, columns: list[Sequence[Cell]], sources: dict[str, Source]) -> list[RawColumn]:
-    """The filled columns whose headings mean nothing, or not what they seemed to."""
-
-    def holds_words(column: str, cells: Sequence[Cell]) -> bool:
-        no_figures = column == "diameter_m" and not any(as_text(cell)[:1].isdigit() for cell in cells)
-        return no_figures or column in ("pipe", "normally_closed")
-
-    taken = {id(source.cells) for source in sources.values()}
-    return [
-        RawColumn(tidy(text) or f"[{i}]", block.numbers, cells)
-        for i, (text, heading, cells) in enumerate(
-            zip(block.header.texts, block.header.headings, columns, strict=True), 1
-        )
-        if any(cells) and (not heading or (id(cells) not in taken and holds_words(heading.column, cells)))
-    ]
+_ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")
+"""The amounts: several columns that give one of them are its parts."""
+_MOST_CONNECTORS = 0.1
 
 
-def _read_block(
-    block: Block, row: int | None, recognise: Recogniser, sections: Draft | None, draft: Draft
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A block's rows, and the user's heading of each column that was read. `row` is that of the headings."""
-    log = draft.log
-    columns: list[Sequence[Cell]] = list(zip(*block.rows, strict=True)) or [()] * len(block.header.texts)
-    sources = choose(block.header, columns, log.table, sections, log)
-    unread = _unread(block, columns, sources)
+def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.ndarray:
+    """One column from several. Amounts are added and an address is joined; else the first that is filled counts."""
+    parts = pd.DataFrame(dict(enumerate(values))).replace("", np.nan)
+    own = parts.loc[:, [source.place >= 0 for source in sources]]
+    if _ADDED.search(name):
+        whole = own.sum(axis=1, min_count=1).round(9)
+    elif name in ("address", "name", "cause"):
+        whole = pd.Series([", ".join(filter(pd.notna, row)) or None for row in own.to_numpy()], dtype=object)
+    else:
+        whole = parts[0]
+    for place in parts:
+        whole = whole.where(whole.notna(), parts[place])
+    return whole.to_numpy(float) if values[0].dtype == float else whole.fillna("").to_numpy(object)
+
+
+def _layings(sources: list[Source], lengths: list[np.ndarray]) -> list[str]:
+    """Where the length stands under «надземная» or under «подземная», that of its longest part is the laying."""
+    named = [next(iter(meanings("laying", source.heading.text)), "") for source in sources]
+    parts = np.nan_to_num(np.array(lengths))
+    return [named[i] if metres else "" for i, metres in zip(parts.argmax(axis=0), parts.max(axis=0), strict=True)]
+
+
+def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, has_points: bool) -> pd.DataFrame:
+    log, sources = draft.log, {name: own[0] for name, own in found.items()}
     if log.table == "sections":
         sources = with_ranges_apart(sources)
+    elif log.table == "measures":
+        sources = with_last_years(sources)
     elif log.table == "failures":
-        sources = with_durations(sources, block.numbers, log)
-    missing = lacking(log.table, set(sources), bool(draft.shapes))
-    draft.missing.update(missing)
-    frame = BlockReader(block, sources, recognise, draft).frame()
-    headings = {name: tidy(source.heading.text) for name, source in sources.items()}
-    found = set(sources)
+        sources = with_durations(sources, columns.numbers, log)
+    reader = BlockReader(columns.numbers, sources, draft, has_points)
+    values = {name: reader.values(column) for name, column in reader.columns.items()}
+    for name, own in found.items():
+        if own[1:]:
+            further = (BlockReader(columns.numbers, {name: source}, draft, has_points) for source in own[1:])
+            parts = [values[name], *(other.values(reader.columns[name]) for other in further)]
+            values[name] = _together(name, own, parts)
+            if name == "length_m" and "laying" in values and "laying" not in found:
+                values["laying"] = np.array(_layings(own, parts), object)
+    return pd.DataFrame({**values, "row": np.array(columns.numbers, int), "band": np.array(columns.bands, int)})
+
+
+def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.DataFrame, dict[str, list[Source]]]:
+    """A block's rows, and where each column was read from."""
+    log, columns = draft.log, BlockColumns(block, reading, draft.log)
+    found = columns.sources()
+    draft.from_zulu |= block.is_from_zulu
+    draft.missing.update(lacking(log.table, set(found), bool(draft.shapes)))
+    frame = _frame(columns, {name: own for name, own in found.items() if name != REMARK}, draft, block.comma_separated)
+
+    def raw(name: str) -> list[RawColumn]:
+        return [RawColumn(source.heading.text, columns.numbers, source.cells) for source in found.get(name, ())]
+
     if log.table == "sections":
-        kinds = [RawColumn(headings[name], block.numbers, sources[name].cells) for name in found & {"network"}]
         frame.loc[frame["network"] == "hot_water", "pipe"] = "hot_water"
-        used = read_kind_columns(frame, kinds + unread, log)
-        if used:
-            headings.setdefault("pipe", min(used))
-        unread = [raw for raw in unread if raw.heading not in used]
-        ids = sources.get("section")
-        draft.numbered |= ids is None or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK
-        found -= {"section"} if draft.numbered else set()
-    if log.table in ("sections", "sources", "measures"):
-        read_remarks(frame, unread, log.table)
-    ends = sections.each("from_node", "to_node") if sections and missing else ()
-    report_columns(unread, found, missing, recognise, row, log, {fold(name) for pair in ends for name in pair})
-    draft.unread += unread
-    return frame, headings
+        read_kind_columns(frame, raw("network") + raw(REMARK), log)
+    if REMARK in frame:
+        read_remarks(frame, raw(REMARK), log.table)
+    return frame, found
+
+
+def _settle_zero_lengths(sections: Draft) -> None:
+    """A few rows of no length are a model's connectors. Many of them were never filled in."""
+    zero = sections.frame["length_m"] == 0
+    if zero.sum() > max(1, _MOST_CONNECTORS * len(zero)):
+        sections.frame.loc[zero, "length_m"] = np.nan
+    elif zero.any():
+        sections.frame.loc[zero, "length_m"] = sections.table["length_m"].limits[0]
+        sections.log.add_rows("zero_length", sections.rows(zero), "length_m")
 
 
 def _blank_zero_ages(sections: Draft) -> None:
@@ -98,6 +116,7 @@ def _repeat_counted(log: Draft) -> None:
 def _finish(draft: Draft) -> None:
     if draft.log.table == "sections":
         _blank_zero_ages(draft)
+        _settle_zero_lengths(draft)
         read_kind_labels(draft)
         take_marks_off_ends(draft)
     elif draft.log.table == "failures":
@@ -110,31 +129,30 @@ def _holds_figures(grid: Grid) -> bool:
     return sum(any(re.search(r"\d", as_text(cell)) for cell in row) for row in grid.rows[:100]) > 1
 
 
-def read_grid(grid: Grid, recognise: Recogniser, sections: Draft | None, log: Log) -> Draft:
-    """A grid as a draft of the table that `log` names."""
-    draft = Draft.empty(log)
-    header = find_header(grid, recognise)
-    if header is None or not (header.columns or grid.shapes or len(header.texts) > 1):
-        if not grid.is_blank():
-            log.add("no_header", headings=", ".join(c.name for c in draft.table.columns if c.required))
-            draft.missing = set(draft.table.names)
-        return draft
-    layout = Layout(grid, header, recognise, log)
-    draft.header_row, draft.bands, draft.shapes = grid.number(header.first) or None, layout.bands, grid.shapes
-    draft.table_starts = grid.table_starts
-    frames, filled = [], []
+def read_sheet(layout: Layout, reading: SheetReading, log: Log) -> Draft:
+    """A sheet as a draft of the table that its reading names."""
+    draft, grid = Draft.empty(log), layout.grid
+    draft.header_row = grid.number(layout.blocks[0].header.first) or None
+    draft.bands, draft.shapes, draft.table_starts = list(layout.bands), grid.shapes, grid.table_starts
+    frames, unread = [], []
     headings: dict[str, str] = {}
-    for block in layout.blocks:
-        if block.rows or not (len(layout.blocks) > 1 or (header.columns and not draft.table.required)):
-            frame, own = _read_block(block, grid.number(block.header.first) or None, recognise, sections, draft)
-            frames.append(frame)
-            headings = own | headings
-            filled += [tidy(text) for i, text in enumerate(block.header.texts) if any(row[i] for row in block.rows)]
+    for block in layout.blocks_to_read:
+        frame, found = _read_block(block, reading, draft)
+        frames.append(frame)
+        in_sheet = {name: [source for source in own if source.place >= 0] for name, own in found.items()}
+        headings = {
+            name: " + ".join(one.heading.text for one in own) for name, own in in_sheet.items() if own
+        } | headings
+        read = {source.place: name for name, own in found.items() for source in own}
+        for place, (key, cells) in enumerate(zip(block.header.keys, block.columns, strict=True)):
+            if read.get(place, REMARK) == REMARK and any(cells):
+                draft.unread.append(RawColumn(key, block.numbers, cells))
+                unread += [key] * (place not in read)
     if frames:
         draft.frame = pd.concat(frames, ignore_index=True)
+        draft.shapes = {row: grid.shapes[row] for row in draft.frame["row"].tolist() if row in grid.shapes}
         _finish(draft)
-    if draft.frame.empty and not draft.table.required and not frames and _holds_figures(grid):
+    elif not draft.table.required and _holds_figures(grid):
         log.add("no_rows_read")
-    unread = [text for text in dict.fromkeys(filled) if text and not text.endswith(tuple(headings.values()))]
-    log.add_reading(len(draft.frame), headings, unread)
+    log.add_reading(len(draft.frame), headings, list(dict.fromkeys(unread)))
     return draft

@@ -2,20 +2,19 @@
 
 import datetime
 import re
+from dataclasses import replace
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.guess.choose import Source
 from heatrel.ingest.guess.headings import Heading
-from heatrel.ingest.read.cells import DITTO
+from heatrel.ingest.read.cells import DITTO, UNKNOWN
+from heatrel.ingest.read.columns import Source
 from heatrel.project.spelling import one_alphabet, tidy
 
 Range = tuple[float | None, float | None]
 """The least and the greatest value. An end is None where it is open."""
 
-_UNKNOWN = re.compile(
-    r"нет( (данных|сведений|информации|паспорта|документ\w+))?|(данны\w|сведени\w|информация) (отсутству\w+|нет)"
-    r"|отсутству\w+|не ?(извест|установл|определ|указ|задан)\w*|уточн\w+|[нб][/\\. ]*[дси]\.?|х|\?+"
-    r"|ветх\w+|стар(ая|ый|ые)|советск\w+( \w+)?|ссср|бесхоз\w*|" + one_alphabet("unknown|not known|no data|old")
+_LONG_AGO = re.compile(
+    r"нет|отсутству\w+|х|ветх\w+|стар(ая|ый|ые)|советск\w+( \w+)?|ссср|бесхоз\w*|" + one_alphabet("old")
 )
 _UNITS = re.compile(r"(?<![^\W\d])(гг?|год\w*|лет|вкл\w*)(?![^\W\d])\.?|[()]")
 _AT_MOST = one_alphabet(r"до|по|ранее|раньше|менее|меньше|не (?:позднее|позже|более|старше)|<=?|≤|before|until|under")
@@ -35,7 +34,7 @@ def _plain(cell: Cell) -> str:
 
 def _one_sided(text: str) -> Range | None:
     """Both «до» and «после» are taken to include their figure, since passports use them so."""
-    if _UNKNOWN.fullmatch(text):
+    if UNKNOWN.fullmatch(text) or _LONG_AGO.fullmatch(text):
         return None, None
     for pattern, gives_least, gives_greatest in ((_UP_TO, False, True), (_FROM, True, False), (_ROUGHLY, True, True)):
         if found := pattern.fullmatch(text):
@@ -101,3 +100,22 @@ def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:
             heading = Heading(sources[column].heading.text, name, -1)
             sources[name] = Source(heading, [ends.get(cell, own) for cell, own in zip(cells, given, strict=True)])
     return sources
+
+
+def with_last_years(sources: dict[str, Source]) -> dict[str, Source]:
+    """The measures' columns, with «2027–2028» parted into the first year and the last, from which the work counts."""
+    if "year" not in sources:
+        return sources
+    years = sources["year"]
+    spans = {
+        cell: found for cell in set(years.cells) if _SEVERAL.fullmatch(_plain(cell)) and (found := year_range(cell))
+    }
+    first, last = (
+        [float(spans[cell][side] or 0) if cell in spans else cell for cell in years.cells] for side in (0, 1)
+    )
+    started = {
+        "first_year": replace(
+            years.meaning("first_year"), cells=[a if a != b else "" for a, b in zip(first, last, strict=True)]
+        )
+    }
+    return started | sources | {"year": replace(years, cells=last)} if spans else sources

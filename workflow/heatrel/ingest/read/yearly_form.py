@@ -94,4 +94,4 @@ def unfold_yearly_form(grid: Grid) -> Grid:
         else:
             rows.append([" ".join(words)])
         numbers += [grid.number(index)] * (len(rows) - len(numbers))
-    return replace(grid, rows=rows, numbers=numbers, table="history", merged=[], captions=set())
+    return replace(grid, rows=rows, numbers=numbers, table="history", merged=[], captions=set(), is_unfolded=True)

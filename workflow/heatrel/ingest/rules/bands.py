@@ -5,7 +5,9 @@ from collections import defaultdict
 from itertools import pairwise
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.project.spelling import fold
+from heatrel.ingest.rules.outlets import SourceNames, sources_of_parts
+from heatrel.project.messages import split_row
+from heatrel.project.place_words import name_key
 
 _BAND_LABEL = re.compile(r"(?i)^(система( теплоснабжения)?|зона( действия)?|источник|system) ?: ?|[:.]$")
 
@@ -14,20 +16,10 @@ def named_systems(drafts: Drafts) -> set[str]:
     return {name for draft in drafts.values() if "system" in draft.frame for name in draft.distinct("system")}
 
 
-def _known_systems(drafts: Drafts) -> dict[str, str]:
-    """The system that each folded name of a system or of a source stands for."""
-    by_source = {fold(source): system for source, system in drafts["sources"].each("source", "system") if system}
-    return by_source | {fold(name): name for name in named_systems(drafts)}
-
-
-def _mentioned(text: str, known: dict[str, str]) -> str:
-    """The one system that a line of text names. A short name counts only if it is the whole line."""
-    key = fold(text)
-    if key in known:
-        return known[key]
-    found = [name for name in known if len(name) > 3 and re.search(rf"{re.escape(name)}(?![0-9])", key)]
-    systems = {known[name] for name in found if not any(name != other and name in other for other in found)}
-    return systems.pop() if len(systems) == 1 else ""
+def _known_systems(drafts: Drafts, systems: set[str]) -> dict[str, str]:
+    """The system that each name of a system or of a source stands for."""
+    by_source = {source: system for source, system in drafts["sources"].each("source", "system") if system}
+    return by_source | {name: name for name in systems}
 
 
 def _bands_are_systems(sections: Draft, sources: Draft) -> bool:
@@ -40,49 +32,66 @@ def _bands_are_systems(sections: Draft, sources: Draft) -> bool:
     return "" not in fed and all(fed.values()) and not only_a_title
 
 
-def _read_bands(draft: Draft, known: dict[str, str], as_they_stand: bool) -> None:
-    """A line that names a system holds until the next such line."""
-    systems, current = [], ""
-    used = set(draft.frame["band"]) if "band" in draft.frame else set()
-    for index, band in enumerate(draft.bands):
-        name = _BAND_LABEL.sub("", band.text)
-        if as_they_stand and index in used:
-            known.setdefault(fold(name), name)
-        system = _mentioned(name, known)
+def _read_bands(draft: Draft, known: dict[str, str]) -> None:
+    """A line that names a system holds until the next such line, or the end of its sheet."""
+    names, systems = SourceNames(known), []
+    current: dict[int, str] = {}
+    for band in draft.bands:
+        system, part = known.get(names.named_in(_BAND_LABEL.sub("", band.text)), ""), split_row(band.row)[0]
         if not system and not band.is_title:
             draft.log.add("line_skipped", band.row, cell=band.text)
-        current = system or current
-        systems.append(current)
-    if "system" in draft.frame and any(systems) and used:
+        current[part] = system or current.get(part, "")
+        systems.append(current[part])
+    if "system" in draft.frame and any(systems) and len(draft.frame):
         draft.fill("system", [systems[band] if band >= 0 else "" for band in draft.frame["band"]], "system_from_band")
 
 
 def _fill_down(draft: Draft) -> None:
-    """A system that is named only on the first of its rows holds for those below."""
-    names = draft.frame["system"].tolist()
+    """A system that is named only on the first of its rows holds for those below it in its sheet."""
+    names, parts = draft.frame["system"].tolist(), [split_row(row)[0] for row in draft.frame["row"].tolist()]
     if all(names) or not any(names) or not names[0] or any(a and a == b for a, b in pairwise(names)):
         return
     for i in range(1, len(names)):
-        names[i] = names[i] or names[i - 1]
+        names[i] = names[i] or names[i - 1] * (parts[i] == parts[i - 1])
     draft.fill("system", names, "system_from_above")
 
 
-def _read_source_column(draft: Draft, known: dict[str, str]) -> None:
-    if "source" in draft.frame and draft.distinct("source"):
-        draft.fill("system", [known.get(fold(name), "") for name in draft.frame["source"]], "system_from_source")
+def _read_source_column(draft: Draft, column: str, known: dict[str, str], code: str) -> None:
+    if column in draft.frame and draft.distinct(column):
+        names = SourceNames(known)
+        draft.fill("system", [known.get(names.named_in(name), "") for name in draft.frame[column]], code)
 
 
 def read_named_systems(drafts: Drafts) -> None:
-    """Fill in the systems that the layout of the tables gives."""
+    """Fill in the systems that the layout of the sections and of the sources gives."""
     sections, sources = drafts["sections"], drafts["sources"]
-    known = _known_systems(drafts)
-    stand_alone = not known and bool(sections.bands) and _bands_are_systems(sections, sources)
-    for draft in drafts.values():
-        _read_bands(draft, known, as_they_stand=stand_alone and draft is sections)
-        if "system" in draft.frame:
-            _fill_down(draft)
-    own_names = {fold(name): name for name in sources.distinct("source")} if not named_systems(drafts) else {}
-    _read_source_column(sections, own_names | _known_systems(drafts))
-    known = _known_systems(drafts)
-    _read_source_column(drafts["consumers"], known)
-    sources.fill("system", [known.get(fold(name), "") for name in sources.frame["source"]])
+    known, own = _known_systems(drafts, named_systems(drafts)), {name: name for name in sources.distinct("source")}
+    if not known and sections.bands and _bands_are_systems(sections, sources):
+        names = SourceNames(own)
+        lines = (_BAND_LABEL.sub("", sections.bands[band].text) for band in sorted(set(sections.frame["band"])))
+        known = {line: names.named_in(line) or line for line in lines}
+    for draft in (sections, sources):
+        _read_bands(draft, known)
+    for draft in (draft for draft in drafts.values() if "system" in draft.frame):
+        _fill_down(draft)
+    # Where only some of the files name their systems, the sources of the others are systems of their own.
+    systems = named_systems(drafts)
+    known = (own if sections.log.parts or not systems else {}) | _known_systems(drafts, systems)
+    _read_source_column(sections, "source", known, "system_from_source")
+    by_key = {name_key(name): name for name in named_systems(drafts)}
+    sources.fill("system", [by_key.get(name_key(name), "") for name in sources.frame["source"]])
+
+
+def read_systems_of_sources(draft: Draft, drafts: Drafts, systems: set[str]) -> None:
+    """Another table may give a row's system by its source, in a cell, in a band or in the name of its sheet."""
+    known = _known_systems(drafts, systems)
+    _read_bands(draft, known)
+    if "system" not in draft.frame or draft.frame.empty:
+        return
+    by_key = {name_key(name): system for name, system in known.items()}
+    if meant := {name: by_key.get(name_key(name), name) for name in draft.distinct("system") - systems}:
+        draft.frame["system"] = draft.frame["system"].replace(meant)
+    if len(systems) > 1:
+        _read_source_column(draft, "source" if draft.log.table == "consumers" else "fed_by", known, "system_of_source")
+        labels = sources_of_parts(draft, SourceNames(known)) if draft.blank("system").any() else []
+        draft.fill("system", [known.get(label, "") for label in labels or [""] * len(draft.frame)], "system_of_source")

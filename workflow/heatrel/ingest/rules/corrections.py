@@ -5,6 +5,7 @@ none of those yet. So the rows are looked for in `named`: a copy of the tables o
 """
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,7 +14,7 @@ import pandas as pd
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.guess.headings import IGNORE, Heading, recognise
 from heatrel.ingest.guess.vocabulary import readable_columns
-from heatrel.ingest.read.cells import NO_DATA, DateReader, Refused, read_choice, read_flag, read_name
+from heatrel.ingest.read.cells import UNKNOWN, DateReader, Refused, read_choice, read_flag, read_name
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
 from heatrel.ingest.read.units import factor
 from heatrel.ingest.rules.objects import Objects, id_column
@@ -24,7 +25,7 @@ from heatrel.project.spelling import Speller, fold, one_alphabet
 _LEAVE_OUT = {fold(word) for word in (IGNORE, "исключить", "не учитывать", "пропустить")}
 BLANK = "—"
 """What `value` or `was` holds for a blank cell."""
-_BLANKS = NO_DATA | {"", "пусто", one_alphabet("blank")}
+_BLANKS = re.compile(f"|пусто|{one_alphabet('blank')}|{UNKNOWN.pattern}")
 # The columns from which another's value may be derived, and which must give way when that value is corrected.
 _STAND_INS = {
     "year_laid": ("year_relaid", "age_years", "return_year"),
@@ -54,7 +55,7 @@ class Correction:
 def _read(text: str, table: str, heading: Heading) -> Any:
     """A typed value in the dictionary's unit. Raises Refused if the column cannot hold it."""
     column = readable_columns(table)[heading.column]
-    if one_alphabet(text) in _BLANKS:
+    if _BLANKS.fullmatch(one_alphabet(text)):
         return "" if column.kind == "text" else math.nan
     if column.kind in ("number", "integer"):
         habits = Habits.of([text]) | Habits(decimal={",", "."} & set(text) if text.startswith("0") else set())

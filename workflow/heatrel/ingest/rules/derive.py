@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
-from heatrel.ingest.guess.choose import STAND_INS
+from heatrel.ingest.guess.vocabulary import stand_ins
 from heatrel.ingest.rules.schedules import settle_schedules
+from heatrel.project.messages import split_row
 from heatrel.project.spelling import DASHES, fold
 
 # From the surest separator to the least sure.
@@ -58,6 +59,13 @@ def _informed_split(text: str, known: set[str]) -> tuple[str, str] | None:
     return next((next(iter(pairs.values())) for pairs in distinct if len(pairs) == 1), None)
 
 
+def possible_ends(sections: Draft) -> set[str]:
+    """The names that the sections' nodes may have, before the cells that hold both ends are parted."""
+    texts = sections.distinct("ends") if "ends" in sections.frame else ()
+    halves = (end for text in texts for kind in _splits(text) for pair in kind for end in pair)
+    return {*sections.distinct("from_node"), *sections.distinct("to_node"), *halves}
+
+
 def split_ends(drafts: Drafts) -> None:
     """Take both ends from one cell, such as «ТК-1 – ТК-2», in the rows that name neither."""
     for draft in drafts.values():
@@ -95,7 +103,7 @@ def _fill(draft: Draft, column: str, values: pd.Series, code: str = "") -> None:
 
 
 def _diameters(draft: Draft) -> None:
-    frame, is_pipe = draft.frame, draft.log.table not in ("prices", "failures")
+    frame, is_pipe = draft.frame, draft.log.table not in ("prices", "failures", "measures")
     if "wall_m" in frame:
         inner = (frame["outer_diameter_m"] - 2 * frame["wall_m"]).round(9)
         _fill(draft, "diameter_m", inner.where(inner > 0), "walls_subtracted")
@@ -149,6 +157,8 @@ def derive(draft: Draft, base_year: int) -> None:
         _loads(draft)
     if "return_pump_head_m" in draft.frame:
         _return_pumps(draft)
+    if "first_year" in draft.frame:
+        _fill(draft, "year", draft.frame["first_year"])
     if "schedule" in draft.frame:
         settle_schedules(draft)
     if draft.log.table in ("pumps", "substations"):
@@ -160,7 +170,7 @@ def require_values(draft: Draft, but: Collection[str] = ()) -> None:
     for column in draft.table.columns:
         if column.required and column.name not in but:
             for row in draft.rows(draft.blank(column.name)):
-                if not any((row, other) in draft.refused for other in STAND_INS.get(column.name, ())):
+                if not any((row, other) in draft.refused for other in stand_ins(draft.log.table, column.name)):
                     draft.refuse("missing_value", row, column.name)
 
 
@@ -171,6 +181,9 @@ def number_rows(draft: Draft, column: str) -> None:
         return
     numbers = pd.Series([str(i + 1) for i in range(len(blank))], index=draft.frame.index, dtype="str")
     taken = blank & numbers.isin(draft.frame[column])
+    if draft.log.parts:  # one file may number its rows, and another not
+        numbers = numbers.mask(taken, numbers + [f"/{split_row(row)[0] + 1}" for row in draft.frame["row"]])
+        taken = blank & numbers.isin(draft.frame[column])
     for row in draft.rows(taken):
         draft.refuse("missing_value", row, column)
     draft.frame.loc[blank & ~taken, column] = numbers[blank & ~taken]

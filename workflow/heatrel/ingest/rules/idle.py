@@ -9,7 +9,7 @@ from itertools import compress
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, RawColumn
-from heatrel.ingest.formats.grid import as_text
+from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.guess.advice import mapping_line
 from heatrel.ingest.read.choices import only_names_pipe, pipe_named
 from heatrel.ingest.rules.parts import connected_parts
@@ -33,6 +33,9 @@ _IN_USE_HEADING = re.compile(
     r"^(действующ\w+|действует|в (эксплуатации|работе)|эксплуатируется|in.?service|active)\W*$"
 )
 _ENDED_HEADING = re.compile(r"(год|дата|year).*(вывод|демонтаж|списан|ликвидац|decommission)")
+_MODE_HEADING = re.compile(r"z?mode(_?num)?|(номер )?режима?( работы)?")
+_MODES_OFF = ("2", "3", "4")
+"""ZuluThermo's modes: switched off wholly, or on the return or the supply pipe."""
 _SCHEDULE_HEADING = re.compile(r"график")
 _OTHER_HEADING = re.compile(r"наличи|совмест|рядом|изоляц|потребител|абонент|адрес|источник|владел|организац|схем")
 _NO = re.compile(r"нет|no|false|ложь|0")
@@ -51,6 +54,8 @@ def _idle_texts(table: str, heading: str, texts: set[str]) -> set[str]:
     if table == "measures":
         one_pipe = {text for text in texts if only_names_pipe(text) and pipe_named(text) in ("hot_water", "return")}
         return set(filter(_CANCELLED.search, texts)) | one_pipe
+    if _MODE_HEADING.fullmatch(heading):
+        return {text for text in texts if text in _MODES_OFF or _SHUT.search(text)}
     if _IN_USE_HEADING.match(heading):
         return set(filter(_NO.fullmatch, texts))
     if _ENDED_HEADING.search(heading):
@@ -73,13 +78,23 @@ def _idle_texts(table: str, heading: str, texts: set[str]) -> set[str]:
     }
 
 
-def read_remarks(frame: pd.DataFrame, unread: Sequence[RawColumn], table: str) -> None:
-    """Note beside each row the first unread cell that says it is idle, and that cell's heading."""
+def _idle_cells(column: RawColumn, table: str) -> dict[Cell, str]:
+    texts = {cell: tidy(as_text(cell)[:200]) for cell in set(column.cells) if cell != ""}
+    idle = _idle_texts(table, column.heading.lower(), {text.lower() for text in texts.values()})
+    return {cell: text for cell, text in texts.items() if text.lower() in idle}
+
+
+def may_say_idle(column: RawColumn, table: str) -> bool:
+    """Whether a column says that some row is idle, or is where next year's file would say so."""
+    heading = column.heading.lower()
+    return bool(_REMARK_HEADING.search(heading) or _MODE_HEADING.fullmatch(heading) or _idle_cells(column, table))
+
+
+def read_remarks(frame: pd.DataFrame, remarks: Sequence[RawColumn], table: str) -> None:
+    """Note beside each row the first remark that says it is idle, and that cell's heading."""
     said = [("", "")] * len(frame)
-    for column in unread:
-        texts = {cell: tidy(as_text(cell)[:200]) for cell in set(column.cells) if cell != ""}
-        if idle := _idle_texts(table, column.heading.lower(), {text.lower() for text in texts.values()}):
-            own = {cell: (column.heading, text) for cell, text in texts.items() if text.lower() in idle}
+    for column in remarks:
+        if own := {cell: (column.heading, text) for cell, text in _idle_cells(column, table).items()}:
             said = [old if old[0] else own.get(cell, old) for old, cell in zip(said, column.cells, strict=True)]
     for place, name in enumerate(_COLUMNS):
         frame[name] = [pair[place] for pair in said]

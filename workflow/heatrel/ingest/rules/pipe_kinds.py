@@ -12,6 +12,7 @@ from pathlib import PurePosixPath
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, RawColumn, node_columns
+from heatrel.ingest.formats.grid import Cell
 from heatrel.ingest.read.choices import BOTH, meanings, only_names_pipe, pipe_named
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, one_alphabet
@@ -21,6 +22,16 @@ _STRENGTH = {"": 0, BOTH: 1, "supply": 2, "return": 3, "hot_water": 4}
 _HINT = re.compile(r"(?i)гв|gvs|гор|цирк|обр|под|прям|dhw|water|return|supply|[тt]-?[1-4]|[оo]б[рp]|гв[сc]")
 _KIND_HEADING = re.compile(r"(?i)^(вид|тип|назначен|труб|лини|контур|наименован|назван|kind|type|pipe|line|name)")
 _OTHER_HEADING = re.compile(r"(?i)наличи|совмест|рядом|изоляц|поврежд|ремонт|замен|потребител|абонент|адрес|источник")
+_COOLANT_HEADING = re.compile(r"(?i)теплоносител|среда|substance|medium|coolant|fluid|content")
+_COOLANT = re.compile(r"(?i)hot.water|горячая вода")
+_DESCRIPTION_HEADING = re.compile(r"(?i)(вид|тип|назначение)( участка| трубопровода)?$")
+_OF_NETWORK = r"( (теплов\w+ )?(сет[иь]|трубопроводы|участки))?\W*"
+_NETWORK_BANDS = {
+    "main": re.compile(rf"(?i)магистрал\w+{_OF_NETWORK}"),
+    "distribution": re.compile(
+        rf"(?i)(распределительн\w+|\w*квартальн\w+|разводящ\w+|ответвления|вводы( \w+){{0,2}}){_OF_NETWORK}"
+    ),
+}
 _NEW_SYSTEM = re.compile(r"(?i)источник|котельн|тэц|грэс|систем|цтп|зона")
 _NODE_MARK = re.compile(
     r"(?i)(?<=\w)[ _./,-]*[ _(/.-](под(ача|ающий|ающая)?|обр(атка|атный|атная)?|гвс|[тt][1-4]|supply|return)\.?\)?$"
@@ -58,36 +69,50 @@ def _pipes_in(column: RawColumn) -> dict[str, str]:
             }
     if _OTHER_HEADING.search(column.heading) or not _HINT.search("\n".join(texts)):
         return {}
+    # Under «substance», hot water is what any heating pipe carries.
+    texts = [text for text in texts if not (_COOLANT_HEADING.search(column.heading) and _COOLANT.fullmatch(text))]
     codes = all(only_names_pipe(text) for text in texts if len(text) > 1)
     named = texts if _KIND_HEADING.match(column.heading) else filter(only_names_pipe, texts)
     return {text: kind for text in named if (kind := pipe_named(text, codes))}
 
 
-def _read_description(frame: pd.DataFrame, column: RawColumn, log: Log) -> bool:
-    """Take the network and the laying from cells such as «квартальный подземный»."""
-    texts = {cell for cell in column.cells if isinstance(cell, str) and len(cell) > 4}
-    if not re.match(r"(?i)(вид|тип|назначение)( участка| трубопровода)?$", column.heading) or len(texts) > 100:
-        return False
-    used = False
-    for name, choices in (("network", NETWORKS), ("laying", LAYINGS)):
-        found = {text: values[0] for text in texts if (values := meanings(name, text)) and values[0] in choices}
-        values = pd.Series([found.get(cell, "") for cell in column.cells], frame.index)  # type: ignore[arg-type]
-        wanted = (frame[name] == "") & (values != "")
-        frame.loc[wanted, name] = values[wanted]
-        log.add_rows("kind_from_words", frame["row"][wanted].tolist(), name, heading=column.heading)
-        used |= bool(wanted.any())
-    return used
+def _described(column: RawColumn) -> dict[str, dict[Cell, str]]:
+    """The network and the laying that cells such as «квартальный подземный» give."""
+    is_fit = _DESCRIPTION_HEADING.match(column.heading)
+    texts = {cell for cell in column.cells if isinstance(cell, str) and len(cell) > 4} if is_fit else set()
+    return {
+        name: {text: values[0] for text in texts if (values := meanings(name, text)) and values[0] in choices}
+        for name, choices in (("network", NETWORKS), ("laying", LAYINGS))
+        if len(texts) <= 100
+    }
 
 
-def read_kind_columns(frame: pd.DataFrame, columns: Sequence[RawColumn], log: Log) -> set[str]:
-    """Read what some columns of a block say of its pipes, and return the headings of those that said anything."""
-    used = set()
+def may_name_pipes(column: RawColumn) -> bool:
+    return bool(_pipes_in(column)) or any(_described(column).values())
+
+
+def read_kind_columns(frame: pd.DataFrame, columns: Sequence[RawColumn], log: Log) -> None:
+    """Read what some columns of a block say of its pipes."""
     for column in columns:
         pipes = _pipes_in(column)
         _add(frame, [pipes.get(cell, "") for cell in column.cells], log, column.heading)  # type: ignore[arg-type]
-        if _read_description(frame, column, log) or pipes:
-            used.add(column.heading)
-    return used
+        for name, found in _described(column).items():
+            values = pd.Series([found.get(cell, "") for cell in column.cells], frame.index)
+            wanted = (frame[name] == "") & (values != "")
+            frame.loc[wanted, name] = values[wanted]
+            log.add_rows("kind_from_words", frame["row"][wanted].tolist(), name, heading=column.heading)
+
+
+def _read_network_bands(sections: Draft) -> None:
+    """A line such as «Магистральные сети» or «Вводы в здания» names the network of the rows below it."""
+    kinds = [
+        next((kind for kind, words in _NETWORK_BANDS.items() if words.fullmatch(band.text)), "")
+        for band in sections.bands
+    ]
+    sections.fill("network", [kinds[band] if band >= 0 else "" for band in sections.frame["band"]])
+    sections.bands = [
+        replace(band, is_title=True) if kind else band for band, kind in zip(sections.bands, kinds, strict=True)
+    ]
 
 
 def _read_bands(sections: Draft) -> None:
@@ -97,7 +122,7 @@ def _read_bands(sections: Draft) -> None:
     for index, band in enumerate(sections.bands):
         kind = pipe_named(band.text[:200], codes=only_names_pipe(band.text[:200]))
         current = (kind, band.text) if kind or _NEW_SYSTEM.search(band.text) else current
-        if only_names_pipe(band.text[:200]):
+        if only_names_pipe(band.text[:200]) or any(words.fullmatch(band.text) for words in _NETWORK_BANDS.values()):
             sections.bands[index] = replace(band, is_title=True)
         else:
             above = index
@@ -112,6 +137,7 @@ def read_kind_labels(sections: Draft) -> None:
     """Read what the lines between the rows, the column of systems, and the sheet's or file's name say."""
     frame, log = sections.frame, sections.log
     if sections.bands:
+        _read_network_bands(sections)
         _read_bands(sections)
     kinds = {name: pipe_named(name, codes=False) for name in sections.distinct("system") if only_names_pipe(name)}
     if {"hot_water", "return"} & set(kinds.values()):

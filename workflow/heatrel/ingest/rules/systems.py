@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.read.joining import keep_networks_apart
-from heatrel.ingest.rules.bands import named_systems, read_named_systems
+from heatrel.ingest.rules.apart import keep_networks_apart
+from heatrel.ingest.rules.bands import named_systems, read_named_systems, read_systems_of_sources
 from heatrel.ingest.rules.parts import connected_parts
 from heatrel.ingest.rules.placing import places_of, settle_by_places
 from heatrel.ingest.rules.unnamed import part_vague_nodes
@@ -82,7 +82,11 @@ def settle_systems(drafts: Drafts) -> None:
         _settle_by_connection(drafts)
     present = drafts["sections"].distinct("system")
     speller = Speller(present)
-    for draft in (draft for draft in drafts.values() if "system" in draft.frame and len(draft.frame)):
+    for table, draft in drafts.items():
+        if table not in ("sections", "sources") and len(draft.frame):
+            read_systems_of_sources(draft, drafts, present)
+        if "system" not in draft.frame or draft.frame.empty:
+            continue
         if len(present) == 1:
             draft.fill("system", [*present] * len(draft.frame))
         elif draft.blank("system").any():

@@ -12,7 +12,6 @@ from openpyxl.utils import get_column_letter
 from heatrel.ingest.formats.grid import Grid
 from heatrel.ingest.forms.blank import project_workbook, sheet_columns
 from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.guess.headings import recognisers
 from heatrel.ingest.locate import beside, input_files, shown_name
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import ROWS_APART, Text
@@ -71,7 +70,7 @@ class OwnFiles:
             title, path = USER_TABLES[name].ru, Path(sections.file)
             file = sections.file if is_workbook(path) else path.with_name(f"{title}.csv").as_posix()
             grid = Grid([], title) if is_workbook(path) else Grid([], separator=sections.grid.separator or ";")
-            self._sheets[name] = [Sheet(name, file, grid, recognisers({})[name])]
+            self._sheets[name] = [Sheet(name, file, grid)]
 
     def new_name(self, path: Path) -> Path:
         """A file's place in the new project: as it was, if it lay in the project's folder."""

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from heatrel.ingest.draft import Draft
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
-from heatrel.ingest.guess.choose import Source, choose
-from heatrel.ingest.guess.gather import gather
-from heatrel.ingest.guess.header import find_header
-from heatrel.ingest.guess.headings import Recogniser, recognisers
+from heatrel.ingest.guess.proposal import Proposal
+from heatrel.ingest.guess.vocabulary import REMARK, readable_columns
+from heatrel.ingest.intake import read_inputs
+from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.numbers import typical_value
-from heatrel.ingest.read.rows import Block, Layout
-from heatrel.ingest.read.table import read_grid
+from heatrel.ingest.read.rows import Block
+from heatrel.ingest.read.table import read_sheet
 from heatrel.ingest.read.units import factor
+from heatrel.ingest.reading import SheetReading, load_reading
 from heatrel.ingest.rules.derive import split_ends
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
@@ -50,14 +51,16 @@ class _Columns:
     places: dict[str, int]
     sources: dict[str, Source]
     in_english: bool
+    further: dict[str, list[int]] = field(default_factory=dict)
+    """The other places of a column that is added up from several."""
 
 
-def _columns_of(block: Block, heading_row: int, table: str, sections: Draft | None) -> _Columns:
-    cells: list[Any] = [[row[i] for row in block.rows] for i in range(len(block.header.texts))]
-    sources = choose(block.header, cells, table, sections, Log(table=table))
-    numbers = {id(column): number for number, column in enumerate(cells, 1)}
-    places = {name: numbers[id(source.cells)] for name, source in sources.items()}
-    return _Columns(heading_row, places, sources, all(source.heading.text.isascii() for source in sources.values()))
+def _columns_of(block: Block, heading_row: int, reading: SheetReading) -> _Columns:
+    found = BlockColumns(block, reading, Log(table=reading.table)).sources()
+    sources = {name: own[0] for name, own in found.items() if own[0].place >= 0 and name != REMARK}
+    places = {name: source.place + 1 for name, source in sources.items()}
+    further = {name: [one.place + 1 for one in found[name][1:] if one.place >= 0] for name in sources}
+    return _Columns(heading_row, places, sources, all(own.heading.text.isascii() for own in sources.values()), further)
 
 
 @dataclass
@@ -67,13 +70,12 @@ class Sheet:
     table: str
     file: str
     grid: Grid
-    recognise: Recogniser
-    sections: Draft | None = None
+    proposal: Proposal | None = None
     edits: dict[tuple[int, int], Edit] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        grid, log = self.grid, Log(table=self.table)
-        self.draft = read_grid(grid, self.recognise, self.sections, log)
+        grid, log, own = self.grid, Log(table=self.table), self.proposal
+        self.draft = read_sheet(own.layout, own.reading, log) if own else Draft.empty(log)
         """The cells as they were read, before anything was derived or merged."""
         split_ends({self.table: self.draft})
         self._cells = {grid.number(index): row for index, row in enumerate(grid.rows)}
@@ -81,9 +83,9 @@ class Sheet:
         self.last_row, self._width = max(filled, default=1), max(map(len, grid.rows), default=0)
         self._under: dict[int, _Columns] = {}
         self._last = _Columns(1, {}, {}, in_english=False)
-        header = find_header(grid, self.recognise)
-        for block in Layout(grid, header, self.recognise, log).blocks if header else ():
-            self._last = _columns_of(block, grid.number(block.header.last), self.table, self.sections)
+        for block in own.layout.blocks if own else ():
+            assert own
+            self._last = _columns_of(block, grid.number(block.header.last), own.reading)
             self._under |= dict.fromkeys(block.numbers, self._last)
         self.last_data_row = max(self._under, default=0)
         self._has_foot = 0 < self.last_data_row < self.last_row
@@ -124,6 +126,8 @@ class Sheet:
         written, place = self._written(columns, name, value), columns.places[name]
         if written is None or as_text(written) != was:
             self.edits[row, place] = Edit(row, place, written, was, **kind)
+        for other in columns.further.get(name, ()):
+            self.edits[row, other] = Edit(row, other, None)
 
     def _printings_of(self, heading_row: int) -> set[int]:
         """A long table may repeat its header on every page."""
@@ -132,7 +136,7 @@ class Sheet:
     def _written(self, columns: _Columns, name: str, value: Any) -> Value:
         if value is None or value == "":
             return None
-        column = self.recognise.columns[name]
+        column = readable_columns(self.table)[name]
         if column.kind == "flag":
             return str(bool(value)).lower() if columns.in_english else "да" if value else "нет"
         if isinstance(value, str):
@@ -147,12 +151,13 @@ class Sheet:
 
 def user_sheets(config: Path, project: Project) -> dict[str, list[Sheet]]:
     """The sheets of each table, in the order in which a row's number refers to them."""
-    readers, origins = recognisers(project.settings.columns), project.inputs["origins"]
-    claims, _ = gather(config, project.settings, readers, Log())
+    intake, origins = read_inputs(config, project.settings, load_reading(config), Log()), project.inputs["origins"]
+    found = {
+        (own.table, own.log.file, own.log.sheet): (own.grid, intake.proposals.get(i))
+        for i, own in enumerate(intake.sheets)
+    }
     sheets: dict[str, list[Sheet]] = {}
-    for table in (name for name in USER_TABLES if name in claims):
-        grids = {(part.log.file, part.log.sheet): part.grid for part in (claims[table], *claims[table].further)}
-        sections = sheets["sections"][0].draft if sheets else None
-        places = origins.loc[origins["table"] == table, ["file", "sheet"]].to_numpy()
-        sheets[table] = [Sheet(table, file, grids[file, sheet], readers[table], sections) for file, sheet in places]
+    for table in USER_TABLES:
+        for file, sheet in origins.loc[origins["table"] == table, ["file", "sheet"]].to_numpy():
+            sheets.setdefault(table, []).append(Sheet(table, file, *found[table, file, sheet]))
     return sheets

@@ -1,5 +1,6 @@
 """The parts that no source reaches: their likely cause, and leaving them out."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -47,6 +48,7 @@ class SlipFinder:
             ("nodes", "node"),
         )
         self.mentions = Counter(node for table, column in named for node in drafts[table].each("system", column))
+        self.loose_ends = {node for node in reached if self._weight(node) == 1}
         names = defaultdict(list)
         for system, name in reached:
             names[system].append(name)
@@ -70,13 +72,27 @@ class SlipFinder:
             apart,
         )
 
+    def _near(self, node: Node) -> list[tuple[str, int]]:
+        """The reached names that a stranded one may be, with the number of slips.
+
+        A name may be cut short at a page break. One that differs by a figure alone is another chamber, unless the
+        pipe ends there with nothing on it.
+        """
+        system, own = node
+        cut = [(own[:end], 1) for end in range(2, len(own)) if (system, own[:end]) in self.loose_ends]
+        return cut + [
+            (name, slips)
+            for name, slips in self.spellers[system].near(own)
+            if (system, name) in self.loose_ends or re.sub(r"\d", "0", name) != re.sub(r"\d", "0", own)
+        ]
+
     def find(self, part: Iterable[Node]) -> Slip | None:
         likely = sorted(part, key=lambda node: (not self._starts_only(node), self._weight(node), node))
         pairs = [
             (self._doubt(node, (node[0], name), slips), node, (node[0], name))
             for node in likely[:_TRIED_NAMES]
             if node[0] in self.spellers
-            for name, slips in self.spellers[node[0]].near(node[1])
+            for name, slips in self._near(node)
         ]
         if not pairs:
             return None

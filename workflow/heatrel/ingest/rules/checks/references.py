@@ -53,10 +53,10 @@ def _check_section_ends(valves: Draft, sections: Draft, places: Places) -> None:
 def check_ids_are_read(drafts: Drafts) -> None:
     """Row numbers must not stand in for the ids that other tables use, while a column of those ids lies unread."""
     sections = drafts["sections"]
-    if not sections.numbered:
+    if not sections.possible_ids:
         return
     ids = {row: fold(name) for row, name in sections.each("row", "section")}
-    for raw in sections.unread:
+    for raw in sections.possible_ids:
         cells = {row: fold(tidy(as_text(cell))) for row, cell in zip(raw.rows, raw.cells, strict=True) if cell != ""}
         if not may_be_ids(raw) or all(ids.get(row, cell) == cell for row, cell in cells.items()):
             continue

@@ -1,0 +1,76 @@
+"""Completing a sheet's reading: the guess fills in wherever the user's own is silent."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from heatrel.ingest.draft import RawColumn
+from heatrel.ingest.guess.advice import report_columns
+from heatrel.ingest.guess.columns import ColumnGuess, Nodes
+from heatrel.ingest.guess.headings import heading_place
+from heatrel.ingest.guess.rows import guess_rows
+from heatrel.ingest.guess.tables import FoundSheet
+from heatrel.ingest.guess.vocabulary import lacking
+from heatrel.ingest.read.rows import Layout
+from heatrel.ingest.reading import SheetReading
+from heatrel.project.tables.inputs import READ_TABLES
+
+_ROW_NUMBER_RANK = 3
+"""From this rank on, the heading of a section's id is a bare «№» or «№ п/п»."""
+
+
+@dataclass
+class Proposal:
+    """A sheet's rows sorted under their headers, and the whole reading of them."""
+
+    layout: Layout
+    reading: SheetReading
+    unread: list[RawColumn] = field(default_factory=list)
+    """The columns that mean nothing to the guess, and that no other finding names."""
+    possible_ids: list[RawColumn] = field(default_factory=list)
+    """If the sections have no ids but the numbers of their rows: every column that is not read."""
+
+
+def _add_columns(columns: dict[str, list[str]], guess: ColumnGuess) -> None:
+    """Under a further header the same heading may mean something else, and then goes by its number too."""
+    keys = guess.block.header.keys
+    for place, targets in guess.meanings():
+        if columns.setdefault(keys[place], targets) != targets:
+            columns[f"{keys[place]} [{place + 1}]"] = targets
+
+
+def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
+    """None, with an error unless the sheet is blank, if it has no row of headings."""
+    grid, log, stated, table = sheet.grid, sheet.log, sheet.reading, READ_TABLES[sheet.table]
+    header, recognise = sheet.header(sheet.table), sheet.recogniser(sheet.table)
+    if header is None or not (header.columns or grid.shapes or len(header.texts) > 1):
+        if stated.header_rows:
+            log.add("no_header.stated", stated.header_rows[0])
+        elif not grid.is_blank():
+            log.add("no_header", headings=", ".join(column.name for column in table.columns if column.required))
+        return None
+    proposal = Proposal(Layout(grid, header, recognise, log), stated)
+    guessed: dict[str, Any] = {"columns": {}}
+    for block in proposal.layout.blocks:
+        guess = ColumnGuess(block, recognise, nodes, grid.has_short_names, log)
+        guessed = guess_rows(guess, stated.model_fields_set) | guessed
+        _add_columns(guessed["columns"], guess)
+        if not any(block is other for other in proposal.layout.blocks_to_read):
+            continue
+        used = {heading_place(block.header.stacks, text) for text in (*stated.keep, *stated.drop, *stated.one_per)}
+        unread = [guess.raw(source) for source in guess.unread if source.place not in used]
+        found = {*guess.found, *(meant.column for name in stated.constant if (meant := recognise(name)))}
+        missing, ids = lacking(sheet.table, found, bool(grid.shapes)), guess.first("section")
+        if sheet.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):
+            proposal.possible_ids += unread
+            found -= {"section"}
+        row = grid.number(block.header.first) or None
+        proposal.unread += report_columns(unread, found, missing, recognise, row, log, nodes)
+    if grid.encoding:
+        guessed["encoding"] = grid.encoding.replace("_", "-")
+    if grid.number(header.first) and not grid.table_starts and not grid.has_short_names:
+        guessed["header_rows"] = grid.number(header.first), grid.number(header.last)
+    # The stated columns are among the guessed ones now, each under its whole heading.
+    proposal.reading = stated.over(SheetReading.model_construct(**guessed)).model_copy(
+        update={"columns": guessed["columns"]}
+    )
+    return proposal

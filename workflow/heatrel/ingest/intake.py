@@ -1,0 +1,128 @@
+"""The first two steps, for all of a project's files: guess each sheet's reading, and obey it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.guess.advice import counts_rows
+from heatrel.ingest.guess.headings import IGNORE, heading_place
+from heatrel.ingest.guess.proposal import Proposal, propose
+from heatrel.ingest.guess.tables import BY_CONTENT, STATED, FoundSheet, find_sheets, titled
+from heatrel.ingest.locate import InputFile, find_files
+from heatrel.ingest.read.joining import is_another_version, join_parts
+from heatrel.ingest.read.table import read_sheet
+from heatrel.ingest.reading import READING_FILE, ProjectReading, matches
+from heatrel.ingest.rules.derive import possible_ends
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log
+from heatrel.project.settings import Settings
+from heatrel.project.spelling import fold
+from heatrel.project.tables.inputs import READ_TABLES
+
+
+@dataclass
+class Intake:
+    """What came of the files."""
+
+    files: list[InputFile]
+    sheets: list[FoundSheet]
+    """Those that are ignored too."""
+    proposals: dict[int, Proposal] = field(default_factory=dict)
+    """By the place of its sheet."""
+    drafts: Drafts = field(default_factory=dict)
+
+
+def _read_table(intake: Intake, table: str, log: Log) -> Draft:
+    """The sheets of one table, joined. One that fails the trial on its values is left out, with its findings."""
+
+    @cache
+    def nodes() -> set[str]:
+        return set(map(fold, possible_ends(intake.drafts["sections"]))) if "sections" in intake.drafts else set()
+
+    parts: list[tuple[FoundSheet, Draft, Proposal | None]] = []
+    for place, sheet in enumerate(intake.sheets):
+        if sheet.table != table or (parts and not sheet.has_rows):
+            continue
+        marks = [(own, len(own)) for own in (log.findings, log.assumptions, log.readings)]
+        proposal = propose(sheet, nodes)
+        draft = read_sheet(proposal.layout, proposal.reading, sheet.log) if proposal else Draft.empty(sheet.log)
+        named = draft.distinct("node") if "node" in draft.frame and not draft.shapes else set()
+        is_astray = sheet.rank == BY_CONTENT and named and nodes() and nodes().isdisjoint(map(fold, named))
+        rival = next((other for other, own, _ in parts if is_another_version(own, draft)), None)
+        if is_astray or (rival and rival.rank < sheet.rank):
+            for own, length in marks:
+                del own[length:]
+            code, other = ("table_passed_over", rival.log.place) if rival else ("table_astray", "")
+            sheet.leave_out(code, table=titled(table), other=other)
+            continue
+        if rival:
+            sheet.log.add("duplicate_table", table=titled(table), other=rival.log.place)
+            continue
+        if sheet.rank == BY_CONTENT or (sheet.grid.table_starts and sheet.rank != STATED):
+            sheet.log.add("table_by_content", table=titled(table))
+        if proposal:
+            intake.proposals[place] = proposal
+            draft.possible_ids = proposal.possible_ids
+        elif not sheet.grid.is_blank():
+            draft.missing = set(draft.table.names)
+        parts.append((sheet, draft, proposal))
+    _report_unread((sheet, proposal) for sheet, _, proposal in parts if proposal)
+    return join_parts([draft for _, draft, _ in parts]) if parts else Draft.empty(log.at(table=table))
+
+
+def _report_unread(sheets: Iterable[tuple[FoundSheet, Proposal]]) -> None:
+    """One finding for a table's columns that are not read: a warning if any of them varies."""
+    unread = [(sheet, column) for sheet, proposal in sheets for column in proposal.unread]
+    varying = [(sheet, column) for sheet, column in unread if len(set(column.cells)) > 1 and not counts_rows(column)]
+    if unread:
+        headings = "; ".join(dict.fromkeys(column.heading for _, column in varying + unread))
+        sheet = (varying or unread)[0][0]
+        sheet.log.add("column_ignored.varying" if varying else "column_ignored", headings=headings)
+
+
+def _report_unused(intake: Intake, saved: ProjectReading, log: Log) -> None:
+    """What the reading says of a file or a heading that is not there: a slip, or the utility has renamed it."""
+    for entry in (entry for entry in saved.tables if entry.table != IGNORE):
+        places = [
+            place
+            for place, sheet in enumerate(intake.sheets)
+            if entry in saved.entries(sheet.reading.file, sheet.names)
+        ]
+        proposals = [intake.proposals[place] for place in places if place in intake.proposals]
+        headers = [block.header.stacks for proposal in proposals for block in proposal.layout.blocks]
+        name = f"{entry.file} [{entry.sheet}]" if entry.sheet else entry.file
+        is_there = any(matches(entry.file, file.name) for file in intake.files)
+        if not places and (not is_there or (entry.sheet and not log.has_errors())):
+            log.add("reading_unused", name=name)
+        meant = (text for text, names in entry.columns.items() if names != [IGNORE] and headers)
+        absent = [text for text in meant if all(heading_place(stacks, text) is None for stacks in headers)]
+        if absent and not any(intake.sheets[place].grid.shapes for place in places):  # a layer's empty field is absent
+            log.add("reading_unused.headings", name=name, headings="; ".join(absent))
+
+
+def read_inputs(config: Path, settings: Settings, saved: ProjectReading, log: Log) -> Intake:
+    """A draft of every table, as it stands in the files. The sections come first, to try the others on."""
+    files = find_files(config, settings, saved, log)
+    sheets, all_opened = find_sheets([file for file in files if file.table != IGNORE], saved, settings, log)
+    intake = Intake(files, sheets)
+    for name, table in READ_TABLES.items():
+        draft = intake.drafts[name] = _read_table(intake, name, log)
+        if table.required and draft.frame.empty and not draft.missing and (draft.log.file or all_opened):
+            title = Text(name, f"«{table.ru}»")
+            draft.log.add(
+                "empty_table" if draft.log.file else "missing_table",
+                name=title,
+                table=Text(name, table.ru),
+                place=settings.inputs,
+            )
+    _report_unused(intake, saved, log.at(file=READING_FILE))
+    return intake
+
+
+def read_one_file(path: Path, table: str, log: Log) -> Draft:
+    """A file outside the project, whatever it is called, as one table."""
+    file = InputFile(path, path.name, path.name, table)
+    sheets, _ = find_sheets([file], ProjectReading(), Settings.model_construct(), log)
+    return _read_table(Intake([file], sheets), table, log)
