@@ -1,6 +1,7 @@
 """The full tables, the remarks on the input data, and what reproduces the run."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import PureWindowsPath
@@ -19,7 +20,9 @@ from heatrel.report.russian import known
 _PLACE = ["severity", "code", "table", "file", "sheet", "column"]
 _MOST_WORDINGS = 20
 # What is excluded has a table of its own. The others tell how a file was read, and change no figure.
-_NOT_REMARKS = ("excluded", "title_skipped", "unit_converted")
+_NOT_REMARKS = ("excluded", "title_skipped", "unit_converted", "tables_joined")
+# What to type is for the engineer at the terminal, and not for the volume's reader.
+_ADVICE = re.compile(r"; [^;]*(?:reading\.yaml|`heatrel|columns: \{|: [a-z_]+$).*")
 # Settings that name the user's folders, and so would tie the volume to a machine.
 _LEFT_OUT = PRESENTATION | {"inputs"}
 
@@ -67,9 +70,11 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     first = findings[0]
     table = USER_TABLES.get(first["table"])
     heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
-    message = without_names(message)
+    message = without_names(_ADVICE.sub("", message))
     return {
-        "table": ", ".join([table.ru, *[heading] * (first["column"] in table.names)]) if table else "",
+        "table": ", ".join([table.ru, *[heading.removesuffix(", м")] * (first["column"] in table.names)])
+        if table
+        else "",
         "severity": first["severity"],
         "file": ", ".join(filter(None, (_file_name(first["file"]), first["sheet"]))) or (table.ru if table else ""),
         "rows": _row_ranges(finding["row"] for finding in findings),
