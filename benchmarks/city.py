@@ -31,6 +31,7 @@ SETTINGS = {
     "base_year": BASE_YEAR,
     "horizons": [BASE_YEAR, BASE_YEAR + 5, BASE_YEAR + 10],
     "climate": {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48, "below_design_h": 50},
+    "hydraulics": {"supply_temp_c": 150, "return_temp_c": 70},
     "method": {"name": "markov"},
 }
 

@@ -82,10 +82,12 @@ def _add_layout(
 
 
 def compare(project: Project, sample: int | None = None, seed: int = 1) -> Comparison:
-    """Both solvers on a project under `section` or `valves` isolation.
+    """Both solvers on a project. One with no valves is taken under `section` isolation, which EPANET can model.
 
     EPANET solves every outage, or a seeded sample of about that many.
     """
+    if project.isolation == "chamber":
+        project = Project(project.settings.changed({"method.isolation": "section"}), project.inputs)
     states = Study(project, scenarios=("base",)).run([sections_in_service]).states
     layouts = [
         x for x in dict.fromkeys(s.layout.whole for s in states if s.year == states[0].year) if x.network.on_ring.any()

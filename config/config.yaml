@@ -1,4 +1,4 @@
-# Kyshtym, 2012: the path method on observed failures, with the series product along each route.
+# Kyshtym, 2012: the path method, with rates fitted to the sections' counts of failures, and the series product along each route.
 title:
   place: Кыштымский городской округ
   volume: Книга 10. Оценка надёжности теплоснабжения
@@ -14,8 +14,6 @@ buildings:
   indoor_temp_c: 18
 method:
   name: path
-  rate:
-    model: observed
   repair:
     spacing: section
     default: {a: 6, b: 0.5, c: 1.5}

@@ -4,5 +4,7 @@ title: {place: Город с насосными станциями (синтет
 inputs: ../inputs/stations
 base_year: 2026
 climate: {season_h: 5232, design_temp_c: -32, mean_temp_c: -6.5, min_temp_c: -48, below_design_h: 50}
+hydraulics: {supply_temp_c: 150, return_temp_c: 70}
+method: {isolation: section}
 plan: {actions: []}
 actualise: {format: same}

@@ -52,28 +52,10 @@ action:
   other: прочие работы
   all: все недостающие резервы
 job: {relay: перекладка, duplicate: резервный трубопровод, link: перемычка, valve: задвижка}
-check:
-  source: безотказность источника
-  network: безотказность тепловой сети
-  system: безотказность системы в целом
-  availability: коэффициент готовности
-  category_1: потребители первой категории
-  category_2: потребители второй категории
-  capacity: мощность источников
-  reserve: пропускная способность резервных связей
-  data: достаточность исходных данных
-  record: согласие со статистикой отказов
-  overall: итог
-status: {met: выполнено, failed: не выполнено, uncertain: не подтверждено, not_assessed: не оценивалось}
-cause:
-  years: неизвестные годы прокладки
-  diameters: неизвестные диаметры резервных связей
-  climate: неподтверждённые климатические данные
-  interval: доверительный интервал оценки
-  age_cap: учёт износа сверх обычного срока
-  weakest_section: оценка сети по одному участку
-  rate: фактическая интенсивность отказов
-  repair: фактическое время восстановления
+# `check`, `cause` and `reason` also have the titles that the program gives its checks, its doubts and its grades.
+check: {overall: итог}
+status: {met: выполнено, failed: не выполнено, uncertain: оценено частично, not_assessed: не оценивалось}
+grade: {high: высокое, medium: среднее, low: низкое}
 verdict: {true: выполнен, false: не выполнен}
 yes_no: {true: да, false: нет}
 severity: {error: ошибка, warning: предупреждение, note: замечание}
@@ -96,5 +78,3 @@ setting_names:
   plan.valve_cost_m: Стоимость задвижки, в метрах трассы
   plan.confidence: Требуемая вероятность выполнения норматива
   plan.links: Рассматриваемые перемычки
-# A consumer with no category whose name holds one of these may belong to the first.
-vital: [больниц, роддом, родильн, госпитал, стационар, детский дом, дом ребёнка, дом ребенка, интернат, хоспис]

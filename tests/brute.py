@@ -53,8 +53,8 @@ def failures_per_year(section, year):
 
 def repair_h(section):
     d = section["diameter_m"]
-    spacing_km = 1 if d <= 0.4 else 1.5 if d <= 0.6 else 3 if d <= 0.9 else 5
-    return 2.91 * (1 + (20.89 - 1.88 * spacing_km) * d**1.2)
+    limit_km = 1 if d <= 0.4 else 1.5 if d <= 0.6 else 3 if d <= 0.9 else 5
+    return max(2.91 * (1 + (20.89 - 1.88 * spacing_km) * d**1.2) for spacing_km in (1, limit_km))
 
 
 def exposure(section, climate):

@@ -22,6 +22,11 @@ AWKWARD_NAMES = ["=1+1", "<script>", "{{ 7*7 }} $x_{", 'a_x0041_ & "b"', "NA", "
 BASE = {"base_year": 2026, "climate": CLIMATE, "plan": {"actions": []}}
 
 
+def settings_of(own):
+    """A test's settings over the base ones. The schedule is 150/70, as in the published cases, unless they give one."""
+    return BASE | own | {"hydraulics": {"supply_temp_c": 150} | own.get("hydraulics", {})}
+
+
 def project_of(settings, **tables):
     """A project made in memory, unchecked. Tables are lists of dicts; `system` is "S" unless given."""
     inputs = {}
@@ -30,7 +35,7 @@ def project_of(settings, **tables):
         frame = frame.assign(system=frame.get("system", "S"), row=np.arange(len(frame)) + 2)
         frame = typed(frame.reindex(columns=[*table.names, "row"]))
         inputs[name] = in_natural_order(frame, table.order) if table.order else frame
-    return Project(Settings.model_validate(BASE | settings), inputs)
+    return Project(Settings.model_validate(settings_of(settings)), inputs)
 
 
 def write_project(folder, settings, **tables):
@@ -40,7 +45,7 @@ def write_project(folder, settings, **tables):
         if len(rows):
             pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False, encoding="utf-8")
     config = folder / "config.yaml"
-    config.write_text(yaml.safe_dump(BASE | settings, allow_unicode=True), encoding="utf-8")
+    config.write_text(yaml.safe_dump(settings_of(settings), allow_unicode=True), encoding="utf-8")
     return config
 
 

@@ -18,6 +18,7 @@ LINK = {"system": "B", "from_node": "a", "to_system": "A", "to_node": "a", "leng
 
 def street(system, capacity_gcal_h=30.0, connected=None, listed=0):
     source = {"source": system, "node": "S", "capacity_gcal_h": capacity_gcal_h, "load_gcal_h": connected}
+    source["backup_source"] = True
     tables = {"sections": [pipe(1, "S", "a"), pipe(2, "a", "b")], "sources": [source]}
     return in_system(system, tables | {"consumers": homes(b=listed) if listed else []})
 
@@ -123,7 +124,7 @@ def test_a_system_fed_through_another_has_the_interval_of_the_same_pipes_in_one_
             near, {"sections": [pipe(1, "S", "a", length_m=2000.0)], "sources": [{"source": "К", "node": "S"}]}
         )
         far = {"sections": [pipe(2, "b", "a", length_m=10.0, to_system=to_system)], "consumers": homes(b=1)}
-        failures = [record(year, 1, system=near) for year in range(2021, 2026)] + [record(2021, 2, system="B")]
+        failures = [record(year, 1, system=near) for year in range(2021, 2026)] + [record(2021, 1, system=near)]
         settings = {"method": {"rate": {"model": "blended"}}}
         found = assess(project_of(settings, **together(town, in_system("B", far)), failures=failures))
         return found.results["consumers"][["probability_low", "probability_high"]].iloc[0].tolist()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from heatrel.assess.checks.categories import categories
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.preflight import preflight
 from heatrel.assess.study import Study
@@ -78,7 +79,8 @@ def test_a_divided_section_keeps_its_valves_and_is_doubled_whole(tmp_path):
 
 def test_a_local_reserve_meets_the_category_and_leaves_p_alone(tmp_path):
     study, _, _ = after(tmp_path, {"action": "local_reserve", "consumer": "больница"})
-    hospital = study.tables["consumer_probability"].query("name == 'Больница'")
+    consumers = study.tables["consumer_probability"].merge(categories(study)["consumer_categories"])
+    hospital = consumers.query("name == 'Больница'")
     assert hospital["breaks_category"].tolist() == [True, True, True, False]
     assert hospital["probability"].iloc[1] == hospital["probability"].iloc[3]
 

@@ -68,7 +68,7 @@ def test_what_a_retirement_strands_is_an_error_or_is_excluded():
     sections = [LINE[0], LINE[1] | {"until_year": 2028}, LINE[2]]
     with pytest.raises(InputError) as caught:
         results(sections=sections)
-    assert {(f.code, f.table, f.row) for f in caught.value.findings} == {
+    assert {(f.code, f.table, f.row) for f in caught.value.findings if f.severity == "error"} == {
         ("disconnected_in_year", "sections", 4),
         ("disconnected_in_year", "consumers", 2),
     }
@@ -141,15 +141,20 @@ def test_categories_are_flagged():
     assert at(found["consumers"])["breaks_category"].tolist() == [False, True, False, True, False]
 
 
-def test_layings_fall_back_on_underground_and_then_on_the_default():
+def test_layings_fall_back_on_underground_and_on_the_default_and_a_blank_takes_the_slowest():
     repair = {"default": {"a": 1, "b": 0, "c": 0}, "underground": {"a": 2, "b": 0, "c": 0, "offset_h": 1}}
     sections = [s | {"laying": laying} for s, laying in zip(LINE, ["tunnel", "basement", ""], strict=True)]
-    assert at(results(None, {"repair": repair}, sections=sections)["sections"])["repair_h"].tolist() == [3, 1, 1]
+    assert at(results(None, {"repair": repair}, sections=sections)["sections"])["repair_h"].tolist() == [3, 1, 3]
 
 
-def test_a_repair_time_of_zero_or_less_names_the_section():
-    sections = [*LINE[:2], LINE[2] | {"valve_spacing_m": 20_000}]
-    [finding] = preflight(project(sections=sections))
+def raised(*arguments, **tables):
+    """The errors and warnings of the checks before the calculation."""
+    return [finding for finding in preflight(project(*arguments, **tables)) if finding.severity != "note"]
+
+
+def test_a_repair_of_under_an_hour_names_the_section():
+    sections = [*({**section, "laying": "channel"} for section in LINE[:2]), LINE[2] | {"laying": "overground"}]
+    [finding] = raised(None, {"repair": {"overground": {"a": 0.5, "b": 0, "c": 0}}}, sections=sections)
     assert (finding.severity, finding.code, finding.row) == ("error", "repair_time", 4)
     assert '"3"' in finding.message.en
 
@@ -174,12 +179,12 @@ def test_old_pipes_are_capped_and_lifting_the_cap_is_a_finding(method):
     ],
 )
 def test_settings_that_do_not_suit_the_tables(settings, code):
-    findings = preflight(project(settings, climate=[{"outdoor_temp_c": -10, "hours": 5200}]))
+    findings = raised(settings, climate=[{"outdoor_temp_c": t, "hours": 2600} for t in (-10, 5)])
     assert [finding.code for finding in findings] == [code]
 
 
 def test_no_climate_names_what_is_missing():
-    [finding] = preflight(project({"climate": {"season_h": 5000, "design_temp_c": -30}}))
+    [finding] = raised({"climate": {"season_h": 5000, "design_temp_c": -30}})
     assert finding.message.en.endswith("mean_temp_c, min_temp_c")
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from heatrel.assess.checks.assumptions import questioned
 from heatrel.assess.climate import find_season
-from heatrel.assess.plausible import question_settings
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms.blank import blank_project
 from heatrel.project.messages import InputError
@@ -19,7 +19,7 @@ def project(climate=(), table=(), **settings):
 
 
 def said(made):
-    return [(finding.severity, finding.code) for finding in question_settings(made).findings]
+    return [(finding.severity, finding.code) for finding in questioned(made).findings]
 
 
 @pytest.mark.parametrize(
@@ -31,14 +31,14 @@ def said(made):
         ({"climate": {"mean_temp_c": 6.5}}, "error", "lost_minus"),
         ({"climate": {"design_temp_c": -26, "mean_temp_c": 2.2}}, "error", "lost_minus"),
         ({"climate": {"mean_temp_c": -20}}, "warning", "unusual_climate"),
-        ({"climate": {"below_design_h": 2}}, "warning", "unusual_setting"),
+        ({"climate": {"below_design_h": 2}}, "error", "unusual_setting"),
         ({"climate": {"below_design_h": None}}, "warning", "below_design_assumed"),
         ({"table": {abs(t) + n: h for n, (t, h) in enumerate(TABLE.items())}}, "error", "no_cold_rows"),
         ({"table": TABLE | {-35: 0, -25: 0}}, "error", "no_cold_rows"),
         ({"table": TABLE | {-35: 0}}, "warning", "few_cold_rows"),
         ({"table": {t: h / 24 for t, h in TABLE.items()}}, "error", "season_in_days"),
         ({"method": {"rate": {"initial_per_km_year": 1.14e-5}}}, "error", "rate_per_hour"),
-        ({"buildings": {"beta_h": 2400}}, "warning", "unusual_setting"),
+        ({"buildings": {"beta_h": 2400}}, "error", "unusual_setting"),
         ({"norms": {"network": 0.09}}, "warning", "norm_lowered"),
     ],
 )
@@ -60,14 +60,14 @@ def test_the_hours_below_design_are_assumed_only_without_a_table():
     assert find_season(project({"below_design_h": None})) == find_season(project())
     with_table = project({"below_design_h": None}, TABLE)
     assert not said(with_table)
-    assert find_season(with_table).hours.tolist() == list(TABLE.values())
+    assert find_season(with_table).hours.tolist() == pytest.approx([hours * 5232 / 5230 for hours in TABLE.values()])
 
 
 @pytest.mark.parametrize("lang", ["en", "ru"])
 def test_the_sample_climate_is_noticed_until_it_is_replaced(tmp_path, lang):
     def asked(text):
         (tmp_path / "config.yaml").write_text(text, encoding="utf-8")
-        return question_settings(Project(load_settings(tmp_path / "config.yaml"), project().inputs))
+        return questioned(Project(load_settings(tmp_path / "config.yaml"), project().inputs))
 
     text = blank_project(lang)["config.yaml"].decode()
     for config in (text, text.replace("  source:", "  # source:")):

@@ -101,6 +101,6 @@ def test_state_probabilities_sum_to_one(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_on_a_tree_the_supply_is_all_or_nothing(seed):
     study = indicators({}, random_tables(np.random.default_rng(seed), 15, valve_share=0.4))
-    outages = study.outages(study.states[0])
+    outages = study.outages_of(study.states[0])
     supplies = {q for element in range(len(outages.of_element)) for q in outages.supply_during(element)}
     assert supplies == {0, 1}

@@ -38,23 +38,24 @@ def test_every_printed_figure(assessed, case, example, count):
     assert wrong == []
 
 
-def test_kyshtyms_fall_by_2017_comes_from_lifting_the_age_cap(assessed):
-    capped = assessed("kyshtym")
-    method = capped.settings.method
-    method = method.model_copy(update={"rate": method.rate.model_copy(update={"age_cap": None})})
-    lifted = Study(Project(capped.settings.model_copy(update={"method": method}), capped.inputs)).run(INDICATORS)
-    central = "scenario == 'base' and system == 'Центральный район'"
-    with_cap = capped.results["systems"].query(central)["network_probability"].tolist()
-    without = lifted.tables["network_probability"].query(central)["network_probability"].tolist()
-    assert without == pytest.approx([0.7715, 0.1884], abs=5e-5)
-    assert with_cap[0] == pytest.approx(without[0]) and with_cap[1] > 0.7
+def test_kyshtym_on_its_printed_rates_fails_the_norm_on_the_series_product(assessed):
+    published = assessed("kyshtym-as-published")
+
+    def central(age_cap):
+        changes = {"horizons": [2012, 2017], "method.network": "worst_route", "method.rate.age_cap": age_cap}
+        study = Study(Project(published.settings.changed(changes), published.inputs)).run(INDICATORS)
+        rows = study.tables["network_probability"].query("scenario == 'base' and system == 'Центральный район'")
+        return rows["network_probability"].tolist()
+
+    assert central(None) == pytest.approx([0.7715, 0.1884], abs=5e-5)
+    assert central(25)[0] == pytest.approx(0.7715, abs=5e-5) and central(25)[1] > 0.7
 
 
-def test_kyshtym_fails_the_norm_on_the_series_product(assessed):
-    systems = assessed("kyshtym").results["systems"].set_index(["scenario", "year", "system"])
-    central = systems.loc["base", 2012, "Центральный район"]
-    assert central["network_probability"] == pytest.approx(0.7715, abs=5e-5)
-    assert not central["network_meets_norm"] and not central["meets_norm"]
+def test_kyshtym_on_the_default_rates_has_no_consumer_that_cannot_fail(assessed):
+    results = assessed("kyshtym").results
+    assert results["consumers"].query("scenario == 'base'")["probability"].max() < 0.99995
+    systems = results["systems"].set_index(["scenario", "year", "system"])
+    assert not systems.loc["base", 2012, "Центральный район"]["network_meets_norm"]
     assert systems.loc["base", 2012, "Нижний Кыштым"]["meets_norm"]
     assert systems.loc["measures", 2017, "Центральный район"]["source_probability"] == 1
 

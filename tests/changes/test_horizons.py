@@ -66,7 +66,10 @@ def test_a_check_beyond_the_norms_flips_the_verdict():
         return replace(same, results={**same.results, "verdicts": pd.DataFrame(rows)})
 
     tables = compared(judged("met"), judged("failed"))
-    assert list(summary_lines(tables, "en"))[:2] == ["Systems whose verdict changed:", "  S, base, 2026: met → failed"]
+    assert list(summary_lines(tables, "en"))[:2] == [
+        "Systems whose verdict changed:",
+        "  S, base, 2026: met → failed (category 1)",
+    ]
     assert "потребители первой категории | выполняется | не выполняется" in text_of(compose_changes(same, tables))
 
 

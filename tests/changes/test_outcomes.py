@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.changes.versions import PATH, changes, cut, listed, street, version
+from tests.changes.versions import NEXT_YEAR, PATH, changes, cut, listed, street, version
 from tests.helpers import pipe
 
 
@@ -27,7 +27,8 @@ def test_the_forecast_is_the_old_version_at_the_new_year():
     new = street() | {
         "failures": [{"date": day, "period": "heating"} for day in ("2026-01-05", "2026-02-05", "2027-01-05")]
     }
-    found = changes(old, new)["change_forecast"].set_index("scenario")
+    unfitted = NEXT_YEAR | {"method": {"name": "path", "rate": {"model": "ageing"}}}
+    found = changes(old, new, new_settings=unfitted)["change_forecast"].set_index("scenario")
     printed = version(PATH | {"horizons": [2026, 2027]}, old).results
     foreseen = printed["systems"].query("year == 2027").set_index("scenario")["network_probability"]
     assert found["forecast_probability"].to_dict() == pytest.approx(foreseen.to_dict())

@@ -31,6 +31,8 @@ def test_sections_are_matched(seed):
 def test_edits_come_back_and_parts_match_brute_force(seed):
     rng = np.random.default_rng(seed)
     settings = PATH if seed % 2 else {"method": {"name": "markov"}}
+    if seed % 4 >= 2:  # with no valves, the chamber that splits a section would itself change what is cut off
+        settings = settings | {"method": settings["method"] | {"isolation": "section"}}
     later = settings | NEXT_YEAR
     last = later | {"buildings": {"beta_h": 25}}
     edits = RandomEdits(rng, valve_share=0.2 if seed % 4 < 2 else 0)

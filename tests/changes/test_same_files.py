@@ -11,6 +11,7 @@ import pytest
 import xlsxwriter
 from python_calamine import CalamineWorkbook
 
+from heatrel.assess.checks.categories import categories
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
@@ -156,7 +157,7 @@ def test_the_sheet_keeps_its_layout_and_says_what_a_cell_held(years):
 def indicators(project, scenario, year):
     """Without the failure record, whose fit moves with the inventory."""
     project = replace(project, inputs=project.inputs | {"history": project.inputs["history"].iloc[:0]})
-    results = collect(Study(project).run(INDICATORS).tables, [])["consumers"]
+    results = collect(Study(project).run([*INDICATORS, categories]).tables, [])["consumers"]
     rows = results[(results["scenario"] == scenario) & (results["year"] == year)]
     return rows[["consumer", "probability", "availability", "breaks_category"]].reset_index(drop=True)
 
@@ -185,12 +186,14 @@ PASTED = """\
 """
 PASTED_NEXT_YEAR = """\
 Таблица 4 – Участки
-Участок;Начало;Конец;Длина, км;Внутренний диаметр, мм;Срок эксплуатации, лет;Примечание;Параллельная нитка
-1;Котельная;ТК-1;0,9;359;1;"ул. Мира; чётная сторона";
-Участок;Начало;Конец;Длина, км;Внутренний диаметр, мм;Срок эксплуатации, лет;Примечание;Параллельная нитка
-2;ТК-1;Школа;0,25;100;14;;
-Итого;;;1,15;;;;
-2-дубль;ТК-1;Школа;0,25;100;0;;да
+Участок;Начало;Конец;Длина, км;Внутренний диаметр, мм;Срок эксплуатации, лет;Примечание;\
+Задвижки в обеих камерах;Параллельная нитка
+1;Котельная;ТК-1;0,9;359;1;"ул. Мира; чётная сторона";;
+Участок;Начало;Конец;Длина, км;Внутренний диаметр, мм;Срок эксплуатации, лет;Примечание;\
+Задвижки в обеих камерах;Параллельная нитка
+2;ТК-1;Школа;0,25;100;14;;да;
+Итого;;;1,15;;;;;
+2-дубль;ТК-1;Школа;0,25;100;0;;да;да
 """
 SMALL = {
     "sources": [{"source": "Котельная", "node": "Котельная"}],

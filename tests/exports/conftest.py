@@ -2,6 +2,7 @@ import pytest
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
+from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study
 from heatrel.assess.systems.map_data import map_states
 from heatrel.report.compose.volume import compose
@@ -28,9 +29,7 @@ def awkward():
 @pytest.fixture(scope="session")
 def page_of():
     def make(assessed):
-        study = Study(
-            assessed, {name: assessed.results[name] for name in ("plan", "fit") if name in assessed.results}
-        ).run(INDICATORS)
+        study = Study(assessed, {"plan": assessed.results["plan"]}).run([fit, *INDICATORS])
         return web_page(compose(assessed), assessed, map_states(study))
 
     return make

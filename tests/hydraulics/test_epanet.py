@@ -11,7 +11,7 @@ from tests.helpers import pipe, project_of
 from tests.hydraulics.plain import layout_of
 
 # Every supply is compared, not only those under the usual 0.98.
-EXACT = {"hydraulics": {"full_supply": 1}}
+EXACT = {"hydraulics": {"full_supply": 1}, "method": {"isolation": "section"}}
 
 
 @pytest.mark.parametrize("valves", [False, True])

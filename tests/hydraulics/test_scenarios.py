@@ -32,7 +32,7 @@ TOWN = {
 
 @pytest.fixture(scope="module")
 def town():
-    return assess(project_of({"failure_scenarios": [ODD, "BC", "BC"]}, **TOWN))
+    return assess(project_of({"failure_scenarios": [ODD, "BC", "BC"], "method": {"isolation": "section"}}, **TOWN))
 
 
 def test_the_choice(town):
@@ -154,7 +154,9 @@ def test_the_path_method_says_which_failures_a_thin_ring_cannot_cover():
     tables = {"sections": sections, "sources": [{"source": "К", "node": "S"}], "consumers": homes(a=100)}
     [table] = [
         table
-        for table in blocks(compose(assess(project_of({"method": {"name": "path"}}, **tables))), PrintedTable)
+        for table in blocks(
+            compose(assess(project_of({"method": {"name": "path", "isolation": "section"}}, **tables))), PrintedTable
+        )
         if table.id == "weak-failures-s1"
     ]
     assert len(table.rows) == 1 and "main" in str(table.rows[0])

@@ -60,7 +60,7 @@ def test_extreme_pipes_loads_and_heads():
 def test_one_of_two_parallel_pipes_by_hand():
     """Two equal pipes lose a quarter of what one does, so q² = (h + 15)/(4h + 15)."""
     project = project_of(
-        {},
+        {"method": {"isolation": "section"}},
         sections=[pipe(number, "A", "B", diameter_m=0.1, length_m=1000.0) for number in (1, 2)],
         sources=[{"source": "К", "node": "A"}],
         consumers=[{"consumer": name, "node": name, "heating_gcal_h": 4.0} for name in "AB"],
@@ -74,7 +74,7 @@ def test_one_of_two_parallel_pipes_by_hand():
 def test_a_ring_at_rest_and_a_pipe_between_sources():
     sections = [("A", "B"), ("A", "C"), ("B", "C"), ("C", "D"), ("D", "E"), ("E", "C"), ("A", "Z")]
     project = project_of(
-        {},
+        {"method": {"isolation": "section"}},
         sections=[pipe(number, *ends, diameter_m=0.1) for number, ends in enumerate(sections)],
         sources=[{"source": name, "node": name} for name in "AZ"],
         consumers=[{"consumer": name, "node": name, "heating_gcal_h": 2.0} for name in "BC"],
@@ -124,9 +124,9 @@ def test_threads_and_hash_seed_change_no_bit(tmp_path):
         "import pathlib, sys; from heatrel.ingest.load import load_project;"
         "from heatrel.assess.study import Study; from heatrel.assess.sections.in_service import sections_in_service;"
         "study = Study(load_project(pathlib.Path(sys.argv[1]))[0]).run([sections_in_service]);"
-        "print(study.outages(study.states[0]).supply.tolist())"
+        "print(study.outages_of(study.states[0]).supply.tolist())"
     )
-    words = [sys.executable, "-c", script, str(write_city(tmp_path, 3000))]
+    words = [sys.executable, "-c", script, str(write_city(tmp_path, 3000, valves=True))]
     names = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "PYTHONHASHSEED")
     one, four = (check_output(words, env=ENGLISH | dict.fromkeys(names, count)) for count in "14")
     assert one == four

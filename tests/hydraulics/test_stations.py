@@ -134,7 +134,7 @@ def test_the_example_matches_epanet(assessed):
         listed = state.layout.elements
         for element, key in enumerate(zip(listed.kind, listed.system, listed.name, strict=True)):
             own |= {
-                (*key, name): q for name, q in supplies(state.layout, study.outages(state), element).items() if q < 1
+                (*key, name): q for name, q in supplies(state.layout, study.outages_of(state), element).items() if q < 1
             }
     table = pd.read_csv(EXPECTED / "stations-supply.csv", dtype={"element": str})
     assert own == pytest.approx({tuple(row[:4]): row[4] for row in table.values}, abs=1e-3)
@@ -177,7 +177,7 @@ def test_a_duplicate_shares_its_sections_pump():
     layout, normal = study.states[1].layout, normal_of(project, study.states[1].layout)
     assert layout.elements.kind.tolist() == ["section", "section", "pump"]
     assert normal.flow_t_h == pytest.approx([6.25, 6.25])
-    assert supplies(layout, study.outages(study.states[1]), 2)["a"] == pytest.approx((20 / 50) ** 0.5)
+    assert supplies(layout, study.outages_of(study.states[1]), 2)["a"] == pytest.approx((20 / 50) ** 0.5)
 
 
 def test_a_system_with_no_valve_rows_keeps_section_isolation():
@@ -186,7 +186,7 @@ def test_a_system_with_no_valve_rows_keeps_section_isolation():
     for link in ([], [pipe("x", "a", "a", system="A", to_system="B")]):
         tables = together(in_system("A", valved), in_system("B", line), {"sections": link})
         study = study_of(project_of({}, **tables))
-        cut = [s.layout.node_names[study.outages(s).supply_during(1) == 0].tolist() for s in study.states]
+        cut = [s.layout.node_names[study.outages_of(s).supply_during(1) == 0].tolist() for s in study.states]
         assert cut == [["a", "b", "c"], ["b", "c"]]
 
 

@@ -14,14 +14,14 @@ from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
 from heatrel.report.document.outline import as_text
 from tests.helpers import project_of, write_project
-from tests.plan.towns import AS_RELEASED, COLD, line
+from tests.plan.towns import BY_SECTION, COLD, line
 
 
 def test_arkhangelsk_needs_less_relaying_than_was_published():
     project, _ = load_project(examples()["arkhangelsk"])
     settings = project.settings.model_copy(
         update={
-            "plan": project.settings.plan.model_copy(update=AS_RELEASED | {"actions": ["relay"], "timing": "latest"})
+            "plan": project.settings.plan.model_copy(update=BY_SECTION | {"actions": ["relay"], "timing": "latest"})
         }
     )
     results = assess(
@@ -48,7 +48,8 @@ def test_kyshtym_meets_the_norms_in_2017(assessed):
 @pytest.mark.parametrize("name", ["kyshtym", "volzhsky"])
 def test_a_real_town_gets_a_handful_of_jobs_in_different_years(assessed, name):
     jobs = assessed(name).results["jobs"]
-    assert 1 <= len(jobs) <= 6 and jobs["length_m"].min() >= 30 and jobs["year"].is_unique
+    assert 1 <= len(jobs) <= 6 and jobs["length_m"].min() >= 30
+    assert jobs["year"].nunique() >= 3
 
 
 def test_what_else_would_do_is_just_enough():
@@ -74,8 +75,8 @@ def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed)
 
 
 def test_the_terminal_lists_the_first_jobs(built, assessed):
-    first = assessed("kyshtym").results["jobs"].iloc[0]
-    heading, line_1, *_ = first_jobs(built("kyshtym"), "en")
+    first = assessed("kyshtym").results["jobs"].iloc[1]
+    heading, _, line_1, *_ = first_jobs(built("kyshtym"), "en")
     assert "cost is not estimated" in heading
     assert all(str(part) in line_1 for part in (first["year"], first["from_node"], round(first["length_m"])))
 

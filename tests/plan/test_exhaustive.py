@@ -26,7 +26,7 @@ def hours_too_cold(repair_h):
 
 
 def every_relaying(tables, method):
-    """For each way to relay: the sections' years, and each consumer's P by horizon. None of it is the product's."""
+    """For each way to relay: the sections' years, and each consumer's P at p0 = 1 by horizon, worked out plainly."""
     sections = tables["sections"]
     cut = [brute.cut_off(tables, "section", section["section"]) for section in sections]
     cuts = np.array([[consumer["node"] in lost for consumer in tables["consumers"]] for lost in cut])
@@ -42,8 +42,7 @@ def every_relaying(tables, method):
     for horizon in HORIZONS:
         table = np.array([[failures(section, year, horizon) for year in YEARS] for section in sections])
         flow = table[np.arange(len(sections)), ways]
-        working = 1 / (1 + flow @ z / 8760)[:, None] if method == "markov" else 1
-        probability.append(np.exp(-working * (flow * weight) @ cuts))
+        probability.append(np.exp(-(flow * weight) @ cuts))
     return ways, np.stack(probability, axis=1)
 
 

@@ -112,7 +112,7 @@ def test_a_local_reserve_costs_its_fixed_part_and_its_load():
 def test_a_pipe_takes_the_price_of_its_nominal_size():
     prices = [{"diameter_m": 0.5, "cost_per_m": 90_000}, {"diameter_m": 0.6, "cost_per_m": 200_000}]
     study = planned_in_jobs({"plan": {"actions": ["duplicate"]}}, prices=prices, **line(4000, diameter_m=0.514))
-    assert study.tables["jobs"]["cost"].tolist() == [(4000 + 25) * 90_000]
+    assert study.tables["jobs"]["cost"].tolist() == [(4000 + 25 + 4 * 10) * 90_000]
     assert "price_missing" not in {finding.code for finding in study.findings}
 
 

@@ -6,7 +6,6 @@ import pytest
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.programme import highs
-from heatrel.plan.search import rounds as searching
 from heatrel.plan.search import solver
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
@@ -211,18 +210,19 @@ def test_a_search_that_the_limit_is_too_short_for_is_not_begun_and_says_so(monke
     assert not long.findings and search(long)["cost"] <= search(short)["cost"]
 
 
-def test_a_row_left_out_for_speed_comes_back_if_the_plan_could_break_it(monkeypatch):
-    """Relaying the long branch shortens the network's downtime, and that takes the short one just under the norm."""
+def test_the_plan_helps_a_consumer_that_only_p0_passes():
     town = line(5000.0)
     town["sections"].append(pipe(2, "n0", "m", length_m=4000.0, diameter_m=0.5, year_laid=1990))
     town["consumers"].append({"consumer": "d", "node": "m", "heating_gcal_h": 1.0})
     points = planned({"plan": {"actions": []}}, **town).tables["consumer_probability"]
-    settings = {"plan": RELAY, "norms": {"network": points["probability"].max() - 1e-9, "system": 0.01}}
-    usual = planned(settings, **town)
-    for name, value in {"_DOWNTIME_LEFT": 1, "_VERY_LARGE_ELEMENTS": 0, "_FEW_POINTS": 1}.items():
-        monkeypatch.setattr(searching, name, value)
-    study = planned(settings, **town)
-    assert steps(study) == steps(usual) and len(steps(study)) == 2 and all_met(study)
+    study = planned({"plan": RELAY, "norms": {"network": points["probability"].max() - 1e-9, "system": 0.01}}, **town)
+    assert len(steps(study)) == 2 and all_met(study)
+
+
+def test_a_hospital_gets_its_plan_with_the_job_costs_at_zero():
+    town = line(80.0, year_laid=2020, diameter_m=0.1)
+    town["consumers"][0] |= {"category": 1, "heating_gcal_h": 0.3}
+    assert steps(planned({"plan": {}}, **town)) == [(2030, "duplicate", "1")]
 
 
 def test_no_actions_mean_no_plan():

@@ -9,12 +9,12 @@ from tests.helpers import pipe, project_of
 COLD = [{"outdoor_temp_c": t, "hours": 5232 / 5} for t in (-35, -25, -15, -5, 5)]
 
 
-AS_RELEASED = {"actions": ["relay", "duplicate"], "job_cost_m": 0, "min_job_m": 0, "valve_cost_m": 0}
+BY_SECTION = {"actions": ["relay", "duplicate"], "job_cost_m": 0, "min_job_m": 0, "valve_cost_m": 0}
 
 
 def planned(settings, **tables):
     """`planned_in_jobs`, with sections taken one by one unless the settings say otherwise."""
-    return planned_in_jobs(settings | {"plan": AS_RELEASED | settings.get("plan", {})}, **tables)
+    return planned_in_jobs(settings | {"plan": BY_SECTION | settings.get("plan", {})}, **tables)
 
 
 def planned_in_jobs(settings, first=(), last=(), **tables):

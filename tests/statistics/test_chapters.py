@@ -62,7 +62,7 @@ def test_the_verdicts_in_doubt_are_listed(assessed):
     doubted = example.results["doubtful"].query("system == 'Заводская' and scenario == 'base'")
     names = example.inputs["consumers"].set_index("consumer")["name"][doubted["consumer"]]
     assert {cell for row in table(document, "uncertainty-s1-doubts").rows for cell in row} >= set(names) != set()
-    assert "не позволяют сделать определённый вывод" in prose(document)
+    assert "подтвердить его не позволяет" in prose(document)
 
 
 @pytest.mark.parametrize(
@@ -75,11 +75,11 @@ def test_the_verdicts_in_doubt_are_listed(assessed):
         (using("blended"), {"failures": BUSY}, "для всех участков равна единице"),
         (using("blended"), {"failures": yearly("", 3)}, "из них 15 без указания участка"),
         (using("blended", "markov"), {"sections": chain(failures=5)}, "за весь срок эксплуатации учтено 20 отказов"),
-        (using("ageing"), {"failures": BUSY}, "опровергает расчётный вывод"),
+        (using("ageing"), {"failures": BUSY}, "при фактической интенсивности отказов вывод был бы иным"),
         ({}, {"failures": yearly("", source="К")}, "Сведения о повреждаемости тепловых сетей не предоставлены"),
         ({"statistics": {"first_year": 2030}}, {"failures": BUSY}, "нет записей за годы"),
         (
-            {},
+            {"method": {"isolation": "section"}},
             {"sections": [pipe(1, "n0", "n4"), pipe(2, "n0", "n4")]},
             "отключений из-за единичных отказов не ожидается",
         ),

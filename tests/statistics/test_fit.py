@@ -92,7 +92,7 @@ def test_lifetime_counts_serve_where_the_log_is_too_short():
     assert (found["record_basis"], found["initial_per_km_year"]) == ("lifetime", approx(9 / exposure))
 
 
-@pytest.mark.parametrize("failures", [[], [record(2025, 1)] * 4, yearly("", source="К")])
+@pytest.mark.parametrize("failures", [[], yearly("", source="К")])
 @pytest.mark.parametrize("model", ["fitted", "blended"])
 def test_too_few_records_fall_back_on_the_ageing_law_by_name(model, failures):
     study = calculated(using(model), failures=failures)
@@ -110,7 +110,7 @@ def test_a_short_log_is_fitted_but_not_blended():
 
 @pytest.mark.parametrize(("assumed", "expected"), [(0.1, {"rate_disagrees"}), (1.0, set())])
 def test_an_assumed_rate_is_held_against_the_record(assumed, expected):
-    settings = {"method": {"rate": {"initial_per_km_year": assumed}}}
+    settings = {"method": {"rate": {"model": "ageing", "initial_per_km_year": assumed}}}
     found, study = fitted(settings, failures=yearly(1) + yearly(2))
     assert (found["initial_per_km_year"], codes(study)) == (assumed, expected)
 
@@ -153,13 +153,21 @@ def test_a_steep_line_stays_positive_for_small_pipes():
     assert stats.linregress(np.array([0.4, 0.5]) ** 1.2, [2, 30]).intercept < 0
     study = repaired_in([2, 30])
     assert study.tables["repair"]["repair_h"].min() > 0
-    assert codes(study) == {"repair_extrapolated"}
+    assert not study.findings
 
 
-@pytest.mark.parametrize(
-    ("times_h", "reason"), [([30, 2], "no_growth"), ([4, 4], "no_growth"), ([4], "one_diameter"), ([0, np.nan], "few")]
-)
-def test_unusable_repair_times_fall_back_on_the_formula(times_h, reason):
+def formula_h(diameter_m):
+    return 2.91 * (1 + (20.89 - 1.88) * diameter_m**1.2)
+
+
+@pytest.mark.parametrize("times_h", [[30, 2], [16, 16]])
+def test_times_that_do_not_grow_are_their_mean_and_go_on_as_the_formula_beyond_the_logs_diameters(times_h):
+    beyond = [16 * formula_h(0.02) / formula_h(0.4), 16 * formula_h(1.2) / formula_h(0.5)]
+    assert repaired_in(times_h).tables["repair"]["repair_h"].tolist() == approx([16, 16, *beyond])
+
+
+@pytest.mark.parametrize("times_h", [[4], [4, 0], [4, np.nan]])
+def test_under_ten_timed_repairs_leave_the_formula(times_h):
     study = repaired_in(times_h)
-    assert (study.tables["fit"]["repair_fallback"][0], codes(study)) == (reason, {"repair_not_fitted"})
-    assert study.tables["repair"]["repair_h"][0] == approx(2.91 * (1 + (20.89 - 1.88) * 0.4**1.2))
+    assert (study.tables["fit"]["repair_fallback"][0], codes(study)) == ("few", {"repair_not_fitted"})
+    assert study.tables["repair"]["repair_h"][0] == approx(formula_h(0.4))

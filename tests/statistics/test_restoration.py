@@ -22,7 +22,7 @@ CONSUMERS = [{"consumer": "c", "node": "n3", "heating_gcal_h": 1}]
 
 def restored(name="path", rate=0.5, level=1, **tables):
     settings = {
-        "method": {"name": name, "rate": {"initial_per_km_year": rate}},
+        "method": {"name": name, "isolation": "section", "rate": {"initial_per_km_year": rate}},
         "restoration": {"technical_level": level},
     }
     found = calculated(settings, restoration, **{"sections": SECTIONS, "consumers": CONSUMERS} | tables).tables

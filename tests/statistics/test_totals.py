@@ -89,7 +89,7 @@ def test_hot_water_failures_leave_the_heating_rate_alone():
     ("tables", "model"),
     [
         ({}, "ageing"),
-        ({"sections": [section | {"failures": 9} for section in SECTIONS]}, "ageing"),
+        ({"sections": [section | {"failures": 9} for section in SECTIONS]}, "blended"),
         ({"history": totals("source", failures=3)}, "ageing"),
         ({"history": totals("main", heating_failures=2)}, "fitted"),
         ({"history": totals("main", heating_failures=2), "failures": LOG[:2]}, "fitted"),

@@ -112,6 +112,7 @@ def test_without_records_there_are_no_intervals(assessed):
 @pytest.mark.parametrize("model", ["ageing", "blended"])
 def test_sensitivity_equals_a_run_with_the_setting_changed(name, model):
     town = logged_town(7, 20, rings=2, valve_share=0.5)
+    town["failures"] = [row | {"restore_h": None} for row in town["failures"]]
     found = calculated(using(model, name), uncertainty, **town).tables["sensitivity"].set_index("assumption")
 
     def rerun(rate=None, **settings):

@@ -50,9 +50,12 @@ def town_failing(check, seed, system="S"):
     elif check == "reserve":
         settings = {"method": {"name": "path"}}
         tables["sections"].append(pipe(4, "n3", "n0", length_m=900.0, diameter_m=0.025, system=system))
+    elif check == "pipes":
+        tables["sections"][-1].update(length_m=1.0, diameter_m=0.02)
     elif check == "data":
         head.update(length_m=rng.uniform(2000, 2400), **UNKNOWN_YEAR)
     elif check == "record":
+        settings = {"method": {"rate": {"model": "ageing"}}}
         head["length_m"] = 900.0
         rate = rng.uniform(2, 3)
         tables["history"] = [

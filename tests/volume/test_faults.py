@@ -45,21 +45,22 @@ def test_a_figure_has_one_value_in_every_chapter(assessed, volume):
     kyshtym = assessed("kyshtym")
     systems = kyshtym.results["systems"].copy()
     chosen = (systems["system"] == CENTRAL) & (systems["year"] == 2012)
+    printed = f"{systems.loc[chosen, 'system_probability'].iloc[0]:.4f}".replace(".", ",")
     systems.loc[chosen, "system_probability"] = 0.1234
     before = text_of(volume("kyshtym"))
     after = text_of(compose(replace(kyshtym, results={**kyshtym.results, "systems": systems})))
-    assert before.count("0,2291") > 3
-    assert after == before.replace("0,2291", "0,1234")
+    assert before.count(printed) > 3
+    assert after == before.replace(printed, "0,1234")
 
 
 def test_the_network_is_the_series_product_and_fails_the_norm(volume):
     summary = block(volume("kyshtym"), "verdicts")
     row = cells(summary, "Система").index(CENTRAL)
-    column = summary.rows[row].index("0,7715")
+    column = summary.rows[row].index("0,7028")
     assert plain(summary.columns[column].heading) == "2012"
     assert (row, column) in summary.failing
     assert re.search(
-        r"тепловой сети составляет 0,7715 в 2012 году и [^;]*; норматив 0,9 не выполняется\.",
+        r"тепловой сети составляет 0,7028 в 2012 году и [^;]*; норматив 0,9 не выполняется\.",
         chapter(volume("kyshtym"), CENTRAL),
     )
 
@@ -67,7 +68,7 @@ def test_the_network_is_the_series_product_and_fails_the_norm(volume):
 def test_the_conclusions_say_when_norms_are_met_as_well_as_when_they_fail(volume):
     conclusions = chapter(volume("arkhangelsk"), "Выводы")
     assert "тепловой сети ниже норматива в 2022 и 2027 годах" in conclusions
-    assert "С мероприятиями схемы после 2013 года все требования надёжности выполняются." in conclusions
+    assert "С мероприятиями схемы после 2013 года нарушений не найдено, но надёжность оценена частично" in conclusions
 
 
 def test_the_weakest_section_never_stands_alone(volume):
@@ -82,7 +83,7 @@ def test_verdicts_are_read_from_the_results_and_not_worked_out_again(assessed):
     kyshtym = assessed("kyshtym")
     passed = kyshtym.results["systems"].assign(network_meets_norm=True)
     document = compose(replace(kyshtym, results={**kyshtym.results, "systems": passed}))
-    assert re.search(r"тепловой сети составляет 0,7715[^;]*; норматив 0,9 выполняется\.", chapter(document, CENTRAL))
+    assert re.search(r"тепловой сети составляет 0,7028[^;]*; норматив 0,9 выполняется\.", chapter(document, CENTRAL))
 
 
 @pytest.mark.parametrize("name", ["kyshtym", "arkhangelsk"])
@@ -131,7 +132,7 @@ def test_millimetres_under_a_heading_in_metres_are_read_as_millimetres_with_a_re
 
 def test_a_pass_by_the_weakest_section_alone_is_uncertain(assessed):
     data = assessed("kyshtym-as-published").results["verdicts"].query("check == 'data' and scenario == 'base'")
-    assert data.set_index("system")["cause"].to_dict() == {"Нижний Кыштым": "", "Центральный район": "weakest_section"}
+    assert data["system"][data["cause"].str.contains("weakest_section")].tolist() == [CENTRAL]
 
 
 def test_an_accident_is_not_set_at_a_temperature_that_never_occurs(assessed):

@@ -112,7 +112,7 @@ ODD_TOWNS = {
     "consumer retired": {"consumers": [HOME | {"until_year": 2026}]},
     "consumer without load": {"consumers": [HOME | {"heating_gcal_h": 0}]},
     "nothing is cut off": {"sections": [pipe(1, "a", "b"), pipe(2, "a", "b")], "consumers": [HOME]},
-    "every repair is in time": {"sections": [pipe(1, "a", "b", repair_h=0.5)], "consumers": [HOME]},
+    "every repair is in time": {"sections": [pipe(1, "a", "b", repair_h=2)], "consumers": [HOME]},
     "hopeless pipe": {"sections": [pipe(1, "a", "b", year_laid=1950)], "consumers": [HOME]},
     "rerouted path": {"measures": [LINK], "paths": [{"path": "П", "to_node": "c"}]},
     "measure too late": {"measures": [LINK | {"year": 2040}], "consumers": [HOME]},
@@ -128,7 +128,7 @@ def test_odd_towns_compose(town, method):
 
 
 def test_only_the_formulas_in_force_are_printed(volume):
-    path, markov = ({found.id for found in blocks(volume(name), Formula)} for name in ("kyshtym", "rings"))
+    path, markov = ({found.id for found in blocks(volume(name), Formula)} for name in ("kyshtym-as-published", "rings"))
     assert {"exposure", "observed", "underdelivery-bound"} <= path - markov
     assert {"states", "availability", "head-loss"} <= markov - path
     assert "1 -" in block(volume("kyshtym"), "exposure").latex

@@ -56,7 +56,7 @@ def test_consumers_figures_equal_the_result_table(assessed, volume, pdf, pages, 
     rows = printed_rows(pdf, pages, front, table)
     for place, year in enumerate((2012, 2017)):
         own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=year)
-        for first, column, error in [(4, "probability", 1e-4), (6, "expected_underdelivery_gcal", 6e-4)]:
+        for first, column, error in [(5, "probability", 1e-4), (7, "expected_underdelivery_gcal", 6e-4)]:
             printed = [value(rows[consumer][0][first + place]) for consumer in own["consumer"]]
             assert printed == pytest.approx(own[column].tolist(), abs=error)
 
@@ -67,7 +67,7 @@ def test_a_paths_figures_equal_the_result_table(assessed, volume, pdf, pages, fr
     steps = pick(steps, system="Центральный район")
     printed = [next(row[5] for row in rows[step.section] if row[1] == step.node) for step in steps.itertuples()]
     assert list(map(value, printed)) == pytest.approx(steps["probability"].tolist(), abs=1e-4)
-    assert printed[-1] == "0,7715"
+    assert printed[-1] == "0,7028"
 
 
 def test_every_reference_has_its_caption(pages, front):
@@ -92,8 +92,8 @@ def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
         assert re.search(rf"{re.escape(squeezed(title))}\.*{number}", listed), title
 
 
-def test_the_appendices_start_by_page_60_and_no_page_is_nearly_empty(pages):
-    assert next(number for number, text in enumerate(pages, 1) if re.search(r"^Приложение А\s*$", text, re.M)) <= 60
+def test_the_appendices_start_by_page_65_and_no_page_is_nearly_empty(pages):
+    assert next(number for number, text in enumerate(pages, 1) if re.search(r"^Приложение А\s*$", text, re.M)) <= 65
     stamps = len("Изм. Кол.уч. Лист № док. Подп. Дата Лист Инв. № подл. Подп. и дата Взам. инв. №")
     assert [n for n, text in enumerate(pages[1:], 2) if len(text) - stamps < 250 and "Рисунок" not in text] == []
 

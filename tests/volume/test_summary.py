@@ -28,10 +28,11 @@ SAID = {
     "category_2": r"потребителей второй категории .*?при допустимых 54 ч",
     "capacity": r"дефицит мощности источников",
     "reserve": r"резервные связи не пропускают нужного расхода",
-    "data": r"вывод зависит от исходных данных: .*?неизвестных лет прокладки",
+    "pipes": r"диаметры участков не соответствуют нагрузке \(«n2 – n3",
+    "data": r"исходных данных недостаточно: .*?неизвестных лет прокладки",
     "record": r"расчёт расходится со статистикой отказов",
 }
-UNCERTAIN = ("reserve", "data", "record")
+UNCERTAIN = ("reserve", "pipes", "data", "record")
 
 
 def assessed_town(settings, tables):
@@ -126,15 +127,7 @@ def test_a_ring_serves_the_first_category_only_if_it_carries_the_load(diameter_m
     settings, tables = town_failing("category_1", 2)
     closing = {"section": "4", "from_node": "n3", "to_node": "n0", "diameter_m": diameter_m}
     tables["sections"].append(tables["sections"][0] | closing)
-    assert statuses(assessed_town(settings, tables))["category_1"] == status
-
-
-@pytest.mark.parametrize(("length_m", "year", "status"), [(300.0, 1980, "uncertain"), (9000.0, 1998, "met")])
-def test_a_lifted_cap_is_a_doubt_only_where_the_verdict_rests_on_it(length_m, year, status):
-    _, tables = town_failing("nothing", 3)
-    tables["sections"][0].update(length_m=length_m, year_laid=year)
-    found = statuses(assessed_town({"method": {"rate": {"age_cap": None}}}, tables))
-    assert (found["network"], found["data"]) == ("failed", status)
+    assert statuses(assessed_town(settings | {"method": {"isolation": "section"}}, tables))["category_1"] == status
 
 
 def test_a_record_that_differs_but_changes_nothing_is_no_doubt():
@@ -147,7 +140,7 @@ def test_what_is_not_known_is_not_assessed():
     _, tables = town_failing("nothing", 5)
     bare = {"sections": tables["sections"], "sources": [{"source": "К", "node": "n0"}]}
     found = statuses(assessed_town({"method": {"name": "path"}}, bare))
-    unknown = {"source", "availability", "category_1", "category_2", "capacity", "record"}
+    unknown = {"source", "availability", "category_1", "capacity", "pipes", "record"}
     assert {check for check, status in found.items() if status == "not_assessed"} == unknown
 
 

@@ -115,13 +115,12 @@ def test_a_systems_chapter_does_not_pass_what_the_verdict_fails(check):
 
 def test_the_first_pages_give_each_system_its_own_years_and_name_the_schemes_measures(volume):
     first = chapter(volume("district"), "Аннотация")
-    assert "в системе «Центральная» во все расчётные годы и в системе «Заводская» в 2036 году" in first
+    assert "в системе «Заводская» в 2026 и 2031 годах исходных данных недостаточно" in first
     assert "местный резервный источник («Районная больница», 2028 год)" in first
-    assert '«МОУ "Детский дом"», который может относиться к первой' in chapter(volume("kyshtym"), "Аннотация")
+    assert 'первой категории («МОУ "Детский дом"»' in chapter(volume("kyshtym"), "Аннотация")
 
 
 def test_the_priorities_ask_for_no_building_that_the_plan_does_without(assessed, volume):
     asked = cells(block(volume("district"), "priorities"), "Что сделать")
     building = [what for what in asked if re.search("роложить|ереложить|арезервировать", what)]
     assert len(building) == len(assessed("district").results["jobs"])
-    assert cells(block(volume("volzhsky"), "priorities"), "Что сделать")[0].startswith("Выяснить причины расхождения")

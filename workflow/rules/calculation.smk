@@ -48,6 +48,7 @@ rule rates:
         CHECKED,
         "steps/fit/fit.csv",
         "steps/fit/section_records.csv",
+        "steps/fit/repair_lines.csv",
         "steps/stock/stock.csv",
         "steps/alpha/alpha.csv",
     output:
@@ -70,6 +71,7 @@ rule repair:
         CHECKED,
         "steps/fit/fit.csv",
         "steps/fit/section_records.csv",
+        "steps/fit/repair_lines.csv",
         "steps/stock/stock.csv",
     output:
         "steps/repair/repair.csv",
@@ -132,6 +134,7 @@ rule point_probability:
         "steps/plan/plan.csv",
         "steps/fit/fit.csv",
         "steps/fit/section_records.csv",
+        "steps/fit/repair_lines.csv",
         "steps/cooling/cooling.csv",
         "steps/cooling/season.csv",
         "steps/stock/stock.csv",
@@ -161,6 +164,7 @@ rule system_product:
         "steps/plan/plan.csv",
         "steps/fit/fit.csv",
         "steps/fit/section_records.csv",
+        "steps/fit/repair_lines.csv",
         "steps/cooling/cooling.csv",
         "steps/cooling/season.csv",
         "steps/stock/stock.csv",

@@ -19,7 +19,7 @@ def below_design_h(climate: Climate) -> float:
 
 
 def season_table(project: Project) -> SeasonTable | None:
-    """The user's climate table, if there is one."""
+    """The user's climate table, if there is one. Rows that add up to less than the season are scaled up to it."""
     if project.inputs["climate"].empty:
         return None
     rows = project.inputs["climate"].sort_values("outdoor_temp_c")
@@ -27,7 +27,7 @@ def season_table(project: Project) -> SeasonTable | None:
     if not hours.sum() > 0:
         return None
     season_h = project.settings.climate.season_h or float(hours.sum())
-    return SeasonTable(season_h, np.asarray(rows["outdoor_temp_c"]), hours)
+    return SeasonTable(season_h, np.asarray(rows["outdoor_temp_c"]), hours * max(1, season_h / hours.sum()))
 
 
 def find_season(project: Project) -> Season | None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from heatrel.assess.checks.assumptions import questioned
 from heatrel.assess.climate import find_season, season_table
 from heatrel.assess.networks.checks import check_supply
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.assess.plausible import question_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import check_listed_failures
 from heatrel.assess.sections.rates import age_years
@@ -33,10 +33,11 @@ def _check_climate(study: Study) -> None:
         )
     elif study.method.PARTIAL_SUPPLY and climate.design_temp_c is None:
         study.add("no_design_temperature", _CONFIG)
-    table = season_table(study.project)
-    if table and abs((total_h := table.hours.sum()) / table.season_h - 1) > _SEASON_TOLERANCE:
+    table, total_h = season_table(study.project), study.project.inputs["climate"]["hours"].sum()
+    if table and abs(total_h / table.season_h - 1) > _SEASON_TOLERANCE:
         place = {"table": "climate", "column": "hours"}
-        study.add("season_mismatch", place, total_h=f"{total_h:.0f}", season_h=f"{table.season_h:.0f}")
+        code = "season_mismatch.short" if total_h < table.season_h else "season_mismatch"
+        study.add(code, place, total_h=f"{total_h:.0f}", season_h=f"{table.season_h:.0f}")
 
 
 def _check_rates(study: Study) -> None:
@@ -56,14 +57,11 @@ def _check_rates(study: Study) -> None:
 
 
 def _check_method(study: Study) -> None:
-    chosen, default = study.settings.method, study.settings.buildings.model_dump()
-    own = study.project.inputs["consumers"][list(default)]
-    if not study.method.OWN_BUILDINGS and (own.notna() & (own != list(default.values()))).any(axis=None):
-        study.add("default_building", {"table": "consumers"})
+    chosen, inputs = study.settings.method, study.project.inputs
     changed = any(getattr(chosen, name) != getattr(Method(), name) for name in _PATH_SETTINGS)
     if changed and not study.method.NETWORK_BY_SETTING:
         study.add("path_settings_unused", _CONFIG)
-    if chosen.isolation == "valves" and study.project.inputs["valves"].empty:
+    if chosen.isolation == "valves" and not inputs["sections"]["system"].isin(inputs["valves"]["system"]).all():
         study.add("no_valves", _CONFIG)
 
 
@@ -82,9 +80,9 @@ def _check_measures(study: Study) -> None:
 
 def check_settings(study: Study) -> Tables:
     """A stage that only adds findings: whether the settings suit the tables."""
-    for said in question_settings(study.project).findings:
-        place = {"table": said.table, "column": said.column}
-        study.findings.append(study.project.finding(said.severity, said.code, said.message, **place))
+    for said in questioned(study.project).findings:
+        place = said.table, said.row, said.column
+        study.findings.append(study.project.finding(said.severity, said.code, said.message, *place))
     _check_climate(study)
     _check_rates(study)
     _check_method(study)

@@ -14,9 +14,8 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.graph import Ints
-from heatrel.network.isolation import isolate
-from heatrel.network.outages import Outages, gather_outages
-from heatrel.project.messages import Finding, Severity, Text, refuse_errors
+from heatrel.network.outages import Outages
+from heatrel.project.messages import Finding, refuse_errors
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
 
@@ -67,21 +66,13 @@ class Study:
     def method(self) -> ReliabilityMethod:
         return self.project.method
 
-    @property
-    def markov(self) -> bool:
-        return self.settings.method.name == "markov"
-
-    def run(self, stages: Iterable["Stage"]) -> "Study":
+    def run(self, stages: Iterable["Computation"]) -> "Study":
         """Run stages in order, and stop at the first that finds an error."""
         refuse_errors(self.findings)
         for stage in stages:
             self.tables.update(stage(self))
             refuse_errors(self.findings)
         return self
-
-    def note(self, severity: Severity, code: str, en: str, ru: str, **place: Any) -> None:
-        """Record a finding. `place` is `table`, `row` and `column`."""
-        self.findings.append(self.project.finding(severity, code, Text(en, ru), **place))
 
     def add(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> None:
         """Record a finding from the catalogue. `place` may hold `table`, `row` and `column`."""
@@ -108,19 +99,13 @@ class Study:
         """What the failure of each of `state.layout.elements` does."""
         return self.store.get(self.project, state.layout)
 
-    def outages(self, state: State) -> Outages:
-        """As released: for a network of pipes and valves alone, it lists the valves even where they do not fail."""
-        layout, network = state.layout, state.layout.network
-        if layout.valves_fail or layout.joined or len(network.pumps) or len(network.substations):
-            return self.outages_of(state)
-        return gather_outages(network, isolate(network, layout.isolation))
-
     def column(self, table: str, name: str) -> np.ndarray:
         """A column of a table so far, as an array."""
         return np.asarray(self.tables[table][name])
 
 
-Stage = Callable[[Study], Tables]
+Computation = Callable[[Study], Tables]
+"""A function that makes some tables from a study."""
 
 
 def state_rows(table: pd.DataFrame) -> dict[tuple[str, int, str], slice]:

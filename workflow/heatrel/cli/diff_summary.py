@@ -41,11 +41,21 @@ def _state(row: Mapping[Any, Any], years: Sequence[int], lang: Lang) -> str:
     return f"{row['system']}, {scenario}, {' → '.join(map(str, dict.fromkeys(years)))}"
 
 
+def _checks_behind(statuses: pd.DataFrame, overall: Any, lang: Lang) -> str:
+    """The checks whose status changed along with a system's."""
+    state = ["scenario", "system", "old_year", "new_year"]
+    own = statuses[
+        (statuses[state] == [overall[name] for name in state]).all(axis=1) & (statuses["check"] != "overall")
+    ]
+    return f" ({', '.join(wording(f'check_{name}')(lang) for name in own['check'])})" if len(own) else ""
+
+
 def _verdicts(tables: Tables, lang: Lang) -> Iterator[str]:
     statuses, within = tables["change_statuses"], tables["change_verdicts"]["meets_norm"]
     lines = [
         f"{_state(row, (row['old_year'], row['new_year']), lang)}: "
         + " → ".join(_said(f"status_{row[side]}", lang) for side in ("old_status", "new_status"))
+        + _checks_behind(statuses, row, lang)
         for row in statuses[statuses["check"] == "overall"].to_dict("records")
     ]
     if len(within):

@@ -2,6 +2,7 @@
 
 import csv
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from decimal import ROUND_FLOOR, Decimal
 from pathlib import Path
 
@@ -17,7 +18,7 @@ Row = dict[str, str]
 Checks = dict[str, Row]
 """The rows of `verdicts` for one scenario, year and system, by check."""
 
-_MOST_ROWS, _MOST_SYSTEMS, _MOST_CONSUMERS = 30, 15, 5
+_MOST_ROWS, _MOST_SYSTEMS, _MOST_CONSUMERS, _MOST_NAMED = 30, 15, 5, 4
 _FIGURES = ("source", "network", "system")
 _COLOURS = {"failed": "red", "uncertain": "yellow"}
 
@@ -120,6 +121,33 @@ def _worst_consumers(at_risk: list[Row], lang: Lang) -> list[str]:
     return [wording("verdict_consumers")(lang), *lines] if lines else []
 
 
+def _named(systems: Iterable[str]) -> str:
+    names = list(dict.fromkeys(systems))
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
+
+
+def _to_supply(states: list[Checks], lang: Lang) -> list[str]:
+    """A line for each thing that keeps some system from passing, and that the user can supply or settle."""
+    systems: dict[str, list[str]] = defaultdict(list)
+    for row in (row for checks in states for row in checks.values() if row["status"] == "uncertain"):
+        for cause in row["cause"].split():
+            systems[wording(f"cause_{cause}")(lang)].append(row["system"])
+        if row["names"]:
+            systems[f"{wording('check_' + row['check'])(lang)}: {_named(row['names'].splitlines())}"].append(
+                row["system"]
+            )
+    lines = [f"  {what} ({_named(own)})" for what, own in systems.items()]
+    return [wording("verdict_supply")(lang), *lines] if lines else []
+
+
+def _grades(grades: list[Row], lang: Lang) -> Iterator[str]:
+    for grade in ("low", "medium", "high"):
+        if own := [row for row in grades if row["grade"] == grade]:
+            reasons = dict.fromkeys(wording(f"reason_{name}")(lang) for row in own for name in row["reasons"].split())
+            said = f"{wording(f'verdict_grade_{grade}')(lang)} ({_named(row['system'] for row in own)})"
+            yield ": ".join(filter(None, (said, "; ".join(reasons))))
+
+
 def print_verdict(console: Console, results: Path, lang: Lang) -> None:
     """Print the verdict that a folder of result tables holds."""
     by_state: dict[tuple[str, str, str], Checks] = defaultdict(dict)
@@ -130,5 +158,6 @@ def print_verdict(console: Console, results: Path, lang: Lang) -> None:
         console.print(_table(states, lang))
     else:
         lines = [*_counts(states, lang), *_troubled_systems(states, lang)]
+    lines += [*_to_supply(states, lang), *_grades(read_rows(results / "data_grades.csv"), lang)]
     for line in [*lines, *_worst_consumers(read_rows(results / "at_risk.csv"), lang)]:
         console.print(line, soft_wrap=True)

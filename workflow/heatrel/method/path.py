@@ -7,6 +7,8 @@ Symbols: z is a section's repair time, and z_t the hours in which a building coo
 temperature t.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,8 +41,14 @@ def exposure(repair_h: Floats, conditions: Conditions) -> Floats:
 def failure_weight(
     repair_h: Floats, element: NDArray[np.int64], supply: Floats, building: Floats, conditions: Conditions
 ) -> Floats:
-    """The exposure of each `element`. The supply is always 0 here, and the building the default one."""
-    return exposure(repair_h, conditions)[element]
+    """The exposure of each `element` for the building in the same row. The supply is always 0 here."""
+    weight, left = np.empty(len(element)), np.ones(len(element), dtype=bool)
+    while left.any():
+        first = building[left.argmax()]
+        same = (building == first).all(axis=1)
+        weight[same] = exposure(repair_h[element[same]], replace(conditions, building=tuple(first)))
+        left &= ~same
+    return weight
 
 
 def downtime(failures_per_year: Numbers, repair_h: Floats) -> Floats:

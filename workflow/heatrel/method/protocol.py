@@ -33,7 +33,7 @@ class ReliabilityMethod(Protocol):
     PARTIAL_SUPPLY: bool
     """The hydraulics say who is fed in part while a ring is open. Otherwise a ring is a perfect reserve."""
     OWN_BUILDINGS: bool
-    """Each consumer has its own β and temperatures. Otherwise all are the default building."""
+    """Each consumer has its own β and temperatures. Otherwise the weakest at a node stands for all there."""
     PREFERS_CLIMATE_TABLE: bool
     """Given both a climate table and the five figures of the season curve, it takes the table."""
     NETWORK_BY_SETTING: bool

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from heatrel.network.graph import NONE, Flags, Ints, Network
-from heatrel.network.isolation import isolate, segments
+from heatrel.network.isolation import chambers_of, segments
 from heatrel.network.substations import circuits_of
 from heatrel.network.switching import switch_over
 
@@ -42,14 +42,6 @@ def _closure(network: Network, idle: Ints, sources: Ints, substation: int = -1) 
     return Closure(NONE, idle, after.cut, NONE, NONE, sources, after.opened, after.off)
 
 
-def _cut_with_chambers(network: Network, section: int) -> Flags:
-    """The nodes that a ring section's failure cuts off under `chamber` isolation."""
-    isolation = isolate(network, "chamber")
-    own = np.zeros(network.node_count)
-    own[isolation.shutdowns[isolation.of_section[section] - network.node_count].cut] = 1
-    return network.forest.down(own) > 0
-
-
 def close_section(network: Network, section: int, isolation: str) -> Closure:
     """The closure for a failed section, under `section`, `valves` or `chamber` isolation."""
     out, inside = np.arange(len(network.ends)) == section, np.zeros(network.node_count, dtype=bool)
@@ -63,8 +55,9 @@ def close_section(network: Network, section: int, isolation: str) -> Closure:
     bare_ends = sorted({node for pipe, node in ends if not inside[node] and (pipe, node) not in valved})
     idle = np.flatnonzero(out | inside[network.ends].any(axis=1))
     closure = _closure(network, idle, network.sources)
-    if isolation == "chamber" and network.on_ring[section]:
-        closure = replace(closure, cut=_cut_with_chambers(network, section))
+    if section in network.unvalved and section in network.core_sections:
+        chambers = np.bincount(chambers_of(network, circuits_of(network), section), minlength=network.node_count)
+        closure = replace(closure, cut=closure.cut | (network.forest.down(chambers.astype(float)) > 0))
     return replace(closure, sections=sections, valves=valves, bare_ends=np.array(bare_ends, dtype=np.int64))
 
 

@@ -143,6 +143,10 @@ class Network:
     """The node of each substation. None is a source's."""
     self_closing: Ints = field(default_factory=NONE.copy)
     """The sections that can be shut alone under `valves` isolation, though no valve is listed on them."""
+    unvalved: Ints = field(default_factory=NONE.copy)
+    """Those of them whose valves are not known, so that on a ring their repair also shuts their end chambers."""
+    valved_chambers: Ints = field(default_factory=NONE.copy)
+    """The nodes that such a repair leaves alone, as all their pipes are known to have valves."""
     anchors: Ints = field(default_factory=NONE.copy)
     """Nodes that count as part of the core even if they lie on a dead end."""
     pump_stations: Ints = field(default_factory=NONE.copy)

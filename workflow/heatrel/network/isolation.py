@@ -130,35 +130,53 @@ def _shut_core(network: Network, circuits: Circuits, sections: list[int], nodes:
     return _with_links(network, circuits, shutdown, repaired)
 
 
-def _shut_section(network: Network, circuits: Circuits, section: int, with_chambers: bool) -> Shutdown:
-    """The shutdown of one core section alone, or with the consumers at its chambers."""
+def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdown:
+    """The shutdown of one core section alone."""
     search, alone = network.search, np.array([section])
-    if not network.is_open[section]:
-        return Shutdown(section, alone, NONE, False)
     if section in search.behind:
         shutdown = Shutdown(section, alone, np.sort(search.order[search.behind[section]]), False)
         return _with_links(network, circuits, shutdown, alone)
-    ends = [node for node in network.ends[section].tolist() if with_chambers and not network.is_source[node]]
-    # A branch that has a ring of its own further on is as much a dead end as a tree is.
-    branches = [
-        search.order[search.behind[link]]
-        for node in ends
-        for link, other in network.core_links[node]
-        if link in search.behind and search.order[search.behind[link].start] == other
-    ]
-    # So is a secondary network.
-    for node in set(ends).intersection(network.substations.tolist()) if ends else ():
-        branches.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
-    return Shutdown(section, alone, np.unique(np.concatenate([NONE, *[[n] for n in ends], *branches])), True)
+    return Shutdown(section, alone, NONE, bool(network.is_open[section]))
 
 
-def _by_section(network: Network, circuits: Circuits, with_chambers: bool) -> Isolation:
-    """The outages under `section` or `chamber` isolation."""
+def _by_section(network: Network, circuits: Circuits) -> Isolation:
     core = network.core_sections
     of_section = network.fed_node.copy()
     of_section[core] = network.node_count + np.arange(len(core))
-    shutdowns = [_shut_section(network, circuits, section, with_chambers) for section in core.tolist()]
+    shutdowns = [_shut_section(network, circuits, section) for section in core.tolist()]
     return Isolation(of_section, of_section[network.valves[:, 0]], shutdowns)
+
+
+def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
+    """The core nodes that lose heat with a core section whose valves are not known, though water goes round it.
+
+    They are the chambers at its ends, with their dead-end branches. Off a ring, where only a closed link can feed what
+    lies behind the section, it is the far chamber alone.
+    """
+    search, branches = network.search, []
+    near = search.order[search.behind[section]][:1] if section in search.behind else network.ends[section]
+    ends = [node for node in near.tolist() if not network.is_source[node] and node not in network.valved_chambers]
+    if section not in search.behind:
+        # A branch that has a ring of its own further on is as much a dead end as a tree is.
+        branches = [
+            search.order[search.behind[link]]
+            for node in ends
+            for link, other in network.core_links[node]
+            if link in search.behind and search.order[search.behind[link].start] == other
+        ]
+    # So is a secondary network.
+    for node in set(ends).intersection(network.substations.tolist()):
+        branches.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
+    return np.unique(np.concatenate([NONE, *[[node] for node in ends], *branches]))
+
+
+def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
+    shutdowns = list(pipes.shutdowns)
+    for section in np.intersect1d(network.unvalved, network.core_sections).tolist():
+        number = pipes.of_section[section] - network.node_count
+        cut = np.union1d(shutdowns[number].cut, chambers_of(network, circuits, section))
+        shutdowns[number] = replace(shutdowns[number], cut=cut)
+    return replace(pipes, shutdowns=shutdowns)
 
 
 def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
@@ -221,6 +239,7 @@ def _with_stations(network: Network, circuits: Circuits, pipes: Isolation) -> Is
 def isolate(network: Network, isolation: str) -> Isolation:
     """The outage of every element, under `section`, `valves` or `chamber` isolation."""
     circuits = circuits_of(network)
-    if isolation == "valves":
-        return _with_stations(network, circuits, _by_valves(network, circuits))
-    return _with_stations(network, circuits, _by_section(network, circuits, isolation == "chamber"))
+    pipes = (_by_valves if isolation == "valves" else _by_section)(network, circuits)
+    return _with_stations(
+        network, circuits, pipes if isolation == "section" else _with_chambers(network, circuits, pipes)
+    )

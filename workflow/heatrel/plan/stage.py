@@ -12,7 +12,7 @@ from heatrel.assess.systems.sources import sources_by_state
 from heatrel.method.probability import meets
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.reserves import network_target, reserves_for
-from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial
+from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial, wary
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.results.schedule import Chosen, Scheduled, numbered
 from heatrel.project.messages import InputError
@@ -41,29 +41,23 @@ def _tables(chosen: Chosen, targets: Iterable[Any] = (), by_job: bool = True) ->
 
 def _weak_systems(now: Study, calendar: Calendar, targets: ByState) -> list[str]:
     """The systems whose network falls short at a horizon that a measure can precede."""
-    networks = now.tables["network_probability"].to_dict("records")
-    weak = (
-        row["system"]
-        for row in networks
-        if row["year"] - 1 in calendar.eves
-        and not (
-            meets(row["network_probability"], targets[row["system"], row["year"]])
-            and row["worst_route_meets_norm"]
-            and row.get("availability_meets_norm", True)
+    probability = network_probabilities(now)
+    return [
+        system
+        for system, horizons in snapshots(now).items()
+        if any(
+            wary(at).failing.any() or not meets(probability[system, at.state.year], targets[system, at.state.year])
+            for at in horizons
+            if at.state.year - 1 in calendar.eves
         )
-    )
-    return list(dict.fromkeys(weak))
+    ]
 
 
 def _may_need_more(now: Study) -> bool:
-    """Whether a network that meets the norms may still need jobs: for a confidence, category 1 or a weak ring."""
-    settings, layouts = now.settings.plan, [state.layout for state in now.states]
-    if settings.confidence and len(now.tables.get("section_records", ())):
+    """Whether a network that meets the norms may still need jobs: for a confidence, or for category 1."""
+    if now.settings.plan.confidence and len(now.tables.get("section_records", ())):
         return True
-    trusts_rings = not now.method.PARTIAL_SUPPLY and any(own.whole.network.has_other_ways for own in layouts)
-    return not settings.sections_only and (
-        trusts_rings or any((own.consumers["category"] == 1).any() for own in layouts)
-    )
+    return any((state.layout.consumers["category"] == 1).any() for state in now.states)
 
 
 def _for_sources(
@@ -99,9 +93,7 @@ def plan(study: Study) -> Tables:
 
         chosen = choose(study, calendar, snapshots(now), weak, targets, prices)
     reserves = reserves_for(study, calendar, sources, network_probabilities(now) | dict(chosen.probability))
-    capacities = {
-        (system, source.name): source.capacity_gcal_h for (system, _), own in sources.items() for source in own
-    }
+    capacities = {(source.system, source.name): source.capacity_gcal_h for own in sources.values() for source in own}
     chosen = replace(chosen, jobs=[*chosen.jobs, *_for_sources(now, reserves, capacities, prices)])
     prices.report()
     needs = [(year, system, target) for (system, year), target in targets.items()]

@@ -36,7 +36,7 @@ def _cells(table: pd.DataFrame | None, column: str, rows: Sequence[int | None]) 
 
 
 def assumed_table(assumptions: Sequence[Assumption], inputs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The input table `assumed`. An assumption about a setting takes its `value` from the catalogue."""
+    """The input table `assumed`. A `value` in the catalogue stands for a setting, or for a cell that stays blank."""
     groups: dict[tuple[str, str, str], list[Assumption]] = defaultdict(list)
     for assumption in dict.fromkeys(assumptions):
         groups[assumption.table, assumption.code, assumption.column].append(assumption)
@@ -46,7 +46,7 @@ def assumed_table(assumptions: Sequence[Assumption], inputs: Mapping[str, pd.Dat
         shared = {"code": code.partition(".")[0], "reason": said["en"], "reason_ru": said["ru"]}
         cells = _cells(inputs.get(table), column, [one.row for one in group])
         records += [
-            one._asdict() | shared | {"value": said.get("value")} | own
+            one._asdict() | shared | own | ({"value": said["value"]} if "value" in said else {})
             for one in group
             for own in cells.get(one.row, [{}])
         ]

@@ -41,7 +41,7 @@ class Project:
         model = self.settings.method.rate.model
         if model != "auto":
             return model
-        if len(self.inputs["failures"]):
+        if len(self.inputs["failures"]) or self.inputs["sections"]["failures"].notna().any():
             return "blended"
         return "fitted" if self.inputs["history"]["network"].isin(["main", "distribution", "total"]).any() else "ageing"
 
@@ -52,16 +52,12 @@ class Project:
 
     @cached_property
     def isolation(self) -> str:
-        """The isolation in force."""
-        return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "section")
+        """The isolation in force in the town as a whole: `valves` if it is so in any system."""
+        return self.settings.method.isolation or ("valves" if len(self.inputs["valves"]) else "chamber")
 
     def isolation_of(self, system: str) -> str:
-        """The isolation in force in one system: one that has no row in the table of valves keeps `section`."""
-        valved = self._valved_systems
-        # `origins` still tells of the table when a project has been narrowed to some of its systems.
-        if self.isolation == "valves" and (valved or "valves" in self.inputs["origins"]["table"].tolist()):
-            return "valves" if system in valved else "section"
-        return self.isolation
+        """The isolation in force in one system."""
+        return self.settings.method.isolation or ("valves" if system in self._valved_systems else "chamber")
 
     @cached_property
     def _valved_systems(self) -> set[str]:

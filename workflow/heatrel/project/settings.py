@@ -2,6 +2,8 @@
 
 import datetime
 import math
+from collections.abc import Mapping
+from functools import reduce
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -15,6 +17,8 @@ Temperature = Annotated[float, Field(ge=-80, le=60)]
 
 # Settings that change how the volume looks and no figure in it.
 PRESENTATION = frozenset({"title", "report", "previous", "actualise"})
+ASSUMED_SUPPLY_C = 95.0
+"""Of the usual schedules, 95/70 needs the most water."""
 SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
 SAMPLE_SOURCES = ("пример", "sample")
 """What `climate.source` says in the config that `heatrel init` writes."""
@@ -41,6 +45,11 @@ class Group(BaseModel):
     """A group of settings: unknown keys are refused, and each field's docstring describes it."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+def _with_value(group: Any, key: str, value: Any) -> Any:
+    name, _, rest = key.partition(".")
+    return group.model_copy(update={name: _with_value(getattr(group, name), rest, value) if rest else value})
 
 
 class Signature(Group):
@@ -179,8 +188,8 @@ class Norms(Group):
 
 
 class Rate(Group):
-    model: Literal["ageing", "observed", "fitted", "blended", "auto"] = "ageing"
-    """Where failure rates come from. `auto` is `blended` with a log, `fitted` with yearly totals, else `ageing`."""
+    model: Literal["ageing", "observed", "fitted", "blended", "auto"] = "auto"
+    """Where failure rates come from. `auto` takes the town's own record, in any form, and without one `ageing`."""
     initial_per_km_year: Positive = 1.14e-5 * 8760
     """λ0, failures a km of route and year."""
     steady_until: Annotated[float, Field(ge=3)] = 17
@@ -209,8 +218,8 @@ class Coefficients(Group):
 class Repair(Group):
     spacing: Literal["valves", "section"] = "valves"
     """The length in the formula: the distance between valves, or the section's own."""
-    fitted: bool = False
-    """Take repair times from the fit to the failure log."""
+    fitted: bool = True
+    """Take repair times from the record, once it has ten timed repairs. Yearly totals can only lengthen them."""
     default: Coefficients = Coefficients()
     """Coefficients for a laying that has none of its own."""
     overground: Coefficients | None = None
@@ -239,7 +248,7 @@ class Method(Group):
     rate: Rate = Rate()
     repair: Repair = Repair()
     isolation: Literal["section", "valves", "chamber"] | None = None
-    """What a failure shuts; `valves` if there is a valves table, else `section`."""
+    """What a failure shuts; by default `valves` in a system that has rows in that table, else `chamber`."""
     exposure: Literal["weighted", "full"] = "weighted"
     """How the cold hours are counted (path method)."""
     network: Literal["worst_route", "all_sections", "weakest_section"] = "worst_route"
@@ -249,10 +258,10 @@ class Method(Group):
 
 
 class Hydraulics(Group):
-    supply_temp_c: float = 150
-    """Design supply temperature, °C."""
-    return_temp_c: float = 70
-    """Design return temperature, °C."""
+    supply_temp_c: Annotated[float, Field(ge=50, le=200)] | None = None
+    """Design supply temperature of a source or a substation that has none of its own, °C; 95 is assumed if empty."""
+    return_temp_c: Annotated[float, Field(ge=30, le=90)] = 70
+    """Its design return temperature, °C."""
     roughness_mm: Positive = 0.5
     """Equivalent roughness of the pipes, mm."""
     local_losses: Annotated[float, Field(ge=0)] = 0.3
@@ -264,7 +273,7 @@ class Hydraulics(Group):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        if self.return_temp_c >= self.supply_temp_c:
+        if self.return_temp_c >= (self.supply_temp_c or ASSUMED_SUPPLY_C):
             raise conflict("return_temp_c must be below supply_temp_c", "return_temp_c должна быть ниже supply_temp_c")
         return self
 
@@ -336,11 +345,6 @@ class Plan(Group):
     def in_jobs(self) -> bool:
         """Whether it matters to the cost which sections are worked on together."""
         return bool(self.job_cost_m or self.min_job_m)
-
-    @property
-    def sections_only(self) -> bool:
-        """The plan of release 0.1.0: sections one by one, no care for category 1, and every ring taken on trust."""
-        return not (self.in_jobs or self.valve_cost_m or {"valve", "local_reserve"} & set(self.actions))
 
 
 class FailureScenario(Group):
@@ -436,6 +440,10 @@ class Settings(Group):
     def chosen(self) -> dict[str, Any]:
         """The settings that differ from this release's defaults, as plain data."""
         return self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """A copy with other values under some keys of the config, such as `method.rate.age_cap`."""
+        return reduce(lambda settings, pair: _with_value(settings, *pair), values.items(), self)
 
     def as_data(self) -> dict[str, Any]:
         """Plain data that `model_validate` turns back into these settings."""

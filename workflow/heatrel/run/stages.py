@@ -25,7 +25,7 @@ INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c", "age_offs
 # What isolating the elements and solving the rings depends on.
 OUTAGE_SETTINGS = ("horizons", "buildings", "hydraulics", "method.name", "method.isolation")
 
-FIT = ["fit", "section_records"]
+FIT = ["fit", "section_records", "repair_lines"]
 SECTIONS = [*FIT, "cooling", "season", "stock", "alpha", "rates", "repair", "section_probability"]
 POINTS = [*SECTIONS, "nodes", "consumer_probability", "network_probability"]
 SYSTEMS = [*POINTS, "sources", "system_product"]
@@ -244,7 +244,7 @@ def statistics() -> Functions:
     settings=["statistics", "norms"],
 )
 def assumptions() -> Functions:
-    from heatrel.assess.assumptions import assumptions
+    from heatrel.assess.checks.assumptions import assumptions
     from heatrel.assess.statistics.unknown_years import unknown_years
 
     return [assumptions, unknown_years]
@@ -262,11 +262,17 @@ def restoration() -> Functions:
     return [restoration]
 
 
-@stage(Text("capacity", "баланс мощности"), needs=["stock"], gives=["capacity"], settings=OUTAGE_SETTINGS)
+@stage(
+    Text("capacity", "баланс мощности"),
+    needs=["stock"],
+    gives=["capacity", "overloaded", "normal_heads"],
+    settings=OUTAGE_SETTINGS,
+)
 def capacity() -> Functions:
+    from heatrel.assess.checks.flows import flows
     from heatrel.assess.networks.capacity import capacity
 
-    return [capacity]
+    return [capacity, flows]
 
 
 @stage(Text("weak reserves", "проверка резервирования"), needs=SECTIONS, gives=["weak_reserves"], settings=["climate"])
@@ -294,17 +300,19 @@ def scenarios() -> Functions:
 @stage(
     Text("the verdict", "итоговая оценка"),
     needs=[
-        *[*SYSTEMS, "plan", "capacity", "weak_reserves"],
-        *["intervals", "assumptions", "year_extremes", "failure_scenarios"],
+        *[*SYSTEMS, "plan", *capacity.gives, "weak_reserves"],
+        *["intervals", "sensitivity", "assumptions", "year_extremes", "failure_scenarios"],
     ],
-    gives=["record_comparison", "verdicts", "at_risk", "priorities"],
+    gives=["consumer_categories", "record_comparison", "verdicts", "at_risk", "data_grades", "priorities"],
 )
 def verdicts() -> Functions:
-    from heatrel.assess.priorities import priorities
+    from heatrel.assess.checks.categories import categories
+    from heatrel.assess.checks.grades import data_grades
+    from heatrel.assess.checks.priorities import priorities
+    from heatrel.assess.checks.verdict import verdicts
     from heatrel.assess.statistics.comparison import record_comparison
-    from heatrel.assess.verdict import verdicts
 
-    return [record_comparison, verdicts, priorities]
+    return [categories, record_comparison, verdicts, data_grades, priorities]
 
 
 @stage(

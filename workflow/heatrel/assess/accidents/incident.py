@@ -11,6 +11,7 @@ from heatrel.assess.consumers.failure_weights import BUILDING
 from heatrel.assess.networks.heads import by_source, naming_the_section
 from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
+from heatrel.assess.networks.schedules import drop_c, heat_share
 from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
@@ -104,7 +105,10 @@ class Incident:
     @cached_property
     def supply(self) -> Floats:
         """q at every node."""
-        return np.where(self.flow_share < self.project.settings.hydraulics.full_supply, self.flow_share, 1)
+        given, closure = self.project.settings.hydraulics, self.closure
+        heat = heat_share(self.layout, drop_c(given, self.layout), closure.idle, closure.opened, closure.sources)
+        share = self.flow_share * heat[: len(closure.cut)]
+        return np.where(share < given.full_supply, share, 1)
 
     @property
     def drain_m3(self) -> float:

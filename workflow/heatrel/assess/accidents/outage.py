@@ -9,11 +9,11 @@ from heatrel.assess.preflight import check_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import find_element
 from heatrel.assess.sections.repairs import repair
-from heatrel.assess.study import Stage, State, Study
+from heatrel.assess.study import Computation, State, Study
 from heatrel.project.model import Project
 
 
-def _stages(project: Project) -> Iterable[Stage]:
+def _stages(project: Project) -> Iterable[Computation]:
     yield check_settings
     if project.settings.method.repair.fitted:
         from heatrel.assess.statistics.fit import fit

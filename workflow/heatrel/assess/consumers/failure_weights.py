@@ -45,9 +45,18 @@ def delivery_points(study: Study, layout: Layout) -> Points:
     """The consumers in their order, and then `layout.bare_points`."""
     consumers = layout.consumers
     points = default_building_at(study, np.concatenate([consumers["index"], layout.bare_points]))
-    if study.method.OWN_BUILDINGS:
-        points.building[: len(consumers["index"])] = np.column_stack([consumers[name] for name in BUILDING])
+    own = np.column_stack([consumers[name] for name in BUILDING]).astype(float)
+    points.building[: len(own)] = own if study.method.OWN_BUILDINGS else _weakest_at(consumers["index"], own)
     return points
+
+
+def _weakest_at(node: Ints, building: Floats) -> Floats:
+    """For each building, the least β, the highest limit and the least margin over the limit among those at its node."""
+    beta_h, indoor_c, min_c = building.T
+    least = np.full((node.max(initial=-1) + 1, 3), np.inf)
+    np.minimum.at(least, node, np.column_stack([beta_h, indoor_c - min_c, -min_c]))
+    beta_h, margin_c, min_c = least[node].T * [[1], [1], [-1]]
+    return np.column_stack([beta_h, min_c + margin_c, min_c])
 
 
 @dataclass(frozen=True)

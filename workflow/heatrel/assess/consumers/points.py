@@ -12,13 +12,11 @@ from heatrel.assess.consumers.failure_weights import (
     delivery_points,
     probability_at,
 )
-from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.sections.probability import elements, working
+from heatrel.assess.sections.probability import working
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
-from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.project.settings import Norms
 
 
@@ -37,17 +35,9 @@ def _nodes_then_delivery_points(study: Study, layout: Layout) -> Points:
     return Points(np.concatenate([nodes.node, points.node]), np.concatenate([nodes.building, points.building]))
 
 
-def _consumers(study: Study, state: State, judged: dict[str, np.ndarray]) -> dict[str, Any]:
-    consumers, outages = state.layout.consumers, study.outages_of(state)
-    longest_h = outages.greatest_cutting(elements(study, state)[1])[consumers["index"]]
-    category = consumers["category"]
-    breaks = ((category == 1) & (longest_h > 0)) | ((category == 2) & (longest_h > LONGEST_REPAIR_H))
-    return {
-        **{name: consumers[name] for name in ("consumer", "name", "node", "load_gcal_h", "category")},
-        **{name: column[: len(category)] for name, column in judged.items()},
-        "longest_cut_h": longest_h,
-        "breaks_category": breaks & ~local_reserves(study, state),
-    }
+def _consumers(state: State, judged: dict[str, np.ndarray]) -> dict[str, Any]:
+    own = {name: state.layout.consumers[name] for name in ("consumer", "name", "node", "load_gcal_h", "category")}
+    return own | {name: column[: len(own["consumer"])] for name, column in judged.items()}
 
 
 def _path_network_probability(study: Study, state: State, worst_route: float) -> float:
@@ -57,7 +47,7 @@ def _path_network_probability(study: Study, state: State, worst_route: float) ->
         return float(study.method.probability(flow.max(), 1))
     if choice == "all_sections":
         cut_nodes = study.outages_of(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
-        return float(study.method.probability(flow[cut_nodes > 0].sum(), 1))
+        return min(worst_route, float(study.method.probability(flow[cut_nodes > 0].sum(), 1)))
     return worst_route
 
 
@@ -94,7 +84,7 @@ def point_probability(study: Study) -> Tables:
         probability = probability_at(study, state, weights_by_state.of(state))
         availability = availability_at_nodes(study, state)
         judged = verdicts(norms, probability[count:], None if availability is None else availability[points])
-        consumers.append((state, _consumers(study, state, judged)))
+        consumers.append((state, _consumers(state, judged)))
         networks.append((state, _network(study, state, points, judged)))
 
         # A delivery point shows its least reliable consumer, so that a map agrees with the verdicts.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
 from heatrel.assess.networks.layout import BySystem, Columns, Layout, as_columns, in_service, section_ends, take
+from heatrel.assess.vital import is_vital_by_name
 from heatrel.network.graph import NO_PLACES, Ints, Network, components
 from heatrel.project.files import digest
 from heatrel.project.model import Project
@@ -41,6 +42,7 @@ class Layouts:
 
     def __init__(self, project: Project, stock: pd.DataFrame, known: Known | None = None) -> None:
         self._project, self._known = project, {} if known is None else known
+        self._base_year = project.settings.base_year
         varying = ["scenario", "year", "year_laid", "measure"]
         self._stock = as_columns(stock.drop(columns=varying).astype({"normally_closed": float}))
         self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths", "pumps", "substations")}
@@ -64,6 +66,8 @@ class Layouts:
         if key not in self._built:
             tables = {name: take(tables[name], existing[name]) for name in tables}
             tables |= {name: self._tables[name].of(systems) for name in ("valves", "paths")}
+            before, now = (self._sources(name).of(systems) for name in ("base", scenario))
+            tables["declared"] = _declared(before, now, self._base_year, year)
             self._built[key] = self._known_or_built(systems, sections, tables)
         return self._built[key][system]
 
@@ -100,6 +104,9 @@ class Layouts:
         isolations = {system: self._project.isolation_of(system) for system in systems}
         valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
         valve_names, valves = _valves(tables["valves"], sections, ends, valved)
+        unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
+        # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
+        fitted = (sections["reserve"] > 0) | (sections["valve_at_from"] * sections["valve_at_to"] > 0)
         pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
         shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
         paths = tables["paths"]
@@ -114,6 +121,8 @@ class Layouts:
             pump_places,
             stations["index"],
             self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(shut, valves[:, 0])),
+            unvalved=np.setdiff1d(np.flatnonzero(unknown), shut),
+            valved_chambers=np.unique(ends[fitted]),
             anchors=ends[far_systems != sections["system"]].ravel(),
             pump_stations=pump_stations,
         )
@@ -131,6 +140,7 @@ class Layouts:
             pumps,
             stations,
             node_systems,
+            tables["declared"],
         )
 
     def _part(self, whole: Layout, system: str) -> Layout:
@@ -168,6 +178,8 @@ class Layouts:
             places(network.pumps),
             stations["index"],
             own_of(network.self_closing, section),
+            own_of(network.unvalved, section),
+            own_of(network.valved_chambers, node),
             own_of(network.core_nodes, node),
         )
         sections, names = take(whole.sections, own_sections), whole.node_names[nodes]
@@ -233,8 +245,8 @@ def _valves(given: Columns, sections: Columns, ends: Ints, valved: np.ndarray) -
     keys = zip(given["system"], given["section"], given["node"], strict=True)
     valves = [(name, *place[key]) for name, key in zip(given["valve"], keys, strict=True) if key in place]
     # A reserve pipe is of no use unless it, and the pipe that it backs up, can be shut alone.
-    reserved = ((sections["reserve"] > 0) & valved)[:, None] & np.isin(ends, ends[sections["added"] == 1])
-    wanted = reserved | (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
+    reserved = (sections["reserve"] > 0)[:, None] & np.isin(ends, ends[sections["added"] == 1])
+    wanted = valved[:, None] & (reserved | (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0))
     placed = {valve[1:] for valve in valves}
     valves += [
         (f"{sections['section'][section]}/{name}", section, int(ends[section, end]))
@@ -259,7 +271,22 @@ def _pumps(given: Columns, sections: Columns, ends: Ints) -> tuple[Columns, Ints
     return take(given, rows), np.array([at for _, at in own + extra], dtype=np.int64).reshape(-1, 2), rows
 
 
+def _declared(before: Columns, sources: Columns, base_year: int, year: int) -> Columns:
+    """The outlets whose connected load counts in a year: those at work, and those closed since the base year.
+
+    `before` are the same rows with no measure done.
+    """
+    now, then = in_service(sources, year), in_service(before, base_year)
+    own = {name: sources[name] for name in ("system", "source", "node", "load_gcal_h")}
+    return take(own | {"at_work": now, "is_new": ~then}, now | then)
+
+
 def _with_defaults(project: Project) -> pd.DataFrame:
-    defaults = {**project.settings.buildings.model_dump(), "category": 2, "hot_water_gcal_h": 0}
-    consumers = project.inputs["consumers"].fillna(defaults | {"local_reserve": False})
-    return consumers.assign(load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"])
+    given = project.inputs["consumers"]
+    defaults = {**project.settings.buildings.model_dump(), "hot_water_gcal_h": 0, "local_reserve": False}
+    consumers = given.fillna(defaults | {"category": 2})
+    return consumers.assign(
+        category=consumers["category"].mask(is_vital_by_name(given), 1),
+        load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"],
+        is_new=consumers["from_year"] > project.settings.base_year,
+    )

@@ -10,6 +10,7 @@ from heatrel.assess.networks.heads import (
     head_findings,
     is_too_low,
     low_head_finding,
+    may_set_heads_aside,
     pump_finding,
     solve_normal,
     source_heads_m,
@@ -28,18 +29,16 @@ _SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
 
 
 def _head_findings(project: Project, layout: Layout) -> list[Finding]:
-    solved, partial = layout.network.has_other_ways, project.method.PARTIAL_SUPPLY
     if not has_loads(layout):
         return []
     head_m = source_heads_m(layout)
-    if not solved and np.isnan(head_m).all():
-        return []
     try:
         normal = solve_normal(project, layout, head_m)
     except InputError as error:
         return error.findings
     if is_too_low(project, normal):
-        return [low_head_finding(project, layout, normal, "head_too_low" if partial else "head_set_aside")]
+        code = "head_set_aside" if may_set_heads_aside(project, layout) else "head_too_low"
+        return [low_head_finding(project, layout, normal, code)]
     return list(head_findings(project, layout, normal))
 
 
@@ -113,13 +112,12 @@ def _bypasses(project: Project, layout: Layout) -> Iterator[Finding]:
 
 
 def _sparse_valves(project: Project, layout: Layout) -> Iterator[Finding]:
-    if project.isolation != "valves" or project.inputs["valves"].empty:
+    if layout.isolation != "valves":
         return
     sections, segment = layout.sections, segments(layout.network)[0]
     for system in dict.fromkeys(sections["system"]):
         own = sections["system"] == system
-        if project.isolation_of(system) != "valves":
-            yield project.said("system_without_valves", {"table": "valves"}, system=system)
+        if system not in project.inputs["valves"]["system"].array:
             continue
         largest = np.flatnonzero(segment == np.bincount(segment[own]).argmax())
         valves = int(own[layout.network.valves[:, 0]].sum())

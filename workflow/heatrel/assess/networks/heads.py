@@ -10,6 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.loads import loads_of
+from heatrel.assess.networks.schedules import drop_c, is_assumed
 from heatrel.network.graph import Floats, Ints, components
 from heatrel.network.hydraulics.circuit import Circuit, NotConvergedError
 from heatrel.network.hydraulics.feeds import Equipment
@@ -55,8 +57,11 @@ def source_heads_m(layout: Layout) -> Floats:
 
 def equipment_of(project: Project, layout: Layout) -> Equipment:
     """A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow."""
-    given, substations = project.settings.hydraulics, layout.network.substations
-    limit_t_h = design_flow_t_h(by_source(layout, "capacity_gcal_h"), given.supply_temp_c, given.return_temp_c)
+    first = layout.outlets["index"][np.unique(layout.source_of_outlet, return_index=True)[1]]
+    limit_t_h = design_flow_t_h(
+        by_source(layout, "capacity_gcal_h"), drop_c(project.settings.hydraulics, layout)[first]
+    )
+    substations = layout.network.substations
     source = np.append(layout.source_of_outlet, len(limit_t_h) + np.arange(len(substations)))
     return Equipment(
         np.column_stack([source, np.append(layout.outlets["index"], substations)]),
@@ -141,8 +146,8 @@ def pipes_and_flows(project: Project, layout: Layout) -> tuple[Floats, Floats]:
     """Each section's resistance, and the design flow that each node of `layout.circuits` draws."""
     given, sections = project.settings.hydraulics, layout.sections
     pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
-    load_gcal_h = layout.circuits.with_secondary(layout.at_nodes(layout.consumers["load_gcal_h"]))
-    return pipes, design_flow_t_h(load_gcal_h, given.supply_temp_c, given.return_temp_c)
+    load_gcal_h = layout.circuits.with_secondary(layout.at_nodes(loads_of(layout).drawn_gcal_h))
+    return pipes, design_flow_t_h(load_gcal_h, drop_c(given, layout))
 
 
 def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
@@ -158,18 +163,23 @@ def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Nor
     return normal
 
 
+def may_set_heads_aside(project: Project, whole: Layout) -> bool:
+    """Whether heads that seem too low need be no error: P does not depend on them, or the flows are assumed."""
+    unlisted = bool((loads_of(whole).drawn_gcal_h > whole.consumers["load_gcal_h"]).any())
+    return not project.method.PARTIAL_SUPPLY or unlisted or is_assumed(project.settings.hydraulics, whole)
+
+
 def normal_of(project: Project, layout: Layout) -> Normal:
     """The normal state of a layout that has loads. Its nodes are those of `layout.whole.circuits`.
 
-    Raises if the sources' heads cannot keep it up. The path method's figures need no heads, so under that method
-    such heads are set aside.
+    Raises if the sources' heads cannot keep it up, unless they may be set aside.
     """
     whole = layout.whole
     head_m = source_heads_m(whole)
     normal = solve_normal(project, whole, head_m)
     if not is_too_low(project, normal):
         return normal
-    if project.method.PARTIAL_SUPPLY:
+    if not may_set_heads_aside(project, whole):
         raise InputError([low_head_finding(project, whole, normal, "head_too_low")])
     return solve_normal(project, whole, np.full(len(head_m), np.nan))
 
@@ -191,8 +201,8 @@ def _outlet_findings(project: Project, layout: Layout, normal: Normal) -> Iterat
 
 def is_implausible(layout: Layout, normal: Normal) -> bool:
     """Whether a head that nobody gave comes out beyond any pump, which most often means a mistyped diameter."""
-    unset = np.isnan(layout.whole.outlets["head_m"]).all()
-    return bool(unset and normal.head_m.max() - normal.head_m[normal.worst] > _USUAL_HEAD_M)
+    unset = np.isnan(source_heads_m(layout.whole))
+    return bool((normal.held_m[unset] - normal.head_m[normal.worst] > _USUAL_HEAD_M).any())
 
 
 def _steepest_finding(project: Project, layout: Layout, normal: Normal) -> Finding:

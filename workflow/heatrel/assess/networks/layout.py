@@ -89,6 +89,8 @@ class Layout:
     """Rows of `substations`, in the order of `network.substations`, with `index`."""
     node_systems: np.ndarray = field(default_factory=NONE.copy)
     """The system that each node lies in."""
+    declared: Columns = field(default_factory=dict)
+    """The sources' rows whose connected load counts, with `at_work` and `is_new`. A closed source's load stays."""
     joined: "Layout | None" = None
     nodes_in_joined: Ints = field(default_factory=NONE.copy)
 
@@ -182,5 +184,7 @@ class Layout:
         arrays += [self.outlets[name] for name in ("index", "head_m", "capacity_gcal_h")]
         arrays += [self.source_of_outlet, pd.factorize(self.outlets["system"])[0]]
         arrays += [self.sections["length_m"], self.sections["diameter_m"], self.at_nodes(self.consumers["load_gcal_h"])]
+        arrays += [self.consumers["is_new"], *(self.declared[name] for name in ("load_gcal_h", "at_work", "is_new"))]
+        arrays += [own[name] for own in (self.outlets, self.substations) for name in ("supply_temp_c", "return_temp_c")]
         arrays += [self.pumps.get("head_m", NONE), self.substations.get("head_m", NONE)]
         return digest(*(array.tobytes() for array in arrays))

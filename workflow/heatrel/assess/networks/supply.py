@@ -6,6 +6,7 @@ import numpy as np
 
 from heatrel.assess.networks.heads import has_loads, naming_the_section, normal_of
 from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.schedules import drop_c, heat_share
 from heatrel.network.graph import NONE
 from heatrel.network.hydraulics.failures import kept_heads
 from heatrel.network.hydraulics.single import fed_through
@@ -28,16 +29,27 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
     full_supply, normal = project.settings.hydraulics.full_supply, normal_of(project, layout)
     network, circuit = layout.network, normal.circuit
     has_substations_in_core = (network.feeder[network.substations] < 0).any()
+    node_drop_c = drop_c(project.settings.hydraulics, layout)
+    # A full flow of cooler water is no full supply, so then no failure can be passed over as harmless.
+    enough = (
+        np.inf
+        if len(network.shut) and np.ptp(node_drop_c[circuit.network.ends[network.shut]], axis=1).any()
+        else full_supply
+    )
     with naming_the_section(project, layout, wording("after_failure")):
-        for position, kept in kept_heads(normal, [shutdowns[number] for number in numbers], full_supply):
+        for position, kept in kept_heads(normal, [shutdowns[number] for number in numbers], enough):
             nodes, number = circuit.nodes[: circuit.free], numbers[position]
+            shutdown = shutdowns[number]
+            if len(shutdown.opened):
+                heat = heat_share(layout, node_drop_c, shutdown.idle, shutdown.opened, network.sources)
+                kept = kept * np.pad(heat, (0, len(circuit.place) - len(heat)), constant_values=1)[nodes] ** 2
             if has_substations_in_core:  # a shortage at a substation's inlet is passed on to its buildings
-                shutdown, by_node = shutdowns[number], np.ones(len(circuit.place))
+                by_node = np.ones(len(circuit.place))
                 by_node[nodes] = kept
                 through = fed_through(layout.circuits, shutdown.idle, shutdown.opened, shutdown.off, by_node)
                 nodes = np.setdiff1d(network.core_nodes, shutdown.cut, assume_unique=True)
                 kept = passed_on(by_node, through, nodes)
-            short = np.flatnonzero(kept < full_supply**2)
+            short = np.flatnonzero((kept < full_supply**2) & ~np.isin(nodes, shutdown.cut))
             found[number] = np.full(len(short), number), nodes[short], np.sqrt(kept[short]) * (kept[short] > _NOTHING)
     outage, node, supply = map(np.concatenate, zip(*(found[number] for number in sorted(found)), strict=True))
     return outage, node, supply

@@ -57,7 +57,8 @@ def sections_in_service(study: Study) -> Tables:
     """
     inputs = study.project.inputs
     given = inputs["sections"][inputs["sections"]["network"] != "hot_water"]
-    inventory = BySystem(given[_TEXTS].join(given[_FIGURES + _LIFE].astype(float)).assign(**UNTOUCHED))
+    valves = dict.fromkeys(("valve_at_from", "valve_at_to"), given["own_valves"].astype(float).fillna(0))
+    inventory = BySystem(given[_TEXTS].join(given[_FIGURES + _LIFE].astype(float)).assign(**UNTOUCHED | valves))
     systems = given["system"].unique().tolist()
     repeated = repeated_systems(inputs) if "variant" in study.scenarios else {}
     pieces = []

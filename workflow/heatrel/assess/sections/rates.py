@@ -48,7 +48,7 @@ def _observed_per_km_year(study: Study) -> Floats:
 
 
 def _record_factor(study: Study) -> Floats:
-    """The factor on the fitted rate that each section's own failures give; 1 once it is relaid."""
+    """The factor on the fitted rate that each section's record gives; 1 once it is relaid."""
     sections = study.tables["stock"]
     records = sections[["system", "section"]].merge(study.tables["section_records"], how="left")
     return np.where(sections["measure"] == "", records["record_factor"].fillna(1), 1)
@@ -61,7 +61,7 @@ def rates(study: Study) -> Tables:
     if law.model == "observed":
         observed = _observed_per_km_year(study)
         rate = np.where(np.isnan(observed), rate, observed)
-    elif study.project.rate_model == "blended":
+    elif study.project.fits_rate:
         rate = rate * _record_factor(study)
     failures = rate * study.column("stock", "length_m") / 1000
 

@@ -28,7 +28,9 @@ def _observed(study: Study, log: FailureLog, carrying: Flags, records: pd.DataFr
     for year in log.years:
         now = carrying & exposed(sections, year)
         by_year.append(
-            pd.DataFrame({"age_years": age_years(settings, year, year_laid[now]), "km_years": length_km[now]})
+            pd.DataFrame(
+                {"age_years": age_years(settings, year, year_laid[now]), "km_years": log.share * length_km[now]}
+            )
         )
     failed_at = age_years(settings, records["year"].to_numpy(), year_laid[records["place"]])
     both = pd.concat([*by_year, pd.DataFrame({"age_years": failed_at, "failures": 1.0})])

@@ -1,6 +1,8 @@
 """Each section's count of failures and its exposure, from the log, the yearly totals or the lifetime counts."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,8 @@ from heatrel.method.arrays import Floats
 
 # Under this count, the upper end of the rate's 90 % interval is over six times the lower.
 LEAST_FAILURES = 5
+TABLE_OF = {"log": "failures", "totals": "history", "lifetime": "sections", "none": "config"}
+_LOOSE = ["system", "diameter_m", "count"]
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,16 @@ class Evidence:
     counts: Floats
     exposure_km_years: Floats
     """Σ w(τ)·L over the years observed."""
-    unplaced: float = 0
-    """Failures of the network that name no section."""
+    loose: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_LOOSE))
+    """The failures that name no section: their `system`, their `diameter_m` if it is known, and their `count`."""
     replaced: int = 0
     """Failures of pipes that have since been replaced. They do not count."""
     years: tuple[int, ...] = ()
     """The years that the totals cover."""
+
+    @property
+    def unplaced(self) -> float:
+        return math.fsum(self.loose["count"])
 
     @property
     def failures(self) -> float:
@@ -73,8 +81,8 @@ def _from_log(study: Study, log: FailureLog) -> Evidence:
     return Evidence(
         "log",
         np.bincount(placed["place"], ~placed["replaced"], len(sections)).astype(float),
-        _exposure(study, log.years, sections["system"].isin(log.systems).to_numpy() & _heating(study)),
-        unplaced=len(unplaced),
+        log.share * _exposure(study, log.years, sections["system"].isin(log.systems).to_numpy() & _heating(study)),
+        loose=unplaced.assign(count=1.0)[_LOOSE],
         replaced=int(placed["replaced"].sum()),
     )
 
@@ -98,30 +106,43 @@ def _from_lifetime(study: Study) -> Evidence:
 def _from_totals(study: Study) -> Evidence:
     """Totals do not say which pipe failed, so the failures of a pipe that has since been relaid count too."""
     nothing = np.zeros(len(study.project.inputs["sections"]))
-    failures = 0.0
+    loose = []
     covered: dict[int, np.ndarray] = {}
-    for year, count, sections in Totals(study).observed():
-        failures += count
+    for system, year, count, sections in Totals(study).observed():
+        loose.append((system, np.nan, count))
         covered[year] = covered.get(year, False) | sections
     exposure = sum((_exposure(study, [year], covered[year]) for year in sorted(covered)), nothing)
-    return Evidence("totals", nothing, exposure, unplaced=failures, years=tuple(sorted(covered)))
+    return Evidence("totals", nothing, exposure, pd.DataFrame(loose, columns=_LOOSE), years=tuple(sorted(covered)))
+
+
+def _surely_worse(one: Evidence, other: Evidence) -> bool:
+    """Whether one record's rate is above the other's by more than chance."""
+    from heatrel.method.estimation import poisson_interval  # a project without records does not pay for SciPy's import
+
+    low, high = (poisson_interval(own.failures, own.exposure_km_years.sum()) for own in (one, other))
+    return low[0] > high[1]
 
 
 def gather_evidence(study: Study, log: FailureLog) -> Evidence:
-    """The first record that is long enough: the log, the lifetime counts, the yearly totals.
+    """The most detailed record that is long enough: the log, the lifetime counts, or the yearly totals.
 
-    The `observed` model has only the lifetime counts, and `auto` fits λ0 to anything but them.
+    A less detailed one stands if it is surely worse, as it is beside a log that leaves most failures out. The
+    `observed` model has only the lifetime counts.
     """
-    sections, model = study.project.inputs["sections"], study.settings.method.rate.model
+    sections, observed = study.project.inputs["sections"], study.settings.method.rate.model == "observed"
     found = []
-    if log.systems and model != "observed":
+    if log.systems and not observed:
         found.append(_from_log(study, log))
-    if sections["failures"].notna().any() and (model != "auto" or study.project.rate_model == "ageing"):
+    if sections["failures"].notna().any():
         found.append(_from_lifetime(study))
-    if len(study.project.inputs["history"]) and model != "observed" and (totals := _from_totals(study)).years:
+    if len(study.project.inputs["history"]) and not observed and (totals := _from_totals(study)).years:
         found.append(totals)
-    nothing = Evidence("none", np.zeros(len(sections)), np.zeros(len(sections)))
-    chosen = next((evidence for evidence in found if evidence.enough), found[0] if found else nothing)
-    if chosen.enough and chosen.basis != "totals" and found[-1].basis == "totals":
+    if not (enough := [evidence for evidence in found if evidence.enough]):
+        nothing = Evidence("none", np.zeros(len(sections)), np.zeros(len(sections)))
+        return max(found, key=lambda evidence: evidence.failures, default=nothing)
+    chosen = reduce(lambda kept, other: other if _surely_worse(other, kept) else kept, enough)
+    if chosen is not enough[0]:
+        study.add("worse_record_taken", {"table": TABLE_OF[chosen.basis]})
+    elif chosen.basis != "totals" and found[-1].basis == "totals":
         study.add("totals_not_fitted", {"table": "history"})
     return chosen

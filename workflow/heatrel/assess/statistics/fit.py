@@ -1,11 +1,12 @@
 """The initial rate λ0, each section's own factor, and repair times, fitted to the record of failures."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.statistics.evidence import LEAST_FAILURES, Evidence, gather_evidence
+from heatrel.assess.statistics.evidence import LEAST_FAILURES, TABLE_OF, Evidence, gather_evidence
 from heatrel.assess.statistics.log import read_log
 from heatrel.assess.statistics.repair_fit import fit_repairs
 from heatrel.assess.statistics.shaping import table_of
@@ -16,7 +17,8 @@ from heatrel.project.tables.store import typed
 
 # k rests on repeated failures of one section, and a shorter record hardly has any.
 LEAST_FOR_BLENDING = 10
-_TABLE_OF = {"log": "failures", "totals": "history", "lifetime": "sections", "none": "config"}
+FITTED = ("fit", "section_records", "repair_lines")
+"""The tables that the fit gives."""
 
 
 def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
@@ -45,12 +47,27 @@ def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
     }, factor
 
 
+def _unfitted_rate(study: Study, evidence: Evidence) -> float:
+    """λ0 of the settings. A record that is too short to replace it can still raise it.
+
+    The setting then counts as one more failure, in the exposure in which it expects one.
+    """
+    configured = study.settings.method.rate.initial_per_km_year
+    if not study.project.fits_rate or not evidence.exposure_km_years.any():
+        return configured
+    return max(configured, (1 + evidence.failures) / (1 / configured + math.fsum(evidence.exposure_km_years)))
+
+
 def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
     """The model that the records can bear, with a finding where it is not the one asked for."""
     rate, asked = study.settings.method.rate, study.project.rate_model
-    place, case = {"table": _TABLE_OF[evidence.basis]}, ".auto" if rate.model == "auto" else ""
+    place, case = {"table": TABLE_OF[evidence.basis]}, ".auto" if rate.model == "auto" else ""
     if asked in ("fitted", "blended") and not evidence.enough:
-        figures = {"least": LEAST_FAILURES, "count": int(evidence.failures), "rate": _rounded(rate.initial_per_km_year)}
+        figures = {
+            "least": LEAST_FAILURES,
+            "count": int(evidence.failures),
+            "rate": _rounded(_unfitted_rate(study, evidence)),
+        }
         study.add(f"too_few_records{case}", place, model=asked, **figures)
         return "ageing"
     if asked == "blended" and np.isnan(shape):
@@ -64,12 +81,13 @@ def _rounded(rate: float) -> float:
 
 
 def fit(study: Study) -> Tables:
-    """`fit`, of one row, and `section_records`, which has no rows unless the records suffice for λ0."""
+    """`fit`, of one row; `section_records` and `repair_lines`, which have rows only if the record suffices."""
     log = read_log(study)
     evidence = gather_evidence(study, log)
     estimates, factor = _estimates(evidence) if evidence.enough else ({}, np.ones(len(evidence.counts)))
     model = _model_in_force(study, evidence, estimates.get("shape_k", np.nan))
-    configured = study.settings.method.rate.initial_per_km_year
+    configured, sections = _unfitted_rate(study, evidence), study.project.inputs["sections"]
+    repair_columns, repair_lines = fit_repairs(study, log)
     row = {
         "rate_model": model,
         "initial_per_km_year": estimates["fitted_per_km_year"] if model in ("fitted", "blended") else configured,
@@ -81,8 +99,9 @@ def fit(study: Study) -> Tables:
         "totals_first_year": min(evidence.years, default=np.nan),
         "totals_last_year": max(evidence.years, default=np.nan),
         "replaced_failures": evidence.replaced,
+        "observed_years": log.observed_years or np.nan,
         **estimates,
-        **fit_repairs(study, log),
+        **repair_columns,
     }
     if estimates and model == "ageing":
         row["assumed_rate_agrees"] = row["fitted_low"] <= configured <= row["fitted_high"]
@@ -90,13 +109,20 @@ def fit(study: Study) -> Tables:
             fitted = _rounded(row["fitted_per_km_year"])
             advised = "fitted" if evidence.basis == "totals" else "blended"
             study.add("rate_disagrees", {"table": "config"}, fitted=fitted, assumed=_rounded(configured), model=advised)
-    records = study.project.inputs["sections"][["system", "section"]].assign(
+    group = np.ones(len(sections))
+    if estimates:
+        from heatrel.assess.statistics.groups import group_factors  # it needs SciPy
+
+        group = group_factors(sections, evidence, by_section=model != "fitted")
+    records = sections[["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,
         expected_failures=evidence.exposure_km_years * row.get("fitted_per_km_year", np.nan),
-        record_factor=factor,
+        record_factor=group * (1 if model == "fitted" else factor),
+        group_factor=group,
     )
     return {
         "fit": table_of(FIT, pd.DataFrame([row])),
         "section_records": typed(records if estimates else records.iloc[:0]),
+        "repair_lines": repair_lines,
     }

@@ -14,6 +14,8 @@ from heatrel.network.graph import Flags
 # Where this many failures are expected, none comes about less than once in a thousand times.
 _SURELY_SOME = 7
 _USUAL_SEASON_MONTHS = 7
+_FIRST_MONTH_OF_SEASON = 7
+"""A heating season is counted from July to June."""
 _DATES = {"table": "failures", "column": "date"}
 
 
@@ -22,13 +24,20 @@ class FailureLog:
     """`records` are those of the years covered, with `period` filled in and these columns added.
 
     `year`; `place`, the section's row in the inventory or −1; `of_source`; and `replaced`, true where the
-    failure belongs to the pipe that the section replaced.
+    failure belongs to the pipe that the section replaced. `diameter_m` is the section's, where there is one.
     """
 
     records: pd.DataFrame
     years: list[int]
     systems: list[str]
     """The systems whose networks it covers."""
+    observed_years: float = 0
+    """The time that it counts for, which is less than its calendar years if it covers some of them in part."""
+
+    @property
+    def share(self) -> float:
+        """The part of each calendar year that counts as observed."""
+        return self.observed_years / max(1, len(self.years))
 
     @property
     def of_networks(self) -> pd.DataFrame:
@@ -43,13 +52,6 @@ def in_service(table: pd.DataFrame, year: int | np.ndarray) -> Flags:
 def exposed(sections: pd.DataFrame, year: int | np.ndarray) -> Flags:
     """Which sections' present pipes could fail in a year: those laid before it."""
     return in_service(sections, year) & (sections["year_laid"].to_numpy() < year)
-
-
-def note_records(study: Study, records: pd.DataFrame, code: str, en: str, ru: str, column: str) -> None:
-    """`warn_of_records` for a warning that is worded by its caller."""
-    if len(records):
-        en, ru = f"{en}; such records: {len(records)}", f"{ru}; таких записей: {len(records)}"
-        study.note("warning", code, en, ru, table="failures", row=records["row"].min(), column=column)
 
 
 def warn_of_records(study: Study, records: pd.DataFrame, code: str, column: str, **values: Any) -> None:
@@ -72,31 +74,47 @@ def _with_periods(study: Study, records: pd.DataFrame) -> pd.DataFrame:
     return records.assign(period=records["period"].mask(blank, np.where(heating, "heating", "test")))
 
 
+def _gaps(periods: list[int], of_records: pd.Series) -> list[int]:
+    """The years or seasons that have no record, if the log is too busy for that to be chance."""
+    empty = sorted(set(periods) - set(of_records))
+    # Each record's chance to miss all the empty periods is (1 − their share).
+    share = len(empty) / max(1, len(periods))
+    return empty if share == 1 or -np.log1p(-share) * of_records.isin(periods).sum() >= _SURELY_SOME else []
+
+
 def _years(study: Study, records: pd.DataFrame) -> list[int]:
     """The years covered. A year that a busy log skips is missing, unless the config vouches for it."""
-    given, present = study.settings.statistics, set(records["year"].tolist())
-    years = list(range(given.first_year or min(present), (given.last_year or max(present)) + 1))
-    inside = records["year"].isin(years)
-    warn_of_records(study, records[~inside], "outside_log_years", "date")
-    empty = [year for year in years if year not in present]
-    # Each record's chance to miss all the empty years is (1 − their share).
-    share = len(empty) / max(1, len(years))
-    if not empty or (share < 1 and -np.log1p(-share) * inside.sum() < _SURELY_SOME):
+    given, present = study.settings.statistics, records["year"]
+    years = list(range(given.first_year or present.min(), (given.last_year or present.max()) + 1))
+    warn_of_records(study, records[~present.isin(years)], "outside_log_years", "date")
+    if not (empty := _gaps(years, present)):
         return years
     listed = ", ".join(map(str, empty)) if len(empty) <= 6 else f"{empty[0]}, {empty[1]}, …, {empty[-1]}"
     vouched = bool(given.first_year or given.last_year)
     study.add("empty_log_years.vouched" if vouched else "empty_log_years", _DATES, years=listed)
-    return years if vouched else [year for year in years if year in present]
+    return years if vouched else [year for year in years if year not in empty]
 
 
-def _note_part_years(study: Study, records: pd.DataFrame, years: list[int]) -> None:
-    """A log that starts or stops in mid-year understates that year, since the year counts in full."""
-    months = records["date"].str[5:7].astype(int)
+def _observed_years(study: Study, records: pd.DataFrame, years: list[int]) -> float:
+    """The years that the config states; else the calendar years or the heating seasons touched, whichever are fewer.
+
+    A first or a last year that the log plainly covers in part counts as half.
+    """
+    given, months = study.settings.statistics, records["date"].str[5:7].astype(int)
+    if len(years) < 2 or records.empty:
+        return len(years)
+    counted = float(len(years))
     for year, side in ((years[0], "first_year"), (years[-1], "last_year")):
         own, others = months[records["year"] == year], months[records["year"] != year]
         missed = others < own.min() if side == "first_year" else others > own.max()
-        if len(own) and missed.sum() > max(_SURELY_SOME * (len(years) - 1), len(others) / 4):
+        if not getattr(given, side) and missed.sum() > max(_SURELY_SOME * (len(years) - 1), len(others) / 4):
             study.add("part_of_a_year", _DATES, year=year, setting=side)
+            counted -= 0.5
+    if given.first_year or given.last_year:
+        return counted
+    season = records["year"] - (months < _FIRST_MONTH_OF_SEASON)
+    seasons = list(range(season.min(), season.max() + 1))
+    return min(counted, len(seasons) - len(_gaps(seasons, season)))
 
 
 def _systems(study: Study, of_networks: pd.DataFrame, last_year: int) -> list[str]:
@@ -124,11 +142,11 @@ def read_log(study: Study) -> FailureLog:
         place=place,
         of_source=(records["source"] != "") & (place < 0),
         replaced=(place >= 0) & ~exposed(sections.iloc[place], year),
+        diameter_m=np.where(place >= 0, sections["diameter_m"].to_numpy()[place], records.get("diameter_m", np.nan)),
     )
     if records.empty:
         return FailureLog(records, [], [])
     years = _years(study, records)
     records = _with_periods(study, records[records["year"].isin(years)])
-    if len(years) > 1:
-        _note_part_years(study, records, years)
-    return FailureLog(records, years, _systems(study, records[~records["of_source"]], max(years, default=0)))
+    systems = _systems(study, records[~records["of_source"]], max(years, default=0))
+    return FailureLog(records, years, systems, _observed_years(study, records, years))

@@ -84,6 +84,7 @@ class Posterior:
         rows = self._in_fixed_order(self._rows[system])
         own = self._fit["rate_model"] != "fitted"
         rates = self._draw(system, own * self._counts[rows], own * self._exposure[rows])
+        rates *= self._study.column("section_records", "group_factor")[rows, None]
         return {name: n for n, name in enumerate(self._inventory["section"].iloc[rows])}, rates
 
     def _of_system(self, system: str, rows: Ints) -> np.ndarray:

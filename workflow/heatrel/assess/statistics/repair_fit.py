@@ -1,70 +1,100 @@
-"""Repair times from the log: means by diameter, and the line z = A + B·d^1.2."""
+"""Repair times from the record: means by diameter, and the line z = A + B·d^1.2."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.sections.repairs import QUICKEST_REPAIR_H
 from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import FailureLog
 from heatrel.assess.statistics.shaping import table_of
+from heatrel.assess.statistics.totals import HEATING_NETWORKS, Totals
 from heatrel.assess.study import Study
 from heatrel.method.repair import DIAMETER_POWER, fitted_repair_h
-from heatrel.project.messages.log import wording
-from heatrel.project.tables.statistics import REPAIR_TIMES
+from heatrel.project.tables.statistics import REPAIR_LINES, REPAIR_TIMES
 
-LEAST_REPAIRS = 5
-# A diameter this many times the greatest one repaired is too far out to go unremarked.
-_FAR_OUTSIDE = 1.5
+LEAST_REPAIRS = 10
+_EDGE_REPAIRS = 3
+"""The line holds as far as so many repairs reach on either side, so that one quick repair does not speak for a main."""
+_MOST_A_YEAR = 1000
+_TIMES = {"table": "failures", "column": "restore_h"}
 
 
-def repairs(study: Study, log: FailureLog) -> pd.DataFrame:
-    """`diameter_m` and `restore_h` of the records that have both. A time of 0 tells nothing of a repair."""
-    records = counted_records(study, log)
-    records = records[(records["place"] >= 0) & (records["restore_h"] > 0)]
-    diameter_m = study.project.inputs["sections"]["diameter_m"].to_numpy()[records["place"]]
-    found = pd.DataFrame({"diameter_m": diameter_m, "restore_h": records["restore_h"].to_numpy()})
+class RepairLine(NamedTuple):
+    repair_a_h: float
+    repair_b_h: float
+    least_diameter_m: float
+    greatest_diameter_m: float
+    repair_records: int
+
+
+def _sized(study: Study, repairs: pd.DataFrame) -> pd.DataFrame:
+    """Some repairs in order of diameter. One that has none is of its system's mean pipe, and is not `sized`."""
+    sections = study.project.inputs["sections"].query("network != 'hot_water'")
+    sums = sections.assign(size=sections["diameter_m"] ** DIAMETER_POWER * sections["length_m"]).groupby("system")
+    mean_m = (sums["size"].sum() / sums["length_m"].sum()) ** (1 / DIAMETER_POWER)
+    diameter_m = repairs["diameter_m"].fillna(repairs["system"].map(mean_m)).fillna(mean_m.mean()).astype(float)
+    found = repairs[["system", "restore_h"]].assign(diameter_m=diameter_m, sized=repairs["diameter_m"].notna())
     return found.sort_values(["diameter_m", "restore_h"], ignore_index=True)
 
 
-def _line(found: pd.DataFrame) -> tuple[float, float, str]:
-    """A, B, and why there is no line. A ≥ 0 and B > 0, so the time is positive at any diameter."""
+def timed_repairs(study: Study, log: FailureLog) -> tuple[pd.DataFrame, bool]:
+    """`system`, `diameter_m` and `restore_h` of each repair on record, and whether they are the log's.
+
+    Beside a log with too few, each failure of the yearly totals counts as a repair that took its year's mean time.
+    A time of 0 tells nothing of a repair.
+    """
+    logged, totals = counted_records(study, log).query("restore_h > 0"), Totals(study).rows
+    totals = totals[totals["network"].isin(HEATING_NETWORKS) & (totals["mean_restore_h"] > 0)]
+    counts = totals["failures"].fillna(totals["heating_failures_per_km"] * totals["inventory_km"])
+    counts = counts.fillna(1).round().clip(1, _MOST_A_YEAR).astype(int)
+    if len(logged) >= min(LEAST_REPAIRS, counts.sum()):
+        return _sized(study, logged), True
+    each = totals.assign(restore_h=totals["mean_restore_h"], diameter_m=np.nan).loc[totals.index.repeat(counts)]
+    return _sized(study, each.reset_index()), False
+
+
+def _line(found: pd.DataFrame) -> RepairLine:
+    """By least squares, with A ≥ 0 and B ≥ 0: a repair takes some time, and no less on a wider pipe."""
+    diameter_m, time_h = found["diameter_m"].to_numpy(), found["restore_h"].to_numpy()
+    size = diameter_m**DIAMETER_POWER
+    a_h, b_h = np.polynomial.polynomial.polyfit(size, time_h, 1) if np.ptp(size) > 1e-6 else (0, 0)
+    if b_h <= 0:
+        a_h, b_h = time_h.mean(), 0.0
+    elif a_h < 0:
+        a_h, b_h = 0.0, (size * time_h).sum() / np.square(size).sum()
+    return RepairLine(a_h, b_h, diameter_m[_EDGE_REPAIRS - 1], diameter_m[-_EDGE_REPAIRS], len(found))
+
+
+def fit_repairs(study: Study, log: FailureLog) -> tuple[dict[str, float | str], pd.DataFrame]:
+    """The repair columns of `fit`, which are the whole town's, and `repair_lines`.
+
+    A system that has enough timed repairs takes its own line, and any other the town's.
+    """
+    (found, from_log), wanted = timed_repairs(study, log), study.settings.method.repair.fitted
     if len(found) < LEAST_REPAIRS:
-        return np.nan, np.nan, "few"
-    if found["diameter_m"].nunique() < 2:
-        return np.nan, np.nan, "one_diameter"
-    size, time_h = found["diameter_m"].to_numpy() ** DIAMETER_POWER, found["restore_h"].to_numpy()
-    a_h, b_h = np.polynomial.polynomial.polyfit(size, time_h, 1)
-    if b_h * np.ptp(size) <= 1e-9 * time_h.mean():
-        return np.nan, np.nan, "no_growth"
-    if a_h < 0:
-        return 0.0, float((size * time_h).sum() / np.square(size).sum()), ""
-    return a_h, b_h, ""
-
-
-def _note_reach(study: Study, greatest_m: float) -> None:
-    sections = study.project.inputs["sections"]
-    beyond = sections[(sections["diameter_m"] > _FAR_OUTSIDE * greatest_m) & sections["repair_h"].isna()]
-    if len(beyond):
-        place = {"table": "sections", "row": beyond["row"].min(), "column": "diameter_m"}
-        study.add("repair_extrapolated", place, millimetres=round(1000 * greatest_m), count=len(beyond))
-
-
-def fit_repairs(study: Study, log: FailureLog) -> dict[str, float | str]:
-    """The repair columns of `fit`."""
-    found = repairs(study, log)
-    a_h, b_h, reason = _line(found)
-    if study.settings.method.repair.fitted and reason:
-        cause = wording(f"repair_fit_{reason}", least=LEAST_REPAIRS)
-        study.add("repair_not_fitted", {"table": "failures", "column": "restore_h"}, cause=cause)
-    elif study.settings.method.repair.fitted:
-        _note_reach(study, found["diameter_m"].max())
-    return {"repair_a_h": a_h, "repair_b_h": b_h, "repair_records": len(found), "repair_fallback": reason}
+        if wanted and from_log and len(found):
+            study.add("repair_not_fitted", _TIMES, least=LEAST_REPAIRS, count=len(found))
+        return {"repair_records": len(found) * from_log, "repair_fallback": "few"}, table_of(REPAIR_LINES)
+    own = {system: rows for system, rows in found.groupby("system") if len(rows) >= LEAST_REPAIRS}
+    if (
+        wanted
+        and from_log
+        and (mean_h := min(rows["restore_h"].mean() for rows in (found, *own.values()))) < QUICKEST_REPAIR_H
+    ):
+        study.add("repairs_too_short.logged", _TIMES, hours=round(float(mean_h), 2))
+        return {"repair_records": len(found), "repair_fallback": "few"}, table_of(REPAIR_LINES)
+    town, systems = _line(found), study.project.inputs["sections"]["system"].unique()
+    lines = pd.DataFrame([_line(own[system]) if system in own else town for system in systems])
+    lines = table_of(REPAIR_LINES, lines.assign(system=systems, from_log=from_log))
+    return dict(town._asdict()) if from_log else {"repair_records": 0, "repair_fallback": "few"}, lines
 
 
 def repair_times(study: Study, log: FailureLog) -> pd.DataFrame:
     """The table `repair_times`."""
-    found = repairs(study, log)
-    a_h, b_h, _ = _line(found)
-    table = found.groupby("diameter_m", as_index=False)["restore_h"].agg(
-        failures="size", mean_restore_h="mean", longest_restore_h="max"
-    )
+    found = timed_repairs(study, log)[0]
+    a_h, b_h = _line(found)[:2] if len(found) >= LEAST_REPAIRS else (np.nan, np.nan)
+    by_diameter = found[found["sized"]].groupby("diameter_m", as_index=False)["restore_h"]
+    table = by_diameter.agg(failures="size", mean_restore_h="mean", longest_restore_h="max")
     return table_of(REPAIR_TIMES, table.assign(fitted_restore_h=fitted_repair_h(table["diameter_m"], a_h, b_h)))

@@ -59,8 +59,8 @@ class Totals:
         }
         return pd.DataFrame(by_period, rows.index, dtype=float).sum(axis=1, min_count=1)
 
-    def observed(self) -> Iterator[tuple[int, float, Flags]]:
-        """For each system and year: the year, the heating networks' failures, and the sections that had them."""
+    def observed(self) -> Iterator[tuple[str, int, float, Flags]]:
+        """Each system and year, with the heating networks' failures, and the sections that had them."""
         is_past = self.rows["year"] <= self._study.settings.base_year
         rows = self.rows[self.rows["network"].isin(HEATING_NETWORKS) & is_past]
         rows = rows.assign(counted=self._failures(rows))
@@ -72,4 +72,5 @@ class Totals:
             parts = own[own["network"] != "total"]
             own = parts if len(parts) else own
             covered = np.logical_or.reduce([self._covered(system, network, year) for network in own["network"]])
-            yield year, float(own["counted"].sum()), covered if covered.any() else self._covered(system, "total", year)
+            covered = covered if covered.any() else self._covered(system, "total", year)
+            yield system, year, float(own["counted"].sum()), covered

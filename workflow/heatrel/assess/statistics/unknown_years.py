@@ -14,15 +14,15 @@ from heatrel.assess.consumers.failure_weights import (
 )
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.sections.probability import elements, working
-from heatrel.assess.sections.rates import age_years, alpha_and_wear
+from heatrel.assess.sections.rates import age_years, alpha, alpha_and_wear, rates
+from heatrel.assess.statistics.fit import FITTED, fit
 from heatrel.assess.statistics.shaping import table_of
-from heatrel.assess.statistics.what_if import changes_verdict, what_if
 from heatrel.assess.study import State, Study, Tables
+from heatrel.assess.what_if import changes_verdict, what_if
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags
 from heatrel.project.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
 from heatrel.project.tables.store import in_natural_order
-from heatrel.run import stages
 
 _RANGE = ["year_laid", "earliest_year", "latest_year"]
 
@@ -63,8 +63,8 @@ def _at_extreme(study: Study, ranges: pd.DataFrame, least: bool) -> Study:
     unknown = inventory["latest_year"].notna()
     inventory.loc[unknown, "year_laid"] = extreme_years(study, inventory[unknown], study.settings.base_year, least)
     project = replace(study.project, inputs={**study.project.inputs, "sections": inventory})
-    refit = [stages.fit] if project.fits_rate else []
-    return what_if(study, project, {"stock": stock.assign(year_laid=year_laid)}, [*refit, stages.alpha, stages.rates])
+    refit = [fit] if project.fits_rate else []
+    return what_if(study, project, {"stock": stock.assign(year_laid=year_laid)}, [*refit, alpha, rates])
 
 
 @dataclass
@@ -113,6 +113,10 @@ def unknown_years(study: Study) -> Tables:
     stock, ranges = study.tables["stock"], _ranges(study)
     extremes = _Extremes(study, _at_extreme(study, ranges, least=True), _at_extreme(study, ranges, least=False))
     decides = changes_verdict(study, extremes.least_worn) | changes_verdict(study, extremes.most_worn)
+    if study.project.fits_rate:
+        # The pipes on one route may be old and the rest young. The record then gives the λ0 of the young ones.
+        young = {name: extremes.least_worn.tables[name] for name in FITTED}
+        decides |= changes_verdict(study, what_if(extremes.most_worn, extremes.most_worn.project, young, [rates]))
     cases = {
         "network_probability": study,
         "probability_least_worn": extremes.least_worn,

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.consumers.failure_weights import delivery_points
 from heatrel.assess.measures import scenario_measures
-from heatrel.assess.networks.capacity import feeding_outlets
-from heatrel.assess.networks.layout import BySystem, Columns, take
-from heatrel.assess.study import State, Study, Tables, stack
+from heatrel.assess.networks.layout import BySystem, Columns, Layout, take
+from heatrel.assess.study import State, Study, Tables, stack, state_rows
 from heatrel.method.probability import meets
 from heatrel.method.source import SUPPLIES, mean_probability, supply_factor
+from heatrel.network.graph import Ints, components
 
 BACKUP_SOURCE = "backup_source"
 BACKUPS = {f"backup_{supply}": supply for supply in SUPPLIES}
@@ -23,6 +24,7 @@ BACKUPS = {f"backup_{supply}": supply for supply in SUPPLIES}
 class HeatSource:
     """A source in one state. Unknown figures are NaN."""
 
+    system: str
     name: str
     capacity_gcal_h: float
     load_gcal_h: float
@@ -30,6 +32,8 @@ class HeatSource:
     """The table says whether it has at least one of the reserves."""
     reserves: frozenset[str]
     """Those that it has, named as the actions that add them."""
+    parts: frozenset[int]
+    """The connected parts of the network in which it reaches a delivery point of the system that is judged."""
 
     def after(self, actions: Iterable[str]) -> "HeatSource":
         return replace(self, reserves=self.reserves.union(actions))
@@ -57,22 +61,27 @@ def _first_given(values: np.ndarray) -> Any:
     return next((value for value in values if not pd.isna(value)), math.nan)
 
 
-def _described(outlets: Columns, name: str) -> HeatSource:
-    own = take(outlets, outlets["source"] == name)
-    flags = {action: _first_given(own[action]) for action in BACKUPS}
+def _described(own: Columns, parts: set[int]) -> HeatSource:
+    """A source, from the rows of its outlets."""
+    flags = {action: _first_given(own[action]) for action in (*BACKUPS, BACKUP_SOURCE)}
     given = {action: bool(flag) for action, flag in flags.items() if not pd.isna(flag)}
     reserves = frozenset(action for action, present in given.items() if present)
-    if any(flag for flag in own.get(BACKUP_SOURCE, ()) if not pd.isna(flag)):
-        reserves |= {BACKUP_SOURCE}
-    return HeatSource(
-        name, _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"]), bool(given), reserves
-    )
+    figures = _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"])
+    described = not given.keys().isdisjoint(BACKUPS)
+    return HeatSource(own["system"][0], own["source"][0], *figures, described, reserves, frozenset(parts))
+
+
+def _parts(layout: Layout) -> tuple[Ints, Ints]:
+    """The connected part, in the normal state, of each of a system's nodes and of each outlet of its whole network."""
+    network = layout.whole.network
+    part = components(network.node_count, network.ends[network.is_open])
+    return part if layout.joined is None else part[layout.nodes_in_joined], part[layout.whole.outlets["index"]]
 
 
 def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource]]:
     """The sources at work in each state, with the reserves that measures have added by then.
 
-    A system with no source of its own has those that feed it, without their connected loads.
+    They are the system's own, and those of other systems that reach it, which come without their connected loads.
     """
     measures = {
         scenario: BySystem(table[table["action"].isin([*BACKUPS, BACKUP_SOURCE])])
@@ -80,28 +89,36 @@ def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource
     }
     found: dict[tuple[str, int, str], list[HeatSource]] = {}
     for state in study.states:
-        layout, found[state.key] = state.layout, []
-        has_own = len(layout.outlets["index"]) > 0
-        feeding = layout.outlets if has_own else take(layout.whole.outlets, feeding_outlets(layout))
-        for system, name in dict.fromkeys(zip(feeding["system"], feeding["source"], strict=True)):
-            done = measures[state.scenario][system]
+        outlets, (of_node, of_outlet), found[state.key] = state.layout.whole.outlets, _parts(state.layout), []
+        judged = set(of_node[delivery_points(study, state.layout).node].tolist())
+        for system, name in dict.fromkeys(zip(outlets["system"], outlets["source"], strict=True)):
+            rows, done = (outlets["system"] == system) & (outlets["source"] == name), measures[state.scenario][system]
             done = take(done, (done["year"] <= state.year) & np.isin(done["source"], [name, ""]))
-            source = _described(take(feeding, feeding["system"] == system), name).after(done["action"])
-            found[state.key].append(source if has_own else replace(source, load_gcal_h=math.nan))
+            source = _described(take(outlets, rows), judged.intersection(of_outlet[rows].tolist())).after(
+                done["action"]
+            )
+            if system == state.system or source.parts:
+                found[state.key].append(source if system == state.system else replace(source, load_gcal_h=math.nan))
     return found
 
 
-def product(study: Study, sources: Sequence[HeatSource], network_probability: float) -> dict[str, Any]:
-    """The sources' and the system's probabilities, with their verdicts."""
-    norms = study.settings.norms
-    probabilities = [source.probability(norms.source) for source in sources]
-    together = mean_probability(probabilities, [source.capacity_gcal_h for source in sources])
-    system = together * network_probability * norms.consumer
+def product(study: Study, sources: Sequence[HeatSource], network: float | Mapping[int, float]) -> dict[str, Any]:
+    """The sources' and the system's probabilities, with their verdicts.
+
+    Each part of the network is judged by the sources that reach it, and the worst part stands for the system.
+    `network` is the network's probability, of each part or of them all.
+    """
+    norms, of_sources, of_system = study.settings.norms, [], []
+    for part in set().union(*(source.parts for source in sources)):
+        own = [source for source in sources if part in source.parts]
+        probabilities = [source.probability(norms.source) for source in own]
+        of_sources.append(mean_probability(probabilities, [source.capacity_gcal_h for source in own]))
+        of_system.append(of_sources[-1] * (network[part] if isinstance(network, Mapping) else network) * norms.consumer)
     return {
-        "source_probability": together,
-        "source_meets_norm": meets(together, norms.source),
-        "system_probability": system,
-        "system_meets_norm": meets(system, norms.system),
+        "source_probability": min(of_sources),
+        "source_meets_norm": meets(min(of_sources), norms.source),
+        "system_probability": min(of_system),
+        "system_meets_norm": meets(min(of_system), norms.system),
     }
 
 
@@ -117,13 +134,25 @@ def _source_row(source: HeatSource, norm: float) -> dict[str, Any]:
     }
 
 
-def _system_row(study: Study, state: State, sources: list[HeatSource], network: Mapping[str, Any]) -> dict[str, Any]:
-    row = product(study, sources, network["network_probability"])
+def _by_part(study: Study, state: State, network: Mapping[str, Any], rows: slice) -> float | dict[int, float]:
+    """P at the worst delivery point of each part, unless `method.network` names one figure for the whole network."""
+    if network["network_probability"] != network["worst_route_probability"]:
+        return float(network["network_probability"])
+    points = study.column("nodes", "delivery_point")[rows]
+    part, probability = _parts(state.layout)[0][points], study.column("nodes", "probability")[rows][points]
+    return {label: float(probability[part == label].min()) for label in np.unique(part).tolist()}
+
+
+def _system_row(
+    study: Study, state: State, sources: list[HeatSource], network: Mapping[str, Any], nodes: slice
+) -> dict[str, Any]:
+    row = product(study, sources, _by_part(study, state, network, nodes))
     parts = [row["source_meets_norm"], row["system_meets_norm"], network["network_meets_norm"]]
-    loads = [source.load_gcal_h for source in sources if not math.isnan(source.load_gcal_h)]
+    own = [source for source in sources if source.system == state.system]
+    loads = [source.load_gcal_h for source in own if not math.isnan(source.load_gcal_h)]
     consumers = state.layout.consumers["load_gcal_h"]
     # The sources' figure stands only if it is whole, or if there is nothing else.
-    if len(loads) < len(sources) and len(consumers):
+    if len(loads) < max(1, len(own)) and len(consumers):
         loads = consumers.tolist()
     return row | {
         "meets_norm": all(parts) and network.get("availability_meets_norm", True),
@@ -135,11 +164,11 @@ def _system_row(study: Study, state: State, sources: list[HeatSource], network: 
 def system_product(study: Study) -> Tables:
     """`sources`, and `system_product`: source × network × consumer, and the verdict on all the norms."""
     sources, norm = sources_by_state(study), study.settings.norms.source
-    networks = study.tables["network_probability"].to_dict("records")
+    networks, nodes = study.tables["network_probability"].to_dict("records"), state_rows(study.tables["nodes"])
     return {
         "sources": stack((state, _source_row(source, norm)) for state in study.states for source in sources[state.key]),
         "system_product": stack(
-            (state, _system_row(study, state, sources[state.key], network))
+            (state, _system_row(study, state, sources[state.key], network, nodes[state.key]))
             for state, network in zip(study.states, networks, strict=True)
         ),
     }

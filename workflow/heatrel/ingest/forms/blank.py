@@ -30,12 +30,8 @@ _ADVICE = (
     "Чтобы собрать том, сохраните книгу и запустите «Собрать том.cmd» или команду heatrel build.",
 )
 _SETTINGS_ADVICE = "На листе «Настройки» заполните жёлтые ячейки. Пустая ячейка означает значение по умолчанию."
-STARTER = {
-    "method": {"rate": {"model": "auto"}},
-    "plan": {"confidence": 0.8, "timing": "level"},
-    "actualise": {"format": "same"},
-}
-"""What a new project chooses in place of the defaults, which keep the results of older projects."""
+STARTER = {"actualise": {"format": "same"}}
+"""A new project keeps its own files from year to year. Every setting of the calculation has its default."""
 Rows = Sequence[Mapping[str, str]]
 
 

@@ -30,19 +30,19 @@ climate:                     # REPLACE with your town's figures from СП 131.13
 
 method:
   name: markov               # markov: Chapter 11; path: Book 10 and Chapter 9
-  rate:
-    model: auto              # auto: fit to the log or the yearly totals, if any; ageing: the law alone
-    # initial_per_km_year: 0.1   # λ0 a km and year: a typical figure, about 1.14e-5 an hour; a log or totals replace it
-    # age_cap: 25            # age beyond which wear stops growing, years
+  # rate:
+  #   model: auto            # auto: the town's own record, if it has one; ageing: the law alone
+  #   initial_per_km_year: 0.1   # λ0 a km and year: a typical figure, about 1.14e-5 an hour; a log or totals replace it
+  #   age_cap: 25            # age beyond which wear stops growing, years
 
-plan:                        # prices go on the sheet «Цены»: НЦС 81-02-13 with the region's factor, or the utility's estimates
-  confidence: 0.8            # the chance that the norms hold, given the doubt in the data
-  timing: level              # level: the works are spread evenly over the years
-  # price_year: 2026         # the year of the prices
+# plan:                      # prices go on the sheet «Цены»: НЦС 81-02-13 with the region's factor, or the utility's estimates
+#   confidence: 0.8          # the chance that the norms hold, given the doubt in the data
+#   timing: level            # level: the works are spread evenly over the years
+#   price_year: 2026         # the year of the prices
 
 actualise: {format: same}    # same: next year's project in your own files; csv: in clean CSV files
 
-# hydraulics: {supply_temp_c: 150, return_temp_c: 70}   # the temperature schedule, °C
+# hydraulics: {supply_temp_c: 150, return_temp_c: 70}   # the schedule, °C, where a source has none; else 95/70 is assumed
 # on_disconnected: exclude   # leave out what no source reaches, and list it in the volume
 # columns: {sections: {"My heading": length_m}}         # headings that are not recognised
 # report: {frame: gost}      # gost: the frame and stamps; plain: none

@@ -119,6 +119,7 @@ _OWN = {
         "return_year": "год/дата/year обратн/return ?прокладк/ввода/постройк/laid ?эксплуатац",
         "pipe": "трубопровод/труба/pipe/линия/line ?вид/тип/назначен/kind/type !наименован/назван/name"
         " | подача/подающ обратка/обратн",
+        "own_valves": "задвижк обеих ?камер | own valves",
         "earliest_year": "проложен не ранее | earliest year",
         "latest_year": "проложен не позднее | latest year",
         "least_age": f"срок эксплуатац не менее {_YEARS}",

@@ -17,9 +17,14 @@ def resistance(length_m: Floats, diameter_m: Floats, roughness_mm: float, local_
     return 2 * one_pipe * (1 + local_losses)
 
 
-def design_flow_t_h(load_gcal_h: Floats, supply_temp_c: float, return_temp_c: float) -> Floats:
-    """The flow that carries a load at the design temperatures."""
-    return 1000 * load_gcal_h / (supply_temp_c - return_temp_c)
+def design_flow_t_h(load_gcal_h: Floats, drop_c: Floats | float) -> Floats:
+    """The flow that carries a load, where the water comes back `drop_c` degrees cooler than it went out."""
+    return 1000 * load_gcal_h / drop_c
+
+
+def velocity_m_s(flow_t_h: Floats, diameter_m: Floats) -> Floats:
+    """At 1 t of water a m³."""
+    return flow_t_h / 3600 / (np.pi / 4 * diameter_m**2)
 
 
 def volume_m3(length_m: Floats, diameter_m: Floats) -> Floats:

@@ -6,8 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
-from heatrel.assess.consumers.categories import short_of_category_1
-from heatrel.assess.measures import local_reserves
+from heatrel.assess.checks.categories import short_of_category_1
 from heatrel.network.graph import Ints
 from heatrel.plan.measures.jobs import Jobs
 from heatrel.plan.measures.links import closed_ring
@@ -24,12 +23,7 @@ LONGEST_FEED_M = 300
 
 def unreserved(at: Snapshot) -> Ints:
     """The category 1 consumers that a single failure leaves short, and that have no local reserve."""
-    first = at.state.layout.consumers["category"] == 1
-    if not first.any():
-        return np.flatnonzero(first)
-    touched = at.outages.at_nodes(np.ones(len(at.failures)))[at.nodes[: len(first)]] > 0
-    short = (first & touched) | short_of_category_1(at.study, at.state)
-    return np.flatnonzero(short & ~local_reserves(at.study, at.state))
+    return np.flatnonzero(short_of_category_1(at.study, at.state))
 
 
 def _first_needs(horizons: Sequence[Snapshot], calendar: Calendar) -> dict[str, tuple[Snapshot, int]]:

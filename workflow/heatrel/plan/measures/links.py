@@ -55,9 +55,9 @@ def free_names(study: Study, system: str, after_candidates: bool = False) -> Ite
 
 
 def priced_link(link: Measure, at: Snapshot, prices: Prices) -> Measure:
-    """A link with its cost. Under `valves` isolation that includes a valve at each end."""
+    """A link with its cost. That includes a valve at each end, unless every section is taken to have them."""
     settings, per_m = at.study.settings.plan, float(prices.per_m(np.array([link.diameter_m]), np.array([""]))[0])
-    valves_m = 2 * settings.valve_cost_m * (at.isolation == "valves")
+    valves_m = 2 * settings.valve_cost_m * (at.isolation != "section")
     return link._replace(cost=(link.length_m + valves_m) * per_m, fixed=settings.job_cost_m * per_m)
 
 

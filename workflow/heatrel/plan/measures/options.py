@@ -30,8 +30,8 @@ class Options:
     """Arrays by section, work and horizon. Work 0 is to leave the section alone.
 
     The elements of all the system's horizons are numbered in one run, and `element` gives a section's number
-    at each horizon, or −1. `charged` is the failures a year that count against the points. `actual` is those
-    that the pipe has: a duplicated pipe fails as its twin does, and a relaying earns nothing in the horizon's own year.
+    at each horizon, or −1. `charged` is the failures a year that count against the points. A relaying earns nothing in
+    the horizon's own year.
     """
 
     system: str
@@ -42,7 +42,6 @@ class Options:
     element: Ints
     allowed: Flags
     charged: Floats
-    actual: Floats
 
     @cached_property
     def times(self) -> Ints:
@@ -61,7 +60,6 @@ class Options:
             element=self.element[kept],
             allowed=self.allowed[kept],
             charged=self.charged[kept],
-            actual=self.actual[kept],
         )
 
     def section_of(self, element: Ints, element_count: int) -> Ints:
@@ -85,7 +83,7 @@ class Options:
 def missing_valves(snapshot: Snapshot) -> Ints:
     """By section and end: the valves that a duplicate brings, one on the new pipe and one on the old if it has none."""
     network = snapshot.state.layout.network
-    if snapshot.isolation != "valves":
+    if snapshot.isolation == "section":
         return np.zeros(network.ends.shape, dtype=np.int64)
     count = np.full(network.ends.shape, 2)
     section, node = network.valves.T
@@ -102,15 +100,13 @@ def added_valves(snapshot: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
     network = snapshot.state.layout.network
     count = missing_valves(snapshot) * ~network.is_source[network.ends]
-    return count.astype(float) * valve_failures(snapshot)
+    return count.astype(float) * valve_failures(snapshot) * (snapshot.isolation == "valves")
 
 
 def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
     """An estimate of the failures that still count once a section is duplicated; NaN where it is no use."""
     study, layout = snapshot.study, snapshot.state.layout
     useless = layout.sections["reserve"] > 0
-    if snapshot.isolation == "chamber":
-        useless = useless | layout.network.on_ring
     if study.method.NETWORK_BY_SETTING and study.settings.method.network == "weakest_section":
         useless = useless | (snapshot.failures * exposure(study, snapshot.repair_h) > section_limit)
     return np.where(useless, np.nan, added_valves(snapshot).sum(axis=1))
@@ -170,18 +166,15 @@ def options_of(
 
     new = horizons[0].new_per_km_year * sections["length_m"][:, None] / 1000
 
-    def failures(work: Work, counting_own_year: bool) -> Floats:
-        latest = calendar.latest(work.years, counting_own_year)
+    def failures(work: Work) -> Floats:
+        earlier, latest = (calendar.latest(work.years, counting_own_year) for counting_own_year in (False, True))
         if work.action == "duplicate":
-            built = old + new * calendar.wear(latest) * (element >= 0) if counting_own_year else left
-            return np.where(np.isinf(latest) | np.isnan(left), old, built)
-        return np.where(latest >= year_laid, new * calendar.wear(latest), old)
+            return np.where(np.isinf(earlier) | np.isnan(left), old, left)
+        return np.maximum(*(np.where(laid >= year_laid, new * calendar.wear(laid), old) for laid in (earlier, latest)))
 
     works = _works(calendar, actions)
-    actual = np.stack([failures(work, True) for work in works], axis=1)
-    credited = np.stack([failures(work, False) for work in works], axis=1)
+    charged = np.stack([failures(work) for work in works], axis=1)
     relays = np.array([work.action == "relay" for work in works])[:, None]
-    charged = np.where(relays, np.maximum(credited, actual), credited)
     allowed = (charged < old[:, None]).any(axis=2)
     in_jobs = calendar.settings.plan.in_jobs
     if in_jobs or horizons[0].isolation == "valves":
@@ -193,10 +186,8 @@ def options_of(
     begins = np.array([min(work.years, default=np.inf) for work in works])
     allowed &= begins >= first_years(horizons[0], sections["section"])[:, None]
     allowed[:, 0] = True
-    charged, actual = (np.where(allowed[:, :, None], values, old[:, None]) for values in (charged, actual))
-    return Options(
-        horizons[0].state.system, sections, works, _standing(works, calendar), element, allowed, charged, actual
-    )
+    charged = np.where(allowed[:, :, None], charged, old[:, None])
+    return Options(horizons[0].state.system, sections, works, _standing(works, calendar), element, allowed, charged)
 
 
 def with_joined(own: Options, horizons: Sequence[Snapshot], other: Options, theirs: Sequence[Snapshot]) -> Options:
@@ -210,11 +201,10 @@ def with_joined(own: Options, horizons: Sequence[Snapshot], other: Options, thei
         numbers.append(np.where(number >= 0, number + first, -1))
     element = np.append(np.concatenate(numbers), -1)[other.element]
     joined = (element >= 0)[:, None]
-    other = replace(other, element=element, charged=other.charged * joined, actual=other.actual * joined)
+    other = replace(other, element=element, charged=other.charged * joined)
     other = other.only(np.asarray(joined.any(axis=(1, 2))))
     arrays: dict[str, Any] = {
-        name: np.concatenate([getattr(own, name), getattr(other, name)])
-        for name in ("element", "allowed", "charged", "actual")
+        name: np.concatenate([getattr(own, name), getattr(other, name)]) for name in ("element", "allowed", "charged")
     }
     sections = {name: np.concatenate([column, other.sections[name]]) for name, column in own.sections.items()}
     return replace(own, sections=sections, **arrays)

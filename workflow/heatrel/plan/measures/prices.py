@@ -51,7 +51,7 @@ class Prices:
             if distance_m.min() <= _SAME_DIAMETER_M:
                 return float(rows["cost_per_m"].iloc[distance_m.argmin()])
             same_size = rows["diameter_m"].map(nominal_mm) == nominal_mm(diameter_m)
-            if same_size.any() and not self._study.settings.plan.sections_only:
+            if same_size.any():
                 return float(rows["cost_per_m"][same_size].max())
         self._guessed.add((diameter_m, laying))
         dearest = (lists[0] if lists else table).groupby("diameter_m")["cost_per_m"].max()

@@ -7,15 +7,15 @@ from heatrel.assess.systems.sources import BACKUPS, HeatSource, product
 from heatrel.plan.measures.trials import Measure
 from heatrel.plan.measures.years import Calendar
 
-Reserve = tuple[str, str]
-"""A source, and the action that gives it a reserve."""
+Reserve = tuple[str, str, str]
+"""A source's system and name, and the action that gives it a reserve."""
 
 
 def _lacking(sources: Sequence[HeatSource]) -> list[Reserve]:
     """The reserves that would raise a probability, the smallest source's first. Of an assumed one none is known."""
     ordered = sorted(sources, key=lambda source: source.capacity_gcal_h if source.capacity_gcal_h > 0 else 0)
     return [
-        (source.name, action)
+        (source.system, source.name, action)
         for source in ordered
         for action, supply in BACKUPS.items()
         if source.probability(1) < 1 and source.factors[supply] < 1
@@ -23,7 +23,10 @@ def _lacking(sources: Sequence[HeatSource]) -> list[Reserve]:
 
 
 def _after(sources: Sequence[HeatSource], reserves: Sequence[Reserve]) -> list[HeatSource]:
-    return [source.after(action for name, action in reserves if name == source.name) for source in sources]
+    return [
+        source.after(action for *whose, action in reserves if whose == [source.system, source.name])
+        for source in sources
+    ]
 
 
 def network_target(study: Study, sources: Sequence[HeatSource]) -> float:
@@ -61,9 +64,9 @@ def reserves_for(
 ) -> list[Measure]:
     """Each reserve on the eve of the first horizon that needs it. Both mappings are by system and horizon."""
     measures: list[Measure] = []
-    for (system, year), own in sorted(sources.items()):
+    for (system, year), own in sorted(sources.items(), key=lambda item: item[0][::-1]):
         if year - 1 in calendar.eves:
-            done = [(measure.source, measure.action) for measure in measures if measure.system == system]
+            done = [(measure.system, measure.source, measure.action) for measure in measures if measure.year < year]
             needed = _needed(study, _after(own, done), network_probability[system, year])
-            measures += [Measure(year - 1, action, system, source=name) for name, action in needed]
+            measures += [Measure(year - 1, action, owner, source=name) for owner, name, action in needed]
     return measures

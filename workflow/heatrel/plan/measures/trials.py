@@ -17,6 +17,7 @@ from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.sections.rates import alpha, initial_rate, rates
 from heatrel.assess.sections.repairs import repair
+from heatrel.assess.statistics.fit import FITTED
 from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.network.outages import Outages
@@ -98,8 +99,8 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
         name: table if systems is None or "system" not in table else table[table["system"].isin(systems)]
         for name, table in study.project.inputs.items()
     }
-    settings = study.settings.model_copy(update={"horizons": list(years)})
-    fit: Tables = {name: study.tables[name] for name in ("fit", "section_records") if name in study.tables}
+    settings = study.settings.changed({"horizons": list(years)})
+    fit: Tables = {name: study.tables[name] for name in FITTED if name in study.tables}
     return Study(Project(settings, inputs), fit, study.store)
 
 
@@ -118,7 +119,7 @@ class Snapshot:
     state: State
     influences: WeightsByState
     wary: bool = field(default=False, kw_only=True)
-    """A ring that cannot carry its load is no reserve, even under the path method."""
+    """p0 is 1, and a ring that cannot carry its load is no reserve, even under the path method."""
 
     def sections(self, column: str) -> np.ndarray:
         """A column of `stock`."""
@@ -192,7 +193,7 @@ class Snapshot:
     @cached_property
     def working(self) -> float:
         """p0; 1 in the path method."""
-        return float(self.study.method.all_working((self.failures * self.downtime).sum()))
+        return 1.0 if self.wary else float(self.study.method.all_working((self.failures * self.downtime).sum()))
 
     def outage_time(self, failures: Floats) -> Floats:
         """Σ ω·z over the elements that touch each point."""
@@ -212,8 +213,8 @@ class Snapshot:
 
 
 def wary(at: Snapshot) -> Snapshot:
-    """A snapshot as the plan sees it: it may not rely on a reserve that cannot carry its load."""
-    return at if at.study.settings.plan.sections_only else replace(at, wary=True)
+    """A snapshot as the plan sees it: it may rely neither on p0 nor on a reserve that cannot carry its load."""
+    return replace(at, wary=True)
 
 
 def snapshots(study: Study, scenario: str | None = None) -> dict[str, list[Snapshot]]:
@@ -227,8 +228,9 @@ def snapshots(study: Study, scenario: str | None = None) -> dict[str, list[Snaps
 
 
 def network_probabilities(study: Study) -> dict[tuple[str, int], float]:
-    """By system and year, from a study of one scenario."""
-    values = study.column("network_probability", "network_probability").tolist()
+    """By system and year, from a study of one scenario. They are taken at p0 = 1, which the plan aims at."""
+    networks = study.tables["network_probability"]
+    values = (networks["network_probability"] ** (1 / networks.get("working_probability", 1))).tolist()
     return {(state.system, state.year): value for state, value in zip(study.states, values, strict=True)}
 
 

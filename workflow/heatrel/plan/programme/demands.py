@@ -1,4 +1,4 @@
-"""The norms as linear rows: Σ weight × failures a year ≤ limit × (1 + Σ ω·z)."""
+"""The norms as linear rows: Σ weight × failures a year ≤ limit. They take p0 = 1."""
 
 import math
 from collections.abc import Sequence
@@ -110,15 +110,15 @@ class Demands:
     """By verdict."""
 
 
-def demands_of(snapshot: Snapshot, target: float, most_failures: Floats, least_downtime: float) -> Demands:
+def demands_of(snapshot: Snapshot, target: float, most_failures: Floats) -> Demands:
     """`target` is the network's probability that is needed. Rows that hold even at the worst are left out."""
     norms, choice = snapshot.study.settings.norms, _network_choice(snapshot)
     point_limit = point_flow_limit(snapshot, target) * snapshot.leeway
     outage_limit = max(_LEAST_LIMIT, 1 - norms.availability)
     flow = most_failures * exposure(snapshot.study, snapshot.repair_h) if choice == "weakest_section" else 0
     watched = Watched(
-        np.flatnonzero(snapshot.weights.total(most_failures) > point_limit * (1 + least_downtime)),
-        np.flatnonzero(snapshot.outage_time(most_failures) > outage_limit * (1 + least_downtime)),
+        np.flatnonzero(snapshot.weights.total(most_failures) > point_limit),
+        np.flatnonzero(snapshot.outage_time(most_failures) > outage_limit),
         snapshot.sections("section")[np.flatnonzero(flow > flow_limit(target))],
     )
     weights = watched.rows(snapshot)

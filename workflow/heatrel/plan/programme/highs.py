@@ -100,14 +100,6 @@ class Problem:
             clock.left_s()
         return Answer(None if found.x is None else found.x[:-1], max(offset, unit * (found.mip_dual_bound or 0)))
 
-    def greatest(self, wanted: Flags) -> Floats:
-        """The most that each of some variables can be, in fractions too; NaN if there is none. Others get 0."""
-        found, rows = np.zeros(len(wanted)), LinearConstraint(self.matrix, ub=self.upper)
-        for column in np.flatnonzero(wanted).tolist():
-            best = milp(-1.0 * (np.arange(len(wanted)) == column), bounds=Bounds(0, self.most), constraints=rows)
-            found[column] = -best.fun if best.status == _OPTIMAL else math.nan
-        return found
-
     def pieces(self, loose: Flags, weak: float) -> Iterator[tuple[Ints, Ints]]:
         """Rows and columns that have nothing to do with the others, weak entries apart.
 

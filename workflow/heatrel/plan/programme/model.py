@@ -1,4 +1,4 @@
-"""One system's choices and norms, scaled so that a row holds while its value is at most 1 + Σ ω·z."""
+"""One system's choices and norms, scaled so that a row holds while its value is at most 1."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -18,8 +18,8 @@ from heatrel.plan.measures.valves import valves_at
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.programme.demands import Demands, demands_of, merge_alike
 
-# Without an age cap Σ ω·z may be 1e80. Counting no more of it than this errs on the safe side.
-MOST_DOWNTIME = 100.0
+# Without an age cap one section's flow may be 1e80 times its row's limit. Twice the limit breaks the row just as well.
+_CEILING = 2.0
 # A point that cannot reach the norm is given all but this share of the gain that is possible.
 _FORGONE = 0.01
 ROUNDING = 1e-12
@@ -47,7 +47,6 @@ class Model:
     price: Floats
     """By section, the cost of one work."""
     failures: Floats
-    downtime: Floats
     element_horizon: Ints
     weights: sparse.csc_array
     norm: Floats
@@ -64,8 +63,6 @@ class Model:
     """Each single valve that may be set, in each year in which it may."""
     runs: Runs | None = None
     """Where jobs have a fixed cost or a least length."""
-    least_downtime: Floats | float = 0.0
-    """By horizon, the Σ ω·z down to which the rows that were left out are sure to hold."""
 
     @cached_property
     def cost(self) -> Floats:
@@ -101,31 +98,9 @@ class Model:
         """What each valve's own failures add to each row."""
         return self._standing(sparse.csr_array(self.splits.valve_flow / self.limit[:, None]), self.row_horizon)
 
-    def downtime_with(self, failures: Floats) -> Floats:
-        """Σ ω·z at each horizon, with no element counted for more than `MOST_DOWNTIME`."""
-        own = np.minimum(MOST_DOWNTIME, failures * self.downtime)
-        return np.bincount(self.element_horizon, own, len(self.calendar.horizons)).astype(float)
-
-    @cached_property
-    def downtime_range(self) -> tuple[Floats, Floats]:
-        """The least and the most that Σ ω·z can be at each horizon."""
-        least, most = (
-            np.minimum(MOST_DOWNTIME, self.downtime_with(self.options.spread(extreme, self.failures)))
-            for extreme in (self.options.actual.min(axis=1), self.options.actual.max(axis=1))
-        )
-        return least, most
-
-    def room(self, downtime: Floats) -> Floats:
-        """The value that each row may have."""
-        return 1 + np.minimum(MOST_DOWNTIME, downtime)[self.row_horizon]
-
-    @cached_property
-    def _ceiling(self) -> Floats:
-        return 2 * self.room(self.downtime_range[1])
-
     def share(self, row: Ints, flow: Floats) -> Floats:
         """A flow as a part of its row's limit. One that alone breaks the row need be no greater than that."""
-        return np.minimum(flow / self.limit[row], self._ceiling[row])
+        return np.minimum(flow / self.limit[row], _CEILING)
 
     def shares(self, weights: sparse.sparray, failures: Floats) -> sparse.csc_array:
         """Each element's part of each row."""
@@ -140,11 +115,6 @@ class Model:
         starts, counts = self.weights.indptr[element], np.diff(self.weights.indptr)[element]
         places = spans(starts, counts)
         return np.repeat(position, counts), self.weights.indices[places], self.weights.data[places]
-
-    def downtime_of(self, section: Ints | int, work: Ints | int) -> Floats:
-        """The part of Σ ω·z that sections have under works, by horizon."""
-        downtime = self.downtime[self.options.element[section]]
-        return np.minimum(MOST_DOWNTIME, self.options.actual[section, work] * downtime)
 
     def effect(self, section: Ints, work: Ints) -> sparse.csc_array:
         """What each of some works adds to each row."""
@@ -186,25 +156,19 @@ class Model:
         """The work that leaves each section the fewest failures."""
         return Choice(np.log1p(self.options.charged).sum(axis=2).argmin(axis=1))
 
-    def evaluate(self, choice: Choice) -> tuple[Floats, Floats]:
-        """The rows' values, and Σ ω·z at each horizon."""
-        chosen = np.arange(len(choice.work)), choice.work
-        charged, actual = (
-            self.options.spread(values[chosen], self.failures) for values in (self.options.charged, self.options.actual)
-        )
+    def evaluate(self, choice: Choice) -> Floats:
+        """The rows' values."""
+        charged = self.options.spread(self.options.charged[np.arange(len(choice.work)), choice.work], self.failures)
         value = self.shares(self.weights, charged).sum(axis=1) + choice.by_links
-        value -= self.by_splits(choice.work, choice.valves)
-        return value, self.downtime_with(actual)
+        return value - self.by_splits(choice.work, choice.valves)
 
     def holds(self, choice: Choice) -> Flags:
-        value, downtime = self.evaluate(choice)
-        return value <= self.room(downtime) + ROUNDING
+        return self.evaluate(choice) <= 1 + ROUNDING
 
     def shortfall(self, choice: Choice) -> tuple[float, float]:
         """The load left under the norms, summed over the horizons, and that load weighted by how far under."""
-        value, downtime = self.evaluate(choice)
         excess = np.zeros(len(self.load_gcal_h))
-        np.maximum.at(excess, self.verdict, value / (self.room(downtime) + ROUNDING) * self.limit / self.norm)
+        np.maximum.at(excess, self.verdict, self.evaluate(choice) / (1 + ROUNDING) * self.limit / self.norm)
         under = excess > 1
         return float(self.load_gcal_h[under].sum()), float(self.load_gcal_h[under] @ np.log(excess[under]))
 
@@ -230,20 +194,16 @@ class Model:
             weights = weights.minimum(link.weights)
         best = weights @ self.options.spread(self.options.charged.min(axis=1), self.failures)
         forgone = _FORGONE * np.minimum(self.weights @ self.failures - best, best)
-        hopeless = best > self.norm * self.room(self.downtime_with(self.failures))
-        relaxed = (best + forgone) * (1 + 1e-5) / self.room(self.downtime_range[0])
+        hopeless = best > self.norm
+        relaxed = (best + forgone) * (1 + 1e-5)
         return replace(self, limit=np.where(hopeless, relaxed, self.norm))
 
 
-def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[float], floors: Floats) -> list[Demands]:
+def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[float]) -> list[Demands]:
     failures = np.concatenate([snapshot.failures for snapshot in horizons])
     ends = np.cumsum([len(snapshot.failures) for snapshot in horizons])[:-1]
     most = np.split(options.spread(options.charged.max(axis=1), failures), ends)
-    least = np.split(options.spread(options.actual.min(axis=1), failures), ends)
-    return [
-        demands_of(snapshot, target, worst, max(floor, min(MOST_DOWNTIME, float(best @ snapshot.downtime))))
-        for snapshot, target, worst, best, floor in zip(horizons, targets, most, least, floors, strict=True)
-    ]
+    return [demands_of(*horizon) for horizon in zip(horizons, targets, most, strict=True)]
 
 
 def model_of(
@@ -256,14 +216,11 @@ def model_of(
     with_link: Callable[[Candidate], Sequence[Snapshot] | None],
     runs: Runs | None = None,
     valving: bool = False,
-    downtime_left: float = 0,
 ) -> Model:
     """`targets` is the network's probability that each horizon needs. `with_link` gives the horizons once a
-    candidate is built. With `valving`, single valves may be set. The rows need only cover the plans that leave the
-    share `downtime_left` of Σ ω·z.
+    candidate is built. With `valving`, single valves may be set.
     """
-    floors = downtime_left * np.array([min(MOST_DOWNTIME, at.failures @ at.downtime) for at in horizons])
-    demands = _demands(horizons, options, targets, floors)
+    demands = _demands(horizons, options, targets)
     links = [link_effect(link, horizons, after, demands) for link in candidates if (after := with_link(link))]
 
     weights = sparse.block_diag([rows.weights for rows in demands], format="csr")
@@ -289,7 +246,6 @@ def model_of(
         calendar,
         (price * sections["length_m"])[matters],
         np.concatenate([snapshot.failures for snapshot in horizons]),
-        np.concatenate([snapshot.downtime for snapshot in horizons]),
         np.repeat(numbers, [len(snapshot.failures) for snapshot in horizons]),
         sparse.csc_array(weights[kept]),
         limit[kept],
@@ -302,5 +258,4 @@ def model_of(
         (price * sections["new_valves"] * calendar.settings.plan.valve_cost_m)[matters],
         [valve for group in valves_at(splits.places, horizons, calendar, prices) for valve in group],
         runs,
-        np.bincount(numbers, floors, len(calendar.horizons)).astype(float),
     )

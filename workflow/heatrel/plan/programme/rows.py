@@ -1,8 +1,7 @@
 """One system's model as a mixed-integer programme.
 
 The variables, in order: the works on sections; each link in each year; how far each link relieves each element;
-the single valves; how far new valves relieve each element; Σ ω·z at each horizon; the verdicts that are given up;
-and those of `job_rows`.
+the single valves; how far new valves relieve each element; the verdicts that are given up; and those of `job_rows`.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,10 +14,8 @@ from scipy import sparse
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.trials import Measure
 from heatrel.plan.programme.job_rows import job_rows
-from heatrel.plan.programme.model import MOST_DOWNTIME, ROUNDING, Choice, Model
+from heatrel.plan.programme.model import ROUNDING, Choice, Model
 
-# A section adds about 1e-6 to Σ ω·z, which is the solver's tolerance, so that variable is in thousandths.
-_DOWNTIME_UNIT = 1e-3
 # Of two equal plans, the one with the later link wins by this share of its cost.
 _EARLINESS = 1e-6
 
@@ -140,9 +137,9 @@ class Programme:
         self.model, self._links = model, _links(model)
         section, work = _worthwhile(model, budgeted)
         effect, opens = model.effect(section, work), _openings(model, section, work)
-        start, downtime = model.evaluate(model.nothing())
+        start = model.evaluate(model.nothing())
         helps = sparse.csr_array(model.split_gains @ opens - effect.minimum(0))
-        excess = start + self._links.effect.maximum(0).sum(axis=1) - model.room(model.downtime_range[0])
+        excess = start + self._links.effect.maximum(0).sum(axis=1) - 1
         excess += model.valve_effect.sum(axis=1)
         rows, useful, excess = _needed(effect, helps, excess, partial(_with_fillers, model, section))
         self._section, self._work = section[useful], work[useful]
@@ -155,17 +152,15 @@ class Programme:
         if not elastic:
             self._verdicts, given_up = self._verdicts[:0], given_up[:, :0]
 
-        horizons, links, reliefs = len(downtime), len(self._links.measures), len(self._links.relieved)
+        horizons, links, reliefs = len(model.calendar.horizons), len(self._links.measures), len(self._links.relieved)
         self._sizes = {
             "works": len(useful),
             "links": links + reliefs,
             "valves": len(self._valves),
             "splits": len(splits),
-            "downtime": horizons,
             "given_up": len(self._verdicts),
             "jobs": self._jobs.own.shape[1],
         }
-        change = model.downtime_of(self._section, self._work) - model.downtime_of(self._section, 0)
         by_work, by_link, most = self._exclusions()
         same = sparse.eye_array(len(splits))
         groups = [
@@ -174,7 +169,6 @@ class Programme:
                 "links": self._links.effect[rows],
                 "valves": model.valve_effect[rows][:, self._valves],
                 "splits": -model.split_gains[rows][:, splits],
-                "downtime": -_DOWNTIME_UNIT * _ones(model.row_horizon[rows], horizons).T,
                 "given_up": -given_up,
             },
             {"works": by_work, "links": by_link},
@@ -184,21 +178,17 @@ class Programme:
                 "splits": same,
             },
             {"works": self._already_taken(splits), "splits": same},
-            {"works": sparse.csr_array(-change.T / _DOWNTIME_UNIT), "downtime": sparse.eye_array(horizons)},
             {"works": self._jobs.on_works, "jobs": self._jobs.own},
         ]
         self.matrix = sparse.block_array([[own.get(name) for name in self._sizes] for own in groups], format="csr")
         self.matrix.eliminate_zeros()
-        self.present = self._joined(downtime=np.minimum(MOST_DOWNTIME, downtime) / _DOWNTIME_UNIT)
-        """The variables where nothing is done."""
         each, of_jobs = np.ones(len(splits)), np.zeros(self._jobs.own.shape[0])
-        self.upper = np.concatenate([1 - start[rows], most, 0 * each, each, downtime / _DOWNTIME_UNIT, of_jobs])
+        self.upper = np.concatenate([1 - start[rows], most, 0 * each, each, of_jobs])
         self.is_norm: Flags = np.arange(len(self.upper)) < len(rows)
         self.is_job_row: Flags = np.arange(len(self.upper)) >= len(self.upper) - len(of_jobs)
-        self.is_downtime = self._joined(downtime=1) > 0
         self.is_joining = self._joined(works=helps[rows][:, useful].sum(axis=0) <= 0, jobs=1) > 0
         """The variables that help no norm themselves, and serve only to make up jobs."""
-        self.most = self._joined(downtime=model.downtime_range[1] / _DOWNTIME_UNIT) + ~self.is_downtime
+        self.most = np.ones(self.matrix.shape[1])
         self.whole = self._joined(works=1, links=np.arange(links + reliefs) < links, valves=1, given_up=1)
         self.forgone = self._joined(given_up=model.load_gcal_h[self._verdicts])
         self.spent = self._spent()

@@ -114,7 +114,7 @@ def _town(
 def _second_feeds(town: _Town, before: Horizons) -> list[Measure]:
     """None under a budget, which goes to the load that is under the norms."""
     at, settings = town.context, town.context.study.settings.plan
-    if settings.sections_only or settings.budget_per_horizon is not None:
+    if settings.budget_per_horizon is not None:
         return []
 
     def links(system: str) -> list[Measure]:

@@ -16,8 +16,7 @@ def _covering(model: Model, allowed: Flags) -> Choice | None:
     cost = np.maximum(model.cost[sections, work[sections]] * options.times[work[sections]], 1e-300)
     choice = model.nothing()
     while True:
-        value, downtime = model.evaluate(choice)
-        excess = value - model.room(downtime)
+        excess = model.evaluate(choice) - 1
         short = np.flatnonzero(excess > ROUNDING)
         if not len(short):
             return choice

@@ -29,13 +29,6 @@ from heatrel.plan.search.solver import GAP, Solution, cheapest, most_load
 _ROUNDS = 4
 # Relaying alone is tried too if the plan has come out this much dearer than its estimate.
 _FAR_FROM_ESTIMATE = 0.05
-# Relaying everything would lower Σ ω·z, and so tighten every row. A plan for a few points of a very large network
-# hardly does, so it is first sought among those that leave this share, which have far fewer rows that can break.
-_DOWNTIME_LEFT, _VERY_LARGE_ELEMENTS, _FEW_POINTS = 0.98, 100_000, 0.05
-
-
-def _barely_changes(horizons: Sequence[Snapshot]) -> bool:
-    return all(len(at.failures) > _VERY_LARGE_ELEMENTS and at.failing.mean() < _FEW_POINTS for at in horizons)
 
 
 @dataclass
@@ -123,7 +116,8 @@ class Search:
             return True
         if any(link.batch is not None for own in self._candidates.values() for link in own):
             return False
-        plain = self._isolations == {"section"} and study.settings.method.network != "weakest_section"
+        plain = self._isolations <= ({"section"} if any(self._candidates.values()) else {"section", "chamber"})
+        plain &= study.settings.method.network != "weakest_section"
         return plain and not study.method.HAS_AVAILABILITY
 
     def _options(self, horizons: Sequence[Snapshot], building: bool) -> tuple[Options, list[float]]:
@@ -143,7 +137,6 @@ class Search:
         horizons: Mapping[str, Sequence[Snapshot]],
         built: Sequence[Measure],
         building: bool,
-        downtime_left: float = 0,
     ) -> Model:
         at, near = self.context, joined_to(self.context.study, [system])
         own = [measure for measure in built if measure.system in near]
@@ -166,9 +159,7 @@ class Search:
             )
         runs = at.jobs.runs(system, *self.joined) if at.study.settings.plan.in_jobs else None
         valving = building and self._valving
-        return model_of(
-            horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving, downtime_left
-        )
+        return model_of(horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving)
 
     def unspent(self, built: Sequence[Measure]) -> Floats:
         calendar = self.context.calendar
@@ -185,10 +176,8 @@ class Search:
             models = [self._model(system, horizons, built, building) for system in self.systems]
             rest = most_load(models, np.maximum(0, self.unspent(built)), self.context.clock, estimating)
         else:
-            for left in (_DOWNTIME_LEFT * _barely_changes(horizons[self.systems[0]]), 0):
-                model = self._model(self.systems[0], horizons, built, building, left)
-                if (rest := cheapest(model, self.context.clock, estimating, self.cost_of(built))).covered:
-                    break
+            model = self._model(self.systems[0], horizons, built, building)
+            rest = cheapest(model, self.context.clock, estimating, self.cost_of(built))
         return replace(rest, measures=self.context.jobs.charged([*built, *rest.measures]))
 
     def cost_of(self, measures: Sequence[Measure]) -> float:
@@ -241,7 +230,7 @@ class Search:
         """Whether no duplicate can do more than its estimate: with no ring, it helps no other section."""
         horizons = [at for system in self.systems for at in self.context.before[system]]
         rings = any(at.state.layout.network.on_ring.any() for at in horizons) or any(self._candidates.values())
-        return self._isolations == {"section"} and self.context.study.method.HAS_AVAILABILITY and not rings
+        return "valves" not in self._isolations and self.context.study.method.HAS_AVAILABILITY and not rings
 
     def run(self) -> Solution:
         first = self._solve((), building=True)

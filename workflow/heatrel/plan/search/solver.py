@@ -25,8 +25,6 @@ _WEAK = 0.2
 """For an estimate, a measure is far from a point if it does less than this share of what the best one does."""
 # The solver lets a row be broken by 1e-6. If it has made use of that, it is run again with this margin.
 _MARGIN = 1e-5
-# Σ ω·z is held at up to so many values, each under what the last answer left by this share of the last step.
-_HOLDS, _SPARE = 4, 0.1
 # A piece of 50,000 variables takes over a minute in the rough pass alone, and the exact pass takes longer still.
 _NEVER_TOO_MANY, _MOST_VARIABLES_A_SECOND = 30_000, 500
 
@@ -44,8 +42,6 @@ class Solution:
     """No plan costs less; under a budget, no plan leaves less load under the norms."""
     estimated: bool = False
     """The bound is not proven."""
-    covered: bool = True
-    """It leaves the `least_downtime` on which its model counted."""
 
     @property
     def builds(self) -> tuple[Measure, ...]:
@@ -101,19 +97,18 @@ class _Joint:
 
 
 def _pieces(part: Programme, problem: Problem, weak: float) -> list[tuple[Ints, Ints]]:
-    """The rows and variables of each part of a network, with Σ ω·z left out.
+    """The rows and variables of each part of a network.
 
     With `weak`, parts that only a job would tie together stay apart, and share the rows and variables of that job.
     """
-    rows, columns = problem.matrix @ part.is_downtime <= 0, ~part.is_downtime
     parted = bool(weak and part.is_job_row.any())
-    own_rows = np.flatnonzero(rows & ~(part.is_job_row & parted))
-    own = np.flatnonzero(columns & ~(part.is_joining & parted))
+    own_rows = np.flatnonzero(~(part.is_job_row & parted))
+    own = np.flatnonzero(~(part.is_joining & parted))
     found = problem.part(own_rows, own).pieces(part.is_norm[own_rows], weak)
     pieces = [(own_rows[some_rows], own[some]) for some_rows, some in found]
     if not parted:
         return pieces
-    ties = sparse.csc_array(abs(problem.matrix) * (rows & ~part.is_norm)[:, None])
+    ties = sparse.csc_array(abs(problem.matrix) * ~part.is_norm[:, None])
     job_ties = sparse.csr_array(ties * part.is_joining)
 
     def with_jobs(some_rows: Ints, some: Ints) -> tuple[Ints, Ints]:
@@ -125,11 +120,10 @@ def _pieces(part: Programme, problem: Problem, weak: float) -> list[tuple[Ints, 
 
 
 def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, offset: float) -> Answer:
-    """Solve the parts of a network one by one, with Σ ω·z held as it is.
+    """Solve the parts of a network one by one.
 
     Parts that help each other weakly are solved twice, each counting on what has been chosen for the others.
     """
-    apart = replace(problem, upper=problem.upper - problem.matrix @ part.present)
     pieces = _pieces(part, problem, weak)
     if weak and (variables := max((len(own) for _, own in pieces), default=0)) > _NEVER_TOO_MANY:
         clock.needs(variables / _MOST_VARIABLES_A_SECOND)
@@ -138,58 +132,14 @@ def _in_pieces(part: Programme, problem: Problem, weak: float, clock: Clock, off
         for number, (own_rows, own) in enumerate(pieces):
             earlier = values[own] if sweep else part.utmost[own]
             values[own] = 0
-            piece = replace(apart, upper=apart.upper - apart.matrix @ values).part(own_rows, own)
+            piece = replace(problem, upper=problem.upper - problem.matrix @ values).part(own_rows, own)
             answer = piece.solve(gap, clock)
             if math.isinf(answer.bound) and not weak:
                 return answer
             # A piece that has no answer yet takes every work, and `tidy` drops those that can be spared.
             values[own] = earlier if answer.values is None else answer.values
             bounds[number] = piece.objective @ earlier if math.isinf(answer.bound) else answer.bound
-    return Answer(values + part.present, offset + bounds.sum())
-
-
-def _with_downtime_held(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
-    """Σ ω·z ties every row to every other, and a large programme is solved far better with it held still.
-
-    More of it only eases the norms. So holding it at the most that any plan can leave proves a bound, and holding it
-    under what the answer leaves gives a true plan.
-    """
-    defining = problem.matrix @ part.is_downtime > 0
-    rows, columns = np.flatnonzero(~defining), np.flatnonzero(~part.is_downtime)
-    held, bounds = problem.greatest(part.is_downtime), list[float]()
-    for _ in range(_HOLDS if np.isfinite(held).all() else 0):
-        rest = replace(problem, upper=problem.upper - problem.matrix @ held).part(rows, columns)
-        answer = rest.solve(3 * gap if bounds else gap, clock, offset)  # the later answers are polished anyway
-        bounds.append(answer.bound)
-        if answer.values is None:
-            break
-        values = np.zeros(len(held))
-        values[columns] = answer.values
-        left = np.zeros(len(held))
-        left[part.is_downtime] = (problem.upper - problem.matrix @ values)[defining]
-        if (left >= held).all():
-            return Answer(values + held, bounds[0])
-        held = left - _SPARE * np.abs(held - left)
-    return problem.solve(gap, clock, offset)
-
-
-def _whole_then_polished(part: Programme, problem: Problem, gap: float, clock: Clock, offset: float) -> Answer:
-    """Solve at once, which proves a bound. If that leaves a gap, solve each part again with the rest held."""
-    large = gap and part.model.runs is not None
-    answer = _with_downtime_held(part, problem, gap, clock, offset) if large else problem.solve(gap, clock, offset)
-    if answer.values is None or (problem.objective @ answer.values + offset) * (1 - GAP) <= answer.bound:
-        return answer
-    values = np.where(problem.whole, answer.values.round(), answer.values)
-    for _, own in _pieces(part, problem, _WEAK):
-        free = np.union1d(own, np.flatnonzero(part.is_downtime))
-        held = values.copy()
-        held[free] = 0
-        rest = replace(problem, upper=problem.upper - problem.matrix @ held)
-        touched = np.flatnonzero(abs(problem.matrix[:, free]).sum(axis=1))
-        better = rest.part(touched, free).solve(GAP / 5, clock).values
-        if better is not None and problem.objective[free] @ (values[free] - better) > 1e-9:
-            values[free] = np.where(problem.whole[free], better.round(), better)
-    return Answer(values, answer.bound)
+    return Answer(values, offset + bounds.sum())
 
 
 def _most_load(joint: _Joint, gap: float, clock: Clock, offset: float = 0) -> tuple[Answer, float]:
@@ -216,14 +166,12 @@ def _finish(
         unspent -= fixed_costs(model, choice.work)
         for measure in model.measures(choice):
             unspent[calendar.period(measure.year)] -= measure.total
-    measures, shortfall, covered = [], np.zeros(2), True
+    measures, shortfall = [], np.zeros(2)
     for model, choice in zip(models, choices, strict=True):
         choice, unspent = tidy(model, choice, giving_up, unspent)
         measures += model.measures(choice)
         shortfall += model.shortfall(choice)
-        if np.any(model.least_downtime):
-            covered &= bool((model.evaluate(choice)[1] >= model.least_downtime).all())
-    return Solution(tuple(measures), float(shortfall[0]), float(shortfall[1]), bound, covered=covered)
+    return Solution(tuple(measures), float(shortfall[0]), float(shortfall[1]), bound)
 
 
 def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solution:
@@ -235,10 +183,10 @@ def cheapest(model: Model, clock: Clock, estimating: bool, spent: float) -> Solu
     part, gap = joint.parts[0], joint.gap(estimating)
     if gap and estimating:
         answer = _in_pieces(part, joint.problem, _WEAK, clock, spent)
-    elif gap and not model.downtime.any():
+    elif gap:
         answer = joint.solve(lambda problem: _in_pieces(part, problem, 0, clock, spent))
     else:
-        answer = joint.solve(lambda problem: _whole_then_polished(part, problem, gap, clock, spent))
+        answer = joint.solve(lambda problem: problem.solve(0, clock, spent))
     if conflict := math.isinf(answer.bound):  # Each row can be met, but not all of them at once.
         joint = _Joint([model], None, elastic=True)
         answer, _ = _most_load(joint, gap, clock, spent)

@@ -7,7 +7,7 @@ import numpy as np
 
 from heatrel.network.graph import Floats, Ints
 from heatrel.plan.programme.job_rows import fixed_costs, short_sections
-from heatrel.plan.programme.model import MOST_DOWNTIME, ROUNDING, Choice, Model
+from heatrel.plan.programme.model import ROUNDING, Choice, Model
 from heatrel.plan.programme.rows import spending
 
 _NO_WORK = np.array([0])
@@ -19,17 +19,16 @@ class _Plan:
     def __init__(self, model: Model, choice: Choice, giving_up: bool, unspent: Floats) -> None:
         self._model, self._spending, self.unspent = model, spending(model), unspent
         self.work, self.valves = choice.work.copy(), list(choice.valves)
-        self._value, self._downtime = model.evaluate(choice)
+        self._value = model.evaluate(choice)
         self._by_splits = model.by_splits(self.work, self.valves)
         self._fixed, self._short = fixed_costs(model, self.work), short_sections(model, self.work)
         self._splitting = model.splits.opened_by.sum(axis=0) > 0
         self._splitting[model.split_sections[model.split_sections >= 0]] = True
-        reached = self._value / (model.room(self._downtime) + ROUNDING)
+        reached = self._value / (1 + ROUNDING)
         self._most = np.where(reached <= 1, 1, math.inf if giving_up else reached)
 
-    def _holds(self, value: Floats, downtime: Floats) -> bool:
-        rooms = 1 + ROUNDING + np.minimum(MOST_DOWNTIME, downtime)
-        return bool((value <= self._most * rooms[self._model.row_horizon]).all())
+    def _holds(self, value: Floats) -> bool:
+        return bool((value <= self._most * (1 + ROUNDING)).all())
 
     def _affords(self, more: Floats) -> bool:
         """Whether a change in the spending by period adds nothing in all, and fits each period's budget."""
@@ -44,17 +43,15 @@ class _Plan:
             work = self.work.copy()
             work[sections] = other
             value = self._value + np.bincount(row, shares[other] - shares[now], len(self._value))
-            change = model.downtime_of(sections, other) - model.downtime_of(sections, now)
-            downtime = self._downtime + change.sum(axis=0)
             by_splits = model.by_splits(work, self.valves) if self._splitting[sections].any() else self._by_splits
             value += self._by_splits - by_splits
-            if not self._holds(value, downtime) or short_sections(model, work) > self._short:
+            if not self._holds(value) or short_sections(model, work) > self._short:
                 continue
             fixed, (new, old) = fixed_costs(model, work), model.cost[sections][:, [other, now]].sum(axis=0)
             more = new * self._spending[other] - old * self._spending[now] + fixed - self._fixed
             if self._affords(more):
                 self.work, self._value, self._by_splits, self._fixed = work, value, by_splits, fixed
-                self._downtime, self.unspent = downtime, self.unspent - more
+                self.unspent = self.unspent - more
                 return
 
     def spare_valve(self, valve: int) -> None:
@@ -66,7 +63,7 @@ class _Plan:
             for own, sign in ((valve, -1), *((other, 1) for other in instead)):
                 more[model.calendar.period(model.valves[own].year)] += sign * model.valves[own].total
             value = self._value + self._by_splits - by_splits
-            if self._holds(value, self._downtime) and self._affords(more):
+            if self._holds(value) and self._affords(more):
                 self.valves, self._value, self._by_splits = rest + instead, value, by_splits
                 self.unspent = self.unspent - more
                 return

@@ -22,5 +22,5 @@ def column_kinds() -> dict[str, Kind]:
     """The kind of each column name, over inputs and results."""
     columns = [column for table in INPUTS.values() for column in table.columns]
     results = [column for table in result_tables().values() for column in table.columns]
-    kinds: dict[str, Kind] = {"part_of": "text"}
+    kinds: dict[str, Kind] = {"part_of": "text", "lacks_head": "flag"}
     return kinds | {column.name: column.kind for column in [*columns, *results]}

@@ -1,4 +1,4 @@
-"""The result tables on the sources' capacity, and on reserves that cannot carry their load."""
+"""The result tables on the sources' capacity, and on pipes and reserves that cannot carry their load."""
 
 from heatrel.project.tables import results as r
 from heatrel.project.tables.schema import Column as C
@@ -44,4 +44,12 @@ WEAK_RESERVES = Table(
     ),
 )
 
-TABLES = (CAPACITY, WEAK_RESERVES)
+OVERLOADED = Table(
+    "overloaded",
+    "Перегруженные участки",
+    "The sections that cannot carry their load: even at 150/70 the water would run at over 10 m/s.",
+    (*_STATE, r.SECTION),
+    (r.FROM_NODE, r.TO_NODE, r.DIAMETER, C("velocity_m_s", "number", "Скорость воды, м/с", "the velocity at 150/70")),
+)
+
+TABLES = (CAPACITY, WEAK_RESERVES, OVERLOADED)

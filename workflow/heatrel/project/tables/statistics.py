@@ -37,6 +37,12 @@ _OBSERVED = (
     _number("probability", "Вероятность безотказной работы 1 км за год", "exp(−ω)"),
 )
 
+_REPAIR_LINE = (
+    _number("repair_a_h", "Коэффициент A, ч", "A of z = A + B·d^1.2"),
+    _number("repair_b_h", "Коэффициент B, ч", "B"),
+    C("repair_records", "integer", "Записей о восстановлении", "records that have a repair time"),
+)
+
 FIT = Table(
     "fit",
     "Оценка по статистике",
@@ -59,12 +65,23 @@ FIT = Table(
         _number("poisson_high", "Верхняя граница по Пуассону, 1/(км·год)", "its upper end"),
         _number("shape_k", "Параметр однородности k", "negative binomial k; `inf` if sections are alike"),
         C("assumed_rate_agrees", "flag", "Принятая λ0 согласуется", "`ageing`: its λ0 is in the interval"),
-        _number("repair_a_h", "Коэффициент A, ч", "A of z = A + B·d^1.2"),
-        _number("repair_b_h", "Коэффициент B, ч", "B"),
-        C("repair_records", "integer", "Записей о восстановлении", "records with a section and a time"),
-        C("repair_fallback", "text", "Почему нет зависимости", "`few`, `one_diameter` or `no_growth`: why no fit"),
+        *_REPAIR_LINE,
+        C("repair_fallback", "text", "Почему нет зависимости", "`few`, if there are too few of those for a line"),
         C("totals_first_year", "integer", "Первый год годовых итогов", "where λ0 rests on totals: their first year"),
         C("totals_last_year", "integer", "Последний год годовых итогов", "their last year"),
+        _number("observed_years", "Учтено лет наблюдений", "the years of exposure that the log counts for"),
+    ),
+)
+REPAIR_LINES = Table(
+    "repair_lines",
+    "Восстановление по статистике",
+    "The line that gives each system's repair times: its own with ten timed repairs, else the town's.",
+    (SYSTEM,),
+    (
+        *_REPAIR_LINE,
+        _number("least_diameter_m", "Наименьший диаметр, м", "the line holds from this diameter"),
+        _number("greatest_diameter_m", "Наибольший диаметр, м", "to this; beyond, times go on as the formula does"),
+        C("from_log", "flag", "По журналу отказов", "else it is of yearly totals, and never undercuts the formula"),
     ),
 )
 HISTORY = Table(
@@ -255,9 +272,10 @@ TABLES = (
             FAILURES,
             EXPOSURE,
             _number("expected_failures", "Ожидаемое число отказов", "λ0·E"),
-            _number("record_factor", "Поправка по статистике", "what `blended` multiplies its rate by"),
+            _number("record_factor", "Поправка по статистике", "what the record multiplies its rate by"),
+            _number("group_factor", "В том числе по системе и Ду", "the part of that due to records with no section"),
         ),
     ),
-    *(PIPE_RATES, AGE_RATES, AGE_BANDS, SURVIVAL, REGRESSIONS, REGRESSION_TERMS, REPAIR_TIMES),
+    *(PIPE_RATES, AGE_RATES, AGE_BANDS, SURVIVAL, REGRESSIONS, REGRESSION_TERMS, REPAIR_TIMES, REPAIR_LINES),
     *(INTERVALS, DOUBTFUL, SENSITIVITY, RESTORATION, ALLOCATION),
 )

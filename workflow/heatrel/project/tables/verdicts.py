@@ -1,11 +1,12 @@
 """The result tables of the verdict: every check, who fails them, and what to do first."""
 
+from heatrel.project.messages.checks import blocks
 from heatrel.project.tables import results as r
 from heatrel.project.tables.schema import Column as C
 from heatrel.project.tables.schema import Table
 
 NORMS = ("source", "network", "system", "availability")
-CHECKS = (*NORMS, "category_1", "category_2", "capacity", "reserve", "data", "record")
+CHECKS = tuple(blocks("check"))
 """What `overall` sums up, in the order of `verdicts`."""
 
 VERDICTS = Table(
@@ -19,12 +20,14 @@ VERDICTS = Table(
             "value",
             "number",
             "Значение",
-            "P or K; the least relative supply, the longest cut in hours, or the load in Gcal/h; for `data`, the "
-            "share of the length whose year is assumed; for `record`, the recorded figure over the one in use",
+            "P or K; the least relative supply, the longest cut in hours, the load in Gcal/h, or the velocity; "
+            "for `data`, the share of the length whose year is assumed; "
+            "for `record`, the recorded figure over the one in use",
         ),
         C("norm", "number", "Норматив", "what the value is held against; for `capacity`, the capacity"),
         C("count", "integer", "Число объектов", "the sources, consumers or points that fail the check or are in doubt"),
         C("cause", "text", "Причина", "why `data` or `record` is uncertain; several are parted by spaces"),
+        C("names", "text", "Объекты", "the first five of the objects that fail, one on a line"),
     ),
 )
 AT_RISK = Table(
@@ -39,7 +42,12 @@ AT_RISK = Table(
         C("category", "integer", "Категория", "its category"),
         r.PROBABILITY,
         r.AVAILABILITY,
-        C("longest_cut_h", "number", "Наибольший перерыв, ч", "longest repair that cuts it off"),
+        C(
+            "longest_cut_h",
+            "number",
+            "Наибольший перерыв, ч",
+            "longest repair with too little supply to hold its limit",
+        ),
         r.MEETS_P,
         r.MEETS_K,
         C("category_meets_norm", "flag", "Требование категории выполнено", "it passes its category's check"),
@@ -55,6 +63,17 @@ RECORD_COMPARISON = Table(
         C("recorded_per_km_year", "number", "λ0 по статистике, 1/(км·год)", "λ0 of the whole town's record"),
         C("repair_h", "number", "Принятое время восстановления, ч", "the mean in use, weighted by the failures"),
         C("recorded_repair_h", "number", "Время по статистике, ч", "the system's recorded mean, else the town's"),
+        C("exposure_km_years", "number", "Приведённая наработка, км·год", "what the record covers of this system"),
+    ),
+)
+DATA_GRADES = Table(
+    "data_grades",
+    "Качество данных",
+    "How good each system's data are. See [the verdict](verdict.md#the-grade-of-the-data).",
+    (r.SYSTEM,),
+    (
+        C("grade", "text", "Качество исходных данных", "`high`, `medium` or `low`"),
+        C("reasons", "text", "Что его снижает", "what keeps it from `high`; several are parted by spaces"),
     ),
 )
 PRIORITIES = Table(
@@ -75,4 +94,4 @@ PRIORITIES = Table(
     ),
 )
 
-TABLES = (VERDICTS, AT_RISK, PRIORITIES, RECORD_COMPARISON)
+TABLES = (VERDICTS, DATA_GRADES, AT_RISK, PRIORITIES, RECORD_COMPARISON)

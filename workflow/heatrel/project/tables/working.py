@@ -3,7 +3,7 @@
 # Stage tables that have the same rows, and are set side by side as one result table. A later one's column wins.
 JOINED = {
     "sections": ("stock", "alpha", "rates", "repair", "section_probability"),
-    "consumers": ("consumer_probability", "consumer_underdelivery", "consumer_intervals"),
+    "consumers": ("consumer_probability", "consumer_categories", "consumer_underdelivery", "consumer_intervals"),
     "systems": ("network_probability", "system_product", "system_underdelivery"),
 }
 
@@ -22,6 +22,7 @@ WORKING_COLUMNS = {
         "valve_spacing_m",
     ),
     "nodes": ("availability_meets_norm", "probability_meets_norm"),
+    "normal_heads": ("scenario", "year", "system", "lacks_head"),
     "plan_out_of_reach": ("year", "system", "node", "consumer"),
     "plan_targets": ("year", "system", "network_target"),
 }

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from heatrel.assess.networks.schedules import schedule_c
 from heatrel.method.repair import usual_valve_spacing_km
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Norms, Rate, Settings
@@ -26,6 +27,10 @@ class InForce:
     coefficients: list[dict[str, Any]]
     """For each laying that has its own; the last row, with no laying, is for the rest."""
     repair_offset: bool
+    logged_repairs: bool
+    """Repair times come from the failure log."""
+    chambers: bool
+    """In some system a failure on a ring shuts the chambers at its ends."""
     rings: bool
     loads: bool
     curve: bool
@@ -43,8 +48,27 @@ def _given_repairs(assessed: Assessed) -> str:
     """`all` leaves the formula out, so it needs that no link takes it and no statistics refer to it."""
     given = assessed.inputs["sections"]["repair_h"].notna()
     links = (assessed.results["sections"]["measure"] == "link").any()
-    compared = assessed.settings.method.repair.fitted or not assessed.inputs["failures"].empty
+    compared = not assessed.inputs["failures"].empty
     return "all" if given.all() and not links and not compared else "some" if given.any() else "none"
+
+
+def has_logged_repairs(assessed: Assessed) -> bool:
+    return assessed.settings.method.repair.fitted and bool(assessed.results["repair_lines"]["from_log"].any())
+
+
+def has_yearly_repairs(assessed: Assessed) -> bool:
+    """Whether the mean repair times of the yearly totals are held against the formula's."""
+    return assessed.settings.method.repair.fitted and not assessed.results["repair_lines"]["from_log"].all()
+
+
+def schedules(system: Assessed) -> list[Any]:
+    """The distinct temperature schedules of the sources and substations, as pairs."""
+    own = (schedule_c(system.settings.hydraulics, system.inputs[name]) for name in ("sources", "substations"))
+    return list(
+        dict.fromkeys(
+            pair for supply_c, return_c in own for pair in zip(supply_c.tolist(), return_c.tolist(), strict=True)
+        )
+    )
 
 
 def rate_model(assessed: Assessed) -> str:
@@ -63,6 +87,8 @@ def in_force(assessed: Assessed) -> InForce:
         given_repairs=_given_repairs(assessed),
         coefficients=coefficients,
         repair_offset=any(row["offset_h"] for row in coefficients),
+        logged_repairs=has_logged_repairs(assessed),
+        chambers="chamber" in map(assessed.isolation_of, sections["system"].unique()),
         rings=bool(sections["on_ring"].any()),
         loads=not consumers.empty and bool(consumers["load_gcal_h"].any()),
         curve=bool(assessed.results["season"]["from_curve"].iloc[0]),
@@ -83,7 +109,7 @@ def standard_norms(settings: Settings) -> bool:
 
 
 def valve_spacings(words: dict[str, str]) -> list[dict[str, Any]]:
-    """The distance between sectioning valves that is assumed for each class of diameters."""
+    """The distance between sectioning valves that is allowed for each class of diameters."""
     lows, highs = (0, *_SPACING_BOUNDS_MM), (*_SPACING_BOUNDS_MM, 0)
     spacings_km = usual_valve_spacing_km((np.array(lows) + 1) / 1000)
     return [

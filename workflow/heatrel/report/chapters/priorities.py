@@ -5,14 +5,14 @@ from typing import Any
 
 from heatrel.project.model import Assessed
 from heatrel.report.chapters import jobs
-from heatrel.report.chapters.summary import breaking_category, lacking_reserves, troubled
+from heatrel.report.chapters.summary import block, lacking_reserves, troubled
 from heatrel.report.compose.view import System, pick, rows
 
 Row = dict[Any, Any]
 # A record that contradicts the calculation comes first: it may make the building needless.
 _ORDER = (
     *("record", "category_1", "capacity", "source", "measures", "job", "jobs"),
-    *("section", "category_2", "availability", "reserve", "data"),
+    *("section", "category_2", "availability", "reserve", "pipes", "data"),
 )
 _MOST_FOR_A_REASON = {"under_norm": 10, "cuts_category_1": 3, "cold_consumers": 4, "recorded_failures": 4}
 _MOST_JOBS = 15
@@ -46,7 +46,7 @@ def _doubts(systems: Sequence[System]) -> list[Row]:
     """Systems that have the same doubt share an item, once there are many."""
     alike: dict[tuple[str, ...], list[Row]] = {}
     for issue in troubled(systems, "settled", "uncertain"):
-        causes = sorted(issue["causes"]) if issue["check"] == "data" else []
+        causes = sorted(issue["causes"])
         alike.setdefault((issue["check"], *causes), []).append(issue)
     shared = (own if len(own) <= _MOST_SYSTEMS_IN_DOUBT else [own[0] | {"system": ""}] for own in alike.values())
     return [issue for own in shared for issue in own]
@@ -59,8 +59,7 @@ def listed(assessed: Assessed, systems: Sequence[System]) -> list[Row]:
     for issue in left:
         if issue["check"] == "source":
             found += [issue | source for source in lacking_reserves(issue["of"], issue) if source["supplies"]]
-        elif issue["check"].startswith("category"):
-            found.append(issue | {"names": breaking_category(issue["of"], issue)})
-        elif issue["check"] in _ORDER:
+        elif "does" in block("check", issue["check"]):
             found.append(issue)
-    return sorted(found, key=lambda item: _ORDER.index(item["check"]))
+    rank = {check: number for number, check in enumerate(_ORDER)}
+    return sorted(found, key=lambda item: rank.get(item["check"], len(rank)))

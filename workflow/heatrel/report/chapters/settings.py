@@ -23,7 +23,10 @@ def _idle(assessed: Assessed) -> tuple[str, ...]:
     idle = [*_UNPRINTED, "assume", "plan.time_limit_s", "statistics.degrees"]
     idle += ["hydraulics"] * inputs["consumers"].empty + ["gis"] * inputs["nodes"].empty
     idle += _OF_THE_LOG * inputs["failures"].empty + _OF_THE_PATH_METHOD * (settings.method.name != "path")
-    idle += ["method.rate.valve_per_year", "plan.valve_cost_m"] * inputs["valves"].empty
+    idle += ["method.rate.valve_per_year"] * inputs["valves"].empty + ["plan.valve_cost_m"] * (
+        assessed.isolation == "section"
+    )
+    idle += ["hydraulics.supply_temp_c", "hydraulics.return_temp_c"] * (settings.hydraulics.supply_temp_c is None)
     idle += ["plan."] * assessed.results["plan"].empty
     return (*idle, *["method.rate.initial_per_km_year"] * (rate_model(assessed) in ("fitted", "blended")))
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.project.messages.checks import blocks
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import CHECKS, NORMS
 from heatrel.report.compose.view import SCENARIOS, System, pick, rows
@@ -13,7 +14,7 @@ from heatrel.report.russian import known
 
 Row = dict[Any, Any]
 _STATE = ["scenario", "year", "system"]
-_MOST_NAMED_SYSTEMS = 12
+_MOST_NAMED_SYSTEMS, _MOST_NAMES = 12, 5
 
 
 def verdict_states(assessed: Assessed) -> list[Row]:
@@ -26,6 +27,7 @@ def verdict_states(assessed: Assessed) -> list[Row]:
             state |= {"status": row["status"], "at_risk": int(row["count"])}
         else:
             state[f"{row['check']}_value"], state[f"{row['check']}_met"] = row["value"], row["status"] != "failed"
+            state[f"{row['check']}_cause"] = row["cause"]
             for status in ("failed", "uncertain", "not_assessed"):
                 state[status] = state.get(status, []) + [row["check"]] * (row["status"] == status)
     return list(states.values())
@@ -51,13 +53,26 @@ def counts(assessed: Assessed) -> pd.DataFrame:
     return table.assign(**flags).groupby(["scenario", "year"], sort=False, as_index=False)[list(flags)].sum()
 
 
+def block(kind: str, name: str) -> Row:
+    """The words of a check or of a cause."""
+    return blocks(kind)[name]
+
+
+def is_probability(check: str) -> bool:
+    return check in NORMS
+
+
 def _margin(row: Row) -> float:
-    """Of one check's rows, the one that is furthest from its norm has the least."""
-    if row["check"] in ("category_2", "capacity"):
-        margin = row["norm"] - row["value"]
-    else:
-        margin = row["value"] if row["check"] in NORMS else -row["count"]
+    """Of one check's rows, the one that is furthest from its norm has the least; with no norm, the widest."""
+    margin = -abs(row["value"] - row["norm"]) if known(row["value"] - row["norm"]) else -row["count"]
     return margin if known(margin) else 0
+
+
+def names(group: Sequence[Row]) -> Row:
+    """The first few objects that some issues are about, and how many `more` there are."""
+    shown = list(dict.fromkeys(name for issue in group for name in issue["names"].splitlines()))[:_MOST_NAMES]
+    cut = sum(len(issue["names"].splitlines()) for issue in group) >= _MOST_NAMES
+    return {"shown": shown, "more": int(max(0, np.nansum([issue["count"] for issue in group]) - len(shown))) * cut}
 
 
 def issues(system: System, scenario: str, status: str, ahead: bool = False) -> list[Row]:
@@ -105,11 +120,7 @@ def in_trouble(systems: Sequence[System]) -> list[System]:
 def by_check(found: Sequence[Row]) -> list[list[Row]]:
     """Issues grouped by their check, the gravest system first in each group."""
     groups = [[issue for issue in found if issue["check"] == check] for check in CHECKS]
-    return [
-        sorted(group, key=lambda one: one["value"] if one["check"] in NORMS else -np.nan_to_num(one["count"]))
-        for group in groups
-        if group
-    ]
+    return [sorted(group, key=_margin) for group in groups if group]
 
 
 def titles(consumers: pd.DataFrame) -> pd.Series:
@@ -135,12 +146,6 @@ def at_risk(assessed: Assessed, scenario: str = "base") -> pd.DataFrame:
     return table.assign(title=titles(table), checks=pd.Series(checks, table.index, dtype=object))
 
 
-def breaking_category(system: System, issue: Mapping[str, Any]) -> list[str]:
-    """The titles of the consumers that an issue with a category is about."""
-    state = {"scenario": issue["scenario"], "year": issue["year"], "category": int(issue["check"][-1])}
-    return titles(pick(system.results["at_risk"], **state, category_meets_norm=False)).tolist()
-
-
 def lacking_reserves(system: System, issue: Mapping[str, Any]) -> list[Row]:
     """The sources under their norm, each with the `supplies` for which it has no reserve."""
     sources = rows(pick(system.at("sources", issue["scenario"], issue["year"]), meets_norm=False))
@@ -153,13 +158,6 @@ def least_reliable(assessed: Assessed) -> Row | None:
     table = pick(assessed.results["consumers"], scenario="base")
     worst = table.nsmallest(1, "probability")
     return rows(worst.assign(title=titles(worst)))[0] if len(worst) else None
-
-
-def likely_vital(assessed: Assessed, stems: Sequence[str]) -> list[str]:
-    """The names of consumers that have no category, and hold one of these stems: a hospital, an orphanage."""
-    consumers = assessed.inputs["consumers"]
-    names = consumers["name"][consumers["category"].isna()].unique().tolist()
-    return [name for name in names if any(stem in name.casefold() for stem in stems)]
 
 
 def coverage(systems: Sequence[System]) -> list[Row]:
@@ -224,3 +222,19 @@ def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, 
             ),
         ],
     }
+
+
+def by_grade(assessed: Assessed) -> list[Row]:
+    """Each grade of the data that some system has, the lowest first, with those `systems` and all their `reasons`."""
+    table, found = assessed.results["data_grades"], []
+    for grade in ("low", "medium", "high"):
+        if len(own := pick(table, grade=grade)):
+            reasons = set(" ".join(own["reasons"]).split())
+            found.append(
+                {
+                    "grade": grade,
+                    "systems": own["system"].tolist(),
+                    "reasons": [name for name in blocks("reason") if name in reasons],
+                }
+            )
+    return found

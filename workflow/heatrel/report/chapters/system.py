@@ -86,13 +86,6 @@ def description(system: System) -> dict[str, Any]:
     }
 
 
-def category_breaches(system: System) -> pd.DataFrame:
-    """Consumers whose category's rule is broken at some horizon, each with its longest cut."""
-    consumers = pick(system.results["consumers"], scenario=system.scenarios[0], breaks_category=True)
-    longest = consumers.sort_values(["category", "longest_cut_h"], ascending=[True, False], kind="stable")
-    return longest.drop_duplicates("consumer")
-
-
 @dataclass(frozen=True)
 class Worked:
     """The path method's calculation of some sections, each in its first year."""

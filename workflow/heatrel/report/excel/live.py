@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from heatrel.assess.climate import below_design_h
+from heatrel.method.repair import repair_h, safe_spacing_km
 from heatrel.project.model import Assessed
+from heatrel.report.chapters.method import has_logged_repairs
 from heatrel.report.compose.view import pick
 
 _FIRST_ROW = 4
@@ -84,15 +87,16 @@ def _rate_formulas(assessed: Assessed, row: Mapping[str, Any]) -> dict[str, Any]
 def _repair_formulas(assessed: Assessed, row: Mapping[str, Any]) -> dict[str, Any]:
     """Nothing where the time is the section's own or a fitted one: it then stands as a number."""
     repair = assessed.settings.method.repair
-    if repair.fitted or pd.notna(row["own_repair_h"]):
+    own = repair.coefficients(row["laying"])
+    if has_logged_repairs(assessed) or pd.notna(row["own_repair_h"]):
         return {}
-    spacing: Any = _Formula("IF({diameter_m}<=0.4,1,IF({diameter_m}<=0.6,1.5,IF({diameter_m}<=0.9,3,5)))")
-    if repair.spacing == "section":
-        spacing = _Formula("{length_m}/1000")
-    elif pd.notna(row["valve_spacing_m"]):
-        spacing = row["valve_spacing_m"] / 1000
+    given_km = row["length_m" if repair.spacing == "section" else "valve_spacing_m"] / 1000
+    spacing = float(safe_spacing_km(np.asarray(row["diameter_m"]), given_km, own.c))
+    # Yearly totals may have lengthened the time, and so may other coefficients where the laying is not known.
+    if not np.isclose(repair_h(np.asarray(row["diameter_m"]), spacing, **own.model_dump()), row["repair_h"]):
+        return {}
     formula = _Formula("{a}*(1+({b}+{c}*{spacing_km})*{diameter_m}^1.2)+{offset_h}")
-    return repair.coefficients(row["laying"]).model_dump() | {"spacing_km": spacing, "repair_h": formula}
+    return own.model_dump() | {"spacing_km": spacing, "repair_h": formula}
 
 
 def _probability_formulas(assessed: Assessed) -> dict[str, _Formula]:

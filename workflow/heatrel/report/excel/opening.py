@@ -11,21 +11,23 @@ from heatrel.report.chapters.summary import at_risk, verdict_states
 from heatrel.report.excel.wording import Words, in_russian
 
 _MOST_CONSUMERS = 500
-_WIDTHS = (32, 30, 7, 26, 36, 30, 30, 11, 11, 12, 14)
+_WIDTHS = (32, 30, 7, 26, 36, 30, 30, 11, 11, 12, 14, 12)
 _CHARACTERS_A_LINE, _LINE_POINTS = 28, 15
 Line = tuple[str, Sequence[Any]]
 """A row's status, which colours it, and its cells."""
 
 
 def _verdict_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
-    states = verdict_states(assessed)
+    states, grades = verdict_states(assessed), assessed.results["data_grades"].set_index("system")["grade"]
     scenarios = in_russian(pd.Series([state["scenario"] for state in states], name="scenario"), "text", "", words)
     for state, scenario in zip(states, scenarios, strict=True):
-        named = ["; ".join(words["check"][check] for check in state[status]) for status in ("failed", "uncertain")]
-        named.append("; ".join(words["check"][check] for check in state["not_assessed"]))
+        named = [[words["check"][check] for check in state[status]] for status in ("failed", "not_assessed")]
+        doubts = [words["check"][check] for check in state["uncertain"] if not state[f"{check}_cause"]]
+        doubts += [words["cause"][cause] for check in state["uncertain"] for cause in state[f"{check}_cause"].split()]
         figures = [state[f"{check}_value"] for check in ("source", "network", "system")]
         overall = words["opening"]["overall"][state["status"]]
-        yield state["status"], [state["system"], scenario, state["year"], overall, *named, *figures, state["at_risk"]]
+        cells = [state["system"], scenario, state["year"], overall, *map("; ".join, (named[0], doubts, named[1]))]
+        yield state["status"], [*cells, *figures, state["at_risk"], words["grade"][grades[state["system"]]]]
 
 
 def _consumer_lines(consumers: pd.DataFrame, words: Words) -> Iterator[Line]:

@@ -29,8 +29,8 @@ def _vocabulary(column: pd.Series, table: str, words: Words) -> Mapping[str, str
         known |= {value: words["variant"].format(name=value.removeprefix(VARIANT_PREFIX)) for value in variants}
     if (table, name) == ("findings", "message_ru"):
         known = {value: without_names(value) for value in column.unique()}
-    if (table, name) == ("verdicts", "cause"):
-        known = {value: "; ".join(words["cause"][cause] for cause in value.split()) for value in column.unique()}
+    if kind := {("verdicts", "cause"): "cause", ("data_grades", "reasons"): "reason"}.get((table, name)):
+        known = {value: "; ".join(words[kind][code] for code in value.split()) for value in column.unique()}
     return known
 
 

@@ -12,11 +12,10 @@ from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.preflight import check_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.rates import alpha, rates
-from heatrel.assess.study import Stage, Study, Tables
+from heatrel.assess.study import Computation, Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.project.messages import RunError
 from heatrel.project.tables.changes import PARTS
-from heatrel.run import stages
 from heatrel.versions.diff.intermediate import Interim, steps
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Named
@@ -73,7 +72,7 @@ def _compared(matching: Matching, kind: str, figure: str = "probability") -> _Co
     return _Compared(kind, figure, [before[name] for name in new], new)
 
 
-def _relaid_in_part(step: Interim, before: Interim) -> Stage:
+def _relaid_in_part(step: Interim, before: Interim) -> Computation:
     """A stage to follow `rates`: a section relaid in part fails as its old and new pipe do, weighted by length."""
 
     def blend(study: Study) -> Tables:
@@ -88,9 +87,9 @@ def _relaid_in_part(step: Interim, before: Interim) -> Stage:
 
 def _results(step: Interim, before: Interim, store: OutageStore) -> Tables | None:
     """A step's result tables; None where this mixture of two versions cannot be computed."""
-    chain: list[Stage] = [check_settings, *INDICATORS]
+    chain: list[Computation] = [check_settings, *INDICATORS]
     if step.relaid_shares:
-        chain.insert(chain.index(stages.rates) + 1, _relaid_in_part(step, before))
+        chain.insert(chain.index(rates) + 1, _relaid_in_part(step, before))
     try:
         study = Study(step.project, dict(step.fitted), store, ("base",)).run(chain)
     except RunError:

@@ -51,10 +51,7 @@ def at_years(settings: Settings, years: Iterable[int], **changes: Any) -> Settin
 
 
 def fit_of(project: Project) -> Tables:
-    """What the rates and repair times take from the failure record; nothing if they do not use it."""
-    method = project.settings.method
-    if not project.fits_rate and not method.repair.fitted:
-        return {}
+    """What the rates and repair times take from the failure record."""
     tables = fit(Study(project))
     return tables | {"section_records": tables["section_records"][["system", "section", "record_factor"]]}
 

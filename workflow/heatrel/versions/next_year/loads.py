@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from heatrel.assess.networks.capacity import connected_loads, parts_of
-from heatrel.assess.networks.layout import BySystem, Layout
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.loads import declared_loads, loads_of
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.study import Study
 from heatrel.project.messages import Text
@@ -60,8 +60,8 @@ def _nearest_first(whole: Layout, sources: list[Outlets], closed: list[Record], 
 
 def _due_loads(study: Study, whole: Layout, rows: list[Record]) -> Iterator[tuple[list[Outlets], float]]:
     """The sources of one system that share a network, with the load that they must declare between them."""
-    year, base_year, part = study.settings.horizons[0], study.settings.base_year, parts_of(whole)
-    connected = connected_loads(study, BySystem(study.project.inputs["sources"]), whole, part, year)
+    year, base_year, part = study.settings.horizons[0], study.settings.base_year, loads_of(whole).part
+    connected = {(at, name): now for at, own in declared_loads(whole, part).items() for name, (_, now) in own.items()}
     consumers, outlets = whole.consumers, whole.outlets
     labels = dict(zip(zip(outlets["system"], outlets["source"], strict=True), part[outlets["index"]], strict=True))
     closed = [row for row in rows if serves(row, base_year) and name_of(row, "source") not in labels]

@@ -152,13 +152,16 @@ class Inventory:
         if self._by_valves(twin):
             self._valve(pieces[0] | {"node": twin["from_node"]})
             self._valve(pieces[-1] | {"node": twin["to_node"]})
-        self._add_valves(twin)
+        for pipe in (twin,) if self._by_valves(twin) else (twin, *pieces):
+            self._add_valves(pipe)
 
     def _add_valves(self, section: Record) -> None:
         """A reserve pipe can be shut alone."""
         if self._by_valves(section):
             for end in ("from_node", "to_node"):
                 self._valve(section | {"node": section[end]})
+        elif self._project.isolation_of(section["system"]) == "chamber":
+            section["own_valves"] = True
 
     def _valve(self, measure: Record) -> None:
         pieces = self._pieces(measure)

@@ -6,22 +6,24 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.study import Stage, Study, Tables
+from heatrel.assess.consumers.points import point_probability
+from heatrel.assess.sections.probability import section_probability
+from heatrel.assess.study import Computation, Study, Tables
+from heatrel.assess.systems.sources import system_product
 from heatrel.network.graph import Flags
 from heatrel.project.model import Project
-from heatrel.run import stages
 
 
-def what_if(study: Study, project: Project, tables: Tables, redone: Iterable[Stage] = ()) -> Study:
-    """A study of the same networks with another project and some other tables. Its findings go nowhere.
+def what_if(study: Study, project: Project, tables: Tables, redone: Iterable[Computation] = ()) -> Study:
+    """A study of the same sections with another project and some other tables. Its findings go nowhere.
 
-    `redone` are the stages up to the failure rates and repair times that the change affects.
+    `redone` are the steps up to the failure rates and repair times that the change affects.
     """
     changed = replace(study, project=project, tables={**study.tables, **tables}, findings=[])
-    vars(changed)["states"] = study.states
-    final: list[Stage] = [stages.section_probability, stages.point_probability, stages.system_product]
-    for stage in (*redone, *final):
-        changed.tables.update(stage(changed))
+    if project.settings.method.isolation == study.settings.method.isolation:
+        vars(changed)["states"] = study.states
+    for step in (*redone, section_probability, point_probability, system_product):
+        changed.tables.update(step(changed))
     return changed
 
 

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.consumers.categories import short_of_category_1
+from heatrel.assess.checks.categories import short_of_category_1
 from heatrel.assess.consumers.failure_weights import WeightsByState, probability_at
-from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.layout import Columns
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.statistics.shaping import table_of
@@ -45,7 +44,7 @@ def _greatest(values: Floats, most: int, least_share: float = 0) -> Flags:
 
 def _short_failures(study: Study, state: State, count: int) -> Floats:
     """Each section's failures a year, times the consumers of category 1 that its failure leaves short."""
-    vital = short_of_category_1(study, state) & ~local_reserves(study, state)
+    vital = short_of_category_1(study, state)
     outages, homes = study.outages_of(state), state.layout.consumers["index"]
     behind = outages.forest.up(sums(homes, vital.astype(float), len(outages.forest.parent)))
     short = behind[outages.node] * (outages.supply < study.settings.hydraulics.full_supply)

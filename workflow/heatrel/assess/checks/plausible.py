@@ -4,13 +4,13 @@ The climate's limits hold in all 441 places of СП 131.13330.2020.
 """
 
 from functools import reduce
-from math import inf
 
 import pandas as pd
 
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
-from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Climate, Norms, Settings
+from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Buildings, Climate, Norms, Settings
+from heatrel.project.tables.inputs import USER_TABLES
 
 _SHORTEST_SEASON_H = 93 * 24
 _IMPOSSIBLE_SEASON_H = 1000
@@ -22,16 +22,17 @@ _COLD_ROWS_GAP_C, _NO_COLD_ROWS_GAP_C = 5, 10
 _MILDEST_FROST_C = -10
 _QUICKEST_REPAIR_H = 2
 _PER_HOUR_RATE = 1e-4
-# Each range is wide: it catches another unit, and leaves any real choice alone.
-_USUAL = {
-    "climate.below_design_h": (10, 500),
-    "buildings.beta_h": (10, 150),
-    "buildings.indoor_temp_c": (10, 26),
-    "buildings.min_temp_c": (5, 20),
-    "method.rate.initial_per_km_year": (0.005, 20),
-    "method.rate.age_cap": (15, inf),
-    "method.repair.default.a": (1.5, 30),
+# Each range is wide: it catches another unit or a slip, and leaves any real choice alone.
+_POSSIBLE = {
+    "climate.below_design_h": (5, 1000),
+    **{f"buildings.{name}": USER_TABLES["consumers"][name].limits for name in Buildings.model_fields},
+    "method.rate.initial_per_km_year": (0.001, 50),
+    "method.rate.steady_until": (3, 50),
+    "method.rate.ageing_scale": (5, 50),
     "hydraulics.roughness_mm": (0.005, 10),
+    "hydraulics.local_losses": (0, 3),
+    "hydraulics.consumer_head_m": (1, 60),
+    "hydraulics.full_supply": (0.9, 1),
     "statistics.main_from_m": (0.05, 1.5),
 }
 
@@ -72,8 +73,9 @@ def _check_table(table: pd.DataFrame, design_c: float | None, log: Log) -> None:
         log.add(code, column="outdoor_temp_c", coldest=coldest_c, design=design_c)
     elif design_c is None and coldest_c > _MILDEST_FROST_C:
         log.add("few_cold_rows.mild", column="outdoor_temp_c", coldest=coldest_c)
-    # A table of the cold rows alone is rightly short.
-    if hours < _SHORTEST_SEASON_H and rows["outdoor_temp_c"].max() >= 0:
+    if (mildest_c := float(rows["outdoor_temp_c"].max())) < 0:
+        log.add("no_mild_rows", column="outdoor_temp_c", mildest=mildest_c)
+    elif hours < _SHORTEST_SEASON_H:
         code = "season_in_days.table" if hours <= _DAYS_A_YEAR else "season_short"
         log.add(code, column="hours", hours=hours, days=round(hours / 24))
 
@@ -93,12 +95,13 @@ def _check_ranges(settings: Settings, log: Log) -> None:
     for name in per_hour:
         value = getattr(rate, name)
         log.add("rate_per_hour", column=f"method.rate.{name}", value=value, yearly=float(f"{value * 8760:.3g}"))
-    for key, (low, high) in _USUAL.items():
+    for key, (low, high) in _POSSIBLE.items():
         value = reduce(getattr, key.split("."), settings)
         if isinstance(value, float | int) and not low <= value <= high and key.rpartition(".")[2] not in per_hour:
             log.add("unusual_setting", column=key, value=float(value), limit=low if value < low else high)
     for name, usual in Norms():
-        if name != "consumer" and (own := getattr(settings.norms, name)) < usual:
+        own = getattr(settings.norms, name)
+        if own > usual if name == "consumer" else own < usual:
             log.add("norm_lowered", column=f"norms.{name}", value=own, usual=usual)
 
 
@@ -113,9 +116,9 @@ def _check_sections(sections: pd.DataFrame, settings: Settings, log: Log) -> Non
         log.add("repairs_too_short", column="repair_h", hours=float(repair_h.median()))
 
 
-def question_settings(project: Project) -> Log:
-    """The findings and the assumptions that the settings and the climate table call for."""
-    settings, table, log = project.settings, project.inputs["climate"], Log(table="config")
+def question_settings(project: Project, log: Log) -> None:
+    """Log the findings and the assumptions that the settings and the climate table call for."""
+    settings, table = project.settings, project.inputs["climate"]
     climate = settings.climate
     _check_season(climate, log)
     _check_temperatures(climate, log)
@@ -126,4 +129,3 @@ def question_settings(project: Project) -> Log:
     others = (climate.season_h, climate.design_temp_c, climate.mean_temp_c, climate.min_temp_c)
     if table.empty and climate.below_design_h is None and None not in others:
         log.add("below_design_assumed", column="climate.below_design_h")
-    return log

@@ -1,0 +1,229 @@
+"""What bars a pass: the data that were not given, and the settings and assumptions that a pass rests on.
+
+Each doubt has a name, under which the block `cause_NAME` of messages/catalogue/24-checks.toml says what to supply.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.checks.assumptions import has_unknown_valves
+from heatrel.assess.checks.norms import CHECKS, Examined, examined, failures
+from heatrel.assess.networks.heads import by_source
+from heatrel.assess.networks.layout import in_service
+from heatrel.assess.sections.rates import alpha, rates
+from heatrel.assess.sections.repairs import repair
+from heatrel.assess.statistics.comparison import recorded_ratios
+from heatrel.assess.statistics.fit import fit
+from heatrel.assess.study import STATE_KEY, Study, Tables
+from heatrel.assess.what_if import norms_met, what_if
+from heatrel.method.probability import meets
+from heatrel.network.graph import Flags
+from heatrel.project.settings import Norms, Rate
+
+LEAST_COVERAGE = 0.8
+GREAT_DIFFERENCE = 2.0
+"""A few timed repairs count against the formula only if they took this many times as long."""
+OF_THE_RECORD = ("rate", "repair")
+"""The doubts of the check `record`. All the others belong to `data`."""
+_DOUBTFUL_CLIMATE = ("sample_climate", "few_cold_rows", "season_short", "unusual_climate")
+
+
+def by_state(study: Study, table: str) -> pd.DataFrame:
+    """A table that has at most one row for a state, in the order of the states. The other rows are blank."""
+    return study.tables["network_probability"][STATE_KEY].merge(study.tables[table], how="left", on=STATE_KEY)
+
+
+def _by_system(study: Study, flags: pd.Series) -> Flags:
+    return flags.reindex([state.system for state in study.states], fill_value=False).to_numpy(dtype=bool)
+
+
+def coverage(study: Study) -> pd.Series:
+    """By system, the computed share of the length that its sources' passports give; NaN where none gives one."""
+    sections, sources = (study.project.inputs[name] for name in ("sections", "sources"))
+    sections, sources = (own[in_service(dict(own), study.settings.base_year)] for own in (sections, sources))
+    passport_m = sources.groupby(["system", "source"])["network_length_m"].max().groupby("system").sum(min_count=1)
+    return sections[sections["network"] != "hot_water"].groupby("system")["length_m"].sum() / passport_m
+
+
+def _lacks_capacity(system: Examined) -> bool:
+    """A source of a joined system counts too, since with no capacity it would back up any load."""
+    return bool(np.isnan(by_source(system.state.layout.whole, "capacity_gcal_h")).any())
+
+
+def _lacks_loads(system: Examined) -> bool:
+    """A joined system counts too, since it would seem to draw no water. A want of consumers is told apart."""
+    whole = system.state.layout.whole
+    unloaded = set(whole.sections["system"]) - set(whole.consumers["system"][whole.consumers["load_gcal_h"] > 0])
+    return bool(unloaded - (set() if "consumer" in system.points else {system.state.system}))
+
+
+def _excluded(study: Study) -> Flags:
+    """Whether `on_disconnected: exclude` has left out consumers: for good, or in some year."""
+    assumed, consumers = study.tables["assumptions"], study.project.inputs["consumers"]
+    if (
+        study.settings.on_disconnected != "exclude"
+        or ((assumed["code"] == "excluded") & (assumed["table"] == "consumers")).any()
+    ):
+        return np.full(len(study.states), study.settings.on_disconnected == "exclude")
+    serving = {
+        year: consumers["system"][in_service(dict(consumers), year)].value_counts() for year in study.settings.horizons
+    }
+    return np.array([len(own.layout.consumers["index"]) < serving[own.year].get(own.system, 0) for own in study.states])
+
+
+def not_given(study: Study) -> dict[str, Flags]:
+    """For each thing without which a check cannot be made, the states that lack it."""
+    tests: dict[str, Callable[[Examined], Any]] = {
+        "source": lambda system: system.figures["source_assumed"],
+        "capacity": _lacks_capacity,
+        "consumers": lambda system: "consumer" not in system.points,
+        "loads": _lacks_loads,
+        "head": lambda system: system.rows("normal_heads")["lacks_head"][0],
+    }
+    systems = list(examined(study))
+    return {name: np.array([bool(test(own)) for own in systems]) for name, test in tests.items()} | {
+        "coverage": _by_system(study, ~meets(coverage(study).fillna(1), LEAST_COVERAGE)),
+        "excluded": _excluded(study),
+        "climate": np.full(len(systems), study.tables["assumptions"]["code"].isin(_DOUBTFUL_CLIMATE).any()),
+    }
+
+
+@dataclass
+class _Passes:
+    """The checks that a study passes, to be held against those of the same town under stricter assumptions."""
+
+    study: Study
+
+    @cached_property
+    def _failed(self) -> Flags:
+        return failures(self.study)
+
+    @cached_property
+    def of_network(self) -> Flags:
+        """The states whose network meets its norm. Where it does not, no assumption has passed it."""
+        return ~self._failed[:, list(CHECKS).index("network")]
+
+    def lost(self, settings: dict[str, Any], tables: Tables | None = None) -> Flags:
+        """The states that fail one more check under other settings, or with other tables."""
+        if not self.of_network.any():
+            return self.of_network
+        project = replace(self.study.project, settings=self.study.settings.changed(settings))
+        redone = [fit, alpha, rates, repair] if tables is None else []
+        return self.of_network & (failures(what_if(self.study, project, tables or {}, redone)) & ~self._failed).any(
+            axis=1
+        )
+
+
+def _usual_settings(study: Study) -> dict[str, dict[str, Any]]:
+    """By doubt, the usual values of the settings that could pass a town in their place."""
+    method, norms, record = study.settings.method, study.settings.norms, study.tables["fit"].iloc[0]
+    usual_cap, oldest = Rate().age_cap, study.column("alpha", "age_years").max()
+    stricter = {name: (min if name == "consumer" else max)(value, getattr(norms, name)) for name, value in Norms()}
+    rate = "observed" if method.rate.model == "observed" else "rate"
+    changes = [
+        (
+            rate,
+            "method.rate.model",
+            "auto",
+            method.rate.model in ("observed", "ageing", "fitted") and record["record_basis"] != "none",
+        ),
+        (
+            "repair",
+            "method.repair.fitted",
+            True,
+            not method.repair.fitted and len(study.tables["repair_lines"]) > 0,
+        ),
+        (
+            "age_cap",
+            "method.rate.age_cap",
+            usual_cap,
+            method.rate.age_cap != usual_cap and oldest > min(method.rate.age_cap or np.inf, usual_cap or np.inf),
+        ),
+        ("weakest_section", "method.network", "worst_route", method.network == "weakest_section"),
+        ("norms", "norms", Norms(**stricter), stricter != dict(norms)),
+    ]
+    return {name: {key: value} for name, key, value, differs in changes if differs}
+
+
+def _earned_by_settings(passes: _Passes) -> dict[str, Flags]:
+    """Each setting is tried alone, so that a stricter one does not excuse it, and then all of them together."""
+    usual = _usual_settings(passes.study)
+    alone = {name: passes.lost(settings) for name, settings in usual.items()}
+    if len(usual) < 2:
+        return alone
+    together = passes.lost({key: value for settings in usual.values() for key, value in settings.items()})
+    return {name: lost | (together & ~np.any(list(alone.values()), axis=0)) for name, lost in alone.items()}
+
+
+def _each_section(study: Study, by_state: Iterable[Any]) -> np.ndarray:
+    return np.repeat(list(by_state), [state.rows.stop - state.rows.start for state in study.states])
+
+
+def _rests_on_repairs(passes: _Passes) -> Flags:
+    """Too few timed repairs to replace the formula can still deny it."""
+    study = passes.study
+    ratio = recorded_ratios(study)["repair"]
+    slower = (ratio > GREAT_DIFFERENCE) & study.tables["repair_lines"].empty
+    if not slower.any():
+        return slower
+    repair_h = study.column("repair", "repair_h") * _each_section(study, np.where(slower, ratio, 1))
+    return passes.lost({}, {"repair": study.tables["repair"].assign(repair_h=repair_h)})
+
+
+def _rests_on_valves(passes: _Passes) -> Flags:
+    """Tried at the worst that a table of valves could say: a failure shuts all, and each section's two valves fail."""
+    study = passes.study
+    unknown = np.array([has_unknown_valves(study.project, state.system) for state in study.states])
+    if not unknown.any():
+        return unknown
+    of_valves = 2 * study.settings.method.rate.valve_per_year * study.method.VALVES_FAIL * _each_section(study, unknown)
+    more = study.tables["rates"].assign(failures_per_year=study.column("rates", "failures_per_year") + of_valves)
+    return passes.lost({"method.isolation": "valves"}, {"rates": more})
+
+
+def _rests_on_p0(study: Study) -> Flags:
+    """The method takes one failure at a time, so the more other pipes are down, the better a consumer seems."""
+    networks, norms = study.tables["network_probability"], study.settings.norms
+    if not study.method.HAS_AVAILABILITY:
+        return np.zeros(len(networks), dtype=bool)
+    working, printed = networks["working_probability"], networks["network_probability"]
+    strict = printed ** (1 / working)
+    figures = {
+        "network": strict,
+        "system": study.column("system_product", "system_probability") * strict / printed,
+        "availability": 1 - (1 - networks["availability"]) / working,
+    }
+    met = np.column_stack([meets(value, getattr(norms, name)) for name, value in figures.items()])
+    return (norms_met(study) & ~met).any(axis=1)
+
+
+def _rests_on_diameters(passes: _Passes) -> Flags:
+    """A ring or a link whose diameter is assumed has not earned its place as a reserve."""
+    study = passes.study
+    rows, stock = study.tables["assumptions"].query("code == 'diameter_upstream'"), study.tables["stock"]
+    assumed = pd.MultiIndex.from_frame(stock[["system", "section"]]).isin(
+        pd.MultiIndex.from_frame(rows[["system", "name"]])
+    )
+    networks = ((state.layout.whole.network, assumed[state.network_rows]) for state in study.states)
+    in_reserve = [
+        (own & (network.fed_node < 0 if len(network.shut) else network.on_ring)).any() for network, own in networks
+    ]
+    return passes.of_network & in_reserve
+
+
+def doubts(study: Study) -> dict[str, Flags]:
+    """For each doubt, the states that it keeps from passing."""
+    passes = _Passes(study)
+    found = not_given(study) | _earned_by_settings(passes)
+    return found | {
+        "years": by_state(study, "year_extremes")["decides"].eq(True).to_numpy(dtype=bool, na_value=False),
+        "diameters": _rests_on_diameters(passes),
+        "valves": _rests_on_valves(passes),
+        "p0": _rests_on_p0(study),
+        "repair": found.get("repair", False) | _rests_on_repairs(passes),
+    }

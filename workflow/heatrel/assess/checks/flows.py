@@ -1,0 +1,50 @@
+"""Whether the pipes can carry their load at all, in the normal state."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from heatrel.assess.networks.heads import has_loads, is_implausible, is_too_low, solve_normal, source_heads_m
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.schedules import drop_c
+from heatrel.assess.study import Study, Tables, stack
+from heatrel.network.graph import Floats
+from heatrel.network.hydraulics.pipes import velocity_m_s
+from heatrel.project.model import Project
+from heatrel.project.tables.networks import OVERLOADED
+from heatrel.project.tables.store import typed
+
+FASTEST_M_S = 10.0
+"""Three times what any design allows."""
+_KINDEST_DROP_C = 150 - 70
+"""The schedule that needs the least water. A pipe that is too thin at it is too thin at any."""
+
+
+class NormalFlows(NamedTuple):
+    velocity_m_s: Floats
+    """In each section, at 150/70."""
+    lacks_head: bool
+    """The heads that were given do not deliver the load, or none is given and no pump would."""
+
+
+def _normal_flows(project: Project, whole: Layout) -> NormalFlows:
+    normal, drops_c = solve_normal(project, whole, source_heads_m(whole)), drop_c(project.settings.hydraulics, whole)
+    flow_t_h = normal.flow_t_h * drops_c[whole.circuits.network.ends[:, 0]] / _KINDEST_DROP_C
+    lacks_head = is_too_low(project, normal) or is_implausible(whole, normal)
+    return NormalFlows(velocity_m_s(flow_t_h, whole.sections["diameter_m"]), lacks_head)
+
+
+def flows(study: Study) -> Tables:
+    """`overloaded`, the sections that cannot carry their load, and `normal_heads`, with a row for each state."""
+    solved = cache(lambda whole: _normal_flows(study.project, whole))
+    thin, heads = [], []
+    for state in study.states:
+        layout, found = state.layout, solved(state.layout.whole) if has_loads(state.layout) else None
+        heads.append((state, {"lacks_head": bool(found and found.lacks_head)}))
+        velocity = found.velocity_m_s[layout.sections_in_whole] if found else np.empty(0)
+        rows = np.argsort(-velocity, kind="stable")[: np.count_nonzero(velocity > FASTEST_M_S)]
+        own = {name: layout.sections[name][rows] for name in ("section", "from_node", "to_node", "diameter_m")}
+        thin.append((state, own | {"velocity_m_s": velocity[rows]}))
+    overloaded = typed(stack(thin))[[column.name for column in OVERLOADED.columns]]
+    return {"overloaded": overloaded, "normal_heads": typed(stack(heads))}
