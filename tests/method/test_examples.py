@@ -17,7 +17,6 @@ FORMULAS = {
     for module in MODULES
     for name, function in inspect.getmembers(module, inspect.isfunction)
     if function.__module__ == module.__name__ and not name.startswith("_")
-    if module.__name__.rpartition(".")[2] not in ("path", "repair", "source")
 }
 
 
