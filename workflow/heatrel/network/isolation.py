@@ -140,6 +140,7 @@ def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdow
 
 
 def _by_section(network: Network, circuits: Circuits) -> Isolation:
+    """The outages when each section can be shut alone."""
     core = network.core_sections
     of_section = network.fed_node.copy()
     of_section[core] = network.node_count + np.arange(len(core))
@@ -171,6 +172,7 @@ def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
 
 
 def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
+    """Add the end chambers to what is cut off with each section whose valves are not known."""
     shutdowns = list(pipes.shutdowns)
     for section in np.intersect1d(network.unvalved, network.core_sections).tolist():
         number = pipes.of_section[section] - network.node_count

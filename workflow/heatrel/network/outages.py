@@ -57,14 +57,6 @@ class Outages:
         behind = self.forest.up(by_node)[self.node] * self.cuts
         return sums(self.outage, behind, self.count)[self.of_element]
 
-    def greatest_cutting(self, by_element: Floats) -> Floats:
-        """At each node, the greatest value among the elements that cut it off; 0 if none does."""
-        by_outage = np.zeros(self.count)
-        np.maximum.at(by_outage, self.of_element[: len(by_element)], by_element)
-        own = np.zeros(len(self.forest.parent))
-        np.maximum.at(own, self.node, by_outage[self.outage] * self.cuts)
-        return self.forest.down(own, np.maximum)
-
     def restricted(self, forest: Forest, nodes: Ints, elements: Ints) -> "Outages":
         """The effects on one of several joined systems. `nodes` and `elements` are its own, and `forest` its trees."""
         node = numbers_in(nodes, self.node)
