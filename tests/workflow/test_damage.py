@@ -35,7 +35,7 @@ def delete(path, rng):
 
 
 def add_a_neighbour(path, rng):
-    shutil.copy(path, path.with_stem("stray"))
+    shutil.copy(path, path.with_stem(f"stray_{path.stem}"))
 
 
 def delete_the_folder(path, rng):

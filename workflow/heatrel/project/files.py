@@ -7,7 +7,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,15 +85,20 @@ def copy_to_disk(source: Path, target: Path) -> None:
     flush(target)
 
 
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
 def replace_together(files: Mapping[Path, Path | None]) -> None:
     """Put a copy of a file at each path, or for None remove what is there. If one fails, all stays as it was.
 
     The old files all leave before any new one arrives. The first path is the first to leave and the last to arrive.
     """
     with ExitStack() as cleanup, ExitStack() as undo:
-        for folder in sorted({parent for path in files for parent in path.parents if not parent.exists()}):
+        for folder in sorted({parent for path in files for parent in path.resolve().parents if not parent.exists()}):
             folder.mkdir()
-            undo.callback(remove, folder)
+            cleanup.callback(_remove_if_empty, folder)
         # A draft's name is the same in every run, so that the next one clears away what a kill has left.
         drafts = {path: [path.with_name(f".{path.name}.{age}") for age in ("new", "old")] for path in files}
         for path, source in files.items():
