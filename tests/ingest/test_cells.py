@@ -95,7 +95,6 @@ REFUSALS = {
         "5 ч": "bad_number",
         "inf": "bad_number",
         "1_000": "bad_number",
-        "#Н/Д": "missing_value",
         "12.май": "bad_number",
         "10²": "bad_number",
         "−58": "negative_value",

@@ -11,10 +11,12 @@ from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recognis
 from heatrel.ingest.guess.vocabulary import REMARK
 from heatrel.ingest.read.choices import meanings
 from heatrel.ingest.read.columns import Source
-from heatrel.ingest.read.outage_times import holds_date
+from heatrel.ingest.read.outage_times import holds_date, is_later_clock
 from heatrel.ingest.read.rows import Block, rough_number
-from heatrel.ingest.read.units import UNITS, is_money, without_unit, words
+from heatrel.ingest.read.units import UNITS, is_money, money_unit, without_unit, words
+from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.rules.idle import may_say_idle
+from heatrel.ingest.rules.outlets import ON_A_PIPE
 from heatrel.ingest.rules.pipe_kinds import may_name_pipes
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
@@ -114,6 +116,7 @@ class ColumnGuess:
 
     def _try_on_values(self) -> None:
         trials = {"sections": self._try_ends, "failures": self._try_log, "history": self._try_counts}
+        trials |= {"measures": self._try_years_across}
         trials |= dict.fromkeys(("consumers", "sources", "pumps", "substations"), self._try_nodes)
         if self.table in trials:
             trials[self.table]()
@@ -147,6 +150,21 @@ class ColumnGuess:
                 else:
                     self.found["node"] = [source.meaning("node")]
                 return
+        if ids and is_name and "name" not in self.found:  # the building is then looked for by that name
+            self.found["name"] = [ids.meaning("name")]
+
+    def _try_years_across(self) -> None:
+        """A programme may have a column of money for each year, and no column of years."""
+        years = [source for source in self.unread if year_heading(source.heading.text)]
+        if len(years) > 1 and not self.found.keys() & {"year", "first_year"}:
+            has_unit = all(money_unit(source.heading.text) for source in years)
+            for source in years:
+                self.unread.remove(source)
+                heading = replace(source.heading, column="year", is_part=True)
+                self.found.setdefault("year", []).append(replace(source, heading=heading))
+            if has_unit and "cost" not in self.found:
+                parts = ((own, replace(own.heading, unit=money_unit(own.heading.text))) for own in self.found["year"])
+                self.found["cost"] = [replace(own, heading=heading).meaning("cost") for own, heading in parts]
 
     def _try_counts(self) -> None:
         """Failures are counted in whole numbers."""
@@ -159,13 +177,25 @@ class ColumnGuess:
                 self._move(column, rate)
 
     def _try_log(self) -> None:
-        """«Время отключения» and «Время восстановления» can each be a moment or a duration. «Источник» may be the
+        """«Начало» may be a node or a moment, and «Время восстановления» a moment or a duration. «Источник» may be the
         plant that failed, but where most rows have it, it says whose network failed.
         """
+        for end, moment, clock in (("from_node", "date", "off_time"), ("to_node", "on_date", "on_time")):
+            cells = [cell for cell in own.cells[:_TRIED_ROWS] if cell != ""] if (own := self._guessed(end)) else []
+            if mostly([holds_date(cell) or ":" in as_text(cell) for cell in cells]):
+                self._move(end, clock if moment in self.found or not holds_date(cells[0]) else moment)
+        for own in list(self.unread):
+            said = [ON_A_PIPE.search(as_text(cell)) for cell in own.cells[:_TRIED_ROWS]]
+            if "cause" not in self.found and mostly(said):
+                self.take(own, "cause")
         stated, off, on = self._guessed("restore_h"), self._guessed("off_time"), self.first("on_date")
         if stated and not stated.heading.unit and "on_time" not in self.found:
             on_clock = on and any(isinstance(cell, Moment) or ":" in as_text(cell) for cell in on.cells)
-            if any(map(holds_date, stated.cells)) or ("off_time" in self.found and on and not on_clock):
+            if (
+                any(map(holds_date, stated.cells))
+                or (off and is_later_clock(stated.cells, off.cells))
+                or ("off_time" in self.found and on and not on_clock)
+            ):
                 self._move("restore_h", "on_time")
         if off and off.heading.unit and not self.found.keys() & {"restore_h", "on_date", "on_time"}:
             self._move("off_time", "restore_h")

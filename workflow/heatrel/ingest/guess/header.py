@@ -13,6 +13,7 @@ from heatrel.project.spelling import tidy
 _SEARCHED_ROWS = 60
 _USUAL_DEPTH = 3
 _DEEPEST = 8
+_YEAR = re.compile(r"(20\d\d)(?: ?г(?:од)?\.?)?")
 _NUMERIC = re.compile(r"[-+]?[\d\s.,]+")
 
 
@@ -54,8 +55,14 @@ def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(cell))
 
 
+def _years_across(row: list[Cell]) -> int:
+    """How many years follow one another along a row, as they do over a programme's money; 0 if under three."""
+    years = [int(found[1]) for cell in row if (found := _YEAR.fullmatch(as_text(cell)))] if len(row) > 3 else []
+    return len(years) if len(years) > 2 and years == list(range(years[0], years[0] + len(years))) else 0
+
+
 def _is_wordy(row: list[Cell]) -> bool:
-    return any(cell != "" for cell in row) and sum(map(is_numeric, row)) <= len(row) // 5
+    return any(cell != "" for cell in row) and sum(map(is_numeric, row)) <= max(len(row) // 5, _years_across(row))
 
 
 def _is_units(row: list[Cell]) -> bool:
@@ -110,6 +117,7 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
             break
         deeper = _header(grid, first, last, recognise)
         continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
+        continues = continues or (recognise.table == "measures" and bool(_years_across(row)))
         continues = continues or (deeper.merit >= best.merit and _is_broken(grid.rows[last - 1]))
         if deeper.merit > best.merit or (last == best.last + 1 and continues):
             best = deeper

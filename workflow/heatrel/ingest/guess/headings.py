@@ -37,7 +37,8 @@ _PROPOSALS = (
 )
 _LEGEND = re.compile(r"(?<![\w/])(\d{1,2}|[^\W\d]) ?[-–—=:] ?([^\W\d][^,;()=\d]*?)(?= ?(?:[,;)\d]|$))")
 # The letter that a formula gives to a quantity: «(Li)», «(t_n)», «, λ,».
-_SYMBOL = re.compile(r"\( ?[A-Za-zα-ω](?:_\w{1,4}|[a-z]{0,2}) ?\)|(?<=[а-я, ] )[A-Za-zα-ω](?:_\w{1,4}|[ijk]?)(?=,|$)")
+_LETTER = r"[A-Za-zα-ω](?:_\w{1,4}|[ijk]?)|[LlzZα-ω][а-я]{1,3}"
+_SYMBOL = re.compile(rf"\( ?(?:{_LETTER}|[A-Za-z][a-z]) ?\)|(?<=[а-я, ] )(?:{_LETTER})(?=,|$)")
 _NUMBERED = re.compile(r"(.*?) ?\[(\d{1,4})\]")
 _DBF_NAME_BYTES = 10
 Stems = tuple[str, ...]
@@ -198,7 +199,7 @@ def _cost_meaning(table: str, text: str) -> Heading | None:
         if is_money((column := columns[phrase.meaning]).unit):
             unit = money_unit(text)
             fits = factor(unit, column.name, column.unit) if unit else column.unit != "rub_per_gcal_h"
-            if fits and phrase.fits(words(money_in(_BROKEN_WORD.sub("", text)).rest)):
+            if fits and phrase.fits(words(money_in(_BROKEN_WORD.sub("", text)).rest), bool(unit)):
                 return Heading(text, column.name, phrase.rank, unit)
     return None
 

@@ -50,7 +50,11 @@ def _planned_outages(guess: ColumnGuess) -> dict[str, list[str]]:
         planned = [
             text for text in _texts(source) if _PLANNED.search(text.lower()) and not _FAILED.search(text.lower())
         ]
-        is_kind = re.match(r"(?i)вид|тип|категори|характер|причин|признак|статус|kind|type|cause", keys[source.place])
+        is_kind: object = re.match(
+            r"(?i)вид|тип|категори|характер|причин|признак|статус|kind|type|cause", keys[source.place]
+        )
+        if re.fullmatch(r"(?i)(планов\w+|planned)( отключение)?\??", keys[source.place]):
+            planned, is_kind = [text for text in _texts(source) if text.lower() in ("да", "yes", "true", "+")], True
         if planned and is_kind and not re.search("(?i)ремонт|работ|устранен", keys[source.place]):
             dropped[keys[source.place]] = planned
             rows = [

@@ -19,6 +19,7 @@ from heatrel.ingest.guess.header import Header, find_header, is_numeric
 from heatrel.ingest.guess.headings import IGNORE, Recogniser, is_set_aside, table_hinted, table_named, tables_mentioned
 from heatrel.ingest.guess.vocabulary import GUIDE_SHEET, lacking
 from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
+from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.read.yearly_form import unfold_yearly_form
 from heatrel.ingest.reading import ProjectReading, SheetReading
 from heatrel.project.messages import Finding, InputError, Text
@@ -89,6 +90,8 @@ class FoundSheet:
         for place in (i for i, heading in meant if heading.column == "section" and "from_node" not in found):
             if holds_ends([row[place] for row in rows if row[place:] and not is_numeric(row[place])]):
                 found["ends"] = 0
+        if table == "measures" and header and sum(bool(year_heading(text)) for text in header.texts) > 1:
+            found["year"] = 0
         stated = dict.fromkeys(self.reading.constant, 0)
         return {name: rank for name, rank in (found | stated).items() if name != IGNORE}
 

@@ -56,6 +56,7 @@ _INCIDENTAL = {
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
+_NOT_APPLICABLE = re.compile(r"(?i)#N/A|#Н/Д|[хx]")
 _NO_FIGURE = re.compile(r"нет|отсутству\w+")
 """In a column of figures, dates or kinds these too say that there is none."""
 
@@ -117,6 +118,14 @@ class BlockReader:
         return from_database and (_is_number(column) or column.name == "laying") and column.name not in _ZERO_IS_A_VALUE
 
     def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:
+        is_figure = _is_number(column) or column.form == "choice"
+        if (
+            is_figure
+            and not isinstance(cell, float)
+            and not column.required
+            and _NOT_APPLICABLE.fullmatch(as_text(cell))
+        ):
+            return Reading(None, ("no_data",))
         if isinstance(cell, Unreadable):
             raise Refused(cell.code)
         if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:

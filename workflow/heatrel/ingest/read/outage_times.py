@@ -67,6 +67,16 @@ def holds_date(cell: Cell) -> bool:
     return isinstance(cell, datetime.date) or bool(_DATE.search(as_text(cell)))
 
 
+def is_later_clock(cells: Sequence[Cell], off_times: Sequence[Cell]) -> bool:
+    """Whether cells such as 15:00 are mostly later than the time off, as the time of day is and a duration is not."""
+    pairs = [
+        (_split(cell, False)[1], _split(off, False)[1])
+        for cell, off in zip(cells, off_times, strict=True)
+        if isinstance(cell, datetime.timedelta) or ":" in as_text(cell)
+    ]
+    return 2 * sum(on is not None and off is not None and off < on <= 24 for on, off in pairs) > len(cells)
+
+
 def _cells(sources: dict[str, Source], name: str) -> Sequence[Cell]:
     return sources[name].cells if name in sources else [""] * len(next(iter(sources.values())).cells)
 

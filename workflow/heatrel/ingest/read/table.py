@@ -13,7 +13,7 @@ from heatrel.ingest.read.choices import meanings
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_durations
 from heatrel.ingest.read.rows import Block, Layout
-from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart
+from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
 from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.rules.idle import drop_cancelled, read_remarks
 from heatrel.ingest.rules.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
@@ -47,6 +47,8 @@ def _layings(sources: list[Source], lengths: list[np.ndarray]) -> list[str]:
 
 
 def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, has_points: bool) -> pd.DataFrame:
+    if "year" in found and draft.log.table == "measures":
+        found["year"] = years_with_money(found["year"])
     log, sources = draft.log, {name: own[0] for name, own in found.items()}
     if log.table == "sections":
         sources = with_ranges_apart(sources)

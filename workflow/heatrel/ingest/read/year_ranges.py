@@ -8,6 +8,7 @@ from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.guess.headings import Heading
 from heatrel.ingest.read.cells import DITTO, UNKNOWN
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.rows import rough_number
 from heatrel.project.spelling import one_alphabet, tidy
 
 Range = tuple[float | None, float | None]
@@ -119,3 +120,19 @@ def with_last_years(sources: dict[str, Source]) -> dict[str, Source]:
         )
     }
     return started | sources | {"year": replace(years, cells=last)} if spans else sources
+
+
+def year_heading(text: str) -> float | None:
+    """The year of a column that holds one year's money, as «Стоимость, тыс. руб. 2027»."""
+    found = re.search(r"(?<![\d.-])(20\d\d)(?: ?г(?:од)?\.?)?(?:,? (?:тыс|млн)?\.? ?руб\.?)?$", text)
+    return float(found[1]) if found and "ценах" not in text[-20:] else None
+
+
+def years_with_money(sources: list[Source]) -> list[Source]:
+    """The measures' `year` from such columns: the last in which a row has any money."""
+    years = [year_heading(source.heading.text) for source in sources]
+    if not all(years):
+        return sources
+    rows = zip(*(source.cells for source in sources), strict=True)
+    spent = ([year for year, cell in zip(years, row, strict=True) if year and rough_number(cell)] for row in rows)
+    return [replace(sources[0], cells=[max(own) if own else "" for own in spent])]

@@ -15,7 +15,7 @@ _AT_THE_PLANT = re.compile(
     r"(?i)электр|э/э|напряжен|\bкот[её]?л(?!ьн)|горелк|топлив|\bгаз|насос|дымосос|автоматик|водоснабж|"
     r"\b(на|в) (котельн|источник|тэц)|останов|power|boiler|pump|fuel"
 )
-_ON_A_PIPE = re.compile(
+ON_A_PIPE = re.compile(
     r"(?i)свищ|порыв|теч[ьи]|утечк|коррози|трубопровод|тр-д|теплосет|теплотрасс|\bсет[иья]|leak|burst|pipe"
 )
 
@@ -99,7 +99,7 @@ def settle_plant_failures(log: Draft, sources: Draft) -> None:
     names = SourceNames(sources.distinct("source"))
     is_placed = ~(log.blank("section") & log.blank("from_node") & log.blank("pipe") & log.blank("diameter_m"))
     words = log.frame["cause"] + " " + log.frame["address"]
-    on_a_pipe = is_placed | words.map(_ON_A_PIPE.search).notna()
+    on_a_pipe = is_placed | words.map(ON_A_PIPE.search).notna()
     at_plant = ~on_a_pipe & words.map(_AT_THE_PLANT.search).notna()
     plants = [names.named_in(name) if own else "" for name, own in zip(log.frame["fed_by"], at_plant, strict=True)]
     log.fill("source", plants, "failure_at_plant")

@@ -115,7 +115,9 @@ class _Merger:
                 first = chain[0]
                 if "gone" in first or not _together(first, row) or 1 in (first["parallel"], row["parallel"]):
                     continue
-                most = inf if row["row"] in self.sections.shapes else _SAME_LENGTH
+                # Two files that have one section disagree on its length; one file may list it in pieces.
+                files = {self.sections.log.place_of(own["row"])[0] for own in (first, row)}
+                most = inf if row["row"] in self.sections.shapes or len(files) > 1 else _SAME_LENGTH
                 twins = [own for own in chain[-_COMPARED:] if _ratio(own["length_m"], row["length_m"]) <= most]
                 if _life(first) != _life(row):
                     self._take_turns(first, row)
