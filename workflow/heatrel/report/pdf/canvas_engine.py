@@ -28,7 +28,7 @@ from heatrel.report.layout.logo import Logo, read_logo
 from heatrel.report.layout.paging import Slice, paginate, paragraph_slices
 from heatrel.report.layout.style import BLACK, MM, Box, Look
 from heatrel.report.pdf.pen import Pen
-from heatrel.report.pdf.pieces import PageSetup, ProsePiece, SetPage, Slot, TableEnd
+from heatrel.report.pdf.prose_engine import PageSetup, ProsePiece, SetPage, Slot, TableEnd
 from heatrel.report.russian import NBSP
 
 INDENT = standard.INDENT_MM * MM

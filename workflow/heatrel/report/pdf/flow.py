@@ -18,11 +18,11 @@ from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
 from heatrel.report.pdf.cache import Entry, Laid, Page, is_under_large_block
-from heatrel.report.pdf.formulas import Outline, draw_formula, typeset
-from heatrel.report.pdf.grid import FEWEST_ROWS, Grid
+from heatrel.report.pdf.mathtext import Outline, draw_formula, typeset
 from heatrel.report.pdf.pango import pango_problem
 from heatrel.report.pdf.pen import Pen
-from heatrel.report.pdf.pieces import PageSetup, ProseEngine, ProsePiece, SetPage, Slot, TableEnd
+from heatrel.report.pdf.prose_engine import PageSetup, ProseEngine, ProsePiece, SetPage, Slot, TableEnd
+from heatrel.report.pdf.table_pages import FEWEST_ROWS, MeasuredBand
 
 FIGURE_GAP_SHARE = 0.2
 """A figure that would leave more of a page than this empty lets the table after it go first."""
@@ -187,15 +187,15 @@ class _Run:
 
     def _add_table(self, table: PrintedTable, index: int, is_last: bool) -> None:
         fit, note = self._fits[index], self._note_height(table)
-        grids = [Grid(table, band, fit.size, self._style, self._area) for band in fit.bands]
-        self._waiting.append(Slot(table, index, grids[0].least_room(note)))
+        bands = [MeasuredBand(table, band, fit.size, self._style, self._area) for band in fit.bands]
+        self._waiting.append(Slot(table, index, bands[0].least_room(note)))
         top = self._flush().slots[index].top
-        for grid in grids:
-            if grid is not grids[0]:
+        for band in bands:
+            if band is not bands[0]:
                 room = self._bottom(len(self.planned)) - top - 3 * self._style.continued.line_height
-                top = self._continue(table, top if grid.least_room(note) <= room else None)
-            closing = grid is grids[-1]
-            top = self._draw_rows(grid, top, note * closing, FEWEST_LINES if closing and is_last else FEWEST_ROWS)
+                top = self._continue(table, top if band.least_room(note) <= room else None)
+            closing = band is bands[-1]
+            top = self._draw_rows(band, top, note * closing, FEWEST_LINES if closing and is_last else FEWEST_ROWS)
         self._waiting.append(TableEnd(table, top - self._area.top))
 
     def _note_height(self, table: PrintedTable) -> float:
@@ -203,15 +203,15 @@ class _Run:
         lines = Styled(table.note, look.bold, look.italic).count_lines(0.95 * self._area.width / look.size)
         return min(look.margin_top + lines * look.line_height + 1, self._area.height / 4) if table.note else 0
 
-    def _draw_rows(self, grid: Grid, top: float, reserve: float, last_rows: int) -> float:
+    def _draw_rows(self, band: MeasuredBand, top: float, reserve: float, last_rows: int) -> float:
         """Draw a band from `top` of the last page on, and say where it ends."""
         start = 0
         while True:
-            stop = grid.stop_within(start, self._bottom(len(self.planned)) - top, reserve, last_rows)
-            self.planned[-1].layers.append(partial(grid.draw, start=start, stop=stop, top=top))
-            if stop == len(grid.strips):
-                return top + grid.height(start, stop)
-            start, top = stop, self._continue(grid.table, None)
+            stop = band.stop_within(start, self._bottom(len(self.planned)) - top, reserve, last_rows)
+            self.planned[-1].layers.append(partial(band.draw, start=start, stop=stop, top=top))
+            if stop == len(band.strips):
+                return top + band.height(start, stop)
+            start, top = stop, self._continue(band.table, None)
 
     def _continue(self, table: PrintedTable, below: float | None) -> float:
         """Write that the table goes on, below some height or on a new page, and say where it does."""

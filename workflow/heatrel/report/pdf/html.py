@@ -20,7 +20,7 @@ from heatrel.report.document import (
 from heatrel.report.layout.cover import CoverLine, cover_groups
 from heatrel.report.layout.fonts import printable
 from heatrel.report.layout.style import Box
-from heatrel.report.pdf.pieces import ProsePiece, TableEnd
+from heatrel.report.pdf.prose_engine import ProsePiece, TableEnd
 
 BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]|\w/[\w(]")
 """As in "ТК-12", "А.1" or "Гкал/ч", which should stay on one line."""

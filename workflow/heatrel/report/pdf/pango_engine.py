@@ -7,9 +7,9 @@ from heatrel.report.layout.logo import read_logo
 from heatrel.report.layout.style import page_size
 from heatrel.report.pdf import html
 from heatrel.report.pdf.cache import stylesheets
-from heatrel.report.pdf.pieces import PageSetup, ProsePiece, SetPage, Slot
 from heatrel.report.pdf.probe import read_style
 from heatrel.report.pdf.prose import PT_PER_PX, ProsePage, typesetter_for
+from heatrel.report.pdf.prose_engine import PageSetup, ProsePiece, SetPage, Slot
 
 
 class PangoEngine:

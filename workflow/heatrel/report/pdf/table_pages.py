@@ -35,7 +35,7 @@ class HeadCell(NamedTuple):
     lines: list[Line]
 
 
-class Grid:
+class MeasuredBand:
     """One band of a table, measured for a page area."""
 
     def __init__(self, table: PrintedTable, band: ColumnBand, size: float, style: Style, area: Box) -> None:
