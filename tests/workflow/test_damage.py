@@ -125,11 +125,11 @@ def test_half_files_of_the_volume_and_of_the_cache_are_made_again(clean_run, pro
     assert built(project)[0] == published(clean_run / "outputs")
 
 
-def test_a_misspelled_file_that_is_added_later_is_remarked_on(project):
-    (project / "данные" / "measures.csv").rename(project / "measures.csv")
-    assert "mesures.csv" not in built(project, "outputs", "--only", "results")[1]
-    shutil.copy(project / "measures.csv", project / "данные" / "mesures.csv")
-    assert "mesures.csv" in built(project, "outputs", "--only", "results")[1]
+@pytest.mark.parametrize("name", ["mesures.csv", "том.docx", "архив/sections.csv"])
+def test_a_file_that_is_added_later_is_remarked_on_whether_or_not_it_is_opened(project, name):
+    append(project / "данные" / name, "a,b\n1,2\n")
+    findings = built(project, "outputs", "--only", "results")[0]["results/findings.csv"].decode()
+    assert name.partition("/")[0] in findings
 
 
 @pytest.mark.parametrize("name", ["look/own/summary.md", "данные/sections.csv"])

@@ -12,7 +12,8 @@ from pydantic import BaseModel
 
 from heatrel import __version__
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.locate import beside, input_files, shown_name, table_files
+from heatrel.ingest.locate import beside, find_files, input_files, shown_name
+from heatrel.ingest.reading import load_reading
 from heatrel.project import resources
 from heatrel.project.files import digest, file_hash, files_digest
 from heatrel.project.folder import FORMATS, MANIFEST, OUTDATED, TABLE_FOLDERS, WORK, default_output
@@ -120,9 +121,10 @@ def _volume_files(config: Path, settings: Settings) -> dict[str, Path]:
 
 
 def _inputs_said(config: Path, settings: Settings) -> str:
-    """The remarks on files that are not read, such as a misspelled `mesures.csv`. They end up among the findings."""
-    table_files(config, settings, log := Log())
-    return json.dumps([config.name, *(found.record() for found in log.findings)])
+    """The names of the project's files, ignored ones too, and the remarks on those that are not opened."""
+    log = Log()
+    names = [file.shown for file in find_files(config, settings, load_reading(config), log)]
+    return json.dumps([config.name, names, *(found.record() for found in log.findings)])
 
 
 def file_stamps(config: Path, settings: Settings, group: str) -> str:
