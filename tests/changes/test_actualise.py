@@ -218,7 +218,7 @@ def test_a_config_that_cannot_be_edited_in_place_is_written_anew(tmp_path, capsy
         (["--done", "9"], "", "measures due: 4"),
         (["--horizons", 2027], "", "between 2028"),
         (["--previous", "nowhere"], "", "no such output folder"),
-        (["--done-file", "done.csv"], "2027,relay,77,", 'row 2, column section: the project has no "77"'),
+        (["--done-file", "done.csv"], "2027,relay,77,", "row 2, column section: there is no section “77”"),
         (["--done-file", "done.csv"], "2029,relay,1,", "cannot be later than 2028"),
         (["--done-file", "done.csv"], "2027,relay,1,1000", "900 m long"),
         (["--done-file", "absent.csv"], "", "absent.csv"),

@@ -55,7 +55,9 @@ def random_town(rng):
         tables["sections"].append(pipe("ввод", "ТК-1", "Дом", system=system))
         if rng.random() < 0.6:
             load = float(rng.integers(1, 120)) / 10
-            tables["consumers"].append({"consumer": "1", "system": system, "node": "Дом", "heating_gcal_h": load})
+            house = {"consumer": "1", "system": system, "node": "Дом", "heating_gcal_h": load}
+            life = [{"from_year": 2028}, {"until_year": 2026}, {}][rng.integers(3)]
+            tables["consumers"] += [house, house | {"consumer": "2", "heating_gcal_h": 1.5} | life]
     link = {"system": "А", "from_node": "ТК-1", "to_node": "ТК-1", "to_system": "Б", "length_m": 300, "diameter_m": 0.3}
     tables["measures"].append({"year": 2027, "action": "link", "normally_closed": rng.random() < 0.5} | link)
     return tables

@@ -3,12 +3,14 @@
 import json
 import shutil
 import subprocess
+import zipfile
 from dataclasses import replace
 
 import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
+from PIL import Image
 from python_calamine import CalamineWorkbook
 
 from heatrel.assess.checks.categories import categories
@@ -249,3 +251,27 @@ def test_a_map_becomes_one_russian_workbook_with_all_its_columns(tmp_path, capsy
     assert (tmp_path / "new" / "originals" / layer.name).read_bytes() == layer.read_bytes()
     for table, columns in (("sections", ["length_m"]), ("nodes", ["node", "x", "y"])):
         pd.testing.assert_frame_equal(*(inputs(tmp_path / name)[table][columns] for name in ("old", "new")))
+
+
+@pytest.mark.parametrize("thing", ["pictures in cells", "pictures in cells, headers", "dynamic arrays", "queries", ""])
+def test_what_a_workbook_loses_is_named_and_the_original_is_kept(tmp_path, capsys, thing):
+    config = write_project(tmp_path / "old", SAME | {"inputs": "Сеть.xlsx"})
+    Image.new("RGB", (4, 4)).save(tmp_path / "logo.png")
+    with xlsxwriter.Workbook(path := tmp_path / "old" / "Сеть.xlsx") as book:
+        for name, rows in {"Участки": [HEADINGS[:6], *(row[:6] for row in SECTIONS)], **SHEETS}.items():
+            sheet = book.add_worksheet(name)
+            for line, row in enumerate(rows):
+                sheet.write_row(line, 0, row)
+        if thing == "pictures in cells":
+            sheet.embed_image("C1", tmp_path / "logo.png")
+        elif thing.endswith("headers"):
+            sheet.set_header("&L&G", {"image_left": str(tmp_path / "logo.png")})
+        elif thing == "dynamic arrays":
+            sheet.write_dynamic_array_formula("C1:C3", "=UNIQUE(Участки!F2:F4)")
+    with zipfile.ZipFile(path, "a") as archive:
+        for name in ["customXml/item1.xml", "xl/connections.xml"] * (thing == "queries"):
+            archive.writestr(name, "<DataMashup/>")
+    assert actualise(config, tmp_path / "new", "--done", "1", year=2027) == 0
+    said, kept = capsys.readouterr().out, tmp_path / "new" / "originals" / path.name
+    assert (f"simpler form: {thing}" in said) == kept.exists() == bool(thing)
+    assert not thing or kept.read_bytes() == path.read_bytes()

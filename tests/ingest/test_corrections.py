@@ -91,7 +91,7 @@ def test_a_faulty_correction_is_named_by_its_row(town, line, code):
 
 
 def accept_all(town, capsys):
-    assert main(["check", str(town.config), "--all", "--lang", "en"]) == 0
+    assert main(["check", str(town.config), "--lang", "en"]) == 0
     lines = re.findall(r"to accept: (.*)", capsys.readouterr().out)
     (town.folder / "reading.yaml").write_text("\n".join(["accepted:", *lines]), encoding="utf-8")
 

@@ -1,7 +1,7 @@
 import pytest
 
 from heatrel.assess.preflight import preflight
-from heatrel.ingest.load import load_project, read_one
+from heatrel.ingest.load import load_project, read_measures
 from heatrel.project.resources import examples
 from tests.ingest.support import CORE, ROWS, SECTIONS, SOURCES, as_csv
 
@@ -164,7 +164,7 @@ def test_a_plan_is_a_table_of_measures(town):
     )
     assert town.load(plan=plan).codes == set()
     assert town.column("measures", "section") == ["2", "1", "", "1-дубль", "ТК-1 – ТК-3"]
-    assert read_one(town.folder / "plan.csv", "measures")["cost"].sum() == pytest.approx(221.415)
+    assert read_measures(town.folder / "plan.csv").frame["cost"].sum() == pytest.approx(221.415)
 
 
 def test_measures_in_words(town):

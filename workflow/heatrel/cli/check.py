@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang
+from heatrel.project.messages.accepted import line_for_all
 from heatrel.project.messages.log import Log, bears_on_verdict, catalogue, in_order, row_ranges, wording
 
 if TYPE_CHECKING:
@@ -35,12 +36,14 @@ def _of_one_kind(findings: list[Finding], lang: Lang, in_full: bool) -> Iterator
     shown = len(findings) if in_full or len(findings) <= most + 1 else most
     for finding in findings[:shown]:
         yield finding.line(lang)
-        if finding.accept:
+        if finding.accept and in_full:
             yield catalogue()["check.accept"][lang].format(line=finding.accept)
     if rest := findings[shown:]:
         is_one_sheet = len({(one.file, one.sheet) for one in findings}) == 1
         rows = row_ranges(one.row for one in rest if one.row and is_one_sheet)
         yield wording("check.more_in_rows" if rows else "check.more", count=len(rest), rows=rows)(lang)
+    if findings[0].accept and not in_full:
+        yield catalogue()["check.accept"][lang].format(line=line_for_all(findings))
 
 
 def finding_lines(findings: list[Finding], lang: Lang, in_full: bool = False) -> Iterator[str]:

@@ -38,7 +38,7 @@ from heatrel.project.messages import Finding, InputError, refuse_errors
 from heatrel.project.messages.log import Log, bears_on_verdict, in_order
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import ACCEPTED, ASSUMED, CORRECTIONS, ORIGINS, READ_TABLES
+from heatrel.project.tables.inputs import ACCEPTED, ASSUMED, CORRECTIONS, ORIGINS, USER_TABLES
 from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
 
@@ -173,12 +173,12 @@ def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project
     return read_project(config, load_settings(config), keep_disconnected)
 
 
-def read_one(path: Path, table: str) -> pd.DataFrame:
-    """One file as any table but `sections`, with only its cells checked. A blank `system` stays blank."""
-    log = Log(table=table, file=path.name)
-    drafts = {name: Draft.empty(Log(table=name)) for name in READ_TABLES}
-    draft = drafts[table] = read_one_file(path, table, log)
+def read_measures(path: Path) -> Draft:
+    """A file outside the project as a table of measures, with only its cells checked."""
+    log = Log(table="measures", file=path.name)
+    drafts = {name: Draft.empty(Log(table=name)) for name in USER_TABLES}
+    drafts["measures"] = read_one_file(path, "measures", log)
     _complete(drafts, Settings.model_construct(base_year=0))
     if log.has_errors():
         raise InputError(in_order(log.findings))
-    return _finished(draft)
+    return drafts["measures"]

@@ -1,7 +1,7 @@
 """Saying where a finding is in the user's own terms: by a column's heading, and by a place on the map."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.formats.grid import Point, Shape
 from heatrel.ingest.rules.objects import names_of
-from heatrel.project.messages import Finding, Text
+from heatrel.project.messages import ROWS_APART, Finding, Text, split_row
 from heatrel.project.messages.accepted import weighed
 from heatrel.project.messages.log import Log, catalogue, row_ranges, wording
 from heatrel.project.tables.inputs import ORIGINS
@@ -48,24 +48,41 @@ def origins_table(log: Log, drafts: Drafts, system: str) -> pd.DataFrame:
     return from_records(records, [*ORIGINS.names, "row"])
 
 
-def _by_cause(findings: list[Finding], on_map: Container[tuple[Any, ...]]) -> list[Finding]:
+def _without_rows(message: Text) -> Text:
+    return Text(message.en.partition("; rows ")[0], message.ru.partition("; строки ")[0])
+
+
+def _merged(group: list[Finding], log: Log) -> Finding:
+    """One finding for several that say the same, with the rows of each sheet."""
+    rows, by_place = [row for one in group for row in one.rows], defaultdict(list)
+    for row in rows:
+        file, sheet, number = log.place_of(row)
+        by_place[file, sheet].append(number)
+    lists = (
+        f"{sheet or file}: " * bool(i) + row_ranges(own) for i, ((file, sheet), own) in enumerate(by_place.items())
+    )
+    if len(listed := "; ".join(lists)) > _LONGEST_LIST:
+        listed = listed[:_LONGEST_LIST].rpartition(" ")[0] + " …"
+    said, entry = _without_rows(group[0].message), catalogue()["in_rows"]
+    en, ru = (entry[lang].format(message=said(lang), rows=listed, count=len(rows)) for lang in ("en", "ru"))
+    return replace(group[0], message=Text(en, ru), rows=tuple(rows))
+
+
+def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[Any, ...]]) -> Iterator[Finding]:
     """What is said in the same words of many rows is said once. Each fault on a map keeps its own point."""
     groups: dict[Any, list[Finding]] = defaultdict(list)
     for one in findings:
-        is_apart = len(one.rows) != 1 or one.point or (one.table, one.file, one.sheet, one.row) in on_map
-        groups[id(one) if is_apart else (one.code, one.message, one.table, one.file, one.sheet, one.column)].append(one)
-    merged = []
+        is_apart = not one.rows or one.point or (one.table, one.file, one.sheet, one.row) in on_map
+        # Reading numbers the rows of each sheet by themselves, and the rules number them through the whole table.
+        parts = [(part.file, part.sheet) for part in drafts[one.table].log.parts] if one.table in drafts else []
+        if (one.file, one.sheet) in parts:
+            shift = ROWS_APART * parts.index((one.file, one.sheet))
+            one = replace(one, rows=tuple(shift + split_row(row)[1] for row in one.rows))
+        is_apart = is_apart or one.table not in drafts or bool(parts and (one.file, one.sheet) not in parts)
+        groups[len(groups) if is_apart else (one.code, _without_rows(one.message), one.table, one.column)].append(one)
     for group in groups.values():
-        if len(group) <= _FEW:
-            merged += group
-            continue
-        first, entry, listed = group[0], catalogue()["in_rows"], row_ranges(one.row or 0 for one in group)
-        listed = listed if len(listed) <= _LONGEST_LIST else listed[:_LONGEST_LIST].rpartition(",")[0] + "…"
-        en, ru = (
-            entry[lang].format(message=first.message(lang), rows=listed, count=len(group)) for lang in ("en", "ru")
-        )
-        merged.append(replace(first, message=Text(en, ru), rows=tuple(one.rows[0] for one in group)))
-    return merged
+        is_spread = group[0].severity != "error" and len({(one.file, one.sheet) for one in group}) > 1
+        yield from [_merged(group, drafts[group[0].table].log)] if is_spread or len(group) > _FEW else group
 
 
 def located(log: Log, drafts: Drafts) -> list[Finding]:
@@ -76,10 +93,11 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
     }
     found = []
     records = cache(lambda table: {row["row"]: row for row in drafts[table].frame.to_dict("records")})
-    for finding in _by_cause(log.findings, shapes):
+    for finding in _by_cause(log.findings, drafts, shapes):
         if finding.severity == "warning":
             rows = (records(finding.table).get(row) for row in finding.rows if finding.table in drafts)
-            finding = weighed(finding, [names_of(finding.table, row) for row in rows if row], log.accepted)
+            objects = [(row.get("system", ""), names_of(finding.table, row)) for row in rows if row]
+            finding = weighed(finding, objects, log.accepted)
         place = finding.table, finding.file, finding.sheet
         is_of_one = finding.severity != "note" and len(finding.rows) == 1
         shape = shapes.get((*place, finding.row)) if is_of_one else None

@@ -159,7 +159,9 @@ class _Opener:
 
     def sheet(self, grid: Grid) -> FoundSheet:
         reading = self.saved.stated(self.file.name, [grid.sheet, *grid.other_names])
-        if reading.table in ("", "history") and not (reading.columns or reading.header_rows):
+        # A correction's two years, the new and the old, look like the heading of a form with the years across.
+        is_corrections = "corrections" in (table_named(grid.sheet), table_named(self.file.path.stem))
+        if reading.table in ("", "history") and not (reading.columns or reading.header_rows or is_corrections):
             grid = unfold_yearly_form(grid)
         return FoundSheet(grid, self.log.at(sheet=grid.sheet), reading, self.settings)
 

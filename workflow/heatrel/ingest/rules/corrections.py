@@ -21,6 +21,7 @@ from heatrel.ingest.rules.objects import Objects, id_column
 from heatrel.project.messages import Finding, Text
 from heatrel.project.messages.log import perhaps
 from heatrel.project.spelling import Speller, fold, one_alphabet
+from heatrel.project.tables.inputs import SETTLED_MARKS
 
 _LEAVE_OUT = {fold(word) for word in (IGNORE, "исключить", "не учитывать", "пропустить")}
 BLANK = "—"
@@ -36,7 +37,7 @@ _STAND_INS = {
 }
 _YEAR_RANGE = ("earliest_year", "latest_year", "least_age", "greatest_age")
 
-Outcome = Literal["applied", "needless", "changed", "gone", "faulty"]
+Outcome = Literal["applied", "needless", "changed", "gone", "settled", "faulty"]
 
 
 @dataclass
@@ -89,10 +90,11 @@ def _heading(text: str, draft: Draft) -> Heading | None:
 
 def _findings_on(draft: Draft, rows: list[int], columns: tuple[str, ...] = ()) -> list[Finding]:
     """The errors that reading found in some cells, or with no columns all that it said of those rows alone."""
+    places = set(map(draft.log.place_of, rows))
     return [
         one
         for one in draft.log.findings
-        if one.table == draft.log.table and len(one.rows) == 1 and one.rows[0] in rows
+        if one.table == draft.log.table and len(one.rows) == 1 and (one.file, one.sheet, one.row) in places
         if not columns or (one.severity == "error" and one.column in columns)
     ]
 
@@ -233,7 +235,9 @@ def correct(drafts: Drafts, named: Drafts, table: Draft) -> list[Correction]:
     corrector = _Corrector(drafts, named, table)
     corrections = [Correction(cells) for cells in table.frame.to_dict("records")]
     for correction in corrections:
-        if all(correction.cells[name] for name in ("table", "object", "column")):
+        if correction.cells["column"].lower().startswith(SETTLED_MARKS):
+            correction.outcome = "settled"
+        elif all(correction.cells[name] for name in ("table", "object", "column")):
             corrector.lay(correction)
     corrector.drop_left_out()
     return corrections

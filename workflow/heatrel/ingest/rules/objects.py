@@ -32,6 +32,11 @@ def id_column(table: str) -> str:
     return table.removesuffix("s") if table in _WITH_IDS else ""
 
 
+def is_row_number(text: str) -> bool:
+    """Whether a text names a row by its place, as «строка 15» does."""
+    return bool(_BY_ROW.fullmatch(text))
+
+
 def _text(cell: Any) -> str:
     return cell if isinstance(cell, str) else "" if cell is None or cell != cell else f"{cell:g}"
 
@@ -45,7 +50,7 @@ def names_of(table: str, row: Mapping[Any, Any]) -> list[str]:
     if table in ("sections", "candidates"):
         names = [by_ends(row), row.get("section", "")]
     elif table == "consumers":
-        names = [row["address"] if row.get("address") else row["node"], row["name"], row["node"], row["consumer"]]
+        names = [row.get("address", ""), row["node"], row["name"], row["consumer"]]
     elif id_column(table):
         names = [row[id_column(table)]]
     else:

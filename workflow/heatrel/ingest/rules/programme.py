@@ -15,9 +15,8 @@ from heatrel.project.mentions import in_system
 from heatrel.project.messages import Text
 from heatrel.project.places import Place, Places, listed
 from heatrel.project.spelling import Speller
-from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED
+from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED_MARKS
 
-_SETTLED = tuple(f"{word}:" for mark in SETTLED.values() for word in mark)
 _ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
 _SAME_LENGTH = 0.1
 _CHOICES = Text(", ".join(ACTIONS), ", ".join(ACTIONS.values()))
@@ -35,7 +34,7 @@ def read_actions(measures: Draft) -> None:
     """Turn each job's name into an action, and keep the name. What it says of the pipe fills the blank cells."""
     if measures.frame.empty:
         return
-    settled = measures.frame["action"].str.lower().str.startswith(_SETTLED)
+    settled = measures.frame["action"].str.lower().str.startswith(SETTLED_MARKS)
     for cell in measures.frame["action"][settled][:1]:
         measures.log.add_rows("measure_settled", measures.rows(settled), "action", cell=cell)
     measures.drop(settled)
@@ -50,7 +49,13 @@ def read_actions(measures: Draft) -> None:
         elif in_words:
             row["name"] = row["name"] or text
             said["measure_without_effect" if row["action"] == OTHER_WORK else "word_read"].append(row)
-        if row["action"] in ("relay", "link") and isnan(row["length_m"]) and (metres := length_named(row["name"])):
+        is_whole_job = in_words or not row["section"]
+        if (
+            is_whole_job
+            and row["action"] in ("relay", "link")
+            and isnan(row["length_m"])
+            and (metres := length_named(row["name"]))
+        ):
             row["length_m"] = metres
             said["relay_length_from_words"].append(row)
         if (

@@ -70,8 +70,14 @@ class Finding:
     """While the tables are being read: every row that it is about, numbered through all the table's files."""
     accept: str = ""
     """For a warning, the line of reading.yaml that accepts it."""
+    about: frozenset[str] = field(default=frozenset(), compare=False)
+    """For a warning: what it says, and each object that it says it of."""
     is_accepted: bool = False
     """It was a warning, and the engineer has accepted it."""
+
+    def is_within(self, other: "Finding") -> bool:
+        """Whether a warning says nothing that another did not."""
+        return self.code == other.code and bool(self.about) and self.about <= other.about
 
     @property
     def quoted(self) -> list[str]:

@@ -103,7 +103,8 @@ DUPLICATE_SUFFIX = "-дубль"
 PART_SUFFIX = "-часть"
 """The relaid part of a section has its id with this added."""
 SETTLED = {"done": ("done", "выполнено"), "dropped": ("not adopted", "не принято")}
-"""What `actualise` writes, with a colon, before the action of a measure that no longer counts."""
+"""What `actualise` writes, with a colon, before a measure's action or a correction's column once it is over."""
+SETTLED_MARKS = tuple(f"{word}:" for mark in SETTLED.values() for word in mark)
 PIPES = {"supply": "подающий", "return": "обратный", "hot_water": "ГВС"}
 PERIODS = {"heating": "отопительный", "test": "испытания", "summer": "межотопительный"}
 

@@ -54,7 +54,7 @@ def _extent(measure: Record) -> tuple[Any, ...]:
     return tuple(rounded(measure.get(name)) or None for name in ("length_m", "diameter_m", "laying"))
 
 
-class _Progress:
+class Progress:
     """Finds what became of old measures. No new section or new measure is credited to two of them."""
 
     def __init__(self, matching: Matching) -> None:
@@ -151,7 +151,7 @@ class _Progress:
 
 def measure_progress(matching: Matching) -> Iterator[Record]:
     """Between variants of one year, only the user's measures that differ are listed."""
-    progress = _Progress(matching)
+    progress = Progress(matching)
     later = matching.new.settings.base_year > matching.old.settings.base_year
     for measure in measures_of(matching.old):
         if later or measure["scenario"] == "measures":

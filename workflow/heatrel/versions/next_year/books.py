@@ -5,8 +5,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import openpyxl
@@ -26,7 +26,14 @@ from heatrel.versions.next_year.sheets import Edit
 
 MARK = PatternFill("solid", fgColor="FFC6EFCE")
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_FRAGILE_PARTS = re.compile(r"xl/(slicers/|activeX/|ctrlProps/|embeddings/|threadedComments/)")
+# What openpyxl does not write back, by the names of its parts in the workbook's archive.
+_PARTS = {
+    "pictures": r"xl/(media|richData)/|xl/cellimages",
+    "queries": r"customXml/|xl/(connections|queryTables/|model/)",
+    "arrays": r"xl/metadata",
+    "shapes": r"xl/(slicer|timeline|activeX/|ctrlProps/|embeddings/|charts/|diagrams/)",
+    "other": r"xl/(?!worksheets/|drawings/|theme/|_rels/|printerSettings/|comments|sharedStrings|calcChain|persons/)",
+}
 _NEW_COLUMN_WIDTH = 20
 
 
@@ -47,7 +54,9 @@ class Book:
         self._changed: set[Place] = set()
         self._outdated: set[Place] = set()
         self._following: set[Place] = set()
-        self.has_old_results = self.has_objects = False
+        self.has_old_results, self._original = False, content
+        self.lost: list[str] = []
+        """The kinds of thing that saving has dropped or simplified."""
         self.is_copy = not content.startswith(b"PK") or suffix == ".ods"
         if self.is_copy:
             self.book = self._values = _copy_of_values(content)
@@ -56,7 +65,7 @@ class Book:
             warnings.simplefilter("always")
             self.book = openpyxl.load_workbook(io.BytesIO(content), keep_vba=suffix == ".xlsm", rich_text=True)
             self._values = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
-        self.has_objects = _has_fragile_parts(content) or any("removed" in str(w.message) for w in dropped)
+        self.lost += ["other"] * any("removed" in str(warning.message) for warning in dropped)
 
     def edit(self, name: str, edits: Iterable[Edit], last_row: int = 0) -> list[Edit]:
         """Returns the edits that were made. The rows below `last_row` are new, and take its look."""
@@ -113,6 +122,8 @@ class Book:
                 if name in sheets and b"<f" in part:
                     part = self._with_results(part, self._values[sheets[name]])
                 new.writestr(name, part)
+        if not self.is_copy:
+            self.lost = list(dict.fromkeys([*_lost_parts(self._original, result.getvalue()), *self.lost]))
         return result.getvalue()
 
     def _with_results(self, part: bytes, values: Any) -> bytes:
@@ -132,13 +143,18 @@ class Book:
         return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
 
 
-def _has_fragile_parts(content: bytes) -> bool:
-    """LibreOffice writes an empty drawing for every sheet that has a comment."""
-    with zipfile.ZipFile(io.BytesIO(content)) as parts:
-        return any(
-            _FRAGILE_PARTS.match(name) or (name.startswith("xl/drawings/drawing") and b"Anchor" in parts.read(name))
-            for name in parts.namelist()
-        )
+def _lost_parts(original: bytes, saved: bytes) -> Iterator[str]:
+    """The kinds of part that a workbook has fewer of once saved. Any drawing may have been simplified."""
+
+    def kinds(archive: zipfile.ZipFile) -> Counter[str]:
+        names = (name for name in archive.namelist() if not name.endswith((".rels", "/")))
+        return Counter(next((kind for kind, part in _PARTS.items() if re.match(part, name)), "") for name in names)
+
+    with zipfile.ZipFile(io.BytesIO(original)) as old, zipfile.ZipFile(io.BytesIO(saved)) as new:
+        yield from filter(None, kinds(old) - kinds(new))
+        # LibreOffice writes an empty drawing for every sheet that has a comment.
+        if any(name.startswith("xl/drawings/drawing") and b"Anchor" in old.read(name) for name in old.namelist()):
+            yield "shapes"
 
 
 def _widen(sheet: Any, column: int) -> None:

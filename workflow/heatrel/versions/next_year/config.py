@@ -15,8 +15,7 @@ from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.formats.settings_sheet import setting_named, sheet_columns
 from heatrel.ingest.formats.workbook import read_workbook
 from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
-from heatrel.project.files import read_json, write_bytes
-from heatrel.project.folder import MANIFEST
+from heatrel.project.files import write_bytes
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import PRESENTATION, Settings
@@ -35,11 +34,11 @@ def _flow(value: Any) -> str:
     return value if plain else json.dumps(value, ensure_ascii=False)
 
 
-def _last_character(node: yaml.Node) -> int:
+def last_character(node: yaml.Node) -> int:
     """Where a value ends. A block's own end mark lies past the comments that follow it."""
     if isinstance(node, yaml.CollectionNode) and not node.flow_style:
         last = node.value[-1]
-        return _last_character(last[1] if isinstance(last, tuple) else last)
+        return last_character(last[1] if isinstance(last, tuple) else last)
     return int(node.end_mark.index)
 
 
@@ -52,7 +51,7 @@ def _with_value(text: str, keys: tuple[str, ...], value: Any) -> str:
                 value = {inner: value}
             return f"{text.rstrip()}\n{name}: {_flow(value)}\n"
         key, node = entry
-    return f"{text[: key.end_mark.index]}: {_flow(value)}{text[_last_character(node) :]}"
+    return f"{text[: key.end_mark.index]}: {_flow(value)}{text[last_character(node) :]}"
 
 
 def edited_data(settings: Settings, edits: Edits) -> dict[str, Any]:
@@ -73,16 +72,14 @@ def _agree(named: Any, old: Any, new: Any) -> bool:
     return all(_agree(inner, old.get(key), new.get(key)) for key, inner in named.items())
 
 
-def same_settings(now: Settings, built: Settings, folder: Path) -> bool:
+def same_settings(now: Settings, built: Settings, chosen: Mapping[str, Any]) -> bool:
     """Whether the settings that the user wrote are those that an output folder was built with.
 
-    Defaults change between releases, so only the keys that the config has now, or had then, are compared. A folder
-    of release 0.3.0 or earlier does not say which keys it had.
+    Defaults change between releases, so only two kinds of key are compared: those that the config has now, and those
+    that the build recorded as `chosen`.
     """
     old, new = ({key: value for key, value in s.as_data().items() if key not in PRESENTATION} for s in (built, now))
-    return all(
-        _agree(named, old, new) for named in (edited_data(now, {}), read_json(folder / MANIFEST).get("chosen", {}))
-    )
+    return all(_agree(named, old, new) for named in (edited_data(now, {}), chosen))
 
 
 def sheet_edits(workbook: bytes, edits: Edits) -> tuple[str, list[Edit]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from heatrel.project.messages import split_row
 from heatrel.project.spelling import fold
-from heatrel.project.tables.inputs import SETTLED, USER_TABLES
+from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.sheets import NotEditableError, Sheet
 from heatrel.versions.next_year.tables import Inventory
@@ -56,9 +56,7 @@ class Editor:
                     self._write(self.sheets[table][part], row, new, cells)
         for number in {row["row"] for row in before["measures"]} - {row.get("row") for row in after["measures"]}:
             part, row = split_row(number)
-            sheet, mark = self.sheets["measures"][part], SETTLED["dropped" if number in not_adopted else "done"]
-            action = sheet.text(row, "action")
-            sheet.put(row, "action", f"{mark[not action.isascii()]}: {action}")
+            self.sheets["measures"][part].settle(row, "action", "dropped" if number in not_adopted else "done")
 
     def _age(self) -> None:
         """Ages grow, and a relaying that was only foreseen must not pass for done once its year has come."""

@@ -1,8 +1,7 @@
 """Next year's project in the user's own files. Where they cannot be edited, it is one Russian workbook."""
 
-import shutil
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,13 +12,15 @@ from heatrel.ingest.formats.grid import Grid
 from heatrel.ingest.forms.blank import project_workbook, sheet_columns
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.locate import beside, input_files, shown_name
+from heatrel.ingest.reading import reading_path
 from heatrel.project.files import write_bytes
-from heatrel.project.messages import ROWS_APART, Text
+from heatrel.project.messages import ROWS_APART, Text, split_row
 from heatrel.project.messages.log import wording
 from heatrel.project.model import Project
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import CORRECTIONS, USER_TABLES
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.books import MARK, Book, add_columns
+from heatrel.versions.next_year.carried import ORIGINALS, Carried, aged
 from heatrel.versions.next_year.config import Edits, sheet_edits
 from heatrel.versions.next_year.edits import Editor, changed_cells
 from heatrel.versions.next_year.sheets import Edit, NotEditableError, Sheet, user_sheets
@@ -27,7 +28,7 @@ from heatrel.versions.next_year.tables import Inventory, cell_text
 from heatrel.versions.next_year.texts import edited_text
 
 _CONVERTED = (".xls", ".ods")
-_RESERVED = ("previous", "templates", "outputs", "originals")
+_RESERVED = ("previous", "templates", "outputs", ORIGINALS)
 _ALWAYS_COMPARED = {"sections": {"system", "section", "from_node", "to_node", "length_m", "year_laid"}}
 
 
@@ -40,13 +41,17 @@ class OwnFiles:
     after: Inventory
     year: int
     not_adopted: set[int]
+    carried: Carried
     notes: list[Text] = field(default_factory=list)
     changed: list[Text] = field(default_factory=list)
     """A line for each cell that was changed."""
 
     def __post_init__(self) -> None:
         self._sheets = user_sheets(self.config, self.project)
-        self._files = input_files(self.config, self.project.settings)
+        self._files = [
+            path for path in input_files(self.config, self.project.settings) if path != reading_path(self.config)
+        ]
+        self._spoilt: list[Path] = []
         self._place = beside(self.config, self.project.settings.inputs)
         self._own = beside(self.config, self.config.name)
         self._edited: dict[Path, list[Sheet]] = defaultdict(list)
@@ -54,6 +59,7 @@ class OwnFiles:
     def find_edits(self) -> None:
         self._add_missing_sheets()
         Editor(self._sheets, self.project.settings.base_year, self.year).edit(self.after, self.not_adopted)
+        self._edit_corrections()
         for sheet in (sheet for own in self._sheets.values() for sheet in own if sheet.edits):
             self._edited[beside(self.config, sheet.file)].append(sheet)
         if is_workbook(self.config):
@@ -62,6 +68,19 @@ class OwnFiles:
     @property
     def edited_names(self) -> list[str]:
         return [path.name for path in self._edited or self._files]
+
+    def _edit_corrections(self) -> None:
+        """A correction that the work has overtaken is marked as over. The others get the value that they replace."""
+        outlived = set(map(id, self.carried.outlived(self.after)))
+        for correction in self.carried.corrections:
+            cells = aged(correction, self.year - self.project.settings.base_year)
+            part, row = split_row(cells["row"])
+            sheet = self._sheets[CORRECTIONS.name][part]
+            if id(correction) in outlived:
+                sheet.settle(row, "column", "done")
+            for name in ("value", "was") if correction.outcome == "applied" and id(correction) not in outlived else ():
+                if cells[name] != correction.cells[name] or not sheet.text(row, name):
+                    sheet.put(row, name, cells[name])
 
     def _add_missing_sheets(self) -> None:
         """A table that gets its first row becomes a sheet or a file beside the sections."""
@@ -77,11 +96,12 @@ class OwnFiles:
         folder = self._place if self._place.is_dir() else self._place.parent
         name = Path(shown_name(self.config, folder))
         is_inside = not name.is_absolute() and not set(name.parts[:1]) & {"..", *_RESERVED}
-        name = Path() if path == self._own else name if is_inside else Path("inputs")
+        name = name if is_inside else Path("inputs")
         if path == folder:
             return name
-        converted = path in self._edited and path.suffix.lower() in _CONVERTED
-        return name / (path.with_suffix(".xlsx").name if converted else path.name)
+        is_an_input = path != self._own and path.is_relative_to(folder)
+        name = name / path.relative_to(folder) if is_an_input else Path(path.name)
+        return name.with_suffix(".xlsx") if path in self._edited and path.suffix.lower() in _CONVERTED else name
 
     def edit_in_place(self, folder: Path, settings: Edits) -> None:
         """Copy each file, with the cells that must change. `settings` are for a project that is one workbook."""
@@ -90,12 +110,15 @@ class OwnFiles:
             if (sheets := self._edited.get(path)) is not None:
                 content = self._edit(path, content, sheets, settings if path == self._own else {})
             write_bytes(folder / self.new_name(path), content)
+        self.copy_originals(folder / ORIGINALS, self._spoilt)
+        self.carried.write_reading(folder, [(path.name, self.new_name(path).name) for path in self._edited])
+        self.carried.copy_earlier(folder, self.after, self.year - self.project.settings.base_year)
 
     def _edit(self, path: Path, content: bytes, sheets: list[Sheet], settings: Edits) -> bytes:
         name = self.new_name(path).as_posix()
         for sheet in sheets:
             if sheet.adds_below_totals:
-                self.notes.append(wording("actualise.below_totals", file=name, table=USER_TABLES[sheet.table].ru))
+                self.notes.append(wording("actualise.below_totals", file=name, table=sheet.draft.table.ru))
         if sheets and (separator := sheets[0].grid.separator):
             edits = sorted(sheets[0].edits.values())
             self.changed += _described(name, edits)
@@ -119,8 +142,12 @@ class OwnFiles:
         for title, edits in book.settle_formulas({place for sheet in own for place in sheet.read_cells()}).items():
             self.changed += _described(f"{name}, {title}", book.edit(title, edits))
         content = book.content()
-        remarks = {"values_only": book.is_copy, "formulas": book.has_old_results, "objects": book.has_objects}
+        remarks = {"values_only": book.is_copy, "formulas": book.has_old_results}
         self.notes += [wording(f"actualise.{key}", old=path.name, file=name) for key, due in remarks.items() if due]
+        if book.lost:
+            things = Text(*("; ".join(wording(f"lost.{kind}")(lang) for kind in book.lost) for lang in ("en", "ru")))
+            self.notes.append(wording("actualise.objects", file=name, things=things, old=f"{ORIGINALS}/{path.name}"))
+            self._spoilt.append(path)
         return content
 
     def agrees_with(self, written: Project) -> bool:
@@ -154,10 +181,10 @@ class OwnFiles:
                 columns[column.heading] |= {line: cell for line, cell in own if cell != ""}
         return columns
 
-    def copy_originals(self, folder: Path) -> None:
-        folder.mkdir(parents=True)
-        for path in self._files:
-            shutil.copyfile(path, folder / path.name)
+    def copy_originals(self, folder: Path, paths: Sequence[Path] | None = None) -> None:
+        """Keep some of the user's files as they were; by default, all."""
+        for path in self._files if paths is None else paths:
+            write_bytes(folder / path.name, path.read_bytes())
 
 
 def _contents(rows: list[Record], names: list[str]) -> Counter[tuple[Any, ...]]:

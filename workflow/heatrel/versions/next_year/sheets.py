@@ -19,7 +19,7 @@ from heatrel.ingest.reading import SheetReading, load_reading
 from heatrel.ingest.rules.derive import split_ends
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
-from heatrel.project.tables.inputs import USER_TABLES
+from heatrel.project.tables.inputs import READ_TABLES, SETTLED
 from heatrel.versions.diff.pairing import Record, records
 
 Value = str | float | None
@@ -120,7 +120,7 @@ class Sheet:
         if name not in columns.places:
             self._width += 1
             columns.places[name] = self._width
-            heading = name if columns.in_english else USER_TABLES[self.table][name].ru
+            heading = name if columns.in_english else READ_TABLES[self.table][name].ru
             for number in self._printings_of(columns.heading_row):
                 self.edits[number, self._width] = Edit(number, self._width, heading)
         written, place = self._written(columns, name, value), columns.places[name]
@@ -128,6 +128,11 @@ class Sheet:
             self.edits[row, place] = Edit(row, place, written, was, **kind)
         for other in columns.further.get(name, ()):
             self.edits[row, other] = Edit(row, other, None)
+
+    def settle(self, row: int, name: str, how: str) -> None:
+        """Mark a measure or a correction as over, by a word before one of its cells. No row is ever deleted."""
+        text = self.text(row, name)
+        self.put(row, name, f"{SETTLED[how][not text.isascii()]}: {text}")
 
     def _printings_of(self, heading_row: int) -> set[int]:
         """A long table may repeat its header on every page."""
@@ -151,13 +156,15 @@ class Sheet:
 
 def user_sheets(config: Path, project: Project) -> dict[str, list[Sheet]]:
     """The sheets of each table, in the order in which a row's number refers to them."""
-    intake, origins = read_inputs(config, project.settings, load_reading(config), Log()), project.inputs["origins"]
+    intake = read_inputs(config, project.settings, load_reading(config), Log())
     found = {
         (own.table, own.log.file, own.log.sheet): (own.grid, intake.proposals.get(i))
         for i, own in enumerate(intake.sheets)
     }
-    sheets: dict[str, list[Sheet]] = {}
-    for table in USER_TABLES:
-        for file, sheet in origins.loc[origins["table"] == table, ["file", "sheet"]].to_numpy():
-            sheets.setdefault(table, []).append(Sheet(table, file, *found[table, file, sheet]))
-    return sheets
+    return {
+        table: [
+            Sheet(table, part.file, *found[table, part.file, part.sheet]) for part in draft.log.parts or [draft.log]
+        ]
+        for table, draft in intake.drafts.items()
+        if draft.log.file
+    }

@@ -1,7 +1,7 @@
 """Next year's input tables: the work that was done, written into the inventory."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -54,8 +54,8 @@ class Inventory:
         """Each row as it was, or {} for a new one, and as it is. Only the table of measures ever loses a row."""
         if table != "measures":
             return list(zip_longest(self.before[table], self.rows[table], fillvalue={}))
-        old = {row["row"]: row for row in self.before[table]}
-        return [(old.get(row.get("row"), {}), row) for row in self.rows[table]]
+        old = {(row["row"], row["section"]): row for row in self.before[table]}
+        return [(old.get((row.get("row"), row["section"]), {}), row) for row in self.rows[table]]
 
     def carry_out(self, done: Sequence[Record]) -> list[Record]:
         """Write the measures in, as the `measures` scenario applies them. Returns those that have no place there."""
@@ -233,11 +233,16 @@ class Inventory:
             for name, rows in tables.items()
         }
 
-    def write(self, folder: Path, base_year: int) -> None:
+    def write(
+        self, folder: Path, base_year: int, tables: Collection[str] = tuple(USER_TABLES), suffix: str = ""
+    ) -> None:
         """A CSV file for each table that has rows."""
         for name, rows in self.as_text(base_year).items():
             columns = [column for column in USER_TABLES[name].names if any(row[column] for row in rows)]
-            if rows:
-                with replacing(folder / f"{name}.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            if rows and name in tables:
+                with (
+                    replacing(folder / f"{name}{suffix}.csv") as draft,
+                    draft.open("w", encoding="utf-8", newline="") as file,
+                ):
                     lines = [columns, *([guarded(row[column]) for column in columns] for row in rows)]
                     csv.writer(file, lineterminator="\n").writerows(lines)
