@@ -14,7 +14,7 @@ Entry = tuple[str, str, str]
 """An accepted warning's code, its object, and its `seen` marks. The last two may be blank."""
 
 # The numbers of rows, and the years that follow the base year.
-_PASSING = re.compile(r"\brows? \d.*?(?=[;:]|$| [a-z]+ )|(?<= )(19|20)\d\d\b(?! m\b|\.\d)")
+_PASSING = re.compile(r"; rows .*|\brows? \d[\d, …]*|(?<= )(19|20)\d\d\b(?! m\b|\.\d)")
 _MARK_LENGTH, _MOST_MARKS = 6, 40
 
 
