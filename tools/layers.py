@@ -1,8 +1,11 @@
-"""Checks that imports go one way: `python tools/layers.py`. The lint task runs it."""
+"""Checks that imports go one way, and that a class's name means one thing: `python tools/layers.py`."""
 
 import graphlib
+import re
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 import grimp
 
@@ -16,6 +19,7 @@ LAYERS = (
     ("run.declaration",),
     ("ingest", "assess", "versions.stored", "versions"),
     ("plan", "versions.diff"),
+    ("run.stages",),
     ("assess.pipeline",),
     ("report",),
     ("versions.comparison",),
@@ -24,14 +28,12 @@ LAYERS = (
     ("cli",),
     ("__main__",),
 )
-# The list of stages names every stage's function, the plan's too, and imports it only when the stage runs.
-LIST_OF_STAGES = "heatrel.run.stages"
 
 
 def imports() -> dict[str, set[str]]:
     """The modules of heatrel that each of them imports, at its top or inside a function."""
     graph = grimp.build_graph("heatrel", exclude_type_checking_imports=True, cache_dir=None)
-    return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules if name != LIST_OF_STAGES}
+    return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
 
 
 def _part(module: str) -> str:
@@ -45,7 +47,7 @@ def faults(imported: Mapping[str, set[str]]) -> Iterator[str]:
     for part in sorted({_part(module) for module in imported} - row.keys()):
         yield f"heatrel.{part} has no place in LAYERS, in tools/layers.py"
     for module, others in sorted(imported.items()):
-        for other in sorted(others - {LIST_OF_STAGES}):
+        for other in sorted(others):
             own, used = _part(module), _part(other)
             if own != used and own in row and row.get(used, -1) >= row[own]:
                 yield f"{module} imports {other}, which is not above it"
@@ -55,5 +57,16 @@ def faults(imported: Mapping[str, set[str]]) -> Iterator[str]:
         yield "these import each other in a circle: " + " → ".join(reversed(error.args[1]))
 
 
+def namesakes(sources: Mapping[str, str]) -> Iterator[str]:
+    """The public classes that are defined in more than one of some files."""
+    files = defaultdict(list)
+    for file, text in sorted(sources.items()):
+        for name in re.findall(r"^class ([A-Z]\w*)", text, re.MULTILINE):
+            files[name].append(file)
+    return (f"the class {name} is in {' and '.join(own)}" for name, own in files.items() if len(own) > 1)
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(imports())) or None)
+    package = Path(__file__).parents[1] / "workflow" / "heatrel"
+    texts = {path.relative_to(package).as_posix(): path.read_text("utf-8") for path in package.rglob("*.py")}
+    sys.exit("\n".join([*faults(imports()), *namesakes(texts)]) or None)

@@ -1,5 +1,6 @@
 """The docs' commands run, their settings are valid, and their links lead somewhere."""
 
+import doctest
 import re
 
 import pandas as pd
@@ -8,9 +9,11 @@ import yaml
 
 from heatrel.cli import main
 from heatrel.project.settings import Settings
+from heatrel.report.compose.volume import compose
 from tests.helpers import BASE, ROOT, heatrel
+from tests.volume.proofreading import chapter
 
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+PAGES = sorted([ROOT / "README.md", ROOT / "CHANGELOG.md", *(ROOT / "docs").rglob("*.md")])
 MANUAL = [page for page in PAGES if page.parent.name == "ru" and page.name != "variants.md"]
 """The page on variants has a project and a test of its own, in tests/changes."""
 
@@ -50,3 +53,13 @@ def test_every_setting_in_the_docs_is_valid():
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_section_that_the_architecture_follows_has_those_figures(monkeypatch, assessed):
+    monkeypatch.chdir(ROOT)
+    page = ROOT / "docs" / "architecture.md"
+    session = "".join(body for _, body in fenced(page, "python") if body.startswith(">>>"))
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(session, {}, "", "", 0))
+    assert attempted > 5 and not failed
+    sentence = re.search(r"^> (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)[1].replace("*", "")
+    assert sentence in " ".join(chapter(compose(assessed("arkhangelsk")), "Аннотация").split())

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from io import BytesIO
 
 import pdfplumber
 
@@ -63,7 +64,7 @@ class Page:
 def printed(document, folder):
     """The pages of the document's PDF, which is left as `volume.pdf` in the folder."""
     write_pdf(document, folder / "volume.pdf", folder / "figures", folder / "pages")
-    return [Page(page, document.frame) for page in pdfplumber.open(folder / "volume.pdf").pages]
+    return [Page(page, document.frame) for page in pdfplumber.open(BytesIO((folder / "volume.pdf").read_bytes())).pages]
 
 
 def assert_only_the_frame_is_in_the_margins(pages, cover):

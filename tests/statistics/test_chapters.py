@@ -75,7 +75,7 @@ def test_the_verdicts_in_doubt_are_listed(assessed):
         (using("blended"), {"failures": BUSY}, "для всех участков равна единице"),
         (using("blended"), {"failures": yearly("", 3)}, "из них 15 без указания участка"),
         (using("blended", "markov"), {"sections": chain(failures=5)}, "за весь срок эксплуатации учтено 20 отказов"),
-        (using("ageing"), {"failures": BUSY}, "при фактической интенсивности отказов вывод был бы иным"),
+        (using("ageing"), {"failures": yearly(1, 8)}, "при фактической интенсивности отказов вывод был бы иным"),
         ({}, {"failures": yearly("", source="К")}, "Сведения о повреждаемости тепловых сетей не предоставлены"),
         ({"statistics": {"first_year": 2030}}, {"failures": BUSY}, "нет записей за годы"),
         (

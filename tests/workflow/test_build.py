@@ -40,7 +40,7 @@ def test_all_five_files_and_a_manifest_that_vouches_for_them(built):
 
 def test_the_summary_gives_verdicts_warnings_and_files(built):
     done = heatrel("build", resources.examples()["kyshtym"], "-o", built("kyshtym"), "--lang", "ru")
-    line = next(line for line in done.stdout.splitlines() if "0,7715" in line)
+    line = next(line for line in done.stdout.splitlines() if "0,7028" in line)
     assert line.split()[:4] == ["Центральный", "район", "базовый", "2012"] and "нарушены: источник, сеть" in line
     assert "season_mismatch" in done.stdout and "network.geojson не создан" in done.stdout
     assert str(built("kyshtym") / "volume.pdf") in done.stdout

@@ -5,6 +5,7 @@ import shutil
 from dataclasses import replace
 from types import SimpleNamespace
 
+import docx
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -21,20 +22,45 @@ from heatrel.project.tables.working import JOINED
 from heatrel.run import stages
 from heatrel.run.declaration import UndeclaredError, only
 from heatrel.run.snakefile import files_given, hold_to_stage
-from tests.helpers import ROOT, heatrel, project_of, random_tables
+from tests.helpers import ROOT, heatrel, pipe, project_of, random_tables, write_project
+from tests.verdict.towns import BY_SECTION, SOURCE, home
 
 
-def test_the_recipe_in_the_docs_adds_a_table_to_the_outputs(project, tmp_path):
+def with_recipe(heading, folder):
+    """A copy of the program with the edits that docs/architecture.md shows under a heading; and how many files."""
     for name in ("Snakefile", "templates", "workflow"):
-        (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, tmp_path / name)
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    edits = re.findall(r"```python\n# (workflow/\S+\.py)\n(.*?)```", page, re.DOTALL)
-    assert len(edits) == 3
+        (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, folder / name)
+    part = (ROOT / "docs" / "architecture.md").read_text("utf-8").split(f"### {heading}\n")[1].split("\n### ")[0]
+    edits = re.findall(r"```\w+\n# (workflow/\S+)\n(.*?)```", part, re.DOTALL)
     for name, code in edits:
-        with (tmp_path / name).open("a", encoding="utf-8") as file:
+        with (folder / name).open("a", encoding="utf-8") as file:
             file.write(code)
-    done = heatrel("build", "--only", "xlsx", cwd=project, env={"PYTHONPATH": str(tmp_path / "workflow")})
-    assert done.returncode == 0 and "worn pipes" in done.stderr, done.stderr
+    return {"PYTHONPATH": str(folder / "workflow")}, len(edits)
+
+
+def test_a_new_check_takes_two_files_and_shows_everywhere(tmp_path):
+    env, files = with_recipe("A check", tmp_path)
+    assert files == 2
+    for name, repair_h in (("old", 10.0), ("new", 30.0)):
+        town = {"sections": [pipe(1, "S", "a", length_m=50.0, repair_h=repair_h)], "sources": [SOURCE]}
+        config = write_project(tmp_path / name, BY_SECTION, **town, consumers=[home("a")])
+        formats = ("results",) if name == "old" else ("docx", "xlsx", "html")
+        done = heatrel("build", config, *(word for one in formats for word in ("--only", one)), env=env)
+        assert done.returncode == 0, done.stderr
+        assert ("slow repair" in done.stdout) == (name == "new")
+    outputs = tmp_path / "new" / "outputs"
+    volume = " ".join(paragraph.text for paragraph in docx.Document(outputs / "volume.docx").paragraphs)
+    assert "ремонт длится дольше суток (30 ч; участки «1»)" in " ".join(volume.split())
+    cells = [cell for row in openpyxl.load_workbook(outputs / "results.xlsx").worksheets[0].values for cell in row]
+    assert "продолжительность ремонта" in str(cells).lower()
+    assert "продолжительность ремонта" in (outputs / "report.html").read_text("utf-8").lower()
+    assert "met → failed (slow repair)" in heatrel("diff", tmp_path / "old" / "outputs", outputs, env=env).stdout
+
+
+def test_the_recipe_for_a_stage_adds_a_table_to_the_outputs(project, tmp_path):
+    env, files = with_recipe("A stage", tmp_path)
+    done = heatrel("build", "--only", "xlsx", cwd=project, env=env)
+    assert files == 3 and done.returncode == 0 and "worn pipes" in done.stderr, done.stderr
     sections, worn = (read_table(project / "outputs" / "results" / f"{name}.csv") for name in ("sections", "worn"))
     old = sections[sections["age_years"] > 17]
     assert len(old) and worn["worn_length_m"].sum() == old["length_m"].sum()

@@ -115,7 +115,7 @@ class Forest:
 
 
 @dataclass(frozen=True)
-class Search:
+class BridgeSearch:
     """The core's bridges: the sections, such as a main from the source to a ring, that have no way round them."""
 
     order: Ints
@@ -235,7 +235,7 @@ class Network:
         return hops
 
     @cached_property
-    def search(self) -> Search:
+    def search(self) -> BridgeSearch:
         """The bridges, by Tarjan's depth-first search, which SciPy lacks.
 
         All the sources count as one node, so a main between two of them is no bridge. Nor is one of two parallel pipes.
@@ -261,7 +261,7 @@ class Network:
                     if low[here] == here:
                         behind[came_by] = slice(here, len(order))
                     low[stack[-1][0]] = min(low[stack[-1][0]], low[here])
-        return Search(np.array(order, dtype=np.int64), behind)
+        return BridgeSearch(np.array(order, dtype=np.int64), behind)
 
     @cached_property
     def on_ring(self) -> Flags:

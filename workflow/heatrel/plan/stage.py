@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import sources_by_state
 from heatrel.method.probability import meets
@@ -55,7 +56,7 @@ def _weak_systems(now: Study, calendar: Calendar, targets: ByState) -> list[str]
 
 def _may_need_more(now: Study) -> bool:
     """Whether a network that meets the norms may still need jobs: for a confidence, or for category 1."""
-    if now.settings.plan.confidence and len(now.tables.get("section_records", ())):
+    if now.settings.plan.confidence and has_estimates(now):
         return True
     return any((state.layout.consumers["category"] == 1).any() for state in now.states)
 

@@ -352,10 +352,6 @@ def ingest_settings() -> set[str]:
     return {*INGEST_SETTINGS, *(Settings.model_fields.keys() - PRESENTATION - named)}
 
 
-def outage_settings() -> set[str]:
-    return ingest_settings().union(OUTAGE_SETTINGS, stock.settings)
-
-
 def settings_of(stage: Stage) -> set[str]:
     """The settings that a stage may read: its own, and those that rerun it anyway through the tables it needs."""
     return ingest_settings().union(*(earlier.settings for earlier in leading_to(STAGES[stage.name])))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
-from heatrel.assess.statistics.pipes import Pipes
+from heatrel.assess.statistics.pipes import PipeKinds
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import failure_free
@@ -88,7 +88,7 @@ def _regressions(study: Study, ages: pd.DataFrame) -> Tables:
     return {"age_rates": ages, "regressions": pd.DataFrame(summaries), "regression_terms": pd.DataFrame(terms)}
 
 
-def _computed(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
+def _computed(study: Study, log: FailureLog, pipes: PipeKinds) -> Tables:
     aged = ((log.records["place"] >= 0) & ~log.records["replaced"]).to_numpy()
     if not aged.any():
         return {}
@@ -107,7 +107,7 @@ def _computed(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
     )
 
 
-def by_age(study: Study, log: FailureLog, pipes: Pipes) -> Tables:
+def by_age(study: Study, log: FailureLog, pipes: PipeKinds) -> Tables:
     """The tables by age and pipe, over all systems. They rest on the records of the present pipes."""
     computed = _computed(study, log, pipes)
     tables = [schema.PIPE_RATES, schema.AGE_RATES, schema.AGE_BANDS, schema.SURVIVAL]

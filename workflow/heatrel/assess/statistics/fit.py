@@ -76,12 +76,17 @@ def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:
     return asked
 
 
+def has_estimates(study: Study) -> bool:
+    """Whether the record is long enough to estimate λ0 from, and so to give intervals."""
+    return "fit" in study.tables and bool(study.tables["fit"]["fitted_per_km_year"].notna().any())
+
+
 def _rounded(rate: float) -> float:
     return float(f"{rate:.3g}")
 
 
 def fit(study: Study) -> Tables:
-    """`fit`, of one row; `section_records` and `repair_lines`, which have rows only if the record suffices."""
+    """`fit`, of one row; `section_records`, if failures are on record; `repair_lines`, if enough are timed."""
     log = read_log(study)
     evidence = gather_evidence(study, log)
     estimates, factor = _estimates(evidence) if evidence.enough else ({}, np.ones(len(evidence.counts)))
@@ -117,12 +122,12 @@ def fit(study: Study) -> Tables:
     records = sections[["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,
-        expected_failures=evidence.exposure_km_years * row.get("fitted_per_km_year", np.nan),
+        expected_failures=evidence.exposure_km_years * row.get("fitted_per_km_year", configured),
         record_factor=group * (1 if model == "fitted" else factor),
         group_factor=group,
     )
     return {
         "fit": table_of(FIT, pd.DataFrame([row])),
-        "section_records": typed(records if estimates else records.iloc[:0]),
+        "section_records": typed(records if evidence.failures else records.iloc[:0]),
         "repair_lines": repair_lines,
     }

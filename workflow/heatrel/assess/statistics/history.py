@@ -8,7 +8,7 @@ import pandas as pd
 
 from heatrel.assess.statistics.by_age import by_age
 from heatrel.assess.statistics.log import FailureLog, in_service, read_log
-from heatrel.assess.statistics.pipes import Pipes, classify
+from heatrel.assess.statistics.pipes import PipeKinds, classify
 from heatrel.assess.statistics.repair_fit import repair_times
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.statistics.totals import Totals
@@ -21,7 +21,7 @@ _KEY = ["year", "system", "network"]
 _ORDER = {name: rank for rank, name in enumerate([*NETWORKS, "total", "unknown", "source"])}
 
 
-def _lengths(study: Study, log: FailureLog, pipes: Pipes) -> Iterator[dict[str, Any]]:
+def _lengths(study: Study, log: FailureLog, pipes: PipeKinds) -> Iterator[dict[str, Any]]:
     """Each network's length in each year. A relaid section's route was there before it, so it counts."""
     sections = study.project.inputs["sections"]
     covered = sections["system"].isin(log.systems).to_numpy()
@@ -49,7 +49,7 @@ def _summed(records: pd.DataFrame, covered: pd.DataFrame, key: list[str]) -> pd.
     return table.assign(**per_km, from_log=True, failures_per_km=table["failures"] / table["length_km"])
 
 
-def _from_log(study: Study, log: FailureLog, pipes: Pipes) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `history` and of `history_totals`."""
     records = log.records.assign(network=pipes.network_of_record)
     lengths = pd.DataFrame(_lengths(study, log, pipes), columns=[*_KEY, "length_km"]).astype({"length_km": float})

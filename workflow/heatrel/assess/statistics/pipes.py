@@ -10,7 +10,7 @@ from heatrel.network.graph import Flags
 
 
 @dataclass(frozen=True)
-class Pipes:
+class PipeKinds:
     """The first two are by row of the inventory, the others by record of the log."""
 
     network: np.ndarray
@@ -28,7 +28,7 @@ def network_of_sections(study: Study) -> np.ndarray:
     return np.where(sections["network"] == "", by_size, sections["network"].to_numpy())
 
 
-def classify(study: Study, log: FailureLog) -> Pipes:
+def classify(study: Study, log: FailureLog) -> PipeKinds:
     """Sort the sections and the log's records into mains, distribution networks and hot water."""
     sections, records, network = study.project.inputs["sections"], log.records, network_of_sections(study)
     place = records["place"].to_numpy()
@@ -40,4 +40,4 @@ def classify(study: Study, log: FailureLog) -> Pipes:
     four_pipe = sections["system"].isin(records.loc[beside, "system"]).to_numpy() & (network == "distribution")
     four_pipe[place[beside]] = True
     of_record = np.where(records["of_source"], "source", np.where(pipe == "hot_water", "hot_water", of_section))
-    return Pipes(network, (network == "hot_water") | four_pipe, of_record, pipe)
+    return PipeKinds(network, (network == "hot_water") | four_pipe, of_record, pipe)

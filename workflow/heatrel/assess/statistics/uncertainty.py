@@ -1,5 +1,6 @@
 """How far the figures can be trusted: intervals from the record, and sensitivity to the assumptions."""
 
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.statistics.sensitivity import sensitivity
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
@@ -9,7 +10,7 @@ from heatrel.project.tables.statistics import CONSUMER_INTERVALS, DOUBTFUL, INTE
 def uncertainty(study: Study) -> Tables:
     """`sensitivity`; and `consumer_intervals`, `intervals` and `doubtful`, with no rows without records."""
     found = {"sensitivity": sensitivity(study)}
-    if len(study.tables["section_records"]):
+    if has_estimates(study):
         from heatrel.assess.statistics.intervals import intervals  # SciPy is imported only where it is used
 
         found |= intervals(study)

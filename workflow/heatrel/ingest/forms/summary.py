@@ -9,7 +9,7 @@ from heatrel.ingest.draft import Drafts
 from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.understood import system_totals
 from heatrel.project.messages import Lang
-from heatrel.project.messages.log import Reading, wording
+from heatrel.project.messages.log import SheetSummary, wording
 from heatrel.project.spelling import tidy
 from heatrel.project.tables.inputs import READ_TABLES
 
@@ -53,7 +53,7 @@ def _packed(phrases: list[str]) -> list[str]:
     return lines
 
 
-def _described(reading: Reading, lang: Lang) -> tuple[str, list[str]]:
+def _described(reading: SheetSummary, lang: Lang) -> tuple[str, list[str]]:
     known = readable_columns(reading.table)
     columns = []
     for column, heading in reading.headings.items():
@@ -72,7 +72,7 @@ def _figure(name: str, value: Any, lang: Lang) -> str:
     return "–" if math.isnan(value) else f"{value:.{_DIGITS[name]}f}".replace(".", "," if lang == "ru" else ".")
 
 
-def summary_of(readings: Sequence[Reading], drafts: Drafts, base_year: int, lang: Lang) -> Summary:
+def summary_of(readings: Sequence[SheetSummary], drafts: Drafts, base_year: int, lang: Lang) -> Summary:
     totals = list(map(asdict, system_totals(drafts, base_year))) if drafts else []
     rows = [[_figure(name, value, lang) for name, value in total.items()] for total in totals]
     headings = [[wording(f"check.{name}")(lang) for name in total] for total in totals[:1]]

@@ -10,7 +10,7 @@ from heatrel.ingest.guess.headings import heading_place
 from heatrel.ingest.guess.rows import guess_rows
 from heatrel.ingest.guess.tables import FoundSheet
 from heatrel.ingest.guess.vocabulary import lacking
-from heatrel.ingest.read.rows import Layout
+from heatrel.ingest.read.rows import RowWalk
 from heatrel.ingest.reading import SheetReading
 from heatrel.project.tables.inputs import READ_TABLES
 
@@ -22,7 +22,7 @@ _ROW_NUMBER_RANK = 3
 class Proposal:
     """A sheet's rows sorted under their headers, and the whole reading of them."""
 
-    layout: Layout
+    layout: RowWalk
     reading: SheetReading
     unread: list[RawColumn] = field(default_factory=list)
     """The columns that mean nothing to the guess, and that no other finding names."""
@@ -48,7 +48,7 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
         elif not grid.is_blank():
             log.add("no_header", headings=", ".join(column.name for column in table.columns if column.required))
         return None
-    proposal = Proposal(Layout(grid, header, recognise, log), stated)
+    proposal = Proposal(RowWalk(grid, header, recognise, log), stated)
     guessed: dict[str, Any] = {"columns": {}}
     for block in proposal.layout.blocks:
         guess = ColumnGuess(block, recognise, nodes, grid.has_short_names, log)

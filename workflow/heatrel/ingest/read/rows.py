@@ -49,7 +49,7 @@ class Block:
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     bands: list[int] = field(default_factory=list)
-    """For each row, the index in `Layout.bands` of the last lone line of text above it, or -1."""
+    """For each row, the index in `RowWalk.bands` of the last lone line of text above it, or -1."""
 
     @cached_property
     def columns(self) -> list[Sequence[Cell]]:
@@ -74,7 +74,7 @@ class Band:
     is_title: bool
 
 
-class Layout:
+class RowWalk:
     """Walks down a grid, sorting its rows."""
 
     def __init__(self, grid: Grid, header: Header, recognise: Recogniser, log: Log) -> None:

@@ -12,7 +12,7 @@ from heatrel.ingest.read.blocks import BlockReader
 from heatrel.ingest.read.choices import meanings
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_durations
-from heatrel.ingest.read.rows import Block, Layout
+from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
 from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.rules.idle import drop_cancelled, read_remarks
@@ -131,7 +131,7 @@ def _holds_figures(grid: Grid) -> bool:
     return sum(any(re.search(r"\d", as_text(cell)) for cell in row) for row in grid.rows[:100]) > 1
 
 
-def read_sheet(layout: Layout, reading: SheetReading, log: Log) -> Draft:
+def read_sheet(layout: RowWalk, reading: SheetReading, log: Log) -> Draft:
     """A sheet as a draft of the table that its reading names."""
     draft, grid = Draft.empty(log), layout.grid
     draft.header_row = grid.number(layout.blocks[0].header.first) or None

@@ -8,7 +8,7 @@ import numpy as np
 from heatrel.assess.study import Study
 from heatrel.plan.measures.category import unreserved
 from heatrel.plan.measures.links import Candidate, free_names, priced_link
-from heatrel.plan.measures.nearby import Map, Proposal, in_batches
+from heatrel.plan.measures.nearby import LinkDraft, Map, in_batches
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.sizing import sized
 from heatrel.plan.measures.trials import Snapshot, narrowed
@@ -19,11 +19,11 @@ from heatrel.plan.search.timing import first_possible_year
 _MOST_BATCHES, _BATCHES_TIMES_SECTIONS, _MOST_IN_A_BATCH = 6, 20_000, 40
 
 
-def _ends(proposal: Proposal) -> tuple[str, str, str]:
+def _ends(proposal: LinkDraft) -> tuple[str, str, str]:
     return proposal.link.from_node, proposal.link.to_system, proposal.link.to_node
 
 
-def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[Proposal]]:
+def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[LinkDraft]]:
     system = at.state.system
     count = int(np.clip(_BATCHES_TIMES_SECTIONS // len(at.sections("section")), 1, _MOST_BATCHES))
     batches = in_batches(at, found.for_weak_points(system, needy), count, _MOST_IN_A_BATCH)
@@ -35,7 +35,7 @@ def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[Proposal]
 
 
 def _candidates(
-    study: Study, calendar: Calendar, prices: Prices, at: Snapshot, batches: Sequence[Sequence[Proposal]]
+    study: Study, calendar: Calendar, prices: Prices, at: Snapshot, batches: Sequence[Sequence[LinkDraft]]
 ) -> Iterator[Candidate]:
     names = free_names(study, at.state.system, after_candidates=True)
     for number, batch in enumerate(batches):

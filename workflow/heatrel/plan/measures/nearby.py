@@ -24,7 +24,7 @@ _DEGREE_M = 111_195
 
 
 @dataclass(frozen=True)
-class Proposal:
+class LinkDraft:
     """A link without its year, name and cost. Its diameter is the most that could be of use."""
 
     link: Measure
@@ -117,7 +117,7 @@ class Map:
                 if number < len(self._nodes):
                     yield node, *self._nodes[number], distance_m
 
-    def _best_first(self, system: str, harm: Floats) -> list[Proposal]:
+    def _best_first(self, system: str, harm: Floats) -> list[LinkDraft]:
         tree, harms, found = self._trees[system], harm.tolist(), []
         names, job_m = tree.at.state.layout.node_names, tree.at.study.settings.plan.job_cost_m
         for node, other_system, other, distance_m in self._pairs(system, harm):
@@ -130,24 +130,24 @@ class Map:
                 link = Measure(0, "link", system, "", length_m, max(bore_m, tree.bore_m(node)), 0, "", *ends)
                 link = link._replace(to_system=other_system * (other_system != system))
                 worth = sum(harms[section] for section in backed) / ((length_m + job_m) * bore_m)
-                found.append(Proposal(link, worth, frozenset(own + others), tree.at.sections("section")[backed[-1]]))
+                found.append(LinkDraft(link, worth, frozenset(own + others), tree.at.sections("section")[backed[-1]]))
         return sorted(found, key=lambda proposal: -proposal.worth)
 
-    def for_weak_points(self, system: str, needy: Flags) -> list[Proposal]:
+    def for_weak_points(self, system: str, needy: Flags) -> list[LinkDraft]:
         """The links that would help some points of a system, the most promising first."""
         return self._best_first(system, _harm(self._trees[system].at, needy))
 
-    def for_category_1(self, system: str) -> list[Proposal]:
+    def for_category_1(self, system: str) -> list[LinkDraft]:
         return self._best_first(system, _harm_to_category_1(self._trees[system].at))
 
 
-def in_batches(at: Snapshot, proposals: Sequence[Proposal], count: int, most: int) -> list[list[Proposal]]:
+def in_batches(at: Snapshot, proposals: Sequence[LinkDraft], count: int, most: int) -> list[list[LinkDraft]]:
     """The best of the proposals, in `count` batches of at most `most`.
 
     The links of a batch touch no common outage, so one calculation of the network shows what each of them does.
     """
     outage = at.outages.of_element
-    batches: list[list[Proposal]] = [[] for _ in range(count)]
+    batches: list[list[LinkDraft]] = [[] for _ in range(count)]
     touched: list[set[int]] = [set() for _ in range(count)]
     seen: set[frozenset[tuple[str, str]]] = set()
     for proposal in proposals:

@@ -8,7 +8,7 @@ import pandas as pd
 from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.study import Study
 from heatrel.network.graph import Floats, Ints
-from heatrel.plan.measures.nearby import Proposal
+from heatrel.plan.measures.nearby import LinkDraft
 from heatrel.plan.measures.trials import Measure, Snapshot, survey
 
 STANDARD_M = (
@@ -31,7 +31,7 @@ def _delivered_gcal_h(at: Snapshot, failed: Sequence[str]) -> Floats:
     return np.array([outages.supply_during(element) @ load for element in elements.tolist()])
 
 
-def sized(study: Study, before: Snapshot, batch: Sequence[Proposal], links: Sequence[Measure]) -> Floats:
+def sized(study: Study, before: Snapshot, batch: Sequence[LinkDraft], links: Sequence[Measure]) -> Floats:
     """The diameters of a batch's links, which `links` gives with their names and years; NaN for one of no use.
 
     Each is tried with the heaviest section that it backs up out of service. All are tried at once, by halving.

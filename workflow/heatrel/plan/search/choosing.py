@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
@@ -32,7 +33,7 @@ from heatrel.plan.programme.highs import Clock
 from heatrel.plan.results.curve import curve
 from heatrel.plan.results.schedule import Chosen, Scheduled
 from heatrel.plan.results.usefulness import Horizons, Usefulness
-from heatrel.plan.search.confidence import Caution, has_record
+from heatrel.plan.search.confidence import Caution
 from heatrel.plan.search.network import NetworkPlan, after_measures, plan_systems
 from heatrel.plan.search.rounds import Context
 from heatrel.plan.search.timing import as_early_as_possible, levelled
@@ -101,7 +102,7 @@ def _town(
 ) -> tuple[_Town, Horizons]:
     """The town, and its wary snapshots."""
     settings, before = study.settings.plan, {system: list(map(wary, own)) for system, own in plain.items()}
-    caution = Caution(study, targets) if settings.confidence and has_record(study) else None
+    caution = Caution(study, targets) if settings.confidence and has_estimates(study) else None
     context = Context(study, before, targets, calendar, prices, Clock(settings.time_limit_s), view=wary)
     if caution is not None:
         for horizons in before.values():

@@ -26,10 +26,6 @@ from heatrel.plan.programme.demands import flow_limit, point_flow_limit
 _STRICTER = 0.99
 
 
-def has_record(study: Study) -> bool:
-    return bool(len(study.tables.get("section_records", ())))
-
-
 def _worn_km(at: Snapshot) -> Floats:
     return at.study.column("alpha", "wear")[at.state.rows] * at.sections("length_m") / 1000
 

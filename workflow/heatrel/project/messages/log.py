@@ -123,7 +123,7 @@ class Assumption(NamedTuple):
     column: str
 
 
-class Reading(NamedTuple):
+class SheetSummary(NamedTuple):
     """What one file or sheet was read as."""
 
     table: str
@@ -146,7 +146,7 @@ class Log:
     assumptions: list[Assumption] = field(default_factory=list)
     parts: tuple["Log", ...] = ()
     """The place of each file or sheet, for a table that is joined from several."""
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[SheetSummary] = field(default_factory=list)
     accepted: list[tuple[str, str, str]] = field(default_factory=list)
     """The warnings that the project accepts."""
 
@@ -191,7 +191,7 @@ class Log:
         return own.file, own.sheet, number
 
     def add_reading(self, rows: int, headings: dict[str, str], unread: list[str]) -> None:
-        self.readings.append(Reading(self.table, self.file, self.sheet, rows, headings, unread))
+        self.readings.append(SheetSummary(self.table, self.file, self.sheet, rows, headings, unread))
 
     @property
     def place(self) -> str:

@@ -266,7 +266,7 @@ TABLES = (
     Table(
         "section_records",
         "Отказы по участкам",
-        "Each section's record, where the records suffice for λ0.",
+        "Each section's record, where there are failures on record.",
         (SYSTEM, SECTION),
         (
             FAILURES,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from heatrel.project.model import Assessed
-from heatrel.report.chapters.paths import HeatPath, paths_of
+from heatrel.report.chapters.paths import PrintedPath, paths_of
 from heatrel.report.compose.view import System, pick
 
 
@@ -25,7 +25,7 @@ def ranked_sections(systems: Sequence[System], count: int) -> pd.DataFrame:
     return top.assign(rank=range(1, len(top) + 1))
 
 
-def main_path(system: System) -> HeatPath | None:
+def main_path(system: System) -> PrintedPath | None:
     """The path whose sections cut off the most load in all; the longest of equals."""
     return max(
         paths_of(system),

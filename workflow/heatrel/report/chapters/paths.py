@@ -16,7 +16,7 @@ _MOSTLY = 0.7
 
 
 @dataclass(frozen=True)
-class HeatPath:
+class PrintedPath:
     name: str
     key: str
     steps: pd.DataFrame
@@ -69,7 +69,7 @@ def _steps(system: System) -> pd.DataFrame:
     return steps.assign(failures=steps["section"].map(counts))
 
 
-def paths_of(system: System) -> list[HeatPath]:
+def paths_of(system: System) -> list[PrintedPath]:
     if system.results["paths"].empty:
         return []
     rates = {row["path"]: row for row in rows(system.results["path_rates"])}
@@ -78,14 +78,14 @@ def paths_of(system: System) -> list[HeatPath]:
         route = pick(steps, scenario=steps["scenario"].iloc[0], year=steps["year"].iloc[0])
         rerouted = steps["section"].nunique() > len(route)
         key = f"{system.key}-p{number}"
-        found.append(HeatPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted))
+        found.append(PrintedPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted))
     return found
 
 
-def worth_printing(paths: list[HeatPath], brief: bool) -> list[HeatPath]:
+def worth_printing(paths: list[PrintedPath], brief: bool) -> list[PrintedPath]:
     """Every path but the farthest, where that was picked by the program and mostly repeats the first, or `brief`."""
 
-    def repeats(path: HeatPath) -> bool:
+    def repeats(path: PrintedPath) -> bool:
         common = path.route["section"].isin(paths[0].route["section"])
         return brief or path.route["length_m"][common].sum() > _MOSTLY * path.route["length_m"].sum()
 
@@ -96,12 +96,12 @@ def by_year(steps: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
     return [(int(year), pick(steps, year=year)) for year in sorted(steps["year"].unique())]
 
 
-def summary(paths: list[HeatPath]) -> pd.DataFrame:
+def summary(paths: list[PrintedPath]) -> pd.DataFrame:
     """The end of each path in the scenarios that are printed."""
     return pd.concat([path.ends(scenario) for path in paths for scenario in path.scenarios])
 
 
-def first_failing(path: HeatPath, scenario: str) -> dict[Any, Any] | None:
+def first_failing(path: PrintedPath, scenario: str) -> dict[Any, Any] | None:
     """In the year when the path's end is least reliable, the step from which it stays under the norm."""
     ends = path.ends(scenario)
     ends = ends[~ends["probability_meets_norm"]]
@@ -112,7 +112,7 @@ def first_failing(path: HeatPath, scenario: str) -> dict[Any, Any] | None:
     return rows(steps)[met[-1] + 1 if len(met) else 0]
 
 
-def falls(path: HeatPath, scenario: str) -> list[dict[Any, Any]]:
+def falls(path: PrintedPath, scenario: str) -> list[dict[Any, Any]]:
     """Each step from which the path stays under the norm, with the `years` in which it does."""
     found: dict[str, dict[Any, Any]] = {}
     for year, steps in by_year(pick(path.steps, scenario=scenario)):
@@ -123,7 +123,7 @@ def falls(path: HeatPath, scenario: str) -> list[dict[Any, Any]]:
     return list(found.values())
 
 
-def doubled(system: System, path: HeatPath, scenario: str) -> list[str]:
+def doubled(system: System, path: PrintedPath, scenario: str) -> list[str]:
     """The path's sections beside which this scenario lays a second pipe."""
     added = set(pick(system.results["sections"], scenario=scenario, measure="duplicate")["section"])
     return [name for name in path.route["section"] if name + DUPLICATE_SUFFIX in added]
@@ -134,5 +134,5 @@ def rises(steps: pd.DataFrame) -> bool:
     return bool((steps.groupby("year")["probability"].diff() > _VISIBLE_CHANGE).any())
 
 
-def end_nodes(paths: list[HeatPath]) -> list[str]:
+def end_nodes(paths: list[PrintedPath]) -> list[str]:
     return [path.route["node"].iloc[-1] for path in paths]
