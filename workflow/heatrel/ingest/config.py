@@ -18,7 +18,7 @@ from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_w
 from heatrel.ingest.guess.headings import IGNORE, recognise, table_named
 from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.project.messages import Finding, InputError, Text
-from heatrel.project.messages.log import Log, perhaps, wording
+from heatrel.project.messages.log import Log, perhaps, table_title, wording
 from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings
 from heatrel.project.tables.inputs import USER_TABLES
 
@@ -151,7 +151,9 @@ def _check_columns(settings: Settings, tree: Tree) -> None:
             if target != IGNORE and not recognise(table, target):
                 hint = perhaps(closest(target, readable_columns(table)))
                 line = tree.line(("columns", name, heading))
-                tree.log.add("unknown_column", line, f"columns.{name}", name=target, table=table, hint=hint)
+                tree.log.add(
+                    "unknown_column", line, f"columns.{name}", name=target, table=table_title(table), hint=hint
+                )
 
 
 def validated(tree: Tree, model: type[Model]) -> Model | None:

@@ -20,7 +20,7 @@ from heatrel.ingest.formats.yaml_tree import Tree, read_tree
 from heatrel.ingest.guess.headings import IGNORE, recognise, table_named
 from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.project.messages import InputError
-from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.messages.log import Log, perhaps, table_title
 from heatrel.project.settings import Group, conflict
 from heatrel.project.spelling import tidy
 from heatrel.project.tables.inputs import READ_TABLES
@@ -183,7 +183,7 @@ def _with_table_checked(entry: SheetReading, place: tuple[str, int], tree: Tree)
         if not is_free and not any(recognise(own, name) for own in tables):
             hint = perhaps(closest(name, [column for own in tables for column in readable_columns(own)]))
             code = "unknown_column" if table in READ_TABLES else "unknown_column.any"
-            tree.log.add(code, tree.line((*place, *location)), name=name, table=table, hint=hint)
+            tree.log.add(code, tree.line((*place, *location)), name=name, table=table_title(table), hint=hint)
     return entry.model_copy(update={"table": table}) if table else entry
 
 

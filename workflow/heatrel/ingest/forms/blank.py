@@ -15,7 +15,7 @@ from heatrel.ingest.forms.settings_form import add_settings_sheet
 from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.guess.vocabulary import GUIDE_SHEET
 from heatrel.ingest.locate import input_files
-from heatrel.project.tables.inputs import USER_TABLES, InputColumn, InputTable
+from heatrel.project.tables.inputs import READ_TABLES, USER_TABLES, InputColumn, InputTable
 
 WORKBOOK = "inputs.xlsx"
 _ADDED_LATER = {"sections": ("pipe",), "sources": ("return_head_m", "operator", "network_length_m")}
@@ -96,7 +96,7 @@ def _add_guide(book: xlsxwriter.Workbook, advice: Sequence[str]) -> None:
         sheet.set_column(i, i, width)
     sheet.write_column(0, 0, advice)
     sheet.write_row(len(advice) + 1, 0, ("Лист", "Столбец", "Обязателен", "Пояснение"), bold)
-    columns = [(table, column) for table in USER_TABLES.values() for column in table.columns]
+    columns = [(table, column) for table in READ_TABLES.values() for column in table.columns]
     for row, (table, column) in enumerate(columns, len(advice) + 2):
         sheet.write_string(row, 0, table.ru if column is table.columns[0] else "", bold)
         sheet.write_row(
@@ -111,7 +111,7 @@ def project_workbook(settings: Mapping[str, Any] | None, tables: Mapping[str, Ro
         _add_guide(book, _ADVICE if settings is None else (_SETTINGS_ADVICE, *_ADVICE))
         if settings is not None:
             add_settings_sheet(book, settings)
-        for table in USER_TABLES.values():
+        for table in READ_TABLES.values():
             _add_sheet(book, table, tables.get(table.name, ()))
     return content.getvalue()
 

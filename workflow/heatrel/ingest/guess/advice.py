@@ -19,7 +19,7 @@ from heatrel.ingest.read.job_names import action_named
 from heatrel.ingest.read.units import without_unit, words
 from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.messages import Text
-from heatrel.project.messages.log import Log, perhaps
+from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
 from heatrel.project.tables.inputs import READ_TABLES, InputColumn
 
@@ -166,7 +166,7 @@ def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, 
             log.add("missing_column.ends", row, "from_node")
             offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
     for column, offer in offers.items():
-        name = Text(column, f"«{adviser.recognise.columns[column].ru}» ({column})")
+        name = Text(column, f"«{adviser.recognise.columns[column].ru}»")
         log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))
 
 
@@ -223,7 +223,7 @@ def report_columns(
             likeness, column = float(fits and not re.search(_OTHER_MEANING["year_laid"], heading.lower())), "year_laid"
         if likeness >= 0.8:
             line = mapping_line(log.table, heading, column)
-            log.add("heading_doubt", row, column, heading=heading, line=line, hint=perhaps(column))
+            log.add("heading_doubt", row, column, heading=heading, line=line)
         elif kind:
             line = mapping_line(log.table, heading, "ignore")
             log.add(f"column_may_matter.{kind}", row, heading=heading, line=line)

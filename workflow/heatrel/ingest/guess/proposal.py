@@ -12,6 +12,7 @@ from heatrel.ingest.guess.tables import FoundSheet
 from heatrel.ingest.guess.vocabulary import lacking
 from heatrel.ingest.read.rows import RowWalk
 from heatrel.ingest.reading import SheetReading
+from heatrel.project.messages import Text
 from heatrel.project.tables.inputs import READ_TABLES
 
 _ROW_NUMBER_RANK = 3
@@ -46,7 +47,8 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
         if stated.header_rows:
             log.add("no_header.stated", stated.header_rows[0])
         elif not grid.is_blank():
-            log.add("no_header", headings=", ".join(column.name for column in table.columns if column.required))
+            needed = [column for column in table.columns if column.required]
+            log.add("no_header", headings=Text(", ".join(c.name for c in needed), "; ".join(c.ru for c in needed)))
         return None
     proposal = Proposal(RowWalk(grid, header, recognise, log), stated)
     guessed: dict[str, Any] = {"columns": {}}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.choices import meanings, only_names_pipe, spelt_out
 from heatrel.ingest.read.job_names import action_named
+from heatrel.project.messages import Text
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import OTHER_WORK, InputColumn
 
@@ -131,6 +132,13 @@ def read_flag(cell: Cell, column: InputColumn) -> Reading:
     raise Refused("bad_flag")
 
 
+def choices_of(column: InputColumn) -> Text:
+    """What a column may hold, for a message."""
+    return Text(
+        ", ".join(f"{value} ({ru})" for value, ru in column.choices.items()), ", ".join(column.choices.values())
+    )
+
+
 def read_choice(cell: Cell, column: InputColumn) -> Reading:
     text = as_text(cell)
     if OTHER_WORK in column.choices:  # a job's name says more than its action, so the rules read it
@@ -145,7 +153,7 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
         return Reading(None)
     # «Надземная, канальная» is two answers, where one is needed.
     if not found or ("overground" in found and len(found) > 1):
-        raise Refused("bad_choice", choices=", ".join(f"{value} ({ru})" for value, ru in column.choices.items()))
+        raise Refused("bad_choice", choices=choices_of(column))
     return Reading(found[0], ("word_read",))
 
 

@@ -18,8 +18,8 @@ from heatrel.ingest.read.cells import UNKNOWN, DateReader, Refused, read_choice,
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
 from heatrel.ingest.read.units import factor
 from heatrel.ingest.rules.objects import Objects, id_column
-from heatrel.project.messages import Finding, Text
-from heatrel.project.messages.log import perhaps
+from heatrel.project.messages import Finding
+from heatrel.project.messages.log import perhaps, table_title
 from heatrel.project.spelling import Speller, fold, one_alphabet
 from heatrel.project.tables.inputs import SETTLED_MARKS
 
@@ -125,7 +125,7 @@ class _Corrector:
             log.add("correction_stale.gone", number, "object", name=cells["object"], hint=hint)
         elif heading is None:
             near = Speller(column.ru for column in draft.table.columns).nearest(cells["column"])
-            table = Text(draft.table.name, draft.table.ru)
+            table = table_title(draft.table.name)
             log.add("bad_correction.column", number, "column", name=cells["column"], table=table, hint=perhaps(near))
         elif found[1:]:
             places = "; ".join(self._objects.described(cells["table"], rows[0]) for rows in found[:10])

@@ -8,6 +8,7 @@ from math import isnan, nan
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.read.cells import choices_of
 from heatrel.ingest.read.choices import spelt_out
 from heatrel.ingest.read.job_names import action_named, diameter_named, length_named
 from heatrel.ingest.rules.placing import Row, by_ends, note_found, places_of, within
@@ -19,7 +20,6 @@ from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK,
 
 _ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
 _SAME_LENGTH = 0.1
-_CHOICES = Text(", ".join(ACTIONS), ", ".join(ACTIONS.values()))
 
 
 def _action_of(text: str) -> tuple[str, bool]:
@@ -45,7 +45,7 @@ def read_actions(measures: Draft) -> None:
             continue
         row["action"], in_words = _action_of(text)
         if not row["action"]:
-            measures.refuse("bad_choice", row["row"], "action", cell=text, choices=_CHOICES)
+            measures.refuse("bad_choice", row["row"], "action", cell=text, choices=choices_of(measures.table["action"]))
         elif in_words:
             row["name"] = row["name"] or text
             said["measure_without_effect" if row["action"] == OTHER_WORK else "word_read"].append(row)

@@ -84,6 +84,11 @@ def finding(code: str, place: Mapping[str, Any] | None = None, **values: Any) ->
     return Finding(codes()[code]["severity"], code.partition(".")[0], wording(code, **values), **(place or {}))
 
 
+def table_title(table: str) -> Text:
+    """What a message calls an input table."""
+    return Text(table, READ_TABLES[table].ru if table in READ_TABLES else table)
+
+
 def perhaps(name: str | None) -> Text:
     """The end of a message that suggests a spelling, if there is one."""
     if not name:

@@ -19,10 +19,10 @@ from heatrel.ingest.whereabouts import located
 from heatrel.project.files import file_hash, remove, write_bytes
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.accepted import mark_of
-from heatrel.project.messages.log import Log, finding, in_order, wording
+from heatrel.project.messages.log import Log, finding, in_order, table_title, wording
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import OTHER_WORK, USER_TABLES
+from heatrel.project.tables.inputs import OTHER_WORK
 from heatrel.project.tables.store import typed
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Record, ends
@@ -163,7 +163,7 @@ class FreshFiles:
         for name in tables:
             inventory.rows[name] = list(map(self._in_fresh_names, inventory.rows[name]))
             if inventory.rows[name]:
-                self.notes.append(wording("actualise.table_carried", table=Text(name, USER_TABLES[name].ru)))
+                self.notes.append(wording("actualise.table_carried", table=table_title(name)))
         inventory.write(
             self._inputs, self._settings.base_year, tables, suffix="-own" * (self._inputs / "measures.csv").exists()
         )

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from heatrel.project.messages import Finding, Text
-from heatrel.project.messages.log import wording
+from heatrel.project.messages.log import table_title, wording
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import ACTIONS, OTHER_WORK, USER_TABLES
+from heatrel.project.tables.inputs import ACTIONS, OTHER_WORK
 from heatrel.versions.diff.pairing import Record
 
 # Findings about what a file holds and the program does not read.
@@ -30,11 +30,11 @@ def table_reminders(project: Project, findings: Sequence[Finding], year: int) ->
     if inputs["sections"]["failures"].notna().any():
         yield wording("actualise.add_counts", year=base_year)
     for name in (name for name in ("failures", "history") if len(inputs[name])):
-        yield wording("actualise.add_year", table=Text(name, USER_TABLES[name].ru))
+        yield wording("actualise.add_year", table=table_title(name))
     for name in ("sections", "consumers", "sources"):
         table, years = inputs[name], range(base_year + 1, year + 1)
         if count := int((table["from_year"].isin(years) | (table["until_year"] + 1).isin(years)).sum()):
-            yield wording("actualise.check_life", table=Text(name, USER_TABLES[name].ru), year=year, count=count)
+            yield wording("actualise.check_life", table=table_title(name), year=year, count=count)
     for finding in (finding for finding in findings if finding.code in _UNREAD):
         place = Text(finding.place("en"), finding.place("ru"))
         yield wording("actualise.left_behind", place=place, message=finding.message)
