@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from heatrel.cli import main
+from heatrel.ingest.reading import load_reading
 from heatrel.project.settings import Settings
 from heatrel.report.compose.volume import compose
 from tests.helpers import BASE, ROOT, heatrel
@@ -42,11 +43,15 @@ def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path, monkeypat
     assert (tmp_path / "Замечания.xlsx").exists()
 
 
-def test_every_setting_in_the_docs_is_valid():
+def test_every_setting_in_the_docs_is_valid(tmp_path):
     samples = [yaml.safe_load(body) for page in PAGES for _, body in fenced(page, "yaml")]
     assert len(samples) > 10
     for sample in samples:
-        Settings.model_validate(BASE | sample)
+        if sample.keys() <= {"tables", "accepted"}:
+            (tmp_path / "reading.yaml").write_text(yaml.safe_dump(sample), encoding="utf-8")
+            load_reading(tmp_path / "config.yaml")
+        else:
+            Settings.model_validate(BASE | sample)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())

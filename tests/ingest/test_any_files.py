@@ -235,3 +235,9 @@ def test_a_programme_with_its_years_across(town, head):
 def test_the_time_of_mending_may_be_a_time_of_day(town, cells, hours):
     town.load(failures="Дата;Время;Время устранения\n10.01.2023;11:00;{}\n11.01.2023;20:00;{}".format(*cells))
     assert town.column("failures", "restore_h") == hours
+
+
+def test_a_source_finds_its_node_however_that_is_spelled(town):
+    rows = ["ТЭЦ;А;9;0,1;2000", "Котельная №1;Б;9;0,1;2000", "кот. 2;В;9;0,1;2000"]
+    town.load(sections="\n".join([HEAD, *rows]), sources="Источник\nТЭЦ\nКотельная №1\nКотельная № 2")
+    assert sorted(town.column("sources", "node")) == ["Котельная №1", "ТЭЦ", "кот. 2"]

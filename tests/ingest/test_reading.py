@@ -210,3 +210,13 @@ def test_the_town_of_two_utilities_is_read_as_it_was_handed_over(tmp_path, year,
     assert figures == pytest.approx(totals, abs=1e-3)
     assert set(log["source"]) == {""}
     assert read["measures"]["cost"].sum() == pytest.approx(143_300_000)
+
+
+def test_a_saved_reading_does_not_hide_next_years_dismantled_ring(town):
+    ring = ["4", "Котельная", "ТК-3", 500, 0.1, 2010]
+
+    def passport(state):
+        return as_csv([[*CORE, "Статус"], *([*row, "на балансе"] for row in ROWS), [*ring, state]])
+
+    save_reading(town.write(sections=passport("на балансе")))
+    assert town.load(sections=passport("демонтирован")).column("sections", "until_year")[-1] == 2023

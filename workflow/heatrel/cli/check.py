@@ -1,6 +1,8 @@
 """`heatrel check`: what was understood of the inputs, and every finding in them, in one run."""
 
 import argparse
+import atexit
+import gc
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -92,6 +94,8 @@ def examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
 
 
 def run(args: argparse.Namespace) -> int:
+    gc.set_threshold(100_000, 10)  # reading makes many small objects and little garbage
+    atexit.register(gc.freeze)
     from heatrel.ingest.forms.summary import summary_of
 
     log = Log()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -10,6 +11,7 @@ from heatrel.ingest import limits
 from heatrel.project.messages.log import Log
 
 CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "CP866", "koi8_r": "KOI8-R"}
+_WEIGHED_WORDS = 5000
 _WIDE = ["utf_16_le", "utf_16_be", "utf_32_le"]
 # Common letters of UTF-8, as each of the code pages shows them.
 _HALF_UTF8 = re.compile("(?:Р[ўљ°µѕЅё]|╨[вЪ░╡╛╜╕]|п[╒╟╣╬╫╦]){2}")
@@ -33,7 +35,8 @@ def encoding_of(content: bytes) -> str:
     A table is mostly figures, which say nothing of its code page, so only its Russian words are weighed.
     """
     is_wide = b"\0" in content[:200]
-    sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff]+", content)))
+    words = (found[0] for found in islice(re.finditer(rb"[\x80-\xff]+", content), _WEIGHED_WORDS))
+    sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(words))
     pages = _WIDE if is_wide else ["utf_8", *CODE_PAGES]
     found = from_bytes(sample, cp_isolation=pages, threshold=100, preemptive_behaviour=False)
     # What is valid UTF-8 is that. In a few words the code pages may tie, and Windows' is by far the commonest.

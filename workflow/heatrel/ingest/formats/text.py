@@ -58,7 +58,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: 
     if not separator:
         separator = declared[1] if declared and declared[1] not in '" ' else _separator(text, count_headings)
     rows: list[list[Cell]] = [[]] if declared else []
-    quoted, width = '"' in text, 1
+    quoted, guarded, width = '"' in text, "'" in text, 1
     try:
         for record in _records(text, separator):
             if len(record) > width or len(rows) % 10_000 == 1:
@@ -67,7 +67,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: 
             # A quote that is never closed swallows the rows below it.
             if quoted and any(_holds_rows(cell, separator, width) for cell in record if "\n" in cell or "\r" in cell):
                 raise log.refusal("open_quote", len(rows) + 1)
-            rows.append([unguarded(cell).strip() for cell in record])
+            rows.append(list(map(str.strip, map(unguarded, record) if guarded else record)))
     except csv.Error:
         raise log.refusal("open_quote", len(rows) + 1) from None
     return Grid(rows, separator=separator, encoding=encoding or encoding_of(content))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from heatrel.ingest.draft import RawColumn
-from heatrel.ingest.formats.grid import Cell, Moment, as_text
+from heatrel.ingest.formats.grid import Cell, Grid, Moment, as_text
 from heatrel.ingest.guess.advice import mapping_line, mostly
 from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recogniser, completed, target_of
 from heatrel.ingest.guess.vocabulary import REMARK
@@ -15,7 +15,7 @@ from heatrel.ingest.read.outage_times import holds_date, is_later_clock
 from heatrel.ingest.read.rows import Block, rough_number
 from heatrel.ingest.read.units import UNITS, is_money, money_unit, without_unit, words
 from heatrel.ingest.read.year_ranges import year_heading
-from heatrel.ingest.rules.idle import may_say_idle
+from heatrel.ingest.rules.idle import may_say_idle, tells_state
 from heatrel.ingest.rules.outlets import ON_A_PIPE
 from heatrel.ingest.rules.pipe_kinds import may_name_pipes
 from heatrel.project.messages.log import Log
@@ -67,15 +67,16 @@ def _means_otherwise(source: Source, log: Log) -> bool:
 class ColumnGuess:
     """The proposal for the columns under one header."""
 
-    def __init__(self, block: Block, recognise: Recogniser, nodes: Nodes, has_short_names: bool, log: Log) -> None:
+    def __init__(self, block: Block, recognise: Recogniser, nodes: Nodes, grid: Grid, log: Log) -> None:
         self.block, self.recognise, self.table, self.nodes, self.log = block, recognise, recognise.table, nodes, log
+        self.is_drawn = bool(grid.shapes)
         self.found: dict[str, list[Source]] = {}
         """By column: where it is read from."""
         self.unread: list[Source] = []
         """The filled columns that mean nothing, and that the reading does not ignore."""
         for place, (stack, cells) in enumerate(zip(block.header.stacks, block.columns, strict=True)):
             text, heading = tidy(block.header.texts[place]), block.header.headings[place]
-            if not heading and has_short_names and (heading := completed(self.table, text)):
+            if not heading and grid.has_short_names and (heading := completed(self.table, text)):
                 log.add("heading_cut", column=heading.column, heading=text, line=mapping_line(self.table, text, "…"))
             for meant in recognise.stated(stack, place) or [heading or Heading(text, "")]:
                 self._add(Source(meant, cells, place))
@@ -140,6 +141,7 @@ class ColumnGuess:
         if "node" in self.found:
             return
         own = [source for name in ("name", self.table.removesuffix("s")) if (source := self.first(name))]
+        own *= self.is_drawn or self.table != "sources"  # a rule finds a source's node, whatever its spelling
         worded = [source for source in self.unread if not all(map(rough_number, source.cells[:_TRIED_ROWS]))]
         for source in [*own, *worded]:
             if mostly([fold(tidy(as_text(cell))) in self.nodes() for cell in source.cells[:_TRIED_ROWS]]):
@@ -248,8 +250,13 @@ class ColumnGuess:
         by_place: dict[int, list[Heading]] = {}
         for source in (source for sources in self.found.values() for source in sources):
             by_place.setdefault(source.place, []).append(replace(source.heading, text=self.raw(source).heading))
-        for place, (text, cells) in enumerate(zip(self.block.header.texts, self.block.columns, strict=True)):
+        # A column of states that shows nothing idle now may do so next year, when a saved reading still holds.
+        unread = self.unread if REMARK in self.recognise.columns else ()
+        states = {source.place for source in unread if tells_state(source.heading.text)}
+        for place, cells in enumerate(self.block.columns):
             if place in by_place:
                 yield place, [target_of(self.table, heading) for heading in by_place[place]]
-            elif any(cell != "" for cell in cells) and (text or cells):
+            elif place in states:
+                yield place, [REMARK]
+            elif any(cell != "" for cell in cells):
                 yield place, [IGNORE]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from heatrel.ingest.draft import RawColumn
+from heatrel.ingest.formats.encoding import CODE_PAGES
 from heatrel.ingest.guess.advice import report_columns
 from heatrel.ingest.guess.columns import ColumnGuess, Nodes
 from heatrel.ingest.guess.headings import heading_place
@@ -53,7 +54,7 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
     proposal = Proposal(RowWalk(grid, header, recognise, log), stated)
     guessed: dict[str, Any] = {"columns": {}}
     for block in proposal.layout.blocks:
-        guess = ColumnGuess(block, recognise, nodes, grid.has_short_names, log)
+        guess = ColumnGuess(block, recognise, nodes, grid, log)
         guessed = guess_rows(guess, stated.model_fields_set) | guessed
         _add_columns(guessed["columns"], guess)
         if not any(block is other for other in proposal.layout.blocks_to_read):
@@ -67,7 +68,7 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
             found -= {"section"}
         row = grid.number(block.header.first) or None
         proposal.unread += report_columns(unread, found, missing, recognise, row, log, nodes)
-    if grid.encoding:
+    if grid.encoding in CODE_PAGES:
         guessed["encoding"] = grid.encoding.replace("_", "-")
     if grid.number(header.first) and not grid.table_starts and not grid.has_short_names:
         guessed["header_rows"] = grid.number(header.first), grid.number(header.last)

@@ -176,11 +176,3 @@ class Plane:
             transformed(shapely.points(np.reshape(points, (-1, 2))), self.projection, self.system)
         )
         return [(x, y) for x, y in (own if self.system == self.projection else own.round(9)).tolist()]
-
-
-def metres_per_degree(latitude: float) -> Point:
-    """Eastwards and northwards, on the WGS 84 ellipsoid."""
-    step = 1e-4
-    east = _EARTH.inv(0, latitude, step, latitude)[2]
-    north = _EARTH.inv(0, latitude - step / 2, 0, latitude + step / 2)[2]
-    return east / step, north / step

@@ -11,7 +11,6 @@ from heatrel.project.settings import Gis
 from heatrel.project.tables.store import from_records
 
 _KEY = ["system", "node"]
-JOIN_M = Gis().join_m
 
 
 def _measure(draft: Draft) -> None:

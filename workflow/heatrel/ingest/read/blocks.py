@@ -56,7 +56,7 @@ _INCIDENTAL = {
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
-_NOT_APPLICABLE = re.compile(r"(?i)#N/A|#Н/Д|[хx]")
+_NOT_AVAILABLE = ("#N/A", "#Н/Д")
 _NO_FIGURE = re.compile(r"нет|отсутству\w+")
 """In a column of figures, dates or kinds these too say that there is none."""
 
@@ -93,6 +93,7 @@ class BlockReader:
         """`has_points`: commas part the cells, so a decimal mark is a point unless the cells show otherwise."""
         self.numbers, self.sources, self.draft = numbers, sources, draft
         self.columns = readable_columns(draft.log.table)
+        self.zero_is_blank = {name for name in sources if self._zero_is_blank(self.columns[name])}
         numeric = (name for name in sources if _is_number(self.columns[name]))
         self.habits = {name: Habits.of(set(sources[name].cells)) for name in numeric}
         self.table_habits = reduce(or_, self.habits.values(), Habits())
@@ -118,27 +119,22 @@ class BlockReader:
         return from_database and (_is_number(column) or column.name == "laying") and column.name not in _ZERO_IS_A_VALUE
 
     def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:
-        is_figure = _is_number(column) or column.form == "choice"
-        if (
-            is_figure
-            and not isinstance(cell, float)
-            and not column.required
-            and _NOT_APPLICABLE.fullmatch(as_text(cell))
-        ):
-            return Reading(None, ("no_data",))
-        if isinstance(cell, Unreadable):
+        if isinstance(cell, Unreadable) and (column.required or cell.text not in _NOT_AVAILABLE):
             raise Refused(cell.code)
         if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:
             raise Refused("cell_too_long", limit=limits.CELL_CHARACTERS)
         if cell == "":
             return Reading(None)
-        if self._zero_is_blank(column) and _UNSET.fullmatch(as_text(cell)):
+        if isinstance(cell, Unreadable):
+            return Reading(None, ("no_data",))
+        if column.name in self.zero_is_blank and _UNSET.fullmatch(as_text(cell)):
             return Reading(None, ("no_data",))
         if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit():
             mark, is_name = one_alphabet(tidy(cell)), column.kind == "text" and column.form not in ("choice", "date")
             is_none = mark in DASH or (not is_name and column.kind != "flag" and _NO_FIGURE.fullmatch(mark))
             if is_none and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
                 return Reading(0.0, ("dash_as_zero",) * (column.kind != "flag"))
+            is_none = is_none or (mark == "х" and not (is_name or column.required or column.kind == "flag"))
             # NA, НС or None can be a real name.
             may_be_name = is_name and (column.form == "node" or len(mark) < 5) and mark.replace("/", "").isalpha()
             if (is_none or UNKNOWN.fullmatch(mark)) and not (may_be_name and mark != "н/д"):

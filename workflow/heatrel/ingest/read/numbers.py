@@ -43,16 +43,16 @@ class Habits:
 
     @classmethod
     def of(cls, cells: Iterable[Cell]) -> "Habits":
-        habits = cls()
+        habits, known = cls(), ""
         for cell in cells:
-            if not isinstance(cell, str) or cell.isdigit() or _TWO_WAYS.fullmatch(cell):
+            if not isinstance(cell, str) or cell.replace(known, "", 1).isdigit() or _TWO_WAYS.fullmatch(cell):
                 continue
             digits = cell.lstrip("-+−").replace("\xa0", " ")
             if grouped := _GROUPED.fullmatch(digits):
                 habits.thousands.add(grouped[1])
                 habits.decimal.update(grouped[2] or "")
             elif decimal := _DECIMAL.fullmatch(digits):
-                habits.decimal.add(decimal[1])
+                habits.decimal.add(known := decimal[1])
         return habits
 
     def __or__(self, other: "Habits") -> "Habits":

@@ -116,6 +116,7 @@ class RowWalk:
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
         self._headings, self._width = header.headings, len(header.texts)
+        self._has_outline = self.recognise.table == "measures"
         self._top_row = self.grid.rows[header.first]
         self._after_header = True
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
@@ -153,9 +154,7 @@ class RowWalk:
             self._keep(row, number)
         elif index in self.grid.captions:
             self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
-        elif (filled in self._header_rows or self._repeats_with_slips(row, filled)) and not self._starts_other_header(
-            index
-        ):
+        elif (filled in self._header_rows or self._has_slips(row, filled)) and not self._starts_other_header(index):
             self._skipped["repeated_header"].append(number)
             self._after_header = True
         elif (after_header or filled[0] in ("1", 1.0)) and self._is_numbering(index, filled, after_header):
@@ -164,6 +163,8 @@ class RowWalk:
             self._skipped["title_skipped"].append(number)
         elif self._is_total(row, filled):
             self._skipped["total_skipped"].append(number)
+        elif len(filled) == len(row) > 1 and is_numeric(filled[-1]) and not (after_header or self._has_outline):
+            self._keep(row, number)  # whatever else a row may be, it has a gap or ends in words
         elif self._is_signature(filled):
             self._skipped["title_skipped"].append(number)
         elif self._heads_a_group(index, filled):
@@ -181,7 +182,7 @@ class RowWalk:
             self._keep(row, number)
         return index
 
-    def _repeats_with_slips(self, row: list[Cell], filled: list[Cell]) -> bool:
+    def _has_slips(self, row: list[Cell], filled: list[Cell]) -> bool:
         """Whether a row is the header typed again, a letter or two off, and in the same units."""
         if filled[0] not in self._top_row and filled[-1] not in self._top_row:
             return False
@@ -201,15 +202,13 @@ class RowWalk:
         row, below = self.grid.rows[index], self.grid.rows[index + 1 : index + 2]
         if len(filled) < 2 or not below or not below[0]:
             return False
-        if self.recognise.table != "measures" and (
-            "" not in row or all(row[i:] and row[i] != "" for i in self._needed_columns)
-        ):
+        if not self._has_outline and ("" not in row or all(row[i:] and row[i] != "" for i in self._needed_columns)):
             return False
         own, next_one = as_text(row[0]), as_text(below[0][0])
         is_parent = _OUTLINE_NUMBER.fullmatch(own) and _OUTLINE_NUMBER.fullmatch(next_one)
         if not is_parent or not next_one.startswith(f"{own.rstrip('.')}.1") or is_numeric(filled[1]):
             return False
-        return self.recognise.table == "measures" or 2 * len(filled) <= sum(cell != "" for cell in below[0]) + 2
+        return self._has_outline or 2 * len(filled) <= sum(cell != "" for cell in below[0]) + 2
 
     def _starts_other_header(self, index: int) -> bool:
         """Whether a row that repeats the top of the header has other units or subheadings below it."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
@@ -19,6 +20,7 @@ class Unit:
     factor: float
 
 
+@lru_cache(maxsize=20_000)
 def words(text: str) -> tuple[str, ...]:
     """The words and numbers of a heading, in one case and one alphabet."""
     text = re.sub(r"(?<=[а-я])-\s*\n\s*(?=[а-я])", "", text)  # a word broken across two lines

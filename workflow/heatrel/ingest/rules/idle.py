@@ -85,9 +85,14 @@ def _idle_cells(column: RawColumn, table: str) -> dict[Cell, str]:
 
 
 def may_say_idle(column: RawColumn, table: str) -> bool:
-    """Whether a column says that some row is idle, or is where next year's file would say so."""
-    heading = column.heading.lower()
-    return bool(_REMARK_HEADING.search(heading) or _MODE_HEADING.fullmatch(heading) or _idle_cells(column, table))
+    return bool(_MODE_HEADING.fullmatch(column.heading.lower()) or _idle_cells(column, table))
+
+
+def tells_state(heading: str) -> bool:
+    """Whether a column is where a file would say that a row is idle."""
+    return any(
+        words.search(heading.lower()) for words in (_STATE_HEADING, _REMARK_HEADING, _IN_USE_HEADING, _ENDED_HEADING)
+    )
 
 
 def read_remarks(frame: pd.DataFrame, remarks: Sequence[RawColumn], table: str) -> None:

@@ -174,8 +174,9 @@ def _read_node_marks(drafts: Drafts) -> None:
     """«ТК-1 обр» and «ТК-1 (ГВС)» are the node ТК-1 on another pipe. «Бойлерная ГВС» is just a name."""
     sections = drafts["sections"]
     names = sections.distinct("from_node") | sections.distinct("to_node")
-    marks = {name: (name[: m.start()], pipe_named(m[1])) for name in names if (m := _NODE_MARK.search(name))}
-    places = Counter(fold(marks[name][0] if name in marks else name) for name in names)
+    marked = (name for name in names if not name[-2:].isdigit() and name[-2:-1] != "-")
+    marks = {name: (name[: m.start()], pipe_named(m[1])) for name in marked if (m := _NODE_MARK.search(name))}
+    places = Counter(fold(marks[name][0] if name in marks else name) for name in (names if marks else ()))
     marks = {name: mark for name, mark in marks.items() if places[fold(mark[0])] > 1} or _mirrored(sections, names)
     if not marks:
         return
