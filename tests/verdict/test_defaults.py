@@ -8,10 +8,12 @@ import pytest
 from pytest import approx
 
 from heatrel.assess.checks.norms import CHECKS
+from heatrel.assess.pipeline import assess
 from heatrel.assess.vital import is_vital_by_name
+from heatrel.ingest.load import load_project
 from heatrel.project.messages import InputError
 from heatrel.project.messages.checks import blocks
-from tests.helpers import CLIMATE, pipe
+from tests.helpers import CLIMATE, pipe, write_project
 from tests.hydraulics.towns import in_system, together
 from tests.statistics.towns import record, yearly
 from tests.verdict.towns import BY_SECTION, SOURCE, checks, home, results_of, verdict
@@ -377,3 +379,25 @@ def test_the_grade_follows_the_data_and_leaves_the_status_alone():
 def test_every_check_has_its_test_and_its_words():
     assert [*CHECKS, "data", "record"] == list(blocks("check"))
     assert all({"title", "says", "does"} <= block.keys() for block in blocks("cause").values())
+
+
+def read_town(folder, **tables):
+    town = {"sections": [pipe(1, "S", "a")], "sources": [SOURCE], "consumers": [home("a")]} | tables
+    return assess(*load_project(write_project(folder, {}, **town))).results
+
+
+def test_a_substation_that_stands_for_its_source_cannot_pass(tmp_path):
+    assert checks(read_town(tmp_path), "К")["status"]["overall"] == "met"
+    found = checks(read_town(tmp_path, sources=[SOURCE | {"source": "ЦТП-1"}]), "ЦТП-1")
+    assert (found["status"]["overall"], found["cause"]["data"]) == ("uncertain", "feeder")
+
+
+@pytest.mark.parametrize(("age", "year"), [(40, 1986), (5, 2010), (17, 2010)])
+def test_where_the_age_and_the_year_disagree_the_pipe_is_the_older(tmp_path, age, year):
+    assert read_town(tmp_path, sections=[pipe(1, "S", "a", age_years=age)])["sections"]["year_laid"].item() == year
+
+
+@pytest.mark.parametrize(("outer_m", "bore_m"), [(0.159, 0.15), (0.325, 0.3), (0.063, 0.063)])
+def test_an_outer_diameter_is_not_taken_for_the_bore(tmp_path, outer_m, bore_m):
+    sections = [pipe(1, "S", "a", diameter_m=None, outer_diameter_m=outer_m)]
+    assert read_town(tmp_path, sections=sections)["sections"]["diameter_m"].item() == bore_m

@@ -85,11 +85,12 @@ def not_given(study: Study) -> dict[str, Flags]:
         "loads": _lacks_loads,
         "head": lambda system: system.rows("normal_heads")["lacks_head"][0],
     }
-    systems = list(examined(study))
+    systems, assumed = list(examined(study)), study.tables["assumptions"]
     return {name: np.array([bool(test(own)) for own in systems]) for name, test in tests.items()} | {
+        "feeder": _by_system(study, (assumed["code"] == "substation_as_source").groupby(assumed["system"]).any()),
         "coverage": _by_system(study, ~meets(coverage(study).fillna(1), LEAST_COVERAGE)),
         "excluded": _excluded(study),
-        "climate": np.full(len(systems), study.tables["assumptions"]["code"].isin(_DOUBTFUL_CLIMATE).any()),
+        "climate": np.full(len(systems), assumed["code"].isin(_DOUBTFUL_CLIMATE).any()),
     }
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from heatrel.ingest.draft import Draft, Drafts, node_columns
 from heatrel.ingest.guess.vocabulary import stand_ins
 from heatrel.ingest.rules.schedules import settle_schedules
+from heatrel.method.sizes import nominal_mm
 from heatrel.project.messages import split_row
 from heatrel.project.spelling import DASHES, fold
 
@@ -110,7 +111,9 @@ def _diameters(draft: Draft) -> None:
         differs = (frame["return_diameter_m"] - frame["diameter_m"]).abs() > 1e-9
         draft.log.add_rows("return_diameter", draft.rows(differs), "diameter_m")
     _fill(draft, "diameter_m", frame["nominal_diameter_m"], "nominal_diameter" * is_pipe)
-    _fill(draft, "diameter_m", frame["outer_diameter_m"], "outer_diameter" * (draft.log.table != "failures"))
+    outer_m = frame["outer_diameter_m"]
+    bore_m = np.fmin(outer_m, outer_m.map(nominal_mm, na_action="ignore") / 1000)
+    _fill(draft, "diameter_m", bore_m, "outer_diameter" * (draft.log.table != "failures"))
 
 
 def _years(draft: Draft, base_year: int) -> None:
@@ -121,7 +124,9 @@ def _years(draft: Draft, base_year: int) -> None:
     draft.log.add_rows("year_relaid", draft.rows(relaid), "year_laid")
     draft.log.add_rows("relaying_ahead", draft.rows(frame["year_relaid"] > base_year), "year_laid")
     by_age = base_year - frame["age_years"]
-    draft.log.add_rows("age_conflict", draft.rows(~relaid & ((by_age - frame["year_laid"]).abs() > 1)), "age_years")
+    conflicts = ~relaid & ((by_age - frame["year_laid"]).abs() > 1)
+    draft.log.add_rows("age_conflict", draft.rows(conflicts), "age_years")
+    frame.loc[conflicts, "year_laid"] = np.fmin(frame["year_laid"], np.floor(by_age))
     # A year that another column gives is known, whatever range was written for it.
     frame.loc[relaid | (frame["year_laid"].isna() & by_age.notna()), ["earliest_year", "latest_year"]] = np.nan
     _fill(draft, "year_laid", by_age)

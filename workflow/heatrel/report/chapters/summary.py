@@ -225,7 +225,10 @@ def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, 
 
 
 def by_grade(assessed: Assessed) -> list[Row]:
-    """Each grade of the data that some system has, the lowest first, with those `systems` and all their `reasons`."""
+    """Each grade of the data that some system has, the lowest first, with those `systems` and the `reasons` of any.
+
+    `shared` says whether each of the systems has all of these reasons.
+    """
     table, found = assessed.results["data_grades"], []
     for grade in ("low", "medium", "high"):
         if len(own := pick(table, grade=grade)):
@@ -234,6 +237,7 @@ def by_grade(assessed: Assessed) -> list[Row]:
                 {
                     "grade": grade,
                     "systems": own["system"].tolist(),
+                    "shared": own["reasons"].nunique() == 1,
                     "reasons": [name for name in blocks("reason") if name in reasons],
                 }
             )
