@@ -220,3 +220,8 @@ def test_a_saved_reading_does_not_hide_next_years_dismantled_ring(town):
 
     save_reading(town.write(sections=passport("на балансе")))
     assert town.load(sections=passport("демонтирован")).column("sections", "until_year")[-1] == 2023
+
+
+def test_headings_that_are_blank_repeated_or_end_in_a_number_are_saved_apart(town):
+    rows = [[*CORE, "Код", "Код", "", "Источник данных [3]"], *([*row, 1, 2, 3, 4] for row in ROWS)]
+    assert_saving_changes_nothing(town.write(sections=as_csv(rows)))

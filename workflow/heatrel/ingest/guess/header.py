@@ -33,11 +33,11 @@ class Header:
 
     @cached_property
     def keys(self) -> list[str]:
-        """What a reading calls each column: its heading, with its number if that is blank or not the only one."""
+        """What a reading calls each column: its heading, with its number if that alone could be mistaken."""
         texts = list(map(tidy, self.texts))
         counts = Counter(words(text) or text for text in texts)
         return [
-            text if text and counts[words(text) or text] == 1 else f"{text} [{number}]".lstrip()
+            text if text[-1:] not in "]" and counts[words(text) or text] == 1 else f"{text} [{number}]".lstrip()
             for number, text in enumerate(texts, 1)
         ]
 

@@ -1,7 +1,8 @@
 """Proposing what a sheet's codes stand for, and which of its rows are objects."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import compress, groupby
 from typing import Any
 
 from heatrel.ingest.formats.grid import Moment, as_text
@@ -14,10 +15,13 @@ from heatrel.project.spelling import tidy
 _PLANNED = re.compile(r"(?<!не)(?<!не )(?<!не-)\bпланов|\bппр\b|профилакт|по графику|(?<!un)planned|\bscheduled")
 _FAILED = re.compile(r"авари|поврежд|отказ|инцидент|порыв|свищ|теч[ьи]|утечк|разрыв|испытан|опрес|failure|leak|burst")
 _TESTS = re.compile(r"опрес+ов|испытан|\bги\b")
-_EVENT_ID = re.compile(r"(?i)(№|номер|код|\bid\b).*(заявк|отключен|инцидент|событи|авари|нарушени|карточк)")
+_KIND_HEADING = re.compile(r"(?i)вид|тип|категори|характер|причин|признак|статус|kind|type|cause")
+_CLOCK = re.compile(r"[ T](?!0?0:00)\d\d?:\d\d")
+_TICKET = re.compile(r"(?i)(№|номер|\bid\b).*(заявк|отключен|инцидент|событи|авари|нарушени|карточк)")
 _EVENT = ("date", "off_time", "restore_h", "on_date", "on_time", "system", "source", "fed_by", "section", "from_node",
           "to_node", "pipe", "cause", "diameter_m", "nominal_diameter_m")  # fmt: skip
 _MOST_KINDS = 200
+_MOST_STAGE_DAYS = 3
 _NAMED_ONCE = {"consumers": ("section", "source"), "sections": ("source",)}
 """The columns that a table may fill in only on the first row of a group."""
 
@@ -43,59 +47,56 @@ def _codes(guess: ColumnGuess) -> dict[str, dict[str, str]]:
     return values
 
 
+def _planned_in(heading: str, texts: list[str]) -> list[str]:
+    """The values of a column that mark a planned outage. A planned repair still mends a failure."""
+    if re.fullmatch(r"(?i)(планов\w+|planned)( отключение)?\??", heading):
+        return [text for text in texts if text.lower() in ("да", "yes", "true", "+")]
+    if not _KIND_HEADING.match(heading) or re.search("(?i)ремонт|работ|устранен", heading):
+        return []
+    return [text for text in texts if _PLANNED.search(text.lower()) and not _FAILED.search(text.lower())]
+
+
 def _planned_outages(guess: ColumnGuess) -> dict[str, list[str]]:
     """A log may list the planned outages among the failures."""
-    dropped, keys = {}, guess.block.header.keys
+    dropped = {}
     for source in [*guess.unread, *guess.found.get("cause", ())]:
-        planned = [
-            text for text in _texts(source) if _PLANNED.search(text.lower()) and not _FAILED.search(text.lower())
-        ]
-        is_kind: object = re.match(
-            r"(?i)вид|тип|категори|характер|причин|признак|статус|kind|type|cause", keys[source.place]
-        )
-        if re.fullmatch(r"(?i)(планов\w+|planned)( отключение)?\??", keys[source.place]):
-            planned, is_kind = [text for text in _texts(source) if text.lower() in ("да", "yes", "true", "+")], True
-        if planned and is_kind and not re.search("(?i)ремонт|работ|устранен", keys[source.place]):
-            dropped[keys[source.place]] = planned
-            rows = [
-                row
-                for row, cell in zip(guess.block.numbers, source.cells, strict=True)
-                if tidy(as_text(cell)) in planned
-            ]
-            guess.log.add_rows("planned_outages", rows, heading=keys[source.place], cell=planned[0])
+        heading = guess.block.header.keys[source.place]
+        if planned := _planned_in(heading, _texts(source)):
+            dropped[heading] = planned
+            rows = compress(guess.block.numbers, (tidy(as_text(cell)) in planned for cell in source.cells))
+            guess.log.add_rows("planned_outages", list(rows), heading=heading, cell=planned[0])
             guess.unread = [other for other in guess.unread if other is not source]
     return dropped
+
+
+def _repeats(sources: list[Source]) -> list[bool]:
+    """Which rows agree with another under all of some headings, the first of which is filled in."""
+    rows = zip(*(source.cells for source in sources), strict=True)
+    events = [tuple((cell, getattr(cell, "hours", 0)) for cell in row) for row in rows]
+    counts = Counter(event for event in events if event[0][0] != "")
+    return [counts[event] > 1 for event in events]
+
+
+def _by_ticket(tickets: Source, dates: Source) -> list[Source]:
+    """Numbers may start anew each year, so the date counts too, unless a ticket's stages each have their own."""
+    days = defaultdict(set)
+    for ticket, date in zip(tickets.cells, dates.cells, strict=True):
+        days[ticket].add(as_text(date)[:10])
+    runs = [ticket for ticket, _ in groupby(tickets.cells) if ticket != ""]
+    is_one_repair = len(runs) == len(set(runs)) and all(len(days[ticket]) <= _MOST_STAGE_DAYS for ticket in runs)
+    return [tickets] if is_one_repair and _repeats([tickets]) != _repeats([tickets, dates]) else [tickets, dates]
 
 
 def _one_event(guess: ColumnGuess) -> list[str]:
     """A log may have a row for each stage of a repair, or for each building that an outage left cold."""
     keys, dates = guess.block.header.keys, guess.first("date")
-
-    def repeats(sources: list[Source]) -> list[int]:
-        events = list(zip(*(source.cells for source in sources), strict=True))
-        events = [tuple((cell, getattr(cell, "hours", 0)) for cell in event) for event in events]
-        counts = Counter(event for event in events if event[0][0] != "")
-        return [row for row, event in zip(guess.block.numbers, events, strict=True) if counts[event] > 1]
-
-    if dates is None:
+    tickets = next((own for own in guess.unread if _TICKET.search(keys[own.place]) and any(_repeats([own]))), None)
+    if dates is None or not (tickets or "address" in guess.found):
         return []
-    # Numbers may start anew each year, so rows of one number are one event only if they stand together.
-    ids = [own for own in guess.unread if _EVENT_ID.search(keys[own.place])][:1]
-    runs = (
-        [cell for cell, above in zip(ids[0].cells, ("", *ids[0].cells), strict=False) if "" != cell != above]
-        if ids
-        else []
-    )
-    event = [source for name in _EVENT if (source := guess.first(name))]
-    if ids and repeats(ids):
-        event = ids if len(runs) == len(set(runs)) else [*ids, dates]
-    elif "address" not in guess.found:
-        return []
-    headings, rows = [keys[source.place] for source in event], repeats(event)
-    is_timed = "off_time" in guess.found or any(
-        isinstance(cell, Moment) or ":" in as_text(cell) for cell in dates.cells
-    )
-    if event[0] is dates and not is_timed:
+    event = _by_ticket(tickets, dates) if tickets else [own for name in _EVENT if (own := guess.first(name))]
+    headings, rows = [keys[source.place] for source in event], list(compress(guess.block.numbers, _repeats(event)))
+    clocks = (isinstance(cell, Moment) or _CLOCK.search(as_text(cell)) for cell in dates.cells)
+    if not (tickets or any(clocks) or ((off := guess.first("off_time")) and all(cell != "" for cell in off.cells))):
         guess.log.add_rows("one_event.perhaps", rows * ("restore_h" in guess.found), headings=", ".join(headings))
         return []
     guess.log.add_rows("one_event", rows, headings=", ".join(headings))

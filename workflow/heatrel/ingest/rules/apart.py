@@ -1,13 +1,18 @@
 """Networks that are separate though their nodes have the same names, as each boiler house has its ТК-1."""
 
 from collections import Counter, defaultdict
-from itertools import product
+from collections.abc import Iterable
+from itertools import compress, product
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.read.joining import part_numbers
 from heatrel.ingest.rules.outlets import SourceNames, sources_of_parts
 from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.tables.store import natural_key
+
+Node = tuple[int, str]
+"""A sheet or a stretch of rows, and a name in it."""
+Fed = dict[int, set[str]]
 
 
 def _restarts(sections: Draft, sources: Draft) -> list[int] | None:
@@ -34,6 +39,23 @@ def _restarts(sections: Draft, sources: Draft) -> list[int] | None:
     return numbers if max(pairs.values()) > 1 or sum(count > 1 for count in passed.values()) > 1 else None
 
 
+def _sources_of_pieces(drafts: Drafts, numbers: list[int], piece: dict[Node, int], named: set[Node]) -> Fed:
+    """The sources, or their systems, that stand on each connected piece whose rows name no system."""
+    sections, sources = drafts["sections"], drafts["sources"]
+    labels = dict(zip(numbers, sources_of_parts(sections, SourceNames(sources.distinct("source"))), strict=True))
+    fed: Fed = defaultdict(set)
+    for (node, system, source), (number, label) in product(sources.each("node", "system", "source"), labels.items()):
+        # Several boiler houses may each be just «Котельная» on their own sheets.
+        is_another = label not in ("", source) and source in labels.values()
+        if (number, node) in piece and (number, node) not in named and not is_another:
+            fed[piece[number, node]].add(system or source)
+    return dict(fed)
+
+
+def _joined(names: Iterable[str]) -> str:
+    return ", ".join(sorted(names, key=natural_key))
+
+
 def keep_networks_apart(drafts: Drafts) -> None:
     """Sheets, or stretches of rows, that each start from a source of their own are systems, though each has a ТК-1."""
     sections, sources = drafts["sections"], drafts["sources"]
@@ -45,35 +67,22 @@ def keep_networks_apart(drafts: Drafts) -> None:
     if numbers is None:
         return
     # Each connected piece of a sheet is looked at alone, since one export may hold several networks.
-    edges = [
-        ((number, a), (number, b))
-        for number, (a, b) in zip(numbers, sections.each("from_node", "to_node"), strict=True)
-    ]
-    piece = connected_parts(edges)
-    labels = dict(zip(numbers, sources_of_parts(sections, SourceNames(sources.distinct("source"))), strict=True))
-    named = {
-        (number, node) for number, own, ends in zip(numbers, blank, edges, strict=True) if not own for _, node in ends
-    }
-    fed: dict[int, set[str]] = defaultdict(set)
-    for (node, system, source), number in product(sources.each("node", "system", "source"), labels):
-        # Several boiler houses may each be just «Котельная» on their own sheets.
-        is_another = labels[number] not in ("", source) and source in labels.values()
-        if (number, node) in piece and (number, node) not in named and not is_another:
-            fed[piece[number, node]].add(system or source)
+    edges = [((n, a), (n, b)) for n, (a, b) in zip(numbers, sections.each("from_node", "to_node"), strict=True)]
+    piece, named = connected_parts(edges), {node for ends in compress(edges, ~blank) for node in ends}
+    fed = _sources_of_pieces(drafts, numbers, piece, named)
     groups = set(map(frozenset, fed.values()))
-    shared = Counter(node for number, node in piece if piece[number, node] in fed or (number, node) in named)
-    is_each_fed = all(piece[start] in fed or start in named for start, _ in edges)
-    is_apart = len(groups) + bool(named) > 1 and sum(map(len, groups)) == len(frozenset().union(*groups))
-    if is_apart and (is_each_fed or sum(count > 1 for count in shared.values()) > 1):
-        names = [", ".join(sorted(fed.get(piece[start], ()), key=natural_key)) for start, _ in edges]
-        # A piece with no source is cut off by a slip, or lies on a further sheet of its system.
-        of_sheet = {
-            number: {name for own, name in zip(numbers, names, strict=True) if name and own == number}
-            for number in labels
-        }
-        names = [
-            name or (min(of_sheet[n]) if len(of_sheet[n]) == 1 else "") for n, name in zip(numbers, names, strict=True)
-        ]
-        sections.fill("system", names, "system_from_sheet" if sections.log.parts else "networks_apart")
-        systems = {name: ", ".join(sorted(group, key=natural_key)) for group in groups for name in group}
-        sources.fill("system", [systems.get(source, "") for source in sources.frame["source"]])
+    if len(groups) + bool(named) < 2 or sum(map(len, groups)) > len(frozenset().union(*groups)):
+        return
+    names = [_joined(fed.get(piece[start], ())) for start, _ in edges]
+    # Beside a piece with no source, which may join the others, only names in common show that they are apart.
+    in_common = Counter(node[1] for node in piece if piece[node] in fed or node in named)
+    if not all(compress(names, blank)) and sum(count > 1 for count in in_common.values()) < 2:
+        return
+    of_sheet = defaultdict(set)
+    for number, name in compress(zip(numbers, names, strict=True), names):
+        of_sheet[number].add(name)
+    only = {number: min(own) for number, own in of_sheet.items() if len(own) == 1}
+    code = "system_from_sheet" if sections.log.parts else "networks_apart"
+    sections.fill("system", [name or only.get(n, "") for n, name in zip(numbers, names, strict=True)], code)
+    systems = {name: _joined(group) for group in groups for name in group}
+    sources.fill("system", [systems.get(source, "") for source in sources.frame["source"]])
