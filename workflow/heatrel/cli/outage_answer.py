@@ -61,7 +61,7 @@ def as_data(state: State, incident: Incident) -> dict[str, Any]:
 
 
 def _say(key: str, lang: Lang, **values: Any) -> str:
-    """Unlike a finding, the answer never shortens a list."""
+    """A line of the answer with its blanks filled in. Unlike a finding, it never shortens a list."""
     return str(catalogue()[f"outage_{key}"][lang]).format(**values)
 
 
@@ -91,7 +91,7 @@ def _table(incident: Incident, lang: Lang) -> Iterable[str]:
 
 
 def _ends(incident: Incident, section: int) -> str:
-    """In the order of the section's row."""
+    """The section's two ends, in the order in which its row gives them."""
     layout = incident.layout
     ends = layout.network.ends[section]
     start = layout.sections["from_node"][section], layout.sections["system"][section]

@@ -13,7 +13,7 @@ _PREPOSITIONS = {"from": "от", "to": "до", "between": "между", "and": "
 _ROLES = {name_key(word)[0]: role for role, russian in _PREPOSITIONS.items() for word in (role, russian)}
 _OF_A_BUILDING = {*name_key("корпус строение")}
 _UNITS = {*name_key("м мм км п пог метров m")}
-_BEFORE_A_NUMBER = re.compile(r"участ|уч$|узл|узел|точк|тк$")
+_BEFORE_A_NUMBER = re.compile(r"участ|уч$|узел|точк|тк$")
 _NEAREST_WORDS = 3
 _HERE = ""
 
@@ -121,6 +121,8 @@ def _role(words: Sequence[Word], start: int, since: int) -> str:
     """What leads up to a name: a dash, or one of the last few words since `since`, such as «до»."""
     if words[start].after in "-–":
         return "dash"
+    if start > max(since, 0) and words[start - 1].stem == "к" and words[start - 1].after == " ":
+        return "to"
     for place in range(start - 1, max(since, start - _NEAREST_WORDS, 0) - 1, -1):
         if words[place + 1].after in ",;(" or words[place].is_number:
             break

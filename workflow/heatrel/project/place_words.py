@@ -27,6 +27,10 @@ _STREETS = {
 }
 # What is written in many ways, and the one way that stands for them all.
 _SAME_WORDS = {
+    "между": r"м/[уд]|меж|в границах",
+    "до": r"в сторону|в направлении(?: к)?",
+    "узел": r"уз|узл\w+",
+    "точка": r"точк\w+|т(?=\. ?\d)",
     "детсад": r"д/с(?:ад)?|дет(?:ск\w+|\.)? ?сад\w?",
     HOUSE: r"(?:(?:у|возле|около|напротив) )?(?:(?:жил\w+|многоквартирн\w+) )*"
     r"(?:ж ?/ ?д(?:ом\w?)?|ж\. ?д|жд|мкд|дом[ауе]?|домом|д|здани[еяю]|зданием|зд)",
@@ -39,7 +43,10 @@ _SAME_WORDS = {
 _SAME = re.compile(rf"(?<![^\W\d_])(?:{'|'.join(f'({words})' for words in _SAME_WORDS.values())})(?![^\W\d_])\.?")
 _STANDS_FOR = list(_SAME_WORDS)
 _STREET = "|".join(_STREETS)
-_HOUSE_FIRST = re.compile(rf"{HOUSE} +№? ?(\d[\w/-]*),? +по +((?:(?:{_STREET}) +)?\w+(?: +(?:{_STREET})\b)?)")
+_HOUSE_FIRST = re.compile(
+    rf"{HOUSE} +№? ?(\d[\w/-]*),? +по +((?:(?:{_STREET}) +)?(?:\d+-я )?\w+(?: +(?:{_STREET})\b)?)"
+)
+_ORDINAL = re.compile(r"(?<=\d)-(?:[ао]?й|а?я|у?ю|го)\b")
 _LOOSE_LETTER = re.compile(r'(?<=\d) ?["«]?([абвг])["»]?(?=$|[,;)]| -)')
 _PIECE = re.compile(r"(\d+(?:[-/.]\d+)*(?:-?[^\W\d_](?![^\W_]|-\d))?)|([^\W\d_]+)|( - ?|- |[→÷…>/]|-|[,;:()])")
 _ENDING = re.compile(r"(?<=\w{3})(?:[оы]го|ому|[ая]я|[оеыи]й|ую|[оые]м|ы[ех]|[аеиоуыюяь])$")
@@ -63,6 +70,7 @@ class Word(NamedTuple):
 
 def _as_written(text: str) -> list[Word]:
     text = _LOOSE_LETTER.sub(r"\1", " ".join(one_alphabet(text[:_LONGEST_TEXT]).split()))
+    text = _ORDINAL.sub("-я", text.replace("...", "…"))
     text = _SAME.sub(lambda found: f"{_STANDS_FOR[(found.lastindex or 0) - 1]} ", text).replace("  ", " ")
     text = _HOUSE_FIRST.sub(r"\2 \1", re.sub(r"(?<=\d)(?=корпус)", " ", text)).replace(f"{HOUSE} по ", "")
     words, after, street = [], " ", ""
@@ -84,7 +92,8 @@ def words_of(text: str) -> list[Word]:
     for i, word in enumerate(words):
         if word.stem == HOUSE and i + 1 < len(words) and (following := words[i + 1]).stem not in _JOINING:
             is_after_street = bool(kept) and not kept[-1].is_number and kept[-1].stem not in _JOINING
-            if is_after_street and word.after in " ," if following.is_number else following.after != "–":
+            is_idle = is_after_street and word.after in " ," if following.is_number else following.after != "–"
+            if is_idle or (following.street and following.after == " "):
                 words[i + 1] = following._replace(after=word.after, street=following.street or word.street)
                 continue
         kept.append(word)

@@ -26,7 +26,7 @@ _OTHER_NAMES = {"consumer": ("name", "address")}
 _AT_NODES = ("source", "consumer", "pump", "substation")
 _BY_NUMBER = re.compile(r"(?i)(?:\w+ ){0,2}(?:участ\w+ |уч\. ?|section )(?:№ ?)?(\S+)")
 _SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
-_PARTS = re.compile(r"(?i)[()]|, (?=(?:ул|пр|пер)\b)")
+_PARTS = re.compile(r"(?i)[()«»\"]|^(?:[мг][абк]?д?о?у|\w*буз|ооо|м[ук]п|[азо]?ао) |, (?=(?:ул|пр|пер)\b)")
 _KINDS_OF_PLANT = re.compile(r"(?i)\b(кот(?=ельн|\.)|б?м?к\b|[тг]р?эц|г?[рт]эс)")
 _MOST_CANDIDATES = 10
 
@@ -126,7 +126,7 @@ class Places:
 
     def _sections(self, text: str, system: str, fits: Callable[[Pipe], bool], is_route: bool) -> Iterator[list[Place]]:
         # An unknown id such as 1-5 must not pass for the section between the nodes 1 and 5.
-        if not (" " in text or "–" in text or sum(map(str.isalpha, text)) > 3):
+        if not (" " in text or "–" in text or sum(map(str.isalpha, text)) > 1):
             return
         yield _as_places(_fittest([[pipe] for pipe in self._by_ends.get(fold(text), ())], fits))
         runs = self.ends(text, system)

@@ -66,7 +66,7 @@ def _cell(column: InputColumn, text: str) -> str | float:
 
 
 def sheet_columns(table: InputTable) -> list[InputColumn]:
-    """Later columns come last, so that rows copied from an older blank workbook land under their own headings."""
+    """A sheet's columns. Newer ones come last, so that rows pasted from an older workbook keep their places."""
     return sorted(table.columns, key=lambda column: column.name in _ADDED_LATER.get(table.name, ()))
 
 

@@ -38,7 +38,7 @@ _NEW_COLUMN_WIDTH = 20
 
 
 def write_cell(sheet: Any, row: int, column: int, value: Any) -> Any:
-    """Text stays text, even if it starts with an equals sign."""
+    """Put a value in a cell. Text stays text, even if it starts with an equals sign."""
     cell = sheet.cell(row, column)
     cell.value = int(value) if isinstance(value, float) and value.is_integer() else value
     if isinstance(value, str):
@@ -111,7 +111,7 @@ class Book:
         return held
 
     def content(self) -> bytes:
-        """openpyxl saves formulas without their results, so those that still hold are put back."""
+        """The saved workbook. openpyxl drops the formulas' results, so those that still hold are put back."""
         saved, result = io.BytesIO(), io.BytesIO()
         self.book.calculation.fullCalcOnLoad = True
         self.book.save(saved)
@@ -158,7 +158,7 @@ def _lost_parts(original: bytes, saved: bytes) -> Iterator[str]:
 
 
 def _widen(sheet: Any, column: int) -> None:
-    """Excel takes a file for damaged if two ranges of widths overlap."""
+    """Give a new column a width, unless it has one: Excel takes overlapping widths for a damaged file."""
     if not any((own.min or 0) <= column <= (own.max or 0) for own in sheet.column_dimensions.values()):
         sheet.column_dimensions[get_column_letter(column)].width = _NEW_COLUMN_WIDTH
 

@@ -59,7 +59,7 @@ class Editor:
             self.sheets["measures"][part].settle(row, "action", "dropped" if number in not_adopted else "done")
 
     def _age(self) -> None:
-        """Ages grow, and a relaying that was only foreseen must not pass for done once its year has come."""
+        """Move each age to the new base year, and put off each unconfirmed year of relaying that has come."""
         for sheet in self.sheets["sections"]:
             for number, row in sheet.as_read().items():
                 if row["age_years"] is not None:
@@ -101,7 +101,7 @@ class Editor:
                 sheet.put(number, name, value)
 
     def _write_year(self, sheet: Sheet, number: int, year: float) -> None:
-        """A column for the year of relaying keeps the first year of laying as it is."""
+        """Write a new pipe's year: under the year of relaying if the sheet has one, else as its year or age."""
         age = self.year - year
         laid = sheet.text(number, "year_laid")
         if sheet.has(number, "year_relaid") and (laid.isdigit() or not sheet.has(number, "year_laid")):
@@ -117,7 +117,7 @@ class Editor:
 
 
 def _diameter_column(sheet: Sheet, number: int) -> str:
-    """The column that the diameter is read from. An outer one with its wall cannot be made up."""
+    """The column for a new diameter: the one that is read, or the inner one if that is outer less the walls."""
     names = ("diameter_m", "wall_m", "nominal_diameter_m", "outer_diameter_m")
     first = next((name for name in names if sheet.has(number, name)), "wall_m")
     return "diameter_m" if first == "wall_m" else first

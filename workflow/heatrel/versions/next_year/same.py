@@ -188,7 +188,7 @@ class OwnFiles:
 
 
 def _contents(rows: list[Record], names: list[str]) -> Counter[tuple[Any, ...]]:
-    """A year that is assumed follows the base year, so it is not compared."""
+    """Some columns of a table, in a form to compare. An assumed year is left out: it moves with the base year."""
 
     def value(row: Record, name: str) -> Any:
         own = None if name == "year_laid" and row.get("latest_year") else row.get(name)

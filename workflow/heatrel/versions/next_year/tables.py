@@ -32,7 +32,7 @@ def cell_text(value: Any) -> str:
 
 
 def _new_pipe(measure: Record) -> Record:
-    """A new pipe's year is known, and the old one's failures are no evidence about it."""
+    """The cells of a newly laid pipe: the year of the work, and none of the old pipe's failures."""
     own = {name: measure[name] for name in ("diameter_m", "laying") if measure.get(name)}
     return own | {"year_laid": measure["year"], "failures": None, "earliest_year": None, "latest_year": None}
 
@@ -78,7 +78,7 @@ class Inventory:
         return kept
 
     def _by_valves(self, row: Record) -> bool:
-        """A system's first row in the table of valves would change how all its failures are isolated."""
+        """Whether the row's system has a table of valves. If not, one new row would pass for all its valves."""
         return self._project.isolation_of(row["system"]) == "valves"
 
     def _section(self, measure: Record) -> Record:
@@ -96,7 +96,7 @@ class Inventory:
         return [self._section(measure), *self._parts.get(name_of(measure, "section"), ())]
 
     def _covered(self, measure: Record) -> list[Record]:
-        """All the pieces, unless the measure gives a length under theirs. Then it is on the one that bears the id."""
+        """The pieces that a measure is done to: all, or for a shorter length only the one that kept the id."""
         pieces = self._pieces(measure)
         is_partial = 0 < (measure["length_m"] or 0) < sum(piece["length_m"] for piece in pieces) - SAME_LENGTH_M
         return pieces[:1] if is_partial else pieces
@@ -156,7 +156,7 @@ class Inventory:
             self._add_valves(pipe)
 
     def _add_valves(self, section: Record) -> None:
-        """A reserve pipe can be shut alone."""
+        """Give a new link or second pipe a valve at each end, so that it can be shut off alone."""
         if self._by_valves(section):
             for end in ("from_node", "to_node"):
                 self._valve(section | {"node": section[end]})
@@ -201,7 +201,10 @@ class Inventory:
         return {key for key, start in zip(serving, pairs[:, 0], strict=True) if fed[start]}
 
     def _reserve(self, measure: Record, reserves: list[Record]) -> bool:
-        """One reserve of a source about which nothing is known would declare the others lacking."""
+        """Enter a source's new reserve in its rows, and say whether that could be done.
+
+        It cannot if none of the three reserves is described: one «да» would make the two blanks mean «нет».
+        """
         source = name_of(measure, "source")
         outlets = [row for row in self.rows["sources"] if name_of(row, "source") == source]
         actions = {other["action"] for other in reserves if name_of(other, "source") == source}

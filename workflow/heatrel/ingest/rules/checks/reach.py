@@ -55,7 +55,7 @@ class SlipFinder:
         self.spellers = {system: Speller(own) for system, own in names.items()}
 
     def _weight(self, node: Node) -> int:
-        """A misspelling is usually written once, and a true name more often."""
+        """Which of two near names is the slip: a misspelling is usually written once, a true name more often."""
         return len(self.cells[node]) + self.mentions[node]
 
     def _starts_only(self, node: Node) -> bool:
@@ -173,7 +173,7 @@ def _exclude(drafts: Drafts, reached: set[Node]) -> None:
 
 
 def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
-    """Links among the measures count, and so do sections and sources of any year."""
+    """Report, or leave out, what no source reaches in any year, even over the links that are planned."""
     sections, measures = drafts["sections"], drafts["measures"]
     heating = sections.frame["network"] != "hot_water"
     edges = [

@@ -124,7 +124,7 @@ def _check_sections(sections: Draft, base_year: int) -> None:
 
 
 def _check_sources(sources: Draft) -> None:
-    """What describes a whole source may stand on one of its outlets, or be the same on each."""
+    """A source's capacity, load and reserves must stand on one of its outlets, or be the same on each."""
     for column in _WHOLE_SOURCE:
         first: dict[tuple[str, str], tuple[int, float]] = {}
         for row, system, source, value in sources.each("row", "system", "source", column, where=~sources.blank(column)):
@@ -180,7 +180,7 @@ def _check_passports(sources: Draft, sections: Draft) -> None:
 
 
 def _check_loads(consumers: Draft, sources: Draft) -> None:
-    """Loads far above the capacity are probably in another unit."""
+    """Warn of loads far above the capacity, which are probably in another unit."""
     each = sources.frame.groupby(["system", "source"])["capacity_gcal_h"].first()
     capacities = each.groupby("system").sum(skipna=False)
     for system, load in consumers.frame.groupby("system")["heating_gcal_h"].sum().items():
