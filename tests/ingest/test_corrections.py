@@ -61,6 +61,16 @@ def test_rows_with_no_id_are_named_by_their_cells(town):
     assert "строка 2; строка 3" in town.said("bad_correction")
 
 
+def test_a_doubled_id_is_mended_by_the_ends(town):
+    lines = "sections;ТК-2 – ТК-3;section;3;2\nsections;1;diameter_m;0.150;0.207\n"
+    town.load(sections=SECTIONS.replace("\n3,", "\n2,"), corrections=HEAD + lines)
+    assert town.rows(columns=["section", "diameter_m"]) == [["1", 0.15], ["2", 0.15], ["3", 0.1]]
+
+
+def test_the_last_source_cannot_be_left_out(town):
+    assert town.refused(corrections=HEAD + "sources;Котельная;ignore;;") == [("empty_table", None)]
+
+
 def test_both_pipes_of_a_section_are_corrected(town):
     rows = [",".join(map(str, [f"{row[0]}{pipe[0]}", *row[1:], pipe])) for row in ROWS for pipe in ("supply", "return")]
     sections = "\n".join([SECTIONS.partition("\n")[0] + ",pipe", *rows])
@@ -105,6 +115,9 @@ def test_an_accepted_warning_is_quiet_until_its_subject_changes(town, capsys):
     results = assess(town.project, town.findings).results
     assert "warning" not in results["findings"]["severity"].tolist()
     assert set(results["assumptions"]["code"]) >= {"year_missing", "unusual_value"}
+    assert (
+        "Accepted by the engineer: 20000 is above the usual most of 10000" in results["assumptions"]["reason"].tolist()
+    )
     assert "similar_nodes" not in {*results["assumptions"]["code"], *results["findings"]["code"]}
     town.load(sections=SECTIONS + more.replace("20000", "30000") + "7,ТК-3,ТК-8,5,0.1,\n")
     assert {code for code, _ in warnings(town)} == {"year_missing", "unusual_value"}

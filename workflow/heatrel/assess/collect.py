@@ -1,5 +1,6 @@
 """The stages' tables put together as the result tables."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -13,6 +14,8 @@ from heatrel.project.tables.store import from_records, typed
 from heatrel.project.tables.working import JOINED
 from heatrel.project.variants import VARIANT_PREFIX
 
+# A warning states its fact, and after a semicolon that is not in a name goes on to advice and rows.
+_ADVICE = re.compile(r";(?![^«“]*[»”])")
 _OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path", "worked_consumer")
 
 
@@ -35,7 +38,10 @@ def _with_accepted(assumptions: pd.DataFrame, findings: Iterable[Finding]) -> pd
     listed, rows = set(assumptions["code"]), []
     for one in dict.fromkeys(findings):
         if one.is_accepted and bears_on_verdict(one.code) and one.code not in listed:
-            en, ru = (catalogue()["accepted_warning"][lang].format(message=one.message(lang)) for lang in ("en", "ru"))
+            en, ru = (
+                catalogue()["accepted_warning"][lang].format(message=_ADVICE.split(one.message(lang))[0])
+                for lang in ("en", "ru")
+            )
             rows.append(one.record() | {"reason": en, "reason_ru": ru})
     return (
         typed(pd.concat([assumptions, from_records(rows, assumptions.columns)], ignore_index=True))

@@ -68,6 +68,10 @@ def _read(text: str, table: str, heading: Heading) -> Any:
     return (read_choice if column.form == "choice" else read_name)(text, column).value or ""
 
 
+def _as_typed(text: str) -> str:
+    return one_alphabet(text).replace(",", ".")
+
+
 def _is_blank(value: Any) -> bool:
     return bool(value == "" or pd.isna(value))
 
@@ -165,9 +169,7 @@ class _Corrector:
         # The heating load is the utility's own column, to which ventilation is added; all else is the final value.
         current = as_read if column == "heating_gcal_h" else derived
         correction.found = unreadable[0] if unreadable else self._shown(current, table, heading)
-        if cells["was"] and not (
-            unreadable and fold(cells["was"].replace(",", ".")) == fold(unreadable[0].replace(",", "."))
-        ):
+        if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, unreadable):
             try:
                 was = _read(cells["was"], table, heading)
             except Refused:
@@ -221,13 +223,15 @@ class _Corrector:
                 named = self._named[table].frame.drop_duplicates("row").set_index("row")[key]
                 draft.fill(key, draft.frame["row"].map(named).fillna("").tolist())
             draft.drop(draft.frame["row"].isin(rows))
+            if draft.table.required and draft.frame.empty:
+                draft.log.add("empty_table", name=table_title(table))
             draft.shapes = {row: shape for row, shape in draft.shapes.items() if row not in rows}
 
 
 def typed_number(value: float) -> str:
     """A number that cannot be misread. With exactly three decimals, its comma might part thousands."""
     text = f"{value:.10g}".replace(".", ",")
-    return text + "0" * (len(text.partition(",")[2]) == 3 and abs(value) >= 1)
+    return text + "0" if len(text.partition(",")[2]) == 3 and abs(value) >= 1 else text
 
 
 def correct(drafts: Drafts, named: Drafts, table: Draft) -> list[Correction]:

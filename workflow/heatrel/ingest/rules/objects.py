@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.read.cells import parse_date
 from heatrel.ingest.rules.placing import by_ends, places_of, within
 from heatrel.project.messages import Text
+from heatrel.project.places import Places
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import USER_TABLES
 
@@ -39,6 +40,11 @@ def is_row_number(text: str) -> bool:
 
 def _text(cell: Any) -> str:
     return cell if isinstance(cell, str) else "" if cell is None or cell != cell else f"{cell:g}"
+
+
+def _cell_key(text: str) -> str:
+    """What the spellings of a cell share. A number keeps its sign."""
+    return "-" * text.startswith(("-", "−")) + fold(text.replace(",", "."))
 
 
 def _telling(table: str) -> tuple[str, ...]:
@@ -105,15 +111,26 @@ class Objects:
     def _named(self, table: str, text: str, system: str) -> list[int]:
         if key := id_column(table):
             found = within(self._places.find(key, text, system), system)
+            is_by_ends = key == "section" and all(fold(place.name) != fold(text) for place in found)
+            if is_by_ends and (by_rows := within(self._by_rows.find(key, text, system), system)):
+                return [int(place.name) for place in by_rows]
             if found or table not in _TELLING:
                 return [row for place in found for row in self._index(table).get((place.system, place.name), ())]
         index, records = self._index(table), self.records(table)
         for parts in ([text], text.split(";")):
             cells = (day.isoformat() if (day := parse_date(part)) else part.strip() for part in parts)
-            rows = set.intersection(*(set(index.get(fold(cell.replace(",", ".")), ())) for cell in cells))
+            rows = set.intersection(*(set(index.get(_cell_key(cell), ())) for cell in cells))
             if own := sorted(row for row in rows if self._is_in(records[row], system)):
                 return own
         return []
+
+    @cached_property
+    def _by_rows(self) -> Places:
+        """The sections with their rows for ids, since two may have one id, which a correction is to mend."""
+        tables = {name: draft.frame for name, draft in self._drafts.items()}
+        return Places(
+            tables | {"sections": tables["sections"].assign(section=[f"+{row}" for row in tables["sections"]["row"]])}
+        )
 
     def _rows_by_cell(self, table: str) -> dict[Any, dict[int, None]]:
         """The rows by their systems and ids, by their ends, and by each cell that tells them apart."""
@@ -127,7 +144,7 @@ class Objects:
                 one.choices.get(cells[one.name], "") for one in columns
             ]
             for text in filter(None, (*texts, by_ends(cells))):
-                index[fold(text.replace(",", "."))][row] = None
+                index[_cell_key(text)][row] = None
         for row, system, pipe, *ends in (
             draft.each("row", "system", "pipe", "from_node", "to_node") if key == "section" else ()
         ):

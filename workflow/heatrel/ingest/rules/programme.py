@@ -94,6 +94,7 @@ def _place_link(measures: Draft, row: Row, places: Places) -> None:
         start, end = (end, start) if end[0][0] == row["system"] != start[0][0] else (start, end)
         (row["system"], row["from_node"]), (row["to_system"], row["to_node"]) = start[0], end[0]
     is_sized = row["length_m"] > 0 and row["diameter_m"] > 0
+    row["source"] = "" if row["name"] else row["source"]  # in a programme it only says whose network it is
     if len(row["name"].split()) > 2 and not (by_ends(row) and is_sized):
         _set_aside(measures, row, "measure_unplaced.link")
 

@@ -24,7 +24,7 @@ def assumptions(assessed: Assessed) -> list[dict[str, Any]]:
     found = []
     for reason, rows in assessed.results["assumptions"].groupby("reason_ru", sort=False):
         names, length_m = [name for name in rows["name"].unique() if name], _length_m(assessed, rows)
-        years = rows["value"][rows["column"] == "year_laid"].dropna()
+        years = rows["value"][(rows["column"] == "year_laid") & (rows["code"] != "corrected")].dropna()
         found.append(
             {
                 "reason": reason,

@@ -55,7 +55,7 @@ class SlipFinder:
         self.spellers = {system: Speller(own) for system, own in names.items()}
 
     def _weight(self, node: Node) -> int:
-        """Which of two near names is the slip: a misspelling is usually written once, a true name more often."""
+        """How often a name is written. A misspelling is usually written once, and a true name more often."""
         return len(self.cells[node]) + self.mentions[node]
 
     def _starts_only(self, node: Node) -> bool:
