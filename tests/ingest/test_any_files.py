@@ -243,3 +243,24 @@ def test_a_source_finds_its_node_however_that_is_spelled(town):
     rows = ["ТЭЦ;А;9;0,1;2000", "Котельная №1;Б;9;0,1;2000", "кот. 2;В;9;0,1;2000"]
     town.load(sections="\n".join([HEAD, *rows]), sources="Источник\nТЭЦ\nКотельная №1\nКотельная № 2")
     assert sorted(town.column("sources", "node")) == ["Котельная №1", "ТЭЦ", "кот. 2"]
+
+
+@pytest.mark.parametrize("band", ["Тепловые сети котельной № {}", "Кот. {}", ""])
+def test_all_boiler_houses_on_one_sheet_beside_another_utilitys_file(town, band):
+    passport, loads = [["Наименование участка", "Ду, мм", "Длина, м", "Год"]], [["Адрес", "Отопление, Гкал/ч"]]
+    for n in (1, 2):
+        ends = [f"Котельная №{n} – ТК-1", "ТК-1 – ТК-2", f"ТК-2 – ж/д Лесная, {n}"]
+        passport += [[band.format(n)], *([pair, 100, 10 * n + i, 2000] for i, pair in enumerate(ends))]
+        loads += [[band.format(n)], [f"ул. Лесная, д. {n}", n / 10]]
+    plants = "Источник;Мощность, Гкал/ч\nКотельная;9\nКотельная №1;1\nКотельная №2;1"
+    town.load(sources=plants, МУП_xlsx=saved(workbook({"Лист1": passport, "Лист2": loads})))
+    lengths = town.project.inputs["sections"].groupby("system")["length_m"].sum()
+    assert lengths.to_dict() == {"Котельная": 1405.5, "Котельная №1": 33, "Котельная №2": 63}
+    assert town.rows("consumers", ["system", "heating_gcal_h"]) == [["Котельная №1", 0.1], ["Котельная №2", 0.2]]
+
+
+def test_one_utility_names_its_systems_and_the_other_does_not(town):
+    other = f"{HEAD};Система\nТЭЦ;ТК-1;7;0,1;2000;Юг\nТК-1;ТК-2;8;0,1;2000;Юг"
+    town.load(АО=other, sources="Источник;Мощность, Гкал/ч\nКотельная;9\nТЭЦ;50")
+    assert town.column("sections", "system") == ["Котельная"] * 3 + ["Юг"] * 2
+    assert town.rows("sources", ["system", "source"]) == [["Котельная", "Котельная"], ["Юг", "ТЭЦ"]]

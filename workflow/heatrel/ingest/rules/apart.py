@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import compress, product
+from itertools import compress, groupby, product
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.read.joining import part_numbers
@@ -15,19 +15,19 @@ Node = tuple[int, str]
 Fed = dict[int, set[str]]
 
 
-def _restarts(sections: Draft, sources: Draft) -> list[int] | None:
+def _restarts(ends: list[tuple[str, str]], sources: Draft) -> list[int] | None:
     """A number for each row that rises where a new source's rows begin, if those stretches have names in common.
 
     One network passes through a node once. So stretches are separate if each is whole, and both pass through the same
     two nodes or have a section between the same two.
     """
     waiting, numbers, rows = dict(sources.each("node", "source")), [], defaultdict(list)
-    for start, end in sections.each("from_node", "to_node"):
+    for start, end in ends:
         if (source := waiting.get(start)) is not None:
             waiting = {node: own for node, own in waiting.items() if own != source}
         numbers.append(len(waiting))
         rows[len(waiting)].append((start, end))
-    if len(rows) < 2 or (sections.frame["parallel"] == 1).any():
+    if len(rows) < 2:
         return None
     outlets = [(node, f"\n{source}") for node, source in sources.each("node", "source")]
     for own in rows.values():
@@ -37,6 +37,20 @@ def _restarts(sections: Draft, sources: Draft) -> list[int] | None:
     pairs = Counter(pair for own in rows.values() for pair in set(own))
     passed = Counter(node for own in rows.values() for node in {a for a, _ in own} & {b for _, b in own})
     return numbers if max(pairs.values()) > 1 or sum(count > 1 for count in passed.values()) > 1 else None
+
+
+def _stretches(sections: Draft, sources: Draft) -> list[int]:
+    """For each row, a number that tells its sheet from the others, and its stretch of rows within the sheet."""
+    may_restart = len(sources.distinct("system")) != 1 and not sections.shapes
+    numbers: list[int] = []
+    rows = zip(part_numbers(sections), sections.each("from_node", "to_node", "parallel"), strict=True)
+    for _, group in groupby(rows, key=lambda row: row[0]):
+        own = [cells for _, cells in group]
+        is_plain = may_restart and all(parallel != 1 for *_, parallel in own)
+        restarts = _restarts([(a, b) for a, b, _ in own], sources) if is_plain else None
+        first = max(numbers, default=-1) + 1
+        numbers += [first + number for number in restarts or [0] * len(own)]
+    return numbers
 
 
 def _sources_of_pieces(drafts: Drafts, numbers: list[int], piece: dict[Node, int], named: set[Node]) -> Fed:
@@ -62,9 +76,8 @@ def keep_networks_apart(drafts: Drafts) -> None:
     blank = sections.blank("system")
     if not (blank.any() if sections.log.parts else blank.all()):
         return
-    named_alike = len(sources.distinct("system")) == 1 or bool(sections.shapes)
-    numbers = part_numbers(sections) if sections.log.parts else None if named_alike else _restarts(sections, sources)
-    if numbers is None:
+    numbers = _stretches(sections, sources)
+    if len(set(numbers)) < 2:
         return
     # Each connected piece of a sheet is looked at alone, since one export may hold several networks.
     edges = [((n, a), (n, b)) for n, (a, b) in zip(numbers, sections.each("from_node", "to_node"), strict=True)]

@@ -66,10 +66,12 @@ def read_named_systems(drafts: Drafts) -> None:
     """Fill in the systems that the layout of the sections and of the sources gives."""
     sections, sources = drafts["sections"], drafts["sources"]
     known, own = _known_systems(drafts, named_systems(drafts)), {name: name for name in sources.distinct("source")}
+    names = SourceNames(own)
     if not known and sections.bands and _bands_are_systems(sections, sources):
-        names = SourceNames(own)
         lines = (_BAND_LABEL.sub("", sections.bands[band].text) for band in sorted(set(sections.frame["band"])))
         known = {line: names.named_in(line) or line for line in lines}
+    elif not known and len({names.named_in(band.text) for band in sections.bands if not band.is_title} - {""}) > 1:
+        known = own
     for draft in (sections, sources):
         _read_bands(draft, known)
     for draft in (draft for draft in drafts.values() if "system" in draft.frame):
