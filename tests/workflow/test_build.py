@@ -41,9 +41,10 @@ def test_all_five_files_and_a_manifest_that_vouches_for_them(built):
 def test_the_summary_gives_verdicts_warnings_and_files(built):
     done = heatrel("build", resources.examples()["kyshtym"], "-o", built("kyshtym"), "--lang", "ru")
     line = next(line for line in done.stdout.splitlines() if "0,7028" in line)
-    assert line.split()[:4] == ["Центральный", "район", "базовый", "2012"] and "нарушены: источник, сеть" in line
+    assert line.startswith("  Центральный район — нарушены: источник, сеть")
     assert "season_mismatch" in done.stdout and "network.geojson не создан" in done.stdout
-    assert str(built("kyshtym") / "volume.pdf") in done.stdout
+    assert f"{built('kyshtym')}: volume.pdf" in done.stdout and "results/" not in done.stdout
+    assert sum(1 + (len(line) - 1) // 120 for line in done.stdout.splitlines()) < 30
 
 
 def test_plain_snakemake_gives_the_same_bytes_on_one_core_in_another_folder(clean_run, project):

@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from heatrel.cli.verdict_lines import read_rows
+from heatrel.cli.listing import read_rows
 from heatrel.project.csv_text import guarded, unguarded
 from heatrel.project.tables.store import read_table, typed, write_table
 from tests.helpers import AWKWARD_NAMES

@@ -50,7 +50,8 @@ def run(args: argparse.Namespace) -> int:
     with (looking if dry else holding)(planned) as held:
         run_workflow(held, args.cores, args.passed_on)
         if not dry and (held.work / RECEIPT).exists():
-            print_summary(held)
-            for remark in volume_findings(held):
-                print(remark.line(args.lang), file=sys.stdout if remark.code == "title_incomplete" else sys.stderr)
+            remarks = volume_findings(held)
+            for remark in (remark for remark in remarks if remark.code != "title_incomplete"):
+                print(remark.line(args.lang), file=sys.stderr)
+            print_summary(held, [remark.line(args.lang) for remark in remarks if remark.code == "title_incomplete"])
     return 0

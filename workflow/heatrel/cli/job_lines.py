@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from heatrel.cli.verdict_lines import Row, read_rows
+from heatrel.cli.listing import CutList, Row, read_rows
 from heatrel.method.sizes import nominal_mm
 from heatrel.project.messages import Lang, Text
 from heatrel.project.messages.log import wording
-
-_MOST_JOBS = 5
+from heatrel.project.tables.plan import ALTERNATIVES, JOBS
 
 
 def _money(roubles: float) -> Text:
@@ -23,21 +22,23 @@ def _line(job: Row, names: dict[tuple[str, str], str], priced: bool, lang: Lang)
         "consumer": names.get((job["system"], job["consumer"])) or job["consumer"],
     }
     cost = "; " + _money(float(job["cost"]))(lang) if priced and job["cost"] else ""
-    return f"  {job['job']}. {job['year']}, {job['system']}: {wording('job_' + job['action'], **values)(lang)}{cost}"
+    return f"{job['job']}. {job['year']}, {job['system']}: {wording('job_' + job['action'], **values)(lang)}{cost}"
 
 
-def first_jobs(output: Path, lang: Lang) -> list[str]:
-    """The lines for a published output folder; none if the plan has no jobs."""
+def job_listings(output: Path, lang: Lang) -> list[CutList]:
+    """The lists for a published output folder; none if the plan has no jobs."""
     if not (jobs := read_rows(output / "results" / "jobs.csv")):
         return []
     priced = bool(read_rows(output / "snapshot" / "prices.csv"))
     consumers = read_rows(output / "snapshot" / "consumers.csv") if any(job["consumer"] for job in jobs) else []
     names = {(row["system"], row["consumer"]): row["name"] for row in consumers}
     total = _money(sum(float(job["cost"] or 0) for job in jobs)) if priced else wording("job_no_prices")
-    lines = [wording("job_heading", count=len(jobs), total=total)(lang)]
-    lines += [_line(job, names, priced, lang) for job in jobs[:_MOST_JOBS]]
-    if len(jobs) > _MOST_JOBS:
-        lines.append("  " + wording("verdict_more", count=len(jobs) - _MOST_JOBS, file="jobs")(lang))
-    for row in read_rows(output / "results" / "plan_alternatives.csv")[:_MOST_JOBS]:
-        lines.append(wording("job_rebuilds", name=row["system"], share=round(100 * float(row["rebuilt_share"])))(lang))
-    return lines
+    heading = wording("job_heading", count=len(jobs), total=total)(lang)
+    rebuilt = [
+        f"{row['system']}: {round(100 * float(row['rebuilt_share']))} %"
+        for row in read_rows(output / "results" / "plan_alternatives.csv")
+    ]
+    return [
+        CutList(heading, [_line(job, names, priced, lang) for job in jobs], JOBS),
+        CutList(wording("job_rebuilds", sheet=ALTERNATIVES.ru)(lang), rebuilt, ALTERNATIVES),
+    ]

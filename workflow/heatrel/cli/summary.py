@@ -1,36 +1,35 @@
-"""What `heatrel build` says at the end: verdicts, warnings and files."""
+"""What `heatrel build` says at the end, on one screen: the verdict, the jobs, the warnings and the files."""
 
-from rich.console import Console
-
-from heatrel.cli.job_lines import first_jobs
-from heatrel.cli.verdict_lines import print_verdict, read_rows
+from heatrel.cli.job_lines import job_listings
+from heatrel.cli.listing import CutList, Row, on_one_screen, read_rows
+from heatrel.cli.verdict_lines import verdict_parts
 from heatrel.project.folder import FORMATS, OUTDATED, published_manifest
 from heatrel.project.messages import Finding
 from heatrel.project.messages.log import wording
+from heatrel.project.tables.results import TABLES
 from heatrel.run.run import Run
 from heatrel.run.work import SET_ASIDE
 
 
-def _warnings(run: Run) -> list[str]:
-    records = read_rows(run.output / "results" / "findings.csv")
-    by_code: dict[str, list[dict[str, str]]] = {}
-    for record in records:
+def _warnings(run: Run) -> CutList:
+    """The first warning of each kind. Those that bear on the verdict stand first in the table."""
+    by_code: dict[str, list[Row]] = {}
+    for record in read_rows(run.output / "results" / "findings.csv"):
         if record["severity"] == "warning":
             by_code.setdefault(record["code"], []).append(record)
     lines = []
     for first, *others in by_code.values():
         more = wording("summary_more", count=len(others))(run.lang) if others else ""
         lines.append(Finding.from_record(first | {"row": int(first["row"] or 0)}).line(run.lang) + more)
-    if notes := sum(record["severity"] == "note" for record in records):
-        lines.append(wording("summary_notes", count=notes)(run.lang))
-    return lines
+    table = next(table for table in TABLES if table.name == "findings")
+    return CutList(wording("summary_warnings", sheet=table.ru, kinds=", ".join(by_code))(run.lang), lines, table)
 
 
 def _files(run: Run) -> list[str]:
     published = published_manifest(run.output)["files"]
-    lines = [
-        str(run.output / name) for name in [*FORMATS.values(), "results"] if name in published or name == "results"
-    ]
+    names = ", ".join([*(name for name in FORMATS.values() if name in published), "results"])
+    lines = [wording("summary_files", folder=run.output, names=names)(run.lang)]
+    lines.append(wording("summary_workbook" if FORMATS["xlsx"] in published else "summary_no_workbook")(run.lang))
     if "geojson" in run.formats and FORMATS["geojson"] not in published:
         lines.append(wording("summary_no_geojson")(run.lang))
     if (run.work / SET_ASIDE).exists() and (names := (run.work / SET_ASIDE).read_text("utf-8")):
@@ -38,11 +37,7 @@ def _files(run: Run) -> list[str]:
     return lines
 
 
-def print_summary(run: Run) -> None:
-    """Print the verdict, the warnings and the files of a finished build."""
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 160
-    print_verdict(console, run.output / "results", run.lang)
-    for line in [*first_jobs(run.output, run.lang), *_warnings(run), *_files(run)]:
-        console.print(line, soft_wrap=True)
+def print_summary(run: Run, remarks: list[str]) -> None:
+    """Print the summary of a finished build, with some remarks on its volume."""
+    parts = [*verdict_parts(run.output / "results", run.lang), *job_listings(run.output, run.lang), _warnings(run)]
+    print("\n".join(on_one_screen([*parts, *remarks, *_files(run)], run.lang)))
