@@ -140,7 +140,8 @@ def test_repair_times_follow_the_least_squares_line(name):
     sizes = [diameter[row["section"]] ** 1.2 for row in town["failures"]]
     a_h, b_h = OLS([row["restore_h"] for row in town["failures"]], add_constant(sizes)).fit().params
     tables = calculated(using("fitted", name, repair={"fitted": True}), **town).tables
-    assert tables["repair"]["repair_h"].tolist() == approx((a_h + b_h * tables["stock"]["diameter_m"] ** 1.2).tolist())
+    line_h, scatter = a_h + b_h * tables["stock"]["diameter_m"] ** 1.2, tables["repair_lines"]["scatter_factor"].item()
+    assert tables["repair"]["repair_h"].tolist() == approx((line_h * scatter).tolist()) and 1 <= scatter < 1.05
 
 
 def repaired_in(times_h):
@@ -163,7 +164,7 @@ def formula_h(diameter_m):
 @pytest.mark.parametrize("times_h", [[30, 2], [16, 16]])
 def test_times_that_do_not_grow_are_their_mean_and_go_on_as_the_formula_beyond_the_logs_diameters(times_h):
     beyond = [16 * formula_h(0.02) / formula_h(0.4), 16 * formula_h(1.2) / formula_h(0.5)]
-    assert repaired_in(times_h).tables["repair"]["repair_h"].tolist() == approx([16, 16, *beyond])
+    assert repaired_in(times_h).tables["repair"]["repair_h"].tolist() == approx([16, 16, *beyond], rel=0.011)
 
 
 @pytest.mark.parametrize("times_h", [[4], [4, 0], [4, np.nan]])

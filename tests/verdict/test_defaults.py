@@ -359,6 +359,7 @@ def test_the_grade_follows_the_data_and_leaves_the_status_alone():
     def graded(**changes):
         whole = {
             "sections": [pipe(1, "S", "a", length_m=100.0), pipe(2, "S", "x", length_m=40_000.0)],
+            "consumers": [home("a"), home("x", from_year=2040)],
             "sources": [SOURCE | {"network_length_m": 40_000.0}],
             "valves": [{"valve": "v", "section": "1", "node": "a"}],
             "failures": yearly(2, 4),
@@ -371,7 +372,10 @@ def test_the_grade_follows_the_data_and_leaves_the_status_alone():
     assert graded(failures=[]) == "low no_record"
     assert graded(failures=yearly(2)[:2]) == "medium short_record"
     assert graded(valves=[], settings=NO_SCHEDULE) == "medium valves schedule"
-    assert graded(sources=[SOURCE], consumers=[home("a", category=None)]) == "medium passport category"
+    assert (
+        graded(sources=[SOURCE], consumers=[home("a", category=None), home("x", from_year=2040)])
+        == "medium passport category"
+    )
     unknown = pipe(2, "S", "x", length_m=40_000.0, year_laid=2001, latest_year=2026)
     assert graded(sections=[pipe(1, "S", "a", length_m=100.0), unknown]) == "low many_years"
 
@@ -401,3 +405,72 @@ def test_where_the_age_and_the_year_disagree_the_pipe_is_the_older(tmp_path, age
 def test_an_outer_diameter_is_not_taken_for_the_bore(tmp_path, outer_m, bore_m):
     sections = [pipe(1, "S", "a", diameter_m=None, outer_diameter_m=outer_m)]
     assert read_town(tmp_path, sections=sections)["sections"]["diameter_m"].item() == bore_m
+
+
+def probability_with(failures, **more):
+    return results_of(failures=failures, **more)["consumers"]["probability"].item()
+
+
+@pytest.mark.parametrize("method", ["markov", "path"])
+@pytest.mark.parametrize("quick_h", [1.0, 3.0, 8.0])
+def test_quick_repairs_do_not_hide_the_long_ones(method, quick_h):
+    settings, long = {"method": {"name": method}}, yearly(1, 2, restore_h=14.0)
+    alone = probability_with(long, settings=settings)
+    assert alone < 0.9 and probability_with(long + yearly(1, 8, restore_h=quick_h), settings=settings) < alone + 0.005
+
+
+def test_a_repair_that_was_not_timed_takes_the_formulas_time():
+    quick = yearly(1, 2, restore_h=3.0)
+    as_formula = probability_with(quick + yearly(1, restore_h=formula_h(0.3)))
+    assert probability_with(quick + yearly(1)) == approx(as_formula, abs=0.01) and as_formula < 0.9
+
+
+def test_a_typed_repair_time_does_not_silence_the_log():
+    assert (
+        verdict(sections=[pipe(1, "S", "a", repair_h=3.0)], failures=yearly(1, 3, restore_h=24.0)) == "uncertain repair"
+    )
+
+
+@pytest.mark.parametrize(("month", "expected"), [(11, "failed network system availability"), (3, "met")])
+def test_failures_in_the_autumn_after_a_laying_are_the_new_pipes(month, expected):
+    failures = [{"date": f"2025-{month:02}-10", "section": "1", "period": "heating"}] * 6
+    assert verdict(sections=[pipe(1, "S", "a", year_laid=2025)], failures=failures) == expected
+
+
+def test_one_repair_of_over_54_hours_bars_a_pass_until_the_pipe_is_relaid():
+    town = {"failures": [record(2021, 1, restore_h=72.0), *yearly(2, 4, restore_h=5.0)]}
+    town["sections"] = [pipe(1, "S", "a", length_m=50.0), pipe(2, "S", "b", length_m=4000.0, diameter_m=0.1)]
+    found = results_of(measures=[{"year": 2026, "action": "relay", "section": "1"}], **town)["verdicts"]
+    assert found.query("check == 'record'")["cause"].tolist() == ["long_repair", ""]
+
+
+@pytest.mark.parametrize(
+    ("hours", "causes"), [(48.0, ["source_stops", ""]), (None, ["source_stops", ""]), (2.0, ["", ""])]
+)
+def test_a_sources_own_stoppages_bar_a_pass_until_it_is_reserved(hours, causes):
+    measures = [{"year": 2026, "action": "backup_source", "source": "К"}]
+    found = results_of(failures=yearly("", source="К", restore_h=hours), measures=measures)["verdicts"]
+    assert found.query("check == 'record'")["cause"].tolist() == causes
+
+
+def test_a_weak_dead_end_with_no_consumer_asks_for_them():
+    town = {"sections": [pipe(1, "S", "a", length_m=50.0), pipe(2, "a", "far", length_m=4000.0, **WORN)]}
+    assert verdict(BY_SECTION, **town) == "uncertain ends"
+    assert verdict(BY_SECTION, **town, consumers=[home("a"), home("far", from_year=2040)]) == "met"
+
+
+def test_a_network_that_needs_a_great_head_must_give_it():
+    town = {"sections": [pipe(1, "S", "a", diameter_m=0.08, length_m=500.0)], "consumers": [home("a", 3.0)]}
+    assert verdict(**town) == "uncertain head"
+    assert verdict(**town, sources=[SOURCE | {"head_m": 200.0}]) == "met"
+
+
+def test_a_link_is_not_opened_at_the_cost_of_a_hospital():
+    twins = [pipe(n, "S", "a", diameter_m=0.1) for n in (1, 2)]
+    giver = {"sections": twins, "sources": [SOURCE | {"head_m": 40.0}], "consumers": [home("a", 0.3, category=1)]}
+    taker = {"sections": [pipe(1, "S", "a")], "sources": [SOURCE], "consumers": [home("a", 8.0)]}
+    town = together(in_system("S", giver), in_system("T", taker))
+    town["sections"].append(pipe("link", "a", "a", system="S", to_system="T", length_m=10.0))
+    found = results_of(BY_SECTION, **town)
+    assert checks(found)["status"]["category_1"] == "met"
+    assert found["sections"].query("system == 'T'")["cut_off_consumers"].item() == 1

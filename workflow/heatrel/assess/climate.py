@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.study import Study, Tables
+from heatrel.method.arrays import Floats
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
 from heatrel.method.protocol import Conditions
 from heatrel.project.model import Project
@@ -71,3 +72,13 @@ def cooling(study: Study) -> Tables:
         "cooling": pd.DataFrame({"outdoor_temp_c": outdoor_c, "hours": hours, "cooling_h": time_h}),
         "season": pd.DataFrame([summary]),
     }
+
+
+def weight_of_breaks(project: Project, hours: Floats) -> Floats:
+    """How much a full break of each duration counts against the town's median building; 0 if the climate is amiss."""
+    settings, consumers = project.settings, project.inputs["consumers"]
+    if find_season(project) is None or (project.method.PARTIAL_SUPPLY and settings.climate.design_temp_c is None):
+        return np.zeros(len(hours))
+    median = [consumers[name].fillna(usual).median() if len(consumers) else usual for name, usual in settings.buildings]
+    each, building = np.arange(len(hours)), np.tile(np.array(median, dtype=float), (len(hours), 1))
+    return project.method.failure_weight(hours, each, np.zeros(len(hours)), building, conditions_of(project))

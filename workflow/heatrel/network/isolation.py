@@ -33,6 +33,8 @@ class Shutdown:
     """The nodes of sources and substations that give no water, though some may come to them."""
     pump: int = -1
     """The pump station that has failed, if one has."""
+    unlinked: "Shutdown | None" = None
+    """Where sections are opened, the same repair with them left shut."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ def _with_links(
     if not len(after.opened):
         return shutdown
     cut = network.core_nodes[after.cut[network.core_nodes]]
-    return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off)
+    return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off, unlinked=shutdown)
 
 
 def _unfed(network: Network, sections: set[int], nodes: set[int]) -> set[int]:

@@ -74,7 +74,7 @@ def check() -> Functions:
 @stage(
     Text("fitting the rates", "оценка интенсивности отказов"),
     gives=FIT,
-    settings=["age_offset_years", "climate", "method", "statistics"],
+    settings=["age_offset_years", "buildings", "climate", "method", "statistics"],
 )
 def fit() -> Functions:
     from heatrel.assess.statistics.fit import fit

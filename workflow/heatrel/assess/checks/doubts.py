@@ -3,32 +3,26 @@
 Each doubt has a name, under which the block `cause_NAME` of messages/catalogue/24-checks.toml says what to supply.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.assess.checks.assumptions import has_unknown_valves
-from heatrel.assess.checks.norms import CHECKS, Examined, examined, failures
+from heatrel.assess.checks.norms import Examined, examined
+from heatrel.assess.checks.recorded import long_repairs, slower_repairs, source_stops
+from heatrel.assess.checks.retrial import Passes, each_section
 from heatrel.assess.networks.heads import by_source
 from heatrel.assess.networks.layout import in_service
-from heatrel.assess.sections.rates import alpha, rates
-from heatrel.assess.sections.repairs import repair
-from heatrel.assess.statistics.comparison import recorded_ratios
-from heatrel.assess.statistics.fit import fit
-from heatrel.assess.study import STATE_KEY, Study, Tables
-from heatrel.assess.what_if import norms_met, what_if
+from heatrel.assess.study import STATE_KEY, Study
+from heatrel.assess.what_if import norms_met
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
 from heatrel.project.settings import Norms, Rate
 
 LEAST_COVERAGE = 0.8
-GREAT_DIFFERENCE = 2.0
-"""A few timed repairs count against the formula only if they took this many times as long."""
-OF_THE_RECORD = ("rate", "repair")
+OF_THE_RECORD = ("rate", "repair", "long_repair", "source_stops")
 """The doubts of the check `record`. All the others belong to `data`."""
 _DOUBTFUL_CLIMATE = ("sample_climate", "few_cold_rows", "season_short", "unusual_climate")
 
@@ -94,32 +88,6 @@ def not_given(study: Study) -> dict[str, Flags]:
     }
 
 
-@dataclass
-class _Passes:
-    """The checks that a study passes, to be held against those of the same town under stricter assumptions."""
-
-    study: Study
-
-    @cached_property
-    def _failed(self) -> Flags:
-        return failures(self.study)
-
-    @cached_property
-    def of_network(self) -> Flags:
-        """The states whose network meets its norm. Where it does not, no assumption has passed it."""
-        return ~self._failed[:, list(CHECKS).index("network")]
-
-    def lost(self, settings: dict[str, Any], tables: Tables | None = None) -> Flags:
-        """The states that fail one more check under other settings, or with other tables."""
-        if not self.of_network.any():
-            return self.of_network
-        project = replace(self.study.project, settings=self.study.settings.changed(settings))
-        redone = [fit, alpha, rates, repair] if tables is None else []
-        return self.of_network & (failures(what_if(self.study, project, tables or {}, redone)) & ~self._failed).any(
-            axis=1
-        )
-
-
 def _usual_settings(study: Study) -> dict[str, dict[str, Any]]:
     """By doubt, the usual values of the settings that could pass a town in their place."""
     method, norms, record = study.settings.method, study.settings.norms, study.tables["fit"].iloc[0]
@@ -151,7 +119,7 @@ def _usual_settings(study: Study) -> dict[str, dict[str, Any]]:
     return {name: {key: value} for name, key, value, differs in changes if differs}
 
 
-def _earned_by_settings(passes: _Passes) -> dict[str, Flags]:
+def _earned_by_settings(passes: Passes) -> dict[str, Flags]:
     """Each setting is tried alone, so that a stricter one does not excuse it, and then all of them together."""
     usual = _usual_settings(passes.study)
     alone = {name: passes.lost(settings) for name, settings in usual.items()}
@@ -161,28 +129,13 @@ def _earned_by_settings(passes: _Passes) -> dict[str, Flags]:
     return {name: lost | (together & ~np.any(list(alone.values()), axis=0)) for name, lost in alone.items()}
 
 
-def _each_section(study: Study, by_state: Iterable[Any]) -> np.ndarray:
-    return np.repeat(list(by_state), [state.rows.stop - state.rows.start for state in study.states])
-
-
-def _rests_on_repairs(passes: _Passes) -> Flags:
-    """Too few timed repairs to replace the formula can still deny it."""
-    study = passes.study
-    ratio = recorded_ratios(study)["repair"]
-    slower = (ratio > GREAT_DIFFERENCE) & study.tables["repair_lines"].empty
-    if not slower.any():
-        return slower
-    repair_h = study.column("repair", "repair_h") * _each_section(study, np.where(slower, ratio, 1))
-    return passes.lost({}, {"repair": study.tables["repair"].assign(repair_h=repair_h)})
-
-
-def _rests_on_valves(passes: _Passes) -> Flags:
+def _rests_on_valves(passes: Passes) -> Flags:
     """Tried at the worst that a table of valves could say: a failure shuts all, and each section's two valves fail."""
     study = passes.study
     unknown = np.array([has_unknown_valves(study.project, state.system) for state in study.states])
     if not unknown.any():
         return unknown
-    of_valves = 2 * study.settings.method.rate.valve_per_year * study.method.VALVES_FAIL * _each_section(study, unknown)
+    of_valves = 2 * study.settings.method.rate.valve_per_year * study.method.VALVES_FAIL * each_section(study, unknown)
     more = study.tables["rates"].assign(failures_per_year=study.column("rates", "failures_per_year") + of_valves)
     return passes.lost({"method.isolation": "valves"}, {"rates": more})
 
@@ -203,7 +156,7 @@ def _rests_on_p0(study: Study) -> Flags:
     return (norms_met(study) & ~met).any(axis=1)
 
 
-def _rests_on_diameters(passes: _Passes) -> Flags:
+def _rests_on_diameters(passes: Passes) -> Flags:
     """A ring or a link whose diameter is assumed has not earned its place as a reserve."""
     study = passes.study
     rows, stock = study.tables["assumptions"].query("code == 'diameter_upstream'"), study.tables["stock"]
@@ -217,14 +170,30 @@ def _rests_on_diameters(passes: _Passes) -> Flags:
     return passes.of_network & in_reserve
 
 
+def _has_weak_bare_end(system: Examined) -> bool:
+    """Whether a dead end that is under the norm has no consumer in any year, as when one was left off the list."""
+    layout, inputs, nodes = system.state.layout, system.study.project.inputs, system.rows("nodes")
+    pipes_at = np.bincount(layout.network.ends.ravel(), minlength=layout.network.node_count)
+    weak = (
+        (pipes_at == 1) & (layout.node_systems == system.state.system) & ~nodes["probability_meets_norm"].astype(bool)
+    )
+    bare = set(layout.node_names[weak])
+    for table in (inputs["consumers"], inputs["sources"]) if bare else ():
+        bare -= set(table["node"][table["system"] == system.state.system])
+    return bool(bare)
+
+
 def doubts(study: Study) -> dict[str, Flags]:
     """For each doubt, the states that it keeps from passing."""
-    passes = _Passes(study)
+    passes = Passes(study)
     found = not_given(study) | _earned_by_settings(passes)
     return found | {
         "years": by_state(study, "year_extremes")["decides"].eq(True).to_numpy(dtype=bool, na_value=False),
         "diameters": _rests_on_diameters(passes),
         "valves": _rests_on_valves(passes),
         "p0": _rests_on_p0(study),
-        "repair": found.get("repair", False) | _rests_on_repairs(passes),
+        "repair": found.get("repair", False) | slower_repairs(passes),
+        "long_repair": long_repairs(passes),
+        "source_stops": source_stops(study),
+        "ends": passes.of_network & [_has_weak_bare_end(system) for system in examined(study)],
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatrel.assess.networks.heads import has_loads, is_implausible, is_too_low, solve_normal, source_heads_m
+from heatrel.assess.networks.heads import assumed_loss_m, has_loads, is_too_low, solve_normal, source_heads_m
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.schedules import drop_c
 from heatrel.assess.study import Study, Tables, stack
@@ -19,19 +19,21 @@ FASTEST_M_S = 10.0
 """Three times what any design allows."""
 _KINDEST_DROP_C = 150 - 70
 """The schedule that needs the least water. A pipe that is too thin at it is too thin at any."""
+_MOST_ASSUMED_LOSS_M = 60
+"""A boiler house seldom holds more, so a network that loses more must give its heads."""
 
 
 class NormalFlows(NamedTuple):
     velocity_m_s: Floats
     """In each section, at 150/70."""
     lacks_head: bool
-    """The heads that were given do not deliver the load, or none is given and no pump would."""
+    """The heads that were given do not deliver the load, or none is given and a usual pump would not."""
 
 
 def _normal_flows(project: Project, whole: Layout) -> NormalFlows:
     normal, drops_c = solve_normal(project, whole, source_heads_m(whole)), drop_c(project.settings.hydraulics, whole)
     flow_t_h = normal.flow_t_h * drops_c[whole.circuits.network.ends[:, 0]] / _KINDEST_DROP_C
-    lacks_head = is_too_low(project, normal) or is_implausible(whole, normal)
+    lacks_head = is_too_low(project, normal) or assumed_loss_m(whole, normal) > _MOST_ASSUMED_LOSS_M
     return NormalFlows(velocity_m_s(flow_t_h, whole.sections["diameter_m"]), lacks_head)
 
 

@@ -199,10 +199,10 @@ def _outlet_findings(project: Project, layout: Layout, normal: Normal) -> Iterat
             yield project.said("source_takes_water", place, name=name, held=held, inflow=_metres(-given_t_h[position]))
 
 
-def is_implausible(layout: Layout, normal: Normal) -> bool:
-    """Whether a head that nobody gave comes out beyond any pump, which most often means a mistyped diameter."""
+def assumed_loss_m(layout: Layout, normal: Normal) -> float:
+    """The greatest loss of head that a source or a substation whose head is not given is taken to make up."""
     unset = np.isnan(source_heads_m(layout.whole))
-    return bool((normal.held_m[unset] - normal.head_m[normal.worst] > _USUAL_HEAD_M).any())
+    return float((normal.held_m[unset] - normal.head_m[normal.worst]).max(initial=0))
 
 
 def _steepest_finding(project: Project, layout: Layout, normal: Normal) -> Finding:
@@ -225,5 +225,5 @@ def head_findings(project: Project, layout: Layout, normal: Normal) -> Iterator[
         yield replace(finding, column="head_m")
     if normal.head_m[normal.worst] < project.settings.hydraulics.consumer_head_m - _NOTICED:
         yield low_head_finding(project, whole, normal, "head_low")
-    if is_implausible(whole, normal):
+    if assumed_loss_m(whole, normal) > _USUAL_HEAD_M:  # most often a mistyped diameter
         yield _steepest_finding(project, whole, normal)

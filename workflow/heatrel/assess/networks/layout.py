@@ -175,6 +175,7 @@ class Layout:
         if self.joined is not None:
             return digest(self.joined.key, self.nodes_in_joined.tobytes(), self.sections_in_whole.tobytes())
         arrays = [self.network.valves, *(self.elements.number[self.elements.of_kind(kind)] for kind in get_args(Kind))]
+        arrays.append(self.consumers["category"] == 1)
         return digest(self.flows_key, *(array.tobytes() for array in arrays), self.isolation)
 
     @cached_property

@@ -53,3 +53,16 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
             found[number] = np.full(len(short), number), nodes[short], np.sqrt(kept[short]) * (kept[short] > _NOTHING)
     outage, node, supply = map(np.concatenate, zip(*(found[number] for number in sorted(found)), strict=True))
     return outage, node, supply
+
+
+def sparing_category_1(project: Project, layout: Layout, shutdowns: Sequence[Shutdown]) -> list[Shutdown]:
+    """The same shutdowns, but that no link is opened at the cost of a consumer of category 1 that had its feed."""
+    vital = layout.network.forest.root[layout.consumers["index"][layout.consumers["category"] == 1]]
+    linked = [number for number, shutdown in enumerate(shutdowns) if shutdown.unlinked] if len(vital) else []
+    outage, node, _ = reduced_supply(project, layout, [shutdowns[number] for number in linked])
+    kept = list(shutdowns)
+    for position, number in enumerate(linked):
+        unlinked = shutdowns[number].unlinked
+        if unlinked and np.isin(np.setdiff1d(vital, unlinked.cut), node[outage == position]).any():
+            kept[number] = unlinked
+    return kept

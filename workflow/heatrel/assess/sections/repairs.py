@@ -30,6 +30,7 @@ def _by_record(settings: Repair, sections: pd.DataFrame, lines: pd.DataFrame) ->
     diameter_m, unspaced = np.asarray(sections["diameter_m"]), sections.assign(valve_spacing_m=np.nan)
     logged_m = diameter_m.clip(own["least_diameter_m"].to_numpy(), own["greatest_diameter_m"].to_numpy())
     growth = _by_formula(settings, unspaced, diameter_m) / _by_formula(settings, unspaced, logged_m)
+    growth *= own["scatter_factor"].to_numpy()
     return formulas.fitted_repair_h(logged_m, own["repair_a_h"].to_numpy(), own["repair_b_h"].to_numpy()) * growth
 
 

@@ -78,10 +78,15 @@ def _from_log(study: Study, log: FailureLog) -> Evidence:
     sections, records = study.project.inputs["sections"], counted_records(study, log)
     placed, unplaced = records[records["place"] >= 0], records[records["place"] < 0]
     warn_of_records(study, unplaced, "record_without_section", "section")
+    counts = np.bincount(placed["place"], ~placed["replaced"], len(sections)).astype(float)
+    exposure = log.share * _exposure(
+        study, log.years, sections["system"].isin(log.systems).to_numpy() & _heating(study)
+    )
     return Evidence(
         "log",
-        np.bincount(placed["place"], ~placed["replaced"], len(sections)).astype(float),
-        log.share * _exposure(study, log.years, sections["system"].isin(log.systems).to_numpy() & _heating(study)),
+        counts,
+        # A pipe that has failed in the log's last year, just after it was laid, was watched for half a season.
+        np.where((counts > 0) & (exposure == 0), sections["length_m"].to_numpy() / 2000, exposure),
         loose=unplaced.assign(count=1.0)[_LOOSE],
         replaced=int(placed["replaced"].sum()),
     )

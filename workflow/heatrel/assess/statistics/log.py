@@ -14,6 +14,7 @@ from heatrel.network.graph import Flags
 # Where this many failures are expected, none comes about less than once in a thousand times.
 _SURELY_SOME = 7
 _USUAL_SEASON_MONTHS = 7
+_FIRST_MONTH_OF_A_NEW_PIPE = 10
 _FIRST_MONTH_OF_SEASON = 7
 """A heating season is counted from July to June."""
 _DATES = {"table": "failures", "column": "date"}
@@ -137,11 +138,14 @@ def read_log(study: Study) -> FailureLog:
     key = ["system", "section"]
     place = pd.MultiIndex.from_frame(sections[key]).get_indexer(pd.MultiIndex.from_frame(records[key]))
     year = records["date"].str[:4].astype(int).to_numpy()
+    # Pipes are laid in summer, so a failure in the autumn of that year is the new pipe's.
+    in_autumn = records["date"].str[5:7].astype(int).to_numpy() >= _FIRST_MONTH_OF_A_NEW_PIPE
+    was_there = exposed(sections.iloc[place], year) | (in_autumn & exposed(sections.iloc[place], year + 1))
     records = records.assign(
         year=year,
         place=place,
         of_source=(records["source"] != "") & (place < 0),
-        replaced=(place >= 0) & ~exposed(sections.iloc[place], year),
+        replaced=(place >= 0) & ~was_there,
         diameter_m=np.where(place >= 0, sections["diameter_m"].to_numpy()[place], records.get("diameter_m", np.nan)),
     )
     if records.empty:

@@ -1,17 +1,21 @@
 """Repair times from the record: means by diameter, and the line z = A + B·d^1.2."""
 
+import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.climate import weight_of_breaks
 from heatrel.assess.sections.repairs import QUICKEST_REPAIR_H
 from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import FailureLog
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.statistics.totals import HEATING_NETWORKS, Totals
 from heatrel.assess.study import Study
-from heatrel.method.repair import DIAMETER_POWER, fitted_repair_h
+from heatrel.method.arrays import Floats
+from heatrel.method.repair import DIAMETER_POWER, USUAL_SPACING_KM, fitted_repair_h, repair_h
 from heatrel.project.tables.statistics import REPAIR_LINES, REPAIR_TIMES
 
 LEAST_REPAIRS = 10
@@ -67,6 +71,24 @@ def _line(found: pd.DataFrame) -> RepairLine:
     return RepairLine(a_h, b_h, diameter_m[_EDGE_REPAIRS - 1], diameter_m[-_EDGE_REPAIRS], len(found))
 
 
+def _scatter_factor(study: Study, line: RepairLine, timed: pd.DataFrame, untimed: pd.DataFrame) -> float:
+    """What the line's times must be multiplied by to chill buildings as often as the repairs on record did.
+
+    A mean hides the long repairs, which alone matter: ten of 14 h among forty of 3 h have a harmless mean of 5 h. A
+    failure of the heating period whose repair was not timed counts as one that took the formula's time.
+    """
+    diameter_m = np.append(timed["diameter_m"], untimed["diameter_m"])
+    line_h = fitted_repair_h(diameter_m, line.repair_a_h, line.repair_b_h)
+    formula_h = repair_h(diameter_m, USUAL_SPACING_KM, **study.settings.method.repair.coefficients("").model_dump())
+    taken_h = np.append(timed["restore_h"], np.maximum(formula_h, line_h)[len(timed) :])
+
+    def harm(hours: Floats) -> float:
+        return math.fsum(weight_of_breaks(study.project, hours))
+
+    recorded, hundredths = harm(taken_h) * (1 - 1e-6), range(100, math.ceil(100 * (taken_h / line_h).max()) + 1)
+    return (100 + bisect_left(hundredths, recorded, key=lambda factor: harm(line_h * factor / 100))) / 100
+
+
 def fit_repairs(study: Study, log: FailureLog) -> tuple[dict[str, float | str], pd.DataFrame]:
     """The repair columns of `fit`, which are the whole town's, and `repair_lines`.
 
@@ -85,10 +107,19 @@ def fit_repairs(study: Study, log: FailureLog) -> tuple[dict[str, float | str], 
     ):
         study.add("repairs_too_short.logged", _TIMES, hours=round(float(mean_h), 2))
         return {"repair_records": len(found), "repair_fallback": "few"}, table_of(REPAIR_LINES)
-    town, systems = _line(found), study.project.inputs["sections"]["system"].unique()
-    lines = pd.DataFrame([_line(own[system]) if system in own else town for system in systems])
+    records = counted_records(study, log)
+    untimed = _sized(study, records[records["restore_h"].isna() & (records["period"] == "heating") & from_log])
+
+    def described(timed: pd.DataFrame, untimed: pd.DataFrame) -> dict[str, float]:
+        line = _line(timed)
+        return line._asdict() | {"scatter_factor": _scatter_factor(study, line, timed, untimed)}
+
+    town, systems = described(found, untimed), study.project.inputs["sections"]["system"].unique()
+    lines = pd.DataFrame(
+        [described(own[name], untimed[untimed["system"] == name]) if name in own else town for name in systems]
+    )
     lines = table_of(REPAIR_LINES, lines.assign(system=systems, from_log=from_log))
-    return dict(town._asdict()) if from_log else {"repair_records": 0, "repair_fallback": "few"}, lines
+    return dict(_line(found)._asdict()) if from_log else {"repair_records": 0, "repair_fallback": "few"}, lines
 
 
 def repair_times(study: Study, log: FailureLog) -> pd.DataFrame:

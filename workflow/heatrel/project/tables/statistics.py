@@ -81,6 +81,7 @@ REPAIR_LINES = Table(
         *_REPAIR_LINE,
         _number("least_diameter_m", "Наименьший диаметр, м", "the line holds from this diameter"),
         _number("greatest_diameter_m", "Наибольший диаметр, м", "to this; beyond, times go on as the formula does"),
+        _number("scatter_factor", "Поправка на разброс", "multiplies the line, so that the long repairs still count"),
         C("from_log", "flag", "По журналу отказов", "else it is of yearly totals, and never undercuts the formula"),
     ),
 )
