@@ -108,7 +108,9 @@ def test_an_unknown_section_is_an_error():
 
 
 def test_the_path_method_has_the_same_scenarios(town):
-    found = assess(project_of({"failure_scenarios": [ODD, "BC"], "method": {"name": "path"}}, **TOWN))
+    found = assess(
+        project_of({"failure_scenarios": [ODD, "BC"], "method": {"name": "path", "isolation": "section"}}, **TOWN)
+    )
     assert all(found.results[name].equals(town.results[name]) for name in ("failure_scenarios", "failure_heads"))
     assert "Останов источника «Запад»" in as_text(compose(found))
 
