@@ -11,7 +11,7 @@ from rapidfuzz.distance import OSA
 
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
 from heatrel.ingest.guess.header import Header, header_at, is_numeric
-from heatrel.ingest.guess.headings import Recogniser
+from heatrel.ingest.guess.headings import IGNORE, Recogniser
 from heatrel.ingest.read.units import without_unit, words
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import one_alphabet, tidy
@@ -115,7 +115,8 @@ class RowWalk:
         self.blocks.append(Block(header, self.grid.separator == ","))
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
-        self._headings, self._width = header.headings, len(header.texts)
+        self._headings = [heading if heading and heading.column != IGNORE else None for heading in header.headings]
+        self._width = len(header.texts)
         self._has_outline = self.recognise.table == "measures"
         self._top_row = self.grid.rows[header.first]
         self._after_header = True
