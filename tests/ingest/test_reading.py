@@ -223,6 +223,7 @@ def test_a_saved_reading_does_not_hide_next_years_dismantled_ring(town):
 
 
 def test_headings_that_are_blank_repeated_or_end_in_a_number_are_saved_apart(town):
-    rows = [[*CORE, "Код", "Код", "", "Источник данных [3]"], [*[""] * 6, "ТСО", "ГИС"]]
-    rows += [*([*row, 1, 2, 3, 4] for row in ROWS)]
+    rows = [[*CORE, "Цех", "Цех", "", "Источник данных [3]"], [*[""] * 6, "ТСО", "ГИС"]]
+    rows += [[*row, 1, 2, 3, 4] for row in ROWS]
     assert_saving_changes_nothing(town.write(sections=as_csv(rows)))
+    assert town.load(sections=as_csv(rows)).rows() == ROWS
