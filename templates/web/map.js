@@ -1,16 +1,8 @@
 "use strict";
-// The map. Sections of one colour are a single Leaflet layer on a canvas, which keeps a city smooth.
+// A map of a heating network, on Leaflet. It knows nothing of the page around it, nor of what a colour means.
+// A point is [north, east]. A `target` is anything that the page wants back when the thing is clicked or pointed at.
 
-const DATA = JSON.parse(document.getElementById("data").textContent);
-const WORDS = DATA.words;
-const OUTCOME = DATA.outcome;
-const MILLION = 1e6;
-const COLOURS = ["#a50f15", "#f0662b", "#d4a800", "#4aa3c7", "#1f4e9c"];
-const AGES = [40, 25, 17, 3];
-const byId = (id) => document.getElementById(id);
-const number = (value, digits = 6) => value.toLocaleString("ru-RU", { maximumFractionDigits: digits });
-
-// Users' text only ever enters the page as a text node.
+// Users' text only ever enters a page as a text node.
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
   made.className = className;
@@ -18,114 +10,131 @@ function element(tag, className, ...children) {
   return made;
 }
 
-// Coordinates may be metres or degrees, so they are scaled to a square of a fixed size.
-{
-  const extent = L.latLngBounds(DATA.networks.flatMap((net) => net.places.map(([x, y]) => [y, x])));
-  const [west, south] = [extent.getWest(), extent.getSouth()];
-  const size = Math.max(extent.getEast() - west, extent.getNorth() - south) || 1;
-  const degrees = !DATA.drawn && size < 3 && Math.abs(south) < 85;
-  const squeeze = degrees ? Math.cos((south * Math.PI) / 180) : 1;
-  for (const net of DATA.networks) {
-    net.systems = [net.system]; // so that a system is chosen as a node or a section is
-    net.points = net.places.map(([x, y]) => L.latLng((256 * (y - south)) / size, (256 * squeeze * (x - west)) / size));
-  }
-  for (const state of DATA.states) state.net = DATA.networks[state.network];
-}
+class NetworkMap {
+  static CROWD = 3000; // with more dots than this in view, only the urgent ones are drawn
 
-// A system that a variant leaves as it is in another scenario was computed only there.
-for (const { variant, year, system, same_as: other } of OUTCOME.variants) {
-  const find = (scenario) => DATA.states.find((s) => s.scenario === scenario && s.year === year && s.net.system === system);
-  if (!find(`variant:${variant}`) && find(other)) DATA.states.push({ ...find(other), scenario: `variant:${variant}` });
-}
-
-const map = L.map("map", { crs: L.CRS.Simple, preferCanvas: true, attributionControl: false, zoomSnap: 0.25, minZoom: -2, maxZoom: 18 });
-map.createPane("chosen").style.cssText = "z-index: 390";
-const underlay = L.canvas({ pane: "chosen" });
-const networkLayer = L.layerGroup().addTo(map);
-const chosenLayer = L.layerGroup().addTo(map);
-
-const line = (net, section) => net.ends[section].map((node) => net.points[node]);
-
-function shownStates() {
-  const system = byId("system").value;
-  return DATA.states.filter(
-    (state) =>
-      state.scenario === byId("scenario").value &&
-      String(state.year) === byId("year").value &&
-      (!system || state.net.system === system),
-  );
-}
-
-// Five classes, the worst first. For an indicator, the first two are under the norm.
-function classes(measure) {
-  if (measure === "age") {
-    const labels = [...AGES.map((age) => `${WORDS.over} ${age}`), `${WORDS.up_to} ${AGES.at(-1)}`];
-    return {
-      labels: labels.map((label) => `${label} ${WORDS.years}`),
-      of: (state, section) => AGES.filter((age) => state.age[section] <= age).length,
+  // `picked(target)` is called on a click, and `titleOf(target)` gives the tooltip.
+  constructor(container, { picked, titleOf }) {
+    const options = { crs: L.CRS.Simple, preferCanvas: true, attributionControl: false, zoomSnap: 0.25, minZoom: -2, maxZoom: 18 };
+    const map = (this.leaflet = L.map(container, options).setView([128, 128], 1));
+    const canvas = (pane, zIndex) => {
+      Object.assign(map.createPane(pane).style, { zIndex, pointerEvents: "none" });
+      return L.canvas({ pane });
     };
-  }
-  const gap = 1 - DATA.norms[measure];
-  const bounds = [2, 1, 0.5, 0.1].map((share) => Math.max(0, Math.round((1 - share * gap) * MILLION)));
-  const labels = [`${WORDS.below} ${number(bounds[0] / MILLION)}`, ...bounds.map((b) => `${WORDS.from} ${number(b / MILLION)}`)];
-  return {
-    labels: labels.map((label, rank) => (rank < 2 ? `${label} (${WORDS.below_norm})` : label)),
-    of(state, section) {
-      const value = Math.min(...state.net.ends[section].map((node) => state.atNodes[measure][node]));
-      return bounds.filter((bound) => value >= bound).length;
-    },
-  };
-}
-
-function drawNetwork() {
-  const scale = classes(byId("measure").value);
-  const lines = COLOURS.map(() => []);
-  const states = shownStates();
-  for (const state of states) state.net.ends.forEach((_, s) => lines[scale.of(state, s)].push(line(state.net, s)));
-  const weight = lines.flat().length > 3000 ? 1 : 3;
-  networkLayer.clearLayers();
-  for (let rank = COLOURS.length - 1; rank >= 0; rank--) {
-    L.polyline(lines[rank], { color: COLOURS[rank], weight, interactive: false, lineCap: "butt" }).addTo(networkLayer);
-  }
-  byId("legend").replaceChildren(
-    ...scale.labels.map((label, rank) => {
-      const swatch = element("i", "");
-      swatch.style.background = COLOURS[rank];
-      return element("span", "", swatch, label);
-    }),
-    DATA.drawn ? WORDS.drawn : "",
-  );
-}
-
-function highlight(net, sections, color, weight) {
-  const options = { color, weight, renderer: underlay, interactive: false };
-  L.polyline(sections.map((section) => line(net, section)), options).addTo(chosenLayer);
-}
-
-function markNodes(net, nodes, fillColor, radius) {
-  for (const node of nodes) {
-    L.circleMarker(net.points[node], { radius, fillColor, fillOpacity: 1, color: "#fff", weight: 1, interactive: false }).addTo(chosenLayer);
-  }
-}
-
-function fit(points) {
-  if (!points.length) return;
-  const bounds = L.latLngBounds(points);
-  const lone = bounds.getNorthEast().equals(bounds.getSouthWest());
-  map.fitBounds(lone ? bounds.extend(L.latLng(points[0].lat + 2, points[0].lng + 2)) : bounds, { padding: [60, 40], animate: false });
-}
-
-// The section nearest to a click, if it is within reach of the pointer.
-function sectionAt(latlng) {
-  const flat = (point) => L.point(point.lng, point.lat);
-  const click = flat(latlng);
-  let nearest = null;
-  let least = 12 / 2 ** map.getZoom();
-  for (const state of shownStates()) {
-    state.net.ends.forEach((_, section) => {
-      const distance = L.LineUtil.pointToSegmentDistance(click, ...line(state.net, section).map(flat));
-      if (distance < least) [least, nearest] = [distance, { state, section }];
+    // The marks have canvases of their own, below and above the network's, so that no redrawing can cover them.
+    this.canvases = { under: canvas("under", 390), dots: canvas("dots", 410), urgent: canvas("urgent", 420), over: canvas("over", 450) };
+    this.layers = Object.fromEntries(["network", "dots", "urgent", "names", "marks"].map((name) => [name, L.layerGroup().addTo(map)]));
+    this.scene = { lines: [], dots: [], names: [] };
+    this.picked = picked;
+    const tooltip = L.tooltip({ direction: "top", offset: [0, -6] });
+    map.on("moveend", () => this.#adjust());
+    map.on("click", ({ latlng }) => this.#withTargetAt(latlng, picked));
+    map.on("mouseout movestart", () => tooltip.remove());
+    map.on("mousemove", ({ latlng, originalEvent }) => {
+      tooltip.remove();
+      if (originalEvent.buttons || originalEvent.target.closest(".leaflet-marker-icon")) return;
+      this.#withTargetAt(latlng, (target) => tooltip.setLatLng(latlng).setContent(element("span", "", titleOf(target))).addTo(map));
     });
+    new ResizeObserver(() => map.invalidateSize()).observe(container);
   }
-  return nearest;
+
+  // lines: {ends, colour, target}, with the first of `colours` on top; dots: {point, colour, urgent, target};
+  // symbols and names: {point, className, title, target}. A name that would cover an earlier one waits for a closer view.
+  draw(scene) {
+    const { network, dots, urgent } = this.layers;
+    this.scene = scene;
+    for (const layer of [network, dots, urgent]) layer.clearLayers();
+    const weight = scene.lines.length > 3000 ? 1.5 : 3;
+    // All the lines of one colour are a single layer, which keeps a city smooth.
+    for (const color of [...scene.colours].reverse()) {
+      const lines = scene.lines.filter((line) => line.colour === color).map((line) => line.ends);
+      L.polyline(lines, { color, weight, interactive: false, lineCap: "butt" }).addTo(network);
+    }
+    for (const dot of scene.dots) {
+      const kind = dot.urgent ? "urgent" : "dots";
+      const look = { radius: this.radius, color: "#1d2329", weight: 1, fillColor: dot.colour, fillOpacity: 1 };
+      L.circleMarker(dot.point, { ...look, interactive: false, renderer: this.canvases[kind] }).addTo(this.layers[kind]);
+    }
+    for (const { point, className, title, target } of scene.symbols) {
+      const icon = L.divIcon({ className: `symbol ${className}`, iconSize: [14, 14] });
+      L.marker(point, { icon, keyboard: false }).bindTooltip(element("span", "", title)).on("click", () => this.picked(target)).addTo(network);
+    }
+    this.#adjust();
+  }
+
+  // Each mark is {colour, lines, halos, dots}. Lines and halos go under the network, and dots over it.
+  mark(marks) {
+    const { under, over } = this.canvases;
+    this.layers.marks.clearLayers();
+    const add = (layer) => layer.addTo(this.layers.marks);
+    for (const { colour, lines = [], halos = [], dots = [] } of marks) {
+      const look = { fillColor: colour, fillOpacity: 1, interactive: false };
+      const radius = dots.length > 400 ? 4.5 : 6.5;
+      add(L.polyline(lines, { color: colour, weight: 13, interactive: false, renderer: under }));
+      for (const point of halos) add(L.circleMarker(point, { ...look, radius: 16, stroke: false, renderer: under }));
+      for (const point of dots) add(L.circleMarker(point, { ...look, radius, color: "#fff", weight: 1, renderer: over }));
+    }
+  }
+
+  // Shows some points, with at least `reach` of their surroundings.
+  fit(points, reach = 1) {
+    if (!points.length) return;
+    const box = L.latLngBounds(points);
+    const corners = [[box.getSouth() - reach, box.getWest() - reach], [box.getNorth() + reach, box.getEast() + reach]];
+    this.leaflet.invalidateSize().fitBounds(corners, { padding: [50, 40], animate: false });
+  }
+
+  // `units` has the words for m and km.
+  addScale(metresPerUnit, units) {
+    this.leaflet.distance = (from, to) => metresPerUnit * L.CRS.Simple.distance(from, to);
+    const Scale = L.Control.Scale.extend({
+      _updateScale(bar, text, share) {
+        L.Control.Scale.prototype._updateScale.call(this, bar, text.replace(/k?m/, (unit) => units[unit]), share);
+      },
+    });
+    new Scale({ imperial: false, maxWidth: 160 }).addTo(this.leaflet);
+  }
+
+  // The dots' size and the names depend on what is in view.
+  #adjust() {
+    const map = this.leaflet;
+    const { dots, urgent, names } = this.layers;
+    const view = map.getBounds();
+    const seen = this.scene.dots.filter(({ point }) => view.contains(point)).length;
+    const radius = seen > 400 ? 2.5 : 4.5;
+    if (seen > NetworkMap.CROWD) dots.remove();
+    else dots.addTo(map);
+    if (radius !== this.radius) for (const layer of [dots, urgent]) layer.invoke("setRadius", radius);
+    this.radius = radius;
+    names.clearLayers();
+    const taken = [];
+    for (const { point, className, title, target } of this.scene.names) {
+      const at = map.latLngToContainerPoint(point);
+      const half = Math.min(4.5 * title.length + 8, 110);
+      const box = L.bounds([at.x - half, at.y - 34], [at.x + half, at.y - 10]);
+      if (!view.contains(point) || taken.some((other) => other.intersects(box))) continue;
+      taken.push(box);
+      const icon = L.divIcon({ className: "system-name", iconSize: [0, 0], html: element("span", className, title) });
+      L.marker(point, { icon, keyboard: false }).on("click", () => this.picked(target)).addTo(names);
+    }
+  }
+
+  // A dot under the pointer, or else the nearest line within its reach.
+  #withTargetAt(latlng, use) {
+    const pixel = 2 ** -this.leaflet.getZoom();
+    const at = L.point(latlng.lat, latlng.lng);
+    const nearest = (things, reach, distanceTo) => {
+      let found = null;
+      for (const thing of things) {
+        const distance = distanceTo(thing);
+        if (distance < reach) [reach, found] = [distance, thing];
+      }
+      return found;
+    };
+    const dots = this.scene.dots.filter((dot) => dot.urgent || this.leaflet.hasLayer(this.layers.dots));
+    const hit =
+      nearest(dots, (this.radius + 2) * pixel, ({ point }) => at.distanceTo(point)) ||
+      nearest(this.scene.lines, 10 * pixel, ({ ends }) => L.LineUtil.pointToSegmentDistance(at, L.point(ends[0]), L.point(ends[1])));
+    if (hit) use(hit.target);
+  }
 }

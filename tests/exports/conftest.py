@@ -28,8 +28,12 @@ def awkward():
 
 @pytest.fixture(scope="session")
 def page_of():
+    pages = {}
+
     def make(assessed):
-        study = Study(assessed, {"plan": assessed.results["plan"]}).run([fit, *INDICATORS])
-        return web_page(compose(assessed), assessed, map_states(study))
+        if id(assessed) not in pages:
+            study = Study(assessed, {"plan": assessed.results["plan"]}).run([fit, *INDICATORS])
+            pages[id(assessed)] = web_page(compose(assessed), assessed, map_states(study))
+        return pages[id(assessed)]
 
     return make

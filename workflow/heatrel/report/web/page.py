@@ -7,14 +7,13 @@ from pathlib import Path
 
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
-from heatrel.project.variants import VARIANT_PREFIX, variant_names
 from heatrel.report.compose.library import PAGE_STYLE, Library
 from heatrel.report.document import Block, Document, Inline, Items, Labels, Paragraph, PrintedHeading, PrintedTable
-from heatrel.report.web.map_columns import map_columns
+from heatrel.report.web.atlas import atlas
 from heatrel.report.web.shell import filled_page
-from heatrel.report.web.side_panel import outcome_data
 
-_SCRIPTS = ("map.js", "panel.js", "markers.js", "outcome.js", "start.js")
+_FILES = ("map.css", "report.css", "map.js", "atlas.js", "cards.js", "search.js", "lists.js", "start.js")
+_COMMON_WORDS = ("action", "cause", "check", "status", "grade", "reason", "laying", "element")
 
 
 def _inline(spans: Inline) -> str:
@@ -73,16 +72,12 @@ def web_page(document: Document, assessed: Assessed, sheets: Sequence[MapState],
     """The whole file."""
     library = Library(templates)
     common, words = library.data("words.yaml"), library.data("exports.yaml")["web"]
-    variants = {VARIANT_PREFIX + name: words["variant"].replace("{}", name) for name in variant_names(assessed.inputs)}
-    words = words | {name: common[name] for name in ("action", "cause", "check", "status")}
-    words |= {"scenarios": common["scenario"] | variants}
+    words = words | {name: common[name] for name in _COMMON_WORDS} | {"scenario_names": common["scenario"]}
     parts = {
         **{name: escape(word) for name, word in words.items() if isinstance(word, str)},
         "place": escape(assessed.settings.title.place or document.cover.place),
         "volume": escape(document.cover.volume),
         "summary_blocks": "".join(_block(block, document.labels) for block in document.parts[0].blocks),
     }
-    data = map_columns(assessed, sheets) | {"outcome": outcome_data(assessed), "words": words}
-    return filled_page(
-        "page.html", _SCRIPTS, parts, data, library.text(PAGE_STYLE) if PAGE_STYLE in library.own else ""
-    )
+    own_style = library.text(PAGE_STYLE) if PAGE_STYLE in library.own else ""
+    return filled_page("page.html", _FILES, parts, atlas(assessed, sheets, words), own_style)

@@ -25,17 +25,18 @@ def _json(value: Any) -> str:
 
 def filled_page(
     page: str,
-    scripts: Sequence[str],
+    included: Sequence[str],
     parts: Mapping[str, str],
     data: Mapping[str, Any],
     own_style: str = "",
 ) -> str:
-    """A page with `parts`, which are HTML, in its blanks, and with its styles, scripts and data inside it."""
+    """A page with `parts`, which are HTML, in its blanks, and with its data and the `included` files inside it."""
+    styles, scripts = ("".join(_built_in(name) for name in included if name.endswith(end)) for end in (".css", ".js"))
     filling = {
         **parts,
-        "styles": _leaflet("leaflet.css") + _built_in("page.css") + own_style,
+        "styles": _leaflet("leaflet.css") + _built_in("page.css") + styles + own_style,
         "leaflet": _leaflet("leaflet.js"),
-        "scripts": "".join(map(_built_in, scripts)),
+        "scripts": scripts,
         "data": _json(data),
     }
     return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), _built_in(page))

@@ -1,57 +1,117 @@
-"""What the page says beside the map: the verdict, the variants of development and the jobs."""
+"""What the page says of whole systems: their verdicts, their sources and stations, and the variants of development."""
 
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
 
+from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
-from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
+from heatrel.project.tables.verdicts import NORMS
+from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.report.russian import fixed, known, num, prob
+from heatrel.report.web.network_columns import Words
+from heatrel.report.web.places import node_keys
 
-_STATE = ["scenario", "year", "system"]
-_JOB = ["job", "year", "action", "system", "from_node", "to_node", "length_m", "diameter_m", "cost"]
-_SITE = ["node", "consumer", "source"]
-Records = list[dict[Any, Any]]
-
-
-def _records(table: pd.DataFrame | None, columns: list[str]) -> Records:
-    """Rows without their blanks, which JSON has no number for."""
-    rows = [] if table is None else table[[name for name in columns if name in table]].to_dict("records")
-    return [{name: value for name, value in row.items() if not pd.isna(value) and value != ""} for row in rows]
+Row = dict[Any, Any]
+StateKey = tuple[str, int, str]
+STATUSES = ("failed", "uncertain", "met", "not_assessed")
 
 
-def _by_state(table: pd.DataFrame | None, columns: list[str]) -> dict[str, Records]:
-    found: dict[str, Records] = {}
-    for row in _records(table, [*_STATE, *columns]):
-        found.setdefault("\n".join(str(row.pop(name, "")) for name in _STATE), []).append(row)
+def money(roubles: float, words: Words) -> str:
+    return f"{num(round(roubles / 1e6, 2))} {words['millions']}"
+
+
+def _by_state(table: pd.DataFrame) -> dict[StateKey, list[Row]]:
+    found = defaultdict(list)
+    for row in table.to_dict("records"):
+        found[row["scenario"], int(row["year"]), row["system"]].append(row)
     return found
 
 
-def _plan_jobs(assessed: Assessed) -> Records:
-    jobs = _records(assessed.results.get("jobs"), [*_JOB, *_SITE, "consumers_helped"])
-    sections = assessed.results["plan"].groupby("job")["section"].agg(list) if jobs else {}
-    priced = not assessed.inputs["prices"].empty
-    for job in jobs:
-        job["sections"] = [name for name in sections[job["job"]] if name]
-        if job["sections"] and not priced:
-            job.pop("cost", None)  # it is a length times a diameter, and no money
-    return jobs
+class SystemCards:
+    """Words each system's verdict."""
+
+    def __init__(self, assessed: Assessed, words: Words) -> None:
+        self._words, self._source_norm = words, assessed.settings.norms.source
+        self.checks = _by_state(assessed.results["verdicts"])
+        self._sources, self._at_risk = (_by_state(assessed.results[name]) for name in ("sources", "at_risk"))
+
+    def _figures(self, row: Row) -> str:
+        words, value, norm = self._words, row["value"], row["norm"]
+        if row["cause"]:
+            return ", ".join(words["cause"][cause] for cause in row["cause"].split())
+        if row["check"] in NORMS and known(value):
+            return f"{prob(value, norm)}, {words['norm'].lower()} {num(norm)}"
+        if row["check"] == "capacity" and known(value - norm):
+            return str(words["load_of_capacity"].replace("{}", fixed(value, 2), 1).replace("{}", fixed(norm, 2)))
+        return ", ".join(row["names"].splitlines()) if row["status"] != "met" else ""
+
+    def _source_faults(self, key: StateKey, source: str) -> list[str]:
+        """A source fails by its own probability, or with its system when the load exceeds the capacity."""
+        words = self._words
+        faults = [
+            f"{words['measures']['probability']} {prob(row['probability'], self._source_norm)} — {words['below_norm']}"
+            for row in self._sources[key]
+            if row["source"] == source and not row["meets_norm"]
+        ]
+        overloaded = any((row["check"], row["status"]) == ("capacity", "failed") for row in self.checks[key])
+        return faults + [words["overloaded"]] * overloaded
+
+    def _symbols(self, sheet: MapState, key: StateKey) -> list[tuple[str, str, int]]:
+        """The kind, the title and the node of each of a system's sources and stations."""
+        whole, found = sheet.whole, []
+        number = {name: node for node, (system, name) in enumerate(node_keys(whole)) if system == key[2]}
+        for kind, own in (("source", whole.outlets), ("pump", whole.pumps), ("substation", whole.substations)):
+            for system, name, node in zip(*(own.get(column, ()) for column in ("system", kind, "node")), strict=True):
+                if system == key[2] and node in number:
+                    faults = self._source_faults(key, name) if kind == "source" else []
+                    title = "; ".join([f"{self._words[kind]}: {name}", *faults])
+                    found.append((kind + " failed" * bool(faults), title, number[node]))
+        return list(dict.fromkeys(found))
+
+    def of(self, sheet: MapState, key: StateKey) -> Row:
+        """One system's card. Its `atRisk` are rows of the network's consumers, the worst first."""
+        rows, consumers = [row for row in self.checks[key] if row["check"] != "overall"], sheet.whole.consumers
+        number = {own: row for row, own in enumerate(zip(consumers["system"], consumers["consumer"], strict=True))}
+        return {
+            "status": next(row["status"] for row in self.checks[key] if row["check"] == "overall"),
+            "unmet": "; ".join(self._words["check"][row["check"]] for row in rows if row["status"] in STATUSES[:2]),
+            "checks": [(row["check"], row["status"], self._figures(row)) for row in rows],
+            "atRisk": [number[key[2], row["consumer"]] for row in self._at_risk[key]],
+            "symbols": self._symbols(sheet, key),
+        }
 
 
-def _own_measures(assessed: Assessed, scenario: str) -> Records:
-    measures = _records(described_measures(assessed.inputs, scenario), [*_JOB[1:], *_SITE, "section"])
-    return [measure | {"sections": [measure.pop("section")] if "section" in measure else []} for measure in measures]
-
-
-def outcome_data(assessed: Assessed) -> dict[str, Any]:
-    """States are keyed by their scenario, year and system, a line each."""
-    results, variants = assessed.results, [VARIANT_PREFIX + name for name in variant_names(assessed.inputs)]
-    totals = ["failing_consumers", "failing_load_gcal_h", "cost", "unpriced_measures", "status", "adopted", "same_as"]
-    own = ["measures", *variants] if variants or len(assessed.inputs["measures"]) else []
+def grades(assessed: Assessed, words: Words) -> dict[str, Row]:
+    """Each system's grade of the data, and its reasons."""
     return {
-        "checks": _by_state(results.get("verdicts"), ["check", "status", "value", "norm", "count", "cause"]),
-        "sources": _by_state(results["sources"], ["source", "probability", "meets_norm", "capacity_gcal_h"]),
-        "atRisk": _by_state(results.get("at_risk"), ["consumer"]),
-        "variants": _records(results.get("variants"), ["variant", "year", "system", *totals]),
-        "jobs": _plan_jobs(assessed),
-        "measures": {scenario: _own_measures(assessed, scenario) for scenario in own},
+        row["system"]: {
+            "grade": words["grade"][row["grade"]],
+            "reasons": [words["reason"][reason] for reason in row["reasons"].split()],
+        }
+        for row in assessed.results["data_grades"].to_dict("records")
     }
+
+
+def _variant(rows: pd.DataFrame, words: Words) -> Row:
+    first, cost = rows.iloc[0], rows["cost"].sum()
+    price = money(cost, words) if cost else ""
+    if rows["unpriced_measures"].any():
+        price = f"{words['at_least']} {price}" if cost else words["unpriced"]
+    failing = f"{words['at_risk'].lower()}: {fixed(rows['failing_consumers'].sum())}"
+    return {
+        "scenario": VARIANT_PREFIX + first["variant"],
+        "year": int(first["year"]),
+        "title": first["variant"] + f" ({words['adopted']})" * bool(first["adopted"]),
+        "note": "; ".join(filter(None, (failing, price))),
+        "status": min(rows["status"], key=STATUSES.index),
+    }
+
+
+def variant_lines(assessed: Assessed, words: Words) -> list[Row]:
+    """A line for each variant and year: for the town, where `system` is blank, and for each system."""
+    table = assessed.results["variants"]
+    table = pd.concat([table.assign(system=""), table])
+    groups = table.groupby(["variant", "year", "system"], sort=False)
+    return [_variant(rows, words) | {"system": rows["system"].iloc[0]} for _, rows in groups]

@@ -1,0 +1,84 @@
+"""The cards of the plan's jobs and of the scheme's own measures: what, where, at what cost and why."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.study import Study
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.results.variants import measure_costs
+from heatrel.project.model import Assessed
+from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
+from heatrel.report.russian import du, fixed, known
+from heatrel.report.web.network_columns import Words, consumer_titles
+from heatrel.report.web.places import MapPlaces, node_keys
+from heatrel.report.web.side_panel import Row, money
+
+
+class JobCards:
+    """Words the jobs, and finds each on the map in whichever year and scenario has its pipe."""
+
+    def __init__(self, assessed: Assessed, layouts: Sequence[Layout], places: MapPlaces, words: Words) -> None:
+        self._assessed, self._words, self._points = assessed, words, places.points
+        consumers, sources = assessed.inputs["consumers"], assessed.inputs["sources"]
+        titles = consumer_titles(*(consumers[name].tolist() for name in ("consumer", "name", "node")))
+        keys = zip(consumers["system"], consumers["consumer"], strict=True)
+        self._consumers = dict(zip(keys, zip(titles, consumers["node"], strict=True), strict=True))
+        self._outlets = sources.groupby(["system", "source"])["node"].agg(list).to_dict()
+        self._lines: dict[tuple[str, str], dict[str, list[Any]]] = {}
+        for layout in layouts:
+            points, own = [places.points[key] for key in node_keys(layout)], layout.sections
+            for system, name, part_of, (start, end) in zip(
+                own["system"], own["section"], own["part_of"], layout.network.ends.tolist(), strict=True
+            ):
+                for called in {name, part_of or name}:
+                    self._lines.setdefault((system, called), {})[name] = [points[start], points[end]]
+
+    def _card(self, job: Row, sections: list[str], scenario: str) -> Row:
+        words, system = self._words, job["system"]
+        consumer, home = self._consumers.get((system, job["consumer"]), (job["consumer"], ""))
+        ends = job["from_node"] and f"{job['from_node']} – {job['to_node']}"
+        place = consumer or job["source"] or job["node"] or ends or job.get("name", "")
+        sizes = [du(job[name]) for name in ("least_diameter_m", "diameter_m") if known(job.get(name))]
+        facts = {
+            "job_sections": ", ".join(sections),
+            "length": fixed(job["length_m"]) if known(job["length_m"]) else "",
+            "du": "–".join(dict.fromkeys(sizes)),
+            "cost": money(job["cost"], words) if known(job["cost"]) else words["unpriced"],
+            "helped": fixed(job["consumers_helped"]) if known(job.get("consumers_helped")) else "",
+        }
+        nodes = [job["node"], home, *self._outlets.get((system, job["source"]), ())]
+        horizons = self._assessed.settings.horizons
+        return {
+            "title": f"{job['year']:.0f}, {words['action'][job['action']]}" + f": {place}" * bool(place),
+            "system": system,
+            "note": "; ".join(
+                filter(None, (system, facts["length"] and f"{facts['length']} {words['m']}", facts["cost"]))
+            ),
+            "facts": [(words[name], text) for name, text in facts.items() if text],
+            "remarks": [],
+            "scenario": scenario,
+            "years": [year for year in horizons if year >= job["year"]] or [max(horizons)],
+            "lines": [line for name in sections for line in self._lines.get((system, name), {}).values()],
+            "points": [self._points[system, node] for node in nodes if (system, node) in self._points],
+        }
+
+    def of_plan(self) -> list[Row]:
+        results, cards = self._assessed.results, []
+        sections = results["plan"].groupby("job")["section"].agg(list).to_dict()
+        for job in results["jobs"].to_dict("records"):
+            own = [name for name in dict.fromkeys(sections[job["job"]]) if name]
+            if self._assessed.inputs["prices"].empty:
+                job["cost"] = None  # it is a length times a diameter, and no money
+            card = self._card(job, own, "plan")
+            cards.append(card | {"title": f"№ {job['job']:.0f}. {card['title']}"})
+        return cards
+
+    def of_scheme(self) -> dict[str, list[Row]]:
+        """The user's measures, by scenario. Those that have no cost of their own are priced as the variants' are."""
+        inputs, study, found = self._assessed.inputs, Study(self._assessed), {}
+        for scenario in ["measures", *(VARIANT_PREFIX + name for name in variant_names(inputs))]:
+            measures = described_measures(inputs, scenario)
+            rows = measures.assign(cost=measure_costs(study, Prices(study), measures)).to_dict("records")
+            found[scenario] = [self._card(row, [row["section"]] * bool(row["section"]), scenario) for row in rows]
+        return found
