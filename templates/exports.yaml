@@ -3,8 +3,44 @@ workbook:
   contents: Содержание
   contents_headings: [Лист, Та же таблица для программ, Строк]
   legend: Строки, в которых норматив не выполнен, выделены красным.
-  # Columns that only programs need.
-  left_out: {findings: [code, message], assumptions: [code, reason], variants: [same_as]}
+  # The sheets in their order, by the names of their CSV files. The first group's tabs are coloured.
+  sheet_groups:
+    Основные листы: [jobs, at_risk, priorities, consumers, sections, data_requests, findings]
+    Выводы по системам: [verdicts, data_grades, systems, sources, reserves, capacity, overloaded, weak_reserves]
+    Мероприятия и варианты: [plan_costs, measure_costs, plan, plan_effect, plan_shortfall, plan_alternatives, plan_curve,
+                             plan_search, variant_totals, variants, variant_consumers]
+    Аварии: [worst_accidents, remedies, failure_scenarios, failure_valves, failure_sections, failure_consumers,
+             failure_heads, failure_cooling]
+    Допущения и достоверность: [assumptions, year_extremes, intervals, doubtful, sensitivity, record_comparison]
+    Статистика отказов: [history, history_totals, fit, section_records, pipe_rates, age_rates, age_bands, survival,
+                         regressions, regression_terms, repair_times, repair_lines]
+    Изменения с прошлой редакции: [change_summary, change_statuses, change_verdicts, change_systems, change_consumers,
+                                   change_nodes, change_sections, change_objects, change_settings, change_horizons,
+                                   change_forecast, change_measures, change_volume]
+  other_sheets: Ход расчёта и прочие таблицы
+  about_heading: Что на листе
+  about:
+    jobs: Рекомендуемые работы — место, год, стоимость и результат
+    at_risk: Потребители, для которых требования не выполнены, по годам и сценариям
+    priorities: Участки, которыми следует заняться в первую очередь, и причины
+    consumers: Показатели надёжности и недоотпуск каждого потребителя; годы идут по столбцам
+    sections: Отказы и последствия по каждому участку; годы идут по столбцам, переложенный участок занимает две строки
+    data_requests: Недостающие данные в порядке их влияния на выводы
+    findings: Предупреждения и замечания к исходным данным с файлом, листом и строкой
+    verdicts: Каждая проверка каждой системы со значением и нормативом
+    assumptions: Значения, принятые вместо недостающих
+    nodes: Только концы сети, в которых не заданы потребители; остальные узлы есть на карте report.html
+    failure_sections: Только участки, которые при аварии отключают или включают
+    remedies: Сто наиболее тяжёлых аварий каждой системы и меры, которые позволяют их пережить
+  # Columns that only programs need, or that repeat another in other units.
+  left_out:
+    findings: [code, message]
+    assumptions: [code, reason]
+    variants: [same_as]
+    sections: [material_m2, alpha, wear, on_ring, rate_per_km_h, flow_per_h, restoration_per_h]
+    consumers: [probability_meets_norm, availability_meets_norm]
+    nodes: [delivery_point]
+    failure_consumers: [beta_h, min_temp_c, load_gcal_h]
   variant: "вариант «{name}»"
   opening:
     tab: Итоги

@@ -6,7 +6,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from heatrel.project.tables.catalogue import result_tables
-from heatrel.report.excel import book, write_workbook
+from heatrel.report.excel import sheets, write_workbook
 from heatrel.report.russian.words import built_in
 from tests.helpers import AWKWARD_NAMES, program
 
@@ -14,23 +14,59 @@ LIVE = "Проверка расчёта"
 EXAMPLES = ["kyshtym", "arkhangelsk", "volzhsky", "rings"]
 
 
+def as_cells(numbers):
+    numbers = [float(f"{x:.16g}") for x in numbers]  # a cell holds 16 digits
+    return [None if x != x else "∞" if x == float("inf") else x for x in numbers]
+
+
+def shown_columns(name, frame):
+    for_programs = built_in("exports.yaml")["workbook"]["left_out"].get(name, ())
+    return [one for one in result_tables()[name].columns if one.name in frame and one.name not in for_programs]
+
+
+def test_the_years_go_across_and_no_figure_is_lost(assessed, tmp_path):
+    write_workbook(assessed("district"), tmp_path / "a.xlsx")
+    workbook, words = CalamineWorkbook.from_path(tmp_path / "a.xlsx"), built_in("words.yaml")["scenario"]
+    for name, key in (("sections", "section"), ("consumers", "consumer")):
+        frame = assessed("district").results[name].query("scenario in @words")
+        headings, *lines = workbook.get_sheet_by_name(result_tables()[name].ru).to_python()
+        columns = [column for column in shown_columns(name, frame) if column.kind in ("number", "integer")][1:]
+        found = {}
+        for line in (dict(zip(headings, line, strict=True)) for line in lines):
+            for year in frame["year"].unique():
+                cells = [line.get(f"{column.ru} ({year:.0f})", line.get(column.ru)) for column in columns]
+                if any(cell != "" for heading, cell in line.items() if heading.endswith(f"({year:.0f})")):
+                    found[*list(line.values())[:3], year] = [None if cell == "" else cell for cell in cells]
+        for row in frame.to_dict("records"):
+            cells = found[words[row["scenario"]], row["system"], row[key], row["year"]]
+            assert cells == as_cells(row[column.name] for column in columns)
+        assert len(lines) < 0.6 * len(found)
+
+
 def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
-    results = assessed("kyshtym").results
+    results = dict(assessed("kyshtym").results)
     write_workbook(assessed("kyshtym"), tmp_path / "a.xlsx")
     workbook = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert workbook.sheetnames[:4] == ["Итоги", "Содержание", "Перечень работ", "Потребители ниже норматива"]
+    assert [cell.value for cell in workbook["Содержание"]["A"] if cell.hyperlink] == workbook.sheetnames[2:]
+    bare = results["nodes"].query("delivery_point and system == 'Нижний Кыштым'")  # it has no consumers
+    ends = [row[2:4] for row in workbook["Узлы"].iter_rows(min_row=2, values_only=True)]
+    assert set(zip(bare["system"], bare["node"], strict=True)) <= set(ends)
+    assert not set(ends) & set(zip(results["consumers"]["system"], results["consumers"]["node"], strict=True))
+    results["failure_sections"] = results["failure_sections"].query("outage_effect in ['out', 'opened']")
+    if "remedies" in results:
+        results["remedies"] = results["remedies"].query("rank <= 100")
     for name, frame in results.items():
         table = result_tables()[name]
         assert (table.ru in workbook) == (len(frame) > 0)
-        if len(frame):
+        if len(frame) and name not in ("sections", "consumers", "nodes"):
             sheet = workbook[table.ru]
             assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
-            for_programs = built_in("exports.yaml")["workbook"]["left_out"].get(name, ())
-            columns = [column for column in table.columns if column.name in frame and column.name not in for_programs]
+            columns = shown_columns(name, frame)
             for column, (heading, *cells) in zip(columns, sheet.iter_cols(values_only=True), strict=True):
                 assert heading == column.ru
                 if column.kind in ("number", "integer"):
-                    numbers = [float(f"{x:.16g}") for x in frame[column.name]]  # a cell holds 16 digits
-                    assert cells == [None if x != x else "∞" if x == float("inf") else x for x in numbers]
+                    assert cells == as_cells(frame[column.name])
     [rule] = [rule for area in workbook["Системы"].conditional_formatting for rule in area.rules]
     assert '$H2="нет"' in rule.formula[0] and workbook["Системы"]["H1"].value == "Норматив выполнен"
 
@@ -38,7 +74,7 @@ def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
 def test_users_text_stays_text(awkward, tmp_path):
     write_workbook(awkward, tmp_path / "a.xlsx")
     rows = CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_name("Потребители").to_python()
-    assert sorted(row[3] for row in rows[1:]) == sorted(AWKWARD_NAMES)
+    assert sorted(row[2] for row in rows[1:]) == sorted(AWKWARD_NAMES)
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
 
@@ -53,11 +89,11 @@ def test_text_that_looks_like_the_files_own_markup_stays_text(awkward, tmp_path)
 
 
 def test_a_table_too_long_for_a_sheet_runs_on(assessed, tmp_path, monkeypatch):
-    monkeypatch.setattr(book, "MOST_ROWS", 300)
+    monkeypatch.setattr(sheets, "MOST_ROWS", 30)
     write_workbook(assessed("kyshtym"), tmp_path / "a.xlsx")
     workbook = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)
-    lengths = [sheet.max_row - 1 for sheet in workbook if sheet.title.partition(" (")[0] == "Участки"]
-    assert lengths[0] == 300 and sum(lengths) == len(assessed("kyshtym").results["sections"])
+    lengths = [sheet.max_row - 1 for sheet in workbook if sheet.title.partition(" (")[0] == "Все проверки"]
+    assert lengths[0] == 30 and sum(lengths) == len(assessed("kyshtym").results["verdicts"]) > 60
 
 
 def test_libreoffice_recalculates_the_live_sheet_to_the_results(assessed, tmp_path):

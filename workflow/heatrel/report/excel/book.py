@@ -1,9 +1,9 @@
-"""The workbook's sheets, headings and formats."""
+"""Writes the workbook: the verdict, the index, the tables and the live sheet."""
 
 import datetime
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,52 +14,13 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from heatrel.project.model import Assessed
-from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.schema import Column
-from heatrel.project.variants import VARIANT_PREFIX
 from heatrel.report.compose.library import Library
 from heatrel.report.excel.live import write_live_sheet
 from heatrel.report.excel.opening import write_opening_sheet
-from heatrel.report.excel.wording import in_russian
+from heatrel.report.excel.sheets import TableSheet, table_sheets
 
-# Excel's limit is 1,048,576; a longer table runs on to further sheets.
-MOST_ROWS = 1_000_000
-_TAB_LENGTH = 31
-# The tables that a chief engineer looks for, which come before the rest.
-_FIRST = ("at_risk", "verdicts", "priorities", "jobs", "assumptions", "data_requests")
 _HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#E8ECF0"}
-
-
-@dataclass(frozen=True)
-class _TableSheet:
-    tab: str
-    table: str
-    columns: list[Column]
-    rows: pd.DataFrame
-
-
-def _without_repeats(frame: pd.DataFrame, variants: pd.DataFrame | None) -> pd.DataFrame:
-    """A table without the rows that a variant only copies from another scenario."""
-    if variants is None or variants.empty or not {"scenario", "year", "system"} <= set(frame.columns):
-        return frame
-    copied = variants[variants["same_as"] != ""]
-    states = pd.MultiIndex.from_arrays([VARIANT_PREFIX + copied["variant"], copied["year"], copied["system"]])
-    return frame[~pd.MultiIndex.from_frame(frame[["scenario", "year", "system"]]).isin(states)]
-
-
-def _sheets(assessed: Assessed, words: Mapping[str, Any]) -> Iterator[_TableSheet]:
-    tables = result_tables()
-    for name in (name for name in dict.fromkeys([*_FIRST, *tables]) if name in assessed.results):
-        table, frame = tables[name], assessed.results[name]
-        if name not in (*_FIRST, "systems"):
-            frame = _without_repeats(frame, assessed.results.get("variants"))
-        columns = [c for c in table.columns if c.name in frame and c.name not in words["left_out"].get(name, ())]
-        shown = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns}, copy=False)
-        for number, start in enumerate(range(0, len(shown), MOST_ROWS), 1):
-            suffix = f" ({number})" if number > 1 else ""
-            yield _TableSheet(
-                table.ru[: _TAB_LENGTH - len(suffix)] + suffix, name, columns, shown.iloc[start : start + MOST_ROWS]
-            )
 
 
 def _width(column: Column, values: pd.Series) -> float:
@@ -68,7 +29,7 @@ def _width(column: Column, values: pd.Series) -> float:
     return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
 
 
-def _add_headings(page: Any, sheet: _TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
+def _add_headings(page: Any, sheet: TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
     page.set_row(0, 52)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
@@ -83,7 +44,7 @@ def _add_headings(page: Any, sheet: _TableSheet, formats: Mapping[str, Any], wor
             if near_one and column.name != "state_probability"
             else ""
         )
-        page.set_column(index, index, _width(column, sheet.rows[column.name]), formats.get(look))
+        page.set_column(index, index, _width(column, sheet.rows.iloc[:, index]), formats.get(look))
         page.write_string(0, index, column.ru, formats["header"])
         if column.name == "status" or (column.kind == "flag" and column.name.endswith("meets_norm")):
             no = words["status"]["failed"] if column.name == "status" else words["yes_no"][False]
@@ -110,18 +71,28 @@ def _add_rows(page: Any, rows: pd.DataFrame) -> None:
 
 
 def _add_contents(
-    page: Any, assessed: Assessed, sheets: list[_TableSheet], formats: Mapping[str, Any], words: Any
+    page: Any, assessed: Assessed, sheets: list[TableSheet], formats: Mapping[str, Any], words: Any
 ) -> None:
-    title = assessed.settings.title
-    page.set_column(0, 2, 36)
+    """The index: each sheet as a link under its group, and what it holds."""
+    title, row = assessed.settings.title, 5
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+    for column, width in enumerate((34, 32, 8, 100)):
+        page.set_column(column, column, width)
     page.write_string(0, 0, title.place, formats["title"])
     page.write_string(1, 0, title.volume, formats["title"])
     page.write_string(2, 0, words["legend"])
-    page.write_row(4, 0, words["contents_headings"], formats["header"])
-    for row, sheet in enumerate(sheets, 5):
-        page.write_url(row, 0, f"internal:'{sheet.tab}'!A1", string=sheet.tab)
-        page.write_string(row, 1, f"results/{sheet.table}.csv")
-        page.write_number(row, 2, len(sheet.rows))
+    page.write_row(4, 0, [*words["contents_headings"], words["about_heading"]], formats["header"])
+    for group, own in groupby(sheets, lambda sheet: sheet.group):
+        page.write_string(row + 1, 0, group, formats["title"])
+        row += 2
+        for sheet in own:
+            page.write_url(row, 0, f"internal:'{sheet.tab}'!A1", string=sheet.tab)
+            page.write_row(row, 1, [f"results/{sheet.table}.csv", len(sheet.rows), words["about"].get(sheet.table)])
+            row += 1
+    if len(assessed.results["worked_path"]):
+        page.write_url(row + 1, 0, f"internal:'{words['live']['tab']}'!A1", string=words["live"]["tab"])
+        page.write_string(row + 1, 3, words["live"]["title"])
 
 
 def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
@@ -135,7 +106,7 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
         "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
         "given": book.add_format({"font_color": "#0B4FA8"}),
     }
-    sheets = list(_sheets(assessed, words))
+    sheets = list(table_sheets(assessed, words))
     write_opening_sheet(book, assessed, formats, words)
     _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
     # The tables go to disk a row at a time, which takes a quarter of the memory. The other sheets cannot:
@@ -143,6 +114,8 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
     book.constant_memory = True
     for sheet in sheets:
         page = book.add_worksheet(sheet.tab)
+        if sheet.group == sheets[0].group:
+            page.set_tab_color("#24384D")
         _add_headings(page, sheet, formats, words)
         _add_rows(page, sheet.rows)
     book.constant_memory = False

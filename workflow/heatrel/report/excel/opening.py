@@ -7,6 +7,7 @@ import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import AT_RISK
+from heatrel.project.variants import variant_of
 from heatrel.report.chapters.summary import at_risk, verdict_states
 from heatrel.report.excel.wording import Words, in_russian
 
@@ -18,7 +19,9 @@ Line = tuple[str, Sequence[Any]]
 
 
 def _verdict_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
-    states, grades = verdict_states(assessed), assessed.results["data_grades"].set_index("system")["grade"]
+    """Each system in each year. The variants of development have a sheet of their own."""
+    states = [state for state in verdict_states(assessed) if not variant_of(state["scenario"])]
+    grades = assessed.results["data_grades"].set_index("system")["grade"]
     scenarios = in_russian(pd.Series([state["scenario"] for state in states], name="scenario"), "text", "", words)
     for state, scenario in zip(states, scenarios, strict=True):
         named = [[words["check"][check] for check in state[status]] for status in ("failed", "not_assessed")]
