@@ -2,12 +2,14 @@
 
 import datetime
 import math
+import re
 from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
@@ -20,13 +22,30 @@ from heatrel.report.excel.live import write_live_sheet
 from heatrel.report.excel.opening import write_opening_sheet
 from heatrel.report.excel.sheets import TableSheet, table_sheets
 
+_ROUBLES, _POWER = "#,##0", "0.00E+00"
+_DECIMALS = {digits: "0." + "0" * digits for digits in range(1, 7)}
 _HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#E8ECF0"}
 
 
 def _width(column: Column, values: pd.Series) -> float:
     longest_word = max(map(len, column.ru.split()))
-    content = values.iloc[:2000].str.len().max() if column.kind == "text" else 10
-    return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 2))
+    content = values.iloc[:2000].str.len().max() if column.kind == "text" else 11
+    return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 3))
+
+
+def _number_format(column: Column, values: pd.Series) -> str:
+    """How a column's cells are shown; they keep all their digits. A typical computed figure shows three or more."""
+    if column.kind in ("text", "flag"):
+        return "@"
+    if "cost" in column.name or column.name == "budget":
+        return _ROUBLES
+    if column.name != "state_probability" and re.search("^(probability|availability)|_probability$", column.name):
+        return _DECIMALS[6]
+    sizes = values.astype(float).abs()
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    if np.allclose(sizes, sizes.round(4), rtol=1e-12, atol=0):
+        return "General"
+    return _DECIMALS.get(max(1, 2 - math.floor(math.log10(sizes.median()))), _POWER)
 
 
 def _add_headings(page: Any, sheet: TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
@@ -34,20 +53,13 @@ def _add_headings(page: Any, sheet: TableSheet, formats: Mapping[str, Any], word
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
-    verdicts = []
+    verdicts, yes_no = [], words["yes_no"]
+    failing = {"status": words["status"]["failed"], "meets_norm": yes_no[False], "breaks_category": yes_no[True]}
     for index, column in enumerate(sheet.columns):
-        near_one = column.name.startswith(("probability", "availability")) or column.name.endswith("_probability")
-        look = (
-            "text"
-            if column.kind == "text"
-            else "probability"
-            if near_one and column.name != "state_probability"
-            else ""
-        )
-        page.set_column(index, index, _width(column, sheet.rows.iloc[:, index]), formats.get(look))
+        values = sheet.rows.iloc[:, index]
+        page.set_column(index, index, _width(column, values), formats[_number_format(column, values)])
         page.write_string(0, index, column.ru, formats["header"])
-        if column.name == "status" or (column.kind == "flag" and column.name.endswith("meets_norm")):
-            no = words["status"]["failed"] if column.name == "status" else words["yes_no"][False]
+        if no := failing.get("meets_norm" if column.name.endswith("meets_norm") else column.name):
             verdicts.append(f'{xl_rowcol_to_cell(1, index, col_abs=True)}="{no}"')
     if verdicts:
         rule = {"type": "formula", "criteria": f"=OR({','.join(verdicts)})", "format": formats["failing"]}
@@ -78,7 +90,7 @@ def _add_contents(
     page.set_landscape()
     page.fit_to_pages(1, 0)
     for column, width in enumerate((34, 32, 8, 100)):
-        page.set_column(column, column, width)
+        page.set_column(column, column, width, formats["@"] if column == 3 else None)
     page.write_string(0, 0, title.place, formats["title"])
     page.write_string(1, 0, title.volume, formats["title"])
     page.write_string(2, 0, words["legend"])
@@ -101,8 +113,9 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
     formats = {
         "header": book.add_format(_HEADER),
         "title": book.add_format({"bold": True, "font_size": 13}),
-        "text": book.add_format({"num_format": "@"}),
-        "probability": book.add_format({"num_format": "0.000000"}),
+        **{code: book.add_format({"num_format": code}) for code in ("General", _ROUBLES, _POWER, *_DECIMALS.values())},
+        "@": book.add_format({"num_format": "@", "indent": 1}),
+        "probability": book.add_format({"num_format": _DECIMALS[6]}),
         "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
         "given": book.add_format({"font_color": "#0B4FA8"}),
     }
