@@ -18,6 +18,7 @@ workbook:
                                    change_nodes, change_sections, change_objects, change_settings, change_horizons,
                                    change_forecast, change_measures, change_volume]
   other_sheets: Ход расчёта и прочие таблицы
+  settings_sheet: [Параметры расчёта, Параметр, Значение]
   about_heading: Что на листе
   about:
     jobs: Рекомендуемые работы — место, год, стоимость и результат

@@ -49,6 +49,7 @@ def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):
     workbook = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert workbook.sheetnames[:4] == ["Итоги", "Содержание", "Перечень работ", "Потребители ниже норматива"]
     assert [cell.value for cell in workbook["Содержание"]["A"] if cell.hyperlink] == workbook.sheetnames[2:]
+    assert {"метод расчётных путей", "5232"} <= {cell.value for cell in workbook["Параметры расчёта"]["B"]}
     bare = results["nodes"].query("delivery_point and system == 'Нижний Кыштым'")  # it has no consumers
     ends = [row[2:4] for row in workbook["Узлы"].iter_rows(min_row=2, values_only=True)]
     assert set(zip(bare["system"], bare["node"], strict=True)) <= set(ends)

@@ -20,7 +20,7 @@ from heatrel.project.tables.schema import Column
 from heatrel.report.compose.library import Library
 from heatrel.report.excel.live import write_live_sheet
 from heatrel.report.excel.opening import write_opening_sheet
-from heatrel.report.excel.sheets import TableSheet, table_sheets
+from heatrel.report.excel.sheets import TableSheet, settings_sheet, table_sheets
 
 _ROUBLES, _POWER = "#,##0", "0.00E+00"
 _DECIMALS = {digits: "0." + "0" * digits for digits in range(1, 7)}
@@ -100,7 +100,8 @@ def _add_contents(
         row += 2
         for sheet in own:
             page.write_url(row, 0, f"internal:'{sheet.tab}'!A1", string=sheet.tab)
-            page.write_row(row, 1, [f"results/{sheet.table}.csv", len(sheet.rows), words["about"].get(sheet.table)])
+            file = sheet.table and f"results/{sheet.table}.csv"
+            page.write_row(row, 1, [file, len(sheet.rows), words["about"].get(sheet.table)])
             row += 1
     if len(assessed.results["worked_path"]):
         page.write_url(row + 1, 0, f"internal:'{words['live']['tab']}'!A1", string=words["live"]["tab"])
@@ -119,7 +120,7 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
         "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
         "given": book.add_format({"font_color": "#0B4FA8"}),
     }
-    sheets = list(table_sheets(assessed, words))
+    sheets = [*table_sheets(assessed, words), settings_sheet(assessed, words)]
     write_opening_sheet(book, assessed, formats, words)
     _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
     # The tables go to disk a row at a time, which takes a quarter of the memory. The other sheets cannot:

@@ -10,6 +10,7 @@ from heatrel.project.model import Assessed
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.schema import Column
 from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.report.chapters.settings import in_words
 from heatrel.report.excel.wording import Words, in_russian
 
 # Excel's limit is 1,048,576; a longer table runs on to further sheets.
@@ -31,6 +32,7 @@ class TableSheet:
 
     tab: str
     table: str
+    """The result table that it shows, if any."""
     group: str
     columns: list[Column]
     rows: pd.DataFrame
@@ -68,6 +70,14 @@ def _years_across(rows: pd.DataFrame, columns: list[Column], lasting: list[str])
         shown += [replace(column, ru=f"{column.ru} ({year:.0f})") for year in years]
         parts += [own[column.name] for own in years.values()]
     return shown, pd.concat(parts, axis=1)
+
+
+def settings_sheet(assessed: Assessed, words: Words) -> TableSheet:
+    """The settings that bear on the figures, in the reader's words."""
+    tab, *headings = words["settings_sheet"]
+    rows = pd.DataFrame(in_words(assessed, words), columns=["name", "value"])
+    columns = [Column(name, "text", heading, "") for name, heading in zip(rows.columns, headings, strict=True)]
+    return TableSheet(tab, "", words["other_sheets"], columns, rows)
 
 
 def table_sheets(assessed: Assessed, words: Words) -> Iterator[TableSheet]:
