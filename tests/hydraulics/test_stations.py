@@ -76,7 +76,9 @@ def test_links_at_nested_substations_and_lost_sources_agree_with_epanet(seed):
             if element is not None:
                 assert outages.supply_during(element)[homes_at] == theirs, element
             if element is None or len(closure.opened):
-                assert Incident(project, whole, normal, closure, 0, 1, -30).supply[homes_at] == theirs, element
+                assert (
+                    Incident(project, whole, whole.consumers, normal, closure, 0, 1, -30).supply[homes_at] == theirs
+                ), element
 
 
 @pytest.mark.parametrize("seed", range(10, 16))

@@ -16,7 +16,8 @@ from heatrel.project.variants import VARIANT_PREFIX
 
 # A warning states its fact, and after a semicolon that is not in a name goes on to advice and rows.
 _ADVICE = re.compile(r";(?![^«“]*[»”])")
-_OF_ONE_SCENARIO = ("reserves", "weak_sections", "allocation", "worked_path", "worked_consumer")
+_OF_ONE_SCENARIO: tuple[str, ...] = ("reserves", "weak_sections", "allocation", "worked_path", "worked_consumer")
+_OF_ONE_SCENARIO += ("worst_accidents", "remedies")
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:

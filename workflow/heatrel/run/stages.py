@@ -287,7 +287,7 @@ def weak_reserves() -> Functions:
     needs=["plan", "stock", "repair"],
     gives=[
         *["failure_scenarios", "failure_valves", "failure_sections"],
-        *["failure_consumers", "failure_heads", "failure_cooling"],
+        *["failure_consumers", "failure_heads", "failure_cooling", "worst_accidents", "remedies"],
     ],
     settings=[*OUTAGE_SETTINGS, "failure_scenarios", "climate"],
 )

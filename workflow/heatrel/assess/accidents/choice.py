@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.layout import Columns, Layout, take
 from heatrel.assess.study import State, Study
 from heatrel.network.graph import Floats, Ints, components
 
@@ -24,6 +24,8 @@ class Case:
     cuts_most: bool = False
     listed: bool = False
     pump: str = ""
+    worst_section: bool = False
+    coldest_section: bool = False
 
     @property
     def failed(self) -> tuple[str, int]:
@@ -106,10 +108,18 @@ def picked_cases(study: Study, state: State, flow_t_h: Floats | None) -> list[Ca
     return cases + lost + more
 
 
-def add_listed(cases: list[Case], state: State, section: int) -> None:
-    """Add a failure of the user's, or mark it where it has been picked."""
+def case_of(cases: list[Case], state: State, section: int) -> Case:
+    """A section's failure among some cases, to which it is added if it is new."""
     for case in cases:
         if case.state is state and case.section == section and not (case.source or case.pump):
-            case.listed = True
-            return
-    cases.append(Case(state, section, listed=True))
+            return case
+    cases.append(Case(state, section))
+    return cases[-1]
+
+
+def add_worst(cases: list[Case], state: State, accidents: Columns) -> None:
+    """Add the worst section's failure and the one that leaves a building coldest, if they leave any short of heat."""
+    own = take(accidents, (accidents["element_kind"] == "section") & np.isfinite(accidents["spare_c"]))
+    if len(sections := np.searchsorted(state.layout.sections_in_whole, own["number"]).tolist()):
+        case_of(cases, state, sections[0]).worst_section = True
+        case_of(cases, state, sections[own["spare_c"].argmin()]).coldest_section = True

@@ -1,6 +1,6 @@
 """One outage worked through: each building's supply, and how cold it gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +8,15 @@ import pandas as pd
 
 from heatrel.assess.climate import season_of
 from heatrel.assess.consumers.failure_weights import BUILDING
-from heatrel.assess.networks.heads import by_source, naming_the_section
+from heatrel.assess.measures import local_reserves
+from heatrel.assess.networks.heads import by_source, has_loads, naming_the_section, normal_of
 from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
 from heatrel.assess.networks.schedules import drop_c, heat_share
 from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.method.survival import building_falls_after_h
 from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.hydraulics.normal import Normal
@@ -32,6 +34,29 @@ def design_outdoor_c(project: Project) -> float:
     return float(outdoor_c[hours > 0].min())
 
 
+def buildings_of(study: Study, state: State) -> Columns:
+    """The consumers of a state's whole network; with none, the default building at each delivery point, with no id.
+
+    Those that are `reserved` have an emergency source of their own, and stay warm.
+    """
+    whole, default = state.layout.whole, study.settings.buildings
+    if len(whole.consumers["index"]):
+        reserved = np.zeros(len(whole.consumers["index"]), dtype=bool)
+        for other in study.states if state.layout.joined else [state]:
+            if other.key[:2] == state.key[:2] and other.system in whole.consumers["system"]:
+                names = other.layout.consumers["consumer"][local_reserves(study, other)]
+                reserved |= (whole.consumers["system"] == other.system) & np.isin(whole.consumers["consumer"], names)
+        return whole.consumers | {"reserved": reserved}
+    nodes = whole.bare_points
+    values = {name: float(getattr(default, name)) for name in BUILDING}
+    values |= {"load_gcal_h": np.nan, "heating_gcal_h": 0.0, "reserved": False}
+    return {
+        "index": nodes,
+        **dict.fromkeys(["consumer", "name"], np.full(len(nodes), "", dtype=object)),
+        **{name: np.full(len(nodes), value) for name, value in values.items()},
+    }
+
+
 @dataclass(frozen=True)
 class Incident:
     """An outage in a whole network, which may join several systems.
@@ -41,6 +66,7 @@ class Incident:
 
     project: Project
     layout: Layout
+    buildings: Columns
     normal: Normal | None
     closure: Closure
     section: int
@@ -117,24 +143,17 @@ class Incident:
 
     @cached_property
     def _buildings(self) -> Columns:
-        """The consumers; where there are none, the default building at each delivery point, with no id."""
-        if len(self.layout.consumers["index"]):
-            return self.layout.consumers | {"consumer": self.consumer_labels}
-        nodes, default = self.layout.bare_points, self.project.settings.buildings
-        values = {name: float(getattr(default, name)) for name in BUILDING} | {"load_gcal_h": np.nan}
-        return {
-            "index": nodes,
-            **dict.fromkeys(["consumer", "name"], np.full(len(nodes), "", dtype=object)),
-            **{name: np.full(len(nodes), value) for name, value in values.items()},
-        }
+        return self.buildings | ({"consumer": self.consumer_labels} if len(self.consumer_labels) else {})
+
+    def _cooling(self, which: Ints | int) -> tuple[Floats, float, Floats, Floats, float]:
+        """What the cooling formulas take, for some of the buildings."""
+        own = {name: self.buildings[name][which] for name in ("index", "reserved", "beta_h", "indoor_temp_c")}
+        supply = np.where(own["reserved"], 1, self.supply[own["index"]])
+        return supply, self.outdoor_c, own["beta_h"], own["indoor_temp_c"], design_outdoor_c(self.project)
 
     def indoor_c(self, elapsed_h: Floats | float, which: Ints | int) -> Floats:
         """The temperature in some of the buildings. Their controls keep them from overheating in mild weather."""
-        node, beta_h, start_c = (self._buildings[name][which] for name in ("index", "beta_h", "indoor_temp_c"))
-        design_c = design_outdoor_c(self.project)
-        return np.minimum(
-            start_c, indoor_after_c(elapsed_h, self.supply[node], self.outdoor_c, beta_h, start_c, design_c)
-        )
+        return np.minimum(self.buildings["indoor_temp_c"][which], indoor_after_c(elapsed_h, *self._cooling(which)))
 
     @cached_property
     def _ranked(self) -> Ints:
@@ -155,15 +174,13 @@ class Incident:
     def describe(self, which: Ints) -> Columns:
         """Some buildings at the end of the outage. `cooling_h` is endless if they never get too cold."""
         own = {name: column[which] for name, column in self._buildings.items()}
-        settled_c, end_c = self.indoor_c(np.inf, which), self.indoor_c(self.duration_h, which)
-        with np.errstate(all="ignore"):
-            fall = np.log((own["indoor_temp_c"] - settled_c) / (own["min_temp_c"] - settled_c))
+        end_c = self.indoor_c(self.duration_h, which)
         return {
             **{name: own[name] for name in ("consumer", "name", "index", "load_gcal_h", "beta_h", "min_temp_c")},
             "node": self.node_labels[own["index"]],
             "relative_supply": self.supply[own["index"]],
             "end_temp_c": end_c,
-            "cooling_h": np.where(settled_c < own["min_temp_c"], own["beta_h"] * fall, np.inf),
+            "cooling_h": building_falls_after_h(own["min_temp_c"], *self._cooling(which)),
             "stays_warm": end_c >= own["min_temp_c"],
         }
 
@@ -244,4 +261,14 @@ def incident_of(study: Study, state: State, kind: str, number: int, outdoor_c: f
     assumed = bool(np.isnan(duration_h))
     duration_h = float(LONGEST_REPAIR_H if assumed else duration_h)
     outdoor_c = design_outdoor_c(project) if outdoor_c is None else outdoor_c
-    return Incident(project, layout, None, closure, section, duration_h, outdoor_c, kind, name, state.system, assumed)
+    failure = closure, section, duration_h, outdoor_c, kind, name, state.system, assumed
+    return Incident(project, layout, buildings_of(study, state), None, *failure)
+
+
+def with_hydraulics(incident: Incident) -> Incident:
+    """An incident with its flows solved, if they can leave anyone short. Shutting a dead end only raises the heads."""
+    layout, closure = incident.layout, incident.closure
+    shifts = incident.kind in ("pump", "source") or len(closure.opened) or layout.network.on_ring[closure.idle].any()
+    if not shifts or closure.cut.all() or not has_loads(layout):
+        return incident
+    return replace(incident, normal=normal_of(incident.project, layout))

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from heatrel.assess.accidents.incident import Incident, incident_of
-from heatrel.assess.networks.heads import has_loads, normal_of
+from heatrel.assess.accidents.incident import Incident, incident_of, with_hydraulics
 from heatrel.assess.preflight import check_settings
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.lookup import find_element
@@ -35,8 +34,4 @@ def outage_of(
     study = Study(project).run(_stages(project))
     state, kind, number = find_element(study, section, system, kind)
     number = int(state.layout.sections_in_whole[number]) if kind == "section" else number
-    incident = incident_of(study, state, kind, number, outdoor_c)
-    layout, closure = incident.layout, incident.closure
-    # Shutting a dead end only raises the heads elsewhere.
-    shifts = kind in ("pump", "source") or len(closure.opened) or layout.network.on_ring[closure.idle].any()
-    return state, replace(incident, normal=normal_of(project, layout)) if shifts and has_loads(layout) else incident
+    return state, with_hydraulics(incident_of(study, state, kind, number, outdoor_c))

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.accidents.choice import Case, add_listed, picked_cases
+from heatrel.assess.accidents.choice import Case, add_worst, case_of, picked_cases
+from heatrel.assess.accidents.every import every_accident
 from heatrel.assess.accidents.incident import Incident, incident_of
 from heatrel.assess.accidents.piezometric import piezometric_graph
+from heatrel.assess.accidents.remedies import remedies
 from heatrel.assess.networks.heads import by_source, has_loads, normal_of
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.layout import Columns, Layout
 from heatrel.assess.sections.lookup import listed_failures
-from heatrel.assess.study import Study, Tables
+from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import reached
 from heatrel.network.hydraulics.normal import Normal
-from heatrel.project.tables.scenarios import TABLES
+from heatrel.project.tables.scenarios import WORKED
 from heatrel.project.tables.store import from_records, typed
 
 NormalOf = Callable[[Layout], Normal | None]
@@ -27,7 +29,7 @@ Piece = Mapping[str, Any]
 _CURVE_POINTS = 25
 
 
-def _cases(study: Study, normal: NormalOf) -> dict[str, list[Case]]:
+def _cases(study: Study, normal: NormalOf, accidents_in: Callable[[State], Columns]) -> dict[str, list[Case]]:
     """By system. Failures are picked in its first year, before any measure."""
     cases: dict[str, list[Case]] = {}
     for state in study.states:
@@ -35,8 +37,9 @@ def _cases(study: Study, normal: NormalOf) -> dict[str, list[Case]]:
             before = normal(state.layout.whole)
             flow_t_h = before.flow_t_h[state.layout.sections_in_whole] if before else None
             cases[state.system] = picked_cases(study, state, flow_t_h)
+            add_worst(cases[state.system], state, accidents_in(state))
     for state, section in listed_failures(study):
-        add_listed(cases[state.system], state, section)
+        case_of(cases[state.system], state, section).listed = True
     return cases
 
 
@@ -59,6 +62,7 @@ def _summary(case: Case, incident: Incident, worst: Piece) -> Piece:
         "scenario": case.state.scenario,
         "year": case.state.year,
         **{name: getattr(case, name) for name in ("source", "pump", "head_of", "cuts_most", "listed")},
+        **{name: getattr(case, name) for name in ("worst_section", "coldest_section")},
         **pipe,
         "duration_h": incident.duration_h,
         "outdoor_temp_c": incident.outdoor_c,
@@ -109,13 +113,21 @@ def _table(pieces: list[Piece], names: list[str]) -> pd.DataFrame:
 
 
 def scenarios(study: Study) -> Tables:
-    """The `failure_…` tables, which are the same under both methods. It reads `plan`, `stock` and `repair`."""
+    """The `failure_…` tables, `worst_accidents` and `remedies`, which are the same under both methods."""
+    known: dict[tuple[str, int, str], Columns] = {}
+
+    def accidents_in(state: State) -> Columns:
+        if state.key not in known:
+            known[state.key] = every_accident(study, state)
+        return known[state.key]
+
     normal: NormalOf = cache(lambda layout: normal_of(study.project, layout) if has_loads(layout) else None)
-    gathered: dict[str, list[Piece]] = {table.name: [] for table in TABLES}
-    for system, cases in _cases(study, normal).items():
+    gathered: dict[str, list[Piece]] = {table.name: [] for table in WORKED}
+    for system, cases in _cases(study, normal, accidents_in).items():
         for number, case in enumerate(cases, 1):
             for name, piece in _pieces(study, case, normal(case.state.layout.whole)):
                 count = len(next(iter(piece.values())))
                 key = {"system": np.full(count, system, dtype=object), "case": np.full(count, number)}
                 gathered[name].append({**piece, **key})
-    return {table.name: _table(gathered[table.name], [c.name for c in table.columns]) for table in TABLES}
+    worked = {table.name: _table(gathered[table.name], [c.name for c in table.columns]) for table in WORKED}
+    return worked | remedies(study, accidents_in)

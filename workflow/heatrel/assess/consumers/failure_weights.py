@@ -101,7 +101,7 @@ class FailureWeights:
         return self.element[entries], self.weight[entries]
 
 
-def _kinds(building: Floats) -> tuple[Floats, Ints]:
+def building_kinds(building: Floats) -> tuple[Floats, Ints]:
     """The distinct rows in order, and each row's number among them. `np.unique` by rows is many times slower."""
     order = np.lexsort(building.T[::-1])
     is_new = np.ones(len(order), dtype=bool)
@@ -111,7 +111,7 @@ def _kinds(building: Floats) -> tuple[Floats, Ints]:
     return building[order[is_new]], kind
 
 
-def _slots(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
+def slot_trees(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
     """The slots of some points and of all the nodes above them, as `kind × node count + node`, and their trees."""
     count = len(forest.parent)
 
@@ -127,7 +127,7 @@ def _slots(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
     return keys, Forest(np.where(depth > 0, np.searchsorted(keys, above(keys)), -1), depth)
 
 
-def _grouped(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
+def lookup_by(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
     """A one-to-many look-up of the items that bear each wanted label.
 
     With labels [7, 3, 7], wanting [3, 7] gives the positions [0, 1, 1] in the wanted list and the items [1, 0, 2].
@@ -143,11 +143,11 @@ def _grouped(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:
 def failure_weights(study: Study, outages: Outages, repair_h: Floats, points: Points) -> FailureWeights:
     """The weights of elements with these repair times on these points."""
     node_count = len(outages.forest.parent)
-    buildings, kind = _kinds(points.building)
-    keys, slots = _slots(outages.forest, points.node, kind)
+    buildings, kind = building_kinds(points.building)
+    keys, slots = slot_trees(outages.forest, points.node, kind)
     in_reach = np.flatnonzero(np.bincount(keys % node_count, minlength=node_count)[outages.node])
-    effects_at = _grouped(outages.node[in_reach], node_count)
-    elements_of = _grouped(outages.of_element[: len(repair_h)], outages.count)
+    effects_at = lookup_by(outages.node[in_reach], node_count)
+    elements_of = lookup_by(outages.of_element[: len(repair_h)], outages.count)
     conditions, kind_of_slot = conditions_of(study.project), keys // node_count
 
     failing = outages.by_outage(np.ones(len(repair_h)))

@@ -1,4 +1,6 @@
-"""The result tables of the failure scenarios."""
+"""The result tables of the accidents: the few that are worked through, the worst of all, and their remedies."""
+
+from dataclasses import replace
 
 from heatrel.project.tables import results as r
 from heatrel.project.tables.schema import Column as C
@@ -15,8 +17,17 @@ BUILDING = (
     C("cooling_h", "number", "Время остывания, ч", "time until it is too cold; may be `inf`"),
     C("stays_warm", "flag", "Температура допустима", "it is not too cold when the outage ends"),
 )
+CUT_OFF = (
+    C("cut_off_consumers", "integer", "Отключено потребителей", "consumers that get nothing"),
+    C("cut_off_load_gcal_h", "number", "Отключённая нагрузка, Гкал/ч", "their load"),
+)
+CHILLED = (
+    C("cold_consumers", "integer", "Остывает потребителей", "consumers that get too cold"),
+    C("shortfall_gcal_h", "number", "Недоотпуск, Гкал/ч", "Σ load × (1 − q)"),
+)
+DURATION = C("duration_h", "number", "Продолжительность, ч", "the repair time; 54 h where none is known")
 
-TABLES = (
+WORKED = (
     Table(
         "failure_scenarios",
         "Аварии",
@@ -33,15 +44,13 @@ TABLES = (
             r.FROM_NODE,
             r.TO_NODE,
             r.DIAMETER,
-            C("duration_h", "number", "Продолжительность, ч", "the repair time; 54 h where none is known"),
+            DURATION,
             r.OUTDOOR,
             C("drain_m3", "number", "Объём сливаемой воды, м³", "water in both pipes of the sections out"),
-            C("cut_off_consumers", "integer", "Отключено потребителей", "consumers that get nothing"),
-            C("cut_off_load_gcal_h", "number", "Отключённая нагрузка, Гкал/ч", "their load"),
+            *CUT_OFF,
             C("reduced_consumers", "integer", "Потребителей с пониженной подачей", "consumers fed in part"),
             C("reduced_load_gcal_h", "number", "Нагрузка с пониженной подачей, Гкал/ч", "their load"),
-            C("cold_consumers", "integer", "Остывает потребителей", "consumers that get too cold"),
-            C("shortfall_gcal_h", "number", "Недоотпуск, Гкал/ч", "Σ load × (1 − q)"),
+            *CHILLED,
             C(
                 "spare_capacity_gcal_h",
                 "number",
@@ -52,6 +61,8 @@ TABLES = (
             C("open_sections", "text", "Открываемые участки", "the normally closed sections that are opened"),
             C("stopped_pumps", "text", "Останавливаемые станции", "sound pump stations that the water must pass by"),
             C("pump", "text", "Остановленная насосная станция", "the pump station that fails, in place of a section"),
+            C("worst_section", "flag", "Самый тяжёлый отказ участка", "no section's failure is worse"),
+            C("coldest_section", "flag", "Самое глубокое остывание", "none leaves a building further under its limit"),
         ),
     ),
     Table(
@@ -110,3 +121,54 @@ TABLES = (
         (C("indoor_temp_c", "number", "Температура в помещениях, °C", "indoor temperature"),),
     ),
 )
+
+_KIND = C("element_kind", "text", "Вид элемента", "`section`, `pump`, `substation` or `source`")
+_ELEMENT = C(
+    "element", "text", "Отказавший элемент", "its id; of sections that are shut together, the slowest to repair"
+)
+_ACCIDENT = (
+    C("repair_within_h", "number", "Допустимое время ремонта, ч", "a repair this quick would chill no building"),
+    C(
+        "mobile_gcal_h",
+        "number",
+        "Мощность передвижной котельной, Гкал/ч",
+        "holds the chilled buildings at their limit",
+    ),
+    C(
+        "freezes_after_h",
+        "number",
+        "Время до замерзания, ч",
+        "the earlier of the next two; empty if the repair ends first",
+    ),
+    C("building_freezes_after_h", "number", "Остывание здания до 0 °C, ч", "until the first building is at 0 °C"),
+    C(
+        "pipe_freezes_after_h",
+        "number",
+        "Остывание трубопровода до 0 °C, ч",
+        "until the first idle pipe in the open air is",
+    ),
+    C("freezing_section", "text", "Замерзающий участок", "that pipe"),
+    C("remains", "flag", "После всех мероприятий", "this is the system's last state, with all measures and the plan"),
+    *(r.FROM_NODE, r.TO_NODE, r.DIAMETER, DURATION),
+    C("duration_assumed", "flag", "Продолжительность принята", "no repair time is known"),
+    *CUT_OFF,
+    *CHILLED,
+    replace(r.CONSUMER, en="the building that ends furthest under its limit, or nearest to it"),
+    *(column for column in BUILDING if column.name in ("node", "end_temp_c", "stays_warm")),
+)
+WORST_ACCIDENTS = Table(
+    "worst_accidents",
+    "Самые тяжёлые аварии",
+    "The worst accident of each kind, in each system's first year with no measures and in its last with all of them.",
+    (r.SCENARIO, r.YEAR, r.SYSTEM, _KIND),
+    (_ELEMENT, C("worst", "flag", "Самая тяжёлая", "it is the worst of all the kinds"), *_ACCIDENT),
+)
+REMEDIES = Table(
+    "remedies",
+    "Меры на случай аварий",
+    "Every accident that chills a building or freezes a pipe, in the same two states, with what would prevent that.",
+    (r.SCENARIO, r.YEAR, r.SYSTEM, C("rank", "integer", "Место по тяжести", "1 is the worst")),
+    (_KIND, _ELEMENT, *_ACCIDENT),
+)
+
+TABLES = (*WORKED, WORST_ACCIDENTS, REMEDIES)

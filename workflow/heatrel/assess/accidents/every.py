@@ -1,0 +1,221 @@
+"""Every accident of a network at once: how many buildings each chills, what freezes, and what would prevent it.
+
+No section's failure is solved again. The outages that the probabilities rest on already say where each one leaves
+the supply short, and all the buildings of one kind below such a place cool alike. Only the few sources, pump stations
+and substations on rings are solved one by one.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from heatrel.assess.accidents.incident import buildings_of, design_outdoor_c, incident_of, with_hydraulics
+from heatrel.assess.consumers.failure_weights import BUILDING, building_kinds, lookup_by, slot_trees
+from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.networks.schedules import schedule_c
+from heatrel.assess.study import State, Study
+from heatrel.method.cooling import indoor_after_c
+from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.method.survival import FREEZING_C, building_falls_after_h, holding_supply, pipe_freezes_after_h
+from heatrel.network.graph import Floats, Forest, Ints, numbers_in, sums
+
+_PAIRS_AT_ONCE = 50_000
+_IN_OPEN_AIR = ("overground", "")
+"""A pipe whose laying is not known is taken at its worst."""
+
+
+@dataclass(frozen=True)
+class _Accidents:
+    """Some failures, and their effects in the sense of `network.outages`: in `accident`, `node` gets `supply`."""
+
+    kind: np.ndarray
+    number: Ints
+    """Each failed element's number among the whole network's of its kind."""
+    known_h: Floats
+    """Its repair time, or NaN."""
+    accident: Ints
+    node: Ints
+    supply: Floats
+
+    @property
+    def duration_h(self) -> Floats:
+        return np.where(np.isnan(self.known_h), LONGEST_REPAIR_H, self.known_h)
+
+
+def _of_sections(study: Study, state: State) -> _Accidents:
+    """The system's own sections. Of those that are shut together, the slowest to repair stands for all."""
+    outages = study.store.get(study.project, state.layout.whole, solved=True)
+    repair_h = study.column("repair", "repair_h")[state.rows]
+    by_repair = np.argsort(-repair_h, kind="stable")
+    sections = state.layout.sections_in_whole
+    own = np.sort(by_repair[np.unique(outages.of_element[sections[by_repair]], return_index=True)[1]])
+    accident = numbers_in(outages.of_element[sections[own]], outages.outage)
+    effects = accident[accident >= 0], outages.node[accident >= 0], outages.supply[accident >= 0]
+    return _Accidents(np.full(len(own), "section", dtype=object), sections[own], repair_h[own], *effects)
+
+
+def _of_station(study: Study, state: State, kind: str, number: int, known_h: float) -> _Accidents:
+    """The loss of a source, a pump station or a substation. One on a dead end just cuts off what lies behind it."""
+    network = state.layout.whole.network
+    if kind == "substation" and network.feeder[network.substations[number]] >= 0:
+        node, supply = network.substations[[number]], np.zeros(1)
+    else:
+        at_nodes = with_hydraulics(incident_of(study, state, kind, number)).supply
+        node = np.flatnonzero((at_nodes < 1) & (network.forest.parent < 0))
+        supply = at_nodes[node]
+    failed = np.array([kind], dtype=object), np.array([number]), np.array([known_h], dtype=float)
+    return _Accidents(*failed, np.zeros(len(node), dtype=np.int64), node, supply)
+
+
+def _accidents(study: Study, state: State) -> _Accidents:
+    whole, parts = state.layout.whole, [_of_sections(study, state)]
+    for kind, rows, numbers in (
+        ("pump", whole.pumps, whole.station_pumps),
+        ("substation", whole.substations, np.arange(len(whole.network.substations))),
+    ):
+        own = numbers[rows["system"][numbers] == state.system]
+        parts += [_of_station(study, state, kind, number, rows["repair_h"][number]) for number in own.tolist()]
+    sources = np.unique(whole.source_of_outlet[whole.outlets["system"] == state.system])
+    parts += [_of_station(study, state, "source", number, np.nan) for number in sources.tolist()]
+    first = np.cumsum([0, *(len(part.kind) for part in parts)])
+    columns = (
+        (part.kind, part.number, part.known_h, part.accident + start, part.node, part.supply)
+        for part, start in zip(parts, first, strict=False)
+    )
+    return _Accidents(*map(np.concatenate, zip(*columns, strict=True)))
+
+
+def _least(labels: Ints, values: Floats | Ints, count: int) -> Floats:
+    """The least of the values that have each label; endless where there is none."""
+    least = np.full(count, np.inf)
+    np.minimum.at(least, labels, values.astype(float))
+    return least
+
+
+def _least_below(forest: Forest, values: Floats) -> Floats:
+    """The least of each node's value and those of all the nodes downstream of it."""
+    least = values.copy()
+    for level in reversed(forest.levels[1:]):
+        np.minimum.at(least, forest.parent[level], least[level])
+    return least
+
+
+def _picked(column: np.ndarray, place: Floats, blank: object) -> np.ndarray:
+    """A column's values at the places that `_least` found."""
+    return np.append(column, np.array([blank], dtype=column.dtype))[np.minimum(place, len(column)).astype(int)]
+
+
+def _chills(study: Study, layout: Layout, buildings: Columns, accidents: _Accidents) -> Columns:
+    """By accident: the buildings that get too cold, the one that is worst off, and the remedies."""
+    count, nodes, design_c = len(accidents.kind), layout.network.node_count, design_outdoor_c(study.project)
+    # Of buildings that cool alike, the farthest is named.
+    buildings = take(buildings, np.argsort(-layout.routes.distance_m[buildings["index"]], kind="stable"))
+    kinds, kind = building_kinds(np.column_stack([buildings[name] for name in BUILDING]).astype(float))
+    keys, slots = slot_trees(layout.network.forest, buildings["index"], kind)
+    home = np.searchsorted(keys, kind * nodes + buildings["index"])
+    consumers, heating_gcal_h = (
+        slots.up(sums(home, values.astype(float), len(keys)))
+        for values in (buildings["consumer"] != "", buildings["heating_gcal_h"])
+    )
+    farthest = _least_below(slots, _least(home, np.arange(len(home)), len(keys)))
+
+    slots_at, effects_of = lookup_by(keys % nodes, nodes), lookup_by(accidents.accident, count)
+    pairs = sums(accidents.accident, np.bincount(keys % nodes, minlength=nodes)[accidents.node].astype(float), count)
+    pieces, duration_h = [], accidents.duration_h
+    for some in np.split(np.arange(count), np.flatnonzero(np.diff(pairs.cumsum() // _PAIRS_AT_ONCE)) + 1):
+        accident, effect = effects_of(some)
+        pair, slot = slots_at(accidents.node[effect])
+        accident, supply, size = accident[pair], accidents.supply[effect][pair], len(some)
+        beta_h, indoor_c, min_c = kinds[keys[slot] // nodes].T
+        cooling = (supply, design_c, beta_h, indoor_c, design_c)
+        end_c = indoor_after_c(duration_h[some][accident], *cooling)
+        cold, spare_c = end_c < min_c, (end_c - min_c).round(6)
+        least_c = _least(accident, spare_c, size)
+        worst = spare_c == least_c[accident]
+        building = _least(accident[worst], farthest[slot[worst]], size)
+        worst &= farthest[slot] == building[accident]
+        lacking = cold * (holding_supply(design_c, indoor_c, min_c, design_c) - supply)
+        pieces.append(
+            {
+                "cold_consumers": sums(accident, cold * consumers[slot], size),
+                "spare_c": least_c,
+                "stays_warm": sums(accident, cold.astype(float), size) == 0,
+                "consumer": _picked(buildings["consumer"], building, ""),
+                "node": _picked(layout.node_names[buildings["index"]], building, ""),
+                "end_temp_c": _least(accident[worst], end_c[worst], size),
+                "repair_within_h": _least(accident, building_falls_after_h(min_c, *cooling), size),
+                "mobile_gcal_h": sums(accident, lacking * heating_gcal_h[slot], size),
+                "building_freezes_after_h": _least(accident, building_falls_after_h(FREEZING_C, *cooling), size),
+            }
+        )
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def _idle_pipes(study: Study, state: State, accidents: _Accidents) -> Columns:
+    """By accident, the first pipe to freeze among those in the open air that have both ends cut off."""
+    layout, count, given = state.layout.whole, len(accidents.kind), study.settings.hydraulics
+    network, diameter_m = layout.network, layout.sections["diameter_m"]
+    water_c = min(schedule_c(given, rows)[1].min(initial=np.inf) for rows in (layout.outlets, layout.substations))
+    exposed = np.flatnonzero(np.isin(study.column("stock", "laying")[state.network_rows], _IN_OPEN_AIR))
+    exposed = exposed[np.argsort(diameter_m[exposed], kind="stable")]
+    cut, fed = accidents.supply == 0, network.fed_node[exposed]
+    accident, node = accidents.accident[cut], accidents.node[cut]
+
+    on_dead_ends = _least(network.forest.parent[fed[fed >= 0]], np.flatnonzero(fed >= 0), network.node_count)
+    first = _least(accident, _least_below(network.forest, on_dead_ends)[node], count)
+    cuts = sparse.csc_array((np.ones(len(node)), (accident, node)), shape=(count, network.node_count))
+    in_core = np.flatnonzero(fed < 0)
+    starts, ends = network.ends[exposed[in_core]].T
+    accident, pipe = cuts[:, starts].multiply(cuts[:, ends]).nonzero()
+    full = (accidents.kind[accident] != "section") | (accidents.number[accident] != exposed[in_core[pipe]])
+    first = np.minimum(first, _least(accident[full], in_core[pipe[full]], count))
+    time_h = pipe_freezes_after_h(diameter_m[exposed], water_c, design_outdoor_c(study.project))
+    return {
+        "pipe_freezes_after_h": _picked(time_h, first, np.inf),
+        "freezing_section": _picked(layout.sections["section"][exposed], first, ""),
+    }
+
+
+def _names(layout: Layout, accidents: _Accidents) -> Columns:
+    first_outlets = np.unique(layout.source_of_outlet, return_index=True)[1]
+    tables = {"section": layout.sections, "pump": layout.pumps, "substation": layout.substations}
+    element = np.empty(len(accidents.kind), dtype=object)
+    for kind, rows in (tables | {"source": take(layout.outlets, first_outlets)}).items():
+        element[accidents.kind == kind] = rows[kind][accidents.number[accidents.kind == kind]]
+    section = np.where(accidents.kind == "section", accidents.number, np.inf)
+    blanks = {"from_node": "", "to_node": "", "diameter_m": np.nan}
+    pipes = {name: _picked(layout.sections[name], section, blank) for name, blank in blanks.items()}
+    return {"element_kind": accidents.kind, "number": accidents.number, "element": element, **pipes}
+
+
+def every_accident(study: Study, state: State) -> Columns:
+    """The columns of `remedies` for all of a system's accidents, with `number` and `spare_c`, the worst first.
+
+    The worst chills most consumers. Of equals, it is the one that leaves a building furthest under its limit.
+    """
+    layout, accidents, buildings = state.layout.whole, _accidents(study, state), buildings_of(study, state)
+    count, duration_h, supply = len(accidents.kind), accidents.duration_h, accidents.supply
+    consumers, load_gcal_h = (
+        layout.network.forest.up(layout.at_nodes(values))[accidents.node]
+        for values in (np.ones(len(layout.consumers["index"])), layout.consumers["load_gcal_h"])
+    )
+    found = _names(layout, accidents) | {
+        "duration_h": duration_h,
+        "duration_assumed": np.isnan(accidents.known_h),
+        "cut_off_consumers": sums(accidents.accident, consumers * (supply == 0), count),
+        "cut_off_load_gcal_h": sums(accidents.accident, load_gcal_h * (supply == 0), count),
+        "shortfall_gcal_h": sums(accidents.accident, load_gcal_h * (1 - supply), count),
+    }
+    found |= _chills(study, layout, take(buildings, ~buildings["reserved"]), accidents)
+    found |= _idle_pipes(study, state, accidents)
+    for name in ("repair_within_h", "building_freezes_after_h", "pipe_freezes_after_h"):
+        found[name] = np.where(found[name] < duration_h, found[name], np.nan)
+    found |= {
+        "freezes_after_h": np.fmin(found["building_freezes_after_h"], found["pipe_freezes_after_h"]),
+        "freezing_section": np.where(np.isnan(found["pipe_freezes_after_h"]), "", found["freezing_section"]),
+        "mobile_gcal_h": np.where(found["mobile_gcal_h"] > 0, found["mobile_gcal_h"], np.nan),
+        "end_temp_c": np.where(np.isinf(found["end_temp_c"]), np.nan, found["end_temp_c"]),
+    }
+    losses = (-found[name].round(6) for name in ("shortfall_gcal_h", "cut_off_load_gcal_h"))
+    return take(found, np.lexsort([*losses, found["spare_c"], -found["cold_consumers"]]))
