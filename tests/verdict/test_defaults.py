@@ -474,3 +474,45 @@ def test_a_link_is_not_opened_at_the_cost_of_a_hospital():
     found = results_of(BY_SECTION, **town)
     assert checks(found)["status"]["category_1"] == "met"
     assert found["sections"].query("system == 'T'")["cut_off_consumers"].item() == 1
+
+
+def test_a_log_does_not_hide_one_systems_worse_counts_or_slower_totals():
+    town = two_systems(failures=yearly(1, 2, system="S", restore_h=5.0))
+    for section, count in zip(town["sections"], (0, 40), strict=True):
+        section["failures"] = count
+    assert results_of(**town)["sections"]["failures_per_year"].iloc[1] > 2
+    town = two_systems(failures=yearly(1, 2, system="S", restore_h=4.0))
+    town["history"] = [{"system": "T", "year": 2025, "network": "total", "heating_failures": 1, "mean_restore_h": 60}]
+    assert checks(results_of(**town), "T")["cause"]["record"] == "repair"
+
+
+def test_unhurried_summer_repairs_do_not_count_as_winter_ones():
+    failures = yearly(1, 2, restore_h=6.0) + yearly(1, period="test", restore_h=240.0)
+    found = results_of(sections=[pipe(1, "S", "a", diameter_m=0.08)], failures=failures)
+    assert found["sections"]["repair_h"].item() == approx(6)
+
+
+def with_second_source(diameter_m, first, second):
+    sections = [pipe(1, "S", "a", length_m=50.0), pipe(2, "B", "a", length_m=400.0, diameter_m=diameter_m)]
+    return verdict(
+        BY_SECTION, sections=sections, sources=[SOURCE | first, SOURCE | {"source": "Б", "node": "B"} | second]
+    )
+
+
+@pytest.mark.parametrize(("diameter_m", "expected"), [(0.3, "met"), (0.04, "uncertain weak_source")])
+def test_a_plant_stands_in_for_a_weak_boiler_only_through_a_pipe_that_carries_the_load(diameter_m, expected):
+    boiler = {"capacity_gcal_h": 3.0, "backup_power": False, "backup_water": False}
+    assert with_second_source(diameter_m, boiler, {"capacity_gcal_h": 60.0}) == expected
+
+
+@pytest.mark.parametrize(("diameter_m", "expected"), [(0.1, "met"), (0.025, "uncertain capacity_out_of_reach")])
+def test_capacity_counts_only_where_it_can_be_delivered(diameter_m, expected):
+    assert with_second_source(diameter_m, {"capacity_gcal_h": 1.4}, {"capacity_gcal_h": 1.0}) == expected
+
+
+@pytest.mark.parametrize("column", ["section", "address"])
+def test_the_logged_stoppages_of_a_substation_ask_for_its_rate(column):
+    sections = [pipe(1, "S", "m", length_m=10.0), pipe(2, "m", "a", length_m=10.0), pipe(3, "S", "b", length_m=900.0)]
+    failures = [row | {column: "ЦТП 1"} for row in yearly("", restore_h=30.0)]
+    found = results_of(sections=sections, substations=[{"substation": "ЦТП-1", "node": "m"}], failures=failures)
+    assert "station_stops" in checks(found)["cause"]["record"]

@@ -11,8 +11,9 @@ import pandas as pd
 
 from heatrel.assess.checks.assumptions import has_unknown_valves
 from heatrel.assess.checks.norms import Examined, examined
-from heatrel.assess.checks.recorded import long_repairs, slower_repairs, source_stops
+from heatrel.assess.checks.recorded import long_repairs, slower_repairs, source_stops, station_stops
 from heatrel.assess.checks.retrial import Passes, each_section
+from heatrel.assess.checks.sharing import capacity_out_of_reach, weak_sources
 from heatrel.assess.networks.heads import by_source
 from heatrel.assess.networks.layout import in_service
 from heatrel.assess.study import STATE_KEY, Study
@@ -22,7 +23,7 @@ from heatrel.network.graph import Flags
 from heatrel.project.settings import Norms, Rate
 
 LEAST_COVERAGE = 0.8
-OF_THE_RECORD = ("rate", "repair", "long_repair", "source_stops")
+OF_THE_RECORD = ("rate", "repair", "long_repair", "source_stops", "station_stops")
 """The doubts of the check `record`. All the others belong to `data`."""
 _DOUBTFUL_CLIMATE = ("sample_climate", "few_cold_rows", "season_short", "unusual_climate")
 
@@ -195,5 +196,8 @@ def doubts(study: Study) -> dict[str, Flags]:
         "repair": found.get("repair", False) | slower_repairs(passes),
         "long_repair": long_repairs(passes),
         "source_stops": source_stops(study),
+        "station_stops": station_stops(study),
+        "weak_source": weak_sources(study),
+        "capacity_out_of_reach": capacity_out_of_reach(study),
         "ends": passes.of_network & [_has_weak_bare_end(system) for system in examined(study)],
     }

@@ -15,13 +15,16 @@ from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import read_log
 from heatrel.assess.statistics.totals import Totals
 from heatrel.assess.study import State, Study
+from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.method.sizes import nominal_mm
 from heatrel.network.graph import Flags
+from heatrel.project.place_words import name_key
 
 GREAT_DIFFERENCE = 2.0
-"""A few timed repairs count against the formula only if they took this many times as long."""
+"""A few timed repairs count against the times in use only if they took this many times as long."""
 
 
 def _lost_with(passes: Passes, repair_h: Floats, **only: Iterable[str]) -> Flags:
@@ -33,55 +36,86 @@ def _lost_with(passes: Passes, repair_h: Floats, **only: Iterable[str]) -> Flags
 
 
 def slower_repairs(passes: Passes) -> Flags:
-    """The record's repair times deny those typed for the sections; or, where they are few, the formula's."""
+    """The record's repair times deny those typed for the sections; or a system's own few deny those in use."""
     study = passes.study
-    if study.settings.method.repair.fitted and len(study.tables["repair_lines"]):
-        return _lost_with(passes, repair_times_h(study, study.tables["stock"].assign(repair_h=np.nan)))
     ratio = recorded_ratios(study)["repair"]
-    slower = each_section(study, np.where(ratio > GREAT_DIFFERENCE, ratio, 1))
-    return _lost_with(passes, study.column("repair", "repair_h") * slower)
+    repair_h = study.column("repair", "repair_h") * each_section(study, np.where(ratio > GREAT_DIFFERENCE, ratio, 1))
+    if study.settings.method.repair.fitted and len(study.tables["repair_lines"]):
+        repair_h = np.fmax(repair_h, repair_times_h(study, study.tables["stock"].assign(repair_h=np.nan)))
+    return _lost_with(passes, repair_h)
 
 
 def long_repairs(passes: Passes) -> Flags:
-    """A pipe that is still there once took longer to mend in winter than category 2 allows."""
-    study, key = passes.study, ["system", "section"]
+    """A pipe that is still there once took longer to mend in winter than category 2 allows.
+
+    A record that names no section may be of any in its system that has its Ду.
+    """
+    study, stock = passes.study, passes.study.tables["stock"]
     records = counted_records(study, read_log(replace(study, findings=[])))
     long = records[(records["period"] == "heating") & ~records["replaced"] & (records["restore_h"] > LONGEST_REPAIR_H)]
-    stock = study.tables["stock"]
-    longest_h = long.groupby(key)["restore_h"].max().reindex(pd.MultiIndex.from_frame(stock[key])).to_numpy()
-    return _lost_with(passes, np.where(stock["measure"] == "", longest_h, np.nan), checks=["category_2"])
+    longest_h = np.zeros(len(stock))
+    for record in long.itertuples():
+        if record.place >= 0:
+            fits = stock["section"] == record.section
+        else:
+            fits = pd.isna(record.diameter_m) or stock["diameter_m"].map(nominal_mm) == nominal_mm(record.diameter_m)
+        own = fits & (stock["system"] == record.system) & (stock["measure"] == "")
+        longest_h[own] = np.maximum(longest_h[own], record.restore_h)
+    return _lost_with(passes, longest_h, checks=["category_2"])
 
 
-def _stops_a_year(study: Study) -> pd.Series:
-    """By system and source, the stoppages a year that would chill buildings. Yearly totals name no source.
+def _is_under_norm(study: Study, stops: pd.DataFrame, name: str) -> pd.MultiIndex:
+    """The systems and objects whose stoppages, `count` a year of `restore_h` each, break the norm for a source.
 
-    One that was not timed counts as the longest that is allowed.
+    A stoppage that was not timed counts as the longest that is allowed.
     """
-    log, totals = read_log(replace(study, findings=[])), Totals(study).rows.query("network == 'source'")
-    logged = log.records[log.records["of_source"] & (log.records["period"] == "heating")] if log.years else log.records
-    years = totals.groupby("system")["year"].transform("nunique")
-    stops = pd.concat(
-        [
-            logged[["system", "source", "restore_h"]].assign(count=1 / (log.observed_years or 1)),
-            totals[["system"]].assign(source="", restore_h=totals["mean_restore_h"], count=totals["failures"] / years),
-        ]
-    )
     hours = stops["restore_h"].astype(float).fillna(LONGEST_REPAIR_H).to_numpy()
-    return (stops["count"] * weight_of_breaks(study.project, hours)).groupby([stops["system"], stops["source"]]).sum()
+    harm = (stops["count"] * weight_of_breaks(study.project, hours)).groupby([stops["system"], stops[name]]).sum()
+    return harm.index[~meets(np.exp(-harm.to_numpy(dtype=float)), study.settings.norms.source)]
+
+
+def _winter_records(study: Study) -> pd.DataFrame:
+    """The log's records of the heating period, each with the `count` a year that it stands for."""
+    log = read_log(replace(study, findings=[]))
+    return log.records[log.records["period"] == "heating"].assign(count=1 / (log.observed_years or 1))
+
+
+def station_stops(study: Study) -> Flags:
+    """The log names a station that is taken never to fail, in place of a section."""
+    inputs, records = study.project.inputs, _winter_records(study).query("place < 0")
+    unfailing = {
+        (system, name_key(name))
+        for table, column in (("pumps", "pump"), ("substations", "substation"))
+        for system, name in inputs[table][inputs[table]["failures_per_year"].isna()][["system", column]].to_numpy()
+    }
+    if not unfailing:
+        return np.zeros(len(study.states), dtype=bool)
+    named = records.assign(station=records["section"].where(records["section"] != "", records["address"]).map(name_key))
+    systems = {system for system, _ in unfailing.intersection(_is_under_norm(study, named, "station"))}
+    return np.array([state.system in systems for state in study.states])
 
 
 def source_stops(study: Study) -> Flags:
-    """A source's own stoppages put it under its norm, and it has got no reserve since."""
-    stops = _stops_a_year(study)
-    failing = stops.index[~meets(np.exp(-stops.to_numpy(dtype=float)), study.settings.norms.source)]
-    reserves = {name: own[own["action"].str.startswith("backup")] for name, own in scenario_measures(study).items()}
+    """A source's own stoppages put it under its norm, and it has got no new reserve since. Totals name no source."""
+    totals = Totals(study).rows.query("network == 'source'")
+    yearly = totals["failures"] / totals.groupby("system")["year"].transform("nunique")
+    stops = [
+        _winter_records(study).query("of_source")[["system", "source", "restore_h", "count"]],
+        totals[["system"]].assign(source="", restore_h=totals["mean_restore_h"], count=yearly),
+    ]
+    failing, measures = _is_under_norm(study, pd.concat(stops), "source"), scenario_measures(study)
 
     def is_open(state: State, source: str) -> bool:
-        outlets, done = state.layout.outlets, reserves[state.scenario]
+        outlets, done = state.layout.outlets, measures[state.scenario]
         own = (outlets["system"] == state.system) & ((outlets["source"] == source) | (source == ""))
         done = done[(done["system"] == state.system) & (done["year"] <= state.year)]
-        is_mended = done["source"].isin(["", *outlets["source"][own]]).any()
-        return not is_mended and any(flag is not True for flag in outlets["backup_source"][own].tolist())
+        added = set(done["action"][done["source"].isin(["", *outlets["source"][own]])])
+        had = {
+            action
+            for action in (*BACKUPS, BACKUP_SOURCE)
+            if all(flag is True for flag in outlets[action][own].tolist())
+        }
+        return BACKUP_SOURCE not in had and added.isdisjoint({*BACKUPS, BACKUP_SOURCE} - had)
 
     return np.array(
         [any(is_open(own, name) for system, name in failing if system == own.system) for own in study.states]

@@ -1,8 +1,8 @@
 """Each section's count of failures and its exposure, from the log, the yearly totals or the lifetime counts."""
 
 import math
-from dataclasses import dataclass, field
-from functools import reduce
+from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -128,6 +128,29 @@ def _surely_worse(one: Evidence, other: Evidence) -> bool:
     return low[0] > high[1]
 
 
+def _of_system(study: Study, evidence: Evidence, system: str) -> Evidence:
+    own = (study.project.inputs["sections"]["system"] == system).to_numpy()
+    loose = evidence.loose[evidence.loose["system"] == system]
+    return replace(
+        evidence, counts=evidence.counts * own, exposure_km_years=evidence.exposure_km_years * own, loose=loose
+    )
+
+
+def _with_worse_systems(study: Study, chosen: Evidence, other: Evidence) -> Evidence:
+    """A system takes the other record where that is surely worse for it, or alone has any of its failures."""
+    for system in study.project.inputs["sections"]["system"].unique():
+        kept, rival = (_of_system(study, evidence, system) for evidence in (chosen, other))
+        if rival.failures and rival.exposure_km_years.any() and (not kept.failures or _surely_worse(rival, kept)):
+            study.add("worse_record_taken.system", {"table": TABLE_OF[other.basis]}, name=system)
+            chosen = replace(
+                chosen,
+                counts=chosen.counts - kept.counts + rival.counts,
+                exposure_km_years=chosen.exposure_km_years - kept.exposure_km_years + rival.exposure_km_years,
+                loose=pd.concat([chosen.loose[chosen.loose["system"] != system], rival.loose], ignore_index=True),
+            )
+    return chosen
+
+
 def gather_evidence(study: Study, log: FailureLog) -> Evidence:
     """The most detailed record that is long enough: the log, the lifetime counts, or the yearly totals.
 
@@ -150,4 +173,4 @@ def gather_evidence(study: Study, log: FailureLog) -> Evidence:
         study.add("worse_record_taken", {"table": TABLE_OF[chosen.basis]})
     elif chosen.basis != "totals" and found[-1].basis == "totals":
         study.add("totals_not_fitted", {"table": "history"})
-    return chosen
+    return reduce(partial(_with_worse_systems, study), [other for other in found if other is not chosen], chosen)

@@ -43,20 +43,35 @@ def _sized(study: Study, repairs: pd.DataFrame) -> pd.DataFrame:
     return found.sort_values(["diameter_m", "restore_h"], ignore_index=True)
 
 
-def timed_repairs(study: Study, log: FailureLog) -> tuple[pd.DataFrame, bool]:
-    """`system`, `diameter_m` and `restore_h` of each repair on record, and whether they are the log's.
+def _formula_h(study: Study, diameter_m: Floats) -> Floats:
+    return repair_h(diameter_m, USUAL_SPACING_KM, **study.settings.method.repair.coefficients("").model_dump())
 
-    Beside a log with too few, each failure of the yearly totals counts as a repair that took its year's mean time.
-    A time of 0 tells nothing of a repair.
-    """
-    logged, totals = counted_records(study, log).query("restore_h > 0"), Totals(study).rows
+
+def _logged_repairs(study: Study, log: FailureLog) -> pd.DataFrame:
+    """Nobody hurries in summer, so a repair then counts for no longer than the longest in winter, or the formula's."""
+    records = counted_records(study, log).query("restore_h > 0")
+    in_winter, diameter_m = records["period"] == "heating", records["diameter_m"].astype(float).fillna(0).to_numpy()
+    longest_h = np.maximum(records["restore_h"][in_winter].max(), _formula_h(study, diameter_m))
+    return _sized(study, records.assign(restore_h=np.fmin(records["restore_h"], longest_h)))
+
+
+def repairs_in_totals(study: Study) -> pd.DataFrame:
+    """Each failure of the yearly totals, as a repair that took its year's mean time."""
+    totals = Totals(study).rows
     totals = totals[totals["network"].isin(HEATING_NETWORKS) & (totals["mean_restore_h"] > 0)]
     counts = totals["failures"].fillna(totals["heating_failures_per_km"] * totals["inventory_km"])
     counts = counts.fillna(1).round().clip(1, _MOST_A_YEAR).astype(int)
-    if len(logged) >= min(LEAST_REPAIRS, counts.sum()):
-        return _sized(study, logged), True
     each = totals.assign(restore_h=totals["mean_restore_h"], diameter_m=np.nan).loc[totals.index.repeat(counts)]
-    return _sized(study, each.reset_index()), False
+    return _sized(study, each.reset_index())
+
+
+def timed_repairs(study: Study, log: FailureLog) -> tuple[pd.DataFrame, bool]:
+    """`system`, `diameter_m` and `restore_h` of each repair on record, and whether they are the log's.
+
+    Beside a log with too few, they are those of the yearly totals. A time of 0 tells nothing of a repair.
+    """
+    logged, of_totals = _logged_repairs(study, log), repairs_in_totals(study)
+    return (logged, True) if len(logged) >= min(LEAST_REPAIRS, len(of_totals)) else (of_totals, False)
 
 
 def _line(found: pd.DataFrame) -> RepairLine:
@@ -79,8 +94,7 @@ def _scatter_factor(study: Study, line: RepairLine, timed: pd.DataFrame, untimed
     """
     diameter_m = np.append(timed["diameter_m"], untimed["diameter_m"])
     line_h = fitted_repair_h(diameter_m, line.repair_a_h, line.repair_b_h)
-    formula_h = repair_h(diameter_m, USUAL_SPACING_KM, **study.settings.method.repair.coefficients("").model_dump())
-    taken_h = np.append(timed["restore_h"], np.maximum(formula_h, line_h)[len(timed) :])
+    taken_h = np.append(timed["restore_h"], np.maximum(_formula_h(study, diameter_m), line_h)[len(timed) :])
 
     def harm(hours: Floats) -> float:
         return math.fsum(weight_of_breaks(study.project, hours))

@@ -1,0 +1,71 @@
+"""Whether the sources of one network can really stand in for each other, as their sums and means assume."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from heatrel.assess.accidents.incident import incident_of
+from heatrel.assess.checks.norms import Examined, examined
+from heatrel.assess.networks.heads import equipment_of, has_loads, normal_of, solve_normal, source_heads_m
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.study import Study
+from heatrel.network.graph import Flags, sums
+from heatrel.network.hydraulics.normal import Normal
+from heatrel.project.model import Project
+
+_EXTRA_HEAD_M = 60
+"""How much more than the others a source may be set to hold, where its head is not given."""
+_OVERLOAD = 1.02
+
+
+def _leans_on_others(system: Examined) -> bool:
+    study, whole, sources = system.study, system.state.layout.whole, system.rows("sources")
+    weak = np.isin(whole.outlets["source"], sources["source"][~sources["meets_norm"].astype(bool)])
+    if not (weak.any() and system.figures["source_meets_norm"] and has_loads(whole)):
+        return False
+    normal = normal_of(study.project, whole)
+    stops = (incident_of(study, system.state, "source", own) for own in np.unique(whole.source_of_outlet[weak]))
+    return any(replace(stop, normal=normal).totals["cold_consumers"] for stop in stops)
+
+
+def weak_sources(study: Study) -> Flags:
+    """A source under the norm passes in the mean with others, which cannot keep its buildings warm when it stops."""
+    return np.array([_leans_on_others(system) for system in examined(study)])
+
+
+def _over_limit(project: Project, whole: Layout, normal: Normal) -> Flags:
+    """By source node and substation: whether its source gives more than its capacity."""
+    equipment, nodes = equipment_of(project, whole), normal.circuit.sources
+    source, node = equipment.outlets[: len(whole.source_of_outlet)].T
+    at = np.searchsorted(nodes, node)
+    # Sources at one node share its flow, so their limits are added.
+    label = np.full(len(nodes), len(equipment.limit_t_h))
+    label[at] = source
+    first = np.unique(source, return_index=True)[1]
+    limit_t_h = sums(label[at[first]], equipment.limit_t_h[source[first]], label.max() + 1)
+    over = sums(label, normal.given_t_h, label.max() + 1) > _OVERLOAD * limit_t_h
+    return over[label] & np.isin(nodes, node)
+
+
+def _is_out_of_reach(project: Project, whole: Layout) -> bool:
+    if len(whole.network.sources) < 2 or not has_loads(whole):
+        return False
+    normal = normal_of(project, whole)
+    if not (over := _over_limit(project, whole, normal)).any():
+        return False
+    may_rise = np.isnan(source_heads_m(whole)) & ~over & np.isin(normal.circuit.sources, whole.network.sources)
+    return bool(
+        _over_limit(project, whole, solve_normal(project, whole, normal.held_m + _EXTRA_HEAD_M * may_rise)).any()
+    )
+
+
+def capacity_out_of_reach(study: Study) -> Flags:
+    """The sources' capacities add up to the load, but the pipes and heads leave one to give more than it has."""
+    tested = cache(lambda whole: _is_out_of_reach(study.project, whole))
+    return np.array(
+        [
+            (own.rows("capacity")["deficit_gcal_h"] == 0).all() and tested(own.state.layout.whole)
+            for own in examined(study)
+        ]
+    )
