@@ -16,9 +16,9 @@ LAYERS = (
     ("project",),
     ("network",),
     ("project.variants",),
-    ("run.declaration",),
     ("ingest", "assess", "versions.stored", "versions"),
     ("plan", "versions.diff"),
+    ("run.declaration",),
     ("run.stages",),
     ("assess.pipeline",),
     ("report",),
@@ -31,8 +31,8 @@ LAYERS = (
 
 
 def imports() -> dict[str, set[str]]:
-    """The modules of heatrel that each of them imports, at its top or inside a function."""
-    graph = grimp.build_graph("heatrel", exclude_type_checking_imports=True, cache_dir=None)
+    """The modules of heatrel that each of them imports, at its top, inside a function or only for its types."""
+    graph = grimp.build_graph("heatrel", cache_dir=None)
     return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
 
 

@@ -4,10 +4,14 @@ import os
 import random
 import shutil
 import subprocess
+from contextlib import chdir
+from types import SimpleNamespace
 
 import pytest
 
+from heatrel.project.files import read_json, write_json
 from heatrel.project.folder import MARK
+from heatrel.run.pool import _attempt
 from heatrel.run.run import plan_run
 from heatrel.run.work import looking
 from tests.helpers import COMMAND, ENGLISH, heatrel, published
@@ -161,3 +165,26 @@ def test_a_save_is_noticed_even_if_it_was_undone_within_one_step(project):
     assert not run.was_disturbed("compose")
     (path := project / "look/own/summary.md").write_bytes(path.read_bytes())
     assert run.was_disturbed("compose") and not run.was_disturbed("ingest") and not run.was_disturbed("rates")
+
+
+def test_a_folder_of_inputs_that_is_swapped_before_it_is_read_stops_the_step(project):
+    run = plan_run(project / "config.yaml")
+    shutil.copytree((project / "данные").rename(project / "были"), project / "данные")
+    (run.work / "logs").mkdir(exist_ok=True)
+    job = SimpleNamespace(run=run, rule="ingest", log=run.work / "logs/ingest.log", outputs=[])
+    with chdir(project):
+        error = _attempt(lambda job: pytest.fail("the step ran"), job)
+    assert [finding.code for finding in error.findings] == ["input_changed"]
+
+
+def test_an_edited_manifest_is_not_trusted(clean_run, project):
+    manifest = read_json(project / "outputs/manifest.json")
+    del manifest["files"]["results/sections.csv"]
+    write_json(project / "outputs/manifest.json", manifest)
+    (project / "outputs/results/sections.csv").unlink()
+    (project / "outputs/work/published.json").unlink()
+    (project / "outputs/work/published.json").mkdir()
+    write_json(project / "outputs/work/exchange/journal.json", {"arriving": 1, "leaving": 1, "kept": []})
+    assert built(project)[0] == published(clean_run / "outputs")
+    write_json(project / "outputs/manifest.json", read_json(project / "outputs/manifest.json") | {"inputs": {}})
+    assert built(project)[0] == published(clean_run / "outputs")

@@ -54,6 +54,7 @@ def _write(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], output: Path, 
 
 def run(args: argparse.Namespace) -> int:
     from heatrel.cli.diff_summary import summary_lines
+    from heatrel.project.files import stopped_as_by_ctrl_c
     from heatrel.project.tables.changes import PREFIX
     from heatrel.report.chapters.changes import anything_changed
     from heatrel.report.pdf import pango_findings
@@ -64,7 +65,8 @@ def run(args: argparse.Namespace) -> int:
     old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
     tables = all_changes(old, new)
     pdf = [] if args.no_pdf else [output / PDF]
-    _write(new, tables, output, with_pdf=bool(pdf))
+    with stopped_as_by_ctrl_c():
+        _write(new, tables, output, with_pdf=bool(pdf))
     for remark in pango_findings() if pdf else ():
         print(remark.line(args.lang), file=sys.stderr)
     if args.json:

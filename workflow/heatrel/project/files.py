@@ -5,6 +5,8 @@ import hashlib
 import json
 import os
 import shutil
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -35,6 +37,17 @@ def remove(path: Path) -> None:
     _patiently(lambda: shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink(missing_ok=True))
 
 
+@contextmanager
+def stopped_as_by_ctrl_c() -> Iterator[None]:
+    """Let a request to stop, or the closing of the terminal, unwind the block as Ctrl+C does."""
+    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+    with ExitStack() as handlers:
+        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+            if signal.getsignal(number) == signal.SIG_DFL:
+                handlers.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+        yield
+
+
 def _draft_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}.draft")
 
@@ -58,11 +71,13 @@ def replacing(path: Path) -> Iterator[Path]:
 def filling(folder: Path) -> Iterator[Path]:
     """A draft of a folder that is missing or empty, which becomes its content only if the block succeeds.
 
-    An empty folder is filled and not replaced, since it may be the current folder of the user's terminal.
+    The current folder of the user's terminal, a link and a drive cannot be replaced in one move, and are filled.
     """
-    if not folder.exists():
+    if not (folder.resolve() == Path.cwd().resolve() or folder.is_symlink() or os.path.ismount(folder)):
         with replacing(folder) as draft:
             yield draft
+            if folder.exists():
+                folder.rmdir()
         return
     draft, arrived = _draft_of(folder), []
     try:

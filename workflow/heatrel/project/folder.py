@@ -31,6 +31,7 @@ FORMATS = {
     "html": "report.html",
     "geojson": "network.geojson",
 }
+_JOURNAL = {"arriving": list, "leaving": list, "kept": dict}
 
 
 def default_output(config: Path) -> Path:
@@ -125,7 +126,7 @@ def settle(folder: Path) -> None:
     exchange = folder / WORK / "exchange"
     if (exchange / "journal.json").exists():
         journal = json_object(exchange / "journal.json")
-        if journal.keys() != {"arriving", "leaving", "kept"}:  # it is damaged, and any old file may hold edits
+        if {key: type(value) for key, value in journal.items()} != _JOURNAL:  # damaged: any old file may hold edits
             for path in sorted(filter(Path.is_file, exchange.glob("old/**/*"))):
                 _set_aside(path, folder, edited=True)
         elif (exchange / "new" / MANIFEST).exists():

@@ -29,7 +29,7 @@ _studies: list["Study"] = []
 
 
 @dataclass(frozen=True)
-class Job:
+class RuleJob:
     """A rule's name and files. Paths are relative to the work folder, which is the current one."""
 
     run: Run

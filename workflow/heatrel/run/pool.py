@@ -16,12 +16,12 @@ from pathlib import Path
 from heatrel.project.files import read_json, write_json
 from heatrel.project.messages import Finding, InputError, RunError, explain
 from heatrel.project.messages.log import finding
-from heatrel.run.job import Job
+from heatrel.run.job import RuleJob
 from heatrel.run.run import Run
-from heatrel.run.work import ERRORS, write_seal
+from heatrel.run.work import ERRORS, refuse_disturbed, write_seal
 from heatrel.run.worker import serve
 
-Step = Callable[[Job], Iterable[Path] | None]
+Step = Callable[[RuleJob], Iterable[Path] | None]
 """It writes its rule's outputs, and returns the files of the cache that go with them, if there are any."""
 
 MOST_WORKERS = 8
@@ -29,12 +29,13 @@ SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 """How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
 
 
-def _attempt(step: Step, job: Job) -> RunError | None:
+def _attempt(step: Step, job: RuleJob) -> RunError | None:
     """Run a step and seal its files. Returns what went wrong, if anything did."""
     try:
         os.chdir(job.run.work)
         with job.log.open("w", encoding="utf-8") as file, redirect_stdout(file), redirect_stderr(file):
             try:
+                refuse_disturbed(job.run, job.rule)
                 write_seal(job.run, job.rule, job.log.stem, job.outputs, step(job) or ())
             except Exception:
                 traceback.print_exc()
@@ -61,7 +62,7 @@ class Pool:
     def call(self, step: Step, rule: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> str | None:
         """Run a function of `heatrel.run.steps` on a rule's files. Returns what went wrong, if anything did."""
         read, written = ([Path(str(path)) for path in paths] for paths in (inputs, outputs))
-        job = Job(self._run, rule, read, written, Path(log))
+        job = RuleJob(self._run, rule, read, written, Path(log))
         try:
             error = self._workers.submit(_attempt, step, job).result() if self._workers else _attempt(step, job)
         except BrokenProcessPool:

@@ -101,7 +101,7 @@ def _path_setting(config: Path, text: str | None) -> Path | None:
 def _files_under(folder: Path | None, left_out: Iterable[str] = ()) -> list[Path]:
     """Every file in a folder and its subfolders, but for those with some names."""
     paths = []
-    for parent, inner, files in os.walk(folder) if folder else ():
+    for parent, inner, files in os.walk(folder, followlinks=True) if folder else ():
         inner[:] = set(inner).difference(left_out)
         paths += [path for name in files if (path := Path(parent, name)).is_file()]
     return sorted(paths)
@@ -131,7 +131,7 @@ def file_stamps(config: Path, settings: Settings, group: str) -> str:
     """A hash of the names, sizes and dates of the `inputs`, or of the files that the `volume` is made from."""
     paths = input_files(config, settings) if group == "inputs" else _volume_files(config, settings).values()
     stats = ((path, path.stat()) for path in paths)
-    stamps = (ascii((str(path), stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)) for path, stat in stats)
+    stamps = (ascii((str(path), stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)) for path, stat in stats)
     return digest(_inputs_said(config, settings) if group == "inputs" else "", *stamps)
 
 

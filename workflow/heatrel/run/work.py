@@ -16,13 +16,14 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from heatrel.project.files import digest, file_hash, hash_or_none, remove, write_bytes
-from heatrel.project.folder import FORMATS, WORK, claim, is_intact, refuse_foreign, settle
+from heatrel.project.folder import FORMATS, MANIFEST, WORK, claim, is_intact, refuse_foreign, settle
 from heatrel.project.messages import RunError
 from heatrel.project.messages.log import finding
 from heatrel.run.run import Run
 
 # Every rule works inside `work`, on these short ASCII names, so the user's paths never reach a shell.
 RUN_FILE, SEALS, RECEIPT = Path("run.json"), Path("seals"), "published.json"
+"""The receipt is a copy of the manifest, as it was published."""
 FIGURES, PAGES = Path("cache/figures"), Path("cache/pages")
 MADE = {kind: f"volume/{name}" for kind, name in FORMATS.items()}
 NO_PANGO = "volume/no-pango.txt"
@@ -49,10 +50,15 @@ class Seal(BaseModel):
         return digest(run.key(self.rule), json.dumps([self.rule, self.outputs, self.cached]))
 
 
-def write_seal(run: Run, rule: str, job: str, outputs: Iterable[Path], cached: Iterable[Path]) -> None:
-    """Vouch for a job's files, unless the user has meanwhile saved a file that it may have read."""
+def refuse_disturbed(run: Run, rule: str) -> None:
+    """Stop if the user's files that a rule reads are not those that the run began with."""
     if run.was_disturbed(rule):
         raise RunError([finding("input_changed")])
+
+
+def write_seal(run: Run, rule: str, job: str, outputs: Iterable[Path], cached: Iterable[Path]) -> None:
+    """Vouch for a job's files, unless the user has meanwhile saved a file that it may have read."""
+    refuse_disturbed(run, rule)
     written, kept = ({path.as_posix(): file_hash(run.work / path) for path in paths} for paths in (outputs, cached))
     seal = Seal(rule=rule, program=run.program, outputs=written, cached=kept)
     seal.mark = seal.mark_for(run)
@@ -94,9 +100,10 @@ def _sorted_out(run: Run) -> tuple[set[str], set[str]]:
         is_whole = (seal.outputs | seal.cached).items() <= found.items()
         if is_whole and seal.mark == seal.mark_for(run) and seal.rule not in outdated:
             good |= seal.outputs.keys()
-    if not (is_intact(run.output, run.build) and good >= {MADE[kind] for kind in run.formats}):
+    is_published = is_intact(run.output, run.build) and found.get(RECEIPT) == hash_or_none(run.output / MANIFEST)
+    if not (is_published and good >= {MADE[kind] for kind in run.formats}):
         good.discard(RECEIPT)
-    return good, found.keys() - good
+    return good, {*found, RECEIPT} - good
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import base64
 import difflib
+import os
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
@@ -44,7 +45,8 @@ class TemplateLine:
 
 
 def _names(folder: Path) -> list[str]:
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    paths = (Path(parent, name) for parent, _, names in os.walk(folder, followlinks=True) for name in names)
+    return sorted(path.relative_to(folder).as_posix() for path in paths if path.is_file())
 
 
 def _read(path: Path) -> str:

@@ -6,14 +6,14 @@ from heatrel.project.files import read_json, write_json
 from heatrel.project.messages import Finding
 from heatrel.run import stages
 from heatrel.run.declaration import only
-from heatrel.run.job import Job
+from heatrel.run.job import RuleJob
 
 
-def _write_findings(job: Job, findings: Iterable[Finding]) -> None:
+def _write_findings(job: RuleJob, findings: Iterable[Finding]) -> None:
     write_json(job.outputs[-1], [found.record() for found in findings])
 
 
-def ingest(job: Job) -> None:
+def ingest(job: RuleJob) -> None:
     from heatrel.assess.pipeline import declared_settings
     from heatrel.ingest.load import read_project
 
@@ -25,7 +25,7 @@ def ingest(job: Job) -> None:
     _write_findings(job, findings)
 
 
-def stage(job: Job) -> None:
+def stage(job: RuleJob) -> None:
     """Run the stage that has the rule's name."""
     from heatrel.assess.pipeline import run_stage
 
@@ -34,14 +34,14 @@ def stage(job: Job) -> None:
     _write_findings(job, study.findings)
 
 
-def results(job: Job) -> None:
+def results(job: RuleJob) -> None:
     from heatrel.assess.collect import collect
 
     records = (record for path in job.inputs if path.name == "findings.json" for record in read_json(path))
     job.write(collect(job.study().tables, map(Finding.from_record, records)))
 
 
-def changes(job: Job) -> None:
+def changes(job: RuleJob) -> None:
     from heatrel.versions.comparison import all_changes
     from heatrel.versions.stored import read_folder
 

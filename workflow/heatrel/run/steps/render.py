@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from heatrel.project import folder
-from heatrel.project.files import replacing, write_bytes, write_json
-from heatrel.run.job import Job
+from heatrel.project.files import replacing, write_bytes
+from heatrel.run.job import RuleJob
 from heatrel.run.work import FIGURES, MADE, PAGES, SET_ASIDE
 
 if TYPE_CHECKING:
@@ -21,20 +21,20 @@ def _composed(path: Path) -> "Document":
     return read_document(path)
 
 
-def _listed(job: Job, cached: list[Path]) -> list[Path]:
+def _listed(job: RuleJob, cached: list[Path]) -> list[Path]:
     """The output of a job that fills the cache is the list of its files."""
     write_bytes(job.outputs[0], "".join(f"{path.as_posix()}\n" for path in cached).encode())
     return cached
 
 
-def document(job: Job) -> None:
+def document(job: RuleJob) -> None:
     from heatrel.report.compose.volume import compose
     from heatrel.report.document.on_disk import write_document
 
     write_document(compose(job.assessed(), job.run.templates), job.outputs[0])
 
 
-def figures(job: Job) -> list[Path]:
+def figures(job: RuleJob) -> list[Path]:
     """Draw a share of the figures, and a picture of each for Word, unless they are in the cache."""
     from heatrel.report.document.drawings import DRAWING_JSON
     from heatrel.report.document.on_disk import read_drawings
@@ -46,33 +46,33 @@ def figures(job: Job) -> list[Path]:
     return _listed(job, [form(drawing, FIGURES) for drawing in drawings for form in forms])
 
 
-def pages(job: Job) -> list[Path]:
+def pages(job: RuleJob) -> list[Path]:
     from heatrel.report.pdf import lay_out_share
 
     return _listed(job, lay_out_share(_composed(job.inputs[0]), PAGES, *job.shard))
 
 
-def pdf(job: Job) -> None:
+def pdf(job: RuleJob) -> None:
     from heatrel.report.pdf import pango_problem, write_pdf
 
     write_pdf(_composed(job.inputs[0]), job.outputs[0], FIGURES, PAGES)
     write_bytes(job.outputs[1], problem.en.encode() if (problem := pango_problem()) else b"")
 
 
-def word(job: Job) -> None:
+def word(job: RuleJob) -> None:
     from heatrel.report.word import write_docx
 
     write_docx(_composed(job.inputs[0]), job.outputs[0], FIGURES)
 
 
-def workbook(job: Job) -> None:
+def workbook(job: RuleJob) -> None:
     from heatrel.report.excel import write_workbook
 
     with replacing(job.outputs[0]) as draft:
         write_workbook(job.assessed(), draft, job.run.templates)
 
 
-def web_page(job: Job) -> None:
+def web_page(job: RuleJob) -> None:
     from heatrel.assess.systems.map_data import map_states
     from heatrel.report.web import web_page
 
@@ -80,7 +80,7 @@ def web_page(job: Job) -> None:
     write_bytes(job.outputs[0], web_page(volume, job.assessed(), map_states(job.study()), job.run.templates).encode())
 
 
-def geojson(job: Job) -> None:
+def geojson(job: RuleJob) -> None:
     """Without coordinates the file is left empty, and is not published."""
     from heatrel.report.gis.features import geojson_pieces
 
@@ -88,7 +88,7 @@ def geojson(job: Job) -> None:
         file.writelines(geojson_pieces(job.assessed()))
 
 
-def publish(job: Job) -> None:
+def publish(job: RuleJob) -> None:
     """Copy the finished files from the work folder to the output folder, all together."""
     run = job.run
     files = {f"snapshot/{path.name}": path for path in job.table_files(of_project=True)}
@@ -97,4 +97,4 @@ def publish(job: Job) -> None:
     files |= {name: path for name, path in made.items() if path.stat().st_size}
     description = {"settings": run.settings.as_data(), "chosen": run.settings.chosen(), "inputs": run.input_hashes}
     write_bytes(SET_ASIDE, ", ".join(folder.publish(run.output, files, run.build, description)).encode())
-    write_json(job.outputs[0], sorted(files))
+    write_bytes(job.outputs[0], (run.output / folder.MANIFEST).read_bytes())

@@ -2,14 +2,12 @@
 
 import contextlib
 import re
-import signal
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
-from heatrel.project.files import filling, remove
+from heatrel.project.files import filling, remove, stopped_as_by_ctrl_c
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 
@@ -24,17 +22,6 @@ def _clear_dead_drafts(parent: Path) -> None:
 
 
 @contextlib.contextmanager
-def _stopped_as_by_ctrl_c() -> Iterator[None]:
-    """Let a request to stop, or the closing of the terminal, unwind the block as Ctrl+C does."""
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
-    with contextlib.ExitStack() as handlers:
-        for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
-            if signal.getsignal(number) == signal.SIG_DFL:
-                handlers.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
-        yield
-
-
-@contextlib.contextmanager
 def new_folder(folder: Path) -> Iterator[Path]:
     """A draft that becomes the content of `folder` if the block succeeds. The folder must be missing or empty."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
@@ -42,7 +29,7 @@ def new_folder(folder: Path) -> Iterator[Path]:
     _clear_dead_drafts(folder.parent)
     made = [parent for parent in folder.parents if not parent.exists()]
     try:
-        with _stopped_as_by_ctrl_c(), filling(folder) as draft:
+        with stopped_as_by_ctrl_c(), filling(folder) as draft:
             yield draft
     finally:
         for parent in made:

@@ -50,7 +50,7 @@ class ThisYear:
         assert self.outputs
         chosen = read_json(self.outputs / MANIFEST).get("chosen")
         hashes = hash_inputs(self.config, self.settings)
-        # Release 0.3.0 and earlier, which record no chosen settings, opened fewer of a folder's files.
+        # Release 0.2.0 and earlier, which record no chosen settings, opened fewer of a folder's files.
         are_same = stored.input_hashes.items() <= hashes.items() if chosen is None else stored.input_hashes == hashes
         if not (are_same and same_settings(self.settings, stored.settings, chosen or {})):
             return "actualise.edited"
