@@ -9,7 +9,8 @@ from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.guess.advice import counts_rows
 from heatrel.ingest.guess.headings import IGNORE, heading_place
 from heatrel.ingest.guess.proposal import Proposal, propose
-from heatrel.ingest.guess.tables import BY_CONTENT, STATED, FoundSheet, find_sheets, titled
+from heatrel.ingest.guess.sheet import BY_CONTENT, STATED, FoundSheet
+from heatrel.ingest.guess.tables import find_sheets, titled
 from heatrel.ingest.locate import InputFile, find_files
 from heatrel.ingest.read.joining import is_another_version, join_parts
 from heatrel.ingest.read.table import read_sheet

@@ -12,7 +12,7 @@ from heatrel.ingest.formats.encoding import decode, read_bytes
 from heatrel.ingest.formats.yaml_tree import plain_spaces
 from heatrel.ingest.guess.headings import IGNORE, Recogniser
 from heatrel.ingest.guess.proposal import Proposal
-from heatrel.ingest.guess.tables import FoundSheet
+from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.intake import Intake, read_inputs
 from heatrel.ingest.reading import READING_FILE, SheetReading, load_reading, matches, reading_path
 from heatrel.project.files import write_bytes

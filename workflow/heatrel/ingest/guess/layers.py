@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import shapely
 
 from heatrel.ingest.formats.grid import Cell, Grid
 from heatrel.ingest.guess.headings import IGNORE, Recogniser, table_named
+from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.guess.vocabulary import POINT_KINDS
 from heatrel.ingest.locate import companions, layer_table
 from heatrel.ingest.maps.crs import shapes_of
@@ -19,9 +19,6 @@ from heatrel.ingest.maps.geojson import geojson_layer
 from heatrel.ingest.maps.layer import FEATURE_ID, Layer, check_vertices, point_or_line
 from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import READ_TABLES
-
-if TYPE_CHECKING:
-    from heatrel.ingest.guess.tables import FoundSheet
 
 Recognisers = Mapping[str, Recogniser]
 _KIND_KEYS = {"type", "kind", "layer", "table", "role", "тип", "слой", "вид", "тип объекта", "тип узла"}
@@ -111,7 +108,7 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
 
 
 def read_map(
-    path: Path, content: bytes, own: str | None, sheet_of: Callable[[str], "FoundSheet"], log: Log
+    path: Path, content: bytes, own: str | None, sheet_of: Callable[[str], FoundSheet], log: Log
 ) -> list[Grid]:
     """The tables in a file of any map format. `sheet_of` gives what is stated of a layer."""
     suffix, encoding = path.suffix.lower(), sheet_of("").reading.encoding

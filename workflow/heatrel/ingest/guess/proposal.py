@@ -9,7 +9,7 @@ from heatrel.ingest.guess.advice import report_columns
 from heatrel.ingest.guess.columns import ColumnGuess, Nodes
 from heatrel.ingest.guess.headings import heading_place
 from heatrel.ingest.guess.rows import guess_rows
-from heatrel.ingest.guess.tables import FoundSheet
+from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.guess.vocabulary import lacking
 from heatrel.ingest.read.rows import RowWalk
 from heatrel.ingest.reading import SheetReading

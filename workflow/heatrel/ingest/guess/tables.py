@@ -5,30 +5,23 @@ Every sheet is accounted for: it is given a table, or the reading ignores it, or
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from heatrel.ingest.formats.encoding import read_bytes
 from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.formats.text import read_text
 from heatrel.ingest.forms.settings_rows import is_settings_sheet
-from heatrel.ingest.guess.columns import holds_ends
-from heatrel.ingest.guess.header import Header, find_header, is_numeric
-from heatrel.ingest.guess.headings import IGNORE, Recogniser, is_set_aside, table_hinted, table_named, tables_mentioned
+from heatrel.ingest.guess.headings import IGNORE, is_set_aside, table_hinted, table_named, tables_mentioned
+from heatrel.ingest.guess.sheet import BY_CONTENT, BY_NAME, BY_SHEET, STATED, FoundSheet
 from heatrel.ingest.guess.vocabulary import GUIDE_SHEET, lacking
 from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
-from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.read.yearly_form import unfold_yearly_form
-from heatrel.ingest.reading import ProjectReading, SheetReading
+from heatrel.ingest.reading import ProjectReading
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import READ_TABLES
-
-STATED, BY_NAME, BY_SHEET, BY_CONTENT = range(4)
-"""What shows which table a sheet holds, the surest first."""
 
 # A sheet that no name speaks for must have one of these columns, under a heading that can mean nothing else.
 _TELLING = {
@@ -48,70 +41,6 @@ _TELLING = {
 }
 _OF_A_SOURCE = {"node", "capacity_gcal_h", "backup_power", "backup_water", "backup_fuel", "schedule", "supply_temp_c"}
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-@dataclass
-class FoundSheet:
-    """A sheet, a layer or a file of one table, and its reading: as stated at first, and then as completed."""
-
-    grid: Grid
-    log: Log
-    reading: SheetReading
-    settings: Settings
-    rank: int = STATED
-    _headers: dict[str, Header | None] = field(default_factory=dict)
-
-    @property
-    def table(self) -> str:
-        return self.reading.table
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.grid.sheet, *self.grid.other_names
-
-    def recogniser(self, table: str) -> Recogniser:
-        """The config's `columns` hold for every file, and give way to a meaning that the reading states."""
-        mappings = (mapping for name, mapping in self.settings.columns.items() if table_named(name) == table)
-        shared = {heading: [name] for mapping in mappings for heading, name in mapping.items()}
-        own = {text: names for text, names in self.reading.columns.items() if names != [IGNORE] or text not in shared}
-        return Recogniser(table, shared | own)
-
-    def header(self, table: str) -> Header | None:
-        if table not in self._headers:
-            self._headers[table] = find_header(self.grid, self.recogniser(table), self.reading.header_rows)
-        return self._headers[table]
-
-    def columns(self, table: str) -> dict[str, int]:
-        """The columns that it would give as some table, each with the rank of its best heading."""
-        header = self.header(table)
-        meant = [(i, heading) for i, heading in enumerate(header.headings if header else ()) if heading]
-        found = {heading.column: heading.rank for _, heading in sorted(meant, key=lambda pair: -pair[1].rank)}
-        rows = self.grid.rows[header.last + 1 : header.last + 30] if header and table == "sections" else []
-        for place in (i for i, heading in meant if heading.column == "section" and "from_node" not in found):
-            if holds_ends([row[place] for row in rows if row[place:] and not is_numeric(row[place])]):
-                found["ends"] = 0
-        if table == "measures" and header and sum(bool(year_heading(text)) for text in header.texts) > 1:
-            found["year"] = 0
-        stated = dict.fromkeys(self.reading.constant, 0)
-        return {name: rank for name, rank in (found | stated).items() if name != IGNORE}
-
-    def is_whole(self, table: str) -> bool:
-        return not lacking(table, set(self.columns(table)))
-
-    def take_for(self, table: str, rank: int) -> None:
-        self.reading, self.rank = self.reading.model_copy(update={"table": table}), rank
-        self.log = self.log.at(table="" if table == IGNORE else table)
-
-    def leave_out(self, code: str, **values: Any) -> None:
-        """Say that it is not read, and how to have it read."""
-        table = self.table if self.table in READ_TABLES else "…"
-        self.log.add(code, **{"line": reading_line(self.reading.file, self.grid.sheet, table), **values})
-        self.take_for(IGNORE, BY_CONTENT)
-
-    @cached_property
-    def has_rows(self) -> bool:
-        """The sheets of a blank workbook hold only their headings."""
-        return sum(any(cell != "" for cell in row) for row in self.grid.rows[:100]) > 1 or bool(self.grid.shapes)
 
 
 def titled(table: str) -> Text:
