@@ -15,14 +15,38 @@ def _money(roubles: float) -> Text:
     return wording("job_millions", cost=round(roubles / 1e6, 1))
 
 
+def _size(job: Row) -> str:
+    """`250`, or `200–250` for a run of several sizes."""
+    sizes = (nominal_mm(float(job[name] or 0)) for name in ("least_diameter_m", "diameter_m"))
+    return "–".join(map(str, dict.fromkeys(sizes)))
+
+
+def _remarks(job: Row, lang: Lang) -> list[str]:
+    """The gain, and what to check before the job is built."""
+    figures = [f"{float(job[name] or 0):.3f}" for name in ("probability_without", "probability_with")]
+    low, high = (figure.replace(".", "," if lang == "ru" else ".") for figure in figures)
+    remarks = [wording("job_gain", low=low, high=high)(lang)] if low != high else []
+    if job["check_data"]:
+        data = ", ".join(wording(f"job_check_{name}")(lang) for name in job["check_data"].split(", "))
+        remarks.append(wording("job_check", data=data)(lang))
+    return remarks
+
+
+def _total(jobs: list[Row]) -> Text:
+    total = _money(sum(float(job["cost"] or 0) for job in jobs))
+    waiting = sum(float(job["cost"] or 0) for job in jobs if job["check_data"])
+    return wording("job_check_total", total=total, waiting=_money(waiting)) if waiting else total
+
+
 def _line(job: Row, names: dict[tuple[str, str], str], priced: bool, lang: Lang) -> str:
     values = job | {
-        "du": nominal_mm(float(job["diameter_m"] or 0)),
+        "du": _size(job),
         "length_m": round(float(job["length_m"] or 0)),
         "consumer": names.get((job["system"], job["consumer"])) or job["consumer"],
     }
-    cost = "; " + _money(float(job["cost"]))(lang) if priced and job["cost"] else ""
-    return f"{job['job']}. {job['year']}, {job['system']}: {wording('job_' + job['action'], **values)(lang)}{cost}"
+    cost = [_money(float(job["cost"]))(lang)] if priced and job["cost"] else []
+    parts = [wording("job_" + job["action"], **values)(lang), *cost, *_remarks(job, lang)]
+    return f"{job['job']}. {job['year']}, {job['system']}: {'; '.join(parts)}"
 
 
 def job_listings(output: Path, lang: Lang) -> list[CutList]:
@@ -32,7 +56,7 @@ def job_listings(output: Path, lang: Lang) -> list[CutList]:
     priced = bool(read_rows(output / "snapshot" / "prices.csv"))
     consumers = read_rows(output / "snapshot" / "consumers.csv") if any(job["consumer"] for job in jobs) else []
     names = {(row["system"], row["consumer"]): row["name"] for row in consumers}
-    total = _money(sum(float(job["cost"] or 0) for job in jobs)) if priced else wording("job_no_prices")
+    total = _total(jobs) if priced else wording("job_no_prices")
     heading = wording("job_heading", count=len(jobs), total=total)(lang)
     rebuilt = [
         f"{row['system']}: {round(100 * float(row['rebuilt_share']))} %"

@@ -61,6 +61,12 @@ def close_section(network: Network, section: int, isolation: str) -> Closure:
     return replace(closure, sections=sections, valves=valves, bare_ends=np.array(bare_ends, dtype=np.int64))
 
 
+def without_links(network: Network, closure: Closure, substation: int = -1) -> Closure:
+    """The same repair with the reserve links left shut. `substation` is the node of one that has failed."""
+    shut = _closure(network, np.union1d(closure.idle, network.shut), closure.sources, substation)
+    return replace(closure, cut=closure.cut | shut.cut, opened=shut.opened, off=shut.off)
+
+
 def stop_sources(network: Network, remaining: Ints, source: int = -1) -> Closure:
     """The closure in which only some of the source nodes work. Water still passes the others."""
     return replace(_closure(network, NONE, remaining), source=source)

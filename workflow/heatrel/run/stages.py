@@ -316,9 +316,21 @@ def verdicts() -> Functions:
 
 
 @stage(
+    Text("the jobs' reasons", "обоснование работ"),
+    needs=[*SYSTEMS, "plan", "jobs", "plan_targets", "assumptions", "record_comparison"],
+    gives=["job_reasons", "measure_costs", "plan_costs"],
+)
+def reasons() -> Functions:
+    from heatrel.plan.results.costs import costs
+    from heatrel.plan.results.reasons import job_reasons
+
+    return [job_reasons, costs]
+
+
+@stage(
     Text("variants", "варианты развития"),
-    needs=[*SYSTEMS, "system_underdelivery", "verdicts"],
-    gives=["variants"],
+    needs=[*SYSTEMS, "system_underdelivery", "verdicts", "plan", "jobs", "measure_costs"],
+    gives=["variants", "variant_totals", "variant_consumers"],
     settings=["horizons", "plan"],
 )
 def variants() -> Functions:

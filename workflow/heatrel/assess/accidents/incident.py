@@ -17,7 +17,7 @@ from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.method.survival import building_falls_after_h
-from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation
+from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation, without_links
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import volume_m3
@@ -262,7 +262,19 @@ def incident_of(study: Study, state: State, kind: str, number: int, outdoor_c: f
     duration_h = float(LONGEST_REPAIR_H if assumed else duration_h)
     outdoor_c = design_outdoor_c(project) if outdoor_c is None else outdoor_c
     failure = closure, section, duration_h, outdoor_c, kind, name, state.system, assumed
-    return Incident(project, layout, buildings_of(study, state), None, *failure)
+    incident = Incident(project, layout, buildings_of(study, state), None, *failure)
+    return _sparing_category_1(incident, int(network.substations[number]) if kind == "substation" else -1)
+
+
+def _sparing_category_1(incident: Incident, substation: int) -> Incident:
+    """As in the probabilities, no link is opened at the cost of a consumer of category 1 that had its feed."""
+    layout, closure = incident.layout, incident.closure
+    vital = layout.consumers["index"][layout.consumers["category"] == 1]
+    if not (len(vital) and len(closure.opened)):
+        return incident
+    unlinked = without_links(layout.network, closure, substation)
+    starved = with_hydraulics(incident).supply[vital[~unlinked.cut[vital]]] < 1
+    return replace(incident, closure=unlinked) if starved.any() else incident
 
 
 def with_hydraulics(incident: Incident) -> Incident:

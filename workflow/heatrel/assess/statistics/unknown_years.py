@@ -67,6 +67,11 @@ def _at_extreme(study: Study, ranges: pd.DataFrame, least: bool) -> Study:
     return what_if(study, project, {"stock": stock.assign(year_laid=year_laid)}, [*refit, alpha, rates])
 
 
+def least_worn(study: Study) -> Study:
+    """The study with every unknown year at its best."""
+    return _at_extreme(study, _ranges(study), least=True)
+
+
 @dataclass
 class _Extremes:
     study: Study

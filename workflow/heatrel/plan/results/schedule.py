@@ -54,5 +54,5 @@ def numbered(jobs: Sequence[Scheduled], by_job: bool) -> tuple[pd.DataFrame, pd.
     in_order = list(enumerate(sorted(jobs, key=lambda job: job.measures[0].year), 1))
     measures = (measure._replace(job=number) for number, job in in_order for measure in job.measures)
     names = [column.name for column in JOBS.columns]
-    rows = ([_row(number, job)[name] for name in names] for number, job in in_order)
+    rows = ([_row(number, job).get(name) for name in names] for number, job in in_order)
     return plan_table(measures, as_listed=by_job), from_records(rows, names)

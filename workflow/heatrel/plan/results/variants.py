@@ -1,63 +1,133 @@
-"""The variants of development side by side, with what each costs."""
+"""The variants of development side by side, system by system, each with the plan that it would still need."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.assess.study import STATE_KEY, Study, Tables
-from heatrel.plan.measures.prices import Prices
-from heatrel.project.tables.store import from_records
-from heatrel.project.tables.variants import VARIANTS
+from heatrel.plan.measures.trials import narrowed
+from heatrel.plan.results.costs import cost_sum, in_roubles
+from heatrel.plan.stage import plan
+from heatrel.project.tables.store import from_records, typed
+from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_TOTALS, VARIANTS
 from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
-    described_measures,
+    every_measure,
+    joined_groups,
     repeated_systems,
+    split_by_adoption,
     variant_names,
 )
 
+NOTICED = 0.001
+"""A fall in P of less than this makes nobody worse off, unless it crosses a norm."""
 _FIGURES = ["network_probability", "failing_consumers", "failing_load_gcal_h", "underdelivery_gcal"]
 
 
-def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Series:
-    """Roubles for each described measure: its own `cost`, else its metres of pipe at their price; else NaN."""
-    action, cost = measures["action"], measures["cost"].copy()
-    metres = measures["length_m"].where(action.isin(["relay", "duplicate", "link"]))
-    metres = metres.mask(action == "valve", study.settings.plan.valve_cost_m)
-    wanted = cost.isna() & metres.notna() & measures["diameter_m"].notna()
-    if len(study.project.inputs["prices"]) and wanted.any():
-        pipes = measures[wanted]
-        cost[wanted] = metres[wanted] * prices.per_m(pipes["diameter_m"].to_numpy(), pipes["laying"].to_numpy())
-    return cost
+def _jobs_needed(study: Study, name: str) -> pd.DataFrame:
+    """The plan's jobs, had a variant been adopted. A system that it leaves as the adopted one does keeps its jobs."""
+    inputs, jobs = study.project.inputs, study.tables["jobs"]
+    if name == adopted_variant(inputs):
+        return in_roubles(study, jobs)
+    measures, systems = every_measure(inputs), inputs["sections"]["system"].unique().tolist()
+    differing = set(measures["system"][measures["variant"].isin([name, adopted_variant(inputs)])])
+    shares_budget = any(value is not None for key, value in study.settings.plan if key.startswith("budget"))
+    groups = joined_groups(systems, inputs["sections"], measures, study.tables["plan"], inputs["candidates"])
+    replanned = [system for group in groups if shares_budget or differing.intersection(group) for system in group]
+    adopting = replace(study.project, inputs={**inputs, **split_by_adoption(measures, name)})
+    own = plan(narrowed(replace(study, project=adopting), study.settings.horizons, replanned))["jobs"]
+    return in_roubles(study, pd.concat([jobs[~jobs["system"].isin(replanned)], own]))
 
 
-def _computed(study: Study) -> pd.DataFrame:
+def _computed(study: Study) -> dict[Any, Any]:
     """The figures and the verdict of every state that was computed, by its key."""
     systems = study.tables["network_probability"].join(study.tables["system_underdelivery"][["underdelivery_gcal"]])
     status = study.column("verdicts", "status")[study.column("verdicts", "check") == "overall"]
-    return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status)
+    return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status).to_dict("index")
+
+
+def _rows(study: Study, name: str) -> Iterator[dict[str, Any]]:
+    """A variant's figures and costs in each year and system."""
+    inputs, computed, every = study.project.inputs, _computed(study), study.tables["measure_costs"]
+    repeated, works = repeated_systems(inputs), (every[every["variant"] == name], _jobs_needed(study, name))
+    priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
+    for year in study.settings.horizons:
+        measures_of, jobs_of = (dict(list(own[own["year"] <= year].groupby("system"))) for own in works)
+        for system in inputs["sections"]["system"].unique():
+            same_as = repeated.get((VARIANT_PREFIX + name, system), "")
+            if not (figures := computed.get((same_as or VARIANT_PREFIX + name, year, system))):
+                continue
+            costs, jobs = measures_of.get(system, works[0][:0])["cost"], jobs_of.get(system, works[1][:0])
+            base = computed.get(("base", year, system), {})
+            sums = {"cost": costs, "plan_cost": jobs["cost"], "total_cost": pd.Series([*costs, *jobs["cost"]])}
+            yield {
+                **{"variant": name, "year": year, "system": system, "same_as": same_as, **figures},
+                **{column: cost_sum(own) if priced else np.nan for column, own in sums.items()},
+                "adopted": name == adopted_variant(inputs),
+                "unpriced_measures": costs.isna().sum(),
+                "unpriced_jobs": jobs["cost"].isna().sum(),
+                "plan_jobs": len(jobs),
+                "plan_length_m": jobs["length_m"].sum(),
+                "network_probability_before": base.get("network_probability", np.nan),
+                "newly_fails": figures["status"] == "failed" and base.get("status", "failed") != "failed",
+            }
+
+
+def _worse_off(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """The consumers whose P a variant lowers, or whom it takes under a norm, against no measures in the same year."""
+    consumers = study.tables["consumer_probability"][[*STATE_KEY, "consumer", "probability", "meets_norm"]]
+    scenario = table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+    states = table[["variant", "year", "system"]].assign(scenario=scenario)[scenario != "base"]
+    both = states.merge(consumers).merge(
+        consumers[consumers["scenario"] == "base"], on=["year", "system", "consumer"], suffixes=("", "_before")
+    )
+    fall = both["probability_before"] - both["probability"]
+    worse = both.assign(fall=fall)[(fall >= NOTICED) | (both["meets_norm_before"] & ~both["meets_norm"])]
+    return worse.sort_values("fall", ascending=False, kind="stable", ignore_index=True)
+
+
+def _judged(table: pd.DataFrame, worse: pd.DataFrame) -> pd.DataFrame:
+    """The table with whom each variant makes worse off, and whether it is no worse than no measures and the others."""
+    key = ["variant", "year", "system"]
+    counts = worse.groupby(key).size().reindex(pd.MultiIndex.from_frame(table[key]), fill_value=0).to_numpy()
+    lowers = (table["network_probability_before"] - table["network_probability"] >= NOTICED) | table["newly_fails"]
+    faults = table[["failing_consumers"]].assign(
+        failed=1 * (table["status"] == "failed"), low=-table["network_probability"]
+    )
+    beaten = (faults - faults.groupby([table["year"], table["system"]]).transform("min") >= NOTICED).any(axis=1)
+    return table.assign(consumers_worse_off=counts, lowers_system=lowers, no_worse=~(lowers | beaten))
+
+
+def _totals(table: pd.DataFrame, worse: pd.DataFrame) -> pd.DataFrame:
+    """A variant is the cheapest only if all of it has a price, and no other's known costs are less."""
+    variants = table.groupby("variant", sort=False)
+    last = table.drop_duplicates(["variant", "system"], keep="last").groupby("variant", sort=False)
+    totals = last[["cost", "plan_cost", "total_cost", "unpriced_measures", "unpriced_jobs"]].sum(min_count=1)
+    priced = (totals["unpriced_measures"] + totals["unpriced_jobs"] == 0) & totals["total_cost"].notna()
+    lowered = table[table["lowers_system"]].drop_duplicates(["variant", "system"]).groupby("variant")["system"]
+    harmed = worse.drop_duplicates(["variant", "system", "consumer"]).groupby("variant").size()
+    return totals.assign(
+        adopted=variants["adopted"].first(),
+        cheapest=priced & (totals["total_cost"] <= totals["total_cost"].fillna(0).min()),
+        no_worse=variants["no_worse"].all(),
+        lowered_systems=lowered.agg(", ".join).reindex(totals.index),
+        consumers_worse_off=harmed.reindex(totals.index, fill_value=0),
+    ).reset_index()
 
 
 def compare_variants(study: Study) -> Tables:
-    """`variants`, which has no rows unless a measure names a variant."""
-    inputs, columns = study.project.inputs, [column.name for column in VARIANTS.columns]
-    if not (names := variant_names(inputs)):
-        return {"variants": from_records((), columns)}
-    computed, repeated, prices = _computed(study).to_dict("index"), repeated_systems(inputs), Prices(study)
-    measures = {name: described_measures(inputs, VARIANT_PREFIX + name) for name in names}
-    measures = {name: own.assign(cost=measure_costs(study, prices, own)) for name, own in measures.items()}
-    prices.report()
-    priced, adopted = any(own["cost"].notna().any() for own in measures.values()), adopted_variant(inputs)
-    rows = []
-    for name, own in measures.items():
-        for year in study.settings.horizons:
-            costs = dict(list(own[own["year"] <= year].groupby("system")["cost"]))
-            for system in inputs["sections"]["system"].unique():
-                same_as = repeated.get((VARIANT_PREFIX + name, system), "")
-                if figures := computed.get((same_as or VARIANT_PREFIX + name, year, system)):
-                    cost = costs.get(system, pd.Series(dtype=float))
-                    total = cost.sum(min_count=min(1, len(cost))) if priced else np.nan
-                    row = {"variant": name, "year": year, "system": system, "adopted": name == adopted}
-                    rows.append(
-                        row | figures | {"cost": total, "unpriced_measures": cost.isna().sum(), "same_as": same_as}
-                    )
-    return {"variants": from_records(rows, columns)}
+    """`variants`, `variant_totals` and `variant_consumers`, which have no rows unless a measure names a variant."""
+    shapes = {
+        own.name: [column.name for column in own.columns] for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS)
+    }
+    if not (names := variant_names(study.project.inputs)):
+        return {name: from_records((), columns) for name, columns in shapes.items()}
+    table = pd.DataFrame([row for name in names for row in _rows(study, name)])
+    worse = _worse_off(study, table)
+    table = _judged(table, worse)
+    found = {"variants": table, "variant_totals": _totals(table, worse), "variant_consumers": worse}
+    return {name: typed(found[name][columns]) for name, columns in shapes.items()}

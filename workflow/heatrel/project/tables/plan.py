@@ -40,6 +40,25 @@ PLAN = Table(
     ),
 )
 
+JOB_REASONS = (
+    C("gain", "number", "Прирост вероятности", "in the least P that it helps, with all the other jobs done"),
+    C("reason", "text", "Обоснование (англ.)", "the next columns in a phrase"),
+    C("reason_ru", "text", "Обоснование", "the same in Russian"),
+    C("check_first", "flag", "Сначала уточнить данные", "it is not needed if some doubtful data turn out well"),
+    C("check_data", "text", "Что уточнить", "which: `year_laid`, `diameter_m`, `repair_h`"),
+    C("check_sections", "text", "Участки для уточнения", "the sections whose year or diameter matters most"),
+    C("purpose", "text", "Назначение", "`norm`, `nearer`, `supports`, `category` or `source`"),
+    C("year_laid", "number", "Год прокладки", "of the oldest pipe that it works on"),
+    C("year_assumed", "flag", "Год принят", "that year is assumed"),
+    C("recorded_failures", "number", "Учтено отказов", "on all those pipes"),
+    C("consumers_lifted", "integer", "Доводится до норматива потребителей", "consumers that would fail without it"),
+    C("judged_year", "integer", "Год оценки", "the horizon at which the least P would be least"),
+    C("weakest_consumer", "text", "Наименее надёжный потребитель", "the consumer that has that P"),
+    C("weakest_node", "text", "Его узел", "its node"),
+    C("probability_without", "number", "Вероятность без этой работы", "its P without the job"),
+    C("probability_with", "number", "Вероятность с этой работой", "and with it"),
+)
+
 JOBS = Table(
     "jobs",
     "Перечень работ",
@@ -63,6 +82,7 @@ JOBS = Table(
         C("section_count", "integer", "Число участков", "how many sections it lays"),
         C("least_diameter_m", "number", "Наименьший диаметр, м", "its thinnest pipe's diameter"),
         *(_VALVE_NODE, _RESERVED, common.SOURCE, _TO_SYSTEM),
+        *JOB_REASONS,
     ),
 )
 

@@ -2,6 +2,7 @@
 
 # Stage tables that have the same rows, and are set side by side as one result table. A later one's column wins.
 JOINED = {
+    "jobs": ("jobs", "job_reasons"),
     "sections": ("stock", "alpha", "rates", "repair", "section_probability"),
     "consumers": ("consumer_probability", "consumer_categories", "consumer_underdelivery", "consumer_intervals"),
     "systems": ("network_probability", "system_product", "system_underdelivery"),

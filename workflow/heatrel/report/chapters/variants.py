@@ -44,6 +44,7 @@ def totals(assessed: Assessed) -> pd.DataFrame:
         network_probability=groups["network_probability"].min(),
         status=groups["status"].agg(_worst),
         adopted=groups["adopted"].first(),
+        no_worse=groups["no_worse"].all(),
         systems=groups.size(),
         cost_millions=table["cost"] / 1e6,
     )
@@ -118,10 +119,6 @@ def reserve_links(assessed: Assessed, scenario: str) -> list[dict[str, Any]]:
 
 
 def more_reliable(year_totals: pd.DataFrame) -> list[str]:
-    """The variants that beat the adopted one: in failing systems, or else in failing load, or else in probability."""
-    ranks = {
-        row["variant"]: (row["failed"], round(row["failing_load_gcal_h"], 2), -round(row["network_probability"], 3))
-        for row in rows(year_totals)
-    }
-    adopted = ranks[year_totals["variant"][year_totals["adopted"]].iloc[0]]
-    return [name for name, rank in ranks.items() if rank < adopted]
+    """The other variants, if the adopted one is worse in some system."""
+    adopted = year_totals["adopted"]
+    return [] if year_totals["no_worse"][adopted].all() else year_totals["variant"][~adopted].tolist()

@@ -6,7 +6,7 @@ from typing import Any
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
-from heatrel.plan.results.variants import measure_costs
+from heatrel.plan.results.costs import measure_costs
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
 from heatrel.report.russian import du, fixed, known

@@ -1,0 +1,108 @@
+"""The jobs' reasons, the jobs to check first and the variants' plans, against the town computed again in full."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.pipeline import assess
+from heatrel.assess.study import Study
+from heatrel.ingest.load import load_project
+from heatrel.project.model import Project
+from heatrel.project.variants import split_by_adoption
+from tests.helpers import pipe, project_of, random_tables, write_project
+
+PLAN = {"horizons": [2026, 2031], "plan": {"actions": ["relay", "duplicate"]}}
+PRICES = [{"diameter_m": d, "cost_per_m": 1e5 * d} for d in (0.1, 0.2, 0.3, 0.5)]
+SOURCE = {"source": "К", "node": "S", "backup_power": True, "backup_water": True, "backup_fuel": True}
+
+
+def probabilities(project, plan):
+    """The consumers' P in the last year, and the p0 in it."""
+    tables = Study(project, {"plan": plan}, scenarios=("plan" if len(plan) else "base",)).run(INDICATORS).tables
+    consumers = tables["consumer_probability"].query("year == 2031").set_index("consumer")["probability"]
+    return consumers ** (1 / tables["network_probability"]["working_probability"].iloc[-1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
+    method = {"isolation": "section", "rate": {"initial_per_km_year": 0.3}}
+    project = project_of(PLAN | {"method": method}, **random_tables(np.random.default_rng(seed), 9))
+    results = assess(project).results
+    plan, jobs = results["plan"], results["jobs"].query("section != ''")
+    assert len(jobs) and not jobs["check_first"].any()
+    planned, target = probabilities(project, plan), results["plan_effect"]["network_target"].item()
+    for job in jobs.itertuples():
+        without = probabilities(project, plan[plan["job"] != job.job])
+        assert job.consumers_lifted == ((without < target) & (planned >= target)).sum()
+        if job.weakest_consumer:
+            assert job.gain == pytest.approx((planned - without)[job.weakest_consumer], rel=0.03, abs=1e-4)
+            assert without[job.weakest_consumer] == pytest.approx(without[without < planned - 1e-4].min(), abs=1e-4)
+
+
+def two_branches(folder, year, **more):
+    """Two long worn mains. The year of the second may be blank."""
+    tables = {
+        "sections": [
+            pipe("known", "S", "a", length_m=2500.0, year_laid=1975),
+            pipe("other", "S", "b", length_m=2500.0, year_laid=year),
+        ],
+        "sources": [SOURCE],
+        "consumers": [{"consumer": node, "node": node, "heating_gcal_h": 1} for node in "ab"],
+        "prices": PRICES,
+    }
+    method = {"isolation": "section", "rate": {"model": "ageing"}}
+    return assess(*load_project(write_project(folder, PLAN | {"method": method}, **tables | more))).results
+
+
+def test_a_job_on_a_guessed_year_waits_for_it(tmp_path):
+    results = two_branches(tmp_path / "guessed", None)
+    jobs = results["jobs"].set_index("section")
+    assert jobs["check_first"].to_dict() == {"known": False, "other": True}
+    assert jobs.loc["other", ["check_data", "check_sections"]].tolist() == ["year_laid", "other"]
+    assert jobs.loc["known", "reason"].startswith("a pipe of 1975; consumers lifted over the norm: 1; the least P")
+    costs = results["plan_costs"].iloc[0]
+    assert [costs["build_now_cost"], costs["check_first_cost"]] == jobs["cost"][["known", "other"]].tolist()
+    assert two_branches(tmp_path / "young", 2020)["jobs"]["section"].tolist() == ["known"]
+
+
+def test_so_does_one_on_a_repair_time_that_the_log_disputes(tmp_path):
+    def marks(hours):
+        log = [{"date": f"202{n}-01-15", "section": "known", "restore_h": hours} for n in (2, 3, 4)]
+        return two_branches(tmp_path / str(hours), 1975, failures=log)["jobs"]["check_data"].tolist()
+
+    assert set(marks(4)) == {"repair_h"}
+    assert set(marks(15)) == {""}
+
+
+def test_each_variant_has_the_plan_that_it_would_get_if_adopted():
+    town = {
+        "sections": [pipe(1, "S", "a", system="A", length_m=100.0), pipe(1, "S", "a", system="B", length_m=1500.0)],
+        "sources": [SOURCE | {"source": system, "system": system} for system in "AB"],
+        "consumers": [{"consumer": "c", "system": system, "node": "a", "heating_gcal_h": 1} for system in "AB"],
+        "prices": PRICES,
+        "reserve_prices": [{"action": "backup_power", "cost": 5e6, "system": ""}],
+    }
+    link = {"action": "link", "from_node": "a", "to_system": "B", "to_node": "a", "length_m": 900, "diameter_m": 0.3}
+    town["measures"] = [
+        measure | {"year": 2028, "system": "A", "variant": variant}
+        for variant, measure in (
+            ("keep", {"action": "backup_power", "source": "A"}),
+            ("close", link | {"cost": 1e6}),
+            ("close", {"action": "close_source", "source": "A", "cost": 0}),
+        )
+    ]
+    project = project_of(PLAN | {"method": {"rate": {"initial_per_km_year": 0.15}}}, **town)
+    keep, close = (
+        assess(Project(project.settings, project.inputs | split_by_adoption(project.inputs["measures"], name))).results
+        for name in ("keep", "close")
+    )
+    totals = keep["variant_totals"].set_index("variant")
+    assert totals["plan_cost"].tolist() == pytest.approx([own["jobs"]["cost"].sum() for own in (keep, close)])
+    assert totals["cost"].tolist() == [5e6, 1e6]
+    assert totals[["cheapest", "no_worse", "lowered_systems"]].to_numpy().tolist() == [
+        [True, True, ""],
+        [False, False, "A"],
+    ]
+    assert keep["variant_consumers"][["variant", "year", "system"]].to_numpy().tolist() == [["close", 2031, "A"]]
+    pd.testing.assert_frame_equal(*(own["variants"].drop(columns=["adopted", "same_as"]) for own in (keep, close)))

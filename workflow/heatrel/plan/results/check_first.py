@@ -1,0 +1,88 @@
+"""The jobs that rest on doubtful data: those that the town would not need if that data turned out well."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.sections.repairs import repair_times_h
+from heatrel.assess.statistics.comparison import recorded_ratios
+from heatrel.assess.statistics.unknown_years import least_worn
+from heatrel.assess.study import Study
+from heatrel.network.graph import Flags, Floats
+from heatrel.plan.results.leaving_out import JobEffects, job_effects
+
+_MOST_SECTIONS = 5
+
+
+def _recorded_share(study: Study) -> Floats:
+    """For each row of `stock`, the share of the formula's repair time that a record too slight to replace it shows."""
+    lines = study.tables["repair_lines"]
+    in_use = study.settings.method.repair.fitted and len(lines) > 0 and lines["from_log"].all()
+    counts = [state.rows.stop - state.rows.start for state in study.states]
+    share = np.repeat(np.fmin(1, recorded_ratios(study)["repair"]), counts)
+    return np.where(np.isnan(study.column("stock", "repair_h")) & (not in_use), share, 1)
+
+
+def _at_best(study: Study) -> tuple[Study, dict[str, Flags]]:
+    """The study with its doubtful data at their best, and for each such column the rows of `stock` that it changes.
+
+    An assumed year is the one of least wear, and an assumed diameter the least in its system.
+    """
+    stock, assumed = study.tables["stock"], study.tables["assumptions"].query("code == 'diameter_upstream'")
+    unsized = pd.MultiIndex.from_frame(stock[["system", "section"]]).isin(
+        pd.MultiIndex.from_frame(assumed[["system", "name"]])
+    )
+    least_m = stock["diameter_m"].mask(unsized, stock.groupby("system")["diameter_m"].transform("min"))
+    thinner_h, share = repair_times_h(study, stock.assign(diameter_m=least_m)), _recorded_share(study)
+    repair_h, young = study.column("repair", "repair_h"), least_worn(study)
+    repairs = study.tables["repair"].assign(repair_h=np.minimum(thinner_h, repair_h) * share)
+    best = replace(young, tables={**young.tables, "repair": repairs})
+    best.states = study.states
+    return best, {
+        "year_laid": young.column("stock", "year_laid") != study.column("stock", "year_laid"),
+        "diameter_m": thinner_h < repair_h,
+        "repair_h": share < 1,
+    }
+
+
+def _to_check(effects: JobEffects, short: Flags, doubtful: dict[str, Flags]) -> dict[str, str]:
+    """The doubtful columns of the sections that weigh on some points, and the sections that weigh most."""
+    at, state = effects.before, effects.before.state
+    sections = np.flatnonzero(state.layout.elements.of_kind("section"))
+    weight = (at.weights.of_elements(short.astype(float)) * at.failures)[sections]
+    sections = sections[np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]]
+    flags = {name: rows[state.network_rows][state.layout.elements.number[sections]] for name, rows in doubtful.items()}
+    named = state.layout.elements.name[sections[flags["year_laid"] | flags["diameter_m"]]]
+    return {
+        "check_data": ", ".join(name for name, own in flags.items() if own.any()),
+        "check_sections": ", ".join(named[:_MOST_SECTIONS]),
+    }
+
+
+def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequence[int]) -> dict[int, dict[str, str]]:
+    """By job, `check_data` and `check_sections`. With the data at their best, all these jobs can be left out together.
+
+    Jobs are tried in `order`. One is marked if some of the points that it helps fail without it, or else without any
+    job, and if at best they all pass without it and those marked so far.
+    """
+    best, doubtful = _at_best(study)
+    if not any(rows.any() for rows in doubtful.values()):
+        return {}
+    pairs = list(zip(as_assumed, job_effects(best), strict=True))
+    unaided = {own: own.passing(own.jobs) for pair in pairs for own in pair}
+    marked: dict[int, dict[str, str]] = {}
+    for job in order:
+        checks = []
+        for real, hoped in (pair for pair in pairs if job in pair[0].jobs):
+            helped = real.helped(job)
+            touched = helped | (hoped.passing(marked) != (passing := hoped.passing([*marked, job])))
+            if hoped.serves_category(job) or not passing[touched].all():
+                break
+            short = helped & (~real.passing([job]) | (~unaided[real] & unaided[hoped][helped].all()))
+            checks += [_to_check(real, short, doubtful)] if short.any() else []
+        else:
+            if checks := [check for check in checks if check["check_data"]]:
+                marked[job] = checks[-1]
+    return marked

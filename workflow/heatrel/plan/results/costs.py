@@ -1,0 +1,85 @@
+"""What the scheme's own measures cost, and what each system needs in all."""
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.study import Study, Tables
+from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.trials import Measure
+from heatrel.project.tables.store import typed
+from heatrel.project.tables.variants import MEASURE_COSTS, PLAN_COSTS
+from heatrel.project.variants import VARIANT_PREFIX, adopted_variant, described_measures, variant_names
+
+
+def _reserve_cost(study: Study, prices: Prices, reserve: Measure) -> float:
+    """It is sized by its consumer's load or its source's capacity. One that names no source is for each of them."""
+    if reserve.action == "local_reserve":
+        own = study.project.inputs["consumers"]
+        own = own[(own["system"] == reserve.system) & (own["consumer"] == reserve.consumer)]
+        return prices.of_reserve(reserve, own[["heating_gcal_h", "hot_water_gcal_h"]].sum(axis=1).max())
+    own = study.project.inputs["sources"]
+    own = own[(own["system"] == reserve.system) & ((own["source"] == reserve.source) | (not reserve.source))]
+    capacities = own.groupby("source")["capacity_gcal_h"].max()
+    return sum(prices.of_reserve(reserve._replace(source=str(name)), size) for name, size in capacities.items())
+
+
+def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Series:
+    """Roubles for each described measure: its own `cost`, else what the price lists give; else NaN."""
+    action, cost = measures["action"], measures["cost"].copy()
+    metres = measures["length_m"].where(action.isin(["relay", "duplicate", "link"]))
+    metres = metres.mask(action == "valve", study.settings.plan.valve_cost_m)
+    wanted = cost.isna() & metres.notna() & measures["diameter_m"].notna()
+    if len(study.project.inputs["prices"]) and wanted.any():
+        pipes = measures[wanted]
+        cost[wanted] = metres[wanted] * prices.per_m(pipes["diameter_m"].to_numpy(), pipes["laying"].to_numpy())
+    wanted = cost.isna() & action.isin([*BACKUPS, BACKUP_SOURCE, "local_reserve"])
+    reserves = measures.loc[wanted, ["year", "action", "system", "source", "consumer"]].to_numpy()
+    cost[wanted] = [
+        _reserve_cost(study, prices, Measure(year, action, system, source=source, consumer=consumer))
+        for year, action, system, source, consumer in reserves
+    ]
+    return cost
+
+
+def in_roubles(study: Study, jobs: pd.DataFrame) -> pd.DataFrame:
+    """Without `prices` a job's cost is in metres × diameter, which must not be added to roubles."""
+    return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=np.nan)
+
+
+def cost_sum(costs: pd.Series) -> float:
+    """The sum of the costs that are known: 0 with nothing to pay for, and NaN if none has a price."""
+    return float(costs.sum(min_count=min(1, len(costs))))
+
+
+def costs(study: Study) -> Tables:
+    """`measure_costs` and `plan_costs`."""
+    inputs, prices = study.project.inputs, Prices(study)
+    pieces, adopted = [], adopted_variant(inputs)
+    for name in variant_names(inputs) or [""]:
+        own = described_measures(inputs, VARIANT_PREFIX + name if name else "measures")
+        cost = measure_costs(study, prices, own)
+        estimated = own["cost"].isna() & cost.notna()
+        pieces.append(own.assign(variant=name, adopted=name == adopted, cost=cost, cost_estimated=estimated))
+    prices.report()
+    measures = typed(pd.concat(pieces, ignore_index=True)[[column.name for column in MEASURE_COSTS.columns]])
+    jobs = in_roubles(study, study.tables["jobs"]).assign(check_first=study.column("job_reasons", "check_first"))
+    measures_in_force, rows = measures[measures["adopted"]], []
+    for system in dict.fromkeys([*jobs["system"], *measures_in_force["system"]]):
+        own_costs, own = (
+            measures_in_force["cost"][measures_in_force["system"] == system],
+            jobs[jobs["system"] == system],
+        )
+        rows.append(
+            {
+                "system": system,
+                "measures_cost": cost_sum(own_costs),
+                "build_now_cost": cost_sum(own["cost"][~own["check_first"]]),
+                "check_first_cost": cost_sum(own["cost"][own["check_first"]]),
+                "total_cost": cost_sum(pd.Series([*own_costs, *own["cost"]])),
+                "unpriced_measures": own_costs.isna().sum(),
+                "unpriced_jobs": own["cost"].isna().sum(),
+            }
+        )
+    by_system = typed(pd.DataFrame(rows, columns=[column.name for column in PLAN_COSTS.columns]))
+    return {"measure_costs": measures, "plan_costs": by_system}
