@@ -18,7 +18,7 @@ SOURCE = {"source": "К", "node": "S", "backup_power": True, "backup_water": Tru
 
 
 def probabilities(project, plan):
-    """The consumers' P in the last year, and the p0 in it."""
+    """The consumers' P in the last year, at p0 = 1."""
     tables = Study(project, {"plan": plan}, scenarios=("plan" if len(plan) else "base",)).run(INDICATORS).tables
     consumers = tables["consumer_probability"].query("year == 2031").set_index("consumer")["probability"]
     return consumers ** (1 / tables["network_probability"]["working_probability"].iloc[-1])
@@ -45,9 +45,9 @@ def two_branches(folder, year, **more):
     tables = {
         "sections": [
             pipe("known", "S", "a", length_m=2500.0, year_laid=1975),
-            pipe("other", "S", "b", length_m=2500.0, year_laid=year),
+            pipe("other", "T", "b", length_m=2500.0, year_laid=year),
         ],
-        "sources": [SOURCE],
+        "sources": [SOURCE, SOURCE | {"node": "T"}],
         "consumers": [{"consumer": node, "node": node, "heating_gcal_h": 1} for node in "ab"],
         "prices": PRICES,
     }
@@ -83,7 +83,7 @@ def test_each_variant_has_the_plan_that_it_would_get_if_adopted():
         "prices": PRICES,
         "reserve_prices": [{"action": "backup_power", "cost": 5e6, "system": ""}],
     }
-    link = {"action": "link", "from_node": "a", "to_system": "B", "to_node": "a", "length_m": 900, "diameter_m": 0.3}
+    link = {"action": "link", "from_node": "a", "to_system": "B", "to_node": "a", "length_m": 2500, "diameter_m": 0.3}
     town["measures"] = [
         measure | {"year": 2028, "system": "A", "variant": variant}
         for variant, measure in (

@@ -60,9 +60,13 @@ class Prices:
         return float(np.interp(within_m, listed_m, dearest.to_numpy()) * diameter_m / within_m)
 
     def of_reserve(self, reserve: Measure, size_gcal_h: float) -> float:
-        """By the row of `reserve_prices` that names it most closely; NaN with none, or where pipes have no prices."""
+        """Its price in the plan, which is NaN where pipes have no prices to set against it."""
+        return math.nan if self._table.empty else self.listed_reserve(reserve, size_gcal_h)
+
+    def listed_reserve(self, reserve: Measure, size_gcal_h: float) -> float:
+        """By the row of `reserve_prices` that names it most closely; NaN with none."""
         rows = self._study.project.inputs.get("reserve_prices")
-        if rows is None or self._table.empty:
+        if rows is None:
             return math.nan
         rows, named = rows[rows["action"] == reserve.action], ["consumer", "source", "system"]
         for name in named:

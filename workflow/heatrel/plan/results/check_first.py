@@ -64,8 +64,9 @@ def _to_check(effects: JobEffects, short: Flags, doubtful: dict[str, Flags]) -> 
 def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequence[int]) -> dict[int, dict[str, str]]:
     """By job, `check_data` and `check_sections`. With the data at their best, all these jobs can be left out together.
 
-    Jobs are tried in `order`. One is marked if some of the points that it helps fail without it, or else without any
-    job, and if at best they all pass without it and those marked so far.
+    Jobs are tried in `order`. At best, all the points that a marked job helps pass without it and those marked so far.
+    The data must also be what makes the difference: as assumed, some of those points fail without it or without any
+    job; or at best it helps nobody.
     """
     best, doubtful = _at_best(study)
     if not any(rows.any() for rows in doubtful.values()):
@@ -80,7 +81,8 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
             touched = helped | (hoped.passing(marked) != (passing := hoped.passing([*marked, job])))
             if hoped.serves_category(job) or not passing[touched].all():
                 break
-            short = helped & (~real.passing([job]) | (~unaided[real] & unaided[hoped][helped].all()))
+            futile = not hoped.helped(job).any()
+            short = helped & (futile | ~real.passing([job]) | (~unaided[real] & unaided[hoped][helped].all()))
             checks += [_to_check(real, short, doubtful)] if short.any() else []
         else:
             if checks := [check for check in checks if check["check_data"]]:

@@ -1,6 +1,5 @@
 """What the scheme's own measures cost, and what each system needs in all."""
 
-import numpy as np
 import pandas as pd
 
 from heatrel.assess.study import Study, Tables
@@ -17,11 +16,21 @@ def _reserve_cost(study: Study, prices: Prices, reserve: Measure) -> float:
     if reserve.action == "local_reserve":
         own = study.project.inputs["consumers"]
         own = own[(own["system"] == reserve.system) & (own["consumer"] == reserve.consumer)]
-        return prices.of_reserve(reserve, own[["heating_gcal_h", "hot_water_gcal_h"]].sum(axis=1).max())
+        return prices.listed_reserve(reserve, own[["heating_gcal_h", "hot_water_gcal_h"]].sum(axis=1).max())
     own = study.project.inputs["sources"]
     own = own[(own["system"] == reserve.system) & ((own["source"] == reserve.source) | (not reserve.source))]
     capacities = own.groupby("source")["capacity_gcal_h"].max()
-    return sum(prices.of_reserve(reserve._replace(source=str(name)), size) for name, size in capacities.items())
+    return sum(prices.listed_reserve(reserve._replace(source=str(name)), size) for name, size in capacities.items())
+
+
+def _reserve_costs(study: Study, prices: Prices, works: pd.DataFrame) -> pd.Series:
+    """Roubles for the reserves among some measures or jobs."""
+    own = works[works["action"].isin([*BACKUPS, BACKUP_SOURCE, "local_reserve"])]
+    reserves = (
+        Measure(year, action, system, source=source, consumer=consumer)
+        for year, action, system, source, consumer in own[["year", "action", "system", "source", "consumer"]].to_numpy()
+    )
+    return pd.Series([_reserve_cost(study, prices, reserve) for reserve in reserves], own.index, dtype=float)
 
 
 def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Series:
@@ -33,18 +42,13 @@ def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Se
     if len(study.project.inputs["prices"]) and wanted.any():
         pipes = measures[wanted]
         cost[wanted] = metres[wanted] * prices.per_m(pipes["diameter_m"].to_numpy(), pipes["laying"].to_numpy())
-    wanted = cost.isna() & action.isin([*BACKUPS, BACKUP_SOURCE, "local_reserve"])
-    reserves = measures.loc[wanted, ["year", "action", "system", "source", "consumer"]].to_numpy()
-    cost[wanted] = [
-        _reserve_cost(study, prices, Measure(year, action, system, source=source, consumer=consumer))
-        for year, action, system, source, consumer in reserves
-    ]
-    return cost
+    return cost.fillna(_reserve_costs(study, prices, measures[cost.isna()]))
 
 
 def in_roubles(study: Study, jobs: pd.DataFrame) -> pd.DataFrame:
-    """Without `prices` a job's cost is in metres × diameter, which must not be added to roubles."""
-    return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=np.nan)
+    """Without `prices` a pipe's cost is in metres × diameter, and only the reserves can be given in roubles."""
+    jobs = jobs.reset_index(drop=True)
+    return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=_reserve_costs(study, Prices(study), jobs))
 
 
 def cost_sum(costs: pd.Series) -> float:
