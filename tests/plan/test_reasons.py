@@ -81,7 +81,7 @@ def test_each_variant_has_the_plan_that_it_would_get_if_adopted():
         "sources": [SOURCE | {"source": system, "system": system} for system in "AB"],
         "consumers": [{"consumer": "c", "system": system, "node": "a", "heating_gcal_h": 1} for system in "AB"],
         "prices": PRICES,
-        "reserve_prices": [{"action": "backup_power", "cost": 5e6, "system": ""}],
+        "reserve_prices": [{"action": "backup_power", "cost": 1.5e6, "system": ""}],
     }
     link = {"action": "link", "from_node": "a", "to_system": "B", "to_node": "a", "length_m": 2500, "diameter_m": 0.3}
     town["measures"] = [
@@ -99,10 +99,9 @@ def test_each_variant_has_the_plan_that_it_would_get_if_adopted():
     )
     totals = keep["variant_totals"].set_index("variant")
     assert totals["plan_cost"].tolist() == pytest.approx([own["jobs"]["cost"].sum() for own in (keep, close)])
-    assert totals["cost"].tolist() == [5e6, 1e6]
-    assert totals[["cheapest", "no_worse", "lowered_systems"]].to_numpy().tolist() == [
-        [True, True, ""],
-        [False, False, "A"],
-    ]
+    assert totals["cost"].tolist() == [1.5e6, 1e6]
+    in_all = totals["cost"] + totals["plan_cost"]
+    assert totals["cheapest"].tolist() == (in_all == in_all.min()).tolist()
+    assert totals[["no_worse", "lowered_systems"]].to_numpy().tolist() == [[True, ""], [False, "A"]]
     assert keep["variant_consumers"][["variant", "year", "system"]].to_numpy().tolist() == [["close", 2031, "A"]]
     pd.testing.assert_frame_equal(*(own["variants"].drop(columns=["adopted", "same_as"]) for own in (keep, close)))
