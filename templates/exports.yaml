@@ -21,7 +21,7 @@ workbook:
   settings_sheet: [Параметры расчёта, Параметр, Значение]
   about_heading: Что на листе
   about:
-    jobs: Рекомендуемые работы — место, год, стоимость и результат
+    jobs: Рекомендуемые работы — место, год, стоимость, обоснование и что уточнить до начала
     at_risk: Потребители, для которых требования не выполнены, по годам и сценариям
     priorities: Участки, которыми следует заняться в первую очередь, и причины
     consumers: Показатели надёжности и недоотпуск каждого потребителя; годы идут по столбцам
@@ -38,6 +38,7 @@ workbook:
     findings: [code, message]
     assumptions: [code, reason]
     variants: [same_as]
+    jobs: [reason]
     sections: [material_m2, alpha, wear, on_ring, rate_per_km_h, flow_per_h, restoration_per_h]
     consumers: [probability_meets_norm, availability_meets_norm]
     nodes: [delivery_point]
@@ -91,6 +92,9 @@ workbook:
     obstacle: {actions: допустимых мероприятий недостаточно, budget: недостаточно средств, too_early: недостаточно времени,
                time_limit: план не найден за отведённое время}
     remedy: {reserve_line: резервный трубопровод, valves: секционирующие задвижки, capacity: увеличение пропускной способности}
+    purpose: {norm: выполнение норматива, nearer: приближение к нормативу, supports: запас надёжности,
+              category: резерв по категории потребителя, source: надёжность источника}
+    check_data: &check_data {year_laid: годы прокладки, diameter_m: диаметры, repair_h: время ремонта}
     table: {config: настройки}
     column: {climate: климат}
   live:
@@ -226,6 +230,12 @@ web:
   adopted: принят
   jobs: Рекомендуемые работы
   own_measures: Мероприятия схемы
+  job_reason: Обоснование
+  check_first: Сначала уточнить данные
+  check_first_why: Если они окажутся благоприятными, работа не понадобится.
+  check_data: *check_data
+  worse_off: со снижением надёжности
+  with_jobs: вместе с рекомендуемыми работами
   job_sections: Участки
   cost: Стоимость
   helped: Потребителей с возросшей надёжностью

@@ -148,7 +148,11 @@ class Cards {
   jobs({ card }) {
     return {
       marks: [mark("chosen", { lines: card.lines, halos: card.points })],
-      content: [...card.facts.map(([label, text]) => fact(label, text)), ...card.remarks.map((text) => element("p", "remark", text))],
+      content: [
+        ...card.facts.map(([label, text]) => fact(label, text)),
+        card.reason ? element("p", "remark", card.reason) : "",
+        card.checkFirst ? element("p", "remark check-first", card.checkFirst) : "",
+      ],
     };
   }
 

@@ -2,7 +2,8 @@
 // The lists beside the map: each system's verdict, the variants of development and the jobs.
 
 const MOST_UNFOLDED = 8;
-const entry = (clicked, title, note, status) => button(clicked, element("span", "", title, element("small", "", note)), status ? badge(status) : "");
+const entry = (clicked, title, note, status, warning) =>
+  button(clicked, element("span", "", title, element("small", "", note), warning ? element("small", "check-first", warning) : ""), status ? badge(status) : "");
 
 function verdictList(systems, open) {
   const line = (card) => {
@@ -20,7 +21,8 @@ function verdictList(systems, open) {
 function listsOf(view, system, { open, showScenario }) {
   const isShown = (name) => !system || name === system;
   const variants = DATA.variants.filter((line) => line.year === view.year && line.system === system);
-  const jobs = (cards) => listed(cards.filter((card) => isShown(card.system)), (card) => entry(() => open({ kind: "jobs", card }), card.title, card.note));
+  const job = (card) => entry(() => open({ kind: "jobs", card }), card.title, card.note, "", card.checkFirst && WORDS.check_first);
+  const jobs = (cards) => listed(cards.filter((card) => isShown(card.system)), job);
   const lists = [
     ["verdict", WORDS.verdict, verdictList(view.systems.filter((card) => isShown(DATA.systems[card.system].name)), open)],
     ["jobs", WORDS.jobs, jobs(DATA.jobs)],

@@ -33,7 +33,7 @@ def page_of():
     def make(assessed):
         if id(assessed) not in pages:
             study = Study(assessed, {"plan": assessed.results["plan"]}).run([fit, *INDICATORS])
-            pages[id(assessed)] = web_page(compose(assessed), assessed, map_states(study))
-        return pages[id(assessed)]
+            pages[id(assessed)] = assessed, web_page(compose(assessed), assessed, map_states(study))
+        return pages[id(assessed)][1]
 
     return make

@@ -1,6 +1,7 @@
 """report.html in a real browser."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -178,7 +179,10 @@ def test_the_marks_stay_on_their_consumers_when_the_map_moves(assessed, opened):
 
 def test_the_lists_the_search_and_the_card_beside_the_map(assessed, opened):
     district = assessed("district")
-    page, results = opened(district), district.results
+    jobs = district.results["jobs"].copy()
+    jobs.loc[1, ["check_first", "check_data", "check_sections"]] = True, "year_laid, repair_h", "1"
+    results = {**district.results, "jobs": jobs}
+    page = opened(replace(district, results=results))
     assert set(page.locator(".system-name").all_inner_texts()) == set(results["systems"]["system"])
     assert page.locator(".leaflet-marker-pane .source.failed").count() == 1
     assert page.locator(".leaflet-marker-pane .pump, .leaflet-marker-pane .substation").count() == 2
@@ -197,10 +201,13 @@ def test_the_lists_the_search_and_the_card_beside_the_map(assessed, opened):
     assert number(shown(page, "Стоимость").removesuffix("млн руб.")) > 0 and shown(page, "Ду") == "125"
     assert 0 < page.locator("#close").bounding_box()["y"] < 200
     page.click("#close")
+    assert page.locator("#outcome .jobs .check-first").count() == results["jobs"]["check_first"].sum() > 0
     assert page.locator("#outcome .jobs button").count() == len(results["jobs"]) > 0
     for job in results["jobs"].itertuples():
         page.click(f"#outcome .jobs button:has-text('№ {job.job}. ')")
         assert page.input_value("#scenario") == "plan" and int(page.input_value("#year")) >= job.year
+        assert job.reason_ru in page.inner_text("#details")
+        assert ("Сначала уточнить данные: годы" in page.inner_text("#details")) == job.check_first
         if job.section_count:
             sizes = sorted({nominal_mm(job.least_diameter_m), nominal_mm(job.diameter_m)})
             assert shown(page, "Ду") == "–".join(map(str, sizes))

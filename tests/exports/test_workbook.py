@@ -1,3 +1,4 @@
+import re
 import subprocess
 from dataclasses import replace
 
@@ -24,7 +25,7 @@ def shown_columns(name, frame):
     return [one for one in result_tables()[name].columns if one.name in frame and one.name not in for_programs]
 
 
-def test_the_years_go_across_and_no_figure_is_lost(assessed, tmp_path):
+def test_the_years_go_across_with_no_figure_lost_and_no_code_left_in_english(assessed, tmp_path):
     write_workbook(assessed("district"), tmp_path / "a.xlsx")
     workbook, words = CalamineWorkbook.from_path(tmp_path / "a.xlsx"), built_in("words.yaml")["scenario"]
     for name, key in (("sections", "section"), ("consumers", "consumer")):
@@ -41,6 +42,9 @@ def test_the_years_go_across_and_no_figure_is_lost(assessed, tmp_path):
             cells = found[words[row["scenario"]], row["system"], row[key], row["year"]]
             assert cells == as_cells(row[column.name] for column in columns)
         assert len(lines) < 0.6 * len(found)
+    for tab in set(workbook.sheet_names) - {"Содержание", "Замечания", "Допущения", LIVE}:  # these name files
+        cells = {cell for row in workbook.get_sheet_by_name(tab).to_python() for cell in row if isinstance(cell, str)}
+        assert not [cell for cell in cells if re.search("[a-z]{4}", cell)], tab
 
 
 def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):

@@ -56,7 +56,6 @@ class JobCards:
                 filter(None, (system, facts["length"] and f"{facts['length']} {words['m']}", facts["cost"]))
             ),
             "facts": [(words[name], text) for name, text in facts.items() if text],
-            "remarks": [],
             "scenario": scenario,
             "years": [year for year in horizons if year >= job["year"]] or [max(horizons)],
             "lines": [line for name in sections for line in self._lines.get((system, name), {}).values()],
@@ -64,14 +63,20 @@ class JobCards:
         }
 
     def of_plan(self) -> list[Row]:
-        results, cards = self._assessed.results, []
+        results, words, cards = self._assessed.results, self._words, []
         sections = results["plan"].groupby("job")["section"].agg(list).to_dict()
         for job in results["jobs"].to_dict("records"):
             own = [name for name in dict.fromkeys(sections[job["job"]]) if name]
             if self._assessed.inputs["prices"].empty:
                 job["cost"] = None  # it is a length times a diameter, and no money
             card = self._card(job, own, "plan")
-            cards.append(card | {"title": f"№ {job['job']:.0f}. {card['title']}"})
+            card["title"] = f"№ {job['job']:.0f}. {card['title']}"
+            card["reason"] = f"{words['job_reason']}: {job['reason_ru']}." if job["reason_ru"] else ""
+            if job["check_first"]:
+                data = ", ".join(words["check_data"][name] for name in job["check_data"].split(", "))
+                where = job["check_sections"] and f" ({words['job_sections'].lower()} {job['check_sections']})"
+                card["checkFirst"] = f"{words['check_first']}: {data}{where}. {words['check_first_why']}"
+            cards.append(card)
         return cards
 
     def of_scheme(self) -> dict[str, list[Row]]:

@@ -95,16 +95,19 @@ def grades(assessed: Assessed, words: Words) -> dict[str, Row]:
 
 
 def _variant(rows: pd.DataFrame, words: Words) -> Row:
-    first, cost = rows.iloc[0], rows["cost"].sum()
+    first, cost = rows.iloc[0], rows["total_cost"].sum()
     price = money(cost, words) if cost else ""
-    if rows["unpriced_measures"].any():
+    if rows[["unpriced_measures", "unpriced_jobs"]].any(axis=None):
         price = f"{words['at_least']} {price}" if cost else words["unpriced"]
     failing = f"{words['at_risk'].lower()}: {fixed(rows['failing_consumers'].sum())}"
+    worse_off = rows["consumers_worse_off"].sum()
+    worse = f"{words['worse_off']}: {fixed(worse_off)}" if worse_off else ""
+    price += f" {words['with_jobs']}" if rows["plan_cost"].sum() else ""
     return {
         "scenario": VARIANT_PREFIX + first["variant"],
         "year": int(first["year"]),
         "title": first["variant"] + f" ({words['adopted']})" * bool(first["adopted"]),
-        "note": "; ".join(filter(None, (failing, price))),
+        "note": "; ".join(filter(None, (failing, worse, price))),
         "status": min(rows["status"], key=STATUSES.index),
     }
 
