@@ -483,7 +483,7 @@ def test_a_log_does_not_hide_one_systems_worse_counts_or_slower_totals():
     assert results_of(**town)["sections"]["failures_per_year"].iloc[1] > 2
     town = two_systems(failures=yearly(1, 2, system="S", restore_h=4.0))
     town["history"] = [{"system": "T", "year": 2025, "network": "total", "heating_failures": 1, "mean_restore_h": 60}]
-    assert checks(results_of(**town), "T")["cause"]["record"] == "repair"
+    assert results_of(**town)["sections"]["repair_h"].iloc[1] > formula_h(0.3)
 
 
 def test_unhurried_summer_repairs_do_not_count_as_winter_ones():
@@ -516,3 +516,35 @@ def test_the_logged_stoppages_of_a_substation_ask_for_its_rate(column):
     failures = [row | {column: "ЦТП 1"} for row in yearly("", restore_h=30.0)]
     found = results_of(sections=sections, substations=[{"substation": "ЦТП-1", "node": "m"}], failures=failures)
     assert "station_stops" in checks(found)["cause"]["record"]
+
+
+@pytest.mark.parametrize("own", [[], yearly(1, system="T")])
+def test_a_neighbours_quick_repairs_do_not_shorten_a_systems_own(own):
+    found = results_of(**two_systems(failures=yearly(1, 2, system="S", restore_h=4.0) + own))
+    assert found["sections"]["repair_h"].tolist() == approx([4, formula_h(0.3)])
+
+
+@pytest.mark.parametrize("ratio", [0.3, 1.7])
+def test_a_few_timed_repairs_lengthen_the_formulas_time_and_never_shorten_it(ratio):
+    repair_h = results_of(failures=yearly(1, restore_h=ratio * formula_h(0.3)))["sections"]["repair_h"].item()
+    assert repair_h == approx(formula_h(0.3)) if ratio < 1 else 1.1 < repair_h / formula_h(0.3) < ratio
+
+
+def test_a_hopeful_rate_of_a_substation_does_not_silence_its_log():
+    def cause(**own):
+        sections = [pipe(1, "S", "m", length_m=10.0), pipe(2, "m", "a", length_m=10.0)]
+        failures = [row | {"address": "ЦТП-1"} for row in yearly("", restore_h=24.0)]
+        found = results_of(
+            sections=sections, substations=[{"substation": "ЦТП-1", "node": "m"} | own], failures=failures
+        )
+        return checks(found)["cause"]["record"]
+
+    assert cause(failures_per_year=0.05, repair_h=3.0) == "station_stops"
+    assert cause(failures_per_year=1.0, repair_h=24.0) == ""
+
+
+def test_a_ring_that_serves_a_hospital_out_of_spare_head_asks_for_the_head():
+    sections = [pipe(1, "S", "a"), pipe(2, "S", "a"), pipe(3, "S", "far", diameter_m=0.1)]
+    town = {"sections": sections, "consumers": [home("a", category=1), home("far")]}
+    assert verdict(BY_SECTION, **town) == "uncertain head"
+    assert verdict(BY_SECTION, **town, sources=[SOURCE | {"head_m": 60.0}]) == "met"

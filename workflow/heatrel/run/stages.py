@@ -264,7 +264,7 @@ def restoration() -> Functions:
 
 @stage(
     Text("capacity", "баланс мощности"),
-    needs=["stock"],
+    needs=["stock", "plan"],
     gives=["capacity", "overloaded", "normal_heads"],
     settings=OUTAGE_SETTINGS,
 )

@@ -56,7 +56,9 @@ def _reasons(study: Study) -> dict[str, Iterable[str]]:
         "stations": stations["system"][stations["failures_per_year"].isna()],
         "building": set(flips["system"][flips["assumption"] == "beta"])
         & set(inputs["consumers"]["system"][inputs["consumers"]["beta_h"].isna()]),
-        "repair_formula": flips["system"][(flips["assumption"] == "repair") & tables["repair_lines"].empty],
+        "repair_formula": flips["system"][
+            (flips["assumption"] == "repair") & ~tables["repair_lines"]["repair_records"].any()
+        ],
     }
 
 

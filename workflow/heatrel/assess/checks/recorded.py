@@ -20,11 +20,12 @@ from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.method.sizes import nominal_mm
+from heatrel.method.source import supply_factor
 from heatrel.network.graph import Flags
 from heatrel.project.place_words import name_key
 
 GREAT_DIFFERENCE = 2.0
-"""A few timed repairs count against the times in use only if they took this many times as long."""
+"""A few timed repairs count against the typed times only if they took this many times as long."""
 
 
 def _lost_with(passes: Passes, repair_h: Floats, **only: Iterable[str]) -> Flags:
@@ -36,12 +37,13 @@ def _lost_with(passes: Passes, repair_h: Floats, **only: Iterable[str]) -> Flags
 
 
 def slower_repairs(passes: Passes) -> Flags:
-    """The record's repair times deny those typed for the sections; or a system's own few deny those in use."""
-    study = passes.study
-    ratio = recorded_ratios(study)["repair"]
-    repair_h = study.column("repair", "repair_h") * each_section(study, np.where(ratio > GREAT_DIFFERENCE, ratio, 1))
-    if study.settings.method.repair.fitted and len(study.tables["repair_lines"]):
-        repair_h = np.fmax(repair_h, repair_times_h(study, study.tables["stock"].assign(repair_h=np.nan)))
+    """The record's repair times deny those that were typed for the sections."""
+    study, settings = passes.study, passes.study.settings.method.repair
+    ratio, stock = recorded_ratios(study)["repair"], study.tables["stock"]
+    slower = each_section(study, np.where(ratio > GREAT_DIFFERENCE, ratio, 1))
+    repair_h = study.column("repair", "repair_h") * np.where(stock["repair_h"].notna(), slower, 1)
+    if settings.fitted and study.tables["repair_lines"]["repair_records"].any():
+        repair_h = np.fmax(repair_h, repair_times_h(study, stock.assign(repair_h=np.nan)))
     return _lost_with(passes, repair_h)
 
 
@@ -64,14 +66,17 @@ def long_repairs(passes: Passes) -> Flags:
     return _lost_with(passes, longest_h, checks=["category_2"])
 
 
-def _is_under_norm(study: Study, stops: pd.DataFrame, name: str) -> pd.MultiIndex:
-    """The systems and objects whose stoppages, `count` a year of `restore_h` each, break the norm for a source.
+def _harm(study: Study, stops: pd.DataFrame, name: str) -> pd.Series:
+    """By system and object, how many of its stoppages a year would chill buildings.
 
-    A stoppage that was not timed counts as the longest that is allowed.
+    `stops` has a `count` a year, of `restore_h` each. One that was not timed counts as the longest that is allowed.
     """
-    hours = stops["restore_h"].astype(float).fillna(LONGEST_REPAIR_H).to_numpy()
-    harm = (stops["count"] * weight_of_breaks(study.project, hours)).groupby([stops["system"], stops[name]]).sum()
-    return harm.index[~meets(np.exp(-harm.to_numpy(dtype=float)), study.settings.norms.source)]
+    hours = stops["restore_h"].astype(float).fillna(LONGEST_REPAIR_H).clip(lower=0.1).to_numpy()
+    return (stops["count"] * weight_of_breaks(study.project, hours)).groupby([stops["system"], stops[name]]).sum()
+
+
+def _under_norm(study: Study, harm: pd.Series) -> pd.Index:
+    return harm.index[~meets(np.exp(-harm.clip(lower=0).to_numpy(dtype=float)), study.settings.norms.source)]
 
 
 def _winter_records(study: Study) -> pd.DataFrame:
@@ -80,30 +85,36 @@ def _winter_records(study: Study) -> pd.DataFrame:
     return log.records[log.records["period"] == "heating"].assign(count=1 / (log.observed_years or 1))
 
 
+def _repeated(stops: pd.DataFrame, name: str) -> pd.DataFrame:
+    """A single stoppage says little of how often there is one."""
+    return stops[stops.duplicated(["system", name], keep=False)]
+
+
 def station_stops(study: Study) -> Flags:
-    """The log names a station that is taken never to fail, in place of a section."""
+    """The log names a station in place of a section, and shows far more stoppages than its own figures allow for."""
     inputs, records = study.project.inputs, _winter_records(study).query("place < 0")
-    unfailing = {
-        (system, name_key(name))
-        for table, column in (("pumps", "pump"), ("substations", "substation"))
-        for system, name in inputs[table][inputs[table]["failures_per_year"].isna()][["system", column]].to_numpy()
-    }
-    if not unfailing:
+    tables = [inputs[f"{kind}s"].rename(columns={kind: "station"}) for kind in ("pump", "substation")]
+    stations = pd.concat([table[["system", "station", "failures_per_year", "repair_h"]] for table in tables])
+    if stations.empty or records.empty:
         return np.zeros(len(study.states), dtype=bool)
+    stations = stations.assign(station=stations["station"].map(name_key), restore_h=stations["repair_h"])
+    stated = _harm(study, stations.assign(count=stations["failures_per_year"].fillna(0)), "station")
     named = records.assign(station=records["section"].where(records["section"] != "", records["address"]).map(name_key))
-    systems = {system for system, _ in unfailing.intersection(_is_under_norm(study, named, "station"))}
+    logged = _harm(study, _repeated(named, "station"), "station").reindex(stated.index, fill_value=0)
+    systems = {system for system, _ in _under_norm(study, logged - GREAT_DIFFERENCE * stated)}
     return np.array([state.system in systems for state in study.states])
 
 
 def source_stops(study: Study) -> Flags:
     """A source's own stoppages put it under its norm, and it has got no new reserve since. Totals name no source."""
     totals = Totals(study).rows.query("network == 'source'")
+    totals = totals[totals.groupby("system")["failures"].transform("sum") > 1]
     yearly = totals["failures"] / totals.groupby("system")["year"].transform("nunique")
     stops = [
-        _winter_records(study).query("of_source")[["system", "source", "restore_h", "count"]],
+        _repeated(_winter_records(study).query("of_source"), "source")[["system", "source", "restore_h", "count"]],
         totals[["system"]].assign(source="", restore_h=totals["mean_restore_h"], count=yearly),
     ]
-    failing, measures = _is_under_norm(study, pd.concat(stops), "source"), scenario_measures(study)
+    failing, measures = _under_norm(study, _harm(study, pd.concat(stops), "source")), scenario_measures(study)
 
     def is_open(state: State, source: str) -> bool:
         outlets, done = state.layout.outlets, measures[state.scenario]
@@ -115,7 +126,12 @@ def source_stops(study: Study) -> Flags:
             for action in (*BACKUPS, BACKUP_SOURCE)
             if all(flag is True for flag in outlets[action][own].tolist())
         }
-        return BACKUP_SOURCE not in had and added.isdisjoint({*BACKUPS, BACKUP_SOURCE} - had)
+        size = outlets["capacity_gcal_h"][own].max(initial=0)
+        of_use = {
+            BACKUP_SOURCE,
+            *(action for action, supply in BACKUPS.items() if supply_factor(supply, False, size) < 1),
+        }
+        return BACKUP_SOURCE not in had and added.isdisjoint(of_use - had)
 
     return np.array(
         [any(is_open(own, name) for system, name in failing if system == own.system) for own in study.states]

@@ -30,12 +30,11 @@ def _by_record(settings: Repair, sections: pd.DataFrame, lines: pd.DataFrame) ->
     diameter_m, unspaced = np.asarray(sections["diameter_m"]), sections.assign(valve_spacing_m=np.nan)
     logged_m = diameter_m.clip(own["least_diameter_m"].to_numpy(), own["greatest_diameter_m"].to_numpy())
     growth = _by_formula(settings, unspaced, diameter_m) / _by_formula(settings, unspaced, logged_m)
-    growth *= own["scatter_factor"].to_numpy()
     return formulas.fitted_repair_h(logged_m, own["repair_a_h"].to_numpy(), own["repair_b_h"].to_numpy()) * growth
 
 
 def repair_times_h(study: Study, sections: pd.DataFrame) -> Floats:
-    """The repair times of some sections. Yearly totals say too little to shorten the formula's, but can lengthen it."""
+    """The repair times of some sections. A record too scant to shorten the formula's can still lengthen it."""
     settings, own_h = study.settings.method.repair, np.asarray(sections["repair_h"])
     time_h, lines = (
         _by_formula(settings, sections, np.asarray(sections["diameter_m"])),
@@ -43,7 +42,9 @@ def repair_times_h(study: Study, sections: pd.DataFrame) -> Floats:
     )
     if settings.fitted and lines is not None and len(lines):
         recorded_h = _by_record(settings, sections, lines)
-        time_h = np.fmax(recorded_h, np.where(lines["from_log"].all() & ~np.isnan(recorded_h), np.nan, time_h))
+        own = lines.set_index("system").reindex(sections["system"])
+        time_h = np.fmax(recorded_h, np.where(own["from_log"].eq(True).fillna(False), np.nan, time_h))
+        time_h = time_h * own["scatter_factor"].fillna(1).to_numpy()
     return np.where(np.isnan(own_h), time_h, own_h)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,9 @@ class RepairLine(NamedTuple):
     least_diameter_m: float
     greatest_diameter_m: float
     repair_records: int
+
+
+_NO_LINE = RepairLine(math.nan, math.nan, math.nan, math.nan, 0)
 
 
 def _sized(study: Study, repairs: pd.DataFrame) -> pd.DataFrame:
@@ -86,54 +90,75 @@ def _line(found: pd.DataFrame) -> RepairLine:
     return RepairLine(a_h, b_h, diameter_m[_EDGE_REPAIRS - 1], diameter_m[-_EDGE_REPAIRS], len(found))
 
 
-def _scatter_factor(study: Study, line: RepairLine, timed: pd.DataFrame, untimed: pd.DataFrame) -> float:
-    """What the line's times must be multiplied by to chill buildings as often as the repairs on record did.
+def _scatter_factor(study: Study, usual_h: Callable[[Floats], Floats], repairs: pd.DataFrame) -> float:
+    """What the usual times, by diameter, must be multiplied by to chill buildings as often as some repairs did.
 
     A mean hides the long repairs, which alone matter: ten of 14 h among forty of 3 h have a harmless mean of 5 h. A
-    failure of the heating period whose repair was not timed counts as one that took the formula's time.
+    repair that was not timed counts with the formula's time. A record of under ten is filled up with usual ones.
     """
-    diameter_m = np.append(timed["diameter_m"], untimed["diameter_m"])
-    line_h = fitted_repair_h(diameter_m, line.repair_a_h, line.repair_b_h)
-    taken_h = np.append(timed["restore_h"], np.maximum(_formula_h(study, diameter_m), line_h)[len(timed) :])
+    diameter_m = repairs["diameter_m"].to_numpy()
+    own_h = usual_h(diameter_m)
+    taken_h = repairs["restore_h"].fillna(pd.Series(np.maximum(_formula_h(study, diameter_m), own_h), repairs.index))
+    if not (taken_h > own_h).any():
+        return 1.0
+    others_h = np.full(max(0, LEAST_REPAIRS - len(repairs)), np.median(own_h))
+    taken_h, own_h = np.append(taken_h, others_h), np.append(own_h, others_h)
 
     def harm(hours: Floats) -> float:
         return math.fsum(weight_of_breaks(study.project, hours))
 
-    recorded, hundredths = harm(taken_h) * (1 - 1e-6), range(100, math.ceil(100 * (taken_h / line_h).max()) + 1)
-    return (100 + bisect_left(hundredths, recorded, key=lambda factor: harm(line_h * factor / 100))) / 100
+    recorded, hundredths = harm(taken_h) * (1 - 1e-6), range(100, math.ceil(100 * (taken_h / own_h).max()) + 1)
+    return (100 + bisect_left(hundredths, recorded, key=lambda factor: harm(own_h * factor / 100))) / 100
+
+
+def _in_force(study: Study, line: RepairLine, shortens: bool, repairs: pd.DataFrame) -> dict[str, float]:
+    """A row of `repair_lines`. `shortens` says whether the line may undercut the formula."""
+
+    def usual_h(diameter_m: Floats) -> Floats:
+        line_h = fitted_repair_h(diameter_m, line.repair_a_h, line.repair_b_h)
+        return line_h if shortens else np.fmax(line_h, _formula_h(study, diameter_m))
+
+    return line._asdict() | {"from_log": shortens, "scatter_factor": _scatter_factor(study, usual_h, repairs)}
+
+
+def _lines(study: Study, log: FailureLog, town: RepairLine, found: pd.DataFrame, from_log: bool) -> pd.DataFrame:
+    """A system with ten timed repairs has its own line, and any other the town's, if there is one.
+
+    The town's line undercuts the formula only for a system that has some of the log's timed repairs.
+    """
+    records = counted_records(study, log)
+    untimed = _sized(study, records[records["restore_h"].isna() & (records["period"] == "heating")])
+    kinds = (_logged_repairs(study, log), repairs_in_totals(study), untimed)
+    logged, totals, untimed_by = (dict(list(own.groupby("system"))) for own in kinds)
+    of_town, rows = _in_force(study, town, from_log, found)["scatter_factor"] if town.repair_records else 1, []
+    for system in study.project.inputs["sections"]["system"].unique():
+        timed = (logged if from_log and system in logged else totals).get(system, logged.get(system, found.iloc[:0]))
+        line = _line(timed) if len(timed) >= LEAST_REPAIRS else town
+        shortens = from_log and system in logged and line.repair_records > 0
+        row = _in_force(study, line, shortens, pd.concat([timed, untimed_by.get(system)], ignore_index=True))
+        borrowed = of_town if line is town and shortens else 1
+        rows.append(row | {"system": system, "scatter_factor": max(row["scatter_factor"], borrowed)})
+    lines = pd.DataFrame(rows)
+    return table_of(REPAIR_LINES, lines if town.repair_records or (lines["scatter_factor"] > 1).any() else None)
 
 
 def fit_repairs(study: Study, log: FailureLog) -> tuple[dict[str, float | str], pd.DataFrame]:
-    """The repair columns of `fit`, which are the whole town's, and `repair_lines`.
-
-    A system that has enough timed repairs takes its own line, and any other the town's.
-    """
+    """The repair columns of `fit`, which are the whole town's, and `repair_lines`."""
     (found, from_log), wanted = timed_repairs(study, log), study.settings.method.repair.fitted
+    unfitted: dict[str, float | str] = {"repair_records": len(found) * from_log, "repair_fallback": "few"}
+    if found.empty:
+        return unfitted, table_of(REPAIR_LINES)
     if len(found) < LEAST_REPAIRS:
-        if wanted and from_log and len(found):
+        if wanted and from_log:
             study.add("repair_not_fitted", _TIMES, least=LEAST_REPAIRS, count=len(found))
-        return {"repair_records": len(found) * from_log, "repair_fallback": "few"}, table_of(REPAIR_LINES)
-    own = {system: rows for system, rows in found.groupby("system") if len(rows) >= LEAST_REPAIRS}
-    if (
-        wanted
-        and from_log
-        and (mean_h := min(rows["restore_h"].mean() for rows in (found, *own.values()))) < QUICKEST_REPAIR_H
-    ):
+        return unfitted, _lines(study, log, _NO_LINE, found, from_log)
+    times_h = found.groupby("system")["restore_h"]
+    mean_h = min(found["restore_h"].mean(), *times_h.mean()[times_h.size() >= LEAST_REPAIRS], math.inf)
+    if wanted and from_log and mean_h < QUICKEST_REPAIR_H:
         study.add("repairs_too_short.logged", _TIMES, hours=round(float(mean_h), 2))
-        return {"repair_records": len(found), "repair_fallback": "few"}, table_of(REPAIR_LINES)
-    records = counted_records(study, log)
-    untimed = _sized(study, records[records["restore_h"].isna() & (records["period"] == "heating") & from_log])
-
-    def described(timed: pd.DataFrame, untimed: pd.DataFrame) -> dict[str, float]:
-        line = _line(timed)
-        return line._asdict() | {"scatter_factor": _scatter_factor(study, line, timed, untimed)}
-
-    town, systems = described(found, untimed), study.project.inputs["sections"]["system"].unique()
-    lines = pd.DataFrame(
-        [described(own[name], untimed[untimed["system"] == name]) if name in own else town for name in systems]
-    )
-    lines = table_of(REPAIR_LINES, lines.assign(system=systems, from_log=from_log))
-    return dict(_line(found)._asdict()) if from_log else {"repair_records": 0, "repair_fallback": "few"}, lines
+        return unfitted, table_of(REPAIR_LINES)
+    town = _line(found)
+    return dict(town._asdict()) if from_log else unfitted, _lines(study, log, town, found, from_log)
 
 
 def repair_times(study: Study, log: FailureLog) -> pd.DataFrame:

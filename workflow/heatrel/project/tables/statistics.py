@@ -75,14 +75,19 @@ FIT = Table(
 REPAIR_LINES = Table(
     "repair_lines",
     "Восстановление по статистике",
-    "The line that gives each system's repair times: its own with ten timed repairs, else the town's.",
+    "The line that gives each system's repair times: its own with ten timed repairs, else the town's, or none.",
     (SYSTEM,),
     (
         *_REPAIR_LINE,
         _number("least_diameter_m", "Наименьший диаметр, м", "the line holds from this diameter"),
         _number("greatest_diameter_m", "Наибольший диаметр, м", "to this; beyond, times go on as the formula does"),
-        _number("scatter_factor", "Поправка на разброс", "multiplies the line, so that the long repairs still count"),
-        C("from_log", "flag", "По журналу отказов", "else it is of yearly totals, and never undercuts the formula"),
+        _number("scatter_factor", "Поправка на разброс", "multiplies the times, so that the long repairs still count"),
+        C(
+            "from_log",
+            "flag",
+            "По журналу отказов",
+            "of a log with repairs of this system; else it never undercuts the formula",
+        ),
     ),
 )
 HISTORY = Table(

@@ -58,7 +58,8 @@ def has_logged_repairs(assessed: Assessed) -> bool:
 
 def has_yearly_repairs(assessed: Assessed) -> bool:
     """Whether the mean repair times of the yearly totals are held against the formula's."""
-    return assessed.settings.method.repair.fitted and not assessed.results["repair_lines"]["from_log"].all()
+    lines = assessed.results["repair_lines"]
+    return assessed.settings.method.repair.fitted and lines["repair_records"].any() and not lines["from_log"].any()
 
 
 def schedules(system: Assessed) -> list[Any]:
