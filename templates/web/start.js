@@ -40,7 +40,7 @@ function showCard(zoom) {
   // With its surroundings, or one short section would fill the map.
   const system = shownSystems().find((card) => DATA.systems[card.system].name === systemOf(thing));
   const whole = L.latLngBounds(system ? pointsOf(system) : points);
-  map.fit(points, L.CRS.Simple.distance(whole.getNorthEast(), whole.getSouthWest()) / 25 || 1);
+  map.fit(points, L.CRS.Simple.distance(whole.getNorthEast(), whole.getSouthWest()) / 12 || 1);
 }
 
 function refresh() {

@@ -1,6 +1,7 @@
 """report.html in a real browser."""
 
 import io
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -193,6 +194,9 @@ def test_the_lists_the_search_and_the_card_beside_the_map(assessed, opened):
         page.select_option("#scenario", scenario)
         lines = [text.splitlines() for text in page.locator("#outcome .verdict button").all_inner_texts()]
         assert {line[0]: line[-1][2:] for line in lines} == rows.set_index("system")["status"].map(STATUS).to_dict()
+    adopted = results["variants"].query("adopted and year == 2031")[["cost", "total_cost"]].sum() / 1e6
+    prices = re.findall(r"([0-9,]+) млн", page.inner_text("#outcome .variants button:has-text('Переключение')"))
+    assert list(map(number, prices)) == pytest.approx(adopted.tolist(), abs=0.0051)
     page.click("#outcome .variants button:has-text('Переключение')")
     assert page.input_value("#scenario") == "variant:Переключение"
 

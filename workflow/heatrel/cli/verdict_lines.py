@@ -19,10 +19,10 @@ _MOST_NAMED = 3
 _STATUSES = ("failed", "uncertain", "met")
 
 
-def _probability(text: str, failing: bool, lang: Lang) -> str:
+def _probability(text: str, norm: str, lang: Lang) -> str:
     """Four decimals; a figure under its norm is rounded down where rounding could lift it to the norm."""
     shown = Decimal(text).quantize(Decimal("0.0001"))
-    if failing and shown % Decimal("0.001") == 0:
+    if Decimal(text) < Decimal(norm) <= shown:
         shown = Decimal(text).quantize(Decimal("0.0001"), ROUND_FLOOR)
     return str(shown).replace(".", "," if lang == "ru" else ".")
 
@@ -53,14 +53,14 @@ def _systems(by_system: dict[str, Years], heading: str, lang: Lang, with_sound: 
     ):
         if with_sound or _status(years) != "met":
             row = _weakest(years)
-            least = _probability(row["value"], row["status"] == "failed", lang)
+            least = _probability(row["value"], row["norm"], lang)
             values = {"name": row["system"], "words": _in_words(years, lang), "least": least, "year": row["year"]}
             lines.append(wording("verdict_system", **values)(lang))
     totals = wording("verdict_counts", total=len(by_system), **{status: counts[status] for status in _STATUSES})
     return CutList(f"{heading} {totals(lang)}", lines, VERDICTS)
 
 
-def _worst_consumers(at_risk: list[Row], lang: Lang) -> CutList:
+def _worst_consumers(at_risk: list[Row], norm: str, lang: Lang) -> CutList:
     """Each consumer in its worst year without measures. Those of category 1 that are left short come first."""
 
     def order(row: Row) -> tuple[bool, float]:
@@ -77,7 +77,7 @@ def _worst_consumers(at_risk: list[Row], lang: Lang) -> CutList:
             f"category_{row['category']}": row["category_meets_norm"],
         }
         checks = ", ".join(wording(f"check_{name}")(lang) for name, met in failed.items() if met == "false")
-        probability = _probability(row["probability"], failed["network"] == "false", lang)
+        probability = _probability(row["probability"], norm, lang)
         name = row["name"] or (row["node"] if row["consumer"].isdigit() else row["consumer"])
         said = wording("verdict_failed", checks=checks)(lang)
         lines.append(f"{name} ({row['system']}, {row['year']}): P = {probability}; {said}")
@@ -132,4 +132,5 @@ def verdict_parts(results: Path, lang: Lang) -> list[str | CutList]:
         left = _systems(after, wording(f"verdict_{final}", year=last)(lang), lang, with_sound=False)
         parts.append(left if left.lines else left.heading)
     grades, at_risk = (read_rows(results / f"{name}.csv") for name in ("data_grades", "at_risk"))
-    return [*parts, _grades(grades, lang), _to_supply(verdicts, lang), _worst_consumers(at_risk, lang)]
+    norm = next(row["norm"] for row in verdicts if row["check"] == "network")
+    return [*parts, _grades(grades, lang), _to_supply(verdicts, lang), _worst_consumers(at_risk, norm, lang)]

@@ -94,20 +94,28 @@ def grades(assessed: Assessed, words: Words) -> dict[str, Row]:
     }
 
 
+def _price(roubles: float, is_partial: bool, words: Words) -> str:
+    if is_partial:
+        return f"{words['at_least']} {money(roubles, words)}" if roubles else str(words["unpriced"])
+    return money(roubles, words) if roubles else ""
+
+
 def _variant(rows: pd.DataFrame, words: Words) -> Row:
-    first, cost = rows.iloc[0], rows["total_cost"].sum()
-    price = money(cost, words) if cost else ""
-    if rows[["unpriced_measures", "unpriced_jobs"]].any(axis=None):
-        price = f"{words['at_least']} {price}" if cost else words["unpriced"]
-    failing = f"{words['at_risk'].lower()}: {fixed(rows['failing_consumers'].sum())}"
-    worse_off = rows["consumers_worse_off"].sum()
-    worse = f"{words['worse_off']}: {fixed(worse_off)}" if worse_off else ""
-    price += f" {words['with_jobs']}" if rows["plan_cost"].sum() else ""
+    """Its status is that with its own measures. The total adds the jobs that it would still need."""
+    first, totals = rows.iloc[0], rows[["cost", "plan_cost", "total_cost"]].sum()
+    unpriced, worse_off = rows["unpriced_measures"].any(), rows["consumers_worse_off"].sum()
+    notes = [f"{words['at_risk'].lower()}: {fixed(rows['failing_consumers'].sum())}"]
+    notes += [f"{words['worse_off']}: {fixed(worse_off)}"] if worse_off else []
+    notes.append(_price(totals["cost"], unpriced, words))
+    if totals["plan_cost"]:
+        notes.append(
+            f"{words['with_jobs']} {_price(totals['total_cost'], unpriced or rows['unpriced_jobs'].any(), words)}"
+        )
     return {
         "scenario": VARIANT_PREFIX + first["variant"],
         "year": int(first["year"]),
         "title": first["variant"] + f" ({words['adopted']})" * bool(first["adopted"]),
-        "note": "; ".join(filter(None, (failing, worse, price))),
+        "note": "; ".join(filter(None, notes)),
         "status": min(rows["status"], key=STATUSES.index),
     }
 
