@@ -151,3 +151,73 @@ def test_a_route_that_is_done_in_part_leaves_its_other_sections_as_measures(tmp_
         [2026, "relay", "2", 300],
     ]
     assert (tmp_path / "new" / "measures.csv").exists()
+
+
+NET = "section,from_node,to_node,length_m,diameter_m,year_laid\n"
+PIPES = ["К,ТК-1,100,0.2,1990", "ТК-1,ТК-2,200,0.2,1990", "ТК-2,ТК-3,50,0.1,1990", "Юг,УТ-1,70,0.1,1990"]
+
+
+def numbered(*ids):
+    return NET + "".join(f"{name},{pipe}\n" for name, pipe in zip(ids, PIPES, strict=True))
+
+
+def test_every_stored_id_follows_its_object_and_the_engineers_files_go_on(tmp_path, capsys):
+    log = "date,address\n2023-02-01,Мира 1\n"
+    old = write(
+        tmp_path / "old",
+        config_yaml=CONFIG,
+        reading_yaml="accepted:\n- {code: year_missing, object: 3}\n",
+        sections_csv=numbered(1, 2, 3, 4).replace("0.1,1990", "0.1,", 1),
+        sources_csv="source,node\nК,К\n",
+        Источники_csv="source,node\nЮг,Юг\n",
+        failures_csv=log.replace("address", "address,system").replace("Мира 1", "Мира 1,К"),
+        Отказы2022_csv="date,section\n2022-02-01,3\n",
+        corrections_csv="table,object,column,value\nfailures,01.02.2023,section,2\nsections,9,length_m,5\n",
+    )
+    fresh = write(
+        tmp_path / "fresh",
+        sections_csv=numbered(2, 3, 9, 1).replace("0.1,1990", "0.1,", 1),
+        sources_csv="source,node\nК,К\n",
+        failures_csv=(old / "failures.csv").read_text("utf-8"),
+    )
+    assert actualise(old / "config.yaml", tmp_path / "new", "--inputs", fresh, year=2025) == 0
+    project, findings = load_project(tmp_path / "new" / "config.yaml")
+    assert project.inputs["failures"].sort_values("date")["section"].tolist() == ["9", "3"]
+    assert sorted(project.inputs["sections"]["length_m"]) == [50, 70, 100, 200]
+    assert set(project.inputs["sources"]["source"]) == {"К", "Юг"} and "Источники.csv" in capsys.readouterr().out
+    assert [one.is_accepted for one in findings if one.code == "year_missing"] == [True]
+
+
+def test_nothing_is_rewritten_on_the_strength_of_a_faulty_network(tmp_path):
+    sources = "source,node\nК,К\nЮг,Юг\n"
+    old = write(
+        tmp_path / "old",
+        config_yaml=CONFIG,
+        sections_csv=numbered(1, 2, 3, 4),
+        sources_csv=sources,
+        measures_csv="year,action,section\n2030,relay,4\n",
+        corrections_csv="table,object,column,value\nsections,4,length_m,75\n",
+    )
+    fresh = write(tmp_path / "fresh", sections_csv=numbered(4, 3, 2, 1), sources_csv="source,node\nК,К\n")
+    assert actualise(old / "config.yaml", tmp_path / "new", "--inputs", fresh, year=2025) == 0
+    (tmp_path / "new" / "inputs" / "sources.csv").write_text(sources, encoding="utf-8")
+    inputs = load_project(tmp_path / "new" / "config.yaml")[0].inputs
+    assert inputs["sections"].set_index("to_node")["length_m"].to_dict()["УТ-1"] == 75
+    assert inputs["measures"][["system", "section"]].to_numpy().tolist() == [["Юг", "1"]]
+
+
+def test_columns_outlast_a_year_of_clean_tables_and_a_due_job_waits_for_its_confirmation(tmp_path):
+    files = {
+        "sections_csv": numbered(1, 2, 3, 4).replace("length_m", "qq"),
+        "sources_csv": "source,node\nК,К\nЮг,Юг\n",
+        "measures_csv": "year,action\n2026,Замена сети от К до ТК-2\n2026,Замена сети от Юг до УТ-1\n",
+    }
+    old = write(tmp_path / "old", config_yaml=CONFIG + "columns: {sections: {qq: length_m}}\n", **files)
+    fresh = write(tmp_path / "fresh", **files | {"sections_csv": files["sections_csv"][:-5] + "2026\n"})
+    assert actualise(old / "config.yaml", tmp_path / "2025", "--format", "csv", year=2025) == 0
+    for year in (2026, 2027):
+        config = tmp_path / str(year - 1) / "config.yaml"
+        assert actualise(config, tmp_path / str(year), "--inputs", fresh, year=year) == 0
+        inputs = load_project(tmp_path / str(year) / "config.yaml")[0].inputs
+        assert inputs["measures"].sort_values("section")["year"].tolist() == [year + 1, year + 1, 2026]
+        assert "corrected" in set(inputs["assumed"]["code"])

@@ -134,3 +134,17 @@ def test_one_cause_gives_one_message(town):
     consumers = "system,node,heating_gcal_h\n" + "Цнтр,ТК-3,0.1\n" * 57
     assert town.refused(consumers=consumers) == [("unknown_system", 2)]
     assert town.said("unknown_system").endswith("rows 2–58 (57 in all)")
+
+
+def test_a_heading_means_what_it_does_in_the_file_of_the_corrected_row(town):
+    (town.folder / "reading.yaml").write_text("tables: [{file: отказы.csv, columns: {Участок: address}}]", "utf-8")
+    log = "Дата;Время отключения;Место;Время включения\n"
+    log += "01.02.2023;10:00;ул. Мира, д.11;?\n02.02.2023;10:00;ул. Мира, 3;?\n03.02.2023;10:00;ул. Мира, 5;?\n"
+    corrections = """table,object,column,value
+failures,01.02.2023; Мира 11,Участок,2
+failures,01.02.2023,restore_h,4
+failures,04.02.2023,Участок,Мира 9"""
+    town.load(failures=log, отказы="Дата;Участок\n04.02.2023;Мира 7\n", corrections=corrections)
+    rows = town.rows("failures", ["section", "address"])
+    assert (rows[0], rows[3]) == (["2", "ул. Мира, д.11"], ["", "Мира 9"])
+    assert town.finding("times_unusable").row == 3 and town.said("times_unusable").endswith("rows 3, 4")

@@ -186,3 +186,51 @@ def test_a_route_round_a_ring_is_asked_about_and_a_short_job_covers_its_share(to
     assert town.refused(**TOWN, measures=programme(["Замена сети от ТЭЦ до ТК-2-1", "", 1])) == [("ambiguous_place", 2)]
     town.load(**TOWN, measures=programme(["Замена сети от ТК-1 до ТК-2а", 100, 1]))
     assert (town.column("measures", "length_m"), town.finding("route_length_differs").row) == ([40, 60], 2)
+
+
+@pytest.mark.parametrize(
+    ("job", "relaid"),
+    [
+        ("Реконструкция сети от ТК-1 до ТК-2/1, кроме участка ТК-2 – ТК-2а", {}),
+        ("Замена сети от ТК-2 до ТК-2/1 за исключением перехода под дорогой", {}),
+        ("Замена сети от ТК-2 до ТК-2/1 (1 этап)", {}),
+        ("Замена сети от ТК-2 до ТК-2/1 по Садовой ул., кроме вводов", {}),
+        ("Замена магистрали ТК-1 – ТК-2/1 на участке ТК-2 – ТК-2а", {}),
+        ("Замена сети от ТК-2 до ТК-2/1 Ду200, Ду125", {}),
+        ("Замена сети от ТК-2 до ТК-2а Ду250 и от ТК-2а до ТК-2/1", {}),
+        ("Строительство перемычки от ТК-2/1 до ТК-7 Ду100 L=80 м (вне программы)", {}),
+        ("Замена сети от ТК-2 до ТК-2а 2Ду250 и от ТК-2а до ТК-2/1 2Ду125", {"3": 0.25, "4": 0.125}),
+        ("Замена сети Ду250 от ТК-2 до ТК-2а, Ду125 от ТК-2а до ТК-2/1", {"3": 0.25, "4": 0.125}),
+        ("Замена сети с ТК-2 по ТК-2/1 с уменьшением диаметра с Ду200 на Ду150", {"3": 0.15, "4": 0.15}),
+        ("Замена сети Ду100 ТК-2 – ТК-2а по ул. Карла Маркса в г. Энске в целях снижения износа", {"3": 0.1}),
+    ],
+)
+def test_a_job_counts_only_if_all_of_its_words_are_understood(town, job, relaid):
+    town.load(**TOWN, measures=programme([job, "", 1]))
+    rows = town.rows("measures", ["action", "section", "diameter_m"])
+    assert {section: metres for action, section, metres in rows if action != "other"} == relaid
+    assert ("measure_unclear" in town.codes) == (not relaid)
+
+
+def test_a_cancelled_job_and_an_exception_in_a_cell_renew_nothing_until_corrected(town):
+    jobs = "system;year;action;section\nС;2030;Замена ТК-2 – ТК-2а (исключено из программы);\n"
+    jobs += "С;2031;relay;от ТК-1 до ТК-2/1 кроме ТК-2 – ТК-2а\n"
+    assert town.load(**TOWN, measures=jobs).column("measures", "action") == ["other", "other"]
+    town.load(**TOWN, corrections="table;object;column;value\nmeasures;row 3;section;ТК-1 – ТК-2, ТК-2а – ТК-2/1")
+    assert town.column("measures", "section") == ["", "2", "4"]
+
+
+def test_a_log_with_addresses_among_its_sections(town):
+    log = """Дата;Участок;Причина
+01.01.2023;Лесная, 5;коррозия
+02.01.2023;ул. Лесная, д.5;Течь на вводе
+03.01.2023;ТК-2, ТК-2а;Жалоба, повреждений не обнаружено"""
+    town.load(**TOWN, failures=log)
+    assert town.rows("failures", ["system", "section"]) == [["С", ""], ["С", "5"], ["С", "3"]]
+    assert town.finding("record_doubted").row == 4 and "record_unmatched" not in town.codes
+
+
+def test_the_numbers_of_rows_are_no_nodes(town):
+    sections = "Участок;Длина, м;Ду;Год\nКотельная – 1;9;100;1990\n1 – 2;9;100;1990\n2 – Мира, 5;9;100;1990\n"
+    town.load(sections=sections, consumers="№;Адрес;Отопление, Гкал/ч\n1;ул. Мира, д. 5;0,1\n")
+    assert town.column("consumers", "node") == ["Мира, 5"]

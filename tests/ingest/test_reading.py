@@ -227,3 +227,46 @@ def test_headings_that_are_blank_repeated_or_end_in_a_number_are_saved_apart(tow
     rows += [[*row, 1, 2, 3, 4] for row in ROWS]
     assert_saving_changes_nothing(town.write(sections=as_csv(rows)))
     assert town.load(sections=as_csv(rows)).rows() == ROWS
+
+
+def test_a_row_that_was_taken_for_a_total_comes_back(town):
+    consumers = "Адрес;Узел;Отопление, Гкал/ч\nМира 1;ТК-2;0,1\nИтого;;0,2\n"
+    corrections = "table,object,column,value\nconsumers,row 3,node,ТК-3\n"
+    assert town.load(consumers=consumers).column("consumers", "node") == ["ТК-2"]
+    (town.folder / "reading.yaml").write_text("tables: [{file: consumers.csv, as_data: итого}]", "utf-8")
+    assert town.load(corrections=corrections).column("consumers", "heating_gcal_h") == [0.1, 0.2]
+
+
+def test_unread_columns_are_named_with_their_own_files(town):
+    town.load(failures="Дата;Бригада\n01.02.2023;А\n02.02.2023;Б\n", отказы="Дата;Мастер\n03.02.2023;В\n04.02.2023;Г\n")
+    said = {one.file: one.message.en for one in town.findings if one.code == "column_ignored"}
+    assert "Бригада" in said["failures.csv"] and "Мастер" in said["отказы.csv"] and "Мастер" not in said["failures.csv"]
+
+
+def test_a_passport_with_both_pipes_and_its_source_in_a_band(town):
+    passport = """Наименование участка;Подающий трубопровод;;Обратный трубопровод;;Год прокладки
+;Дн, мм;L, м;Дн, мм;L, м;
+Котельная Южная;;;;;
+Котельная Южная – УТ-1;273;100;219;100;1990
+с УТ-1 по УТ-2;159;50;159;50;1990
+"""
+    town.load(sections=passport, sources="Источник;Мощность, Гкал/ч\nКотельная Южная;5\n")
+    assert town.rows(columns=["to_node", "diameter_m"]) == [["УТ-1", 0.25], ["УТ-2", 0.15]]
+    assert town.finding("return_diameter").row == 4 and "line_skipped" not in town.codes
+    town.refused(sections=passport + "ТЭЦ – УТ-9;159;50;159;50;1990", sources="source,node\nТЭЦ,ТЭЦ\n")
+    assert "if “Котельная Южная” is a source" in town.said("disconnected")
+
+
+def test_two_years_in_a_row_do_not_make_a_form(town):
+    town.load(
+        measures="Мероприятие;Участок;Год начала;Год окончания\nЗамена;1;2027;2028\nЗамена после отказа;2;2029;2029\n"
+    )
+    assert town.column("measures", "year") == [2028, 2029] and town.project.inputs["history"].empty
+
+
+def test_a_substation_is_no_hotter_than_its_source(town):
+    files = {
+        "sources": "source;node;График\nК;Котельная;95/70\n",
+        "substations": "substation;node;График\nЦТП;ТК-2;130/70\n",
+    }
+    assert town.refused(**files) == [("substation_hotter", 2)]

@@ -108,6 +108,11 @@ class Draft:
             self.refused.add((row, column))
             self.log.add(code, row, column, **values)
 
+    def withdraw(self, rows: Sequence[int], columns: Sequence[str] = ()) -> None:
+        """Take back what was said of some cells that are now corrected, or of whole rows that are left out."""
+        self.log.withdraw(rows, columns)
+        self.refused -= {(row, name) for row, name in self.refused if row in rows and (not columns or name in columns)}
+
     def drop(self, where: Any) -> None:
         self.frame = self.frame[~pd.Series(where, index=self.frame.index, dtype=bool)].reset_index(drop=True)
 

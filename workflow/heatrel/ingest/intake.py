@@ -1,5 +1,6 @@
 """The first two steps, for all of a project's files: guess each sheet's reading, and obey it."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
@@ -74,13 +75,16 @@ def _read_table(intake: Intake, table: str, log: Log) -> Draft:
 
 
 def _report_unread(sheets: Iterable[tuple[FoundSheet, Proposal]]) -> None:
-    """One finding for a table's columns that are not read: a warning if any of them varies."""
-    unread = [(sheet, column) for sheet, proposal in sheets for column in proposal.unread]
-    varying = [(sheet, column) for sheet, column in unread if len(set(column.cells)) > 1 and not counts_rows(column)]
-    if unread:
+    """One finding for the columns of a table that are not read in a file: a warning if any of them varies."""
+    by_file = defaultdict(list)
+    for sheet, proposal in sheets:
+        by_file[sheet.log.file] += [(sheet, column) for column in proposal.unread]
+    for unread in filter(None, by_file.values()):
+        varying = [(sheet, own) for sheet, own in unread if len(set(own.cells)) > 1 and not counts_rows(own)]
         headings = "; ".join(dict.fromkeys(column.heading for _, column in varying + unread))
-        sheet = (varying or unread)[0][0]
-        sheet.log.add("column_ignored.varying" if varying else "column_ignored", headings=headings)
+        log = unread[0][0].log
+        log = log if all(sheet is unread[0][0] for sheet, _ in unread) else log.at(sheet="")
+        log.add("column_ignored.varying" if varying else "column_ignored", headings=headings)
 
 
 def _report_unused(intake: Intake, saved: ProjectReading, log: Log) -> None:

@@ -97,6 +97,8 @@ class SheetReading(Group):
     """By heading: the values of the rows that are read."""
     drop: dict[str, Texts] = {}
     """By heading: the values of the rows that are not."""
+    as_data: Texts = []
+    """Cells whose rows are data, though they look like titles, totals or the headings of groups."""
     one_per: Texts = []
     """Headings: the rows that agree under all of them are one."""
 

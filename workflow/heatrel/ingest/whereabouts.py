@@ -13,7 +13,7 @@ from heatrel.ingest.formats.grid import Point, Shape
 from heatrel.ingest.rules.objects import names_of
 from heatrel.project.messages import ROWS_APART, Finding, Text, split_row
 from heatrel.project.messages.accepted import weighed
-from heatrel.project.messages.log import Log, catalogue, row_ranges, wording
+from heatrel.project.messages.log import Log, catalogue, row_ranges, without_rows, wording
 from heatrel.project.tables.inputs import ORIGINS
 from heatrel.project.tables.store import from_records
 
@@ -48,10 +48,6 @@ def origins_table(log: Log, drafts: Drafts, system: str) -> pd.DataFrame:
     return from_records(records, [*ORIGINS.names, "row"])
 
 
-def _without_rows(message: Text) -> Text:
-    return Text(message.en.partition("; rows ")[0], message.ru.partition("; строки ")[0])
-
-
 def _merged(group: list[Finding], log: Log) -> Finding:
     """One finding for several that say the same, with the rows of each sheet."""
     rows, by_place = [row for one in group for row in one.rows], defaultdict(list)
@@ -63,7 +59,7 @@ def _merged(group: list[Finding], log: Log) -> Finding:
     )
     if len(listed := "; ".join(lists)) > _LONGEST_LIST:
         listed = listed[:_LONGEST_LIST].rpartition(" ")[0] + " …"
-    said, entry = _without_rows(group[0].message), catalogue()["in_rows"]
+    said, entry = without_rows(group[0].message), catalogue()["in_rows"]
     en, ru = (entry[lang].format(message=said(lang), rows=listed, count=len(rows)) for lang in ("en", "ru"))
     return replace(group[0], message=Text(en, ru), rows=tuple(rows))
 
@@ -79,7 +75,7 @@ def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[A
             shift = ROWS_APART * parts.index((one.file, one.sheet))
             one = replace(one, rows=tuple(shift + split_row(row)[1] for row in one.rows))
         is_apart = is_apart or one.table not in drafts or bool(parts and (one.file, one.sheet) not in parts)
-        groups[len(groups) if is_apart else (one.code, _without_rows(one.message), one.table, one.column)].append(one)
+        groups[len(groups) if is_apart else (one.code, without_rows(one.message), one.table, one.column)].append(one)
     for group in groups.values():
         is_spread = group[0].severity != "error" and len({(one.file, one.sheet) for one in group}) > 1
         yield from [_merged(group, drafts[group[0].table].log)] if is_spread or len(group) > _FEW else group

@@ -143,6 +143,8 @@ def chains(words: Sequence[Word], mentions: Sequence[Mention]) -> list[list[Ment
         role, since = _role(words, one.start, since), one.stop
         if words[one.start].after == "(" and last and since < len(words) and words[since].after in ")–":
             continue
+        if last and last.start and one.start == last.stop + 1:  # «с У-1 по У-2»
+            role = "to" if (words[last.start - 1].stem, words[last.stop].stem) == ("с", "по") else role
         if role in ("from", "between"):
             found.append(opened := [one])
             opened_by = role

@@ -25,7 +25,7 @@ from heatrel.project.ways import Pipe, Way, Ways
 _OTHER_NAMES = {"consumer": ("name", "address")}
 _AT_NODES = ("source", "consumer", "pump", "substation")
 _BY_NUMBER = re.compile(r"(?i)(?:\w+ ){0,2}(?:участ\w+ |уч\. ?|section )(?:№ ?)?(\S+)")
-_SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
+SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
 _PARTS = re.compile(r"(?i)[()«»\"]|^(?:[мг][абк]?д?о?у|\w*буз|ооо|м[ук]п|[азо]?ао) |, (?=(?:ул|пр|пер)\b)")
 _KINDS_OF_PLANT = re.compile(r"(?i)\b(кот(?=ельн|\.)|б?м?к\b|[тг]р?эц|г?[рт]эс)")
 _MOST_CANDIDATES = 10
@@ -100,6 +100,19 @@ class Places:
         """For each name of one kind that a sentence holds, all that it may mean."""
         return [one.named for one in self._glossary(kind).mentions(words_of(text), system)]
 
+    def stems_of_names(self, text: str, system: str = "") -> set[str]:
+        """The words of a sentence that belong to the name of a node, of what stands at one, or of a system."""
+        words = words_of(text)
+        found = (one for kind in ("node", "system") for one in self._glossary(kind).mentions(words, system))
+        return {word.stem for one in found for word in words[one.start : one.stop]}
+
+    def has_overlaps(self, text: str, system: str) -> bool:
+        """Whether a sentence names some pipe twice, as «ТК-1 – ТК-9 на участке ТК-2 – ТК-3» does."""
+        runs = self.ends(text, system) or []
+        ways = (way for run in runs for way in self._routes([run], lambda pipe: True)[:1]) if runs[1:] else ()
+        pipes = list(chain.from_iterable(ways))
+        return len(set(pipes)) < len(pipes)
+
     def ends(self, text: str, system: str = "") -> list[list[list[Named]]] | None:
         """The runs of nodes that a sentence joins, each node with all that it may mean. None if one is unknown."""
         words, nodes = words_of(text), self._glossary("node")
@@ -138,7 +151,7 @@ class Places:
             yield _as_places(_fittest(joining, fits))
         elif runs == [] and (numbered := _BY_NUMBER.fullmatch(text)):
             yield _places(self._spellings("section").get(fold(numbered[1]), ()))
-        elif runs == [] and _SERVICE_PIPE.search(text):
+        elif runs == [] and SERVICE_PIPE.search(text):
             nodes = (node for named in self.mentioned("node", text, system) for node in named)
             yield _as_places(
                 [self._ways.at[node] for node in nodes if len(self._ways.at[node]) == 1 and node not in self._outlets]
@@ -231,7 +244,7 @@ class Places:
         found = defaultdict(list)
         for pipe in self.pipes.values():
             (_, start), (_, end) = pipe.ends
-            for key in {fold(f"{start}-{end}"), fold(f"{end}-{start}")}:
+            for key in {fold(f"{a}{mark}{b}") for a, b in ((start, end), (end, start)) for mark in ("-", ", ")}:
                 found[key].append(pipe)
         return found
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import Cell, Grid, Moment, as_text
-from heatrel.ingest.guess.advice import mapping_line, mostly
+from heatrel.ingest.guess.advice import counts_rows, mapping_line, mostly
 from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recogniser, completed, target_of
 from heatrel.ingest.guess.vocabulary import REMARK
 from heatrel.ingest.read.choices import meanings
@@ -143,7 +143,7 @@ class ColumnGuess:
         own = [source for name in ("name", self.table.removesuffix("s")) if (source := self.first(name))]
         own *= self.is_drawn or self.table != "sources"  # a rule finds a source's node, whatever its spelling
         worded = [source for source in self.unread if not all(map(rough_number, source.cells[:_TRIED_ROWS]))]
-        for source in [*own, *worded]:
+        for source in (source for source in (*own, *worded) if not counts_rows(self.raw(source))):
             if mostly([fold(tidy(as_text(cell))) in self.nodes() for cell in source.cells[:_TRIED_ROWS]]):
                 if source in worded:
                     self.take(source, "node")
@@ -220,7 +220,8 @@ class ColumnGuess:
                     self.unread.append(other)
                 elif (other.cells, other.heading.unit) != (best.cells, best.heading.unit):
                     is_equal = max(other.heading.rank, 0) == max(rank, 0) and rank > STATED_RANK
-                    names = {"read": best.heading.text, "other": other.heading.text, "table": self.table}
+                    keys = self.block.header.keys
+                    names = {"read": keys[best.place], "other": keys[other.place], "table": self.table}
                     self.log.add("duplicate_column" if is_equal else "column_passed_over", column=column, **names)
         if (load := self.first("heating_gcal_h")) and load.heading.rank > 0:
             self.log.add("load_as_heating", column="heating_gcal_h", heading=load.heading.text)

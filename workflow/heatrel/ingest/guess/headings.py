@@ -27,6 +27,7 @@ _OTHER_SUBJECTS = {
     "age_years": _NOT_ITS_AGE,
     "length_m": f"{_NOT_THE_PIPE}/обратн/эквивалент/ветх",
     "diameter_m": f"{_NOT_THE_PIPE}/обратн/оболоч/наружн/условн",
+    **dict.fromkeys(("outer_diameter_m", "nominal_diameter_m"), f"{_NOT_THE_PIPE}/обратн/оболоч"),
     "wall_m": _NOT_THE_PIPE,
     "repair_h": "норматив/допустим",
 }

@@ -51,7 +51,7 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
             needed = [column for column in table.columns if column.required]
             log.add("no_header", headings=Text(", ".join(c.name for c in needed), "; ".join(c.ru for c in needed)))
         return None
-    proposal = Proposal(RowWalk(grid, header, recognise, log), stated)
+    proposal = Proposal(RowWalk(grid, header, recognise, log, stated.as_data), stated)
     guessed: dict[str, Any] = {"columns": {}}
     for block in proposal.layout.blocks:
         guess = ColumnGuess(block, recognise, nodes, grid, log)

@@ -16,7 +16,7 @@ from heatrel.ingest.guess.headings import IGNORE, is_set_aside, table_hinted, ta
 from heatrel.ingest.guess.sheet import BY_CONTENT, BY_NAME, BY_SHEET, STATED, FoundSheet
 from heatrel.ingest.guess.vocabulary import GUIDE_SHEET, lacking
 from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
-from heatrel.ingest.read.yearly_form import unfold_yearly_form
+from heatrel.ingest.read.yearly_form import is_yearly_form, unfold_yearly_form
 from heatrel.ingest.reading import ProjectReading
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import Log, perhaps
@@ -88,11 +88,13 @@ class _Opener:
 
     def sheet(self, grid: Grid) -> FoundSheet:
         reading = self.saved.stated(self.file.name, [grid.sheet, *grid.other_names])
-        # A correction's two years, the new and the old, look like the heading of a form with the years across.
-        is_corrections = "corrections" in (table_named(grid.sheet), table_named(self.file.path.stem))
-        if reading.table in ("", "history") and not (reading.columns or reading.header_rows or is_corrections):
-            grid = unfold_yearly_form(grid)
-        return FoundSheet(grid, self.log.at(sheet=grid.sheet), reading, self.settings)
+        sheet = FoundSheet(grid, self.log.at(sheet=grid.sheet), reading, self.settings)
+        if reading.table not in ("", "history") or reading.columns or reading.header_rows or not is_yearly_form(grid):
+            return sheet
+        # Any table may have a row with two years in it.
+        plain = reading.table or _table_by_content(sheet, table_named(grid.sheet) or self.own)
+        is_form = plain in (None, "history")
+        return FoundSheet(unfold_yearly_form(grid), sheet.log, reading, self.settings) if is_form else sheet
 
     def _document_table(self, grid: Grid) -> str | None:
         sheet = self.sheet(grid)

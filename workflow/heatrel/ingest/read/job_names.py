@@ -1,13 +1,16 @@
 """What the name of a job says, as an investment programme writes it: the action, a length, a diameter."""
 
 import re
+from collections.abc import Collection
 
 from heatrel.ingest.read.choices import BOTH, pipe_named
+from heatrel.project.place_words import name_key
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import OTHER_WORK
 
 _NOT_DONE = re.compile(
-    r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?$|частичн|выборочн|"
+    r"\bне (треб|план|пров|пред|выполн)|отмен|отказ от|исключен[оаы]?\b|частичн|выборочн|"
+    r"аннулир|приостанов|отложен|перенесен|\bснят[оаы]?\b|"
     r"\d ?%|текущ\w+ ремонт|локальн|фрагмент|вставк|катушк|при (наличии|необходимости|условии)"
 )
 _PREPARING = r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)"
@@ -31,7 +34,31 @@ _FITTING = re.compile(
 _OTHER_PIPE = re.compile(r"\b(хвс|водопровод\w*|холодн\w+|паропровод\w*|конденсат\w+|газопровод\w*|канализац\w+)")
 _ONE_PLACE = re.compile(r"(перекладк|замен|реконструкц)\w* (тк|ут|п?нс)[ №-]*\d[\w/.-]*$")
 _LENGTH = re.compile(r"(?<![\w.,=ø-])(?:l ?= ?)?(\d+(?: \d{3})?(?:[.,]\d+)?) ?(км|(?:п|пог)\.? ?м|м\.? ?п|м|метр\w*)\b")
-_NOMINAL = re.compile(r"(?<![^\W\d])(?:ду|dy|dу|dn|du) ?=? ?(\d{2,4})(?: ?мм)?(?: (?:на|до) (\d{2,4})\b)?")
+_DN = r"(?:(?<![\w-])2[хx]?)?(?<![^\W\d])(?:ду|dy|dу|dn|du) ?=? ?"
+# «Ду 200», or «с Ду 150 на Ду 200». The group is the new pipe's.
+_NOMINAL = re.compile(
+    r"(?i)(?:с уменьшением диаметра (?:с |до )?)?"
+    rf"(?:{_DN}\d{{2,4}}(?: ?мм)? (?:на|до) (?:{_DN})?|{_DN})(\d{{2,4}})(?!\d)"
+)
+# Words that take nothing away from a job: what is done, to what, how the pipe is laid, and units.
+_PLAIN_WORD = re.compile(
+    r"(?!н[еи]$)\w\w?$|(пере|про)кладк|замен|реконструк|модерниз|техническ|перевооруж|кап(итальн|ремонт|$)|ремонт|"
+    r"строит|монтаж|установк|устройств|сооружен|врезк|организац|проектирован|пир$|смр$|работ|выполнен|демонтаж|ликвидац|"
+    r"эксплуатац|дубл|параллельн|втор|нитк|резерв|закольц|кольц|переключ|перевод|передач|нагрузк|секциони|"
+    r"труб|участ|сет[ьие]|тепл|трасс|магистрал|ввод|вывод|лини|ветк|перемычк|ответвлен|квартальн|внутриквартальн|"
+    r"распределит|разводящ|отоплен|гвс|подающ|прям|обратн|двухтруб|четырехтруб|исчислен|сущ|нов|ветх|изношен|аварийн|"
+    r"задвиж|арматур|запорн|затвор|кран|шаров|камер|уз[ел]|точк|котельн|источник|дом|жил|здани|мкд|детск|сад|"
+    r"улиц|район|через|между|сторон|границ|адрес|увеличен|диаметр|протяжен|длин|общ|метр|пог$|"
+    r"изоляц|ппу|ппм|пенополи|предизол|сталь|полимер|применен|использован|надземн|подземн|бесканальн|канал|лотк|"
+    + one_alphabet(r"relay|replace|pipe|from$|via$|between$|and$")
+)
+_KIND_OF_PLACE = r"\b(?:ул|улиц\w|пр|пр-к?т|просп\w*|пер|переул\w+|проезд\w?|б-р|пл|наб|мкр|г|пос|пгт|[псд](?=\.))\b"
+# What does not bear on a job's extent: a street or a town, a name in quotes, the job's purpose, a price's tax.
+_ASIDE = re.compile(
+    rf"{_KIND_OF_PLACE}\.? ?(?:\d+(?:-\w+| лет)? )?(?:[А-ЯЁ][\w-]*\.? ?){{1,2}}|[А-ЯЁ][\w-]+ {_KIND_OF_PLACE}|"
+    r"\b[А-Я]{2,5} [«\"][^«»\"]{1,40}[»\"]|без НДС|"
+    r"\b(?:для|в целях|с целью)(?: (?!(?:от|до|кроме|за|без|не|только)\b)\w+){1,4}"
+)
 _WIDEST_M = 1.5
 _RESERVE = r"резерв\w*[ -]+(?:\w+ ){0,2}?"
 _NEW = r"|^(?:(?:установк|монтаж|поставк|приобретени|закупк|строительств|устройств|организаци|оснащени)\w* .{0,60}?)?\b"
@@ -101,7 +128,14 @@ def action_named(cell: str) -> str:
     return OTHER_WORK if _FITTING.search(text) else ""
 
 
-def diameter_named(text: str) -> float | None:
-    """The nominal diameter of the new pipe, in metres: the last one named, as in «с Ду 150 на Ду 200»."""
-    named = _NOMINAL.findall(tidy(text[:500]).lower())
-    return int(named[-1][1] or named[-1][0]) / 1000 if named else None
+def diameters_named(text: str) -> tuple[list[float], list[str]]:
+    """The nominal diameters of the new pipes, in metres, and the pieces of the text around them."""
+    pieces = _NOMINAL.split(tidy(text))
+    return [int(figure) / 1000 for figure in pieces[1::2]], pieces[::2]
+
+
+def unknown_word(text: str, names: Collection[str]) -> str:
+    """The first word that may change what a job covers, such as «кроме». `names` are the stems of the places in it."""
+    words = re.findall(r"[^\W\d_]+", _ASIDE.sub(" ", _NOMINAL.sub(" ", tidy(text))))
+    strange = (word for word in words if not _PLAIN_WORD.match(one_alphabet(word)))
+    return next((word for word in strange if not all(stem in names for stem in name_key(word))), "")

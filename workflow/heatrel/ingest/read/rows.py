@@ -14,7 +14,7 @@ from heatrel.ingest.guess.header import Header, header_at, is_numeric
 from heatrel.ingest.guess.headings import IGNORE, Recogniser
 from heatrel.ingest.read.units import without_unit, words
 from heatrel.project.messages.log import Log
-from heatrel.project.spelling import one_alphabet, tidy
+from heatrel.project.spelling import fold, one_alphabet, tidy
 from heatrel.project.tables.inputs import READ_TABLES
 
 _TOTAL = re.compile(
@@ -77,8 +77,10 @@ class Band:
 class RowWalk:
     """Walks down a grid, sorting its rows."""
 
-    def __init__(self, grid: Grid, header: Header, recognise: Recogniser, log: Log) -> None:
+    def __init__(self, grid: Grid, header: Header, recognise: Recogniser, log: Log, as_data: Sequence[str]) -> None:
+        """A row that has one of the cells `as_data` is data, whatever it looks like."""
         self.grid, self.recognise, self.log = grid, recognise, log
+        self._as_data = set(map(fold, as_data))
         self.blocks: list[Block] = []
         self.bands: list[Band] = []
         self._skipped: dict[str, list[int]] = defaultdict(list)
@@ -151,7 +153,7 @@ class RowWalk:
         if not filled and number not in self.grid.shapes:
             return index
         after_header, self._after_header = self._after_header, False
-        if self.grid.shapes:
+        if self.grid.shapes or self._is_stated(filled):
             self._keep(row, number)
         elif index in self.grid.captions:
             self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
@@ -182,6 +184,9 @@ class RowWalk:
         else:
             self._keep(row, number)
         return index
+
+    def _is_stated(self, cells: list[Cell]) -> bool:
+        return bool(self._as_data) and any(fold(tidy(as_text(cell))) in self._as_data for cell in cells)
 
     def _has_slips(self, row: list[Cell], filled: list[Cell]) -> bool:
         """Whether a row is the header typed again, a letter or two off, and in the same units."""
@@ -286,7 +291,7 @@ class RowWalk:
     def _drop_bare_total(self) -> None:
         """Drop a last row that has no words and holds only the sums of its columns."""
         block = self.blocks[-1]
-        if len(block.rows) < 3 or not self._key_columns or self.grid.shapes:
+        if len(block.rows) < 3 or not self._key_columns or self.grid.shapes or self._is_stated(block.rows[-1]):
             return
         sums = {i: cell for i, cell in enumerate(block.rows[-1]) if cell != ""}
         if sums.keys() & self._key_columns or not all(map(is_numeric, sums.values())):

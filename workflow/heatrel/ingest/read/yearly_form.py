@@ -57,7 +57,9 @@ def _is_per_km(label: str, above: bool) -> bool:
     return above and not re.search(r"\b(шт|ед|числ\w|количеств\w|кол-во)\b", label)
 
 
-def _is_form(rows: list[list[Cell]]) -> bool:
+def is_yearly_form(grid: Grid) -> bool:
+    """Whether a row of years stands over labels that speak of failures."""
+    rows = [] if grid.shapes else grid.rows
     first = next((i for i, row in enumerate(rows[:_SEARCHED_ROWS]) if _years(row)), None)
     if first is None:
         return False
@@ -67,12 +69,10 @@ def _is_form(rows: list[list[Cell]]) -> bool:
 
 
 def unfold_yearly_form(grid: Grid) -> Grid:
-    """A form as rows of `history`, one for each figure, under the form's row numbers. Another grid is unchanged.
+    """A form as rows of `history`, one for each figure, under the form's row numbers.
 
     A row that holds no indicator stays as a line of text, which may name the system of the rows below it.
     """
-    if grid.shapes or not _is_form(grid.rows):
-        return grid
     rows: list[list[Cell]] = [list(_COLUMNS)]
     numbers, years, network, per_km = [1], {}, "total", True
     for index, row in enumerate(grid.rows):

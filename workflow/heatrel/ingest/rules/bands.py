@@ -32,13 +32,13 @@ def _bands_are_systems(sections: Draft, sources: Draft) -> bool:
     return "" not in fed and all(fed.values()) and not only_a_title
 
 
-def _read_bands(draft: Draft, known: dict[str, str]) -> None:
+def _read_bands(draft: Draft, known: dict[str, str], sources: Draft) -> None:
     """A line that names a system holds until the next such line, or the end of its sheet."""
-    names, systems = SourceNames(known), []
+    names, plants, systems = SourceNames(known), SourceNames(sources.distinct("source")), []
     current: dict[int, str] = {}
     for band in draft.bands:
         system, part = known.get(names.named_in(_BAND_LABEL.sub("", band.text)), ""), split_row(band.row)[0]
-        if not system and not band.is_title:
+        if not (system or band.is_title or plants.named_in(band.text)):
             draft.log.add("line_skipped", band.row, cell=band.text)
         current[part] = system or current.get(part, "")
         systems.append(current[part])
@@ -73,7 +73,7 @@ def read_named_systems(drafts: Drafts) -> None:
     elif not known and len({names.named_in(band.text) for band in sections.bands if not band.is_title} - {""}) > 1:
         known = own
     for draft in (sections, sources):
-        _read_bands(draft, known)
+        _read_bands(draft, known, sources)
     for draft in (draft for draft in drafts.values() if "system" in draft.frame):
         _fill_down(draft)
     # Where only some of the files name their systems, the sources of the others are systems of their own.
@@ -87,7 +87,7 @@ def read_named_systems(drafts: Drafts) -> None:
 def read_systems_of_sources(draft: Draft, drafts: Drafts, systems: set[str]) -> None:
     """Another table may give a row's system by its source, in a cell, in a band or in the name of its sheet."""
     known = _known_systems(drafts, systems)
-    _read_bands(draft, known)
+    _read_bands(draft, known, drafts["sources"])
     if "system" not in draft.frame or draft.frame.empty:
         return
     by_key = {name_key(name): system for name, system in known.items()}

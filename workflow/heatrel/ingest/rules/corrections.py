@@ -12,13 +12,12 @@ from typing import Any, Literal
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.guess.headings import IGNORE, Heading, recognise
+from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser, recognise
 from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.read.cells import UNKNOWN, DateReader, Refused, read_choice, read_flag, read_name
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
 from heatrel.ingest.read.units import factor
 from heatrel.ingest.rules.objects import Objects, id_column
-from heatrel.project.messages import Finding
 from heatrel.project.messages.log import perhaps, table_title
 from heatrel.project.spelling import Speller, fold, one_alphabet
 from heatrel.project.tables.inputs import SETTLED_MARKS
@@ -82,31 +81,20 @@ def _same(one: Any, other: Any) -> bool:
     return fold(one) == fold(str(other)) if isinstance(one, str) else math.isclose(one, other, rel_tol=1e-6)
 
 
+def _own_heading(text: str, draft: Draft, row: int | None = None) -> Heading | None:
+    """A column by the utility's heading: in the sheet of one row, or else in any sheet of the table."""
+    table, place = draft.log.table, draft.log.place_of(row)[:2] if row else None
+    sheets = (own for own in draft.log.readings if own.table == table and place in (None, (own.file, own.sheet)))
+    columns = [column for own in sheets for column, heading in own.headings.items() if fold(heading) == fold(text)]
+    if (known := recognise(table, text)) and known.column in columns:
+        return known
+    return Recogniser(table, {text: columns[:1]})(text) if columns else None
+
+
 def _heading(text: str, draft: Draft) -> Heading | None:
-    """A column, by the utility's own heading or by any that heatrel knows."""
+    """A column by any name that heatrel knows, or else by the utility's heading."""
     known = recognise(draft.log.table, text)
-    headings = (pair for own in draft.log.readings if own.table == draft.log.table for pair in own.headings.items())
-    own = next((column for column, heading in headings if fold(heading) == fold(text)), "")
-    if own and not (known and known.column == own):
-        return Heading(text, own)
-    return known if known and known.column in draft.frame else None
-
-
-def _findings_on(draft: Draft, rows: list[int], columns: tuple[str, ...] = ()) -> list[Finding]:
-    """The errors that reading found in some cells, or with no columns all that it said of those rows alone."""
-    places = set(map(draft.log.place_of, rows))
-    return [
-        one
-        for one in draft.log.findings
-        if one.table == draft.log.table and len(one.rows) == 1 and (one.file, one.sheet, one.row) in places
-        if not columns or (one.severity == "error" and one.column in columns)
-    ]
-
-
-def _withdraw(draft: Draft, rows: list[int], columns: tuple[str, ...] = ()) -> None:
-    withdrawn = set(map(id, _findings_on(draft, rows, columns)))
-    draft.log.findings[:] = [one for one in draft.log.findings if id(one) not in withdrawn]
-    draft.refused -= {(row, name) for row, name in draft.refused if row in rows and (not columns or name in columns)}
+    return known if known and known.column in draft.frame else _own_heading(text, draft)
 
 
 class _Corrector:
@@ -122,7 +110,10 @@ class _Corrector:
         draft, number = self._drafts[cells["table"]], cells["row"]
         is_left_out = fold(cells["column"]) in _LEAVE_OUT
         heading = Heading(IGNORE, IGNORE) if is_left_out else _heading(cells["column"], draft)
-        found = self._objects.find(cells["table"], cells["object"], cells["system"], heading.column if heading else "")
+        correction.column = heading.column if heading else ""
+        found = self._objects.find(cells["table"], cells["object"], cells["system"], correction.column)
+        if found and not is_left_out:
+            heading = _own_heading(cells["column"], draft, found[0][0]) or heading
         if not found:
             correction.outcome = "gone"
             hint = self._objects.hint(cells["table"], cells["object"], cells["system"])
@@ -146,7 +137,7 @@ class _Corrector:
 
     def _leave_out(self, correction: Correction, draft: Draft) -> None:
         correction.outcome = "applied"
-        _withdraw(draft, correction.rows)
+        draft.withdraw(correction.rows)
         self._left_out.setdefault(draft.log.table, []).extend(correction.rows)
         self._table.log.add("corrected.left_out", correction.cells["row"], name=correction.cells["object"])
 
@@ -164,7 +155,8 @@ class _Corrector:
             self._table.log.add(refusal.code, cells["row"], "value", cell=cells["value"], **refusal.values)
             return
         stand_ins = (*_STAND_INS.get(column, ()), *["ends"] * column.endswith("_node"))
-        unreadable = [text for one in _findings_on(draft, rows[:1], (column, *stand_ins)) for text in one.quoted[:1]]
+        faults = (one for one in draft.log.findings_on(rows[:1], (column, *stand_ins)) if one.severity == "error")
+        unreadable = [text for one in faults for text in one.quoted[:1]]
         as_read, derived = self._values(table, rows[0], column)
         # The heating load is the utility's own column, to which ventilation is added; all else is the final value.
         current = as_read if column == "heating_gcal_h" else derived
@@ -202,7 +194,7 @@ class _Corrector:
         frame.loc[where, column] = value
         for name in (name for name in cleared if name in frame and name != "ends"):
             frame.loc[where, name] = math.nan
-        _withdraw(draft, rows, (column, *cleared))
+        draft.withdraw(rows, (column, *cleared))
 
     @staticmethod
     def _shown(value: Any, table: str, heading: Heading) -> str:

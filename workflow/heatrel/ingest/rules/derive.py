@@ -29,7 +29,7 @@ _BETWEEN_ENDS = [
 
 def _splits(text: str) -> Iterator[list[tuple[str, str]]]:
     """For each kind of separator that a cell holds, the ways of parting the cell at it."""
-    text = re.sub(r"(?i)^(участок )?(от )?", "", text)
+    text = re.sub(r"(?i)^с (.+) по ", r"\1 до ", re.sub(r"(?i)^(участок )?(от )?", "", text))
     for separator in _BETWEEN_ENDS:
         halves = [(text[: gap.start()], text[gap.end() :]) for gap in separator.finditer(text)]
         if halves := [pair for pair in halves if all(pair)]:
@@ -63,7 +63,8 @@ def _informed_split(text: str, known: set[str]) -> tuple[str, str] | None:
 def possible_ends(sections: Draft) -> set[str]:
     """The names that the sections' nodes may have, before the cells that hold both ends are parted."""
     texts = sections.distinct("ends") if "ends" in sections.frame else ()
-    halves = (end for text in texts for kind in _splits(text) for pair in kind for end in pair)
+    kinds = ([[pair]] if (pair := _plain_split(text)) else _splits(text) for text in texts)
+    halves = (end for own in kinds for kind in own for ends in kind for end in ends)
     return {*sections.distinct("from_node"), *sections.distinct("to_node"), *halves}
 
 
@@ -108,7 +109,8 @@ def _diameters(draft: Draft) -> None:
     if "wall_m" in frame:
         inner = (frame["outer_diameter_m"] - 2 * frame["wall_m"]).round(9)
         _fill(draft, "diameter_m", inner.where(inner > 0), "walls_subtracted")
-        differs = (frame["return_diameter_m"] - frame["diameter_m"]).abs() > 1e-9
+        supply = frame[["diameter_m", "nominal_diameter_m", "outer_diameter_m"]]
+        differs = supply.sub(frame["return_diameter_m"], axis=0).abs().min(axis=1) > 1e-9
         draft.log.add_rows("return_diameter", draft.rows(differs), "diameter_m")
     _fill(draft, "diameter_m", frame["nominal_diameter_m"], "nominal_diameter" * is_pipe)
     outer_m = frame["outer_diameter_m"]

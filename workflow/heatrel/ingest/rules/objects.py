@@ -10,6 +10,7 @@ from heatrel.ingest.draft import Drafts
 from heatrel.ingest.read.cells import parse_date
 from heatrel.ingest.rules.placing import by_ends, places_of, within
 from heatrel.project.messages import Text
+from heatrel.project.place_words import name_key
 from heatrel.project.places import Places
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import USER_TABLES
@@ -68,14 +69,14 @@ class Objects:
     """The rows of each table, by the names of their objects."""
 
     def __init__(self, drafts: Drafts) -> None:
-        self._drafts, self._places = drafts, places_of(drafts)
+        self._drafts, self.places = drafts, places_of(drafts)
         self.records = cache(lambda table: {row["row"]: row for row in drafts[table].frame.to_dict("records")[::-1]})
         self._index = cache(self._rows_by_cell)
 
     def find(self, table: str, text: str, system: str = "", column: str = "") -> list[list[int]]:
         """Each object that a text may mean, as its rows. A source's outlets and a section's two pipes are one."""
         if system:
-            systems = self._places.find("system", system)
+            systems = self.places.find("system", system)
             system = systems[0].name if len(systems) == 1 else system
         if by_row := _BY_ROW.fullmatch(text):
             return [[row] for row in self._numbered(table, by_row[1] or "", int(by_row[2]), system)]
@@ -87,7 +88,7 @@ class Objects:
         return [[row] for row in rows]
 
     def hint(self, table: str, text: str, system: str) -> Text:
-        return self._places.hint(id_column(table), text, system) if id_column(table) else Text("", "")
+        return self.places.hint(id_column(table), text, system) if id_column(table) else Text("", "")
 
     def described(self, table: str, row: int) -> str:
         """A row in the words that `find` takes for it alone."""
@@ -110,7 +111,7 @@ class Objects:
 
     def _named(self, table: str, text: str, system: str) -> list[int]:
         if key := id_column(table):
-            found = within(self._places.find(key, text, system), system)
+            found = within(self.places.find(key, text, system), system)
             is_by_ends = key == "section" and all(fold(place.name) != fold(text) for place in found)
             if is_by_ends and (by_rows := within(self._by_rows.find(key, text, system), system)):
                 return [int(place.name) for place in by_rows]
@@ -119,7 +120,9 @@ class Objects:
         index, records = self._index(table), self.records(table)
         for parts in ([text], text.split(";")):
             cells = (day.isoformat() if (day := parse_date(part)) else part.strip() for part in parts)
-            rows = set.intersection(*(set(index.get(_cell_key(cell), ())) for cell in cells))
+            rows = set.intersection(
+                *({*(index.get(_cell_key(cell)) or index.get(name_key(cell), ()))} for cell in cells)
+            )
             if own := sorted(row for row in rows if self._is_in(records[row], system)):
                 return own
         return []
@@ -145,6 +148,8 @@ class Objects:
             ]
             for text in filter(None, (*texts, by_ends(cells))):
                 index[_cell_key(text)][row] = None
+            for text in filter(None, (cells.get(name) for name in ("address", "name", "node"))):
+                index[name_key(text)][row] = None
         for row, system, pipe, *ends in (
             draft.each("row", "system", "pipe", "from_node", "to_node") if key == "section" else ()
         ):

@@ -10,7 +10,7 @@ from heatrel.ingest.draft import Draft, Drafts
 from heatrel.project.messages import split_row
 from heatrel.project.place_words import name_key
 
-_PLANT = re.compile(r"(?i)кот(\b|ельн)|\b(тэц|грэс|тэс|бмк|источник|теплоисточник|boiler|chp|plant|source)\b")
+PLANT = re.compile(r"(?i)кот(\b|ельн)|\b(тэц|грэс|тэс|бмк|источник|теплоисточник|boiler|chp|plant|source)\b")
 _AT_THE_PLANT = re.compile(
     r"(?i)электр|э/э|напряжен|\bкот[её]?л(?!ьн)|горелк|топлив|\bгаз|насос|дымосос|автоматик|водоснабж|"
     r"\b(на|в) (котельн|источник|тэц)|останов|power|boiler|pump|fuel"
@@ -70,7 +70,7 @@ def place_sources(drafts: Drafts) -> None:
         return
     names = SourceNames(sources.distinct("source"))
     nodes = sections.distinct("from_node") | sections.distinct("to_node")
-    plants = {node for node in nodes if _PLANT.search(node)}
+    plants = {node for node in nodes if PLANT.search(node)}
     by_key, own = defaultdict(set), defaultdict(set)
     for node in nodes:
         by_key[name_key(node)].add(node)

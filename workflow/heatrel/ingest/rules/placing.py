@@ -10,12 +10,12 @@ from heatrel.ingest.draft import Draft, Drafts
 from heatrel.project.mentions import Named
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
-from heatrel.project.places import Place, Places, listed
+from heatrel.project.places import SERVICE_PIPE, Place, Places, listed
 from heatrel.project.spelling import fold
 
 _OF_A_KIND = ("section", "source", "consumer")
 # The columns that may say where a row is in free words.
-_IN_WORDS = {"consumers": ("address", "name"), "failures": ("address",), "measures": ("name", "address")}
+_IN_WORDS = {"consumers": ("address", "name"), "failures": ("section", "address"), "measures": ("name", "address")}
 
 Row = dict[Any, Any]
 
@@ -165,12 +165,12 @@ def place_records(log: Draft, places: Places) -> None:
         return
     sections, placed = [], []
     lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
-    for row in log.frame[["row", "date", "system", "pipe", "section", "from_node", "to_node", "address"]].to_dict(
-        "records"
-    ):
+    for row in log.frame.to_dict("records"):
         system, year = row["system"], int(row["date"][:4]) if row["date"] else nan
         texts = [text for text in (row["section"], by_ends(row), row["address"]) if text]
-        searches = ((text, places.find("section", text, system, year, row["pipe"] == "hot_water")) for text in texts)
+        at_inlet = [f"ввод в {text}" for text in texts if SERVICE_PIPE.search(row["cause"])]
+        is_hot = row["pipe"] == "hot_water"
+        searches = ((text, places.find("section", text, system, year, is_hot)) for text in (*texts, *at_inlet))
         # An address that happens to be a section's id, such as a bare number, names no section.
         text, found = next(
             (
@@ -185,6 +185,8 @@ def place_records(log: Draft, places: Places) -> None:
             placed.append((row["row"], text, sections[-1]))
         elif sections[-1] or (row["row"], "system") in log.refused:
             continue
+        elif row["section"] and len(row["section"].split()) > 1 and places.find("building", row["section"], system):
+            continue  # an address, which names no section
         elif row["section"] and not system:
             log.refuse("unknown_section", row["row"], "section", name=texts[0], hint=places.hint("section", texts[0]))
         elif row["section"] and not found:

@@ -10,7 +10,7 @@ import pandas as pd
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.read.cells import choices_of
 from heatrel.ingest.read.choices import spelt_out
-from heatrel.ingest.read.job_names import action_named, diameter_named, length_named
+from heatrel.ingest.read.job_names import action_named, diameters_named, length_named, unknown_word
 from heatrel.ingest.rules.placing import Row, by_ends, note_found, places_of, within
 from heatrel.project.mentions import in_system
 from heatrel.project.messages import Text
@@ -20,6 +20,7 @@ from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK,
 
 _ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
 _SAME_LENGTH = 0.1
+_BUILT = re.compile(f"({DUPLICATE_SUFFIX}|{PART_SUFFIX})′*$")
 
 
 def _action_of(text: str) -> tuple[str, bool]:
@@ -38,6 +39,7 @@ def read_actions(measures: Draft) -> None:
     for cell in measures.frame["action"][settled][:1]:
         measures.log.add_rows("measure_settled", measures.rows(settled), "action", cell=cell)
     measures.drop(settled)
+    measures.frame["in_words"] = False
     rows, said = measures.frame.to_dict("records"), defaultdict(list)
     for row in rows:
         row["year"] = row["first_year"] if isnan(row["year"]) else row["year"]
@@ -49,9 +51,9 @@ def read_actions(measures: Draft) -> None:
         elif in_words:
             row["name"] = row["name"] or text
             said["measure_without_effect" if row["action"] == OTHER_WORK else "word_read"].append(row)
-        is_whole_job = in_words or not row["section"]
+        row["in_words"] = in_words or not (row["section"] or by_ends(row))
         if (
-            is_whole_job
+            (in_words or not row["section"])
             and row["action"] in ("relay", "link")
             and isnan(row["length_m"])
             and (metres := length_named(row["name"]))
@@ -63,7 +65,8 @@ def read_actions(measures: Draft) -> None:
             and isnan(row["nominal_diameter_m"])
             and isnan(row["outer_diameter_m"])
         ):
-            row["nominal_diameter_m"] = diameter_named(row["name"]) or nan
+            diameters = set(diameters_named(row["name"])[0])
+            row["nominal_diameter_m"] = diameters.pop() if len(diameters) == 1 else nan
     _put_back(measures, rows)
     for code, own in said.items():
         words = {"cell": own[0]["name"], "value": Text(own[0]["action"], ACTIONS[own[0]["action"]])}
@@ -82,6 +85,35 @@ def _set_aside(measures: Draft, row: Row, code: str, hint: Text | str = "") -> N
     """A job that cannot be placed is not counted on, and stays in the list."""
     measures.log.add(code, row["row"], "action", name=row["name"], hint=hint)
     row["action"] = OTHER_WORK
+
+
+def _is_understood(measures: Draft, row: Row, places: Places) -> bool:
+    """Whether every word of a job is known. One that is not may be «кроме», so such a job is set aside."""
+    is_id = any(one.names == (row["section"],) for one in places.find("section", row["section"], row["system"]))
+    is_id = is_id or row["action"] == "link" or bool(_BUILT.search(row["section"]))
+    in_cell = [] if is_id or not places.ends(row["section"], row["system"]) else [row["section"]]
+    for text in [*(_sentences(row) if row["in_words"] else ()), *in_cell]:
+        if word := unknown_word(text, places.stems_of_names(text, row["system"])):
+            row["name"] = row["name"] or text
+            _set_aside(measures, row, "measure_unclear", word)
+            return False
+    return True
+
+
+def _diameters_along(row: Row, text: str, route: Place, places: Places) -> dict[str, float] | None:
+    """Each section's new diameter, where a job gives one for each of its stretches. None if the stretches overlap, or
+    if it is not plain which diameter is whose.
+    """
+    if places.has_overlaps(text, route.system):
+        return None
+    diameters, pieces = diameters_named(row["name"] if row["in_words"] else "")
+    stretches = [piece for piece in pieces if places.ends(piece, route.system)]
+    if len(set(diameters)) < 2 and len(stretches) <= max(len(diameters), 1):
+        return {}
+    own = [within(places.find("route", piece, route.system, row["year"]), route.system) for piece in stretches]
+    if len(own) != len(diameters) or any(len(found) != 1 for found in own):
+        return None
+    return {name: metres for found, metres in zip(own, diameters, strict=True) for name in found[0].names}
 
 
 def _place_link(measures: Draft, row: Row, places: Places) -> None:
@@ -144,7 +176,7 @@ def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tup
     system, cell = row["system"], row["section"] or by_ends(row)
     kind = "section" if row["action"] == "valve" else "route"
     for text in [cell] if cell else _sentences(row):
-        if re.search(f"({DUPLICATE_SUFFIX}|{PART_SUFFIX})′*$", text):
+        if _BUILT.search(text):
             return [row]
         found = within(places.find(kind, text, system, row["year"]), system)
         for slack in (_SAME_LENGTH, _SAME_LENGTH / 10) if len(found) > 1 else ():
@@ -156,8 +188,15 @@ def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tup
         if found and found[0].names == (text,):
             return [row]
         if found and (row["node"] or kind == "route"):
+            if (diameters := _diameters_along(row, text, found[0], places)) is None:
+                row["name"] = row["name"] or text
+                _set_aside(measures, row, "measure_unclear.stretches")
+                return [row]
             found_from += [(row["row"], text, found[0].name)] * (len(found[0].names) == 1)
-            return _along(measures, row, text, found[0], places)
+            return [
+                own | {"diameter_m": diameters.get(own["section"], own["diameter_m"])}
+                for own in _along(measures, row, text, found[0], places)
+            ]
     if not cell and len(row["name"].split()) > 1:
         _set_aside(measures, row, "measure_unplaced")
     return [row | {"section": cell}]
@@ -175,6 +214,8 @@ def place_measures(drafts: Drafts) -> None:
         return
     rows = measures.frame.to_dict("records")
     for row in rows:
+        if row["action"] in (*_ON_SECTIONS, "link") and not _is_understood(measures, row, places):
+            continue
         if row["action"] == "link":
             _place_link(measures, row, places)
         elif row["action"] == "local_reserve" and not row["consumer"]:

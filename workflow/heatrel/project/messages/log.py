@@ -117,6 +117,16 @@ def row_list(rows: Sequence[int]) -> Text:
     return Text(f"{en}… ({len(rows)} in all)", f"{ru}… (всего {len(rows)})")
 
 
+def _with_rows(text: Text, rows: Sequence[int]) -> Text:
+    listed = row_list(rows)
+    return Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}") if rows[1:] else text
+
+
+def without_rows(message: Text) -> Text:
+    """A message about many rows, without their list."""
+    return Text(message.en.partition("; rows ")[0], message.ru.partition("; строки ")[0])
+
+
 class Assumption(NamedTuple):
     """A cell or a setting whose value was assumed. `code` names its entry in the catalogue."""
 
@@ -177,10 +187,27 @@ class Log:
         text = wording(code, **values)
         for part in sorted({split_row(row)[0] for row in rows}) if self.parts else [0]:
             own = [row for row in rows if split_row(row)[0] == part] if self.parts else rows
-            listed = row_list(own)
-            said = Text(f"{text.en}; rows {listed.en}", f"{text.ru}; строки {listed.ru}") if own[1:] else text
-            self.findings.append(replace(self._finding(code, said, own[0], column), rows=tuple(own)))
+            self.findings.append(replace(self._finding(code, _with_rows(text, own), own[0], column), rows=tuple(own)))
         self._record(code, rows, column)
+
+    def findings_on(self, rows: Sequence[int], columns: Sequence[str] = ()) -> list[Finding]:
+        """The errors and warnings that reading gave for some cells, or with no columns for whole rows."""
+        places = set(map(self.place_of, rows))
+        return [
+            one
+            for one in self.findings
+            if one.table == self.table and one.severity != "note" and (not columns or one.column in columns)
+            if any((one.file, one.sheet, number) in places for number in one.rows)
+        ]
+
+    def withdraw(self, rows: Sequence[int], columns: Sequence[str] = ()) -> None:
+        """Take those rows out of `findings_on`. A finding that is about other rows too stays for them."""
+        places = set(map(self.place_of, rows))
+        for one in self.findings_on(rows, columns):
+            self.findings[:] = [other for other in self.findings if other is not one]
+            if left := [number for number in one.rows if (one.file, one.sheet, number) not in places]:
+                message = _with_rows(without_rows(one.message), left)
+                self.findings.append(replace(one, message=message, row=left[0], rows=tuple(left)))
 
     def shown_row(self, row: int, seen_from: int) -> Text:
         """A row's number for a message about another row, with its file if that is not the same."""

@@ -193,14 +193,20 @@ class Actualisation:
         self.notes += table_reminders(self.project, [] if form == "same" else self._old.findings, self.year)
         return outcomes
 
-    def _on_fresh_files(self, draft: Path, done: Sequence[Record], edits: Edits, source: Path) -> Outcomes:
-        """The utility's files say what was done, and are not edited."""
+    def _on_fresh_files(
+        self, draft: Path, done: Sequence[Record], edits: Edits, source: Path, is_sound: bool = True
+    ) -> Outcomes:
+        """The utility's files say what was done, and are not edited. If their network turns out to have errors, it is
+        all done again without relying on it.
+        """
         inventory, carried = Inventory(self.project), Carried(self.config, self.project.settings)
         copy_fresh_files(self._old, carried, source, draft / INPUTS)
         carried.write_utility_reading(draft)
         edits = {**edits, ("inputs",): INPUTS}
+        if (columns := carried.columns()) != self.project.settings.columns:
+            edits["columns",] = columns
         write_config(self.config, self.project.settings, edits, draft / CONFIG)
-        fresh = FreshFiles(self._old, carried, inventory, draft / CONFIG)
+        fresh = FreshFiles(self._old, carried, inventory, draft / CONFIG, is_sound)
         restated = fresh.restated(inventory.rows["measures"])
         inventory.rows["measures"] = [row for row in inventory.rows["measures"] if row["row"] not in restated]
         shown = [measure for measure in self._old.scheduled if fresh.shows_done(measure)]
@@ -215,10 +221,15 @@ class Actualisation:
         outcomes += [(one, "kept.fresh" if one in kept else "closed") for one in claimed]
         outcomes += self._leave_the_rest(inventory, [*shown, *listed, *claimed], kept)
         carried.write_utility_reading(draft, fresh.write_own_tables(inventory))
-        fresh.write_corrections(draft, bool(restated))
+        fresh.write_corrections(draft, bool(restated), [*shown, *done])
+        if fresh.is_matched_wrongly():
+            for path in list(draft.iterdir()):
+                remove(path)
+            return self._on_fresh_files(draft, done, edits, source, is_sound=False)
         if self.project.settings.failure_scenarios:
             edits["failure_scenarios",] = fresh.failure_scenarios()
         self._write_config(draft, edits)
+        fresh.follow_accepted()
         renew_marks(self.config, draft / CONFIG)
         self.notes += fresh.notes
         return outcomes

@@ -34,6 +34,7 @@ from heatrel.versions.next_year.tables import Inventory
 
 ORIGINALS = "originals"
 CORRECTIONS_FILE = f"{CORRECTIONS.ru}.csv"
+_COLUMNS_FILE = "columns.yaml"
 # The column that work on an object changes, for each other column that says the same.
 _SAYS = {
     **dict.fromkeys(("age_years", "year_relaid", "return_year", "earliest_year", "latest_year"), "year_laid"),
@@ -45,7 +46,7 @@ class Carried:
     """`named` are the utility's tables before any correction, and `corrections` name their rows."""
 
     def __init__(self, config: Path, settings: Settings) -> None:
-        self._config = config
+        self._config, self._columns = config, settings.columns
         drafts, self.table = as_read(config, settings, Log())
         self.named = named_copy(drafts, settings)
         self.objects = Objects(self.named)
@@ -94,6 +95,12 @@ class Carried:
             or (one.cells["table"] == "measures" and row in settled)
         ]
 
+    def columns(self) -> dict[str, dict[str, str]]:
+        """The config's `columns` for the utility's files, with those that a project of clean tables has put by."""
+        kept = self._config.parent / ORIGINALS / _COLUMNS_FILE
+        earlier = yaml.safe_load(_as_text(kept)) if kept.exists() else {}
+        return {name: earlier.get(name, {}) | self._columns.get(name, {}) for name in {**earlier, **self._columns}}
+
     def write_reading(self, folder: Path, renamed: Iterable[tuple[str, str]]) -> None:
         """Copy reading.yaml, with new names for some files."""
         if (path := reading_path(self._config)).exists():
@@ -131,6 +138,8 @@ class Carried:
         if accepted := load_reading(self._config).accepted:
             text = yaml.safe_dump({"accepted": _as_data(accepted)}, allow_unicode=True, sort_keys=False)
             write_bytes(folder / READING_FILE, text.encode())
+        if columns := self.columns():
+            write_bytes(folder / ORIGINALS / _COLUMNS_FILE, yaml.safe_dump(columns, allow_unicode=True).encode())
         self._keep(folder, self.of_the_utility(), inventory, years_later)
 
     def copy_earlier(self, folder: Path, inventory: Inventory, years_later: int) -> None:
@@ -138,6 +147,8 @@ class Carried:
         if (kept := self._config.parent / ORIGINALS / READING_FILE).exists():
             write_bytes(folder / ORIGINALS / READING_FILE, kept.read_bytes())
         self._keep(folder, self._earlier, inventory, years_later)
+        if (kept := self._config.parent / ORIGINALS / _COLUMNS_FILE).exists():
+            write_bytes(folder / ORIGINALS / _COLUMNS_FILE, kept.read_bytes())
 
     def _keep(self, folder: Path, corrections: list[Correction], inventory: Inventory, years_later: int) -> None:
         outlived = set(map(id, self.outlived(inventory)))

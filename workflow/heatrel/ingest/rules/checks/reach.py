@@ -9,6 +9,7 @@ from typing import Any
 from rapidfuzz.distance import Prefix
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.rules.outlets import PLANT
 from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.messages.log import perhaps, row_list, wording
 from heatrel.project.spelling import Speller
@@ -58,7 +59,7 @@ class SlipFinder:
         """How often a name is written. A misspelling is usually written once, and a true name more often."""
         return len(self.cells[node]) + self.mentions[node]
 
-    def _starts_only(self, node: Node) -> bool:
+    def starts_only(self, node: Node) -> bool:
         return all(column == "from_node" for _, column in self.cells[node])
 
     def _doubt(self, stranded: Node, reached: Node, slips: int) -> tuple[Any, ...]:
@@ -66,7 +67,7 @@ class SlipFinder:
         weights = self._weight(stranded), self._weight(reached)
         common = Prefix.similarity(stranded[1], reached[1])
         return (
-            (min(weights) > 1) + (not self._starts_only(stranded)) + slips,
+            (min(weights) > 1) + (not self.starts_only(stranded)) + slips,
             max(weights) > 1,
             -common,
             apart,
@@ -87,7 +88,7 @@ class SlipFinder:
         ]
 
     def find(self, part: Iterable[Node]) -> Slip | None:
-        likely = sorted(part, key=lambda node: (not self._starts_only(node), self._weight(node), node))
+        likely = sorted(part, key=lambda node: (not self.starts_only(node), self._weight(node), node))
         pairs = [
             (self._doubt(node, (node[0], name), slips), node, (node[0], name))
             for node in likely[:_TRIED_NAMES]
@@ -111,21 +112,18 @@ def _report(drafts: Drafts, parts: dict[Node, int], reached: set[Node], exclude:
             members[number].append(node)
     for nodes in members.values():
         rows = sorted({row for node in nodes for row, _ in finder.cells[node]})
+        plants = sorted(node for node in nodes if PLANT.search(node[1]) and finder.starts_only(node))
         slip = finder.find(nodes)
         if slip and exclude:
             sections.log.add("likely_misspelling", slip.row, slip.column, name=slip.name, hint=perhaps(slip.meant))
-        elif slip:
+        elif slip and not plants:
             sections.log.add(
-                "disconnected",
-                slip.row,
-                slip.column,
-                name=slip.name,
-                rows=row_list(rows),
-                hint=perhaps(slip.meant),
+                "disconnected", slip.row, slip.column, name=slip.name, rows=row_list(rows), hint=perhaps(slip.meant)
             )
         elif not exclude:
-            row, column, name = min((*finder.cells[node][0], node[1]) for node in nodes)
-            sections.log.add("disconnected", row, column, name=name, rows=row_list(rows), hint="")
+            row, column, name = min((*finder.cells[node][0], node[1]) for node in plants or nodes)
+            hint = wording("source_missing", name=name)
+            sections.log.add("disconnected", row, column, name=name, rows=row_list(rows), hint=hint)
 
 
 def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:

@@ -1,7 +1,8 @@
 """Checks of the sense of each table's own rows."""
 
+import re
 from collections.abc import Hashable, Iterable, Iterator
-from math import isnan, nan
+from math import inf, isnan, nan
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.project.settings import Settings
@@ -60,6 +61,9 @@ _USUAL_MOST = {
 }
 _HOURS_A_YEAR = 8784
 _KM_SLIP = 20
+_NOTHING_FAILED = re.compile(
+    r"(?i)\bне (обнаруж|выявл|подтверд)|\bложн\w+ (вызов|заявк|срабат)|\b(повреждени\w+|утеч\w+) нет\b"
+)
 
 
 def _repeats(keyed_rows: Iterable[tuple[int, Hashable]]) -> Iterator[tuple[int, int]]:
@@ -159,6 +163,8 @@ def _check_log(log: Draft, base_year: int) -> None:
     frame = log.frame
     for row, date in log.each("row", "date", where=frame["date"] >= str(base_year + 1)):
         log.log.add("date_ahead", row, "date", cell=date, base_year=base_year)
+    for row, cause in log.each("row", "cause", where=frame["cause"].map(_NOTHING_FAILED.search).notna()):
+        log.log.add("record_doubted", row, "cause", cell=cause)
     both = ~log.blank("section") & ~log.blank("source")
     log.log.add_rows("section_and_source", log.rows(both), "source")
     frame.loc[both, "source"] = ""
@@ -179,6 +185,15 @@ def _check_passports(sources: Draft, sections: Draft) -> None:
             sources.refuse("passport_in_km", row, "network_length_m", value=length, length=round(listed[system]))
 
 
+def _check_schedules(substations: Draft, sources: Draft, settings: Settings) -> None:
+    """A substation cannot send out hotter water than it gets."""
+    own = sources.frame["supply_temp_c"].astype(float).fillna(settings.hydraulics.supply_temp_c or inf)
+    hottest = own.groupby(sources.frame["system"]).max()
+    for row, system, supply in substations.each("row", "system", "supply_temp_c"):
+        if supply > hottest.get(system, inf):
+            substations.refuse("substation_hotter", row, "supply_temp_c", supply=supply, most=float(hottest[system]))
+
+
 def _check_loads(consumers: Draft, sources: Draft) -> None:
     """Warn of loads far above the capacity, which are probably in another unit."""
     each = sources.frame.groupby(["system", "source"])["capacity_gcal_h"].first()
@@ -196,6 +211,7 @@ def check_tables(drafts: Drafts, settings: Settings) -> None:
     _check_sections(drafts["sections"], settings.base_year)
     _check_sources(drafts["sources"])
     _check_passports(drafts["sources"], drafts["sections"])
+    _check_schedules(drafts["substations"], drafts["sources"], settings)
     _check_consumers(drafts["consumers"], settings)
     _check_log(drafts["failures"], settings.base_year)
     history = drafts["history"]
