@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, RawColumn
 from heatrel.ingest.guess.advice import counts_rows
 from heatrel.ingest.guess.headings import IGNORE, heading_place
 from heatrel.ingest.guess.proposal import Proposal, propose
@@ -76,7 +76,7 @@ def _read_table(intake: Intake, table: str, log: Log) -> Draft:
 
 def _report_unread(sheets: Iterable[tuple[FoundSheet, Proposal]]) -> None:
     """One finding for the columns of a table that are not read in a file: a warning if any of them varies."""
-    by_file = defaultdict(list)
+    by_file: dict[str, list[tuple[FoundSheet, RawColumn]]] = defaultdict(list)
     for sheet, proposal in sheets:
         by_file[sheet.log.file] += [(sheet, column) for column in proposal.unread]
     for unread in filter(None, by_file.values()):

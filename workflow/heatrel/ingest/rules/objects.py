@@ -121,7 +121,7 @@ class Objects:
         for parts in ([text], text.split(";")):
             cells = (day.isoformat() if (day := parse_date(part)) else part.strip() for part in parts)
             rows = set.intersection(
-                *({*(index.get(_cell_key(cell)) or index.get(name_key(cell), ()))} for cell in cells)
+                *(set(index.get(_cell_key(cell)) or index.get(name_key(cell), {})) for cell in cells)
             )
             if own := sorted(row for row in rows if self._is_in(records[row], system)):
                 return own

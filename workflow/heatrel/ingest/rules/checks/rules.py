@@ -185,9 +185,9 @@ def _check_passports(sources: Draft, sections: Draft) -> None:
             sources.refuse("passport_in_km", row, "network_length_m", value=length, length=round(listed[system]))
 
 
-def _check_schedules(substations: Draft, sources: Draft, settings: Settings) -> None:
+def _check_schedules(substations: Draft, sources: Draft) -> None:
     """A substation cannot send out hotter water than it gets."""
-    own = sources.frame["supply_temp_c"].astype(float).fillna(settings.hydraulics.supply_temp_c or inf)
+    own = sources.frame["supply_temp_c"].astype(float).fillna(inf)
     hottest = own.groupby(sources.frame["system"]).max()
     for row, system, supply in substations.each("row", "system", "supply_temp_c"):
         if supply > hottest.get(system, inf):
@@ -211,7 +211,7 @@ def check_tables(drafts: Drafts, settings: Settings) -> None:
     _check_sections(drafts["sections"], settings.base_year)
     _check_sources(drafts["sources"])
     _check_passports(drafts["sources"], drafts["sections"])
-    _check_schedules(drafts["substations"], drafts["sources"], settings)
+    _check_schedules(drafts["substations"], drafts["sources"])
     _check_consumers(drafts["consumers"], settings)
     _check_log(drafts["failures"], settings.base_year)
     history = drafts["history"]
