@@ -12,7 +12,7 @@ from heatrel.project.resources import examples
 
 DOCS = Path(__file__).parent
 # Words that find the pages of the district's volume that the README shows.
-PAGES = {"page-1.png": "Выполнена оценка надёжности", "page-2.png": "Рисунок 11.1 –"}
+PAGES = {"page-1.png": "Что делать.", "page-2.png": "Рисунок 11.1 –"}
 
 
 def build(folder: str, *arguments: str) -> bytes:

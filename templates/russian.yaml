@@ -46,3 +46,4 @@ word:
     Spacer: Разделитель
     Layout: Таблица без линий
     TitleBlock: Основная надпись
+twin: резерв

@@ -137,7 +137,8 @@ def test_a_system_fed_through_another_has_the_interval_of_the_same_pipes_in_one_
 def test_the_path_methods_chapter_has_a_link_to_a_node_that_its_own_system_lacks():
     town = together(street("A", listed=2), street("B", listed=2))
     town["sections"] += [pipe(3, "b", "Камера", system="B"), pipe("П-1", "b", "Камера", system="A", to_system="B")]
-    assert "П-1" in text_of(compose(assess(project_of({"method": {"name": "path"}}, **town))))
+    settings = {"method": {"name": "path"}, "report": {"detail": "full"}}
+    assert "П-1" in text_of(compose(assess(project_of(settings, **town))))
 
 
 def test_a_ring_with_no_load_to_try_it_is_not_assessed():

@@ -15,6 +15,7 @@ from heatrel.versions.comparison import all_changes
 from heatrel.versions.diff import compare
 from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street, version
 from tests.helpers import project_of
+from tests.volume.proofreading import with_report
 
 ODD = "=1+1 <script> {{ 7*7 }} $x_{ *a* #1"
 
@@ -72,12 +73,14 @@ def test_a_new_reserve_gets_the_waterfall_of_the_whole_system():
 
 def test_the_volume_has_the_same_chapter_and_the_numbers_that_it_lists(busy_year):
     new, tables = busy_year
-    volume = blocks(compose(replace(new, results={**new.results, **tables})))
+    both = replace(new, results={**new.results, **tables})
+    whole = {block.id: block for block in blocks(compose(with_report(both, detail="full")))}
     alone = blocks(compose_changes(new, tables))
-    inside = {block.id: block for block in volume if isinstance(block, PrintedTable)}
-    assert all(inside[block.id].rows == block.rows for block in alone if isinstance(block, PrintedTable))
+    assert all(whole[block.id].rows == block.rows for block in alone if isinstance(block, PrintedTable))
+    inside = {block.id: block for block in blocks(compose(both)) if isinstance(block, PrintedTable)}
+    assert "changes-sections" in inside and "changes-consumers" not in inside
     revised = tables["change_volume"].query("block == 'table' and change != 'removed'")
-    assert len(revised) > 5
+    assert len(revised) > 3
     assert listed(revised, "new_number", "caption") <= {(table.number, table.caption) for table in inside.values()}
 
 

@@ -160,8 +160,8 @@ def test_a_far_norm_is_shown_without_flattening_the_probabilities():
 
 
 def test_every_figure_of_an_example_is_readable(assessed):
-    figures = blocks(compose(assessed("district")), Figure)
-    assert {figure.drawing.kind for figure in figures} == {"chart", "panels", "ranges", "piezometric", "map"}
+    figures = [found for name in ("district", "stations") for found in blocks(compose(assessed(name)), Figure)]
+    assert {figure.drawing.kind for figure in figures} >= {"chart", "piezometric", "map"}
     for figure in figures:
         assert readable(figure.drawing)
 

@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -13,7 +11,7 @@ from tests.figures.test_readable import readable
 from tests.helpers import pipe, project_of, random_tables
 from tests.hydraulics.plain import layout_of
 from tests.hydraulics.towns import RATED, homes, in_system, together
-from tests.volume.proofreading import blocks
+from tests.volume.proofreading import blocks, with_report
 
 ODD = "=1+1 {{ 7*7 }} *a*"
 # Two sources at the ends of a line A-B-C-Z, a thin outlet A-H, and a branch B-E-F.
@@ -74,19 +72,17 @@ def test_a_lost_source_leaves_the_other_at_its_limit(town):
 
 
 def test_the_chapter(town):
-    text = as_text(compose(town))
-    assert f"Сценарий 6. Отказ участка {ODD}" in text
-    assert "Останов источника «Запад»" in text
-    assert "меньше нагрузки на 2,5 Гкал/ч" in " ".join(text.split())
-    assert re.findall(r"Сценарий (\d)\. ", text) == list("234568"), "those that are alike are printed once"
-    assert text.count("– Пьезометрический график до узла") == 6
+    text = " ".join(as_text(compose(with_report(town, detail="full"))).split())
+    assert "Останов источника «Запад»" in text and "недостаёт 2,5 Гкал/ч" in text
+    graphs = [found.drawing for found in blocks(compose(town), Figure) if found.drawing.kind == "piezometric"]
+    assert graphs and all(any(graph.lines[2].y) for graph in graphs), "none shows only the state before"
 
 
 def test_many_systems_draw_the_gravest_and_the_listed():
     small = {"sections": TOWN["sections"][3:4], "sources": TOWN["sources"][:1], "consumers": TOWN["consumers"][3:]}
     tables = together(*(in_system(f"С{k}", TOWN if k == 3 else small) for k in range(6)))
     project = project_of({"failure_scenarios": [{"section": "AH", "system": "С3"}]}, **tables)
-    assert as_text(compose(assess(project))).count("– Сеть системы «С3» при") == 2
+    assert as_text(compose(assess(project))).count("– Сеть при аварии") == 1
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 4])
@@ -134,16 +130,18 @@ def test_the_piezometric_graph_by_hand():
     assert graph["normal_return_m"].tolist() == pytest.approx([130, 130, 120, 120] + lost * np.array([0, 1, 1, 2]))
     assert case["relative_supply"] == pytest.approx((40 / 50) ** 0.5)
     assert graph["outage_return_m"].tolist() == pytest.approx(130 + 0.8 * lost * np.array([0, 1, 1, 2]))
-    [drawing] = [b.drawing for b in blocks(compose(found), Figure) if b.id == f"heads-failure-s1-{case['case']}"]
+    [drawing] = [
+        b.drawing for b in blocks(compose(with_report(found, detail="full")), Figure) if b.drawing.kind == "piezometric"
+    ]
     assert {"S", "П", "b", "Поверхность земли"} <= set(readable(drawing))
 
 
 def test_the_volume_describes_the_stations_and_the_link(assessed):
     found = assessed("stations")
     text = " ".join(as_text(compose(found)).split())
-    for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка — участок 35", "Баланс тепловой мощности"):
+    for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка 35", "Баланс тепловой мощности"):
         assert words in text
-    assert {"pumps", "substations", "closed-sections"} <= {table.id for table in blocks(compose(found), PrintedTable)}
+    assert "stations" in {table.id for table in blocks(compose(found), PrintedTable)}
     # Before the failure, the lines beyond the link are those of the other system's source, which holds 35 m.
     graph = found.results["failure_heads"].query("system == 'Юг' and case == 1")
     beyond = graph[graph["over_link"].cummax()]
@@ -154,11 +152,5 @@ def test_the_volume_describes_the_stations_and_the_link(assessed):
 def test_the_path_method_says_which_failures_a_thin_ring_cannot_cover():
     sections = [pipe("main", "S", "a", diameter_m=0.7), pipe("thin", "S", "a", diameter_m=0.025)]
     tables = {"sections": sections, "sources": [{"source": "К", "node": "S"}], "consumers": homes(a=100)}
-    [table] = [
-        table
-        for table in blocks(
-            compose(assess(project_of({"method": {"name": "path", "isolation": "section"}}, **tables))), PrintedTable
-        )
-        if table.id == "weak-failures-s1"
-    ]
-    assert len(table.rows) == 1 and "main" in str(table.rows[0])
+    text = as_text(compose(assess(project_of({"method": {"name": "path", "isolation": "section"}}, **tables))))
+    assert "для 1 отказа. При худшем из них (участок main)" in " ".join(text.split())

@@ -51,7 +51,7 @@ def export(folder):
 
 def test_the_export_gives_a_volume_that_says_what_was_assumed(town):
     export(town.folder)
-    town.load("plan: {actions: []}", sections=None, sources=None)
+    town.load("plan: {actions: []}\nreport: {detail: full}", sections=None, sources=None)
     sections = town.project.inputs["sections"]
     assert (len(sections), sections["length_m"].sum()) == (9, pytest.approx(3809.7, abs=0.01))
     assert ["Котельная", "ТК-1", 600] in town.rows(columns=["from_node", "to_node", "length_m"])

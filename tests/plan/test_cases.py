@@ -70,8 +70,8 @@ def test_what_else_would_do_is_just_enough():
 def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed):
     district, unpriced = (text_of(assessed(name)) for name in ("district", "kyshtym"))
     millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
-    assert f"Стоимость работ в ценах 2026 года — {millions} млн руб." in district
-    assert "стоимость работ не оценивалась" in unpriced and " руб." not in unpriced
+    assert f"рекомендуемые работы — {millions} млн руб." in district
+    assert "Стоимость не оценена" in unpriced and " руб." not in unpriced
 
 
 def test_the_terminal_lists_the_first_jobs(built, assessed):
@@ -88,19 +88,18 @@ def text_of(assessed):
 def test_a_sound_network_gets_an_empty_plan_and_a_sentence(assessed):
     rings = assessed("rings")
     assert rings.results["plan"].empty and "plan" not in set(rings.results["systems"]["scenario"])
-    assert "все нормативы надёжности выполняются, поэтому мероприятия не требуются" in text_of(rings)
+    assert "Для выполнения нормативов мероприятия не требуются" in text_of(rings)
 
 
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"plan": {}}, "Цены не заданы, поэтому стоимость работ не оценивалась"),
-        ({"plan": {"actions": ["relay"]}}, "Рассмотренных видов мероприятий недостаточно для 1 потребителя"),
-        ({"plan": {"budget_per_horizon": 1}}, "Заданного предела затрат не хватает для 1 потребителя"),
-        ({"plan": {"time_limit_s": 1e-9}}, "Подбор работ остановлен"),
-        ({"plan": {}, "horizons": [2027]}, "нет года для выполнения работ"),
-        ({"plan": {}, "horizons": [2026]}, "план мероприятий не составлялся"),
-        ({"plan": {}, "norms": {"system": 0.99}}, "не выполняется для источника, сети или системы в целом"),
+        ({"plan": {}}, "Стоимость не оценена: цены не предоставлены"),
+        ({"plan": {"actions": ["relay"]}}, "рассмотренных видов работ недостаточно"),
+        ({"plan": {"budget_per_horizon": 1}}, "не хватает заданного предела затрат"),
+        ({"plan": {}, "horizons": [2027]}, "для работ не остаётся года"),
+        ({"plan": {}, "horizons": [2026]}, "Работы не подбирались"),
+        ({"plan": {}, "norms": {"system": 0.99}}, "остаётся невыполненным следующее"),
     ],
 )
 def test_the_volume_says_how_the_search_ended(settings, words):

@@ -4,10 +4,10 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import PrintedTable
 from heatrel.report.document.outline import as_text
 from tests.helpers import pipe, project_of
 from tests.statistics.towns import SOURCES, chain, record, using, yearly
+from tests.volume.proofreading import block as table
 
 END = [{"consumer": "c", "node": "n4", "heating_gcal_h": 1}]
 BUSY = [row for section in range(1, 5) for row in yearly(section, 8, restore_h=5)]
@@ -17,19 +17,13 @@ def volume(settings, **tables):
     return compose(assess(project_of(settings, **{"sections": chain(), "sources": SOURCES, "consumers": END} | tables)))
 
 
-def table(document, id):
-    return next(
-        block for part in document.parts for block in part.blocks if isinstance(block, PrintedTable) and block.id == id
-    )
-
-
 def prose(document):
     return " ".join(as_text(document).split())
 
 
 def test_volzhsky_prints_its_published_history(assessed):
     document = compose(assessed("volzhsky"))
-    printed = [row[1:] for id in ("history-s1", "history-s1-repairs") for row in table(document, id).rows]
+    printed = [row[1:] for row in table(document, "history").rows]
     for published in (
         "0,016 0,016 0,016 0,01 0,011",
         "0,032 0,033 0,033 0,01 0,011",
@@ -43,45 +37,43 @@ def test_volzhsky_prints_its_published_history(assessed):
 
 def test_a_year_without_data_is_not_printed_as_zero():
     logged = volume({}, failures=[record(2023, 1), record(2025, 1)])
-    assert table(logged, "history-s1").rows[-1][1:] == ["нет данных", "нет данных", "0,500", "0,000", "0,500"]
+    assert table(logged, "history").rows[0][1:] == ["нет данных", "нет данных", "0,500", "0,000", "0,500"]
     ready = [{"year": year, "network": "main", "heating_failures_per_km": 0.2} for year in (2021, 2025)]
-    whole, row, *_ = table(volume({}, history=ready), "history-s1").rows
+    whole, row, *_ = table(volume({}, history=ready), "history").rows
     assert whole[1:] == ["нет данных"] * 5
     assert row[1:] == ["0,2", *["нет данных"] * 3, "0,2"]
 
 
 def test_a_mean_over_no_failures_is_a_dash():
     document = volume({}, failures=[record(2023, 1, restore_h=4), record(2025, 1, restore_h=6, period="test")])
-    whole, heating = table(document, "history-s1-repairs").rows[1:3]
+    whole, heating = table(document, "history").rows[-2:]
     assert (whole[3:], heating[3:]) == (["4,0", "—", "6,0"], ["4,0", "—", "—"])
 
 
-def test_the_verdicts_in_doubt_are_listed(assessed):
+def test_the_interval_of_the_least_reliable_point_is_printed(assessed):
     example = assessed("district")
-    document = compose(example)
-    doubted = example.results["doubtful"].query("system == 'Заводская' and scenario == 'base'")
-    names = example.inputs["consumers"].set_index("consumer")["name"][doubted["consumer"]]
-    assert {cell for row in table(document, "uncertainty-s1-doubts").rows for cell in row} >= set(names) != set()
-    assert "подтвердить его не позволяет" in prose(document)
+    own = example.results["intervals"].query("system == 'Заводская' and scenario == 'base' and year == 2036").iloc[0]
+    row = next(row for row in table(compose(example), "firmness").rows if row[0] == "Заводская")
+    assert row[3] == f"{own['probability_low']:.3f}–{own['probability_high']:.3f}".replace(".", ",")
 
 
 @pytest.mark.parametrize(
     ("settings", "tables", "sentence"),
     [
-        ({}, {}, "в исходных данных не представлены"),
-        (using("blended", repair={"fitted": True}), {}, "не удалось"),
-        (using("fitted"), {"failures": [record(2025, 1, restore_h=3)]}, "1 отказ, и этого недостаточно"),
-        (using("blended"), {"failures": yearly(1)}, "записей недостаточно, поэтому они не вводились"),
-        (using("blended"), {"failures": BUSY}, "для всех участков равна единице"),
-        (using("blended"), {"failures": yearly("", 3)}, "из них 15 без указания участка"),
-        (using("blended", "markov"), {"sections": chain(failures=5)}, "за весь срок эксплуатации учтено 20 отказов"),
+        ({}, {}, "годовые показатели повреждаемости не предоставлены"),
+        (using("blended", repair={"fitted": True}), {}, "принято как допущение"),
+        (using("fitted"), {"failures": [record(2025, 1, restore_h=3)]}, "слишком мало (1)"),
+        (using("blended"), {"failures": yearly(1)}, "принята в расчёте для всех участков"),
+        (using("blended"), {"failures": BUSY}, "принята в расчёте для всех участков"),
+        (using("blended"), {"failures": yearly("", 3)}, "из них без указания участка — 15"),
+        (using("blended", "markov"), {"sections": chain(failures=5)}, "приходится 20 отказов"),
         (using("ageing"), {"failures": yearly(1, 8)}, "при фактической интенсивности отказов вывод был бы иным"),
-        ({}, {"failures": yearly("", source="К")}, "Сведения о повреждаемости тепловых сетей не предоставлены"),
-        ({"statistics": {"first_year": 2030}}, {"failures": BUSY}, "нет записей за годы"),
+        ({}, {"failures": yearly("", source="К")}, "нет сведений об отказах рассчитанных сетей"),
+        ({"statistics": {"first_year": 2030}}, {"failures": BUSY}, "за выбранные годы отсутствуют"),
         (
             {"method": {"isolation": "section"}},
             {"sections": [pipe(1, "n0", "n4"), pipe(2, "n0", "n4")]},
-            "отключений из-за единичных отказов не ожидается",
+            "Отказов, способных привести к остыванию зданий, в расчётной схеме нет",
         ),
     ],
 )

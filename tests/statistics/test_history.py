@@ -41,7 +41,8 @@ def test_a_year_is_counted_by_network_period_and_source():
     names = ["heating_failures_per_km", "test_failures_per_km", "mean_restore_h", "heating_restore_h"]
     assert rows.loc[(2025, "main"), [*names, "underdelivery_gcal_per_failure"]].tolist() == [0.4, 0.2, 14, 6, 5]
     assert rows["summer_failures_per_km"][2025, "hot_water"] == 4
-    assert rows["failures_per_km"][2025, "distribution"] == 0
+    assert rows["failures_per_km"].isna()[2025, "distribution"], "the record with no section may be its own"
+    assert rows["test_failures_per_km"][2025, "distribution"] == 0
     assert rows.loc[(2024, "source"), ["failures", "mean_restore_h"]].tolist() == [1, 2]
     assert rows["failures"].sum() == len(log)
     assert tables["history_totals"]["heating_failures_per_km"].tolist() == approx([0, 3 / 5.75])

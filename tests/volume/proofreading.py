@@ -1,7 +1,9 @@
 """Finding things in a composed document, and what must hold of every one."""
 
 import re
+from dataclasses import replace
 
+from heatrel.project.settings import Report
 from heatrel.report.document import (
     DOCUMENT_JSON,
     Figure,
@@ -23,7 +25,13 @@ def blocks(document, kind=object):
 
 
 def block(document, name):
-    return {found.id: found for found in blocks(document, PrintedTable | Figure | Formula | PrintedHeading)}[name]
+    """The block with this id, or else the first whose id goes on from it with a system's key."""
+    named = {found.id: found for found in blocks(document)}
+    return named.get(name) or next(found for key, found in named.items() if key.startswith(f"{name}-"))
+
+
+def with_report(assessed, **report):
+    return replace(assessed, settings=assessed.settings.model_copy(update={"report": Report(**report)}))
 
 
 def text_of(document):
@@ -90,7 +98,7 @@ def assert_numbers_run_by_chapter(document):
 
 def assert_reads_cleanly(document):
     """No sentence is cut in two, and nothing of the machinery shows."""
-    assert not re.search(r"[\U000f0000-\U000fffff]|\b(nan|None|inf|True|False)\b|<NA>|\*\*", as_text(document))
+    assert not re.search(r"[\U000f0000-\U000fffff]|\b(nan|None|inf|True|False)\b|<NA>|\*\*|(^|\s)@", as_text(document))
     everything = blocks(document)
     for found, following in zip(everything, [*everything[1:], None], strict=True):
         if isinstance(found, Paragraph):
@@ -98,6 +106,8 @@ def assert_reads_cleanly(document):
             assert not text[0].islower() or found.spans[0].italic, text
             assert text[-1] in ".:" or isinstance(following, Formula), text
             assert not re.search(r"\s\s|\s[,.;:)]|\(\s|[,;]\.|\.\.", text), text
+        if isinstance(found, Items):
+            assert not [item for item in map(plain, found.items) if re.search(r"\s\s|\s[,.;:)]|[,;]\.|\.\.", item)]
         if isinstance(found, PrintedHeading) and isinstance(following, PrintedHeading):
             assert following.level > found.level, f"nothing stands under {found.text}"
         if isinstance(found, PrintedTable):
@@ -109,4 +119,6 @@ def proofread(document):
     assert_references_resolve(document)
     assert_numbers_run_by_chapter(document)
     assert_reads_cleanly(document)
+    ids = [found.id for found in blocks(document)]
+    assert all(ids) and len(set(ids)) == len(ids)
     assert DOCUMENT_JSON.validate_json(DOCUMENT_JSON.dump_json(document)) == document

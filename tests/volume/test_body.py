@@ -10,9 +10,9 @@ from heatrel.assess.pipeline import assess
 from heatrel.project.settings import Report
 from heatrel.report.compose import sharing
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import PrintedHeading, PrintedTable, plain
+from heatrel.report.document import PrintedHeading, PrintedTable
 from heatrel.report.document.outline import as_text
-from tests.helpers import project_of
+from tests.helpers import pipe, project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, value
 from tests.volume.test_form import composed
@@ -39,11 +39,6 @@ def test_a_table_goes_to_its_appendix_or_else_stays_in_its_chapter(outline, numb
     assert ("Приложение" in as_text(document)) == (number == "А.1")
 
 
-def test_an_appendix_is_not_divided_into_one_subsection(volume):
-    headings = [found.number for found in blocks(volume("kyshtym"), PrintedHeading)]
-    assert "А.1" not in headings and {"Б.1", "Б.2"} <= set(headings)
-
-
 @pytest.mark.parametrize("name", ["kyshtym", "district", "rings-log", "stations", "arkhangelsk"])
 def test_the_least_reliable_consumer_can_be_checked_from_the_printed_figures(assessed, volume, name):
     results, table = assessed(name).results, block(volume(name), "worked-consumer")
@@ -65,37 +60,6 @@ def test_the_dangerous_hours_follow_from_the_printed_repair_time_and_supply(volu
     assert hours == pytest.approx(50 + 5182 * ((critical_c + 32) / 40) ** (25.5 / 14.5), rel=5e-3)
 
 
-def test_the_form_of_damage_has_its_eight_rows_whatever_is_known(volume):
-    for name in ("volzhsky", "district", "rings-log"):
-        labels = cells(block(volume(name), "history-s1"), "Показатель")
-        marks = [
-            "магистральных",
-            "1/км/оп",
-            "испытаний",
-            "распределительных",
-            "1/км/оп",
-            "испытаний",
-            "горячего",
-            "Всего",
-        ]
-        assert [mark for mark, label in zip(marks, labels, strict=True) if mark not in label] == []
-    form = block(volume("district"), "history-s1")
-    assert all(words in form.caption for words in ("«Заводская»", "ЕТО МУП «Заречные тепловые сети»", "за 2026 год"))
-    assert form.rows[-1][1] == "0,390"  # one failure on 2,565 m
-
-
-def test_source_outages_are_given_by_year_and_one_by_one(volume):
-    yearly, each = (block(volume("rings-log"), f"history-s1-{name}") for name in ("sources", "outages"))
-    assert [row[:2] for row in yearly.rows] == [[str(2021 + n), count] for n, count in enumerate("01020")]
-    assert [plain(column.heading).split()[0] for column in yearly.columns] == [
-        "Год",
-        "Количество",
-        "Среднее",
-        "Средний",
-    ]
-    assert [day[-4:] for day in cells(each, "Дата")] == ["2022", "2024", "2024"]
-
-
 @cache
 def small_systems():
     """Of eight systems, the third has a source with no reserve and the sixth a worn network."""
@@ -115,19 +79,10 @@ def test_only_the_small_systems_that_fail_get_a_chapter_and_none_is_lost():
     document = compose(small_systems())
     proofread(document)
     assert chaptered(document) == ["3", "6"]
-    assert cells(block(document, "shared-indicators"), "Система") == [f"№ {n}" for n in (1, 2, 4, 5, 7, 8)]
+    assert cells(block(document, "shared-systems"), "Система") == [f"№ {n}" for n in (1, 2, 4, 5, 7, 8)]
     appendix = chapter(document, "Показатели надёжности теплоснабжения потребителей")
     assert [name for name in small_systems().inputs["consumers"]["name"] if name not in appendix] == []
-    assert len(block(document, "shared-sections-1").rows) == 6 * 3
-
-
-def test_of_many_that_fail_the_gravest_get_a_chapter_and_the_others_a_row(monkeypatch):
-    monkeypatch.setattr(sharing, "MOST_FAILING", 1)
-    document = compose(small_systems())
-    assert chaptered(document) == ["6"]
-    assert block(document, "shared-troubles").rows == [
-        ["№ 3", "безотказность источника; безотказность системы в целом"]
-    ]
+    assert len(block(document, "sections").rows) == 8 * 3
 
 
 @pytest.mark.parametrize(("file", "text"), [("system", "Своё."), ("", "")])
@@ -141,3 +96,34 @@ def test_every_system_keeps_its_chapter_where_a_firms_text_or_full_detail_needs_
     document = compose(town, tmp_path)
     assert len(chaptered(document)) == 8
     assert not [found for found in blocks(document, PrintedTable) if found.id.startswith("shared-")]
+
+
+def test_of_many_that_fail_the_gravest_get_a_chapter_and_the_others_a_row(monkeypatch):
+    monkeypatch.setattr(sharing, "MOST_FAILING", 1)
+    document = compose(small_systems())
+    assert chaptered(document) == ["6"]
+    assert next(row for row in block(document, "all-verdicts").rows if row[0] == "№ 3")[1] == "не выполнено"
+
+
+def test_an_appendix_is_not_divided_into_one_subsection():
+    document = composed('# Расчёт {{ label("a", appendix=true) }}\n\n## Часть\n\nТекст.')
+    assert [found.number for found in blocks(document, PrintedHeading)] == ["Приложение А"]
+
+
+def test_source_outages_are_given_by_year_and_one_by_one(volume):
+    form = {row[0]: row[1:] for row in block(volume("rings-log"), "history").rows}
+    assert form["Прекращения подачи тепловой энергии от источников, шт."] == list("01020")
+    assert [day[-4:] for day in cells(block(volume("rings-log"), "source-outages"), "Дата")] == ["2022", "2024", "2024"]
+
+
+def test_the_form_is_filled_by_diameter_where_records_have_no_section_and_has_no_zero_for_the_unknown():
+    """A kilometre of mains and half a kilometre of distribution pipes."""
+    sections = [pipe(1, "a", "b", length_m=1000.0, diameter_m=0.5), pipe(2, "b", "c", diameter_m=0.1)]
+    records = [("2021", 0.5), ("2022", 0.1), ("2022", 0.1), ("2023", None), ("2025", 0.5)]
+    log = [{"date": f"{year}-01-15", "diameter_m": size, "period": "heating"} for year, size in records]
+    town = project_of({}, sections=sections, sources=[{"source": "К", "node": "a"}], failures=log)
+    form = {row[0].split(",")[0]: row[1:] for row in block(compose(assess(town)), "history").rows}
+    assert form["Повреждения в магистральных тепловых сетях"] == ["1,000", "0,000", "нет данных", "0,000", "1,000"]
+    distribution = form["Повреждения в распределительных тепловых сетях систем отопления"]
+    assert distribution == ["0,000", "4,000", "нет данных", "0,000", "0,000"]
+    assert form["Всего повреждения в тепловых сетях"] == ["0,667", "1,333", "0,667", "0,000", "0,667"]

@@ -1,14 +1,13 @@
 """The front part, the book's chapter number, omitted parts, abbreviations and sources."""
 
 import re
-from dataclasses import replace
 from typing import get_args
 
 import pytest
 
 from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.messages import InputError
-from heatrel.project.settings import OptionalPart, Report, Settings
+from heatrel.project.settings import OptionalPart, Settings
 from heatrel.report.compose.charts import chart, series, worth_drawing
 from heatrel.report.compose.library import Library
 from heatrel.report.compose.manuscript import Manuscript
@@ -17,7 +16,7 @@ from heatrel.report.compose.volume import compose
 from heatrel.report.document import Cover, Document, Figure, Formula, PrintedHeading, PrintedTable
 from heatrel.report.document.outline import as_text
 from tests.helpers import BASE
-from tests.volume.proofreading import assert_reads_cleanly, block, blocks, cells, chapter, proofread
+from tests.volume.proofreading import assert_reads_cleanly, block, blocks, cells, chapter, proofread, with_report
 
 DROPPED = """
 
@@ -37,10 +36,6 @@ def composed(source, omit=(), book_chapter=""):
     draft, sandbox = Manuscript(library, omit), Sandbox(library)
     text = sandbox.from_string(source).render(draft.calls())
     return Document(Cover("", "", ""), draft.parts(text, "Приложение", book_chapter), chapter=book_chapter)
-
-
-def with_report(assessed, **report):
-    return replace(assessed, settings=assessed.settings.model_copy(update={"report": Report(**report)}))
 
 
 @pytest.mark.parametrize(
@@ -81,7 +76,7 @@ def test_a_misspelt_part_is_refused_and_so_is_a_reference_to_what_never_was():
 @pytest.mark.parametrize("part", [part for part in get_args(OptionalPart) if part != "changes"])
 def test_each_optional_part_can_be_omitted_and_leaves_no_dangling_reference(part, assessed, volume):
     name = "volzhsky" if part == "plan" else "rings-log"
-    whole, short = volume(name), compose(with_report(assessed(name), omit=[part]))
+    whole, short = volume(name, "full"), compose(with_report(assessed(name), detail="full", omit=[part]))
     assert len(blocks(short, PrintedHeading)) < len(blocks(whole, PrintedHeading))
     proofread(short)
 

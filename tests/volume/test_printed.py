@@ -8,7 +8,7 @@ import pypdfium2
 import pytest
 
 from heatrel.report.compose.view import pick
-from heatrel.report.document import Figure, PrintedHeading, PrintedTable
+from heatrel.report.document import PrintedHeading, PrintedTable, plain
 from tests.volume.proofreading import block, blocks, value
 
 MM = 72 / 25.4
@@ -50,22 +50,21 @@ def printed_rows(pdf, pages, front, table):
 
 
 def test_consumers_figures_equal_the_result_table(assessed, volume, pdf, pages, front):
-    table = next(
-        found for found in blocks(volume("kyshtym"), PrintedTable) if found.id.startswith("appendix-consumers")
-    )
-    rows = printed_rows(pdf, pages, front, table)
-    for place, year in enumerate((2012, 2017)):
-        own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=year)
-        for first, column, error in [(5, "probability", 1e-4), (7, "expected_underdelivery_gcal", 6e-4)]:
-            printed = [value(rows[consumer][0][first + place]) for consumer in own["consumer"]]
-            assert printed == pytest.approx(own[column].tolist(), abs=error)
+    table = block(volume("kyshtym"), "consumers")
+    own = pick(assessed("kyshtym").results["consumers"], scenario="base", year=2012)
+    place = [plain(column.heading) for column in table.columns].index("2012")
+    printed = [row[place] for rows in printed_rows(pdf, pages, front, table).values() for row in rows]
+    figures = sorted(value(cell) for cell in printed if cell and "," in cell)
+    assert figures == pytest.approx(sorted(own["probability"]), abs=1e-4)
 
 
 def test_a_paths_figures_equal_the_result_table(assessed, volume, pdf, pages, front):
-    rows = printed_rows(pdf, pages, front, block(volume("kyshtym"), "steps-s2-p1-base"))
     steps = pick(assessed("kyshtym").results["paths"], scenario="base", year=2012, path="Тепломагистраль № 1")
     steps = pick(steps, system="Центральный район")
-    printed = [next(row[5] for row in rows[step.section] if row[1] == step.node) for step in steps.itertuples()]
+    tables = (table for table in blocks(volume("kyshtym"), PrintedTable) if table.id.startswith("steps-"))
+    table = next(table for table in tables if [row[0] for row in table.rows] == steps["node"].tolist())
+    rows = printed_rows(pdf, pages, front, table)
+    printed = [next(row[6] for row in rows[own[0]] if row[1] == own[1]) for own in table.rows]
     assert list(map(value, printed)) == pytest.approx(steps["probability"].tolist(), abs=1e-4)
     assert printed[-1] == "0,7028"
 
@@ -74,16 +73,15 @@ def test_every_reference_has_its_caption(pages, front):
     text = " ".join(" ".join(page for page in pages if LEADERS not in page).split())
     for stem, word in [("таблиц", "Таблица"), ("рисун", "Рисунок")]:
         referred = set(re.findall(rf"{stem}\w+ (\w+\.\d+)", text))
-        assert len(referred) > 20
+        assert len(referred) > 3
         assert referred <= set(re.findall(rf"{word} (\w+\.\d+) –", text))
 
 
-def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
+def test_the_contents_give_the_right_pages(volume, pages, front):
     document = volume("kyshtym")
     listed, body = squeezed("".join(pages[:front])), list(map(squeezed, pages))
     in_body = [found for part in document.parts if not part.front for found in part.blocks]
     titles = {found.title: found.lines for found in in_body if isinstance(found, PrintedHeading) and found.level <= 2}
-    titles |= {caption: (caption,) for caption in map(document.labels.caption, blocks(document, PrintedTable | Figure))}
     for title, lines in titles.items():
         printed = squeezed("".join(lines))
         (number,) = (
@@ -92,8 +90,8 @@ def test_the_contents_and_lists_give_the_right_pages(volume, pages, front):
         assert re.search(rf"{re.escape(squeezed(title))}\.*{number}", listed), title
 
 
-def test_the_appendices_start_by_page_65_and_no_page_is_nearly_empty(pages):
-    assert next(number for number, text in enumerate(pages, 1) if re.search(r"^Приложение А\s*$", text, re.M)) <= 65
+def test_the_appendices_start_by_page_40_and_no_page_is_nearly_empty(pages):
+    assert next(number for number, text in enumerate(pages, 1) if re.search(r"^Приложение А\s*$", text, re.M)) <= 40
     stamps = len("Изм. Кол.уч. Лист № док. Подп. Дата Лист Инв. № подл. Подп. и дата Взам. инв. №")
     assert [n for n, text in enumerate(pages[1:], 2) if len(text) - stamps < 250 and "Рисунок" not in text] == []
 

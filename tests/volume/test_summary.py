@@ -24,7 +24,7 @@ SAID = {
     "network": r"работы тепловой сети .*?ниже норматива",
     "system": r"работы системы в целом .*?ниже норматива",
     "availability": r"коэффициент готовности .*?ниже норматива",
-    "category_1": r"не обеспечены потребители первой категории \(«Больница",
+    "category_1": r"не выполнено требование для первой категории \(«Больница",
     "category_2": r"потребителей второй категории .*?при допустимых 54 ч",
     "capacity": r"дефицит мощности источников",
     "reserve": r"резервные связи не пропускают нужного расхода",
@@ -83,7 +83,7 @@ def printed(document, folder):
 def test_a_sound_town_meets_every_check():
     town = assessed_town(*town_failing("nothing", 0))
     assert {check for check, status in statuses(town).items() if status != "met"} == {"record"}
-    text = flat(as_text(first_pages(compose(town))))
+    text = flat(as_text(compose(town)))
     assert "Требования надёжности выполняются" in text
     assert not [check for check, words in SAID.items() if re.search(words, text)]
 
@@ -94,22 +94,13 @@ def test_each_check_decides_the_verdict_and_is_said_in_words(check, tmp_path):
     status = "uncertain" if check in UNCERTAIN else "failed"
     # An unknown year counts as worn, and so that town fails until the year is known.
     assert (statuses(town)[check], statuses(town)["overall"]) == (status, "failed" if check == "data" else status)
-    if check in ("reserve", "record"):  # the town of many systems has the others
-        document = compose(town)
-        proofread(document)
-        assert re.search(SAID[check], flat(chapter(document, "Выводы")))
-        for text in printed(document, tmp_path)[:2]:
-            assert re.search(SAID[check], text)
-            assert "Требования надёжности выполняются" not in text
-
-
-def test_a_town_of_many_systems_has_every_check_on_three_pages(tmp_path):
-    checks, document = many_systems()
+    document = compose(town)
     proofread(document)
-    pdf, word, pages = printed(document, tmp_path)
-    assert pages <= 3
-    for text in (pdf, word, flat(chapter(document, "Выводы"))):
-        assert not [check for check in checks if not re.search(SAID[check], text)]
+    assert re.search(SAID[check], flat(chapter(document, "Система теплоснабжения")))
+    if check == "reserve":
+        for text in printed(document, tmp_path)[:2]:
+            assert "надёжность оценена частично" in text
+            assert "Требования надёжности выполняются" not in text
 
 
 def test_a_local_reserve_meets_the_first_category():
@@ -144,7 +135,9 @@ def test_what_is_not_known_is_not_assessed():
     assert {check for check, status in found.items() if status == "not_assessed"} == unknown
 
 
-def test_accidents_and_repeated_failures_reach_the_priorities(volume):
-    grounds = " ".join(cells(block(volume("rings-log"), "priorities"), "Основание"))
-    assert "повторные отказы" in grounds
-    assert "при аварии здания остывают" in grounds
+def test_a_town_of_many_systems_keeps_its_first_pages_to_two_and_gives_every_system_its_cause(tmp_path):
+    checks, document = many_systems()
+    proofread(document)
+    assert printed(document, tmp_path)[2] <= 2
+    causes = cells(block(document, "all-verdicts"), "Причина")
+    assert len(causes) == 3 * len(checks) and "—" not in causes

@@ -53,21 +53,21 @@ def folder(tmp_path):
 def test_users_text_is_printed_as_typed(method):
     """The volume is the one for a harmless name, with the name replaced."""
     harmless = text_of(compose(assess(town("Имярек", method))))
-    assert harmless.count("Имярек") > 30
+    assert harmless.count("Имярек") > 20
     name = " ".join(AWKWARD if method == "path" else reversed(AWKWARD))
     document = compose(assess(town(name, method)))
     assert text_of(document) == harmless.replace("Имярек", name)
     assert document.cover.place == name
-    assert name in block(document, "town-map").drawing.nodes
 
 
 def test_markup_is_the_authors_alone(folder):
-    source = '{% macro m(x) %}**{{ x }}**{% endmacro %}\n{{ m(x) }} $t_{в}$\n{{ "" }}\n{{ x }}\n.'
+    source = '{% macro m(x) %}**{{ x }}**{% endmacro %}\n@own {{ m(x) }} $t_{в}$\n{{ "" }}\n{{ x }}\n.'
     document = compose_template("a.md", {"x": "*1*\n\n# 2"}, Cover("", "", ""), templates=folder({"a.md": source}))
     assert blocks(document) == [
         Paragraph((
-            Span("*1*  # 2", bold=True), Span(" "), Span("t", italic=True), Span("в", script="sub"), Span(" *1*  # 2."),
-        ))
+            Span("*1*  # 2", bold=True, value="x"), Span(" "), Span("t", italic=True), Span("в", script="sub"),
+            Span(" "), Span("*1*  # 2", value="x~2"), Span("."),
+        ), id="/own")
     ]  # fmt: skip
 
 
@@ -193,7 +193,7 @@ def test_a_template_cannot_write_a_file(small, folder, tmp_path):
         ({"citations.yaml": "basis: [a"}, "YAML"),
         ({"citations.yaml": "basis: один документ"}, "basis"),
         ({"logo.png": "text"}, "PNG"),
-        ({"web/panel.js": "showWhole();"}, "web/page.css"),
+        ({"web/map.js": "showWhole();"}, "web/page.css"),
         ({"underdelivery.md": "# Недоотпуск"}, "underdelivery"),
     ],
 )

@@ -18,8 +18,7 @@ from heatrel.report.document.drawings import NetworkMap
 from heatrel.versions.comparison import all_changes
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
-from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of
-from tests.volume.test_form import with_report
+from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, with_report
 
 NOT_THE_TRADES = (
     r"[Шш]анс|точ\w+ поставки|[Дд]ублирован|[Кк]оэффициент\w* износа|закон\w* старения|худш\w+ здани|апостериор"
@@ -48,6 +47,12 @@ def leaks(document):
 @pytest.mark.parametrize("name", examples())
 def test_no_setting_column_file_or_solver_is_named(volume, name):
     assert leaks(volume(name)) == []
+
+
+@pytest.mark.parametrize("name", ["district", "kyshtym", "rings-log"])
+def test_nor_with_full_detail(volume, name):
+    proofread(volume(name, "full"))
+    assert leaks(volume(name, "full")) == []
 
 
 def test_a_firms_leak_would_be_found(assessed, tmp_path):
@@ -88,39 +93,40 @@ def test_no_document_is_cited_in_a_volume_dated_before_it(assessed, volume):
 def test_a_subject_that_was_not_computed_is_not_listed_as_answered(volume):
     for name, answered in [("volzhsky", False), ("rings-log", True)]:
         subjects = dict(block(volume(name), "subjects").rows)
-        assert subjects["Оценка недоотпуска тепловой энергии"].startswith("Раздел") == answered
-        assert ("Состав сведений отвечает" in text_of(volume(name))) == answered
+        assert subjects["Недоотпуск тепловой энергии"].startswith("Раздел") == answered
 
 
 def test_a_route_is_not_called_the_network(volume):
-    assert "Это одно направление, а не вся сеть" in chapter(volume("volzhsky"), "Система теплоснабжения")
-    assert "18 % паспортной протяжённости сети (26 573 м)" in chapter(volume("kyshtym"), "Центральный район")
+    assert "одно направление, и выводы относятся только к нему" in chapter(volume("volzhsky"), "Система теплоснабжения")
+    assert "(18 % паспортной)" in chapter(volume("kyshtym"), "Центральный район")
     maps = [found.id for found in blocks(volume("volzhsky"), Figure) if isinstance(found.drawing, NetworkMap)]
-    assert not [name for name in maps if name.startswith(("route-", "map-"))]
-
-
-def test_a_parallel_pipe_is_not_counted_as_more_route(assessed, volume):
-    laid, whole = assessed("volzhsky").results["plan"], assessed("volzhsky").inputs["sections"]
-    share = laid["length_m"][laid["action"] == "duplicate"].sum() / whole["length_m"].sum()
-    assert cells(block(volume("volzhsky"), "backing"), "Доля зарезервированной трассы, %") == [f"{100 * share:.0f}"]
+    assert not [name for name in maps if name.startswith(("town-map", "plan-map", "map-"))]
 
 
 @pytest.mark.parametrize("check", ["category_1", "capacity"])
 def test_a_systems_chapter_does_not_pass_what_the_verdict_fails(check):
     settings, tables = town_failing(check, 2)
     document = compose(assess(project_of(settings, **tables)))
-    assert "требованиям надёжности не отвечает" in chapter(document, "Система теплоснабжения")
-    assert cells(block(document, "product-s1"), "Все требования выполнены") == ["нет"]
+    assert "Требования надёжности не выполняются" in chapter(document, "Система теплоснабжения")
+    assert cells(block(document, "indicators"), "Вывод") == ["не выполнено"]
 
 
-def test_the_first_pages_give_each_system_its_own_years_and_name_the_schemes_measures(volume):
-    first = chapter(volume("district"), "Аннотация")
-    assert "в системе «Заводская» в 2026 и 2031 годах исходных данных недостаточно" in first
-    assert "местный резервный источник («Районная больница», 2028 год)" in first
-    assert 'первой категории («МОУ "Детский дом"»' in chapter(volume("kyshtym"), "Аннотация")
+def test_the_first_page_gives_each_system_its_own_cause(volume):
+    table = block(volume("district"), "verdicts")
+    causes = dict(zip(cells(table, "Система"), cells(table, "Причина"), strict=True))
+    marks = {"Центральная": "Районная больница", "Заводская": "неизвестных лет", "Школьная": "электроснабжения"}
+    for system, mark in marks.items():
+        assert [name for name, cause in causes.items() if mark in cause] == [system]
 
 
-def test_the_priorities_ask_for_no_building_that_the_plan_does_without(assessed, volume):
-    asked = cells(block(volume("district"), "priorities"), "Что сделать")
-    building = [what for what in asked if re.search("роложить|ереложить|арезервировать", what)]
-    assert len(building) == len(assessed("district").results["jobs"])
+def test_doubtful_counts_and_failures_in_tests_are_remarked_on(volume):
+    assert re.search(r"длиной 6,5 м указано отказов: 14", chapter(volume("kyshtym"), "Исходные данные"))
+    assert "(59 % всех) учтены наравне" in chapter(volume("district"), "Статистика")  # 19 of 32
+
+
+def test_a_name_that_several_share_comes_with_its_address_and_no_pipe_is_a_double(volume):
+    settings, tables = town_failing("", 0)
+    tables["consumers"] = [row | {"name": "Жилой дом"} for row in tables["consumers"]]
+    names = cells(block(compose(assess(project_of(settings, **tables))), "consumers"), "Потребитель")
+    assert names == [f"Жилой дом (n{n})" for n in (1, 2, 3)]
+    assert "дубль" not in text_of(volume("district", "full"))

@@ -49,6 +49,17 @@ def _summed(records: pd.DataFrame, covered: pd.DataFrame, key: list[str]) -> pd.
     return table.assign(**per_km, from_log=True, failures_per_km=table["failures"] / table["length_km"])
 
 
+def _without_false_zeros(rows: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    """Where a failure's network is not known, neither network can be said to have had none in that period."""
+    unknown = records[records["network"] == "unknown"]
+    heating = rows["network"].isin(["main", "distribution"])
+    periods = {f"{period}_failures_per_km": unknown[unknown["period"] == period] for period in PERIODS}
+    for column, own in (periods | {"failures_per_km": unknown}).items():
+        doubted = pd.MultiIndex.from_frame(rows[_KEY[:2]]).isin(list(zip(own["year"], own["system"], strict=True)))
+        rows[column] = rows[column].mask(heating & doubted & (rows[column] == 0))
+    return rows
+
+
 def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `history` and of `history_totals`."""
     records = log.records.assign(network=pipes.network_of_record)
@@ -59,7 +70,7 @@ def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataF
     groups |= set(zip(records["system"], records["network"], strict=True))
     every_year = pd.DataFrame([(year, *group) for year in log.years for group in groups], columns=_KEY)
     covered = pd.concat([lengths, every_year]).astype({"year": int}).drop_duplicates(_KEY)
-    rows = _summed(records, covered, _KEY)
+    rows = _without_false_zeros(_summed(records, covered, _KEY), records)
     whole = lengths.astype({"year": int}).groupby(_KEY[:2], as_index=False)["length_km"].sum()
     # Hot-water pipes that the inventory lacks have no length in the total, so their failures stay out of it too.
     measured = lengths.loc[lengths["network"] == "hot_water", "system"]

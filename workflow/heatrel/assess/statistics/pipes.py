@@ -28,11 +28,26 @@ def network_of_sections(study: Study) -> np.ndarray:
     return np.where(sections["network"] == "", by_size, sections["network"].to_numpy())
 
 
+def _network_by_size(study: Study, log: FailureLog, network: np.ndarray) -> np.ndarray:
+    """For a record with no section: the kind of most of its system's pipes of the nearest diameter.
+
+    With no diameter it is known only where the system has one kind.
+    """
+    pipes = study.project.inputs["sections"].assign(network=network)[network != "hot_water"]
+    lengths = pipes.groupby(["system", "diameter_m", "network"], as_index=False)["length_m"].sum()
+    records = log.records[["system", "diameter_m"]].reset_index(drop=True)
+    pairs = records[log.records["place"].to_numpy() < 0].reset_index().merge(lengths, on="system", suffixes=("", "_of"))
+    pairs["gap_m"] = (pairs["diameter_m"] - pairs["diameter_m_of"]).abs()
+    pairs = pairs[pairs["gap_m"].notna() | (pairs.groupby("index")["network"].transform("nunique") == 1)]
+    nearest = pairs.sort_values(["gap_m", "length_m"], ascending=[True, False]).drop_duplicates("index")
+    return nearest.set_index("index")["network"].reindex(records.index, fill_value="unknown").to_numpy(str)
+
+
 def classify(study: Study, log: FailureLog) -> PipeKinds:
     """Sort the sections and the log's records into mains, distribution networks and hot water."""
     sections, records, network = study.project.inputs["sections"], log.records, network_of_sections(study)
     place = records["place"].to_numpy()
-    of_section = np.where(place >= 0, network[place], "unknown")
+    of_section = np.where(place >= 0, network[place], _network_by_size(study, log, network))
     pipe = np.where(of_section == "hot_water", "hot_water", records["pipe"].to_numpy())
 
     beside = (pipe == "hot_water") & (place >= 0) & (of_section != "hot_water")

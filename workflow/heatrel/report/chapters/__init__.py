@@ -1,1 +1,1 @@
-"""What each chapter prints: result rows, selected and arranged for the template of the same name."""
+"""What the volume says, as data. `decision` holds every conclusion, and the rest select rows for the templates."""

@@ -1,4 +1,4 @@
-"""The inventory, summed by system, age, diameter and laying."""
+"""The inventory, summed by system, age and diameter, and the balance of capacity."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.method.probability import failure_free
+from heatrel.assess.networks.joining import is_normally_closed
+from heatrel.assess.networks.layout import as_columns
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Buildings
 from heatrel.report.compose.view import System, pick
 
-_AGE_STEP_YEARS = 5
-_OLDEST_GROUP_YEARS = 40
-_DIAMETER_BOUNDS_MM = (0, 50, 100, 150, 200, 300, 400, 500, 700, 1000)
+_AGE_BOUNDS_YEARS = (0, 10, 17, 25, 40)
+_FEW_SYSTEMS = 10
+_DIAMETER_BOUNDS_MM = (0, 100, 200, 350, 550, 750, 1050)
 # Steel pipes by ГОСТ 10704. No bore in common use has one of these sizes.
 _OUTER_DIAMETERS_MM = (57, 76, 89, 108, 133, 159, 219, 273, 325, 377, 426, 530, 630, 720, 820, 920, 1020, 1220, 1420)
 
@@ -41,12 +42,10 @@ def overview(systems: Sequence[System], total: str) -> pd.DataFrame:
         loads = consumers[consumers["consumer"].isin(served)][["heating_gcal_h", "hot_water_gcal_h"]].sum(min_count=1)
         records.append({
             "system": system.name,
-            "sources": len(system.at("sources", state["scenario"], state["year"])),
             "sections": len(sections),
             "length_m": sections["length_m"].sum(),
             "material_m2": sections["material_m2"].sum(),
             "consumers": state["consumers"] or np.nan,
-            "load_gcal_h": state["load_gcal_h"],
             **loads.to_dict(),
         })  # fmt: skip
     table = pd.DataFrame(records)
@@ -56,12 +55,6 @@ def overview(systems: Sequence[System], total: str) -> pd.DataFrame:
 def sources(assessed: Assessed) -> pd.DataFrame:
     """A row for each source, whatever the number of its outlets."""
     return assessed.inputs["sources"].groupby(["system", "source"], sort=False).first().reset_index()
-
-
-def described(sources: pd.DataFrame) -> bool:
-    """Whether anything is known of any source but its name."""
-    figures = ["capacity_gcal_h", "load_gcal_h", "backup_power", "backup_water", "backup_fuel"]
-    return bool(sources[figures].notna().any(axis=None))
 
 
 def own_buildings(assessed: Assessed) -> bool:
@@ -86,19 +79,11 @@ def _by_bounds(sections: pd.DataFrame, values: pd.Series, bounds: Sequence[int],
 
 
 def by_age(sections: pd.DataFrame, words: dict[str, str]) -> pd.DataFrame:
-    return _by_bounds(sections, sections["age_years"], range(0, _OLDEST_GROUP_YEARS + 1, _AGE_STEP_YEARS), words)
+    return _by_bounds(sections, sections["age_years"], _AGE_BOUNDS_YEARS, words)
 
 
 def by_diameter(sections: pd.DataFrame, words: dict[str, str]) -> pd.DataFrame:
     return _by_bounds(sections, 1000 * sections["diameter_m"], _DIAMETER_BOUNDS_MM, words)
-
-
-def by_laying(sections: pd.DataFrame, layings: dict[str, str], words: dict[str, str]) -> pd.DataFrame:
-    return _breakdown(sections, sections["laying"], layings | {"": words["unknown"]}, words["total"])
-
-
-def length_older_than(sections: pd.DataFrame, age_years: float) -> float:
-    return float(sections["length_m"][sections["age_years"] > age_years].sum())
 
 
 def outer_sizes(sections: pd.DataFrame) -> list[int]:
@@ -106,19 +91,45 @@ def outer_sizes(sections: pd.DataFrame) -> list[int]:
     return sorted(set((1000 * sections["diameter_m"]).round().astype(int).tolist()) & set(_OUTER_DIAMETERS_MM))
 
 
-def life_by_age(assessed: Assessed) -> pd.DataFrame:
-    """The ageing law as the mean years between failures of a kilometre, and its chance of a year without one."""
-    law = assessed.results["ageing"]
-    rate = law["rate_per_km_year"]
-    return law.assign(between_failures_years=1 / rate, probability=failure_free(rate.to_numpy(dtype=float)))
-
-
 def climate(assessed: Assessed) -> pd.DataFrame:
     """The climate rows, with an endless cooling time left blank."""
     return assessed.results["cooling"].replace(np.inf, np.nan)
 
 
-def quickest_cooling(assessed: Assessed) -> dict[Any, Any]:
-    """The row of the coldest temperature that occurs."""
-    cooling = climate(assessed)
-    return cooling[cooling["hours"] > 0].sort_values("outdoor_temp_c").iloc[0].to_dict()
+def balances(assessed: Assessed) -> pd.DataFrame:
+    """Where load and capacity are both known: without measures, and with the user's where they change the balance.
+
+    Of many systems, only those with a deficit or with several sources are kept.
+    """
+    if "capacity" not in assessed.results:
+        return pd.DataFrame()
+    table = pick(assessed.results["capacity"], scenario=["base", "measures"])
+    table = table[table["capacity_gcal_h"].notna() & (table["load_gcal_h"] > 0)]
+    own = table.drop_duplicates(["year", "system", "source_names", "capacity_gcal_h", "load_gcal_h"])
+    keys = ["scenario", "system", "source_names"]
+    table = table.merge(own[keys].drop_duplicates())
+    if table["system"].nunique() > _FEW_SYSTEMS:
+        sources = assessed.inputs["sources"].groupby("system")["source"].nunique()
+        notable = {*table["system"][table["deficit_gcal_h"] > 0], *sources.index[sources > 1]}
+        table = table[table["system"].isin(notable)]
+    spare = table["capacity_gcal_h"] - table["load_gcal_h"]
+    return table.assign(spare_gcal_h=spare, suffices=~(table["deficit_gcal_h"] > 0)).sort_values(
+        "system", kind="stable"
+    )
+
+
+def closed_sections(assessed: Assessed) -> pd.DataFrame:
+    """The sections of the inventory that are normally closed."""
+    sections = assessed.inputs["sections"]
+    return sections[is_normally_closed(as_columns(sections[["system", "to_system", "normally_closed"]]))]
+
+
+def has_links(assessed: Assessed) -> bool:
+    """Whether any section is normally closed or joins two systems, now or after a measure."""
+    tables = (assessed.inputs[name] for name in ("sections", "measures", "alternatives"))
+    return any((table["to_system"] != "").any() or table["normally_closed"].any() for table in tables)
+
+
+def sources_share(assessed: Assessed) -> bool:
+    """Whether a source may have to take over from another."""
+    return has_links(assessed) or bool((assessed.inputs["sources"].groupby("system")["source"].nunique() > 1).any())

@@ -1,53 +1,75 @@
-"""What the volume prints of the assumptions, and of how far they matter."""
+"""What was assumed, what looks wrong in the inventory, and how far the verdict rests on either."""
 
-from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from heatrel.project.model import Assessed
+from heatrel.report.chapters.data import stock
+from heatrel.report.compose.view import System, pick, rows
 
-_NAMED = 8
+Row = dict[Any, Any]
+_NAMED = 4
+_MANY_FAILURES, _DENSE_PER_M, _RUN = 5, 0.25, 3
+"""So many failures are doubted where they are denser than this, or equal on so many sections in a row."""
+_MAIN_M = 0.2
 
 
-def _length_m(assessed: Assessed, rows: pd.DataFrame) -> float:
-    sections = assessed.inputs["sections"]
-    own = rows[rows["table"] == "sections"]
+def _length_m(assessed: Assessed, assumed: pd.DataFrame) -> float:
+    sections, own = assessed.inputs["sections"], assumed[assumed["table"] == "sections"]
     wanted = list(zip(own["system"], own["name"], strict=True))
     named = pd.MultiIndex.from_frame(sections[["system", "section"]]).isin(wanted)
     return float(sections["length_m"][named].sum()) or float("nan")
 
 
-def assumptions(assessed: Assessed) -> list[dict[str, Any]]:
-    """Each kind of assumption once: its wording, how many objects it touches, their length and the first names."""
-    total_m = assessed.inputs["sections"]["length_m"].sum()
+def assumptions(assessed: Assessed) -> list[Row]:
+    """Each kind of assumption once: its wording, and the length of the sections or the names that it touches."""
     found = []
-    for reason, rows in assessed.results["assumptions"].groupby("reason_ru", sort=False):
-        names, length_m = [name for name in rows["name"].unique() if name], _length_m(assessed, rows)
-        years = rows["value"][(rows["column"] == "year_laid") & (rows["code"] != "corrected")].dropna()
-        found.append(
-            {
-                "reason": reason,
-                "about_years": bool(len(years)),
-                "count": len(rows) if rows["row"].notna().any() else float("nan"),
-                "length_m": length_m,
-                "percent": 100 * length_m / total_m,
-                "names": names[:_NAMED],
-                "more": max(0, len(names) - _NAMED),
-                "years": sorted({int(years.min()), int(years.max())}) if len(years) else [],
-            }
-        )
+    for reason, own in assessed.results["assumptions"].groupby("reason_ru", sort=False):
+        names = [name for name in own["name"].unique() if name]
+        found.append({
+            "reason": reason,
+            "years": own["value"][(own["column"] == "year_laid") & (own["code"] != "corrected")].dropna().tolist(),
+            "length_m": _length_m(assessed, own),
+            "count": len(names),
+            "names": names if own["table"].isin(["sources", "pumps", "substations"]).all() else [],
+        })  # fmt: skip
     return found
 
 
-def year_extremes(assessed: Assessed) -> list[Mapping[Any, Any]]:
-    """The rows of `year_extremes` without measures."""
-    table = assessed.results["year_extremes"]
-    return list(table[table["scenario"] == "base"].to_dict("records"))
+def oddities(assessed: Assessed) -> dict[str, list[Any]]:
+    """Sections with too `dense` failures, `runs` of equal counts, and `idle` dead-end mains that feed nobody."""
+    sections, served = assessed.inputs["sections"], assessed.inputs["consumers"]["system"]
+    many = sections["failures"] >= _MANY_FAILURES
+    dense = sections[many & (sections["failures"] > _DENSE_PER_M * sections["length_m"])]
+    listed = rows(sections.sort_values("row")) if many.any() else []
+    runs = (list(run) for _, run in groupby(listed, lambda row: (row["system"], row["failures"])))
+    now = stock(assessed)
+    idle = now[now["system"].isin(served) & ~now["on_ring"] & (now["cut_off_consumers"] == 0)]
+    closed = sections[sections["normally_closed"].fillna(False).astype(bool) | (sections["to_system"] != "")]
+    return {
+        "dense": rows(dense.loc[(dense["length_m"] / dense["failures"]).sort_values(kind="stable").index]),
+        "runs": [run for run in runs if len(run) >= _RUN and run[0]["failures"] >= _MANY_FAILURES],
+        "idle": rows(idle[(idle["diameter_m"] >= _MAIN_M) & ~idle["system"].isin(closed["system"])]),
+    }
 
 
-def assumed_years_share(assessed: Assessed) -> float:
-    """The share of the heating networks' length whose year of laying is assumed."""
-    sections = assessed.inputs["sections"]
-    sections = sections[sections["network"] != "hot_water"]
-    return float(sections["length_m"][sections["latest_year"].notna()].sum() / sections["length_m"].sum())
+def requests(assessed: Assessed) -> pd.DataFrame:
+    """The few sections whose unknown years bear most on a verdict."""
+    return pick(assessed.results["data_requests"], decides=True).head(2 * _NAMED)
+
+
+def firmness(system: System) -> Row:
+    """At the least reliable point: P, its interval by the record, and its range as one assumption changes."""
+    swings = system.records("sensitivity")
+    if not swings:
+        return {"system": system.name}
+    values = [row[name] for row in swings for name in ("probability", "probability_at_lower", "probability_at_upper")]
+    state = "base", swings[0]["year"]
+    interval = next((row for row in system.records("intervals") if (row["scenario"], row["year"]) == state), {})
+    return interval | swings[0] | {
+        "least": min(values),
+        "greatest": max(values),
+        "flipping": [row["assumption"] for row in swings if row["flips_verdict"]],
+    }  # fmt: skip

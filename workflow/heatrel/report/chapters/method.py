@@ -3,15 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from heatrel.assess.networks.schedules import schedule_c
-from heatrel.method.repair import usual_valve_spacing_km
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Norms, Rate, Settings
 from heatrel.report.compose.view import pick
-
-_SPACING_BOUNDS_MM = (400, 600, 900)
 
 
 @dataclass(frozen=True)
@@ -107,16 +102,3 @@ def norms(settings: Settings) -> list[dict[str, Any]]:
 
 def standard_norms(settings: Settings) -> bool:
     return all(row["value"] == row["standard"] for row in norms(settings))
-
-
-def valve_spacings(words: dict[str, str]) -> list[dict[str, Any]]:
-    """The distance between sectioning valves that is allowed for each class of diameters."""
-    lows, highs = (0, *_SPACING_BOUNDS_MM), (*_SPACING_BOUNDS_MM, 0)
-    spacings_km = usual_valve_spacing_km((np.array(lows) + 1) / 1000)
-    return [
-        {
-            "diameters": " ".join([f"{words['over']} {low}"] * bool(low) + [f"{words['up_to']} {high}"] * bool(high)),
-            "spacing_m": 1000 * spacing_km,
-        }
-        for low, high, spacing_km in zip(lows, highs, spacings_km.tolist(), strict=True)
-    ]

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.project.files import digest
 from heatrel.report.compose.view import System, pick, rows
 
-_STATE = ["scenario", "year"]
 # Half of the last decimal that is printed.
 _VISIBLE_CHANGE = 5e-5
-_MOSTLY = 0.7
 
 
 @dataclass(frozen=True)
@@ -21,118 +19,78 @@ class PrintedPath:
     key: str
     steps: pd.DataFrame
     """Every step in every state, with its section's results. `probability` is the node's."""
-    route: pd.DataFrame
-    """The steps in the first state that has the path."""
-    scenarios: list[str]
-    """The scenario of `route`, and those that change what is printed of the path."""
     rates: dict[str, Any] | None
-    rerouted: bool
-    """Its sections are not the same in every state."""
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The first scenario, and those that change the figure at the path's end."""
+        kept: list[str] = []
+        last = np.array([])
+        for name in self.steps["scenario"].unique():
+            ends = self.under(name).drop_duplicates("year", keep="last")["probability"].to_numpy()
+            if len(ends) != len(last) or np.abs(ends - last).max() > _VISIBLE_CHANGE:
+                kept.append(name)
+            last = ends
+        return kept
+
+    @property
+    def route(self) -> pd.DataFrame:
+        """The steps in the first state that has the path."""
+        return pick(self.steps, scenario=self.steps["scenario"].iloc[0], year=self.steps["year"].iloc[0])
+
+    @property
+    def end(self) -> dict[Any, Any]:
+        return rows(self.route.tail(1))[0]
 
     def under(self, scenario: str) -> pd.DataFrame:
-        """A scenario's steps, from the source outwards, the last year first: its route orders a table's rows."""
-        return pick(self.steps, scenario=scenario).sort_values(["year", "step"], ascending=[False, True], kind="stable")
+        return pick(self.steps, scenario=scenario)
 
-    def ends(self, scenario: str) -> pd.DataFrame:
-        """The last step, a row for each year."""
-        return pick(self.steps, scenario=scenario).drop_duplicates("year", keep="last")
+    @property
+    def worst(self) -> dict[Any, Any]:
+        """The last step in the first scenario's worst year. From the step `falls_at` on, it is under the norm."""
+        steps = self.under(self.steps["scenario"].iloc[0])
+        end = rows(steps.drop_duplicates("year", keep="last").nsmallest(1, "probability"))[0]
+        own = rows(pick(steps, year=end["year"]))
+        first = max((place + 1 for place, step in enumerate(own) if step["probability_meets_norm"]), default=0)
+        return end | {"falls_at": own[first] if first < len(own) else None}
+
+    @property
+    def rises(self) -> bool:
+        """Whether the probability visibly grows from one step to the next, as it may on a ring."""
+        return bool((self.route["probability"].diff() > _VISIBLE_CHANGE).any())
+
+    @property
+    def curves(self) -> list[dict[str, Any]]:
+        """Lines for a chart, from the source: the first year and the worst one, and the last year with measures."""
+        first, *others = self.scenarios
+        states = [(first, int(self.end["year"])), (first, int(self.worst["year"]))]
+        states += [(name, int(self.under(name)["year"].max())) for name in others]
+        found: list[dict[str, Any]] = []
+        for scenario, year in dict.fromkeys(states):
+            own = pick(self.steps, scenario=scenario, year=year)
+            found.append(
+                {"scenario": scenario, "year": year, "x": [0, *own["distance_m"]], "y": [1, *own["probability"]]}
+            )
+        return found
 
 
-def _differ(before: pd.DataFrame, after: pd.DataFrame) -> bool:
-    if any(before[name].tolist() != after[name].tolist() for name in ("year", "section", "meets_norm")):
-        return True
-    figures = [name for name in ("probability", "availability") if name in before]
-    return not np.allclose(before[figures], after[figures], rtol=0, atol=_VISIBLE_CHANGE)
-
-
-def _telling_scenarios(steps: pd.DataFrame) -> list[str]:
-    names = steps["scenario"].unique().tolist()
-    kept = names[:1]
-    for name in names[1:]:
-        if _differ(pick(steps, scenario=kept[-1]), pick(steps, scenario=name)):
-            kept.append(name)
-    return kept
-
-
-def _steps(system: System) -> pd.DataFrame:
+def paths_of(system: System, farthest: bool) -> list[PrintedPath]:
+    """The user's paths, or else the least reliable one, and with `farthest` that one too."""
     sections, steps = system.results["sections"], pick(system.results["paths"], scenario=system.scenarios)
-    sections = sections[sections["section"].isin(steps["section"])]
-    steps = steps.assign(
-        **{k: steps.get(k, steps["meets_norm"]) for k in ("probability_meets_norm", "availability_meets_norm")}
-    )
-    steps = steps.merge(
-        sections.drop(columns=["system", "from_node", "to_node", "probability"], errors="ignore"),
-        on=[*_STATE, "section"],
-        how="left",
-    )
-    counts = system.inputs["sections"].drop_duplicates("section").set_index("section")["failures"]
-    return steps.assign(failures=steps["section"].map(counts))
-
-
-def paths_of(system: System) -> list[PrintedPath]:
-    if system.results["paths"].empty:
+    if steps.empty:
         return []
+    steps = steps if farthest else steps[steps["chosen_as"] != "farthest"]
+    flags = {
+        name: steps.get(name, steps["meets_norm"]) for name in ("probability_meets_norm", "availability_meets_norm")
+    }
+    figures = sections[sections["section"].isin(steps["section"])]
+    figures = figures.drop(columns=["system", "from_node", "to_node", "probability"], errors="ignore")
+    steps = steps.assign(**flags).merge(figures, on=["scenario", "year", "section"], how="left")
+    inventory = system.inputs["sections"]
+    assumed = steps["section"].isin(inventory["section"][inventory["latest_year"].notna()]) & (steps["measure"] == "")
+    steps = steps.assign(assumed=assumed, laid=steps["year_laid"].map("{:.0f}".format) + np.where(assumed, "*", ""))
     rates = {row["path"]: row for row in rows(system.results["path_rates"])}
-    found = []
-    for number, (name, steps) in enumerate(_steps(system).groupby("path", sort=False), 1):
-        route = pick(steps, scenario=steps["scenario"].iloc[0], year=steps["year"].iloc[0])
-        rerouted = steps["section"].nunique() > len(route)
-        key = f"{system.key}-p{number}"
-        found.append(PrintedPath(str(name), key, steps, route, _telling_scenarios(steps), rates.get(name), rerouted))
-    return found
-
-
-def worth_printing(paths: list[PrintedPath], brief: bool) -> list[PrintedPath]:
-    """Every path but the farthest, where that was picked by the program and mostly repeats the first, or `brief`."""
-
-    def repeats(path: PrintedPath) -> bool:
-        common = path.route["section"].isin(paths[0].route["section"])
-        return brief or path.route["length_m"][common].sum() > _MOSTLY * path.route["length_m"].sum()
-
-    return paths[:1] + [path for path in paths[1:] if path.route["chosen_as"].iloc[0] == "given" or not repeats(path)]
-
-
-def by_year(steps: pd.DataFrame) -> list[tuple[int, pd.DataFrame]]:
-    return [(int(year), pick(steps, year=year)) for year in sorted(steps["year"].unique())]
-
-
-def summary(paths: list[PrintedPath]) -> pd.DataFrame:
-    """The end of each path in the scenarios that are printed."""
-    return pd.concat([path.ends(scenario) for path in paths for scenario in path.scenarios])
-
-
-def first_failing(path: PrintedPath, scenario: str) -> dict[Any, Any] | None:
-    """In the year when the path's end is least reliable, the step from which it stays under the norm."""
-    ends = path.ends(scenario)
-    ends = ends[~ends["probability_meets_norm"]]
-    if ends.empty:
-        return None
-    steps = pick(path.steps, scenario=scenario, year=ends["year"].iloc[ends["probability"].argmin()])
-    met = np.flatnonzero(steps["probability_meets_norm"])
-    return rows(steps)[met[-1] + 1 if len(met) else 0]
-
-
-def falls(path: PrintedPath, scenario: str) -> list[dict[Any, Any]]:
-    """Each step from which the path stays under the norm, with the `years` in which it does."""
-    found: dict[str, dict[Any, Any]] = {}
-    for year, steps in by_year(pick(path.steps, scenario=scenario)):
-        met = np.flatnonzero(steps["probability_meets_norm"])
-        if (first := met[-1] + 1 if len(met) else 0) < len(steps):
-            step = rows(steps)[first]
-            found.setdefault(step["node"], step | {"years": []})["years"].append(year)
-    return list(found.values())
-
-
-def doubled(system: System, path: PrintedPath, scenario: str) -> list[str]:
-    """The path's sections beside which this scenario lays a second pipe."""
-    added = set(pick(system.results["sections"], scenario=scenario, measure="duplicate")["section"])
-    return [name for name in path.route["section"] if name + DUPLICATE_SUFFIX in added]
-
-
-def rises(steps: pd.DataFrame) -> bool:
-    """Whether the probability visibly grows from one step to the next in some year, as it may on a ring."""
-    return bool((steps.groupby("year")["probability"].diff() > _VISIBLE_CHANGE).any())
-
-
-def end_nodes(paths: list[PrintedPath]) -> list[str]:
-    return [path.route["node"].iloc[-1] for path in paths]
+    return [
+        PrintedPath(str(name), f"{system.key}-{digest(str(name))[:8]}", own, rates.get(name))
+        for name, own in steps.groupby("path", sort=False)
+    ]

@@ -20,8 +20,8 @@ from heatrel.report.russian.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
-_WITHDRAWN = frozenset({"chapters", "abridged"})
-"""Names that a firm's templates could once use. The first is now for the built-in ones alone."""
+_WITHDRAWN = frozenset({"chapters", "decided", "abridged"})
+"""Names that a firm's templates may not use. The first two are for the built-in ones alone."""
 PAGE_STYLE = "web/page.css"
 """The one file of the web page that a firm may add to."""
 BUILT_IN = "heatrel/"

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, get_args
 
 from heatrel.project.files import digest
@@ -18,6 +18,7 @@ from heatrel.project.settings import OptionalPart
 from heatrel.report.compose import markdown
 from heatrel.report.compose.abbreviations import used_abbreviations
 from heatrel.report.compose.library import Library, TemplateLine
+from heatrel.report.compose.naming import with_ids
 from heatrel.report.compose.numbering import Label, Links, Numbering
 from heatrel.report.compose.omission import Omission
 from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark, lone_subsections
@@ -193,7 +194,9 @@ class Manuscript:
         def finished(block: Block) -> Sequence[Block]:
             return listed if block == _ABBREVIATIONS_HERE else [links.block(block)]
 
-        return run_on(Part(tuple(chain(*map(finished, blocks))), front) for blocks, front in parts if blocks)
+        final = [(list(chain(*map(finished, blocks))), front) for blocks, front in parts]
+        named = with_ids(block for blocks, _ in final for block in blocks)
+        return run_on(Part(tuple(islice(named, len(blocks))), front) for blocks, front in final if blocks)
 
     def _label(self, title: markdown.TypedHeading) -> Label:
         return Label() if title.label is None else self._labels[title.label]

@@ -2,10 +2,11 @@
 
 Whatever a template interpolates is masked first: its ASCII signs, digits and spaces move to a private
 plane of Unicode, where Markdown takes them for letters, and move back once the text is parsed. Tables,
-figures and references pass through as marks in the same plane.
+figures, references and the bounds of computed values pass through as marks in the same plane.
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -26,16 +27,20 @@ _MASK = {code: _PLANE + code for code in _SIGNS} | dict.fromkeys(range(32), _PLA
 NOTHING = chr(_PLANE)
 _UNMASK = {_PLANE + code: code for code in _SIGNS} | {_PLANE: None}
 _BLOCK, _LABEL, _REFERENCE, _END = (chr(_PLANE + code) for code in range(0x100, 0x104))
+_VALUE, _VALUE_TEXT, _VALUE_END = (chr(_PLANE + code) for code in range(0x104, 0x107))
+_VALUE_MARK = re.compile(f"{_VALUE}([^{_VALUE_TEXT}]*){_VALUE_TEXT}([^{_VALUE_END}]*){_VALUE_END}")
+_ANY_MARK = re.compile(f"[{_BLOCK}-{_VALUE_END}]")
+_OWN_NAME = re.compile(rf"@([a-z{_VALUE}]\S*) +")
 _BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
     re.compile(f"{start}([^{_END}]+){_END}") for start in (_BLOCK, _LABEL, _REFERENCE)
 )
-_DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹]"
+_DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹{_VALUE_END}]"
 _UNIT = rf"(?:{'|'.join(russian_word('units'))})\b|1/"
 # A line never starts with a dash, a unit or a reference's number, and never ends with "№".
 _TIED_SPACE = re.compile(
     rf" (?=—|\(?{_REFERENCE})|(?<=№) |(?<=\b{russian_word('nominal_size')}) |(?<={_DIGIT}) (?={_UNIT})"
 )
-_SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|(?:{'|'.join(stop.translate(_MASK) for stop in (', ', '; '))}))")
+_SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|[{',.;:)'.translate(_MASK)}])")
 _NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
 _SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-zα-ω]+)|(.)")
 
@@ -58,7 +63,15 @@ def mask(text: str) -> str:
 
 
 def unmask(text: str) -> str:
-    return text.translate(_UNMASK)
+    return (_VALUE_MARK.sub(r"\2", text) if _VALUE in text else text).translate(_UNMASK)
+
+
+def as_value(name: str, text: str) -> str:
+    return f"{_VALUE}{name}{_VALUE_TEXT}{text}{_VALUE_END}"
+
+
+def has_marks(text: str) -> bool:
+    return bool(_ANY_MARK.search(text))
 
 
 def as_typed(text: object) -> str:
@@ -93,7 +106,7 @@ def _parser() -> MarkdownIt:
 
 def _symbol(text: str, style: Span) -> Iterator[Span]:
     """Latin and small Greek letters are italic, as in the formulas; indices are upright."""
-    for sign, braced, single, letters, other in _SYMBOL_PIECE.findall(text):
+    for sign, braced, single, letters, other in _SYMBOL_PIECE.findall(_VALUE_MARK.sub(r"\2", text)):
         if sign:
             yield replace(style, text=braced or single, script="sub" if sign == "_" else "sup")
         else:
@@ -119,6 +132,15 @@ def _spaced(text: str) -> str:
     return _TIED_SPACE.sub(NBSP, _SPACE_BEFORE_STOP.sub("", single))
 
 
+def _values_apart(span: Span, text: str, seen: Counter[str]) -> Iterator[Span]:
+    first, *rest = _VALUE_MARK.split(text)
+    yield replace(span, text=unmask(first))
+    for name, value, words in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        seen[name] += 1
+        yield replace(span, text=unmask(value), value=unmask(name) + f"~{seen[name]}" * (seen[name] > 1))
+        yield replace(span, text=unmask(words))
+
+
 def _inline(node: SyntaxTreeNode) -> Inline:
     runs: list[Span] = []
     for span in _spans(node, Span("")):
@@ -129,7 +151,19 @@ def _inline(node: SyntaxTreeNode) -> Inline:
     if texts:
         texts[0] = texts[0].lstrip(" ")
         texts[-1] = texts[-1].rstrip(" ")
-    return tuple(replace(span, text=unmask(text)) for span, text in zip(runs, texts, strict=True) if text)
+    seen = Counter[str]()
+    parted = (piece for span, text in zip(runs, texts, strict=True) for piece in _values_apart(span, text, seen))
+    return tuple(span for span in parted if span.text)
+
+
+def _named(node: SyntaxTreeNode) -> tuple[str, Inline]:
+    """The `@name` that a paragraph or an item starts with, if any, and its text."""
+    first = next((child for child in node.walk() if child.type == "text" and child.content), None)
+    found = _OWN_NAME.match(first.content.lstrip(NOTHING) + " ") if first else None
+    if first is None or first.token is None or found is None:
+        return "", _inline(node)
+    first.token.content = first.content.lstrip(NOTHING)[found.end() :]
+    return unmask(found[1]), _inline(node)
 
 
 def inline(text: object) -> Inline:
@@ -139,10 +173,6 @@ def inline(text: object) -> Inline:
     return _inline(SyntaxTreeNode(_parser().parseInline(" ".join(text.split()))))
 
 
-def _items(node: SyntaxTreeNode) -> Iterator[Inline]:
-    return (_inline(child) for child in node.walk() if child.type == "inline")
-
-
 def _prose(text: str) -> Iterator[TypedHeading | Paragraph | Items]:
     for node in SyntaxTreeNode(_parser().parse(text)).children:
         if node.type == "heading":
@@ -150,10 +180,13 @@ def _prose(text: str) -> Iterator[TypedHeading | Paragraph | Items]:
             label = _LABEL_MARK.search(words)
             yield TypedHeading(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and label[1])
         elif node.type == "paragraph":
-            if spans := _inline(node):
-                yield Paragraph(spans)
+            name, spans = _named(node)
+            if spans:
+                yield Paragraph(spans, id=name)
         else:
-            yield Items(tuple(_items(node)), numbered=node.type == "ordered_list")
+            items = [_named(child) for child in node.walk() if child.type == "inline"]
+            keys, texts = (tuple(item[0] for item in items), tuple(item[1] for item in items))
+            yield Items(texts, numbered=node.type == "ordered_list", keys=keys)
 
 
 def blocks(text: str) -> Iterator[TypedHeading | Paragraph | Items | str]:

@@ -31,7 +31,7 @@ class Numbering:
         self._counts: Counter[str] = Counter()
         self._headings: list[int] = []
         self._chapter = ""
-        self._unnumbered = 0
+        self._above: list[str] = []
         self._front = False
         self.numbers: dict[str, str] = {}
         """What a reference prints, by id."""
@@ -40,23 +40,25 @@ class Numbering:
         return ".".join(filter(None, [self._book_chapter, self._chapter, *map(str, counts)]))
 
     def heading(self, level: int, text: str, label: Label, anchor: Callable[[str], str]) -> PrintedHeading:
-        """`anchor` makes an id for a heading that has none."""
+        """`anchor` makes an id for a heading that has none, from its words and the headings above it."""
         number, appendix = "", bool(label.status) and level == 1
         if level == 1:
             self._front = label.front
-        if self._front or not label.numbered:
-            self._unnumbered += 1
-        elif level == 1:
+        numbered = label.numbered and not self._front
+        if numbered and level == 1:
             self._chapters[appendix] += 1
             count = self._chapters[appendix]
             self._chapter = russian_word("appendix_letters")[count - 1] if appendix else str(count)
             self._counts.clear()
             self._headings, number = [], self._dotted()
-        else:
+        elif numbered:
             *upper, own = [*self._headings, *[0] * level][: level - 1]
             self._headings = [*upper, own + 1]
             number = self._dotted(*self._headings)
-        name = label.id or anchor(f"heading {number or -self._unnumbered}")
+        name = label.id or anchor(" / ".join([*self._above[: level - 1], text, ""]))
+        while not label.id and name in self.numbers:
+            name += "-again"
+        self._above = [*self._above[: level - 1], name]
         self.numbers[name] = number or text
         if appendix and number:
             return PrintedHeading(name, level, f"{self._appendix_word} {number}", text, status=label.status)
@@ -96,7 +98,7 @@ class Links:
     def block(self, block: Block) -> Block:
         match block:
             case Paragraph():
-                return Paragraph(self._inline(block.spans))
+                return replace(block, spans=self._inline(block.spans))
             case Items():
                 return replace(block, items=tuple(map(self._inline, block.items)))
             case Formula():

@@ -7,7 +7,7 @@ sentence's last clause where the rest stands without it. In a table's cell it ta
 import re
 from collections.abc import Iterator, Set
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, pairwise
 
 from heatrel.report.compose.markdown import REFERENCE_MARK, unmask
 from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, PrintedTable, Span, plain
@@ -77,20 +77,21 @@ class Omission:
         kept = "".join(clause for clause in re.split("(?=[,;] )", bare) if not self._dangling(clause)).lstrip(",; ")
         return kept[:1].upper() + kept[1:] if text[0].isupper() and kept else kept or MISSING
 
-    def _items(self, items: tuple[Inline, ...]) -> tuple[Inline, ...]:
-        kept = list(filter(None, map(self._inline, items)))
-        if kept and kept[-1][-1].text.endswith(";") and plain(items[-1]).endswith("."):
+    def _items(self, block: Items) -> Items | None:
+        left = list(map(self._inline, block.items))
+        kept = list(filter(None, left))
+        if kept and kept[-1][-1].text.endswith(";") and plain(block.items[-1]).endswith("."):
             *spans, end = kept[-1]
             kept[-1] = (*spans, replace(end, text=end.text[:-1] + "."))
-        return tuple(kept)
+        return replace(block, items=tuple(kept), keys=tuple(compress(block.keys, left))) if kept else None
 
     def block(self, block: Block) -> Block | None:
         """What is left of a block, if anything."""
         match block:
             case Paragraph():
-                return Paragraph(spans) if (spans := self._inline(block.spans)) else None
+                return replace(block, spans=spans) if (spans := self._inline(block.spans)) else None
             case Items():
-                return replace(block, items=items) if (items := self._items(block.items)) else None
+                return self._items(block)
             case Formula():
                 # A symbol keeps its explanation, and loses only the clause that points away.
                 return replace(block, where=tuple(map(self._explanation, block.where)))
@@ -118,5 +119,5 @@ class Omission:
                 kept.append(left)
             elif isinstance(block, Items) and kept and isinstance(lead := kept[-1], Paragraph):
                 rest = self._inline(lead.spans, drop_last=plain(lead.spans).endswith(":"))
-                kept[-1:] = [Paragraph(rest)] if rest else []
+                kept[-1:] = [replace(lead, spans=rest)] if rest else []
         return kept

@@ -16,6 +16,7 @@ from heatrel.report import chapters, russian
 from heatrel.report.compose import charts, view
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
+from heatrel.report.compose.marking import MarkingCompiler, computed
 from heatrel.report.compose.tables import WantedColumn, by_year
 
 # A frame's other methods write files, evaluate code or call a method by its name.
@@ -26,7 +27,15 @@ _READING = frozenset({
 })  # fmt: skip
 _FILTERS = (
     *(russian.fixed, russian.mm, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du),
-    *(russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years),
+    *(
+        russian.agree,
+        russian.counted,
+        russian.quoted,
+        russian.listed,
+        russian.in_years,
+        russian.span,
+        russian.section_id,
+    ),
 )
 _CALLS = (
     *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map, town_map),
@@ -69,6 +78,8 @@ def _printed(value: Any) -> str:
 
 
 class Sandbox(SandboxedEnvironment):
+    code_generator_class = MarkingCompiler
+
     def __init__(self, loader: jinja2.BaseLoader) -> None:
         super().__init__(
             loader=loader,
@@ -85,7 +96,7 @@ class Sandbox(SandboxedEnvironment):
         # The same inputs must give the same volume.
         del self.globals["lipsum"], self.filters["random"]
         self.filters.update({function.__name__: function for function in _FILTERS})
-        self.filters["plain"] = as_typed
+        self.filters.update(plain=as_typed, computed=computed)
         self.tests["known"] = russian.known
         self.globals.update({function.__name__: function for function in _CALLS})
         self.globals.update(column=WantedColumn, md=Written, chapters=_Chapters())

@@ -9,11 +9,12 @@ from typing import Any, Literal
 import pandas as pd
 
 from heatrel.report import russian
-from heatrel.report.compose.markdown import as_typed, inline
+from heatrel.report.compose.markdown import Written, as_typed, inline
 from heatrel.report.document import PrintedTable, TableColumn
 
 _FORMATS: dict[str, Callable[[Any], str]] = {
-    "text": str,
+    "text": lambda text: as_typed(text) if isinstance(text, Written) else str(text),
+    "section": russian.section_id,
     "year": lambda year: f"{year:.0f}",
     "mm": russian.mm,
     "num": russian.num,

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.project.files import digest
 from heatrel.project.model import Assessed
 from heatrel.report.gis.coordinates import links_of, located_nodes
+from heatrel.report.russian import with_guillemets
 
 SCENARIOS = ("base", "measures", "plan")
+_ADDRESS, _WORD = r", ?\d+\S?$", r"[^\s\d.,/-]{5}"
 _UNSEEN = 5e-5
 """A change that does not show in a printed probability."""
 
@@ -54,7 +57,7 @@ class OwnTables(Mapping[str, pd.DataFrame]):
 
 @dataclass(frozen=True)
 class System(Assessed):
-    """The inputs and results of one system. `key` makes ids unique."""
+    """The inputs and results of one system. `key` comes from its name, and makes ids unique."""
 
     inputs: OwnTables
     results: OwnTables
@@ -86,6 +89,22 @@ class System(Assessed):
         """The horizons at which this system exists."""
         return sorted(set(self.results["systems"]["year"].tolist()))
 
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """What a reader knows each consumer by. A name that several share, as «Жилой дом», comes with its node.
+
+        Where the name is only an address and the building's own node has a name, as in ZuluThermo, that comes first.
+        """
+        own = self.inputs["consumers"].drop_duplicates("consumer")
+        unnamed = own["consumer"].where(~own["consumer"].str.isdigit(), own["node"])
+        shared = own["name"].duplicated(keep=False) & (own["name"] != own["node"])
+        names = own["name"].mask(shared, own["name"] + " (" + own["node"] + ")").where(own["name"] != "", unnamed)
+        building = (
+            ~own["node"].duplicated(keep=False) & own["node"].str.contains(_WORD) & ~own["node"].str.contains(_ADDRESS)
+        )
+        names = names.mask(building & own["name"].str.contains(_ADDRESS), own["node"] + ", " + own["name"])
+        return dict(zip(own["consumer"].tolist(), map(with_guillemets, names.tolist()), strict=True))
+
     @property
     def settled(self) -> str:
         """The scenario in which the user's own measures are done: recommendations start from it."""
@@ -115,8 +134,10 @@ def systems_of(assessed: Assessed) -> list[System]:
     inputs = _Split({**assessed.inputs, "places": located_nodes(assessed), "links": links_of(assessed)})
     results = _Split(assessed.results)
     return [
-        System(assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{n}")
-        for n, name in enumerate(assessed.results["systems"]["system"].unique(), 1)
+        System(
+            assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{digest(name)[:8]}"
+        )
+        for name in assessed.results["systems"]["system"].unique()
     ]
 
 

@@ -11,6 +11,7 @@ import jinja2
 from heatrel.project.messages import RunError
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Report
+from heatrel.report.chapters.decision import Decision
 from heatrel.report.compose.citations import of_their_time
 from heatrel.report.compose.cover import cover_of
 from heatrel.report.compose.library import Library, TemplateLine
@@ -23,8 +24,8 @@ from heatrel.report.document import Cover, Document, Labels
 
 # Figures take most of a build's time, so a volume of more systems than this has fewer for each.
 _FEW_SYSTEMS = 5
-# Up to this many, the calculation of every section is printed.
-_FEW_SECTIONS = 300
+# Up to this many, every section is listed even short of full detail.
+_FEW_SECTIONS = 150
 # What a firm writes in one of these is meant for every system, so each keeps its chapter.
 _ON_EVERY_SYSTEM = frozenset({"volume.md", "system.md", "own/system.md"})
 
@@ -47,6 +48,7 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
         "markov": settings.method.name == "markov",
         "detail": settings.report.detail,
         "systems": systems,
+        "decided": Decision(assessed, systems),
         "several_systems": len(systems) > 1,
         "few_sections": len(assessed.inputs["sections"]) <= _FEW_SECTIONS,
         "compact": compact,
@@ -97,6 +99,7 @@ def _compose(
         parts=parts,
         frame=report.frame,
         chapter=chapter,
+        lists_captions=report.detail == "full",
         stylesheet=library.text("style.css"),
         labels=_labels(words["labels"]),
     )

@@ -24,6 +24,8 @@ class Span:
     italic: bool = False
     script: Literal["", "sub", "sup"] = ""
     target: str = ""
+    value: str = ""
+    """Set where the text is a computed figure or name: what it is called, which is unique in its paragraph or item."""
 
 
 Inline = tuple[Span, ...]
@@ -63,6 +65,7 @@ class PrintedHeading:
 class Paragraph:
     spans: Inline
     kind: Literal["paragraph"] = "paragraph"
+    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,9 @@ class Items:
     items: tuple[Inline, ...]
     numbered: bool = False
     kind: Literal["items"] = "items"
+    id: str = ""
+    keys: tuple[str, ...] = ()
+    """Each item's id within the list."""
 
 
 @dataclass(frozen=True)
@@ -205,6 +211,8 @@ class Document:
     labels: Labels = field(default_factory=Labels)
     chapter: str = ""
     """The book's chapter number, with which every other number begins."""
+    lists_captions: bool = True
+    """Lists of the tables and of the figures follow the contents."""
 
     def blocks(self) -> Iterator[Block]:
         return (block for part in self.parts for block in part.blocks)

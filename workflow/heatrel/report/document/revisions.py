@@ -25,7 +25,7 @@ from heatrel.report.document.drawings import DRAWING_JSON
 from heatrel.report.russian.words import russian_word
 
 _OPENING_CHARACTERS = 90
-_SYSTEM_KEY = re.compile(r"(?<![a-z\d])s\d+(?![a-z\d])")
+_SYSTEM_KEY = re.compile(r"(?<![a-z\d])s[\da-f]{8}(?![a-z\d])")
 _YEARS = re.compile(rf"\d{{4}}(?=\s{russian_word('year_stem')})")
 _FIGURES = re.compile(r"\d+(?:,\d+)?")
 

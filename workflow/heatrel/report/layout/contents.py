@@ -23,7 +23,9 @@ def lists_of(document: Document) -> list[tuple[str, type, list[Listed]]]:
         Listed(one.id, one.title, one.level) for one in body if isinstance(one, PrintedHeading) and one.level <= 2
     ]
     found: list[tuple[str, type, list[Listed]]] = [(labels.contents, PrintedHeading, headings)]
-    captioned = [block for block in document.blocks() if isinstance(block, PrintedTable | Figure)]
+    captioned = [
+        block for block in document.blocks() if document.lists_captions and isinstance(block, PrintedTable | Figure)
+    ]
     for title, kind in ((labels.tables, PrintedTable), (labels.figures, Figure)):
         found.append((title, kind, [Listed(one.id, labels.caption(one), 0) for one in captioned if type(one) is kind]))
     return [one for one in found if one[2]]

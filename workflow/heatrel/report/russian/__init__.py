@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.method.sizes import nominal_mm
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.report.russian.words import russian_word
 
 MISSING = "—"
@@ -92,6 +93,18 @@ def du(diameter_m: float) -> str:
     return str(nominal_mm(diameter_m)) if known(diameter_m) else MISSING
 
 
+def section_id(section: str) -> str:
+    """A pipe that is laid beside a section goes by that section's id."""
+    own = section.removesuffix(DUPLICATE_SUFFIX)
+    return section if own == section else f"{own} ({russian_word('twin')})"
+
+
+def span(values: Iterable[Any], digits: int = 0) -> str:
+    """The least and the greatest of some numbers, "125–150", or one number where they print alike."""
+    ordered = sorted(float(value) for value in values if known(value))
+    return "–".join(dict.fromkeys(fixed(value, digits) for value in ordered[:1] + ordered[-1:]))
+
+
 def agree(count: float, one: str, few: str, many: str) -> str:
     """The form that goes with a number: 1 участок, 2 участка, 5 участков, 1,5 участка."""
     if count != int(count):
@@ -107,9 +120,14 @@ def counted(count: float, one: str, few: str, many: str) -> str:
     return f"{num(count)}{NBSP}{agree(count, one, few, many)}"
 
 
+def with_guillemets(name: str) -> str:
+    """A name that ends in a part in straight quotes, as the volume prints it: МОУ «Детский дом»."""
+    return re.sub(r'^([^"«»]*)(?<!\S)"([^"«»]+)"$', r"\1«\2»", name)
+
+
 def quoted(name: str) -> str:
     """A name in quotes, where it needs no declension. A closing quote is not doubled: «Котельная «Юг»."""
-    if re.fullmatch("[^«»]*«[^«»]*»", text := str(name)):
+    if re.fullmatch("[^«»]*«[^«»]*»", text := with_guillemets(str(name))):
         return "«" + text.removeprefix("«")
     return f"«{text}»"
 

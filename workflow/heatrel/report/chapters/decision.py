@@ -1,0 +1,136 @@
+"""The town's conclusions. Each is worked out here once, and every sentence about it reads it from here."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from heatrel.project.model import Assessed
+from heatrel.report.chapters.accidents import Accidents
+from heatrel.report.chapters.standing import WORST_FIRST, Row, Standing
+from heatrel.report.chapters.variants import Comparison
+from heatrel.report.chapters.works import Works
+from heatrel.report.compose.view import System, gathered, pick, rows
+
+_ON_FIRST_PAGE = 6
+_UNSEEN = 1e-3
+
+
+class Decision:
+    """What the templates know as `decided`."""
+
+    def __init__(self, assessed: Assessed, systems: Sequence[System]) -> None:
+        self._assessed, self._systems = assessed, {system.name: system for system in systems}
+        self.of = {system.name: Standing(system) for system in systems}
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        """The gravest first."""
+        return sorted(self.of.values(), key=lambda standing: standing.gravity)
+
+    @property
+    def first_page(self) -> list[Standing]:
+        return self.standings[:_ON_FIRST_PAGE]
+
+    @property
+    def all_on_first_page(self) -> bool:
+        return len(self.of) <= _ON_FIRST_PAGE
+
+    @cached_property
+    def count(self) -> dict[str, int]:
+        """How many systems have each status without measures."""
+        found = Counter(standing.now.status for standing in self.standings)
+        return {status: found[status] for status in WORST_FIRST}
+
+    @cached_property
+    def in_the_end(self) -> dict[str, list[Standing]]:
+        """The systems by their status at the last horizon, with every measure done."""
+        return {status: [one for one in self.standings if one.last.status == status] for status in WORST_FIRST}
+
+    @cached_property
+    def at_risk(self) -> Row:
+        """The consumers that fail a check in some year without measures, and the least reliable point of all."""
+        tables = [standing.now.at_risk for standing in self.standings]
+        weakest = min((one.now.weakest for one in self.standings), key=lambda row: row["worst_route_probability"])
+        return {
+            "count": sum(map(len, tables)),
+            "load": sum(own["load_gcal_h"].sum() for own in tables),
+            "weakest": weakest,
+        }
+
+    @cached_property
+    def to_supply(self) -> list[Row]:
+        """What is asked for in order to settle each doubt, with the `systems` that have it."""
+        found: dict[str, Row] = {}
+        for standing in self.standings:
+            for issue in (*standing.now.issues, *standing.final.issues):
+                for cause in issue["causes"]:
+                    found.setdefault(cause["code"], cause | {"systems": {}})["systems"][standing.name] = None
+        return [cause | {"systems": list(cause["systems"])} for cause in found.values()]
+
+    @cached_property
+    def has(self) -> dict[str, bool]:
+        """Which kinds of data the town gave."""
+        results, inputs = self._assessed.results, self._assessed.inputs
+        described = inputs["sources"][["capacity_gcal_h", "backup_power", "backup_water", "backup_fuel"]]
+        return {
+            "consumers": not results["consumers"].empty,
+            "sources": bool(described.notna().any(axis=None)),
+            "failures": not results["history"].empty or bool(inputs["sections"]["failures"].count()),
+            "repairs": bool(results["history"]["mean_restore_h"].count()),
+            "underdelivery": self.underdelivery is not None,
+        }
+
+    @cached_property
+    def underdelivery(self) -> Row | None:
+        """The town's expected underdelivery at the last horizon, without measures and with all of them."""
+        column = (
+            "underdelivery_gcal" if self._assessed.settings.method.name == "markov" else "expected_underdelivery_gcal"
+        )
+        states = gathered(list(self._systems.values()), "systems")
+        if column not in states or (states := states.dropna(subset=column)).empty:
+            return None
+        states = states.reset_index(drop=True)
+        changed = ~np.isclose(states[column], states.groupby(["system", "year"])[column].shift(), rtol=_UNSEEN)
+        year = int(states["year"].max())
+        last = pick(states, year=year)
+        top = rows(pick(self._assessed.results["consumers"], scenario="base", year=year).nlargest(1, column))
+        named = [{"title": self._systems[row["system"]].titles[row["consumer"]], "gcal": row[column]} for row in top]
+        return {
+            "column": column,
+            "states": states[pd.Series(changed).groupby([states["system"], states["scenario"]]).transform("any")],
+            "year": year,
+            "base": pick(last, scenario="base")[column].sum(),
+            "final": last.drop_duplicates("system", keep="last")[column].sum(),
+            "top": named[0] if named and named[0]["gcal"] > 0 else None,
+            "without": sorted(self._systems.keys() - set(states["system"])),
+        }
+
+    @cached_property
+    def works(self) -> Works:
+        return Works(self._assessed, self._systems)
+
+    @cached_property
+    def accidents(self) -> Accidents | None:
+        return Accidents(self._assessed, self._systems) if len(self._assessed.results["worst_accidents"]) else None
+
+    @cached_property
+    def variants(self) -> Comparison | None:
+        return Comparison(self._assessed, self._systems) if len(self._assessed.results.get("variants", ())) else None
+
+    @cached_property
+    def backing(self) -> dict[str, list[str]]:
+        """In the end: the systems with a `sole` source, with `several`, and `linked` ones."""
+        results, last = self._assessed.results, self._assessed.settings.horizons[-1]
+        tables = [self._assessed.inputs["sections"], self._assessed.inputs["measures"], results["plan"]]
+        links = pd.concat([table.loc[table["to_system"] != "", ["system", "to_system"]] for table in tables])
+        linked = {*links["system"], *links["to_system"]}
+        sources = {name: system.at("sources", system.scenarios[-1], last) for name, system in self._systems.items()}
+        alone = {name: own for name, own in sources.items() if name not in linked}
+        return {
+            "linked": [name for name in self._systems if name in linked],
+            "several": [name for name, own in alone.items() if len(own) > 1],
+            "sole": [name for name, own in alone.items() if len(own) == 1 and not own["backed_up"].all()],
+        }

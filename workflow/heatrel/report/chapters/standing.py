@@ -1,0 +1,242 @@
+"""Where one system stands: its status, what causes it, and when the measures bring it up to the norms."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from heatrel.project.messages.checks import blocks
+from heatrel.project.tables.verdicts import NORMS
+from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.russian import known
+
+Row = dict[Any, Any]
+WORST_FIRST = ("failed", "uncertain", "met")
+_MAIN_SHARE = 0.5
+"""The sections that are named as the cause give at least this share of a point's failures, where ten can."""
+_MOST_NAMED = 10
+_SAME, _NOTABLE = 1e-9, 0.005
+"""Differences of probability: one that is only rounding, and one that is worth a sentence."""
+_SUPPLIES = ("power", "water", "fuel")
+
+
+def worst_status(statuses: Iterable[str]) -> str:
+    present = set(statuses)
+    return next((status for status in WORST_FIRST if status in present), "not_assessed")
+
+
+def _margin(row: Row) -> float:
+    """Of one check's rows, the one that is furthest from its norm has the least; with no norm, the widest."""
+    margin = -abs(row["value"] - row["norm"]) if known(row["value"] - row["norm"]) else -row["count"]
+    return margin if known(margin) else 0
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A system's verdict in one scenario, over some years."""
+
+    system: System
+    scenario: str
+    years: list[int]
+
+    @cached_property
+    def _checks(self) -> list[Row]:
+        own = self.system.records("verdicts")
+        return [row for row in own if row["scenario"] == self.scenario and row["year"] in self.years]
+
+    @cached_property
+    def by_year(self) -> dict[int, str]:
+        return {row["year"]: row["status"] for row in self._checks if row["check"] == "overall"}
+
+    @cached_property
+    def status(self) -> str:
+        """The worst of the years."""
+        return worst_status(self.by_year.values())
+
+    @property
+    def status_years(self) -> list[int]:
+        return [year for year, status in self.by_year.items() if status == self.status]
+
+    @cached_property
+    def _titles(self) -> dict[str, str]:
+        """The consumers' titles by the names that the verdict gives them."""
+        own = self.at_risk.drop_duplicates("name", keep=False)
+        return {name: self.system.titles[key] for name, key in zip(own["name"], own["consumer"], strict=True)}
+
+    @cached_property
+    def issues(self) -> list[Row]:
+        """Each check that is not passed, those that fail first: its worst row, with all its `years` and `causes`."""
+        found = []
+        for status in ("failed", "uncertain"):
+            for check, words in blocks("check").items():
+                if own := [row for row in self._checks if (row["check"], row["status"]) == (check, status)]:
+                    worst = min(own, key=_margin)
+                    names = worst["names"].splitlines()
+                    if check.startswith("category"):
+                        names = [self._titles.get(name, name) for name in names]
+                    found.append(worst | {
+                        "years": [row["year"] for row in own],
+                        "steady": len({f"{row['value']:.3f}" for row in own}) == 1,
+                        "causes": [blocks("cause")[name] | {"code": name} for name in _causes(own)],
+                        "names": names,
+                        "more": int(worst["count"]) - len(names) if worst["count"] > len(names) >= 5 else 0,
+                        "words": words,
+                        "is_probability": check in NORMS,
+                        "lacking": self._lacking(worst["year"]) if check == "source" else [],
+                    })  # fmt: skip
+        return found
+
+    @cached_property
+    def main_issues(self) -> list[Row]:
+        """Those that decide the status. The product of the probabilities is left out where a factor of it fails."""
+        own = [issue for issue in self.issues if issue["status"] == self.status]
+        by_factor = any(issue["check"] in ("source", "network") for issue in own)
+        return [issue for issue in own if not (by_factor and issue["check"] == "system")]
+
+    def _lacking(self, year: int) -> list[Row]:
+        sources = rows(pick(self.system.at("sources", self.scenario, year), meets_norm=False))
+        found = (row | {"supplies": [name for name in _SUPPLIES if row[f"{name}_factor"] < 1]} for row in sources)
+        return [row for row in found if row["supplies"]]
+
+    @cached_property
+    def states(self) -> list[Row]:
+        """The rows of `systems`."""
+        own = self.system.records("systems")
+        return [row for row in own if row["scenario"] == self.scenario and row["year"] in self.years]
+
+    @cached_property
+    def weakest(self) -> Row:
+        """The state with the least reliable point, and that point's `title`."""
+        state = min(self.states, key=lambda row: row["worst_route_probability"])
+        there = pick(self.system.at("consumers", self.scenario, state["year"]), node=state["worst_node"])
+        least = there["consumer"].iloc[there["probability"].argmin()] if len(there) else None
+        return state | {"title": self.system.titles.get(str(least), state["worst_node"]), "is_consumer": len(there) > 0}
+
+    @property
+    def sources(self) -> list[str]:
+        """Those that feed the system in the last of the years."""
+        return self.system.at("sources", self.scenario, self.years[-1])["source"].tolist()
+
+    @cached_property
+    def at_risk(self) -> pd.DataFrame:
+        """Each consumer that fails a check in some year, once."""
+        table = pick(self.system.results["at_risk"], scenario=self.scenario, year=self.years)
+        return table.sort_values("probability", kind="stable").drop_duplicates("consumer")
+
+    def _shares(self) -> pd.DataFrame:
+        """Each section's `share` of the failures at the least reliable point, in the worst year that a table holds.
+
+        `weak_sections` is of the network with the scheme's measures, and holds where those have not changed the point.
+        """
+        weak, worked = self.system.results["weak_sections"], self.system.results["worked_consumer"]
+        if len(own := pick(worked, scenario=self.scenario)):
+            own = own.assign(section=own["element"], share=own["term"] / own["term"].sum())
+            return pick(own, element_kind="section", element_system=self.system.name).head(_MOST_NAMED)
+        for state in sorted(self.states, key=lambda row: row["worst_route_probability"]):
+            same = (weak["probability"] - state["worst_route_probability"]).abs() < _SAME
+            if len(alike := weak[same & (weak["year"] == state["year"])]):
+                return pick(alike, scenario=alike["scenario"].iloc[0], node=alike["node"].iloc[0])
+        return weak.head(0)
+
+    @cached_property
+    def cause(self) -> Row | None:
+        """The sections that give most of the failures at the least reliable point, where the network fails its norm."""
+        if not any(issue["check"] == "network" for issue in self.issues) or (route := self._shares()).empty:
+            return None
+        system, first = self.system, rows(route)[0]
+        route = route[route["share"].cumsum() - route["share"] < _MAIN_SHARE][["section", "share"]]
+        pipes = route.merge(system.at("sections", self.scenario, first["year"]))
+        if pipes.empty:
+            return None
+        inventory, records = system.inputs["sections"], system.results["section_records"]
+        assumed = pipes["section"].isin(inventory["section"][inventory["latest_year"].notna()])
+        new = pipes["measure"] != ""
+        return {
+            "year": first["year"],
+            "node": first["node"],
+            "sections": rows(pipes),
+            "share": pipes["share"].sum(),
+            "length_m": pipes["length_m"].sum(),
+            "diameters_m": pipes["diameter_m"].tolist(),
+            "years_laid": sorted(set(pipes["year_laid"][~assumed & ~new].astype(int).tolist())),
+            "some_assumed": bool((assumed & ~new).any()),
+            "some_new": bool(new.any()),
+            "single": not pipes["on_ring"].any(),
+            "repair_h": pipes["repair_h"].tolist(),
+            "failures": records["failures"][records["section"].isin(pipes["section"][~new])].sum(),
+        }
+
+
+def _causes(checks: list[Row]) -> list[str]:
+    return list(dict.fromkeys(cause for row in checks for cause in row["cause"].split()))
+
+
+class Standing:
+    """`now` is without measures. `settled` is with the scheme's, and `final` with the plan too.
+
+    No measure can change the base year, so it counts in those two only where there is no later one.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system, self.name, self.key = system, system.name, system.key
+        ahead = [year for year in system.years if year > system.settings.base_year] or system.years
+        self.now = Phase(system, system.scenarios[0], system.years)
+        self.settled = Phase(system, system.settled, ahead)
+        self.final = Phase(system, system.scenarios[-1], ahead)
+        self.last = Phase(system, system.scenarios[-1], system.years[-1:])
+        graded = system.records("data_grades")[0]
+        self.grade: str = graded["grade"]
+        self.grade_reasons: list[str] = graded["reasons"].split()
+
+    @cached_property
+    def sound_from(self) -> Phase | None:
+        """With all the measures, the years from which no check fails any more; none if one fails at the last."""
+        whole = Phase(self.system, self.final.scenario, self.system.years)
+        failing = [year for year, status in whole.by_year.items() if status == "failed"]
+        years = [year for year in whole.by_year if year > max(failing, default=0)]
+        return Phase(self.system, whole.scenario, years) if years else None
+
+    @cached_property
+    def later(self) -> list[Phase]:
+        """The scenarios with measures that change this system."""
+        return [phase for name, phase in (("measures", self.settled), ("plan", self.final)) if phase.scenario == name]
+
+    @cached_property
+    def lowered_by_measures(self) -> Row | None:
+        """The year in which the scheme's own measures lower the network's probability most, if they do."""
+        before = {row["year"]: row["network_probability"] for row in self.now.states}
+        pairs = [
+            (row["year"], before[row["year"]], row["network_probability"])
+            for row in self.settled.states
+            if row["year"] in before
+        ]
+        year, old, new = max(pairs, key=lambda pair: pair[1] - pair[2], default=(0, 0, 0))
+        return {"year": year, "before": old, "after": new} if old - new > _NOTABLE else None
+
+    @cached_property
+    def gravity(self) -> tuple[float, ...]:
+        """The gravest system has the least."""
+        rank = WORST_FIRST.index(self.now.status)
+        least = min(row["system_probability"] for row in self.now.states)
+        return rank, -self.now.at_risk["load_gcal_h"].sum() if rank == 0 else 0, least
+
+    @cached_property
+    def indicators(self) -> list[Row]:
+        """The rows of `systems` with the verdict. The base year stands only once."""
+        overall = {
+            (row["scenario"], row["year"]): row for row in self.system.records("verdicts") if row["check"] == "overall"
+        }
+        whole = {(row["scenario"], row["year"]): row["availability"] for row in self.system.records("restoration")}
+        found = []
+        for row in self.system.records("systems"):
+            state = row["scenario"], row["year"]
+            if state[0] == self.now.scenario or any(
+                one.scenario == state[0] and state[1] in one.years for one in self.later
+            ):
+                verdict = {"status": overall[state]["status"], "sound": overall[state]["status"] != "failed"}
+                found.append(
+                    row | verdict | {"at_risk": overall[state]["count"], "whole_availability": whole.get(state)}
+                )
+        return found

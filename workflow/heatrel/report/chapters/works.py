@@ -1,0 +1,124 @@
+"""What is to be built: the scheme's own measures, the plan's jobs, their cost, and what they leave unmet."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import pandas as pd
+
+from heatrel.project.model import Assessed
+from heatrel.report.chapters.standing import Row
+from heatrel.report.compose.view import System, pick, rows
+
+_ON_FIRST_PAGE = 6
+_COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
+
+
+def described_measures(assessed: Assessed, systems: Mapping[str, System], table: pd.DataFrame) -> list[Row]:
+    """Rows of `measure_costs`, each with the `title` of its consumer or source, or its own name."""
+    given = pick(pd.concat([assessed.inputs["measures"], assessed.inputs["alternatives"]]), action="other")
+    names: dict[tuple[str, int, str], list[str]] = {}
+    found = rows(table)
+    for row in found:
+        own = []
+        if row["action"] == "other":
+            alike = pick(given, system=row["system"], year=row["year"], variant=["", row["variant"]])
+            own = names.setdefault((row["system"], row["year"], row["variant"]), alike["name"].tolist())
+        titles = systems[row["system"]].titles if row["system"] in systems else {}
+        row["title"] = (own.pop(0) if own else "") or titles.get(row["consumer"]) or row["node"] or row["source"]
+        row["diameters_m"] = [row["diameter_m"]]
+    return found
+
+
+class Works:
+    def __init__(self, assessed: Assessed, systems: Mapping[str, System]) -> None:
+        self._assessed, self._results, self._systems = assessed, assessed.results, systems
+        self.priced = not assessed.inputs["prices"].empty
+        self.search: Row = rows(self._results["plan_search"])[0]
+
+    @cached_property
+    def measures(self) -> list[Row]:
+        """The scheme's own, up to the last horizon."""
+        table = pick(self._results["measure_costs"], adopted=True)
+        in_time = table[table["year"] <= self._assessed.settings.horizons[-1]]
+        return described_measures(self._assessed, self._systems, in_time)
+
+    @cached_property
+    def jobs(self) -> list[Row]:
+        """The plan's, each with the `title` of its place and of the `weakest` point that it helps."""
+        found = rows(self._results["jobs"])
+        for job in found:
+            titles = self._systems[job["system"]].titles
+            job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
+            job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
+            job["has_consumers"] = bool(titles)
+            job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
+            job["to_check"] = [name.strip() for name in job["check_data"].split(",") if name.strip()]
+            job["cost"] = job["cost"] if self.priced else math.nan
+        return found
+
+    @property
+    def now(self) -> list[Row]:
+        return [job for job in self.jobs if not job["check_first"]]
+
+    @property
+    def after_check(self) -> list[Row]:
+        """The jobs that would not be needed if some assumed datum turned out well."""
+        return [job for job in self.jobs if job["check_first"]]
+
+    @property
+    def to_check(self) -> list[str]:
+        return list(dict.fromkeys(name for job in self.after_check for name in job["to_check"]))
+
+    @property
+    def first_page(self) -> list[Row]:
+        """The jobs to build now; of many, those for category 1 and those that help the most load."""
+        ranked = sorted(self.now, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
+        return sorted(ranked[:_ON_FIRST_PAGE], key=lambda job: job["job"])
+
+    @cached_property
+    def costs(self) -> Row:
+        """The town's sums in roubles, and how many measures and jobs they lack for want of a price."""
+        table = self._results["plan_costs"]
+        sums = {name: table[name].sum(min_count=1) for name in _COSTS}
+        return sums | {"unpriced": int(table["unpriced_measures"].sum() + table["unpriced_jobs"].sum())}
+
+    @cached_property
+    def by_year(self) -> list[Row]:
+        jobs = pd.DataFrame(self.jobs).groupby("year")
+        return rows(jobs[["length_m", "cost"]].sum(min_count=1).assign(count=jobs.size()).reset_index())
+
+    def mapped(self, most: int) -> list[System]:
+        """The systems in which the plan lays the most pipe."""
+        laid = self._results["jobs"].groupby("system", sort=False)["length_m"].sum()
+        return [system for name, system in self._systems.items() if name in laid[laid > 0].nlargest(most).index]
+
+    def layer(self, system: System, action: str, own: bool = False) -> list[str]:
+        """For a map: the sections with one of the plan's actions, or with `own` all that the scheme's measures lay."""
+        if not own:
+            return pick(system.results["plan"], action=action)["section"].tolist()
+        sections = system.at("sections", system.settled, system.years[-1])
+        return sections["section"][sections["measure"] != ""].tolist()
+
+    @cached_property
+    def rebuilt(self) -> list[Row]:
+        """The systems that the plan lays mostly anew. `needless` if their own record would pass them without it."""
+        found = rows(self._results["plan_alternatives"].merge(self._results["record_comparison"], on="system"))
+        for row in found:
+            rate_factor = row["recorded_per_km_year"] / row["initial_per_km_year"]
+            row["needless"] = (
+                row["recorded_repair_h"] <= row["enough_repair_h"] or rate_factor <= row["enough_rate_factor"]
+            )
+        return found
+
+    @property
+    def doubted(self) -> list[str]:
+        """The systems whose jobs to build now would be needless if their own record held for all their pipes."""
+        building = {job["system"] for job in self.now}
+        return [row["system"] for row in self.rebuilt if row["needless"] and row["system"] in building]
+
+    def obstacles(self, system: str) -> Row:
+        """Why the plan leaves some of a system's points short at the last horizon, and what would help them."""
+        own = self._systems[system]
+        table = pick(own.results["plan_shortfall"], year=own.years[-1])
+        return {name: [value for value in table[name].unique() if value] for name in ("obstacle", "remedy")}
