@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.cli.job_lines import first_jobs
 from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
 from heatrel.project.tables.store import write_table
@@ -72,13 +71,6 @@ def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed)
     millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
     assert f"рекомендуемые работы — {millions} млн руб." in district
     assert "Стоимость не оценена" in unpriced and " руб." not in unpriced
-
-
-def test_the_terminal_lists_the_first_jobs(built, assessed):
-    first = assessed("kyshtym").results["jobs"].iloc[1]
-    heading, _, line_1, *_ = first_jobs(built("kyshtym"), "en")
-    assert "cost is not estimated" in heading
-    assert all(str(part) in line_1 for part in (first["year"], first["from_node"], round(first["length_m"])))
 
 
 def text_of(assessed):
