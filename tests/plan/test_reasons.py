@@ -7,8 +7,10 @@ import pytest
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
+from heatrel.cli.job_lines import job_listings
 from heatrel.ingest.load import load_project
 from heatrel.project.model import Project
+from heatrel.project.tables.store import write_table
 from heatrel.project.variants import split_by_adoption
 from tests.helpers import pipe, project_of, random_tables, write_project
 
@@ -24,10 +26,11 @@ def probabilities(project, plan):
     return consumers ** (1 / tables["network_probability"]["working_probability"].iloc[-1])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
-    method = {"isolation": "section", "rate": {"initial_per_km_year": 0.3}}
-    project = project_of(PLAN | {"method": method}, **random_tables(np.random.default_rng(seed), 9))
+    method = {"isolation": ["valves", "chamber", "section"][seed % 3], "rate": {"initial_per_km_year": 0.2}}
+    tables = random_tables(np.random.default_rng(seed), 10, seed % 3, valve_share=0.4)
+    project = project_of(PLAN | {"method": method, "plan": {"actions": ["relay", "duplicate", "valve"]}}, **tables)
     results = assess(project).results
     plan, jobs = results["plan"], results["jobs"].query("section != ''")
     assert len(jobs) and not jobs["check_first"].any()
@@ -36,8 +39,8 @@ def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
         without = probabilities(project, plan[plan["job"] != job.job])
         assert job.consumers_lifted == ((without < target) & (planned >= target)).sum()
         if job.weakest_consumer:
-            assert job.gain == pytest.approx((planned - without)[job.weakest_consumer], rel=0.03, abs=1e-4)
-            assert without[job.weakest_consumer] == pytest.approx(without[without < planned - 1e-4].min(), abs=1e-4)
+            assert job.gain == pytest.approx((planned - without)[job.weakest_consumer], rel=0.03, abs=1e-3)
+            assert without[job.weakest_consumer] == pytest.approx(without[without < planned - 1e-9].min(), abs=1e-4)
 
 
 def two_branches(folder, year, **more):
@@ -52,7 +55,8 @@ def two_branches(folder, year, **more):
         "prices": PRICES,
     }
     method = {"isolation": "section", "rate": {"model": "ageing"}}
-    return assess(*load_project(write_project(folder, PLAN | {"method": method}, **tables | more))).results
+    settings = PLAN | {"method": method, "assume": {"diameter": "upstream"}}
+    return assess(*load_project(write_project(folder, settings, **tables | more))).results
 
 
 def test_a_job_on_a_guessed_year_waits_for_it(tmp_path):
@@ -105,3 +109,20 @@ def test_each_variant_has_the_plan_that_it_would_get_if_adopted():
     assert totals[["no_worse", "lowered_systems"]].to_numpy().tolist() == [[True, ""], [False, "A"]]
     assert keep["variant_consumers"][["variant", "year", "system"]].to_numpy().tolist() == [["close", 2031, "A"]]
     pd.testing.assert_frame_equal(*(own["variants"].drop(columns=["adopted", "same_as"]) for own in (keep, close)))
+
+
+def test_a_job_on_a_guessed_diameter_waits_for_it_and_the_terminal_says_so(tmp_path):
+    sections = [
+        pipe("head", "S", "h", length_m=20.0, diameter_m=0.5),
+        pipe("unsized", "h", "a", length_m=2000.0, diameter_m=None, year_laid=1975),
+        pipe("inlet", "a", "b", length_m=20.0, diameter_m=0.05),
+    ]
+    consumers = [{"consumer": "дом", "node": "b", "heating_gcal_h": 0.1}]
+    results = two_branches(tmp_path / "in", None, sections=sections, sources=[SOURCE], consumers=consumers)
+    assert results["jobs"][["check_data", "check_sections"]].to_numpy().tolist() == [["diameter_m", "unsized"]]
+    for folder, name, table in (("results", "jobs", results["jobs"]), ("snapshot", "prices", pd.DataFrame(PRICES))):
+        (tmp_path / folder).mkdir()
+        write_table(table, tmp_path / folder / f"{name}.csv")
+    listing = job_listings(tmp_path, "en")[0]
+    assert "wait for a check of the data" in listing.heading
+    assert listing.lines[0].endswith("; check first: diameters")

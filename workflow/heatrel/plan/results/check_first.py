@@ -11,7 +11,7 @@ from heatrel.assess.statistics.comparison import recorded_ratios
 from heatrel.assess.statistics.unknown_years import least_worn
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats
-from heatrel.plan.results.leaving_out import JobEffects, job_effects
+from heatrel.plan.results.leaving_out import JobEffects, job_effects, town_without, weighted_in
 
 _MOST_SECTIONS = 5
 
@@ -19,10 +19,11 @@ _MOST_SECTIONS = 5
 def _recorded_share(study: Study) -> Floats:
     """For each row of `stock`, the share of the formula's repair time that a record too slight to replace it shows."""
     lines = study.tables["repair_lines"]
-    in_use = study.settings.method.repair.fitted and len(lines) > 0 and lines["from_log"].all()
+    logged = lines["system"][lines["from_log"].eq(True)] if study.settings.method.repair.fitted else []
+    in_use = study.tables["stock"]["system"].isin(logged).to_numpy()
     counts = [state.rows.stop - state.rows.start for state in study.states]
     share = np.repeat(np.fmin(1, recorded_ratios(study)["repair"]), counts)
-    return np.where(np.isnan(study.column("stock", "repair_h")) & (not in_use), share, 1)
+    return np.where(np.isnan(study.column("stock", "repair_h")) & ~in_use, share, 1)
 
 
 def _at_best(study: Study) -> tuple[Study, dict[str, Flags]]:
@@ -61,6 +62,23 @@ def _to_check(effects: JobEffects, short: Flags, doubtful: dict[str, Flags]) -> 
     }
 
 
+def _confirmed(
+    study: Study, pairs: Sequence[tuple[JobEffects, JobEffects]], marked: dict[int, dict[str, str]]
+) -> dict[int, dict[str, str]]:
+    """The town is computed again without the marked jobs. Where that fails a point, the last of them loses its mark."""
+    while touched := [hoped for _, hoped in pairs if marked.keys() & set(hoped.jobs)]:
+        without = weighted_in(_at_best(town_without(study, marked))[0], touched)
+        needed = {
+            [job for job in marked if job in own.jobs][-1]
+            for own, weighted in zip(touched, without, strict=True)
+            if (own.reliable(own.weighted(())) & ~own.reliable(weighted)).any()
+        }
+        if not needed:
+            break
+        marked = {job: check for job, check in marked.items() if job not in needed}
+    return marked
+
+
 def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequence[int]) -> dict[int, dict[str, str]]:
     """By job, `check_data` and `check_sections`. With the data at their best, all these jobs can be left out together.
 
@@ -87,4 +105,4 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
         else:
             if checks := [check for check in checks if check["check_data"]]:
                 marked[job] = checks[-1]
-    return marked
+    return _confirmed(study, pairs, marked)

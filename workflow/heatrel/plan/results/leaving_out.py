@@ -1,12 +1,12 @@
-"""What the delivery points would lose if some of the plan's jobs were left out, without computing the town again.
+"""What the delivery points would lose if some of the plan's jobs were left out.
 
 A point's failures are a sum over the elements, each with its failures a year and its weight on that point. Both are
-known with the plan and without it. Leaving out a relaying gives its pipes their old failures. Leaving out a duplicate,
-a link or a valve gives the elements that it protects their old weights. On dead ends that is exact. On a ring it
-passes over the small changes in the flows elsewhere.
+known with the plan and without it. Leaving out a relaying gives its pipes their old failures, which is exact. Leaving
+out a duplicate, a link or a valve gives the elements that it protects their old weights. That is an estimate, since
+such jobs help one another, so the town is also computed again without each of them, as far as `_MOST_WORK` allows.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ import pandas as pd
 from scipy import sparse
 
 from heatrel.assess.checks.categories import breaches
+from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import working
@@ -23,8 +24,11 @@ from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.trials import BUILDS, Snapshot, scenario_before, snapshots, wary
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.project.variants import joined_groups
 
 _NOTHING = 1e-9
+_MOST_WORK = 60_000
+"""How many sections may be computed again, over all the horizons and trials."""
 
 
 def _pipes(layout: Layout) -> pd.Index:
@@ -70,6 +74,8 @@ class JobEffects:
         protected_by = self._protected_by(builds[builds["action"] == "link"])
         by_name = pd.Series(protected_by).groupby(before.element_names.to_numpy()).max()
         self._built_by = np.where(self._built_by > 0, self._built_by, by_name.reindex(names, fill_value=0))
+        self.recomputed: dict[int, Floats] = {}
+        """By job, `weighted` as the town computed again without it gives it."""
         self.jobs: list[int] = np.setdiff1d(np.append(self._relaid_by, self._built_by), 0).tolist()
 
     def _protected_by(self, links: pd.DataFrame) -> Ints:
@@ -100,6 +106,8 @@ class JobEffects:
 
     def weighted(self, left_out: Collection[int]) -> Floats:
         """Σ failures a year × weight at each point."""
+        if len(left_out) == 1 and (job := min(left_out)) in self.recomputed:
+            return self.recomputed[job]
         changes, total = np.split(self._failures(left_out) - self._failures(()), [self._count]), self._with_plan
         for at, matrix, change in zip((self.before, self.after), self._weights, changes, strict=True):
             if len(changed := np.flatnonzero(change)):
@@ -155,3 +163,33 @@ def job_effects(study: Study) -> Iterator[JobEffects]:
             done = plan[near & (plan["year"] <= after.state.year) & (plan["section"] != "")]
             if len(done) and (system, after.state.year) in targets.index:
                 yield JobEffects(before, after, done, targets[system, after.state.year])
+
+
+def town_without(study: Study, jobs: Collection[int]) -> Study:
+    """The town computed again with the rest of the plan."""
+    rest = study.tables["plan"][~study.tables["plan"]["job"].isin(list(jobs))]
+    scenario = "plan" if len(rest) else scenario_before(study)
+    return Study(study.project, {**study.tables, "plan": rest}, study.store, (scenario,)).run(INDICATORS)
+
+
+def weighted_in(town: Study, effects: Sequence[JobEffects]) -> Iterator[Floats]:
+    """What `weighted` comes to in another town, for the system and horizon of each of some effects."""
+    found = {at.state.key[1:]: at for own in snapshots(town).values() for at in own}
+    for own in effects:
+        at = wary(found[own.after.state.key[1:]])
+        yield at.weights.total(at.failures)
+
+
+def recompute(study: Study, effects: Sequence[JobEffects]) -> set[int]:
+    """Replace the estimates, and give the jobs that are left with one. A trial drops a job in each separate network."""
+    plan, inputs = study.tables["plan"], study.project.inputs
+    builds = plan[plan["action"].isin(BUILDS)].drop_duplicates("job").sort_values("job")
+    groups = joined_groups(inputs["sections"]["system"].unique(), inputs["sections"], inputs["measures"], plan)
+    turn = builds.groupby(builds["system"].map({name: own[0] for own in groups for name in own})).cumcount()
+    trials = _MOST_WORK // max(1, int((study.column("stock", "scenario") == "plan").sum()))
+    for _, rows in builds[turn < trials].groupby(turn):
+        jobs = set(rows["job"].astype(int))
+        touched = [own for own in effects if not jobs.isdisjoint(own.jobs)]
+        for own, weighted in zip(touched, weighted_in(town_without(study, jobs), touched), strict=True):
+            own.recomputed |= dict.fromkeys(jobs.intersection(own.jobs), weighted)
+    return set(builds["job"][turn >= trials].astype(int))

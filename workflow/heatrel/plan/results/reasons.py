@@ -7,7 +7,7 @@ import numpy as np
 
 from heatrel.assess.study import Study, Tables
 from heatrel.plan.results.check_first import jobs_to_check
-from heatrel.plan.results.leaving_out import JobEffects, job_effects
+from heatrel.plan.results.leaving_out import JobEffects, job_effects, recompute
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import wording
 from heatrel.project.tables.plan import JOB_REASONS
@@ -88,12 +88,13 @@ def job_reasons(study: Study) -> Tables:
     rows: dict[int, Row] = {}
     if jobs:
         effects, pipes = list(job_effects(study)), _pipes(study)
+        estimated = recompute(study, effects)
         rows = {job["job"]: pipes.get(job["job"], {}) | _effect(job, effects) for job in jobs}
         # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
         order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
         doubted = jobs_to_check(study, effects, [job["job"] for job in order])
         for job, row in rows.items():
-            reason = _reason(row)
+            reason, row["gain_estimated"] = _reason(row), job in estimated
             row |= doubted.get(job, {}) | {
                 "check_first": job in doubted,
                 "reason": reason("en"),

@@ -57,6 +57,7 @@ JOB_REASONS = (
     C("weakest_node", "text", "Его узел", "its node"),
     C("probability_without", "number", "Вероятность без этой работы", "its P without the job"),
     C("probability_with", "number", "Вероятность с этой работой", "and with it"),
+    C("gain_estimated", "flag", "Прирост оценён приближённо", "the town is too large to compute again without it"),
 )
 
 JOBS = Table(
