@@ -68,7 +68,7 @@ def test_the_worst_accident_is_the_worst_of_all_solved_in_full(seed):
         consumer["local_reserve"] = rng.random() < 0.1
     for section in tables["sections"]:
         section["laying"] = str(rng.choice(["overground", "channel"]))
-    method = {"isolation": ["section", "valves", "chamber"][seed % 3], "name": "path" if seed > 8 else "markov"}
+    method = {"isolation": ["section", "valves", "chamber"][seed // 4], "name": "path" if seed > 8 else "markov"}
     check_against_brute_force(project_of({"method": method}, **tables))
 
 

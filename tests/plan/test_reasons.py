@@ -28,7 +28,7 @@ def probabilities(project, plan):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
-    method = {"isolation": ["valves", "chamber", "section"][seed % 3], "rate": {"initial_per_km_year": 0.2}}
+    method = {"isolation": ["valves", "section", "chamber"][seed * 3 // 4], "rate": {"initial_per_km_year": 0.2}}
     tables = random_tables(np.random.default_rng(seed), 10, seed % 3, valve_share=0.4)
     project = project_of(PLAN | {"method": method, "plan": {"actions": ["relay", "duplicate", "valve"]}}, **tables)
     results = assess(project).results
@@ -120,9 +120,10 @@ def test_a_job_on_a_guessed_diameter_waits_for_it_and_the_terminal_says_so(tmp_p
     consumers = [{"consumer": "дом", "node": "b", "heating_gcal_h": 0.1}]
     results = two_branches(tmp_path / "in", None, sections=sections, sources=[SOURCE], consumers=consumers)
     assert results["jobs"][["check_data", "check_sections"]].to_numpy().tolist() == [["diameter_m", "unsized"]]
-    for folder, name, table in (("results", "jobs", results["jobs"]), ("snapshot", "prices", pd.DataFrame(PRICES))):
-        (tmp_path / folder).mkdir()
-        write_table(table, tmp_path / folder / f"{name}.csv")
+    files = {f"results/{name}": results[name] for name in ("jobs", "plan_alternatives")}
+    for name, table in (files | {"snapshot/prices": pd.DataFrame(PRICES)}).items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        write_table(table, tmp_path / f"{name}.csv")
     listing = job_listings(tmp_path, "en")[0]
     assert "wait for a check of the data" in listing.heading
     assert listing.lines[0].endswith("; check first: diameters")
