@@ -295,3 +295,8 @@ def test_damaged_bytes_never_give_a_traceback(town, kind):
         except InputError:
             refusals += 1
     assert refusals > 0
+
+
+def test_a_file_with_only_a_dash_beyond_ascii_is_in_the_windows_code_page(town):
+    town.load(sections="ends;length_m;diameter_m\nA1 – A2;10;0.1\n".encode("cp1251"), sources="source,node\nS,A1\n")
+    assert town.rows(columns=["from_node", "to_node"]) == [["A1", "A2"]]

@@ -234,3 +234,9 @@ def test_the_numbers_of_rows_are_no_nodes(town):
     sections = "Участок;Длина, м;Ду;Год\nКотельная – 1;9;100;1990\n1 – 2;9;100;1990\n2 – Мира, 5;9;100;1990\n"
     town.load(sections=sections, consumers="№;Адрес;Отопление, Гкал/ч\n1;ул. Мира, д. 5;0,1\n")
     assert town.column("consumers", "node") == ["Мира, 5"]
+
+
+def test_a_station_given_as_a_records_section_or_source_is_its_address(town):
+    stations = "substation,node\nЦТП-1,ТК-7\n"
+    town.load(**TOWN, substations=stations, failures="date,section,source\n2023-01-01,ЦТП-1,\n2023-01-02,,ЦТП-1\n")
+    assert town.rows("failures", ["system", "section", "source", "address"]) == [["Ю", "", "", "ЦТП-1"]] * 2

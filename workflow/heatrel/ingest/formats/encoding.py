@@ -37,7 +37,8 @@ def encoding_of(content: bytes) -> str:
     is_wide = b"\0" in content[:200]
     words = (found[0] for found in islice(re.finditer(rb"[\x80-\xff]+", content), _WEIGHED_WORDS))
     sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(words))
-    pages = _WIDE if is_wide else ["utf_8", *CODE_PAGES]
+    # Lone dashes, quotes and letters tell no code page from another.
+    pages = _WIDE if is_wide else ["utf_8", *(CODE_PAGES if re.search(rb"\S\S", sample) else ["cp1251"])]
     found = from_bytes(sample, cp_isolation=pages, threshold=100, preemptive_behaviour=False)
     # What is valid UTF-8 is that. In a few words the code pages may tie, and Windows' is by far the commonest.
     usual = (own for own in found if own.encoding == "utf_8" or (own.encoding == "cp1251" and own.chaos == 0))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.rules.vague import is_named_like_a_station
 from heatrel.project.mentions import Named
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
@@ -78,7 +79,11 @@ def _systems_named(draft: Draft, row: Row, places: Places) -> Iterator[set[str]]
     """For each cell that names something, the systems that have it."""
     table = draft.log.table
     for column in (name for name in row if row[name] and f"{name}s" != table):
-        if column in ("node", "from_node") or (column == "to_node" and not row.get("to_system")):
+        if (
+            column in ("node", "from_node")
+            or (column == "to_node" and not row.get("to_system"))
+            or (column == "source" and is_named_like_a_station(row[column]) and not places.find(column, row[column]))
+        ):
             yield {place.system for place in places.find("node", row[column])}
         elif column in _OF_A_KIND and not (column == "section" and row.get("action") == "link"):
             kind = "route" if (table, column) == ("measures", "section") else column
@@ -159,10 +164,18 @@ def place_consumers(drafts: Drafts, may_be_absent: bool) -> None:
     note_found(consumers, "node", placed)
 
 
+def _move_stations(log: Draft, places: Places) -> None:
+    """A substation or a pump station that a log gives as the failed source is only the place of the failure."""
+    for index, (system, name, address) in enumerate(list(log.each("system", "source", "address"))):
+        if name and not places.find("source", name, system) and is_named_like_a_station(name):
+            log.frame.loc[index, ["source", "address"]] = "", ", ".join(filter(None, (name, address)))
+
+
 def place_records(log: Draft, places: Places) -> None:
     """Put each failure on its section. A log outlives the pipes that it names, so a stranger does not stop the run."""
     if log.frame.empty:
         return
+    _move_stations(log, places)
     sections, placed = [], []
     lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
     for row in log.frame.to_dict("records"):
@@ -185,14 +198,16 @@ def place_records(log: Draft, places: Places) -> None:
             placed.append((row["row"], text, sections[-1]))
         elif sections[-1] or (row["row"], "system") in log.refused:
             continue
-        elif row["section"] and len(row["section"].split()) > 1 and places.find("building", row["section"], system):
-            continue  # an address, which names no section
+        elif any(map(str.isalpha, row["section"])) and places.find("building", row["section"], system):
+            continue  # an address or a station, which names no section
         elif row["section"] and not system:
             log.refuse("unknown_section", row["row"], "section", name=texts[0], hint=places.hint("section", texts[0]))
         elif row["section"] and not found:
             lost.setdefault(("record_unmatched", "section"), []).append((row["row"], system, texts[0]))
         elif found or by_ends(row) or (texts and places.ends(texts[0], system) != []):
             lost.setdefault(("record_unmatched.ends", "address"), []).append((row["row"], system, texts[0]))
+    unplaced = zip(log.frame["section"].tolist(), sections, strict=True)
+    log.fill("address", ["" if found else text for text, found in unplaced])  # it may name a building or a station
     log.frame["section"] = sections
     note_found(log, "section", placed)
     for (code, column), records in lost.items():

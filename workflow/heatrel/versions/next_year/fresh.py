@@ -337,7 +337,10 @@ class FreshFiles:
         return [*(row for row in rows if not any(row is dated.get(number) for number in late)), *late.values()]
 
     def write_corrections(self, folder: Path, restated: bool, done: Sequence[Record]) -> None:
-        """Those of a row that is carried over are in it already."""
+        """Write the new project's corrections. A row that is carried over holds its corrected values, and needs none.
+
+        `restated` says whether a fresh programme replaces any measures, and `done` lists the finished ones.
+        """
         carried = {*self._lacking, *([] if restated else ["measures"])}
         rows = [
             row

@@ -1,23 +1,12 @@
 """Checks of pump stations and substations, and of sources that may really be one of those."""
 
-import re
 from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.rules.parts import connected_parts
+from heatrel.ingest.rules.vague import is_named_like_a_station
 
 Node = tuple[str, str]
-_STATION = re.compile(
-    r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт"
-    r"|насосн|\bбойлерн|substation|pump",
-    re.IGNORECASE,
-)
-_PLANT = re.compile(r"кот[.её]|тэц|грэс|тэс|бмк|тепловой насос|теплонасос|boiler|chp|plant|heat pump", re.IGNORECASE)
-
-
-def is_named_like_a_station(name: str) -> bool:
-    """«ЦТП-3» is, and «Котельная у ЦТП-3» is not."""
-    return bool(_STATION.search(name)) and not _PLANT.search(name)
 
 
 def _leaving(node: Node, pipes: list[tuple[str, Node, Node]], outlets: set[Node]) -> list[str]:
