@@ -28,7 +28,7 @@ def probabilities(project, plan):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
-    method = {"isolation": ["valves", "section", "chamber"][seed * 3 // 4], "rate": {"initial_per_km_year": 0.2}}
+    method = {"isolation": ["valves", "section", "chamber"][seed * 3 // 4], "rate": {"initial_per_km_year": 0.5}}
     tables = random_tables(np.random.default_rng(seed), 10, seed % 3, valve_share=0.4)
     project = project_of(PLAN | {"method": method, "plan": {"actions": ["relay", "duplicate", "valve"]}}, **tables)
     results = assess(project).results
