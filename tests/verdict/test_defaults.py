@@ -548,3 +548,22 @@ def test_a_ring_that_serves_a_hospital_out_of_spare_head_asks_for_the_head():
     town = {"sections": sections, "consumers": [home("a", category=1), home("far")]}
     assert verdict(BY_SECTION, **town) == "uncertain head"
     assert verdict(BY_SECTION, **town, sources=[SOURCE | {"head_m": 60.0}]) == "met"
+
+
+@pytest.mark.parametrize("table", ["failures", "history"])
+def test_a_system_with_no_record_does_not_take_its_neighbours_good_rate(table):
+    totals = [{"system": "S", "year": year, "network": "total", "heating_failures": 1} for year in range(2021, 2026)]
+    town = two_systems(**{table: yearly(1, system="S") if table == "failures" else totals})
+    town["sections"][0]["length_m"] = 50_000.0
+    assert results_of(**town)["sections"]["rate_per_km_year"].tolist() == approx([0.02, 0.099864], rel=0.1)
+    town["history"] = totals + [row | {"system": "T", "heating_failures": 0} for row in totals]
+    assert results_of(**town)["sections"]["rate_per_km_year"].iloc[1] < 0.03
+
+
+@pytest.mark.parametrize("blank", "ST")
+def test_one_sources_blank_load_does_not_cancel_what_another_declares(blank):
+    town = two_systems(measures=[{"system": "T", "year": 2026, "action": "close_source", "source": "КT"}])
+    town["sections"].append(pipe("link", "a", "a", system="S", to_system="T", length_m=10.0))
+    for source in town["sources"]:
+        source |= {"source": f"К{source['system']}", "load_gcal_h": None if source["system"] == blank else 3.0}
+    assert results_of(**town)["capacity"].query("scenario == 'measures'")["load_gcal_h"].max() == 5

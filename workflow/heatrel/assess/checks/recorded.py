@@ -86,8 +86,8 @@ def _winter_records(study: Study) -> pd.DataFrame:
 
 
 def _repeated(stops: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A single stoppage says little of how often there is one."""
-    return stops[stops.duplicated(["system", name], keep=False)]
+    """A single stoppage says little of how often there is one, unless it was longer than is ever allowed."""
+    return stops[stops.duplicated(["system", name], keep=False) | (stops["restore_h"] > LONGEST_REPAIR_H)]
 
 
 def station_stops(study: Study) -> Flags:

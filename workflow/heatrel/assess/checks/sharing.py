@@ -62,10 +62,6 @@ def _is_out_of_reach(project: Project, whole: Layout) -> bool:
 
 def capacity_out_of_reach(study: Study) -> Flags:
     """The sources' capacities add up to the load, but the pipes and heads leave one to give more than it has."""
-    tested = cache(lambda whole: _is_out_of_reach(study.project, whole))
-    return np.array(
-        [
-            (own.rows("capacity")["deficit_gcal_h"] == 0).all() and tested(own.state.layout.whole)
-            for own in examined(study)
-        ]
-    )
+    short = {own.state.layout.whole for own in examined(study) if (own.rows("capacity")["deficit_gcal_h"] != 0).any()}
+    tested = cache(lambda whole: whole not in short and _is_out_of_reach(study.project, whole))
+    return np.array([tested(state.layout.whole) for state in study.states])

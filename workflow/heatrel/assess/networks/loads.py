@@ -53,11 +53,12 @@ def declared_loads(whole: Layout, part: Ints) -> dict[int, dict[str, tuple[float
 def loads_of(whole: Layout) -> Loads:
     """What a source declares beyond its listed consumers is still there, and consumers built later add to it.
 
-    A system that declares no load is taken to be within the loads that the others of its part declare.
+    A system that had no source of its own in the base year is within the loads that the others of its part declare.
     """
     part, consumers = _parts(whole), whole.consumers
     load, declared = consumers["load_gcal_h"].astype(float), declared_loads(whole, part)
     of_part, drawn = dict.fromkeys(np.unique(part).tolist(), np.nan), load.copy()
+    with_sources = whole.declared["system"][~whole.declared["is_new"].astype(bool)]
     for label in {*part[consumers["index"]].tolist(), *declared}:
         here, systems = part[consumers["index"]] == label, declared.get(label, {})
         within = {name: here & (consumers["system"] == name) for name in systems}
@@ -65,7 +66,7 @@ def loads_of(whole: Layout) -> Loads:
             name: max(0, then - load[within[name] & ~consumers["is_new"]].sum(), now - load[within[name]].sum())
             for name, (then, now) in systems.items()
         }
-        undeclared = load[here & ~np.isin(consumers["system"], list(systems)) & ~consumers["is_new"]].sum()
+        undeclared = load[here & ~np.isin(consumers["system"], with_sources) & ~consumers["is_new"]].sum()
         extra = max(0, sum(unlisted.values()) - undeclared)
         of_part[label] = float(load[here].sum() + extra)
         for name, rows in within.items():

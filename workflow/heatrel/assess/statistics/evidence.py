@@ -12,6 +12,7 @@ from heatrel.assess.statistics.log import FailureLog, exposed, warn_of_records
 from heatrel.assess.statistics.totals import Totals
 from heatrel.assess.study import Study
 from heatrel.method.arrays import Floats
+from heatrel.network.graph import Flags
 
 # Under this count, the upper end of the rate's 90 % interval is over six times the lower.
 LEAST_FAILURES = 5
@@ -33,6 +34,8 @@ class Evidence:
     """Failures of pipes that have since been replaced. They do not count."""
     years: tuple[int, ...] = ()
     """The years that the totals cover."""
+    unrecorded: Flags | None = None
+    """The sections of which no record says anything, not even that they did not fail."""
 
     @property
     def unplaced(self) -> float:
@@ -173,4 +176,9 @@ def gather_evidence(study: Study, log: FailureLog) -> Evidence:
         study.add("worse_record_taken", {"table": TABLE_OF[chosen.basis]})
     elif chosen.basis != "totals" and found[-1].basis == "totals":
         study.add("totals_not_fitted", {"table": "history"})
-    return reduce(partial(_with_worse_systems, study), [other for other in found if other is not chosen], chosen)
+    chosen = reduce(partial(_with_worse_systems, study), [other for other in found if other is not chosen], chosen)
+    # A system that the log never names may belong to another utility, which has handed in none.
+    spoken_of = [sections["system"].isin(log.of_networks["system"]).to_numpy()] if log.systems else []
+    spoken_of += [evidence.exposure_km_years > 0 for evidence in found if evidence.basis != "log"]
+    is_recent = sections["year_laid"].to_numpy() >= study.settings.base_year - 1
+    return replace(chosen, unrecorded=_heating(study) & ~is_recent & ~np.any(spoken_of, axis=0))

@@ -119,6 +119,12 @@ def fit(study: Study) -> Tables:
         from heatrel.assess.statistics.groups import group_factors  # it needs SciPy
 
         group = group_factors(sections, evidence, by_section=model != "fitted")
+    if model in ("fitted", "blended") and evidence.unrecorded is not None and evidence.unrecorded.any():
+        usual = study.settings.method.rate.initial_per_km_year
+        low = evidence.unrecorded & (group * factor * estimates["fitted_per_km_year"] < usual)
+        group, factor = np.where(low, usual / estimates["fitted_per_km_year"], group), np.where(low, 1, factor)
+        for system in sections["system"][low].unique():
+            study.add("without_record", {"table": TABLE_OF[evidence.basis]}, name=system, rate=_rounded(usual))
     records = sections[["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,
