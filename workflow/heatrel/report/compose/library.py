@@ -3,11 +3,13 @@
 import base64
 import difflib
 import os
+import posixpath
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import jinja2
 import yaml
@@ -16,6 +18,8 @@ from heatrel.ingest.formats.encoding import decode
 from heatrel.project.messages import Finding, InputError, RunError, refuse_errors
 from heatrel.project.messages.log import Log, finding, wording
 from heatrel.project.resources import TEMPLATES
+from heatrel.report.document.drawings import Picture
+from heatrel.report.layout.pictures import picture_of
 from heatrel.report.russian.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
@@ -111,6 +115,26 @@ class Library(jinja2.BaseLoader):
         if path and not content.startswith(_IMAGE_SIGNATURES):
             raise TemplateLine(str(path)).refusal("bad_template.logo")
         return base64.b64encode(content).decode("ascii")
+
+    def line_with(self, typed: str) -> TemplateLine:
+        """The first line of the firm's Markdown that has this text, as far as it can be told."""
+        files = [path for name, path in self.own.items() if name in self.used and name.endswith(".md")]
+        lines = ((path, *line) for path in files for line in enumerate(_read(path).split("\n"), 1))
+        found = (TemplateLine(str(path), number) for path, number, line in lines if typed in line)
+        return next(found, TemplateLine(str(files[0]) if len(files) == 1 else ""))
+
+    def picture(self, typed: str) -> Picture:
+        """A picture in the firm's folder, named from that folder or from `own/`, in any case, as on Windows."""
+        files, name = {name.casefold(): path for name, path in self.own.items()}, typed.replace("\\", "/").casefold()
+        names = (
+            posixpath.normpath(start + form) for form in (name, unquote(name).casefold()) for start in ("", "own/")
+        )
+        if (path := next(filter(None, map(files.get, names)), None)) is None:
+            raise self.line_with(typed).refusal("bad_template.no_picture", name=typed)
+        try:
+            return picture_of(path.read_bytes())
+        except ValueError as error:
+            raise TemplateLine(str(path)).refusal("bad_template.picture") from error
 
     def _withdrawn_names(self, environment: jinja2.Environment, name: str) -> list[Finding]:
         """An error for the first use of a withdrawn name in a firm's file, unless the file gives it a value itself."""

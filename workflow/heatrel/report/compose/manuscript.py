@@ -23,6 +23,7 @@ from heatrel.report.compose.numbering import Label, Links, Numbering
 from heatrel.report.compose.omission import Omission
 from heatrel.report.compose.sending import END, RECEIVE, SEND, Item, delivered, is_mark, lone_subsections
 from heatrel.report.compose.tables import make_table
+from heatrel.report.compose.typed import with_typed_blocks
 from heatrel.report.document import (
     Block,
     Figure,
@@ -87,6 +88,13 @@ class Manuscript:
     def _keep(self, block: PrintedTable | Figure | Formula) -> str:
         self._blocks[block.id] = block
         return markdown.mark("block", block.id)
+
+    def _keep_typed(self, block: PrintedTable | Figure, label: str | None) -> str:
+        name = (label and self._labels[label].id) or _anchor(f"{block.kind} {block.caption}")
+        while name in self._blocks:
+            name += "-again"
+        self._keep(replace(block, id=name))
+        return name
 
     def table(self, id: str, *args: Any, **options: Any) -> str:
         table, word = make_table(*args, **options), self._words["note"]
@@ -159,7 +167,7 @@ class Manuscript:
 
     def parts(self, text: str, appendix_word: str, chapter: str = "") -> tuple[Part, ...]:
         """The document's parts, from all that the templates printed. `chapter` goes before every number."""
-        items, gone = self._without_omitted(markdown.blocks(text))
+        items, gone = self._without_omitted(with_typed_blocks(markdown.blocks(text), self._library, self._keep_typed))
         items, merged = self._without_lone_subsections(delivered(items, _NEW_PART))
         numbering = Numbering(appendix_word, chapter)
         parts: list[tuple[list[Block], bool]] = [([], False)]

@@ -10,13 +10,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from markdown_it import MarkdownIt
+from markdown_it.rules_block.table import escapedSplit
 from markdown_it.rules_inline import StateInline
 from markdown_it.tree import SyntaxTreeNode
 
-from heatrel.report.document import Inline, Items, Paragraph, Span
+from heatrel.report.document import Inline, Items, Paragraph, Span, TableColumn, plain
 from heatrel.report.russian import NBSP
 from heatrel.report.russian.words import russian_word
 
@@ -42,6 +43,8 @@ _TIED_SPACE = re.compile(
 )
 _SPACE_BEFORE_STOP = re.compile(rf" (?=[,.;:)](?!\w)|[{',.;:)'.translate(_MASK)}])")
 _NEEDLESS_NOTHING = re.compile(rf"{NOTHING}(?=\S)|(?<=[^\s{NOTHING}]){NOTHING}")
+# Not Markdown's own rule, which would leave a file's name with a space in it as text.
+_PICTURE = re.compile(r"""(?<!\\)!\[([^]\n]*)]\(<?((?:[^()\n]|\([^()\n]*\))+?)>?(?: "[^"\n]*")?\)""")
 _SYMBOL_PIECE = re.compile(r"([_^])(?:\{([^}]*)\}|(.))|([A-Za-zα-ω]+)|(.)")
 
 
@@ -56,6 +59,24 @@ class TypedHeading:
     level: int
     text: str
     label: str | None
+
+
+@dataclass(frozen=True)
+class TypedTable:
+    """A table between bars. `overfull` is the first line that has more cells than the header."""
+
+    columns: tuple[TableColumn, ...]
+    rows: list[list[str]]
+    overfull: str
+
+
+@dataclass(frozen=True)
+class TypedPicture:
+    caption: str
+    file: str
+
+
+Piece = TypedHeading | Paragraph | Items | TypedTable | TypedPicture | str
 
 
 def mask(text: str) -> str:
@@ -99,7 +120,7 @@ def _symbol_rule(state: StateInline, silent: bool) -> bool:
 
 @cache
 def _parser() -> MarkdownIt:
-    parser = MarkdownIt("zero").enable(["heading", "list", "emphasis", "escape", "entity", "newline"])
+    parser = MarkdownIt("zero").enable(["heading", "list", "table", "emphasis", "escape", "entity", "newline"])
     parser.inline.ruler.before("escape", "symbol", _symbol_rule)
     return parser
 
@@ -173,12 +194,27 @@ def inline(text: object) -> Inline:
     return _inline(SyntaxTreeNode(_parser().parseInline(" ".join(text.split()))))
 
 
-def _prose(text: str) -> Iterator[TypedHeading | Paragraph | Items]:
+def labelled(words: str) -> tuple[str, str | None]:
+    """A heading or a caption without the mark of its label, and that mark's key."""
+    label = _LABEL_MARK.search(words)
+    return _LABEL_MARK.sub("", words).strip(), label and label[1]
+
+
+def _table(node: SyntaxTreeNode, text: str) -> TypedTable:
+    header, *rows = (row.children for group in node.children for row in group.children)
+    sides: list[Any] = [str(cell.attrs.get("style", "left")).removeprefix("text-align:") for cell in header]
+    lines = (line.strip() for line in text.split("\n")[slice(*node.map or (0, 0))])
+    overfull = (line for line in lines if "".join(escapedSplit(line.removeprefix("|"))[len(header) :]).strip())
+    columns = tuple(map(TableColumn, map(_inline, header), sides))
+    return TypedTable(columns, [[plain(_inline(cell)) for cell in row] for row in rows], unmask(next(overfull, "")))
+
+
+def _prose(text: str) -> Iterator[Piece]:
     for node in SyntaxTreeNode(_parser().parse(text)).children:
         if node.type == "heading":
-            words = "".join(span.text for span in _inline(node))
-            label = _LABEL_MARK.search(words)
-            yield TypedHeading(int(node.tag[1]), _LABEL_MARK.sub("", words).strip(), label and label[1])
+            yield TypedHeading(int(node.tag[1]), *labelled(plain(_inline(node))))
+        elif node.type == "table":
+            yield _table(node, text)
         elif node.type == "paragraph":
             name, spans = _named(node)
             if spans:
@@ -189,10 +225,14 @@ def _prose(text: str) -> Iterator[TypedHeading | Paragraph | Items]:
             yield Items(texts, numbered=node.type == "ordered_list", keys=keys)
 
 
-def blocks(text: str) -> Iterator[TypedHeading | Paragraph | Items | str]:
-    """The headings, paragraphs and lists of a text, and the id of each table, figure or formula among them."""
+def blocks(text: str) -> Iterator[Piece]:
+    """What is typed in a text, and the id of each table, figure or formula that a call put among it."""
     for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:
             yield unmask(piece)
         elif piece.strip():
-            yield from _prose(piece)
+            first, *rest = _PICTURE.split(piece)
+            yield from _prose(first)
+            for caption, file, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+                yield TypedPicture(plain(inline(Written(caption))), unmask(file).strip())
+                yield from _prose(after)

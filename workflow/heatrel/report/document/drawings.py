@@ -167,6 +167,17 @@ class NetworkMap:
 
 
 @dataclass(frozen=True)
+class Picture:
+    """A user's photograph or scan. `content` is its file in base 64."""
+
+    content: str
+    format: Literal["png", "jpeg"]
+    width_mm: float
+    height_mm: float
+    kind: Literal["picture"] = "picture"
+
+
+@dataclass(frozen=True)
 class Drawn:
     """Stands for a drawing whose files are made by another step. A page needs no more of it than this."""
 
@@ -175,7 +186,7 @@ class Drawn:
     kind: Literal["drawn"] = "drawn"
 
 
-Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap | Drawn, Field(discriminator="kind")]
+Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap | Picture | Drawn, Field(discriminator="kind")]
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 

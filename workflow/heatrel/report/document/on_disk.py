@@ -9,7 +9,7 @@ from pathlib import Path
 
 from heatrel.project.files import digest, write_bytes
 from heatrel.report.document import DOCUMENT_JSON, Block, Document, Figure
-from heatrel.report.document.drawings import DRAWING_JSON, Drawn
+from heatrel.report.document.drawings import DRAWING_JSON, Drawn, Picture
 
 
 def write_document(document: Document, path: Path) -> None:
@@ -19,6 +19,8 @@ def write_document(document: Document, path: Path) -> None:
         if not isinstance(block, Figure):
             return block
         drawings.add((block.drawing.kind, content := DRAWING_JSON.dump_json(block.drawing)))
+        if isinstance(block.drawing, Picture):  # Word and the web page show its own bytes
+            return block
         return replace(block, drawing=Drawn(digest(content), block.drawing.height_mm))
 
     parts = tuple(replace(part, blocks=tuple(map(without_drawing, part.blocks))) for part in document.parts)
@@ -27,7 +29,7 @@ def write_document(document: Document, path: Path) -> None:
 
 
 def read_document(path: Path) -> Document:
-    """The document, in which each figure's drawing is a `Drawn`."""
+    """The document, in which each figure's drawing is a `Drawn` or a `Picture`."""
     with path.open("rb") as file:
         return DOCUMENT_JSON.validate_json(file.readline())
 

@@ -1,13 +1,11 @@
 """The firm's logo on the title page."""
 
 import base64
-import io
 from typing import NamedTuple
-
-from PIL import Image, ImageFile
 
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
+from heatrel.report.layout.pictures import loaded
 
 LOGO_MM = (70, 28)
 """The most room that a logo takes."""
@@ -22,15 +20,11 @@ class Logo(NamedTuple):
 
 def read_logo(encoded: str) -> Logo:
     """The picture from its base 64. A damaged one is refused: WeasyPrint would print half of it without a word."""
-    lenient, ImageFile.LOAD_TRUNCATED_IMAGES = ImageFile.LOAD_TRUNCATED_IMAGES, False
     try:
         content = base64.b64decode(encoded)
-        image = Image.open(io.BytesIO(content), formats=["PNG", "JPEG"])
-        image.load()
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+        image = loaded(content, ("PNG", "JPEG"))
+    except ValueError as error:
         raise InputError([finding("bad_logo")]) from error
-    finally:
-        ImageFile.LOAD_TRUNCATED_IMAGES = lenient
     mm_per_pixel = min(25.4 / 96, LOGO_MM[0] / image.width, LOGO_MM[1] / image.height)
     size_mm = (image.width * mm_per_pixel, image.height * mm_per_pixel)
     return Logo(content, "png" if image.format == "PNG" else "jpeg", size_mm)

@@ -8,7 +8,18 @@ from pathlib import Path
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.report.compose.library import PAGE_STYLE, Library
-from heatrel.report.document import Block, Document, Inline, Items, Labels, Paragraph, PrintedHeading, PrintedTable
+from heatrel.report.document import (
+    Block,
+    Document,
+    Figure,
+    Inline,
+    Items,
+    Labels,
+    Paragraph,
+    PrintedHeading,
+    PrintedTable,
+)
+from heatrel.report.document.drawings import Picture
 from heatrel.report.web.atlas import atlas
 from heatrel.report.web.shell import filled_page
 
@@ -54,7 +65,7 @@ def _table(table: PrintedTable, labels: Labels) -> str:
 
 
 def _block(block: Block, labels: Labels) -> str:
-    """A block of the summary. Its formulas and figures, if a firm adds any, are left to the volume."""
+    """A block of the summary. Its formulas and charts, if a firm adds any, are left to the volume."""
     match block:
         case PrintedHeading():
             return f"<h2>{escape(block.text)}</h2>"
@@ -65,6 +76,10 @@ def _block(block: Block, labels: Labels) -> str:
             return f"<{tag}>{''.join(f'<li>{_inline(item)}</li>' for item in block.items)}</{tag}>"
         case PrintedTable():
             return _table(block, labels)
+        case Figure(drawing=Picture() as picture):
+            source, caption = f"data:image/{picture.format};base64,{picture.content}", escape(labels.caption(block))
+            image = f'<img src="{escape(source)}" alt="" style="width:{picture.width_mm:.0f}mm;max-width:100%">'
+            return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
     return ""
 
 

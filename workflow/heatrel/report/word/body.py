@@ -15,7 +15,7 @@ from heatrel.report.document import (
     PrintedTable,
     plain,
 )
-from heatrel.report.document.drawings import WIDTH_MM
+from heatrel.report.document.drawings import WIDTH_MM, Picture
 from heatrel.report.figures import picture_file
 from heatrel.report.layout.standard import RUN_ON_PT, text_area
 from heatrel.report.layout.style import MM
@@ -58,7 +58,8 @@ def add_figures(file: WordFile, document: Document, blocks: Sequence[Placed], fo
     for placed in blocks:
         if isinstance(figure := placed.block, Figure):
             scale = figure_scale(figure, document.frame, placed.landscape)
-            size_mm = (WIDTH_MM * scale, figure.drawing.height_mm * scale)
+            width_mm = figure.drawing.width_mm if isinstance(figure.drawing, Picture) else WIDTH_MM
+            size_mm = (width_mm * scale, figure.drawing.height_mm * scale)
             content = picture_file(figure.drawing, folder).read_bytes()
             drawn[figure.id] = file.picture(content, size_mm, document.labels.caption(figure))
     return drawn

@@ -53,7 +53,7 @@ class WordFile:
         self._pictures = 0
 
     def picture(self, content: bytes, size_mm: tuple[float, float], description: str) -> str:
-        """Store a PNG picture, once however often it is shown. Return the run that shows it in the line."""
+        """Store a picture, once however often it is shown. Return the run that shows it in the line."""
         inline: Any = self._part.new_pic_inline(io.BytesIO(content), Mm(size_mm[0]), Mm(size_mm[1]))
         self._pictures += 1
         inline.docPr.id, inline.docPr.name = self._pictures, f"{russian_word('word')['picture']} {self._pictures}"
