@@ -67,4 +67,4 @@ def test_the_section_that_the_architecture_follows_has_those_figures(monkeypatch
     failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(session, {}, "", "", 0))
     assert attempted > 5 and not failed
     sentence = re.search(r"^> (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)[1].replace("*", "")
-    assert sentence in " ".join(chapter(compose(assessed("arkhangelsk")), "Аннотация").split())
+    assert sentence in " ".join(chapter(compose(assessed("arkhangelsk")), "Система теплоснабжения").split())

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.cli.job_lines import job_listings
 from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
 from heatrel.project.tables.store import write_table
@@ -71,6 +72,13 @@ def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed)
     millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
     assert f"рекомендуемые работы — {millions} млн руб." in district
     assert "Стоимость не оценена" in unpriced and " руб." not in unpriced
+
+
+def test_the_terminal_lists_the_first_jobs(built, assessed):
+    first = assessed("kyshtym").results["jobs"].dropna(subset="length_m").iloc[0]
+    lines = [line for listing in job_listings(built("kyshtym"), "en") for line in listing.lines]
+    parts = [str(part) for part in (first["year"], first["from_node"], round(first["length_m"]))]
+    assert any(all(part in line for part in parts) for line in lines)
 
 
 def text_of(assessed):

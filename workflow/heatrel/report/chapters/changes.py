@@ -206,11 +206,11 @@ def flipped(rows: pd.DataFrame, objects: Mapping[str, str], norms: Norms, digits
 
 
 def placed(measures: pd.DataFrame) -> list[Row]:
-    """Measures with `subject`: the source, or the section and its ends. A new one had no earlier year."""
+    """Measures with `subject`: the section and its ends, or else the source. A new one had no earlier year."""
     said = measures.to_dict("records")
     for row in said:
         ends = " – ".join(filter(None, (row["from_node"], row["to_node"])))
-        row["subject"] = row["source"] or ": ".join(filter(None, (row["section"], ends)))
+        row["subject"] = ": ".join(filter(None, (row["section"], ends))) or row["source"]
         row["year"] = None if row["progress"] == "new" else row["year"]
     return said
 

@@ -16,11 +16,13 @@ def description(system: System) -> Row:
     """The system in its first year. `covered` is the share of the passport's length that was computed."""
     state = system.scenarios[0], system.years[0]
     sections, sources = system.at("sections", *state), system.inputs["sources"].drop_duplicates("source")
+    outlets = system.inputs["sources"]
     length_m, ends = sections["length_m"].sum(), pd.concat([sections["from_node"], sections["to_node"]])
     passport_m = sources["network_length_m"].sum(min_count=max(1, len(sources)))
     covered = min(1, length_m / passport_m) if passport_m > 0 else np.nan
     return {
         "sources": system.at("sources", *state)["source"].tolist() or sources["source"].tolist(),
+        "inlets": outlets["node"][outlets["source"].duplicated(keep=False)].tolist(),
         "sections": len(sections),
         "length_m": length_m,
         "covered": covered,

@@ -10,7 +10,8 @@ from heatrel.project.model import Assessed
 from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
-_ON_FIRST_PAGE = 6
+_FIRST_PAGE_ROWS, _FEWEST_JOBS, _MOST_JOBS = 9, 4, 6
+"""The systems and the jobs share the first page's rows."""
 _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
 
 
@@ -74,7 +75,8 @@ class Works:
     def first_page(self) -> list[Row]:
         """The jobs to build now; of many, those for category 1 and those that help the most load."""
         ranked = sorted(self.now, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
-        return sorted(ranked[:_ON_FIRST_PAGE], key=lambda job: job["job"])
+        most = min(_MOST_JOBS, max(_FEWEST_JOBS, _FIRST_PAGE_ROWS - len(self._systems)))
+        return sorted(ranked[:most], key=lambda job: job["job"])
 
     @cached_property
     def costs(self) -> Row:
