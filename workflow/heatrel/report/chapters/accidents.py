@@ -27,6 +27,7 @@ def _worst(accidents: Iterable[Row]) -> Row | None:
 class Accidents:
     def __init__(self, assessed: Assessed, systems: Mapping[str, System]) -> None:
         self._all = rows(assessed.results["worst_accidents"])
+        self._remedies = assessed.results["remedies"]
         first: dict[str, tuple[str, int]] = {}
         for row in self._all:
             row["title"] = systems[row["system"]].titles.get(row["consumer"]) or row["node"]
@@ -66,8 +67,11 @@ class Accidents:
 
     @cached_property
     def mobile_gcal_h(self) -> dict[str, float]:
-        """The mobile boilers that cover any one of the remaining accidents in a `network`, and at a `source`."""
-        own = pd.DataFrame(self.remaining, columns=["element_kind", "mobile_gcal_h"])
+        """The mobile boilers that cover any one of the remaining accidents in a `network`, and at a `source`.
+
+        The accident that chills most buildings need not be the one that takes most heat.
+        """
+        own = pick(self._remedies, remains=True, stays_warm=False)
         at_source = own["element_kind"] == "source"
         return {"network": own["mobile_gcal_h"][~at_source].max(), "source": own["mobile_gcal_h"][at_source].max()}
 
