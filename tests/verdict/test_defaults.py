@@ -176,7 +176,14 @@ def test_consumers_and_the_verdict_agree_on_a_thin_ring(method):
     [
         *(
             (name, True)
-            for name in ("ГБУЗ «Городская больница № 2»", "ЦРБ, терапия", "Роддом", "Школа-интернат", "Дом ребенка")
+            for name in (
+                "ГБУЗ «Городская больница № 2»",
+                "ЦРБ, терапия",
+                "Роддом",
+                "Районная б-ца",
+                "Школа-интернат",
+                "Дом ребенка",
+            )
         ),
         *(
             (name, False)
@@ -236,7 +243,8 @@ def test_a_short_record_can_raise_the_rate_and_cannot_lower_it():
             "initial_per_km_year"
         ].item()
 
-    assert rate(500.0) == approx(5 / (1 / 0.099864 + 0.5))
+    assert rate(500.0) == approx(2.7326 / 2 / 0.5, rel=1e-4)  # the 5 % point of χ² with 8 degrees of freedom
+    assert rate(15_000.0) == approx(5 / (1 / 0.099864 + 15))
     assert rate(50_000.0) == approx(0.099864)
 
 
@@ -567,3 +575,19 @@ def test_one_sources_blank_load_does_not_cancel_what_another_declares(blank):
     for source in town["sources"]:
         source |= {"source": f"К{source['system']}", "load_gcal_h": None if source["system"] == blank else 3.0}
     assert results_of(**town)["capacity"].query("scenario == 'measures'")["load_gcal_h"].max() == 5
+
+
+def test_quick_repairs_after_summer_tests_do_not_shorten_winter_ones():
+    found = results_of(failures=yearly(1, 3, period="test", restore_h=4.0))
+    assert found["sections"]["repair_h"].item() == approx(formula_h(0.3))
+    assert found["repair_times"]["mean_restore_h"].item() == 4
+
+
+def test_quick_repairs_with_no_diameter_speak_for_the_thinnest_pipe():
+    def repair_h(**own):
+        sections = [pipe(1, "S", "m", diameter_m=0.4), pipe(2, "m", "a", diameter_m=0.08)]
+        return results_of(sections=sections, failures=yearly("", 3, restore_h=4.0, **own))["sections"][
+            "repair_h"
+        ].tolist()
+
+    assert repair_h() == approx(repair_h(diameter_m=0.08))

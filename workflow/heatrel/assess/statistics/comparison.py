@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatrel.assess.statistics.evidence import Evidence, gather_evidence
 from heatrel.assess.statistics.log import read_log
-from heatrel.assess.statistics.repair_fit import repairs_in_totals, timed_repairs
+from heatrel.assess.statistics.repair_fit import recorded_repairs, repairs_in_totals
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.arrays import Floats
@@ -35,8 +35,9 @@ def record_comparison(study: Study) -> Tables:
     """`record_comparison`, with a row for each system."""
     quiet = replace(study, findings=[])  # the fit has reported on the record already
     log, in_use = read_log(quiet), _repair_in_use(study)
-    repairs = timed_repairs(quiet, log)[0]
-    means = [own.groupby("system")["restore_h"].mean() for own in (repairs, repairs_in_totals(quiet))]
+    logged, of_totals = recorded_repairs(quiet, log), repairs_in_totals(quiet)
+    repairs = logged if len(logged) else of_totals
+    means = [own.groupby("system")["restore_h"].mean() for own in (logged, of_totals)]
     recorded_h = pd.concat(means, axis=1).max(axis=1).reindex(in_use.index)
     table = pd.DataFrame({"repair_h": in_use, "recorded_repair_h": recorded_h.fillna(repairs["restore_h"].mean())})
     rate = _recorded_rate(evidence := gather_evidence(quiet, log))

@@ -50,12 +50,16 @@ def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
 def _unfitted_rate(study: Study, evidence: Evidence) -> float:
     """λ0 of the settings. A record that is too short to replace it can still raise it.
 
-    The setting then counts as one more failure, in the exposure in which it expects one.
+    The setting then counts as one more failure, in the exposure in which it expects one. A record that is far worse
+    than that gives at least the lower end of its own interval.
     """
     configured = study.settings.method.rate.initial_per_km_year
-    if not study.project.fits_rate or not evidence.exposure_km_years.any():
+    if not (study.project.fits_rate and evidence.failures and (exposure := math.fsum(evidence.exposure_km_years))):
         return configured
-    return max(configured, (1 + evidence.failures) / (1 / configured + math.fsum(evidence.exposure_km_years)))
+    from heatrel.method.estimation import poisson_interval  # a project without records does not pay for SciPy's import
+
+    least = poisson_interval(evidence.failures, exposure)[0]
+    return max(configured, (1 + evidence.failures) / (1 / configured + exposure), least)
 
 
 def _model_in_force(study: Study, evidence: Evidence, shape: float) -> str:

@@ -43,7 +43,9 @@ def _sized(study: Study, repairs: pd.DataFrame) -> pd.DataFrame:
     sums = sections.assign(size=sections["diameter_m"] ** DIAMETER_POWER * sections["length_m"]).groupby("system")
     mean_m = (sums["size"].sum() / sums["length_m"].sum()) ** (1 / DIAMETER_POWER)
     diameter_m = repairs["diameter_m"].fillna(repairs["system"].map(mean_m)).fillna(mean_m.mean()).astype(float)
-    found = repairs[["system", "restore_h"]].assign(diameter_m=diameter_m, sized=repairs["diameter_m"].notna())
+    found = repairs.filter(["system", "restore_h", "period"]).assign(
+        diameter_m=diameter_m, sized=repairs["diameter_m"].notna()
+    )
     return found.sort_values(["diameter_m", "restore_h"], ignore_index=True)
 
 
@@ -51,12 +53,25 @@ def _formula_h(study: Study, diameter_m: Floats) -> Floats:
     return repair_h(diameter_m, USUAL_SPACING_KM, **study.settings.method.repair.coefficients("").model_dump())
 
 
+def recorded_repairs(study: Study, log: FailureLog) -> pd.DataFrame:
+    """The log's timed repairs, as they stand there. A time of 0 tells nothing of a repair."""
+    return _sized(study, counted_records(study, log).query("restore_h > 0"))
+
+
 def _logged_repairs(study: Study, log: FailureLog) -> pd.DataFrame:
-    """Nobody hurries in summer, so a repair then counts for no longer than the longest in winter, or the formula's."""
-    records = counted_records(study, log).query("restore_h > 0")
-    in_winter, diameter_m = records["period"] == "heating", records["diameter_m"].astype(float).fillna(0).to_numpy()
-    longest_h = np.maximum(records["restore_h"][in_winter].max(), _formula_h(study, diameter_m))
-    return _sized(study, records.assign(restore_h=np.fmin(records["restore_h"], longest_h)))
+    """The same, each with the time that it vouches for as a winter repair of its diameter.
+
+    A quick repair with no diameter may have been of the thinnest pipe. One in summer counts for no less than winter's
+    mean or the formula's time, whichever is shorter; and for no more than winter's longest or the formula's.
+    """
+    found, sections = recorded_repairs(study, log), study.project.inputs["sections"].query("network != 'hot_water'")
+    formula_h = _formula_h(study, found["diameter_m"].to_numpy())
+    thinnest_m = found["system"].map(sections.groupby("system")["diameter_m"].min()).astype(float)
+    share = np.fmin(1, found["restore_h"] / _formula_h(study, thinnest_m.to_numpy()))
+    time_h = found["restore_h"].where(found["sized"], np.maximum(found["restore_h"], share * formula_h))
+    winter_h = time_h[found["period"] == "heating"]
+    as_in_winter = time_h.clip(np.fmin(winter_h.mean(), formula_h), np.maximum(winter_h.max(), formula_h))
+    return found.assign(restore_h=time_h.where(found["period"] == "heating", as_in_winter))
 
 
 def repairs_in_totals(study: Study) -> pd.DataFrame:
@@ -72,7 +87,7 @@ def repairs_in_totals(study: Study) -> pd.DataFrame:
 def timed_repairs(study: Study, log: FailureLog) -> tuple[pd.DataFrame, bool]:
     """`system`, `diameter_m` and `restore_h` of each repair on record, and whether they are the log's.
 
-    Beside a log with too few, they are those of the yearly totals. A time of 0 tells nothing of a repair.
+    Beside a log with too few, they are those of the yearly totals.
     """
     logged, of_totals = _logged_repairs(study, log), repairs_in_totals(study)
     return (logged, True) if len(logged) >= min(LEAST_REPAIRS, len(of_totals)) else (of_totals, False)
@@ -152,8 +167,9 @@ def fit_repairs(study: Study, log: FailureLog) -> tuple[dict[str, float | str], 
         if wanted and from_log:
             study.add("repair_not_fitted", _TIMES, least=LEAST_REPAIRS, count=len(found))
         return unfitted, _lines(study, log, _NO_LINE, found, from_log)
-    times_h = found.groupby("system")["restore_h"]
-    mean_h = min(found["restore_h"].mean(), *times_h.mean()[times_h.size() >= LEAST_REPAIRS], math.inf)
+    recorded = recorded_repairs(study, log)
+    times_h = recorded.groupby("system")["restore_h"]
+    mean_h = min(recorded["restore_h"].mean(), *times_h.mean()[times_h.size() >= LEAST_REPAIRS], math.inf)
     if wanted and from_log and mean_h < QUICKEST_REPAIR_H:
         study.add("repairs_too_short.logged", _TIMES, hours=round(float(mean_h), 2))
         return unfitted, table_of(REPAIR_LINES)
@@ -165,6 +181,7 @@ def repair_times(study: Study, log: FailureLog) -> pd.DataFrame:
     """The table `repair_times`."""
     found = timed_repairs(study, log)[0]
     a_h, b_h = _line(found)[:2] if len(found) >= LEAST_REPAIRS else (np.nan, np.nan)
+    found = recorded_repairs(study, log)
     by_diameter = found[found["sized"]].groupby("diameter_m", as_index=False)["restore_h"]
     table = by_diameter.agg(failures="size", mean_restore_h="mean", longest_restore_h="max")
     return table_of(REPAIR_TIMES, table.assign(fitted_restore_h=fitted_repair_h(table["diameter_m"], a_h, b_h)))
