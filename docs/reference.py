@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from heatrel.ingest import limits
-from heatrel.ingest.guess.vocabulary import HELPERS
+from heatrel.ingest.words.vocabulary import HELPERS
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import codes
 from heatrel.project.settings import Settings

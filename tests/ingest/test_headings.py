@@ -1,7 +1,7 @@
 import pytest
 
-from heatrel.ingest.guess.headings import recognise, table_named
-from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.words.headings import recognise, table_named
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.tables.inputs import USER_TABLES
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv
 

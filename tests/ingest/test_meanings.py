@@ -2,9 +2,9 @@
 
 import pytest
 
-from heatrel.ingest.guess.headings import recognise, table_named
-from heatrel.ingest.read.choices import meanings
-from heatrel.ingest.read.job_names import action_named
+from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.headings import recognise, table_named
+from heatrel.ingest.words.job_names import action_named
 from heatrel.project.tables.inputs import OTHER_WORK
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv
 
@@ -152,13 +152,13 @@ def advice(town):
     return [f.message.en.partition("config: ")[2] for f in town.findings if f.severity == "error"]
 
 
-def test_ends_are_suggested_by_their_values(town):
+def test_ends_under_unknown_headings_are_asked_for_and_can_be_stated(town):
     rows = [[10 + i, *row[1:], i] for i, row in enumerate(ROWS)]
-    town.refused(sections=as_csv([["flow_rate", "sender", "acceptor", *CORE[3:], "order"], *rows]))
-    assert advice(town) == [
-        'columns: {sections: {"sender": from_node}}',
-        'columns: {sections: {"acceptor": to_node}}',
-    ]
+    sections = as_csv([["flow_rate", "sender", "acceptor", *CORE[3:], "order"], *rows])
+    assert town.refused(sections=sections) == [("missing_column", 1)]
+    reading = "tables: [{file: sections.csv, columns: {sender: from_node, acceptor: to_node}}]"
+    (town.folder / "reading.yaml").write_text(reading, encoding="utf-8")
+    assert town.load(sections=sections).rows() == ROWS
 
 
 @pytest.mark.parametrize(

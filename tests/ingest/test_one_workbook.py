@@ -12,8 +12,8 @@ from pandas.testing import assert_frame_equal
 import make
 from heatrel.cli import main
 from heatrel.ingest.config import load_settings
+from heatrel.ingest.formats.settings_rows import SHEET, setting_rows
 from heatrel.ingest.forms import blank, first_projects, launcher
-from heatrel.ingest.forms.settings_rows import SHEET, setting_rows
 from heatrel.ingest.load import load_project
 from heatrel.project.messages import InputError
 from heatrel.project.resources import examples

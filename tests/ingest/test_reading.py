@@ -3,6 +3,7 @@
 import csv
 import shutil
 
+import grimp
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
@@ -270,3 +271,9 @@ def test_a_substation_is_no_hotter_than_its_source(town):
         "substations": "substation;node;График\nЦТП;ТК-2;130/70\n",
     }
     assert town.refused(**files) == [("substation_hotter", 2)]
+
+
+def test_the_folders_of_the_reader_import_one_way():
+    graph = grimp.build_graph("heatrel", cache_dir=None)
+    folders = [f"heatrel.ingest.{name}" for name in ("forms", "guess", "maps", "rules", "read", "words", "formats")]
+    assert not graph.find_illegal_dependencies_for_layers(folders)

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from heatrel.assess.preflight import preflight
-from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.load import load_project
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import catalogue
 from heatrel.project.tables.inputs import READ_TABLES

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from heatrel.assess.pipeline import assess
-from heatrel.ingest.forms.settings_rows import setting_rows
+from heatrel.ingest.formats.settings_rows import setting_rows
 from heatrel.project.messages.log import wording
 from heatrel.project.resources import examples
 from heatrel.project.tables.catalogue import result_tables

@@ -13,10 +13,10 @@ from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
 from heatrel.ingest.formats.encoding import decode, read_bytes
+from heatrel.ingest.formats.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
 from heatrel.ingest.formats.yaml_tree import Location, Tree, dotted, read_tree
-from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
-from heatrel.ingest.guess.headings import IGNORE, recognise, table_named
-from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.words.headings import IGNORE, recognise, table_named
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import Log, perhaps, table_title, wording
 from heatrel.project.settings import SAMPLE_CLIMATE, SAMPLE_SOURCES, Settings

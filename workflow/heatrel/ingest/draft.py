@@ -10,12 +10,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from heatrel.ingest.formats.grid import Cell, Shape
-from heatrel.ingest.read.rows import Band
+from heatrel.project.mentions import Named
 from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import READ_TABLES, InputTable
 from heatrel.project.tables.store import from_records
 
+Row = dict[Any, Any]
 _ALL = slice(None)
+
+
+def is_blank(value: Any) -> bool:
+    return bool(value == "" or pd.isna(value))
 
 
 @cache
@@ -29,6 +34,15 @@ class RawColumn(NamedTuple):
     heading: str
     rows: Sequence[int]
     cells: Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Band:
+    """A lone line of text, which may name the system of the rows below it."""
+
+    text: str
+    row: int
+    is_title: bool
 
 
 @dataclass
@@ -50,7 +64,7 @@ class Draft:
     from_zulu: bool = False
     """Its headings are those of ZuluThermo, which leaves nodes unnamed and writes 0 for a blank."""
     possible_ids: list[RawColumn] = field(default_factory=list)
-    """If its ids are only the numbers of its rows: the columns that the guess could make nothing of."""
+    """If its ids are only the numbers of its rows: the unread columns that could be ids."""
 
     @classmethod
     def empty(cls, log: Log) -> "Draft":
@@ -76,16 +90,27 @@ class Draft:
         cells = (self.frame[column] for column in columns)
         return zip(*((own if where is _ALL else own[where]).tolist() for own in cells), strict=True)
 
-    def systems_of(self, column: str, where: Any = slice(None)) -> list[str]:
+    def systems_of(self, column: str, where: Any = _ALL) -> list[str]:
         """The system in which to look for what each cell of a column names: for `to_node`, `to_system` if given."""
         systems = self.frame["system"]
         if column == "to_node" and "to_system" in self.frame:
             systems = systems.where(self.blank("to_system"), self.frame["to_system"])
         return systems[where].tolist()
 
-    def nodes(self, column: str, where: Any = slice(None)) -> Iterator[tuple[str, str]]:
+    def nodes(self, column: str, where: Any = _ALL) -> Iterator[Named]:
         """The system and the name of the node in each cell of a column."""
         return zip(self.systems_of(column, where), self.frame[column][where].tolist(), strict=True)
+
+    def ends(self, where: Any = _ALL) -> list[tuple[Named, Named]]:
+        """The two nodes that each row joins."""
+        return list(zip(self.nodes("from_node", where), self.nodes("to_node", where), strict=True))
+
+    def all_nodes(self, where: Any = _ALL) -> set[Named]:
+        return {node for pair in self.ends(where) for node in pair}
+
+    def node_names(self) -> set[str]:
+        """The names of the ends, whatever their systems."""
+        return self.distinct("from_node") | self.distinct("to_node")
 
     def blank(self, column: str) -> pd.Series:
         cells = self.frame[column]
@@ -112,6 +137,10 @@ class Draft:
         """Take back what was said of some cells that are now corrected, or of whole rows that are left out."""
         self.log.withdraw(rows, columns)
         self.refused -= {(row, name) for row, name in self.refused if row in rows and (not columns or name in columns)}
+
+    def set_rows(self, rows: list[Row]) -> None:
+        """Put edited rows in place of the table's own."""
+        self.frame = pd.DataFrame(rows, columns=self.frame.columns).astype(self.frame.dtypes)
 
     def drop(self, where: Any) -> None:
         self.frame = self.frame[~pd.Series(where, index=self.frame.index, dtype=bool)].reset_index(drop=True)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from heatrel.ingest.draft import Draft, Drafts, RawColumn
 from heatrel.ingest.guess.advice import counts_rows
-from heatrel.ingest.guess.headings import IGNORE, heading_place
 from heatrel.ingest.guess.proposal import Proposal, propose
 from heatrel.ingest.guess.sheet import BY_CONTENT, STATED, FoundSheet
 from heatrel.ingest.guess.tables import find_sheets, titled
@@ -17,6 +16,7 @@ from heatrel.ingest.read.joining import is_another_version, join_parts
 from heatrel.ingest.read.table import read_sheet
 from heatrel.ingest.reading import READING_FILE, ProjectReading, matches
 from heatrel.ingest.rules.derive import possible_ends
+from heatrel.ingest.words.headings import IGNORE, heading_place
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings

@@ -9,9 +9,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.guess.headings import IGNORE, table_hinted, table_named
+from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
+from heatrel.ingest.words.headings import IGNORE, table_hinted, table_named
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES

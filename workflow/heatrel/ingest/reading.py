@@ -17,8 +17,8 @@ from heatrel.ingest import limits
 from heatrel.ingest.config import closest, validated
 from heatrel.ingest.formats.encoding import decode, read_bytes
 from heatrel.ingest.formats.yaml_tree import Tree, read_tree
-from heatrel.ingest.guess.headings import IGNORE, recognise, table_named
-from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.words.headings import IGNORE, recognise, table_named
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log, perhaps, table_title
 from heatrel.project.settings import Group, conflict

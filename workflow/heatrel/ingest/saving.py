@@ -10,11 +10,11 @@ import yaml
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.formats.encoding import decode, read_bytes
 from heatrel.ingest.formats.yaml_tree import plain_spaces
-from heatrel.ingest.guess.headings import IGNORE, Recogniser
 from heatrel.ingest.guess.proposal import Proposal
 from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.intake import Intake, read_inputs
 from heatrel.ingest.reading import READING_FILE, SheetReading, load_reading, matches, reading_path
+from heatrel.ingest.words.headings import IGNORE, Recogniser
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 

@@ -1,6 +1,6 @@
 """What was understood of the user's files: each system's totals, and the network to draw. It needs no valid project."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,10 @@ import pandas as pd
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.formats.grid import Point
 from heatrel.ingest.maps.geometry import node_places
-from heatrel.network.graph import Ints, Network, components, reached
+from heatrel.ingest.parts import numbered, on_rings
+from heatrel.network.graph import Ints, components, reached
+from heatrel.project.mentions import Named
 from heatrel.project.tables.store import natural_key
-
-Node = tuple[str, str]
-"""A system, and a name in it."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,8 @@ class SystemTotals:
 class NetworkAsRead:
     """The heating sections of every year, with the nodes numbered."""
 
-    nodes: list[Node]
-    places: dict[Node, Point]
+    nodes: list[Named]
+    places: dict[Named, Point]
     ends: Ints
     sections: pd.DataFrame
     """The draft's columns, with `on_ring`, `stranded` and `route`: the points of a drawn line, or None."""
@@ -55,20 +54,15 @@ def _heating(drafts: Drafts) -> pd.DataFrame:
     return frame[(frame["network"] != "hot_water") & (frame["from_node"] != "") & (frame["to_node"] != "")]
 
 
-def _numbered(sections: pd.DataFrame) -> tuple[dict[Node, int], Ints]:
-    far_system = sections.get("to_system", sections["system"])
-    far_system = far_system.where(far_system != "", sections["system"])
-    pairs = zip(sections["system"], sections["from_node"], far_system, sections["to_node"], strict=True)
-    index: dict[Node, int] = {}
-    ends = [index.setdefault(node, len(index)) for s, a, t, b in pairs for node in ((s, a), (t, b))]
-    return index, np.array(ends, dtype=np.int64).reshape(-1, 2)
+def _numbered(drafts: Drafts, some: pd.DataFrame) -> tuple[dict[Named, int], Ints]:
+    return numbered(replace(drafts["sections"], frame=some).ends())
 
 
 def system_totals(drafts: Drafts, base_year: int) -> list[SystemTotals]:
     sources, consumers = (_in_service(drafts[name].frame, base_year) for name in ("sources", "consumers"))
     totals = []
     for system, own in _in_service(_heating(drafts), base_year).groupby("system"):
-        index, ends = _numbered(own)
+        index, ends = _numbered(drafts, own)
         lengths, served = own["length_m"].fillna(0), consumers[consumers["system"] == system]
         known = own["year_laid"].notna() & own["latest_year"].isna()
         years = (lengths * (base_year - own["year_laid"]))[known].sum()
@@ -101,7 +95,7 @@ def _routes(drafts: Drafts, sections: pd.DataFrame) -> list[list[Point] | None]:
 
 def network_as_read(drafts: Drafts) -> NetworkAsRead:
     sections = _heating(drafts)
-    index, ends = _numbered(sections)
+    index, ends = _numbered(drafts, sections)
 
     def at_nodes(table: str, *naming: str) -> list[tuple[str, int]]:
         rows = drafts[table].each("system", "node", *naming)
@@ -110,9 +104,8 @@ def network_as_read(drafts: Drafts) -> NetworkAsRead:
     sources, consumers = at_nodes("sources", "source"), at_nodes("consumers", "name", "consumer")
     outlets = np.unique(np.array([node for _, node in sources], dtype=np.int64))
     fed = reached(len(index), ends, outlets)
-    # A stranded part is searched for rings from a node of its own.
-    roots = np.union1d(outlets, components(len(index), ends)[~fed])
-    on_ring = Network(len(index), ends, roots, np.zeros((0, 2), dtype=np.int64)).on_ring if len(ends) else False
+    # A line between two sources counts as a ring.
+    on_ring = on_rings([*map(tuple, ends.tolist()), *((-1, node) for node in outlets.tolist())])[: len(ends)]
     marked = sections.assign(on_ring=on_ring, stranded=~fed[ends[:, 0]], route=_routes(drafts, sections))
     origins: list[tuple[str, str, int | None]] = list(map(drafts["sections"].log.place_of, sections["row"]))
     return NetworkAsRead(list(index), node_places(drafts), ends, marked, origins, sources, consumers)

@@ -7,9 +7,9 @@ from typing import Any
 
 from heatrel.ingest.formats.encoding import read_bytes
 from heatrel.ingest.formats.grid import Cell, Unreadable, as_text
+from heatrel.ingest.formats.settings_rows import HEADINGS, SHEET, SettingRow, is_settings_sheet, setting_rows
 from heatrel.ingest.formats.workbook import read_workbook
 from heatrel.ingest.formats.yaml_tree import Tree, read_tree
-from heatrel.ingest.forms.settings_rows import HEADINGS, SHEET, SettingRow, is_settings_sheet, setting_rows
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.spelling import fold, tidy

@@ -11,10 +11,10 @@ from typing import Any
 import xlsxwriter
 
 from heatrel.ingest.config import load_settings
+from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.settings_form import add_settings_sheet
-from heatrel.ingest.forms.settings_rows import is_workbook
-from heatrel.ingest.guess.vocabulary import GUIDE_SHEET
 from heatrel.ingest.locate import input_files
+from heatrel.ingest.words.vocabulary import GUIDE_SHEET
 from heatrel.project.tables.inputs import READ_TABLES, USER_TABLES, InputColumn, InputTable
 
 WORKBOOK = "inputs.xlsx"

@@ -15,17 +15,17 @@ def provide(folder: Path) -> None:
     """Write the two projects unless their folders exist, and point the launchers under `folder` at this Python."""
     for name in (OWN, EXAMPLE):
         if not os.path.lexists(folder / name):
-            book = blank.project_workbook(blank.STARTER, {}) if name == OWN else _worked_example()
+            book = (
+                blank.project_workbook(blank.STARTER, {})
+                if name == OWN
+                else blank.example_workbook(examples()["district"])
+            )
             write_bytes(folder / name / f"{name}.xlsx", book)
             launcher.add_launcher(folder / name / f"{name}.xlsx")
     if not os.path.lexists(command := folder / launcher.COMMAND_NAME):
         write_bytes(command, launcher.command())
     for path in (command, *folder.glob(f"*/{launcher.NAME}")):
         launcher.renew(path)
-
-
-def _worked_example() -> bytes:
-    return blank.example_workbook(examples()["district"])
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from pathlib import Path
 from python_calamine import CalamineError, CalamineWorkbook
 
 from heatrel.ingest.forms.blank import new_workbook
-from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import SEVERITIES, Finding, Lang
 from heatrel.project.messages.log import Log, wording

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlsxwriter
 
-from heatrel.ingest.forms.settings_rows import HEADINGS, SHEET, SettingRow, setting_rows
+from heatrel.ingest.formats.settings_rows import HEADINGS, SHEET, SettingRow, setting_rows
 
 _WIDTHS = (52, 30, 24, 70, 30)
 _ABSENT = object()

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from heatrel.ingest.draft import Drafts
-from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.understood import system_totals
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Lang
 from heatrel.project.messages.log import SheetSummary, wording
 from heatrel.project.spelling import tidy

@@ -4,20 +4,16 @@ A column is suggested only if its values could be right, and either its heading 
 """
 
 import difflib
-import json
 import re
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
-from itertools import combinations
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
-from heatrel.ingest.guess.headings import Recogniser
-from heatrel.ingest.read.choices import meanings
-from heatrel.ingest.read.job_names import action_named
-from heatrel.ingest.read.units import without_unit, words
-from heatrel.ingest.rules.parts import connected_parts
+from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.headings import Recogniser, mapping_line
+from heatrel.ingest.words.job_names import action_named
+from heatrel.ingest.words.units import without_unit, words
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
@@ -69,11 +65,6 @@ _MATTERS_IN = {
 _BESIDE_THE_POINT = re.compile(r"(?i)изоляц|гкал/год|гкал в год|потер|сумм|всего|итого")
 
 
-def mapping_line(table: str, heading: str, column: str) -> str:
-    """The line of the config that gives a heading its meaning."""
-    return f"columns: {{{table}: {{{json.dumps(tidy(heading), ensure_ascii=False)}: {column}}}}}"
-
-
 def _texts(raw: RawColumn) -> list[str]:
     return [as_text(cell) for cell in raw.cells[:_SAMPLE] if cell != ""]
 
@@ -120,20 +111,6 @@ def _likeness(text: str, recognise: Recogniser, column: str) -> float:
     return max(difflib.SequenceMatcher(None, a, " ".join(words(b))).ratio() for a in texts for b in names)
 
 
-def _ends_by_values(unread: Sequence[RawColumn]) -> list[RawColumn]:
-    """Two columns whose cells, taken as the ends of sections, join up into a network."""
-    named = [raw for raw in unread if not _RESULT.search(raw.heading) and not _QUANTITY.search(raw.heading)]
-    named = [raw for raw in named[:40] if 5 * len(set(_texts(raw))) > len(_texts(raw))]
-    for pair in combinations(named, 2):
-        edges = [(a, b) for a, b in zip(*(raw.cells[:_SAMPLE] for raw in pair), strict=False) if "" != a != b != ""]
-        shared = {a for a, _ in edges} & {b for _, b in edges}
-        if shared and 2 * len(edges) > len(pair[0].cells[:_SAMPLE]):
-            sizes = Counter(connected_parts(edges).values())
-            if len(edges) < sum(sizes.values()) + len(edges) // 4 and 4 * len(sizes) <= max(len(edges), 4):
-                return list(pair)
-    return []
-
-
 class _Adviser:
     def __init__(self, unread: Sequence[RawColumn], recognise: Recogniser, nodes: Callable[[], set[str]]) -> None:
         self.unread, self.recognise, self.nodes = list(unread), recognise, nodes
@@ -158,13 +135,9 @@ class _Adviser:
 
 def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, log: Log) -> None:
     offers = {column: adviser.take(column) for column in missing}
-    if all(end in offers and not offers[end] for end in _ENDS):
-        pair = _ends_by_values(adviser.unread)
-        offers |= {end: (raw.heading, end) for end, raw in zip(_ENDS, pair, strict=False)}
-        adviser.unread = [raw for raw in adviser.unread if raw not in pair]
-        if not pair and log.table == "sections":
-            log.add("missing_column.ends", row, "from_node")
-            offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
+    if log.table == "sections" and all(end in offers and not offers[end] for end in _ENDS):
+        log.add("missing_column.ends", row, "from_node")
+        offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
     for column, offer in offers.items():
         name = Text(column, f"«{adviser.recognise.columns[column].ru}»")
         log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))

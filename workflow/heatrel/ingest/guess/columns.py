@@ -6,18 +6,18 @@ from dataclasses import replace
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import Cell, Grid, Moment, as_text
-from heatrel.ingest.guess.advice import counts_rows, mapping_line, mostly
-from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recogniser, completed, target_of
-from heatrel.ingest.guess.vocabulary import REMARK
-from heatrel.ingest.read.choices import meanings
+from heatrel.ingest.guess.advice import counts_rows, mostly
 from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.outage_times import holds_date, is_later_clock
+from heatrel.ingest.read.pipe_kinds import may_name_pipes
+from heatrel.ingest.read.remarks import may_say_idle, tells_state
 from heatrel.ingest.read.rows import Block, rough_number
-from heatrel.ingest.read.units import UNITS, is_money, money_unit, without_unit, words
 from heatrel.ingest.read.year_ranges import year_heading
-from heatrel.ingest.rules.idle import may_say_idle, tells_state
 from heatrel.ingest.rules.outlets import ON_A_PIPE
-from heatrel.ingest.rules.pipe_kinds import may_name_pipes
+from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, completed, mapping_line, target_of
+from heatrel.ingest.words.units import UNITS, is_money, money_unit, without_unit, words
+from heatrel.ingest.words.vocabulary import REMARK
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
 

@@ -10,13 +10,13 @@ from pathlib import Path
 import shapely
 
 from heatrel.ingest.formats.grid import Cell, Grid
-from heatrel.ingest.guess.headings import IGNORE, Recogniser, table_named
 from heatrel.ingest.guess.sheet import FoundSheet
-from heatrel.ingest.guess.vocabulary import POINT_KINDS
 from heatrel.ingest.locate import companions, layer_table
 from heatrel.ingest.maps.crs import shapes_of
 from heatrel.ingest.maps.geojson import geojson_layer
 from heatrel.ingest.maps.layer import FEATURE_ID, Layer, check_vertices, point_or_line
+from heatrel.ingest.words.headings import IGNORE, Recogniser, table_named
+from heatrel.ingest.words.vocabulary import POINT_KINDS
 from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import READ_TABLES
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.encoding import CODE_PAGES
-from heatrel.ingest.guess.advice import report_columns
+from heatrel.ingest.guess.advice import may_be_ids, report_columns
 from heatrel.ingest.guess.columns import ColumnGuess, Nodes
-from heatrel.ingest.guess.headings import heading_place
 from heatrel.ingest.guess.rows import guess_rows
 from heatrel.ingest.guess.sheet import FoundSheet
-from heatrel.ingest.guess.vocabulary import lacking
 from heatrel.ingest.read.rows import RowWalk
 from heatrel.ingest.reading import SheetReading
+from heatrel.ingest.words.headings import heading_place
+from heatrel.ingest.words.vocabulary import lacking
 from heatrel.project.messages import Text
 from heatrel.project.tables.inputs import READ_TABLES
 
@@ -29,7 +29,7 @@ class Proposal:
     unread: list[RawColumn] = field(default_factory=list)
     """The columns that mean nothing to the guess, and that no other finding names."""
     possible_ids: list[RawColumn] = field(default_factory=list)
-    """If the sections have no ids but the numbers of their rows: every column that is not read."""
+    """If the sections have no ids but the numbers of their rows: the unread columns that could be ids."""
 
 
 def _add_columns(columns: dict[str, list[str]], guess: ColumnGuess) -> None:
@@ -64,7 +64,7 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
         found = {*guess.found, *(meant.column for name in stated.constant if (meant := recognise(name)))}
         missing, ids = lacking(sheet.table, found, bool(grid.shapes)), guess.first("section")
         if sheet.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):
-            proposal.possible_ids += unread
+            proposal.possible_ids += filter(may_be_ids, unread)
             found -= {"section"}
         row = grid.number(block.header.first) or None
         proposal.unread += report_columns(unread, found, missing, recognise, row, log, nodes)

@@ -7,9 +7,9 @@ from typing import Any
 
 from heatrel.ingest.formats.grid import Moment, as_text
 from heatrel.ingest.guess.columns import ColumnGuess
-from heatrel.ingest.guess.headings import legend_in
-from heatrel.ingest.read.choices import meanings
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.headings import legend_in
 from heatrel.project.spelling import tidy
 
 _PLANNED = re.compile(r"(?<!не)(?<!не )(?<!не-)\bпланов|\bппр\b|профилакт|по графику|(?<!un)planned|\bscheduled")

@@ -6,12 +6,12 @@ from typing import Any
 
 from heatrel.ingest.formats.grid import Grid
 from heatrel.ingest.guess.columns import holds_ends
-from heatrel.ingest.guess.header import Header, find_header, is_numeric
-from heatrel.ingest.guess.headings import IGNORE, Recogniser, table_named
-from heatrel.ingest.guess.vocabulary import lacking
 from heatrel.ingest.locate import reading_line
+from heatrel.ingest.read.header import Header, find_header, is_numeric
 from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.reading import SheetReading
+from heatrel.ingest.words.headings import IGNORE, Recogniser, table_named
+from heatrel.ingest.words.vocabulary import lacking
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import READ_TABLES

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from heatrel.ingest.formats.encoding import read_bytes
 from heatrel.ingest.formats.grid import Grid, as_text
+from heatrel.ingest.formats.settings_rows import is_settings_sheet
 from heatrel.ingest.formats.text import read_text
-from heatrel.ingest.forms.settings_rows import is_settings_sheet
-from heatrel.ingest.guess.headings import IGNORE, is_set_aside, table_hinted, table_named, tables_mentioned
 from heatrel.ingest.guess.sheet import BY_CONTENT, BY_NAME, BY_SHEET, STATED, FoundSheet
-from heatrel.ingest.guess.vocabulary import GUIDE_SHEET, lacking
 from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
 from heatrel.ingest.read.yearly_form import is_yearly_form, unfold_yearly_form
 from heatrel.ingest.reading import ProjectReading
+from heatrel.ingest.words.headings import IGNORE, is_set_aside, table_hinted, table_named, tables_mentioned
+from heatrel.ingest.words.vocabulary import GUIDE_SHEET, lacking
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.settings import Settings

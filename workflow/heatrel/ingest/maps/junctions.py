@@ -18,8 +18,8 @@ from heatrel.ingest.maps.spots import REACH_M, Spot, spots
 from heatrel.ingest.maps.topology import Line, Node, TooDense, Topology
 from heatrel.ingest.maps.trenches import alongside_others
 from heatrel.ingest.rules.derive import number_rows
-from heatrel.ingest.rules.vague import identifies_nothing
 from heatrel.ingest.whereabouts import coordinates
+from heatrel.ingest.words.node_names import identifies_nothing
 from heatrel.project.settings import Gis
 from heatrel.project.spelling import fold
 

@@ -18,8 +18,8 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from heatrel.ingest import limits
 from heatrel.ingest.formats.grid import Point
-from heatrel.ingest.rules.parts import connected_parts
-from heatrel.ingest.rules.vague import identifies_nothing
+from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.words.node_names import identifies_nothing
 
 Node = tuple[str, int]
 """A name, perhaps blank, and a junction."""

@@ -12,7 +12,6 @@ import numpy as np
 from heatrel.ingest import limits
 from heatrel.ingest.draft import Draft
 from heatrel.ingest.formats.grid import Cell, Unreadable, as_text
-from heatrel.ingest.guess.vocabulary import readable_columns
 from heatrel.ingest.read.cells import (
     DASH,
     DITTO,
@@ -27,7 +26,8 @@ from heatrel.ingest.read.cells import (
 )
 from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
-from heatrel.ingest.read.units import factor
+from heatrel.ingest.words.units import factor
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import DASHES, one_alphabet, tidy
 from heatrel.project.tables.inputs import InputColumn

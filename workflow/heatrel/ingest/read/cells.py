@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.choices import meanings, only_names_pipe, spelt_out
-from heatrel.ingest.read.job_names import action_named
+from heatrel.ingest.words.choices import meanings, only_names_pipe, spelt_out
+from heatrel.ingest.words.job_names import action_named
 from heatrel.project.messages import Text
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import OTHER_WORK, InputColumn

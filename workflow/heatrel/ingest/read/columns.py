@@ -7,9 +7,9 @@ from itertools import accumulate, compress
 from pathlib import PurePosixPath
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser, heading_place, recognise
 from heatrel.ingest.read.rows import Block, rough_number
 from heatrel.ingest.reading import SheetReading
+from heatrel.ingest.words.headings import IGNORE, Heading, Recogniser, heading_place, recognise
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
 

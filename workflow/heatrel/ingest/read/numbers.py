@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from heatrel.ingest.formats.grid import Cell
 from heatrel.ingest.read.cells import Reading, Refused, parse_date
-from heatrel.ingest.read.units import UNITS, Unit, factor, is_money, money_unit, words
+from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, money_unit, words
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import InputColumn
@@ -108,15 +108,8 @@ class NumberReader:
             diameter, wall = (float((part or "0").replace(",", ".")) for part in size.group(2, 3))
             if (wall == 2 and not size[1]) or 4 * wall > diameter:  # 200х2 may be two pipes as well as a 2 mm wall
                 raise Refused("bad_number")
-            kind = {
-                "ду": "nominal",
-                "dу": "nominal",
-                "dn": "nominal",
-                "du": "nominal",
-                "dн": "outer",
-                "дн": "outer",
-            }
-            doubt = (f"{kind[size[1]]}_diameter",) if size[1] in kind and not wall else ()
+            kind = "outer" if size[1] in ("dн", "дн") else "nominal" if size[1] in ("ду", "dу", "dn", "du") else ""
+            doubt = (f"{kind}_diameter",) if kind and not wall else ()
             unit = UNITS["мм",] if diameter > self.column.limits[1] or text.endswith("мм") else UNITS["м",]
             return self._scaled(diameter - 2 * wall, unit, ("pipe_size", *doubt))
         if self.column.unit == "h" and (

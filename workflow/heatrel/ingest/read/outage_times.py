@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 
 from heatrel.ingest.formats.grid import Cell, Moment, as_text
-from heatrel.ingest.guess.headings import Heading
 from heatrel.ingest.read.cells import DateReader, Refused
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.words.headings import Heading
 from heatrel.project.messages.log import Log
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")

@@ -9,10 +9,11 @@ from itertools import pairwise
 
 from rapidfuzz.distance import OSA
 
+from heatrel.ingest.draft import Band
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
-from heatrel.ingest.guess.header import Header, header_at, is_numeric
-from heatrel.ingest.guess.headings import IGNORE, Recogniser
-from heatrel.ingest.read.units import without_unit, words
+from heatrel.ingest.read.header import Header, header_at, is_numeric
+from heatrel.ingest.words.headings import IGNORE, Recogniser
+from heatrel.ingest.words.units import without_unit, words
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, one_alphabet, tidy
 from heatrel.project.tables.inputs import READ_TABLES
@@ -63,15 +64,6 @@ class Block:
     @property
     def is_from_zulu(self) -> bool:
         return self.has_zulu_fields or not set(map(words, _ZULU_CAPTIONS)).isdisjoint(map(words, self.header.texts))
-
-
-@dataclass(frozen=True)
-class Band:
-    """A lone line of text, which may name the system of the rows below it."""
-
-    text: str
-    row: int
-    is_title: bool
 
 
 class RowWalk:

@@ -7,16 +7,16 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Grid, as_text
-from heatrel.ingest.guess.vocabulary import REMARK, lacking
 from heatrel.ingest.read.blocks import BlockReader
-from heatrel.ingest.read.choices import meanings
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_durations
+from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
+from heatrel.ingest.read.remarks import drop_cancelled, read_remarks
 from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
 from heatrel.ingest.reading import SheetReading
-from heatrel.ingest.rules.idle import drop_cancelled, read_remarks
-from heatrel.ingest.rules.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
+from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.vocabulary import REMARK, lacking
 from heatrel.project.messages.log import Log
 
 _ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")

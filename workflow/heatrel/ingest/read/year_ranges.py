@@ -5,10 +5,10 @@ import re
 from dataclasses import replace
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.guess.headings import Heading
 from heatrel.ingest.read.cells import DITTO, UNKNOWN
 from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.rows import rough_number
+from heatrel.ingest.words.headings import Heading
 from heatrel.project.spelling import one_alphabet, tidy
 
 Range = tuple[float | None, float | None]

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from itertools import compress, groupby, product
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.parts import connected_parts
 from heatrel.ingest.read.joining import part_numbers
 from heatrel.ingest.rules.outlets import SourceNames, sources_of_parts
-from heatrel.ingest.rules.parts import connected_parts
 from heatrel.project.tables.store import natural_key
 
 Node = tuple[int, str]

@@ -9,15 +9,13 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import pandas as pd
-
-from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.guess.headings import IGNORE, Heading, Recogniser, recognise
-from heatrel.ingest.guess.vocabulary import readable_columns
+from heatrel.ingest.draft import Draft, Drafts, is_blank
 from heatrel.ingest.read.cells import UNKNOWN, DateReader, Refused, read_choice, read_flag, read_name
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
-from heatrel.ingest.read.units import factor
 from heatrel.ingest.rules.objects import Objects, id_column
+from heatrel.ingest.words.headings import IGNORE, Heading, Recogniser, recognise
+from heatrel.ingest.words.units import factor
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages.log import perhaps, table_title
 from heatrel.project.spelling import Speller, fold, one_alphabet
 from heatrel.project.tables.inputs import SETTLED_MARKS
@@ -71,13 +69,9 @@ def _as_typed(text: str) -> str:
     return one_alphabet(text).replace(",", ".")
 
 
-def _is_blank(value: Any) -> bool:
-    return bool(value == "" or pd.isna(value))
-
-
 def _same(one: Any, other: Any) -> bool:
-    if _is_blank(one) or _is_blank(other):
-        return _is_blank(one) and _is_blank(other)
+    if is_blank(one) or is_blank(other):
+        return is_blank(one) and is_blank(other)
     return fold(one) == fold(str(other)) if isinstance(one, str) else math.isclose(one, other, rel_tol=1e-6)
 
 
@@ -144,7 +138,7 @@ class _Corrector:
     def _values(self, table: str, row: int, column: str) -> tuple[Any, Any]:
         """A cell as it was read, and as the rules would make it. A year that they only assume is blank."""
         read, named = (frame[frame["row"] == row].iloc[0] for frame in (self._as_read[table], self._named[table].frame))
-        is_assumed = column == "year_laid" and not _is_blank(named["latest_year"])
+        is_assumed = column == "year_laid" and not is_blank(named["latest_year"])
         return read[column], read[column] if is_assumed else named[column]
 
     def _put(self, correction: Correction, draft: Draft, heading: Heading) -> None:
@@ -167,7 +161,7 @@ class _Corrector:
             except Refused:
                 was = None
             held = [own for own in (derived, as_read) if was is not None and not unreadable and _same(was, own)]
-            if not held or (_is_blank(held[0]) and not _is_blank(derived)):
+            if not held or (is_blank(held[0]) and not is_blank(derived)):
                 is_needless = not unreadable and _same(value, current)
                 correction.outcome = "needless" if is_needless else "changed"
                 code = "corrected.needless" if is_needless else "correction_stale"
@@ -200,7 +194,7 @@ class _Corrector:
     def _shown(value: Any, table: str, heading: Heading) -> str:
         """A value as a user would type it under a heading."""
         column = readable_columns(table)[heading.column]
-        if _is_blank(value):
+        if is_blank(value):
             return BLANK
         if column.kind in ("text", "flag"):
             return column.choices.get(value, value) if column.kind == "text" else "да" if value else "нет"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
-from heatrel.ingest.guess.vocabulary import stand_ins
 from heatrel.ingest.rules.schedules import settle_schedules
+from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.method.sizes import nominal_mm
 from heatrel.project.messages import split_row
 from heatrel.project.spelling import DASHES, fold
@@ -65,7 +65,7 @@ def possible_ends(sections: Draft) -> set[str]:
     texts = sections.distinct("ends") if "ends" in sections.frame else ()
     kinds = ([[pair]] if (pair := _plain_split(text)) else _splits(text) for text in texts)
     halves = (end for own in kinds for kind in own for ends in kind for end in ends)
-    return {*sections.distinct("from_node"), *sections.distinct("to_node"), *halves}
+    return {*sections.node_names(), *halves}
 
 
 def split_ends(drafts: Drafts) -> None:
@@ -164,8 +164,6 @@ def derive(draft: Draft, base_year: int) -> None:
         _loads(draft)
     if "return_pump_head_m" in draft.frame:
         _return_pumps(draft)
-    if "first_year" in draft.frame:
-        _fill(draft, "year", draft.frame["first_year"])
     if "schedule" in draft.frame:
         settle_schedules(draft)
     if draft.log.table in ("pumps", "substations"):

@@ -5,12 +5,12 @@ A passport often ends a route with a row for the whole of it, and lists a shut p
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.network.graph import Network, components
+from heatrel.ingest.parts import numbered, on_rings
 
 _ROUNDING_M, _ROUNDING_SHARE = 0.5, 0.001
 """A sum is typed to the metre or, for a long route, to about three figures."""
@@ -44,24 +44,13 @@ def _sums_a_route(row: int, ends: Sequence[int], links: Links, lengths: list[flo
     return False
 
 
-def _numbered_ends(sections: Draft, where: pd.Series) -> tuple[int, np.ndarray]:
-    numbers: dict[tuple[str, str], int] = {}
-    pairs = zip(sections.nodes("from_node", where), sections.nodes("to_node", where), strict=True)
-    ends = [numbers.setdefault(node, len(numbers)) for pair in pairs for node in pair]
-    return len(numbers), np.array(ends, dtype=np.int64).reshape(-1, 2)
-
-
 def _false_rows(sections: Draft) -> tuple[list[int], list[int]]:
     """The places in the frame of the rows that are shut beside an open one, and of those that sum up a route."""
     frame = sections.frame
     heating = (frame["network"] != "hot_water") & (frame["pipe"] != "return")
     heating &= ~sections.blank("from_node") & ~sections.blank("to_node")
-    count, ends = _numbered_ends(sections, heating)
-    roots = np.unique(components(count, ends)) if count else ends[:, 0]
-    if len(ends) - count + len(roots) == 0:
-        return [], []
-    on_ring = Network(count, ends, roots, np.zeros((0, 2), dtype=np.int64)).on_ring
-    rows, pairs = frame[heating][on_ring], ends[on_ring].tolist()
+    on_ring = on_rings(ends := sections.ends(heating))
+    rows, pairs = frame[heating][on_ring], numbered(compress(ends, on_ring))[1].tolist()
     lengths, closed = rows["length_m"].fillna(np.inf).tolist(), (rows["normally_closed"] == 1).tolist()
     confirmed, drawn = (rows["parallel"] == 1).tolist(), rows["row"].isin(sections.shapes.keys()).tolist()
     since, until = rows["from_year"].fillna(0).to_numpy(), rows["until_year"].fillna(9999).to_numpy()

@@ -34,10 +34,7 @@ def set_hot_water_apart(drafts: Drafts, keep: bool) -> None:
     sections.log.add_rows("hot_water_pipes", sections.rows(hot), "network", length=length)
     _part_ids(drafts, hot)
 
-    def nodes(where: pd.Series) -> set[tuple[str, str]]:
-        return {node for end in ("from_node", "to_node") for node in sections.nodes(end, where)}
-
-    apart, ids = nodes(hot) - nodes(~hot), set(sections.each("system", "section", where=hot))
+    apart, ids = sections.all_nodes(hot) - sections.all_nodes(~hot), set(sections.each("system", "section", where=hot))
     unheated = _among(consumers, "node", apart)
     for row, node in consumers.each("row", "node", where=unheated & (consumers.frame["heating_gcal_h"] > 0)):
         consumers.refuse("heating_on_hot_water", row, "node", name=node)

@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import PurePosixPath
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.words.node_names import PLANT
 from heatrel.project.messages import split_row
 from heatrel.project.place_words import name_key
 
-PLANT = re.compile(r"(?i)кот(\b|ельн)|\b(тэц|грэс|тэс|бмк|источник|теплоисточник|boiler|chp|plant|source)\b")
 _AT_THE_PLANT = re.compile(
     r"(?i)электр|э/э|напряжен|\bкот[её]?л(?!ьн)|горелк|топлив|\bгаз|насос|дымосос|автоматик|водоснабж|"
     r"\b(на|в) (котельн|источник|тэц)|останов|power|boiler|pump|fuel"
@@ -69,7 +69,7 @@ def place_sources(drafts: Drafts) -> None:
         sources.missing |= {"node"}  # the sections' own error says why no node can be found
         return
     names = SourceNames(sources.distinct("source"))
-    nodes = sections.distinct("from_node") | sections.distinct("to_node")
+    nodes = sections.node_names()
     plants = {node for node in nodes if PLANT.search(node)}
     by_key, own = defaultdict(set), defaultdict(set)
     for node in nodes:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.rules.vague import is_named_like_a_station
+from heatrel.ingest.draft import Draft, Drafts, Row
+from heatrel.ingest.words.node_names import is_named_like_a_station
 from heatrel.project.mentions import Named
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
@@ -17,8 +17,6 @@ from heatrel.project.spelling import fold
 _OF_A_KIND = ("section", "source", "consumer")
 # The columns that may say where a row is in free words.
 _IN_WORDS = {"consumers": ("address", "name"), "failures": ("section", "address"), "measures": ("name", "address")}
-
-Row = dict[Any, Any]
 
 
 def places_of(drafts: Drafts, planned: Iterable[Named] = ()) -> Places:
@@ -143,7 +141,7 @@ def place_consumers(drafts: Drafts, may_be_absent: bool) -> None:
     consumers, places = drafts["consumers"], places_of(drafts)
     if consumers.frame.empty:
         return
-    known = {node for end in ("from_node", "to_node") for node in drafts["sections"].nodes(end)}
+    known = drafts["sections"].all_nodes()
     unplaced = [i for i, node in enumerate(consumers.nodes("node")) if node not in known]
     nodes, placed = consumers.frame["node"].tolist(), []
     for i, row in zip(unplaced, consumers.frame.iloc[unplaced].to_dict("records"), strict=True):

@@ -7,11 +7,11 @@ from math import isnan, nan
 
 import pandas as pd
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.read.cells import choices_of
-from heatrel.ingest.read.choices import spelt_out
-from heatrel.ingest.read.job_names import action_named, diameters_named, length_named, unknown_word
-from heatrel.ingest.rules.placing import Row, by_ends, note_found, places_of, within
+from heatrel.ingest.rules.placing import by_ends, note_found, places_of, within
+from heatrel.ingest.words.choices import spelt_out
+from heatrel.ingest.words.job_names import action_named, diameters_named, length_named, unknown_word
 from heatrel.project.mentions import in_system
 from heatrel.project.messages import Text
 from heatrel.project.places import Place, Places, listed
@@ -67,14 +67,10 @@ def read_actions(measures: Draft) -> None:
         ):
             diameters = set(diameters_named(row["name"])[0])
             row["nominal_diameter_m"] = diameters.pop() if len(diameters) == 1 else nan
-    _put_back(measures, rows)
+    measures.set_rows(rows)
     for code, own in said.items():
         words = {"cell": own[0]["name"], "value": Text(own[0]["action"], ACTIONS[own[0]["action"]])}
         measures.log.add_rows(code, [row["row"] for row in own], "action", **words)
-
-
-def _put_back(measures: Draft, rows: list[Row]) -> None:
-    measures.frame = pd.DataFrame(rows, columns=measures.frame.columns).astype(measures.frame.dtypes)
 
 
 def _sentences(row: Row) -> list[str]:
@@ -237,5 +233,5 @@ def place_measures(drafts: Drafts) -> None:
             for kind in ("section", "source"):
                 found = within(places.find(kind, row[kind], row["system"]), row["system"])
                 row[kind] = found[0].name if len(found) == 1 else ""
-    _put_back(measures, placed)
+    measures.set_rows(placed)
     note_found(measures, "section", found_from)

@@ -8,12 +8,27 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import breadth_first_order
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row, is_blank
+from heatrel.ingest.parts import numbered
 from heatrel.network.graph import adjacency
 from heatrel.project.messages import split_row
 from heatrel.project.place_words import name_key
 
-Row = dict[Any, Any]
+MEASURE_KEY = (
+    "year",
+    "action",
+    "variant",
+    "name",
+    "system",
+    "section",
+    "source",
+    "consumer",
+    "node",
+    "from_node",
+    "to_system",
+    "to_node",
+)
+"""Two measures that agree in all of these are one."""
 # What a row shares with the same object in another file. Sections are settled as twins, and totals by their year.
 _PLACES = {
     "sources": ("source",),
@@ -23,19 +38,7 @@ _PLACES = {
     "substations": ("system", "node"),
     "nodes": ("system", "node"),
     "failures": ("system", "date", "section", "source", "address"),
-    "measures": (
-        "system",
-        "year",
-        "action",
-        "section",
-        "source",
-        "from_node",
-        "to_node",
-        "node",
-        "consumer",
-        "variant",
-        "name",
-    ),
+    "measures": MEASURE_KEY,
 }
 _OWN_NAMES = ("source", "consumer", "name", "valve", "pump", "substation", "cause")
 # Of two values, the one that is the worse for reliability. Otherwise the surest file's stands.
@@ -48,13 +51,9 @@ _WORSE = {
 _ROUNDING = 0.005
 
 
-def _is_blank(value: Any) -> bool:
-    return bool(value == "" or pd.isna(value))
-
-
 def _agree(one: Any, other: Any) -> bool:
-    if _is_blank(one) or _is_blank(other) or isinstance(one, str):
-        return _is_blank(one) or _is_blank(other) or one == other
+    if is_blank(one) or is_blank(other) or isinstance(one, str):
+        return is_blank(one) or is_blank(other) or one == other
     return bool(abs(one - other) <= (_ROUNDING * abs(one) if abs(one) < 1000 else 0.5))
 
 
@@ -96,14 +95,14 @@ def merge_repeats(draft: Draft, dead_ends: frozenset[Hashable] = frozenset()) ->
             continue
         paired.add((id(first), part))
         repeated.append(row["row"])
-        for name in (name for name in draft.table.names if not _is_blank(row[name])):
-            if _is_blank(first[name]):
+        for name in (name for name in draft.table.names if not is_blank(row[name])):
+            if is_blank(first[name]):
                 first[name] = row[name]
             elif name not in _OWN_NAMES and not _agree(first[name], row[name]):
                 conflicts[name].append((row, row[name], first[name], first))
                 first[name] = _WORSE[name](first[name], row[name]) if name in _WORSE else first[name]
     if repeated:
-        draft.frame = pd.DataFrame(kept, columns=draft.frame.columns).astype(draft.frame.dtypes)
+        draft.set_rows(kept)
         draft.log.add_rows("in_two_files", repeated)
     for name, found in conflicts.items():
         row, value, other, first = found[0]
@@ -120,7 +119,7 @@ def merge_all_repeats(drafts: Drafts) -> None:
     """Call it once each row has its system and its place."""
     joined = [draft for name, draft in drafts.items() if draft.log.parts and name != "sections"]
     if joined:
-        ends = pd.Series([node for end in ("from_node", "to_node") for node in drafts["sections"].nodes(end)])
+        ends = pd.Series([node for pair in drafts["sections"].ends() for node in pair])
         dead_ends = frozenset(ends[~ends.duplicated(keep=False)])
         for draft in joined:
             merge_repeats(draft, dead_ends)
@@ -133,10 +132,10 @@ def drop_summed_loads(drafts: Drafts) -> None:
     nameless = (consumers.blank("name") | (frame["name"] == frame["node"])) & (frame["heating_gcal_h"] > 0)
     if len(frame) < 3 or not nameless.any():
         return
-    numbers: dict[Hashable, int] = {"heat": 0}
-    pairs = [*zip(sections.nodes("from_node"), sections.nodes("to_node"), strict=True)]
-    pairs += [("heat", node) for node in drafts["sources"].nodes("node")]  # type: ignore[misc]
-    ends = np.array([numbers.setdefault(node, len(numbers)) for pair in pairs for node in pair]).reshape(-1, 2)
+    heat = ("", "\n")  # the node 0, behind all the sources
+    numbers, ends = numbered(
+        [(heat, heat), *sections.ends(), *((heat, node) for node in drafts["sources"].nodes("node"))]
+    )
     order, above = breadth_first_order(adjacency(len(numbers), ends), 0, directed=False)
     at = defaultdict(list)
     for index, (node, load) in enumerate(zip(consumers.nodes("node"), frame["heating_gcal_h"].fillna(0), strict=True)):

@@ -3,6 +3,7 @@
 import re
 
 from heatrel.ingest.draft import Draft
+from heatrel.ingest.words.choices import HOTTEST_TAP_C
 from heatrel.project.spelling import tidy
 
 _DEGREES = r"(\d{2,3}(?:[.,]\d)?)(?: ?[°º⁰оo0]? ?[сc]\b| ?[°º⁰])?"
@@ -11,7 +12,6 @@ _MARK = r" ?(?:[-–—−/\\÷_]|на) ?"
 _SCHEDULE = re.compile(
     rf"(?i)(?<![\d.,]){_DEGREES}(?: ?\([^()]*\))?{_MARK}{_DEGREES}(?:[-/]{_DEGREES}(?![-/\d]))?(?!\d)"
 )
-HOTTEST_TAP_C = 75
 
 
 def schedule_in(text: str) -> tuple[float, float] | None:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.parts import connected_parts
 from heatrel.ingest.rules.apart import keep_networks_apart
 from heatrel.ingest.rules.bands import named_systems, read_named_systems, read_systems_of_sources
-from heatrel.ingest.rules.parts import connected_parts
 from heatrel.ingest.rules.placing import places_of, settle_by_places
 from heatrel.ingest.rules.unnamed import part_vague_nodes
 from heatrel.project.messages.log import perhaps

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row
+from heatrel.ingest.parts import close_rings, connected_parts
+from heatrel.project.mentions import Named
 from heatrel.project.spelling import fold
 
-Row = dict[str, Any]
-Node = tuple[str, str]
 _SAME_LENGTH = 1.05
 """Rows whose lengths are within this ratio describe one trench."""
 _LONGER_RETURN = 1.1
@@ -21,7 +21,7 @@ _COMPARED = 20
 _YEARS = ("year_laid", "age_years", "earliest_year", "latest_year")
 
 
-def _nodes(row: Row) -> tuple[Node, Node]:
+def _nodes(row: Row) -> tuple[Named, Named]:
     return (row["system"], row["from_node"]), (row["to_system"] or row["system"], row["to_node"])
 
 
@@ -146,24 +146,20 @@ class _Merger:
             row["to_system"] = first["to_system"] if row is chain[-1] else ""
         self.in_series.append(chain)
 
-    def drop_lone_returns(self, outlets: set[Node], homes: set[Node]) -> None:
+    def drop_lone_returns(self, outlets: set[Named], homes: set[Named]) -> None:
         """A return pipe with no supply row beside it stays only where nothing else connects or feeds its ends."""
         alive = [row for row in self.rows if "gone" not in row and row["pipe"] != "hot_water"]
         lone = [row for row in alive if row["pipe"] == "return"]
         if not lone:
             return
-        from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
-
-        joined = DisjointSet(node for row in alive for node in _nodes(row))
-        at: dict[Node, list[Row]] = defaultdict(list)
-        for row in (row for row in alive if row["pipe"] != "return"):
-            joined.merge(*_nodes(row))
+        supplies = [row for row in alive if row["pipe"] != "return"]
+        at: dict[Named, list[Row]] = defaultdict(list)
+        for row in supplies:
             for node in _nodes(row):
                 at[node].append(row)
-        supplied = {node: joined[node] for node in at}
-        for pair in pairwise(node for node in outlets if node in joined):
-            joined.merge(*pair)
-        kept = [row for row in lone if joined.merge(*_nodes(row))]
+        supplied = connected_parts(map(_nodes, supplies))
+        closing = close_rings(list(map(_nodes, lone)), list(map(_nodes, supplies)), outlets)
+        kept = [row for row, closes in zip(lone, closing, strict=True) if not closes]
         kept = _without_dead_ends(kept, outlets | homes | at.keys()) if at else kept
         staying = set(map(id, kept))
         for row in lone:
@@ -171,11 +167,11 @@ class _Merger:
             if id(row) not in staying:
                 row["gone"] = True
                 start, end = _nodes(row)
-                for beside in _route(at, start, end) if supplied.get(start, 0) == supplied.get(end, 1) else ():
+                for beside in _route(at, start, end) if supplied.get(start, -1) == supplied.get(end, -2) else ():
                     _take_older_year(beside, row)
 
 
-def _without_dead_ends(rows: list[Row], anchors: set[Node]) -> list[Row]:
+def _without_dead_ends(rows: list[Row], anchors: set[Named]) -> list[Row]:
     while True:
         ends = pd.Series([node for row in rows for node in _nodes(row)], dtype=object)
         loose = set(ends[~ends.duplicated(keep=False)]) - anchors
@@ -184,9 +180,9 @@ def _without_dead_ends(rows: list[Row], anchors: set[Node]) -> list[Row]:
         rows = [row for row in rows if loose.isdisjoint(_nodes(row))]
 
 
-def _route(at: dict[Node, list[Row]], start: Node, end: Node) -> Iterable[Row]:
+def _route(at: dict[Named, list[Row]], start: Named, end: Named) -> Iterable[Row]:
     """The fewest rows that lead from one node to another, which must be connected."""
-    came: dict[Node, tuple[Node, Row] | None] = {start: None}
+    came: dict[Named, tuple[Named, Row] | None] = {start: None}
     queue = deque([start])
     while end not in came:
         node = queue.popleft()
@@ -264,7 +260,7 @@ def merge_twins(drafts: Drafts) -> None:
     sections = drafts["sections"]
     frame = sections.frame
     groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-    for i, (a, b, pipe) in enumerate(zip(*map(sections.nodes, ("from_node", "to_node")), frame["pipe"], strict=True)):
+    for i, ((a, b), pipe) in enumerate(zip(sections.ends(), frame["pipe"], strict=True)):
         if a[1] and b[1] and a != b:
             groups[frozenset((a, b)), pipe == "hot_water"].append(i)
     shared = [group for group in groups.values() if len(group) > 1]
@@ -276,7 +272,7 @@ def merge_twins(drafts: Drafts) -> None:
         for (code, column), rows in merger.logged.items():
             sections.log.add_rows(code, sorted(rows), column)
         alive = [row for row in merger.rows if "gone" not in row]
-        sections.frame = pd.DataFrame(alive, columns=frame.columns).astype(frame.dtypes)
+        sections.set_rows(alive)
         _follow_ids(drafts, merger.absorbed, alive)
         if merger.in_series:
             _follow_series(drafts, merger.in_series)

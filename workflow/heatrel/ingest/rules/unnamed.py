@@ -2,17 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from itertools import count, pairwise
+from itertools import chain, compress, count, pairwise
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.rules.parts import connected_parts
-from heatrel.ingest.rules.vague import identifies_nothing
+from heatrel.ingest.parts import connected_parts, on_rings
+from heatrel.ingest.words.node_names import identifies_nothing
+from heatrel.project.mentions import Named
 from heatrel.project.messages import split_row
 from heatrel.project.messages.log import row_list
 from heatrel.project.spelling import fold
 
-Node = tuple[str, str]
-"""A system, and a name in it."""
 _HEAT = ("", "\n")
 """Stands for all the sources together, so that a line from one to another counts as a ring."""
 _ENDS = ("from_node", "to_node")
@@ -95,7 +94,7 @@ def link_routes(sections: Draft) -> None:
     sections.log.add_rows("end_unnamed", sorted(loose), "to_node")
 
 
-def _heating_edges(rows: _Rows, outlets: set[str]) -> list[tuple[Node, Node]]:
+def _heating_edges(rows: _Rows, outlets: set[str]) -> list[tuple[Named, Named]]:
     """The heating network, with rows that repeat one another counted once."""
     distinct = {
         (system, min(a, b), max(a, b), length)
@@ -108,28 +107,12 @@ def _heating_edges(rows: _Rows, outlets: set[str]) -> list[tuple[Node, Node]]:
     return edges + [(_HEAT, node) for node in sorted({n for edge in edges for n in edge if n[1] in outlets})]
 
 
-def _on_rings(edges: list[tuple[Node, Node]], suspects: Iterable[Node]) -> list[Node]:
+def _ringed(edges: list[tuple[Named, Named]], suspects: Iterable[Named]) -> list[Named]:
     """The suspects that some ring runs through."""
-    suspects = set(suspects)
-    part = connected_parts([edge for edge in edges if suspects.isdisjoint(edge)])
-    # Each part that holds no suspect shrinks to a point, and dead ends are peeled off.
-    links = [(part.get(a, a), part.get(b, b)) for a, b in edges if a in suspects or b in suspects]
-    while True:
-        degree = Counter(end for link in links for end in link)
-        inner = [(a, b) for a, b in links if degree[a] > 1 < degree[b]]
-        if len(inner) == len(links):
-            break
-        links = inner
-    found = []
-    for node in sorted(node for node in suspects if degree[node]):
-        rest = connected_parts([link for link in links if node not in link])
-        reached = [rest.get(other, (other,)) for a, b in links if node in (a, b) for other in {a, b} - {node}]
-        if len(set(reached)) < len(reached):
-            found.append(node)
-    return found
+    return sorted(set(suspects).intersection(chain.from_iterable(compress(edges, on_rings(edges)))))
 
 
-def _visits(rows: _Rows, node: Node) -> list[tuple[int, int | None]] | None:
+def _visits(rows: _Rows, node: Named) -> list[tuple[int, int | None]] | None:
     """Each row that ends at a name, with the next row, which starts there; None if the order is not so plain."""
     system, name = node
     visits: list[tuple[int, int | None]] = []
@@ -143,7 +126,7 @@ def _visits(rows: _Rows, node: Node) -> list[tuple[int, int | None]] | None:
     return visits
 
 
-def _part_by_order(rows: _Rows, node: Node, consumers: Draft, name: Callable[[str, Hashable], str]) -> list[Node]:
+def _part_by_order(rows: _Rows, node: Named, consumers: Draft, name: Callable[[str, Hashable], str]) -> list[Named]:
     """Make a node of each visit, and return the new nodes. Buildings go to the dead ends in their own order."""
     visits = _visits(rows, node) or []
     keys = {(rows.starts[i], rows.lengths[i]) for i, _ in visits if rows.pipes[i] in ("", "supply")}
@@ -166,12 +149,12 @@ def _part_by_order(rows: _Rows, node: Node, consumers: Draft, name: Callable[[st
     return [(node[0], new) for new in made]
 
 
-def _rows_at(rows: _Rows, node: Node) -> list[int]:
+def _rows_at(rows: _Rows, node: Named) -> list[int]:
     ends = zip(rows.systems, rows.starts, rows.ends, strict=True)
     return [i for i, (system, *pair) in enumerate(ends) if system == node[0] and node[1] in pair]
 
 
-def _open_rings(rows: _Rows, nodes: list[Node], edges: list[tuple[Node, Node]], housed: set[str]) -> bool:
+def _open_rings(rows: _Rows, nodes: list[Named], edges: list[tuple[Named, Named]], housed: set[str]) -> bool:
     """Turn nodes that join just two sections into two dead ends, if that strands nothing."""
     opened = set(nodes)
     degree = Counter(end for edge in edges for end in edge if end in opened)
@@ -195,7 +178,7 @@ def part_vague_nodes(drafts: Drafts) -> None:
     """A name that identifies nothing closes no ring: it is parted where the table shows how, and else refused."""
     sections, consumers = drafts["sections"], drafts["consumers"]
     outlets = drafts["sources"].distinct("node")
-    names = (sections.distinct("from_node") | sections.distinct("to_node")) - outlets
+    names = sections.node_names() - outlets
     vague = set(filter(identifies_nothing, names))
     if set(filter(str.isdigit, names)) == {"0"}:  # a database's blank, where no other node goes by a bare number
         vague |= {"0"}
@@ -203,10 +186,10 @@ def part_vague_nodes(drafts: Drafts) -> None:
         return
     rows = _Rows(sections)
     edges, name = _heating_edges(rows, outlets), rows.namer()
-    suspects = _on_rings(edges, (node for edge in edges for node in edge if node[1] in vague))
+    suspects = _ringed(edges, (node for edge in edges for node in edge if node[1] in vague))
     suspects = [new for node in suspects for new in _part_by_order(rows, node, consumers, name) or [node]]
     edges = _heating_edges(rows, outlets)
-    suspects = _on_rings(edges, suspects)
+    suspects = _ringed(edges, suspects)
     if suspects and not _open_rings(rows, suspects, edges, consumers.distinct("node")):
         for node in suspects:
             own = _rows_at(rows, node)

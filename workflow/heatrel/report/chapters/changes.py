@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.ingest.forms.settings_rows import setting_rows
+from heatrel.ingest.formats.settings_rows import setting_rows
 from heatrel.project.settings import Norms
 from heatrel.project.tables.changes import NOISE, PARTS
 from heatrel.project.tables.inputs import USER_TABLES

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache, reduce
 from typing import Any
 
-from heatrel.ingest.forms.settings_rows import setting_rows
+from heatrel.ingest.formats.settings_rows import setting_rows
 from heatrel.project.model import Assessed
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report import russian

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import WORKBOOK
-from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
 from heatrel.project.files import remove, rename, write_bytes

@@ -12,9 +12,9 @@ import yaml
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.formats.encoding import decode
 from heatrel.ingest.formats.grid import as_text
+from heatrel.ingest.formats.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
 from heatrel.ingest.formats.settings_sheet import setting_named, sheet_columns
 from heatrel.ingest.formats.workbook import read_workbook
-from heatrel.ingest.forms.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log

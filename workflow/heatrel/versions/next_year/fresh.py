@@ -12,7 +12,6 @@ from typing import Any
 
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.guess.headings import IGNORE, recognise
 from heatrel.ingest.load import as_read, named_copy, read_drafts
 from heatrel.ingest.locate import beside, companions, input_files
 from heatrel.ingest.reading import load_reading, reading_path
@@ -21,6 +20,7 @@ from heatrel.ingest.rules.objects import Objects, id_column, is_row_number, name
 from heatrel.ingest.rules.placing import by_ends, within
 from heatrel.ingest.rules.programme import place_measures
 from heatrel.ingest.whereabouts import located
+from heatrel.ingest.words.headings import IGNORE, recognise
 from heatrel.project.files import file_hash, remove, write_bytes
 from heatrel.project.messages import Finding, InputError, Text
 from heatrel.project.messages.accepted import mark_of

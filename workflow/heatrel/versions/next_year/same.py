@@ -9,8 +9,8 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 
 from heatrel.ingest.formats.grid import Grid
+from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import project_workbook, sheet_columns
-from heatrel.ingest.forms.settings_rows import is_workbook
 from heatrel.ingest.locate import beside, input_files, shown_name
 from heatrel.ingest.reading import reading_path
 from heatrel.project.files import write_bytes

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 from heatrel.ingest.draft import Draft
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
 from heatrel.ingest.guess.proposal import Proposal
-from heatrel.ingest.guess.vocabulary import REMARK, readable_columns
 from heatrel.ingest.intake import read_inputs
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.numbers import typical_value
 from heatrel.ingest.read.rows import Block
 from heatrel.ingest.read.table import read_sheet
-from heatrel.ingest.read.units import factor
 from heatrel.ingest.reading import SheetReading, load_reading
 from heatrel.ingest.rules.derive import split_ends
+from heatrel.ingest.words.units import factor
+from heatrel.ingest.words.vocabulary import REMARK, readable_columns
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import READ_TABLES, SETTLED

@@ -6,11 +6,9 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from heatrel.assess.sections.works import PIPE_ACTIONS, SAME_LENGTH_M, joint_name
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
-from heatrel.network.graph import reached
+from heatrel.ingest.parts import connected_parts
 from heatrel.project.csv_text import guarded
 from heatrel.project.files import replacing
 from heatrel.project.messages import InputError
@@ -193,12 +191,9 @@ class Inventory:
     def _fed(self, year: int) -> set[tuple[str, str]]:
         """The sections that some source reaches in a year."""
         serving = {key: row for key, row in self._sections.items() if serves(row, year)}
-        number: dict[tuple[str, str], int] = {}
-        nodes = (node for row in serving.values() for node in ends(row))
-        pairs = np.array([number.setdefault(node, len(number)) for node in nodes], int).reshape(-1, 2)
-        outlets = {name_of(row, "node") for row in self.rows["sources"] if serves(row, year)} & number.keys()
-        fed = reached(len(number), pairs, np.array(sorted(map(number.__getitem__, outlets)), int))
-        return {key for key, start in zip(serving, pairs[:, 0], strict=True) if fed[start]}
+        part = connected_parts(map(ends, serving.values()))
+        fed = {part.get(name_of(row, "node")) for row in self.rows["sources"] if serves(row, year)}
+        return {key for key, row in serving.items() if part[ends(row)[0]] in fed}
 
     def _reserve(self, measure: Record, reserves: list[Record]) -> bool:
         """Enter a source's new reserve in its rows, and say whether that could be done.

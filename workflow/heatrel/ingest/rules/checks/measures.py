@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.rules.placing import places_of, require_known
 from heatrel.ingest.rules.programme import link_id
+from heatrel.project.mentions import Named
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.places import Place, Places
@@ -49,9 +50,6 @@ _ALL_VARIANTS = {
 _VARIANT = re.compile(r"(вариант|variant)\w*\s*(№\s*)?")
 _LIST = re.compile(r"\s*[,;]\s*|\s+(?:и|and)\s+")
 
-Key = tuple[str, str]
-Row = dict[Any, Any]
-
 
 def _needing(measures: Draft, column: str) -> pd.Series:
     return measures.frame["action"].isin([action for action, (needed, _) in _CELLS.items() if column in needed])
@@ -85,13 +83,13 @@ def _shared_by_variants(measures: Draft) -> None:
                 measures.refuse("variants_listed", row, "variant", name=name)
 
 
-def _sections_built(measures: Draft, places: Places) -> dict[Key, list[Row]]:
+def _sections_built(measures: Draft, places: Places) -> dict[Named, list[Row]]:
     """The measures that build each new section, by the id that later measures know it by."""
 
     def exists(system: str, name: str) -> bool:
         return Place(system, (name,)) in places.find("section", name, system)
 
-    built: dict[Key, list[Row]] = defaultdict(list)
+    built: dict[Named, list[Row]] = defaultdict(list)
     for measure in measures.frame.to_dict("records"):
         system, action, section = measure["system"], measure["action"], measure["section"]
         if action == "link":
@@ -125,7 +123,7 @@ def _check_built_first(measures: Draft, measure: Row, builders: list[Row], varia
             measures.refuse("before_link", row, "year", name=name, year=min(years))
 
 
-def _subjects(drafts: Drafts, table: str, key: str) -> dict[Key, Row]:
+def _subjects(drafts: Drafts, table: str, key: str) -> dict[Named, Row]:
     """The rows of another table that the measures name."""
     frame = drafts[table].frame
     named = frame[frame[key].isin(drafts["measures"].distinct(key))]
@@ -158,10 +156,10 @@ def _check_cells(measures: Draft, measure: Row, subject: Row | None) -> None:
             measures.log.add("measure_value_unused", row, column, action=Text(action, ACTIONS[action]))
 
 
-def _check_subjects(drafts: Drafts, built: dict[Key, list[Row]]) -> None:
+def _check_subjects(drafts: Drafts, built: dict[Named, list[Row]]) -> None:
     measures = drafts["measures"]
     sections, consumers = _subjects(drafts, "sections", "section"), _subjects(drafts, "consumers", "consumer")
-    sections |= {key: builders[0] for key, builders in built.items() if len(builders) == 1 and _is_link(builders[0])}
+    sections |= {key: builders[0] for key, builders in built.items() if [own["action"] for own in builders] == ["link"]}
     variants = names_in(measures.frame)
     for measure in measures.frame[~measures.blank("action")].to_dict("records"):
         needed, key = _CELLS[measure["action"]][0], (measure["system"], measure["section"])
@@ -173,10 +171,6 @@ def _check_subjects(drafts: Drafts, built: dict[Key, list[Row]]) -> None:
             if key in built:
                 _check_built_first(measures, measure, built[key], variants)
         _check_cells(measures, measure, subject)
-
-
-def _is_link(measure: Row) -> bool:
-    return bool(measure["action"] == "link")
 
 
 def check_adopted(measures: Draft, settings: Settings, config_log: Log) -> None:

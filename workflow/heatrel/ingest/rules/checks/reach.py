@@ -9,14 +9,12 @@ from typing import Any
 from rapidfuzz.distance import Prefix
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.rules.outlets import PLANT
-from heatrel.ingest.rules.parts import connected_parts
+from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.words.node_names import PLANT
+from heatrel.project.mentions import Named
 from heatrel.project.messages.log import perhaps, row_list, wording
 from heatrel.project.spelling import Speller
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
-
-Node = tuple[str, str]
-"""A system, and a name in it."""
 
 _TRIED_NAMES = 30
 
@@ -34,35 +32,28 @@ class Slip:
 class SlipFinder:
     """Looks for the pair of near names, one stranded and one reached, that would join a part to the rest."""
 
-    def __init__(self, drafts: Drafts, reached: set[Node]) -> None:
-        self.cells: dict[Node, list[tuple[int, str]]] = defaultdict(list)
+    def __init__(self, drafts: Drafts, reached: set[Named]) -> None:
+        self.cells: dict[Named, list[tuple[int, str]]] = defaultdict(list)
         for column in ("from_node", "to_node"):
             for row, node in zip(drafts["sections"].rows(slice(None)), drafts["sections"].nodes(column), strict=True):
                 self.cells[node].append((row, column))
-        named = (
-            ("sources", "node"),
-            ("consumers", "node"),
-            ("paths", "to_node"),
-            ("valves", "node"),
-            ("pumps", "node"),
-            ("substations", "node"),
-            ("nodes", "node"),
-        )
-        self.mentions = Counter(node for table, column in named for node in drafts[table].each("system", column))
+        tables = ("sources", "consumers", "valves", "pumps", "substations", "nodes")
+        self.mentions = Counter(node for table in tables for node in drafts[table].nodes("node"))
+        self.mentions.update(drafts["paths"].nodes("to_node"))
         self.loose_ends = {node for node in reached if self._weight(node) == 1}
         names = defaultdict(list)
         for system, name in reached:
             names[system].append(name)
         self.spellers = {system: Speller(own) for system, own in names.items()}
 
-    def _weight(self, node: Node) -> int:
+    def _weight(self, node: Named) -> int:
         """How often a name is written. A misspelling is usually written once, and a true name more often."""
         return len(self.cells[node]) + self.mentions[node]
 
-    def starts_only(self, node: Node) -> bool:
+    def starts_only(self, node: Named) -> bool:
         return all(column == "from_node" for _, column in self.cells[node])
 
-    def _doubt(self, stranded: Node, reached: Node, slips: int) -> tuple[Any, ...]:
+    def _doubt(self, stranded: Named, reached: Named, slips: int) -> tuple[Any, ...]:
         apart = min(abs(a - b) for a, _ in self.cells[stranded] for b, _ in self.cells[reached] or [(0, "")])
         weights = self._weight(stranded), self._weight(reached)
         common = Prefix.similarity(stranded[1], reached[1])
@@ -73,7 +64,7 @@ class SlipFinder:
             apart,
         )
 
-    def _near(self, node: Node) -> list[tuple[str, int]]:
+    def _near(self, node: Named) -> list[tuple[str, int]]:
         """The reached names that a stranded one may be, with the number of slips.
 
         A name may be cut short at a page break. One that differs by a figure alone is another chamber, unless the
@@ -87,7 +78,7 @@ class SlipFinder:
             if (system, name) in self.loose_ends or re.sub(r"\d", "0", name) != re.sub(r"\d", "0", own)
         ]
 
-    def find(self, part: Iterable[Node]) -> Slip | None:
+    def find(self, part: Iterable[Named]) -> Slip | None:
         likely = sorted(part, key=lambda node: (not self.starts_only(node), self._weight(node), node))
         pairs = [
             (self._doubt(node, (node[0], name), slips), node, (node[0], name))
@@ -104,9 +95,9 @@ class SlipFinder:
         return Slip(*self.cells[wrong][0], wrong[1], right[1])
 
 
-def _report(drafts: Drafts, parts: dict[Node, int], reached: set[Node], exclude: bool) -> None:
+def _report(drafts: Drafts, parts: dict[Named, int], reached: set[Named], exclude: bool) -> None:
     sections, finder = drafts["sections"], SlipFinder(drafts, reached)
-    members: dict[int, list[Node]] = defaultdict(list)
+    members: dict[int, list[Named]] = defaultdict(list)
     for node, number in parts.items():
         if node not in reached and finder.cells.get(node):
             members[number].append(node)
@@ -133,7 +124,7 @@ def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
     draft.drop(gone)
 
 
-def _exclude(drafts: Drafts, reached: set[Node]) -> None:
+def _exclude(drafts: Drafts, reached: set[Named]) -> None:
     def stranded(draft: Draft, *columns: str) -> list[bool]:
         rows = zip(*map(draft.nodes, columns), strict=True)
         return [any((s, name) not in reached for s, cell in row for name in cell.split("\n") if name) for row in rows]
@@ -177,7 +168,7 @@ def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
     edges = [
         (start if start[1] else end, end if end[1] else start)
         for draft, where in ((sections, heating), (measures, measures.frame["action"] == "link"))
-        for start, end in zip(draft.nodes("from_node", where), draft.nodes("to_node", where), strict=True)
+        for start, end in draft.ends(where)
         if start[1] or end[1]
     ]
     parts = connected_parts(edges)
@@ -190,5 +181,5 @@ def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:
         _report(drafts, parts, reached, exclude)
     if exclude and not keep and not drafts["sections"].log.has_errors():
         fed_systems = {system for system, _ in reached}
-        on_hot_water = {node for end in ("from_node", "to_node") for node in sections.nodes(end, ~heating)}
+        on_hot_water = sections.all_nodes(~heating)
         _exclude(drafts, reached | {node for node in on_hot_water - parts.keys() if node[0] in fed_systems})

@@ -2,11 +2,11 @@
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.formats.grid import as_text
-from heatrel.ingest.guess.advice import mapping_line, may_be_ids
 from heatrel.ingest.rules.checks.measures import check_measures
 from heatrel.ingest.rules.checks.prices import check_prices
 from heatrel.ingest.rules.checks.stations import check_stations, place_pumps
 from heatrel.ingest.rules.placing import places_of, require_known, respell, within
+from heatrel.ingest.words.headings import mapping_line
 from heatrel.project.messages import Text
 from heatrel.project.places import Places
 from heatrel.project.settings import Settings
@@ -58,7 +58,7 @@ def check_ids_are_read(drafts: Drafts) -> None:
     ids = {row: fold(name) for row, name in sections.each("row", "section")}
     for raw in sections.possible_ids:
         cells = {row: fold(tidy(as_text(cell))) for row, cell in zip(raw.rows, raw.cells, strict=True) if cell != ""}
-        if not may_be_ids(raw) or all(ids.get(row, cell) == cell for row, cell in cells.items()):
+        if all(ids.get(row, cell) == cell for row, cell in cells.items()):
             continue
         for name, draft in drafts.items():
             used = (

@@ -1,10 +1,11 @@
 """Checks of the sense of each table's own rows."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterator
 from math import inf, isnan, nan
 
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.rules.repeats import MEASURE_KEY
 from heatrel.project.settings import Settings
 
 _KEYS = {
@@ -24,20 +25,7 @@ _KEYS = {
 # Rows that may rightly be alike, but more often were entered twice.
 _LIKELY_TWICE = {
     "valves": ("system", "section", "node"),
-    "measures": (
-        "system",
-        "year",
-        "action",
-        "source",
-        "section",
-        "from_node",
-        "to_node",
-        "to_system",
-        "node",
-        "consumer",
-        "variant",
-        "name",
-    ),
+    "measures": MEASURE_KEY,
     "failures": (
         "system",
         "date",
@@ -66,17 +54,12 @@ _NOTHING_FAILED = re.compile(
 )
 
 
-def _repeats(keyed_rows: Iterable[tuple[int, Hashable]]) -> Iterator[tuple[int, int]]:
-    """Each row whose key has come before, with the row that had it first."""
-    first: dict[Hashable, int] = {}
-    for row, key in keyed_rows:
-        if first.setdefault(key, row) != row:
-            yield row, first[key]
-
-
 def _repeated_rows(draft: Draft, key: tuple[str, ...]) -> Iterator[tuple[int, int]]:
-    alike = draft.frame.duplicated(list(key), keep=False)
-    return _repeats((row, repr(cells)) for row, *cells in draft.each("row", *key, where=alike))
+    """Each row whose key has come before, with the row that had it first."""
+    first: dict[str, int] = {}
+    for row, *cells in draft.each("row", *key, where=draft.frame.duplicated(list(key), keep=False)):
+        if first.setdefault(repr(cells), row) != row:
+            yield row, first[repr(cells)]
 
 
 def _check_keys(draft: Draft) -> None:
@@ -150,13 +133,12 @@ def _check_sources(sources: Draft) -> None:
 def _check_consumers(consumers: Draft, settings: Settings) -> None:
     indoor = consumers.frame["indoor_temp_c"].fillna(settings.buildings.indoor_temp_c)
     least = consumers.frame["min_temp_c"].fillna(settings.buildings.min_temp_c)
-    for row, own, low, high in zip(
-        *(c[least >= indoor] for c in (consumers.frame["row"], consumers.frame["min_temp_c"], least, indoor)),
-        strict=True,
+    wrong = least >= indoor
+    for (row, own), low, high in zip(
+        consumers.each("row", "min_temp_c", where=wrong), least[wrong], indoor[wrong], strict=True
     ):
-        consumers.refuse(
-            "temperatures_reversed", row, "indoor_temp_c" if isnan(own) else "min_temp_c", low=low, high=high
-        )
+        column = "indoor_temp_c" if isnan(own) else "min_temp_c"
+        consumers.refuse("temperatures_reversed", row, column, low=low, high=high)
 
 
 def _check_log(log: Draft, base_year: int) -> None:

@@ -3,13 +3,12 @@
 from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
-from heatrel.ingest.rules.parts import connected_parts
-from heatrel.ingest.rules.vague import is_named_like_a_station
+from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.words.node_names import is_named_like_a_station
+from heatrel.project.mentions import Named
 
-Node = tuple[str, str]
 
-
-def _leaving(node: Node, pipes: list[tuple[str, Node, Node]], outlets: set[Node]) -> list[str]:
+def _leaving(node: Named, pipes: list[tuple[str, Named, Named]], outlets: set[Named]) -> list[str]:
     """The sections at a node that only it feeds; on a ring, those that start there."""
     part = connected_parts([(a, b) for _, a, b in pipes if node not in (a, b)])
     fed = {part.get(outlet, outlet) for outlet in outlets}
@@ -23,8 +22,7 @@ def place_pumps(pumps: Draft, sections: Draft, sources: Draft) -> None:
     unplaced = pumps.blank("section") & ~pumps.blank("node")
     if not unplaced.any():
         return
-    ends = sections.each("section", "system", "from_node", "to_system", "to_node")
-    pipes = [(name, (system, a), (other or system, b)) for name, system, a, other, b in ends]
+    pipes = [(name, *ends) for name, ends in zip(sections.frame["section"], sections.ends(), strict=True)]
     outlets = set(sources.each("system", "node"))
     found = {node: _leaving(node, pipes, outlets) for node in pumps.each("system", "node", where=unplaced)}
     own = (found.get(node, []) for node in pumps.each("system", "node"))
@@ -77,8 +75,7 @@ def _check_false_sources(sources: Draft, sections: Draft) -> None:
     suspects = {name for _, _, name, _ in rows if is_named_like_a_station(name)}
     if not suspects:
         return
-    ends = sections.each("system", "from_node", "to_system", "to_node")
-    part = connected_parts([((system, a), (other or system, b)) for system, a, other, b in ends])
+    part = connected_parts(sections.ends())
     feeding = {part.get((system, node)): name for _, system, name, node in rows if name not in suspects}
     for row, system, name, node in rows:
         if name in suspects and (system, node) in part:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from heatrel.ingest.forms.settings_rows import is_workbook, setting_rows
+from heatrel.ingest.formats.settings_rows import is_workbook, setting_rows
 from heatrel.project.messages import Finding
 from heatrel.project.messages.log import finding
 from heatrel.project.settings import Settings

@@ -1,12 +1,13 @@
 """Recognising the names of tables and the headings of columns."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from heatrel.ingest.guess import vocabulary
-from heatrel.ingest.read.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
+from heatrel.ingest.words import vocabulary
+from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
 
@@ -243,6 +244,11 @@ def target_of(table: str, heading: Heading) -> str:
     )
     unit = heading.unit or UNITS.get(words(column.unit))
     return heading.column if unit is None or plain.unit == unit else f"{heading.column}, {unit.name}"
+
+
+def mapping_line(table: str, heading: str, column: str) -> str:
+    """The line of the config that gives a heading its meaning."""
+    return f"columns: {{{table}: {{{json.dumps(tidy(heading), ensure_ascii=False)}: {column}}}}}"
 
 
 def changes_meaning(above: str, column: str) -> bool:

@@ -1,4 +1,4 @@
-"""Names that say what kind of thing a node is, and not which one."""
+"""What a node's name says of it: that it is a plant or a station, or only what kind of thing it is."""
 
 import re
 from functools import lru_cache
@@ -22,17 +22,20 @@ _QUALIFIERS = (
 _KIND = re.compile(one_alphabet(_KINDS))
 _QUALIFIER = re.compile(one_alphabet(_QUALIFIERS))
 _MARKS = {one_alphabet(mark) for mark in ("б/н", "т.", "у.", "мкд", "нет")}
+PLANT = re.compile(r"(?i)кот(\b|ельн)|\b(тэц|грэс|тэс|бмк|источник|теплоисточник|boiler|chp|plant|source)\b")
 _STATION = re.compile(
     r"(?<![^\W\d_])([цик]тр?п|трп|тп|[пн]нс|ctp|itp)(?![^\W\d_])|теплов\w* пункт|теплопункт"
     r"|насосн|\bбойлерн|substation|pump",
     re.IGNORECASE,
 )
-_PLANT = re.compile(r"кот[.её]|тэц|грэс|тэс|бмк|тепловой насос|теплонасос|boiler|chp|plant|heat pump", re.IGNORECASE)
+_MAKES_HEAT = re.compile(
+    r"кот[.её]|тэц|грэс|тэс|бмк|тепловой насос|теплонасос|boiler|chp|plant|heat pump", re.IGNORECASE
+)
 
 
 def is_named_like_a_station(name: str) -> bool:
     """«ЦТП-3» is, and «Котельная у ЦТП-3» is not."""
-    return bool(_STATION.search(name)) and not _PLANT.search(name)
+    return bool(_STATION.search(name)) and not _MAKES_HEAT.search(name)
 
 
 @lru_cache(maxsize=4096)

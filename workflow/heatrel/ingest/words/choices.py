@@ -7,6 +7,8 @@ from heatrel.project.spelling import one_alphabet, tidy
 
 BOTH = "both"
 """A row that describes the supply and the return pipe together."""
+HOTTEST_TAP_C = 75
+"""A schedule that is no hotter is that of tap water."""
 _TO_LATIN = str.maketrans("авсенкмортху", "abcehkmoptxy")
 
 # Within a column, the first pattern that is found settles the cell.

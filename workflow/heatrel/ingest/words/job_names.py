@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from heatrel.ingest.read.choices import BOTH, pipe_named
+from heatrel.ingest.words.choices import BOTH, pipe_named
 from heatrel.project.place_words import name_key
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import OTHER_WORK

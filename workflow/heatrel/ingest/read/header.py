@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
-from heatrel.ingest.guess.headings import IGNORE, STATED_RANK, Heading, Recogniser, changes_meaning, joined
-from heatrel.ingest.read.units import is_unit, words
+from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, changes_meaning, joined
+from heatrel.ingest.words.units import is_unit, words
 from heatrel.project.spelling import tidy
 
 _SEARCHED_ROWS = 60
