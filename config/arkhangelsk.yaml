@@ -22,5 +22,4 @@ method:
     default: {a: 7, b: 0.6, c: 1.5}
     overground: {a: 6, b: 0.75, c: 1.5, offset_h: -3}
   exposure: full
-plan: {confidence: 0.8, timing: level}
 actualise: {format: same}

@@ -19,5 +19,4 @@ method:
     default: {a: 6, b: 0.5, c: 1.5}
   exposure: weighted
   underdelivery: system
-plan: {confidence: 0.8, timing: level}
 actualise: {format: same}

@@ -8,5 +8,4 @@ horizons: [2026, 2031]
 climate: {season_h: 5232, design_temp_c: -32, mean_temp_c: -6.5, min_temp_c: -48, below_design_h: 50}
 hydraulics: {supply_temp_c: 150, return_temp_c: 70}
 statistics: {first_year: 2021, last_year: 2025}
-plan: {confidence: 0.8, timing: level}
 actualise: {format: same}

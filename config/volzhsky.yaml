@@ -13,5 +13,4 @@ climate:
   below_design_h: 50
 method:
   name: markov
-plan: {confidence: 0.8, timing: level}
 actualise: {format: same}

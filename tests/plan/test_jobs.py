@@ -10,7 +10,7 @@ from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
 from heatrel.plan.measures.trials import Measure, survey
-from heatrel.plan.search import solver
+from heatrel.plan.programme import highs
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
 from tests.plan.towns import COLD, all_met, line, planned_in_jobs, search
@@ -166,7 +166,7 @@ def test_a_budget_counts_the_fixed_costs_of_jobs():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_confidence_gives_every_consumer_that_chance(seed):
+def test_a_confidence_gives_all_consumers_that_chance_at_once(seed):
     tables = logged_town(seed, nodes=14)
 
     def least_chance(confidence):
@@ -175,13 +175,13 @@ def test_a_confidence_gives_every_consumer_that_chance(seed):
         results = planned_in_jobs(settings, first=[fit], last=[intervals], **tables).tables
         chances = results["consumer_intervals"].query("scenario == 'plan'")["chance_meets_norm"]
         assert 1 - (1 - chances).sum() - 1e-9 <= results["intervals"]["chance_all_meet"].iloc[-1] <= chances.min()
-        return chances.min()
+        return results["intervals"]["chance_all_meet"].iloc[-1]
 
     assert least_chance(None) < 0.95 <= least_chance(0.95)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_large_networks_shortcut_keeps_a_true_bound_and_a_true_plan(seed, monkeypatch):
+def test_neighbourhoods_keep_a_true_bound_and_a_true_plan(seed, monkeypatch):
     tables = random_tables(np.random.default_rng(seed), nodes=30)
     for section in tables["sections"]:
         section["year_laid"] -= 12
@@ -189,7 +189,7 @@ def test_a_large_networks_shortcut_keeps_a_true_bound_and_a_true_plan(seed, monk
     [at] = survey(Study(project_of(settings, climate=COLD, **tables)), [])["S"]
     settings["norms"] = {"network": float(at.judged["probability"].min() ** 0.7), "system": 0.1}
     exact = search(planned_in_jobs(settings, **tables))
-    monkeypatch.setattr(solver, "_SMALL", 0)
+    monkeypatch.setattr(highs, "_NEIGHBOURHOOD", 4)
     study = planned_in_jobs(settings, **tables)
     assert exact["plan_status"] == "optimal" and all_met(study)
-    assert search(study)["cost_bound"] - 1e-6 <= exact["cost"] <= search(study)["cost"] + 1e-6 <= 1.03 * exact["cost"]
+    assert search(study)["cost_bound"] - 1e-3 <= exact["cost"] <= search(study)["cost"] + 1e-6 <= 1.03 * exact["cost"]

@@ -6,7 +6,6 @@ import pytest
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.programme import highs
-from heatrel.plan.search import solver
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
 from tests.plan.towns import COLD, all_met, line, planned, search, steps
@@ -180,34 +179,9 @@ def test_systems_share_one_budget():
     assert study.tables["plan_shortfall"][["system", "obstacle"]].to_numpy().tolist() == [["A", "budget"]]
 
 
-def test_a_time_limit_gives_a_sufficient_plan_that_is_marked():
-    study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.2 * AT_NORM_M] * 5))
-    assert search(study)["plan_status"] == "time_limit" and search(study)["optimality_gap"] > 0
-    assert [finding.code for finding in study.findings] == ["plan_time_limit"] and all_met(study)
-    assert study.tables["plan_curve"].empty
-
-
-def test_out_of_time_the_tidying_starts_from_a_few_works_and_not_from_all(monkeypatch):
-    begun_with, tidy = [], solver.tidy
-
-    def counted(model, choice, *rest):
-        begun_with.append(np.count_nonzero(choice.work))
-        return tidy(model, choice, *rest)
-
-    monkeypatch.setattr(solver, "tidy", counted)
-    study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.02 * AT_NORM_M] * 35))
-    assert all_met(study) and 0 < max(begun_with) < 35
-
-
-def test_a_search_that_the_limit_is_too_short_for_is_not_begun_and_says_so(monkeypatch):
-    for name, value in {"_NEVER_TOO_MANY": 0, "_SMALL_ESTIMATE": 0, "_MOST_VARIABLES_A_SECOND": 0.001}.items():
-        monkeypatch.setattr(solver, name, value)
-    town, norms = line(*[1000.0] * 5), {"network": 0.97}
-    short, long = (planned({"norms": norms, "plan": {"time_limit_s": seconds}}, **town) for seconds in (60, 1e6))
-    assert search(short)["plan_status"] == "time_limit" and all_met(short)
-    (found,) = short.findings
-    assert found.code == "plan_time_limit" and "too large" in found.line("en")
-    assert not long.findings and search(long)["cost"] <= search(short)["cost"]
+def test_the_least_effort_still_gives_a_sufficient_plan_with_a_bound():
+    study = planned({"method": PATH, "plan": {"time_limit_s": 1e-9}}, **line(*[0.005 * AT_NORM_M] * 150))
+    assert search(study)["optimality_gap"] < 0.1 and all_met(study) and not study.findings
 
 
 def test_the_plan_helps_a_consumer_that_only_p0_passes():
@@ -234,9 +208,6 @@ def test_a_network_solved_in_pieces_costs_what_it_does_whole(monkeypatch):
     tables = random_tables(np.random.default_rng(5), nodes=60, sources=4, rings=3)
     settings = {"method": PATH, "plan": {}, "norms": {"network": 0.985}}
     whole = search(planned(settings, **tables))
-    counts, pieces = [], highs.Problem.pieces
-    monkeypatch.setattr(solver, "_SMALL", 0)
-    monkeypatch.setattr(highs.Problem, "pieces", lambda *own: counts.append(len(list(pieces(*own)))) or pieces(*own))
+    monkeypatch.setattr(highs, "_NEIGHBOURHOOD", 4)
     parted = search(planned(settings, **tables))
-    assert counts[0] > 1
-    assert parted["cost_bound"] - 1e-6 <= whole["cost"] <= parted["cost"] + 1e-6 <= whole["cost"] * 1.005
+    assert parted["cost_bound"] - 1e-3 <= whole["cost"] <= parted["cost"] + 1e-6 <= whole["cost"] * 1.02

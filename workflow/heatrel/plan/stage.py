@@ -11,10 +11,12 @@ from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import sources_by_state
 from heatrel.method.probability import meets
-from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.category import breaks_category
+from heatrel.plan.measures.prices import Prices, yearly_budget
 from heatrel.plan.measures.reserves import network_target, reserves_for
 from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial, wary
 from heatrel.plan.measures.years import Calendar
+from heatrel.plan.results.staging import under_yearly_budget
 from heatrel.plan.results.schedule import Chosen, Scheduled, numbered
 from heatrel.project.messages import InputError
 from heatrel.project.tables.plan import CURVE, SEARCH
@@ -27,7 +29,8 @@ def _tables(chosen: Chosen, targets: Iterable[Any] = (), by_job: bool = True) ->
     """The costs in `plan_search` take in what the search did not choose itself, such as the reserves."""
     summary = {"cost": 0, "bound_estimated": False, "budget_limits": False, "staging_cost": 0} | dict(chosen.summary)
     besides = cost_of(measure for job in chosen.jobs for measure in job.measures) - summary["cost"]
-    for name in summary.keys() & {"cost", "cost_bound", "cost_without_budget"} if abs(besides) > 1e-6 else ():
+    settled = {"cost_without_budget"} if "budget_per_year" in summary else set()
+    for name in summary.keys() & {"cost", "cost_bound", "cost_without_budget"} - settled if abs(besides) > 1e-6 else ():
         summary[name] += besides - summary["staging_cost"] * (name == "cost_bound")
     measures, jobs = numbered(chosen.jobs, by_job)
     return {
@@ -55,10 +58,10 @@ def _weak_systems(now: Study, calendar: Calendar, targets: ByState) -> list[str]
 
 
 def _may_need_more(now: Study) -> bool:
-    """Whether a network that meets the norms may still need jobs: for a confidence, or for category 1."""
+    """Whether a network that meets the norms may still need jobs: for a confidence, or for a category."""
     if now.settings.plan.confidence and has_estimates(now):
         return True
-    return any((state.layout.consumers["category"] == 1).any() for state in now.states)
+    return any(breaks_category(at).any() for horizons in snapshots(now).values() for at in horizons)
 
 
 def _for_sources(
@@ -90,12 +93,16 @@ def plan(study: Study) -> Tables:
     targets = {key: network_target(study, own) for key, own in sources.items()}
     prices, chosen = Prices(study), Chosen({"plan_status": "not_needed"})
     if (weak := _weak_systems(now, calendar, targets)) or _may_need_more(now):
-        from heatrel.plan.search.choosing import choose  # the solver's import is paid only where it may be needed
+        from heatrel.plan.choosing import choose  # the solver's import is paid only where it may be needed
 
         chosen = choose(study, calendar, snapshots(now), weak, targets, prices)
     reserves = reserves_for(study, calendar, sources, network_probabilities(now) | dict(chosen.probability))
     capacities = {(source.system, source.name): source.capacity_gcal_h for own in sources.values() for source in own}
     chosen = replace(chosen, jobs=[*chosen.jobs, *_for_sources(now, reserves, capacities, prices)])
+    if (yearly := yearly_budget(study)) is not None:
+        chosen = under_yearly_budget(chosen, yearly, study.settings)
+    elif study.settings.plan.budget_per_year is not None:
+        study.add("budget_needs_prices", {"table": "config"})
     prices.report()
     needs = [(year, system, target) for (system, year), target in targets.items()]
     return _tables(chosen, needs, study.settings.plan.in_jobs)

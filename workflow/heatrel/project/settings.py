@@ -331,15 +331,17 @@ class Plan(Group):
     links: Literal["candidates", "nearby"] = "candidates"
     """`nearby` also proposes links between nodes that lie close on the map."""
     confidence: Annotated[float, Field(gt=0, lt=1)] | None = None
-    """The chance of meeting the norm that each point must have, where there is a failure record."""
+    """The chance that all the points of a system meet the norm at once, where there is a failure record."""
     timing: Literal["latest", "level"] = "latest"
     """Each job as late as it can be, or the cost spread over the years before each horizon."""
     price_year: Year | None = None
     """The year whose prices the `prices` table holds."""
     budget_per_horizon: Annotated[float, Field(ge=0)] | None = None
     """Most that may be spent on the networks between one horizon and the next, in the prices' unit of money."""
+    budget_per_year: Annotated[float, Field(ge=0)] | None = None
+    """Roubles that may be spent each year. What is unspent carries over, and long jobs are built in stages."""
     time_limit_s: Positive = 60
-    """Time after which the best plan so far is taken, s."""
+    """How much work may go into improving the plan. It is counted, not timed, so every machine gives the same plan."""
 
     @property
     def in_jobs(self) -> bool:

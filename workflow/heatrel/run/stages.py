@@ -209,16 +209,17 @@ def underdelivery() -> Functions:
 
 @stage(
     Text("recommendations", "рекомендации"),
-    needs=[*SYSTEMS, "paths", *plan.gives],
-    gives=["reserves", "weak_sections", "plan_effect", "plan_shortfall", "plan_alternatives"],
+    needs=[*SYSTEMS, "paths", *FIT, *plan.gives],
+    gives=["reserves", "weak_sections", "plan_years", "plan_systems", "plan_effect", "plan_shortfall", "plan_alternatives"],
     settings=["norms", "plan"],
 )
 def recommendations() -> Functions:
     from heatrel.assess.systems.recommendations import recommendations
     from heatrel.plan.results.alternatives import alternatives
     from heatrel.plan.results.outcome import outcome
+    from heatrel.plan.results.progress import progress
 
-    return [recommendations, outcome, alternatives]
+    return [recommendations, outcome, alternatives, progress]
 
 
 @stage(

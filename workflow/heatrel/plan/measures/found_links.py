@@ -7,13 +7,13 @@ import numpy as np
 
 from heatrel.assess.study import Study
 from heatrel.plan.measures.category import unreserved
+from heatrel.plan.measures.jobs import first_possible_year
 from heatrel.plan.measures.links import Candidate, free_names, priced_link
 from heatrel.plan.measures.nearby import LinkDraft, Map, in_batches
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.sizing import sized
 from heatrel.plan.measures.trials import Snapshot, narrowed
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.search.timing import first_possible_year
 
 # Each batch costs about five calculations of the network, so a larger network gets fewer and fuller ones.
 _MOST_BATCHES, _BATCHES_TIMES_SECTIONS, _MOST_IN_A_BATCH = 6, 20_000, 40

@@ -1,25 +1,58 @@
 """Measures gathered into jobs. A job is a run of pipe with one action and one year, or a single other measure."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
 
 import numpy as np
+import pandas as pd
 
+from heatrel.assess.study import Study
 from heatrel.network.graph import Ints
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.runs import Runs, runs_of
+from heatrel.plan.measures.trade import TradeRules, rules_of
 from heatrel.plan.measures.trials import Measure, Snapshot
+from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
 
 ON_RUNS = ("relay", "duplicate")
 Job = tuple[Measure, ...]
 """Its first pipe comes first, and bears the fixed cost."""
 
 
+def first_possible_year(study: Study, job: Job) -> float:
+    """The first year in which everything that a job needs is in service."""
+    first, inputs = job[0], study.project.inputs
+
+    def since(table: str, system: str, names: Sequence[str], *columns: str) -> pd.Series:
+        rows = inputs[table][inputs[table]["system"] == system]
+        rows = rows[rows[list(columns)].isin(list(names)).any(axis=1)]
+        return rows.filter(["from_year", "year_laid"]).max(axis=1).fillna(0)
+
+    if first.action == "link":
+        ends = (first.system, first.from_node), (first.to_system or first.system, first.to_node)
+        return max(since("sections", system, [node], "from_node", "to_node").min() for system, node in ends)
+    if first.section:
+        return since("sections", first.system, [measure.section for measure in job], "section").max()
+    kind = "consumer" if first.consumer else "source"
+    return since(f"{kind}s", first.system, [first.consumer or first.source], kind).min()
+
+
+def _trench(measure: Measure) -> tuple[str, str, int]:
+    return measure.system, measure.section, measure.year
+
+
+def relaid_beside(measures: Sequence[Measure]) -> dict[tuple[str, str, int], Measure]:
+    """The relayings that are part of a duplicate's job, as they lie in its trench, by system, section and year."""
+    duplicated = {_trench(measure) for measure in measures if measure.action == "duplicate"}
+    return {_trench(own): own for own in measures if own.action == "relay" and _trench(own) in duplicated}
+
+
 class Jobs:
     """The rules of jobs, for the networks as they stand before the plan."""
 
-    def __init__(self, before: Mapping[str, Sequence[Snapshot]], prices: Prices) -> None:
-        self._before, self._prices = before, prices
+    def __init__(self, before: Mapping[str, Sequence[Snapshot]], prices: Prices, calendar: Calendar) -> None:
+        self._before, self._prices, self._calendar = before, prices, calendar
+        self._rules: dict[str, TradeRules] = {}
         self._runs: dict[tuple[str, ...], Runs] = {}
 
     def runs(self, *systems: str) -> Runs:
@@ -27,11 +60,36 @@ class Jobs:
             self._runs[systems] = runs_of([at for system in systems for at in self._before[system]], self._prices)
         return self._runs[systems]
 
-    def _alike(self, measures: Iterable[Measure]) -> Iterator[tuple[Runs, list[Measure], Ints]]:
+    def _trade(self, job: Job) -> tuple[TradeRules, Ints]:
+        runs = self.runs(system := job[0].system)
+        if system not in self._rules:
+            self._rules[system] = rules_of(self._before[system], runs, self._calendar)
+        return self._rules[system], runs.numbers(repeat(system), (measure.section for measure in job))
+
+    def scheme_year(self, job: Job) -> float:
+        """The year of the scheme's own work on one of a job's sections, within ten years of the job; else NaN."""
+        if job[0].action not in ON_RUNS:
+            return np.nan
+        rules, sections = self._trade(job)
+        return float(np.fmin.reduce(rules.scheme_work_near(job[0].year)[sections]))
+
+    def earliest_year(self, study: Study, job: Job) -> int:
+        """The year to which a job may be brought forward: ten years at most, and within the rules of the trade."""
+        first, years = job[0], self._calendar.years
+        earlier = [year for year in years if first.year - ONE_TRENCH_YEARS <= year < first.year]
+        if first.action not in ON_RUNS:
+            since = first_possible_year(study, job)
+            return next((year for year in earlier if not year < since), first.year)
+        rules, sections = self._trade(job)
+        possible = (year for year in earlier if rules.allow(first.action, year)[sections].all())
+        return next(possible, first.year) if np.isnan(self.scheme_year(job)) else first.year
+
+    def _alike(self, measures: Sequence[Measure]) -> Iterator[tuple[Runs, list[Measure], Ints]]:
         """The relayings or duplicates of each system and year, with the numbers of their sections."""
         groups: dict[tuple[str, str, int], list[Measure]] = {}
+        beside = set(relaid_beside(measures).values())
         for measure in measures:
-            if measure.action in ON_RUNS:
+            if measure.action in ON_RUNS and measure not in beside:
                 groups.setdefault((measure.system, measure.action, measure.year), []).append(measure)
         for (system, _, _), own in groups.items():
             runs = self.runs(system)
@@ -40,21 +98,15 @@ class Jobs:
     def of(self, measures: Sequence[Measure]) -> list[Job]:
         """The jobs that some measures make, each with its fixed cost."""
         jobs: list[Job] = [(measure,) for measure in measures if measure.action not in ON_RUNS]
+        beside = relaid_beside(measures)
         for runs, own, sections in self._alike(measures):
             label, along = runs.labels(sections), np.argsort(runs.from_the_source)[sections]
             for number, first in enumerate(runs.firsts(sections, label).tolist()):
                 rest = sorted(set(np.flatnonzero(label == number).tolist()) - {first}, key=along.__getitem__)
                 fixed = runs.job_cost_m * float(runs.price_of(sections[[first]])[0])
-                jobs.append((own[first]._replace(fixed=fixed), *(own[place]._replace(fixed=0) for place in rest)))
+                run = own[first]._replace(fixed=fixed), *(own[place]._replace(fixed=0) for place in rest)
+                jobs.append((*run, *(beside[key] for key in map(_trench, run) if key in beside)))
         return jobs
-
-    def charged(self, measures: Sequence[Measure]) -> tuple[Measure, ...]:
-        """The same measures in the same order, with each job's fixed cost on its first pipe."""
-        fixed = {measure._replace(fixed=0): measure for job in self.of(measures) for measure in job}
-        return tuple(fixed[measure._replace(fixed=0)] for measure in measures)
-
-    def long_enough(self, measures: Sequence[Measure]) -> bool:
-        return not any(runs.too_short(sections).any() for runs, _, sections in self._alike(measures))
 
     def ends(self, job: Job) -> tuple[str, str]:
         """Where a job begins, and the farthest node that it reaches."""
@@ -68,8 +120,8 @@ class Jobs:
 
     def in_stages(self, job: Job, most: float) -> list[Job]:
         """A long job cut into runs of about the cost `most`, the nearest to the source first."""
-        [(runs, _, sections)] = self._alike(job)
-        measure_of = dict(zip(sections.tolist(), job, strict=True))
+        [(runs, laid, sections)] = self._alike(job)
+        measure_of = dict(zip(sections.tolist(), laid, strict=True))
         below = {section: [section] for section in measure_of}
         left_m, stages = float(runs.length_m[sections].sum()), []
         for section in sections[::-1].tolist():
@@ -84,4 +136,5 @@ class Jobs:
             else:
                 below[above] += own
         stages.append([section for own in below.values() for section in own])
-        return [self.of([measure_of[section] for section in own])[0] for own in reversed(stages)]
+        names = ({measure_of[section].section for section in own} for own in reversed(stages))
+        return [self.of([measure for measure in job if measure.section in own])[0] for own in names]

@@ -1,19 +1,17 @@
-"""The links that a plan may build, and what each of them alone would change."""
+"""The links that a plan may build."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 
 import numpy as np
-from scipy import sparse
 
 from heatrel.assess.networks.layout import in_service
 from heatrel.assess.study import Study
-from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.graph import Flags, Ints
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Measure, Snapshot
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import Demands
 
 _ENDS = ["system", "from_node", "to_system", "to_node"]
 
@@ -92,42 +90,16 @@ def _is_reached(study: Study, system: str, node: str, year: int, horizons: Seque
     return all(in_service(life, at.state.year).any() for at in horizons if at.state.year > year)
 
 
-@dataclass(frozen=True)
-class LinkEffect:
-    """The rows of all the horizons once a link is built."""
-
-    candidate: Candidate
-    weights: sparse.csr_array
-    """The weights of the present elements, where the link lowers them; else as they are."""
-    added: Floats
-    """What its own failures, and the weights that it raises, add to each row."""
-
-
 def same_elements(before: Snapshot, after: Snapshot) -> Ints:
     """The number that each element has once something is built."""
     return np.asarray(after.element_names.get_indexer(before.element_names))
 
 
-def _own_part(link: Measure, old: Snapshot, new: Snapshot) -> tuple[Flags, Flags]:
-    """For a link of a batch: the present elements whose weights it changes, and the new ones that it brings."""
-    outage, section = old.outages.of_element, old.state.layout.elements.section
-    changed = np.isin(outage, outage[closed_ring(old, link)])
+def part_of_batch(link: Measure, old: Snapshot, new: Snapshot) -> tuple[Flags, Flags]:
+    """Where several links are tried at once: the present elements that this one backs up, and those that it adds."""
+    seen = link if link.system == old.state.system else link._replace(from_node=link.to_node)
+    outage, section, elements = old.outages.of_element, old.state.layout.elements.section, new.state.layout.elements
+    changed = np.isin(outage, outage[closed_ring(old, seen)])
     changed |= np.append(changed[: len(old.sections("section"))], False)[section]
-    own = np.flatnonzero(new.sections("section") == link.section)
-    return changed, np.isin(new.state.layout.elements.section, own)
-
-
-def link_effect(
-    candidate: Candidate, before: Sequence[Snapshot], after: Sequence[Snapshot], demands: Sequence[Demands]
-) -> LinkEffect:
-    lowered, added = [], []
-    for old, new, rows in zip(before, after, demands, strict=True):
-        weights, same = rows.watched.rows(new), same_elements(old, new)
-        present, brought = weights[:, same], new.failures.copy()
-        brought[same] = 0
-        if candidate.batch is not None:
-            changed, own = _own_part(candidate.choices[0], old, new)
-            present, brought = sparse.csr_array(present * changed + rows.weights * ~changed), brought * own
-        lowered.append(present.minimum(rows.weights))
-        added.append(weights @ brought + (present - lowered[-1]) @ old.failures)
-    return LinkEffect(candidate, sparse.block_diag(lowered, format="csr"), np.concatenate(added))
+    own = elements.of_kind("section") & (elements.name == link.section) & (elements.system == link.system)
+    return changed, own | np.isin(elements.section, np.flatnonzero(own))

@@ -10,8 +10,7 @@ from scipy.spatial import KDTree
 
 from heatrel.network.graph import Flags, Floats
 from heatrel.plan.measures.category import unreserved
-from heatrel.plan.measures.trials import Measure, Snapshot
-from heatrel.plan.programme.demands import LEAST_LOAD_GCAL_H
+from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Measure, Snapshot
 
 DETOUR = 1.3
 """A link's length over the straight distance."""

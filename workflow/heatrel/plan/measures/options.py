@@ -1,89 +1,104 @@
-"""What may be done to each section of one system, and the failures that it would then have."""
+"""What may be done, where, and at what cost.
 
-from collections.abc import Collection, Sequence
+A *site* is a section, a place for a valve, or a link. A *work* is an action with its years, such as "relay in 2027".
+A plan gives each site one work, and work 0 is to leave it alone.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from heatrel.assess.networks.layout import take
 from heatrel.assess.sections.probability import exposure
 from heatrel.network.graph import Flags, Floats, Ints
-from heatrel.plan.measures.trials import Measure, Snapshot
+from heatrel.plan.measures.runs import Runs
+from heatrel.plan.measures.trade import TradeRules
+from heatrel.plan.measures.trials import BUILDS, Measure, Snapshot
 from heatrel.plan.measures.years import Calendar, Schedule
 
-_DESCRIBED = ("section", "length_m", "diameter_m", "laying", "from_node", "to_node")
+MOST_FAILURES = 1e6
+"""Failures a year are cut off here. With no age cap they may reach 1e80, which would swamp every sum."""
 
 
 @dataclass(frozen=True)
 class Work:
-    """One way to treat a section."""
-
     action: str
     years: Schedule
 
 
 @dataclass(frozen=True)
 class Options:
-    """Arrays by section, work and horizon. Work 0 is to leave the section alone.
+    """The sites begin with the sections of `runs`, in its order. The arrays are by site, work and horizon."""
 
-    The elements of all the system's horizons are numbered in one run, and `element` gives a section's number
-    at each horizon, or −1. `charged` is the failures a year that count against the points. A relaying earns nothing in
-    the horizon's own year.
-    """
-
-    system: str
-    sections: dict[str, np.ndarray]
+    runs: Runs
+    calendar: Calendar
     works: list[Work]
-    doubled: Flags
-    """By work and horizon: a duplicate stands by then."""
-    element: Ints
+    sites: list[Measure]
+    """Each site as a measure without its year. A section's has no action, and the cost of laying it once."""
     allowed: Flags
-    charged: Floats
+    cost: Floats
+    relaid_too: Flags
+    """The work is a duplicate with which the old pipe is relaid."""
+    failures: Floats
+    """Those that still count against the consumers after the work, a year. For a valve or a link, 1 once it stands."""
 
     @cached_property
-    def times(self) -> Ints:
-        """How many times each work pays for the section."""
-        return np.array([len(work.years) for work in self.works])
+    def actions(self) -> np.ndarray:
+        return np.array([work.action for work in self.works])
 
     @cached_property
-    def duplicating(self) -> Flags:
-        """By work."""
-        return np.array([work.action == "duplicate" for work in self.works])
+    def standing(self) -> Flags:
+        """By work and horizon: a duplicate, a valve or a link has been built by then."""
+        years = [work.years[0] if work.action in BUILDS else np.inf for work in self.works]
+        return np.array(years)[:, None] < self.calendar.horizons
 
-    def only(self, kept: Flags) -> "Options":
+    @cached_property
+    def spending(self) -> Floats:
+        """By work and period, the share of the work's cost that falls then."""
+        shares = np.zeros((len(self.works), len(self.calendar.horizons)))
+        for number, work in enumerate(self.works):
+            for year in work.years:
+                shares[number, self.calendar.period(year)] += 1 / len(work.years)
+        return shares
+
+    def seasons(self) -> Iterator[tuple[int, Flags]]:
+        """For relayings and for duplicates in each year: the period, and which works take part."""
+        on_runs = [work for work in self.works if work.action in ("relay", "duplicate")]
+        for action, year in sorted({(work.action, year) for work in on_runs for year in work.years}):
+            yield self.calendar.period(year), np.array([w.action == action and year in w.years for w in self.works])
+
+    def with_sites(self, added: Sequence[Sequence[Measure]]) -> "Options":
+        """The options with more valves or links, each given as its measure in every year in which it may be built."""
+        number = {work: place for place, work in enumerate(self.works)}
+        allowed = np.zeros((len(added), len(self.works)), dtype=bool)
+        for site, choices in enumerate(added):
+            allowed[site, [0, *(number[Work(own.action, (own.year,))] for own in choices)]] = True
+        cost = np.outer([choices[0].total for choices in added], self.actions != "")
         return replace(
             self,
-            sections=take(self.sections, kept),
-            element=self.element[kept],
-            allowed=self.allowed[kept],
-            charged=self.charged[kept],
+            sites=[*self.sites, *(choices[0] for choices in added)],
+            allowed=np.vstack([self.allowed, allowed]),
+            cost=np.vstack([self.cost, cost]),
+            relaid_too=np.vstack([self.relaid_too, np.zeros_like(allowed)]),
+            failures=np.concatenate([self.failures, allowed[:, :, None] & self.standing]),
         )
 
-    def section_of(self, element: Ints, element_count: int) -> Ints:
-        """Each element's section; −1 for a valve or an added pipe."""
-        numbers = np.broadcast_to(np.arange(len(self.element), dtype=float)[:, None], self.element.shape)
-        return self.spread(numbers, np.full(element_count, -1.0))[element].astype(np.int64)
-
-    def spread(self, by_section: Floats, rest: Floats) -> Floats:
-        """Values by section and horizon as values by element. Valves and added pipes keep `rest`."""
-        values = rest.copy()
-        values[self.element[self.element >= 0]] = by_section[self.element >= 0]
-        return values
-
-    def measures(self, section: int, work: int, cost: float) -> list[Measure]:
-        name, length_m, diameter_m, _, start, end = (self.sections[column][section] for column in _DESCRIBED)
-        action, years = self.works[work].action, self.works[work].years
-        system = self.sections["system"][section]
-        return [Measure(y, action, system, name, length_m, diameter_m, cost, "", start, end) for y in years]
+    def measures(self, plan: Ints) -> Iterator[Measure]:
+        """The measures of a plan, which is each site's work."""
+        for site in np.flatnonzero(plan).tolist():
+            own, work = self.sites[site], self.works[plan[site]]
+            cost = (self.cost[site, plan[site]] - own.fixed) / len(work.years)
+            if self.relaid_too[site, plan[site]]:
+                yield own._replace(year=work.years[0], action="relay")
+                cost -= own.cost
+            yield from (own._replace(year=year, action=work.action, cost=cost) for year in work.years)
 
 
-def missing_valves(snapshot: Snapshot) -> Ints:
+def missing_valves(at: Snapshot) -> Ints:
     """By section and end: the valves that a duplicate brings, one on the new pipe and one on the old if it has none."""
-    network = snapshot.state.layout.network
-    if snapshot.isolation == "section":
+    network = at.state.layout.network
+    if at.isolation == "section":
         return np.zeros(network.ends.shape, dtype=np.int64)
     count = np.full(network.ends.shape, 2)
     section, node = network.valves.T
@@ -91,120 +106,61 @@ def missing_valves(snapshot: Snapshot) -> Ints:
     return count
 
 
-def valve_failures(snapshot: Snapshot) -> float:
+def valve_failures(at: Snapshot) -> float:
     """The failures a year of one valve."""
-    return snapshot.study.settings.method.rate.valve_per_year * snapshot.study.method.VALVES_FAIL
+    return at.study.settings.method.rate.valve_per_year * at.study.method.VALVES_FAIL
 
 
-def added_valves(snapshot: Snapshot) -> Floats:
+def added_valves(at: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
-    network = snapshot.state.layout.network
-    count = missing_valves(snapshot) * ~network.is_source[network.ends]
-    return count.astype(float) * valve_failures(snapshot) * (snapshot.isolation == "valves")
+    network = at.state.layout.network
+    count = missing_valves(at) * ~network.is_source[network.ends]
+    return count.astype(float) * valve_failures(at) * (at.isolation == "valves")
 
 
-def _left_by_duplicate(snapshot: Snapshot, section_limit: float) -> Floats:
-    """An estimate of the failures that still count once a section is duplicated; NaN where it is no use."""
-    study, layout = snapshot.study, snapshot.state.layout
-    useless = layout.sections["reserve"] > 0
-    if study.method.NETWORK_BY_SETTING and study.settings.method.network == "weakest_section":
-        useless = useless | (snapshot.failures * exposure(study, snapshot.repair_h) > section_limit)
-    return np.where(useless, np.nan, added_valves(snapshot).sum(axis=1))
+def _too_weak_to_duplicate(at: Snapshot) -> Flags:
+    """Under `weakest_section` each pipe is judged alone, and a second one beside it is no help."""
+    count, settings = len(at.sections("section")), at.study.settings
+    alone = at.study.method.NETWORK_BY_SETTING and settings.method.network == "weakest_section"
+    return alone & (np.exp(-at.failures * exposure(at.study, at.repair_h))[:count] < settings.norms.network)
 
 
-def _works(calendar: Calendar, actions: Collection[str]) -> list[Work]:
-    """In the order that settles a tie: fewer works, then later years, then a relaying before a duplicate."""
-    works = [Work("relay", years) for years in calendar.relayings if "relay" in actions]
-    works += [Work("duplicate", (year,)) for year in calendar.eves if "duplicate" in actions]
+def _works(calendar: Calendar) -> list[Work]:
+    """In the order that settles a tie: fewer relayings first, and then later years."""
+    works = [Work("relay", years) for years in calendar.relayings]
+    works += [Work(action, (year,)) for action in BUILDS for year in calendar.years]
     return [Work("", ()), *sorted(works, key=lambda work: (len(work.years), [-year for year in work.years]))]
 
 
-def _standing(works: Sequence[Work], calendar: Calendar) -> Flags:
-    years = [work.years[0] if work.action == "duplicate" else np.inf for work in works]
-    return np.array(years)[:, None] < calendar.horizons
-
-
-def first_years(snapshot: Snapshot, names: np.ndarray) -> Floats:
-    """The first year in which each section exists."""
-    own = snapshot.study.project.inputs["sections"]
-    own = own[own["system"] == snapshot.state.system]
-    first_year = np.fmax(own["from_year"].to_numpy(dtype=float), own["year_laid"].to_numpy(dtype=float))
-    return first_year[pd.Index(own["section"]).get_indexer(pd.Index(names))]
-
-
-def options_of(
-    horizons: Sequence[Snapshot], calendar: Calendar, actions: Collection[str], limits: Sequence[float]
-) -> Options:
-    """`limits` is the flow that the network may have at each of these horizons."""
-    own = [np.flatnonzero(snapshot.sections("added") == 0) for snapshot in horizons]
-    stacked = {
-        column: np.concatenate([snapshot.sections(column)[rows] for snapshot, rows in zip(horizons, own, strict=True)])
-        for column in _DESCRIBED
-    }
-    stacked["new_valves"] = np.concatenate(
-        [missing_valves(snapshot).sum(axis=1)[rows] for snapshot, rows in zip(horizons, own, strict=True)]
-    )
-    codes, _ = pd.factorize(stacked["section"])
-    sections = {column: values[np.unique(codes, return_index=True)[1]] for column, values in stacked.items()}
-    sections["system"] = np.full(len(sections["section"]), horizons[0].state.system, dtype=object)
-
-    shape = (len(sections["section"]), len(calendar.horizons))
-    element, old, year_laid, left = (
-        np.full(shape, -1),
-        np.zeros(shape),
-        np.full(shape, np.inf),
-        np.zeros(shape),
-    )
-    start = 0
-    places = np.split(codes, np.cumsum([len(rows) for rows in own])[:-1])
-    for snapshot, rows, place, limit in zip(horizons, own, places, limits, strict=True):
-        at = place, calendar.horizons.index(snapshot.state.year)
-        element[at], old[at] = start + rows, snapshot.failures[rows]
-        year_laid[at] = snapshot.sections("year_laid")[rows]
-        left[at] = _left_by_duplicate(snapshot, limit)[rows]
-        start += len(snapshot.failures)
-
-    new = horizons[0].new_per_km_year * sections["length_m"][:, None] / 1000
-
-    def failures(work: Work) -> Floats:
-        earlier, latest = (calendar.latest(work.years, counting_own_year) for counting_own_year in (False, True))
-        if work.action == "duplicate":
-            return np.where(np.isinf(earlier) | np.isnan(left), old, left)
-        return np.maximum(*(np.where(laid >= year_laid, new * calendar.wear(laid), old) for laid in (earlier, latest)))
-
-    works = _works(calendar, actions)
-    charged = np.stack([failures(work) for work in works], axis=1)
-    relays = np.array([work.action == "relay" for work in works])[:, None]
-    allowed = (charged < old[:, None]).any(axis=2)
-    in_jobs = calendar.settings.plan.in_jobs
-    if in_jobs or horizons[0].isolation == "valves":
-        # A duplicate's valves may help other sections even where it does nothing for its own.
-        allowed |= (~np.isnan(left) & (element >= 0)) @ _standing(works, calendar).T
-    if in_jobs:
-        # A section that needs no work may still join two jobs, or make one long enough.
-        allowed |= (element >= 0)[:, [calendar.period(max(work.years, default=0)) for work in works]] & relays.T
-    begins = np.array([min(work.years, default=np.inf) for work in works])
-    allowed &= begins >= first_years(horizons[0], sections["section"])[:, None]
+def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> Options:
+    """What may be done to the sections of some systems."""
+    calendar, settings, count = rules.calendar, rules.calendar.settings.plan, len(runs.names)
+    old, year_laid, duplicated = np.zeros((3, count, len(calendar.horizons)))
+    valves, too_weak, ends = np.zeros(count), np.zeros(count, dtype=bool), np.empty((count, 2), dtype=object)
+    for at in horizons:
+        section, horizon = runs.of_state(at), calendar.horizons.index(at.state.year)
+        old[section, horizon], year_laid[section, horizon] = at.failures[: len(section)], at.sections("year_laid")
+        duplicated[section, horizon], valves[section] = added_valves(at).sum(axis=1), missing_valves(at).sum(axis=1)
+        too_weak[section] |= _too_weak_to_duplicate(at)
+        ends[section] = np.column_stack([at.sections("from_node"), at.sections("to_node")])
+    new, per_m = horizons[0].new_per_km_year * runs.length_m[:, None] / 1000, runs.price_of(np.arange(count))
+    works, price = _works(calendar), per_m * runs.length_m
+    allowed, relaid_too = np.zeros((2, count, len(works)), dtype=bool)
+    cost, failures = np.zeros(allowed.shape), np.repeat(old[:, None], len(works), axis=1)
+    for number, work in enumerate(works):
+        if work.action not in {"relay", "duplicate"}.intersection(settings.actions):
+            continue
+        allowed[:, number] = rules.allow(work.action, work.years[0]) & ~(too_weak & (work.action == "duplicate"))
+        done = [calendar.latest(work.years, counting_own_year) for counting_own_year in (False, True)]
+        if work.action == "relay":  # it earns nothing in a horizon's own year
+            after = np.maximum(*(np.where(laid >= year_laid, new * calendar.wear(laid), old) for laid in done))
+            cost[:, number] = price * len(work.years)
+        else:
+            after = np.where(np.isinf(done[0]), old, duplicated)
+            relaid_too[:, number] = rules.worn_out[:, calendar.period(work.years[0])] & ("relay" in settings.actions)
+            cost[:, number] = price * (1 + relaid_too[:, number]) + per_m * valves * settings.valve_cost_m
+        failures[:, number] = np.where(allowed[:, [number]], after, old)
     allowed[:, 0] = True
-    charged = np.where(allowed[:, :, None], charged, old[:, None])
-    return Options(horizons[0].state.system, sections, works, _standing(works, calendar), element, allowed, charged)
-
-
-def with_joined(own: Options, horizons: Sequence[Snapshot], other: Options, theirs: Sequence[Snapshot]) -> Options:
-    """A system's options, and those of another system at the horizons where the two are one network."""
-    firsts = np.cumsum([0, *(len(at.failures) for at in horizons)])
-    ours = {at.state.year: (at.element_names, first) for at, first in zip(horizons, firsts, strict=False)}
-    numbers = []
-    for at in theirs:
-        names, first = ours.get(at.state.year, (pd.Index([], dtype=object), 0))
-        number = names.get_indexer(at.element_names)
-        numbers.append(np.where(number >= 0, number + first, -1))
-    element = np.append(np.concatenate(numbers), -1)[other.element]
-    joined = (element >= 0)[:, None]
-    other = replace(other, element=element, charged=other.charged * joined)
-    other = other.only(np.asarray(joined.any(axis=(1, 2))))
-    arrays: dict[str, Any] = {
-        name: np.concatenate([getattr(own, name), getattr(other, name)]) for name in ("element", "allowed", "charged")
-    }
-    sections = {name: np.concatenate([column, other.sections[name]]) for name, column in own.sections.items()}
-    return replace(own, sections=sections, **arrays)
+    described = zip(runs.names, runs.length_m, runs.diameter_m, price, ends.tolist(), strict=True)
+    sites = [Measure(0, "", *name, length, size, own, "", *nodes) for name, length, size, own, nodes in described]
+    return Options(runs, calendar, works, sites, allowed, cost, relaid_too, np.minimum(failures, MOST_FAILURES))

@@ -25,6 +25,11 @@ def budget(study: Study) -> float | None:
     return typed * (money_in(heading).roubles or 1)
 
 
+def yearly_budget(study: Study) -> float | None:
+    """`plan.budget_per_year`, which is in roubles and so means nothing without prices."""
+    return study.settings.plan.budget_per_year if len(study.project.inputs["prices"]) else None
+
+
 class Prices:
     """The `prices` table. Without one, a metre costs its diameter."""
 

@@ -7,6 +7,7 @@ section that feeds that node. So a run may branch, and it ends where two flows m
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Snapshot
 
 _TOLERANCE_M = 1e-4
+SHORTEST_SINGLE_M = 100
+"""No shorter piece of single pipe is left between two duplicates along one main."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,9 @@ class Runs:
     feeder: Ints
     """The section that brings water to its upper node; −1 at a source."""
     length_m: Floats
+    diameter_m: Floats
     price_of: Callable[[Ints], Floats]
-    """The price of a metre of some sections. It is asked only for those that matter, as a missing one is reported."""
+    """The price of a metre of some sections."""
     job_cost_m: float
     min_job_m: float
 
@@ -95,24 +99,22 @@ class Runs:
         order = np.lexsort((sections, -self.price_of(sections), inside, label))
         return order[np.unique(label[order], return_index=True)[1]]
 
-    def fixed_cost(self, sections: Ints) -> float:
-        """What the jobs on some sections cost beside their metres."""
-        first = sections[self.firsts(sections, self.labels(sections))]
-        return self.job_cost_m * float(self.price_of(first).sum())
+    def of_state(self, at: Snapshot) -> Ints:
+        """The number of each section that a system has at a horizon."""
+        return self.numbers(repeat(at.state.system), at.sections("section"))
 
-    def too_short(self, sections: Ints) -> Flags:
-        """Which of some sections are in a run under the least length."""
-        label = self.labels(sections)
-        return np.bincount(label, self.length_m[sections])[label] < self.least_m[sections] - _TOLERANCE_M
-
-    def padded(self, sections: Ints, free: Flags) -> Ints:
-        """Some sections, with the shortest of their `free` neighbours added until every run is long enough."""
-        while True:
-            short = sections[self.too_short(sections)].tolist()
-            near = sorted({other for own in short for other in self.neighbours(own) if free[other]} - set(sections))
-            if not near:
-                return sections
-            sections = np.append(sections, min(near, key=lambda other: self.length_m[other]))
+    @cached_property
+    def short_gaps(self) -> tuple[Ints, Ints]:
+        """The pairs of a section and one upstream of it that have some pipe, but under 100 m, between them."""
+        lower = np.flatnonzero(self.feeder >= 0)
+        upper, between_m, found = self.feeder[lower], np.zeros(len(lower)), [np.empty((2, 0), dtype=np.int64)]
+        while len(lower):
+            upper, between_m = self.feeder[upper], between_m + self.length_m[upper]
+            near = (upper >= 0) & (between_m < SHORTEST_SINGLE_M)
+            lower, upper, between_m = lower[near], upper[near], between_m[near]
+            found.append(np.array([lower, upper]))
+        lower, upper = np.hstack(found)
+        return lower, upper
 
     def with_fillers(self, useful: Flags) -> Flags:
         """The useful sections, and those that might be worth working on only to join two jobs or to lengthen one."""
@@ -128,13 +130,12 @@ class Runs:
                     reached_m[other] = longer_m
                     waiting.append((other, longer_m))
         # The most that a job can save by going on into each section, and so joining the jobs below it.
-        saving, price = np.zeros(len(wanted) + 1), np.zeros(len(wanted))
-        price[wanted] = self.price_of(np.flatnonzero(wanted))
-        own_saving = price * (self.job_cost_m + self.least_m * short)
+        saving, price = np.zeros(len(wanted) + 1), self.price_of(np.arange(len(wanted)))
+        own_saving = wanted * price * (self.job_cost_m + self.least_m * short)
         for section in self.from_the_source[::-1].tolist():
             below = saving[section]
             if below > 0:
-                below -= self.length_m[section] * self.price_of(np.array([section]))[0]
+                below -= self.length_m[section] * price[section]
             wanted[section] |= below > 0
             saving[self.feeder[section]] += max(below, own_saving[section])
         return wanted
@@ -157,13 +158,15 @@ def runs_of(horizons: Sequence[Snapshot], prices: Prices) -> Runs:
     number = {name: place for place, name in enumerate(described)}
     upper, lower, length_m, diameter_m, laying = np.array(list(described.values()), dtype=object).T
     settings = horizons[0].study.settings.plan
+    per_m = prices.per_m(diameter_m.astype(float), laying)
     return Runs(
         list(described),
         upper,
         lower,
         np.array([number.get(feeder_of[system, own[0]], -1) for (system, _), own in described.items()]),
         length_m.astype(float),
-        lambda sections: prices.per_m(diameter_m[sections].astype(float), laying[sections]),
+        diameter_m.astype(float),
+        per_m.__getitem__,
         settings.job_cost_m,
         settings.min_job_m,
     )

@@ -25,6 +25,8 @@ from heatrel.project.model import Project
 from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import joined_groups
 
+LEAST_LOAD_GCAL_H = 1e-4
+"""A point without a load still counts for something when money is shared out."""
 BUILDS = ("duplicate", "link", "valve")
 """The actions that change what a failure cuts off."""
 
@@ -134,11 +136,6 @@ class Snapshot:
     def new_per_km_year(self) -> float:
         """λ0 of a new pipe."""
         return initial_rate(self.study)
-
-    @property
-    def leeway(self) -> Floats:
-        """By point, the share of the norm's flow of failures that the plan may leave it."""
-        return np.ones(len(self.nodes))
 
     @cached_property
     def failures(self) -> Floats:

@@ -9,6 +9,8 @@ from heatrel.assess.sections.rates import age_years, alpha_and_wear
 from heatrel.network.graph import Floats
 from heatrel.project.settings import Settings
 
+ONE_TRENCH_YEARS = 10
+"""A section is not dug up twice within so many years."""
 Schedule = tuple[int, ...]
 """The years in which one section is worked on."""
 
@@ -56,7 +58,7 @@ class Calendar:
         profiles = [self._profile(schedule) for schedule in found]
         for earlier in found:  # The list grows as it is read, so a third relaying follows a second.
             for year in reversed(self.years):
-                if self.period(year) > self.period(earlier[-1]):
+                if self.period(year) > self.period(earlier[-1]) and year - earlier[-1] > ONE_TRENCH_YEARS:
                     profile = self._profile((*earlier, year))
                     if not (np.array(profiles) <= profile).all(axis=1).any():
                         found.append((*earlier, year))

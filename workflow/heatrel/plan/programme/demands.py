@@ -1,20 +1,29 @@
-"""The norms as linear rows: Σ weight × failures a year ≤ limit. They take p0 = 1."""
+"""The norms in the one form that a programme can hold: at each point, Σ weight × failures a year ≤ limit.
+
+P ≥ 0.9 is Σ ω·T ≤ −ln 0.9, and K ≥ 0.97 is Σ ω·z ≤ 0.03, both at p0 = 1. For a category every element counts as one
+failure, the weight is 1 where that failure breaks the category's rule, and the limit is 0.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
+from heatrel.assess.accidents.incident import design_outdoor_c
+from heatrel.assess.consumers.failure_weights import delivery_points
+from heatrel.assess.measures import local_reserves
+from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.sections.probability import exposure
-from heatrel.network.graph import Floats, Forest, Ints
+from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.network.graph import Flags, Floats, Forest, Ints
+from heatrel.network.outages import Outages
+from heatrel.plan.measures.options import MOST_FAILURES
 from heatrel.plan.measures.trials import Snapshot
 
-# A point without a load still counts for something when a budget has to be shared out.
-LEAST_LOAD_GCAL_H = 1e-4
 _LEAST_LIMIT = 1e-13
+CATEGORIES = ("category_1", "category_2")
 
 
 def flow_limit(probability: float) -> float:
@@ -22,127 +31,130 @@ def flow_limit(probability: float) -> float:
     return max(_LEAST_LIMIT, -math.log(probability))
 
 
+def ones_at(row: Ints, column: Ints, shape: tuple[int, int]) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(row)), (row, column)), shape=shape)
+
+
 def _ancestry(forest: Forest, nodes: Ints) -> sparse.csr_array:
-    """A row for each of some nodes, with ones at the node and at its ancestors."""
-    shape = len(nodes), len(forest.parent)
+    """A row for each of some nodes, with ones at the node and at all those upstream of it."""
     rows, columns = [np.arange(len(nodes))], [nodes]
     while len(columns[-1]):
         parents = forest.parent[columns[-1]]
         rows.append(rows[-1][parents >= 0])
         columns.append(parents[parents >= 0])
-    row, column = np.concatenate(rows), np.concatenate(columns)
-    return sparse.csr_array((np.ones(len(row)), (row, column)), shape=shape)
+    return ones_at(np.concatenate(rows), np.concatenate(columns), (len(nodes), len(forest.parent)))
 
 
-def probability_rows(snapshot: Snapshot, points: Ints, elements: Ints | None = None) -> sparse.csr_array:
-    """The weights of the elements, or of some of them, in −ln P at some points."""
+def probability_rows(snapshot: Snapshot, points: Ints, elements: Ints) -> sparse.csr_array:
+    """The weights of some elements in −ln P at some points."""
     weights = snapshot.weights
     ancestry = _ancestry(weights.slots, weights.slot_of_point[points])
-    wanted = (np.bincount(ancestry.indices, minlength=ancestry.shape[1]) > 0)[weights.slot]
-    if elements is not None:
-        wanted &= (np.bincount(elements, minlength=weights.element_count) > 0)[weights.element]
-    kept, shape = np.flatnonzero(wanted), (ancestry.shape[1], weights.element_count)
+    kept = np.flatnonzero((np.bincount(elements, minlength=weights.element_count) > 0)[weights.element])
+    shape = ancestry.shape[1], weights.element_count
     own = sparse.csr_array((weights.weight[kept], (weights.slot[kept], weights.element[kept])), shape=shape)
-    return ancestry @ (own if elements is None else own[:, elements])
-
-
-def _availability_rows(snapshot: Snapshot, points: Ints) -> sparse.csr_array:
-    count = len(snapshot.failures)
-    if not len(points):
-        return sparse.csr_array((0, count))
-    outages = snapshot.outages
-    shape = len(outages.forest.parent), outages.count
-    touched = sparse.csr_array((np.ones(len(outages.node)), (outages.node, outages.outage)), shape=shape)
-    causes = (snapshot.downtime, (outages.of_element[:count], np.arange(count)))
-    by_outage = _ancestry(outages.forest, snapshot.nodes[points]) @ touched
-    return by_outage @ sparse.csr_array(causes, shape=(outages.count, count))
-
-
-def _network_choice(snapshot: Snapshot) -> str:
-    return snapshot.study.settings.method.network if snapshot.study.method.NETWORK_BY_SETTING else "worst_route"
-
-
-def point_flow_limit(snapshot: Snapshot, target: float) -> float:
-    """The flow of failures that a point may have, where the network needs the probability `target`."""
-    return flow_limit(target if _network_choice(snapshot) == "worst_route" else snapshot.study.settings.norms.network)
-
-
-def _network_rows(snapshot: Snapshot, sections: np.ndarray) -> sparse.csr_array:
-    """The rows that `method.network` adds to those of the points."""
-    choice, count = _network_choice(snapshot), len(snapshot.failures)
-    if choice == "worst_route":
-        return sparse.csr_array((0, count))
-    share = exposure(snapshot.study, snapshot.repair_h)
-    if choice == "weakest_section":
-        column = pd.Index(snapshot.sections("section")).get_indexer(pd.Index(sections))
-        return sparse.csr_array((share[column], (np.arange(len(column)), column)), shape=(len(column), count))
-    cut_nodes = snapshot.outages.cut_off(np.ones(snapshot.state.layout.network.node_count))
-    return sparse.csr_array((share * (cut_nodes[:count] > 0))[None, :])
+    return ancestry @ own[:, elements]
 
 
 @dataclass(frozen=True)
-class Watched:
-    """The points, and under `weakest_section` the sections, that some plan could leave under a norm."""
+class Demand:
+    """One norm, for one system at one horizon.
 
-    for_probability: Ints
-    for_availability: Ints
-    sections: np.ndarray
-
-    def rows(self, snapshot: Snapshot) -> sparse.csr_array:
-        """Their rows in a snapshot of the same system and horizon."""
-        pieces = [
-            probability_rows(snapshot, self.for_probability),
-            _availability_rows(snapshot, self.for_availability),
-            _network_rows(snapshot, self.sections),
-        ]
-        return sparse.vstack(pieces, format="csr")
-
-
-@dataclass(frozen=True)
-class Demands:
-    """One horizon's rows. A verdict is a point, or the network, that is met if all of its rows are."""
-
-    watched: Watched
-    weights: sparse.csr_array
-    limit: Floats
-    verdict: Ints
-    load_gcal_h: Floats
-    """By verdict."""
-
-
-def demands_of(snapshot: Snapshot, target: float, most_failures: Floats) -> Demands:
-    """`target` is the network's probability that is needed. Rows that hold even at the worst are left out."""
-    norms, choice = snapshot.study.settings.norms, _network_choice(snapshot)
-    point_limit = point_flow_limit(snapshot, target) * snapshot.leeway
-    outage_limit = max(_LEAST_LIMIT, 1 - norms.availability)
-    flow = most_failures * exposure(snapshot.study, snapshot.repair_h) if choice == "weakest_section" else 0
-    watched = Watched(
-        np.flatnonzero(snapshot.weights.total(most_failures) > point_limit),
-        np.flatnonzero(snapshot.outage_time(most_failures) > outage_limit),
-        snapshot.sections("section")[np.flatnonzero(flow > flow_limit(target))],
-    )
-    weights = watched.rows(snapshot)
-    counts = [len(watched.for_probability), len(watched.for_availability)]
-    counts.append(weights.shape[0] - sum(counts))
-    points = np.concatenate([watched.for_probability, watched.for_availability, np.full(counts[2], -1)])
-    distinct, verdict = np.unique(points, return_inverse=True)
-    load = np.maximum(LEAST_LOAD_GCAL_H, np.append(snapshot.load_gcal_h, 0)[distinct])
-    limit = np.append(point_limit[watched.for_probability], np.repeat([outage_limit, flow_limit(target)], counts[1:]))
-    return Demands(watched, weights, limit, verdict, load)
-
-
-def merge_alike(matrices: Sequence[sparse.csr_array], limit: Floats, verdict: Ints) -> tuple[Ints, Ints]:
-    """Verdicts with the same rows, as of consumers on one route, become one.
-
-    Returns the rows that are kept, and each old verdict's new number.
+    A weight is kept once, at the place in `forest` where the supply is lost, and holds for all the points below it.
     """
-    together = sparse.hstack(matrices, format="csr")
-    together.sort_indices()
-    keys = [b""] * (int(verdict.max(initial=-1)) + 1)
-    bounds = together.indptr.tolist()
-    for row, own in enumerate(verdict.tolist()):
-        entries = slice(bounds[row], bounds[row + 1])
-        keys[own] += together.indices[entries].tobytes() + together.data[entries].tobytes() + limit[row].tobytes()
-    numbers: dict[bytes, int] = {}
-    merged = np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
-    return np.flatnonzero(np.isin(verdict, np.unique(merged, return_index=True)[1])), merged
+
+    check: str
+    limit: float
+    forest: Forest
+    place: Ints
+    """By point."""
+    applies: Flags
+    """By point."""
+    touched: sparse.csr_array
+    """Places × outages."""
+    causes: sparse.csr_array
+    """Outages × elements. The product of the two matrices is the weights."""
+
+    @property
+    def counts(self) -> str:
+        """What its weights multiply: the `failures` a year, or under a category one for each element."""
+        return self.check if self.check in CATEGORIES else "failures"
+
+    def values(self, failures: Floats) -> Floats:
+        """The sum at each point."""
+        return self.forest.down(self.touched @ (self.causes @ failures))[self.place]
+
+    def rows(self, points: Ints) -> sparse.csr_array:
+        """Points × elements: the weights."""
+        return _ancestry(self.forest, self.place[points]) @ self.touched @ self.causes
+
+
+def counted(at: Snapshot, counts: str) -> Floats:
+    """By element, what a demand's weights multiply."""
+    return np.minimum(at.failures, MOST_FAILURES) if counts == "failures" else np.ones(len(at.failures))
+
+
+def _of_outages(outages: Outages, effects: Flags, by_element: Floats) -> tuple[sparse.csr_array, sparse.csr_array]:
+    element = np.flatnonzero(by_element)
+    places, shape = (outages.of_element[element], element), (outages.count, len(by_element))
+    touched = ones_at(outages.node[effects], outages.outage[effects], (len(outages.forest.parent), outages.count))
+    return touched, sparse.csr_array((by_element[element], places), shape=shape)
+
+
+def _network_choice(at: Snapshot) -> str:
+    return at.study.settings.method.network if at.study.method.NETWORK_BY_SETTING else "worst_route"
+
+
+def point_flow_limit(at: Snapshot, target: float) -> float:
+    """The flow of failures that a point may have, where the network needs the probability `target`."""
+    return flow_limit(target if _network_choice(at) == "worst_route" else at.study.settings.norms.network)
+
+
+def _of_network(at: Snapshot, target: float) -> Demand:
+    """Where `method.network` judges the network by its sections: each of them, or all together, is a "point"."""
+    share, count = exposure(at.study, at.repair_h), len(at.failures)
+    if _network_choice(at) == "weakest_section":
+        own = np.flatnonzero(at.sections("added") == 0)
+        touched = ones_at(np.arange(len(own)), own, (len(own), count))
+    else:
+        cuts = at.outages.cut_off(np.ones(at.state.layout.network.node_count))[:count] > 0
+        touched = sparse.csr_array(1.0 * cuts[None, :])
+    place = np.arange(touched.shape[0])
+    forest, causes = Forest(0 * place - 1, 0 * place), sparse.diags_array(share, format="csr")
+    return Demand("network", flow_limit(target), forest, place, place >= 0, touched, causes)
+
+
+def _of_categories(at: Snapshot) -> Iterator[Demand]:
+    """The rules of `assess/checks/categories.py`. Buildings that need different supplies get a demand each."""
+    study, layout = at.study, at.state.layout
+    category = np.full(len(at.nodes), 3 if len(layout.consumers["index"]) else 2)
+    category[: len(layout.consumers["index"])] = np.where(
+        local_reserves(study, at.state), 3, layout.consumers["category"]
+    )
+    (_, indoor_c, min_c), design_c = delivery_points(study, layout).building.T, design_outdoor_c(study.project)
+    rules = (
+        (np.full(len(category), study.settings.hydraulics.full_supply), ~layout.elements.of_kind("valve")),
+        ((min_c - design_c) / (indoor_c - design_c), at.repair_h > LONGEST_REPAIR_H),
+    )
+    solved = layout.whole.network.has_other_ways and has_loads(layout)
+    for number, (needed, breaking) in enumerate(rules, 1):
+        for supply in np.unique(needed[category == number]) if breaking.any() else ():
+            outages = study.store.get(study.project, layout, solved=True) if solved else study.outages_of(at.state)
+            weights = _of_outages(outages, outages.supply < supply, 1.0 * breaking)
+            applies = (category == number) & (needed == supply)
+            yield Demand(CATEGORIES[number - 1], 0, outages.forest, at.nodes, applies, *weights)
+
+
+def demands_of(at: Snapshot, target: float) -> list[Demand]:
+    """All the norms of a system at a horizon, in an order that no work changes. The network needs P = `target`."""
+    weights, every, count = at.weights, np.ones(len(at.nodes), dtype=bool), len(at.failures)
+    starts = np.searchsorted(weights.slot, np.arange(len(weights.slots.parent) + 1))
+    own = sparse.csr_array((weights.weight, weights.element, starts), shape=(len(starts) - 1, count))
+    limit, same = point_flow_limit(at, target), sparse.eye_array(count, format="csr")
+    found = [Demand("probability", limit, weights.slots, weights.slot_of_point, every, own, same)]
+    if at.study.method.HAS_AVAILABILITY:
+        limit = max(_LEAST_LIMIT, 1 - at.study.settings.norms.availability)
+        downtime = _of_outages(at.outages, at.outages.supply >= 0, at.downtime)
+        found.append(Demand("availability", limit, at.outages.forest, at.nodes, every, *downtime))
+    if _network_choice(at) != "worst_route":
+        found.append(_of_network(at, target))
+    return [*found, *_of_categories(at)]

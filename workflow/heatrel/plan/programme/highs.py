@@ -1,121 +1,179 @@
-"""A mixed-integer programme as arrays, solved by HiGHS whole or in independent pieces."""
+"""A mixed-integer programme, solved by HiGHS one neighbourhood of the network at a time.
+
+Parts that share no row are solved apart. Each is first solved with fractions of works allowed, which is quick and gives
+a bound on the cost. Then, from the source outwards, one neighbourhood after another is solved in whole works, counting
+on the fractions for those still to come. Ever larger neighbourhoods are then solved again while effort is left. A small
+network is one neighbourhood, and gets its optimum. Nothing here looks at the clock.
+"""
 
 import math
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
-from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.graph import Flags, Floats, Ints, spans
 
-# Nodes and not seconds end a hard search, so that every machine ends it at the same plan.
-# A search that is allowed a gap gets a quarter of them.
-_NODES_TIMES_VARIABLES = 2_000_000
-_OPTIMAL, _INFEASIBLE = 0, 2
-
-
-class Clock:
-    """The time limit, and whether it has cut anything short."""
-
-    def __init__(self, limit_s: float) -> None:
-        self._limit_s, self._end = limit_s, time.monotonic() + limit_s
-        self.ran_out = False
-        self.needed_s = 0.0
-        """If some work was not begun because the whole limit would not do for it, the least that it needs."""
-
-    def needs(self, least_s: float) -> None:
-        """End the time at once if it is too short anyway. The plan then does not depend on the machine's speed."""
-        if least_s > self._limit_s:
-            self._end, self.ran_out, self.needed_s = -math.inf, True, max(self.needed_s, least_s)
-
-    def left_s(self) -> float:
-        """Ask only about work that is given up if no time is left."""
-        left_s = max(0, self._end - time.monotonic())
-        self.ran_out |= left_s == 0
-        return left_s
-
-    @property
-    def is_over(self) -> bool:
-        return time.monotonic() >= self._end
-
-    @contextmanager
-    def share(self, share: float) -> Iterator[None]:
-        """Let some work have a share of the time that is left, and keep the rest for what follows."""
-        end = self._end
-        self._end -= (1 - share) * max(0, end - time.monotonic())
-        try:
-            yield
-        finally:
-            self._end = end
+NORM, TIE, RULE, BUDGET = range(4)
+"""The kinds of row. A tie binds a relief or a job's fixed cost to the works. A rule is about neighbouring sections."""
+_NEIGHBOURHOOD = 120
+"""So many works are chosen together at first."""
+_GAP, _NEAR_ENOUGH = 0.02, 0.01
+_NODES, _NODES_FOR_A_WHOLE_PART = 20, 1000
+_BREACH_COST = 1e7
+"""Of a whole limit, where the norms cannot all be kept. A usual work costs 100."""
 
 
-@dataclass(frozen=True)
-class Answer:
-    values: Floats | None
-    """The best found, if any."""
-    bound: float
-    """No values give less. It is infinite if there can be none."""
+@dataclass
+class Effort:
+    """How many more works may be put before HiGHS. The first plan is always found, whatever is left."""
+
+    left: float
+
+
+def _entries(matrix: sparse.csr_array | sparse.csc_array, lines: Ints) -> Ints:
+    """The columns that some rows of a CSR matrix have, or the rows that some columns of a CSC one have."""
+    return np.unique(matrix.indices[spans(matrix.indptr[lines], matrix.indptr[lines + 1] - matrix.indptr[lines])])
 
 
 @dataclass(frozen=True)
 class Problem:
-    """The least `objective` × values, with `matrix` × values ≤ `upper` and each value from 0 to `most`."""
+    """The least `cost` × values, with `matrix` × values ≤ `upper` and every value from 0 to 1."""
 
-    objective: Floats
     matrix: sparse.csr_array
     upper: Floats
-    most: Floats
-    whole: Floats
+    kind: Ints
+    """By row."""
+    cost: Floats
+    whole: Flags
+    place: Ints
+    """For a work, its section's place in the order from the source. The other variables have −1."""
+    is_relief: Flags
 
-    def part(self, rows: Ints, columns: Ints) -> "Problem":
-        matrix = self.matrix[rows][:, columns]
-        return Problem(self.objective[columns], matrix, self.upper[rows], self.most[columns], self.whole[columns])
+    @cached_property
+    def _by_column(self) -> sparse.csc_array:
+        return self.matrix.tocsc()
 
-    def solve(self, gap: float, clock: Clock, offset: float = 0) -> Answer:
-        """Stop within a relative gap of the bound. Both count `offset`, a cost that is already settled."""
-        if (self.upper >= 0).all():
-            return Answer(np.zeros(len(self.most)), offset)
-        if not (left_s := clock.left_s()):
-            return Answer(None, offset)
-        # The solver's tolerances are absolute, so a usual cost is made about a hundred.
-        unit = float(np.median(self.objective[self.objective > 0])) / 100 if self.objective.any() else 1
-        nodes = _NODES_TIMES_VARIABLES // (1 + int(self.whole.sum())) // (4 if gap else 1)
-        found = milp(
-            np.append(self.objective, offset) / unit,
-            integrality=np.append(self.whole, 1),
-            bounds=Bounds(np.append(0 * self.most, 1), np.append(self.most, 1)),
-            constraints=LinearConstraint(
-                sparse.hstack([self.matrix, sparse.csr_array((len(self.upper), 1))]), ub=self.upper
-            ),
-            options={"mip_rel_gap": gap, "node_limit": nodes, "time_limit": left_s},
-        )
-        if found.status == _INFEASIBLE:
-            return Answer(None, math.inf)
-        if found.status != _OPTIMAL:
-            clock.left_s()
-        return Answer(None if found.x is None else found.x[:-1], max(offset, unit * (found.mip_dual_bound or 0)))
+    def part(self, columns: Ints, values: Floats, settled: Floats) -> "Problem":
+        """The problem in some variables, with the others held. The rules see only what is `settled`."""
+        rows = _entries(self._by_column, columns)
+        band = self.matrix[rows]
+        own = band[:, columns]
+        by_values, by_settled = (band @ held - own @ held[columns] for held in (values, settled))
+        upper = self.upper[rows] - np.where(self.kind[rows] == RULE, by_settled, by_values)
+        binding = np.flatnonzero(own.maximum(0).sum(axis=1) > upper + 1e-9)
+        by_column = (array[columns] for array in (self.cost, self.whole, self.place, self.is_relief))
+        return Problem(own[binding], upper[binding], self.kind[rows[binding]], *by_column)
 
-    def pieces(self, loose: Flags, weak: float) -> Iterator[tuple[Ints, Ints]]:
-        """Rows and columns that have nothing to do with the others, weak entries apart.
+    def _beside(self, columns: Ints, *kinds: int) -> Ints:
+        rows = _entries(self._by_column, columns)
+        return _entries(self.matrix, rows[np.isin(self.kind[rows], kinds)])
 
-        An entry is weak if its row is `loose` and it is under the share `weak` of that row's greatest.
-        """
-        entries = sparse.coo_array(self.matrix)
-        (row, column), size = entries.coords, np.abs(entries.data)
-        greatest = np.zeros(len(self.upper))
-        np.maximum.at(greatest, row, size)
-        strong = ~loose[row] | (size >= weak * greatest[row])
-        # A column is not lost for being weak everywhere: it joins the row where it is strongest.
-        order = np.argsort(-size * loose[row], kind="stable")
-        strong[order[np.unique(column[order], return_index=True)[1]]] = True
-        count = sum(entries.shape)
-        places = row[strong], len(self.upper) + column[strong]
-        _, label = connected_components(sparse.csr_array((size[strong], places), shape=(count, count)), directed=False)
-        of_row, of_column = np.split(label, [len(self.upper)])
-        for piece in np.unique(of_row[self.upper < 0]).tolist():
-            yield np.flatnonzero(of_row == piece), np.flatnonzero(of_column == piece)
+    def _with_followers(self, works: Ints) -> Ints:
+        """Some works, with the reliefs, the jobs' variables and the waivers that depend on them."""
+        tied = self._beside(works, TIE, RULE)
+        columns = np.union1d(works, tied[self.place[tied] < 0])
+        if (is_waiver := self.whole & (self.place < 0)).any():
+            in_norms = self._beside(columns, NORM)
+            columns = np.union1d(columns, in_norms[is_waiver[in_norms]])
+        return columns
+
+    def _near(self, works: Ints) -> Ints:
+        """Some works, with the others on their sections and those that could share a job with them."""
+        near = np.union1d(works, self._beside(works, RULE))
+        return np.flatnonzero(np.isin(self.place, self.place[near]) & (self.place >= 0))
+
+    def _breach(self, values: Floats) -> float:
+        return float(np.maximum(0, self.matrix @ values - self.upper - 1e-6).sum())
+
+    def with_full_reliefs(self, values: Floats) -> Floats:
+        """HiGHS takes no more of a relief than it needs, but a valve or a link gives all of it."""
+        ties = sparse.coo_array(self.matrix[self.kind == TIE] * self.is_relief)
+        ties.eliminate_zeros()
+        room = (self.upper - self.matrix @ values)[self.kind == TIE][ties.row] / np.bincount(ties.row)[ties.row]
+        more = self.is_relief * (1 - values)
+        np.minimum.at(more, ties.col, np.maximum(0, room))
+        return values + more
+
+    def _highs(self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES) -> tuple[Floats | None, float]:
+        """The values and a bound on their cost. If the norms cannot all be kept, they are broken least."""
+        rows, count = np.flatnonzero((self.kind != RULE) | in_whole_works), len(self.cost)
+        for soft in (rows[:0], np.flatnonzero(self.kind[rows] == NORM)):
+            breaches = sparse.csr_array((-np.ones(len(soft)), (soft, np.arange(len(soft)))), (len(rows), len(soft)))
+            found = milp(
+                np.append(self.cost, np.full(len(soft), _BREACH_COST)),
+                integrality=np.pad(self.whole & in_whole_works, (0, len(soft))),
+                bounds=Bounds(0, np.append(np.ones(count), np.full(len(soft), np.inf))),
+                constraints=LinearConstraint(sparse.hstack([self.matrix[rows], breaches]), ub=self.upper[rows]),
+                options={"mip_rel_gap": 0 if len(soft) else gap, "node_limit": nodes},
+            )
+            if found.x is not None:
+                values = np.where(self.whole & in_whole_works, found.x[:count].round(), found.x[:count])
+                bound = found.fun if found.mip_dual_bound is None else found.mip_dual_bound
+                return self.with_full_reliefs(values), min(bound, self.cost @ values)
+        return None, 0
+
+    def _neighbourhoods(self, works: Ints, size: int) -> list[Ints]:
+        works = works[np.argsort(self.place[works], kind="stable")]
+        cuts = np.searchsorted(self.place[works], self.place[works[size::size]])
+        return [own for own in np.split(works, cuts) if len(own)]
+
+    def _solve_connected(self, start: Floats, effort: Effort) -> tuple[Floats, float]:
+        works, size = np.flatnonzero(self.place >= 0), _NEIGHBOURHOOD
+        values, bound = start.copy(), 0.0
+        if len(works) > size and (relaxed := self._highs(False))[0] is not None:
+            fractions, bound = relaxed[0], relaxed[1]
+            values, settled = fractions.copy(), start.copy()
+            for own in self._neighbourhoods(self._near(works[(fractions + start)[works] > 1e-6]), size):
+                columns = self._with_followers(own)
+                found, _ = self.part(columns, values, settled)._highs(True, _GAP)
+                values[columns] = settled[columns] = settled[columns] if found is None else found
+                effort.left -= len(own)
+            values = np.where(self.whole, np.ceil(values - 1e-6), values)
+        while size < len(works):
+            size *= 2
+            for own in self._neighbourhoods(works, size) if size < len(works) else ():
+                if effort.left > 0 and values[own].any() and not self._near_enough(values, bound):
+                    columns = self._with_followers(own)
+                    part = self.part(columns, values, values)
+                    values[columns] = part._better(values[columns], part._highs(True, _GAP)[0])
+                    effort.left -= len(own) * size / _NEIGHBOURHOOD
+            if effort.left <= 0 or self._near_enough(values, bound):
+                return values, bound
+        found, proven = self._highs(True, 0, _NODES_FOR_A_WHOLE_PART * _NEIGHBOURHOOD // size)
+        effort.left -= len(works) * size / _NEIGHBOURHOOD
+        return self._better(values, found), max(bound, proven)
+
+    def _near_enough(self, values: Floats, bound: float) -> bool:
+        return self.cost @ values * (1 - _NEAR_ENOUGH) <= bound and not self._breach(values)
+
+    def _better(self, values: Floats, other: Floats | None) -> Floats:
+        tried = [values] if other is None else [other, values]
+        return min(tried, key=lambda own: self.cost @ own + _BREACH_COST * self._breach(own))
+
+    def helpful(self, values: Floats) -> Ints:
+        """The works that could help the norms which some values break, with their neighbours."""
+        broken = (self.kind == NORM) & (self.matrix @ values > self.upper + 1e-6)
+        helps = broken @ self.matrix.minimum(0) < 0
+        openers = self._beside(np.flatnonzero(helps & self.is_relief), TIE)
+        return self._near(np.union1d(np.flatnonzero(helps), openers))
+
+    def solve(self, start: Floats, works: Ints, effort: Effort) -> tuple[Floats, float]:
+        """The best values that differ from `start` only in some works, and a bound on what is chosen anew."""
+        unused = self.is_relief & ~(((self.kind == NORM) & np.isfinite(self.upper)) @ self.matrix < 0)
+        values = start * ~unused
+        columns = np.union1d(self._with_followers(works), np.flatnonzero(self.whole & (self.place < 0)))
+        columns = columns[~unused[columns]]
+        free, own, bounds = self.part(columns, values, values), values[columns], []
+        graph = sparse.block_array([[None, free.matrix], [sparse.csr_array((len(columns), len(free.upper))), None]])
+        of_row, of_column = np.split(connected_components(graph, directed=False)[1], [len(free.upper)])
+        needy = np.unique(of_row[free.matrix @ own > free.upper + 1e-9])
+        for label in needy[np.argsort(np.bincount(of_column, minlength=graph.shape[0])[needy], kind="stable")]:
+            if len(some := np.flatnonzero(of_column == label)):
+                own[some], bound = free.part(some, own, own)._solve_connected(own[some], effort)
+                bounds.append(bound)
+        values[columns] = own
+        return values, math.fsum(bounds)

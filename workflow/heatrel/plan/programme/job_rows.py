@@ -1,4 +1,4 @@
-"""The rules of jobs as rows of the programme, and as checks on a choice.
+"""The rules of jobs as rows of the programme.
 
 For one action and one year, let x be 1 for a section that is worked on, and x′ the same for the section that feeds it.
 A job begins where x − x′ is 1.
@@ -9,33 +9,28 @@ A job begins where x − x′ is 1.
   Where a job begins, Σ a over the sections that leave the node is at least 1.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.graph import NONE, Floats, Ints
+from heatrel.plan.measures.options import Options
 from heatrel.plan.measures.runs import Runs
-from heatrel.plan.programme.model import Choice, Model
+from heatrel.plan.programme.highs import RULE, TIE
+from heatrel.plan.programme.model import Model
 
 
-@dataclass(frozen=True)
-class JobRows:
+class JobRows(NamedTuple):
     """`on_works` × the works + `own` × the jobs' variables ≤ 0."""
 
     on_works: sparse.sparray
     own: sparse.sparray
+    kind: Ints
+    """By row."""
     cost: Floats
     period: Ints
     """The period in which each variable's cost falls."""
-
-
-def _seasons(model: Model) -> Iterator[tuple[int, Flags]]:
-    """For each action and year: its period, and which of the works include it."""
-    works = model.options.works
-    for action, year in sorted({(work.action, year) for work in works for year in work.years}):
-        yield model.calendar.period(year), np.array([work.action == action and year in work.years for work in works])
 
 
 def _picking(column: Ints, count: int) -> sparse.csr_array:
@@ -44,7 +39,7 @@ def _picking(column: Ints, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(row)), (row, column[row])), shape=(len(column), count))
 
 
-def _of_season(runs: Runs, section: Ints) -> tuple[sparse.sparray, sparse.sparray, Floats]:
+def _of_season(runs: Runs, section: Ints, period: int) -> JobRows:
     """The rows for one action and year. `section` is each work's section in `runs`, or −1 if it is not of them."""
     own = np.unique(section[section >= 0])
     place = np.full(len(runs.names) + 1, -1)
@@ -73,50 +68,33 @@ def _of_season(runs: Runs, section: Ints) -> tuple[sparse.sparray, sparse.sparra
         [2 * worked[short] - (fed_by[short] + below + beside) @ worked, None, None],
     ]
     matrix = sparse.block_array(rows, format="csc")
-    return matrix[:, : len(section)], matrix[:, len(section) :], np.pad(runs.job_cost_m * dearest, (0, len(short)))
+    cost, kind = np.pad(runs.job_cost_m * dearest, (0, len(short))), np.repeat([TIE, RULE], [len(own), 4 * len(short)])
+    return JobRows(matrix[:, : len(section)], matrix[:, len(section) :], kind, cost, np.full(len(cost), period))
 
 
-def job_rows(model: Model, section: Ints, work: Ints) -> JobRows:
-    """The rows for a programme whose variables are these works on these sections."""
-    parts = [
-        (*_of_season(model.runs, np.where(included[work], model.in_runs[section], -1)), period)
-        for period, included in _seasons(model)
-        if model.runs is not None and included[work].any()
-    ]
-    if not parts:
-        return JobRows(sparse.csr_array((0, len(work))), sparse.csr_array((0, 0)), np.empty(0), work[:0])
-    on_works, own, cost, period = zip(*parts, strict=True)
-    periods = np.repeat(period, [len(part) for part in cost])
-    return JobRows(sparse.vstack(on_works), sparse.block_diag(own), np.concatenate(cost), periods)
+def job_rows(options: Options, site: Ints, work: Ints) -> JobRows:
+    """The rows for a programme whose variables are these works on these sites."""
+    parts = [JobRows(sparse.csr_array((0, len(work))), sparse.csr_array((0, 0)), NONE, np.empty(0), NONE)]
+    for period, included in options.seasons():
+        if included[work].any():
+            parts.append(_of_season(options.runs, np.where(included[work], site, -1), period))
+    on_works, own, *arrays = zip(*parts, strict=True)
+    return JobRows(sparse.vstack(on_works), sparse.block_diag(own), *map(np.concatenate, arrays))
 
 
-def _worked(model: Model, work: Ints) -> Iterator[tuple[Runs, int, Ints]]:
-    """For each action and year that has jobs: the runs, the period, and the sections that are worked on."""
-    if model.runs is not None:
-        for period, included in _seasons(model):
-            if len(sections := np.flatnonzero(included[work])):
-                yield model.runs, period, model.in_runs[sections]
+def gap_rows(model: Model, site: Ints, work: Ints) -> tuple[sparse.csr_array, Floats]:
+    """Rows on the works, and their upper limits, by which no short single piece is left between two duplicates.
 
-
-def fixed_costs(model: Model, work: Ints) -> Floats:
-    """By period, what the jobs on sections cost beside their metres."""
-    costs = np.zeros(len(model.calendar.horizons))
-    for runs, period, sections in _worked(model, work):
-        costs[period] += runs.fixed_cost(sections)
-    return costs
-
-
-def short_sections(model: Model, work: Ints) -> int:
-    """How many sections are in a job that is too short."""
-    return sum(int(runs.too_short(sections).sum()) for runs, _, sections in _worked(model, work))
-
-
-def lengthened(model: Model, choice: Choice) -> Choice:
-    """The choice with its short jobs made long enough. Only a search that was cut short leaves any."""
-    if model.runs is None or not short_sections(model, choice.work):
-        return choice
-    work = choice.work.copy()
-    for own in np.unique(work[work > 0]).tolist():
-        free = np.isin(np.arange(len(model.runs.names)), model.in_runs[(work == 0) & model.options.allowed[:, own]])
-        work[np.isin(model.in_runs, model.runs.padded(model.in_runs[work == own], free))] = own
-    return replace(choice, work=work)
+    If a section is duplicated, and so is one a short way upstream, then so is the section that feeds the first.
+    The scheme's own duplicates count too.
+    """
+    runs, (lower, upper) = model.options.runs, model.options.runs.short_gaps
+    duplicated = _picking(np.where(model.options.actions[work] == "duplicate", site, -1), len(runs.names)).T.tocsr()
+    already = np.zeros(len(runs.names))
+    for at in {watch.at for watch in model.watches}:
+        already[runs.of_state(at)[at.sections("reserve") > 0]] = 1
+    offered = duplicated.sum(axis=1) > 0
+    kept = (offered[lower] | offered[upper]) & (already[runs.feeder[lower]] == 0)
+    lower, upper = lower[kept], upper[kept]
+    rows = duplicated[lower] + duplicated[upper] - duplicated[runs.feeder[lower]]
+    return rows, np.maximum(0, 1 - already[lower] - already[upper])

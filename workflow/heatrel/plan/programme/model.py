@@ -1,261 +1,314 @@
-"""One system's choices and norms, scaled so that a row holds while its value is at most 1."""
+"""What each work would do to each norm, as matrices.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+A *row* is one norm at one point and horizon. Its value is Σ weight × failures over the elements, divided by its limit.
+A relaying or a duplicate lowers its own section's failures. A valve or a link gives *reliefs*: each takes the failures
+of some other element off some of the rows. A valve's or a link's own failures are one more element.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from heatrel.network.graph import Flags, Floats, Ints, spans
-from heatrel.plan.measures.links import Candidate, LinkEffect, link_effect
-from heatrel.plan.measures.options import Options
-from heatrel.plan.measures.prices import Prices
-from heatrel.plan.measures.runs import Runs
-from heatrel.plan.measures.splits import Splits, most_relieved, splits_of
-from heatrel.plan.measures.trials import Measure, Snapshot
-from heatrel.plan.measures.valves import valves_at
-from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import Demands, demands_of, merge_alike
+from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.plan.measures.links import Candidate, part_of_batch, same_elements
+from heatrel.plan.measures.options import Options, added_valves, valve_failures
+from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Measure, Snapshot
+from heatrel.plan.programme.demands import Demand, counted, demands_of, ones_at
+from heatrel.plan.programme.segments import Beyond, Segments
 
-# Without an age cap one section's flow may be 1e80 times its row's limit. Twice the limit breaks the row just as well.
-_CEILING = 2.0
+# A point is left out if even the worst plan keeps it under this share of its limit.
+_NEAR_LIMIT = 0.9
 # A point that cannot reach the norm is given all but this share of the gain that is possible.
 _FORGONE = 0.01
-ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
-class Choice:
-    """A plan for one system."""
+class Watch(NamedTuple):
+    """The rows of one demand."""
 
-    work: Ints
-    """By section, its work in `Options`."""
-    links: tuple[Measure, ...] = ()
-    by_links: Floats | float = 0.0
-    """What the links add to each row."""
-    valves: tuple[int, ...] = ()
-    """Its single valves, as places in `Model.valves`."""
+    at: Snapshot
+    number: int
+    """The demand's place in `demands_of`."""
+    check: str
+    unit: float
+    """What its values are divided by."""
+    points: Ints
+    """The point of each row."""
+    row_of_point: Ints
+    """The model's row that stands for each point; −1 if none does."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """The rows of all the horizons, over the elements of all the horizons."""
+    """The rows of some systems at all the horizons. A plan is an array with each site's work."""
 
     options: Options
-    calendar: Calendar
-    price: Floats
-    """By section, the cost of one work."""
-    failures: Floats
-    element_horizon: Ints
+    watches: list[Watch]
     weights: sparse.csc_array
-    norm: Floats
-    limit: Floats
-    """The norm, or more where the norm is out of reach."""
-    row_horizon: Ints
-    verdict: Ints
-    load_gcal_h: Floats
-    links: Sequence[LinkEffect]
-    splits: Splits
-    valve_price: Floats | float = 0.0
-    """By section, what the valves of its duplicate cost."""
-    valves: Sequence[Measure] = ()
-    """Each single valve that may be set, in each year in which it may."""
-    runs: Runs | None = None
-    """Where jobs have a fixed cost or a least length."""
+    """Rows × elements."""
+    site: Ints
+    """By element; −1 where nothing can be done to it."""
+    horizon: Ints
+    """By element."""
+    failures: Floats
+    """Elements × works."""
+    relieved: sparse.csc_array
+    """Rows × reliefs: the weights that a relief takes off."""
+    element: Ints
+    """By relief."""
+    rivals: Ints
+    """By relief, a number shared by those of which only one can count: several links that back up one pipe."""
+    opened_by: sparse.csc_array
+    """Reliefs × sites: the share of the relief that building there gives."""
+
+    def by_row(self, value: Callable[[Watch], np.ndarray | float | str]) -> np.ndarray:
+        return np.concatenate([np.broadcast_to(value(watch), len(watch.points)) for watch in self.watches])
 
     @cached_property
-    def cost(self) -> Floats:
-        """By section and work: what it costs each time that it is done."""
-        return self.price[:, None] + np.outer(self.valve_price + 0 * self.price, self.options.duplicating)
+    def norm(self) -> Floats:
+        """By row, the greatest value that meets the norm: 1, or 0 for a category."""
+        return self.by_row(lambda watch: 1.0 - watch.check.startswith("category"))
 
     @cached_property
-    def in_runs(self) -> Ints:
-        """Each section's number in `runs`."""
-        assert self.runs is not None
-        return self.runs.numbers(self.options.sections["system"], self.options.sections["section"])
+    def load_gcal_h(self) -> Floats:
+        """By row, its point's load."""
+        own = self.by_row(lambda watch: 0 if watch.check == "network" else watch.at.load_gcal_h[watch.points])
+        return np.maximum(LEAST_LOAD_GCAL_H, own)
+
+    def failures_under(self, plan: Ints) -> Floats:
+        return self.failures[np.arange(len(self.site)), np.append(plan, 0)[self.site]]
+
+    def opened_under(self, plan: Ints) -> Floats:
+        """By relief, the sum of the shares that a plan gives."""
+        return self.opens(np.arange(len(plan)), plan).sum(axis=1)
+
+    def opens(self, site: Ints, work: Ints) -> sparse.csr_array:
+        """Reliefs × some works on some sites: the share that each gives."""
+        found = sparse.coo_array(self.opened_by[:, site])
+        stands = self.options.standing[work[found.col], self.horizon[self.element[found.row]]]
+        return sparse.csr_array((found.data[stands], (found.row[stands], found.col[stands])), shape=found.shape)
+
+    def values(self, plan: Ints) -> Floats:
+        """The estimate of each row under a plan."""
+        failures = self.failures_under(plan)
+        spared = np.minimum(failures[self.element], self.failures[self.element, 0] * self.opened_under(plan))
+        best_first = np.argsort(-spared * self.relieved.sum(axis=0), kind="stable")
+        counts = np.zeros(len(spared))
+        counts[best_first[np.unique(self.rivals[best_first], return_index=True)[1]]] = 1
+        return self.weights @ failures - self.relieved @ (spared * counts)
 
     @cached_property
-    def valve_place(self) -> Ints:
-        """By valve, its place in `splits`."""
-        number = {place: n for n, place in enumerate(self.splits.places)}
-        return np.array([number[valve.section, valve.node] for valve in self.valves], dtype=np.int64)
+    def least(self) -> Floats:
+        """By row, about the least value that any plan gives it."""
+        element = ones_at(np.arange(len(self.element)), self.element, (len(self.element), len(self.site)))
+        whole = (self.opened_by >= 1).sum(axis=1) > 0
+        return (self.weights - (self.relieved * whole) @ element).maximum(0) @ self.failures.min(axis=1)
 
-    def _standing(self, by_place: sparse.csr_array, horizon: Ints) -> sparse.csc_array:
-        """A matrix by valve from one by place, less the rows of the horizons that come before each valve."""
-        entries = sparse.coo_array(by_place[:, self.valve_place])
-        row, valve = entries.coords
-        stands = np.array([own.year for own in self.valves])[valve] < np.array(self.calendar.horizons)[horizon[row]]
-        return sparse.csc_array((entries.data[stands], (row[stands], valve[stands])), shape=entries.shape)
+    def within_reach(self, wanted: Floats) -> Floats:
+        """The limits, eased where no plan can keep them. Half of a category's rule is of no use, so it is dropped."""
+        forgone = _FORGONE * np.minimum(self.weights @ self.failures[:, 0] - self.least, self.least)
+        eased = np.where(self.norm > 0, (self.least + forgone) * (1 + 1e-5), np.inf)
+        return np.where(self.least > wanted + 1e-9, eased, wanted)
 
-    @cached_property
-    def valve_openings(self) -> sparse.csc_array:
-        """Reliefs × valves: 1 where the valve gives the relief."""
-        return self._standing(self.splits.valved_by, self.splits.horizon)
+    def greatest(self, by_point: Callable[[Watch], Floats]) -> Floats:
+        """By row, the greatest value among the points that it stands for."""
+        found = np.zeros(len(self.norm) + 1)
+        for watch in self.watches:
+            np.maximum.at(found, watch.row_of_point, by_point(watch))
+        return found[:-1]
 
-    @cached_property
-    def valve_effect(self) -> sparse.csc_array:
-        """What each valve's own failures add to each row."""
-        return self._standing(sparse.csr_array(self.splits.valve_flow / self.limit[:, None]), self.row_horizon)
 
-    def share(self, row: Ints, flow: Floats) -> Floats:
-        """A flow as a part of its row's limit. One that alone breaks the row need be no greater than that."""
-        return np.minimum(flow / self.limit[row], _CEILING)
+def _standing_for(demand: Demand, watched: Flags, beyond: Callable[[int], object]) -> Ints:
+    """For each watched point, one whose row will do for it: the last on its branch, or one with the same weights."""
+    forest, points = demand.forest, np.flatnonzero(watched)
+    last = np.full(len(forest.parent), -1)
+    last[demand.place[points]] = points
+    for level in reversed(forest.levels[1:]):
+        below = level[last[level] >= 0]
+        last[forest.parent[below]] = last[below]
+    weighty = forest.nearest(np.flatnonzero(demand.touched @ demand.causes.sum(axis=1)))
+    alike: dict[object, int] = {}
+    found = np.full(len(watched) + 1, -1)
+    for point in np.unique(last[demand.place[points]]).tolist():
+        found[point] = alike.setdefault((weighty[demand.place[point]], beyond(point)), point)
+    return np.where(watched, found[last[demand.place]], -1)
 
-    def shares(self, weights: sparse.sparray, failures: Floats) -> sparse.csc_array:
-        """Each element's part of each row."""
-        entries = sparse.coo_array(weights)
-        row, element = entries.coords
-        return sparse.csc_array((self.share(row, entries.data * failures[element]), entries.coords), entries.shape)
 
-    def entries(self, section: Ints) -> tuple[Ints, Ints, Floats]:
-        """The weights of some sections: the section's position among them, the row, and the weight."""
-        position, horizon = np.nonzero(self.options.element[section] >= 0)
-        element = self.options.element[section[position], horizon]
-        starts, counts = self.weights.indptr[element], np.diff(self.weights.indptr)[element]
-        places = spans(starts, counts)
-        return np.repeat(position, counts), self.weights.indices[places], self.weights.data[places]
+@dataclass
+class ModelBuilder:
+    """Gathers a model, one system and horizon after another."""
 
-    def effect(self, section: Ints, work: Ints) -> sparse.csc_array:
-        """What each of some works adds to each row."""
-        position, row, weight = self.entries(section)
-        charged = self.options.charged
-        new, old = (charged[section[position], own, self.row_horizon[row]] for own in (work[position], 0))
-        change = self.share(row, weight * new) - self.share(row, weight * old)
-        return sparse.csc_array((change, (row, position)), shape=(len(self.limit), len(section)))
+    options: Options
+    targets: Mapping[tuple[str, int], float]
+    links: Sequence[Candidate]
+    with_link: Callable[[Candidate, Snapshot], Snapshot | None]
+    """A system at a horizon once a link is built; None if the link does not reach it."""
+    risk: Callable[[Snapshot], Floats] | None
+    """Under a confidence: by point, −ln P in its worst draw, as a share of the norm's."""
+    each_point: bool
+    """Under a budget every point has rows of its own, since any one may be left out, and categories wait."""
+    _watches: list[Watch] = field(default_factory=list)
+    _valves: dict[tuple[int, str], int] = field(default_factory=dict)
+    _parts: list[dict[str, np.ndarray]] = field(default_factory=list)
+    _weights: list[sparse.sparray] = field(default_factory=list)
+    _relieved: list[sparse.sparray] = field(default_factory=list)
+    _openers: list[tuple[int, int, float]] = field(default_factory=list)
 
-    @cached_property
-    def split_gains(self) -> sparse.csc_array:
-        """What each relief of `splits`, in full, takes off each row."""
-        return self.shares(self.splits.weights, self.failures[self.splits.element])
+    def add(self, at: Snapshot) -> None:
+        """Add the rows of a system at a horizon."""
+        elements, horizon = at.state.layout.elements, self.options.calendar.horizons.index(at.state.year)
+        site = np.where(elements.of_kind("section"), self.options.runs.numbers(elements.system, elements.name), -1)
+        allowed = self.options.allowed[site] & (site >= 0)[:, None]
+        splitting = at.isolation == "valves" and {"valve", "duplicate"} & {*at.study.settings.plan.actions}
+        segments = Segments(at.state.layout.network, at.study.method.VALVES_FAIL) if splitting else None
+        beyond = cache(lambda node: tuple(segments.beyond(node)) if segments else ())
+        demands = list(enumerate(demands_of(at, self.targets[at.state.system, at.state.year])))
+        for counts in dict.fromkeys(demand.counts for _, demand in demands):
+            if self.each_point and counts != "failures":
+                continue
+            after = self.options.failures[site, :, horizon] if counts == "failures" else ~self.options.standing[:, horizon]
+            failures = np.where(allowed, after, counted(at, counts)[:, None])
+            own = [(n, demand) for n, demand in demands if demand.counts == counts]
+            watches = [self._watch(at, n, demand, failures.max(axis=1), beyond) for n, demand in own]
+            if any(len(watch.points) for watch in watches):
+                self._add_rows(at, counts, watches, dict(own), site, failures, beyond)
 
-    @cached_property
-    def split_sections(self) -> Ints:
-        return self.options.section_of(self.splits.element, len(self.failures))
+    def _watch(self, at: Snapshot, number: int, demand: Demand, worst: Floats, beyond: Callable[[int], object]) -> Watch:
+        watched = demand.applies & (demand.values(worst) > _NEAR_LIMIT * demand.limit)
+        if self.risk and demand.check == "probability":
+            watched |= self.risk(at) > _NEAR_LIMIT
+        if self.each_point or demand.check in ("category_1", "network"):
+            stand_in = np.where(watched, np.arange(len(watched)), -1)
+        else:
+            stand_in = _standing_for(demand, watched, lambda point: beyond(int(at.nodes[point])))
+        points, first = np.unique(stand_in[watched]), sum(len(watch.points) for watch in self._watches)
+        rows = np.where(watched, first + np.searchsorted(points, stand_in), -1)
+        self._watches.append(Watch(at, number, demand.check, demand.limit or 1, points, rows))
+        return self._watches[-1]
 
-    def left_of(self, relief: Ints, work: Ints) -> Floats:
-        """For pairs of a relief and a work on its section: failures after the work ÷ failures before it."""
-        charged, section = self.options.charged, self.split_sections[relief]
-        new, old = (charged[section, own, self.splits.horizon[relief]] for own in (work, 0))
-        return np.divide(new, old, out=np.ones(len(old)), where=new < old)
+    def _add_rows(
+        self,
+        at: Snapshot,
+        counts: str,
+        watches: Sequence[Watch],
+        demands: Mapping[int, Demand],
+        site: Ints,
+        failures: Floats,
+        beyond: Callable[[int], Sequence[Beyond]],
+    ) -> None:
+        """Add the rows that count the same thing, with their elements and reliefs."""
 
-    def by_splits(self, work: Ints, valves: Sequence[int] = ()) -> Floats:
-        """What the new valves take off each row."""
-        reliefs = np.arange(len(self.splits.element))
-        amount = (self.splits.opened_by @ self.options.doubled[work])[reliefs, self.splits.horizon]
-        chosen = np.bincount(np.array(valves, dtype=np.int64), minlength=len(self.valves))
-        amount = np.minimum(1, amount + self.valve_openings @ chosen)
-        pipes = np.flatnonzero((self.split_sections >= 0) & (amount > 0))
-        amount[pipes] = np.minimum(amount[pipes], self.left_of(pipes, work[self.split_sections[pipes]]))
-        return self.split_gains @ amount - self.valve_effect @ chosen
+        def rows_of(own: Mapping[int, Demand]) -> sparse.csr_array:
+            return sparse.vstack([own[w.number].rows(w.points) / w.unit for w in watches], format="csr")
 
-    def nothing(self) -> Choice:
-        return Choice(np.zeros(len(self.price), dtype=np.int64))
+        @cache
+        def rows_with_link(new: Snapshot) -> sparse.csr_array:
+            return rows_of(dict(enumerate(demands_of(new, self.targets[at.state.system, at.state.year]))))
 
-    def utmost(self) -> Choice:
-        """The work that leaves each section the fewest failures."""
-        return Choice(np.log1p(self.options.charged).sum(axis=2).argmin(axis=1))
+        weights, horizon = rows_of(demands), self.options.calendar.horizons.index(at.state.year)
+        first_element, first_relief = (sum(len(part[name]) for part in self._parts) for name in ("site", "element"))
+        nodes = np.concatenate([0 * w.points - 1 if w.check == "network" else at.nodes[w.points] for w in watches])
+        items, relieved = _parted(weights, [beyond(node) if node >= 0 else () for node in nodes.tolist()])
+        openers = list(self._valve_openers(at, counts, items, site))
+        self._openers += [(first_relief + relief, opener, share) for relief, opener, _, share in openers]
+        valves = {opener: section for _, opener, section, _ in openers if section >= 0}
+        own_failures = valve_failures(at) if counts == "failures" else counts == "category_2" and valve_failures(at) > 0
+        added, built = [weights[:, list(valves.values())] * float(own_failures)], list(valves)
+        element, reliefs = [item[0] for item in items], [relieved]
+        rivals = list(-1 - first_relief - np.arange(len(items)))
+        for opener, link in enumerate(self.links, len(self.options.sites)):
+            if new := self.with_link(link, at):
+                gain, harm = _link_effect(link, at, new, weights, rows_with_link(new), counts)
+                backed = np.flatnonzero(gain.sum(axis=0) > 1e-12)
+                self._openers += [(first_relief + len(element) + n, opener, 1) for n in range(len(backed))]
+                element += backed.tolist()
+                rivals += list(first_element + backed)
+                reliefs.append(gain[:, backed])
+                added.append(sparse.csr_array(harm[:, None]))
+                built.append(opener)
+        self._weights.append(sparse.hstack([weights, *added]))
+        self._relieved.append(sparse.hstack(reliefs))
+        part = {
+            "site": np.append(site, built).astype(np.int64),
+            "horizon": np.full(len(site) + len(built), horizon),
+            "failures": np.vstack([failures, np.tile(self.options.standing[:, horizon], (len(built), 1))]),
+            "element": first_element + np.array(element, dtype=np.int64),
+            "rivals": np.array(rivals, dtype=np.int64),
+        }
+        self._parts.append(part)
 
-    def evaluate(self, choice: Choice) -> Floats:
-        """The rows' values."""
-        charged = self.options.spread(self.options.charged[np.arange(len(choice.work)), choice.work], self.failures)
-        value = self.shares(self.weights, charged).sum(axis=1) + choice.by_links
-        return value - self.by_splits(choice.work, choice.valves)
+    def _valve_openers(
+        self, at: Snapshot, counts: str, items: Sequence[Beyond], site: Ints
+    ) -> Iterator[tuple[int, int, int, float]]:
+        """What parts each element from its points: the relief, the site, a valve's section or −1, and the share."""
+        layout, options, brought = at.state.layout, self.options, added_valves(at)
+        ends, sites, valved = layout.network.ends.tolist(), site.tolist(), set(map(tuple, layout.network.valves.tolist()))
+        duplicable = options.allowed[:, options.actions == "duplicate"].any(axis=1)
+        valving = "valve" in at.study.settings.plan.actions
+        for relief, (element, between, far) in enumerate(items):
+            places = [(section, node) for section in between for node in ends[section]]
+            yield from ((relief, sites[section], -1, 1) for section in between if duplicable[sites[section]])
+            if far >= 0:
+                places.append((element, sum(ends[element]) - far))
+                # A duplicate leaves only its valves' failures, and those at the far end do not reach these points.
+                if counts == "failures" and duplicable[sites[element]] and at.failures[element] > 0:
+                    share = brought[element, ends[element].index(far)] / at.failures[element]
+                    yield relief, sites[element], -1, min(1, share)
+            for section, node in places if valving else ():
+                if (section, node) not in valved:
+                    number = self._valves.setdefault((sites[section], layout.node_names[node]), len(self._valves))
+                    yield relief, len(options.sites) + len(self.links) + number, section, 1
 
-    def holds(self, choice: Choice) -> Flags:
-        return self.evaluate(choice) <= 1 + ROUNDING
+    def _valve_choices(self, section: int, node: str, first_year: float) -> list[Measure]:
+        pipe, calendar = self.options.sites[section], self.options.calendar
+        per_m, settings = float(self.options.runs.price_of(np.array([section]))[0]), calendar.settings.plan
+        costs = {"cost": settings.valve_cost_m * per_m, "fixed": settings.job_cost_m * per_m}
+        years = [year for year in calendar.eves if not year < first_year] or calendar.eves[-1:]
+        valve = Measure(0, "valve", pipe.system, pipe.section, diameter_m=pipe.diameter_m, node=node)
+        return [valve._replace(year=year, cost=costs["cost"], fixed=costs["fixed"]) for year in years]
 
-    def shortfall(self, choice: Choice) -> tuple[float, float]:
-        """The load left under the norms, summed over the horizons, and that load weighted by how far under."""
-        excess = np.zeros(len(self.load_gcal_h))
-        np.maximum.at(excess, self.verdict, self.evaluate(choice) / (1 + ROUNDING) * self.limit / self.norm)
-        under = excess > 1
-        return float(self.load_gcal_h[under].sum()), float(self.load_gcal_h[under] @ np.log(excess[under]))
-
-    def measures(self, choice: Choice) -> list[Measure]:
-        sections = np.flatnonzero(choice.work).tolist()
-        on_sections = (self.options.measures(s, choice.work[s], self.cost[s, choice.work[s]]) for s in sections)
-        valves = (self.valves[valve] for valve in choice.valves)
-        return [*(measure for measures in on_sections for measure in measures), *choice.links, *valves]
-
-    def duplicates(self) -> list[list[Measure]]:
-        """For each section that may be duplicated, that measure in each year that it may have."""
-        works = [n for n, work in enumerate(self.options.works) if work.action == "duplicate"][::-1]
-        groups = (
-            [self.options.measures(section, n, cost[n])[0] for n in works if self.options.allowed[section, n]]
-            for section, cost in enumerate(self.cost.tolist())
+    def model(self, first_year: Floats) -> Model | None:
+        """None if no point is near a limit. `first_year` is the year from which each section exists."""
+        if not self._parts:
+            return None
+        valves = [self._valve_choices(section, node, first_year[section]) for section, node in self._valves]
+        options = self.options.with_sites([*(link.choices for link in self.links), *valves])
+        joined = {name: np.concatenate([part[name] for part in self._parts]) for name in self._parts[0]}
+        relief, site, share = np.array(self._openers).reshape(-1, 3).T
+        shape = len(joined["element"]), len(options.sites)
+        return Model(
+            options,
+            self._watches,
+            weights=sparse.block_diag(self._weights, format="csc"),
+            relieved=sparse.block_diag(self._relieved, format="csc"),
+            opened_by=sparse.csc_array((share, (relief.astype(np.int64), site.astype(np.int64))), shape=shape),
+            **joined,
         )
-        return [group for group in groups if group]
-
-    def within_reach(self) -> "Model":
-        """The model with each row that no plan can meet asked for the best that it can have."""
-        weights = self.weights - most_relieved(self.splits, len(self.failures))
-        for link in self.links:
-            weights = weights.minimum(link.weights)
-        best = weights @ self.options.spread(self.options.charged.min(axis=1), self.failures)
-        forgone = _FORGONE * np.minimum(self.weights @ self.failures - best, best)
-        hopeless = best > self.norm
-        relaxed = (best + forgone) * (1 + 1e-5)
-        return replace(self, limit=np.where(hopeless, relaxed, self.norm))
 
 
-def _demands(horizons: Sequence[Snapshot], options: Options, targets: Sequence[float]) -> list[Demands]:
-    failures = np.concatenate([snapshot.failures for snapshot in horizons])
-    ends = np.cumsum([len(snapshot.failures) for snapshot in horizons])[:-1]
-    most = np.split(options.spread(options.charged.max(axis=1), failures), ends)
-    return [demands_of(*horizon) for horizon in zip(horizons, targets, most, strict=True)]
+def _parted(weights: sparse.csr_array, by_row: Sequence[Sequence[Beyond]]) -> tuple[list[Beyond], sparse.csr_array]:
+    """The distinct things that a valve could part from some row's point, and the weight of each in those rows."""
+    numbers: dict[Beyond, int] = {}
+    pairs = [(row, numbers.setdefault(item, len(numbers)), item[0]) for row, own in enumerate(by_row) for item in own]
+    row, relief, element = np.array(pairs, dtype=np.int64).reshape(-1, 3).T
+    weights.sum_duplicates()
+    weight = weights[row, element] if pairs else np.empty(0)
+    found = sparse.csr_array((weight, (row, relief)), shape=(len(by_row), len(numbers)))
+    found.eliminate_zeros()
+    kept, items = np.unique(found.indices), list(numbers)
+    return [items[number] for number in kept.tolist()], found[:, kept]
 
 
-def model_of(
-    horizons: Sequence[Snapshot],
-    targets: Sequence[float],
-    options: Options,
-    calendar: Calendar,
-    prices: Prices,
-    candidates: Sequence[Candidate],
-    with_link: Callable[[Candidate], Sequence[Snapshot] | None],
-    runs: Runs | None = None,
-    valving: bool = False,
-) -> Model:
-    """`targets` is the network's probability that each horizon needs. `with_link` gives the horizons once a
-    candidate is built. With `valving`, single valves may be set.
-    """
-    demands = _demands(horizons, options, targets)
-    links = [link_effect(link, horizons, after, demands) for link in candidates if (after := with_link(link))]
-
-    weights = sparse.block_diag([rows.weights for rows in demands], format="csr")
-    limit = np.concatenate([rows.limit for rows in demands])
-    firsts = np.cumsum([0, *(len(rows.load_gcal_h) for rows in demands)])
-    verdict = np.concatenate([rows.verdict + first for rows, first in zip(demands, firsts, strict=False)])
-    numbers = [calendar.horizons.index(snapshot.state.year) for snapshot in horizons]
-    of_links = [part for link in links for part in (link.weights, sparse.csr_array(link.added[:, None]))]
-    splits = splits_of(horizons, numbers, demands, options, valving)
-    kept, merged = merge_alike([weights, splits.weights, *of_links], limit, verdict)
-
-    # Only a section that weighs on some row is priced, so that a price is not asked for in vain.
-    weighs = np.append(np.bincount(weights.indices, minlength=weights.shape[1]) > 0, False)
-    matters = weighs[options.element].any(axis=1) | (splits.opened_by.sum(axis=0) > 0)
-    if runs is not None:
-        in_runs = runs.numbers(options.sections["system"], options.sections["section"])
-        matters = runs.with_fillers(np.isin(np.arange(len(runs.names)), in_runs[matters]))[in_runs]
-    matters &= options.allowed[:, 1:].any(axis=1)
-    price, sections = np.zeros(len(matters)), options.sections
-    price[matters] = prices.per_m(sections["diameter_m"][matters], sections["laying"][matters])
-    return Model(
-        options.only(matters),
-        calendar,
-        (price * sections["length_m"])[matters],
-        np.concatenate([snapshot.failures for snapshot in horizons]),
-        np.repeat(numbers, [len(snapshot.failures) for snapshot in horizons]),
-        sparse.csc_array(weights[kept]),
-        limit[kept],
-        limit[kept],
-        np.repeat(numbers, [len(rows.limit) for rows in demands])[kept],
-        merged[verdict[kept]],
-        np.bincount(merged, np.concatenate([rows.load_gcal_h for rows in demands])).astype(float),
-        [LinkEffect(link.candidate, link.weights[kept], link.added[kept]) for link in links],
-        splits.only(kept, matters),
-        (price * sections["new_valves"] * calendar.settings.plan.valve_cost_m)[matters],
-        [valve for group in valves_at(splits.places, horizons, calendar, prices) for valve in group],
-        runs,
-    )
+def _link_effect(
+    link: Candidate, old: Snapshot, new: Snapshot, before: sparse.csr_array, after: sparse.csr_array, counts: str
+) -> tuple[sparse.csr_array, Floats]:
+    """Rows × present elements: the weights that a link takes off. And by row, what it adds."""
+    same, brought = same_elements(old, new), counted(new, counts)
+    gain, brought[same] = before - after[:, same], 0
+    if link.batch is not None:
+        changed, own = part_of_batch(link.choices[0], old, new)
+        gain, brought = sparse.csr_array(gain * changed), brought * own
+    return gain.maximum(0), after @ brought - gain.minimum(0) @ counted(old, counts)

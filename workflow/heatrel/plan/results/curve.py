@@ -12,7 +12,8 @@ from heatrel.plan.results.usefulness import Usefulness
 
 Horizons = Mapping[str, Sequence[Snapshot]]
 
-_STEPS, _STEPS_IF_LARGE, _LARGE_ELEMENTS = 10, 4, 3000
+# Each step is one more calculation of the network, so a larger one gets fewer.
+_MOST_STEPS, _STEPS_TIMES_ELEMENTS = 10, 10_000
 
 
 def _at(horizons: Horizons, year: int) -> list[Snapshot]:
@@ -41,7 +42,7 @@ def curve(
     if brought_up(year, after)[0] <= 0:
         return []
     ranked = ranked or Usefulness(before, after, [(measure,) for measure in measures]).ranked()
-    steps = _STEPS_IF_LARGE if sum(len(at.failures) for at in _at(before, year)) > _LARGE_ELEMENTS else _STEPS
+    steps = int(np.clip(_STEPS_TIMES_ELEMENTS // sum(len(at.failures) for at in _at(before, year)), 2, _MOST_STEPS))
     spent = np.cumsum([cost_of(job) for job in ranked])
     counts = 1 + np.searchsorted(spent, spent[-1] * np.arange(1, steps) / steps)
     if len(ranked) <= steps:

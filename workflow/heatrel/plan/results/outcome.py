@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.checks.categories import breaches
+from heatrel.method.repair import LONGEST_REPAIR_H
+from heatrel.plan.measures.category import breaks_category
 from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.networks.outage_store import cut_offs
@@ -69,7 +72,7 @@ def _causes(at: Snapshot, point: Ints) -> Floats:
         np.where(unreliable, *_weights_on(at, point, own, at.failures, at.repair_h))
         for own in (alone, cutting, outages)
     ]
-    return np.maximum(0, np.diff(sums, axis=0, prepend=0)) / sums[-1]
+    return np.maximum(0, np.diff(sums, axis=0, prepend=0)) / np.maximum(sums[-1], 1e-300)
 
 
 def _repair_factor(at: Snapshot, point: Ints) -> Floats:
@@ -83,17 +86,21 @@ def _repair_factor(at: Snapshot, point: Ints) -> Floats:
 
 def _obstacles(study: Study, keys: pd.DataFrame) -> np.ndarray:
     search = study.tables["plan_search"].iloc[0]
-    beyond = "time_limit" if search["plan_status"] == "time_limit" else "actions"
     anyway = pd.MultiIndex.from_frame(keys).isin(
         list(study.tables["plan_out_of_reach"].itertuples(index=False, name=None))
     )
     early = keys["year"] == study.settings.base_year + 1
-    return np.select([early, search["budget_limits"] & ~anyway], ["too_early", "budget"], beyond)
+    return np.select([early, search["budget_limits"] & ~anyway], ["too_early", "budget"], "actions")
 
 
 def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
-    point = np.flatnonzero(at.failing)
-    causes = _causes(at, point)
+    point, broken = np.flatnonzero(at.failing | breaks_category(at)), breaches(at.study, at.state)
+    causes, judged, repair_factor = _causes(at, point), at.judged, _repair_factor(at, point)
+    first, second, cut_h = (np.resize(own, len(at.nodes))[point] for own in (broken.first, broken.second, broken.longest_cut_h))
+    failed = [~judged["probability_meets_norm"][point], at.failing[point], first]
+    # A faster repair mends category 2 once it fits the 54 hours, and never mends category 1.
+    in_time = np.floor(10 * LONGEST_REPAIR_H / np.maximum(cut_h, LONGEST_REPAIR_H)) / 10
+    repair_factor = np.select([first & ~at.failing[point], second], [np.nan, np.minimum(repair_factor, in_time)], repair_factor)
     columns = {
         "year": at.state.year,
         "system": at.state.system,
@@ -104,7 +111,8 @@ def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
         **{name: values[point] for name, values in at.judged.items()},
         **dict(zip(("share_on_route", "share_shut_with", "share_in_part"), causes, strict=True)),
         "remedy": _REMEDIES[causes.argmax(axis=0)],
-        "repair_factor": _repair_factor(at, point),
+        "repair_factor": repair_factor,
+        "check": np.select(failed, ["probability", "availability", "category_1"], "category_2").astype(object),
     }
     return pd.DataFrame(columns)
 
@@ -116,7 +124,7 @@ def _shortfalls(study: Study, before: str, after: str) -> Iterator[pd.DataFrame]
     earlier = snapshots(study, before)
     for system, own in snapshots(study, after).items():
         for old, at in zip(earlier[system], own, strict=True):
-            if at.state.year > study.settings.base_year and at.state.key in failed:
+            if at.state.year > study.settings.base_year and (at.state.key in failed or breaks_category(at).any()):
                 yield _failing_points(old, at)
 
 

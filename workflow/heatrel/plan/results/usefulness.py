@@ -11,8 +11,8 @@ from scipy import sparse
 from heatrel.network.graph import NONE, Floats, Ints
 from heatrel.plan.measures.jobs import ON_RUNS, Job
 from heatrel.plan.measures.links import closed_ring, same_elements
-from heatrel.plan.measures.trials import Snapshot, cost_of
-from heatrel.plan.programme.demands import LEAST_LOAD_GCAL_H, flow_limit, probability_rows
+from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Snapshot, cost_of
+from heatrel.plan.programme.demands import flow_limit, probability_rows
 
 Horizons = Mapping[str, Sequence[Snapshot]]
 

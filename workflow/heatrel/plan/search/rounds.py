@@ -1,245 +1,201 @@
-"""The search for a plan.
+"""The search: solve the programme, recompute the network with its plan, correct the programme, and again.
 
-A relaying changes a failure rate and nothing else, so the programme holds it exactly. A duplicate, a link or a
-valve changes what failures cut off, and the programme has only an estimate of that. So those that it picks are built,
-the network is surveyed anew, and the relayings are chosen again on the true weights.
+The programme knows exactly what a relaying does, but only estimates a duplicate, a valve or a link. So each plan is put
+through the ordinary calculation, and every row's limit is moved by the error that was found in it.
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study
-from heatrel.network.graph import Floats
+from heatrel.network.graph import Floats, Ints
+from heatrel.plan.measures.category import local_reserve
 from heatrel.plan.measures.jobs import Jobs
-from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
-from heatrel.plan.measures.options import Options, options_of, with_joined
+from heatrel.plan.measures.links import Candidate
+from heatrel.plan.measures.options import options_of
 from heatrel.plan.measures.prices import Prices
-from heatrel.plan.measures.trials import Measure, Snapshot, cost_of, joined_to, narrowed, survey
-from heatrel.plan.measures.valves import every_valve
+from heatrel.plan.measures.trade import rules_of
+from heatrel.plan.measures.trials import Measure, Snapshot, cost_of, narrowed, survey, wary
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import flow_limit
-from heatrel.plan.programme.highs import Clock
-from heatrel.plan.programme.model import Model, model_of
-from heatrel.plan.search.solver import GAP, Solution, cheapest, most_load
+from heatrel.plan.programme.demands import counted, demands_of
+from heatrel.plan.programme.highs import Effort
+from heatrel.plan.programme.model import Model, ModelBuilder, Watch
+from heatrel.plan.programme.rows import Programme
+from heatrel.plan.search.confidence import risk
+from heatrel.plan.search.postponing import postponed
 
-_ROUNDS = 4
-# Relaying alone is tried too if the plan has come out this much dearer than its estimate.
-_FAR_FROM_ESTIMATE = 0.05
+Horizons = Mapping[str, Sequence[Snapshot]]
+
+# While effort is left, the first rounds choose the whole plan anew. Later ones only add to it.
+_FREE_ROUNDS, _ROUNDS = 3, 9
+LONGEST_FEED_M = 300
+"""A local reserve that has no price is taken to cost as much as a second feed of this length. It is an assumption."""
+# Under a budget, so much load brought up to the norms is worth the whole of it.
+_LOAD_WORTH_A_BUDGET_GCAL_H = 1e-3
+
+
+class Found(NamedTuple):
+    """The plan for the networks of some systems."""
+
+    measures: Sequence[Measure] = ()
+    gap: float = 0
+    """The share of its cost, or under a budget of the load that it leaves short, by which another might do better."""
+    estimated: bool = False
+    """That rests on the programme's estimates."""
 
 
 @dataclass
-class Context:
-    """What all the searches of one project share."""
+class Town:
+    """The networks before the plan, and what is asked of them."""
 
     study: Study
-    before: Mapping[str, Sequence[Snapshot]]
+    before: Horizons
     targets: Mapping[tuple[str, int], float]
     """The network's probability that is needed, by system and horizon."""
     calendar: Calendar
     prices: Prices
-    clock: Clock
-    surveys_left: int = 200
-    """How many more sets of duplicates and links may be tried one by one, in all the small systems."""
-    view: Callable[[Snapshot], Snapshot] = lambda snapshot: snapshot
-    """How the search sees a network. `before` is seen in the same way."""
-    found_links: Mapping[str, Sequence[Candidate]] = field(default_factory=dict)
-    """By system, the links that were found on the map."""
+    links: list[Candidate] = field(default_factory=list)
 
     @cached_property
     def jobs(self) -> Jobs:
-        return Jobs(self.before, self.prices)
-
-    def candidates(self, system: str) -> list[Candidate]:
-        """The user's links for a system, and those found on the map, less any that is built already."""
-        built, found = built_links(self.study), self.found_links.get(system, ())
-        ends = (
-            ends_of(system, link.from_node, link.to_system, link.to_node) for link in (own.choices[0] for own in found)
-        )
-        unbuilt = (candidate for candidate, own in zip(found, ends, strict=True) if own not in built)
-        return [*candidates_of(self.study, self.before[system], self.calendar, self.prices), *unbuilt]
-
-    def report_time_limit(self) -> None:
-        """A finding, if the limit has cut the search short."""
-        if self.clock.ran_out:
-            code = "plan_time_limit.not_begun" if self.clock.needed_s else "plan_time_limit"
-            seconds, needed = self.study.settings.plan.time_limit_s, math.ceil(self.clock.needed_s)
-            self.study.add(code, {"table": "config"}, seconds=seconds, needed=needed)
-
-    def survey(self, study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
-        return {system: list(map(self.view, own)) for system, own in survey(study, measures).items()}
-
-
-@dataclass
-class Search:
-    """For the cheapest plan of one system or, given a budget, for the most load in some systems together."""
-
-    context: Context
-    systems: Sequence[str]
-    budget: float | None = None
-    only: Collection[tuple[str, str]] | None = None
-    """The systems and sections that may be worked on, if not all."""
-    _tried: dict[frozenset[Measure], Solution] = field(default_factory=dict)
-
-    def _narrowed(self, systems: Iterable[str], links: Iterable[Measure]) -> Study:
-        linked = {*systems, *(link.to_system for link in links)}
-        return narrowed(self.context.study, self.context.calendar.horizons, linked)
+        return Jobs(self.before, self.prices, self.calendar)
 
     @cached_property
-    def joined(self) -> list[str]:
-        """The other systems whose sections may be worked on, because they feed this one. A budget shares them out."""
-        if self.budget is not None:
-            return []
-        near = joined_to(self.context.study, self.systems)
-        return [system for system in near if system not in self.systems and system in self.context.before]
+    def confidence(self) -> float | None:
+        return self.study.settings.plan.confidence if has_estimates(self.study) else None
 
-    @cached_property
-    def _candidates(self) -> dict[str, list[Candidate]]:
-        return {system: self.context.candidates(system) for system in self.systems}
+    def after(self, systems: Sequence[str], measures: Sequence[Measure]) -> dict[tuple[str, int], Snapshot]:
+        """Some systems at each horizon, recomputed with some measures."""
+        linked = {*systems, *(name for measure in measures for name in (measure.system, measure.to_system))}
+        found = survey(narrowed(self.study, self.calendar.horizons, linked), measures)
+        return {(system, at.state.year): wary(at) for system, own in found.items() for at in own}
 
-    @cached_property
-    def _isolations(self) -> set[str]:
-        return {self.context.before[system][0].isolation for system in self.systems}
 
-    @property
-    def _valving(self) -> bool:
-        return "valve" in self.context.study.settings.plan.actions and "valves" in self._isolations
+def _model(town: Town, systems: Sequence[str], since: int, budgeted: bool) -> Model | None:
+    horizons, runs = [at for system in systems for at in town.before[system]], town.jobs.runs(*systems)
+    rules = rules_of(horizons, runs, town.calendar)
+    links = [link for link in town.links if link.choices[0].system in systems]
+    with_links = cache(lambda together: town.after(systems, together))
 
-    @property
-    def _exact(self) -> bool:
-        """Whether the programme needs no estimate."""
-        study = self.context.study
-        if not ("duplicate" in study.settings.plan.actions or self._valving or any(self._candidates.values())):
-            return True
-        if any(link.batch is not None for own in self._candidates.values() for link in own):
-            return False
-        plain = self._isolations <= ({"section"} if any(self._candidates.values()) else {"section", "chamber"})
-        plain &= study.settings.method.network != "weakest_section"
-        return plain and not study.method.HAS_AVAILABILITY
+    def with_link(link: Candidate, at: Snapshot) -> Snapshot | None:
+        first = link.choices[0]
+        if at.state.system not in (first.system, first.to_system) or first.year >= at.state.year:
+            return None
+        batch = [link] if link.batch is None else [own for own in links if own.batch == link.batch]
+        together = tuple(own.choices[0] for own in batch if own.choices[0].system == first.system)
+        return with_links(together)[at.state.system, at.state.year]
 
-    def _options(self, horizons: Sequence[Snapshot], building: bool) -> tuple[Options, list[float]]:
-        """What may be done to one system's own sections, and the probability that each horizon needs."""
-        at, system, norm = self.context, horizons[0].state.system, self.context.study.settings.norms.network
-        targets = [at.targets[system, s.state.year] if self.budget is None else norm for s in horizons]
-        actions = [action for action in at.study.settings.plan.actions if building or action == "relay"]
-        options = options_of(horizons, at.calendar, actions, [flow_limit(target) for target in targets])
-        if self.only is not None:
-            allowed = [(system, name) in self.only for name in options.sections["section"]]
-            options = options.only(np.array(allowed, dtype=bool))
-        return options, targets
+    worst_draw = partial(risk, town.study, confidence=1) if town.confidence else None
+    builder = ModelBuilder(options_of(horizons, runs, rules), town.targets, links, with_link, worst_draw, budgeted)
+    for at in horizons:
+        if at.state.year >= since and at.state.year - 1 in town.calendar.eves:
+            builder.add(at)
+    return builder.model(rules.first_year)
 
-    def _model(
-        self,
-        system: str,
-        horizons: Mapping[str, Sequence[Snapshot]],
-        built: Sequence[Measure],
-        building: bool,
-    ) -> Model:
-        at, near = self.context, joined_to(self.context.study, [system])
-        own = [measure for measure in built if measure.system in near]
-        names = {measure.section for measure in own if measure.system == system}
-        links = [link for link in self._candidates[system] if building and link.choices[0].section not in names]
 
-        @cache
-        def with_links(together: tuple[Measure, ...]) -> Sequence[Snapshot] | None:
-            both = [*own, *together]
-            return at.survey(self._narrowed([system], both), both)[system] if at.clock.left_s() else None
+def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
+    if not math.isnan(cost := local_reserve(at, point, town.prices).cost):
+        return cost
+    runs, settings = town.jobs.runs(at.state.system), town.study.settings.plan
+    route = runs.of_state(at)[[step[0] for step in at.state.layout.routes.to(int(at.nodes[point]))]]
+    metres = LONGEST_FEED_M + settings.job_cost_m + 4 * settings.valve_cost_m
+    return metres * float(runs.price_of(route).min()) if len(route) else 0
 
-        def with_link(link: Candidate) -> Sequence[Snapshot] | None:
-            batch = [link] if link.batch is None else [other for other in links if other.batch == link.batch]
-            return with_links(tuple(other.choices[0] for other in batch))
 
-        options, targets = self._options(horizons[system], building)
-        for other in self.joined:
-            options = with_joined(
-                options, horizons[system], self._options(horizons[other], building)[0], horizons[other]
-            )
-        runs = at.jobs.runs(system, *self.joined) if at.study.settings.plan.in_jobs else None
-        valving = building and self._valving
-        return model_of(horizons[system], targets, options, at.calendar, at.prices, links, with_link, runs, valving)
+def _waivers(town: Town, model: Model, budget: float | None) -> tuple[Ints, Floats]:
+    """Each row's waiver or −1, and the waivers' costs.
 
-    def unspent(self, built: Sequence[Measure]) -> Floats:
-        calendar = self.context.calendar
-        unspent = np.full(len(calendar.horizons), math.inf if self.budget is None else self.budget)
-        for measure in self.context.jobs.charged(built):
-            unspent[calendar.period(measure.year)] -= measure.total
-        return unspent
+    A consumer of category 1 may get a local reserve instead of a second feed. Under a budget, any point may be left
+    short at a horizon, at a cost in proportion to its load.
+    """
+    numbers: dict[object, int] = {}
+    waiver, costs = np.full(len(model.norm), -1), []
+    for watch in model.watches:
+        reserving = watch.check == "category_1" and "local_reserve" in town.study.settings.plan.actions
+        for point in watch.points.tolist() if reserving or budget is not None else ():
+            row, state = watch.row_of_point[point], watch.at.state
+            key = (state.system, watch.at.consumers[point]) if reserving else (state.key, watch.check != "network" and point + 1)
+            waiver[row] = numbers.setdefault(key, len(numbers))
+            if len(numbers) > len(costs):
+                by_load = model.load_gcal_h[row] / _LOAD_WORTH_A_BUDGET_GCAL_H * (budget or 1)
+                costs.append(_reserve_cost(town, watch.at, point) if reserving else by_load)
+    return waiver, np.array(costs)
 
-    def _solve(self, built: Sequence[Measure], building: bool) -> Solution:
-        """The best plan that has these duplicates and links, and with `building` perhaps others."""
-        horizons = self.context.survey(self._narrowed(self.systems, built), built) if built else self.context.before
-        estimating = building and not self._exact
-        if self.budget is not None:
-            models = [self._model(system, horizons, built, building) for system in self.systems]
-            rest = most_load(models, np.maximum(0, self.unspent(built)), self.context.clock, estimating)
+
+def _recomputed(town: Town, model: Model, after: Mapping[tuple[str, int], Snapshot]) -> tuple[Floats, Floats]:
+    """By row, its true value under a plan, and the most that it may be: the norm, or less under a confidence."""
+    demands = cache(lambda key: demands_of(after[key], town.targets[key]))
+
+    def value(watch: Watch) -> Floats:
+        demand = demands(key := (watch.at.state.system, watch.at.state.year))[watch.number]
+        return demand.values(counted(after[key], demand.counts)) / watch.unit
+
+    def at_risk(watch: Watch) -> Floats:
+        if not town.confidence or watch.check != "probability":
+            return np.zeros(len(watch.row_of_point))
+        return risk(town.study, after[watch.at.state.system, watch.at.state.year], town.confidence)
+
+    true, risks = model.greatest(value), model.greatest(at_risk)
+    return true, np.minimum(model.norm, np.divide(true, risks, out=np.ones(len(true)), where=risks * true > 0))
+
+
+def _valves_with_their_pipes(measures: Sequence[Measure]) -> list[Measure]:
+    """A valve on a section that has been dug up before is set then."""
+    dug = {(own.system, own.section): own.year for own in measures if own.action != "valve"}
+    return [
+        own._replace(year=min(own.year, dug.get((own.system, own.section), own.year))) if own.action == "valve" else own
+        for own in measures
+    ]
+
+
+def search(town: Town, systems: Sequence[str], effort: Effort, since: int = 0, budget: float | None = None) -> Found:
+    """The cheapest plan for the horizons from `since` on. With a budget for each period, the one that helps most load."""
+    if (model := _model(town, systems, since, budget is not None)) is None:
+        return Found()
+    waiver, waiver_cost = _waivers(town, model, budget)
+    programme = Programme(model, waiver, waiver_cost, budget)
+    _, allowed = _recomputed(town, model, {(name, at.state.year): at for name in systems for at in town.before[name]})
+    error, margin = np.zeros((2, len(allowed)))
+
+    def limits() -> Floats:
+        return np.where(waiver >= 0, allowed - error - margin, model.within_reach(allowed - error - margin))
+
+    # Pipes only get older, so a plan for the last horizon usually does for the others. The first round tries that.
+    year = model.by_row(lambda watch: watch.at.state.year)
+    limit, tried = np.where((year == year.max()) | (budget is not None), limits(), np.inf), []
+    afresh, previous = True, None
+    for number in range(_ROUNDS):
+        if afresh:
+            bound = programme.solve(limit, effort)
         else:
-            model = self._model(self.systems[0], horizons, built, building)
-            rest = cheapest(model, self.context.clock, estimating, self.cost_of(built))
-        return replace(rest, measures=self.context.jobs.charged([*built, *rest.measures]))
-
-    def cost_of(self, measures: Sequence[Measure]) -> float:
-        """The cost of some measures, with that of the jobs which they make."""
-        return cost_of(self.context.jobs.charged(measures))
-
-    def around(self, built: Sequence[Measure]) -> Solution:
-        """The best plan with just these duplicates and links. Nothing in it is an estimate."""
-        key = frozenset(measure._replace(fixed=0) for measure in built)
-        if key not in self._tried:
-            self._tried[key] = self._solve(built, building=False)
-        return self._tried[key]
-
-    def better(self, one: Solution, other: Solution, slack: float = 1e-9) -> bool:
-        """Less load under the norms comes first, then a clearly smaller distance from them, then the cost."""
-        if not math.isclose(one.unmet_gcal_h, other.unmet_gcal_h, rel_tol=slack):
-            return one.unmet_gcal_h < other.unmet_gcal_h
-        if self.budget is None and not math.isclose(one.depth, other.depth, rel_tol=0.05):
-            return one.depth < other.depth
-        return one.cost < other.cost * (1 - slack)
-
-    def _confirmed(self, first: Solution) -> Solution:
-        """Build what the programme picks, and go on while the true network falls short of its estimate."""
-        estimate, best = first, self.around(first.builds)
-        latest = best
-        for _ in range(_ROUNDS):
-            if not (latest.unmet_gcal_h or self.better(estimate, latest, GAP)) or not self.context.clock.left_s():
-                break
-            estimate = self._solve(latest.builds, building=True)
-            if estimate.builds == latest.builds:
-                break
-            latest = self.around(estimate.builds)
-            best = latest if self.better(latest, best) else best
-        slack = _FAR_FROM_ESTIMATE if self.context.study.settings.plan.in_jobs else GAP
-        if self.better(first, best, slack) and self.better(self.around(()), best):
-            return self.around(())
-        return best
-
-    def possible_builds(self) -> list[list[Measure]]:
-        """Each duplicate, link and valve, in each period in which it could be built."""
-        at, groups = self.context, []
-        for system in self.systems:
-            groups += [list(link.choices) for link in self._candidates[system]]
-            groups += self._model(system, at.before, (), "duplicate" in at.study.settings.plan.actions).duplicates()
-            if self._valving:
-                groups += every_valve(at.before[system], at.calendar, at.prices)
-        return groups
-
-    def _optimistic(self) -> bool:
-        """Whether no duplicate can do more than its estimate: with no ring, it helps no other section."""
-        horizons = [at for system in self.systems for at in self.context.before[system]]
-        rings = any(at.state.layout.network.on_ring.any() for at in horizons) or any(self._candidates.values())
-        return "valves" not in self._isolations and self.context.study.method.HAS_AVAILABILITY and not rings
-
-    def run(self) -> Solution:
-        first = self._solve((), building=True)
-        if self._exact:
-            return first
-        if not first.builds:
-            self._tried[frozenset()] = first
-        elif self.budget is not None and self.context.clock.is_over:
-            return replace(first, estimated=True)
-        best = self._confirmed(first)
-        proven = self._optimistic() and not (first.estimated or self.better(first, best))
-        return replace(best, bound=min(first.bound, best.bound), estimated=not proven)
+            programme.mend(limit, effort)
+        waivers = programme.waivers()
+        waived = np.append(waivers, False)[waiver]
+        plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
+        measures = [own for job in town.jobs.of(_valves_with_their_pipes([*model.options.measures(plan)])) for own in job]
+        if previous is None or (plan != previous).any():
+            true, allowed = _recomputed(town, model, town.after(systems, measures))
+        estimate, previous, old_limit = model.values(plan), plan, limits()
+        error, kept_margin, margin = true - estimate, margin, 0 * margin
+        excess = np.where(waived, 0, estimate - limits())
+        short = excess > 1e-9
+        unmet = model.load_gcal_h @ ((true > allowed + 1e-9) & ~(waived & (budget is None)))
+        cost = cost_of(measures) + waiver_cost @ waivers
+        tried.append(((round(unmet, 9), short.any(), cost), measures, bound))
+        afresh = effort.left > 0 and number + 1 < _FREE_ROUNDS
+        if not short.any() and not (afresh and (limits() > old_limit + 1e-4).any()):
+            break
+        # A row that is still short is asked for more each time, as the next additions may disappoint too.
+        margin = (kept_margin + np.where(short, excess * number / 2 + 1e-3 * number, 0)) * model.norm * (not afresh)
+        limit = limits()
+    (*_, cost), measures, bound = min(tried, key=lambda own: own[0])
+    building = (model.options.actions[programme.work] != "relay").any()
+    estimated = building and (town.study.method.HAS_AVAILABILITY or len(model.element) > 0)
+    gap = 1 - bound / cost if cost else 0
+    return Found(measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence))

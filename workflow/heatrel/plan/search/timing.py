@@ -2,34 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-import pandas as pd
-
 from heatrel.assess.study import Study
-from heatrel.plan.measures.jobs import ON_RUNS, Job, Jobs
+from heatrel.plan.measures.jobs import ON_RUNS, Job, Jobs, first_possible_year
 from heatrel.plan.measures.trials import Measure, cost_of
 from heatrel.plan.measures.years import Calendar
 
 # A job is built in stages if it takes over this many years' shares, and a stage costs this many times its fixed cost.
 _MOST_SHARES, _LEAST_STAGE = 1.5, 20
-
-
-def first_possible_year(study: Study, job: Job) -> float:
-    """The first year in which everything that a job needs is in service."""
-    first, inputs = job[0], study.project.inputs
-
-    def since(table: str, system: str, names: Sequence[str], *columns: str) -> pd.Series:
-        rows = inputs[table][inputs[table]["system"] == system]
-        rows = rows[rows[list(columns)].isin(list(names)).any(axis=1)]
-        return rows.filter(["from_year", "year_laid"]).max(axis=1).fillna(0)
-
-    if first.action == "link":
-        ends = (first.system, first.from_node), (first.to_system or first.system, first.to_node)
-        return max(since("sections", system, [node], "from_node", "to_node").min() for system, node in ends)
-    if first.section:
-        return since("sections", first.system, [measure.section for measure in job], "section").max()
-    kind = "consumer" if first.consumer else "source"
-    return since(f"{kind}s", first.system, [first.consumer or first.source], kind).min()
 
 
 def _years_of(calendar: Calendar, period: int) -> list[int]:
@@ -54,7 +33,7 @@ def _spread(study: Study, rules: Jobs, jobs: Sequence[Job], years: Sequence[int]
     spent = dict.fromkeys(years, 0.0)
     # A job never moves later. Those with the least time are placed first, and among them the most useful.
     for job in sorted(_staged(rules, jobs, share), key=lambda job: job[0].year):
-        first_year = np.nan_to_num(first_possible_year(study, job))
+        first_year = rules.earliest_year(study, job)
         if possible := [year for year in years if first_year <= year <= job[0].year]:
             with_room = (year for year in possible if spent[year] + cost_of(job) / 2 <= share)
             year = next(with_room, min(possible, key=spent.__getitem__))

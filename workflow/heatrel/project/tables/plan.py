@@ -83,6 +83,10 @@ JOBS = Table(
         C("section_count", "integer", "Число участков", "how many sections it lays"),
         C("least_diameter_m", "number", "Наименьший диаметр, м", "its thinnest pipe's diameter"),
         *(_VALVE_NODE, _RESERVED, common.SOURCE, _TO_SYSTEM),
+        C("relaid_m", "number", "Перекладка в той же траншее, м", "worn pipe that is relaid beside a duplicate"),
+        C("scheme_year", "integer", "Год мероприятия схемы", "the scheme's own work on this pipe, which should become this job"),
+        C("stage", "integer", "Этап", "which stage of a long job it is, under a budget"),
+        C("stages", "integer", "Число этапов", "how many stages that job has"),
         *JOB_REASONS,
     ),
 )
@@ -97,7 +101,7 @@ SEARCH = Table(
             "plan_status",
             "text",
             "Итог поиска",
-            "`optimal`, `near_optimal`, `time_limit`, `not_needed`, `no_horizon` or `off`",
+            "`optimal`, `near_optimal`, `not_needed`, `no_horizon` or `off`",
         ),
         replace(_COST, en="the plan's cost"),
         C(
@@ -125,8 +129,9 @@ SEARCH = Table(
             "staging_cost",
             "number",
             "Удорожание от деления на этапы",
-            "what `timing: level` adds by building long jobs in stages",
+            "what `timing: level` or a yearly budget adds by building long jobs in stages",
         ),
+        C("budget_per_year", "number", "Бюджет на год, руб.", "`plan.budget_per_year`"),
     ),
 )
 
@@ -175,7 +180,7 @@ SHORTFALL = Table(
         common.LOAD,
         *_with_before(common.PROBABILITY),
         common.AVAILABILITY,
-        C("obstacle", "text", "Причина", "`actions`, `budget`, `too_early` or `time_limit`"),
+        C("obstacle", "text", "Причина", "`actions`, `budget` or `too_early`"),
         C("share_on_route", "number", "Доля нерезервированных участков", "from pipes on its only route"),
         C(
             "share_shut_with",
@@ -191,6 +196,7 @@ SHORTFALL = Table(
             "Требуемая доля времени ремонта",
             "repair times × this would do; in tenths",
         ),
+        C("check", "text", "Невыполненный норматив", "`probability`, `availability`, `category_1` or `category_2`"),
     ),
 )
 
@@ -211,4 +217,30 @@ ALTERNATIVES = Table(
     ),
 )
 
-TABLES = (PLAN, JOBS, SEARCH, CURVE, EFFECT, SHORTFALL, ALTERNATIVES)
+YEARS = Table(
+    "plan_years",
+    "План по годам",
+    "Under `budget_per_year`: what each year spends, and how the town then stands.",
+    (common.YEAR,),
+    (
+        replace(_COST, en="roubles spent in the year"),
+        replace(common.LENGTH, en="the pipe that is laid"),
+        C("budget_left", "number", "Остаток бюджета, руб.", "what is carried over to the next year"),
+        replace(_NETWORK_P, en="the least P of a network"),
+        _FAILING,
+        _FAILING_LOAD,
+    ),
+)
+
+SYSTEMS = Table(
+    "plan_systems",
+    "План по системам",
+    "Each system's part of the plan, and the year in which it comes up to the norms.",
+    (common.SYSTEM,),
+    (
+        _COST,
+        C("norms_met_from", "integer", "Год достижения нормативов", "the first such horizon, or under a yearly budget the first year; empty if none"),
+    ),
+)
+
+TABLES = (YEARS, SYSTEMS, PLAN, JOBS, SEARCH, CURVE, EFFECT, SHORTFALL, ALTERNATIVES)

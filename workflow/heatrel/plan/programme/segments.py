@@ -1,0 +1,68 @@
+"""What a new valve would part from a consumer, under `valves` isolation.
+
+A segment is all the pipes that are shut together. In the line source – a – b – c with no valves, a failure of b–c cuts
+off a consumer at a. A valve anywhere between a and that pipe, set alone or brought by a duplicate, spares him that.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from heatrel.network.graph import Network
+from heatrel.network.isolation import segments
+
+# The pairs of a consumer and a pipe grow as the square of a segment's size, so no valve is sought in a larger one.
+_LONGEST_SEGMENT = 400
+
+Beyond = tuple[int, tuple[int, ...], int]
+"""An element, the sections between it and the consumer, and its far end (−1 for a valve)."""
+
+
+class Segments:
+    """The segments of a network that have no ring inside them."""
+
+    def __init__(self, network: Network, with_valves: bool) -> None:
+        self._network, count = network, len(network.ends)
+        of_section, self._of_node = segments(network)
+        valved = self.valved = set(map(tuple, network.valves.tolist()))
+        self._ends = network.ends.tolist()
+        self._sections_at: dict[int, list[int]] = {}
+        joints = np.zeros(count + network.node_count)
+        for section, ends in enumerate(self._ends):
+            for node in ends:
+                if (section, node) not in valved and not network.is_source[node]:
+                    self._sections_at.setdefault(node, []).append(section)
+                    joints[of_section[section]] += 1
+        sections, nodes = (np.bincount(own[own >= 0], minlength=len(joints)) for own in (of_section, self._of_node))
+        self._usable = (joints == sections + nodes - 1) & (sections <= _LONGEST_SEGMENT)
+        self._valves_at: dict[int, list[int]] = {}
+        self._valves_on: dict[int, list[int]] = {}
+        for element, (section, node) in enumerate(network.valves.tolist() if with_valves else (), count):
+            self._valves_at.setdefault(node, []).append(element)
+            self._valves_on.setdefault(section, []).append(element)
+        self._before: dict[int, list[int]] = {}
+        for section, behind in network.search.behind.items():
+            for node in network.search.order[behind].tolist():
+                self._before.setdefault(node, []).extend(self._ends[section])
+
+    def _walk(self, node: int, between: tuple[int, ...], seen: set[int]) -> Iterator[Beyond]:
+        yield from ((valve, between, -1) for valve in self._valves_at.get(node, ()))
+        for section in self._sections_at.get(node, ()):
+            if section not in between:
+                far = sum(self._ends[section]) - node
+                yield from ((valve, (*between, section), -1) for valve in self._valves_on.get(section, ()))
+                if far not in seen:
+                    yield section, between, far
+                    if section in self._sections_at.get(far, ()):
+                        yield from self._walk(far, (*between, section), seen)
+
+    def beyond(self, node: int) -> list[Beyond]:
+        """What a new valve could part from a point at a node. None can part it from the way that its water comes."""
+        chain = self._network.forest.chain(node)
+        passed = {*chain, *self._before.get(chain[-1], ())}
+        starts = [start for start in sorted(passed) if self._of_node[start] >= 0 and self._usable[self._of_node[start]]]
+        found = [item for start in starts for item in self._walk(start, (), passed)]
+        met = Counter(item[0] for item in found)
+        # A valve that was met from both of its sides cuts the point off from either.
+        return [item for item in found if (item[1] or item[2] >= 0) and met[item[0]] == 1]

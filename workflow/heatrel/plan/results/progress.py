@@ -1,0 +1,60 @@
+"""The year in which each system comes up to the norms, and under a yearly budget what is gained on the way."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.study import Study, Tables
+from heatrel.plan.measures.category import breaks_category
+from heatrel.plan.measures.prices import yearly_budget
+from heatrel.plan.measures.trials import narrowed, scenario_before, snapshots
+from heatrel.project.tables.plan import SYSTEMS, YEARS
+from heatrel.project.tables.store import from_records
+
+# A new pipe fails more often in its first three years, so the town is followed a little past the last job.
+_RUNNING_IN_YEARS = 4
+
+
+def _standing(study: Study, scenario: str) -> pd.DataFrame:
+    """Each system's figures in each year after the base year. `met` takes in the categories."""
+    states = study.tables["network_probability"].assign(met=study.column("system_product", "meets_norm"))
+    states = states[(states["scenario"] == scenario) & (states["year"] > study.settings.base_year)]
+    broken = {at.state.key for own in snapshots(study, scenario).values() for at in own if breaks_category(at).any()}
+    keys = zip(states["scenario"], states["year"], states["system"], strict=True)
+    return states.assign(met=states["met"] & np.array([key not in broken for key in keys], dtype=bool))
+
+
+def _met_from(states: pd.DataFrame, last_horizon: int) -> float:
+    """The first year from which a system meets the norms, up to the last horizon at least."""
+    failed = states["year"][~states["met"] & (states["year"] <= last_horizon)]
+    return states["year"][states["met"] & (states["year"] > max(failed, default=0))].min()
+
+
+def progress(study: Study) -> Tables:
+    """`plan_systems` and `plan_years`."""
+    jobs, settings, budget = study.tables["jobs"], study.settings, yearly_budget(study)
+    scenario, years = "plan" if len(jobs) else scenario_before(study), []
+    if budget is not None and len(jobs):
+        last = max(int(jobs["year"].max()) + _RUNNING_IN_YEARS, settings.horizons[-1])
+        each_year = narrowed(study, range(settings.base_year + 1, last + 1))
+        tables = each_year.tables | {"plan": study.tables["plan"]}
+        states = _standing(Study(each_year.project, tables, study.store, (scenario,)).run(INDICATORS), scenario)
+        left = 0.0
+        for year, own in states.groupby("year"):
+            cost, length_m = jobs.loc[jobs["year"] == year, ["cost", "length_m"]].sum()
+            left += budget - cost
+            failing = own[["failing_consumers", "failing_load_gcal_h"]].sum()
+            years.append((year, cost, length_m, left, own["network_probability"].min(), *failing))
+    else:
+        states = _standing(study, scenario)
+    systems = [
+        (system, math.fsum(jobs["cost"][jobs["system"] == system].dropna()), _met_from(own, settings.horizons[-1]))
+        for system, own in states.groupby("system", sort=False)
+        if settings.plan.actions
+    ]
+    return {
+        table.name: from_records(rows, [column.name for column in table.columns])
+        for table, rows in ((YEARS, years), (SYSTEMS, systems))
+    }
