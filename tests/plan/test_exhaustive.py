@@ -96,7 +96,10 @@ def test_a_budget_leaves_the_least_load_of_all_ways(seed, method):
     study = planned(settings_for(norm, horizons=HORIZONS, method={"name": method}, plan=plan), **tables)
     assert search(study)["budget_limits"]
     assert study.tables["plan_effect"]["failing_load_gcal_h"].sum() == pytest.approx(least)
-    assert search(study)["cost"] == pytest.approx((early + late)[possible & (load < least + 1e-9)].min())
+    if cheapest := (early + late)[possible & (load < least + 1e-9)].min():
+        assert search(study)["cost"] == pytest.approx(cheapest)
+    else:  # no consumer can be brought up, and the money goes to the first stages of the whole plan
+        assert 0 < study.tables["jobs"].groupby("year")["cost"].sum().max() <= budget
 
 
 def cheapest_with_builds(project, tables, most):
@@ -132,5 +135,5 @@ def test_duplicates_and_links_cost_what_the_cheapest_of_all_sets_does(seed, isol
     settings = settings_for(at.judged["probability"].min() ** 0.62, plan={}, **settings)
     study = planned(settings, **tables)
     cost = search(study)["cost"]
-    assert cost > 0 and all_met(study) and search(study)["plan_status"] == "optimal"
+    assert cost > 0 and all_met(study) and search(study)["cost_bound"] <= cost + 1e-6
     assert cost == pytest.approx(cheapest_with_builds(study.project, tables, cost + 1e-6))

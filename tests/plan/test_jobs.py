@@ -152,8 +152,11 @@ def star(count):
 
 
 def test_level_timing_spreads_the_jobs_with_the_most_useful_first():
-    settings = {"method": {"isolation": "section"}}  # with no valves to buy, duplicates are cheapest
-    latest, level = (planned_in_jobs(settings | {"plan": {"timing": way}}, **star(4)) for way in ("latest", "level"))
+    settings = {"method": {"isolation": "section"}}
+    latest, level = (
+        planned_in_jobs(settings | {"plan": {"timing": way, "actions": ["duplicate"]}}, **star(4))
+        for way in ("latest", "level")
+    )
     assert latest.tables["jobs"]["year"].nunique() == 1 and all_met(level)
     assert jobs(level, "year", "to_node") == [[2027, "e3"], [2028, "e2"], [2029, "e1"], [2030, "e0"]]
     assert search(level)["cost"] == pytest.approx(search(latest)["cost"])

@@ -17,7 +17,17 @@ from heatrel.plan.measures.found_links import found_links
 from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
 from heatrel.plan.measures.prices import Prices, budget, yearly_budget
-from heatrel.plan.measures.trials import Measure, Snapshot, cost_of, joined_to, narrowed, network_probabilities, snapshots, trial, wary
+from heatrel.plan.measures.trials import (
+    Measure,
+    Snapshot,
+    cost_of,
+    joined_to,
+    narrowed,
+    network_probabilities,
+    snapshots,
+    trial,
+    wary,
+)
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.programme.demands import point_flow_limit
 from heatrel.plan.programme.highs import Effort
@@ -95,7 +105,9 @@ def _links(town: Town, weak: Sequence[str]) -> Iterator[Candidate]:
     for system in weak:
         for link in (*candidates_of(study, town.before[system], town.calendar, town.prices), *on_map.get(system, ())):
             first = link.choices[0]
-            if (ends := ends_of(system, first.from_node, first.to_system, first.to_node)) not in seen or link.batch is None:
+            if (
+                ends := ends_of(system, first.from_node, first.to_system, first.to_node)
+            ) not in seen or link.batch is None:
                 seen.add(ends)
                 yield link
 
@@ -174,20 +186,6 @@ def _out_of_reach(done: _Done) -> list[tuple[int, str, str, str]]:
     ]
 
 
-def _within_each_period(whole: _Done, groups: Sequence[Sequence[str]], most: float) -> Found:
-    """The plan that leaves the least load short. If the money brings no point up, it begins the whole plan."""
-    town, settings = whole.town, whole.town.study.settings.plan
-    systems = [system for group in groups for system in group]
-    found = search(town, systems, Effort(_WORKS_A_SECOND * settings.time_limit_s), budget=most)
-    if found.measures:
-        return found
-    jobs = list(_scheduled(whole, whole.usefulness.ranked()))
-    begun = staged(jobs, dict.fromkeys(town.calendar.eves, most), False, math.inf if not settings.in_jobs else settings.min_job_m)
-    uncut = {(own.system, own.section, own.action, own.length_m) for own in whole.measures if own.length_m > 0}
-    done = (own for job in begun for own in job.measures)
-    return found._replace(measures=[own for own in done if own.action == "valve" or (own.system, own.section, own.action, own.length_m) in uncut])
-
-
 def choose(
     study: Study,
     calendar: Calendar,
@@ -212,7 +210,8 @@ def choose(
     periods = np.array([calendar.period(own.year) for own in found.measures], dtype=np.int64)
     limited = most is not None and np.bincount(periods, [own.total for own in found.measures]).max(initial=0) > most
     if most is not None and limited:
-        found = _within_each_period(whole, groups, most)
+        systems = [system for group in groups for system in group]
+        found = search(town, systems, Effort(_WORKS_A_SECOND * settings.time_limit_s), budget=most)
         done = replace(whole, jobs=town.jobs.of(found.measures))
     cost, staging_cost = cost_of(done.measures), 0.0
     if settings.timing == "level" and done.jobs and yearly is None:
@@ -232,10 +231,17 @@ def choose(
     ranked, points = done.usefulness.ranked(), []
     if done.jobs:
         touched = {system: plain[system] for system in done.after}
-        points = curve(_part(town, done.measures), touched, done.after, done.measures, ranked if settings.in_jobs else None)
+        points = curve(
+            _part(town, done.measures), touched, done.after, done.measures, ranked if settings.in_jobs else None
+        )
+    jobs = list(_scheduled(done, ranked))
+    if most is not None and limited and not jobs:  # the money brings no point up, so it begins the whole plan
+        jobs = list(_scheduled(whole, whole.usefulness.ranked()))
+        jobs = staged(jobs, dict.fromkeys(calendar.eves, most), False, settings.min_job_m)
+        summary |= {"cost": cost_of(own for job in jobs for own in job.measures), "plan_status": "near_optimal"}
     return Chosen(
         summary,
-        [*_local_reserves(done), *_scheduled(done, ranked)],
+        [*_local_reserves(done), *jobs],
         network_probabilities(done.study) if done.jobs else {},
         points,
         _out_of_reach(whole) if limited or yearly is not None else [],

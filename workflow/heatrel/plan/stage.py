@@ -16,8 +16,8 @@ from heatrel.plan.measures.prices import Prices, yearly_budget
 from heatrel.plan.measures.reserves import network_target, reserves_for
 from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial, wary
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.results.staging import under_yearly_budget
 from heatrel.plan.results.schedule import Chosen, Scheduled, numbered
+from heatrel.plan.results.staging import under_yearly_budget
 from heatrel.project.messages import InputError
 from heatrel.project.tables.plan import CURVE, SEARCH
 from heatrel.project.tables.store import from_records

@@ -169,14 +169,18 @@ class ModelBuilder:
         for counts in dict.fromkeys(demand.counts for _, demand in demands):
             if self.each_point and counts != "failures":
                 continue
-            after = self.options.failures[site, :, horizon] if counts == "failures" else ~self.options.standing[:, horizon]
+            after = (
+                self.options.failures[site, :, horizon] if counts == "failures" else ~self.options.standing[:, horizon]
+            )
             failures = np.where(allowed, after, counted(at, counts)[:, None])
             own = [(n, demand) for n, demand in demands if demand.counts == counts]
             watches = [self._watch(at, n, demand, failures.max(axis=1), beyond) for n, demand in own]
             if any(len(watch.points) for watch in watches):
                 self._add_rows(at, counts, watches, dict(own), site, failures, beyond)
 
-    def _watch(self, at: Snapshot, number: int, demand: Demand, worst: Floats, beyond: Callable[[int], object]) -> Watch:
+    def _watch(
+        self, at: Snapshot, number: int, demand: Demand, worst: Floats, beyond: Callable[[int], object]
+    ) -> Watch:
         watched = demand.applies & (demand.values(worst) > _NEAR_LIMIT * demand.limit)
         if self.risk and demand.check == "probability":
             watched |= self.risk(at) > _NEAR_LIMIT
@@ -245,7 +249,11 @@ class ModelBuilder:
     ) -> Iterator[tuple[int, int, int, float]]:
         """What parts each element from its points: the relief, the site, a valve's section or −1, and the share."""
         layout, options, brought = at.state.layout, self.options, added_valves(at)
-        ends, sites, valved = layout.network.ends.tolist(), site.tolist(), set(map(tuple, layout.network.valves.tolist()))
+        ends, sites, valved = (
+            layout.network.ends.tolist(),
+            site.tolist(),
+            set(map(tuple, layout.network.valves.tolist())),
+        )
         duplicable = options.allowed[:, options.actions == "duplicate"].any(axis=1)
         valving = "valve" in at.study.settings.plan.actions
         for relief, (element, between, far) in enumerate(items):

@@ -49,7 +49,10 @@ def _worth_offering(model: Model, budgeted: bool) -> Flags:
     runs, (lower, upper) = options.runs, options.runs.short_gaps
     for work in np.flatnonzero(kept[: len(runs.names)].any(axis=0)):
         own = runs.with_fillers(kept[: len(runs.names), work])
-        while options.actions[work] == "duplicate" and not own[between := runs.feeder[lower[own[lower] & own[upper]]]].all():
+        while (
+            options.actions[work] == "duplicate"
+            and not own[between := runs.feeder[lower[own[lower] & own[upper]]]].all()
+        ):
             own[between] = True
         kept[: len(own), work] = own & options.allowed[: len(own), work]
     return kept
@@ -87,7 +90,11 @@ class Programme:
             (NORM, 0, [effect, -gains, excused, None]),
             (TIE, 1, [on_site[np.flatnonzero(np.bincount(site) > 1)], None, None, None]),
             (TIE, 0, [-model.opens(site, work), sparse.eye_array(reliefs), None, None]),
-            (TIE, 1, [taken[model.element[first]], ones_at(rivals, np.arange(reliefs), (len(first), reliefs)), None, None]),
+            (
+                TIE,
+                1,
+                [taken[model.element[first]], ones_at(rivals, np.arange(reliefs), (len(first), reliefs)), None, None],
+            ),
             (jobs.kind, 0, [jobs.on_works, None, None, jobs.own]),
             (RULE, gaps_upper, [gaps, None, None, None]),
             (BUDGET, most, [sparse.csr_array(spent / self._unit), None, None, sparse.csr_array(fixed / self._unit)]),

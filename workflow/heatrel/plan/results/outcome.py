@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.checks.categories import breaches
-from heatrel.method.repair import LONGEST_REPAIR_H
-from heatrel.plan.measures.category import breaks_category
 from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.networks.outage_store import cut_offs
 from heatrel.assess.sections.probability import working_with
 from heatrel.assess.study import Study, Tables
+from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.outages import Outages
+from heatrel.plan.measures.category import breaks_category
 from heatrel.plan.measures.trials import Snapshot, scenario_before, snapshots
 from heatrel.project.tables.plan import EFFECT, SHORTFALL
 from heatrel.project.tables.store import from_records, typed
@@ -96,11 +96,15 @@ def _obstacles(study: Study, keys: pd.DataFrame) -> np.ndarray:
 def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
     point, broken = np.flatnonzero(at.failing | breaks_category(at)), breaches(at.study, at.state)
     causes, judged, repair_factor = _causes(at, point), at.judged, _repair_factor(at, point)
-    first, second, cut_h = (np.resize(own, len(at.nodes))[point] for own in (broken.first, broken.second, broken.longest_cut_h))
+    first, second, cut_h = (
+        np.resize(own, len(at.nodes))[point] for own in (broken.first, broken.second, broken.longest_cut_h)
+    )
     failed = [~judged["probability_meets_norm"][point], at.failing[point], first]
     # A faster repair mends category 2 once it fits the 54 hours, and never mends category 1.
     in_time = np.floor(10 * LONGEST_REPAIR_H / np.maximum(cut_h, LONGEST_REPAIR_H)) / 10
-    repair_factor = np.select([first & ~at.failing[point], second], [np.nan, np.minimum(repair_factor, in_time)], repair_factor)
+    repair_factor = np.select(
+        [first & ~at.failing[point], second], [np.nan, np.minimum(repair_factor, in_time)], repair_factor
+    )
     columns = {
         "year": at.state.year,
         "system": at.state.system,

@@ -77,7 +77,9 @@ def staged(jobs: Sequence[Scheduled], income: Mapping[int, float], carried: bool
         unfinished = {own.section for own in left.get(number, ()) if own.action == "duplicate"}
         done = [kept for stage in stages[number] if (kept := [own for own in stage if own.section not in unfinished])]
         for place, stage in enumerate(done, 1):
-            found.append(job._replace(measures=stage, ends=_ends(job, stage, {job.ends[0]}), stage=place, stages=len(done)))
+            found.append(
+                job._replace(measures=stage, ends=_ends(job, stage, {job.ends[0]}), stage=place, stages=len(done))
+            )
     return found
 
 

@@ -55,8 +55,13 @@ def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:
         now, elements = plan[sites[0]], by_site[within(site_starts, sites)[0]]
         opening = within(model.opened_by.indptr, sites)[0]
         reliefs = np.union1d(model.opened_by.indices[opening], by_element[within(element_starts, elements)[0]])
-        given = np.bincount(np.searchsorted(reliefs, model.opened_by.indices[opening]), model.opened_by.data[opening], len(reliefs))
-        (own, own_sizes), (off, off_sizes) = within(model.weights.indptr, elements), within(model.relieved.indptr, reliefs)
+        given = np.bincount(
+            np.searchsorted(reliefs, model.opened_by.indices[opening]), model.opened_by.data[opening], len(reliefs)
+        )
+        (own, own_sizes), (off, off_sizes) = (
+            within(model.weights.indptr, elements),
+            within(model.relieved.indptr, reliefs),
+        )
         rows = np.append(model.weights.indices[own], model.relieved.indices[off])
         weights = np.append(model.weights.data[own], -model.relieved.data[off])
         possible = options.allowed[sites] & (options.cost[sites] <= options.cost[sites, now, None])
@@ -65,7 +70,10 @@ def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:
             new[elements] = model.failures[elements, work]
             fallen = (options.standing[now] & ~options.standing[work])[model.horizon[model.element[reliefs]]]
             shares = opened[reliefs] - given * fallen
-            changes = (new - failures)[elements], spared(reliefs, new, shares) - spared(reliefs, failures, opened[reliefs])
+            changes = (
+                (new - failures)[elements],
+                spared(reliefs, new, shares) - spared(reliefs, failures, opened[reliefs]),
+            )
             change = np.repeat(np.concatenate(changes), np.append(own_sizes, off_sizes))
             if ((after := values + np.bincount(rows, weights * change, len(values))) <= most).all():
                 plan[sites], values, failures, opened[reliefs] = work, after, new, shares

@@ -120,7 +120,11 @@ def _waivers(town: Town, model: Model, budget: float | None) -> tuple[Ints, Floa
         reserving = watch.check == "category_1" and "local_reserve" in town.study.settings.plan.actions
         for point in watch.points.tolist() if reserving or budget is not None else ():
             row, state = watch.row_of_point[point], watch.at.state
-            key = (state.system, watch.at.consumers[point]) if reserving else (state.key, watch.check != "network" and point + 1)
+            key = (
+                (state.system, watch.at.consumers[point])
+                if reserving
+                else (state.key, watch.check != "network" and point + 1)
+            )
             waiver[row] = numbers.setdefault(key, len(numbers))
             if len(numbers) > len(costs):
                 by_load = model.load_gcal_h[row] / _LOAD_WORTH_A_BUDGET_GCAL_H * (budget or 1)
@@ -178,7 +182,9 @@ def search(town: Town, systems: Sequence[str], effort: Effort, since: int = 0, b
         waivers = programme.waivers()
         waived = np.append(waivers, False)[waiver]
         plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
-        measures = [own for job in town.jobs.of(_valves_with_their_pipes([*model.options.measures(plan)])) for own in job]
+        measures = [
+            own for job in town.jobs.of(_valves_with_their_pipes([*model.options.measures(plan)])) for own in job
+        ]
         if previous is None or (plan != previous).any():
             true, allowed = _recomputed(town, model, town.after(systems, measures))
         estimate, previous, old_limit = model.values(plan), plan, limits()

@@ -84,7 +84,12 @@ JOBS = Table(
         C("least_diameter_m", "number", "Наименьший диаметр, м", "its thinnest pipe's diameter"),
         *(_VALVE_NODE, _RESERVED, common.SOURCE, _TO_SYSTEM),
         C("relaid_m", "number", "Перекладка в той же траншее, м", "worn pipe that is relaid beside a duplicate"),
-        C("scheme_year", "integer", "Год мероприятия схемы", "the scheme's own work on this pipe, which should become this job"),
+        C(
+            "scheme_year",
+            "integer",
+            "Год мероприятия схемы",
+            "the scheme's own work on this pipe, which should become this job",
+        ),
         C("stage", "integer", "Этап", "which stage of a long job it is, under a budget"),
         C("stages", "integer", "Число этапов", "how many stages that job has"),
         *JOB_REASONS,
@@ -239,7 +244,12 @@ SYSTEMS = Table(
     (common.SYSTEM,),
     (
         _COST,
-        C("norms_met_from", "integer", "Год достижения нормативов", "the first such horizon, or under a yearly budget the first year; empty if none"),
+        C(
+            "norms_met_from",
+            "integer",
+            "Год достижения нормативов",
+            "the first such horizon, or under a yearly budget the first year; empty if none",
+        ),
     ),
 )
 
