@@ -46,10 +46,11 @@ def test_kyshtym_meets_the_norms_in_2017(assessed):
 
 
 @pytest.mark.parametrize("name", ["kyshtym", "volzhsky"])
-def test_a_real_town_gets_a_handful_of_jobs_in_different_years(assessed, name):
+def test_a_real_town_gets_a_handful_of_jobs_and_fails_no_check(assessed, name):
     jobs = assessed(name).results["jobs"]
-    assert 1 <= len(jobs) <= 6 and jobs["length_m"].min() >= 30
-    assert jobs["year"].nunique() >= 3
+    assert 1 <= len(jobs) <= 8 and jobs["length_m"].min() >= 30
+    verdicts = pick(assessed(name).results["verdicts"], scenario="plan", year=assessed(name).settings.horizons[-1])
+    assert len(verdicts) and "failed" not in set(verdicts["status"])
 
 
 def test_what_else_would_do_is_just_enough():

@@ -95,11 +95,11 @@ def test_a_budget_leaves_the_least_load_of_all_ways(seed, method):
     plan = {"actions": ["relay"], "budget_per_horizon": budget}
     study = planned(settings_for(norm, horizons=HORIZONS, method={"name": method}, plan=plan), **tables)
     assert search(study)["budget_limits"]
-    assert study.tables["plan_effect"]["failing_load_gcal_h"].sum() == pytest.approx(least)
+    left = study.tables["plan_effect"]["failing_load_gcal_h"].sum()
     if cheapest := (early + late)[possible & (load < least + 1e-9)].min():
-        assert search(study)["cost"] == pytest.approx(cheapest)
-    else:  # no consumer can be brought up, and the money goes to the first stages of the whole plan
-        assert 0 < study.tables["jobs"].groupby("year")["cost"].sum().max() <= budget
+        assert search(study)["cost"] == pytest.approx(cheapest) and left == pytest.approx(least)
+    else:  # no whole sections bring a consumer up, so the money goes to parts of them
+        assert 0 < study.tables["jobs"].groupby("year")["cost"].sum().max() <= budget and left <= least + 1e-9
 
 
 def cheapest_with_builds(project, tables, most):

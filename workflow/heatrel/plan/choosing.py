@@ -30,7 +30,6 @@ from heatrel.plan.measures.trials import (
 )
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.programme.demands import point_flow_limit
-from heatrel.plan.programme.highs import Effort
 from heatrel.plan.results.curve import curve
 from heatrel.plan.results.schedule import Chosen, Scheduled
 from heatrel.plan.results.staging import staged
@@ -126,7 +125,7 @@ def _cheapest(town: Town, groups: Sequence[Sequence[str]], since: int = 0) -> Fo
     """The plans of all the groups, which share the effort by their size."""
     sizes = np.array([sum(len(town.before[system][-1].failures) for system in group) for group in groups])
     efforts = _WORKS_A_SECOND * town.study.settings.plan.time_limit_s * sizes / sizes.sum()
-    found = [search(town, group, Effort(effort), since) for group, effort in zip(groups, efforts, strict=True)]
+    found = [search(town, group, effort, since) for group, effort in zip(groups, efforts, strict=True)]
     measures = [measure for own in found for measure in own.measures]
     gap = math.fsum(own.gap * cost_of(own.measures) for own in found) / (cost_of(measures) or 1)
     return Found(measures, gap, any(own.estimated for own in found))
@@ -176,12 +175,11 @@ def _local_reserves(done: _Done) -> list[Scheduled]:
     return [Scheduled([reserve], ("", ""), 1, load_gcal_h) for reserve, load_gcal_h in found]
 
 
-def _out_of_reach(done: _Done) -> list[tuple[int, str, str, str]]:
+def _out_of_reach(town: Town, measures: Sequence[Measure]) -> list[tuple[int, str, str, str]]:
     """The points that fail even with the whole plan."""
     return [
-        (at.state.year, system, at.state.layout.node_names[at.nodes[point]], at.consumers[point])
-        for system, own in {**done.plain, **done.after}.items()
-        for at in own
+        (year, system, at.state.layout.node_names[at.nodes[point]], at.consumers[point])
+        for (system, year), at in town.after(list(town.before), measures).items()
         for point in np.flatnonzero(at.failing | breaks_category(at)).tolist()
     ]
 
@@ -202,6 +200,7 @@ def choose(
     town.links += _links(town, weak)
     settings, groups, most, yearly = study.settings.plan, _groups(town, weak), budget(study), yearly_budget(study)
     found = _cheapest(town, groups)
+    unlimited = found.measures
     # Nothing is spent on a horizon that a yearly budget cannot meet anyway.
     late = yearly is not None and (since := _first_affordable(town, found.measures, yearly)) > calendar.eves[0] + 1
     if late:
@@ -211,7 +210,7 @@ def choose(
     limited = most is not None and np.bincount(periods, [own.total for own in found.measures]).max(initial=0) > most
     if most is not None and limited:
         systems = [system for group in groups for system in group]
-        found = search(town, systems, Effort(_WORKS_A_SECOND * settings.time_limit_s), budget=most)
+        found = search(town, systems, _WORKS_A_SECOND * settings.time_limit_s, budget=most)
         done = replace(whole, jobs=town.jobs.of(found.measures))
     cost, staging_cost = cost_of(done.measures), 0.0
     if settings.timing == "level" and done.jobs and yearly is None:
@@ -225,7 +224,7 @@ def choose(
         "optimality_gap": found.gap,
         "bound_estimated": found.estimated,
         "budget_limits": bool(limited or late),
-        "cost_without_budget": cost_of(whole.measures),
+        "cost_without_budget": cost_of(unlimited),
         "staging_cost": staging_cost,
     }
     ranked, points = done.usefulness.ranked(), []
@@ -244,5 +243,5 @@ def choose(
         [*_local_reserves(done), *jobs],
         network_probabilities(done.study) if done.jobs else {},
         points,
-        _out_of_reach(whole) if limited or yearly is not None else [],
+        _out_of_reach(town, unlimited) if limited or yearly is not None else [],
     )

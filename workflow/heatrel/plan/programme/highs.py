@@ -29,7 +29,7 @@ _BREACH_COST = 1e7
 
 @dataclass
 class Effort:
-    """How many more works may be put before HiGHS. The first plan is always found, whatever is left."""
+    """How many more works may be put before HiGHS to improve a plan. A first plan is found whatever is left."""
 
     left: float
 
@@ -131,7 +131,6 @@ class Problem:
                 columns = self._with_followers(own)
                 found, _ = self.part(columns, values, settled)._highs(True, _GAP)
                 values[columns] = settled[columns] = settled[columns] if found is None else found
-                effort.left -= len(own)
             values = np.where(self.whole, np.ceil(values - 1e-6), values)
         while size < len(works):
             size *= 2
@@ -144,7 +143,6 @@ class Problem:
             if effort.left <= 0 or self._near_enough(values, bound):
                 return values, bound
         found, proven = self._highs(True, 0, _NODES_FOR_A_WHOLE_PART * _NEIGHBOURHOOD // size)
-        effort.left -= len(works) * size / _NEIGHBOURHOOD
         return self._better(values, found), max(bound, proven)
 
     def _near_enough(self, values: Floats, bound: float) -> bool:

@@ -92,10 +92,11 @@ def under_yearly_budget(chosen: Chosen, budget: float, settings: Settings) -> Ch
         return cost_of(measure for job in some for measure in job.measures if measure.year < before)
 
     late = any(cost(jobs, year) < cost(chosen.jobs, year) * (1 - 1e-9) for year in settings.horizons)
+    reserves = cost([job for job in chosen.jobs if not job.measures[0].section])
     summary = dict(chosen.summary) | {
         "budget_per_year": budget,
         "budget_limits": late or chosen.summary.get("budget_limits", False),
-        "cost_without_budget": cost(chosen.jobs),
+        "cost_without_budget": chosen.summary.get("cost_without_budget", 0) + reserves,
         "staging_cost": sum(job.measures[0].fixed for job in jobs if job.stage > 1),
     }
     return replace(chosen, summary=summary, jobs=jobs)

@@ -32,8 +32,8 @@ from heatrel.plan.search.postponing import postponed
 
 Horizons = Mapping[str, Sequence[Snapshot]]
 
-# While effort is left, the first rounds choose the whole plan anew. Later ones only add to it.
-_FREE_ROUNDS, _ROUNDS = 3, 9
+# As far as the effort goes, the first rounds choose the whole plan anew. Later ones only add to it.
+_FREE_ROUNDS, _ROUNDS, _FREE_WORKS_PER_EFFORT = 3, 9, 10
 LONGEST_FEED_M = 300
 """A local reserve that has no price is taken to cost as much as a second feed of this length. It is an assumption."""
 # Under a budget, so much load brought up to the norms is worth the whole of it.
@@ -158,7 +158,7 @@ def _valves_with_their_pipes(measures: Sequence[Measure]) -> list[Measure]:
     ]
 
 
-def search(town: Town, systems: Sequence[str], effort: Effort, since: int = 0, budget: float | None = None) -> Found:
+def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, budget: float | None = None) -> Found:
     """The cheapest plan for the horizons from `since` on. With a budget for each period, the one that helps most load."""
     if (model := _model(town, systems, since, budget is not None)) is None:
         return Found()
@@ -176,9 +176,9 @@ def search(town: Town, systems: Sequence[str], effort: Effort, since: int = 0, b
     afresh, previous = True, None
     for number in range(_ROUNDS):
         if afresh:
-            bound = programme.solve(limit, effort)
+            bound = programme.solve(limit, Effort(effort))
         else:
-            programme.mend(limit, effort)
+            programme.mend(limit, Effort(effort))
         waivers = programme.waivers()
         waived = np.append(waivers, False)[waiver]
         plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
@@ -194,7 +194,7 @@ def search(town: Town, systems: Sequence[str], effort: Effort, since: int = 0, b
         unmet = model.load_gcal_h @ ((true > allowed + 1e-9) & ~(waived & (budget is None)))
         cost = cost_of(measures) + waiver_cost @ waivers
         tried.append(((round(unmet, 9), short.any(), cost), measures, bound))
-        afresh = effort.left > 0 and number + 1 < _FREE_ROUNDS
+        afresh = number + 1 < _FREE_ROUNDS and (number + 1) * len(programme.site) < _FREE_WORKS_PER_EFFORT * effort
         if not short.any() and not (afresh and (limits() > old_limit + 1e-4).any()):
             break
         # A row that is still short is asked for more each time, as the next additions may disappoint too.
