@@ -4,7 +4,7 @@
 
 Each synthetic town has five years of simulated failures, with a hidden factor for each section, and a norm that a
 third of its consumers miss by the estimate. A new pipe gets a new hidden factor. The plan promises the confidence to
-each point, so the figure to hold against it is that of the weakest consumer: the one with the least stated chance.
+all the points at once, so the figure to hold against it is `all_meet`.
 """
 
 import argparse

@@ -1,80 +1,81 @@
-"""The plan for a city with valves, with the norm raised until a tenth of its consumers fail.
+"""The plan for three hard networks: its distance from the bound, and what it adds to `build --only results`.
 
-    python -m benchmarks.plan [--sections 20000] [--seed 1]
+    python -m benchmarks.plan [worn] [chain] [city]
 
-It is made in jobs, three times: with relaying alone, where the bound is proven; with duplicates too; and with valves
-and links from the map as well. The exit status is 1 if a plan leaves a consumer failing or takes too long, or if
-relaying is over 2 % from its bound.
+`worn` has 3,000 sections with valves and 3 failures a km and year, so that nearly every consumer fails. `chain` is
+3,000 sections of 10 m in a row. `city` has 20,000 sections with valves, and a norm that a tenth of its consumers fail.
+Times are of the processor. The exit status is 1 if a plan leaves a consumer failing or misses an aim.
 """
 
-import argparse
+import resource
+import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import numpy as np
+import pandas as pd
+import yaml
 
 from benchmarks.city import write_city
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
 from heatrel.ingest.load import load_project
-from heatrel.plan.results.outcome import outcome
-from heatrel.plan.stage import plan
-from heatrel.project.settings import Plan
 
-MOST_GAP = 0.02
-# Each plan's settings, and the most seconds that it may take.
-PLANS = {
-    "relaying": ({"actions": ["relay"]}, 60),
-    "and duplicates": ({"actions": ["relay", "duplicate"]}, 120),
-    "and valves and found links": ({"links": "nearby"}, 120),
-}
-# Far above the aim, so that a busy machine shows in the times and not in the plan.
-TIME_LIMIT_S = 600
+MOST_GAP, MOST_RATIO, MOST_MIB = 0.1, 4, 1536
 
 
-def measure(base: Study, base_s: float, norm: float, name: str) -> bool:
-    """Print one plan's figures, and tell whether they meet the aims. Times are of the processor."""
-    chosen, most_s = PLANS[name]
-    settings = base.settings.model_copy(
-        update={
-            "norms": base.settings.norms.model_copy(update={"network": norm}),
-            "plan": Plan.model_validate(chosen | {"time_limit_s": TIME_LIMIT_S}),
-        }
-    )
-    start = time.process_time()
-    study = Study(replace(base.project, settings=settings), store=base.store).run([plan])
-    seconds = time.process_time() - start
-    search = study.run([*INDICATORS, outcome]).tables["plan_search"].iloc[0]
-    effect = study.tables["plan_effect"]
+def worn(folder: Path) -> dict[str, Any]:
+    write_city(folder, 3000, valves=True)
+    return {"method": {"name": "markov", "rate": {"initial_per_km_year": 3}}}
+
+
+def chain(folder: Path) -> dict[str, Any]:
+    write_city(folder, 100)
+    for table in folder.glob("*.csv"):
+        table.unlink()
+    pipes = "".join(f"{n},n{n},n{n + 1},10,0.3,{1970 + n * 7 % 40}\n" for n in range(3000))
+    (folder / "sections.csv").write_text("section,from_node,to_node,length_m,diameter_m,year_laid\n" + pipes, "utf-8")
+    (folder / "sources.csv").write_text("source,node\nS,n0\n", "utf-8")
+    (folder / "consumers.csv").write_text("consumer,node,heating_gcal_h\nC,n3000,1\n", "utf-8")
+    return {}
+
+
+def city(folder: Path) -> dict[str, Any]:
+    project, _ = load_project(write_city(folder, valves=True))
+    consumers = Study(project).run(INDICATORS).tables["consumer_probability"]
+    return {"norms": {"network": float(consumers.groupby("consumer")["probability"].min().quantile(0.1))}}
+
+
+def build_s(folder: Path, name: str, settings: dict[str, Any]) -> float:
+    config = folder / f"{name}.yaml"
+    config.write_text(yaml.safe_dump(yaml.safe_load((folder / "config.yaml").read_text("utf-8")) | settings), "utf-8")
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = ["build", str(config), "--only", "results", "--output", str(folder.parent / name)]
+    subprocess.run([sys.executable, "-m", "heatrel", *command], check=True, stdout=subprocess.DEVNULL)
+    return float(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+
+
+def measure(name: str) -> bool:
+    """Print one network's figures, and tell whether they meet the aims."""
+    with tempfile.TemporaryDirectory() as temporary:
+        (folder := Path(temporary, "inputs")).mkdir()
+        settings = {"worn": worn, "chain": chain, "city": city}[name](folder)
+        off_s, on_s = (
+            build_s(folder, key, settings | {"plan": own}) for key, own in (("off", {"actions": []}), ("on", {}))
+        )
+        search, left = (
+            pd.read_csv(Path(temporary, "on", "results", f"plan_{own}.csv")) for own in ("search", "shortfall")
+        )
+    gap, mib = search["optimality_gap"].iloc[0], resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(
-        f"{name}: {study.tables['jobs']['action'].value_counts().to_dict()}, cost {search['cost']:.0f}, "
-        f"{search['optimality_gap']:.2%} over the {'estimated' if search['bound_estimated'] else 'proven'} bound; "
-        f"{seconds:.1f} s, {seconds / base_s:.1f} times the assessment; failing consumers "
-        f"{effect['failing_consumers_before'].max()} before and {effect['failing_consumers'].max()} after"
+        f"{name}: {gap:.1%} from the bound, {len(left)} points left failing; {on_s:.1f} s against {off_s:.1f} s "
+        f"with no plan, {on_s / off_s:.1f} times; the largest process so far {mib:.0f} MiB",
+        flush=True,
     )
-    near = search["bound_estimated"] or search["optimality_gap"] <= MOST_GAP
-    return near and seconds < most_s and effect["meets_norm"].all()
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--sections", type=int, default=20_000)
-    parser.add_argument("--seed", type=int, default=1)
-    with tempfile.TemporaryDirectory() as folder:
-        project, _ = load_project(write_city(Path(folder), valves=True, **vars(parser.parse_args())))
-    start = time.process_time()
-    base = Study(project).run(INDICATORS)
-    base_s = time.process_time() - start
-    consumers = base.tables["consumer_probability"]
-    least = consumers[consumers["year"] > project.settings.base_year].groupby("consumer")["probability"].min()
-    norm = float(np.quantile(least, 0.1))
-    print(f"assessment without a plan: {base_s:.1f} s; {len(least)} consumers; norm {norm:.4f}", flush=True)
-    met = [measure(base, base_s, norm, name) for name in PLANS]
-    return int(not all(met))
+    return bool(left.empty and gap <= MOST_GAP and on_s <= MOST_RATIO * off_s and mib < MOST_MIB)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    met = [measure(name) for name in sys.argv[1:] or ("worn", "chain", "city")]
+    sys.exit(not all(met))

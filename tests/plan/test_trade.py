@@ -60,7 +60,7 @@ def test_a_yearly_budget_builds_a_long_section_in_parts(action):
     assert study.tables["plan"]["cost"].sum() == pytest.approx(search(study)["cost"])
     met_from = years["year"][years["failing_consumers"] > 0].max() + 1
     assert study.tables["plan_systems"]["norms_met_from"].tolist() == [met_from] and 2029 < met_from <= 2036
-    assert set(study.tables["plan_shortfall"]["obstacle"]) == {"budget"}
+    assert search(study)["budget_limits"] and len(study.tables["plan_shortfall"]) == 2
 
 
 def test_a_yearly_budget_without_prices_is_reported():

@@ -210,7 +210,15 @@ def underdelivery() -> Functions:
 @stage(
     Text("recommendations", "рекомендации"),
     needs=[*SYSTEMS, "paths", *FIT, *plan.gives],
-    gives=["reserves", "weak_sections", "plan_years", "plan_systems", "plan_effect", "plan_shortfall", "plan_alternatives"],
+    gives=[
+        "reserves",
+        "weak_sections",
+        "plan_years",
+        "plan_systems",
+        "plan_effect",
+        "plan_shortfall",
+        "plan_alternatives",
+    ],
     settings=["norms", "plan"],
 )
 def recommendations() -> Functions:

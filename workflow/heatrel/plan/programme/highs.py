@@ -65,7 +65,7 @@ class Problem:
         by_values, by_settled = (band @ held - own @ held[columns] for held in (values, settled))
         upper = self.upper[rows] - np.where(self.kind[rows] == RULE, by_settled, by_values)
         binding = np.flatnonzero(own.maximum(0).sum(axis=1) > upper + 1e-9)
-        by_column = (array[columns] for array in (self.cost, self.whole, self.place, self.is_relief))
+        by_column = self.cost[columns], self.whole[columns], self.place[columns], self.is_relief[columns]
         return Problem(own[binding], upper[binding], self.kind[rows[binding]], *by_column)
 
     def _beside(self, columns: Ints, *kinds: int) -> Ints:
@@ -146,7 +146,7 @@ class Problem:
         return self._better(values, found), max(bound, proven)
 
     def _near_enough(self, values: Floats, bound: float) -> bool:
-        return self.cost @ values * (1 - _NEAR_ENOUGH) <= bound and not self._breach(values)
+        return float(self.cost @ values) * (1 - _NEAR_ENOUGH) <= bound and not self._breach(values)
 
     def _better(self, values: Floats, other: Floats | None) -> Floats:
         tried = [values] if other is None else [other, values]

@@ -254,7 +254,7 @@ class ModelBuilder:
             site.tolist(),
             set(map(tuple, layout.network.valves.tolist())),
         )
-        duplicable = options.allowed[:, options.actions == "duplicate"].any(axis=1)
+        duplicable = options.allowed @ (options.actions == "duplicate")
         valving = "valve" in at.study.settings.plan.actions
         for relief, (element, between, far) in enumerate(items):
             places = [(section, node) for section in between for node in ends[section]]

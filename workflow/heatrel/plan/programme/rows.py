@@ -5,6 +5,7 @@ some rows at a price, as a local reserve excuses a hospital's; and those of `job
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -86,7 +87,7 @@ class Programme:
         most = np.inf if budget is None else budget / self._unit * (1 - 1e-9)
         # Each group of rows: its kind, its upper limit, and its entries for the works, reliefs, waivers and jobs.
         gains = self._shares(model.relieved, model.failures[model.element, 0])
-        groups = [
+        groups: list[tuple[Any, Any, list[Any]]] = [
             (NORM, 0, [effect, -gains, excused, None]),
             (TIE, 1, [on_site[np.flatnonzero(np.bincount(site) > 1)], None, None, None]),
             (TIE, 0, [-model.opens(site, work), sparse.eye_array(reliefs), None, None]),

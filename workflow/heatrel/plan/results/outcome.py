@@ -94,16 +94,15 @@ def _obstacles(study: Study, keys: pd.DataFrame) -> np.ndarray:
 
 
 def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
-    point, broken = np.flatnonzero(at.failing | breaks_category(at)), breaches(at.study, at.state)
+    point = np.flatnonzero(at.failing | breaks_category(at))
+    broken: tuple[np.ndarray, ...] = breaches(at.study, at.state)
     causes, judged, repair_factor = _causes(at, point), at.judged, _repair_factor(at, point)
-    first, second, cut_h = (
-        np.resize(own, len(at.nodes))[point] for own in (broken.first, broken.second, broken.longest_cut_h)
-    )
+    _, cut_h, first, second = (np.resize(own, len(at.nodes))[point] for own in broken)
     failed = [~judged["probability_meets_norm"][point], at.failing[point], first]
     # A faster repair mends category 2 once it fits the 54 hours, and never mends category 1.
     in_time = np.floor(10 * LONGEST_REPAIR_H / np.maximum(cut_h, LONGEST_REPAIR_H)) / 10
     repair_factor = np.select(
-        [first & ~at.failing[point], second], [np.nan, np.minimum(repair_factor, in_time)], repair_factor
+        [first & ~at.failing[point], second], [np.nan * in_time, np.minimum(repair_factor, in_time)], repair_factor
     )
     columns = {
         "year": at.state.year,

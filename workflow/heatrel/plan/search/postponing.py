@@ -65,7 +65,7 @@ def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:
         rows = np.append(model.weights.indices[own], model.relieved.indices[off])
         weights = np.append(model.weights.data[own], -model.relieved.data[off])
         possible = options.allowed[sites] & (options.cost[sites] <= options.cost[sites, now, None])
-        for work in later[now][possible.all(axis=0)[later[now]]].tolist():
+        for work in later[now][possible[:, later[now]].all(axis=0)].tolist():
             new = failures.copy()
             new[elements] = model.failures[elements, work]
             fallen = (options.standing[now] & ~options.standing[work])[model.horizon[model.element[reliefs]]]

@@ -115,7 +115,7 @@ def _waivers(town: Town, model: Model, budget: float | None) -> tuple[Ints, Floa
     short at a horizon, at a cost in proportion to its load.
     """
     numbers: dict[object, int] = {}
-    waiver, costs = np.full(len(model.norm), -1), []
+    waiver, costs = np.full(len(model.norm), -1), list[float]()
     for watch in model.watches:
         reserving = watch.check == "category_1" and "local_reserve" in town.study.settings.plan.actions
         for point in watch.points.tolist() if reserving or budget is not None else ():
@@ -159,7 +159,7 @@ def _valves_with_their_pipes(measures: Sequence[Measure]) -> list[Measure]:
 
 
 def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, budget: float | None = None) -> Found:
-    """The cheapest plan for the horizons from `since` on. With a budget for each period, the one that helps most load."""
+    """The cheapest plan for the horizons from `since` on; with a budget for each period, that which helps most."""
     if (model := _model(town, systems, since, budget is not None)) is None:
         return Found()
     waiver, waiver_cost = _waivers(town, model, budget)
@@ -203,5 +203,5 @@ def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, bu
     (*_, cost), measures, bound = min(tried, key=lambda own: own[0])
     building = (model.options.actions[programme.work] != "relay").any()
     estimated = building and (town.study.method.HAS_AVAILABILITY or len(model.element) > 0)
-    gap = 1 - bound / cost if cost else 0
+    gap = float(1 - bound / cost) if cost else 0
     return Found(measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence))
