@@ -36,7 +36,7 @@ method:
   #   age_cap: 25            # age beyond which wear stops growing, years
 
 # plan:                      # prices go on the sheet «Цены»: НЦС 81-02-13 with the region's factor, or the utility's estimates
-#   confidence: 0.8          # the chance that the norms hold, given the doubt in the data
+#   budget_per_year: 30000000 # roubles a year; what is unspent carries over
 #   timing: level            # level: the works are spread evenly over the years
 #   price_year: 2026         # the year of the prices
 
