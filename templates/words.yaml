@@ -60,7 +60,6 @@ verdict: {true: выполнен, false: не выполнен}
 yes_no: {true: да, false: нет}
 severity: {error: ошибка, warning: предупреждение, note: замечание}
 groups: {up_to: до, over: свыше, total: Всего, unknown: не указан}
-below_norm: Выделены значения ниже норматива.
 element: {section: участок, valve: задвижка, pump: насосная станция, substation: ЦТП}
 # The last appendix names the settings as the sheet «Настройки» does, except where these say otherwise.
 settings:

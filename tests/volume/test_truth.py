@@ -12,6 +12,8 @@ from heatrel.assess.pipeline import assess
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Paragraph, PrintedHeading, plain
+from tests.helpers import project_of
+from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, proofread, value
 from tests.volume.random_towns import random_project
 
@@ -157,3 +159,15 @@ def test_the_text_of_a_random_town_says_what_its_tables_do(seed):
 def test_so_does_that_of_an_example(assessed, volume, name):
     for check in CHECKS:
         check(assessed(name).results, volume(name))
+
+
+def test_under_a_yearly_budget_the_first_page_has_the_plans_own_year_and_the_years_add_up():
+    settings = {"horizons": [2026, 2050], "plan": {"actions": ["duplicate"], "budget_per_year": 6e7}}
+    tables = town_failing("nothing", 0)[1] | {"prices": [{"diameter_m": 0.3, "cost_per_m": 5e4}]}
+    tables["sections"][0].update(length_m=4000.0, year_laid=1990)
+    town = assess(project_of(settings, **tables))
+    document, year = compose(town), int(town.results["plan_systems"]["norms_met_from"].iloc[0])
+    proofread(document)
+    assert 2028 < year < 2050 and f"к {year} году" in block(document, "verdicts").rows[0][-2]
+    spent = sum(map(value, cells(block(document, "plan-years"), "Млн руб. затраты")))
+    assert spent == pytest.approx(town.results["jobs"]["cost"].sum() / 1e6, abs=0.5)

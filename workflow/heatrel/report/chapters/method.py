@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from heatrel.assess.networks.schedules import schedule_c
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Norms, Rate, Settings
-from heatrel.report.compose.view import pick
+from heatrel.report.compose.view import pick, rows
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,17 @@ def has_yearly_repairs(assessed: Assessed) -> bool:
     """Whether the mean repair times of the yearly totals are held against the formula's."""
     lines = assessed.results["repair_lines"]
     return assessed.settings.method.repair.fitted and lines["repair_records"].any() and not lines["from_log"].any()
+
+
+def repair_lines(assessed: Assessed) -> list[dict[str, Any]]:
+    """Each system's line and factor for repair times, with their `basis`; none if the formula alone gives them all."""
+    lines = assessed.results["repair_lines"]
+    if not assessed.settings.method.repair.fitted or not (
+        lines["repair_records"].any() or (lines["scatter_factor"] > 1).any()
+    ):
+        return []
+    basis = np.where(lines["from_log"], "log", np.where(lines["repair_records"] > 0, "totals", "formula"))
+    return rows(lines.assign(basis=basis))
 
 
 def schedules(system: Assessed) -> list[Any]:

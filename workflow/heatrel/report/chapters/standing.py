@@ -198,6 +198,23 @@ class Standing:
         years = [year for year in whole.by_year if year > max(failing, default=0)]
         return Phase(self.system, whole.scenario, years) if years else None
 
+    @property
+    def network_met_from(self) -> int | None:
+        """Under a yearly budget, the first year from which the plan leaves no point under a norm."""
+        years = [row["norms_met_from"] for row in self.system.records("plan_systems") if known(row["norms_met_from"])]
+        return int(years[0]) if years and self.system.settings.plan.budget_per_year is not None else None
+
+    @property
+    def sound_year(self) -> int | None:
+        """The year by which the last failure is mended: a horizon, or the plan's own year where only points failed."""
+        if self.sound_from is None or self.sound_from.years == self.system.years:
+            return None
+        horizon = self.sound_from.years[0]
+        before = Phase(self.system, self.final.scenario, [max(year for year in self.system.years if year < horizon)])
+        at_source = any(issue["check"] in ("source", "capacity") for issue in before.main_issues)
+        exact = self.network_met_from
+        return exact if exact and before.years[0] < exact < horizon and not at_source else horizon
+
     @cached_property
     def later(self) -> list[Phase]:
         """The scenarios with measures that change this system."""
