@@ -57,7 +57,7 @@ class PrintedPath:
     @property
     def rises(self) -> bool:
         """Whether the probability visibly grows from one step to the next, as it may on a ring."""
-        return bool((self.route["probability"].diff() > _VISIBLE_CHANGE).any())
+        return bool((self.route["probability"].round(4).diff() > _VISIBLE_CHANGE).any())
 
     @property
     def curves(self) -> list[dict[str, Any]]:
