@@ -591,3 +591,10 @@ def test_quick_repairs_with_no_diameter_speak_for_the_thinnest_pipe():
         ].tolist()
 
     assert repair_h() == approx(repair_h(diameter_m=0.08))
+
+
+@pytest.mark.parametrize(("hours", "expected"), [(70, "uncertain long_repair"), (50, "met")])
+def test_a_years_mean_of_over_54_hours_proves_a_repair_that_long(hours, expected):
+    history = [{"year": year, "network": "total", "heating_failures": 0} for year in range(2021, 2026)]
+    history[0] |= {"heating_failures": 1, "mean_restore_h": hours}
+    assert verdict(sections=[pipe(1, "S", "a", length_m=100.0)], history=history) == expected

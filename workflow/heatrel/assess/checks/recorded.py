@@ -13,7 +13,7 @@ from heatrel.assess.sections.repairs import repair_times_h
 from heatrel.assess.statistics.comparison import recorded_ratios
 from heatrel.assess.statistics.evidence import counted_records
 from heatrel.assess.statistics.log import read_log
-from heatrel.assess.statistics.totals import Totals
+from heatrel.assess.statistics.totals import HEATING_NETWORKS, Totals
 from heatrel.assess.study import State, Study
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.method.arrays import Floats
@@ -50,11 +50,15 @@ def slower_repairs(passes: Passes) -> Flags:
 def long_repairs(passes: Passes) -> Flags:
     """A pipe that is still there once took longer to mend in winter than category 2 allows.
 
-    A record that names no section may be of any in its system that has its Ду.
+    A record that names no section may be of any in its system that has its Ду. So may a year's mean, which
+    proves one repair that long.
     """
     study, stock = passes.study, passes.study.tables["stock"]
     records = counted_records(study, read_log(replace(study, findings=[])))
     long = records[(records["period"] == "heating") & ~records["replaced"] & (records["restore_h"] > LONGEST_REPAIR_H)]
+    totals = Totals(study).rows.query("heating_failures_per_km != 0")
+    totals = totals[totals["network"].isin(HEATING_NETWORKS) & (totals["mean_restore_h"] > LONGEST_REPAIR_H)]
+    long = pd.concat([long, totals[["system"]].assign(restore_h=totals["mean_restore_h"], place=-1)])
     longest_h = np.zeros(len(stock))
     for record in long.itertuples():
         if record.place >= 0:
