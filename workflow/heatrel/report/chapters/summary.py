@@ -1,12 +1,13 @@
 """The verdict and the consumers at risk as tables, and what the town's map shows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.project.model import Assessed
-from heatrel.report.compose.view import pick, rows
+from heatrel.report.compose.view import System, pick, rows
 
 Row = dict[Any, Any]
 _STATE = ["scenario", "year", "system"]
@@ -58,7 +59,7 @@ def worst_year(assessed: Assessed) -> int:
     return int(states.min()[states.size() == states.size().max()].idxmin())
 
 
-def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, list[Any]]:
+def on_the_map(assessed: Assessed, systems: Sequence[System], year: int, most_named: int = 3) -> dict[str, list[Any]]:
     """For the town's map: the nodes of the consumers at risk, and the names to print, the most needed first."""
     exposed = at_risk(assessed)
     now = pick(assessed.results["at_risk"], scenario="base", year=year)
@@ -68,6 +69,8 @@ def on_the_map(assessed: Assessed, year: int, most_named: int = 3) -> dict[str, 
         failed = pick(assessed.results["verdicts"], scenario="base", year=year, check="overall", status="failed")
         sources = sources[sources["system"].isin(failed["system"])].head(_MOST_NAMED_SYSTEMS)
     named = exposed.merge(now[["system", "consumer"]]).head(most_named)
+    by_name = {system.name: system for system in systems}
+    named["title"] = [by_name[row["system"]].titles[row["consumer"]] for row in rows(named)]
     return {
         "at_risk": list(zip(now["system"], now["node"], strict=True)),
         "names": [
