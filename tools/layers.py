@@ -22,7 +22,6 @@ LAYERS = (
     ("run.stages",),
     ("assess.pipeline",),
     ("report",),
-    ("versions.comparison",),
     ("run",),
     ("versions.next_year",),
     ("cli",),

@@ -1,17 +1,18 @@
-"""The chapter on changes, and the list of what changed in the volume."""
+"""The chapter on changes."""
 
+import json
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
 from heatrel.project.tables.changes import PARTS
 from heatrel.report.compose.changes import compose_changes
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Cover, Document, Figure, Paragraph, Part, PrintedHeading, PrintedTable, Span
+from heatrel.report.document import Figure, PrintedTable
 from heatrel.report.document.outline import as_text
-from heatrel.report.document.revisions import revisions
-from heatrel.versions.comparison import all_changes
 from heatrel.versions.diff import compare
 from tests.changes.versions import NEXT_YEAR, PATH, causes, cut, listed, sections, street, version
 from tests.helpers import project_of
@@ -29,7 +30,22 @@ def busy_year():
     new["consumers"][1]["name"] = ODD
     before = assess(project_of(PATH, **old))
     after = assess(project_of(PATH | NEXT_YEAR | {"norms": {"network": 0.5}}, **new))
-    return after, all_changes(before, after)
+    return after, compare(before, after)
+
+
+@pytest.fixture
+def version_read(tmp_path):
+    """A version whose tables go through the reader's rules."""
+
+    def read(tables, year):
+        (folder := tmp_path / str(year)).mkdir()
+        for name, rows in tables.items():
+            pd.DataFrame(rows).to_csv(folder / f"{name}.csv", index=False)
+        climate = {"season_days": 223, "design_temp_c": -32, "mean_temp_c": -5, "min_temp_c": -45}
+        (folder / "config.yaml").write_text(json.dumps(PATH | {"base_year": year, "climate": climate}))
+        return assess(*load_project(folder / "config.yaml"))
+
+    return read
 
 
 def blocks(document):
@@ -66,22 +82,58 @@ def test_a_new_reserve_gets_the_waterfall_of_the_whole_system():
     new = street()
     new["sources"][0]["backup_source"] = True
     after = version(PATH, new)
-    tables = compare(version(PATH, street()), after) | {"change_volume": revisions(document(), document(), {})}
+    tables = compare(version(PATH, street()), after)
     text = as_text(compose_changes(after, tables)).replace("\u00a0", " ")
     assert "работы системы «S» в целом повысилась" in text and text.count("Рисунок") == 1
 
 
-def test_the_volume_has_the_same_chapter_and_the_numbers_that_it_lists(busy_year):
+def test_the_volume_has_the_whole_chapter_only_in_full_detail(busy_year):
     new, tables = busy_year
     both = replace(new, results={**new.results, **tables})
     whole = {block.id: block for block in blocks(compose(with_report(both, detail="full")))}
     alone = blocks(compose_changes(new, tables))
     assert all(whole[block.id].rows == block.rows for block in alone if isinstance(block, PrintedTable))
-    inside = {block.id: block for block in blocks(compose(both)) if isinstance(block, PrintedTable)}
-    assert "changes-sections" in inside and "changes-consumers" not in inside
-    revised = tables["change_volume"].query("block == 'table' and change != 'removed'")
-    assert len(revised) > 3
-    assert listed(revised, "new_number", "caption") <= {(table.number, table.caption) for table in inside.values()}
+    assert [block.id for block in blocks(compose(both)) if block.kind == "table" and "changes" in block.id] == [
+        "changes-measures"
+    ]
+
+
+def test_the_short_chapter_tells_each_event_once():
+    old, new = street(), street()
+    old["measures"] = [
+        {"year": 2027, "action": "relay", "section": "1"},
+        {"year": 2027, "action": "backup_power", "source": "Котельная"},
+    ]
+    new["sections"][0]["year_laid"] = 2027
+    new["sections"][3]["section"] = "40"
+    old["sources"][0]["backup_power"], new["sources"][0]["backup_power"] = False, True
+    before, after = assess(project_of(PATH, **old)), assess(project_of(PATH | NEXT_YEAR, **new))
+    volume = as_text(compose(replace(after, results={**after.results, **compare(before, after)})))
+    text = volume.replace("\u00a0", " ").partition("Настоящая редакция (")[2].partition("\n# ")[0]
+    assert "Переложено 900 м сетей: К – a." in text and text.count("К – a") == 1
+    assert "На источнике «Котельная» введено резервное электроснабжение." in text and text.count("электроснабж") == 1
+    assert "a – d" not in text and "Таблица" not in text
+
+
+def test_a_year_that_is_assumed_is_no_event(version_read):
+    old, new = street(), street()
+    for row in (old["sections"][0], new["sections"][0], old["sections"][1]):
+        del row["year_laid"]
+    found = compare(*(version_read(tables, year) for tables, year in ((old, 2026), (new, 2027))))
+    assert listed(found["change_sections"], "new_section", "edits") == {("2", "year_laid:  → 2002")}
+
+
+def test_a_section_that_was_relaid_early_is_not_relaid_again(version_read):
+    town = street()
+    for row in town["sections"][:3]:
+        row.update(year_laid=2026, diameter_m=0.207)
+    town["measures"] = [
+        {"year": 2028, "action": "relay", "section": "1", "diameter_m": 0.2},
+        {"year": 2028, "action": "relay", "section": "2", "diameter_m": 0.3},
+        {"year": 2046, "action": "relay", "section": "3"},
+        {"year": 2028, "action": "relay", "section": "4"},
+    ]
+    assert sorted(version_read(town, 2027).inputs["measures"]["section"]) == ["2", "3", "4"]
 
 
 def test_one_year_on_all_of_the_change_is_ageing(assessed):
@@ -92,39 +144,3 @@ def test_one_year_on_all_of_the_change_is_ageing(assessed):
     assert not sections(found) and found["change_objects"].empty
     assert len(found["change_consumers"]) == 349
     assert causes(found) == causes(found, "change_systems") == {"ageing"}
-
-
-def document(*items):
-    return Document(Cover("", "", ""), (Part(items),))
-
-
-def test_only_the_blocks_that_differ_are_listed():
-    def table(number, caption, cell):
-        return PrintedTable(f"t{number}", number, caption, (), [[cell]])
-
-    def text(words, number=""):
-        return Paragraph((Span(words), Span(number, target="t")))
-
-    old = document(
-        PrintedHeading("a", 1, "1", "Система «А»"),
-        text("См. таблицу ", "1.1"),
-        table("1.1", "Участок 2", "0,9"),
-        text("Вероятность равна 0,9."),
-        table("1.2", "Итоги в 2026 году", "1"),
-        PrintedHeading("b", 1, "2", "Лишнее"),
-        text("Текст."),
-    )
-    new = document(
-        PrintedHeading("a", 1, "1", "Система «А»"),
-        table("1.1", "Участок 1", "0,7"),
-        text("См. таблицу ", "1.2"),
-        table("1.2", "Участок 2", "0,9"),
-        text("Вероятность равна 0,8."),
-        table("1.3", "Итоги в 2027 году", "2"),
-    )
-    assert listed(revisions(old, new, {}), "block", "old_number", "new_number", "change", "caption") == {
-        ("table", "", "1.1", "added", "Участок 1"),
-        ("text", "", "", "edited", "Вероятность равна 0,8.…"),
-        ("table", "1.2", "1.3", "edited", "Итоги в 2027 году"),
-        ("heading", "2", "", "removed", "Лишнее"),
-    }

@@ -99,7 +99,7 @@ def test_what_another_release_added_or_lacked_is_tolerated(folder, tmp_path, mon
     monkeypatch.setattr("heatrel.report.pdf.pango.pango_problem", lambda: Text("no Pango here", ""))
     assert diff(folder, SAMPLES / "v1", "-o", tmp_path) == 0
     said = capsys.readouterr()
-    assert said.out.startswith("No change.") and "no Pango here" in said.err
+    assert said.out.startswith("The data, the settings and the results are the same.") and "no Pango here" in said.err
     assert (tmp_path / "changes" / "sections.csv").exists() and (tmp_path / "changes.pdf").exists()
 
 

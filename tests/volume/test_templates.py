@@ -12,8 +12,6 @@ from heatrel.project.messages import InputError
 from heatrel.project.resources import ROOT
 from heatrel.report.compose.volume import compose, compose_template
 from heatrel.report.document import Cover, Paragraph, Span
-from heatrel.versions.comparison import all_changes
-from heatrel.versions.stored import read_folder
 from tests.helpers import pipe, project_of
 from tests.volume.proofreading import block, blocks, chapter, text_of
 
@@ -152,15 +150,6 @@ def test_a_copy_that_the_built_in_text_has_outgrown_is_named(small, folder):
     with pytest.raises(InputError, match=r"line \d+ of the built-in \w+\.md fails .*take the copies out") as refusal:
         compose(small, templates)
     assert refusal.value.findings[0].file == str(templates / "columns.md")
-
-
-def test_a_firms_outline_serves_to_compare_with_a_folder_of_the_first_release(folder):
-    old = read_folder(ROOT / "tests" / "released" / "v0.1.0" / "outputs")
-    templates = folder({"volume.md": '{% include "heatrel/volume.md" %}'})
-    assert "verdicts" not in old.results
-    new = assess(old)
-    own, usual = (all_changes(old, new, look)["change_volume"] for look in (templates, None))
-    assert own.equals(usual)
 
 
 def test_every_documented_call_filter_and_name_can_be_used(small, folder):

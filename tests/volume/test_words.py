@@ -15,7 +15,7 @@ from heatrel.report.chapters.settings import without_names
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Figure, Formula
 from heatrel.report.document.drawings import NetworkMap
-from heatrel.versions.comparison import all_changes
+from heatrel.versions.diff import compare
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, text_of, with_report
@@ -66,7 +66,7 @@ def test_the_chapter_on_changes_names_none_either_and_can_be_omitted():
     old = assess(project_of(settings | {"base_year": 2025, "horizons": [2025]}, **tables))
     tables["sections"][1]["year_laid"] = 2025
     new = assess(project_of(settings | {"buildings": {"beta_h": 30}, "method": {"isolation": "chamber"}}, **tables))
-    new = replace(new, results={**new.results, **all_changes(old, new)})
+    new = replace(new, results={**new.results, **compare(old, new)})
     whole, short = compose(new), compose(with_report(new, omit=["changes"]))
     assert leaks(whole) == []
     assert len(short.parts) < len(whole.parts)

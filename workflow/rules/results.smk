@@ -1,7 +1,8 @@
 """The result tables, their comparison with the last version, and the output folder."""
 
 TABLES = [f"results/{name}.csv" for name in result_tables() if not name.startswith(PREFIX)]
-CHANGES = [f"changes/{name}.csv" for name in result_tables() if name.startswith(PREFIX)]
+REVISIONS = "changes/change_volume.csv"
+CHANGES = [f"changes/{name}.csv" for name in result_tables() if name.startswith(PREFIX) and name != "change_volume"]
 RESULTS = PROJECT + TABLES + (CHANGES if RUN.previous else [])
 
 
@@ -38,11 +39,26 @@ rule changes:
         step(calculate.changes, rule, input, output, log)
 
 
+rule revisions:
+    """List the tables, figures and passages in which the Word file differs from the previous version's."""
+    input:
+        [MADE[kind] for kind in RUN.formats if kind == "docx"],
+    output:
+        REVISIONS,
+    log:
+        "logs/revisions.log",
+    resources:
+        mem_mb=memory(600, 80),
+    run:
+        step(render.revisions, rule, input, output, log)
+
+
 rule publish:
     """Move the finished files into the output folder, all together."""
     localrule: True
     input:
         RESULTS,
+        [REVISIONS] if RUN.previous else [],
         [MADE[kind] for kind in RUN.formats],
     output:
         RECEIPT,

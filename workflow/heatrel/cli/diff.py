@@ -4,7 +4,6 @@ import argparse
 import json
 import sys
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
     from heatrel.project.model import Assessed
 
-TABLES, PDF = "changes", "changes.pdf"
+TABLES, PDF, WORKBOOK, REDLINE = "changes", "changes.pdf", "changes.xlsx", "redline.docx"
 
 
 def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
@@ -30,26 +29,44 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
     parser.add_argument("--no-pdf", action="store_true", help=helps("no_pdf"))
 
 
-def _write(new: "Assessed", tables: Mapping[str, "pd.DataFrame"], output: Path, with_pdf: bool) -> None:
-    """Make the files elsewhere, and then put them all in place, so that a failure leaves the last comparison whole."""
+def _text_changes(old: Path, new: Path, redline: Path) -> tuple["pd.DataFrame", Path | None]:
+    """The table `change_volume` of two folders, and the Word file for want of which it is empty, if any."""
+    from heatrel.project.folder import FORMATS
+    from heatrel.report.redline import UnreadableVolume, compare_volumes
+    from heatrel.report.redline.revisions import no_revisions
+
+    try:
+        return compare_volumes(old / FORMATS["docx"], new / FORMATS["docx"], redline), None
+    except UnreadableVolume as error:
+        return no_revisions(), error.args[0]
+
+
+def _write(
+    new: "Assessed", tables: dict[str, "pd.DataFrame"], scratch: Path, output: Path, with_pdf: bool
+) -> list[Path]:
+    """Make the files in `scratch`, and then put them all in place, so that a failure leaves the last comparison whole.
+
+    Returns the documents among them.
+    """
     from heatrel.cli.diff_files import ledger_in
     from heatrel.project.tables.changes import PREFIX
     from heatrel.project.tables.store import write_table
     from heatrel.report.compose.changes import compose_changes
+    from heatrel.report.excel import write_changes
     from heatrel.report.pdf import write_pdf
 
     ledger = ledger_in(output / TABLES)
-    with tempfile.TemporaryDirectory() as temporary:
-        scratch = Path(temporary)
-        # The PDF of an earlier comparison must not stay beside these tables.
-        files: dict[Path, Path | None] = {output / PDF: None} if ledger.owns(output / PDF) else {}
-        for name, table in tables.items():
-            write_table(table, scratch / name)
-            files[output / TABLES / f"{name.removeprefix(PREFIX)}.csv"] = scratch / name
-        if with_pdf:
-            write_pdf(compose_changes(new, tables), scratch / PDF, scratch / "figures", scratch / "pages")
-            files[output / PDF] = scratch / PDF
-        ledger.replace(files)
+    # The documents of an earlier comparison must not stay beside these tables.
+    files: dict[Path, Path | None] = {output / name: None for name in (PDF, REDLINE) if ledger.owns(output / name)}
+    for name, table in tables.items():
+        write_table(table, scratch / name)
+        files[output / TABLES / f"{name.removeprefix(PREFIX)}.csv"] = scratch / name
+    write_changes(new, tables, scratch / WORKBOOK)
+    if with_pdf:
+        write_pdf(compose_changes(new, tables), scratch / PDF, scratch / "figures", scratch / "pages")
+    made = {output / name: scratch / name for name in (WORKBOOK, PDF, REDLINE) if (scratch / name).exists()}
+    ledger.replace({**files, **made})
+    return list(made)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -58,21 +75,21 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.project.tables.changes import PREFIX
     from heatrel.report.chapters.changes import anything_changed
     from heatrel.report.pdf import pango_findings
-    from heatrel.versions.comparison import all_changes
+    from heatrel.versions.diff import compare
     from heatrel.versions.diff.pairing import records
     from heatrel.versions.stored import read_folder
 
     old, new, output = read_folder(args.old), read_folder(args.new), args.output or args.new
-    tables = all_changes(old, new)
-    pdf = [] if args.no_pdf else [output / PDF]
-    with stopped_as_by_ctrl_c():
-        _write(new, tables, output, with_pdf=bool(pdf))
-    for remark in pango_findings() if pdf else ():
+    tables = compare(old, new)
+    with stopped_as_by_ctrl_c(), tempfile.TemporaryDirectory() as scratch:
+        tables["change_volume"], unread = _text_changes(args.old, args.new, Path(scratch, REDLINE))
+        documents = _write(new, tables, Path(scratch), output, with_pdf=not args.no_pdf)
+    for remark in () if args.no_pdf else pango_findings():
         print(remark.line(args.lang), file=sys.stderr)
     if args.json:
         data = {name.removeprefix(PREFIX): records(table) for name, table in tables.items()}
-        whole = {"changed": anything_changed(tables), **data, "summary": data["summary"][0]}
-        print(json.dumps(whole, ensure_ascii=False, indent=2))
+        flags = {"changed": anything_changed(tables) or bool(data["volume"]), "text_compared": unread is None}
+        print(json.dumps({**flags, **data, "summary": data["summary"][0]}, ensure_ascii=False, indent=2))
     else:
-        print(*summary_lines(tables, args.lang), output / TABLES, *pdf, sep="\n")
+        print(*summary_lines(tables, args.lang, unread), output / TABLES, *documents, sep="\n")
     return 0

@@ -9,6 +9,8 @@ from heatrel.project.tables.changes import PREFIX
 
 def _is_earlier_output(path: Path) -> bool:
     """Whether a table has the columns of one of ours, or a PDF names heatrel as its maker."""
+    if path.suffix in (".docx", ".xlsx"):  # the ledger has always listed these, and a reviewer may have edited them
+        return False
     if path.suffix == ".pdf":
         from pypdf import PdfReader
         from pypdf.errors import PyPdfError

@@ -1,6 +1,7 @@
 """What `heatrel diff` says in the terminal: the verdicts that flipped, and then what lies behind them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -103,10 +104,7 @@ def _horizons(tables: Tables, lang: Lang) -> Iterator[str]:
         yield from _first(lines, lang, "  ")
 
 
-def summary_lines(tables: Tables, lang: Lang) -> Iterator[str]:
-    if not anything_changed(tables):
-        yield _said("no_change", lang)
-        return
+def _figures_and_data(tables: Tables, lang: Lang) -> Iterator[str]:
     summary = tables["change_summary"].iloc[0]
     yield from _verdicts(tables, lang)
     yield f"{summary['old_year']} → {summary['new_year']}"
@@ -115,4 +113,16 @@ def summary_lines(tables: Tables, lang: Lang) -> Iterator[str]:
     if joined := summary["joined_parts"]:
         yield _said("joined", lang, parts=joined)
     yield from _horizons(tables, lang)
-    yield _said("volume", lang, count=len(tables["change_volume"]))
+
+
+def summary_lines(tables: Tables, lang: Lang, unread: Path | None = None) -> Iterator[str]:
+    """`unread` is the Word file for want of which the texts were not compared."""
+    revised = len(tables["change_volume"])
+    if anything_changed(tables):
+        yield from _figures_and_data(tables, lang)
+    elif revised or unread:
+        yield _said("same_figures", lang)
+    else:
+        yield _said("no_change", lang)
+        return
+    yield _said("text_unread", lang, file=str(unread)) if unread else _said("volume", lang, count=revised)

@@ -18,6 +18,7 @@ from heatrel.ingest.rules.checks.references import check_ids_are_read, check_ref
 from heatrel.ingest.rules.checks.rules import check_tables
 from heatrel.ingest.rules.corrections import correct
 from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.rules.done_early import drop_done_early
 from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
 from heatrel.ingest.rules.idle import retire_idle
@@ -133,6 +134,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
     check_tables(drafts, settings)
     if joined:
         check_references(drafts, settings)
+        drop_done_early(drafts, settings.base_year)
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
     check_adopted(drafts["measures"], settings, log.at(file=config.name))
     return drafts

@@ -371,6 +371,8 @@ class Report(Group):
     """A folder whose files replace the templates and the stylesheet of the same name."""
     chapter: Annotated[int, Field(ge=1, le=999)] | None = None
     """The volume's chapter number in the book. With 11, headings, tables, figures and formulas are 11.1, 11.1.1…"""
+    first_page: Annotated[int, Field(ge=1, le=9999)] = 1
+    """The number of the volume's title page in the book. The other pages and the contents count on from it."""
     omit: list[OptionalPart] = []
     """Parts left out of the volume, with the sentences that refer to them. They are still computed."""
 

@@ -72,7 +72,7 @@ class Run(BaseModel):
         """A hash of all that a rule's outputs depend on."""
         if (settings := self._calculation_settings(rule)) is not None:
             return digest(self.program, self.inputs_key, json.dumps(self.values(settings)))
-        return digest(self.build, *self.formats) if rule == "publish" else self.build
+        return digest(self.build, *self.formats) if rule in ("revisions", "publish") else self.build
 
     def was_disturbed(self, rule: str) -> bool:
         """Whether a user's file that a rule reads has been saved since the run began, even if it was then put back."""
@@ -108,9 +108,9 @@ def _files_under(folder: Path | None, left_out: Iterable[str] = ()) -> list[Path
 
 
 def _volume_files(config: Path, settings: Settings) -> dict[str, Path]:
-    """The templates and the previous version's tables, under names that do not depend on where the project lies."""
+    """The templates and the previous version's files, under names that do not depend on where the project lies."""
     own, previous = _path_setting(config, settings.report.templates), _path_setting(config, settings.previous)
-    patterns = (MANIFEST, *(f"{name}/*.csv" for name in TABLE_FOLDERS))
+    patterns = (MANIFEST, FORMATS["docx"], *(f"{name}/*.csv" for name in TABLE_FOLDERS))
     groups = [(resources.TEMPLATES, _files_under(resources.TEMPLATES)), (own, _files_under(own))]
     groups += [(previous, sorted(previous.glob(pattern))) for pattern in patterns if previous]
     return {

@@ -31,6 +31,7 @@ _OPENING_WORDS = 5
 # A chart's axis spans the change alone, so a smaller one would look as large as any.
 _WORTH_A_CHART = 1e-3
 _MOST_CHARTS = 6
+_WORTH_TELLING = 5e-3
 
 
 def anything_changed(results: Tables) -> bool:
@@ -89,6 +90,11 @@ def charted(systems: pd.DataFrame) -> list[Row]:
     by_sources = rows["system"].isin(rows.loc[rows["indicator"] == "source", "system"])
     rows = rows[(rows["indicator"] == "network") | ((rows["indicator"] == "system") & by_sources)]
     return rows.head(_MOST_CHARTS).sort_index().to_dict("records")
+
+
+def noticeable(systems: pd.DataFrame) -> list[Row]:
+    """The same, of those whose whole change is large enough to matter."""
+    return charted(systems[(systems["new_probability"] - systems["old_probability"]).abs() >= _WORTH_TELLING])
 
 
 def directions(rows: pd.DataFrame) -> tuple[int, int]:

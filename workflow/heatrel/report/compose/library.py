@@ -23,6 +23,7 @@ from heatrel.report.layout.pictures import picture_of
 from heatrel.report.russian.words import RUSSIAN, built_in
 
 _LOGOS = ("logo.png", "logo.jpg", "logo.jpeg")
+_REFERENCES = ("reference.docx", "reference.dotx")
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 _WITHDRAWN = frozenset({"chapters", "decided", "abridged"})
 """Names that a firm's templates may not use. The first two are for the built-in ones alone."""
@@ -115,6 +116,18 @@ class Library(jinja2.BaseLoader):
         if path and not content.startswith(_IMAGE_SIGNATURES):
             raise TemplateLine(str(path)).refusal("bad_template.logo")
         return base64.b64encode(content).decode("ascii")
+
+    def reference(self) -> str:
+        """The firm's Word file of styles and stamps in base 64, or nothing."""
+        for path in (path for name, path in self.own.items() if name.lower() in _REFERENCES):
+            from heatrel.report.word.opened import OpenedFile
+
+            try:
+                OpenedFile(content := path.read_bytes())
+            except ValueError as error:
+                raise TemplateLine(str(path)).refusal("bad_template.reference") from error
+            return base64.b64encode(content).decode("ascii")
+        return ""
 
     def line_with(self, typed: str) -> TemplateLine:
         """The first line of the firm's Markdown that has this text, as far as it can be told."""

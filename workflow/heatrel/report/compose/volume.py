@@ -99,6 +99,8 @@ def _compose(
         parts=parts,
         frame=report.frame,
         chapter=chapter,
+        first_page=report.first_page,
+        reference=library.reference(),
         lists_captions=report.detail == "full",
         stylesheet=library.text("style.css"),
         labels=_labels(words["labels"]),

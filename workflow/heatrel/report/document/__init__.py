@@ -213,6 +213,10 @@ class Document:
     """The book's chapter number, with which every other number begins."""
     lists_captions: bool = True
     """Lists of the tables and of the figures follow the contents."""
+    first_page: int = 1
+    """The title page's number in the book."""
+    reference: str = ""
+    """The firm's `reference.docx` in base 64."""
 
     def blocks(self) -> Iterator[Block]:
         return (block for part in self.parts for block in part.blocks)

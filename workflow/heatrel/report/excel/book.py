@@ -3,7 +3,9 @@
 import datetime
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -108,10 +110,8 @@ def _add_contents(
         page.write_string(row + 1, 3, words["live"]["title"])
 
 
-def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
-    created = datetime.datetime(assessed.settings.base_year, 1, 1)
-    book.set_properties({"title": assessed.settings.title.volume, "created": created})
-    formats = {
+def _formats(book: Any) -> dict[str, Any]:
+    return {
         "header": book.add_format(_HEADER),
         "title": book.add_format({"bold": True, "font_size": 13}),
         **{code: book.add_format({"num_format": code}) for code in ("General", _ROUBLES, _POWER, *_DECIMALS.values())},
@@ -120,9 +120,9 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
         "failing": book.add_format({"bg_color": "#FFC7CE", "font_color": "#9C0006"}),
         "given": book.add_format({"font_color": "#0B4FA8"}),
     }
-    sheets = [*table_sheets(assessed, words), settings_sheet(assessed, words)]
-    write_opening_sheet(book, assessed, formats, words)
-    _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
+
+
+def _add_sheets(book: Any, sheets: list[TableSheet], formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
     # The tables go to disk a row at a time, which takes a quarter of the memory. The other sheets cannot:
     # in this mode, a cell above the last one written is dropped.
     book.constant_memory = True
@@ -133,18 +133,36 @@ def _fill(book: Any, assessed: Assessed, words: Mapping[str, Any]) -> None:
         _add_headings(page, sheet, formats, words)
         _add_rows(page, sheet.rows)
     book.constant_memory = False
-    if len(assessed.results["worked_path"]):
-        write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
 
 
-def write_workbook(assessed: Assessed, target: Path, templates: Path | None = None) -> None:
-    """Write the workbook. Tables with no rows have no sheet."""
+@contextmanager
+def _new_book(assessed: Assessed, target: Path, templates: Path | None) -> Iterator[tuple[Any, Any, Any]]:
+    """A workbook with its formats and its words, which is saved when the block ends."""
     library = Library(templates)
     words = library.data("words.yaml") | library.data("exports.yaml")["workbook"]
     with TemporaryDirectory(dir=target.parent, ignore_cleanup_errors=True) as scratch:
         book = xlsxwriter.Workbook(target, {"tmpdir": scratch, "strings_to_formulas": False, "strings_to_urls": False})
-        _fill(book, assessed, words)
+        created = datetime.datetime(assessed.settings.base_year, 1, 1)
+        book.set_properties({"title": assessed.settings.title.volume, "created": created})
+        yield book, _formats(book), words
         try:
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None  # the system's own error, such as a full disk
+
+
+def write_workbook(assessed: Assessed, target: Path, templates: Path | None = None) -> None:
+    """Write the workbook. Tables with no rows have no sheet."""
+    with _new_book(assessed, target, templates) as (book, formats, words):
+        sheets = [*table_sheets(assessed, words), settings_sheet(assessed, words)]
+        write_opening_sheet(book, assessed, formats, words)
+        _add_contents(book.add_worksheet(words["contents"]), assessed, sheets, formats, words)
+        _add_sheets(book, sheets, formats, words)
+        if len(assessed.results["worked_path"]):
+            write_live_sheet(book.add_worksheet(words["live"]["tab"]), assessed, formats, words["live"])
+
+
+def write_changes(new: Assessed, tables: Mapping[str, pd.DataFrame], target: Path) -> None:
+    """Write the tables of a comparison as a workbook of their own."""
+    with _new_book(new, target, None) as (book, formats, words):
+        _add_sheets(book, list(table_sheets(replace(new, results=dict(tables)), words)), formats, words)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.project.tables.catalogue import result_tables
+from heatrel.project.tables.changes import PREFIX
 from heatrel.project.tables.schema import Column
 from heatrel.project.variants import VARIANT_PREFIX
 from heatrel.report.chapters.settings import in_words
@@ -40,8 +41,10 @@ class TableSheet:
 
 def _rows_to_read(name: str, assessed: Assessed) -> pd.DataFrame:
     """A table without the rows that another sheet has, or that only a program reads."""
-    results = assessed.results
-    frame, variants = results[name], results["variants"].query("same_as != ''")
+    frame = assessed.results[name]
+    if name.startswith(PREFIX):
+        return frame
+    variants = assessed.results["variants"].query("same_as != ''")
     if len(variants) and set(_STATE) <= set(frame) and name not in ("at_risk", "verdicts", "systems"):
         copies = pd.MultiIndex.from_arrays([VARIANT_PREFIX + variants["variant"], variants["year"], variants["system"]])
         frame = frame[~pd.MultiIndex.from_frame(frame[_STATE]).isin(copies)]

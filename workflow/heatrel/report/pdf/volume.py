@@ -56,7 +56,8 @@ class _Pages:
             resources["/XObject"]["/Frame"] = self._frames[kind_of_page]
             stamps.append("/Frame Do")
             if not title_page:
-                number = folio(self._pen, self._count, self._document, self._style, page.landscape, large)
+                printed = self._document.first_page + self._count - 1
+                number = folio(self._pen, printed, self._document, self._style, page.landscape, large)
                 stamps.append(number.replace(self._font_name, "/Folio"))
             streams.append(self._binder.stream("\n".join(stamps)))
             self._binder.add_page(page_size(page.landscape), streams, resources)
@@ -83,7 +84,7 @@ def bind(document: Document, entries: list[tuple[Part | None, Entry]], figures: 
     before, after = ([page for _, _, laid in group for page in laid.sheets] for group in (front, body))
     contents, pen = Contents(document, cover.style), Pen()
     anchors = _anchors([*before, *(Page(False) for _ in contents.pages), *after])
-    lists = contents.draw(pen, {name: index + 1 for name, (index, _) in anchors.items()})
+    lists = contents.draw(pen, {name: document.first_page + index for name, (index, _) in anchors.items()})
     pages = [*before, *lists, *after]
 
     binder = Binder()

@@ -12,7 +12,7 @@ from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
 from heatrel.report.word.package import WordFile
-from heatrel.report.word.page_setup import PAGE_KINDS, Frames, sheet_mm
+from heatrel.report.word.page_setup import PAGE_KINDS, Frames, PageFrame, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
 
 FIRST_SHAPE_ID = 1_000_000
@@ -20,10 +20,12 @@ FIRST_SHAPE_ID = 1_000_000
 _PAGE_NUMBER = ooxml.field("PAGE", run("2"))
 
 
-def add_frames(file: WordFile, document: Document, first_landscape: bool, page_count: int) -> Frames:
-    """Store a header and a footer for each kind of page."""
-    parts: Frames = {}
+def add_frames(file: WordFile, document: Document, first_landscape: bool, page_count: int, given: Frames) -> Frames:
+    """Store a header and a footer for each kind of page that has not been `given` the firm's own."""
+    parts = dict(given)
     for shape_id, sheet in enumerate(PAGE_KINDS, FIRST_SHAPE_ID):
+        if sheet in given:
+            continue
         landscape = first_landscape if sheet == "first" else sheet == "landscape"
         header = footer = paragraph("Spacer")
         if document.frame == "gost":
@@ -35,7 +37,7 @@ def add_frames(file: WordFile, document: Document, first_landscape: bool, page_c
             title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
             header = paragraph("Header", title, f"<w:pBdr>{ooxml.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
             footer = paragraph("Footer", _PAGE_NUMBER)
-        parts[sheet] = file.header_and_footer(header, footer)
+        parts[sheet] = PageFrame(*file.header_and_footer(header, footer), {})
     return parts
 
 

@@ -6,6 +6,7 @@ would take ten times the memory.
 
 import io
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -66,20 +67,27 @@ class WordFile:
         top.element[:], bottom.element[:] = elements(header), elements(footer)
         return top_id, bottom_id
 
+    def take_part(self, part: Any, use: str) -> str:
+        """Store a part of another file, and return the id by which the text refers to it."""
+        return self._part.relate_to(part, use)
+
     def save(self, path: Path, text: Iterable[str]) -> None:
         """`text` is the body's XML, in pieces. Its pictures must have been stored already."""
-        saved = io.BytesIO()
-        self._package.save(saved)
-        with ZipFile(saved) as source, ZipFile(path, "w") as archive:
-            for name in source.namelist():
-                # python-docx dates each entry by the clock. A new one is dated 1980, on any kind of machine.
-                entry = ZipInfo(name)
-                entry.compress_type, entry.create_system = ZIP_DEFLATED, 0
-                with archive.open(entry, "w") as member:
-                    if name != self._part.partname.membername:
-                        member.write(source.read(name))
-                        continue
-                    before, after = source.read(name).split(_EMPTY_BODY)
-                    member.write(before + b"<w:body>")
-                    member.writelines(piece.encode() for piece in text)
-                    member.write(b"</w:body>" + after)
+        before, after = self._part.blob.split(_EMPTY_BODY)
+        pieces = chain([before, b"<w:body>"], (piece.encode() for piece in text), [b"</w:body>", after])
+        save_package(self._package, path, pieces)
+
+
+def save_package(package: Any, path: Path, text: Iterable[bytes]) -> None:
+    """Write a package with `text`, in pieces, as the XML of its main part."""
+    saved = io.BytesIO()
+    package.save(saved)
+    with ZipFile(saved) as source, ZipFile(path, "w") as archive:
+        for name in source.namelist():
+            # python-docx dates each entry by the clock. A new one is dated 1980, on any kind of machine.
+            entry = ZipInfo(name)
+            entry.compress_type, entry.create_system = ZIP_DEFLATED, 0
+            with archive.open(entry, "w") as member:
+                member.writelines(
+                    text if name == package.main_document_part.partname.membername else [source.read(name)]
+                )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from heatrel.report.document import Block, Document, PrintedHeading, PrintedTable
 from heatrel.report.layout.arranging import FEWEST_LINES, landscape_blocks, rough_height
@@ -15,8 +15,17 @@ from heatrel.report.word.ooxml import paragraph, twips
 PageKind = Literal["cover", "portrait", "landscape", "first"]
 """The first page is the one after the title page. It has the large title block."""
 PAGE_KINDS: tuple[PageKind, ...] = ("cover", "portrait", "landscape", "first")
-Frames = dict[PageKind, tuple[str, str]]
-"""The ids of the header and the footer of each kind of page."""
+
+
+class PageFrame(NamedTuple):
+    """The ids of a page's header and footer, and the margins in twips that a firm's own ones need."""
+
+    header: str
+    footer: str
+    margins: dict[str, int]
+
+
+Frames = dict[PageKind, PageFrame]
 
 _HEADER_FOOTER_MM = {"gost": (5, 4.5), "plain": (11, 9)}
 """From the top of the page to the header, and from its bottom to the footer."""
@@ -47,8 +56,10 @@ def section(document: Document, frames: Frames, sheet: PageKind, first: bool = F
     """The properties of a section, which to Word is a series of like pages. The `first` has the large stamp."""
     landscape = sheet == "landscape"
     width, height = map(twips, sheet_mm(landscape))
-    top, right, bottom, left = map(twips, MARGINS_MM[document.frame, landscape])
-    header, footer = map(twips, _HEADER_FOOTER_MM[document.frame])
+    standard = map(twips, (*MARGINS_MM[document.frame, landscape], *_HEADER_FOOTER_MM[document.frame]))
+    sides = dict(zip(("top", "right", "bottom", "left", "header", "footer"), standard, strict=True))
+    margins = " ".join(f'w:{side}="{size}"' for side, size in (sides | frames[sheet].margins).items())
+    numbers = f'<w:pgNumType w:start="{document.first_page}"/>' * (sheet == "cover" and document.first_page > 1)
     kinds: dict[str, PageKind] = {"default": sheet, "first": "first"} if first else {"default": sheet}
     parts = "".join(
         f'<w:{part}Reference w:type="{use}" r:id="{frames[kind][place]}"/>'
@@ -58,8 +69,7 @@ def section(document: Document, frames: Frames, sheet: PageKind, first: bool = F
     return (
         f'<w:sectPr>{parts}<w:type w:val="nextPage"/>'
         f'<w:pgSz w:w="{width}" w:h="{height}" w:orient="{"landscape" if landscape else "portrait"}"/>'
-        f'<w:pgMar w:top="{top}" w:right="{right}" w:bottom="{bottom}" w:left="{left}" w:header="{header}"'
-        f' w:footer="{footer}" w:gutter="0"/>{"<w:titlePg/>" * first}</w:sectPr>'
+        f'<w:pgMar {margins} w:gutter="0"/>{numbers}{"<w:titlePg/>" * first}</w:sectPr>'
     )
 
 

@@ -41,7 +41,7 @@ def paginated(document: Document, blocks: Sequence[Placed]) -> tuple[dict[str, i
         cut = large_block_cut(document, area, landscape) if count == 1 else 0
         for one, (page, _) in zip(slices, paginate(slices, area.height, area.height - cut), strict=True):
             if isinstance(one.content, str):
-                found[one.content] = count + 1 + page
+                found[one.content] = document.first_page + count + page
         count += page + 1
     return found, count
 

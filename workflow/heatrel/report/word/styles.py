@@ -110,21 +110,31 @@ def add_styles(styles: Any) -> None:
     fonts = " ".join(f'w:{script}="Times New Roman"' for script in ("ascii", "eastAsia", "hAnsi", "cs"))
     defaults[:] = elements(f'<w:rFonts {fonts}/><w:sz w:val="24"/><w:lang w:val="ru-RU" w:eastAsia="ru-RU"/>')
     styles["Normal"].paragraph_format.widow_control = True
-    added = {style_id: _add_paragraph_style(styles, style_id, look) for style_id, look in STYLES.items()}
+    for style_id, look in STYLES.items():
+        _add_paragraph_style(styles, style_id, look)
+    _add_table_style(styles, "TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
+    _add_table_style(styles, "Layout", _NAMES["Layout"], 0, (0, 0))
+    _add_table_style(styles, "TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
+
+
+def link_styles(styles: Any) -> None:
+    """Give the styles what the volume relies on, whoever's look they have: numbering, page breaks and tab stops."""
+    added = {style.style_id: style for style in styles}
+    for style_id, look in STYLES.items():
+        if look.keep_next:
+            added[style_id].paragraph_format.keep_with_next = True
     for depth in range(HEADING_LEVELS):
         heading = added[f"Heading{depth + 1}"]
         heading.next_paragraph_style = added["BodyText"]
-        heading.element.pPr.get_or_add_outlineLvl().val = depth
+        heading.element.get_or_add_pPr().get_or_add_outlineLvl().val = depth
         _put_in_list(heading, HEADING_LIST, depth)
     added["Heading1"].paragraph_format.page_break_before = True
     added["Caption"].next_paragraph_style = added["BodyText"]
     _put_in_list(added["ListBullet"], DASH_LIST, 0)
     for style_id in _CONTENTS_LINES:
         stops = added[style_id].paragraph_format.tab_stops
+        stops.clear_all()
         stops.add_tab_stop(Mm(_PAGE_NUMBERS_MM), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
-    _add_table_style(styles, "TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
-    _add_table_style(styles, "Layout", _NAMES["Layout"], 0, (0, 0))
-    _add_table_style(styles, "TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
 
 
 def _add_style(styles: Any, style_id: str, name: str, kind: WD_STYLE_TYPE, base: str) -> Any:
@@ -133,7 +143,7 @@ def _add_style(styles: Any, style_id: str, name: str, kind: WD_STYLE_TYPE, base:
     return style
 
 
-def _add_paragraph_style(styles: Any, style_id: str, look: ParagraphStyle) -> Any:
+def _add_paragraph_style(styles: Any, style_id: str, look: ParagraphStyle) -> None:
     style = _add_style(styles, style_id, look.name, WD_STYLE_TYPE.PARAGRAPH, look.base)
     style.quick_style = True
     style.font.size, style.font.bold, style.font.italic = Pt(look.size_pt), look.bold or None, look.italic or None
@@ -142,12 +152,11 @@ def _add_paragraph_style(styles: Any, style_id: str, look: ParagraphStyle) -> An
     form.line_spacing = Pt(look.line_pt) if look.exact else look.leading / SINGLE
     form.left_indent, form.first_line_indent = Mm(look.left_mm), Mm(look.first_mm)
     form.alignment = WD_ALIGN_PARAGRAPH.from_xml(look.align)
-    form.keep_with_next, form.keep_together = look.keep_next or None, look.keep_lines or None
-    return style
+    form.keep_together = look.keep_lines or None
 
 
 def _put_in_list(style: Any, list_id: int, depth: int) -> None:
-    numbers = style.element.pPr.get_or_add_numPr()
+    numbers = style.element.get_or_add_pPr().get_or_add_numPr()
     numbers.get_or_add_ilvl().val, numbers.get_or_add_numId().val = depth, list_id
 
 

@@ -42,8 +42,8 @@ def results(job: RuleJob) -> None:
 
 
 def changes(job: RuleJob) -> None:
-    from heatrel.versions.comparison import all_changes
+    from heatrel.versions.diff import compare
     from heatrel.versions.stored import read_folder
 
     assert job.run.previous is not None
-    job.write(all_changes(read_folder(job.run.previous), job.assessed(), job.run.templates, job.study().store))
+    job.write(compare(read_folder(job.run.previous), job.assessed(), job.study().store))

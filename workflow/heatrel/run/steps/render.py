@@ -1,5 +1,6 @@
 """The steps that make the volume and the other files from the result tables, and publish them."""
 
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -63,6 +64,19 @@ def word(job: RuleJob) -> None:
     from heatrel.report.word import write_docx
 
     write_docx(_composed(job.inputs[0]), job.outputs[0], FIGURES)
+
+
+def revisions(job: RuleJob) -> None:
+    """The table is empty unless both versions have a Word file."""
+    from heatrel.report.redline import UnreadableVolume, compare_volumes
+    from heatrel.report.redline.revisions import no_revisions
+
+    assert job.run.previous is not None
+    table = no_revisions()
+    with suppress(UnreadableVolume):
+        if job.inputs:
+            table = compare_volumes(job.run.previous / folder.FORMATS["docx"], job.inputs[0])
+    job.write({"change_volume": table})
 
 
 def workbook(job: RuleJob) -> None:

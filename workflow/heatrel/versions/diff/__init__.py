@@ -22,7 +22,7 @@ _ORDERS = {
 
 
 def compare(old: Assessed, new: Assessed, store: OutageStore | None = None) -> dict[str, pd.DataFrame]:
-    """The tables of `tables.changes`, all but `change_volume`."""
+    """The tables of `tables.changes`, all but `change_volume`, which comes from the Word files."""
     matching, store = Matching(old, new), store or OutageStore()
     listed = {
         "change_sections": section_changes(matching),

@@ -7,7 +7,7 @@ from typing import Any
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.versions.diff.matching import Matching, name_of
 from heatrel.versions.diff.pairing import Record, differing, ends, records, rounded, serves
-from heatrel.versions.diff.sections import LIFE, PIPE, PROPERTIES, Match, total_m
+from heatrel.versions.diff.sections import LIFE, PIPE, PROPERTIES, Match, has_assumed_year, total_m
 
 Edits = dict[str, tuple[Any, Any]]
 _SHOWN = ("system", "from_node", "to_node", "length_m", "diameter_m")
@@ -60,6 +60,7 @@ def _moves(matching: Matching, old: Record, new: Record) -> Edits:
 
 def _section_pair(matching: Matching, match: Match, old: Record, new: Record) -> Record:
     relaid = matching.is_relaid(old, new)
+    old, new = (row | {"year_laid": None} if has_assumed_year(row) else row for row in (old, new))
     if len(match.pairs) == 1:
         edits = differing(old, new, (*PROPERTIES, *LIFE)) | _moves(matching, old, new)
         renumbered = old["section"] != new["section"]

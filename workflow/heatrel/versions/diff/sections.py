@@ -30,6 +30,11 @@ class Match:
         return [(old, new) for old in self.old for new in self.new]
 
 
+def has_assumed_year(section: Record) -> bool:
+    """Such a year moves with the base year, and its change is no event."""
+    return section["latest_year"] is not None
+
+
 def is_relaid(old: Record, new: Record, old_base_year: int) -> bool:
     """Whether a later year of laying is work done since the old version, and not a corrected record.
 
@@ -37,6 +42,8 @@ def is_relaid(old: Record, new: Record, old_base_year: int) -> bool:
     """
     gain, year = new["year_laid"] - old["year_laid"], new["year_laid"]
     if gain <= 0 or old["year_laid"] > old_base_year:
+        return False
+    if has_assumed_year(old) and has_assumed_year(new) and new["earliest_year"] == old["earliest_year"]:
         return False
     if old["age_years"] is not None and old["age_years"] == new["age_years"]:
         return False  # the base year was moved, and the ages were not
