@@ -66,3 +66,9 @@ def test_a_yearly_budget_builds_a_long_section_in_parts(action):
 def test_a_yearly_budget_without_prices_is_reported():
     study = planned_in_jobs({"method": PATH, "plan": {"budget_per_year": 1}}, **line(1800.0))
     assert [finding.code for finding in study.findings] == ["budget_needs_prices"] and all_met(study)
+
+
+def test_no_duplicate_is_bought_for_category_2_where_its_own_valves_would_break_the_rule():
+    town = line(50.0, 50.0, year_laid=2020, repair_h=80.0)
+    study = planned_in_jobs({"plan": {"time_limit_s": 1e-9}, "method": {"isolation": "valves"}}, **town)
+    assert not steps(study) and study.tables["plan_shortfall"]["check"].tolist() == ["category_2"]

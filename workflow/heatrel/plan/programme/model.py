@@ -173,6 +173,8 @@ class ModelBuilder:
                 self.options.failures[site, :, horizon] if counts == "failures" else ~self.options.standing[:, horizon]
             )
             failures = np.where(allowed, after, counted(at, counts)[:, None])
+            if counts == "category_2":  # a duplicate's own valves take as long to mend as the pipe does
+                failures[np.flatnonzero(added_valves(at).any(axis=1))] = 1
             own = [(n, demand) for n, demand in demands if demand.counts == counts]
             watches = [self._watch(at, n, demand, failures.max(axis=1), beyond) for n, demand in own]
             if any(len(watch.points) for watch in watches):
