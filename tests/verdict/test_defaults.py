@@ -598,3 +598,16 @@ def test_a_years_mean_of_over_54_hours_proves_a_repair_that_long(hours, expected
     history = [{"year": year, "network": "total", "heating_failures": 0} for year in range(2021, 2026)]
     history[0] |= {"heating_failures": 1, "mean_restore_h": hours}
     assert verdict(sections=[pipe(1, "S", "a", length_m=100.0)], history=history) == expected
+
+
+def test_a_system_shares_the_doubts_of_the_one_that_feeds_it():
+    town = two_systems(measures=[{"system": "T", "year": 2026, "action": "close_source", "source": "К"}])
+    town["sections"].append(pipe("link", "a", "a", system="S", to_system="T", length_m=10.0))
+    town["sources"][0]["network_length_m"] = 9000.0
+    found = results_of(BY_SECTION, **town)["verdicts"].query("system == 'T' and check == 'data'")
+    assert ["coverage" in cause for cause in found["cause"]] == [False, True]
+
+
+def test_a_consumer_with_next_to_no_head_bars_a_pass():
+    town = {"sections": [pipe(1, "S", "a", diameter_m=0.08, length_m=500.0)], "consumers": [home("a", 3.0)]}
+    assert verdict(**town, sources=[SOURCE | {"head_m": 111.0}]) == "uncertain head"

@@ -17,6 +17,7 @@ from heatrel.assess.checks.sharing import capacity_out_of_reach, weak_sources
 from heatrel.assess.networks.heads import by_source
 from heatrel.assess.networks.layout import in_service
 from heatrel.assess.study import STATE_KEY, Study
+from heatrel.assess.systems.sources import sources_by_state
 from heatrel.assess.what_if import norms_met
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
@@ -25,6 +26,8 @@ from heatrel.project.settings import Norms, Rate
 LEAST_COVERAGE = 0.8
 OF_THE_RECORD = ("rate", "repair", "long_repair", "source_stops", "station_stops")
 """The doubts of the check `record`. All the others belong to `data`."""
+_PASSED_DOWNSTREAM = ("coverage", "feeder", "source_stops", "station_stops")
+"""The doubts of a system that are also those of any system which it feeds."""
 _DOUBTFUL_CLIMATE = ("sample_climate", "few_cold_rows", "season_short", "unusual_climate")
 
 
@@ -184,11 +187,18 @@ def _has_weak_bare_end(system: Examined) -> bool:
     return bool(bare)
 
 
+def _feeding_states(study: Study) -> list[list[int]]:
+    """For each state, its own number and those of the other systems whose sources reach it."""
+    number, sources = {state.key: place for place, state in enumerate(study.states)}, sources_by_state(study)
+    keys = ([key, *((*key[:2], source.system) for source in sources[key])] for key in number)
+    return [[number[key] for key in own if key in number] for own in keys]
+
+
 def doubts(study: Study) -> dict[str, Flags]:
     """For each doubt, the states that it keeps from passing."""
     passes = Passes(study)
     found = not_given(study) | _earned_by_settings(passes)
-    return found | {
+    found |= {
         "years": by_state(study, "year_extremes")["decides"].eq(True).to_numpy(dtype=bool, na_value=False),
         "diameters": _rests_on_diameters(passes),
         "valves": _rests_on_valves(passes),
@@ -201,3 +211,5 @@ def doubts(study: Study) -> dict[str, Flags]:
         "capacity_out_of_reach": capacity_out_of_reach(study),
         "ends": passes.of_network & [_has_weak_bare_end(system) for system in examined(study)],
     }
+    feeding = _feeding_states(study)
+    return found | {name: np.array([found[name][own].any() for own in feeding]) for name in _PASSED_DOWNSTREAM}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heatrel.assess.measures import local_reserves
-from heatrel.assess.networks.heads import assumed_loss_m, has_loads, is_too_low, solve_normal, source_heads_m
+from heatrel.assess.networks.heads import assumed_loss_m, has_loads, solve_normal, source_heads_m
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.schedules import drop_c
 from heatrel.assess.study import State, Study, Tables, stack
@@ -23,6 +23,8 @@ _KINDEST_DROP_C = 150 - 70
 _MOST_ASSUMED_LOSS_M = 60
 """A boiler house seldom holds more, so a network that loses more must give its heads."""
 _MOST_ASSUMED_SURPLUS_M = 5
+_LEAST_HEAD_M = 3
+"""No building circulates its water on less."""
 
 
 class NormalFlows(NamedTuple):
@@ -37,7 +39,8 @@ class NormalFlows(NamedTuple):
 def _normal_flows(project: Project, whole: Layout) -> NormalFlows:
     normal, drops_c = solve_normal(project, whole, source_heads_m(whole)), drop_c(project.settings.hydraulics, whole)
     flow_t_h = normal.flow_t_h * drops_c[whole.circuits.network.ends[:, 0]] / _KINDEST_DROP_C
-    lacks_head = is_too_low(project, normal) or assumed_loss_m(whole, normal) > _MOST_ASSUMED_LOSS_M
+    least_m = min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2)
+    lacks_head = normal.head_m[normal.worst] < least_m or assumed_loss_m(whole, normal) > _MOST_ASSUMED_LOSS_M
     spare_m = normal.head_m[: whole.network.node_count] - project.settings.hydraulics.consumer_head_m
     is_unset = np.isnan(source_heads_m(whole)[np.isin(normal.circuit.sources, whole.network.sources)]).any()
     velocity = velocity_m_s(flow_t_h, whole.sections["diameter_m"])
