@@ -148,3 +148,24 @@ failures,04.02.2023,Участок,Мира 9"""
     rows = town.rows("failures", ["section", "address"])
     assert (rows[0], rows[3]) == (["2", "ул. Мира, д.11"], ["", "Мира 9"])
     assert town.finding("times_unusable").row == 3 and town.said("times_unusable").endswith("rows 3, 4")
+
+
+def test_an_accepted_warning_on_a_whole_column_outlasts_new_rows(town, capsys):
+    single = SECTIONS.replace("length_m", "single_length_m")
+    assert "length_halved" in dict(warnings(town.load(sections=single)))
+    accept_all(town, capsys)
+    assert not warnings(town.load(sections=single + "4,ТК-3,ТК-4,20,0.1,2000\n"))
+
+
+def test_cells_that_say_unknown(town):
+    head = "Начало;Конец;Длина, м;Дн, мм;Год прокладки;Год перекладки\n"
+    rows = (
+        "Котельная;ТК-1;9;108;1990;не проводилась\nТК-1;ТК-2;9;108;1990;2019 (20 м)\nТК-2;ТК-3;9;108;1990;план 2027\n"
+    )
+    fixed = "table;object;column;value;was\nsections;3;Год перекладки;2020;план 2027\n"
+    assert town.load(sections=head + rows, corrections=fixed).column("sections", "year_laid") == [1990, 1990, 2020]
+    assert town.finding("cell_unused").row == 3
+    consumers = "node;heating_gcal_h;hot_water_gcal_h\nТК-3;н/д;0,1\n"
+    errors = town.refused(sections=head + rows.replace("108", "сведений нет", 1), consumers=consumers)
+    assert errors == [("missing_value", 2), ("load_unknown", 2)]
+    assert town.finding("missing_value").heading == "Дн, мм" and "assume.diameter" in town.said("missing_value")

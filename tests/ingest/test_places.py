@@ -199,6 +199,13 @@ def test_a_route_round_a_ring_is_asked_about_and_a_short_job_covers_its_share(to
         ("Замена сети от ТК-2 до ТК-2/1 Ду200, Ду125", {}),
         ("Замена сети от ТК-2 до ТК-2а Ду250 и от ТК-2а до ТК-2/1", {}),
         ("Строительство перемычки от ТК-2/1 до ТК-7 Ду100 L=80 м (вне программы)", {}),
+        ("Замена сети от ТК-2 до ТК-2а 273", {}),
+        ("Замена сети от ТК-2 до ТК-2а 100 м, 50 м", {}),
+        ("Замена сети от ТК-2 до ТК-2а Ø325х8 в 2030 г.", {"3": 0.3}),
+        ("Замена сети от ТК-2 до ТК-2а по ул. Садовой, 14 с Ду150 на Дн 273", {"3": 0.25}),
+        ("Замена сети от ТК-2 до ТК-2а d=250 мм в надземном исполнении", {"3": 0.25}),
+        ("Замена сети от ТК-2 до ТК-2а на 2Ду250 вместо 2Ду200", {"3": 0.25}),
+        ("Замена сети от ТК-2 до ТК-2а с Ду100 до 150", {"3": 0.15}),
         ("Замена сети от ТК-2 до ТК-2а 2Ду250 и от ТК-2а до ТК-2/1 2Ду125", {"3": 0.25, "4": 0.125}),
         ("Замена сети Ду250 от ТК-2 до ТК-2а, Ду125 от ТК-2а до ТК-2/1", {"3": 0.25, "4": 0.125}),
         ("Замена сети с ТК-2 по ТК-2/1 с уменьшением диаметра с Ду200 на Ду150", {"3": 0.15, "4": 0.15}),
@@ -240,3 +247,33 @@ def test_a_station_given_as_a_records_section_or_source_is_its_address(town):
     stations = "substation,node\nЦТП-1,ТК-7\n"
     town.load(**TOWN, substations=stations, failures="date,section,source\n2023-01-01,ЦТП-1,\n2023-01-02,,ЦТП-1\n")
     assert town.rows("failures", ["system", "section", "source", "address"]) == [["Ю", "", "", "ЦТП-1"]] * 2
+
+
+@pytest.mark.parametrize(
+    ("place", "cause", "section", "pipe", "code"),
+    [
+        ("сеть ГВС от ТК-2 до ТК-2а", "свищ", "3", "hot_water", "record_of_hot_water"),
+        ("ТК-2 – ТК-2а", "течь на трубопроводе ГВС", "3", "hot_water", "record_of_hot_water"),
+        ("ТК-2 – ТК-2а", "свищ, отключено ГВС", "3", "", ""),
+        ("ТК-2 – ТК-2а", "порыв водопровода ХВС", "3", "", "record_doubted"),
+        ("свищ на вводе в д. 5 по ул. Лесной, отключен участок ТК-2а – ТК-2/1", "", "5", "", ""),
+        ("течь в ТК-2/1, перекрыли от ТК-1 до ТК-2", "", "", "", ""),
+        ("течь в ТК-2/1, от ТК-1 до ТК-2", "", "", "", "record_unmatched"),
+    ],
+)
+def test_what_the_words_of_a_record_say(town, place, cause, section, pipe, code):
+    town.load(**TOWN, failures=as_csv([["system", "date", "address", "cause"], ["С", "2023-01-01", place, cause]]))
+    assert town.rows("failures", ["section", "pipe"]) == [[section, pipe]]
+    assert {one for one in town.codes if one.startswith("record")} == {code} - {""}
+
+
+def test_two_pipes_at_one_moment_are_two_failures_and_a_record_outlives_what_is_left_out(town):
+    log = "Дата;Время отключения;Время включения;Место\n"
+    log += "31.12.2023;10:00;14:00 01.01;между ТК-2а и ТК-2/1\n31.12.2023;10:00;14:00 01.01;ТК-7 – ТК-1\n"
+    log += "01.02.2023;10:00;11:00;ввод в дом ул. Лесная, 5\n"
+    town.load(**TOWN, failures=log, corrections="table,system,object,column\nsections,С,5,ignore\n")
+    assert sorted(town.rows("failures", ["system", "section", "restore_h"])) == [
+        ["С", "", 1],
+        ["С", "4", 28],
+        ["Ю", "4", 28],
+    ]

@@ -25,8 +25,9 @@ from heatrel.ingest.rules.idle import retire_idle
 from heatrel.ingest.rules.names import unify_names
 from heatrel.ingest.rules.outlets import place_sources, settle_plant_failures
 from heatrel.ingest.rules.pipe_names import settle_pipes
-from heatrel.ingest.rules.placing import place_consumers, place_records, places_of
+from heatrel.ingest.rules.placing import place_consumers, places_of
 from heatrel.ingest.rules.programme import place_measures, read_actions
+from heatrel.ingest.rules.records import place_records
 from heatrel.ingest.rules.repeats import drop_summed_loads, merge_all_repeats, merge_repeats
 from heatrel.ingest.rules.reprints import drop_reprints
 from heatrel.ingest.rules.systems import settle_systems

@@ -11,6 +11,7 @@ import pandas as pd
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.formats.grid import Point, Shape
 from heatrel.ingest.rules.objects import names_of
+from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.project.messages import ROWS_APART, Finding, Text, split_row
 from heatrel.project.messages.accepted import weighed
 from heatrel.project.messages.log import Log, catalogue, row_ranges, without_rows, wording
@@ -101,5 +102,7 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
             entry, at = catalogue()["on_the_map"], coordinates(point)
             en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))
             finding = replace(finding, message=Text(en, ru), point=point)
-        found.append(finding.under(headings.get(place, {})))
+        own = headings.get(place, {})
+        stand_in = [own[name] for name in sorted(stand_ins(finding.table, finding.column)) if name in own]
+        found.append(finding.under({finding.column: stand_in[0]} | own if stand_in else own))
     return found

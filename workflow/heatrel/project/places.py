@@ -113,6 +113,13 @@ class Places:
         pipes = list(chain.from_iterable(ways))
         return len(set(pipes)) < len(pipes)
 
+    def names_another_place(self, text: str, section: Place) -> bool:
+        """Whether a sentence also names a node that is neither a source's nor within one pipe of the section."""
+        ends = self.pipes[section.system, section.name].ends
+        near = {node for end in ends for pipe in self._ways.at[end] for node in pipe.ends}
+        named = self.mentioned("node", text, section.system)
+        return any(near.isdisjoint(nodes) and self._outlets.isdisjoint(nodes) for nodes in named)
+
     def ends(self, text: str, system: str = "") -> list[list[list[Named]]] | None:
         """The runs of nodes that a sentence joins, each node with all that it may mean. None if one is unknown."""
         words, nodes = words_of(text), self._glossary("node")

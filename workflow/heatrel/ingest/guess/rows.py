@@ -20,6 +20,7 @@ _CLOCK = re.compile(r"[ T](?!0?0:00)\d\d?:\d\d")
 _TICKET = re.compile(r"(?i)(№|номер|\bid\b).*(заявк|отключен|инцидент|событи|авари|нарушени|карточк)")
 _EVENT = ("date", "off_time", "restore_h", "on_date", "on_time", "system", "source", "fed_by", "section", "from_node",
           "to_node", "pipe", "cause", "diameter_m", "nominal_diameter_m")  # fmt: skip
+_TWO_ENDS = re.compile(r"(?i)\bмежду\b|\bот .+ до |\d ?[-–—] ?[^\W\d]{2}")
 _MOST_KINDS = 200
 _MOST_STAGE_DAYS = 3
 _NAMED_ONCE = {"consumers": ("section", "source"), "sections": ("source",)}
@@ -94,6 +95,9 @@ def _one_event(guess: ColumnGuess) -> list[str]:
     if dates is None or not (tickets or "address" in guess.found):
         return []
     event = _by_ticket(tickets, dates) if tickets else [own for name in _EVENT if (own := guess.first(name))]
+    if not tickets:  # two ends name a pipe, and two pipes are two failures
+        address = guess.found["address"][0]
+        event += [address] * any(_TWO_ENDS.search(as_text(cell)) for cell in compress(address.cells, _repeats(event)))
     headings, rows = [keys[source.place] for source in event], list(compress(guess.block.numbers, _repeats(event)))
     clocks = (isinstance(cell, Moment) or _CLOCK.search(as_text(cell)) for cell in dates.cells)
     if not (tickets or any(clocks) or ((off := guess.first("off_time")) and all(cell != "" for cell in off.cells))):

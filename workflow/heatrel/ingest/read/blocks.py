@@ -38,7 +38,7 @@ _NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m", "supp
 _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 # No indicator can be the better for a blank in these, so a cell that cannot be read does not stop the run.
 _INCIDENTAL = {
-    "sections": ("laying", "return_diameter_m"),
+    "sections": ("laying", "return_diameter_m", "year_relaid"),
     "sources": ("operator", "return_head_m"),
     "nodes": ("z",),
     "measures": ("laying", "first_year", "address"),
@@ -57,7 +57,7 @@ _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
 _NOT_AVAILABLE = ("#N/A", "#Н/Д")
-_NO_FIGURE = re.compile(r"нет|отсутству\w+")
+_NO_FIGURE = re.compile(r"нет|отсутству\w+|не (провод|производ|выполн|переклад|был)\w*")
 """In a column of figures, dates or kinds these too say that there is none."""
 
 
@@ -138,7 +138,10 @@ class BlockReader:
             # NA, НС or None can be a real name.
             may_be_name = is_name and (column.form == "node" or len(mark) < 5) and mark.replace("/", "").isalpha()
             if (is_none or UNKNOWN.fullmatch(mark)) and not (may_be_name and mark != "н/д"):
-                return Reading(None, ("no_data",))
+                if column.name == "heating_gcal_h" and not is_none:
+                    raise Refused("load_unknown")
+                is_load = column.name in ("ventilation_gcal_h", "hot_water_gcal_h") and not is_none
+                return Reading(None, ("load_left_out" if is_load else "no_data",))
         return read(cell)
 
     def values(self, column: InputColumn) -> np.ndarray:

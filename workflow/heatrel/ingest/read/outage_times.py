@@ -12,6 +12,7 @@ from heatrel.project.messages.log import Log
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
+_WITHOUT_YEAR = re.compile(r"(?<![\d.:])\d\d?\.(\d\d)(?![\d.])")
 _SERIAL_DAYS = range(20_000, 80_000)
 _TIME_COLUMNS = ("off_time", "on_date", "on_time")
 # A stated duration may be rounded, or typed as hours.minutes. One that is further off is a different figure.
@@ -55,6 +56,15 @@ def _days(dates: Sequence[Cell], read: DateReader) -> list[int | None]:
     return [day(cell) if cell != "" else None for cell in dates]
 
 
+def _with_year(cell: Cell, off_day: int | None) -> Cell:
+    """«14:00 13.01» is the first such moment after the supply went off."""
+    found = _WITHOUT_YEAR.search(cell) if isinstance(cell, str) and ":" in cell else None
+    if not (found and off_day):
+        return cell
+    off = datetime.date.fromordinal(off_day)
+    return found.string.replace(found[0], f"{found[0]}.{off.year + (int(found[1]) < off.month)}")
+
+
 def _stated_h(source: Source | None, row: int) -> float:
     """A duration that is given as a plain number of hours, else 0."""
     if source is None or (source.heading.unit and source.heading.unit.factor != 1):
@@ -87,7 +97,10 @@ def with_durations(sources: dict[str, Source], numbers: Sequence[int], log: Log)
         return sources
     own_dates, stated = _cells(sources, "date"), sources.get("restore_h")
     off_dates, off_clocks = _moments(own_dates, _cells(sources, "off_time"))
-    on_dates, on_clocks = _moments(_cells(sources, "on_date"), _cells(sources, "on_time"))
+    off_days = _days(off_dates, DateReader(off_dates))
+    on_dates, on_clocks = _moments(
+        *(list(map(_with_year, _cells(sources, name), off_days)) for name in ("on_date", "on_time"))
+    )
     given = [
         on != "" or at != "" for on, at in zip(_cells(sources, "on_date"), _cells(sources, "on_time"), strict=True)
     ]

@@ -158,8 +158,9 @@ class _Corrector:
         if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, unreadable):
             try:
                 was = _read(cells["was"], table, heading)
-            except Refused:
-                was = None
+            except Refused:  # as the utility's own cell may have been, which was then taken for a blank
+                is_unused = any(one.code == "cell_unused" for one in draft.log.findings_on(rows[:1], (column,)))
+                was = math.nan if is_unused else None
             held = [own for own in (derived, as_read) if was is not None and not unreadable and _same(was, own)]
             if not held or (is_blank(held[0]) and not is_blank(derived)):
                 is_needless = not unreadable and _same(value, current)
@@ -203,6 +204,9 @@ class _Corrector:
 
     def drop_left_out(self) -> None:
         """Rows that are numbered by their places keep the numbers that they had with every row there."""
+        if self._left_out:  # a record may name what is left out, and nothing else that shows its system
+            log, systems = self._drafts["failures"].frame, dict(self._named["failures"].each("row", "system"))
+            log["former_system"] = log["row"].map(systems)
         for table, rows in self._left_out.items():
             draft, key = self._drafts[table], id_column(table)
             if table in ("sections", "consumers", "valves") and not draft.shapes and draft.blank(key).any():

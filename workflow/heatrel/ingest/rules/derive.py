@@ -176,7 +176,8 @@ def require_values(draft: Draft, but: Collection[str] = ()) -> None:
         if column.required and column.name not in but:
             for row in draft.rows(draft.blank(column.name)):
                 if not any((row, other) in draft.refused for other in stand_ins(draft.log.table, column.name)):
-                    draft.refuse("missing_value", row, column.name)
+                    may_assume = (draft.log.table, column.name) == ("sections", "diameter_m")
+                    draft.refuse("missing_value.diameter" if may_assume else "missing_value", row, column.name)
 
 
 def number_rows(draft: Draft, column: str) -> None:

@@ -1,7 +1,6 @@
 """Putting the rows of the other tables on the network, by what their cells name."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from math import nan
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from heatrel.ingest.words.node_names import is_named_like_a_station
 from heatrel.project.mentions import Named
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
-from heatrel.project.places import SERVICE_PIPE, Place, Places, listed
+from heatrel.project.places import Place, Places, listed
 from heatrel.project.spelling import fold
 
 _OF_A_KIND = ("section", "source", "consumer")
@@ -111,6 +110,7 @@ def settle_by_places(draft: Draft, places: Places, systems: set[str]) -> None:
         possible, code = systems.intersection(*filter(None, found)), "system_inferred"
         for named in _systems_in_words(draft, row, places) if len(possible) > 1 else ():
             possible, code = possible & named or possible, "system_from_address"
+        possible = possible & {row.get("former_system")} or possible
         # Some rows need no system, and one that names what no system has gets an error of its own later.
         may_lack = not found and (table == "reserve_prices" or (table == "measures" and bool(row["name"])))
         if len(possible) == 1:
@@ -160,56 +160,3 @@ def place_consumers(drafts: Drafts, may_be_absent: bool) -> None:
             consumers.refuse("consumer_unplaced" if text else "missing_value", row["row"], "node", name=text, hint=hint)
     consumers.frame["node"] = nodes
     note_found(consumers, "node", placed)
-
-
-def _move_stations(log: Draft, places: Places) -> None:
-    """A substation or a pump station that a log gives as the failed source is only the place of the failure."""
-    for index, (system, name, address) in enumerate(list(log.each("system", "source", "address"))):
-        if name and not places.find("source", name, system) and is_named_like_a_station(name):
-            log.frame.loc[index, ["source", "address"]] = "", ", ".join(filter(None, (name, address)))
-
-
-def place_records(log: Draft, places: Places) -> None:
-    """Put each failure on its section. A log outlives the pipes that it names, so a stranger does not stop the run."""
-    if log.frame.empty:
-        return
-    _move_stations(log, places)
-    sections, placed = [], []
-    lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
-    for row in log.frame.to_dict("records"):
-        system, year = row["system"], int(row["date"][:4]) if row["date"] else nan
-        texts = [text for text in (row["section"], by_ends(row), row["address"]) if text]
-        at_inlet = [f"ввод в {text}" for text in texts if SERVICE_PIPE.search(row["cause"])]
-        is_hot = row["pipe"] == "hot_water"
-        searches = ((text, places.find("section", text, system, year, is_hot)) for text in (*texts, *at_inlet))
-        # An address that happens to be a section's id, such as a bare number, names no section.
-        text, found = next(
-            (
-                (text, own)
-                for text, found in searches
-                if (own := within(found, system)) and (text == row["section"] or not text.isdigit())
-            ),
-            ("", []),
-        )
-        sections.append(found[0].name if len(found) == 1 else "")
-        if sections[-1] and sections[-1] != row["section"]:
-            placed.append((row["row"], text, sections[-1]))
-        elif sections[-1] or (row["row"], "system") in log.refused:
-            continue
-        elif any(map(str.isalpha, row["section"])) and places.find("building", row["section"], system):
-            continue  # an address or a station, which names no section
-        elif row["section"] and not system:
-            log.refuse("unknown_section", row["row"], "section", name=texts[0], hint=places.hint("section", texts[0]))
-        elif row["section"] and not found:
-            lost.setdefault(("record_unmatched", "section"), []).append((row["row"], system, texts[0]))
-        elif found or by_ends(row) or (texts and places.ends(texts[0], system) != []):
-            lost.setdefault(("record_unmatched.ends", "address"), []).append((row["row"], system, texts[0]))
-    unplaced = zip(log.frame["section"].tolist(), sections, strict=True)
-    log.fill("address", ["" if found else text for text, found in unplaced])  # it may name a building or a station
-    log.frame["section"] = sections
-    note_found(log, "section", placed)
-    for (code, column), records in lost.items():
-        _, system, text = records[0]
-        log.log.add_rows(
-            code, [row for row, *_ in records], column, name=text, hint=places.hint("section", text, system)
-        )

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 
 from heatrel.ingest.words.choices import BOTH, pipe_named
-from heatrel.project.place_words import name_key
+from heatrel.method.sizes import nominal_mm
+from heatrel.project.place_words import name_key, words_of
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import OTHER_WORK
 
@@ -34,12 +35,17 @@ _FITTING = re.compile(
 _OTHER_PIPE = re.compile(r"\b(хвс|водопровод\w*|холодн\w+|паропровод\w*|конденсат\w+|газопровод\w*|канализац\w+)")
 _ONE_PLACE = re.compile(r"(перекладк|замен|реконструкц)\w* (тк|ут|п?нс)[ №-]*\d[\w/.-]*$")
 _LENGTH = re.compile(r"(?<![\w.,=ø-])(?:l ?= ?)?(\d+(?: \d{3})?(?:[.,]\d+)?) ?(км|(?:п|пог)\.? ?м|м\.? ?п|м|метр\w*)\b")
-_DN = r"(?:(?<![\w-])2[хx]?)?(?<![^\W\d])(?:ду|dy|dу|dn|du) ?=? ?"
-# «Ду 200», or «с Ду 150 на Ду 200». The group is the new pipe's.
-_NOMINAL = re.compile(
-    r"(?i)(?:с уменьшением диаметра (?:с |до )?)?"
-    rf"(?:{_DN}\d{{2,4}}(?: ?мм)? (?:на|до) (?:{_DN})?|{_DN})(\d{{2,4}})(?!\d)"
+_DN = (
+    r"(?:(?<![\w-])2[хx]?)?(?<![^\W\d])(?:[дd][уyнu]|dn|[dфø⌀∅]|д(?= ?=)|диаметром) ?=? ?"
+    r"(?:[01][.,]\d+ ?м\b|\d{2,4}(?!\d)(?:[хx×*]\d{1,2}(?:[.,]\d)?)?(?: ?мм)?)"
 )
+# «Ду 200», «с Ду 150 на Ø219», «с Ду 150 до 200» or «2Ду200 вместо 2Ду150».
+_DIAMETER = re.compile(
+    r"(?i)(?:с уменьшением диаметра (?:с |до )?)?"
+    rf"({_DN}(?: (?:на|до) (?:{_DN}|\d{{2,4}}\b(?: ?мм)?(?! ?к?м\b)))?)(?: вместо {_DN})?"
+)
+# Figures that say nothing of the pipe: the job's number, its years, a section's id, «в 2-х трубном исчислении».
+_PLAIN_FIGURE = re.compile(r"(?i)\b20\d\d(?:[-–]20\d\d)?\b|(?<=участ)\w+ №? ?\d+\b(?! ?к?м)|\b[24]-?х? ?(?=труб)")
 # Words that take nothing away from a job: what is done, to what, how the pipe is laid, and units.
 _PLAIN_WORD = re.compile(
     r"(?!н[еи]$)\w\w?$|(пере|про)кладк|замен|реконструк|модерниз|техническ|перевооруж|кап(итальн|ремонт|$)|ремонт|"
@@ -49,13 +55,15 @@ _PLAIN_WORD = re.compile(
     r"распределит|разводящ|отоплен|гвс|подающ|прям|обратн|двухтруб|четырехтруб|исчислен|сущ|нов|ветх|изношен|аварийн|"
     r"задвиж|арматур|запорн|затвор|кран|шаров|камер|уз[ел]|точк|котельн|источник|дом|жил|здани|мкд|детск|сад|"
     r"улиц|район|через|между|сторон|границ|адрес|увеличен|диаметр|протяжен|длин|общ|метр|пог$|"
-    r"изоляц|ппу|ппм|пенополи|предизол|сталь|полимер|применен|использован|надземн|подземн|бесканальн|канал|лотк|"
+    r"исполнени|изоляц|ппу|ппм|пенополи|предизол|сталь|полимер|применен|использован|надземн|подземн|бесканальн|канал|лотк|"
     + one_alphabet(r"relay|replace|pipe|from$|via$|between$|and$")
 )
 _KIND_OF_PLACE = r"\b(?:ул|улиц\w|пр|пр-к?т|просп\w*|пер|переул\w+|проезд\w?|б-р|пл|наб|мкр|г|пос|пгт|[псд](?=\.))\b"
+_HOUSES = r"(?:,? ?(?:д\. ?)?\d{1,3}[а-г]?\b(?! ?к?м))*"
 # What does not bear on a job's extent: a street or a town, a name in quotes, the job's purpose, a price's tax.
 _ASIDE = re.compile(
-    rf"{_KIND_OF_PLACE}\.? ?(?:\d+(?:-\w+| лет)? )?(?:[А-ЯЁ][\w-]*\.? ?){{1,2}}|[А-ЯЁ][\w-]+ {_KIND_OF_PLACE}|"
+    rf"{_KIND_OF_PLACE}\.? ?(?:\d+(?:-\w+| лет)? )?(?:[А-ЯЁ][\w-]*\.? ?){{1,2}}{_HOUSES}|"
+    rf"[А-ЯЁ][\w-]+ {_KIND_OF_PLACE}\.?{_HOUSES}|"
     r"\b[А-Я]{2,5} [«\"][^«»\"]{1,40}[»\"]|без НДС|"
     r"\b(?:для|в целях|с целью)(?: (?!(?:от|до|кроме|за|без|не|только)\b)\w+){1,4}"
 )
@@ -128,14 +136,27 @@ def action_named(cell: str) -> str:
     return OTHER_WORK if _FITTING.search(text) else ""
 
 
+def _bore_m(text: str) -> float:
+    """The nominal diameter that «с Ду150 на Ø219» ends with. Any size but a nominal one may be the outer diameter."""
+    new = re.split(r" (?:на|до) ", text)[-1].lower()
+    figure = re.findall(r"[01][.,]\d+(?= ?м$)|\d{2,4}", new)[0].replace(",", ".")
+    size_mm = float(figure) * (1000 if "." in figure else 1)
+    return (size_mm if re.search("[дd][уynu]", new) else min(size_mm, nominal_mm(size_mm / 1000))) / 1000
+
+
 def diameters_named(text: str) -> tuple[list[float], list[str]]:
     """The nominal diameters of the new pipes, in metres, and the pieces of the text around them."""
-    pieces = _NOMINAL.split(tidy(text))
-    return [int(figure) / 1000 for figure in pieces[1::2]], pieces[::2]
+    pieces = _DIAMETER.split(tidy(text))
+    return list(map(_bore_m, pieces[1::2])), pieces[::2]
 
 
 def unknown_word(text: str, names: Collection[str]) -> str:
-    """The first word that may change what a job covers, such as «кроме». `names` are the stems of the places in it."""
-    words = re.findall(r"[^\W\d_]+", _ASIDE.sub(" ", _NOMINAL.sub(" ", tidy(text))))
-    strange = (word for word in words if not _PLAIN_WORD.match(one_alphabet(word)))
-    return next((word for word in strange if not all(stem in names for stem in name_key(word))), "")
+    """The first word or figure that may change what a job covers, such as «кроме» or a second length.
+
+    `names` are the stems of the places that the text names.
+    """
+    text = _ASIDE.sub(" ", _DIAMETER.sub(" ", _NUMBERING.sub("", tidy(text)))).lower()
+    text = _PLAIN_FIGURE.sub("", _LENGTH.sub(" ", text, count=1))
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _PLAIN_WORD.match(one_alphabet(word))]
+    words += [word.stem for word in words_of(text) if word.is_number]
+    return next((word for word in words if not all(stem in names for stem in name_key(word))), "")

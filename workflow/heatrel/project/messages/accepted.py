@@ -8,6 +8,7 @@ from itertools import chain
 
 from heatrel.project.files import digest
 from heatrel.project.messages import Finding
+from heatrel.project.messages.log import codes
 from heatrel.project.spelling import fold
 
 Entry = tuple[str, str, str]
@@ -38,12 +39,14 @@ def weighed(finding: Finding, objects: Sequence[tuple[str, Sequence[str]]], acce
     """
     if finding.severity != "warning":
         return finding
+    is_of_column = codes().get(finding.code, {}).get("whole_column")
     about = {_PASSING.sub("", finding.message.en), *(f"{system}\n{names[:1]}" for system, names in objects)}
+    about = {f"{finding.table}.{finding.column}"} if is_of_column else about
     finding = replace(finding, about=frozenset(about))
     called, subject, seen = [names for _, names in objects], "", mark_of(finding)
     if len(objects) < 2:
         called = [[name for name in (*finding.quoted, *chain(*called), finding.heading) if name]]
-        subject = next(iter(called[0]), "")
+        subject = "" if is_of_column else next(iter(called[0]), "")
     own = (name for code, name, marks in accepted if code == finding.code and seen in (marks.split() or [seen]))
     named = {name and fold(name) for name in own}
     if "" in named or (named and all(not named.isdisjoint(map(fold, names)) for names in called)):

@@ -7,6 +7,7 @@ released. A second wording of a code is named `["code.case"]`. An entry with no 
 A finding that stands for an assumption also has `assumed.en` and `assumed.ru`: what was assumed, as the volume lists
 it, with no blanks and no names of settings or columns. Every row that it is logged for is then recorded.
 Such a warning bears on the verdict, and so does one with `verdict = true`.
+A warning with `whole_column = true` says how a column is read. Once accepted, it stays so as rows come and go.
 """
 
 import tomllib

@@ -1,6 +1,5 @@
 """Checks of the sense of each table's own rows."""
 
-import re
 from collections.abc import Iterator
 from math import inf, isnan, nan
 
@@ -49,9 +48,6 @@ _USUAL_MOST = {
 }
 _HOURS_A_YEAR = 8784
 _KM_SLIP = 20
-_NOTHING_FAILED = re.compile(
-    r"(?i)\bне (обнаруж|выявл|подтверд)|\bложн\w+ (вызов|заявк|срабат)|\b(повреждени\w+|утеч\w+) нет\b"
-)
 
 
 def _repeated_rows(draft: Draft, key: tuple[str, ...]) -> Iterator[tuple[int, int]]:
@@ -145,8 +141,6 @@ def _check_log(log: Draft, base_year: int) -> None:
     frame = log.frame
     for row, date in log.each("row", "date", where=frame["date"] >= str(base_year + 1)):
         log.log.add("date_ahead", row, "date", cell=date, base_year=base_year)
-    for row, cause in log.each("row", "cause", where=frame["cause"].map(_NOTHING_FAILED.search).notna()):
-        log.log.add("record_doubted", row, "cause", cell=cause)
     both = ~log.blank("section") & ~log.blank("source")
     log.log.add_rows("section_and_source", log.rows(both), "source")
     frame.loc[both, "source"] = ""

@@ -1,0 +1,91 @@
+"""The failure log's records: which pipe their words speak of, and on which section each lies."""
+
+import re
+from math import nan
+
+from heatrel.ingest.draft import Draft, Row
+from heatrel.ingest.rules.placing import by_ends, note_found, within
+from heatrel.ingest.words.choices import pipe_named
+from heatrel.ingest.words.node_names import is_named_like_a_station
+from heatrel.project.places import SERVICE_PIPE, Place, Places
+
+_HOT_WATER_PIPE = re.compile(r"(?i)\b(сет[иь]|труб\w+|тр-д\w*|лини\w|ввод\w?|участ\w+|на) (ц?гвс|горячего водосн)")
+_NO_FAILURE = re.compile(
+    r"(?i)\bне (обнаруж|выявл|подтверд)|\bложн\w+ (вызов|заявк|срабат)|\b(повреждени\w+|утеч\w+) нет\b|\bв норме\b|"
+    r"\b(хвс|водопровод|водоканал|канализац|газопровод|радиатор|стояк|внутридомов|в квартире|планов)"
+)
+_SHUTTING = re.compile(r"(?i)\b(отключ|перекры(?!ти)|закры|отсе[кч]|отглуш|без (тепла|отопления))[^,;]*")
+
+
+def _read_words(log: Draft) -> None:
+    """A record of a hot-water pipe is marked so. One that may be no failure of the network still counts."""
+    pipes, doubted = [], []
+    for row, pipe, *texts in log.each("row", "pipe", "address", "cause"):
+        words = ", ".join(filter(None, texts))
+        is_hot = not pipe and pipe_named(_SHUTTING.sub("", words), codes=False) == "hot_water"
+        pipes.append("hot_water" if is_hot and _HOT_WATER_PIPE.search(words) else "")
+        if not pipes[-1] and (is_hot or _NO_FAILURE.search(words)):
+            doubted.append((row, words))
+    log.fill("pipe", pipes, "record_of_hot_water")
+    for row, words in doubted:
+        log.log.add("record_doubted", row, "cause", cell=words)
+
+
+def _move_stations(log: Draft, places: Places) -> None:
+    """A substation or a pump station that a log gives as the failed source is only the place of the failure."""
+    for index, (system, name, address) in enumerate(list(log.each("system", "source", "address"))):
+        if name and not places.find("source", name, system) and is_named_like_a_station(name):
+            log.frame.loc[index, ["source", "address"]] = "", ", ".join(filter(None, (name, address)))
+
+
+def _texts(record: Row) -> list[str]:
+    """What a record says of its place, the surest first. What was shut for the repair is not where the pipe failed."""
+    texts = (record["section"], by_ends(record), record["address"])
+    return [text if _SHUTTING.fullmatch(text) else _SHUTTING.sub("", text) for text in texts if text]
+
+
+def _sections_of(record: Row, places: Places) -> tuple[str, list[Place]]:
+    """The first text that names any section, and those sections."""
+    system, year = record["system"], int(record["date"][:4]) if record["date"] else nan
+    texts = _texts(record)
+    for text in (*texts, *(f"ввод в {text}" for text in texts if SERVICE_PIPE.search(record["cause"]))):
+        found = within(places.find("section", text, system, year, record["pipe"] == "hot_water"), system)
+        # An address that happens to be a section's id, such as a bare number, names no section.
+        if found and (text == record["section"] or not text.isdigit()):
+            return text, found
+    return "", []
+
+
+def place_records(log: Draft, places: Places) -> None:
+    """Put each failure on its section. A log outlives the pipes that it names, so a stranger does not stop the run."""
+    if log.frame.empty:
+        return
+    _read_words(log)
+    _move_stations(log, places)
+    sections, placed = [], []
+    lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
+    for row in log.frame.to_dict("records"):
+        system, texts, (text, found) = row["system"], _texts(row), _sections_of(row, places)
+        is_plain = len(found) == 1 and (text == found[0].name or not places.names_another_place(text, found[0]))
+        sections.append(found[0].name if is_plain else "")
+        if sections[-1] and sections[-1] != row["section"]:
+            placed.append((row["row"], text, sections[-1]))
+        elif sections[-1] or (row["row"], "system") in log.refused:
+            continue
+        elif any(map(str.isalpha, row["section"])) and places.find("building", row["section"], system):
+            continue  # an address or a station, which names no section
+        elif row["section"] and not system:
+            log.refuse("unknown_section", row["row"], "section", name=texts[0], hint=places.hint("section", texts[0]))
+        elif row["section"] and not found:
+            lost.setdefault(("record_unmatched", "section"), []).append((row["row"], system, texts[0]))
+        elif found or by_ends(row) or (texts and places.ends(texts[0], system) != []):
+            lost.setdefault(("record_unmatched.ends", "address"), []).append((row["row"], system, texts[0]))
+    unplaced = zip(log.frame["section"].tolist(), sections, strict=True)
+    log.fill("address", ["" if found else text for text, found in unplaced])  # it may name a building or a station
+    log.frame["section"] = sections
+    note_found(log, "section", placed)
+    for (code, column), records in lost.items():
+        _, system, text = records[0]
+        log.log.add_rows(
+            code, [row for row, *_ in records], column, name=text, hint=places.hint("section", text, system)
+        )
