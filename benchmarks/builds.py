@@ -86,6 +86,16 @@ def lengthen_a_section(config: Path) -> None:
     path.write_text("\n".join([headings, ",".join(cells), *others, ""]), "utf-8")
 
 
+def reword_in_word(path: Path) -> None:
+    """Add a sentence with a figure to every fifth paragraph."""
+    import docx
+
+    word = docx.Document(str(path))
+    for paragraph in [one for one in word.paragraphs if one.style.name == "Body Text"][::5]:
+        paragraph.add_run(" Осмотрено 12,5 км.")
+    word.save(str(path))
+
+
 class Bench:
     """The rows."""
 
@@ -159,6 +169,15 @@ class Bench:
         yield f"a rerun after an edit in one of 40 systems: {cost.against(full, 0.25)}"
         yield f"a rerun with nothing changed: {self._build(config, afresh=False)}"
 
+    def edits(self) -> Iterator[str]:
+        timed(["-m", "heatrel", "init", self._folder / "district", "--example", "district"])
+        for name, config in {"district": self._folder / "district/config.yaml", "city": self._project(20_000)}.items():
+            build = self._build(config)
+            reword_in_word(config.with_name("outputs") / "volume.docx")
+            cost = timed(["-m", "heatrel", "edits", config])
+            yield f"taking in the {name}'s edits: {cost.against(build, 0.33)}; {sizes(config.with_name('outputs'))}"
+            shutil.rmtree(config.with_name("edits"))
+
     def rings(self) -> Iterator[str]:
         cases = {"40 systems": (40, False), "40 systems with valves": (40, True)}
         cases |= {"the city, plain": (1, False), "the city with valves": (1, True)}
@@ -175,7 +194,7 @@ class Bench:
         yield f"its build with valves: {self._build(folder / 'config.yaml')} (target: at most 2048)"
 
 
-ROWS = ("release", "systems", "boilers", "town", "rerun", "rings", "stations")
+ROWS = ("release", "systems", "boilers", "town", "rerun", "edits", "rings", "stations")
 
 
 def main() -> None:

@@ -47,3 +47,16 @@ word:
     Layout: Таблица без линий
     TitleBlock: Основная надпись
 twin: резерв
+# For reading an edited Word file.
+edits:
+  # How the word before a typed reference begins.
+  referred: {table: табл, figure: рис, formula: формул, heading: раздел|подраздел|пункт}
+  # What a volume cannot hold.
+  objects:
+    equation: формула
+    symbol: знак из символьного шрифта
+    drawing: надпись, фигура, диаграмма или внедрённый объект
+    cropping: обрезка или поворот рисунка
+    footnote: сноска
+    in_cell: рисунок, знак или объект в ячейке таблицы
+    picture: рисунок в векторном или неизвестном формате

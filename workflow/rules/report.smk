@@ -2,11 +2,12 @@
 
 
 rule compose:
-    """Compose the volume once, in a form that no format owns."""
+    """Compose the volume once, with the edits made in Word, in a form that no format owns."""
     input:
         RESULTS,
     output:
         "document.jsonl",
+        ISSUED,
     params:
         settings=settings("title", "report"),
     log:
@@ -71,6 +72,7 @@ rule word:
     input:
         "document.jsonl",
         gather.shards("figures/{scatteritem}.txt"),
+        ISSUED,
     output:
         "volume/volume.docx",
     log:

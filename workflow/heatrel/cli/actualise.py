@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from heatrel.project.folder import default_output
 from heatrel.project.messages import InputError, Lang
 from heatrel.project.messages.log import Log, finding, wording
 
@@ -64,6 +65,7 @@ def _new_findings(old: Path, new: Path, lang: Lang) -> Iterator[str]:
 def run(args: argparse.Namespace) -> int:
     from heatrel.ingest.forms.launcher import offer_launcher
     from heatrel.project.files import write_bytes
+    from heatrel.run.edits import take_from_output
     from heatrel.versions.next_year.actualisation import LAST_YEAR, Actualisation
     from heatrel.versions.next_year.due import chosen, from_file
     from heatrel.versions.next_year.this_year import ThisYear
@@ -76,6 +78,8 @@ def run(args: argparse.Namespace) -> int:
     horizons = _horizons(args, LAST_YEAR) if args.horizons else work.moved_horizons()
     outcomes = [(measure, "due") for measure in work.due]
     if not args.list:
+        for said in take_from_output(args.config, old.outputs or default_output(args.config)):
+            print(said.line(lang))
         outcomes = work.write(args.folder, done, horizons, args.format, args.inputs)
     lines, config = list(_measure_lines(work.due, outcomes, year, lang)), args.folder / work.new_config
     if not done and any(outcome in ("due", "postponed", "replanned") for _, outcome in outcomes):

@@ -31,6 +31,9 @@ FORMATS = {
     "html": "report.html",
     "geojson": "network.geojson",
 }
+ISSUE = "snapshot/volume.json.gz"
+"""The text of volume.docx as it was issued. The folder ISSUES, in `work`, keeps that of each earlier build too."""
+ISSUES = "issues"
 _JOURNAL = {"arriving": list, "leaving": list, "kept": dict}
 
 
@@ -40,11 +43,16 @@ def default_output(config: Path) -> Path:
     return (folder.parent if folder.name == "config" else folder) / "outputs"
 
 
+def edits_file(config: Path) -> Path:
+    """Where the edits made in Word are stored. Several configs may share a folder, so each has its own file."""
+    return config.absolute().parent / "edits" / f"{config.stem}.yaml"
+
+
 def _is_output(name: str) -> bool:
     """Whether a name in a manifest is one that this program writes. No other is ever moved."""
     path = PurePosixPath(name)
     is_table = str(path.parent) in TABLE_FOLDERS and path.suffix == ".csv" and path.stem.isidentifier()
-    return is_table or name in FORMATS.values()
+    return is_table or name in (*FORMATS.values(), ISSUE)
 
 
 def published_manifest(folder: Path) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from heatrel.project.messages import InputError, Lang, locale_language
 from heatrel.project.messages.log import Log, finding
 from heatrel.project.settings import PRESENTATION, Settings
 from heatrel.run import stages
+from heatrel.run.edits import edit_files
 
 _LIBRARIES = ["numpy", "pandas", "scipy", "python-calamine", "pyogrio"]
 _LIBRARIES += ["matplotlib", "weasyprint", "reportlab", "fonttools", "pypdf"]
@@ -43,9 +44,11 @@ class Run(BaseModel):
     inputs_key: str
     """A hash of the user's tables, and of what is said about the other files among them."""
     volume_key: str
-    """A hash of the templates and of the previous version."""
+    """A hash of the templates, of the previous version and of the edits made in Word."""
     stamps: dict[str, str]
     """What `file_stamps` gave before those hashes were taken."""
+    word_file: str | None = None
+    """The hash of the output folder's volume.docx, whose edits were taken in as the run began."""
 
     @cached_property
     def _data(self) -> dict[str, Any]:
@@ -81,6 +84,11 @@ class Run(BaseModel):
         group = "inputs" if rule == "ingest" else "volume"
         return file_stamps(self.config, self.settings, group) != self.stamps[group]
 
+    def with_fresh_volume_key(self) -> "Run":
+        """The same run, after edits have been taken in."""
+        stamps = self.stamps | {"volume": file_stamps(self.config, self.settings, "volume")}
+        return self.model_copy(update={"stamps": stamps, "volume_key": _volume_key(self.config, self.settings)})
+
     def memory_mb(self, base_mb: float, per_input_mb: float) -> int:
         """What a job asks a cluster for: a fixed part, and a part for each megabyte of the user's tables."""
         return round(base_mb + per_input_mb * self.input_bytes / 1e6)
@@ -108,16 +116,21 @@ def _files_under(folder: Path | None, left_out: Iterable[str] = ()) -> list[Path
 
 
 def _volume_files(config: Path, settings: Settings) -> dict[str, Path]:
-    """The templates and the previous version's files, under names that do not depend on where the project lies."""
+    """The templates, the edits and the previous version's files, under names that hold wherever the project lies."""
     own, previous = _path_setting(config, settings.report.templates), _path_setting(config, settings.previous)
     patterns = (MANIFEST, FORMATS["docx"], *(f"{name}/*.csv" for name in TABLE_FOLDERS))
     groups = [(resources.TEMPLATES, _files_under(resources.TEMPLATES)), (own, _files_under(own))]
+    groups.append((config.absolute().parent, edit_files(config)))
     groups += [(previous, sorted(previous.glob(pattern))) for pattern in patterns if previous]
     return {
         f"{number}/{path.relative_to(folder or '').as_posix()}": path
         for number, (folder, paths) in enumerate(groups)
         for path in paths
     }
+
+
+def _volume_key(config: Path, settings: Settings) -> str:
+    return digest(json.dumps({name: file_hash(path) for name, path in _volume_files(config, settings).items()}))
 
 
 def _inputs_said(config: Path, settings: Settings) -> str:
@@ -178,7 +191,6 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
     _guard_paths(config, output, settings)
     stamps = {group: file_stamps(config, settings, group) for group in ("inputs", "volume")}
     given = {shown_name(config, path): file_hash(path) for path in inputs}
-    volume = {name: file_hash(path) for name, path in _volume_files(config, settings).items()}
     return Run(
         config=config,
         output=output,
@@ -190,6 +202,6 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
         input_bytes=sum(path.stat().st_size for path in inputs),
         program=_program_digest(),
         inputs_key=digest(json.dumps(given), _inputs_said(config, settings)),
-        volume_key=digest(json.dumps(volume)),
+        volume_key=_volume_key(config, settings),
         stamps=stamps,
     )

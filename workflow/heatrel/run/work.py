@@ -7,6 +7,7 @@ deleting what no seal vouches for, and Snakemake then makes what is missing.
 
 import json
 import os
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ from heatrel.project.files import digest, file_hash, hash_or_none, remove, write
 from heatrel.project.folder import FORMATS, MANIFEST, WORK, claim, is_intact, refuse_foreign, settle
 from heatrel.project.messages import RunError
 from heatrel.project.messages.log import finding
+from heatrel.run.edits import take_from_output
 from heatrel.run.run import Run
 
 # Every rule works inside `work`, on these short ASCII names, so the user's paths never reach a shell.
@@ -26,6 +28,7 @@ RUN_FILE, SEALS, RECEIPT = Path("run.json"), Path("seals"), "published.json"
 """The receipt is a copy of the manifest, as it was published."""
 FIGURES, PAGES = Path("cache/figures"), Path("cache/pages")
 MADE = {kind: f"volume/{name}" for kind, name in FORMATS.items()}
+ISSUED = "volume/issue.json.gz"
 NO_PANGO = "volume/no-pango.txt"
 """Why the PDF was set without Pango. It is empty if Pango was used."""
 PASSED = "steps/check/passed"
@@ -108,7 +111,7 @@ def _sorted_out(run: Run) -> tuple[set[str], set[str]]:
 
 @contextmanager
 def holding(run: Run) -> Iterator[Run]:
-    """Lock the output folder and get it ready. The system drops the lock when the process dies."""
+    """Lock the output folder, take in its edits, and get it ready. The system drops the lock when the process dies."""
     claim(run.output)
     lock = FileLock(run.work / "lock", blocking=False)
     try:
@@ -117,6 +120,10 @@ def holding(run: Run) -> Iterator[Run]:
         raise RunError([finding("folder_in_use", {"file": str(run.output)})]) from None
     try:
         settle(run.output)
+        run = run.model_copy(update={"word_file": hash_or_none(run.output / FORMATS["docx"])})
+        for said in take_from_output(run.config, run.output):
+            print(said.line(run.lang), file=sys.stderr)
+            run = run.with_fresh_volume_key()
         for path in (*map(Path, _sorted_out(run)[1]), ERRORS, SET_ASIDE, Path(".snakemake")):
             remove(run.work / path)
         write_bytes(run.work / ".gitignore", b"*\n")

@@ -73,6 +73,7 @@ class Manuscript:
         self._references: dict[str, tuple[str, TemplateLine]] = {}
         """Each id as it was written, and the first line that refers to it."""
         self._ids: set[str] = set()
+        self.cited: dict[str, tuple[str, ...]] = {}
 
     def calls(self) -> dict[str, Callable[..., Any]]:
         blocks = (self.table, self.figure, self.formula, self.abbreviations, self.new_part, self.send, self.receive)
@@ -203,6 +204,7 @@ class Manuscript:
             return listed if block == _ABBREVIATIONS_HERE else [links.block(block)]
 
         final = [(list(chain(*map(finished, blocks))), front) for blocks, front in parts]
+        self.cited = links.cited
         named = with_ids(block for blocks, _ in final for block in blocks)
         return run_on(Part(tuple(islice(named, len(blocks))), front) for blocks, front in final if blocks)
 

@@ -75,9 +75,15 @@ class Links:
 
     def __init__(self, target: Callable[[str], str], numbers: dict[str, str]) -> None:
         self._target, self._numbers = target, numbers
+        self.cited: dict[str, tuple[str, ...]] = {}
+        """What becomes `Document.cited`."""
 
     def _text(self, text: str) -> str:
-        return REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
+        linked = REFERENCE_MARK.sub(lambda found: self._numbers[self._target(found[1])], text)
+        if linked != text:
+            pieces = enumerate(REFERENCE_MARK.split(text))
+            self.cited[linked] = tuple(self._target(piece) if place % 2 else piece for place, piece in pieces)
+        return linked
 
     def _rows(self, rows: list[list[str]]) -> list[list[str]]:
         if not REFERENCE_MARK.search("".join(map("".join, rows))):

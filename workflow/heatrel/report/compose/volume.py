@@ -97,6 +97,7 @@ def _compose(
     return Document(
         cover=replace(cover, logo=cover.logo or library.logo()),
         parts=parts,
+        cited=draft.cited,
         frame=report.frame,
         chapter=chapter,
         first_page=report.first_page,

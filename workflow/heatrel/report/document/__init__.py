@@ -156,6 +156,7 @@ class Labels:
     continued: str = _label("continued")
     figure: str = _label("figure")
     where: str = _label("where")
+    appendix: str = _label("appendix")
     customer: str = _label("customer")
     contractor: str = _label("contractor")
     sheet: str = _label("sheet")
@@ -217,6 +218,12 @@ class Document:
     """The title page's number in the book."""
     reference: str = ""
     """The firm's `reference.docx` in base 64."""
+    cited: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Each cell, caption or heading that has references: its text in pieces, of which every second is an id."""
+    issue: str = ""
+    """The key by which its Word file is known when it comes back edited."""
+    remarks: tuple[tuple[str, str], ...] = ()
+    """The ids of blocks, each with a comment for the engineer. Only Word shows them."""
 
     def blocks(self) -> Iterator[Block]:
         return (block for part in self.parts for block in part.blocks)

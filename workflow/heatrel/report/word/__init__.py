@@ -33,6 +33,7 @@ def write_docx(document: Document, target: Path, figures: Path) -> None:
     turned = any(one.front and one.landscape for one in placed[:1])
     frames = add_frames(file, document, turned, page_count, firm.frames(turned) if firm else {})
     title_page = cover(document, file) + section_break(document, frames, "cover")
-    body = Body(document, references, frames, add_figures(file, document, placed, figures))
+    body = Body(document, references, frames, add_figures(file, document, placed, figures), file)
+    file.mark_issue(document.issue)
     with replacing(target) as draft:
         file.save(draft, chain([title_page], body.write(placed, partial(contents, document, references, pages))))

@@ -97,7 +97,10 @@ def leads_in(block: Paragraph) -> bool:
 class Body:
     """Writes the blocks in order. `drawn` has the run that shows each figure, by the figure's id."""
 
-    def __init__(self, document: Document, references: References, frames: Frames, drawn: Mapping[str, str]) -> None:
+    def __init__(
+        self, document: Document, references: References, frames: Frames, drawn: Mapping[str, str], file: WordFile
+    ) -> None:
+        self._comments = [(block_id, file.comment(text)) for block_id, text in document.remarks]
         self._document, self._references = document, references
         self._frames, self._drawn = frames, drawn
         self._lists = count(FIRST_NUMBERED_LIST)
@@ -137,7 +140,9 @@ class Body:
             # Word would join two tables that touch, and a formula stands in a table.
             if isinstance(block, Formula) and (opening or isinstance(before, PrintedTable | Formula)):
                 yield paragraph("Spacer", "", opening)
-            yield from self._block(placed, opening, starts_page)
+            pieces = self._block(placed, opening, starts_page)
+            yield ooxml.commented(next(pieces, ""), [number for name, number in self._comments if name == block.id])
+            yield from pieces
             before = block
 
     def _block(self, placed: Placed, opening: str, starts_page: bool) -> Iterator[str]:

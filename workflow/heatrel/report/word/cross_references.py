@@ -38,6 +38,9 @@ class References:
                 continue
             self._places[block.id] = len(self._places) + 1
 
+    def knows(self, block_id: str) -> bool:
+        return block_id in self._places
+
     def bookmark(self, block_id: str, kind: str) -> str:
         """The name of a hidden bookmark: "Toc" is around a heading or a caption, "Ref" around its number."""
         return f"_{kind}{self._places[block_id]:09d}"

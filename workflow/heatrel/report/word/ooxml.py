@@ -72,6 +72,15 @@ def paragraph(style: str, content: str = "", *properties: str) -> str:
     return f"<w:p>{paragraph_properties(named, *properties)}{content}</w:p>"
 
 
+def commented(xml: str, comments: Sequence[int]) -> str:
+    """The same XML, with some stored comments on its first paragraph."""
+    for number in comments:
+        end = f'<w:commentRangeEnd w:id="{number}"/><w:r><w:commentReference w:id="{number}"/></w:r>'
+        xml = xml.replace("</w:pPr>", f'</w:pPr><w:commentRangeStart w:id="{number}"/>', 1)
+        xml = xml.replace("</w:p>", f"{end}</w:p>", 1)
+    return xml
+
+
 def space_before(height_pt: float) -> str:
     return f'<w:spacing w:before="{round(height_pt * TWIPS_PER_PT)}"/>'
 

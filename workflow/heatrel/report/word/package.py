@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from docx.opc.packuri import PackURI
 from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls
+from docx.oxml.ns import nsdecls, qn
 from docx.package import Package
 from docx.parts.document import DocumentPart
 from docx.parts.numbering import NumberingPart
@@ -30,6 +30,9 @@ _SETTINGS = (
     '<m:mathPr><m:mathFont m:val="Cambria Math"/><m:dispDef/></m:mathPr><w:themeFontLang w:val="ru-RU"/>'
     '<w:decimalSymbol w:val=","/><w:listSeparator w:val=";"/>'
 )
+ISSUE_KEYWORD = "heatrel-"
+"""Among the file's keywords, before the key of its issue. Word and LibreOffice both keep those."""
+COMMENT_AUTHOR = "heatrel"
 _EMPTY_BODY = b"<w:body/>"
 
 
@@ -60,6 +63,16 @@ class WordFile:
         inline.docPr.id, inline.docPr.name = self._pictures, f"{russian_word('word')['picture']} {self._pictures}"
         inline.docPr.set("descr", xml_text(description))
         return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
+
+    def mark_issue(self, key: str) -> None:
+        self._package.core_properties.keywords = key and ISSUE_KEYWORD + key
+
+    def comment(self, text: str) -> int:
+        """Store a comment for the margin, and return its number."""
+        comment: Any = self._part.comments.add_comment(xml_text(text), COMMENT_AUTHOR, None)
+        stored: Any = self._part.part_related_by(RELATIONSHIP_TYPE.COMMENTS)
+        del stored.element[-1].attrib[qn("w:date")]  # by the clock
+        return int(comment.comment_id)
 
     def header_and_footer(self, header: str, footer: str) -> tuple[str, str]:
         """Store them, and return the ids by which a section refers to them."""

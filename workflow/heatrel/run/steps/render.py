@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from heatrel.project import folder
-from heatrel.project.files import replacing, write_bytes
+from heatrel.project.files import hash_or_none, replacing, write_bytes
+from heatrel.project.messages import RunError
+from heatrel.project.messages.log import finding
+from heatrel.run.edits import PICTURES
 from heatrel.run.job import RuleJob
-from heatrel.run.work import FIGURES, MADE, PAGES, SET_ASIDE
+from heatrel.run.work import FIGURES, ISSUED, MADE, PAGES, SET_ASIDE
 
 if TYPE_CHECKING:
     from heatrel.report.document import Document
@@ -31,8 +34,13 @@ def _listed(job: RuleJob, cached: list[Path]) -> list[Path]:
 def document(job: RuleJob) -> None:
     from heatrel.report.compose.volume import compose
     from heatrel.report.document.on_disk import write_document
+    from heatrel.report.edits.applying import edited
+    from heatrel.report.edits.store import load_edits
 
-    write_document(compose(job.assessed(), job.run.templates), job.outputs[0])
+    path, generated = folder.edits_file(job.run.config), compose(job.assessed(), job.run.templates)
+    volume, issue = edited(generated, load_edits(path), path.parent / PICTURES, job.run.config.stem)
+    write_document(volume, job.outputs[0])
+    write_bytes(job.outputs[1], issue)
 
 
 def figures(job: RuleJob) -> list[Path]:
@@ -63,7 +71,9 @@ def pdf(job: RuleJob) -> None:
 def word(job: RuleJob) -> None:
     from heatrel.report.word import write_docx
 
-    write_docx(_composed(job.inputs[0]), job.outputs[0], FIGURES)
+    volume = _composed(job.inputs[0])
+    write_docx(volume, job.outputs[0], FIGURES)
+    write_bytes(Path(folder.ISSUES, f"{volume.issue}.json.gz"), Path(ISSUED).read_bytes())
 
 
 def revisions(job: RuleJob) -> None:
@@ -105,10 +115,13 @@ def geojson(job: RuleJob) -> None:
 def publish(job: RuleJob) -> None:
     """Copy the finished files from the work folder to the output folder, all together."""
     run = job.run
+    if hash_or_none(run.output / folder.FORMATS["docx"]) not in (None, run.word_file):
+        raise RunError([finding("input_changed")])  # he has saved it since its edits were taken
     files = {f"snapshot/{path.name}": path for path in job.table_files(of_project=True)}
     files |= {f"results/{path.name}": path for path in job.table_files()}
     made = {folder.FORMATS[kind]: Path(MADE[kind]) for kind in run.formats}
     files |= {name: path for name, path in made.items() if path.stat().st_size}
+    files |= {folder.ISSUE: Path(ISSUED)} if "docx" in run.formats else {}
     description = {"settings": run.settings.as_data(), "chosen": run.settings.chosen(), "inputs": run.input_hashes}
     write_bytes(SET_ASIDE, ", ".join(folder.publish(run.output, files, run.build, description)).encode())
     write_bytes(job.outputs[0], (run.output / folder.MANIFEST).read_bytes())

@@ -17,6 +17,7 @@ from heatrel.project.messages import InputError, Text
 from heatrel.project.messages.log import finding, wording
 from heatrel.project.tables.inputs import OTHER_WORK, USER_TABLES
 from heatrel.project.variants import adopted_variant
+from heatrel.run.edits import copy_edits
 from heatrel.run.run import hash_inputs
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.carried import ORIGINALS, Carried
@@ -248,6 +249,7 @@ class Actualisation:
             # Until all else is written, the draft must not pass for a project, should this run be killed.
             rename(draft / self.new_config, draft / _UNFINISHED)
             self._copy_templates(folder, draft)
+            copy_edits(self.config, draft / self.new_config)
             if self._old.outputs is None:
                 self._compute_previous(draft / PREVIOUS)
                 self.notes.append(wording("actualise.computed", folder=folder / PREVIOUS))

@@ -1,0 +1,168 @@
+"""Edits to whole volumes: saved by LibreOffice, made at random, and carried through the commands."""
+
+import random
+import re
+import shutil
+from functools import cache
+
+import docx
+import numpy as np
+import pypdfium2
+import pytest
+from docx.oxml.ns import qn
+from docx.text.paragraph import Paragraph
+
+from heatrel.project.resources import examples
+from heatrel.report.compose.volume import compose
+from tests.edits.desk import (
+    Desk,
+    delete,
+    find,
+    picture_after,
+    png,
+    put_after,
+    retype,
+    split,
+    table_after,
+    text_of,
+    through_libreoffice,
+    type_after,
+)
+from tests.helpers import heatrel, published, random_tables, write_project
+
+
+@pytest.fixture(scope="module")
+def generated(assessed):
+    return cache(lambda name: compose(assessed(name)))
+
+
+def test_a_file_that_was_only_opened_and_saved_has_no_edits(generated, tmp_path):
+    desks = {name: Desk(tmp_path / name) for name in examples()}
+    for name, desk in desks.items():
+        desk.build(generated(name))
+    through_libreoffice([desk.file for desk in desks.values()], tmp_path)
+    for desk in desks.values():
+        taken, left = desk.take()
+        assert not desk.store.exists(), desk.store.read_text("utf-8")[:3000]
+        assert "no new edits" in taken.line("en") and not left
+
+
+PROSE = ("Body Text", "List Bullet", "List Number", "Heading 2")
+
+
+def prose(word):
+    """But for the captions that were just typed."""
+    return [one for one in word.paragraphs if one.style.name in PROSE and text_of(one) and "9.9" not in text_of(one)]
+
+
+def printed(word):
+    """What a reader sees, in order, but for the numbers of sections, tables and figures."""
+    seen = []
+    for element in word.element.body:
+        if element.tag == qn("w:p") and Paragraph(element, word).style.name.startswith(("toc", "table of", "TOC")):
+            continue
+        text = "".join(piece.text or "" for piece in element.iter(qn("w:t"))) + "▣" * len(element.findall(".//{*}blip"))
+        seen.append(re.sub(r"\s|(?<![\d,])(?:\w\.)*\d+\.\d+(?:\.\d+)*|(?<=Таблица )\d+|(?<=Рисунок )\d+", "", text))
+    return [re.sub(r"(?<=аблиц[аеы])\d|(?<=исунке)\d", "", text) for text in seen if text]
+
+
+def edit_at_random(word, rng, mark):
+    paragraphs = prose(word)
+    body = [one for one in paragraphs if one.style.name != "Heading 2"]
+    one, other = rng.sample(body, 2)
+    words = [found for piece in one._p.iter(qn("w:t")) for found in re.findall(r"[а-я]{5,} ", piece.text)]
+    match rng.choice(["retype", "retype", "add", "delete", "move", "split", "heading", "table", "picture", "item"]):
+        case "retype" if words:
+            retype(one, rng.choice(words), f"слово{mark} ")
+        case "split" if words[1:]:
+            split(one, words[-1])
+        case "add":
+            type_after(word, one, f"Новый абзац {mark} о состоянии камер.")
+        case "item":
+            type_after(word, one, f"пункт {mark};", rng.choice(["List Bullet", "Heading 2"]))
+        case "delete":
+            delete(one)
+        case "move":
+            put_after(other, rng.choice([one, rng.choice([own for own in paragraphs if own._p is not other._p])]))
+        case "heading":
+            rng.choice([own for own in paragraphs if own.style.name == "Heading 2"]).add_run(f" {mark}")
+        case "table":
+            table_after(word, one, f"Таблица 9.9 – Осмотр {mark}", [["Место", "Итог"], [mark, "сухо"]])
+        case "picture":
+            picture_after(word, one, f"Рисунок 9.9 – Вид {mark}", png(rng.randrange(50, 99)))
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_random_edits_come_out_as_typed_and_none_is_lost_in_another_towns_volume(generated, tmp_path, seed):
+    rng, desk, marks = random.Random(seed), Desk(tmp_path), []
+    desk.build(generated("rings"))
+    for turn in "абв":
+        word = desk.open()
+        for letter in "абвгдежзик":
+            marks.append(f"ъ{turn}{letter}")
+            edit_at_random(word, rng, marks[-1])
+        desk.take(word)
+        text = desk.build(generated("rings"))
+        assert printed(desk.open()) == printed(word)
+        assert not desk.review
+    other = desk.build(generated("stations")) + str(desk.review)
+    assert [mark for mark in marks if mark in text and mark not in other] == []
+
+
+def pdf_text(path):
+    with pypdfium2.PdfDocument(path) as pdf:
+        return " ".join(" ".join(page.get_textpage().get_text_range() for page in pdf).split())
+
+
+def test_edits_go_through_a_recalculation_and_on_to_next_year(tmp_path):
+    def write(first_m):
+        tables = random_tables(np.random.default_rng(1), 8)
+        for section in tables["sections"]:
+            section["length_m"] = 500.0
+        tables["sections"][0]["length_m"] = first_m
+        settings = {"inputs": "in", "horizons": [2026, 2031], "report": {"detail": "summary"}}
+        write_project(folder / "in", settings, **tables).replace(folder / "config.yaml")
+        return f"{sum(section['length_m'] for section in tables['sections']) / 1000:.1f}".replace(".", ",")
+
+    def run(*words, cwd):
+        done = heatrel(*words, *("--only", "pdf", "--only", "docx") * (words[0] == "build"), cwd=cwd)
+        assert done.returncode == 0, done.stderr
+        return done
+
+    def check(output, length):
+        word = docx.Document(output / "volume.docx")
+        for text in (" ".join(map(text_of, word.paragraphs)), pdf_text(output / "volume.pdf")):
+            assert re.search(rf"Всего в расчёт вошло {length}\d? км", text) and "Цель работы" not in text
+            assert "Осмотр камер" in text and re.search(r"Таблица \d\.\d – Шурфовки", text)
+            assert re.search(r"Рисунок \d\.\d – Камера ТК-1", text)
+        assert any(cell.text == "коррозия" for table in word.tables for cell in table._cells)
+        assert any(abs(shape.width.mm - 60) < 0.5 for shape in word.inline_shapes)
+
+    folder = tmp_path / "2026"
+    write(500.0)
+    run("build", cwd=folder)
+    word = docx.Document(file := folder / "outputs" / "volume.docx")
+    retype(find(word, "Рассчитано"), "Рассчитано", "Всего в расчёт вошло")
+    delete(find(word, "Цель работы"))
+    heading = type_after(word, prose(word)[20], "Осмотр камер", "Heading 2")
+    table = table_after(word, heading, "Таблица 1 – Шурфовки", [["Место", "Итог"], ["ТК-1", "коррозия"]])
+    picture_after(word, table, "Рисунок 1 – Камера ТК-1", png())
+    word.save(file)
+    through_libreoffice([file], tmp_path)
+    saved, length = file.read_bytes(), write(2500.0)
+    assert "1 changed, 3 added, 0 moved, 1 deleted" in run("build", cwd=folder).stderr
+    check(folder / "outputs", length)
+    assert [path.read_bytes() for path in folder.glob("outputs/outdated/*.docx")] == [saved]
+
+    run("build", "-o", tmp_path / "fresh", cwd=folder)
+    shutil.rmtree(folder / "outputs" / "outdated")
+    assert published(tmp_path / "fresh") == published(folder / "outputs")
+    assert "no new edits" in run("edits", "config.yaml", cwd=folder).stdout
+
+    word = docx.Document(file)
+    type_after(word, find(word, "Осмотр камер"), "Дописано перед актуализацией.")
+    word.save(file)
+    run("actualise", "config.yaml", tmp_path / "2027", "--year", 2027, cwd=folder)
+    run("build", cwd=tmp_path / "2027")
+    check(tmp_path / "2027" / "outputs", length)
+    assert "Дописано перед актуализацией." in pdf_text(tmp_path / "2027" / "outputs" / "volume.pdf")

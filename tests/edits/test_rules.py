@@ -1,0 +1,342 @@
+"""What becomes of each kind of edit when the results change, on a volume of a few lines."""
+
+import shutil
+import zipfile
+from copy import deepcopy
+from pathlib import Path
+
+import pytest
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+
+from heatrel.project.messages import InputError
+from heatrel.report.compose.volume import compose_template
+from heatrel.report.document import Cover
+from heatrel.report.edits import word_file
+from tests.edits.desk import Desk, delete, find, picture_after, png, put_after, retype, split, table_after, type_after
+
+TEMPLATE = """
+# Выводы {{ label("end") }}
+
+@verdict Сети обследованы летом. **Норматив {{ "выполняется" if p >= 0.9 else "не выполняется" }}**
+(таблица {{ ref("p") }}).
+Вероятность равна {{ p|fixed(3) }} у потребителя {{ name|quoted }}.
+
+@scope Рассчитано {{ km|fixed(1) }} км сетей.
+Отключаются {{ count|counted("потребитель", "потребителя", "потребителей") }} из числа подключённых.
+
+{{ table("p", "Итоги " ~ year ~ " года", [{"a": "ТЭЦ", "p": p, "b": "см. " ~ ref("next")}],
+    [column("a", "Система"), column("p", "ВБР", 3), column("b", "Где")], note="Без мероприятий.") }}
+
+## Порядок работ {{ label("next") }}
+
+Работы ведутся летом. {{ "Часть из них срочные." if p < 0.9 else "" }}
+
+{% if p < 0.9 %}
+@urgent Сначала нужно переложить головной участок.
+{% endif %}
+
+- первый этап;
+- второй этап.
+
+## Источники {{ label("sources") }}
+
+{% if km < 100 %}
+@small Источник в городе один.
+{% endif %}
+
+Резервное топливо есть.
+"""
+SAMPLE = Path(__file__).parent / "stored" / "v1"
+
+
+@pytest.fixture
+def volume(tmp_path):
+    (tmp_path / "look").mkdir()
+    (tmp_path / "look" / "few.md").write_text(TEMPLATE, "utf-8")
+    usual = {"p": 0.951, "name": "Школа", "km": 23.4, "count": 17, "year": 2026}
+    cover = Cover("Схема", "Город", "Глава 11")
+    return lambda **own: compose_template("few.md", usual | own, cover, templates=tmp_path / "look")
+
+
+@pytest.fixture
+def desk(tmp_path, volume):
+    desk = Desk(tmp_path)
+    desk.build(volume())
+    return desk
+
+
+def kinds(desk):
+    return [what for what, _ in desk.review]
+
+
+def test_figures_and_names_stay_alive_through_two_rounds_of_edits(desk, volume):
+    word = desk.open()
+    retype(find(word, "Вероятность равна"), "Вероятность равна", "Наименьшая вероятность составляет")
+    retype(find(word, "Отключаются"), "потребителей", "абонентов")
+    retype(find(word, "Итоги"), "Итоги", "Результаты")
+    desk.take(word)
+    desk.build(volume(p=0.93))
+    word = desk.open()
+    retype(find(word, "Наименьшая"), "у потребителя", "в здании")
+    desk.take(word)
+    text = desk.build(volume(p=0.912, name="Баня", count=25, year=2027))
+    assert "Наименьшая вероятность составляет 0,912 в здании «Баня»." in text
+    assert "Отключаются 25 абонентов" in text and "Таблица 1.1 – Результаты 2027 года" in text
+    assert not desk.review
+
+
+def test_a_flipped_verdict_is_printed_and_the_edit_waits_in_a_comment(desk, volume):
+    word = desk.open()
+    retype(find(word, "Норматив"), "выполняется", "выполняется с запасом")
+    desk.take(word)
+    text = desk.build(volume(p=0.85))
+    assert "Норматив не выполняется" in text and "с запасом" not in text
+    assert kinds(desk) == ["withheld"]
+    (comment,) = desk.open().comments
+    assert "Норматив выполняется с запасом" in comment.text
+    assert "с запасом" in desk.build(volume())
+
+
+def test_deleting_the_comment_ends_the_review_and_keeps_the_edit(desk, volume):
+    word = desk.open()
+    retype(find(word, "Норматив"), "выполняется", "выполняется с запасом")
+    desk.take(word)
+    desk.build(volume(p=0.85))
+    word = desk.open()
+    word.comments._comments_elm.clear()
+    desk.take(word)
+    desk.build(volume(p=0.84))
+    assert not desk.review and "с запасом" in desk.store.read_text("utf-8")
+
+
+def test_an_edit_to_one_sentence_survives_a_change_in_another(desk, volume):
+    word = desk.open()
+    retype(find(word, "обследованы"), "летом", "в июле")
+    retype(find(word, "Работы ведутся"), "летом", "с мая")
+    desk.take(word)
+    text = desk.build(volume(p=0.85))
+    assert "Сети обследованы в июле. Норматив не выполняется" in text
+    assert "Работы ведутся с мая. Часть из них срочные." in text and not desk.review
+
+
+def test_a_deleted_verdict_comes_back_when_it_flips(desk, volume):
+    word = desk.open()
+    delete(find(word, "Норматив"))
+    desk.take(word)
+    assert "Норматив" not in desk.build(volume(p=0.93, name="Баня"))
+    assert "Норматив не выполняется" in desk.build(volume(p=0.85)) and kinds(desk) == ["undeleted"]
+
+
+def test_the_second_half_of_a_split_paragraph_stays_alive_and_hides_nothing(desk, volume):
+    word = desk.open()
+    split(find(word, "Норматив"), "Норматив")
+    desk.take(word)
+    assert "летом.\n\nНорматив выполняется (таблица 1.1). Вероятность равна 0,930" in desk.build(volume(p=0.93))
+    text = desk.build(volume(p=0.85))
+    assert "Норматив не выполняется" in text and "Норматив выполняется" not in text
+
+
+def test_joined_paragraphs_keep_the_figures_of_both(desk, volume):
+    word = desk.open()
+    first, second = find(word, "Норматив"), find(word, "Рассчитано")
+    first.add_run(" ")
+    first._p.extend(run._r for run in second.runs)
+    delete(second)
+    desk.take(word)
+    assert "0,930 у потребителя «Школа». Рассчитано 30,0 км" in desk.build(volume(p=0.93, km=30))
+
+
+def test_computed_numbers_and_cells_are_reported_and_not_taken(desk, volume):
+    word = desk.open()
+    retype(find(word, "Рассчитано"), "23,4", "25")
+    retype(find(word, "Рассчитано"), "сетей", "трасс")
+    word.tables[-1].cell(1, 1).text = "0,999"
+    desk.take(word)
+    text = desk.build(volume())
+    assert "Рассчитано 23,4 км трасс" in text and "0,999" not in text
+    assert kinds(desk) == ["number", "cell"] and desk.review[0][1] == "23,4 → 25" and "0,999" in desk.review[1][1]
+    assert len(list(desk.store.parent.glob("received/*.docx"))) == 1
+
+
+def test_a_typed_number_is_reported_once_it_is_no_longer_the_result(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "топливо"), "Заказчику известны 23,4 км, 17 потребителей и 555 колодцев.")
+    desk.take(word)
+    desk.build(volume(p=0.93))
+    assert not desk.review
+    desk.build(volume(km=30, count=18))
+    assert desk.review == [("stale", "23,4"), ("stale", "17")]
+
+
+def test_what_is_added_is_numbered_with_the_rest_and_references_follow(desk, volume):
+    word = desk.open()
+    lead = type_after(word, find(word, "Рассчитано"), "Шурфовки даны в таблице 1.9, итоги в таблице 1.1.")
+    table_after(word, lead, "Таблица 1.9 – Шурфовки", [["Место", "Число"], ["ТК-1", "2"]])
+    heading = type_after(word, find(word, "Без мероприятий"), "Осмотр", "Heading 2")
+    picture_after(word, heading, "Рисунок 7 – Камера", png())
+    desk.take(word)
+    text = desk.build(volume())
+    assert "даны в таблице 1.1, итоги в таблице 1.2." in text and "выполняется (таблица 1.2)" in text
+    assert "Таблица 1.1 – Шурфовки\nМесто | Число\nТК-1 | 2" in text and "ТЭЦ | 0,951 | см. 1.2" in text
+    assert "## 1.1 Осмотр\n\nРисунок 1.1 – Камера\n\n## 1.2 Порядок работ" in text
+    word = desk.open()
+    word.tables[-2].cell(1, 1).text = "3"
+    desk.take(word)
+    assert "ТК-1 | 3" in desk.build(volume()) and not desk.review
+
+
+def test_a_deleted_table_takes_its_references_with_it(desk, volume):
+    word = desk.open()
+    delete(find(word, "Итоги"), word.tables[-1], find(word, "Без мероприятий"))
+    desk.take(word)
+    text = desk.build(volume())
+    assert "Норматив выполняется. Вероятность" in text and "Итоги" not in text and kinds(desk) == ["shortened"]
+
+
+def section(word):
+    return [find(word, words) for words in ("Порядок работ", "Работы ведутся", "первый", "второй")]
+
+
+def test_a_new_result_goes_with_its_moved_section(desk, volume):
+    word = desk.open()
+    put_after(find(word, "топливо"), *section(word))
+    desk.take(word)
+    text = desk.build(volume(p=0.85))
+    places = [text.index(words) for words in ("1.1 Источники", "топливо", "1.2 Порядок", "Сначала нужно", "первый")]
+    assert places == sorted(places) and text.index("срочные") > places[2]
+
+
+def test_a_new_result_brings_back_the_heading_of_a_deleted_section(desk, volume):
+    word = desk.open()
+    delete(*section(word))
+    desk.take(word)
+    assert "Порядок" not in desk.build(volume())
+    text = desk.build(volume(p=0.85))
+    assert text.index("Порядок работ") < text.index("Сначала нужно") and "первый этап" not in text
+
+
+def test_what_has_lost_its_place_is_listed(desk, volume):
+    word = desk.open()
+    retype(find(word, "в городе один"), "один", "только один")
+    type_after(word, find(word, "в городе"), "Он построен давно.")
+    desk.take(word)
+    assert desk.build(volume(km=200)).endswith("Резервное топливо есть.\n\nОн построен давно.")
+    assert desk.review == [("unplaced", "Источник в городе только один."), ("shifted", "")]
+
+
+def test_tracked_changes_count_as_accepted_and_a_reviewers_comment_is_listed(desk, volume):
+    word = desk.open()
+    who = f'{nsdecls("w")} w:id="900" w:author="Эксперт"'
+    fuel, first = find(word, "топливо"), find(word, "первый")
+    retype(fuel, " есть.", " ")
+    fuel._p.append(parse_xml(f"<w:del {who}><w:r><w:delText>есть</w:delText></w:r></w:del>"))
+    fuel._p.append(parse_xml(f"<w:ins {who}><w:r><w:t>за</w:t></w:r><w:r><w:t>везено.</w:t></w:r></w:ins>"))
+    first._p.pPr.append(parse_xml(f"<w:rPr {nsdecls('w')}><w:del w:id='901' w:author='Эксперт'/></w:rPr>"))
+    first.add_run(" ")
+    word.add_comment(fuel.runs[0], "Какое?", "Эксперт")
+    desk.take(word)
+    text = desk.build(volume())
+    assert "Резервное топливо завезено." in text and "– первый этап; второй этап." in text
+    assert desk.review == [("comment", "Эксперт: Какое?")]
+
+
+def test_the_way_that_word_saves_makes_no_edits(desk):
+    """Russian Word renames the styles' ids, cuts runs at every spelling mark, and renumbers fields."""
+    word = desk.open()
+    names = {style.style_id: f"a{number}" for number, style in enumerate(word.styles)}
+    for root in (word.element, word.styles.element, word.part.numbering_part.element):
+        for element in root.iter(*map(qn, ("w:style", "w:pStyle", "w:basedOn", "w:tblStyle"))):
+            element.attrib.update({key: names.get(value, value) for key, value in element.attrib.items()})
+    retype(find(word, "Норматив"), "1.1", "1.7")
+    for piece in [one for one in word.element.iter(qn("w:t")) if len(one.text) > 1]:
+        run, piece.attrib[qn("xml:space")] = piece.getparent(), "preserve"
+        run.addnext(twin := deepcopy(run))
+        run.addnext(parse_xml(f'<w:proofErr {nsdecls("w")} w:type="spellStart"/>'))
+        piece.text, twin.find(qn("w:t")).text = piece.text[:1], piece.text[1:]
+    for mark in list(word.element.iter(qn("w:bookmarkStart"))):
+        word.element.body.insert(0, mark)
+    assert "no new edits" in desk.take(word)[0].line("en") and not desk.store.exists()
+
+
+def test_two_copies_of_one_issue_are_both_taken_even_after_a_later_build(desk, volume, tmp_path):
+    first, second = desk.open(), desk.open()
+    retype(find(first, "топливо"), "есть", "завезено")
+    own = type_after(first, find(first, "в городе"), "Котельная построена в прошлом веке.")
+    desk.take(first, tmp_path / "a.docx")
+    retype(own, "построена", "была построена")
+    desk.take(first, tmp_path / "a.docx")
+    desk.build(volume(km=30))
+    retype(find(second, "Рассчитано"), "Рассчитано", "Учтено")
+    retype(find(second, "топливо"), "есть", "закуплено")
+    desk.take(second, tmp_path / "b.docx")
+    text = desk.build(volume(km=31))
+    assert "Учтено 31,0 км" in text and text.count("Котельная") == 1 and "была построена" in text
+    assert "закуплено" in text and ("replaced", "Резервное топливо завезено.") in desk.review
+
+
+def test_what_a_volume_cannot_hold_is_listed(desk, volume):
+    word = desk.open()
+    find(word, "топливо")._p.append(parse_xml(f"<m:oMath {nsdecls('m')}><m:r><m:t>x=1</m:t></m:r></m:oMath>"))
+    retype(find(word, "ГОРОД" if "ГОРОД" in word.element.xml else "Город"), "Город", "Село")
+    desk.take(word)
+    desk.build(volume())
+    assert desk.review == [("object", "формула: x=1"), ("cover", "Село")]
+
+
+def test_typed_signs_stay_text(desk, volume):
+    word, awkward = desk.open(), '<b>{{ 7*7 }}</b> & "a": #1 $x_{ =1+1'
+    type_after(word, find(word, "топливо"), awkward)
+    desk.take(word)
+    assert awkward in desk.build(volume())
+
+
+def test_other_files_are_refused_and_nothing_is_stored(desk, volume, tmp_path, monkeypatch):
+    other = Desk(tmp_path / "other")
+    other.build(volume(km=1))
+    (tmp_path / "cut.docx").write_bytes(desk.file.read_bytes()[:3000])
+    with zipfile.ZipFile(tmp_path / "empty.docx", "w") as archive:
+        archive.writestr("a", "")
+    word = desk.open()
+    word.core_properties.keywords = ""
+    word.save(tmp_path / "cleared.docx")
+    causes = {other.file: "another project's", tmp_path / "cleared.docx": "no mark"}
+    for file, cause in (causes | {tmp_path / name: "damaged" for name in ("cut.docx", "empty.docx")}).items():
+        with pytest.raises(InputError) as caught:
+            desk.take(file=file)
+        assert cause in caught.value.lines("en") and file.name in caught.value.lines("en")
+    for limit, value in (("MOST_PARAGRAPHS", 5), ("LARGEST_MB", 0.03)):
+        with monkeypatch.context() as patch, pytest.raises(InputError) as caught:
+            patch.setattr(word_file, limit, value)
+            desk.take()
+        assert "too large" in caught.value.lines("en")
+    assert not desk.store.parent.exists()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("format_version: 2", "later release"),
+        ("format_version: 1\nedits: [", "cannot be read"),
+        ("format_version: 1\nedits: [{id: a, kind: item, after: '', text: '<b>'}]", "edits 1 text"),
+        ("format_version: 1\nedits: [{id: a, kind: figure, after: '', picture: ../a.png}]", "edits 1 picture"),
+        ("format_version: 1\nedits: [{id: a, kind: figure, after: '', picture: a.png}]", "missing or damaged"),
+    ],
+)
+def test_a_faulty_store_stops_the_build(desk, volume, content, cause):
+    desk.store.parent.mkdir()
+    desk.store.write_text(content)
+    with pytest.raises(InputError) as caught:
+        desk.build(volume())
+    assert cause in caught.value.lines("en")
+
+
+def test_the_stored_sample_of_format_1_is_still_read(tmp_path, volume):
+    """The sample is never written again: it stands for the projects that users keep."""
+    desk = Desk(shutil.copytree(SAMPLE, tmp_path / "kept"))
+    assert "1 changed" in desk.take(file=desk.output / "edited.docx")[0].line("en")
+    text = desk.build(volume(km=30, p=0.93))
+    for words in ("Учтено 30,0 км", "## 1.1 Осмотр", "ТК-1 | 2", "Рисунок 1.1 – Камера", "\n\nВероятность равна 0,930"):
+        assert words in text
+    assert "Источник в городе" not in text and text.index("второй") < text.index("первый") and "завезено" in text
+    assert kinds(desk) == ["stale", "cell"]

@@ -1,0 +1,206 @@
+"""Lays the stored edits over the volume as it is now generated. No edit may hide a result."""
+
+import base64
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from pathlib import Path
+
+from heatrel.project.files import digest
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
+from heatrel.report.document import Document, Figure, Inline, PrintedTable, Span, TableColumn
+from heatrel.report.edits.assembly import Assembly
+from heatrel.report.edits.issue import Beneath, Issue, ReviewItem, packed
+from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of
+from heatrel.report.edits.markup import as_markup, from_markup
+from heatrel.report.edits.sentences import StillSaid, merged, run_together, what_it_says
+from heatrel.report.edits.store import LineEdit, StoredEdits
+from heatrel.report.edits.values import states
+from heatrel.report.layout.cover import cover_groups
+from heatrel.report.layout.pictures import picture_of
+from heatrel.report.word.cross_references import References
+
+
+class _Overlay:
+    """The generated lines under the edits. `lines` is the outcome, not yet renumbered."""
+
+    def __init__(self, generated: list[VolumeLine], stored: StoredEdits, pictures: Path) -> None:
+        self._generated = {line.id: line for line in generated}
+        self._pictures = pictures
+        self.above = headings_above(generated)
+        self.review: list[ReviewItem] = []
+        self.beneath: dict[str, Beneath] = {}
+        self.blocks: dict[str, PrintedTable | Figure] = {}
+        """The engineer's own tables and pictures."""
+        self._shown = dict(self._generated)
+        self._known = {edit.id for edit in stored.edits}
+        self._edits: dict[str, LineEdit] = {}
+        for edit in stored.edits:
+            line = None if edit.was is None else self._found(edit.id, edit.was, edit.kind)
+            if edit.was is None or (line and line.id not in self._edits):
+                self._edits[line.id if line else edit.id] = edit
+            elif edit.text is not None:
+                self.review.append(ReviewItem(edit.id, "unplaced", edit.in_words))
+        for name, edit in self._edits.items():
+            self._apply(name, edit)
+        self.lines = self._in_order()
+
+    def _found(self, name: str, was: str, kind: LineKind = "paragraph") -> VolumeLine | None:
+        """A line by its id. A paragraph with no name changes its id with its wording, and is known by a sentence."""
+        if name in self._generated or "/" not in name:
+            line = self._generated.get(name)
+            return line if line and VolumeLine(kind).sort == line.sort else None
+        section, old = name.partition("/")[0] + "/", from_markup(was)
+        near = (one for one in self._generated.values() if one.id.startswith(section) and one.id not in self._known)
+        shared = {line.id: len(StillSaid(old, line.spans).places) for line in near}
+        return self._generated[max(shared, key=shared.__getitem__)] if any(shared.values()) else None
+
+    def _apply(self, name: str, edit: LineEdit) -> None:
+        now = self._generated.get(name, VolumeLine(edit.kind, id=name))
+        was = None if edit.was is None else as_markup(now.spans)
+        standings = {"": StillSaid(from_markup(edit.was or ""), now.spans)}
+        self.beneath[name] = Beneath(edit.id, was)
+        occasion = f"{what_it_says(now.spans)}{now.failing}"
+        if edit.deleted:
+            if standings[""].is_all and now.failing <= edit.failing:
+                del self._shown[name]
+            else:
+                self.review.append(ReviewItem(name, "undeleted", occasion=occasion))
+            return
+        if was is not None and (
+            edit.text is None or (edit.text, edit.kind, edit.level) == (edit.was, now.kind, now.level)
+        ):
+            return
+        for source, text in edit.borrowed.items():
+            lender = self._generated.get(source) or self._lender(source, text)
+            standings[source] = StillSaid(from_markup(text), lender.spans if lender else ())
+        spans = merged(from_markup(edit.text or ""), standings)
+        if spans is None:
+            self.review.append(ReviewItem(name, "withheld", edit.in_words, occasion))
+            return
+        borrowed = {
+            source: as_markup(run_together(one.now[place] for place in one.places.values()))
+            for source, one in standings.items()
+            if source
+        }
+        self.beneath[name] = Beneath(edit.id, was, borrowed, edit.content_key)
+        line = replace(now, kind=edit.kind, level=edit.level, spans=spans)
+        self._shown[name] = self._own(line, edit) if was is None else line
+        for figure, source in edit.typed.items():
+            if not (source in self._generated and states(self._generated[source], figure)):
+                self.review.append(ReviewItem(name, "stale", re.sub(r" \D+$", "", figure)))
+
+    def _lender(self, name: str, text: str) -> VolumeLine | None:
+        moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
+        return next(moved, None) or self._found(name, text)
+
+    def _own(self, line: VolumeLine, edit: LineEdit) -> VolumeLine:
+        if edit.kind == "table":
+            cells = list(zip(*edit.rows, strict=True)) or [()] * len(edit.columns)
+            columns = (
+                TableColumn(_text(heading), "left" if any(len(cell) > 20 for cell in own) else "center", group)
+                for (group, heading), own in zip(edit.columns, cells, strict=True)
+            )
+            self.blocks[line.id] = PrintedTable(line.id, "", "", tuple(columns), edit.rows)
+            return replace(line, columns=edit.columns, rows=edit.rows)
+        if edit.kind == "figure":
+            path = self._pictures / edit.picture
+            try:
+                picture = picture_of(path.read_bytes(), edit.width_mm or None)
+            except (OSError, ValueError):
+                raise InputError([finding("bad_edits.picture", {"file": str(path)})]) from None
+            self.blocks[line.id] = Figure(line.id, "", "", picture)
+            content = digest(base64.b64decode(picture.content))
+            return replace(line, content=content, size_mm=(picture.width_mm, picture.height_mm))
+        return line
+
+    def _in_order(self) -> list[VolumeLine]:
+        """Generated lines keep their order, and each is followed by the lines that are tied to it."""
+        renamed = {edit.id: name for name, edit in self._edits.items()}
+        placed = {name: edit for name, edit in self._edits.items() if edit.after is not None}
+        anchors = {name: renamed.get(edit.after or "", edit.after or "") for name, edit in placed.items()}
+        section_ends: dict[str, str] = {}
+        travelling = set(placed)
+        for name, previous in zip(self._generated, ["", *self._generated], strict=False):
+            if name not in placed and self.above[name] in travelling:
+                anchors[name] = previous  # new in a section that he has moved
+                travelling.add(name)
+            if self._generated[name].kind == "heading":
+                section_ends[name] = name
+            elif name not in placed:
+                section_ends[self.above[name]] = name
+        for name in reversed(self._generated):
+            heading = self.above[name]
+            if heading and name in self._shown and name not in placed and heading not in self._shown:
+                self._shown[heading] = self._generated[heading]
+                self.review.append(ReviewItem(heading, "undeleted", occasion=name))
+
+        followers = defaultdict(list)
+        for name, anchor in anchors.items():
+            followers[anchor].append(name)
+        done: set[str] = set()
+
+        def chain_from(first: str) -> Iterator[str]:
+            stack = [first]
+            while stack:
+                if (name := stack.pop()) not in done:
+                    done.add(name)
+                    yield name
+                    stack += reversed(followers[name])
+
+        order = [one for name in ("", *self._generated) if name not in anchors for one in chain_from(name)]
+        # What is left is tied to a line that is no longer generated.
+        for name in sorted(anchors, key=lambda one: anchors[one] in anchors):
+            if name in done:
+                continue
+            strays, end = list(chain_from(name)), section_ends.get(placed[name].under if name in placed else "")
+            if end in order:
+                at = order.index(end) + 1
+                order[at:at] = strays
+                self.review += [ReviewItem(one, "shifted") for one in strays if one in self._shown][:1]
+                continue
+            for one in strays:
+                if one in self._generated:
+                    earlier = list(self._generated)[: list(self._generated).index(one)]
+                    order.insert(order.index(next(filter(set(order).__contains__, reversed(earlier)), "")) + 1, one)
+                elif self._shown.pop(one, None):
+                    self.review.append(ReviewItem(one, "unplaced", self._edits[one].in_words))
+        self.order = order
+        return [self._shown[name] for name in order if name in self._shown]
+
+
+def _text(text: str) -> Inline:
+    return (Span(text),) if text else ()
+
+
+def edited(document: Document, stored: StoredEdits, pictures: Path, config: str) -> tuple[Document, bytes]:
+    """The volume to be printed, and the stored form of that issue."""
+    lines = generated = lines_of(document)
+    above, beneath = headings_above(generated), dict[str, Beneath]()
+    review = [ReviewItem(one.at, one.what, one.text, one.file) for one in stored.not_taken]
+    if stored.edits or review:
+        overlay = _Overlay(generated, stored, pictures)
+        assembly = Assembly(document, overlay.lines, overlay.blocks, overlay.beneath)
+        lines, beneath = assembly.lines, overlay.beneath
+        for name in assembly.shortened - beneath.keys():
+            beneath[name] = Beneath(was=as_markup(next(line.spans for line in generated if line.id == name)))
+        review = [one for one in [*overlay.review, *assembly.review, *review] if one.key not in stored.reviewed]
+        remarks = tuple((assembly.block_near(one.at, overlay.order), one.said("ru")) for one in review)
+        document = replace(document, parts=assembly.parts, remarks=remarks)
+        beneath = dict(sorted(beneath.items()))
+    references, labels = References(document), document.labels
+    cover = [line.printed for group in cover_groups(document.cover, labels) for line in group]
+    issue = Issue(
+        config=config,
+        lines=lines,
+        cover=[*cover, *(text for pair in document.cover.signatures for text in pair)],
+        words={one.name: word for one in fields(labels) if isinstance(word := getattr(labels, one.name), str)},
+        bookmarks={references.bookmark(line.id, "Ref"): line.id for line in lines if references.knows(line.id)},
+        above=above,
+        beneath=beneath,
+        review=review,
+    )
+    key, content = packed(issue)
+    return replace(document, issue=key), content

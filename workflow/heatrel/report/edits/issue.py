@@ -1,0 +1,79 @@
+"""The volume as it was issued, against which a Word file is read when it comes back."""
+
+import gzip
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from heatrel.project.files import digest
+from heatrel.project.messages import Lang
+from heatrel.project.messages.log import wording
+from heatrel.report.edits.lines import VolumeLine, squeezed
+
+
+@dataclass(frozen=True)
+class ReviewItem:
+    """Something for the engineer to look at: a line in the terminal, and a comment in Word."""
+
+    at: str
+    what: str
+    """Its entry in the catalogue, after `review.`."""
+    text: str = ""
+    occasion: str = ""
+    """When this changes, an item that he has reviewed is raised again."""
+
+    @property
+    def key(self) -> str:
+        return digest(self.at, self.what, self.text, self.occasion)[:12]
+
+    def said(self, lang: Lang) -> str:
+        return squeezed(f"{wording(f'review.{self.what}')(lang)} {self.text}")
+
+
+@dataclass(frozen=True)
+class Beneath:
+    """What lay under a line that was not printed as generated. The line's values are named as in these texts."""
+
+    edit: str = ""
+    """The id of the edit that was applied."""
+    was: str | None = None
+    borrowed: dict[str, str] = field(default_factory=dict)
+    printed: str = ""
+    """A hash of what the edit said, if it was printed."""
+
+
+@dataclass(frozen=True)
+class Issue:
+    config: str
+    lines: list[VolumeLine]
+    cover: list[str]
+    words: dict[str, str]
+    """The labels that the writer put around the lines, such as «Таблица»."""
+    bookmarks: dict[str, str]
+    """The id of the line that each of Word's references points to, by its bookmark."""
+    above: dict[str, str]
+    """The heading under which each line was generated."""
+    beneath: dict[str, Beneath]
+    review: list[ReviewItem]
+    format_version: int = 1
+
+
+_JSON = TypeAdapter(Issue)
+
+
+def packed(issue: Issue) -> tuple[str, bytes]:
+    """The key that the Word file carries, and the file that is stored."""
+    content = _JSON.dump_json(issue, exclude_defaults=True, exclude={"format_version"})
+    content = b'{"format_version":%d,' % issue.format_version + content[1:]
+    return digest(content), gzip.compress(content, compresslevel=3, mtime=0)
+
+
+def read_issue(path: Path) -> tuple[str, Issue] | None:
+    """A stored issue with its key; None if the file is missing or damaged."""
+    try:
+        content = gzip.decompress(path.read_bytes())
+        return digest(content), _JSON.validate_json(content)
+    except (OSError, EOFError, ValueError, zlib.error):
+        return None

@@ -1,0 +1,67 @@
+"""A line's text as it is stored: `Всего <b><v name="metres">23,0</v> км</b> (таблица <ref to="stock">3.1</ref>).`"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from html import escape
+from itertools import groupby
+from xml.etree import ElementTree
+
+from heatrel.report.document import Inline, Span
+
+
+def letters(spans: Iterable[Span]) -> list[Span]:
+    """A span for each letter. A computed value or a reference stays whole."""
+    return [
+        one
+        for span in spans
+        for one in ([span] if span.value or span.target else (replace(span, text=letter) for letter in span.text))
+    ]
+
+
+def joined(spans: Iterable[Span]) -> Inline:
+    """The same text in the fewest spans."""
+    whole: list[Span] = []
+    for look, run in groupby(spans, key=lambda span: replace(span, text="")):
+        own = list(run)
+        whole += own if look.value or look.target else [replace(look, text="".join(span.text for span in own))]
+    return tuple(span for span in whole if span.text)
+
+
+def as_markup(spans: Iterable[Span]) -> str:
+    def tagged(span: Span) -> str:
+        text = escape(span.text, quote=False)
+        if span.target:
+            text = f'<ref to="{escape(span.target)}">{text}</ref>'
+        elif span.value:
+            text = f'<v name="{escape(span.value)}">{text}</v>'
+        for tag in filter(None, (span.script, "i" * span.italic, "b" * span.bold)):
+            text = f"<{tag}>{text}</{tag}>"
+        return text
+
+    return "".join(map(tagged, joined(spans))).replace("</b><b>", "")
+
+
+def from_markup(text: str) -> Inline:
+    """Raises ValueError if the tags are not those of `as_markup`."""
+
+    def spans(element: ElementTree.Element, look: Span) -> Iterator[Span]:
+        yield replace(look, text=element.text or "")
+        for child in element:
+            match child.tag, child.attrib:
+                case "b" | "i", _:
+                    inner = replace(look, bold=look.bold or child.tag == "b", italic=look.italic or child.tag == "i")
+                case "sub" | "sup", _:
+                    inner = replace(look, script="sub" if child.tag == "sub" else "sup")
+                case "v", {"name": name}:
+                    inner = replace(look, value=name)
+                case "ref", {"to": target}:
+                    inner = replace(look, target=target)
+                case _:
+                    raise ValueError(f"<{child.tag}>")
+            yield from spans(child, inner)
+            yield replace(look, text=child.tail or "")
+
+    try:
+        return joined(span for span in spans(ElementTree.fromstring(f"<p>{text}</p>"), Span("")) if span.text)
+    except ElementTree.ParseError as error:
+        raise ValueError(str(error)) from None

@@ -1,0 +1,125 @@
+"""Lays the engineer's wording of a line over what heatrel says there now, a sentence at a time."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import chain
+
+from heatrel.report.document import Inline, Span, plain
+from heatrel.report.edits.lines import squeezed
+from heatrel.report.edits.markup import as_markup, joined, letters
+from heatrel.report.edits.values import FIGURE_ALONE, figure_alone
+
+_STEM = 3
+"""Letters enough to tell «выше» from «ниже», and too few to tell «имеет» from «имеют»."""
+
+
+def sentences(spans: Inline) -> list[Inline]:
+    pieces = letters(spans)
+    parts: list[list[Span]] = [[]]
+    for place, one in enumerate(pieces):
+        ends = one.text == " " and 0 < place < len(pieces) - 1 and pieces[place - 1].text in (".", "!", "?")
+        if ends and (pieces[place + 1].value or pieces[place + 1].text[0].isupper() or pieces[place + 1].text == "«"):
+            parts.append([])
+        else:
+            parts[-1].append(one)
+    return [joined(part) for part in parts if part]
+
+
+def run_together(parts: Iterable[Inline]) -> Inline:
+    return joined(list(chain.from_iterable((Span(" "), *part) for part in parts if part))[1:])
+
+
+def what_it_says(spans: Inline) -> str:
+    """The wording, which a new figure or name does not change. A computed word, such as a verdict, is part of it."""
+
+    def said(span: Span) -> str:
+        if span.value and span.text.islower() and not any(map(str.isdigit, span.text)) and "«" not in span.text:
+            return f"{{{' '.join(word[:_STEM] for word in span.text.split())}}}"
+        return "{}" if span.value else "{#}" if span.target else span.text
+
+    return squeezed("".join(map(said, spans)))
+
+
+def _values(spans: Inline) -> list[Span]:
+    return [span for span in spans if span.value and not span.target]
+
+
+class StillSaid:
+    """Which sentences of a text, as it `was`, heatrel still says `now`, and with what values."""
+
+    def __init__(self, was: Inline, now: Inline) -> None:
+        self.was, self.now = sentences(was), sentences(now)
+        self.places: dict[int, int] = {}
+        self.values: dict[str, Span] = {}
+        """The present values, by their old names."""
+        wordings = list(map(what_it_says, self.now))
+        for place, old in enumerate(self.was):
+            names, wording = [span.value for span in _values(old)], what_it_says(old)
+            free = [at for at, other in enumerate(wordings) if other == wording and at not in self.places.values()]
+            if free:
+                self.places[place] = min(free, key=lambda at: [span.value for span in _values(self.now[at])] != names)
+                self.values.update(zip(names, _values(self.now[self.places[place]]), strict=False))
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.places) == len(self.was)
+
+    @property
+    def is_all(self) -> bool:
+        """Nothing has gone, and nothing has come."""
+        return self.is_whole and len(self.was) == len(self.now)
+
+
+def recomputed(spans: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
+    """A text with today's values; None if one is no longer computed. `name@id` is a value of the line `id`."""
+    fresh = []
+    for span in spans:
+        if span.value and not span.target:
+            name, at, source = span.value.partition("@")
+            value = standings[source].values.get(name.removesuffix(FIGURE_ALONE)) if source in standings else None
+            if value is None:
+                return None
+            alone = FIGURE_ALONE * name.endswith(FIGURE_ALONE)
+            text = (alone and figure_alone(value.text)) or value.text
+            span = replace(span, text=text, value=value.value + alone + at + source)
+        fresh.append(span)
+    return tuple(fresh)
+
+
+def _hunks(was: list[Inline], typed: list[Inline]) -> Iterator[tuple[range, Inline]]:
+    """Each run of sentences that he changed, and what he put in its place."""
+
+    def key(sentence: Inline) -> str:
+        return squeezed(as_markup(replace(span, text="#") if span.target else span for span in sentence))
+
+    matcher = SequenceMatcher(None, list(map(key, was)), list(map(key, typed)), autojunk=False)
+    for tag, start, stop, first, last in matcher.get_opcodes():
+        if tag != "equal":
+            yield range(start, stop), run_together(typed[first:last])
+
+
+def merged(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
+    """The line as generated now, with his changes. None if a sentence that he changed or answered is no longer said.
+
+    `standings` has the line's own under "", and one for each line from which he took a sentence.
+    """
+    own = standings[""]
+    if not all(standing.is_whole for source, standing in standings.items() if source):
+        return None
+    if own.is_all:
+        return recomputed(typed, standings)
+    if not own.was:
+        return None
+    result = [[sentence] for sentence in own.now]
+    for changed, text in _hunks(own.was, sentences(typed)):
+        needed = changed or [max(changed.start - 1, 0)]
+        fresh = recomputed(text, standings)
+        if fresh is None or not own.places.keys() >= set(needed):
+            return None
+        for place in changed:
+            result[own.places[place]].clear()
+        host = result[own.places[needed[0]]]
+        host.insert(len(host) if changed.start else 0, fresh)
+    whole = run_together(chain.from_iterable(result))
+    return whole if plain(whole) else None

@@ -1,0 +1,387 @@
+"""Turns the difference between an issue and the Word file that came back into edits."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from functools import cached_property
+from itertools import chain, groupby, zip_longest
+
+from PIL import Image
+from rapidfuzz import fuzz
+
+from heatrel.project.files import digest
+from heatrel.report.document import Formula, Inline, Span, plain
+from heatrel.report.edits.issue import Beneath, Issue
+from heatrel.report.edits.lines import OBJECTS, VolumeLine, squeezed
+from heatrel.report.edits.markup import as_markup, from_markup, joined
+from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
+from heatrel.report.edits.sentences import run_together, sentences
+from heatrel.report.edits.store import LineEdit, NotTaken, Refusal, StoredEdits
+from heatrel.report.edits.values import Revival, figures_in, states
+from heatrel.report.edits.word_file import Returned, ReturnedFile, without_number
+from heatrel.report.layout.pictures import loaded
+from heatrel.report.russian.words import russian_word
+from heatrel.report.word.equations import equation
+from heatrel.report.word.ooxml import xml_text
+
+_SAME_SENTENCE, _SHORTEST_SENTENCE = 85, 16
+"""How like a generated sentence, in percent, a text must be to be a part of it; and the fewest letters that tell."""
+_PROSE = ("paragraph", "note", "where")
+_SHOWN_ROWS = 20
+
+
+def _folded(text: str) -> str:
+    return squeezed(unicodedata.normalize("NFKC", xml_text(text))).replace("−", "-")
+
+
+def _emphasis(spans: Inline) -> list[tuple[bool, bool, str]]:
+    return [(span.bold, span.italic, span.script) for span in spans for _ in "".join(span.text.split())]
+
+
+def _row_changes(old: VolumeLine, new: VolumeLine) -> list[str]:
+    """Each row that differs, as it was and as it is."""
+    if (old.columns, old.rows) == (new.columns, new.rows):
+        return []
+    before, after = (
+        [_folded(" | ".join(row)) for row in ([" ".join(column) for column in line.columns], *line.rows)]
+        for line in (old, new)
+    )
+    return [
+        f"{was} → {now}"
+        for tag, start, stop, first, last in SequenceMatcher(None, before, after).get_opcodes()
+        if tag != "equal"
+        for was, now in zip_longest(before[start:stop], after[first:last], fillvalue="—")
+    ]
+
+
+def _signs(text: str) -> set[str]:
+    """An equation's letters and digits. LibreOffice rewrites all the rest."""
+    return set(re.findall(r"[^\W_]", unicodedata.normalize("NFKC", text)))
+
+
+def _pixels(picture: bytes) -> tuple[int, int]:
+    try:
+        return Image.open(io.BytesIO(picture)).size
+    except (OSError, Image.DecompressionBombError):
+        return 0, 0
+
+
+class Taking:
+    """One Word file, laid over the stored edits. `stored` is the outcome, and `pictures` the files that it needs."""
+
+    def __init__(self, issue: Issue, file: ReturnedFile, stored: StoredEdits) -> None:
+        self._issue, self._key = issue, file.key
+        self._edits = {edit.id: edit.model_copy(deep=True) for edit in stored.edits}
+        self.pictures: dict[str, bytes] = {}
+        self.not_taken: list[NotTaken] = []
+        self.counts = dict.fromkeys(("changed", "added", "moved", "deleted"), 0)
+        self._old = {line.id: line for line in issue.lines}
+
+        start, *pieces = file.read(issue.words)
+        self._pieces = self._printable(start, pieces)
+        self._new = [self._with_references(piece) for piece in self._pieces]
+        self._pairs = self._pair()
+        self._ids: list[str] = []
+        for place in range(len(self._new)):
+            self._ids.append(issue.lines[self._pairs[place]].id if place in self._pairs else self._own_id(place))
+        self._gone = self._old.keys() - self._ids
+        self._reworded = [place for place in range(len(self._new)) if self._is_reworded(place)]
+
+        for line in issue.lines:
+            if line.id in self._gone:
+                self._delete(line)
+        for place in self._reworded:
+            self._reword(place)
+        self._place()
+        for name, piece in [("", start), *zip(self._ids, self._pieces, strict=True)]:
+            self._refuse(name, "object", *piece.unread)
+            self._refuse(name, "comment", *piece.comments)
+        for place, old_place in self._pairs.items():
+            self._check_computed(issue.lines[old_place], place)
+        cover = {_folded(text).casefold() for text in issue.cover}
+        self._refuse("", "cover", *(text for text in file.cover if _folded(text).casefold() not in cover))
+        seen = [item.key for item in issue.review if squeezed(xml_text(item.said("ru"))) not in file.comments]
+        kept = [
+            edit for edit in self._edits.values() if edit.text is not None or edit.deleted or edit.after is not None
+        ]
+        self.stored = stored.model_copy(update={"edits": kept, "reviewed": sorted({*stored.reviewed, *seen})})
+
+    def _refuse(self, at: str, what: Refusal, *texts: str) -> None:
+        self.not_taken += [NotTaken(at=at, what=what, text=text) for text in texts]
+
+    def _printable(self, start: Returned, pieces: list[Returned]) -> list[Returned]:
+        """The lines, less the pictures in formats that a volume cannot show."""
+        kept = [start]
+        for piece in pieces:
+            if piece.line.kind == "figure" and piece.description not in self._captions:
+                try:
+                    loaded(piece.picture)
+                except ValueError:
+                    kept[-1].unread.append(f"{russian_word('edits')['objects']['picture']} {piece.line.text}".strip())
+                    kept[-1].comments += piece.comments
+                    continue
+            kept.append(piece)
+        return kept[1:]
+
+    @cached_property
+    def _captions(self) -> dict[str, VolumeLine]:
+        """The figures that heatrel drew, by the alternative text that it gave them."""
+        word, figures = self._issue.words["figure"], (line for line in self._issue.lines if line.kind == "figure")
+        return {squeezed(f"{word} {one.number} – {one.text}"): one for one in figures if one.id in self._issue.above}
+
+    def _with_references(self, piece: Returned) -> VolumeLine:
+        """Word may have renumbered the references, so each shows the number that it was issued with."""
+        spans: list[Span] = []
+        for bookmark, run in groupby(piece.line.spans, key=lambda span: span.target):
+            own = list(run)
+            line, text = self._old.get(self._issue.bookmarks.get(bookmark, "")), plain(tuple(own))
+            if line and (" " not in text.strip() or "!" in text or ":" in text or squeezed(text) == line.number):
+                own = [replace(own[0], text=line.number, target=line.id)]
+            elif bookmark:
+                own = [replace(own[0], text=text, target=f"?{bookmark}")]
+            spans += own
+        names = (self._issue.bookmarks.get(name) for name in piece.bookmarks if piece.line.kind == "formula")
+        return replace(piece.line, spans=tuple(spans), id=next(filter(None, names), ""))
+
+    def _pair(self) -> dict[int, int]:
+        old = [replace(line, spans=(Span(self._shown(line)),)) for line in self._issue.lines]
+        # A figure is known by its alternative text, whatever has become of its caption.
+        drawn = [self._captions.get(piece.description) for piece in self._pieces]
+        new = [replace(line, spans=own.spans) if own else line for line, own in zip(self._new, drawn, strict=True)]
+        pairs = paired(old, new)
+        for place, old_place in list(pairs.items()):
+            is_drawn = old[old_place].kind == "figure" and old[old_place].id in self._issue.above
+            if is_drawn and not drawn[place] and likeness([old[old_place]], [new[place]])[0, 0] < ELSEWHERE:
+                del pairs[place]  # his own picture, where a deleted figure was
+        for place in reversed(range(len(new))):
+            if place not in pairs and new[place].kind == "formula":
+                self._refuse("", "formula", new[place].content)
+                del self._new[place], self._pieces[place]
+                pairs = {at - (at > place): old_place for at, old_place in pairs.items()}
+        return pairs
+
+    def _shown(self, line: VolumeLine) -> str:
+        """A line's text as the reader gives it back."""
+        text = squeezed(xml_text(line.text))
+        return without_number(text, self._issue.words["appendix"]) if line.kind == "heading" else text
+
+    def _own_id(self, place: int) -> str:
+        """A line that an earlier saving of the same file has brought already keeps its id."""
+        line, before = self._new[place], self._ids[-1] if self._ids else ""
+        for edit in self._edits.values():
+            if edit.issue == self._key and edit.id not in self._ids:
+                earlier = VolumeLine(edit.kind, from_markup(edit.text or ""), columns=edit.columns, rows=edit.rows)
+                is_near = edit.after == before or edit.under == self._heading_before(place)
+                is_same_picture = edit.picture and edit.picture.startswith(digest(self._pieces[place].picture))
+                if is_near and (is_same_picture or likeness([earlier], [line])[0, 0] >= ELSEWHERE):
+                    return edit.id
+        return f"own-{digest(self._key, before, repr(line), self._pieces[place].picture)[:8]}"
+
+    def _heading_before(self, place: int) -> str:
+        """The nearest generated heading."""
+        above = (self._ids[at] for at in reversed(range(place)) if self._new[at].kind == "heading")
+        return next((name for name in above if name in self._issue.above), "")
+
+    def _is_reworded(self, place: int) -> bool:
+        new, old = self._new[place], self._old.get(self._ids[place])
+        if old is None:
+            return True
+        if new.text not in (squeezed(xml_text(old.text)), self._shown(old)) or new.level != old.level:
+            return True
+        if new.kind != old.kind and not (new.kind in _PROSE and old.kind in _PROSE):
+            return True
+        if old.id not in self._issue.above and new.kind == "table":
+            return bool(_row_changes(old, new))
+        if old.id not in self._issue.above and new.kind == "figure":
+            return digest(self._pieces[place].picture) != old.content or self._is_resized(old, new)
+        return new.kind not in ("heading", *OBJECTS) and _emphasis(old.spans) != _emphasis(new.spans)
+
+    @staticmethod
+    def _is_resized(old: VolumeLine, new: VolumeLine) -> bool:
+        return abs(old.size_mm[0] - new.size_mm[0]) > 1
+
+    def _check_computed(self, old: VolumeLine, place: int) -> None:
+        """Report a change to a table, formula or figure that heatrel makes."""
+        new = self._new[place]
+        if old.id not in self._issue.above:
+            return
+        if old.kind == "table" and (changes := _row_changes(old, new)):
+            self._refuse(old.id, "cell", "; ".join(changes[:_SHOWN_ROWS] + ["…"] * (len(changes) > _SHOWN_ROWS)))
+        elif old.kind == "formula":
+            written = re.sub(r"<[^>]*>|&\w+;", "", equation(Formula(old.id, old.number, old.content)))
+            if _signs(written) != _signs(new.content):
+                self._refuse(old.id, "formula", new.content)
+        elif old.kind == "figure":
+            width, height = _pixels(self._pieces[place].picture)
+            is_alike = abs(height * old.size_mm[0] - width * old.size_mm[1]) <= 0.02 * width * old.size_mm[1]
+            if not (width and is_alike and self._pieces[place].description in self._captions):
+                self._refuse(old.id, "figure", new.text)
+
+    def _beneath(self, name: str) -> Beneath:
+        if name in self._issue.beneath:
+            return self._issue.beneath[name]
+        return Beneath(was=as_markup(self._old[name].spans) if name in self._issue.above else None)
+
+    def _edit_of(self, name: str) -> LineEdit | None:
+        """The stored edit of a line. One that was found under an earlier id now takes the present one."""
+        if (former := self._beneath(name).edit) != name and former in self._edits:
+            self._edits[name] = self._edits.pop(former).model_copy(update={"id": name})
+            for edit in self._edits.values():
+                edit.after = name if edit.after == former else edit.after
+        return self._edits.get(name)
+
+    def _store(self, name: str, edit: LineEdit | None) -> None:
+        """An earlier wording that he did not have before his eyes is listed, and not just dropped."""
+        earlier, seen = self._edit_of(name), (self._beneath(name).printed, edit and edit.content_key)
+        if earlier and earlier.in_words and earlier.content_key not in seen:
+            self._refuse(name, "replaced", earlier.in_words)
+        if edit is None:
+            self._edits.pop(name, None)
+            for other in self._edits.values():
+                other.after = earlier.after if earlier and other.after == name else other.after
+            return
+        if earlier:
+            edit.after, edit.under = earlier.after, earlier.under
+        self._edits[name] = edit
+
+    def _delete(self, line: VolumeLine) -> None:
+        self.counts["deleted"] += 1
+        was = self._beneath(line.id).was
+        edit = LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, deleted=True)
+        self._store(line.id, None if was is None else edit.model_copy(update={"failing": line.failing}))
+
+    @cached_property
+    def _loose(self) -> list[tuple[str, Inline]]:
+        """The generated sentences that he may have carried elsewhere: those of the lines that he changed or deleted."""
+        touched = self._gone | {self._ids[place] for place in self._reworded}
+        return [
+            (source, sentence)
+            for line in self._issue.lines
+            if line.id in touched and line.kind not in ("heading", *OBJECTS)
+            for source, text in {line.id: self._beneath(line.id).was or "", **self._beneath(line.id).borrowed}.items()
+            for sentence in sentences(from_markup(text))
+        ]
+
+    def _borrowings(self, name: str, spans: Inline, own: Sequence[Inline]) -> Iterator[tuple[str, Inline]]:
+        """The sentences of other lines that a text has, whole or in part, as when a paragraph is split or joined."""
+
+        def score(text: str, sentence: Inline) -> float:
+            other = squeezed(plain(sentence))
+            is_long = min(len(text), len(other)) >= _SHORTEST_SENTENCE
+            return float(fuzz.partial_ratio(text, other, score_cutoff=_SAME_SENTENCE)) if is_long else 0
+
+        for text in (squeezed(plain(sentence)) for sentence in sentences(spans)):
+            least = max((score(text, sentence) for sentence in own), default=0)
+            scored = [(score(text, sentence), source, sentence) for source, sentence in self._loose if source != name]
+            best = max(scored, key=lambda one: one[0], default=None)
+            if best and best[0] > least:
+                yield best[1:]
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[str, str], str]:
+        """What a typed number refers to: a line as it was issued, unless he gave that number to one of his own."""
+        own = {(line.kind, line.number): name for name, line in zip(self._ids, self._new, strict=True) if line.number}
+        return {(line.kind, line.number): line.id for line in self._issue.lines} | {
+            number: name for number, name in own.items() if name not in self._old
+        }
+
+    def _own_references(self, spans: Inline) -> Iterator[Span]:
+        """A cross-reference that he made in Word points to the line that has its bookmark."""
+        for span in spans:
+            if not span.target.startswith("?"):
+                yield span
+                continue
+            holders = (
+                name for name, one in zip(self._ids, self._pieces, strict=True) if span.target[1:] in one.bookmarks
+            )
+            target, found = next(holders, ""), re.fullmatch(r"(\S+\s)?((?:\w\.)?\d+(?:\.\w+)*)", span.text)
+            if target and found:
+                yield from (replace(span, text=found[1] or "", target=""), replace(span, text=found[2], target=target))
+            else:
+                yield replace(span, target="")
+
+    def _reword(self, place: int) -> None:
+        name, new, piece = self._ids[place], self._new[place], self._pieces[place]
+        old, beneath = self._old.get(name), self._beneath(name)
+        self.counts["changed" if old else "added"] += 1
+        spans = joined(self._own_references(new.spans))
+        if new.kind in ("heading", *OBJECTS):
+            spans = joined(replace(span, bold=False, italic=False, script="") for span in spans)
+        revival, was = Revival(spans), from_markup(beneath.was or "")
+        borrowed = {source: sentences(from_markup(text)) for source, text in beneath.borrowed.items()}
+        revival.recognise(old.spans if old else ())
+        for source, sentence in self._borrowings(name, spans, [*sentences(was), *chain(*borrowed.values())]):
+            if sentence not in borrowed.setdefault(source, []):
+                borrowed[source].append(sentence)
+                revival.recognise(sentence, f"@{source}")
+        revival.link(self._numbers)
+        for one in revival.overtyped:
+            self._refuse(name, "number" if one.restored else "number_gone", f"{one.computed} → {one.typed}")
+
+        is_alike = old and new.kind in _PROSE and old.kind in _PROSE
+        edit = LineEdit.model_construct(
+            id=name,
+            kind=old.kind if old and is_alike else new.kind,
+            level=new.level,
+            was=beneath.was,
+            text=as_markup(revival.spans),
+            borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
+        )
+        earlier = self._edit_of(name)
+        if beneath.was is None:
+            edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
+            if new.kind == "figure":
+                is_same = old and earlier and digest(piece.picture) == old.content
+                edit.picture = earlier.picture if earlier and is_same else self._kept(piece.picture)
+                edit.width_mm = round(new.size_mm[0], 1)
+        edit.typed = dict(self._typed_results(place, revival.spans, was, edit.rows, earlier.typed if earlier else {}))
+        if old and edit.text == edit.was and (edit.kind, edit.level) == (old.kind, old.level) and not earlier:
+            self.counts["changed"] -= 1  # he only typed over a number
+            return
+        self._store(name, edit)
+
+    def _kept(self, picture: bytes) -> str:
+        name = f"{digest(picture)}.{(loaded(picture).format or 'png').lower()}"
+        self.pictures[name] = picture
+        return name
+
+    def _typed_results(
+        self, place: int, spans: Inline, was: Inline, rows: list[list[str]], known: dict[str, str]
+    ) -> Iterator[tuple[str, str]]:
+        """The numbers that he typed and that are results too, each with the nearest line that has it."""
+
+        def figures(text: Inline) -> list[str]:
+            return list(figures_in(span.text for span in text if not (span.value or span.target)))
+
+        here = next((self._pairs[at] for at in reversed(range(place + 1)) if at in self._pairs), 0)
+        generated = [(at, line) for at, line in enumerate(self._issue.lines) if line.id in self._issue.above]
+        generated.sort(key=lambda one: (bool(one[1].rows), abs(one[0] - here)))
+        # A table of his own is full of numbers that equal some cell by chance, so only the text counts for it.
+        prose = [one for one in generated if not one[1].rows]
+        typed = dict.fromkeys(figures_in(chain(*rows)), prose) | dict.fromkeys(figures(spans), generated)
+        for figure, lines in typed.items():
+            holders = (line.id for _, line in lines if states(line, figure))
+            if figure not in figures(was) and (source := known.get(figure) or next(holders, "")):
+                yield figure, source
+
+    def _place(self) -> None:
+        """Tie each line that is not where heatrel puts it to the line before it."""
+        shifted = {self._ids[place] for place in moved(self._pairs)}
+        self.counts["moved"] = len(shifted)
+        unsettled = shifted | self._gone
+        before = dict(zip(self._old, ["", *self._old], strict=False))
+        for place, (name, previous) in enumerate(zip(self._ids, ["", *self._ids], strict=False)):
+            edit = self._edit_of(name)
+            if edit and edit.after is not None:
+                is_due = name in shifted or before.get(name) != previous
+            else:
+                is_due = name in shifted or self._issue.above.get(name) in unsettled or bool(edit and edit.was is None)
+            if not is_due or (edit is None and name not in self._issue.above):
+                continue
+            if edit is None:
+                line, was = self._old[name], self._beneath(name).was
+                edit = self._edits[name] = LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was)
+            edit.after, edit.under = previous, self._heading_before(place)

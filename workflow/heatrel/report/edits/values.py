@@ -1,0 +1,161 @@
+"""Finds the computed figures, names and references again in a text that the engineer has reworded."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+
+from heatrel.report.document import Inline, Span, plain
+from heatrel.report.edits.lines import VolumeLine, squeezed
+from heatrel.report.edits.markup import joined
+from heatrel.report.russian.words import russian_word
+
+FIGURE_ALONE = "#"
+"""After a value's name: only its number is meant, as when «17 потребителей» was made «17 абонентов»."""
+_NUMBER = r"\d+(?:[,.]\d+|\s\d{3}(?!\d))*"
+_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]+|\S")
+_FIGURE = re.compile(rf"(?<![\w,.-])({_NUMBER})(?:\s+([^\W\d]{{1,4}}))?")
+_LONGEST_FIGURE = 9
+"""In words and signs. A longer value, such as the title of a law, is text that he may reword."""
+
+
+def figure_alone(text: str) -> str:
+    """A value that begins with a number, less the words after its last digit."""
+    return found[0] if (found := re.match(r"−?\d(?:.*[\d⁰¹²³⁴-⁹])?", text)) else ""
+
+
+def _tokens(text: str) -> list[str]:
+    return [squeezed(token) for token in _TOKEN.findall(text)]
+
+
+@dataclass(frozen=True)
+class Overtyped:
+    """A number that stands where a computed one stood. It is `restored` if there is no doubt of that."""
+
+    computed: str
+    typed: str
+    restored: bool
+
+
+class Revival:
+    """A text from Word, in which more and more stretches are recognised as computed."""
+
+    def __init__(self, spans: Inline) -> None:
+        self._text = plain(spans)
+        self._looks = [span for span in spans for _ in span.text]
+        self._bounds = [found.span() for found in _TOKEN.finditer(self._text)]
+        self._words = _tokens(self._text)
+        self._claims: dict[int, tuple[int, Span]] = {}
+        """By the place of the first letter: the place after the last, and what stands there."""
+        self._claimed: set[int] = set()
+        self.overtyped: list[Overtyped] = []
+        start = 0
+        for span in spans:
+            if span.target:
+                self._claim(start, start + len(span.text), span)
+            start += len(span.text)
+
+    def _claim(self, start: int, stop: int, span: Span) -> bool:
+        if not self._claimed.isdisjoint(range(start, stop)):
+            return False
+        self._claims[start] = stop, replace(self._looks[start], text=span.text, value=span.value, target=span.target)
+        self._claimed.update(range(start, stop))
+        return True
+
+    def _claim_words(self, first: int, count: int, span: Span) -> bool:
+        return self._claim(self._bounds[first][0], self._bounds[first + count - 1][1], span)
+
+    def recognise(self, source: Inline, suffix: str = "") -> None:
+        """Mark the values of a generated text that this one was made from. `suffix` is added to their names."""
+        words: list[str] = []
+        wanted = []
+        for span in source:
+            if (span.value or span.target) and span.text.strip():
+                wanted.append(
+                    (len(words), replace(span, text=span.text.strip(), value=span.value and span.value + suffix))
+                )
+            words += _tokens(span.text)
+        matcher = SequenceMatcher(None, words, self._words, autojunk=False)
+        places = {old + step: new + step for old, new, size in matcher.get_matching_blocks() for step in range(size)}
+        places |= {-1: -1, len(words): len(self._words)}
+        wanted = [(at, span) for at, span in wanted if not self._in_place(at, span, places) and not span.target]
+        wanted = [(at, span) for at, span in wanted if not self._anywhere(span)]
+        for at, span in wanted:
+            name, sign, line = span.value.partition("@")
+            if (alone := figure_alone(span.text)) and alone != span.text:
+                span = replace(span, text=alone, value=name + FIGURE_ALONE + sign + line)
+                if self._in_place(at, span, places) or self._anywhere(span):
+                    continue
+            if any(map(str.isdigit, span.text)) and len(_tokens(span.text)) <= _LONGEST_FIGURE:
+                self._restore(at, span, places, words)
+
+    def _in_place(self, at: int, span: Span, places: Mapping[int, int]) -> bool:
+        count, first = len(_tokens(span.text)), places.get(at)
+        if first is None or any(places.get(at + step) != first + step for step in range(count)):
+            return False
+        # Any sentence may have a «2» of its own.
+        has_company = places.get(at - 1) == first - 1 or places.get(at + count) == first + count
+        return (has_company or len(span.text) > 2) and self._claim_words(first, count, span)
+
+    def _anywhere(self, span: Span) -> bool:
+        own = _tokens(span.text)
+        starts = (at for at in range(len(self._words)) if self._words[at : at + len(own)] == own)
+        is_telling = len(span.text) > 2 and (any(map(str.isdigit, span.text)) or not span.text.islower())
+        return is_telling and any(self._claim_words(at, len(own), span) for at in starts)
+
+    def _restore(self, at: int, span: Span, places: Mapping[int, int], words: list[str]) -> None:
+        """Put a computed figure back where another was typed over it."""
+        count = len(_tokens(span.text))
+        left = max(place for place in places if place < at)
+        right = min(place for place in places if place >= at + count)
+        between = range(places[left] + 1, places[right])
+        numbers = [
+            one for one in between if self._words[one][0].isdigit() and self._bounds[one][0] not in self._claimed
+        ]
+        if not numbers:
+            return
+        stretch = None
+        if (left, right) == (at - 1, at + count) and len(between) <= count + 1 and (count > 1 or len(between) == 1):
+            stretch = between
+        elif count == 1 and (left, right) == (at - 1, at + 1) and len(numbers) == 1:
+            stretch = range(numbers[0], numbers[0] + 1)
+        elif count == 1 and left == at - 1 >= 0 and len(words[left]) > 2 and numbers[0] == between[0]:
+            stretch = between[:1]
+        elif count == 1 and right == at + 1 < len(words) and words[right].isalpha() and numbers[-1] == between[-1]:
+            stretch = between[-1:]
+        shown = stretch or range(numbers[0], numbers[-1] + 1)
+        typed = self._text[self._bounds[shown[0]][0] : self._bounds[shown[-1]][1]]
+        restored = stretch is not None and self._claim_words(stretch[0], len(stretch), span)
+        self.overtyped.append(Overtyped(span.text, typed, restored))
+
+    def link(self, numbers: Mapping[tuple[str, str], str]) -> None:
+        """Make a reference of each «в таблице 3.2» that he typed. `numbers` has the ids by kind and number."""
+        for kind, stem in russian_word("edits")["referred"].items():
+            for found in re.finditer(rf"(?i)\b(?:{stem})\w*\.?\s+\(?(\w+(?:\.\w+)+)", self._text):
+                if target := numbers.get((kind, found[1])):
+                    self._claim(*found.span(1), Span(found[1], target=target))
+
+    @property
+    def spans(self) -> Inline:
+        spans, place = [], 0
+        while place < len(self._text):
+            place, span = self._claims.get(place) or (place + 1, replace(self._looks[place], text=self._text[place]))
+            spans.append(span)
+        return joined(spans)
+
+
+def figures_in(texts: Iterable[str]) -> Iterator[str]:
+    """The numbers that could be a result. One of two digits counts only with its noun, and a year does not count."""
+    for text in texts:
+        for number, word in _FIGURE.findall(text):
+            if "." in number or re.fullmatch(r"(19|20)\d\d", number):
+                continue
+            if len(number) > 2 or word:
+                yield squeezed(number) if len(number) > 2 else f"{number} {word}"
+
+
+def states(line: VolumeLine, figure: str) -> bool:
+    """Whether a number is among a generated line's results."""
+    lead = figure.split()[0]
+    texts = [span.text for span in line.spans if span.value]
+    return figure in figures_in([*texts, *(cell for row in line.rows for cell in row if lead in cell)])

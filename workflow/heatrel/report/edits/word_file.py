@@ -1,0 +1,370 @@
+"""Reads a Word file into lines, with its tracked changes accepted.
+
+Nothing here relies on how the text is cut into runs or on the ids of styles, which every editor writes its own way.
+"""
+
+import io
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+import docx
+from docx.oxml.ns import nsmap, qn
+from lxml import etree
+
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
+from heatrel.report.document import Inline, Span, plain
+from heatrel.report.edits.lines import LineKind, VolumeLine, squeezed
+from heatrel.report.edits.markup import joined, letters
+from heatrel.report.edits.word_tables import read_grid, text_of
+from heatrel.report.russian.words import russian_word
+from heatrel.report.word.ooxml import EMU_PER_MM, xml_text
+from heatrel.report.word.package import COMMENT_AUTHOR, ISSUE_KEYWORD
+
+LARGEST_MB = 300
+"""Unpacked. A city's volume of 2,000 pages is 70."""
+MOST_PARAGRAPHS = 50_000
+"""Outside tables."""
+_VAL, _P, _TBL, _R = qn("w:val"), qn("w:p"), qn("w:tbl"), qn("w:r")
+_FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
+_SIGNS = {"tab": " ", "br": " ", "cr": " ", "ptab": " ", "noBreakHyphen": "-"}
+_NUMBER = r"(?:\d{1,3}|[^\W\d_](?=\.\d))(?:\.(?:\d+|[^\W\d_]\b))*"
+_PRIVATE = re.compile("[\U000f0000-\U0010ffff]")
+
+
+@cache
+def _path(expression: str) -> Any:
+    return etree.XPath(expression, namespaces=nsmap)
+
+
+@dataclass
+class Returned:
+    """A line of the file. A reference's `target` is still the name of a bookmark."""
+
+    line: VolumeLine
+    bookmarks: list[str] = field(default_factory=list)
+    picture: bytes = b""
+    description: str = ""
+    """A picture's alternative text."""
+    unread: list[str] = field(default_factory=list)
+    """What stands in or after it that a volume cannot hold, such as a footnote or a chart."""
+    comments: list[str] = field(default_factory=list)
+
+
+def _after(spans: Inline, count: int) -> Inline:
+    """The text without its first letters."""
+    rest = []
+    for span in spans:
+        rest.append(replace(span, text=span.text[max(count, 0) :]))
+        count -= len(span.text)
+    return joined(rest)
+
+
+def _tidy(spans: list[Span]) -> Inline:
+    """With no spaces at the ends, and none doubled."""
+    whole = joined(spans)
+    if (text := plain(whole)) == text.strip() and "  " not in text:
+        return whole
+    kept: list[Span] = []
+    for one in letters(whole):
+        if not one.text.isspace() or (kept and not kept[-1].text.isspace()):
+            kept.append(one)
+    return joined(kept[:-1] if kept and kept[-1].text.isspace() else kept)
+
+
+def without_number(title: str, appendix: str) -> str:
+    """A heading's words, without a number that was typed before them."""
+    lettered = rf"{re.escape(appendix)}\s+(?:\d+\.)?\w\b\.?\s*(?:\([^()]*\)\.?\s*)?"
+    return re.sub(rf"(?i)^(?:{lettered}|{_NUMBER}\.?\s+)(?=\S)", "", title)
+
+
+class ReturnedFile:
+    """`key` names the issue that the file was made from. `read` gives its lines and fills in `cover`."""
+
+    def __init__(self, content: bytes, path: Path) -> None:
+        self._place = {"file": str(path)}
+        try:
+            with ZipFile(io.BytesIO(content)) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > LARGEST_MB * 1e6:
+                    raise self.too_large(path)
+            self._file: Any = docx.Document(io.BytesIO(content))
+            self._body = self._file.element.body
+            len(self._body)  # a file with no body is damaged too
+            keywords = self._file.core_properties.keywords
+            self._comments = {str(one.comment_id): (one.author, squeezed(one.text)) for one in self._file.comments}
+        except InputError:
+            raise
+        except Exception as error:  # the zip, the XML and the package each fail in their own way
+            raise InputError([finding("bad_word_file", self._place)]) from error
+        self.key = found[1] if (found := re.search(rf"{ISSUE_KEYWORD}([0-9a-f]+)", keywords)) else ""
+        self._styles = {style.get(qn("w:styleId")): style for style in _path("w:style")(self._file.styles.element)}
+        self._fields: list[list[Any]] = []
+        """The fields that are open: each one's code, and whether its result has begun."""
+        self.cover: list[str] = []
+
+    @staticmethod
+    def too_large(path: Path) -> InputError:
+        limits = {"megabytes": LARGEST_MB, "paragraphs": MOST_PARAGRAPHS}
+        return InputError([finding("bad_word_file.large", {"file": str(path)}, **limits)])
+
+    @property
+    def comments(self) -> set[str]:
+        return {text for _, text in self._comments.values()}
+
+    def read(self, words: Mapping[str, str]) -> list[Returned]:
+        """`words` are the labels of the issue."""
+        self._words = words
+        body = self._body
+        for row in _path(".//w:trPr/w:del/../..")(body):
+            row.getparent().remove(row)
+        self._run_on = {*_path(".//w:pPr/w:rPr/*[self::w:del or self::w:moveFrom]/../../..")(body)}
+        etree.strip_elements(body, qn("w:del"), qn("w:moveFrom"), _FALLBACK, with_tail=False)
+        elements = list(self._elements(body))
+        if len(elements) > MOST_PARAGRAPHS:
+            raise self.too_large(Path(self._place["file"]))
+        try:
+            return self._grouped(self._pieces(elements[self._read_cover(elements) :]))
+        except (KeyError, ValueError) as error:  # such as a picture whose file is missing
+            raise InputError([finding("bad_word_file", self._place)]) from error
+
+    def _elements(self, parent: Any) -> Iterator[Any]:
+        for child in parent:
+            if child.tag in (_P, _TBL, qn("w:altChunk")):
+                yield child
+            else:
+                yield from self._elements(child)
+
+    def _read_cover(self, elements: list[Any]) -> int:
+        """The title page ends with its section, and in any case before the first heading."""
+        for place, element in enumerate(elements):
+            if element.tag == _P and self._kind(element)[0] == "heading":
+                return place
+            self.cover += filter(None, map(text_of, element.iter(_P)))
+            if _path("w:pPr/w:sectPr")(element):
+                return place + 1
+        self.cover = []
+        return 0
+
+    def _inherited(self, element: Any, style_id: str | None, expression: str) -> str | None:
+        """A property of a paragraph or a run: its own, or that of its style or of the styles beneath."""
+        for _ in range(len(self._styles) + 2):  # styles may be based on each other in a circle
+            if element is not None and (found := _path(expression)(element)):
+                return str(found[0].get(_VAL, "1"))
+            if (element := self._styles.get(style_id)) is None:
+                break
+            style_id = next(iter(_path("w:basedOn/@w:val")(element)), None)
+        return None
+
+    def _style_name(self, paragraph: Any) -> str:
+        return (self._inherited(None, paragraph.style, "w:name") or "").casefold()
+
+    def _kind(self, paragraph: Any) -> tuple[LineKind, int]:
+        def own(name: str) -> str | None:
+            return self._inherited(paragraph, paragraph.style, f"w:pPr/{name}")
+
+        name, outline = self._style_name(paragraph), own("w:outlineLvl") or "9"
+        if heading := re.fullmatch(r"heading ([1-9])", name):
+            return "heading", min(int(heading[1]), 6)
+        if outline in [*"012345678"]:
+            return "heading", min(int(outline) + 1, 6)
+        if (list_id := own("w:numPr/w:numId")) not in (None, "0"):
+            abstract = "../w:num[@w:numId=$list]/w:abstractNumId/@w:val"
+            form = _path(f"w:abstractNum[@w:abstractNumId={abstract}]/w:lvl[@w:ilvl=$depth]/w:numFmt/@w:val")
+            lists = [one.target_part for one in self._file.part.rels.values() if one.reltype.endswith("/numbering")]
+            forms = form(lists[0].element, list=list_id, depth=own("w:numPr/w:ilvl") or "0") if lists else []
+            if forms != ["none"]:
+                return "item" if forms in ([], ["bullet"]) else "numbered", 0
+        names = russian_word("word")["styles"]
+        kinds: dict[str, LineKind] = {names["Where"].casefold(): "where", names["Note"].casefold(): "note"}
+        return kinds.get(name, "paragraph"), 0
+
+    def _look(self, run: Any) -> Span | None:
+        """None for hidden text."""
+        if run.rPr is None:
+            return Span("")
+        bold, italic, hidden, script = (
+            self._inherited(run, run.style, f"w:rPr/w:{name}") for name in ("b", "i", "vanish", "vertAlign")
+        )
+        off = (None, "0", "false", "off")
+        look = Span("", bold not in off, italic not in off)
+        look = replace(look, script="sub" if script == "subscript" else "sup" if script == "superscript" else "")
+        return look if hidden in off else None
+
+    def _spans(self, parent: Any, here: Returned, pictures: list[Returned]) -> Iterator[Span]:
+        for child in parent:
+            name = etree.QName(child).localname if isinstance(child.tag, str) else "pPr"
+            if child.tag == _R:
+                yield from self._run(child, self._look(child), here, pictures)
+            elif name == "fldSimple":
+                self._fields.append([child.get(qn("w:instr"), ""), True])
+                yield from self._spans(child, here, pictures)
+                del self._fields[-1:]
+            elif name in ("oMath", "oMathPara"):
+                here.unread.append(self._unread("equation", "".join(child.itertext(qn("m:t")))))
+            elif name != "pPr":
+                yield from self._spans(child, here, pictures)
+
+    def _run(self, run: Any, look: Span | None, here: Returned, pictures: list[Returned]) -> Iterator[Span]:
+        for child in run.iterchildren("*"):
+            name, codes = etree.QName(child).localname, [code.split() for code, _ in self._fields]
+            if name == "fldChar":
+                if (stage := child.get(qn("w:fldCharType"))) == "begin":
+                    self._fields.append(["", False])
+                elif stage == "separate" and self._fields:
+                    self._fields[-1][1] = True
+                else:
+                    del self._fields[-1:]
+            elif name == "instrText" and self._fields:
+                self._fields[-1][0] += child.text or ""
+            elif look is None or any(code[:1] == ["TOC"] for code in codes) or not all(on for _, on in self._fields):
+                continue
+            elif name == "t" or name in _SIGNS:
+                target = next((code[1] for code in codes if code[1:] and code[0] == "REF"), "")
+                text = _SIGNS.get(name) or _PRIVATE.sub("", xml_text(child.text or ""))
+                yield replace(look, text=text, target=target)
+            elif name in ("AlternateContent", "Choice"):
+                yield from self._run(child, look, here, pictures)
+            elif name in ("drawing", "pict", "object"):
+                self._drawing(child, here, pictures)
+            elif name == "sym":
+                here.unread.append(self._unread("symbol", child.get(qn("w:font"), "")))
+
+    def _drawing(self, element: Any, here: Returned, pictures: list[Returned]) -> None:
+        shown = _path("*/a:graphic/a:graphicData/pic:pic/pic:blipFill/a:blip/@r:embed")(element)
+        if not shown:
+            here.unread.append(self._unread("drawing", text_of(element)))
+            return
+        width, height = (float(_path(f"string(*/wp:extent/@{side})")(element)) / EMU_PER_MM for side in ("cx", "cy"))
+        picture = Returned(VolumeLine("figure", size_mm=(width, height)))
+        picture.picture = self._file.part.related_parts[shown[0]].blob
+        picture.description = squeezed(_path("string(*/wp:docPr/@descr)")(element))
+        if _path(".//a:srcRect/@*[. != 0] | .//a:xfrm/@rot[. != 0]")(element):
+            picture.unread.append(self._unread("cropping"))
+        pictures.append(picture)
+
+    def _unread(self, what: str, text: str = "") -> str:
+        return ": ".join(filter(None, (russian_word("edits")["objects"][what], text)))
+
+    def _attached(self, element: Any, here: Returned) -> None:
+        """Bookmarks, comments and footnotes."""
+        names = ("bookmarkStart", "commentReference", "footnoteReference", "endnoteReference")
+        for mark in element.iter(*(qn(f"w:{name}") for name in names)):
+            name, number = etree.QName(mark).localname, mark.get(qn("w:id"))
+            if name == "bookmarkStart":
+                here.bookmarks.append(mark.get(qn("w:name"), ""))
+            elif name == "commentReference":
+                author, text = self._comments.get(number, (COMMENT_AUTHOR, ""))
+                here.comments += [f"{author}: {text}"] * (author != COMMENT_AUTHOR)
+            else:
+                kind = name.removesuffix("Reference")
+                parts = (one.target_part for one in self._file.part.rels.values() if one.reltype.endswith(f"/{kind}s"))
+                notes = (note for part in parts for note in docx.oxml.parse_xml(part.blob))
+                text = " ".join(text_of(note) for note in notes if note.get(qn("w:id")) == number)
+                here.unread.append(self._unread("footnote", text))
+
+    def _table(self, element: Any, here: Returned) -> None:
+        equations = list(element.iter(qn("m:oMath")))
+        signs = "".join(text for equation in equations for text in equation.itertext(qn("m:t")))
+        if equations and len(element.findall(qn("w:tr"))) == 1:
+            here.line = VolumeLine("formula", content=signs)
+            return
+        columns, rows = read_grid(element)
+        here.line = VolumeLine("table", columns=columns, rows=rows) if columns else VolumeLine("paragraph")
+        if equations:
+            here.unread.append(self._unread("equation", signs))
+        if next(element.iter(qn("w:drawing"), qn("w:pict"), qn("w:object"), qn("w:sym")), None) is not None:
+            here.unread.append(self._unread("in_cell"))
+
+    def _pieces(self, elements: list[Any]) -> Iterator[Returned]:
+        """Paragraphs, tables and pictures. A paragraph whose end is a tracked deletion runs on into the next."""
+        spans: list[Span] = []
+        for element in elements:
+            here = Returned(VolumeLine("paragraph"))
+            pictures: list[Returned] = []
+            self._attached(element, here)
+            if element.tag != _P and spans:
+                yield Returned(VolumeLine("paragraph", _tidy(spans)))
+                spans = []
+            if element.tag == _TBL:
+                self._table(element, here)
+            elif element.tag != _P:
+                here.unread.append(self._unread("drawing"))
+            else:
+                if not spans:
+                    kind, level = self._kind(element)
+                spans += (span for span in self._spans(element, here, pictures) if span.text)
+                if element not in self._run_on:
+                    line, spans = VolumeLine(kind, _tidy(spans), level=level), []
+                    here.line = here.line if self._is_contents(element, line) else line
+            # A picture in its own caption's paragraph stands before it.
+            yield from [*pictures, here] if self._caption(here.line, "figure") else [here, *pictures]
+
+    def _is_contents(self, paragraph: Any, line: VolumeLine) -> bool:
+        """The title of a list that the writer makes, or an entry that is no longer a field."""
+        if line.kind != "heading" and line.text in (self._words[name] for name in ("contents", "tables", "figures")):
+            return True
+        return line.text[-1:].isdigit() and bool(re.match(r"toc \d|table of figures", self._style_name(paragraph)))
+
+    def _caption(self, line: VolumeLine, kind: str) -> VolumeLine | None:
+        """The words and the number of «Таблица 3.1 – Климат». «Таблица 3.1 показывает…» is no caption."""
+        word, text = re.escape(self._words[kind]), plain(line.spans)
+        found = re.match(rf"(?i){word}(?:\s+№?\s*({_NUMBER}))?(?:\s*([–—.:-])\s*|\s+|$)", text)
+        if not found or line.sort != "text" or line.kind == "heading":
+            return None
+        is_caption = found[2] or not text[found.end() :] or (found[1] and text[found.end()].isupper())
+        return VolumeLine("paragraph", _after(line.spans, found.end()), number=found[1] or "") if is_caption else None
+
+    def _grouped(self, pieces: Iterator[Returned]) -> list[Returned]:
+        """Captions join their tables and pictures, and a table its continuations. The first line is a blank."""
+        lines = [Returned(VolumeLine("paragraph"))]
+
+        def absorb(other: Returned) -> None:
+            lines[-1].bookmarks += other.bookmarks
+            lines[-1].unread += other.unread
+            lines[-1].comments += other.comments
+
+        for piece in pieces:
+            line, last = piece.line, lines[-1].line
+            if line.sort == "text" and not line.text:
+                absorb(piece)
+            elif line.kind == "table" and (caption := self._caption(last, "table")):
+                lines[-1].line = replace(line, spans=caption.spans, number=caption.number)
+                absorb(piece)
+            elif (
+                line.kind == "table"
+                and last.text.startswith(self._words["continued"])
+                and (whole := _continued(lines[-2].line, line))
+            ):
+                lead = lines.pop()
+                lines[-1].line = whole
+                absorb(lead)
+                absorb(piece)
+            elif last.kind == "figure" and not last.spans and (caption := self._caption(line, "figure")):
+                lines[-1].line = replace(last, spans=caption.spans, number=caption.number)
+                absorb(piece)
+            else:
+                text, count = plain(line.spans), 0
+                if line.kind == "heading":
+                    count = len(text) - len(without_number(text, self._words["appendix"]))
+                elif last.kind == "formula" and text.startswith(lead_in := f"{self._words['where']} "):
+                    count = len(lead_in)
+                piece.line = replace(line, spans=_after(line.spans, count)) if count else line
+                lines.append(piece)
+        return lines
+
+
+def _continued(table: VolumeLine, more: VolumeLine) -> VolumeLine | None:
+    """A table goes on with more rows, or with more columns beside a repeat of its first."""
+    if table.kind != "table":
+        return None
+    if table.columns == more.columns:
+        return replace(table, rows=table.rows + more.rows)
+    if len(table.rows) != len(more.rows):
+        return None
+    rows = [left + right[1:] for left, right in zip(table.rows, more.rows, strict=True)]
+    return replace(table, columns=table.columns + more.columns[1:], rows=rows)
