@@ -89,7 +89,8 @@ def test_ten_corrections_hold_in_the_fresh_files_and_a_stale_one_is_reported(tow
     assert "from 2023 to 2026" in said and "below_design" not in said and "schedule_assumed" not in said
     project = load_project(tmp_path / "2027" / "config.yaml")[0]
     assert project.settings.failure_scenarios[0].section == sections["section"]["ТЭЦ", "УТ-3", "УТ-4"]
-    assert project.inputs["measures"]["cost"].sum() == pytest.approx(143_300_000)
+    done_early = 9_800_000 + 68_400_000 * 410 / (410 + 501)  # one job, and the first section of a route
+    assert project.inputs["measures"]["cost"].sum() == pytest.approx(143_300_000 - done_early)
 
 
 @pytest.mark.parametrize("form", ["csv", "same"])
