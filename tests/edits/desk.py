@@ -5,6 +5,7 @@ import subprocess
 from copy import deepcopy
 
 import docx
+import pypdfium2
 from docx.oxml.ns import qn
 from docx.text.paragraph import Paragraph
 from PIL import Image
@@ -62,6 +63,11 @@ def through_libreoffice(paths, folder):
     subprocess.run([*command, "--outdir", folder / "saved", *named], check=True, capture_output=True)
     for copy, path in named.items():
         (folder / "saved" / copy.name).rename(path)
+
+
+def pdf_text(path):
+    with pypdfium2.PdfDocument(path) as pdf:
+        return " ".join(" ".join(page.get_textpage().get_text_range() for page in pdf).split())
 
 
 def text_of(paragraph):

@@ -7,17 +7,19 @@ from functools import cache
 
 import docx
 import numpy as np
-import pypdfium2
 import pytest
 from docx.oxml.ns import qn
 from docx.text.paragraph import Paragraph
 
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
 from heatrel.report.compose.volume import compose
 from tests.edits.desk import (
     Desk,
     delete,
     find,
+    pdf_text,
     picture_after,
     png,
     put_after,
@@ -28,7 +30,7 @@ from tests.edits.desk import (
     through_libreoffice,
     type_after,
 )
-from tests.helpers import heatrel, published, random_tables, write_project
+from tests.helpers import heatrel, pipe, published, random_tables, write_project
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +42,17 @@ def test_a_file_that_was_only_opened_and_saved_has_no_edits(generated, tmp_path)
     desks = {name: Desk(tmp_path / name) for name in examples()}
     for name, desk in desks.items():
         desk.build(generated(name))
-    through_libreoffice([desk.file for desk in desks.values()], tmp_path)
+    used, rng = Desk(tmp_path / "edited"), random.Random(0)
+    used.build(generated("rings"))
+    word = used.open()
+    for mark in range(30):
+        edit_at_random(word, rng, str(mark))
+    word.add_comment(prose(word)[0].runs[0], "Проверить", "Эксперт")
+    used.take(word)
+    used.build(generated("rings"))
+    stored = used.store.read_bytes()
+    through_libreoffice([desk.file for desk in (used, *desks.values())], tmp_path)
+    assert used.review and not used.take()[1] and used.store.read_bytes() == stored
     for desk in desks.values():
         taken, left = desk.take()
         assert not desk.store.exists(), desk.store.read_text("utf-8")[:3000]
@@ -109,9 +121,22 @@ def test_random_edits_come_out_as_typed_and_none_is_lost_in_another_towns_volume
     assert [mark for mark in marks if mark in text and mark not in other] == []
 
 
-def pdf_text(path):
-    with pypdfium2.PdfDocument(path) as pdf:
-        return " ".join(" ".join(page.get_textpage().get_text_range() for page in pdf).split())
+def test_a_verdict_that_flips_under_an_edit_is_printed(tmp_path):
+    def volume(length_m):
+        sections = [pipe("1", "S", "a", length_m=length_m, year_laid=2015)]
+        house = {"consumer": "Дом", "node": "a", "heating_gcal_h": 0.5}
+        tables = {"sources": [{"source": "К", "node": "S"}], "consumers": [house]}
+        return compose(assess(*load_project(write_project(tmp_path / str(length_m), {}, sections=sections, **tables))))
+
+    desk = Desk(tmp_path)
+    desk.build(volume(100))
+    word = desk.open()
+    retype(prose(word)[0], "расчётный год", "всё благополучно; расчётный год")
+    desk.take(word)
+    assert "всё благополучно" in desk.build(volume(120))
+    text = desk.build(volume(30_000))
+    assert "не выполняются" in text.split("\n\n")[1] and "благополучно" not in text
+    assert ["благополучно" in comment.text for comment in desk.open().comments] == [True]
 
 
 def test_edits_go_through_a_recalculation_and_on_to_next_year(tmp_path):

@@ -4,16 +4,32 @@ import shutil
 import zipfile
 from copy import deepcopy
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
-from heatrel.project.messages import InputError
+from heatrel.project.messages import InputError, RunError
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.report.edits import word_file
-from tests.edits.desk import Desk, delete, find, picture_after, png, put_after, retype, split, table_after, type_after
+from heatrel.report.pdf import write_pdf
+from heatrel.run.edits import take_from_output
+from heatrel.run.steps.render import publish
+from tests.edits.desk import (
+    Desk,
+    delete,
+    find,
+    pdf_text,
+    picture_after,
+    png,
+    put_after,
+    retype,
+    split,
+    table_after,
+    type_after,
+)
 
 TEMPLATE = """
 # Выводы {{ label("end") }}
@@ -291,6 +307,30 @@ def test_typed_signs_stay_text(desk, volume):
     assert awkward in desk.build(volume())
 
 
+def test_odd_tables_and_pictures_are_printed(desk, volume, tmp_path):
+    word, cells = desk.open(), [f"столбец {number}" for number in range(40)]
+    last = table_after(word, find(word, "топливо"), "Таблица – Одна строка", [["Только", "шапка"]])
+    last = table_after(word, last, "Таблица – Широкая", [cells, cells, ["", *cells[1:]]])
+    last = table_after(word, last, "Без названия", [["Текст"], ["слово " * 1500 + "конец"]])
+    picture_after(word, last, "Подписи нет", png(3, 900))
+    delete(find(word, "Выводы"))
+    desk.take(word)
+    desk.build(volume())
+    write_pdf(desk.volume, tmp_path / "volume.pdf", tmp_path / "figures", tmp_path / "pages")
+    text = pdf_text(tmp_path / "volume.pdf")
+    assert all(words in text for words in ("шапка", "39", "конец", "Подписи нет", "Рисунок"))
+    assert "no new edits" in desk.take(desk.open())[0].line("en")
+
+
+def test_a_build_goes_on_past_a_damaged_file_but_not_past_one_saved_meanwhile(desk):
+    desk.file.write_bytes(b"not a zip")
+    (warning,) = take_from_output(desk.config, desk.output)
+    assert warning.severity == "warning" and "damaged" in warning.line("en")
+    with pytest.raises(RunError):
+        publish(SimpleNamespace(run=SimpleNamespace(output=desk.output, word_file="the hash at the start")))
+    assert desk.file.read_bytes() == b"not a zip"
+
+
 def test_other_files_are_refused_and_nothing_is_stored(desk, volume, tmp_path, monkeypatch):
     other = Desk(tmp_path / "other")
     other.build(volume(km=1))
@@ -300,7 +340,11 @@ def test_other_files_are_refused_and_nothing_is_stored(desk, volume, tmp_path, m
     word = desk.open()
     word.core_properties.keywords = ""
     word.save(tmp_path / "cleared.docx")
-    causes = {other.file: "another project's", tmp_path / "cleared.docx": "no mark"}
+    word = desk.open()
+    delete(*word.paragraphs)
+    word.save(tmp_path / "bare.docx")
+    causes = {tmp_path / "bare.docx": "not one heading"}
+    causes |= {other.file: "another project's", tmp_path / "cleared.docx": "no mark"}
     for file, cause in (causes | {tmp_path / name: "damaged" for name in ("cut.docx", "empty.docx")}).items():
         with pytest.raises(InputError) as caught:
             desk.take(file=file)

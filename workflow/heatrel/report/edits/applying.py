@@ -13,7 +13,7 @@ from heatrel.project.messages.log import finding
 from heatrel.report.document import Document, Figure, Inline, PrintedTable, Span, TableColumn
 from heatrel.report.edits.assembly import Assembly
 from heatrel.report.edits.issue import Beneath, Issue, ReviewItem, packed
-from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of
+from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup
 from heatrel.report.edits.sentences import StillSaid, merged, run_together, what_it_says
 from heatrel.report.edits.store import LineEdit, StoredEdits
@@ -21,6 +21,7 @@ from heatrel.report.edits.values import states
 from heatrel.report.layout.cover import cover_groups
 from heatrel.report.layout.pictures import picture_of
 from heatrel.report.word.cross_references import References
+from heatrel.report.word.ooxml import xml_text
 
 
 class _Overlay:
@@ -187,7 +188,8 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         for name in assembly.shortened - beneath.keys():
             beneath[name] = Beneath(was=as_markup(next(line.spans for line in generated if line.id == name)))
         review = [one for one in [*overlay.review, *assembly.review, *review] if one.key not in stored.reviewed]
-        remarks = tuple((assembly.block_near(one.at, overlay.order), one.said("ru")) for one in review)
+        review = [replace(one, comment=squeezed(xml_text(one.said("ru")))) for one in review]
+        remarks = tuple((assembly.block_near(one.at, overlay.order), one.comment) for one in review)
         document = replace(document, parts=assembly.parts, remarks=remarks)
         beneath = dict(sorted(beneath.items()))
     references, labels = References(document), document.labels

@@ -23,6 +23,8 @@ class ReviewItem:
     text: str = ""
     occasion: str = ""
     """When this changes, an item that he has reviewed is raised again."""
+    comment: str = ""
+    """What Word showed, which a later release may word otherwise."""
 
     @property
     def key(self) -> str:

@@ -7,6 +7,7 @@ from itertools import groupby
 from xml.etree import ElementTree
 
 from heatrel.report.document import Inline, Span
+from heatrel.report.word.ooxml import xml_text
 
 
 def letters(spans: Iterable[Span]) -> list[Span]:
@@ -29,7 +30,7 @@ def joined(spans: Iterable[Span]) -> Inline:
 
 def as_markup(spans: Iterable[Span]) -> str:
     def tagged(span: Span) -> str:
-        text = escape(span.text, quote=False)
+        text = escape(xml_text(span.text), quote=False)
         if span.target:
             text = f'<ref to="{escape(span.target)}">{text}</ref>'
         elif span.value:

@@ -129,5 +129,6 @@ class _Dumper(yaml.SafeDumper):
 
 def save_edits(stored: StoredEdits, path: Path) -> None:
     data = stored.model_dump(mode="json", exclude_defaults=True)
+    StoredEdits.model_validate(data)  # never put a file that cannot be read in the place of a sound one
     text = yaml.dump(data, Dumper=_Dumper, allow_unicode=True, sort_keys=False, default_flow_style=None, width=2**30)
     write_bytes(path, (_PREFACE + text).encode())

@@ -96,14 +96,17 @@ class Taking:
         for place in self._reworded:
             self._reword(place)
         self._place()
+        own_comments = {"", *(item.comment for item in issue.review)}
         for name, piece in [("", start), *zip(self._ids, self._pieces, strict=True)]:
             self._refuse(name, "object", *piece.unread)
-            self._refuse(name, "comment", *piece.comments)
+            self._refuse(
+                name, "comment", *(f"{who}: {text}" for who, text in piece.comments if text not in own_comments)
+            )
         for place, old_place in self._pairs.items():
             self._check_computed(issue.lines[old_place], place)
         cover = {_folded(text).casefold() for text in issue.cover}
         self._refuse("", "cover", *(text for text in file.cover if _folded(text).casefold() not in cover))
-        seen = [item.key for item in issue.review if squeezed(xml_text(item.said("ru"))) not in file.comments]
+        seen = [item.key for item in issue.review if item.comment not in file.comments]
         kept = [
             edit for edit in self._edits.values() if edit.text is not None or edit.deleted or edit.after is not None
         ]
@@ -130,7 +133,11 @@ class Taking:
     def _captions(self) -> dict[str, VolumeLine]:
         """The figures that heatrel drew, by the alternative text that it gave them."""
         word, figures = self._issue.words["figure"], (line for line in self._issue.lines if line.kind == "figure")
-        return {squeezed(f"{word} {one.number} – {one.text}"): one for one in figures if one.id in self._issue.above}
+        return {
+            f"{word} {one.number} – {one.text}".removesuffix(" – "): one
+            for one in figures
+            if one.id in self._issue.above
+        }
 
     def _with_references(self, piece: Returned) -> VolumeLine:
         """Word may have renumbered the references, so each shows the number that it was issued with."""

@@ -24,10 +24,10 @@ from heatrel.report.edits.markup import joined, letters
 from heatrel.report.edits.word_tables import read_grid, text_of
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, xml_text
-from heatrel.report.word.package import COMMENT_AUTHOR, ISSUE_KEYWORD
+from heatrel.report.word.package import ISSUE_KEYWORD
 
 LARGEST_MB = 300
-"""Unpacked. A city's volume of 2,000 pages is 70."""
+"""Unpacked."""
 MOST_PARAGRAPHS = 50_000
 """Outside tables."""
 _VAL, _P, _TBL, _R = qn("w:val"), qn("w:p"), qn("w:tbl"), qn("w:r")
@@ -53,7 +53,8 @@ class Returned:
     """A picture's alternative text."""
     unread: list[str] = field(default_factory=list)
     """What stands in or after it that a volume cannot hold, such as a footnote or a chart."""
-    comments: list[str] = field(default_factory=list)
+    comments: list[tuple[str, str]] = field(default_factory=list)
+    """Each one's author and text."""
 
 
 def _after(spans: Inline, count: int) -> Inline:
@@ -128,9 +129,12 @@ class ReturnedFile:
         if len(elements) > MOST_PARAGRAPHS:
             raise self.too_large(Path(self._place["file"]))
         try:
-            return self._grouped(self._pieces(elements[self._read_cover(elements) :]))
+            lines = self._grouped(self._pieces(elements[self._read_cover(elements) :]))
         except (KeyError, ValueError) as error:  # such as a picture whose file is missing
             raise InputError([finding("bad_word_file", self._place)]) from error
+        if not any(one.line.kind == "heading" for one in lines):
+            raise InputError([finding("bad_word_file.empty", self._place)])
+        return lines
 
     def _elements(self, parent: Any) -> Iterator[Any]:
         for child in parent:
@@ -258,8 +262,7 @@ class ReturnedFile:
             if name == "bookmarkStart":
                 here.bookmarks.append(mark.get(qn("w:name"), ""))
             elif name == "commentReference":
-                author, text = self._comments.get(number, (COMMENT_AUTHOR, ""))
-                here.comments += [f"{author}: {text}"] * (author != COMMENT_AUTHOR)
+                here.comments.append(self._comments.get(number, ("", "")))
             else:
                 kind = name.removesuffix("Reference")
                 parts = (one.target_part for one in self._file.part.rels.values() if one.reltype.endswith(f"/{kind}s"))

@@ -32,7 +32,6 @@ _SETTINGS = (
 )
 ISSUE_KEYWORD = "heatrel-"
 """Among the file's keywords, before the key of its issue. Word and LibreOffice both keep those."""
-COMMENT_AUTHOR = "heatrel"
 _EMPTY_BODY = b"<w:body/>"
 
 
@@ -69,7 +68,7 @@ class WordFile:
 
     def comment(self, text: str) -> int:
         """Store a comment for the margin, and return its number."""
-        comment: Any = self._part.comments.add_comment(xml_text(text), COMMENT_AUTHOR, None)
+        comment: Any = self._part.comments.add_comment(xml_text(text), "heatrel", None)
         stored: Any = self._part.part_related_by(RELATIONSHIP_TYPE.COMMENTS)
         del stored.element[-1].attrib[qn("w:date")]  # by the clock
         return int(comment.comment_id)
