@@ -98,7 +98,7 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
     """A study of some horizons and systems, with those joined to them. It shares the fit and the stored outages."""
     systems = None if systems is None else joined_to(study, systems)
     inputs = {
-        name: table if systems is None or "system" not in table else table[table["system"].isin(systems)]
+        name: table if systems is None or "system" not in table else table[table["system"].isin([*systems, ""])]
         for name, table in study.project.inputs.items()
     }
     settings = study.settings.changed({"horizons": list(years)})

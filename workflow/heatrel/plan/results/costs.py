@@ -1,5 +1,6 @@
 """What the scheme's own measures cost, and what each system needs in all."""
 
+import numpy as np
 import pandas as pd
 
 from heatrel.assess.study import Study, Tables
@@ -51,6 +52,17 @@ def in_roubles(study: Study, jobs: pd.DataFrame) -> pd.DataFrame:
     return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=_reserve_costs(study, Prices(study), jobs))
 
 
+def is_in_job(measures: pd.DataFrame, planned: Tables) -> np.ndarray:
+    """The scheme's relayings that a job of the plan takes over, since it relays that section in the same trench."""
+    relaid = planned["plan"].query("action == 'relay'")[["job", "system", "section"]]
+    taken = relaid.merge(planned["jobs"][["job", "scheme_year"]])[["system", "section", "scheme_year"]]
+    own = pd.MultiIndex.from_frame(measures[["system", "section", "year"]].astype({"year": float}))
+    return (
+        own.isin(pd.MultiIndex.from_frame(taken.astype({"scheme_year": float})))
+        & (measures["action"] == "relay").to_numpy()
+    )
+
+
 def cost_sum(costs: pd.Series) -> float:
     """The sum of the costs that are known: 0 with nothing to pay for, and NaN if none has a price."""
     return float(costs.sum(min_count=min(1, len(costs))))
@@ -64,7 +76,9 @@ def costs(study: Study) -> Tables:
         own = described_measures(inputs, VARIANT_PREFIX + name if name else "measures")
         cost = measure_costs(study, prices, own)
         estimated = own["cost"].isna() & cost.notna()
-        pieces.append(own.assign(variant=name, adopted=name == adopted, cost=cost, cost_estimated=estimated))
+        in_job = is_in_job(own, study.tables) & (name == adopted)
+        own = own.assign(cost=cost.mask(in_job & cost.notna(), 0), cost_estimated=estimated, in_job=in_job)
+        pieces.append(own.assign(variant=name, adopted=name == adopted))
     prices.report()
     measures = typed(pd.concat(pieces, ignore_index=True)[[column.name for column in MEASURE_COSTS.columns]])
     jobs = in_roubles(study, study.tables["jobs"]).assign(check_first=study.column("job_reasons", "check_first"))

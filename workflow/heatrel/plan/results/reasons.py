@@ -54,6 +54,8 @@ def _effect(job: Row, every: Sequence[JobEffects]) -> Row:
     if job["action"] == "local_reserve" or job["source"]:
         return {"purpose": "source" if job["source"] else "category", "consumers_lifted": 0}
     own = [effects for effects in every if job["job"] in effects.jobs]
+    if job["year"] > max((effects.after.state.year for effects in every), default=0):  # a budget has put it off
+        return {"purpose": "nearer", "consumers_lifted": 0}
     gains = [gain for effects in own for gain in _gains(effects, job["job"])]
     found = min(gains, key=lambda gain: gain["probability_without"], default={"gain": 0.0, "is_short": False})
     lifted = sum(gain["consumers_lifted"] for gain in gains if gain["judged_year"] == found["judged_year"])

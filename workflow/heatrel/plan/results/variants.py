@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatrel.assess.study import STATE_KEY, Study, Tables
 from heatrel.plan.measures.trials import narrowed
-from heatrel.plan.results.costs import cost_sum, in_roubles
+from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
 from heatrel.plan.stage import plan
 from heatrel.project.tables.store import from_records, typed
 from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_TOTALS, VARIANTS
@@ -28,19 +28,22 @@ NOTICED = 0.001
 _FIGURES = ["network_probability", "failing_consumers", "failing_load_gcal_h", "underdelivery_gcal"]
 
 
-def _jobs_needed(study: Study, name: str) -> pd.DataFrame:
-    """The plan's jobs, had a variant been adopted. A system that it leaves as the adopted one does keeps its jobs."""
+def _works(study: Study, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A variant's measures, and the plan's jobs had it been adopted. A system that it does not touch keeps its jobs."""
     inputs, jobs = study.project.inputs, study.tables["jobs"]
+    priced = study.tables["measure_costs"].query("variant == @name")
     if name == adopted_variant(inputs):
-        return in_roubles(study, jobs)
+        return priced, in_roubles(study, jobs)
     measures, systems = every_measure(inputs), inputs["sections"]["system"].unique().tolist()
     differing = set(measures["system"][measures["variant"].isin([name, adopted_variant(inputs)])])
     shares_budget = any(value is not None for key, value in study.settings.plan if key.startswith("budget"))
     groups = joined_groups(systems, inputs["sections"], measures, study.tables["plan"], inputs["candidates"])
     replanned = [system for group in groups if shares_budget or differing.intersection(group) for system in group]
     adopting = replace(study.project, inputs={**inputs, **split_by_adoption(measures, name)})
-    own = plan(narrowed(replace(study, project=adopting), study.settings.horizons, replanned))["jobs"]
-    return in_roubles(study, pd.concat([jobs[~jobs["system"].isin(replanned)], own]))
+    own = plan(narrowed(replace(study, project=adopting), study.settings.horizons, replanned))
+    in_job = np.where(priced["system"].isin(replanned), is_in_job(priced, own), is_in_job(priced, study.tables))
+    priced = priced.assign(cost=priced["cost"].mask(in_job & priced["cost"].notna(), 0))
+    return priced, in_roubles(study, pd.concat([jobs[~jobs["system"].isin(replanned)], own["jobs"]]))
 
 
 def _computed(study: Study) -> dict[Any, Any]:
@@ -53,7 +56,7 @@ def _computed(study: Study) -> dict[Any, Any]:
 def _rows(study: Study, name: str) -> Iterator[dict[str, Any]]:
     """A variant's figures and costs in each year and system."""
     inputs, computed, every = study.project.inputs, _computed(study), study.tables["measure_costs"]
-    repeated, works = repeated_systems(inputs), (every[every["variant"] == name], _jobs_needed(study, name))
+    repeated, works = repeated_systems(inputs), _works(study, name)
     priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
     for year in study.settings.horizons:
         measures_of, jobs_of = (dict(list(own[own["year"] <= year].groupby("system"))) for own in works)

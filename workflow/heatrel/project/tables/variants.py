@@ -69,6 +69,7 @@ MEASURE_COSTS = Table(
         C("cost", "number", "Стоимость, руб.", "its own, or else by the price lists; empty with neither"),
         C("cost_estimated", "flag", "Стоимость по ценам", "the cost comes from the price lists"),
         _ADOPTED,
+        C("in_job", "flag", "Вошло в рекомендуемую работу", "a job of the plan takes it over, and bears its cost"),
     ),
 )
 PLAN_COSTS = Table(
