@@ -171,12 +171,13 @@ class Bench:
 
     def edits(self) -> Iterator[str]:
         timed(["-m", "heatrel", "init", self._folder / "district", "--example", "district"])
-        for name, config in {"district": self._folder / "district/config.yaml", "city": self._project(20_000)}.items():
+        long = shutil.copytree(self._project(20_000).parent, self._folder / "in-full") / "config.yaml"
+        long.write_text(long.read_text("utf-8") + "report: {detail: full}\n", "utf-8")
+        for name, config in {"district": self._folder / "district/config.yaml", "long volume": long}.items():
             build = self._build(config)
             reword_in_word(config.with_name("outputs") / "volume.docx")
             cost = timed(["-m", "heatrel", "edits", config])
             yield f"taking in the {name}'s edits: {cost.against(build, 0.33)}; {sizes(config.with_name('outputs'))}"
-            shutil.rmtree(config.with_name("edits"))
 
     def rings(self) -> Iterator[str]:
         cases = {"40 systems": (40, False), "40 systems with valves": (40, True)}
