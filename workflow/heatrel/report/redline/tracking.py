@@ -163,6 +163,6 @@ class Tracker:
             if look is not None:
                 run.append(copy(look))
             if thing is None:
-                etree.SubElement(run, text_tag, _KEPT_SPACES).text = text
+                etree.SubElement(run, text_tag, _KEPT_SPACES if " " in text else None).text = text
             else:
                 run.append(thing)
