@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-from lxml import etree
 
 from heatrel.report.redline.alignment import paired_blocks
 from heatrel.report.redline.revisions import revisions
@@ -30,7 +29,7 @@ def compare_volumes(old_file: Path, new_file: Path, redline: Path | None = None)
     pairs = paired_blocks(old.blocks(old.file.body), new.blocks(new.file.body))
     table = revisions(pairs, old.heading_pattern(), new.heading_pattern())
     if redline is not None:
-        Tracker(old, new).mark(pairs, new.file.body)
-        text = etree.tostring(new.file.root, xml_declaration=True, encoding="UTF-8", standalone=True)
-        save_package(new.file.package, redline, [text])
+        tracker = Tracker(old, new)
+        tracker.mark(pairs, new.file.body)
+        save_package(new.file.package, redline, tracker.text())
     return table

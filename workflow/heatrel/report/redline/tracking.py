@@ -1,7 +1,7 @@
 """Writes the differences into the new volume's text as tracked insertions and deletions."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
+import re
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
@@ -24,20 +24,30 @@ from heatrel.report.redline.volume_text import (
     VolumeText,
     tags,
 )
+from heatrel.report.word.ooxml import escaped
 from heatrel.report.word.opened import restyle
 
 AUTHOR = "heatrel"
 _INSERTED, _DELETED, _DELETED_TEXT, _ID, _AUTHOR, _ROW_LOOK, _SECTION = tags("ins del delText id author trPr sectPr")
-_KEPT_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
-_PLACE_TO_BREAK = Stretch("\u200b", None)
+_PLACE_TO_BREAK = "<w:r><w:delText>\u200b</w:delText></w:r>"
+"""Lets a cell's line break between two figures. It is marked both inserted and deleted, and so is in neither text."""
+_RUNS_HERE = re.compile(rb"<\?runs (\d+)\?>")
 _FIRST_OLD_SHAPE_ID = 3_000_000
 
 
-def _between(stretches: Sequence[Stretch], start: int, stop: int) -> Iterator[Stretch]:
+def _xml(element: Any) -> str:
+    return "" if element is None else etree.tostring(element, encoding="unicode", with_tail=False)
+
+
+def _runs(stretches: Sequence[Stretch], start: int, stop: int, tag: str = "t") -> str:
+    """The XML of a paragraph's text between two of its characters."""
+    written = ""
     for text, look, thing in stretches:
         if start < len(text) and stop > 0 and text:
-            yield Stretch(text[max(start, 0) : stop], look, thing)
+            content = _xml(thing) or f'<w:{tag} xml:space="preserve">{escaped(text[max(start, 0) : stop])}</w:{tag}>'
+            written += content if thing is not None and thing.tag in EQUATIONS else f"<w:r>{_xml(look)}{content}</w:r>"
         start, stop = start - len(text), stop - len(text)
+    return written
 
 
 def _child(parent: Any, tag: str, place: int) -> Any:
@@ -52,6 +62,7 @@ class Tracker:
 
     def __init__(self, old: VolumeText, new: VolumeText) -> None:
         self._old, self._new, self._ids = old, new, count(1)
+        self._rewritten: list[bytes] = []
         by_name = {name: style_id for style_id, name in new.style_names.items()}
         self._styles = {own: by_name[name] for own, name in old.style_names.items() if by_name.get(name, own) != own}
         old.file.rename_parts("old")
@@ -132,37 +143,33 @@ class Tracker:
         self._paragraph(old_last, new_last, is_narrow=True)
 
     def _paragraph(self, old: Any, new: Any, is_narrow: bool = False) -> None:
+        """The new runs are kept as XML, with their number in the tree. As elements they cost far more."""
         before, after = self._old.stretches(old), self._new.stretches(new)
-        for run in list(new.iterchildren(RUN, *EQUATIONS)):
-            new.remove(run)
-        old_done = new_done = 0
-        for old_start, new_start, size in common_words(
-            *("".join([one.text for one in side]) for side in (before, after))
-        ):
+        if self._styles or any(one.thing is not None for one in before):
+            self._take_over(old)
+        written, old_done, new_done = "", 0, 0
+        texts = "".join([one.text for one in before]), "".join([one.text for one in after])
+        for old_start, new_start, size in common_words(*texts):
             if old_done < old_start:
-                self._write(
-                    deleted := self._change(new, _DELETED), _between(before, old_done, old_start), _DELETED_TEXT
-                )
-                if self._styles or any(one.thing is not None for one in before):
-                    self._take_over(deleted)
+                written += self._tracked("del", _runs(before, old_done, old_start, "delText"))
                 if is_narrow and new_done < new_start:
-                    # Lets the line break between two figures. Both inserted and deleted, it is in neither text.
-                    self._write(self._change(self._change(new, _INSERTED), _DELETED), [_PLACE_TO_BREAK], _DELETED_TEXT)
+                    written += self._tracked("ins", self._tracked("del", _PLACE_TO_BREAK))
             if new_done < new_start:
-                self._write(self._change(new, _INSERTED), _between(after, new_done, new_start), TEXT)
+                written += self._tracked("ins", _runs(after, new_done, new_start))
             old_done, new_done = old_start + size, new_start + size
             if size:
-                self._write(new, _between(after, new_start, new_done), TEXT)
+                written += _runs(after, new_start, new_done)
+        del new[int(len(new) > 0 and new[0].tag == PARAGRAPH_LOOK) :]
+        new.append(etree.PI("runs", str(len(self._rewritten))))
+        self._rewritten.append(written.encode())
 
-    def _write(self, parent: Any, stretches: Iterable[Stretch], text_tag: str) -> None:
-        for text, look, thing in stretches:
-            if thing is not None and thing.tag in EQUATIONS:
-                parent.append(thing)
-                continue
-            run = etree.SubElement(parent, RUN)
-            if look is not None:
-                run.append(copy(look))
-            if thing is None:
-                etree.SubElement(run, text_tag, _KEPT_SPACES if " " in text else None).text = text
-            else:
-                run.append(thing)
+    def _tracked(self, tag: str, runs: str) -> str:
+        return f'<w:{tag} w:id="{next(self._ids)}" w:author="{AUTHOR}">{runs}</w:{tag}>'
+
+    def text(self) -> Iterator[bytes]:
+        """The XML of the redline, in pieces."""
+        whole, done = etree.tostring(self._new.file.root, xml_declaration=True, encoding="UTF-8", standalone=True), 0
+        for place in _RUNS_HERE.finditer(whole):
+            yield whole[done : place.start()] + self._rewritten[int(place[1])]
+            done = place.end()
+        yield whole[done:]

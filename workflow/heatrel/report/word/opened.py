@@ -42,7 +42,9 @@ class OpenedFile:
                     raise ValueError("too large")
             Unmarshaller.unmarshal(PackageReader.from_file(file), self.package, part)
             self.part = self.package.main_document_part
-            self.root = etree.fromstring(texts[self.part.partname], etree.XMLParser(resolve_entities=False))
+            self.root = etree.fromstring(
+                texts[self.part.partname], etree.XMLParser(resolve_entities=False, remove_pis=True)
+            )
             (self.body,) = self.root.iterchildren(qn("w:body"))
             self.styles = self.part.part_related_by(RELATIONSHIP_TYPE.STYLES).element
         except (BadZipFile, ZlibError, EOFError, KeyError, RuntimeError, etree.XMLSyntaxError) as error:
