@@ -139,7 +139,7 @@ def test_the_piezometric_graph_by_hand():
 def test_the_volume_describes_the_stations_and_the_link(assessed):
     found = assessed("stations")
     text = " ".join(as_text(compose(found)).split())
-    for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка 35", "Баланс тепловой мощности"):
+    for words in ("Отказ насосной станции «ПНС-1»", "Открывается перемычка ТК-3 – ТК-5", "Баланс тепловой мощности"):
         assert words in text
     assert "stations" in {table.id for table in blocks(compose(found), PrintedTable)}
     # Before the failure, the lines beyond the link are those of the other system's source, which holds 35 m.

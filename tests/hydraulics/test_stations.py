@@ -125,11 +125,12 @@ def test_ample_capacity_gives_the_figures_of_sources_with_no_limit(seed):
 
 def test_the_example_matches_epanet(assessed):
     found = assessed("stations")
-    expected = pd.read_csv(EXPECTED / "stations-indicators.csv").merge(found.results["consumers"], on="consumer")
+    now = found.results["consumers"].query("year == 2026")
+    expected = pd.read_csv(EXPECTED / "stations-indicators.csv").merge(now, on="consumer")
     assert len(expected) == 16
     assert expected["probability_y"].tolist() == pytest.approx(expected["probability_x"].tolist(), abs=1e-4)
     assert expected["availability_y"].tolist() == pytest.approx(expected["availability_x"].tolist(), abs=1e-5)
-    assert found.results["systems"]["working_probability"].round(14).nunique() == 1
+    assert found.results["systems"].query("year == 2026")["working_probability"].round(14).nunique() == 1
 
     study, own = study_of(found), {}
     for state in study.states:

@@ -101,7 +101,7 @@ def test_a_system_with_a_closed_link_is_not_said_to_have_none(volume):
 
 
 def test_the_network_is_the_series_product_and_the_weakest_section_never_stands_alone(volume):
-    assert "ВБР сети до 0,70" in chapter(volume("kyshtym"), "Аннотация").replace("ВБР сети 0", "ВБР сети до 0")
+    assert "ВБР сети опускается до 0,70" in chapter(volume("kyshtym"), "Аннотация")
     assert all(figure in chapter(volume("kyshtym-as-published"), CENTRAL) for figure in ("0,9658", "0,7715"))
     assert "0,772" in chapter(volume("kyshtym-as-published"), "Аннотация")
 

@@ -5,7 +5,7 @@ The expected values are worked out here from the tables alone. The printed ones 
 
 import re
 
-import numpy as np
+import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
@@ -14,7 +14,7 @@ from heatrel.report.compose.volume import compose
 from heatrel.report.document import Paragraph, PrintedHeading, plain
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
-from tests.volume.proofreading import block, blocks, cells, proofread, value
+from tests.volume.proofreading import block, blocks, cells, chapter, proofread, value
 from tests.volume.random_towns import random_project
 
 STATUS = {"failed": "не выполнено", "uncertain": "оценено частично", "met": "выполнено"}
@@ -37,6 +37,13 @@ def near(printed, expected):
     """To the last digit that is printed."""
     digits = len(re.match(r"[^,·]*,?(\d*)", printed)[1])
     return figure(printed) == pytest.approx(expected, abs=1.01 * 10**-digits, rel=5e-3 * ("·" in printed))
+
+
+def lacking(results):
+    """The consumers that fail a check without measures, or whose source does. The norms are the standard ones."""
+    failed = results["verdicts"].query("scenario == 'base' and status == 'failed' and check in ('source', 'capacity')")
+    served = results["consumers"].merge(failed[["scenario", "year", "system"]])
+    return pd.concat([served, results["at_risk"].query("scenario == 'base'")]).drop_duplicates(["system", "consumer"])
 
 
 def check_statuses(results, document):
@@ -84,13 +91,18 @@ def check_systems(results, document):
         said = marked(block(document, f"verdict-{key}/cause"))
         if (least := states["worst_route_probability"].min()) < 1:
             assert near(said["weakest.worst_route_probability"], least)
-        exposed = results["at_risk"].query("system == @name and scenario == 'base'")
-        assert figure(said.get("count", "0")) == exposed["consumer"].nunique()
+        assert figure(said.get("count", "0")) == len(pick(lacking(results), system=name))
+        table = block(document, f"indicators-{key}")
+        if len(pick(results["consumers"], system=name)):
+            at_source = checks.query("check == 'source' and status == 'failed'")["year"]
+            for year, count in zip(states["year"], cells(table, "Потребителей ниже требований"), strict=False):
+                served = pick(results["consumers"], system=name, scenario="base", year=year)
+                assert year not in set(at_source) or figure(count) == len(served)
 
 
 def check_totals(results, document):
-    exposed = results["at_risk"].query("scenario == 'base'").drop_duplicates(["system", "consumer"])
-    said = plain(block(document, "summary/verdict").spans).partition("надёжности не име")[2].partition(" ")[2]
+    exposed = lacking(results)
+    said = plain(block(document, "summary/verdict").spans).partition("году не име")[2].partition(" ")[2]
     assert figure(said or "0") == len(exposed)
     assert exposed.empty or near(said.partition("(")[2], exposed["load_gcal_h"].sum())
     jobs, said = results["jobs"], marked(block(document, "summary/build"))
@@ -124,9 +136,13 @@ def check_accidents(results, document):
     assert ("one.end_temp_c" in said) == bool(len(now))
     if len(now) and (most := now["cold_consumers"].max()):
         assert figure(said["one.cold_consumers~2"]) == most
-    needed = network["mobile_gcal_h"][network["remains"]].max()
-    if not np.isnan(needed):
-        assert near(marked(block(document, "readiness/accidents"))["mobile.network"], needed)
+    needed = [own["mobile_gcal_h"].max() for own in (now, network[network["remains"]])]
+    for name in ("summary/accident", "readiness/ready") if needed[0] > 0 and needed[1] > 0 else ():
+        text = " ".join(plain(block(document, name).spans).split())
+        printed = re.findall(r"(\d+,\d) Гкал/ч при аварии в сетях", text)
+        assert near(printed[0], needed[0]) and near(printed[-1], needed[1])
+        assert printed[-1] in cells(block(document, "remedies"), "Котельные, Гкал/ч")
+        assert ("не известны нагрузки" in text) == every["mobile_gcal_h"].isna().any()
 
 
 def check_variants(results, document):
@@ -143,7 +159,21 @@ def check_variants(results, document):
     assert len(harm) == ((totals["consumers_worse_off"] > 0) | (totals["lowered_systems"] != "")).sum()
 
 
-CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants)
+def check_first_page(results, document):
+    """It has the dearest job, the year in which failures begin, and what can reverse the verdict."""
+    jobs = results["jobs"].query("not check_first")
+    if jobs["cost"].count() and "Млн руб." in [column.heading for column in block(document, "first-jobs").columns]:
+        assert str(jobs["job"][jobs["cost"].idxmax()]) in cells(block(document, "first-jobs"), "№")
+    overall = results["verdicts"].query("check == 'overall' and scenario == 'base'")
+    begins = overall.query("status == 'failed'")["year"].min()
+    said = re.findall(r"расчётного\s(\d{4})", plain(block(document, "summary/verdict").spans))
+    assert said == ([str(begins)] if begins > overall["year"].min() else [])
+    assert ("на обратный" in plain(block(document, "summary/scope").spans)) == results["sensitivity"][
+        "flips_verdict"
+    ].any()
+
+
+CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -159,6 +189,25 @@ def test_the_text_of_a_random_town_says_what_its_tables_do(seed):
 def test_so_does_that_of_an_example(assessed, volume, name):
     for check in CHECKS:
         check(assessed(name).results, volume(name))
+
+
+def test_years_are_asked_for_only_where_they_are_missing(assessed, volume):
+    sections = assessed("district").inputs["sections"]
+    asked = re.search(r"годы прокладки участков в систем.*?,", chapter(volume("district"), "Выводы"))[0]
+    assert set(re.findall("«(.*?)»", asked)) == set(sections["system"][sections["latest_year"].notna()])
+
+
+def test_a_load_that_is_not_known_is_not_printed_as_zero(volume):
+    table = block(volume("kyshtym"), "sections")
+    assert {row[-1] for row in table.rows if row[0] == "Нижний Кыштым"} == {"нет данных"}
+
+
+@pytest.mark.parametrize(
+    ("name", "step"), [("district", "выбор варианта"), ("volzhsky", "время ремонта"), ("kyshtym", "числа отказов")]
+)
+def test_what_must_be_settled_first_is_on_the_first_page_and_in_the_conclusions(volume, name, step):
+    for place in ("summary/build", "conformity/first"):
+        assert step in plain(block(volume(name), place).spans)
 
 
 def test_under_a_yearly_budget_the_first_page_has_the_plans_own_year_and_the_years_add_up():

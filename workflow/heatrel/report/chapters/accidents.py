@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
-_LEAST_SUPPLY = {-50: 0.91, -40: 0.89, -30: 0.87, -20: 0.84, -10: 0.78}
-"""The supply that СП 124.13330 allows in an accident, by the design temperature."""
 _MOST_REMEDIES = 12
 
 
@@ -29,6 +26,7 @@ class Accidents:
         self._all = rows(assessed.results["worst_accidents"])
         self._remedies = assessed.results["remedies"]
         first: dict[str, tuple[str, int]] = {}
+        self._first = first
         for row in self._all:
             row["title"] = systems[row["system"]].titles.get(row["consumer"]) or row["node"]
             row["at_first"] = first.setdefault(row["system"], (row["scenario"], row["year"])) == (
@@ -38,19 +36,11 @@ class Accidents:
         climate, cooling = assessed.settings.climate, assessed.results["cooling"]
         coldest = cooling["outdoor_temp_c"][cooling["hours"] > 0].min()
         self.outdoor_temp_c: float = coldest if climate.design_temp_c is None else climate.design_temp_c
-        self.least_supply = float(np.interp(self.outdoor_temp_c, list(_LEAST_SUPPLY), list(_LEAST_SUPPLY.values())))
-
-    def _of(self, state: str, source: bool) -> list[Row]:
-        return [row for row in self._all if row[state] and (row["element_kind"] == "source") == source]
 
     @cached_property
     def on_network(self) -> Row | None:
         """The town's worst failure of a section or a station, as the network is now."""
-        return _worst(self._of("at_first", source=False))
-
-    @cached_property
-    def at_source(self) -> Row | None:
-        return _worst(self._of("at_first", source=True))
+        return _worst(row for row in self._all if row["at_first"] and row["element_kind"] != "source")
 
     @cached_property
     def remaining(self) -> list[Row]:
@@ -63,27 +53,51 @@ class Accidents:
 
     @property
     def first_remaining(self) -> list[Row]:
-        return self.remaining[:_MOST_REMEDIES]
+        """The worst of `remaining`, and those accidents that decide the mobile boilers."""
+        found = [*self.remaining[:_MOST_REMEDIES], *self._hungriest(self._remedies["remains"]).values()]
+        once = {(row["system"], row["element_kind"], row["element"]): row for row in found}
+        return sorted(once.values(), key=_gravity)
+
+    def _hungriest(self, among: "pd.Series[bool]") -> dict[str, Row]:
+        """The accident that takes most heat from mobile boilers, in a `network` and at a `source`.
+
+        It need not be the one that chills most buildings.
+        """
+        own = self._remedies[among & ~self._remedies["stays_warm"] & (self._remedies["mobile_gcal_h"] > 0)]
+        kinds = {"network": own[own["element_kind"] != "source"], "source": own[own["element_kind"] == "source"]}
+        return {kind: rows(part.nlargest(1, "mobile_gcal_h"))[0] for kind, part in kinds.items() if len(part)}
 
     @cached_property
-    def mobile_gcal_h(self) -> dict[str, float]:
-        """The mobile boilers that cover any one of the remaining accidents in a `network`, and at a `source`.
+    def mobile_gcal_h(self) -> dict[str, dict[str, float]]:
+        """The mobile boilers that cover any one accident of each kind, `now` and in the `end`."""
+        table = self._remedies
+        states = pd.MultiIndex.from_frame(table[["system", "scenario", "year"]])
+        now = pd.Series(states.isin([(system, *state) for system, state in self._first.items()]), table.index)
+        return {
+            when: {kind: row["mobile_gcal_h"] for kind, row in self._hungriest(among).items()}
+            for when, among in (("now", now), ("end", table["remains"]))
+        }
 
-        The accident that chills most buildings need not be the one that takes most heat.
-        """
-        own = pick(self._remedies, remains=True, stays_warm=False)
-        at_source = own["element_kind"] == "source"
-        return {"network": own["mobile_gcal_h"][~at_source].max(), "source": own["mobile_gcal_h"][at_source].max()}
+    @cached_property
+    def unsized(self) -> list[str]:
+        """The systems whose buildings can chill, but whose mobile boilers cannot be sized for want of loads."""
+        chilling = pick(self._remedies, stays_warm=False)
+        return chilling["system"][chilling["mobile_gcal_h"].isna()].unique().tolist()
+
+
+def _worst_in_network(found: list[Row]) -> Row | None:
+    """A source's loss has the hydraulics of its head section's failure, so it is taken only for want of another."""
+    return _worst(case for case in found if not case["source"]) or _worst(found)
 
 
 def cases(system: System) -> list[Row]:
-    """The rows of `failure_scenarios`, each with its rows of the other tables.
+    """The rows of `failure_scenarios`, the worst first, each with its rows of the other tables.
 
     `gravest` marks the worst in the network, and `partial` one that leaves only some consumers short. `rerouted`
     marks the worst that opens a link and the worst that reduces the supply, of those after which water still flows.
     """
-    found = rows(system.results["failure_scenarios"])
-    gravest = _worst(case for case in found if not case["source"]) or _worst(found)
+    found = sorted(rows(system.results["failure_scenarios"]), key=_gravity)
+    gravest = _worst_in_network(found)
     for case in found:
         parts = ("valves", "sections", "heads", "cooling")
         case |= {part: pick(system.results[f"failure_{part}"], case=case["case"]) for part in parts}
@@ -93,9 +107,12 @@ def cases(system: System) -> list[Row]:
             case[effect] = pick(case["sections"], outage_effect=effect)["section"].tolist()
         served = system.at("consumers", case["scenario"], case["year"])
         case["partial"] = case["relative_supply"] < 1 and case["cut_off_consumers"] < len(served)
+        opened = pick(system.at("sections", case["scenario"], case["year"]), section=case["opened"])
+        case["links"] = (opened["from_node"] + " – " + opened["to_node"]).tolist()
         case["shut_at"] = case["valves"]["node"].unique().tolist()
     fed = [case for case in found if case["heads"]["outage_head_m"].tail(1).sum() > 0]
-    shown = _worst(case for case in fed if case["opened"]), _worst(case for case in fed if case["relative_supply"] < 1)
+    linked, reduced = [case for case in fed if case["opened"]], [case for case in fed if case["relative_supply"] < 1]
+    shown = _worst_in_network(linked), _worst_in_network(reduced)
     return [case | {"rerouted": any(case is one for one in shown)} for case in found]
 
 

@@ -20,6 +20,12 @@ _DIAMETER_BOUNDS_MM = (0, 100, 200, 350, 550, 750, 1050)
 _OUTER_DIAMETERS_MM = (57, 76, 89, 108, 133, 159, 219, 273, 325, 377, 426, 530, 630, 720, 820, 920, 1020, 1220, 1420)
 
 
+def with_known_loads(assessed: Assessed, sections: pd.DataFrame) -> pd.DataFrame:
+    """What a section cuts off is blank, and not zero, in a system with no list of consumers."""
+    listed = sections["system"].isin(assessed.results["consumers"]["system"])
+    return sections.assign(cut_off_load_gcal_h=sections["cut_off_load_gcal_h"].where(listed))
+
+
 def stock(assessed: Assessed) -> pd.DataFrame:
     """The sections in service at the first horizon that has any."""
     sections = pick(assessed.results["sections"], scenario="base")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.report.chapters.accidents import Accidents
-from heatrel.report.chapters.standing import WORST_FIRST, Row, Standing
+from heatrel.report.chapters.standing import WORST_FIRST, Row, Standing, has_unknown_years
 from heatrel.report.chapters.variants import Comparison
 from heatrel.report.chapters.works import Works
 from heatrel.report.compose.view import System, gathered, pick, rows
@@ -52,23 +52,31 @@ class Decision:
     @cached_property
     def at_risk(self) -> Row:
         """The consumers that fail a check in some year without measures, and the least reliable point of all."""
-        tables = [standing.now.at_risk for standing in self.standings]
         weakest = min((one.now.weakest for one in self.standings), key=lambda row: row["worst_route_probability"])
-        return {
-            "count": sum(map(len, tables)),
-            "load": sum(own["load_gcal_h"].sum() for own in tables),
-            "weakest": weakest,
-        }
+        sums = {name: sum(one.now.exposed[name] for one in self.standings) for name in ("count", "load", "by_network")}
+        return sums | {"weakest": weakest}
+
+    @property
+    def fails_from(self) -> int | None:
+        """The first horizon at which a system fails without measures, unless one fails from the start."""
+        years = [one.now.status_years[0] for one in self.standings if one.now.status == "failed"]
+        return min(years) if years and min(years) > self._assessed.settings.horizons[0] else None
 
     @cached_property
     def to_supply(self) -> list[Row]:
-        """What is asked for in order to settle each doubt, with the `systems` that have it."""
+        """What is asked for in order to settle each doubt, with the `systems` that lack the data.
+
+        Unknown years are asked for where they are missing, though they may put `others` in doubt.
+        """
         found: dict[str, Row] = {}
         for standing in self.standings:
             for issue in (*standing.now.issues, *standing.final.issues):
                 for cause in issue["causes"]:
-                    found.setdefault(cause["code"], cause | {"systems": {}})["systems"][standing.name] = None
-        return [cause | {"systems": list(cause["systems"])} for cause in found.values()]
+                    asked = found.setdefault(cause["code"], cause | {"systems": {}, "others": {}})
+                    asked["others" if cause["of_others"] else "systems"][standing.name] = None
+        if found.get("years", {}).get("others"):
+            found["years"]["systems"] = [one.name for one in self.standings if has_unknown_years(one.system)]
+        return [cause | {name: list(cause[name]) for name in ("systems", "others")} for cause in found.values()]
 
     @cached_property
     def has(self) -> dict[str, bool]:

@@ -60,6 +60,12 @@ def requests(assessed: Assessed) -> pd.DataFrame:
     return pick(assessed.results["data_requests"], decides=True).head(2 * _NAMED)
 
 
+def fragile(assessed: Assessed) -> dict[str, list[str]]:
+    """The `systems` whose verdict on the network another value of one assumption reverses, and those `assumptions`."""
+    flips = pick(assessed.results["sensitivity"], flips_verdict=True)
+    return {"systems": flips["system"].unique().tolist(), "assumptions": flips["assumption"].unique().tolist()}
+
+
 def firmness(system: System) -> Row:
     """At the least reliable point: P, its interval by the record, and its range as one assumption changes."""
     swings = system.records("sensitivity")

@@ -60,11 +60,10 @@ def has_yearly_repairs(assessed: Assessed) -> bool:
 
 
 def repair_lines(assessed: Assessed) -> list[dict[str, Any]]:
-    """Each system's line and factor for repair times, with their `basis`; none if the formula alone gives them all."""
+    """Each system's line and factor for repair times, with their `basis`; none if the record gives no repair time."""
     lines = assessed.results["repair_lines"]
-    if not assessed.settings.method.repair.fitted or not (
-        lines["repair_records"].any() or (lines["scatter_factor"] > 1).any()
-    ):
+    from_record = lines["repair_records"].any() or (lines["scatter_factor"] > 1).any()
+    if not (assessed.settings.method.repair.fitted and from_record) or _given_repairs(assessed) == "all":
         return []
     basis = np.where(lines["from_log"], "log", np.where(lines["repair_records"] > 0, "totals", "formula"))
     return rows(lines.assign(basis=basis))

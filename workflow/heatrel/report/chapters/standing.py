@@ -27,6 +27,10 @@ def worst_status(statuses: Iterable[str]) -> str:
     return next((status for status in WORST_FIRST if status in present), "not_assessed")
 
 
+def has_unknown_years(system: System) -> bool:
+    return bool(system.inputs["sections"]["latest_year"].notna().any())
+
+
 def _margin(row: Row) -> float:
     """Of one check's rows, the one that is furthest from its norm has the least; with no norm, the widest."""
     margin = -abs(row["value"] - row["norm"]) if known(row["value"] - row["norm"]) else -row["count"]
@@ -79,7 +83,7 @@ class Phase:
                     found.append(worst | {
                         "years": [row["year"] for row in own],
                         "steady": len({f"{row['value']:.3f}" for row in own}) == 1,
-                        "causes": [blocks("cause")[name] | {"code": name} for name in _causes(own)],
+                        "causes": [self._doubt(name) for name in _causes(own)],
                         "names": names,
                         "more": int(worst["count"]) - len(names) if worst["count"] > len(names) >= 5 else 0,
                         "words": words,
@@ -87,6 +91,12 @@ class Phase:
                         "lacking": self._lacking(worst["year"]) if check == "source" else [],
                     })  # fmt: skip
         return found
+
+    def _doubt(self, code: str) -> Row:
+        """A doubt's words. Unknown years are `of_others` in a system whose own are all known."""
+        words = blocks("cause")[code]
+        of_others = code == "years" and not has_unknown_years(self.system)
+        return words | {"code": code, "of_others": of_others, "says": words["says_of_others" if of_others else "says"]}
 
     @cached_property
     def main_issues(self) -> list[Row]:
@@ -121,9 +131,29 @@ class Phase:
 
     @cached_property
     def at_risk(self) -> pd.DataFrame:
-        """Each consumer that fails a check in some year, once."""
+        """Each consumer that the network fails in some year, once."""
         table = pick(self.system.results["at_risk"], scenario=self.scenario, year=self.years)
         return table.sort_values("probability", kind="stable").drop_duplicates("consumer")
+
+    def exposed_in(self, year: int) -> pd.DataFrame:
+        """The consumers that lack the required reliability. A source that fails a check fails all of its system's."""
+        served = self.system.at("consumers", self.scenario, year)
+        failed = {row["check"] for row in self._checks if (row["year"], row["status"]) == (year, "failed")}
+        if served.empty or not failed:
+            return served.head(0)
+        if failed & {"source", "capacity"}:
+            return served
+        short = served["consumer"].isin(self.system.at("at_risk", self.scenario, year)["consumer"])
+        if "system" in failed:
+            norms, state = self.system.settings.norms, next(row for row in self.states if row["year"] == year)
+            short |= served["probability"] * state["source_probability"] * norms.consumer < norms.system
+        return served[short]
+
+    @cached_property
+    def exposed(self) -> Row:
+        """The `count` and `load` of those that lack it in some year, and how many of them do `by_network`."""
+        found = pd.concat([self.exposed_in(year) for year in self.years]).drop_duplicates("consumer")
+        return {"count": len(found), "load": found["load_gcal_h"].sum(), "by_network": len(self.at_risk)}
 
     def _shares(self) -> pd.DataFrame:
         """Each section's `share` of the failures at the least reliable point, in the worst year that a table holds.
@@ -232,6 +262,12 @@ class Standing:
         year, old, new = max(pairs, key=lambda pair: pair[1] - pair[2], default=(0, 0, 0))
         return {"year": year, "before": old, "after": new} if old - new > _NOTABLE else None
 
+    @property
+    def bypasses_hold(self) -> bool:
+        """Whether the path method counts on rings here, and the hydraulics confirm them in every state."""
+        checked = {row["status"] for row in self.system.records("verdicts") if row["check"] == "reserve"}
+        return checked - {"not_assessed"} == {"met"} and bool(self.system.results["sections"]["on_ring"].any())
+
     @cached_property
     def gravity(self) -> tuple[float, ...]:
         """The gravest system has the least."""
@@ -253,7 +289,6 @@ class Standing:
                 one.scenario == state[0] and state[1] in one.years for one in self.later
             ):
                 verdict = {"status": overall[state]["status"], "sound": overall[state]["status"] != "failed"}
-                found.append(
-                    row | verdict | {"at_risk": overall[state]["count"], "whole_availability": whole.get(state)}
-                )
+                exposed = len(Phase(self.system, state[0], [state[1]]).exposed_in(state[1]))
+                found.append(row | verdict | {"at_risk": exposed, "whole_availability": whole.get(state)})
         return found

@@ -4,19 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from heatrel.method.sizes import nominal_mm
 from heatrel.project.model import Assessed
 from heatrel.report import russian
-from heatrel.report.chapters.data import stock
 from heatrel.report.compose.view import System, pick, rows
 
 FORM_YEARS = 5
 _TOTAL = "total"
-_REPAIR_TERMS_H = {300: 15, 400: 18, 500: 22, 600: 26, 700: 29, 1000: 40, 1400: 54}
-"""The time to restore the supply, for each Ду up to this."""
 
 
 def fit(assessed: Assessed) -> dict[Any, Any]:
@@ -100,13 +95,13 @@ def out_of_season(assessed: Assessed) -> float:
     return 1 - heating / whole if whole and counted else 0
 
 
-def slow_repairs(assessed: Assessed) -> dict[str, Any]:
-    """The mains that СП 124.13330 gives a term of repair, and those with no reserve over it, the worst first."""
-    sections = stock(assessed)
-    sizes_mm = sections["diameter_m"].map({size: nominal_mm(size) for size in sections["diameter_m"].unique()})
-    mains = sections[sizes_mm >= min(_REPAIR_TERMS_H)]
-    place = np.searchsorted(list(_REPAIR_TERMS_H)[:-1], sizes_mm[mains.index])
-    mains = mains.assign(term_h=np.array(list(_REPAIR_TERMS_H.values()))[place])
-    slow = mains[(mains["repair_h"].round(1) > mains["term_h"]) & ~mains["on_ring"]]
-    order = (slow["term_h"] / slow["repair_h"]).sort_values(kind="stable").index
-    return {"mains": len(mains), "slow": rows(slow.loc[order]), "length_m": slow["length_m"].sum()}
+def ageing_past_cap(assessed: Assessed) -> dict[str, float] | None:
+    """The recorded rates just `before` the age at which wear is held constant and `after` it, if they still rise."""
+    cap, bands = assessed.settings.method.rate.age_cap, pick(assessed.results["age_bands"], pipe="all")
+    if cap is None:
+        return None
+    before, after = bands[bands["age_from"] <= cap].tail(1), bands[bands["age_from"] > cap]
+    if before.empty or not after["km_years"].sum():
+        return None
+    rates = {"before": before["rate_per_km_year"].iloc[0], "after": after["failures"].sum() / after["km_years"].sum()}
+    return rates if rates["after"] > rates["before"] else None

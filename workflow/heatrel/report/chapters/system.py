@@ -6,23 +6,33 @@ import numpy as np
 import pandas as pd
 
 from heatrel.method.markov import YEAR_H
+from heatrel.project.model import Assessed
 from heatrel.report.compose.view import System, pick, rows
 
 Row = dict[Any, Any]
 _LEAST_COUNTED = 0.9
 
 
+def _inlets(of: Assessed) -> pd.DataFrame:
+    """The nodes of each source that feeds the network at several: the pipes up to them are not computed."""
+    outlets = of.inputs["sources"]
+    return outlets[outlets.duplicated(["system", "source"], keep=False)]
+
+
+def without_head_mains(assessed: Assessed) -> list[str]:
+    return _inlets(assessed)["system"].unique().tolist()
+
+
 def description(system: System) -> Row:
     """The system in its first year. `covered` is the share of the passport's length that was computed."""
     state = system.scenarios[0], system.years[0]
     sections, sources = system.at("sections", *state), system.inputs["sources"].drop_duplicates("source")
-    outlets = system.inputs["sources"]
     length_m, ends = sections["length_m"].sum(), pd.concat([sections["from_node"], sections["to_node"]])
     passport_m = sources["network_length_m"].sum(min_count=max(1, len(sources)))
     covered = min(1, length_m / passport_m) if passport_m > 0 else np.nan
     return {
         "sources": system.at("sources", *state)["source"].tolist() or sources["source"].tolist(),
-        "inlets": outlets["node"][outlets["source"].duplicated(keep=False)].tolist(),
+        "inlets": _inlets(system)["node"].tolist(),
         "sections": len(sections),
         "length_m": length_m,
         "covered": covered,

@@ -19,6 +19,12 @@ class Comparison:
         self.cheapest = next((row for row in self.totals if row["cheapest"]), None)
         self.no_worse = [row["variant"] for row in self.totals if row["no_worse"]]
 
+    @property
+    def better(self) -> Row | None:
+        """A variant that is both cheaper and more reliable than the adopted one."""
+        cheapest = self.cheapest
+        return cheapest if cheapest and cheapest["no_worse"] and not self.adopted["no_worse"] else None
+
     def _harm(self, variant: str) -> Row:
         """Each system that a variant makes less reliable, in the year of the greatest fall, and who falls most."""
         lowered = pick(self._results["variants"], variant=variant, lowers_system=True)

@@ -12,6 +12,8 @@ from heatrel.report.compose.view import System, pick, rows
 
 _FIRST_PAGE_ROWS, _FEWEST_JOBS, _MOST_JOBS = 9, 4, 6
 """The systems and the jobs share the first page's rows."""
+_ALL_JOBS = 8
+"""Up to so many jobs, none is left out."""
 _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
 
 
@@ -73,8 +75,13 @@ class Works:
 
     @property
     def first_page(self) -> list[Row]:
-        """The jobs to build now; of many, those for category 1 and those that help the most load."""
+        """The jobs to build now; of many, the dearest, each system's foremost, and those that help the most load."""
+        if len(self.now) <= _ALL_JOBS:
+            return self.now
         ranked = sorted(self.now, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
+        foremost = {job["system"]: job["job"] for job in reversed(ranked)}
+        dearest = max(ranked, key=lambda job: job["cost"] if job["cost"] > 0 else 0)
+        ranked.sort(key=lambda job: (job is not dearest, job["job"] != foremost[job["system"]]))
         most = min(_MOST_JOBS, max(_FEWEST_JOBS, _FIRST_PAGE_ROWS - len(self._systems)))
         return sorted(ranked[:most], key=lambda job: job["job"])
 
@@ -104,20 +111,27 @@ class Works:
 
     @cached_property
     def rebuilt(self) -> list[Row]:
-        """The systems that the plan lays mostly anew. `needless` if their own record would pass them without it."""
+        """The systems that the plan lays mostly anew. `needless` names what in their record would pass them as is."""
         found = rows(self._results["plan_alternatives"].merge(self._results["record_comparison"], on="system"))
         for row in found:
             rate_factor = row["recorded_per_km_year"] / row["initial_per_km_year"]
-            row["needless"] = (
-                row["recorded_repair_h"] <= row["enough_repair_h"] or rate_factor <= row["enough_rate_factor"]
-            )
+            enough = {
+                "repair": row["recorded_repair_h"] <= row["enough_repair_h"],
+                "rate": rate_factor <= row["enough_rate_factor"],
+            }
+            row["needless"] = [name for name, passes in enough.items() if passes]
         return found
 
     @property
-    def doubted(self) -> list[str]:
-        """The systems whose jobs to build now would be needless if their own record held for all their pipes."""
+    def doubted(self) -> list[Row]:
+        """Those of `rebuilt` whose jobs to build now would be needless if their own record held for all their pipes."""
         building = {job["system"] for job in self.now}
-        return [row["system"] for row in self.rebuilt if row["needless"] and row["system"] in building]
+        return [row for row in self.rebuilt if row["needless"] and row["system"] in building]
+
+    @property
+    def unstaged(self) -> list[Row]:
+        """Those of `rebuilt` whose jobs no yearly budget has spread over years in which they could be built."""
+        return self.rebuilt if self._assessed.settings.plan.budget_per_year is None else []
 
     def obstacles(self, system: str) -> Row:
         """Why the plan leaves some of a system's points short at the last horizon, and what would help them."""

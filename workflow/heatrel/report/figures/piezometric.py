@@ -36,7 +36,7 @@ def draw_piezometric(figure: Figure, graph: Piezometric) -> None:
     levels = np.concatenate([*lines, ground - 1 if has_ground else [0.0]])
     ticks = round_ticks(np.r_[levels, np.nanmin(levels) + _LEAST_SPAN_M], 8)
     axes.set_yticks(ticks, tick_labels(ticks))
-    axes.set(ylim=ticks[[0, -1]], ylabel=wrapped(graph.y_label, TITLE_PT, graph.height_mm / 2, 1))
+    axes.set(ylim=ticks[[0, -1]], ylabel=wrapped(graph.y_label, TITLE_PT, graph.height_mm / 2, 2))
     axes.grid(axis="y")
     number_axis(axes, x, graph.x_label, _LENGTH_MM)
 
