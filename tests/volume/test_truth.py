@@ -66,7 +66,10 @@ def check_statuses(results, document):
         own = final[final["system"] == row[0]]
         after = own[own["year"] > max(own["year"][own["status"] == "failed"], default=0)]
         assert row[-2].startswith("не ") == after.empty
-        assert re.findall(r"\d{4}", row[-2]) == ([str(after["year"].iloc[0])] if 0 < len(after) < len(own) else [])
+        years = [str(after["year"].iloc[0])] if 0 < len(after) < len(own) else []
+        if "uncertain" in set(after["status"]) and after["status"].iloc[-1] == "met":
+            years.append(str(after["year"].iloc[-1]))
+        assert re.findall(r"\d{4}", row[-2]) == years
         assert ("частичная" in row[-2]) == ("uncertain" in set(after["status"]))
     left = final.drop_duplicates("system", keep="last").query("status == 'failed'")
     assert sum(found.id.startswith("conformity/left") for found in blocks(document, Paragraph)) == len(left)

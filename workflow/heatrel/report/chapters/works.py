@@ -37,6 +37,8 @@ class Works:
     def __init__(self, assessed: Assessed, systems: Mapping[str, System]) -> None:
         self._assessed, self._results, self._systems = assessed, assessed.results, systems
         self.priced = not assessed.inputs["prices"].empty
+        self.confidence = assessed.settings.plan.confidence if len(self._results["intervals"]) else None
+        """The chance of meeting the norm that the plan is held to, where a record lets it be told."""
         self.search: Row = rows(self._results["plan_search"])[0]
 
     @cached_property
