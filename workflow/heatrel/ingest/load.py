@@ -120,7 +120,7 @@ def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: b
     if joined:
         _settle_places(drafts, settings)
         drop_reprints(drafts["sections"])
-        check_ids_are_read(drafts)
+        check_ids_are_read(drafts, corrections)
         retire_idle(drafts, settings.base_year)
         open_false_rings(drafts)
         merge_twins(drafts)

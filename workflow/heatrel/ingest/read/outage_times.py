@@ -13,6 +13,7 @@ from heatrel.project.messages.log import Log
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
 _WITHOUT_YEAR = re.compile(r"(?<![\d.:])\d\d?\.(\d\d)(?![\d.])")
+_LONGEST_REPAIR_DAYS = 14
 _SERIAL_DAYS = range(20_000, 80_000)
 _TIME_COLUMNS = ("off_time", "on_date", "on_time")
 # A stated duration may be rounded, or typed as hours.minutes. One that is further off is a different figure.
@@ -56,13 +57,19 @@ def _days(dates: Sequence[Cell], read: DateReader) -> list[int | None]:
     return [day(cell) if cell != "" else None for cell in dates]
 
 
-def _with_year(cell: Cell, off_day: int | None) -> Cell:
-    """«14:00 13.01» is the first such moment after the supply went off."""
-    found = _WITHOUT_YEAR.search(cell) if isinstance(cell, str) and ":" in cell else None
-    if not (found and off_day):
+def _with_year(cell: Cell, off_day: int | None, may_be_day: bool = True) -> Cell:
+    """«14:00 13.01» is the first such moment after the supply went off.
+
+    A bare «11.02» may be a day or a time of day. It is the day if that is one on which the repair could have ended.
+    """
+    text = f"{cell:.2f}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
+    if not (off_day and (found := _WITHOUT_YEAR.search(text))):
         return cell
     off = datetime.date.fromordinal(off_day)
-    return found.string.replace(found[0], f"{found[0]}.{off.year + (int(found[1]) < off.month)}")
+    days = (off + datetime.timedelta(days) for days in range(_LONGEST_REPAIR_DAYS + 1))
+    if ":" in text or (may_be_day and any(found[0].zfill(5) == f"{day:%d.%m}" for day in days)):
+        return text.replace(found[0], f"{found[0]}.{off.year + (int(found[1]) < off.month)}")
+    return cell
 
 
 def _stated_h(source: Source | None, row: int) -> float:
@@ -98,9 +105,9 @@ def with_durations(sources: dict[str, Source], numbers: Sequence[int], log: Log)
     own_dates, stated = _cells(sources, "date"), sources.get("restore_h")
     off_dates, off_clocks = _moments(own_dates, _cells(sources, "off_time"))
     off_days = _days(off_dates, DateReader(off_dates))
-    on_dates, on_clocks = _moments(
-        *(list(map(_with_year, _cells(sources, name), off_days)) for name in ("on_date", "on_time"))
-    )
+    on_days = list(map(_with_year, _cells(sources, "on_date"), off_days))
+    on_times = list(map(_with_year, _cells(sources, "on_time"), off_days, (day == "" for day in on_days)))
+    on_dates, on_clocks = _moments(on_days, on_times)
     given = [
         on != "" or at != "" for on, at in zip(_cells(sources, "on_date"), _cells(sources, "on_time"), strict=True)
     ]

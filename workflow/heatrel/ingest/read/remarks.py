@@ -1,4 +1,4 @@
-"""Remarks that say a row is idle: a pipe that is dismantled, only planned or for steam, a cancelled measure."""
+"""Remarks that contradict their row, or say that it is idle: a dismantled or planned pipe, a cancelled measure."""
 
 import re
 from collections.abc import Sequence
@@ -35,6 +35,9 @@ _SCHEDULE_HEADING = re.compile(r"график")
 _OTHER_HEADING = re.compile(r"наличи|совмест|рядом|изоляц|потребител|абонент|адрес|источник|владел|организац|схем")
 _NO = re.compile(r"нет|no|false|ложь|0")
 _CANCELLED = re.compile(r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|cancel\w+)")
+_RELAID = re.compile(r"(?i)замен|перекла|перелож|реконстр|кап\w*\.? ?ремонт")
+_NOT_RELAID = re.compile(r"(?i)изоляц|задвиж|арматур|план|треб|подлеж")
+_OTHER_MEASURE = re.compile(r"(?i)(одно|1-?)\s?трубн\w*\.? (исчисл|измер)")
 _COLUMNS = ("idle_heading", "idle_cell")
 
 
@@ -108,6 +111,26 @@ def report_remarks(draft: Draft, code: str, where: pd.Series, column: str) -> No
     for heading, rows in draft.frame[where].groupby(_COLUMNS[0], sort=False) if where.any() else ():
         words = {"cell": rows[_COLUMNS[1]].iloc[0], "line": mapping_line(draft.log.table, str(heading), "ignore")}
         draft.log.add_rows(code, rows["row"].tolist(), column, heading=heading, **words)
+
+
+def question_remarks(sections: Draft) -> None:
+    """Ask about the words beside a row that give it a later year, or another way of measuring its length."""
+    frame = sections.frame.set_index("row")
+    years, lengths = frame[["year_laid", "year_relaid"]].max(axis=1).fillna(0).to_dict(), frame["length_m"].to_dict()
+    found: dict[str, dict[int, str]] = {"year_laid": {}, "length_m": {}}
+    for column in sections.unread:
+        texts = {cell for cell in set(column.cells) if isinstance(cell, str)}
+        relayings = (text for text in texts if _RELAID.search(text) and not _NOT_RELAID.search(text))
+        relaid = {text: max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)), default=0) for text in relayings}
+        halved = set(filter(_OTHER_MEASURE.search, texts))
+        for row, cell in zip(column.rows, column.cells, strict=True) if relaid or halved else ():
+            if row in years and relaid.get(str(cell), 0) > years[row]:
+                found["year_laid"][row] = str(cell)
+            if cell in halved and lengths.get(row, 0) > 0:
+                found["length_m"][row] = str(cell)
+    for name, cells in found.items():
+        if cells:
+            sections.log.add_rows("remark_differs", sorted(cells), name, cell=tidy(cells[min(cells)][:200]))
 
 
 def drop_cancelled(measures: Draft) -> None:

@@ -22,6 +22,7 @@ _TOTAL = re.compile(
     one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")
     + r"(?:(\W*$|[:,]| по | за )|(?!\w))"
 )
+_PART = re.compile(r"(?i)[-–—( ]*(в\s*т\.?\s*ч|в\s+том\s+числе|из\s+них|including|of which)\b")
 _TOTAL_INITIALS = frozenset("иИвВсСоОtTsSgGBbCcOo")
 _ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|примечани|notes?\b|[*#]|стр(\.|аница) ?\d|page \d|[-=_+| ]+$")
 _RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
@@ -114,6 +115,7 @@ class RowWalk:
         self._has_outline = self.recognise.table == "measures"
         self._top_row = self.grid.rows[header.first]
         self._after_header = True
+        self._row_above: list[Cell] = []
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
         self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
         if not self._key_columns and self.recognise.table == "consumers":
@@ -145,8 +147,11 @@ class RowWalk:
         if not filled and number not in self.grid.shapes:
             return index
         after_header, self._after_header = self._after_header, False
+        above, self._row_above = self._row_above, []
         if self.grid.shapes or self._is_stated(filled):
             self._keep(row, number)
+        elif above and self._is_part(row, filled, above, number):
+            self._row_above = above
         elif index in self.grid.captions:
             self.bands.append(Band(tidy(as_text(filled[0])), number, is_title=True))
         elif (filled in self._header_rows or self._has_slips(row, filled)) and not self._starts_other_header(index):
@@ -179,6 +184,17 @@ class RowWalk:
 
     def _is_stated(self, cells: list[Cell]) -> bool:
         return bool(self._as_data) and any(fold(tidy(as_text(cell))) in self._as_data for cell in cells)
+
+    def _is_part(self, row: list[Cell], filled: list[Cell], above: list[Cell], number: int) -> bool:
+        """Whether a row «в т.ч. …» is within the figures of the data row above it. Either answer is reported."""
+        label = next((cell for cell in filled[:3] if isinstance(cell, str) and _PART.match(cell)), None)
+        if label is None:
+            return False
+        same_place = all(row[i] in ("", label, above[i]) for i in self._key_columns if i < len(row))
+        wholes = [whole for cell, whole, h in zip(row, above, self._headings, strict=False) if h and is_numeric(cell)]
+        is_part = same_place and len(filled) > 1 and "" not in wholes
+        self._skipped["part_row" if is_part else "part_row.counted"].append(number)
+        return is_part
 
     def _has_slips(self, row: list[Cell], filled: list[Cell]) -> bool:
         """Whether a row is the header typed again, a letter or two off, and in the same units."""
@@ -276,6 +292,7 @@ class RowWalk:
             elif self.grid.separator and len(row) <= self._last_needed:
                 self._skipped["short_row"].append(number)
             row = (row + [""] * self._width)[: self._width]
+        self._row_above = row
         block.rows.append(row)
         block.numbers.append(number)
         block.bands.append(len(self.bands) - 1)

@@ -11,7 +11,7 @@ from heatrel.ingest.read.blocks import BlockReader
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_durations
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
-from heatrel.ingest.read.remarks import drop_cancelled, read_remarks
+from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks
 from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
 from heatrel.ingest.reading import SheetReading
@@ -22,6 +22,7 @@ from heatrel.project.messages.log import Log
 _ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")
 """The amounts: several columns that give one of them are its parts."""
 _MOST_CONNECTORS = 0.1
+_WITH_WALL = re.compile(r"(?i)\d\d\s*[xх×*]\s*\d")
 
 
 def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.ndarray:
@@ -65,6 +66,10 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
             values[name] = _together(name, own, parts)
             if name == "length_m" and "laying" in values and "laying" not in found:
                 values["laying"] = np.array(_layings(own, parts), object)
+    if log.table == "sections" and "outer_diameter_m" in sources:  # «530х8» has been read as the bore already
+        is_bore = np.array([bool(_WITH_WALL.search(as_text(cell))) for cell in sources["outer_diameter_m"].cells], bool)
+        inner = values["diameter_m"]
+        values["diameter_m"] = np.where(is_bore & np.isnan(inner), values["outer_diameter_m"], inner)
     return pd.DataFrame({**values, "row": np.array(columns.numbers, int), "band": np.array(columns.bands, int)})
 
 
@@ -117,6 +122,7 @@ def _repeat_counted(log: Draft) -> None:
 
 def _finish(draft: Draft) -> None:
     if draft.log.table == "sections":
+        question_remarks(draft)
         _blank_zero_ages(draft)
         _settle_zero_lengths(draft)
         read_kind_labels(draft)

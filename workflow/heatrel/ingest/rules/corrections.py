@@ -30,6 +30,7 @@ _STAND_INS = {
     "age_years": ("year_laid", "year_relaid", "return_year"),
     "heating_gcal_h": ("ventilation_gcal_h",),
     "diameter_m": ("nominal_diameter_m", "outer_diameter_m"),
+    "outer_diameter_m": ("diameter_m",),
     "length_m": ("single_length_m",),
 }
 _YEAR_RANGE = ("earliest_year", "latest_year", "least_age", "greatest_age")

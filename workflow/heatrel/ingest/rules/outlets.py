@@ -18,6 +18,14 @@ _AT_THE_PLANT = re.compile(
 ON_A_PIPE = re.compile(
     r"(?i)свищ|порыв|теч[ьи]|утечк|коррози|трубопровод|тр-д|теплосет|теплотрасс|\bсет[иья]|leak|burst|pipe"
 )
+_OF_DAMAGE = r"(теч(и|ей)|утеч(ки|ек)|повреждени[йя]|(порыв|прорыв|дефект)(а|ов)|свищ(а|ей)|авари[ий])"
+DENIAL = re.compile(
+    rf"(?i)\b{_OF_DAMAGE}( [\w/]+){{0,3}} (нет\b|не (было|найден|обнаруж|выявл|установл))|"
+    rf"\b(нет|без|не было)( видимых| следов| признаков)? {_OF_DAMAGE}( (на |в )?(тепло\w* ?)?сет\w+)?|"
+    r"\b(теч|утеч|поврежд|порыв|свищ|дефект)\w*( [\w/]+){0,3} (отсутству|не найден)|"
+    r"\b(тепло)?(сет|труб|трасс)\w* (исправн|цел[аы]?\b|не поврежд|без поврежд)"
+)
+"""Words that say that the network has no damage."""
 
 
 class SourceNames:
@@ -28,7 +36,7 @@ class SourceNames:
         self.named_in = cache(self._named_in)
 
     def _named_in(self, text: str) -> str:
-        """The name that the text holds, the longest if one holds another; else the only one that starts with it."""
+        """The name that the text holds, the longest if one holds another; else the only one that it abridges."""
         key = name_key(text)
 
         def holds(long: tuple[str, ...], short: tuple[str, ...]) -> bool:
@@ -45,6 +53,8 @@ class SourceNames:
             if not any(own != other and holds(other, own) for other in found.values())
         }
         names = list(found) or [name for name, own in self._names.items() if key and own[: len(key)] == key]
+        if not names and any(map(str.isalpha, text)):  # «Южная» for «Котельная „Южная“»
+            names = [name for name, own in self._names.items() if key and own[1:] == key]
         return text if text in self._names else names[0] if len(names) == 1 else ""
 
 
@@ -98,7 +108,7 @@ def settle_plant_failures(log: Draft, sources: Draft) -> None:
         return
     names = SourceNames(sources.distinct("source"))
     is_placed = ~(log.blank("section") & log.blank("from_node") & log.blank("pipe") & log.blank("diameter_m"))
-    words = log.frame["cause"] + " " + log.frame["address"]
+    words = (log.frame["cause"] + ", " + log.frame["address"]).map(lambda text: DENIAL.sub("", text))
     on_a_pipe = is_placed | words.map(ON_A_PIPE.search).notna()
     at_plant = ~on_a_pipe & words.map(_AT_THE_PLANT.search).notna()
     plants = [names.named_in(name) if own else "" for name, own in zip(log.frame["fed_by"], at_plant, strict=True)]

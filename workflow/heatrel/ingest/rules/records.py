@@ -4,6 +4,7 @@ import re
 from math import nan
 
 from heatrel.ingest.draft import Draft, Row
+from heatrel.ingest.rules.outlets import DENIAL
 from heatrel.ingest.rules.placing import by_ends, note_found, within
 from heatrel.ingest.words.choices import pipe_named
 from heatrel.ingest.words.node_names import is_named_like_a_station
@@ -11,7 +12,8 @@ from heatrel.project.places import SERVICE_PIPE, Place, Places
 
 _HOT_WATER_PIPE = re.compile(r"(?i)\b(сет[иь]|труб\w+|тр-д\w*|лини\w|ввод\w?|участ\w+|на) (ц?гвс|горячего водосн)")
 _NO_FAILURE = re.compile(
-    r"(?i)\bне (обнаруж|выявл|подтверд)|\bложн\w+ (вызов|заявк|срабат)|\b(повреждени\w+|утеч\w+) нет\b|\bв норме\b|"
+    r"(?i)\bне (обнаруж|выявл|подтверд)|\bложн\w+ (вызов|заявк|срабат)|\bв норме\b|"
+    r"\bповторн\w*\.? (вызов|заявк|обращени|звон|выезд|сообщ|жалоб|по заявк)|\bдубл(ь|икат|ир)|\bповтор\b|"
     r"\b(хвс|водопровод|водоканал|канализац|газопровод|радиатор|стояк|внутридомов|в квартире|планов)"
 )
 _SHUTTING = re.compile(r"(?i)\b(отключ|перекры(?!ти)|закры|отсе[кч]|отглуш|без (тепла|отопления))[^,;]*")
@@ -20,11 +22,11 @@ _SHUTTING = re.compile(r"(?i)\b(отключ|перекры(?!ти)|закры|�
 def _read_words(log: Draft) -> None:
     """A record of a hot-water pipe is marked so. One that may be no failure of the network still counts."""
     pipes, doubted = [], []
-    for row, pipe, *texts in log.each("row", "pipe", "address", "cause"):
+    for row, pipe, source, *texts in log.each("row", "pipe", "source", "address", "cause"):
         words = ", ".join(filter(None, texts))
         is_hot = not pipe and pipe_named(_SHUTTING.sub("", words), codes=False) == "hot_water"
         pipes.append("hot_water" if is_hot and _HOT_WATER_PIPE.search(words) else "")
-        if not pipes[-1] and (is_hot or _NO_FAILURE.search(words)):
+        if not pipes[-1] and (is_hot or _NO_FAILURE.search(words) or (not source and DENIAL.search(words))):
             doubted.append((row, words))
     log.fill("pipe", pipes, "record_of_hot_water")
     for row, words in doubted:
@@ -41,7 +43,9 @@ def _move_stations(log: Draft, places: Places) -> None:
 def _texts(record: Row) -> list[str]:
     """What a record says of its place, the surest first. What was shut for the repair is not where the pipe failed."""
     texts = (record["section"], by_ends(record), record["address"])
-    return [text if _SHUTTING.fullmatch(text) else _SHUTTING.sub("", text) for text in texts if text]
+    places = [text if _SHUTTING.fullmatch(text) else _SHUTTING.sub("", text) for text in texts if text]
+    story = "" if record["source"] else _SHUTTING.sub("", record["cause"]).strip()
+    return [*places, story] if " " in story else places
 
 
 def _sections_of(record: Row, places: Places) -> tuple[str, list[Place]]:
@@ -60,8 +64,8 @@ def place_records(log: Draft, places: Places) -> None:
     """Put each failure on its section. A log outlives the pipes that it names, so a stranger does not stop the run."""
     if log.frame.empty:
         return
-    _read_words(log)
     _move_stations(log, places)
+    _read_words(log)
     sections, placed = [], []
     lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
     for row in log.frame.to_dict("records"):

@@ -50,20 +50,20 @@ def _check_section_ends(valves: Draft, sections: Draft, places: Places) -> None:
             valves.refuse("valve_off_section", row, "node", name=node, section=section, start=pair[0], end=pair[1])
 
 
-def check_ids_are_read(drafts: Drafts) -> None:
+def check_ids_are_read(drafts: Drafts, corrections: Draft) -> None:
     """Row numbers must not stand in for the ids that other tables use, while a column of those ids lies unread."""
     sections = drafts["sections"]
     if not sections.possible_ids:
         return
     ids = {row: fold(name) for row, name in sections.each("row", "section")}
+    corrected = set(map(fold, corrections.distinct("value")))  # a correction gives an id as the results do
     for raw in sections.possible_ids:
         cells = {row: fold(tidy(as_text(cell))) for row, cell in zip(raw.rows, raw.cells, strict=True) if cell != ""}
         if all(ids.get(row, cell) == cell for row, cell in cells.items()):
             continue
         for name, draft in drafts.items():
-            used = (
-                set(map(fold, draft.distinct("section"))) if draft is not sections and "section" in draft.frame else ()
-            )
+            cites = draft is not sections and "section" in draft.frame
+            used = set(map(fold, draft.distinct("section"))) - corrected if cites else set()
             if used and 2 * len(used & set(cells.values())) >= len(used):
                 line, table = mapping_line("sections", raw.heading, "section"), Text(name, draft.table.ru)
                 sections.log.add("id_column_unread", sections.header_row, table=table, heading=raw.heading, line=line)
