@@ -53,7 +53,7 @@ action:
   all: все недостающие резервы
 job: {relay: перекладка, duplicate: резервный трубопровод, link: перемычка, valve: задвижка}
 # `check`, `cause` and `reason` also have the titles that the program gives its checks, its doubts and its grades.
-check: {overall: итог}
+check: {overall: итог, probability: вероятность безотказной работы}
 status: {met: выполнено, failed: не выполнено, uncertain: оценено частично, not_assessed: не оценивалось}
 grade: {high: высокое, medium: среднее, low: низкое}
 verdict: {true: выполнен, false: не выполнен}

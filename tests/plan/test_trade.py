@@ -5,6 +5,7 @@ import pytest
 
 from heatrel.assess.statistics.fit import fit
 from heatrel.plan.results.progress import progress
+from tests.helpers import pipe
 from tests.plan.towns import all_met, line, planned_in_jobs, search, steps
 
 PATH = {"name": "path"}
@@ -72,3 +73,53 @@ def test_no_duplicate_is_bought_for_category_2_where_its_own_valves_would_break_
     town = line(50.0, 50.0, year_laid=2020, repair_h=80.0)
     study = planned_in_jobs({"plan": {"time_limit_s": 1e-9}, "method": {"isolation": "valves"}}, **town)
     assert not steps(study) and study.tables["plan_shortfall"]["check"].tolist() == ["category_2"]
+
+
+def budgeted(millions, horizons, town, actions=("duplicate",)):
+    plan = {"actions": list(actions), "budget_per_year": millions * 1e6}
+    settings = {"method": PATH, "plan": plan, "horizons": horizons, "norms": {"network": 0.99, "system": 0.1}}
+    study = planned_in_jobs(settings, last=[progress], prices=PRICES, **town)
+    assert (study.tables["plan_years"]["budget_left"] >= 0).all()
+    return study
+
+
+def test_money_does_not_wait_for_a_distant_horizon():
+    years = budgeted(30, [2056], line(1800.0)).tables["jobs"]["year"]
+    assert years.tolist() == list(range(2027, 2034))
+
+
+def test_a_small_budget_saves_up_for_a_whole_duplicate_and_passes_over_what_it_can_never_buy():
+    town = line(3000.0, 400.0)
+    town["consumers"].append({"consumer": "large", "node": "n1", "heating_gcal_h": 100.0})
+    assert budgeted(5, [2031], town).tables["jobs"][["year", "section", "length_m"]].to_numpy().tolist() == [
+        [2036, "2", 400]  # 400 m, 25 for the job and 40 for its valves make 46.5 million
+    ]
+
+
+def test_a_section_is_not_relaid_twice_within_ten_years_when_the_money_is_late():
+    jobs = budgeted(4, [2031, 2056], line(300.0), ["relay"]).tables["jobs"]
+    assert (np.diff(jobs["year"][jobs["stage"] == 1]) > 10).all() and jobs["length_m"].sum() >= 300
+
+
+def test_a_plan_that_ends_after_the_last_horizon_holds_when_it_ends():
+    town = line(3000.0, 100.0)
+    town["sections"][1]["year_laid"] = 2014
+    study = budgeted(14, [2031], town)
+    assert set(study.tables["plan"]["section"]) == {"1", "2"}
+    assert study.tables["plan_years"]["failing_consumers"].iloc[-1] == 0
+
+
+def test_a_ring_with_no_valves_gets_valves_rather_than_duplicates():
+    town = line(50.0, 1500.0, 1500.0)
+    town["sections"] += [pipe(4, "n1", "n3", length_m=3000.0, diameter_m=0.5, year_laid=1990)]
+    town["valves"] = [{"valve": "v", "section": "1", "node": "n0"}]
+    study = planned_in_jobs({"plan": {}, "method": {"isolation": "valves"}}, **town)
+    assert {step[1] for step in steps(study)} == {"valve"} and all_met(study)
+    assert search(study)["cost"] == pytest.approx(len(steps(study)) * (25 + 10) * 0.5)
+
+
+def test_nothing_is_bought_for_category_2_where_a_new_valve_would_be_as_slow_to_mend():
+    town = line(50.0, 50.0, 50.0, year_laid=2020, repair_h=80.0)
+    town["sections"][0]["repair_h"] = 10.0
+    town["consumers"][0]["node"] = "n1"
+    assert not steps(planned_in_jobs({"plan": {}, "method": {"isolation": "valves"}}, **town))

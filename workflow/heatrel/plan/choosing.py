@@ -14,7 +14,7 @@ from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
 from heatrel.plan.measures.category import breaks_category, own_reserves
 from heatrel.plan.measures.found_links import found_links
-from heatrel.plan.measures.jobs import Job
+from heatrel.plan.measures.jobs import ON_RUNS, Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
 from heatrel.plan.measures.prices import Prices, budget, yearly_budget
 from heatrel.plan.measures.trials import (
@@ -28,7 +28,7 @@ from heatrel.plan.measures.trials import (
     trial,
     wary,
 )
-from heatrel.plan.measures.years import Calendar
+from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
 from heatrel.plan.programme.demands import point_flow_limit
 from heatrel.plan.results.curve import curve
 from heatrel.plan.results.schedule import Chosen, Scheduled
@@ -132,10 +132,22 @@ def _cheapest(town: Town, groups: Sequence[Sequence[str]], since: int = 0) -> Fo
 
 
 def _first_affordable(town: Town, measures: Sequence[Measure], yearly: float) -> int:
-    """The first horizon by which a yearly budget pays for what a plan needs; failing that, the last."""
+    """The first horizon by which a yearly budget pays for what a plan needs.
+
+    It is ten years off at most, if any horizon is, so that the town does not wait for the jobs of a distant one.
+    """
     first_year, horizons = town.study.settings.base_year + 1, town.calendar.horizons
-    paid = (h for h in horizons if cost_of(own for own in measures if own.year < h) <= yearly * (h - first_year))
-    return next((year for year in paid if year > first_year), horizons[-1])
+    near = [year for year in horizons if first_year < year <= first_year + ONE_TRENCH_YEARS]
+    paid = (h for h in near if cost_of(own for own in measures if own.year < h) <= yearly * (h - first_year))
+    return next(paid, max(near, default=0))
+
+
+def _in_yearly_runs(done: _Done, yearly: float) -> _Done:
+    """The long jobs cut at chambers into runs of about a year's money, so that each takes its turn by its own use."""
+    rules, jobs = done.town.jobs, list[Job]()
+    for job in done.jobs:
+        jobs += rules.in_stages(job, yearly) if job[0].action in ON_RUNS and cost_of(job) > yearly else [job]
+    return replace(done, jobs=jobs)
 
 
 def _spread(done: _Done) -> _Done:
@@ -160,7 +172,10 @@ def _scheduled(done: _Done, ranked: Sequence[Job]) -> Iterator[Scheduled]:
     helped = dict(zip(map(id, done.jobs), zip(count.tolist(), load.tolist(), strict=True), strict=True))
     jobs, settings = done.town.jobs, done.town.study.settings.plan
     budgeted = (settings.budget_per_year, settings.budget_per_horizon) != (None, None)
-    for job in sorted(ranked, key=lambda job: done.town.calendar.period(job[0].year)):
+    # A relaid pipe needs three years to run in, while a duplicate helps at once. So a budget pays for it first.
+    for job in sorted(
+        ranked, key=lambda job: (done.town.calendar.period(job[0].year), budgeted and job[0].action != "relay")
+    ):
         earliest = jobs.earliest_year(done.town.study, job) if budgeted else job[0].year
         yield Scheduled(job, jobs.ends(job), *helped[id(job)], earliest, jobs.scheme_year(job))
 
@@ -212,10 +227,12 @@ def choose(
         systems = [system for group in groups for system in group]
         found = search(town, systems, _WORKS_A_SECOND * settings.time_limit_s, budget=most)
         done = replace(whole, jobs=town.jobs.of(found.measures))
-    cost, staging_cost = cost_of(done.measures), 0.0
+    cost = cost_of(done.measures)
     if settings.timing == "level" and done.jobs and yearly is None:
         done = _spread(done)
-        staging_cost = max(0, round(cost_of(done.measures) - cost, 6))
+    elif yearly is not None and cost > yearly:
+        done = _in_yearly_runs(done, yearly)
+    staging_cost = max(0, round(cost_of(done.measures) - cost, 6))
     summary: dict[str, Any] = {
         "plan_status": "near_optimal" if found.gap or found.estimated or staging_cost else "optimal",
         "cost": cost,

@@ -15,9 +15,9 @@ from heatrel.plan.measures.category import breaks_category
 from heatrel.plan.measures.prices import Prices, yearly_budget
 from heatrel.plan.measures.reserves import network_target, reserves_for
 from heatrel.plan.measures.trials import Measure, cost_of, narrowed, network_probabilities, snapshots, trial, wary
-from heatrel.plan.measures.years import Calendar
+from heatrel.plan.measures.years import RUNNING_IN_YEARS, Calendar
 from heatrel.plan.results.schedule import Chosen, Scheduled, numbered
-from heatrel.plan.results.staging import under_yearly_budget
+from heatrel.plan.results.staging import LONGEST_PLAN_YEARS, under_yearly_budget
 from heatrel.project.messages import InputError
 from heatrel.project.tables.plan import CURVE, SEARCH
 from heatrel.project.tables.store import from_records
@@ -76,31 +76,57 @@ def _for_sources(
         yield Scheduled([reserve._replace(cost=cost)], ("", ""), int(count), float(at.load_gcal_h.sum()))
 
 
-def plan(study: Study) -> Tables:
-    """`plan`, `jobs`, `plan_search` and `plan_curve`, and two tables that `outcome` reads."""
+def _for_horizons(study: Study, prices: Prices) -> tuple[Chosen, ByState]:
+    """The jobs that the horizons need, and the probability that each network has to reach."""
     calendar = Calendar(study.settings)
-    if not study.settings.plan.actions:
-        return _tables(Chosen({"plan_status": "off"}))
-    if not calendar.eves:
-        return _tables(Chosen({"plan_status": "no_horizon"}))
     try:
         now = trial(narrowed(study, calendar.horizons), ()).run(INDICATORS)
     except InputError:
         # Either nothing is in service by then, or the ordinary stages are about to report the same fault.
-        return _tables(Chosen({"plan_status": "no_horizon"}))
+        return Chosen({"plan_status": "no_horizon"}), {}
 
     sources = {(system, year): own for (_, year, system), own in sources_by_state(now).items()}
     targets = {key: network_target(study, own) for key, own in sources.items()}
-    prices, chosen = Prices(study), Chosen({"plan_status": "not_needed"})
+    chosen = Chosen({"plan_status": "not_needed"})
     if (weak := _weak_systems(now, calendar, targets)) or _may_need_more(now):
         from heatrel.plan.choosing import choose  # the solver's import is paid only where it may be needed
 
         chosen = choose(study, calendar, snapshots(now), weak, targets, prices)
     reserves = reserves_for(study, calendar, sources, network_probabilities(now) | dict(chosen.probability))
     capacities = {(source.system, source.name): source.capacity_gcal_h for own in sources.values() for source in own}
-    chosen = replace(chosen, jobs=[*chosen.jobs, *_for_sources(now, reserves, capacities, prices)])
+    return replace(chosen, jobs=[*chosen.jobs, *_for_sources(now, reserves, capacities, prices)]), targets
+
+
+def _within_budget(study: Study, prices: Prices, chosen: Chosen, yearly: float) -> Chosen:
+    """The plan as a yearly budget builds it.
+
+    Pipes go on ageing while it is built. So if it ends after the last horizon, it is chosen again, to hold then too.
+    """
+    settings, first = study.settings, under_yearly_budget(chosen, yearly, study.settings)
+    last_year = max((job.measures[0].year for job in first.jobs if job.measures[0].section), default=0)
+    years_needed = cost_of(own for job in chosen.jobs for own in job.measures) / yearly if yearly else np.inf
+    if last_year < settings.horizons[-1] or years_needed > LONGEST_PLAN_YEARS:
+        return first
+    systems = {name for job in chosen.jobs for name in (job.measures[0].system, job.measures[0].to_system)}
+    longer, _ = _for_horizons(narrowed(study, [*settings.horizons, last_year + RUNNING_IN_YEARS], systems), prices)
+    if not longer.jobs:
+        return first
+    longer = under_yearly_budget(longer, yearly, settings)
+    summary = {**longer.summary, "budget_limits": True, "cost_without_budget": first.summary["cost_without_budget"]}
+    return replace(first, summary=summary, jobs=longer.jobs)
+
+
+def plan(study: Study) -> Tables:
+    """`plan`, `jobs`, `plan_search` and `plan_curve`, and two tables that `outcome` reads."""
+    if not study.settings.plan.actions:
+        return _tables(Chosen({"plan_status": "off"}))
+    if not Calendar(study.settings).eves:
+        return _tables(Chosen({"plan_status": "no_horizon"}))
+    chosen, targets = _for_horizons(study, prices := Prices(study))
+    if not targets:
+        return _tables(chosen)
     if (yearly := yearly_budget(study)) is not None:
-        chosen = under_yearly_budget(chosen, yearly, study.settings)
+        chosen = _within_budget(study, prices, chosen, yearly)
     elif study.settings.plan.budget_per_year is not None:
         study.add("budget_needs_prices", {"table": "config"})
     prices.report()

@@ -343,7 +343,7 @@ def reasons() -> Functions:
     settings=["horizons", "plan"],
 )
 def variants() -> Functions:
-    from heatrel.plan.results.variants import compare_variants
+    from heatrel.plan.variants import compare_variants
 
     return [compare_variants]
 

@@ -74,9 +74,13 @@ class Jobs:
         return float(np.fmin.reduce(rules.scheme_work_near(job[0].year)[sections]))
 
     def earliest_year(self, study: Study, job: Job) -> int:
-        """The year to which a job may be brought forward: ten years at most, and within the rules of the trade."""
+        """The year to which a job may be brought forward within the rules of the trade.
+
+        A relaying moves by ten years at most, or the new pipe would be worn by the horizon that needs it.
+        """
         first, years = job[0], self._calendar.years
-        earlier = [year for year in years if first.year - ONE_TRENCH_YEARS <= year < first.year]
+        most = ONE_TRENCH_YEARS if first.action == "relay" else np.inf
+        earlier = [year for year in years if first.year - most <= year < first.year]
         if first.action not in ON_RUNS:
             since = first_possible_year(study, job)
             return next((year for year in earlier if not year < since), first.year)

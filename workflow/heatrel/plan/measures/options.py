@@ -1,6 +1,7 @@
 """What may be done, where, and at what cost.
 
-A *site* is a section, a place for a valve, or a link. A *work* is an action with its years, such as "relay in 2027".
+A *site* is a section, a place for a valve or for a pair of them, or a link.
+A *work* is an action with its years, such as "relay in 2027".
 A plan gives each site one work, and work 0 is to leave it alone.
 """
 
@@ -89,6 +90,10 @@ class Options:
         for site in np.flatnonzero(plan).tolist():
             own, work = self.sites[site], self.works[plan[site]]
             cost = (self.cost[site, plan[site]] - own.fixed) / len(work.years)
+            if work.action == "valve" and not own.node:
+                one = own._replace(year=work.years[0], cost=cost / 2, fixed=own.fixed / 2, from_node="", to_node="")
+                yield from (one._replace(node=node) for node in (own.from_node, own.to_node))
+                continue
             if self.relaid_too[site, plan[site]]:
                 yield own._replace(year=work.years[0], action="relay")
                 cost -= own.cost

@@ -11,6 +11,8 @@ from heatrel.project.settings import Settings
 
 ONE_TRENCH_YEARS = 10
 """A section is not dug up twice within so many years."""
+RUNNING_IN_YEARS = 4
+"""A new pipe fails more often in its first three years, and has settled so many years after it is laid."""
 Schedule = tuple[int, ...]
 """The years in which one section is worked on."""
 

@@ -98,7 +98,7 @@ class Problem:
         np.minimum.at(more, ties.col, np.maximum(0, room))
         return values + more
 
-    def _highs(self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES) -> tuple[Floats | None, float]:
+    def by_highs(self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES) -> tuple[Floats | None, float]:
         """The values and a bound on their cost. If the norms cannot all be kept, they are broken least."""
         rows, count = np.flatnonzero((self.kind != RULE) | in_whole_works), len(self.cost)
         for soft in (rows[:0], np.flatnonzero(self.kind[rows] == NORM)):
@@ -121,15 +121,15 @@ class Problem:
         cuts = np.searchsorted(self.place[works], self.place[works[size::size]])
         return [own for own in np.split(works, cuts) if len(own)]
 
-    def _solve_connected(self, start: Floats, effort: Effort) -> tuple[Floats, float]:
+    def solve_connected(self, start: Floats, effort: Effort) -> tuple[Floats, float]:
         works, size = np.flatnonzero(self.place >= 0), _NEIGHBOURHOOD
         values, bound = start.copy(), 0.0
-        if len(works) > size and (relaxed := self._highs(False))[0] is not None:
+        if len(works) > size and (relaxed := self.by_highs(False))[0] is not None:
             fractions, bound = relaxed[0], relaxed[1]
             values, settled = fractions.copy(), start.copy()
             for own in self._neighbourhoods(self._near(works[(fractions + start)[works] > 1e-6]), size):
                 columns = self._with_followers(own)
-                found, _ = self.part(columns, values, settled)._highs(True, _GAP)
+                found, _ = self.part(columns, values, settled).by_highs(True, _GAP)
                 values[columns] = settled[columns] = settled[columns] if found is None else found
             values = np.where(self.whole, np.ceil(values - 1e-6), values)
         while size < len(works):
@@ -138,17 +138,17 @@ class Problem:
                 if effort.left > 0 and values[own].any() and not self._near_enough(values, bound):
                     columns = self._with_followers(own)
                     part = self.part(columns, values, values)
-                    values[columns] = part._better(values[columns], part._highs(True, _GAP)[0])
+                    values[columns] = part.better(values[columns], part.by_highs(True, _GAP)[0])
                     effort.left -= len(own) * size / _NEIGHBOURHOOD
             if effort.left <= 0 or self._near_enough(values, bound):
                 return values, bound
-        found, proven = self._highs(True, 0, _NODES_FOR_A_WHOLE_PART * _NEIGHBOURHOOD // size)
-        return self._better(values, found), max(bound, proven)
+        found, proven = self.by_highs(True, 0, _NODES_FOR_A_WHOLE_PART * _NEIGHBOURHOOD // size)
+        return self.better(values, found), max(bound, proven)
 
     def _near_enough(self, values: Floats, bound: float) -> bool:
         return float(self.cost @ values) * (1 - _NEAR_ENOUGH) <= bound and not self._breach(values)
 
-    def _better(self, values: Floats, other: Floats | None) -> Floats:
+    def better(self, values: Floats, other: Floats | None) -> Floats:
         tried = [values] if other is None else [other, values]
         return min(tried, key=lambda own: self.cost @ own + _BREACH_COST * self._breach(own))
 
@@ -171,7 +171,7 @@ class Problem:
         needy = np.unique(of_row[free.matrix @ own > free.upper + 1e-9])
         for label in needy[np.argsort(np.bincount(of_column, minlength=graph.shape[0])[needy], kind="stable")]:
             if len(some := np.flatnonzero(of_column == label)):
-                own[some], bound = free.part(some, own, own)._solve_connected(own[some], effort)
+                own[some], bound = free.part(some, own, own).solve_connected(own[some], effort)
                 bounds.append(bound)
         values[columns] = own
         return values, math.fsum(bounds)

@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.links import Candidate, part_of_batch, same_elements
 from heatrel.plan.measures.options import Options, added_valves, valve_failures
 from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Measure, Snapshot
 from heatrel.plan.programme.demands import Demand, counted, demands_of, ones_at
-from heatrel.plan.programme.segments import Beyond, Segments
+from heatrel.plan.programme.segments import BOTH_ENDS, Beyond, Segments
 
 # A point is left out if even the worst plan keeps it under this share of its limit.
 _NEAR_LIMIT = 0.9
@@ -151,7 +152,7 @@ class ModelBuilder:
     each_point: bool
     """Under a budget every point has rows of its own, since any one may be left out, and categories wait."""
     _watches: list[Watch] = field(default_factory=list)
-    _valves: dict[tuple[int, str], int] = field(default_factory=dict)
+    _valves: dict[tuple[int, tuple[str, ...]], int] = field(default_factory=dict)
     _parts: list[dict[str, np.ndarray]] = field(default_factory=list)
     _weights: list[sparse.sparray] = field(default_factory=list)
     _relieved: list[sparse.sparray] = field(default_factory=list)
@@ -221,8 +222,8 @@ class ModelBuilder:
         openers = list(self._valve_openers(at, counts, items, site))
         self._openers += [(first_relief + relief, opener, share) for relief, opener, _, share in openers]
         valves = {opener: section for _, opener, section, _ in openers if section >= 0}
-        own_failures = valve_failures(at) if counts == "failures" else counts == "category_2" and valve_failures(at) > 0
-        added, built = [weights[:, list(valves.values())] * float(own_failures)], list(valves)
+        own_failures = valve_failures(at) * (counts == "failures")
+        added, built = [weights[:, list(valves.values())] * own_failures], list(valves)
         element, reliefs = [item[0] for item in items], [relieved]
         rivals = list(-1 - first_relief - np.arange(len(items)))
         for opener, link in enumerate(self.links, len(self.options.sites)):
@@ -258,33 +259,42 @@ class ModelBuilder:
         )
         duplicable = options.allowed @ (options.actions == "duplicate")
         valving = "valve" in at.study.settings.plan.actions
-        for relief, (element, between, far) in enumerate(items):
-            places = [(section, node) for section in between for node in ends[section]]
+        # A valve takes as long to mend as its pipe, so one on a slow pipe would break category 2's rule itself.
+        slow = ((at.repair_h > LONGEST_REPAIR_H) & (counts == "category_2" and valve_failures(at) > 0)).tolist()
+        for relief, (element, on_the_way, far) in enumerate(items):
+            between = [section for section in on_the_way if not slow[section]]
+            places = [(section, [node]) for section in between for node in ends[section]]
             yield from ((relief, sites[section], -1, 1) for section in between if duplicable[sites[section]])
-            if far >= 0:
-                places.append((element, sum(ends[element]) - far))
+            if far == BOTH_ENDS and not slow[element]:
+                places.append((element, [node for node in ends[element] if not layout.network.is_source[node]]))
+            if far >= 0 and not slow[element]:
+                places.append((element, [sum(ends[element]) - far]))
                 # A duplicate leaves only its valves' failures, and those at the far end do not reach these points.
                 if counts == "failures" and duplicable[sites[element]] and at.failures[element] > 0:
                     share = brought[element, ends[element].index(far)] / at.failures[element]
                     yield relief, sites[element], -1, min(1, share)
-            for section, node in places if valving else ():
-                if (section, node) not in valved:
-                    number = self._valves.setdefault((sites[section], layout.node_names[node]), len(self._valves))
+            for section, nodes in places if valving else ():
+                if bare := tuple(layout.node_names[node] for node in nodes if (section, node) not in valved):
+                    number = self._valves.setdefault((sites[section], bare), len(self._valves))
                     yield relief, len(options.sites) + len(self.links) + number, section, 1
 
-    def _valve_choices(self, section: int, node: str, first_year: float) -> list[Measure]:
+    def _valve_choices(self, section: int, nodes: Sequence[str], first_year: float) -> list[Measure]:
+        """A valve, or a pair, in each year in which it may be set. A pair has no `node`, and the cost of two jobs."""
         pipe, calendar = self.options.sites[section], self.options.calendar
         per_m, settings = float(self.options.runs.price_of(np.array([section]))[0]), calendar.settings.plan
-        costs = {"cost": settings.valve_cost_m * per_m, "fixed": settings.job_cost_m * per_m}
+        cost, fixed = (len(nodes) * metres * per_m for metres in (settings.valve_cost_m, settings.job_cost_m))
         years = [year for year in calendar.eves if not year < first_year] or calendar.eves[-1:]
-        valve = Measure(0, "valve", pipe.system, pipe.section, diameter_m=pipe.diameter_m, node=node)
-        return [valve._replace(year=year, cost=costs["cost"], fixed=costs["fixed"]) for year in years]
+        valve = Measure(0, "valve", pipe.system, pipe.section, diameter_m=pipe.diameter_m, cost=cost, fixed=fixed)
+        where = (
+            valve._replace(node=nodes[0]) if len(nodes) == 1 else valve._replace(from_node=nodes[0], to_node=nodes[1])
+        )
+        return [where._replace(year=year) for year in years]
 
     def model(self, first_year: Floats) -> Model | None:
         """None if no point is near a limit. `first_year` is the year from which each section exists."""
         if not self._parts:
             return None
-        valves = [self._valve_choices(section, node, first_year[section]) for section, node in self._valves]
+        valves = [self._valve_choices(section, nodes, first_year[section]) for section, nodes in self._valves]
         options = self.options.with_sites([*(link.choices for link in self.links), *valves])
         joined = {name: np.concatenate([part[name] for part in self._parts]) for name in self._parts[0]}
         relief, site, share = np.array(self._openers).reshape(-1, 3).T

@@ -2,6 +2,7 @@
 
 A segment is all the pipes that are shut together. In the line source – a – b – c with no valves, a failure of b–c cuts
 off a consumer at a. A valve anywhere between a and that pipe, set alone or brought by a duplicate, spares him that.
+Where a ring lies inside a segment, no one valve parts anything on it, so its sections are offered one at each end.
 """
 
 from collections import Counter
@@ -16,11 +17,12 @@ from heatrel.network.isolation import segments
 _LONGEST_SEGMENT = 400
 
 Beyond = tuple[int, tuple[int, ...], int]
-"""An element, the sections between it and the consumer, and its far end (−1 for a valve)."""
+"""An element, the sections between it and the consumer, and its far end: −1 for a valve, or `BOTH_ENDS`."""
+BOTH_ENDS = -2
 
 
 class Segments:
-    """The segments of a network that have no ring inside them."""
+    """The segments of a network."""
 
     def __init__(self, network: Network, with_valves: bool) -> None:
         self._network, count = network, len(network.ends)
@@ -35,7 +37,8 @@ class Segments:
                     self._sections_at.setdefault(node, []).append(section)
                     joints[of_section[section]] += 1
         sections, nodes = (np.bincount(own[own >= 0], minlength=len(joints)) for own in (of_section, self._of_node))
-        self._usable = (joints == sections + nodes - 1) & (sections <= _LONGEST_SEGMENT)
+        self._usable = sections <= _LONGEST_SEGMENT
+        self._in_ring = (network.on_ring & (joints >= sections + nodes)[of_section]).tolist()
         self._valves_at: dict[int, list[int]] = {}
         self._valves_on: dict[int, list[int]] = {}
         for element, (section, node) in enumerate(network.valves.tolist() if with_valves else (), count):
@@ -46,23 +49,31 @@ class Segments:
             for node in network.search.order[behind].tolist():
                 self._before.setdefault(node, []).extend(self._ends[section])
 
-    def _walk(self, node: int, between: tuple[int, ...], seen: set[int]) -> Iterator[Beyond]:
+    def _walk(self, node: int, between: tuple[int, ...], seen: set[int], crossed: set[int]) -> Iterator[Beyond]:
         yield from ((valve, between, -1) for valve in self._valves_at.get(node, ()))
         for section in self._sections_at.get(node, ()):
-            if section not in between:
-                far = sum(self._ends[section]) - node
+            far = sum(self._ends[section]) - node
+            if self._in_ring[section]:
+                if section not in crossed:
+                    crossed.add(section)
+                    yield section, between, BOTH_ENDS
+                    if far not in seen and section in self._sections_at.get(far, ()):
+                        seen.update((node, far))
+                        yield from self._walk(far, between, seen, crossed)
+            elif section not in between:
                 yield from ((valve, (*between, section), -1) for valve in self._valves_on.get(section, ()))
                 if far not in seen:
                     yield section, between, far
                     if section in self._sections_at.get(far, ()):
-                        yield from self._walk(far, (*between, section), seen)
+                        yield from self._walk(far, (*between, section), seen, crossed)
 
     def beyond(self, node: int) -> list[Beyond]:
         """What a new valve could part from a point at a node. None can part it from the way that its water comes."""
         chain = self._network.forest.chain(node)
         passed = {*chain, *self._before.get(chain[-1], ())}
         starts = [start for start in sorted(passed) if self._of_node[start] >= 0 and self._usable[self._of_node[start]]]
-        found = [item for start in starts for item in self._walk(start, (), passed)]
+        crossed: set[int] = set()
+        found = [item for start in starts for item in self._walk(start, (), passed, crossed)]
         met = Counter(item[0] for item in found)
         # A valve that was met from both of its sides cuts the point off from either.
-        return [item for item in found if (item[1] or item[2] >= 0) and met[item[0]] == 1]
+        return [item for item in found if (item[1] or item[2] != -1) and met[item[0]] == 1]

@@ -10,11 +10,9 @@ from heatrel.assess.study import Study, Tables
 from heatrel.plan.measures.category import breaks_category
 from heatrel.plan.measures.prices import yearly_budget
 from heatrel.plan.measures.trials import narrowed, scenario_before, snapshots
+from heatrel.plan.measures.years import RUNNING_IN_YEARS
 from heatrel.project.tables.plan import SYSTEMS, YEARS
 from heatrel.project.tables.store import from_records
-
-# A new pipe fails more often in its first three years, so the town is followed a little past the last job.
-_RUNNING_IN_YEARS = 4
 
 
 def _standing(study: Study, scenario: str) -> pd.DataFrame:
@@ -37,7 +35,7 @@ def progress(study: Study) -> Tables:
     jobs, settings, budget = study.tables["jobs"], study.settings, yearly_budget(study)
     scenario, years = "plan" if len(jobs) else scenario_before(study), []
     if budget is not None and len(jobs):
-        last = max(int(jobs["year"].max()) + _RUNNING_IN_YEARS, settings.horizons[-1])
+        last = max(int(jobs["year"].max()) + RUNNING_IN_YEARS, settings.horizons[-1])
         each_year = narrowed(study, range(settings.base_year + 1, last + 1))
         tables = each_year.tables | {"plan": study.tables["plan"]}
         states = _standing(Study(each_year.project, tables, study.store, (scenario,)).run(INDICATORS), scenario)

@@ -4,19 +4,60 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 from heatrel.plan.measures.trials import Measure, cost_of
+from heatrel.plan.measures.years import ONE_TRENCH_YEARS
 from heatrel.plan.results.schedule import Chosen, Scheduled
 from heatrel.project.settings import Settings
 
 LONGEST_PLAN_YEARS = 30
+LEAST_PART_M = 100
+"""Where money can be saved up, no section is opened with less in hand than this length costs. It is an assumption."""
 # Each stage pays the job's fixed cost again, so one is begun only with this many times that in hand.
 _LEAST_STAGE = 4
 
 
-def _cut(measures: Sequence[Measure], money: float, least_m: float) -> tuple[list[Measure], list[Measure]]:
-    """What some money builds of a job, from the source outwards, and what is left. A section may be cut in two."""
-    if not cost_of(measures) > money:
+class _Purse(NamedTuple):
+    """The money of one year."""
+
+    money: float
+    to_come: Sequence[float]
+    """What each later year will add to it. There is none where what is unspent is lost."""
+
+    def may_open(self, trench: Sequence[Measure], fixed: float, begun: bool) -> bool:
+        """Whether to build a part of a section now, rather than save up for the whole of it.
+
+        A part of a duplicate carries no water, so it is begun only if every year can add a fair part until it is done.
+        """
+        cost = cost_of(trench)
+        if begun or not self.to_come:
+            return True
+        if cost <= self.money + self.to_come[0]:
+            return False
+        least = cost * LEAST_PART_M / trench[0].length_m
+        if trench[0].action != "duplicate":
+            return least <= self.money
+        return least <= min(self.money, self.to_come[0] - fixed) and cost <= self.money + sum(
+            own - fixed for own in self.to_come
+        )
+
+    def may_save_for(self, measures: Sequence[Measure]) -> bool:
+        """Whether all the money to come will pay for a job's next section, or for a fair part of a relaying."""
+        first = measures[0]
+        share = min(1, LEAST_PART_M / first.length_m) if first.action == "relay" else 1
+        cost = sum(own.cost for own in measures if own.section == first.section)
+        return not self.to_come or first.fixed + share * cost <= self.money + sum(self.to_come)
+
+
+def _cut(
+    measures: Sequence[Measure], purse: _Purse, least_m: float, begun: bool
+) -> tuple[list[Measure], list[Measure]]:
+    """What a year's money builds of a job, from the source outwards, and what is left.
+
+    `begun` says that a part of its next section has been built.
+    """
+    if not cost_of(measures) > (money := purse.money):
         return list(measures), []
     first, order = measures[0], {own.section: n for n, own in reversed(list(enumerate(measures)))}
     if not first.length_m > 0 or first.action == "link" or money < _LEAST_STAGE * first.fixed:
@@ -26,7 +67,10 @@ def _cut(measures: Sequence[Measure], money: float, least_m: float) -> tuple[lis
         trench = [own._replace(fixed=0) for own in group]
         length_m, cost = trench[0].length_m, cost_of(trench)
         done_m = length_m if cost <= money else math.floor(min(length_m * money / cost, length_m - least_m))
-        if rest or done_m < min(least_m, length_m):
+        whole_or_opened = cost <= money or purse._replace(money=money).may_open(
+            trench, first.fixed, begun and not stage
+        )
+        if rest or done_m < min(least_m, length_m) or not whole_or_opened:
             done_m = 0
         for part, metres in ((stage, done_m), (rest, length_m - done_m)):
             part += [own._replace(length_m=metres, cost=own.cost * metres / length_m) for own in trench if metres]
@@ -34,6 +78,12 @@ def _cut(measures: Sequence[Measure], money: float, least_m: float) -> tuple[lis
     if sum(own.length_m for own in stage) < least_m:
         return [], list(measures)
     return [stage[0]._replace(fixed=first.fixed), *stage[1:]], [rest[0]._replace(fixed=first.fixed), *rest[1:]]
+
+
+def _without_relaid(measures: Sequence[Measure], relaid: Mapping[tuple[str, str], int], since: int) -> list[Measure]:
+    """A second relaying, less the sections whose first one the money has put off until its own time."""
+    kept = [own for own in measures if relaid.get((own.system, own.section), 0) < since]
+    return [kept[0]._replace(fixed=measures[0].fixed), *kept[1:]] if kept else []
 
 
 def _ends(job: Scheduled, stage: Sequence[Measure], reached: set[str]) -> tuple[str, str]:
@@ -51,26 +101,40 @@ def _ends(job: Scheduled, stage: Sequence[Measure], reached: set[str]) -> tuple[
 def staged(jobs: Sequence[Scheduled], income: Mapping[int, float], carried: bool, least_m: float) -> list[Scheduled]:
     """The jobs' stages, given the money that each year brings, and whether what is unspent is `carried` over.
 
-    A job that is tied to a work of the scheme comes first once its year has come. Then come the reserves, and the jobs
-    for the nearest horizon. Each waits until the one before it is finished. What has no price keeps its year.
+    A section that has been opened is finished first. Then comes a job that is tied to a work of the scheme, if it can
+    begin in its year, then the reserves, and the rest in their order. Each waits for the one before it, unless all the
+    money to come would not pay for that one. What has no price keeps its year.
     """
 
-    def urgency(job: Scheduled) -> tuple[bool, bool]:
-        return math.isnan(job.scheme_year), bool(job.measures[0].section)
+    def begun(number: int) -> bool:
+        return bool(stages[number] and left[number]) and stages[number][-1][-1].section == left[number][0].section
 
-    priced = sorted((job for job in jobs if not math.isnan(job.measures[0].cost)), key=urgency)
+    def urgency(number: int) -> tuple[bool, bool, bool]:
+        job = priced[number]
+        tied = not math.isnan(job.scheme_year) and (year == job.earliest_year or bool(stages[number]))
+        return begun(number), tied, not job.measures[0].section
+
+    priced = [job for job in jobs if not math.isnan(job.measures[0].cost)]
     left, money = {number: list(job.measures) for number, job in enumerate(priced)}, 0.0
     stages: dict[int, list[list[Measure]]] = {number: [] for number in left}
+    relaid: dict[tuple[str, str], int] = {}
     for year, new_money in income.items():
-        money = money * carried + new_money
-        for number in [number for number in left if priced[number].earliest_year <= year]:
-            stage, left[number] = _cut(left[number], money, max(1, least_m))
+        money, to_come = money * carried + new_money, [own for when, own in income.items() if when > year and carried]
+        due = [number for number in left if priced[number].earliest_year <= year]
+        for number in sorted(due, key=urgency, reverse=True):
+            if left[number][0].action == "relay" and not stages[number]:
+                left[number] = _without_relaid(left[number], relaid, priced[number].earliest_year)
+                if any(year - relaid.get((own.system, own.section), 0) <= ONE_TRENCH_YEARS for own in left[number]):
+                    continue
+            stage, left[number] = _cut(left[number], _Purse(money, to_come), max(1, least_m), begun(number))
             if stage:
                 stages[number].append([own._replace(year=year) for own in stage])
+                relaid |= {(own.system, own.section): year for own in stage if own.action == "relay"}
                 money -= cost_of(stage)
-            if left[number]:
+            if not left[number]:
+                del left[number]
+            elif _Purse(money, to_come).may_save_for(left[number]):
                 break
-            del left[number]
     found = [job for job in jobs if math.isnan(job.measures[0].cost)]
     for number, job in enumerate(priced):
         # A part of a duplicate carries no water, so one that is never finished is not begun.
@@ -97,6 +161,7 @@ def under_yearly_budget(chosen: Chosen, budget: float, settings: Settings) -> Ch
         "budget_per_year": budget,
         "budget_limits": late or chosen.summary.get("budget_limits", False),
         "cost_without_budget": chosen.summary.get("cost_without_budget", 0) + reserves,
-        "staging_cost": sum(job.measures[0].fixed for job in jobs if job.stage > 1),
+        "staging_cost": chosen.summary.get("staging_cost", 0)
+        + sum(job.measures[0].fixed for job in jobs if job.stage > 1),
     }
     return replace(chosen, summary=summary, jobs=jobs)

@@ -150,12 +150,14 @@ def _recomputed(town: Town, model: Model, after: Mapping[tuple[str, int], Snapsh
 
 
 def _valves_with_their_pipes(measures: Sequence[Measure]) -> list[Measure]:
-    """A valve on a section that has been dug up before is set then."""
+    """A valve on a section that has been dug up before is set then. One that is also half of a pair is set once."""
     dug = {(own.system, own.section): own.year for own in measures if own.action != "valve"}
-    return [
-        own._replace(year=min(own.year, dug.get((own.system, own.section), own.year))) if own.action == "valve" else own
-        for own in measures
-    ]
+    valves: dict[tuple[str, str, str], Measure] = {}
+    for own in measures:
+        if own.action == "valve":
+            place = own.system, own.section, own.node
+            valves[place] = own._replace(year=min(own.year, dug.get(place[:2], own.year), valves.get(place, own).year))
+    return [*(own for own in measures if own.action != "valve"), *valves.values()]
 
 
 def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, budget: float | None = None) -> Found:
