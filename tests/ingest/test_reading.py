@@ -210,7 +210,8 @@ def test_the_town_of_two_utilities_is_read_as_it_was_handed_over(tmp_path, year,
     figures += [consumers["heating_gcal_h"].sum(), len(log), (log["section"] != "").sum()]
     assert figures == pytest.approx(totals, abs=1e-3)
     assert set(log["source"]) == {""}
-    assert read["measures"]["cost"].sum() == pytest.approx(143_300_000)
+    done_early = 30_154_018 + 9_800_000  # ТЭЦ – УТ-1 and ТК-2-6 – ТК-2-7, which were relaid in 2026
+    assert read["measures"]["cost"].sum() == pytest.approx(143_300_000 - done_early * (year == 2027))
 
 
 def test_a_saved_reading_does_not_hide_next_years_dismantled_ring(town):
