@@ -70,8 +70,9 @@ def test_what_else_would_do_is_just_enough():
 
 def test_the_cost_is_printed_in_roubles_of_a_year_and_never_as_an_area(assessed):
     district, unpriced = (text_of(assessed(name)) for name in ("district", "kyshtym"))
-    millions = f"{assessed('district').results['jobs']['cost'].sum() / 1e6:.1f}".replace(".", ",")
-    assert f"рекомендуемые работы — {millions} млн руб." in district
+    jobs = assessed("district").results["jobs"]
+    millions = f"{jobs['cost'][~jobs['check_first']].sum() / 1e6:.1f}".replace(".", ",")
+    assert "млн руб. в ценах 2026 года" in district and f"рекомендуемые работы — {millions}" in district
     assert "Стоимость не оценена" in unpriced and " руб." not in unpriced
 
 

@@ -5,6 +5,7 @@ that no valve parts from it. Under `chamber` a failure on a ring also cuts off t
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from heapq import heappop, heappush
 
 import numpy as np
@@ -118,18 +119,16 @@ def _sorted(numbers: set[int]) -> Ints:
     return np.array(sorted(numbers), dtype=np.int64)
 
 
-def _shut_core(network: Network, circuits: Circuits, sections: list[int], nodes: list[int], name_by: int) -> Shutdown:
-    """The outage in which some core sections and core nodes are out of service."""
-    links, closed, ends = network.core_links, network.shut, network.ends
-    shut = {*sections, *(section for node in nodes for section, _ in links[node])}
+def _shut_core(network: Network, sections: frozenset[int], nodes: tuple[int, ...]) -> tuple[Shutdown, Ints]:
+    """The outage, as yet unnamed, of some core nodes and sections; and the sections that its repair keeps shut."""
+    links, closed, ends, shut = network.core_links, network.shut, network.ends, set(sections)
     if len(closed):
         shut.update(closed[np.isin(ends[closed], nodes).any(axis=1)].tolist())
     repaired = _sorted(shut)
     unfed = _unfed(network, shut, set(nodes))
     idle = _sorted(shut.union(closed.tolist(), (section for node in unfed for section, _ in links[node])))
     touches_ring = any(not unfed.issuperset(pair) for pair in ends[repaired[network.on_ring[repaired]]].tolist())
-    shutdown = Shutdown(name_by, idle, _sorted(unfed), touches_ring)
-    return _with_links(network, circuits, shutdown, repaired)
+    return Shutdown(-1, idle, _sorted(unfed), touches_ring), repaired
 
 
 def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdown:
@@ -206,6 +205,7 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
 
     shutdowns: list[Shutdown] = []
     known: dict[frozenset[int], int] = {}
+    shut_core = cache(partial(_shut_core, network))  # all the valves of a chamber often shut the same pipes
 
     def outage(section: int, *sides: int) -> int:
         in_core = frozenset(side for side in sides if side in core_sections or side in core_nodes)
@@ -215,7 +215,9 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
             known[in_core] = network.node_count + len(shutdowns)
             sections = [item for side in in_core for item in core_sections.get(side, [])]
             nodes = [item for side in in_core for item in core_nodes.get(side, [])]
-            shutdowns.append(_shut_core(network, circuits, sections, nodes, section))
+            sections += [item for node in nodes for item, _ in network.core_links[node]]
+            shutdown, repaired = shut_core(frozenset(sections), tuple(nodes))
+            shutdowns.append(_with_links(network, circuits, replace(shutdown, section=section), repaired))
         return known[in_core]
 
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
