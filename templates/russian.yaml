@@ -51,6 +51,7 @@ twin: резерв
 edits:
   # How the word before a typed reference begins.
   referred: {table: табл, figure: рис, formula: формул, heading: раздел|подраздел|пункт}
+  negation: не
   # What a volume cannot hold.
   objects:
     equation: формула

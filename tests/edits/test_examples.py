@@ -75,7 +75,9 @@ def printed(word):
             continue
         text = "".join(piece.text or "" for piece in element.iter(qn("w:t"))) + "▣" * len(element.findall(".//{*}blip"))
         seen.append(re.sub(r"\s|(?<![\d,])(?:\w\.)*\d+\.\d+(?:\.\d+)*|(?<=Таблица )\d+|(?<=Рисунок )\d+", "", text))
-    return [re.sub(r"(?<=аблиц[аеы])\d|(?<=исунке)\d", "", text) for text in seen if text]
+    return [
+        re.sub(r"(?<=аблиц[аеы])\d|(?<=исунке)\d|(?<=Рисунок|Таблица)[А-Я]\.\d+", "", text) for text in seen if text
+    ]
 
 
 def edit_at_random(word, rng, mark):
@@ -83,6 +85,8 @@ def edit_at_random(word, rng, mark):
     body = [one for one in paragraphs if one.style.name != "Heading 2"]
     one, other = rng.sample(body, 2)
     words = [found for piece in one._p.iter(qn("w:t")) for found in re.findall(r"[а-я]{5,} ", piece.text)]
+    bold = "".join(run.text for run in one.runs if run.bold or run.style.font.bold).replace("\u00a0", " ") + " "
+    words = [found for found in words if found not in bold]  # a conclusion's words have rules of their own
     match rng.choice(["retype", "retype", "add", "delete", "move", "split", "heading", "table", "picture", "item"]):
         case "retype" if words:
             retype(one, rng.choice(words), f"слово{mark} ")
@@ -116,7 +120,7 @@ def test_random_edits_come_out_as_typed_and_none_is_lost_in_another_towns_volume
         desk.take(word)
         text = desk.build(generated("rings"))
         assert printed(desk.open()) == printed(word)
-        assert not desk.review
+        assert {what for what, _ in desk.review} <= {"conclusion"}
     other = desk.build(generated("stations")) + str(desk.review)
     assert [mark for mark in marks if mark in text and mark not in other] == []
 

@@ -9,13 +9,15 @@ from types import SimpleNamespace
 import pytest
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
+from docx.text.paragraph import Paragraph
 
+from heatrel.project.folder import ISSUE
 from heatrel.project.messages import InputError, RunError
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.report.edits import word_file
 from heatrel.report.pdf import write_pdf
-from heatrel.run.edits import take_from_output
+from heatrel.run.edits import take_from_output, to_review
 from heatrel.run.steps.render import publish
 from tests.edits.desk import (
     Desk,
@@ -151,6 +153,90 @@ def test_the_second_half_of_a_split_paragraph_stays_alive_and_hides_nothing(desk
     assert "летом.\n\nНорматив выполняется (таблица 1.1). Вероятность равна 0,930" in desk.build(volume(p=0.93))
     text = desk.build(volume(p=0.85))
     assert "Норматив не выполняется" in text and "Норматив выполняется" not in text
+
+
+@pytest.mark.parametrize(
+    ("p", "old", "new"), [(0.85, "не выполняется", "выполняется"), (0.95, "выполняется", "не выполняется")]
+)
+def test_the_words_of_a_verdict_cannot_be_changed(desk, volume, p, old, new):
+    desk.build(volume(p=p))
+    word = desk.open()
+    retype(find(word, "Норматив"), old, new)
+    desk.take(word)
+    for _ in range(2):
+        assert f"Норматив {old} (" in desk.build(volume(p=p)) and kinds(desk) == ["verdict"]
+        desk.take(desk.open())
+
+
+def test_a_deleted_conclusion_is_listed_until_it_is_dismissed(desk, volume):
+    word = desk.open()
+    delete(find(word, "Норматив"))
+    desk.take(word)
+    desk.build(volume(p=0.93))
+    assert desk.review == [("conclusion", "Норматив выполняется")]
+    word = desk.open()
+    word.comments._comments_elm.clear()
+    desk.take(word)
+    assert "Норматив" not in desk.build(volume()) and not desk.review
+
+
+def copy_after(anchor, paragraph):
+    return put_after(anchor, Paragraph(deepcopy(paragraph._p), paragraph._parent))
+
+
+def test_a_copy_elsewhere_does_not_take_the_place_of_a_rewritten_verdict(desk, volume):
+    word = desk.open()
+    copy_after(find(word, "топливо"), verdict := find(word, "Норматив"))
+    verdict.text = "Система надёжна."
+    desk.take(word)
+    text = desk.build(volume(p=0.85))
+    assert "надёжна" not in text and "Норматив выполняется" not in text
+    assert text.index("Норматив не выполняется") < text.index("Рассчитано")
+    assert ("withheld", "Система надёжна.") in desk.review
+    warnings = [one.line("en") for one in to_review(desk.config, desk.output / ISSUE)]
+    assert len(warnings) == 2 and "«1 Выводы»" in warnings[0] + warnings[1] and "«1.2 Источники»" in "".join(warnings)
+
+
+def test_his_own_sentences_are_listed_when_their_section_concludes_otherwise(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "Норматив"), "Замечаний нет.")
+    find(word, "Рассчитано").add_run(" Всё хорошо.")
+    type_after(word, find(word, "топливо"), "Это мазут.")
+    desk.take(word)
+    desk.build(volume(p=0.93, km=30))
+    assert not desk.review
+    desk.build(volume(p=0.85))
+    assert kinds(desk) == ["outdated"] * 2 and "мазут" not in str(desk.review)
+
+
+def test_a_copy_of_a_generated_paragraph_stays_alive(desk, volume):
+    word = desk.open()
+    copy_after(find(word, "топливо"), find(word, "Норматив"))
+    desk.take(word)
+    assert desk.build(volume(p=0.93, name="Баня")).count("0,930 у потребителя «Баня»") == 2 and not desk.review
+
+
+def test_half_a_paragraph_is_not_taken_for_a_deleted_one_that_it_resembles(desk, volume, tmp_path):
+    repair = "@repair Авария тяжёлая. Чтобы дома не остыли, ремонт должен занять {{ km|fixed(1) }} ч. "
+    spare = "Наготове нужны передвижные котельные.\n\n"
+    template = TEMPLATE.replace("@scope", f"{repair}{spare}@scope") + f"\n@spare {spare}"
+    (tmp_path / "look" / "few.md").write_text(template, "utf-8")
+    desk.build(volume())
+    word = desk.open()
+    delete([one for one in word.paragraphs if one.text.startswith("Наготове")][-1])
+    retype(split(find(word, "Авария"), "Чтобы"), "ремонт должен занять", "надо успеть за")
+    desk.take(word)
+    text = desk.build(volume(km=30))
+    assert "надо успеть за 30,0 ч" in text and text.count("Наготове") == 1 and not desk.review
+    assert "deleted: true" in desk.store.read_text("utf-8")
+
+
+def test_a_whole_number_that_he_gave_his_table_follows_it(desk, volume):
+    word = desk.open()
+    lead = type_after(word, find(word, "топливо"), "Состав дан в таблице 9. Нормы даны в таблице 9 СП 124.")
+    table_after(word, lead, "Таблица 9 – Бригады", [["Бригада", "Человек"], ["Первая", "5"]])
+    desk.take(word)
+    assert "Состав дан в таблице 1.2. Нормы даны в таблице 9 СП" in desk.build(volume())
 
 
 def test_joined_paragraphs_keep_the_figures_of_both(desk, volume):

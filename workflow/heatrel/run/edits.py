@@ -57,7 +57,7 @@ def _listed(items: "list[ReviewItem]", issue: "Issue") -> Iterator[Finding]:
             title = line.text if line.number == line.text else f"{line.number} {line.text}"
         sections[line.id] = title
     for item in items[:_SHOWN_ITEMS]:
-        title = sections.get(item.at) or sections.get(item.at.partition("/")[0], "")
+        title = sections.get(item.at) or sections.get(item.at.partition("/")[0]) or sections.get(item.near, "")
         lead = f"«{title}»: " if title else ""
         said = Text(*(shorten(lead + item.said(lang), _SHOWN_LETTERS, placeholder="…") for lang in ("en", "ru")))
         yield finding("edit_to_review", said=said)

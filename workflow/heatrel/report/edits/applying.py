@@ -12,6 +12,7 @@ from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 from heatrel.report.document import Document, Figure, Inline, PrintedTable, Span, TableColumn
 from heatrel.report.edits.assembly import Assembly
+from heatrel.report.edits.conclusions import conclusions_by_section, lost_conclusions
 from heatrel.report.edits.issue import Beneath, Issue, ReviewItem, packed
 from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup
@@ -46,7 +47,9 @@ class _Overlay:
                 self.review.append(ReviewItem(edit.id, "unplaced", edit.in_words))
         for name, edit in self._edits.items():
             self._apply(name, edit)
+        self._guard_conclusions()
         self.lines = self._in_order()
+        self._list_outdated(conclusions_by_section(generated, self.above))
 
     def _found(self, name: str, was: str, kind: LineKind = "paragraph") -> VolumeLine | None:
         """A line by its id. A paragraph with no name changes its id with its wording, and is known by a sentence."""
@@ -92,6 +95,33 @@ class _Overlay:
         for figure, source in edit.typed.items():
             if not (source in self._generated and states(self._generated[source], figure)):
                 self.review.append(ReviewItem(name, "stale", re.sub(r" \D+$", "", figure)))
+
+    def _guard_conclusions(self) -> None:
+        """An edit that changes a verdict's bold words is withheld. Any other loss of bold words is listed."""
+        carriers = defaultdict(list)
+        for name, edit in self._edits.items():
+            section = self.above.get(name) if edit.after is None else edit.under
+            for source in self.beneath[name].borrowed:
+                if section == self.above.get(source):  # a split or a join
+                    carriers[source].append(name)
+        for name, edit in self._edits.items():
+            if (now := self._generated.get(name)) is None:
+                continue
+            printed = (self._shown[one].spans for one in (name, *carriers[edit.id]) if one in self._shown)
+            if not (lost := lost_conclusions(now.spans, printed)):
+                continue
+            if now.is_verdict and not edit.deleted:
+                self._shown[name], self.beneath[name] = now, Beneath(edit.id, as_markup(now.spans))
+                self.review.append(ReviewItem(name, "verdict", edit.in_words, what_it_says(now.spans)))
+            else:
+                self.review.append(ReviewItem(name, "conclusion", "; ".join(lost), edit.content_key))
+
+    def _list_outdated(self, concluded: dict[str, str]) -> None:
+        """His own sentences are not computed, so he must read them again when their section concludes otherwise."""
+        for name, edit in self._edits.items():
+            for heading, then in edit.concluded.items():
+                if name in self._shown and self.beneath[name].printed and concluded.get(heading, then) != then:
+                    self.review.append(ReviewItem(name, "outdated", self._shown[name].text, concluded[heading]))
 
     def _lender(self, name: str, text: str) -> VolumeLine | None:
         moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
@@ -189,7 +219,8 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
             beneath[name] = Beneath(was=as_markup(next(line.spans for line in generated if line.id == name)))
         review = [one for one in [*overlay.review, *assembly.review, *review] if one.key not in stored.reviewed]
         review = [replace(one, comment=squeezed(xml_text(one.said("ru")))) for one in review]
-        remarks = tuple((assembly.block_near(one.at, overlay.order), one.comment) for one in review)
+        review = [replace(one, near=assembly.block_near(one.at, overlay.order)) for one in review]
+        remarks = tuple((one.near, one.comment) for one in review)
         document = replace(document, parts=assembly.parts, remarks=remarks)
         beneath = dict(sorted(beneath.items()))
     references, labels = References(document), document.labels
@@ -203,6 +234,7 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         above=above,
         beneath=beneath,
         review=review,
+        concluded=conclusions_by_section(generated, above),
     )
     key, content = packed(issue)
     return replace(document, issue=key), content

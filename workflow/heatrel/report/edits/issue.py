@@ -25,6 +25,8 @@ class ReviewItem:
     """When this changes, an item that he has reviewed is raised again."""
     comment: str = ""
     """What Word showed, which a later release may word otherwise."""
+    near: str = ""
+    """The printed line that has the comment."""
 
     @property
     def key(self) -> str:
@@ -59,6 +61,8 @@ class Issue:
     """The heading under which each line was generated."""
     beneath: dict[str, Beneath]
     review: list[ReviewItem]
+    concluded: dict[str, str] = field(default_factory=dict)
+    """What was concluded under each generated heading."""
     format_version: int = 1
 
 

@@ -54,6 +54,11 @@ class VolumeLine:
         """A paragraph can become a heading or an item, but never a table."""
         return self.kind if self.kind in OBJECTS else "text"
 
+    @property
+    def is_verdict(self) -> bool:
+        """A paragraph that its template names `@verdict`."""
+        return self.id.endswith("/verdict")
+
 
 def squeezed(text: str) -> str:
     return " ".join(text.split())

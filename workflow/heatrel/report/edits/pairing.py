@@ -12,7 +12,7 @@ import numpy as np
 from rapidfuzz.distance import LCSseq
 from rapidfuzz.process import cdist
 
-from heatrel.report.edits.lines import VolumeLine
+from heatrel.report.edits.lines import OBJECTS, VolumeLine
 
 IN_PLACE, ELSEWHERE = 0.35, 0.6
 """The least likeness of a reworded line that is where it was, and of one that was also moved."""
@@ -21,6 +21,10 @@ IN_PLACE, ELSEWHERE = 0.35, 0.6
 def _words(line: VolumeLine) -> list[str]:
     cells = [text for row in (*line.columns, *line.rows[:5]) for text in row]
     return re.findall(r"\w+", " ".join([line.text, *cells]).casefold())[:2000]
+
+
+def _common(first: VolumeLine, second: VolumeLine) -> int:
+    return LCSseq.similarity(_words(first), _words(second))
 
 
 def likeness(first: Sequence[VolumeLine], second: Sequence[VolumeLine]) -> np.ndarray:
@@ -55,11 +59,21 @@ def paired(old: Sequence[VolumeLine], new: Sequence[VolumeLine]) -> dict[int, in
     def free(olds: Sequence[int], news: Sequence[int]) -> tuple[list[int], list[int]]:
         return [place for place in olds if place not in taken], [place for place in news if place not in pairs]
 
+    homes = {place: olds for olds, news in gaps for place in news}
+
+    def is_from_home(place: int, old_place: int) -> bool:
+        """Whether a line that stood here has more of these words than one from elsewhere, as after a split."""
+        if old_place in homes[place] or new[place].kind in ("heading", *OBJECTS):
+            return False
+        shared = _common(old[old_place], new[place])
+        return any(_common(old[other], new[place]) > shared for other in homes[place])
+
     def by_likeness(olds: list[int], news: list[int], least: float) -> None:
         if olds and news:
             scores = likeness([old[place] for place in olds], [new[place] for place in news])
             for row, column in sorted(np.argwhere(scores >= least).tolist(), key=lambda at: -scores[at[0], at[1]]):
-                pair(news[column], olds[row])
+                if news[column] not in pairs and not is_from_home(news[column], olds[row]):
+                    pair(news[column], olds[row])
 
     everything = range(len(old)), range(len(new))
     twins = defaultdict(list)
@@ -82,6 +96,14 @@ def paired(old: Sequence[VolumeLine], new: Sequence[VolumeLine]) -> dict[int, in
                     place
                 ].columns:
                     pair(place, other)
+    # A paragraph that still has a text in its own place was not moved: its look-alike elsewhere is a copy.
+    for olds_here, news_here in gaps:
+        for copy, other in [(at, one) for at, one in pairs.items() if one in olds_here and at not in news_here]:
+            left = [at for at in news_here if at not in pairs and new[at].kind == old[other].kind == "paragraph"]
+            if left:
+                scores = likeness([old[other]], [new[at] for at in left])[0]
+                if old[other].is_verdict or keys[0][other] != keys[1][copy] or scores.max() >= IN_PLACE:
+                    pairs[left[scores.argmax()]] = pairs.pop(copy)
     return pairs
 
 

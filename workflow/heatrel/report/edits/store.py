@@ -51,6 +51,8 @@ class LineEdit(_Stored):
     """The sentences that he brought here from other lines, by the ids of those."""
     typed: dict[str, str] = {}
     """Each number that he typed and that equalled a result, with the line in which that result stood."""
+    concluded: dict[str, str] = {}
+    """For a text with sentences of his own: the heading above it, and what was concluded there when he wrote."""
     columns: list[tuple[str, str]] = []
     rows: list[list[str]] = []
     picture: str = Field("", pattern=r"^(\w[\w.-]*)?$")

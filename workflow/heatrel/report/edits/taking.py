@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import chain, groupby, zip_longest
 
 from PIL import Image
-from rapidfuzz import fuzz
+from rapidfuzz import fuzz, process
 
 from heatrel.project.files import digest
 from heatrel.report.document import Formula, Inline, Span, plain
@@ -29,6 +29,8 @@ from heatrel.report.word.ooxml import xml_text
 
 _SAME_SENTENCE, _SHORTEST_SENTENCE = 85, 16
 """How like a generated sentence, in percent, a text must be to be a part of it; and the fewest letters that tell."""
+_REWORDED_SENTENCE = 60
+"""The same for a sentence that is missing from the paragraph just before."""
 _PROSE = ("paragraph", "note", "where")
 _SHOWN_ROWS = 20
 
@@ -260,40 +262,62 @@ class Taking:
         edit = LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, deleted=True)
         self._store(line.id, None if was is None else edit.model_copy(update={"failing": line.failing}))
 
+    def _sentences_under(self, name: str) -> list[tuple[str, Inline]]:
+        """The generated sentences that an issued line was made of, each with the line that it came from."""
+        texts = {name: self._beneath(name).was or "", **self._beneath(name).borrowed}
+        return [(source, sentence) for source, text in texts.items() for sentence in sentences(from_markup(text))]
+
+    @cached_property
+    def _prose(self) -> dict[str, str]:
+        return {line.id: line.text for line in self._issue.lines if line.kind not in ("heading", *OBJECTS)}
+
     @cached_property
     def _loose(self) -> list[tuple[str, Inline]]:
         """The generated sentences that he may have carried elsewhere: those of the lines that he changed or deleted."""
         touched = self._gone | {self._ids[place] for place in self._reworded}
-        return [
-            (source, sentence)
-            for line in self._issue.lines
-            if line.id in touched and line.kind not in ("heading", *OBJECTS)
-            for source, text in {line.id: self._beneath(line.id).was or "", **self._beneath(line.id).borrowed}.items()
-            for sentence in sentences(from_markup(text))
-        ]
+        return [one for name in self._prose if name in touched for one in self._sentences_under(name)]
 
-    def _borrowings(self, name: str, spans: Inline, own: Sequence[Inline]) -> Iterator[tuple[str, Inline]]:
-        """The sentences of other lines that a text has, whole or in part, as when a paragraph is split or joined."""
+    def _copied(self, text: str) -> Iterator[tuple[str, Inline]]:
+        """The generated sentences, anywhere, of which a text may be a copy: it has all their figures and names."""
+        for *_, name in process.extract(text, self._prose, scorer=fuzz.partial_ratio, score_cutoff=_SAME_SENTENCE):
+            for source, sentence in self._sentences_under(name):
+                if all(squeezed(span.text) in text for span in sentence if span.value):
+                    yield source, sentence
+
+    def _split_off(self, place: int) -> list[tuple[str, Inline]]:
+        """For an added line: the sentences that are missing from the issued line before it."""
+        before = next((at for at in reversed(range(place)) if at in self._pairs), None)
+        if before is None or place in self._pairs or self._ids[before] not in self._prose:
+            return []
+        left = self._new[before].text
+        under = self._sentences_under(self._ids[before])
+        return [one for one in under if fuzz.partial_ratio(squeezed(plain(one[1])), left) < _SAME_SENTENCE]
+
+    def _borrowings(self, place: int, spans: Inline, own: Sequence[Inline]) -> Iterator[tuple[str, Inline]]:
+        """The sentences of other lines that a text has, whole or in part: after a split, a join or a copy."""
 
         def score(text: str, sentence: Inline) -> float:
             other = squeezed(plain(sentence))
             is_long = min(len(text), len(other)) >= _SHORTEST_SENTENCE
             return float(fuzz.partial_ratio(text, other, score_cutoff=_SAME_SENTENCE)) if is_long else 0
 
+        split_off, is_prose = self._split_off(place), self._new[place].kind not in ("heading", *OBJECTS)
         for text in (squeezed(plain(sentence)) for sentence in sentences(spans)):
             least = max((score(text, sentence) for sentence in own), default=0)
-            scored = [(score(text, sentence), source, sentence) for source, sentence in self._loose if source != name]
+            # Of equals, the first is taken, so the nearest come first.
+            others = [*split_off, *self._loose, *(self._copied(text) if is_prose and not least else ())]
+            scored = [(score(text, one[1]), one) for one in others if one[0] != self._ids[place]]
+            scored += [(fuzz.ratio(text, plain(one[1]), score_cutoff=_REWORDED_SENTENCE), one) for one in split_off]
             best = max(scored, key=lambda one: one[0], default=None)
             if best and best[0] > least:
-                yield best[1:]
+                yield best[1]
 
-    @cached_property
-    def _numbers(self) -> dict[tuple[str, str], str]:
-        """What a typed number refers to: a line as it was issued, unless he gave that number to one of his own."""
-        own = {(line.kind, line.number): name for name, line in zip(self._ids, self._new, strict=True) if line.number}
-        return {(line.kind, line.number): line.id for line in self._issue.lines} | {
-            number: name for number, name in own.items() if name not in self._old
-        }
+    def _numbers(self, place: int) -> dict[tuple[str, str], str]:
+        """What a typed number refers to: the nearest line of his own to which he gave it, or else an issued one."""
+        own = [at for at, line in enumerate(self._new) if line.number and at not in self._pairs]
+        own.sort(key=lambda at: -abs(at - place))
+        issued = {(line.kind, line.number): line.id for line in self._issue.lines if line.number}
+        return issued | {(self._new[at].kind, self._new[at].number): self._ids[at] for at in own}
 
     def _own_references(self, spans: Inline) -> Iterator[Span]:
         """A cross-reference that he made in Word points to the line that has its bookmark."""
@@ -320,11 +344,11 @@ class Taking:
         revival, was = Revival(spans), from_markup(beneath.was or "")
         borrowed = {source: sentences(from_markup(text)) for source, text in beneath.borrowed.items()}
         revival.recognise(old.spans if old else ())
-        for source, sentence in self._borrowings(name, spans, [*sentences(was), *chain(*borrowed.values())]):
+        for source, sentence in self._borrowings(place, spans, [*sentences(was), *chain(*borrowed.values())]):
             if sentence not in borrowed.setdefault(source, []):
                 borrowed[source].append(sentence)
                 revival.recognise(sentence, f"@{source}")
-        revival.link(self._numbers)
+        revival.link(self._numbers(place))
         for one in revival.overtyped:
             self._refuse(name, "number" if one.restored else "number_gone", f"{one.computed} → {one.typed}")
 
@@ -337,7 +361,10 @@ class Taking:
             text=as_markup(revival.spans),
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
         )
-        earlier = self._edit_of(name)
+        earlier, heading = self._edit_of(name), self._heading_before(place)
+        has_own_sentences = len(sentences(spans)) > len(sentences(was)) + sum(map(len, borrowed.values()))
+        if has_own_sentences and new.kind not in ("heading", *OBJECTS) and heading in self._issue.concluded:
+            edit.concluded = {heading: self._issue.concluded[heading]}
         if beneath.was is None:
             edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
             if new.kind == "figure":
