@@ -123,3 +123,12 @@ def test_nothing_is_bought_for_category_2_where_a_new_valve_would_be_as_slow_to_
     town["sections"][0]["repair_h"] = 10.0
     town["consumers"][0]["node"] = "n1"
     assert not steps(planned_in_jobs({"plan": {}, "method": {"isolation": "valves"}}, **town))
+
+
+@pytest.mark.parametrize(("millions", "built"), [(30, 4), (2, 1)])
+def test_the_cost_of_stages_counts_only_those_that_are_built(millions, built):
+    study = budgeted(millions, [2036], line(300.0, 300.0, 300.0, 300.0, year_laid=1970))
+    jobs, whole = study.tables["jobs"], 2.5e6  # the fixed cost of the one job that the line would be
+    assert study.tables["plan"]["section"].nunique() == built
+    first_is_built = "1" in set(jobs["section"])
+    assert search(study)["staging_cost"] == pytest.approx((len(jobs) - first_is_built) * whole)

@@ -250,7 +250,8 @@ def choose(
         points = curve(
             _part(town, done.measures), touched, done.after, done.measures, ranked if settings.in_jobs else None
         )
-    jobs = list(_scheduled(done, ranked))
+    firsts = {own for own in found.measures if own.fixed}
+    jobs = [job._replace(cut_off=job.measures[0] not in firsts) for job in _scheduled(done, ranked)]
     if most is not None and limited and not jobs:  # the money brings no point up, so it begins the whole plan
         jobs = list(_scheduled(whole, whole.usefulness.ranked()))
         jobs = staged(jobs, dict.fromkeys(calendar.eves, most), False, settings.min_job_m)

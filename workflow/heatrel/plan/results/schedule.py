@@ -22,6 +22,8 @@ class Scheduled(NamedTuple):
     earliest_year: int = 0
     """The year to which a budget may bring it forward."""
     scheme_year: float = math.nan
+    cut_off: bool = False
+    """It was cut from a longer job, so its fixed cost is a cost of building in stages."""
     stage: int = 1
     stages: int = 1
 

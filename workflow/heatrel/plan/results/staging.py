@@ -161,7 +161,6 @@ def under_yearly_budget(chosen: Chosen, budget: float, settings: Settings) -> Ch
         "budget_per_year": budget,
         "budget_limits": late or chosen.summary.get("budget_limits", False),
         "cost_without_budget": chosen.summary.get("cost_without_budget", 0) + reserves,
-        "staging_cost": chosen.summary.get("staging_cost", 0)
-        + sum(job.measures[0].fixed for job in jobs if job.stage > 1),
+        "staging_cost": sum(job.measures[0].fixed for job in jobs if job.stage > 1 or job.cut_off),
     }
     return replace(chosen, summary=summary, jobs=jobs)
