@@ -30,7 +30,7 @@ def test_arkhangelsk_from_2013_to_2014(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = (ROOT / "docs" / "actualisation.md").read_text(encoding="utf-8")
     printed = ""
-    for language, body in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+    for language, body in re.findall(r"^```(\w+)\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
         if language == "csv":
             (tmp_path / "done.csv").write_text(body, encoding="utf-8")
         elif language == "text":

@@ -27,3 +27,13 @@ def test_a_variant_costs_the_same_whichever_is_adopted_and_a_relaying_brought_fo
         totals += results["variant_totals"]["total_cost"].tolist()
         assert results["plan_costs"]["total_cost"].sum() == approx(totals[-1])
     assert totals == approx([1500 * 50_000 + 4e6] * 4)
+
+
+def test_a_variant_still_needs_the_jobs_that_a_budget_puts_off_beyond_the_last_horizon(tmp_path):
+    measures = [{"variant": name, "year": 2027, "action": "backup_power"} for name in "АБ"]
+    settings = {"horizons": [2026, 2031], "variant": "А", "plan": {"actions": ["relay"], "budget_per_year": 10e6}}
+    results = assess(*load_project(write_project(tmp_path, settings, **TOWN | {"measures": measures}))).results
+    jobs = results["jobs"]
+    assert jobs["year"].max() > 2031
+    assert results["variant_totals"]["plan_cost"].tolist() == approx([jobs["cost"].sum()] * 2)
+    assert "supports" not in set(jobs["purpose"])

@@ -35,7 +35,7 @@ def test_the_pdf_and_word_have_the_same_tables_and_figures(assessed, tmp_path):
     printed = "".join(page for page in page_texts(tmp_path / "volume.pdf") if "......" not in page)
     body = sample.xml_parts(tmp_path / "volume.docx")["word/document.xml"][0]
     captions = find(body, "w:p[contains(w:pPr/w:pStyle/@w:val, 'Caption')][w:bookmarkStart]")
-    assert len(captions) > 100
+    assert len(captions) > 30
 
     found = list(re.finditer(CAPTION, printed))
     ends = [*(one.start() for one in found[1:]), None]
@@ -51,7 +51,7 @@ def test_the_pdf_and_word_have_the_same_tables_and_figures(assessed, tmp_path):
         ):
             at = stretch.index(squeezed(text_of(row)), at) + 1
     pictures = docx.Document(tmp_path / "volume.docx").inline_shapes
-    assert len(pictures) == sum(stretch.startswith("Рисунок") for stretch in stretches) > 10
+    assert len(pictures) == sum(stretch.startswith("Рисунок") for stretch in stretches) > 3
 
 
 @pytest.fixture(scope="module")

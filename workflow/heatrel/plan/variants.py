@@ -59,7 +59,11 @@ def _rows(study: Study, name: str) -> Iterator[dict[str, Any]]:
     repeated, works = repeated_systems(inputs), _works(study, name)
     priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
     for year in study.settings.horizons:
-        measures_of, jobs_of = (dict(list(own[own["year"] <= year].groupby("system"))) for own in works)
+        # A budget may put jobs off beyond the last horizon, and the variant still needs them.
+        until = year, np.inf if year == study.settings.horizons[-1] else year
+        measures_of, jobs_of = (
+            dict(list(own[own["year"] <= last].groupby("system"))) for own, last in zip(works, until, strict=True)
+        )
         for system in inputs["sections"]["system"].unique():
             same_as = repeated.get((VARIANT_PREFIX + name, system), "")
             if not (figures := computed.get((same_as or VARIANT_PREFIX + name, year, system))):

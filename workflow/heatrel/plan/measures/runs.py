@@ -16,7 +16,6 @@ from heatrel.network.graph import Flags, Floats, Ints, components
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Snapshot
 
-_TOLERANCE_M = 1e-4
 SHORTEST_SINGLE_M = 100
 """No shorter piece of single pipe is left between two duplicates along one main."""
 

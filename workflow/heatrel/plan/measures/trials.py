@@ -22,7 +22,7 @@ from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.network.outages import Outages
 from heatrel.project.model import Project
-from heatrel.project.tables.store import from_records, in_natural_order, typed
+from heatrel.project.tables.store import from_records, in_natural_order
 from heatrel.project.variants import joined_groups
 
 LEAST_LOAD_GCAL_H = 1e-4
@@ -85,13 +85,6 @@ def joined_to(study: Study, systems: Collection[str]) -> list[str]:
     sections, measures = study.project.inputs["sections"], study.project.inputs["measures"]
     groups = joined_groups(sections["system"].unique().tolist(), sections, measures)
     return [system for group in groups if not set(group).isdisjoint(systems) for system in group]
-
-
-def with_measures(study: Study, measures: Sequence[Measure]) -> Study:
-    """A study, not yet run, in which some measures count as the user's own."""
-    own = study.project.inputs["measures"]
-    both = typed(pd.concat([own, plan_table(measures).reindex(columns=own.columns)], ignore_index=True))
-    return Study(Project(study.settings, {**study.project.inputs, "measures": both}), study.tables, study.store)
 
 
 def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None = None) -> Study:

@@ -24,9 +24,11 @@ def _standing(study: Study, scenario: str) -> pd.DataFrame:
     return states.assign(met=states["met"] & np.array([key not in broken for key in keys], dtype=bool))
 
 
-def _met_from(states: pd.DataFrame, last_horizon: int) -> float:
-    """The first year from which a system meets the norms, up to the last horizon at least."""
-    failed = states["year"][~states["met"] & (states["year"] <= last_horizon)]
+def _met_from(states: pd.DataFrame, jobs: pd.DataFrame, last_horizon: int) -> float:
+    """The first year from which a system meets the norms: up to the last horizon, and past any later job of its own."""
+    last_job = jobs["year"][jobs["system"].isin(states["system"])].max()
+    until = last_job + RUNNING_IN_YEARS if last_job > last_horizon else last_horizon
+    failed = states["year"][~states["met"] & (states["year"] <= until)]
     return states["year"][states["met"] & (states["year"] > max(failed, default=0))].min()
 
 
@@ -48,7 +50,11 @@ def progress(study: Study) -> Tables:
     else:
         states = _standing(study, scenario)
     systems = [
-        (system, math.fsum(jobs["cost"][jobs["system"] == system].dropna()), _met_from(own, settings.horizons[-1]))
+        (
+            system,
+            math.fsum(jobs["cost"][jobs["system"] == system].dropna()),
+            _met_from(own, jobs, settings.horizons[-1]),
+        )
         for system, own in states.groupby("system", sort=False)
         if settings.plan.actions
     ]

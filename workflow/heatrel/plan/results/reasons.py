@@ -102,11 +102,12 @@ def job_reasons(study: Study) -> Tables:
                 "reason": reason("en"),
                 "reason_ru": reason("ru"),
             }
-        # A stage of a duplicate that finishes no section has the reason of the stage that does.
+        # A stage that finishes no section has the reason, and the whole gain, of the stage that does.
         in_plan, finishing = set(study.tables["plan"]["job"]), {}
         for job in reversed(jobs):
             key = job["system"], job["action"], job["stages"]
-            if job["job"] in in_plan:
+            is_a_part = job["stage"] < job["stages"] and rows[job["job"]]["purpose"] == "supports" and key in finishing
+            if job["job"] in in_plan and not is_a_part:
                 finishing[key] = rows[job["job"]]
             rows[job["job"]] = finishing[key]
     return {"job_reasons": from_records(rows.values(), [column.name for column in JOB_REASONS])}

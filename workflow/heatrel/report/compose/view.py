@@ -110,10 +110,6 @@ class System(Assessed):
         """The scenario in which the user's own measures are done: recommendations start from it."""
         return "measures" if "measures" in self.scenarios else "base"
 
-    def course(self, scenario: str) -> pd.DataFrame:
-        """The system's indicators, a row for each year."""
-        return self._picked("systems", scenario=scenario)
-
     def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
         return self._picked(table, scenario=scenario, year=year)
 
