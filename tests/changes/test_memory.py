@@ -222,3 +222,38 @@ def test_columns_outlast_a_year_of_clean_tables_and_a_due_job_waits_for_its_conf
         inputs = load_project(tmp_path / str(year) / "config.yaml")[0].inputs
         assert inputs["measures"].sort_values("section")["year"].tolist() == [year + 1, year + 1, 2026]
         assert "corrected" in set(inputs["assumed"]["code"])
+
+
+SMALL = {"sections_csv": numbered(1, 2, 3, 4), "sources_csv": "source,node\nК,К\nЮг,Юг\n"}
+
+
+def test_a_reworded_measure_holds_next_year(tmp_path):
+    job = "Перекладка сети от К до ТК-3 кроме ТК-1 – ТК-2"
+    files = SMALL | {"measures_csv": f"year,action\n2030,{job}\n"}
+    corrections = f"table,object,column,value,reason\nmeasures,{job},action,Перекладка сети от К до ТК-1,уточнено\n"
+    old = write(tmp_path / "old", config_yaml=CONFIG, corrections_csv=corrections, **files)
+    assert actualise(old / "config.yaml", tmp_path / "new", "--inputs", write(tmp_path / "in", **files), year=2025) == 0
+    assert f"до ТК-1;{job};" in (tmp_path / "new" / "Поправки.csv").read_text("utf-8")
+    measures = load_project(tmp_path / "new" / "config.yaml")[0].inputs["measures"]
+    assert measures[["action", "section"]].to_numpy().tolist() == [["relay", "1"]]
+
+
+def test_records_of_years_that_the_fresh_files_do_not_cover_go_on(tmp_path, capsys):
+    log, totals = "date,section\n", "system,year,failures\n"
+    old = write(
+        tmp_path / "old",
+        config_yaml=CONFIG,
+        failures_csv=log + "2022-02-01,1\n2023-02-01,2\n2023-03-01,3\n2024-02-01,3\n",
+        history_csv=totals + "К,2020,4\nК,2021,5\n",
+        corrections_csv="table,object,column,value\nfailures,01.03.2023,ignore,\n",
+        **SMALL,
+    )
+    files = {"failures_csv": log + "2024-02-02,3\n2025-02-01,1\n", "history_csv": totals + "К,2021,6\n"}
+    fresh = write(tmp_path / "fresh", **SMALL, **files)
+    for year, config in ((2025, old / "config.yaml"), (2026, tmp_path / "2025" / "config.yaml")):
+        assert actualise(config, tmp_path / str(year), "--inputs", fresh, year=year) == 0
+        project, findings = load_project(tmp_path / str(year) / "config.yaml")
+        assert sorted(project.inputs["failures"]["date"]) == ["2022-02-01", "2023-02-01", "2024-02-02", "2025-02-01"]
+        assert sorted(project.inputs["history"]["failures"]) == [4, 6]
+        assert "correction_stale" not in {one.code for one in findings}
+    assert "2022, 2023; records carried over: 2" in capsys.readouterr().out

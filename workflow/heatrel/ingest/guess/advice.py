@@ -11,7 +11,7 @@ from functools import partial
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.words.choices import meanings
-from heatrel.ingest.words.headings import Recogniser, mapping_line
+from heatrel.ingest.words.headings import ONE_PIPE, Recogniser, mapping_line
 from heatrel.ingest.words.job_names import action_named
 from heatrel.ingest.words.units import without_unit, words
 from heatrel.project.messages import Text
@@ -36,7 +36,7 @@ _OTHER_MEANING = {
     r"обратн|return|изоляц|оболоч|insul|casing|шайб|сопл",
     "outer_diameter_m": r"^(?!.*(наружн|внешн|outer|outside|extern|\bнар\b|\b[dд]н\b))|изоляц|оболоч|insul|casing",
     "nominal_diameter_m": r"^(?!.*(условн|номинал|nominal|\b(ду|dn|dу|dy)\b))",
-    "length_m": r"однотруб|эквивал|привед|компенс|изоляц|ветх|замен",
+    "length_m": rf"{ONE_PIPE}|однотруб|эквивал|привед|компенс|изоляц|ветх|замен",
     "year_laid": r"ремонт|изоляц|обслед|испыт|диагн|план|проект|окончан|вывод|списан|расч[её]тн|замен|repair|inspect",
     "age_years": r"норматив|расч[её]тн|проект|остаточ|назначен|гарант|полезн|design|служб",
     "heating_gcal_h": r"гвс|горяч|год|т/ч|площад|объ[её]м",

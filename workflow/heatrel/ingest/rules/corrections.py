@@ -153,10 +153,11 @@ class _Corrector:
         faults = (one for one in draft.log.findings_on(rows[:1], (column, *stand_ins)) if one.severity == "error")
         unreadable = [text for one in faults for text in one.quoted[:1]]
         as_read, derived = self._values(table, rows[0], column)
-        # The heating load is the utility's own column, to which ventilation is added; all else is the final value.
-        current = as_read if column == "heating_gcal_h" else derived
+        # The heating load is the utility's own column, to which ventilation is added, and a job is its own words.
+        # All else is the final value.
+        current = as_read if column == "heating_gcal_h" or (column == "action" and as_read) else derived
         correction.found = unreadable[0] if unreadable else self._shown(current, table, heading)
-        if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, unreadable):
+        if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, [correction.found, *unreadable]):
             try:
                 was = _read(cells["was"], table, heading)
             except Refused:  # as the utility's own cell may have been, which was then taken for a blank

@@ -17,6 +17,10 @@ STATED_RANK = -2
 _LONGEST_HEADING = 300
 _BROKEN_WORD = re.compile(r"(?i)(?<=[а-яё])[-‐‑] *(?=[а-яё])")
 _CONTRACTION = re.compile(r"(?i)(?<=[а-яё])-(к[аеи]?|ок|ков|да?|дов|во|ци[июя]|с?ть|ни[ея]|ра?)\b")
+_OF_PIPES = r"[-‐‑– ]{0,3}тр(?:уб(?:н[а-я]*)?)?(?![а-я])"
+ONE_PIPE = rf"(?:\bодно|\b1[-‐‑– ]?н?о|\b1(?= ?[-‐‑–]|тр| трубн| тр\w*\W+и[сз])|(?<=\bв )1){_OF_PIPES}"
+"""«Однотрубном», however it is shortened: «1-тр.», «1-но трубн.», «однотр.». Such a length is twice the route."""
+_TWO_PIPES = rf"\b(?:двух|2[-‐‑– ]?(?:у?[хx])?){_OF_PIPES}"
 _NOT_THE_PIPE = "изоляц/покров/арматур/задвиж/компенсатор/опор/гвс"
 _NOT_ITS_AGE = (
     f"{_NOT_THE_PIPE}/норматив/расчетн/остаточ/назначен/гарант/план/проект/ремонт/капремонт/обследован/испытан"
@@ -172,8 +176,9 @@ def recognise(table: str, text: str) -> Heading | None:
     if unit and name in vocabulary.readable_columns(table) and (meant := unit_in(table, unit, name)):
         return Heading(text, name, 0, meant)
     # A hyphen may part two words, break one («протя-жённость») or shorten one («уч-ка»).
-    spellings = (text, _BROKEN_WORD.sub("", text), _BROKEN_WORD.sub("", _CONTRACTION.sub("", text)))
-    bare = (_SYMBOL.sub("", text), _LEGEND.sub("", text) if legend_in(text) else text)
+    full = re.sub(f"(?i){_TWO_PIPES}", "двухтрубном", re.sub(f"(?i){ONE_PIPE}", "однотрубном", text))
+    spellings = (full, _BROKEN_WORD.sub("", full), _BROKEN_WORD.sub("", _CONTRACTION.sub("", full)))
+    bare = (_SYMBOL.sub("", full), _LEGEND.sub("", full) if legend_in(full) else full)
     found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare)))
     return next(filter(None, found), None)
 

@@ -134,7 +134,7 @@ _OWN = {
         " !повреждаем/аварийн/расчетн",
         "repair_h": f"repair time/duration/hours | repair @ | tr nad | расчетн {_RESTORE} > {_RESTORE} ?средн",
         "parallel": "параллельн/parallel/резервн ?нитк !резерв$",
-        "single_length_m": "длин/протяжен однотрубн ?исчислен",
+        "single_length_m": "длин/дл/протяжен/l однотрубн ?l ?исчислен/измерен ?общ/общая/всего/итого",
         "return_diameter_m": "диаметр/diameter/d обратн/от/return ?внутр/inner | dobr"
         " > обратн/return дн/dн/ду/dу/dy/dn/наружн/условн ?диаметр",
         "wall_m": "толщин стенк | wall ?thickness",

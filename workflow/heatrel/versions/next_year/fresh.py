@@ -4,7 +4,7 @@ import contextlib
 import json
 import re
 import shutil
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -100,6 +100,12 @@ def _marks(draft: Draft) -> dict[int, tuple[Any, ...]]:
     return {row: tuple(sorted(fold(str(cell)) for cell in cells)) for row, *cells in draft.each("row", *columns)}
 
 
+def _year_of(record: Record) -> str:
+    """The year of a failure or of a yearly total. Blank if it is not known."""
+    years = (re.match(r"(19|20)\d\d", str(record.get(name))) for name in ("date", "year"))
+    return next((found[0] for found in years if found), "")
+
+
 def _network_errors(config: Path) -> bool:
     """Whether a project has an error that leaves it in doubt what is joined to what, or in which system."""
     log = Log()
@@ -138,6 +144,38 @@ class FreshFiles:
             for match in getattr(self._matching, table)
             for row in match.old
         }
+        for table in (name for name in ("failures", "history") if name not in self._lacking):
+            self._keep_past_years(table, inventory)
+
+    def _keep_past_years(self, table: str, inventory: Inventory) -> None:
+        """Carry over the records of the years that a fresh log, or a fresh table of totals, no longer covers.
+
+        A log covers a year if it has at least half as many records of it as before: a stray one is not enough.
+        """
+        old, fresh = self._carried.named[table], self._named[table]
+        then, now = ({row["row"]: row for row in draft.frame.to_dict("records")} for draft in (old, fresh))
+        counted = {row["row"]: row for row in inventory.rows[table]}  # as corrected
+        years = {number: _year_of(counted.get(number, row)) for number, row in then.items()}
+        if table == "history":
+            given = {(row["system"], _year_of(row)) for row in now.values()}
+            systems = {number: self._systems.get(row["system"], row["system"]) for number, row in then.items()}
+            past = {number for number, year in years.items() if (systems[number], year) not in given}
+        else:
+            files = {number: _undated(old.log.place_of(number)[0]) for number in then}
+            had, has = Counter((files[number], year) for number, year in years.items()), Counter[tuple[str, str]]()
+            for number, row in now.items():  # a file of a new name may stand for any of the old ones
+                file, names = _undated(fresh.log.place_of(number)[0]), {name for name, _ in had}
+                has.update((name, _year_of(row)) for name in ({file} & names or names))
+            marks, known = _marks(old), set(_marks(fresh).values())
+            past = {n for n, year in years.items() if year and 2 * has[files[n], year] < had[files[n], year]}
+            sheets = {number: old.log.place_of(number)[:2] for number in then}
+            gone = {sheets[n] for n in past} - {sheets[n] for n in then if years[n] and n not in past}
+            past = {n for n in past if marks[n] not in known} | {n for n in then if not years[n] and sheets[n] in gone}
+        own = self._own_rows.setdefault(table, set())
+        if added := (past - own) & counted.keys():
+            listed = ", ".join(sorted({years[number] for number in added} - {""}))
+            self.notes.append(wording("actualise.past_years", table=table_title(table), count=len(added), years=listed))
+        own |= past
 
     def _read_fresh(self, inventory: Inventory) -> Drafts:
         """The fresh tables, with the sections and the sources of this year's files that nothing fresh replaces."""
