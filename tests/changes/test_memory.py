@@ -233,7 +233,7 @@ def test_a_reworded_measure_holds_next_year(tmp_path):
     corrections = f"table,object,column,value,reason\nmeasures,{job},action,Перекладка сети от К до ТК-1,уточнено\n"
     old = write(tmp_path / "old", config_yaml=CONFIG, corrections_csv=corrections, **files)
     assert actualise(old / "config.yaml", tmp_path / "new", "--inputs", write(tmp_path / "in", **files), year=2025) == 0
-    assert f"до ТК-1;{job};" in (tmp_path / "new" / "Поправки.csv").read_text("utf-8")
+    assert f"до ТК-1;{job};уточнено" in (tmp_path / "new" / "Поправки.csv").read_text("utf-8")
     measures = load_project(tmp_path / "new" / "config.yaml")[0].inputs["measures"]
     assert measures[["action", "section"]].to_numpy().tolist() == [["relay", "1"]]
 

@@ -129,7 +129,8 @@ class BlockReader:
             return Reading(None, ("no_data",))
         if column.name in self.zero_is_blank and _UNSET.fullmatch(as_text(cell)):
             return Reading(None, ("no_data",))
-        if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit():
+        # A correction's reason is free text, in which «уточнено» does not mean «no data».
+        if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit() and column.name != "reason":
             mark, is_name = one_alphabet(tidy(cell)), column.kind == "text" and column.form not in ("choice", "date")
             is_none = mark in DASH or (not is_name and column.kind != "flag" and _NO_FIGURE.fullmatch(mark))
             if is_none and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
