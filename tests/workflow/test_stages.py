@@ -28,7 +28,7 @@ from tests.verdict.towns import BY_SECTION, SOURCE, home
 
 def with_recipe(heading, folder):
     """A copy of the program with the edits that docs/architecture.md shows under a heading; and how many files."""
-    for name in ("Snakefile", "templates", "workflow"):
+    for name in ("Snakefile", "profiles", "templates", "workflow"):
         (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, folder / name)
     part = (ROOT / "docs" / "architecture.md").read_text("utf-8").split(f"### {heading}\n")[1].split("\n### ")[0]
     edits = re.findall(r"```\w+\n# (workflow/\S+)\n(.*?)```", part, re.DOTALL)
