@@ -52,6 +52,8 @@ edits:
   # How the word before a typed reference begins.
   referred: {table: табл, figure: рис, formula: формул, heading: раздел|подраздел|пункт}
   negation: не
+  same_letters: [ё, е]
+  capitals: А-ЯA-Z
   # What a volume cannot hold.
   objects:
     equation: формула

@@ -11,7 +11,7 @@ from heatrel.run import stages
 from heatrel.run.pool import SHARDS, Pool
 from heatrel.run.snakefile import files_given, files_needed, hold_to_stage
 from heatrel.run.steps import calculate, render
-from heatrel.run.work import ISSUED, MADE, NO_PANGO, PASSED, RECEIPT
+from heatrel.run.work import ISSUED, MADE, NO_PANGO, PASSED, RECEIPT, volume_files
 
 POOL = Pool(RUN, (workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
 

@@ -59,7 +59,7 @@ rule publish:
     input:
         RESULTS,
         [REVISIONS] if RUN.previous else [],
-        [MADE[kind] for kind in RUN.formats],
+        volume_files(RUN),
     output:
         RECEIPT,
     log:

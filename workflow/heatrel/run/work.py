@@ -53,6 +53,11 @@ class Seal(BaseModel):
         return digest(run.key(self.rule), json.dumps([self.rule, self.outputs, self.cached]))
 
 
+def volume_files(run: Run) -> list[str]:
+    """What must be there, beside the tables, before a run is published."""
+    return [MADE[kind] for kind in run.formats] + [ISSUED] * bool({"pdf", "docx"} & set(run.formats))
+
+
 def refuse_disturbed(run: Run, rule: str) -> None:
     """Stop if the user's files that a rule reads are not those that the run began with."""
     if run.was_disturbed(rule):
@@ -104,7 +109,7 @@ def _sorted_out(run: Run) -> tuple[set[str], set[str]]:
         if is_whole and seal.mark == seal.mark_for(run) and seal.rule not in outdated:
             good |= seal.outputs.keys()
     is_published = is_intact(run.output, run.build) and found.get(RECEIPT) == hash_or_none(run.output / MANIFEST)
-    if not (is_published and good >= {MADE[kind] for kind in run.formats}):
+    if not (is_published and good >= set(volume_files(run))):
         good.discard(RECEIPT)
     return good, {*found, RECEIPT} - good
 

@@ -16,7 +16,7 @@ def _in_bold(spans: Inline) -> list[Inline]:
 
 def _words(spans: Inline) -> str:
     """A negation is tied to its word, so that «выполняются» is not found in «не выполняются»."""
-    words = " ".join(re.findall(r"\w+", plain(spans).casefold().replace("ё", "е")))
+    words = " ".join(re.findall(r"\w+", plain(spans).casefold().replace(*russian_word("edits")["same_letters"])))
     negation = russian_word("edits")["negation"]
     return f" {words} ".replace(f" {negation} ", f" {negation}_")
 

@@ -132,7 +132,7 @@ class Revival:
         """Make a reference of each «в таблице 3.2» that he typed. `numbers` has the ids by kind and number."""
         for kind, stem in russian_word("edits")["referred"].items():
             # «Пункт 6» and «таблица 3 СП 131» are parts of other documents.
-            whole = r"|\d+\b(?!\s+[А-ЯA-Z]{2})" if kind in ("table", "figure") else ""
+            whole = rf"|\d+\b(?!\s+[{russian_word('edits')['capitals']}]{{2}})" if kind in ("table", "figure") else ""
             for found in re.finditer(rf"\b(?i:{stem})\w*\.?\s+\(?(\w+(?:\.\w+)+{whole})", self._text):
                 if target := numbers.get((kind, found[1])):
                     self._claim(*found.span(1), Span(found[1], target=target))
