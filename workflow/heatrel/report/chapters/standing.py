@@ -266,7 +266,7 @@ class Standing:
     def bypasses_hold(self) -> bool:
         """Whether the path method counts on rings here, and the hydraulics confirm them in every state."""
         checked = {row["status"] for row in self.system.records("verdicts") if row["check"] == "reserve"}
-        return checked - {"not_assessed"} == {"met"} and bool(self.system.results["sections"]["on_ring"].any())
+        return checked == {"met"} and bool(self.system.results["sections"]["on_ring"].any())
 
     @cached_property
     def gravity(self) -> tuple[float, ...]:
