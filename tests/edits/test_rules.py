@@ -249,6 +249,47 @@ def test_joined_paragraphs_keep_the_figures_of_both(desk, volume):
     assert "0,930 у потребителя «Школа». Рассчитано 30,0 км" in desk.build(volume(p=0.93, km=30))
 
 
+@pytest.mark.parametrize("is_copy", [False, True])
+@pytest.mark.parametrize("end", ["сетей.", "сетей", "сетей, и "])
+def test_a_former_verdict_does_not_survive_however_it_was_joined(desk, volume, tmp_path, end, is_copy):
+    first = "@about Описаны все участки и камеры городских магистральных и квартальных тепловых сетей.\n\n"
+    verdict = '@verdict Норматив **{{ "выполняется" if p >= 0.9 else "не выполняется" }}**:'
+    (tmp_path / "look" / "few.md").write_text(f"# Выводы\n\n{first}{verdict}\n", "utf-8")
+    desk.build(volume(p=0.85))
+    word = desk.open()
+    first, second = find(word, "Описаны"), find(word, "Норматив")
+    retype(first, "сетей.", end)
+    first._p.extend(deepcopy(run._r) for run in second.runs)
+    if not is_copy:
+        delete(second)
+    desk.take(word)
+    assert f"{end}Норматив не выполняется" in desk.build(volume(p=0.85))
+    text = desk.build(volume())
+    assert "не выполняется" not in text and "Норматив выполняется" in text and "withheld" in kinds(desk)
+
+
+def test_a_name_that_he_typed_over_is_withheld_when_the_computed_one_changes(desk, volume):
+    word = desk.open()
+    retype(find(word, "Вероятность равна"), "«Школа»", "СОШ")
+    desk.take(word)
+    assert "0,930 у потребителя СОШ" in desk.build(volume(p=0.93)) and not desk.review
+    assert "у потребителя «Баня»" in desk.build(volume(name="Баня")) and kinds(desk) == ["withheld"]
+
+
+@pytest.mark.parametrize(("column", "is_new"), [(0, False), (0, True), (1, False)])
+def test_text_in_the_row_of_a_formula_is_listed(desk, volume, tmp_path, column, is_new):
+    formula = '\n{% call formula("f") %}\nx = 1\n{% endcall %}\n'
+    (tmp_path / "look" / "few.md").write_text(TEMPLATE + formula, "utf-8")
+    desk.build(volume())
+    word = desk.open()
+    cell = word.tables[-1].cell(0, column)
+    (cell.add_paragraph() if is_new else cell.paragraphs[0]).add_run(" без резерва")
+    desk.take(word)
+    desk.build(volume())
+    assert desk.review == [("object", "формула: без резерва")]
+    assert len(list(desk.store.parent.glob("received/*.docx"))) == 1
+
+
 def test_computed_numbers_and_cells_are_reported_and_not_taken(desk, volume):
     word = desk.open()
     retype(find(word, "Рассчитано"), "23,4", "25")

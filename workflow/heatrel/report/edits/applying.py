@@ -16,7 +16,7 @@ from heatrel.report.edits.conclusions import conclusions_by_section, lost_conclu
 from heatrel.report.edits.issue import Beneath, Issue, ReviewItem, packed
 from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup
-from heatrel.report.edits.sentences import StillSaid, merged, run_together, what_it_says
+from heatrel.report.edits.sentences import StillSaid, live_values, merged, run_together, what_it_says
 from heatrel.report.edits.store import LineEdit, StoredEdits
 from heatrel.report.edits.values import states
 from heatrel.report.layout.cover import cover_groups
@@ -45,6 +45,7 @@ class _Overlay:
                 self._edits[line.id if line else edit.id] = edit
             elif edit.text is not None:
                 self.review.append(ReviewItem(edit.id, "unplaced", edit.in_words))
+        self._live = {edit.id: live_values(from_markup(edit.text or ""), edit.id) for edit in stored.edits}
         for name, edit in self._edits.items():
             self._apply(name, edit)
         self._guard_conclusions()
@@ -81,7 +82,7 @@ class _Overlay:
             lender = self._generated.get(source) or self._lender(source, text)
             standings[source] = StillSaid(from_markup(text), lender.spans if lender else ())
         spans = merged(from_markup(edit.text or ""), standings)
-        if spans is None:
+        if spans is None or self._hides_a_change(edit, standings):
             self.review.append(ReviewItem(name, "withheld", edit.in_words, occasion))
             return
         borrowed = {
@@ -95,6 +96,12 @@ class _Overlay:
         for figure, source in edit.typed.items():
             if not (source in self._generated and states(self._generated[source], figure)):
                 self.review.append(ReviewItem(name, "stale", re.sub(r" \D+$", "", figure)))
+
+    def _hides_a_change(self, edit: LineEdit, standings: dict[str, StillSaid]) -> bool:
+        """Whether a value that he replaced or dropped has changed. The other part of a split text may carry it."""
+        own = self._live[edit.id]
+        changed = {(source or edit.id, name) for source, one in standings.items() for name in one.changed} - own
+        return bool(changed and changed.difference(*(other for other in self._live.values() if own.isdisjoint(other))))
 
     def _guard_conclusions(self) -> None:
         """An edit that changes a verdict's bold words is withheld. Any other loss of bold words is listed."""

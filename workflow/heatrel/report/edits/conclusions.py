@@ -28,6 +28,17 @@ def lost_conclusions(generated: Inline, printed: Iterable[Inline]) -> list[str]:
     return [text for text, words in phrases if words.strip() and after.count(words) < before.count(words)]
 
 
+def repeats(text: Inline, sentence: Inline) -> bool:
+    """Whether a text has a sentence's conclusion: in bold, or with its lead-in. Spaces and stops do not count."""
+
+    def bare(spans: Inline) -> str:
+        return re.sub(r"[\W_]", "", _words(spans))
+
+    stop = max((place + 1 for place, span in enumerate(sentence) if span.bold), default=0)
+    phrases = set(map(bare, _in_bold(sentence))) - {""}
+    return bool(phrases) and (bare(sentence[:stop]) in bare(text) or not phrases.isdisjoint(map(bare, _in_bold(text))))
+
+
 def conclusions_by_section(generated: list[VolumeLine], above: Mapping[str, str]) -> dict[str, str]:
     """What is concluded under each heading, less the figures and names."""
     found: dict[str, set[str]] = {line.id: set() for line in generated if line.kind == "heading"}

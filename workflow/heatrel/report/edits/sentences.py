@@ -62,6 +62,12 @@ class StillSaid:
                 self.values.update(zip(names, _values(self.now[self.places[place]]), strict=False))
 
     @property
+    def changed(self) -> set[str]:
+        """The old names of the values that now read otherwise."""
+        old = (span for sentence in self.was for span in _values(sentence) if span.value in self.values)
+        return {span.value for span in old if squeezed(span.text) != squeezed(self.values[span.value].text)}
+
+    @property
     def is_whole(self) -> bool:
         return len(self.places) == len(self.was)
 
@@ -69,6 +75,12 @@ class StillSaid:
     def is_all(self) -> bool:
         """Nothing has gone, and nothing has come."""
         return self.is_whole and len(self.was) == len(self.now)
+
+
+def live_values(spans: Inline, own: str) -> set[tuple[str, str]]:
+    """The values that a text of the line `own` still computes: each one's line and name."""
+    parts = (span.value.partition("@") for span in _values(spans))
+    return {(source or own, name.removesuffix(FIGURE_ALONE)) for name, _, source in parts}
 
 
 def recomputed(spans: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:

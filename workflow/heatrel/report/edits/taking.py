@@ -14,6 +14,7 @@ from rapidfuzz import fuzz, process
 
 from heatrel.project.files import digest
 from heatrel.report.document import Formula, Inline, Span, plain
+from heatrel.report.edits.conclusions import repeats
 from heatrel.report.edits.issue import Beneath, Issue
 from heatrel.report.edits.lines import OBJECTS, VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
@@ -312,6 +313,16 @@ class Taking:
             if best and best[0] > least:
                 yield best[1]
 
+    def _verdicts_in(self, place: int, spans: Inline, known: list[Inline]) -> Iterator[tuple[str, Inline]]:
+        """The verdicts whose words a text has, however they were joined to it, and that `known` does not explain."""
+        heading = self._heading_before(place)
+        names = [line.id for line in self._issue.lines if line.is_verdict]
+        for name in sorted(names, key=lambda one: (self._issue.above.get(one) != heading, one not in self._gone)):
+            for source, sentence in self._sentences_under(name):
+                if repeats(spans, sentence) and not any(repeats(one, sentence) for one in known):
+                    known = [*known, sentence]
+                    yield source, sentence
+
     def _numbers(self, place: int) -> dict[tuple[str, str], str]:
         """What a typed number refers to: the nearest line of his own to which he gave it, or else an issued one."""
         own = [at for at, line in enumerate(self._new) if line.number and at not in self._pairs]
@@ -348,6 +359,9 @@ class Taking:
             if sentence not in borrowed.setdefault(source, []):
                 borrowed[source].append(sentence)
                 revival.recognise(sentence, f"@{source}")
+        for source, sentence in self._verdicts_in(place, spans, [*sentences(was), *chain(*borrowed.values())]):
+            borrowed.setdefault(source, []).append(sentence)
+            revival.recognise(sentence, f"@{source}")
         revival.link(self._numbers(place))
         for one in revival.overtyped:
             self._refuse(name, "number" if one.restored else "number_gone", f"{one.computed} → {one.typed}")

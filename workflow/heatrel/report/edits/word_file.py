@@ -275,6 +275,8 @@ class ReturnedFile:
         signs = "".join(text for equation in equations for text in equation.itertext(qn("m:t")))
         if equations and len(element.findall(qn("w:tr"))) == 1:
             here.line = VolumeLine("formula", content=signs)
+            if beside := squeezed(re.sub(r"\((?:\w{1,3}\.)*\d+\)", "", text_of(element), count=1)):
+                here.unread.append(self._unread("equation", beside))
             return
         columns, rows = read_grid(element)
         here.line = VolumeLine("table", columns=columns, rows=rows) if columns else VolumeLine("paragraph")
