@@ -76,7 +76,7 @@ def printed(word):
         text = "".join(piece.text or "" for piece in element.iter(qn("w:t"))) + "▣" * len(element.findall(".//{*}blip"))
         seen.append(re.sub(r"\s|(?<![\d,])(?:\w\.)*\d+\.\d+(?:\.\d+)*|(?<=Таблица )\d+|(?<=Рисунок )\d+", "", text))
     return [
-        re.sub(r"(?<=аблиц[аеы])\d|(?<=исунке)\d|(?<=Рисунок|Таблица)[А-Я]\.\d+", "", text) for text in seen if text
+        re.sub(r"(?<=аблиц[аеы]|исунке)\d|(?<=исунок|исунке|аблиц[аеы])[А-Я]\.\d+", "", text) for text in seen if text
     ]
 
 
@@ -84,7 +84,7 @@ def edit_at_random(word, rng, mark):
     paragraphs = prose(word)
     body = [one for one in paragraphs if one.style.name != "Heading 2"]
     one, other = rng.sample(body, 2)
-    words = [found for piece in one._p.iter(qn("w:t")) for found in re.findall(r"[а-я]{5,} ", piece.text)]
+    words = [found for piece in one._p.iter(qn("w:t")) for found in re.findall(r"\b[а-я]{5,} ", piece.text)]
     bold = "".join(run.text for run in one.runs if run.bold or run.style.font.bold).replace("\u00a0", " ") + " "
     words = [found for found in words if found not in bold]  # a conclusion's words have rules of their own
     match rng.choice(["retype", "retype", "add", "delete", "move", "split", "heading", "table", "picture", "item"]):
