@@ -13,6 +13,7 @@ from heatrel.project.messages.log import Log
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
 _WITHOUT_YEAR = re.compile(r"(?<![\d.:])\d\d?\.(\d\d)(?![\d.])")
+_DAY_RANGE = re.compile(r"(\d\d?) ?[-–—/] ?(\d\d?)(\.\d\d?\.(?:\d{4}|\d\d))(?: ?г\.?)?")
 _LONGEST_REPAIR_DAYS = 14
 _SERIAL_DAYS = range(20_000, 80_000)
 _TIME_COLUMNS = ("off_time", "on_date", "on_time")
@@ -103,11 +104,15 @@ def with_durations(sources: dict[str, Source], numbers: Sequence[int], log: Log)
     if not sources.keys() & set(_TIME_COLUMNS):
         return sources
     own_dates, stated = _cells(sources, "date"), sources.get("restore_h")
+    # «15-16.02.2024» gives the day on which the supply went off, and that on which it came back.
+    ranges = [_DAY_RANGE.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in own_dates]
+    own_dates = [days[1] + days[3] if days else cell for days, cell in zip(ranges, own_dates, strict=True)]
     off_dates, off_clocks = _moments(own_dates, _cells(sources, "off_time"))
     off_days = _days(off_dates, DateReader(off_dates))
     on_days = list(map(_with_year, _cells(sources, "on_date"), off_days))
     on_times = list(map(_with_year, _cells(sources, "on_time"), off_days, (day == "" for day in on_days)))
     on_dates, on_clocks = _moments(on_days, on_times)
+    on_dates = [date or (days[2] + days[3] if days else "") for days, date in zip(ranges, on_dates, strict=True)]
     given = [
         on != "" or at != "" for on, at in zip(_cells(sources, "on_date"), _cells(sources, "on_time"), strict=True)
     ]

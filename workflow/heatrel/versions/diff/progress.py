@@ -31,7 +31,8 @@ def measures_of(version: Assessed) -> list[Record]:
             is_part = row["action"] == "relay" and 0 < (row["length_m"] or 0) < section["length_m"]
             row.update({name: section[name] for name in ("from_node", "to_node", "to_system")})
             row["length_m"] = row["length_m"] if is_part else section["length_m"]
-    return sorted(found, key=lambda row: row["year"])
+    # Fresh files are matched before their corrections are applied, so a year may still be unreadable.
+    return sorted((row for row in found if row["year"] is not None), key=lambda row: row["year"])
 
 
 def target(measure: Record) -> Hashable:
