@@ -106,10 +106,13 @@ def plain_spaces(text: str) -> str:
     return re.sub(r"(?m)^[ \xa0]+|:\xa0", lambda found: found[0].replace("\xa0", " "), text)
 
 
+def as_meant(text: str) -> str:
+    """A typed file as YAML must have it. In double quotes it would take the \\t of "data\\tables" for a tab."""
+    return plain_spaces(_QUOTED_PATH.sub(lambda found: found[1] + re.sub(r"\\\\?", "/", found[2]), text))
+
+
 def read_tree(text: str, log: Log) -> Tree:
-    # In double quotes YAML would take the \t of "data\tables" for a tab.
-    text = _QUOTED_PATH.sub(lambda found: found[1] + re.sub(r"\\\\?", "/", found[2]), text)
-    text = plain_spaces(text)
+    text = as_meant(text)
     try:
         _check_depth(text, log)
         root = yaml.compose(text, yaml.SafeLoader)
