@@ -7,6 +7,7 @@ import pytest
 
 from heatrel.cli import main
 from heatrel.ingest.load import load_project
+from heatrel.versions.next_year import actualisation
 from tests.changes.test_actualise import actualise, contents
 from tests.helpers import ROOT
 from tests.ingest.support import CONFIG
@@ -257,3 +258,16 @@ def test_records_of_years_that_the_fresh_files_do_not_cover_go_on(tmp_path, caps
         assert sorted(project.inputs["history"]["failures"]) == [4, 6]
         assert "correction_stale" not in {one.code for one in findings}
     assert "2022, 2023; records carried over: 2" in capsys.readouterr().out
+
+
+def test_the_caller_ticks_the_measures_that_were_done(tmp_path):
+    measures = "year,action,section\n2025,relay,1\n2025,relay,2\n2025,relay,4\n"
+    config = write(tmp_path / "old", config_yaml=CONFIG, measures_csv=measures, **SMALL) / "config.yaml"
+    fresh = write(tmp_path / "fresh", **SMALL | {"sections_csv": SMALL["sections_csv"][:-5] + "2025\n"})
+    assert [one.outcome for one in actualisation.due_measures(config, 2025, fresh).measures] == ["due", "due", "shown"]
+    made = actualisation.actualise(config, tmp_path / "new", 2025, [2], fresh)
+    assert [one.outcome for one in made.measures] == ["postponed", "kept.fresh", "shown"]
+    assert load_project(made.config)[0].inputs["measures"].set_index("section")["year"].to_dict() == {
+        "1": 2026,
+        "2": 2025,
+    }

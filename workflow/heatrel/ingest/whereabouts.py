@@ -62,7 +62,8 @@ def _merged(group: list[Finding], log: Log) -> Finding:
         listed = listed[:_LONGEST_LIST].rpartition(" ")[0] + " …"
     said, entry = without_rows(group[0].message), catalogue()["in_rows"]
     en, ru = (entry[lang].format(message=said(lang), rows=listed, count=len(rows)) for lang in ("en", "ru"))
-    return replace(group[0], message=Text(en, ru), rows=tuple(rows))
+    choices = tuple(choice for one in group for choice in one.choices)
+    return replace(group[0], message=Text(en, ru), rows=tuple(rows), choices=choices)
 
 
 def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[Any, ...]]) -> Iterator[Finding]:

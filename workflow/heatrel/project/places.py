@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from heatrel.project.mentions import Glossary, Mention, Named, chains, in_system
-from heatrel.project.messages import Text
+from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import perhaps, wording
 from heatrel.project.place_words import Word, words_of
 from heatrel.project.spelling import Speller, fold, tidy
-from heatrel.project.ways import Pipe, Way, Ways
+from heatrel.project.ways import Pipe, Way, Ways, length_m, nodes_along
 
 # The columns that hold what else a thing is called.
 _OTHER_NAMES = {"consumer": ("name", "address")}
@@ -133,6 +133,19 @@ class Places:
                 own = [node for node in nodes.called(words[one.start : one.stop], owner) if node[0] == owner]
                 found[i] = one._replace(named=own) if own and following.named[0] in self._outlets else one
         return [[one.named for one in run] for run in chains(words, found)]
+
+    def choices(self, found: Iterable[Place], column: str, system_column: str = "system") -> list[Choice]:
+        """Some candidates for what a column names. A section is shown with its ends, and a route by its nodes."""
+        choices = []
+        for one in found:
+            name, label = one.name, wording("place_in_system", name=one.name, system=one.system)
+            if column == "section" and (one.system, name) in self.pipes:
+                way = [self.pipes[one.system, own] for own in one.names]
+                nodes, metres = " – ".join(node for _, node in nodes_along(way)), round(length_m(way))
+                label = wording("place_along", name=" + ".join(one.names), nodes=nodes, m=metres, system=one.system)
+                name = nodes if way[1:] else name
+            choices.append(Choice(label, {system_column: one.system, column: name}))
+        return choices
 
     def far_end(self, section: Named) -> Named:
         """The end of a section that the water reaches last."""

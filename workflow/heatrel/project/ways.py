@@ -34,6 +34,15 @@ def length_m(way: Way) -> float:
     return sum(pipe.length_m for pipe in way)
 
 
+def nodes_along(way: Way) -> list[Named]:
+    """The nodes of a way, from its start to its end."""
+    first = way[0].ends
+    nodes = [first[bool(way[1:]) and first[0] in way[1].ends]]
+    for pipe in way:
+        nodes.append(pipe.beyond(nodes[-1]))
+    return nodes
+
+
 class Ways:
     """The pipes at each node."""
 

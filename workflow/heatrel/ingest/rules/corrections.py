@@ -76,6 +76,17 @@ def _same(one: Any, other: Any) -> bool:
     return fold(one) == fold(str(other)) if isinstance(one, str) else math.isclose(one, other, rel_tol=1e-6)
 
 
+def _stand_ins(column: str) -> tuple[str, ...]:
+    return (*_STAND_INS.get(column, ()), *["ends"] * column.endswith("_node"))
+
+
+def _current(column: str, as_read: Any, derived: Any) -> Any:
+    """The value that a correction replaces. It is the final one, but for two columns: the heating load is the
+    utility's own figure, to which ventilation is added, and a job is its own words.
+    """
+    return as_read if column == "heating_gcal_h" or (column == "action" and as_read) else derived
+
+
 def _own_heading(text: str, draft: Draft, row: int | None = None) -> Heading | None:
     """A column by the utility's heading: in the sheet of one row, or else in any sheet of the table."""
     table, place = draft.log.table, draft.log.place_of(row)[:2] if row else None
@@ -92,7 +103,9 @@ def _heading(text: str, draft: Draft) -> Heading | None:
     return known if known and known.column in draft.frame else _own_heading(text, draft)
 
 
-class _Corrector:
+class Corrector:
+    """Lays corrections over `drafts`, the tables as they were read."""
+
     def __init__(self, drafts: Drafts, named: Drafts, table: Draft) -> None:
         self._drafts, self._named, self._table = drafts, named, table
         self._objects = Objects(named)
@@ -142,6 +155,17 @@ class _Corrector:
         is_assumed = column == "year_laid" and not is_blank(named["latest_year"])
         return read[column], read[column] if is_assumed else named[column]
 
+    def _unreadable(self, table: str, row: int, column: str) -> list[str]:
+        """The text of a cell that could not be read."""
+        faults = self._drafts[table].log.findings_on([row], (column, *_stand_ins(column)))
+        return [text for one in faults if one.severity == "error" for text in one.quoted[:1]]
+
+    def present(self, table: str, row: int, heading: Heading) -> str:
+        """The utility's value of a cell, as `was` must hold it."""
+        unreadable = self._unreadable(table, row, heading.column)
+        current = _current(heading.column, *self._values(table, row, heading.column))
+        return unreadable[0] if unreadable else self._shown(current, table, heading)
+
     def _put(self, correction: Correction, draft: Draft, heading: Heading) -> None:
         cells, rows, column, table = correction.cells, correction.rows, heading.column, draft.log.table
         try:
@@ -149,14 +173,9 @@ class _Corrector:
         except Refused as refusal:
             self._table.log.add(refusal.code, cells["row"], "value", cell=cells["value"], **refusal.values)
             return
-        stand_ins = (*_STAND_INS.get(column, ()), *["ends"] * column.endswith("_node"))
-        faults = (one for one in draft.log.findings_on(rows[:1], (column, *stand_ins)) if one.severity == "error")
-        unreadable = [text for one in faults for text in one.quoted[:1]]
+        stand_ins, unreadable = _stand_ins(column), self._unreadable(table, rows[0], column)
         as_read, derived = self._values(table, rows[0], column)
-        # The heating load is the utility's own column, to which ventilation is added, and a job is its own words.
-        # All else is the final value.
-        current = as_read if column == "heating_gcal_h" or (column == "action" and as_read) else derived
-        correction.found = unreadable[0] if unreadable else self._shown(current, table, heading)
+        current, correction.found = _current(column, as_read, derived), self.present(table, rows[0], heading)
         if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, [correction.found, *unreadable]):
             try:
                 was = _read(cells["was"], table, heading)
@@ -228,7 +247,7 @@ def typed_number(value: float) -> str:
 
 def correct(drafts: Drafts, named: Drafts, table: Draft) -> list[Correction]:
     """Lay the corrections in `table` over the drafts. One whose `was` no longer holds is reported and not applied."""
-    corrector = _Corrector(drafts, named, table)
+    corrector = Corrector(drafts, named, table)
     corrections = [Correction(cells) for cells in table.frame.to_dict("records")]
     for correction in corrections:
         if correction.cells["column"].lower().startswith(SETTLED_MARKS):

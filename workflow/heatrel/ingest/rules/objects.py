@@ -87,6 +87,14 @@ class Objects:
             return list({tuple(sorted(both)): both for both in map(self._with_other_pipe, rows)}.values())
         return [[row] for row in rows]
 
+    def name_of(self, table: str, row: int, column: str = "", *tried: str) -> dict[str, str]:
+        """A correction's `system` and `object` for a row: the first of its names that fits it alone."""
+        own = self.records(table)[row]
+        system, names = own.get("system", ""), (*tried, *names_of(table, own), self.described(table, row))
+        found = ((name, self.find(table, name, system, column)) for name in names)
+        name = next((name for name, rows in found if len(rows) == 1 and row in rows[0]), names[-1])
+        return {"system": system, "object": name}
+
     def hint(self, table: str, text: str, system: str) -> Text:
         return self.places.hint(id_column(table), text, system) if id_column(table) else Text("", "")
 

@@ -8,6 +8,7 @@ import numpy as np
 from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.words.node_names import is_named_like_a_station
 from heatrel.project.mentions import Named
+from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
 from heatrel.project.places import Place, Places, listed
@@ -32,6 +33,15 @@ def by_ends(row: Mapping[Any, Any]) -> str:
     return f"{row['from_node']} – {row['to_node']}" if row.get("from_node") and row.get("to_node") else ""
 
 
+def ask_which(draft: Draft, row: int, column: str, text: str, found: list[Place], places: Places) -> None:
+    """An error for a text that may mean several places, with each as a choice for the cell in `column`."""
+    code = "ambiguous_place.route" if any(one.names[1:] for one in found) else "ambiguous_place"
+    offer = places.choices(
+        found, column, "to_system" if column == "to_node" and "to_system" in draft.frame else "system"
+    )
+    draft.refuse(code, row, column, offer=offer, name=text, places=listed(found))
+
+
 def respell(draft: Draft, column: str, kind: str, places: Places, where: Any = True) -> list[tuple[int, str, str]]:
     """Put the project's own name in each cell of a column. Returns the row, system and text of each stranger."""
     if draft.frame.empty:
@@ -46,7 +56,7 @@ def respell(draft: Draft, column: str, kind: str, places: Places, where: Any = T
         if not found:
             strangers.append((row, system, text))
         elif len(found) > 1:
-            draft.refuse("ambiguous_place", row, column, name=text, places=listed(found))
+            ask_which(draft, row, column, text, found, places)
         elif found[0].name != text:
             names[i] = found[0].name
             changed.append((row, text, names[i]))
@@ -116,7 +126,9 @@ def settle_by_places(draft: Draft, places: Places, systems: set[str]) -> None:
         if len(possible) == 1:
             chosen[code][i] = min(possible)
         elif all(found) and not may_lack:
-            draft.refuse("system_unsettled", row["row"], "system", names=", ".join(sorted(possible or systems)))
+            names = sorted(possible or systems)
+            offer = [Choice(Text(name, name), {"system": name}) for name in names]
+            draft.refuse("system_unsettled", row["row"], "system", offer=offer, names=", ".join(names))
     for code, names in chosen.items():
         draft.fill("system", names, code)
 
@@ -152,7 +164,7 @@ def place_consumers(drafts: Drafts, may_be_absent: bool) -> None:
             nodes[i] = found[0].name
             placed.append((row["row"], text, nodes[i]))
         elif found:
-            consumers.refuse("ambiguous_place", row["row"], "node", name=text, places=listed(found))
+            ask_which(consumers, row["row"], "node", text, found, places)
         elif text and may_be_absent:
             nodes[i] = text
         elif not row["node"]:

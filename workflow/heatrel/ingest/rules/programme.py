@@ -9,12 +9,12 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.read.cells import choices_of
-from heatrel.ingest.rules.placing import by_ends, note_found, places_of, within
+from heatrel.ingest.rules.placing import ask_which, by_ends, note_found, places_of, within
 from heatrel.ingest.words.choices import spelt_out
 from heatrel.ingest.words.job_names import action_named, diameters_named, length_named, unknown_word
 from heatrel.project.mentions import in_system
 from heatrel.project.messages import Text
-from heatrel.project.places import Place, Places, listed
+from heatrel.project.places import Place, Places
 from heatrel.project.spelling import Speller
 from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED_MARKS
 
@@ -114,11 +114,13 @@ def _diameters_along(row: Row, text: str, route: Place, places: Places) -> dict[
 
 def _place_link(measures: Draft, row: Row, places: Places) -> None:
     runs = [run for text in _sentences(row) for run in places.ends(text, row["system"]) or ()]
-    if runs and not (row["from_node"] or row["to_node"]):
+    if runs and not by_ends(row):
         start = in_system(runs[0][0], row["system"])
         end = in_system(runs[0][-1], row["to_system"] or start[0][0])
-        if doubtful := [Place(system, (name,)) for own in (start, end) if own[1:] for system, name in own]:
-            measures.refuse("ambiguous_place", row["row"], "action", name=row["name"], places=listed(doubtful))
+        for column, own in (("from_node", start), ("to_node", end)):
+            own[:] = [node for node in own if node[1] == row[column]] or own
+            if own[1:]:
+                ask_which(measures, row["row"], column, row["name"], [Place(s, (name,)) for s, name in own], places)
         start, end = (end, start) if end[0][0] == row["system"] != start[0][0] else (start, end)
         (row["system"], row["from_node"]), (row["to_system"], row["to_node"]) = start[0], end[0]
     is_sized = row["length_m"] > 0 and row["diameter_m"] > 0
@@ -134,7 +136,7 @@ def _place_at(measures: Draft, row: Row, kind: str, places: Places) -> None:
     if len(found) == 1:
         row["system"], row[kind] = found[0].system, found[0].name
     elif found:
-        measures.refuse("ambiguous_place", row["row"], kind, name=row["name"], places=listed(found))
+        ask_which(measures, row["row"], kind, row["name"], found, places)
     elif row["name"] and row["action"] != "close_source" and (kind == "consumer" or not row["system"]):
         _set_aside(measures, row, "measure_unplaced")
 
@@ -178,8 +180,7 @@ def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tup
         for slack in (_SAME_LENGTH, _SAME_LENGTH / 10) if len(found) > 1 else ():
             found = [one for one in found if _is_about(row["length_m"], sum(_lengths(one, places)), slack)] or found
         if len(found) > 1:
-            code = "ambiguous_place.route" if any(one.names[1:] for one in found) else "ambiguous_place"
-            measures.refuse(code, row["row"], "section", name=text, places=listed(found))
+            ask_which(measures, row["row"], "section", text, found, places)
             return [row]
         if found and found[0].names == (text,):
             return [row]

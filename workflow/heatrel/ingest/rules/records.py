@@ -8,6 +8,7 @@ from heatrel.ingest.rules.outlets import DENIAL
 from heatrel.ingest.rules.placing import by_ends, note_found, within
 from heatrel.ingest.words.choices import pipe_named
 from heatrel.ingest.words.node_names import is_named_like_a_station
+from heatrel.project.messages import Choice
 from heatrel.project.places import SERVICE_PIPE, Place, Places
 
 _HOT_WATER_PIPE = re.compile(r"(?i)\b(сет[иь]|труб\w+|тр-д\w*|лини\w|ввод\w?|участ\w+|на) (ц?гвс|горячего водосн)")
@@ -67,6 +68,7 @@ def place_records(log: Draft, places: Places) -> None:
     _move_stations(log, places)
     _read_words(log)
     sections, placed = [], []
+    offers: dict[int, list[Choice]] = {}
     lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
     for row in log.frame.to_dict("records"):
         system, texts, (text, found) = row["system"], _texts(row), _sections_of(row, places)
@@ -84,12 +86,15 @@ def place_records(log: Draft, places: Places) -> None:
             lost.setdefault(("record_unmatched", "section"), []).append((row["row"], system, texts[0]))
         elif found or by_ends(row) or (texts and places.ends(texts[0], system) != []):
             lost.setdefault(("record_unmatched.ends", "address"), []).append((row["row"], system, texts[0]))
+            routes = found or within(places.find("route", texts[0], system), system)
+            along = dict.fromkeys(Place(route.system, (name,)) for route in routes for name in route.names)
+            offers[row["row"]] = [one._replace(row=row["row"]) for one in places.choices(along, "section")]
     unplaced = zip(log.frame["section"].tolist(), sections, strict=True)
     log.fill("address", ["" if found else text for text, found in unplaced])  # it may name a building or a station
     log.frame["section"] = sections
     note_found(log, "section", placed)
     for (code, column), records in lost.items():
         _, system, text = records[0]
-        log.log.add_rows(
-            code, [row for row, *_ in records], column, name=text, hint=places.hint("section", text, system)
-        )
+        rows = [row for row, *_ in records]
+        offer = [one for row in rows for one in offers.get(row, ())]
+        log.log.add_rows(code, rows, column, offer, name=text, hint=places.hint("section", text, system))

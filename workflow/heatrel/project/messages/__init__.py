@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from heatrel.project.tables.inputs import READ_TABLES
 
@@ -50,6 +50,16 @@ def locale_language() -> Lang:
     return "ru" if name.lower().startswith("ru") else "en"
 
 
+class Choice(NamedTuple):
+    """One of the things that a row may mean, and the values that corrections must give its cells to say so."""
+
+    label: Text
+    values: Mapping[str, str]
+    """By column."""
+    row: int = 0
+    """One of its finding's `rows`."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """A remark on the user's data. `row` is numbered as in the user's editor; `code` never changes."""
@@ -74,6 +84,8 @@ class Finding:
     """For a warning: what it says, and each object that it says it of."""
     is_accepted: bool = False
     """It was a warning, and the engineer has accepted it."""
+    choices: tuple[Choice, ...] = field(default=(), compare=False)
+    """Where a row may mean several places, each of them."""
 
     def is_within(self, other: "Finding") -> bool:
         """Whether a warning says nothing that another did not."""

@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang, Text, split_row
+from heatrel.project.messages import SEVERITIES, Choice, Finding, InputError, Lang, Text, split_row
 from heatrel.project.tables.inputs import READ_TABLES
 
 _SHOWN_ROWS = 8
@@ -174,13 +174,16 @@ class Log:
         """The same list, for another table, file or sheet."""
         return replace(self, **place)
 
-    def add(self, code: str, row: Any = None, column: str = "", at: Any = None, **values: Any) -> None:
-        """`at` is the finding's place on the map."""
+    def add(self, code: str, row: Any = None, column: str = "", at: Any = None, offer: Any = (), **values: Any) -> None:
+        """`at` is the finding's place on the map, and `offer` has a Choice for each thing that the row may mean."""
         found = self._finding(code, wording(code, **values), row, column)
-        self.findings.append(replace(found, point=at) if at else found)
+        choices = tuple(one._replace(row=int(row)) for one in offer)
+        self.findings.append(replace(found, point=at or None, choices=choices) if at or choices else found)
         self._record(code, [row], column)
 
-    def add_rows(self, code: str, rows: Sequence[int], column: str = "", **values: Any) -> None:
+    def add_rows(
+        self, code: str, rows: Sequence[int], column: str = "", offer: Sequence[Choice] = (), **values: Any
+    ) -> None:
         """One finding for a repair that was made in many rows, if it was made in any."""
         rows = list(dict.fromkeys(rows))  # the parts of a split line share a row
         if not rows:
@@ -188,7 +191,9 @@ class Log:
         text = wording(code, **values)
         for part in sorted({split_row(row)[0] for row in rows}) if self.parts else [0]:
             own = [row for row in rows if split_row(row)[0] == part] if self.parts else rows
-            self.findings.append(replace(self._finding(code, _with_rows(text, own), own[0], column), rows=tuple(own)))
+            found = self._finding(code, _with_rows(text, own), own[0], column)
+            choices = tuple(one for one in offer if split_row(one.row)[0] == part)
+            self.findings.append(replace(found, rows=tuple(own), choices=choices))
         self._record(code, rows, column)
 
     def findings_on(self, rows: Sequence[int], columns: Sequence[str] = ()) -> list[Finding]:

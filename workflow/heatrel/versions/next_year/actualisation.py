@@ -3,29 +3,32 @@
 import contextlib
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
 from heatrel.project.files import remove, rename, write_bytes
-from heatrel.project.messages import InputError, Text
+from heatrel.project.folder import default_output
+from heatrel.project.messages import InputError, Lang, Text
 from heatrel.project.messages.log import finding, wording
 from heatrel.project.tables.inputs import OTHER_WORK, USER_TABLES
 from heatrel.project.variants import adopted_variant
-from heatrel.run.edits import copy_edits
+from heatrel.run.edits import copy_edits, take_from_output
 from heatrel.run.run import hash_inputs
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.carried import ORIGINALS, Carried
 from heatrel.versions.next_year.config import Edits, edited_data, write_config
+from heatrel.versions.next_year.due import chosen, from_file
 from heatrel.versions.next_year.fresh import FreshFiles, copy_fresh_files, renew_marks
 from heatrel.versions.next_year.loads import hand_over_loads
 from heatrel.versions.next_year.new_folder import new_folder
-from heatrel.versions.next_year.remarks import config_reminders, table_reminders
+from heatrel.versions.next_year.remarks import config_reminders, described, table_reminders
 from heatrel.versions.next_year.same import OwnFiles
 from heatrel.versions.next_year.sheets import NotEditableError
 from heatrel.versions.next_year.tables import Inventory
@@ -35,6 +38,7 @@ from heatrel.versions.stored import write_folder
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
 _UNFINISHED = "unfinished"
 LAST_YEAR = 2200
+RECORD = "actualisation.txt"
 
 Outcomes = list[tuple[Record, str]]
 """Measures, each with what became of it."""
@@ -194,7 +198,7 @@ class Actualisation:
         self.notes += table_reminders(self.project, [] if form == "same" else self._old.findings, self.year)
         return outcomes
 
-    def _on_fresh_files(
+    def on_fresh_files(
         self, draft: Path, done: Sequence[Record], edits: Edits, source: Path, is_sound: bool = True
     ) -> Outcomes:
         """The utility's files say what was done, and are not edited. If their network turns out to have errors, it is
@@ -226,7 +230,7 @@ class Actualisation:
         if fresh.is_matched_wrongly():
             for path in list(draft.iterdir()):
                 remove(path)
-            return self._on_fresh_files(draft, done, edits, source, is_sound=False)
+            return self.on_fresh_files(draft, done, edits, source, is_sound=False)
         if self.project.settings.failure_scenarios:
             edits["failure_scenarios",] = fresh.failure_scenarios()
         self._write_config(draft, edits)
@@ -243,7 +247,7 @@ class Actualisation:
         edits = self._edits(folder, horizons)
         with new_folder(folder) as draft:
             if fresh:
-                outcomes = self._on_fresh_files(draft, done, edits, fresh)
+                outcomes = self.on_fresh_files(draft, done, edits, fresh)
             else:
                 outcomes = self._on_old_files(draft, done, edits, form or self._chosen_format())
             # Until all else is written, the draft must not pass for a project, should this run be killed.
@@ -256,6 +260,98 @@ class Actualisation:
             rename(draft / _UNFINISHED, draft / self.new_config)
         self.notes += config_reminders(self.project.settings, self.year)
         return outcomes
+
+
+class DueMeasure(NamedTuple):
+    """A measure, and what became of it."""
+
+    number: int
+    """Its place in the list of due measures, from 1. It is 0 for work that was not due."""
+    text: Text
+    outcome: str
+    """The name of its entry `outcome.…` in the catalogue."""
+    record: Record
+
+
+class Actualised(NamedTuple):
+    """Next year's project, and what the user is told of it."""
+
+    config: Path
+    year: int
+    horizons: list[int]
+    measures: list[DueMeasure]
+    notes: list[Text]
+    changed: list[Text]
+    """A line for each of the user's cells that was changed."""
+
+    def lines(self, lang: Lang) -> Iterator[str]:
+        """What became of each measure, and what is left to do."""
+        yield wording("actualise.due", year=self.year, count=sum(bool(one.number) for one in self.measures))(lang)
+        for one in self.measures:
+            mark, outcome = f"{one.number}." if one.number else "+", f"outcome.{one.outcome}"
+            yield f"{mark:>5} {one.text(lang)} — {wording(outcome, year=self.year + 1)(lang)}"
+        yield from (note(lang) for note in self.notes)
+
+
+def _listed(due: Sequence[Record], outcomes: Outcomes) -> list[DueMeasure]:
+    numbers = {id(measure): number for number, measure in enumerate(due, 1)}
+    own = (DueMeasure(numbers.get(id(one.get("planned", one)), 0), described(one), how, one) for one, how in outcomes)
+    return sorted(own, key=lambda one: (not one.number, one.number))
+
+
+def due_measures(config: Path, year: int, inputs: Path | None = None, previous: Path | None = None) -> Actualised:
+    """The measures that have fallen due by a year, numbered for `actualise`. No project is written.
+
+    Each is `due`, or `shown` if the fresh files in `inputs` have its work in them.
+    """
+    work = Actualisation(ThisYear(config, previous), year)
+    notes, shown = list(work.notes), []
+    if inputs:
+        with TemporaryDirectory() as draft:
+            shown = [
+                one
+                for one, how in work.on_fresh_files(
+                    Path(draft), [], {("base_year",): year, ("horizons",): [year]}, inputs
+                )
+                if how == "shown"
+            ]
+    outcomes = [(one, "shown" if one in shown else "due") for one in work.due]
+    return Actualised(config, year, work.moved_horizons(), _listed(work.due, outcomes), notes, [])
+
+
+def actualise(
+    config: Path,
+    folder: Path,
+    year: int,
+    done: Iterable[int | str] | Path = (),
+    inputs: Path | None = None,
+    form: str = "",
+    previous: Path | None = None,
+    horizons: Sequence[int] = (),
+    lang: Lang = "ru",
+) -> Actualised:
+    """Write next year's project into a new folder, whole or not at all.
+
+    `done` holds the numbers that `due_measures` gives, or is a table of finished work. `inputs` holds the utility's
+    fresh files; without them, this year's tables go on in the `form` `same` or `csv`. `lang` is that of the record.
+    """
+    old = ThisYear(config, previous)
+    work = Actualisation(old, year)
+    finished = (
+        from_file(done, old.project, old.scheduled, year)
+        if isinstance(done, Path)
+        else chosen(work.due, " ".join(map(str, done)))
+    )
+    if not all(year <= one <= LAST_YEAR for one in horizons):
+        raise InputError([finding("bad_year.horizons", first=year, last=LAST_YEAR)])
+    years = sorted({year, *horizons}) if horizons else work.moved_horizons()
+    taken = take_from_output(config, old.outputs or default_output(config))
+    measures = _listed(work.due, work.write(folder, finished, years, form, inputs))
+    notes = [*(Text(one.line("en"), one.line("ru")) for one in taken), *work.notes]
+    made = Actualised(folder / work.new_config, year, years, measures, notes, work.changed)
+    lines = [*made.lines(lang), *(line(lang) for line in made.changed)]
+    write_bytes(folder / RECORD, "".join(f"{line}\n" for line in lines).encode())
+    return made
 
 
 def _outcome_of(measure: Record, is_kept: bool) -> str:

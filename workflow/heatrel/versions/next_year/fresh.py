@@ -312,14 +312,6 @@ class FreshFiles:
             self.notes.append(wording("actualise.files_replaced", files="; ".join(sorted(replaced))))
         return absent & written
 
-    def _name_of(self, table: str, row: int, column: str, *tried: str) -> Record:
-        """A correction's `system` and `object` for a fresh row: the first of its names that fits it alone."""
-        own = self._objects.records(table)[row]
-        names = (*tried, *names_of(table, own), self._objects.described(table, row))
-        found = ((name, self._objects.find(table, name, own["system"], column)) for name in names)
-        name = next((name for name, rows in found if len(rows) == 1 and row in rows[0]), names[-1])
-        return {"system": own["system"], "object": name}
-
     def _followed(self, correction: Correction) -> Iterator[Record]:
         """A correction as it must be written to name the same objects in the fresh files."""
         cells = aged(correction, self._settings.base_year - self._old.settings.base_year)
@@ -341,7 +333,7 @@ class FreshFiles:
         is_one = match and len(match.old) == len(match.new) == 1 and not (match.uncertain and column == IGNORE)
         is_divided = match and len(match.old) == 1 < len(match.new) and column in _OF_EVERY_PIECE
         if match and (is_one or is_divided):
-            yield from (cells | self._name_of(table, new["row"], column, cells["object"]) for new in match.new)
+            yield from (cells | self._objects.name_of(table, new["row"], column, cells["object"]) for new in match.new)
         else:
             yield cells | lasting
 
@@ -369,7 +361,7 @@ class FreshFiles:
             if is_due and one["action"] != OTHER_WORK and target(one) not in confirmed and not self._is_built(one):
                 cells = {"table": "measures", "column": "Год", "value": str(year + 1), "was": f"{one['year']:.0f}"}
                 reason = {"reason": wording("actualise.not_confirmed").ru}
-                late[one["row"]] = cells | reason | self._name_of("measures", one["row"], "year")
+                late[one["row"]] = cells | reason | self._objects.name_of("measures", one["row"], "year")
         if late:
             self.notes.append(wording("actualise.fresh_due", count=len(late), year=year, next=year + 1))
         return [*(row for row in rows if not any(row is dated.get(number) for number in late)), *late.values()]
