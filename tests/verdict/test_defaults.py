@@ -13,7 +13,7 @@ from heatrel.assess.vital import is_vital_by_name
 from heatrel.ingest.load import load_project
 from heatrel.project.messages import InputError
 from heatrel.project.messages.checks import blocks
-from tests.helpers import CLIMATE, pipe, write_project
+from tests.helpers import CLIMATE, pipe, project_of, write_project
 from tests.hydraulics.towns import in_system, together
 from tests.statistics.towns import record, yearly
 from tests.verdict.towns import BY_SECTION, SOURCE, checks, home, results_of, verdict
@@ -611,3 +611,14 @@ def test_a_system_shares_the_doubts_of_the_one_that_feeds_it():
 def test_a_consumer_with_next_to_no_head_bars_a_pass():
     town = {"sections": [pipe(1, "S", "a", diameter_m=0.08, length_m=500.0)], "consumers": [home("a", 3.0)]}
     assert verdict(**town, sources=[SOURCE | {"head_m": 111.0}]) == "uncertain head"
+
+
+def test_some_tables_alone_are_those_of_the_whole_calculation():
+    measures = [{"action": "relay", "section": "1", "year": 2026, "variant": name} for name in "AB"]
+    for more in ({}, {"measures": measures[:1], "alternatives": measures[1:]}):
+        project = project_of({}, sections=[pipe(1, "S", "a")], sources=[SOURCE], consumers=[home("a")], **more)
+        whole, some = assess(project).results, assess(project, tables=["verdicts", "consumers"]).results
+        assert some.keys() - {"variants"} == {"verdicts", "consumers", "findings"}
+        assert some["verdicts"].equals(whole["verdicts"]) and some["consumers"].equals(whole["consumers"])
+    with pytest.raises(KeyError, match="verdict"):
+        assess(project, tables=["verdict"])

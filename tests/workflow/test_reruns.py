@@ -48,16 +48,7 @@ def test_a_changed_setting_reruns_what_reads_it(project):
 
 def test_a_rerun_of_the_check_does_not_rerun_the_stages_that_wait_for_it(project):
     add_settings(project, "failure_scenarios: [1]\n")
-    assert would_run(project) == {
-        "check",
-        "scenarios",
-        "verdicts",
-        "reasons",
-        "variants",
-        "results",
-        "geojson",
-        *RENDERING,
-    }
+    assert would_run(project) == {"check", "scenarios", "grades", "results", "geojson", *RENDERING}
 
 
 def test_a_dry_run_writes_nothing(project):

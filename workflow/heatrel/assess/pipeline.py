@@ -15,8 +15,9 @@ from heatrel.project.model import Assessed, Project
 from heatrel.project.settings import Group
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.working import JOINED, WORKING_COLUMNS
+from heatrel.project.variants import variant_names
 from heatrel.run.declaration import Stage, UndeclaredError, only
-from heatrel.run.stages import STAGES, settings_of
+from heatrel.run.stages import STAGES, leading_to, settings_of
 
 _LIST = "heatrel/run/stages.py"
 
@@ -86,9 +87,23 @@ def run_stage(stage: Stage, study: Study) -> Tables:
     return tables
 
 
-def assess(project: Project, findings: Iterable[Finding] = ()) -> Assessed:
-    """Every result table of a project, computed in memory."""
+def assess(project: Project, findings: Iterable[Finding] = (), tables: Iterable[str] | None = None) -> Assessed:
+    """The result tables of a project, computed in memory.
+
+    Given the names of some `tables`, it runs only the stages that those need. The results are then those tables, and
+    the `findings` of those stages.
+    """
+    names = set(result_tables() if tables is None else tables)
+    if unknown := names - result_tables().keys():
+        raise KeyError(f"there is no result table {sorted(unknown)}")
+    if variant_names(project.inputs):  # that table says which states of each variant were computed
+        names.add("variants")
+    parts = {part for name in names for part in JOINED.get(name, (name,))}
+    givers = [stage for stage in STAGES.values() if not stage.gives or parts.intersection(stage.gives)]
+    needed = {stage for giver in givers for stage in leading_to(giver)}
     study = Study(project, findings=list(findings))
     for stage in STAGES.values():
-        study.tables.update(run_stage(stage, study))
-    return Assessed(project.settings, project.inputs, collect(study.tables, study.findings))
+        if stage in needed:
+            study.tables.update(run_stage(stage, study))
+    wanted = {name: table for name, table in study.tables.items() if name in parts}
+    return Assessed(project.settings, project.inputs, collect(wanted, study.findings))

@@ -308,20 +308,27 @@ def scenarios() -> Functions:
 
 @stage(
     Text("the verdict", "итоговая оценка"),
-    needs=[
-        *[*SYSTEMS, "plan", *capacity.gives, "weak_reserves"],
-        *["intervals", "sensitivity", "assumptions", "year_extremes", "failure_scenarios"],
-    ],
-    gives=["consumer_categories", "record_comparison", "verdicts", "at_risk", "data_grades", "priorities"],
+    needs=[*SYSTEMS, "plan", *capacity.gives, "weak_reserves", "assumptions", "year_extremes"],
+    gives=["consumer_categories", "record_comparison", "verdicts", "at_risk"],
 )
 def verdicts() -> Functions:
     from heatrel.assess.checks.categories import categories
-    from heatrel.assess.checks.grades import data_grades
-    from heatrel.assess.checks.priorities import priorities
     from heatrel.assess.checks.verdict import verdicts
     from heatrel.assess.statistics.comparison import record_comparison
 
-    return [categories, record_comparison, verdicts, data_grades, priorities]
+    return [categories, record_comparison, verdicts]
+
+
+@stage(
+    Text("grades and priorities", "качество данных и приоритеты"),
+    needs=[*SYSTEMS, "plan", *verdicts.gives, "assumptions", "intervals", "sensitivity", "failure_scenarios"],
+    gives=["data_grades", "priorities"],
+)
+def grades() -> Functions:
+    from heatrel.assess.checks.grades import data_grades
+    from heatrel.assess.checks.priorities import priorities
+
+    return [data_grades, priorities]
 
 
 @stage(

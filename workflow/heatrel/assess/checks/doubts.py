@@ -24,6 +24,7 @@ from heatrel.network.graph import Flags
 from heatrel.project.settings import Norms, Rate
 
 LEAST_COVERAGE = 0.8
+NOT_GIVEN = {"source", "capacity", "consumers", "loads", "head", "feeder", "coverage", "excluded", "climate"}
 OF_THE_RECORD = ("rate", "repair", "long_repair", "source_stops", "station_stops")
 """The doubts of the check `record`. All the others belong to `data`."""
 _PASSED_DOWNSTREAM = ("coverage", "feeder", "source_stops", "station_stops")

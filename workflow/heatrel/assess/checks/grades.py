@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.checks.doubts import by_state, coverage, not_given
+from heatrel.assess.checks.doubts import NOT_GIVEN, by_state, coverage
 from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import meets
@@ -41,11 +41,11 @@ def _reasons(study: Study) -> dict[str, Iterable[str]]:
     share, assumed = assumed_m / whole_m, tables["assumptions"]
     flips = tables["sensitivity"][tables["sensitivity"]["flips_verdict"]]
     stations = pd.concat([inputs[name][["system", "failures_per_year"]] for name in ("pumps", "substations")])
-    lacking, of_states = np.any(list(not_given(study).values()), axis=0), tables["network_probability"]
+    doubted = tables["verdicts"][(tables["verdicts"]["scenario"] == "base") & (tables["verdicts"]["check"] == "data")]
     return {
         "no_record": systems[~recorded],
         "many_years": share.index[share > MOST_ASSUMED_YEARS],
-        "not_given": of_states["system"][lacking & (of_states["scenario"] == "base")],
+        "not_given": doubted["system"][[not NOT_GIVEN.isdisjoint(cause.split()) for cause in doubted["cause"]]],
         "years": share.index[(share > 0) & (share <= MOST_ASSUMED_YEARS)],
         "valves": [name for name in systems if study.project.isolation_of(name) != "valves"],
         "schedule": assumed["system"][assumed["code"] == "schedule_assumed"],
