@@ -31,8 +31,8 @@ rule all:
 
 
 onsuccess:
-    POOL.close()
+    WORKERS.close()
 
 
 onerror:
-    POOL.close()
+    WORKERS.close()

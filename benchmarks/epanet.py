@@ -22,7 +22,7 @@ from heatrel.ingest.load import load_project
 from heatrel.network.isolation import Isolation, isolate
 from heatrel.network.outages import Reduced, gather_outages
 from heatrel.project.model import Project
-from heatrel.run.worker import collect_seldom
+from heatrel.run.workers import collect_seldom
 
 RUN = 16
 

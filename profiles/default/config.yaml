@@ -5,5 +5,5 @@ scheduler: greedy
 drop-metadata: true
 rerun-triggers: mtime
 max-checksum-file-size: 0
-# Rules hand their steps to a pool of processes; see heatrel/run/pool.py.
+# Rules hand their steps to a pool of processes; see heatrel/run/workers.py.
 force-use-threads: true

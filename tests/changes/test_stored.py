@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from heatrel.cli import main
 from heatrel.project.files import file_hash, read_json, write_json
 from heatrel.project.folder import FORMAT_VERSION
-from heatrel.project.messages import InputError, Text
+from heatrel.project.messages import InputError
 from heatrel.project.tables.store import write_table
 from heatrel.versions.stored import read_folder
 from tests.helpers import ROOT
@@ -96,10 +96,9 @@ def test_what_another_release_added_or_lacked_is_tolerated(folder, tmp_path, mon
         manifest["settings"]["norms"]["comfort"] = 1
 
     edit_manifest(folder, change)
-    monkeypatch.setattr("heatrel.report.pdf.pango.pango_problem", lambda: Text("no Pango here", ""))
     assert diff(folder, SAMPLES / "v1", "-o", tmp_path) == 0
     said = capsys.readouterr()
-    assert said.out.startswith("The data, the settings and the results are the same.") and "no Pango here" in said.err
+    assert said.out.startswith("The data, the settings and the results are the same.")
     assert (tmp_path / "changes" / "sections.csv").exists() and (tmp_path / "changes.pdf").exists()
 
 

@@ -18,6 +18,7 @@ from heatrel.report.document import (
 )
 from heatrel.report.document.drawings import Chart, Series
 
+STANDARD_BY_WEASYPRINT = "/* A firm's stylesheet that changes nothing. */"
 COVER = Cover(
     scheme="Схема теплоснабжения",
     place="Кыштымский городской округ",

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from heatrel.report.document import Labels
-from heatrel.report.pdf import pango
 from tests.pdf import samples
 from tests.pdf.reading import MM, printed, squeezed
 
@@ -60,13 +59,12 @@ def test_five_names_of_columns_give_the_other_standards_stamp(tmp_path):
     assert edges == {20, 27, 37, 60, 75, 85, 195}
 
 
-@pytest.mark.parametrize("reason", ["", "no Pango"])
-def test_no_chapter_ends_on_a_nearly_empty_page(reason, tmp_path, monkeypatch):
+@pytest.mark.parametrize("stylesheet", ["", samples.STANDARD_BY_WEASYPRINT])
+def test_no_chapter_ends_on_a_nearly_empty_page(stylesheet, tmp_path):
     """Each would run over its page by a few lines."""
-    monkeypatch.setattr(pango, "_loader_reason", lambda: reason)
     line = samples.paragraph("Строка.")
     chapters = [[line] * 40, [line] * 43, [samples.sections("3.1", 47, 3)], [samples.sections("4.1", 45, 3), line]]
-    pages = printed(samples.document(*chapters), tmp_path)[2:]
+    pages = printed(samples.document(*chapters, stylesheet=stylesheet), tmp_path)[2:]
     assert min(len(page.lines) for page in pages) >= 6
     assert sum(page.text.count("Строка.") for page in pages) == 84
 

@@ -8,7 +8,8 @@ from pypdf import PdfReader
 
 from heatrel.project.resources import TEMPLATES
 from heatrel.report.layout.standard import standard_style
-from heatrel.report.pdf import pango, pango_findings
+from heatrel.report.pdf import pango
+from heatrel.report.pdf.pango import pango_findings
 from heatrel.report.pdf.pango_engine import PangoEngine
 from tests.pdf import samples
 from tests.pdf.reading import MM, assert_only_the_frame_is_in_the_margins, printed, squeezed
@@ -16,6 +17,7 @@ from tests.pdf.test_look import picture, with_logo
 from tests.pdf.test_volume import links
 
 REASON = "cannot load library 'libpango-1.0-0': error 0x7e"
+BOTH = pytest.mark.parametrize("stylesheet", ["", samples.STANDARD_BY_WEASYPRINT], ids=["canvas", "weasyprint"])
 
 
 @pytest.fixture
@@ -24,7 +26,7 @@ def no_pango(monkeypatch):
 
 
 def test_it_has_the_same_text_tables_numbers_and_links(tmp_path, monkeypatch):
-    document, read = samples.with_front(samples.volume()), []
+    document, read = samples.with_front(samples.volume(stylesheet=samples.STANDARD_BY_WEASYPRINT)), []
     for name in ("pango", "canvas"):
         (tmp_path / name).mkdir()
         pages = printed(document, tmp_path / name)
@@ -38,7 +40,7 @@ def test_it_has_the_same_text_tables_numbers_and_links(tmp_path, monkeypatch):
     assert len(read[0][2]) > 12
 
 
-def test_lines_are_justified_and_faces_are_not_mixed_up(no_pango, tmp_path):
+def test_lines_are_justified_and_faces_are_not_mixed_up(tmp_path):
     page = printed(
         samples.document([samples.paragraph(samples.SENTENCE * 3), *samples.volume().parts[0].blocks[2:8]]), tmp_path
     )[2]
@@ -48,15 +50,17 @@ def test_lines_are_justified_and_faces_are_not_mixed_up(no_pango, tmp_path):
     assert squeezed(bold).startswith("1Главаосистеме1Жирный№1,1.1Исходныеданные")
 
 
-def test_the_logo_keeps_its_proportions(no_pango, tmp_path):
-    [logo] = printed(with_logo(picture("PNG")), tmp_path)[0].body.images
+@BOTH
+def test_the_logo_keeps_its_proportions(stylesheet, tmp_path):
+    [logo] = printed(replace(with_logo(picture("PNG")), stylesheet=stylesheet), tmp_path)[0].body.images
     assert (logo["width"], logo["height"]) == pytest.approx((70 * MM, 17.5 * MM), abs=0.1)
 
 
-def test_long_names_fit_the_title_page(no_pango, tmp_path):
+@BOTH
+def test_long_names_fit_the_title_page(stylesheet, tmp_path):
     name = "Муниципальное унитарное предприятие " * 7
     cover = replace(samples.COVER, place=name, customer=name, signatures=((name[:80], "Ш" * 40),) * 6)
-    pages = printed(samples.document([samples.paragraph("Ш" * 150)], cover=cover), tmp_path)
+    pages = printed(samples.document([samples.paragraph("Ш" * 150)], cover=cover, stylesheet=stylesheet), tmp_path)
     assert len(pages) == 3
     assert_only_the_frame_is_in_the_margins(pages, cover)
 
@@ -66,7 +70,8 @@ def test_the_standard_look_is_that_of_the_stylesheet(frame):
     def figures(value):
         return [part for item in astuple(value) for part in (item if isinstance(item, tuple) else [item])]
 
-    read, own = PangoEngine(samples.document(frame=frame)).style, standard_style(frame)
+    sheets = pango.stylesheets(samples.STANDARD_BY_WEASYPRINT)
+    read, own = PangoEngine(samples.document(frame=frame), sheets).style, standard_style(frame)
     for name in (field.name for field in fields(own)):
         first, second = getattr(read, name), getattr(own, name)
         assert figures(second) == pytest.approx(figures(first), abs=0.01), name
@@ -74,8 +79,7 @@ def test_the_standard_look_is_that_of_the_stylesheet(frame):
 
 def test_the_rules_that_were_not_applied_are_named_with_the_loaders_reason(no_pango):
     standard = (TEMPLATES / "style.css").read_text(encoding="utf-8")
-    [note] = pango_findings(standard)
-    assert (note.severity, note.code) == ("note", "pango_missing") and REASON in note.message.ru
+    assert pango_findings(standard) == pango_findings("") == []
 
     own = '@import "a.css";\nh3 { font-size: 12pt; color: navy }\n\n@page gost { margin-left: 40mm }\n'
     warning, *rules = pango_findings(own)

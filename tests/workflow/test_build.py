@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
 
 import pandas as pd
+import psutil
 import pytest
 
 from heatrel.cli import main
@@ -118,20 +120,35 @@ def test_outputs_never_go_over_the_inputs_or_the_previous_version(project, capsy
     assert published(project / output) == before and not (project / output / "work").exists()
 
 
-def test_without_pango_the_pdf_is_made_all_the_same_and_again_once_it_is_there(clean_run, project):
+def test_only_a_firms_stylesheet_needs_pango_and_it_is_applied_once_pango_is_there(clean_run, project):
     (project / "weasyprint.py").write_text("raise OSError('cannot load library libpango-1.0-0')", encoding="utf-8")
-    for path in [project / "outputs" / "volume.pdf", *project.glob("outputs/work/volume/*.pdf")]:
-        path.unlink()
-    for path in project.glob("outputs/work/cache/pages/*"):
-        path.unlink()
-    done = heatrel("build", cwd=project, env={"PYTHONPATH": str(project)})
-    assert done.returncode == 0 and "cannot load library libpango-1.0-0" in done.stderr
+    (project / "look").mkdir()
+    (project / "look" / "style.css").write_text("h1 { color: navy }", encoding="utf-8")
+    config = (project / "config.yaml").read_text("utf-8")
+    (project / "config.yaml").write_text(config.replace("report:\n", "report:\n  templates: look\n"), "utf-8")
+    done = heatrel(
+        "build", "--only", "pdf", cwd=project, env={"PYTHONPATH": f"{project}{os.pathsep}{ROOT / 'workflow'}"}
+    )
+    assert done.returncode == 0 and "cannot load library libpango-1.0-0" in done.stderr and "navy" in done.stderr
     assert "title.customer" in done.stdout
-    expected, made = published(clean_run / "outputs"), published(project / "outputs")
-    assert made.keys() == expected.keys() and made["volume.pdf"] != expected["volume.pdf"]
-    (project / "weasyprint.py").unlink()
-    assert "Pango" not in heatrel("build", cwd=project).stderr
-    assert published(project / "outputs")["volume.pdf"] == expected["volume.pdf"]
+    standard = published(clean_run / "outputs")["volume.pdf"]
+    assert published(project / "outputs")["volume.pdf"] == standard
+    assert "Pango" not in heatrel("build", "--only", "pdf", cwd=project).stderr
+    assert published(project / "outputs")["volume.pdf"] != standard
+
+
+def test_a_program_can_follow_the_progress_and_cancel(clean_run, project):
+    shutil.rmtree(project / "outputs" / "work")
+    command = [sys.executable, "-m", "heatrel", "--lang", "ru", "build", "--cores", "2"]
+    with psutil.Popen(command, cwd=project, stderr=subprocess.PIPE, encoding="utf-8") as build:
+        assert re.fullmatch(r"\[1/\d\d\] чтение исходных данных\n", build.stderr.readline())
+        assert build.stderr.readline().startswith("[2/")
+        build.kill()
+        build.stderr.read()  # it ends only when the workers have gone too
+    assert published(project / "outputs") == published(clean_run / "outputs")
+    done = heatrel("build", cwd=project)
+    assert done.returncode == 0 and "reading the inputs" not in done.stderr
+    assert published(project / "outputs") == published(clean_run / "outputs")
 
 
 def test_every_rule_has_a_name_in_both_languages():

@@ -4,6 +4,7 @@ import os
 import random
 import shutil
 import subprocess
+import time
 from contextlib import chdir
 from types import SimpleNamespace
 
@@ -165,6 +166,16 @@ def test_a_save_is_noticed_even_if_it_was_undone_within_one_step(project):
     assert not run.was_disturbed("compose")
     (path := project / "look/own/summary.md").write_bytes(path.read_bytes())
     assert run.was_disturbed("compose") and not run.was_disturbed("ingest") and not run.was_disturbed("rates")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not tell when a folder was moved")
+def test_a_swap_of_the_inputs_folder_is_noticed_even_if_it_was_undone_but_a_lock_file_is_not(project):
+    run = plan_run(project / "config.yaml")
+    (project / "данные" / "~$sections.xlsx").touch()
+    assert not run.was_disturbed("ingest")
+    time.sleep(0.02)
+    (project / "данные").rename(project / "были").rename(project / "данные")
+    assert run.was_disturbed("ingest") and not run.was_disturbed("compose")
 
 
 def test_a_folder_of_inputs_that_is_swapped_before_it_is_read_stops_the_step(project):

@@ -8,12 +8,13 @@ from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.changes import PREFIX
 from heatrel.project.tables.inputs import INPUTS
 from heatrel.run import stages
-from heatrel.run.pool import SHARDS, Pool
+from heatrel.run.pool import run_step
 from heatrel.run.snakefile import files_given, files_needed, hold_to_stage
 from heatrel.run.steps import calculate, render
-from heatrel.run.work import ISSUED, MADE, NO_PANGO, PASSED, RECEIPT, volume_files
+from heatrel.run.work import ISSUED, MADE, PASSED, RECEIPT, volume_files
+from heatrel.run.workers import SHARDS, WORKERS
 
-POOL = Pool(RUN, (workflow.resource_settings.cores or 1) if workflow.is_main_process else 0)
+CORES = (workflow.resource_settings.cores or 1) if workflow.is_main_process else 0
 
 # The checked input tables: inputs/sections.csv, inputs/consumers.csv and so on.
 PROJECT = [f"inputs/{name}.csv" for name in INPUTS]
@@ -32,5 +33,5 @@ def settings(*keys):
 
 def step(function, rule, input, output, log):
     """Have a worker run a function of heatrel/run/steps on a rule's files."""
-    if problem := POOL.call(function, rule, input, output, str(log)):
+    if problem := run_step(RUN, CORES, function, rule, input, output, log):
         raise WorkflowError(problem)

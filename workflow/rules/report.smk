@@ -57,7 +57,6 @@ rule render:
         gather.shards("pages/{scatteritem}.txt"),
     output:
         "volume/volume.pdf",
-        NO_PANGO,
     log:
         "logs/render.log",
     priority: 1

@@ -9,7 +9,7 @@ from pathlib import Path
 from heatrel.project.folder import FORMATS
 from heatrel.project.messages import InputError, Lang
 from heatrel.project.messages.log import finding, wording
-from heatrel.run.worker import collect_seldom
+from heatrel.run.workers import FOR_RESULTS, FOR_VOLUME, WORKERS, collect_seldom
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -39,6 +39,16 @@ def _usual_config() -> Path:
 def run(args: argparse.Namespace) -> int:
     atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
     collect_seldom()
+    try:
+        if not args.passed_on:  # the first worker loads its libraries while this process loads Snakemake
+            WORKERS.start(1, FOR_RESULTS + ["heatrel.ingest.load"] + FOR_VOLUME * (args.only != ["results"]))
+        _build(args)
+    finally:
+        WORKERS.close()
+    return 0
+
+
+def _build(args: argparse.Namespace) -> None:
     from heatrel.cli.engine import run_workflow
     from heatrel.cli.summary import print_summary
     from heatrel.run.run import plan_run
@@ -54,4 +64,3 @@ def run(args: argparse.Namespace) -> int:
             for remark in (remark for remark in remarks if remark.code != "title_incomplete"):
                 print(remark.line(args.lang), file=sys.stderr)
             print_summary(held, [remark.line(args.lang) for remark in remarks if remark.code == "title_incomplete"])
-    return 0

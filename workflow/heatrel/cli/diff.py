@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -74,7 +73,6 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.project.files import stopped_as_by_ctrl_c
     from heatrel.project.tables.changes import PREFIX
     from heatrel.report.chapters.changes import anything_changed
-    from heatrel.report.pdf import pango_findings
     from heatrel.versions.diff import compare
     from heatrel.versions.diff.pairing import records
     from heatrel.versions.stored import read_folder
@@ -84,8 +82,6 @@ def run(args: argparse.Namespace) -> int:
     with stopped_as_by_ctrl_c(), tempfile.TemporaryDirectory() as scratch:
         tables["change_volume"], unread = _text_changes(args.old, args.new, Path(scratch, REDLINE))
         documents = _write(new, tables, Path(scratch), output, with_pdf=not args.no_pdf)
-    for remark in () if args.no_pdf else pango_findings():
-        print(remark.line(args.lang), file=sys.stderr)
     if args.json:
         data = {name.removeprefix(PREFIX): records(table) for name, table in tables.items()}
         flags = {"changed": anything_changed(tables) or bool(data["volume"]), "text_compared": unread is None}

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 def run(args: argparse.Namespace) -> int:
     from heatrel.project.folder import FORMATS, default_output
     from heatrel.run.edits import take_edits
-    from heatrel.run.worker import collect_seldom
+    from heatrel.run.workers import collect_seldom
 
     collect_seldom()
     args.config.stat()  # a mistyped config is the first thing to be told

@@ -4,13 +4,14 @@ With one process, killing the command drops the folder's lock at once.
 """
 
 import contextlib
-import io
+import importlib
 import logging
 import sys
 import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import yaml
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
@@ -27,7 +28,7 @@ RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if n
 
 
 class _Display(logging.Filter):
-    """Takes Snakemake's log records and shows a bar, or a line a job where there is no terminal."""
+    """Shows Snakemake's log as a bar. Without a terminal, each finished job prints `[3/35] its title`."""
 
     def __init__(self, progress: Progress, lang: Lang) -> None:
         super().__init__()
@@ -50,7 +51,7 @@ class _Display(logging.Filter):
             self._done += 1
             name = self._running.pop(fields["job_id"], "")
             if self._progress.disable:
-                self._progress.console.print(f"[{self._done}/{self._total}] {name}", markup=False)
+                print(f"[{self._done}/{self._total}] {name}", file=sys.stderr, flush=True)
         elif record.levelno >= logging.ERROR:
             self.complaints.append(record.getMessage())
         self.interrupted |= "on user request" in str(record.msg)  # Snakemake catches Ctrl+C itself
@@ -70,7 +71,7 @@ def _displayed(lang: Lang) -> Iterator[_Display]:
         TextColumn("{task.description}"),
     )
     logger = logging.getLogger("snakemake.logging")
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+    with Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as progress:
         display = _Display(progress, lang)
         logger.addFilter(display)
         try:
@@ -79,11 +80,21 @@ def _displayed(lang: Lang) -> Iterator[_Display]:
             logger.removeFilter(display)
 
 
-def _snakemake(arguments: Sequence[str], quietly: bool = False) -> bool:
+def _import_yte_alone() -> None:
+    """Snakemake's YAML library loads pandas and NumPy if it finds them, though only the workers need those."""
+    hidden = {"numpy", "pandas"} - sys.modules.keys()
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    with contextlib.suppress(ImportError):
+        importlib.import_module("yte")
+    for name in hidden:
+        del sys.modules[name]
+
+
+def _snakemake(arguments: Sequence[str]) -> bool:
     from snakemake.cli import args_to_api, parse_args
 
-    with contextlib.redirect_stderr(io.StringIO() if quietly else sys.stderr):  # it announces the profile
-        parser, args = parse_args(list(arguments))
+    _import_yte_alone()
+    parser, args = parse_args(list(arguments))
     others = set(threading.enumerate())
     try:
         return bool(args_to_api(args, parser))
@@ -106,16 +117,22 @@ def _with_shipped_profiles(words: Sequence[str]) -> Iterator[str]:
         yield str(shipped) if before == "--profile" and not Path(word).exists() and shipped.is_dir() else word
 
 
+def _default_profile() -> list[str]:
+    """That profile as options. Given as a profile, Snakemake would announce it and parse everything twice."""
+    profile = yaml.safe_load((resources.PROFILES / "default" / "config.yaml").read_bytes())
+    return [f"--{name}" if value is True else f"--{name}={value}" for name, value in profile.items()]
+
+
 def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> None:
     """Run the workflow in a folder that is held. With arguments of the user's, Snakemake speaks for itself."""
     arguments = ["--snakefile", str(resources.SNAKEFILE), "--directory", str(run.work), "--cores", cores]
-    arguments += ["--config", "prepared=1", "--workflow-profile", str(resources.PROFILES / "default")]
+    arguments += [*_default_profile(), "--config", "prepared=1", "--workflow-profile", "none"]
     complaints: list[str] = []
     if passed_on:
         succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
     else:
         with _displayed(run.lang) as display:
-            complaints, succeeded = display.complaints, _snakemake(arguments, quietly=True)
+            complaints, succeeded = display.complaints, _snakemake(arguments)
         if display.interrupted:
             raise KeyboardInterrupt
     if not succeeded:

@@ -17,7 +17,7 @@ from heatrel.ingest.reading import load_reading
 from heatrel.project import resources
 from heatrel.project.files import digest, file_hash, files_digest
 from heatrel.project.folder import FORMATS, MANIFEST, OUTDATED, TABLE_FOLDERS, WORK, default_output
-from heatrel.project.messages import InputError, Lang, locale_language
+from heatrel.project.messages import Finding, InputError, Lang, locale_language
 from heatrel.project.messages.log import Log, finding
 from heatrel.project.settings import PRESENTATION, Settings
 from heatrel.run import stages
@@ -25,6 +25,21 @@ from heatrel.run.edits import edit_files
 
 _LIBRARIES = ["numpy", "pandas", "scipy", "python-calamine", "pyogrio"]
 _LIBRARIES += ["matplotlib", "weasyprint", "reportlab", "fonttools", "pypdf"]
+
+
+class Stamp(BaseModel):
+    """What shows whether some files have been saved or moved since, even if they were then put back."""
+
+    files: str
+    """A hash of their names, sizes and dates."""
+    folders: dict[Path, int]
+    """When each folder above them was last changed."""
+
+    def differs_from(self, earlier: "Stamp") -> bool:
+        """A folder changes whenever a file comes or goes, as Excel's lock does. Only a move leaves its date behind."""
+        changed = (folder for folder, when in self.folders.items() if when != earlier.folders.get(folder))
+        moved = (one.is_symlink() or self.folders[one] - one.stat().st_mtime_ns > 1e6 for one in changed)
+        return self.files != earlier.files or any(moved)
 
 
 class Run(BaseModel):
@@ -45,8 +60,8 @@ class Run(BaseModel):
     """A hash of the user's tables, and of what is said about the other files among them."""
     volume_key: str
     """A hash of the templates, of the previous version and of the edits made in Word."""
-    stamps: dict[str, str]
-    """What `file_stamps` gave before those hashes were taken."""
+    stamps: dict[str, Stamp]
+    """Of the files behind those two hashes, `inputs` and `volume`, before the hashes were taken."""
     word_file: str | None = None
     """The hash of the output folder's volume.docx, whose edits were taken in as the run began."""
 
@@ -57,6 +72,10 @@ class Run(BaseModel):
     def values(self, keys: Iterable[str]) -> dict[str, Any]:
         """Some settings by their keys, such as `norms` or `method.rate`."""
         return {key: reduce(dict.__getitem__, key.split("."), self._data) for key in sorted(keys)}
+
+    @property
+    def has_volume(self) -> bool:
+        return "pdf" in self.formats or "docx" in self.formats
 
     @property
     def build(self) -> str:
@@ -82,12 +101,7 @@ class Run(BaseModel):
         if rule == "publish" or (rule != "ingest" and self._calculation_settings(rule) is not None):
             return False
         group = "inputs" if rule == "ingest" else "volume"
-        return file_stamps(self.config, self.settings, group) != self.stamps[group]
-
-    def with_fresh_volume_key(self) -> "Run":
-        """The same run, after edits have been taken in."""
-        stamps = self.stamps | {"volume": file_stamps(self.config, self.settings, "volume")}
-        return self.model_copy(update={"stamps": stamps, "volume_key": _volume_key(self.config, self.settings)})
+        return _stamp(self.config, self.output, self.settings, group).differs_from(self.stamps[group])
 
     def memory_mb(self, base_mb: float, per_input_mb: float) -> int:
         """What a job asks a cluster for: a fixed part, and a part for each megabyte of the user's tables."""
@@ -129,8 +143,20 @@ def _volume_files(config: Path, settings: Settings) -> dict[str, Path]:
     }
 
 
+def unapplied_rules(templates: Path | None) -> list[Finding]:
+    """What is said of a firm's stylesheet on a machine that cannot apply it."""
+    if templates is None or not (templates / "style.css").is_file():
+        return []
+    from heatrel.report.compose.library import Library
+    from heatrel.report.pdf.pango import pango_findings
+
+    return pango_findings(Library(templates).text("style.css"))
+
+
 def _volume_key(config: Path, settings: Settings) -> str:
-    return digest(json.dumps({name: file_hash(path) for name, path in _volume_files(config, settings).items()}))
+    """It changes when Pango is installed, so that the PDF is then made again with the firm's stylesheet."""
+    hashes = {name: file_hash(path) for name, path in _volume_files(config, settings).items()}
+    return digest(json.dumps([hashes, bool(unapplied_rules(_path_setting(config, settings.report.templates)))]))
 
 
 def _inputs_said(config: Path, settings: Settings) -> str:
@@ -140,12 +166,16 @@ def _inputs_said(config: Path, settings: Settings) -> str:
     return json.dumps([config.name, names, *(found.record() for found in log.findings)])
 
 
-def file_stamps(config: Path, settings: Settings, group: str) -> str:
-    """A hash of the names, sizes and dates of the `inputs`, or of the files that the `volume` is made from."""
+def _stamp(config: Path, output: Path, settings: Settings, group: str) -> Stamp:
+    """Of the `inputs`, or of the files that the `volume` is made from."""
     paths = input_files(config, settings) if group == "inputs" else _volume_files(config, settings).values()
     stats = ((path, path.stat()) for path in paths)
     stamps = (ascii((str(path), stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)) for path, stat in stats)
-    return digest(_inputs_said(config, settings) if group == "inputs" else "", *stamps)
+    folders = {folder for own in {path.parent for path in paths} for folder in (own, *own.parents)}
+    return Stamp(
+        files=digest(_inputs_said(config, settings) if group == "inputs" else "", *stamps),
+        folders={folder: folder.lstat().st_ctime_ns for folder in sorted(folders - {*output.parents})},
+    )
 
 
 def _program_digest() -> str:
@@ -189,7 +219,7 @@ def plan_run(config: Path, output: Path | None = None, only: Sequence[str] = (),
     settings = load_settings(config)
     inputs = sorted(input_files(config, settings))
     _guard_paths(config, output, settings)
-    stamps = {group: file_stamps(config, settings, group) for group in ("inputs", "volume")}
+    stamps = {group: _stamp(config, output, settings, group) for group in ("inputs", "volume")}
     given = {shown_name(config, path): file_hash(path) for path in inputs}
     return Run(
         config=config,

@@ -15,9 +15,9 @@ from heatrel.project.messages import Finding, RunError, locale_language
 from heatrel.project.private import translate_targets
 from heatrel.run.declaration import Stage, UndeclaredError
 from heatrel.run.edits import to_review
-from heatrel.run.run import Run, plan_run
+from heatrel.run.run import Run, plan_run, unapplied_rules
 from heatrel.run.stages import giver
-from heatrel.run.work import ISSUED, RECEIPT, holding, looking, stored_run, was_set_without_pango
+from heatrel.run.work import ISSUED, RECEIPT, holding, looking, stored_run
 
 _ONLY_LOOKING = ["dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"]
 _ONLY_LOOKING += ["list_rules", "list_target_rules", "list_changes"]
@@ -78,14 +78,10 @@ def _accept_real_paths(workflow: Any, run: Run, here: Path) -> None:
 
 def volume_findings(run: Run) -> list[Finding]:
     """What is said once a volume is published: blanks on its title page, edits to review, and a lack of Pango."""
-    found = title_findings(run.settings, run.config.name) if {"pdf", "docx"} & set(run.formats) else []
-    found += to_review(run.config, run.work / ISSUED) if {"pdf", "docx"} & set(run.formats) else []
-    if was_set_without_pango(run):
-        from heatrel.report.compose.library import Library
-        from heatrel.report.pdf import pango_findings
-
-        found += pango_findings(Library(run.templates).text("style.css"))
-    return found
+    if not run.has_volume:
+        return []
+    found = title_findings(run.settings, run.config.name) + to_review(run.config, run.work / ISSUED)
+    return found + (unapplied_rules(run.templates) if "pdf" in run.formats else [])
 
 
 def _print_remarks(run: Run) -> None:

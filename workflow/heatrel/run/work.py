@@ -21,7 +21,7 @@ from heatrel.project.folder import FORMATS, MANIFEST, WORK, claim, is_intact, re
 from heatrel.project.messages import RunError
 from heatrel.project.messages.log import finding
 from heatrel.run.edits import take_from_output
-from heatrel.run.run import Run
+from heatrel.run.run import Run, plan_run
 
 # Every rule works inside `work`, on these short ASCII names, so the user's paths never reach a shell.
 RUN_FILE, SEALS, RECEIPT = Path("run.json"), Path("seals"), "published.json"
@@ -29,8 +29,6 @@ RUN_FILE, SEALS, RECEIPT = Path("run.json"), Path("seals"), "published.json"
 FIGURES, PAGES = Path("cache/figures"), Path("cache/pages")
 MADE = {kind: f"volume/{name}" for kind, name in FORMATS.items()}
 ISSUED = "volume/issue.json.gz"
-NO_PANGO = "volume/no-pango.txt"
-"""Why the PDF was set without Pango. It is empty if Pango was used."""
 PASSED = "steps/check/passed"
 """An empty file that the stages wait for. It is always kept, or they would all run again whenever the check does."""
 ERRORS, SET_ASIDE = Path("errors"), Path("set-aside.txt")
@@ -55,7 +53,7 @@ class Seal(BaseModel):
 
 def volume_files(run: Run) -> list[str]:
     """What must be there, beside the tables, before a run is published."""
-    return [MADE[kind] for kind in run.formats] + [ISSUED] * bool({"pdf", "docx"} & set(run.formats))
+    return [MADE[kind] for kind in run.formats] + [ISSUED] * run.has_volume
 
 
 def refuse_disturbed(run: Run, rule: str) -> None:
@@ -84,29 +82,15 @@ def _seals(run: Run) -> Iterator[Seal]:
             yield seal
 
 
-def was_set_without_pango(run: Run) -> bool:
-    return "pdf" in run.formats and (run.work / NO_PANGO).is_file() and (run.work / NO_PANGO).stat().st_size > 0
-
-
-def _has_pango_now(run: Run) -> bool:
-    """Once Pango has been installed, the PDF is made again, now with the firm's stylesheet."""
-    if not was_set_without_pango(run):
-        return False
-    from heatrel.report.pdf import pango_problem  # slow, where it succeeds
-
-    return not pango_problem()
-
-
 def _sorted_out(run: Run) -> tuple[set[str], set[str]]:
     """The files that rules have left in `work`: those that this run can use, and the others."""
     paths = (path for pattern in _MADE_BY_RULES for path in run.work.glob(pattern))
     found = {path.relative_to(run.work).as_posix(): hash_or_none(path) for path in paths if not path.is_dir()}
-    outdated = ("pages", "render") if _has_pango_now(run) else ()
     good = {PASSED} & found.keys()
     for seal in _seals(run):
         good |= {name for name, _ in seal.cached.items() & found.items()}
         is_whole = (seal.outputs | seal.cached).items() <= found.items()
-        if is_whole and seal.mark == seal.mark_for(run) and seal.rule not in outdated:
+        if is_whole and seal.mark == seal.mark_for(run):
             good |= seal.outputs.keys()
     is_published = is_intact(run.output, run.build) and found.get(RECEIPT) == hash_or_none(run.output / MANIFEST)
     if not (is_published and good >= set(volume_files(run))):
@@ -125,10 +109,11 @@ def holding(run: Run) -> Iterator[Run]:
         raise RunError([finding("folder_in_use", {"file": str(run.output)})]) from None
     try:
         settle(run.output)
-        run = run.model_copy(update={"word_file": hash_or_none(run.output / FORMATS["docx"])})
+        word_file = hash_or_none(run.output / FORMATS["docx"])
         for said in take_from_output(run.config, run.output):
             print(said.line(run.lang), file=sys.stderr)
-            run = run.with_fresh_volume_key()
+            run = plan_run(run.config, run.output, ["results", *run.formats], run.lang)
+        run = run.model_copy(update={"word_file": word_file})
         for path in (*map(Path, _sorted_out(run)[1]), ERRORS, SET_ASIDE, Path(".snakemake")):
             remove(run.work / path)
         write_bytes(run.work / ".gitignore", b"*\n")

@@ -1,4 +1,4 @@
-"""The standard look, for the writers that cannot read a stylesheet: Word, and the PDF without Pango.
+"""The standard look, for Word and for a PDF that has no stylesheet of a firm's.
 
 It says the same as `templates/style.css`, and a test holds the two together.
 """

@@ -4,9 +4,6 @@ from pathlib import Path
 
 from heatrel.report.document import Document, Figure, Part, PrintedTable
 from heatrel.report.pdf.cache import Entry, entries
-from heatrel.report.pdf.pango import pango_findings, pango_problem
-
-__all__ = ["lay_out_share", "pango_findings", "pango_problem", "write_pdf"]
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
 PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10

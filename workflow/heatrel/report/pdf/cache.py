@@ -6,10 +6,10 @@ from typing import Literal
 
 from pydantic import TypeAdapter
 
-from heatrel.project import files, resources
+from heatrel.project import files
 from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
-from heatrel.report.pdf.pango import pango_problem
+from heatrel.report.pdf.pango import stylesheets
 
 Renderer = Literal["prose", "drawn"]
 RENDERERS: tuple[Renderer, ...] = ("prose", "drawn")
@@ -68,13 +68,6 @@ class Entry:
         return _LAID_JSON.validate_json(self.index.read_bytes())
 
 
-def stylesheets(document: Document) -> tuple[str, ...]:
-    """The standard stylesheet lies under the user's, which need hold only what it changes."""
-    standard = (resources.TEMPLATES / "style.css").read_text(encoding="utf-8")
-    own = document.stylesheet.removeprefix("\ufeff")
-    return (standard,) if own in ("", standard) else (standard, own)
-
-
 def is_under_large_block(document: Document, part: Part) -> bool:
     """Whether the part begins on the page after the title page. With no front part, the contents do."""
     return part.front and part is document.parts[0]
@@ -82,9 +75,7 @@ def is_under_large_block(document: Document, part: Part) -> bool:
 
 def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
     """The title page, as `None`, and then the parts, each under a hash of all that its pages depend on."""
-    common = files.digest(
-        "canvas" if pango_problem() else "pango", document.frame, repr(document.labels), *stylesheets(document)
-    )
+    common = files.digest(document.frame, repr(document.labels), *stylesheets(document.stylesheet))
     found: list[tuple[Part | None, Entry]] = [(None, Entry(folder, files.digest(common, repr(document.cover))))]
     for part in document.parts:
         blocks = (files.digest(BLOCK_JSON.dump_json(block)) for block in part.blocks)

@@ -1,4 +1,4 @@
-"""Prose set on the canvas in the standard look, for a machine without Pango."""
+"""Prose set on the canvas in the standard look."""
 
 import io
 from collections.abc import Iterator

@@ -18,8 +18,9 @@ from heatrel.report.layout.line_breaks import Styled
 from heatrel.report.layout.style import MM, Box
 from heatrel.report.layout.table_fit import Fit, fit_table
 from heatrel.report.pdf.cache import Entry, Laid, Page, is_under_large_block
+from heatrel.report.pdf.canvas_engine import CanvasEngine
 from heatrel.report.pdf.mathtext import Outline, draw_formula, typeset
-from heatrel.report.pdf.pango import pango_problem
+from heatrel.report.pdf.pango import stylesheets
 from heatrel.report.pdf.pen import Pen
 from heatrel.report.pdf.prose_engine import PageSetup, ProseEngine, ProsePiece, SetPage, Slot, TableEnd
 from heatrel.report.pdf.table_pages import FEWEST_ROWS, MeasuredBand
@@ -42,13 +43,11 @@ def _layer(prose: SetPage) -> SetPage | Callable[[Pen], None]:
 
 
 def _engine(document: Document) -> ProseEngine:
-    if pango_problem():
-        from heatrel.report.pdf.canvas_engine import CanvasEngine
-
+    if not (sheets := stylesheets(document.stylesheet)):
         return CanvasEngine(document)
     from heatrel.report.pdf.pango_engine import PangoEngine
 
-    return PangoEngine(document)
+    return PangoEngine(document, sheets)
 
 
 def lay_out(document: Document, part: Part | None, entry: Entry) -> None:

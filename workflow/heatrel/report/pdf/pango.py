@@ -1,4 +1,4 @@
-"""Whether WeasyPrint can run here, and what the user is told if it cannot."""
+"""A firm's stylesheet needs WeasyPrint, which needs the Pango library. What is done, and said, without it."""
 
 import contextlib
 import importlib
@@ -11,13 +11,14 @@ from typing import Any
 
 import tinycss2
 
-from heatrel.project.messages import Finding, Text
+from heatrel.project.messages import Finding
 from heatrel.project.messages.log import finding, wording
 from heatrel.project.resources import TEMPLATES
 
 
 @cache
 def _loader_reason() -> str:
+    """Why WeasyPrint cannot be loaded, if it cannot."""
     try:
         # WeasyPrint prints its own advice, in English and without the commands.
         with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
@@ -28,25 +29,31 @@ def _loader_reason() -> str:
     return ""
 
 
-def pango_problem() -> Text | None:
-    """Why WeasyPrint cannot load Pango, if it cannot."""
-    return wording("pango_reason", reason=reason) if (reason := _loader_reason()) else None
+def _standard() -> str:
+    return (TEMPLATES / "style.css").read_text(encoding="utf-8")
 
 
-def pango_findings(stylesheet: str = "") -> list[Finding]:
-    """What to say of a PDF that is set without Pango: why, and each rule of a firm's `stylesheet` that it lacks."""
-    if not (problem := pango_problem()):
-        return []
-    standard = set(_declarations((TEMPLATES / "style.css").read_text(encoding="utf-8")))
+def stylesheets(own: str) -> tuple[str, ...]:
+    """What WeasyPrint is to apply: the standard stylesheet, and over it the firm's, which holds only what it changes.
+
+    Nothing, if the firm has none or there is no Pango. The prose is then set on the canvas, in the standard look.
+    """
+    own = own.removeprefix("\ufeff")
+    return () if own in ("", _standard()) or _loader_reason() else (_standard(), own)
+
+
+def pango_findings(own: str) -> list[Finding]:
+    """What to say of a firm's stylesheet if there is no Pango: why, and each rule that the PDF lacks."""
+    standard = _declarations(_standard())
     lost: dict[tuple[int, str], list[str]] = {}
-    for (selector, declaration), line in _declarations(stylesheet.removeprefix("\ufeff")).items():
+    for (selector, declaration), line in _declarations(own.removeprefix("\ufeff")).items():
         if (selector, declaration) not in standard:
             lost.setdefault((line, selector), []).append(declaration)
-    if not lost:
-        return [finding("pango_missing", reason=problem)]
+    if not (lost and _loader_reason()):
+        return []
     system = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "linux")
     return [
-        finding("pango_missing.stylesheet", reason=problem, advice=wording(f"pango_on_{system}")),
+        finding("pango_missing", reason=_loader_reason(), advice=wording(f"pango_on_{system}")),
         *(
             finding("css_not_applied", {"file": "style.css", "row": line}, rule=_rule(selector, declarations))
             for (line, selector), declarations in lost.items()

@@ -6,16 +6,15 @@ from heatrel.report.layout.cover import GAP_SHARES
 from heatrel.report.layout.logo import read_logo
 from heatrel.report.layout.style import page_size
 from heatrel.report.pdf import html
-from heatrel.report.pdf.cache import stylesheets
 from heatrel.report.pdf.probe import read_style
 from heatrel.report.pdf.prose import PT_PER_PX, ProsePage, typesetter_for
 from heatrel.report.pdf.prose_engine import PageSetup, ProsePiece, SetPage, Slot
 
 
 class PangoEngine:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, stylesheets: tuple[str, ...]) -> None:
         self._document = document
-        self._typesetter = typesetter_for(stylesheets(document))
+        self._typesetter = typesetter_for(stylesheets)
         self.style = read_style(self._typesetter, document.frame)
 
     def cover(self, scale: float, spare: float) -> list[SetPage]:

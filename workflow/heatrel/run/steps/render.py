@@ -62,10 +62,9 @@ def pages(job: RuleJob) -> list[Path]:
 
 
 def pdf(job: RuleJob) -> None:
-    from heatrel.report.pdf import pango_problem, write_pdf
+    from heatrel.report.pdf import write_pdf
 
     write_pdf(_composed(job.inputs[0]), job.outputs[0], FIGURES, PAGES)
-    write_bytes(job.outputs[1], problem.en.encode() if (problem := pango_problem()) else b"")
 
 
 def word(job: RuleJob) -> None:
