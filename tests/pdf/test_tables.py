@@ -90,7 +90,8 @@ def test_failing_cells_are_bold_on_grey(tmp_path):
     [grey] = [rect for rect in page.body.rects if max(rect["non_stroking_color"]) < 0.9]
     cell = page.body.crop((grey["x0"], grey["top"] + 4, grey["x1"], grey["bottom"] - 4))
     assert cell.extract_text() == "0,77"
-    assert "".join(char["text"] for char in page.body.chars if char["fontname"].endswith("-bold")) == "0,77"
+    cells = page.body.within_bbox(page.body.find_tables()[0].bbox).chars
+    assert "".join(char["text"] for char in cells if char["fontname"].endswith("-bold")) == "0,77"
 
 
 def test_short_tables_in_a_row_are_not_cut(tmp_path):

@@ -126,13 +126,12 @@ def test_only_a_firms_stylesheet_needs_pango_and_it_is_applied_once_pango_is_the
     (project / "look" / "style.css").write_text("h1 { color: navy }", encoding="utf-8")
     config = (project / "config.yaml").read_text("utf-8")
     (project / "config.yaml").write_text(config.replace("report:\n", "report:\n  templates: look\n"), "utf-8")
-    done = heatrel(
-        "build", "--only", "pdf", cwd=project, env={"PYTHONPATH": f"{project}{os.pathsep}{ROOT / 'workflow'}"}
-    )
+    done = heatrel("build", "--only", "pdf", cwd=project)  # `python -m` imports from the current folder first
     assert done.returncode == 0 and "cannot load library libpango-1.0-0" in done.stderr and "navy" in done.stderr
     assert "title.customer" in done.stdout
     standard = published(clean_run / "outputs")["volume.pdf"]
     assert published(project / "outputs")["volume.pdf"] == standard
+    (project / "weasyprint.py").unlink()
     assert "Pango" not in heatrel("build", "--only", "pdf", cwd=project).stderr
     assert published(project / "outputs")["volume.pdf"] != standard
 
