@@ -12,7 +12,7 @@ from heatrel.plan.measures.trials import narrowed
 from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
 from heatrel.plan.stage import plan
 from heatrel.project.tables.store import from_records, typed
-from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_TOTALS, VARIANTS
+from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_JOBS, VARIANT_TOTALS, VARIANTS
 from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
@@ -53,10 +53,10 @@ def _computed(study: Study) -> dict[Any, Any]:
     return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status).to_dict("index")
 
 
-def _rows(study: Study, name: str) -> Iterator[dict[str, Any]]:
+def _rows(study: Study, name: str, works: tuple[pd.DataFrame, pd.DataFrame]) -> Iterator[dict[str, Any]]:
     """A variant's figures and costs in each year and system."""
     inputs, computed, every = study.project.inputs, _computed(study), study.tables["measure_costs"]
-    repeated, works = repeated_systems(inputs), _works(study, name)
+    repeated = repeated_systems(inputs)
     priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
     for year in study.settings.horizons:
         # A budget may put jobs off beyond the last horizon, and the variant still needs them.
@@ -127,14 +127,15 @@ def _totals(table: pd.DataFrame, worse: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare_variants(study: Study) -> Tables:
-    """`variants`, `variant_totals` and `variant_consumers`, which have no rows unless a measure names a variant."""
-    shapes = {
-        own.name: [column.name for column in own.columns] for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS)
-    }
+    """`variants` and the `variant_…` tables, which have no rows unless a measure names a variant."""
+    tables = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)
+    shapes = {own.name: [column.name for column in own.columns] for own in tables}
     if not (names := variant_names(study.project.inputs)):
         return {name: from_records((), columns) for name, columns in shapes.items()}
-    table = pd.DataFrame([row for name in names for row in _rows(study, name)])
+    works = {name: _works(study, name) for name in names}
+    table = pd.DataFrame([row for name in names for row in _rows(study, name, works[name])])
     worse = _worse_off(study, table)
     table = _judged(table, worse)
     found = {"variants": table, "variant_totals": _totals(table, worse), "variant_consumers": worse}
+    found["variant_jobs"] = pd.concat([works[name][1].assign(variant=name) for name in names], ignore_index=True)
     return {name: typed(found[name][columns]) for name, columns in shapes.items()}

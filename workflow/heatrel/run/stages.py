@@ -236,6 +236,7 @@ def recommendations() -> Functions:
     gives=[
         *["history", "history_totals", "pipe_rates", "age_rates", "age_bands", "survival", "repair_times"],
         *["regressions", "regression_terms", "consumer_intervals", "intervals", "doubtful", "sensitivity"],
+        "final_sensitivity",
     ],
     settings=["statistics", "norms"],
 )
@@ -346,7 +347,7 @@ def reasons() -> Functions:
 @stage(
     Text("variants", "варианты развития"),
     needs=[*SYSTEMS, "system_underdelivery", "verdicts", "plan", "jobs", "measure_costs"],
-    gives=["variants", "variant_totals", "variant_consumers"],
+    gives=["variants", "variant_totals", "variant_consumers", "variant_jobs"],
     settings=["horizons", "plan"],
 )
 def variants() -> Functions:

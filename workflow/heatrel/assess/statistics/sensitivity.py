@@ -20,7 +20,7 @@ from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.points import point_names
-from heatrel.assess.study import State, Study
+from heatrel.assess.study import SCENARIOS, STATE_KEY, State, Study
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.project.settings import Rate, Settings
@@ -98,26 +98,31 @@ def _cases(study: Study) -> dict[str, list[tuple[float, _Case]]]:
 
 
 def _worst(study: Study) -> Iterator[tuple[State, Floats]]:
-    """Each system's worst state in the base scenario, the earliest in a tie, with P at its points."""
-    weights_by_state = WeightsByState(study)
-    worst: dict[str, tuple[State, Floats]] = {}
+    """Each system's worst state without measures, and its narrowest pass with all of them, with P at its points.
+
+    Where the measures give no pass, it is their worst state. In a tie, it is the earliest.
+    """
+    weights_by_state, settings = WeightsByState(study), study.settings
+    final = max((state.scenario for state in study.states if state.scenario in SCENARIOS), key=SCENARIOS.index)
+    worst: dict[tuple[str, str], tuple[tuple[bool, float], State, Floats]] = {}
     for state in study.states:
-        if state.scenario == "base":
+        if state.scenario == "base" or (state.scenario == final and state.year > settings.base_year):
             probability = probability_at(study, state, weights_by_state.of(state))
-            if state.system not in worst or probability.min() < worst[state.system][1].min():
-                worst[state.system] = state, probability
-    yield from worst.values()
+            rank = state.scenario != "base" and not meets(probability.min(), settings.norms.network), probability.min()
+            if (key := (state.scenario, state.system)) not in worst or rank < worst[key][0]:
+                worst[key] = rank, state, probability
+    yield from ((state, probability) for _, state, probability in worst.values())
 
 
 def sensitivity(study: Study) -> pd.DataFrame:
-    """The rows of `sensitivity`."""
+    """The rows of `sensitivity` and of `final_sensitivity`, which their `scenario` tells apart."""
     cases, norm = _cases(study), study.settings.norms.network
     rows: list[dict[str, Any]] = []
     for state, probability in _worst(study):
         worst, points = int(probability.argmin()), delivery_points(study, state.layout)
         point = Points(points.node[[worst]], points.building[[worst]])
         place = {name: column[worst] for name, column in point_names(state.layout).items()}
-        place |= {"year": state.year, "system": state.system, "probability": probability[worst]}
+        place |= dict(zip(STATE_KEY, state.key, strict=True)) | {"probability": probability[worst]}
         known: dict[tuple[float, float], FailureWeights] = {}
         for assumption, ends in cases.items():
             row = place | {"assumption": assumption, "flips_verdict": False}

@@ -229,6 +229,13 @@ SENSITIVITY = Table(
         C("flips_verdict", "flag", "Вывод меняется", "one of the two changes the verdict"),
     ),
 )
+FINAL_SENSITIVITY = Table(
+    "final_sensitivity",
+    "Чувствительность с мерами",
+    "The same with all the measures done, in the year in which the network passes most narrowly, or else is worst.",
+    (*STATE, SENSITIVITY.columns[2]),
+    SENSITIVITY.columns[3:],
+)
 RESTORATION = Table(
     "restoration",
     "Восстанавливаемая система",
@@ -283,5 +290,5 @@ TABLES = (
         ),
     ),
     *(PIPE_RATES, AGE_RATES, AGE_BANDS, SURVIVAL, REGRESSIONS, REGRESSION_TERMS, REPAIR_TIMES, REPAIR_LINES),
-    *(INTERVALS, DOUBTFUL, SENSITIVITY, RESTORATION, ALLOCATION),
+    *(INTERVALS, DOUBTFUL, SENSITIVITY, FINAL_SENSITIVITY, RESTORATION, ALLOCATION),
 )

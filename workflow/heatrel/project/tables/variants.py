@@ -1,6 +1,7 @@
 """The result tables that compare the variants of development, and that sum the costs."""
 
 from heatrel.project.tables import results as common
+from heatrel.project.tables.plan import JOBS
 from heatrel.project.tables.schema import Column as C
 from heatrel.project.tables.schema import Table
 
@@ -58,6 +59,17 @@ VARIANT_CONSUMERS = Table(
     (_VARIANT, common.YEAR, common.SYSTEM, common.CONSUMER),
     (common.PROBABILITY, C("probability_before", "number", "Вероятность без мероприятий", "in `base`"), common.MEETS),
 )
+VARIANT_JOBS = Table(
+    "variant_jobs",
+    "Варианты развития - работы",
+    "The jobs that each variant would still need. The adopted variant's are those of `jobs`.",
+    (_VARIANT, common.YEAR, common.ACTION, common.SYSTEM),
+    (
+        *(common.FROM_NODE, common.TO_NODE, common.NODE, common.SOURCE, common.CONSUMER),
+        *(common.LENGTH, common.DIAMETER, *(c for c in JOBS.columns if c.name in ("least_diameter_m", "relaid_m"))),
+        C("cost", "number", "Стоимость, руб.", "empty if it has no price"),
+    ),
+)
 MEASURE_COSTS = Table(
     "measure_costs",
     "Стоимость мероприятий схемы",
@@ -85,4 +97,4 @@ PLAN_COSTS = Table(
     ),
 )
 
-TABLES = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, MEASURE_COSTS, PLAN_COSTS)
+TABLES = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS, MEASURE_COSTS, PLAN_COSTS)
