@@ -52,6 +52,8 @@ edits:
   # How the word before a typed reference begins.
   referred: {table: табл, figure: рис, formula: формул, heading: раздел|подраздел|пункт}
   negation: не
+  # Words that turn a result round, if one is typed for the other.
+  opposites: [[выше, ниже], [больше, меньше], [более, менее], [есть, нет], [имеется, отсутствует], [имеются, отсутствуют], [выполняется, нарушается], [выполняются, нарушаются]]
   same_letters: [ё, е]
   capitals: А-ЯA-Z
   # What a volume cannot hold.
@@ -61,5 +63,7 @@ edits:
     drawing: надпись, фигура, диаграмма или внедрённый объект
     cropping: обрезка или поворот рисунка
     footnote: сноска
+    link: адрес гиперссылки
+    struck: зачёркивание (сам текст напечатан)
     in_cell: рисунок, знак или объект в ячейке таблицы
     picture: рисунок в векторном или неизвестном формате

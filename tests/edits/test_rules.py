@@ -1,5 +1,6 @@
 """What becomes of each kind of edit when the results change, on a volume of a few lines."""
 
+import io
 import shutil
 import zipfile
 from copy import deepcopy
@@ -7,17 +8,20 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.text.paragraph import Paragraph
 
+from heatrel.cli import main
 from heatrel.project.folder import ISSUE
 from heatrel.project.messages import InputError, RunError
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
+from heatrel.report.document.outline import as_text
 from heatrel.report.edits import word_file
 from heatrel.report.pdf import write_pdf
-from heatrel.run.edits import take_from_output, to_review
+from heatrel.run.edits import edits_to_review, settle_edit, take_from_output, to_review
 from heatrel.run.steps.render import publish
 from tests.edits.desk import (
     Desk,
@@ -241,10 +245,7 @@ def test_a_whole_number_that_he_gave_his_table_follows_it(desk, volume):
 
 def test_joined_paragraphs_keep_the_figures_of_both(desk, volume):
     word = desk.open()
-    first, second = find(word, "Норматив"), find(word, "Рассчитано")
-    first.add_run(" ")
-    first._p.extend(run._r for run in second.runs)
-    delete(second)
+    join(find(word, "Норматив"), find(word, "Рассчитано"))
     desk.take(word)
     assert "0,930 у потребителя «Школа». Рассчитано 30,0 км" in desk.build(volume(p=0.93, km=30))
 
@@ -309,7 +310,7 @@ def test_a_typed_number_is_reported_once_it_is_no_longer_the_result(desk, volume
     desk.build(volume(p=0.93))
     assert not desk.review
     desk.build(volume(km=30, count=18))
-    assert desk.review == [("stale", "23,4"), ("stale", "17")]
+    assert desk.review == [("stale", "23,4; 17")]
 
 
 def test_what_is_added_is_numbered_with_the_rest_and_references_follow(desk, volume):
@@ -365,7 +366,7 @@ def test_what_has_lost_its_place_is_listed(desk, volume):
     type_after(word, find(word, "в городе"), "Он построен давно.")
     desk.take(word)
     assert desk.build(volume(km=200)).endswith("Резервное топливо есть.\n\nОн построен давно.")
-    assert desk.review == [("unplaced", "Источник в городе только один."), ("shifted", "")]
+    assert kinds(desk) == ["unplaced", "shifted", "outdated"] and desk.review[0][1] == "Источник в городе только один."
 
 
 def test_tracked_changes_count_as_accepted_and_a_reviewers_comment_is_listed(desk, volume):
@@ -511,3 +512,184 @@ def test_the_stored_sample_of_format_1_is_still_read(tmp_path, volume):
         assert words in text
     assert "Источник в городе" not in text and text.index("второй") < text.index("первый") and "завезено" in text
     assert kinds(desk) == ["stale", "cell"]
+
+
+def join(first, second):
+    first.add_run(" ")
+    first._p.extend(run._r for run in second.runs)
+    delete(second)
+
+
+def test_a_paragraph_that_was_joined_to_a_verdict_is_printed_when_that_flips(desk, volume):
+    word = desk.open()
+    retype(find(word, "Норматив"), "выполняется", "выполняется с запасом")
+    join(find(word, "Норматив"), find(word, "Рассчитано"))
+    desk.take(word)
+    text = desk.build(volume(p=0.85))
+    assert "Норматив не выполняется" in text and text.count("Рассчитано 23,4 км") == 1 and kinds(desk) == ["withheld"]
+    (item,) = edits_to_review(desk.config, desk.output)
+    assert item.kept is None and "с запасом" in item.edited and "не выполняется" in item.generated
+    with pytest.raises(InputError):
+        settle_edit(desk.config, desk.output, item.key, keep=True)
+    settle_edit(desk.config, desk.output, item.key, keep=False)
+    assert not edits_to_review(desk.config, desk.output)
+    assert desk.build(volume()) == as_text(volume()).replace("\u00a0", " ") and not desk.review
+
+
+@pytest.fixture
+def plain_result(desk, volume, tmp_path):
+    result = "@heads Напор {% if km < 100 %}достаточен{% else %}мал{% endif %} на {{ km|fixed(1) }} км.\n\nРезервное"
+    (tmp_path / "look" / "few.md").write_text(TEMPLATE.split("{% if km")[0] + result + " топливо есть.", "utf-8")
+    desk.build(volume())
+    return desk.open()
+
+
+@pytest.mark.parametrize("own", [" Насосы не нужны.", None])
+def test_his_own_words_are_listed_when_a_plain_result_beside_them_changes(desk, volume, plain_result, own):
+    fuel = find(plain_result, "топливо")
+    fuel.add_run(own) if own else retype(fuel, "есть", "есть, и напора тоже хватает")
+    desk.take(plain_result)
+    desk.build(volume(km=30))
+    assert not desk.review
+    assert "Напор мал" in desk.build(volume(km=200)) and kinds(desk) == ["outdated"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("достаточен", "недостаточен"), ("достаточен", "не достаточен"), ("есть", "нет")]
+)
+def test_a_plain_result_that_he_turns_round_is_listed(desk, volume, plain_result, old, new):
+    retype(find(plain_result, old), old, new)
+    desk.take(plain_result)
+    assert new in desk.build(volume()) and desk.review == [("conclusion", old)]
+
+
+def test_a_withheld_wording_can_be_kept_and_is_then_watched_again(desk, volume, plain_result, capsys):
+    retype(find(plain_result, "Напор"), "Напор достаточен", "Напор проверен")
+    desk.take(plain_result)
+    assert "Напор мал на 200,0 км" in desk.build(volume(km=200))
+    (item,) = edits_to_review(desk.config, desk.output)
+    texts = [text.replace("\u00a0", " ") for text in (item.generated, item.edited, item.kept)]
+    assert texts == ["Напор мал на 200,0 км.", "Напор проверен на 23,4 км.", "Напор проверен на 200,0 км."]
+    desk.config.touch()
+    for words in (["--list"], ["--keep", item.key], ["--list"]):
+        assert main(["--lang", "en", "edits", str(desk.config), "-o", str(desk.output), *words]) == 0
+    said = capsys.readouterr().out
+    assert said.count(f"[{item.key}] «1.2 Источники»") == 1 and said.endswith("there is nothing to review\n")
+    assert "Напор проверен на 300,0 км" in desk.build(volume(km=300)) and not desk.review
+    assert "Напор достаточен" in desk.build(volume()) and kinds(desk) == ["withheld"]
+
+
+def test_what_was_not_taken_is_listed_at_once_and_can_be_dismissed(desk, volume):
+    word = desk.open()
+    retype(find(word, "Рассчитано"), "23,4", "25")
+    desk.take(word)
+    (item,) = edits_to_review(desk.config, desk.output)
+    assert (item.what, item.detail, item.has_edit, item.kept) == ("number", "23,4 → 25", False, None)
+    settle_edit(desk.config, desk.output, item.key, keep=False)
+    desk.build(volume())
+    assert not desk.review
+
+
+def test_a_line_between_a_caption_and_its_table_or_picture_parts_neither(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "Итоги"), "Данные на январь.")
+    caption = picture_after(word, find(word, "топливо"), "Рисунок 1 – Склад", png())
+    caption.insert_paragraph_before("Снято в мае.")
+    desk.take(word)
+    text = desk.build(volume(year=2027))
+    assert "Данные на январь.\n\nТаблица 1.1 – Итоги 2027 года\nСистема" in text and text.count("Таблица") == 1
+    assert text.endswith("Рисунок 1.1 – Склад\n\nСнято в мае.") and not desk.review
+
+
+@pytest.mark.parametrize("renamed", ["Порядок работ", "Источники"])
+def test_a_heading_that_was_renamed_beside_a_move_is_the_same_heading(desk, volume, renamed):
+    word = desk.open()
+    put_after(find(word, "топливо"), *section(word))
+    retype(find(word, renamed), renamed, "Прочее")
+    assert "1 changed, 0 added" in desk.take(word)[0].line("en")
+    text = desk.build(volume(p=0.85))
+    assert "см. 1.2" in text and renamed not in text and not desk.review
+
+
+def test_edits_that_were_undone_in_the_same_file_are_undone(desk, volume):
+    word, untouched = desk.open(), desk.open()
+    retype(find(word, "Рассчитано"), "Рассчитано", "Учтено")
+    delete(find(word, "в городе один"))
+    type_after(word, find(word, "топливо"), "Это мазут.")
+    put_after(find(word, "второй"), find(word, "первый"))
+    desk.take(word)
+    retype(find(untouched, "ведутся"), "летом", "зимой")
+    desk.take(untouched)
+    assert desk.build(volume()) == as_text(volume()).replace("\u00a0", " ").replace("ведутся летом", "ведутся зимой")
+    assert kinds(desk) == ["replaced"] * 2
+
+
+def test_a_deleted_paragraph_that_is_pasted_back_from_an_old_copy_is_alive(desk, volume):
+    word = desk.open()
+    delete(old := find(word, "Рассчитано"))
+    desk.take(word)
+    desk.build(volume())
+    word = desk.open()
+    type_after(word, find(word, "Норматив"), old.text)
+    desk.take(word)
+    assert desk.build(volume(km=30)).count("Рассчитано 30,0 км") == 1
+
+
+def test_a_copy_of_a_computed_table_is_listed_and_watched(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "топливо"), "Таблица 5 – Для справки")._p.addnext(deepcopy(word.tables[-1]._tbl))
+    desk.take(word)
+    desk.build(volume(p=0.93))
+    assert desk.review == [("stale", "0,951"), ("copy", "Для справки")]
+
+
+def _struck(word):
+    find(word, "топливо").runs[0].font.strike = True
+
+
+def _linked(word):
+    link = word.part.relate_to("https://example.org/act", RELATIONSHIP_TYPE.HYPERLINK, is_external=True)
+    xml = f'<w:hyperlink {nsdecls("w", "r")} r:id="{link}"><w:r><w:t>Акт</w:t></w:r></w:hyperlink>'
+    find(word, "топливо")._p.append(parse_xml(xml))
+
+
+def _other_sign(word):
+    sign = next(one for one in word.element.iter(qn("m:t")) if "+" in one.text)
+    sign.text = sign.text.replace("+", "−")
+
+
+def _pictured(paragraph):
+    paragraph.add_run().add_picture(io.BytesIO(png()))
+
+
+@pytest.mark.parametrize(
+    ("change", "what", "words"),
+    [
+        (lambda word: _pictured(word.tables[-1].cell(0, 0).paragraphs[0]), "object", "рисунок"),
+        (_other_sign, "formula", "−"),
+        (_struck, "object", "Резервное топливо"),
+        (_linked, "object", "example.org/act"),
+        (lambda word: _pictured(find(word, "Город")), "cover", "Рисунок"),
+        (lambda word: delete(find(word, "Город")), "cover", "Город → —"),
+        (lambda word: word.add_comment(find(word, "Город").runs[0], "Какой?", "Эксперт"), "comment", "Какой?"),
+        (lambda word: word.sections[-1].footer.add_paragraph("Проверил Петров"), "frame", "Петров"),
+    ],
+)
+def test_a_difference_that_is_no_edit_is_reported(desk, volume, tmp_path, change, what, words):
+    formula = '\n{% call formula("f") %}\nx = y + 1\n{% endcall %}\n'
+    (tmp_path / "look" / "few.md").write_text(TEMPLATE + formula, "utf-8")
+    desk.build(volume())
+    change(word := desk.open())
+    desk.take(word)
+    desk.build(volume())
+    assert kinds(desk) == [what] and words in desk.review[0][1]
+
+
+def test_a_row_that_starts_further_right_keeps_its_columns(desk, volume):
+    word = desk.open()
+    table = table_after(word, find(word, "топливо"), "Таблица 1 – Склады", [["Место", "Запас"], ["", "мазут"]])
+    row = table.rows[1]._tr
+    row.remove(row.tc_lst[0])
+    row.get_or_add_trPr().append(parse_xml(f'<w:gridBefore {nsdecls("w")} w:val="1"/>'))
+    desk.take(word)
+    assert "Место | Запас\n | мазут" in desk.build(volume())

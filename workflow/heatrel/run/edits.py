@@ -13,6 +13,7 @@ from heatrel.project.messages.log import finding
 
 if TYPE_CHECKING:
     from heatrel.report.edits.issue import Issue, ReviewItem
+    from heatrel.report.edits.settling import EditToReview
 
 PICTURES, RECEIVED = "pictures", "received"
 """In `edits/`: the engineer's pictures, and the Word files from which something was not taken."""
@@ -51,14 +52,8 @@ def _issue_of(key: str, config: Path, output: Path, file: Path) -> "Issue":
 
 def _listed(items: "list[ReviewItem]", issue: "Issue") -> Iterator[Finding]:
     """Each item under the heading of its section."""
-    sections, title = {}, ""
-    for line in issue.lines:
-        if line.kind == "heading":
-            title = line.text if line.number == line.text else f"{line.number} {line.text}"
-        sections[line.id] = title
     for item in items[:_SHOWN_ITEMS]:
-        title = sections.get(item.at) or sections.get(item.at.partition("/")[0]) or sections.get(item.near, "")
-        lead = f"«{title}»: " if title else ""
+        lead = f"«{title}»: " if (title := issue.section_of(item)) else ""
         said = Text(*(shorten(lead + item.said(lang), _SHOWN_LETTERS, placeholder="…") for lang in ("en", "ru")))
         yield finding("edit_to_review", said=said)
     if items[_SHOWN_ITEMS:]:
@@ -81,7 +76,7 @@ def take_edits(config: Path, output: Path, file: Path) -> tuple[Finding, list[Fi
         return finding("edits_taken.already", place, path=path), []
     returned = ReturnedFile(content, file)
     issue = _issue_of(returned.key, config, output, file)
-    taking = Taking(issue, returned, stored)
+    taking = Taking(issue, returned, stored, file.resolve() == (output / FORMATS["docx"]).resolve())
     known = {(one.at, one.what, one.text) for one in stored.not_taken}
     left = {(one.at, one.what, one.text): one for one in taking.not_taken}
     fresh = [one.model_copy(update={"file": f"{name}.docx"}) for key, one in left.items() if key not in known]
@@ -122,3 +117,30 @@ def to_review(config: Path, issue_file: Path) -> list[Finding]:
 
     stored = read_issue(issue_file)
     return list(_listed(stored[1].review, stored[1])) if stored else []
+
+
+def edits_to_review(config: Path, output: Path) -> "list[EditToReview]":
+    """What the last build listed and the engineer has not settled, and what has not been taken from a Word file."""
+    from heatrel.report.edits.issue import read_issue
+    from heatrel.report.edits.settling import listed
+    from heatrel.report.edits.store import load_edits
+
+    built = read_issue(output / ISSUE) if edits_file(config).is_file() else None
+    return list(listed(built[1], load_edits(edits_file(config)))) if built and built[1].config == config.stem else []
+
+
+def settle_edit(config: Path, output: Path, key: str, keep: bool) -> Finding:
+    """Keep the engineer's wording on today's text, or drop his edit or dismiss the item. The next build shows it."""
+    from heatrel.report.edits.issue import read_issue
+    from heatrel.report.edits.settling import settled
+    from heatrel.report.edits.store import load_edits, save_edits
+
+    path, built = edits_file(config), read_issue(output / ISSUE)
+    item = next((one for one in edits_to_review(config, output) if one.key == key), None)
+    if built is None or item is None:
+        raise InputError([finding("not_settled", key=key)])
+    if keep and item.kept is None:
+        raise InputError([finding("not_settled.keep", key=key)])
+    save_edits(settled(built[1], load_edits(path), key, keep), path)
+    flush(path)
+    return finding("edit_settled", {"file": str(path)})

@@ -12,8 +12,8 @@ from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 from heatrel.report.document import Document, Figure, Inline, PrintedTable, Span, TableColumn
 from heatrel.report.edits.assembly import Assembly
-from heatrel.report.edits.conclusions import conclusions_by_section, lost_conclusions
-from heatrel.report.edits.issue import Beneath, Issue, ReviewItem, packed
+from heatrel.report.edits.conclusions import conclusions_by_section, lost_conclusions, reversed_words
+from heatrel.report.edits.issue import HELD_BACK, Beneath, Issue, ReviewItem, not_taken, packed
 from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup
 from heatrel.report.edits.sentences import StillSaid, live_values, merged, run_together, what_it_says
@@ -22,6 +22,7 @@ from heatrel.report.edits.values import states
 from heatrel.report.layout.cover import cover_groups
 from heatrel.report.layout.pictures import picture_of
 from heatrel.report.word.cross_references import References
+from heatrel.report.word.frame import frame_texts
 from heatrel.report.word.ooxml import xml_text
 
 
@@ -43,12 +44,14 @@ class _Overlay:
             line = None if edit.was is None else self._found(edit.id, edit.was, edit.kind)
             if edit.was is None or (line and line.id not in self._edits):
                 self._edits[line.id if line else edit.id] = edit
-            elif edit.text is not None:
+            elif edit.text not in (None, edit.was):
                 self.review.append(ReviewItem(edit.id, "unplaced", edit.in_words))
         self._live = {edit.id: live_values(from_markup(edit.text or ""), edit.id) for edit in stored.edits}
         for name, edit in self._edits.items():
             self._apply(name, edit)
+        self._hold_back_together(tied := stored.tied())
         self._guard_conclusions()
+        self._hold_back_together(tied)
         self.lines = self._in_order()
         self._list_outdated(conclusions_by_section(generated, self.above))
 
@@ -67,7 +70,7 @@ class _Overlay:
         was = None if edit.was is None else as_markup(now.spans)
         standings = {"": StillSaid(from_markup(edit.was or ""), now.spans)}
         self.beneath[name] = Beneath(edit.id, was)
-        occasion = f"{what_it_says(now.spans)}{now.failing}"
+        occasion = self._occasion(name)
         if edit.deleted:
             if standings[""].is_all and now.failing <= edit.failing:
                 del self._shown[name]
@@ -93,9 +96,38 @@ class _Overlay:
         self.beneath[name] = Beneath(edit.id, was, borrowed, edit.content_key)
         line = replace(now, kind=edit.kind, level=edit.level, spans=spans)
         self._shown[name] = self._own(line, edit) if was is None else line
-        for figure, source in edit.typed.items():
-            if not (source in self._generated and states(self._generated[source], figure)):
-                self.review.append(ReviewItem(name, "stale", re.sub(r" \D+$", "", figure)))
+        stale = [
+            re.sub(r" \D+$", "", figure)
+            for figure, source in edit.typed.items()
+            if not (source in self._generated and states(self._generated[source], figure))
+        ]
+        if stale:
+            self.review.append(ReviewItem(name, "stale", "; ".join(stale)))
+
+    def _occasion(self, name: str) -> str:
+        now, edit = self._generated.get(name, VolumeLine("paragraph")), self._edits[name]
+        return digest(what_it_says(now.spans), str(now.failing), edit.was or "", *edit.borrowed.values())
+
+    def _hold_back(self, name: str, what: str) -> None:
+        """Print the generated line after all, or nothing for a line of his own."""
+        edit = self._edits[name]
+        self._shown.pop(name, None)
+        if name in self._generated:
+            self._shown[name] = self._generated[name]
+        self.beneath[name] = Beneath(edit.id, self.beneath[name].was)
+        self.review = [item for item in self.review if item.at != name]
+        if not edit.deleted:
+            self.review.append(ReviewItem(name, what, edit.in_words, self._occasion(name)))
+
+    def _hold_back_together(self, tied: list[dict[str, LineEdit]]) -> None:
+        """Half of a join or a split would lose a sentence, or print it twice."""
+        held = {
+            self._edits[one.at].id if one.at in self._edits else one.at for one in self.review if one.what in HELD_BACK
+        }
+        along = {name for group in tied if not held.isdisjoint(group) for name in group} - held
+        for name, edit in self._edits.items():
+            if edit.id in along:
+                self._hold_back(name, "withheld")
 
     def _hides_a_change(self, edit: LineEdit, standings: dict[str, StillSaid]) -> bool:
         """Whether a value that he replaced or dropped has changed. The other part of a split text may carry it."""
@@ -104,7 +136,7 @@ class _Overlay:
         return bool(changed and changed.difference(*(other for other in self._live.values() if own.isdisjoint(other))))
 
     def _guard_conclusions(self) -> None:
-        """An edit that changes a verdict's bold words is withheld. Any other loss of bold words is listed."""
+        """An edit that changes a verdict's bold words is withheld. Any other changed conclusion is listed."""
         carriers = defaultdict(list)
         for name, edit in self._edits.items():
             section = self.above.get(name) if edit.after is None else edit.under
@@ -114,17 +146,15 @@ class _Overlay:
         for name, edit in self._edits.items():
             if (now := self._generated.get(name)) is None:
                 continue
-            printed = (self._shown[one].spans for one in (name, *carriers[edit.id]) if one in self._shown)
-            if not (lost := lost_conclusions(now.spans, printed)):
-                continue
-            if now.is_verdict and not edit.deleted:
-                self._shown[name], self.beneath[name] = now, Beneath(edit.id, as_markup(now.spans))
-                self.review.append(ReviewItem(name, "verdict", edit.in_words, what_it_says(now.spans)))
-            else:
+            printed = [self._shown[one].spans for one in (name, *carriers[edit.id]) if one in self._shown]
+            lost = lost_conclusions(now.spans, printed)
+            if lost and now.is_verdict and not edit.deleted:
+                self._hold_back(name, "verdict")
+            elif lost := lost or reversed_words(now.spans, printed):
                 self.review.append(ReviewItem(name, "conclusion", "; ".join(lost), edit.content_key))
 
     def _list_outdated(self, concluded: dict[str, str]) -> None:
-        """His own sentences are not computed, so he must read them again when their section concludes otherwise."""
+        """His own sentences are not computed, so he must read them again when their section says something else."""
         for name, edit in self._edits.items():
             for heading, then in edit.concluded.items():
                 if name in self._shown and self.beneath[name].printed and concluded.get(heading, then) != then:
@@ -217,7 +247,7 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
     """The volume to be printed, and the stored form of that issue."""
     lines = generated = lines_of(document)
     above, beneath = headings_above(generated), dict[str, Beneath]()
-    review = [ReviewItem(one.at, one.what, one.text, one.file) for one in stored.not_taken]
+    review = not_taken(stored)
     if stored.edits or review:
         overlay = _Overlay(generated, stored, pictures)
         assembly = Assembly(document, overlay.lines, overlay.blocks, overlay.beneath)
@@ -242,6 +272,8 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         beneath=beneath,
         review=review,
         concluded=conclusions_by_section(generated, above),
+        frame=frame_texts(document),
+        has_logo=bool(document.cover.logo),
     )
     key, content = packed(issue)
     return replace(document, issue=key), content

@@ -1,12 +1,14 @@
-"""The words that state a conclusion. The templates set them in bold, and they are watched as a computed number is."""
+"""The words that state a conclusion. They are watched as a computed number is."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
+from heatrel.project.files import digest
 from heatrel.report.document import Inline, plain
 from heatrel.report.edits.lines import VolumeLine
-from heatrel.report.edits.sentences import what_it_says
+from heatrel.report.edits.sentences import sentences, what_it_says
 from heatrel.report.russian.words import russian_word
 
 
@@ -28,6 +30,21 @@ def lost_conclusions(generated: Inline, printed: Iterable[Inline]) -> list[str]:
     return [text for text, words in phrases if words.strip() and after.count(words) < before.count(words)]
 
 
+def reversed_words(generated: Inline, printed: Iterable[Inline]) -> list[str]:
+    """The plain words of a generated line that some printed texts turn round: «нет» to «есть», «выше» to «не выше»."""
+    rules = russian_word("edits")
+    negation, opposites = rules["negation"], dict(rules["opposites"])
+    opposites |= {second: first for first, second in opposites.items()}
+
+    def contraries(word: str) -> set[str]:
+        bare = word.removeprefix(negation).lstrip("_")
+        return {opposites.get(word, ""), *([bare] if bare != word else [negation + word, f"{negation}_{word}"])}
+
+    before, after = Counter(_words(generated).split()), Counter(" ".join(map(_words, printed)).split())
+    gained = after - before
+    return [word.replace("_", " ") for word in before - after if not contraries(word).isdisjoint(gained)]
+
+
 def repeats(text: Inline, sentence: Inline) -> bool:
     """Whether a text has a sentence's conclusion: in bold, or with its lead-in. Spaces and stops do not count."""
 
@@ -40,8 +57,10 @@ def repeats(text: Inline, sentence: Inline) -> bool:
 
 
 def conclusions_by_section(generated: list[VolumeLine], above: Mapping[str, str]) -> dict[str, str]:
-    """What is concluded under each heading, less the figures and names."""
+    """A hash of what is said under each heading, less the figures and names, and of which tables have failing cells."""
     found: dict[str, set[str]] = {line.id: set() for line in generated if line.kind == "heading"}
     for line in generated:
-        found.get(above[line.id], set()).update(map(what_it_says, _in_bold(line.spans)))
-    return {heading: " | ".join(sorted(phrases)) for heading, phrases in found.items()}
+        if line.kind != "heading":
+            said = [*map(what_it_says, sentences(line.spans)), *[line.id] * bool(line.failing)]
+            found.get(above[line.id], set()).update(said)
+    return {heading: digest(*sorted(said))[:12] for heading, said in found.items()}

@@ -3,6 +3,7 @@
 import gzip
 import zlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -11,6 +12,11 @@ from heatrel.project.files import digest
 from heatrel.project.messages import Lang
 from heatrel.project.messages.log import wording
 from heatrel.report.edits.lines import VolumeLine, squeezed
+from heatrel.report.edits.markup import as_markup
+from heatrel.report.edits.store import StoredEdits
+
+HELD_BACK = ("withheld", "verdict", "undeleted", "unplaced")
+"""The items of the review whose edit is not in force."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,10 @@ class ReviewItem:
 
     def said(self, lang: Lang) -> str:
         return squeezed(f"{wording(f'review.{self.what}')(lang)} {self.text}")
+
+
+def not_taken(stored: StoredEdits) -> list[ReviewItem]:
+    return [ReviewItem(one.at, one.what, one.text, one.file) for one in stored.not_taken]
 
 
 @dataclass(frozen=True)
@@ -62,8 +72,34 @@ class Issue:
     beneath: dict[str, Beneath]
     review: list[ReviewItem]
     concluded: dict[str, str] = field(default_factory=dict)
-    """What was concluded under each generated heading."""
+    """A hash of what was said under each generated heading."""
+    frame: list[str] = field(default_factory=list)
+    """The texts in the stamps and the running title."""
+    has_logo: bool = False
     format_version: int = 1
+
+    @cached_property
+    def by_id(self) -> dict[str, VolumeLine]:
+        return {line.id: line for line in self.lines}
+
+    def under(self, name: str) -> Beneath:
+        """What heatrel had generated for a line, whether or not it was printed so."""
+        if name in self.beneath:
+            return self.beneath[name]
+        return Beneath(was=as_markup(self.by_id[name].spans) if name in self.above and name in self.by_id else None)
+
+    @cached_property
+    def _sections(self) -> dict[str, str]:
+        sections, title = {}, ""
+        for line in self.lines:
+            if line.kind == "heading":
+                title = line.text if line.number == line.text else f"{line.number} {line.text}".strip()
+            sections[line.id] = title
+        return sections
+
+    def section_of(self, item: ReviewItem) -> str:
+        """The heading above an item, with its number."""
+        return next(filter(None, map(self._sections.get, (item.at, item.at.partition("/")[0], item.near))), "")
 
 
 _JSON = TypeAdapter(Issue)

@@ -1,30 +1,39 @@
 """A line's text as it is stored: `Всего <b><v name="metres">23,0</v> км</b> (таблица <ref to="stock">3.1</ref>).`"""
 
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from html import escape
-from itertools import groupby
+from itertools import accumulate, groupby
+from operator import attrgetter
 from xml.etree import ElementTree
 
 from heatrel.report.document import Inline, Span
 from heatrel.report.word.ooxml import xml_text
 
+_LOOK = attrgetter("value", "target", "bold", "italic", "script")
 
-def letters(spans: Iterable[Span]) -> list[Span]:
-    """A span for each letter. A computed value or a reference stays whole."""
-    return [
-        one
-        for span in spans
-        for one in ([span] if span.value or span.target else (replace(span, text=letter) for letter in span.text))
-    ]
+
+def is_live(span: Span) -> bool:
+    """A computed value or a reference."""
+    return bool(span.value or span.target)
+
+
+def cut(spans: Inline, start: int, stop: int = sys.maxsize) -> Inline:
+    """The text between two of its letters."""
+    offsets = accumulate((len(span.text) for span in spans), initial=0)
+    pieces = (
+        (span, span.text[max(start - at, 0) : max(stop - at, 0)]) for span, at in zip(spans, offsets, strict=False)
+    )
+    return joined(span if text == span.text else replace(span, text=text) for span, text in pieces if text)
 
 
 def joined(spans: Iterable[Span]) -> Inline:
     """The same text in the fewest spans."""
     whole: list[Span] = []
-    for look, run in groupby(spans, key=lambda span: replace(span, text="")):
+    for look, run in groupby(spans, key=_LOOK):
         own = list(run)
-        whole += own if look.value or look.target else [replace(look, text="".join(span.text for span in own))]
+        whole += own if len(own) == 1 or any(look[:2]) else [replace(own[0], text="".join(one.text for one in own))]
     return tuple(span for span in whole if span.text)
 
 

@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from itertools import product
 
 import numpy as np
 from rapidfuzz.distance import LCSseq
@@ -88,14 +89,23 @@ def paired(old: Sequence[VolumeLine], new: Sequence[VolumeLine]) -> dict[int, in
     by_likeness(*free(*everything), ELSEWHERE)
     for gap in gaps:
         by_likeness(*free(*gap), IN_PLACE)
-        # What is left was written afresh in the old line's place.
-        olds, news = free(*gap)
-        for place in news:
-            for other in olds:
-                if (old[other].kind, old[other].level) == (new[place].kind, new[place].level) and not new[
-                    place
-                ].columns:
-                    pair(place, other)
+
+    def afresh(place: int, other: int) -> None:
+        """Pair a line that was written anew with the one of its kind whose place it has."""
+        is_free = 0 <= other < len(old) and not new[place].columns
+        if is_free and (old[other].kind, old[other].level) == (new[place].kind, new[place].level):
+            pair(place, other)
+
+    # A heading is known by what it heads, wherever a move has left the two.
+    for place in reversed(range(len(new) - 1)):
+        if new[place].kind == "heading" and place + 1 in pairs:
+            afresh(place, pairs[place + 1] - 1)
+    for gap in gaps:
+        for other, place in product(*free(*gap)):
+            afresh(place, other)
+    for place in range(1, len(new)):
+        if new[place].kind == "heading" and place - 1 in pairs:
+            afresh(place, pairs[place - 1] + 1)
     # A paragraph that still has a text in its own place was not moved: its look-alike elsewhere is a copy.
     for olds_here, news_here in gaps:
         for copy, other in [(at, one) for at, one in pairs.items() if one in olds_here and at not in news_here]:

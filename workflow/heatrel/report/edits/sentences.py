@@ -1,29 +1,27 @@
 """Lays the engineer's wording of a line over what heatrel says there now, a sentence at a time."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import chain
+from itertools import chain, pairwise
 
 from heatrel.report.document import Inline, Span, plain
 from heatrel.report.edits.lines import squeezed
-from heatrel.report.edits.markup import as_markup, joined, letters
+from heatrel.report.edits.markup import as_markup, cut, is_live, joined
 from heatrel.report.edits.values import FIGURE_ALONE, figure_alone
 
+_GAP = re.compile(r"(?<=[.!?]) (?=(.))")
 _STEM = 3
 """Letters enough to tell «выше» from «ниже», and too few to tell «имеет» from «имеют»."""
 
 
 def sentences(spans: Inline) -> list[Inline]:
-    pieces = letters(spans)
-    parts: list[list[Span]] = [[]]
-    for place, one in enumerate(pieces):
-        ends = one.text == " " and 0 < place < len(pieces) - 1 and pieces[place - 1].text in (".", "!", "?")
-        if ends and (pieces[place + 1].value or pieces[place + 1].text[0].isupper() or pieces[place + 1].text == "«"):
-            parts.append([])
-        else:
-            parts[-1].append(one)
-    return [joined(part) for part in parts if part]
+    """A sentence ends at a stop and a space before a capital, a quotation or a value, but never inside a value."""
+    masked = "".join(("A" if span.value else "0") * len(span.text) if is_live(span) else span.text for span in spans)
+    gaps = [gap.start() for gap in _GAP.finditer(masked) if gap[1].isupper() or gap[1] == "«"]
+    parts = (cut(spans, start + 1, stop) for start, stop in pairwise([-1, *gaps, len(masked)]))
+    return list(filter(None, parts))
 
 
 def run_together(parts: Iterable[Inline]) -> Inline:
@@ -34,11 +32,16 @@ def what_it_says(spans: Inline) -> str:
     """The wording, which a new figure or name does not change. A computed word, such as a verdict, is part of it."""
 
     def said(span: Span) -> str:
-        if span.value and span.text.islower() and not any(map(str.isdigit, span.text)) and "«" not in span.text:
+        if is_computed_word(span):
             return f"{{{' '.join(word[:_STEM] for word in span.text.split())}}}"
         return "{}" if span.value else "{#}" if span.target else span.text
 
     return squeezed("".join(map(said, spans)))
+
+
+def is_computed_word(span: Span) -> bool:
+    """A value such as «ниже», which is neither a figure nor a name."""
+    return bool(span.value) and span.text.islower() and not any(map(str.isdigit, span.text)) and "«" not in span.text
 
 
 def _values(spans: Inline) -> list[Span]:

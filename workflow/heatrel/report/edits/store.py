@@ -12,6 +12,7 @@ from heatrel.project.messages.log import finding
 from heatrel.report.document import plain
 from heatrel.report.edits.lines import LineKind
 from heatrel.report.edits.markup import from_markup
+from heatrel.report.edits.sentences import StillSaid
 
 EDITS_FORMAT = 1
 _PREFACE = "# Edits made in Word, as heatrel took them from volume.docx. Delete an entry to undo it.\n"
@@ -23,7 +24,9 @@ def _parsable(text: str) -> str:
 
 
 Markup = Annotated[str, AfterValidator(_parsable)]
-Refusal = Literal["cell", "number", "number_gone", "formula", "figure", "cover", "comment", "object", "replaced"]
+Refusal = Literal[
+    "cell", "number", "number_gone", "formula", "figure", "copy", "cover", "frame", "comment", "object", "replaced"
+]
 
 
 class _Stored(BaseModel):
@@ -52,13 +55,15 @@ class LineEdit(_Stored):
     typed: dict[str, str] = {}
     """Each number that he typed and that equalled a result, with the line in which that result stood."""
     concluded: dict[str, str] = {}
-    """For a text with sentences of his own: the heading above it, and what was concluded there when he wrote."""
+    """For a text with sentences of his own: the heading above it, and a hash of what was said there when he wrote."""
     columns: list[tuple[str, str]] = []
     rows: list[list[str]] = []
     picture: str = Field("", pattern=r"^(\w[\w.-]*)?$")
     width_mm: float = Field(0, ge=0, lt=10_000)
     issue: str = ""
     """For an added line: the issue of the volume to which it was added."""
+    origin: str = ""
+    """The issue, if the edit came from the output folder's own Word file and not from a copy."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -100,6 +105,35 @@ class StoredEdits(_Stored):
     """The remarks whose comments the engineer has deleted."""
     files: list[str] = []
     """The hashes of the Word files that have been taken in."""
+
+    def find(self, name: str) -> LineEdit | None:
+        return next((edit for edit in self.edits if edit.id == name), None)
+
+    def remove(self, name: str, keep_place: bool = False) -> None:
+        """Undo an edit, if there is one. What followed an added or moved line stays where that was."""
+        if (edit := self.find(name)) is None:
+            return
+        if keep_place and edit.was is not None and edit.after is not None:
+            moved = LineEdit(**edit.model_dump(include={"id", "kind", "level", "was", "after", "under", "origin"}))
+            self.edits[self.edits.index(edit)] = moved
+            return
+        self.edits.remove(edit)
+        for other in self.edits:
+            if other.after == name and edit.after is not None:
+                other.after = edit.after
+
+    def tied(self) -> list[dict[str, LineEdit]]:
+        """The edits, in groups that stand or fall together: a sentence left one line for another, as in a join."""
+        groups = {edit.id: {edit.id: edit} for edit in self.edits}
+        for edit in self.edits:
+            for source, text in edit.borrowed.items():
+                lender = groups.get(source, {}).get(source)
+                if lender is None or (lender.text is None and not lender.deleted):
+                    continue
+                if not StillSaid(from_markup(text), from_markup(lender.text or "")).is_whole:
+                    both = groups[edit.id] | groups[source]
+                    groups.update(dict.fromkeys(both, both))
+        return list({id(group): group for group in groups.values()}.values())
 
 
 def load_edits(path: Path) -> StoredEdits:

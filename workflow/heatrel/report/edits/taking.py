@@ -1,9 +1,11 @@
 """Turns the difference between an issue and the Word file that came back into edits."""
 
+import html
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -32,12 +34,19 @@ _SAME_SENTENCE, _SHORTEST_SENTENCE = 85, 16
 """How like a generated sentence, in percent, a text must be to be a part of it; and the fewest letters that tell."""
 _REWORDED_SENTENCE = 60
 """The same for a sentence that is missing from the paragraph just before."""
+_SHORTEST_CLAUSE = 3
+"""In words."""
 _PROSE = ("paragraph", "note", "where")
 _SHOWN_ROWS = 20
 
 
 def _folded(text: str) -> str:
     return squeezed(unicodedata.normalize("NFKC", xml_text(text))).replace("−", "-")
+
+
+def _lacking(texts: Iterable[str], others: Iterable[str]) -> list[str]:
+    known = {"", *(_folded(text).casefold().replace(" ", "") for text in others)}
+    return [text for text in texts if _folded(text).casefold().replace(" ", "") not in known]
 
 
 def _emphasis(spans: Inline) -> list[tuple[bool, bool, str]]:
@@ -60,9 +69,15 @@ def _row_changes(old: VolumeLine, new: VolumeLine) -> list[str]:
     ]
 
 
-def _signs(text: str) -> set[str]:
-    """An equation's letters and digits. LibreOffice rewrites all the rest."""
-    return set(re.findall(r"[^\W_]", unicodedata.normalize("NFKC", text)))
+def _signs(text: str) -> Counter[str]:
+    """An equation's letters, digits and signs of arithmetic. LibreOffice rewrites all the rest."""
+    return Counter(re.findall(r"[^\W_]|[-+=<>≤≥]", _folded(text)))
+
+
+def _says_more(spans: Inline, sources: list[Inline]) -> bool:
+    """Whether a text has a sentence, or a clause, beyond the generated sentences that it was made of."""
+    spare_words = len(plain(spans).split()) - len(plain(run_together(sources)).split())
+    return len(sentences(spans)) > len(sources) or spare_words >= _SHORTEST_CLAUSE
 
 
 def _pixels(picture: bytes) -> tuple[int, int]:
@@ -75,13 +90,14 @@ def _pixels(picture: bytes) -> tuple[int, int]:
 class Taking:
     """One Word file, laid over the stored edits. `stored` is the outcome, and `pictures` the files that it needs."""
 
-    def __init__(self, issue: Issue, file: ReturnedFile, stored: StoredEdits) -> None:
-        self._issue, self._key = issue, file.key
-        self._edits = {edit.id: edit.model_copy(deep=True) for edit in stored.edits}
+    def __init__(self, issue: Issue, file: ReturnedFile, stored: StoredEdits, is_original: bool) -> None:
+        """`is_original`: it is the output folder's own file, and not one of perhaps several copies."""
+        self._issue, self._key, self._old = issue, file.key, issue.by_id
+        self._origin = file.key[:8] * is_original
+        self.stored = stored.model_copy(deep=True)
         self.pictures: dict[str, bytes] = {}
         self.not_taken: list[NotTaken] = []
         self.counts = dict.fromkeys(("changed", "added", "moved", "deleted"), 0)
-        self._old = {line.id: line for line in issue.lines}
 
         start, *pieces = file.read(issue.words)
         self._pieces = self._printable(start, pieces)
@@ -93,27 +109,49 @@ class Taking:
         self._gone = self._old.keys() - self._ids
         self._reworded = [place for place in range(len(self._new)) if self._is_reworded(place)]
 
+        self._undo_withdrawn()
         for line in issue.lines:
             if line.id in self._gone:
                 self._delete(line)
         for place in self._reworded:
             self._reword(place)
         self._place()
-        own_comments = {"", *(item.comment for item in issue.review)}
+        self._list_the_rest(file, start)
+        seen = {item.key for item in issue.review if all(item.comment != text for _, text in file.comments)}
+        self.stored.reviewed = sorted({*stored.reviewed, *seen})
+
+    def _undo_withdrawn(self) -> None:
+        """The original, taken a second time, says anew what its edits are: one that it no longer has is undone."""
+        places = {name: place for place, name in enumerate(self._ids)}
+        for edit in [edit for edit in self.stored.edits if self._origin and edit.origin == self._origin]:
+            place = places.get(edit.id)
+            if edit.id not in self._issue.beneath and edit.was is not None:
+                edit.after = None  # until `_place` finds it moved again
+            if edit.id in self._gone or place in self._reworded:
+                continue
+            if place is not None and self._issue.under(edit.id).printed:
+                self._reworded.append(place)
+            else:
+                self._store(edit.id, None)
+
+    def _list_the_rest(self, file: ReturnedFile, start: Returned) -> None:
+        """Report every difference that is not an edit."""
+        issue, homes = self._issue, {}
         for name, piece in [("", start), *zip(self._ids, self._pieces, strict=True)]:
             self._refuse(name, "object", *piece.unread)
-            self._refuse(
-                name, "comment", *(f"{who}: {text}" for who, text in piece.comments if text not in own_comments)
-            )
+            homes.update(dict.fromkeys(piece.comments, name))
+        own_comments = {"", *(item.comment for item in issue.review)}
+        for who, text in file.comments:
+            if text not in own_comments:
+                self._refuse(homes.get((who, text), ""), "comment", f"{who}: {text}")
         for place, old_place in self._pairs.items():
             self._check_computed(issue.lines[old_place], place)
-        cover = {_folded(text).casefold() for text in issue.cover}
-        self._refuse("", "cover", *(text for text in file.cover if _folded(text).casefold() not in cover))
-        seen = [item.key for item in issue.review if item.comment not in file.comments]
-        kept = [
-            edit for edit in self._edits.values() if edit.text is not None or edit.deleted or edit.after is not None
-        ]
-        self.stored = stored.model_copy(update={"edits": kept, "reviewed": sorted({*stored.reviewed, *seen})})
+        typed, deleted = _lacking(file.cover, issue.cover), _lacking(issue.cover, file.cover)
+        self._refuse("", "cover", *(typed or (f"{text} → —" for text in deleted)))
+        if file.cover_pictures > issue.has_logo:
+            self._refuse("", "cover", russian_word("word")["picture"])
+        if issue.frame:
+            self._refuse("", "frame", *_lacking(file.frame, issue.frame))
 
     def _refuse(self, at: str, what: Refusal, *texts: str) -> None:
         self.not_taken += [NotTaken(at=at, what=what, text=text) for text in texts]
@@ -181,7 +219,7 @@ class Taking:
     def _own_id(self, place: int) -> str:
         """A line that an earlier saving of the same file has brought already keeps its id."""
         line, before = self._new[place], self._ids[-1] if self._ids else ""
-        for edit in self._edits.values():
+        for edit in self.stored.edits:
             if edit.issue == self._key and edit.id not in self._ids:
                 earlier = VolumeLine(edit.kind, from_markup(edit.text or ""), columns=edit.columns, rows=edit.rows)
                 is_near = edit.after == before or edit.under == self._heading_before(place)
@@ -221,7 +259,7 @@ class Taking:
         if old.kind == "table" and (changes := _row_changes(old, new)):
             self._refuse(old.id, "cell", "; ".join(changes[:_SHOWN_ROWS] + ["…"] * (len(changes) > _SHOWN_ROWS)))
         elif old.kind == "formula":
-            written = re.sub(r"<[^>]*>|&\w+;", "", equation(Formula(old.id, old.number, old.content)))
+            written = html.unescape(re.sub(r"<[^>]*>", "", equation(Formula(old.id, old.number, old.content))))
             if _signs(written) != _signs(new.content):
                 self._refuse(old.id, "formula", new.content)
         elif old.kind == "figure":
@@ -230,42 +268,41 @@ class Taking:
             if not (width and is_alike and self._pieces[place].description in self._captions):
                 self._refuse(old.id, "figure", new.text)
 
-    def _beneath(self, name: str) -> Beneath:
-        if name in self._issue.beneath:
-            return self._issue.beneath[name]
-        return Beneath(was=as_markup(self._old[name].spans) if name in self._issue.above else None)
-
     def _edit_of(self, name: str) -> LineEdit | None:
         """The stored edit of a line. One that was found under an earlier id now takes the present one."""
-        if (former := self._beneath(name).edit) != name and former in self._edits:
-            self._edits[name] = self._edits.pop(former).model_copy(update={"id": name})
-            for edit in self._edits.values():
-                edit.after = name if edit.after == former else edit.after
-        return self._edits.get(name)
+        former = self._issue.beneath.get(name, Beneath()).edit
+        if former not in ("", name) and (edit := self.stored.find(former)):
+            edit.id = name
+            for other in self.stored.edits:
+                other.after = name if other.after == former else other.after
+                other.borrowed = {name if key == former else key: text for key, text in other.borrowed.items()}
+                other.text = other.text and other.text.replace(f'@{former}"', f'@{name}"')
+        return self.stored.find(name)
 
     def _store(self, name: str, edit: LineEdit | None) -> None:
         """An earlier wording that he did not have before his eyes is listed, and not just dropped."""
-        earlier, seen = self._edit_of(name), (self._beneath(name).printed, edit and edit.content_key)
+        earlier, seen = self._edit_of(name), (self._issue.under(name).printed, edit and edit.content_key)
         if earlier and earlier.in_words and earlier.content_key not in seen:
             self._refuse(name, "replaced", earlier.in_words)
         if edit is None:
-            self._edits.pop(name, None)
-            for other in self._edits.values():
-                other.after = earlier.after if earlier and other.after == name else other.after
+            self.stored.remove(name, keep_place=True)
             return
+        edit.origin = self._origin
         if earlier:
             edit.after, edit.under = earlier.after, earlier.under
-        self._edits[name] = edit
+            self.stored.edits[self.stored.edits.index(earlier)] = edit
+        else:
+            self.stored.edits.append(edit)
 
     def _delete(self, line: VolumeLine) -> None:
         self.counts["deleted"] += 1
-        was = self._beneath(line.id).was
+        was = self._issue.under(line.id).was
         edit = LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, deleted=True)
         self._store(line.id, None if was is None else edit.model_copy(update={"failing": line.failing}))
 
     def _sentences_under(self, name: str) -> list[tuple[str, Inline]]:
         """The generated sentences that an issued line was made of, each with the line that it came from."""
-        texts = {name: self._beneath(name).was or "", **self._beneath(name).borrowed}
+        texts = {name: self._issue.under(name).was or "", **self._issue.under(name).borrowed}
         return [(source, sentence) for source, text in texts.items() for sentence in sentences(from_markup(text))]
 
     @cached_property
@@ -274,9 +311,13 @@ class Taking:
 
     @cached_property
     def _loose(self) -> list[tuple[str, Inline]]:
-        """The generated sentences that he may have carried elsewhere: those of the lines that he changed or deleted."""
+        """The sentences that he may have carried elsewhere: those of lines that he has ever deleted, or now changed."""
         touched = self._gone | {self._ids[place] for place in self._reworded}
-        return [one for name in self._prose if name in touched for one in self._sentences_under(name)]
+        names = [
+            *filter(touched.__contains__, self._prose),
+            *(name for name in self._issue.beneath if name not in self._old),
+        ]
+        return [one for name in names for one in self._sentences_under(name)]
 
     def _copied(self, text: str) -> Iterator[tuple[str, Inline]]:
         """The generated sentences, anywhere, of which a text may be a copy: it has all their figures and names."""
@@ -347,7 +388,7 @@ class Taking:
 
     def _reword(self, place: int) -> None:
         name, new, piece = self._ids[place], self._new[place], self._pieces[place]
-        old, beneath = self._old.get(name), self._beneath(name)
+        old, beneath = self._old.get(name), self._issue.under(name)
         self.counts["changed" if old else "added"] += 1
         spans = joined(self._own_references(new.spans))
         if new.kind in ("heading", *OBJECTS):
@@ -376,8 +417,11 @@ class Taking:
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
         )
         earlier, heading = self._edit_of(name), self._heading_before(place)
-        has_own_sentences = len(sentences(spans)) > len(sentences(was)) + sum(map(len, borrowed.values()))
-        if has_own_sentences and new.kind not in ("heading", *OBJECTS) and heading in self._issue.concluded:
+        if (
+            _says_more(spans, [*sentences(was), *chain(*borrowed.values())])
+            and new.kind not in ("heading", *OBJECTS)
+            and heading in self._issue.concluded
+        ):
             edit.concluded = {heading: self._issue.concluded[heading]}
         if beneath.was is None:
             edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
@@ -386,10 +430,24 @@ class Taking:
                 edit.picture = earlier.picture if earlier and is_same else self._kept(piece.picture)
                 edit.width_mm = round(new.size_mm[0], 1)
         edit.typed = dict(self._typed_results(place, revival.spans, was, edit.rows, earlier.typed if earlier else {}))
-        if old and edit.text == edit.was and (edit.kind, edit.level) == (old.kind, old.level) and not earlier:
+        if old is None and (piece.description in self._captions or self._copied_tables(new.rows)):
+            self._refuse(name, "copy", new.text)
+        is_as_generated = old and edit.text == edit.was and (edit.kind, edit.level) == (old.kind, old.level)
+        if is_as_generated and not earlier:
             self.counts["changed"] -= 1  # he only typed over a number
-            return
-        self._store(name, edit)
+        else:
+            self._store(name, edit)
+
+    def _copied_tables(self, rows: list[list[str]]) -> set[str]:
+        """The computed tables from which some of these rows come, with their figures."""
+        own = {tuple(map(squeezed, row)) for row in rows if row[1:] and any(figures_in(row))}
+        firsts = {row[0] for row in own}
+        return {
+            line.id
+            for line in (self._issue.lines if own else ())
+            for row in line.rows
+            if squeezed(row[0]) in firsts and tuple(map(squeezed, row)) in own and line.id in self._issue.above
+        }
 
     def _kept(self, picture: bytes) -> str:
         name = f"{digest(picture)}.{(loaded(picture).format or 'png').lower()}"
@@ -407,8 +465,9 @@ class Taking:
         here = next((self._pairs[at] for at in reversed(range(place + 1)) if at in self._pairs), 0)
         generated = [(at, line) for at, line in enumerate(self._issue.lines) if line.id in self._issue.above]
         generated.sort(key=lambda one: (bool(one[1].rows), abs(one[0] - here)))
-        # A table of his own is full of numbers that equal some cell by chance, so only the text counts for it.
-        prose = [one for one in generated if not one[1].rows]
+        # His own table is full of numbers that equal some cell by chance, so only tables that it copies count.
+        copied = self._copied_tables(rows)
+        prose = [one for one in generated if one[1].id in copied] + [one for one in generated if not one[1].rows]
         typed = dict.fromkeys(figures_in(chain(*rows)), prose) | dict.fromkeys(figures(spans), generated)
         for figure, lines in typed.items():
             holders = (line.id for _, line in lines if states(line, figure))
@@ -430,6 +489,6 @@ class Taking:
             if not is_due or (edit is None and name not in self._issue.above):
                 continue
             if edit is None:
-                line, was = self._old[name], self._beneath(name).was
-                edit = self._edits[name] = LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was)
+                line, was = self._old[name], self._issue.under(name).was
+                self._store(name, edit := LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was))
             edit.after, edit.under = previous, self._heading_before(place)

@@ -5,7 +5,7 @@ Nothing here relies on how the text is cut into runs or on the ids of styles, wh
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -19,11 +19,12 @@ from lxml import etree
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 from heatrel.report.document import Inline, Span, plain
-from heatrel.report.edits.lines import LineKind, VolumeLine, squeezed
-from heatrel.report.edits.markup import joined, letters
+from heatrel.report.edits.lines import OBJECTS, LineKind, VolumeLine, squeezed
+from heatrel.report.edits.markup import cut, joined
 from heatrel.report.edits.word_tables import read_grid, text_of
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, xml_text
+from heatrel.report.word.opened import stamp_texts
 from heatrel.report.word.package import ISSUE_KEYWORD
 
 LARGEST_MB = 300
@@ -32,8 +33,11 @@ MOST_PARAGRAPHS = 50_000
 """Outside tables."""
 _VAL, _P, _TBL, _R = qn("w:val"), qn("w:p"), qn("w:tbl"), qn("w:r")
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
+_OFF = ("0", "false", "off")
 _SIGNS = {"tab": " ", "br": " ", "cr": " ", "ptab": " ", "noBreakHyphen": "-"}
 _NUMBER = r"(?:\d{1,3}|[^\W\d_](?=\.\d))(?:\.(?:\d+|[^\W\d_]\b))*"
+_MOST_BETWEEN = 3
+"""How many lines may have been typed between a caption and its table or picture."""
 _PRIVATE = re.compile("[\U000f0000-\U0010ffff]")
 
 
@@ -57,25 +61,12 @@ class Returned:
     """Each one's author and text."""
 
 
-def _after(spans: Inline, count: int) -> Inline:
-    """The text without its first letters."""
-    rest = []
-    for span in spans:
-        rest.append(replace(span, text=span.text[max(count, 0) :]))
-        count -= len(span.text)
-    return joined(rest)
-
-
 def _tidy(spans: list[Span]) -> Inline:
     """With no spaces at the ends, and none doubled."""
     whole = joined(spans)
-    if (text := plain(whole)) == text.strip() and "  " not in text:
-        return whole
-    kept: list[Span] = []
-    for one in letters(whole):
-        if not one.text.isspace() or (kept and not kept[-1].text.isspace()):
-            kept.append(one)
-    return joined(kept[:-1] if kept and kept[-1].text.isspace() else kept)
+    for spare in reversed(list(re.finditer(r"^\s+|\s+$|(?<=\s)\s+", plain(whole)))):
+        whole = joined(cut(whole, 0, spare.start()) + cut(whole, spare.end()))
+    return whole
 
 
 def without_number(title: str, appendix: str) -> str:
@@ -107,6 +98,8 @@ class ReturnedFile:
         self._fields: list[list[Any]] = []
         """The fields that are open: each one's code, and whether its result has begun."""
         self.cover: list[str] = []
+        self.cover_pictures = 0
+        self.frame = stamp_texts(self._file.part)
 
     @staticmethod
     def too_large(path: Path) -> InputError:
@@ -114,8 +107,9 @@ class ReturnedFile:
         return InputError([finding("bad_word_file.large", {"file": str(path)}, **limits)])
 
     @property
-    def comments(self) -> set[str]:
-        return {text for _, text in self._comments.values()}
+    def comments(self) -> list[tuple[str, str]]:
+        """Each one's author and text, wherever it stands."""
+        return list(self._comments.values())
 
     def read(self, words: Mapping[str, str]) -> list[Returned]:
         """`words` are the labels of the issue."""
@@ -149,9 +143,10 @@ class ReturnedFile:
             if element.tag == _P and self._kind(element)[0] == "heading":
                 return place
             self.cover += filter(None, map(text_of, element.iter(_P)))
+            self.cover_pictures += len(_path(".//w:drawing | .//w:pict | .//w:object")(element))
             if _path("w:pPr/w:sectPr")(element):
                 return place + 1
-        self.cover = []
+        self.cover, self.cover_pictures = [], 0
         return 0
 
     def _inherited(self, element: Any, style_id: str | None, expression: str) -> str | None:
@@ -194,7 +189,7 @@ class ReturnedFile:
         bold, italic, hidden, script = (
             self._inherited(run, run.style, f"w:rPr/w:{name}") for name in ("b", "i", "vanish", "vertAlign")
         )
-        off = (None, "0", "false", "off")
+        off = (None, *_OFF)
         look = Span("", bold not in off, italic not in off)
         look = replace(look, script="sub" if script == "subscript" else "sup" if script == "superscript" else "")
         return look if hidden in off else None
@@ -211,6 +206,9 @@ class ReturnedFile:
             elif name in ("oMath", "oMathPara"):
                 here.unread.append(self._unread("equation", "".join(child.itertext(qn("m:t")))))
             elif name != "pPr":
+                link = self._file.part.rels.get(child.get(qn("r:id")))
+                if link and link.is_external and text_of(child).strip("/") not in link.target_ref:
+                    here.unread.append(self._unread("link", link.target_ref))
                 yield from self._spans(child, here, pictures)
 
     def _run(self, run: Any, look: Span | None, here: Returned, pictures: list[Returned]) -> Iterator[Span]:
@@ -247,7 +245,7 @@ class ReturnedFile:
         picture = Returned(VolumeLine("figure", size_mm=(width, height)))
         picture.picture = self._file.part.related_parts[shown[0]].blob
         picture.description = squeezed(_path("string(*/wp:docPr/@descr)")(element))
-        if _path(".//a:srcRect/@*[. != 0] | .//a:xfrm/@rot[. != 0]")(element):
+        if _path(".//a:srcRect/@*[. != 0] | .//a:xfrm/@*[. != 0 and . != 'false']")(element):
             picture.unread.append(self._unread("cropping"))
         pictures.append(picture)
 
@@ -255,7 +253,11 @@ class ReturnedFile:
         return ": ".join(filter(None, (russian_word("edits")["objects"][what], text)))
 
     def _attached(self, element: Any, here: Returned) -> None:
-        """Bookmarks, comments and footnotes."""
+        """Bookmarks, comments, footnotes, and words that are struck out instead of being deleted."""
+        marks = (one for one in element.iter(qn("w:strike"), qn("w:dstrike")) if one.get(_VAL) not in _OFF)
+        runs = dict.fromkeys(mark.getparent().getparent() for mark in marks)
+        if struck := squeezed("".join(text for run in runs for text in run.itertext(qn("w:t"), with_tail=False))):
+            here.unread.append(self._unread("struck", struck))
         names = ("bookmarkStart", "commentReference", "footnoteReference", "endnoteReference")
         for mark in element.iter(*(qn(f"w:{name}") for name in names)):
             name, number = etree.QName(mark).localname, mark.get(qn("w:id"))
@@ -273,6 +275,8 @@ class ReturnedFile:
     def _table(self, element: Any, here: Returned) -> None:
         equations = list(element.iter(qn("m:oMath")))
         signs = "".join(text for equation in equations for text in equation.itertext(qn("m:t")))
+        if next(element.iter(qn("w:drawing"), qn("w:pict"), qn("w:object"), qn("w:sym")), None) is not None:
+            here.unread.append(self._unread("in_cell"))
         if equations and len(element.findall(qn("w:tr"))) == 1:
             here.line = VolumeLine("formula", content=signs)
             if beside := squeezed(re.sub(r"\((?:\w{1,3}\.)*\d+\)", "", text_of(element), count=1)):
@@ -282,8 +286,6 @@ class ReturnedFile:
         here.line = VolumeLine("table", columns=columns, rows=rows) if columns else VolumeLine("paragraph")
         if equations:
             here.unread.append(self._unread("equation", signs))
-        if next(element.iter(qn("w:drawing"), qn("w:pict"), qn("w:object"), qn("w:sym")), None) is not None:
-            here.unread.append(self._unread("in_cell"))
 
     def _pieces(self, elements: list[Any]) -> Iterator[Returned]:
         """Paragraphs, tables and pictures. A paragraph whose end is a tracked deletion runs on into the next."""
@@ -322,44 +324,56 @@ class ReturnedFile:
         if not found or line.sort != "text" or line.kind == "heading":
             return None
         is_caption = found[2] or not text[found.end() :] or (found[1] and text[found.end()].isupper())
-        return VolumeLine("paragraph", _after(line.spans, found.end()), number=found[1] or "") if is_caption else None
+        return VolumeLine("paragraph", cut(line.spans, found.end()), number=found[1] or "") if is_caption else None
 
     def _grouped(self, pieces: Iterator[Returned]) -> list[Returned]:
         """Captions join their tables and pictures, and a table its continuations. The first line is a blank."""
-        lines = [Returned(VolumeLine("paragraph"))]
+        lines, where = [Returned(VolumeLine("paragraph"))], f"{self._words['where']} "
 
-        def absorb(other: Returned) -> None:
-            lines[-1].bookmarks += other.bookmarks
-            lines[-1].unread += other.unread
-            lines[-1].comments += other.comments
+        def absorb(host: Returned, other: Returned) -> None:
+            host.bookmarks += other.bookmarks
+            host.unread += other.unread
+            host.comments += other.comments
+
+        def last_but_prose(is_wanted: Callable[[VolumeLine], object], end: int) -> int:
+            """The place of the last line before `end` that is wanted, if only a little prose follows it; or 0."""
+            for at in reversed(range(max(end - _MOST_BETWEEN - 1, 1), end)):
+                if is_wanted(lines[at].line):
+                    return at
+                if lines[at].line.kind in ("heading", *OBJECTS):
+                    break
+            return 0
+
+        def leads_a_table(line: VolumeLine) -> bool:
+            return bool(self._caption(line, "table")) or line.text.startswith(self._words["continued"])
 
         for piece in pieces:
-            line, last = piece.line, lines[-1].line
+            line = piece.line
             if line.sort == "text" and not line.text:
-                absorb(piece)
-            elif line.kind == "table" and (caption := self._caption(last, "table")):
-                lines[-1].line = replace(line, spans=caption.spans, number=caption.number)
-                absorb(piece)
-            elif (
-                line.kind == "table"
-                and last.text.startswith(self._words["continued"])
-                and (whole := _continued(lines[-2].line, line))
-            ):
-                lead = lines.pop()
-                lines[-1].line = whole
-                absorb(lead)
-                absorb(piece)
-            elif last.kind == "figure" and not last.spans and (caption := self._caption(line, "figure")):
-                lines[-1].line = replace(last, spans=caption.spans, number=caption.number)
-                absorb(piece)
-            else:
-                text, count = plain(line.spans), 0
-                if line.kind == "heading":
-                    count = len(text) - len(without_number(text, self._words["appendix"]))
-                elif last.kind == "formula" and text.startswith(lead_in := f"{self._words['where']} "):
-                    count = len(lead_in)
-                piece.line = replace(line, spans=_after(line.spans, count)) if count else line
-                lines.append(piece)
+                absorb(lines[-1], piece)
+                continue
+            if line.kind == "table" and (at := last_but_prose(leads_a_table, len(lines))):
+                start = last_but_prose(lambda one: one.kind == "table", at)
+                if caption := self._caption(lines[at].line, "table"):
+                    piece.line = replace(line, spans=caption.spans, number=caption.number)
+                    absorb(piece, lines.pop(at))
+                elif whole := _continued(lines[start].line, line):
+                    lines[start].line = whole
+                    absorb(lines[start], lines.pop(at))
+                    absorb(lines[start], piece)
+                    continue
+            elif caption := self._caption(line, "figure"):
+                if at := last_but_prose(lambda one: one.kind == "figure" and not one.spans, len(lines)):
+                    lines[at].line = replace(lines[at].line, spans=caption.spans, number=caption.number)
+                    absorb(lines[at], piece)
+                    continue
+            elif line.kind == "heading":
+                text = plain(line.spans)
+                count = len(text) - len(without_number(text, self._words["appendix"]))
+                piece.line = replace(line, spans=cut(line.spans, count))
+            elif plain(line.spans).startswith(where) and (lines[-1].line.kind == "formula" or line.kind == "where"):
+                piece.line = replace(line, spans=cut(line.spans, len(where)))
+            lines.append(piece)
         return lines
 
 

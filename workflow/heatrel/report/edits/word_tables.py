@@ -28,10 +28,11 @@ def read_grid(table: Any) -> tuple[list[tuple[str, str]], list[list[str]]]:
     widths = {
         mark.getparent().getparent(): min(int(mark.get(_VAL, 1)), _WIDEST) for mark in table.iter(qn("w:gridSpan"))
     }
+    indents = {mark.getparent().getparent(): int(mark.get(_VAL, 0)) for mark in table.iter(qn("w:gridBefore"))}
     rows = list(table.iterchildren(_TR))
     grid: list[list[str]] = []
     for row in rows:
-        grid.append([])
+        grid.append([""] * min(indents.get(row, 0), _WIDEST))
         for cell in row.iterchildren(_TC):
             grid[-1].append(text_of(cell))
             if cell in widths:
@@ -47,6 +48,7 @@ def read_grid(table: Any) -> tuple[list[tuple[str, str]], list[list[str]]]:
     )
     if not is_stacked:
         return [("", heading) for heading in grid[0]], grid[1:]
-    groups = [text_of(cell) for cell in top for _ in range(widths.get(cell, 1))]
+    groups = [""] * min(indents.get(rows[0], 0), _WIDEST)
+    groups += [text_of(cell) for cell in top for _ in range(widths.get(cell, 1))]
     pairs = zip(groups + [""] * count, grid[1], strict=False)
     return [(group, heading) if heading else ("", group) for group, heading in pairs], grid[2:]

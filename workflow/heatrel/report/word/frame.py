@@ -1,5 +1,6 @@
 """Headers and footers: the ГОСТ frame with its stamps, or a running title and a page number."""
 
+import base64
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from heatrel.report.layout.style import MM
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
+from heatrel.report.word.opened import OpenedFile, stamp_texts
 from heatrel.report.word.package import WordFile
 from heatrel.report.word.page_setup import PAGE_KINDS, Frames, PageFrame, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
@@ -39,6 +41,13 @@ def add_frames(file: WordFile, document: Document, first_landscape: bool, page_c
             footer = paragraph("Footer", _PAGE_NUMBER)
         parts[sheet] = PageFrame(*file.header_and_footer(header, footer), {})
     return parts
+
+
+def frame_texts(document: Document) -> list[str]:
+    """Whatever may stand in the headers and footers, so that a text typed there can be told."""
+    cells = (cell.text for large in (True, False) for cell in form.title_block(document, large))
+    firms = stamp_texts(OpenedFile(base64.b64decode(document.reference)).part) if document.reference else []
+    return sorted({*cells, *document.labels.side_stamp, form.running_title(document.cover), *firms})
 
 
 def _shrunk(text: str, size_pt: float, width_mm: float, height_mm: float) -> str:

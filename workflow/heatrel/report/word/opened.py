@@ -56,6 +56,14 @@ class OpenedFile:
             part.partname = PackURI(f"{part.partname.baseURI.rstrip('/')}/{prefix}-{part.partname.filename}")
 
 
+def stamp_texts(part: Any) -> list[str]:
+    """The paragraphs in a text's headers and footers, but for those with a field, such as the page's number."""
+    uses = (RELATIONSHIP_TYPE.HEADER, RELATIONSHIP_TYPE.FOOTER)
+    roots = (link.target_part.element for link in part.rels.values() if link.reltype in uses)
+    paragraphs = (one for root in roots for one in root.xpath(".//w:p[not(.//w:p | .//w:fldChar | .//w:fldSimple)]"))
+    return list(dict.fromkeys(filter(None, ("".join(one.xpath(".//w:t/text()")) for one in paragraphs))))
+
+
 def style_names(styles: Any) -> dict[str, str]:
     """Each style's name by its id. Word deals the ids out anew when it saves, and keeps the names."""
     return {style.styleId: (style.name_val or "").lower() for style in styles.iterchildren(qn("w:style"))}
