@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 def _of_one_kind(findings: list[Finding], lang: Lang, in_full: bool) -> Iterator[str]:
     """The first few in full, and then the rows of the rest."""
     most = _MOST_ERRORS if findings[0].severity == "error" else _MOST_WARNINGS
-    shown = len(findings) if in_full or len(findings) <= most + 1 else most
+    shown = len(findings) if in_full or len(findings) <= most + 1 or findings[0].table == "corrections" else most
     for finding in findings[:shown]:
         yield finding.line(lang)
         if finding.accept and in_full:

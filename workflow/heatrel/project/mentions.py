@@ -70,7 +70,7 @@ class Glossary:
         for stop in range(start + 1, len(words) + 1):
             if not (branch := branch.get(words[stop - 1].stem, {})):
                 break
-            if not _goes_on(words, stop) and (named := self._named(branch, words[start:stop], system)):
+            if not goes_on(words, stop) and (named := self._named(branch, words[start:stop], system)):
                 found.append(Mention(start, stop, named))
         return max(found, key=lambda one: (one.named[0][0] == system, one.stop), default=None)
 
@@ -97,7 +97,7 @@ class Glossary:
         )
 
 
-def _goes_on(words: Sequence[Word], stop: int) -> bool:
+def goes_on(words: Sequence[Word], stop: int) -> bool:
     """Whether a name that ends here is only the start of another, as «котельная» is of «котельная № 7»."""
     if stop == len(words):
         return False

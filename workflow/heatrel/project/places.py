@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from heatrel.project.mentions import Glossary, Mention, Named, chains, in_system
+from heatrel.project.mentions import Glossary, Mention, Named, chains, goes_on, in_system
 from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import perhaps, wording
-from heatrel.project.place_words import Word, words_of
+from heatrel.project.place_words import HOUSE, Word, words_of
 from heatrel.project.spelling import Speller, fold, tidy
 from heatrel.project.ways import Pipe, Way, Ways, length_m, nodes_along
 
@@ -28,7 +28,10 @@ _BY_NUMBER = re.compile(r"(?i)(?:\w+ ){0,2}(?:участ\w+ |уч\. ?|section )(
 SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
 _PARTS = re.compile(r"(?i)[()«»\"]|^(?:[мг][абк]?д?о?у|\w*буз|ооо|м[ук]п|[азо]?ао) |, (?=(?:ул|пр|пер)\b)")
 _KINDS_OF_PLANT = re.compile(r"(?i)\b(кот(?=ельн|\.)|б?м?к\b|[тг]р?эц|г?[рт]эс)")
-_MOST_CANDIDATES = 10
+_ADDRESS = re.compile(
+    r"(?i)(?:[^\W\d]{3}(?<!узел)(?<!точка)(?<!цтп)(?<!пнс)\.?,? |\bд(?:ом)?\.? ?№? ?)(\d+(?:/\d+)? ?-?[а-г]?)\)?$"
+)
+_MOST_CANDIDATES, _PIPES_TO_A_HOUSE = 10, 3
 
 
 class Place(NamedTuple):
@@ -103,7 +106,7 @@ class Places:
     def stems_of_names(self, text: str, system: str = "") -> set[str]:
         """The words of a sentence that belong to the name of a node, of what stands at one, or of a system."""
         words = words_of(text)
-        found = (one for kind in ("node", "system") for one in self._glossary(kind).mentions(words, system))
+        found = [*self._nodes_in(words, system), *self._glossary("system").mentions(words, system)]
         return {word.stem for one in found for word in words[one.start : one.stop]}
 
     def has_overlaps(self, text: str, system: str) -> bool:
@@ -123,7 +126,7 @@ class Places:
     def ends(self, text: str, system: str = "") -> list[list[list[Named]]] | None:
         """The runs of nodes that a sentence joins, each node with all that it may mean. None if one is unknown."""
         words, nodes = words_of(text), self._glossary("node")
-        found = list(nodes.mentions(words, system))
+        found = self._nodes_in(words, system)
         if nodes.lacks_an_end(words, found):
             return None
         # In «ТК-5 котельной № 2» the source says whose chamber it is.
@@ -133,6 +136,29 @@ class Places:
                 own = [node for node in nodes.called(words[one.start : one.stop], owner) if node[0] == owner]
                 found[i] = one._replace(named=own) if own and following.named[0] in self._outlets else one
         return [[one.named for one in run] for run in chains(words, found)]
+
+    def _nodes_in(self, words: list[Word], system: str) -> list[Mention]:
+        """The nodes that a sentence names. In «от ТК-3 до ж/д 12», the house is the nearest one of that number."""
+        found = list(self._glossary("node").mentions(words, system))
+        taken = {place for one in found for place in range(one.start, one.stop)}
+        for place, (word, number) in enumerate(pairwise(words)):
+            if word.stem == HOUSE and taken.isdisjoint((place, place + 1)) and not goes_on(words, place + 2):
+                houses, near = self._houses.get(number.stem, set()), {node for one in found for node in one.named}
+                for _ in range(_PIPES_TO_A_HOUSE):
+                    if houses.isdisjoint(near):
+                        near = {end for node in near for pipe in self._ways.at[node] for end in pipe.ends}
+                if own := sorted(houses & near - {node for one in found for node in one.named}):
+                    found.append(Mention(place, place + 2, own))
+        return sorted(found)
+
+    @cached_property
+    def _houses(self) -> dict[str, set[Named]]:
+        """By a house's number, the nodes that have it in their addresses."""
+        houses = defaultdict(set)
+        for text, node in (*((node[1], node) for node in self._all("node")), *self._other_names("node")):
+            if found := _ADDRESS.search(text):
+                houses[words_of(found[1])[0].stem].add(node)
+        return houses
 
     def choices(self, found: Iterable[Place], column: str, system_column: str = "system") -> list[Choice]:
         """Some candidates for what a column names. A section is shown with its ends, and a route by its nodes."""

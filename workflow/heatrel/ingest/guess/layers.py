@@ -66,6 +66,17 @@ def _is_background(layer: Layer, own: str | None, recognisers: Recognisers) -> b
     return 1 not in dimensions or not any(re.search("diameter|_node|year_laid|laying", name) for name in columns)
 
 
+def _table_of_outlines(layer: Layer, own: str | None, recognisers: Recognisers, file: str) -> str:
+    """What a layer's polygons are, if they are buildings: sources, substations or consumers. A zone is none."""
+    name, loads = (layer.name or Path(file).stem).lower(), map(recognisers["consumers"], layer.fields)
+    if re.search("зон|границ|zone", name) or 2 not in shapely.get_dimensions(layer.geometries):
+        return ""
+    if own:
+        return own * (own in ("sources", "substations", "consumers"))
+    has_load = any(heading and heading.column == "heating_gcal_h" for heading in loads)
+    return "consumers" * bool(has_load and re.search("здани|дом|строени|building", name))
+
+
 def _grid(layer: Layer, table: str, members: list[int]) -> Grid:
     filled = [i for i in range(len(layer.fields)) if any(layer.rows[member][i] != "" for member in members)]
     names = [_whole_name(layer.fields[i], table) for i in filled]
@@ -87,14 +98,22 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
     layer.geometries[shapely.is_empty(layer.geometries)] = None
     if layer.name and shapely.is_missing(layer.geometries).all():
         return [Grid([[*layer.fields], *layer.rows], layer.name, numbers=[0, *layer.numbers])]
-    if _is_background(layer, own, recognisers):
+    outlined = _table_of_outlines(layer, own, recognisers, log.file)
+    if not outlined and _is_background(layer, own, recognisers):
         log.add("layer_not_read", fields="; ".join(name for name in layer.fields if name != FEATURE_ID) or "–")
         return [Grid([], layer.name, IGNORE)]
     members: dict[str, list[int]] = defaultdict(list)
+    unheated: list[int] = []
     for index, (row, geometry) in enumerate(zip(layer.rows, layer.geometries, strict=True)):
         given = {field: cell for field, cell in zip(layer.fields, row, strict=True) if cell != ""}
         if geometry is None:
             is_line = own in _LINE_TABLES or (not own and recognisers["sections"].count(list(given)) > 3)
+        elif outlined and shapely.get_dimensions(geometry) == 2:
+            # A layer of all the town's buildings has a load only for those that are connected.
+            loaded = {key: cell for key, cell in given.items() if cell != 0}
+            is_read = own or _point_table(loaded, None, recognisers) == outlined
+            (members[outlined] if is_read else unheated).append(index)
+            continue
         elif (usable := point_or_line(geometry)) is None:
             log.add("bad_geometry", layer.numbers[index], at=tuple(shapely.get_coordinates(geometry)[0].tolist()))
             continue
@@ -104,6 +123,7 @@ def layer_grids(layer: Layer, own: str | None, recognisers: Recognisers, log: Lo
         members[str(line_table) if is_line else _point_table(given, own, recognisers)].append(index)
     if not shapely.is_missing(layer.geometries).all():
         log.add_rows("geometry_missing", list(compress(layer.numbers, shapely.is_missing(layer.geometries))))
+    log.add_rows("outline_without_load", [layer.numbers[index] for index in unheated])
     return [_grid(layer, table, indexes) for table, indexes in members.items()]
 
 

@@ -1,6 +1,6 @@
 """Bringing all of a project's layers into one coordinate system."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 import shapely
@@ -74,3 +74,19 @@ def settle_coordinates(drafts: Drafts, setting: str | None) -> str:
                 raise draft.log.refusal("crs_mismatch", rows[0], name=crs.title(own)) from None
             draft.shapes.update(zip(rows, shapes, strict=True))
     return common
+
+
+def points_for_outlines(drafts: Drafts, system: str) -> None:
+    """A building that is drawn by its outline stands where a pipe ends in it, or else nearest to such an end."""
+    ends = Counter(end for shape in drafts["sections"].shapes.values() for end in (shape.start, shape.end))
+    for draft in drafts.values():
+        drawn = {row: one.geometry for row, one in draft.shapes.items() if shapely.get_dimensions(one.geometry) == 2}
+        if not drawn:
+            continue
+        outlines = np.array(list(drawn.values()), dtype=object)
+        points = shapely.point_on_surface(outlines)
+        # Of several ends inside, the one with the fewest pipes: a main may pass through the basement.
+        spots = shapely.points(np.reshape(sorted(ends, key=ends.__getitem__), (-1, 2)))
+        for own, spot in sorted(shapely.STRtree(spots).query_nearest(outlines).T.tolist(), reverse=True):
+            points[own] = shapely.get_point(shapely.shortest_line(outlines[own], spots[spot]), 0)
+        draft.shapes.update(zip(drawn, crs.shapes_of(points, system), strict=True))

@@ -26,13 +26,13 @@ def _measure(draft: Draft) -> None:
     draft.log.add_rows("length_from_geometry", draft.rows(wanted), "length_m")
 
 
-def read_geometry(drafts: Drafts, gis: Gis | None = None) -> None:
+def read_geometry(drafts: Drafts, gis: Gis) -> None:
     """Fill in the nodes, lengths and coordinates that the features leave out, and split lines at their branches."""
-    from heatrel.ingest.maps.coordinates import settle_coordinates
+    from heatrel.ingest.maps.coordinates import points_for_outlines, settle_coordinates
     from heatrel.ingest.maps.junctions import join_lines
 
-    gis = gis or Gis()
     system = settle_coordinates(drafts, gis.crs)
+    points_for_outlines(drafts, system)
     for draft in drafts.values():
         if draft.shapes and "length_m" in draft.frame:
             _measure(draft)
@@ -45,8 +45,8 @@ def read_geometry(drafts: Drafts, gis: Gis | None = None) -> None:
     for spot in spots(nodes) if nodes.shapes else ():
         nodes.frame.loc[spot.index, ["x", "y"]] = spot.point
     if nodes.shapes:
-        repeated = ["system", "node"] if drafts["sections"].shapes else ["system", "node", "x", "y"]
-        nodes.drop(nodes.blank("node") | nodes.frame.duplicated(repeated))
+        repeated = ["system", "node", "on_row"] if drafts["sections"].shapes else ["system", "node", "x", "y"]
+        nodes.drop(nodes.blank("node") | nodes.frame.filter(repeated).duplicated())
 
 
 def node_places(drafts: Drafts) -> dict[tuple[str, str], Point]:

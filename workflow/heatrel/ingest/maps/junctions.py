@@ -17,11 +17,13 @@ from heatrel.ingest.maps.pieces import Piece, place_on_sections, split_sections
 from heatrel.ingest.maps.spots import REACH_M, Spot, spots
 from heatrel.ingest.maps.topology import Line, Node, TooDense, Topology
 from heatrel.ingest.maps.trenches import alongside_others
+from heatrel.ingest.parts import connected_parts
 from heatrel.ingest.rules.derive import number_rows
 from heatrel.ingest.whereabouts import coordinates
 from heatrel.ingest.words.node_names import identifies_nothing
 from heatrel.project.settings import Gis
 from heatrel.project.spelling import fold
+from heatrel.project.tables.store import natural_key
 
 _GIVEN, _SOURCE, _BUILDING, _GENERATED = range(4)
 """Where a node's name comes from, the surest first."""
@@ -75,6 +77,7 @@ class _Joiner:
         attached = [(spot, node) for spot, node in zip(self.spots, nodes, strict=True) if node]
         self._take_own_names(attached)
         topology.connect(self._nodes_of("sources", attached), self._nodes_of("consumers", attached), self._undrawn())
+        self._tell_networks_apart(attached)
         names = self._final_names()
         self._rename_references(names)
         self._fill_points(attached, names)
@@ -149,6 +152,33 @@ class _Joiner:
                 start, end = ((self._named(name) or [(name, -2)])[0] for name in ends)
                 yield start, end
 
+    def _tell_networks_apart(self, attached: list[tuple[Spot, Node]]) -> None:
+        """Networks that do not touch, each with a source and a ТК-1 of its own, are systems, and keep their names."""
+        lines, same, sources = self.topology.lines, self.topology.same, self.drafts["sources"]
+        plants = [system or source for system, source in sources.each("system", "source")]
+        outlets = [(spot.index, node) for spot, node in attached if spot.draft is sources]
+        if len(set(plants)) < 2 or all(line.system for line in lines):
+            return
+        outlets += [
+            (index, node)
+            for index, (row, name) in enumerate(sources.each("row", "node"))
+            for node in (self._named(name) if name and row not in sources.shapes else ())
+        ]
+        edges = [(line.ends[0], node) for line in lines for _, node in line.stops]
+        edges += [*((node, same[node]) for node in same), *((node, (plants[index], -3)) for index, node in outlets)]
+        part, fed = connected_parts([*edges, *self._undrawn()]), defaultdict(set)
+        for index, node in outlets:
+            fed[part[node]].add(plants[index])
+        told = (nodes for name, nodes in self.namesakes.items() if not identifies_nothing(name))
+        if not any(len({part[node] for node in nodes} & fed.keys()) > 1 for nodes in told):
+            return
+        names = {number: ", ".join(sorted(own, key=natural_key)) for number, own in fed.items()}
+        systems = [""] * len(self.sections.frame)
+        for line in (line for line in lines if not line.system):
+            systems[line.index] = line.system = names.get(part[line.ends[0]], "")
+        self.sections.fill("system", systems, "system_inferred")
+        sources.fill("system", [names.get(part.get((plant, -3), -1), "") for plant in plants])
+
     def _final_names(self) -> dict[Node, str]:
         """Each node's name. The second place of one name in one system gets «(2)» after it, and so on."""
         topology = self.topology
@@ -197,16 +227,19 @@ class _Joiner:
             draft.log.add_rows("generated_name_used", generated, column)
 
     def _fill_points(self, attached: list[tuple[Spot, Node]], names: dict[Node, str]) -> None:
-        own: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
+        """Give each point its node, and in `on_row` a section there, which tells its system from a namesake's."""
+        own: dict[tuple[str, str], dict[int, Node]] = defaultdict(dict)
         for spot, node in attached:
             if spot.draft.shapes:
-                own[spot.draft.log.table, spot.column][spot.index] = names[node]
+                own[spot.draft.log.table, spot.column][spot.index] = node
         for (table, column), found in own.items():
             draft, indexes = self.drafts[table], list(found)
             draft.log.add_rows(
                 "node_from_geometry", draft.rows(draft.blank(column) & draft.frame.index.isin(indexes)), column
             )
-            draft.frame.loc[indexes, column] = list(found.values())
+            draft.frame.loc[indexes, column] = [names[node] for node in found.values()]
+            lines = (self.topology.lines_at[self.topology.same[node]][0] for node in found.values())
+            draft.frame.loc[indexes, "on_row"] = list(map(self._row, lines))
 
     def _row(self, line: Line) -> int:
         return int(self.sections.frame["row"].iat[line.index])

@@ -1,4 +1,4 @@
-"""A failure log that gives the moments when the supply went off and came back, in place of a duration."""
+"""The moments in a failure log at which the supply went off and came back. The rules make a duration of them."""
 
 import datetime
 import re
@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from heatrel.ingest.formats.grid import Cell, Moment, as_text
 from heatrel.ingest.read.cells import DateReader, Refused
 from heatrel.ingest.read.columns import Source
-from heatrel.ingest.words.headings import Heading
-from heatrel.project.messages.log import Log
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
@@ -17,8 +15,11 @@ _DAY_RANGE = re.compile(r"(\d\d?) ?[-–—/] ?(\d\d?)(\.\d\d?\.(?:\d{4}|\d\d))(
 _LONGEST_REPAIR_DAYS = 14
 _SERIAL_DAYS = range(20_000, 80_000)
 _TIME_COLUMNS = ("off_time", "on_date", "on_time")
-# A stated duration may be rounded, or typed as hours.minutes. One that is further off is a different figure.
-_SLACK_H = 1.0
+
+
+def _typed(cell: Cell) -> str:
+    """A cell's text. A spreadsheet takes «11.20» for the number 11.2, and keeps a time of day as a share of the day."""
+    return f"{cell:.2f}" if isinstance(cell, float) and cell >= 1 else as_text(cell)
 
 
 def _split(cell: Cell, in_days: bool) -> tuple[Cell, float | None]:
@@ -31,7 +32,8 @@ def _split(cell: Cell, in_days: bool) -> tuple[Cell, float | None]:
         return float(int(cell)) or "", 24 * (cell % 1) if in_days or cell % 1 else None
     text = f"{cell:.2f}" if isinstance(cell, float) else as_text(cell)
     date = _DATE.search(text)
-    clock = _CLOCK.fullmatch(text.replace(date[0], "") if date else text)
+    rest = text.replace(date[0], "") if date else text
+    clock = _CLOCK.fullmatch(rest) or re.search(r"[^\W\d] (\d\d?):([0-5]\d)$", rest)
     return date[0] if date else "", int(clock[1]) + int(clock[2] or 0) / 60 if clock and int(clock[1]) <= 24 else None
 
 
@@ -58,27 +60,18 @@ def _days(dates: Sequence[Cell], read: DateReader) -> list[int | None]:
     return [day(cell) if cell != "" else None for cell in dates]
 
 
-def _with_year(cell: Cell, off_day: int | None, may_be_day: bool = True) -> Cell:
+def _with_year(text: str, off_day: int, may_be_day: bool = True) -> str:
     """«14:00 13.01» is the first such moment after the supply went off.
 
     A bare «11.02» may be a day or a time of day. It is the day if that is one on which the repair could have ended.
     """
-    text = f"{cell:.2f}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
-    if not (off_day and (found := _WITHOUT_YEAR.search(text))):
-        return cell
+    if not (found := _WITHOUT_YEAR.search(text)):
+        return text
     off = datetime.date.fromordinal(off_day)
     days = (off + datetime.timedelta(days) for days in range(_LONGEST_REPAIR_DAYS + 1))
     if ":" in text or (may_be_day and any(found[0].zfill(5) == f"{day:%d.%m}" for day in days)):
         return text.replace(found[0], f"{found[0]}.{off.year + (int(found[1]) < off.month)}")
-    return cell
-
-
-def _stated_h(source: Source | None, row: int) -> float:
-    """A duration that is given as a plain number of hours, else 0."""
-    if source is None or (source.heading.unit and source.heading.unit.factor != 1):
-        return 0
-    text = as_text(source.cells[row]).replace(",", ".")
-    return float(text) if re.fullmatch(r"\d{1,4}(\.\d+)?", text) else 0
+    return text
 
 
 def holds_date(cell: Cell) -> bool:
@@ -99,43 +92,57 @@ def _cells(sources: dict[str, Source], name: str) -> Sequence[Cell]:
     return sources[name].cells if name in sources else [""] * len(next(iter(sources.values())).cells)
 
 
-def with_durations(sources: dict[str, Source], numbers: Sequence[int], log: Log) -> dict[str, Source]:
-    """The log's columns, with the moments off and on turned into `date` and `restore_h`."""
+def _as_written(dates: Sequence[Cell], clocks: Sequence[float | None], read: DateReader) -> list[str]:
+    """Moments in one form, as «2024-02-15 09:30». A date that cannot be read stays as it is."""
+    days = _days(dates, read)
+    texts = (
+        datetime.date.fromordinal(day).isoformat() if day else as_text(own)
+        for day, own in zip(days, dates, strict=True)
+    )
+    times = ("" if hours is None else "{}:{:02}".format(*divmod(round(60 * hours), 60)) for hours in clocks)
+    return [f"{text} {time}".strip() for text, time in zip(texts, times, strict=True)]
+
+
+def _may_lack_year(cell: Cell) -> bool:
+    return bool(_WITHOUT_YEAR.search(_typed(cell))) and not (isinstance(cell, float) and cell < 1)
+
+
+def with_moments(sources: dict[str, Source]) -> tuple[dict[str, Source], dict[str, list[str]]]:
+    """The log's other columns, with the day off as `date`; and the text of `off_time`, `on_date` and `on_time`."""
     if not sources.keys() & set(_TIME_COLUMNS):
-        return sources
-    own_dates, stated = _cells(sources, "date"), sources.get("restore_h")
+        return sources, {}
+    own_dates = _cells(sources, "date")
     # «15-16.02.2024» gives the day on which the supply went off, and that on which it came back.
     ranges = [_DAY_RANGE.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in own_dates]
     own_dates = [days[1] + days[3] if days else cell for days, cell in zip(ranges, own_dates, strict=True)]
     off_dates, off_clocks = _moments(own_dates, _cells(sources, "off_time"))
-    off_days = _days(off_dates, DateReader(off_dates))
-    on_days = list(map(_with_year, _cells(sources, "on_date"), off_days))
-    on_times = list(map(_with_year, _cells(sources, "on_time"), off_days, (day == "" for day in on_days)))
-    on_dates, on_clocks = _moments(on_days, on_times)
-    on_dates = [date or (days[2] + days[3] if days else "") for days, date in zip(ranges, on_dates, strict=True)]
-    given = [
-        on != "" or at != "" for on, at in zip(_cells(sources, "on_date"), _cells(sources, "on_time"), strict=True)
-    ]
-    read = DateReader([*off_dates, *on_dates])
-    durations = list(_cells(sources, "restore_h"))
-    said: dict[str, list[int]] = {"duration_from_times": [], "duration_conflict": [], "times_unusable": []}
-    moments = zip(_days(off_dates, read), off_clocks, _days(on_dates, read), on_clocks, strict=True)
-    for i, (off_day, off_h, on_day, on_h) in enumerate(moments):
-        hours = -1.0
-        if off_day and off_h is not None and on_h is not None and (on_day or on_dates[i] == ""):
-            hours = round(24 * (on_day - off_day) + on_h - off_h if on_day else (on_h - off_h) % 24, 6)
-        if hours >= 0:
-            conflict = _stated_h(stated, i) and abs(_stated_h(stated, i) - hours) > _SLACK_H
-            longer = max(hours, _stated_h(stated, i)) if conflict else hours
-            durations[i] = datetime.timedelta(hours=longer)
-            said["duration_conflict" if conflict else "duration_from_times"].append(numbers[i])
-        elif given[i] and durations[i] == "":
-            said["times_unusable"].append(numbers[i])
-    for code, rows in said.items():
-        log.add_rows(code, rows, "restore_h")
-
+    back = {name: _moments(_cells(sources, name)) for name in ("on_date", "on_time")}
+    read = DateReader([*off_dates, *back["on_date"][0], *back["on_time"][0]])
+    texts = {"off_time": _as_written([""] * len(off_clocks), off_clocks, read)}
+    for name, (dates, clocks) in back.items():
+        # What has no year, as «11.02», can be understood only from the day off, which a correction may yet give.
+        own = zip(_cells(sources, name), dates, _as_written(dates, clocks, read), strict=True)
+        texts[name] = [
+            text if date or (text and not _may_lack_year(cell)) else _typed(cell) for cell, date, text in own
+        ]
+    for i, days in enumerate(ranges):
+        if days and not any(_DATE.search(texts[name][i]) for name in back):
+            texts["on_date"][i] = f"{days[2]}{days[3]} {texts['on_date'][i]}".strip()
     kept = {name: source for name, source in sources.items() if name not in _TIME_COLUMNS}
     if any(off_dates):
         heading = (sources.get("date") or sources["off_time"].meaning("date")).heading
         kept["date"] = Source(heading, [date or own for date, own in zip(off_dates, own_dates, strict=True)])
-    return kept | {"restore_h": Source(stated.heading if stated else Heading("", "restore_h", -1), durations)}
+    return kept, texts
+
+
+def hours_off(date: str, off_time: str, on_date: str, on_time: str) -> float | None:
+    """How long the supply was off, if a record's cells tell. With no day for its return, that was within 24 hours."""
+    if not date:
+        return None
+    off_day, off_h = datetime.date.fromisoformat(date).toordinal(), _split(off_time, False)[1]
+    dates, (on_h,) = _moments([_with_year(on_date, off_day)], [_with_year(on_time, off_day, not on_date)])
+    (on_day,) = _days(dates, DateReader(dates))
+    if off_h is None or on_h is None or (dates[0] and not on_day):
+        return None
+    hours = round(24 * (on_day - off_day) + on_h - off_h if on_day else (on_h - off_h) % 24, 6)
+    return hours if hours >= 0 else None

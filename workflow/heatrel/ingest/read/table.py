@@ -9,7 +9,7 @@ from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.read.blocks import BlockReader
 from heatrel.ingest.read.columns import BlockColumns, Source
-from heatrel.ingest.read.outage_times import with_durations
+from heatrel.ingest.read.outage_times import with_moments
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks
 from heatrel.ingest.read.rows import Block, RowWalk
@@ -51,16 +51,18 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
     if "year" in found and draft.log.table == "measures":
         found["year"] = years_with_money(found["year"])
     log, sources = draft.log, {name: own[0] for name, own in found.items()}
+    moments: dict[str, list[str]] = {}
     if log.table == "sections":
         sources = with_ranges_apart(sources)
     elif log.table == "measures":
         sources = with_last_years(sources)
     elif log.table == "failures":
-        sources = with_durations(sources, columns.numbers, log)
+        sources, moments = with_moments(sources)
     reader = BlockReader(columns.numbers, sources, draft, has_points)
     values = {name: reader.values(column) for name, column in reader.columns.items()}
+    values |= {name: np.array(texts, object) for name, texts in moments.items()}
     for name, own in found.items():
-        if own[1:]:
+        if own[1:] and name not in moments:
             further = (BlockReader(columns.numbers, {name: source}, draft, has_points) for source in own[1:])
             parts = [values[name], *(other.values(reader.columns[name]) for other in further)]
             values[name] = _together(name, own, parts)

@@ -32,6 +32,7 @@ _STAND_INS = {
     "diameter_m": ("nominal_diameter_m", "outer_diameter_m"),
     "outer_diameter_m": ("diameter_m",),
     "length_m": ("single_length_m",),
+    "restore_h": ("on_date", "on_time"),
 }
 _YEAR_RANGE = ("earliest_year", "latest_year", "least_age", "greatest_age")
 
@@ -151,7 +152,10 @@ class Corrector:
 
     def _values(self, table: str, row: int, column: str) -> tuple[Any, Any]:
         """A cell as it was read, and as the rules would make it. A year that they only assume is blank."""
-        read, named = (frame[frame["row"] == row].iloc[0] for frame in (self._as_read[table], self._named[table].frame))
+        reads, pieces = (frame[frame["row"] == row] for frame in (self._as_read[table], self._named[table].frame))
+        read, named = reads.iloc[0], pieces.iloc[0]
+        if column == "length_m" and len(pieces) > 1:  # a line of a map that its branches have split
+            return read[column], round(pieces[column].sum(), 3) if is_blank(read[column]) else read[column]
         is_assumed = column == "year_laid" and not is_blank(named["latest_year"])
         return read[column], read[column] if is_assumed else named[column]
 
@@ -187,12 +191,11 @@ class Corrector:
                 is_needless = not unreadable and _same(value, current)
                 correction.outcome = "needless" if is_needless else "changed"
                 code = "corrected.needless" if is_needless else "correction_stale"
-                self._table.log.add(
-                    code, cells["row"], "was", name=cells["object"], was=cells["was"], now=correction.found
-                )
+                said = {"name": cells["object"], "cell": cells["column"], "was": cells["was"], "now": correction.found}
+                self._table.log.add(code, cells["row"], "was", **said)
                 return
             current = held[0]
-        is_summand = column == "heating_gcal_h" or not _same(as_read, derived)
+        is_summand = column == "heating_gcal_h" or (column != "restore_h" and not _same(as_read, derived))
         cleared = () if is_summand and not unreadable and _same(current, as_read) else stand_ins
         self._write(
             draft, rows, column, value, (*cleared, *(_YEAR_RANGE if column in ("year_laid", "age_years") else ()))
@@ -209,7 +212,7 @@ class Corrector:
                 frame.loc[where & draft.blank(end), end] = frame["row"].map(named[end])
         frame.loc[where, column] = value
         for name in (name for name in cleared if name in frame and name != "ends"):
-            frame.loc[where, name] = math.nan
+            frame.loc[where, name] = math.nan if frame[name].dtype.kind == "f" else ""
         draft.withdraw(rows, (column, *cleared))
 
     @staticmethod
@@ -227,7 +230,7 @@ class Corrector:
         """Rows that are numbered by their places keep the numbers that they had with every row there."""
         if self._left_out:  # a record may name what is left out, and nothing else that shows its system
             log, systems = self._drafts["failures"].frame, dict(self._named["failures"].each("row", "system"))
-            log["former_system"] = log["row"].map(systems)
+            log["likely_system"] = log["row"].map(systems)
         for table, rows in self._left_out.items():
             draft, key = self._drafts[table], id_column(table)
             if table in ("sections", "consumers", "valves") and not draft.shapes and draft.blank(key).any():

@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
+from heatrel.ingest.read.outage_times import hours_off
 from heatrel.ingest.rules.schedules import settle_schedules
 from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.method.sizes import nominal_mm
 from heatrel.project.messages import split_row
 from heatrel.project.spelling import DASHES, fold
 
+_SLACK_H = 1.0
+"""A stated duration may be rounded, or typed as hours.minutes. One that is further off is a different figure."""
 # From the surest separator to the least sure.
 _BETWEEN_ENDS = [
     re.compile(pattern, re.IGNORECASE)
@@ -154,6 +157,21 @@ def _return_pumps(draft: Draft) -> None:
     frame.loc[on_return, "head_m"] = (frame["head_m"].fillna(0) + frame["return_pump_head_m"])[on_return]
 
 
+def _durations(log: Draft) -> None:
+    """The time from off to on is a record's duration. Where a stated one is far from it, the longer counts."""
+    frame, given = log.frame, ~(log.blank("on_date") & log.blank("on_time"))
+    if not given.any():
+        return
+    moments = log.each("date", "off_time", "on_date", "on_time")
+    hours, stated = pd.Series([hours_off(*cells) for cells in moments], frame.index, float), frame["restore_h"]
+    conflicts = (stated > 0) & ((stated - hours).abs() > _SLACK_H)
+    log.withdraw(log.rows(hours.notna()), ["restore_h"])
+    log.log.add_rows("duration_from_times", log.rows(hours.notna() & ~conflicts), "restore_h")
+    log.log.add_rows("duration_conflict", log.rows(conflicts), "restore_h")
+    log.log.add_rows("times_unusable", log.rows(given & hours.isna() & stated.isna()), "restore_h")
+    frame["restore_h"] = hours.mask(conflicts, np.fmax(hours, stated)).fillna(stated)
+
+
 def derive(draft: Draft, base_year: int) -> None:
     if "nominal_diameter_m" in draft.frame:
         _diameters(draft)
@@ -164,6 +182,8 @@ def derive(draft: Draft, base_year: int) -> None:
         _loads(draft)
     if "return_pump_head_m" in draft.frame:
         _return_pumps(draft)
+    if "on_time" in draft.frame:
+        _durations(draft)
     if "schedule" in draft.frame:
         settle_schedules(draft)
     if draft.log.table in ("pumps", "substations"):

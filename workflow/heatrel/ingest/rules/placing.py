@@ -85,7 +85,7 @@ def require_known(draft: Draft, column: str, kind: str, places: Places, where: A
 def _systems_named(draft: Draft, row: Row, places: Places) -> Iterator[set[str]]:
     """For each cell that names something, the systems that have it."""
     table = draft.log.table
-    for column in (name for name in row if row[name] and f"{name}s" != table):
+    for column in (name for name in row if row[name] and (f"{name}s" != table or name == "node")):
         if (
             column in ("node", "from_node")
             or (column == "to_node" and not row.get("to_system"))
@@ -120,7 +120,7 @@ def settle_by_places(draft: Draft, places: Places, systems: set[str]) -> None:
         possible, code = systems.intersection(*filter(None, found)), "system_inferred"
         for named in _systems_in_words(draft, row, places) if len(possible) > 1 else ():
             possible, code = possible & named or possible, "system_from_address"
-        possible = possible & {row.get("former_system")} or possible
+        possible = possible & {row.get("likely_system")} or possible
         # Some rows need no system, and one that names what no system has gets an error of its own later.
         may_lack = not found and (table == "reserve_prices" or (table == "measures" and bool(row["name"])))
         if len(possible) == 1:

@@ -90,10 +90,10 @@ def settle_systems(drafts: Drafts) -> None:
         if len(present) == 1:
             draft.fill("system", [*present] * len(draft.frame))
         elif draft.blank("system").any():
+            if "on_row" in draft.frame:
+                draft.frame["likely_system"] = draft.frame["on_row"].map(dict(drafts["sections"].each("row", "system")))
             settle_by_places(draft, places_of(drafts, _links(drafts)), present)
-        for row, name in draft.each("row", "system", where=~draft.frame["system"].isin([*present, ""])):
-            draft.refuse("unknown_system", row, "system", name=name, hint=perhaps(speller.nearest(name)))
-        if "to_system" in draft.frame:
-            for row, name in draft.each("row", "to_system", where=~draft.frame["to_system"].isin([*present, ""])):
-                draft.refuse("unknown_system", row, "to_system", name=name, hint=perhaps(speller.nearest(name)))
-                draft.refused.add((row, "to_node"))
+        for column in ("system", "to_system")[: 1 + ("to_system" in draft.frame)]:
+            for row, name in draft.each("row", column, where=~draft.frame[column].isin([*present, ""])):
+                draft.refuse("unknown_system", row, column, name=name, hint=perhaps(speller.nearest(name)))
+                draft.refused.update([(row, "to_node")] * (column == "to_system"))

@@ -141,7 +141,8 @@ _OWN = {
     },
     "sources": {
         "source": f"{_SHARED['source']} | наименован адрес источник/котельн > наименован/назван/name !участ",
-        "capacity_gcal_h": "мощност/capacity ?установлен/installed ?источник/котельн > мощност располагаем ?источник",
+        "capacity_gcal_h": "мощност/capacity ?установлен/installed ?источник/котельн > мощност располагаем ?источник"
+        " | qmax",
         "load_gcal_h": "нагрузк/load ?присоединен/подключен/договорн/connected ?суммарн ?потребител",
         "head_m": "напор/head ?располагаем ?выход/вывод ?из ?источник | h ras",
         "return_head_m": "напор/head обратн/return ?трубопровод/линии/line ?источник",
@@ -202,7 +203,7 @@ _OWN = {
     },
     "nodes": {
         "z": "z ?координат/coord | отметк/elevation ?геодезическ ?земли ?поверхност | ground level | h geo",
-        "node": f"{_SHARED['node']} > наименован/назван/name !участ > id/sys",
+        "node": f"{_SHARED['node']} > наименован/назван/name !участ > id/sys/номер",
         "x": "x ?координат/coord | долгот/lon/lng/longitude/easting",
         "y": "y ?координат/coord | широт/lat/latitude/northing",
     },

@@ -175,7 +175,9 @@ class RunError(Exception):
         for severity in ("error", "warning"):
             for finding in (finding for finding in self.findings if finding.severity == severity):
                 seen[finding.code] += 1
-                if seen[finding.code] <= (_MOST_REPEATS if severity == "error" else 1):
+                if seen[finding.code] <= (
+                    _MOST_REPEATS if severity == "error" or finding.table == "corrections" else 1
+                ):
                     lines.append(finding.line(lang))
         if rest := seen.total() - len(lines):
             lines.append(Text(f"and {rest} more; see `heatrel check`", f"и ещё {rest}; см. `heatrel check`")(lang))
