@@ -1,14 +1,15 @@
 """Supply after every ring failure: EPANET 2.2, the peer, and this program's solver.
 
-python -m benchmarks.epanet CONFIG [--sample 200] [--repeat 3]
+python -m benchmarks.epanet CONFIG [--sample 200] [--repeat 3] [--json]
 """
 
 import argparse
+import json
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -107,11 +108,15 @@ def main() -> None:
     parser.add_argument("config", type=Path)
     parser.add_argument("--sample", type=int, help="how many outages EPANET solves; all by default")
     parser.add_argument("--repeat", type=int, default=1, metavar="N", help="take the median of so many comparisons")
+    parser.add_argument("--json", action="store_true", help="print the figures for a program")
     args = parser.parse_args()
     collect_seldom()  # as in a build
     project = load_project(args.config)[0]
     runs = [compare(project, args.sample) for _ in range(args.repeat)]
     found = sorted(runs, key=lambda run: run.ratio)[args.repeat // 2]
+    if args.json:
+        print(json.dumps(asdict(found)))
+        return
     print(f"{found.failures} outages: EPANET {found.epanet_s:.2f} s, heatrel {found.own_s:.3f} s")
     print(f"{found.ratio:.1f} times faster; the greatest difference in supply is {found.difference:.1e}")
     if args.repeat > 1:

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 from pypdf import PdfReader
 
-from benchmarks.builds import timed
+from benchmarks.timing import timed
 
 _REDLINE = (
     "import sys, pathlib; from heatrel.report.redline import compare_volumes; "

@@ -49,7 +49,8 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
                 through = fed_through(layout.circuits, shutdown.idle, shutdown.opened, shutdown.off, by_node)
                 nodes = np.setdiff1d(network.core_nodes, shutdown.cut, assume_unique=True)
                 kept = passed_on(by_node, through, nodes)
-            short = np.flatnonzero((kept < full_supply**2) & ~np.isin(nodes, shutdown.cut))
+            short = np.flatnonzero(kept < full_supply**2)
+            short = np.delete(short, np.isin(nodes[short], shutdown.cut)) if len(shutdown.opened) else short
             found[number] = np.full(len(short), number), nodes[short], np.sqrt(kept[short]) * (kept[short] > _NOTHING)
     outage, node, supply = map(np.concatenate, zip(*(found[number] for number in sorted(found)), strict=True))
     return outage, node, supply

@@ -132,7 +132,7 @@ class Batch:
         """Give each pipe the conductance of its present flow, which in a `first` step is the normal flow."""
         root, work = self._root, self._work
         np.copyto(root, self._normal_root[:, None], where=first)
-        np.maximum(np.abs(root, out=work), LEAST_ROOT, out=work)
+        np.abs(root, out=work).clip(LEAST_ROOT, np.inf, out=work)
         np.divide(self._capacity, work, out=self._terms[self._circuit.control_terms :][: len(root)])
 
     def _advance(self, part: Floats) -> Floats:

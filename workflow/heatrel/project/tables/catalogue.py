@@ -13,6 +13,7 @@ from heatrel.project.tables.schema import Kind, Table
 def result_tables() -> dict[str, Table]:
     """The `TABLES` of each module here, by name, with those of the two methods first."""
     names = sorted(found.name for found in pkgutil.iter_modules(heatrel.project.tables.__path__))
+    names.remove("store")  # it describes no table, and would have Snakemake's process import pandas
     modules = (importlib.import_module(f"heatrel.project.tables.{name}") for name in ["results", *names])
     return {table.name: table for module in modules for table in getattr(module, "TABLES", ())}
 

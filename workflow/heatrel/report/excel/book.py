@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby
@@ -29,13 +29,13 @@ _DECIMALS = {digits: "0." + "0" * digits for digits in range(1, 7)}
 _HEADER = {"bold": True, "text_wrap": True, "align": "center", "valign": "vcenter", "border": 1, "bg_color": "#E8ECF0"}
 
 
-def _width(column: Column, values: pd.Series) -> float:
+def _width(column: Column, cells: list[Any]) -> float:
     longest_word = max(map(len, column.ru.split()))
-    content = values.iloc[:2000].str.len().max() if column.kind == "text" else 11
+    content = max(len(cell or "") for cell in cells[:2000]) if column.kind == "text" else 11
     return min(70, max(longest_word + 3, len(column.ru) / 3 + 3, content + 3))
 
 
-def _number_format(column: Column, values: pd.Series) -> str:
+def _number_format(column: Column, cells: list[Any]) -> str:
     """How a column's cells are shown; they keep all their digits. A typical computed figure shows three or more."""
     if column.kind in ("text", "flag"):
         return "@"
@@ -43,41 +43,41 @@ def _number_format(column: Column, values: pd.Series) -> str:
         return _ROUBLES
     if column.name != "state_probability" and re.search("^(probability|availability)|_probability$", column.name):
         return _DECIMALS[6]
-    sizes = values.astype(float).abs()
+    sizes = np.abs(np.array(cells, dtype=float))
     sizes = sizes[(sizes > 0) & (sizes < math.inf)]
-    if np.allclose(sizes, sizes.round(4), rtol=1e-12, atol=0):
+    if (np.abs(sizes - sizes.round(4)) <= 1e-12 * sizes).all():
         return "General"
-    return _DECIMALS.get(max(1, 2 - math.floor(math.log10(sizes.median()))), _POWER)
+    return _DECIMALS.get(max(1, 2 - math.floor(math.log10(np.median(sizes)))), _POWER)
 
 
-def _add_headings(page: Any, sheet: TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
+def _add_table(page: Any, sheet: TableSheet, formats: Mapping[str, Any], words: Mapping[str, Any]) -> None:
+    by_column = [values.to_numpy(object, na_value=None).tolist() for _, values in sheet.rows.items()]
     page.set_row(0, 52)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.columns) - 1)
     verdicts, yes_no = [], words["yes_no"]
     failing = {"status": words["status"]["failed"], "meets_norm": yes_no[False], "breaks_category": yes_no[True]}
-    for index, column in enumerate(sheet.columns):
-        values = sheet.rows.iloc[:, index]
-        page.set_column(index, index, _width(column, values), formats[_number_format(column, values)])
+    for index, (column, cells) in enumerate(zip(sheet.columns, by_column, strict=True)):
+        page.set_column(index, index, _width(column, cells), formats[_number_format(column, cells)])
         page.write_string(0, index, column.ru, formats["header"])
         if no := failing.get("meets_norm" if column.name.endswith("meets_norm") else column.name):
             verdicts.append(f'{xl_rowcol_to_cell(1, index, col_abs=True)}="{no}"')
     if verdicts:
         rule = {"type": "formula", "criteria": f"=OR({','.join(verdicts)})", "format": formats["failing"]}
         page.conditional_format(1, 0, len(sheet.rows), len(sheet.columns) - 1, rule)
+    _add_rows(page, zip(*by_column, strict=True))
 
 
-def _add_rows(page: Any, rows: pd.DataFrame) -> None:
+def _add_rows(page: Any, rows: Iterable[tuple[Any, ...]]) -> None:
     """Each cell is written as text or as a number, so that nothing a user typed is taken for a formula or a link."""
     write_string, write_number = page.write_string, page.write_number
-    for row, cells in enumerate(rows.itertuples(index=False, name=None), 1):
+    for row, cells in enumerate(rows, 1):
         for column, cell in enumerate(cells):
-            if isinstance(cell, str):
-                if cell:
-                    write_string(row, column, cell)
-            elif cell is pd.NA or cell is None or cell != cell:
+            if cell is None or cell == "":
                 continue
+            if isinstance(cell, str):
+                write_string(row, column, cell)
             elif math.isinf(cell):
                 write_string(row, column, "∞" if cell > 0 else "−∞")
             else:
@@ -130,8 +130,7 @@ def _add_sheets(book: Any, sheets: list[TableSheet], formats: Mapping[str, Any],
         page = book.add_worksheet(sheet.tab)
         if sheet.group == sheets[0].group:
             page.set_tab_color("#24384D")
-        _add_headings(page, sheet, formats, words)
-        _add_rows(page, sheet.rows)
+        _add_table(page, sheet, formats, words)
     book.constant_memory = False
 
 

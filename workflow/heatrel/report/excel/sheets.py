@@ -39,17 +39,20 @@ class TableSheet:
     rows: pd.DataFrame
 
 
-def _rows_to_read(name: str, assessed: Assessed) -> pd.DataFrame:
+def _copied_states(assessed: Assessed) -> set[tuple[str, int, str]]:
+    """The states of variants that only repeat those of another scenario."""
+    variants = assessed.results.get("variants")
+    rows = [] if variants is None else variants.to_dict("records")
+    return {(VARIANT_PREFIX + row["variant"], row["year"], row["system"]) for row in rows if row["same_as"]}
+
+
+def _rows_to_read(name: str, assessed: Assessed, copies: set[tuple[str, int, str]]) -> pd.DataFrame:
     """A table without the rows that another sheet has, or that only a program reads."""
     frame = assessed.results[name]
-    if name.startswith(PREFIX):
+    if name.startswith(PREFIX) or frame.empty:
         return frame
-    variants = assessed.results["variants"].query("same_as != ''")
-    if len(variants) and set(_STATE) <= set(frame) and name not in ("at_risk", "verdicts", "systems"):
-        copies = pd.MultiIndex.from_arrays([VARIANT_PREFIX + variants["variant"], variants["year"], variants["system"]])
-        frame = frame[~pd.MultiIndex.from_frame(frame[_STATE]).isin(copies)]
-    if frame.empty:
-        return frame
+    if copies and set(_STATE) <= set(frame) and name not in ("at_risk", "verdicts", "systems"):
+        frame = frame[[state not in copies for state in zip(*(frame[key].tolist() for key in _STATE), strict=True)]]
     match name:
         case "nodes":
             homes = pd.MultiIndex.from_frame(assessed.inputs["consumers"][["system", "node"]])
@@ -85,13 +88,15 @@ def settings_sheet(assessed: Assessed, words: Words) -> TableSheet:
 
 def table_sheets(assessed: Assessed, words: Words) -> Iterator[TableSheet]:
     """The sheets group by group, as `sheet_groups` in exports.yaml lists them, and then the rest. None is empty."""
-    tables = result_tables()
+    tables, copies = result_tables(), _copied_states(assessed)
     groups = {name: group for group, own in words["sheet_groups"].items() for name in own}
     for name in (name for name in dict.fromkeys([*groups, *tables]) if name in assessed.results):
-        table, frame = tables[name], _rows_to_read(name, assessed)
+        table, frame = tables[name], _rows_to_read(name, assessed, copies)
+        if frame.empty:
+            continue
         columns = [c for c in table.columns if c.name in frame and c.name not in words["left_out"].get(name, ())]
         rows = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns}, copy=False)
-        if name in _LASTING and len(rows):
+        if name in _LASTING:
             columns, rows = _years_across(rows, columns, _LASTING[name])
         for number, start in enumerate(range(0, len(rows), MOST_ROWS), 1):
             suffix = f" ({number})" if number > 1 else ""
