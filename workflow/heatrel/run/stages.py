@@ -250,14 +250,15 @@ def statistics() -> Functions:
 @stage(
     Text("assumptions", "допущения"),
     needs=["plan", *SYSTEMS],
-    gives=["assumptions", "year_extremes", "data_requests"],
+    gives=["assumptions", "year_extremes", "data_requests", "record_comparison"],
     settings=["statistics", "norms"],
 )
 def assumptions() -> Functions:
     from heatrel.assess.checks.assumptions import assumptions
+    from heatrel.assess.statistics.comparison import record_comparison
     from heatrel.assess.statistics.unknown_years import unknown_years
 
-    return [assumptions, unknown_years]
+    return [assumptions, unknown_years, record_comparison]
 
 
 @stage(
@@ -309,20 +310,19 @@ def scenarios() -> Functions:
 
 @stage(
     Text("the verdict", "итоговая оценка"),
-    needs=[*SYSTEMS, "plan", *capacity.gives, "weak_reserves", "assumptions", "year_extremes"],
-    gives=["consumer_categories", "record_comparison", "verdicts", "at_risk"],
+    needs=[*SYSTEMS, "plan", *capacity.gives, "weak_reserves", *assumptions.gives],
+    gives=["consumer_categories", "verdicts", "at_risk"],
 )
 def verdicts() -> Functions:
     from heatrel.assess.checks.categories import categories
     from heatrel.assess.checks.verdict import verdicts
-    from heatrel.assess.statistics.comparison import record_comparison
 
-    return [categories, record_comparison, verdicts]
+    return [categories, verdicts]
 
 
 @stage(
     Text("grades and priorities", "качество данных и приоритеты"),
-    needs=[*SYSTEMS, "plan", *verdicts.gives, "assumptions", "intervals", "sensitivity", "failure_scenarios"],
+    needs=[*SYSTEMS, "plan", *verdicts.gives, *assumptions.gives, "intervals", "sensitivity", "failure_scenarios"],
     gives=["data_grades", "priorities"],
 )
 def grades() -> Functions:
