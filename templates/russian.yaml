@@ -67,3 +67,5 @@ edits:
     struck: зачёркивание (сам текст напечатан)
     in_cell: рисунок, знак или объект в ячейке таблицы
     picture: рисунок в векторном или неизвестном формате
+# A source of the climate that is no source: the blank forms' sample has it.
+samples: [пример, sample]

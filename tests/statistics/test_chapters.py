@@ -54,7 +54,7 @@ def test_the_interval_of_the_least_reliable_point_is_printed(assessed):
     example = assessed("district")
     own = example.results["intervals"].query("system == 'Заводская' and scenario == 'base' and year == 2036").iloc[0]
     row = next(row for row in table(compose(example), "firmness").rows if row[0] == "Заводская")
-    assert row[3] == f"{own['probability_low']:.3f}–{own['probability_high']:.3f}".replace(".", ",")
+    assert row[4] == f"{own['probability_low']:.3f}–{own['probability_high']:.3f}".replace(".", ",")
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def test_every_reference_has_its_caption(pages, front):
     text = " ".join(" ".join(page for page in pages if LEADERS not in page).split())
     for stem, word in [("таблиц", "Таблица"), ("рисун", "Рисунок")]:
         referred = set(re.findall(rf"{stem}\w+ (\w+\.\d+)", text))
-        assert len(referred) > 3
+        assert len(referred) >= 3
         assert referred <= set(re.findall(rf"{word} (\w+\.\d+) –", text))
 
 

@@ -3,6 +3,7 @@
 The expected values are worked out here from the tables alone. The printed ones are found by their marks.
 """
 
+import math
 import re
 
 import pandas as pd
@@ -66,6 +67,10 @@ def check_statuses(results, document):
         own = final[final["system"] == row[0]]
         after = own[own["year"] > max(own["year"][own["status"] == "failed"], default=0)]
         assert row[-2].startswith("не ") == after.empty
+        if "очередей" in row[-2]:
+            laid = pick(results["jobs"], system=row[0]).groupby("year")["length_m"].sum()
+            assert laid.max() > 2000 and row[0] in set(results["plan_alternatives"]["system"])
+            continue
         years = [str(after["year"].iloc[0])] if 0 < len(after) < len(own) else []
         if "uncertain" in set(after["status"]) and after["status"].iloc[-1] == "met":
             years.append(str(after["year"].iloc[-1]))
@@ -115,7 +120,8 @@ def check_totals(results, document):
     ]:
         counts = [figure(text) for name, text in said.items() if name.startswith(mark) and text[0].isdigit()]
         assert counts == [own.sum()] * int(own.any())
-        assert not own.any() or cells(block(document, table), "№") == [str(job) for job in jobs["job"][own]]
+        numbers = [cell for cell in cells(block(document, table), "№") if cell != "—"] if own.any() else []
+        assert numbers == [str(job) for job in jobs["job"][own]]
     if total := results["plan_costs"]["total_cost"].sum():
         for name in ("summary/build", "plan/jobs")[: 1 + bool(len(jobs))]:
             assert near(marked(block(document, name))["roubles"], total / 1e6)
@@ -139,13 +145,21 @@ def check_accidents(results, document):
     assert ("one.end_temp_c" in said) == bool(len(now))
     if len(now) and (most := now["cold_consumers"].max()):
         assert figure(said["one.cold_consumers~2"]) == most
-    needed = [own["mobile_gcal_h"].max() for own in (now, network[network["remains"]])]
-    for name in ("summary/accident", "readiness/ready") if needed[0] > 0 and needed[1] > 0 else ():
-        text = " ".join(plain(block(document, name).spans).split())
-        printed = re.findall(r"(\d+,\d) Гкал/ч при аварии в сетях", text)
-        assert near(printed[0], needed[0]) and near(printed[-1], needed[1])
-        assert printed[-1] in cells(block(document, "remedies"), "Котельные, Гкал/ч")
-        assert ("не известны нагрузки" in text) == every["mobile_gcal_h"].isna().any()
+    today, standby = (own["mobile_gcal_h"].max() for own in (now, network[network["remains"]]))
+    source = every.query("remains and element_kind == 'source'")["mobile_gcal_h"].max()
+    for name in ("summary/accident", "readiness/ready") if standby > 0 else ():
+        said = marked(block(document, name))
+        assert near(said["standby.mobile_gcal_h"], standby)
+        assert said["standby.mobile_gcal_h"] in cells(block(document, "remedies"), "Котельные, Гкал/ч")
+        if today > 0 and today != pytest.approx(standby, rel=0.021):
+            assert near(said["today.mobile_gcal_h"], today)
+        assert near(said["source_loss.mobile_gcal_h"], source) if source > 0 else "source_loss.element" not in said
+        assert ("не известны нагрузки" in plain(block(document, name).spans)) == every["mobile_gcal_h"].isna().any()
+    if standby > 0 and (len(results["jobs"]) or len(results["measure_costs"].query("adopted"))):
+        last = block(document, "first-jobs").rows[-1]
+        assert near(re.search(r"на ([\d,]+)\sГкал/ч", " ".join(last))[1], standby)
+        if results["plan_costs"]["total_cost"].sum():
+            assert re.search("не вошли.* передвижные котельные", plain(block(document, "summary/build").spans))
 
 
 def check_variants(results, document):
@@ -158,6 +172,11 @@ def check_variants(results, document):
     assert ("дешевле остальных" in text) == totals["cheapest"][adopted]
     for name in totals.index[totals["cheapest"] & ~totals["adopted"]]:
         assert f"дешевле вариант «{name}»" in text and totals["total_cost"][name] == totals["total_cost"].min()
+    others = results["variant_jobs"].query("variant != @adopted")
+    for name, own in others.dropna(subset="cost").groupby("variant"):
+        costs = [value(row[-1]) for row in block(document, "variant-jobs").rows if row[0] == name and row[-1][0] != "н"]
+        assert len(costs) == len(own)
+        assert sum(costs) == pytest.approx(totals["plan_cost"][name] / 1e6, abs=0.051 * len(own))
     harm = [found for found in blocks(document, Paragraph) if found.id.startswith("variants/harm")]
     assert len(harm) == ((totals["consumers_worse_off"] > 0) | (totals["lowered_systems"] != "")).sum()
 
@@ -171,12 +190,43 @@ def check_first_page(results, document):
     begins = overall.query("status == 'failed'")["year"].min()
     said = re.findall(r"расчётного\s(\d{4})", plain(block(document, "summary/verdict").spans))
     assert said == ([str(begins)] if begins > overall["year"].min() else [])
-    assert ("на обратный" in plain(block(document, "summary/scope").spans)) == results["sensitivity"][
-        "flips_verdict"
-    ].any()
+    flips = any(results[name]["flips_verdict"].any() for name in ("sensitivity", "final_sensitivity"))
+    assert ("на обратный" in plain(block(document, "summary/scope").spans)) == flips
+    assumed = results["fit"].query("rate_model == 'ageing'")["fitted_per_km_year"].isna().any()
+    assert ("Вывод предварительный" in plain(block(document, "summary/verdict").spans)) == assumed
+    assert not assumed or "gap-record" in block(document, "conformity/supply/list").keys
+
+
+def check_list_of_works(results, document):
+    """Where the first page lists everything, its costs add up to the total."""
+    if not (total := results["plan_costs"]["total_cost"].sum()) or len(results["jobs"]) > 8:
+        return
+    costs = [value(cell) for cell in cells(block(document, "first-jobs"), "Млн руб.") if cell != "нет цены"]
+    assert sum(costs) == pytest.approx(total / 1e6, abs=0.051 * len(costs))
+
+
+def check_margin(results, document):
+    """The least P that passes with every measure done, and its chance, are those of the ordinary tables."""
+    states = results["systems"].query("scenario in ('base', 'measures', 'plan')")
+    final = states.drop_duplicates(["system", "year"], keep="last")
+    ahead = final[final["year"] > final["year"].min()]
+    norm = results["verdicts"].query("check == 'network'")["norm"].iloc[0]
+    if states["scenario"].nunique() == 1 or ahead.empty or not norm <= ahead["worst_route_probability"].min() < 0.999:
+        return
+    least = ahead.loc[ahead["worst_route_probability"].idxmin()]
+    for name in ("summary/scope", "conformity/verdict"):
+        said = marked(block(document, name))
+        assert near(said["least.probability"], least["worst_route_probability"])
+        if "least.margin" in said:
+            times = figure(said["least.margin"])
+            # The figure is rounded down: to a tenth, or to a whole number where it is large.
+            assert 0 <= math.log(norm, least["worst_route_probability"]) - times < (0.1 if times < 5 else 1)
+        if len(drawn := results["intervals"].merge(least[["scenario", "year", "system"]].to_frame().T)):
+            assert near(said["least.chance_all_meet"], drawn["chance_all_meet"].iloc[0])
 
 
 CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
+CHECKS += (check_list_of_works, check_margin)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -198,6 +248,21 @@ def test_years_are_asked_for_only_where_they_are_missing(assessed, volume):
     sections = assessed("district").inputs["sections"]
     asked = re.search(r"годы прокладки участков в систем.*?,", chapter(volume("district"), "Выводы"))[0]
     assert set(re.findall("«(.*?)»", asked)) == set(sections["system"][sections["latest_year"].notna()])
+
+
+def test_a_plan_too_large_for_its_year_promises_none_and_the_records_own_rate_is_given(assessed, volume):
+    document, compared = volume("volzhsky"), assessed("volzhsky").results["record_comparison"].iloc[0]
+    assert not re.search(r"\d{4}", block(document, "verdicts").rows[0][-2])
+    assert near(
+        marked(block(document, "statistics-rate/rate"))["gap.recorded_per_km_year"], compared["recorded_per_km_year"]
+    )
+
+
+def test_the_first_page_names_the_schemes_measures_and_the_conclusions_ask_for_the_head_mains(assessed, volume):
+    document, measures = volume("arkhangelsk"), assessed("arkhangelsk").results["measure_costs"]
+    listed = " ".join(cells(block(document, "first-jobs"), "Работа"))
+    assert all(f"{start} – {end}" in listed for start, end in measures[["from_node", "to_node"]].to_numpy())
+    assert "gap-head_mains" in block(document, "conformity/supply/list").keys
 
 
 def test_a_load_that_is_not_known_is_not_printed_as_zero(volume):

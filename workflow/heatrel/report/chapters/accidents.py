@@ -1,7 +1,8 @@
 """The worst accidents, before the measures and after them, and each system's worked scenarios."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+import math
+from collections.abc import Iterable
+from operator import itemgetter
 
 import pandas as pd
 
@@ -10,6 +11,8 @@ from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
 _MOST_REMEDIES = 12
+_MOST_MOBILE_GCAL_H = 10
+"""More than this is more than a few mobile boilers can give."""
 
 
 def _gravity(accident: Row) -> tuple[float, ...]:
@@ -21,68 +24,59 @@ def _worst(accidents: Iterable[Row]) -> Row | None:
     return min(accidents, key=_gravity, default=None)
 
 
+def _hungriest(accidents: Iterable[Row]) -> Row | None:
+    """The accident that takes most heat from mobile boilers. It need not be the one that chills most buildings."""
+    most = max((row for row in accidents if row["mobile_gcal_h"] > 0), key=itemgetter("mobile_gcal_h"), default=None)
+    return most and most | {"too_large": most["mobile_gcal_h"] > _MOST_MOBILE_GCAL_H}
+
+
 class Accidents:
-    def __init__(self, assessed: Assessed, systems: Mapping[str, System]) -> None:
-        self._all = rows(assessed.results["worst_accidents"])
-        self._remedies = assessed.results["remedies"]
-        first: dict[str, tuple[str, int]] = {}
-        self._first = first
-        for row in self._all:
-            row["title"] = systems[row["system"]].titles.get(row["consumer"]) or row["node"]
-            row["at_first"] = first.setdefault(row["system"], (row["scenario"], row["year"])) == (
-                row["scenario"],
-                row["year"],
-            )
+    """The town's worst accidents at `outdoor_temp_c`, and the mobile boilers that would keep the buildings warm."""
+
+    def __init__(self, assessed: Assessed) -> None:
         climate, cooling = assessed.settings.climate, assessed.results["cooling"]
         coldest = cooling["outdoor_temp_c"][cooling["hours"] > 0].min()
         self.outdoor_temp_c: float = coldest if climate.design_temp_c is None else climate.design_temp_c
+        worst, chilling = (
+            rows(assessed.results["worst_accidents"]),
+            pick(assessed.results["remedies"], stays_warm=False),
+        )
+        first = {row["system"]: (row["scenario"], row["year"]) for row in reversed(worst)}
 
-    @cached_property
-    def on_network(self) -> Row | None:
-        """The town's worst failure of a section or a station, as the network is now."""
-        return _worst(row for row in self._all if row["at_first"] and row["element_kind"] != "source")
+        def in_network_today(row: Row) -> bool:
+            return row["element_kind"] != "source" and first[row["system"]] == (row["scenario"], row["year"])
 
-    @cached_property
-    def remaining(self) -> list[Row]:
+        self.on_network = _worst(filter(in_network_today, worst))
+        """The worst failure of a section or a station, as the network is now."""
+        left = sorted((row for row in worst if row["remains"] and not row["stays_warm"]), key=_gravity)
+        by_place = {(row["system"], row["element_kind"] == "source"): row for row in reversed(left)}
+        self.remaining = sorted(by_place.values(), key=_gravity)
         """With every measure done, each system's worst chilling failure in the network, and at a source."""
-        found: dict[tuple[str, bool], list[Row]] = {}
-        for row in self._all:
-            if row["remains"] and not row["stays_warm"]:
-                found.setdefault((row["system"], row["element_kind"] == "source"), []).append(row)
-        return sorted((min(own, key=_gravity) for own in found.values()), key=_gravity)
+        every = rows(chilling)
+        self.today = _hungriest(filter(in_network_today, every))
+        self.standby = _hungriest(row for row in every if row["remains"] and row["element_kind"] != "source")
+        self.source_loss = _hungriest(row for row in every if row["remains"] and row["element_kind"] == "source")
+        self.unsized: list[str] = chilling["system"][chilling["mobile_gcal_h"].isna()].unique().tolist()
+        """The systems whose buildings can chill, but whose mobile boilers cannot be sized for want of loads."""
+
+    @property
+    def need_boilers(self) -> bool:
+        """Whether a failure in some network calls for mobile boilers, now or with every measure done."""
+        return bool(self.standby or self.today or self.unsized)
+
+    @property
+    def need_changes(self) -> bool:
+        """Whether today's need of mobile boilers is not about the same as that with every measure done."""
+        now, later = (row["mobile_gcal_h"] if row else 0 for row in (self.today, self.standby))
+        return now > 0 and not math.isclose(now, later, rel_tol=0.02)
 
     @property
     def first_remaining(self) -> list[Row]:
         """The worst of `remaining`, and those accidents that decide the mobile boilers."""
-        found = [*self.remaining[:_MOST_REMEDIES], *self._hungriest(self._remedies["remains"]).values()]
-        once = {(row["system"], row["element_kind"], row["element"]): row for row in found}
-        return sorted(once.values(), key=_gravity)
-
-    def _hungriest(self, among: "pd.Series[bool]") -> dict[str, Row]:
-        """The accident that takes most heat from mobile boilers, in a `network` and at a `source`.
-
-        It need not be the one that chills most buildings.
-        """
-        own = self._remedies[among & ~self._remedies["stays_warm"] & (self._remedies["mobile_gcal_h"] > 0)]
-        kinds = {"network": own[own["element_kind"] != "source"], "source": own[own["element_kind"] == "source"]}
-        return {kind: rows(part.nlargest(1, "mobile_gcal_h"))[0] for kind, part in kinds.items() if len(part)}
-
-    @cached_property
-    def mobile_gcal_h(self) -> dict[str, dict[str, float]]:
-        """The mobile boilers that cover any one accident of each kind, `now` and in the `end`."""
-        table = self._remedies
-        states = pd.MultiIndex.from_frame(table[["system", "scenario", "year"]])
-        now = pd.Series(states.isin([(system, *state) for system, state in self._first.items()]), table.index)
-        return {
-            when: {kind: row["mobile_gcal_h"] for kind, row in self._hungriest(among).items()}
-            for when, among in (("now", now), ("end", table["remains"]))
-        }
-
-    @cached_property
-    def unsized(self) -> list[str]:
-        """The systems whose buildings can chill, but whose mobile boilers cannot be sized for want of loads."""
-        chilling = pick(self._remedies, stays_warm=False)
-        return chilling["system"][chilling["mobile_gcal_h"].isna()].unique().tolist()
+        found = filter(None, [*self.remaining[:_MOST_REMEDIES], self.standby, self.source_loss])
+        return sorted(
+            {(row["system"], row["element_kind"], row["element"]): row for row in found}.values(), key=_gravity
+        )
 
 
 def _worst_in_network(found: list[Row]) -> Row | None:
@@ -93,8 +87,9 @@ def _worst_in_network(found: list[Row]) -> Row | None:
 def cases(system: System) -> list[Row]:
     """The rows of `failure_scenarios`, the worst first, each with its rows of the other tables.
 
-    `gravest` marks the worst in the network, and `partial` one that leaves only some consumers short. `rerouted`
-    marks the worst that opens a link and the worst that reduces the supply, of those after which water still flows.
+    `gravest` marks the worst in the network, and `partial` one that leaves several consumers short, but not all.
+    `rerouted` marks the worst that opens a link and the worst that reduces the supply, of those after
+    which water still flows.
     """
     found = sorted(rows(system.results["failure_scenarios"]), key=_gravity)
     gravest = _worst_in_network(found)
@@ -106,7 +101,8 @@ def cases(system: System) -> list[Row]:
         for effect in ("out", "opened", "cut_off", "reduced"):
             case[effect] = pick(case["sections"], outage_effect=effect)["section"].tolist()
         served = system.at("consumers", case["scenario"], case["year"])
-        case["partial"] = case["relative_supply"] < 1 and case["cut_off_consumers"] < len(served)
+        short = case["cut_off_consumers"] + case["reduced_consumers"]
+        case["partial"] = short > 1 and case["cut_off_consumers"] < len(served)
         opened = pick(system.at("sections", case["scenario"], case["year"]), section=case["opened"])
         case["links"] = (opened["from_node"] + " – " + opened["to_node"]).tolist()
         case["shut_at"] = case["valves"]["node"].unique().tolist()

@@ -1,13 +1,13 @@
 """The full tables, the remarks on the input data, and what reproduces the run."""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 import heatrel
+from heatrel.project.messages.log import row_ranges
 from heatrel.project.model import Assessed
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report.chapters.settings import without_names
@@ -29,13 +29,6 @@ def sections_by_scenario(system: System) -> list[tuple[str, pd.DataFrame]]:
     return [first, *((name, sections) for name, sections in renewed if len(sections))]
 
 
-def _row_ranges(numbers: Iterable[Any]) -> str:
-    """Rows as "2–5, 9"."""
-    ordered = sorted({int(number) for number in numbers if known(number)})
-    runs = ([number for _, number in run] for _, run in groupby(enumerate(ordered), lambda at: at[1] - at[0]))
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
 def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     first = findings[0]
     table = USER_TABLES.get(first["table"])
@@ -45,7 +38,7 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
         "table": ", ".join([table.ru, *[heading.partition(", ")[0]] * (first["column"] in table.names)])
         if table
         else "",
-        "rows": _row_ranges(finding["row"] for finding in findings),
+        "rows": row_ranges(int(finding["row"]) for finding in findings if known(finding["row"])),
         "message": message[:1].upper() + message[1:],
     }
 

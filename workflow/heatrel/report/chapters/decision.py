@@ -3,16 +3,22 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.report.chapters.accidents import Accidents
+from heatrel.report.chapters.doubts import narrowest, oddities
 from heatrel.report.chapters.standing import WORST_FIRST, Row, Standing, has_unknown_years
+from heatrel.report.chapters.statistics import fit
+from heatrel.report.chapters.system import without_head_mains
 from heatrel.report.chapters.variants import Comparison
 from heatrel.report.chapters.works import Works
-from heatrel.report.compose.view import System, gathered, pick, rows
+from heatrel.report.compose.view import SCENARIOS, System, gathered, pick, rows
+from heatrel.report.russian import known
+from heatrel.report.russian.words import russian_word
 
 _ON_FIRST_PAGE = 6
 _UNSEEN = 1e-3
@@ -79,6 +85,46 @@ class Decision:
         return [cause | {name: list(cause[name]) for name in ("systems", "others")} for cause in found.values()]
 
     @cached_property
+    def gaps(self) -> dict[str, list[str]]:
+        """What else the figures lack, though it decides no check, each with the systems that lack it."""
+        assessed, everywhere = self._assessed, list(self._systems)
+        found = {
+            "head_mains": without_head_mains(assessed),
+            "record": everywhere * self.preliminary,
+            "repairs": everywhere * (not self.has["repairs"] or bool(self.works.doubted)),
+            "counts": everywhere * bool(self.oddities["dense"] or self.oddities["runs"]),
+            "backup": pick(assessed.results["sources"], scenario=list(SCENARIOS), backed_up=True)["system"]
+            .unique()
+            .tolist(),
+            "climate": everywhere * (assessed.settings.climate.source.lower() in ("", *russian_word("samples"))),
+        }
+        asked = {cause["code"] for cause in self.to_supply}
+        return {code: systems for code, systems in found.items() if systems and code not in asked}
+
+    @cached_property
+    def preliminary(self) -> bool:
+        """Whether the failure rate is an assumption that no record confirms."""
+        found = fit(self._assessed)
+        return found["rate_model"] == "ageing" and not known(found["fitted_per_km_year"])
+
+    @cached_property
+    def oddities(self) -> dict[str, list[Any]]:
+        return oddities(self._assessed)
+
+    @cached_property
+    def narrowest(self) -> Row | None:
+        return narrowest(self._systems.values(), self._assessed.settings.norms.network)
+
+    @cached_property
+    def by_record(self) -> Row | None:
+        """Where a record is too short to use: its λ0, and the least P without measures that this would give."""
+        compared = rows(self._assessed.results["record_comparison"])[0]
+        ratio = compared["recorded_per_km_year"] / compared["initial_per_km_year"] if self.preliminary else 0
+        least, norm = self.at_risk["weakest"]["worst_route_probability"], self._assessed.settings.norms.network
+        changed = {"probability": least**ratio, "flips": (least**ratio >= norm) != (least >= norm)}
+        return compared | changed | {"times": max(ratio, 1 / ratio), "lower": ratio < 1} if ratio > 0 else None
+
+    @cached_property
     def has(self) -> dict[str, bool]:
         """Which kinds of data the town gave."""
         results, inputs = self._assessed.results, self._assessed.inputs
@@ -122,7 +168,7 @@ class Decision:
 
     @cached_property
     def accidents(self) -> Accidents | None:
-        return Accidents(self._assessed, self._systems) if len(self._assessed.results["worst_accidents"]) else None
+        return Accidents(self._assessed) if len(self._assessed.results["worst_accidents"]) else None
 
     @cached_property
     def variants(self) -> Comparison | None:

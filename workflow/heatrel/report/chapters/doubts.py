@@ -1,6 +1,9 @@
 """What was assumed, what looks wrong in the inventory, and how far the verdict rests on either."""
 
+import math
+from collections.abc import Iterable
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -14,6 +17,8 @@ _NAMED = 4
 _MANY_FAILURES, _DENSE_PER_M, _RUN = 5, 0.25, 3
 """So many failures are doubted where they are denser than this, or equal on so many sections in a row."""
 _MAIN_M = 0.2
+_SENSITIVITIES = ("sensitivity", "final_sensitivity")
+"""Without measures, and with all of them."""
 
 
 def _length_m(assessed: Assessed, assumed: pd.DataFrame) -> float:
@@ -62,20 +67,33 @@ def requests(assessed: Assessed) -> pd.DataFrame:
 
 def fragile(assessed: Assessed) -> dict[str, list[str]]:
     """The `systems` whose verdict on the network another value of one assumption reverses, and those `assumptions`."""
-    flips = pick(assessed.results["sensitivity"], flips_verdict=True)
+    flips = pd.concat([pick(assessed.results[name], flips_verdict=True) for name in _SENSITIVITIES])
     return {"systems": flips["system"].unique().tolist(), "assumptions": flips["assumption"].unique().tolist()}
 
 
-def firmness(system: System) -> Row:
-    """At the least reliable point: P, its interval by the record, and its range as one assumption changes."""
-    swings = system.records("sensitivity")
-    if not swings:
-        return {"system": system.name}
+def _spread(system: System, swings: list[Row]) -> Row:
+    state = {"scenario": "base"} | swings[0]
+    key = state["scenario"], state["year"]
+    interval = next((row for row in system.records("intervals") if (row["scenario"], row["year"]) == key), {})
     values = [row[name] for row in swings for name in ("probability", "probability_at_lower", "probability_at_upper")]
-    state = "base", swings[0]["year"]
-    interval = next((row for row in system.records("intervals") if (row["scenario"], row["year"]) == state), {})
-    return interval | swings[0] | {
-        "least": min(values),
-        "greatest": max(values),
-        "flipping": [row["assumption"] for row in swings if row["flips_verdict"]],
-    }  # fmt: skip
+    flipping = [row["assumption"] for row in swings if row["flips_verdict"]]
+    return interval | state | {"least": min(values), "greatest": max(values), "flipping": flipping}
+
+
+def firmness(system: System) -> list[Row]:
+    """At the least reliable point: P, its interval by the record, and its range as one assumption changes.
+
+    There is a row without measures, and one with all of them if they change P visibly.
+    """
+    found = [_spread(system, swings) for name in _SENSITIVITIES if (swings := system.records(name))]
+    return found[: len({round(row["probability"], 3) for row in found})]
+
+
+def narrowest(systems: Iterable[System], norm: float) -> Row | None:
+    """With every measure done, the network that meets its norm with least to spare.
+
+    It would do so with up to about `margin` times as many failures, since ln P is proportional to their number.
+    """
+    final = (row for system in systems for row in firmness(system)[-1:])
+    least = min((row for row in final if norm <= row["probability"] < 1), key=itemgetter("probability"), default=None)
+    return least and least | {"margin": math.floor(10 * math.log(norm) / math.log(least["probability"])) / 10}

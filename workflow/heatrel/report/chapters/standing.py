@@ -129,6 +129,11 @@ class Phase:
         """Those that feed the system in the last of the years."""
         return self.system.at("sources", self.scenario, self.years[-1])["source"].tolist()
 
+    @property
+    def backed_up(self) -> bool:
+        """Whether, in the last of the years, a source counts as reliable because another would take its load."""
+        return bool(self.system.at("sources", self.scenario, self.years[-1])["backed_up"].any())
+
     @cached_property
     def at_risk(self) -> pd.DataFrame:
         """Each consumer that the network fails in some year, once."""
@@ -261,6 +266,19 @@ class Standing:
         ]
         year, old, new = max(pairs, key=lambda pair: pair[1] - pair[2], default=(0, 0, 0))
         return {"year": year, "before": old, "after": new} if old - new > _NOTABLE else None
+
+    @property
+    def runs_in(self) -> bool:
+        """Whether P rises without measures, in a network that has pipes still in their first years."""
+        first, *later = (row["worst_route_probability"] for row in self.now.states)
+        rises = max(later, default=0) - first > _NOTABLE
+        return rises and bool((self.system.at("sections", self.now.scenario, self.now.years[0])["alpha"] < 1).any())
+
+    @property
+    def availability_falls(self) -> bool:
+        """Whether the measures visibly lower the least availability in the last year."""
+        before, after = (phase.states[-1].get("availability", 1) for phase in (self.now, self.final))
+        return round(after, 4) < round(before, 4)
 
     @property
     def bypasses_hold(self) -> bool:

@@ -9,6 +9,9 @@ from heatrel.report.chapters.standing import Row
 from heatrel.report.chapters.works import described_measures
 from heatrel.report.compose.view import System, pick, rows
 
+_CLOSE = 0.05
+"""Estimates of cost that differ by less than this share cannot be told apart."""
+
 
 class Comparison:
     def __init__(self, assessed: Assessed, systems: Mapping[str, System]) -> None:
@@ -24,6 +27,20 @@ class Comparison:
         """A variant that is both cheaper and more reliable than the adopted one."""
         cheapest = self.cheapest
         return cheapest if cheapest and cheapest["no_worse"] and not self.adopted["no_worse"] else None
+
+    @property
+    def costs_alike(self) -> bool:
+        """Whether the adopted variant is dearer than the cheapest by less than an estimate can tell."""
+        return bool(self.cheapest and self.adopted["total_cost"] < (1 + _CLOSE) * self.cheapest["total_cost"])
+
+    @cached_property
+    def other_jobs(self) -> list[Row]:
+        """The jobs that the variants which were not adopted would need."""
+        found = [job for job in rows(self._results["variant_jobs"]) if job["variant"] != self.adopted["variant"]]
+        for job in found:
+            job["title"] = self._systems[job["system"]].titles.get(job["consumer"]) or job["node"] or job["source"]
+            job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
+        return found
 
     def _harm(self, variant: str) -> Row:
         """Each system that a variant makes less reliable, in the year of the greatest fall, and who falls most."""

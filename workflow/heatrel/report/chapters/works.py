@@ -14,6 +14,8 @@ _FIRST_PAGE_ROWS, _FEWEST_JOBS, _MOST_JOBS = 9, 4, 6
 """The systems and the jobs share the first page's rows."""
 _ALL_JOBS = 8
 """Up to so many jobs, none is left out."""
+_ONE_SEASON_M = 2000
+"""A town cannot count on laying more than this in one system in one summer."""
 _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
 
 
@@ -52,6 +54,8 @@ class Works:
     def jobs(self) -> list[Row]:
         """The plan's, each with the `title` of its place and of the `weakest` point that it helps."""
         found = rows(self._results["jobs"])
+        pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
+        newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
         for job in found:
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
@@ -60,6 +64,7 @@ class Works:
             job["consumers_helped"] = max(job["consumers_helped"], job["consumers_lifted"])
             job["has_consumers"] = bool(titles)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
+            job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
             job["to_check"] = [name.strip() for name in job["check_data"].split(",") if name.strip()]
             job["cost"] = job["cost"] if self.priced else math.nan
         return found
@@ -78,10 +83,20 @@ class Works:
         return list(dict.fromkeys(name for job in self.after_check for name in job["to_check"]))
 
     @property
+    def beside_measures(self) -> list[int]:
+        """The numbers of the duplicates on a route that the scheme relays, where both are paid for in full."""
+        return [job["job"] for job in self.jobs if job["action"] == "duplicate" and job["scheme_year"] > 0]
+
+    @property
+    def names_measures(self) -> bool:
+        """Whether the first page has room for each of the scheme's measures."""
+        return len(self.measures) <= max(1, _MOST_JOBS - len(self.jobs))
+
+    @property
     def first_page(self) -> list[Row]:
-        """The jobs to build now; of many, the dearest, each system's foremost, and those that help the most load."""
-        if len(self.now) <= _ALL_JOBS:
-            return self.now
+        """All the jobs; of many, those to build now that are dearest, first in their system or help the most load."""
+        if len(self.jobs) <= _ALL_JOBS or not self.now:
+            return self.jobs[:_ALL_JOBS]
         ranked = sorted(self.now, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
         foremost = {job["system"]: job["job"] for job in reversed(ranked)}
         dearest = max(ranked, key=lambda job: job["cost"] if job["cost"] > 0 else 0)
@@ -132,10 +147,13 @@ class Works:
         building = {job["system"] for job in self.now}
         return [row for row in self.rebuilt if row["needless"] and row["system"] in building]
 
-    @property
-    def unstaged(self) -> list[Row]:
-        """Those of `rebuilt` whose jobs no yearly budget has spread over years in which they could be built."""
-        return self.rebuilt if self._assessed.settings.plan.budget_per_year is None else []
+    @cached_property
+    def unstaged(self) -> dict[str, float]:
+        """The share of each rebuilt system, where its jobs are too long for their years and no budget spreads them."""
+        if self._assessed.settings.plan.budget_per_year is not None or not self.rebuilt:
+            return {}
+        most_m = self._results["jobs"].groupby(["system", "year"])["length_m"].sum().groupby("system").max()
+        return {row["system"]: row["rebuilt_share"] for row in self.rebuilt if most_m[row["system"]] > _ONE_SEASON_M}
 
     def obstacles(self, system: str) -> Row:
         """Why the plan leaves some of a system's points short at the last horizon, and what would help them."""

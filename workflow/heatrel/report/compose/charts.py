@@ -37,14 +37,12 @@ def chart(
     x_label: str,
     y_label: str,
     series: Iterable[Series],
-    categories: Iterable[Any] = (),
     levels: Iterable[Level] = (),
-    log_y: bool = False,
     y_max: float | None = None,
     height_mm: float = Chart.height_mm,
 ) -> Chart:
     labels = as_typed(x_label), as_typed(y_label)
-    return Chart(*labels, tuple(series), _texts(categories), tuple(levels), bool(log_y), y_max, height_mm)
+    return Chart(*labels, tuple(series), tuple(levels), y_max, height_mm)
 
 
 def worth_drawing(drawing: Chart) -> bool:

@@ -166,7 +166,7 @@ def system_map(
     sketch.mark(words["failing"], "failing", [(system.name, row["node"]) for row in failing])
     for label, style, nodes in marks:
         sketch.mark(label, style, [(system.name, node) for node in nodes])
-    worst = [(system.name, row["node"], row["name"]) for row in failing[:_FAILING_NAMED]]
+    worst = [(system.name, row["node"], system.titles[row["consumer"]]) for row in failing[:_FAILING_NAMED]]
     wanted = [(system.name, node, node) for node in labelled]
     sketch.name([*sources, *wanted[:2], *stations, *worst, *wanted])
     # A node that the text mentions keeps its own name beside that of what stands at it.

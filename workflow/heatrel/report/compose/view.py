@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -19,40 +19,25 @@ _UNSEEN = 5e-5
 """A change that does not show in a printed probability."""
 
 
-class _Split:
-    """Tables, each grouped by system when it is first asked for."""
-
-    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        self.tables = tables
-        self._places: dict[str, dict[Any, Any]] = {}
-
-    def _own(self, name: str, system: str) -> Any:
-        if name not in self._places:
-            self._places[name] = self.tables[name].groupby("system", sort=False).indices
-        return self._places[name].get(system, [])
-
-    def rows(self, name: str, system: str) -> pd.DataFrame:
-        table = self.tables[name]
-        return table.take(self._own(name, system)).reset_index(drop=True) if "system" in table else table
-
-
 class OwnTables(Mapping[str, pd.DataFrame]):
-    """One system's rows of every table."""
+    """One system's rows of every table. All systems share `places`, so a table is grouped once, when first needed."""
 
-    def __init__(self, split: _Split, system: str) -> None:
-        self._split, self._system = split, system
+    def __init__(self, tables: Mapping[str, pd.DataFrame], places: dict[str, dict[Any, Any]], system: str) -> None:
+        self._tables, self._places, self._system = tables, places, system
         self._taken: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._taken:
-            self._taken[name] = self._split.rows(name, self._system)
-        return self._taken[name]
+        if name not in self._taken and "system" in (table := self._tables[name]):
+            if name not in self._places:
+                self._places[name] = table.groupby("system", sort=False).indices
+            self._taken[name] = table.take(self._places[name].get(self._system, [])).reset_index(drop=True)
+        return self._taken.get(name, self._tables[name])
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._split.tables)
+        return iter(self._tables)
 
     def __len__(self) -> int:
-        return len(self._split.tables)
+        return len(self._tables)
 
 
 @dataclass(frozen=True)
@@ -102,7 +87,8 @@ class System(Assessed):
         building = (
             ~own["node"].duplicated(keep=False) & own["node"].str.contains(_WORD) & ~own["node"].str.contains(_ADDRESS)
         )
-        names = names.mask(building & own["name"].str.contains(_ADDRESS), own["node"] + ", " + own["name"])
+        titled = own["node"].map(with_guillemets) + ", " + own["name"]
+        names = names.mask(building & own["name"].str.contains(_ADDRESS), titled)
         return dict(zip(own["consumer"].tolist(), map(with_guillemets, names.tolist()), strict=True))
 
     @property
@@ -111,7 +97,9 @@ class System(Assessed):
         return "measures" if "measures" in self.scenarios else "base"
 
     def at(self, table: str, scenario: str, year: int) -> pd.DataFrame:
-        return self._picked(table, scenario=scenario, year=year)
+        if (key := (table, scenario, year)) not in self._states:
+            self._states[key] = pick(self.results[table], scenario=scenario, year=year)
+        return self._states[key].copy(deep=False)
 
     def records(self, table: str) -> list[dict[Any, Any]]:
         """A result table's rows, for what is asked of every system of a town again and again. Do not change them."""
@@ -119,20 +107,12 @@ class System(Assessed):
             self._records[table] = rows(self.results[table])
         return self._records[table]
 
-    def _picked(self, table: str, **state: Any) -> pd.DataFrame:
-        key = (table, *state.values())
-        if key not in self._states:
-            self._states[key] = pick(self.results[table], **state)
-        return self._states[key].copy(deep=False)
-
 
 def systems_of(assessed: Assessed) -> list[System]:
-    inputs = _Split({**assessed.inputs, "places": located_nodes(assessed), "links": links_of(assessed)})
-    results = _Split(assessed.results)
+    inputs = partial(OwnTables, {**assessed.inputs, "places": located_nodes(assessed), "links": links_of(assessed)}, {})
+    results = partial(OwnTables, assessed.results, {})
     return [
-        System(
-            assessed.settings, OwnTables(inputs, name), OwnTables(results, name), name=name, key=f"s{digest(name)[:8]}"
-        )
+        System(assessed.settings, inputs(name), results(name), name=name, key=f"s{digest(name)[:8]}")
         for name in assessed.results["systems"]["system"].unique()
     ]
 

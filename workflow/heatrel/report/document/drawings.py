@@ -15,7 +15,7 @@ WIDTH_MM = 170.0
 
 @dataclass(frozen=True)
 class Series:
-    """`None` in `y` is a gap. With the chart's `categories`, `x` is left empty."""
+    """`None` in `y` is a gap. Without `x`, the values stand at 0, 1, 2 and so on."""
 
     label: str
     y: tuple[float | None, ...]
@@ -38,9 +38,7 @@ class Chart:
     x_label: str
     y_label: str
     series: tuple[Series, ...]
-    categories: tuple[str, ...] = ()
     levels: tuple[Level, ...] = ()
-    log_y: bool = False
     y_max: float | None = None
     """A bound that the axis never passes, such as 1 for a probability."""
     height_mm: float = 85
@@ -58,7 +56,7 @@ class Panels:
 
 @dataclass(frozen=True)
 class Ranges:
-    """Horizontal bars from `starts` to `ends`, one a category: a waterfall, or a sensitivity chart."""
+    """Horizontal bars from `starts` to `ends`, one a category: the waterfall of a change."""
 
     value_label: str
     categories: tuple[str, ...]
@@ -130,7 +128,7 @@ class NetworkMap:
     layers: tuple[Highlight, ...] = ()
     marks: tuple[Marks, ...] = ()
     labelled: tuple[int, ...] = ()
-    """Nodes to name, the most important first; as many are named as fit. With none, a small network has all named."""
+    """Nodes to name, the most important first; as many are named as fit."""
     zoom: bool = False
     """Show the surroundings of the layers alone, where the whole network would make them too small."""
     height_mm: float = 140

@@ -1,4 +1,4 @@
-"""What charts share: round ticks written the Russian way, names along an axis, and the lines of the norms."""
+"""What charts share: round ticks written the Russian way, and the lines of the norms."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from heatrel.report import russian
 from heatrel.report.document.drawings import Level
 from heatrel.report.figures.legend import Key
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
-from heatrel.report.figures.looks import CROWDED_PT, TEXT, TICK_PT, TITLE_PT, Stroke
+from heatrel.report.figures.looks import TEXT, TICK_PT, TITLE_PT, Stroke
 
 Floats = NDArray[np.float64]
 _LIMIT = 1e100
@@ -75,36 +75,5 @@ def number_axis(axes: Axes, values: Floats, title: str, length_mm: float, margin
             break
     axes.set_xticks(ticks, labels)
     axes.set_xlim(low, high)
-    return height_mm("", TICK_PT) + _titled(axes, title, length_mm)
-
-
-def category_axis(axes: Axes, names: Sequence[str], title: str, length_mm: float, most_mm: float) -> float:
-    """Set a horizontal axis of names, and return its depth.
-
-    They lie level where their words fit, and otherwise stand upright; of a crowd, every so many are shown.
-    """
-    pitch = length_mm / len(names)
-    axes.set_xlim(-0.5, len(names) - 0.5)
-    for size_pt in (TICK_PT, CROWDED_PT):
-        if pitch > 3 and all(width_mm(word, size_pt) <= pitch - 1.2 for name in names for word in name.split()):
-            labels = [wrapped(name, size_pt, pitch - 1.2) for name in names]
-            if (depth_mm := max(height_mm(label, size_pt) for label in labels)) <= most_mm:
-                axes.set_xticks(range(len(names)), labels, size=size_pt, **TEXT)
-                return depth_mm + _titled(axes, title, length_mm)
-    line_mm = height_mm("", CROWDED_PT)
-    shown = every_so_many(len(names), pitch, line_mm)
-    labels = [wrapped(names[index], CROWDED_PT, most_mm, max(1, int(pitch / line_mm - 0.2))) for index in shown]
-    axes.set_xticks(shown, labels, size=CROWDED_PT, rotation=90, multialignment="right", **TEXT)
-    return width_mm("\n".join(labels), CROWDED_PT) + _titled(axes, title, length_mm)
-
-
-def _titled(axes: Axes, title: str, length_mm: float) -> float:
-    """Put a title under the horizontal axis. Return the depth that it and the ticks take."""
     axes.set_xlabel(title := wrapped(title, TITLE_PT, length_mm, 2), **TEXT)
-    return height_mm(title, TITLE_PT) * bool(title) + 4
-
-
-def every_so_many(count: int, pitch_mm: float, needed_mm: float) -> list[int]:
-    """Evenly spaced indexes whose labels have room, the first and the last among them."""
-    shown = list(range(0, count, math.ceil(needed_mm / pitch_mm)))
-    return [*shown[:-1], count - 1] if len(shown) > 1 else shown
+    return height_mm("", TICK_PT) + height_mm(title, TITLE_PT) * bool(title) + 4

@@ -10,15 +10,7 @@ from matplotlib.figure import Figure
 
 from heatrel.report import russian
 from heatrel.report.document.drawings import WIDTH_MM, Chart, Series
-from heatrel.report.figures.axes import (
-    Floats,
-    category_axis,
-    level_keys,
-    number_axis,
-    numbers,
-    round_ticks,
-    tick_labels,
-)
+from heatrel.report.figures.axes import Floats, level_keys, number_axis, numbers, round_ticks, tick_labels
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import TEXT, TICK_PT, TITLE_PT, Fill, Stroke, Symbol
@@ -49,23 +41,24 @@ def draw_charts(figure: Figure, charts: Sequence[Chart], whole_mm: float) -> Non
             above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
             spare_mm -= add_legend(axes, keys, most_mm, "", WIDTH_MM - 50, **above)
     # matplotlib fits the margins to the labels, but not the labels to the axes: so judge the axes' least size.
-    names_mm = min(32.0, spare_mm / 3)
-    least_mm = (spare_mm - 10 - names_mm * bool(charts[-1].categories)) / len(charts)
+    least_mm = (spare_mm - 10) / len(charts)
     levels = [_vertical_axis(axes, chart, least_mm) for chart, axes in zip(charts, stack, strict=True)]
     labels = "\n".join(label.get_text() for axes in stack for label in axes.get_yticklabels())
     title_mm = max(height_mm(wrapped(chart.y_label, TITLE_PT, least_mm, 4), TITLE_PT) for chart in charts)
     length_mm = WIDTH_MM - width_mm(labels, TICK_PT) - title_mm - 7
-    spare_mm -= _horizontal_axis(stack[-1], charts, length_mm, names_mm)
+    along = np.concatenate([[], *(_x_values(series) for chart in charts for series in chart.series)])
+    pitch = max((_bar_pitch(chart) for chart in charts if _has_bars(chart)), default=0.0)
+    spare_mm -= number_axis(stack[-1], along, charts[-1].x_label, length_mm, pitch / 2)
     for chart, axes, own_levels in zip(charts, stack, levels, strict=True):
         axes.set_ylabel(wrapped(chart.y_label, TITLE_PT, spare_mm / len(charts) + 2 * (len(charts) > 1), 4), **TEXT)
-        axes.grid(axis="y" if chart.categories and _has_bars(chart) else "both")
+        axes.grid()
         for y, key in zip(own_levels, level_keys(chart.levels), strict=True):
             axes.axhline(y, **key.strokes[0].options)
         styled = list(zip(chart.series, _series_keys(chart), strict=True))
         _draw_bars(axes, chart, [(series, key.fill) for series, key in styled if key.fill], length_mm)
         for series, key in styled:
             if not key.fill:
-                _draw_line(axes, series, key, centred=bool(chart.categories))
+                _draw_line(axes, series, key)
     figure.align_ylabels()
 
 
@@ -83,25 +76,12 @@ def _bar_pitch(chart: Chart) -> float:
     return float(np.nanmin(np.diff(places))) if np.isfinite(places).sum() > 1 else 1.0
 
 
-def _horizontal_axis(axes: Axes, charts: Sequence[Chart], length_mm: float, names_mm: float) -> float:
-    last = charts[-1]
-    if last.categories:
-        return category_axis(axes, last.categories, last.x_label, length_mm, names_mm)
-    values = np.concatenate([[], *(_x_values(series) for chart in charts for series in chart.series)])
-    pitch = max((_bar_pitch(chart) for chart in charts if _has_bars(chart)), default=0.0)
-    return number_axis(axes, values, last.x_label, length_mm, pitch / 2)
-
-
 def _vertical_axis(axes: Axes, chart: Chart, length_mm: float) -> Floats:
     """Set the axis, and return the heights at which to draw the levels."""
     data = np.concatenate([[], *(numbers(series.y) for series in chart.series)])
     data, levels = data[np.isfinite(data)], numbers([level.value for level in chart.levels])
     bars, cap, most_steps = _has_bars(chart), chart.y_max, max(2, int(min(8, length_mm / _STEP_MM)))
     values, far = np.r_[data, levels], np.zeros(len(levels), bool)
-    if chart.log_y and (values > 0).any():
-        # A bar needs some length even if it is the shortest.
-        _log_axis(axes, np.r_[values, data / 1.5 if bars else []], most_steps, bars)
-        return np.where(levels > 0, levels, np.nan)
     if bars and len(data) and cap is not None and data.min() >= cap / 2:
         # Probabilities near their bound would all look alike as bars from zero.
         values = np.r_[values, cap, max(0, np.nanmin(values) - (cap - np.nanmin(values)) / 5)]
@@ -126,18 +106,6 @@ def _vertical_axis(axes: Axes, chart: Chart, length_mm: float) -> Floats:
     axes.set_yticks(ticks, labels)
     axes.set_ylim(bottom, top + 1.5 * per_mm)
     return np.where(far, ticks[0], levels)
-
-
-def _log_axis(axes: Axes, values: Floats, most_steps: int, bars: bool) -> None:
-    powers = np.log10(values[values > 0])
-    high = int(np.ceil(powers.max()))
-    low = min(int(np.floor(powers.min())), high - 1)
-    ticks = 10.0 ** np.arange(high, low - 1, (low - high) // most_steps)[::-1]
-    written = russian.num if low >= -3 and high <= 5 else lambda tick: russian.sci(tick, 1).removeprefix("1·")
-    axes.set_yscale("log", nonpositive="mask")
-    axes.minorticks_off()
-    axes.set_yticks(ticks, list(map(written, ticks)))
-    axes.set_ylim(10 ** (low - (high - low) / 40 * (not bars)), 10 ** (high + (high - low) / 40))
 
 
 def _series_keys(chart: Chart) -> list[Key]:
@@ -178,19 +146,17 @@ def _draw_bars(axes: Axes, chart: Chart, bars: list[tuple[Series, Fill]], length
         axes.add_collection(PolyCollection(corners, **fill.options), autolim=False)
 
 
-def _draw_line(axes: Axes, series: Series, key: Key, centred: bool) -> None:
+def _draw_line(axes: Axes, series: Series, key: Key) -> None:
     x, y = _x_values(series), numbers(series.y)
     known = np.isfinite(x + y)
     for stroke in key.strokes:
-        steps = "default" if series.style != "steps" else "steps-mid" if centred else "steps-post"
-        axes.plot(x, y, drawstyle=steps, **stroke.options)
+        axes.plot(x, y, drawstyle="steps-post" if series.style == "steps" else "default", **stroke.options)
         alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
         if alone.any():
             axes.plot(x[alone], y[alone], **(key.symbol or Symbol("o", 3, stroke.colour, stroke.colour)).options)
     if key.symbol and key.strokes:
         # Symbols stand far enough apart not to hide their line.
-        shown = known & ((y > 0) | (axes.get_yscale() != "log"))
-        apart = None if shown.sum() <= 12 else 0.016 if shown.sum() <= 60 else 0.045
-        axes.plot(x[shown], y[shown], markevery=apart, clip_on=False, in_layout=False, **key.symbol.options)
+        apart = None if known.sum() <= 12 else 0.016 if known.sum() <= 60 else 0.045
+        axes.plot(x[known], y[known], markevery=apart, clip_on=False, in_layout=False, **key.symbol.options)
     elif key.symbol:
         axes.plot(x, y, clip_on=False, in_layout=False, **key.symbol.scaled(1 if len(x) <= 100 else 0.6).options)

@@ -16,12 +16,12 @@ from heatrel.report.figures.lettering import MM_PER_PT
 from heatrel.report.figures.looks import Stroke, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.node_names import TAG, Name, draw_names
-from heatrel.report.figures.schematic import CLOSE_VIEW, FEW_NAMES, SMALL_NETWORK, is_turned, positions
+from heatrel.report.figures.schematic import CLOSE_VIEW, SMALL_NETWORK, is_turned, positions
 from heatrel.report.russian import num
 from heatrel.report.russian.words import russian_word
 
 MOST_NAMES, MOST_TAGS = 20, 60
-"""Except in a small diagram, more names or numbers than this would hide the network."""
+"""More names or numbers than this would hide the network."""
 NAMES_APART_MM = 9
 MOST_SYMBOLS = 1500
 """A kind of mark with more nodes in view than this would hide the pipes, and is left out."""
@@ -118,42 +118,23 @@ def _draw_nodes(
         symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.3, 0.3, 1)))
         sheet.symbols(points[nodes], symbol)
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
-    # Only the rows of a small diagram have room for a name at every node.
-    roomy = len(points) <= SMALL_NETWORK and not network.in_metres
     crowded = bool(seen.sum() > SMALL_NETWORK)
-    wanted = network.labelled or (range(len(points)) if roomy else ())
-    named = [node for node in dict.fromkeys(wanted) if seen[node] and network.nodes[node].strip()]
-    if not roomy:
-        named = _spaced(named, points, {node for mark in marks for node in mark.nodes})
-
-    def is_hemmed_in(node: int) -> bool:
-        """Whether a level name would lie along several nodes, and so needs a leader."""
-        is_long = len(named) <= FEW_NAMES and len(network.nodes[node]) > 8
-        return is_long and bool((np.hypot(*(points - points[node]).T) < 7).sum() > 2)
-
-    middles = ((tag.text, points[list(tag.ends)].mean(axis=0), tag.ends) for tag in network.tags)
-    tags = [
-        Name(text, x, y, radius_mm[start] if start == end else 1, True, True, True)
-        for text, (x, y), (start, end) in middles
+    marked = {node for mark in marks for node in mark.nodes}
+    middles = ((tag.text, tag.ends, points[list(tag.ends)].mean(axis=0)) for tag in network.tags)
+    names = [
+        Name(text, x, y, radius_mm[start] if start == end else 1, in_crowd=True, framed=True)
+        for text, (start, end), (x, y) in middles
         if seen[start] or seen[end]
-    ]
-    return tags[:MOST_TAGS] + [
-        Name(
-            network.nodes[node], points[node][0], points[node][1], radius_mm[node], True, crowded or is_hemmed_in(node)
-        )
-        for node in named
-    ]
-
-
-def _spaced(named: list[int], points: Floats, marked: set[int]) -> list[int]:
-    """The first nodes of a list, without the plain ones that lie close to one already taken, as along a route."""
+    ][:MOST_TAGS]
     taken: list[int] = []
-    for node in named:
-        if len(taken) == MOST_NAMES:
-            break
-        if node in marked or len(taken) < 2 or np.hypot(*(points[taken] - points[node]).T).min() >= NAMES_APART_MM:
+    for node in (node for node in dict.fromkeys(network.labelled) if seen[node] and network.nodes[node].strip()):
+        text, away_mm = network.nodes[node], np.hypot(*(points - points[node]).T)
+        # A plain node close to one that is named already, as along a route, needs no name of its own.
+        if len(taken) < MOST_NAMES and (node in marked or len(taken) < 2 or away_mm[taken].min() >= NAMES_APART_MM):
             taken.append(node)
-    return taken
+            along_several = len(text) > 8 and bool((away_mm < 7).sum() > 2)
+            names.append(Name(text, points[node, 0], points[node, 1], radius_mm[node], crowded or along_several))
+    return names
 
 
 def _span(points: Floats) -> float:

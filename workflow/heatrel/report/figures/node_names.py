@@ -1,7 +1,6 @@
 """Names beside the nodes of a map, each clear of the others and, where it can be, of the pipes."""
 
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from heatrel.report.figures.axes import Floats
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import Fill, Stroke, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect
-from heatrel.report.figures.schematic import FEW_NAMES
 
 CELL_MM = 0.25
 LONGEST_MM = 30.0
@@ -19,8 +17,7 @@ LEADER_MM = 3.0
 LEADER = Stroke("black", 0.5, (0.5, 1.1))
 """Dotted, as no pipe is."""
 TAG = Fill("#fff7cc", edge="black")
-Turns = tuple[bool, ...]
-"""Whether a name stands upright, in the order of preference."""
+_SIZES_PT = (9.0, 8.0, 7.0)
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
@@ -31,10 +28,8 @@ class Name(NamedTuple):
     x: float
     y: float
     radius_mm: float
-    wanted: bool
-    """It may stand further off, and cover pipes, to find a place."""
     in_crowd: bool
-    """Its node is one of many without names, so it stays level and is tied to the node by a line."""
+    """Its node is one of many without names, so it is tied to the node by a line."""
     framed: bool = False
 
 
@@ -42,7 +37,6 @@ class _Placed(NamedTuple):
     name: Name
     lines: str
     box: Rect
-    upright: bool
     away_mm: float
     covers: bool
 
@@ -75,47 +69,33 @@ def draw_names(sheet: MapSheet, window: Rect, names: Sequence[Name], pipes: Floa
     for name in names:
         reach = name.radius_mm
         clear.under(Rect(name.x - reach, name.y - reach, name.x + reach, name.y + reach))[:] = True
-    tries: list[tuple[float, int, float, list[_Placed]]] = []
-    may_turn = len(names) > FEW_NAMES and not any(name.in_crowd for name in names)
-    for size_pt, turns in (
-        product((8.0, 7.0, 6.0), ((False, True), (True, False))) if may_turn else [(9.0, (False,)), (8.0, (False,))]
-    ):
-        placed = list(_placed(names, size_pt, turns, window, lines, clear.cells.copy()))
-        faults = 4.0 * (len(names) - len(placed))
-        faults += sum(_awkwardness(one, turns[0]) if may_turn else one.covers for one in placed)
-        tries.append((faults + (8 - size_pt) * len(names) / 8, len(tries), size_pt, placed))
-        if not faults or (turns[0] and min(tries)[0] <= (9 - size_pt) * len(names) / 8):
+    tries: list[tuple[float, float, list[_Placed]]] = []
+    for size_pt in _SIZES_PT:
+        placed = list(_placed(names, size_pt, window, lines, clear.cells.copy()))
+        faults = 4 * (len(names) - len(placed)) + sum(one.covers for one in placed)
+        tries.append((faults - size_pt * len(names) / 8, size_pt, placed))
+        if not faults:
             break
-    _, _, size_pt, placed = min(tries)
+    _, size_pt, placed = min(tries, key=lambda one: one[0])
     sheet.boxes([one.box for one in placed if one.covers], Fill("white", edge="none"))
     sheet.segments([_leader(one) for one in placed if one.away_mm > LEADER_MM], LEADER)
     sheet.boxes([one.box for one in placed if one.name.framed], TAG)
     sheet.symbols([one.name[1:3] for one in placed if one.name.radius_mm < 1], Symbol("o", 3))
     for one in placed:
-        box = one.box
-        sheet.text(one.lines, box.left + box.width / 2, box.bottom + box.height / 2, size_pt, rotation=90 * one.upright)
+        sheet.text(one.lines, one.box.left + one.box.width / 2, one.box.bottom + one.box.height / 2, size_pt)
 
 
-def _awkwardness(placed: _Placed, upright: bool) -> float:
-    """A name reads best square to its node, close by, and lying the same way as the others."""
-    name, box = placed.name, placed.box
-    askew = not (box.left < name.x < box.right or box.bottom < name.y < box.top)
-    return placed.covers + (askew or placed.away_mm > LEADER_MM) + (placed.upright != upright) / 2
-
-
-def _placed(
-    names: Sequence[Name], size_pt: float, turns: Turns, window: Rect, pipes: _Cover, cells: np.ndarray
-) -> Iterator[_Placed]:
+def _placed(names: Sequence[Name], size_pt: float, window: Rect, pipes: _Cover, cells: np.ndarray) -> Iterator[_Placed]:
     taken, lettered = _Cover(window), _Cover(window)
     taken.cells = cells
     for name in names:
         lines = wrapped(name.text, size_pt, LONGEST_MM, 3)
         best = None
-        for box, turned, away_mm in _candidates(name, lines, size_pt, turns):
+        for box, away_mm in _candidates(name, lines, size_pt):
             inside = window.left <= box.left and box.right <= window.right
             if not (inside and window.bottom <= box.bottom and box.top <= window.top) or taken.under(box).any():
                 continue
-            tried = _Placed(name, lines, box, turned, away_mm, covers=bool(pipes.under(box).any()))
+            tried = _Placed(name, lines, box, away_mm, covers=bool(pipes.under(box).any()))
             x, y, end_x, end_y = _leader(tried)
             crossed = Rect(min(x, end_x), min(y, end_y), max(x, end_x), max(y, end_y))
             if away_mm > LEADER_MM and lettered.under(crossed).any():
@@ -123,7 +103,7 @@ def _placed(
             if not tried.covers:
                 best = tried
                 break
-            if name.wanted and best is None and away_mm > LEADER_MM:
+            if best is None and away_mm > LEADER_MM:
                 best = tried
         if best:
             taken.under(best.box)[:] = lettered.under(best.box)[:] = True
@@ -132,21 +112,18 @@ def _placed(
             yield best
 
 
-def _candidates(name: Name, lines: str, size_pt: float, turns: Turns) -> Iterator[tuple[Rect, bool, float]]:
-    """Boxes for a name, the most fitting first, each with whether it is upright and how far it is."""
-    length, depth = width_mm(lines, size_pt) + 1.2, height_mm(lines, size_pt) - 0.3
+def _candidates(name: Name, lines: str, size_pt: float) -> Iterator[tuple[Rect, float]]:
+    """Boxes for a name, the most fitting first, each with its distance from the node."""
+    width, height = width_mm(lines, size_pt) + 1.2, height_mm(lines, size_pt) - 0.3
     if name.framed:
-        length, depth = max(length + 0.8, depth + 0.8), depth + 0.8
+        width, height = max(width, height) + 0.8, height + 0.8
     near = name.radius_mm + 1.5 * CELL_MM
-    distances = (near, near + 3, near + 6, near + 10, near + 16)[name.in_crowd :]
-    for away_mm in distances if name.wanted else distances[:1]:
-        for turned in turns:
-            width, height = (depth, length) if turned else (length, depth)
-            for across, up in _SIDES[:2] + _SIDES[4:] if turned else _SIDES:
-                reach = away_mm * (0.75 if across and up and away_mm > near else 1)
-                left = name.x + across * reach + (across - 1) * width / 2
-                bottom = name.y + up * reach + (up - 1) * height / 2
-                yield Rect(left, bottom, left + width, bottom + height), turned, away_mm
+    for away_mm in (near, near + 3, near + 6, near + 10, near + 16)[name.in_crowd :]:
+        for across, up in _SIDES:
+            reach = away_mm * (0.75 if across and up and away_mm > near else 1)
+            left = name.x + across * reach + (across - 1) * width / 2
+            bottom = name.y + up * reach + (up - 1) * height / 2
+            yield Rect(left, bottom, left + width, bottom + height), away_mm
 
 
 def _leader(placed: _Placed) -> tuple[float, float, float, float]:

@@ -1,6 +1,6 @@
 """Where to draw the nodes of a network that has no coordinates. Nothing here needs matplotlib.
 
-A small network with few rings is set in rows, which leaves room for every name. In any other the rings are
+A small network with few rings is set in rows. In any other the rings are
 spread out first, and the dead-end trees grow from them.
 """
 
@@ -22,14 +22,11 @@ from heatrel.report.figures.trunk import forest_in_rows
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]
 SMALL_NETWORK = 160
-"""Up to this many nodes, there is room on a page to name each."""
+"""Up to this many nodes, there is room on a page to mark each."""
 CLOSE_VIEW = 40
 """A map with coordinates and more nodes than this may show only a part of itself."""
 FEW_RINGS = 3
-FEW_NAMES = 14
-"""Up to this many names all lie level."""
-NAMES_MM = 22
-"""Room for upright names above a diagram, and below it."""
+_FEW_NODES = 14
 ASPECT = 1.5
 """The width of a diagram over its height."""
 
@@ -72,9 +69,8 @@ def snug(network: NetworkMap) -> NetworkMap:
     if not len(x) or not np.ptp(x) > 0:
         return network
     legend_rows = 2 * bool(network.values) + math.ceil((len(network.layers) + len(network.marks)) / 3)
-    upright_names = not network.in_metres and not 0 < len(network.labelled) <= FEW_NAMES
-    needed_mm = (WIDTH_MM - 20) * np.ptp(y) / np.ptp(x) + (2 * NAMES_MM if upright_names else 30) + 5 * legend_rows
-    if len(network.nodes) <= FEW_NAMES:
+    needed_mm = (WIDTH_MM - 20) * np.ptp(y) / np.ptp(x) + 30 + 5 * legend_rows
+    if len(network.nodes) <= _FEW_NODES:
         needed_mm = min(needed_mm, 90)
     return replace(network, height_mm=float(np.fmin(network.height_mm, np.ceil(needed_mm))))
 
