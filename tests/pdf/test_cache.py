@@ -29,7 +29,7 @@ def stems(folder):
 
 
 def cache_stems(document):
-    return {path.stem for _, entry in entries(document, Path()) for path in entry.paths}
+    return {path.stem for _, path in entries(document, Path())}
 
 
 def systems(count):
@@ -68,7 +68,7 @@ def test_an_edit_lays_out_its_own_part_and_renumbers_the_rest(tmp_path):
     write_pdf(edited, tmp_path / "new.pdf", tmp_path, tmp_path / "pages")
     write_pdf(edited, tmp_path / "clean.pdf", tmp_path, tmp_path / "clean")
     assert {path: path.stat().st_mtime_ns for path in before} == before
-    assert len({stem.partition("-")[0] for stem in stems(tmp_path / "pages")}) == 1 + 3 + 1
+    assert len(stems(tmp_path / "pages")) == 1 + 3 + 1
     assert (tmp_path / "new.pdf").read_bytes() == (tmp_path / "clean.pdf").read_bytes()
 
 

@@ -71,7 +71,7 @@ def test_the_standard_look_is_that_of_the_stylesheet(frame):
         return [part for item in astuple(value) for part in (item if isinstance(item, tuple) else [item])]
 
     sheets = pango.stylesheets(samples.STANDARD_BY_WEASYPRINT)
-    read, own = PangoEngine(samples.document(frame=frame), sheets).style, standard_style(frame)
+    read, own = PangoEngine(sheets, frame).style, standard_style(frame)
     for name in (field.name for field in fields(own)):
         first, second = getattr(read, name), getattr(own, name)
         assert figures(second) == pytest.approx(figures(first), abs=0.01), name

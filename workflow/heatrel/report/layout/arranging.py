@@ -6,6 +6,7 @@ from itertools import groupby
 from heatrel.report.document import Block, Figure, Formula, Items, Paragraph, Part, PrintedHeading, PrintedTable, plain
 from heatrel.report.layout.standard import standard_style
 from heatrel.report.layout.style import MM, Style
+from heatrel.report.layout.table_fit import Fit, fit_table
 
 LEAD_IN_SHARE = 0.4
 """The most of a landscape page that may be taken by the heading and the words that introduce its table."""
@@ -55,7 +56,16 @@ def run_on(parts: Iterable[Part]) -> tuple[Part, ...]:
     return tuple(result)
 
 
-def landscape_blocks(blocks: Sequence[Block], wide: set[int], style: Style) -> list[bool]:
+def fitted(blocks: Sequence[Block], style: Style) -> tuple[dict[int, Fit], list[bool]]:
+    """The fit of each table, by its index among a part's blocks, and which of the blocks stand on landscape pages."""
+    tables = {index: block for index, block in enumerate(blocks) if isinstance(block, PrintedTable)}
+    fits = {index: fit_table(table, style) for index, table in tables.items()}
+    turned = _landscape_blocks(blocks, {index for index, fit in fits.items() if fit.landscape}, style)
+    carried = (index for index, fit in fits.items() if turned[index] and not fit.landscape)
+    return fits | {index: fit_table(tables[index], style, turned=True) for index in carried}, turned
+
+
+def _landscape_blocks(blocks: Sequence[Block], wide: set[int], style: Style) -> list[bool]:
     """The wide tables, and with them whatever would otherwise leave an upright page mostly empty."""
     turned = [index in wide for index in range(len(blocks))]
     if not wide:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span
 from heatrel.report.layout.fonts import SCRIPT_SCALE, Weight, advances, printable, weight_of
+from heatrel.report.layout.style import Look
 
 JOINTS = "-/\\_,.;"
 """A word that is wider than its line is broken after one of these, if it can be."""
@@ -102,3 +103,9 @@ class Styled:
 
     def wrap(self, room_em: float) -> list[Line]:
         return [self.line(start, stop) for start, stop in self.breaks(room_em)]
+
+
+def lines_in(text: Inline | str, look: Look, width: float) -> list[Line]:
+    """A text in some look, wrapped to a width in points."""
+    text = text.upper() if look.uppercase and isinstance(text, str) else text
+    return Styled(text, look.bold, look.italic).wrap(width / look.size)

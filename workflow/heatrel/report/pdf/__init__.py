@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from heatrel.report.document import Document, Figure, Part, PrintedTable
-from heatrel.report.pdf.cache import Entry, entries
+from heatrel.project.files import write_bytes
+from heatrel.report.document import Document, Formula, Part, PrintedTable
+from heatrel.report.pdf.cache import Laid, entries
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
-PART_COST, TABLE_COST, BLOCK_COST, CELL_COST, FIGURE_COST = 60, 15, 5, 0.008, 10
+PART_COST, TABLE_COST, FORMULA_COST, BLOCK_COST, CELL_COST = 8, 3, 12, 0.3, 0.008
 
 
 def lay_out_share(document: Document, pages: Path, shard: int, shards: int) -> list[Path]:
@@ -20,7 +21,7 @@ def lay_out_share(document: Document, pages: Path, shard: int, shards: int) -> l
         owner = loads.index(min(loads))
         loads[owner] += _cost(part)
         if owner == shard:
-            own += _laid_out(document, part, entry).paths
+            own.append(_laid_out(document, part, entry))
     return own
 
 
@@ -28,20 +29,20 @@ def write_pdf(document: Document, target: Path, figures: Path, pages: Path) -> N
     """Bind the volume, after laying out and drawing whatever the caches `figures` and `pages` lack."""
     from heatrel.report.pdf.volume import bind
 
-    parts = [(part, _laid_out(document, part, entry)) for part, entry in entries(document, pages)]
-    bind(document, parts, figures, target)
+    files = ((part, _laid_out(document, part, entry)) for part, entry in entries(document, pages))
+    bind(document, [(part, Laid.model_validate_json(file.read_bytes())) for part, file in files], figures, target)
 
 
 def _cost(part: Part | None) -> float:
     blocks = part.blocks if part else ()
     cells = (len(one.rows) * len(one.columns) for one in blocks if isinstance(one, PrintedTable))
-    costs = {PrintedTable: TABLE_COST, Figure: FIGURE_COST}
+    costs = {PrintedTable: TABLE_COST, Formula: FORMULA_COST}
     return PART_COST + CELL_COST * sum(cells) + sum(costs.get(type(one), BLOCK_COST) for one in blocks)
 
 
-def _laid_out(document: Document, part: Part | None, entry: Entry) -> Entry:
+def _laid_out(document: Document, part: Part | None, entry: Path) -> Path:
     if not entry.exists():
         from heatrel.report.pdf.flow import lay_out
 
-        lay_out(document, part, entry)
+        write_bytes(entry, lay_out(document, part).model_dump_json().encode())
     return entry

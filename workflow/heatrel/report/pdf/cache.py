@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from pydantic import TypeAdapter
+from pydantic import BaseModel
 
-from heatrel.project import files
+from heatrel.project.files import digest
 from heatrel.report.document import BLOCK_JSON, Document, Part
 from heatrel.report.layout.style import Box, Style
 from heatrel.report.pdf.pango import stylesheets
 
 Renderer = Literal["prose", "drawn"]
-RENDERERS: tuple[Renderer, ...] = ("prose", "drawn")
+"""WeasyPrint, or the pen."""
 
 
 @dataclass
@@ -29,43 +29,12 @@ class Page:
     """How far down the page each block begins, by id."""
 
 
-@dataclass(frozen=True)
-class Laid:
-    sheets: list[Page]
+class Laid(BaseModel, ser_json_bytes="base64", val_json_bytes="base64"):
+    """A part, as the cache holds it."""
+
+    pages: list[Page]
     style: Style
-
-
-_LAID_JSON = TypeAdapter(Laid)
-
-
-@dataclass(frozen=True)
-class Entry:
-    """The files of one part in the cache."""
-
-    folder: Path
-    key: str
-
-    @property
-    def index(self) -> Path:
-        return self.folder / f"{self.key}.json"
-
-    def pdf(self, source: Renderer) -> Path:
-        return self.folder / f"{self.key}-{source}.pdf"
-
-    @property
-    def paths(self) -> list[Path]:
-        return [*map(self.pdf, RENDERERS), self.index]
-
-    def exists(self) -> bool:
-        return all(path.exists() for path in self.paths)
-
-    def save(self, laid: Laid, pdfs: dict[Renderer, bytes]) -> None:
-        for source, content in pdfs.items():
-            files.write_bytes(self.pdf(source), content)
-        files.write_bytes(self.index, _LAID_JSON.dump_json(laid))
-
-    def load(self) -> Laid:
-        return _LAID_JSON.validate_json(self.index.read_bytes())
+    pdfs: dict[Renderer, bytes]
 
 
 def is_under_large_block(document: Document, part: Part) -> bool:
@@ -73,11 +42,13 @@ def is_under_large_block(document: Document, part: Part) -> bool:
     return part.front and part is document.parts[0]
 
 
-def entries(document: Document, folder: Path) -> list[tuple[Part | None, Entry]]:
-    """The title page, as `None`, and then the parts, each under a hash of all that its pages depend on."""
-    common = files.digest(document.frame, repr(document.labels), *stylesheets(document.stylesheet))
-    found: list[tuple[Part | None, Entry]] = [(None, Entry(folder, files.digest(common, repr(document.cover))))]
-    for part in document.parts:
-        blocks = (files.digest(BLOCK_JSON.dump_json(block)) for block in part.blocks)
-        found.append((part, Entry(folder, files.digest(common, str(is_under_large_block(document, part)), *blocks))))
-    return found
+def entries(document: Document, folder: Path) -> list[tuple[Part | None, Path]]:
+    """The title page, as `None`, and then the parts. Each one's file is named by a hash of all that it depends on."""
+    common = digest(document.frame, repr(document.labels), *stylesheets(document.stylesheet))
+
+    def key(part: Part | None) -> str:
+        if part is None:
+            return digest(common, repr(document.cover))
+        return digest(common, str(is_under_large_block(document, part)), *map(BLOCK_JSON.dump_json, part.blocks))
+
+    return [(part, folder / f"{key(part)}.json") for part in (None, *document.parts)]

@@ -10,11 +10,12 @@ from typing import Any
 from reportlab.lib.utils import ImageReader
 
 from heatrel.report.document import (
-    Document,
+    Cover,
     Figure,
     Formula,
     Inline,
     Items,
+    Labels,
     Paragraph,
     PrintedHeading,
     PrintedTable,
@@ -81,8 +82,8 @@ def _with(slices: list[Slice], *marks: _Mark, **changes: Any) -> list[Slice]:
 class _Column:
     """Cuts pieces into slices, for a column of some width."""
 
-    def __init__(self, document: Document, width: float, spacing: float = 1) -> None:
-        self._labels, self._width, self._spacing = document.labels, width, spacing
+    def __init__(self, labels: Labels, width: float, spacing: float = 1) -> None:
+        self._labels, self._width, self._spacing = labels, width, spacing
 
     def text(
         self, spans: Inline | str, look: Look, indent: float = 0, justify: bool = False, keep: bool = False
@@ -173,12 +174,11 @@ class _Column:
 
 
 class CanvasEngine:
-    def __init__(self, document: Document) -> None:
-        self._document = document
-        self.style = standard.standard_style(document.frame)
+    def __init__(self, frame: str) -> None:
+        self.style = standard.standard_style(frame)
 
-    def set(self, pieces: list[ProsePiece], setup: PageSetup) -> list[SetPage]:
-        column = _Column(self._document, self.style.area(setup.landscape).width, setup.spacing)
+    def set(self, pieces: list[ProsePiece], labels: Labels, setup: PageSetup) -> list[SetPage]:
+        column = _Column(labels, self.style.area(setup.landscape).width, setup.spacing)
         return self._pages(column.slices(pieces), setup)
 
     def _pages(self, slices: list[Slice], setup: PageSetup) -> list[SetPage]:
@@ -207,16 +207,15 @@ class CanvasEngine:
             for marks in pages
         ]
 
-    def cover(self, scale: float, spare: float) -> list[SetPage]:
+    def cover(self, cover: Cover, labels: Labels, scale: float, spare: float) -> list[SetPage]:
         def scaled(look: Look) -> Look:
             margins = {"margin_top": look.margin_top * scale, "margin_bottom": look.margin_bottom * scale}
             return replace(look, size=look.size * scale, **margins)  # type: ignore[arg-type]
 
-        cover, width = self._document.cover, self.style.portrait.width
-        column = _Column(self._document, width)
+        column = _Column(labels, width := self.style.portrait.width)
         slices, approval, title, date = (
             [one for line in group for one in column.text(line.printed, scaled(standard.COVER[line.kind]))]
-            for group in cover_groups(cover, self._document.labels)
+            for group in cover_groups(cover, labels)
         )
         if cover.logo:
             logo = read_logo(cover.logo)
@@ -228,7 +227,7 @@ class CanvasEngine:
             slices += [Slice(share * spare, content=()), *group]
         return self._pages(slices, PageSetup(False))
 
-    def paint(self, pages: list[SetPage]) -> bytes:
+    def paint(self, pages: list[Any]) -> bytes:
         """Nothing: the prose is drawn with the tables' pen, and so shares their fonts."""
         return b""
 

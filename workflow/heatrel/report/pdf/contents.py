@@ -7,7 +7,7 @@ from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.layout.fonts import advances, weight_of
 from heatrel.report.layout.frame import large_block_cut
-from heatrel.report.layout.line_breaks import Fragment, Line, Styled, line_em
+from heatrel.report.layout.line_breaks import Fragment, Line, line_em, lines_in
 from heatrel.report.layout.style import Box, Look, Style
 from heatrel.report.pdf.cache import Page
 from heatrel.report.pdf.pen import Pen
@@ -68,8 +68,7 @@ class Contents:
     def _add(self, target: str, words: str, look: Look, is_title: bool) -> None:
         area = self._style.portrait
         width = area.width - look.margin_left
-        text = Styled(words.upper() if look.uppercase else words, look.bold, look.italic)
-        lines = text.wrap(width / look.size - (0 if is_title else NUMBER_EM + HANGING_EM))
+        lines = lines_in(words, look, width - (0 if is_title else NUMBER_EM + HANGING_EM) * look.size)
         most = int(area.height / 2 / look.line_height) or 1
         for start in range(0, len(lines), most):
             some = lines[start : start + most]

@@ -4,20 +4,21 @@ An engine sets the prose as far as the next table, and says where that table beg
 there, over as many pages as it needs, and the prose goes on from where it ends.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 from heatrel.report.document import Block, Document, Figure, Formula, Labels, Part, PrintedTable
 from heatrel.report.document.drawings import WIDTH_MM
-from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, landscape_blocks, overtakers
+from heatrel.report.layout.arranging import FEWEST_LINES, SPACINGS, fitted, overtakers
 from heatrel.report.layout.cover import SCALES
 from heatrel.report.layout.frame import large_block_cut
-from heatrel.report.layout.line_breaks import Styled
+from heatrel.report.layout.line_breaks import Styled, lines_in
 from heatrel.report.layout.style import MM, Box
-from heatrel.report.layout.table_fit import Fit, fit_table
-from heatrel.report.pdf.cache import Entry, Laid, Page, is_under_large_block
+from heatrel.report.layout.table_fit import Fit
+from heatrel.report.pdf.cache import Laid, Page, Renderer, is_under_large_block
 from heatrel.report.pdf.canvas_engine import CanvasEngine
 from heatrel.report.pdf.mathtext import Outline, draw_formula, typeset
 from heatrel.report.pdf.pango import stylesheets
@@ -32,68 +33,53 @@ FORMULA_NUMBER_EM = 4
 
 @dataclass
 class _Planned:
-    """A page that is laid out but not yet drawn. Its layers are set prose, and calls that draw on the canvas."""
+    """A page that is laid out but not yet drawn. Its layers are calls that draw with a pen, or WeasyPrint's pages."""
 
     page: Page
-    layers: list[SetPage | Callable[[Pen], None]] = field(default_factory=list)
-
-
-def _layer(prose: SetPage) -> SetPage | Callable[[Pen], None]:
-    return prose.content if callable(prose.content) else prose
+    layers: list[Any] = field(default_factory=list)
 
 
 def _engine(document: Document) -> ProseEngine:
     if not (sheets := stylesheets(document.stylesheet)):
-        return CanvasEngine(document)
-    from heatrel.report.pdf.pango_engine import PangoEngine
+        return CanvasEngine(document.frame)
+    from heatrel.report.pdf.pango_engine import pango_engine
 
-    return PangoEngine(document, sheets)
+    return pango_engine(sheets, document.frame)
 
 
-def lay_out(document: Document, part: Part | None, entry: Entry) -> None:
-    """Put the pages of a part into the cache. `None` stands for the title page."""
-    engine = _engine(document)
-    if part is None:
-        pages = [_Planned(Page(False), [_layer(page)]) for page in _title_page(engine)]
-    else:
-        pages = list(_planned(document, part, engine))
-    pen = Pen()
-    prose: list[SetPage] = []
-    total = sum(isinstance(layer, SetPage) for planned in pages for layer in planned.layers)
+def lay_out(document: Document, part: Part | None) -> Laid:
+    """The pages of a part. `None` stands for the title page."""
+    engine, pen, prose = _engine(document), Pen(), []
+    pages = list(_planned(document, part, engine) if part else _title_page(document, engine))
     for planned in pages:
-        for is_prose, layers in groupby(planned.layers, key=lambda layer: isinstance(layer, SetPage)):
-            if not is_prose:
+        for is_drawn, layers in groupby(planned.layers, key=callable):
+            if is_drawn:
                 planned.page.layers.append(("drawn", pen.begin(planned.page.landscape)))
             for layer in layers:
-                if isinstance(layer, SetPage):
-                    planned.page.layers.append(("prose", len(prose) - total))  # counted from the file's end
-                    prose.append(layer)
-                else:
+                if is_drawn:
                     layer(pen)
-    laid = Laid([planned.page for planned in pages], engine.style)
-    entry.save(laid, {"prose": engine.paint(prose), "drawn": pen.finish()})
+                else:
+                    prose.append(layer)
+                    planned.page.layers.append(("prose", len(prose)))
+    pdfs: dict[Renderer, bytes] = {"prose": engine.paint(prose), "drawn": pen.finish()}
+    return Laid(pages=[planned.page for planned in pages], style=engine.style, pdfs=pdfs)
 
 
-def _title_page(engine: ProseEngine) -> list[SetPage]:
+def _title_page(document: Document, engine: ProseEngine) -> list[_Planned]:
     """One page, in smaller type if the names are long; more only if the smallest type does not hold them."""
     for scale in SCALES:
-        packed = engine.cover(scale, 0)
-        spare = engine.style.portrait.bottom - packed[-1].bottom - 1
-        if len(packed) == 1 and spare > 15 * MM:
-            return engine.cover(scale, spare)
-    return packed
+        pages = engine.cover(document.cover, document.labels, scale, 0)
+        spare = engine.style.portrait.bottom - pages[-1].bottom - 1
+        if len(pages) == 1 and spare > 15 * MM:
+            pages = engine.cover(document.cover, document.labels, scale, spare)
+            break
+    return [_Planned(Page(False), [page.content]) for page in pages]
 
 
 def _planned(document: Document, part: Part, engine: ProseEngine) -> Iterator[_Planned]:
     """A part's pages. Each stretch of upright or turned ones is set again if it would end on a nearly empty page."""
     blocks, style = part.blocks, engine.style
-    fits = {i: fit_table(block, style) for i, block in enumerate(blocks) if isinstance(block, PrintedTable)}
-    turned = landscape_blocks(blocks, {i for i, fit in fits.items() if fit.landscape}, style)
-    fits |= {
-        i: fit_table(block, style, turned=True)
-        for i, block in enumerate(blocks)
-        if isinstance(block, PrintedTable) and turned[i] != fits[i].landscape
-    }
+    fits, turned = fitted(blocks, style)
     outlines = {
         i: typeset(block, style.formula, style.area(turned[i]).width - 2 * FORMULA_NUMBER_EM * style.formula.size)
         for i, block in enumerate(blocks)
@@ -165,10 +151,8 @@ class _Run:
     def _set_waiting(self) -> tuple[list[SetPage], bool]:
         """The waiting prose as pages, and whether the first of them lies on the last planned page."""
         resumed = bool(self._waiting) and isinstance(self._waiting[0], TableEnd)
-        on_first_page = len(self.planned) == resumed
-        return self._engine.set(
-            self._waiting, self._setup if on_first_page else replace(self._setup, first_cut=0)
-        ), resumed
+        setup = self._setup if len(self.planned) == resumed else replace(self._setup, first_cut=0)
+        return self._engine.set(self._waiting, self._labels, setup), resumed
 
     def _leaves_a_gap(self, figure: Figure) -> bool:
         pages, resumed = self._set_waiting()
@@ -218,8 +202,7 @@ class _Run:
         if below is None:
             self.planned.append(_Planned(Page(self._setup.landscape)))
         top = area.top if below is None else below + look.line_height
-        words = f"{self._labels.continued} {table.number}"
-        lines = Styled(words.upper() if look.uppercase else words, look.bold, look.italic).wrap(area.width / look.size)
+        lines = lines_in(f"{self._labels.continued} {table.number}", look, area.width)
         box = Box(area.left, top, area.width, len(lines) * look.line_height)
         self.planned[-1].layers.append(partial(Pen.write, lines=lines, box=box, look=look))
         return box.bottom + look.margin_bottom
@@ -238,7 +221,7 @@ class _Run:
     def _take(self, prose: SetPage, slots: dict[int, Formula | Figure | PrintedTable]) -> None:
         """Put a page of prose on the last planned page, and fill its slots."""
         planned = self.planned[-1]
-        planned.layers.append(_layer(prose))
+        planned.layers.append(prose.content)
         planned.page.links += prose.links
         planned.page.anchors |= prose.anchors
         for index, box in prose.slots.items():

@@ -5,26 +5,15 @@ from dataclasses import replace
 from html import escape
 from itertools import chain, groupby
 
-from heatrel.report.document import (
-    Cover,
-    Figure,
-    Formula,
-    Inline,
-    Items,
-    Labels,
-    Paragraph,
-    PrintedHeading,
-    PrintedTable,
-    Span,
-)
+from heatrel.report.document import Cover, Figure, Formula, Inline, Items, Labels, Paragraph, PrintedHeading, Span
 from heatrel.report.layout.cover import CoverLine, cover_groups
 from heatrel.report.layout.fonts import printable
-from heatrel.report.layout.style import Box
 from heatrel.report.pdf.prose_engine import ProsePiece, TableEnd
 
 BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]|\w/[\w(]")
 """As in "ТК-12", "А.1" or "Гкал/ч", which should stay on one line."""
 LONGEST_TIED = 30
+BLOCK, SLOT = "block:", "slot:"
 
 
 def text(words: str) -> str:
@@ -62,27 +51,18 @@ def _span(span: Span, space: str) -> str:
     return f'<a href="#{element_id(span.target)}">{html}</a>' if span.target else html
 
 
-def slot_id(name: object) -> str:
-    return f"slot:{name}"
-
-
-def element_id(block_id: str) -> str:
+def element_id(name: object, kind: str = BLOCK) -> str:
     """In hexadecimal, since WeasyPrint does not take every character in an id."""
-    return f"block:{block_id.encode().hex()}"
+    return kind + str(name).encode().hex()
 
 
-def block_tops(places: dict[str, Box]) -> dict[str, float]:
-    """How far down a page its blocks begin, by their own ids."""
-    return {block_id(name): box.top for name, box in places.items() if name.startswith(element_id(""))}
+def name_of(element: str) -> str:
+    return bytes.fromhex(element.partition(":")[2]).decode()
 
 
-def block_id(element: str) -> str:
-    return bytes.fromhex(element.removeprefix(element_id(""))).decode()
-
-
-def slot(name: object, height: float) -> str:
+def slot(number: int, height: float) -> str:
     """Room that is kept empty, and whose place is read back after the layout."""
-    return f'<div class="slot" id="{slot_id(name)}" style="height: {height:.3f}pt"></div>'
+    return f'<div class="slot" id="{element_id(number, SLOT)}" style="height: {height:.3f}pt"></div>'
 
 
 def prose(pieces: list[ProsePiece], labels: Labels) -> str:
@@ -96,14 +76,17 @@ def _piece(piece: ProsePiece, labels: Labels, opens_page: bool) -> str:
         case Paragraph():
             return f"<p>{inline(piece.spans)}</p>"
         case Items():
-            return items(piece)
+            tag = "ol" if piece.numbered else "ul"
+            return f"<{tag}>{''.join(f'<li>{inline(item)}</li>' for item in piece.items)}</{tag}>"
         case TableEnd():
-            return table_end(piece.table, piece.filled)
-    if isinstance(piece.block, Formula):
-        return formula(piece.block, piece.index, piece.height, labels)
-    if isinstance(piece.block, Figure):
-        return figure(piece.block, piece.index, piece.height, labels)
-    return table_start(piece.block, piece.index, piece.height, labels)
+            note = f'<p class="note">{inline(piece.table.note)}</p>' if piece.table.note else ""
+            return f'<div class="table-end"><div class="slot" style="height: {piece.filled:.3f}pt"></div>{note}</div>'
+    if isinstance(block := piece.block, Formula):
+        return formula(block, piece.index, piece.height, labels)
+    name, caption, room = element_id(block.id), text(labels.caption(block)), slot(piece.index, piece.height)
+    if isinstance(block, Figure):
+        return f'<figure id="{name}">{room}<figcaption>{caption}</figcaption></figure>'
+    return f'<div class="table-start"><p class="caption" id="{name}">{caption}</p>{room}</div>'
 
 
 def heading(block: PrintedHeading, run_on: bool = False) -> str:
@@ -111,11 +94,6 @@ def heading(block: PrintedHeading, run_on: bool = False) -> str:
     if block.status:
         lines[1], kind = f'<span class="status">{lines[1]}</span>', "appendix"
     return f'<h{block.level} class="{kind}" id="{element_id(block.id)}">{"<br>".join(lines)}</h{block.level}>'
-
-
-def items(block: Items) -> str:
-    tag = "ol" if block.numbered else "ul"
-    return f"<{tag}>{''.join(f'<li>{inline(item)}</li>' for item in block.items)}</{tag}>"
 
 
 def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
@@ -127,23 +105,6 @@ def formula(block: Formula, index: int, height: float, labels: Labels) -> str:
         f'<div class="number" style="line-height: {height:.3f}pt">{number}</div>{slot(index, height)}</div>'
         f'<div class="where">{lines}</div></div>'
     )
-
-
-def figure(block: Figure, index: int, height: float, labels: Labels) -> str:
-    caption = f"<figcaption>{text(labels.caption(block))}</figcaption>"
-    return f'<figure id="{element_id(block.id)}">{slot(index, height)}{caption}</figure>'
-
-
-def table_start(block: PrintedTable, index: int, height: float, labels: Labels) -> str:
-    """The caption, and room for the rows that must stand under it."""
-    caption = f'<p class="caption" id="{element_id(block.id)}">{text(labels.caption(block))}</p>'
-    return f'<div class="table-start">{caption}{slot(index, height)}</div>'
-
-
-def table_end(block: PrintedTable, filled: float) -> str:
-    """The part of the page that is already filled, and the table's note."""
-    note = f'<p class="note">{inline(block.note)}</p>' if block.note else ""
-    return f'<div class="table-end"><div class="slot" style="height: {filled:.3f}pt"></div>{note}</div>'
 
 
 def cover(block: Cover, labels: Labels, gaps: list[float], scale: float) -> str:
@@ -162,5 +123,5 @@ def cover(block: Cover, labels: Labels, gaps: list[float], scale: float) -> str:
     )
     signatures = signatures and f'<table class="signatures">{signatures}</table>'
     spaces = [slot(place, gap) for place, gap in enumerate(gaps)]
-    groups = [logo, firms, *chain(*zip(spaces, (approval, title, signatures, date), strict=True)), slot("end", 0)]
+    groups = [logo, firms, *chain(*zip(spaces, (approval, title, signatures, date), strict=True)), slot(len(gaps), 0)]
     return f'<div style="font-size: {scale}em"><div class="cover">{"".join(groups)}</div></div>'

@@ -1,14 +1,13 @@
 """Reading the stylesheet for the canvas: WeasyPrint lays out a sample, and its computed styles are kept."""
 
-from functools import cache
 from typing import Any
 
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 from heatrel.project.private import page_box
 from heatrel.report.layout.style import MM, Box, Colour, Look, Style, page_size
-from heatrel.report.pdf.prose import PT_PER_PX, Typesetter
 
+PT_PER_PX = 0.75
 SAMPLE = """
 <h1 data-look="title">x</h1><p data-look="text">x</p>
 <p class="entry chapter" data-look="chapter_entry">x</p><p class="entry" data-look="entry">x</p>
@@ -26,9 +25,9 @@ LEAST_AREA_MM = 100
 _FILE = {"file": "style.css"}
 
 
-@cache
-def read_style(typesetter: Typesetter, frame: str) -> Style:
-    pages = [page_box(page.page) for page in typesetter.lay_out(SAMPLE, frame, False)]
+def read_style(sample: list[Any], turned: Any, frame: str) -> Style:
+    """From the pages of `SAMPLE`, and from a landscape one."""
+    pages = list(map(page_box, sample))
     looks: dict[str, Look] = {}
     for box in (box for page in pages for box in page.descendants()):
         name = box.element.get("data-look") if box.element is not None else None
@@ -36,8 +35,7 @@ def read_style(typesetter: Typesetter, frame: str) -> Style:
             looks[name] = _look(box)
     if len(looks) < SAMPLE.count("data-look"):
         raise InputError([finding("bad_stylesheet", _FILE)])
-    turned = page_box(typesetter.lay_out("", frame, True)[0].page)
-    return Style(_area(pages[0], frame, False), _area(turned, frame, True), **looks)
+    return Style(_area(pages[0], frame, False), _area(page_box(turned), frame, True), **looks)
 
 
 def _area(page: Any, frame: str, landscape: bool) -> Box:

@@ -6,7 +6,7 @@ Tables, figures and formulas are drawn by the flow. The engine sets their captio
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from heatrel.report.document import Figure, Formula, Items, Paragraph, PrintedHeading, PrintedTable
+from heatrel.report.document import Cover, Figure, Formula, Items, Labels, Paragraph, PrintedHeading, PrintedTable
 from heatrel.report.layout.style import Box, Style
 
 
@@ -55,11 +55,11 @@ class SetPage:
 class ProseEngine(Protocol):
     style: Style
 
-    def cover(self, scale: float, spare: float) -> list[SetPage]:
+    def cover(self, cover: Cover, labels: Labels, scale: float, spare: float) -> list[SetPage]:
         """The title page, with its type scaled, and with a `spare` height shared between its groups of lines."""
 
-    def set(self, pieces: list[ProsePiece], setup: PageSetup) -> list[SetPage]:
+    def set(self, pieces: list[ProsePiece], labels: Labels, setup: PageSetup) -> list[SetPage]:
         """At least one page."""
 
-    def paint(self, pages: list[SetPage]) -> bytes:
-        """A PDF file whose last pages are these, which are not drawn with a pen."""
+    def paint(self, pages: list[Any]) -> bytes:
+        """A PDF file with the contents that are not drawn with a pen, from its second page on."""

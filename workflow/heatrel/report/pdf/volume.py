@@ -3,15 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from pypdf import PageObject
-
 from heatrel import __version__
 from heatrel.report.document import Document, Figure, Part, PrintedHeading
 from heatrel.report.figures import figure_file
 from heatrel.report.layout.frame import running_title
 from heatrel.report.layout.style import page_size
 from heatrel.report.pdf.binder import Binder, pages_of
-from heatrel.report.pdf.cache import RENDERERS, Entry, Laid, Page, Renderer
+from heatrel.report.pdf.cache import Laid, Page
 from heatrel.report.pdf.contents import Contents
 from heatrel.report.pdf.frame import draw_frame, folio
 from heatrel.report.pdf.pen import Pen
@@ -24,7 +22,7 @@ class _Pages:
         self._binder, self._document, self._style, self._figures = binder, document, cover.style, figures
         self._count = 0
         self._kinds = [
-            (page.landscape, index < len(cover.sheets), index == len(cover.sheets))
+            (page.landscape, index < len(cover.pages), index == len(cover.pages))
             for index, page in enumerate(everything)
         ]
         """Whether each page is turned, is the title page, and has the large title block."""
@@ -40,8 +38,9 @@ class _Pages:
         self._font = binder.take(frames[0]["/Resources"]["/Font"].raw_get(self._font_name))
         self._save, self._restore = binder.stream("q"), binder.stream("Q")
 
-    def add(self, pages: list[Page], files: dict[Renderer, list[PageObject]], part: Part | None = None) -> None:
-        for page in pages:
+    def add(self, part: Part | None, laid: Laid) -> None:
+        files = {source: pages_of(content) for source, content in laid.pdfs.items()}
+        for page in laid.pages:
             _, title_page, large = kind_of_page = self._kinds[self._count]
             self._count += 1
             streams = []
@@ -75,25 +74,20 @@ class _Pages:
         return operators
 
 
-def bind(document: Document, entries: list[tuple[Part | None, Entry]], figures: Path, target: Path) -> None:
-    """Write the volume. Every entry must be in the cache."""
-    loaded = [(part, entry, entry.load()) for part, entry in entries]
-    cover = loaded[0][2]
-    front = [one for one in loaded if one[0] is None or one[0].front]
-    body = [one for one in loaded if one[0] is not None and not one[0].front]
-    before, after = ([page for _, _, laid in group for page in laid.sheets] for group in (front, body))
-    contents, pen = Contents(document, cover.style), Pen()
+def bind(document: Document, parts: list[tuple[Part | None, Laid]], figures: Path, target: Path) -> None:
+    """Write the volume, from its title page and its parts. The contents go between the front parts and the others."""
+    cover, binder, pen = parts[0][1], Binder(), Pen()
+    front = [(part, laid) for part, laid in parts if part is None or part.front]
+    body = [(part, laid) for part, laid in parts if part is not None and not part.front]
+    before, after = ([page for _, laid in group for page in laid.pages] for group in (front, body))
+    contents = Contents(document, cover.style)
     anchors = _anchors([*before, *(Page(False) for _ in contents.pages), *after])
     lists = contents.draw(pen, {name: document.first_page + index for name, (index, _) in anchors.items()})
     pages = [*before, *lists, *after]
 
-    binder = Binder()
     bound = _Pages(binder, document, cover, figures, pages)
-    for group in (front, body):
-        for part, entry, laid in group:
-            bound.add(laid.sheets, {source: pages_of(entry.pdf(source).read_bytes()) for source in RENDERERS}, part)
-        if group is front:
-            bound.add(lists, {"drawn": pages_of(pen.finish())})
+    for part, laid in (*front, (None, Laid(pages=lists, style=cover.style, pdfs={"drawn": pen.finish()})), *body):
+        bound.add(part, laid)
 
     anchors = _anchors(pages)
     for number, page in enumerate(pages):

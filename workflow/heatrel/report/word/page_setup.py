@@ -6,10 +6,10 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 from heatrel.report.document import Block, Document, PrintedHeading, PrintedTable
-from heatrel.report.layout.arranging import FEWEST_LINES, landscape_blocks, rough_height
+from heatrel.report.layout.arranging import FEWEST_LINES, fitted, rough_height
 from heatrel.report.layout.standard import MARGINS_MM, standard_style
 from heatrel.report.layout.style import Style
-from heatrel.report.layout.table_fit import Fit, fit_table
+from heatrel.report.layout.table_fit import Fit
 from heatrel.report.word.ooxml import paragraph, twips
 
 PageKind = Literal["cover", "portrait", "landscape", "first"]
@@ -82,14 +82,8 @@ def placed_blocks(document: Document) -> list[Placed]:
     """Every block of the volume, in order."""
     style, placed = _fitting_style(document.frame), []
     for part in document.parts:
-        fits = [fit_table(block, style) if isinstance(block, PrintedTable) else None for block in part.blocks]
-        wide = {index for index, fit in enumerate(fits) if fit and fit.landscape}
-        turned = landscape_blocks(part.blocks, wide, style)
-        own = []
-        for index, (block, fit, landscape) in enumerate(zip(part.blocks, fits, turned, strict=True)):
-            if isinstance(block, PrintedTable) and landscape and index not in wide:
-                fit = fit_table(block, style, turned=True)
-            own.append(Placed(block, landscape, index == 0, fit, part.front))
+        fits, turned = fitted(part.blocks, style)
+        own = [Placed(block, turned[i], i == 0, fits.get(i), part.front) for i, block in enumerate(part.blocks)]
         for _, run in groupby(own, key=lambda one: one.landscape):
             placed += _with_tail_kept(list(run), style)
     return placed
