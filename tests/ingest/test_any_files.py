@@ -103,7 +103,7 @@ def test_unknown_in_any_spelling_is_a_blank(town, cell):
     assert warnings(town) == {"year_missing"}
 
 
-@pytest.mark.parametrize("cell", ["надземная/подземная", "5", "ППУ", "#REF!"])
+@pytest.mark.parametrize("cell", ["5", "ППУ", "#REF!"])
 def test_a_cell_that_nothing_depends_on_does_not_stop_the_run(town, cell):
     town.load(sections_xlsx=saved(workbook({"А": [[*CORE, "laying"], [*ROWS[0], cell]]})))
     assert (town.column("sections", "laying"), warnings(town)) == ([""], {"cell_unused"})

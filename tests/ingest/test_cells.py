@@ -105,7 +105,7 @@ REFUSALS = {
         "9" * 10_001: "cell_too_long",
     },
     "diameter_m": {
-        "200/150": "bad_number",
+        '3/4"': "bad_number",
         "200х2": "bad_number",
         "200х150": "bad_number",
         "4": "out_of_range",

@@ -13,6 +13,7 @@ from heatrel.project.messages import InputError
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv, as_dbf, saved, workbook
 
 RUSSIAN = ["№ участка", "Начало", "Конец", "Длина, м", "Диаметр, м", "Год прокладки"]
+UTF8 = "tables: [{file: sections.csv, encoding: utf-8}]"
 ZULU = ["SYS", "BEGIN_UCH", "END_UCH", "L", "DPOD", "TEXP_NAD", "PROKLAD", "TR_NAD", "LAMBDA_POD"]
 ZULU_ROWS = [[*row[:5], 2024 - row[5], code, 0, 0.03] for code, row in enumerate(ROWS, 1)]
 
@@ -39,7 +40,7 @@ def test_a_declared_separator_and_old_line_ends(town):
 @pytest.mark.parametrize(
     ("files", "error"),
     [
-        ({"sections": SECTIONS.encode() + "4,ТК-3,ТК-4,1,1,2001".encode("cp1251")}, ("mixed_encoding", 5)),
+        ({"sections": SECTIONS.encode("utf-8-sig") + b"4,\xd2\xca-3", "reading_yaml": UTF8}, ("mixed_encoding", 5)),
         ({"sections_xls": "<html><table></table></html>"}, ("not_a_table", None)),
         ({"sections_xlsx": saved(workbook({"А": ROWS}))[:-300]}, ("file_damaged", None)),
         ({"sections_xls": b"\xd0\xcf\x11\xe0" + bytes(600)}, ("file_damaged", None)),
@@ -54,6 +55,18 @@ def test_a_declared_separator_and_old_line_ends(town):
 )
 def test_files_that_are_refused(town, files, error):
     assert town.refused(**files) == [error]
+
+
+def test_a_file_in_two_encodings_is_said_to_be_garbled(town):
+    assert town.refused(sections=SECTIONS.encode() + "4,ТК-3,ТК-4,1,1,2001".encode("cp1251"))
+    assert town.finding("garbled_text").row == 2
+
+
+def test_a_sheet_that_is_ignored_is_not_held_to_the_limits(town):
+    book = workbook({"Участки": [CORE, *ROWS], "Расчёт": []})
+    book["Расчёт"]["XFD1"] = "x"
+    reading = "tables: [{file: data.xlsx, sheet: Расчёт, table: ignore}]"
+    assert town.load(sections=None, data_xlsx=saved(book), reading_yaml=reading).rows() == ROWS
 
 
 def test_limits_on_workbooks(town, monkeypatch):

@@ -68,7 +68,7 @@ class Draft:
 
     @classmethod
     def empty(cls, log: Log) -> "Draft":
-        return cls(_no_rows(log.table).copy(), log)
+        return cls(_no_rows(log.table).copy(deep=False), log)
 
     def scratch_copy(self) -> "Draft":
         """A copy on which rules can be tried, and whose findings go nowhere."""

@@ -5,15 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from heatrel.ingest.config import load_settings
-from heatrel.ingest.formats.encoding import decode, read_bytes
-from heatrel.ingest.formats.yaml_tree import plain_spaces
+from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.guess.proposal import Proposal
 from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.intake import Intake, read_inputs
-from heatrel.ingest.reading import READING_FILE, SheetReading, load_reading, matches, reading_path
+from heatrel.ingest.reading import SheetReading, load_reading, matches, reading_path
 from heatrel.ingest.words.headings import IGNORE, Recogniser
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
@@ -72,49 +69,18 @@ def _own_name(sheet: FoundSheet) -> str:
     return sheet.grid.sheet if sheet.grid.table_starts else sheet.names[-1]
 
 
-def _with_entries(text: str, entries: list[dict[str, Any]]) -> str:
-    """The text of reading.yaml with more entries at the end of `tables`. Its comments and its layout stay."""
-    root: Any = yaml.compose(text, yaml.SafeLoader)
-    key, listed = next(
-        ((key, value) for key, value in (root.value if root else ()) if key.value == "tables"), (None, None)
-    )
-
-    def block(indent: int) -> str:
-        dumped = yaml.safe_dump(entries, allow_unicode=True, sort_keys=False, width=1000)
-        return "".join(" " * indent + line for line in dumped.splitlines(keepends=True))
-
-    if (root and root.flow_style) or (listed and listed.value and listed.flow_style):
-        end = (listed or root).end_mark.index - 1
-        dumped = yaml.safe_dump(
-            entries, allow_unicode=True, sort_keys=False, default_flow_style=True, width=1000
-        ).strip()
-        before = text[:end].rstrip()
-        comma = "" if before[-1] in "[{," else ","
-        return f"{text[:end]}{comma} {dumped[1:-1] if listed else f'tables: {dumped}'}{text[end:]}"
-    text = text if text.endswith("\n") else text + "\n"
-    if key is None or listed is None:
-        return f"{text}tables:\n{block(2)}"
-    if not listed.value:
-        end = text.index("\n", listed.end_mark.index) + 1
-        return (
-            text[: listed.start_mark.index].rstrip(" ")
-            + text[listed.end_mark.index : end]
-            + block(key.start_mark.column + 2)
-            + text[end:]
-        )
-    end = listed.end_mark.index
-    end = len(text) if end >= len(text) - 1 else text.rfind("\n", 0, end) + 1
-    return text[:end] + block(listed.start_mark.column) + text[end:]
+def _append(data: dict[str, Any], entries: list[dict[str, Any]]) -> None:
+    if data.get("tables"):
+        data["tables"].extend(entries)
+    else:
+        data["tables"] = entries
 
 
 def save_reading(config: Path) -> int:
     """Write what the guess proposes and reading.yaml does not state yet. Returns how many entries that took."""
-    saved, path, log = load_reading(config), reading_path(config), Log(file=READING_FILE)
+    saved, path = load_reading(config), reading_path(config)
     intake = read_inputs(config, load_settings(config), saved, Log())
     entries = list(_entries(intake, [saved.stated(sheet.reading.file, sheet.names).table for sheet in intake.sheets]))
     if entries:
-        text = decode(read_bytes(path, log), log) if path.exists() else _OPENING
-        line_end = "\r\n" if "\r\n" in text else "\n"
-        text = _with_entries(plain_spaces(text.replace("\r\n", "\n")), entries)
-        write_bytes(path, text.replace("\n", line_end).encode())
+        write_bytes(path, edited_yaml(path, lambda data: _append(data, entries), _OPENING))
     return len(entries)

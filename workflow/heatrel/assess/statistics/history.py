@@ -87,7 +87,8 @@ def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
         study.add("history_covered_by_log", place, count=int(repeated.sum()))
     of_periods = ready[["heating_failures_per_km", "test_failures_per_km"]]
     # A rate in one period is not the year's; a count of the whole year is.
-    summed = of_periods.sum(axis=1, min_count=2).round(12).fillna(ready["failures"] / ready["length_km"])
+    summed = of_periods.sum(axis=1, min_count=2).round(12).fillna(ready["failures_per_km"])
+    summed = summed.fillna(ready["failures"] / ready["length_km"])
     ready = ready.assign(from_log=False, failures_per_km=summed)
     both = pd.concat([rows, ready[~repeated]], ignore_index=True)
     return in_natural_order(

@@ -11,22 +11,13 @@ from lxml import etree
 from heatrel.ingest import limits
 from heatrel.project.messages.log import Log
 
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    etree.LxmlError,
-    EOFError,
-    LookupError,
-    RuntimeError,
-    ValueError,
-    OSError,
-)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, etree.LxmlError, EOFError, LookupError, RuntimeError, ValueError, OSError)
 SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 @contextmanager
-def unchecked(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
-    """An archive of any size. Any damage found while it is open becomes a refusal."""
+def opened(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
+    """Any damage found while the archive is open becomes a refusal."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             yield archive
@@ -34,16 +25,16 @@ def unchecked(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
         raise log.refusal("file_damaged", format=kind) from None
 
 
-@contextmanager
-def opened(content: bytes, kind: str, log: Log) -> Iterator[zipfile.ZipFile]:
-    """An archive whose size is within the limit."""
-    with unchecked(content, kind, log) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise log.refusal("file_too_large", limit=limits.UNPACKED_BYTES // limits.MEGABYTE)
-        # A part that is longer than it says fails its checksum here, before another library unpacks it.
-        if archive.testzip():
-            raise log.refusal("file_damaged", format=kind)
-        yield archive
+def check_unpacked(size: int, log: Log, most: int = 0) -> None:
+    if size > (most := most or limits.UNPACKED_BYTES):
+        raise log.refusal("file_too_large", limit=most // limits.MEGABYTE)
+
+
+def check_whole(archive: zipfile.ZipFile, log: Log) -> None:
+    """A part that is longer than it says fails its checksum here, before another library unpacks it."""
+    check_unpacked(sum(part.file_size for part in archive.infolist()), log)
+    if damaged := archive.testzip():
+        raise zipfile.BadZipFile(damaged)
 
 
 def parsed(archive: zipfile.ZipFile, name: str) -> etree._Element:

@@ -13,8 +13,6 @@ from heatrel.project.messages.log import Log
 CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "CP866", "koi8_r": "KOI8-R"}
 _WEIGHED_WORDS = 5000
 _WIDE = ["utf_16_le", "utf_16_be", "utf_32_le"]
-# Common letters of UTF-8, as each of the code pages shows them.
-_HALF_UTF8 = re.compile("(?:Р[ўљ°µѕЅё]|╨[вЪ░╡╛╜╕]|п[╒╟╣╬╫╦]){2}")
 
 
 def read_bytes(path: Path, log: Log, most: int = limits.FILE_BYTES) -> bytes:
@@ -55,9 +53,6 @@ def decode(content: bytes, log: Log, encoding: str = "") -> str:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise log.refusal("mixed_encoding.stated" if encoding else "mixed_encoding", line, name=name) from None
     if name in CODE_PAGES and not encoding:
-        if _HALF_UTF8.search(text):
-            readable = content.decode(errors="replace")
-            raise log.refusal("mixed_encoding", readable.count("\n", 0, readable.find("\ufffd")) + 1)
         sample = re.search(r"\w*[^\x00-\x7f][\w -]{0,30}", text)
         log.add("encoding", encoding=CODE_PAGES[name], sample=sample[0].strip() if sample else "")
     return text

@@ -20,6 +20,19 @@ class Unreadable:
         return self.text or "="
 
 
+NOT_CALCULATED = Unreadable("formula_not_calculated")
+
+
+@dataclass
+class Survey:
+    """What a sheet's values do not show. Rows and columns count from 0, but row numbers are the user's own."""
+
+    numbers: list[int] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+
+
 class Moment(datetime.date):
     """A spreadsheet's date that also has a time of day. It is a date to all but the reader of outage times."""
 

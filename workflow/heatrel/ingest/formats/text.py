@@ -16,7 +16,8 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 30_000
 _SAMPLE_ROWS = 40
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\r?\n', re.IGNORECASE)
-_LOST_LETTERS = re.compile("\ufffd|\\?\\?+[- ]?[0-9]|Р[ўљ°µѕ]Р")
+_LOST_LETTERS = re.compile("\ufffd|\\?\\?+[- ]?[0-9]|(?:Р[ўљ°µѕЅё]|╨[вЪ░╡╛╜╕]|п[╒╟╣╬╫╦]){2}")
+"""Letters that a program could not save, or those of UTF-8 as a code page shows them."""
 _LINE_END = re.compile(r"\r\n?|\n")
 
 HeadingCount = Callable[[Sequence[str]], int]

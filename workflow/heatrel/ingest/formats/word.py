@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from lxml import etree
 
-from heatrel.ingest.formats.archive import opened, parsed
+from heatrel.ingest.formats.archive import check_whole, opened, parsed
 from heatrel.ingest.formats.grid import Cell, Grid, check_size
 from heatrel.project.messages.log import Log
 
 _PROPOSAL = re.compile(
     r"(?i)предл[ао][гж]|рекоменд|подлежащ|переложенн|(?<!без )(?<!без учёта )(?<!без учета )мероприяти"
 )
+_SET = ("", "1", "true")
 _MARKS = {"noBreakHyphen": "-", "tab": " ", "br": "\n", "cr": "\n"}
 
 
@@ -35,11 +36,7 @@ def _text(element: etree._Element) -> str:
     for item in element.iter("{*}p", "{*}r"):
         if item.tag.endswith("}p"):
             parts.append("\n")
-        elif _value(item, "rPr/vertAlign") != "superscript" and _value(item, "rPr/vanish") not in (
-            "",
-            "1",
-            "true",
-        ):
+        elif _value(item, "rPr/vertAlign") != "superscript" and _value(item, "rPr/vanish") not in _SET:
             names = ((str(child.tag).rpartition("}")[2], child) for child in item)
             parts += [child.text or "" if name == "t" else _MARKS.get(name, "") for name, child in names]
     return "".join(parts).strip()
@@ -90,21 +87,18 @@ def _tables(body: etree._Element, log: Log) -> Iterator[_Table]:
 
 def _joined(tables: list[_Table], name: str | None) -> Grid:
     """Several tables as one, with their rows numbered through. A caption may name a system."""
-    whole = Grid([], table=name, numbers=[])
-    count = 0
+    numbers: list[int] = []
+    whole = Grid([], table=name, numbers=numbers)
     for table in tables:
-        caption: list[list[Cell]] = [[table.caption]] if table.caption else []
-        shift = len(whole.rows) + len(caption)
-        whole.rows += caption + table.grid.rows
-        whole.captions.update(range(shift - len(caption), shift))
-        whole.numbers = [
-            *(whole.numbers or ()),
-            *[count + 1] * len(caption),
-            *range(count + 1, count + 1 + len(table.grid.rows)),
-        ]
+        whole.table_starts.append(start := numbers[-1] + 1 if numbers else 1)
+        if table.caption:
+            whole.captions.add(len(whole.rows))
+            whole.rows.append([table.caption])
+            numbers.append(start)
+        shift = len(whole.rows)
+        whole.rows += table.grid.rows
+        numbers += range(start, start + len(table.grid.rows))
         whole.merged += [(top + shift, left, bottom + shift, right) for top, left, bottom, right in table.grid.merged]
-        whole.table_starts.append(count + 1)
-        count += len(table.grid.rows)
     whole.sheet = "№ " + ", ".join(str(table.number) for table in tables)
     whole.other_names = tuple(f"№ {table.number}" for table in tables)
     return whole
@@ -113,6 +107,7 @@ def _joined(tables: list[_Table], name: str | None) -> Grid:
 def read_docx(content: bytes, identify: Callable[[Grid], str | None], log: Log) -> list[Grid]:
     """A grid for each kind of table. A table with no headings may continue the one before it."""
     with opened(content, "DOCX", log) as archive:
+        check_whole(archive, log)
         tables = [t for body in parsed(archive, "word/document.xml").iter("{*}body") for t in _tables(body, log)]
     kinds: dict[str | None, list[_Table]] = {}
     kind, width, proposes = None, 0, False

@@ -7,14 +7,14 @@ from collections.abc import Callable
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from heatrel.ingest.formats.archive import opened, unchecked
-from heatrel.ingest.formats.empty_rows import without_empty_rows
-from heatrel.ingest.formats.grid import Cell, Grid, Moment, Unreadable, as_cell, check_size
-from heatrel.ingest.formats.hidden import Survey, survey_ods, survey_xlsx
+from heatrel.ingest.formats.archive import opened
+from heatrel.ingest.formats.grid import Cell, Grid, Moment, Survey, Unreadable, as_cell, check_size
+from heatrel.ingest.formats.ods import survey_ods
+from heatrel.ingest.formats.xlsx import survey_xlsx
 from heatrel.project.messages.log import Log
 
 
-def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool, numbers: dict[str, list[int]]) -> Grid:
+def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool) -> Grid:
     sheet = book.get_sheet_by_name(name)
     values = sheet.to_python(skip_empty_area=False) if sheet.end else []
     rows = [[value if type(value) is float else as_cell(value) for value in row] for row in values]
@@ -22,22 +22,18 @@ def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool, numbe
         rows.extend([] for _ in range(len(rows), row + 1))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = cell
-    own = numbers.get(survey.part)
-    hidden_rows = {own[row - 1] for row in survey.hidden_rows} if own else survey.hidden_rows
-    return Grid(rows, name, numbers=own, merged=survey.merged, hidden_rows=hidden_rows, hidden=hidden)
+    numbers = survey.numbers if len(survey.numbers) >= len(rows) else None
+    return Grid(rows, name, numbers=numbers, merged=survey.merged, hidden_rows=survey.hidden_rows, hidden=hidden)
 
 
 def _read_zipped(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:
-    with unchecked(content, "XLSX, ODS", log) as archive:
-        content, numbers = without_empty_rows(archive, log) or (content, {})
     with opened(content, "XLSX, ODS", log) as archive:
-        surveys = (survey_ods if "content.xml" in archive.namelist() else survey_xlsx)(archive, log)
+        is_ods = "content.xml" in archive.namelist()
+        content, surveys = (content, survey_ods(archive, log)) if is_ods else survey_xlsx(archive, wanted, log)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [
-            _grid(
-                book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible, numbers
-            )
+            _grid(book, sheet.name, surveys.get(sheet.name, Survey()), sheet.visible != SheetVisibleEnum.Visible)
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and wanted(sheet.name)
         ]

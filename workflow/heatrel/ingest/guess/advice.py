@@ -52,13 +52,15 @@ _MATTERS = {
     "hours": r"\bвремя|продолжит|длительн|\bчас(ы|ов)?\b|, ч\.?$|\b(hours?|time|duration)\b",
     "kind": r"^(вид|тип|назначение|kind|type)( (участка|трубопровода|трубы|линии|сети))?$|^(трубопровод|труба|pipe)$",
     "state": r"состояни|статус|отключ|перспект|\b(status|state|active|in.service)\b",
+    "extent": r"кол-?во|количеств|объ[её]м(?! (фин|инв|кап))|протяж|длин",
+    "units": r"\bед\w*\.? ?изм",
     "load": r"нагруз|\bгкал/ч|\bмвт\b|\bload\b",
 }
 _MATTERS_IN = {
-    "sections": ("years", "hours", "kind", "state"),
-    "consumers": ("load", "state"),
+    "sections": ("years", "hours", "kind", "state", "units"),
+    "consumers": ("load", "state", "units"),
     "failures": ("hours", "kind"),
-    "measures": ("years", "state"),
+    "measures": ("years", "state", "extent"),
     "climate": ("hours",),
     "history": ("hours",),
 }

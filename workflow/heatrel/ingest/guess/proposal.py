@@ -54,8 +54,8 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
     proposal = Proposal(RowWalk(grid, header, recognise, log, stated.as_data), stated)
     guessed: dict[str, Any] = {"columns": {}}
     for block in proposal.layout.blocks:
-        guess = ColumnGuess(block, recognise, nodes, grid, log)
-        guessed = guess_rows(guess, stated.model_fields_set) | guessed
+        guess = ColumnGuess(block, recognise, nodes, proposal.layout)
+        guessed = guess_rows(guess, stated) | guessed
         _add_columns(guessed["columns"], guess)
         if not any(block is other for other in proposal.layout.blocks_to_read):
             continue

@@ -6,8 +6,10 @@ from itertools import compress, groupby
 from typing import Any
 
 from heatrel.ingest.formats.grid import Moment, as_text
+from heatrel.ingest.guess.advice import mostly
 from heatrel.ingest.guess.columns import ColumnGuess
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.words.choices import meanings
 from heatrel.ingest.words.headings import legend_in
 from heatrel.project.spelling import tidy
@@ -21,6 +23,7 @@ _TICKET = re.compile(r"(?i)(№|номер|\bid\b).*(заявк|отключен
 _EVENT = ("date", "off_time", "restore_h", "on_date", "on_time", "system", "source", "fed_by", "section", "from_node",
           "to_node", "pipe", "cause", "diameter_m", "nominal_diameter_m")  # fmt: skip
 _TWO_ENDS = re.compile(r"(?i)\bмежду\b|\bот .+ до |\d ?[-–—] ?[^\W\d]{2}")
+_ZULU_LAYINGS = {"1": "overground", "2": "channel", "3": "channelless", "4": "basement"}
 _MOST_KINDS = 200
 _MOST_STAGE_DAYS = 3
 _NAMED_ONCE = {"consumers": ("section", "source"), "sections": ("source",)}
@@ -33,13 +36,17 @@ def _texts(source: Source) -> list[str]:
     return texts if len(texts) <= _MOST_KINDS else []
 
 
-def _codes(guess: ColumnGuess) -> dict[str, dict[str, str]]:
+def _codes(guess: ColumnGuess, stated: SheetReading) -> dict[str, dict[str, str]]:
     """A heading may give its own legend. A log may mark the failures in tests by a remark."""
     values = {}
     for column, (source, *_) in guess.found.items():
         spec = guess.recognise.columns[column]
+        is_guess = source.heading.rank != -1 and not (guess.block.is_from_zulu or stated.values)
         if (spec.form == "choice" or spec.kind == "flag") and (legend := legend_in(guess.raw(source).heading)):
             values[column] = legend
+        elif column == "laying" and is_guess and mostly([as_text(c) in _ZULU_LAYINGS for c in source.cells if c != ""]):
+            values[column] = _ZULU_LAYINGS
+            guess.log.add("laying_codes", column=column, heading=source.heading.text)
     for source in list(guess.unread) if guess.table == "failures" else ():
         texts = _texts(source)
         if "period" not in guess.found and any(meanings("period", text) == ["test"] for text in texts):
@@ -108,6 +115,12 @@ def _one_event(guess: ColumnGuess) -> list[str]:
     return headings if rows else []
 
 
+def _left_out(names: Source, beside: Source) -> list[int]:
+    """The rows below the first that have no name, though the cell beside it is filled."""
+    pairs = enumerate(zip(names.cells, beside.cells, strict=True))
+    return [index for index, (name, other) in pairs if name == "" != other and names.cells[0] != ""]
+
+
 def _named_once(guess: ColumnGuess) -> list[str]:
     """The columns in which a name stands on the first row of its group alone."""
     found = []
@@ -116,14 +129,24 @@ def _named_once(guess: ColumnGuess) -> list[str]:
         names = [cell for cell in cells if cell != ""]
         if cells and cells[0] != "" and len(set(names)) == len(names) < len(cells):
             found.append(column)
+    street, *houses = guess.found.get("address", [None])
+    if street and houses and guess.table == "consumers" and _left_out(street, houses[0]):
+        found.append(guess.block.header.keys[street.place])
+    ends, lengths = guess.first("ends"), guess.first("length_m") or guess.first("single_length_m")
+    if ends and lengths and guess.table == "sections" and "from_node" not in guess.found and not guess.is_drawn:
+        rows = _left_out(ends, lengths)
+        guess.log.add_rows("section_continued", [guess.block.numbers[i] for i in rows], "ends")
+        found += ["ends"] * bool(rows)
     return found
 
 
-def guess_rows(guess: ColumnGuess, stated: set[str]) -> dict[str, Any]:
+def guess_rows(guess: ColumnGuess, stated: SheetReading) -> dict[str, Any]:
     """The keys of a reading that speak of codes and rows, but for those that are `stated`."""
-    proposal: dict[str, Any] = {"values": _codes(guess), "fill_down": _named_once(guess)}
-    if guess.table == "failures" and not stated & {"keep", "drop"}:
+    proposal: dict[str, Any] = {"values": _codes(guess, stated)}
+    if "fill_down" not in stated.model_fields_set:
+        proposal["fill_down"] = _named_once(guess)
+    if guess.table == "failures" and not stated.model_fields_set & {"keep", "drop"}:
         proposal["drop"] = _planned_outages(guess)
-    if guess.table == "failures" and "one_per" not in stated:
+    if guess.table == "failures" and "one_per" not in stated.model_fields_set:
         proposal["one_per"] = _one_event(guess)
     return {key: value for key, value in proposal.items() if value}

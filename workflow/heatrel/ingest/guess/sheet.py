@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from heatrel.ingest.formats.grid import Grid
-from heatrel.ingest.guess.columns import holds_ends
+from heatrel.ingest.guess.trials import holds_ends
 from heatrel.ingest.locate import reading_line
 from heatrel.ingest.read.header import Header, find_header, is_numeric
 from heatrel.ingest.read.year_ranges import year_heading

@@ -39,7 +39,7 @@ _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 # No indicator can be the better for a blank in these, so a cell that cannot be read does not stop the run.
 _INCIDENTAL = {
     "sections": ("laying", "return_diameter_m", "year_relaid"),
-    "sources": ("operator", "return_head_m"),
+    "sources": ("operator", "return_head_m", "backup_power", "backup_water", "backup_fuel", "backup_source"),
     "nodes": ("z",),
     "measures": ("laying", "first_year", "address"),
     "failures": (
@@ -57,7 +57,7 @@ _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
 _NOT_AVAILABLE = ("#N/A", "#Н/Д")
-_NO_FIGURE = re.compile(r"нет|отсутству\w+|не (провод|производ|выполн|переклад|был)\w*")
+_NO_FIGURE = re.compile(r"нет|отсутству\w+|без (отключ|останов)\w+|не (отключ|провод|производ|выполн|переклад|был)\w*")
 """In a column of figures, dates or kinds these too say that there is none."""
 
 
@@ -185,13 +185,7 @@ class BlockReader:
             return
         if heading.unit and factor(heading.unit, column.name, column.unit) != 1:
             target = "м" if column.unit == "m" else column.ru.rpartition(", ")[2]
-            log.add(
-                "unit_converted",
-                column=column.name,
-                heading=heading.text,
-                unit=heading.unit.name,
-                target=target,
-            )
+            log.add("unit_converted", column=column.name, heading=heading.text, unit=heading.unit.name, target=target)
 
     def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
         repaired: dict[str, list[int]] = defaultdict(list)

@@ -2,11 +2,11 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.words.choices import meanings, only_names_pipe, spelt_out
+from heatrel.ingest.words.choices import is_mixed_laying, meanings, only_names_pipe, spelt_out
 from heatrel.ingest.words.job_names import action_named
 from heatrel.project.messages import Text
 from heatrel.project.spelling import one_alphabet, tidy
@@ -49,16 +49,28 @@ DITTO = _folded('"', '-"-', "-//-", "-«-", "-»-", "〃", "то же", "тож�
 _YES = _folded("yes", "y", "true", "t", "1", "да", "д", "есть", "имеется", "истина", "+", "v", "✓")
 _NO = DASH | _folded("no", "n", "false", "f", "0", "нет", "отсутствует", "не имеется", "ложь")
 _NO |= _folded("отсутствуют", "нет резерва", *(f"не предусмотрен{ending}" for ending in ("", "о", "а", "ы")))
-_FUELS = re.compile("мазут|дизел|дт$|уголь|газ$|суг$|дрова|торф")
-
-_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект")
+# The words that name a reserve, and so say that there is one.
+_RESERVES = {
+    "backup_fuel": "мазут|дизел|дт$|уголь|газ$|суг$|дрова|торф",
+    "backup_power": r"дгу|дэс|дизель|(2|два|двух) (независим\w+ )?ввод",
+    "backup_water": r"баки?\b|[её]мкост|скважин|(2|два|двух) (независим\w+ )?ввод",
+}
+_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект|треб|ремонт|нерабоч")
 _MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
 _MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
-_TIME = r"(?: ?г\.?| года)?(?:[ t,]+\d{1,2}[:.]\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})([-./]?)(\d\d?)\2(\d\d?){_TIME}")
-_YEAR_LAST = re.compile(rf"(\d\d?)([-./])(\d\d?)\2(\d{{4}}|\d\d){_TIME}")
-_MONTH_NAMED = re.compile(rf"(\d\d?)[-. ]+([^\W\d]{{3,9}})[-., ]+(\d{{4}}|\d\d){_TIME}")
-_MONTH_FIRST = re.compile(rf"([a-z]{{3,9}})\.? (\d\d?),? (\d{{4}}){_TIME}")
+_TIME = re.compile(r"(?:^|[ t,]+)(?:в )?\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?|[ ,]+\d\d?\.\d\d$")
+_AROUND_A_DATE = re.compile(r"[«»\"]|(?<=\d) ?(?:г|года)\b\.?")
+_DATES = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>\d{4})([-./])(?P<month>\d\d?)\2(?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<day>\d\d?)([-./,])(?P<month>\d\d?)\2 ?(?P<year>\d{4}|\d\d)",
+        r"(?P<day>\d\d?)[-. ]+(?P<month>[^\W\d]{3,9})[-., ]+(?P<year>\d{4}|\d\d)",
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+    )
+]
+_DAY_AND_MONTH = re.compile(r"\d\d?(?:\.\d\d| [^\W\d]{3,9})\.?")
 # Most names are like ТК-1-12, and need no tidying and cannot have been dates.
 PLAIN_NAME = re.compile(r"(?!\w{3}-\d\d$|\d{4}-)(?:[0-9A-Za-zА-я]{1,40}[- ]){0,8}[0-9]{1,20}")
 _MAY_BE_DATE = re.compile(r"\d+[-.]|\w{3}[-.]\d\d$")
@@ -71,21 +83,15 @@ def _full_year(digits: str | int) -> int:
 
 
 def parse_date(text: str, month_first: bool = False) -> datetime.date | None:
-    text = tidy(text).lower()
-    if (found := _YEAR_FIRST.fullmatch(text)) and (found[2] or len(found[3] + found[4]) == 4):
-        year, month, day = int(found[1]), int(found[3]), int(found[4])
-    elif found := _YEAR_LAST.fullmatch(text):
-        day, month, year = int(found[1]), int(found[3]), _full_year(found[4])
-        if month_first and found[2] == "/":
-            day, month = month, day
-    elif found := _MONTH_NAMED.fullmatch(text):
-        day, month, year = int(found[1]), _MONTHS.get(found[2][:3], 0), _full_year(found[3])
-    elif found := _MONTH_FIRST.fullmatch(text):
-        day, month, year = int(found[2]), _MONTHS.get(found[1][:3], 0), int(found[3])
-    else:
+    text = _AROUND_A_DATE.sub("", _TIME.sub("", tidy(text).lower())).strip(" .,")
+    if not (found := next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)):
         return None
+    day, month = (
+        int(found["day"]),
+        int(found["month"]) if found["month"].isdigit() else _MONTHS.get(found["month"][:3], 0),
+    )
     try:
-        return datetime.date(year, month, day)
+        return datetime.date(_full_year(found["year"]), *((day, month) if month_first else (month, day)))
     except ValueError:
         return None
 
@@ -121,13 +127,29 @@ def _slashed(text: str) -> tuple[int, int] | None:
     return (int(found[1]), int(found[2])) if found else None
 
 
+def with_years(cells: Sequence[Cell], year: int | None) -> dict[int, datetime.date]:
+    """By its index, the day of each cell such as «15 марта»: that nearest to the last whole date, or else in `year`."""
+    short = {cell for cell in set(cells) if isinstance(cell, str) and _DAY_AND_MONTH.fullmatch(cell)}
+    if not short:
+        return {}
+    dates = {cell: cell if isinstance(cell, datetime.date) else parse_date(as_text(cell)) for cell in set(cells)}
+    near, found = next(filter(None, map(dates.get, cells)), None), {}
+    for index, cell in enumerate(cells):
+        near = dates[cell] or near
+        if cell in short:
+            years = range(near.year - 1, near.year + 2) if near else [year] * bool(year)
+            if days := [day for own in years if (day := parse_date(f"{str(cell).rstrip('.')}.{own}"))]:
+                found[index] = min(days, key=lambda day: abs(day - (near or day)))
+    return found
+
+
 def read_flag(cell: Cell, column: InputColumn) -> Reading:
     text = tidy(as_text(cell)).lower().rstrip(".")
     if one_alphabet(text) in _YES | _NO:
         return Reading(one_alphabet(text) in _YES)
     if column.name == "normally_closed" and (state := meanings("state", text)):
         return Reading(state == ["closed"], ("word_read",))
-    if column.name == "backup_fuel" and _FUELS.match(text):
+    if column.name in _RESERVES and re.match(rf"(да|есть|имеется|нет)\b|{_RESERVES[column.name]}", text):
         return Reading(not _OUT_OF_USE.search(text), ("word_read",))
     raise Refused("bad_flag")
 
@@ -148,11 +170,12 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
             return Reading(value)
     meant = [action_named(text)] if column.name == "action" else meanings(column.name, text)
     found = [value for value in meant if value in column.choices]
-    # «Отопление» as a section's kind of network says only that it is no hot-water pipe.
-    if not found and column.name == "network" and "source" not in column.choices and only_names_pipe(text):
+    # «Отопление» as a section's network, or as a record's pipe, says only that it is no hot-water pipe.
+    if not found and column.name in ("network", "pipe") and "source" not in column.choices and only_names_pipe(text):
         return Reading(None)
-    # «Надземная, канальная» is two answers, where one is needed.
-    if not found or ("overground" in found and len(found) > 1):
+    if column.name == "laying" and is_mixed_laying(text):
+        return Reading(None, ("laying_mixed",))
+    if not found:
         raise Refused("bad_choice", choices=choices_of(column))
     return Reading(found[0], ("word_read",))
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from heatrel.ingest.formats.grid import Cell
+from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.cells import Reading, Refused, parse_date
 from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, money_unit, words
 from heatrel.project.money import money_in
@@ -22,16 +22,28 @@ _PIPE_SIZE = re.compile(
     r"(?:2 ?[х×*]? ?(?=[dдøф⌀∅])|2 ?[х×*] ?)?(ду|dу|dn|du|dн|дн|dвн|двн|[dдøф⌀∅])?[ .=-]*"
     r"([0-9]+(?:[.,][0-9]+)?)(?: ?[х×*] ?([0-9]{1,2}(?:[.,][0-9])?))? ?(?:мм)?"
 )
-_YEAR = re.compile(r"([0-9]{4}) ?(?:г|гг|год|года|г\.в)?\.?")
+# A year, perhaps after the day, month, quarter or half of it.
+_YEAR = re.compile(
+    r"(?:(?:[0-9]{1,2}[./]){1,2}|(?:[1-4iv]{1,3}[-/ ]{0,3}й? ?){1,2}(?:кв|полугод)\w{0,6}\.? ?|"
+    r"(?:янв|фев|мар|апр|ма[йя]|ию[нл]|авг|сен|окт|ноя|дек)[а-я]*\.?[- ]?){0,2}"
+    r"([12]) ?[,.]?([0-9]{3})(?:[.,]0+)? ?(?:г|гг|год|года|году|г\.в)?\.?(?: [0-9:]+)?"
+)
+_DURATION = re.compile(
+    r"(?:(\d+) ?(?:сут|д)\w*\.?,? ?)?(?:(\d{1,4})(?::| ?ч[а-я]*\.?,? ?))?(?:([0-5]?\d)(?::00| ?м[а-я]*\.?)?)?"
+)
+_AT_MOST_HOURS = re.compile(r"(?:[0-9,.]+ ?- ?|до |менее |не более |около )(?=[0-9])")
+_SEVERAL_SIZES = re.compile(r"(?<=[0-9]{2})(?: ?[/;\\-] ?|, )(?=\D{0,3}[0-9]{2})")
+_CATEGORY = re.compile(
+    r"(?:кат\w*\.? ?)?(?:(1|i|первая)|(2|ii|вторая)|(3|iii|третья))(?:-?а?я)?(?: ?кат\w*\.?)?(?: \(\D*\))?"
+)
 _INTERVAL = re.compile(r"(?:от )?([-+]?[0-9.,]*[0-9]) ?(?:…|\.{2,3}|÷|до) ?([-+]?[0-9.,]+)")
 _BARE_UNITS = {
     "age_years": {"лет", "год", "года", "г", "years", "y"},
     "failures": {"шт", "ед"},
-    "category": {"я", "кат", "категория"},
     "temp_c": {"c", "град", "ºc"},
 }
-_ROMAN = {"i": 1.0, "ii": 2.0, "iii": 3.0, "первая": 1.0, "вторая": 2.0, "третья": 3.0}
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
+_SERIAL_DAYS = range(21_000, 60_000)
 
 
 @dataclass
@@ -85,16 +97,13 @@ class NumberReader:
         return self._special(text) or self._written(text)
 
     def _year(self, cell: Cell) -> tuple[float, tuple[str, ...]]:
-        if isinstance(cell, float):
-            return cell, ()
-        if isinstance(cell, str):
-            text = one_alphabet(tidy(cell)).lstrip("'")
-            if found := _YEAR.fullmatch(re.sub(r"^([12])[ ,.](?=[0-9]{3})|[.,]0+$", r"\1", text)):
-                return float(found[1]), () if cell.isdigit() else ("year_format",)
-            if found := re.fullmatch(r"(?:[0-9]{1,2}[./]){1,2}([0-9]{4})(?: ?г\.?| [0-9:]+)?", text):
-                return float(found[1]), ("year_format",)
-            if text.isdecimal() and len(text) < 10:
-                return float(text), ()
+        text = one_alphabet(tidy(as_text(cell))).lstrip("'")
+        if text.isdecimal() and int(text[:9]) in _SERIAL_DAYS:  # a date that has lost its format
+            return float((_EXCEL_EPOCH + datetime.timedelta(int(text))).year), ("year_format",)
+        if isinstance(cell, float) or (text.isdecimal() and len(text) < 10):
+            return cell if isinstance(cell, float) else float(text), ()
+        if isinstance(cell, str) and (found := _YEAR.fullmatch(text)):
+            return float(found[1] + found[2]), ("year_format",)
         day = cell if isinstance(cell, datetime.date) else parse_date(str(cell))
         if day is None:
             raise Refused("bad_year")
@@ -104,6 +113,10 @@ class NumberReader:
     def _special(self, text: str) -> Reading | None:
         """What only one kind of column can hold: 2Ду200, 219х6, 4:30, II, −42…−38."""
         name = self.column.name
+        # Of «219/159» the first is the supply pipe, or the pipe within its casing.
+        if name.endswith("diameter_m") and len(sizes := _SEVERAL_SIZES.split(text)) > 1:
+            first = self(sizes[0])
+            return Reading(first.value, (*first.repairs, "first_diameter"))
         if name.endswith("diameter_m") and (size := _PIPE_SIZE.fullmatch(text)) and size.span(2) != (0, len(text)):
             diameter, wall = (float((part or "0").replace(",", ".")) for part in size.group(2, 3))
             if (wall == 2 and not size[1]) or 4 * wall > diameter:  # 200х2 may be two pipes as well as a 2 mm wall
@@ -112,12 +125,21 @@ class NumberReader:
             doubt = (f"{kind}_diameter",) if kind and not wall else ()
             unit = UNITS["мм",] if diameter > self.column.limits[1] or text.endswith("мм") else UNITS["м",]
             return self._scaled(diameter - 2 * wall, unit, ("pipe_size", *doubt))
-        if self.column.unit == "h" and (
-            time := re.fullmatch(r"(\d{1,4})(?::| ?ч\.? ?)([0-5]?\d)(?::00| ?мин\.?)?", text)
+        if (
+            self.column.unit == "h"
+            and (time := _DURATION.fullmatch(text))
+            and len(list(filter(None, time.groups()))) > 1
         ):
-            return self._checked(int(time[1]) + int(time[2]) / 60, ("number_format",))
-        if name == "category" and text in _ROMAN:
-            return Reading(_ROMAN[text], ("number_format",))
+            days, hours, minutes = (int(part or 0) for part in time.groups())
+            return self._checked(24 * days + hours + minutes / 60, ("number_format",))
+        if (
+            name.endswith(("restore_h", "repair_h"))
+            and (bound := _AT_MOST_HOURS.match(text))
+            and text[-1] not in "0123456789"
+        ):
+            return Reading(self(text[bound.end() :]).value, ("number_format",))
+        if name == "category" and (found := _CATEGORY.fullmatch(text)):
+            return Reading(float(found.lastindex or 0), ("number_format",))
         if name == "outdoor_temp_c" and (interval := _INTERVAL.fullmatch(text)):
             ends = [self._written(end).value for end in interval.groups()]
             return self._checked(sum(ends) / 2, ("interval_middle",))

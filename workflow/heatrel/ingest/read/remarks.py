@@ -1,20 +1,22 @@
 """Remarks that contradict their row, or say that it is idle: a dismantled or planned pipe, a cancelled measure."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.words.choices import HOTTEST_TAP_C, only_names_pipe, pipe_named
-from heatrel.ingest.words.headings import mapping_line
+from heatrel.ingest.words.headings import ONE_PIPE, mapping_line
 from heatrel.project.spelling import tidy
 
 _OUT_OF_USE = re.compile(
     r"\b(демонтир\w+|ликвидир\w+|(за|от)глуш[её]н\w*|обрезан\w*|отрезан\w*|(за)?консервир\w+|на консервации|списан\w*|"
     r"выведен\w* из (экспл|работ)\w*\.?|выведен\w?$|"
     r"не ?(действ|эксплуатир|использу|работа|построен|введен|в работе|в экспл)\w*|"
+    r"^отключ[её]н\w?$|летн\w+ (труб|лини|сет)\w*|"
     r"бездейств\w+|проект(ируем\w+|н\w+)?$|проектируем\w+|перспектив\w+|планируе\w+$|строящ\w+|строится|"
     r"planned|proposed|abandoned|dismantled|decommissioned|inactive|out of service|not in (use|service))"
 )
@@ -34,10 +36,11 @@ _MODES_OFF = ("2", "3", "4")
 _SCHEDULE_HEADING = re.compile(r"график")
 _OTHER_HEADING = re.compile(r"наличи|совмест|рядом|изоляц|потребител|абонент|адрес|источник|владел|организац|схем")
 _NO = re.compile(r"нет|no|false|ложь|0")
-_CANCELLED = re.compile(r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|cancel\w+)")
+_CANCELLED = re.compile(r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|не утвержд\w+|приостанов\w+|cancel\w+)")
 _RELAID = re.compile(r"(?i)замен|перекла|перелож|реконстр|кап\w*\.? ?ремонт")
 _NOT_RELAID = re.compile(r"(?i)изоляц|задвиж|арматур|план|треб|подлеж")
-_OTHER_MEASURE = re.compile(r"(?i)(одно|1-?)\s?трубн\w*\.? (исчисл|измер)")
+_OTHER_MEASURE = re.compile(rf"(?i){ONE_PIPE}\.? (исчисл|измер)|^однотрубное$")
+_IN_PART = re.compile(r"(?i)частичн|выборочн|(замен|ремонт)\w* (\w+ )?(изоляц|задвиж|арматур)|(замен|перел|перекл)\D*\d+[ п.]*м\b")
 _COLUMNS = ("idle_heading", "idle_cell")
 
 
@@ -113,24 +116,36 @@ def report_remarks(draft: Draft, code: str, where: pd.Series, column: str) -> No
         draft.log.add_rows(code, rows["row"].tolist(), column, heading=heading, **words)
 
 
-def question_remarks(sections: Draft) -> None:
-    """Ask about the words beside a row that give it a later year, or another way of measuring its length."""
-    frame = sections.frame.set_index("row")
-    years, lengths = frame[["year_laid", "year_relaid"]].max(axis=1).fillna(0).to_dict(), frame["length_m"].to_dict()
-    found: dict[str, dict[int, str]] = {"year_laid": {}, "length_m": {}}
+def _last_relaying(text: str) -> int:
+    is_of_pipe = _RELAID.search(text) and not _NOT_RELAID.search(text)
+    return max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)), default=0) if is_of_pipe else 0
+
+
+def _rows_saying(sections: Draft, says: Callable[[str], object]) -> dict[int, str]:
+    """By row, the text in an unread column that says something."""
+    found = {}
     for column in sections.unread:
-        texts = {cell for cell in set(column.cells) if isinstance(cell, str)}
-        relayings = (text for text in texts if _RELAID.search(text) and not _NOT_RELAID.search(text))
-        relaid = {text: max(map(int, re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)), default=0) for text in relayings}
-        halved = set(filter(_OTHER_MEASURE.search, texts))
-        for row, cell in zip(column.rows, column.cells, strict=True) if relaid or halved else ():
-            if row in years and relaid.get(str(cell), 0) > years[row]:
-                found["year_laid"][row] = str(cell)
-            if cell in halved and lengths.get(row, 0) > 0:
-                found["length_m"][row] = str(cell)
-    for name, cells in found.items():
-        if cells:
-            sections.log.add_rows("remark_differs", sorted(cells), name, cell=tidy(cells[min(cells)][:200]))
+        if texts := {cell for cell in set(column.cells) if isinstance(cell, str) and says(cell[:500])}:
+            found |= {row: str(cell) for row, cell in zip(column.rows, column.cells, strict=True) if cell in texts}
+    return found
+
+
+def question_remarks(sections: Draft) -> None:
+    """Ask about the words beside a row that contradict its year or its length. Only the worse is believed."""
+    frame = sections.frame
+
+    def report(code: str, column: str, said: dict[int, str], doubted: pd.Series) -> pd.Series:
+        if rows := sections.rows(where := doubted & frame["row"].isin(said)):
+            sections.log.add_rows(code, rows, column, cell=tidy(said[rows[0]][:200]))
+        return where
+
+    has_both = frame["year_relaid"].notna() & frame["year_laid"].notna()
+    in_part = report("remark_differs.in_part", "year_relaid", _rows_saying(sections, _IN_PART.search), has_both)
+    years, relayings = frame[["year_laid", "year_relaid"]].max(axis=1).fillna(0), _rows_saying(sections, _last_relaying)
+    is_later = frame["row"].map({row: _last_relaying(text) for row, text in relayings.items()}) > years
+    report("remark_differs", "year_laid", relayings, is_later)
+    report("remark_differs", "length_m", _rows_saying(sections, _OTHER_MEASURE.search), frame["length_m"] > 0)
+    frame.loc[in_part, "year_relaid"] = math.nan
 
 
 def drop_cancelled(measures: Draft) -> None:

@@ -1,11 +1,12 @@
 """Telling a table's data from its titles, repeated headers, bands, totals and notes."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from rapidfuzz.distance import OSA
 
@@ -14,19 +15,24 @@ from heatrel.ingest.formats.grid import Cell, Grid, as_text
 from heatrel.ingest.read.header import Header, header_at, is_numeric
 from heatrel.ingest.words.headings import IGNORE, Recogniser
 from heatrel.ingest.words.units import without_unit, words
+from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, one_alphabet, tidy
 from heatrel.project.tables.inputs import READ_TABLES
 
 _TOTAL = re.compile(
-    one_alphabet(r"(итог|итого|всего|сумма|в том числе|в т\.? ?ч|общий итог|total|subtotal|grand total|sum)")
+    one_alphabet(r"(итог|итого|всего|сумма|суммарно|по (?:котельной|источнику|системе)|в том числе|в т\.? ?ч|")
+    + one_alphabet(r"общий итог|total|subtotal|grand total|sum)")
     + r"(?:(\W*$|[:,]| по | за )|(?!\w))"
 )
 _PART = re.compile(r"(?i)[-–—( ]*(в\s*т\.?\s*ч|в\s+том\s+числе|из\s+них|including|of which)\b")
-_TOTAL_INITIALS = frozenset("иИвВсСоОtTsSgGBbCcOo")
+_NO_DATA_INITIALS = frozenset("иИвВсСоОпПtTsSgGBbCcOoiI-–—(")
+"""What a total or a row «в том числе» may start with."""
+_AMOUNTS = {"sections": ("length_m", "single_length_m"), "consumers": ("heating_gcal_h",)}
 _ASIDE = re.compile(r"(?i)(продолжение|окончание) табл|примечани|notes?\b|[*#]|стр(\.|аница) ?\d|page \d|[-=_+| ]+$")
 _RULES = frozenset(("-", "–", "—", "--", "---", "…", "..."))
 _NO_VALUE = _RULES | {"", "х", "x"}
+_HOUSE = re.compile(r"(?i)^(?!.*(котельн|тэц|цтп|магистрал|квартал|мкр|район|\bду)).*\d")
 _DIGIT = re.compile(r"\d")
 _SIGNATURE = re.compile(
     r"(?i)(?:(?:гл(?:авный|\.)|ген(?:еральный|\.)|технический|зам\w*\.?|и\. ?о\.) ?)*"
@@ -76,6 +82,7 @@ class RowWalk:
         self._as_data = set(map(fold, as_data))
         self.blocks: list[Block] = []
         self.bands: list[Band] = []
+        self._sums: dict[tuple[int, ...], dict[int, bool]] = {}
         self._skipped: dict[str, list[int]] = defaultdict(list)
         self._read_titles(header)
         self._start_block(header)
@@ -83,11 +90,19 @@ class RowWalk:
         index = header.last + 1
         while index < len(grid.rows):
             index = self._read_row(index) + 1
-        self._drop_bare_total()
         kept = (number for block in self.blocks for number in block.numbers)
         self._skipped["hidden_rows"] = [number for number in kept if number in grid.hidden_rows]
         for code, rows in self._skipped.items():
             log.add_rows(code, rows)
+
+    @cached_property
+    def asides(self) -> list[str]:
+        """The titles and the footnotes."""
+        numbers = {*self._skipped["title_skipped"], *(band.row for band in self.bands)}
+        rows = (
+            (row for index, row in enumerate(self.grid.rows) if self.grid.number(index) in numbers) if numbers else ()
+        )
+        return [tidy(" ".join(map(as_text, row))[:300]) for row in rows if sum(cell != "" for cell in row) < 3]
 
     @property
     def blocks_to_read(self) -> list[Block]:
@@ -121,7 +136,12 @@ class RowWalk:
         if not self._key_columns and self.recognise.table == "consumers":
             places = (i for name in ("address", "name") for i, spec in specs.items() if spec and spec.name == name)
             self._key_columns = list(places)[:1]
-        self._needed_columns = [i for i, spec in specs.items() if spec and spec.required] + self._key_columns
+        places = {spec.name: i for i, spec in reversed(specs.items()) if spec}
+        needed = (column.name for column in self.recognise.columns.values() if column.required)
+        given = ([name, *sorted(stand_ins(self.recognise.table, name))] for name in needed if not name.endswith("node"))
+        self._needed_columns = [places[own[0]] for names in given if (own := [n for n in names if n in places])]
+        self._needed_columns += self._key_columns
+        self._amounts = [i for i, spec in specs.items() if spec and spec.name in _AMOUNTS.get(self.recognise.table, ())]
         self._last_needed = max(specs, default=0)
 
     def _fill_merged(self, header_end: int) -> None:
@@ -148,7 +168,8 @@ class RowWalk:
             return index
         after_header, self._after_header = self._after_header, False
         above, self._row_above = self._row_above, []
-        if self.grid.shapes or self._is_stated(filled):
+        is_plain = bool(filled) and not (after_header or self._has_outline) and self._is_plain(row, filled)
+        if is_plain or self.grid.shapes or self._is_stated(filled):
             self._keep(row, number)
         elif above and self._is_part(row, filled, above, number):
             self._row_above = above
@@ -163,8 +184,10 @@ class RowWalk:
             self._skipped["title_skipped"].append(number)
         elif self._is_total(row, filled):
             self._skipped["total_skipped"].append(number)
-        elif len(filled) == len(row) > 1 and is_numeric(filled[-1]) and not (after_header or self._has_outline):
-            self._keep(row, number)  # whatever else a row may be, it has a gap or ends in words
+        elif (heads := self._heads_its_sum(index, filled)) is not None:
+            label = next((tidy(as_text(cell)) for cell in filled if not is_numeric(cell)), "")
+            self._skipped["sum_skipped" if label else "total_skipped"].append(number)
+            self.bands += [Band(label, number, is_title=False)] * bool(label and heads)
         elif self._is_signature(filled):
             self._skipped["title_skipped"].append(number)
         elif self._heads_a_group(index, filled):
@@ -181,6 +204,14 @@ class RowWalk:
         else:
             self._keep(row, number)
         return index
+
+    def _is_plain(self, row: list[Cell], filled: list[Cell]) -> bool:
+        """Most rows are plainly data: they have all that is needed, a figure among it, and no word of a total."""
+        needed = [row[i] for i in self._needed_columns] if len(row) == self._width else ()
+        if "" in needed or filled[0] in ("1", 1.0) or all(isinstance(c, str) and not c[0].isdigit() for c in needed):
+            return False
+        labels = [cell for cell in filled[:3] if isinstance(cell, str) and cell[0] in _NO_DATA_INITIALS]
+        return len(filled) > 1 and not any(_PART.match(cell) or _total_word(cell) for cell in labels)
 
     def _is_stated(self, cells: list[Cell]) -> bool:
         return bool(self._as_data) and any(fold(tidy(as_text(cell))) in self._as_data for cell in cells)
@@ -246,12 +277,21 @@ class RowWalk:
 
     def _is_total(self, row: list[Cell], filled: list[Cell]) -> bool:
         for cell in filled[:3]:
-            if isinstance(cell, str) and cell[0] in _TOTAL_INITIALS and (word := _total_word(cell)):
+            if isinstance(cell, str) and cell[0] in _NO_DATA_INITIALS and (word := _total_word(cell)):
                 # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
                 needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
                 is_label = cell in needed or (cell is filled[0] and self.recognise.table == "sections")
                 return (is_label and word[2] is not None) or any(c in _NO_VALUE for c in needed)
         return False
+
+    def _heads_its_sum(self, index: int, filled: list[Cell]) -> bool | None:
+        """A row with gaps and at most a label may be a total, whatever it is called. If so, whether it heads its rows."""
+        labels = [as_text(cell) for cell in filled if not is_numeric(cell)]
+        if len(labels) > 1 or not self._amounts or any(_HOUSE.search(label) for label in labels):
+            return None
+        if (key := (*self._needed_columns, -1, *self._amounts)) not in self._sums:
+            self._sums[key] = _sum_rows(self.grid.rows, self._needed_columns, self._amounts)
+        return self._sums[key].get(index)
 
     def _is_lone(self, filled: list[Cell]) -> bool:
         """One cell, or one text across the table, as a merged cell is often exported."""
@@ -297,21 +337,22 @@ class RowWalk:
         block.numbers.append(number)
         block.bands.append(len(self.bands) - 1)
 
-    def _drop_bare_total(self) -> None:
-        """Drop a last row that has no words and holds only the sums of its columns."""
-        block = self.blocks[-1]
-        if len(block.rows) < 3 or not self._key_columns or self.grid.shapes or self._is_stated(block.rows[-1]):
-            return
-        sums = {i: cell for i, cell in enumerate(block.rows[-1]) if cell != ""}
-        if sums.keys() & self._key_columns or not all(map(is_numeric, sums.values())):
-            return
-        if all(
-            abs(sum(rough_number(row[i]) for row in block.rows[:-1]) - rough_number(total))
-            <= 0.005 * rough_number(total)
-            for i, total in sums.items()
-        ):
-            self._skipped["total_skipped"].append(block.numbers.pop())
-            del block.rows[-1], block.bands[-1]
+
+def _sum_rows(rows: list[list[Cell]], needed: list[int], amounts: list[int]) -> dict[int, bool]:
+    """The rows with a gap whose amount is that of several whole rows: those next to it, or all on one side of it.
+
+    For each, whether those rows are below it.
+    """
+    figures = [sum(rough_number(row[i]) for i in amounts if i < len(row)) for row in rows]
+    has_gap = [any(i >= len(row) or row[i] in _NO_VALUE for i in needed if i not in amounts) for row in rows]
+    running = [0, *accumulate(0 if gap else figure for figure, gap in zip(figures, has_gap, strict=True))]
+    gaps, found = [index for index, gap in enumerate(has_gap) if gap], {}
+    for place, index in enumerate(gaps):
+        if figures[index] not in (0, *figures[max(index - 1, 0) : index], *figures[index + 1 : index + 2]):
+            for end in (0, *gaps[max(place - 1, 0) : place + 2], len(rows)):
+                if math.isclose(abs(running[end] - running[index]), figures[index], rel_tol=0.002):
+                    found[index] = end > index
+    return found
 
 
 def rough_number(cell: Cell) -> float:

@@ -1,6 +1,7 @@
 """From a sheet and its reading to a draft. Nothing here guesses what a heading means."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.read.blocks import BlockReader
+from heatrel.ingest.read.cells import with_years
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_moments
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
@@ -22,6 +24,7 @@ from heatrel.project.messages.log import Log
 _ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")
 """The amounts: several columns that give one of them are its parts."""
 _MOST_CONNECTORS = 0.1
+_LETTER_APART = re.compile(r"(?<=\d), (?:корп\. )?(?=[^\W\d]$)|корп\. (?=к)")
 _WITH_WALL = re.compile(r"(?i)\d\d\s*[xх×*]\s*\d")
 
 
@@ -32,7 +35,11 @@ def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.
     if _ADDED.search(name):
         whole = own.sum(axis=1, min_count=1).round(9)
     elif name in ("address", "name", "cause"):
-        whole = pd.Series([", ".join(filter(pd.notna, row)) or None for row in own.to_numpy()], dtype=object)
+        marks = [", корп. " if "корп" in source.heading.text.lower() else ", " for source in sources]
+        rows = (
+            "".join(m + cell for m, cell in zip(marks, row, strict=False) if pd.notna(cell)) for row in own.to_numpy()
+        )
+        whole = pd.Series([_LETTER_APART.sub("", row[2:]) or None for row in rows], dtype=object)
     else:
         whole = parts[0]
     for place in parts:
@@ -47,6 +54,16 @@ def _layings(sources: list[Source], lengths: list[np.ndarray]) -> list[str]:
     return [named[i] if metres else "" for i, metres in zip(parts.argmax(axis=0), parts.max(axis=0), strict=True)]
 
 
+def _with_whole_dates(sources: dict[str, Source], numbers: list[int], log: Log) -> dict[str, Source]:
+    """A log's «15 марта» is in the year of the records around it, or else in that which the sheet is named after."""
+    cells, named = sources["date"].cells if "date" in sources else (), re.findall(r"20\d\d", log.sheet or log.file)
+    if not (days := with_years(cells, int(named[0]) if len(named) == 1 else None)):
+        return sources
+    first = min(days)
+    log.add_rows("date_without_year", [numbers[i] for i in days], "date", cell=cells[first], value=as_text(days[first]))
+    return sources | {"date": replace(sources["date"], cells=[days.get(i, cell) for i, cell in enumerate(cells)])}
+
+
 def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, has_points: bool) -> pd.DataFrame:
     if "year" in found and draft.log.table == "measures":
         found["year"] = years_with_money(found["year"])
@@ -57,7 +74,7 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
     elif log.table == "measures":
         sources = with_last_years(sources)
     elif log.table == "failures":
-        sources, moments = with_moments(sources)
+        sources, moments = with_moments(_with_whole_dates(sources, columns.numbers, log))
     reader = BlockReader(columns.numbers, sources, draft, has_points)
     values = {name: reader.values(column) for name, column in reader.columns.items()}
     values |= {name: np.array(texts, object) for name, texts in moments.items()}
@@ -66,7 +83,7 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
             further = (BlockReader(columns.numbers, {name: source}, draft, has_points) for source in own[1:])
             parts = [values[name], *(other.values(reader.columns[name]) for other in further)]
             values[name] = _together(name, own, parts)
-            if name == "length_m" and "laying" in values and "laying" not in found:
+            if name.endswith("length_m") and "laying" in values and "laying" not in found:
                 values["laying"] = np.array(_layings(own, parts), object)
     if log.table == "sections" and "outer_diameter_m" in sources:  # «530х8» has been read as the bore already
         is_bore = np.array([bool(_WITH_WALL.search(as_text(cell))) for cell in sources["outer_diameter_m"].cells], bool)

@@ -23,9 +23,10 @@ _AT_LEAST = one_alphabet(r"с|от|после|позже|позднее|боле
 _FIGURE = r"(\d{1,4})"
 _UP_TO = re.compile(rf"(?:{_AT_MOST}) ?{_FIGURE}|{_FIGURE} и (?:ранее|раньше|менее)")
 _FROM = re.compile(rf"(?:{_AT_LEAST}) ?{_FIGURE}|{_FIGURE} ?(?:\+|и (?:позже|позднее|более|старше|выше)|- ?н\.? ?в\.?)")
-_SEVERAL = re.compile(r"(?:(?:с|от|свыше|между) )?\d{1,4}(?: ?(?:-+|[,;/\\…÷]|\.\.+|и|по|до| ) ?\d{1,4})+")
+_YEARS = re.compile(r"(?<!\d)(\d{4})(?: ?[-/,] ?(\d\d)(?![-./\d]| ?[%м]))?(?!\d)")
 _DECADE = re.compile(r"(?:(?:нач|сер|кон)\w*\.? )?(\d{3}0|[5-9]0) ?-?(?:е|х|ые|ых)")
 _ROUGHLY = re.compile(rf"(?:~|≈|ок\.?|около|примерно|ориентировочно|предположительно) ?{_FIGURE}|{_FIGURE} ?\?")
+_TICKS = ("+", "v", "V", "✓", "да")
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 
 
@@ -45,11 +46,11 @@ def _one_sided(text: str) -> Range | None:
 
 
 def _listed_years(text: str) -> Range | None:
-    """«1985–1997», «1985–97», or the years of a section's parts: «1985, 2010»."""
-    first, *others = re.findall(r"\d+", text)
-    years = [int(first), *(int(first[:2] + year if len(year) == 2 else year) for year in others)]
-    is_date = any(len(year) == 2 for year in others) and (len(others) > 1 or years[1] <= years[0])
-    return None if is_date else (min(years), max(years))
+    """«1985–1997», «1985–97», or the years of a section's parts and repairs: «1985, ремонт 2010»."""
+    pairs = [(int(year), int(year[:2] + (short or year[2:]))) for year, short in _YEARS.findall(text)]
+    years = [year for first, second in pairs for year in ((first, second) if second > first else (first,))]
+    is_open = re.match(_AT_MOST, text)
+    return (None if is_open else min(years), max(years)) if len(years) > 1 else None
 
 
 def year_range(cell: Cell) -> Range | None:
@@ -61,7 +62,7 @@ def year_range(cell: Cell) -> Range | None:
     if decade := _DECADE.fullmatch(text):
         start = int(decade[1]) if len(decade[1]) == 4 else 1900 + int(decade[1])
         return start, start + 9
-    found = _listed_years(text) if _SEVERAL.fullmatch(text) else _one_sided(text)
+    found = _one_sided(text) or _listed_years(text)
     return found if found and all(end is None or _FIRST_YEAR <= end <= _LAST_YEAR for end in found) else None
 
 
@@ -74,10 +75,15 @@ def age_range(cell: Cell) -> Range | None:
     return _one_sided(text)
 
 
+def _relaying_range(cell: Cell) -> Range | None:
+    """«2015 (20 м), 2019 (10 м)» are repairs, and no range."""
+    return None if re.search(r"\d ?(м|п\.?м|%)|част", as_text(cell)) else year_range(cell)
+
+
 _BOUNDS = {
     "year_laid": (year_range, ("earliest_year", "latest_year")),
     "age_years": (age_range, ("least_age", "greatest_age")),
-    "year_relaid": (year_range, ()),
+    "year_relaid": (_relaying_range, ()),
 }
 
 
@@ -104,22 +110,16 @@ def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:
 
 
 def with_last_years(sources: dict[str, Source]) -> dict[str, Source]:
-    """The measures' columns, with «2027–2028» parted into the first year and the last, from which the work counts."""
-    if "year" not in sources:
+    """The measures' columns, with «2027–2028» and «до 2030» parted into the first year and the last, from which the
+    work counts. One with no last year stays as it is, to be refused.
+    """
+    cells = sources["year"].cells if "year" in sources else ()
+    spans = {cell: found for cell in set(cells) if (found := year_range(cell)) and found[1]}
+    if not spans:
         return sources
-    years = sources["year"]
-    spans = {
-        cell: found for cell in set(years.cells) if _SEVERAL.fullmatch(_plain(cell)) and (found := year_range(cell))
-    }
-    first, last = (
-        [float(spans[cell][side] or 0) if cell in spans else cell for cell in years.cells] for side in (0, 1)
-    )
-    started = {
-        "first_year": replace(
-            years.meaning("first_year"), cells=[a if a != b else "" for a, b in zip(first, last, strict=True)]
-        )
-    }
-    return started | sources | {"year": replace(years, cells=last)} if spans else sources
+    first, last = ({cell: float(span[side] or 0) or "" for cell, span in spans.items()} for side in (0, 1))
+    started = replace(sources["year"].meaning("first_year"), cells=[first.get(cell, "") for cell in cells])
+    return {"first_year": started} | sources | {"year": replace(sources["year"], cells=[last.get(c, c) for c in cells])}
 
 
 def year_heading(text: str) -> float | None:
@@ -129,10 +129,13 @@ def year_heading(text: str) -> float | None:
 
 
 def years_with_money(sources: list[Source]) -> list[Source]:
-    """The measures' `year` from such columns: the last in which a row has any money."""
+    """The measures' `year` from such columns: the last in which a row has any money, or a tick."""
     years = [year_heading(source.heading.text) for source in sources]
     if not all(years):
         return sources
     rows = zip(*(source.cells for source in sources), strict=True)
-    spent = ([year for year, cell in zip(years, row, strict=True) if year and rough_number(cell)] for row in rows)
+    spent = (
+        [year for year, cell in zip(years, row, strict=True) if year and (rough_number(cell) or cell in _TICKS)]
+        for row in rows
+    )
     return [replace(sources[0], cells=[max(own) if own else "" for own in spent])]

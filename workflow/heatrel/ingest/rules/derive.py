@@ -175,8 +175,9 @@ def _durations(log: Draft) -> None:
 def derive(draft: Draft, base_year: int) -> None:
     if "nominal_diameter_m" in draft.frame:
         _diameters(draft)
-    if "year_relaid" in draft.frame:
+    if "single_length_m" in draft.frame:
         _fill(draft, "length_m", draft.frame["single_length_m"] / 2, "length_halved")
+    if "year_relaid" in draft.frame:
         _years(draft, base_year)
     if "ventilation_gcal_h" in draft.frame:
         _loads(draft)

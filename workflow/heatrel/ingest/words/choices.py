@@ -14,11 +14,11 @@ _TO_LATIN = str.maketrans("авсенкмортху", "abcehkmoptxy")
 # Within a column, the first pattern that is found settles the cell.
 _WORDS = {
     "laying": {
-        "channelless": r"бе[сз]\W*кан|^б\W*к$|подз\w*\W+б\W*к$|^п?бк?$|в грунте|^3$|channel\W?less|buried|ductless",
+        "channelless": r"^3$|бе[сз]\W*кан|^б\W*к$|подз\w*\W+б\W*к$|^п?бк?$|в грунте|channel\W?less|buried|ductless",
         "tunnel": r"т[оу]нн?ел|коллектор|(?<!не)(?<!не )(?<!полу)проходн",
-        "basement": r"подв(ал|\b)|техподп|подполь|по здани|в здани|в помещени|^4$",
-        "channel": r"(?<!не )канал(?!из)|\bкан$|^п?к$|^нк$|лотк|^2$|\bduct",
-        "overground": r"на[дз]з?ем|^надз?$|воздуш(?!ник)|эстакад|опорах|^нз?$|^1$|above\W?ground|overhead",
+        "basement": r"^4$|подв(ал|\b)|техподп|подполь|по здани|в здани|в помещени",
+        "channel": r"^2$|(?<!не )канал(?!из)|\bкан$|^п?к$|^нк$|лотк|\bduct",
+        "overground": r"^1$|на[дз]з?ем|\bнадз?\b|воздуш(?!ник)|эстакад|опорах|^нз?$|above\W?ground|overhead",
         "underground": r"подз|^пз?$",
     },
     "network": {
@@ -30,7 +30,7 @@ _WORDS = {
     "period": {
         "summer": r"(меж|не)\W?отоп|^лет|^моп$",
         "test": r"испыт|опрес|^ги$|tests",
-        "heating": r"^отоп|^оз?п$|^зим",
+        "heating": r"^отоп|^оз?п\b|^зим",
     },
     "state": {"closed": r"^(закр|перекр|откл|выкл)|^(closed|off)$", "open": r"^(откр|вкл|в работе)|^(open|on)$"},
     "line": {"supply": r"^под(а|$)|^прям|^т1$", "return": r"^обр(ат|$)|^т2$"},
@@ -90,6 +90,15 @@ def meanings(column: str, text: str) -> list[str]:
         return [pipe] if pipe else []
     patterns = _WORDS.get(column, {}).items()
     return [value for value, pattern in patterns if any(re.search(pattern, form) for form in forms)]
+
+
+def is_mixed_laying(text: str) -> bool:
+    """Whether a cell names several layings, as «надз./подз.» does. «Подземная, в канале» is one."""
+    parts = re.split(r"(?<!\bб)/|[,;+(]| и |-(?=подз|надз)", text[:500].lower())
+    named = {own[0] for part in parts if (own := meanings("laying", part))}
+    whole = meanings("laying", text)
+    is_partly_open = "overground" in whole and len(whole) > 1
+    return is_partly_open or len(named - {"underground"}) > 1 or text.lower().startswith(("смешан", "комбинир"))
 
 
 def spelt_out(text: str, value: str, russian: str) -> bool:

@@ -20,7 +20,7 @@ _CONTRACTION = re.compile(r"(?i)(?<=[а-яё])-(к[аеи]?|ок|ков|да?|д
 _OF_PIPES = r"[-‐‑– ]{0,3}тр(?:уб(?:н[а-я]*)?)?(?![а-я])"
 ONE_PIPE = rf"(?:\bодно|\b1[-‐‑– ]?н?о|\b1(?= ?[-‐‑–]|тр| трубн| тр\w*\W+и[сз])|(?<=\bв )1){_OF_PIPES}"
 """«Однотрубном», however it is shortened: «1-тр.», «1-но трубн.», «однотр.». Such a length is twice the route."""
-_TWO_PIPES = rf"\b(?:двух|2[-‐‑– ]?(?:у?[хx])?){_OF_PIPES}"
+TWO_PIPES = rf"\b(?:двух|2[-‐‑– ]?(?:у?[хx])?){_OF_PIPES}"
 _NOT_THE_PIPE = "изоляц/покров/арматур/задвиж/компенсатор/опор/гвс"
 _NOT_ITS_AGE = (
     f"{_NOT_THE_PIPE}/норматив/расчетн/остаточ/назначен/гарант/план/проект/ремонт/капремонт/обследован/испытан"
@@ -176,7 +176,7 @@ def recognise(table: str, text: str) -> Heading | None:
     if unit and name in vocabulary.readable_columns(table) and (meant := unit_in(table, unit, name)):
         return Heading(text, name, 0, meant)
     # A hyphen may part two words, break one («протя-жённость») or shorten one («уч-ка»).
-    full = re.sub(f"(?i){_TWO_PIPES}", "двухтрубном", re.sub(f"(?i){ONE_PIPE}", "однотрубном", text))
+    full = re.sub(f"(?i){TWO_PIPES}", "двухтрубном", re.sub(f"(?i){ONE_PIPE}", "однотрубном", text))
     spellings = (full, _BROKEN_WORD.sub("", full), _BROKEN_WORD.sub("", _CONTRACTION.sub("", full)))
     bare = (_SYMBOL.sub("", full), _LEGEND.sub("", full) if legend_in(full) else full)
     found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare)))
@@ -230,6 +230,13 @@ def unit_in(table: str, text: str, column: str) -> Unit | None:
         return money_unit(text)
     units = (unit for _, unit in without_unit(("", *words(text))))
     return next((unit for unit in units if spec and factor(unit, spec.name, spec.unit)), None)
+
+
+def without_figures(title: str) -> str:
+    """A title without the likes of «5 МВт» and «12 км», whose units are not those of the columns below."""
+    return re.sub(
+        r"(?i)(?<![\w№])(?<!№ )(?!20\d\d|1 ?к?м)\d+(?:[.,]\d+)? ?(?:[кмг]?(?:вт|кал)|к?м\b)(?:/ч\w*)?", "", title
+    )
 
 
 def _stated_meaning(table: str, text: str, target: str) -> Heading:
@@ -326,7 +333,7 @@ class Recogniser:
             if heading := recognise(self.table, joined(parts[start:])):
                 if changes_meaning(joined(parts[:start]), heading.column):
                     return None
-                above = unit_in(self.table, " ".join(parts[:start]), heading.column) if start else None
+                above = unit_in(self.table, without_figures(" ".join(parts[:start])), heading.column)
                 return replace(heading, unit=heading.unit or above)
         return None
 

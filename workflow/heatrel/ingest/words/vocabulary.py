@@ -78,6 +78,15 @@ _PER_KM = f"?период ?per ?1 ?км ?год/оп ?удельн ?{_COUNT} ?о
 _YEARS = "?лет/год/года/годы/years"
 _AGE = f"{_YEARS} ?фактическ !расчетн/design"
 
+_BY_LAYING = (
+    "надземн/подземн/бесканальн/канал/подвал/воздушн/опорах/эстакад/грунт/тоннел/транзит ?прокладк/непроходн/лотк"
+    " ?трасс ?исчислен ?том/т ?числе/ч"
+)
+_STREET_AND_HOUSE = (
+    "+ улица/улицы/ул/street/ylitsa ?адрес ?дом/дома ?номер | дом$/дома$/д/dom/house ?номер ?адрес"
+    " | корпус/корп/литер/строение ?номер ?адрес"
+)
+
 _SHARED = {
     "system": f"систем/system/сцт ?{_NUMBER} ?централизован !sys$ | зона действ",
     "from_node": f"начал/from/start/begin/от/откуда ?{_NODE} ?{_NUMBER} !начальник | begin uch | {_NODE} 1",
@@ -101,11 +110,10 @@ _SHARED = {
     "nominal_diameter_m": f"{_DIAMETER} условн/номинальн/nominal ?ду/dy/dn ?проход | ?{_DIAMETER} ду/dy/dу/dn/du ?pod"
     " | условн проход ?ду",
     "outer_diameter_m": f"{_DIAMETER} наружн/внешн/outer/outside/external ?dн/дн | ?{_DIAMETER} dн/дн",
-    "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?общ/всего/итого"
-    " > длин/протяжен подающ"
-    " > + длин/протяжен надземн/подземн/бесканальн/канал/подвал/воздушн/опорах/эстакад/грунт/тоннел/транзит"
-    " ?прокладк/непроходн/лотк"
-    " ?трасс ?двухтрубн/2 ?х ?исчислен ?том/т ?числе/ч",
+    "length_m": "длин/дл/протяжен/length/l ?l ?трасс/route ?двухтрубн/2 ?х ?исчислен ?общ/общая/всего/итого"
+    f" > длин/протяжен подающ > + длин/протяжен {_BY_LAYING} ?двухтрубн/2 ?х",
+    "single_length_m": "длин/дл/протяжен/l однотрубн ?l ?исчислен/измерен ?общ/общая/общее/общий/всего/итого"
+    f" | длин/протяжен подач/подающ обрат ?суммарн > + длин/протяжен однотрубн {_BY_LAYING}",
     "ends": f"наименован/назван/границ участ ?трасс | начал конец/конеч ?{_NODE} | ends | from to | от до",
 }
 _STATION = {
@@ -134,7 +142,6 @@ _OWN = {
         " !повреждаем/аварийн/расчетн",
         "repair_h": f"repair time/duration/hours | repair @ | tr nad | расчетн {_RESTORE} > {_RESTORE} ?средн",
         "parallel": "параллельн/parallel/резервн ?нитк !резерв$",
-        "single_length_m": "длин/дл/протяжен/l однотрубн ?l ?исчислен/измерен ?общ/общая/всего/итого",
         "return_diameter_m": "диаметр/diameter/d обратн/от/return ?внутр/inner | dobr"
         " > обратн/return дн/dн/ду/dу/dy/dn/наружн/условн ?диаметр",
         "wall_m": "толщин стенк | wall ?thickness",
@@ -153,7 +160,7 @@ _OWN = {
         " | резерв топлива наличи | резервного$ топлива ?наличи/вид",
         "backup_source": "резерв/backup/reserve источник/source ?наличи/есть !резерв$",
         "operator": "ето/operator ?наименован > теплоснабжающ/эксплуатирующ организац ?един ?наименован | тсо",
-        "network_length_m": "протяжен/длин/length сет/сети/сетей/network ?теплов ?паспорт ?двухтрубн ?исчислен ?общ"
+        "network_length_m": "протяжен/длин/length сет/сети/сетей/network ?теплов ?паспорт ?двухтрубн ?исчислен ?общ/общая/общее/общий"
         " !однотрубн",
     },
     "consumers": {
@@ -161,11 +168,10 @@ _OWN = {
         "section": f"{_SHARED['section']} | участ/уч/section наименован/назван/name/питающ",
         "name": "наименован/назван/name потребител/абонент/объект/здани/consumer ?адрес | наименован/назван/name"
         " | объект/здание",
-        "address": "адрес/address/adres/местонахожден/местоположен ?почтов/улица/дом ?узла ?ввода"
-        " ?потребител/объект/здани/дома"
-        " > + улица/street/ylitsa | дом$/дома$/dom/house ?номер | корпус",
+        "address": "адрес/address/adres/местонахожден/местоположен ?почтов ?узла ?ввода ?потребител/объект/здани/дома$"
+        f" > {_STREET_AND_HOUSE}",
         "heating_gcal_h": f"отоплен/отопительн/цо/heating ?вентиляц/ventilation {_LOAD} | qo/qот ?r"
-        f" > нагрузк/load {_LOAD}",
+        f" > нагрузк/load {_LOAD} | q @",
         "ventilation_gcal_h": f"вентиляц/ventilation {_LOAD} | qsv/qв/qвент ?r",
         "hot_water_gcal_h": f"гвс/dhw ?средн/ср {_LOAD.removesuffix(' ?максимальн')} | qgv sred | qгвс"
         f" | горяч/hot водоснабж/вода/воду/water ?средн {_LOAD} > гвс {_LOAD}",
@@ -213,16 +219,18 @@ _OWN = {
         " > год/годы/year ?реализац/выполнен/проведен/внедрен ?мероприят | срок/период реализац/выполнен/проведен"
         " ?мероприят"
         " ?год/годы",
-        "address": "адрес/место/месторасположен/address ?объект/работ ?проведен/расположен | объект",
+        "address": "адрес/место/месторасположен/address ?объект/работ ?проведен/расположен | объект"
+        f" > {_STREET_AND_HOUSE}",
         "consumer": f"потребител/абонент/consumer ?{_NUMBER}",
         "first_year": "год/year/срок начал/start ?реализац/выполнен/проведен/работ ?мероприят",
         "name": "содержан работ",
+        "length_m": f"{_SHARED['length_m']} > объем/количеств ?работ/замен @",
         "job": f"job | работы {_NUMBER}",
         "action": "мероприят/action/measure/действие/работ ?вид/тип/перечень"
         " > мероприят/работ ?содержан/описан/объект/вид | проект ?инвестицион",
-        "cost": "стоимост/cost/затрат/капвложен/капзатрат ?сметн/ориентировочн/капитальн/общ/полн ?работ/мероприят"
+        "cost": "стоимост/cost/затрат/капвложен/капзатрат ?сметн/ориентировочн/капитальн/общ/общая/общее/общий/полн ?работ/мероприят"
         " ?всего"
-        " > инвестиц/финансирован/вложен/расходы ?объем/капитальн/общ ?всего/мероприят !источник > всего/итого/сумма @",
+        " > инвестиц/финансирован/вложен/расходы ?объем/капитальн/общ/общая/общее/общий ?всего/мероприят !источник > всего/итого/сумма @",
     },
     "corrections": {
         "table": "таблиц/table/лист",
@@ -249,12 +257,12 @@ _OWN = {
         "on_date": f"дата/date ?врем/time {_ON}/восстановл/устранен/ликвидац/restor {_OUTAGE} ?отключения {_ACTUAL}"
         " > включено/включение/окончание/восстановлено/устранено/ликвидировано ?ремонт/работ",
         "on_time": f"врем/time {_ON} {_OUTAGE} ?отключения {_ACTUAL}",
-        "address": f"адрес/место/address/location ?{_FAILURE} ?{_NUMBER} ?цтп ?котельн ?объект/дом/здани ?отключения"
-        " > дом$/дома$/здани/потребител ?отключен | улица",
+        "address": f"адрес/место/address/location ?{_FAILURE} ?{_NUMBER} ?цтп ?котельн ?объект/дома$/здани ?отключения"
+        f" > {_STREET_AND_HOUSE} > дом$/дома$/здани/потребител ?отключен",
         "pipe": "трубопровод/труба/pipe ?вид/тип/назначен ?поврежден",
         "period": "период/period/сезон",
         "restore_h": f"{_RESTORE} ?фактическ | restore"
-        " > продолжительн/длительн/часов/duration отключения/простоя/перерыв/outage ?суммарн/общ ?количеств/числ"
+        " > продолжительн/длительн/часов/duration отключения/простоя/перерыв/outage ?суммарн/общ/общая/общее/общий ?количеств/числ"
         " | время простоя/перерыв | продолжительн/длительн @",
         "underdelivery_gcal": "недоотпуск/underdelivery ?энерги ?объем",
         "fed_by": "зона источник/котельн ?действ | сети/сетей/от источник/котельн",
@@ -272,7 +280,7 @@ _OWN = {
         "mean_restore_h": f"?средн/mean {_RESTORE} | mean restore",
         "underdelivery_gcal_per_failure": f"недоотпуск/underdelivery ?средн ?per ?один/одно/одну ?{_FAILURE}"
         " ?прекращен ?энерги",
-        "failures": f"{_FAILURE} ?{_COUNT} ?всего/общ ?год",
+        "failures": f"{_FAILURE} ?{_COUNT} ?всего/общ/общая/общее/общий ?год",
         "stoppages": f"прекращен ?{_COUNT} ?подачи ?энерги",
     },
 }
@@ -289,6 +297,7 @@ _SCHEDULE = _helper(_CONSUMERS["name"], "schedule", "Температурный 
 _REMARK = _helper(
     _CONSUMERS["name"], REMARK, "Примечание", "words that may say that the row is idle, or which pipe it is"
 )
+_SINGLE_LENGTH = _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length")
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
     _helper(DIAMETER, "outer_diameter_m", "Наружный диаметр, м", "likewise, less the walls if they are given"),
@@ -316,7 +325,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         *_DIAMETERS,
         replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
         _helper(DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"),
-        _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length"),
+        _SINGLE_LENGTH,
         _helper(_SECTIONS["age_years"], "least_age", "Срок эксплуатации не менее, лет", "gives `latest_year`"),
         _helper(_SECTIONS["age_years"], "greatest_age", "Срок эксплуатации не более, лет", "gives `earliest_year`"),
         _helper(_SECTIONS["year_laid"], "return_year", "Год прокладки обратного трубопровода", "used if it is older"),
@@ -344,7 +353,6 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(_CONSUMERS["name"], "on_time", "Время включения", "and the time; together they give `restore_h`"),
     ),
     "history": (
-        _helper(_HISTORY["heating_failures_per_km"], "failures_per_km", "Повреждения за год, 1/км", "in all periods"),
         _helper(_HISTORY["failures"], "stoppages", "Количество прекращений", "a source's count, as in form П10.6"),
         _helper(READ_TABLES["failures"]["period"], "period", "Период", "the period that the row's figure belongs to"),
     ),
@@ -352,6 +360,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _REMARK,
         _ENDS,
         *_DIAMETERS,
+        _SINGLE_LENGTH,
         _helper(_SECTIONS["from_year"], "first_year", "Год начала", "the first year of work that takes several"),
         _helper(_CONSUMERS["name"], "address", "Место работ", "where the work is done, in words"),
     ),

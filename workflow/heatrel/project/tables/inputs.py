@@ -434,6 +434,8 @@ _TABLES = (
                     "Вместо значения на км", 0, 100_000),
             replace(LENGTH, en="the length that the counts belong to, if the inventory has only a part of it",
                     hint="Вся протяжённость этих сетей, если в перечне участков есть не все", limits=(1, 1e7)),
+            _number("failures_per_km", "Повреждения за год, 1/км", "failures a km in all periods",
+                    "На км сети за год, во все периоды", 0, 1000),
         ),
         ("system", "network", "year"),
     ),

@@ -1,0 +1,195 @@
+"""Cells, titles and headings in a utility's own loose words: each is read right, or at its worse meaning and said so."""
+
+import math
+
+import pytest
+
+from heatrel.assess.pipeline import assess
+from heatrel.ingest.load import load_project
+from heatrel.ingest.saving import save_reading
+from tests.ingest.support import saved, workbook
+
+HOUSES = """Начало;Конец;Длина, м;Диаметр, м;Год прокладки
+Котельная;ТК-1;120;0,2;2001
+ТК-1;ул. Ленина, 5;35;0,1;2010
+ТК-1;ул. Ленина, 7а;35;0,1;2010
+"""
+PASSPORT = "Участок;Длина, м;Диаметр, м;Год прокладки\nКотельная - ТК-1;100;0,2;1990\nТК-1 - ТК-2;60;0,1;1990\n"
+
+
+def chain(headings, *rows):
+    nodes = ["Котельная", *(f"ТК-{n}" for n in range(1, len(rows) + 1))]
+    return "\n".join([f"Начало;Конец;{headings}", *(f"{nodes[n]};{nodes[n + 1]};{row}" for n, row in enumerate(rows))])
+
+
+def warnings(town):
+    return [finding.code for finding in town.findings if finding.severity == "warning"]
+
+
+def assert_saved_reading_agrees(town, table):
+    save_reading(town.config)
+    assert load_project(town.config)[0].inputs[table].equals(town.project.inputs[table])
+
+
+@pytest.mark.parametrize(
+    "consumers",
+    [
+        "Адрес;;Отопление, Гкал/ч\nУлица;Дом;\nЛенина;5;0,2\nЛенина;7а;0,1",
+        "Адрес;Дом;Отопление, Гкал/ч\nул. Ленина;5;0,2\nул. Ленина;7а;0,1",
+        "Наименование улицы;№ дома;Литера;Отопление, Гкал/ч\nЛенина;5;;0,2\nЛенина;7;а;0,1",
+        "Улица;№;Отопление, Гкал/ч\nЛенина;5;0,2\nЛенина;7а;0,1",
+        "Улица;Дом;Отопление, Гкал/ч\nЛенина;5;0,2\n;7а;0,1",
+        "Адрес;Дом;Отопление, Гкал/ч\nул. Ленина, 5;5;0,2\nул. Ленина, 7а;7а;0,1",
+    ],
+)
+def test_an_address_in_several_columns(town, consumers):
+    town.load(sections=HOUSES, consumers=consumers)
+    assert town.rows("consumers", ["node", "heating_gcal_h"]) == [["ул. Ленина, 5", 0.2], ["ул. Ленина, 7а", 0.1]]
+    assert_saved_reading_agrees(town, "consumers")
+
+
+def test_a_measure_counts_from_the_last_year_that_its_cell_allows(town):
+    years = {"III кв. 2027": 2027, "до 2030": 2030, "июнь 2028 г.": 2028, "2025 (ПИР), 2026 (СМР)": 2026}
+    years |= {"1 полугодие 2029": 2029, "2031-32 гг.": 2032, "II-III квартал 2033 года": 2033}
+    town.load(measures="Срок реализации;Мероприятие;Участок\n" + "\n".join(f"{cell};перекладка;1" for cell in years))
+    assert town.column("measures", "year") == sorted(years.values())
+    endless = "Срок реализации;Мероприятие;Участок\nпосле 2030;перекладка;1\nежегодно;перекладка;2"
+    assert town.refused(measures=endless) == [("bad_year", 2), ("bad_year", 3)]
+
+
+def test_a_year_of_laying_among_words_or_as_a_count_of_days(town):
+    cells = {"1975, кап. ремонт 2015": 1975, "июнь 1998": 1998, "IV кв. 2005": 2005, "32874": 1990}
+    town.load(sections=chain("Длина, м;Диаметр, м;Год ввода", *(f"100;0,2;{cell}" for cell in cells)))
+    assert town.column("sections", "year_laid") == list(cells.values())
+
+
+def test_several_layings_in_a_cell_are_the_worst_and_said_once(town):
+    mixed = ["надз./подз.", "надземная/подземная", "надз./б/к", "подвал, канал", "смешанная", "подз. и надз."]
+    plain = {"подземная, в канале": "channel", "подз. б/к": "channelless", "надземная (на опорах)": "overground"}
+    rows = (f"100;0,2;1990;{cell}" for cell in (*mixed, *plain))
+    town.load(sections=chain("Длина, м;Диаметр, м;Год прокладки;Прокладка", *rows))
+    assert town.column("sections", "laying") == [""] * len(mixed) + list(plain.values())
+    assert warnings(town) == ["laying_mixed"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "diameters", "code"),
+    [(["200/150", "100"], [0.2, 0.1], "first_diameter"), (["219", "108"], [0.2, 0.1], "outer_diameter")],
+)
+def test_diameters_under_a_bare_heading(town, cells, diameters, code):
+    town.load(sections=chain("Длина, м;Год прокладки;Диаметр, мм", *(f"100;1990;{cell}" for cell in cells)))
+    assert (town.column("sections", "diameter_m"), warnings(town)) == (diameters, [code])
+
+
+@pytest.mark.parametrize(
+    ("sections", "lengths"),
+    [
+        ("Тепловые сети (в однотрубном исчислении)\n\n" + PASSPORT, [50, 30]),
+        (PASSPORT + "Примечание: протяжённость дана в 1-тр. исч.", [50, 30]),
+        (PASSPORT + "* Общая протяжённость в однотрубном исчислении 320 м", [100, 60]),
+        ("В однотрубном исчислении\n\n" + PASSPORT.replace("Длина", "Длина трассы"), [100, 60]),
+        (PASSPORT.replace("Длина", "Длина (подача + обратка)"), [50, 30]),
+        ("Длины указаны в км\n\nСети\n\n" + PASSPORT.replace("Длина, м", "Длина").replace(";100;", ";1;")
+         .replace(";60;", ";2;"), [1000, 2000]),
+    ],
+)  # fmt: skip
+def test_a_title_or_a_footnote_says_how_lengths_are_counted(town, sections, lengths):
+    assert town.load(sections=sections).column("sections", "length_m") == lengths
+    assert_saved_reading_agrees(town, "sections")
+
+
+@pytest.mark.parametrize(
+    ("consumers", "load"),
+    [
+        ("Котельная № 1 (5 МВт)\nУзел;Отопление\nТК-1;1,163\nТК-2;0,2", 1.163),
+        ("Узел;Отопление;Ед. изм.\nТК-1;1,163;МВт\nТК-2;0,2;МВт", 1),
+        ("Узел;Q, Гкал/ч;Q, МВт\nТК-1;1;1,16\nТК-2;0,2;0,23", 1),
+    ],
+)
+def test_where_the_unit_of_a_load_stands(town, consumers, load):
+    assert town.load(consumers=consumers).column("consumers", "heating_gcal_h")[0] == pytest.approx(load)
+
+
+@pytest.mark.parametrize("row", ["Магистраль №1;160;;", "Протяжённость сетей;160;;", ";160;;"])
+def test_a_sum_is_told_by_its_figure_above_its_rows_or_below(town, row):
+    head, *rows = PASSPORT.splitlines()
+    for lines in ([head, row, *rows], [head, *rows, row]):
+        assert town.load(sections="\n".join(lines)).column("sections", "length_m") == [100, 60]
+    assert town.refused(sections=PASSPORT + row.replace("160", "170"))
+
+
+def test_a_row_with_no_name_continues_the_section_above(town):
+    town.load(sections=PASSPORT + ";25;0,08;2015")
+    assert (sum(town.column("sections", "length_m")), town.finding("section_continued").row) == (185, 4)
+    assert_saved_reading_agrees(town, "sections")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Примечание", "заменено 15 м"), ("Примечание", "замена изоляции"), ("Объём замены, м", "15")]
+)
+def test_a_repair_does_not_make_a_section_new(town, heading, cell):
+    town.load(sections=chain(f"Длина, м;Диаметр, м;Год ввода;Год замены;{heading}", f"100;0,2;1975;2021;{cell}"))
+    assert town.column("sections", "year_laid") == [1975]
+    assert {"remark_differs", "relaid_in_part"} & set(warnings(town))
+
+
+def test_durations_in_words(town):
+    cells = {"1 сут. 4 ч": 28, "2 часа 30 минут": 2.5, "3-4 ч": 4, "менее 1 часа": 1, "без отключения": math.nan}
+    rows = (f"0{day}.02.2023;1;{cell}" for day, cell in enumerate(cells, 1))
+    town.load(failures="\n".join(["Дата;Участок;Время восстановления", *rows]))
+    assert town.column("failures", "restore_h") == pytest.approx(list(cells.values()), nan_ok=True)
+
+
+def test_a_time_of_day_after_the_moment_of_failure_is_no_duration(town):
+    town.load(failures="Дата;Участок;Время устранения\n12.01.2023 08:00;1;14:30\n13.01.2023 10:00;2;16:00")
+    assert town.column("failures", "restore_h") == [6.5, 6]
+    town.load(failures="Дата;Участок;Время устранения\n12.01.2023;1;14:30\n13.01.2023;2;16:00")
+    assert (town.column("failures", "restore_h"), "clock_as_duration" in warnings(town)) == ([14.5, 16], True)
+
+
+def test_a_date_with_no_year(town):
+    town.load(failures="Дата;Участок\n«28» декабря 2022 г.;1\n3 января;2\n08:30 12.02.2023;3\n15.03;1")
+    assert town.column("failures", "date") == ["2022-12-28", "2023-01-03", "2023-02-12", "2023-03-15"]
+    (town.folder / "failures.csv").unlink()
+    town.load(failures_xlsx=saved(workbook({"2021": [["Дата", "Участок"], ["15 марта", 1]]})))
+    assert (town.column("failures", "date"), town.finding("date_without_year").row) == (["2021-03-15"], 2)
+
+
+def test_a_logs_system_may_be_heating_or_hot_water(town):
+    town.load(failures="Дата;Участок;Система\n12.01.2023;1;ГВС\n13.01.2023;2;ЦО")
+    assert town.column("failures", "pipe") == ["hot_water", ""]
+
+
+def test_a_category_in_words_or_of_another_kind(town):
+    town.load(consumers="Узел;Отопление, Гкал/ч;Категория\nТК-1;0,1;II кат.\nТК-2;0,1;I (особая)")
+    assert town.column("consumers", "category") == [2, 1]
+    town.load(consumers="Узел;Отопление, Гкал/ч;Категория\nТК-1;0,1;население\nТК-2;0,1;бюджет")
+    assert "Категория" in town.said("column_ignored")
+
+
+@pytest.mark.parametrize(
+    ("cell", "has_reserve"), [("2 ввода", True), ("да, ДГУ", True), ("ДГУ (неисправна)", False), ("нет, по проекту", False)]
+)
+def test_a_reserve_in_words(town, cell, has_reserve):
+    town.load(sources=f"Источник;Резервное электроснабжение\nКотельная;{cell}")
+    assert town.column("sources", "backup_power") == [has_reserve]
+
+
+@pytest.mark.parametrize(
+    ("files", "code"),
+    [
+        ({"sources": "Источник;Установленная мощность;Располагаемая мощность\nКотельная;10;6"}, "column_passed_over"),
+        ({"measures": "Год;Мероприятие;Участок;Стоимость\n2027;перекладка;1;1520"}, "unit_doubt"),
+        ({"measures": "Год;Мероприятие;Участок;Кол-во\n2027;перекладка;1;40"}, "column_may_matter"),
+        ({"sections": chain("Длина, м;Диаметр, м;Год;Прокладка", "100;0,2;1990;2")}, "laying_codes"),
+    ],
+)
+def test_what_may_mean_two_things_is_asked_about(town, files, code):
+    assert code in warnings(town.load(**files))
+
+
+def test_the_total_of_form_18_1_is_kept(town):
+    lines = ["Наименование показателя;2022;2023", "Повреждения в магистральных сетях, 1/км/год;0,3;0,2"]
+    town.load(history="\n".join([*lines, "Всего повреждения в тепловых сетях, 1/км/год;0,45;0,35"]))
+    history = assess(town.project, town.findings).results["history"]
+    assert history.query("network == 'total'")["failures_per_km"].tolist() == [0.45, 0.35]
