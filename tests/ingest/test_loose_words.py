@@ -1,4 +1,4 @@
-"""Cells, titles and headings in a utility's own loose words: each is read right, or at its worse meaning and said so."""
+"""Cells, titles and headings in a utility's loose words: each is read right, or at its worse meaning and said so."""
 
 import math
 
@@ -147,6 +147,12 @@ def test_a_time_of_day_after_the_moment_of_failure_is_no_duration(town):
     assert (town.column("failures", "restore_h"), "clock_as_duration" in warnings(town)) == ([14.5, 16], True)
 
 
+@pytest.mark.parametrize("heading", ["Время отключения", "Время устранения"])
+def test_both_times_of_day_in_one_cell(town, heading):
+    town.load(failures=f"Дата;Участок;{heading}\n12.01.2023;1;с 08:00 до 14:30\n13.01.2023;2;22:00-03:00")
+    assert town.column("failures", "restore_h") == [6.5, 5]
+
+
 def test_a_date_with_no_year(town):
     town.load(failures="Дата;Участок\n«28» декабря 2022 г.;1\n3 января;2\n08:30 12.02.2023;3\n15.03;1")
     assert town.column("failures", "date") == ["2022-12-28", "2023-01-03", "2023-02-12", "2023-03-15"]
@@ -168,7 +174,8 @@ def test_a_category_in_words_or_of_another_kind(town):
 
 
 @pytest.mark.parametrize(
-    ("cell", "has_reserve"), [("2 ввода", True), ("да, ДГУ", True), ("ДГУ (неисправна)", False), ("нет, по проекту", False)]
+    ("cell", "has_reserve"),
+    [("2 ввода", True), ("есть, ДГУ 100 кВт", True), ("ДГУ (неисправна)", False), ("нет, по проекту", False)],
 )
 def test_a_reserve_in_words(town, cell, has_reserve):
     town.load(sources=f"Источник;Резервное электроснабжение\nКотельная;{cell}")

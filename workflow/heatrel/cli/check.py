@@ -62,6 +62,8 @@ def finding_lines(findings: list[Finding], lang: Lang, in_full: bool = False) ->
             titled.add(title)
             yield wording(title)(lang)
         yield from _of_one_kind(own, lang, in_full)
+    if any(one.severity == "error" and one.row and one.heading for one in findings):
+        yield wording("check.how_to_mend", file="reading.yaml")(lang)
     if any(one.accept for one in findings):
         yield wording("check.how_to_accept", file="reading.yaml")(lang)
 

@@ -44,7 +44,9 @@ Words = Annotated[str, BeforeValidator(_as_text)]
 class Group(BaseModel):
     """A group of settings: unknown keys are refused, and each field's docstring describes it."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
 
 def _with_value(group: Any, key: str, value: Any) -> Any:

@@ -33,21 +33,7 @@ class Survey:
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
 
 
-class Moment(datetime.date):
-    """A spreadsheet's date that also has a time of day. It is a date to all but the reader of outage times."""
-
-    hours: float
-
-    @classmethod
-    def of(cls, value: datetime.datetime) -> datetime.date:
-        if value.time() == datetime.time():
-            return value.date()
-        moment = cls(value.year, value.month, value.day)
-        moment.hours = value.hour + value.minute / 60 + value.second / 3600
-        return moment
-
-
-# A blank cell is "", and text has no spaces around it.
+# A blank cell is "", and text has no spaces around it. A date with a time of day is a `datetime`.
 Cell = str | float | datetime.date | datetime.timedelta | Unreadable
 Point = tuple[float, float]
 
@@ -115,7 +101,7 @@ def as_cell(value: Any) -> Cell:
     if isinstance(value, float | Decimal) or (isinstance(value, int) and abs(value) < 1e15):
         return float(value)
     if isinstance(value, datetime.datetime):
-        return Moment.of(value)
+        return value.date() if value.time() == datetime.time() else value.replace(tzinfo=None)
     if isinstance(value, datetime.time):
         return datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, datetime.date | datetime.timedelta):

@@ -8,7 +8,7 @@ import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from heatrel.ingest.formats.archive import opened
-from heatrel.ingest.formats.grid import Cell, Grid, Moment, Survey, Unreadable, as_cell, check_size
+from heatrel.ingest.formats.grid import Cell, Grid, Survey, Unreadable, as_cell, check_size
 from heatrel.ingest.formats.ods import survey_ods
 from heatrel.ingest.formats.xlsx import survey_xlsx
 from heatrel.project.messages.log import Log
@@ -48,7 +48,7 @@ def _xls_cell(cell: xlrd.sheet.Cell, date_mode: int) -> Cell:
         # A small count of days is a duration, such as 26:30.
         if cell.value < 60:
             return datetime.timedelta(days=cell.value)
-        return Moment.of(xlrd.xldate_as_datetime(cell.value, date_mode))
+        return as_cell(xlrd.xldate_as_datetime(cell.value, date_mode))
     return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 

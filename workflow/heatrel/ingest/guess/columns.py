@@ -189,7 +189,9 @@ class ColumnGuess:
             if said := next(filter(None, (headings.unit_in(self.table, text, name) for text in texts)), None):
                 sources[:] = [replace(own, heading=replace(own.heading, unit=said)) for own in sources]
                 self.log.add("unit_from_title", column=name, heading=heading.text, unit=said.name)
-                self.unread = [own for own in self.unread if not is_unit(as_text(own.cells[0])) or len(set(own.cells)) > 1]
+                self.unread = [
+                    own for own in self.unread if not is_unit(as_text(own.cells[0])) or len(set(own.cells)) > 1
+                ]
             elif name == "cost" and mostly(
                 [0 < rough_number(cell) < _LEAST_JOB_RUB for cell in sources[0].cells if cell]
             ):

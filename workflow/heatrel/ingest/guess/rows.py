@@ -1,11 +1,12 @@
 """Proposing what a sheet's codes stand for, and which of its rows are objects."""
 
+import datetime
 import re
 from collections import Counter, defaultdict
 from itertools import compress, groupby
 from typing import Any
 
-from heatrel.ingest.formats.grid import Moment, as_text
+from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.guess.advice import mostly
 from heatrel.ingest.guess.columns import ColumnGuess
 from heatrel.ingest.read.columns import Source
@@ -79,9 +80,8 @@ def _planned_outages(guess: ColumnGuess) -> dict[str, list[str]]:
 
 def _repeats(sources: list[Source]) -> list[bool]:
     """Which rows agree with another under all of some headings, the first of which is filled in."""
-    rows = zip(*(source.cells for source in sources), strict=True)
-    events = [tuple((cell, getattr(cell, "hours", 0)) for cell in row) for row in rows]
-    counts = Counter(event for event in events if event[0][0] != "")
+    events = list(zip(*(source.cells for source in sources), strict=True))
+    counts = Counter(event for event in events if event[0] != "")
     return [counts[event] > 1 for event in events]
 
 
@@ -106,7 +106,7 @@ def _one_event(guess: ColumnGuess) -> list[str]:
         address = guess.found["address"][0]
         event += [address] * any(_TWO_ENDS.search(as_text(cell)) for cell in compress(address.cells, _repeats(event)))
     headings, rows = [keys[source.place] for source in event], list(compress(guess.block.numbers, _repeats(event)))
-    clocks = (isinstance(cell, Moment) or _CLOCK.search(as_text(cell)) for cell in dates.cells)
+    clocks = (isinstance(cell, datetime.datetime) or _CLOCK.search(as_text(cell)) for cell in dates.cells)
     if not (tickets or any(clocks) or ((off := guess.first("off_time")) and all(cell != "" for cell in off.cells))):
         guess.log.add_rows("one_event.perhaps", rows * ("restore_h" in guess.found), headings=", ".join(headings))
         return []
@@ -129,9 +129,9 @@ def _named_once(guess: ColumnGuess) -> list[str]:
         names = [cell for cell in cells if cell != ""]
         if cells and cells[0] != "" and len(set(names)) == len(names) < len(cells):
             found.append(column)
-    street, *houses = guess.found.get("address", [None])
-    if street and houses and guess.table == "consumers" and _left_out(street, houses[0]):
-        found.append(guess.block.header.keys[street.place])
+    parts = guess.found.get("address", []) if guess.table == "consumers" else []
+    if parts[1:] and _left_out(*parts[:2]):  # a street over its houses
+        found.append(guess.block.header.keys[parts[0].place])
     ends, lengths = guess.first("ends"), guess.first("length_m") or guess.first("single_length_m")
     if ends and lengths and guess.table == "sections" and "from_node" not in guess.found and not guess.is_drawn:
         rows = _left_out(ends, lengths)

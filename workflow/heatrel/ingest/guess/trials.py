@@ -4,15 +4,16 @@ A trial looks at one column, and gives its true meaning, or None if the heading'
 column unread, to be named in a warning. A meaning that the user has stated is never tried.
 """
 
+import datetime
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from heatrel.ingest.formats.grid import Cell, Moment, as_text
+from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.guess.advice import mostly
 from heatrel.ingest.read.columns import Source
-from heatrel.ingest.read.outage_times import holds_date, is_later_clock
+from heatrel.ingest.read.outage_times import CLOCK_SPAN, holds_date, is_later_clock
 from heatrel.ingest.read.rows import rough_number
 from heatrel.ingest.rules.outlets import ON_A_PIPE
 from heatrel.ingest.words.choices import meanings, only_names_pipe
@@ -198,13 +199,19 @@ def _damage(own: Source, sheet: Columns) -> str | None:
     return "cause" if is_damage and _lacks(sheet, "cause") else None
 
 
+@_tries("failures", "restore_h", "on_time")
+def _from_and_to(own: Source, sheet: Columns) -> str | None:
+    is_span = mostly([CLOCK_SPAN.fullmatch(as_text(cell)) for cell in _filled(own)])
+    return "off_time" if is_span and _lacks(sheet, "off_time") else None
+
+
 @_tries("failures", "restore_h", least_rank=-1)
 def _moment_of_restoring(own: Source, sheet: Columns) -> str | None:
     """«Время восстановления» may be how long it took, or when it was done."""
     if own.heading.unit or not _lacks(sheet, "on_time"):
         return None
     off, on = sheet.first("off_time"), sheet.first("on_date")
-    is_bare_day = on and not any(isinstance(cell, Moment) or ":" in as_text(cell) for cell in on.cells)
+    is_bare_day = on and not any(isinstance(cell, datetime.datetime) or ":" in as_text(cell) for cell in on.cells)
     is_later = (start := off or sheet.first("date")) and is_later_clock(own.cells, start.cells)
     return "on_time" if any(map(holds_date, own.cells)) or (off and is_bare_day) or is_later else None
 

@@ -119,7 +119,7 @@ class DateReader:
             repairs = ("date_format",) if parts else ()
         if day is None or not 1950 <= day.year <= 2200:
             raise Refused("bad_date")
-        return Reading(day.isoformat(), repairs)
+        return Reading(day.isoformat()[:10], repairs)
 
 
 def _slashed(text: str) -> tuple[int, int] | None:
@@ -132,7 +132,7 @@ def with_years(cells: Sequence[Cell], year: int | None) -> dict[int, datetime.da
     short = {cell for cell in set(cells) if isinstance(cell, str) and _DAY_AND_MONTH.fullmatch(cell)}
     if not short:
         return {}
-    dates = {cell: cell if isinstance(cell, datetime.date) else parse_date(as_text(cell)) for cell in set(cells)}
+    dates = {cell: parse_date(as_text(cell)) for cell in set(cells)}
     near, found = next(filter(None, map(dates.get, cells)), None), {}
     for index, cell in enumerate(cells):
         near = dates[cell] or near
@@ -200,7 +200,7 @@ def read_name(cell: Cell, column: InputColumn) -> Reading:
         return Reading(text)
     day = cell if isinstance(cell, datetime.date) else _date_shown(text, column) if _MAY_BE_DATE.match(text) else None
     if day:
-        return Reading(DATE_MARK + day.isoformat())
+        return Reading(DATE_MARK + day.isoformat()[:10])
     if text[:1].isdigit() and re.fullmatch(r"\d[.,]\d+E\+\d\d", text):
         raise Refused("rounded_name")
     return Reading(text)

@@ -1,5 +1,6 @@
 """Obeying a reading: which cells of a block make which column, and which of its rows are objects."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -105,7 +106,7 @@ class BlockColumns:
         columns = [cells for cells in map(self._under, self.reading.one_per) if cells is not None]
         events: dict[object, list[int]] = {}
         for index, cells in enumerate(zip(*columns, strict=True)):
-            key = tuple((_code(cell), getattr(cell, "hours", 0)) for cell in cells)
+            key = tuple(cell if isinstance(cell, datetime.datetime) else _code(cell) for cell in cells)
             events.setdefault(key if any(cell != "" for cell in cells) else index, []).append(index)
         if not events:
             return

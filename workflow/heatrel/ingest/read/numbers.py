@@ -108,7 +108,7 @@ class NumberReader:
         if day is None:
             raise Refused("bad_year")
         # The number 2001 in a cell with a date format shows as a day of 1905.
-        return float((day - _EXCEL_EPOCH).days if day.year == 1905 else day.year), ("year_format",)
+        return float(day.toordinal() - _EXCEL_EPOCH.toordinal() if day.year == 1905 else day.year), ("year_format",)
 
     def _special(self, text: str) -> Reading | None:
         """What only one kind of column can hold: 2Ду200, 219х6, 4:30, II, −42…−38."""

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 
-from heatrel.ingest.formats.grid import Cell, Moment, as_text
+from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.cells import DateReader, Refused
 from heatrel.ingest.read.columns import Source
 
@@ -12,6 +12,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
 _WITHOUT_YEAR = re.compile(r"(?<![\d.:])\d\d?\.(\d\d)(?![\d.])")
 _DAY_RANGE = re.compile(r"(\d\d?) ?[-–—/] ?(\d\d?)(\.\d\d?\.(?:\d{4}|\d\d))(?: ?г\.?)?")
+CLOCK_SPAN = re.compile(r"(?:с )?(\d\d?[:.]\d\d) ?(?:[-–—]|до|по) ?(\d\d?[:.]\d\d)")
 _LONGEST_REPAIR_DAYS = 14
 _SERIAL_DAYS = range(20_000, 80_000)
 _TIME_COLUMNS = ("off_time", "on_date", "on_time")
@@ -24,8 +25,10 @@ def _typed(cell: Cell) -> str:
 
 def _split(cell: Cell, in_days: bool) -> tuple[Cell, float | None]:
     """A cell's date, or "", and its time of day in hours. `in_days`: a bare number is a share of a day."""
+    if isinstance(cell, datetime.datetime):
+        return cell.date(), cell.hour + cell.minute / 60 + cell.second / 3600
     if isinstance(cell, datetime.date):
-        return cell, cell.hours if isinstance(cell, Moment) else None
+        return cell, None
     if isinstance(cell, datetime.timedelta):
         return "", cell.total_seconds() / 3600
     if isinstance(cell, float) and (in_days or int(cell) in _SERIAL_DAYS):
@@ -43,7 +46,7 @@ def _moments(*columns: Sequence[Cell]) -> tuple[list[Cell], list[float | None]]:
     clocks: list[float | None] = [None] * len(dates)
     for cells in columns:
         in_days = all(isinstance(cell, float) and 0 <= cell < 1 for cell in cells if cell != "")
-        timed = any(isinstance(cell, Moment) for cell in cells)  # then a bare date in the column is midnight
+        timed = any(isinstance(cell, datetime.datetime) for cell in cells)  # then a bare date in the column is midnight
         for i, cell in enumerate(cells):
             date, clock = (cell, 0.0) if timed and type(cell) is datetime.date else _split(cell, in_days)
             dates[i], clocks[i] = dates[i] or date, clocks[i] if clock is None else clock
@@ -107,11 +110,21 @@ def _may_lack_year(cell: Cell) -> bool:
     return bool(_WITHOUT_YEAR.search(_typed(cell))) and not (isinstance(cell, float) and cell < 1)
 
 
+def _with_spans_apart(sources: dict[str, Source]) -> dict[str, Source]:
+    """«С 08:00 до 14:30» as the time off gives the time on too."""
+    off, on = list(_cells(sources, "off_time")), list(_cells(sources, "on_time"))
+    spans = {i: found for i, cell in enumerate(off) if isinstance(cell, str) and (found := CLOCK_SPAN.fullmatch(cell))}
+    for i, found in spans.items():
+        off[i], on[i] = found[1], on[i] or found[2]
+    parted = {"off_time": off, "on_time": on} if spans else {}
+    return sources | {name: Source(sources["off_time"].heading, cells) for name, cells in parted.items()}
+
+
 def with_moments(sources: dict[str, Source]) -> tuple[dict[str, Source], dict[str, list[str]]]:
     """The log's other columns, with the day off as `date`; and the text of `off_time`, `on_date` and `on_time`."""
     if not sources.keys() & set(_TIME_COLUMNS):
         return sources, {}
-    own_dates = _cells(sources, "date")
+    sources, own_dates = _with_spans_apart(sources), _cells(sources, "date")
     # «15-16.02.2024» gives the day on which the supply went off, and that on which it came back.
     ranges = [_DAY_RANGE.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in own_dates]
     own_dates = [days[1] + days[3] if days else cell for days, cell in zip(ranges, own_dates, strict=True)]

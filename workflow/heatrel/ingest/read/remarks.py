@@ -36,11 +36,15 @@ _MODES_OFF = ("2", "3", "4")
 _SCHEDULE_HEADING = re.compile(r"график")
 _OTHER_HEADING = re.compile(r"наличи|совмест|рядом|изоляц|потребител|абонент|адрес|источник|владел|организац|схем")
 _NO = re.compile(r"нет|no|false|ложь|0")
-_CANCELLED = re.compile(r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|не утвержд\w+|приостанов\w+|cancel\w+)")
+_CANCELLED = re.compile(
+    r"\b(отмен\w+|исключ\w+|аннулир\w+|не требуется|отказ от|не утвержд\w+|приостанов\w+|cancel\w+)"
+)
 _RELAID = re.compile(r"(?i)замен|перекла|перелож|реконстр|кап\w*\.? ?ремонт")
 _NOT_RELAID = re.compile(r"(?i)изоляц|задвиж|арматур|план|треб|подлеж")
 _OTHER_MEASURE = re.compile(rf"(?i){ONE_PIPE}\.? (исчисл|измер)|^однотрубное$")
-_IN_PART = re.compile(r"(?i)частичн|выборочн|(замен|ремонт)\w* (\w+ )?(изоляц|задвиж|арматур)|(замен|перел|перекл)\D*\d+[ п.]*м\b")
+_IN_PART = re.compile(
+    r"(?i)частичн|выборочн|(замен|ремонт)\w* (\w+ )?(изоляц|задвиж|арматур)|(замен|перел|перекл)\D*\d+[ п.]*м\b"
+)
 _COLUMNS = ("idle_heading", "idle_cell")
 
 
@@ -123,7 +127,7 @@ def _last_relaying(text: str) -> int:
 
 def _rows_saying(sections: Draft, says: Callable[[str], object]) -> dict[int, str]:
     """By row, the text in an unread column that says something."""
-    found = {}
+    found: dict[int, str] = {}
     for column in sections.unread:
         if texts := {cell for cell in set(column.cells) if isinstance(cell, str) and says(cell[:500])}:
             found |= {row: str(cell) for row, cell in zip(column.rows, column.cells, strict=True) if cell in texts}

@@ -132,11 +132,10 @@ class RowWalk:
         self._after_header = True
         self._row_above: list[Cell] = []
         specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
+        places = {spec.name: i for i, spec in reversed(specs.items()) if spec}
         self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
         if not self._key_columns and self.recognise.table == "consumers":
-            places = (i for name in ("address", "name") for i, spec in specs.items() if spec and spec.name == name)
-            self._key_columns = list(places)[:1]
-        places = {spec.name: i for i, spec in reversed(specs.items()) if spec}
+            self._key_columns = [places[name] for name in ("address", "name") if name in places][:1]
         needed = (column.name for column in self.recognise.columns.values() if column.required)
         given = ([name, *sorted(stand_ins(self.recognise.table, name))] for name in needed if not name.endswith("node"))
         self._needed_columns = [places[own[0]] for names in given if (own := [n for n in names if n in places])]
@@ -285,7 +284,7 @@ class RowWalk:
         return False
 
     def _heads_its_sum(self, index: int, filled: list[Cell]) -> bool | None:
-        """A row with gaps and at most a label may be a total, whatever it is called. If so, whether it heads its rows."""
+        """A row with gaps may be a total, whatever its label. If it is one: whether it stands above its rows."""
         labels = [as_text(cell) for cell in filled if not is_numeric(cell)]
         if len(labels) > 1 or not self._amounts or any(_HOUSE.search(label) for label in labels):
             return None

@@ -203,8 +203,7 @@ def _copy_of_values(content: bytes) -> Any:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, datetime.date):
-        midnight = datetime.datetime(cell.year, cell.month, cell.day)
-        return midnight + datetime.timedelta(hours=getattr(cell, "hours", 0))
+        return cell if isinstance(cell, datetime.datetime) else datetime.datetime(cell.year, cell.month, cell.day)
     return as_text(cell) if isinstance(cell, Unreadable) else cell
 
 
