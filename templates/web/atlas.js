@@ -60,12 +60,6 @@ function sceneOf(systems, measure) {
   return { colours: COLOURS, lines: networks.flatMap(lines), dots: networks.flatMap(dotsOf), symbols: systems.flatMap(symbols), names: systems.map(name) };
 }
 
-function swatch(colour, className = "line") {
-  const made = element("i", className);
-  made.style.background = colour;
-  return made;
-}
-
 function legendOf(scene, measure) {
   const kinds = new Set(scene.symbols.map(({ className }) => className));
   const symbols = { source: WORDS.source, "source failed": WORDS.failing_source, pump: WORDS.pump, substation: WORDS.substation };

@@ -10,6 +10,12 @@ function element(tag, className, ...children) {
   return made;
 }
 
+function swatch(colour, className = "line") {
+  const made = element("i", className);
+  made.style.background = colour;
+  return made;
+}
+
 class NetworkMap {
   static CROWD = 3000; // with more dots than this in view, only the urgent ones are drawn
 
@@ -38,7 +44,7 @@ class NetworkMap {
     new ResizeObserver(() => map.invalidateSize()).observe(container);
   }
 
-  // lines: {ends, colour, target}, with the first of `colours` on top; dots: {point, colour, urgent, target};
+  // lines: {ends, colour, target}, where `ends` may have bends between them, with the first of `colours` on top; dots: {point, colour, urgent, target};
   // symbols and names: {point, className, title, target}. A name that would cover an earlier one waits for a closer view.
   draw(scene) {
     const { network, dots, urgent } = this.layers;
@@ -123,18 +129,19 @@ class NetworkMap {
   #withTargetAt(latlng, use) {
     const pixel = 2 ** -this.leaflet.getZoom();
     const at = L.point(latlng.lat, latlng.lng);
+    const distance = (from, to) => L.LineUtil.pointToSegmentDistance(at, L.point(from), L.point(to));
     const nearest = (things, reach, distanceTo) => {
       let found = null;
       for (const thing of things) {
-        const distance = distanceTo(thing);
-        if (distance < reach) [reach, found] = [distance, thing];
+        const away = distanceTo(thing);
+        if (away < reach) [reach, found] = [away, thing];
       }
       return found;
     };
     const dots = this.scene.dots.filter((dot) => dot.urgent || this.leaflet.hasLayer(this.layers.dots));
     const hit =
       nearest(dots, (this.radius + 2) * pixel, ({ point }) => at.distanceTo(point)) ||
-      nearest(this.scene.lines, 10 * pixel, ({ ends }) => L.LineUtil.pointToSegmentDistance(at, L.point(ends[0]), L.point(ends[1])));
+      nearest(this.scene.lines, 10 * pixel, ({ ends }) => Math.min(...ends.slice(1).map((end, last) => distance(ends[last], end))));
     if (hit) use(hit.target);
   }
 }

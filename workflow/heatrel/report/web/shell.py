@@ -1,42 +1,32 @@
-"""What the pages share: Leaflet, the styles, and filling a page's blanks."""
+"""What the pages share: their templates, Leaflet, and putting the styles and scripts inside a page."""
 
-import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from heatrel.project.resources import TEMPLATES
 
-
-def _built_in(name: str) -> str:
-    return (TEMPLATES / "web" / name).read_text(encoding="utf-8")
-
-
-def _leaflet(name: str) -> str:
-    text = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
-    return re.sub(r"//# sourceMappingURL=.*", "", text)
+WEB = TEMPLATES / "web"
+LEAFLET = Path(str(files("xstatic.pkg.leaflet"))) / "data"
 
 
-def _json(value: Any) -> str:
-    """With "<" escaped, no name can close the script element."""
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+@cache
+def page_templates() -> Environment:
+    """The templates of `templates/web`. All that is put in them is escaped."""
+    pages = Environment(loader=FileSystemLoader(WEB), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    pages.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    return pages
 
 
-def filled_page(
-    page: str,
-    included: Sequence[str],
-    parts: Mapping[str, str],
-    data: Mapping[str, Any],
-    own_style: str = "",
-) -> str:
-    """A page with `parts`, which are HTML, in its blanks, and with its data and the `included` files inside it."""
-    styles, scripts = ("".join(_built_in(name) for name in included if name.endswith(end)) for end in (".css", ".js"))
-    filling = {
-        **parts,
-        "styles": _leaflet("leaflet.css") + _built_in("page.css") + styles + own_style,
-        "leaflet": _leaflet("leaflet.js"),
-        "scripts": scripts,
-        "data": _json(data),
-    }
-    return re.sub(r"\{\{ (\w+) \}\}", lambda found: filling.get(found[1], found[0]), _built_in(page))
+def whole_page(page: str, included: Sequence[str], own_style: str = "", **values: Any) -> str:
+    """A page that needs no other file, with Leaflet and the `included` styles and scripts inside it."""
+    paths = [LEAFLET / "leaflet.css", LEAFLET / "leaflet.js", *(WEB / name for name in ("page.css", *included))]
+    styles, scripts = ([path.read_text("utf-8") for path in paths if path.suffix == end] for end in (".css", ".js"))
+    leaflet = re.sub(r"//# sourceMappingURL=.*", "", scripts.pop(0))
+    inside = {"styles": "".join(styles) + own_style, "leaflet": leaflet, "scripts": "".join(scripts)}
+    return page_templates().get_template(page).render(values | inside)
