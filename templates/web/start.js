@@ -36,6 +36,7 @@ function showCard(zoom) {
   byId("details").replaceChildren(...content);
   byId("details").scrollTop = 0;
   map.mark(marks);
+  if (thing) document.dispatchEvent(new CustomEvent("shown", { detail: thing })); // for a page that adds to the card
   if (!zoom || !points.length) return;
   // With its surroundings, or one short section would fill the map.
   const system = shownSystems().find((card) => DATA.systems[card.system].name === systemOf(thing));

@@ -93,6 +93,13 @@ def assess(project: Project, findings: Iterable[Finding] = (), tables: Iterable[
     Given the names of some `tables`, it runs only the stages that those need. The results are then those tables, and
     the `findings` of those stages.
     """
+    return studied(project, findings, tables)[0]
+
+
+def studied(
+    project: Project, findings: Iterable[Finding] = (), tables: Iterable[str] | None = None
+) -> tuple[Assessed, Study]:
+    """What `assess` gives, and the study behind it, from which the map is drawn."""
     names = set(result_tables() if tables is None else tables)
     if unknown := names - result_tables().keys():
         raise KeyError(f"there is no result table {sorted(unknown)}")
@@ -106,4 +113,4 @@ def assess(project: Project, findings: Iterable[Finding] = (), tables: Iterable[
         if stage in needed:
             study.tables.update(run_stage(stage, study))
     wanted = {name: table for name, table in study.tables.items() if name in parts}
-    return Assessed(project.settings, project.inputs, collect(wanted, study.findings))
+    return Assessed(project.settings, project.inputs, collect(wanted, study.findings)), study

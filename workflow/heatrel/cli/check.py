@@ -7,7 +7,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from heatrel.project.messages import SEVERITIES, Finding, InputError, Lang
 from heatrel.project.messages.accepted import line_for_all
@@ -15,6 +15,7 @@ from heatrel.project.messages.log import Log, bears_on_verdict, catalogue, in_or
 
 if TYPE_CHECKING:
     from heatrel.ingest.draft import Drafts
+    from heatrel.project.model import Project
 
 _MOST_ERRORS, _MOST_WARNINGS = 5, 1
 _PAGE = "check.html"
@@ -76,15 +77,22 @@ def _totals(findings: list[Finding], lang: Lang, in_full: bool) -> str:
     return "".join(text(lang) for text in said)
 
 
-def examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
-    """The findings, the tables as far as they could be read, and the base year."""
+class Examination(NamedTuple):
+    findings: list[Finding]
+    drafts: "Drafts"
+    """The tables as far as they could be read."""
+    base_year: int
+    project: "Project | None"
+
+
+def examine(config: Path, log: Log) -> Examination:
     from heatrel.assess.preflight import preflight
     from heatrel.ingest.config import in_sheet_words, load_settings
     from heatrel.ingest.load import project_from, read_drafts
     from heatrel.ingest.rules.checks.title import title_findings
 
     findings: list[Finding] = []
-    drafts, base_year = {}, 0
+    drafts, base_year, project = {}, 0, None
     try:
         settings = load_settings(config)
         drafts, base_year = read_drafts(config, settings, log), settings.base_year
@@ -92,7 +100,7 @@ def examine(config: Path, log: Log) -> tuple[list[Finding], "Drafts", int]:
         findings += preflight(project) + title_findings(settings, config.name)
     except InputError as error:
         findings += error.findings
-    return in_order(in_sheet_words(findings, config)), drafts, base_year
+    return Examination(in_order(in_sheet_words(findings, config)), drafts, base_year, project)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -101,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.ingest.forms.summary import summary_of
 
     log = Log()
-    findings, drafts, base_year = examine(args.config, log)
+    findings, drafts, base_year, _ = examine(args.config, log)
     summary = summary_of(log.readings, drafts, base_year, args.lang)
     totals, findings = _totals(findings, args.lang, args.all), [one for one in findings if not one.is_accepted]
     if args.json:

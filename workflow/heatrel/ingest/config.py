@@ -4,7 +4,6 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -178,39 +177,48 @@ def _with_sample_marked(settings: Settings, text: str) -> Settings:
     return settings.model_copy(update={"climate": climate.model_copy(update={"source": SAMPLE_SOURCES[0]})})
 
 
-def in_sheet_words(findings: Iterable[Finding], config: Path) -> list[Finding]:
-    """For a project that is one workbook, the findings with each setting under the name of its row."""
-    if not is_workbook(config):
-        return list(findings)
+def with_setting_names(text: str, group: str = "") -> str:
+    """A message with each setting under its Russian name. Those of one `group`, as `climate.`, may lack its name."""
     rows = setting_rows()
 
-    def named(group: str, found: re.Match[str]) -> str:
+    def named(found: re.Match[str]) -> str:
         if (row := rows.get(found["key"]) or rows.get(group + found["key"])) is None:
             return found[0]
         return f"«{row.name}»" + (f": «{row.choices.get(found['value'], found['value'])}»" if found["value"] else "")
 
+    return _SETTING.sub(named, text)
+
+
+def in_sheet_words(findings: Iterable[Finding], config: Path) -> list[Finding]:
+    """For a project that is one workbook, the findings with each setting under the name of its row."""
+    if not is_workbook(config):
+        return list(findings)
+
     def reworded(finding: Finding) -> Finding:
-        name = partial(named, "climate." * (finding.code == "no_climate"))
-        message = Text(*(_SETTING.sub(name, text) for text in (finding.message.en, finding.message.ru)))
-        on_sheet = is_settings_sheet(finding.sheet) and finding.column in rows
+        group = "climate." * (finding.code == "no_climate")
+        message = Text(*(with_setting_names(text, group) for text in (finding.message.en, finding.message.ru)))
+        on_sheet = is_settings_sheet(finding.sheet) and finding.column in setting_rows()
         return replace(finding, message=message, heading=HEADINGS[1] if on_sheet else finding.heading)
 
     return list(map(reworded, findings))
 
 
-def load_settings(config: Path) -> Settings:
-    """A project's settings, from YAML or a workbook. Raises InputError with every fault, each with its line."""
+def settings_tree(config: Path) -> Tree:
+    """The settings as they were typed, in YAML or on a workbook's sheet."""
     log = Log(file=config.name)
     if is_workbook(config):
         from heatrel.ingest.formats.settings_sheet import read_settings_sheet
 
-        text, tree = "", read_settings_sheet(config, log)
-    else:
-        text = decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name))
-        tree = read_tree(text, log)
+        return read_settings_sheet(config, log)
+    return read_tree(decode(read_bytes(config, log, limits.CONFIG_BYTES), Log(file=config.name)), log)
+
+
+def load_settings(config: Path) -> Settings:
+    """A project's settings, from YAML or a workbook. Raises InputError with every fault, each with its line."""
+    tree = settings_tree(config)
     settings = validated(tree, Settings)
     if settings:
         _check_columns(settings, tree)
-    if settings is None or log.has_errors():
-        raise InputError(in_sheet_words(sorted(log.findings, key=lambda finding: finding.row or 0), config))
-    return _with_sample_marked(settings, text)
+    if settings is None or tree.log.has_errors():
+        raise InputError(in_sheet_words(sorted(tree.log.findings, key=lambda finding: finding.row or 0), config))
+    return _with_sample_marked(settings, tree.text)

@@ -1,7 +1,7 @@
 """The first two steps, for all of a project's files: guess each sheet's reading, and obey it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -107,9 +107,11 @@ def _report_unused(intake: Intake, saved: ProjectReading, log: Log) -> None:
             log.add("reading_unused.headings", name=name, headings="; ".join(absent))
 
 
-def read_inputs(config: Path, settings: Settings, saved: ProjectReading, log: Log) -> Intake:
+def read_inputs(
+    config: Path, settings: Settings, saved: ProjectReading, log: Log, more: Sequence[InputFile] = ()
+) -> Intake:
     """A draft of every table, as it stands in the files. The sections come first, to try the others on."""
-    files = find_files(config, settings, saved, log)
+    files = [*find_files(config, settings, saved, log), *more]
     sheets, all_opened = find_sheets([file for file in files if file.table != IGNORE], saved, settings, log)
     intake = Intake(files, sheets)
     for name, table in READ_TABLES.items():

@@ -1,6 +1,7 @@
 """From the user's files to a checked project."""
 
 import contextlib
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from heatrel.ingest.config import in_sheet_words, load_settings
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.intake import read_inputs, read_one_file
+from heatrel.ingest.locate import InputFile
 from heatrel.ingest.maps.geometry import add_coordinates, coordinate_system, read_geometry
 from heatrel.ingest.read.joining import part_ids
 from heatrel.ingest.reading import load_reading
@@ -97,19 +99,21 @@ def _settle_places(drafts: Drafts, settings: Settings) -> None:
     place_consumers(drafts, may_be_absent=settings.on_disconnected == "exclude")
 
 
-def as_read(config: Path, settings: Settings, log: Log) -> tuple[Drafts, Draft]:
+def as_read(config: Path, settings: Settings, log: Log, more: Sequence[InputFile] = ()) -> tuple[Drafts, Draft]:
     """The utility's tables before any correction or rule, and the table of corrections."""
     reading = load_reading(config)
     log.accepted.extend((one.code, one.object, one.seen) for one in reading.accepted)
-    drafts = read_inputs(config, settings, reading, log).drafts
+    drafts = read_inputs(config, settings, reading, log, more).drafts
     corrections = drafts.pop(CORRECTIONS.name)
     require_values(corrections)
     return drafts, corrections
 
 
-def read_drafts(config: Path, settings: Settings, log: Log, keep_disconnected: bool = False) -> Drafts:
+def read_drafts(
+    config: Path, settings: Settings, log: Log, keep_disconnected: bool = False, more: Sequence[InputFile] = ()
+) -> Drafts:
     """The tables, read, corrected and checked as far as they can be. What is wrong with them is in the log."""
-    drafts, corrections = as_read(config, settings, log)
+    drafts, corrections = as_read(config, settings, log, more)
     if len(corrections.frame):
         correct(drafts, named_copy(drafts, settings), corrections)
     try:
@@ -156,14 +160,17 @@ def project_from(drafts: Drafts, settings: Settings, log: Log) -> tuple[Project,
     return Project(settings, inputs), findings
 
 
-def read_project(config: Path, settings: Settings, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:
+def read_project(
+    config: Path, settings: Settings, keep_disconnected: bool = False, more: Sequence[InputFile] = ()
+) -> tuple[Project, list[Finding]]:
     """The project and its warnings and notes. Raises InputError with every finding if any is an error.
 
     With `keep_disconnected`, the rows that `on_disconnected: exclude` would leave out stay in the tables.
+    `more` are files outside the project that are read with it, such as measures on trial.
     """
     log = Log()
     try:
-        project, findings = project_from(read_drafts(config, settings, log, keep_disconnected), settings, log)
+        project, findings = project_from(read_drafts(config, settings, log, keep_disconnected, more), settings, log)
     except InputError as error:
         raise InputError(in_sheet_words(error.findings, config)) from None
     return project, in_sheet_words(

@@ -16,7 +16,7 @@ from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 
 _DATED = re.compile(r"(?<![\d№])(?:\d\d[._-]\d\d[._-])?20\d\d(?:[._-]\d\d[._-]\d\d|-20\d\d)?(?!\d)")
-_OPENING = "# Как читать исходные файлы (см. docs/ru/2-data.md). How the input files are read (see docs/reading.md).\n"
+OPENING = "# Как читать исходные файлы (см. docs/ru/2-data.md). How the input files are read (see docs/reading.md).\n"
 
 
 def _pattern(name: str, others: set[str]) -> str:
@@ -52,17 +52,20 @@ def _unstated(stated: SheetReading, proposal: Proposal) -> dict[str, Any]:
 
 
 def _entries(intake: Intake, stated_tables: list[str]) -> Iterator[dict[str, Any]]:
-    files = {file.name for file in intake.files}
     for place, sheet in sorted(enumerate(intake.sheets), key=lambda pair: pair[1].reading.file):
         entry: dict[str, Any] = {} if stated_tables[place] else {"table": sheet.table}
         # A form with the years across has been turned into rows, whose headings are not the file's.
         if (proposal := intake.proposals.get(place)) and not sheet.grid.is_unfolded:
             entry |= _unstated(sheet.reading, proposal)
-        file = sheet.reading.file
-        beside = [other for other in intake.sheets if other.reading.file == file]
-        name = _own_name(sheet) and _pattern(_own_name(sheet), set(map(_own_name, beside)))
         if entry and (sheet.table == IGNORE or sheet.has_rows):
-            yield {"file": _pattern(file, files)} | ({"sheet": name} if name else {}) | entry
+            yield place_in_reading(intake, sheet.reading.file, sheet) | entry
+
+
+def place_in_reading(intake: Intake, file: str, sheet: FoundSheet | None) -> dict[str, str]:
+    """The `file` and the `sheet` of an entry for one sheet, or for a whole file."""
+    beside = {_own_name(other) for other in intake.sheets if other.reading.file == file}
+    named = {"sheet": _pattern(_own_name(sheet), beside)} if sheet and _own_name(sheet) else {}
+    return {"file": _pattern(file, {one.name for one in intake.files})} | named
 
 
 def _own_name(sheet: FoundSheet) -> str:
@@ -82,5 +85,5 @@ def save_reading(config: Path) -> int:
     intake = read_inputs(config, load_settings(config), saved, Log())
     entries = list(_entries(intake, [saved.stated(sheet.reading.file, sheet.names).table for sheet in intake.sheets]))
     if entries:
-        write_bytes(path, edited_yaml(path, lambda data: _append(data, entries), _OPENING))
+        write_bytes(path, edited_yaml(path, lambda data: _append(data, entries), OPENING))
     return len(entries)

@@ -48,6 +48,14 @@ class SettingRow:
     def location(self) -> tuple[str, ...]:
         return tuple(self.key.split("."))
 
+    @property
+    def is_flag(self) -> bool:
+        return bool in self.types
+
+    @property
+    def is_number(self) -> bool:
+        return self.shape == "one" and not self.types.isdisjoint({int, float})
+
     def shown(self, value: Any) -> str | float:
         """A value as its cell holds it."""
         if isinstance(value, bool):

@@ -39,6 +39,7 @@ class Tree:
     log: Log
     data: Any = None
     lines: dict[Location, int] = field(default_factory=dict)
+    text: str = ""
     _values: int = 0
 
     def line(self, location: Location) -> int | None:
@@ -124,6 +125,6 @@ def read_tree(text: str, log: Log) -> Tree:
     except yaml.reader.ReaderError as error:
         hint = Text("it holds a control character", "в тексте есть управляющий символ")
         raise log.refusal("config_syntax", text.count("\n", 0, error.position) + 1, hint=hint) from None
-    tree = Tree(log)
+    tree = Tree(log, text=text)
     tree.data = (tree.build(root, ()) if root else None) or {}
     return tree

@@ -21,10 +21,13 @@ def provide(folder: Path) -> None:
                 else blank.example_workbook(examples()["district"])
             )
             write_bytes(folder / name / f"{name}.xlsx", book)
-            launcher.add_launcher(folder / name / f"{name}.xlsx")
-    if not os.path.lexists(command := folder / launcher.COMMAND_NAME):
-        write_bytes(command, launcher.command())
-    for path in (command, *folder.glob(f"*/{launcher.NAME}")):
+            launcher.add_launchers(folder / name / f"{name}.xlsx")
+    own = {folder / launcher.COMMAND_NAME: launcher.command(), folder / launcher.WORKBENCH_NAME: launcher.workbench()}
+    launcher.add_missing(own)
+    for path in (
+        *own,
+        *(path for name in (launcher.NAME, launcher.WORKBENCH_NAME) for path in folder.glob(f"*/{name}")),
+    ):
         launcher.renew(path)
 
 

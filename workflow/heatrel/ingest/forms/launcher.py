@@ -1,8 +1,9 @@
-"""A Windows command file that checks a project, builds it and opens the volume."""
+"""The Windows command files: one opens the workbench, and one checks a project, builds it and opens the volume."""
 
 import os
 import re
 import sys
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from heatrel.project.messages import Lang
 from heatrel.project.messages.log import wording
 
 NAME = "Собрать том.cmd"
+WORKBENCH_NAME = "Рабочее место.cmd"
 COMMAND_NAME = "heatrel.cmd"
 _UTF8 = 65001
 _COMMAND = """\
@@ -19,6 +21,26 @@ setlocal DisableDelayedExpansion
 chcp {page} >nul
 set "PYTHON={python}"
 "%PYTHON%" -P -m heatrel %*
+"""
+_WORKBENCH = """\
+@echo off
+setlocal DisableDelayedExpansion
+chcp {page} >nul
+title heatrel
+set PYTHONHOME=
+set "PYTHON={python}"
+set "PLACE=%~dp0."
+if not "%~1"=="" set "PLACE=%~f1"
+if not exist "%PYTHON%" goto moved
+"%PYTHON%" -P -m heatrel --lang ru open "%PLACE%"
+if "%errorlevel%"=="0" exit /b 0
+goto failed
+:moved
+echo Программа не найдена: "%PYTHON%"
+echo Запустите install.cmd в папке программы, а затем такой же файл из её папки "Проекты".
+:failed
+pause
+exit /b 1
 """
 # There are no blocks in brackets, since a bracket in a folder's name would end one.
 _SCRIPT = """\
@@ -97,19 +119,31 @@ def command(python: Path | None = None) -> bytes:
     return _written(_COMMAND, python=_literal(python or sys.executable))
 
 
-def add_launcher(config: Path) -> bool:
-    """Write a launcher beside a project's file, unless the folder has one. Returns whether it was written."""
-    path = config.with_name(NAME)
-    if os.path.lexists(path):
-        return False
-    write_bytes(path, launcher(config.name))
-    return True
+def workbench(python: Path | None = None) -> bytes:
+    """The launcher of the workbench, for the project in its folder or for a folder of projects."""
+    return _written(_WORKBENCH, python=_literal(python or sys.executable))
+
+
+def add_missing(files: Mapping[Path, bytes]) -> bool:
+    """Write those of some files that are not there. Returns whether there were any."""
+    missing = [path for path in files if not os.path.lexists(path)]
+    for path in missing:
+        write_bytes(path, files[path])
+    return bool(missing)
+
+
+def add_launchers(config: Path) -> bool:
+    return add_missing({config.with_name(NAME): launcher(config.name), config.with_name(WORKBENCH_NAME): workbench()})
+
+
+def add_on_windows(config: Path) -> bool:
+    return os.name == "nt" and add_launchers(config)
 
 
 def offer_launcher(config: Path, lang: Lang) -> None:
-    """On Windows, give a new project its launcher, and say so."""
-    if os.name == "nt" and add_launcher(config):
-        print(wording("init.launcher", name=config.with_name(NAME))(lang))
+    """On Windows, give a new project its launchers, and say so."""
+    if add_on_windows(config):
+        print(wording("init.launcher", name=config.with_name(NAME), workbench=WORKBENCH_NAME)(lang))
 
 
 def renew(path: Path) -> None:
@@ -120,6 +154,6 @@ def renew(path: Path) -> None:
     )
     if found := re.search(r'set "PYTHON=(.*)"\r\n(?:set "PROJECT=%~dp0(.*)")?', text):
         python, project = (name.replace("%%", "%") for name in found.groups(""))
-        write = partial(launcher, project) if project else command
+        write = partial(launcher, project) if project else workbench if path.name == WORKBENCH_NAME else command
         if content == write(Path(python)) != write(None):
             write_bytes(path, write(None))

@@ -47,10 +47,9 @@ def add_settings_sheet(book: xlsxwriter.Workbook, data: Mapping[str, Any]) -> No
             sheet.write_row(row, 0, [group, *[""] * (len(HEADINGS) - 1)], heading)
         row += 1
         # In a text cell, «2026,2031» does not turn into a fraction, nor the code 5-1 into a date.
-        is_number = setting.shape == "one" and setting.types & {int, float}
         colour = "#FFF2CC" if setting.required or setting.key in _TO_FILL_IN else "#FFFFFF"
         entry = book.add_format(
-            plain | {"border": 1, "bg_color": colour, "num_format": "General" if is_number else "@"}
+            plain | {"border": 1, "bg_color": colour, "num_format": "General" if setting.is_number else "@"}
         )
         value, default = value_cell(setting, data), "" if setting.key == "inputs" else setting.shown(setting.default)
         cells = (setting.name, value, default, _explanation(setting), setting.key)
@@ -58,9 +57,11 @@ def add_settings_sheet(book: xlsxwriter.Workbook, data: Mapping[str, Any]) -> No
             (sheet.write_string if cell and isinstance(cell, str) else sheet.write)(row, column, cell, look)
         # Not every spreadsheet fits a row to its wrapped text.
         sheet.set_row(row, 15 * max(1 + len(str(cell)) // width for cell, width in zip(cells, _WIDTHS, strict=True)))
-        words = list(setting.choices.values()) or ["да", "нет"] * (bool in setting.types)
+        words = list(setting.choices.values()) or ["да", "нет"] * setting.is_flag
         if words and setting.shape == "one":
-            sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": words, "show_error": not is_number})
+            sheet.data_validation(
+                row, 1, row, 1, {"validate": "list", "source": words, "show_error": not setting.is_number}
+            )
     sheet.freeze_panes(1, 0)
     sheet.set_tab_color("#FFC000")
     sheet.set_landscape()

@@ -20,6 +20,7 @@ CHECK_FILES = ("map.css", "check.css", "map.js", "check.js")
 _SIGNATURE = b'<meta name="generator" content="heatrel check">'
 _MOST_FINDINGS = 3000
 _MARKS = {"gap_open": "gap_open", "gap_mended": "gap_closed", "gap_named": "gap_closed", "gap_named_far": "gap_closed"}
+_NOTHING: dict[str, Any] = {"schematic": False, "sections": [], "sources": [], "consumers": []}
 _WORDS = ("title", "read", "findings", "nothing_found", "schematic", "no_network")
 _LEGEND = ("fed", "ring", "stranded", "gap_open", "gap_closed", "fault", "source", "consumer")
 
@@ -60,7 +61,7 @@ def _drawn(network: NetworkAsRead, lang: Lang) -> dict[str, Any]:
 
 def map_as_read(network: NetworkAsRead | None, findings: Sequence[Finding], lang: Lang) -> dict[str, Any]:
     """What check.js draws. A finding is marked at its own place, or else on the section in its row."""
-    drawn = _drawn(network, lang) if network else {"schematic": False, "sections": [], "sources": [], "consumers": []}
+    drawn = _drawn(network, lang) if network else _NOTHING
     numbers, listed = defaultdict(list), []
     for number, (origin, section) in enumerate(zip(network.origins if network else (), drawn["sections"], strict=True)):
         for row in (origin, section["row"]):
