@@ -19,6 +19,7 @@ from heatrel.project.files import file_hash
 from heatrel.project.folder import FORMAT_VERSION, FORMATS
 from heatrel.project.tables.store import read_table
 from heatrel.run.stages import STAGES
+from heatrel.run.workers import _getting_ready
 from tests.helpers import ENGLISH, ROOT, heatrel, published
 
 
@@ -162,3 +163,8 @@ def test_a_published_file_is_a_target_of_plain_snakemake(clean_run, project):
     done = subprocess.run(command, cwd=project, env=ENGLISH, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     assert published(project / "outputs") == published(clean_run / "outputs")
+
+
+def test_an_idle_worker_gets_all_the_way_ready():
+    """An error there is passed over in silence, and would only make builds slower."""
+    assert list(_getting_ready(for_volume=True))[-1].fontName == "Heatrel Serif bold-italic"

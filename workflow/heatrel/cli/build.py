@@ -9,7 +9,7 @@ from pathlib import Path
 from heatrel.project.folder import FORMATS
 from heatrel.project.messages import InputError, Lang
 from heatrel.project.messages.log import finding, wording
-from heatrel.run.workers import FOR_RESULTS, FOR_VOLUME, WORKERS, collect_seldom
+from heatrel.run.workers import WORKERS, collect_seldom
 
 _USUAL_CONFIGS = (Path("config.yaml"), Path("config/config.yaml"))
 
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     collect_seldom()
     try:
         if not args.passed_on:  # the first worker loads its libraries while this process loads Snakemake
-            WORKERS.start(1, FOR_RESULTS + ["heatrel.ingest.load"] + FOR_VOLUME * (args.only != ["results"]))
+            WORKERS.start(1, for_volume=args.only != ["results"])
         _build(args)
     finally:
         WORKERS.close()

@@ -11,8 +11,9 @@ from heatrel.project.messages import Finding, InputError, RunError, explain
 from heatrel.project.messages.log import finding
 from heatrel.run.job import RuleJob
 from heatrel.run.run import Run
+from heatrel.run.steps import render
 from heatrel.run.work import ERRORS, refuse_disturbed, write_seal
-from heatrel.run.workers import FOR_RESULTS, FOR_VOLUME, WORKERS, use_one_thread
+from heatrel.run.workers import WORKERS, use_one_thread
 
 Step = Callable[[RuleJob], Iterable[Path] | None]
 """It writes its rule's outputs, and returns the files of the cache that go with them, if there are any."""
@@ -46,10 +47,11 @@ def run_step(run: Run, cores: int, step: Step, rule: str, *files: Iterable[str])
     """
     inputs, outputs, (log,) = ([Path(str(path)) for path in paths] for paths in files)
     job = RuleJob(run, rule, inputs, outputs, log)
+    for_volume = step.__module__ == render.__name__
     use_one_thread()
     try:
-        WORKERS.start(cores, FOR_RESULTS + FOR_VOLUME * run.has_volume)
-        error = WORKERS.call(_attempt, step, job) if cores else _attempt(step, job)
+        WORKERS.start(cores, run.has_volume)
+        error = WORKERS.call(_attempt, step, job, for_volume=for_volume) if cores else _attempt(step, job)
     except (EOFError, OSError):
         error = RunError([finding("stopped.worker")])
     if error is None:

@@ -11,7 +11,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -20,11 +20,11 @@ MOST_WORKERS = 4
 """The workflow seldom has more steps that can run at once, and each worker holds its own copy of the libraries."""
 SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 """How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
-FOR_RESULTS = ["pandas", "scipy.sparse.csgraph", "heatrel.run.pool", "heatrel.assess.pipeline", "scipy.optimize"]
-FOR_VOLUME = ["heatrel.report.compose.volume", "heatrel.report.figures.draw", "heatrel.report.pdf.flow"]
-"""The modules that a worker imports while it waits."""
+_FOR_RESULTS = ["pandas", "heatrel.run.pool", "heatrel.assess.pipeline", "heatrel.ingest.load", "scipy.optimize"]
+_FOR_VOLUME = ["heatrel.report.figures.draw", "heatrel.report.pdf.flow", "heatrel.report.pdf.volume"]
+_FOR_VOLUME += ["heatrel.report.excel", "heatrel.report.word", "heatrel.report.edits.applying"]
 _PAUSE_S = 0.03
-"""A step that follows on the last one comes sooner than this, and should not wait for an import."""
+"""A step that follows on the last one comes sooner than this, and should not wait for `_getting_ready`."""
 
 
 def collect_seldom() -> None:
@@ -45,7 +45,22 @@ def _follow_parent() -> None:
     os._exit(1)
 
 
-def _serve(pipe: Any, ahead: list[str]) -> None:
+def _getting_ready(for_volume: bool) -> Iterator[object]:
+    """What a worker does while it has no step, a piece at a time: load the libraries, the templates and the fonts."""
+    with suppress(Exception):  # the step that needs the thing will report it
+        yield from map(import_module, _FOR_RESULTS)
+        if for_volume:
+            from heatrel.project.resources import TEMPLATES
+            from heatrel.report.compose.library import Library
+            from heatrel.report.compose.sandbox import Sandbox
+            from heatrel.report.layout.fonts import FILES, MAIN, canvas_font
+
+            yield from map(Sandbox(Library(None)).get_template, (path.name for path in TEMPLATES.glob("*.md")))
+            yield from map(import_module, _FOR_VOLUME)
+            yield from (canvas_font(MAIN, weight) for weight in FILES[MAIN])
+
+
+def _serve(pipe: Any, for_volume: bool) -> None:
     """A worker's life: answer each call that comes down the pipe, until that is closed."""
     collect_seldom()
     # Freeing the objects one by one would take a second more. This handler is the first, and so runs last.
@@ -53,17 +68,18 @@ def _serve(pipe: Any, ahead: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints stray lines of its own there
     threading.Thread(target=_follow_parent, daemon=True).start()
+    ahead = _getting_ready(for_volume)
     with suppress(EOFError, ConnectionError):
         while True:
-            while ahead and not pipe.poll(_PAUSE_S):
-                with suppress(Exception):  # the step that needs the module will report it
-                    import_module(ahead.pop(0))
+            pipe.poll(_PAUSE_S)
+            while not pipe.poll() and next(ahead, None):
+                pass
             function, *arguments = pipe.recv()
             pipe.send(function(*arguments))
 
 
 class Workers:
-    """A call goes to the idle worker that worked last, since that one has the latest tables and networks in memory."""
+    """The workers of one run. Any thread may call them."""
 
     def __init__(self) -> None:
         self._processes: dict[Any, Any] = {}
@@ -71,23 +87,27 @@ class Workers:
         self._idle: deque[Any] = deque()
         self._changed = threading.Condition()
 
-    def start(self, count: int, ahead: Iterable[str]) -> None:
+    def start(self, count: int, for_volume: bool) -> None:
         """Start workers until there are so many."""
         use_one_thread()
         spawn = multiprocessing.get_context("spawn")
         with self._changed:
             while len(self._processes) < min(count, MOST_WORKERS):
                 pipe, theirs = spawn.Pipe()
-                self._processes[pipe] = spawn.Process(target=_serve, args=(theirs, list(ahead)), daemon=True)
+                self._processes[pipe] = spawn.Process(target=_serve, args=(theirs, for_volume), daemon=True)
                 self._processes[pipe].start()
                 theirs.close()
                 self._idle.appendleft(pipe)
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """What a function returns in a worker. Raises EOFError or OSError if the worker has died."""
+    def call(self, function: Callable[..., Any], *arguments: Any, for_volume: bool) -> Any:
+        """What a function returns in a worker. Raises EOFError or OSError if the worker has died.
+
+        A step of the calculation goes to the worker that worked last, which has the latest tables and networks in
+        memory. A step of the volume goes to the one that has had the longest to get ready.
+        """
         with self._changed:
             self._changed.wait_for(lambda: self._idle)
-            pipe = self._idle.pop()
+            pipe = self._idle.popleft() if for_volume else self._idle.pop()
         try:
             pipe.send((function, *arguments))
             return pipe.recv()
