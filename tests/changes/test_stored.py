@@ -121,6 +121,6 @@ def test_what_another_release_added_or_lacked_is_tolerated(folder, tmp_path, mon
 def test_refusals(folder, damage, code):
     damage(folder)
     with pytest.raises(InputError) as caught:
-        read_folder(folder)
+        read_folder(folder).results["consumers"]
     assert [finding.code for finding in caught.value.findings] == [code]
     assert folder.name in str(caught.value)

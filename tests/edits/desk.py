@@ -18,7 +18,7 @@ from heatrel.report.document.outline import as_text
 from heatrel.report.edits.applying import edited
 from heatrel.report.edits.issue import read_issue
 from heatrel.report.edits.store import load_edits
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 from heatrel.run.edits import take_edits
 from tests.helpers import program
 

@@ -17,7 +17,7 @@ from heatrel.project.resources import ROOT
 from heatrel.report import document as model
 from heatrel.report.layout.pictures import picture_of
 from heatrel.report.redline import compare_volumes
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 from tests.changes.versions import listed
 from tests.word.sample import find, text_of
 

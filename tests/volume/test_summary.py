@@ -14,7 +14,7 @@ from heatrel.report.compose.volume import compose
 from heatrel.report.document import Part, PrintedHeading
 from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, cells, chapter, proofread

@@ -14,7 +14,7 @@ from heatrel.report.document.on_disk import read_document, write_document
 from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
 from heatrel.report.web.page import _block
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 
 TEXT = """# Обследование
 

@@ -15,7 +15,7 @@ from PIL import Image
 
 from heatrel.project.messages import InputError
 from heatrel.report.document import DOCUMENT_JSON, Paragraph, Part, PrintedHeading, Span
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 from tests.word import sample
 from tests.word.sample import find, text_of
 
@@ -42,7 +42,7 @@ import sys
 from pathlib import Path
 sys.modules["weasyprint"] = None
 from heatrel.report.document import DOCUMENT_JSON
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 write_docx(DOCUMENT_JSON.validate_json(sys.stdin.buffer.read()), Path("again.docx"), Path("drawn"))
 """
 

@@ -11,7 +11,7 @@ import pytest
 from heatrel.report.compose.volume import compose
 from heatrel.report.document import Formula, Part
 from heatrel.report.pdf import write_pdf
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 from tests.helpers import program
 from tests.word import sample
 from tests.word.sample import find, text_of

@@ -15,7 +15,7 @@ from heatrel.project.messages import InputError
 from heatrel.report.compose.library import Library
 from heatrel.report.document import Cover, Document, Paragraph, Part, PrintedHeading, Span
 from heatrel.report.pdf import write_pdf
-from heatrel.report.word import write_docx
+from heatrel.report.word.volume import write_docx
 
 VOLUME = Document(Cover("", "", ""), (Part((PrintedHeading("a", 1, "1", "Глава"), Paragraph((Span("Текст"),)))),))
 

@@ -50,9 +50,7 @@ def _write(
     from heatrel.cli.diff_files import ledger_in
     from heatrel.project.tables.changes import PREFIX
     from heatrel.project.tables.store import write_table
-    from heatrel.report.compose.changes import compose_changes
     from heatrel.report.excel import write_changes
-    from heatrel.report.pdf import write_pdf
 
     ledger = ledger_in(output / TABLES)
     # The documents of an earlier comparison must not stay beside these tables.
@@ -62,6 +60,9 @@ def _write(
         files[output / TABLES / f"{name.removeprefix(PREFIX)}.csv"] = scratch / name
     write_changes(new, tables, scratch / WORKBOOK)
     if with_pdf:
+        from heatrel.report.compose.changes import compose_changes
+        from heatrel.report.pdf import write_pdf
+
         write_pdf(compose_changes(new, tables), scratch / PDF, scratch / "figures", scratch / "pages")
     made = {output / name: scratch / name for name in (WORKBOOK, PDF, REDLINE) if (scratch / name).exists()}
     ledger.replace({**files, **made})
@@ -69,6 +70,9 @@ def _write(
 
 
 def run(args: argparse.Namespace) -> int:
+    from heatrel.run.workers import collect_seldom
+
+    collect_seldom()
     from heatrel.cli.diff_summary import summary_lines
     from heatrel.project.files import stopped_as_by_ctrl_c
     from heatrel.project.tables.changes import PREFIX

@@ -2,8 +2,6 @@
 
 import csv
 import hashlib
-import io
-import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -17,23 +15,13 @@ from heatrel.project.messages import InputError, RunError
 from heatrel.project.messages.log import finding
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Settings
-from heatrel.project.tables.catalogue import column_kinds, result_tables
+from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.inputs import INPUTS
-from heatrel.project.tables.store import read_table, typed, write_table
+from heatrel.project.tables.store import parse_table, read_tables, typed, write_table
 
-# No other name in a manifest is ever opened, so none can lead out of the folder.
-_TABLE_NAME = re.compile(r"(results|snapshot)/([a-z0-9_]+)\.csv")
 _STATE = ("scenario", "year", "system")
 _NEEDED = {
-    "snapshot/sections.csv": (
-        "system",
-        "section",
-        "from_node",
-        "to_node",
-        "length_m",
-        "diameter_m",
-        "year_laid",
-    ),
+    "snapshot/sections.csv": ("system", "section", "from_node", "to_node", "length_m", "diameter_m", "year_laid"),
     "snapshot/sources.csv": ("system", "source", "node"),
     "results/systems.csv": (*_STATE, "source_probability", "network_probability", "system_probability"),
 }
@@ -93,52 +81,35 @@ def _content(path: Path, sha256: str) -> bytes:
     raise _refusal("changed_folder", path, manifest=MANIFEST)
 
 
-def _known_columns(content: bytes) -> bytes:
-    """A table without the columns whose kind this release does not know."""
-    rows = csv.reader(io.StringIO(content.decode(), newline=""))
-    names = next(rows)
-    kept = [place for place, name in enumerate(names) if name in column_kinds()]
-    if len(kept) == len(names):
-        return content
-    text = io.StringIO()
-    csv.writer(text).writerows([row[place] for place in kept] for row in (names, *rows))
-    return text.getvalue().encode()
-
-
-def _table(folder: Path, name: str, manifest: _Manifest) -> pd.DataFrame:
-    content = _content(folder / name, manifest.files[name])
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            copy = Path(scratch) / "table.csv"
-            copy.write_bytes(_known_columns(content))
-            table = read_table(copy, is_guarded=manifest.format_version >= 2)
-    except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
-        raise _refusal("damaged_folder", folder / name) from None
-    if lacking := ", ".join(column for column in _NEEDED.get(name, ()) if column not in table):
-        raise _refusal("incomplete_folder.columns", folder / name, names=lacking)
-    return table
-
-
 def read_folder(folder: Path) -> Assessed:
     """The project and results in an output folder. Raises InputError unless its tables are as they were built.
 
     Tables and columns that this release does not know are left out. Input tables and columns that the folder
-    lacks are blank, and result tables and columns that it lacks are absent.
+    lacks are blank, and result tables and columns that it lacks are absent. A table is parsed when it is first used.
     """
     manifest = _manifest(folder)
     settings = _settings(manifest.settings, folder)
     if lacking := ", ".join(name for name in _NEEDED if name not in manifest.files):
         raise _refusal("incomplete_folder.tables", folder, names=lacking)
-    tables: dict[str, dict[str, pd.DataFrame]] = {"snapshot": {}, "results": {}}
-    for name in manifest.files:
-        found = _TABLE_NAME.fullmatch(name)
-        if found and found[2] in (INPUTS if found[1] == "snapshot" else result_tables()):
-            tables[found[1]][found[2]] = _table(folder, name, manifest)
-    inputs = {
-        name: typed(tables["snapshot"].get(name, pd.DataFrame()).reindex(columns=[*table.names, "row"]))
-        for name, table in INPUTS.items()
-    }
-    return Assessed(settings, inputs, tables["results"], manifest.inputs)
+    inputs = [Path(f"snapshot/{name}.csv") for name in INPUTS]
+    results = [path for name in result_tables() if (path := Path(f"results/{name}.csv")).as_posix() in manifest.files]
+    # No other name in a manifest is ever opened, so none can lead out of the folder.
+    hashes = {path: manifest.files.get(path.as_posix()) for path in (*inputs, *results)}
+    contents = {path: _content(folder / path, sha256) for path, sha256 in hashes.items() if sha256 is not None}
+
+    def read(path: Path) -> pd.DataFrame:
+        try:
+            table = parse_table(contents.get(path, b"row"), manifest.format_version >= 2, only_known=True)
+        except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
+            raise _refusal("damaged_folder", folder / path) from None
+        if lacking := ", ".join(column for column in _NEEDED.get(path.as_posix(), ()) if column not in table):
+            raise _refusal("incomplete_folder.columns", folder / path, names=lacking)
+        return typed(table.reindex(columns=[*INPUTS[path.stem].names, "row"])) if path in inputs else table
+
+    stored = Assessed(settings, read_tables(inputs, read), read_tables(results, read), manifest.inputs)
+    for path in map(Path, _NEEDED):  # a folder without them is refused at once
+        (stored.inputs if path in inputs else stored.results)[path.stem]
+    return stored
 
 
 def write_folder(assessed: Assessed, folder: Path) -> None:

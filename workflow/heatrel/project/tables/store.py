@@ -6,6 +6,7 @@ cell is blank, else float64 and pandas' nullable boolean.
 """
 
 import csv
+import io
 import re
 from collections import UserDict
 from collections.abc import Callable, Iterable, Sequence
@@ -98,20 +99,28 @@ def write_table(frame: pd.DataFrame, path: Path) -> None:
         writer.writerows(zip(*columns, strict=True))
 
 
-def read_table(path: Path, is_guarded: bool = True) -> pd.DataFrame:
-    """Read what `write_table` wrote, to the last bit. Output folders of format 1 put no apostrophe before a formula."""
-    with path.open(encoding="utf-8", newline="") as file:
-        names = next(csv.reader(file))
-    kinds = {name: column_kinds().get(name, "number") for name in names}
+def read_table(path: Path) -> pd.DataFrame:
+    """Read what `write_table` wrote, to the last bit."""
+    return parse_table(path.read_bytes())
+
+
+def parse_table(content: bytes, is_guarded: bool = True, only_known: bool = False) -> pd.DataFrame:
+    """A table from its file's bytes. Output folders of format 1 put no apostrophe before a formula.
+
+    `only_known` leaves out the columns that this release does not describe.
+    """
+    names = next(csv.reader(io.TextIOWrapper(io.BytesIO(content), "utf-8", newline="")))
+    kinds = {name: column_kinds().get(name, "number") for name in names if name in column_kinds() or not only_known}
     frame = pd.read_csv(
-        path,
+        io.BytesIO(content),
         encoding="utf-8",
+        usecols=list(kinds),
         dtype={name: {"text": "str", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
         keep_default_na=False,
         na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
     )
-    if is_guarded and b"'" in path.read_bytes():
-        frame = frame.assign(**{name: frame[name].map(unguarded) for name in names if kinds[name] == "text"})
+    if is_guarded and b"'" in content:
+        frame = frame.assign(**{name: frame[name].map(unguarded) for name, kind in kinds.items() if kind == "text"})
     return typed(frame)
 
 

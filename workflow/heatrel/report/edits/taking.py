@@ -117,7 +117,7 @@ class Taking:
             self._reword(place)
         self._place()
         self._list_the_rest(file, start)
-        seen = {item.key for item in issue.review if all(item.comment != text for _, text in file.comments)}
+        seen = {item.key for item in issue.review if all(item.comment != text for _, text in file.comments.values())}
         self.stored.reviewed = sorted({*stored.reviewed, *seen})
 
     def _undo_withdrawn(self) -> None:
@@ -141,7 +141,7 @@ class Taking:
             self._refuse(name, "object", *piece.unread)
             homes.update(dict.fromkeys(piece.comments, name))
         own_comments = {"", *(item.comment for item in issue.review)}
-        for who, text in file.comments:
+        for who, text in file.comments.values():
             if text not in own_comments:
                 self._refuse(homes.get((who, text), ""), "comment", f"{who}: {text}")
         for place, old_place in self._pairs.items():

@@ -3,16 +3,14 @@
 Nothing here relies on how the text is cut into runs or on the ids of styles, which every editor writes its own way.
 """
 
-import io
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
-import docx
+from docx.oxml import parse_xml
 from docx.oxml.ns import nsmap, qn
 from lxml import etree
 
@@ -24,7 +22,7 @@ from heatrel.report.edits.markup import cut, joined
 from heatrel.report.edits.word_tables import read_grid, text_of
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, xml_text
-from heatrel.report.word.opened import stamp_texts
+from heatrel.report.word.opened import OpenedFile, TooLarge
 from heatrel.report.word.package import ISSUE_KEYWORD
 
 LARGEST_MB = 300
@@ -61,9 +59,9 @@ class Returned:
     """Each one's author and text."""
 
 
-def _tidy(spans: list[Span]) -> Inline:
+def _tidy(spans: Iterable[Span]) -> Inline:
     """With no spaces at the ends, and none doubled."""
-    whole = joined(spans)
+    whole = joined(span for span in spans if span.text)
     for spare in reversed(list(re.finditer(r"^\s+|\s+$|(?<=\s)\s+", plain(whole)))):
         whole = joined(cut(whole, 0, spare.start()) + cut(whole, spare.end()))
     return whole
@@ -81,45 +79,39 @@ class ReturnedFile:
     def __init__(self, content: bytes, path: Path) -> None:
         self._place = {"file": str(path)}
         try:
-            with ZipFile(io.BytesIO(content)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > LARGEST_MB * 1e6:
-                    raise self.too_large(path)
-            self._file: Any = docx.Document(io.BytesIO(content))
-            self._body = self._file.element.body
-            len(self._body)  # a file with no body is damaged too
-            keywords = self._file.core_properties.keywords
-            self._comments = {str(one.comment_id): (one.author, squeezed(one.text)) for one in self._file.comments}
-        except InputError:
-            raise
+            self._file = OpenedFile(content, LARGEST_MB)
+            about = (link for link in self._file.package.rels.values() if link.reltype.endswith("/core-properties"))
+            keywords = " ".join(text for link in about for text in parse_xml(link.target_part.blob).itertext())
+            self._notes = {kind: self._file.related(f"{kind}s") for kind in ("comment", "footnote", "endnote")}
+        except TooLarge:
+            raise self.too_large(path) from None
         except Exception as error:  # the zip, the XML and the package each fail in their own way
             raise InputError([finding("bad_word_file", self._place)]) from error
         self.key = found[1] if (found := re.search(rf"{ISSUE_KEYWORD}([0-9a-f]+)", keywords)) else ""
-        self._styles = {style.get(qn("w:styleId")): style for style in _path("w:style")(self._file.styles.element)}
+        self._styles = {style.get(qn("w:styleId")): style for style in _path("w:style")(self._file.styles)}
+        self._lists = self._file.related("numbering")
         self._fields: list[list[Any]] = []
         """The fields that are open: each one's code, and whether its result has begun."""
         self.cover: list[str] = []
         self.cover_pictures = 0
-        self.frame = stamp_texts(self._file.part)
+        self.frame = self._file.stamp_texts()
+        self.comments = self._noted("comment")
+        """Each one's author and text, wherever it stands."""
+
+    def _noted(self, kind: str) -> dict[str, tuple[str, str]]:
+        notes = (note for part in self._notes[kind] for note in part)
+        return {note.get(qn("w:id")): (note.get(qn("w:author"), ""), text_of(note)) for note in notes}
 
     @staticmethod
     def too_large(path: Path) -> InputError:
         limits = {"megabytes": LARGEST_MB, "paragraphs": MOST_PARAGRAPHS}
         return InputError([finding("bad_word_file.large", {"file": str(path)}, **limits)])
 
-    @property
-    def comments(self) -> list[tuple[str, str]]:
-        """Each one's author and text, wherever it stands."""
-        return list(self._comments.values())
-
     def read(self, words: Mapping[str, str]) -> list[Returned]:
         """`words` are the labels of the issue."""
         self._words = words
-        body = self._body
-        for row in _path(".//w:trPr/w:del/../..")(body):
-            row.getparent().remove(row)
-        self._run_on = {*_path(".//w:pPr/w:rPr/*[self::w:del or self::w:moveFrom]/../../..")(body)}
-        etree.strip_elements(body, qn("w:del"), qn("w:moveFrom"), _FALLBACK, with_tail=False)
-        elements = list(self._elements(body))
+        etree.strip_elements(self._file.body, _FALLBACK)
+        elements = list(self._file.body.iterchildren(_P, _TBL, qn("w:altChunk")))
         if len(elements) > MOST_PARAGRAPHS:
             raise self.too_large(Path(self._place["file"]))
         try:
@@ -129,13 +121,6 @@ class ReturnedFile:
         if not any(one.line.kind == "heading" for one in lines):
             raise InputError([finding("bad_word_file.empty", self._place)])
         return lines
-
-    def _elements(self, parent: Any) -> Iterator[Any]:
-        for child in parent:
-            if child.tag in (_P, _TBL, qn("w:altChunk")):
-                yield child
-            else:
-                yield from self._elements(child)
 
     def _read_cover(self, elements: list[Any]) -> int:
         """The title page ends with its section, and in any case before the first heading."""
@@ -149,10 +134,11 @@ class ReturnedFile:
         self.cover, self.cover_pictures = [], 0
         return 0
 
-    def _inherited(self, element: Any, style_id: str | None, expression: str) -> str | None:
+    def _inherited(self, element: Any, expression: str) -> str | None:
         """A property of a paragraph or a run: its own, or that of its style or of the styles beneath."""
+        style_id = next(iter(_path("w:pPr/w:pStyle/@w:val | w:rPr/w:rStyle/@w:val")(element)), None)
         for _ in range(len(self._styles) + 2):  # styles may be based on each other in a circle
-            if element is not None and (found := _path(expression)(element)):
+            if found := _path(expression)(element):
                 return str(found[0].get(_VAL, "1"))
             if (element := self._styles.get(style_id)) is None:
                 break
@@ -160,11 +146,11 @@ class ReturnedFile:
         return None
 
     def _style_name(self, paragraph: Any) -> str:
-        return (self._inherited(None, paragraph.style, "w:name") or "").casefold()
+        return (self._inherited(paragraph, "w:name") or "").casefold()
 
     def _kind(self, paragraph: Any) -> tuple[LineKind, int]:
         def own(name: str) -> str | None:
-            return self._inherited(paragraph, paragraph.style, f"w:pPr/{name}")
+            return self._inherited(paragraph, f"w:pPr/{name}")
 
         name, outline = self._style_name(paragraph), own("w:outlineLvl") or "9"
         if heading := re.fullmatch(r"heading ([1-9])", name):
@@ -174,8 +160,9 @@ class ReturnedFile:
         if (list_id := own("w:numPr/w:numId")) not in (None, "0"):
             abstract = "../w:num[@w:numId=$list]/w:abstractNumId/@w:val"
             form = _path(f"w:abstractNum[@w:abstractNumId={abstract}]/w:lvl[@w:ilvl=$depth]/w:numFmt/@w:val")
-            lists = [one.target_part for one in self._file.part.rels.values() if one.reltype.endswith("/numbering")]
-            forms = form(lists[0].element, list=list_id, depth=own("w:numPr/w:ilvl") or "0") if lists else []
+            forms = [
+                one for part in self._lists for one in form(part, list=list_id, depth=own("w:numPr/w:ilvl") or "0")
+            ]
             if forms != ["none"]:
                 return "item" if forms in ([], ["bullet"]) else "numbered", 0
         names = russian_word("word")["styles"]
@@ -184,10 +171,10 @@ class ReturnedFile:
 
     def _look(self, run: Any) -> Span | None:
         """None for hidden text."""
-        if run.rPr is None:
+        if run.find(qn("w:rPr")) is None:
             return Span("")
         bold, italic, hidden, script = (
-            self._inherited(run, run.style, f"w:rPr/w:{name}") for name in ("b", "i", "vanish", "vertAlign")
+            self._inherited(run, f"w:rPr/w:{name}") for name in ("b", "i", "vanish", "vertAlign")
         )
         off = (None, *_OFF)
         look = Span("", bold not in off, italic not in off)
@@ -264,12 +251,9 @@ class ReturnedFile:
             if name == "bookmarkStart":
                 here.bookmarks.append(mark.get(qn("w:name"), ""))
             elif name == "commentReference":
-                here.comments.append(self._comments.get(number, ("", "")))
+                here.comments.append(self.comments.get(number, ("", "")))
             else:
-                kind = name.removesuffix("Reference")
-                parts = (one.target_part for one in self._file.part.rels.values() if one.reltype.endswith(f"/{kind}s"))
-                notes = (note for part in parts for note in docx.oxml.parse_xml(part.blob))
-                text = " ".join(text_of(note) for note in notes if note.get(qn("w:id")) == number)
+                _, text = self._noted(name.removesuffix("Reference")).get(number, ("", ""))
                 here.unread.append(self._unread("footnote", text))
 
     def _table(self, element: Any, here: Returned) -> None:
@@ -288,26 +272,19 @@ class ReturnedFile:
             here.unread.append(self._unread("equation", signs))
 
     def _pieces(self, elements: list[Any]) -> Iterator[Returned]:
-        """Paragraphs, tables and pictures. A paragraph whose end is a tracked deletion runs on into the next."""
-        spans: list[Span] = []
+        """Paragraphs, tables and pictures."""
         for element in elements:
             here = Returned(VolumeLine("paragraph"))
             pictures: list[Returned] = []
             self._attached(element, here)
-            if element.tag != _P and spans:
-                yield Returned(VolumeLine("paragraph", _tidy(spans)))
-                spans = []
             if element.tag == _TBL:
                 self._table(element, here)
             elif element.tag != _P:
                 here.unread.append(self._unread("drawing"))
             else:
-                if not spans:
-                    kind, level = self._kind(element)
-                spans += (span for span in self._spans(element, here, pictures) if span.text)
-                if element not in self._run_on:
-                    line, spans = VolumeLine(kind, _tidy(spans), level=level), []
-                    here.line = here.line if self._is_contents(element, line) else line
+                kind, level = self._kind(element)
+                line = VolumeLine(kind, _tidy(self._spans(element, here, pictures)), level=level)
+                here.line = here.line if self._is_contents(element, line) else line
             # A picture in its own caption's paragraph stands before it.
             yield from [*pictures, here] if self._caption(here.line, "figure") else [here, *pictures]
 

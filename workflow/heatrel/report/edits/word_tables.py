@@ -3,7 +3,6 @@
 from typing import Any
 
 from docx.oxml.ns import qn
-from lxml import etree
 
 from heatrel.report.edits.lines import squeezed
 
@@ -20,7 +19,6 @@ def text_of(element: Any) -> str:
 
 def read_grid(table: Any) -> tuple[list[tuple[str, str]], list[list[str]]]:
     """Each column's group and heading, and the rows. A merged cell's text goes into the first of its places."""
-    etree.strip_tags(table, qn("w:sdt"), qn("w:sdtContent"), qn("w:customXml"))
     for mark in table.iter(qn("w:vertAlign")):
         if mark.get(_VAL) == "superscript":
             for piece in mark.getparent().getparent().iterchildren(_T):

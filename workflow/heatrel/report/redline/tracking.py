@@ -1,7 +1,6 @@
 """Writes the differences into the new volume's text as tracked insertions and deletions."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import count
 from typing import Any
 
@@ -9,29 +8,14 @@ from docx.oxml.ns import nsmap, qn
 from lxml import etree
 
 from heatrel.report.redline.alignment import Pairs, common_words, paired_blocks, paired_rows
-from heatrel.report.redline.volume_text import (
-    CELL,
-    EQUATIONS,
-    PARAGRAPH,
-    PARAGRAPH_LOOK,
-    ROW,
-    RUN,
-    RUN_LOOK,
-    TABLE,
-    TEXT,
-    Stretch,
-    TextBlock,
-    VolumeText,
-    tags,
-)
+from heatrel.report.redline.volume_text import EQUATIONS, Shelf, Stretch, TextBlock, VolumeText
 from heatrel.report.word.ooxml import escaped
-from heatrel.report.word.opened import restyle
+from heatrel.report.word.opened import CELL, PARAGRAPH, PARAGRAPH_LOOK, ROW, RUN, RUN_LOOK, TABLE, TEXT, restyle, tags
 
 AUTHOR = "heatrel"
 _INSERTED, _DELETED, _DELETED_TEXT, _ID, _AUTHOR, _ROW_LOOK, _SECTION = tags("ins del delText id author trPr sectPr")
 _PLACE_TO_BREAK = "<w:r><w:delText>\u200b</w:delText></w:r>"
 """Lets a cell's line break between two figures. It is marked both inserted and deleted, and so is in neither text."""
-_RUNS_HERE = re.compile(rb"<\?runs (\d+)\?>")
 _FIRST_OLD_SHAPE_ID = 3_000_000
 
 
@@ -60,9 +44,8 @@ def _child(parent: Any, tag: str, place: int) -> Any:
 class Tracker:
     """Changes both trees: what was deleted is moved from the old volume's into the new one's."""
 
-    def __init__(self, old: VolumeText, new: VolumeText) -> None:
-        self._old, self._new, self._ids = old, new, count(1)
-        self._rewritten: list[bytes] = []
+    def __init__(self, old: VolumeText, new: VolumeText, shelf: Shelf) -> None:
+        self._old, self._new, self._shelf, self._ids = old, new, shelf, count(1)
         by_name = {name: style_id for style_id, name in new.style_names.items()}
         self._styles = {own: by_name[name] for own, name in old.style_names.items() if by_name.get(name, own) != own}
         old.file.rename_parts("old")
@@ -90,7 +73,6 @@ class Tracker:
         else:
             first = next(parent.iterchildren(PARAGRAPH, TABLE, ROW, _SECTION), None)
             parent.append(old.element) if first is None else first.addprevious(old.element)
-        self._take_over(old.element)
         self._whole(old.element, _DELETED)
         return old.element
 
@@ -113,6 +95,13 @@ class Tracker:
 
     def _whole(self, element: Any, tag: str) -> None:
         """Mark a paragraph, a table or a row as inserted or deleted."""
+        if element.tag == TABLE:
+            for part in element:
+                self._whole(part, tag)
+            return
+        self._shelf.take(element)
+        if tag == _DELETED:
+            self._take_over(element)
         for row in element.iter(ROW):
             self._change(_child(row, _ROW_LOOK, int(row[0].tag == qn("w:tblPrEx"))), tag)
         for paragraph in list(element.iter(PARAGRAPH)):
@@ -123,15 +112,19 @@ class Tracker:
                 self._change(paragraph, tag).extend(runs)
         for text in element.iter(TEXT) if tag == _DELETED else ():
             text.tag = _DELETED_TEXT
+        if element.tag == ROW:
+            self._shelf.put(element)
 
     def _table(self, old: TextBlock, new: TextBlock) -> None:
         last = None
         for before, after in paired_rows(old.rows, new.rows):
             if before and after and before.cells != after.cells:
-                cells = (row.element.iterchildren(CELL) for row in (before, after))
+                cells = (self._shelf.take(row.element).iterchildren(CELL) for row in (before, after))
                 for old_text, new_text, old_cell, new_cell in zip(before.cells, after.cells, *cells, strict=True):
                     if old_text != new_text:
                         self._cell(old_cell, new_cell)
+                before.element.clear()
+                self._shelf.put(after.element)
             last = self._placed(before, after, new.element, last)
 
     def _cell(self, old: Any, new: Any) -> None:
@@ -143,7 +136,7 @@ class Tracker:
         self._paragraph(old_last, new_last, is_narrow=True)
 
     def _paragraph(self, old: Any, new: Any, is_narrow: bool = False) -> None:
-        """The new runs are kept as XML, with their number in the tree. As elements they cost far more."""
+        """The new runs go straight to the shelf. As elements they cost far more."""
         before, after = self._old.stretches(old), self._new.stretches(new)
         if self._styles or any(one.thing is not None for one in before):
             self._take_over(old)
@@ -160,16 +153,7 @@ class Tracker:
             if size:
                 written += _runs(after, new_start, new_done)
         del new[int(len(new) > 0 and new[0].tag == PARAGRAPH_LOOK) :]
-        new.append(etree.PI("runs", str(len(self._rewritten))))
-        self._rewritten.append(written.encode())
+        self._shelf.put(etree.SubElement(new, RUN), written.encode())
 
     def _tracked(self, tag: str, runs: str) -> str:
         return f'<w:{tag} w:id="{next(self._ids)}" w:author="{AUTHOR}">{runs}</w:{tag}>'
-
-    def text(self) -> Iterator[bytes]:
-        """The XML of the redline, in pieces."""
-        whole, done = etree.tostring(self._new.file.root, xml_declaration=True, encoding="UTF-8", standalone=True), 0
-        for place in _RUNS_HERE.finditer(whole):
-            yield whole[done : place.start()] + self._rewritten[int(place[1])]
-            done = place.end()
-        yield whole[done:]

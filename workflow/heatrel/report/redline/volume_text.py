@@ -1,32 +1,29 @@
 """The text of a volume's Word file, as heatrel wrote it or as Word or LibreOffice saved it since."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
-from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml.ns import nsmap, qn
 from lxml import etree
 
 from heatrel.project.files import digest
-from heatrel.report.word.opened import VALUE, OpenedFile, style_names
+from heatrel.report.word import opened
+from heatrel.report.word.opened import CELL, PARAGRAPH, ROW, RUN, RUN_LOOK, TABLE, TEXT, VALUE, OpenedFile, tags
 
-
-def tags(names: str) -> tuple[str, ...]:
-    return tuple(qn(f"w:{name}") for name in names.split())
-
-
-PARAGRAPH, RUN, TEXT, TABLE, ROW, CELL, RUN_LOOK, PARAGRAPH_LOOK = tags("p r t tbl tr tc rPr pPr")
 EQUATIONS = (qn("m:oMath"), qn("m:oMathPara"))
 FIRST_OBJECT = "\U00100000"
 """A picture or an equation stands in a text as one private character, from this one on."""
 _SIGNS = dict(zip(tags("tab br cr noBreakHyphen"), "\t\n\n\u2011", strict=True))
 _OBJECTS = (*tags("drawing pict object sym"), *EQUATIONS)
-_UNWRAPPED = tags("ins moveTo hyperlink fldSimple smartTag customXml sdt sdtContent")
+_UNWRAPPED = tags("hyperlink fldSimple")
 _DROPPED = tags(
-    "del moveFrom moveFromRangeStart moveFromRangeEnd moveToRangeStart moveToRangeEnd rPrChange pPrChange sectPrChange"
-    " tblPrChange tblGridChange trPrChange tcPrChange fldChar instrText sdtPr sdtEndPr smartTagPr bookmarkStart"
-    " bookmarkEnd proofErr lastRenderedPageBreak softHyphen commentRangeStart commentRangeEnd commentReference"
+    "fldChar instrText bookmarkStart bookmarkEnd softHyphen commentRangeStart commentRangeEnd commentReference"
 )
+_NOT_PLAIN = (TABLE, *_SIGNS, *_OBJECTS, *_UNWRAPPED, *_DROPPED, *opened.DELETIONS, *opened.WRAPPERS, *opened.RECORDS)
+_SHELVED = re.compile(rb'<[\w:]+ (?:xmlns[^ <>]+ )*shelved="(\d+)"/>')
 
 
 class Placeholders(dict[str, str]):
@@ -34,6 +31,33 @@ class Placeholders(dict[str, str]):
 
     def __missing__(self, content: str) -> str:
         return self.setdefault(content, chr(ord(FIRST_OBJECT) + len(self)))
+
+
+class Shelf:
+    """XML that waits as bytes, while an empty element holds its place. As a tree it would take ten times the memory."""
+
+    def __init__(self) -> None:
+        self._pieces: dict[int, bytes] = {}
+        self._numbers = count()
+
+    def put(self, element: Any, xml: bytes | None = None) -> None:
+        """Empty an element. It then stands for what it was, or for `xml`."""
+        number = next(self._numbers)
+        self._pieces[number] = b"".join(self.whole(element)) if xml is None else xml
+        element.clear()
+        element.set("shelved", str(number))
+
+    def take(self, row: Any) -> Any:
+        """A row with its cells, whether or not it was put on the shelf."""
+        if number := row.attrib.pop("shelved", None):
+            row.extend(etree.fromstring(self._pieces.pop(int(number))))
+        return row
+
+    def whole(self, element: Any) -> Iterator[bytes]:
+        """An element's XML in pieces, with all that belongs in it taken off the shelf."""
+        xml = etree.tostring(element, encoding="UTF-8", with_tail=False)
+        for place, piece in enumerate(_SHELVED.split(xml) if b"shelved=" in xml else [xml]):
+            yield self._pieces.pop(int(piece)) if place % 2 else piece
 
 
 class Stretch(NamedTuple):
@@ -64,37 +88,31 @@ class TextBlock:
         return self.text == other.text and [row.cells for row in self.rows] == [row.cells for row in other.rows]
 
 
-def _accept_changes(body: Any) -> None:
-    """Carry out the tracked deletions of rows and of paragraphs' ends."""
-    for mark in list(body.iter(*tags("del moveFrom"))):
-        owner = mark.getparent().getparent()
-        if owner.tag == ROW and (table := owner.getparent()) is not None and mark.getparent().tag != CELL:
-            table.remove(owner)
-            if table.find(ROW) is None:
-                table.getparent().remove(table)
-        elif owner.tag == PARAGRAPH_LOOK:
-            paragraph = owner.getparent()
-            following = paragraph.getnext()
-            if following is not None and following.tag == PARAGRAPH:
-                start = int(following.find(PARAGRAPH_LOOK) is not None)
-                following[start:start] = paragraph[1:]
-                paragraph.getparent().remove(paragraph)
-
-
 class VolumeText:
     """Tracked changes count as accepted, and comments are left out. A field becomes the text that it shows, since
     Word would otherwise number the deleted tables with the rest.
     """
 
-    def __init__(self, content: bytes, placeholders: Placeholders) -> None:
-        self.file, self._placeholders = OpenedFile(content), placeholders
-        self.style_names, body, links = style_names(self.file.styles), self.file.body, self.file.part.rels
-        _accept_changes(body)
+    def __init__(self, content: bytes, placeholders: Placeholders, shelf: Shelf) -> None:
+        self._placeholders, self._shelf = placeholders, shelf
+        self._rich_cells: set[Any] = set()
+        self._cells: dict[Any, tuple[str, ...]] = {}
+        self.file = OpenedFile(content, each_row=self._shelve)
+        self.style_names, body, links = opened.style_names(self.file.styles), self.file.body, self.file.part.rels
         etree.strip_elements(body, *_DROPPED)
         etree.strip_tags(body, *_UNWRAPPED)
         for name in [name for name, link in links.items() if "/comments" in link.reltype]:
             del links[name]
         self._rich_cells = {cell for thing in body.iter(*_OBJECTS, *_SIGNS) for cell in thing.iterancestors(CELL)}
+
+    def _shelve(self, row: Any) -> None:
+        """Nearly all of a long volume is rows of plain text."""
+        if next(row.iter(*_NOT_PLAIN), None) is None and next(row.iterancestors(ROW), None) is None:
+            self._cells[row] = self._row(row).cells
+            self._shelf.put(row)
+
+    def _row(self, row: Any) -> TextRow:
+        return TextRow(row, self._cells.get(row) or tuple(map(self._cell_text, row.iterchildren(CELL))))
 
     def _character(self, thing: Any) -> str:
         if thing.tag in _SIGNS:
@@ -127,9 +145,7 @@ class VolumeText:
 
     def _block(self, element: Any) -> TextBlock:
         if element.tag == TABLE:
-            rows = [
-                TextRow(row, tuple(map(self._cell_text, row.iterchildren(CELL)))) for row in element.iterchildren(ROW)
-            ]
+            rows = list(map(self._row, element.iterchildren(ROW)))
             columns = max((len(row.cells) for row in rows), default=0)
             return TextBlock(
                 element, f"table {columns}", " ".join(cell for row in rows[:2] for cell in row.cells), rows
@@ -144,8 +160,7 @@ class VolumeText:
 
     def heading_pattern(self) -> str:
         """How Word numbers a chapter: `%1`, or `11.%1` within a book."""
-        lists = [one.target_part for one in self.file.part.rels.values() if one.reltype == RELATIONSHIP_TYPE.NUMBERING]
-        for use in (use for part in lists for use in part.element.iter(qn("w:pStyle"))):
+        for use in (use for lists in self.file.related("numbering") for use in lists.iter(qn("w:pStyle"))):
             if self.style_names.get(use.get(VALUE)) == "heading 1":
                 return next((one.get(VALUE) for one in use.itersiblings(qn("w:lvlText"))), "%1")
         return "%1"

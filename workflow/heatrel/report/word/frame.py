@@ -12,7 +12,7 @@ from heatrel.report.layout.style import MM
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
-from heatrel.report.word.opened import OpenedFile, stamp_texts
+from heatrel.report.word.opened import OpenedFile
 from heatrel.report.word.package import WordFile
 from heatrel.report.word.page_setup import PAGE_KINDS, Frames, PageFrame, sheet_mm
 from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
@@ -46,7 +46,7 @@ def add_frames(file: WordFile, document: Document, first_landscape: bool, page_c
 def frame_texts(document: Document) -> list[str]:
     """Whatever may stand in the headers and footers, so that a text typed there can be told."""
     cells = (cell.text for large in (True, False) for cell in form.title_block(document, large))
-    firms = stamp_texts(OpenedFile(base64.b64decode(document.reference)).part) if document.reference else []
+    firms = OpenedFile(base64.b64decode(document.reference)).stamp_texts() if document.reference else []
     return sorted({*cells, *document.labels.side_stamp, form.running_title(document.cover), *firms})
 
 

@@ -68,7 +68,7 @@ def pdf(job: RuleJob) -> None:
 
 
 def word(job: RuleJob) -> None:
-    from heatrel.report.word import write_docx
+    from heatrel.report.word.volume import write_docx
 
     volume = _composed(job.inputs[0])
     write_docx(volume, job.outputs[0], FIGURES)

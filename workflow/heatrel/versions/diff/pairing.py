@@ -35,7 +35,8 @@ def ends(section: Record) -> tuple[Named, Named]:
 
 def differing(old: Record, new: Record, columns: Iterable[str]) -> dict[str, tuple[Any, Any]]:
     """The old and the new value of each column that changed by more than a conversion of units does."""
-    return {name: (old[name], new[name]) for name in columns if rounded(old[name]) != rounded(new[name])}
+    unequal = (name for name in columns if old[name] != new[name])
+    return {name: (old[name], new[name]) for name in unequal if rounded(old[name]) != rounded(new[name])}
 
 
 def rounded(value: Any) -> Any:
