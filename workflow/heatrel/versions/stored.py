@@ -5,6 +5,7 @@ import hashlib
 import tempfile
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import pandas as pd
 from pydantic import BaseModel, ValidationError
@@ -25,6 +26,8 @@ _NEEDED = {
     "snapshot/sources.csv": ("system", "source", "node"),
     "results/systems.csv": (*_STATE, "source_probability", "network_probability", "system_probability"),
 }
+_IN_USE = WeakValueDictionary[tuple[Path, str | None, int], pd.DataFrame]()
+"""The tables that have been parsed, by name, hash and format. Two versions of a project share most of theirs."""
 
 
 class _Manifest(BaseModel):
@@ -98,13 +101,18 @@ def read_folder(folder: Path) -> Assessed:
     contents = {path: _content(folder / path, sha256) for path, sha256 in hashes.items() if sha256 is not None}
 
     def read(path: Path) -> pd.DataFrame:
+        key = path, hashes[path], manifest.format_version
+        if (table := _IN_USE.get(key)) is not None:
+            return table
         try:
             table = parse_table(contents.get(path, b"row"), manifest.format_version >= 2, only_known=True)
         except (ValueError, TypeError, IndexError, StopIteration, csv.Error):
             raise _refusal("damaged_folder", folder / path) from None
         if lacking := ", ".join(column for column in _NEEDED.get(path.as_posix(), ()) if column not in table):
             raise _refusal("incomplete_folder.columns", folder / path, names=lacking)
-        return typed(table.reindex(columns=[*INPUTS[path.stem].names, "row"])) if path in inputs else table
+        if path in inputs and list(table) != (columns := [*INPUTS[path.stem].names, "row"]):
+            table = typed(table.reindex(columns=columns))
+        return _IN_USE.setdefault(key, table)
 
     stored = Assessed(settings, read_tables(inputs, read), read_tables(results, read), manifest.inputs)
     for path in map(Path, _NEEDED):  # a folder without them is refused at once

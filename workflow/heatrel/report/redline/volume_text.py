@@ -23,7 +23,7 @@ _DROPPED = tags(
     "fldChar instrText bookmarkStart bookmarkEnd softHyphen commentRangeStart commentRangeEnd commentReference"
 )
 _NOT_PLAIN = (TABLE, *_SIGNS, *_OBJECTS, *_UNWRAPPED, *_DROPPED, *opened.DELETIONS, *opened.WRAPPERS, *opened.RECORDS)
-_SHELVED = re.compile(rb'<[\w:]+ (?:xmlns[^ <>]+ )*shelved="(\d+)"/>')
+_SHELVED = re.compile(rb' shelved="(\d+)"/>')
 
 
 class Placeholders(dict[str, str]):
@@ -55,9 +55,10 @@ class Shelf:
 
     def whole(self, element: Any) -> Iterator[bytes]:
         """An element's XML in pieces, with all that belongs in it taken off the shelf."""
-        xml = etree.tostring(element, encoding="UTF-8", with_tail=False)
-        for place, piece in enumerate(_SHELVED.split(xml) if b"shelved=" in xml else [xml]):
-            yield self._pieces.pop(int(piece)) if place % 2 else piece
+        *pieces, last = _SHELVED.split(etree.tostring(element, encoding="UTF-8", with_tail=False))
+        for before, number in zip(pieces[::2], pieces[1::2], strict=True):
+            yield before[: before.rindex(b"<")] + self._pieces.pop(int(number))
+        yield last
 
 
 class Stretch(NamedTuple):

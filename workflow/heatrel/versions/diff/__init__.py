@@ -9,6 +9,7 @@ from heatrel.project.tables.store import in_natural_order, typed
 from heatrel.versions.diff.causes import explain
 from heatrel.versions.diff.forecast import forecasts
 from heatrel.versions.diff.horizons import changed_statuses, side_by_side
+from heatrel.versions.diff.intermediate import fit_of
 from heatrel.versions.diff.inventory import object_changes, section_changes, setting_changes
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.progress import measure_progress
@@ -24,6 +25,7 @@ _ORDERS = {
 def compare(old: Assessed, new: Assessed, store: OutageStore | None = None) -> dict[str, pd.DataFrame]:
     """The tables of `tables.changes`, all but `change_volume`, which comes from the Word files."""
     matching, store = Matching(old, new), store or OutageStore()
+    old_fit = fit_of(old)
     listed = {
         "change_sections": section_changes(matching),
         "change_objects": object_changes(matching),
@@ -31,10 +33,10 @@ def compare(old: Assessed, new: Assessed, store: OutageStore | None = None) -> d
         "change_verdicts": flipped_verdicts(matching),
         "change_statuses": changed_statuses(matching),
         "change_horizons": side_by_side(matching),
-        "change_forecast": forecasts(matching, store),
+        "change_forecast": forecasts(matching, old_fit, store),
         "change_measures": measure_progress(matching),
     }
-    tables = explain(matching, store) | {name: pd.DataFrame(list(rows)) for name, rows in listed.items()}
+    tables = explain(matching, old_fit, store) | {name: pd.DataFrame(list(rows)) for name, rows in listed.items()}
     for name, table in tables.items():
         columns = [column.name for column in result_tables()[name].columns]
         table = typed(table.reindex(columns=columns).reset_index(drop=True))

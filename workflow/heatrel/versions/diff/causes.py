@@ -28,7 +28,7 @@ _INDICATORS = ("source", "network", "system")
 
 def _base_rows(results: Mapping[str, pd.DataFrame], table: str, year: int) -> pd.DataFrame:
     rows = results[table]
-    return rows[(rows["scenario"] == "base") & (rows["year"] == year)]
+    return rows[(np.asarray(rows["scenario"]) == "base") & (np.asarray(rows["year"]) == year)]
 
 
 @dataclass(frozen=True)
@@ -115,11 +115,11 @@ def _parts(old: Floats, levels: list[Floats], new: Floats) -> tuple[Floats, floa
     return parts, shift if shift > _ROUNDING else 0.0
 
 
-def explain(matching: Matching, store: OutageStore) -> Tables:
+def explain(matching: Matching, old_fit: Tables, store: OutageStore) -> Tables:
     """`change_systems`, `change_consumers`, `change_nodes` and `change_summary`."""
     groups = [_compared(matching, "system", f"{name}_probability") for name in _INDICATORS]
     groups += [_compared(matching, "consumer"), _compared(matching, "node")]
-    chain, joined, results = steps(matching), [], None
+    chain, joined, results = steps(matching, old_fit), [], None
     levels: list[list[Floats]] = [[] for _ in groups]
     for part, step, before in zip(("", *PARTS), chain, [chain[0], *chain], strict=False):
         same = bool(part) and step.is_same_as(before)

@@ -1,32 +1,18 @@
 """What the old version foresaw for the new year, beside what came about."""
 
-from collections.abc import Iterator
-
-import pandas as pd
+from collections.abc import Iterable, Iterator
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.log import read_log
-from heatrel.assess.study import Study
+from heatrel.assess.study import Study, Tables
 from heatrel.project.messages import RunError
 from heatrel.project.model import Assessed, Project
-from heatrel.versions.diff.intermediate import at_years, fit_of
+from heatrel.versions.diff.intermediate import at_years
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Record, records
-
-
-def _old_study(old: Assessed, years: range, store: OutageStore) -> Study:
-    """The old version, with its plan, at other horizons."""
-    plan = {name: table for name, table in old.results.items() if name == "plan"}
-    return Study(Project(at_years(old.settings, years), old.inputs), fit_of(old) | plan, store)
-
-
-def _foreseen(old: Assessed, year: int, store: OutageStore) -> pd.DataFrame:
-    if year in old.settings.horizons:
-        return old.results["systems"][old.results["systems"]["year"] == year]
-    return _old_study(old, range(year, year + 1), store).run(INDICATORS).tables["network_probability"]
 
 
 def _logged(new: Assessed, years: range) -> dict[str, int]:
@@ -38,20 +24,27 @@ def _logged(new: Assessed, years: range) -> dict[str, int]:
     return {system: int(counts.get(system, 0)) for system in log.systems}
 
 
-def forecasts(matching: Matching, store: OutageStore) -> Iterator[Record]:
+def forecasts(matching: Matching, old_fit: Tables, store: OutageStore) -> Iterator[Record]:
     """A row for each system and old scenario; none unless the new version is of a later year."""
     old, new, year = matching.old, matching.new, matching.new_year
     between = range(old.settings.base_year, new.settings.base_year)
     if not between or year != new.settings.base_year:
         return
+
+    def at(years: Iterable[int]) -> Study:
+        """The old version, with its plan, at other horizons."""
+        plan = {"plan": old.results["plan"]} if "plan" in old.results else {}
+        return Study(Project(at_years(old.settings, years), old.inputs), old_fit | plan, store)
+
     try:
-        foreseen = _foreseen(old, year, store)
-        flows = _old_study(old, between, store).run([sections_in_service, alpha, rates]).tables["rates"]
+        is_printed = year in old.settings.horizons
+        foreseen = old.results["systems"] if is_printed else at([year]).run(INDICATORS).tables["network_probability"]
+        flows = at(between).run([sections_in_service, alpha, rates]).tables["rates"]
     except RunError:
         return  # the old version does not describe a network that works in these years
     failures, logged = flows.groupby(["scenario", "system"])["failures_per_year"].sum(), _logged(new, between)
     actual = new.results["systems"].set_index(["scenario", "year", "system"])["network_probability"]
-    for row in records(foreseen):
+    for row in records(foreseen[foreseen["year"] == year]):
         if (key := ("base", year, matching.systems.get(row["system"], ""))) in actual.index:
             yield {
                 "system": key[2],
@@ -59,7 +52,7 @@ def forecasts(matching: Matching, store: OutageStore) -> Iterator[Record]:
                 "year": year,
                 "forecast_probability": row["network_probability"],
                 "new_probability": actual[key],
-                "forecast_printed": year in old.settings.horizons,
+                "forecast_printed": is_printed,
                 "forecast_failures": failures.get((row["scenario"], row["system"])),
                 "logged_failures": logged.get(key[2]),
             }

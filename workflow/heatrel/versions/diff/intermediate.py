@@ -37,12 +37,19 @@ class Interim:
     """For a section that was relaid in part, the share of its length that has the new year."""
 
     def is_same_as(self, other: "Interim") -> bool:
-        def figures(step: Interim) -> list[pd.DataFrame]:
-            tables = [step.project.inputs[name].drop(columns=_UNUSED_COLUMNS, errors="ignore") for name in _USED]
-            return [*tables, *step.fitted.values()]
+        def are_same(own: pd.DataFrame, theirs: pd.DataFrame) -> bool:
+            if own is theirs:
+                return True
+            return own.drop(columns=_UNUSED_COLUMNS, errors="ignore").equals(
+                theirs.drop(columns=_UNUSED_COLUMNS, errors="ignore")
+            )
 
-        own, theirs = (step.project.settings.model_dump(exclude=set(PRESENTATION)) for step in (self, other))
-        return own == theirs and all(map(pd.DataFrame.equals, figures(self), figures(other)))
+        tables = ([*(step.project.inputs[name] for name in _USED), *step.fitted.values()] for step in (self, other))
+        return _computing(self.project.settings) == _computing(other.project.settings) and all(map(are_same, *tables))
+
+
+def _computing(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(exclude=set(PRESENTATION))
 
 
 def at_years(settings: Settings, years: Iterable[int], **changes: Any) -> Settings:
@@ -65,13 +72,10 @@ def _in_service_only(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
     frozen = dict(inputs)
     for name in (*_WITH_YEARS_OF_SERVICE, *_STATIONS):
         table = inputs[name]
-        serving = table[in_service(as_columns(table[list(LIFE)]), year)]
-        frozen[name] = typed(serving.assign(from_year=np.nan, until_year=np.nan).reset_index(drop=True))
+        if not np.isnan((life := table[list(LIFE)]).to_numpy(float)).all():
+            serving = table[in_service(as_columns(life), year)]
+            frozen[name] = typed(serving.assign(from_year=np.nan, until_year=np.nan).reset_index(drop=True))
     return frozen
-
-
-def _step(settings: Settings, inputs: Mapping[str, pd.DataFrame], year: int, has_new_names: bool = False) -> Interim:
-    return Interim(Project(settings, _in_service_only(inputs, year)), fit_of(Project(settings, inputs)), has_new_names)
 
 
 def _with_factors(fitted: Tables, factors: Iterable[tuple[Named, float]]) -> Tables:
@@ -88,6 +92,8 @@ def _factors(fitted: Tables) -> dict[Named, float]:
 
 def _relaid(matching: Matching, aged: Interim) -> Interim:
     """The old network with its new pipes. A new pipe brings its own diameter and a clean record."""
+    if not any(matching.is_relaid(*pair) for match in matching.sections for pair in match.pairs):
+        return aged
     sections, shares, factors = records(aged.project.inputs["sections"]), {}, _factors(aged.fitted)
     for row in sections:
         key = name_of(row, "section")
@@ -164,9 +170,9 @@ def _rebuilt_paths(matching: Matching) -> pd.DataFrame:
     return _table("paths", [*rows, *(row for row in new if name_of(row, "to_node") not in known)])
 
 
-def _rebuilt(matching: Matching, aged: Interim) -> Interim:
+def _rebuilt(matching: Matching, aged: Interim, end: Interim) -> Interim:
     """The new network with the old figures. Valves that are listed for the first time count as data, not as work."""
-    old, inputs = matching.old.inputs, _in_service_only(matching.new.inputs, matching.new_year)
+    old, inputs = matching.old.inputs, dict(end.project.inputs)
     inputs |= {name: _table(name, _rebuilt_rows(matching, name, inputs)) for name in _WITH_YEARS_OF_SERVICE}
     inputs |= {"paths": _rebuilt_paths(matching), "climate": old["climate"]}
     if old["valves"].empty:
@@ -182,21 +188,26 @@ def _rebuilt(matching: Matching, aged: Interim) -> Interim:
     return Interim(Project(aged.project.settings, inputs), _with_factors(aged.fitted, factors.items()), True)
 
 
-def _corrected(matching: Matching, aged: Interim) -> Interim:
+def _corrected(matching: Matching, aged: Interim, end: Interim) -> Interim:
     """The new tables under the old settings, except for the years that the new failure log covers."""
     old, new = matching.old, matching.new
     years = new.settings.statistics.model_dump(include={"first_year", "last_year"})
     settings = aged.project.settings.model_copy(update={"statistics": old.settings.statistics.model_copy(update=years)})
-    inputs = dict(new.inputs)
-    if old.inputs["climate"].empty or new.inputs["climate"].empty:
-        inputs["climate"] = old.inputs["climate"]  # the other version has its climate in the settings
-    return _step(settings, inputs, matching.new_year, True)
+    # Where only one version has the table, the other has its climate in the settings.
+    is_in_settings = old.inputs["climate"].empty != new.inputs["climate"].empty
+    climate = {"climate": old.inputs["climate"]} if is_in_settings else {}
+    if not climate and _computing(settings) == _computing(end.project.settings):
+        return end
+    fitted = fit_of(Project(settings, {**new.inputs, **climate}))
+    return Interim(Project(settings, {**end.project.inputs, **climate}), fitted, True)
 
 
-def steps(matching: Matching) -> list[Interim]:
+def steps(matching: Matching, old_fit: Tables) -> list[Interim]:
     """The old version, and then one step for each of `tables.changes.PARTS`. The last is the new version."""
     old, new, years = matching.old, matching.new, [matching.new_year]
-    start = _step(at_years(old.settings, [matching.old_year]), old.inputs, matching.old_year)
-    aged = _step(at_years(old.settings, years, base_year=new.settings.base_year), old.inputs, matching.old_year)
-    end = _step(at_years(new.settings, years), new.inputs, matching.new_year, True)
-    return [start, aged, _relaid(matching, aged), _rebuilt(matching, aged), _corrected(matching, aged), end]
+    before, after = _in_service_only(old.inputs, matching.old_year), _in_service_only(new.inputs, matching.new_year)
+    later = at_years(old.settings, years, base_year=new.settings.base_year)
+    start = Interim(Project(at_years(old.settings, [matching.old_year]), before), old_fit)
+    aged = Interim(Project(later, before), fit_of(Project(later, old.inputs)))
+    end = Interim(Project(at_years(new.settings, years), after), fit_of(new), True)
+    return [start, aged, _relaid(matching, aged), _rebuilt(matching, aged, end), _corrected(matching, aged, end), end]

@@ -144,7 +144,7 @@ def _renamings(matching: Matching) -> Iterator[Record]:
 def _table_changes(matching: Matching) -> Iterator[Record]:
     """The other tables, each as a whole."""
     for name, table in USER_TABLES.items():
-        if name in _LISTED_TABLES:
+        if name in _LISTED_TABLES or matching.old.inputs[name].equals(matching.new.inputs[name]):
             continue
         columns = [column for column in table.names if column not in _NAMES]
         old, new = (

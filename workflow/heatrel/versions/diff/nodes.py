@@ -6,6 +6,7 @@ them, spreading outwards from the nodes that are matched.
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 from heatrel.project.model import Project
@@ -29,7 +30,7 @@ class _Version:
         self.arms: dict[Named, list[_Arm]] = {}
         for row in records(project.inputs["sections"]):
             pipe = (rounded(row["length_m"]), rounded(row["diameter_m"]), rounded(row["year_laid"]))
-            for near, far in (ends(row), ends(row)[::-1]):
+            for near, far in permutations(ends(row)):
                 self.arms.setdefault(near, []).append(_Arm(pipe, row["section"], far))
         self.name = {node: fold(node[1]) for node in self.arms}
         self.systems = list(dict.fromkeys(system for system, _ in self.arms))
