@@ -17,6 +17,6 @@ horizons: [2026, 2031, 2036]
 variant: Переключение
 climate: {season_days: 218, design_temp_c: -32, mean_temp_c: -6.5, min_temp_c: -48, below_design_h: 50}
 hydraulics: {supply_temp_c: 130, return_temp_c: 70}
-plan: {price_year: 2026, confidence: 0.8}
+plan: {price_year: 2026}
 report: {chapter: 11}
 actualise: {format: same}

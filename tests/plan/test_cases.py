@@ -53,6 +53,13 @@ def test_a_real_town_gets_a_handful_of_jobs_and_fails_no_check(assessed, name):
     assert len(verdicts) and "failed" not in set(verdicts["status"])
 
 
+def test_kyshtym_relays_all_its_failing_main_and_duplicates_neither_new_nor_thin_pipe(assessed):
+    plan, sections = assessed("kyshtym").results["plan"], assessed("kyshtym").inputs["sections"].set_index("section")
+    assert {str(n) for n in (*range(18, 26), *range(29, 37))} == set(plan.query("action == 'relay'")["section"])
+    doubled = sections.loc[plan.query("action == 'duplicate'")["section"]]
+    assert doubled["year_laid"].max() == 1972 and doubled["diameter_m"].min() > 0.2
+
+
 def test_what_else_would_do_is_just_enough():
     def built(**method):
         settings = {"horizons": [2031], "plan": {}, "method": {"name": "markov"} | method}

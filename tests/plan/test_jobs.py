@@ -6,6 +6,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
+from heatrel.assess.pipeline import assess
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.study import Study
@@ -136,7 +137,8 @@ def test_a_link_may_join_two_systems():
 def test_a_hospital_gets_a_second_feed_or_a_reserve_of_its_own(length_m, action):
     tables = line(length_m, year_laid=2020, diameter_m=0.1)
     tables["consumers"][0] |= {"category": 1, "heating_gcal_h": 0.3}
-    assert jobs(planned_in_jobs({"plan": {}}, **tables), "action", "consumers_helped") == [[action, 1]]
+    found = assess(project_of({"horizons": [2031], "plan": {}}, climate=COLD, **tables)).results["jobs"]
+    assert found[["action", "consumers_helped"]].to_numpy().tolist() == [[action, 1]]
 
 
 def star(count):

@@ -13,6 +13,7 @@ from heatrel.project.model import Project
 from heatrel.project.tables.store import write_table
 from heatrel.project.variants import split_by_adoption
 from tests.helpers import pipe, project_of, random_tables, write_project
+from tests.plan.towns import line
 
 PLAN = {"horizons": [2026, 2031], "plan": {"actions": ["relay", "duplicate"]}}
 PRICES = [{"diameter_m": d, "cost_per_m": 1e5 * d} for d in (0.1, 0.2, 0.3, 0.5)]
@@ -38,9 +39,25 @@ def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
     for job in jobs.itertuples():
         without = probabilities(project, plan[plan["job"] != job.job])
         assert job.consumers_lifted == ((without < target) & (planned >= target)).sum()
+        assert job.consumers_helped >= job.consumers_lifted
         if job.weakest_consumer:
             assert job.gain == pytest.approx((planned - without)[job.weakest_consumer], rel=0.03, abs=1e-3)
             assert without[job.weakest_consumer] == pytest.approx(without[without < planned - 1e-9].min(), abs=1e-4)
+
+
+def test_each_stage_has_its_own_gain_even_beyond_the_last_horizon():
+    settings = {"horizons": [2026, 2031], "method": {"name": "path"}, "norms": {"network": 0.95, "system": 0.1}}
+    settings["plan"] = {"actions": ["relay"], "budget_per_year": 20e6}
+    project = project_of(settings, prices=PRICES, **line(2500.0))
+    results = assess(project).results
+    jobs, plan = results["jobs"], results["plan"]
+    assert len(jobs) > 5 and jobs["year"].max() > 2031 and (jobs["gain"] > 0).all()
+    assert (jobs["consumers_helped"] == 1).all() and (jobs["consumers_lifted"] <= 1).all()
+    for job in (jobs.iloc[1], jobs.iloc[-1]):
+        later = Project(project.settings.changed({"horizons": [int(job["judged_year"])]}), project.inputs)
+        studies = (Study(later, {"plan": own}, scenarios=("plan",)) for own in (plan, plan[plan["job"] != job["job"]]))
+        planned, without = (own.run(INDICATORS).tables["consumer_probability"]["probability"].item() for own in studies)
+        assert job["gain"] == pytest.approx(planned - without)
 
 
 def two_branches(folder, year, **more):

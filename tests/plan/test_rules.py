@@ -1,7 +1,10 @@
 """What a plan may do, when, at what price, and what it says where it falls short."""
 
+import os
+
 import numpy as np
 import pytest
+from scipy import optimize
 
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
@@ -197,6 +200,14 @@ def test_a_hospital_gets_its_plan_with_the_job_costs_at_zero():
     town = line(80.0, year_laid=2020, diameter_m=0.1)
     town["consumers"][0] |= {"category": 1, "heating_gcal_h": 0.3}
     assert steps(planned({"plan": {}}, **town)) == [(2030, "duplicate", "1")]
+
+
+def test_what_the_solver_prints_does_not_reach_the_terminal(monkeypatch, capfd):
+    milp = optimize.milp
+    monkeypatch.setattr(optimize, "milp", lambda *given, **named: os.write(1, b"stray") and milp(*given, **named))
+    assert steps(planned({"method": PATH, "plan": {}}, **line(3 * AT_NORM_M)))
+    os.write(1, b"ours")
+    assert capfd.readouterr().out == "ours"
 
 
 def test_no_actions_mean_no_plan():

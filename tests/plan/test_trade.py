@@ -1,5 +1,7 @@
 """The rules of the trade, category 2, and the yearly budget."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -126,9 +128,80 @@ def test_nothing_is_bought_for_category_2_where_a_new_valve_would_be_as_slow_to_
 
 
 @pytest.mark.parametrize(("millions", "built"), [(30, 4), (2, 1)])
-def test_the_cost_of_stages_counts_only_those_that_are_built(millions, built):
+def test_a_job_pays_its_fixed_cost_once_however_many_years_it_takes(millions, built):
     study = budgeted(millions, [2036], line(300.0, 300.0, 300.0, 300.0, year_laid=1970))
-    jobs, whole = study.tables["jobs"], 2.5e6  # the fixed cost of the one job that the line would be
     assert study.tables["plan"]["section"].nunique() == built
-    first_is_built = "1" in set(jobs["section"])
-    assert search(study)["staging_cost"] == pytest.approx((len(jobs) - first_is_built) * whole)
+    assert search(study)["cost"] == pytest.approx((25 + built * (300 + 40)) * 1e5)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_more_money_never_makes_a_section_or_a_system_later(seed):
+    rng, town = np.random.default_rng(seed), {}
+    for system in "AB":
+        own = line(*rng.uniform(20, 700, 5).round().tolist(), system=system)
+        for name, rows in own.items():
+            town[name] = town.get(name, []) + [row | {"system": system} for row in rows]
+    done, met = [], []
+    for millions in (19, 20, 33, 34, 90):
+        tables = budgeted(millions, [2031, 2036], town, ["relay", "duplicate"]).tables
+        done.append(tables["plan"].groupby(["system", "section"])["year"].max())
+        met.append(tables["plan_systems"]["norms_met_from"].to_numpy(dtype=float))
+    for poorer, richer in pairwise(done):
+        assert (richer <= poorer[richer.index]).all()
+    assert (np.diff(met, axis=0) <= 0).all() and (met[-1] < met[0]).all()
+
+
+def test_a_job_that_the_money_moves_beside_the_schemes_work_says_so_and_no_new_pipe_is_relaid():
+    scheme = [{"year": 2033, "action": "relay", "section": "2"}]
+    jobs = budgeted(30, [2031, 2036], line(1800.0, 250.0) | {"measures": scheme}, ["relay"]).tables
+    assert "2" not in set(jobs["plan"]["section"]) and jobs["jobs"]["scheme_year"].isna().all()
+    scheme = [{"year": 2043, "action": "relay", "section": "2"}]
+    tables = budgeted(20, [2031], line(1800.0, 150.0) | {"measures": scheme}).tables
+    on_it = tables["jobs"]["job"].isin(tables["plan"].query("section == '2'")["job"])
+    assert on_it.any() and (tables["jobs"]["scheme_year"] == 2043).tolist() == on_it.tolist()
+
+
+def test_a_hospital_whose_reserve_waits_for_money_is_told_so():
+    town = line(2000.0, year_laid=2020)
+    town["consumers"][0] |= {"category": 1}
+    town["reserve_prices"] = [{"action": "local_reserve", "cost": 8e6}]
+    settings = {"plan": {"budget_per_year": 1e6}, "horizons": [2031, 2036], "norms": {"network": 0.5, "system": 0.1}}
+    left = planned_in_jobs(settings, prices=PRICES, **town).tables["plan_shortfall"]
+    assert left[["year", "check", "obstacle"]].to_numpy().tolist() == [[2031, "category_1", "budget"]]
+
+
+def test_worn_pipe_that_keeps_failing_is_relaid_on_the_way_to_a_point_under_the_norm_and_nowhere_else():
+    town = line(3000.0, 40.0, failures=0)
+    town["sections"][1]["failures"] = 3
+    town["sections"] += [pipe(3, "n0", "m", length_m=40.0, diameter_m=0.5, year_laid=1990, failures=3)]
+    town["consumers"] += [{"consumer": "d", "node": "m", "heating_gcal_h": 1.0}]
+    study = planned_in_jobs({"method": PATH | {"rate": {"model": "ageing"}}, "plan": {}}, first=[fit], **town)
+    assert [step[1:] for step in steps(study)] == [("duplicate", "1"), ("relay", "2")]
+
+
+def test_it_is_relaid_in_the_trench_of_the_schemes_own_duplicate_too():
+    scheme = [{"year": 2028, "action": "duplicate", "section": "1"}]
+    study = planned_in_jobs({"method": PATH, "plan": {}}, first=[fit], measures=scheme, **line(300.0, failures=3))
+    assert study.tables["jobs"][["year", "action", "scheme_year"]].to_numpy().tolist() == [[2028, "relay", 2028]]
+
+
+@pytest.mark.parametrize("spared", [{"year_laid": 2020}, {"diameter_m": 0.1, "repair_h": 30.0}])
+def test_sound_or_thin_pipe_is_duplicated_only_where_nothing_else_will_do(spared):
+    town = line(3000.0, 500.0)
+    town["sections"][1] |= spared
+    before = planned_in_jobs({"method": PATH, "plan": {"actions": []}}, **town).tables["consumer_probability"]
+    for norm, duplicated in ((before["probability"].min() * 1.005, ["1"]), (0.9999, ["1", "2"])):
+        settings = {"method": PATH, "plan": {"actions": ["duplicate"]}, "norms": {"network": norm, "system": 0.1}}
+        assert [step[2] for step in steps(planned_in_jobs(settings, **town))] == duplicated
+
+
+@pytest.mark.parametrize("method", ["path", "markov"])
+def test_a_chamber_on_a_ring_with_unknown_valves_gets_valves_rather_than_duplicates(method):
+    town = line(3000.0, year_laid=2018)
+    town["sections"] += [
+        pipe(2, "n1", "m", length_m=3000.0, diameter_m=0.5, year_laid=2018),
+        pipe(3, "m", "n0", length_m=100.0, diameter_m=0.5, year_laid=2018),
+    ]
+    study = planned_in_jobs({"plan": {}, "method": {"name": method}, "norms": {"network": 0.99}}, **town)
+    assert study.tables["plan"][["action", "section", "node"]].to_numpy().tolist() == [["valve", n, "n1"] for n in "12"]
+    assert all_met(study)

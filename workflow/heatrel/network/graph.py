@@ -161,6 +161,8 @@ class Network:
     """Nodes that count as part of the core even if they lie on a dead end."""
     pump_stations: Ints = field(default_factory=NONE.copy)
     """If given, a label for each row of `pumps`. Rows with one label are one station, and fail together."""
+    valved_ends: Ints = field(default_factory=NO_PLACES.copy)
+    """Shape (places, 2): an `unvalved` section, and an end of it at which a measure has set a valve."""
 
     @cached_property
     def is_open(self) -> Flags:

@@ -149,27 +149,32 @@ def _by_section(network: Network, circuits: Circuits) -> Isolation:
     return Isolation(of_section, of_section[network.valves[:, 0]], shutdowns)
 
 
-def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
-    """The core nodes that lose heat with a core section whose valves are not known, though water goes round it.
+def unvalved_ends(network: Network, section: int) -> list[int]:
+    """The chambers that are shut with a core section whose valves are not known, though water goes round it.
 
-    They are the chambers at its ends, with their dead-end branches. Off a ring, where only a closed link can feed what
-    lies behind the section, it is the far chamber alone.
+    Off a ring, where only a closed link can feed what lies behind the section, that is the far chamber alone.
     """
-    search, branches = network.search, []
+    search = network.search
     near = search.order[search.behind[section]][:1] if section in search.behind else network.ends[section]
-    ends = [node for node in near.tolist() if not network.is_source[node] and node not in network.valved_chambers]
-    if section not in search.behind:
-        # A branch that has a ring of its own further on is as much a dead end as a tree is.
-        branches = [
-            search.order[search.behind[link]]
-            for node in ends
-            for link, other in network.core_links[node]
-            if link in search.behind and search.order[search.behind[link].start] == other
-        ]
-    # So is a secondary network.
-    for node in set(ends).intersection(network.substations.tolist()):
-        branches.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
-    return np.unique(np.concatenate([NONE, *[[node] for node in ends], *branches]))
+    valved = network.valved_ends[network.valved_ends[:, 0] == section, 1]
+    return [n for n in near.tolist() if not (network.is_source[n] or n in network.valved_chambers or n in valved)]
+
+
+def fed_by_chamber(network: Network, circuits: Circuits, node: int, with_branches: bool = True) -> Ints:
+    """A chamber, and the core nodes that it alone feeds: a secondary network, or a branch with a ring further on."""
+    search, fed = network.search, [np.array([node])]
+    for link, other in network.core_links[node] if with_branches else ():
+        if link in search.behind and search.order[search.behind[link].start] == other:
+            fed.append(search.order[search.behind[link]])
+    if node in network.substations:
+        fed.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
+    return np.concatenate(fed)
+
+
+def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
+    """The core nodes that lose heat with a core section because its chambers are shut."""
+    on_ring, ends = section not in network.search.behind, unvalved_ends(network, section)
+    return np.unique(np.concatenate([NONE, *(fed_by_chamber(network, circuits, node, on_ring) for node in ends)]))
 
 
 def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
@@ -177,8 +182,9 @@ def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Is
     shutdowns = list(pipes.shutdowns)
     for section in np.intersect1d(network.unvalved, network.core_sections).tolist():
         number = pipes.of_section[section] - network.node_count
-        cut = np.union1d(shutdowns[number].cut, chambers_of(network, circuits, section))
-        shutdowns[number] = replace(shutdowns[number], cut=cut)
+        if section not in network.search.behind or len(shutdowns[number].opened):  # else they are cut off already
+            cut = np.union1d(shutdowns[number].cut, chambers_of(network, circuits, section))
+            shutdowns[number] = replace(shutdowns[number], cut=cut)
     return replace(pipes, shutdowns=shutdowns)
 
 

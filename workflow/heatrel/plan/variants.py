@@ -10,7 +10,8 @@ import pandas as pd
 from heatrel.assess.study import STATE_KEY, Study, Tables
 from heatrel.plan.measures.trials import narrowed
 from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
-from heatrel.plan.stage import plan
+from heatrel.plan.results.schedule import numbered
+from heatrel.plan.stage import planned
 from heatrel.project.tables.store import from_records, typed
 from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_JOBS, VARIANT_TOTALS, VARIANTS
 from heatrel.project.variants import (
@@ -40,7 +41,7 @@ def _works(study: Study, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     groups = joined_groups(systems, inputs["sections"], measures, study.tables["plan"], inputs["candidates"])
     replanned = [system for group in groups if shares_budget or differing.intersection(group) for system in group]
     adopting = replace(study.project, inputs={**inputs, **split_by_adoption(measures, name)})
-    own = plan(narrowed(replace(study, project=adopting), study.settings.horizons, replanned))
+    own = numbered(planned(narrowed(replace(study, project=adopting), study.settings.horizons, replanned)).jobs, True)
     in_job = np.where(priced["system"].isin(replanned), is_in_job(priced, own), is_in_job(priced, study.tables))
     priced = priced.assign(cost=priced["cost"].mask(in_job & priced["cost"].notna(), 0))
     return priced, in_roubles(study, pd.concat([jobs[~jobs["system"].isin(replanned)], own["jobs"]]))
@@ -128,8 +129,7 @@ def _totals(table: pd.DataFrame, worse: pd.DataFrame) -> pd.DataFrame:
 
 def compare_variants(study: Study) -> Tables:
     """`variants` and the `variant_…` tables, which have no rows unless a measure names a variant."""
-    tables = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)
-    shapes = {own.name: [column.name for column in own.columns] for own in tables}
+    shapes = {own.name: own.names for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)}
     if not (names := variant_names(study.project.inputs)):
         return {name: from_records((), columns) for name, columns in shapes.items()}
     works = {name: _works(study, name) for name in names}

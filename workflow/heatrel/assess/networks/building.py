@@ -107,6 +107,7 @@ class Layouts:
         unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
         # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
         fitted = (sections["reserve"] > 0) | (sections["valve_at_from"] * sections["valve_at_to"] > 0)
+        set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
         pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
         shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
         paths = tables["paths"]
@@ -125,6 +126,7 @@ class Layouts:
             valved_chambers=np.unique(ends[fitted]),
             anchors=ends[far_systems != sections["system"]].ravel(),
             pump_stations=pump_stations,
+            valved_ends=np.column_stack([np.nonzero(set_at)[0], ends[set_at]]),
         )
         return Layout(
             ", ".join(systems),

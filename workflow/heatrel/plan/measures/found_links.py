@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from heatrel.assess.study import Study
-from heatrel.plan.measures.category import unreserved
 from heatrel.plan.measures.jobs import first_possible_year
 from heatrel.plan.measures.links import Candidate, free_names, priced_link
 from heatrel.plan.measures.nearby import LinkDraft, Map, in_batches
@@ -27,7 +26,7 @@ def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[LinkDraft
     system = at.state.system
     count = int(np.clip(_BATCHES_TIMES_SECTIONS // len(at.sections("section")), 1, _MOST_BATCHES))
     batches = in_batches(at, found.for_weak_points(system, needy), count, _MOST_IN_A_BATCH)
-    if len(unreserved(at)):
+    if at.unreserved.any():
         known = {_ends(proposal) for batch in batches for proposal in batch}
         others = [proposal for proposal in found.for_category_1(system) if _ends(proposal) not in known]
         batches += in_batches(at, others, math.ceil(count / 2), _MOST_IN_A_BATCH)

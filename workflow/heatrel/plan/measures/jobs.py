@@ -1,6 +1,7 @@
 """Measures gathered into jobs. A job is a run of pipe with one action and one year, or a single other measure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -10,8 +11,8 @@ from heatrel.assess.study import Study
 from heatrel.network.graph import Ints
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.runs import Runs, runs_of
-from heatrel.plan.measures.trade import TradeRules, rules_of
-from heatrel.plan.measures.trials import Measure, Snapshot
+from heatrel.plan.measures.trade import TradeRules, rules_of, scheme_works
+from heatrel.plan.measures.trials import Horizons, Measure
 from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
 
 ON_RUNS = ("relay", "duplicate")
@@ -37,21 +38,17 @@ def first_possible_year(study: Study, job: Job) -> float:
     return since(f"{kind}s", first.system, [first.consumer or first.source], kind).min()
 
 
-def _trench(measure: Measure) -> tuple[str, str, int]:
-    return measure.system, measure.section, measure.year
-
-
 def relaid_beside(measures: Sequence[Measure]) -> dict[tuple[str, str, int], Measure]:
     """The relayings that are part of a duplicate's job, as they lie in its trench, by system, section and year."""
-    duplicated = {_trench(measure) for measure in measures if measure.action == "duplicate"}
-    return {_trench(own): own for own in measures if own.action == "relay" and _trench(own) in duplicated}
+    duplicated = {measure.trench for measure in measures if measure.action == "duplicate"}
+    return {own.trench: own for own in measures if own.action == "relay" and own.trench in duplicated}
 
 
 class Jobs:
     """The rules of jobs, for the networks as they stand before the plan."""
 
-    def __init__(self, before: Mapping[str, Sequence[Snapshot]], prices: Prices, calendar: Calendar) -> None:
-        self._before, self._prices, self._calendar = before, prices, calendar
+    def __init__(self, study: Study, before: Horizons, prices: Prices, calendar: Calendar) -> None:
+        self.study, self.calendar, self._before, self._prices = study, calendar, before, prices
         self._rules: dict[str, TradeRules] = {}
         self._runs: dict[tuple[str, ...], Runs] = {}
 
@@ -60,32 +57,47 @@ class Jobs:
             self._runs[systems] = runs_of([at for system in systems for at in self._before[system]], self._prices)
         return self._runs[systems]
 
-    def _trade(self, job: Job) -> tuple[TradeRules, Ints]:
-        runs = self.runs(system := job[0].system)
-        if system not in self._rules:
-            self._rules[system] = rules_of(self._before[system], runs, self._calendar)
-        return self._rules[system], runs.numbers(repeat(system), (measure.section for measure in job))
+    @cached_property
+    def _scheme(self) -> dict[tuple[str, str], list[tuple[int, str]]]:
+        """By system and section, the years and actions of the scheme's own relayings and duplicates to come."""
+        found: dict[tuple[str, str], list[tuple[int, str]]] = {}
+        for system, section, year, action in scheme_works(self.study).to_numpy():
+            found.setdefault((system, section), []).append((year, action))
+        return found
 
     def scheme_year(self, job: Job) -> float:
         """The year of the scheme's own work on one of a job's sections, within ten years of the job; else NaN."""
-        if job[0].action not in ON_RUNS:
-            return np.nan
-        rules, sections = self._trade(job)
-        return float(np.fmin.reduce(rules.scheme_work_near(job[0].year)[sections]))
+        works = (work for own in job if own.action in ON_RUNS for work in self._scheme.get(own.trench[:2], ()))
+        return min((year for year, _ in works if abs(year - job[0].year) <= ONE_TRENCH_YEARS), default=np.nan)
 
-    def earliest_year(self, study: Study, job: Job) -> int:
+    @cached_property
+    def _until_year(self) -> dict[tuple[str, str], float]:
+        retired = self.study.project.inputs["sections"][["system", "section", "until_year"]].dropna()
+        return {(system, section): year for system, section, year in retired.to_numpy()}
+
+    def is_too_late(self, measure: Measure, planned: int) -> bool:
+        """Whether the section has been retired, or relaid by the scheme, since the year that was `planned`."""
+        place = measure.system, measure.section
+        relaid = (year for year, action in self._scheme.get(place, ()) if action == measure.action == "relay")
+        return measure.year > self._until_year.get(place, np.inf) or any(
+            planned < own <= measure.year for own in relaid
+        )
+
+    def earliest_year(self, job: Job) -> int:
         """The year to which a job may be brought forward within the rules of the trade.
 
         A relaying moves by ten years at most, or the new pipe would be worn by the horizon that needs it.
         """
-        first, years = job[0], self._calendar.years
+        first, system = job[0], job[0].system
         most = ONE_TRENCH_YEARS if first.action == "relay" else np.inf
-        earlier = [year for year in years if first.year - most <= year < first.year]
+        earlier = [year for year in self.calendar.years if first.year - most <= year < first.year]
         if first.action not in ON_RUNS:
-            since = first_possible_year(study, job)
+            since = first_possible_year(self.study, job)
             return next((year for year in earlier if not year < since), first.year)
-        rules, sections = self._trade(job)
-        possible = (year for year in earlier if rules.allow(first.action, year)[sections].all())
+        if system not in self._rules:
+            self._rules[system] = rules_of(self._before[system], self.runs(system), self.calendar)
+        sections = self.runs(system).numbers(repeat(system), (measure.section for measure in job))
+        possible = (year for year in earlier if self._rules[system].allow(first.action, year)[sections].all())
         return next(possible, first.year) if np.isnan(self.scheme_year(job)) else first.year
 
     def _alike(self, measures: Sequence[Measure]) -> Iterator[tuple[Runs, list[Measure], Ints]]:
@@ -109,7 +121,7 @@ class Jobs:
                 rest = sorted(set(np.flatnonzero(label == number).tolist()) - {first}, key=along.__getitem__)
                 fixed = runs.job_cost_m * float(runs.price_of(sections[[first]])[0])
                 run = own[first]._replace(fixed=fixed), *(own[place]._replace(fixed=0) for place in rest)
-                jobs.append((*run, *(beside[key] for key in map(_trench, run) if key in beside)))
+                jobs.append((*run, *(beside[own.trench] for own in run if own.trench in beside)))
         return jobs
 
     def ends(self, job: Job) -> tuple[str, str]:

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from heatrel.network.graph import Flags, Floats
-from heatrel.plan.measures.category import unreserved
 from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Measure, Snapshot
 
 DETOUR = 1.3
@@ -86,7 +84,7 @@ def _harm(at: Snapshot, needy: Flags) -> Floats:
 def _harm_to_category_1(at: Snapshot) -> Floats:
     """By section: its length, for each category 1 consumer that has no other feed."""
     layout, length_m = at.state.layout, at.sections("length_m")
-    routes = (layout.routes.to(node) for node in at.nodes[unreserved(at)].tolist())
+    routes = (layout.routes.to(node) for node in at.nodes[at.unreserved].tolist())
     count = np.bincount(np.array([step[0] for route in routes for step in route], dtype=int), minlength=len(length_m))
     return count * length_m * ~layout.network.on_ring
 
@@ -95,6 +93,8 @@ class Map:
     """The nodes of all the systems at one horizon."""
 
     def __init__(self, systems: Mapping[str, Snapshot]) -> None:
+        from scipy.spatial import KDTree  # its import is paid only where links are sought
+
         self._trees = {system: _Tree(at) for system, at in systems.items()}
         drawn = {system: np.flatnonzero(np.isfinite(tree.place_m).all(axis=1)) for system, tree in self._trees.items()}
         self._nodes = [(system, node) for system, own in drawn.items() for node in own.tolist()]

@@ -12,11 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from heatrel.assess.sections.probability import exposure
+from heatrel.assess.sections.rates import initial_rate
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
 from heatrel.plan.measures.trade import TradeRules
 from heatrel.plan.measures.trials import BUILDS, Measure, Snapshot
-from heatrel.plan.measures.years import Calendar, Schedule
+from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar, Schedule
 
 MOST_FAILURES = 1e6
 """Failures a year are cut off here. With no age cap they may reach 1e80, which would swamp every sum."""
@@ -49,10 +50,14 @@ class Options:
         return np.array([work.action for work in self.works])
 
     @cached_property
+    def done(self) -> Flags:
+        """By work and horizon: it has been done by then."""
+        return np.array([min(work.years, default=np.inf) for work in self.works])[:, None] < self.calendar.horizons
+
+    @cached_property
     def standing(self) -> Flags:
-        """By work and horizon: a duplicate, a valve or a link has been built by then."""
-        years = [work.years[0] if work.action in BUILDS else np.inf for work in self.works]
-        return np.array(years)[:, None] < self.calendar.horizons
+        """The same for a duplicate, a valve or a link alone."""
+        return self.done & np.isin(self.actions, BUILDS)[:, None]
 
     @cached_property
     def spending(self) -> Floats:
@@ -112,15 +117,15 @@ def missing_valves(at: Snapshot) -> Ints:
 
 
 def valve_failures(at: Snapshot) -> float:
-    """The failures a year of one valve."""
-    return at.study.settings.method.rate.valve_per_year * at.study.method.VALVES_FAIL
+    """The failures a year of one valve. They count only where failures are isolated by valves."""
+    return at.study.settings.method.rate.valve_per_year * at.study.method.VALVES_FAIL * (at.isolation == "valves")
 
 
 def added_valves(at: Snapshot) -> Floats:
     """By section and end: the failures a year of the valves that a duplicate brings, and that shut the chamber."""
     network = at.state.layout.network
     count = missing_valves(at) * ~network.is_source[network.ends]
-    return count.astype(float) * valve_failures(at) * (at.isolation == "valves")
+    return count.astype(float) * valve_failures(at)
 
 
 def _too_weak_to_duplicate(at: Snapshot) -> Flags:
@@ -148,7 +153,7 @@ def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> O
         duplicated[section, horizon], valves[section] = added_valves(at).sum(axis=1), missing_valves(at).sum(axis=1)
         too_weak[section] |= _too_weak_to_duplicate(at)
         ends[section] = np.column_stack([at.sections("from_node"), at.sections("to_node")])
-    new, per_m = horizons[0].new_per_km_year * runs.length_m[:, None] / 1000, runs.price_of(np.arange(count))
+    new, per_m = initial_rate(horizons[0].study) * runs.length_m[:, None] / 1000, runs.price_of(np.arange(count))
     works, price = _works(calendar), per_m * runs.length_m
     allowed, relaid_too = np.zeros((2, count, len(works)), dtype=bool)
     cost, failures = np.zeros(allowed.shape), np.repeat(old[:, None], len(works), axis=1)
@@ -162,7 +167,9 @@ def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> O
             cost[:, number] = price * len(work.years)
         else:
             after = np.where(np.isinf(done[0]), old, duplicated)
-            relaid_too[:, number] = rules.worn_out[:, calendar.period(work.years[0])] & ("relay" in settings.actions)
+            until = calendar.period(work.years[0] + ONE_TRENCH_YEARS)
+            soon = slice(period := calendar.period(work.years[0]), max(period + 1, until))
+            relaid_too[:, number] = rules.worn_out[:, soon].any(axis=1) & ("relay" in settings.actions)
             cost[:, number] = price * (1 + relaid_too[:, number]) + per_m * valves * settings.valve_cost_m
         failures[:, number] = np.where(allowed[:, [number]], after, old)
     allowed[:, 0] = True

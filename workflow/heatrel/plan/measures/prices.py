@@ -64,9 +64,9 @@ class Prices:
         within_m = np.clip(diameter_m, listed_m[0], listed_m[-1])
         return float(np.interp(within_m, listed_m, dearest.to_numpy()) * diameter_m / within_m)
 
-    def of_reserve(self, reserve: Measure, size_gcal_h: float) -> float:
-        """Its price in the plan, which is NaN where pipes have no prices to set against it."""
-        return math.nan if self._table.empty else self.listed_reserve(reserve, size_gcal_h)
+    def priced(self, reserve: Measure, size_gcal_h: float) -> Measure:
+        """A reserve with its cost in the plan. It has none where pipes have no prices to set against it."""
+        return reserve if self._table.empty else reserve._replace(cost=self.listed_reserve(reserve, size_gcal_h))
 
     def listed_reserve(self, reserve: Measure, size_gcal_h: float) -> float:
         """By the row of `reserve_prices` that names it most closely; NaN with none."""

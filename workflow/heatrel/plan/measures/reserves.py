@@ -1,10 +1,13 @@
-"""The sources' part in the system's norm: what they leave to the network, and the reserves that they need."""
+"""Reserves: those that the sources need for the system's norm, and local ones for consumers of category 1."""
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from heatrel.assess.study import Study
 from heatrel.assess.systems.sources import BACKUPS, HeatSource, product
-from heatrel.plan.measures.trials import Measure
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.trials import Horizons, Measure, Snapshot
 from heatrel.plan.measures.years import Calendar
 
 Reserve = tuple[str, str, str]
@@ -56,9 +59,10 @@ def _needed(study: Study, sources: Sequence[HeatSource], network_probability: fl
     return kept
 
 
-def reserves_for(
+def source_reserves_for(
     study: Study,
     calendar: Calendar,
+    prices: Prices,
     sources: Mapping[tuple[str, int], Sequence[HeatSource]],
     network_probability: Mapping[tuple[str, int], float],
 ) -> list[Measure]:
@@ -67,6 +71,22 @@ def reserves_for(
     for (system, year), own in sorted(sources.items(), key=lambda item: item[0][::-1]):
         if year - 1 in calendar.eves:
             done = [(measure.system, measure.source, measure.action) for measure in measures if measure.year < year]
-            needed = _needed(study, _after(own, done), network_probability[system, year])
-            measures += [Measure(year - 1, action, owner, source=name) for owner, name, action in needed]
+            sizes = {(source.system, source.name): source.capacity_gcal_h for source in own}
+            for owner, name, action in _needed(study, _after(own, done), network_probability[system, year]):
+                measures.append(prices.priced(Measure(year - 1, action, owner, source=name), sizes[owner, name]))
     return measures
+
+
+def local_reserve(at: Snapshot, point: int, prices: Prices) -> Measure:
+    """A consumer's own emergency source, set up in the year before a horizon."""
+    reserve = Measure(at.state.year - 1, "local_reserve", at.state.system, consumer=at.consumers[point])
+    return prices.priced(reserve, at.load_gcal_h[point])
+
+
+def local_reserves_for(after: Horizons, calendar: Calendar, prices: Prices) -> list[Measure]:
+    """One for each consumer of category 1 that the networks leave unreserved, before the first horizon that does."""
+    found: dict[tuple[str, str], Measure] = {}
+    for at in (at for own in after.values() for at in own if at.state.year - 1 in calendar.eves):
+        for point in np.flatnonzero(at.unreserved & ("local_reserve" in calendar.settings.plan.actions)).tolist():
+            found.setdefault((at.state.system, at.consumers[point]), local_reserve(at, point, prices))
+    return list(found.values())

@@ -3,7 +3,8 @@
 - A trench is dug once. Within ten years of one of the scheme's own works on a section, the plan works on it in that
   same year. It may be earlier only where a horizon lies between, and the job then says that it replaces that work.
 - Sound pipe is not relaid. It must be past its steady age at the next horizon, or have a bad record.
-- Worn pipe that has failed repeatedly is relaid when it is duplicated.
+- Worn pipe that has failed repeatedly is relaid, where it feeds a point under the norm and where it is duplicated.
+- A duplicate beside sound pipe, or beside a thin one, is a last resort.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
+from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
 from heatrel.plan.measures.trials import Snapshot
@@ -20,6 +22,8 @@ from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
 
 REPEATED_FAILURES = 2
 _SIGNIFICANCE = 0.05
+_THINNEST_MAIN_M = 0.14
+"""Under Ду 150 a pipe feeds a few buildings, and is mended within hours. It is an assumption."""
 
 
 @dataclass(frozen=True)
@@ -33,54 +37,69 @@ class TradeRules:
     may_duplicate: Flags
     worn_out: Flags
     """It is past its steady age, and has failed repeatedly."""
+    last_resort: Flags
+    """By section alone: it is duplicated only for a point that nothing else brings up to the norms."""
     scheme_section: Ints
     scheme_year: Floats
     """With `scheme_section`, the scheme's own relayings and duplicates that are still to come."""
 
-    def scheme_work_near(self, year: int) -> Floats:
-        """By section, the year of the scheme's own work on it within ten years of this one; else NaN."""
-        found, near = np.full(len(self.first_year), np.nan), np.abs(self.scheme_year - year) <= ONE_TRENCH_YEARS
-        np.fmin.at(found, self.scheme_section[near], self.scheme_year[near])
-        return found
-
     def allow(self, action: str, year: int) -> Flags:
         """The sections that may be relaid, or duplicated, in a year."""
-        period, scheme = self.calendar.period(year), self.scheme_work_near(year)
+        period, scheme = self.calendar.period(year), np.full(len(self.first_year), np.nan)
+        near = np.abs(self.scheme_year - year) <= ONE_TRENCH_YEARS
+        np.fmin.at(scheme, self.scheme_section[near], self.scheme_year[near])
         one_trench = np.isnan(scheme) | (scheme == year) | (scheme >= self.calendar.horizons[period])
         by_state = self.may_relay if action == "relay" else self.may_duplicate
         return by_state[:, period] & one_trench & ~(self.first_year > year)
 
 
-def _records(at: Snapshot, runs: Runs) -> tuple[Flags, Flags]:
-    """The sections that have failed repeatedly, and of them those that are significantly worse than their like.
+def _record(at: Snapshot) -> tuple[Floats, Floats]:
+    """By section, its failures on record, and how many the town's pipes of its age would have. A new pipe has none."""
+    records = at.study.tables.get("section_records", pd.DataFrame())
+    if not len(records) or not (own := np.asarray(records["system"]) == at.state.system).any():
+        return np.zeros(len(at.worn)), np.ones(len(at.worn))
+    count, expected, factor = (np.asarray(records[n])[own] for n in ("failures", "expected_failures", "group_factor"))
+    row = pd.Index(np.asarray(records["section"])[own]).get_indexer(at.sections("section"))
+    return np.where((row >= 0) & (at.sections("measure") == ""), count[row], 0), (expected * factor)[row]
 
-    That is a count which a Poisson law, at the rate of the town's pipes of that age, reaches one time in twenty.
-    """
-    count, expected = np.zeros(len(runs.names) + 1), np.ones(len(runs.names) + 1)
-    if len(records := at.study.tables.get("section_records", pd.DataFrame())):
-        section = runs.numbers(records["system"], records["section"])
-        count[section], expected[section] = records["failures"], records["expected_failures"] * records["group_factor"]
-    repeated = count[:-1] >= REPEATED_FAILURES
-    return repeated, repeated & (gammainc(np.maximum(count, 1), expected)[:-1] < _SIGNIFICANCE)
+
+def worn_out(at: Snapshot) -> Flags:
+    """By section: it is past its steady age, and has failed repeatedly."""
+    return at.worn & (_record(at)[0] >= REPEATED_FAILURES)
+
+
+def _has_bad_record(at: Snapshot) -> Flags:
+    """By section: it has failed repeatedly, and as often as its like do one time in twenty, by a Poisson law."""
+    count, expected = _record(at)
+    return (count >= REPEATED_FAILURES) & (gammainc(np.maximum(count, 1), expected) < _SIGNIFICANCE)
+
+
+def scheme_works(study: Study) -> pd.DataFrame:
+    """The scheme's own relayings and duplicates that are still to come."""
+    own = study.project.inputs["measures"][["system", "section", "year", "action"]]
+    return own[own["action"].isin(["relay", "duplicate"]) & (own["year"] > study.settings.base_year)]
 
 
 def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> TradeRules:
     """The rules for the sections of some systems, from their states at the horizons."""
-    inputs, settings = horizons[0].study.project.inputs, calendar.settings
-    repeated, bad = _records(horizons[0], runs)
-    may_relay, may_duplicate, worn_out = np.zeros((3, len(runs.names), len(calendar.horizons)), dtype=bool)
-    for at in horizons:
+    study, count = horizons[0].study, len(runs.names)
+    may_relay, may_duplicate, failing = np.zeros((3, count, len(calendar.horizons)), dtype=bool)
+    sound = np.zeros(count, dtype=bool)
+    for at in sorted(horizons, key=lambda at: -at.state.year):
         section, horizon = runs.of_state(at), calendar.horizons.index(at.state.year)
-        worn = at.study.column("alpha", "age_years")[at.state.rows] > settings.method.rate.steady_until
-        own, as_recorded = at.sections("added") == 0, at.sections("measure") == ""
-        may_relay[section, horizon] = own & (worn | (bad[section] & as_recorded))
+        own = at.sections("added") == 0
+        may_relay[section, horizon] = own & (at.worn | _has_bad_record(at))
         may_duplicate[section, horizon] = own & (at.sections("reserve") == 0)
-        worn_out[section, horizon] = worn & repeated[section] & as_recorded
-    listed, first_year = inputs["sections"], np.full(len(runs.names) + 1, np.nan)
+        failing[section, horizon] = worn_out(at)
+        sound[section] = ~may_relay[section, horizon]
+    for own in may_relay.T:  # worn pipe that is too short for a job, between sound pipes, has to wait for them
+        label = runs.labels(section := np.flatnonzero(own))
+        own[section] = np.bincount(label, runs.length_m[section])[label] >= runs.least_m[section]
+    listed, first_year, scheme = study.project.inputs["sections"], np.full(count + 1, np.nan), scheme_works(study)
     since = listed[["from_year", "year_laid"]].astype(float).max(axis=1)
     first_year[runs.numbers(listed["system"], listed["section"])] = since
-    scheme = inputs["measures"]
-    scheme = scheme[scheme["action"].isin(["relay", "duplicate"]) & (scheme["year"] > settings.base_year)]
     section, year = runs.numbers(scheme["system"], scheme["section"]), scheme["year"].to_numpy(dtype=float)
-    ours = section >= 0
-    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, worn_out, section[ours], year[ours])
+    section, year = section[section >= 0], year[section >= 0]
+    sound[section] = False  # the scheme opens its trench anyway
+    last_resort = sound | (runs.diameter_m < _THINNEST_MAIN_M)
+    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, failing, last_resort, section, year)

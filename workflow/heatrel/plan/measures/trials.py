@@ -1,7 +1,7 @@
 """Trial plans, put through the ordinary stages."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.accidents.reserves import dependable_outages
+from heatrel.assess.checks.categories import breaches, short_of_category_1
 from heatrel.assess.climate import cooling
 from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.probability import elements
-from heatrel.assess.sections.rates import alpha, initial_rate, rates
+from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.sections.repairs import repair
 from heatrel.assess.statistics.fit import FITTED
 from heatrel.assess.study import State, Study, Tables
@@ -29,6 +30,8 @@ LEAST_LOAD_GCAL_H = 1e-4
 """A point without a load still counts for something when money is shared out."""
 BUILDS = ("duplicate", "link", "valve")
 """The actions that change what a failure cuts off."""
+SURVEY = (cooling, sections_in_service, alpha, rates, repair)
+"""The stages that a `Snapshot` needs."""
 
 
 class Measure(NamedTuple):
@@ -54,6 +57,11 @@ class Measure(NamedTuple):
     @property
     def total(self) -> float:
         return self.cost + self.fixed
+
+    @property
+    def trench(self) -> tuple[str, str, int]:
+        """Measures with the same one are done together."""
+        return self.system, self.section, self.year
 
 
 def plan_table(measures: Iterable[Measure], as_listed: bool = False) -> pd.DataFrame:
@@ -125,10 +133,10 @@ class Snapshot:
     def isolation(self) -> str:
         return self.state.layout.isolation
 
-    @property
-    def new_per_km_year(self) -> float:
-        """λ0 of a new pipe."""
-        return initial_rate(self.study)
+    @cached_property
+    def worn(self) -> Flags:
+        """By section: it is past its steady age."""
+        return self.study.column("alpha", "age_years")[self.state.rows] > self.study.settings.method.rate.steady_until
 
     @cached_property
     def failures(self) -> Floats:
@@ -201,6 +209,22 @@ class Snapshot:
     def failing(self) -> Flags:
         return ~self.judged["meets_norm"]
 
+    @cached_property
+    def breaks_category(self) -> Flags:
+        """By point: one failure leaves it shorter of heat, or for longer, than its category allows."""
+        found = breaches(self.study, self.state)
+        return np.pad(found.first | found.second, (0, len(self.nodes) - len(found.first)))
+
+    @property
+    def unreserved(self) -> Flags:
+        """By point: it is of category 1, a single failure leaves it short, and it has no local reserve."""
+        short = short_of_category_1(self.study, self.state)
+        return np.pad(short, (0, len(self.nodes) - len(short)))
+
+
+Horizons = Mapping[str, Sequence[Snapshot]]
+"""Each system at each horizon."""
+
 
 def wary(at: Snapshot) -> Snapshot:
     """A snapshot as the plan sees it: it may rely neither on p0 nor on a reserve that cannot carry its load."""
@@ -226,4 +250,4 @@ def network_probabilities(study: Study) -> dict[tuple[str, int], float]:
 
 def survey(study: Study, measures: Sequence[Measure]) -> dict[str, list[Snapshot]]:
     """Each system's horizons once some measures are done."""
-    return snapshots(trial(study, measures).run([cooling, sections_in_service, alpha, rates, repair]))
+    return snapshots(trial(study, measures).run(SURVEY))

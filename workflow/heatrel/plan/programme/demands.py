@@ -1,12 +1,13 @@
 """The norms in the one form that a programme can hold: at each point, Σ weight × failures a year ≤ limit.
 
 P ≥ 0.9 is Σ ω·T ≤ −ln 0.9, and K ≥ 0.97 is Σ ω·z ≤ 0.03, both at p0 = 1. For a category every element counts as one
-failure, the weight is 1 where that failure breaks the category's rule, and the limit is 0.
+failure, the weight is 1 where that failure breaks the category's rule, and the limit is 0. The rule that worn pipe with
+repeated failures is relaid has the same form: each such section is a point, and counts 1 until it is.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -20,10 +21,13 @@ from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags, Floats, Forest, Ints
 from heatrel.network.outages import Outages
 from heatrel.plan.measures.options import MOST_FAILURES
+from heatrel.plan.measures.trade import worn_out
 from heatrel.plan.measures.trials import Snapshot
 
 _LEAST_LIMIT = 1e-13
 CATEGORIES = ("category_1", "category_2")
+BY_SECTION = ("network", "worn_out")
+"""The checks whose points are sections, not delivery points."""
 
 
 def flow_limit(probability: float) -> float:
@@ -43,16 +47,6 @@ def _ancestry(forest: Forest, nodes: Ints) -> sparse.csr_array:
         rows.append(rows[-1][parents >= 0])
         columns.append(parents[parents >= 0])
     return ones_at(np.concatenate(rows), np.concatenate(columns), (len(nodes), len(forest.parent)))
-
-
-def probability_rows(snapshot: Snapshot, points: Ints, elements: Ints) -> sparse.csr_array:
-    """The weights of some elements in −ln P at some points."""
-    weights = snapshot.weights
-    ancestry = _ancestry(weights.slots, weights.slot_of_point[points])
-    kept = np.flatnonzero((np.bincount(elements, minlength=weights.element_count) > 0)[weights.element])
-    shape = ancestry.shape[1], weights.element_count
-    own = sparse.csr_array((weights.weight[kept], (weights.slot[kept], weights.element[kept])), shape=shape)
-    return ancestry @ own[:, elements]
 
 
 @dataclass(frozen=True)
@@ -76,8 +70,8 @@ class Demand:
 
     @property
     def counts(self) -> str:
-        """What its weights multiply: the `failures` a year, or under a category one for each element."""
-        return self.check if self.check in CATEGORIES else "failures"
+        """What its weights multiply: the `failures` a year, or under a rule one for each element."""
+        return self.check if not self.limit else "failures"
 
     def values(self, failures: Floats) -> Floats:
         """The sum at each point."""
@@ -90,6 +84,8 @@ class Demand:
 
 def counted(at: Snapshot, counts: str) -> Floats:
     """By element, what a demand's weights multiply."""
+    if counts == "worn_out":
+        return np.pad(1.0 * worn_out(at), (0, len(at.failures) - len(at.worn)))
     return np.minimum(at.failures, MOST_FAILURES) if counts == "failures" else np.ones(len(at.failures))
 
 
@@ -109,18 +105,25 @@ def point_flow_limit(at: Snapshot, target: float) -> float:
     return flow_limit(target if _network_choice(at) == "worst_route" else at.study.settings.norms.network)
 
 
-def _of_network(at: Snapshot, target: float) -> Demand:
-    """Where `method.network` judges the network by its sections: each of them, or all together, is a "point"."""
-    share, count = exposure(at.study, at.repair_h), len(at.failures)
-    if _network_choice(at) == "weakest_section":
-        own = np.flatnonzero(at.sections("added") == 0)
-        touched = ones_at(np.arange(len(own)), own, (len(own), count))
-    else:
-        cuts = at.outages.cut_off(np.ones(at.state.layout.network.node_count))[:count] > 0
-        touched = sparse.csr_array(1.0 * cuts[None, :])
-    place = np.arange(touched.shape[0])
-    forest, causes = Forest(0 * place - 1, 0 * place), sparse.diags_array(share, format="csr")
-    return Demand("network", flow_limit(target), forest, place, place >= 0, touched, causes)
+def _of_sections(at: Snapshot, check: str, limit: float, weight: Floats, together: bool = False) -> Demand:
+    """A demand whose points are the sections that no measure has added, or all that cut somebody off `together`."""
+    own = np.flatnonzero(at.sections("added") == 0)
+    if together:
+        own = np.flatnonzero(at.outages.cut_off(np.ones(at.state.layout.network.node_count))[: len(weight)])
+    place = np.arange(1 if together else len(own))
+    touched = ones_at(np.arange(len(own)) * (not together), own, (len(place), len(weight)))
+    causes = sparse.diags_array(weight, format="csr")
+    return Demand(check, limit, Forest(0 * place - 1, 0 * place), place, place >= 0, touched, causes)
+
+
+def _of_worn_pipe(at: Snapshot, limit: float) -> Demand:
+    """It applies to the pipes that are duplicated, and to those on the route to a point under the norm."""
+    layout, due = at.state.layout, at.sections("reserve") > 0
+    came_by = dict(layout.routes.came_by) if worn_out(at).any() else {}
+    for node in at.nodes[at.failing | (at.flow > limit)].tolist() if came_by else ():
+        while step := came_by.pop(node, None):
+            due[step[0]], node = True, step[1]
+    return replace(_of_sections(at, "worn_out", 0, np.ones(len(at.failures))), applies=due[at.sections("added") == 0])
 
 
 def _of_categories(at: Snapshot) -> Iterator[Demand]:
@@ -152,9 +155,10 @@ def demands_of(at: Snapshot, target: float) -> list[Demand]:
     limit, same = point_flow_limit(at, target), sparse.eye_array(count, format="csr")
     found = [Demand("probability", limit, weights.slots, weights.slot_of_point, every, own, same)]
     if at.study.method.HAS_AVAILABILITY:
-        limit = max(_LEAST_LIMIT, 1 - at.study.settings.norms.availability)
+        most = max(_LEAST_LIMIT, 1 - at.study.settings.norms.availability)
         downtime = _of_outages(at.outages, at.outages.supply >= 0, at.downtime)
-        found.append(Demand("availability", limit, at.outages.forest, at.nodes, every, *downtime))
-    if _network_choice(at) != "worst_route":
-        found.append(_of_network(at, target))
-    return [*found, *_of_categories(at)]
+        found.append(Demand("availability", most, at.outages.forest, at.nodes, every, *downtime))
+    if (choice := _network_choice(at)) != "worst_route":
+        share = exposure(at.study, at.repair_h)
+        found.append(_of_sections(at, "network", flow_limit(target), share, together=choice != "weakest_section"))
+    return [*found, _of_worn_pipe(at, limit), *_of_categories(at)]

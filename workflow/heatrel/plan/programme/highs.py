@@ -7,12 +7,15 @@ network is one neighbourhood, and gets its optimum. Nothing here looks at the cl
 """
 
 import math
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
 from heatrel.network.graph import Flags, Floats, Ints, spans
@@ -32,6 +35,17 @@ class Effort:
     """How many more works may be put before HiGHS to improve a plan. A first plan is found whatever is left."""
 
     left: float
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """HiGHS 1.12 prints a line for its own developers now and then, past Python and whatever its options say."""
+    with ExitStack() as undo:
+        with suppress(OSError):  # a program started from a window has no output at all
+            undo.callback(os.close, kept := os.dup(1))
+            undo.callback(os.dup2, kept, 1)
+            os.dup2(undo.enter_context(Path(os.devnull).open("wb")).fileno(), 1)
+        yield
 
 
 def _entries(matrix: sparse.csr_array | sparse.csc_array, lines: Ints) -> Ints:
@@ -98,8 +112,11 @@ class Problem:
         np.minimum.at(more, ties.col, np.maximum(0, room))
         return values + more
 
+    @_quietly()
     def by_highs(self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES) -> tuple[Floats | None, float]:
         """The values and a bound on their cost. If the norms cannot all be kept, they are broken least."""
+        from scipy.optimize import Bounds, LinearConstraint, milp  # its import is paid only where a plan is needed
+
         rows, count = np.flatnonzero((self.kind != RULE) | in_whole_works), len(self.cost)
         for soft in (rows[:0], np.flatnonzero(self.kind[rows] == NORM)):
             breaches = sparse.csr_array((-np.ones(len(soft)), (soft, np.arange(len(soft)))), (len(rows), len(soft)))

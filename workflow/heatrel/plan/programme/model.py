@@ -6,7 +6,7 @@ of some other element off some of the rows. A valve's or a link's own failures a
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.links import Candidate, part_of_batch, same_elements
 from heatrel.plan.measures.options import Options, added_valves, valve_failures
 from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Measure, Snapshot
-from heatrel.plan.programme.demands import Demand, counted, demands_of, ones_at
-from heatrel.plan.programme.segments import BOTH_ENDS, Beyond, Segments
+from heatrel.plan.programme.demands import BY_SECTION, Demand, counted, demands_of, ones_at
+from heatrel.plan.programme.segments import BOTH_ENDS, Beyond, Segments, at_chambers
 
 # A point is left out if even the worst plan keeps it under this share of its limit.
 _NEAR_LIMIT = 0.9
@@ -34,12 +34,16 @@ class Watch(NamedTuple):
     number: int
     """The demand's place in `demands_of`."""
     check: str
-    unit: float
-    """What its values are divided by."""
+    limit: float
     points: Ints
     """The point of each row."""
     row_of_point: Ints
     """The model's row that stands for each point; −1 if none does."""
+
+    @property
+    def unit(self) -> float:
+        """What its values are divided by."""
+        return self.limit or 1
 
 
 @dataclass(frozen=True)
@@ -70,13 +74,13 @@ class Model:
 
     @cached_property
     def norm(self) -> Floats:
-        """By row, the greatest value that meets the norm: 1, or 0 for a category."""
-        return self.by_row(lambda watch: 1.0 - watch.check.startswith("category"))
+        """By row, the greatest value that meets the norm: 1, or 0 for a rule."""
+        return self.by_row(lambda watch: float(watch.limit > 0))
 
     @cached_property
     def load_gcal_h(self) -> Floats:
         """By row, its point's load."""
-        own = self.by_row(lambda watch: 0 if watch.check == "network" else watch.at.load_gcal_h[watch.points])
+        own = self.by_row(lambda watch: 0 if watch.check in BY_SECTION else watch.at.load_gcal_h[watch.points])
         return np.maximum(LEAST_LOAD_GCAL_H, own)
 
     def failures_under(self, plan: Ints) -> Floats:
@@ -114,6 +118,23 @@ class Model:
         eased = np.where(self.norm > 0, (self.least + forgone) * (1 + 1e-5), np.inf)
         return np.where(self.least > wanted + 1e-9, eased, wanted)
 
+    def sparing(self, last_resort: Flags, wanted: Floats) -> "Model":
+        """The model in which a duplicate of these sections helps only the rows that cannot get to `wanted` without.
+
+        A category's rule is kept by nothing else, so it is always among those.
+        """
+        spared = np.pad(last_resort, (0, len(self.options.sites) - len(last_resort)))
+
+        def only_for(rows: Flags) -> Model:
+            idle = np.append(spared, False)[self.site] & ~(rows @ self.weights > 0)
+            failures = np.where(
+                idle[:, None] & (self.options.actions == "duplicate"), self.failures[:, :1], self.failures
+            )
+            shut = self.opened_by * spared * ~(rows @ self.relieved > 0)[:, None]
+            return replace(self, failures=failures, opened_by=sparse.csc_array(self.opened_by - shut))
+
+        return only_for((self.norm == 0) | (only_for(self.norm == 0).least > np.maximum(wanted, self.least) + 1e-9))
+
     def greatest(self, by_point: Callable[[Watch], Floats]) -> Floats:
         """By row, the greatest value among the points that it stands for."""
         found = np.zeros(len(self.norm) + 1)
@@ -138,6 +159,15 @@ def _standing_for(demand: Demand, watched: Flags, beyond: Callable[[int], object
     return np.where(watched, found[last[demand.place]], -1)
 
 
+def _beyond(at: Snapshot) -> Callable[[int], tuple[Beyond, ...]]:
+    """What a new valve could part from a point at a node."""
+    network, actions = at.state.layout.network, set(at.study.settings.plan.actions)
+    if at.isolation == "valves" and actions & {"valve", "duplicate"}:
+        return Segments(network, at.study.method.VALVES_FAIL).beyond
+    found = at_chambers(network) if "valve" in actions else {}
+    return lambda node: found.get(network.forest.root[node], ())
+
+
 @dataclass
 class ModelBuilder:
     """Gathers a model, one system and horizon after another."""
@@ -147,6 +177,8 @@ class ModelBuilder:
     links: Sequence[Candidate]
     with_link: Callable[[Candidate, Snapshot], Snapshot | None]
     """A system at a horizon once a link is built; None if the link does not reach it."""
+    with_valves: Callable[[Snapshot], Snapshot]
+    """The same once all its ring pipes have valves at both ends."""
     risk: Callable[[Snapshot], Floats] | None
     """Under a confidence: by point, −ln P in its worst draw, as a share of the norm's."""
     each_point: bool
@@ -163,17 +195,17 @@ class ModelBuilder:
         elements, horizon = at.state.layout.elements, self.options.calendar.horizons.index(at.state.year)
         site = np.where(elements.of_kind("section"), self.options.runs.numbers(elements.system, elements.name), -1)
         allowed = self.options.allowed[site] & (site >= 0)[:, None]
-        splitting = at.isolation == "valves" and {"valve", "duplicate"} & {*at.study.settings.plan.actions}
-        segments = Segments(at.state.layout.network, at.study.method.VALVES_FAIL) if splitting else None
-        beyond = cache(lambda node: tuple(segments.beyond(node)) if segments else ())
+        beyond = cache(_beyond(at))
         demands = list(enumerate(demands_of(at, self.targets[at.state.system, at.state.year])))
         for counts in dict.fromkeys(demand.counts for _, demand in demands):
             if self.each_point and counts != "failures":
                 continue
-            after = (
-                self.options.failures[site, :, horizon] if counts == "failures" else ~self.options.standing[:, horizon]
+            now, done = (
+                counted(at, counts)[:, None],
+                self.options.done if counts == "worn_out" else self.options.standing,
             )
-            failures = np.where(allowed, after, counted(at, counts)[:, None])
+            after = self.options.failures[site, :, horizon] if counts == "failures" else now * ~done[:, horizon]
+            failures = np.where(allowed, after, now)
             if counts == "category_2":  # a duplicate's own valves take as long to mend as the pipe does
                 failures[np.flatnonzero(added_valves(at).any(axis=1))] = 1
             own = [(n, demand) for n, demand in demands if demand.counts == counts]
@@ -187,13 +219,13 @@ class ModelBuilder:
         watched = demand.applies & (demand.values(worst) > _NEAR_LIMIT * demand.limit)
         if self.risk and demand.check == "probability":
             watched |= self.risk(at) > _NEAR_LIMIT
-        if self.each_point or demand.check in ("category_1", "network"):
+        if self.each_point or demand.check in ("category_1", *BY_SECTION):
             stand_in = np.where(watched, np.arange(len(watched)), -1)
         else:
             stand_in = _standing_for(demand, watched, lambda point: beyond(int(at.nodes[point])))
         points, first = np.unique(stand_in[watched]), sum(len(watch.points) for watch in self._watches)
         rows = np.where(watched, first + np.searchsorted(points, stand_in), -1)
-        self._watches.append(Watch(at, number, demand.check, demand.limit or 1, points, rows))
+        self._watches.append(Watch(at, number, demand.check, demand.limit, points, rows))
         return self._watches[-1]
 
     def _add_rows(
@@ -212,13 +244,16 @@ class ModelBuilder:
             return sparse.vstack([own[w.number].rows(w.points) / w.unit for w in watches], format="csr")
 
         @cache
-        def rows_with_link(new: Snapshot) -> sparse.csr_array:
+        def rows_in(new: Snapshot) -> sparse.csr_array:
             return rows_of(dict(enumerate(demands_of(new, self.targets[at.state.system, at.state.year]))))
 
         weights, horizon = rows_of(demands), self.options.calendar.horizons.index(at.state.year)
         first_element, first_relief = (sum(len(part[name]) for part in self._parts) for name in ("site", "element"))
-        nodes = np.concatenate([0 * w.points - 1 if w.check == "network" else at.nodes[w.points] for w in watches])
-        items, relieved = _parted(weights, [beyond(node) if node >= 0 else () for node in nodes.tolist()])
+        nodes = np.concatenate([0 * w.points - 1 if w.check in BY_SECTION else at.nodes[w.points] for w in watches])
+        by_row, spared = [beyond(node) if node >= 0 else () for node in nodes.tolist()], weights
+        if at.isolation == "chamber" and any(by_row):  # the chamber is then fed the other way round, perhaps in part
+            spared = (weights - rows_in(new := self.with_valves(at))[:, same_elements(at, new)]).maximum(0)
+        items, relieved = _parted(spared, by_row)
         openers = list(self._valve_openers(at, counts, items, site))
         self._openers += [(first_relief + relief, opener, share) for relief, opener, _, share in openers]
         valves = {opener: section for _, opener, section, _ in openers if section >= 0}
@@ -227,8 +262,8 @@ class ModelBuilder:
         element, reliefs = [item[0] for item in items], [relieved]
         rivals = list(-1 - first_relief - np.arange(len(items)))
         for opener, link in enumerate(self.links, len(self.options.sites)):
-            if new := self.with_link(link, at):
-                gain, harm = _link_effect(link, at, new, weights, rows_with_link(new), counts)
+            if linked := self.with_link(link, at):
+                gain, harm = _link_effect(link, at, linked, weights, rows_in(linked), counts)
                 backed = np.flatnonzero(gain.sum(axis=0) > 1e-12)
                 self._openers += [(first_relief + len(element) + n, opener, 1) for n in range(len(backed))]
                 element += backed.tolist()

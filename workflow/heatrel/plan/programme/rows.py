@@ -34,7 +34,7 @@ def _unbeaten(model: Model, budgeted: bool) -> Flags:
     opens = (model.opened_by.sum(axis=0) > 0)[:, None] & options.standing.any(axis=1)
     kept = options.allowed & ((by_site @ lowered > 0) | opens)
     for work in np.flatnonzero(kept.any(axis=0))[::-1]:
-        rivals = (options.actions == options.actions[work]) & (options.standing >= options.standing[work]).all(axis=1)
+        rivals = (options.actions == options.actions[work]) & (options.done >= options.done[work]).all(axis=1)
         if budgeted:
             rivals &= ((options.spending > 0) <= (options.spending[work] > 0)).all(axis=1)
         rivals[work] = False

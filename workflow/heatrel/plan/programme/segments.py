@@ -1,7 +1,8 @@
-"""What a new valve would part from a consumer, under `valves` isolation.
+"""What a new valve would part from a consumer.
 
-A segment is all the pipes that are shut together. In the line source – a – b – c with no valves, a failure of b–c cuts
-off a consumer at a. A valve anywhere between a and that pipe, set alone or brought by a duplicate, spares him that.
+Under `valves` isolation a segment is all the pipes that are shut together. In the line source – a – b – c with no
+valves, a failure of b–c cuts off a consumer at a. A valve anywhere between a and that pipe, set alone or brought by a
+duplicate, spares him that.
 Where a ring lies inside a segment, no one valve parts anything on it, so its sections are offered one at each end.
 """
 
@@ -11,7 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from heatrel.network.graph import Network
-from heatrel.network.isolation import segments
+from heatrel.network.isolation import fed_by_chamber, segments, unvalved_ends
+from heatrel.network.substations import circuits_of
 
 # The pairs of a consumer and a pipe grow as the square of a segment's size, so no valve is sought in a larger one.
 _LONGEST_SEGMENT = 400
@@ -21,13 +23,23 @@ Beyond = tuple[int, tuple[int, ...], int]
 BOTH_ENDS = -2
 
 
+def at_chambers(network: Network) -> dict[int, tuple[Beyond, ...]]:
+    """Under `chamber` isolation, by core node: the ring pipes whose repair shuts its chamber for want of a valve."""
+    found: dict[int, tuple[Beyond, ...]] = {}
+    for section in np.intersect1d(network.unvalved, np.flatnonzero(network.on_ring)).tolist():
+        for chamber in unvalved_ends(network, section):
+            for node in fed_by_chamber(network, circuits_of(network), chamber).tolist():
+                found[node] = *found.get(node, ()), (section, (), int(network.ends[section].sum()) - chamber)
+    return found
+
+
 class Segments:
     """The segments of a network."""
 
     def __init__(self, network: Network, with_valves: bool) -> None:
         self._network, count = network, len(network.ends)
         of_section, self._of_node = segments(network)
-        valved = self.valved = set(map(tuple, network.valves.tolist()))
+        valved = set(map(tuple, network.valves.tolist()))
         self._ends = network.ends.tolist()
         self._sections_at: dict[int, list[int]] = {}
         joints = np.zeros(count + network.node_count)
@@ -67,7 +79,7 @@ class Segments:
                     if section in self._sections_at.get(far, ()):
                         yield from self._walk(far, (*between, section), seen, crossed)
 
-    def beyond(self, node: int) -> list[Beyond]:
+    def beyond(self, node: int) -> tuple[Beyond, ...]:
         """What a new valve could part from a point at a node. None can part it from the way that its water comes."""
         chain = self._network.forest.chain(node)
         passed = {*chain, *self._before.get(chain[-1], ())}
@@ -76,4 +88,4 @@ class Segments:
         found = [item for start in starts for item in self._walk(start, (), passed, crossed)]
         met = Counter(item[0] for item in found)
         # A valve that was met from both of its sides cuts the point off from either.
-        return [item for item in found if (item[1] or item[2] != -1) and met[item[0]] == 1]
+        return tuple(item for item in found if (item[1] or item[2] != -1) and met[item[0]] == 1)

@@ -61,14 +61,13 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
         targets = dict(all_targets.loc[all_targets["system"] == system, ["year", "network_target"]].to_numpy())
         failing = [at for at in horizons if at.failing.any() or at.judged["probability"].min() < targets[at.state.year]]
         length_m = worst.sections("length_m")
-        worn = study.column("alpha", "age_years")[worst.state.rows] > study.settings.method.rate.steady_until
         repair_h = worst.repair_h[: len(length_m)]
         yield {
             "system": system,
             "year": worst.state.year,
             "rebuilt_share": own_m / whole_m,
             "probability_before": worst.judged["probability"].min(),
-            "worn_share": length_m[worn].sum() / length_m.sum(),
+            "worn_share": length_m[worst.worn].sum() / length_m.sum(),
             "shortest_repair_h": repair_h.min(),
             "longest_repair_h": repair_h.max(),
             **(_what_would_do(failing, targets) if failing else {}),
@@ -77,5 +76,4 @@ def _rows(study: Study) -> Iterator[dict[str, Any]]:
 
 def alternatives(study: Study) -> Tables:
     """`plan_alternatives`."""
-    names = [column.name for column in ALTERNATIVES.columns]
-    return {"plan_alternatives": from_records(_rows(study), names)}
+    return {"plan_alternatives": from_records(_rows(study), ALTERNATIVES.names)}

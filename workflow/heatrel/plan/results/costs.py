@@ -80,7 +80,7 @@ def costs(study: Study) -> Tables:
         own = own.assign(cost=cost.mask(in_job & cost.notna(), 0), cost_estimated=estimated, in_job=in_job)
         pieces.append(own.assign(variant=name, adopted=name == adopted))
     prices.report()
-    measures = typed(pd.concat(pieces, ignore_index=True)[[column.name for column in MEASURE_COSTS.columns]])
+    measures = typed(pd.concat(pieces, ignore_index=True)[MEASURE_COSTS.names])
     jobs = in_roubles(study, study.tables["jobs"]).assign(check_first=study.column("job_reasons", "check_first"))
     measures_in_force, rows = measures[measures["adopted"]], []
     for system in dict.fromkeys([*jobs["system"], *measures_in_force["system"]]):
@@ -99,5 +99,5 @@ def costs(study: Study) -> Tables:
                 "unpriced_jobs": own["cost"].isna().sum(),
             }
         )
-    by_system = typed(pd.DataFrame(rows, columns=[column.name for column in PLAN_COSTS.columns]))
+    by_system = typed(pd.DataFrame(rows, columns=PLAN_COSTS.names))
     return {"measure_costs": measures, "plan_costs": by_system}

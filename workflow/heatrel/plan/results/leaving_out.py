@@ -3,10 +3,11 @@
 A point's failures are a sum over the elements, each with its failures a year and its weight on that point. Both are
 known with the plan and without it. Leaving out a relaying gives its pipes their old failures, which is exact. Leaving
 out a duplicate, a link or a valve gives the elements that it protects their old weights. That is an estimate, since
-such jobs help one another, so the town is also computed again without each of them, as far as `_MOST_WORK` allows.
+such jobs help one another. So is a stage's share of a section that is relaid in parts. The town is therefore computed
+again without each of those, as far as `_MOST_WORK` allows.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +15,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from heatrel.assess.checks.categories import breaches
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.layout import Layout
@@ -22,11 +22,14 @@ from heatrel.assess.sections.probability import working
 from heatrel.assess.study import Study
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, Floats, Ints
-from heatrel.plan.measures.trials import BUILDS, Snapshot, scenario_before, snapshots, wary
-from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.plan.measures.trials import BUILDS, SURVEY, Horizons, Snapshot, narrowed, scenario_before, snapshots, wary
+from heatrel.plan.measures.years import ONE_TRENCH_YEARS, RUNNING_IN_YEARS
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
 from heatrel.project.variants import joined_groups
 
 _NOTHING = 1e-9
+NOTICEABLE = 5e-5
+"""A smaller fall in −ln P does not show in the four digits that are printed."""
 _MOST_WORK = 60_000
 """How many sections may be computed again, over all the horizons and trials."""
 
@@ -44,6 +47,16 @@ def _jobs_on(pipes: pd.Index, measures: pd.DataFrame) -> Ints:
     """The job that works on each of some pipes; 0 if none does."""
     job = dict(zip(measures["system"] + "\n" + measures["section"], measures["job"], strict=True))
     return np.array([job.get(pipe, 0) for pipe in pipes], dtype=np.int64)
+
+
+def _relaid_shares(pipes: pd.Index, relayings: pd.DataFrame) -> tuple[Ints, Ints, Floats]:
+    """Elements, the jobs that last relaid their pipes, and each job's share of the metres where it went in stages."""
+    own = relayings[["job", "year", "length_m"]].assign(pipe=relayings["system"] + "\n" + relayings["section"])
+    again = own.sort_values("year").groupby("pipe")["year"].diff() > ONE_TRENCH_YEARS
+    own = own[~(own["year"] < own["year"].where(again).groupby(own["pipe"]).transform("max"))]
+    own = own.assign(share=own["length_m"] / own.groupby("pipe")["length_m"].transform("sum"))
+    found = pd.DataFrame({"pipe": pipes, "element": np.arange(len(pipes))}).merge(own)
+    return found["element"].to_numpy(), found["job"].to_numpy(dtype=np.int64), found["share"].to_numpy()
 
 
 def _bypassed(layout: Layout, link: Any) -> Flags:
@@ -66,17 +79,22 @@ class JobEffects:
         self._is_old = np.arange(self._count + len(after.element_names)) < self._count
         pipes = _pipes(before.state.layout).append(_pipes(after.state.layout))
         names = before.element_names.append(after.element_names)
-        self._relaid_by, self._built_by = _jobs_on(pipes, relayings), _jobs_on(pipes, builds)
-        self._old_failures, self._new_failures = (
-            pd.Series(np.append(before.failures, after.failures)).groupby(names.to_numpy()).transform(which).to_numpy()
-            for which in ("first", "last")
+        # The parts of a section that is relaid in stages had no failures of their own: the section had them all.
+        is_part = ~names.isin(before.element_names) & names.str.contains(PART_SUFFIX, regex=False)
+        pipes = (
+            pipes.where(~is_part, pipes.str.replace(f"{PART_SUFFIX}′*$", "", regex=True)) if is_part.any() else pipes
         )
+        self._relaid, self._built_by = _relaid_shares(pipes, relayings), _jobs_on(pipes, builds)
+        by_name = pd.Series(np.append(before.failures, after.failures)).groupby(names.to_numpy())
+        self._new_failures = by_name.transform("last").to_numpy()
+        self._fall = by_name.transform("first").to_numpy() * ~is_part - self._new_failures
         protected_by = self._protected_by(builds[builds["action"] == "link"])
-        by_name = pd.Series(protected_by).groupby(before.element_names.to_numpy()).max()
-        self._built_by = np.where(self._built_by > 0, self._built_by, by_name.reindex(names, fill_value=0))
+        protected = pd.Series(protected_by).groupby(before.element_names.to_numpy()).max()
+        self._built_by = np.where(self._built_by > 0, self._built_by, protected.reindex(names, fill_value=0))
         self.recomputed: dict[int, Floats] = {}
         """By job, `weighted` as the town computed again without it gives it."""
-        self.jobs: list[int] = np.setdiff1d(np.append(self._relaid_by, self._built_by), 0).tolist()
+        self.jobs: list[int] = np.setdiff1d(np.append(self._relaid[1], self._built_by), 0).tolist()
+        self._last_job = max(self.jobs, default=0)
 
     def _protected_by(self, links: pd.DataFrame) -> Ints:
         """A job also protects what a link of its own bypasses, and what used to be shut together with its pipes."""
@@ -90,8 +108,10 @@ class JobEffects:
 
     def _failures(self, left_out: Collection[int]) -> Floats:
         """The failures a year that count with the old weights, and then those that count with the new."""
-        relaid, built = (np.isin(jobs, list(left_out)) for jobs in (self._relaid_by, self._built_by))
-        return np.where(relaid, self._old_failures, self._new_failures) * (built == self._is_old)
+        (element, job, share), is_out = self._relaid, np.bincount([0, *left_out], minlength=self._last_job + 1) > 0
+        is_out[0] = False
+        undone = np.bincount(element, share * is_out[job], len(self._fall))
+        return (self._new_failures + undone * self._fall) * (is_out[self._built_by] == self._is_old)
 
     @cached_property
     def _weights(self) -> list[sparse.csc_array]:
@@ -108,7 +128,10 @@ class JobEffects:
         """Σ failures a year × weight at each point."""
         if len(left_out) == 1 and (job := min(left_out)) in self.recomputed:
             return self.recomputed[job]
-        changes, total = np.split(self._failures(left_out) - self._failures(()), [self._count]), self._with_plan
+        if set(left_out).isdisjoint(self.jobs):
+            return self._with_plan
+        changes = np.split(self._failures(left_out) - self._new_failures * ~self._is_old, [self._count])
+        total = self._with_plan
         for at, matrix, change in zip((self.before, self.after), self._weights, changes, strict=True):
             if len(changed := np.flatnonzero(change)):
                 total = total + at.weights.slots.down(matrix[:, changed] @ change[changed])[at.weights.slot_of_point]
@@ -133,15 +156,18 @@ class JobEffects:
         ready = True if availability is None else meets(availability, study.settings.norms.availability)
         return self.reliable(self.weighted(left_out)) & ready
 
+    def gain(self, job: int) -> Floats:
+        """What a job takes off that sum."""
+        return self.weighted([job]) - self._with_plan
+
     def helped(self, job: int) -> Flags:
         """The points whose P a job raises."""
-        return self.weighted([job]) > self._with_plan + _NOTHING
+        return self.gain(job) > _NOTHING
 
     @cached_property
     def _given_their_category(self) -> Ints:
         """The nodes of the points whose category only the plan's pipes and valves meet."""
-        old, new = (breaches(at.study, at.state) for at in (self.before, self.after))
-        met = (old.first | old.second) & ~(new.first | new.second)
+        met = self.before.breaks_category & ~self.after.breaks_category
         met[np.flatnonzero(local_reserves(self.after.study, self.after.state))] = False
         return self.before.nodes[np.flatnonzero(met)]
 
@@ -153,23 +179,39 @@ class JobEffects:
         return bool(self.before.outages.at_nodes(protected.astype(float))[nodes].any())
 
 
-def job_effects(study: Study) -> Iterator[JobEffects]:
-    """Each system and horizon that some job bears on."""
-    plan, targets = study.tables["plan"], study.tables["plan_targets"].set_index(["system", "year"])["network_target"]
-    earlier = snapshots(study, scenario_before(study))
-    for system, horizons in snapshots(study, "plan").items():
-        for before, after in zip(earlier[system], horizons, strict=True):
-            near = plan["system"].isin(set(after.state.layout.whole.sections["system"]))
-            done = plan[near & (plan["year"] <= after.state.year) & (plan["section"] != "")]
-            if len(done) and (system, after.state.year) in targets.index:
-                yield JobEffects(before, after, done, targets[system, after.state.year])
+def effects_between(
+    before: Horizons, after: Horizons, plan: pd.DataFrame, targets: Mapping[Any, float] | None = None
+) -> Iterator[JobEffects]:
+    """Each system and horizon that some job bears on. `targets` has the P to reach, by system and horizon."""
+    for system, horizons in after.items():
+        for old, new in zip(before[system], horizons, strict=True):
+            near = plan["system"].isin(set(new.state.layout.whole.sections["system"]))
+            if len(done := plan[near & (plan["year"] <= new.state.year) & (plan["section"] != "")]):
+                yield JobEffects(old, new, done, (targets or {}).get((system, new.state.year), 1))
+
+
+def job_effects(study: Study) -> list[JobEffects]:
+    """Those of the table `plan`. A year after the last horizon has that horizon's target."""
+    targets = study.tables["plan_targets"].set_index(["system", "year"])["network_target"].to_dict()
+    before, after = snapshots(study, scenario_before(study)), snapshots(study, "plan")
+    targets = {(system, study.settings.horizons[-1]): own for (system, _), own in sorted(targets.items())} | targets
+    return list(effects_between(before, after, study.tables["plan"], targets))
+
+
+def to_the_end(study: Study) -> Study:
+    """The study, with one more horizon if a budget has put jobs off beyond the last: that by which they have run in."""
+    horizons, last = study.settings.horizons, int(study.tables["jobs"]["year"].max())
+    if last < horizons[-1]:
+        return study
+    longer = narrowed(study, [*horizons, last + RUNNING_IN_YEARS]).project
+    return Study(longer, {**study.tables}, study.store, (scenario_before(study), "plan")).run(INDICATORS)
 
 
 def town_without(study: Study, jobs: Collection[int]) -> Study:
-    """The town computed again with the rest of the plan."""
+    """The town's rates and repair times with the rest of the plan."""
     rest = study.tables["plan"][~study.tables["plan"]["job"].isin(list(jobs))]
     scenario = "plan" if len(rest) else scenario_before(study)
-    return Study(study.project, {**study.tables, "plan": rest}, study.store, (scenario,)).run(INDICATORS)
+    return Study(study.project, {**study.tables, "plan": rest}, study.store, (scenario,)).run(SURVEY)
 
 
 def weighted_in(town: Study, effects: Sequence[JobEffects]) -> Iterator[Floats]:
@@ -183,13 +225,18 @@ def weighted_in(town: Study, effects: Sequence[JobEffects]) -> Iterator[Floats]:
 def recompute(study: Study, effects: Sequence[JobEffects]) -> set[int]:
     """Replace the estimates, and give the jobs that are left with one. A trial drops a job in each separate network."""
     plan, inputs = study.tables["plan"], study.project.inputs
-    builds = plan[plan["action"].isin(BUILDS)].drop_duplicates("job").sort_values("job")
+    in_stages = plan["job"].isin(study.tables["jobs"].query("stages > 1")["job"])
+    builds = plan[plan["action"].isin(BUILDS) | in_stages].drop_duplicates("job").sort_values("job")
     groups = joined_groups(inputs["sections"]["system"].unique(), inputs["sections"], inputs["measures"], plan)
     turn = builds.groupby(builds["system"].map({name: own[0] for own in groups for name in own})).cumcount()
     trials = _MOST_WORK // max(1, int((study.column("stock", "scenario") == "plan").sum()))
     for _, rows in builds[turn < trials].groupby(turn):
         jobs = set(rows["job"].astype(int))
         touched = [own for own in effects if not jobs.isdisjoint(own.jobs)]
-        for own, weighted in zip(touched, weighted_in(town_without(study, jobs), touched), strict=True):
+        systems = [system for group in groups if not set(group).isdisjoint(rows["system"]) for system in group]
+        part = narrowed(study, [year for year in study.settings.horizons if year > study.settings.base_year], systems)
+        part.tables["plan"] = plan[plan["system"].isin(systems)]
+        without = weighted_in(town_without(part, jobs), touched)
+        for own, weighted in zip(touched, without, strict=True):
             own.recomputed |= dict.fromkeys(jobs.intersection(own.jobs), weighted)
     return set(builds["job"][turn >= trials].astype(int))

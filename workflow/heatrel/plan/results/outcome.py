@@ -15,20 +15,13 @@ from heatrel.assess.study import Study, Tables
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.outages import Outages
-from heatrel.plan.measures.category import breaks_category
 from heatrel.plan.measures.trials import Snapshot, scenario_before, snapshots
 from heatrel.project.tables.plan import EFFECT, SHORTFALL
 from heatrel.project.tables.store import from_records, typed
 
 _REPAIR_FACTORS = np.arange(9, 0, -1) / 10
 _REMEDIES = np.array(["reserve_line", "valves", "capacity"], dtype=object)
-_COMPARED = [
-    "network_probability",
-    "system_probability",
-    "availability",
-    "failing_consumers",
-    "failing_load_gcal_h",
-]
+_COMPARED = ["network_probability", "system_probability", "availability", "failing_consumers", "failing_load_gcal_h"]
 
 
 def _effect(study: Study, before: str, after: str, shortfall: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +34,7 @@ def _effect(study: Study, before: str, after: str, shortfall: pd.DataFrame) -> p
     table = new.join(old.add_suffix("_before")).join(study.tables["plan_targets"].set_index(key))
     table["failing_points"] = shortfall.groupby(key).size().reindex(table.index, fill_value=0)
     table = table.reset_index()
-    return typed(table[[column.name for column in EFFECT.columns if column.name in table]])
+    return typed(table[[name for name in EFFECT.names if name in table]])
 
 
 def _weights_on(
@@ -94,7 +87,7 @@ def _obstacles(study: Study, keys: pd.DataFrame) -> np.ndarray:
 
 
 def _failing_points(old: Snapshot, at: Snapshot) -> pd.DataFrame:
-    point = np.flatnonzero(at.failing | breaks_category(at))
+    point = np.flatnonzero(at.failing | at.breaks_category)
     broken: tuple[np.ndarray, ...] = breaches(at.study, at.state)
     causes, judged, repair_factor = _causes(at, point), at.judged, _repair_factor(at, point)
     _, cut_h, first, second = (np.resize(own, len(at.nodes))[point] for own in broken)
@@ -127,14 +120,12 @@ def _shortfalls(study: Study, before: str, after: str) -> Iterator[pd.DataFrame]
     earlier = snapshots(study, before)
     for system, own in snapshots(study, after).items():
         for old, at in zip(earlier[system], own, strict=True):
-            if at.state.year > study.settings.base_year and (at.state.key in failed or breaks_category(at).any()):
+            if at.state.year > study.settings.base_year and (at.state.key in failed or at.breaks_category.any()):
                 yield _failing_points(old, at)
 
 
 def _shortfall(study: Study, before: str, after: str) -> pd.DataFrame:
-    names = [
-        column.name for column in SHORTFALL.columns if study.method.HAS_AVAILABILITY or column.name != "availability"
-    ]
+    names = [name for name in SHORTFALL.names if study.method.HAS_AVAILABILITY or name != "availability"]
     if not (pieces := list(_shortfalls(study, before, after))):
         return from_records((), names)
     table = pd.concat(pieces, ignore_index=True).sort_values("year", kind="stable", ignore_index=True)
@@ -144,9 +135,7 @@ def _shortfall(study: Study, before: str, after: str) -> pd.DataFrame:
 def outcome(study: Study) -> Tables:
     """`plan_effect` and `plan_shortfall`. They have no rows where the plan is turned off."""
     if not study.settings.plan.actions:
-        return {
-            table.name: from_records((), [column.name for column in table.columns]) for table in (EFFECT, SHORTFALL)
-        }
+        return {table.name: from_records((), table.names) for table in (EFFECT, SHORTFALL)}
     before = scenario_before(study)
     after = "plan" if len(study.tables["plan"]) else before
     shortfall = _shortfall(study, before, after)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study, Tables
-from heatrel.plan.measures.category import breaks_category
 from heatrel.plan.measures.prices import yearly_budget
 from heatrel.plan.measures.trials import narrowed, scenario_before, snapshots
 from heatrel.plan.measures.years import RUNNING_IN_YEARS
@@ -19,7 +18,7 @@ def _standing(study: Study, scenario: str) -> pd.DataFrame:
     """Each system's figures in each year after the base year. `met` takes in the categories."""
     states = study.tables["network_probability"].assign(met=study.column("system_product", "meets_norm"))
     states = states[(states["scenario"] == scenario) & (states["year"] > study.settings.base_year)]
-    broken = {at.state.key for own in snapshots(study, scenario).values() for at in own if breaks_category(at).any()}
+    broken = {at.state.key for own in snapshots(study, scenario).values() for at in own if at.breaks_category.any()}
     keys = zip(states["scenario"], states["year"], states["system"], strict=True)
     return states.assign(met=states["met"] & np.array([key not in broken for key in keys], dtype=bool))
 
@@ -27,7 +26,7 @@ def _standing(study: Study, scenario: str) -> pd.DataFrame:
 def _met_from(states: pd.DataFrame, jobs: pd.DataFrame, last_horizon: int) -> float:
     """The first year from which a system meets the norms: up to the last horizon, and past any later job of its own."""
     last_job = jobs["year"][jobs["system"].isin(states["system"])].max()
-    until = last_job + RUNNING_IN_YEARS if last_job > last_horizon else last_horizon
+    until = last_job + RUNNING_IN_YEARS if last_job >= last_horizon else last_horizon
     failed = states["year"][~states["met"] & (states["year"] <= until)]
     return states["year"][states["met"] & (states["year"] > max(failed, default=0))].min()
 
@@ -58,7 +57,4 @@ def progress(study: Study) -> Tables:
         for system, own in states.groupby("system", sort=False)
         if settings.plan.actions
     ]
-    return {
-        table.name: from_records(rows, [column.name for column in table.columns])
-        for table, rows in ((YEARS, years), (SYSTEMS, systems))
-    }
+    return {"plan_years": from_records(years, YEARS.names), "plan_systems": from_records(systems, SYSTEMS.names)}

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.study import Study, Tables
+from heatrel.plan.measures.trade import REPEATED_FAILURES
+from heatrel.plan.measures.trials import Horizons, snapshots
 from heatrel.plan.results.check_first import jobs_to_check
-from heatrel.plan.results.leaving_out import JobEffects, job_effects, recompute
+from heatrel.plan.results.leaving_out import NOTICEABLE, JobEffects, job_effects, recompute, to_the_end
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import wording
 from heatrel.project.tables.plan import JOB_REASONS
@@ -23,9 +25,13 @@ def _pipes(study: Study) -> dict[Any, Any]:
     own = study.tables["plan"][["job", *_KEY]].merge(sections[[*_KEY, "year_laid", "latest_year"]], on=_KEY)
     own = own.merge(records[[*_KEY, "failures"]], how="left", on=_KEY).drop_duplicates(["job", *_KEY])
     oldest = own.sort_values("year_laid", kind="stable").drop_duplicates("job").set_index("job")
-    failures = own.groupby("job")["failures"].sum(min_count=1)
-    found = oldest[["year_laid"]].assign(year_assumed=oldest["latest_year"].notna(), recorded_failures=failures)
-    return found.to_dict("index")
+    failures = own.groupby("job")["failures"]
+    return (
+        oldest[["year_laid"]]
+        .assign(year_assumed=oldest["latest_year"].notna(), recorded_failures=failures.sum(min_count=1))
+        .assign(keeps_failing=failures.max() >= REPEATED_FAILURES)
+        .to_dict("index")
+    )
 
 
 def _gains(effects: JobEffects, job: int) -> Iterator[Row]:
@@ -34,9 +40,10 @@ def _gains(effects: JobEffects, job: int) -> Iterator[Row]:
         return
     at, without, planned = effects.after, effects.weighted([job]), effects.weighted(())
     weakest = int(np.argmax(np.where(helped, without.round(12), -np.inf)))
-    low, high = (float(effects.probability(own)[weakest]) for own in (without, planned))
-    short = helped & ~effects.reliable(without)
-    counted = at.consumers != "" if (at.consumers != "").any() else True
+    low, high = (float(effects.probability(own[[weakest]])[0]) for own in (without, planned))
+    short, counted = helped & ~effects.reliable(without), (at.consumers != "") | (at.consumers == "").all()
+    lifted = short & effects.reliable(planned)
+    noticed = counted & (lifted | (without - planned > NOTICEABLE))
     yield {
         "judged_year": at.state.year,
         "weakest_consumer": at.consumers[weakest],
@@ -44,28 +51,46 @@ def _gains(effects: JobEffects, job: int) -> Iterator[Row]:
         "probability_without": low,
         "probability_with": high,
         "gain": high - low,
-        "consumers_lifted": int((short & effects.reliable(planned) & counted).sum()),
+        "consumers_lifted": int((lifted & counted).sum()),
+        "consumers_helped": int(noticed.sum()),
+        "load_helped_gcal_h": at.load_gcal_h @ noticed,
         "is_short": bool(short.any()),
     }
 
 
-def _effect(job: Row, every: Sequence[JobEffects]) -> Row:
-    """A job is judged at its weakest point, in the year in which that would be weakest without it."""
-    if job["action"] == "local_reserve" or job["source"]:
-        return {"purpose": "source" if job["source"] else "category", "consumers_lifted": 0}
+def _of_reserve(job: Row, horizons: Horizons) -> Row:
+    """A local reserve helps its consumer, and a source's reserve all of the system's."""
+    at = next((at for at in horizons[job["system"]] if at.state.year > job["year"]), horizons[job["system"]][-1])
+    whom = at.consumers == job["consumer"] if job["consumer"] else (at.consumers != "") | (at.consumers == "").all()
+    helped = {"consumers_helped": whom.sum(), "load_helped_gcal_h": at.load_gcal_h @ whom}
+    return helped | {"purpose": "category" if job["consumer"] else "source", "consumers_lifted": 0}
+
+
+def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool) -> Row:
+    """A job is judged at its weakest point, in the year in which that would be weakest without it.
+
+    A year in which it lifts somebody over the norm comes before one in which it does not.
+    """
     own = [effects for effects in every if job["job"] in effects.jobs]
-    if job["year"] > max((effects.after.state.year for effects in every), default=0):  # a budget has put it off
-        return {"purpose": "nearer", "consumers_lifted": 0}
     gains = [gain for effects in own for gain in _gains(effects, job["job"])]
-    found = min(gains, key=lambda gain: gain["probability_without"], default={"gain": 0.0, "is_short": False})
-    lifted = sum(gain["consumers_lifted"] for gain in gains if gain["judged_year"] == found["judged_year"])
-    if lifted:
+    found = min(
+        gains, key=lambda gain: (not gain["consumers_lifted"], gain["probability_without"]), default={"gain": 0}
+    )
+    counts = {
+        name: sum(gain[name] for gain in gains if gain["judged_year"] == found["judged_year"])
+        for name in ("consumers_lifted", "consumers_helped", "load_helped_gcal_h")
+    }
+    if counts["consumers_lifted"]:
         purpose = "norm"
+    elif not gains and job["stage"] < job["stages"]:
+        purpose = "stage"
     elif any(effects.serves_category(job["job"]) for effects in own):
         purpose = "category"
+    elif keeps_failing and job["action"] == "relay":
+        purpose = "worn"
     else:
-        purpose = "nearer" if found["is_short"] else "supports"
-    return found | {"purpose": purpose, "consumers_lifted": lifted}
+        purpose = "nearer" if found.get("is_short") or job["stages"] > 1 else "supports"
+    return found | counts | {"purpose": purpose}
 
 
 def _reason(row: Row) -> Text:
@@ -76,38 +101,36 @@ def _reason(row: Row) -> Text:
         parts.append(wording("why_failures", count=round(row["recorded_failures"])))
     bare = row["purpose"] == "norm" and not row["weakest_consumer"]
     parts.append(wording("why_points" if bare else f"why_{row['purpose']}", count=row["consumers_lifted"]))
-    if "probability_with" in row:
-        low, high = (f"{row[name]:.3f}" for name in ("probability_without", "probability_with"))
-        if low != high:
-            figures = {"low": Text(low, low.replace(".", ",")), "high": Text(high, high.replace(".", ","))}
-            parts.append(wording("why_gain", **figures))
+    low, high = (f"{row.get(name, 0):.3f}" for name in ("probability_without", "probability_with"))
+    if low != high:
+        parts.append(wording("why_gain", low=Text(low, low.replace(".", ",")), high=Text(high, high.replace(".", ","))))
     return Text("; ".join(part("en") for part in parts), "; ".join(part("ru") for part in parts))
+
+
+def _rows(study: Study) -> Iterator[Row]:
+    """The jobs' reasons, the last job first."""
+    jobs: list[Any] = study.tables["jobs"].to_dict("records")
+    effects, pipes, horizons = job_effects(study), _pipes(study), snapshots(study, "plan")
+    estimated, rows = recompute(study, effects), {job["job"]: pipes.get(job["job"], {}) for job in jobs}
+    for job, row in zip(jobs, rows.values(), strict=True):
+        row |= _effect(job, effects, row.get("keeps_failing")) if job["section"] else _of_reserve(job, horizons)
+    # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
+    order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
+    doubted, later = jobs_to_check(study, effects, [job["job"] for job in order]), dict[object, int]()
+    for job in reversed(jobs):
+        number, place = job["job"], (job["system"], job["action"], job["stages"])
+        # A stage that finishes no section has the pipe, the consumers and the doubts of the next one that does.
+        if rows[number]["purpose"] == "stage" and place in later:
+            kept = ("year_laid", "year_assumed", "recorded_failures", "consumers_helped", "load_helped_gcal_h")
+            rows[number] |= {name: own for name, own in rows[later[place]].items() if name in kept}
+        else:
+            later[place] = number
+        reason, check = _reason(rows[number]), doubted.get(later[place], {})
+        flags = {"check_first": bool(check), "gain_estimated": number in estimated}
+        yield rows[number] | check | flags | {"reason": reason("en"), "reason_ru": reason("ru")}
 
 
 def job_reasons(study: Study) -> Tables:
     """`job_reasons`: more columns for the rows of `jobs`."""
-    jobs: list[Any] = study.tables["jobs"].to_dict("records")
-    rows: dict[int, Row] = {}
-    if jobs:
-        effects, pipes = list(job_effects(study)), _pipes(study)
-        estimated = recompute(study, effects)
-        rows = {job["job"]: pipes.get(job["job"], {}) | _effect(job, effects) for job in jobs}
-        # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
-        order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
-        doubted = jobs_to_check(study, effects, [job["job"] for job in order])
-        for job, row in rows.items():
-            reason, row["gain_estimated"] = _reason(row), job in estimated
-            row |= doubted.get(job, {}) | {
-                "check_first": job in doubted,
-                "reason": reason("en"),
-                "reason_ru": reason("ru"),
-            }
-        # A stage that finishes no section has the reason, and the whole gain, of the stage that does.
-        in_plan, finishing = set(study.tables["plan"]["job"]), {}
-        for job in reversed(jobs):
-            key = job["system"], job["action"], job["stages"]
-            is_a_part = job["stage"] < job["stages"] and rows[job["job"]]["purpose"] == "supports" and key in finishing
-            if job["job"] in in_plan and not is_a_part:
-                finishing[key] = rows[job["job"]]
-            rows[job["job"]] = finishing[key]
-    return {"job_reasons": from_records(rows.values(), [column.name for column in JOB_REASONS])}
+    rows = list(_rows(to_the_end(study)))[::-1] if len(study.tables["jobs"]) else []
+    return {"job_reasons": from_records(rows, [column.name for column in JOB_REASONS])}

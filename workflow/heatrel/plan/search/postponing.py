@@ -1,4 +1,4 @@
-"""Each job as late as the norms allow. The programme settles what is built, and is indifferent to the year."""
+"""Each job as late as the norms allow, and not at all if they allow that. The programme is indifferent to the year."""
 
 from collections.abc import Iterator
 
@@ -24,7 +24,7 @@ def _movable(options: Options, plan: Ints) -> Iterator[Ints]:
 
 
 def _later_works(options: Options, work: int, budgeted: bool) -> Ints:
-    """The same action in later years, the latest first. Under a budget it keeps to its period."""
+    """No work, and then the same action in later years, the latest first. Under a budget it keeps to its period."""
     own = options.works[work]
     later = [
         number
@@ -32,7 +32,7 @@ def _later_works(options: Options, work: int, budgeted: bool) -> Ints:
         if (other.action, len(other.years)) == (own.action, len(own.years))
         and (not budgeted or (options.spending[number] == options.spending[work]).all())
     ]
-    return np.array(later, dtype=np.int64)
+    return np.array([0, *later], dtype=np.int64)
 
 
 def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:

@@ -13,27 +13,28 @@ from typing import NamedTuple
 import numpy as np
 
 from heatrel.assess.statistics.fit import has_estimates
+from heatrel.assess.statistics.intervals import drawn_flows
+from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.study import Study
-from heatrel.network.graph import Floats, Ints
-from heatrel.plan.measures.category import local_reserve
+from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.jobs import Jobs
 from heatrel.plan.measures.links import Candidate
 from heatrel.plan.measures.options import options_of
 from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.reserves import local_reserve
 from heatrel.plan.measures.trade import rules_of
-from heatrel.plan.measures.trials import Measure, Snapshot, cost_of, narrowed, survey, wary
+from heatrel.plan.measures.trials import Horizons, Measure, Snapshot, cost_of, narrowed, survey, wary
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import counted, demands_of
+from heatrel.plan.programme.demands import counted, demands_of, flow_limit
 from heatrel.plan.programme.highs import Effort
 from heatrel.plan.programme.model import Model, ModelBuilder, Watch
 from heatrel.plan.programme.rows import Programme
-from heatrel.plan.search.confidence import risk
 from heatrel.plan.search.postponing import postponed
-
-Horizons = Mapping[str, Sequence[Snapshot]]
 
 # As far as the effort goes, the first rounds choose the whole plan anew. Later ones only add to it.
 _FREE_ROUNDS, _ROUNDS, _FREE_WORKS_PER_EFFORT = 3, 9, 10
+# A last resort is allowed for a point that all the other works together would not bring within this share of its limit.
+_WELL_WITHIN = 0.9
 LONGEST_FEED_M = 300
 """A local reserve that has no price is taken to cost as much as a second feed of this length. It is an assumption."""
 # Under a budget, so much load brought up to the norms is worth the whole of it.
@@ -64,20 +65,46 @@ class Town:
 
     @cached_property
     def jobs(self) -> Jobs:
-        return Jobs(self.before, self.prices, self.calendar)
+        return Jobs(self.study, self.before, self.prices, self.calendar)
 
     @cached_property
     def confidence(self) -> float | None:
         return self.study.settings.plan.confidence if has_estimates(self.study) else None
 
+    def risk(self, at: Snapshot, confidence: float | None) -> Floats:
+        """By point, its greatest −ln P in the best share `confidence` of the record's draws, over what the norm allows.
+
+        The draws are ranked by their worst point, so the system has the confidence just when no risk is over 1.
+        """
+        if not confidence:
+            return np.zeros(len(at.nodes))
+        drawn = Posterior(Study(self.study.project, at.study.tables, at.study.store)).failures_per_year(at.state)
+        flows = drawn_flows(at.study, at.state, at.weights, drawn)
+        best = np.argsort(flows.max(axis=0), kind="stable")[: math.ceil(confidence * flows.shape[1] - 1e-9)]
+        return flows[:, best].max(axis=1).astype(float) / flow_limit(self.study.settings.norms.network)
+
+    def part(self, measures: Sequence[Measure], systems: Sequence[str] = ()) -> Study:
+        """A study of some systems, and of those that some measures touch."""
+        touched = {*systems, *(name for measure in measures for name in (measure.system, measure.to_system))}
+        return narrowed(self.study, self.calendar.horizons, touched)
+
     def after(self, systems: Sequence[str], measures: Sequence[Measure]) -> dict[tuple[str, int], Snapshot]:
         """Some systems at each horizon, recomputed with some measures."""
-        linked = {*systems, *(name for measure in measures for name in (measure.system, measure.to_system))}
-        found = survey(narrowed(self.study, self.calendar.horizons, linked), measures)
+        found = survey(self.part(measures, systems), measures)
         return {(system, at.state.year): wary(at) for system, own in found.items() for at in own}
 
 
-def _model(town: Town, systems: Sequence[str], since: int, budgeted: bool) -> Model | None:
+def _valves_on_rings(at: Snapshot, year: int) -> list[Measure]:
+    """Under `chamber` isolation, a valve at each end of each ring pipe."""
+    ring = at.state.layout.network.on_ring & (at.sections("added") == 0) & (at.isolation == "chamber")
+    places = (
+        zip(at.sections("section")[ring], at.sections(end)[ring], strict=True) for end in ("from_node", "to_node")
+    )
+    return [Measure(year, "valve", at.state.system, section, node=node) for own in places for section, node in own]
+
+
+def _model(town: Town, systems: Sequence[str], budgeted: bool) -> tuple[Model | None, Flags]:
+    """The model, and the sections whose duplicate is a last resort."""
     horizons, runs = [at for system in systems for at in town.before[system]], town.jobs.runs(*systems)
     rules = rules_of(horizons, runs, town.calendar)
     links = [link for link in town.links if link.choices[0].system in systems]
@@ -91,12 +118,18 @@ def _model(town: Town, systems: Sequence[str], since: int, budgeted: bool) -> Mo
         together = tuple(own.choices[0] for own in batch if own.choices[0].system == first.system)
         return with_links(together)[at.state.system, at.state.year]
 
-    worst_draw = partial(risk, town.study, confidence=1) if town.confidence else None
-    builder = ModelBuilder(options_of(horizons, runs, rules), town.targets, links, with_link, worst_draw, budgeted)
+    def with_valves(at: Snapshot) -> Snapshot:
+        return with_links(valves)[at.state.system, at.state.year]
+
+    valves = tuple(dict.fromkeys(valve for at in horizons for valve in _valves_on_rings(at, town.calendar.years[0])))
+    worst_draw = partial(town.risk, confidence=1) if town.confidence else None
+    builder = ModelBuilder(
+        options_of(horizons, runs, rules), town.targets, links, with_link, with_valves, worst_draw, budgeted
+    )
     for at in horizons:
-        if at.state.year >= since and at.state.year - 1 in town.calendar.eves:
+        if at.state.year - 1 in town.calendar.eves:
             builder.add(at)
-    return builder.model(rules.first_year)
+    return builder.model(rules.first_year), rules.last_resort
 
 
 def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
@@ -141,32 +174,43 @@ def _recomputed(town: Town, model: Model, after: Mapping[tuple[str, int], Snapsh
         return demand.values(counted(after[key], demand.counts)) / watch.unit
 
     def at_risk(watch: Watch) -> Floats:
-        if not town.confidence or watch.check != "probability":
+        if watch.check != "probability":
             return np.zeros(len(watch.row_of_point))
-        return risk(town.study, after[watch.at.state.system, watch.at.state.year], town.confidence)
+        return town.risk(after[watch.at.state.system, watch.at.state.year], town.confidence)
 
     true, risks = model.greatest(value), model.greatest(at_risk)
     return true, np.minimum(model.norm, np.divide(true, risks, out=np.ones(len(true)), where=risks * true > 0))
 
 
-def _valves_with_their_pipes(measures: Sequence[Measure]) -> list[Measure]:
-    """A valve on a section that has been dug up before is set then. One that is also half of a pair is set once."""
+def _valves_with_their_pipes(town: Town, measures: Sequence[Measure]) -> list[Measure]:
+    """A valve on a section that has been dug up before is set then. One that is also half of a pair is set once.
+
+    Under `chamber` isolation a duplicate or a link brings the valves of its two chambers, so they are not bought again.
+    """
     dug = {(own.system, own.section): own.year for own in measures if own.action != "valve"}
+    brought = {
+        (own.system, node): own.year
+        for own in sorted(measures, key=lambda own: -own.year)
+        if own.action in ("duplicate", "link") and town.study.project.isolation_of(own.system) == "chamber"
+        for node in (own.from_node, *[own.to_node] * (not own.to_system))
+    }
     valves: dict[tuple[str, str, str], Measure] = {}
     for own in measures:
-        if own.action == "valve":
+        if own.action == "valve" and own.year < brought.get((own.system, own.node), math.inf):
             place = own.system, own.section, own.node
             valves[place] = own._replace(year=min(own.year, dug.get(place[:2], own.year), valves.get(place, own).year))
     return [*(own for own in measures if own.action != "valve"), *valves.values()]
 
 
-def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, budget: float | None = None) -> Found:
-    """The cheapest plan for the horizons from `since` on; with a budget for each period, that which helps most."""
-    if (model := _model(town, systems, since, budget is not None)) is None:
+def search(town: Town, systems: Sequence[str], effort: float, budget: float | None = None) -> Found:
+    """The cheapest plan for some systems; with a budget for each period, that which helps most."""
+    whole, last_resort = _model(town, systems, budget is not None)
+    if whole is None:
         return Found()
-    waiver, waiver_cost = _waivers(town, model, budget)
+    waiver, waiver_cost = _waivers(town, whole, budget)
+    _, allowed = _recomputed(town, whole, {(name, at.state.year): at for name in systems for at in town.before[name]})
+    model = whole.sparing(last_resort, wanted := _WELL_WITHIN * allowed)
     programme = Programme(model, waiver, waiver_cost, budget)
-    _, allowed = _recomputed(town, model, {(name, at.state.year): at for name in systems for at in town.before[name]})
     error, margin = np.zeros((2, len(allowed)))
 
     def limits() -> Floats:
@@ -185,10 +229,15 @@ def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, bu
         waived = np.append(waivers, False)[waiver]
         plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
         measures = [
-            own for job in town.jobs.of(_valves_with_their_pipes([*model.options.measures(plan)])) for own in job
+            own for job in town.jobs.of(_valves_with_their_pipes(town, [*model.options.measures(plan)])) for own in job
         ]
         if previous is None or (plan != previous).any():
             true, allowed = _recomputed(town, model, town.after(systems, measures))
+        # Where the other works turn out to do less than was hoped, the last resorts are called in after all.
+        hoped = allowed - (true - model.values(plan))
+        if called_in := (model.least > np.maximum(hoped, whole.least) + 1e-9)[true > allowed + 1e-9].any():
+            model = whole.sparing(last_resort, wanted := np.minimum(wanted, hoped))
+            programme = Programme(model, waiver, waiver_cost, budget)
         estimate, previous, old_limit = model.values(plan), plan, limits()
         error, kept_margin, margin = true - estimate, margin, 0 * margin
         excess = np.where(waived, 0, np.maximum(0, estimate - limits()))
@@ -197,7 +246,8 @@ def search(town: Town, systems: Sequence[str], effort: float, since: int = 0, bu
         cost = cost_of(measures) + waiver_cost @ waivers
         tried.append(((round(unmet, 9), short.any(), cost), measures, bound))
         afresh = number + 1 < _FREE_ROUNDS and (number + 1) * len(programme.site) < _FREE_WORKS_PER_EFFORT * effort
-        if not short.any() and not (afresh and (limits() > old_limit + 1e-4).any()):
+        afresh |= bool(called_in)
+        if not short.any() and not called_in and not (afresh and (limits() > old_limit + 1e-4).any()):
             break
         # A row that is still short is asked for more each time, as the next additions may disappoint too.
         margin = (kept_margin + np.where(short, excess * number / 2 + 1e-3 * number, 0)) * model.norm * (not afresh)

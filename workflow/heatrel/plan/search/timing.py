@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from heatrel.assess.study import Study
-from heatrel.plan.measures.jobs import ON_RUNS, Job, Jobs, first_possible_year
+from heatrel.plan.measures.jobs import ON_RUNS, Job, Jobs
 from heatrel.plan.measures.trials import Measure, cost_of
 from heatrel.plan.measures.years import Calendar
 
@@ -16,10 +15,10 @@ def _years_of(calendar: Calendar, period: int) -> list[int]:
     return [year for year in calendar.years if calendar.period(year) == period and year not in calendar.horizons]
 
 
-def as_early_as_possible(study: Study, calendar: Calendar, measure: Measure) -> Measure:
-    first_year = first_possible_year(study, (measure,))
-    years = (year for year in _years_of(calendar, calendar.period(measure.year)) if year >= first_year)
-    return measure._replace(year=min(measure.year, next(years, measure.year)))
+def as_early_as_possible(rules: Jobs, reserve: Measure) -> Measure:
+    """A local reserve in the first year of its period, whatever the timing: a category is a rule, and cannot wait."""
+    first_year, years = rules.earliest_year((reserve,)), _years_of(rules.calendar, rules.calendar.period(reserve.year))
+    return reserve._replace(year=min(year for year in (*years, reserve.year) if year >= first_year))
 
 
 def _staged(rules: Jobs, jobs: Sequence[Job], share: float) -> Iterator[Job]:
@@ -28,12 +27,12 @@ def _staged(rules: Jobs, jobs: Sequence[Job], share: float) -> Iterator[Job]:
         yield from rules.in_stages(job, max(share, _LEAST_STAGE * job[0].fixed)) if long else [job]
 
 
-def _spread(study: Study, rules: Jobs, jobs: Sequence[Job], years: Sequence[int]) -> Iterator[Job]:
+def _spread(rules: Jobs, jobs: Sequence[Job], years: Sequence[int]) -> Iterator[Job]:
     share = sum(map(cost_of, jobs)) / len(years)
     spent = dict.fromkeys(years, 0.0)
     # A job never moves later. Those with the least time are placed first, and among them the most useful.
     for job in sorted(_staged(rules, jobs, share), key=lambda job: job[0].year):
-        first_year = rules.earliest_year(study, job)
+        first_year = rules.earliest_year(job)
         if possible := [year for year in years if first_year <= year <= job[0].year]:
             with_room = (year for year in possible if spent[year] + cost_of(job) / 2 <= share)
             year = next(with_room, min(possible, key=spent.__getitem__))
@@ -42,11 +41,11 @@ def _spread(study: Study, rules: Jobs, jobs: Sequence[Job], years: Sequence[int]
         yield job
 
 
-def levelled(study: Study, calendar: Calendar, rules: Jobs, ranked: Sequence[Job]) -> list[Job]:
+def levelled(rules: Jobs, ranked: Sequence[Job]) -> list[Job]:
     """The jobs in their new years. `ranked` has the most useful first."""
-    moved: list[Job] = []
+    moved, calendar = list[Job](), rules.calendar
     for period in range(len(calendar.horizons)):
         own = [job for job in ranked if calendar.period(job[0].year) == period]
         years = _years_of(calendar, period)
-        moved += _spread(study, rules, own, years) if own and years else own
+        moved += _spread(rules, own, years) if own and years else own
     return moved

@@ -40,25 +40,36 @@ PLAN = Table(
     ),
 )
 
-JOB_REASONS = (
+_HELPED = (
+    C(
+        "consumers_helped",
+        "integer",
+        "Потребителей с возросшей надёжностью",
+        "consumers, or bare points, whose P it raises",
+    ),
+    C("load_helped_gcal_h", "number", "Их нагрузка, Гкал/ч", "their load"),
+)
+_REASONS = (
     C("gain", "number", "Прирост вероятности", "in the least P that it helps, with all the other jobs done"),
     C("reason", "text", "Обоснование (англ.)", "the next columns in a phrase"),
     C("reason_ru", "text", "Обоснование", "the same in Russian"),
     C("check_first", "flag", "Сначала уточнить данные", "it is not needed if some doubtful data turn out well"),
     C("check_data", "text", "Что уточнить", "which: `year_laid`, `diameter_m`, `repair_h`"),
     C("check_sections", "text", "Участки для уточнения", "the sections whose year or diameter matters most"),
-    C("purpose", "text", "Назначение", "`norm`, `nearer`, `supports`, `category` or `source`"),
+    C("purpose", "text", "Назначение", "`norm`, `nearer`, `worn`, `stage`, `supports`, `category` or `source`"),
     C("year_laid", "number", "Год прокладки", "of the oldest pipe that it works on"),
     C("year_assumed", "flag", "Год принят", "that year is assumed"),
     C("recorded_failures", "number", "Учтено отказов", "on all those pipes"),
     C("consumers_lifted", "integer", "Доводится до норматива потребителей", "consumers that would fail without it"),
-    C("judged_year", "integer", "Год оценки", "the horizon at which the least P would be least"),
+    C("judged_year", "integer", "Год оценки", "the horizon, or the plan's end, at which that is judged"),
     C("weakest_consumer", "text", "Наименее надёжный потребитель", "the consumer that has that P"),
     C("weakest_node", "text", "Его узел", "its node"),
     C("probability_without", "number", "Вероятность без этой работы", "its P without the job"),
     C("probability_with", "number", "Вероятность с этой работой", "and with it"),
     C("gain_estimated", "flag", "Прирост оценён приближённо", "the town is too large to compute again without it"),
 )
+JOB_REASONS = (*_HELPED, *_REASONS)
+"""The columns of `jobs` that come from the town recomputed with the plan."""
 
 JOBS = Table(
     "jobs",
@@ -72,13 +83,7 @@ JOBS = Table(
         common.LENGTH,
         replace(common.DIAMETER, en="the first pipe's diameter"),
         _COST,
-        C(
-            "consumers_helped",
-            "integer",
-            "Потребителей с возросшей надёжностью",
-            "consumers whose P it raises; in a system without any, delivery points",
-        ),
-        C("load_helped_gcal_h", "number", "Их нагрузка, Гкал/ч", "their load"),
+        *_HELPED,
         replace(common.SECTION, en="the first section"),
         C("section_count", "integer", "Число участков", "how many sections it lays"),
         C("least_diameter_m", "number", "Наименьший диаметр, м", "its thinnest pipe's diameter"),
@@ -92,7 +97,7 @@ JOBS = Table(
         ),
         C("stage", "integer", "Этап", "which stage of a long job it is, under a budget"),
         C("stages", "integer", "Число этапов", "how many stages that job has"),
-        *JOB_REASONS,
+        *_REASONS,
     ),
 )
 
@@ -134,7 +139,7 @@ SEARCH = Table(
             "staging_cost",
             "number",
             "Удорожание от деления на этапы",
-            "what `timing: level` or a yearly budget adds by building long jobs in stages",
+            "what `timing: level` adds by building long jobs in stages",
         ),
         C("budget_per_year", "number", "Бюджет на год, руб.", "`plan.budget_per_year`"),
     ),

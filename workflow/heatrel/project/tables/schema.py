@@ -32,3 +32,7 @@ class Table:
     @property
     def columns(self) -> tuple[Column, ...]:
         return self.key + self.values
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]

@@ -60,8 +60,6 @@ class Works:
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
             job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
-            # Whoever a job lifts over the norm is among those that it protects.
-            job["consumers_helped"] = max(job["consumers_helped"], job["consumers_lifted"])
             job["has_consumers"] = bool(titles)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
             job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
