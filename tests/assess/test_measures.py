@@ -2,7 +2,7 @@
 
 import pytest
 
-from heatrel.assess.checks.categories import categories
+from heatrel.assess.checks.verdict import categories
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.preflight import preflight
 from heatrel.assess.study import Study

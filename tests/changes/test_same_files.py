@@ -13,7 +13,7 @@ import xlsxwriter
 from PIL import Image
 from python_calamine import CalamineWorkbook
 
-from heatrel.assess.checks.categories import categories
+from heatrel.assess.checks.verdict import categories
 from heatrel.assess.collect import collect
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study

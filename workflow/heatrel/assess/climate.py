@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.study import Study, Tables
+from heatrel.assess.networks.layout import filled
+from heatrel.assess.study import Study, Tables, once
 from heatrel.method.arrays import Floats
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
 from heatrel.method.protocol import Conditions
@@ -21,14 +22,12 @@ def below_design_h(climate: Climate) -> float:
 
 def season_table(project: Project) -> SeasonTable | None:
     """The user's climate table, if there is one. Rows that add up to less than the season are scaled up to it."""
-    if project.inputs["climate"].empty:
+    rows = project.inputs["climate"]
+    if not (len(rows) and (hours := np.asarray(rows["hours"], dtype=float)).sum() > 0):
         return None
-    rows = project.inputs["climate"].sort_values("outdoor_temp_c")
-    hours = np.asarray(rows["hours"], dtype=float)
-    if not hours.sum() > 0:
-        return None
+    order = np.argsort(outdoor_c := np.asarray(rows["outdoor_temp_c"]), kind="stable")
     season_h = project.settings.climate.season_h or float(hours.sum())
-    return SeasonTable(season_h, np.asarray(rows["outdoor_temp_c"]), hours * max(1, season_h / hours.sum()))
+    return SeasonTable(season_h, outdoor_c[order], hours[order] * max(1, season_h / hours.sum()))
 
 
 def find_season(project: Project) -> Season | None:
@@ -74,11 +73,18 @@ def cooling(study: Study) -> Tables:
     }
 
 
-def weight_of_breaks(project: Project, hours: Floats) -> Floats:
+@once
+def _median_building(study: Study) -> list[float]:
+    own = study.given("consumers")
+    return [
+        np.median(filled(own[name], usual)) if len(own[name]) else usual for name, usual in study.settings.buildings
+    ]
+
+
+def weight_of_breaks(study: Study, hours: Floats) -> Floats:
     """How much a full break of each duration counts against the town's median building; 0 if the climate is amiss."""
-    settings, consumers = project.settings, project.inputs["consumers"]
-    if find_season(project) is None or (project.method.PARTIAL_SUPPLY and settings.climate.design_temp_c is None):
-        return np.zeros(len(hours))
-    median = [consumers[name].fillna(usual).median() if len(consumers) else usual for name, usual in settings.buildings]
-    each, building = np.arange(len(hours)), np.tile(np.array(median, dtype=float), (len(hours), 1))
-    return project.method.failure_weight(hours, each, np.zeros(len(hours)), building, conditions_of(project))
+    project, no_supply = study.project, np.zeros(len(hours))
+    if find_season(project) is None or (study.method.PARTIAL_SUPPLY and study.settings.climate.design_temp_c is None):
+        return no_supply
+    building = np.tile(np.array(_median_building(study), dtype=float), (len(hours), 1))
+    return study.method.failure_weight(hours, np.arange(len(hours)), no_supply, building, conditions_of(project))

@@ -10,7 +10,7 @@ from heatrel.project.messages import SEVERITIES, Finding
 from heatrel.project.messages.log import bears_on_verdict, catalogue
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.results import STATE
-from heatrel.project.tables.store import from_records, typed
+from heatrel.project.tables.store import from_records, typed, typed_columns
 from heatrel.project.tables.working import JOINED
 from heatrel.project.variants import VARIANT_PREFIX
 
@@ -75,7 +75,7 @@ def collect(tables: Mapping[str, pd.DataFrame], findings: Iterable[Finding]) -> 
         parts = [tables[part] for part in JOINED.get(name, (name,)) if part in tables]
         columns = {key: column for part in parts if len(part) or part is parts[0] for key, column in part.items()}
         if parts:
-            results[name] = typed(pd.DataFrame({c.name: columns[c.name] for c in table.columns if c.name in columns}))
+            results[name] = typed_columns((c.name, columns[c.name]) for c in table.columns if c.name in columns)
     if len(results.get("variants", ())):
         results |= {
             name: _in_every_variant(results[name], results["variants"]) for name in results if _is_by_state(name)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.study import State, Study
+from heatrel.assess.networks.layout import BySystem, take, together
+from heatrel.assess.study import State, Study, once
 from heatrel.network.graph import Flags
 from heatrel.project.tables.store import typed
 from heatrel.project.variants import VARIANT_PREFIX, own_measures, variant_names
@@ -24,16 +25,17 @@ def scenario_measures(study: Study) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in measures.items() if name.partition(":")[0] in study.scenarios}
 
 
+@once
+def measures_in(study: Study, scenario: str, *actions: str) -> BySystem:
+    """The measures of a scenario that are of some kinds."""
+    tables = [own_measures(study.project.inputs, scenario), *([study.tables["plan"]] if scenario == "plan" else ())]
+    names = ("system", "year", "action", "consumer", "source")
+    own = together([{name: np.asarray(table.get(name, np.full(len(table), ""))) for name in names} for table in tables])
+    return BySystem(take(own, np.isin(own["action"], actions)))
+
+
 def local_reserves(study: Study, state: State) -> Flags:
     """Which consumers of a state have an emergency source of their own by its year."""
-    tables = [own_measures(study.project.inputs, state.scenario)]
-    if state.scenario == "plan":
-        tables.append(study.tables["plan"])
-    reserved: set[str] = set()
-    for table in tables:
-        if (wanted := np.asarray(table["action"]) == "local_reserve").any():
-            rows = table[wanted]
-            reserved.update(rows["consumer"][(rows["system"] == state.system) & (rows["year"] <= state.year)])
-    consumers = state.layout.consumers
-    planned = np.array([name in reserved for name in consumers["consumer"]], dtype=bool)
-    return planned | consumers["local_reserve"].astype(bool)
+    added, consumers = measures_in(study, state.scenario, "local_reserve")[state.system], state.layout.consumers
+    reserved = set(added["consumer"][added["year"] <= state.year])
+    return np.array([name in reserved for name in consumers["consumer"]], dtype=bool) | consumers["local_reserve"]

@@ -14,7 +14,7 @@ from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study, Tables
 from heatrel.project.messages import Finding
 from heatrel.project.model import Project
-from heatrel.project.settings import Method, Rate
+from heatrel.project.settings import USUAL_AGE_CAP, Method
 from heatrel.project.variants import every_measure
 
 _SEASON_TOLERANCE = 0.02
@@ -26,11 +26,8 @@ _PATH_SETTINGS = ("network", "exposure", "underdelivery")
 def _check_climate(study: Study) -> None:
     climate = study.settings.climate
     if find_season(study.project) is None:
-        study.add(
-            "no_climate",
-            _CONFIG,
-            missing=", ".join(name for name in _FIGURES if getattr(climate, name) is None),
-        )
+        missing = ", ".join(name for name in _FIGURES if getattr(climate, name) is None)
+        study.add("no_climate", _CONFIG, missing=missing)
     elif study.method.PARTIAL_SUPPLY and climate.design_temp_c is None:
         study.add("no_design_temperature", _CONFIG)
     table, total_h = season_table(study.project), study.project.inputs["climate"]["hours"].sum()
@@ -41,19 +38,15 @@ def _check_climate(study: Study) -> None:
 
 
 def _check_rates(study: Study) -> None:
-    settings, sections = study.settings, study.project.inputs["sections"]
-    rate, usual_cap = settings.method.rate, Rate().age_cap
-    assert usual_cap is not None
-    last_year = np.fmin(settings.horizons[-1], sections["until_year"])
-    older = int((age_years(settings, last_year, sections["year_laid"]) > usual_cap).sum())
-    if older and (rate.age_cap is None or rate.age_cap > usual_cap):
-        study.add("age_cap_lifted", {"table": "sections", "column": "year_laid"}, cap=float(usual_cap), count=older)
-    uncounted = sections[sections["failures"].isna() & (sections["year_laid"] <= settings.base_year)]
-    if rate.model == "observed" and len(uncounted):
-        code = "no_failure_count.at_all" if len(uncounted) == len(sections) else "no_failure_count"
-        study.add(
-            code, {"table": "sections", "row": uncounted["row"].min(), "column": "failures"}, count=len(uncounted)
-        )
+    settings, sections = study.settings, study.given("sections")
+    rate, last_year = settings.method.rate, np.fmin(settings.horizons[-1], sections["until_year"])
+    older = int((age_years(settings, last_year, sections["year_laid"]) > USUAL_AGE_CAP).sum())
+    if older and (rate.age_cap is None or rate.age_cap > USUAL_AGE_CAP):
+        study.add("age_cap_lifted", {"table": "sections", "column": "year_laid"}, cap=float(USUAL_AGE_CAP), count=older)
+    if rate.model == "observed":
+        uncounted = np.isnan(sections["failures"]) & (sections["year_laid"] <= settings.base_year)
+        code = "no_failure_count.at_all" if uncounted.all() else "no_failure_count"
+        study.add_for_rows(code, "sections", sections["row"][uncounted], "failures")
 
 
 def _check_method(study: Study) -> None:
@@ -73,9 +66,9 @@ def _check_measures(study: Study) -> None:
     idle = measures[(measures["action"] == "valve") & ~measures["system"].isin(by_valves)]
     for row in idle.groupby("system")["row"].min():
         study.add("valve_isolates_nothing", {"table": "measures", "row": row, "column": "action"})
-    if len(late := measures["row"][measures["year"] > last]):
-        place = {"table": "measures", "row": late.min(), "column": "year"}
-        study.add("measure_after_horizons", place, year=last, count=len(late))
+    study.add_for_rows(
+        "measure_after_horizons", "measures", measures["row"][measures["year"] > last], "year", year=last
+    )
 
 
 def check_settings(study: Study) -> Tables:

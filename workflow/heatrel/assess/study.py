@@ -1,16 +1,16 @@
 """A calculation under way: the project, the tables so far, and each system's state in each year."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.building import Layouts
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.building import layouts_of
+from heatrel.assess.networks.layout import Columns, Layout, as_columns, take
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.graph import Ints
@@ -32,15 +32,11 @@ class State:
     scenario: str
     year: int
     system: str
-    rows: slice
+    rows: slice = field(hash=False)
     """Its sections in `stock`, and in every table that has a row for each row of `stock`."""
     layout: Layout
-    joined_rows: Ints | slice | None = field(default=None, compare=False)
-
-    @property
-    def network_rows(self) -> Ints | slice:
-        """The rows of the sections of `layout.whole`: its own, and those of the systems joined to it."""
-        return self.rows if self.joined_rows is None else self.joined_rows
+    network_rows: Ints | slice = field(compare=False)
+    """The rows of the sections of `layout.whole`: its own, and those of the systems joined to it."""
 
     @property
     def key(self) -> tuple[str, int, str]:
@@ -57,6 +53,8 @@ class Study:
     scenarios: tuple[str, ...] = (*SCENARIOS, "variant")
     """The scenarios wanted. One that would add no measure is left out, and `variant` stands for each variant."""
     findings: list[Finding] = field(default_factory=list)
+    known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    """What has been worked out so far, and need not be again. A copy of the study starts without it."""
 
     @property
     def settings(self) -> Settings:
@@ -78,30 +76,60 @@ class Study:
         """Record a finding from the catalogue. `place` may hold `table`, `row` and `column`."""
         self.findings.append(self.project.said(code, place, **values))
 
+    def add_for_rows(self, code: str, table: str, rows: Collection[float], column: str, **values: Any) -> None:
+        """Record one finding for some rows of an input table, at the first of them. With no rows there is none."""
+        if len(rows):
+            self.add(code, {"table": table, "row": min(rows), "column": column}, count=len(rows), **values)
+
     @cached_property
     def states(self) -> list[State]:
         """The states in the order of `stock`."""
-        stock = self.tables["stock"]
-        layouts = Layouts(self.project, stock, self.store.layouts)
-        return [
-            State(
-                scenario,
-                year,
-                system,
-                rows,
-                layouts.of(system, year, rows, scenario),
-                layouts.network_rows(system, year, rows, scenario),
-            )
-            for (scenario, year, system), rows in state_rows(stock).items()
-        ]
+        rows = state_rows(self.tables["stock"])
+        layouts = layouts_of(self.project, self.columns("stock"), rows, self.store.layouts)
+        return [State(*key, own, *layout) for (key, own), layout in zip(rows.items(), layouts, strict=True)]
 
     def outages_of(self, state: State) -> Outages:
         """What the failure of each of `state.layout.elements` does."""
         return self.store.get(self.project, state.layout)
 
+    def _of_table(self, compute: Callable[[pd.DataFrame], Any], table: pd.DataFrame) -> Any:
+        if (key := (compute, id(table))) not in self.known:
+            self.known[key] = table, compute(table)  # the table is held, so that no other can get its id
+        return self.known[key][1]
+
+    def given(self, table: str) -> Columns:
+        """An input table, as arrays."""
+        return self._of_table(as_columns, self.project.inputs[table])
+
+    def columns(self, table: str) -> Columns:
+        """A table so far, as arrays."""
+        return self._of_table(as_columns, self.tables[table])
+
     def column(self, table: str, name: str) -> np.ndarray:
-        """A column of a table so far, as an array."""
-        return np.asarray(self.tables[table][name])
+        return self.columns(table)[name]
+
+    def rows(self, table: str, state: State) -> Columns:
+        """A state's rows of a table that lists the states one after another."""
+        return take(self.columns(table), self._of_table(state_rows, self.tables[table]).get(state.key, slice(0, 0)))
+
+    def each_section(self, by_state: Iterable[Any]) -> np.ndarray:
+        """A value of each state, repeated for its rows of `stock`."""
+        return np.repeat(list(by_state), [state.rows.stop - state.rows.start for state in self.states])
+
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def once(compute: Function) -> Function:
+    """Have each study remember what a function of it gives. The result is shared, so it must not be changed."""
+
+    @wraps(compute)
+    def remembered(study: Study, *arguments: Any) -> Any:
+        if (key := (compute, *arguments)) not in study.known:
+            study.known[key] = compute(study, *arguments)
+        return study.known[key]
+
+    return cast(Function, remembered)
 
 
 Computation = Callable[[Study], Tables]

@@ -1,40 +1,41 @@
-"""The indicators computed again with one doubt settled the other way."""
+"""The same town computed again with other settings or other figures, to see whether its verdict stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.assess.consumers.points import point_probability
-from heatrel.assess.sections.probability import section_probability
-from heatrel.assess.study import Computation, Study, Tables
+from heatrel.assess.study import Computation, Study
 from heatrel.assess.systems.sources import system_product
 from heatrel.network.graph import Flags
-from heatrel.project.model import Project
+
+PROBABILITIES = (point_probability, system_product)
+"""The steps that follow once the failure rates and the repair times are known."""
 
 
-def what_if(study: Study, project: Project, tables: Tables, redone: Iterable[Computation] = ()) -> Study:
-    """A study of the same sections with another project and some other tables. Its findings go nowhere.
+def what_if(
+    study: Study, redone: Iterable[Computation], settings: Mapping[str, Any] | None = None, **tables: pd.DataFrame
+) -> Study:
+    """A copy of a study in which some settings and tables are others, and some steps have been run again.
 
-    `redone` are the steps up to the failure rates and repair times that the change affects.
+    It has the same sections in service. Its findings are not reported.
     """
+    project = replace(study.project, settings=study.settings.changed(settings := settings or {}))
     changed = replace(study, project=project, tables={**study.tables, **tables}, findings=[])
-    if project.settings.method.isolation == study.settings.method.isolation:
-        vars(changed)["states"] = study.states
-    for step in (*redone, section_probability, point_probability, system_product):
+    if "method.isolation" not in settings:
+        changed.states = study.states
+    for step in redone:
         changed.tables.update(step(changed))
     return changed
 
 
 def norms_met(study: Study) -> Flags:
     """Whether the norms of the network, of the system and of availability are met; shape (states, 3)."""
-    networks = study.tables["network_probability"]
-    ready = networks.get("availability_meets_norm", pd.Series(True, networks.index))
-    met = [networks["network_meets_norm"], study.tables["system_product"]["system_meets_norm"], ready]
-    return np.column_stack(met).astype(bool)
-
-
-def changes_verdict(study: Study, other: Study) -> Flags:
-    """For each state, whether any of those norms is met in one study and not in the other."""
-    return (norms_met(study) != norms_met(other)).any(axis=1)
+    figures = study.columns("network_probability") | study.columns("system_product")
+    network, system = figures["network_meets_norm"], figures["system_meets_norm"]
+    return np.column_stack([network, system, figures.get("availability_meets_norm", np.ones(len(network)))]).astype(
+        bool
+    )

@@ -10,7 +10,7 @@ Symbols: n is a section's count of failures in the record, and μ the count that
 """
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # it loads each of its parts when that is first used, so a town with no record does not wait for them
 
 from heatrel.method.arrays import Floats, Numbers
 
@@ -36,8 +36,8 @@ def poisson_interval(count: float, exposure: float, dispersion: float = 1.0) -> 
     [0.0, 0.2996]
     """
     count, exposure = count / dispersion, exposure / dispersion
-    low = special.gammaincinv(count, TAILS[0]) if count else 0.0
-    return float(low / exposure), float(special.gammaincinv(count + 1, TAILS[1]) / exposure)
+    low = scipy.special.gammaincinv(count, TAILS[0]) if count else 0.0
+    return float(low / exposure), float(scipy.special.gammaincinv(count + 1, TAILS[1]) / exposure)
 
 
 def dispersion(expected: Floats, shape: Numbers, size: Numbers = 1.0) -> Numbers:
@@ -68,7 +68,7 @@ def log_likelihood(shape: Numbers, counts: Floats, expected: Floats) -> float:
     -1.3863
     """
     some, own = counts[counts > 0], np.broadcast_to(shape, counts.shape)[counts > 0]
-    rising = special.gammaln(own + some) - special.gammaln(own) - some * np.log(own)
+    rising = scipy.special.gammaln(own + some) - scipy.special.gammaln(own) - some * np.log(own)
     return float(rising.sum() - ((shape + counts) * np.log1p(expected / shape)).sum())
 
 
@@ -89,7 +89,7 @@ def likeliest_shape(counts: Floats, expected: Floats) -> float:
         return -log_likelihood(np.exp(log_shape), counts, expected)
 
     bounds = np.log(SHAPE_LIMITS)
-    best = optimize.minimize_scalar(misfit, bounds=bounds, method="bounded", options={"xatol": 1e-8})
+    best = scipy.optimize.minimize_scalar(misfit, bounds=bounds, method="bounded", options={"xatol": 1e-8})
     return float(np.exp(best.x)) if best.fun < misfit(bounds[1]) - 1e-9 else np.inf
 
 
@@ -112,7 +112,7 @@ def shape_posterior(counts: Floats, expected: Floats, size: Numbers = 1.0) -> tu
     shapes = np.geomspace(*SHAPE_LIMITS, 200)
     log_weight = np.array([log_likelihood(shape * size, counts, expected) for shape in shapes])
     log_weight += np.log(shapes / (1 + shapes) ** 2)
-    return shapes, special.softmax(log_weight)
+    return shapes, scipy.special.softmax(log_weight)
 
 
 def record_factor(shape: float, counts: Floats, expected: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+import scipy  # it loads each of its parts when that is first used, so a town with no record does not wait for them
 
 from heatrel.method.arrays import Floats
 
@@ -53,7 +53,7 @@ def regress(x: Floats, y: Floats, degree: int) -> Regression:
     # Raw powers of an age span ten orders of magnitude, so the fit is made on x scaled to at most 1.
     scale = np.abs(x).max()
     design = np.vander(x / scale, degree + 1, increasing=True)
-    inverse = linalg.pinv(design)
+    inverse = scipy.linalg.pinv(design)
     scaled = inverse @ y
     freedom = len(x) - degree - 1
     residual, total = np.square(y - design @ scaled).sum(), np.square(y - y.mean()).sum()
@@ -66,12 +66,12 @@ def regress(x: Floats, y: Floats, degree: int) -> Regression:
         coefficient=scaled / units,
         coefficient_error=error / units,
         t_statistic=t_statistic,
-        t_p_value=2 * special.stdtr(freedom, -np.abs(t_statistic)),
+        t_p_value=2 * scipy.special.stdtr(freedom, -np.abs(t_statistic)),
         multiple_r=np.sqrt(explained / total),
         r_squared=explained / total,
         adjusted_r_squared=1 - variance / (total / (len(x) - 1)),
         standard_error=np.sqrt(variance),
         f_statistic=f_statistic,
-        f_p_value=special.fdtrc(degree, freedom, f_statistic),
+        f_p_value=scipy.special.fdtrc(degree, freedom, f_statistic),
         x_range=(x.min(), x.max()),
     )

@@ -78,12 +78,15 @@ class Project:
         self, severity: Severity, code: str, message: Text, table: str = "", row: Any = None, column: str = ""
     ) -> Finding:
         """A finding that names the file and sheet that `table` came from."""
-        origins = self.inputs["origins"]
         part, number = (0, None) if pd.isna(row) else split_row(row)
-        origin: Mapping[Any, Any] = next(iter(origins[origins["table"] == table].to_dict("records")[part:]), {})
+        origin = next(iter([origin for origin in self._origins if origin["table"] == table][part:]), {})
         headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
         place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
         return weighed(Finding(severity, code, message, *place), (), self._accepted).under(headings)
+
+    @cached_property
+    def _origins(self) -> list[dict[Any, Any]]:
+        return self.inputs["origins"].to_dict("records")
 
     @cached_property
     def _accepted(self) -> list[Entry]:

@@ -19,6 +19,7 @@ Temperature = Annotated[float, Field(ge=-80, le=60)]
 PRESENTATION = frozenset({"title", "report", "previous", "actualise"})
 ASSUMED_SUPPLY_C = 95.0
 """Of the usual schedules, 95/70 needs the most water."""
+USUAL_AGE_CAP = 25
 SAMPLE_CLIMATE = {"season_h": 5232, "design_temp_c": -32, "mean_temp_c": -6.5, "min_temp_c": -48}
 SAMPLE_SOURCES = ("пример", "sample")
 """What `climate.source` says in the config that `heatrel init` writes."""
@@ -198,7 +199,7 @@ class Rate(Group):
     """Age up to which the rate is steady, years."""
     ageing_scale: Positive = 20
     """Scale of the ageing law, years."""
-    age_cap: Annotated[float, Field(ge=1)] | None = 25
+    age_cap: Annotated[float, Field(ge=1)] | None = USUAL_AGE_CAP
     """Age beyond which wear stops growing, years; `null` lifts the cap."""
     alpha_at: dict[float, Positive] = {}
     """α for single ages, overriding the law."""

@@ -98,20 +98,20 @@ def described_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
 def sources_in(inputs: Inputs, scenario: str) -> pd.DataFrame:
     """The table of sources in a scenario: a closed source's `until_year` is the year before its closure."""
     sources, measures = inputs["sources"], own_measures(inputs, scenario)
-    closures = measures[measures["action"] == "close_source"].groupby(["system", "source"])["year"].min()
-    if closures.empty:
+    if not (closes := np.asarray(measures["action"]) == "close_source").any():
         return sources
+    closures = measures[closes].groupby(["system", "source"])["year"].min()
     closed_in = closures.reindex(pd.MultiIndex.from_frame(sources[["system", "source"]])).to_numpy(dtype=float)
     return sources.assign(until_year=np.fmin(sources["until_year"], closed_in - 1))
 
 
-def joined_groups(systems: Iterable[str], *tables: pd.DataFrame) -> list[list[str]]:
+def joined_groups(systems: Iterable[str], *tables: pd.DataFrame | Mapping[str, np.ndarray]) -> list[list[str]]:
     """Systems in groups, two being in one group where a row of some table has them as `system` and `to_system`."""
     number = {name: position for position, name in enumerate(systems)}
     pairs = [
         (number[first], number[second])
         for table in tables
-        for first, second in table.loc[table["to_system"] != "", ["system", "to_system"]].to_numpy()
+        for first, second in set(zip(table["system"].tolist(), table["to_system"].tolist(), strict=True))
         if first in number and second in number
     ]
     groups: dict[int, list[str]] = {}

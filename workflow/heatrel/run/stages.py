@@ -314,8 +314,7 @@ def scenarios() -> Functions:
     gives=["consumer_categories", "verdicts", "at_risk"],
 )
 def verdicts() -> Functions:
-    from heatrel.assess.checks.categories import categories
-    from heatrel.assess.checks.verdict import verdicts
+    from heatrel.assess.checks.verdict import categories, verdicts
 
     return [categories, verdicts]
 

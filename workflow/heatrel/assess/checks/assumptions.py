@@ -3,7 +3,6 @@
 import pandas as pd
 
 from heatrel.assess.checks.plausible import question_settings
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.vital import is_vital_by_name
 from heatrel.method.repair import usual_valve_spacing_km
@@ -11,6 +10,7 @@ from heatrel.project.assumed import assumed_table
 from heatrel.project.messages.log import Log
 from heatrel.project.model import Project
 from heatrel.project.tables.doubts import ASSUMPTIONS
+from heatrel.project.tables.store import table_of
 
 
 def has_unknown_valves(project: Project, system: str) -> bool:

@@ -9,7 +9,7 @@ from heatrel.assess.consumers.failure_weights import BUILDING, default_building_
 from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.sections.probability import elements
-from heatrel.assess.study import State, Study, Tables, stack
+from heatrel.assess.study import State, Study
 from heatrel.method.arrays import Floats
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags, Ints
@@ -17,7 +17,7 @@ from heatrel.network.outages import Outages
 
 
 class Breaches(NamedTuple):
-    """By consumer. A system that has none is judged at its delivery points, as dwellings of category 2."""
+    """How each consumer stands against its category. With no consumers, the delivery points count as dwellings."""
 
     least_supply: Floats
     """The relative supply in the single failure that is worst for it."""
@@ -46,7 +46,7 @@ def _longest_cut_h(study: Study, outages: Outages, longest_h: Floats, nodes: Int
 
 
 def breaches(study: Study, state: State) -> Breaches:
-    """The path method's perfect ring is no proof of a supply, so where there are loads the rings are solved."""
+    """Test a state's consumers against their categories. Where there are loads the rings are solved, in any method."""
     layout, consumers = state.layout, state.layout.consumers
     solved = layout.whole.network.has_other_ways and has_loads(layout)
     outages = study.store.get(study.project, layout, solved=True) if solved else study.outages_of(state)
@@ -71,13 +71,3 @@ def short_of_category_1(study: Study, state: State) -> Flags:
     """The consumers that break the rule of category 1."""
     first = state.layout.consumers["category"] == 1
     return breaches(study, state).first if first.any() else first
-
-
-def categories(study: Study) -> Tables:
-    """`consumer_categories`, the columns of `consumers` that the rules of the categories give."""
-    pieces = []
-    for state in study.states:
-        names, found = state.layout.consumers["consumer"], breaches(study, state)
-        columns = {"longest_cut_h": found.longest_cut_h, "breaks_category": found.first | found.second}
-        pieces.append((state, {"consumer": names} | {name: own[: len(names)] for name, own in columns.items()}))
-    return {"consumer_categories": stack(pieces)}

@@ -14,7 +14,7 @@ from heatrel.network.graph import Flags, Floats
 from heatrel.network.hydraulics.pipes import velocity_m_s
 from heatrel.project.model import Project
 from heatrel.project.tables.networks import OVERLOADED
-from heatrel.project.tables.store import typed
+from heatrel.project.tables.store import table_of, typed
 
 FASTEST_M_S = 10.0
 """Three times what any design allows."""
@@ -66,5 +66,4 @@ def flows(study: Study) -> Tables:
         rows = np.argsort(-velocity, kind="stable")[: np.count_nonzero(velocity > FASTEST_M_S)]
         own = {name: layout.sections[name][rows] for name in ("section", "from_node", "to_node", "diameter_m")}
         thin.append((state, own | {"velocity_m_s": velocity[rows]}))
-    overloaded = typed(stack(thin))[[column.name for column in OVERLOADED.columns]]
-    return {"overloaded": overloaded, "normal_heads": typed(stack(heads))}
+    return {"overloaded": table_of(OVERLOADED, stack(thin)), "normal_heads": typed(stack(heads))}

@@ -8,22 +8,24 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.checks.doubts import NOT_GIVEN, by_state, coverage
-from heatrel.assess.statistics.shaping import table_of
+from heatrel.assess.checks.doubts import NOT_GIVEN, assumed, coverage
+from heatrel.assess.networks.layout import BySystem, take
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import meets
+from heatrel.project.tables.store import table_of
 from heatrel.project.tables.verdicts import DATA_GRADES
 
 MOST_ASSUMED_YEARS = 0.2
 _LOW = ("no_record", "many_years")
 
 
-def _unconfirmed(study: Study) -> pd.Series:
+def _unconfirmed(study: Study) -> Iterable[str]:
     """The systems whose status the record's interval leaves open in some year without measures.
 
     It confirms a pass only at all of the points, and a failure at any one.
     """
-    found = by_state(study, "intervals").query("scenario == 'base'")
+    found = take(study.columns("intervals"), study.column("intervals", "scenario") == "base")
     in_doubt = found["unsettled_points"] + found["contradicted_points"] > 0
     passes = meets(found["probability"], study.settings.norms.network)
     return found["system"][np.where(passes, in_doubt, found["confirmed_failing"] == 0)]
@@ -31,34 +33,34 @@ def _unconfirmed(study: Study) -> pd.Series:
 
 def _reasons(study: Study) -> dict[str, Iterable[str]]:
     """For each reason, the systems that it holds for."""
-    inputs, tables, record = study.project.inputs, study.tables, study.tables["fit"].iloc[0]
-    systems, recorded = tables["record_comparison"]["system"], tables["record_comparison"]["exposure_km_years"] > 0
-    sections = inputs["sections"][inputs["sections"]["network"] != "hot_water"]
-    assumed_m, whole_m = (
-        own.groupby(sections["system"]).sum()
-        for own in (sections["length_m"] * sections["latest_year"].notna(), sections["length_m"])
+    comparison, sections, consumers = study.columns("record_comparison"), *map(study.given, ("sections", "consumers"))
+    systems, recorded = comparison["system"], comparison["exposure_km_years"] > 0
+    share = {
+        system: own["length_m"][~np.isnan(own["latest_year"])].sum() / own["length_m"].sum()
+        for system, own in BySystem(take(sections, sections["network"] != "hot_water")).items()
+    }
+    flips, checks = (
+        take(study.columns("sensitivity"), study.column("sensitivity", "flips_verdict")),
+        study.columns("verdicts"),
     )
-    share, assumed = assumed_m / whole_m, tables["assumptions"]
-    flips = tables["sensitivity"][tables["sensitivity"]["flips_verdict"]]
-    stations = pd.concat([inputs[name][["system", "failures_per_year"]] for name in ("pumps", "substations")])
-    doubted = tables["verdicts"][(tables["verdicts"]["scenario"] == "base") & (tables["verdicts"]["check"] == "data")]
+    lacks = [not NOT_GIVEN.keys().isdisjoint(cause.split()) for cause in checks["cause"]]
+    stations = [study.given(name) for name in ("pumps", "substations")]
+    by_formula = not study.column("repair_lines", "repair_records").any()
     return {
         "no_record": systems[~recorded],
-        "many_years": share.index[share > MOST_ASSUMED_YEARS],
-        "not_given": doubted["system"][[not NOT_GIVEN.isdisjoint(cause.split()) for cause in doubted["cause"]]],
-        "years": share.index[(share > 0) & (share <= MOST_ASSUMED_YEARS)],
-        "valves": [name for name in systems if study.project.isolation_of(name) != "valves"],
-        "schedule": assumed["system"][assumed["code"] == "schedule_assumed"],
-        "short_record": systems[recorded & np.isnan(record["fitted_per_km_year"])],
+        "many_years": [system for system in share if share[system] > MOST_ASSUMED_YEARS],
+        "not_given": checks["system"][(checks["scenario"] == "base") & lacks],
+        "years": [system for system in share if 0 < share[system] <= MOST_ASSUMED_YEARS],
+        "valves": [system for system in systems if study.project.isolation_of(system) != "valves"],
+        "schedule": assumed(study, "schedule_assumed")["system"],
+        "short_record": systems[recorded & (not has_estimates(study))],
         "interval": _unconfirmed(study),
-        "passport": systems[~systems.isin(coverage(study).dropna().index)],
-        "category": inputs["consumers"]["system"][inputs["consumers"]["category"].isna()],
-        "stations": stations["system"][stations["failures_per_year"].isna()],
-        "building": set(flips["system"][flips["assumption"] == "beta"])
-        & set(inputs["consumers"]["system"][inputs["consumers"]["beta_h"].isna()]),
-        "repair_formula": flips["system"][
-            (flips["assumption"] == "repair") & ~tables["repair_lines"]["repair_records"].any()
-        ],
+        "passport": set(systems) - coverage(study).keys(),
+        "category": consumers["system"][np.isnan(consumers["category"])],
+        "stations": [system for own in stations for system in own["system"][np.isnan(own["failures_per_year"])]],
+        "building": {*flips["system"][flips["assumption"] == "beta"]}
+        & {*consumers["system"][np.isnan(consumers["beta_h"])]},
+        "repair_formula": flips["system"][(flips["assumption"] == "repair") & by_formula],
     }
 
 

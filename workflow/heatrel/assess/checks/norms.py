@@ -4,7 +4,7 @@ A check is a function here, marked `@check`, and the block `check_NAME` in messa
 all its words. The results, the terminal, the volume, the workbook, the web page and the diff need nothing else.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
@@ -15,10 +15,10 @@ import numpy as np
 from heatrel.assess.checks.categories import Breaches, breaches
 from heatrel.assess.checks.flows import FASTEST_M_S
 from heatrel.assess.measures import local_reserves
-from heatrel.assess.networks.layout import Columns, as_columns, take
-from heatrel.assess.study import STATE_KEY, State, Study
+from heatrel.assess.networks.layout import Columns, take
+from heatrel.assess.study import State, Study, once
 from heatrel.method.repair import LONGEST_REPAIR_H
-from heatrel.network.graph import NONE, Flags
+from heatrel.network.graph import Flags
 
 _MOST_NAMED = 5
 
@@ -42,40 +42,21 @@ class Outcome(NamedTuple):
 NOT_ASSESSED = Outcome("not_assessed")
 
 
-class _ByState:
-    """A study's tables, each split by state when it is first asked for."""
-
-    def __init__(self, study: Study) -> None:
-        self._tables, self._split = study.tables, dict[str, tuple[Columns, Any]]()
-
-    def rows(self, name: str, state: State) -> Columns:
-        if name not in self._split:
-            table = self._tables[name]
-            self._split[name] = as_columns(table), table.groupby(STATE_KEY, sort=False).indices
-        columns, places = self._split[name]
-        return take(columns, places.get(state.key, NONE))
-
-
 @dataclass
 class Examined:
     """One system in one year of one scenario, as a check sees it."""
 
     study: Study
     state: State
-    _tables: _ByState
 
     def rows(self, table: str) -> Columns:
         """Its rows of a table."""
-        return self._tables.rows(table, self.state)
+        return self.study.rows(table, self.state)
 
     @cached_property
     def figures(self) -> dict[str, Any]:
         """Its row of `systems`."""
-        return {
-            name: own[0]
-            for table in ("network_probability", "system_product")
-            for name, own in self.rows(table).items()
-        }
+        return take(self.rows("network_probability") | self.rows("system_product"), 0)
 
     @cached_property
     def points(self) -> Columns:
@@ -90,6 +71,10 @@ class Examined:
     def breaches(self) -> Breaches:
         return breaches(self.study, self.state)
 
+    @cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        return {name: test(self) for name, test in CHECKS.items()}
+
     def against_norm(self, name: str, value: float, **objects: Any) -> Outcome:
         met = self.figures[f"{name}_meets_norm"]
         return Outcome("met" if met else "failed", value, getattr(self.study.settings.norms, name), **objects)
@@ -100,9 +85,9 @@ class Examined:
         return Outcome("failed" if failing.any() else "met", value, norm, failing.sum(), names=names)
 
 
-def examined(study: Study) -> Iterator[Examined]:
-    tables = _ByState(study)
-    return (Examined(study, state, tables) for state in study.states)
+@once
+def examined(study: Study) -> list[Examined]:
+    return [Examined(study, state) for state in study.states]
 
 
 CHECKS: dict[str, Callable[[Examined], Outcome]] = {}
@@ -116,11 +101,11 @@ def check(test: Callable[[Examined], Outcome]) -> Callable[[Examined], Outcome]:
 @check
 def source(system: Examined) -> Outcome:
     """A source about which nothing is known is taken at its norm, which can fail a system but cannot pass it."""
-    names = system.rows("sources")["source"][~system.rows("sources")["meets_norm"]].tolist()
+    sources = system.rows("sources")
+    names = sources["source"][~sources["meets_norm"]].tolist()
     found = system.against_norm("source", system.figures["source_probability"], objects=len(names), names=names)
-    return (
-        found._replace(status="not_assessed") if system.figures["source_assumed"] and found.status == "met" else found
-    )
+    is_unknown = system.figures["source_assumed"] and found.status == "met"
+    return found._replace(status="not_assessed") if is_unknown else found
 
 
 @check
@@ -194,4 +179,9 @@ def pipes(system: Examined) -> Outcome:
 
 def failures(study: Study) -> Flags:
     """Which checks fail in each state; shape (states, checks)."""
-    return np.array([[test(own).status == "failed" for test in CHECKS.values()] for own in examined(study)])
+    return np.array([[outcome.status == "failed" for outcome in own.outcomes.values()] for own in examined(study)])
+
+
+def network_passes(study: Study) -> Flags:
+    """The states whose network meets its norm. Where it does not, no assumption has passed it."""
+    return study.column("network_probability", "network_meets_norm").astype(bool)

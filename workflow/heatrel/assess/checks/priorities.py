@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.checks.categories import short_of_category_1
-from heatrel.assess.consumers.failure_weights import WeightsByState, probability_at
+from heatrel.assess.consumers.failure_weights import WeightsByState
+from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.networks.layout import Columns
 from heatrel.assess.sections.probability import elements
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import State, Study, Tables, state_rows
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, sums
+from heatrel.project.tables.store import table_of
 from heatrel.project.tables.verdicts import PRIORITIES
 
 _MOST_UNDER_NORM, _MOST_FOR_A_REASON = 10, 5
@@ -55,7 +56,7 @@ def _sections(study: Study, state: State, weights_by_state: WeightsByState) -> C
     """The risk of a state's sections, and the reasons that come from the calculation."""
     count, weights = state.rows.stop - state.rows.start, weights_by_state.of(state)
     failures = elements(study, state)[0][:count]
-    failing = ~meets(probability_at(study, state, weights), study.settings.norms.network)
+    failing = ~meets(at_delivery_points(study, state)["probability"], study.settings.norms.network)
     loads = state.layout.consumers["load_gcal_h"]
     load = np.pad(loads.astype(float), (0, len(failing) - len(loads)))
     flow = failures * weights.of_elements(failing.astype(float))[:count]

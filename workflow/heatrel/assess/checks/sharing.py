@@ -1,15 +1,14 @@
 """Whether the sources of one network can really stand in for each other, as their sums and means assume."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from heatrel.assess.accidents.incident import incident_of
-from heatrel.assess.checks.norms import Examined, examined
+from heatrel.assess.checks.norms import Examined
 from heatrel.assess.networks.heads import equipment_of, has_loads, normal_of, solve_normal, source_heads_m
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.study import Study
+from heatrel.assess.study import Study, once
 from heatrel.network.graph import Flags, sums
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.project.model import Project
@@ -19,7 +18,8 @@ _EXTRA_HEAD_M = 60
 _OVERLOAD = 1.02
 
 
-def _leans_on_others(system: Examined) -> bool:
+def leans_on_other_sources(system: Examined) -> bool:
+    """A source under the norm passes in the mean with others, which cannot keep its buildings warm when it stops."""
     study, whole, sources = system.study, system.state.layout.whole, system.rows("sources")
     weak = np.isin(whole.outlets["source"], sources["source"][~sources["meets_norm"].astype(bool)])
     if not (weak.any() and system.figures["source_meets_norm"] and has_loads(whole)):
@@ -27,11 +27,6 @@ def _leans_on_others(system: Examined) -> bool:
     normal = normal_of(study.project, whole)
     stops = (incident_of(study, system.state, "source", own) for own in np.unique(whole.source_of_outlet[weak]))
     return any(replace(stop, normal=normal).totals["cold_consumers"] for stop in stops)
-
-
-def weak_sources(study: Study) -> Flags:
-    """A source under the norm passes in the mean with others, which cannot keep its buildings warm when it stops."""
-    return np.array([_leans_on_others(system) for system in examined(study)])
 
 
 def _over_limit(project: Project, whole: Layout, normal: Normal) -> Flags:
@@ -48,20 +43,20 @@ def _over_limit(project: Project, whole: Layout, normal: Normal) -> Flags:
     return over[label] & np.isin(nodes, node)
 
 
-def _is_out_of_reach(project: Project, whole: Layout) -> bool:
+@once
+def _is_out_of_reach(study: Study, whole: Layout) -> bool:
     if len(whole.network.sources) < 2 or not has_loads(whole):
         return False
-    normal = normal_of(project, whole)
-    if not (over := _over_limit(project, whole, normal)).any():
+    project, sharing = study.project, (state for state in study.states if state.layout.whole is whole)
+    if any((study.rows("capacity", state)["deficit_gcal_h"] != 0).any() for state in sharing):
+        return False
+    if not (over := _over_limit(project, whole, normal := normal_of(project, whole))).any():
         return False
     may_rise = np.isnan(source_heads_m(whole)) & ~over & np.isin(normal.circuit.sources, whole.network.sources)
-    return bool(
-        _over_limit(project, whole, solve_normal(project, whole, normal.held_m + _EXTRA_HEAD_M * may_rise)).any()
-    )
+    raised = solve_normal(project, whole, normal.held_m + _EXTRA_HEAD_M * may_rise)
+    return bool(_over_limit(project, whole, raised).any())
 
 
-def capacity_out_of_reach(study: Study) -> Flags:
+def has_capacity_out_of_reach(system: Examined) -> bool:
     """The sources' capacities add up to the load, but the pipes and heads leave one to give more than it has."""
-    short = {own.state.layout.whole for own in examined(study) if (own.rows("capacity")["deficit_gcal_h"] != 0).any()}
-    tested = cache(lambda whole: whole not in short and _is_out_of_reach(study.project, whole))
-    return np.array([tested(state.layout.whole) for state in study.states])
+    return _is_out_of_reach(system.study, system.state.layout.whole)

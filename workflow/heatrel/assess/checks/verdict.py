@@ -1,28 +1,32 @@
 """The one verdict: every check of every system. The terminal, the volume, the workbook and the map all read it."""
 
-from collections.abc import Iterable
+from math import nan
 
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.checks.doubts import OF_THE_RECORD, by_state, doubts
-from heatrel.assess.checks.norms import CHECKS, Outcome, examined
+from heatrel.assess.checks.doubts import OF_THE_RECORD, doubts
+from heatrel.assess.checks.norms import Outcome, examined
+from heatrel.assess.networks.layout import take
 from heatrel.assess.statistics.comparison import recorded_ratios
-from heatrel.assess.statistics.shaping import table_of
-from heatrel.assess.study import STATE_KEY, Study, Tables
+from heatrel.assess.study import STATE_KEY, Study, Tables, stack
+from heatrel.project.tables.store import table_of
 from heatrel.project.tables.verdicts import AT_RISK, VERDICTS
 
 
-def _of_causes(causes: Iterable[str], otherwise: str, **figures: float) -> Outcome:
-    cause = " ".join(causes)
-    return Outcome("uncertain" if cause else otherwise, cause=cause)._replace(**figures)  # type: ignore[arg-type]
+def categories(study: Study) -> Tables:
+    """`consumer_categories`, the columns of `consumers` that the rules of the categories give."""
+    pieces = []
+    for system in examined(study):
+        names, found = system.state.layout.consumers["consumer"], system.breaches
+        columns = {"longest_cut_h": found.longest_cut_h, "breaks_category": found.first | found.second}
+        pieces.append((system.state, {"consumer": names} | take(columns, slice(len(names)))))
+    return {"consumer_categories": stack(pieces)}
 
 
 def _at_risk(study: Study) -> pd.DataFrame:
     """The consumers that fail a check, state by state, the most pressing first."""
-    consumers = study.tables["consumer_probability"].assign(
-        **study.tables["consumer_categories"].drop(columns=STATE_KEY)
-    )
+    consumers = pd.DataFrame(study.columns("consumer_probability") | study.columns("consumer_categories"))
     breaks = consumers["breaks_category"].astype(bool)
     state, vital = consumers.groupby(STATE_KEY, sort=False).ngroup(), breaks & (consumers["category"] == 1)
     order = np.lexsort((-consumers["load_gcal_h"], consumers["probability"], ~vital, state))
@@ -32,27 +36,20 @@ def _at_risk(study: Study) -> pd.DataFrame:
 
 def verdicts(study: Study) -> Tables:
     """`verdicts`, and `at_risk`, the consumers that fail a check."""
-    at_risk, in_doubt, years = (
-        _at_risk(study),
-        doubts(study),
-        by_state(study, "year_extremes").fillna({"points_in_doubt": 0}),
-    )
-    counts, ratios, rows = at_risk.groupby(STATE_KEY).size(), recorded_ratios(study), []
+    at_risk, in_doubt, ratios = _at_risk(study), doubts(study), recorded_ratios(study)
+    counts, rows = at_risk.groupby(STATE_KEY).size().to_dict(), []
     for number, system in enumerate(examined(study)):
-        found = {name: test(system) for name, test in CHECKS.items()}
-        causes = [name for name, states in in_doubt.items() if states[number]]
-        known = [ratio[number] for ratio in ratios.values() if ratio[number] > 0]
-        found["data"] = _of_causes(
-            (name for name in causes if name not in OF_THE_RECORD),
-            "met",
-            value=years["assumed_share"].iloc[number],
-            objects=years["points_in_doubt"].iloc[number],
-        )
-        found["record"] = _of_causes(
-            (name for name in causes if name in OF_THE_RECORD),
-            "met" if known else "not_assessed",
-            value=max(known, default=np.nan),
-        )
+        causes, years = [name for name, states in in_doubt.items() if states[number]], system.rows("year_extremes")
+        of_data = " ".join(name for name in causes if name not in OF_THE_RECORD)
+        of_record = " ".join(name for name in causes if name in OF_THE_RECORD)
+        share = max(years["assumed_share"], default=nan)
+        worst = max((ratio[number] for ratio in ratios.values() if ratio[number] > 0), default=nan)
+        found = system.outcomes | {
+            "data": Outcome("uncertain" if of_data else "met", share, nan, years["points_in_doubt"].sum(), of_data),
+            "record": Outcome(
+                "uncertain" if of_record else "met" if worst > 0 else "not_assessed", worst, cause=of_record
+            ),
+        }
         statuses = {outcome.status for outcome in found.values()}
         overall = next((status for status in ("failed", "uncertain") if status in statuses), "met")
         found["overall"] = Outcome(overall, objects=counts.get(system.state.key, 0))

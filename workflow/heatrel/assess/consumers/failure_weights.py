@@ -16,7 +16,7 @@ import numpy as np
 
 from heatrel.assess.climate import conditions_of
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.sections.probability import elements, working
+from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.study import State, Study
 from heatrel.network.graph import Floats, Forest, Ints, spans, sums
 from heatrel.network.outages import Outages
@@ -44,7 +44,7 @@ def default_building_at(study: Study, nodes: Ints) -> Points:
 def delivery_points(study: Study, layout: Layout) -> Points:
     """The consumers in their order, and then `layout.bare_points`."""
     consumers = layout.consumers
-    points = default_building_at(study, np.concatenate([consumers["index"], layout.bare_points]))
+    points = default_building_at(study, layout.delivery_nodes)
     own = np.column_stack([consumers[name] for name in BUILDING]).astype(float)
     points.building[: len(own)] = own if study.method.OWN_BUILDINGS else _weakest_at(consumers["index"], own)
     return points
@@ -201,13 +201,14 @@ class WeightsByState:
 
 def probability_at(study: Study, state: State, weights: FailureWeights) -> Floats:
     """P at the points that the weights were made for."""
-    failures, _ = elements(study, state)
-    return study.method.probability(weights.total(failures), working(study, state))
+    failures, repair_h = elements(study, state)
+    return study.method.probability(weights.total(failures), working_with(study, failures, repair_h))
 
 
 def down_share(study: Study, state: State) -> Floats:
     """p_f: the probability that each element is the one that is down; 0 in the path method."""
-    return study.method.downtime(*elements(study, state)) * working(study, state)
+    downtime = study.method.downtime(*elements(study, state))
+    return downtime * float(study.method.all_working(downtime.sum()))
 
 
 def availability_at_nodes(study: Study, state: State) -> Floats | None:

@@ -12,8 +12,8 @@ from heatrel.assess.consumers.failure_weights import (
     delivery_points,
     probability_at,
 )
-from heatrel.assess.networks.layout import Layout
-from heatrel.assess.sections.probability import working
+from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.sections.probability import exposure, working
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets
@@ -41,14 +41,15 @@ def _consumers(state: State, judged: dict[str, np.ndarray]) -> dict[str, Any]:
 
 
 def _path_network_probability(study: Study, state: State, worst_route: float) -> float:
-    choice = study.settings.method.network
-    flow = study.column("section_probability", "flow_per_year")[state.rows]
+    """The figure that `method.network` chooses to stand for the whole network."""
+    if (choice := study.settings.method.network) == "worst_route":
+        return worst_route
+    failures, repair_h = study.column("rates", "failures_per_year"), study.column("repair", "repair_h")
+    flow = failures[state.rows] * exposure(study, repair_h[state.rows])
     if choice == "weakest_section":
         return float(study.method.probability(flow.max(), 1))
-    if choice == "all_sections":
-        cut_nodes = study.outages_of(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
-        return min(worst_route, float(study.method.probability(flow[cut_nodes > 0].sum(), 1)))
-    return worst_route
+    cut_nodes = study.outages_of(state).cut_off(np.ones(state.layout.network.node_count))[: len(flow)]
+    return min(worst_route, float(study.method.probability(flow[cut_nodes > 0].sum(), 1)))
 
 
 def _network(study: Study, state: State, nodes: np.ndarray, judged: dict[str, np.ndarray]) -> dict[str, Any]:
@@ -80,7 +81,7 @@ def point_probability(study: Study) -> Tables:
     nodes, consumers, networks = [], [], []
     for state in study.states:
         layout = state.layout
-        count, points = layout.network.node_count, delivery_points(study, layout).node
+        count, points = layout.network.node_count, layout.delivery_nodes
         probability = probability_at(study, state, weights_by_state.of(state))
         availability = availability_at_nodes(study, state)
         judged = verdicts(norms, probability[count:], None if availability is None else availability[points])
@@ -91,6 +92,13 @@ def point_probability(study: Study) -> Tables:
         at_nodes = probability[:count].copy()
         at_nodes[points] = 1
         np.minimum.at(at_nodes, points, judged["probability"])
-        columns = {"node": layout.node_names, "delivery_point": np.isin(np.arange(count), points)}
+        columns = {"node": layout.node_names, "delivery_point": np.bincount(points, minlength=count) > 0}
         nodes.append((state, columns | verdicts(norms, at_nodes, availability)))
     return {"nodes": stack(nodes), "consumer_probability": stack(consumers), "network_probability": stack(networks)}
+
+
+def at_delivery_points(study: Study, state: State) -> Columns:
+    """What `point_probability` found at a state's consumers, and then at its delivery points that have none."""
+    own, bare = study.rows("consumer_probability", state), take(study.rows("nodes", state), state.layout.bare_points)
+    bare["consumer"] = np.full(len(bare["node"]), "", dtype=object)
+    return {name: np.append(own[name], bare[name]) for name in ("consumer", "node", "probability", "meets_norm")}

@@ -5,10 +5,19 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
-from heatrel.assess.networks.layout import BySystem, Columns, Layout, as_columns, in_service, section_ends, take
+from heatrel.assess.networks.layout import (
+    BySystem,
+    Columns,
+    Layout,
+    as_columns,
+    as_floats,
+    filled,
+    in_service,
+    section_ends,
+    take,
+)
 from heatrel.assess.vital import is_vital_by_name
 from heatrel.network.graph import NO_PLACES, Ints, Network, components
 from heatrel.project.files import digest
@@ -20,10 +29,12 @@ from heatrel.project.variants import joined_groups, sources_in
 _SET_BY_MEASURES: tuple[str, ...] = ("section", "from_node", "to_node", "to_system", "laying")
 _SET_BY_MEASURES += ("length_m", "diameter_m", "normally_closed", "reserve", "valve_at_from", "valve_at_to")
 
-Members = dict[str, slice]
-"""The systems of one network, and the rows that each has among the sections in service."""
-Known = dict[tuple[str, ...], dict[str, dict[str, Layout]]]
-"""By a network's systems and a hash of all that it was built from, each system's layout."""
+StateRows = dict[tuple[str, int, str], slice]
+"""By scenario, year and system, its rows of `stock`."""
+Layouts = dict[str, Layout]
+"""The layout of each system of one network."""
+Known = dict[tuple[str, ...], dict[str, Layouts]]
+"""The layouts so far, by a network's systems and a hash of all that it was built from."""
 _MOST_KNOWN = 3
 """The first of a network's layouts are those that every stage wants. The plan's trials come later, and are many."""
 
@@ -37,187 +48,179 @@ def _content(column: np.ndarray) -> bytes:
         return repr(column.tolist()).encode()
 
 
-class Layouts:
-    """The layouts of a table of sections in service, such as `stock`. `known` has those of earlier tables."""
-
-    def __init__(self, project: Project, stock: pd.DataFrame, known: Known | None = None) -> None:
-        self._project, self._known = project, {} if known is None else known
-        self._base_year = project.settings.base_year
-        varying = ["scenario", "year", "year_laid", "measure"]
-        self._stock = as_columns(stock.drop(columns=varying).astype({"normally_closed": float}))
-        self._tables = {name: BySystem(project.inputs[name]) for name in ("valves", "paths", "pumps", "substations")}
-        self._tables["consumers"] = BySystem(_with_defaults(project))
-        self._sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
-        self._members = dict(_joined_states(stock))
-        self._built: dict[tuple[object, ...], dict[str, Layout]] = {}
-
-    def network_rows(self, system: str, year: int, rows: slice, scenario: str = "base") -> Ints | slice:
-        """The rows of a system's sections and of those of the systems joined to it, as in `Layout.whole`."""
-        members = self._members.get((scenario, year, system))
-        return rows if members is None else np.r_[tuple(members.values())]
-
-    def of(self, system: str, year: int, rows: slice, scenario: str = "base") -> Layout:
-        systems = tuple(self._members.get((scenario, year, system), [system]))
-        sections = take(self._stock, self.network_rows(system, year, rows, scenario))
-        tables = {name: self._tables[name].of(systems) for name in ("consumers", "pumps", "substations")}
-        tables["sources"] = self._sources(scenario).of(systems)
+def layouts_of(
+    project: Project, stock: Columns, rows: StateRows, known: Known
+) -> Iterator[tuple[Layout, Ints | slice]]:
+    """Each state's layout, and the rows of `stock` that its whole network has. `known` has earlier tables' layouts."""
+    given = {name: BySystem(project.inputs[name]) for name in ("pumps", "substations", "valves", "paths")}
+    given["consumers"] = BySystem(_with_defaults(project))
+    sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
+    joined, built = dict(_joined_states(stock, rows)), {}
+    stock = {name: column for name, column in stock.items() if name not in ("scenario", "year", "year_laid", "measure")}
+    stock["normally_closed"] = as_floats(stock["normally_closed"])
+    for (scenario, year, system), own in rows.items():
+        members = joined.get((scenario, year, system), {system: own})
+        systems, network_rows = tuple(members), np.r_[tuple(members.values())]
+        sections = take(stock, network_rows)
+        tables = {name: given[name].of(systems) for name in ("consumers", "pumps", "substations")}
+        tables["sources"] = sources(scenario).of(systems)
         existing = {name: in_service(table, year) for name, table in tables.items()}
         key = (systems, *map(_content, [*(sections[name] for name in _SET_BY_MEASURES), *existing.values()]))
-        if key not in self._built:
-            tables = {name: take(tables[name], existing[name]) for name in tables}
-            tables |= {name: self._tables[name].of(systems) for name in ("valves", "paths")}
-            before, now = (self._sources(name).of(systems) for name in ("base", scenario))
-            tables["declared"] = _declared(before, now, self._base_year, year)
-            self._built[key] = self._known_or_built(systems, sections, tables)
-        return self._built[key][system]
-
-    def _known_or_built(
-        self, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]
-    ) -> dict[str, Layout]:
-        rules = repr([self._project.method.VALVES_FAIL, *map(self._project.isolation_of, systems)])
-        key = digest(rules, *(_content(one) for table in (sections, *tables.values()) for one in table.values()))
-        if key in (known := self._known.setdefault(systems, {})):
-            return known[key]
-        whole = self._build(systems, sections, tables)
-        built = {name: whole if len(systems) == 1 else self._part(whole, name) for name in systems}
-        if len(known) < _MOST_KNOWN:
-            known[key] = built
-        return built
-
-    def _build(self, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]) -> Layout:
-        outlets, far_systems = tables["sources"], to_systems(sections)
-        owners = np.concatenate([sections["system"], far_systems, outlets["system"]])
-        named = np.concatenate([sections["from_node"], sections["to_node"], outlets["node"]])
-        nodes = [(system, name) for system in systems for name in sorted(set(named[owners == system]), key=natural_key)]
-        index = {node: number for number, node in enumerate(nodes)}
-
-        def numbers(of_systems: np.ndarray, names: np.ndarray) -> Ints:
-            return np.array([index.get(node, -1) for node in zip(of_systems, names, strict=True)], dtype=np.int64)
-
-        ends = np.column_stack(
-            [numbers(sections["system"], sections["from_node"]), numbers(far_systems, sections["to_node"])]
-        )
-        for name in ("sources", "consumers", "substations"):
-            tables[name]["index"] = numbers(tables[name]["system"], tables[name]["node"])
-        sources, stations = np.unique(outlets["index"]), tables["substations"]
-        stations = take(stations, (stations["index"] >= 0) & ~np.isin(stations["index"], sources))
-        isolations = {system: self._project.isolation_of(system) for system in systems}
-        valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
-        valve_names, valves = _valves(tables["valves"], sections, ends, valved)
-        unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
-        # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
-        fitted = (sections["reserve"] > 0) | (sections["valve_at_from"] * sections["valve_at_to"] > 0)
-        set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
-        pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
-        shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
-        paths = tables["paths"]
-        path_ends = numbers(paths["system"], paths["to_node"])
-        node_systems, node_names = np.array(nodes, dtype=object).T
-        network = Network(
-            len(nodes),
-            np.sort(ends),
-            sources,
-            valves,
-            shut,
-            pump_places,
-            stations["index"],
-            self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(shut, valves[:, 0])),
-            unvalved=np.setdiff1d(np.flatnonzero(unknown), shut),
-            valved_chambers=np.unique(ends[fitted]),
-            anchors=ends[far_systems != sections["system"]].ravel(),
-            pump_stations=pump_stations,
-            valved_ends=np.column_stack([np.nonzero(set_at)[0], ends[set_at]]),
-        )
-        return Layout(
-            ", ".join(systems),
-            network,
-            node_names,
-            sections,
-            outlets,
-            take(tables["consumers"], tables["consumers"]["index"] >= 0),
-            valve_names,
-            np.unique(path_ends[path_ends >= 0]),
-            self._project.method.VALVES_FAIL,
-            "valves" if valved.any() else isolations[systems[0]],
-            pumps,
-            stations,
-            node_systems,
-            tables["declared"],
-        )
-
-    def _part(self, whole: Layout, system: str) -> Layout:
-        """One system of a joined network, with the far ends of its sections to the others."""
-        network, own_sections = whole.network, np.flatnonzero(whole.sections["system"] == system)
-        own_nodes = np.flatnonzero(whole.node_systems == system)
-        far_nodes = np.setdiff1d(network.ends[own_sections], own_nodes)
-        nodes = np.append(own_nodes, far_nodes)
-        node, section = np.full(network.node_count, -1), np.full(len(network.ends), -1)
-        node[nodes], section[own_sections] = np.arange(len(nodes)), np.arange(len(own_sections))
-
-        def renumbered(table: Columns) -> Columns:
-            return take(table | {"index": node[table["index"]]}, table["system"] == system)
-
-        def own_of(some: Ints, number: Ints) -> Ints:
-            return number[some][number[some] >= 0]
-
-        def places(pairs: Ints) -> Ints:
-            return np.column_stack([section[pairs[:, 0]], node[pairs[:, 1]]])[section[pairs[:, 0]] >= 0]
-
-        outlets, stations = renumbered(whole.outlets), renumbered(whole.substations)
-        ends = np.sort(node[network.ends[own_sections]])
-        # What the system's own sources do not reach is fed at its node that is nearest to any source.
-        part = components(len(nodes), ends[network.is_open[own_sections]])
-        by_distance = np.argsort(whole.routes.distance_m[nodes], kind="stable")
-        nearest = by_distance[np.unique(part[by_distance], return_index=True)[1]]
-        sources = np.union1d(outlets["index"], nearest[~np.isin(part[nearest], part[outlets["index"]])])
-        stations = take(stations, ~np.isin(stations["index"], sources))
-        own = Network(
-            len(nodes),
-            ends,
-            sources,
-            places(network.valves),
-            own_of(network.shut, section),
-            places(network.pumps),
-            stations["index"],
-            own_of(network.self_closing, section),
-            own_of(network.unvalved, section),
-            own_of(network.valved_chambers, node),
-            own_of(network.core_nodes, node),
-        )
-        sections, names = take(whole.sections, own_sections), whole.node_names[nodes]
-        names[len(own_nodes) :] = list(map(far_end_name, whole.node_names[far_nodes], whole.node_systems[far_nodes]))
-        far = to_systems(sections) != system
-        sections["to_node"][far] = list(map(far_end_name, sections["to_node"][far], sections["to_system"][far]))
-        return replace(
-            whole,
-            system=system,
-            network=own,
-            node_names=names,
-            sections=sections,
-            outlets=outlets,
-            consumers=renumbered(whole.consumers),
-            valve_names=whole.valve_names[section[network.valves[:, 0]] >= 0],
-            path_ends=node[np.intersect1d(whole.path_ends, own_nodes)],
-            isolation=self._project.isolation_of(system),
-            pumps=take(whole.pumps, section[network.pumps[:, 0]] >= 0),
-            substations=stations,
-            node_systems=whole.node_systems[nodes],
-            joined=whole,
-            nodes_in_joined=nodes,
-        )
+        if key not in built:
+            declared = _declared(sources("base").of(systems), tables["sources"], project.settings.base_year, year)
+            tables = {name: take(tables[name], existing[name]) for name in tables} | {"declared": declared}
+            tables |= {name: given[name].of(systems) for name in ("valves", "paths")}
+            built[key] = _known_or_built(project, systems, sections, tables, known.setdefault(systems, {}))
+        yield built[key][system], network_rows if len(systems) > 1 else own
 
 
-def _joined_states(stock: pd.DataFrame) -> Iterator[tuple[tuple[str, int, str], Members]]:
-    """For each scenario, year and system that is joined to others, the members of its network."""
-    links = stock[stock["to_system"] != ""]
-    if links.empty:
-        return
-    rows = stock.groupby(["scenario", "year", "system"], sort=False).indices
-    for (scenario, year), own in links.groupby(["scenario", "year"], sort=False):
-        present = {key[2]: slice(at[0], at[-1] + 1) for key, at in rows.items() if key[:2] == (scenario, year)}
+def _known_or_built(
+    project: Project, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns], known: dict[str, Layouts]
+) -> Layouts:
+    rules = repr([project.method.VALVES_FAIL, *map(project.isolation_of, systems)])
+    key = digest(rules, *(_content(one) for table in (sections, *tables.values()) for one in table.values()))
+    if key in known:
+        return known[key]
+    whole = _build(project, systems, sections, tables)
+    built = {name: whole if len(systems) == 1 else _part(project, whole, name) for name in systems}
+    if len(known) < _MOST_KNOWN:
+        known[key] = built
+    return built
+
+
+def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables: dict[str, Columns]) -> Layout:
+    outlets, far_systems = tables["sources"], to_systems(sections)
+    owners = np.concatenate([sections["system"], far_systems, outlets["system"]])
+    named = np.concatenate([sections["from_node"], sections["to_node"], outlets["node"]])
+    nodes = [(system, name) for system in systems for name in sorted(set(named[owners == system]), key=natural_key)]
+    index = {node: number for number, node in enumerate(nodes)}
+
+    def numbers(of_systems: np.ndarray, names: np.ndarray) -> Ints:
+        return np.array([index.get(node, -1) for node in zip(of_systems, names, strict=True)], dtype=np.int64)
+
+    ends = np.column_stack(
+        [numbers(sections["system"], sections["from_node"]), numbers(far_systems, sections["to_node"])]
+    )
+    for name in ("sources", "consumers", "substations"):
+        tables[name]["index"] = numbers(tables[name]["system"], tables[name]["node"])
+    sources, stations = np.unique(outlets["index"]), tables["substations"]
+    stations = take(stations, (stations["index"] >= 0) & ~np.isin(stations["index"], sources))
+    isolations = {system: project.isolation_of(system) for system in systems}
+    valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
+    valve_names, valves = _valves(tables["valves"], sections, ends, valved)
+    unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
+    # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
+    fitted = (sections["reserve"] > 0) | (sections["valve_at_from"] * sections["valve_at_to"] > 0)
+    set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
+    pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
+    shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
+    paths = tables["paths"]
+    path_ends = numbers(paths["system"], paths["to_node"])
+    node_systems, node_names = np.array(nodes, dtype=object).T
+    network = Network(
+        len(nodes),
+        np.sort(ends),
+        sources,
+        valves,
+        shut,
+        pump_places,
+        stations["index"],
+        self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(shut, valves[:, 0])),
+        unvalved=np.setdiff1d(np.flatnonzero(unknown), shut),
+        valved_chambers=np.unique(ends[fitted]),
+        anchors=ends[far_systems != sections["system"]].ravel(),
+        pump_stations=pump_stations,
+        valved_ends=np.column_stack([np.nonzero(set_at)[0], ends[set_at]]),
+    )
+    return Layout(
+        ", ".join(systems),
+        network,
+        node_names,
+        sections,
+        outlets,
+        take(tables["consumers"], tables["consumers"]["index"] >= 0),
+        valve_names,
+        np.unique(path_ends[path_ends >= 0]),
+        project.method.VALVES_FAIL,
+        "valves" if valved.any() else isolations[systems[0]],
+        pumps,
+        stations,
+        node_systems,
+        tables["declared"],
+    )
+
+
+def _part(project: Project, whole: Layout, system: str) -> Layout:
+    """One system of a joined network, with the far ends of its sections to the others."""
+    network, own_sections = whole.network, np.flatnonzero(whole.sections["system"] == system)
+    own_nodes = np.flatnonzero(whole.node_systems == system)
+    far_nodes = np.setdiff1d(network.ends[own_sections], own_nodes)
+    nodes = np.append(own_nodes, far_nodes)
+    node, section = np.full(network.node_count, -1), np.full(len(network.ends), -1)
+    node[nodes], section[own_sections] = np.arange(len(nodes)), np.arange(len(own_sections))
+
+    def renumbered(table: Columns) -> Columns:
+        return take(table | {"index": node[table["index"]]}, table["system"] == system)
+
+    def own_of(some: Ints, number: Ints) -> Ints:
+        return number[some][number[some] >= 0]
+
+    def places(pairs: Ints) -> Ints:
+        return np.column_stack([section[pairs[:, 0]], node[pairs[:, 1]]])[section[pairs[:, 0]] >= 0]
+
+    outlets, stations = renumbered(whole.outlets), renumbered(whole.substations)
+    ends = np.sort(node[network.ends[own_sections]])
+    # What the system's own sources do not reach is fed at its node that is nearest to any source.
+    part = components(len(nodes), ends[network.is_open[own_sections]])
+    by_distance = np.argsort(whole.routes.distance_m[nodes], kind="stable")
+    nearest = by_distance[np.unique(part[by_distance], return_index=True)[1]]
+    sources = np.union1d(outlets["index"], nearest[~np.isin(part[nearest], part[outlets["index"]])])
+    stations = take(stations, ~np.isin(stations["index"], sources))
+    own = Network(
+        len(nodes),
+        ends,
+        sources,
+        places(network.valves),
+        own_of(network.shut, section),
+        places(network.pumps),
+        stations["index"],
+        own_of(network.self_closing, section),
+        own_of(network.unvalved, section),
+        own_of(network.valved_chambers, node),
+        own_of(network.core_nodes, node),
+    )
+    sections, names = take(whole.sections, own_sections), whole.node_names[nodes]
+    names[len(own_nodes) :] = list(map(far_end_name, whole.node_names[far_nodes], whole.node_systems[far_nodes]))
+    far = to_systems(sections) != system
+    sections["to_node"][far] = list(map(far_end_name, sections["to_node"][far], sections["to_system"][far]))
+    return replace(
+        whole,
+        system=system,
+        network=own,
+        node_names=names,
+        sections=sections,
+        outlets=outlets,
+        consumers=renumbered(whole.consumers),
+        valve_names=whole.valve_names[section[network.valves[:, 0]] >= 0],
+        path_ends=node[np.intersect1d(whole.path_ends, own_nodes)],
+        isolation=project.isolation_of(system),
+        pumps=take(whole.pumps, section[network.pumps[:, 0]] >= 0),
+        substations=stations,
+        node_systems=whole.node_systems[nodes],
+        joined=whole,
+        nodes_in_joined=nodes,
+    )
+
+
+def _joined_states(stock: Columns, rows: StateRows) -> Iterator[tuple[tuple[str, int, str], dict[str, slice]]]:
+    """Each state that is joined to others, with the systems of its network and their rows."""
+    links = take(stock, stock["to_system"] != "")
+    for scenario, year in dict.fromkeys(zip(links["scenario"], links["year"].tolist(), strict=True)):
+        own = take(links, (links["scenario"] == scenario) & (links["year"] == year))
+        present = {key[2]: at for key, at in rows.items() if key[:2] == (scenario, year)}
         for group in joined_groups(dict.fromkeys([*present, *own["to_system"]]), own):
             members = {system: present.get(system, slice(0, 0)) for system in group}
-            yield from (((scenario, year, system), members) for system in group if len(group) > 1)
+            yield from (((scenario, year, system), members) for system in group)
 
 
 def _places(sections: Columns, ends: Ints, names: set[str]) -> dict[tuple[str, str, str], tuple[int, int]]:
@@ -283,12 +286,14 @@ def _declared(before: Columns, sources: Columns, base_year: int, year: int) -> C
     return take(own | {"at_work": now, "is_new": ~then}, now | then)
 
 
-def _with_defaults(project: Project) -> pd.DataFrame:
-    given = project.inputs["consumers"]
-    defaults = {**project.settings.buildings.model_dump(), "hot_water_gcal_h": 0, "local_reserve": False}
-    consumers = given.fillna(defaults | {"category": 2})
-    return consumers.assign(
-        category=consumers["category"].mask(is_vital_by_name(given), 1),
-        load_gcal_h=consumers["heating_gcal_h"] + consumers["hot_water_gcal_h"],
-        is_new=consumers["from_year"] > project.settings.base_year,
-    )
+def _with_defaults(project: Project) -> Columns:
+    """The consumers with the default building and category filled in, and with `load_gcal_h` and `is_new`."""
+    table = project.inputs["consumers"]
+    own, defaults = as_columns(table), {**dict(project.settings.buildings), "hot_water_gcal_h": 0, "category": 2}
+    own |= {name: filled(own[name], default) for name, default in defaults.items()}
+    return own | {
+        "local_reserve": table["local_reserve"].to_numpy(bool, na_value=False),
+        "category": np.where(is_vital_by_name(table), 1, own["category"]),
+        "load_gcal_h": own["heating_gcal_h"] + own["hot_water_gcal_h"],
+        "is_new": own["from_year"] > project.settings.base_year,
+    }

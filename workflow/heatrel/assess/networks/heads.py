@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.layout import Layout, filled
 from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.networks.schedules import drop_c, is_assumed
 from heatrel.network.graph import Floats, Ints, components
@@ -46,9 +46,7 @@ def by_source(layout: Layout, column: str) -> Floats:
 def source_heads_m(layout: Layout) -> Floats:
     """The head given at each source node and substation, or NaN. An outlet without one has its source's."""
     outlets, parted = layout.outlets, layout.circuits.network
-    own_m = np.where(
-        np.isnan(outlets["head_m"]), by_source(layout, "head_m")[layout.source_of_outlet], outlets["head_m"]
-    )
+    own_m = filled(outlets["head_m"], by_source(layout, "head_m")[layout.source_of_outlet])
     head_m = np.full(parted.node_count, np.nan)
     np.fmax.at(head_m, outlets["index"], own_m)
     head_m[layout.network.substations] = layout.substations["head_m"]
@@ -57,7 +55,7 @@ def source_heads_m(layout: Layout) -> Floats:
 
 def equipment_of(project: Project, layout: Layout) -> Equipment:
     """A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow."""
-    first = layout.outlets["index"][np.unique(layout.source_of_outlet, return_index=True)[1]]
+    first = layout.outlets["index"][layout.first_outlets]
     limit_t_h = design_flow_t_h(
         by_source(layout, "capacity_gcal_h"), drop_c(project.settings.hydraulics, layout)[first]
     )
@@ -65,13 +63,13 @@ def equipment_of(project: Project, layout: Layout) -> Equipment:
     source = np.append(layout.source_of_outlet, len(limit_t_h) + np.arange(len(substations)))
     return Equipment(
         np.column_stack([source, np.append(layout.outlets["index"], substations)]),
-        np.append(np.where(np.isnan(limit_t_h), np.inf, limit_t_h), np.zeros(len(substations))),
+        np.append(filled(limit_t_h, np.inf), np.zeros(len(substations))),
         layout.pumps["head_m"],
     )
 
 
 def _zones(layout: Layout) -> Ints:
-    """A label for each node. The sources of one system that have no head take the same; a substation its own."""
+    """A label for each node. Sources with one label and no given head are taken to hold the same head."""
     parted, outlets = layout.circuits.network, layout.outlets
     _, first, system = np.unique(outlets["system"], return_index=True, return_inverse=True)
     pairs = np.column_stack([outlets["index"], outlets["index"][first][system]])
@@ -153,6 +151,8 @@ def pipes_and_flows(project: Project, layout: Layout) -> tuple[Floats, Floats]:
 def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
     """The normal state of a whole layout at these heads, whether or not they are enough."""
     given, parted = project.settings.hydraulics, layout.circuits.network
+    if (key := (Normal, given, source_head_m.tobytes())) in layout.known:
+        return layout.known[key]
     pipes, design_t_h = pipes_and_flows(project, layout)
     with naming_the_section(project, layout, wording("in_normal_state")):
         circuit = Circuit(parted, pipes, parted.sources, equipment_of(project, layout))
@@ -160,7 +160,7 @@ def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Nor
     held_back_m = np.ptp(normal.head_m[parted.ends[parted.pumps[:, 0]]], axis=1) * normal.stalled
     if (held_back_m > _STARVED_M).any():
         raise InputError([pump_finding(project, layout, int(held_back_m.argmax()), "pump_blocks")])
-    return normal
+    return layout.known.setdefault(key, normal)
 
 
 def may_set_heads_aside(project: Project, whole: Layout) -> bool:

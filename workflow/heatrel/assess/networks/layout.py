@@ -1,15 +1,15 @@
 """One system's network with its names, sources and consumers. States that differ only in age share one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from heatrel.network.elements import Elements, Kind
-from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, numbers_in, sums
+from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, components, numbers_in, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.network.substations import Circuits, circuits_of
 from heatrel.project.files import digest
@@ -26,7 +26,22 @@ def take(columns: Columns, rows: Flags | Ints | slice | int) -> Columns:
     return {name: column[rows] for name, column in columns.items()}
 
 
-def in_service(columns: Columns, year: int) -> Flags:
+def together(parts: Sequence[Columns]) -> Columns:
+    """The rows of several tables, one table after another, in the columns of the first."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def filled(values: Floats, otherwise: Floats | float) -> Floats:
+    """The values, with others in place of the blanks."""
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def as_floats(column: Any) -> Floats:
+    """A column as floats. A flag is 1 or 0, and a blank is NaN."""
+    return np.where(pd.isna(column), np.nan, column).astype(float)
+
+
+def in_service(columns: Columns, year: int | Ints) -> Flags:
     """Which rows exist in a year. `until_year` is the last year in service."""
     return ~((columns["from_year"] > year) | (columns["until_year"] < year))
 
@@ -46,12 +61,17 @@ def section_ends(sections: Columns) -> dict[tuple[str, str], int]:
 class BySystem:
     """A table's columns, split by system."""
 
-    def __init__(self, table: pd.DataFrame) -> None:
-        self._columns = as_columns(table)
-        self._rows = table.groupby("system", sort=False).indices
+    def __init__(self, table: pd.DataFrame | Columns) -> None:
+        self._columns = as_columns(table) if isinstance(table, pd.DataFrame) else table
+        numbers, names = pd.factorize(self._columns["system"])
+        rows = np.split(np.argsort(numbers, kind="stable"), np.bincount(numbers).cumsum())
+        self._rows = dict(zip(names, rows, strict=False))
 
     def __getitem__(self, system: str) -> Columns:
-        return take(self._columns, self._rows.get(system, slice(0, 0)))
+        return take(self._columns, self._rows.get(system, NONE))
+
+    def items(self) -> Iterator[tuple[str, Columns]]:
+        return ((system, self[system]) for system in self._rows)
 
     def of(self, systems: Sequence[str]) -> Columns:
         """The rows of several systems, one system after another."""
@@ -60,10 +80,11 @@ class BySystem:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`sections`, `outlets` and `consumers` are the columns of `stock`, `sources` and `consumers`.
+    """The graph of a system's pipes, and what stands at its nodes.
 
-    The last two have `index`, the number of their node. Consumers have the default building and category
-    filled in, and `load_gcal_h`. A section's `year_laid` and `measure` vary by state: take them from `stock`.
+    `sections`, `outlets` and `consumers` are its rows of `stock`, `sources` and `consumers`. The last two have
+    `index`, the number of their node. Consumers have the default building and category filled in, and `load_gcal_h`.
+    A section's `year_laid` and `measure` vary by state: take them from `stock`.
 
     Systems that sections join are solved as one network, `whole`. Each still has a layout with its own sections
     and consumers, and with the far ends of its sections to the others. A node through which the others alone feed
@@ -79,17 +100,17 @@ class Layout:
     valve_names: np.ndarray
     path_ends: Ints
     """The last nodes of the user's paths."""
-    valves_fail: bool = True
+    valves_fail: bool
     """Valves are failing elements in the Markov method alone."""
-    isolation: str = ""
+    isolation: str
     """The isolation in force in this system."""
-    pumps: Columns = field(default_factory=dict)
+    pumps: Columns
     """Rows of `pumps`, in the order of `network.pumps`."""
-    substations: Columns = field(default_factory=dict)
+    substations: Columns
     """Rows of `substations`, in the order of `network.substations`, with `index`."""
-    node_systems: np.ndarray = field(default_factory=NONE.copy)
+    node_systems: np.ndarray
     """The system that each node lies in."""
-    declared: Columns = field(default_factory=dict)
+    declared: Columns
     """The sources' rows whose connected load counts, with `at_work` and `is_new`. A closed source's load stays."""
     joined: "Layout | None" = None
     nodes_in_joined: Ints = field(default_factory=NONE.copy)
@@ -146,6 +167,23 @@ class Layout:
         return np.asarray(pd.factorize(self.outlets["system"] + "\n" + self.outlets["source"])[0], dtype=np.int64)
 
     @cached_property
+    def first_outlets(self) -> Ints:
+        """Each source's first row of `outlets`."""
+        return np.unique(self.source_of_outlet, return_index=True)[1]
+
+    @cached_property
+    def parts(self) -> Ints:
+        """A label for each node, the same for those that the open sections of `whole` join."""
+        if self.joined is not None:
+            return self.joined.parts[self.nodes_in_joined]
+        return components(self.network.node_count, self.network.ends[self.network.is_open])
+
+    @cached_property
+    def known(self) -> dict[Any, Any]:
+        """What other modules have worked out for this layout, such as its normal state."""
+        return {}
+
+    @cached_property
     def node_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.node_names)}
 
@@ -164,6 +202,11 @@ class Layout:
         is_own = (self.node_systems == self.system) if self.joined else np.ones(len(neighbours), dtype=bool)
         ends = np.flatnonzero((neighbours == 1) & ~self.network.is_source & is_own)
         return ends if len(ends) else np.flatnonzero(is_own)
+
+    @cached_property
+    def delivery_nodes(self) -> Ints:
+        """The nodes at which the supply is judged: each consumer's, and then the bare points."""
+        return np.concatenate([self.consumers["index"], self.bare_points])
 
     @cached_property
     def routes(self) -> Routes:
@@ -187,5 +230,5 @@ class Layout:
         arrays += [self.sections["length_m"], self.sections["diameter_m"], self.at_nodes(self.consumers["load_gcal_h"])]
         arrays += [self.consumers["is_new"], *(self.declared[name] for name in ("load_gcal_h", "at_work", "is_new"))]
         arrays += [own[name] for own in (self.outlets, self.substations) for name in ("supply_temp_c", "return_temp_c")]
-        arrays += [self.pumps.get("head_m", NONE), self.substations.get("head_m", NONE)]
+        arrays += [self.pumps["head_m"], self.substations["head_m"]]
         return digest(*(array.tobytes() for array in arrays))

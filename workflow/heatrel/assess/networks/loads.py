@@ -20,7 +20,7 @@ class Loads(NamedTuple):
 
 def _parts(whole: Layout) -> Ints:
     network, nodes, source = whole.network, whole.outlets["index"], whole.source_of_outlet
-    first = nodes[np.unique(source, return_index=True)[1]]
+    first = nodes[whole.first_outlets]
     return components(
         network.node_count, np.vstack([network.ends[network.is_open], np.column_stack([nodes, first[source]])])
     )

@@ -8,7 +8,6 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.supply import reduced_supply, sparing_category_1
 from heatrel.network.isolation import isolate
 from heatrel.network.outages import Outages, gather_outages
-from heatrel.project.files import digest
 from heatrel.project.model import Project
 
 
@@ -32,19 +31,19 @@ class OutageStore:
     """
 
     def __init__(self) -> None:
-        self._known: dict[str, Outages] = {}
+        self._known: dict[tuple[object, ...], Outages] = {}
         self.layouts: Known = {}
         self.weights: dict[str, Any] = {}
 
     def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
         """The outages with partial supplies if `solved`; by default, if the method in force counts those."""
         solved = project.method.PARTIAL_SUPPLY if solved is None else solved
-        key = digest(layout.key, project.isolation, project.settings.hydraulics.model_dump_json(), str(solved))
+        key = layout.key, project.settings.hydraulics, solved
         if key not in self._known:
             if layout.joined is not None:
                 self._known[key] = _own_part(layout, self.get(project, layout.joined, solved))
             else:
-                isolation = isolate(layout.network, layout.isolation or project.isolation)
+                isolation = isolate(layout.network, layout.isolation)
                 isolation = replace(isolation, shutdowns=sparing_category_1(project, layout, isolation.shutdowns))
                 reduced = reduced_supply(project, layout, isolation.shutdowns) if solved else None
                 self._known[key] = gather_outages(layout.network, isolation, reduced, layout.elements)

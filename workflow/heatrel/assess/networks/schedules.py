@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.layout import Layout, filled
 from heatrel.network.graph import Floats, Ints, components
 from heatrel.network.substations import UNFED
 from heatrel.project.settings import ASSUMED_SUPPLY_C, Hydraulics
@@ -16,10 +16,8 @@ _LEAST_DROP_C = 10
 def schedule_c(given: Hydraulics, rows: Any) -> tuple[Floats, Floats]:
     """The supply and return temperatures of some sources or substations: their own, else the setting, else 95/70."""
     supply_c, return_c = (np.asarray(rows[name], dtype=float) for name in ("supply_temp_c", "return_temp_c"))
-    supply_c = np.where(
-        np.isnan(supply_c), np.fmax(given.supply_temp_c or ASSUMED_SUPPLY_C, return_c + _LEAST_DROP_C), supply_c
-    )
-    return supply_c, np.where(np.isnan(return_c), np.minimum(given.return_temp_c, supply_c - _LEAST_DROP_C), return_c)
+    supply_c = filled(supply_c, np.fmax(given.supply_temp_c or ASSUMED_SUPPLY_C, return_c + _LEAST_DROP_C))
+    return supply_c, filled(return_c, np.minimum(given.return_temp_c, supply_c - _LEAST_DROP_C))
 
 
 def is_assumed(given: Hydraulics, whole: Layout) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.measures import scenario_measures
-from heatrel.assess.networks.layout import BySystem, Columns
+from heatrel.assess.networks.layout import BySystem, Columns, as_floats, filled, take
 from heatrel.assess.sections.reach import Reach
 from heatrel.assess.sections.works import PIPE_ACTIONS, UNTOUCHED, Measure, Pipes
 from heatrel.assess.study import Study, Tables
@@ -28,21 +28,22 @@ def _report(study: Study, code: str, measure: Measure, column: str, **values: An
 
 
 def _by_year(
-    study: Study, inventory: BySystem, measures: pd.DataFrame, groups: list[list[str]], reach: Reach
+    study: Study, inventory: BySystem, measures: list[Any], groups: list[list[str]], reach: Reach
 ) -> Iterator[tuple[int, dict[str, Columns]]]:
     """Each horizon of one scenario, with the sections that are in service and fed in each system."""
     works: dict[str, list[Any]] = {system: [] for group in groups for system in group}
-    for measure in (
-        measures[measures["action"].isin(PIPE_ACTIONS)].astype({"normally_closed": float}).to_dict("records")
-    ):
-        works.get(measure["system"], []).append(measure)
+    for measure in measures:
+        if measure["action"] in PIPE_ACTIONS:
+            works.get(measure["system"], []).append(measure)
     pipes = {system: Pipes(inventory[system], own, partial(_report, study)) for system, own in works.items()}
-    horizons, losses = study.settings.horizons, measures[measures["action"].isin(["close_source", "remove"])]
+    horizons = study.settings.horizons
+    losses = [
+        (measure["year"], measure["system"]) for measure in measures if measure["action"] in ("close_source", "remove")
+    ]
     # A closure must leave its consumers fed in its own year, and not only by the next horizon.
-    between = {year for year in losses["year"].tolist() if study.settings.base_year <= year < horizons[-1]}
-    for year in sorted({*horizons, *between}):
+    for year in sorted({*horizons, *(year for year, _ in losses if study.settings.base_year <= year < horizons[-1])}):
         fed: dict[str, Columns] = {}
-        losing = set(losses["system"][losses["year"] == year]) if year not in horizons else set(works)
+        losing = set(works) if year in horizons else {system for then, system in losses if then == year}
         for group in (group for group in groups if not losing.isdisjoint(group)):
             serving = {system: pipes[system].in_year(year) for system in group}
             fed |= reach.sections(year, serving, [removal for system in group for removal in pipes[system].removed])
@@ -56,16 +57,25 @@ def sections_in_service(study: Study) -> Tables:
     A variant has rows only for the systems in which it differs from every earlier scenario.
     """
     inputs = study.project.inputs
-    given = inputs["sections"][inputs["sections"]["network"] != "hot_water"]
-    valves = dict.fromkeys(("valve_at_from", "valve_at_to"), given["own_valves"].astype(float).fillna(0))
-    inventory = BySystem(given[_TEXTS].join(given[_FIGURES + _LIFE].astype(float)).assign(**UNTOUCHED | valves))
-    systems = given["system"].unique().tolist()
+    given = take(study.given("sections"), study.given("sections")["network"] != "hot_water")
+    figures = {name: as_floats(given[name]) for name in (*_FIGURES, *_LIFE)}
+    untouched = {
+        name: np.full(len(given["row"]), value, object if value == "" else float) for name, value in UNTOUCHED.items()
+    }
+    valves = dict.fromkeys(("valve_at_from", "valve_at_to"), filled(as_floats(given["own_valves"]), 0))
+    inventory = BySystem({name: given[name] for name in _TEXTS} | figures | untouched | valves)
+    systems = list(dict.fromkeys(given["system"]))
     repeated = repeated_systems(inputs) if "variant" in study.scenarios else {}
     pieces = []
     reported: set[tuple[Any, ...]] = set()
     for scenario, measures in scenario_measures(study).items():
         groups = joined_groups([name for name in systems if (scenario, name) not in repeated], given, measures)
-        for year, fed in _by_year(study, inventory, measures, groups, Reach(study, scenario, reported)):
+        listed = (
+            measures.assign(normally_closed=as_floats(measures["normally_closed"])).to_dict("records")
+            if len(measures)
+            else []
+        )
+        for year, fed in _by_year(study, inventory, listed, groups, Reach(study, scenario, reported)):
             for now in (fed[system] for system in systems if system in fed):
                 count = len(now["section"])
                 pieces.append(now | {"scenario": np.full(count, scenario, object), "year": np.full(count, year)})

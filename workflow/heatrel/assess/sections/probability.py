@@ -4,14 +4,10 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import conditions_of
-from heatrel.assess.study import SECTION_KEY, State, Study, Tables
+from heatrel.assess.networks.layout import Columns, Layout, take, together
+from heatrel.assess.study import SECTION_KEY, State, Study, Tables, once
 from heatrel.method import markov, path
 from heatrel.method.arrays import YEAR_H, Floats
-
-
-def shares_by_temperature(study: Study, repair_h: Floats) -> Floats:
-    """The path method's exposure of some repair times, by climate row."""
-    return path.exposure_by_temperature(repair_h, conditions_of(study.project))
 
 
 def exposure(study: Study, repair_h: Floats) -> Floats:
@@ -27,12 +23,12 @@ def elements(study: Study, state: State) -> tuple[Floats, Floats]:
     by_kind = {
         "section": (study.column("rates", "failures_per_year")[state.network_rows], section_repair_h),
         "valve": (valve_rate, section_repair_h[whole.network.valves[:, 0]]),
-        "pump": (whole.pumps.get("failures_per_year"), whole.pumps.get("repair_h")),
-        "substation": (whole.substations.get("failures_per_year"), whole.substations.get("repair_h")),
+        "pump": (whole.pumps["failures_per_year"], whole.pumps["repair_h"]),
+        "substation": (whole.substations["failures_per_year"], whole.substations["repair_h"]),
     }
     failures, repair_h = np.empty((2, len(listed)))
     for kind, rows in listed.rows_by_kind.items():
-        failures[rows], repair_h[rows] = (np.asarray(column)[listed.number[rows]] for column in by_kind[kind])
+        failures[rows], repair_h[rows] = (column[listed.number[rows]] for column in by_kind[kind])
     return failures, repair_h
 
 
@@ -46,22 +42,24 @@ def working_with(study: Study, failures_per_year: Floats, repair_h: Floats) -> f
     return float(study.method.all_working(study.method.downtime(failures_per_year, repair_h).sum()))
 
 
-def _consequences(study: Study) -> dict[str, np.ndarray]:
-    columns: dict[str, list[np.ndarray]] = {"on_ring": [], "cut_off_consumers": [], "cut_off_load_gcal_h": []}
-    for state in study.states:
-        whole, own = state.layout.whole, state.layout.sections_in_whole
-        load, outages = whole.consumers["load_gcal_h"], study.store.get(study.project, whole)
-        columns["on_ring"].append(whole.network.on_ring[own])
-        columns["cut_off_consumers"].append(outages.cut_off(whole.at_nodes(np.ones(len(load))))[own])
-        columns["cut_off_load_gcal_h"].append(outages.cut_off(whole.at_nodes(load))[own])
-    return {name: np.concatenate(arrays) for name, arrays in columns.items()}
+@once
+def _consequences(study: Study, layout: Layout) -> Columns:
+    """For each section, whether it is on a ring, and whom its failure cuts off."""
+    whole = layout.whole
+    load, outages = whole.consumers["load_gcal_h"], study.store.get(study.project, whole)
+    of_whole = {
+        "on_ring": whole.network.on_ring,
+        "cut_off_consumers": outages.cut_off(whole.at_nodes(np.ones(len(load)))),
+        "cut_off_load_gcal_h": outages.cut_off(whole.at_nodes(load)),
+    }
+    return take(of_whole, layout.sections_in_whole)
 
 
 def _row_by_row(study: Study) -> pd.DataFrame:
     """The exposure of each section in its first year, with a row for each outdoor temperature that counts."""
     sections = study.tables["stock"]
     first = np.flatnonzero((sections["scenario"] == "base") & ~sections.duplicated(["scenario", "system", "section"]))
-    shares = shares_by_temperature(study, study.column("repair", "repair_h")[first])
+    shares = path.exposure_by_temperature(study.column("repair", "repair_h")[first], conditions_of(study.project))
     section, row = np.nonzero(shares)
     flow = shares[section, row] * study.column("rates", "failures_per_year")[first[section]]
     keys = sections[SECTION_KEY[1:]].iloc[first[section]].reset_index(drop=True)
@@ -69,29 +67,22 @@ def _row_by_row(study: Study) -> pd.DataFrame:
     return keys.join(climate).assign(share=shares[section, row], flow_per_year=flow, probability=path.probability(flow))
 
 
-def _markov_tables(study: Study, table: pd.DataFrame, failures: Floats, repair_h: Floats) -> Tables:
-    p0 = np.concatenate([np.full(len(failures[state.rows]), working(study, state)) for state in study.states])
-    table = table.assign(
-        rate_per_km_h=study.column("rates", "rate_per_km_year") / YEAR_H,
-        flow_per_h=failures / YEAR_H,
-        restoration_per_h=1 / repair_h,
-        state_probability=markov.state_probability(failures, repair_h, p0),
-    )
-    return {"section_probability": table}
-
-
-def _path_tables(study: Study, table: pd.DataFrame, failures: Floats, repair_h: Floats) -> Tables:
-    share = exposure(study, repair_h)
-    flow = failures * share
-    table = table.assign(exposure=share, flow_per_year=flow, probability=path.probability(flow))
-    return {"section_probability": table, "exposure": _row_by_row(study)}
-
-
 def section_probability(study: Study) -> Tables:
     """`section_probability` for each section in service, in the columns that the method in force prints.
 
     The path method also gives `exposure`, with a row for each section and outdoor temperature.
     """
-    table = study.tables["stock"][SECTION_KEY].assign(**_consequences(study))
-    tables_of = _markov_tables if study.method is markov else _path_tables
-    return tables_of(study, table, study.column("rates", "failures_per_year"), study.column("repair", "repair_h"))
+    failures, repair_h = study.column("rates", "failures_per_year"), study.column("repair", "repair_h")
+    table = {name: study.column("stock", name) for name in SECTION_KEY}
+    table |= together([_consequences(study, state.layout) for state in study.states])
+    if study.method is markov:
+        p0 = study.each_section(working(study, state) for state in study.states)
+        table |= {"rate_per_km_h": study.column("rates", "rate_per_km_year") / YEAR_H, "flow_per_h": failures / YEAR_H}
+        table |= {
+            "restoration_per_h": 1 / repair_h,
+            "state_probability": markov.state_probability(failures, repair_h, p0),
+        }
+        return {"section_probability": pd.DataFrame(table)}
+    share = exposure(study, repair_h)
+    table |= {"exposure": share, "flow_per_year": failures * share, "probability": path.probability(failures * share)}
+    return {"section_probability": pd.DataFrame(table), "exposure": _row_by_row(study)}

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import BySystem, Columns, in_service, take
+from heatrel.assess.networks.joining import to_systems
+from heatrel.assess.networks.layout import BySystem, Columns, in_service, take, together
 from heatrel.assess.sections.works import Measure
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Ints, components
@@ -15,20 +16,14 @@ from heatrel.project.messages.log import wording
 from heatrel.project.variants import adopted_variant, own_measures, sources_in, variant_of
 
 
-def _serving(tables: BySystem, systems: Sequence[str], year: int) -> Columns:
+def _serving(table: BySystem, systems: Sequence[str], year: int) -> Columns:
     """The rows of some systems that are in service in a year."""
-    return _together([take(own, in_service(own, year)) for own in (tables[system] for system in systems)])
-
-
-def _together(parts: Sequence[Columns]) -> Columns:
-    return parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return take(rows := table.of(systems), in_service(rows, year))
 
 
 def _places(rows: Mapping[str, Any], node: str) -> Any:
     """Keys that tell apart the nodes of one name in different systems, for columns or for a single row."""
-    system = (
-        np.where(rows["to_system"] == "", rows["system"], rows["to_system"]) if node == "to_node" else rows["system"]
-    )
+    system = to_systems(rows) if node == "to_node" else rows["system"]
     return np.asarray(system, dtype=object) + "\n" + rows[node]
 
 
@@ -61,20 +56,18 @@ class Reach:
     """
 
     def __init__(self, study: Study, scenario: str, reported: set[tuple[Any, ...]]) -> None:
-        inputs = study.project.inputs
-        self._study, self._reported = study, reported
-        self._sources, self._consumers = BySystem(sources_in(inputs, scenario)), BySystem(inputs["consumers"])
-        measures = own_measures(inputs, scenario)
-        self._closures = measures[measures["action"] == "close_source"].to_dict("records")
-        variant = variant_of(scenario) or adopted_variant(inputs)
-        self._variant = wording("in_variant", name=variant) if variant else Text("", "")
+        self._study, self._scenario, self._reported = study, scenario, reported
+        self._sources, self._consumers = (
+            BySystem(sources_in(study.project.inputs, scenario)),
+            BySystem(study.given("consumers")),
+        )
 
     def sections(
         self, year: int, by_system: Mapping[str, Columns], removed: Sequence[tuple[Measure, dict[str, Any]]]
     ) -> dict[str, Columns]:
         """Those that are fed, among the sections of some joined systems. `removed` is what measures took out."""
         systems = list(by_system)
-        sections, consumers = _together(list(by_system.values())), _serving(self._consumers, systems, year)
+        sections, consumers = together(list(by_system.values())), _serving(self._consumers, systems, year)
         parts = _Parts(sections, _serving(self._sources, systems, year), consumers, len(systems) == 1)
         fed = parts.fed(parts.of_section)
         if fed.all() and parts.fed(parts.of_consumer).all():
@@ -93,16 +86,13 @@ class Reach:
         self, year: int, systems: Sequence[str], removed: Sequence[tuple[Measure, dict[str, Any]]]
     ) -> list[tuple[Measure, list[str]]]:
         """The closures and removals so far, each with the nodes that it may have left without heat."""
-        causes: list[tuple[Any, list[str]]] = []
-        for measure in self._closures:
+        measures, causes = own_measures(self._study.project.inputs, self._scenario), list[Any]()
+        for measure in measures[measures["action"] == "close_source"].to_dict("records"):
             if measure["system"] in systems and measure["year"] <= year:
                 outlets = self._sources[measure["system"]]
-                causes.append(
-                    (measure, _places(take(outlets, outlets["source"] == measure["source"]), "node").tolist())
-                )
-        return causes + [
-            (measure, [_places(pipe, end) for end in ("from_node", "to_node")]) for measure, pipe in removed
-        ]
+                causes.append((measure, _places(outlets, "node")[outlets["source"] == measure["source"]].tolist()))
+        ends = ("from_node", "to_node")
+        return causes + [(measure, [_places(pipe, end) for end in ends]) for measure, pipe in removed]
 
     def _first_time(self, *key: Any) -> bool:
         new = key not in self._reported
@@ -120,10 +110,11 @@ class Reach:
             code = "source_closed_unfed.pipes" if closure else "removal_cuts_off.pipes"
         if self._first_time(code, measure["row"]):
             load = np.nansum(consumers["heating_gcal_h"]) + np.nansum(consumers["hot_water_gcal_h"])
+            variant = variant_of(self._scenario) or adopted_variant(self._study.project.inputs)
             self._study.add(
                 code,
                 {"table": "measures", "row": measure["row"]},
-                variant=self._variant,
+                variant=wording("in_variant", name=variant) if variant else Text("", ""),
                 name=measure["source" if closure else "section"],
                 system=system,
                 year=year,

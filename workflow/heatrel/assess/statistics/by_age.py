@@ -6,12 +6,13 @@ import pandas as pd
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
 from heatrel.assess.statistics.pipes import PipeKinds
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import failure_free
+from heatrel.method.regression import SIGNIFICANCE, regress
 from heatrel.network.graph import Flags
 from heatrel.project.tables import statistics as schema
 from heatrel.project.tables.inputs import PIPES
+from heatrel.project.tables.store import table_of
 
 BAND_YEARS = 5
 # A polynomial is fitted only where there are this many failures for each of its coefficients.
@@ -19,22 +20,16 @@ FAILURES_PER_TERM = 2
 _SURVIVAL_YEARS = np.arange(0, 10.25, 0.25)
 
 
-def _observed(study: Study, log: FailureLog, carrying: Flags, records: pd.DataFrame) -> pd.DataFrame:
-    """`failures` and `km_years` at each age, for some sections and their records."""
-    settings, sections = study.settings, study.project.inputs["sections"]
-    year_laid, length_km = sections["year_laid"].to_numpy(), sections["length_m"].to_numpy() / 1000
-    carrying = carrying & sections["system"].isin(log.systems).to_numpy()
-    by_year = []
-    for year in log.years:
-        now = carrying & exposed(sections, year)
-        by_year.append(
-            pd.DataFrame(
-                {"age_years": age_years(settings, year, year_laid[now]), "km_years": log.share * length_km[now]}
-            )
-        )
-    failed_at = age_years(settings, records["year"].to_numpy(), year_laid[records["place"]])
-    both = pd.concat([*by_year, pd.DataFrame({"age_years": failed_at, "failures": 1.0})])
-    return both.groupby("age_years", as_index=False).sum()
+def _observed(study: Study, log: FailureLog, carrying: Flags, chosen: Flags) -> pd.DataFrame:
+    """`failures` and `km_years` at each age, for some sections and some of the log's records."""
+    sections, years = study.given("sections"), np.array(log.years)
+    year, row = np.nonzero(exposed(sections, years[:, None]) & carrying & log.covers)
+    year_laid = sections["year_laid"][np.append(row, log.records["place"][chosen])]
+    age = age_years(study.settings, np.append(years[year], log.records["year"][chosen]), year_laid)
+    ages, which = np.unique(age, return_inverse=True)
+    km_years = np.bincount(which[: len(row)], log.share * sections["length_m"][row] / 1000, len(ages))
+    failures = np.bincount(which[len(row) :], minlength=len(ages)).astype(float)
+    return pd.DataFrame({"age_years": ages, "km_years": km_years, "failures": failures})
 
 
 def _with_rates(counts: pd.DataFrame) -> pd.DataFrame:
@@ -65,8 +60,6 @@ def _survival(pipes: pd.DataFrame) -> pd.DataFrame:
 
 def _regressions(study: Study, ages: pd.DataFrame) -> Tables:
     """`age_rates` with the polynomials' values, `regressions` and `regression_terms`."""
-    from heatrel.method.regression import SIGNIFICANCE, regress  # SciPy is imported only where there is a log
-
     degrees = study.settings.statistics.degrees.model_dump(by_alias=True)
     ages, summaries, terms = ages.assign(regression_per_km_year=np.nan), [], []
     for pipe, own in ages.groupby("pipe", sort=False):
@@ -89,22 +82,19 @@ def _regressions(study: Study, ages: pd.DataFrame) -> Tables:
 
 
 def _computed(study: Study, log: FailureLog, pipes: PipeKinds) -> Tables:
-    aged = ((log.records["place"] >= 0) & ~log.records["replaced"]).to_numpy()
+    aged = (log.records["place"] >= 0) & ~log.records["replaced"]
     if not aged.any():
         return {}
     heating = pipes.network != "hot_water"
     carrying = {"supply": heating, "return": heating, "hot_water": pipes.hot_water, "all": np.ones_like(heating)}
     chosen = {pipe: aged & (pipes.pipe_of_record == pipe) for pipe in PIPES} | {"all": aged}
     by_pipe = [
-        _observed(study, log, carrying[pipe], log.records[own]).assign(pipe=pipe)
-        for pipe, own in chosen.items()
-        if own.any()
+        _observed(study, log, carrying[pipe], own).assign(pipe=pipe) for pipe, own in chosen.items() if own.any()
     ]
     ages = _with_rates(pd.concat(by_pipe, ignore_index=True))
     overall = _pipe_rates(ages)
-    return {"pipe_rates": overall, "age_bands": _bands(ages), "survival": _survival(overall)} | _regressions(
-        study, ages
-    )
+    tables = {"pipe_rates": overall, "age_bands": _bands(ages), "survival": _survival(overall)}
+    return tables | _regressions(study, ages)
 
 
 def by_age(study: Study, log: FailureLog, pipes: PipeKinds) -> Tables:

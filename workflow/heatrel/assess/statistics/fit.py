@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.sections.rates import alpha, rates
 from heatrel.assess.statistics.evidence import LEAST_FAILURES, TABLE_OF, Evidence, gather_evidence
+from heatrel.assess.statistics.groups import group_factors
 from heatrel.assess.statistics.log import read_log
 from heatrel.assess.statistics.repair_fit import fit_repairs
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import Study, Tables
+from heatrel.method import estimation
 from heatrel.method.arrays import Floats
 from heatrel.project.tables.statistics import FIT
-from heatrel.project.tables.store import typed
+from heatrel.project.tables.store import table_of, typed
 
 # k rests on repeated failures of one section, and a shorter record hardly has any.
 LEAST_FOR_BLENDING = 10
@@ -23,8 +25,6 @@ FITTED = ("fit", "section_records", "repair_lines")
 
 def _estimates(evidence: Evidence) -> tuple[dict[str, Any], Floats]:
     """The estimates' columns of `fit`, and the sections' factors."""
-    from heatrel.method import estimation  # a project without records does not pay for SciPy's import
-
     # Sums are taken in sorted order, so that not even the last digit depends on the order of the rows.
     order = np.lexsort((evidence.exposure_km_years, evidence.counts))
     ordered = Evidence(evidence.basis, evidence.counts[order], evidence.exposure_km_years[order])
@@ -56,9 +56,7 @@ def _unfitted_rate(study: Study, evidence: Evidence) -> float:
     configured = study.settings.method.rate.initial_per_km_year
     if not (study.project.fits_rate and evidence.failures and (exposure := math.fsum(evidence.exposure_km_years))):
         return configured
-    from heatrel.method.estimation import poisson_interval  # a project without records does not pay for SciPy's import
-
-    least = poisson_interval(evidence.failures, exposure)[0]
+    least = estimation.poisson_interval(evidence.failures, exposure)[0]
     return max(configured, (1 + evidence.failures) / (1 / configured + exposure), least)
 
 
@@ -89,14 +87,26 @@ def _rounded(rate: float) -> float:
     return float(f"{rate:.3g}")
 
 
-def fit(study: Study) -> Tables:
+def _section_factors(study: Study, evidence: Evidence, model: str, fitted: float, own: Floats) -> tuple[Floats, Floats]:
+    """Each section's factors for its group and for its own record. With no record, it has at least the usual λ0."""
+    sections, usual = study.given("sections"), study.settings.method.rate.initial_per_km_year
+    group = group_factors(sections, evidence, by_section=model != "fitted")
+    if model not in ("fitted", "blended"):
+        return group, own
+    low = evidence.unrecorded & (group * own * fitted < usual)
+    for system in dict.fromkeys(sections["system"][low]):
+        study.add("without_record", {"table": TABLE_OF[evidence.basis]}, name=system, rate=_rounded(usual))
+    return np.where(low, usual / fitted, group), np.where(low | (model == "fitted"), 1, own)
+
+
+def fit(study: Study, with_repairs: bool = True) -> Tables:
     """`fit`, of one row; `section_records`, if failures are on record; `repair_lines`, if enough are timed."""
-    log = read_log(study)
-    evidence = gather_evidence(study, log)
-    estimates, factor = _estimates(evidence) if evidence.enough else ({}, np.ones(len(evidence.counts)))
+    log, evidence = read_log(study), gather_evidence(study)
+    group = factor = np.ones(len(evidence.counts))
+    estimates, factor = _estimates(evidence) if evidence.enough else ({}, factor)
     model = _model_in_force(study, evidence, estimates.get("shape_k", np.nan))
     configured, sections = _unfitted_rate(study, evidence), study.project.inputs["sections"]
-    repair_columns, repair_lines = fit_repairs(study, log)
+    repair_columns, repair_lines = fit_repairs(study) if with_repairs else ({}, study.tables["repair_lines"])
     row = {
         "rate_model": model,
         "initial_per_km_year": estimates["fitted_per_km_year"] if model in ("fitted", "blended") else configured,
@@ -118,22 +128,13 @@ def fit(study: Study) -> Tables:
             fitted = _rounded(row["fitted_per_km_year"])
             advised = "fitted" if evidence.basis == "totals" else "blended"
             study.add("rate_disagrees", {"table": "config"}, fitted=fitted, assumed=_rounded(configured), model=advised)
-    group = np.ones(len(sections))
     if estimates:
-        from heatrel.assess.statistics.groups import group_factors  # it needs SciPy
-
-        group = group_factors(sections, evidence, by_section=model != "fitted")
-    if model in ("fitted", "blended") and evidence.unrecorded is not None and evidence.unrecorded.any():
-        usual = study.settings.method.rate.initial_per_km_year
-        low = evidence.unrecorded & (group * factor * estimates["fitted_per_km_year"] < usual)
-        group, factor = np.where(low, usual / estimates["fitted_per_km_year"], group), np.where(low, 1, factor)
-        for system in sections["system"][low].unique():
-            study.add("without_record", {"table": TABLE_OF[evidence.basis]}, name=system, rate=_rounded(usual))
+        group, factor = _section_factors(study, evidence, model, estimates["fitted_per_km_year"], factor)
     records = sections[["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,
         expected_failures=evidence.exposure_km_years * row.get("fitted_per_km_year", configured),
-        record_factor=group * (1 if model == "fitted" else factor),
+        record_factor=group * factor,
         group_factor=group,
     )
     return {
@@ -141,3 +142,11 @@ def fit(study: Study) -> Tables:
         "section_records": typed(records if evidence.failures else records.iloc[:0]),
         "repair_lines": repair_lines,
     }
+
+
+def _fit_again(study: Study) -> Tables:
+    return fit(study, with_repairs=False) if study.project.fits_rate else {}
+
+
+AGEING = (_fit_again, alpha, rates)
+"""The steps to run again when the ages change. A fitted λ0 changes with them, and the repair times do not."""

@@ -1,36 +1,30 @@
 """Failures by year, system and network, and the stage that gathers all the descriptive statistics."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.networks.layout import in_service
 from heatrel.assess.statistics.by_age import by_age
-from heatrel.assess.statistics.log import FailureLog, in_service, read_log
+from heatrel.assess.statistics.log import FailureLog, read_log
 from heatrel.assess.statistics.pipes import PipeKinds, classify
 from heatrel.assess.statistics.repair_fit import repair_times
-from heatrel.assess.statistics.shaping import table_of
-from heatrel.assess.statistics.totals import Totals
+from heatrel.assess.statistics.totals import yearly_totals
 from heatrel.assess.study import Study, Tables
 from heatrel.project.tables.inputs import NETWORKS, PERIODS
 from heatrel.project.tables.statistics import HISTORY, HISTORY_TOTALS
-from heatrel.project.tables.store import in_natural_order
+from heatrel.project.tables.store import in_natural_order, table_of
 
 _KEY = ["year", "system", "network"]
 _ORDER = {name: rank for rank, name in enumerate([*NETWORKS, "total", "unknown", "source"])}
 
 
-def _lengths(study: Study, log: FailureLog, pipes: PipeKinds) -> Iterator[dict[str, Any]]:
+def _lengths(study: Study, log: FailureLog, pipes: PipeKinds) -> pd.DataFrame:
     """Each network's length in each year. A relaid section's route was there before it, so it counts."""
-    sections = study.project.inputs["sections"]
-    covered = sections["system"].isin(log.systems).to_numpy()
-    for year in log.years:
-        for network in NETWORKS:
-            own = pipes.network == network
-            length_m = sections[covered & own & in_service(sections, year)].groupby("system")["length_m"].sum()
-            for system, metres in length_m.items():
-                yield {"year": year, "system": system, "network": network, "length_km": metres / 1000}
+    sections, years = study.given("sections"), np.array(log.years)
+    year, row = np.nonzero(in_service(sections, years[:, None]) & log.covers)
+    key = {"year": years[year], "system": sections["system"][row], "network": pipes.network[row]}
+    lengths = pd.DataFrame(key).assign(length_km=sections["length_m"][row]).groupby(_KEY)["length_km"].sum() / 1000
+    return lengths.reset_index()
 
 
 def _summed(records: pd.DataFrame, covered: pd.DataFrame, key: list[str]) -> pd.DataFrame:
@@ -51,19 +45,20 @@ def _summed(records: pd.DataFrame, covered: pd.DataFrame, key: list[str]) -> pd.
 
 def _without_false_zeros(rows: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
     """Where a failure's network is not known, neither network can be said to have had none in that period."""
-    unknown = records[records["network"] == "unknown"]
-    heating = rows["network"].isin(["main", "distribution"])
-    periods = {f"{period}_failures_per_km": unknown[unknown["period"] == period] for period in PERIODS}
-    for column, own in (periods | {"failures_per_km": unknown}).items():
-        doubted = pd.MultiIndex.from_frame(rows[_KEY[:2]]).isin(list(zip(own["year"], own["system"], strict=True)))
-        rows[column] = rows[column].mask(heating & doubted & (rows[column] == 0))
+    unknown = records.loc[records["network"] == "unknown", ["year", "system", "period"]].to_numpy().tolist()
+    heating, keys = rows["network"].isin(["main", "distribution"]), list(zip(rows["year"], rows["system"], strict=True))
+    for column, periods in [
+        *((f"{period}_failures_per_km", [period]) for period in PERIODS),
+        ("failures_per_km", PERIODS),
+    ]:
+        if doubted := {(year, system) for year, system, period in unknown if period in periods}:
+            rows[column] = rows[column].mask(heating & np.array([key in doubted for key in keys]) & (rows[column] == 0))
     return rows
 
 
 def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `history` and of `history_totals`."""
-    records = log.records.assign(network=pipes.network_of_record)
-    lengths = pd.DataFrame(_lengths(study, log, pipes), columns=[*_KEY, "length_km"]).astype({"length_km": float})
+    records, lengths = pd.DataFrame(log.records | {"network": pipes.network_of_record}), _lengths(study, log, pipes)
     # A log with no word of any source is a log of the networks alone: it does not say that none failed.
     with_sources = {*log.systems, *records["system"]} if records["of_source"].any() else set()
     groups = {(system, "source") for system in with_sources}
@@ -71,7 +66,7 @@ def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataF
     every_year = pd.DataFrame([(year, *group) for year in log.years for group in groups], columns=_KEY)
     covered = pd.concat([lengths, every_year]).astype({"year": int}).drop_duplicates(_KEY)
     rows = _without_false_zeros(_summed(records, covered, _KEY), records)
-    whole = lengths.astype({"year": int}).groupby(_KEY[:2], as_index=False)["length_km"].sum()
+    whole = lengths.groupby(_KEY[:2], as_index=False)["length_km"].sum()
     # Hot-water pipes that the inventory lacks have no length in the total, so their failures stay out of it too.
     measured = lengths.loc[lengths["network"] == "hot_water", "system"]
     unmeasured = (records["network"] == "hot_water") & ~records["system"].isin(measured)
@@ -80,11 +75,9 @@ def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataF
 
 def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
     """The user's totals fill in what the log does not cover."""
-    ready = Totals(study).rows
+    ready = yearly_totals(study)
     repeated = pd.MultiIndex.from_frame(ready[_KEY]).isin(pd.MultiIndex.from_frame(rows[_KEY]))
-    if repeated.any():
-        place = {"table": "history", "row": ready.loc[repeated, "row"].min()}
-        study.add("history_covered_by_log", place, count=int(repeated.sum()))
+    study.add_for_rows("history_covered_by_log", "history", ready["row"][repeated], "")
     of_periods = ready[["heating_failures_per_km", "test_failures_per_km"]]
     # A rate in one period is not the year's; a count of the whole year is.
     summed = of_periods.sum(axis=1, min_count=2).round(12).fillna(ready["failures_per_km"])
@@ -105,5 +98,5 @@ def history(study: Study) -> Tables:
         "history": table_of(HISTORY, _with_ready_totals(study, rows)),
         "history_totals": table_of(HISTORY_TOTALS, in_natural_order(totals, ["system", "year"])),
         **by_age(study, log, pipes),
-        "repair_times": repair_times(study, log),
+        "repair_times": repair_times(study),
     }

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, probability_at
+from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState
+from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.sections.probability import elements
-from heatrel.assess.statistics.points import point_names
 from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
@@ -45,13 +45,13 @@ def _interval(study: Study, flows: np.ndarray, probability: Floats) -> dict[str,
     return dict(zip(INTERVAL, (low, high, chance), strict=True))
 
 
-def _judged(study: Study, state: State, columns: dict[str, Floats]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _judged(study: Study, columns: dict[str, Floats]) -> tuple[dict[str, Any], dict[str, Any]]:
     """A state's row of `intervals`, and its rows of `doubtful`."""
     norm = study.settings.norms.network
     verdict = meets(columns["probability"], norm)
     surely, possibly = meets(columns["probability_low"], norm), meets(columns["probability_high"], norm)
     unsettled, contradicted = possibly & ~surely, np.where(verdict, ~possibly, surely)
-    named = point_names(state.layout) | columns
+    named = {name: column for name, column in columns.items() if name != "meets_norm"}
     worst = columns["probability"].argmin()
     summary = {name: column[worst] for name, column in named.items()} | {
         "confirmed_meeting": (verdict & surely).sum(),
@@ -66,18 +66,15 @@ def _judged(study: Study, state: State, columns: dict[str, Floats]) -> tuple[dic
 def intervals(study: Study) -> Tables:
     """`consumer_intervals`, `intervals` and `doubtful`, for a study that has records."""
     posterior, weights_by_state, found = Posterior(study), WeightsByState(study), {}
-    all_meet = {}
     for state in sorted(study.states, key=lambda state: state.system):
-        weights = weights_by_state.of(state)
-        probability = probability_at(study, state, weights)
-        flows = drawn_flows(study, state, weights, posterior.failures_per_year(state))
-        all_meet[state.key] = (flows.max(axis=0) <= -np.log(study.settings.norms.network)).mean()
-        found[state.key] = {"probability": probability} | _interval(study, flows, probability)
-    consumers, summaries, doubtful = [], [], []
-    for state in study.states:
-        columns, names = found[state.key], state.layout.consumers["consumer"]
-        consumers.append((state, {"consumer": names} | {name: columns[name][: len(names)] for name in INTERVAL}))
-        summary, in_doubt = _judged(study, state, columns)
-        summaries.append((state, summary | {"chance_all_meet": all_meet[state.key]}))
-        doubtful.append((state, in_doubt))
-    return {"consumer_intervals": stack(consumers), "intervals": stack(summaries), "doubtful": stack(doubtful)}
+        points, names = at_delivery_points(study, state), state.layout.consumers["consumer"]
+        flows = drawn_flows(study, state, weights_by_state.of(state), posterior.failures_per_year(state))
+        all_meet = (flows.max(axis=0) <= -np.log(study.settings.norms.network)).mean()
+        points |= _interval(study, flows, points["probability"])
+        summary, in_doubt = _judged(study, points)
+        found[state] = {
+            "consumer_intervals": {name: points[name][: len(names)] for name in ("consumer", *INTERVAL)},
+            "intervals": summary | {"chance_all_meet": all_meet},
+            "doubtful": in_doubt,
+        }
+    return {name: stack((state, found[state][name]) for state in study.states) for name in found[study.states[0]]}

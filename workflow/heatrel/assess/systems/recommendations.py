@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.consumers.failure_weights import WeightsByState, delivery_points, probability_at
+from heatrel.assess.consumers.failure_weights import WeightsByState
+from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.sections.rates import initial_rate
-from heatrel.assess.study import State, Study, Tables, stack, state_rows
+from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS, HeatSource, product, sources_by_state
 from heatrel.method.probability import meets
 from heatrel.network.graph import Floats, Ints
@@ -63,35 +64,25 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
     }
 
 
-def _weak_sections(
-    study: Study, state: State, weights_by_state: WeightsByState, paths: dict[str, str]
-) -> Iterator[dict[str, Any]]:
+def _weak_sections(study: Study, state: State, weights_by_state: WeightsByState) -> Iterator[dict[str, Any]]:
     """One list for each failing path, and for the least reliable delivery point."""
-    weights = weights_by_state.of(state)
-    probability = probability_at(study, state, weights)
-    names = state.layout.node_names[delivery_points(study, state.layout).node]
-    for node in dict.fromkeys([*paths, names[probability.argmin()]]):
-        here = np.flatnonzero(names == node)
-        if len(here) and not meets(probability[here].min(), study.settings.norms.network):
-            point = int(here[probability[here].argmin()])
-            row = {"node": node, "path": paths.get(node, ""), "probability": probability[point]}
-            yield row | _weakest(study, state, *weights.on(point))
+    steps, points = study.rows("paths", state), at_delivery_points(study, state)
+    paths = {node: path for path, node in dict(zip(steps["path"], steps["node"], strict=True)).items()}
+    for node in dict.fromkeys([*paths, points["node"][points["probability"].argmin()]]):
+        probability = np.where(points["node"] == node, points["probability"], np.inf)
+        if not meets(probability.min(), study.settings.norms.network):
+            row = {"node": node, "path": paths.get(node, ""), "probability": probability.min()}
+            yield row | _weakest(study, state, *weights_by_state.of(state).on(int(probability.argmin())))
 
 
 def recommendations(study: Study) -> Tables:
     """`reserves` and `weak_sections`, for what is left once the user's own measures are done."""
     scenario = "measures" if len(study.project.inputs["measures"]) else "base"
-    sources, weights_by_state, paths = sources_by_state(study), WeightsByState(study), study.tables["paths"]
-    path_rows = state_rows(paths)
-    reserves, weak = [], []
-    for state, network in zip(study.states, study.tables["network_probability"].itertuples(), strict=True):
-        if state.scenario != scenario:
-            continue
-        reserves += [(state, row) for row in _reserve_options(study, sources[state.key], network.network_probability)]
-        if not network.worst_route_meets_norm:
-            ends = paths.iloc[path_rows.get(state.key, slice(0, 0))].drop_duplicates("path", keep="last")
-            named = dict(zip(ends["node"], ends["path"], strict=True))
-            weak += [(state, rows) for rows in _weak_sections(study, state, weights_by_state, named)]
+    sources, weights_by_state, reserves, weak = sources_by_state(study), WeightsByState(study), [], []
+    for state, network in zip(study.states, study.column("network_probability", "network_probability"), strict=True):
+        if state.scenario == scenario:
+            reserves += [(state, row) for row in _reserve_options(study, sources[state.key], network)]
+            weak += [(state, rows) for rows in _weak_sections(study, state, weights_by_state)]
     return {
         "reserves": stack(reserves, [*_RESERVE_COLUMNS, "source_meets_norm", "system_meets_norm"]),
         "weak_sections": stack(weak, [*_WEAK_COLUMNS, "meets_norm"]),

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.accidents.incident import design_outdoor_c
-from heatrel.assess.consumers.failure_weights import delivery_points
 from heatrel.assess.sections.probability import elements
-from heatrel.assess.statistics.shaping import table_of
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method import restoration as formulas
 from heatrel.method.arrays import YEAR_H, Floats
@@ -16,6 +14,7 @@ from heatrel.method.probability import failure_free, meets
 from heatrel.network.graph import Flags
 from heatrel.project.messages import Text
 from heatrel.project.tables.statistics import ALLOCATION, RESTORATION
+from heatrel.project.tables.store import table_of
 
 
 def _allowed_downtime(study: Study) -> dict[str, float]:
@@ -30,7 +29,7 @@ def _allowed_downtime(study: Study) -> dict[str, float]:
 
 def _cutting(study: Study, state: State, count: int) -> Flags:
     """Which of the first `count` elements cut off a delivery point when they fail."""
-    points = np.bincount(delivery_points(study, state.layout).node, minlength=state.layout.network.node_count)
+    points = np.bincount(state.layout.delivery_nodes, minlength=state.layout.network.node_count)
     return study.outages_of(state).cut_off(points.astype(float))[:count] > 0
 
 

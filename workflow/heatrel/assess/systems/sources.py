@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.consumers.failure_weights import delivery_points
-from heatrel.assess.measures import scenario_measures
-from heatrel.assess.networks.layout import BySystem, Columns, Layout, take
-from heatrel.assess.study import State, Study, Tables, stack, state_rows
+from heatrel.assess.measures import measures_in
+from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.study import State, Study, Tables, once, stack
 from heatrel.method.probability import meets
 from heatrel.method.source import SUPPLIES, mean_probability, supply_factor
-from heatrel.network.graph import Ints, components
 
 BACKUP_SOURCE = "backup_source"
 BACKUPS = {f"backup_{supply}": supply for supply in SUPPLIES}
@@ -32,6 +30,8 @@ class HeatSource:
     """The table says whether it has at least one of the reserves."""
     reserves: frozenset[str]
     """Those that it has, named as the actions that add them."""
+    first_reserves: frozenset[str]
+    """Those that it had before any measure."""
     parts: frozenset[int]
     """The connected parts of the network in which it reaches a delivery point of the system that is judged."""
 
@@ -56,6 +56,11 @@ class HeatSource:
             return 1.0
         return norm if self.assumed else math.prod(self.factors.values())
 
+    def is_improved(self, norm: float) -> bool:
+        """Whether measures have given it a backup source, or raised its probability."""
+        before = replace(self, reserves=self.first_reserves)
+        return BACKUP_SOURCE in self.reserves - before.reserves or self.probability(norm) > before.probability(norm)
+
 
 def _first_given(values: np.ndarray) -> Any:
     return next((value for value in values if not pd.isna(value)), math.nan)
@@ -68,38 +73,32 @@ def _described(own: Columns, parts: set[int]) -> HeatSource:
     reserves = frozenset(action for action, present in given.items() if present)
     figures = _first_given(own["capacity_gcal_h"]), _first_given(own["load_gcal_h"])
     described = not given.keys().isdisjoint(BACKUPS)
-    return HeatSource(own["system"][0], own["source"][0], *figures, described, reserves, frozenset(parts))
+    return HeatSource(own["system"][0], own["source"][0], *figures, described, reserves, reserves, frozenset(parts))
 
 
-def _parts(layout: Layout) -> tuple[Ints, Ints]:
-    """The connected part, in the normal state, of each of a system's nodes and of each outlet of its whole network."""
-    network = layout.whole.network
-    part = components(network.node_count, network.ends[network.is_open])
-    return part if layout.joined is None else part[layout.nodes_in_joined], part[layout.whole.outlets["index"]]
+def _sources_of(layout: Layout) -> list[HeatSource]:
+    """A system's own sources, and those of other systems that reach it. These come without their connected loads."""
+    if HeatSource not in layout.known:
+        whole, judged, found = layout.whole, set(layout.parts[layout.delivery_nodes].tolist()), []
+        for number in range(len(whole.first_outlets)):
+            outlets = take(whole.outlets, whole.source_of_outlet == number)
+            source = _described(outlets, judged.intersection(whole.parts[outlets["index"]].tolist()))
+            if source.system == layout.system or source.parts:
+                found.append(source if source.system == layout.system else replace(source, load_gcal_h=math.nan))
+        layout.known[HeatSource] = found
+    return layout.known[HeatSource]
 
 
+@once
 def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource]]:
-    """The sources at work in each state, with the reserves that measures have added by then.
+    """The sources at work in each state, with the reserves that measures have added by then."""
 
-    They are the system's own, and those of other systems that reach it, which come without their connected loads.
-    """
-    measures = {
-        scenario: BySystem(table[table["action"].isin([*BACKUPS, BACKUP_SOURCE])])
-        for scenario, table in scenario_measures(study).items()
-    }
-    found: dict[tuple[str, int, str], list[HeatSource]] = {}
-    for state in study.states:
-        outlets, (of_node, of_outlet), found[state.key] = state.layout.whole.outlets, _parts(state.layout), []
-        judged = set(of_node[delivery_points(study, state.layout).node].tolist())
-        for system, name in dict.fromkeys(zip(outlets["system"], outlets["source"], strict=True)):
-            rows, done = (outlets["system"] == system) & (outlets["source"] == name), measures[state.scenario][system]
-            done = take(done, (done["year"] <= state.year) & np.isin(done["source"], [name, ""]))
-            source = _described(take(outlets, rows), judged.intersection(of_outlet[rows].tolist())).after(
-                done["action"]
-            )
-            if system == state.system or source.parts:
-                found[state.key].append(source if system == state.system else replace(source, load_gcal_h=math.nan))
-    return found
+    def improved(source: HeatSource, state: State) -> HeatSource:
+        done = measures_in(study, state.scenario, *BACKUPS, BACKUP_SOURCE)[source.system]
+        meant = (done["source"] == source.name) | (done["source"] == "")
+        return source.after(done["action"][meant & (done["year"] <= state.year)])
+
+    return {state.key: [improved(source, state) for source in _sources_of(state.layout)] for state in study.states}
 
 
 def product(study: Study, sources: Sequence[HeatSource], network: float | Mapping[int, float]) -> dict[str, Any]:
@@ -134,19 +133,18 @@ def _source_row(source: HeatSource, norm: float) -> dict[str, Any]:
     }
 
 
-def _by_part(study: Study, state: State, network: Mapping[str, Any], rows: slice) -> float | dict[int, float]:
+def _by_part(study: Study, state: State, network: Mapping[str, Any]) -> float | dict[int, float]:
     """P at the worst delivery point of each part, unless `method.network` names one figure for the whole network."""
     if network["network_probability"] != network["worst_route_probability"]:
         return float(network["network_probability"])
-    points = study.column("nodes", "delivery_point")[rows]
-    part, probability = _parts(state.layout)[0][points], study.column("nodes", "probability")[rows][points]
-    return {label: float(probability[part == label].min()) for label in np.unique(part).tolist()}
+    points = state.layout.delivery_nodes
+    part, probability = state.layout.parts[points], study.rows("nodes", state)["probability"][points]
+    return {label: float(probability[part == label].min()) for label in set(part.tolist())}
 
 
-def _system_row(
-    study: Study, state: State, sources: list[HeatSource], network: Mapping[str, Any], nodes: slice
-) -> dict[str, Any]:
-    row = product(study, sources, _by_part(study, state, network, nodes))
+def _system_row(study: Study, state: State, sources: list[HeatSource]) -> dict[str, Any]:
+    network = take(study.rows("network_probability", state), 0)
+    row = product(study, sources, _by_part(study, state, network))
     parts = [row["source_meets_norm"], row["system_meets_norm"], network["network_meets_norm"]]
     own = [source for source in sources if source.system == state.system]
     loads = [source.load_gcal_h for source in own if not math.isnan(source.load_gcal_h)]
@@ -164,11 +162,7 @@ def _system_row(
 def system_product(study: Study) -> Tables:
     """`sources`, and `system_product`: source × network × consumer, and the verdict on all the norms."""
     sources, norm = sources_by_state(study), study.settings.norms.source
-    networks, nodes = study.tables["network_probability"].to_dict("records"), state_rows(study.tables["nodes"])
     return {
         "sources": stack((state, _source_row(source, norm)) for state in study.states for source in sources[state.key]),
-        "system_product": stack(
-            (state, _system_row(study, state, sources[state.key], network, nodes[state.key]))
-            for state, network in zip(study.states, networks, strict=True)
-        ),
+        "system_product": stack((state, _system_row(study, state, sources[state.key])) for state in study.states),
     }

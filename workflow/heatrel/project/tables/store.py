@@ -20,6 +20,7 @@ import pandas as pd
 from heatrel.project.csv_text import guarded, unguarded
 from heatrel.project.files import replacing
 from heatrel.project.tables.catalogue import column_kinds
+from heatrel.project.tables.schema import Table
 
 _DIGITS = re.compile(r"[0-9]+")
 _SPELLINGS: dict[str, Callable[[Any], str]] = {
@@ -28,12 +29,7 @@ _SPELLINGS: dict[str, Callable[[Any], str]] = {
     "integer": lambda value: str(int(value)),
     "number": lambda value: repr(value + 0.0),
 }
-_DTYPES = {
-    "text": pd.Series(dtype="str").dtype,
-    "flag": np.dtype(bool),
-    "integer": np.dtype("int64"),
-    "number": np.dtype(float),
-}
+_TEXT = pd.Series(dtype="str").dtype
 
 
 @lru_cache(maxsize=2**19)
@@ -53,27 +49,35 @@ def in_natural_order(frame: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     return frame.sort_values(list(by), key=rank, kind="stable", ignore_index=True)
 
 
-def _as_kind(column: pd.Series, kind: str) -> pd.Series:
+def _as_kind(column: pd.Series, kind: str) -> Any:
+    """A column's values in the type of its kind. One that has that type already is not copied."""
+    values = np.asarray(column)
     if kind == "text":
-        return column.astype("str").fillna("")
-    if kind == "flag":
-        return column.astype("boolean" if column.isna().any() else bool)
-    return column.astype("int64" if kind == "integer" and not column.isna().any() else "float64")
+        if pd.api.types.infer_dtype(values, skipna=False) not in ("string", "empty"):  # `hasnans` is slow on text
+            return pd.array(np.where(pd.isna(values), "", values.astype(object)), dtype=_TEXT)
+        return column if column.dtype == _TEXT else pd.array(values, dtype=_TEXT)
+    if column.dtype == (dtype := {"flag": bool, "integer": np.int64, "number": float}[kind]):
+        return column
+    if not (blank := pd.isna(values)).any():
+        return column.astype(dtype)
+    return pd.array(values, dtype="boolean") if kind == "flag" else np.where(blank, np.nan, values).astype(float)
 
 
-def _has_blanks(column: pd.Series) -> bool:
-    """`hasnans` takes several times as long on text."""
-    return pd.api.types.infer_dtype(np.asarray(column), skipna=False) != "string"
+def typed_columns(columns: Iterable[tuple[Any, pd.Series]], index: pd.Index | None = None) -> pd.DataFrame:
+    """Some named columns as a table, with the types that it has when it is read back. An unlisted one is a number."""
+    own = {name: _as_kind(column, column_kinds().get(name, "number")) for name, column in columns}
+    return pd.DataFrame(own, index, copy=False)
 
 
 def typed(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with the types that it has when it is read back. An unlisted column is a number."""
-    kinds, result = column_kinds(), frame.copy(deep=False)
-    for name, dtype in zip(frame.columns.tolist(), frame.dtypes.tolist(), strict=True):
-        kind = kinds.get(name, "number")
-        if dtype != _DTYPES[kind] or (kind == "text" and len(frame) and _has_blanks(frame[name])):
-            result[name] = _as_kind(frame[name], kind)
-    return result
+    return typed_columns(frame.items(), frame.index)
+
+
+def table_of(table: Table, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The rows with exactly the table's columns, typed. Columns that they lack are blank."""
+    rows = pd.DataFrame() if rows is None else rows.reset_index(drop=True)
+    blank = pd.Series(np.nan, rows.index)
+    return typed_columns(((column.name, rows.get(column.name, blank)) for column in table.columns), rows.index)
 
 
 def from_records(records: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame:
@@ -115,7 +119,7 @@ def parse_table(content: bytes, is_guarded: bool = True, only_known: bool = Fals
         io.BytesIO(content),
         encoding="utf-8",
         usecols=list(kinds),
-        dtype={name: {"text": "str", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
+        dtype={name: {"text": "object", "flag": "boolean"}.get(kind, "float64") for name, kind in kinds.items()},
         keep_default_na=False,
         na_values={name: [""] for name, kind in kinds.items() if kind != "text"},
     )

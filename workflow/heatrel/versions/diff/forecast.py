@@ -20,8 +20,8 @@ def _logged(new: Assessed, years: range) -> dict[str, int]:
     log = read_log(Study(new))
     if not set(years) <= set(log.years):
         return {}
-    counts = log.of_networks.loc[log.of_networks["year"].isin(years), "system"].value_counts()
-    return {system: int(counts.get(system, 0)) for system in log.systems}
+    systems = log.of_networks["system"][[year in years for year in log.of_networks["year"].tolist()]]
+    return {system: int((systems == system).sum()) for system in log.systems}
 
 
 def forecasts(matching: Matching, old_fit: Tables, store: OutageStore) -> Iterator[Record]:
