@@ -201,14 +201,13 @@ def test_nothing_that_the_user_gave_is_lost(tmp_path, capsys):
     assert "Хозяин" in said and "statistics.last_year stays 2025" in said and "01.05.2026" in said
 
 
-def test_a_config_that_cannot_be_edited_in_place_is_written_anew(tmp_path, capsys):
+def test_a_setting_that_repeats_the_base_year_keeps_its_value(tmp_path):
     config = town(tmp_path / "old")
     text = config.read_text(encoding="utf-8").replace("base_year: 2026", "base_year: &now 2026")
     config.write_text(text + "statistics: {first_year: *now}\n", encoding="utf-8")
     assert actualise(config, tmp_path / "new") == 0
     settings = load_project(tmp_path / "new" / "config.yaml")[0].settings
     assert (settings.base_year, settings.statistics.first_year) == (2028, 2026)
-    assert "without its comments" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -39,3 +39,22 @@ def test_a_failed_run_leaves_no_folder_above_the_new_one(tmp_path):
     config = town(tmp_path / "old", {"report": {"templates": "absent"}})
     assert actualise(config, tmp_path / "a" / "b" / "new") == 2
     assert names(tmp_path) == ["old"]
+
+
+KILLED_WHILE_MOVING = """
+import os, sys
+from heatrel.cli import main
+from heatrel.versions.next_year import new_folder
+move = new_folder.rename
+new_folder.rename = lambda source, target: os._exit(9) if source.name == "previous" else move(source, target)
+main(["actualise", sys.argv[1], ".", "--year", "2028"])
+"""
+
+
+def test_a_run_that_is_killed_while_it_fills_the_current_folder(tmp_path):
+    config, folder = town(tmp_path / "old"), tmp_path / "new"
+    folder.mkdir()
+    subprocess.run([sys.executable, "-c", KILLED_WHILE_MOVING, config], cwd=folder)
+    assert "inputs" in names(folder) and "config.yaml" not in names(folder)
+    assert actualise(config, folder) == 0
+    assert names(folder) == ["actualisation.txt", "config.yaml", "inputs"]

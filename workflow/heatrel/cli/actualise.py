@@ -28,10 +28,11 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
 def new_findings(old: Path, new: Path) -> tuple[list[Finding], int]:
     """What `heatrel check` says of the new project and did not say of the old; and how many warnings are as before."""
     from heatrel.cli.check import examine
+    from heatrel.versions.next_year.accepted import Warned, said_again
 
-    known = [one for one in examine(old, Log())[0] if one.about]
-    found = [one for one in examine(new, Log())[0] if one.severity != "note"]
-    unseen = [one for one in found if not any(map(one.is_within, known))]
+    then, now = (Warned(config, *examine(config, Log())[:2]) for config in (old, new))
+    found, known = [one for one in now.findings if one.severity != "note"], set(map(id, said_again(then, now)))
+    unseen = [one for one in found if id(one) not in known]
     return unseen, len(found) - len(unseen)
 
 

@@ -1,6 +1,5 @@
 """Writing files whole, and hashing them."""
 
-import errno
 import hashlib
 import json
 import os
@@ -65,32 +64,6 @@ def replacing(path: Path) -> Iterator[Path]:
         rename(draft, path)
     finally:
         remove(draft)
-
-
-@contextmanager
-def filling(folder: Path) -> Iterator[Path]:
-    """A draft of a folder that is missing or empty, which becomes its content only if the block succeeds.
-
-    The current folder of the user's terminal, a link and a drive cannot be replaced in one move, and are filled.
-    """
-    if not (folder.resolve() == Path.cwd().resolve() or folder.is_symlink() or os.path.ismount(folder)):
-        with replacing(folder) as draft:
-            yield draft
-            if folder.exists():
-                folder.rmdir()
-        return
-    draft, arrived = _draft_of(folder), []
-    try:
-        yield draft
-        for path in sorted(draft.iterdir()):
-            if (folder / path.name).exists():
-                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(folder / path.name))
-            rename(path, folder / path.name)
-            arrived.append(folder / path.name)
-        arrived.clear()
-    finally:
-        for path in (*arrived, draft):
-            remove(path)
 
 
 def copy_to_disk(source: Path, target: Path) -> None:

@@ -87,10 +87,6 @@ class Finding:
     choices: tuple[Choice, ...] = field(default=(), compare=False)
     """Where a row may mean several places, each of them."""
 
-    def is_within(self, other: "Finding") -> bool:
-        """Whether a warning says nothing that another did not."""
-        return self.code == other.code and bool(self.about) and self.about <= other.about
-
     @property
     def quoted(self) -> list[str]:
         """The user's own names and cells that the message quotes."""

@@ -49,7 +49,8 @@ def write_cell(sheet: Any, row: int, column: int, value: Any) -> Any:
 class Book:
     """An XLSX or XLSM file, or a copy of the values of a workbook in another format."""
 
-    def __init__(self, content: bytes, year: int, suffix: str = ".xlsx") -> None:
+    def __init__(self, content: bytes, year: int | None, suffix: str = ".xlsx") -> None:
+        """`year` is that of the actualisation. Without one, changed cells are not marked."""
         self._year = year
         self._changed: set[Place] = set()
         self._outdated: set[Place] = set()
@@ -88,8 +89,9 @@ class Book:
                 copy_look(cell, sheet.cell(last_row, edit.column))
             if write_cell(sheet, edit.row, edit.column, edit.value).is_date:
                 cell.number_format = "General"
-            cell.fill = MARK
-            if was and (is_formula or not edit.only_aged):
+            if self._year:
+                cell.fill = MARK
+            if self._year and was and (is_formula or not edit.only_aged):
                 note = wording("actualise.cell_was", year=self._year, was=was).ru
                 own = cell.comment
                 cell.comment = Comment(f"{own.text}\n{note}" if own else note, own.author if own else "heatrel")

@@ -4,31 +4,27 @@ Clean tables have the corrections in them and need no reading. A project of clea
 the year when the utility sends its files again.
 """
 
-import contextlib
 import csv
 import io
 from collections.abc import Collection, Iterable, Sequence
-from functools import reduce
-from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from heatrel.ingest.draft import Draft
-from heatrel.ingest.formats.encoding import decode
+from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.intake import read_one_file
 from heatrel.ingest.load import as_read, named_copy
 from heatrel.ingest.reading import READING_FILE, load_reading, matches, reading_path
 from heatrel.ingest.rules.corrections import Correction, correct, typed_number
-from heatrel.ingest.rules.objects import Objects, names_of
+from heatrel.ingest.rules.objects import Objects
 from heatrel.project.csv_text import guarded
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS
 from heatrel.versions.diff.pairing import Record
-from heatrel.versions.next_year.config import last_character
 from heatrel.versions.next_year.edits import changed_cells
 from heatrel.versions.next_year.tables import Inventory
 
@@ -46,12 +42,12 @@ class Carried:
     """`named` are the utility's tables before any correction, and `corrections` name their rows."""
 
     def __init__(self, config: Path, settings: Settings) -> None:
-        self._config, self._columns = config, settings.columns
+        self._config, self.settings, self._kept = config, settings, config.parent / ORIGINALS
         drafts, self.table = as_read(config, settings, Log())
         self.named = named_copy(drafts, settings)
         self.objects = Objects(self.named)
         self._earlier: list[Correction] = []
-        if (kept := config.parent / ORIGINALS / CORRECTIONS_FILE).exists():
+        if (kept := self._kept / CORRECTIONS_FILE).exists():
             copies = {name: draft.scratch_copy() for name, draft in drafts.items()}
             self._earlier = correct(copies, self.named, read_one_file(kept, CORRECTIONS.name, Log()))
         self.corrections = correct(drafts, self.named, self.table)
@@ -71,12 +67,10 @@ class Carried:
         return [*earlier, *(one for one in self.corrections if one.outcome != "settled")]
 
     def lasting_name(self, correction: Correction) -> Record:
-        """A correction's `system` and `object`, in words that do not depend on ids or on the order of rows."""
-        table, system = correction.cells["table"], correction.cells["system"]
-        row = self.objects.records(table)[correction.rows[0]] if correction.rows else {}
-        system, names = row.get("system", system), names_of(table, row) if row else []
-        alone = (name for name in names if len(self.objects.find(table, name, system, correction.column)) == 1)
-        return {"system": system, "object": next(alone, correction.cells["object"])}
+        """A correction's `system` and `object`, in words that depend least on ids and on the order of rows."""
+        if not correction.rows:
+            return {name: correction.cells[name] for name in ("system", "object")}
+        return self.objects.name_of(correction.cells["table"], correction.rows[0], correction.column)
 
     def outlived(self, inventory: Inventory) -> list[Correction]:
         """Those whose cell the finished work has changed, or whose measure is no longer to be done."""
@@ -97,84 +91,51 @@ class Carried:
 
     def columns(self) -> dict[str, dict[str, str]]:
         """The config's `columns` for the utility's files, with those that a project of clean tables has put by."""
-        kept = self._config.parent / ORIGINALS / _COLUMNS_FILE
-        earlier = yaml.safe_load(_as_text(kept)) if kept.exists() else {}
-        return {name: earlier.get(name, {}) | self._columns.get(name, {}) for name in {**earlier, **self._columns}}
+        kept, own = self._kept / _COLUMNS_FILE, self.settings.columns
+        earlier = yaml.safe_load(kept.read_bytes()) if kept.exists() else {}
+        return {name: earlier.get(name, {}) | own.get(name, {}) for name in {**earlier, **own}}
 
-    def write_reading(self, folder: Path, renamed: Iterable[tuple[str, str]]) -> None:
-        """Copy reading.yaml, with new names for some files."""
-        if (path := reading_path(self._config)).exists():
-            text = reduce(lambda text, names: text.replace(*names), renamed, _as_text(path))
-            write_bytes(folder / READING_FILE, text.encode())
+    def _accepted(self) -> list[dict[str, str]]:
+        return [one.model_dump(exclude_defaults=True) for one in load_reading(self._config).accepted]
 
-    def write_utility_reading(self, folder: Path, rewritten: Collection[str] = ()) -> None:
-        """The reading of the utility's files, without that of the files which heatrel writes anew."""
-        path, kept = reading_path(self._config), self._config.parent / ORIGINALS / READING_FILE
-        if not (path.exists() or kept.exists()):
-            return
-        text = _as_text(kept if kept.exists() else path)
-        data = yaml.load(text, yaml.BaseLoader) or {}
+    def write_reading(self, folder: Path) -> None:
+        """The reading of the utility's files, with the warnings that are accepted now."""
+        if (kept := self._kept / READING_FILE).exists():
+            write_bytes(folder / READING_FILE, edited_yaml(kept, lambda data: data.update(accepted=self._accepted())))
+        elif (path := reading_path(self._config)).exists():
+            write_bytes(folder / READING_FILE, path.read_bytes())
+        self.forget_files(folder, ())
+
+    def forget_files(self, folder: Path, rewritten: Collection[str]) -> None:
+        """Take out of a folder's reading what it says only of the corrections, and of files that are rewritten."""
         shared = {file for draft in self.named.values() for file in files_of(draft)}
-        gone = [Path(file).name for file in (*rewritten, *files_of(self.table) - shared)]
-        others = [Path(file).name for file in shared.difference(rewritten)]
-        stale = [_fits(entry, gone) and not _fits(entry, others) for entry in data.get("tables") or ()]
-        wanted = dict(data)
-        if any(stale):
-            wanted["tables"] = [
-                entry for entry, is_stale in zip(data["tables"], stale, strict=True) if not is_stale
-            ] or ""
-            text = _without_entries(text, stale)
-        if kept.exists() and (accepted := load_reading(self._config).accepted):
-            wanted["accepted"] = _as_data(accepted)
-        with contextlib.suppress(yaml.YAMLError):
-            if (yaml.load(text, yaml.BaseLoader) or {}) == wanted:  # else it is written anew, without its comments
-                return write_bytes(folder / READING_FILE, text.encode())
-        wanted = {key: value for key, value in wanted.items() if value}
-        write_bytes(folder / READING_FILE, yaml.safe_dump(wanted, allow_unicode=True, sort_keys=False).encode())
+        gone, others = {*rewritten, *files_of(self.table) - shared}, shared.difference(rewritten)
+        entries = enumerate(load_reading(folder / READING_FILE).tables)
+        if stale := [place for place, entry in entries if _fits(entry.file, gone) and not _fits(entry.file, others)]:
+            edited = edited_yaml(folder / READING_FILE, lambda data: [data["tables"].pop(i) for i in stale[::-1]])
+            write_bytes(folder / READING_FILE, edited)
 
-    def write_for_clean_tables(self, folder: Path, inventory: Inventory, years_later: int) -> None:
-        """The accepted warnings go on beside the config. The reading and the corrections wait in `originals`."""
-        self.write_utility_reading(folder / ORIGINALS)
-        if accepted := load_reading(self._config).accepted:
-            text = yaml.safe_dump({"accepted": _as_data(accepted)}, allow_unicode=True, sort_keys=False)
-            write_bytes(folder / READING_FILE, text.encode())
-        if columns := self.columns():
-            write_bytes(folder / ORIGINALS / _COLUMNS_FILE, yaml.safe_dump(columns, allow_unicode=True).encode())
-        self._keep(folder, self.of_the_utility(), inventory, years_later)
-
-    def copy_earlier(self, folder: Path, inventory: Inventory, years_later: int) -> None:
-        """Hand on what this project has itself kept in `originals`."""
-        if (kept := self._config.parent / ORIGINALS / READING_FILE).exists():
-            write_bytes(folder / ORIGINALS / READING_FILE, kept.read_bytes())
-        self._keep(folder, self._earlier, inventory, years_later)
-        if (kept := self._config.parent / ORIGINALS / _COLUMNS_FILE).exists():
-            write_bytes(folder / ORIGINALS / _COLUMNS_FILE, kept.read_bytes())
-
-    def _keep(self, folder: Path, corrections: list[Correction], inventory: Inventory, years_later: int) -> None:
-        outlived = set(map(id, self.outlived(inventory)))
-        own = (one for one in corrections if id(one) not in outlived)
-        write_corrections(folder / ORIGINALS, [aged(one, years_later) | self.lasting_name(one) for one in own])
+    def put_by(self, folder: Path, inventory: Inventory, year: int, is_clean: bool) -> None:
+        """Keep in `originals` what the tables in a folder do not need: everything if they are clean, and else what this
+        project has itself put by. Beside clean tables, only the accepted warnings go on.
+        """
+        if is_clean and (accepted := self._accepted()):
+            _write_yaml(folder / READING_FILE, {"accepted": accepted})
+        if is_clean or (self._kept / READING_FILE).exists():
+            self.write_reading(folder / ORIGINALS)
+        if (is_clean or (self._kept / _COLUMNS_FILE).exists()) and (columns := self.columns()):
+            _write_yaml(folder / ORIGINALS / _COLUMNS_FILE, columns)
+        outlived, later = set(map(id, self.outlived(inventory))), year - self.settings.base_year
+        own = (one for one in (self.of_the_utility() if is_clean else self._earlier) if id(one) not in outlived)
+        write_corrections(folder / ORIGINALS, [aged(one, later) | self.lasting_name(one) for one in own])
 
 
-def _as_text(path: Path) -> str:
-    return decode(path.read_bytes(), Log())
+def _write_yaml(path: Path, data: Any) -> None:
+    write_bytes(path, yaml.safe_dump(data, allow_unicode=True, sort_keys=False).encode())
 
 
-def _fits(entry: Record, files: Iterable[str]) -> bool:
-    return any(matches(entry["file"], file) for file in files)
-
-
-def _without_entries(text: str, dropped: Sequence[bool]) -> str:
-    """The text of reading.yaml without the lines of some entries of `tables`."""
-    root: Any = yaml.compose(text, yaml.BaseLoader)
-    entries, lines = next(value for key, value in root.value if key.value == "tables").value, text.splitlines(True)
-    for entry in reversed(list(compress(entries, dropped))):
-        del lines[entry.start_mark.line : text.count("\n", 0, last_character(entry)) + 1]
-    return "".join(lines)
-
-
-def _as_data(accepted: Iterable[Any]) -> list[dict[str, str]]:
-    return [one.model_dump(exclude_defaults=True) for one in accepted]
+def _fits(pattern: str, files: Iterable[str]) -> bool:
+    return any(matches(pattern, Path(file).name) for file in files)
 
 
 def aged(correction: Correction, years_later: int) -> Record:

@@ -8,6 +8,7 @@ from typing import Any
 
 from openpyxl.utils import get_column_letter
 
+from heatrel.ingest.formats.encoding import decode
 from heatrel.ingest.formats.grid import Grid
 from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import project_workbook, sheet_columns
@@ -15,7 +16,7 @@ from heatrel.ingest.locate import beside, input_files, shown_name
 from heatrel.ingest.reading import reading_path
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import ROWS_APART, Text, split_row
-from heatrel.project.messages.log import wording
+from heatrel.project.messages.log import Log, wording
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import CORRECTIONS, USER_TABLES
 from heatrel.versions.diff.pairing import Record
@@ -111,8 +112,11 @@ class OwnFiles:
                 content = self._edit(path, content, sheets, settings if path == self._own else {})
             write_bytes(folder / self.new_name(path), content)
         self.copy_originals(folder / ORIGINALS, self._spoilt)
-        self.carried.write_reading(folder, [(path.name, self.new_name(path).name) for path in self._edited])
-        self.carried.copy_earlier(folder, self.after, self.year - self.project.settings.base_year)
+        if (reading := reading_path(self.config)).exists():
+            text = decode(reading.read_bytes(), Log())
+            for path in self._edited:
+                text = text.replace(path.name, self.new_name(path).name)
+            write_bytes(folder / reading.name, text.encode())
 
     def _edit(self, path: Path, content: bytes, sheets: list[Sheet], settings: Edits) -> bytes:
         name = self.new_name(path).as_posix()

@@ -1,22 +1,45 @@
 """The project that next year's is made from, with its last outputs and the measures that it has scheduled."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from heatrel.ingest.load import load_project
 from heatrel.project.files import read_json
 from heatrel.project.folder import MANIFEST, default_output
-from heatrel.project.messages import Text
-from heatrel.project.messages.log import wording
+from heatrel.project.messages import InputError, Text
+from heatrel.project.messages.log import finding, wording
 from heatrel.project.model import Assessed, Project
+from heatrel.project.settings import PRESENTATION, Settings
 from heatrel.run.run import hash_inputs
+from heatrel.versions.diff.pairing import Record
 from heatrel.versions.diff.progress import measures_of
-from heatrel.versions.next_year.config import same_settings
+from heatrel.versions.next_year.config import edited_data
 from heatrel.versions.stored import read_folder
+
+LAST_YEAR = 2200
 
 
 def _section_ids(project: Project) -> set[tuple[str, str]]:
     sections = project.inputs["sections"]
     return set(zip(sections["system"], sections["section"], strict=True))
+
+
+def _agree(named: Any, old: Any, new: Any) -> bool:
+    """Whether two configs' data are the same under each key that `named` has."""
+    if not all(isinstance(data, dict) for data in (named, old, new)):
+        return bool(old == new)
+    return all(_agree(inner, old.get(key), new.get(key)) for key, inner in named.items())
+
+
+def _same_settings(now: Settings, built: Settings, chosen: Mapping[str, Any]) -> bool:
+    """Whether the settings that the user wrote are those that an output folder was built with.
+
+    Defaults change between releases, so only two kinds of key are compared: those that the config has now, and those
+    that the build recorded as `chosen`.
+    """
+    old, new = ({key: value for key, value in s.as_data().items() if key not in PRESENTATION} for s in (built, now))
+    return all(_agree(named, old, new) for named in (edited_data(now, {}), chosen))
 
 
 class ThisYear:
@@ -33,6 +56,12 @@ class ThisYear:
             self.notes.append(wording(reason, folder=self.outputs))
         plan = stored.results if stored and not self.notes else {}
         self.scheduled = measures_of(Assessed(self.settings, self.project.inputs, plan))
+
+    def due(self, year: int) -> list[Record]:
+        """The measures whose time has come by a later year."""
+        if not self.settings.base_year < year < LAST_YEAR:
+            raise InputError([finding("bad_year.actualise", base_year=self.settings.base_year, last=LAST_YEAR)])
+        return [measure for measure in self.scheduled if measure["year"] <= year]
 
     def _last_build(self) -> Assessed | None:
         """Several configs may share the usual folder, so it is taken only if it is this project's."""
@@ -52,7 +81,7 @@ class ThisYear:
         hashes = hash_inputs(self.config, self.settings)
         # Release 0.2.0 and earlier, which record no chosen settings, opened fewer of a folder's files.
         are_same = stored.input_hashes.items() <= hashes.items() if chosen is None else stored.input_hashes == hashes
-        if not (are_same and same_settings(self.settings, stored.settings, chosen or {})):
+        if not (are_same and _same_settings(self.settings, stored.settings, chosen or {})):
             return "actualise.edited"
         read = {Path(file).name for file in self.project.inputs["origins"]["file"]}
         is_corrected = "corrected" in set(self.project.inputs["assumed"]["code"]) - set(

@@ -1,0 +1,130 @@
+"""What a utility changes in its files from one year to the next, and what must hold all the same."""
+
+import re
+
+import pytest
+
+from heatrel.cli import main
+from heatrel.cli.actualise import new_findings
+from heatrel.ingest.config import load_settings
+from heatrel.ingest.forms.blank import example_workbook
+from heatrel.ingest.load import load_project
+from heatrel.project.resources import examples
+from heatrel.versions.next_year import actualisation
+from heatrel.versions.next_year.config import UNSET, edited_config
+from tests.changes.test_memory import NET, PIPES, SMALL, numbered, write
+from tests.ingest.support import CONFIG, saved, workbook
+
+HEAD = "table,object,column,value\n"
+
+
+@pytest.fixture
+def next_year(tmp_path, monkeypatch):
+    """From this year's files and the fresh ones to the new project. The old results are not computed."""
+    monkeypatch.setattr(actualisation._Making, "add_the_rest", lambda *_: None)
+
+    def run(old, fresh, done=(), between=lambda config, fresh: None):
+        config = write(tmp_path / "old", config_yaml=CONFIG, **old) / "config.yaml"
+        between(config, write(tmp_path / "fresh", **fresh))
+        made = actualisation.actualise(config, tmp_path / "new", 2025, done, tmp_path / "fresh")
+        project, findings = load_project(made.config)
+        return project.inputs, {one.code for one in findings if one.severity == "warning"}, made
+
+    return run
+
+
+def test_the_reading_follows_a_renamed_sheet_with_a_new_title_column_and_ids(next_year):
+    pipes = [pipe.split(",") for pipe in (*PIPES, "ТК-3,К,77,0.3,1961")]
+
+    def books(config, fresh):
+        old = [list("абвгде"), *([n, *pipe] for n, pipe in enumerate(pipes, 1))]
+        new = [["Сеть"], list("жабвгде"), *(["МУП", 5 - n, *pipe] for n, pipe in enumerate(pipes))]
+        config.with_name("Паспорт.xlsx").write_bytes(saved(workbook({"Лист1": old})))
+        (fresh / "Сети МУП.xlsx").write_bytes(saved(workbook({"Лист1": [["Титул"]], "Сводная": new})))
+
+    columns = "{а: section, б: from_node, в: to_node, г: length_m, д: diameter_m, е: year_laid}"
+    reading = f"""tables:
+  - {{file: Паспорт.xlsx, sheet: Лист1, table: sections, header_rows: 1, columns: {columns}, drop: {{а: [5]}}}} # моё
+  - {{file: Свод 2024.csv, table: ignore}}
+"""
+    sources, spare = {"sources_csv": SMALL["sources_csv"]}, numbered(1, 2, 3, 4).replace("ТК", "Узел")
+    old, fresh = {"reading_yaml": reading, "Свод 2024_csv": spare}, {"Свод 2025_csv": spare}
+    inputs, warnings, made = next_year(sources | old, sources | fresh, between=books)
+    assert sorted(inputs["sections"]["length_m"]) == [50, 70, 100, 200] and "reading_unused" not in warnings
+    assert "# моё" in made.config.with_name("reading.yaml").read_text("utf-8")
+
+
+def test_a_code_under_drop_is_not_taken_for_an_id(next_year):
+    rows = [f"{n},{pipe},1" for n, pipe in enumerate(PIPES)]
+    head, reading = NET.replace("\n", ",вид\n"), "tables: [{file: sections.csv, drop: {вид: [2]}}]"
+    old, fresh = ({"sections_csv": head + "\n".join([*rows, last])} for last in ("8,К,А,1,1,1950,2", "9,Б,В,7,1,1,2"))
+    assert len(next_year(SMALL | old | {"reading_yaml": reading}, SMALL | fresh)[0]["sections"]) == 4
+
+
+def test_accepted_warnings_follow_ids_and_names(next_year, capsys):
+    def files(ids, node, section):
+        sections = numbered(*ids).replace("ТК-3,50", f"{node},20000")
+        return SMALL | {
+            "sections_csv": sections,
+            "failures_csv": f"date,system,section,cause\n2023-02-01,К,{section},течи нет",
+        }
+
+    def accept(config, fresh):
+        main(["check", str(config), "--lang", "en"])
+        lines = re.findall(r"to accept: (.*)", capsys.readouterr().out)
+        assert {"record_doubted", "unusual_value"} <= set(re.findall(r"code: (\w+)", "".join(lines)))
+        config.with_name("reading.yaml").write_text("\n".join(["accepted:", *lines]), "utf-8")
+
+    _, warnings, made = next_year(files((1, 2, 3, 4), "ТК-3", 2), files((7, 8, 9, 2), "ТК-30", 8), between=accept)
+    assert not warnings and not new_findings(made.config.parents[1] / "old" / "config.yaml", made.config)[0]
+
+
+def test_a_relaid_pipe_sheds_the_old_ones_diameter_and_keeps_its_length(next_year):
+    lines = "sections,1,diameter_m,0.15\nsections,1,length_m,110\nsections,2,diameter_m,0.15\n"
+    known = "sections,3,diameter_m,0.125\nsections,3,year_laid,2024\n"  # the engineer knew of this relaying first
+    fresh = numbered(1, 2, 3, 4).replace("100,0.2,1990", "100,0.2,2024").replace("50,0.1,1990", "50,0.1,2024")
+    inputs, _, made = next_year(SMALL | {"corrections_csv": HEAD + lines + known}, SMALL | {"sections_csv": fresh})
+    assert inputs["sections"][["length_m", "diameter_m"]].to_numpy().tolist()[:3] == [
+        [110, 0.2],
+        [200, 0.15],
+        [50, 0.125],
+    ]
+    assert any("has been relaid" in note.en for note in made.notes)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_doubled_record_that_was_left_out_by_its_row(next_year, copies):
+    log, record = "date,system,address\n", "2023-02-01,К,Мира 1\n"
+    old = {"failures_csv": log + 2 * record, "corrections_csv": HEAD + "failures,row 3,ignore,"}
+    fresh = {"failures_csv": log + "2024-01-05,К,Мира 7\n2024-01-06,К,Мира 9\n" + copies * record}
+    assert next_year(SMALL | old, SMALL | fresh)[0]["failures"]["address"].tolist() == ["Мира 1", "Мира 7", "Мира 9"]
+
+
+def test_confirmed_work_and_own_variants_outlast_a_fresh_programme(next_year):
+    head = "year,action,section\n"
+    old = {
+        "Программа_csv": head + "2025,relay,1\n2030,relay,2\n2031,relay,3\n",
+        "Свои_csv": "year,action,section,variant\n2029,relay,2,Мой\n2029,relay,4,Мой\n",
+        "reading_yaml": "tables:\n- {file: Свои.csv, table: measures}\n",
+    }
+    inputs, warnings, _ = next_year(SMALL | old, SMALL | {"ИП_csv": head + "2030,relay,2\n"}, done=[1])
+    assert sorted(inputs["measures"][["year", "section"]].to_numpy().tolist()) == [
+        [2025, "1"],
+        [2029, "2"],
+        [2029, "4"],
+        [2030, "2"],
+    ]
+    assert "reading_unused" not in warnings
+
+
+def test_a_config_of_either_kind_is_edited(tmp_path):
+    (tmp_path / "Район.xlsx").write_bytes(example_workbook(examples()["district"]))
+    (tmp_path / "config.yaml").write_text(
+        CONFIG + "title:\n  code: 1\n  city: Энск\n# сроки\nhorizons:\n- 2030\n# далее\n", "utf-8"
+    )
+    for config in tmp_path.iterdir():
+        edits = {("title", "city"): UNSET, ("plan", "budget_per_year"): 5e6, ("horizons",): [2040]}
+        config.write_bytes(edited_config(config, edits))
+        settings = load_settings(config)
+        assert (settings.title.city, settings.plan.budget_per_year, settings.horizons[-1]) == ("", 5e6, 2040)
+    assert re.findall("# .*", (tmp_path / "config.yaml").read_text("utf-8")) == ["# сроки", "# далее"]
