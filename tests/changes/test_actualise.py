@@ -190,7 +190,7 @@ def test_nothing_that_the_user_gave_is_lost(tmp_path, capsys):
         dropped = {"columns": ["row", "age_years"], "errors": "ignore"}
         pd.testing.assert_frame_equal(new[name].drop(**dropped), old[name].drop(**dropped), check_exact=True)
     text = (tmp_path / "new" / "config.yaml").read_text(encoding="utf-8")
-    for kept in ("# Схема города", "# как в уставе", "# год данных", "[2028, 2033]  # конец этапа", "code: 0123"):
+    for kept in ("# Схема города", "# как в уставе", "# год данных", "[2028, 2033] # конец этапа", "code: 0123"):
         assert kept in text
     settings = load_project(tmp_path / "new" / "config.yaml")[0].settings
     assert (settings.columns, settings.title.date, settings.statistics.last_year) == ({}, "", 2025)

@@ -107,7 +107,7 @@ def test_confirmed_work_and_own_variants_outlast_a_fresh_programme(next_year):
         "Свои_csv": "year,action,section,variant\n2029,relay,2,Мой\n2029,relay,4,Мой\n",
         "reading_yaml": "tables:\n- {file: Свои.csv, table: measures}\n",
     }
-    inputs, warnings, _ = next_year(SMALL | old, SMALL | {"ИП_csv": head + "2030,relay,2\n"}, done=[1])
+    inputs, warnings, made = next_year(SMALL | old, SMALL | {"ИП_csv": head + "2030,relay,2\n"}, done=[1])
     assert sorted(inputs["measures"][["year", "section"]].to_numpy().tolist()) == [
         [2025, "1"],
         [2029, "2"],
@@ -115,6 +115,9 @@ def test_confirmed_work_and_own_variants_outlast_a_fresh_programme(next_year):
         [2030, "2"],
     ]
     assert "reading_unused" not in warnings
+    folder = made.config.parent
+    later = actualisation.actualise(made.config, folder.with_name("later"), 2026, (), folder.with_name("fresh"))
+    assert load_project(later.config)[0].inputs["measures"]["year"].min() == 2025
 
 
 def test_a_config_of_either_kind_is_edited(tmp_path):

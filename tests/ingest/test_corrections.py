@@ -183,11 +183,3 @@ def test_each_stale_correction_is_shown(town, capsys):
     town.write(corrections=HEAD + "".join(f"sections;{n};{c};1;7\n" for n in (1, 2) for c in ("length_m", "repair_h")))
     main(["check", str(town.config), "--lang", "en"])
     assert len(set(re.findall("correction of “.” under “.+?”", capsys.readouterr().out))) == 4
-
-
-def test_a_house_is_found_by_its_number_beside_a_chamber(town):
-    houses = "4,ТК-1,Мира 12,9,0.1,2000\n5,ТК-3,Лесная 12,9,0.1,2000\n6,ТК-3,Школа №5,9,0.1,2000\n"
-    places = ["от ТК-1 до ж/д 12", "ТК-3 - д. 12", "от ТК-3 до ж/д 5", "от ТК-1 до дома 12 корп. 2"]
-    log = "date,address\n" + "".join(f"2023-01-0{day},{place}\n" for day, place in enumerate(places, 1))
-    town.load(sections=SECTIONS + houses, failures=log, measures="year,action\n2030,Замена сети от ТК-3 до ж/д 12")
-    assert town.column("failures", "section") == ["4", "5", "", ""] and town.column("measures", "section") == ["5"]

@@ -277,3 +277,26 @@ def test_two_pipes_at_one_moment_are_two_failures_and_a_record_outlives_what_is_
         ["С", "4", 28],
         ["Ю", "4", 28],
     ]
+
+
+def test_an_end_that_is_cut_short_is_the_nearest_that_fits(town):
+    sections = "section,from_node,to_node,length_m,diameter_m,year_laid\n" + "".join(
+        f"{number},{ends},9,0.1,2000\n"
+        for number, ends in enumerate(
+            ("Котельная,ТК-1", "ТК-1,ТК-2", "ТК-2,ТК-3", "ТК-1,Мира 12", "ТК-3,Лесная 12", "ТК-3,Школа №5"), 1
+        )
+    )
+    meant = {"от ТК-1 до ж/д 12": "4", "ул. Лесная, ТК-3 - д. 12": "5", "от ТК-3 до школы": "6", "между ТК-2 и 3": "3"}
+    others = (
+        "ТК-3 до ж/д 5",
+        "ТК-1 до дома 12 корп. 2",
+        "ТК-3 до д. 12 ул. Садовая",
+        "ТК-3 до ж/д 12, 14",
+        "ТК-2 до 3 м",
+    )
+    meant |= {f"от {text}": "" for text in others} | {"ТК-3 у школы": "", "ТК-2 - 3 свища": "", "в ТК-2, 3": ""}
+    log = "date,address\n" + "".join(f'2023-01-{day:02},"{text}"\n' for day, text in enumerate(meant, 1))
+    jobs = "year,action\n2030,Замена сети от ТК-3 до ж/д 12\n2031,Реконструкция ТС от котельной до ТК-1"
+    town.load(sections=sections, failures=log, measures=jobs)
+    assert town.column("failures", "section") == list(meant.values())
+    assert town.column("measures", "section") == ["5", "1"]

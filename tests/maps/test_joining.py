@@ -3,7 +3,7 @@
 import pytest
 import shapely
 
-from tests.maps.drawing import PIPE, drawn, geojson, house, line, load_map, refused_map, ring_count, source
+from tests.maps.drawing import PIPE, drawn, geojson, house, line, load_map, refused_map, ring_count, save, source
 
 MAIN = line((0, 0), (400, 0))
 ENDS = ["section", "from_node", "to_node", "length_m"]
@@ -116,3 +116,20 @@ def test_a_line_in_the_trench_of_others_is_no_reserve_until_it_is_confirmed(town
     load_map(town, line((0, 0), (200, 0)), line((200, 0), (400, 0)), second, source(), house(400, 0))
     assert town.project.inputs["sections"]["until_year"].isna().sum() == 2 + rings
     assert ("line_alongside" in town.codes) != rings
+
+
+def test_two_networks_that_each_have_a_chamber_of_one_name_and_buildings_as_outlines(town):
+    pipes, plants, chambers, houses = [], [], [], [(drawn((500, 500)).buffer(9), {"Адрес": "Склад", "Нагрузка": 0.0})]
+    for number, x in enumerate((0, 3000), 1):
+        pipes += [line((x, 0), (x + 100, 0)), line((x + 100, 0), (x + 100, 50))]
+        plants.append((drawn((x - 5, 0)).buffer(9), {"Наименование": f"Котельная №{number}"}))
+        chambers.append((drawn((x + 100, 0)), {"Номер": "ТК-1"}))
+        houses.append((drawn((x + 100, 58)).buffer(9), {"Адрес": f"ул. Мира, {number}", "Нагрузка": 0.2}))
+    for layer, features in {"Сети": pipes, "Котельные": plants, "Камеры": chambers, "Здания": houses}.items():
+        save(town.folder / "город.gpkg", features, "EPSG:28407", layer=layer)
+    assert town.load(sections=None, sources=None).rows(columns=["system", "from_node", "to_node", "length_m"]) == [
+        [f"Котельная №{number}", *cells]
+        for number in (1, 2)
+        for cells in ((f"Котельная №{number}", "ТК-1", 100), ("ТК-1", f"ул. Мира, {number}", 50))
+    ]
+    assert town.column("consumers", "system") == ["Котельная №1", "Котельная №2"]

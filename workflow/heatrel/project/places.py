@@ -17,7 +17,7 @@ import pandas as pd
 from heatrel.project.mentions import Glossary, Mention, Named, chains, goes_on, in_system
 from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import perhaps, wording
-from heatrel.project.place_words import HOUSE, Word, words_of
+from heatrel.project.place_words import HOUSE, Word, name_key, words_of
 from heatrel.project.spelling import Speller, fold, tidy
 from heatrel.project.ways import Pipe, Way, Ways, length_m, nodes_along
 
@@ -28,10 +28,12 @@ _BY_NUMBER = re.compile(r"(?i)(?:\w+ ){0,2}(?:участ\w+ |уч\. ?|section )(
 SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
 _PARTS = re.compile(r"(?i)[()«»\"]|^(?:[мг][абк]?д?о?у|\w*буз|ооо|м[ук]п|[азо]?ао) |, (?=(?:ул|пр|пер)\b)")
 _KINDS_OF_PLANT = re.compile(r"(?i)\b(кот(?=ельн|\.)|б?м?к\b|[тг]р?эц|г?[рт]эс)")
-_ADDRESS = re.compile(
-    r"(?i)(?:[^\W\d]{3}(?<!узел)(?<!точка)(?<!цтп)(?<!пнс)\.?,? |\bд(?:ом)?\.? ?№? ?)(\d+(?:/\d+)? ?-?[а-г]?)\)?$"
-)
-_MOST_CANDIDATES, _PIPES_TO_A_HOUSE = 10, 3
+_NO_STREET = "".join(f"(?<!{word})" for word in ("узел", "точка", "камера", "котельная", "цтп", "пнс"))
+_ADDRESS = re.compile(rf"(?i)(?:[^\W\d]{{3}}{_NO_STREET}\.?,? |\bд(?:ом)?\.? ?№? ?)(\d+(?:/\d+)? ?-?[а-г]?)\)?$")
+_MOST_CANDIDATES, _PIPES_TO_A_SHORT_NAME = 10, 3
+_BUILDINGS = ("школа", "детский сад", "д/с", "больница", "поликлиника", "цтп", "пнс")
+_KINDS_OF_BUILDING = re.compile(rf"(?i)\b({'|'.join(_BUILDINGS)})\b")
+_SHORT_STARTS = {HOUSE, *(name_key(kind)[0] for kind in _BUILDINGS)}
 
 
 class Place(NamedTuple):
@@ -138,27 +140,40 @@ class Places:
         return [[one.named for one in run] for run in chains(words, found)]
 
     def _nodes_in(self, words: list[Word], system: str) -> list[Mention]:
-        """The nodes that a sentence names. In «от ТК-3 до ж/д 12», the house is the nearest one of that number."""
+        """The nodes that a sentence names. Beside just one, the other end may be cut short, and is then the nearest
+        that fits: «от ТК-3 до ж/д 12», «от ТК-3 до школы», «между ТК-3 и 4».
+        """
         found = list(self._glossary("node").mentions(words, system))
-        taken = {place for one in found for place in range(one.start, one.stop)}
-        for place, (word, number) in enumerate(pairwise(words)):
-            if word.stem == HOUSE and taken.isdisjoint((place, place + 1)) and not goes_on(words, place + 2):
-                houses, near = self._houses.get(number.stem, set()), {node for one in found for node in one.named}
-                for _ in range(_PIPES_TO_A_HOUSE):
-                    if houses.isdisjoint(near):
-                        near = {end for node in near for pipe in self._ways.at[node] for end in pipe.ends}
-                if own := sorted(houses & near - {node for one in found for node in one.named}):
-                    found.append(Mention(place, place + 2, own))
-        return sorted(found)
+        if len(own := [one for one in found if self._outlets.isdisjoint(one.named)] or found) != 1:
+            return found
+        (known,), taken = own, {place for one in found for place in range(one.start, one.stop)}
+        streets = {word.stem for place, word in enumerate(words) if word.street and place not in taken}
+        for start, word in enumerate(words):
+            stop = start + 1 + (word.stem == HOUSE)
+            key, rest = tuple(one.stem for one in words[start:stop]), words[stop : stop + 2]
+            if taken.intersection(range(start, stop)) or goes_on(words, min(stop, len(words))) or _is_listing(rest):
+                continue
+            named = self._short_names.get(key, ()) if word.stem in _SHORT_STARTS else ()
+            fitting = {node for node, stems in named if key[0] != HOUSE or streets <= stems}
+            if word.is_number and start - known.stop < 2 and (not rest or rest[0].after in ",;()"):
+                fitting = set(self._glossary("node").called([*words[known.start : known.stop - 1], word], system))
+            near, fitting = set(known.named), fitting.difference(known.named)
+            for _ in range(_PIPES_TO_A_SHORT_NAME if fitting else 0):
+                near |= {end for node in near for pipe in self._ways.at[node] for end in pipe.ends}
+                if fitting & near:
+                    return sorted([*found, Mention(start, stop, sorted(fitting & near))])
+        return found
 
     @cached_property
-    def _houses(self) -> dict[str, set[Named]]:
-        """By a house's number, the nodes that have it in their addresses."""
-        houses = defaultdict(set)
+    def _short_names(self) -> dict[tuple[str, ...], list[tuple[Named, set[str]]]]:
+        """The nodes by a house's number, or by a kind of building, each with the words of its name."""
+        found = defaultdict(list)
         for text, node in (*((node[1], node) for node in self._all("node")), *self._other_names("node")):
-            if found := _ADDRESS.search(text):
-                houses[words_of(found[1])[0].stem].add(node)
-        return houses
+            if house := _ADDRESS.search(text):
+                found[HOUSE, *name_key(house[1])[:1]].append((node, set(name_key(text))))
+            elif kind := _KINDS_OF_BUILDING.search(text):
+                found[name_key(kind[0])].append((node, set()))
+        return found
 
     def choices(self, found: Iterable[Place], column: str, system_column: str = "system") -> list[Choice]:
         """Some candidates for what a column names. A section is shown with its ends, and a route by its nodes."""
@@ -301,6 +316,12 @@ class Places:
     @cached_property
     def _from_sources(self) -> dict[Named, tuple[float, Pipe | None]]:
         return self._ways.reach(self._outlets, lambda pipe: True)
+
+
+def _is_listing(words: list[Word]) -> bool:
+    """Whether the words after a number add another, as in «дома 3, 5» and «3 и 5»."""
+    first = words[bool(words[1:]) and words[0].stem == "и" :][:1]
+    return any(word.is_number and not word.stem.endswith("м") for word in first)
 
 
 def _fitting(year: float, hot_water: bool) -> Callable[[Pipe], bool]:

@@ -18,12 +18,12 @@ from heatrel.ingest.maps.spots import REACH_M, Spot, spots
 from heatrel.ingest.maps.topology import Line, Node, TooDense, Topology
 from heatrel.ingest.maps.trenches import alongside_others
 from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.rules.apart import system_of
 from heatrel.ingest.rules.derive import number_rows
 from heatrel.ingest.whereabouts import coordinates
 from heatrel.ingest.words.node_names import identifies_nothing
 from heatrel.project.settings import Gis
 from heatrel.project.spelling import fold
-from heatrel.project.tables.store import natural_key
 
 _GIVEN, _SOURCE, _BUILDING, _GENERATED = range(4)
 """Where a node's name comes from, the surest first."""
@@ -172,7 +172,7 @@ class _Joiner:
         told = (nodes for name, nodes in self.namesakes.items() if not identifies_nothing(name))
         if not any(len({part[node] for node in nodes} & fed.keys()) > 1 for nodes in told):
             return
-        names = {number: ", ".join(sorted(own, key=natural_key)) for number, own in fed.items()}
+        names = {number: system_of(own) for number, own in fed.items()}
         systems = [""] * len(self.sections.frame)
         for line in (line for line in lines if not line.system):
             systems[line.index] = line.system = names.get(part[line.ends[0]], "")

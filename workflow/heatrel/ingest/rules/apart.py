@@ -66,7 +66,8 @@ def _sources_of_pieces(drafts: Drafts, numbers: list[int], piece: dict[Node, int
     return dict(fed)
 
 
-def _joined(names: Iterable[str]) -> str:
+def system_of(names: Iterable[str]) -> str:
+    """What the system of some sources is called, if nothing names it."""
     return ", ".join(sorted(names, key=natural_key))
 
 
@@ -86,7 +87,7 @@ def keep_networks_apart(drafts: Drafts) -> None:
     groups = set(map(frozenset, fed.values()))
     if len(groups) + bool(named) < 2 or sum(map(len, groups)) > len(frozenset().union(*groups)):
         return
-    names = [_joined(fed.get(piece[start], ())) for start, _ in edges]
+    names = [system_of(fed.get(piece[start], ())) for start, _ in edges]
     # Beside a piece with no source, which may join the others, only names in common show that they are apart.
     in_common = Counter(node[1] for node in piece if piece[node] in fed or node in named)
     if not all(compress(names, blank)) and sum(count > 1 for count in in_common.values()) < 2:
@@ -97,5 +98,5 @@ def keep_networks_apart(drafts: Drafts) -> None:
     only = {number: min(own) for number, own in of_sheet.items() if len(own) == 1}
     code = "system_from_sheet" if sections.log.parts else "networks_apart"
     sections.fill("system", [name or only.get(n, "") for n, name in zip(numbers, names, strict=True)], code)
-    systems = {name: _joined(group) for group in groups for name in group}
+    systems = {name: system_of(group) for group in groups for name in group}
     sources.fill("system", [systems.get(source, "") for source in sources.frame["source"]])

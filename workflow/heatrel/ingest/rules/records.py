@@ -17,6 +17,7 @@ _NO_FAILURE = re.compile(
     r"\bповторн\w*\.? (вызов|заявк|обращени|звон|выезд|сообщ|жалоб|по заявк)|\bдубл(ь|икат|ир)|\bповтор\b|"
     r"\b(хвс|водопровод|водоканал|канализац|газопровод|радиатор|стояк|внутридомов|в квартире|планов)"
 )
+_OF_ITS_PLACE = ("row", "system", "date", "section", "from_node", "to_node", "address", "source", "cause", "pipe")
 _SHUTTING = re.compile(r"(?i)\b(отключ|перекры(?!ти)|закры|отсе[кч]|отглуш|без (тепла|отопления))[^,;]*")
 
 
@@ -49,10 +50,9 @@ def _texts(record: Row) -> list[str]:
     return [*places, story] if " " in story else places
 
 
-def _sections_of(record: Row, places: Places) -> tuple[str, list[Place]]:
+def _sections_of(record: Row, texts: list[str], places: Places) -> tuple[str, list[Place]]:
     """The first text that names any section, and those sections."""
     system, year = record["system"], int(record["date"][:4]) if record["date"] else nan
-    texts = _texts(record)
     for text in (*texts, *(f"ввод в {text}" for text in texts if SERVICE_PIPE.search(record["cause"]))):
         found = within(places.find("section", text, system, year, record["pipe"] == "hot_water"), system)
         # An address that happens to be a section's id, such as a bare number, names no section.
@@ -70,8 +70,13 @@ def place_records(log: Draft, places: Places) -> None:
     sections, placed = [], []
     offers: dict[int, list[Choice]] = {}
     lost: dict[tuple[str, str], list[tuple[int, str, str]]] = {}
-    for row in log.frame.to_dict("records"):
-        system, texts, (text, found) = row["system"], _texts(row), _sections_of(row, places)
+    for cells in log.each(*_OF_ITS_PLACE):
+        row = dict(zip(_OF_ITS_PLACE, cells, strict=True))
+        if (row["system"], row["section"]) in places.pipes:
+            sections.append(row["section"])
+            continue
+        system, texts = row["system"], _texts(row)
+        text, found = _sections_of(row, texts, places)
         is_plain = len(found) == 1 and (text == found[0].name or not places.names_another_place(text, found[0]))
         sections.append(found[0].name if is_plain else "")
         if sections[-1] and sections[-1] != row["section"]:

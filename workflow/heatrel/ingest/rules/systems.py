@@ -4,13 +4,12 @@ from collections import defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.parts import connected_parts
-from heatrel.ingest.rules.apart import keep_networks_apart
+from heatrel.ingest.rules.apart import keep_networks_apart, system_of
 from heatrel.ingest.rules.bands import named_systems, read_named_systems, read_systems_of_sources
 from heatrel.ingest.rules.placing import places_of, settle_by_places
 from heatrel.ingest.rules.unnamed import part_vague_nodes
 from heatrel.project.messages.log import perhaps
 from heatrel.project.spelling import Speller
-from heatrel.project.tables.store import natural_key
 
 
 def _unnamed_parts(drafts: Drafts) -> dict[str, int]:
@@ -42,7 +41,7 @@ def _systems_of_parts(drafts: Drafts, part: dict[str, int]) -> dict[int, set[str
     elsewhere, sources = named_systems(drafts), drafts["sources"]
     for number, names in _found_in_parts(sources, "source", "node", part).items():
         if number not in systems:
-            joined = ", ".join(sorted(names, key=natural_key))
+            joined = system_of(names)
             systems[number] = elsewhere if len(elsewhere) == 1 else {joined}
             if len(names) > 1:
                 sources.log.add("sources_joined", column="system", names=joined)

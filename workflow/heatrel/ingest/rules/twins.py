@@ -1,7 +1,6 @@
 """Rows between the same two nodes. They back each other up only where `parallel` says that there are two routes."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections import defaultdict
 from itertools import pairwise
 from math import inf, isnan
 from typing import Any
@@ -13,6 +12,7 @@ from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.parts import close_rings, connected_parts
 from heatrel.project.mentions import Named
 from heatrel.project.spelling import fold
+from heatrel.project.ways import Pipe, Ways
 
 _SAME_LENGTH = 1.05
 """Rows whose lengths are within this ratio describe one trench."""
@@ -153,22 +153,21 @@ class _Merger:
         if not lone:
             return
         supplies = [row for row in alive if row["pipe"] != "return"]
-        at: dict[Named, list[Row]] = defaultdict(list)
-        for row in supplies:
-            for node in _nodes(row):
-                at[node].append(row)
+        ways = Ways(Pipe(("", str(i)), _nodes(row), 1, -inf, inf, False) for i, row in enumerate(supplies))
         supplied = connected_parts(map(_nodes, supplies))
         closing = close_rings(list(map(_nodes, lone)), list(map(_nodes, supplies)), outlets)
         kept = [row for row, closes in zip(lone, closing, strict=True) if not closes]
-        kept = _without_dead_ends(kept, outlets | homes | at.keys()) if at else kept
+        kept = _without_dead_ends(kept, outlets | homes | supplied.keys()) if supplies else kept
         staying = set(map(id, kept))
         for row in lone:
             self.logged["return_alone" if id(row) in staying else "return_left_out", "pipe"].append(row["row"])
             if id(row) not in staying:
                 row["gone"] = True
                 start, end = _nodes(row)
-                for beside in _route(at, start, end) if supplied.get(start, -1) == supplied.get(end, -2) else ():
-                    _take_older_year(beside, row)
+                is_joined = supplied.get(start, -1) == supplied.get(end, -2)
+                for way in ways.between(start, end, lambda pipe: True)[:1] if is_joined else ():
+                    for pipe in way:
+                        _take_older_year(supplies[int(pipe.named[1])], row)
 
 
 def _without_dead_ends(rows: list[Row], anchors: set[Named]) -> list[Row]:
@@ -178,22 +177,6 @@ def _without_dead_ends(rows: list[Row], anchors: set[Named]) -> list[Row]:
         if not loose:
             return rows
         rows = [row for row in rows if loose.isdisjoint(_nodes(row))]
-
-
-def _route(at: dict[Named, list[Row]], start: Named, end: Named) -> Iterable[Row]:
-    """The fewest rows that lead from one node to another, which must be connected."""
-    came: dict[Named, tuple[Named, Row] | None] = {start: None}
-    queue = deque([start])
-    while end not in came:
-        node = queue.popleft()
-        for row in at[node]:
-            for other in _nodes(row):
-                if other not in came:
-                    came[other] = (node, row)
-                    queue.append(other)
-    while step := came[end]:
-        end, row = step
-        yield row
 
 
 def _follow_ids(drafts: Drafts, absorbed: list[tuple[Row, Row]], alive: list[Row]) -> None:

@@ -125,7 +125,7 @@ def length_named(text: str) -> float | None:
 def action_named(cell: str) -> str:
     """The action that a job's name stands for: `other` if it changes no indicator, and blank if it is not known."""
     text = one_alphabet(tidy(cell[:500]).lower().rstrip("."))
-    text = _THEN_DONE.sub("", _NUMBERING.sub("", text))
+    text = re.sub(r"\bт/?с\b", "сети", _THEN_DONE.sub("", _NUMBERING.sub("", text)))
     if _NOT_DONE.search(text) or _PAPERWORK.search(text):
         return OTHER_WORK
     if found := [action for action, pattern in _ACTIONS.items() if re.search(pattern, text)]:

@@ -13,7 +13,7 @@ from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
-from heatrel.project.files import remove, rename, write_bytes
+from heatrel.project.files import remove, rename, write_bytes, write_json
 from heatrel.project.folder import default_output
 from heatrel.project.messages import InputError, Lang, Text
 from heatrel.project.messages.log import finding, wording
@@ -34,7 +34,7 @@ from heatrel.versions.next_year.remarks import config_reminders, described, tabl
 from heatrel.versions.next_year.same import OwnFiles
 from heatrel.versions.next_year.sheets import NotEditableError
 from heatrel.versions.next_year.tables import Inventory
-from heatrel.versions.next_year.this_year import LAST_YEAR, ThisYear
+from heatrel.versions.next_year.this_year import CONFIRMED, LAST_YEAR, ThisYear, work_key
 from heatrel.versions.stored import write_folder
 
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
@@ -255,7 +255,7 @@ def _listed(due: Sequence[Record], outcomes: Outcomes) -> list[DueMeasure]:
 def due_measures(config: Path, year: int, inputs: Path | None = None, previous: Path | None = None) -> Actualised:
     """The measures that have fallen due by a year, numbered for `actualise`. No project is written.
 
-    Each is `due`, or `shown` if the fresh files in `inputs` have its work in them.
+    Each is `due`; `shown`, if the fresh files in `inputs` have its work in them; or `confirmed` in an earlier year.
     """
     old, shown = ThisYear(config, previous), []
     due, horizons = old.due(year), _horizons(old.settings, year)
@@ -263,7 +263,10 @@ def due_measures(config: Path, year: int, inputs: Path | None = None, previous: 
         with TemporaryDirectory() as folder:
             outcomes = _Making(old, year, horizons, Path(folder, "draft")).on_fresh_files([], inputs)
         shown = [one for one, outcome in outcomes if outcome == "shown"]
-    measures = _listed(due, [(one, "shown" if one in shown else "due") for one in due])
+    earlier = old.confirmed()
+    measures = _listed(
+        due, [(one, "shown" if one in shown else "confirmed" if one in earlier else "due") for one in due]
+    )
     return Actualised(config, year, horizons, measures, old.notes, [])
 
 
@@ -297,6 +300,8 @@ def actualise(
         finished = from_file(done, old.project, old.scheduled, year)
     else:
         finished = chosen(due, " ".join(map(str, done)))
+    named = [one.get("planned", one) for one in finished]
+    finished += [one for one in old.confirmed() if one not in named]
     # A project that is one workbook stays one, unless it is told otherwise.
     setting = old.settings.actualise
     form = form or ("same" if is_workbook(config) and not setting.model_fields_set else setting.format)
@@ -307,6 +312,8 @@ def actualise(
         work = _Making(old, year, years, draft)
         work.point_back(place)
         outcomes = work.on_fresh_files(finished, inputs) if inputs else work.on_old_files(finished, form)
+        if kept := [work_key(one) for one, outcome in outcomes if outcome.startswith("kept")]:
+            write_json(draft / CONFIRMED, kept)
         work.add_the_rest(place)
         notes = [*taken, *old.notes, *work.notes]
         made = Actualised(folder / work.config.name, year, years, _listed(due, outcomes), notes, work.changed)

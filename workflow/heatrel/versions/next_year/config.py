@@ -22,14 +22,20 @@ Edits = Mapping[tuple[str, ...], Any]
 """New values, by the keys that lead to them."""
 UNSET = object()
 """As a new value, it takes the setting out, so that its default holds."""
-_NO_COMMENTS = (None,) * 4
+
+
+def _comments(group: Any, key: Any) -> Any:
+    """ruamel's four places for the comments of a key: 1 is above it, and 2 after its value."""
+    return group.ca.items.setdefault(key, [None] * 4)
 
 
 def _comment_below(group: Any, key: Any) -> Any:
     """Take out the comment that follows a value. ruamel keeps it with the value's last line, however deep that is."""
     while isinstance(inner := group[key], CommentedMap | CommentedSeq) and inner and not inner.fa.flow_style():
         group, key = inner, list(inner)[-1] if isinstance(inner, dict) else len(inner) - 1
-    return group.ca.items.pop(key, _NO_COMMENTS)[2 * isinstance(group, dict)]
+    comments, place = _comments(group, key), 2 * isinstance(group, dict)
+    below, comments[place] = comments[place], None
+    return below
 
 
 def _put(data: Any, keys: tuple[str, ...], value: Any) -> Any:
@@ -42,14 +48,14 @@ def _put(data: Any, keys: tuple[str, ...], value: Any) -> Any:
         below = _comment_below(data, key) if is_text and key in data else None
         data[key] = value
         if below and value is not UNSET:
-            data.ca.items[key], below = [None, None, below, None], None
+            _comments(data, key)[2], below = below, None
         elif below:
             below.value, below.column = below.value.partition("\n")[2], 0
     following = list(data)[list(data).index(key) + 1 :]
     if data[key] is UNSET or (keys[1:] and not data[key]):
         del data[key]
     if below and below.value and following:
-        data.ca.items.setdefault(following[0], list(_NO_COMMENTS))[1], below = [below], None
+        _comments(data, following[0])[1], below = [below], None
     return below
 
 
