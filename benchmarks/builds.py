@@ -209,6 +209,14 @@ class Bench:
             yield is_met, f"{shape}, {name}, {size} → {10 * size}: memory {memory:.1f}, {ours.against(theirs, 10)}"
 
 
+def _until_failure(lines: Lines) -> Lines:
+    """A command that fails ends its own row, and the others go on."""
+    try:
+        yield from lines
+    except SystemExit as failure:
+        yield False, str(failure)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(ROWS))
@@ -227,7 +235,8 @@ def main() -> int:
         bench = Bench((args.keep or Path(scratch)).absolute(), args.repeat)
         bench.warm_up()
         for row in rows:
-            for is_met, line in bench.shape(row, args.size, args.commands) if row in SHAPES else getattr(bench, row)():
+            lines = bench.shape(row, args.size, args.commands) if row in SHAPES else getattr(bench, row)()
+            for is_met, line in _until_failure(lines):
                 print("ok  " if is_met else "MISS", line, flush=True)
                 missed |= not is_met
     return int(missed)
