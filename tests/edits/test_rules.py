@@ -666,6 +666,7 @@ def _pictured(paragraph):
     ("change", "what", "words"),
     [
         (lambda word: _pictured(word.tables[-1].cell(0, 0).paragraphs[0]), "object", "рисунок"),
+        (lambda word: type_after(word, next(one for one in word.paragraphs if one.style.name == "toc 1"), "Введение"), "object", "Введение"),
         (_other_sign, "formula", "−"),
         (_struck, "object", "Резервное топливо"),
         (_linked, "object", "example.org/act"),

@@ -169,6 +169,10 @@ class ReturnedFile:
         kinds: dict[str, LineKind] = {names["Where"].casefold(): "where", names["Note"].casefold(): "note"}
         return kinds.get(name, "paragraph"), 0
 
+    @property
+    def _is_in_contents(self) -> bool:
+        return any(code.split()[:1] == ["TOC"] for code, _ in self._fields)
+
     def _look(self, run: Any) -> Span | None:
         """None for hidden text."""
         if run.find(qn("w:rPr")) is None:
@@ -210,7 +214,7 @@ class ReturnedFile:
                     del self._fields[-1:]
             elif name == "instrText" and self._fields:
                 self._fields[-1][0] += child.text or ""
-            elif look is None or any(code[:1] == ["TOC"] for code in codes) or not all(on for _, on in self._fields):
+            elif look is None or self._is_in_contents or not all(on for _, on in self._fields):
                 continue
             elif name == "t" or name in _SIGNS:
                 target = next((code[1] for code in codes if code[1:] and code[0] == "REF"), "")
@@ -282,9 +286,11 @@ class ReturnedFile:
             elif element.tag != _P:
                 here.unread.append(self._unread("drawing"))
             else:
-                kind, level = self._kind(element)
+                (kind, level), is_in_contents = self._kind(element), self._is_in_contents
                 line = VolumeLine(kind, _tidy(self._spans(element, here, pictures)), level=level)
                 here.line = here.line if self._is_contents(element, line) else line
+                if is_in_contents and not line.text and (text := text_of(element)) and not text[-1].isdigit():
+                    here.unread.append(self._unread("contents", text))
             # A picture in its own caption's paragraph stands before it.
             yield from [*pictures, here] if self._caption(here.line, "figure") else [here, *pictures]
 
