@@ -125,3 +125,9 @@ def split(paragraph, before):
     paragraph.runs[at].text, second.runs[at].text = paragraph.runs[at].text.split("¶")
     delete(*paragraph.runs[at + 1 :], *second.runs[:at])
     return second
+
+
+def join(first, second):
+    first.add_run(" ")
+    first._p.extend(run._r for run in second.runs)
+    delete(second)

@@ -15,10 +15,14 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
 from heatrel.report.compose.volume import compose
+from heatrel.report.document import plain
+from heatrel.report.edits.lines import lines_of
+from heatrel.report.edits.sentences import sentences, what_it_says
 from tests.edits.desk import (
     Desk,
     delete,
     find,
+    join,
     pdf_text,
     picture_after,
     png,
@@ -125,13 +129,48 @@ def test_random_edits_come_out_as_typed_and_none_is_lost_in_another_towns_volume
     assert [mark for mark in marks if mark in text and mark not in other] == []
 
 
-def test_a_verdict_that_flips_under_an_edit_is_printed(tmp_path):
-    def volume(length_m):
+@pytest.fixture(scope="module")
+def volume(tmp_path_factory):
+    """Of one house on one pipe, which fails the norms if it is long."""
+
+    @cache
+    def composed(length_m):
         sections = [pipe("1", "S", "a", length_m=length_m, year_laid=2015)]
         house = {"consumer": "Дом", "node": "a", "heating_gcal_h": 0.5}
         tables = {"sources": [{"source": "К", "node": "S"}], "consumers": [house]}
-        return compose(assess(*load_project(write_project(tmp_path / str(length_m), {}, sections=sections, **tables))))
+        config = write_project(tmp_path_factory.mktemp("town"), {}, sections=sections, **tables)
+        return compose(assess(*load_project(config)))
 
+    return composed
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_after_random_edits_and_joins_every_new_sentence_is_printed_and_no_former_one(volume, tmp_path, seed):
+    def bare(text):
+        return re.sub(r"\s|(?<![\d,])(?:\w\.)*\d+\.\d+(?:\.\d+)*|(?<=аблиц[аеы].)\d|(?<=исунке.)\d", "", text)
+
+    def said(document):
+        found = (one for line in lines_of(document) if line.is_prose for one in sentences(line.spans))
+        return {bare(plain(one)): what_it_says(one) for one in found}
+
+    rng, desk = random.Random(seed), Desk(tmp_path)
+    before, after = (volume(100), volume(30_000))[:: 1 if seed % 2 else -1]
+    desk.build(before)
+    word = desk.open()
+    for letter in "абвгдежзиклмнопр":
+        edit_at_random(word, rng, f"ъ{letter}")
+        body = [one for one in prose(word) if one.style.name != "Heading 2"]
+        if rng.random() < 0.5:
+            join(*body[(at := rng.randrange(len(body) - 1)) : at + 2])
+    desk.take(word)
+    text, then, now = bare(desk.build(after)), said(before), said(after)
+    new = [one for one, wording in now.items() if wording not in then.values()]
+    former = [one for one in then if len(one) > 25 and one not in "".join(now)]
+    assert new and [one for one in new if one not in text] == []
+    assert former and [one for one in former if one in text] == []
+
+
+def test_a_verdict_that_flips_under_an_edit_is_printed(volume, tmp_path):
     desk = Desk(tmp_path)
     desk.build(volume(100))
     word = desk.open()

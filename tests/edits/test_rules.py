@@ -27,6 +27,7 @@ from tests.edits.desk import (
     Desk,
     delete,
     find,
+    join,
     pdf_text,
     picture_after,
     png,
@@ -514,12 +515,6 @@ def test_the_stored_sample_of_format_1_is_still_read(tmp_path, volume):
     assert kinds(desk) == ["stale", "cell"]
 
 
-def join(first, second):
-    first.add_run(" ")
-    first._p.extend(run._r for run in second.runs)
-    delete(second)
-
-
 def test_a_paragraph_that_was_joined_to_a_verdict_is_printed_when_that_flips(desk, volume):
     word = desk.open()
     retype(find(word, "Норматив"), "выполняется", "выполняется с запасом")
@@ -666,7 +661,13 @@ def _pictured(paragraph):
     ("change", "what", "words"),
     [
         (lambda word: _pictured(word.tables[-1].cell(0, 0).paragraphs[0]), "object", "рисунок"),
-        (lambda word: type_after(word, next(one for one in word.paragraphs if one.style.name == "toc 1"), "Введение"), "object", "Введение"),
+        (
+            lambda word: type_after(
+                word, next(one for one in word.paragraphs if one.style.name == "toc 1"), "Введение"
+            ),
+            "object",
+            "Введение",
+        ),
         (_other_sign, "formula", "−"),
         (_struck, "object", "Резервное топливо"),
         (_linked, "object", "example.org/act"),
@@ -694,3 +695,13 @@ def test_a_row_that_starts_further_right_keeps_its_columns(desk, volume):
     row.get_or_add_trPr().append(parse_xml(f'<w:gridBefore {nsdecls("w")} w:val="1"/>'))
     desk.take(word)
     assert "Место | Запас\n | мазут" in desk.build(volume())
+
+
+def test_two_items_that_were_joined_into_one_sentence_both_stay_alive(desk, volume, tmp_path):
+    items = "- вероятность равна {{ p|fixed(3) }};\n- исходных данных хватает для расчёта {{ km|fixed(1) }} км сетей."
+    (tmp_path / "look" / "few.md").write_text(f"# Выводы\n\n@verdict Итоги:\n\n{items}\n", "utf-8")
+    desk.build(volume())
+    word = desk.open()
+    join(find(word, "вероятность"), find(word, "исходных"))
+    desk.take(word)
+    assert "0,930; исходных данных хватает для расчёта 30,0 км" in desk.build(volume(p=0.93, km=30)) and not desk.review

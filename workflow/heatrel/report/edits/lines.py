@@ -56,8 +56,16 @@ class VolumeLine:
 
     @property
     def is_verdict(self) -> bool:
-        """A paragraph that its template names `@verdict`."""
-        return self.id.endswith("/verdict")
+        return names_a_verdict(self.id)
+
+    @property
+    def is_prose(self) -> bool:
+        return self.kind not in ("heading", *OBJECTS)
+
+
+def names_a_verdict(name: str) -> bool:
+    """Whether an id is that of a paragraph that its template names `@verdict`, or of an item in the list under it."""
+    return name.split("/")[1:2] == ["verdict"]
 
 
 def squeezed(text: str) -> str:

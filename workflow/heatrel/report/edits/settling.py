@@ -9,6 +9,7 @@ from heatrel.project.messages.log import wording
 from heatrel.report.document import plain
 from heatrel.report.edits.conclusions import lost_conclusions
 from heatrel.report.edits.issue import HELD_BACK, Issue, ReviewItem, not_taken
+from heatrel.report.edits.lines import names_a_verdict
 from heatrel.report.edits.markup import as_markup, from_markup
 from heatrel.report.edits.sentences import StillSaid, recomputed
 from heatrel.report.edits.store import LineEdit, Refusal, StoredEdits
@@ -48,14 +49,16 @@ def _rebased(edit: LineEdit, issue: Issue) -> LineEdit | None:
         today[source], spans = now, from_markup(now)
         standing = standings[source] = StillSaid(from_markup(then), spans)
         standing.values = {span.value: span for span in spans if span.value} | standing.values
-        is_guarded = name.endswith("/verdict") and edit.text is not None
+        is_guarded = names_a_verdict(name) and edit.text is not None
         if is_guarded and not standing.is_whole and lost_conclusions(spans, [typed]):
             return None
     if (fresh := recomputed(typed, standings)) is None:
         return None
     line = issue.by_id.get(names[edit.id])
     update = {"was": today.pop("", None), "borrowed": today, "text": edit.text and as_markup(fresh)}
-    return edit.model_copy(update=update | {"failing": line.failing if line and edit.deleted else edit.failing})
+    concluded = {heading: issue.concluded.get(heading, then) for heading, then in edit.concluded.items()}
+    failing = line.failing if line and edit.deleted else edit.failing
+    return edit.model_copy(update=update | {"failing": failing, "concluded": concluded})
 
 
 def _concerned(item: ReviewItem, issue: Issue, stored: StoredEdits) -> list[LineEdit]:

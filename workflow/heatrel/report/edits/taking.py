@@ -1,24 +1,17 @@
 """Turns the difference between an issue and the Word file that came back into edits."""
 
-import html
-import io
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from difflib import SequenceMatcher
 from functools import cached_property
-from itertools import chain, groupby, zip_longest
-
-from PIL import Image
-from rapidfuzz import fuzz, process
+from itertools import chain, groupby
 
 from heatrel.project.files import digest
-from heatrel.report.document import Formula, Inline, Span, plain
-from heatrel.report.edits.conclusions import repeats
+from heatrel.report.document import Inline, Span, plain
+from heatrel.report.edits.borrowing import Lenders
+from heatrel.report.edits.computed import changes_around_text, changes_to_line, row_changes
 from heatrel.report.edits.issue import Beneath, Issue
-from heatrel.report.edits.lines import OBJECTS, VolumeLine, squeezed
+from heatrel.report.edits.lines import VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
 from heatrel.report.edits.sentences import run_together, sentences
@@ -27,64 +20,21 @@ from heatrel.report.edits.values import Revival, figures_in, states
 from heatrel.report.edits.word_file import Returned, ReturnedFile, without_number
 from heatrel.report.layout.pictures import loaded
 from heatrel.report.russian.words import russian_word
-from heatrel.report.word.equations import equation
 from heatrel.report.word.ooxml import xml_text
 
-_SAME_SENTENCE, _SHORTEST_SENTENCE = 85, 16
-"""How like a generated sentence, in percent, a text must be to be a part of it; and the fewest letters that tell."""
-_REWORDED_SENTENCE = 60
-"""The same for a sentence that is missing from the paragraph just before."""
 _SHORTEST_CLAUSE = 3
 """In words."""
 _PROSE = ("paragraph", "note", "where")
-_SHOWN_ROWS = 20
-
-
-def _folded(text: str) -> str:
-    return squeezed(unicodedata.normalize("NFKC", xml_text(text))).replace("−", "-")
-
-
-def _lacking(texts: Iterable[str], others: Iterable[str]) -> list[str]:
-    known = {"", *(_folded(text).casefold().replace(" ", "") for text in others)}
-    return [text for text in texts if _folded(text).casefold().replace(" ", "") not in known]
 
 
 def _emphasis(spans: Inline) -> list[tuple[bool, bool, str]]:
     return [(span.bold, span.italic, span.script) for span in spans for _ in "".join(span.text.split())]
 
 
-def _row_changes(old: VolumeLine, new: VolumeLine) -> list[str]:
-    """Each row that differs, as it was and as it is."""
-    if (old.columns, old.rows) == (new.columns, new.rows):
-        return []
-    before, after = (
-        [_folded(" | ".join(row)) for row in ([" ".join(column) for column in line.columns], *line.rows)]
-        for line in (old, new)
-    )
-    return [
-        f"{was} → {now}"
-        for tag, start, stop, first, last in SequenceMatcher(None, before, after).get_opcodes()
-        if tag != "equal"
-        for was, now in zip_longest(before[start:stop], after[first:last], fillvalue="—")
-    ]
-
-
-def _signs(text: str) -> Counter[str]:
-    """An equation's letters, digits and signs of arithmetic. LibreOffice rewrites all the rest."""
-    return Counter(re.findall(r"[^\W_]|[-+=<>≤≥]", _folded(text)))
-
-
 def _says_more(spans: Inline, sources: list[Inline]) -> bool:
     """Whether a text has a sentence, or a clause, beyond the generated sentences that it was made of."""
     spare_words = len(plain(spans).split()) - len(plain(run_together(sources)).split())
     return len(sentences(spans)) > len(sources) or spare_words >= _SHORTEST_CLAUSE
-
-
-def _pixels(picture: bytes) -> tuple[int, int]:
-    try:
-        return Image.open(io.BytesIO(picture)).size
-    except (OSError, Image.DecompressionBombError):
-        return 0, 0
 
 
 class Taking:
@@ -110,6 +60,7 @@ class Taking:
         self._reworded = [place for place in range(len(self._new)) if self._is_reworded(place)]
 
         self._undo_withdrawn()
+        self._lenders = Lenders(issue, self._gone | {self._ids[place] for place in self._reworded}, self._gone)
         for line in issue.lines:
             if line.id in self._gone:
                 self._delete(line)
@@ -144,14 +95,12 @@ class Taking:
         for who, text in file.comments.values():
             if text not in own_comments:
                 self._refuse(homes.get((who, text), ""), "comment", f"{who}: {text}")
-        for place, old_place in self._pairs.items():
-            self._check_computed(issue.lines[old_place], place)
-        typed, deleted = _lacking(file.cover, issue.cover), _lacking(issue.cover, file.cover)
-        self._refuse("", "cover", *(typed or (f"{text} → —" for text in deleted)))
-        if file.cover_pictures > issue.has_logo:
-            self._refuse("", "cover", russian_word("word")["picture"])
-        if issue.frame:
-            self._refuse("", "frame", *_lacking(file.frame, issue.frame))
+        for name, piece in zip(self._ids, self._pieces, strict=True):
+            if name in issue.above:
+                for what, text in changes_to_line(self._old[name], piece, piece.description in self._captions):
+                    self._refuse(name, what, text)
+        for what, text in changes_around_text(issue, file):
+            self._refuse("", what, text)
 
     def _refuse(self, at: str, what: Refusal, *texts: str) -> None:
         self.not_taken += [NotTaken(at=at, what=what, text=text) for text in texts]
@@ -242,31 +191,10 @@ class Taking:
         if new.kind != old.kind and not (new.kind in _PROSE and old.kind in _PROSE):
             return True
         if old.id not in self._issue.above and new.kind == "table":
-            return bool(_row_changes(old, new))
+            return bool(row_changes(old, new))
         if old.id not in self._issue.above and new.kind == "figure":
-            return digest(self._pieces[place].picture) != old.content or self._is_resized(old, new)
-        return new.kind not in ("heading", *OBJECTS) and _emphasis(old.spans) != _emphasis(new.spans)
-
-    @staticmethod
-    def _is_resized(old: VolumeLine, new: VolumeLine) -> bool:
-        return abs(old.size_mm[0] - new.size_mm[0]) > 1
-
-    def _check_computed(self, old: VolumeLine, place: int) -> None:
-        """Report a change to a table, formula or figure that heatrel makes."""
-        new = self._new[place]
-        if old.id not in self._issue.above:
-            return
-        if old.kind == "table" and (changes := _row_changes(old, new)):
-            self._refuse(old.id, "cell", "; ".join(changes[:_SHOWN_ROWS] + ["…"] * (len(changes) > _SHOWN_ROWS)))
-        elif old.kind == "formula":
-            written = html.unescape(re.sub(r"<[^>]*>", "", equation(Formula(old.id, old.number, old.content))))
-            if _signs(written) != _signs(new.content):
-                self._refuse(old.id, "formula", new.content)
-        elif old.kind == "figure":
-            width, height = _pixels(self._pieces[place].picture)
-            is_alike = abs(height * old.size_mm[0] - width * old.size_mm[1]) <= 0.02 * width * old.size_mm[1]
-            if not (width and is_alike and self._pieces[place].description in self._captions):
-                self._refuse(old.id, "figure", new.text)
+            return digest(self._pieces[place].picture) != old.content or abs(old.size_mm[0] - new.size_mm[0]) > 1
+        return new.is_prose and _emphasis(old.spans) != _emphasis(new.spans)
 
     def _edit_of(self, name: str) -> LineEdit | None:
         """The stored edit of a line. One that was found under an earlier id now takes the present one."""
@@ -300,70 +228,6 @@ class Taking:
         edit = LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, deleted=True)
         self._store(line.id, None if was is None else edit.model_copy(update={"failing": line.failing}))
 
-    def _sentences_under(self, name: str) -> list[tuple[str, Inline]]:
-        """The generated sentences that an issued line was made of, each with the line that it came from."""
-        texts = {name: self._issue.under(name).was or "", **self._issue.under(name).borrowed}
-        return [(source, sentence) for source, text in texts.items() for sentence in sentences(from_markup(text))]
-
-    @cached_property
-    def _prose(self) -> dict[str, str]:
-        return {line.id: line.text for line in self._issue.lines if line.kind not in ("heading", *OBJECTS)}
-
-    @cached_property
-    def _loose(self) -> list[tuple[str, Inline]]:
-        """The sentences that he may have carried elsewhere: those of lines that he has ever deleted, or now changed."""
-        touched = self._gone | {self._ids[place] for place in self._reworded}
-        names = [
-            *filter(touched.__contains__, self._prose),
-            *(name for name in self._issue.beneath if name not in self._old),
-        ]
-        return [one for name in names for one in self._sentences_under(name)]
-
-    def _copied(self, text: str) -> Iterator[tuple[str, Inline]]:
-        """The generated sentences, anywhere, of which a text may be a copy: it has all their figures and names."""
-        for *_, name in process.extract(text, self._prose, scorer=fuzz.partial_ratio, score_cutoff=_SAME_SENTENCE):
-            for source, sentence in self._sentences_under(name):
-                if all(squeezed(span.text) in text for span in sentence if span.value):
-                    yield source, sentence
-
-    def _split_off(self, place: int) -> list[tuple[str, Inline]]:
-        """For an added line: the sentences that are missing from the issued line before it."""
-        before = next((at for at in reversed(range(place)) if at in self._pairs), None)
-        if before is None or place in self._pairs or self._ids[before] not in self._prose:
-            return []
-        left = self._new[before].text
-        under = self._sentences_under(self._ids[before])
-        return [one for one in under if fuzz.partial_ratio(squeezed(plain(one[1])), left) < _SAME_SENTENCE]
-
-    def _borrowings(self, place: int, spans: Inline, own: Sequence[Inline]) -> Iterator[tuple[str, Inline]]:
-        """The sentences of other lines that a text has, whole or in part: after a split, a join or a copy."""
-
-        def score(text: str, sentence: Inline) -> float:
-            other = squeezed(plain(sentence))
-            is_long = min(len(text), len(other)) >= _SHORTEST_SENTENCE
-            return float(fuzz.partial_ratio(text, other, score_cutoff=_SAME_SENTENCE)) if is_long else 0
-
-        split_off, is_prose = self._split_off(place), self._new[place].kind not in ("heading", *OBJECTS)
-        for text in (squeezed(plain(sentence)) for sentence in sentences(spans)):
-            least = max((score(text, sentence) for sentence in own), default=0)
-            # Of equals, the first is taken, so the nearest come first.
-            others = [*split_off, *self._loose, *(self._copied(text) if is_prose and not least else ())]
-            scored = [(score(text, one[1]), one) for one in others if one[0] != self._ids[place]]
-            scored += [(fuzz.ratio(text, plain(one[1]), score_cutoff=_REWORDED_SENTENCE), one) for one in split_off]
-            best = max(scored, key=lambda one: one[0], default=None)
-            if best and best[0] > least:
-                yield best[1]
-
-    def _verdicts_in(self, place: int, spans: Inline, known: list[Inline]) -> Iterator[tuple[str, Inline]]:
-        """The verdicts whose words a text has, however they were joined to it, and that `known` does not explain."""
-        heading = self._heading_before(place)
-        names = [line.id for line in self._issue.lines if line.is_verdict]
-        for name in sorted(names, key=lambda one: (self._issue.above.get(one) != heading, one not in self._gone)):
-            for source, sentence in self._sentences_under(name):
-                if repeats(spans, sentence) and not any(repeats(one, sentence) for one in known):
-                    known = [*known, sentence]
-                    yield source, sentence
-
     def _numbers(self, place: int) -> dict[tuple[str, str], str]:
         """What a typed number refers to: the nearest line of his own to which he gave it, or else an issued one."""
         own = [at for at, line in enumerate(self._new) if line.number and at not in self._pairs]
@@ -391,18 +255,19 @@ class Taking:
         old, beneath = self._old.get(name), self._issue.under(name)
         self.counts["changed" if old else "added"] += 1
         spans = joined(self._own_references(new.spans))
-        if new.kind in ("heading", *OBJECTS):
+        if not new.is_prose:
             spans = joined(replace(span, bold=False, italic=False, script="") for span in spans)
         revival, was = Revival(spans), from_markup(beneath.was or "")
         borrowed = {source: sentences(from_markup(text)) for source, text in beneath.borrowed.items()}
         revival.recognise(old.spans if old else ())
-        for source, sentence in self._borrowings(place, spans, [*sentences(was), *chain(*borrowed.values())]):
-            if sentence not in borrowed.setdefault(source, []):
-                borrowed[source].append(sentence)
-                revival.recognise(sentence, f"@{source}")
-        for source, sentence in self._verdicts_in(place, spans, [*sentences(was), *chain(*borrowed.values())]):
-            borrowed.setdefault(source, []).append(sentence)
-            revival.recognise(sentence, f"@{source}")
+        heading, before = (
+            self._heading_before(place),
+            next(filter(self._pairs.__contains__, range(place, -1, -1)), place),
+        )
+        split_off = self._lenders.missing(self._ids[before], self._new[before].text) if before < place else []
+        for one in self._lenders.of(name, replace(new, spans=spans), heading, split_off):
+            borrowed.setdefault(one.source, []).append(one.spans)
+            revival.recognise(one.spans, f"@{one.source}")
         revival.link(self._numbers(place))
         for one in revival.overtyped:
             self._refuse(name, "number" if one.restored else "number_gone", f"{one.computed} → {one.typed}")
@@ -416,10 +281,10 @@ class Taking:
             text=as_markup(revival.spans),
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
         )
-        earlier, heading = self._edit_of(name), self._heading_before(place)
+        earlier = self._edit_of(name)
         if (
             _says_more(spans, [*sentences(was), *chain(*borrowed.values())])
-            and new.kind not in ("heading", *OBJECTS)
+            and new.is_prose
             and heading in self._issue.concluded
         ):
             edit.concluded = {heading: self._issue.concluded[heading]}
