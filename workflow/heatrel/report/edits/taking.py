@@ -269,8 +269,8 @@ class Taking:
             borrowed.setdefault(one.source, []).append(one.spans)
             revival.recognise(one.spans, f"@{one.source}")
         revival.link(self._numbers(place))
-        for one in revival.overtyped:
-            self._refuse(name, "number" if one.restored else "number_gone", f"{one.computed} → {one.typed}")
+        for computed, typed, is_restored in revival.overtyped:
+            self._refuse(name, "number" if is_restored else "number_gone", f"{computed} → {typed}")
 
         is_alike = old and new.kind in _PROSE and old.kind in _PROSE
         edit = LineEdit.model_construct(

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import SequenceMatcher
+from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span, plain
 from heatrel.report.edits.lines import VolumeLine, squeezed
@@ -28,8 +29,7 @@ def _tokens(text: str) -> list[str]:
     return [squeezed(token) for token in _TOKEN.findall(text)]
 
 
-@dataclass(frozen=True)
-class Overtyped:
+class Overtyped(NamedTuple):
     """A number that stands where a computed one stood. It is `restored` if there is no doubt of that."""
 
     computed: str
