@@ -52,14 +52,19 @@ class Works:
 
     @cached_property
     def jobs(self) -> list[Row]:
-        """The plan's, each with the `title` of its place and of the `weakest` point that it helps."""
+        """The plan's, each with the `title` of its place and of the `weakest` point that it helps.
+
+        That point `is_vital` if it is a consumer of category 1.
+        """
         found = rows(self._results["jobs"])
         pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
         newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
+        vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
         for job in found:
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
             job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
+            job["is_vital"] = (job["system"], job["weakest_consumer"]) in vital
             job["has_consumers"] = bool(titles)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
             job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
