@@ -1,4 +1,4 @@
-"""Large trees drawn like streets: the main runs straight, and each branch leaves it at a right angle.
+"""Trees drawn like streets: the main runs straight, and each branch leaves it at a right angle.
 
 Every branch has a rectangle to itself, so no pipes cross and no two nodes are closer than one step.
 Places are complex numbers, which turn by multiplying.

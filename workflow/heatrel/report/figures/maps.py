@@ -115,7 +115,7 @@ def _draw_nodes(
         sheet.symbols(points[seen], NODE)
     for mark in marks:
         nodes = [node for node in mark.nodes if seen[node]]
-        symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.5, 0.3, 1)))
+        symbol = SYMBOLS[mark.style].scaled(float(np.clip((25 / max(len(nodes), 1)) ** 0.35, 0.3, 1)))
         sheet.symbols(points[nodes], symbol)
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
     crowded = bool(seen.sum() > SMALL_NETWORK)

@@ -1,7 +1,6 @@
 """Where to draw the nodes of a network that has no coordinates. Nothing here needs matplotlib.
 
-A small network with few rings is set in rows. In any other the rings are
-spread out first, and the dead-end trees grow from them.
+The rings are spread out first, and the dead-end trees grow from them.
 """
 
 import math
@@ -17,7 +16,6 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from heatrel.report.document.drawings import WIDTH_MM, NetworkMap
 from heatrel.report.figures.fishbone import Fishbones, Places
 from heatrel.report.figures.rings import spread_rings
-from heatrel.report.figures.trunk import forest_in_rows
 
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]
@@ -40,10 +38,6 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
     part_count, part = connected_components(graph, directed=False)
     order, parent = _spanning_forest(graph, part, sources)
     ring_count = graph.nnz // 2 - node_count + part_count
-    if node_count <= SMALL_NETWORK and ring_count <= FEW_RINGS:
-        x, y = forest_in_rows(order.tolist(), parent.tolist()).T
-        columns, rows = np.ptp(x) + 1, np.ptp(y) + 1
-        return x, y * min(columns / ASPECT / rows, max(1, columns / 5.5))
     places = _shelved(_grown(graph, part, order, parent), part)
     # Stretching crosses nothing, and lets a long, thin network use the page.
     least, most = (0.7, 1.5) if ring_count > FEW_RINGS else (0.2, 8)
