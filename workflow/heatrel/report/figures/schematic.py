@@ -25,8 +25,8 @@ CLOSE_VIEW = 40
 """A map with coordinates and more nodes than this may show only a part of itself."""
 FEW_RINGS = 3
 _FEW_NODES = 14
-ASPECT = 1.5
-"""The width of a diagram over its height."""
+ASPECT, _FLAT = 1.5, 2.2
+"""The width of a diagram over its height; and of a small one, which shares its page with text."""
 
 
 def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tuple[Floats, Floats]:
@@ -41,7 +41,7 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
     places = _shelved(_grown(graph, part, order, parent), part)
     # Stretching crosses nothing, and lets a long, thin network use the page.
     least, most = (0.7, 1.5) if ring_count > FEW_RINGS else (0.2, 8)
-    stretch = (np.ptp(places.real) + 1) / (np.ptp(places.imag) + 1) / ASPECT
+    stretch = (np.ptp(places.real) + 1) / (np.ptp(places.imag) + 1) / (ASPECT if node_count > SMALL_NETWORK else _FLAT)
     return places.real, places.imag * np.clip(stretch, least, most)
 
 
