@@ -159,7 +159,7 @@ def check_accidents(results, document):
         last = block(document, "first-jobs").rows[-1]
         assert near(re.search(r"на ([\d,]+)\sГкал/ч", " ".join(last))[1], standby)
         if results["plan_costs"]["total_cost"].sum():
-            assert re.search("не вошли.* передвижные котельные", plain(block(document, "summary/build").spans))
+            assert re.search("не вошли.* на случай аварии", plain(block(document, "summary/build").spans))
 
 
 def check_variants(results, document):

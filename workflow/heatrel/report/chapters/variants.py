@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from operator import itemgetter
 
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX
@@ -37,6 +38,7 @@ class Comparison:
     def other_jobs(self) -> list[Row]:
         """The jobs that the variants which were not adopted would need."""
         found = [job for job in rows(self._results["variant_jobs"]) if job["variant"] != self.adopted["variant"]]
+        found.sort(key=itemgetter("variant", "year"))
         for job in found:
             job["title"] = self._systems[job["system"]].titles.get(job["consumer"]) or job["node"] or job["source"]
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]

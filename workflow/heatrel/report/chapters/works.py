@@ -10,10 +10,8 @@ from heatrel.project.model import Assessed
 from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
-_FIRST_PAGE_ROWS, _FEWEST_JOBS, _MOST_JOBS = 9, 4, 6
-"""The systems and the jobs share the first page's rows."""
-_ALL_JOBS = 8
-"""Up to so many jobs, none is left out."""
+_MOST_JOBS, _ALL_JOBS = 6, 8
+"""The first page has room for so many jobs, and for a few more if that leaves none out."""
 _ONE_SEASON_M = 2000
 """A town cannot count on laying more than this in one system in one summer."""
 _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
@@ -54,17 +52,19 @@ class Works:
     def jobs(self) -> list[Row]:
         """The plan's, each with the `title` of its place and of the `weakest` point that it helps.
 
-        That point `is_vital` if it is a consumer of category 1.
+        That point `is_vital` if it is a consumer of category 1. A valve is on the pipe `towards` another node.
         """
         found = rows(self._results["jobs"])
         pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
         newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
+        ends = {row["job"]: {row["from_node"], row["to_node"]} for row in rows(pipes)}
         vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
         for job in found:
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
             job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
             job["is_vital"] = (job["system"], job["weakest_consumer"]) in vital
+            job["towards"] = min(ends.get(job["job"], {""}) - {job["node"]}, default="") * (job["action"] == "valve")
             job["has_consumers"] = bool(titles)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
             job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
@@ -104,8 +104,7 @@ class Works:
         foremost = {job["system"]: job["job"] for job in reversed(ranked)}
         dearest = max(ranked, key=lambda job: job["cost"] if job["cost"] > 0 else 0)
         ranked.sort(key=lambda job: (job is not dearest, job["job"] != foremost[job["system"]]))
-        most = min(_MOST_JOBS, max(_FEWEST_JOBS, _FIRST_PAGE_ROWS - len(self._systems)))
-        return sorted(ranked[:most], key=lambda job: job["job"])
+        return sorted(ranked[:_MOST_JOBS], key=lambda job: job["job"])
 
     @cached_property
     def costs(self) -> Row:
