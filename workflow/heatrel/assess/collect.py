@@ -73,7 +73,7 @@ def collect(tables: Mapping[str, pd.DataFrame], findings: Iterable[Finding]) -> 
     results = {}
     for name, table in result_tables().items():
         parts = [tables[part] for part in JOINED.get(name, (name,)) if part in tables]
-        columns = {key: column for part in parts if len(part) or part is parts[0] for key, column in part.items()}
+        columns = {key: column for part in parts if len(part) == len(parts[0]) for key, column in part.items()}
         if parts:
             results[name] = typed_columns((c.name, columns[c.name]) for c in table.columns if c.name in columns)
     if len(results.get("variants", ())):

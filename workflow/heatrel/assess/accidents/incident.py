@@ -13,7 +13,7 @@ from heatrel.assess.networks.heads import by_source, has_loads, naming_the_secti
 from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
 from heatrel.assess.networks.schedules import drop_c, heat_share
-from heatrel.assess.study import State, Study
+from heatrel.assess.study import State, Study, once
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.method.survival import building_falls_after_h
@@ -34,6 +34,15 @@ def design_outdoor_c(project: Project) -> float:
     return float(outdoor_c[hours > 0].min())
 
 
+@once
+def _reserved(study: Study, scenario: str, year: int) -> set[tuple[str, str]]:
+    """The system and the id of each consumer that has an emergency source of its own by then."""
+    states = (state for state in study.states if state.key[:2] == (scenario, year))
+    return {
+        (one.system, name) for one in states for name in one.layout.consumers["consumer"][local_reserves(study, one)]
+    }
+
+
 def buildings_of(study: Study, state: State) -> Columns:
     """The consumers of a state's whole network; with none, the default building at each delivery point, with no id.
 
@@ -41,12 +50,11 @@ def buildings_of(study: Study, state: State) -> Columns:
     """
     whole, default = state.layout.whole, study.settings.buildings
     if len(whole.consumers["index"]):
-        reserved = np.zeros(len(whole.consumers["index"]), dtype=bool)
-        for other in study.states if state.layout.joined else [state]:
-            if other.key[:2] == state.key[:2] and other.system in whole.consumers["system"]:
-                names = other.layout.consumers["consumer"][local_reserves(study, other)]
-                reserved |= (whole.consumers["system"] == other.system) & np.isin(whole.consumers["consumer"], names)
-        return whole.consumers | {"reserved": reserved}
+        own, keys = (
+            _reserved(study, *state.key[:2]),
+            zip(whole.consumers["system"], whole.consumers["consumer"], strict=True),
+        )
+        return whole.consumers | {"reserved": np.array([key in own for key in keys], dtype=bool)}
     nodes = whole.bare_points
     values = {name: float(getattr(default, name)) for name in BUILDING}
     values |= {"load_gcal_h": np.nan, "heating_gcal_h": 0.0, "reserved": False}
