@@ -114,6 +114,14 @@ def test_rates_by_age_and_pipe_match_a_plain_count():
     assert tables["age_bands"].query("pipe == 'all'")["failures"].sum() == count.total()
 
 
+def test_a_failure_just_after_a_laying_has_a_finite_rate():
+    sections = [*chain(2), pipe(3, "n2", "n3", year_laid=2025), pipe(4, "n3", "n4", year_laid=2025, length_m=1500)]
+    found = tables_of(sections=sections, failures=[*yearly(1), record(2025, 3, "11-10")])[0]["age_rates"]
+    newest = found[found["pipe"] == "all"].iloc[0]
+    assert newest[["age_years", "failures", "km_years"]].tolist() == [0, 1, (0.5 + 1.5) / 2]
+    assert np.isfinite(found["rate_per_km_year"]).all()
+
+
 def test_regressions_agree_with_statsmodels(assessed):
     results = assessed("rings-log").results
     summaries = results["regressions"].set_index("pipe")

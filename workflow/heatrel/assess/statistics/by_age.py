@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.networks.layout import take
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
 from heatrel.assess.statistics.pipes import PipeKinds
@@ -21,15 +22,22 @@ _SURVIVAL_YEARS = np.arange(0, 10.25, 0.25)
 
 
 def _observed(study: Study, log: FailureLog, carrying: Flags, chosen: Flags) -> pd.DataFrame:
-    """`failures` and `km_years` at each age, for some sections and some of the log's records."""
-    sections, years = study.given("sections"), np.array(log.years)
-    year, row = np.nonzero(exposed(sections, years[:, None]) & carrying & log.covers)
-    year_laid = sections["year_laid"][np.append(row, log.records["place"][chosen])]
-    age = age_years(study.settings, np.append(years[year], log.records["year"][chosen]), year_laid)
-    ages, which = np.unique(age, return_inverse=True)
-    km_years = np.bincount(which[: len(row)], log.share * sections["length_m"][row] / 1000, len(ages))
-    failures = np.bincount(which[len(row) :], minlength=len(ages)).astype(float)
-    return pd.DataFrame({"age_years": ages, "km_years": km_years, "failures": failures})
+    """`failures` and `km_years` at each age, for some sections and some of the log's records.
+
+    Where pipes have failed in the autumn after their laying, all the pipes of that age count for half a season.
+    """
+    sections, years, records = study.given("sections"), np.array(log.years)[:, None], take(log.records, chosen)
+    age, length_km = age_years(study.settings, years, sections["year_laid"]), sections["length_m"] / 1000
+    failed_at = age_years(study.settings, records["year"], sections["year_laid"][records["place"]])
+    in_autumn = exposed(sections, years + 1) & np.isin(
+        age, failed_at[~exposed(take(sections, records["place"]), records["year"])]
+    )
+    km_years = np.where(exposed(sections, years), log.share, in_autumn / 2) * length_km * (carrying & log.covers)
+    ages, which = np.unique(age[km_years > 0], return_inverse=True)
+    failures = (failed_at == ages[:, None]).sum(axis=1, dtype=float)
+    return pd.DataFrame(
+        {"age_years": ages, "km_years": np.bincount(which, km_years[km_years > 0]), "failures": failures}
+    )
 
 
 def _with_rates(counts: pd.DataFrame) -> pd.DataFrame:
