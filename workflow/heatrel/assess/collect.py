@@ -23,13 +23,8 @@ _OF_ONE_SCENARIO += ("worst_accidents", "remedies")
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     """The findings, each once, the gravest first. An accepted warning stays, as a note, if it bears on the verdict."""
     heard = (one for one in dict.fromkeys(findings) if not one.is_accepted or bears_on_verdict(one.code))
-    ordered = sorted(
-        heard,
-        key=lambda one: (
-            list(SEVERITIES).index(one.severity),
-            one.severity == "warning" and not bears_on_verdict(one.code),
-        ),
-    )
+    ordered = sorted(heard, key=lambda one: one.severity == "warning" and not bears_on_verdict(one.code))
+    ordered.sort(key=lambda one: list(SEVERITIES).index(one.severity))
     columns = [column.name for column in result_tables()["findings"].columns]
     return from_records((finding.record() for finding in ordered), columns)
 
@@ -44,11 +39,8 @@ def _with_accepted(assumptions: pd.DataFrame, findings: Iterable[Finding]) -> pd
                 for lang in ("en", "ru")
             )
             rows.append(one.record() | {"reason": en, "reason_ru": ru})
-    return (
-        typed(pd.concat([assumptions, from_records(rows, assumptions.columns)], ignore_index=True))
-        if rows
-        else assumptions
-    )
+    added = [from_records(rows, assumptions.columns)] if rows else []
+    return typed(pd.concat([assumptions, *added], ignore_index=True))
 
 
 def _is_by_state(name: str) -> bool:

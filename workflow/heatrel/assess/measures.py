@@ -34,6 +34,7 @@ def measures_in(study: Study, scenario: str, *actions: str) -> BySystem:
     return BySystem(take(own, np.isin(own["action"], actions)))
 
 
+@once
 def local_reserves(study: Study, state: State) -> Flags:
     """Which consumers of a state have an emergency source of their own by its year."""
     added, consumers = measures_in(study, state.scenario, "local_reserve")[state.system], state.layout.consumers

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -27,12 +27,8 @@ def _by_consumer(incident: Incident, column: str) -> dict[str, Any]:
 
 
 def as_data(state: State, incident: Incident) -> dict[str, Any]:
-    closure, shut_at, nodes, sections = (
-        incident.closure,
-        incident.shut_at,
-        incident.node_labels,
-        incident.section_labels,
-    )
+    closure, shut_at = incident.closure, incident.shut_at
+    nodes, sections = incident.node_labels, incident.section_labels
     supply = _by_consumer(incident, "relative_supply")
     valve_nodes = {valve: node for valve, node in zip(shut_at["valve"], shut_at["node"], strict=True) if valve}
     return {
@@ -73,11 +69,6 @@ def _wrapped(line: str) -> list[str]:
     return textwrap.wrap(line, _WIDTH, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
 
 
-def _padded(cells: Sequence[str], right: bool) -> list[str]:
-    width = max(map(len, cells))
-    return [cell.rjust(width) if right else cell.ljust(width) for cell in cells]
-
-
 def _table(incident: Incident, lang: Lang) -> Iterable[str]:
     affected = incident.affected
     columns = [[" ", *np.where(affected["stays_warm"], " ", "!").tolist()]]
@@ -86,7 +77,8 @@ def _table(incident: Incident, lang: Lang) -> Iterable[str]:
         if name in _DECIMALS:
             cells = [_figure(value, _DECIMALS[name], lang) for value in cells]
         if set(cells) - {"", "—"}:
-            columns.append(_padded([_say(f"heading_{name}", lang), *cells], right=name in _DECIMALS))
+            width = max(map(len, cells := [_say(f"heading_{name}", lang), *cells]))
+            columns.append([cell.rjust(width) if name in _DECIMALS else cell.ljust(width) for cell in cells])
     return ("  ".join(row) for row in zip(*columns, strict=True))
 
 
@@ -143,8 +135,5 @@ def as_lines(state: State, incident: Incident, lang: Lang) -> list[str]:
     summary = [*_actions(state, incident, lang), *_consequences(incident, lang)]
     if not len(incident.affected["node"]):
         return summary
-    buildings = [
-        _say("buildings", lang, outdoor=_figure(incident.outdoor_c, 1, lang)),
-        *_table(incident, lang),
-    ]
+    buildings = [_say("buildings", lang, outdoor=_figure(incident.outdoor_c, 1, lang)), *_table(incident, lang)]
     return [*buildings, "", *summary] if len(buildings) > _SCREEN_ROWS else [*summary, "", *buildings]

@@ -68,7 +68,7 @@ NOT_GIVEN: dict[str, Callable[[Examined], Any]] = {
     "capacity": lambda system: np.isnan(by_source(system.state.layout.whole, "capacity_gcal_h")).any(),
     "consumers": lambda system: "consumer" not in system.points,
     "loads": _lacks_loads,
-    "head": lambda system: system.rows("normal_heads")["lacks_head"][0],
+    "head": lambda system: system.rows("normal_heads")["lacks_head"].any(),
     "feeder": lambda system: system.state.system in assumed(system.study, "substation_as_source")["system"],
     "coverage": lambda system: not meets(coverage(system.study).get(system.state.system, 1), LEAST_COVERAGE),
     "excluded": _excludes_consumers,

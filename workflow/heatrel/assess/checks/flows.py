@@ -1,18 +1,15 @@
 """Whether the pipes can carry their load at all, in the normal state."""
 
-from functools import cache
-from typing import NamedTuple
-
 import numpy as np
 
 from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.heads import assumed_loss_m, has_loads, solve_normal, source_heads_m
-from heatrel.assess.networks.layout import Layout
+from heatrel.assess.networks.layout import Layout, take
 from heatrel.assess.networks.schedules import drop_c
-from heatrel.assess.study import State, Study, Tables, stack
-from heatrel.network.graph import Flags, Floats
+from heatrel.assess.study import State, Study, Tables, once, stack
+from heatrel.network.graph import Floats
+from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import velocity_m_s
-from heatrel.project.model import Project
 from heatrel.project.tables.networks import OVERLOADED
 from heatrel.project.tables.store import table_of, typed
 
@@ -27,43 +24,38 @@ _LEAST_HEAD_M = 3
 """No building circulates its water on less."""
 
 
-class NormalFlows(NamedTuple):
-    velocity_m_s: Floats
-    """In each section, at 150/70."""
-    lacks_head: bool
-    """The heads that were given do not deliver the load, or none is given and a usual pump would not."""
-    has_assumed_surplus: Flags
-    """By node: its source's head is not given, and what the farthest consumer needs leaves this node much to spare."""
+def _lacks_head(study: Study, state: State, normal: Normal) -> bool:
+    """The heads that were given do not deliver the load, or none is given and a usual pump would not.
 
-
-def _normal_flows(project: Project, whole: Layout) -> NormalFlows:
-    normal, drops_c = solve_normal(project, whole, source_heads_m(whole)), drop_c(project.settings.hydraulics, whole)
-    flow_t_h = normal.flow_t_h * drops_c[whole.circuits.network.ends[:, 0]] / _KINDEST_DROP_C
-    least_m = min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2)
-    lacks_head = normal.head_m[normal.worst] < least_m or assumed_loss_m(whole, normal) > _MOST_ASSUMED_LOSS_M
-    spare_m = normal.head_m[: whole.network.node_count] - project.settings.hydraulics.consumer_head_m
+    A ring serves a consumer of category 1 out of its spare head, so where there is much of that it must be known too.
+    """
+    layout, whole, wanted_m = state.layout, state.layout.whole, study.settings.hydraulics.consumer_head_m
+    if (
+        normal.head_m[normal.worst] < min(_LEAST_HEAD_M, wanted_m / 2)
+        or assumed_loss_m(whole, normal) > _MOST_ASSUMED_LOSS_M
+    ):
+        return True
+    vital = layout.consumers["index"][(layout.consumers["category"] == 1) & ~local_reserves(study, state)]
+    spare_m = normal.head_m[vital if layout.joined is None else layout.nodes_in_joined[vital]] - wanted_m
     is_unset = np.isnan(source_heads_m(whole)[np.isin(normal.circuit.sources, whole.network.sources)]).any()
-    velocity = velocity_m_s(flow_t_h, whole.sections["diameter_m"])
-    return NormalFlows(velocity, lacks_head, is_unset & (spare_m > _MOST_ASSUMED_SURPLUS_M))
+    return bool(whole.network.has_other_ways and is_unset and (spare_m > _MOST_ASSUMED_SURPLUS_M).any())
 
 
-def _lacks_head(study: Study, state: State, found: NormalFlows) -> bool:
-    """A ring serves a consumer of category 1 out of its spare head, so that head must be known."""
-    layout = state.layout
-    nodes = layout.consumers["index"][(layout.consumers["category"] == 1) & ~local_reserves(study, state)]
-    in_whole = nodes if layout.joined is None else layout.nodes_in_joined[nodes]
-    return found.lacks_head or (layout.whole.network.has_other_ways and bool(found.has_assumed_surplus[in_whole].any()))
+@once
+def _normal_flows(study: Study, whole: Layout) -> tuple[Normal, Floats]:
+    """The normal state at the heads that were given, and the velocity that each section would have at 150/70."""
+    normal = solve_normal(study.project, whole, source_heads_m(whole))
+    drops_c = drop_c(study.settings.hydraulics, whole)[whole.circuits.network.ends[:, 0]]
+    return normal, velocity_m_s(normal.flow_t_h * drops_c / _KINDEST_DROP_C, whole.sections["diameter_m"])
 
 
 def flows(study: Study) -> Tables:
-    """`overloaded`, the sections that cannot carry their load, and `normal_heads`, with a row for each state."""
-    solved = cache(lambda whole: _normal_flows(study.project, whole))
+    """`overloaded`, the sections that cannot carry their load; and `normal_heads`, for each state that has loads."""
     thin, heads = [], []
-    for state in study.states:
-        layout, found = state.layout, solved(state.layout.whole) if has_loads(state.layout) else None
-        heads.append((state, {"lacks_head": bool(found and _lacks_head(study, state, found))}))
-        velocity = found.velocity_m_s[layout.sections_in_whole] if found else np.empty(0)
+    for state in (state for state in study.states if has_loads(state.layout)):
+        normal, of_whole = _normal_flows(study, state.layout.whole)
+        velocity = of_whole[state.layout.sections_in_whole]
         rows = np.argsort(-velocity, kind="stable")[: np.count_nonzero(velocity > FASTEST_M_S)]
-        own = {name: layout.sections[name][rows] for name in ("section", "from_node", "to_node", "diameter_m")}
-        thin.append((state, own | {"velocity_m_s": velocity[rows]}))
-    return {"overloaded": table_of(OVERLOADED, stack(thin)), "normal_heads": typed(stack(heads))}
+        thin.append((state, take(state.layout.sections | {"velocity_m_s": velocity}, rows)))
+        heads.append((state, {"lacks_head": _lacks_head(study, state, normal)}))
+    return {"overloaded": table_of(OVERLOADED, stack(thin)), "normal_heads": typed(stack(heads, ["lacks_head"]))}

@@ -100,7 +100,7 @@ def check(test: Callable[[Examined], Outcome]) -> Callable[[Examined], Outcome]:
 
 @check
 def source(system: Examined) -> Outcome:
-    """A source about which nothing is known is taken at its norm, which can fail a system but cannot pass it."""
+    """The sources' P. One whose reserves are unknown is taken at its norm, and the check then cannot be met."""
     sources = system.rows("sources")
     names = sources["source"][~sources["meets_norm"]].tolist()
     found = system.against_norm("source", system.figures["source_probability"], objects=len(names), names=names)
@@ -146,7 +146,7 @@ def category_2(system: Examined) -> Outcome:
 
 @check
 def capacity(system: Examined) -> Outcome:
-    """The figures are those of the most loaded part of the network."""
+    """The load against the sources' capacity. The figures are those of the most loaded part of the network."""
     parts = system.rows("capacity")
     is_known = ~np.isnan(parts["deficit_gcal_h"].astype(float))
     if not is_known.any():

@@ -1,7 +1,5 @@
 """The one ranking of sections, which the norms, the categories, the accidents and the record all feed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
@@ -23,21 +21,18 @@ _LEAST_SHARE = 0.05
 _KEY = ["system", "section"]
 
 
-def _judged_states(study: Study) -> Iterator[State]:
-    """Each system with the user's measures done, in its worst year. No measure helps the base year: it comes last."""
-    scenario = "measures" if len(study.project.inputs["measures"]) else "base"
-    probability = study.column("network_probability", "worst_route_probability")
-    chosen: dict[str, State] = {}
-    for number in np.argsort(probability, kind="stable").tolist():
+def _judged_states(study: Study) -> list[State]:
+    """Each system with the user's measures done, in its worst year after the base one, which no measure can help."""
+    scenario, chosen = "measures" if len(study.project.inputs["measures"]) else "base", dict[str, State]()
+    for number in np.argsort(study.column("network_probability", "worst_route_probability"), kind="stable"):
         state = study.states[number]
-        if state.scenario == scenario and (
-            state.system not in chosen or chosen[state.system].year == study.settings.base_year
-        ):
+        if state.scenario == scenario and chosen.setdefault(state.system, state).year == study.settings.base_year:
             chosen[state.system] = state
-    yield from chosen.values()
+    return list(chosen.values())
 
 
 def _greatest(values: Floats, most: int, least_share: float = 0) -> Flags:
+    """Which values are among the `most` greatest, and over some share of the greatest."""
     flags = np.zeros(len(values), dtype=bool)
     flags[np.argsort(-values, kind="stable")[:most]] = True
     return flags & (values > least_share * values.max(initial=0))
@@ -79,7 +74,7 @@ def _repeats(study: Study, sections: pd.DataFrame) -> Floats:
 
 def priorities(study: Study) -> Tables:
     """`priorities`, which has no rows if no section gives cause for concern."""
-    weights_by_state, states = WeightsByState(study), list(_judged_states(study))
+    weights_by_state, states = WeightsByState(study), _judged_states(study)
     pieces = [_sections(study, state, weights_by_state) for state in states]
     if not pieces:
         return {"priorities": table_of(PRIORITIES)}
@@ -93,12 +88,7 @@ def priorities(study: Study) -> Tables:
     works = study.tables["plan"].rename(columns={"action": "plan_action", "year": "plan_year"})
     for other, columns in ((accidents, ["cold_consumers"]), (works, ["plan_action", "plan_year"])):
         table = table.merge(other.drop_duplicates(_KEY)[[*_KEY, *columns]], how="left", on=_KEY)
-    reasons = [
-        table["under_norm"],
-        table["cuts_category_1"],
-        table["cold_consumers"] > 0,
-        table["recorded_failures"] > 0,
-    ]
+    reasons = [table[name] > 0 for name in ("under_norm", "cuts_category_1", "cold_consumers", "recorded_failures")]
     table = table.assign(first=np.select(reasons, range(len(reasons)), np.nan)).dropna(subset="first")
     table = table.sort_values(["first", "risk", "flow", "recorded_failures"], ascending=[True, False, False, False])
     return {"priorities": table_of(PRIORITIES, table.assign(rank=np.arange(1, len(table) + 1)))}

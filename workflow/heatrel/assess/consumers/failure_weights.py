@@ -188,13 +188,10 @@ class WeightsByState:
         """Most stages want those on the delivery points, so the store keeps each system's latest."""
         study, (_, repair_h) = self._study, elements(self._study, state)
         outages, points = study.outages_of(state), self._choose(study, state.layout)
-        if self._choose is not delivery_points:
-            return failure_weights(study, outages, repair_h, points)
+        kept = study.store.weights if self._choose is delivery_points else {}
         key = digest(pickle.dumps((study.settings.method.name, conditions_of(study.project), repair_h, points)))
-        kept = study.store.weights
-        if state.system in kept and (kept[state.system][0] is not outages or kept[state.system][1] != key):
-            del kept[state.system]
-        if state.system not in kept:
+        if not (state.system in kept and kept[state.system][0] is outages and kept[state.system][1] == key):
+            kept.pop(state.system, None)  # a city's weights are too large to hold two at once
             kept[state.system] = outages, key, failure_weights(study, outages, repair_h, points)
         return kept[state.system][2]
 

@@ -43,7 +43,7 @@ def _head_findings(project: Project, layout: Layout) -> list[Finding]:
 
 
 def _unloaded(project: Project, layout: Layout) -> Iterator[Finding]:
-    """A system with no loads draws nothing, so any ring or link seems to carry it."""
+    """Warn of a system that has rings or links and no loads. It draws no water, so any ring seems to carry it."""
     if not (layout.network.has_other_ways and project.method.PARTIAL_SUPPLY):
         return
     loaded = set(layout.consumers["system"][layout.consumers["load_gcal_h"] > 0])
@@ -67,7 +67,7 @@ def check_supply(study: Study) -> Tables:
 
 
 def _unlimited_sources(project: Project, layout: Layout) -> Iterator[Finding]:
-    """A source with no capacity can back up any load."""
+    """Warn of a source that shares a network and has no capacity, since it would seem to back up any load."""
     source, outlets = layout.source_of_outlet, layout.outlets
     if not source.any() or not has_loads(layout):
         return
@@ -80,13 +80,14 @@ def _unlimited_sources(project: Project, layout: Layout) -> Iterator[Finding]:
 
 
 def _reversed_pumps(project: Project, layout: Layout) -> Iterator[Finding]:
-    """A pump on a closed link may well wait for the other side to feed it."""
+    """Warn of a pump that faces the normal flow. One on a closed link may be meant for the other side's feed."""
     stopped = ~PumpStations(layout.circuits.network).normally_running
     for pump in np.flatnonzero(stopped & layout.network.is_open[layout.network.pumps[:, 0]]).tolist():
         yield pump_finding(project, layout, pump, "pump_reversed")
 
 
 def _needed_links(project: Project, layout: Layout) -> Iterator[Finding]:
+    """Warn of a normally closed section that is taken as open, since nothing else feeds what lies beyond it."""
     sections = layout.sections
     for number in np.flatnonzero(is_normally_closed(sections) & layout.network.is_open & (sections["added"] == 0)):
         place = {"table": "sections", "row": sections["row"][number], "column": "normally_closed"}
@@ -95,7 +96,7 @@ def _needed_links(project: Project, layout: Layout) -> Iterator[Finding]:
 
 
 def _bypasses(project: Project, layout: Layout) -> Iterator[Finding]:
-    """A substation that water can pass by has lost some or all of its secondary network to the primary one."""
+    """Warn of a substation that feeds nothing, or that a ring passes by, so that its network counts as primary."""
     network, parted, stations = layout.network, layout.circuits.network, layout.substations
     for number, (node, inlet) in enumerate(zip(network.substations, layout.circuits.inlets, strict=True)):
         primary = np.flatnonzero((parted.ends == inlet).any(axis=1) & network.is_open)

@@ -54,7 +54,10 @@ def source_heads_m(layout: Layout) -> Floats:
 
 
 def equipment_of(project: Project, layout: Layout) -> Equipment:
-    """A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow."""
+    """The outlets, the greatest flow of each source, and the pumps' heads, as the solver takes them.
+
+    A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow.
+    """
     first = layout.outlets["index"][layout.first_outlets]
     limit_t_h = design_flow_t_h(
         by_source(layout, "capacity_gcal_h"), drop_c(project.settings.hydraulics, layout)[first]
@@ -105,7 +108,7 @@ def _route_to_worst(layout: Layout, normal: Normal) -> list[Step]:
 
 
 def low_head_finding(project: Project, layout: Layout, normal: Normal, code: str) -> Finding:
-    """On heads that leave the worst consumer less than `consumer_head_m`."""
+    """The finding that the given heads leave the worst consumer less than `consumer_head_m`."""
     wanted_m, left_m = project.settings.hydraulics.consumer_head_m, normal.head_m[normal.worst]
     steps, inlet = _route_to_worst(layout, normal), normal.worst - layout.network.node_count
     start = steps[0][1] if steps else normal.worst
@@ -140,20 +143,14 @@ def pump_finding(project: Project, layout: Layout, pump: int, code: str) -> Find
     return project.said(code, place, name=own["pump"], section=own["section"], inlet=own["node"], outlet=outlet)
 
 
-def pipes_and_flows(project: Project, layout: Layout) -> tuple[Floats, Floats]:
-    """Each section's resistance, and the design flow that each node of `layout.circuits` draws."""
-    given, sections = project.settings.hydraulics, layout.sections
-    pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
-    load_gcal_h = layout.circuits.with_secondary(layout.at_nodes(loads_of(layout).drawn_gcal_h))
-    return pipes, design_flow_t_h(load_gcal_h, drop_c(given, layout))
-
-
 def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Normal:
     """The normal state of a whole layout at these heads, whether or not they are enough."""
     given, parted = project.settings.hydraulics, layout.circuits.network
     if (key := (Normal, given, source_head_m.tobytes())) in layout.known:
         return layout.known[key]
-    pipes, design_t_h = pipes_and_flows(project, layout)
+    sections, load_gcal_h = layout.sections, layout.at_nodes(loads_of(layout).drawn_gcal_h)
+    pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
+    design_t_h = design_flow_t_h(layout.circuits.with_secondary(load_gcal_h), drop_c(given, layout))
     with naming_the_section(project, layout, wording("in_normal_state")):
         circuit = Circuit(parted, pipes, parted.sources, equipment_of(project, layout))
         normal = normal_state(circuit, design_t_h, source_head_m, given.consumer_head_m, _zones(layout))

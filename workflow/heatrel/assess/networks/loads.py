@@ -33,10 +33,8 @@ def declared_loads(whole: Layout, part: Ints) -> dict[int, dict[str, tuple[float
     """
     given, loads = take(whole.declared, ~np.isnan(whole.declared["load_gcal_h"])), dict[tuple[int, str], dict]()
     for system, name in dict.fromkeys(zip(given["system"], given["source"], strict=True)):
-        outlets, nodes = (
-            take(given, (given["system"] == system) & (given["source"] == name)),
-            whole.node_systems == system,
-        )
+        outlets = take(given, (given["system"] == system) & (given["source"] == name))
+        nodes = whole.node_systems == system
         if nodes.any():
             at = nodes & np.isin(whole.node_names, outlets["node"])
             kind = "closed" if not outlets["at_work"].any() else "new" if outlets["is_new"].all() else "old"
@@ -51,7 +49,7 @@ def declared_loads(whole: Layout, part: Ints) -> dict[int, dict[str, tuple[float
 
 @lru_cache(maxsize=16)
 def loads_of(whole: Layout) -> Loads:
-    """What a source declares beyond its listed consumers is still there, and consumers built later add to it.
+    """The loads of a network: its consumers', and what its sources declare beyond those of the base year.
 
     A system that had no source of its own in the base year is within the loads that the others of its part declare.
     """

@@ -57,7 +57,7 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
 
 
 def sparing_category_1(project: Project, layout: Layout, shutdowns: Sequence[Shutdown]) -> list[Shutdown]:
-    """The same shutdowns, but that no link is opened at the cost of a consumer of category 1 that had its feed."""
+    """The shutdowns, with links left closed where opening them would starve a consumer of category 1 that is fed."""
     vital = layout.network.forest.root[layout.consumers["index"][layout.consumers["category"] == 1]]
     linked = [number for number, shutdown in enumerate(shutdowns) if shutdown.unlinked] if len(vital) else []
     outage, node, _ = reduced_supply(project, layout, [shutdowns[number] for number in linked])

@@ -1,4 +1,4 @@
-"""What no source reaches in some year of some scenario, and what is to blame."""
+"""The sections and consumers that no source reaches in some year, and the measure that has cut them off."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -49,13 +49,13 @@ class Pipes:
 
     def in_year(self, year: int) -> Columns:
         """The sections in service in a year, in the order of their ids. Ask for the years in order."""
-        self.do_until(year)
+        self._do_until(year)
         rows = np.flatnonzero(in_service(self._columns, year)[: self._count])
         if self._count > self._given:
             rows = np.array(sorted(rows, key=lambda row: natural_key(self._columns["section"][row])), dtype=int)
         return take(self._columns, rows)
 
-    def do_until(self, year: float) -> None:
+    def _do_until(self, year: float) -> None:
         """Carry out the measures of that year and earlier."""
         works = {"duplicate": self._duplicate, "relay": self._relay, "valve": self._valve, "remove": self._remove}
         while self._waiting and self._waiting[-1]["year"] <= year:
@@ -64,14 +64,10 @@ class Pipes:
                 self._link(measure)
                 continue
             row = self._row_of.get(measure["section"])
-            if row is None or not in_service(take(self._life, row), measure["year"]):
+            if row is None or not in_service(self._section(row), measure["year"]):
                 self._report("measure_out_of_service", measure, "year", name=measure["section"], year=measure["year"])
             if row is not None:
                 works[measure["action"]](measure, row)
-
-    @property
-    def _life(self) -> Columns:
-        return {name: self._columns[name] for name in ("from_year", "until_year")}
 
     def _section(self, row: int) -> dict[str, Any]:
         return {name: column[row] for name, column in self._columns.items()}

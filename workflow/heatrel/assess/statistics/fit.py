@@ -100,7 +100,10 @@ def _section_factors(study: Study, evidence: Evidence, model: str, fitted: float
 
 
 def fit(study: Study, with_repairs: bool = True) -> Tables:
-    """`fit`, of one row; `section_records`, if failures are on record; `repair_lines`, if enough are timed."""
+    """`fit`, of one row; `section_records`, if failures are on record; `repair_lines`, if enough are timed.
+
+    Without `with_repairs` only the rates are fitted, and the study's own `repair_lines` stay.
+    """
     log, evidence = read_log(study), gather_evidence(study)
     group = factor = np.ones(len(evidence.counts))
     estimates, factor = _estimates(evidence) if evidence.enough else ({}, factor)

@@ -74,7 +74,7 @@ def _from_log(study: Study, log: FailureLog, pipes: PipeKinds) -> tuple[pd.DataF
 
 
 def _with_ready_totals(study: Study, rows: pd.DataFrame) -> pd.DataFrame:
-    """The user's totals fill in what the log does not cover."""
+    """The log's rows of `history`, and the utility's yearly totals where the log has none."""
     ready = yearly_totals(study)
     repeated = pd.MultiIndex.from_frame(ready[_KEY]).isin(pd.MultiIndex.from_frame(rows[_KEY]))
     study.add_for_rows("history_covered_by_log", "history", ready["row"][repeated], "")

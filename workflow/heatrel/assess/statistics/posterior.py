@@ -74,7 +74,7 @@ class Posterior:
         return rates
 
     def _in_fixed_order(self, rows: Ints) -> Ints:
-        """Sections by what they are, since ids that the user left blank follow the order of the rows."""
+        """Sections sorted by their ends and sizes, so that their draws do not depend on the order of the rows."""
         sections = self._inventory.iloc[rows]
         ends = np.sort(sections[["from_node", "to_node"]].to_numpy(dtype=str), axis=1)
         figures = [sections[name].to_numpy() for name in ("length_m", "diameter_m", "year_laid")]

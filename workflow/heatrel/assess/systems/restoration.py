@@ -34,6 +34,7 @@ def _cutting(study: Study, state: State, count: int) -> Flags:
 
 
 def _indicators(flow_per_h: Floats, repair_h: Floats, season_h: float, allowed_h: float) -> dict[str, Any]:
+    """The indicators of some elements in series, which may be down for `allowed_h` at a time."""
     flow, down = flow_per_h.sum(), (flow_per_h * repair_h).sum()
     expected = flow * season_h
     row = {
