@@ -131,3 +131,20 @@ def test_a_config_of_either_kind_is_edited(tmp_path):
         settings = load_settings(config)
         assert (settings.title.city, settings.plan.budget_per_year, settings.horizons[-1]) == ("", 5e6, 2040)
     assert re.findall("# .*", (tmp_path / "config.yaml").read_text("utf-8")) == ["# сроки", "# далее"]
+
+
+def test_a_carried_measure_of_one_network_does_not_name_the_others(next_year):
+    inputs, *_ = next_year(SMALL | {"measures_csv": "year,action,section\n2030,relay,2"}, SMALL)
+    assert inputs["sections"]["system"].tolist() == ["К", "К", "К", "Юг"]
+
+
+def test_a_pipe_that_was_relaid_in_a_year_of_clean_tables_sheds_its_diameter_too(next_year, tmp_path):
+    files = {
+        "measures_csv": "year,action,section\n2025,relay,1",
+        "corrections_csv": HEAD + "sections,1,diameter_m,0.15",
+    }
+    config = write(tmp_path / "old", config_yaml=CONFIG, **SMALL, **files) / "config.yaml"
+    fresh = write(tmp_path / "fresh", **SMALL | {"sections_csv": SMALL["sections_csv"].replace("1990", "2025", 1)})
+    config = actualisation.actualise(config, tmp_path / "2025", 2025, [1], form="csv").config
+    config = actualisation.actualise(config, tmp_path / "2026", 2026, (), fresh).config
+    assert load_project(config)[0].inputs["sections"]["diameter_m"][0] == 0.2

@@ -38,8 +38,11 @@ def _systems_of_parts(drafts: Drafts, part: dict[str, int]) -> dict[int, set[str
     systems: dict[int, set[str]] = {}
     for table, node in (("sources", "node"), ("sections", "from_node"), ("sections", "to_node"), ("consumers", "node")):
         systems = _found_in_parts(drafts[table], "system", node, part) | systems
-    elsewhere, sources = named_systems(drafts), drafts["sources"]
-    for number, names in _found_in_parts(sources, "source", "node", part).items():
+    sources = drafts["sources"]
+    plants = _found_in_parts(sources, "source", "node", part)
+    # A log or a programme that names just one of several networks says nothing of the others.
+    elsewhere = named_systems(drafts if len(plants) == 1 else {name: drafts[name] for name in ("sections", "sources")})
+    for number, names in plants.items():
         if number not in systems:
             joined = system_of(names)
             systems[number] = elsewhere if len(elsewhere) == 1 else {joined}

@@ -31,6 +31,8 @@ from heatrel.versions.next_year.tables import Inventory
 ORIGINALS = "originals"
 CORRECTIONS_FILE = f"{CORRECTIONS.ru}.csv"
 _COLUMNS_FILE = "columns.yaml"
+OF_THE_PIPE = ("diameter_m", "nominal_diameter_m", "outer_diameter_m", "wall_m", "laying")
+"""What a new pipe does not take over from the old one."""
 # The column that work on an object changes, for each other column that says the same.
 _SAYS = {
     **dict.fromkeys(("age_years", "year_relaid", "return_year", "earliest_year", "latest_year"), "year_laid"),
@@ -127,6 +129,14 @@ class Carried:
             _write_yaml(folder / ORIGINALS / _COLUMNS_FILE, columns)
         outlived, later = set(map(id, self.outlived(inventory))), year - self.settings.base_year
         own = (one for one in (self.of_the_utility() if is_clean else self._earlier) if id(one) not in outlived)
+        relaid = {
+            was["row"] for was, row in inventory.versions("sections") if was and was["year_laid"] < row["year_laid"]
+        }
+        own = (
+            one
+            for one in own
+            if one.cells["table"] != "sections" or one.column not in OF_THE_PIPE or relaid.isdisjoint(one.rows)
+        )
         write_corrections(folder / ORIGINALS, [aged(one, later) | self.lasting_name(one) for one in own])
 
 

@@ -24,9 +24,9 @@ from heatrel.project.tables.inputs import OTHER_WORK, SETTLED
 from heatrel.versions.diff.pairing import Record, grouped
 from heatrel.versions.diff.progress import Progress, measures_of, target
 from heatrel.versions.next_year.accepted import examined
-from heatrel.versions.next_year.carried import CORRECTIONS_FILE, Carried, aged, files_of, write_corrections
+from heatrel.versions.next_year.carried import CORRECTIONS_FILE, OF_THE_PIPE, Carried, aged, files_of, write_corrections
 from heatrel.versions.next_year.reading import follow_sheets, undated
-from heatrel.versions.next_year.renaming import KINDS, OF_THE_PIPE, Renaming
+from heatrel.versions.next_year.renaming import KINDS, Renaming
 from heatrel.versions.next_year.tables import Inventory
 from heatrel.versions.next_year.this_year import ThisYear
 

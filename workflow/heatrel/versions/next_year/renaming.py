@@ -14,12 +14,10 @@ from heatrel.project.tables.store import typed
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Record, ends
 from heatrel.versions.diff.sections import Match
-from heatrel.versions.next_year.carried import Carried
+from heatrel.versions.next_year.carried import OF_THE_PIPE, Carried
 
 MATCHED = ("sections", "consumers", "sources", "valves")
 KINDS = ("node", "source", "consumer")
-OF_THE_PIPE = ("diameter_m", "nominal_diameter_m", "outer_diameter_m", "wall_m", "laying")
-"""What a new pipe does not take over from the old one."""
 # What holds for each piece of a section that the utility has divided.
 _OF_EVERY_PIECE = (
     *OF_THE_PIPE,
