@@ -148,3 +148,14 @@ def test_a_pipe_that_was_relaid_in_a_year_of_clean_tables_sheds_its_diameter_too
     config = actualisation.actualise(config, tmp_path / "2025", 2025, [1], form="csv").config
     config = actualisation.actualise(config, tmp_path / "2026", 2026, (), fresh).config
     assert load_project(config)[0].inputs["sections"]["diameter_m"][0] == 0.2
+
+
+@pytest.mark.parametrize(("rule", "lengths"), [("length_m: [50]", [55, 70, 100, 200]), ("Строка: [3]", [70, 100, 200])])
+def test_a_row_number_under_drop_follows_its_row_and_a_length_does_not(next_year, rule, lengths):
+    def files(numbers, metres):
+        rows = (f"{n},{pipe}\n".replace(",50,", f",{metres},") for n, pipe in zip(numbers, PIPES, strict=True))
+        return SMALL | {"sections_csv": NET.replace("section", "Строка") + "".join(rows)}
+
+    reading = {"reading_yaml": f"tables: [{{file: sections.csv, columns: {{Строка: ignore}}, drop: {{{rule}}}}}]"}
+    inputs, *_ = next_year(files((1, 2, 3, 4), 50) | reading, files((3, 4, 5, 6), 55))
+    assert sorted(inputs["sections"]["length_m"]) == lengths

@@ -9,6 +9,7 @@ from heatrel.ingest.rules.bands import named_systems, read_named_systems, read_s
 from heatrel.ingest.rules.placing import places_of, settle_by_places
 from heatrel.ingest.rules.unnamed import part_vague_nodes
 from heatrel.project.messages.log import perhaps
+from heatrel.project.place_words import name_key
 from heatrel.project.spelling import Speller
 
 
@@ -40,8 +41,11 @@ def _systems_of_parts(drafts: Drafts, part: dict[str, int]) -> dict[int, set[str
         systems = _found_in_parts(drafts[table], "system", node, part) | systems
     sources = drafts["sources"]
     plants = _found_in_parts(sources, "source", "node", part)
-    # A log or a programme that names just one of several networks says nothing of the others.
-    elsewhere = named_systems(drafts if len(plants) == 1 else {name: drafts[name] for name in ("sections", "sources")})
+    elsewhere = named_systems(drafts)
+    if len(plants) > 1:  # a name that a log gives one network, or that is its source's, says nothing of the others
+        own = set(map(name_key, sources.distinct("source")))
+        given = {*sources.distinct("system"), *drafts["sections"].distinct("system")}
+        elsewhere = {name for name in given if len(elsewhere) == 1 and name_key(name) not in own}
     for number, names in plants.items():
         if number not in systems:
             joined = system_of(names)

@@ -14,16 +14,18 @@ from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.intake import Intake, read_inputs
 from heatrel.ingest.reading import ProjectReading, SheetReading, load_reading, matches, reading_path
+from heatrel.ingest.rules.objects import id_column
 from heatrel.ingest.words.headings import IGNORE
 from heatrel.project.files import write_bytes
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import Log, wording
 from heatrel.project.spelling import fold
+from heatrel.project.tables.inputs import READ_TABLES
 
 _TOP_ROWS, _COMPARED_ROWS = 40, 2000
 _SAME_HEADINGS, _SAME_CELLS, _SAME_ROW = 0.75, 0.4, 0.6
 """The shares that a sheet must keep of its headings' words and of its cells, and a row of what tells it from others."""
-_COMMON = 20
+_COMMON, _NUMBERED = 20, 0.7
 
 
 def undated(file: str) -> str:
@@ -87,12 +89,19 @@ def _under(grid: Grid, heading: str) -> list[tuple[str, list[str]]]:
     return []
 
 
-def _renumbered(values: Sequence[str], heading: str, then: Grid, now: Grid) -> list[str]:
+def _holds_ids(sheet: FoundSheet, heading: str, cells: list[str]) -> bool:
+    """Whether a column is the table's ids, or an unread one that numbers the rows. A length or a code is neither."""
+    meant = sheet.recogniser(sheet.table)(heading) if sheet.table in READ_TABLES else None
+    if meant and meant.column != IGNORE:
+        return meant.column == id_column(sheet.table)
+    numbers = list(filter(str.isdecimal, cells))
+    return len(set(numbers)) > max(2, _NUMBERED * len(cells))
+
+
+def _renumbered(values: Sequence[str], heading: str, then: FoundSheet, now: Grid) -> list[str]:
     """The ids that some rows have now. A row is known by its other cells, of which the rarer count for more."""
-    old, new = _under(then, heading), _under(now, heading)
-    if not new or 3 * len({name for name, _ in old}) < len(old) or any(re.search(r"[^\W\d]{3}", v) for v in values):
-        return list(values)
-    if len({name for name, _ in old}) <= max(len(values), 2):  # the codes of a few kinds of row
+    old, new = _under(then.grid, heading), _under(now, heading)
+    if not new or not _holds_ids(then, heading, [name for name, _ in old]):
         return list(values)
     holders, counts = defaultdict(set), Counter(code for _, codes in old for code in set(codes))
     for number, (_, codes) in enumerate(new):
@@ -126,7 +135,7 @@ def _changes(entry: SheetReading, then: FoundSheet, now: FoundSheet) -> dict[str
     if entry.header_rows and (span := _header_rows(entry.header_rows, then.grid, now.grid)) != entry.header_rows:
         changes["header_rows"] = span[0] if span[0] == span[1] else f"{span[0]}-{span[1]}"
     for key, rules in (("keep", entry.keep), ("drop", entry.drop)):
-        ids = {heading: _renumbered(values, heading, then.grid, now.grid) for heading, values in rules.items()}
+        ids = {heading: _renumbered(values, heading, then, now.grid) for heading, values in rules.items()}
         if any(set(map(fold, ids[heading])) != set(map(fold, rules[heading])) for heading in rules):
             changes[key] = {heading: own for heading, own in ids.items() if own}
     return changes
