@@ -99,7 +99,7 @@ class Tracker:
             for part in element:
                 self._whole(part, tag)
             return
-        self._shelf.take(element)
+        place, element = element, self._shelf.take(element)
         if tag == _DELETED:
             self._take_over(element)
         for row in element.iter(ROW):
@@ -113,18 +113,18 @@ class Tracker:
         for text in element.iter(TEXT) if tag == _DELETED else ():
             text.tag = _DELETED_TEXT
         if element.tag == ROW:
-            self._shelf.put(element)
+            self._shelf.put(place, self._shelf.whole(element))
 
     def _table(self, old: TextBlock, new: TextBlock) -> None:
         last = None
         for before, after in paired_rows(old.rows, new.rows):
             if before and after and before.cells != after.cells:
-                cells = (self._shelf.take(row.element).iterchildren(CELL) for row in (before, after))
+                old_row, new_row = self._shelf.take(before.element), self._shelf.take(after.element)
+                cells = old_row.iterchildren(CELL), new_row.iterchildren(CELL)
                 for old_text, new_text, old_cell, new_cell in zip(before.cells, after.cells, *cells, strict=True):
                     if old_text != new_text:
                         self._cell(old_cell, new_cell)
-                before.element.clear()
-                self._shelf.put(after.element)
+                self._shelf.put(after.element, self._shelf.whole(new_row))
             last = self._placed(before, after, new.element, last)
 
     def _cell(self, old: Any, new: Any) -> None:
@@ -153,7 +153,7 @@ class Tracker:
             if size:
                 written += _runs(after, new_start, new_done)
         del new[int(len(new) > 0 and new[0].tag == PARAGRAPH_LOOK) :]
-        self._shelf.put(etree.SubElement(new, RUN), written.encode())
+        self._shelf.put(etree.SubElement(new, RUN), [written.encode()])
 
     def _tracked(self, tag: str, runs: str) -> str:
         return f'<w:{tag} w:id="{next(self._ids)}" w:author="{AUTHOR}">{runs}</w:{tag}>'

@@ -1,7 +1,7 @@
 """The text of a volume's Word file, as heatrel wrote it or as Word or LibreOffice saved it since."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, NamedTuple
@@ -40,18 +40,16 @@ class Shelf:
         self._pieces: dict[int, bytes] = {}
         self._numbers = count()
 
-    def put(self, element: Any, xml: bytes | None = None) -> None:
-        """Empty an element. It then stands for what it was, or for `xml`."""
+    def put(self, place: Any, xml: Iterable[bytes]) -> None:
+        """Empty an element, which then stands for some XML."""
         number = next(self._numbers)
-        self._pieces[number] = b"".join(self.whole(element)) if xml is None else xml
-        element.clear()
-        element.set("shelved", str(number))
+        self._pieces[number] = b"".join(xml)
+        place.clear()
+        place.set("shelved", str(number))
 
-    def take(self, row: Any) -> Any:
-        """A row with its cells, whether or not it was put on the shelf."""
-        if number := row.attrib.pop("shelved", None):
-            row.extend(etree.fromstring(self._pieces.pop(int(number))))
-        return row
+    def take(self, place: Any) -> Any:
+        """What an element stands for, as a tree of its own; or the element itself."""
+        return etree.fromstring(self._pieces.pop(int(number))) if (number := place.get("shelved")) else place
 
     def whole(self, element: Any) -> Iterator[bytes]:
         """An element's XML in pieces, with all that belongs in it taken off the shelf."""
@@ -110,7 +108,7 @@ class VolumeText:
         """Nearly all of a long volume is rows of plain text."""
         if next(row.iter(*_NOT_PLAIN), None) is None and next(row.iterancestors(ROW), None) is None:
             self._cells[row] = self._row(row).cells
-            self._shelf.put(row)
+            self._shelf.put(row, self._shelf.whole(row))
 
     def _row(self, row: Any) -> TextRow:
         return TextRow(row, self._cells.get(row) or tuple(map(self._cell_text, row.iterchildren(CELL))))
