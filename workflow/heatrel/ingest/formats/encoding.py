@@ -32,7 +32,7 @@ def encoding_of(content: bytes) -> str:
 
     A table is mostly figures, which say nothing of its code page, so only its Russian words are weighed.
     """
-    is_wide = b"\0" in content[:200]
+    is_wide = content[:200].count(0) > 1
     words = (found[0] for found in islice(re.finditer(rb"[\x80-\xff]+", content), _WEIGHED_WORDS))
     sample = content[:4096] if is_wide else b" ".join(dict.fromkeys(words))
     # Lone dashes, quotes and letters tell no code page from another.
@@ -44,8 +44,8 @@ def encoding_of(content: bytes) -> str:
     return best.encoding if best else "utf_8"
 
 
-def decode(content: bytes, log: Log, encoding: str = "") -> str:
-    """The text of a file. A code page that the reading does not state is a guess, and so a finding."""
+def decoded(content: bytes, log: Log, encoding: str = "") -> tuple[str, str]:
+    """A file's text and encoding. A code page that the reading does not state is a guess, and so a finding."""
     name = encoding or encoding_of(content)
     try:
         text = content.decode(name).lstrip("\ufeff")
@@ -53,14 +53,17 @@ def decode(content: bytes, log: Log, encoding: str = "") -> str:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise log.refusal("mixed_encoding.stated" if encoding else "mixed_encoding", line, name=name) from None
     if name in CODE_PAGES and not encoding:
-        sample = re.search(r"\w*[^\x00-\x7f][\w -]{0,30}", text)
+        sample = re.search(r"\b\w*[^\x00-\x7f][\w -]{0,30}", text)
         log.add("encoding", encoding=CODE_PAGES[name], sample=sample[0].strip() if sample else "")
-    return text
+    return text, name
+
+
+def decode(content: bytes, log: Log, encoding: str = "") -> str:
+    return decoded(content, log, encoding)[0]
 
 
 def fields_encoding(fields: Iterable[bytes], log: Log) -> str:
     """That of a database's fields. Exports often declare a code page that they do not use, so the text decides."""
     # A field's width may cut the last letter of UTF-8 in half.
     text = b"\n".join(field.rstrip(b"\xd0\xd1").replace(b"\0", b"") for field in dict.fromkeys(fields))
-    decode(text, log)
-    return encoding_of(text)
+    return decoded(text, log)[1]

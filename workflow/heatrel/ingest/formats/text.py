@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from heatrel.ingest import limits
-from heatrel.ingest.formats.encoding import decode, encoding_of
+from heatrel.ingest.formats.encoding import decoded
 from heatrel.ingest.formats.grid import Cell, Grid, check_size
 from heatrel.project.csv_text import unguarded
 from heatrel.project.messages.log import Log
@@ -16,7 +16,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 30_000
 _SAMPLE_ROWS = 40
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\r?\n', re.IGNORECASE)
-_LOST_LETTERS = re.compile("\ufffd|\\?\\?+[- ]?[0-9]|(?:Р[ўљ°µѕЅё]|╨[вЪ░╡╛╜╕]|п[╒╟╣╬╫╦]){2}")
+_LOST_LETTERS = re.compile("\ufffd|\\?\\?+[- ]?[0-9]|Р[ўљ°µѕЅё]Р|╨[вЪ░╡╛╜╕]╨|п[╒╟╣╬╫╦]п")
 """Letters that a program could not save, or those of UTF-8 as a code page shows them."""
 _LINE_END = re.compile(r"\r\n?|\n")
 
@@ -47,7 +47,8 @@ def _without_empty_end(text: str) -> str:
 
 def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: str = "", separator: str = "") -> Grid:
     """Rows are numbered as a spreadsheet numbers them: a cell of several lines is still one row."""
-    text = decode(content, log, encoding).rstrip("\x1a\x00").replace("\r\r\n", "\n")
+    text, encoding = decoded(content, log, encoding)
+    text = text.rstrip("\x1a\x00").replace("\r\r\n", "\n")
     if "\x00" in text or re.match(r"\s*(<[?!a-zA-Z]|%PDF|\{\\rtf)", text):
         raise log.refusal("not_a_table")
     if lost := _LOST_LETTERS.search(text):
@@ -71,7 +72,7 @@ def read_text(content: bytes, count_headings: HeadingCount, log: Log, encoding: 
             rows.append(list(map(str.strip, map(unguarded, record) if guarded else record)))
     except csv.Error:
         raise log.refusal("open_quote", len(rows) + 1) from None
-    return Grid(rows, separator=separator, encoding=encoding or encoding_of(content))
+    return Grid(rows, separator=separator, encoding=encoding)
 
 
 def _holds_rows(cell: str, separator: str, width: int) -> bool:

@@ -48,6 +48,10 @@ def _total_word(cell: str) -> re.Match[str] | None:
     return _TOTAL.match(one_alphabet(cell))
 
 
+def _speaks_of_sums(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell[0] in _NO_DATA_INITIALS and bool(_PART.match(cell) or _total_word(cell))
+
+
 @dataclass
 class Block:
     """The data rows under one header."""
@@ -206,11 +210,14 @@ class RowWalk:
 
     def _is_plain(self, row: list[Cell], filled: list[Cell]) -> bool:
         """Most rows are plainly data: they have all that is needed, a figure among it, and no word of a total."""
-        needed = [row[i] for i in self._needed_columns] if len(row) == self._width else ()
-        if "" in needed or filled[0] in ("1", 1.0) or all(isinstance(c, str) and not c[0].isdigit() for c in needed):
+        if len(row) != self._width or len(filled) < 2 or filled[0] in ("1", 1.0):
             return False
-        labels = [cell for cell in filled[:3] if isinstance(cell, str) and cell[0] in _NO_DATA_INITIALS]
-        return len(filled) > 1 and not any(_PART.match(cell) or _total_word(cell) for cell in labels)
+        has_figure = False
+        for place in self._needed_columns:
+            if (cell := row[place]) == "":
+                return False
+            has_figure = has_figure or not isinstance(cell, str) or cell[0].isdigit()
+        return has_figure and not any(map(_speaks_of_sums, filled[:3]))
 
     def _is_stated(self, cells: list[Cell]) -> bool:
         return bool(self._as_data) and any(fold(tidy(as_text(cell))) in self._as_data for cell in cells)
