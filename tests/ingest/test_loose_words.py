@@ -3,10 +3,12 @@
 import math
 
 import pytest
+from openpyxl.styles import Font
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.ingest.saving import save_reading
+from heatrel.ingest.words.job_names import action_named
 from tests.ingest.support import saved, workbook
 
 HOUSES = """Начало;Конец;Длина, м;Диаметр, м;Год прокладки
@@ -118,6 +120,42 @@ def test_a_sum_is_told_by_its_figure_above_its_rows_or_below(town, row):
     assert town.refused(sections=PASSPORT + row.replace("160", "170"))
 
 
+def test_a_section_whose_length_happens_to_be_a_sum_stays(town):
+    rows = ["Начало;Конец;Длина, м;Диаметр, м", "1;2;10;0,2", "2;3;20;0,2", "3;4;30;"]
+    town.load("assume: {diameter: upstream}", sections="\n".join(rows), sources="source,node\nК,1")
+    assert town.column("sections", "length_m") == [10, 20, 30]
+
+
+def test_planned_years_of_relaying_renew_nothing(town):
+    town.load(
+        sections=chain("Длина, м;Диаметр, м;Год ввода;Год замены", "9;0,2;1975;план 2021-2022", "9;0,2;1975;2021-22")
+    )
+    assert town.column("sections", "year_laid") == [1975, 2021]
+
+
+@pytest.mark.parametrize("lines", [("2025 год", "2026"), ("2025", "2026 г.")])
+def test_lines_between_a_programmes_rows_give_its_years(town, lines):
+    town.load(measures="Мероприятие;Участок\n{}\nперекладка;1\n{}\nперекладка;2".format(*lines))
+    assert town.column("measures", "year") == [2025, 2026]
+    assert_saved_reading_agrees(town, "measures")
+
+
+def test_lines_between_the_sections_give_their_laying_or_say_that_they_are_idle(town):
+    head, first, second = PASSPORT.splitlines()
+    town.load(sections="\n".join([head, "Надземная прокладка", first, "Подземная прокладка", second]))
+    assert (town.column("sections", "laying"), warnings(town)) == (["overground", "underground"], [])
+    ring = PASSPORT + "Выведены из эксплуатации\nКотельная - ТК-2;75;0,1;1980"
+    assert town.load(sections=ring).column("sections", "until_year")[2] == 2023
+    town.load(sections=ring, reading_yaml="tables: [{file: sections.csv, constant: {}}]")
+    assert math.isnan(town.column("sections", "until_year")[2])
+
+
+def test_a_row_that_is_struck_through_is_asked_about(town):
+    book = workbook({"А": [line.split(";") for line in PASSPORT.splitlines()]})
+    book["А"]["A3"].font = Font(strike=True)
+    assert town.load(sections_xlsx=saved(book)).finding("struck_rows").row == 3
+
+
 def test_a_row_with_no_name_continues_the_section_above(town):
     town.load(sections=PASSPORT + ";25;0,08;2015")
     assert (sum(town.column("sections", "length_m")), town.finding("section_continued").row) == (185, 4)
@@ -200,3 +238,20 @@ def test_the_total_of_form_18_1_is_kept(town):
     town.load(history="\n".join([*lines, "Всего повреждения в тепловых сетях, 1/км/год;0,45;0,35"]))
     history = assess(town.project, town.findings).results["history"]
     assert history.query("network == 'total'")["failures_per_km"].tolist() == [0.45, 0.35]
+
+
+@pytest.mark.parametrize(
+    ("job", "action"),
+    [
+        ("Замена участка ТК-1 – ТК-2 (ПИР)", "other"),
+        ("Реконструкция сети ТК-1 – ТК-2: проектирование", "other"),
+        ("Замена участка ТК-1 – ТК-2 (СМР, ПИР)", "relay"),
+        ("Ликвидация резервного топливного хозяйства", "other"),
+        ("Техническое обслуживание резервного источника электроснабжения", "other"),
+        ("Строительство резервного топливного хозяйства", "backup_fuel"),
+        ("Установка регулирующей арматуры в ТК-1", "other"),
+        ("Установка секционирующей арматуры в ТК-1", "valve"),
+    ],
+)
+def test_a_job_that_adds_nothing_earns_nothing(job, action):
+    assert action_named(job) == action

@@ -1,19 +1,25 @@
 """Reading a project's config. This runs at every start, so it imports nothing heavy."""
 
-import difflib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from heatrel.ingest import limits
 from heatrel.ingest.formats.encoding import decode, read_bytes
-from heatrel.ingest.formats.settings_rows import HEADINGS, is_settings_sheet, is_workbook, setting_rows
-from heatrel.ingest.formats.yaml_tree import Location, Tree, dotted, read_tree
+from heatrel.ingest.formats.settings_rows import (
+    HEADINGS,
+    is_group,
+    is_settings_sheet,
+    is_workbook,
+    setting_rows,
+    type_parts,
+)
+from heatrel.ingest.formats.yaml_tree import Location, Tree, closest, dotted, read_tree
 from heatrel.ingest.words.headings import IGNORE, recognise, table_named
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Finding, InputError, Text
@@ -46,24 +52,13 @@ _FLAGS = {"да": "true", "нет": "false"}
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models(argument)
-
-
 def setting_keys(model: type[BaseModel] = Settings, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
     """The location of every group and setting."""
     for name, field in model.model_fields.items():
         location = (*above, field.alias or name)
         yield location
-        for inner in _models(field.annotation):
+        for inner in filter(is_group, type_parts(field.annotation)):
             yield from setting_keys(inner, location)
-
-
-def closest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
-    return next(iter(difflib.get_close_matches(word.lower()[:100], list(choices), 1, cutoff)), None)
 
 
 def _nearest_key(location: Location, model: type[BaseModel]) -> str | None:

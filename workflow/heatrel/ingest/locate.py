@@ -1,6 +1,5 @@
 """Finding a project's input files. This runs at every start, so it imports nothing heavy."""
 
-import difflib
 import json
 import os
 import re
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from heatrel.ingest.formats.settings_rows import is_workbook
+from heatrel.ingest.formats.yaml_tree import closest
 from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
 from heatrel.ingest.words.headings import IGNORE, table_hinted, table_named
 from heatrel.project.messages.log import Log
@@ -111,8 +111,7 @@ def _without_copies(config: Path, files: list[Path], saved: ProjectReading, log:
 def table_name_near(name: str, given: Collection[str | None]) -> str | None:
     """The name of a table that is not given, if `name` looks like a misspelling of it or holds it."""
     names = [own for t in READ_TABLES.values() if t.name not in given for own in (t.name, t.ru.lower())]
-    near = difflib.get_close_matches(name.lower(), names, 1, 0.75) or [own for own in names if own in name.lower()]
-    return near[0] if near else None
+    return closest(name, names, 0.75) or next((own for own in names if own in name.lower()), None)
 
 
 def _listed(folder: Path, saved: ProjectReading) -> dict[Path, str]:

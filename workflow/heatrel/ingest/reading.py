@@ -14,9 +14,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from heatrel.ingest import limits
-from heatrel.ingest.config import closest, validated
+from heatrel.ingest.config import validated
 from heatrel.ingest.formats.encoding import decode, read_bytes
-from heatrel.ingest.formats.yaml_tree import Tree, read_tree
+from heatrel.ingest.formats.yaml_tree import Tree, closest, read_tree
 from heatrel.ingest.words.headings import IGNORE, recognise, table_named
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import InputError
@@ -26,6 +26,7 @@ from heatrel.project.spelling import tidy
 from heatrel.project.tables.inputs import READ_TABLES
 
 READING_FILE = "reading.yaml"
+GROUP = "$group"
 
 
 def _listed(value: Any) -> Any:
@@ -88,7 +89,9 @@ class SheetReading(Group):
     columns: dict[str, Texts] = {}
     """By heading: the column that it is, or `ignore`."""
     constant: dict[str, str] = {}
-    """By column: a value for every row that has none. `$sheet` and `$file` are those names."""
+    """By column: a value for every row that has none. `$sheet` and `$file` are those names, and `$group` is the
+    lone line of text above the row.
+    """
     values: dict[str, dict[str, Blankable]] = {}
     """By column: what each of the file's own codes stands for."""
     fill_down: Texts = []

@@ -29,7 +29,7 @@ def _unstated(stated: SheetReading, proposal: Proposal) -> dict[str, Any]:
     """What the guess has added to a sheet's reading, as YAML is to show it."""
     whole, known = proposal.reading, Recogniser(stated.table, stated.columns)
     entry: dict[str, Any] = {}
-    for key in ("encoding", "header_rows", "columns", "values", "fill_down", "drop", "one_per"):
+    for key in ("encoding", "header_rows", "columns", "constant", "values", "fill_down", "drop", "one_per"):
         value = getattr(whole, key)
         if key == "columns":
             said = {
@@ -40,8 +40,8 @@ def _unstated(stated: SheetReading, proposal: Proposal) -> dict[str, Any]:
                 for name in (block.header.keys[place], f"{block.header.keys[place]} [{place + 1}]")
             }
             value = {text: names[0] if len(names) == 1 else names for text, names in value.items() if text not in said}
-        elif key == "values":
-            value = {name: codes for name, codes in value.items() if name not in stated.values}
+        elif key in ("constant", "values"):
+            value = {name: own for name, own in value.items() if name not in getattr(stated, key)}
         elif key in stated.model_fields_set:
             continue
         elif key == "header_rows" and value:

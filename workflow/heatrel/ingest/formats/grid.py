@@ -29,6 +29,7 @@ class Survey:
 
     numbers: list[int] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
     unreadable: dict[tuple[int, int], Unreadable] = field(default_factory=dict)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
 
@@ -69,6 +70,8 @@ class Grid:
     table_starts: list[int] = field(default_factory=list)
     """The first row number of each table, where a document's tables are joined."""
     hidden_rows: set[int] = field(default_factory=set)
+    struck_rows: set[int] = field(default_factory=set)
+    """Those with a cell that is struck through."""
     hidden: bool = False
     separator: str = ""
     """What parted the cells, in a text file."""

@@ -88,7 +88,7 @@ class SettingRow:
         pairs = [[part.strip() for part in item.split(":", 1)] for item in items]
         if self.shape == "pairs":
             return dict(pairs) if all(len(pair) == 2 for pair in pairs) else text
-        model = next((own for own in self.types if _is_group(own)), None)
+        model = next((own for own in self.types if is_group(own)), None)
         return (
             [dict(zip(model.model_fields, pair, strict=False)) for pair in pairs]
             if model
@@ -99,21 +99,22 @@ class SettingRow:
         return next((value for value, russian in self.choices.items() if fold(russian) == fold(text)), text)
 
 
-def _is_group(annotation: Any) -> bool:
+def is_group(annotation: Any) -> bool:
     return isinstance(annotation, type) and get_origin(annotation) is None and issubclass(annotation, BaseModel)
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
+def type_parts(annotation: Any) -> Iterator[Any]:
+    """A setting's type, and every type within it."""
     yield annotation
     for argument in get_args(annotation):
-        yield from _parts(argument)
+        yield from type_parts(argument)
 
 
 def _rows(model: type[BaseModel], group: str, russian: dict[str, Any]) -> Iterator[SettingRow]:
     inner = []
     for name, field in model.model_fields.items():
-        key, parts = f"{group}.{field.alias or name}".lstrip("."), list(_parts(field.annotation))
-        if _is_group(field.annotation) and key not in russian["settings"]:
+        key, parts = f"{group}.{field.alias or name}".lstrip("."), list(type_parts(field.annotation))
+        if is_group(field.annotation) and key not in russian["settings"]:
             inner.append((parts[0], key))
             continue
         origins, label = {get_origin(part) for part in parts}, russian["settings"].get(key, key)
@@ -126,7 +127,7 @@ def _rows(model: type[BaseModel], group: str, russian: dict[str, Any]) -> Iterat
             russian["groups"].get(group, group),
             name,
             unit,
-            shape="list" if list in origins else "pairs" if dict in origins or any(map(_is_group, parts)) else "one",
+            shape="list" if list in origins else "pairs" if dict in origins or any(map(is_group, parts)) else "one",
             types=frozenset(part for part in parts if isinstance(part, type)),
             choices={word: known.get(word, word) for word in words or known},
             default=default.model_dump(by_alias=True) if isinstance(default, BaseModel) else default,

@@ -1,6 +1,5 @@
 """Reading the settings from a workbook's sheet «Настройки», into the same tree as a YAML config gives."""
 
-import difflib
 import re
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,7 @@ from heatrel.ingest.formats.encoding import read_bytes
 from heatrel.ingest.formats.grid import Cell, Unreadable, as_text
 from heatrel.ingest.formats.settings_rows import HEADINGS, SHEET, SettingRow, is_settings_sheet, setting_rows
 from heatrel.ingest.formats.workbook import read_workbook
-from heatrel.ingest.formats.yaml_tree import Tree, read_tree
+from heatrel.ingest.formats.yaml_tree import Tree, closest, read_tree
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log, perhaps
 from heatrel.project.spelling import fold, tidy
@@ -86,7 +85,8 @@ def read_settings_sheet(workbook: Path, log: Log) -> Tree:
             tree.lines.setdefault(setting.location, grid.number(index))
         elif value != "":
             known = list(setting_rows()) if key or name.isascii() else [own.name for own in setting_rows().values()]
-            near = next(iter(difflib.get_close_matches((key or name)[:100], known, 1)), None)
-            tree.log.add("unknown_setting", grid.number(index), key=key or name, hint=perhaps(near))
+            tree.log.add(
+                "unknown_setting", grid.number(index), key=key or name, hint=perhaps(closest(key or name, known, 0.6))
+            )
     tree.data.setdefault("inputs", workbook.name)
     return tree

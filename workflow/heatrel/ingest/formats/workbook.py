@@ -23,7 +23,9 @@ def _grid(book: CalamineWorkbook, name: str, survey: Survey, hidden: bool) -> Gr
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = cell
     numbers = survey.numbers if len(survey.numbers) >= len(rows) else None
-    return Grid(rows, name, numbers=numbers, merged=survey.merged, hidden_rows=survey.hidden_rows, hidden=hidden)
+    grid = Grid(rows, name, numbers=numbers, merged=survey.merged, hidden=hidden)
+    grid.hidden_rows, grid.struck_rows = survey.hidden_rows, survey.struck_rows
+    return grid
 
 
 def _read_zipped(content: bytes, log: Log, wanted: Callable[[str], object]) -> list[Grid]:

@@ -1,4 +1,4 @@
-"""What an XLSX sheet's values do not show: its hidden rows, merged cells, errors and uncalculated formulas.
+"""What an XLSX sheet's values do not show: hidden or struck rows, merged cells, errors and uncalculated formulas.
 
 The reader of values gives a blank for an error, and lays out a whole rectangle for one stray cell. So it gets a copy
 of the workbook with only the rows that hold anything: a sheet that is formatted to its last row has a million others.
@@ -24,6 +24,7 @@ _ROW_NUMBER = re.compile(rb"""[^>]*?\br=["'](\d{1,9})""")
 _HIDDEN = re.compile(rb"""[^>]* hidden=["'][1t]""")
 _ADDRESS = re.compile(rb"""(<(?:\w+:)?(?:c|row) (?:[^>]*? )?r=["'][A-Z]*)\d+""")
 _FILLED_PAST_Z = re.compile(rb""" r=["']([A-Z]{2,4})[A-Z]*\d+["'][^>]*(?<!/)>(?!</)""")
+_STYLED = re.compile(rb""" r="[A-Z]+(\d{1,9})"[^>]* s="(\d+)"[^>]*(?<!/)>(?!</)""")
 _MERGED = re.compile(r"""mergeCell [^>]*?ref=["']([A-Z]{1,3})(\d{1,9}):([A-Z]{1,3})(\d{1,9})""")
 _DIMENSION = re.compile(rb"<(\w+:)?dimension [^>]*/>")
 _LONGEST_GAP = 50
@@ -95,6 +96,15 @@ def _unreadable(sheet: bytes, awaits_calculation: bool) -> dict[tuple[int, int],
     return found
 
 
+def _struck_rows(sheet: bytes, styles: bytes) -> set[int]:
+    """The rows, from 1, in which a filled cell's font is struck through."""
+    root = etree.fromstring(styles, etree.XMLParser(**SAFE_XML))
+    strikes = enumerate(font.find("{*}strike") for font in root.iterfind("{*}fonts/{*}font"))
+    fonts = {str(i) for i, strike in strikes if strike is not None and strike.get("val") not in ("0", "false")}
+    struck = {b"%d" % i for i, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")) if style.get("fontId") in fonts}
+    return {int(row) for row, style in _STYLED.findall(sheet) if style in struck} if struck else set()
+
+
 def survey_xlsx(archive: zipfile.ZipFile, wanted: Callable[[str], object], log: Log) -> tuple[bytes, dict[str, Survey]]:
     """The copy to read the values from, and the survey of each sheet whose name is wanted."""
     sizes = {part.filename: part.file_size for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))}
@@ -114,6 +124,8 @@ def survey_xlsx(archive: zipfile.ZipFile, wanted: Callable[[str], object], log: 
         used += len(sheet)
         width = max(_column_index(letters.decode()) for letters in {b"Z", *_FILLED_PAST_Z.findall(sheet)}) + 1
         check_size(len(survey.numbers), width, log.at(sheet=name))
+        if b"strike" in (styles := parts.get("xl/styles.xml", b"")):
+            survey.struck_rows = {survey.numbers[row - 1] for row in _struck_rows(sheet, styles)}
         if any(mark in sheet for mark in (b"<f", b":f>", b":f ", b' t="e"', b" t='e'")):
             survey.unreadable = _unreadable(sheet, awaits)
     content = io.BytesIO()

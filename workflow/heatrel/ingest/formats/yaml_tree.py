@@ -5,7 +5,9 @@ and the section `1.10` into 1.1.
 """
 
 import datetime
+import difflib
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -86,6 +88,11 @@ class Tree:
             self.lines[here] = line
             own[key.value] = self.build(value, here, depth)
         return merged | own
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.5) -> str | None:
+    """The name that a misspelt one is most like."""
+    return next(iter(difflib.get_close_matches(word[:100].lower(), list(choices), 1, cutoff)), None)
 
 
 def dotted(location: Location) -> str:

@@ -148,9 +148,8 @@ def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, 
 def counts_rows(raw: RawColumn) -> bool:
     """Whether a column only numbers its rows, as «№ п/п» does."""
     numbers = [as_text(cell).rstrip(".") for cell in raw.cells[:_SAMPLE]]
-    return {"номер", "n", "пп"}.issuperset(words(raw.heading)) or numbers == [
-        str(number) for number in range(1, len(numbers) + 1)
-    ]
+    counts_up = all(text == str(number) for number, text in enumerate(numbers, 1))
+    return counts_up or {"номер", "n", "пп"}.issuperset(words(raw.heading))
 
 
 def may_be_ids(raw: RawColumn) -> bool:

@@ -61,7 +61,8 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
             continue
         used = {heading_place(block.header.stacks, text) for text in (*stated.keep, *stated.drop, *stated.one_per)}
         unread = [guess.raw(source) for source in guess.unread if source.place not in used]
-        found = {*guess.found, *(meant.column for name in stated.constant if (meant := recognise(name)))}
+        constants = (*stated.constant, *guessed.get("constant", ()))
+        found = {*guess.found, *(meant.column for name in constants if (meant := recognise(name)))}
         missing, ids = lacking(sheet.table, found, bool(grid.shapes)), guess.first("section")
         if sheet.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):
             proposal.possible_ids += filter(may_be_ids, unread)

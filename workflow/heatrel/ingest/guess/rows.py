@@ -3,16 +3,21 @@
 import datetime
 import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from itertools import compress, groupby
 from typing import Any
 
+from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.guess.advice import mostly
 from heatrel.ingest.guess.columns import ColumnGuess
 from heatrel.ingest.read.columns import Source
-from heatrel.ingest.reading import SheetReading
-from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.read.header import YEAR_ALONE
+from heatrel.ingest.read.remarks import may_say_idle
+from heatrel.ingest.reading import GROUP, SheetReading
+from heatrel.ingest.words.choices import meanings, pipe_named
 from heatrel.ingest.words.headings import legend_in
+from heatrel.ingest.words.vocabulary import REMARK
 from heatrel.project.spelling import tidy
 
 _PLANNED = re.compile(r"(?<!не)(?<!не )(?<!не-)\bпланов|\bппр\b|профилакт|по графику|(?<!un)planned|\bscheduled")
@@ -27,6 +32,13 @@ _TWO_ENDS = re.compile(r"(?i)\bмежду\b|\bот .+ до |\d ?[-–—] ?[^\W\
 _ZULU_LAYINGS = {"1": "overground", "2": "channel", "3": "channelless", "4": "basement"}
 _MOST_KINDS = 200
 _MOST_STAGE_DAYS = 3
+_GROUPS: dict[str, dict[str, Callable[[str], object]]] = {
+    "sections": {
+        "laying": lambda line: len(line) < 40 and re.search("прокладк|сети", line) and meanings("laying", line)
+    },
+    "measures": {"year": YEAR_ALONE.fullmatch, "variant": re.compile(r"(вариант|сценарий) №? ?\d").match},
+    "consumers": {"category": re.compile(r"(i{1,3}|[123](-?я)?) категория").fullmatch},
+}
 _NAMED_ONCE = {"consumers": ("section", "source"), "sections": ("source",)}
 """The columns that a table may fill in only on the first row of a group."""
 
@@ -140,9 +152,23 @@ def _named_once(guess: ColumnGuess) -> list[str]:
     return found
 
 
+def _groups(guess: ColumnGuess) -> dict[str, str]:
+    """The column that the lines between the rows give, as «2027 год» does in a programme."""
+    lines = [line for band in sorted(set(guess.block.bands)) if (line := guess.block.group(band))]
+    for column, says in _GROUPS.get(guess.table, {}).items():
+        if lines and column not in guess.found and all(says(line.lower()) for line in lines):
+            guess.log.add("groups_read", column=column, cell=lines[0])
+            return {column: GROUP}
+    lines = [line for line in lines if not (guess.table == "sections" and pipe_named(line))]  # those are read anyway
+    is_idle = guess.table in _GROUPS and may_say_idle(RawColumn(GROUP, (), lines), guess.table)
+    return {REMARK: GROUP} if is_idle and REMARK in guess.recognise.columns else {}
+
+
 def guess_rows(guess: ColumnGuess, stated: SheetReading) -> dict[str, Any]:
     """The keys of a reading that speak of codes and rows, but for those that are `stated`."""
     proposal: dict[str, Any] = {"values": _codes(guess, stated)}
+    if stated.constant or "constant" not in stated.model_fields_set:
+        proposal["constant"] = {} if GROUP in stated.constant.values() else _groups(guess)
     if "fill_down" not in stated.model_fields_set:
         proposal["fill_down"] = _named_once(guess)
     if guess.table == "failures" and not stated.model_fields_set & {"keep", "drop"}:

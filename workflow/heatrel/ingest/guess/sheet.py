@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from heatrel.ingest.formats.grid import Grid
+from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.guess.trials import holds_ends
 from heatrel.ingest.locate import reading_line
-from heatrel.ingest.read.header import Header, find_header, is_numeric
+from heatrel.ingest.read.header import YEAR_ALONE, Header, find_header, is_numeric
 from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.words.headings import IGNORE, Recogniser, table_named
@@ -60,8 +60,10 @@ class FoundSheet:
         for place in (i for i, heading in meant if heading.column == "section" and "from_node" not in found):
             if holds_ends([row[place] for row in rows if row[place:] and not is_numeric(row[place])]):
                 found["ends"] = 0
-        if table == "measures" and header and sum(bool(year_heading(text)) for text in header.texts) > 1:
-            found["year"] = 0
+        if table == "measures" and header:
+            lines = ("".join(map(as_text, row)) for row in self.grid.rows[header.last + 1 : header.last + 4])
+            if sum(bool(year_heading(text)) for text in header.texts) > 1 or any(map(YEAR_ALONE.fullmatch, lines)):
+                found["year"] = 0
         stated = dict.fromkeys(self.reading.constant, 0)
         return {name: rank for name, rank in (found | stated).items() if name != IGNORE}
 

@@ -38,20 +38,12 @@ _NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m", "supp
 _UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 # No indicator can be the better for a blank in these, so a cell that cannot be read does not stop the run.
 _INCIDENTAL = {
-    "sections": ("laying", "return_diameter_m", "year_relaid"),
-    "sources": ("operator", "return_head_m", "backup_power", "backup_water", "backup_fuel", "backup_source"),
-    "nodes": ("z",),
-    "measures": ("laying", "first_year", "address"),
-    "failures": (
-        "period",
-        "pipe",
-        "underdelivery_gcal",
-        "cause",
-        "diameter_m",
-        "nominal_diameter_m",
-        "outer_diameter_m",
-    ),
-    "history": ("underdelivery_gcal_per_failure",),
+    "sections": r"laying|return_diameter_m|year_relaid",
+    "sources": r"operator|return_head_m|backup_\w+",
+    "nodes": r"z",
+    "measures": r"laying|first_year|address",
+    "failures": r"period|pipe|underdelivery_gcal|cause|\w*diameter_m",
+    "history": r"underdelivery_gcal_per_failure",
 }
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
@@ -190,7 +182,7 @@ class BlockReader:
     def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
         repaired: dict[str, list[int]] = defaultdict(list)
         examples: dict[str, Cell] = {}
-        is_incidental = column.name in _INCIDENTAL.get(self.draft.log.table, ())
+        is_incidental = re.fullmatch(_INCIDENTAL.get(self.draft.log.table, ""), column.name)
         for number, cell in zip(self.numbers, cells, strict=True):
             outcome = remarks.get(cell)
             if isinstance(outcome, Refused) and is_incidental:

@@ -55,7 +55,7 @@ _RESERVES = {
     "backup_power": r"дгу|дэс|дизель|(2|два|двух) (независим\w+ )?ввод",
     "backup_water": r"баки?\b|[её]мкост|скважин|(2|два|двух) (независим\w+ )?ввод",
 }
-_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект|треб|ремонт|нерабоч")
+_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект|треб|ремонт|нерабоч|возможн|одно")
 _MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
 _MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
 _TIME = re.compile(r"(?:^|[ t,]+)(?:в )?\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?|[ ,]+\d\d?\.\d\d$")

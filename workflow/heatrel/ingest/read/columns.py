@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.rows import Block, rough_number
-from heatrel.ingest.reading import SheetReading
+from heatrel.ingest.reading import GROUP, SheetReading
 from heatrel.ingest.words.headings import IGNORE, Heading, Recogniser, heading_place, recognise
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, tidy
@@ -59,7 +59,7 @@ class BlockColumns:
     """The columns of a block as a reading gives them, with only the rows that it keeps."""
 
     def __init__(self, block: Block, reading: SheetReading, log: Log) -> None:
-        self.header, self.reading, self.log = block.header, reading, log
+        self.header, self.reading, self.log, self._group = block.header, reading, log, block.group
         self.numbers, self.bands = block.numbers, block.bands
         self._cells: list[Sequence[Cell]] = list(block.columns)
         stated = Recogniser(reading.table, reading.columns).stated
@@ -127,5 +127,8 @@ class BlockColumns:
         for name, value in self.reading.constant.items():
             if meant := recognise(self.reading.table, name):
                 cell = value.replace("$sheet", self.log.sheet or stem).replace("$file", stem)
-                found.setdefault(meant.column, []).append(Source(meant, [cell] * len(self.numbers)))
+                cells = [cell.replace(GROUP, self._group(band)) for band in self.bands]
+                found.setdefault(meant.column, []).append(
+                    Source(replace(meant, text=GROUP) if value == GROUP else meant, cells)
+                )
         return found

@@ -13,7 +13,7 @@ from heatrel.project.spelling import tidy
 _SEARCHED_ROWS = 60
 _USUAL_DEPTH = 3
 _DEEPEST = 8
-_YEAR = re.compile(r"(20\d\d)(?: ?г(?:од)?\.?)?")
+YEAR_ALONE = re.compile(r"(20\d\d)(?: ?г(?:од)?\.?)?")
 _NUMERIC = re.compile(r"[-+]?[\d\s.,]+")
 
 
@@ -57,7 +57,7 @@ def is_numeric(cell: Cell) -> bool:
 
 def _years_across(row: list[Cell]) -> int:
     """How many years follow one another along a row, as they do over a programme's money; 0 if under three."""
-    years = [int(found[1]) for cell in row if (found := _YEAR.fullmatch(as_text(cell)))] if len(row) > 3 else []
+    years = [int(found[1]) for cell in row if (found := YEAR_ALONE.fullmatch(as_text(cell)))] if len(row) > 3 else []
     return len(years) if len(years) > 2 and years == list(range(years[0], years[0] + len(years))) else 0
 
 

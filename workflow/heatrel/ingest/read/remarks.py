@@ -8,8 +8,11 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Cell, as_text
+from heatrel.ingest.reading import GROUP
 from heatrel.ingest.words.choices import HOTTEST_TAP_C, only_names_pipe, pipe_named
 from heatrel.ingest.words.headings import ONE_PIPE, mapping_line
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import wording
 from heatrel.project.spelling import tidy
 
 _OUT_OF_USE = re.compile(
@@ -116,8 +119,12 @@ def is_remarked(draft: Draft) -> pd.Series:
 
 def report_remarks(draft: Draft, code: str, where: pd.Series, column: str) -> None:
     for heading, rows in draft.frame[where].groupby(_COLUMNS[0], sort=False) if where.any() else ():
-        words = {"cell": rows[_COLUMNS[1]].iloc[0], "line": mapping_line(draft.log.table, str(heading), "ignore")}
-        draft.log.add_rows(code, rows["row"].tolist(), column, heading=heading, **words)
+        line: Text | str = mapping_line(draft.log.table, str(heading), "ignore")
+        if heading == GROUP:
+            heading, line = wording("group_line"), wording("group_line.off")
+        draft.log.add_rows(
+            code, rows["row"].tolist(), column, heading=heading, cell=rows[_COLUMNS[1]].iloc[0], line=line
+        )
 
 
 def _last_relaying(text: str) -> int:

@@ -58,14 +58,20 @@ class Block:
 
     header: Header
     comma_separated: bool
+    lines: list[Band]
+    """The lone lines of text in the whole sheet."""
     rows: list[list[Cell]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     bands: list[int] = field(default_factory=list)
-    """For each row, the index in `RowWalk.bands` of the last lone line of text above it, or -1."""
+    """For each row, the index of the last of those above it, or -1."""
 
     @cached_property
     def columns(self) -> list[Sequence[Cell]]:
         return list(zip(*self.rows, strict=True)) or [()] * len(self.header.stacks)
+
+    def group(self, band: int) -> str:
+        """The line of text that heads a row's group, unless it is a title."""
+        return "" if band < 0 or self.lines[band].is_title else self.lines[band].text
 
     @cached_property
     def has_zulu_fields(self) -> bool:
@@ -94,8 +100,8 @@ class RowWalk:
         index = header.last + 1
         while index < len(grid.rows):
             index = self._read_row(index) + 1
-        kept = (number for block in self.blocks for number in block.numbers)
-        self._skipped["hidden_rows"] = [number for number in kept if number in grid.hidden_rows]
+        for code, marked in (("hidden_rows", grid.hidden_rows), ("struck_rows", grid.struck_rows)):
+            self._skipped[code] = [number for block in self.blocks for number in block.numbers if number in marked]
         for code, rows in self._skipped.items():
             log.add_rows(code, rows)
 
@@ -126,7 +132,7 @@ class RowWalk:
                 self._skipped["title_skipped"].append(self.grid.number(index))
 
     def _start_block(self, header: Header) -> None:
-        self.blocks.append(Block(header, self.grid.separator == ","))
+        self.blocks.append(Block(header, self.grid.separator == ",", self.bands))
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
         self._headings = [heading if heading and heading.column != IGNORE else None for heading in header.headings]
@@ -189,7 +195,7 @@ class RowWalk:
             self._skipped["total_skipped"].append(number)
         elif (heads := self._heads_its_sum(index, filled)) is not None:
             label = next((tidy(as_text(cell)) for cell in filled if not is_numeric(cell)), "")
-            self._skipped["sum_skipped" if label else "total_skipped"].append(number)
+            self._skipped["sum_skipped" if label or row[0] != "" else "total_skipped"].append(number)
             self.bands += [Band(label, number, is_title=False)] * bool(label and heads)
         elif self._is_signature(filled):
             self._skipped["title_skipped"].append(number)
@@ -293,7 +299,9 @@ class RowWalk:
     def _heads_its_sum(self, index: int, filled: list[Cell]) -> bool | None:
         """A row with gaps may be a total, whatever its label. If it is one: whether it stands above its rows."""
         labels = [as_text(cell) for cell in filled if not is_numeric(cell)]
-        if len(labels) > 1 or not self._amounts or any(_HOUSE.search(label) for label in labels):
+        row, others = self.grid.rows[index], (i for i in self._needed_columns if i not in self._amounts)
+        is_object = any(map(_HOUSE.search, labels)) or any(row[i:] and is_numeric(row[i]) for i in others)
+        if len(labels) > 1 or not self._amounts or is_object:
             return None
         if (key := (*self._needed_columns, -1, *self._amounts)) not in self._sums:
             self._sums[key] = _sum_rows(self.grid.rows, self._needed_columns, self._amounts)
@@ -314,7 +322,7 @@ class RowWalk:
         other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
         if _ASIDE.match(text) or (is_id and is_numeric(cell)):
             self._skipped["title_skipped"].append(number)
-        elif is_numeric(cell) or is_record or (other_separator and _DIGIT.search(text)):
+        elif (is_numeric(cell) and not self._has_outline) or is_record or (other_separator and _DIGIT.search(text)):
             self._keep(row, number)
         else:
             self.bands.append(Band(text, number, is_title=False))

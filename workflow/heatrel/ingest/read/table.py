@@ -16,7 +16,7 @@ from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, 
 from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks
 from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
-from heatrel.ingest.reading import SheetReading
+from heatrel.ingest.reading import GROUP, SheetReading
 from heatrel.ingest.words.choices import meanings
 from heatrel.ingest.words.vocabulary import REMARK, lacking
 from heatrel.project.messages.log import Log
@@ -161,6 +161,8 @@ def read_sheet(layout: RowWalk, reading: SheetReading, log: Log) -> Draft:
     draft, grid = Draft.empty(log), layout.grid
     draft.header_row = grid.number(layout.blocks[0].header.first) or None
     draft.bands, draft.shapes, draft.table_starts = list(layout.bands), grid.shapes, grid.table_starts
+    if any(value == GROUP and name not in (REMARK, "system") for name, value in reading.constant.items()):
+        draft.bands = [replace(band, is_title=True) for band in draft.bands]  # they are read, and name no system
     frames, unread = [], []
     headings: dict[str, str] = {}
     for block in layout.blocks_to_read:

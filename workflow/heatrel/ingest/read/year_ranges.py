@@ -76,8 +76,10 @@ def age_range(cell: Cell) -> Range | None:
 
 
 def _relaying_range(cell: Cell) -> Range | None:
-    """«2015 (20 м), 2019 (10 м)» are repairs, and no range."""
-    return None if re.search(r"\d ?(м|п\.?м|%)|част", as_text(cell)) else year_range(cell)
+    """Years among other words, as «2015 (20 м), 2019» or «план 2021–2022», may not have renewed the whole pipe."""
+    text = _plain(cell)
+    has_words = re.search(r"[^\W\d]|%", re.sub(r"\b(с|по|от|до|и|между)\b|-?(е|х|ые|ых)$", "", text))
+    return None if has_words and not _one_sided(text) else year_range(cell)
 
 
 _BOUNDS = {

@@ -16,6 +16,15 @@ _NOT_DONE = re.compile(
 )
 _PREPARING = r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)"
 _PAPERWORK = re.compile(rf"{_PREPARING}(?!(?<=закупк|иобрет).*(дгу|дэс|дизель\w*[ -]*(ген|эл)))")
+# A programme may list a job's design on a line of its own, as «Замена участка … (ПИР)».
+_ONLY_DESIGN = re.compile(
+    r"^(?!.*\b(смр|строительно|включая|числе|т\.ч))(?!.*\bс (пир|проект)).*[(:,-] ?(пир|псд|проектирование)\)?$"
+)
+# These verbs leave a reserve or a valve as it was, or take it away; and not every valve shuts a section off.
+_ADDS_NOTHING = re.compile(
+    r"^(\w+ )?(ликвидац|демонтаж|консервац|обслуживан|ремонт|поверк|ревизи|отключени)\w* (?!.*(установк|монтаж|строит))"
+    r".*(резерв|дгу|дэс)|^(установк|монтаж|врезк).*(регулир|балансир|спускн|дренаж|воздушн|предохран)"
+)
 _THEN_DONE = re.compile(rf"{_PREPARING}.*? и (?=переклад|замен|реконстр|строит|монтаж|установк)")
 _NUMBERING = re.compile(r"^\d+(\.\d+)*[.)] ?|^\d+(\.\d+)+ ")
 _RENEWAL = re.compile(r"\b(перекладк|замен|реконструкц)\w*")
@@ -126,10 +135,10 @@ def action_named(cell: str) -> str:
     """The action that a job's name stands for: `other` if it changes no indicator, and blank if it is not known."""
     text = one_alphabet(tidy(cell[:500]).lower().rstrip("."))
     text = re.sub(r"\bт/?с\b", "сети", _THEN_DONE.sub("", _NUMBERING.sub("", text)))
-    if _NOT_DONE.search(text) or _PAPERWORK.search(text):
+    if _NOT_DONE.search(text) or _PAPERWORK.search(text) or _ONLY_DESIGN.search(text):
         return OTHER_WORK
-    if found := [action for action, pattern in _ACTIONS.items() if re.search(pattern, text)]:
-        return found[0]
+    if found := next((action for action, pattern in _ACTIONS.items() if re.search(pattern, text)), ""):
+        return OTHER_WORK if found not in ("remove", "close_source") and _ADDS_NOTHING.search(text) else found
     if _renews_pipe(text):
         whole = pipe_named(text) in ("", BOTH) and not _OTHER_PIPE.search(text) and not _is_one_place(text)
         return "relay" if whole else OTHER_WORK
