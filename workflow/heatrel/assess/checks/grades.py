@@ -39,10 +39,8 @@ def _reasons(study: Study) -> dict[str, Iterable[str]]:
         system: own["length_m"][~np.isnan(own["latest_year"])].sum() / own["length_m"].sum()
         for system, own in BySystem(take(sections, sections["network"] != "hot_water")).items()
     }
-    flips, checks = (
-        take(study.columns("sensitivity"), study.column("sensitivity", "flips_verdict")),
-        study.columns("verdicts"),
-    )
+    flips = take(study.columns("sensitivity"), study.column("sensitivity", "flips_verdict"))
+    checks, by_default_building = study.columns("verdicts"), set(consumers["system"][np.isnan(consumers["beta_h"])])
     lacks = [not NOT_GIVEN.keys().isdisjoint(cause.split()) for cause in checks["cause"]]
     stations = [study.given(name) for name in ("pumps", "substations")]
     by_formula = not study.column("repair_lines", "repair_records").any()
@@ -58,8 +56,7 @@ def _reasons(study: Study) -> dict[str, Iterable[str]]:
         "passport": set(systems) - coverage(study).keys(),
         "category": consumers["system"][np.isnan(consumers["category"])],
         "stations": [system for own in stations for system in own["system"][np.isnan(own["failures_per_year"])]],
-        "building": {*flips["system"][flips["assumption"] == "beta"]}
-        & {*consumers["system"][np.isnan(consumers["beta_h"])]},
+        "building": by_default_building.intersection(flips["system"][flips["assumption"] == "beta"]),
         "repair_formula": flips["system"][(flips["assumption"] == "repair") & by_formula],
     }
 

@@ -100,14 +100,11 @@ def _under_norm(study: Study, stops: Iterable[_Stoppage]) -> set[tuple[str, str]
 @once
 def systems_with_stopping_stations(study: Study) -> set[str]:
     """The systems in which the log shows far more stoppages of a station than its own figures allow for."""
-    allowed = [
-        _Stoppage(system, name_key(name), hours, -GREAT_DIFFERENCE * np.nan_to_num(per_year))
-        for kind in ("pump", "substation")
-        for system, name, hours, per_year in zip(
-            *(study.given(f"{kind}s")[column] for column in ("system", kind, "repair_h", "failures_per_year")),
-            strict=True,
-        )
-    ]
+    allowed = []  # with the opposite sign, so that they are taken off those in the log
+    for kind in ("pump", "substation"):
+        own = study.given(f"{kind}s")
+        per_year = -GREAT_DIFFERENCE * filled(own["failures_per_year"], 0)
+        allowed += list(map(_Stoppage, own["system"], map(name_key, own[kind]), own["repair_h"], per_year))
     stations = {stop[:2] for stop in allowed}
     logged = [stop for stop in _logged_stops(study, of_sources=False) if stop[:2] in stations] if stations else []
     return {system for system, _ in _under_norm(study, logged + allowed)}
@@ -128,13 +125,10 @@ def _stopping_sources(study: Study) -> set[tuple[str, str]]:
 def has_stopping_source(system: Examined) -> bool:
     """Whether such a source has no backup source, and no measure has yet given it a reserve that is of use."""
     study, own, outlets = system.study, system.state.system, system.state.layout.outlets
+    sources = [source for source in sources_by_state(study)[system.state.key] if source.system == own]
     for name in (name for owner, name in _stopping_sources(study) if owner == own):
-        meant = [
-            one for one in sources_by_state(study)[system.state.key] if one.system == own and name in ("", one.name)
-        ]
-        backups = outlets[BACKUP_SOURCE][np.isin(outlets["source"], [source.name for source in meant])].tolist()
-        if not (
-            all(flag is True for flag in backups) or any(one.is_improved(study.settings.norms.source) for one in meant)
-        ):
+        meant = {source.name: source for source in sources if name in ("", source.name)}
+        backed_up = all(flag is True for flag in outlets[BACKUP_SOURCE][np.isin(outlets["source"], [*meant])].tolist())
+        if not (backed_up or any(source.is_improved(study.settings.norms.source) for source in meant.values())):
             return True
     return False

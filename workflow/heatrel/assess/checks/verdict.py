@@ -44,12 +44,9 @@ def verdicts(study: Study) -> Tables:
         of_record = " ".join(name for name in causes if name in OF_THE_RECORD)
         share = max(years["assumed_share"], default=nan)
         worst = max((ratio[number] for ratio in ratios.values() if ratio[number] > 0), default=nan)
-        found = system.outcomes | {
-            "data": Outcome("uncertain" if of_data else "met", share, nan, years["points_in_doubt"].sum(), of_data),
-            "record": Outcome(
-                "uncertain" if of_record else "met" if worst > 0 else "not_assessed", worst, cause=of_record
-            ),
-        }
+        data = Outcome("uncertain" if of_data else "met", share, nan, years["points_in_doubt"].sum(), of_data)
+        record = Outcome("uncertain" if of_record else "met" if worst > 0 else "not_assessed", worst, cause=of_record)
+        found = system.outcomes | {"data": data, "record": record}
         statuses = {outcome.status for outcome in found.values()}
         overall = next((status for status in ("failed", "uncertain") if status in statuses), "met")
         found["overall"] = Outcome(overall, objects=counts.get(system.state.key, 0))

@@ -37,9 +37,7 @@ def _by_year(
             works.get(measure["system"], []).append(measure)
     pipes = {system: Pipes(inventory[system], own, partial(_report, study)) for system, own in works.items()}
     horizons = study.settings.horizons
-    losses = [
-        (measure["year"], measure["system"]) for measure in measures if measure["action"] in ("close_source", "remove")
-    ]
+    losses = [(one["year"], one["system"]) for one in measures if one["action"] in ("close_source", "remove")]
     # A closure must leave its consumers fed in its own year, and not only by the next horizon.
     for year in sorted({*horizons, *(year for year, _ in losses if study.settings.base_year <= year < horizons[-1])}):
         fed: dict[str, Columns] = {}
@@ -70,11 +68,7 @@ def sections_in_service(study: Study) -> Tables:
     reported: set[tuple[Any, ...]] = set()
     for scenario, measures in scenario_measures(study).items():
         groups = joined_groups([name for name in systems if (scenario, name) not in repeated], given, measures)
-        listed = (
-            measures.assign(normally_closed=as_floats(measures["normally_closed"])).to_dict("records")
-            if len(measures)
-            else []
-        )
+        listed = measures.assign(normally_closed=as_floats(measures["normally_closed"])).to_dict("records")
         for year, fed in _by_year(study, inventory, listed, groups, Reach(study, scenario, reported)):
             for now in (fed[system] for system in systems if system in fed):
                 count = len(now["section"])

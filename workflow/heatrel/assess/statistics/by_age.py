@@ -29,15 +29,12 @@ def _observed(study: Study, log: FailureLog, carrying: Flags, chosen: Flags) -> 
     sections, years, records = study.given("sections"), np.array(log.years)[:, None], take(log.records, chosen)
     age, length_km = age_years(study.settings, years, sections["year_laid"]), sections["length_m"] / 1000
     failed_at = age_years(study.settings, records["year"], sections["year_laid"][records["place"]])
-    in_autumn = exposed(sections, years + 1) & np.isin(
-        age, failed_at[~exposed(take(sections, records["place"]), records["year"])]
-    )
-    km_years = np.where(exposed(sections, years), log.share, in_autumn / 2) * length_km * (carrying & log.covers)
-    ages, which = np.unique(age[km_years > 0], return_inverse=True)
-    failures = (failed_at == ages[:, None]).sum(axis=1, dtype=float)
-    return pd.DataFrame(
-        {"age_years": ages, "km_years": np.bincount(which, km_years[km_years > 0]), "failures": failures}
-    )
+    just_laid = ~exposed(take(sections, records["place"]), records["year"])
+    in_autumn = exposed(sections, years + 1) & np.isin(age, failed_at[just_laid])
+    watched = np.where(exposed(sections, years), log.share, in_autumn / 2) * length_km * (carrying & log.covers)
+    ages, which = np.unique(age[watched > 0], return_inverse=True)
+    km_years, failures = np.bincount(which, watched[watched > 0]), (failed_at == ages[:, None]).sum(axis=1, dtype=float)
+    return pd.DataFrame({"age_years": ages, "km_years": km_years, "failures": failures})
 
 
 def _with_rates(counts: pd.DataFrame) -> pd.DataFrame:
