@@ -57,8 +57,8 @@ def _filled_rows(stream: IO[bytes], survey: Survey, used: int, log: Log) -> byte
         rows, end, rest = (b"", b"", piece) if tail else piece.partition(b"</%bsheetData>" % prefix)
         tail, used = tail + end + rest, used + len(rest)
         if not content.search(rows):
-            number += rows.count(row_tag)
-            rows = b""
+            stated = _ROW_NUMBER.match(rows, max(rows.rfind(row_tag), 0))
+            rows, number = b"", int(stated[1]) if stated else number + rows.count(row_tag)
         for row in rows.split(row_tag)[1:]:
             stated = _ROW_NUMBER.match(row)
             number = int(stated[1]) if stated else number + 1
