@@ -10,7 +10,6 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
@@ -23,8 +22,8 @@ SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 _FOR_RESULTS = ["pandas", "heatrel.run.pool", "heatrel.assess.pipeline", "heatrel.ingest.load", "scipy.optimize"]
 _FOR_VOLUME = ["heatrel.report.figures.draw", "heatrel.report.pdf.flow", "heatrel.report.pdf.volume"]
 _FOR_VOLUME += ["heatrel.report.excel", "heatrel.report.word", "heatrel.report.edits.applying"]
-_PAUSE_S = 0.03
-"""A step that follows on the last one comes sooner than this, and should not wait for `_getting_ready`."""
+_PAUSE_S = 0.015
+"""The shortest steps take less than this, and so does Snakemake between two steps."""
 
 
 def collect_seldom() -> None:
@@ -84,7 +83,7 @@ class Workers:
     def __init__(self) -> None:
         self._processes: dict[Any, Any] = {}
         """By this end of the pipe to each."""
-        self._idle: deque[Any] = deque()
+        self._idle: set[Any] = set()
         self._changed = threading.Condition()
 
     def start(self, count: int, for_volume: bool) -> None:
@@ -97,24 +96,26 @@ class Workers:
                 self._processes[pipe] = spawn.Process(target=_serve, args=(theirs, for_volume), daemon=True)
                 self._processes[pipe].start()
                 theirs.close()
-                self._idle.appendleft(pipe)
+                self._idle.add(pipe)
 
     def call(self, function: Callable[..., Any], *arguments: Any, for_volume: bool) -> Any:
         """What a function returns in a worker. Raises EOFError or OSError if the worker has died.
 
-        A step of the calculation goes to the worker that worked last, which has the latest tables and networks in
-        memory. A step of the volume goes to the one that has had the longest to get ready.
+        A step of the calculation goes to the first worker if that is free, or soon will be, since it has the tables and
+        the networks in memory. A step of the volume goes to the last, which has had the time to get ready.
         """
         with self._changed:
+            liked = list(self._processes)[:: -1 if for_volume else 1]
+            self._changed.wait_for(lambda: liked[0] in self._idle, _PAUSE_S)
             self._changed.wait_for(lambda: self._idle)
-            pipe = self._idle.popleft() if for_volume else self._idle.pop()
+            self._idle.remove(pipe := min(self._idle, key=liked.index))
         try:
             pipe.send((function, *arguments))
             return pipe.recv()
         finally:
             with self._changed:
-                self._idle.append(pipe)
-                self._changed.notify()
+                self._idle.add(pipe)
+                self._changed.notify_all()
 
     def close(self) -> None:
         """Let the idle workers go, and kill the others."""
