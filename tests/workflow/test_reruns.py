@@ -83,7 +83,7 @@ def test_a_removed_input_reruns_everything(project):
 
 
 def test_an_upgraded_program_reruns_everything(project, tmp_path):
-    for name in ("Snakefile", "templates", "workflow"):
+    for name in ("Snakefile", "profiles", "templates", "workflow"):
         (shutil.copy if name == "Snakefile" else shutil.copytree)(resources.ROOT / name, tmp_path / name)
     upgraded = {"PYTHONPATH": str(tmp_path / "workflow")}
     assert would_run(project, env=upgraded) == set()
