@@ -132,6 +132,8 @@ class BridgeSearch:
     """The core's nodes other than sources, in an order that keeps together all that lie behind one bridge."""
     behind: dict[int, slice]
     """For each bridge, the part of `order` that its failure cuts off."""
+    beyond: dict[int, list[slice]]
+    """For a node, the parts of `order` that get their water through it alone."""
 
 
 @dataclass(frozen=True)
@@ -255,7 +257,7 @@ class Network:
         met = dict.fromkeys(self.sources.tolist(), -1)
         low = {-1: -1}
         order: list[int] = []
-        behind = {}
+        behind, beyond = {}, dict[int, list[slice]]()
         stack = [(-1, -1, iter([link for node in met for link in self.core_links[node]]))]
         while stack:
             here, came_by, links = stack[-1]
@@ -272,8 +274,10 @@ class Network:
                 if stack:
                     if low[here] == here:
                         behind[came_by] = slice(here, len(order))
+                    if low[here] >= stack[-1][0] >= 0:
+                        beyond.setdefault(order[stack[-1][0]], []).append(slice(here, len(order)))
                     low[stack[-1][0]] = min(low[stack[-1][0]], low[here])
-        return BridgeSearch(np.array(order, dtype=np.int64), behind)
+        return BridgeSearch(np.array(order, dtype=np.int64), behind, beyond)
 
     @cached_property
     def on_ring(self) -> Flags:

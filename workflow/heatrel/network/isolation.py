@@ -94,8 +94,8 @@ def _with_links(
     return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off, unlinked=shutdown)
 
 
-def _unfed(network: Network, sections: set[int], nodes: set[int]) -> set[int]:
-    """The core nodes that no source reaches once some sections and nodes are shut.
+def _unfed(network: Network, sections: set[int], nodes: set[int]) -> Flags:
+    """By node: it is of the core, and no source reaches it once some sections and nodes are shut.
 
     From each end of what is shut, a search heads for the sources. It need not get there: a node that is no further
     from a source than all that is shut is still fed. So in a ringed network it ends once it is round the block.
@@ -103,32 +103,36 @@ def _unfed(network: Network, sections: set[int], nodes: set[int]) -> set[int]:
     links, hops = network.core_links, network.core_hops
     beside = set(network.ends[list(sections)].ravel().tolist())
     nearest = min((hops[node] for node in beside | nodes), default=0)
-    fed, unfed = set[int](), set(nodes)
+    fed, unfed = set[int](), np.zeros(network.node_count, dtype=bool)
+    for node in nodes:
+        unfed[node] = True
+        for part in network.search.beyond.get(node, ()):
+            unfed[network.search.order[part]] = True
     for start in beside:
-        seen, waiting = {start}, [] if start in unfed else [(hops[start], start)]
+        seen, waiting = {start}, [] if unfed[start] else [(hops[start], start)]
         while waiting and waiting[0][0] > nearest and waiting[0][1] not in fed:
             for section, other in links[heappop(waiting)[1]]:
                 if section not in sections and other not in seen:
                     seen.add(other)
                     heappush(waiting, (hops[other], other))
-        (fed if waiting else unfed).update(seen)
+        if waiting:
+            fed |= seen
+        else:
+            unfed[list(seen)] = True
     return unfed
-
-
-def _sorted(numbers: set[int]) -> Ints:
-    return np.array(sorted(numbers), dtype=np.int64)
 
 
 def _shut_core(network: Network, sections: frozenset[int], nodes: tuple[int, ...]) -> tuple[Shutdown, Ints]:
     """The outage, as yet unnamed, of some core nodes and sections; and the sections that its repair keeps shut."""
-    links, closed, ends, shut = network.core_links, network.shut, network.ends, set(sections)
+    core, closed, ends, shut = network.core_sections, network.shut, network.ends, set(sections)
     if len(closed):
         shut.update(closed[np.isin(ends[closed], nodes).any(axis=1)].tolist())
-    repaired = _sorted(shut)
-    unfed = _unfed(network, shut, set(nodes))
-    idle = _sorted(shut.union(closed.tolist(), (section for node in unfed for section, _ in links[node])))
-    touches_ring = any(not unfed.issuperset(pair) for pair in ends[repaired[network.on_ring[repaired]]].tolist())
-    return Shutdown(-1, idle, _sorted(unfed), touches_ring), repaired
+    repaired, unfed = np.array(sorted(shut), dtype=np.int64), _unfed(network, shut, set(nodes))
+    idle = np.zeros(len(ends), dtype=bool)
+    idle[core] = unfed[ends[core, 0]] | unfed[ends[core, 1]]
+    idle[repaired] = idle[closed] = True
+    touches_ring = not unfed[ends[repaired[network.on_ring[repaired]]]].all()
+    return Shutdown(-1, np.flatnonzero(idle), np.flatnonzero(unfed), touches_ring), repaired
 
 
 def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdown:

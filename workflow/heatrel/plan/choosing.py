@@ -124,7 +124,7 @@ def _links(town: Town, weak: Sequence[str]) -> Iterator[Candidate]:
         on_map = found_links(study, town.calendar, town.prices, town.before, needy)
     seen = built_links(study)
     for system in weak:
-        for link in (*candidates_of(study, town.before[system], town.calendar, town.prices), *on_map.get(system, ())):
+        for link in (*candidates_of(study, system, town.before, town.calendar, town.prices), *on_map.get(system, ())):
             first = link.choices[0]
             ends = ends_of(system, first.from_node, first.to_system, first.to_node)
             if ends not in seen or link.batch is None:

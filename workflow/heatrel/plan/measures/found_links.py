@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from heatrel.assess.study import Study
-from heatrel.plan.measures.jobs import first_possible_year
-from heatrel.plan.measures.links import Candidate, free_names, priced_link
+from heatrel.plan.measures.links import Candidate, candidate, free_names, years_for
 from heatrel.plan.measures.nearby import LinkDraft, Map, in_batches
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.sizing import sized
-from heatrel.plan.measures.trials import Snapshot, narrowed
+from heatrel.plan.measures.trials import Horizons, Snapshot, narrowed
 from heatrel.plan.measures.years import Calendar
 
 # Each batch costs about five calculations of the network, so a larger network gets fewer and fuller ones.
@@ -34,39 +33,29 @@ def _batches(found: Map, at: Snapshot, needy: np.ndarray) -> list[list[LinkDraft
 
 
 def _candidates(
-    study: Study, calendar: Calendar, prices: Prices, at: Snapshot, batches: Sequence[Sequence[LinkDraft]]
+    study: Study, calendar: Calendar, prices: Prices, before: Horizons, batches: Sequence[Sequence[LinkDraft]]
 ) -> Iterator[Candidate]:
+    at = before[batches[0][0].link.system][-1]
     names = free_names(study, at.state.system, after_candidates=True)
     for number, batch in enumerate(batches):
-        years = {
-            proposal: [y for y in calendar.eves if first_possible_year(study, (proposal.link,)) <= y < at.state.year]
-            for proposal in batch
-        }
-        if not (batch := [proposal for proposal in batch if years[proposal]]):
-            continue
-        links = [proposal.link._replace(year=years[proposal][-1], section=next(names)) for proposal in batch]
+        years = [years_for(proposal.link, before, calendar) for proposal in batch]
+        links = [own.link._replace(year=calendar.eves[-1], section=next(names)) for own in batch]
         systems = {at.state.system, *(link.to_system for link in links if link.to_system)}
-        diameters_m = sized(narrowed(study, [at.state.year], systems), at, batch, links)
-        for proposal, link, diameter_m in zip(batch, links, diameters_m.tolist(), strict=True):
-            if not math.isnan(diameter_m):
-                link = priced_link(link._replace(diameter_m=diameter_m), at, prices)
-                yield Candidate(tuple(link._replace(year=year) for year in years[proposal]), number)
+        diameters_m = sized(narrowed(study, [at.state.year], systems), at, batch, links).tolist()
+        for link, own, diameter_m in zip(links, years, diameters_m, strict=True):
+            if own and not math.isnan(diameter_m):
+                yield candidate(link._replace(diameter_m=diameter_m), own, at, prices, number)
 
 
 def found_links(
-    study: Study,
-    calendar: Calendar,
-    prices: Prices,
-    before: Mapping[str, Sequence[Snapshot]],
-    needy: Mapping[str, np.ndarray],
+    study: Study, calendar: Calendar, prices: Prices, before: Horizons, needy: Mapping[str, np.ndarray]
 ) -> dict[str, list[Candidate]]:
     """The links for the systems of `needy`, which flags the points that want help at each one's last horizon."""
     last = {system: own[-1] for system, own in before.items() if own[-1].state.year == calendar.horizons[-1]}
     on_map, found = Map(last), {}
     for system in (system for system in needy if system in last):
-        if on_map.is_drawn(system):
-            batches = _batches(on_map, last[system], needy[system])
-            found[system] = list(_candidates(study, calendar, prices, last[system], batches))
-        else:
+        if not on_map.is_drawn(system):
             study.add("links_need_a_map", {"table": "nodes"}, system=system)
+        elif batches := _batches(on_map, last[system], needy[system]):
+            found[system] = list(_candidates(study, calendar, prices, before, batches))
     return found

@@ -119,7 +119,7 @@ class Jobs:
             label, along = runs.labels(sections), np.argsort(runs.from_the_source)[sections]
             for number, first in enumerate(runs.firsts(sections, label).tolist()):
                 rest = sorted(set(np.flatnonzero(label == number).tolist()) - {first}, key=along.__getitem__)
-                fixed = runs.job_cost_m * float(runs.price_of(sections[[first]])[0])
+                fixed = runs.job_cost_m * float(runs.price_per_m[sections[first]])
                 run = own[first]._replace(fixed=fixed), *(own[place]._replace(fixed=0) for place in rest)
                 jobs.append((*run, *(beside[own.trench] for own in run if own.trench in beside)))
         return jobs

@@ -6,11 +6,10 @@ from itertools import count, islice
 
 import numpy as np
 
-from heatrel.assess.networks.layout import in_service
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Ints
 from heatrel.plan.measures.prices import Prices
-from heatrel.plan.measures.trials import Measure, Snapshot
+from heatrel.plan.measures.trials import Horizons, Measure, Snapshot
 from heatrel.plan.measures.years import Calendar
 
 _ENDS = ["system", "from_node", "to_system", "to_node"]
@@ -52,42 +51,35 @@ def free_names(study: Study, system: str, after_candidates: bool = False) -> Ite
     return islice(names, int((inputs["candidates"]["system"] == system).sum()) * after_candidates, None)
 
 
-def priced_link(link: Measure, at: Snapshot, prices: Prices) -> Measure:
+def years_for(link: Measure, before: Horizons, calendar: Calendar) -> list[int]:
+    """The years in which a link may be built: the eves of the horizons from which both of its nodes are in service."""
+    last, absent = before[link.system][-1].state.year, 0
+    for system, node in ends_of(link.system, link.from_node, link.to_system, link.to_node):
+        present = {at.state.year for at in before.get(system, ()) if node in at.state.layout.node_index}
+        absent = max([absent, *(year for year in calendar.horizons if year <= last and year not in present)])
+    return [year for year in calendar.eves if absent <= year < last]
+
+
+def candidate(link: Measure, years: Sequence[int], at: Snapshot, prices: Prices, batch: int | None = None) -> Candidate:
     """A link with its cost. That includes a valve at each end, unless every section is taken to have them."""
     settings, per_m = at.study.settings.plan, float(prices.per_m(np.array([link.diameter_m]), np.array([""]))[0])
     valves_m = 2 * settings.valve_cost_m * (at.isolation != "section")
-    return link._replace(cost=(link.length_m + valves_m) * per_m, fixed=settings.job_cost_m * per_m)
+    link = link._replace(cost=(link.length_m + valves_m) * per_m, fixed=settings.job_cost_m * per_m)
+    return Candidate(tuple(link._replace(year=year) for year in years), batch)
 
 
-def candidates_of(study: Study, horizons: Sequence[Snapshot], calendar: Calendar, prices: Prices) -> list[Candidate]:
+def candidates_of(
+    study: Study, system: str, before: Horizons, calendar: Calendar, prices: Prices
+) -> Iterator[Candidate]:
     """One system's candidates, named П-1, П-2… Those that the user's own measures build are left out."""
-    system, inputs = horizons[0].state.system, study.project.inputs
-    table = inputs["candidates"][inputs["candidates"]["system"] == system]
-    if table.empty:
-        return []
-    built, found = built_links(study), []
-    for row, name in zip(table.to_dict("records"), free_names(study, system), strict=False):
-        link = Measure(
-            0, "link", system, name, row["length_m"], row["diameter_m"], 0, "", row["from_node"], row["to_node"]
-        )
-        link = link._replace(to_system=row["to_system"] * (row["to_system"] != system))
-        own_ends = {link.from_node} if link.to_system else {link.from_node, link.to_node}
-        absent = [at.state.year for at in horizons if not at.state.layout.node_index.keys() >= own_ends]
-        years = [year for year in calendar.eves if max(absent, default=0) < year < horizons[-1].state.year]
-        if link.to_system:
-            years = [year for year in years if _is_reached(study, link.to_system, link.to_node, year, horizons)]
-        if years and ends_of(*(row[column] for column in _ENDS)) not in built:
-            link = priced_link(link, horizons[0], prices)
-            found.append(Candidate(tuple(link._replace(year=year) for year in years)))
-    return found
-
-
-def _is_reached(study: Study, system: str, node: str, year: int, horizons: Sequence[Snapshot]) -> bool:
-    """Whether another system's node has a section in service at every horizon after a year."""
-    own = study.project.inputs["sections"]
-    own = own[(own["system"] == system) & ((own["from_node"] == node) | (own["to_node"] == node))]
-    life = {name: own[name].to_numpy(dtype=float) for name in ("from_year", "until_year")}
-    return all(in_service(life, at.state.year).any() for at in horizons if at.state.year > year)
+    table = study.project.inputs["candidates"]
+    rows = table.loc[table["system"] == system, [*_ENDS, "length_m", "diameter_m"]].to_numpy().tolist()
+    for (_, from_node, to_system, to_node, *size), name in zip(rows, free_names(study, system), strict=False):
+        link = Measure(0, "link", system, name, *size)
+        link = link._replace(from_node=from_node, to_node=to_node, to_system=to_system * (to_system != system))
+        years = years_for(link, before, calendar)
+        if years and ends_of(system, from_node, to_system, to_node) not in built_links(study):
+            yield candidate(link, years, before[system][0], prices)
 
 
 def same_elements(before: Snapshot, after: Snapshot) -> Ints:

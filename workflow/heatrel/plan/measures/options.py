@@ -153,7 +153,7 @@ def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> O
         duplicated[section, horizon], valves[section] = added_valves(at).sum(axis=1), missing_valves(at).sum(axis=1)
         too_weak[section] |= _too_weak_to_duplicate(at)
         ends[section] = np.column_stack([at.sections("from_node"), at.sections("to_node")])
-    new, per_m = initial_rate(horizons[0].study) * runs.length_m[:, None] / 1000, runs.price_of(np.arange(count))
+    new, per_m = initial_rate(horizons[0].study) * runs.length_m[:, None] / 1000, runs.price_per_m
     works, price = _works(calendar), per_m * runs.length_m
     allowed, relaid_too = np.zeros((2, count, len(works)), dtype=bool)
     cost, failures = np.zeros(allowed.shape), np.repeat(old[:, None], len(works), axis=1)

@@ -4,7 +4,7 @@ A run follows the shortest routes from the sources. Sections that leave one node
 section that feeds that node. So a run may branch, and it ends where two flows meet on a ring.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -32,8 +32,7 @@ class Runs:
     """The section that brings water to its upper node; −1 at a source."""
     length_m: Floats
     diameter_m: Floats
-    price_of: Callable[[Ints], Floats]
-    """The price of a metre of some sections."""
+    price_per_m: Floats
     job_cost_m: float
     min_job_m: float
 
@@ -47,9 +46,8 @@ class Runs:
     @cached_property
     def junction(self) -> Ints:
         """A number for the upper node."""
-        return pd.factorize(np.array([system for system, _ in self.names], dtype=object) + "\n" + self.upper_node)[
-            0
-        ].astype(np.int64)
+        places = np.array([system for system, _ in self.names], dtype=object) + "\n" + self.upper_node
+        return pd.factorize(places)[0].astype(np.int64)
 
     @cached_property
     def least_m(self) -> Floats:
@@ -95,7 +93,7 @@ class Runs:
     def firsts(self, sections: Ints, label: Ints) -> Ints:
         """Each run's first pipe, as a place in `sections`: the dearest of those that leave its upper node."""
         inside = np.isin(self.feeder[sections], sections)
-        order = np.lexsort((sections, -self.price_of(sections), inside, label))
+        order = np.lexsort((sections, -self.price_per_m[sections], inside, label))
         return order[np.unique(label[order], return_index=True)[1]]
 
     def of_state(self, at: Snapshot) -> Ints:
@@ -129,7 +127,7 @@ class Runs:
                     reached_m[other] = longer_m
                     waiting.append((other, longer_m))
         # The most that a job can save by going on into each section, and so joining the jobs below it.
-        saving, price = np.zeros(len(wanted) + 1), self.price_of(np.arange(len(wanted)))
+        saving, price = np.zeros(len(wanted) + 1), self.price_per_m
         own_saving = wanted * price * (self.job_cost_m + self.least_m * short)
         for section in self.from_the_source[::-1].tolist():
             below = saving[section]
@@ -155,17 +153,8 @@ def runs_of(horizons: Sequence[Snapshot], prices: Prices) -> Runs:
         for node, name in enumerate(layout.node_names):
             feeder_of[system, name] = names[came_by[node][0]] if node in came_by else ("", "")
     number = {name: place for place, name in enumerate(described)}
-    upper, lower, length_m, diameter_m, laying = np.array(list(described.values()), dtype=object).T
-    settings = horizons[0].study.settings.plan
-    per_m = prices.per_m(diameter_m.astype(float), laying)
-    return Runs(
-        list(described),
-        upper,
-        lower,
-        np.array([number.get(feeder_of[system, own[0]], -1) for (system, _), own in described.items()]),
-        length_m.astype(float),
-        diameter_m.astype(float),
-        per_m.__getitem__,
-        settings.job_cost_m,
-        settings.min_job_m,
-    )
+    upper, lower, *sizes, laying = np.array(list(described.values()), dtype=object).T
+    feeder = np.array([number.get(feeder_of[system, own[0]], -1) for (system, _), own in described.items()])
+    (length_m, diameter_m), plan = np.array(sizes, dtype=float), horizons[0].study.settings.plan
+    per_m = prices.per_m(diameter_m, laying)
+    return Runs(list(described), upper, lower, feeder, length_m, diameter_m, per_m, plan.job_cost_m, plan.min_job_m)

@@ -1,16 +1,17 @@
 """A mixed-integer programme, solved by HiGHS one neighbourhood of the network at a time.
 
 Parts that share no row are solved apart. Each is first solved with fractions of works allowed, which is quick and gives
-a bound on the cost. Then, from the source outwards, one neighbourhood after another is solved in whole works, counting
-on the fractions for those still to come. Ever larger neighbourhoods are then solved again while effort is left. A small
-network is one neighbourhood, and gets its optimum. Nothing here looks at the clock.
+a bound on the cost. Cuts then forbid the fractions that whole works could not match, and the largest of those that
+remain are rounded up, a third at a time. Last, from the source outwards, one neighbourhood after another is solved in
+whole works. Ever larger ones are solved again while effort is left. A small network is one neighbourhood, and gets its
+optimum. Nothing here looks at the clock.
 """
 
 import math
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -20,8 +21,12 @@ from scipy.sparse.csgraph import connected_components
 
 from heatrel.network.graph import Flags, Floats, Ints, spans
 
-NORM, TIE, RULE, BUDGET = range(4)
-"""The kinds of row. A tie binds a relief or a job's fixed cost to the works. A rule is about neighbouring sections."""
+NORM, OPENS, TIE, RULE, BUDGET = range(5)
+"""The kinds of row. `OPENS` binds a relief to the works that give it, a tie binds works or a job's fixed cost, and a
+rule is about neighbouring sections."""
+_CUTTING_ROUNDS = 3
+_FEW = 4
+"""So many fractions are left to the neighbourhoods."""
 _NEIGHBOURHOOD = 120
 """So many works are chosen together at first."""
 _GAP, _NEAR_ENOUGH = 0.02, 0.01
@@ -88,7 +93,7 @@ class Problem:
 
     def _with_followers(self, works: Ints) -> Ints:
         """Some works, with the reliefs, the jobs' variables and the waivers that depend on them."""
-        tied = self._beside(works, TIE, RULE)
+        tied = self._beside(works, OPENS, TIE, RULE)
         columns = np.union1d(works, tied[self.place[tied] < 0])
         if (is_waiver := self.whole & (self.place < 0)).any():
             in_norms = self._beside(columns, NORM)
@@ -105,20 +110,22 @@ class Problem:
 
     def with_full_reliefs(self, values: Floats) -> Floats:
         """HiGHS takes no more of a relief than it needs, but a valve or a link gives all of it."""
-        ties = sparse.coo_array(self.matrix[self.kind == TIE] * self.is_relief)
+        ties = sparse.coo_array(self.matrix[tied := np.isin(self.kind, (OPENS, TIE))] * self.is_relief)
         ties.eliminate_zeros()
-        room = (self.upper - self.matrix @ values)[self.kind == TIE][ties.row] / np.bincount(ties.row)[ties.row]
+        room = (self.upper - self.matrix @ values)[tied][ties.row] / np.bincount(ties.row)[ties.row]
         more = self.is_relief * (1 - values)
         np.minimum.at(more, ties.col, np.maximum(0, room))
         return values + more
 
     @_quietly()
-    def by_highs(self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES) -> tuple[Floats | None, float]:
-        """The values and a bound on their cost. If the norms cannot all be kept, they are broken least."""
+    def by_highs(
+        self, in_whole_works: bool, gap: float = 0, nodes: int = _NODES, strict: bool = False
+    ) -> tuple[Floats | None, float]:
+        """The values and a bound on their cost. Unless `strict`, norms that cannot be kept are broken least."""
         from scipy.optimize import Bounds, LinearConstraint, milp  # its import is paid only where a plan is needed
 
         rows, count = np.flatnonzero((self.kind != RULE) | in_whole_works), len(self.cost)
-        for soft in (rows[:0], np.flatnonzero(self.kind[rows] == NORM)):
+        for soft in (rows[:0], np.flatnonzero(self.kind[rows] == NORM))[: 2 - strict]:
             breaches = sparse.csr_array((-np.ones(len(soft)), (soft, np.arange(len(soft)))), (len(rows), len(soft)))
             found = milp(
                 np.append(self.cost, np.full(len(soft), _BREACH_COST)),
@@ -133,6 +140,59 @@ class Problem:
                 return self.with_full_reliefs(values), min(bound, self.cost @ values)
         return None, 0
 
+    @cached_property
+    def _helps(self) -> tuple[sparse.csr_array, Floats, sparse.csr_array, Floats]:
+        """What each variable takes off each norm, and the fall that the norm needs. Then each variable's ceiling, as a
+        matrix on the whole ones and a constant: a work is at most itself, and a relief at most what opens it."""
+        norms, opens = self.kind == NORM, self.matrix[self.kind == OPENS]
+        of_relief = sparse.csr_array(opens.maximum(0).T)
+        ceiling = sparse.csr_array(sparse.diags_array(1.0 * self.whole) - of_relief @ opens.minimum(0))
+        besides = np.where(of_relief.sum(axis=1) > 0, of_relief @ self.upper[self.kind == OPENS], ~self.whole)
+        return (-self.matrix[norms]).maximum(0), -self.upper[norms], ceiling, besides
+
+    def _cuts(self, values: Floats, granted: Flags) -> sparse.csr_array:
+        """Rows that every plan brings up to 1, and that some fractional values do not: knapsack covers.
+
+        Say that a point needs a fall of 10, and the `granted` works give 9. The others must give 1, and a valve that
+        would give 5 counts for no more than that 1. So a fifth of the valve no longer does.
+        """
+        helps, needed, ceiling, besides = self._helps
+        left = needed - helps @ np.where(granted, 1, besides)
+        rows = np.flatnonzero(left > 1e-5)
+        cuts = sparse.csr_array((helps[rows] * ~granted / left[rows, None]) @ ceiling).minimum(1)
+        return cuts[(cuts @ values < 0.97) & (cuts.sum(axis=1) >= 1)]
+
+    def _with(self, *cuts: sparse.csr_array) -> "Problem":
+        matrix, added = (
+            sparse.vstack([self.matrix, *(-own for own in cuts)], format="csr"),
+            sum(c.shape[0] for c in cuts),
+        )
+        upper, kind = np.append(self.upper, [-1] * added), np.pad(self.kind, (0, added), constant_values=NORM)
+        return replace(self, matrix=matrix, upper=upper, kind=kind)
+
+    def _rounded_up(self, start: Floats) -> tuple[Floats, float]:
+        """Values of which few are fractions, and the bound."""
+        tight, used, values, bound, is_work = self, start > 0, start.copy(), 0.0, self.place >= 0
+        for number in range(_CUTTING_ROUNDS + 1):
+            if number:
+                tight = tight._with(*(self._cuts(values, values > least) for least in (0.5, 0.99, 2)))
+            if (found := tight.by_highs(False, strict=number > 0))[0] is None:
+                break
+            (values, bound), earlier, used = (found[0], found[1]), bound, used | (found[0] > 1e-6)
+            if bound <= earlier * 1.001:
+                break
+        near, fixed = self._with_followers(self._near(np.flatnonzero(used & is_work))), np.zeros(len(values))
+        while len(parts := np.flatnonzero(is_work & (values > 1e-6) & (values < 1 - 1e-6))) > _FEW:
+            largest = parts[np.argsort(-values[parts], kind="stable")[: len(parts) // 3 + 1]]
+            fixed[largest[np.unique(self.place[largest], return_index=True)[1]]] = 1
+            fixed[is_work & (values >= 1 - 1e-6)] = 1
+            tight, free = tight._with(self._cuts(fixed, self.with_full_reliefs(fixed) > 0.99)), near[fixed[near] == 0]
+            if not len(free) or (rest := tight.part(free, fixed, fixed).by_highs(False, strict=True)[0]) is None:
+                break
+            values = fixed.copy()
+            values[free] = rest
+        return values, bound
+
     def _neighbourhoods(self, works: Ints, size: int) -> list[Ints]:
         works = works[np.argsort(self.place[works], kind="stable")]
         cuts = np.searchsorted(self.place[works], self.place[works[size::size]])
@@ -141,10 +201,9 @@ class Problem:
     def solve_connected(self, start: Floats, effort: Effort) -> tuple[Floats, float]:
         works, size = np.flatnonzero(self.place >= 0), _NEIGHBOURHOOD
         values, bound = start.copy(), 0.0
-        if len(works) > size and (relaxed := self.by_highs(False))[0] is not None:
-            fractions, bound = relaxed[0], relaxed[1]
-            values, settled = fractions.copy(), start.copy()
-            for own in self._neighbourhoods(self._near(works[(fractions + start)[works] > 1e-6]), size):
+        if len(works) > size:
+            (values, bound), settled = self._rounded_up(start), start.copy()
+            for own in self._neighbourhoods(self._near(works[(values + start)[works] > 1e-6]), size):
                 columns = self._with_followers(own)
                 found, _ = self.part(columns, values, settled).by_highs(True, _GAP)
                 values[columns] = settled[columns] = settled[columns] if found is None else found
@@ -173,7 +232,7 @@ class Problem:
         """The works that could help the norms which some values break, with their neighbours."""
         broken = (self.kind == NORM) & (self.matrix @ values > self.upper + 1e-6)
         helps = broken @ self.matrix.minimum(0) < 0
-        openers = self._beside(np.flatnonzero(helps & self.is_relief), TIE)
+        openers = self._beside(np.flatnonzero(helps & self.is_relief), OPENS, TIE)
         return self._near(np.union1d(np.flatnonzero(helps), openers))
 
     def solve(self, start: Floats, works: Ints, effort: Effort) -> tuple[Floats, float]:

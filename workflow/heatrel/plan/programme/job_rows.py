@@ -50,7 +50,7 @@ def _of_season(runs: Runs, section: Ints, period: int) -> JobRows:
     nodes, node = np.unique(runs.junction[own], return_inverse=True)
     at_node = _picking(node, len(nodes))
 
-    price, dearest = runs.price_of(own), np.zeros(len(nodes))
+    price, dearest = runs.price_per_m[own], np.zeros(len(nodes))
     np.maximum.at(dearest, node, price)
     is_short = runs.length_m[own] < runs.least_m[own]
     short = np.flatnonzero(is_short)

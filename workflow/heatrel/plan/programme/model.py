@@ -316,7 +316,7 @@ class ModelBuilder:
     def _valve_choices(self, section: int, nodes: Sequence[str], first_year: float) -> list[Measure]:
         """A valve, or a pair, in each year in which it may be set. A pair has no `node`, and the cost of two jobs."""
         pipe, calendar = self.options.sites[section], self.options.calendar
-        per_m, settings = float(self.options.runs.price_of(np.array([section]))[0]), calendar.settings.plan
+        per_m, settings = float(self.options.runs.price_per_m[section]), calendar.settings.plan
         cost, fixed = (len(nodes) * metres * per_m for metres in (settings.valve_cost_m, settings.job_cost_m))
         years = [year for year in calendar.eves if not year < first_year] or calendar.eves[-1:]
         valve = Measure(0, "valve", pipe.system, pipe.section, diameter_m=pipe.diameter_m, cost=cost, fixed=fixed)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.programme.demands import ones_at
-from heatrel.plan.programme.highs import BUDGET, NORM, RULE, TIE, Effort, Problem
+from heatrel.plan.programme.highs import BUDGET, NORM, OPENS, RULE, TIE, Effort, Problem
 from heatrel.plan.programme.job_rows import gap_rows, job_rows
 from heatrel.plan.programme.model import Model
 
@@ -20,7 +20,6 @@ from heatrel.plan.programme.model import Model
 _CEILING = 2.0
 # HiGHS lets a row be broken by 1e-6.
 _MARGIN = 2e-6
-_LEAST_COVERED = 1e-3
 # Of two plans that cost the same, the one with fewer works wins, and a relaying wins over a duplicate.
 _TIE_BREAK = 1e-6
 
@@ -78,6 +77,7 @@ class Programme:
         left = model.failures[element, work[column]] / np.maximum(model.failures[element, 0], 1e-300)
         taken = sparse.csr_array((np.maximum(0, 1 - left), (element, column)), shape=(len(model.site), count))
         _, first, rivals = np.unique(model.rivals, return_index=True, return_inverse=True)
+        one_of_rivals = ones_at(rivals, np.arange(reliefs), (len(first), reliefs))
         excess = (self._start + effect.maximum(0).sum(axis=1) + 1 - model.norm / self._scale)[waived]
         excused = sparse.csr_array((-excess, (waived, waiver[waived])), shape=(len(waiver), len(waiver_cost)))
 
@@ -88,17 +88,11 @@ class Programme:
         most = np.inf if budget is None else budget / self._unit * (1 - 1e-9)
         # Each group of rows: its kind, its upper limit, and its entries for the works, reliefs, waivers and jobs.
         gains = self._shares(model.relieved, model.failures[model.element, 0])
-        opens = model.opens(site, work)
-        self._most_gain = sparse.hstack([gains @ opens - effect.minimum(0), sparse.csr_array(gains.shape), -excused])
         groups: list[tuple[Any, Any, list[Any]]] = [
             (NORM, 0, [effect, -gains, excused, None]),
             (TIE, 1, [on_site[np.flatnonzero(np.bincount(site) > 1)], None, None, None]),
-            (TIE, 0, [-opens, sparse.eye_array(reliefs), None, None]),
-            (
-                TIE,
-                1,
-                [taken[model.element[first]], ones_at(rivals, np.arange(reliefs), (len(first), reliefs)), None, None],
-            ),
+            (OPENS, 0, [-model.opens(site, work), sparse.eye_array(reliefs), None, None]),
+            (TIE, 1, [taken[model.element[first]], one_of_rivals, None, None]),
             (jobs.kind, 0, [jobs.on_works, None, None, jobs.own]),
             (RULE, gaps_upper, [gaps, None, None, None]),
             (BUDGET, most, [sparse.csr_array(spent / self._unit), None, None, sparse.csr_array(fixed / self._unit)]),
@@ -123,24 +117,7 @@ class Programme:
 
     def _within(self, limit: Floats) -> Problem:
         upper = limit / self._scale - self._start - _MARGIN * self._model.norm
-        (covers, needed), own = self._covers(-upper), self._problem
-        return replace(
-            own,
-            matrix=sparse.vstack([own.matrix, -covers], format="csr"),
-            upper=np.concatenate([upper, own.upper[len(limit) :], -needed]),
-            kind=np.append(own.kind, np.full(len(needed), NORM)),
-        )
-
-    def _covers(self, needed: Floats) -> tuple[sparse.csr_array, Floats]:
-        """The rows that have to fall, again, with no work counted for more than the whole fall that is `needed`.
-
-        Every plan keeps these already. But without them the bound would buy a tenth of a valve for a point that needs
-        a tenth of its gain.
-        """
-        most = sparse.coo_array(self._most_gain)
-        rows = np.unique(most.row[(needed[most.row] > _LEAST_COVERED) & (most.data > needed[most.row])])
-        capped = np.minimum(most.data, needed[most.row])
-        return sparse.csr_array((capped, most.coords), shape=(len(needed), len(self._values)))[rows], needed[rows]
+        return replace(self._problem, upper=np.append(upper, self._problem.upper[len(limit) :]))
 
     def solve(self, limit: Floats, effort: Effort) -> float:
         """Find the cheapest plan that keeps each row within its limit. Returns a bound on its cost."""

@@ -82,22 +82,12 @@ def costs(study: Study) -> Tables:
     prices.report()
     measures = typed(pd.concat(pieces, ignore_index=True)[MEASURE_COSTS.names])
     jobs = in_roubles(study, study.tables["jobs"]).assign(check_first=study.column("job_reasons", "check_first"))
-    measures_in_force, rows = measures[measures["adopted"]], []
-    for system in dict.fromkeys([*jobs["system"], *measures_in_force["system"]]):
-        own_costs, own = (
-            measures_in_force["cost"][measures_in_force["system"] == system],
-            jobs[jobs["system"] == system],
-        )
-        rows.append(
-            {
-                "system": system,
-                "measures_cost": cost_sum(own_costs),
-                "build_now_cost": cost_sum(own["cost"][~own["check_first"]]),
-                "check_first_cost": cost_sum(own["cost"][own["check_first"]]),
-                "total_cost": cost_sum(pd.Series([*own_costs, *own["cost"]])),
-                "unpriced_measures": own_costs.isna().sum(),
-                "unpriced_jobs": own["cost"].isna().sum(),
-            }
-        )
-    by_system = typed(pd.DataFrame(rows, columns=PLAN_COSTS.names))
-    return {"measure_costs": measures, "plan_costs": by_system}
+    own, waits = measures[measures["adopted"]], jobs["check_first"]
+    systems = pd.Index([*jobs["system"], *own["system"]], dtype=object, name="system").unique()
+    parts = {"measures_cost": own, "build_now_cost": jobs[~waits], "check_first_cost": jobs[waits]}
+    parts["total_cost"] = pd.concat([own[["system", "cost"]], jobs[["system", "cost"]]])
+    sums = {name: rows.groupby("system")["cost"].sum(min_count=1) for name, rows in parts.items()}
+    for name, rows in (("unpriced_measures", own), ("unpriced_jobs", jobs)):
+        sums[name] = rows["cost"].isna().groupby(rows["system"]).sum()
+    by_system = pd.DataFrame({name: values.reindex(systems, fill_value=0) for name, values in sums.items()})
+    return {"measure_costs": measures, "plan_costs": typed(by_system.reset_index()[PLAN_COSTS.names])}

@@ -1,7 +1,5 @@
 """The year in which each system comes up to the norms, and under a yearly budget what is gained on the way."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -48,13 +46,7 @@ def progress(study: Study) -> Tables:
             years.append((year, cost, length_m, left, own["network_probability"].min(), *failing))
     else:
         states = _standing(study, scenario)
-    systems = [
-        (
-            system,
-            math.fsum(jobs["cost"][jobs["system"] == system].dropna()),
-            _met_from(own, jobs, settings.horizons[-1]),
-        )
-        for system, own in states.groupby("system", sort=False)
-        if settings.plan.actions
-    ]
+    by_system = states.groupby("system", sort=False) if settings.plan.actions else ()
+    costs, last_horizon = jobs.groupby("system")["cost"].sum(), settings.horizons[-1]
+    systems = [(system, costs.get(system, 0), _met_from(own, jobs, last_horizon)) for system, own in by_system]
     return {"plan_years": from_records(years, YEARS.names), "plan_systems": from_records(systems, SYSTEMS.names)}

@@ -32,7 +32,7 @@ from heatrel.plan.programme.rows import Programme
 from heatrel.plan.search.postponing import postponed
 
 # As far as the effort goes, the first rounds choose the whole plan anew. Later ones only add to it.
-_FREE_ROUNDS, _ROUNDS, _FREE_WORKS_PER_EFFORT = 3, 9, 10
+_FREE_ROUNDS, _ROUNDS, _FREE_WORKS_PER_EFFORT = 5, 9, 4
 # A last resort is allowed for a point that all the other works together would not bring within this share of its limit.
 _WELL_WITHIN = 0.9
 LONGEST_FEED_M = 300
@@ -138,7 +138,7 @@ def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
     runs, settings = town.jobs.runs(at.state.system), town.study.settings.plan
     route = runs.of_state(at)[[step[0] for step in at.state.layout.routes.to(int(at.nodes[point]))]]
     metres = LONGEST_FEED_M + settings.job_cost_m + 4 * settings.valve_cost_m
-    return metres * float(runs.price_of(route).min()) if len(route) else 0
+    return metres * float(runs.price_per_m[route].min()) if len(route) else 0
 
 
 def _waivers(town: Town, model: Model, budget: float | None) -> tuple[Ints, Floats]:
@@ -216,9 +216,10 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
     def limits() -> Floats:
         return np.where(waiver >= 0, allowed - error - margin, model.within_reach(allowed - error - margin))
 
-    # Pipes only get older, so a plan for the last horizon usually does for the others. The first round tries that.
+    # Pipes only get older, so a plan for the last horizon usually does for the others. Their rows wait until it fails.
     year = model.by_row(lambda watch: watch.at.state.year)
-    limit, tried = np.where((year == year.max()) | (budget is not None), limits(), np.inf), []
+    in_play = (year == year.max()) | (budget is not None)
+    limit, tried = np.where(in_play, limits(), np.inf), []
     afresh, previous = True, None
     for number in range(_ROUNDS):
         if afresh:
@@ -228,9 +229,8 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
         waivers = programme.waivers()
         waived = np.append(waivers, False)[waiver]
         plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
-        measures = [
-            own for job in town.jobs.of(_valves_with_their_pipes(town, [*model.options.measures(plan)])) for own in job
-        ]
+        jobs = town.jobs.of(_valves_with_their_pipes(town, [*model.options.measures(plan)]))
+        measures = [own for job in jobs for own in job]
         if previous is None or (plan != previous).any():
             true, allowed = _recomputed(town, model, town.after(systems, measures))
         # Where the other works turn out to do less than was hoped, the last resorts are called in after all.
@@ -245,13 +245,14 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
         unmet = model.load_gcal_h @ ((true > allowed + 1e-9) & ~(waived & (budget is None)))
         cost = cost_of(measures) + waiver_cost @ waivers
         tried.append(((round(unmet, 9), short.any(), cost), measures, bound))
-        afresh = number + 1 < _FREE_ROUNDS and (number + 1) * len(programme.site) < _FREE_WORKS_PER_EFFORT * effort
+        afresh = number + 1 < _FREE_ROUNDS and number * len(programme.site) < _FREE_WORKS_PER_EFFORT * effort
         afresh |= bool(called_in)
         if not short.any() and not called_in and not (afresh and (limits() > old_limit + 1e-4).any()):
             break
         # A row that is still short is asked for more each time, as the next additions may disappoint too.
         margin = (kept_margin + np.where(short, excess * number / 2 + 1e-3 * number, 0)) * model.norm * (not afresh)
-        limit = limits()
+        in_play |= short | (not afresh)
+        limit = np.where(in_play, limits(), np.inf)
     (*_, cost), measures, bound = min(tried, key=lambda own: own[0])
     building = (model.options.actions[programme.work] != "relay").any()
     estimated = building and (town.study.method.HAS_AVAILABILITY or len(model.element) > 0)
