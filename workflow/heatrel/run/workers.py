@@ -21,7 +21,7 @@ SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 """How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
 _FOR_RESULTS = ["pandas", "heatrel.run.pool", "heatrel.assess.pipeline", "heatrel.ingest.load", "scipy.optimize"]
 _FOR_VOLUME = ["heatrel.report.figures.draw", "heatrel.report.pdf.flow", "heatrel.report.pdf.volume"]
-_FOR_VOLUME += ["heatrel.report.excel", "heatrel.report.word", "heatrel.report.edits.applying"]
+_FOR_VOLUME += ["heatrel.report.excel", "heatrel.report.word.volume", "heatrel.report.edits.applying"]
 _PAUSE_S = 0.015
 """The shortest steps take less than this, and so does Snakemake between two steps."""
 
