@@ -211,3 +211,8 @@ for stage in stages.STAGES.values():
                 mem_mb=memory(400, 50),
             run:
                 step(calculate.stage, rule, input, output, log)
+
+
+# The longest chain of stages ends in the last one. It goes first, and the others fill the gaps.
+for stage in stages.leading_to([*stages.STAGES.values()][-1]):
+    workflow.get_rule(stage.name).priority = 1

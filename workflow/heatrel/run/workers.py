@@ -20,8 +20,8 @@ MOST_WORKERS = 4
 SHARDS = min(MOST_WORKERS, os.cpu_count() or 1)
 """How many jobs share the figures, and the pages. No byte of the outputs depends on it."""
 _FOR_RESULTS = ["pandas", "heatrel.run.pool", "heatrel.assess.pipeline", "heatrel.ingest.load", "scipy.optimize"]
-_FOR_VOLUME = ["heatrel.report.figures.draw", "heatrel.report.pdf.flow", "heatrel.report.pdf.volume"]
-_FOR_VOLUME += ["heatrel.report.excel", "heatrel.report.word.volume", "heatrel.report.edits.applying"]
+_FOR_VOLUME = ["matplotlib.artist", "matplotlib.axes", "heatrel.report.figures.draw", "heatrel.report.pdf.flow"]
+_FOR_VOLUME += ["heatrel.report.pdf.volume", "heatrel.report.excel", "heatrel.report.word.volume"]
 _PAUSE_S = 0.015
 """The shortest steps take less than this, and so does Snakemake between two steps."""
 
@@ -49,13 +49,14 @@ def _getting_ready(for_volume: bool) -> Iterator[object]:
     with suppress(Exception):  # the step that needs the thing will report it
         yield from map(import_module, _FOR_RESULTS)
         if for_volume:
+            yield from map(import_module, _FOR_VOLUME)
+
             from heatrel.project.resources import TEMPLATES
             from heatrel.report.compose.library import Library
             from heatrel.report.compose.sandbox import Sandbox
             from heatrel.report.layout.fonts import FILES, MAIN, canvas_font
 
             yield from map(Sandbox(Library(None)).get_template, (path.name for path in TEMPLATES.glob("*.md")))
-            yield from map(import_module, _FOR_VOLUME)
             yield from (canvas_font(MAIN, weight) for weight in FILES[MAIN])
 
 
@@ -82,7 +83,7 @@ class Workers:
 
     def __init__(self) -> None:
         self._processes: dict[Any, Any] = {}
-        """By this end of the pipe to each."""
+        """By this end of the pipe to each. The one that last finished a step comes first."""
         self._idle: set[Any] = set()
         self._changed = threading.Condition()
 
@@ -101,8 +102,8 @@ class Workers:
     def call(self, function: Callable[..., Any], *arguments: Any, for_volume: bool) -> Any:
         """What a function returns in a worker. Raises EOFError or OSError if the worker has died.
 
-        A step of the calculation goes to the first worker if that is free, or soon will be, since it has the tables and
-        the networks in memory. A step of the volume goes to the last, which has had the time to get ready.
+        A step of the calculation goes to the worker that worked last, if that is free or soon will be, since it has the
+        tables and networks in memory. A step of the volume goes to the one that has had the longest to get ready.
         """
         with self._changed:
             liked = list(self._processes)[:: -1 if for_volume else 1]
@@ -114,6 +115,7 @@ class Workers:
             return pipe.recv()
         finally:
             with self._changed:
+                self._processes = dict(sorted(self._processes.items(), key=lambda item: item[0] is not pipe))
                 self._idle.add(pipe)
                 self._changed.notify_all()
 
