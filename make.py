@@ -169,7 +169,7 @@ def install(arguments: list[str]) -> None:
         sys.exit(1)
     print(f"Готово. Проекты лежат в папке {PROJECTS}")
     if os.name == "nt":
-        print("Откройте в ней «Образец» и запустите «Собрать том.cmd». Свои данные вносите в «Мой город».")
+        print("Запустите в ней «Рабочее место.cmd»: программа откроется в браузере.")
         with contextlib.suppress(OSError):
             os.startfile(PROJECTS)
 

@@ -9,7 +9,7 @@ from filelock import FileLock
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
-from tests.helpers import heatrel
+from tests.helpers import heatrel, program
 
 
 def pytest_addoption(parser):
@@ -60,3 +60,15 @@ def built(shared_folder):
         return folder
 
     return build
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+    with sync_playwright() as playwright:
+        path = program("chromium", "chromium-browser", "google-chrome")
+        launched = playwright.chromium.launch(executable_path=path, args=quiet)
+        yield launched
+        launched.close()

@@ -25,6 +25,8 @@ LAYERS = (
     ("run",),
     ("versions.next_year",),
     ("cli",),
+    ("workbench",),  # a face on the commands
+    ("cli.open",),
     ("__main__",),
 )
 

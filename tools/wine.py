@@ -5,6 +5,7 @@ is Russian, and the folder's name is as awkward as Windows allows. It needs micr
 An argument names a folder in which to keep the downloads and the drive between runs.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -12,12 +13,15 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from urllib.parse import urlencode, urljoin, urlsplit
+from urllib.request import ProxyHandler, Request, build_opener
 
 ROOT = Path(__file__).resolve().parents[1]
 PYTHON = "3.11"  # later ones call functions that Wine 8 lacks
 # «И» is the letter whose UTF-8 bytes are no text in Windows-1251. Wine 8's cmd loses a % in a name.
 FOLDER = "Схемы ИТП (2026) & №1; готово!"
-LAUNCHER = "Собрать том.cmd"
+LAUNCHER, WORKBENCH = "Собрать том.cmd", "Рабочее место.cmd"
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def call(*words: object) -> None:
@@ -74,9 +78,15 @@ class Windows:
         call("localedef", "-i", "ru_RU", "-f", "UTF-8", place / "ru_RU.UTF-8")
         self.run(place, "winecfg", "-v", "win10")
         self._add_random_numbers()
-        # In place of a viewer, opening a PDF leaves a copy of it.
-        for key, value in ((".pdf", "viewed"), (r"viewed\shell\open\command", r'cmd /c copy "%1" C:\opened.pdf')):
+        # In place of a viewer, opening a PDF leaves a copy of it; and in place of a browser, a page leaves its address.
+        viewer, browser = r'cmd /c copy "%1" C:\opened.pdf', r"cmd /c echo %1 >C:\address.txt"
+        for key, value in (
+            (".pdf", "viewed"),
+            (r"viewed\shell\open\command", viewer),
+            (r"http\shell\open\command", browser),
+        ):
             self.run(place, "reg", "add", rf"HKCR\{key}", "/ve", "/d", value, "/f")
+        subprocess.call(["wine", "reg", "delete", r"HKCR\http\shell\open\ddeexec", "/f"], env=self.environment, **QUIET)
 
     def _add_random_numbers(self) -> None:
         """Wheels written in Rust take ProcessPrng from a library that Wine 8 lacks; an older function does the same."""
@@ -108,6 +118,35 @@ class Windows:
 def expect(holds: object, otherwise: str) -> None:
     if not holds:
         sys.exit(f"FAILED: {otherwise}")
+
+
+def use_workbench(windows: Windows, projects: Path) -> None:
+    """Start it by its launcher, and from outside Wine change a setting, look at each screen, and build the volume."""
+
+    def load(path: str, **fields: str) -> str:
+        headers = {"Origin": "http://" + urlsplit(address).netloc}
+        headers |= {"X-Revision": json.loads(load("state"))["revision"]} if fields and "/" in base else {}
+        request = Request(urljoin(base or address, path), urlencode(fields).encode() or None, headers)
+        with build_opener(ProxyHandler({})).open(request) as answer:
+            return answer.read().decode()
+
+    (left := windows.drive / "address.txt").unlink(missing_ok=True)
+    streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(["wine", "cmd", "/c", WORKBENCH], cwd=projects, env=windows.environment, **streams) as server:
+        try:
+            address, base = server.stdout.readline().decode().strip(), ""
+            expect("Мой город" in load("projects"), "the workbench does not list the projects")
+            base = urljoin(address, json.loads(load("projects/example", example="town"))["go"])
+            load("settings", **{"title.code": "СТ-11"})
+            for screen in ("", "questions", "sheets", "result", "next-year"):
+                load(screen)
+            load("volume/build", go="")
+            while (task := json.loads(load("state"))["task"])["status"] == "running":
+                time.sleep(1)
+            expect(task["status"] == "done" and task["total"], f"the workbench did not build:\n{load('volume')}")
+            expect(address in left.read_text(encoding="ascii"), "the launcher did not open the browser")
+        finally:
+            windows.stop()
 
 
 def walk_through(windows: Windows) -> None:
@@ -149,6 +188,7 @@ def walk_through(windows: Windows) -> None:
     made += [f"Кольца/{LAUNCHER}", f"Через год/{LAUNCHER}", "Кольца/check.html", "Сравнение/changes.pdf"]
     for name in made:
         expect((projects / name).is_file(), f"there is no {name}")
+    use_workbench(windows, projects)
 
 
 def main() -> None:
@@ -160,7 +200,7 @@ def main() -> None:
             walk_through(windows)
         finally:
             windows.stop()
-    print("The set-up, the launcher and every command ran.")
+    print("The set-up, the launchers, the workbench and every command ran.")
 
 
 if __name__ == "__main__":

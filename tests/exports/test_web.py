@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 from heatrel.assess.consumers.failure_weights import WeightsByState
 from heatrel.assess.indicators import INDICATORS
@@ -17,9 +16,8 @@ from heatrel.assess.study import Study
 from heatrel.assess.systems.map_data import losses, map_states
 from heatrel.method.sizes import nominal_mm
 from tests import brute
-from tests.helpers import AWKWARD_NAMES, program
+from tests.helpers import AWKWARD_NAMES
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 STATUS = {"failed": "не выполнено", "uncertain": "оценено частично", "met": "выполнено"}
 CUT_OFF = (0xB0, 0x00, 0xD0)
 # Opens every card of one kind in every year and scenario, and reads it off the page.
@@ -35,15 +33,6 @@ EVERY_CARD = """(kind) => DATA.views.flatMap(({scenario, year, systems}) => {
             cut: texts(".cut button"), totals: texts(".cut h4, .cut b")};
     }));
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        path = program("chromium", "chromium-browser", "google-chrome")
-        launched = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

@@ -11,7 +11,9 @@ from heatrel import __version__
 from heatrel.project.messages import Lang, RunError, explain, locale_language
 from heatrel.project.messages.log import wording
 
-COMMANDS = {name: wording(f"cli.{name}") for name in ("init", "check", "build", "edits", "outage", "actualise", "diff")}
+COMMANDS = {
+    name: wording(f"cli.{name}") for name in ("open", "init", "check", "build", "edits", "outage", "actualise", "diff")
+}
 
 
 def _parser(lang: Lang, wanted: str | None) -> argparse.ArgumentParser:

@@ -246,9 +246,13 @@ class Actualised(NamedTuple):
         yield from (note(lang) for note in self.notes)
 
 
-def _listed(due: Sequence[Record], outcomes: Outcomes) -> list[DueMeasure]:
+def _listed(old: ThisYear, due: Sequence[Record], outcomes: Outcomes) -> list[DueMeasure]:
+    names = old.project.inputs["consumers"].set_index(["system", "consumer"])["name"].to_dict()
     numbers = {id(measure): number for number, measure in enumerate(due, 1)}
-    own = (DueMeasure(numbers.get(id(one.get("planned", one)), 0), described(one), how, one) for one, how in outcomes)
+    own = (
+        DueMeasure(numbers.get(id(one.get("planned", one)), 0), described(one, names), how, one)
+        for one, how in outcomes
+    )
     return sorted(own, key=lambda one: (not one.number, one.number))
 
 
@@ -265,7 +269,7 @@ def due_measures(config: Path, year: int, inputs: Path | None = None, previous: 
         shown = [one for one, outcome in outcomes if outcome == "shown"]
     earlier = old.confirmed()
     measures = _listed(
-        due, [(one, "shown" if one in shown else "confirmed" if one in earlier else "due") for one in due]
+        old, due, [(one, "shown" if one in shown else "confirmed" if one in earlier else "due") for one in due]
     )
     return Actualised(config, year, horizons, measures, old.notes, [])
 
@@ -316,7 +320,7 @@ def actualise(
             write_json(draft / CONFIRMED, kept)
         work.add_the_rest(place)
         notes = [*taken, *old.notes, *work.notes]
-        made = Actualised(folder / work.config.name, year, years, _listed(due, outcomes), notes, work.changed)
+        made = Actualised(folder / work.config.name, year, years, _listed(old, due, outcomes), notes, work.changed)
         lines = [*made.lines(lang), *(line(lang) for line in made.changed)]
         write_bytes(draft / RECORD, "".join(f"{line}\n" for line in lines).encode())
     return made

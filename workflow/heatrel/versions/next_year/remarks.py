@@ -1,6 +1,7 @@
 """What the user is told: the measures that fell due, and what is left to do by hand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from heatrel.project.messages import Finding, Text
 from heatrel.project.messages.log import table_title, wording
@@ -13,12 +14,13 @@ from heatrel.versions.diff.pairing import Record
 _UNREAD = ("column_ignored", "column_passed_over", "heading_doubt", "unknown_sheet", "hidden_sheet", "relaying_ahead")
 
 
-def described(measure: Record) -> Text:
-    """A measure in a few words."""
+def described(measure: Record, consumers: Mapping[Any, str]) -> Text:
+    """A measure in a few words. `consumers` has their names, by system and id."""
     ends, action = " – ".join(filter(None, (measure["from_node"], measure["to_node"]))), measure["action"]
     pipe = f"{measure['section']} ({ends})" if measure["section"] and ends else measure["section"] or ends
     source = measure["source"] if action.startswith(("backup", "close")) else ""
-    what = (measure["name"] if action == OTHER_WORK else "") or source or measure.get("consumer") or pipe
+    consumer = consumers.get((measure["system"], measure.get("consumer", ""))) or measure.get("consumer")
+    what = (measure["name"] if action == OTHER_WORK else "") or source or consumer or pipe
     said = {"year": measure["year"], "action": Text(action, ACTIONS[action]), "what": what}
     case = "actualise.planned_measure" if measure.get("scenario") == "plan" else "actualise.measure"
     return wording(case, system=f"; {measure['system']}" * bool(measure["system"]), **said)

@@ -1,0 +1,1 @@
+"""`heatrel open`: the commands behind a local page in Russian. docs/workbench.md describes it."""

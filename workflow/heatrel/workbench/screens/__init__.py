@@ -1,0 +1,1 @@
+"""The screens of the workbench, each with the actions of its buttons."""
