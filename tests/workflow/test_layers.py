@@ -5,7 +5,7 @@ from tools.layers import faults, imports, namesakes
 
 
 def test_the_check_sees_imports_inside_functions():
-    assert "heatrel.report.word" in imports()["heatrel.run.steps.render"]
+    assert "heatrel.report.word.volume" in imports()["heatrel.run.steps.render"]
 
 
 @pytest.mark.parametrize(
