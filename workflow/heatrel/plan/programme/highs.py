@@ -132,7 +132,7 @@ class Problem:
                 integrality=np.pad(self.whole & in_whole_works, (0, len(soft))),
                 bounds=Bounds(0, np.append(np.ones(count), np.full(len(soft), np.inf))),
                 constraints=LinearConstraint(sparse.hstack([self.matrix[rows], breaches]), ub=self.upper[rows]),
-                options={"mip_rel_gap": 0 if len(soft) else gap, "node_limit": nodes},
+                options={"mip_rel_gap": 0 if len(soft) else gap, "node_limit": nodes, "presolve": in_whole_works},
             )
             if found.x is not None:
                 values = np.where(self.whole & in_whole_works, found.x[:count].round(), found.x[:count])

@@ -82,9 +82,9 @@ def _confirmed(
 def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequence[int]) -> dict[int, dict[str, str]]:
     """By job, `check_data` and `check_sections`. With the data at their best, all these jobs can be left out together.
 
-    Jobs are tried in `order`. At best, all the points that a marked job helps pass without it and those marked so far.
-    The data must also be what makes the difference: as assumed, some of those points fail without it or without any
-    job; or at best it helps nobody.
+    Jobs are tried in `order`. At best, a marked job helps nobody, or else all the points that it helps pass without it
+    and those marked so far. The data must then be what makes the difference: as assumed, some of those points fail
+    without it or without any job.
     """
     best, doubtful = _at_best(study)
     if not any(rows.any() for rows in doubtful.values()):
@@ -97,9 +97,9 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
         for real, hoped in (pair for pair in pairs if job in pair[0].jobs):
             helped = real.helped(job)
             touched = helped | (hoped.passing(marked) != (passing := hoped.passing([*marked, job])))
-            if hoped.serves_category(job) or not passing[touched].all():
-                break
             futile = not hoped.helped(job).any()
+            if hoped.serves_category(job) or not (futile or passing[touched].all()):
+                break
             short = helped & (futile | ~real.passing([job]) | (~unaided[real] & unaided[hoped][helped].all()))
             checks += [_to_check(real, short, doubtful)] if short.any() else []
         else:
