@@ -62,7 +62,7 @@ def test_kyshtym_relays_all_its_failing_main_and_duplicates_neither_new_nor_thin
 
 def test_a_relaying_that_would_be_futile_if_the_pipe_were_young_waits_for_its_year(assessed):
     guessed = assessed("district").results["jobs"].query("action == 'relay' and year_assumed")
-    assert len(guessed) and set(guessed["check_data"]) == {"year_laid"}
+    assert len(guessed) and guessed["check_data"].str.contains("year_laid").all()
 
 
 def test_what_else_would_do_is_just_enough():

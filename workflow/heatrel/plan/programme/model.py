@@ -164,7 +164,7 @@ def _beyond(at: Snapshot) -> Callable[[int], tuple[Beyond, ...]]:
     network, actions = at.state.layout.network, set(at.study.settings.plan.actions)
     if at.isolation == "valves" and actions & {"valve", "duplicate"}:
         return Segments(network, at.study.method.VALVES_FAIL).beyond
-    found = at_chambers(network) if "valve" in actions else {}
+    found = at_chambers(network, "valve" not in actions) if actions & {"valve", "duplicate"} else {}
     return lambda node: found.get(network.forest.root[node], ())
 
 

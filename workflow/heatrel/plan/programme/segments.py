@@ -23,13 +23,17 @@ Beyond = tuple[int, tuple[int, ...], int]
 BOTH_ENDS = -2
 
 
-def at_chambers(network: Network) -> dict[int, tuple[Beyond, ...]]:
-    """Under `chamber` isolation, by core node: the ring pipes whose repair shuts its chamber for want of a valve."""
+def at_chambers(network: Network, by_duplicates: bool) -> dict[int, tuple[Beyond, ...]]:
+    """Under `chamber` isolation, by core node: the ring pipes whose repair shuts its chamber for want of a valve.
+
+    A duplicate of any pipe there brings valves for the whole chamber. That counts only where no valve may be bought.
+    """
     found: dict[int, tuple[Beyond, ...]] = {}
     for section in np.intersect1d(network.unvalved, np.flatnonzero(network.on_ring)).tolist():
         for chamber in unvalved_ends(network, section):
+            beside = tuple(np.flatnonzero((network.ends == chamber).any(axis=1)).tolist()) if by_duplicates else ()
             for node in fed_by_chamber(network, circuits_of(network), chamber).tolist():
-                found[node] = *found.get(node, ()), (section, (), int(network.ends[section].sum()) - chamber)
+                found[node] = *found.get(node, ()), (section, beside, int(network.ends[section].sum()) - chamber)
     return found
 
 
