@@ -52,7 +52,7 @@ def build_s(folder: Path, name: str, settings: dict[str, Any]) -> float:
     config.write_text(yaml.safe_dump(yaml.safe_load((folder / "config.yaml").read_text("utf-8")) | settings), "utf-8")
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     command = ["build", str(config), "--only", "results", "--output", str(folder.parent / name)]
-    subprocess.run([sys.executable, "-m", "heatrel", *command], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([sys.executable, "-m", "heatrel", *command], check=True, capture_output=True)
     return float(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
 
 

@@ -92,7 +92,8 @@ def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> Tr
         may_duplicate[section, horizon] = own & (at.sections("reserve") == 0)
         failing[section, horizon] = worn_out(at)
         sound[section] = ~may_relay[section, horizon]
-    for own in may_relay.T:  # worn pipe that is too short for a job, between sound pipes, has to wait for them
+    # Worn pipe that is too short for a job waits for the sound pipe round it, and sound pipe that short goes with worn.
+    for own in (*may_relay.T, sound):
         label = runs.labels(section := np.flatnonzero(own))
         own[section] = np.bincount(label, runs.length_m[section])[label] >= runs.least_m[section]
     listed, first_year, scheme = study.project.inputs["sections"], np.full(count + 1, np.nan), scheme_works(study)
