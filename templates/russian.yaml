@@ -54,6 +54,8 @@ edits:
   negation: не
   # Words that turn a result round, if one is typed for the other.
   opposites: [[выше, ниже], [больше, меньше], [более, менее], [есть, нет], [имеется, отсутствует], [имеются, отсутствуют], [выполняется, нарушается], [выполняются, нарушаются]]
+  # Units that change with the size of their figure, as in 950 м and 1,0 км.
+  scaled_units: м|км|мин|ч|сут|тыс\.|млн|млрд
   same_letters: [ё, е]
   capitals: А-ЯA-Z
   # What a volume cannot hold.
@@ -63,7 +65,6 @@ edits:
     drawing: надпись, фигура, диаграмма или внедрённый объект
     cropping: обрезка или поворот рисунка
     footnote: сноска
-    contents: текст внутри содержания
     link: адрес гиперссылки
     struck: зачёркивание (сам текст напечатан)
     in_cell: рисунок, знак или объект в ячейке таблицы

@@ -144,3 +144,14 @@ def test_one_year_on_all_of_the_change_is_ageing(assessed):
     assert not sections(found) and found["change_objects"].empty
     assert len(found["change_consumers"]) == 349
     assert causes(found) == causes(found, "change_systems") == {"ageing"}
+
+
+@pytest.mark.parametrize(("laid", "is_said"), [(2015, True), (1980, False)])
+def test_a_relaying_that_lowers_the_probability_is_explained(laid, is_said):
+    old, new = street(), street()
+    old["sections"][0]["year_laid"], new["sections"][0]["year_laid"] = laid, 2027
+    after = assess(project_of(PATH | NEXT_YEAR, **new))
+    tables = compare(assess(project_of(PATH, **old)), after)
+    assert (tables["change_systems"]["by_relaying"].min() < 0) == is_said
+    for document in (compose_changes(after, tables), compose(replace(after, results={**after.results, **tables}))):
+        assert ("новые трубы проходят приработку" in as_text(document)) == is_said

@@ -216,3 +216,16 @@ def test_a_new_station_is_a_change_of_the_network():
     markov = {"buildings": {"beta_h": 20}}
     station = {"substation": "ЦТП", "node": "a", "failures_per_year": 0.1, "repair_h": 10.0}
     assert causes(changes(street(), street() | {"substations": [station]}, markov, {})) == {"network"}
+
+
+def test_a_system_of_one_pipe_is_matched_when_its_source_is_renamed():
+    def town(name):
+        tables = {table: [row | {"system": "Город"} for row in rows] for table, rows in street().items()}
+        tables["sections"].append(pipe(9, name, "школа") | {"system": name})
+        tables["sources"].append({"system": name, "source": name, "node": name})
+        tables["consumers"].append({"system": name, "consumer": "9", "node": "школа", "heating_gcal_h": 0.1})
+        return tables
+
+    found = changes(town("Котельная 5"), town("БМК"))
+    assert not sections(found)
+    assert ("Котельная 5", "БМК") in listed(found["change_systems"], "old_system", "system")

@@ -4,6 +4,7 @@ import io
 import shutil
 import zipfile
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -140,7 +141,7 @@ def test_an_edit_to_one_sentence_survives_a_change_in_another(desk, volume):
     desk.take(word)
     text = desk.build(volume(p=0.85))
     assert "Сети обследованы в июле. Норматив не выполняется" in text
-    assert "Работы ведутся с мая. Часть из них срочные." in text and not desk.review
+    assert "Работы ведутся с мая. Часть из них срочные." in text and kinds(desk) == ["outdated"] * 2
 
 
 def test_a_deleted_verdict_comes_back_when_it_flips(desk, volume):
@@ -206,12 +207,11 @@ def test_his_own_sentences_are_listed_when_their_section_concludes_otherwise(des
     word = desk.open()
     type_after(word, find(word, "Норматив"), "Замечаний нет.")
     find(word, "Рассчитано").add_run(" Всё хорошо.")
-    type_after(word, find(word, "топливо"), "Это мазут.")
     desk.take(word)
     desk.build(volume(p=0.93, km=30))
     assert not desk.review
     desk.build(volume(p=0.85))
-    assert kinds(desk) == ["outdated"] * 2 and "мазут" not in str(desk.review)
+    assert kinds(desk) == ["outdated"] * 2
 
 
 def test_a_copy_of_a_generated_paragraph_stays_alive(desk, volume):
@@ -603,7 +603,7 @@ def test_a_heading_that_was_renamed_beside_a_move_is_the_same_heading(desk, volu
     retype(find(word, renamed), renamed, "Прочее")
     assert "1 changed, 0 added" in desk.take(word)[0].line("en")
     text = desk.build(volume(p=0.85))
-    assert "см. 1.2" in text and renamed not in text and not desk.review
+    assert "см. 1.2" in text and renamed not in text and desk.review == [("outdated", "Прочее")]
 
 
 def test_edits_that_were_undone_in_the_same_file_are_undone(desk, volume):
@@ -653,6 +653,16 @@ def _other_sign(word):
     sign.text = sign.text.replace("+", "−")
 
 
+def _entry(word):
+    return next(one for one in word.paragraphs if one.style.name == "toc 1")
+
+
+def _unstamped(word):
+    """From one header, though others have the same words."""
+    for piece in word.sections[-1].header._element.iter(qn("w:t")):
+        piece.text = ""
+
+
 def _pictured(paragraph):
     paragraph.add_run().add_picture(io.BytesIO(png()))
 
@@ -665,9 +675,12 @@ def _pictured(paragraph):
             lambda word: type_after(
                 word, next(one for one in word.paragraphs if one.style.name == "toc 1"), "Введение"
             ),
-            "object",
+            "contents",
             "Введение",
         ),
+        (lambda word: retype(_entry(word), "Выводы", "Заключение"), "contents", "Заключение"),
+        (lambda word: retype(word.tables[-2].cell(0, 1).paragraphs[0], "ВБР", "Вероятность"), "column", "Вероятность"),
+        (_unstamped, "frame", "→ —"),
         (_other_sign, "formula", "−"),
         (_struck, "object", "Резервное топливо"),
         (_linked, "object", "example.org/act"),
@@ -685,6 +698,15 @@ def test_a_difference_that_is_no_edit_is_reported(desk, volume, tmp_path, change
     desk.take(word)
     desk.build(volume())
     assert kinds(desk) == [what] and words in desk.review[0][1]
+
+
+def test_a_cell_that_was_emptied_in_a_stamp_is_reported(desk, volume):
+    desk.build(framed := replace(volume(), frame="gost"))
+    word = desk.open()
+    next(one for one in word.sections[-1].footer._element.iter(qn("w:t")) if "Изм" in one.text).text = ""
+    desk.take(word)
+    desk.build(framed)
+    assert desk.review == [("frame", "Изм. → —")]
 
 
 def test_a_row_that_starts_further_right_keeps_its_columns(desk, volume):

@@ -97,6 +97,14 @@ def noticeable(systems: pd.DataFrame) -> list[Row]:
     return charted(systems[(systems["new_probability"] - systems["old_probability"]).abs() >= _WORTH_TELLING])
 
 
+def lowered_by_relaying(results: Tables) -> tuple[list[str], bool]:
+    """The systems whose network's probability relaying lowered, and whether a relaid pipe there has a new diameter."""
+    systems, sections = results["change_systems"], results["change_sections"]
+    names = systems.loc[(systems["indicator"] == "network") & (systems["by_relaying"] <= -_WORTH_A_CHART), "system"]
+    relaid = sections[sections["system"].isin(names) & (sections["change"] == "relaid")]
+    return names.tolist(), any("diameter_m:" in edits for edits in relaid["edits"])
+
+
 def directions(rows: pd.DataFrame) -> tuple[int, int]:
     """How many probabilities fell, and how many rose, by more than noise."""
     change = rows["new_probability"] - rows["old_probability"]

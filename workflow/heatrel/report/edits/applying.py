@@ -154,11 +154,13 @@ class _Overlay:
                 self.review.append(ReviewItem(name, "conclusion", "; ".join(lost), edit.content_key))
 
     def _list_outdated(self, concluded: dict[str, str]) -> None:
-        """His own sentences are not computed, so he must read them again when their section says something else."""
+        """His own words are not computed, so he must read them again when what they stand beside has changed."""
         for name, edit in self._edits.items():
-            for heading, then in edit.concluded.items():
-                if name in self._shown and self.beneath[name].printed and concluded.get(heading, then) != then:
-                    self.review.append(ReviewItem(name, "outdated", self._shown[name].text, concluded[heading]))
+            changed = "".join(
+                concluded[one] for one, then in edit.concluded.items() if concluded.get(one, then) != then
+            )
+            if changed and name in self._shown and self.beneath[name].printed:
+                self.review.append(ReviewItem(name, "outdated", self._shown[name].text or edit.in_words, changed))
 
     def _lender(self, name: str, text: str) -> VolumeLine | None:
         moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
@@ -272,7 +274,7 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         beneath=beneath,
         review=review,
         concluded=conclusions_by_section(generated, above),
-        frame=frame_texts(document),
+        stamps=frame_texts(document),
         has_logo=bool(document.cover.logo),
     )
     key, content = packed(issue)

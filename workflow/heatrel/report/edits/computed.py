@@ -1,4 +1,4 @@
-"""Changes to what heatrel alone makes: its tables, formulas and figures, the title page and the stamps."""
+"""Changes to what heatrel alone makes: its tables, formulas and figures, the title page, contents and stamps."""
 
 import html
 import io
@@ -6,8 +6,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from PIL import Image
 
@@ -63,8 +64,11 @@ def _pixels(picture: bytes) -> tuple[int, int]:
 def changes_to_line(old: VolumeLine, piece: Returned, is_drawn: bool) -> Iterator[tuple[Refusal, str]]:
     """`is_drawn`: a picture still has the alternative text that heatrel gave to one of its figures."""
     new = piece.line
-    if old.kind == "table" and (changes := row_changes(old, new)):
-        yield "cell", "; ".join(changes[:_SHOWN_ROWS] + ["…"] * (len(changes) > _SHOWN_ROWS))
+    if old.kind == "table":
+        if changes := row_changes(old, replace(old, columns=new.columns)):
+            yield "column", changes[0]
+        if len(old.columns) == len(new.columns) and (changes := row_changes(old, replace(old, rows=new.rows))):
+            yield "cell", "; ".join(changes[:_SHOWN_ROWS] + ["…"] * (len(changes) > _SHOWN_ROWS))
     elif old.kind == "formula":
         written = html.unescape(re.sub(r"<[^>]*>", "", equation(Formula(old.id, old.number, old.content))))
         if _signs(written) != _signs(new.content):
@@ -76,10 +80,25 @@ def changes_to_line(old: VolumeLine, piece: Returned, is_drawn: bool) -> Iterato
             yield "figure", new.text
 
 
-def changes_around_text(issue: Issue, file: ReturnedFile) -> Iterator[tuple[Refusal, str]]:
+def _retyped_entries(issue: Issue, file: ReturnedFile, lines: list[VolumeLine]) -> list[str]:
+    """The entries of the contents that are no heading or caption, as it was issued or as it is now."""
+    labels = "|".join(re.escape(issue.words[name].casefold()) for name in ("appendix", "table", "figure"))
+
+    def title(text: str) -> str:
+        return "".join(re.findall(r"[^\W\d_]{2,}", re.sub(rf"^(?:{labels})(?:\s\S+\s?\(\w+\))?", "", text.casefold())))
+
+    titles = [*issue.words.values(), *(line.text for line in (*issue.lines, *lines) if not line.is_prose)]
+    known = {"", *(title(_folded(text)) for text in titles)}
+    return [entry for entry in file.contents if title(_folded(entry)) not in known]
+
+
+def changes_around_text(issue: Issue, file: ReturnedFile, lines: list[VolumeLine]) -> Iterator[tuple[Refusal, str]]:
+    yield from (("contents", entry) for entry in _retyped_entries(issue, file, lines))
     typed = _lacking(file.cover, issue.cover) or [f"{text} → —" for text in _lacking(issue.cover, file.cover)]
     yield from (("cover", text) for text in typed)
     if file.cover_pictures > issue.has_logo:
         yield "cover", russian_word("word")["picture"]
-    if issue.frame:
-        yield from (("frame", text) for text in _lacking(file.frame, issue.frame))
+    for stamp in file.stamps if issue.stamps else ():
+        like = min(issue.stamps, key=lambda one: (len(_lacking(stamp, one)), len(_lacking(one, stamp))))
+        typed = _lacking(stamp, chain(*issue.stamps)) or [f"{text} → —" for text in _lacking(like, stamp)]
+        yield from (("frame", text) for text in typed)

@@ -11,6 +11,11 @@ from heatrel.report.edits.lines import VolumeLine
 from heatrel.report.edits.sentences import sentences, what_it_says
 from heatrel.report.russian.words import russian_word
 
+_POINTER = re.compile(r" ?\((?:\w+ \{#\}(?:, | \w )?)+\)")
+"""Such as «(таблица 5.2, рисунок 5.2)»."""
+_WORD = re.compile(r"[^\W\d]{2,}|[<>≤≥]")
+"""Not «и» or a comma, which come and go with the length of a list of names."""
+
 
 def _in_bold(spans: Inline) -> list[Inline]:
     return [tuple(run) for bold, run in groupby(spans, key=lambda span: span.bold) if bold]
@@ -57,10 +62,27 @@ def repeats(text: Inline, sentence: Inline) -> bool:
 
 
 def conclusions_by_section(generated: list[VolumeLine], above: Mapping[str, str]) -> dict[str, str]:
-    """A hash of what is said under each heading, less the figures and names, and of which tables have failing cells."""
-    found: dict[str, set[str]] = {line.id: set() for line in generated if line.kind == "heading"}
+    """Hashes of what is said under each heading and in each verdict, less the figures, names and references.
+
+    Both count the failing cells in the section's tables.
+    """
+    said: dict[str, set[str]] = {line.id: set() for line in generated if line.kind == "heading"}
+    verdicts = {above[line.id]: line.id for line in reversed(generated) if line.is_verdict}
+    said |= {name: set() for name in verdicts.values()}
     for line in generated:
-        if line.kind != "heading":
-            said = [*map(what_it_says, sentences(line.spans)), *[line.id] * bool(line.failing)]
-            found.get(above[line.id], set()).update(said)
-    return {heading: digest(*sorted(said))[:12] for heading, said in found.items()}
+        texts = sentences(line.spans) if line.is_prose else ()
+        found = [" ".join(_WORD.findall(_POINTER.sub("", what_it_says(text)))) for text in texts]
+        found += [f"{line.id} {line.failing}"] * bool(line.failing)
+        for name in (above[line.id], verdicts.get(above[line.id], "") if line.is_verdict or line.failing else ""):
+            said.get(name, set()).update(found)
+    return {name: digest(*sorted(found))[:12] for name, found in said.items()}
+
+
+def has_own_words(text: Inline, sources: Iterable[Inline]) -> bool:
+    """Whether a text has any word, number or sign beyond those of the generated texts that it was made of."""
+
+    def counted(texts: Iterable[Inline]) -> Counter[str]:
+        written = " ".join(span.text for spans in texts for span in spans if not span.target)
+        return Counter(re.findall(r"\w+|[^\s.,;:()]", written.casefold()))
+
+    return bool(counted([text]) - counted(sources))

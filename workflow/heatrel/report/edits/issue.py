@@ -72,9 +72,9 @@ class Issue:
     beneath: dict[str, Beneath]
     review: list[ReviewItem]
     concluded: dict[str, str] = field(default_factory=dict)
-    """A hash of what was said under each generated heading."""
-    frame: list[str] = field(default_factory=list)
-    """The texts in the stamps and the running title."""
+    """A hash of what was said under each generated heading, and in each verdict."""
+    stamps: list[list[str]] = field(default_factory=list)
+    """The texts in each stamp, or the running title."""
     has_logo: bool = False
     format_version: int = 1
 
@@ -87,6 +87,10 @@ class Issue:
         if name in self.beneath:
             return self.beneath[name]
         return Beneath(was=as_markup(self.by_id[name].spans) if name in self.above and name in self.by_id else None)
+
+    def chapter_of(self, name: str) -> str:
+        """The first-level heading under which a line was generated."""
+        return self.chapter_of(heading) if (heading := self.above.get(name)) else name
 
     @cached_property
     def _sections(self) -> dict[str, str]:

@@ -84,6 +84,17 @@ def _with_values(text: str, cited: Mapping[str, Sequence[str]], numbers: Mapping
     return tuple(spans)
 
 
+def _note_with_values(note: Inline) -> Inline:
+    """The same for a table's note that was put together without marks."""
+    if any(span.value for span in note):
+        return note
+    spans, names = [], count(1)
+    for span in note:
+        parts = enumerate([span.text] if span.target or span.script else _UNMARKED_VALUE.split(span.text))
+        spans += [replace(span, text=part, value=f"n{next(names)}" if odd % 2 else "") for odd, part in parts if part]
+    return tuple(spans)
+
+
 def lines_of(document: Document) -> list[VolumeLine]:
     numbers = {
         block.id: block.number.split()[-1] if block.number else getattr(block, "text", "")
@@ -114,7 +125,7 @@ def lines_of(document: Document) -> list[VolumeLine]:
                 columns = [(column.group, plain(column.heading)) for column in block.columns]
                 line = titled("table", block, block.caption)
                 yield replace(line, columns=columns, rows=block.rows, failing=len(block.failing))
-                yield VolumeLine("note", block.note, f"{block.id}/note")
+                yield VolumeLine("note", _note_with_values(block.note), f"{block.id}/note")
 
     lines: dict[str, VolumeLine] = {}
     for line in (line for block in document.blocks() for line in of_block(block)):

@@ -10,6 +10,7 @@ from heatrel.report.document import Inline, Span, plain
 from heatrel.report.edits.lines import squeezed
 from heatrel.report.edits.markup import as_markup, cut, is_live, joined
 from heatrel.report.edits.values import FIGURE_ALONE, figure_alone
+from heatrel.report.russian.words import russian_word
 
 _GAP = re.compile(r"(?<=[.!?]) (?=(.))")
 _STEM = 3
@@ -28,15 +29,26 @@ def run_together(parts: Iterable[Inline]) -> Inline:
     return joined(list(chain.from_iterable((Span(" "), *part) for part in parts if part))[1:])
 
 
-def what_it_says(spans: Inline) -> str:
-    """The wording, which a new figure or name does not change. A computed word, such as a verdict, is part of it."""
+def _unit(text: str) -> str:
+    """The unit that a text begins with, and the space before it, if it is one that changes with its figure's size."""
+    return found[0] if (found := re.match(rf"\s(?:{russian_word('edits')['scaled_units']})(?![\w/])", text)) else ""
 
-    def said(span: Span) -> str:
+
+def _units(spans: Inline) -> dict[str, str]:
+    return {span.value: _unit(after.text) for span, after in pairwise(spans) if span.value}
+
+
+def what_it_says(spans: Inline) -> str:
+    """The wording, which a new figure, unit or name does not change. A computed word, such as «ниже», is part of it."""
+
+    def said(before: Span, span: Span) -> str:
         if is_computed_word(span):
             return f"{{{' '.join(word[:_STEM] for word in span.text.split())}}}"
-        return "{}" if span.value else "{#}" if span.target else span.text
+        if is_live(span):
+            return "{}" if span.value else "{#}"
+        return span.text.removeprefix(_unit(span.text)) if before.value else span.text
 
-    return squeezed("".join(map(said, spans)))
+    return squeezed("".join(map(said, (Span(""), *spans), spans)))
 
 
 def is_computed_word(span: Span) -> bool:
@@ -53,6 +65,7 @@ class StillSaid:
 
     def __init__(self, was: Inline, now: Inline) -> None:
         self.was, self.now = sentences(was), sentences(now)
+        self.old_units, self.units = _units(was), _units(now)
         self.places: dict[int, int] = {}
         self.values: dict[str, Span] = {}
         """The present values, by their old names."""
@@ -87,19 +100,27 @@ def live_values(spans: Inline, own: str) -> set[tuple[str, str]]:
 
 
 def recomputed(spans: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
-    """A text with today's values; None if one is no longer computed. `name@id` is a value of the line `id`."""
-    fresh = []
-    for span in spans:
+    """A text with today's values and their units. `name@id` is a value of the line `id`.
+
+    None if a value is no longer computed, or has another unit now and he has reworded the old one.
+    """
+    fresh = [*spans, Span("")]
+    for place, span in enumerate(spans):
         if span.value and not span.target:
-            name, at, source = span.value.partition("@")
-            value = standings[source].values.get(name.removesuffix(FIGURE_ALONE)) if source in standings else None
-            if value is None:
+            marked, at, source = span.value.partition("@")
+            name, standing = marked.removesuffix(FIGURE_ALONE), standings.get(source)
+            if standing is None or (value := standing.values.get(name)) is None:
                 return None
-            alone = FIGURE_ALONE * name.endswith(FIGURE_ALONE)
+            alone = marked[len(name) :]
             text = (alone and figure_alone(value.text)) or value.text
-            span = replace(span, text=text, value=value.value + alone + at + source)
-        fresh.append(span)
-    return tuple(fresh)
+            fresh[place] = replace(span, text=text, value=value.value + alone + at + source)
+            old, new, after = standing.old_units.get(name, ""), standing.units.get(value.value, ""), fresh[place + 1]
+            if old.strip() != new.strip():
+                typed = _unit(after.text)
+                if typed.strip() != old.strip() or is_live(after):
+                    return None
+                fresh[place + 1] = replace(after, text=new + after.text.removeprefix(typed))
+    return tuple(span for span in fresh if span.text)
 
 
 def _hunks(was: list[Inline], typed: list[Inline]) -> Iterator[tuple[range, Inline]]:

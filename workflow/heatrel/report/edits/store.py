@@ -25,8 +25,9 @@ def _parsable(text: str) -> str:
 
 Markup = Annotated[str, AfterValidator(_parsable)]
 Refusal = Literal[
-    "cell", "number", "number_gone", "formula", "figure", "copy", "cover", "frame", "comment", "object", "replaced"
-]
+    "cell", "column", "number", "number_gone", "formula", "figure", "copy", "twin", "cover", "frame", "contents",
+    "comment", "object", "replaced",
+]  # fmt: skip
 
 
 class _Stored(BaseModel):
@@ -55,7 +56,7 @@ class LineEdit(_Stored):
     typed: dict[str, str] = {}
     """Each number that he typed and that equalled a result, with the line in which that result stood."""
     concluded: dict[str, str] = {}
-    """For a text with sentences of his own: the heading above it, and a hash of what was said there when he wrote."""
+    """For a line with any word of his own: its heading and the verdicts that it bears on, each with a hash of its text."""
     columns: list[tuple[str, str]] = []
     rows: list[list[str]] = []
     picture: str = Field("", pattern=r"^(\w[\w.-]*)?$")

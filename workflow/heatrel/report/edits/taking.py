@@ -8,10 +8,11 @@ from itertools import chain, groupby
 
 from heatrel.project.files import digest
 from heatrel.report.document import Inline, Span, plain
-from heatrel.report.edits.borrowing import Lenders
+from heatrel.report.edits.borrowing import Lenders, Whereabouts
 from heatrel.report.edits.computed import changes_around_text, changes_to_line, row_changes
+from heatrel.report.edits.conclusions import has_own_words
 from heatrel.report.edits.issue import Beneath, Issue
-from heatrel.report.edits.lines import VolumeLine, squeezed
+from heatrel.report.edits.lines import VolumeLine, names_a_verdict, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
 from heatrel.report.edits.sentences import run_together, sentences
@@ -22,8 +23,6 @@ from heatrel.report.layout.pictures import loaded
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import xml_text
 
-_SHORTEST_CLAUSE = 3
-"""In words."""
 _PROSE = ("paragraph", "note", "where")
 
 
@@ -31,10 +30,9 @@ def _emphasis(spans: Inline) -> list[tuple[bool, bool, str]]:
     return [(span.bold, span.italic, span.script) for span in spans for _ in "".join(span.text.split())]
 
 
-def _says_more(spans: Inline, sources: list[Inline]) -> bool:
-    """Whether a text has a sentence, or a clause, beyond the generated sentences that it was made of."""
-    spare_words = len(plain(spans).split()) - len(plain(run_together(sources)).split())
-    return len(sentences(spans)) > len(sources) or spare_words >= _SHORTEST_CLAUSE
+def _stems(text: str) -> set[str]:
+    """A name is known in any case: «Заречная», «в Заречной»."""
+    return {word if word.isdigit() else word[:5] for word in re.findall(r"\w+", text.casefold())}
 
 
 class Taking:
@@ -99,7 +97,7 @@ class Taking:
             if name in issue.above:
                 for what, text in changes_to_line(self._old[name], piece, piece.description in self._captions):
                     self._refuse(name, what, text)
-        for what, text in changes_around_text(issue, file):
+        for what, text in changes_around_text(issue, file, self._new):
             self._refuse("", what, text)
 
     def _refuse(self, at: str, what: Refusal, *texts: str) -> None:
@@ -250,6 +248,35 @@ class Taking:
             else:
                 yield replace(span, target="")
 
+    def _whereabouts(self, place: int) -> Whereabouts:
+        back = range(place, -1, -1)
+        before = next(filter(self._pairs.__contains__, back), place)
+        return Whereabouts(
+            self._ids[place],
+            chapter=next((self._ids[at] for at in back if self._new[at].level == 1), ""),
+            after=next((self._ids[at] for at in back if self._ids[at] in self._issue.above), ""),
+            split_off=self._lenders.missing(self._ids[before], self._new[before].text) if before < place else [],
+        )
+
+    @cached_property
+    def _verdicts(self) -> dict[str, tuple[str, set[str]]]:
+        """Each verdict's chapter, and the words of the name in that chapter's heading."""
+        issue = self._issue
+        chapters = {name: issue.chapter_of(name) for name in issue.concluded if names_a_verdict(name)}
+        titles = {name: from_markup(issue.under(chapter).was or "") for name, chapter in chapters.items()}
+        names = {name: " ".join(span.text for span in title if "«" in span.text) for name, title in titles.items()}
+        return {name: (chapter, _stems(names[name])) for name, chapter in chapters.items()}
+
+    def _watched(self, place: int, chapter: str, sources: list[str]) -> dict[str, str]:
+        """What his own words may speak of: their section and chapter, those that he quotes, and a system he names."""
+        issue, name, line = self._issue, self._ids[place], self._new[place]
+        stems = _stems(" ".join([line.text, *chain(*line.rows)]))
+        is_heading = line.kind == "heading" and name in issue.concluded
+        sections = [name if is_heading else self._heading_before(place), *map(issue.above.get, (name, *sources))]
+        chapters = {chapter, *map(issue.chapter_of, (name, *sources))}
+        verdicts = [one for one, (home, named) in self._verdicts.items() if home in chapters or set() < named <= stems]
+        return {one: issue.concluded[one] for one in (*sections, *verdicts) if one and one in issue.concluded}
+
     def _reword(self, place: int) -> None:
         name, new, piece = self._ids[place], self._new[place], self._pieces[place]
         old, beneath = self._old.get(name), self._issue.under(name)
@@ -260,14 +287,14 @@ class Taking:
         revival, was = Revival(spans), from_markup(beneath.was or "")
         borrowed = {source: sentences(from_markup(text)) for source, text in beneath.borrowed.items()}
         revival.recognise(old.spans if old else ())
-        heading, before = (
-            self._heading_before(place),
-            next(filter(self._pairs.__contains__, range(place, -1, -1)), place),
-        )
-        split_off = self._lenders.missing(self._ids[before], self._new[before].text) if before < place else []
-        for one in self._lenders.of(name, replace(new, spans=spans), heading, split_off):
-            borrowed.setdefault(one.source, []).append(one.spans)
-            revival.recognise(one.spans, f"@{one.source}")
+        at, twins = self._whereabouts(place), []
+        for one, *others in self._lenders.of(replace(new, spans=spans), at):
+            if others:
+                twins += [twin.source for twin in (one, *others)]
+                self._refuse(name, "twin", one.text)
+            else:
+                borrowed.setdefault(one.source, []).append(one.spans)
+                revival.recognise(one.spans, f"@{one.source}")
         revival.link(self._numbers(place))
         for computed, typed, is_restored in revival.overtyped:
             self._refuse(name, "number" if is_restored else "number_gone", f"{computed} → {typed}")
@@ -283,11 +310,11 @@ class Taking:
         )
         earlier = self._edit_of(name)
         if (
-            _says_more(spans, [*sentences(was), *chain(*borrowed.values())])
-            and new.is_prose
-            and heading in self._issue.concluded
+            beneath.was is None
+            and new.kind == "table"
+            or has_own_words(revival.spans, [was, *chain(*borrowed.values())])
         ):
-            edit.concluded = {heading: self._issue.concluded[heading]}
+            edit.concluded = self._watched(place, at.chapter, [*borrowed, *twins])
         if beneath.was is None:
             edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
             if new.kind == "figure":

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import SequenceMatcher
+from itertools import pairwise
 from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span, plain
@@ -159,5 +160,6 @@ def figures_in(texts: Iterable[str]) -> Iterator[str]:
 def states(line: VolumeLine, figure: str) -> bool:
     """Whether a number is among a generated line's results."""
     lead = figure.split()[0]
-    texts = [span.text for span in line.spans if span.value]
+    pairs = pairwise((*line.spans, Span("")))
+    texts = [span.text + "".join(re.findall(r"^\s[^\W\d]+", after.text)) for span, after in pairs if span.value]
     return figure in figures_in([*texts, *(cell for row in line.rows for cell in row if lead in cell)])

@@ -74,7 +74,7 @@ def without_number(title: str, appendix: str) -> str:
 
 
 class ReturnedFile:
-    """`key` names the issue that the file was made from. `read` gives its lines and fills in `cover`."""
+    """`key` names the issue that the file was made from. `read` gives its lines and fills in `cover` and `contents`."""
 
     def __init__(self, content: bytes, path: Path) -> None:
         self._place = {"file": str(path)}
@@ -94,7 +94,12 @@ class ReturnedFile:
         """The fields that are open: each one's code, and whether its result has begun."""
         self.cover: list[str] = []
         self.cover_pictures = 0
-        self.frame = self._file.stamp_texts()
+        self.contents: list[str] = []
+        self.stamps = list(filter(None, self._file.stamp_texts()))
+        """The texts of each header and footer that has any, and of the last header in any case."""
+        for name in _path("(.//w:sectPr/w:headerReference[@w:type='default'])[last()]/@r:id")(self._file.body):
+            if (link := self._file.part.rels.get(name)) and not text_of(parse_xml(link.target_part.blob)):
+                self.stamps.append([])
         self.comments = self._noted("comment")
         """Each one's author and text, wherever it stands."""
 
@@ -289,8 +294,8 @@ class ReturnedFile:
                 (kind, level), is_in_contents = self._kind(element), self._is_in_contents
                 line = VolumeLine(kind, _tidy(self._spans(element, here, pictures)), level=level)
                 here.line = here.line if self._is_contents(element, line) else line
-                if is_in_contents and not line.text and (text := text_of(element)) and not text[-1].isdigit():
-                    here.unread.append(self._unread("contents", text))
+                if not here.line.text and (line.text or is_in_contents or self._is_in_contents):
+                    self.contents.append(text_of(element))
             # A picture in its own caption's paragraph stands before it.
             yield from [*pictures, here] if self._caption(here.line, "figure") else [here, *pictures]
 

@@ -43,11 +43,15 @@ def add_frames(file: WordFile, document: Document, first_landscape: bool, page_c
     return parts
 
 
-def frame_texts(document: Document) -> list[str]:
-    """Whatever may stand in the headers and footers, so that a text typed there can be told."""
-    cells = (cell.text for large in (True, False) for cell in form.title_block(document, large))
-    firms = OpenedFile(base64.b64decode(document.reference)).stamp_texts() if document.reference else []
-    return sorted({*cells, *document.labels.side_stamp, form.running_title(document.cover), *firms})
+def frame_texts(document: Document) -> list[list[str]]:
+    """The texts of each header or footer that the volume may have, so that a change to one can be told."""
+    blocks = ([cell.text for cell in form.title_block(document, large) if not cell.field] for large in (True, False))
+    own = (
+        [*blocks, list(document.labels.side_stamp)]
+        if document.frame == "gost"
+        else [[form.running_title(document.cover)]]
+    )
+    return own + (OpenedFile(base64.b64decode(document.reference)).stamp_texts() if document.reference else [])
 
 
 def _shrunk(text: str, size_pt: float, width_mm: float, height_mm: float) -> str:

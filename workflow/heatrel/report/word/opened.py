@@ -77,11 +77,13 @@ class OpenedFile:
         links = (link for link in self.part.rels.values() if link.reltype.rpartition("/")[2] in kinds)
         return [parse_xml(link.target_part.blob) for link in links if not link.is_external]
 
-    def stamp_texts(self) -> list[str]:
-        """The paragraphs of the headers and footers, but for those with a field, such as the page's number."""
+    def stamp_texts(self) -> list[list[str]]:
+        """The paragraphs of each header and footer, but for those with a field, such as the page's number."""
         plain = etree.XPath(".//w:p[not(.//w:p | .//w:fldChar | .//w:fldSimple)]", namespaces=nsmap)
-        paragraphs = (one for root in self.related("header", "footer") for one in plain(root))
-        return list(dict.fromkeys(filter(None, ("".join(one.itertext(TEXT, with_tail=False)) for one in paragraphs))))
+        return [
+            list(filter(None, ("".join(one.itertext(TEXT, with_tail=False)) for one in plain(root))))
+            for root in self.related("header", "footer")
+        ]
 
     def rename_parts(self, prefix: str) -> None:
         """Give every part a new name, so that another file can take any of them over."""

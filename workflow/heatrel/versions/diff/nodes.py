@@ -89,6 +89,7 @@ class NodeMatch:
         self._spread(_FIRM_CLUES)
         self._by_unique(lambda version, node: version.place.get(node))
         self._by_unique(lambda version, node: version.source.get(node))
+        self._by_unique(lambda version, node: (version.name[node], version.pipes(node), version.tenants.get(node)))
         self._spread(_FIRM_CLUES)
         self._by_name_unless_reused()
         self._spread(_FIRM_CLUES, _WEAK_CLUES)

@@ -1,0 +1,141 @@
+"""Edits in a volume whose chapters repeat each other, as those of a town's systems do."""
+
+import pytest
+
+from heatrel.report.compose.volume import compose_template
+from heatrel.report.document import Cover
+from heatrel.run.edits import edits_to_review, settle_edit
+from tests.edits.desk import Desk, find, join, retype, table_after, text_of, type_after
+
+TEMPLATE = """
+{% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}{{ metres|fixed }} м{% endif %}{% endmacro %}
+# Итоги {{ label("summary") }}
+
+@all Рассчитаны все системы. Требуемой надёжности не имеют {{ total|fixed }} зданий города.
+
+{% for name, p, count in [("Заречная", first, 12), ("Центральная", second, own)] %}
+# Система {{ name|quoted }} {{ label("system" ~ loop.index) }}
+
+## Требования {{ label("norms" ~ loop.index) }}
+
+@about Длина сети {{ name|quoted }} равна {{ length(metres) }}; колец {{ "нет" if metres < 5000 else "много" }}.
+
+@verdict Требования надёжности **{{ "выполняются" if p >= 0.9 else "не выполняются" }}** в {{ year|fixed }} году.
+
+@cause Наименьшая ВБР, {{ p|fixed(3) }}, получена для самого дальнего потребителя этой системы.
+
+@count Это система {{ name|quoted }}. Требуемой надёжности не имеют {{ count|fixed }} зданий города.
+
+## Путь {{ label("path" ~ loop.index) }}
+
+@end ВБР в конце пути равна {{ p|fixed(4) }}.
+
+{{ table("steps" ~ loop.index, "Шаги пути " ~ name|quoted, [{"a": name}], [column("a", "Узел")], note="Данные " ~ year ~ " года.") }}
+
+{% endfor %}
+# Прочее {{ label("rest") }}
+
+@fuel Резервное топливо есть.
+"""
+COPY = "Требуемой надёжности не имеют 40 зданий города."
+
+
+@pytest.fixture
+def volume(tmp_path):
+    (tmp_path / "few.md").write_text(TEMPLATE, "utf-8")
+    usual = {"first": 0.98, "second": 0.77, "own": 40, "total": 40, "metres": 950, "year": 2026}
+    return lambda **own: compose_template("few.md", usual | own, Cover("Схема", "Город", "Глава"), templates=tmp_path)
+
+
+@pytest.fixture
+def desk(tmp_path, volume):
+    desk = Desk(tmp_path)
+    desk.build(volume())
+    return desk
+
+
+def kinds(desk):
+    return [what for what, _ in desk.review]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda word: find(word, "0,9800").add_run(" (выше норматива)"),
+        lambda word: find(word, "0,9800").add_run(" ✓"),
+        lambda word: retype(find(word, "0,9800"), "равна", "высока:"),
+        lambda word: retype(find(word, "Шаги пути"), "пути", "надёжного пути"),
+        lambda word: retype(find(word, "Система «Заречная»"), "Система", "Надёжная система"),
+        lambda word: type_after(word, find(word, "0,9800"), "Замечаний нет", "Heading 2"),
+        lambda word: type_after(word, find(word, "топливо"), "В Заречной всё хорошо."),
+        lambda word: table_after(word, find(word, "топливо"), "Таблица 1", [["Система", "Итог"], ["Заречная", "да"]]),
+    ],
+)
+def test_any_word_of_his_is_listed_when_its_systems_verdict_flips_and_only_then(desk, volume, edit):
+    edit(word := desk.open())
+    desk.take(word)
+    desk.build(volume(first=0.95, second=0.96, metres=1040, year=2027))
+    assert not desk.review
+    desk.build(volume(first=0.88))
+    assert kinds(desk) == ["outdated"]
+
+
+def test_a_copy_takes_the_figures_of_its_own_chapter(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "0,7700"), COPY)
+    desk.take(word)
+    text = desk.build(volume(own=41, total=53))
+    assert text.count("41 зданий") == 2 and text.count("53 зданий") == 1 and not desk.review
+
+
+def test_a_copy_whose_source_cannot_be_told_is_frozen_and_reported(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "топливо"), COPY)
+    desk.take(word)
+    assert desk.build(volume(own=41, total=53)).endswith(COPY) and kinds(desk) == ["stale", "twin"]
+
+
+def test_a_copy_from_another_system_keeps_that_systems_figure(desk, volume):
+    word = desk.open()
+    retype(find(word, "0,770,"), "получена", "найдена")
+    type_after(word, find(word, "0,7700"), text_of(find(word, "0,980,")))
+    desk.take(word)
+    assert desk.build(volume(first=0.97, second=0.76)).count("ВБР, 0,970, получена") == 2 and not desk.review
+
+
+def test_a_refused_verdict_of_one_system_does_not_hold_back_a_join_in_another(desk, volume):
+    word = desk.open()
+    retype(find(word, "не выполняются"), "не выполняются", "выполняются частично")
+    join(find(word, "надёжности выполняются в"), find(word, "0,980,"))
+    desk.take(word)
+    assert "году. Наименьшая ВБР, 0,970" in desk.build(volume(first=0.97)) and kinds(desk) == ["verdict"]
+
+
+def test_a_unit_goes_with_its_figure(desk, volume):
+    word = desk.open()
+    retype(find(word, "Длина сети"), "колец нет", "сеть тупиковая")
+    desk.take(word)
+    assert "равна 1,0 км; сеть тупиковая" in desk.build(volume(metres=1040)) and not desk.review
+    word = desk.open()
+    retype(find(word, "Длина сети"), "Длина", "Протяжённость")
+    desk.take(word)
+    assert "равна 900 м; сеть тупиковая" in desk.build(volume(metres=900)) and not desk.review
+    assert "тупиковая" not in desk.build(volume(metres=6000))
+    (item,) = edits_to_review(desk.config, desk.output)
+    settle_edit(desk.config, desk.output, item.key, keep=True)
+    assert "равна 6,0 км; сеть тупиковая" in desk.build(volume(metres=6000))
+
+
+def test_a_unit_that_he_spelt_out_is_never_printed_with_a_figure_in_another(desk, volume):
+    word = desk.open()
+    retype(find(word, "Длина сети"), " м;", " метров;")
+    desk.take(word)
+    assert "900 метров" in desk.build(volume(metres=900))
+    assert "метров" not in desk.build(volume(metres=1040)) and kinds(desk) == ["withheld"]
+
+
+def test_the_year_in_a_reworded_note_moves_on(desk, volume):
+    word = desk.open()
+    retype(find(word, "Данные 2026"), "Данные", "Сведения")
+    desk.take(word)
+    assert "Сведения 2027 года" in desk.build(volume(year=2027)) and not desk.review
