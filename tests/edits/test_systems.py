@@ -8,7 +8,8 @@ from heatrel.run.edits import edits_to_review, settle_edit
 from tests.edits.desk import Desk, find, join, retype, table_after, text_of, type_after
 
 TEMPLATE = """
-{% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}{{ metres|fixed }} м{% endif %}{% endmacro %}
+{% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}\
+{{ metres|fixed }} м{% endif %}{% endmacro %}
 # Итоги {{ label("summary") }}
 
 @all Рассчитаны все системы. Требуемой надёжности не имеют {{ total|fixed }} зданий города.
@@ -30,7 +31,8 @@ TEMPLATE = """
 
 @end ВБР в конце пути равна {{ p|fixed(4) }}.
 
-{{ table("steps" ~ loop.index, "Шаги пути " ~ name|quoted, [{"a": name}], [column("a", "Узел")], note="Данные " ~ year ~ " года.") }}
+{{ table("steps" ~ loop.index, "Шаги пути " ~ name|quoted, [{"a": name}], [column("a", "Узел")],
+    note="Данные " ~ year ~ " года.") }}
 
 {% endfor %}
 # Прочее {{ label("rest") }}
@@ -109,6 +111,8 @@ def test_a_refused_verdict_of_one_system_does_not_hold_back_a_join_in_another(de
     join(find(word, "надёжности выполняются в"), find(word, "0,980,"))
     desk.take(word)
     assert "году. Наименьшая ВБР, 0,970" in desk.build(volume(first=0.97)) and kinds(desk) == ["verdict"]
+    assert "году.\n\nНаименьшая ВБР, 0,880" in desk.build(volume(first=0.88))
+    assert sorted(kinds(desk)) == ["verdict", "withheld"]
 
 
 def test_a_unit_goes_with_its_figure(desk, volume):

@@ -124,9 +124,9 @@ class _Overlay:
         held = {
             self._edits[one.at].id if one.at in self._edits else one.at for one in self.review if one.what in HELD_BACK
         }
-        along = {name for group in tied if not held.isdisjoint(group) for name in group} - held
+        along = {name for group in tied if len(group) > 1 and not held.isdisjoint(group) for name in group}
         for name, edit in self._edits.items():
-            if edit.id in along:
+            if edit.id in along and (edit.deleted or edit.id not in held):  # a joined paragraph is no deletion
                 self._hold_back(name, "withheld")
 
     def _hides_a_change(self, edit: LineEdit, standings: dict[str, StillSaid]) -> bool:

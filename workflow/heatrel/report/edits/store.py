@@ -56,7 +56,7 @@ class LineEdit(_Stored):
     typed: dict[str, str] = {}
     """Each number that he typed and that equalled a result, with the line in which that result stood."""
     concluded: dict[str, str] = {}
-    """For a line with any word of his own: its heading and the verdicts that it bears on, each with a hash of its text."""
+    """If any word is his own: the heading and the verdicts that the line bears on, each with a hash of its text."""
     columns: list[tuple[str, str]] = []
     rows: list[list[str]] = []
     picture: str = Field("", pattern=r"^(\w[\w.-]*)?$")

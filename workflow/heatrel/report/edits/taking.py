@@ -309,11 +309,8 @@ class Taking:
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
         )
         earlier = self._edit_of(name)
-        if (
-            beneath.was is None
-            and new.kind == "table"
-            or has_own_words(revival.spans, [was, *chain(*borrowed.values())])
-        ):
+        is_own_table = beneath.was is None and new.kind == "table"
+        if is_own_table or has_own_words(revival.spans, [was, *chain(*borrowed.values())]):
             edit.concluded = self._watched(place, at.chapter, [*borrowed, *twins])
         if beneath.was is None:
             edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
