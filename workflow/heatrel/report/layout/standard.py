@@ -6,6 +6,7 @@ It says the same as `templates/style.css`, and a test holds the two together.
 from dataclasses import replace
 from functools import cache
 
+from heatrel.report.document import Items
 from heatrel.report.layout.style import MM, Box, Look, Style, page_size
 
 MARGINS_MM = {
@@ -60,6 +61,11 @@ SIGNATURE = Look(12, 1.15, margin_top=14.4)
 
 def heading_look(level: int) -> Look:
     return HEADINGS[min(level, 4)]
+
+
+def item_sign(block: Items, place: int) -> str:
+    """What stands before an item of a list."""
+    return f"{place + 1})\u00a0" if block.numbered else "–\u00a0"
 
 
 def text_area(frame: str, landscape: bool) -> Box:

@@ -33,12 +33,8 @@ class Needs:
     """The heading takes two lines at most."""
 
 
-@dataclass(frozen=True)
-class ColumnBand:
-    """Columns that are printed side by side, and their widths in points."""
-
-    columns: tuple[int, ...]
-    widths: tuple[float, ...]
+ColumnBand = dict[int, float]
+"""Columns that are printed side by side, each with its width in points."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +64,7 @@ def fit_table(table: PrintedTable, style: Style, turned: bool = False) -> Fit:
         for band in bands:
             room_em = (style.area(landscape).width - padding * len(band)) / size
             widths_em = _share([needs[column] for column in band], room_em)
-            shared.append(ColumnBand(tuple(band), tuple(width * size + padding for width in widths_em)))
+            shared.append({column: width * size + padding for column, width in zip(band, widths_em, strict=True)})
         return Fit(size, landscape, tuple(shared))
 
     largest = max(style.cell.size, SMALLEST_TABLE_PT)
@@ -81,7 +77,7 @@ def fit_table(table: PrintedTable, style: Style, turned: bool = False) -> Fit:
 
     # Each band repeats the first column, which names the rows, and holds whole groups where it can.
     bands = [[0]]
-    for group in _groups(table, everything[1:]):
+    for group in column_groups(table, everything[1:]):
         whole = fits([0, *group], "tight", SMALLEST_TABLE_PT, True)
         for columns in [group] if whole else [[column] for column in group]:
             if len(bands[-1]) > 1 and not fits(bands[-1] + columns, "tight", SMALLEST_TABLE_PT, True):
@@ -90,7 +86,7 @@ def fit_table(table: PrintedTable, style: Style, turned: bool = False) -> Fit:
     return fit(bands, SMALLEST_TABLE_PT, True)
 
 
-def _groups(table: PrintedTable, columns: Sequence[int]) -> list[list[int]]:
+def column_groups(table: PrintedTable, columns: Sequence[int]) -> list[list[int]]:
     """Neighbours under one header cell. A column in no group stands alone."""
     return [list(run) for _, run in groupby(columns, key=lambda index: table.columns[index].group or index)]
 
@@ -111,7 +107,7 @@ def _needs(table: PrintedTable, style: Style) -> list[Needs]:
     for row, column in table.failing:
         marked[column].add(table.rows[row][column])
     needs = []
-    for group in _groups(table, range(len(table.columns))):
+    for group in column_groups(table, range(len(table.columns))):
         for column in group:
             body = _body_needs(Counter(map(itemgetter(column), table.rows)), marked[column], style)
             tight, roomy, ample = _head_needs(table.columns[column], len(group), style.head.bold, style.head.italic)

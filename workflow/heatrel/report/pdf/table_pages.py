@@ -39,7 +39,7 @@ class MeasuredBand:
     """One band of a table, measured for a page area."""
 
     def __init__(self, table: PrintedTable, band: ColumnBand, size: float, style: Style, area: Box) -> None:
-        self.table, self.band, self.size = table, band, size
+        self.table, self.size, self._columns, self._widths = table, size, list(band), list(band.values())
         self._head, self._cell, self._total, self._failing = (
             replace(look, size=size) for look in (style.head, style.cell, style.total, style.failing)
         )
@@ -50,9 +50,9 @@ class MeasuredBand:
         self._shown: dict[tuple[Pen, str], dict[tuple[int, str], list[tuple[str, str]]]] = {}
         """What `_set` gave for each weight, place and text. Most of a long table's cells repeat."""
         self._totals = frozenset(table.totals)
-        self._edges = list(accumulate(band.widths, initial=area.left))
+        self._edges = list(accumulate(self._widths, initial=area.left))
         self._padding = max(style.cell.padding_x, style.head.padding_x)
-        self._rooms_em = [(width - 2 * self._padding) / size for width in band.widths]
+        self._rooms_em = [(width - 2 * self._padding) / size for width in self._widths]
         self._head_cells = self._measure_head()
         self.head_height = max(cell.box.bottom for cell in self._head_cells)
         self.strips = self._measure_rows(max(1, int(area.height * TALLEST_ROW_SHARE / self._cell.line_height)))
@@ -91,10 +91,10 @@ class MeasuredBand:
     def _looks(self, row: int) -> list[Look]:
         usual = self._total if row in self._totals else self._cell
         failing = self._failing_columns.get(row, ())
-        return [self._failing if column in failing else usual for column in self.band.columns]
+        return [self._failing if column in failing else usual for column in self._columns]
 
     def _measure_head(self) -> list[HeadCell]:
-        look, columns = self._head, [self.table.columns[column] for column in self.band.columns]
+        look, columns = self._head, [self.table.columns[column] for column in self._columns]
         own = [
             Styled(column.heading, look.bold, look.italic).wrap(room_em)
             for column, room_em in zip(columns, self._rooms_em, strict=True)
@@ -102,7 +102,7 @@ class MeasuredBand:
         groups = []
         for name, run in groupby(range(len(columns)), key=lambda place: columns[place].group):
             places = list(run)
-            left, width = self._edges[places[0]], sum(self.band.widths[place] for place in places)
+            left, width = self._edges[places[0]], sum(self._widths[place] for place in places)
             if name:
                 room_em = (width - 2 * self._padding) / self.size
                 groups.append((left, width, Styled(name, look.bold, look.italic).wrap(room_em)))
@@ -110,7 +110,7 @@ class MeasuredBand:
         tops = [upper if column.group else 0.0 for column in columns]
         bottom = max(top + self._height(len(lines), look) for top, lines in zip(tops, own, strict=True))
         cells = [HeadCell(Box(left, 0, width, upper), lines) for left, width, lines in groups]
-        for left, top, width, lines in zip(self._edges, tops, self.band.widths, own, strict=False):
+        for left, top, width, lines in zip(self._edges, tops, self._widths, own, strict=False):
             cells.append(HeadCell(Box(left, top, width, bottom - top), lines))
         return sorted(cells, key=lambda cell: (cell.box.top, cell.box.left))
 
@@ -118,12 +118,12 @@ class MeasuredBand:
         rows = self.table.rows
         lines = [1] * len(rows)
         marked = self._totals | self._failing_columns.keys()
-        for place, column in enumerate(self.band.columns):
+        for place, column in enumerate(self._columns):
             counts = {text: len(self._wrap(text, self._cell, place)) for text in {row[column] for row in rows}}
             if max(counts.values(), default=1) > 1:
                 lines = [max(most, counts[row[column]]) for most, row in zip(lines, rows, strict=True)]
         for row in marked:
-            for place, (column, look) in enumerate(zip(self.band.columns, self._looks(row), strict=True)):
+            for place, (column, look) in enumerate(zip(self._columns, self._looks(row), strict=True)):
                 if look is not self._cell:
                     lines[row] = max(lines[row], len(self._wrap(rows[row][column], look, place)))
         return [
@@ -174,12 +174,12 @@ class MeasuredBand:
         pen.fill(Box(left, tops[0], self._edges[-1] - left, tops[-1] - tops[0]), self._cell.background)
         for strip, top, bottom in zip(strips, tops, tops[1:], strict=False):
             if strip.row in self._totals or strip.row in self._failing_columns:
-                for x, width, look in zip(self._edges, self.band.widths, self._looks(strip.row), strict=False):
+                for x, width, look in zip(self._edges, self._widths, self._looks(strip.row), strict=False):
                     if look is not self._cell:
                         pen.fill(Box(x, top, width, bottom - top), look.background)
 
     def _write_cells(self, pen: Pen, strips: list[Strip], tops: list[float]) -> None:
-        size, line_height, columns = self.size, self._cell.line_height, self.band.columns
+        size, line_height, columns = self.size, self._cell.line_height, self._columns
         operators, in_force, usual = ["BT"], None, [self._cell] * len(columns)
         for strip, top in zip(strips, tops, strict=False):
             cells = self.table.rows[strip.row]
@@ -205,7 +205,7 @@ class MeasuredBand:
 
     def _set(self, encoder: Encoder, cell: str, look: Look, place: int) -> list[tuple[str, str]]:
         """The operators of each of a cell's lines, before its height on the page and after it."""
-        left, share = self._edges[place] + self._padding, SHARE_LEFT[self.table.columns[self.band.columns[place]].align]
+        left, share = self._edges[place] + self._padding, SHARE_LEFT[self.table.columns[self._columns[place]].align]
         return [
             (
                 f"1 0 0 1 {left + (self._rooms_em[place] - width_em) * self.size * share:.1f} ",

@@ -1,7 +1,8 @@
-"""The chapters: each block of the volume in Word's styles."""
+"""The chapters: each block of the volume in Word's styles. Tables are fitted, and pages turned, as in the PDF."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from itertools import count
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, groupby
 from pathlib import Path
 
 from heatrel.report.document import (
@@ -9,199 +10,156 @@ from heatrel.report.document import (
     Document,
     Figure,
     Formula,
+    Inline,
     Items,
     Paragraph,
+    Part,
     PrintedHeading,
     PrintedTable,
+    Span,
     plain,
 )
 from heatrel.report.document.drawings import WIDTH_MM, Picture
 from heatrel.report.figures import picture_file
-from heatrel.report.layout.standard import RUN_ON_PT, text_area
+from heatrel.report.layout.arranging import FEWEST_LINES, fitted, rough_height
+from heatrel.report.layout.paging import Slice
+from heatrel.report.layout.standard import INDENT_MM, RUN_ON_PT, WHERE_MM, item_sign, standard_style
 from heatrel.report.layout.style import MM
+from heatrel.report.layout.table_fit import Fit
 from heatrel.report.word import ooxml
-from heatrel.report.word.contents import BODY_BOOKMARK
 from heatrel.report.word.cross_references import References
 from heatrel.report.word.equations import equation
-from heatrel.report.word.ooxml import (
-    KEEP_LINES,
-    KEEP_NEXT,
-    NO_PAGE_BREAK,
-    PAGE_BREAK,
-    TAB,
-    in_list,
-    paragraph,
-    run,
-    twips,
-)
+from heatrel.report.word.ooxml import KEEP_NEXT, NO_PAGE_BREAK, TAB, in_list, paragraph, run, twips
 from heatrel.report.word.package import WordFile
-from heatrel.report.word.page_setup import Frames, PageKind, Placed, section, section_break
-from heatrel.report.word.styles import FIRST_NUMBERED_LIST, INDENT_MM, STYLES, indent
-from heatrel.report.word.tables import grid
+from heatrel.report.word.paging import Stretch
+from heatrel.report.word.styles import FIRST_NUMBERED_LIST, STYLES, indent
+from heatrel.report.word.tables import add_band
 
 GAP_PT = 8
 """Between a table or the explanation of a formula, and the text that follows."""
 NUMBER_MM = 20
-FORMULA_PT, TALL_FORMULA_PT, TALLEST_FORMULA_PT = 32, 50, 64
-"""A formula of one line, one with a fraction or a sum, and one with both, with the space around them."""
+FORMULA_PT = (32, 50, 64)
+"""A formula of one line, one with a fraction or a sum, and one with both. Most need less, so the height is known."""
 CAPTION_ROOM_MM = 22
+_SLACK_PT = 1.0
+"""Added at each side of a cell: columns are measured in STIX, and Times New Roman is now and then wider."""
 
 
-def figure_scale(figure: Figure, frame: str, landscape: bool) -> float:
-    """Under 1 if the figure and its caption would be taller than the page."""
-    return min(1.0, (text_area(frame, landscape).height / MM - CAPTION_ROOM_MM) / figure.drawing.height_mm)
-
-
-def add_figures(file: WordFile, document: Document, blocks: Sequence[Placed], folder: Path) -> dict[str, str]:
-    """Store each figure's picture. Return the runs that show them, by the figures' ids."""
-    drawn = {}
-    for placed in blocks:
-        if isinstance(figure := placed.block, Figure):
-            scale = figure_scale(figure, document.frame, placed.landscape)
-            width_mm = figure.drawing.width_mm if isinstance(figure.drawing, Picture) else WIDTH_MM
-            size_mm = (width_mm * scale, figure.drawing.height_mm * scale)
-            content = picture_file(figure.drawing, folder).read_bytes()
-            drawn[figure.id] = file.picture(content, size_mm, document.labels.caption(figure))
-    return drawn
-
-
-def needs_gap(before: Block | None, block: Block) -> bool:
-    """Whether text follows something that leaves no space after itself."""
-    tight = (isinstance(before, PrintedTable) and not before.note) or (isinstance(before, Formula) and before.where)
-    return bool(tight) and isinstance(block, Paragraph | Items)
-
-
-def gap_above(before: Block | None, block: Block) -> float:
-    """The space, beyond its style's own, above a block that does not start a page."""
-    return RUN_ON_PT if isinstance(block, PrintedHeading) and block.level == 1 else GAP_PT * needs_gap(before, block)
-
-
-def formula_height_pt(formula: Formula) -> int:
-    """The row that holds a formula is at least this tall, which is more than most need: so its height is known."""
-    fractions, sums = "frac" in formula.latex, r"\sum" in formula.latex or r"\prod" in formula.latex
-    return (FORMULA_PT, TALL_FORMULA_PT, TALLEST_FORMULA_PT)[fractions + sums]
-
-
-def is_item_kept(placed: Placed, place: int) -> bool:
-    """Whether an item of a list, or a line that explains a formula, stays on the page of what follows it."""
-    block = placed.block
-    lines = block.items if isinstance(block, Items) else block.where if isinstance(block, Formula) else ()
-    return placed.keep_next if place == len(lines) - 1 else 0 < len(lines) - 1 - place < placed.last_rows
-
-
-def leads_in(block: Paragraph) -> bool:
-    """Whether a paragraph must stay with the list or the formula that it introduces."""
-    return plain(block.spans).endswith(":")
+def _kept(lines: Sequence[Inline], keep: bool, tail: int) -> Iterator[tuple[Inline, bool]]:
+    """The items of a list or of an explanation, each with whether it stays on the page of what follows it."""
+    return (
+        (line, left < tail if left else keep) for left, line in zip(reversed(range(len(lines))), lines, strict=True)
+    )
 
 
 class Body:
-    """Writes the blocks in order. `drawn` has the run that shows each figure, by the figure's id."""
+    """Writes parts, one after another, as `stretches`. `figures` is the folder of drawn figures."""
 
-    def __init__(
-        self, document: Document, references: References, frames: Frames, drawn: Mapping[str, str], file: WordFile
-    ) -> None:
+    def __init__(self, document: Document, references: References, file: WordFile, figures: Path) -> None:
+        self._document, self._references, self._file, self._figures = document, references, file, figures
         self._comments = [(block_id, file.comment(text)) for block_id, text in document.remarks]
-        self._document, self._references = document, references
-        self._frames, self._drawn = frames, drawn
         self._lists = count(FIRST_NUMBERED_LIST)
-        self._landscape: bool | None = None
-        self._first_section = True
+        style = standard_style(document.frame)
+        self._style = replace(style, cell=replace(style.cell, padding_x=style.cell.padding_x + _SLACK_PT))
+        self.stretches: list[Stretch] = []
 
-    def write(self, blocks: Sequence[Placed], contents: Callable[[str], Iterable[str]]) -> Iterator[str]:
-        """All that follows the title page. `contents` writes the lists, given a property for their first paragraph."""
-        front = [placed for placed in blocks if placed.front]
-        yield from self._blocks(front)
-        yield from contents((yield from self._new_page(False)))
-        yield f'<w:bookmarkStart w:id="0" w:name="{BODY_BOOKMARK}"/>'
-        yield from self._blocks(blocks[len(front) :])
-        yield paragraph("Spacer", '<w:bookmarkEnd w:id="0"/>') + section(self._document, self._frames, *self._section())
+    def add(self, part: Part) -> None:
+        fits, turned = fitted(part.blocks, self._style)
+        for landscape, places in groupby(range(len(turned)), key=turned.__getitem__):
+            self.stretches.append(out := Stretch(self._document.frame, landscape, self.stretches))
+            indexes, before = list(places), None
+            tails = self._tails(part.blocks, indexes)
+            for index in indexes:
+                block = part.blocks[index]
+                # Word would join two tables that touch, and a formula stands in a table.
+                if isinstance(block, Formula) and (out.page_break or isinstance(before, PrintedTable | Formula)):
+                    out.add([paragraph("Spacer", "", out.page_break)])
+                out.anchors[block.id], start = len(out.slices), len(out.xml)
+                keep = index in tails and index != indexes[-1]
+                self._block(out, block, before, fits.get(index), keep, tails.get(index, 0))
+                if comments := [number for name, number in self._comments if name == block.id]:
+                    out.xml[start] = [ooxml.commented("".join(out.xml[start]), comments)]
+                before = block
 
-    def _section(self) -> tuple[PageKind, bool]:
-        return "landscape" if self._landscape else "portrait", self._first_section
+    def _tails(self, blocks: Sequence[Block], indexes: list[int]) -> dict[int, int]:
+        """The blocks that end a stretch, each with how many of its last rows or items are tied to that end.
 
-    def _new_page(self, landscape: bool) -> Generator[str, None, str]:
-        """Start a section if the page turns. Otherwise return the property with which a paragraph breaks the page."""
-        turns, opening = self._landscape not in (None, landscape), PAGE_BREAK * (self._landscape == landscape)
-        if turns:
-            yield section_break(self._document, self._frames, *self._section())
-            self._first_section = False
-        self._landscape = landscape
-        return opening
+        So wherever Word breaks the pages, the last one is not nearly empty.
+        """
+        tails, wanted, line = {}, float(FEWEST_LINES), self._style.text.line_height
+        for index in reversed(indexes):
+            block, tails[index] = blocks[index], round(wanted)
+            wanted -= (
+                len(block.rows) + 3 if isinstance(block, PrintedTable) else rough_height(block, self._style) / line
+            )
+            if wanted <= 0 and not isinstance(block, PrintedHeading):
+                break
+        return tails
 
-    def _blocks(self, blocks: Sequence[Placed]) -> Iterator[str]:
-        before = None
-        for placed in blocks:
-            block, opening = placed.block, ""
-            starts_page = placed.opens_part or placed.landscape != self._landscape
-            if starts_page:
-                opening = yield from self._new_page(placed.landscape)
-            elif gap_pt := gap_above(before, block):
-                opening = ooxml.space_before(gap_pt)
-            # Word would join two tables that touch, and a formula stands in a table.
-            if isinstance(block, Formula) and (opening or isinstance(before, PrintedTable | Formula)):
-                yield paragraph("Spacer", "", opening)
-            pieces = self._block(placed, opening, starts_page)
-            yield ooxml.commented(next(pieces, ""), [number for name, number in self._comments if name == block.id])
-            yield from pieces
-            before = block
-
-    def _block(self, placed: Placed, opening: str, starts_page: bool) -> Iterator[str]:
-        """`opening` is a property for the block's first paragraph."""
-        inline, kept = self._references.inline, (KEEP_NEXT, KEEP_LINES)
-        match block := placed.block:
+    def _block(self, out: Stretch, block: Block, before: Block | None, fit: Fit | None, keep: bool, tail: int) -> None:
+        """With `keep`, the block stays on the page of the next one."""
+        tight = (isinstance(before, PrintedTable) and not before.note) or (isinstance(before, Formula) and before.where)
+        inline, gap = self._references.inline, GAP_PT if tight else 0
+        match block:
             case PrintedHeading():
-                look: tuple[str, ...] = ()
-                if block.id not in self._references.counted_headings:
-                    look = (
-                        (in_list(0), indent(0), '<w:jc w:val="center"/>')
-                        if block.status
-                        else (in_list(0), indent(INDENT_MM))
-                    )
-                if block.level == 1:
-                    look, opening = (*look, NO_PAGE_BREAK * (not starts_page)), "" if starts_page else opening
-                yield paragraph(f"Heading{block.level}", self._references.heading(block), *look, opening)
+                self._heading(out, block, starts_page=before is None)
             case Paragraph():
-                yield paragraph("BodyText", inline(block.spans), opening, *kept * (leads_in(block) or placed.keep_next))
+                leads_in = plain(block.spans).endswith(":")
+                out.write("BodyText", inline(block.spans), [block.spans], keep=keep or leads_in, gap=gap)
             case Items():
                 style, numbers = ("ListNumber", in_list(next(self._lists))) if block.numbered else ("ListBullet", "")
-                for place, item in enumerate(block.items):
-                    keep = kept * is_item_kept(placed, place)
-                    yield paragraph(style, inline(item), numbers, opening * (place == 0), *keep)
+                for place, (item, kept) in enumerate(_kept(block.items, keep, tail)):
+                    text = (Span(item_sign(block, place)), *item)
+                    out.write(style, inline(item), [text], numbers, keep=kept, gap=gap * (place == 0))
             case Formula():
-                yield self._formula(block, placed)
+                self._formula(out, block, keep, tail)
             case Figure():
-                yield self._figure(block, placed, opening)
+                self._figure(out, block, keep)
             case PrintedTable():
-                yield from self._table(block, placed, opening)
+                assert fit
+                self._table(out, block, fit, keep, tail)
 
-    def _formula(self, block: Formula, placed: Placed) -> str:
+    def _heading(self, out: Stretch, block: PrintedHeading, starts_page: bool) -> None:
+        look = [in_list(0), indent(0), '<w:jc w:val="center"/>'] if block.status else [in_list(0), indent(INDENT_MM)]
+        if block.id in self._references.counted_headings:
+            look = []
+        if block.level == 1:  # its style breaks the page
+            out.page_break = "" if starts_page else NO_PAGE_BREAK
+        gap = RUN_ON_PT * (block.level == 1 and not starts_page)
+        out.write(f"Heading{block.level}", self._references.heading(block), block.lines, *look, gap=gap)
+
+    def _formula(self, out: Stretch, block: Formula, keep: bool, tail: int) -> None:
         """In a table without rules: in one paragraph with its number, Word would set it small."""
-        widths = twips(text_area(self._document.frame, placed.landscape).width / MM - NUMBER_MM), twips(NUMBER_MM)
-        keep = KEEP_NEXT * (bool(block.where) or placed.keep_next)
+        widths, tied = (twips(out.area.width / MM - NUMBER_MM), twips(NUMBER_MM)), bool(block.where) or keep
         number = self._references.number(block)
         number = run("(") + number + run(")") if block.number else number
-        cells = ooxml.cell(widths[0], paragraph("Formula", equation(block), keep))
-        cells += ooxml.cell(widths[1], paragraph("Formula", number, keep, '<w:jc w:val="right"/>'))
-        height = f'<w:trHeight w:val="{formula_height_pt(block) * ooxml.TWIPS_PER_PT}" w:hRule="atLeast"/>'
-        written = ooxml.table_start("Layout", widths) + ooxml.row(cells, height) + "</w:tbl>"
-        lead, hanging = run(self._document.labels.where) + TAB, f'<w:ind w:hanging="{twips(STYLES["Where"].left_mm)}"/>'
-        for place, line in enumerate(block.where):
-            first, kept = place == 0, (KEEP_NEXT, KEEP_LINES) * is_item_kept(placed, place)
-            written += paragraph("Where", lead * first + self._references.inline(line), hanging * first, *kept)
-        return written
+        cells = ooxml.cell(widths[0], paragraph("Formula", equation(block), KEEP_NEXT * tied))
+        cells += ooxml.cell(widths[1], paragraph("Formula", number, KEEP_NEXT * tied, '<w:jc w:val="right"/>'))
+        height_pt = FORMULA_PT[("frac" in block.latex) + (r"\sum" in block.latex or r"\prod" in block.latex)]
+        row = ooxml.row(cells, f'<w:trHeight w:val="{height_pt * ooxml.TWIPS_PER_PT}" w:hRule="atLeast"/>')
+        out.add([ooxml.table_start("Layout", widths), row, "</w:tbl>"], [Slice(height_pt, tied)])
+        lead, hanging = run(self._document.labels.where) + TAB, f'<w:ind w:hanging="{twips(WHERE_MM)}"/>'
+        for line, kept in _kept(block.where, keep, tail):
+            out.write("Where", lead + self._references.inline(line), [line], hanging, keep=kept)
+            lead = hanging = ""
 
-    def _figure(self, block: Figure, placed: Placed, opening: str) -> str:
-        caption = paragraph("Caption", self._references.caption(block), KEEP_NEXT * placed.keep_next)
-        return paragraph("Figure", self._drawn[block.id], opening) + caption
+    def _figure(self, out: Stretch, block: Figure, keep: bool) -> None:
+        """Smaller, if the figure and its caption would be taller than the page."""
+        drawing, caption = block.drawing, self._document.labels.caption(block)
+        scale = min(1.0, (out.area.height / MM - CAPTION_ROOM_MM) / drawing.height_mm)
+        size_mm = ((drawing.width_mm if isinstance(drawing, Picture) else WIDTH_MM) * scale, drawing.height_mm * scale)
+        shown = self._file.picture(picture_file(drawing, self._figures).read_bytes(), size_mm, caption)
+        room = Slice(size_mm[1] * MM, True, STYLES["Figure"].margin_top)
+        out.add([paragraph("Figure", shown, out.page_break)], [room])
+        out.write("Caption", self._references.caption(block), [caption], keep=keep)
 
-    def _table(self, block: PrintedTable, placed: Placed, opening: str) -> Iterator[str]:
-        fit = placed.fit
-        assert fit
-        yield paragraph("TableCaption", self._references.caption(block), opening)
+    def _table(self, out: Stretch, block: PrintedTable, fit: Fit, keep: bool, tail: int) -> None:
+        labels, references = self._document.labels, self._references
+        out.write("TableCaption", references.caption(block), [labels.caption(block)])
         for place, band in enumerate(fit.bands):
             if place:
-                number = ooxml.field(rf"REF {self._references.bookmark(block.id, 'Ref')} \h", run(block.number))
-                yield paragraph("TableCaption", run(f"{self._document.labels.continued} ") + number)
-            yield from grid(block, band, fit.size, self._references, placed.last_rows, placed.keep_next)
+                number = ooxml.field(rf"REF {references.bookmark(block.id, 'Ref')} \h", run(block.number))
+                out.write("TableCaption", run(f"{labels.continued} ") + number, [labels.continued])
+            add_band(out, block, band, fit.size, references, keep, tail)
         if block.note:
-            yield paragraph("Note", self._references.inline(block.note), *(KEEP_NEXT, KEEP_LINES) * placed.keep_next)
+            out.write("Note", references.inline(block.note), [block.note], keep=keep)

@@ -8,14 +8,14 @@ from PIL import Image
 from heatrel.report.document import Cover, Document
 from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
 from heatrel.report.layout.logo import read_logo
-from heatrel.report.layout.standard import text_area
+from heatrel.report.layout.standard import CELL, text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import paragraph, run, space_before, twips
 from heatrel.report.word.package import WordFile
 from heatrel.report.word.paging import count_lines
-from heatrel.report.word.styles import COVER_STYLES, RULE_PT, STYLES
+from heatrel.report.word.styles import COVER_STYLES, STYLES
 
 SPARE_PT = 30
 """Left empty at the foot, so that a line more than expected does not start a second page."""
@@ -43,14 +43,14 @@ def cover(document: Document, file: WordFile) -> str:
 
 def _height_pt(style_id: str, text: str, width_pt: float) -> float:
     style = STYLES[style_id]
-    return style.before_pt + count_lines(text, style_id, width_pt) * style.line_pt + style.after_pt
+    return style.margin_top + count_lines(text, style_id, width_pt) * style.line_height + style.margin_bottom
 
 
 def _signatures(page: Cover, width_pt: float) -> str:
     if not page.signatures:
         return ""
     widths = [twips(share * width_pt / MM) for share in SIGNATURE_SHARES]
-    blank = f"<w:tcBorders>{ooxml.borders(['bottom'], RULE_PT)}</w:tcBorders>"
+    blank = f"<w:tcBorders>{ooxml.borders(['bottom'], CELL.rule_width)}</w:tcBorders>"
     rows = (
         ooxml.cell(widths[0], paragraph("Signature", run(post), '<w:ind w:right="120"/>'), align="bottom")
         + ooxml.cell(widths[1], paragraph("Signature"), blank, align="bottom")
@@ -69,4 +69,4 @@ def _logo(encoded: str, file: WordFile) -> tuple[str, float]:
         image.save(png, "PNG", icc_profile=None)
         content = png.getvalue()
     picture = file.picture(content, size_mm, russian_word("word")["logo"])
-    return paragraph("Cover", picture), size_mm[1] * MM + STYLES["Cover"].line_pt
+    return paragraph("Cover", picture), size_mm[1] * MM + STYLES["Cover"].line_height

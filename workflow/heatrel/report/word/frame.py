@@ -1,31 +1,71 @@
-"""Headers and footers: the ГОСТ frame with its stamps, or a running title and a page number."""
+"""Each kind of page: its size and margins, and its ГОСТ frame and stamps or its running title and page number."""
 
 import base64
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Literal, NamedTuple, get_args
 
 from heatrel.report.document import Document
 from heatrel.report.layout import frame as form
 from heatrel.report.layout.line_breaks import Styled
-from heatrel.report.layout.standard import text_area
+from heatrel.report.layout.standard import CELL, MARGINS_MM, text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word import ooxml
 from heatrel.report.word.ooxml import EMU_PER_MM, paragraph, run, twips
 from heatrel.report.word.opened import OpenedFile
 from heatrel.report.word.package import WordFile
-from heatrel.report.word.page_setup import PAGE_KINDS, Frames, PageFrame, sheet_mm
-from heatrel.report.word.styles import FRAME_RULE_PT, RULE_PT, SINGLE, STYLES
+from heatrel.report.word.styles import FRAME_RULE_PT, SINGLE, STYLES
 
+PageKind = Literal["cover", "portrait", "landscape", "first"]
+"""The first page is the one after the title page. It has the large title block."""
+_HEADER_FOOTER_MM = {"gost": (5, 4.5), "plain": (11, 9)}
+"""From the top of the page to the header, and from its bottom to the footer."""
 FIRST_SHAPE_ID = 1_000_000
 """Past the numbers of the pictures, with which shapes share one count."""
 _PAGE_NUMBER = ooxml.field("PAGE", run("2"))
 
 
+class PageFrame(NamedTuple):
+    """The ids of a page's header and footer, and the margins in twips that a firm's own ones need."""
+
+    header: str
+    footer: str
+    margins: dict[str, int]
+
+
+Frames = dict[PageKind, PageFrame]
+
+
+def sheet_mm(landscape: bool) -> tuple[int, int]:
+    return (297, 210) if landscape else (210, 297)
+
+
+def section(document: Document, frames: Frames, sheet: PageKind, first: bool = False) -> str:
+    """The properties of a section, which to Word is a series of like pages. The `first` has the large stamp."""
+    landscape = sheet == "landscape"
+    width, height = map(twips, sheet_mm(landscape))
+    standard = map(twips, (*MARGINS_MM[document.frame, landscape], *_HEADER_FOOTER_MM[document.frame]))
+    sides = dict(zip(("top", "right", "bottom", "left", "header", "footer"), standard, strict=True))
+    margins = " ".join(f'w:{side}="{size}"' for side, size in (sides | frames[sheet].margins).items())
+    numbers = f'<w:pgNumType w:start="{document.first_page}"/>' * (sheet == "cover" and document.first_page > 1)
+    kinds: dict[str, PageKind] = {"default": sheet, "first": "first"} if first else {"default": sheet}
+    parts = "".join(
+        f'<w:{part}Reference w:type="{use}" r:id="{frames[kind][place]}"/>'
+        for place, part in enumerate(("header", "footer"))
+        for use, kind in kinds.items()
+    )
+    return (
+        f'<w:sectPr>{parts}<w:type w:val="nextPage"/>'
+        f'<w:pgSz w:w="{width}" w:h="{height}" w:orient="{"landscape" if landscape else "portrait"}"/>'
+        f'<w:pgMar {margins} w:gutter="0"/>{numbers}{"<w:titlePg/>" * first}</w:sectPr>'
+    )
+
+
 def add_frames(file: WordFile, document: Document, first_landscape: bool, page_count: int, given: Frames) -> Frames:
     """Store a header and a footer for each kind of page that has not been `given` the firm's own."""
     parts = dict(given)
-    for shape_id, sheet in enumerate(PAGE_KINDS, FIRST_SHAPE_ID):
+    for shape_id, sheet in enumerate(get_args(PageKind), FIRST_SHAPE_ID):
         if sheet in given:
             continue
         landscape = first_landscape if sheet == "first" else sheet == "landscape"
@@ -36,8 +76,8 @@ def add_frames(file: WordFile, document: Document, first_landscape: bool, page_c
                 footer = _title_block(document, landscape, sheet == "first", page_count) + footer
         elif sheet != "cover":
             width_mm = text_area(document.frame, landscape).width / MM
-            title = _shrunk(form.running_title(document.cover), STYLES["Header"].size_pt, width_mm, 8)
-            header = paragraph("Header", title, f"<w:pBdr>{ooxml.borders(['bottom'], RULE_PT, 3)}</w:pBdr>")
+            title = _shrunk(form.running_title(document.cover), STYLES["Header"].size, width_mm, 8)
+            header = paragraph("Header", title, f"<w:pBdr>{ooxml.borders(['bottom'], CELL.rule_width, 3)}</w:pBdr>")
             footer = paragraph("Footer", _PAGE_NUMBER)
         parts[sheet] = PageFrame(*file.header_and_footer(header, footer), {})
     return parts
@@ -70,7 +110,7 @@ def _side_stamp(document: Document, landscape: bool) -> str:
     )
     rows = []
     for words, length_mm in form.side_stamp(document.labels):
-        label = _shrunk(words, STYLES["Stamp"].size_pt, length_mm, form.SIDE_LABEL_MM)
+        label = _shrunk(words, STYLES["Stamp"].size, length_mm, form.SIDE_LABEL_MM)
         cells = (
             ooxml.cell(width, paragraph("Stamp", text), '<w:textDirection w:val="btLr"/>')
             for width, text in zip(widths, (label, ""), strict=True)
@@ -133,5 +173,5 @@ def _stamp_text(cell: form.StampCell, page_count: int) -> str:
     if cell.field:
         number = _PAGE_NUMBER if cell.field == "page" else ooxml.field("NUMPAGES", run(str(page_count)))
         return paragraph("Stamp" if cell.scale == 1 else "Footer", number)
-    text = _shrunk(cell.text, round(STYLES["Stamp"].size_pt * cell.scale), cell.width, cell.height - 0.5)
+    text = _shrunk(cell.text, round(STYLES["Stamp"].size * cell.scale), cell.width, cell.height - 0.5)
     return paragraph("Stamp", text, *('<w:ind w:left="30"/>', '<w:jc w:val="left"/>') * (cell.align == "left"))

@@ -7,9 +7,9 @@ from docx.enum.style import WD_STYLE_TYPE
 from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.oxml.ns import qn
 
+from heatrel.report.word.frame import Frames, PageFrame, PageKind
 from heatrel.report.word.opened import VALUE, OpenedFile, restyle, style_names
 from heatrel.report.word.package import WordFile
-from heatrel.report.word.page_setup import Frames, PageFrame, PageKind
 
 _FIRST_SHAPE_ID = 2_000_000
 

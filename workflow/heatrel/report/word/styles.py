@@ -1,6 +1,6 @@
 """Styles and lists. Built-in styles keep their English names, by which Word knows them in any language."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from docx.enum.style import WD_STYLE_TYPE
@@ -8,17 +8,14 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.shared import Mm, Pt
 
 from heatrel.report.layout import standard
-from heatrel.report.layout.standard import INDENT_MM
-from heatrel.report.layout.style import MM, Look
+from heatrel.report.layout.standard import CELL, INDENT_MM
+from heatrel.report.layout.style import Look
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import TWIPS_PER_PT, borders, elements, twips
 
 SINGLE = 1.15
 """The height of a single-spaced line of Times New Roman, over its size."""
 TABLE_SIZES_PT = (10, 9, 8)
-CELL_PADDING_PT = (standard.CELL.padding_x, standard.CELL.padding_y)
-"""At the sides of a cell, and at its top and bottom."""
-RULE_PT = standard.CELL.rule_width
 FRAME_RULE_PT = 1.0
 HEADING_LEVELS = 6
 HEADING_LIST, DASH_LIST, FIRST_NUMBERED_LIST = 1, 2, 3
@@ -27,17 +24,12 @@ _SIDES = ("top", "left", "bottom", "right", "insideH", "insideV")
 
 
 @dataclass(frozen=True)
-class ParagraphStyle:
-    name: str
-    size_pt: float = 12
-    leading: float = 1.25
-    before_pt: float = 0
-    after_pt: float = 0
-    align: str = "left"
+class ParagraphStyle(Look):
+    """A look under a name, with what only Word needs to be told."""
+
+    name: str = ""
     first_mm: float = 0
-    left_mm: float = 0
-    bold: bool = False
-    italic: bool = False
+    justified: bool = False
     keep_next: bool = False
     keep_lines: bool = False
     base: str = "Normal"
@@ -46,21 +38,18 @@ class ParagraphStyle:
     """Lines are exactly so far apart, whatever font supplies a rare sign. A picture or a formula needs more."""
 
     @property
-    def line_pt(self) -> float:
-        return round(self.size_pt * self.leading * TWIPS_PER_PT) / TWIPS_PER_PT
+    def line_height(self) -> float:
+        return round(self.size * self.leading * TWIPS_PER_PT) / TWIPS_PER_PT
 
 
 def _style(name: str, look: Look, **changes: Any) -> ParagraphStyle:
     """The standard look as a Word style, whose sizes go by half points."""
-    style = ParagraphStyle(
-        name, round(2 * look.size) / 2, look.leading, look.margin_top, look.margin_bottom, look.align
-    )
-    style = replace(style, left_mm=look.margin_left / MM, bold=look.bold, italic=look.italic)
-    return replace(style, **changes)
+    return ParagraphStyle(**vars(look) | {"name": name, "size": round(2 * look.size) / 2} | changes)
 
 
 _KEPT: dict[str, Any] = {"keep_next": True, "keep_lines": True}
-_PROSE: dict[str, Any] = {"align": "both", "first_mm": INDENT_MM}
+_PROSE: dict[str, Any] = {"justified": True, "first_mm": INDENT_MM}
+_SINGLE: dict[str, Any] = {"leading": SINGLE, "align": "center", "exact": False}
 _CONTENTS_LINES, _PAGE_NUMBERS_MM = ("TOC1", "TOC2", "TableofFigures"), 173
 _LISTS = standard.standard_style("gost")
 COVER_STYLES = {
@@ -78,29 +67,26 @@ STYLES = {
     "ListNumber": _style("List Number", standard.ITEM, **_PROSE),
     "Caption": _style("caption", standard.FIGURE_CAPTION, keep_lines=True),
     "TableCaption": _style(_NAMES["TableCaption"], standard.TABLE_CAPTION, base="Caption", **_KEPT),
-    "Figure": _style(_NAMES["Figure"], standard.FIGURE, keep_next=True, leading=SINGLE, align="center", exact=False),
-    "Formula": ParagraphStyle(_NAMES["Formula"], leading=SINGLE, align="center", exact=False),
+    "Figure": _style(_NAMES["Figure"], standard.FIGURE, keep_next=True, **_SINGLE),
+    "Formula": ParagraphStyle(12, name=_NAMES["Formula"], **_SINGLE),
     "Where": _style(_NAMES["Where"], standard.WHERE),
-    "Note": _style(_NAMES["Note"], standard.NOTE, after_pt=standard.AFTER_TABLE_PT),
-    **{
-        f"Cell{size}": _style(f"{_NAMES['Cell']} {size}", standard.CELL, size_pt=size, align="center")
-        for size in TABLE_SIZES_PT
-    },
+    "Note": _style(_NAMES["Note"], standard.NOTE, margin_bottom=standard.AFTER_TABLE_PT),
+    **{f"Cell{size}": _style(f"{_NAMES['Cell']} {size}", CELL, size=size, align="center") for size in TABLE_SIZES_PT},
     "TOCHeading": _style("TOC Heading", _LISTS.title, keep_next=True, first_mm=INDENT_MM),
     "TOC1": _style("toc 1", _LISTS.chapter_entry, keep_lines=True),
     "TOC2": _style("toc 2", _LISTS.entry, keep_lines=True),
-    "TableofFigures": _style("table of figures", _LISTS.entry, keep_lines=True, left_mm=0),
+    "TableofFigures": _style("table of figures", _LISTS.entry, keep_lines=True, margin_left=0),
     "Title": _style("Title", standard.COVER["scheme"]),
     "Subtitle": _style("Subtitle", standard.COVER["volume"]),
     "Cover": _style(_NAMES["Cover"], standard.COVER["date"], exact=False),
     "CoverLarge": _style(_NAMES["CoverLarge"], standard.COVER["subtitle"]),
     "Approval": _style(_NAMES["Approval"], standard.COVER["approval"]),
     "Signature": _style("Signature", standard.SIGNATURE),
-    "Header": ParagraphStyle("header", 9, SINGLE, align="center", exact=False),
-    "Footer": ParagraphStyle("footer", 11, SINGLE, align="center", exact=False),
-    "Stamp": ParagraphStyle(_NAMES["Stamp"], 9, SINGLE, align="center", exact=False),
+    "Header": ParagraphStyle(9, name="header", **_SINGLE),
+    "Footer": ParagraphStyle(11, name="footer", **_SINGLE),
+    "Stamp": ParagraphStyle(9, name=_NAMES["Stamp"], **_SINGLE),
     # Word needs a paragraph after every table and at the end of every section; this one takes no room.
-    "Spacer": ParagraphStyle(_NAMES["Spacer"], 1, 1),
+    "Spacer": ParagraphStyle(1, 1, name=_NAMES["Spacer"]),
 }
 
 
@@ -112,7 +98,7 @@ def add_styles(styles: Any) -> None:
     styles["Normal"].paragraph_format.widow_control = True
     for style_id, look in STYLES.items():
         _add_paragraph_style(styles, style_id, look)
-    _add_table_style(styles, "TableGrid", "Table Grid", RULE_PT, CELL_PADDING_PT)
+    _add_table_style(styles, "TableGrid", "Table Grid", CELL.rule_width, (CELL.padding_x, CELL.padding_y))
     _add_table_style(styles, "Layout", _NAMES["Layout"], 0, (0, 0))
     _add_table_style(styles, "TitleBlock", _NAMES["TitleBlock"], FRAME_RULE_PT, (0, 0))
 
@@ -146,12 +132,12 @@ def _add_style(styles: Any, style_id: str, name: str, kind: WD_STYLE_TYPE, base:
 def _add_paragraph_style(styles: Any, style_id: str, look: ParagraphStyle) -> None:
     style = _add_style(styles, style_id, look.name, WD_STYLE_TYPE.PARAGRAPH, look.base)
     style.quick_style = True
-    style.font.size, style.font.bold, style.font.italic = Pt(look.size_pt), look.bold or None, look.italic or None
+    style.font.size, style.font.bold, style.font.italic = Pt(look.size), look.bold or None, look.italic or None
     form = style.paragraph_format
-    form.space_before, form.space_after = Pt(look.before_pt), Pt(look.after_pt)
-    form.line_spacing = Pt(look.line_pt) if look.exact else look.leading / SINGLE
-    form.left_indent, form.first_line_indent = Mm(look.left_mm), Mm(look.first_mm)
-    form.alignment = WD_ALIGN_PARAGRAPH.from_xml(look.align)
+    form.space_before, form.space_after = Pt(look.margin_top), Pt(look.margin_bottom)
+    form.line_spacing = Pt(look.line_height) if look.exact else look.leading / SINGLE
+    form.left_indent, form.first_line_indent = Pt(look.margin_left), Mm(look.first_mm)
+    form.alignment = WD_ALIGN_PARAGRAPH.from_xml("both" if look.justified else look.align)
     form.keep_together = look.keep_lines or None
 
 
@@ -160,8 +146,8 @@ def _put_in_list(style: Any, list_id: int, depth: int) -> None:
     numbers.get_or_add_ilvl().val, numbers.get_or_add_numId().val = depth, list_id
 
 
-def indent(first_mm: float, left_mm: float = 0) -> str:
-    return f'<w:ind w:left="{twips(left_mm)}" w:firstLine="{twips(first_mm)}"/>'
+def indent(first_mm: float) -> str:
+    return f'<w:ind w:left="0" w:firstLine="{twips(first_mm)}"/>'
 
 
 def _add_table_style(styles: Any, style_id: str, name: str, rule_pt: float, padding_pt: tuple[float, float]) -> None:

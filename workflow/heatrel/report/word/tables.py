@@ -2,32 +2,22 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import groupby
 
 from heatrel.report.document import PrintedTable
-from heatrel.report.layout.table_fit import ColumnBand
+from heatrel.report.layout.paging import Slice
+from heatrel.report.layout.standard import CELL
+from heatrel.report.layout.table_fit import ColumnBand, column_groups
 from heatrel.report.word.cross_references import References
+from heatrel.report.word.metrics import cell_lines, lines_taken
 from heatrel.report.word.ooxml import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
+from heatrel.report.word.paging import Stretch
+from heatrel.report.word.styles import STYLES
 
 SHORT_TABLE_ROWS = 10
 """A table of no more rows than this is kept on one page."""
 _HEAD_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="F2F2F2"/>'
 _FAILING_SHADE = '<w:shd w:val="clear" w:color="auto" w:fill="D4D4D4"/>'
 _REPEATED = "<w:tblHeader/>"
-
-
-def header_groups(table: PrintedTable, band: ColumnBand) -> list[tuple[str, list[int]]]:
-    """The header's top row: each group's name, empty for a lone column, and its places in the band."""
-    names = [table.columns[column].group for column in band.columns]
-    runs = (list(places) for _, places in groupby(range(len(names)), key=lambda place: names[place] or place))
-    return [(names[places[0]], places) for places in runs]
-
-
-def is_kept_with_next(table: PrintedTable, index: int, last_rows: int = 0, keep_next: bool = False) -> bool:
-    """Whether a row stays on the page of what follows it: the next row, or after the last row the note or the text."""
-    if index == len(table.rows) - 1:
-        return bool(table.note) or keep_next
-    return len(table.rows) <= SHORT_TABLE_ROWS or index == 0 or index >= len(table.rows) - max(2, last_rows - 2)
 
 
 @lru_cache(maxsize=4096)
@@ -37,46 +27,54 @@ def _around_text(width: int, style: str, align: str, failing: bool, kept: bool) 
     return cell(width, paragraph(style, "|", aligned, KEEP_NEXT * kept), _FAILING_SHADE * failing).split("|")
 
 
-def grid(
-    table: PrintedTable,
-    band: ColumnBand,
-    size_pt: float,
-    references: References,
-    last_rows: int = 0,
-    keep_next: bool = False,
-) -> Iterator[str]:
-    """One band of a table's columns, as a Word table."""
-    style = f"Cell{size_pt:.0f}"
-    widths = [round(width * TWIPS_PER_PT) for width in band.widths]
-    yield table_start("TableGrid", widths) + _header(table, band, widths, style, references)
+def add_band(
+    out: Stretch, table: PrintedTable, band: ColumnBand, size: float, references: References, keep: bool, tail: int
+) -> None:
+    """One band of a table's columns, as a Word table. The rows of its `tail` stay together."""
+    style, count = f"Cell{size:.0f}", len(table.rows)
+    widths = {column: round(width * TWIPS_PER_PT) for column, width in band.items()}
+    rooms_em = {column: (width - 2 * CELL.padding_x) / size for column, width in band.items()}
+    failing = set(table.failing)
+    bold = failing | {(index, column) for index in table.totals for column in band}
+    kept = [count <= SHORT_TABLE_ROWS or not 0 < index < count - max(2, tail - 2) for index in range(count - 1)]
+    kept.append(bool(table.note) or keep)
 
-    aligns = [table.columns[column].align for column in band.columns]
-    failures, totals = set(table.failing), set(table.totals)
-    for index, texts in enumerate(table.rows):
-        cells: list[str] = []
-        kept = is_kept_with_next(table, index, last_rows, keep_next)
-        for column, width, align in zip(band.columns, widths, aligns, strict=True):
-            failing = (index, column) in failures
-            before, after = _around_text(width, style, align, failing, kept)
-            cells += before, run(texts[column], "<w:b/>" if failing or index in totals else ""), after
-        yield row("".join(cells))
-    yield "</w:tbl>"
+    def height(lines: int) -> float:
+        return lines * STYLES[style].line_height + 2 * CELL.padding_y + CELL.rule_width
 
-
-def _header(table: PrintedTable, band: ColumnBand, widths: list[int], style: str, references: References) -> str:
     def head(width: int, content: str, properties: str = "") -> str:
         return cell(width, paragraph(style, content, KEEP_NEXT), properties + _HEAD_SHADE)
 
-    headings = [references.inline(table.columns[column].heading) for column in band.columns]
-    groups = header_groups(table, band)
-    if not any(name for name, _ in groups):
-        return row("".join(map(head, widths, headings)), _REPEATED)
-    upper = lower = ""
-    for name, places in groups:
-        if name:
-            upper += head(sum(widths[place] for place in places), run(name), f'<w:gridSpan w:val="{len(places)}"/>')
-            lower += "".join(head(widths[place], headings[place]) for place in places)
+    def rows() -> Iterator[str]:
+        for index, texts in enumerate(table.rows):
+            cells: list[str] = []
+            for column, width in widths.items():
+                place = index, column
+                before, after = _around_text(width, style, table.columns[column].align, place in failing, kept[index])
+                cells += before, run(texts[column], "<w:b/>" * (place in bold)), after
+            yield row("".join(cells))
+        yield "</w:tbl>"
+
+    # A group's name stands above its columns' headings, and a lone column's heading takes both rows.
+    upper, lower, two_rows = "", "", any(table.columns[column].group for column in band)
+    upper_pt = lower_pt = lone_pt = 0.0
+    for group in column_groups(table, list(band)):
+        headings = {column: references.inline(table.columns[column].heading) for column in group}
+        own_pt = height(max(lines_taken(table.columns[column].heading, rooms_em[column]) for column in group))
+        if name := table.columns[group[0]].group:
+            upper += head(sum(widths[column] for column in group), run(name), f'<w:gridSpan w:val="{len(group)}"/>')
+            lower += "".join(head(widths[column], headings[column]) for column in group)
+            room_em = (sum(band[column] for column in group) - 2 * CELL.padding_x) / size
+            upper_pt, lower_pt = max(upper_pt, height(cell_lines(name, room_em))), max(lower_pt, own_pt)
         else:
-            upper += head(widths[places[0]], headings[places[0]], merged(first=True))
-            lower += head(widths[places[0]], "", merged(first=False))
-    return row(upper, _REPEATED) + row(lower, _REPEATED)
+            upper += head(widths[group[0]], headings[group[0]], merged(first=True) * two_rows)
+            lower += head(widths[group[0]], "", merged(first=False))
+            lone_pt = max(lone_pt, own_pt)
+    header, header_pt = row(upper, _REPEATED) + row(lower, _REPEATED) * two_rows, max(upper_pt + lower_pt, lone_pt)
+    header_pt += CELL.rule_width
+    out.add([table_start("TableGrid", list(widths.values())), header], [Slice(header_pt, count > 0)])
+    lines = (
+        max(cell_lines(texts[column], room, (index, column) in bold) for column, room in rooms_em.items())
+        for index, texts in enumerate(table.rows)
+    )
+    out.add(rows(), (Slice(height(own), kept[index], header=header_pt) for index, own in enumerate(lines)))
