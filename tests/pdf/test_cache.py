@@ -11,8 +11,7 @@ from pypdf import PdfReader
 from heatrel.report.document import DOCUMENT_JSON, Figure, Part
 from heatrel.report.document.drawings import DRAWING_JSON, NetworkMap, drawing_key
 from heatrel.report.document.on_disk import read_document, read_drawings, write_document
-from heatrel.report.pdf import lay_out_share, write_pdf
-from heatrel.report.pdf.cache import entries
+from heatrel.report.pdf import entries, lay_out_share, write_pdf
 from tests.pdf import samples
 
 ELSEWHERE = """

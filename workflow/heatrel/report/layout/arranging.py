@@ -1,4 +1,4 @@
-"""Which chapters start a page, which blocks stand on landscape pages, and which may go ahead of a figure."""
+"""Which chapters start a page, and which blocks stand on landscape pages."""
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -94,14 +94,3 @@ def _lead_in(blocks: Sequence[Block], stretch: list[int], heights: list[float], 
     while start and isinstance(blocks[stretch[start - 1]], PrintedHeading):
         start -= 1
     return stretch[start:]
-
-
-def overtakers(blocks: Sequence[Block], turned: list[bool], index: int, style: Style) -> range:
-    """The table right after the figure at `index`, if it is short enough to fill the gap that the figure leaves.
-
-    No text goes ahead, so the figure stays before whatever is said next.
-    """
-    after = index + 1
-    follows = after < len(blocks) and isinstance(blocks[after], PrintedTable) and turned[after] == turned[index]
-    short = follows and rough_height(blocks[after], style) < 1.2 * style.area(turned[index]).height
-    return range(after, after + 1) if short else range(0)

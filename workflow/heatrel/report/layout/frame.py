@@ -7,7 +7,7 @@ they have the columns of forms 2 and 2а of ГОСТ 2.104.
 from itertools import accumulate, chain, pairwise, repeat, zip_longest
 from typing import Literal, NamedTuple
 
-from heatrel.report.document import Cover, Document, Labels
+from heatrel.report.document import Cover, Document, Labels, Part
 from heatrel.report.layout.style import MM, Align, Box, page_size
 
 BINDING_MM, EDGE_MM = 20, 5
@@ -41,6 +41,11 @@ def running_title(cover: Cover) -> str:
 
 def block_height_mm(large: bool) -> int:
     return (8 if large else 3) * ROW_MM
+
+
+def is_under_large_block(document: Document, part: Part) -> bool:
+    """Whether the part begins on the page after the title page. With no front part, the contents do."""
+    return part.front and part is document.parts[0]
 
 
 def large_block_cut(document: Document, area: Box, landscape: bool = False) -> float:

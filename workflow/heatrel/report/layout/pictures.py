@@ -1,12 +1,16 @@
-"""A user's photograph or scan, made ready for every format of the volume."""
+"""A user's photograph or scan, and the firm's logo, made ready for every format of the volume."""
 
 import base64
 import io
 
 from PIL import Image, ImageFile, ImageOps
 
+from heatrel.project.messages import InputError
+from heatrel.project.messages.log import finding
 from heatrel.report.document.drawings import WIDTH_MM, Picture
 
+LOGO_MM = (70, 28)
+"""The most room that a logo takes."""
 _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "TIFF")
 _SCREEN_DPI = 96
 _TALLEST_MM = 200
@@ -41,3 +45,14 @@ def picture_of(content: bytes, width_mm: float | None = None) -> Picture:
     image.save(saved, "JPEG" if is_photograph else "PNG", quality=90)
     encoded = base64.b64encode(saved.getvalue()).decode("ascii")
     return Picture(encoded, "jpeg" if is_photograph else "png", width_mm, width_mm * aspect)
+
+
+def read_logo(encoded: str) -> tuple[bytes, bool, tuple[float, float]]:
+    """The file from its base 64, whether it is a PNG, and its size in millimetres. A damaged one is refused."""
+    try:
+        content = base64.b64decode(encoded)
+        image = loaded(content, ("PNG", "JPEG"))
+    except ValueError as error:
+        raise InputError([finding("bad_logo")]) from error
+    mm_per_pixel = min(25.4 / 96, LOGO_MM[0] / image.width, LOGO_MM[1] / image.height)
+    return content, image.format == "PNG", (image.width * mm_per_pixel, image.height * mm_per_pixel)

@@ -34,6 +34,15 @@ class Box:
     def bottom(self) -> float:
         return self.top + self.height
 
+    @property
+    def sides(self) -> list[tuple[float, float, float, float]]:
+        """The ends of its top, left, bottom and right."""
+        x, y, to_x, to_y = self.left, self.top, self.right, self.bottom
+        return [(x, y, to_x, y), (x, y, x, to_y), (x, to_y, to_x, to_y), (to_x, y, to_x, to_y)]
+
+    def moved(self, across: float, down: float) -> "Box":
+        return Box(self.left + across, self.top + down, self.width, self.height)
+
 
 @dataclass(frozen=True)
 class Look:

@@ -2,12 +2,26 @@
 
 from pathlib import Path
 
-from heatrel.project.files import write_bytes
-from heatrel.report.document import Document, Formula, Part, PrintedTable
-from heatrel.report.pdf.cache import Laid, entries
+from heatrel.project.files import digest, write_bytes
+from heatrel.report.document import BLOCK_JSON, Document, Formula, Part, PrintedTable
+from heatrel.report.layout.frame import is_under_large_block
+from heatrel.report.pdf.pages import Laid
+from heatrel.report.pdf.pango import stylesheets
 
 # Rough costs of laying out, in milliseconds. Only their ratios matter.
 PART_COST, TABLE_COST, FORMULA_COST, BLOCK_COST, CELL_COST = 8, 3, 12, 0.3, 0.008
+
+
+def entries(document: Document, folder: Path) -> list[tuple[Part | None, Path]]:
+    """The title page, as `None`, and then the parts. Each one's file is named by a hash of all that it depends on."""
+    common = digest(document.frame, repr(document.labels), *stylesheets(document.stylesheet))
+
+    def key(part: Part | None) -> str:
+        if part is None:
+            return digest(common, repr(document.cover))
+        return digest(common, str(is_under_large_block(document, part)), *map(BLOCK_JSON.dump_json, part.blocks))
+
+    return [(part, folder / f"{key(part)}.json") for part in (None, *document.parts)]
 
 
 def lay_out_share(document: Document, pages: Path, shard: int, shards: int) -> list[Path]:

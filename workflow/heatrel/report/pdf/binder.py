@@ -5,20 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pypdf import PageObject, PdfReader, PdfWriter
-from pypdf.generic import (
-    ArrayObject,
-    DictionaryObject,
-    Fit,
-    FloatObject,
-    IndirectObject,
-    NameObject,
-    NullObject,
-    NumberObject,
-    PdfObject,
-    StreamObject,
-    TextStringObject,
-)
+from pypdf import PageObject, PdfReader, PdfWriter, generic
+from pypdf.generic import ArrayObject, DictionaryObject, IndirectObject, NameObject, PdfObject
 
 from heatrel.project.files import digest, replacing
 from heatrel.project.private import add_pdf_object
@@ -37,10 +25,10 @@ def _pdf(value: Any) -> PdfObject:
         case str():
             return NameObject(value)
         case int():
-            return NumberObject(value)
+            return generic.NumberObject(value)
         case None:
-            return NullObject()
-    return FloatObject(round(value, 2))
+            return generic.NullObject()
+    return generic.FloatObject(round(value, 2))
 
 
 def pages_of(content: bytes) -> list[PageObject]:
@@ -83,7 +71,7 @@ class Binder:
         return self._stored[name]
 
     def stream(self, operators: str) -> IndirectObject:
-        stream = StreamObject()
+        stream = generic.StreamObject()
         stream.set_data(f"{operators}\n".encode("ascii"))
         return self._store(stream)
 
@@ -95,19 +83,9 @@ class Binder:
 
     def add_link(self, page: int, box: Box, to_page: int, to_top: float) -> None:
         height = self._height(page)
-        link = {
-            "/Type": "/Annot",
-            "/Subtype": "/Link",
-            "/Rect": [box.left, height - box.bottom, box.right, height - box.top],
-            "/Border": [0, 0, 0],
-            "/Dest": [
-                self._pages[to_page].indirect_reference,
-                "/XYZ",
-                0,
-                self._height(to_page) - to_top,
-                None,
-            ],
-        }
+        corners = [box.left, height - box.bottom, box.right, height - box.top]
+        target = [self._pages[to_page].indirect_reference, "/XYZ", 0, self._height(to_page) - to_top, None]
+        link = {"/Type": "/Annot", "/Subtype": "/Link", "/Rect": corners, "/Border": [0, 0, 0], "/Dest": target}
         links = self._pages[page].setdefault(NameObject("/Annots"), ArrayObject())
         links.append(add_pdf_object(self._writer, _pdf(link)))
 
@@ -116,12 +94,9 @@ class Binder:
         parents: list[tuple[int, IndirectObject]] = []
         for level, title, page, top in marks:
             parents = [parent for parent in parents if parent[0] < level]
+            parent, fit = parents[-1][1] if parents else None, generic.Fit.xyz(0, round(self._height(page) - top, 2))
             mark = self._writer.add_outline_item(
-                title=title,
-                page_number=self._pages[page],
-                parent=parents[-1][1] if parents else None,
-                fit=Fit.xyz(0, round(self._height(page) - top, 2)),
-                is_open=False,
+                title=title, page_number=self._pages[page], parent=parent, fit=fit, is_open=False
             )
             parents.append((level, mark))
 
@@ -131,6 +106,6 @@ class Binder:
     def write(self, target: Path, metadata: dict[str, str]) -> None:
         self._writer.add_metadata({name: value for name, value in metadata.items() if value})
         self._writer.page_mode = "/UseOutlines"
-        self._writer.root_object[NameObject("/Lang")] = TextStringObject("ru")
+        self._writer.root_object[NameObject("/Lang")] = generic.TextStringObject("ru")
         with replacing(target) as draft, draft.open("wb") as file:
             self._writer.write(file)

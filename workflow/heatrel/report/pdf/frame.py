@@ -18,7 +18,7 @@ def draw_frame(
     look = style.frame
     if document.frame == "gost":
         border = _border(landscape)
-        pen.rules(_sides(border), look.rule_width, look.rule_colour)
+        pen.rules(border.sides, look.rule_width, look.rule_colour)
         _draw_side_stamp(pen, border, document.labels, look)
         if not title_page:
             _draw_title_block(pen, document, landscape, look, page_count)
@@ -58,17 +58,6 @@ def _cell_box(cell: form.StampCell, landscape: bool, large: bool) -> Box:
     return Box(left + cell.left * MM, top + cell.top * MM, cell.width * MM, cell.height * MM)
 
 
-def _sides(box: Box) -> list[tuple[float, float, float, float]]:
-    """Top, left, bottom and right."""
-    left, top, right, bottom = box.left, box.top, box.right, box.bottom
-    return [
-        (left, top, right, top),
-        (left, top, left, bottom),
-        (left, bottom, right, bottom),
-        (right, top, right, bottom),
-    ]
-
-
 def _write_within(pen: Pen, words: str, box: Box, look: Look, align: Align = "center") -> None:
     """Inside a box, wrapped between words, and in smaller type if that is what it takes."""
     text, box = Styled(words, look.bold, look.italic), replace(box, left=box.left + MM / 2, width=box.width - MM)
@@ -85,7 +74,7 @@ def _write_within(pen: Pen, words: str, box: Box, look: Look, align: Align = "ce
 def _draw_title_block(pen: Pen, document: Document, landscape: bool, look: Look, page_count: int) -> None:
     large = page_count > 0
     cells = {cell: _cell_box(cell, landscape, large) for cell in form.title_block(document, large)}
-    pen.rules([side for box in cells.values() for side in _sides(box)[:2]], look.rule_width, look.rule_colour)
+    pen.rules([side for box in cells.values() for side in box.sides[:2]], look.rule_width, look.rule_colour)
     for cell, box in cells.items():
         if words := str(page_count) if cell.field == "pages" else cell.text:
             _write_within(pen, words, box, replace(look, size=look.size * cell.scale), cell.align)

@@ -8,7 +8,7 @@ from itertools import chain, groupby
 from heatrel.report.document import Cover, Figure, Formula, Inline, Items, Labels, Paragraph, PrintedHeading, Span
 from heatrel.report.layout.cover import CoverLine, cover_groups
 from heatrel.report.layout.fonts import printable
-from heatrel.report.pdf.prose_engine import ProsePiece, TableEnd
+from heatrel.report.pdf.pages import ProsePiece, TableEnd
 
 BREAKABLE_FIGURE = re.compile(r"[-–/.·]\d|\d[-–/·]|\w/[\w(]")
 """As in "ТК-12", "А.1" or "Гкал/ч", which should stay on one line."""
@@ -82,8 +82,8 @@ def _piece(piece: ProsePiece, labels: Labels, opens_page: bool) -> str:
             note = f'<p class="note">{inline(piece.table.note)}</p>' if piece.table.note else ""
             return f'<div class="table-end"><div class="slot" style="height: {piece.filled:.3f}pt"></div>{note}</div>'
     if isinstance(block := piece.block, Formula):
-        return formula(block, piece.index, piece.height, labels)
-    name, caption, room = element_id(block.id), text(labels.caption(block)), slot(piece.index, piece.height)
+        return formula(block, piece.number, piece.height, labels)
+    name, caption, room = element_id(block.id), text(labels.caption(block)), slot(piece.number, piece.height)
     if isinstance(block, Figure):
         return f'<figure id="{name}">{room}<figcaption>{caption}</figcaption></figure>'
     return f'<div class="table-start"><p class="caption" id="{name}">{caption}</p>{room}</div>'

@@ -13,11 +13,11 @@ from heatrel.project.private import page_box, remove_fonts_at_exit
 from heatrel.report.document import Cover, Labels
 from heatrel.report.layout.cover import GAP_SHARES
 from heatrel.report.layout.fonts import ALPHABET, FILES, font_bytes
-from heatrel.report.layout.logo import read_logo
+from heatrel.report.layout.pictures import read_logo
 from heatrel.report.layout.style import Box, page_size
 from heatrel.report.pdf import html
+from heatrel.report.pdf.pages import PageSetup, ProsePiece, SetPage
 from heatrel.report.pdf.probe import PT_PER_PX, SAMPLE, read_style
-from heatrel.report.pdf.prose_engine import PageSetup, ProsePiece, SetPage
 
 STRUCTURE = """
 @page { size: A4 portrait !important; background: none !important; bleed: 0 !important }
@@ -77,7 +77,7 @@ class PangoEngine:
             read_logo(cover.logo)  # refuses a picture that WeasyPrint would leave out in silence
         pages = self._render(html.cover(cover, labels, [spare * share for share in GAP_SHARES], scale)).pages
         bottom = _places(pages[-1], html.SLOT)[str(len(GAP_SHARES))].top
-        return [replace(_taken(page), bottom=bottom) for page in pages]
+        return [replace(_taken(page, False), bottom=bottom) for page in pages]
 
     def set(self, pieces: list[ProsePiece], labels: Labels, setup: PageSetup) -> list[SetPage]:
         rules = ""
@@ -86,7 +86,8 @@ class PangoEngine:
         if setup.first_cut:
             margin = page_size(setup.landscape)[1] - self.style.area(setup.landscape).bottom + setup.first_cut
             rules += f"@page :first {{ margin-bottom: {margin:.2f}pt !important }}"
-        return list(map(_taken, self._render(html.prose(pieces, labels), setup.landscape, rules).pages))
+        pages = self._render(html.prose(pieces, labels), setup.landscape, rules).pages
+        return [_taken(page, setup.landscape) for page in pages]
 
     def paint(self, pages: list[Any]) -> bytes:
         """The first page has the alphabet, which makes the file's fonts equal to other parts'."""
@@ -105,14 +106,15 @@ def _places(page: Any, kind: str) -> dict[str, Box]:
     return {html.name_of(one): _box(corners) for one, corners in page.anchors.items() if one.startswith(kind)}
 
 
-def _taken(page: Any) -> SetPage:
+def _taken(page: Any, landscape: bool) -> SetPage:
     """The page's links are taken off it. They point into other parts, so they are written when those are bound."""
     root = page_box(page).children[0]
     slots = {int(name): box for name, box in _places(page, html.SLOT).items()}
     anchors = {name: box.top for name, box in _places(page, html.BLOCK).items()}
     links = [(html.name_of(target), _box(corners)) for _, target, corners, box in page.links if box.element_tag == "a"]
     page.anchors, page.links = {}, []
-    return SetPage(page, float(root.content_box_y() + root.height) * PT_PER_PX, slots, anchors, links)
+    bottom = float(root.content_box_y() + root.height) * PT_PER_PX
+    return SetPage(landscape, links=links, anchors=anchors, content=[page], slots=slots, bottom=bottom)
 
 
 pango_engine = cache(PangoEngine)

@@ -31,7 +31,7 @@ from heatrel.report.word.cross_references import References
 from heatrel.report.word.equations import equation
 from heatrel.report.word.ooxml import KEEP_NEXT, NO_PAGE_BREAK, TAB, in_list, paragraph, run, twips
 from heatrel.report.word.package import WordFile
-from heatrel.report.word.paging import Stretch
+from heatrel.report.word.paging import Galley
 from heatrel.report.word.styles import FIRST_NUMBERED_LIST, STYLES, indent
 from heatrel.report.word.tables import add_band
 
@@ -53,7 +53,7 @@ def _kept(lines: Sequence[Inline], keep: bool, tail: int) -> Iterator[tuple[Inli
 
 
 class Body:
-    """Writes parts, one after another, as `stretches`. `figures` is the folder of drawn figures."""
+    """Writes parts, one after another, as `galleys`. `figures` is the folder of drawn figures."""
 
     def __init__(self, document: Document, references: References, file: WordFile, figures: Path) -> None:
         self._document, self._references, self._file, self._figures = document, references, file, figures
@@ -61,12 +61,12 @@ class Body:
         self._lists = count(FIRST_NUMBERED_LIST)
         style = standard_style(document.frame)
         self._style = replace(style, cell=replace(style.cell, padding_x=style.cell.padding_x + _SLACK_PT))
-        self.stretches: list[Stretch] = []
+        self.galleys: list[Galley] = []
 
     def add(self, part: Part) -> None:
         fits, turned = fitted(part.blocks, self._style)
         for landscape, places in groupby(range(len(turned)), key=turned.__getitem__):
-            self.stretches.append(out := Stretch(self._document.frame, landscape, self.stretches))
+            self.galleys.append(out := Galley(self._document.frame, landscape, self.galleys))
             indexes, before = list(places), None
             tails = self._tails(part.blocks, indexes)
             for index in indexes:
@@ -82,7 +82,7 @@ class Body:
                 before = block
 
     def _tails(self, blocks: Sequence[Block], indexes: list[int]) -> dict[int, int]:
-        """The blocks that end a stretch, each with how many of its last rows or items are tied to that end.
+        """The blocks that end a galley, each with how many of its last rows or items are tied to that end.
 
         So wherever Word breaks the pages, the last one is not nearly empty.
         """
@@ -96,7 +96,7 @@ class Body:
                 break
         return tails
 
-    def _block(self, out: Stretch, block: Block, before: Block | None, fit: Fit | None, keep: bool, tail: int) -> None:
+    def _block(self, out: Galley, block: Block, before: Block | None, fit: Fit | None, keep: bool, tail: int) -> None:
         """With `keep`, the block stays on the page of the next one."""
         tight = (isinstance(before, PrintedTable) and not before.note) or (isinstance(before, Formula) and before.where)
         inline, gap = self._references.inline, GAP_PT if tight else 0
@@ -119,7 +119,7 @@ class Body:
                 assert fit
                 self._table(out, block, fit, keep, tail)
 
-    def _heading(self, out: Stretch, block: PrintedHeading, starts_page: bool) -> None:
+    def _heading(self, out: Galley, block: PrintedHeading, starts_page: bool) -> None:
         look = [in_list(0), indent(0), '<w:jc w:val="center"/>'] if block.status else [in_list(0), indent(INDENT_MM)]
         if block.id in self._references.counted_headings:
             look = []
@@ -128,7 +128,7 @@ class Body:
         gap = RUN_ON_PT * (block.level == 1 and not starts_page)
         out.write(f"Heading{block.level}", self._references.heading(block), block.lines, *look, gap=gap)
 
-    def _formula(self, out: Stretch, block: Formula, keep: bool, tail: int) -> None:
+    def _formula(self, out: Galley, block: Formula, keep: bool, tail: int) -> None:
         """In a table without rules: in one paragraph with its number, Word would set it small."""
         widths, tied = (twips(out.area.width / MM - NUMBER_MM), twips(NUMBER_MM)), bool(block.where) or keep
         number = self._references.number(block)
@@ -143,7 +143,7 @@ class Body:
             out.write("Where", lead + self._references.inline(line), [line], hanging, keep=kept)
             lead = hanging = ""
 
-    def _figure(self, out: Stretch, block: Figure, keep: bool) -> None:
+    def _figure(self, out: Galley, block: Figure, keep: bool) -> None:
         """Smaller, if the figure and its caption would be taller than the page."""
         drawing, caption = block.drawing, self._document.labels.caption(block)
         scale = min(1.0, (out.area.height / MM - CAPTION_ROOM_MM) / drawing.height_mm)
@@ -153,7 +153,7 @@ class Body:
         out.add([paragraph("Figure", shown, out.page_break)], [room])
         out.write("Caption", self._references.caption(block), [caption], keep=keep)
 
-    def _table(self, out: Stretch, block: PrintedTable, fit: Fit, keep: bool, tail: int) -> None:
+    def _table(self, out: Galley, block: PrintedTable, fit: Fit, keep: bool, tail: int) -> None:
         labels, references = self._document.labels, self._references
         out.write("TableCaption", references.caption(block), [labels.caption(block)])
         for place, band in enumerate(fit.bands):

@@ -7,15 +7,15 @@ from heatrel.report.layout.arranging import FEWEST_LINES
 from heatrel.report.layout.contents import BETWEEN_LISTS_PT, lists_of
 from heatrel.report.word.cross_references import References, sequence
 from heatrel.report.word.ooxml import FIELD_END, TAB, field, field_start, run
-from heatrel.report.word.paging import Stretch
+from heatrel.report.word.paging import Galley
 
 BODY_BOOKMARK = "Volume"
 """Around all that follows the contents. With a front part, Word is told to list only the headings inside it."""
 
 
-def contents(document: Document, references: References, front: Sequence[Stretch], pages: Mapping[str, int]) -> Stretch:
+def contents(document: Document, references: References, front: Sequence[Galley], pages: Mapping[str, int]) -> Galley:
     """The lists, which follow the `front` parts. Their length does not depend on the `pages` that they show."""
-    out, lists = Stretch(document.frame, False, front), lists_of(document)
+    out, lists = Galley(document.frame, False, front), lists_of(document)
     headings = r'\o "1-2" \h \z' + rf" \b {BODY_BOOKMARK}" * bool(front)
     for turn, (title, kind, entries) in enumerate(lists):
         out.write("TOCHeading", run(title), [title], gap=BETWEEN_LISTS_PT * bool(turn))

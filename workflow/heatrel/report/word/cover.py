@@ -7,7 +7,7 @@ from PIL import Image
 
 from heatrel.report.document import Cover, Document
 from heatrel.report.layout.cover import GAP_SHARES, SIGNATURE_SHARES, cover_groups
-from heatrel.report.layout.logo import read_logo
+from heatrel.report.layout.pictures import read_logo
 from heatrel.report.layout.standard import CELL, text_area
 from heatrel.report.layout.style import MM
 from heatrel.report.russian.words import russian_word
@@ -62,8 +62,8 @@ def _signatures(page: Cover, width_pt: float) -> str:
 
 def _logo(encoded: str, file: WordFile) -> tuple[str, float]:
     """The logo's paragraph, and its height in points."""
-    content, kind, size_mm = read_logo(encoded)
-    if kind != "png":  # python-docx does not know every kind of JPEG
+    content, is_png, size_mm = read_logo(encoded)
+    if not is_png:  # python-docx does not know every kind of JPEG
         image, png = Image.open(io.BytesIO(content)).convert("RGB"), io.BytesIO()
         image.thumbnail((_LOGO_PIXELS, _LOGO_PIXELS))
         image.save(png, "PNG", icc_profile=None)

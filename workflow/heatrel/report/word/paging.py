@@ -1,4 +1,4 @@
-"""Word's text together with the room that it takes, so that the contents have page numbers until Word refreshes them."""
+"""Word's text with the room that it takes, so that the contents have page numbers until Word refreshes them."""
 
 from collections.abc import Iterable, Sequence
 
@@ -19,10 +19,10 @@ def count_lines(text: Inline | str, style_id: str, width_pt: float) -> int:
     return lines_taken((Span(text),) if isinstance(text, str) else text, room_em, indent_em, style.bold, style.italic)
 
 
-class Stretch:
-    """What stands between two forced page breaks: its XML, and the slices from which its pages are foreseen."""
+class Galley:
+    """Text between two forced page breaks, not yet cut into pages: its XML, and the slices that foretell them."""
 
-    def __init__(self, frame: str, landscape: bool, earlier: Sequence["Stretch"]) -> None:
+    def __init__(self, frame: str, landscape: bool, earlier: Sequence["Galley"]) -> None:
         self.landscape, self.area = landscape, text_area(frame, landscape)
         self.xml: list[Iterable[str]] = []
         self.slices: list[Slice] = []
@@ -52,10 +52,10 @@ class Stretch:
         self.add([xml], [first._replace(before=gap or first.before), *rest])
 
 
-def paginated(document: Document, stretches: Sequence[Stretch]) -> tuple[dict[str, int], int]:
+def paginated(document: Document, galleys: Sequence[Galley]) -> tuple[dict[str, int], int]:
     """The page of each block that has an id, and the number of pages."""
-    found, count = {}, 1
-    for one in stretches:
+    found, count = dict[str, int](), 1
+    for one in galleys:
         cut = large_block_cut(document, one.area, one.landscape) if count == 1 else 0
         pages = [page for page, _ in paginate(one.slices, one.area.height, one.area.height - cut)]
         found |= {name: document.first_page + count + pages[start] for name, start in one.anchors.items()}

@@ -1,6 +1,6 @@
 """Styles and lists. Built-in styles keep their English names, by which Word knows them in any language."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from docx.enum.style import WD_STYLE_TYPE
@@ -44,7 +44,7 @@ class ParagraphStyle(Look):
 
 def _style(name: str, look: Look, **changes: Any) -> ParagraphStyle:
     """The standard look as a Word style, whose sizes go by half points."""
-    return ParagraphStyle(**vars(look) | {"name": name, "size": round(2 * look.size) / 2} | changes)
+    return replace(ParagraphStyle(**vars(look)), **{"name": name, "size": round(2 * look.size) / 2, **changes})
 
 
 _KEPT: dict[str, Any] = {"keep_next": True, "keep_lines": True}

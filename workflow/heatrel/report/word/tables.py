@@ -10,7 +10,7 @@ from heatrel.report.layout.table_fit import ColumnBand, column_groups
 from heatrel.report.word.cross_references import References
 from heatrel.report.word.metrics import cell_lines, lines_taken
 from heatrel.report.word.ooxml import KEEP_NEXT, TWIPS_PER_PT, cell, merged, paragraph, row, run, table_start
-from heatrel.report.word.paging import Stretch
+from heatrel.report.word.paging import Galley
 from heatrel.report.word.styles import STYLES
 
 SHORT_TABLE_ROWS = 10
@@ -28,7 +28,7 @@ def _around_text(width: int, style: str, align: str, failing: bool, kept: bool) 
 
 
 def add_band(
-    out: Stretch, table: PrintedTable, band: ColumnBand, size: float, references: References, keep: bool, tail: int
+    out: Galley, table: PrintedTable, band: ColumnBand, size: float, references: References, keep: bool, tail: int
 ) -> None:
     """One band of a table's columns, as a Word table. The rows of its `tail` stay together."""
     style, count = f"Cell{size:.0f}", len(table.rows)
