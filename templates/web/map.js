@@ -22,7 +22,8 @@ class NetworkMap {
   // `picked(target)` is called on a click, and `titleOf(target)` gives the tooltip.
   constructor(container, { picked, titleOf }) {
     const options = { crs: L.CRS.Simple, preferCanvas: true, attributionControl: false, zoomSnap: 0.25, minZoom: -2, maxZoom: 18 };
-    const map = (this.leaflet = L.map(container, options).setView([128, 128], 1));
+    const map = (this.leaflet = L.map(container, { ...options, zoomControl: false }).setView([128, 128], 1));
+    L.control.zoom(document.documentElement.lang === "ru" ? { zoomInTitle: "Крупнее", zoomOutTitle: "Мельче" } : {}).addTo(map);
     const canvas = (pane, zIndex) => {
       Object.assign(map.createPane(pane).style, { zIndex, pointerEvents: "none" });
       return L.canvas({ pane });

@@ -45,7 +45,7 @@ def test_nothing_outside_the_project_is_served_or_written(small, tmp_path):
     assert {small.request(path).status_code for path in paths} == {404}
     assert "тайна" not in small.load("sheets", file=str(secret)).text_content()
     small.refusal("files/remove", name="../config.yaml")
-    small.refusal("next-year/files", reuse="../../../secret.csv")
+    small.refusal("next-year/files", remove="../../../config.yaml")
     small.refusal("next-year/make", year="2027", name="../другой", mark="")
     for name in ("config.yaml", "reading.yaml", "запуск.cmd", ".hidden.csv", "nul.csv", "a:b.csv"):
         small.refusal("files", files={name: "x"})

@@ -69,8 +69,8 @@ def drop(page, *paths):
 
 def totals(page):
     """The sections, km and consumers of all the systems."""
-    rows = [row.split("\t") for row in page.locator("#totals tr").all_inner_texts()[1:]]
-    return [round(sum(float(row[place].replace(",", ".")) for row in rows), 1) for place in (2, 3, 5)]
+    cells = page.locator("#totals tr").last.inner_text().replace(",", ".").split("\t")
+    return [round(float(cells[place]), 1) for place in (2, 3, 5)]
 
 
 def build(page):
@@ -133,7 +133,7 @@ def test_two_years_of_the_town(engineer, tmp_path):
     expect(page.locator("#notice")).to_contain_text("давно")
     page.fill("#cell [name=value]", "1988")
     press(page, "Исправить", page.locator("#cell"))
-    expect(page.locator("#grid td.note")).to_have_count(1)
+    expect(page.locator("#grid td.note")).to_contain_text("1988")
 
     # Of two tabs, the outdated one writes nothing and loses nothing.
     press(page, "1. Проект")

@@ -76,10 +76,9 @@ def test_a_kept_variant_and_a_correction_go_on_to_fresh_files(small):
     small.do(*small.trial(ROUTE, path="result/keep", name="А", year="2030"))
     small.do("cell/correct", file="inputs/Участки.csv", row="3", column="length_m", value="710")
     small.do("next-year/files", files={"Участки.csv": (small.config.parent / "inputs/Участки.csv").read_bytes()})
-    for form in small.load("next-year").xpath("//ul[@id='missing']//form"):
-        small.press(form)
     small.press(small.load("next-year").xpath("//form[contains(@action, 'make')]")[0])
     assert small.finished()["status"] == "done"
     project, findings = load_project(small.home / "Малый 2027" / "config.yaml")
     assert project.inputs["measures"][["section", "variant"]].to_numpy().tolist() == [["1", "А"], ["2", "А"]]
+    assert project.settings.horizons == [2027, 2031]
     assert 710 in set(project.inputs["sections"]["length_m"]) and "reading_unused" not in {one.code for one in findings}

@@ -19,7 +19,8 @@ async function openCell(cell, column = "") {
   panel.querySelector(".close").addEventListener("click", () => (panel.hidden = true));
 }
 
-grid?.addEventListener("click", ({ target }) => target.parentElement?.dataset.row && openCell(target));
+grid?.addEventListener("click", ({ target }) => target.closest("[data-row] > *") && openCell(target.closest("[data-row] > *")));
 const linked = grid?.querySelector(".picked");
 linked?.scrollIntoView({ block: "center", inline: "center" });
-if (linked) openCell(linked, grid.dataset.column);
+// A column that the sheet has is corrected under its own meaning, which may not be the one that a message names.
+if (linked) openCell(linked, linked.cellIndex ? "" : grid.dataset.column);

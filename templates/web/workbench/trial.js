@@ -16,7 +16,7 @@ function showTried() {
   };
   const line = (measure) => {
     const away = button(() => change(tried.filter((other) => other !== measure)), "✕");
-    const sizes = measure.action === "link" ? [element("small", "", size(measure, "length_m", "длина, м "), size(measure, "diameter_m", " Ду, мм "))] : [];
+    const sizes = measure.action === "link" ? [element("small", "", size(measure, "length_m", "длина, м "), size(measure, "diameter_m", "Ду, мм "))] : [];
     return element("li", "", element("span", "", measure.label, ...sizes), Object.assign(away, { type: "button", className: "quiet", title: "Убрать" }));
   };
   byId("tried").replaceChildren(...tried.map(line), ...(start ? [element("li", "hint", `От узла ${start.name}: теперь щёлкните по другому концу.`)] : []));
@@ -28,13 +28,19 @@ function keepTried() {
   sessionStorage.setItem(storedAs, (trying.elements.measures.value = JSON.stringify(tried)));
 }
 
+function forgetOutcome() {
+  latest++;
+  byId("tried-out").replaceChildren();
+}
+
 function change(measures) {
   [tried, start] = [measures, null];
   showTried();
   keepTrail(0);
+  forgetOutcome();
   const isWhole = tried.every(({ action, length_m, diameter_m }) => action !== "link" || (length_m && diameter_m));
   if (isWhole) compute();
-  else byId("tried").querySelector("li:last-child input:placeholder-shown, li:last-child label:last-child input").focus();
+  else [...byId("tried").querySelectorAll("input")].find((input) => !input.value).focus();
 }
 
 function markOutcome({ gain, lose, sections }) {
@@ -68,6 +74,7 @@ async function compute() {
 function offers({ kind, net, row, card }) {
   const system = systemOf({ kind, net, row, card });
   const add = (text, action, label, cells) => [text, () => change([...tried, { action, system, label: `${WORDS.action[action]}: ${label}`, ...cells }])];
+  net ??= DATA.networks[card.network];
   const atNode = (node) => {
     const here = { name: net.nodes.name[node], system: DATA.systems[net.nodes.system[node]].name, point: net.nodes.point[node] };
     if (!start) return [[`Трасса или перемычка от ${here.name}…`, () => ((start = here), showTried(), keepTrail(0), map.mark([{ colour: MARKS.chosen, halos: [here.point] }]))]];
@@ -88,7 +95,9 @@ function offers({ kind, net, row, card }) {
     add(`Закрыть источник «${source}»`, "close_source", source, { source }),
     ...["backup_power", "backup_water", "backup_fuel"].map((action) => add(`${source}: ${WORDS.action[action]}`, action, source, { source })),
   ];
-  return kind === "systems" ? (DATA.sources[system] ?? []).flatMap(ofSource) : [];
+  if (kind !== "systems") return [];
+  const outlets = new Set(card.symbols.filter(([look]) => look.startsWith("source")).map(([, , node]) => node));
+  return [...(start ? [] : (DATA.sources[system] ?? []).flatMap(ofSource)), ...[...outlets].flatMap(atNode)];
 }
 
 document.addEventListener("shown", ({ detail: thing }) => {
@@ -96,7 +105,7 @@ document.addEventListener("shown", ({ detail: thing }) => {
   if (buttons.length) byId("details").prepend(element("div", "offers", heading("Попробовать"), ...buttons));
 });
 trying.addEventListener("submit", (event) => (event.preventDefault(), compute()));
-trying.addEventListener("change", () => byId("tried-out").replaceChildren());
+trying.addEventListener("input", forgetOutcome);
 byId("clear").addEventListener("click", () => ((trying.elements.budget.value = ""), change([])));
 document.addEventListener("sent", ({ detail: form }) => form.id === "keep" && (sessionStorage.removeItem(storedAs), trying.reset()));
 showTried();

@@ -1,13 +1,15 @@
 """Corrections made on the page, as rows of the project's table of corrections."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
 from heatrel.ingest.correctable import CorrectableCell
 from heatrel.ingest.rules.corrections import BLANK, typed_number
+from heatrel.ingest.words.headings import recognise
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import InputError
-from heatrel.project.tables.inputs import CORRECTIONS
+from heatrel.project.tables.inputs import CORRECTIONS, USER_TABLES
 from heatrel.versions.next_year.carried import CORRECTIONS_FILE
 from heatrel.workbench.desk import Desk
 from heatrel.workbench.edition import Edition
@@ -45,6 +47,15 @@ def correction(cell: CorrectableCell, value: str = "", reason: str = "") -> Cell
 
 def is_of_same_cell(one: Cells, other: Cells) -> bool:
     return all(one[name] == other[name] for name in _NAMING)
+
+
+def corrected_values(desk: Desk, table: str) -> dict[tuple[str, str], str]:
+    """What the page's corrections of a table say, by object and column. One that two systems differ on is left out."""
+    found: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for row in own_corrections(desk).rows if table in USER_TABLES else ():
+        if meant := recognise(table, row["column"]):
+            found[row["object"], meant.column].add(row["value"])
+    return {key: values.pop() for key, values in found.items() if len(values) == 1}
 
 
 def _faults(edition: Edition) -> set[str]:

@@ -1,5 +1,6 @@
 """One open project: its files as they now stand, the changes made to them, and the long work under way."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -68,6 +69,10 @@ class Desk:
     @property
     def inputs_folder(self) -> Path:
         return self.inputs.parent if self.inputs.is_file() else self.inputs
+
+    def without_paths(self, message: str) -> str:
+        """A command's message with the project's files by their short names."""
+        return message.replace(f"{self.config.parent}{os.sep}", "")
 
     def edition(self) -> Edition:
         """The project as it is on the disk now."""

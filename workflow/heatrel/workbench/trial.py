@@ -62,7 +62,9 @@ class TriedOut:
     after: Assessed
     year: int
     cost: float
-    """Of the measures that are tried, roubles; NaN if one has no price."""
+    """Of the measures that are tried, roubles."""
+    unpriced: list[str]
+    """The actions of those that have no price."""
     sections: pd.DataFrame
     """The `system` and the `section` of each that they work on."""
     warnings: list[Finding]
@@ -85,6 +87,11 @@ class TriedOut:
             is_changed=is_changed.groupby(checks["system"]).any(),
             unmet=[unmet["check"][unmet["system"] == system].tolist() for system in table.index],
         ).reset_index()
+
+    def obstacles(self, system: str) -> list[str]:
+        """Why the plan that a budget buys leaves a system short in the last year."""
+        short = self.after.results["plan_shortfall"]
+        return list(short["obstacle"][(short["system"] == system) & (short["year"] == short["year"].max())].unique())
 
     def consumers(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Those who gain and those who lose, by the variants' own measure; the most affected first."""
@@ -122,7 +129,7 @@ def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: 
         (measures["variant"] == name) & ~_keys(measures).isin(_keys(now[now["variant"] != ""]) if on_adopted else [])
     ]
     study = Study(project)
-    cost = float(measure_costs(study, Prices(study), added).sum(skipna=False))
+    costs = measure_costs(study, Prices(study), added)
     # The other variants are not computed.
     plain = {
         "measures": project.inputs["measures"].assign(variant=""),
@@ -131,9 +138,17 @@ def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: 
     project = replace(project, inputs={**project.inputs, **plain})
     if not budget:
         project = without_plan(replace(project, settings=project.settings.changed({"horizons": [year]})))
-    after = assess(project, tables=[*_JUDGED, *(["jobs", "plan_systems"] if budget else [])])
+    after = assess(project, tables=[*_JUDGED, *(["jobs", "plan_systems", "plan_shortfall"] if budget else [])])
     warnings = [one for one in findings if one.file == TRIED and one.severity == "warning"]
-    return TriedOut(edition.outcome()[0].assessed, after, year, cost, added[["system", "section"]], warnings)
+    return TriedOut(
+        edition.outcome()[0].assessed,
+        after,
+        year,
+        costs.sum(),
+        list(added["action"][costs.isna()].unique()),
+        added[["system", "section"]],
+        warnings,
+    )
 
 
 def _keys(measures: pd.DataFrame) -> pd.MultiIndex:

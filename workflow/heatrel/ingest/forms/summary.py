@@ -26,7 +26,7 @@ class Summary:
     """A line on each table, and a phrase on each of its columns."""
     systems_title: str
     systems: list[list[str]]
-    """A row of headings and a row for each system, or nothing."""
+    """A row of headings and a row for each system and for their sum, or nothing."""
 
     def lines(self) -> Iterator[str]:
         if self.readings:
@@ -74,6 +74,9 @@ def _figure(name: str, value: Any, lang: Lang) -> str:
 
 def summary_of(readings: Sequence[SheetSummary], drafts: Drafts, base_year: int, lang: Lang) -> Summary:
     totals = list(map(asdict, system_totals(drafts, base_year))) if drafts else []
+    if totals[1:]:
+        sums = {name: sum(total[name] for total in totals) for name in totals[0] if name != "system"}
+        totals.append({"system": wording("check.all_systems")(lang), **sums, "mean_age_years": math.nan})
     rows = [[_figure(name, value, lang) for name, value in total.items()] for total in totals]
     headings = [[wording(f"check.{name}")(lang) for name in total] for total in totals[:1]]
     described = [_described(reading, lang) for reading in readings if reading.rows]

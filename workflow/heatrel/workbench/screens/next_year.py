@@ -1,5 +1,6 @@
 """«Следующий год»: the utility's fresh files, the measures that were done, and the new project."""
 
+import re
 from pathlib import Path
 
 from flask import Response, g, redirect, request, url_for
@@ -8,13 +9,10 @@ from werkzeug.wrappers import Response as Answer
 
 from heatrel.project.files import digest, file_hash, remove, write_bytes
 from heatrel.project.messages import InputError
-from heatrel.versions.next_year.actualisation import DueMeasure, due_measures
-from heatrel.versions.next_year.carried import CORRECTIONS_FILE
+from heatrel.versions.next_year.actualisation import LAST_YEAR, DueMeasure, due_measures
 from heatrel.workbench.desk import files_in
-from heatrel.workbench.own_tables import MEASURES_FILE
 from heatrel.workbench.remarks import Declined, Outdated, error_lines
 from heatrel.workbench.screens.common import done, page, project_routes, seen, typed_year, uploads, workbench
-from heatrel.workbench.screens.project import data_files
 from heatrel.workbench.screens.volume import volume_state
 from heatrel.workbench.shelf import checked_name, home_of, project_at
 from heatrel.workbench.task import Command, Task
@@ -41,6 +39,13 @@ def _due(year: int) -> list[DueMeasure]:
     )
 
 
+def _horizons(year: int) -> list[str]:
+    years = re.split(r"[;,\s]+", request.form["horizons"].strip(";, "))
+    if not all(re.fullmatch("[0-9]{4}", one) and year <= int(one) <= LAST_YEAR for one in years):
+        raise Declined(f"Расчётные годы: нужны годы не ранее {year}, через точку с запятой.")
+    return years
+
+
 def _mark(due: list[DueMeasure]) -> str:
     """The measures are ticked by their numbers, so the list must be the one that the page showed."""
     return digest(*(one.text.ru for one in due))
@@ -55,7 +60,6 @@ def _folder_name(year: int) -> str:
 def show() -> str:
     g.edition.project  # noqa: B018 (this year's errors come first)
     year, fresh = _year(), [path.name for path in files_in(_fresh_folder())]
-    own = (CORRECTIONS_FILE, MEASURES_FILE, *fresh)
     due, faults = [], []
     try:
         due = _due(year)
@@ -65,7 +69,7 @@ def show() -> str:
         "next_year.html",
         year=year,
         fresh=fresh,
-        missing=[name for name in data_files(g.desk) if name not in own] if fresh else [],
+        horizons=[year, *(own for own in g.edition.settings.horizons if own > year)],
         due=due,
         faults=faults,
         mark=_mark(due),
@@ -77,16 +81,14 @@ def show() -> str:
 
 @routes.post("/next-year/files")
 def change_files() -> Response:
-    """Add fresh files, take one of this year's as it is, or take one away again."""
+    """Add fresh files, or take one away again."""
     with g.desk.alone(seen()):
         if name := request.form.get("remove"):
             remove(_fresh_folder() / checked_name(name))
-            return done()
-        if (name := request.form.get("reuse")) and name not in data_files(g.desk):
-            raise NotFound
-        write_bytes(_fresh_folder().parents[1] / ".gitignore", b"*\n")
-        for own, content in ({name: data_files(g.desk)[name].read_bytes()} if name else uploads()).items():
-            write_bytes(_fresh_folder() / own, content)
+        else:
+            write_bytes(_fresh_folder().parents[1] / ".gitignore", b"*\n")
+            for name, content in uploads().items():
+                write_bytes(_fresh_folder() / name, content)
     return done()
 
 
@@ -100,7 +102,7 @@ def make() -> Response:
         if request.form["mark"] != _mark(_due(year)):
             raise Outdated
         ticked = ",".join(map(str, request.form.getlist("done", int))) or "none"
-        words = ["actualise", desk.config, folder, "--year", year, "--done", ticked]
+        words = ["actualise", desk.config, folder, "--year", year, "--done", ticked, "--horizons", *_horizons(year)]
         words += ["--inputs", fresh] if files_in(fresh) else []
         pages = url_for("next_year.show"), url_for("next_year.opened", name=name)
         desk.task = Task([Command("Создание проекта", words)], *pages, {"done": lambda: remove(fresh)})

@@ -15,6 +15,7 @@ from heatrel.ingest.saving import place_in_reading
 from heatrel.ingest.words.headings import IGNORE
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.tables.inputs import READ_TABLES
+from heatrel.workbench.correcting import corrected_values
 from heatrel.workbench.remarks import Declined
 from heatrel.workbench.screens.common import done, page, project_routes, seen
 from heatrel.workbench.screens.project import data_files
@@ -52,6 +53,7 @@ def show() -> str:
             view.index_of(number) // PAGE_ROWS if number else min(max(request.args.get("page", 0, int), 0), pages - 1)
         )
         values |= {"rows": view.rows(shown) if pages else [], "page": shown, "pages": pages, "page_rows": PAGE_ROWS}
+        values["corrected"] = corrected_values(g.desk, view.table)
         values["meanings"] = readable_columns(view.table) if view.table in READ_TABLES else {}
     name = files.get(file, file)
     return page(

@@ -14,6 +14,7 @@ from heatrel.ingest.locate import beside
 from heatrel.project.files import hash_or_none
 from heatrel.project.folder import FORMATS, edits_file, published_manifest, settle
 from heatrel.project.messages import InputError
+from heatrel.report.edits.issue import HELD_BACK
 from heatrel.run.edits import edits_to_review, settle_edit, take_edits
 from heatrel.run.run import plan_run
 from heatrel.workbench.desk import Desk
@@ -61,6 +62,7 @@ def show() -> str:
         "volume.html",
         state=volume_state(g.desk),
         files={name: words for name, words in _FILES.items() if (g.desk.output / name).is_file()},
+        held_back=HELD_BACK,
         review=edits_to_review(g.desk.config, g.desk.output),
     )
 
@@ -109,7 +111,7 @@ def take_word_file() -> Response:
         Path(folder, name).write_bytes(content)
         with desk.history.change(f"приём правок из «{name}»", [edits_file(desk.config)]):
             taken, _ = take_edits(desk.config, desk.output, Path(folder, name))
-    return done(worded(taken))
+    return done(g.desk.without_paths(worded(taken)))
 
 
 @routes.post("/volume/review")
