@@ -5,7 +5,7 @@ import pytest
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.run.edits import edits_to_review, settle_edit
-from tests.edits.desk import Desk, find, join, retype, table_after, text_of, type_after
+from tests.edits.desk import Desk, find, join, put_after, retype, table_after, text_of, type_after
 
 TEMPLATE = """
 {% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}\
@@ -66,6 +66,7 @@ def kinds(desk):
         lambda word: find(word, "0,9800").add_run(" (выше норматива)"),
         lambda word: find(word, "0,9800").add_run(" ✓"),
         lambda word: retype(find(word, "0,9800"), "равна", "высока:"),
+        lambda word: retype(find(word, "0,9800"), "в конце пути", "пути"),
         lambda word: retype(find(word, "Шаги пути"), "пути", "надёжного пути"),
         lambda word: retype(find(word, "Система «Заречная»"), "Система", "Надёжная система"),
         lambda word: type_after(word, find(word, "0,9800"), "Замечаний нет", "Heading 2"),
@@ -80,6 +81,18 @@ def test_any_word_of_his_is_listed_when_its_systems_verdict_flips_and_only_then(
     assert not desk.review
     desk.build(volume(first=0.88))
     assert kinds(desk) == ["outdated"]
+
+
+def test_his_words_are_watched_where_he_moves_them_later(desk, volume):
+    word = desk.open()
+    type_after(word, find(word, "топливо"), "Замечаний нет.")
+    desk.take(word)
+    desk.build(volume())
+    word = desk.open()
+    put_after(find(word, "Длина сети"), find(word, "Замечаний"))
+    desk.take(word)
+    desk.build(volume(first=0.88))
+    assert desk.review == [("outdated", "Замечаний нет.")]
 
 
 def test_a_copy_takes_the_figures_of_its_own_chapter(desk, volume):

@@ -79,10 +79,10 @@ def conclusions_by_section(generated: list[VolumeLine], above: Mapping[str, str]
 
 
 def has_own_words(text: Inline, sources: Iterable[Inline]) -> bool:
-    """Whether a text has any word, number or sign beyond those of the generated texts that it was made of."""
+    """Whether any sentence of a text is not, word for word, one of the generated ones that it was made of."""
 
-    def counted(texts: Iterable[Inline]) -> Counter[str]:
-        written = " ".join(span.text for spans in texts for span in spans if not span.target)
-        return Counter(re.findall(r"\w+|[^\s.,;:()]", written.casefold()))
+    def worded(texts: Iterable[Inline]) -> set[str]:
+        written = ("".join(span.text for span in one if not span.target) for spans in texts for one in sentences(spans))
+        return {re.sub(r"[\s.,;:]", "", one.casefold()) for one in written}
 
-    return bool(counted([text]) - counted(sources))
+    return bool(worded([text]) - worded(sources))

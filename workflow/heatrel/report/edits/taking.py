@@ -381,3 +381,5 @@ class Taking:
                 line, was = self._old[name], self._issue.under(name).was
                 self._store(name, edit := LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was))
             edit.after, edit.under = previous, self._heading_before(place)
+            if edit.concluded and name in shifted:
+                edit.concluded = self._watched(place, self._whereabouts(place).chapter, []) | edit.concluded
