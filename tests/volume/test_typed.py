@@ -13,7 +13,7 @@ from heatrel.report.document import Cover, Figure, PrintedTable
 from heatrel.report.document.on_disk import read_document, write_document
 from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
-from heatrel.report.web.page import _block
+from heatrel.report.web.shell import page_templates
 from heatrel.report.word.volume import write_docx
 
 TEXT = """# Обследование
@@ -52,7 +52,8 @@ def test_they_are_numbered_and_reach_every_format(tmp_path):
     with pypdfium2.PdfDocument(tmp_path / "a.pdf") as pdf:
         colours = pdf[len(pdf) - 1].render().to_pil().convert("RGB").getcolors(10**6)
     assert sum(count for count, (r, g, _) in colours if r > 240 > 20 > g) == pytest.approx(72 * 144, rel=0.05)
-    assert "data:image/jpeg;base64," in _block(figure, document.labels)
+    page = page_templates().get_template("blocks.html").render(blocks=[figure], labels=document.labels)
+    assert "data:image/jpeg;base64," in page
 
 
 @pytest.mark.parametrize(
