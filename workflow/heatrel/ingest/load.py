@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -45,6 +46,8 @@ from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import ACCEPTED, ASSUMED, CORRECTIONS, ORIGINS, USER_TABLES
 from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
+
+_OF_ABSENT_NODES = ("source_unplaced", "consumer_unplaced", "unknown_node", "unknown_section", "disconnected")
 
 
 def _complete(drafts: Drafts, settings: Settings) -> None:
@@ -109,11 +112,34 @@ def as_read(config: Path, settings: Settings, log: Log, more: Sequence[InputFile
     return drafts, corrections
 
 
+def _hold_back_consequences(log: Log, of_reading: list[Finding]) -> None:
+    """While a part of the network is unread, what the rules make of the rest is no news: it waits.
+
+    A sheet that was left out with a warning becomes the error, if its nodes are then missed.
+    """
+    early = set(map(id, of_reading))
+    later = (one for one in log.findings if id(one) not in early and one.code != "missing_value")
+    waiting = [one for one in later if one.code == "disconnected" or one.table != "sections"]
+    is_spoilt = any(one.severity == "error" and one.code in _OF_ABSENT_NODES for one in waiting)
+
+    def is_cause(one: Finding) -> bool:
+        if one.code == "table_incomplete":
+            return is_spoilt and one.table == "sections"
+        is_of_sheet = one.code == "missing_column" or not (one.row or one.column)
+        return one.severity == "error" and is_of_sheet and one.table in ("", "sections", "sources")
+
+    if causes := set(map(id, filter(is_cause, of_reading))):
+        held = set(map(id, waiting))
+        kept = (one for one in log.findings if id(one) not in held)
+        log.findings[:] = [replace(one, severity="error") if id(one) in causes else one for one in kept]
+
+
 def read_drafts(
     config: Path, settings: Settings, log: Log, keep_disconnected: bool = False, more: Sequence[InputFile] = ()
 ) -> Drafts:
     """The tables, read, corrected and checked as far as they can be. What is wrong with them is in the log."""
     drafts, corrections = as_read(config, settings, log, more)
+    of_reading = list(log.findings)
     if len(corrections.frame):
         correct(drafts, named_copy(drafts, settings), corrections)
     try:
@@ -142,6 +168,7 @@ def read_drafts(
         drop_done_early(drafts, settings.base_year)
         check_reach(drafts, settings.on_disconnected == "exclude", keep_disconnected)
     check_adopted(drafts["measures"], settings, log.at(file=config.name))
+    _hold_back_consequences(log, of_reading)
     return drafts
 
 

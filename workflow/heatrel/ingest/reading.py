@@ -17,7 +17,7 @@ from heatrel.ingest import limits
 from heatrel.ingest.config import validated
 from heatrel.ingest.formats.encoding import decode, read_bytes
 from heatrel.ingest.formats.yaml_tree import Tree, closest, read_tree
-from heatrel.ingest.words.headings import IGNORE, recognise, table_named
+from heatrel.ingest.words.headings import IGNORE, constant_in, recognise, table_named
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import Log, perhaps, table_title
@@ -60,6 +60,12 @@ def _separator(mark: str) -> str:
     return mark
 
 
+def _column_letters(names: list[str]) -> list[str]:
+    if not all(re.fullmatch(r"[A-Za-z]{1,3}|[1-9][0-9]{0,3}", name) for name in names):
+        raise conflict("a column's Latin letter or number is needed, as H", "нужна латинская буква столбца или номер")
+    return names
+
+
 def _within_inputs(pattern: str) -> str:
     pattern = pattern.replace("\\", "/").removeprefix("./")
     if not pattern or re.match(r"/|\w:", pattern) or ".." in pattern.split("/"):
@@ -84,10 +90,12 @@ class SheetReading(Group):
     """The encoding of a text file, a DBF or a layer."""
     separator: Annotated[str, AfterValidator(_separator)] = ""
     """What parts the cells of a text file."""
+    split_at: Annotated[Texts, AfterValidator(_column_letters)] = []
+    """Where tables stand side by side: the column in which each further one starts."""
     header_rows: Annotated[tuple[int, int] | None, BeforeValidator(_row_span)] = None
     """The first and the last row of the headings, as the file numbers them."""
     columns: dict[str, Texts] = {}
-    """By heading: the column that it is, or `ignore`."""
+    """By heading: the column that it is, or `ignore`; and `column = value` for what the heading itself says."""
     constant: dict[str, str] = {}
     """By column: a value for every row that has none. `$sheet` and `$file` are those names, and `$group` is the
     lone line of text above the row.
@@ -179,7 +187,8 @@ def _with_table_checked(entry: SheetReading, place: tuple[str, int], tree: Tree)
         hint = perhaps(closest(entry.table, [*READ_TABLES, IGNORE]))
         tree.log.add("unknown_table", tree.line((*place, "table")), name=entry.table, hint=hint)
         return entry
-    named = [(("columns", heading), name) for heading, names in entry.columns.items() for name in names]
+    targets = ((heading, name) for heading, names in entry.columns.items() for name in names)
+    named = [(("columns", heading), (constant_in(name) or [name])[0]) for heading, name in targets]
     named += [((key, name), name) for key in ("constant", "values", "fill_down") for name in getattr(entry, key)]
     tables = [table] if table in READ_TABLES else list(READ_TABLES)
     headings = entry.columns.keys()

@@ -79,7 +79,8 @@ def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[A
         is_apart = is_apart or one.table not in drafts or bool(parts and (one.file, one.sheet) not in parts)
         groups[len(groups) if is_apart else (one.code, without_rows(one.message), one.table, one.column)].append(one)
     for group in groups.values():
-        is_spread = group[0].severity != "error" and len({(one.file, one.sheet) for one in group}) > 1
+        is_of_sheets = group[0].severity != "error" or group[0].code == "missing_column"
+        is_spread = is_of_sheets and len({(one.file, one.sheet) for one in group}) > 1
         yield from [_merged(group, drafts[group[0].table].log)] if is_spread or len(group) > _FEW else group
 
 

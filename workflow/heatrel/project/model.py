@@ -11,7 +11,7 @@ from heatrel.method import markov, path
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.project.messages import Finding, Severity, Text, split_row
 from heatrel.project.messages.accepted import Entry, weighed
-from heatrel.project.messages.log import finding
+from heatrel.project.messages.log import finding, with_places_named
 from heatrel.project.settings import Settings
 
 _METHODS: dict[str, ReliabilityMethod] = {"markov": markov, "path": path}
@@ -79,7 +79,9 @@ class Project:
     ) -> Finding:
         """A finding that names the file and sheet that `table` came from."""
         part, number = (0, None) if pd.isna(row) else split_row(row)
-        origin = next(iter([origin for origin in self._origins if origin["table"] == table][part:]), {})
+        origins = [origin for origin in self._origins if origin["table"] == table]
+        origin = next(iter(origins[part:]), {})
+        message = with_places_named(message, [(one["file"], one["sheet"]) for one in origins])
         headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
         place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
         return weighed(Finding(severity, code, message, *place), (), self._accepted).under(headings)

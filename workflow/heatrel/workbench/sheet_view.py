@@ -32,6 +32,8 @@ class SheetColumn(NamedTuple):
     unit: str
     units: tuple[str, ...]
     """Those that it could be in."""
+    constants: tuple[tuple[str, str], ...]
+    """The values of other columns that its heading stands for."""
 
 
 class SheetRow(NamedTuple):
@@ -57,10 +59,12 @@ class SheetView:
     def _columns_of(self, block: Block) -> list[SheetColumn]:
         known, found = Recogniser(self.table, self.reading.columns), []
         for place, (key, stack) in enumerate(zip(block.header.keys, block.header.stacks, strict=True)):
-            meant = [heading for heading in known.stated(stack, place) if heading.column != IGNORE]
+            stated = known.stated(stack, place)
+            meant = [heading for heading in stated if heading.column != IGNORE]
             units = _UNITS.get(known.columns[meant[0].column].unit, ()) if meant else ()
             unit = meant[0].unit.name if units and meant[0].unit else ""
-            found.append(SheetColumn(key, [heading.column for heading in meant], unit, units))
+            constants = stated[0].constants if stated else ()
+            found.append(SheetColumn(key, [heading.column for heading in meant], unit, units, constants))
         return found
 
     @property
@@ -69,6 +73,9 @@ class SheetView:
 
     def has_column(self, key: str) -> bool:
         return any(column.key == key for columns in self._columns for column in columns)
+
+    def constants_of(self, key: str) -> tuple[tuple[str, str], ...]:
+        return next((column.constants for columns in self._columns for column in columns if column.key == key), ())
 
     @property
     def header_rows(self) -> str:

@@ -13,10 +13,9 @@ from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.pipe_kinds import may_name_pipes
 from heatrel.ingest.read.remarks import may_say_idle, tells_state
 from heatrel.ingest.read.rows import Block, RowWalk, rough_number
-from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.words import headings
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, mapping_line
-from heatrel.ingest.words.units import UNITS, is_money, is_unit, money_unit, without_unit, words
+from heatrel.ingest.words.units import UNITS, is_money, is_unit, without_unit, words
 from heatrel.ingest.words.vocabulary import REMARK
 from heatrel.project.spelling import fold, tidy
 
@@ -27,7 +26,7 @@ _TRIED_ROWS = 1000
 _LEAST_NOMINAL_MM = 10
 _LEAST_JOB_RUB = 50_000
 # What a title or a footnote speaks of, where it gives the unit of a column.
-_QUANTITIES = {"m": "длин|протяж", "gcal_h": "нагрузк|мощност", "rub": "руб", "h": "врем|продолжит"}
+_QUANTITIES = {"m": "длин|протяж", "gcal_h": "нагрузк|мощност", "rub": "руб", "rub_per_m": "руб", "h": "врем|продолжит"}
 
 
 def _in_mm(cells: Sequence[Cell]) -> bool:
@@ -54,6 +53,8 @@ class ColumnGuess:
         """By column: where it is read from."""
         self.unread: list[Source] = []
         """The filled columns that mean nothing, and that the reading does not ignore."""
+        self.constants = {i: own.constants for i, own in enumerate(block.header.headings) if own and own.constants}
+        """By place: the values of other columns that a heading stands for."""
         for place, (stack, cells) in enumerate(zip(block.header.stacks, block.columns, strict=True)):
             text, heading = tidy(block.header.texts[place]), block.header.headings[place]
             if not heading and layout.grid.has_short_names and (heading := headings.completed(self.table, text)):
@@ -65,9 +66,7 @@ class ColumnGuess:
         self.asides = layout.asides + [f"{own.heading.text}: {as_text(own.cells[0])}" for own in same]
         """What is said of the whole table: in a title, in a footnote, or by a column that is the same in each row."""
         self._try_meanings()
-        if self.table == "measures":
-            self._try_years_across()
-        elif self.table in ("consumers", "sources", "pumps", "substations"):
+        if self.table in ("consumers", "sources", "pumps", "substations"):
             self._try_nodes()
         self._keep_the_best()
         self._find_remarks()
@@ -129,19 +128,6 @@ class ColumnGuess:
         if ids and is_name and "name" not in self.found:  # the building is then looked for by that name
             self.found["name"] = [ids.meaning("name")]
 
-    def _try_years_across(self) -> None:
-        """A programme may have a column of money for each year, and no column of years."""
-        years = [source for source in self.unread if year_heading(source.heading.text)]
-        if len(years) > 1 and not self.found.keys() & {"year", "first_year"}:
-            has_unit = all(money_unit(source.heading.text) for source in years)
-            for source in years:
-                self.unread.remove(source)
-                heading = replace(source.heading, column="year", is_part=True)
-                self.found.setdefault("year", []).append(replace(source, heading=heading))
-            if has_unit and "cost" not in self.found:
-                parts = ((own, replace(own.heading, unit=money_unit(own.heading.text))) for own in self.found["year"])
-                self.found["cost"] = [replace(own, heading=heading).meaning("cost") for own, heading in parts]
-
     def _keep_the_best(self) -> None:
         """One source for a column, unless several are stated, or are the parts of one figure."""
         for column, (best, *others) in self.found.items():
@@ -155,7 +141,7 @@ class ColumnGuess:
             for other in (other for other in others if other not in self.found[column] and not other.is_blank):
                 if (self.table, column) == ("sections", "pipe"):
                     self.unread.append(other)
-                elif not _agree(best, other):
+                elif other.place not in self.constants and not _agree(best, other):
                     is_equal = max(other.heading.rank, 0) == max(rank, 0) and rank > STATED_RANK
                     bears = column in ("length_m", "capacity_gcal_h") and rank >= 0 and not other.heading.is_part
                     code = "duplicate_column" if is_equal else "column_passed_over" + ".amount" * bears
@@ -174,9 +160,12 @@ class ColumnGuess:
         """A heading that names no unit takes that of a title or a footnote, or else the dictionary's."""
         for name, sources in self.found.items():
             heading, column = sources[0].heading, self.recognise.columns[name]
-            if heading.unit or not column.unit or heading.rank < 0 or sources[0].is_blank or self.block.has_zulu_fields:
+            is_named = heading.unit or (
+                heading.rank < 0 and not (is_money(column.unit) and heading.rank == STATED_RANK)
+            )
+            if is_named or not column.unit or sources[0].is_blank or self.block.has_zulu_fields:
                 continue
-            other = not is_money(column.unit) and without_unit(words(heading.text))
+            other = not (is_money(column.unit) or heading.constants) and without_unit(words(heading.text))
             unit = column.ru.rpartition(", ")[2] if is_money(column.unit) else UNITS[words(column.unit)].name
             if not other and name.endswith(("diameter_m", "_time")):
                 continue
@@ -192,6 +181,8 @@ class ColumnGuess:
                 self.unread = [
                     own for own in self.unread if not is_unit(as_text(own.cells[0])) or len(set(own.cells)) > 1
                 ]
+            elif heading.rank == STATED_RANK:
+                continue
             elif name == "cost" and mostly(
                 [0 < rough_number(cell) < _LEAST_JOB_RUB for cell in sources[0].cells if cell]
             ):
@@ -213,8 +204,9 @@ class ColumnGuess:
         unread = self.unread if REMARK in self.recognise.columns else ()
         states = {source.place for source in unread if tells_state(source.heading.text)}
         for place, cells in enumerate(self.block.columns):
-            if place in by_place:
-                yield place, [headings.target_of(self.table, heading) for heading in by_place[place]]
+            if place in by_place or place in self.constants:
+                targets = [headings.target_of(self.table, heading) for heading in by_place.get(place, ())]
+                yield place, targets + headings.constant_targets(self.constants.get(place, ()))
             elif place in states:
                 yield place, [REMARK]
             elif any(cell != "" for cell in cells):

@@ -61,7 +61,8 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
             continue
         used = {heading_place(block.header.stacks, text) for text in (*stated.keep, *stated.drop, *stated.one_per)}
         unread = [guess.raw(source) for source in guess.unread if source.place not in used]
-        constants = (*stated.constant, *guessed.get("constant", ()))
+        across = (name for own in guess.constants.values() for name, _ in own)
+        constants = (*stated.constant, *guessed.get("constant", ()), *across)
         found = {*guess.found, *(meant.column for name in constants if (meant := recognise(name)))}
         missing, ids = lacking(sheet.table, found, bool(grid.shapes)), guess.first("section")
         if sheet.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):

@@ -8,7 +8,6 @@ from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.guess.trials import holds_ends
 from heatrel.ingest.locate import reading_line
 from heatrel.ingest.read.header import YEAR_ALONE, Header, find_header, is_numeric
-from heatrel.ingest.read.year_ranges import year_heading
 from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.words.headings import IGNORE, Recogniser, table_named
 from heatrel.ingest.words.vocabulary import lacking
@@ -55,14 +54,15 @@ class FoundSheet:
         """The columns that it would give as some table, each with the rank of its best heading."""
         header = self.header(table)
         meant = [(i, heading) for i, heading in enumerate(header.headings if header else ()) if heading]
-        found = {heading.column: heading.rank for _, heading in sorted(meant, key=lambda pair: -pair[1].rank)}
+        best_last = sorted((heading for _, heading in meant), key=lambda heading: -heading.rank)
+        found = {name: heading.rank for heading in best_last for name in heading.columns(table)}
         rows = self.grid.rows[header.last + 1 : header.last + 30] if header and table == "sections" else []
         for place in (i for i, heading in meant if heading.column == "section" and "from_node" not in found):
             if holds_ends([row[place] for row in rows if row[place:] and not is_numeric(row[place])]):
                 found["ends"] = 0
         if table == "measures" and header:
             lines = ("".join(map(as_text, row)) for row in self.grid.rows[header.last + 1 : header.last + 4])
-            if sum(bool(year_heading(text)) for text in header.texts) > 1 or any(map(YEAR_ALONE.fullmatch, lines)):
+            if any(map(YEAR_ALONE.fullmatch, lines)):
                 found["year"] = 0
         stated = dict.fromkeys(self.reading.constant, 0)
         return {name: rank for name, rank in (found | stated).items() if name != IGNORE}

@@ -13,6 +13,7 @@ from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.formats.settings_rows import is_settings_sheet
 from heatrel.ingest.formats.text import read_text
 from heatrel.ingest.guess.sheet import BY_CONTENT, BY_NAME, BY_SHEET, STATED, FoundSheet
+from heatrel.ingest.guess.side_by_side import after_gaps, column_index, parted
 from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
 from heatrel.ingest.read.yearly_form import is_yearly_form, unfold_yearly_form
 from heatrel.ingest.reading import ProjectReading
@@ -123,6 +124,17 @@ class _Opener:
         count = whole.recogniser(self.own or "sections").count
         return [read_text(content, count, log, encoding, whole.reading.separator)]
 
+    def _tables_on(self, grid: Grid) -> list[Grid]:
+        """A sheet is parted where the reading says, or at its blank columns if each part is a table by itself."""
+        reading = self.saved.stated(self.file.name, [grid.sheet, *grid.other_names])
+        if grid.shapes or grid.has_short_names or grid.table_starts:
+            return [grid]
+        if "split_at" in reading.model_fields_set or reading.table:
+            return parted(grid, list(map(column_index, reading.split_at)))
+        parts = parted(grid, after_gaps(grid))
+        sheets = map(self.sheet, parts)
+        return parts if parts[1:] and all(one.table or _table_by_content(one, None) for one in sheets) else [grid]
+
     def _name_table(self, sheet: FoundSheet, is_alone: bool) -> None:
         grid, own = sheet.grid, self.own
         if sheet.table:
@@ -151,6 +163,7 @@ class _Opener:
         for grid in (grid for grid in grids if is_settings_sheet(grid.sheet) and not self.file.is_config):
             self.log.at(sheet=grid.sheet).add("settings_sheet_unused")
         grids = [grid for grid in grids if not is_settings_sheet(grid.sheet) and grid.sheet != GUIDE_SHEET]
+        grids = [part for grid in grids for part in self._tables_on(grid)]
         found = [self.sheet(grid) for grid in grids if grid.table == IGNORE or not grid.is_blank()]
         visible = [sheet for sheet in found if not sheet.grid.hidden]
         if self.own and not found:
@@ -163,8 +176,11 @@ class _Opener:
             self._name_table(sheet, is_alone=len(visible) == 1)
         unknown = [sheet for sheet in found if not sheet.table]
         if (own := self.own) and unknown and all(sheet.table != own for sheet in found):
-            # The likeliest sheet is read all the same, to say which column it lacks.
-            max(unknown, key=lambda sheet: len(sheet.columns(own))).take_for(own, BY_NAME)
+            # The likeliest sheet and its twins are read all the same, to say which column they lack.
+            likeliest = max(unknown, key=lambda sheet: len(sheet.columns(own)))
+            for sheet in unknown:
+                if sheet is likeliest or sheet.columns(own) == likeliest.columns(own) != {}:
+                    sheet.take_for(own, BY_NAME)
         return found
 
 
@@ -178,13 +194,9 @@ def _report_unknown(sheets: list[FoundSheet], given: set[str]) -> None:
         if near := table_name_near(sheet.grid.sheet or Path(sheet.log.file).stem, given):
             sheet.leave_out("table_name_doubt", hint=perhaps(near))
         elif nearly:
-            column, line = (
-                READ_TABLES[nearly][lacks[nearly][0]],
-                reading_line(sheet.reading.file, sheet.grid.sheet, nearly),
-            )
-            sheet.leave_out(
-                "table_incomplete", table=titled(nearly), name=Text(column.name, f"«{column.ru}»"), line=line
-            )
+            column = READ_TABLES[nearly][lacks[nearly][0]]
+            sheet.take_for(nearly, BY_CONTENT)
+            sheet.leave_out("table_incomplete", table=titled(nearly), name=Text(column.name, f"«{column.ru}»"))
         elif not sheet.grid.sheet:
             sheet.leave_out("unknown_file")
         else:

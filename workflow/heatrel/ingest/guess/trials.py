@@ -18,8 +18,11 @@ from heatrel.ingest.read.rows import rough_number
 from heatrel.ingest.rules.outlets import ON_A_PIPE
 from heatrel.ingest.words.choices import meanings, only_names_pipe
 from heatrel.ingest.words.headings import IGNORE, ONE_PIPE, TWO_PIPES
+from heatrel.ingest.words.units import money_unit
+from heatrel.project.tables.inputs import READ_TABLES
 
 _TRIED_ROWS = 1000
+_EVERY = "*"
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
 _DESIGN_LIVES = {str(years) for years in (10, 12, 15, 20, 25, 30, 35, 40, 50)}
 _OUTER_MM = {38, 45, 48, 57, 76, 89, 108, 114, 133, 159, 219, 273, 325, 377, 426, 530, 630, 720, 820, 920, 1020, 1220}
@@ -54,8 +57,11 @@ TRIALS: dict[str, list[Trial]] = defaultdict(list)
 
 
 def _tries(table: str, *columns: str, least_rank: int = 0, code: str = "") -> Callable[[Meaning], Meaning]:
+    """A trial of some columns in one table, or in `_EVERY` table that has them."""
+
     def register(meaning: Meaning) -> Meaning:
-        TRIALS[table] += [Trial(column, meaning, least_rank, code) for column in columns]
+        for name in READ_TABLES if table == _EVERY else [table]:
+            TRIALS[name] += [Trial(column, meaning, least_rank, code) for column in columns]
         return meaning
 
     return register
@@ -94,13 +100,13 @@ def _state_of_wear(own: Source, _: Columns) -> str | None:
     return None if _texts(own) and all(meanings("state", text) for text in _texts(own)) else ""
 
 
-@_tries("sections", "diameter_m")
+@_tries(_EVERY, "diameter_m")
 def _supply_or_return(own: Source, _: Columns) -> str | None:
     """«Тр-д» is short for the pipe."""
     return "" if _texts(own) and all(text.isalpha() and meanings("pipe", text) for text in _texts(own)) else None
 
 
-@_tries("sections", "diameter_m", least_rank=1)
+@_tries(_EVERY, "diameter_m", least_rank=1)
 def _outer_sizes(own: Source, sheet: Columns) -> str | None:
     """57, 108 and 219 mm are how wide steel pipes are outside."""
     sizes = [round(size * 1000 if size < 2 else size) for size in map(rough_number, _filled(own))]
@@ -153,6 +159,14 @@ def _name_beside_ends(own: Source, sheet: Columns) -> str | None:
     names = [cell for cell in own.cells if cell != ""]
     is_free = sheet.found.keys() >= {"from_node", "to_node"} and _lacks(sheet, "section")
     return "section" if is_free and len(set(names)) == len(names) else None
+
+
+@_tries("measures", "cost")
+def _ticks_by_year(own: Source, sheet: Columns) -> str | None:
+    """What stands under the years of a programme is money only if something says so."""
+    is_money = any(money_unit(text) and "руб" in text for text in sheet.asides)
+    has_figures = mostly([rough_number(cell) or as_text(cell) in "0-–—" for cell in _filled(own)]) or own.is_blank
+    return IGNORE if own.heading.is_part and not (own.heading.unit or (is_money and has_figures)) else None
 
 
 @_tries("consumers", "category")

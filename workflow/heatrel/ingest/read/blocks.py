@@ -190,7 +190,8 @@ class BlockReader:
             if isinstance(outcome, Refused):
                 self.draft.refuse(outcome.code, number, column.name, cell=as_text(cell), **outcome.values)
             elif isinstance(outcome, Reading):
-                for code in outcome.repairs:
+                # That a whole column is nominal or outer is said once, when the bore is derived from it.
+                for code in (code for code in outcome.repairs if f"{code}_m" != column.name):
                     repaired[code].append(number)
                     examples.setdefault(code, cell)
         for code, rows in repaired.items():

@@ -117,6 +117,11 @@ class BlockColumns:
             for cells, meant in zip(self._cells, self._meant, strict=True)
         ]
 
+    def with_constants(self) -> list[Source]:
+        """The columns whose headings are values of other columns."""
+        pairs = enumerate(zip(self._cells, self._meant, strict=True))
+        return [Source(meant[0], cells, place) for place, (cells, meant) in pairs if meant and meant[0].constants]
+
     def sources(self) -> dict[str, list[Source]]:
         """By column: where it is read from. A constant comes last, and only fills the blanks."""
         found: dict[str, list[Source]] = {}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.words.across import BROKEN_DOWN, with_values_across
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, changes_meaning, joined
 from heatrel.ingest.words.units import is_unit, words
 from heatrel.project.spelling import tidy
@@ -26,6 +27,7 @@ class Header:
     stacks: list[list[str]]
     """Each column's heading, from its top row to its lowest."""
     headings: list[Heading | None]
+    table: str
 
     @cached_property
     def texts(self) -> list[str]:
@@ -43,7 +45,7 @@ class Header:
 
     @property
     def columns(self) -> set[str]:
-        return {heading.column for heading in self.headings if heading} - {IGNORE}
+        return {name for heading in self.headings if heading for name in heading.columns(self.table)} - {IGNORE}
 
     @property
     def merit(self) -> tuple[int, int, int]:
@@ -83,7 +85,8 @@ def _stacks(rows: list[list[Cell]]) -> list[list[str]]:
 
 def _header(grid: Grid, first: int, last: int, recognise: Recogniser) -> Header:
     stacks = _stacks(grid.rows[first : last + 1])
-    return Header(first, last, stacks, [recognise.stacked(stack, i) for i, stack in enumerate(stacks)])
+    headings = [recognise.stacked(stack, i) for i, stack in enumerate(stacks)]
+    return Header(first, last, stacks, with_values_across(recognise.table, stacks, headings), recognise.table)
 
 
 def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
@@ -113,6 +116,9 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
     best = _header(grid, first, first, recognise)
     for last in range(first + 1, min(first + _DEEPEST, len(grid.rows))):
         row = grid.rows[last]
+        if not _is_wordy(row) and last == best.last + 1 and any(map(BROKEN_DOWN.search, best.texts)):
+            deeper = _header(grid, first, last, recognise)  # «по диаметрам» may stand over bare figures
+            best = deeper if deeper.columns > best.columns else best
         if not _is_wordy(row) or (last - first >= _USUAL_DEPTH and (len(best.texts) < 4 or any(map(is_numeric, row)))):
             break
         deeper = _header(grid, first, last, recognise)
@@ -139,6 +145,23 @@ def _under_groups(header: Header, above: list[Cell]) -> Header:
     return replace(header, stacks=stacks, headings=headings)
 
 
+def _titles_in(grid: Grid, header: Header) -> int:
+    """How many of a header's top rows are titles: one cell that stands over all the headings below."""
+    rows = [[i for i, cell in enumerate(row) if cell != ""] for row in grid.rows[header.first : header.last + 1]]
+    count = next((level for level, own in enumerate(rows) if own[1:]), 0)
+    return count if count and rows[0][0] <= min(i for own in rows[count:] for i in own) else 0
+
+
+def _without_titles(grid: Grid, header: Header) -> Header:
+    """A title may explain the headings below it, but is no part of their names."""
+    if not (count := _titles_in(grid, header)):
+        return header
+    stacks = _stacks(grid.rows[header.first + count : header.last + 1])
+    pairs = zip(header.headings, stacks, strict=False)
+    headings = [replace(heading, text=joined(stack)) if heading and stack else None for heading, stack in pairs]
+    return replace(header, first=header.first + count, stacks=stacks, headings=headings)
+
+
 def find_header(grid: Grid, recognise: Recogniser, rows: tuple[int, int] | None = None) -> Header | None:
     """The header on the stated `rows`, else the first that names about as many columns as any, if there is one."""
     if grid.shapes or (grid.has_short_names and grid.rows):
@@ -157,6 +180,11 @@ def find_header(grid: Grid, recognise: Recogniser, rows: tuple[int, int] | None 
             headers.append(header_at(grid, index, recognise))
     if not headers:
         return None
-    # Of equals, the one on the fewest rows leaves a title out, and the widest is the likeliest.
-    best = max(headers, key=lambda h: (h.merit, sum(map(bool, h.texts)), h.first - h.last, -h.first))
+
+    def worth(header: Header) -> tuple[object, ...]:
+        """A title counts only if it adds a column. Of equals, the widest on the fewest rows is the likeliest."""
+        shape = sum(map(bool, header.texts)), header.first - header.last, -header.first
+        return len(header.columns), not _titles_in(grid, header), header.merit, shape
+
+    best = _without_titles(grid, max(headers, key=worth))
     return _under_groups(best, grid.rows[best.first - 1]) if best.first else best

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,16 @@ from heatrel.ingest.read.outage_times import with_moments
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks
 from heatrel.ingest.read.rows import Block, RowWalk
-from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart, years_with_money
+from heatrel.ingest.read.spread import spread
+from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart
 from heatrel.ingest.reading import GROUP, SheetReading
-from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.units import money_unit
 from heatrel.ingest.words.vocabulary import REMARK, lacking
 from heatrel.project.messages.log import Log
 
 _ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")
 """The amounts: several columns that give one of them are its parts."""
+_JOINED = ("address", "name", "cause")
 _MOST_CONNECTORS = 0.1
 _LETTER_APART = re.compile(r"(?<=\d), (?:корп\. )?(?=[^\W\d]$)|корп\. (?=к)")
 _WITH_WALL = re.compile(r"(?i)\d\d\s*[xх×*]\s*\d")
@@ -34,7 +37,7 @@ def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.
     own = parts.loc[:, [source.place >= 0 for source in sources]]
     if _ADDED.search(name):
         whole = own.sum(axis=1, min_count=1).round(9)
-    elif name in ("address", "name", "cause"):
+    elif name in _JOINED:
         marks = [", корп. " if "корп" in source.heading.text.lower() else ", " for source in sources]
         rows = (
             "".join(m + cell for m, cell in zip(marks, row, strict=False) if pd.notna(cell)) for row in own.to_numpy()
@@ -47,11 +50,12 @@ def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.
     return whole.to_numpy(float) if values[0].dtype == float else whole.fillna("").to_numpy(object)
 
 
-def _layings(sources: list[Source], lengths: list[np.ndarray]) -> list[str]:
-    """Where the length stands under «надземная» or under «подземная», that of its longest part is the laying."""
-    named = [next(iter(meanings("laying", source.heading.text)), "") for source in sources]
-    parts = np.nan_to_num(np.array(lengths))
-    return [named[i] if metres else "" for i, metres in zip(parts.argmax(axis=0), parts.max(axis=0), strict=True)]
+def _report_rivals(name: str, sources: list[Source], values: list[np.ndarray], numbers: list[int], log: Log) -> None:
+    """Where several of a sheet's columns give one value and disagree, only the first is read."""
+    own = {i: values[i] for i, source in enumerate(sources) if source.place >= 0}
+    if len(own) > 1 and not _ADDED.search(name) and name not in _JOINED:
+        differs = pd.DataFrame(own).replace("", np.nan).nunique(axis=1) > 1
+        log.add_rows("columns_disagree", list(compress(numbers, differs)), name)
 
 
 def _with_whole_dates(sources: dict[str, Source], numbers: list[int], log: Log) -> dict[str, Source]:
@@ -65,8 +69,8 @@ def _with_whole_dates(sources: dict[str, Source], numbers: list[int], log: Log) 
 
 
 def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, has_points: bool) -> pd.DataFrame:
-    if "year" in found and draft.log.table == "measures":
-        found["year"] = years_with_money(found["year"])
+    rows, found = spread(columns, found)
+    numbers, bands = ([own[i] for i in rows] for own in (columns.numbers, columns.bands))
     log, sources = draft.log, {name: own[0] for name, own in found.items()}
     moments: dict[str, list[str]] = {}
     if log.table == "sections":
@@ -74,22 +78,23 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
     elif log.table == "measures":
         sources = with_last_years(sources)
     elif log.table == "failures":
-        sources, moments = with_moments(_with_whole_dates(sources, columns.numbers, log))
-    reader = BlockReader(columns.numbers, sources, draft, has_points)
+        sources, moments = with_moments(_with_whole_dates(sources, numbers, log))
+    reader = BlockReader(numbers, sources, draft, has_points)
     values = {name: reader.values(column) for name, column in reader.columns.items()}
     values |= {name: np.array(texts, object) for name, texts in moments.items()}
     for name, own in found.items():
-        if own[1:] and name not in moments:
-            further = (BlockReader(columns.numbers, {name: source}, draft, has_points) for source in own[1:])
+        if own[1:] and name in moments:
+            _report_rivals(name, own, [np.array(source.cells, object) for source in own], numbers, log)
+        elif own[1:]:
+            further = (BlockReader(numbers, {name: source}, draft, has_points) for source in own[1:])
             parts = [values[name], *(other.values(reader.columns[name]) for other in further)]
             values[name] = _together(name, own, parts)
-            if name.endswith("length_m") and "laying" in values and "laying" not in found:
-                values["laying"] = np.array(_layings(own, parts), object)
-    if log.table == "sections" and "outer_diameter_m" in sources:  # «530х8» has been read as the bore already
+            _report_rivals(name, own, parts, numbers, log)
+    if "outer_diameter_m" in sources:  # «530х8» has been read as the bore already
         is_bore = np.array([bool(_WITH_WALL.search(as_text(cell))) for cell in sources["outer_diameter_m"].cells], bool)
         inner = values["diameter_m"]
         values["diameter_m"] = np.where(is_bore & np.isnan(inner), values["outer_diameter_m"], inner)
-    return pd.DataFrame({**values, "row": np.array(columns.numbers, int), "band": np.array(columns.bands, int)})
+    return pd.DataFrame({**values, "row": np.array(numbers, int), "band": np.array(bands, int)})
 
 
 def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.DataFrame, dict[str, list[Source]]]:
@@ -97,7 +102,6 @@ def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.D
     log, columns = draft.log, BlockColumns(block, reading, draft.log)
     found = columns.sources()
     draft.from_zulu |= block.is_from_zulu
-    draft.missing.update(lacking(log.table, set(found), bool(draft.shapes)))
     frame = _frame(columns, {name: own for name, own in found.items() if name != REMARK}, draft, block.comma_separated)
 
     def raw(name: str) -> list[RawColumn]:
@@ -108,6 +112,10 @@ def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.D
         read_kind_columns(frame, raw("network") + raw(REMARK), log)
     if REMARK in frame:
         read_remarks(frame, raw(REMARK), log.table)
+    for source in columns.with_constants():
+        for name in source.heading.columns(log.table)[1:]:
+            found.setdefault(name, []).append(source)
+    draft.missing.update(lacking(log.table, set(found), bool(draft.shapes)))
     return frame, found
 
 
@@ -152,6 +160,12 @@ def _finish(draft: Draft) -> None:
         drop_cancelled(draft)
 
 
+def _shown(name: str, sources: list[Source]) -> str:
+    """The headings that a column is read from. A price's show its unit, in which the plan's budget is typed too."""
+    text, unit = " + ".join(one.heading.text for one in sources), sources[0].heading.unit
+    return f"{text}, {unit.name}" if name == "cost_per_m" and unit and not money_unit(text) else text
+
+
 def _holds_figures(grid: Grid) -> bool:
     return sum(any(re.search(r"\d", as_text(cell)) for cell in row) for row in grid.rows[:100]) > 1
 
@@ -169,9 +183,7 @@ def read_sheet(layout: RowWalk, reading: SheetReading, log: Log) -> Draft:
         frame, found = _read_block(block, reading, draft)
         frames.append(frame)
         in_sheet = {name: [source for source in own if source.place >= 0] for name, own in found.items()}
-        headings = {
-            name: " + ".join(one.heading.text for one in own) for name, own in in_sheet.items() if own
-        } | headings
+        headings = {name: _shown(name, own) for name, own in in_sheet.items() if own} | headings
         read = {source.place: name for name, own in found.items() for source in own}
         for place, (key, cells) in enumerate(zip(block.header.keys, block.columns, strict=True)):
             if read.get(place, REMARK) == REMARK and any(cells):

@@ -7,7 +7,6 @@ from dataclasses import replace
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.cells import DITTO, UNKNOWN
 from heatrel.ingest.read.columns import Source
-from heatrel.ingest.read.rows import rough_number
 from heatrel.ingest.words.headings import Heading
 from heatrel.project.spelling import one_alphabet, tidy
 
@@ -26,7 +25,6 @@ _FROM = re.compile(rf"(?:{_AT_LEAST}) ?{_FIGURE}|{_FIGURE} ?(?:\+|и (?:позж
 _YEARS = re.compile(r"(?<!\d)(\d{4})(?: ?[-/,] ?(\d\d)(?![-./\d]| ?[%м]))?(?!\d)")
 _DECADE = re.compile(r"(?:(?:нач|сер|кон)\w*\.? )?(\d{3}0|[5-9]0) ?-?(?:е|х|ые|ых)")
 _ROUGHLY = re.compile(rf"(?:~|≈|ок\.?|около|примерно|ориентировочно|предположительно) ?{_FIGURE}|{_FIGURE} ?\?")
-_TICKS = ("+", "v", "V", "✓", "да")
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 
 
@@ -122,22 +120,3 @@ def with_last_years(sources: dict[str, Source]) -> dict[str, Source]:
     first, last = ({cell: float(span[side] or 0) or "" for cell, span in spans.items()} for side in (0, 1))
     started = replace(sources["year"].meaning("first_year"), cells=[first.get(cell, "") for cell in cells])
     return {"first_year": started} | sources | {"year": replace(sources["year"], cells=[last.get(c, c) for c in cells])}
-
-
-def year_heading(text: str) -> float | None:
-    """The year of a column that holds one year's money, as «Стоимость, тыс. руб. 2027»."""
-    found = re.search(r"(?<![\d.-])(20\d\d)(?: ?г(?:од)?\.?)?(?:,? (?:тыс|млн)?\.? ?руб\.?)?$", text)
-    return float(found[1]) if found and "ценах" not in text[-20:] else None
-
-
-def years_with_money(sources: list[Source]) -> list[Source]:
-    """The measures' `year` from such columns: the last in which a row has any money, or a tick."""
-    years = [year_heading(source.heading.text) for source in sources]
-    if not all(years):
-        return sources
-    rows = zip(*(source.cells for source in sources), strict=True)
-    spent = (
-        [year for year, cell in zip(years, row, strict=True) if year and (rough_number(cell) or cell in _TICKS)]
-        for row in rows
-    )
-    return [replace(sources[0], cells=[max(own) if own else "" for own in spent])]

@@ -12,6 +12,7 @@ from heatrel.project.spelling import DASHES, best_spelling, blur, fold
 
 Columns = list[tuple[Draft, str]]
 _RECENT = 2015
+_FEW = 3
 
 
 def columns_named(drafts: Drafts, name: str) -> Columns:
@@ -113,10 +114,22 @@ def _report_similar(sections: Draft, spelling: dict[str, str]) -> None:
     for key, name in spelling.items():
         if (other := seen.setdefault(blur(key), name)) != name:
             twins[name] = other
+    singled_out = {fold(name) for code, name, _ in sections.log.accepted if code == "similar_nodes"}
+    habits: dict[frozenset[str], list[tuple[int, str, str, str]]] = defaultdict(list)
     for column in ("from_node", "to_node") if twins else ():
         for row, name in sections.each("row", column, where=sections.frame[column].isin(twins.keys())):
             if name in twins:
-                sections.log.add("similar_nodes", row, column, name=name, other=twins.pop(name))
+                pair = name, twins.pop(name)
+                is_apart = not singled_out.isdisjoint(map(fold, pair))
+                habit = frozenset(pair if is_apart else (re.sub(r"\d+", "0", own) for own in pair))
+                habits[habit].append((row, column, *pair))
+    for pairs in habits.values():
+        if len(pairs) > _FEW:  # the utility's way of naming, and no slip
+            rows, (_, column, name, other) = [row for row, *_ in pairs], pairs[0]
+            sections.log.add_rows("similar_nodes.many", rows, column, name=name, other=other, count=len(pairs))
+        else:
+            for row, column, name, other in pairs:
+                sections.log.add("similar_nodes", row, column, name=name, other=other)
 
 
 def unify_names(drafts: Drafts) -> None:

@@ -69,7 +69,7 @@ def respell(draft: Draft, column: str, kind: str, places: Places, where: Any = T
 def note_found(draft: Draft, column: str, found: list[tuple[int, str, str]]) -> None:
     """Say what was understood, given each row, its text and the name that it stands for."""
     for code, is_spelling in (("name_respelled", True), ("place_found", False)):
-        if own := [one for one in found if (fold(one[1]) == fold(one[2])) == is_spelling]:
+        if own := [one for one in found if one[1] != one[2] and (fold(one[1]) == fold(one[2])) == is_spelling]:
             draft.log.add_rows(code, [row for row, *_ in own], column, cell=own[0][1], value=own[0][2])
 
 

@@ -20,6 +20,9 @@ from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK,
 
 _ON_SECTIONS = ("relay", "duplicate", "remove", "valve")
 _SAME_LENGTH = 0.1
+_AND_A_BRANCH = re.compile(
+    r"(?i)(?:[,;+]|\b(?:и|с|также|включая)\b) ?(?=(?:ввод|ответвлен|отвод|отпайк)\w*\b(?! в экспл))"
+)
 _BUILT = re.compile(f"({DUPLICATE_SUFFIX}|{PART_SUFFIX})′*$")
 
 
@@ -169,6 +172,19 @@ def _along(measures: Draft, row: Row, text: str, route: Place, places: Places) -
     ]
 
 
+def _with_branches(measures: Draft, row: Row, text: str, route: Place, places: Places) -> Place:
+    """A route with the pipes that a job adds to it, as «… и ввода в школу № 5» does."""
+    for piece in _AND_A_BRANCH.split(text)[1:]:
+        if places.ends(piece, route.system):
+            continue
+        found = within(places.find("route", piece, route.system, row["year"]), route.system)
+        if len(found) == 1:
+            route = Place(route.system, tuple(dict.fromkeys((*route.names, *found[0].names))))
+        else:
+            measures.log.add("measure_partly_placed", row["row"], "section", name=text, part=piece)
+    return route
+
+
 def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tuple[int, str, str]]) -> list[Row]:
     """The measure on each section that it covers. One whose cell names nothing is left for the checks to report."""
     system, cell = row["system"], row["section"] or by_ends(row)
@@ -189,6 +205,7 @@ def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tup
                 row["name"] = row["name"] or text
                 _set_aside(measures, row, "measure_unclear.stretches")
                 return [row]
+            found[0] = _with_branches(measures, row, text, found[0], places)
             found_from += [(row["row"], text, found[0].name)] * (len(found[0].names) == 1)
             return [
                 own | {"diameter_m": diameters.get(own["section"], own["diameter_m"])}

@@ -21,6 +21,7 @@ _OF_PIPES = r"[-‐‑– ]{0,3}тр(?:уб(?:н[а-я]*)?)?(?![а-я])"
 ONE_PIPE = rf"(?:\bодно|\b1[-‐‑– ]?н?о|\b1(?= ?[-‐‑–]|тр| трубн| тр\w*\W+и[сз])|(?<=\bв )1){_OF_PIPES}"
 """«Однотрубном», however it is shortened: «1-тр.», «1-но трубн.», «однотр.». Such a length is twice the route."""
 TWO_PIPES = rf"\b(?:двух|2[-‐‑– ]?(?:у?[хx])?){_OF_PIPES}"
+_SUPPLY, _RETURN = r"\b(?:подач[аи]|прям(?:ая|ой|ка)|под|[тt]-?1)\b", r"\b(?:обрат(?:к[аи])?|обр|[тt]-?2)\b"
 _NOT_THE_PIPE = "изоляц/покров/арматур/задвиж/компенсатор/опор/гвс"
 _NOT_ITS_AGE = (
     f"{_NOT_THE_PIPE}/норматив/расчетн/остаточ/назначен/гарант/план/проект/ремонт/капремонт/обследован/испытан"
@@ -62,6 +63,12 @@ class Heading:
     unit: Unit | None = None
     is_part: bool = False
     """It gives a part of the column, as the overground length does, and the other parts may stand beside it."""
+    constants: tuple[tuple[str, str], ...] = ()
+    """Other columns, each with the value that it has where a cell under this heading is filled."""
+
+    def columns(self, table: str) -> list[str]:
+        """All that it gives."""
+        return [self.column, *(meant.column for name, _ in self.constants if (meant := recognise(table, name)))]
 
 
 @dataclass(frozen=True)
@@ -179,8 +186,16 @@ def recognise(table: str, text: str) -> Heading | None:
     full = re.sub(f"(?i){TWO_PIPES}", "двухтрубном", re.sub(f"(?i){ONE_PIPE}", "однотрубном", text))
     spellings = (full, _BROKEN_WORD.sub("", full), _BROKEN_WORD.sub("", _CONTRACTION.sub("", full)))
     bare = (_SYMBOL.sub("", full), _LEGEND.sub("", full) if legend_in(full) else full)
-    found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare)))
+    found = (
+        _meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare, _pipes_spelt(full)))
+    )
     return next(filter(None, found), None)
+
+
+def _pipes_spelt(text: str) -> str:
+    """«Подача» and «обратка» in the words of the vocabulary. A heading that names both is about the section."""
+    text = re.sub(f"(?i){_RETURN}", "обратного", re.sub(f"(?i){_SUPPLY}", "подающего", text))
+    return re.sub(r"подающего\.? ?/ ?обратного", "", text)
 
 
 def _meaning(table: str, text: str, whole: tuple[str, ...]) -> Heading | None:
@@ -248,6 +263,16 @@ def _stated_meaning(table: str, text: str, target: str) -> Heading:
     return Heading(text, meant.column, STATED_RANK, (own or meant.unit) if meant.rank < 0 else meant.unit or own)
 
 
+def constant_in(target: str) -> tuple[str, str] | None:
+    """The column and the value, if a reading says the likes of `laying = надземная` of a heading."""
+    name, sign, value = target.partition("=")
+    return (name.strip(), value.strip()) if sign else None
+
+
+def constant_targets(constants: Sequence[tuple[str, str]]) -> list[str]:
+    return [f"{name} = {value}" for name, value in constants]
+
+
 def target_of(table: str, heading: Heading) -> str:
     """What a reading must say for a heading to get this meaning: the column, and the unit unless that is plain."""
     plain, column = (
@@ -266,7 +291,9 @@ def mapping_line(table: str, heading: str, column: str) -> str:
 def changes_meaning(above: str, column: str) -> bool:
     """Whether a heading over a group, such as «Изоляция», makes «Год замены» below it mean something else."""
     stems = tuple(one_alphabet(_OTHER_SUBJECTS.get(column, "$")).split("/"))
-    return any(_starts_with(word, stems) for word in words(_BROKEN_WORD.sub("", above[:_LONGEST_HEADING])))
+    return any(
+        _starts_with(word, stems) for word in words(_pipes_spelt(_BROKEN_WORD.sub("", above[:_LONGEST_HEADING])))
+    )
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -314,7 +341,10 @@ class Recogniser:
         """The meanings that are stated for a heading, which may be on several rows."""
         names = _names(stack, place) if self._stated else ()
         targets = next((self._stated[name] for name in names if name in self._stated), ())
-        return [_stated_meaning(self.table, tidy(joined(stack)), target) for target in targets]
+        constants = tuple(filter(None, map(constant_in, targets)))
+        plain = [target for target in targets if not constant_in(target)] or [IGNORE] * bool(targets)
+        meant = (_stated_meaning(self.table, tidy(joined(stack)), target) for target in plain)
+        return [replace(heading, constants=constants) for heading in meant]
 
     def __call__(self, text: str) -> Heading | None:
         return next(iter(self.stated([text])), None) or recognise(self.table, text)

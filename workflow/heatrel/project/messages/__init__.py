@@ -96,7 +96,9 @@ class Finding:
         """The finding in the user's words, given the heading of each column. Advice on the config keeps its names."""
 
         def reworded(text: str) -> str:
-            return text if "columns: {" in text else _COLUMN_NAME.sub(lambda name: headings.get(name[0], name[0]), text)
+            if "columns: {" in text:
+                return text.replace('{"…": "', f'{{"{headings.get(self.column, "…")}": "')
+            return _COLUMN_NAME.sub(lambda name: headings.get(name[0], name[0]), text)
 
         message = Text(reworded(self.message.en), reworded(self.message.ru))
         return replace(self, message=message, heading=headings.get(self.column, ""))

@@ -10,6 +10,7 @@ Such a warning bears on the verdict, and so does one with `verdict = true`.
 A warning with `whole_column = true` says how a column is read. Once accepted, it stays so as rows come and go.
 """
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,6 +22,7 @@ from heatrel.project.messages import SEVERITIES, Choice, Finding, InputError, La
 from heatrel.project.tables.inputs import READ_TABLES
 
 _SHOWN_ROWS = 8
+_PART = re.compile(r"(?<=\d \()(?:file|файл) (\d+)(?=\))")
 _SHOWN_CHARACTERS = 300
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
@@ -116,6 +118,17 @@ def row_list(rows: Sequence[int]) -> Text:
     if len(rows) <= _SHOWN_ROWS:
         return Text(en, ru)
     return Text(f"{en}… ({len(rows)} in all)", f"{ru}… (всего {len(rows)})")
+
+
+def with_places_named(message: Text, places: Sequence[tuple[str, str]]) -> Text:
+    """A message whose `row_list` names each file or sheet, given those of its table in their order."""
+    if not _PART.search(message.en):
+        return message
+    files = [file for file, _ in places]
+    names = [sheet if files.count(file) > 1 else Path(file).name for file, sheet in places]
+    numbered = {str(number): name for number, name in enumerate(names, 1)}
+    texts = message.en, message.ru
+    return Text(*(_PART.sub(lambda part: numbered.get(part[1], part[0]), text) for text in texts))
 
 
 def _with_rows(text: Text, rows: Sequence[int]) -> Text:
@@ -252,7 +265,7 @@ class Log:
         own, rows = self, () if row is None else (int(row),)
         if self.parts and row is not None:
             part, row = split_row(row)
-            own = self.parts[part]
+            own, text = self.parts[part], with_places_named(text, [(one.file, one.sheet) for one in self.parts])
         number = None if row is None else int(row)
         severity = codes()[code]["severity"]
         return Finding(

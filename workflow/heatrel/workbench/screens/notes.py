@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from flask import Response, g, request
 
 from heatrel.ingest.reading import Accepted, SheetReading, load_reading
-from heatrel.ingest.words.headings import IGNORE, recognise
+from heatrel.ingest.words.headings import IGNORE, constant_in, recognise
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Finding
 from heatrel.project.messages.accepted import mark_of
@@ -26,6 +26,8 @@ def own_measures() -> OwnTable:
 
 def _column(table: str, name: str) -> str:
     """A column in Russian, or a heading as it stands."""
+    if constant := constant_in(name):
+        return f"{_column(table, constant[0])}: «{constant[1]}»"
     meant = recognise(table, name) if table in READ_TABLES and name[:1].isascii() else None
     unit = f" (в файле — {unit})" if (unit := name.partition(", ")[2]) else ""
     return "не читать" if name == IGNORE else readable_columns(table)[meant.column].ru + unit if meant else name
@@ -41,6 +43,8 @@ def _phrases(entry: SheetReading) -> Iterator[tuple[str, str]]:
                 yield key, f"это таблица «{READ_TABLES[table].ru}»" if table in READ_TABLES else "не читать"
             case "header_rows":
                 yield key, "заголовки в строках " + "–".join(map(str, dict.fromkeys(value or ())))
+            case "split_at":
+                yield key, f"соседние таблицы начинаются со столбцов {', '.join(value)}" if value else "таблица одна"
             case "columns":
                 pairs = (f"«{text}» → {', '.join(_column(table, one) for one in own)}" for text, own in value.items())
                 yield key, "столбцы: " + "; ".join(pairs)

@@ -12,7 +12,7 @@ from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.locate import shown_name
 from heatrel.ingest.reading import load_reading
 from heatrel.ingest.saving import place_in_reading
-from heatrel.ingest.words.headings import IGNORE
+from heatrel.ingest.words.headings import IGNORE, constant_targets
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.tables.inputs import READ_TABLES
 from heatrel.workbench.correcting import corrected_values
@@ -121,7 +121,9 @@ def change_column() -> Response:
         key, meaning, unit = (request.form.get(name, "") for name in ("key", "meaning", "unit"))
         if not ((view := asked_sheet()) and (places := alike(view, key))):
             raise NotFound
-        target = f"{meaning}, {unit}" if unit and meaning == request.form.get("was") else meaning
+        plain = f"{meaning}, {unit}" if unit and meaning == request.form.get("was") else meaning
+        constants = constant_targets(view.constants_of(key)) if meaning not in ("", IGNORE) else []
+        target = [plain, *constants] if constants else plain
 
         def change(entry: Entry) -> None:
             entry["table"] = view.table
