@@ -174,3 +174,8 @@ def test_rows_of_several_sheets_go_by_their_names(town):
     town.load(consumers_xlsx=book(Север=[head, ["Больница", "ТК-2", 0.1]], Юг=[head, ["Роддом", "ТК-3", 0.1]]))
     said = next(one for one in preflight(town.project) if one.code == "category_from_name").message
     assert said.ru.endswith("строки 2 (Север), 2 (Юг)")
+
+
+def test_two_outer_sizes_of_one_bore_are_added(town):
+    town.load(sections=as_csv([["Начало", "Конец", "Ø108", "Ø114", "Ø219"], [*ENDS[0], 30, 40, 50]]))
+    assert town.rows(columns=["length_m", "diameter_m"]) == [[120, 0.1]]

@@ -99,13 +99,15 @@ class ColumnGuess:
 
     def _try_meanings(self) -> None:
         for trial in TRIALS.get(self.table, ()):
+            code = trial.code
             for source in list(self.found.get(trial.column, ()) if trial.column else self.unread):
                 heading = source.heading
                 if heading.rank >= trial.least_rank and (meant := trial.meaning(source, self)) is not None:
                     self.take(source, meant)
-                    if trial.code:
+                    if code:
                         line = mapping_line(self.table, heading.text, trial.column)
-                        self.log.add(trial.code, column=meant * (meant != IGNORE), heading=heading.text, line=line)
+                        self.log.add(code, column=meant * (meant != IGNORE), heading=heading.text, line=line)
+                        code *= not heading.is_part  # once for all the parts
 
     def _try_nodes(self) -> None:
         """The nodes stand in whichever column names them. On a map, a building is itself the end of its section."""
@@ -138,14 +140,19 @@ class ColumnGuess:
                 self.found[column] = [own for own in (best, *others) if own.heading.rank == rank]
             else:
                 self.found[column] = [best]
-            for other in (other for other in others if other not in self.found[column] and not other.is_blank):
+            keys, parts = self.block.header.keys, {self.constants.get(own.place): own for own in self.found[column]}
+            passed = [other for other in others if other not in self.found[column] and not other.is_blank]
+            pairs = ((parts.get(self.constants.get(other.place, ())), other) for other in passed)
+            for own, other in [(own, other) for own, other in pairs if own and not _agree(own, other)][:1]:
+                named = {"read": keys[own.place], "other": keys[other.place], "table": self.table}
+                self.log.add("column_passed_over.amount", None, column, **named)
+            for other in passed:
                 if (self.table, column) == ("sections", "pipe"):
                     self.unread.append(other)
                 elif other.place not in self.constants and not _agree(best, other):
                     is_equal = max(other.heading.rank, 0) == max(rank, 0) and rank > STATED_RANK
                     bears = column in ("length_m", "capacity_gcal_h") and rank >= 0 and not other.heading.is_part
                     code = "duplicate_column" if is_equal else "column_passed_over" + ".amount" * bears
-                    keys = self.block.header.keys
                     self.log.add(code, column=column, read=keys[best.place], other=keys[other.place], table=self.table)
         if (load := self.first("heating_gcal_h")) and load.heading.rank > 0:
             self.log.add("load_as_heating", column="heating_gcal_h", heading=load.heading.text)
@@ -160,9 +167,8 @@ class ColumnGuess:
         """A heading that names no unit takes that of a title or a footnote, or else the dictionary's."""
         for name, sources in self.found.items():
             heading, column = sources[0].heading, self.recognise.columns[name]
-            is_named = heading.unit or (
-                heading.rank < 0 and not (is_money(column.unit) and heading.rank == STATED_RANK)
-            )
+            is_stated_money = is_money(column.unit) and heading.rank == STATED_RANK
+            is_named = heading.unit or (heading.rank < 0 and not is_stated_money)
             if is_named or not column.unit or sources[0].is_blank or self.block.has_zulu_fields:
                 continue
             other = not (is_money(column.unit) or heading.constants) and without_unit(words(heading.text))

@@ -60,7 +60,8 @@ def is_numeric(cell: Cell) -> bool:
 def _years_across(row: list[Cell]) -> int:
     """How many years follow one another along a row, as they do over a programme's money; 0 if under three."""
     years = [int(found[1]) for cell in row if (found := YEAR_ALONE.fullmatch(as_text(cell)))] if len(row) > 3 else []
-    return len(years) if len(years) > 2 and years == list(range(years[0], years[0] + len(years))) else 0
+    run = list(dict.fromkeys(years))  # they may be run through twice, as with the tax and without it
+    return len(years) if len(run) > 2 and run == list(range(run[0], run[0] + len(run))) else 0
 
 
 def _is_wordy(row: list[Cell]) -> bool:
@@ -96,6 +97,14 @@ def _finishes(header: Header, deeper: Header, row: list[Cell]) -> bool:
     return len(below) > 1 and is_phrase and deeper.merit == header.merit and deeper.texts != header.texts
 
 
+def _subdivides(header: Header, row: list[Cell]) -> bool:
+    """Whether a row of words parts a known heading into several, and leaves the first column blank."""
+    filled = [i for i, cell in enumerate(row) if cell != ""]
+    texts = [*header.texts, *[""] * len(row)]
+    is_parted = any(texts[i] and not texts[i + 1] and header.headings[i] and i + 1 in filled for i in filled)
+    return is_parted and any(texts[: filled[0]]) and not any(map(str.isdigit, "".join(map(as_text, row))))
+
+
 def _numbers_row(grid: Grid, last: int) -> int | None:
     """The row of column numbers below a row, if only words lead to it."""
     for index, row in enumerate(grid.rows[last + 1 : last + _DEEPEST], last + 1):
@@ -123,6 +132,7 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
             break
         deeper = _header(grid, first, last, recognise)
         continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
+        continues = continues or _subdivides(best, row)
         continues = continues or (recognise.table == "measures" and bool(_years_across(row)))
         continues = continues or (deeper.merit >= best.merit and _is_broken(grid.rows[last - 1]))
         if deeper.merit > best.merit or (last == best.last + 1 and continues):

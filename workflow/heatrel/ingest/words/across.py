@@ -1,13 +1,14 @@
 """Headings that are values of another column: prices under «Надземная | Канальная», lengths under «Ду 50 | Ду 100»."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from heatrel.ingest.words.choices import meanings
 from heatrel.ingest.words.headings import STATED_RANK, Heading, joined, recognise, unit_in
 from heatrel.ingest.words.job_names import diameters_named
-from heatrel.ingest.words.units import is_unit, money_unit, words
+from heatrel.ingest.words.units import is_unit, words
 from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.project.spelling import tidy
 from heatrel.project.tables.inputs import LAYINGS
@@ -19,7 +20,9 @@ BROKEN_DOWN = re.compile(
     r"(?i)\bпо (?:\w+ )?(?:диаметр|ду\b|год|период|срок|способ|тип|вид)\w*"
     r"(?: (?:прокладки|ввода|постройки|службы|реализации))?(?: в)?(?: эксплуатаци\w)?(?: \(?(?:ду|мм)\b\)?)*"
 )
-_LINKING = re.compile(r"(?i)\b(?:в т\.? ?ч\b\.?|в том числе|из них|с разбивкой|прокладк\w+|диаметром)")
+_LINKING = re.compile(
+    r"(?i)\b(?:в т\.? ?ч\b\.?|в том числе|из них|с разбивкой|(?:тип |вид |способ )?прокладк\w+|диаметром)"
+)
 _LAYING = re.compile(r"(?i)\b(?:(?:под|над)з(?:емн\w*|\b)|(?:бе[сз])?канальн\w*|подвал\w*|(?:в )?канал(?:е|ах)\b|б/к)")
 _YEAR = r"(?:19|20)\d\d(?: ?(?:гг?\b\.?|год\w*))?"
 _YEARS = re.compile(rf"(?i)\b(?:(?:до|с|от|после|ранее) )?{_YEAR}(?: ?(?:[-–—]|по|до) ?{_YEAR})?")
@@ -62,10 +65,10 @@ def _year(text: str) -> Named:
     return None if "ценах" in text[-20:] else _cut(_ONE_YEAR, text)
 
 
-_OF_PIPES = {"laying": _laying, "nominal_diameter_m": _diameter}
+_OF_PIPES: dict[str, Callable[[str], Named]] = {"laying": _laying, "nominal_diameter_m": _diameter}
 # For each table: the columns whose values may be headings, and the amounts that may stand under them.
 _ACROSS: dict[str, tuple[dict[str, Callable[[str], Named]], str]] = {
-    "sections": ({**_OF_PIPES, "year_laid": _years_of_laying, "age_years": _ages}, r"\w*length_m"),
+    "sections": ({**_OF_PIPES, "year_laid": _years_of_laying, "age_years": _ages}, r"\w*(length|diameter)_m"),
     "prices": (_OF_PIPES, "cost_per_m"),
     "measures": ({"year": _year}, r"cost|\w*length_m"),
     "history": ({"year": _year}, r"\w*failures\w*|mean_restore_h"),
@@ -77,7 +80,7 @@ _GIVEN_BY = {"nominal_diameter_m": "diameter_m"}
 def _amount(table: str, text: str, rest: str, heading: Heading | None) -> Heading | None:
     """What the figures under a heading are, going by the `rest` of it."""
     rest = tidy(_LINKING.sub(" ", BROKEN_DOWN.sub(" ", rest)))
-    is_bare = not words(rest) or is_unit(rest) or (table == "prices" and money_unit(rest) and "руб" in rest[:12])
+    is_bare = not words(rest) or is_unit(rest) or (table == "prices" and "руб" in rest)
     if heading and (heading.rank == STATED_RANK or heading.is_part):
         meant: Heading | None = heading
     else:
@@ -114,13 +117,18 @@ def with_values_across(
         if plain & {own, *stand_ins(table, own)} - {"year_relaid"}
     }
     found = list(headings)
+    seen: Counter[object] = Counter()
     for place, part in parts.items():
         own = [name for name, _ in part.constants]
         is_stated = part.rank == STATED_RANK
         if (is_stated and (was := headings[place]) and was.constants) or all(named.count(name) < 2 for name in own):
             continue
         # One length may be broken down twice, by laying and by diameter, and must not be added up twice.
-        rank = part.rank if is_stated else _PART_RANK + list(_ACROSS[table][0]).index(own[0])
+        rank = _PART_RANK + list(_ACROSS[table][0]).index(own[0])
+        # Nor must a year's money with the tax and without it; but pipes of 108 and 114 mm are two parts of Ду 100.
+        key = part.column, part.constants, stacks[place][-1] * (table == "sections")
+        rank += seen[key] * (table != "prices")
+        seen[key] += _PART_RANK
         constants = tuple(pair for pair in part.constants if pair[0] not in given)
-        found[place] = replace(part, rank=rank, is_part=True, constants=constants)
+        found[place] = replace(part, rank=part.rank if is_stated else rank, is_part=True, constants=constants)
     return found
