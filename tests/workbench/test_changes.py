@@ -75,6 +75,19 @@ def test_a_place_with_two_candidates_is_settled_by_a_choice(visitor):
     assert len(forms) == 2 and consumers.loc["Баня", "system"] == "Заречье"
 
 
+def test_a_column_of_prices_is_given_its_laying_and_keeps_it(visitor):
+    visitor.with_small_town(Цены_csv="Ду, мм;А;Б\n100;20;30\n")
+    prices, kinds = {"file": "inputs/Цены.csv"}, {"А": "надземная", "Б": "подвальная"}
+    for key, kind in kinds.items():
+        visitor.do("sheets/column", prices, key=key, meaning="cost_per_m", laying=kind)
+        visitor.do("sheets/column", prices, key=key, meaning="cost_per_m", was="cost_per_m", unit="тыс. руб./м")
+    read = load_project(visitor.config)[0].inputs["prices"]
+    assert dict(zip(read["laying"], read["cost_per_m"], strict=True)) == {"overground": 20_000, "basement": 30_000}
+    page = visitor.load("sheets?file=inputs/Цены.csv")
+    assert page.xpath("//select[@name='laying']/option[@selected]/text()") == list(kinds.values())
+    assert "Тип прокладки: «подвальная»" in visitor.load("notes").text_content()
+
+
 def test_what_is_said_of_a_sheet_is_obeyed(visitor):
     text = SMALL_TOWN["Участки.csv"].replace("Длина, м", "Пр").replace("надземная", "В")
     text = re.sub(r"(?m)^((?:[^;]*;){4})(\d+)", lambda found: f"{found[1]}{int(found[2]) / 1000}", text)

@@ -122,7 +122,8 @@ def change_column() -> Response:
         if not ((view := asked_sheet()) and (places := alike(view, key))):
             raise NotFound
         plain = f"{meaning}, {unit}" if unit and meaning == request.form.get("was") else meaning
-        constants = constant_targets(view.constants_of(key)) if meaning not in ("", IGNORE) else []
+        said = dict(view.constants_of(key)) | {name: request.form[name] for name in request.form.keys() & {"laying"}}
+        constants = constant_targets([pair for pair in said.items() if pair[1] and meaning not in ("", IGNORE)])
         target = [plain, *constants] if constants else plain
 
         def change(entry: Entry) -> None:
