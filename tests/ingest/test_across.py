@@ -179,3 +179,10 @@ def test_rows_of_several_sheets_go_by_their_names(town):
 def test_two_outer_sizes_of_one_bore_are_added(town):
     town.load(sections=as_csv([["Начало", "Конец", "Ø108", "Ø114", "Ø219"], [*ENDS[0], 30, 40, 50]]))
     assert town.rows(columns=["length_m", "diameter_m"]) == [[120, 0.1]]
+
+
+def test_what_is_assumed_in_reading_a_later_sheet_names_its_own_section(town):
+    head = ["Участок", "Начало", "Конец", "Год ввода", "Ду 100", "Ду 50"]
+    town.load(sections_xlsx=book(Север=[head, [7, *ENDS[0], 2000, 90]], Юг=[head, [8, *ENDS[1], 2000, 10, 30]]))
+    assumed = town.rows("assumed", ["code", "sheet", "row", "name"])
+    assert [row[1:] for row in assumed if row[0] == "parts_differ"] == [["Юг", 2, "8"]]

@@ -54,6 +54,11 @@ def join_parts(drafts: Sequence[Draft]) -> Draft:
         whole.possible_ids += [own._replace(rows=[row + shift for row in own.rows]) for own in part.possible_ids]
         whole.table_starts += [row + shift for row in part.table_starts]
     whole.frame = pd.concat(frames, ignore_index=True)
+    shifts = {(log.table, part.file, part.sheet): index * ROWS_APART for index, part in enumerate(log.parts)}
+    log.assumptions[:] = [
+        one._replace(row=one.row and one.row + shifts.get((one.table, one.file, one.sheet), 0))
+        for one in log.assumptions
+    ]
     # Measures raise the reliability, and two lists may be two variants.
     code = "measures_joined" if log.table == "measures" else "tables_joined"
     parts[0].log.add(code, others="; ".join(part.log.place for part in parts[1:]))
