@@ -23,6 +23,7 @@ from heatrel.workbench.sheet_view import PAGE_ROWS, SheetView, sheet_view
 from heatrel.workbench.statements import Entry, stating
 
 routes = project_routes("sheets")
+_OF_A_SHEET = ("table", "header_rows", "split_at")
 _ENCODINGS = {"utf-8": "Юникод (UTF-8)", "cp1251": "Windows-1251", "cp866": "DOS (866)", "koi8-r": "КОИ-8"}
 _SEPARATORS = {";": "точка с запятой", ",": "запятая", "\t": "табуляция", "|": "вертикальная черта"}
 
@@ -85,12 +86,12 @@ def state(title: str, places: Sequence[Mapping[str, str]], change: Callable[[Ent
 
 @routes.post("/sheets/reading")
 def change_reading() -> Response:
-    """One of the plain keys: `table`, `header_rows`, `encoding` or `separator`. A blank leaves it to the guess."""
+    """A key of the reading that takes one value. A blank leaves it to the guess."""
     with g.desk.alone(seen()):
         view, key, value = asked_sheet(), request.form["key"], request.form["value"].strip(" ").replace("\\t", "\t")
-        if key not in ("table", "header_rows", "encoding", "separator") or request.form["file"] not in _files():
+        if key not in (*_OF_A_SHEET, "encoding", "separator") or request.form["file"] not in _files():
             raise NotFound
-        is_of_sheet = view and key in ("table", "header_rows")
+        is_of_sheet = view and key in _OF_A_SHEET
         place = place_in_reading(
             g.edition.intake, _files()[request.form["file"]], view.sheet if view and is_of_sheet else None
         )

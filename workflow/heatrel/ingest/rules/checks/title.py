@@ -18,7 +18,8 @@ def title_findings(settings: Settings, file: str = "") -> list[Finding]:
     filled = {
         "place": title.place or title.scheme,
         **{name: getattr(title, name) for name in names},
-        "approval": title.approval.role and title.approval.name,
+        "approval.role": title.approval.role,
+        "approval.name": title.approval.name,
         "signatures": title.signatures and all(signature.name for signature in title.signatures),
     }
     blank = [f"title.{name}" for name, value in filled.items() if not value]
