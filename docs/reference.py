@@ -1,6 +1,7 @@
 """Write the generated part of the reference pages: `python docs/reference.py`.
 
 Everything below a page's marker comes from the settings model, the column dictionaries and the finding codes.
+The Russian pages take the names and hints that the workbench and the workbooks show.
 """
 
 import json
@@ -9,17 +10,22 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+import yaml
 from pydantic import BaseModel
 
 from heatrel.ingest import limits
+from heatrel.ingest.formats.settings_rows import SettingRow, setting_rows
 from heatrel.ingest.words.vocabulary import HELPERS
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import codes
 from heatrel.project.settings import Settings
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.inputs import READ_TABLES, InputColumn
+from heatrel.workbench.settings_form import ON_OTHER_SCREENS
 
 MARKER = "<!-- The rest of this page is written by docs/reference.py. -->"
+RUSSIAN_MARKER = "<!-- Продолжение этой страницы составляет docs/reference.py. -->"
+DOCS = Path(__file__).parent
 
 
 def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
@@ -106,14 +112,71 @@ def findings() -> Iterator[str]:
         yield table(("code", "severity", "message"), rows)
 
 
+def russian_number(value: float) -> str:
+    return f"{value:,.10g}".replace(",", " " * (abs(value) >= 10_000)).replace(".", ",").replace("-", "−")
+
+
+def russian_allowed(column: InputColumn) -> str:
+    low, high = column.limits
+    if column.choices:
+        return "; ".join(column.choices.values())
+    if column.kind in ("number", "integer") and high < 1e9:
+        return f"от {russian_number(low)} до {russian_number(high)}"
+    return {"flag": "да; нет", "text": "дата" if column.form == "date" else "текст"}.get(column.kind, "число")
+
+
+def russian_inputs() -> Iterator[str]:
+    for spec in READ_TABLES.values():
+        yield f"## {spec.ru}"
+        rows = [(f"**{c.ru}**" if c.required else c.ru, c.hint, russian_allowed(c)) for c in spec.columns]
+        yield table(("Столбец", "Пояснение", "Значения"), rows)
+        if helpers := HELPERS.get(spec.name):
+            yield f"Читаются также столбцы: {', '.join(f'«{column.ru}»' for column in helpers)}."
+
+
+def russian_setting(row: SettingRow) -> tuple[str, ...]:
+    default = row.shown(row.default)
+    words = ", ".join(f"`{word}`" for word in row.choices)
+    return (
+        row.name,
+        default if isinstance(default, str) else russian_number(float(f"{default:.4g}")),
+        "; ".join(row.choices.values()) or "да; нет" * row.is_flag,
+        row.hint,
+        f"`{row.key}`" + f": {words}" * bool(words),
+    )
+
+
+def russian_settings() -> Iterator[str]:
+    rows = [row for row in setting_rows().values() if row.key not in ON_OTHER_SCREENS]
+    for group in dict.fromkeys(row.group for row in rows):
+        yield f"## {group}"
+        own = (russian_setting(row) for row in rows if row.group == group)
+        yield table(("Настройка", "По умолчанию", "На выбор", "Пояснение", "В файле настроек"), own)
+
+
+def russian_results() -> Iterator[str]:
+    words = yaml.safe_load((DOCS.parent / "templates" / "exports.yaml").read_text(encoding="utf-8"))["workbook"]
+    tables, groups = result_tables(), words["sheet_groups"]
+    rest = [name for name in tables if not any(name in names for names in groups.values())]
+    for group, names in (groups | {words["other_sheets"]: rest}).items():
+        yield f"## {group}"
+        rows = []
+        for name in names:
+            columns = (c.ru for c in tables[name].columns if c.name not in words["left_out"].get(name, ()))
+            rows.append((tables[name].ru, words["about"].get(name, ""), "; ".join(columns)))
+        yield table(("Лист", "Пояснение", "Столбцы"), rows)
+
+
 def pages() -> dict[Path, str]:
     """What each page should hold: its own text down to the marker, and then the generated part."""
     parts = {"settings": setting_groups, "inputs": input_tables, "results": results, "findings": findings}
+    russian = {"settings": russian_settings, "inputs": russian_inputs, "results": russian_results}
     wanted = {}
-    for name, generate in parts.items():
-        path = Path(__file__).with_name(f"{name}.md")
-        own = path.read_text(encoding="utf-8").partition(MARKER)[0].rstrip()
-        wanted[path] = "\n\n".join([own, MARKER, *generate()]) + "\n"
+    for folder, marker, generators in ((DOCS, MARKER, parts), (DOCS / "ru" / "reference", RUSSIAN_MARKER, russian)):
+        for name, generate in generators.items():
+            path = folder / f"{name}.md"
+            own = path.read_text(encoding="utf-8").partition(marker)[0].rstrip()
+            wanted[path] = "\n\n".join([own, marker, *generate()]) + "\n"
     return wanted
 
 

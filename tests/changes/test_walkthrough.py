@@ -1,17 +1,11 @@
-"""The commands in the pages on actualisation and variants do what those say."""
+"""The commands in the page on actualisation do what it says."""
 
 import re
 
 import pandas as pd
 from pypdf import PdfReader
 
-from heatrel.assess.preflight import preflight
 from heatrel.cli import main
-from heatrel.ingest.load import load_project
-from heatrel.project.model import Assessed
-from heatrel.versions.diff.matching import Matching
-from heatrel.versions.diff.progress import measure_progress
-from heatrel.versions.stored import read_folder
 from tests.helpers import ROOT, heatrel
 
 
@@ -49,27 +43,3 @@ def test_arkhangelsk_from_2013_to_2014(tmp_path, monkeypatch, capsys):
     assert [table.name for table in tables] == sorted(re.findall(r"\w+\.csv", described))
     for table in tables:
         assert table.read_bytes() == (tmp_path / "y2014" / "outputs" / "results" / f"change_{table.name}").read_bytes()
-
-
-def test_the_russian_manual_closes_a_boiler_house(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    page, project = (ROOT / "docs" / "ru" / "variants.md").read_text(encoding="utf-8"), tmp_path / "Мастер-план"
-    for language, body in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
-        if language == "csv":
-            (project / "Мероприятия.csv").write_text(body, encoding="cp1251")
-        elif language == "yaml":
-            with (project / "config.yaml").open("a", encoding="utf-8") as config:
-                config.write(body)
-        else:
-            run(body, capsys, "--only", "results")
-
-    south = pd.read_csv(project / "outputs" / "results" / "variants.csv").query("year == 2031 and system == 'Юг'")
-    closed, kept = (f"{value:.4f}".replace(".", ",") for value in south["network_probability"])
-    assert f"равна {closed} при закрытии и {kept} при сохранении" in " ".join(page.split())
-    assert south["cost"].tolist() == [44e6, 22e6]
-    old, new = read_folder(project / "outputs"), load_project(tmp_path / "Мастер-план-2029" / "config.yaml")[0]
-    inputs, progress = new.inputs, measure_progress(Matching(old, Assessed(new.settings, new.inputs, {})))
-    assert [row["progress"] for row in progress] == ["done"] * 3
-    assert [finding.code for finding in preflight(new) if "П-1" in finding.message.en] == ["link_kept_open"]
-    assert inputs["sources"]["until_year"].dropna().tolist() == [2028]
-    assert "П-1" in inputs["sections"]["section"].tolist() and inputs["measures"].empty

@@ -15,8 +15,6 @@ from tests.helpers import BASE, ROOT, heatrel
 from tests.volume.proofreading import chapter
 
 PAGES = sorted([ROOT / "README.md", ROOT / "CHANGELOG.md", *(ROOT / "docs").rglob("*.md")])
-MANUAL = [page for page in PAGES if page.parent.name == "ru" and page.name != "variants.md"]
-"""The page on variants has a project and a test of its own, in tests/changes."""
 
 
 def fenced(page, *languages):
@@ -24,9 +22,9 @@ def fenced(page, *languages):
     return [(language, body) for language, body in blocks if language in languages]
 
 
-def test_the_manual_leads_from_an_example_to_its_second_year(tmp_path, monkeypatch):
+def test_the_manuals_commands_lead_from_an_example_to_its_second_year(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for language, body in (block for page in MANUAL for block in fenced(page, "sh", "csv")):
+    for language, body in fenced(ROOT / "docs" / "ru" / "terminal.md", "sh", "csv"):
         if language == "csv":
             (tmp_path / "Выполнено.csv").write_text(body, encoding="cp1251")
             continue

@@ -16,7 +16,7 @@ from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 
 _DATED = re.compile(r"(?<![\d№])(?:\d\d[._-]\d\d[._-])?20\d\d(?:[._-]\d\d[._-]\d\d|-20\d\d)?(?!\d)")
-OPENING = "# Как читать исходные файлы (см. docs/ru/2-data.md). How the input files are read (see docs/reading.md).\n"
+OPENING = "# Как читать исходные файлы (см. docs/ru/terminal.md). How the input files are read (see docs/reading.md).\n"
 
 
 def _pattern(name: str, others: set[str]) -> str:
