@@ -266,8 +266,7 @@ def test_the_caller_ticks_the_measures_that_were_done(tmp_path):
     fresh = write(tmp_path / "fresh", **SMALL | {"sections_csv": SMALL["sections_csv"][:-5] + "2025\n"})
     assert [one.outcome for one in actualisation.due_measures(config, 2025, fresh).measures] == ["due", "due", "shown"]
     made = actualisation.actualise(config, tmp_path / "new", 2025, [2], fresh)
-    assert [one.outcome for one in made.measures] == ["postponed", "kept.fresh", "shown"]
-    assert load_project(made.config)[0].inputs["measures"].set_index("section")["year"].to_dict() == {
-        "1": 2026,
-        "2": 2025,
-    }
+    assert [one.outcome for one in made.measures] == ["postponed", "corrected", "shown"]
+    inputs = load_project(made.config)[0].inputs
+    assert inputs["measures"].set_index("section")["year"].to_dict() == {"1": 2026}
+    assert inputs["sections"]["year_laid"].tolist() == [1990, 2025, 1990, 2025]

@@ -10,6 +10,7 @@ from heatrel.ingest.config import load_settings
 from heatrel.ingest.forms.blank import example_workbook
 from heatrel.ingest.load import load_project
 from heatrel.project.resources import examples
+from heatrel.project.variants import described_measures
 from heatrel.versions.next_year import actualisation
 from heatrel.versions.next_year.config import UNSET, edited_config
 from tests.changes.test_memory import NET, PIPES, SMALL, numbered, write
@@ -109,7 +110,6 @@ def test_confirmed_work_and_own_variants_outlast_a_fresh_programme(next_year):
     }
     inputs, warnings, made = next_year(SMALL | old, SMALL | {"ИП_csv": head + "2030,relay,2\n"}, done=[1])
     assert sorted(inputs["measures"][["year", "section"]].to_numpy().tolist()) == [
-        [2025, "1"],
         [2029, "2"],
         [2029, "4"],
         [2030, "2"],
@@ -117,7 +117,54 @@ def test_confirmed_work_and_own_variants_outlast_a_fresh_programme(next_year):
     assert "reading_unused" not in warnings
     folder = made.config.parent
     later = actualisation.actualise(made.config, folder.with_name("later"), 2026, (), folder.with_name("fresh"))
-    assert load_project(later.config)[0].inputs["measures"]["year"].min() == 2025
+    assert load_project(later.config)[0].inputs["sections"]["year_laid"][0] == 2025
+
+
+def to_do(inputs):
+    return described_measures(inputs, "measures")[["year", "action"]].to_numpy().tolist()
+
+
+@pytest.mark.parametrize("in_fresh_programme", [False, True])
+def test_confirmed_work_is_done_until_the_utility_shows_it(next_year, tmp_path, in_fresh_programme):
+    files = SMALL | {
+        "sources_csv": "source,node,backup_fuel\nК,К,нет\nЮг,Юг,нет\n",
+        "consumers_csv": "consumer,node,heating_gcal_h\nШкола,ТК-3,0.1\n",
+    }
+    programme = {
+        "Мероприятия_csv": "year,action,section,from_node,to_node,length_m,diameter_m,laying,source,consumer\n"
+        "2025,relay,1,,,,0.25,channelless,,\n2025,link,,ТК-1,ТК-3,90,0.1,,,\n2025,relay,2,,,80,,,,\n"
+        "2025,backup_fuel,,,,,,,К,\n2025,local_reserve,,,,,,,,Школа\n2030,relay,3,,,,,,,\n"
+    }
+    known = {"corrections_csv": HEAD + "sections,1,year_laid,1985\nsections,1,length_m,110\n"}
+    inputs, warnings, made = next_year(
+        files | programme | known, files | programme if in_fresh_programme else files, ["all"]
+    )
+    assert (made.config.parent / "inputs" / "Мероприятия.csv").exists() and "correction_stale" not in warnings
+    later = actualisation.actualise(made.config, tmp_path / "later", 2026, (), tmp_path / "fresh", horizons=[2031])
+    assert load_settings(later.config).horizons == [2026, 2031]
+    for own in (inputs, load_project(later.config)[0].inputs):
+        pipe = own["sections"].iloc[0][["year_laid", "diameter_m", "laying", "length_m"]]
+        assert pipe.tolist() == [2025, 0.25, "channelless", 110]
+        assert own["sources"]["backup_fuel"].tolist() == [True, False] and own["consumers"]["local_reserve"].all()
+        assert to_do(own) == [[2030, "relay"]]
+        assert {("link", 90), ("relay", 80)} <= set(own["measures"].set_index(["action", "length_m"]).index)
+    built = numbered(1, 2, 3, 4).replace("0.2,1990", "0.25,2025", 1) + "5,ТК-1,ТК-3,90,0.1,2025\n"
+    shown = write(tmp_path / "shown", **files | {"sections_csv": built})
+    project, findings = load_project(actualisation.actualise(later.config, tmp_path / "last", 2027, (), shown).config)
+    assert "link" not in set(project.inputs["measures"]["action"])
+    assert "correction_stale" not in {one.code for one in findings}
+
+
+def test_the_adopted_variant_stays_so_when_its_first_row_is_done(next_year):
+    measures = "year,action,section,variant\n2025,relay,4,А\n2030,relay,2,Б\n2025,Замена сети от К до ТК-3,,А\n"
+    inputs, *_ = next_year(SMALL | {"measures_csv": measures}, SMALL, done=[1, 4])
+    assert inputs["measures"][["section", "variant"]].to_numpy().tolist() == [["2", "А"], ["3", "А"]]
+
+
+def test_rows_carried_out_of_a_russian_file_have_a_russian_name(next_year):
+    log = "date,section\n202{}-02-01,1\n"
+    inputs, _, made = next_year(SMALL | {"Отказы_csv": log.format(2)}, SMALL | {"Отказы_csv": log.format(4)})
+    assert len(inputs["failures"]) == 2 and (made.config.parent / "inputs" / "Журнал отказов (перенесено).csv").exists()
 
 
 def test_a_config_of_either_kind_is_edited(tmp_path):

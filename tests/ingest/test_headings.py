@@ -147,3 +147,19 @@ def test_a_single_pipe_length_is_halved_and_a_relaying_resets_the_age(town):
     )
     assert town.rows(columns=["length_m", "year_laid"]) == [[100, 2015], [25, 1980]]
     assert {"length_halved", "year_relaid", "relaying_ahead"} <= town.codes
+
+
+@pytest.mark.parametrize(
+    ("heading", "column"),
+    [
+        ("Начало участка", "from_node"),
+        ("Наименование начала участка", "from_node"),
+        ("Начало уч.", "from_node"),
+        ("Окончание участка", "to_node"),
+        ("Начало", "date"),
+        ("Начало ремонта участка", "date"),
+        ("Окончание работ", "on_date"),
+    ],
+)
+def test_in_a_log_the_start_of_a_section_is_no_date(heading, column):
+    assert recognise("failures", heading).column == column

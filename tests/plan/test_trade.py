@@ -205,3 +205,17 @@ def test_a_chamber_on_a_ring_with_unknown_valves_gets_valves_rather_than_duplica
     study = planned_in_jobs({"plan": {}, "method": {"name": method}, "norms": {"network": 0.99}}, **town)
     assert study.tables["plan"][["action", "section", "node"]].to_numpy().tolist() == [["valve", n, "n1"] for n in "12"]
     assert all_met(study)
+
+
+@pytest.mark.parametrize("budget", [{}, {"budget_per_year": 5e8}])
+def test_a_system_with_no_record_is_planned_at_the_towns_rate(budget):
+    """At the usual rate B would pass, and A passes from the start."""
+    own = {"A": line(20.0, system="A"), "B": line(200.0, 200.0, system="B")}
+    town = {name: [row | {"system": system} for system in own for row in own[system][name]] for name in own["A"]}
+    log = [{"date": f"{year}-01-15", "system": "A", "period": "heating"} for year in range(2011, 2026, 3)]
+    settings = {"method": PATH, "plan": budget, "horizons": [2026, 2031], "norms": {"network": 0.6, "system": 0.1}}
+    assert not steps(planned_in_jobs(settings, prices=PRICES, **town))
+    study = planned_in_jobs(settings, [fit], [progress], prices=PRICES, failures=log, **town)
+    assert set(study.tables["plan"]["system"]) == {"B"} and all_met(study)
+    met_from = study.tables["plan_systems"].set_index("system")["norms_met_from"]
+    assert met_from["A"] == 2026 < met_from["B"]

@@ -172,3 +172,32 @@ def test_under_ten_timed_repairs_leave_the_formula(times_h):
     study = repaired_in(times_h)
     assert (study.tables["fit"]["repair_fallback"][0], codes(study)) == ("few", {"repair_not_fitted"})
     assert study.tables["repair"]["repair_h"][0] == approx(formula_h(0.4))
+
+
+def with_silent_systems(times, section=1, **tables):
+    """S has all the records. T is as long as S, and U so short that it might have had no failure by chance."""
+    lengths = {"S": 500, "T": 500, "U": 5}
+    sections = [row | {"length_m": m} for name, m in lengths.items() for row in chain(system=name)]
+    sources = [{"source": name, "node": "n0", "system": name} for name in lengths]
+    relay = [{"year": 2027, "action": "relay", "section": "1", "system": name} for name in "TU"]
+    log = yearly(section, times, system="S")
+    return {"sections": sections, "sources": sources, "failures": log, "measures": relay} | tables
+
+
+@pytest.mark.parametrize("section", [1, ""])
+@pytest.mark.parametrize(("usual", "worse"), [(0.1, 1), (3, 3)])
+def test_a_silent_system_has_the_worse_of_the_usual_rate_and_the_others(section, usual, worse):
+    settings = {"horizons": [2026, 2031], "method": {"rate": {"initial_per_km_year": usual}}}
+    study = calculated(settings, **with_silent_systems(2, section))
+    assert study.tables["fit"]["initial_per_km_year"][0] == approx(10 / (2 * 5))
+    rates = study.tables["rates"].assign(wear=study.column("alpha", "wear")).query("system != 'S'")
+    assert (rates["rate_per_km_year"] / rates["wear"]).tolist() == approx([worse] * 32)
+    said = [one for one in study.findings if one.code in ("system_not_in_log", "without_record")]
+    assert len(said) == 2 and all(f"λ0 = {worse}," in one.message.en for one in said)
+
+
+def test_a_system_whose_totals_say_that_nothing_failed_has_the_others_rate():
+    history = [{"year": 2025, "system": "U", "network": "total", "heating_failures": 0}]
+    study = calculated({"method": {"rate": {"initial_per_km_year": 3}}}, **with_silent_systems(2, history=history))
+    assert study.tables["rates"].query("system == 'U' and year == 2026")["rate_per_km_year"].max() == approx(1)
+    assert [one.code for one in study.findings].count("system_not_in_log") == 1

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from heatrel.network.graph import components
+from heatrel.network.graph import Flags, components
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import ALTERNATIVES, DUPLICATE_SUFFIX
 from heatrel.project.tables.store import in_natural_order, typed
@@ -19,7 +19,7 @@ Inputs = Mapping[str, pd.DataFrame]
 VARIANT_PREFIX = "variant:"
 _PIPE = ("from_node", "to_node", "length_m", "diameter_m", "laying")
 # What a measure does, whoever lists it and whatever it costs.
-_SUBSTANCE = [name for name in ALTERNATIVES.names if name not in ("variant", "cost", "job")]
+_SUBSTANCE = [name for name in ALTERNATIVES.names if name not in ("variant", "cost", "job", "done")]
 
 
 def variant_of(scenario: str) -> str:
@@ -71,8 +71,13 @@ def own_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
     return inputs["measures"].iloc[:0] if scenario == "base" else inputs["measures"]
 
 
+def is_done(measures: pd.DataFrame) -> Flags:
+    """Which measures are confirmed as done, and stand in the table only because no other shows them."""
+    return np.asarray(measures["done"].astype(float) == 1)
+
+
 def described_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
-    """The user's measures in a scenario by year, each with the ends and the size of its pipe.
+    """The user's measures that are still to be done in a scenario, by year, each with its pipe's ends and size.
 
     A measure's own figures stand, and those that it leaves blank are its section's. Only a relaying or a link has
     a length of its own.
@@ -90,9 +95,8 @@ def described_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
         "diameter_m": lays & measures["diameter_m"].notna(),
         "laying": lays & (measures["laying"] != ""),
     }
-    return measures.assign(
-        **{name: measures[name].where(is_link | own.get(name, False), known[name]) for name in _PIPE}
-    )
+    pipe = {name: measures[name].where(is_link | own.get(name, False), known[name]) for name in _PIPE}
+    return measures.assign(**pipe)[~is_done(measures)].reset_index(drop=True)
 
 
 def sources_in(inputs: Inputs, scenario: str) -> pd.DataFrame:

@@ -24,10 +24,23 @@ def alpha_and_wear(rate: Rate, age: Floats) -> tuple[Floats, Floats]:
 
 
 def initial_rate(study: Study) -> float:
-    """λ0 in force, failures a km and year: what a new or relaid section takes."""
+    """λ0 in force, failures a km and year."""
     if study.project.fits_rate:
         return float(study.column("fit", "initial_per_km_year")[0])
     return study.settings.method.rate.initial_per_km_year
+
+
+def renewed_factor(study: Study, systems: np.ndarray) -> Floats:
+    """The factor on λ0 for a new or relaid pipe in each of some systems.
+
+    It is 1, but in a system with no record, whose new pipes are trusted no more than its old ones.
+    """
+    if not (len(systems) and study.project.fits_rate and len(study.tables["section_records"])):
+        return np.ones(len(systems))
+    records = study.columns("section_records")
+    silent = ~pd.Index(records["system"]).isin(records["system"][records["exposure_km_years"] > 0])
+    factors = dict(zip(records["system"][silent], records["group_factor"][silent], strict=True))
+    return np.array([factors.get(system, 1.0) for system in systems])
 
 
 def alpha(study: Study) -> Tables:
@@ -48,10 +61,15 @@ def _observed_per_km_year(study: Study) -> Floats:
 
 
 def _record_factor(study: Study) -> Floats:
-    """The factor on the fitted rate that each section's record gives; 1 once it is relaid."""
+    """The factor on the fitted rate that each section's record gives, until it is relaid."""
     sections = study.tables["stock"]
     records = sections[["system", "section"]].merge(study.tables["section_records"], how="left")
-    return np.where(sections["measure"] == "", records["record_factor"].fillna(1), 1)
+    factor, is_renewed = (
+        records["record_factor"].fillna(1).to_numpy(float, copy=True),
+        study.column("stock", "measure") != "",
+    )
+    factor[is_renewed] = renewed_factor(study, study.column("stock", "system")[is_renewed])
+    return factor
 
 
 def rates(study: Study) -> Tables:

@@ -143,6 +143,15 @@ def _with_worse_systems(study: Study, chosen: Evidence, other: Evidence) -> Evid
     return chosen
 
 
+def _unrecorded(study: Study, found: Sequence[Evidence]) -> Flags:
+    """The sections that no record covers. A pipe too new to have one goes with the rest of its system."""
+    sections = study.given("sections")
+    counted = (evidence.exposure_km_years > 0 for evidence in found)
+    covered = reduce(np.logical_or, counted, _heating(study) & read_log(study).covers)
+    is_recent = sections["year_laid"] >= study.settings.base_year - 1
+    return _heating(study) & ~covered & ~(is_recent & pd.Index(sections["system"]).isin(sections["system"][covered]))
+
+
 def gather_evidence(study: Study) -> Evidence:
     """The most detailed record that is long enough: the log, the lifetime counts, or the yearly totals.
 
@@ -159,15 +168,12 @@ def gather_evidence(study: Study) -> Evidence:
         found.append(totals)
     if not (enough := [evidence for evidence in found if evidence.enough]):
         nothing = Evidence("none", np.zeros(len(sections["row"])), np.zeros(len(sections["row"])))
-        return max(found, key=lambda evidence: evidence.failures, default=nothing)
+        longest = max(found, key=lambda evidence: evidence.failures, default=nothing)
+        return replace(longest, unrecorded=_unrecorded(study, found))
     chosen = reduce(lambda kept, other: other if _surely_worse(other, kept) else kept, enough)
     if chosen is not enough[0]:
         study.add("worse_record_taken", {"table": TABLE_OF[chosen.basis]})
     elif chosen.basis != "totals" and found[-1].basis == "totals":
         study.add("totals_not_fitted", {"table": "history"})
     chosen = reduce(partial(_with_worse_systems, study), [other for other in found if other is not chosen], chosen)
-    # A system that the log never names may belong to another utility, which has handed in none.
-    spoken_of = [pd.Index(sections["system"]).isin(log.of_networks["system"])] if log.systems else []
-    spoken_of += [evidence.exposure_km_years > 0 for evidence in found if evidence.basis != "log"]
-    is_recent = sections["year_laid"] >= study.settings.base_year - 1
-    return replace(chosen, unrecorded=_heating(study) & ~is_recent & ~np.any(spoken_of, axis=0))
+    return replace(chosen, unrecorded=_unrecorded(study, found))

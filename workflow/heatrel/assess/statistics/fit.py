@@ -88,15 +88,29 @@ def _rounded(rate: float) -> float:
 
 
 def _section_factors(study: Study, evidence: Evidence, model: str, fitted: float, own: Floats) -> tuple[Floats, Floats]:
-    """Each section's factors for its group and for its own record. With no record, it has at least the usual λ0."""
+    """Each section's factors for its group and for its own record.
+
+    One that no record covers has the worse of the usual λ0 and the fitted one.
+    """
     sections, usual = study.given("sections"), study.settings.method.rate.initial_per_km_year
     group = group_factors(sections, evidence, by_section=model != "fitted")
     if model not in ("fitted", "blended"):
         return group, own
-    low = evidence.unrecorded & (group * own * fitted < usual)
-    for system in dict.fromkeys(sections["system"][low]):
-        study.add("without_record", {"table": TABLE_OF[evidence.basis]}, name=system, rate=_rounded(usual))
-    return np.where(low, usual / fitted, group), np.where(low | (model == "fitted"), 1, own)
+    least = max(1, usual / fitted)
+    return np.where(evidence.unrecorded, np.maximum(group, least), group), np.where(model == "fitted", 1, own)
+
+
+def _report_unrecorded(study: Study, evidence: Evidence, model: str, initial: float) -> None:
+    """One finding for each system that has stood for some time, and that the records pass over, whole or in part."""
+    sections, log = study.given("sections"), read_log(study)
+    if not (log.systems or model in ("fitted", "blended")):
+        return
+    last_year = max(log.years, default=study.settings.base_year)
+    stood = (sections["year_laid"] < study.settings.base_year - 1) & ~(sections["from_year"] > last_year)
+    rate = _rounded(max(initial, study.settings.method.rate.initial_per_km_year))
+    code, table = ("system_not_in_log", "failures") if log.systems else ("without_record", TABLE_OF[evidence.basis])
+    for system in dict.fromkeys(sections["system"][evidence.unrecorded & stood]):
+        study.add(code, {"table": table}, name=system, rate=rate)
 
 
 def fit(study: Study, with_repairs: bool = True) -> Tables:
@@ -133,6 +147,7 @@ def fit(study: Study, with_repairs: bool = True) -> Tables:
             study.add("rate_disagrees", {"table": "config"}, fitted=fitted, assumed=_rounded(configured), model=advised)
     if estimates:
         group, factor = _section_factors(study, evidence, model, estimates["fitted_per_km_year"], factor)
+    _report_unrecorded(study, evidence, model, row["initial_per_km_year"])
     records = sections[["system", "section"]].assign(
         failures=evidence.counts,
         exposure_km_years=evidence.exposure_km_years,

@@ -31,7 +31,7 @@ class FailureLog:
     records: Columns
     years: list[int]
     systems: list[str]
-    """The systems whose networks it covers."""
+    """The systems whose networks it covers: those of which it has a record."""
     covers: Flags | bool = False
     """Which sections of the inventory lie in those systems."""
     observed_years: float = 0
@@ -110,20 +110,6 @@ def _observed_years(study: Study, records: Columns, years: list[int]) -> float:
     return min(counted, len(seasons) - len(_gaps(seasons, season)))
 
 
-def _systems(study: Study, recorded: np.ndarray, last_year: int) -> list[str]:
-    """The systems covered, given each record's system. One with no record is not, if it is too long for that."""
-    if not len(recorded):
-        return []
-    sections = study.given("sections")
-    numbers, names = pd.factorize(sections["system"])
-    length_m = np.bincount(numbers, sections["length_m"] * ~(sections["from_year"] > last_year))
-    has_some = np.isin(names, list(set(recorded)))
-    missing = ~has_some & (length_m > 0) & (len(recorded) * length_m >= _SURELY_SOME * length_m[has_some].sum())
-    for system in names[missing]:
-        study.add("system_not_in_log", {"table": "failures", "column": "system"}, name=system)
-    return names[~missing].tolist()
-
-
 @once
 def read_log(study: Study) -> FailureLog:
     """The project's log, which may be empty."""
@@ -144,7 +130,9 @@ def read_log(study: Study) -> FailureLog:
     years = _years(study, records)
     records = take(records, np.isin(year, years))
     records["period"] = _periods(study, records)
-    systems = _systems(study, records["system"][~records["of_source"]], max(years, default=0))
+    # A system that the log never names may belong to another utility, which has handed in none.
+    named = set(records["system"][~records["of_source"]])
+    systems = [name for name in dict.fromkeys(sections["system"]) if name in named]
     covers = pd.Index(sections["system"]).isin(systems)
     return FailureLog(records, years, systems, covers, _observed_years(study, records, years))
 

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from heatrel.assess.sections.rates import renewed_factor
 from heatrel.assess.study import State, Study
 from heatrel.method.arrays import Floats
 from heatrel.method.estimation import dispersion, shape_posterior
@@ -93,6 +94,7 @@ class Posterior:
         rates = of_inventory[[place.get(name, 0) for name in study.column("stock", "section")[rows]]]
         renewed = np.flatnonzero(study.column("stock", "measure")[rows] != "")
         rates[renewed] = self._draw(f"{system}\0renewed", np.zeros(len(renewed)), np.zeros(len(renewed)))
+        rates[renewed] *= renewed_factor(study, np.full(len(renewed), system))[:, None]
         worn_km = study.column("alpha", "wear")[rows] * study.column("stock", "length_m")[rows] / 1000
         # Wear without an age cap can pass the range of these floats; P is 0 long before that.
         rates *= np.minimum(worn_km, 1e20)[:, None]

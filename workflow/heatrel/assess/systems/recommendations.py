@@ -8,7 +8,7 @@ import numpy as np
 from heatrel.assess.consumers.failure_weights import WeightsByState
 from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.sections.probability import elements, working_with
-from heatrel.assess.sections.rates import initial_rate
+from heatrel.assess.sections.rates import initial_rate, renewed_factor
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS, HeatSource, product, sources_by_state
 from heatrel.method.probability import meets
@@ -47,10 +47,10 @@ def _weakest(study: Study, state: State, element: Ints, weight: Floats) -> dict[
         weighted = (failures[element] * weight).sum()
         return float(study.method.probability(weighted, working_with(study, failures, repair_h)))
 
-    if_relaid = []
+    if_relaid, renewed = [], initial_rate(study) * renewed_factor(study, np.array([state.system]))[0]
     for section in element[order]:
         # A renewed pipe is taken past its running-in, at wear 1.
-        failures[section] = min(failures[section], initial_rate(study) * sections["length_m"][section] / 1000)
+        failures[section] = min(failures[section], renewed * sections["length_m"][section] / 1000)
         if_relaid.append(probability())
         if meets(if_relaid[-1], norm):
             break

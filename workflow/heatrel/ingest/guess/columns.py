@@ -152,7 +152,9 @@ class ColumnGuess:
                 elif other.place not in self.constants and not _agree(best, other):
                     is_equal = max(other.heading.rank, 0) == max(rank, 0) and rank > STATED_RANK
                     bears = column in ("length_m", "capacity_gcal_h") and rank >= 0 and not other.heading.is_part
-                    code = "duplicate_column" if is_equal else "column_passed_over" + ".amount" * bears
+                    is_end = column == "date" and "to_node" in self.found and "from_node" not in self.found
+                    case = ".amount" if bears else ".end" if is_end else ""
+                    code = "duplicate_column" if is_equal else f"column_passed_over{case}"
                     self.log.add(code, column=column, read=keys[best.place], other=keys[other.place], table=self.table)
         if (load := self.first("heating_gcal_h")) and load.heading.rank > 0:
             self.log.add("load_as_heating", column="heating_gcal_h", heading=load.heading.text)

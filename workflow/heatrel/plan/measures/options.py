@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from heatrel.assess.sections.probability import exposure
-from heatrel.assess.sections.rates import initial_rate
+from heatrel.assess.sections.rates import initial_rate, renewed_factor
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
 from heatrel.plan.measures.trade import TradeRules
@@ -153,7 +153,9 @@ def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> O
         duplicated[section, horizon], valves[section] = added_valves(at).sum(axis=1), missing_valves(at).sum(axis=1)
         too_weak[section] |= _too_weak_to_duplicate(at)
         ends[section] = np.column_stack([at.sections("from_node"), at.sections("to_node")])
-    new, per_m = initial_rate(horizons[0].study) * runs.length_m[:, None] / 1000, runs.price_per_m
+    study, systems = horizons[0].study, np.array([system for system, _ in runs.names])
+    new = (initial_rate(study) * renewed_factor(study, systems) * runs.length_m)[:, None] / 1000
+    per_m = runs.price_per_m
     works, price = _works(calendar), per_m * runs.length_m
     allowed, relaid_too = np.zeros((2, count, len(works)), dtype=bool)
     cost, failures = np.zeros(allowed.shape), np.repeat(old[:, None], len(works), axis=1)

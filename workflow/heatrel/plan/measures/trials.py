@@ -102,7 +102,8 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
         name: table if systems is None or "system" not in table else table[table["system"].isin([*systems, ""])]
         for name, table in study.project.inputs.items()
     }
-    settings = study.settings.changed({"horizons": list(years)})
+    # These systems may have no record of their own, and the town's rates hold for them all the same.
+    settings = study.settings.changed({"horizons": list(years), "method.rate.model": study.project.rate_model})
     fit: Tables = {name: study.tables[name] for name in FITTED if name in study.tables}
     return Study(Project(settings, inputs), fit, study.store)
 

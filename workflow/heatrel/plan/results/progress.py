@@ -13,9 +13,9 @@ from heatrel.project.tables.store import from_records
 
 
 def _standing(study: Study, scenario: str) -> pd.DataFrame:
-    """Each system's figures in each year after the base year. `met` takes in the categories."""
+    """Each system's figures in each year that is computed. `met` takes in the categories."""
     states = study.tables["network_probability"].assign(met=study.column("system_product", "meets_norm"))
-    states = states[(states["scenario"] == scenario) & (states["year"] > study.settings.base_year)]
+    states = states[states["scenario"] == scenario]
     broken = {at.state.key for own in snapshots(study, scenario).values() for at in own if at.breaks_category.any()}
     keys = zip(states["scenario"], states["year"], states["system"], strict=True)
     return states.assign(met=states["met"] & np.array([key not in broken for key in keys], dtype=bool))
@@ -35,11 +35,11 @@ def progress(study: Study) -> Tables:
     scenario, years = "plan" if len(jobs) else scenario_before(study), []
     if budget is not None and len(jobs):
         last = max(int(jobs["year"].max()) + RUNNING_IN_YEARS, settings.horizons[-1])
-        each_year = narrowed(study, range(settings.base_year + 1, last + 1))
+        each_year = narrowed(study, range(settings.base_year, last + 1))
         tables = each_year.tables | {"plan": study.tables["plan"]}
         states = _standing(Study(each_year.project, tables, study.store, (scenario,)).run(INDICATORS), scenario)
         left = 0.0
-        for year, own in states.groupby("year"):
+        for year, own in states[states["year"] > settings.base_year].groupby("year"):
             cost, length_m = jobs.loc[jobs["year"] == year, ["cost", "length_m"]].sum()
             left += budget - cost
             failing = own[["failing_consumers", "failing_load_gcal_h"]].sum()

@@ -253,7 +253,7 @@ SYSTEMS = Table(
             "norms_met_from",
             "integer",
             "Год достижения нормативов",
-            "the first such horizon, or under a yearly budget the first year; empty if none",
+            "the first such horizon, or under a yearly budget the first year, from the base year on; empty if none",
         ),
     ),
 )

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from heatrel.project.model import Assessed
+from heatrel.project.variants import is_done
 from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
@@ -20,6 +21,7 @@ _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
 def described_measures(assessed: Assessed, systems: Mapping[str, System], table: pd.DataFrame) -> list[Row]:
     """Rows of `measure_costs`, each with the `title` of its consumer or source, or its own name."""
     given = pick(pd.concat([assessed.inputs["measures"], assessed.inputs["alternatives"]]), action="other")
+    given = given[~is_done(given)]
     names: dict[tuple[str, int, str], list[str]] = {}
     found = rows(table)
     for row in found:
@@ -47,6 +49,11 @@ class Works:
         table = pick(self._results["measure_costs"], adopted=True)
         in_time = table[table["year"] <= self._assessed.settings.horizons[-1]]
         return described_measures(self._assessed, self._systems, in_time)
+
+    @property
+    def done(self) -> int:
+        """How many of the scheme's measures are done, though the inventory does not show them yet."""
+        return int(is_done(self._assessed.inputs["measures"]).sum())
 
     @cached_property
     def jobs(self) -> list[Row]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.networks.layout import as_columns, in_service
+from heatrel.assess.sections.rates import renewed_factor
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study, Tables
 from heatrel.project.model import Project
@@ -59,8 +60,7 @@ def at_years(settings: Settings, years: Iterable[int], **changes: Any) -> Settin
 
 def fit_of(project: Project) -> Tables:
     """What the rates and repair times take from the failure record."""
-    tables = fit(Study(project))
-    return tables | {"section_records": tables["section_records"][["system", "section", "record_factor"]]}
+    return fit(Study(project))
 
 
 def _table(name: str, rows: Iterable[Record]) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def _with_factors(fitted: Tables, factors: Iterable[tuple[Named, float]]) -> Tab
     if not fitted or fitted["section_records"].empty:
         return fitted
     rows = [(*section, factor) for section, factor in factors]
-    return fitted | {"section_records": from_records(rows, fitted["section_records"].columns)}
+    return fitted | {"section_records": from_records(rows, ["system", "section", "record_factor"])}
 
 
 def _factors(fitted: Tables) -> dict[Named, float]:
@@ -90,11 +90,18 @@ def _factors(fitted: Tables) -> dict[Named, float]:
     return {name_of(row, "section"): row["record_factor"] for row in rows}
 
 
+def _renewed(step: Interim) -> dict[str, float]:
+    """By system, the factor of a pipe that is relaid."""
+    systems = np.asarray(step.project.inputs["sections"]["system"].unique())
+    return dict(zip(systems, renewed_factor(Study(step.project, dict(step.fitted)), systems), strict=True))
+
+
 def _relaid(matching: Matching, aged: Interim) -> Interim:
     """The old network with its new pipes. A new pipe brings its own diameter and a clean record."""
     if not any(matching.is_relaid(*pair) for match in matching.sections for pair in match.pairs):
         return aged
     sections, shares, factors = records(aged.project.inputs["sections"]), {}, _factors(aged.fitted)
+    renewed = _renewed(aged)
     for row in sections:
         key = name_of(row, "section")
         match = matching.of_section[key]
@@ -108,7 +115,7 @@ def _relaid(matching: Matching, aged: Interim) -> Interim:
         else:
             row.update(year_laid=longest["year_laid"], failures=longest["failures"])
             shares[key] = total_m(pieces) / total_m(match.new)
-        factors[key] = 1.0
+        factors[key] = renewed[row["system"]]
     project = Project(aged.project.settings, {**aged.project.inputs, "sections": _table("sections", sections)})
     return Interim(project, _with_factors(aged.fitted, factors.items()), relaid_shares=shares)
 
@@ -177,9 +184,9 @@ def _rebuilt(matching: Matching, aged: Interim, end: Interim) -> Interim:
     inputs |= {"paths": _rebuilt_paths(matching), "climate": old["climate"]}
     if old["valves"].empty:
         inputs["valves"] = old["valves"]
-    before = _factors(aged.fitted)
+    before, renewed = _factors(aged.fitted), _renewed(aged)
     factors = {
-        name_of(new, "section"): 1.0
+        name_of(new, "section"): renewed.get(old_row["system"], 1.0)
         if matching.is_relaid(old_row, new)
         else before.get(name_of(old_row, "section"), 1.0)
         for match in matching.sections

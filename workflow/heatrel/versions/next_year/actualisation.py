@@ -1,6 +1,7 @@
 """Writing next year's project: its tables, its config, and all that the engineer has said about them."""
 
 import contextlib
+import math
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +14,7 @@ from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.forms.blank import WORKBOOK
 from heatrel.ingest.load import load_project
 from heatrel.ingest.locate import beside
-from heatrel.project.files import remove, rename, write_bytes, write_json
+from heatrel.project.files import remove, rename, write_bytes
 from heatrel.project.folder import default_output
 from heatrel.project.messages import InputError, Lang, Text
 from heatrel.project.messages.log import finding, wording
@@ -34,7 +35,7 @@ from heatrel.versions.next_year.remarks import config_reminders, described, tabl
 from heatrel.versions.next_year.same import OwnFiles
 from heatrel.versions.next_year.sheets import NotEditableError
 from heatrel.versions.next_year.tables import Inventory
-from heatrel.versions.next_year.this_year import CONFIRMED, LAST_YEAR, ThisYear, work_key
+from heatrel.versions.next_year.this_year import LAST_YEAR, ThisYear
 from heatrel.versions.stored import write_folder
 
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
@@ -64,7 +65,7 @@ class _Making:
         }
         begun = {row for row, _ in gone}
         inventory.rows["measures"] = [
-            *(_as_row(measure) for measure in kept),
+            *(_as_row(measure) | {"done": True} for measure in kept),
             # Left in the past, a measure that nobody confirmed would be computed as if it had been done. What is left
             # of a route cannot stay in the route's row.
             *(
@@ -81,7 +82,8 @@ class _Making:
         adopted, rows = adopted_variant(self.project.inputs), inventory.rows["measures"]
         named = [row for row in rows if row.get("variant")]
         if any(row["variant"] == adopted for row in named):
-            if min(named, key=lambda row: row["row"])["variant"] != adopted:
+            # What is left of a route has no row: it keeps its place in a clean table, and comes last in the user's own.
+            if {named[0]["variant"], min(named, key=lambda row: row["row"] or math.inf)["variant"]} != {adopted}:
                 self.edits["variant",] = adopted
             return set()
         inventory.rows["measures"] = [row for row in rows if not row.get("variant")]
@@ -176,7 +178,10 @@ class _Making:
         outcomes, kept = fresh.outcomes(old.due(self.year), done)
         finished = [*done, *(one for one, outcome in outcomes if outcome == "shown")]
         outcomes += self._leave_the_rest(inventory, [one for one, _ in outcomes], kept)
-        carried.forget_files(self._draft, fresh.write_own_tables(inventory))
+        if any(one.get("variant") for one in finished) and not fresh.has_variants:
+            self._settle_variants(inventory)
+            self._write_config({})
+        fresh.write_own_tables(inventory)
         fresh.write_corrections(self._draft, finished)
         if is_sound and has_network_errors(self.config):
             remove(self._draft)
@@ -316,8 +321,6 @@ def actualise(
         work = _Making(old, year, years, draft)
         work.point_back(place)
         outcomes = work.on_fresh_files(finished, inputs) if inputs else work.on_old_files(finished, form)
-        if kept := [work_key(one) for one, outcome in outcomes if outcome.startswith("kept")]:
-            write_json(draft / CONFIRMED, kept)
         work.add_the_rest(place)
         notes = [*taken, *old.notes, *work.notes]
         made = Actualised(folder / work.config.name, year, years, _listed(old, due, outcomes), notes, work.changed)

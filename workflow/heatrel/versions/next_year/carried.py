@@ -17,13 +17,13 @@ from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.intake import read_one_file
 from heatrel.ingest.load import as_read, named_copy
 from heatrel.ingest.reading import READING_FILE, load_reading, matches, reading_path
-from heatrel.ingest.rules.corrections import Correction, correct, typed_number
+from heatrel.ingest.rules.corrections import BLANK, Correction, correct, typed_number
 from heatrel.ingest.rules.objects import Objects
 from heatrel.project.csv_text import guarded
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
-from heatrel.project.tables.inputs import CORRECTIONS
+from heatrel.project.tables.inputs import CORRECTIONS, USER_TABLES
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.edits import changed_cells
 from heatrel.versions.next_year.tables import Inventory
@@ -34,7 +34,7 @@ _COLUMNS_FILE = "columns.yaml"
 OF_THE_PIPE = ("diameter_m", "nominal_diameter_m", "outer_diameter_m", "wall_m", "laying")
 """What a new pipe does not take over from the old one."""
 # The column that work on an object changes, for each other column that says the same.
-_SAYS = {
+SAYS = {
     **dict.fromkeys(("age_years", "year_relaid", "return_year", "earliest_year", "latest_year"), "year_laid"),
     **dict.fromkeys(("nominal_diameter_m", "outer_diameter_m"), "diameter_m"),
 }
@@ -87,7 +87,7 @@ class Carried:
             one
             for one in (*self._earlier, *self.corrections)
             for row in one.rows
-            if (one.cells["table"], row, _SAYS.get(one.column, one.column)) in touched
+            if (one.cells["table"], row, SAYS.get(one.column, one.column)) in touched
             or (one.cells["table"] == "measures" and row in settled)
         ]
 
@@ -157,6 +157,16 @@ def aged(correction: Correction, years_later: int) -> Record:
 
     cells = correction.cells
     return cells | ({name: later(cells[name]) for name in ("value", "was")} if correction.column == "age_years" else {})
+
+
+def as_correction(table: str, column: str, value: Any, reason: str) -> Record:
+    """The cells of a correction that puts a value in a column, but for its system and object."""
+    spec = USER_TABLES[table][column]
+    if value is None or isinstance(value, bool):
+        typed = "да" if value else BLANK
+    else:
+        typed = spec.choices[value] if isinstance(value, str) else typed_number(value)
+    return {"table": table, "column": spec.ru, "value": typed, "was": "", "reason": reason}
 
 
 def write_corrections(folder: Path, rows: Sequence[Record]) -> None:

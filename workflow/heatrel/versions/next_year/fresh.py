@@ -5,26 +5,38 @@ import re
 import shutil
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain, count, product
 from pathlib import Path
 from typing import Any
 
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.load import as_read, named_copy
 from heatrel.ingest.locate import beside, companions, input_files
+from heatrel.ingest.reading import READING_FILE
 from heatrel.ingest.rules.corrections import Correction
 from heatrel.ingest.rules.objects import id_column, is_row_number
 from heatrel.ingest.rules.placing import by_ends
-from heatrel.ingest.words.headings import recognise
-from heatrel.project.files import file_hash, remove
+from heatrel.ingest.words.headings import recognise, table_named
+from heatrel.project.files import file_hash, remove, write_bytes
 from heatrel.project.messages import InputError, Text
 from heatrel.project.messages.log import Log, finding, in_order, table_title, wording
 from heatrel.project.spelling import fold
-from heatrel.project.tables.inputs import OTHER_WORK, SETTLED
+from heatrel.project.tables.inputs import OTHER_WORK, SETTLED, USER_TABLES
 from heatrel.versions.diff.pairing import Record, grouped
 from heatrel.versions.diff.progress import Progress, measures_of, target
 from heatrel.versions.next_year.accepted import examined
-from heatrel.versions.next_year.carried import CORRECTIONS_FILE, OF_THE_PIPE, Carried, aged, files_of, write_corrections
+from heatrel.versions.next_year.carried import (
+    CORRECTIONS_FILE,
+    OF_THE_PIPE,
+    SAYS,
+    Carried,
+    aged,
+    as_correction,
+    files_of,
+    write_corrections,
+)
 from heatrel.versions.next_year.reading import follow_sheets, undated
 from heatrel.versions.next_year.renaming import KINDS, Renaming
 from heatrel.versions.next_year.tables import Inventory
@@ -90,6 +102,10 @@ class FreshFiles:
         self._renaming = Renaming(carried, self._settings, self._named, is_sound)
         self._objects, self._progress = self._renaming.objects, Progress(self._renaming.matching)
         self._programme = measures_of(self._renaming.matching.new)
+        self.has_variants = any(one["variant"] for one in self._programme)
+        self._inventory = inventory
+        self._confirmed: dict[tuple[str, int, str], Record] = {}
+        """The corrections that tell of confirmed work, by the fresh table, row and column."""
         self._laid = {row["row"]: row["year_laid"] for row in inventory.rows["sections"]}
         for table in (name for name in ("failures", "history") if name not in self._lacking):
             self._keep_past_years(table, inventory)
@@ -143,7 +159,7 @@ class FreshFiles:
             drafts, _ = as_read(self._config, self._settings, Log())
         self._lacking = [name for name, draft in drafts.items() if not files_of(draft) and inventory.rows[name]]
         if "sources" in self._lacking:  # they settle the systems, without which nothing can be matched
-            inventory.write(self._inputs, self._settings.base_year, ["sources"])
+            inventory.write(self._inputs, self._settings.base_year, {"sources": "sources"})
             drafts, _ = as_read(self._config, self._settings, Log())
             remove(self._inputs / "sources.csv")
         named = named_copy(drafts, self._settings) if copied or "sources" in self._lacking else named
@@ -194,9 +210,27 @@ class FreshFiles:
                 replaced.add(Counter(map(files.get, rows)).most_common()[0][0] or "")
         return {row for row, file in files.items() if file not in replaced and row not in again}
 
+    def _correct_for(self, measure: Record, done: Sequence[Record]) -> bool:
+        """Tell of confirmed work in corrections, or in the rows that are carried over. Says whether that can be."""
+        table, rows, cells = self._inventory.cells_of(measure, done)
+        if rows and (numbers := {row["row"] for row in rows}) <= self._own_rows.get(table, set()):
+            for row in (row for row in self._inventory.rows[table] if row["row"] in numbers):
+                row.update(cells)
+            return True
+        if not rows or rows[0]["row"] is None:
+            return False
+        reason = wording("actualise.confirmed", year=measure["year"]).ru
+        main = "year_laid" if table == "sections" else measure["action"]
+        # A correction of one outlet holds for the whole source.
+        fresh = self._renaming.counterparts(table, rows[0]["row"], main, "")[: 1 if table == "sources" else None]
+        for new, column in product(fresh, [name for name in cells if name not in ("earliest_year", "latest_year")]):
+            named = self._objects.name_of(table, new, column)
+            self._confirmed[table, new, column] = as_correction(table, column, cells[column], reason) | named
+        return bool(fresh)
+
     def outcomes(self, due: Sequence[Record], done: Sequence[Record]) -> tuple[list[tuple[Record, str]], list[Record]]:
         """What became of the measures that the fresh files or the user have settled; and the work that is confirmed and
-        must stay among the measures, since neither the fresh inventory nor the fresh programme has it.
+        must stay among the measures, since the fresh files do not have it and no correction can tell it.
         """
 
         def is_shown(measure: Record) -> bool:
@@ -209,7 +243,11 @@ class FreshFiles:
             if id(planned) in settled or (planned is None and is_shown(one)):
                 continue
             settled.add(id(planned or one))
-            if one["action"] == OTHER_WORK or (year or 0) > self._settings.base_year:
+            if one.get("done") and self._is_built(self._progress.renamed(one)):
+                outcomes.append((one, "shown"))
+            elif self._correct_for(one, done):
+                outcomes.append((one, "corrected"))
+            elif one["action"] == OTHER_WORK or (year or 0) > self._settings.base_year:
                 outcomes.append((one, "restated" if year else "closed"))
             else:
                 outcomes.append((one, "kept.fresh"))
@@ -226,22 +264,41 @@ class FreshFiles:
             wanted.append(self._renaming.row({name: own[name] for name in ("section", "system")}))
         return wanted
 
-    def write_own_tables(self, inventory: Inventory) -> set[str]:
-        """Add the measures, and the rows that the fresh files lack. Returns the old files that these replace."""
-        old, written = self._carried.named, set()
+    def _stem(self, table: str, files: set[str]) -> str:
+        """What the file of a table's carried rows is called: as their one file was, if that name is free and was
+        theirs alone, and else by the table, in the language of their files.
+        """
+        taken = {undated(path.name) for path in self._inputs.iterdir()}
+        taken |= {undated(file) for name, own in self._carried.named.items() if name != table for file in files_of(own)}
+        own = [Path(file).stem for file in files if len(files) == 1 and undated(file) not in taken]
+        is_english = all(Path(file).name.isascii() for file in files) and (
+            files or self._settings.title.place.isascii()
+        )
+        usual = [table, f"{table}-own"] if is_english else [f"{USER_TABLES[table].ru} (перенесено)"]
+        stems = chain(own, usual, (f"{usual[-1]} {number}" for number in count(2)))
+        return next(stem for stem in stems if not (self._inputs / f"{stem}.csv").exists())
+
+    def write_own_tables(self, inventory: Inventory) -> None:
+        """Add the measures, and the rows that the fresh files lack. The reading is told of the files that hold them."""
+        old, written, entries = self._carried.named, set(), []
         for name in (name for name in inventory.rows if name in self._own_rows and inventory.rows[name]):
             inventory.rows[name] = list(map(self._renaming.row, inventory.rows[name]))
-            suffix = "-own" * (self._inputs / f"{name}.csv").exists()
-            inventory.write(self._inputs, self._settings.base_year, [name], suffix)
             files = {old[name].log.place_of(row["row"])[0] for row in inventory.rows[name] if row.get("row")}
-            said = {"table": table_title(name), "file": f"{name}{suffix}.csv"}
-            self.notes.append(wording("actualise.table_carried", **said))
+            stem = self._stem(name, files)
+            inventory.write(self._inputs, self._settings.base_year, {name: stem})
+            self.notes.append(wording("actualise.table_carried", table=table_title(name), file=f"{stem}.csv"))
+            entries += [{"file": f"{stem}.csv", "table": name}] * (table_named(stem) != name)
             written |= files
         fresh = {undated(file) for name in self._named.keys() - self._lacking for file in files_of(self._named[name])}
         absent = {file for draft in old.values() for file in files_of(draft) if undated(file) not in fresh}
         if replaced := absent - written:
             self.notes.append(wording("actualise.files_replaced", files="; ".join(sorted(replaced))))
-        return absent & written
+        self._carried.forget_files(self._config.parent, absent & written)
+        if entries:
+            path = self._config.parent / READING_FILE
+            write_bytes(
+                path, edited_yaml(path, lambda data: data.update(tables=[*(data.get("tables") or ()), *entries]))
+            )
 
     def _settled(self, cells: Record, how: str) -> Record:
         """A correction that must no longer count stays in the table for a year, with a mark."""
@@ -266,7 +323,8 @@ class FreshFiles:
             tried = [] if is_row_number(cells["object"]) else [cells["object"]]
             own = cells | self._objects.name_of(table, new, column, *tried)
             is_overtaken = table == "sections" and column in OF_THE_PIPE and self._is_relaid(row, new)
-            yield self._settled(own, "done") if is_overtaken else own
+            if (table, new, SAYS.get(column, column)) not in self._confirmed:
+                yield self._settled(own, "done") if is_overtaken else own
         if not rows:
             if row and not id_column(table):
                 lasting["object"] = renaming.with_fresh_ids(
@@ -286,7 +344,7 @@ class FreshFiles:
         return bool(years) and (measure["action"] == "link" or max(years) >= measure["year"])
 
     def _postponed(self, rows: list[Record], done: Sequence[Record]) -> list[Record]:
-        """The corrections, with one that puts off each job of the fresh programme that is due and not known as done."""
+        """The corrections, with one for each job of the fresh programme that is due: it is done, or else put off."""
         year, confirmed = self._settings.base_year, set(map(self._target, done))
         dated = {
             found[0]: row
@@ -294,18 +352,26 @@ class FreshFiles:
             if row["table"] == "measures" and (meant := recognise("measures", row["column"])) and meant.column == "year"
             for found in self._objects.find("measures", row["object"], row["system"])[:1]
         }
-        late = {}
+        late, finished = {}, {}
         for one in self._programme:
             own = dated.get(one["row"], {})
             is_corrected = own.get("value", "").isdecimal() and own["was"] == f"{one['year']:.0f}"
             is_due = (int(own["value"]) if is_corrected else one["year"]) <= year
-            if is_due and one["action"] != OTHER_WORK and target(one) not in confirmed and not self._is_built(one):
+            if is_due and (target(one) in confirmed or one["done"] or self._is_built(one)):
+                finished[one["row"]] = one
+            elif is_due and one["action"] != OTHER_WORK:
                 cells = {"table": "measures", "column": "Год", "value": str(year + 1), "was": f"{one['year']:.0f}"}
                 reason = {"reason": wording("actualise.not_confirmed").ru}
                 late[one["row"]] = cells | reason | self._objects.name_of("measures", one["row"], "year")
         if late:
             self.notes.append(wording("actualise.fresh_due", count=len(late), year=year, next=year + 1))
-        return [*(row for row in rows if not any(row is dated.get(number) for number in late)), *late.values()]
+        mark = as_correction("measures", "done", True, wording("actualise.marked_done").ru)
+        marks = (
+            mark | self._objects.name_of("measures", row, "done")
+            for row, one in finished.items()
+            if row not in late and not one["done"]
+        )
+        return [*(row for row in rows if not any(row is dated.get(number) for number in late)), *late.values(), *marks]
 
     def write_corrections(self, folder: Path, done: Sequence[Record]) -> None:
         """Write the new project's corrections. A row that is carried over has its corrected values already."""
@@ -314,8 +380,9 @@ class FreshFiles:
             for one in self._carried.of_the_utility()
             if (table := one.cells["table"]) not in self._lacking
             and self._own_rows.get(table, set()).isdisjoint(one.rows)
+            and one.column != "done"  # these are written anew
             for row in self._followed(one)
         ]
         if rows:
             self.notes.append(wording("actualise.corrections_carried", count=len(rows), file=CORRECTIONS_FILE))
-        write_corrections(folder, self._postponed(rows, done))
+        write_corrections(folder, self._postponed([*rows, *self._confirmed.values()], done))

@@ -1,7 +1,7 @@
 """Next year's input tables: the work that was done, written into the inventory."""
 
 import csv
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,15 @@ def _new_pipe(measure: Record) -> Record:
     """The cells of a newly laid pipe: the year of the work, and none of the old pipe's failures."""
     own = {name: measure[name] for name in ("diameter_m", "laying") if measure.get(name)}
     return own | {"year_laid": measure["year"], "failures": None, "earliest_year": None, "latest_year": None}
+
+
+def _can_hold(outlets: Sequence[Record], reserve: Record, done: Sequence[Record]) -> bool:
+    """Whether a source's rows can tell of a new reserve. If none of the three is described, one «да» would make the
+    two blanks mean «нет».
+    """
+    actions = {other["action"] for other in done if name_of(other, "source") == name_of(reserve, "source")}
+    described = any(row[action] is not None for row in outlets for action in BACKUPS)
+    return described or reserve["action"] == BACKUP_SOURCE or actions >= BACKUPS.keys()
 
 
 class Inventory:
@@ -74,6 +83,23 @@ class Inventory:
         for measure in sorted(written, key=lambda measure: (measure["year"], order.index(measure["action"]))):
             works[measure["action"]](measure)
         return kept
+
+    def cells_of(self, measure: Record, done: Sequence[Record]) -> tuple[str, list[Record], Record]:
+        """The table, the rows and the new cells in which one of the measures that are `done` can be told.
+
+        There are no rows for work that adds a row or changes what feeds what.
+        """
+        action = measure["action"]
+        kind = "source" if action.startswith("backup") else "consumer" if action == "local_reserve" else "section"
+        table = f"{kind}s"
+        rows = [row for row in self.before[table] if measure.get(kind) and name_of(row, kind) == name_of(measure, kind)]
+        if kind != "section":
+            return table, rows if kind == "consumer" or _can_hold(rows, measure, done) else [], {action: True}
+        if action != "relay" or not rows or 0 < (measure["length_m"] or 0) < rows[0]["length_m"] - SAME_LENGTH_M:
+            return table, [], {}
+        is_alone = sum(row["row"] == rows[0]["row"] for row in self.before[table]) == 1  # a map's line may be several
+        cells = {name: value for name, value in _new_pipe(measure).items() if value != rows[0][name]}
+        return table, rows if is_alone else [], cells | {"year_laid": max(measure["year"], rows[0]["year_laid"])}
 
     def _by_valves(self, row: Record) -> bool:
         """Whether the row's system has a table of valves. If not, one new row would pass for all its valves."""
@@ -196,15 +222,9 @@ class Inventory:
         return {key for key, row in serving.items() if part[ends(row)[0]] in fed}
 
     def _reserve(self, measure: Record, reserves: list[Record]) -> bool:
-        """Enter a source's new reserve in its rows, and say whether that could be done.
-
-        It cannot if none of the three reserves is described: one «да» would make the two blanks mean «нет».
-        """
-        source = name_of(measure, "source")
-        outlets = [row for row in self.rows["sources"] if name_of(row, "source") == source]
-        actions = {other["action"] for other in reserves if name_of(other, "source") == source}
-        described = any(row[action] is not None for row in outlets for action in BACKUPS)
-        if not (described or measure["action"] == BACKUP_SOURCE or actions >= BACKUPS.keys()):
+        """Enter a source's new reserve in its rows, and say whether that could be done."""
+        outlets = [row for row in self.rows["sources"] if name_of(row, "source") == name_of(measure, "source")]
+        if not _can_hold(outlets, measure, reserves):
             return False
         for row in outlets:
             row[measure["action"]] = True
@@ -231,15 +251,14 @@ class Inventory:
             for name, rows in tables.items()
         }
 
-    def write(
-        self, folder: Path, base_year: int, tables: Collection[str] = tuple(USER_TABLES), suffix: str = ""
-    ) -> None:
-        """A CSV file for each table that has rows."""
+    def write(self, folder: Path, base_year: int, stems: Mapping[str, str] | None = None) -> None:
+        """A CSV file for each table that has rows, or for the tables whose files have `stems`."""
+        stems = stems or {name: name for name in USER_TABLES}
         for name, rows in self.as_text(base_year).items():
             columns = [column for column in USER_TABLES[name].names if any(row[column] for row in rows)]
-            if rows and name in tables:
+            if rows and name in stems:
                 with (
-                    replacing(folder / f"{name}{suffix}.csv") as draft,
+                    replacing(folder / f"{stems[name]}.csv") as draft,
                     draft.open("w", encoding="utf-8", newline="") as file,
                 ):
                     lines = [columns, *([guarded(row[column]) for column in columns] for row in rows)]

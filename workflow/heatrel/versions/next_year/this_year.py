@@ -11,23 +11,13 @@ from heatrel.project.messages import InputError, Text
 from heatrel.project.messages.log import finding, wording
 from heatrel.project.model import Assessed, Project
 from heatrel.project.settings import PRESENTATION, Settings
-from heatrel.project.spelling import fold
 from heatrel.run.run import hash_inputs
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.diff.progress import measures_of
-from heatrel.versions.next_year.carried import ORIGINALS
 from heatrel.versions.next_year.config import edited_data
 from heatrel.versions.stored import read_folder
 
 LAST_YEAR = 2200
-CONFIRMED = Path(ORIGINALS, "confirmed.json")
-
-
-def work_key(measure: Record) -> list[Any]:
-    """What a measure is known by from year to year, whatever its section's id."""
-    own = (measure.get("planned") or measure).get
-    names = sorted(fold(own(name) or "") for name in ("system", "from_node", "to_node", "node", "source", "consumer"))
-    return [int(measure["year"]), measure["action"], *filter(None, names)]
 
 
 def _section_ids(project: Project) -> set[tuple[str, str]]:
@@ -74,10 +64,8 @@ class ThisYear:
         return [measure for measure in self.scheduled if measure["year"] <= year]
 
     def confirmed(self) -> list[Record]:
-        """The work that was confirmed at an earlier actualisation, and had to stay among the measures."""
-        path = self.config.parent / CONFIRMED
-        known = read_json(path) if path.exists() else []
-        return [one for one in self.scheduled if one["scenario"] == "measures" and work_key(one) in known]
+        """The work that is confirmed already, and had to stay among the measures."""
+        return [one for one in self.scheduled if one.get("done") and one["year"] <= self.settings.base_year]
 
     def _last_build(self) -> Assessed | None:
         """Several configs may share the usual folder, so it is taken only if it is this project's."""
