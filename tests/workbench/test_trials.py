@@ -5,7 +5,7 @@ from lxml import html
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
-from tests.workbench.visitor import snapshot
+from tests.workbench.visitor import SMALL_TOWN, snapshot
 
 ROUTE = {"action": "relay", "system": "Центр", "from_node": "Котельная 1", "to_node": "ТК-2"}
 CLOSE = {"action": "close_source", "system": "Заречье", "source": "Котельная 2"}
@@ -59,7 +59,8 @@ def test_a_second_variant_builds_on_the_adopted_one_and_leaves_it_adopted(small)
     assert project.inputs["measures"].empty and "reading_unused" not in {one.code for one in findings}
 
 
-def test_a_budget_gives_the_year_that_the_plan_then_does(small):
+def test_a_budget_gives_the_year_that_the_plan_then_does(visitor):
+    small = visitor.with_small_town(Участки_csv=SMALL_TOWN["Участки.csv"].replace(";900;", ";1200;"))
     answer = small.do(*small.trial(budget="12,5"))
     small.do(*small.trial(budget="12,5", path="result/keep"))
     year = results(small)["plan_systems"].set_index("system").loc["Центр", "norms_met_from"]
