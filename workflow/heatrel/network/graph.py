@@ -71,13 +71,20 @@ def spans(starts: Ints, counts: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class Forest:
-    """The dead-end trees. A node's `parent` is the next node towards the core, and `depth` counts the sections to it.
+    """Trees, such as the dead ends. A node's `parent` is the next one upstream, and `depth` counts those to the root.
 
-    A node of the core is the root of its tree, and its parent is −1.
+    A root's parent is −1. The roots of the dead-end trees are the nodes of the core.
     """
 
     parent: Ints
     depth: Ints
+
+    @classmethod
+    def of(cls, parent: Ints) -> "Forest":
+        depth, above = (parent >= 0).astype(np.int64), np.where(parent >= 0, parent, np.arange(len(parent)))
+        while (further := depth[above]).any():
+            depth, above = depth + further, above[above]
+        return cls(parent, depth)
 
     @cached_property
     def levels(self) -> list[Ints]:
@@ -87,7 +94,7 @@ class Forest:
 
     @cached_property
     def root(self) -> Ints:
-        """For each node, the node of the core that its tree hangs from."""
+        """For each node, the root of its tree."""
         root = np.arange(len(self.parent))
         for level in self.levels[1:]:
             root[level] = root[self.parent[level]]
@@ -108,7 +115,7 @@ class Forest:
         return total
 
     def nearest(self, marked: Ints) -> Ints:
-        """For each node, the first marked one on its way to the core, itself included; else its root."""
+        """For each node, the first marked one on its way upstream, itself included; else its root."""
         found = np.arange(len(self.parent))
         is_marked = np.zeros(len(found), dtype=bool)
         is_marked[marked] = True
@@ -116,8 +123,15 @@ class Forest:
             found[level] = np.where(is_marked[level], level, found[self.parent[level]])
         return found
 
+    def tops(self, nodes: Ints) -> Ints:
+        """Those of some nodes whose parents are not among them, in ascending order."""
+        listed = np.zeros(len(self.parent) + 1, dtype=bool)
+        listed[nodes] = True
+        nodes = np.flatnonzero(listed)
+        return nodes[~listed[self.parent[nodes]]]
+
     def chain(self, node: int) -> list[int]:
-        """The nodes from one node to the core."""
+        """The nodes from one node to its root."""
         chain = [node]
         while self.parent[chain[-1]] >= 0:
             chain.append(int(self.parent[chain[-1]]))
@@ -134,6 +148,35 @@ class BridgeSearch:
     """For each bridge, the part of `order` that its failure cuts off."""
     beyond: dict[int, list[slice]]
     """For a node, the parts of `order` that get their water through it alone."""
+    came_from: list[int]
+    """For each place in `order`, the place from which the search came to it; −1 from a source."""
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """The parts of the core that hang from one node, as a dead end does, and share that node's supply.
+
+    On a duplicated line source = A = B = C, all that is behind A gets its water through A. A failure before A leaves B
+    and C the same share of their flow as A, and a failure behind A only raises the heads at A and before it. That is so
+    unless the part has a pump station, a substation, or a link, which is a closed section or one to another system.
+
+    Such a part is made of *blocks*: single sections, and rings that share sections. Here A = B is one and B = C
+    another. The blocks nearer to the source have the lower numbers, and all the rest of the core is block −1.
+    """
+
+    forest: Forest
+    """The dead-end trees, joined up by those parts: C's parent is B, and B's is A. A chamber that may be shut while the
+    water passes it is no parent to the rings behind it."""
+    of_section: Ints
+    parent_in: Ints
+    """By block, the parent of its nodes, but for the one that it hangs from."""
+    below: dict[int, list[Ints]]
+    """For a node, the core nodes downstream of it in `forest`."""
+
+    def with_all_below(self, nodes: Ints) -> Ints:
+        """Some core nodes, and the core nodes that share their supply."""
+        parts = [part for node in self.below.keys() & nodes.tolist() for part in self.below[node]]
+        return np.concatenate([nodes, *parts]) if parts else nodes
 
 
 @dataclass(frozen=True)
@@ -205,11 +248,7 @@ class Network:
         parent = np.full(self.node_count, -1)
         hanging = np.flatnonzero(self.feeder >= 0)
         parent[hanging] = self.ends[self.feeder[hanging]].sum(axis=1) - hanging
-        depth = (parent >= 0).astype(np.int64)
-        above = np.where(parent >= 0, parent, np.arange(self.node_count))
-        while (further := depth[above]).any():
-            depth, above = depth + further, above[above]
-        return Forest(parent, depth)
+        return Forest.of(parent)
 
     @cached_property
     def fed_node(self) -> Ints:
@@ -256,7 +295,7 @@ class Network:
         """
         met = dict.fromkeys(self.sources.tolist(), -1)
         low = {-1: -1}
-        order: list[int] = []
+        order, came_from = list[int](), list[int]()
         behind, beyond = {}, dict[int, list[slice]]()
         stack = [(-1, -1, iter([link for node in met for link in self.core_links[node]]))]
         while stack:
@@ -266,6 +305,7 @@ class Network:
                     met[other] = low[len(order)] = len(order)
                     stack.append((len(order), section, iter(self.core_links[other])))
                     order.append(other)
+                    came_from.append(here)
                     break
                 if section != came_by:
                     low[here] = min(low[here], met[other])
@@ -277,7 +317,35 @@ class Network:
                     if low[here] >= stack[-1][0] >= 0:
                         beyond.setdefault(order[stack[-1][0]], []).append(slice(here, len(order)))
                     low[stack[-1][0]] = min(low[stack[-1][0]], low[here])
-        return BridgeSearch(np.array(order, dtype=np.int64), behind, beyond)
+        return BridgeSearch(np.array(order, dtype=np.int64), behind, beyond, came_from)
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        search, order = self.search, self.search.order
+        is_special = np.zeros(self.node_count, dtype=bool)
+        is_special[self.ends[np.append(self.shut, self.pumps[:, 0])]] = True
+        is_special[self.anchors] = is_special[self.substations] = True
+        special = [0, *is_special[order].cumsum().tolist()]
+
+        def is_plain(part: slice) -> bool:
+            return bool(special[part.start] == special[part.stop])
+
+        # A chamber that is shut for want of valves takes with it what is behind a bridge, unless a link may feed it.
+        passed = set(self.ends[self.unvalved].ravel().tolist()) - set(self.valved_chambers.tolist())
+        bridged = {part.start for part in search.behind.values()}
+        linked = {int(order[part.start]) for part in search.behind.values() if len(self.shut) and not is_plain(part)}
+        hanging = {part.start: (node, part) for node, own in search.beyond.items() for part in own if is_plain(part)}
+        block, above, below = [-1] * (len(order) + 1), [-1] * (len(order) + 1), dict[int, list[Ints]]()
+        for place, before in enumerate(search.came_from):
+            block[place], above[place] = block[before], above[before]
+            if place in hanging:
+                block[place], (node, part) = place, hanging[place]
+                if node not in passed or (place in bridged and node not in linked):
+                    above[place] = node
+                    below.setdefault(node, []).append(order[part])
+        parent, of_node = self.forest.parent.copy(), np.full(self.node_count, -1)
+        parent[order], of_node[order] = above[:-1], block[:-1]
+        return Blocks(Forest.of(parent), np.maximum(*of_node[self.ends.T]), np.array(above), below)
 
     @cached_property
     def on_ring(self) -> Flags:

@@ -23,9 +23,12 @@ class Shutdown:
     section: int
     """One of the sections that are shut, by which a message names the shutdown."""
     idle: Ints
-    """The core sections that carry no flow."""
+    """The core sections that are shut."""
     cut: Ints
-    """The core nodes whose consumers and trees get nothing. Under `chamber`, water still passes the two ends."""
+    """The core nodes that get nothing, each with all that is downstream of it in `Blocks.forest`, which is not listed.
+
+    Under `chamber`, water still passes the two ends.
+    """
     touches_ring: bool
     """Whether water must take another way to the nodes that are still fed. If not, their heads only rise."""
     opened: Ints = field(default_factory=NONE.copy)
@@ -81,38 +84,41 @@ def segments(network: Network) -> tuple[Ints, Ints]:
     return label[:count], np.where(network.is_source, -1, label[count:])
 
 
-def _with_links(
-    network: Network, circuits: Circuits, shutdown: Shutdown, repaired: Ints, substation: int = -1
-) -> Shutdown:
-    """A shutdown once the reserve links are opened. `repaired` are the sections that the repair keeps shut."""
+def _with_links(network: Network, circuits: Circuits, shutdown: Shutdown, substation: int = -1) -> Shutdown:
+    """A shutdown once the reserve links are opened."""
     if not len(network.shut) or not np.isin(network.ends[network.shut], shutdown.cut).any():
         return shutdown
-    after = switch_over(network, circuits, repaired, network.sources, substation)
+    after = switch_over(network, circuits, shutdown.idle, network.sources, substation)
     if not len(after.opened):
         return shutdown
-    cut = network.core_nodes[after.cut[network.core_nodes]]
-    return Shutdown(shutdown.section, repaired, cut, True, after.opened, after.off, unlinked=shutdown)
+    cut = network.blocks.forest.tops(network.core_nodes[after.cut[network.core_nodes]])
+    return Shutdown(shutdown.section, shutdown.idle, cut, True, after.opened, after.off, unlinked=shutdown)
 
 
 def _unfed(network: Network, sections: set[int], nodes: set[int]) -> Flags:
-    """By node: it is of the core, and no source reaches it once some sections and nodes are shut.
+    """By node: no source reaches it once some sections and nodes are shut. Not all those below one are flagged.
 
     From each end of what is shut, a search heads for the sources. It need not get there: a node that is no further
     from a source than all that is shut is still fed. So in a ringed network it ends once it is round the block.
     """
-    links, hops = network.core_links, network.core_hops
+    links, hops, order = network.core_links, network.core_hops, network.search.order
+    parent = network.blocks.forest.parent
     beside = set(network.ends[list(sections)].ravel().tolist())
     nearest = min((hops[node] for node in beside | nodes), default=0)
     fed, unfed = set[int](), np.zeros(network.node_count, dtype=bool)
     for node in nodes:
         unfed[node] = True
         for part in network.search.beyond.get(node, ()):
-            unfed[network.search.order[part]] = True
+            if parent[order[part.start]] != node:
+                unfed[order[part]] = True
     for start in beside:
+        if parent[start] in nodes:
+            unfed[start] = True
         seen, waiting = {start}, [] if unfed[start] else [(hops[start], start)]
         while waiting and waiting[0][0] > nearest and waiting[0][1] not in fed:
-            for section, other in links[heappop(waiting)[1]]:
-                if section not in sections and other not in seen:
+            here = heappop(waiting)[1]
+            for section, other in links[here]:
+                if section not in sections and other not in seen and parent[other] != here:
                     seen.add(other)
                     heappush(waiting, (hops[other], other))
         if waiting:
@@ -122,25 +128,24 @@ def _unfed(network: Network, sections: set[int], nodes: set[int]) -> Flags:
     return unfed
 
 
-def _shut_core(network: Network, sections: frozenset[int], nodes: tuple[int, ...]) -> tuple[Shutdown, Ints]:
-    """The outage, as yet unnamed, of some core nodes and sections; and the sections that its repair keeps shut."""
-    core, closed, ends, shut = network.core_sections, network.shut, network.ends, set(sections)
+def _shut_core(network: Network, sections: frozenset[int], nodes: tuple[int, ...]) -> Shutdown:
+    """The outage, as yet unnamed, of some core nodes and sections."""
+    closed, ends, shut = network.shut, network.ends, set(sections)
     if len(closed):
         shut.update(closed[np.isin(ends[closed], nodes).any(axis=1)].tolist())
     repaired, unfed = np.array(sorted(shut), dtype=np.int64), _unfed(network, shut, set(nodes))
-    idle = np.zeros(len(ends), dtype=bool)
-    idle[core] = unfed[ends[core, 0]] | unfed[ends[core, 1]]
-    idle[repaired] = idle[closed] = True
     touches_ring = not unfed[ends[repaired[network.on_ring[repaired]]]].all()
-    return Shutdown(-1, np.flatnonzero(idle), np.flatnonzero(unfed), touches_ring), repaired
+    return Shutdown(-1, repaired, network.blocks.forest.tops(np.flatnonzero(unfed)), touches_ring)
 
 
 def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdown:
     """The shutdown of one core section alone."""
     search, alone = network.search, np.array([section])
     if section in search.behind:
-        shutdown = Shutdown(section, alone, np.sort(search.order[search.behind[section]]), False)
-        return _with_links(network, circuits, shutdown, alone)
+        behind, blocks = search.order[search.behind[section]], network.blocks
+        is_one_tree = len(behind) == 1 + sum(map(len, blocks.below.get(behind[0], ())))
+        cut = behind[:1] if is_one_tree else blocks.forest.tops(behind)
+        return _with_links(network, circuits, Shutdown(section, alone, cut, False))
     return Shutdown(section, alone, NONE, bool(network.is_open[section]))
 
 
@@ -184,11 +189,12 @@ def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
 def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
     """Add the end chambers to what is cut off with each section whose valves are not known."""
     shutdowns = list(pipes.shutdowns)
-    for section in np.intersect1d(network.unvalved, network.core_sections).tolist():
+    unvalved = np.intersect1d(network.unvalved, network.core_sections)
+    for section in unvalved[~np.isin(network.ends[unvalved], network.valved_chambers).all(axis=1)].tolist():
         number = pipes.of_section[section] - network.node_count
         if section not in network.search.behind or len(shutdowns[number].opened):  # else they are cut off already
-            cut = np.union1d(shutdowns[number].cut, chambers_of(network, circuits, section))
-            shutdowns[number] = replace(shutdowns[number], cut=cut)
+            cut = np.append(shutdowns[number].cut, chambers_of(network, circuits, section))
+            shutdowns[number] = replace(shutdowns[number], cut=network.blocks.forest.tops(cut))
     return replace(pipes, shutdowns=shutdowns)
 
 
@@ -226,8 +232,8 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
             sections = [item for side in in_core for item in core_sections.get(side, [])]
             nodes = [item for side in in_core for item in core_nodes.get(side, [])]
             sections += [item for node in nodes for item, _ in network.core_links[node]]
-            shutdown, repaired = shut_core(frozenset(sections), tuple(nodes))
-            shutdowns.append(_with_links(network, circuits, replace(shutdown, section=section), repaired))
+            shutdown = replace(shut_core(frozenset(sections), tuple(nodes)), section=section)
+            shutdowns.append(_with_links(network, circuits, shutdown))
         return known[in_core]
 
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
@@ -245,10 +251,10 @@ def _with_stations(network: Network, circuits: Circuits, pipes: Isolation) -> Is
     of_pump, of_substation = first + np.arange(len(shutdowns)), network.substations.copy()
     for number in np.flatnonzero(network.feeder[network.substations] < 0):
         node = int(network.substations[number])
-        cut = network.core_nodes[circuits.secondary_of(node)[network.core_nodes]]
+        cut = network.blocks.forest.tops(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
         of_substation[number] = first + len(shutdowns)
         shutdown = Shutdown(network.core_links[node][0][0], NONE, cut, False)
-        shutdowns.append(_with_links(network, circuits, shutdown, NONE, node))
+        shutdowns.append(_with_links(network, circuits, shutdown, node))
     return replace(pipes, shutdowns=pipes.shutdowns + shutdowns, of_pump=of_pump, of_substation=of_substation)
 
 

@@ -3,6 +3,7 @@
 An *effect* is one line of that record: in this outage, this node gets the share q < 1 of its design flow. It holds
 for all the nodes downstream of that one too, and those are not listed. So the failure of a dead-end section is one
 line, however many buildings it cuts off, and a city needs no table of every consumer against every section.
+Downstream are the node's dead ends, and the rings that get their water through it alone: see `Blocks`.
 """
 
 from dataclasses import dataclass
@@ -57,9 +58,10 @@ class Outages:
         behind = self.forest.up(by_node)[self.node] * self.cuts
         return sums(self.outage, behind, self.count)[self.of_element]
 
-    def restricted(self, forest: Forest, nodes: Ints, elements: Ints) -> "Outages":
-        """The effects on one of several joined systems. `nodes` and `elements` are its own, and `forest` its trees."""
+    def restricted(self, nodes: Ints, elements: Ints) -> "Outages":
+        """The effects on one of several joined systems. `nodes` and `elements` are its own."""
         node = numbers_in(nodes, self.node)
+        forest = Forest.of(numbers_in(nodes, self.forest.parent[nodes]))
         return Outages(
             forest, self.of_element[elements], self.outage[node >= 0], node[node >= 0], self.supply[node >= 0]
         )
@@ -92,7 +94,7 @@ def gather_outages(
     cut_in = np.repeat(np.arange(len(cuts)), np.array([len(cut) for cut in cuts], dtype=np.int64))
     reduced_in, reduced_node, supply = reduced or (NONE, NONE, np.empty(0))
     return Outages(
-        network.forest,
+        network.blocks.forest,
         of_element,
         outage=np.concatenate([tops, network.node_count + cut_in, network.node_count + reduced_in]),
         node=np.concatenate([tops, *cuts, reduced_node]),

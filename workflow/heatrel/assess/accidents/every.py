@@ -62,7 +62,7 @@ def _of_station(study: Study, state: State, kind: str, number: int, known_h: flo
         node, supply = network.substations[[number]], np.zeros(1)
     else:
         at_nodes = with_hydraulics(incident_of(study, state, kind, number)).supply
-        node = np.flatnonzero((at_nodes < 1) & (network.forest.parent < 0))
+        node = np.flatnonzero((at_nodes < 1) & (network.blocks.forest.parent < 0))
         supply = at_nodes[node]
     failed = np.array([kind], dtype=object), np.array([number]), np.array([known_h], dtype=float)
     return _Accidents(*failed, np.zeros(len(node), dtype=np.int64), node, supply)
@@ -101,6 +101,15 @@ def _least_below(forest: Forest, values: Floats) -> Floats:
     return least
 
 
+def _two_least_below(forest: Forest, node: Ints) -> tuple[Floats, Floats]:
+    """For each node, the first and the second of some items that are at it or downstream. `node` has their places."""
+    items, children = np.flatnonzero(node >= 0), np.flatnonzero(forest.parent >= 0)
+    least = _least_below(forest, _least(node[items], items, len(forest.parent)))
+    at, rival = np.append(node[items], forest.parent[children]), np.append(items.astype(float), least[children])
+    beaten = rival > least[at]
+    return least, _least_below(forest, _least(at[beaten], rival[beaten], len(least)))
+
+
 def _picked(column: np.ndarray, place: Floats, blank: object) -> np.ndarray:
     """A column's values at the places that `_least` found."""
     return np.append(column, np.array([blank], dtype=column.dtype))[np.minimum(place, len(column)).astype(int)]
@@ -112,7 +121,7 @@ def _chills(study: Study, layout: Layout, buildings: Columns, accidents: _Accide
     # Of buildings that cool alike, the farthest is named.
     buildings = take(buildings, np.argsort(-layout.routes.distance_m[buildings["index"]], kind="stable"))
     kinds, kind = building_kinds(np.column_stack([buildings[name] for name in BUILDING]).astype(float))
-    keys, slots = slot_trees(layout.network.forest, buildings["index"], kind)
+    keys, slots = slot_trees(layout.network.blocks.forest, buildings["index"], kind)
     home = np.searchsorted(keys, kind * nodes + buildings["index"])
     consumers, heating_gcal_h = (
         slots.up(sums(home, values.astype(float), len(keys)))
@@ -159,17 +168,20 @@ def _idle_pipes(study: Study, state: State, accidents: _Accidents) -> Columns:
     water_c = min(schedule_c(given, rows)[1].min(initial=np.inf) for rows in (layout.outlets, layout.substations))
     exposed = np.flatnonzero(np.isin(study.column("stock", "laying")[state.network_rows], _IN_OPEN_AIR))
     exposed = exposed[np.argsort(diameter_m[exposed], kind="stable")]
-    cut, fed = accidents.supply == 0, network.fed_node[exposed]
+    forest, cut = network.blocks.forest, accidents.supply == 0
     accident, node = accidents.accident[cut], accidents.node[cut]
+    # A core section is drained when it has itself failed.
+    drained = numbers_in(exposed, np.where(accidents.kind == "section", accidents.number, -1))
+    drained[np.append(network.fed_node[exposed], 0)[drained] >= 0] = -1
 
-    on_dead_ends = _least(network.forest.parent[fed[fed >= 0]], np.flatnonzero(fed >= 0), network.node_count)
-    first = _least(accident, _least_below(network.forest, on_dead_ends)[node], count)
+    ends = network.ends[exposed]
+    above = forest.parent[ends[np.arange(len(ends)), forest.depth[ends].argmax(axis=1)]]
+    least, next_least = (own[node] for own in _two_least_below(forest, above))
+    first = _least(accident, np.where(least == drained[accident], next_least, least), count)
     cuts = sparse.csc_array((np.ones(len(node)), (accident, node)), shape=(count, network.node_count))
-    in_core = np.flatnonzero(fed < 0)
-    starts, ends = network.ends[exposed[in_core]].T
-    accident, pipe = cuts[:, starts].multiply(cuts[:, ends]).nonzero()
-    full = (accidents.kind[accident] != "section") | (accidents.number[accident] != exposed[in_core[pipe]])
-    first = np.minimum(first, _least(accident[full], in_core[pipe[full]], count))
+    accident, pipe = cuts[:, ends[:, 0]].multiply(cuts[:, ends[:, 1]]).nonzero()
+    full = pipe != drained[accident]
+    first = np.minimum(first, _least(accident[full], pipe[full], count))
     time_h = pipe_freezes_after_h(diameter_m[exposed], water_c, design_outdoor_c(study.project))
     return {
         "pipe_freezes_after_h": _picked(time_h, first, np.inf),
@@ -197,7 +209,7 @@ def every_accident(study: Study, state: State) -> Columns:
     layout, accidents, buildings = state.layout.whole, _accidents(study, state), buildings_of(study, state)
     count, duration_h, supply = len(accidents.kind), accidents.duration_h, accidents.supply
     consumers, load_gcal_h = (
-        layout.network.forest.up(layout.at_nodes(values))[accidents.node]
+        layout.network.blocks.forest.up(layout.at_nodes(values))[accidents.node]
         for values in (np.ones(len(layout.consumers["index"])), layout.consumers["load_gcal_h"])
     )
     found = _names(layout, accidents) | {

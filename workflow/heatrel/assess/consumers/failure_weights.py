@@ -114,17 +114,14 @@ def building_kinds(building: Floats) -> tuple[Floats, Ints]:
 def slot_trees(forest: Forest, node: Ints, kind: Ints) -> tuple[Ints, Forest]:
     """The slots of some points and of all the nodes above them, as `kind × node count + node`, and their trees."""
     count = len(forest.parent)
-
-    def above(keys: Ints) -> Ints:
-        return keys - keys % count + forest.parent[keys % count]
-
-    own = kind * count + node
-    levels: list[Ints] = []
-    for level in reversed(Forest(forest.parent[node], forest.depth[node]).levels):
-        levels.append(np.unique(np.concatenate([own[level], *map(above, levels[-1:])])))
-    keys = np.sort(np.concatenate(levels))
-    depth = forest.depth[keys % count]
-    return keys, Forest(np.where(depth > 0, np.searchsorted(keys, above(keys)), -1), depth)
+    keys, above = kind * count + node, np.where(forest.parent < 0, np.arange(count), forest.parent)
+    # Each round reaches twice as far upstream as the one before.
+    for _ in range(1 + int(forest.depth[node].max(initial=0)).bit_length()):
+        keys = np.sort(np.append(keys, keys - keys % count + above[keys % count]))
+        keys, above = keys[np.diff(keys, prepend=-1) > 0], above[above]
+    own = keys % count
+    depth = forest.depth[own]
+    return keys, Forest(np.where(depth > 0, np.searchsorted(keys, keys - own + forest.parent[own]), -1), depth)
 
 
 def lookup_by(labels: Ints, count: int) -> Callable[[Ints], tuple[Ints, Ints]]:

@@ -15,7 +15,7 @@ def _own_part(layout: Layout, whole: Outages) -> Outages:
     """Of the outages of several joined systems, what one system's nodes suffer."""
     if layout.joined is None:
         return whole
-    return whole.restricted(layout.network.forest, layout.nodes_in_joined, layout.elements_in_whole)
+    return whole.restricted(layout.nodes_in_joined, layout.elements_in_whole)
 
 
 def cut_offs(layout: Layout, isolation: str) -> Outages:
