@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from heatrel.assess.statistics.fit import fit
+from heatrel.plan.measures.trials import narrowed, survey
 from heatrel.plan.results.progress import progress
 from tests.helpers import pipe
 from tests.plan.towns import all_met, line, planned_in_jobs, search, steps
@@ -210,12 +211,14 @@ def test_a_chamber_on_a_ring_with_unknown_valves_gets_valves_rather_than_duplica
 @pytest.mark.parametrize("budget", [{}, {"budget_per_year": 5e8}])
 def test_a_system_with_no_record_is_planned_at_the_towns_rate(budget):
     """At the usual rate B would pass, and A passes from the start."""
-    own = {"A": line(20.0, system="A"), "B": line(200.0, 200.0, system="B")}
+    own = {"A": line(20.0, system="A"), "B": line(20.0, 20.0, 20.0, system="B")}
     town = {name: [row | {"system": system} for system in own for row in own[system][name]] for name in own["A"]}
     log = [{"date": f"{year}-01-15", "system": "A", "period": "heating"} for year in range(2011, 2026, 3)]
     settings = {"method": PATH, "plan": budget, "horizons": [2026, 2031], "norms": {"network": 0.6, "system": 0.1}}
     assert not steps(planned_in_jobs(settings, prices=PRICES, **town))
     study = planned_in_jobs(settings, [fit], [progress], prices=PRICES, failures=log, **town)
     assert set(study.tables["plan"]["system"]) == {"B"} and all_met(study)
+    whole, alone = (survey(narrowed(study, [2031], systems), ())["B"][0].failures for systems in (None, ["B"]))
+    assert alone == pytest.approx(whole)
     met_from = study.tables["plan_systems"].set_index("system")["norms_met_from"]
     assert met_from["A"] == 2026 < met_from["B"]
