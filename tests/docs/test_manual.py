@@ -58,6 +58,11 @@ def test_the_contents_name_every_page_and_every_picture_is_shown():
     assert shown == set(taken) == {path.stem for path in (MANUAL / "pictures").iterdir()}
 
 
+def test_only_one_page_speaks_of_commands_and_yaml():
+    telling = [page.name for page, text in PAGES.items() if re.search(r"(?i)yaml|heatrel [a-z]+|[ `]--[a-z]", text)]
+    assert telling == ["terminal.md"]
+
+
 def test_every_label_that_is_quoted_is_on_the_page():
     # A label is a whole text between tags, quotes or placeholders, so its mention in a hint does not count.
     labels = {piece.strip(" «»:,—↶") for piece in re.split(r'[<>{}"`$\n]', workbench_source())}
