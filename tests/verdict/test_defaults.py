@@ -378,7 +378,7 @@ def test_the_grade_follows_the_data_and_leaves_the_status_alone():
 
     assert graded() == "high"
     assert graded(failures=[]) == "low no_record"
-    assert graded(failures=yearly(2)[:2]) == "medium short_record"
+    assert graded(failures=yearly(2)[:2]) == "low short_record"
     assert graded(valves=[], settings=NO_SCHEDULE) == "medium valves schedule"
     assert (
         graded(sources=[SOURCE], consumers=[home("a", category=None), home("x", from_year=2040)])

@@ -168,7 +168,20 @@ def check_variants(results, document):
     totals, text = results["variant_totals"].set_index("variant"), plain(block(document, "summary/variants").spans)
     adopted = totals.index[totals["adopted"]][0]
     assert f"принят вариант «{adopted}»" in text
-    assert ("ни в одной системе не уступает" in text) == totals["no_worse"][adopted]
+    harms = totals[["failing_systems", "failing_consumers", "cold_consumers", "mobile_gcal_h"]]
+    unbeaten = (harms <= 1.02 * harms.min()).all(axis=1)
+    judged = next(iter(totals.index[totals["cheapest"]]), adopted)
+    assert ("другим не уступает" in text) == unbeaten[judged]
+    assert ("нарушений нет ни в одном" in text) == (not totals["failing_systems"].any())
+    clearly = totals["total_cost"][adopted] >= 1.05 * totals["total_cost"][judged]
+    advised = judged != adopted and unbeaten[judged] and clearly
+    assert ("рекомендуется вариант" in plain(block(document, "summary/build").spans)) == advised
+    left = results["remedies"].query("remains and element_kind != 'source'")
+    assert totals["mobile_gcal_h"][adopted] == pytest.approx(max(left["mobile_gcal_h"].dropna(), default=0))
+    assert totals["cold_consumers"][adopted] == max(left["cold_consumers"], default=0)
+    overall = results["verdicts"].query("check == 'overall' and scenario in ('base', 'measures', 'plan')")
+    final = overall[overall["year"] == overall["year"].max()].drop_duplicates("system", keep="last")
+    assert totals["failing_systems"][adopted] == (final["status"] == "failed").sum()
     assert ("дешевле остальных" in text) == totals["cheapest"][adopted]
     for name in totals.index[totals["cheapest"] & ~totals["adopted"]]:
         assert f"дешевле вариант «{name}»" in text and totals["total_cost"][name] == totals["total_cost"].min()
@@ -225,8 +238,28 @@ def check_margin(results, document):
             assert near(said["least.chance_all_meet"], drawn["chance_all_meet"].iloc[0])
 
 
+def check_doubts(results, document):
+    """Unknown years are said to decide the network's norm only where its P can lie on either side of it."""
+    norm = results["verdicts"].query("check == 'network'")["norm"].iloc[0]
+    for heading in blocks(document, PrintedHeading):
+        if heading.id.startswith("system-"):
+            tried = pick(results["year_extremes"], system=re.search("«(.*)»", heading.text)[1], scenario="base")
+            straddles = (tried["least_probability"] < norm) & (tried["greatest_probability"] >= norm)
+            said = chapter(document, heading.text).partition("Наименьшая ВБР")[0]
+            assert bool(re.search(r"зависит выполнение норматива для\sсети", said)) == straddles.any()
+
+
+def check_purposes(results, document):
+    """A job that is there for wear is not counted among those for the norms."""
+    if len(worn := pick(results["jobs"], purpose="worn")):
+        for_norms, _, for_wear = plain(block(document, "plan/jobs").spans).partition("из-за повторных отказов")
+        listed = re.search(r"направлен\w+ работ\w+([^(.]*)|$", for_norms)[1] or ""
+        assert set(map(int, re.findall(r"\d+", listed))).isdisjoint(worn["job"])
+        assert re.search(rf"№\s{worn['job'].iloc[0]}\b", for_wear)
+
+
 CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
-CHECKS += (check_list_of_works, check_margin)
+CHECKS += (check_list_of_works, check_margin, check_doubts, check_purposes)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -265,13 +298,29 @@ def test_the_first_page_names_the_schemes_measures_and_the_conclusions_ask_for_t
     assert "gap-head_mains" in block(document, "conformity/supply/list").keys
 
 
+def test_a_cheaper_variant_that_keeps_the_worst_accident_is_not_recommended(volume):
+    said = plain(block(volume("district"), "summary/variants").spans)
+    assert "больший аварийный резерв" in said and "Рекомендуется" not in chapter(volume("district"), "Варианты развития")
+
+
+def test_the_standby_covers_the_load_that_the_source_declares_and_no_consumer_accounts_for(assessed):
+    town = assessed("kyshtym")
+    declared = pick(town.inputs["sources"], system="Центральный район")["load_gcal_h"].max()
+    head = pick(town.results["remedies"], system="Центральный район", scenario="base", element_kind="section").iloc[0]
+    assert head["cut_off_load_gcal_h"] == pytest.approx(declared)
+    assert town.results["sections"]["cut_off_load_gcal_h"].max() == pytest.approx(declared)
+    listed = town.inputs["consumers"][["heating_gcal_h", "hot_water_gcal_h"]].sum()
+    assert head["unlisted_gcal_h"] == pytest.approx(declared - listed.sum())
+    assert head["mobile_gcal_h"] > listed["heating_gcal_h"]
+
+
 def test_a_load_that_is_not_known_is_not_printed_as_zero(volume):
     table = block(volume("kyshtym"), "sections")
     assert {row[-1] for row in table.rows if row[0] == "Нижний Кыштым"} == {"нет данных"}
 
 
 @pytest.mark.parametrize(
-    ("name", "step"), [("district", "выбор варианта"), ("volzhsky", "время ремонта"), ("kyshtym", "числа отказов")]
+    ("name", "step"), [("district", "годы прокладки"), ("volzhsky", "время ремонта"), ("kyshtym", "числа отказов")]
 )
 def test_what_must_be_settled_first_is_on_the_first_page_and_in_the_conclusions(volume, name, step):
     for place in ("summary/build", "conformity/first"):

@@ -14,6 +14,8 @@ from heatrel.network.graph import Flags
 
 PROBABILITIES = (point_probability, system_product)
 """The steps that follow once the failure rates and the repair times are known."""
+NORMS_MET = ("network", "system", "availability")
+"""The checks that the columns of `norms_met` stand for."""
 
 
 def what_if(

@@ -2,18 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.study import STATE_KEY, Study, Tables
-from heatrel.plan.measures.trials import narrowed
+from heatrel.assess.accidents.every import every_accident
+from heatrel.assess.accidents.reserves import weak_reserves
+from heatrel.assess.checks.flows import flows
+from heatrel.assess.checks.norms import failures
+from heatrel.assess.networks.capacity import capacity
+from heatrel.assess.study import STATE_KEY, Study, Tables, stack
+from heatrel.assess.what_if import PROBABILITIES
+from heatrel.plan.measures.trials import SURVEY, narrowed, scenario_before
 from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
 from heatrel.plan.results.schedule import numbered
 from heatrel.plan.stage import planned
 from heatrel.project.tables.store import from_records, typed
-from heatrel.project.tables.variants import VARIANT_CONSUMERS, VARIANT_JOBS, VARIANT_TOTALS, VARIANTS
+from heatrel.project.tables.variants import HARMS, VARIANT_CONSUMERS, VARIANT_JOBS, VARIANT_TOTALS, VARIANTS
 from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
@@ -27,14 +33,39 @@ from heatrel.project.variants import (
 NOTICED = 0.001
 """A fall in P of less than this makes nobody worse off, unless it crosses a norm."""
 _FIGURES = ["network_probability", "failing_consumers", "failing_load_gcal_h", "underdelivery_gcal"]
+_ALIKE = 1.02
+"""A harm within this ratio of another is no greater."""
 
 
-def _works(study: Study, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+class _Works(NamedTuple):
+    measures: pd.DataFrame
+    jobs: pd.DataFrame
+    outcome: dict[str, Any]
+
+
+def _outcome(study: Study, plan: pd.DataFrame) -> dict[str, Any]:
+    """The town at the last horizon with its measures and a plan: what fails, and what an accident in the network does."""
+    last = narrowed(study, study.settings.horizons[-1:])
+    scenario = "plan" if len(plan) else scenario_before(last)
+    built = Study(last.project, last.tables | {"plan": plan}, last.store, (scenario,))
+    built.run((*SURVEY, *PROBABILITIES, capacity, flows, weak_reserves))
+    networks, accidents = built.tables["network_probability"], stack((at, every_accident(built, at)) for at in built.states)
+    accidents = accidents[accidents["element_kind"] != "source"]
+    return {
+        "planned_probability": networks["network_probability"].min(),
+        "failing_systems": failures(built).any(axis=1).sum(),
+        "failing_consumers": networks["failing_consumers"].sum(),
+        "cold_consumers": accidents["cold_consumers"].max(),
+        "mobile_gcal_h": accidents["mobile_gcal_h"].fillna(0).max(),
+    }
+
+
+def _works(study: Study, name: str) -> _Works:
     """A variant's measures, and the plan's jobs had it been adopted. A system that it does not touch keeps its jobs."""
     inputs, jobs = study.project.inputs, study.tables["jobs"]
     priced = study.tables["measure_costs"].query("variant == @name")
     if name == adopted_variant(inputs):
-        return priced, in_roubles(study, jobs)
+        return _Works(priced, in_roubles(study, jobs), _outcome(study, study.tables["plan"]))
     measures, systems = every_measure(inputs), inputs["sections"]["system"].unique().tolist()
     differing = set(measures["system"][measures["variant"].isin([name, adopted_variant(inputs)])])
     shares_budget = any(value is not None for key, value in study.settings.plan if key.startswith("budget"))
@@ -44,7 +75,11 @@ def _works(study: Study, name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     own = numbered(planned(narrowed(replace(study, project=adopting), study.settings.horizons, replanned)).jobs, True)
     in_job = np.where(priced["system"].isin(replanned), is_in_job(priced, own), is_in_job(priced, study.tables))
     priced = priced.assign(cost=priced["cost"].mask(in_job & priced["cost"].notna(), 0))
-    return priced, in_roubles(study, pd.concat([jobs[~jobs["system"].isin(replanned)], own["jobs"]]))
+    jobs, plan = (
+        pd.concat([study.tables[key][~study.tables[key]["system"].isin(replanned)], own[key]], ignore_index=True)
+        for key in ("jobs", "plan")
+    )
+    return _Works(priced, in_roubles(study, jobs), _outcome(replace(study, project=adopting), plan))
 
 
 def _computed(study: Study) -> dict[Any, Any]:
@@ -54,7 +89,7 @@ def _computed(study: Study) -> dict[Any, Any]:
     return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status).to_dict("index")
 
 
-def _rows(study: Study, name: str, works: tuple[pd.DataFrame, pd.DataFrame]) -> Iterator[dict[str, Any]]:
+def _rows(study: Study, name: str, works: _Works) -> Iterator[dict[str, Any]]:
     """A variant's figures and costs in each year and system."""
     inputs, computed, every = study.project.inputs, _computed(study), study.tables["measure_costs"]
     repeated = repeated_systems(inputs)
@@ -63,13 +98,13 @@ def _rows(study: Study, name: str, works: tuple[pd.DataFrame, pd.DataFrame]) -> 
         # A budget may put jobs off beyond the last horizon, and the variant still needs them.
         until = year, np.inf if year == study.settings.horizons[-1] else year
         measures_of, jobs_of = (
-            dict(list(own[own["year"] <= last].groupby("system"))) for own, last in zip(works, until, strict=True)
+            dict(list(own[own["year"] <= last].groupby("system"))) for own, last in zip(works[:2], until, strict=True)
         )
         for system in inputs["sections"]["system"].unique():
             same_as = repeated.get((VARIANT_PREFIX + name, system), "")
             if not (figures := computed.get((same_as or VARIANT_PREFIX + name, year, system))):
                 continue
-            costs, jobs = measures_of.get(system, works[0][:0])["cost"], jobs_of.get(system, works[1][:0])
+            costs, jobs = measures_of.get(system, works.measures[:0])["cost"], jobs_of.get(system, works.jobs[:0])
             base = computed.get(("base", year, system), {})
             sums = {"cost": costs, "plan_cost": jobs["cost"], "total_cost": pd.Series([*costs, *jobs["cost"]])}
             yield {
@@ -127,6 +162,14 @@ def _totals(table: pd.DataFrame, worse: pd.DataFrame) -> pd.DataFrame:
     ).reset_index()
 
 
+def _with_outcomes(totals: pd.DataFrame, works: dict[str, _Works]) -> pd.DataFrame:
+    """The totals with each variant's outcome, and the harms in which another variant does better."""
+    outcomes = pd.DataFrame([works[name].outcome for name in totals["variant"]])
+    harms = outcomes[list(HARMS)]
+    beaten = (harms > _ALIKE * harms.min()).to_numpy()
+    return totals.join(outcomes).assign(worse_in=[" ".join(harms.columns[own]) for own in beaten])
+
+
 def compare_variants(study: Study) -> Tables:
     """`variants` and the `variant_…` tables, which have no rows unless a measure names a variant."""
     shapes = {own.name: own.names for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)}
@@ -136,6 +179,7 @@ def compare_variants(study: Study) -> Tables:
     table = pd.DataFrame([row for name in names for row in _rows(study, name, works[name])])
     worse = _worse_off(study, table)
     table = _judged(table, worse)
-    found = {"variants": table, "variant_totals": _totals(table, worse), "variant_consumers": worse}
-    found["variant_jobs"] = pd.concat([works[name][1].assign(variant=name) for name in names], ignore_index=True)
+    totals = _with_outcomes(_totals(table, worse), works)
+    found = {"variants": table, "variant_totals": totals, "variant_consumers": worse}
+    found["variant_jobs"] = pd.concat([works[name].jobs.assign(variant=name) for name in names], ignore_index=True)
     return {name: typed(found[name][columns]) for name, columns in shapes.items()}

@@ -13,6 +13,7 @@ from scipy import sparse
 from heatrel.assess.accidents.incident import buildings_of, design_outdoor_c, incident_of, with_hydraulics
 from heatrel.assess.consumers.failure_weights import BUILDING, building_kinds, lookup_by, slot_trees
 from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.networks.schedules import schedule_c
 from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
@@ -208,9 +209,10 @@ def every_accident(study: Study, state: State) -> Columns:
     """
     layout, accidents, buildings = state.layout.whole, _accidents(study, state), buildings_of(study, state)
     count, duration_h, supply = len(accidents.kind), accidents.duration_h, accidents.supply
-    consumers, load_gcal_h = (
+    drawn = loads_of(layout).drawn_gcal_h
+    consumers, load_gcal_h, unlisted_gcal_h = (
         layout.network.blocks.forest.up(layout.at_nodes(values))[accidents.node]
-        for values in (np.ones(len(layout.consumers["index"])), layout.consumers["load_gcal_h"])
+        for values in (np.ones(len(drawn)), drawn, drawn - layout.consumers["load_gcal_h"])
     )
     found = _names(layout, accidents) | {
         "duration_h": duration_h,
@@ -218,6 +220,7 @@ def every_accident(study: Study, state: State) -> Columns:
         "cut_off_consumers": sums(accidents.accident, consumers * (supply == 0), count),
         "cut_off_load_gcal_h": sums(accidents.accident, load_gcal_h * (supply == 0), count),
         "shortfall_gcal_h": sums(accidents.accident, load_gcal_h * (1 - supply), count),
+        "unlisted_gcal_h": sums(accidents.accident, unlisted_gcal_h * (1 - supply), count),
     }
     found |= _chills(study, layout, take(buildings, ~buildings["reserved"]), accidents)
     found |= _idle_pipes(study, state, accidents)

@@ -12,6 +12,7 @@ from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.heads import by_source, has_loads, naming_the_section, normal_of
 from heatrel.assess.networks.joining import far_end_name
 from heatrel.assess.networks.layout import Columns, Layout
+from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.networks.schedules import drop_c, heat_share
 from heatrel.assess.study import State, Study, once
 from heatrel.method.cooling import indoor_after_c
@@ -46,7 +47,8 @@ def _reserved(study: Study, scenario: str, year: int) -> set[tuple[str, str]]:
 def buildings_of(study: Study, state: State) -> Columns:
     """The consumers of a state's whole network; with none, the default building at each delivery point, with no id.
 
-    Those that are `reserved` have an emergency source of their own, and stay warm.
+    Those that are `reserved` have an emergency source of their own, and stay warm. The load that the sources declare
+    beyond the listed consumers' is shared among them as in the pipes: `drawn_gcal_h` and `heating_gcal_h` include it.
     """
     whole, default = state.layout.whole, study.settings.buildings
     if len(whole.consumers["index"]):
@@ -54,10 +56,13 @@ def buildings_of(study: Study, state: State) -> Columns:
             _reserved(study, *state.key[:2]),
             zip(whole.consumers["system"], whole.consumers["consumer"], strict=True),
         )
-        return whole.consumers | {"reserved": np.array([key in own for key in keys], dtype=bool)}
+        drawn, listed = loads_of(whole).drawn_gcal_h, whole.consumers["load_gcal_h"].astype(float)
+        scale = np.divide(drawn, listed, out=np.ones(len(drawn)), where=listed > 0)
+        loads = {"drawn_gcal_h": drawn, "heating_gcal_h": scale * whole.consumers["heating_gcal_h"]}
+        return whole.consumers | loads | {"reserved": np.array([key in own for key in keys], dtype=bool)}
     nodes = whole.bare_points
     values = {name: float(getattr(default, name)) for name in BUILDING}
-    values |= {"load_gcal_h": np.nan, "heating_gcal_h": 0.0, "reserved": False}
+    values |= {"load_gcal_h": np.nan, "drawn_gcal_h": np.nan, "heating_gcal_h": 0.0, "reserved": False}
     return {
         "index": nodes,
         **dict.fromkeys(["consumer", "name"], np.full(len(nodes), "", dtype=object)),
@@ -185,6 +190,7 @@ class Incident:
         end_c = self.indoor_c(self.duration_h, which)
         return {
             **{name: own[name] for name in ("consumer", "name", "index", "load_gcal_h", "beta_h", "min_temp_c")},
+            "drawn_gcal_h": own["drawn_gcal_h"],
             "node": self.node_labels[own["index"]],
             "relative_supply": self.supply[own["index"]],
             "end_temp_c": end_c,
@@ -201,7 +207,7 @@ class Incident:
     def totals(self) -> dict[str, float]:
         """Counts and loads of the consumers that are cut off, fed in part, and too cold in the end."""
         own = self.affected
-        real, supply, load = own["consumer"] != "", own["relative_supply"], np.nan_to_num(own["load_gcal_h"])
+        real, supply, load = own["consumer"] != "", own["relative_supply"], np.nan_to_num(own["drawn_gcal_h"])
         return {
             "cut_off_consumers": int((real & (supply == 0)).sum()),
             "cut_off_load_gcal_h": float(load[supply == 0].sum()),

@@ -15,6 +15,7 @@ from heatrel.assess.accidents.piezometric import piezometric_graph
 from heatrel.assess.accidents.remedies import remedies
 from heatrel.assess.networks.heads import by_source, has_loads, normal_of
 from heatrel.assess.networks.layout import Columns, Layout
+from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.sections.lookup import listed_failures
 from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import reached
@@ -50,7 +51,7 @@ def _spare_capacity_gcal_h(incident: Incident) -> float:
     passing = np.append(np.flatnonzero(network.is_open), closure.opened)
     shared = reached(network.node_count, network.ends[passing], nodes[source == closure.source]) & ~closure.cut
     capacity_gcal_h = by_source(layout, "capacity_gcal_h")[np.setdiff1d(source[shared[nodes]], closure.source)].sum()
-    load_gcal_h = layout.consumers["load_gcal_h"][shared[layout.consumers["index"]]].sum()
+    load_gcal_h = loads_of(layout).drawn_gcal_h[shared[layout.consumers["index"]]].sum()
     return float(capacity_gcal_h - load_gcal_h) if load_gcal_h else np.nan
 
 

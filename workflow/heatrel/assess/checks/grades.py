@@ -17,7 +17,7 @@ from heatrel.project.tables.store import table_of
 from heatrel.project.tables.verdicts import DATA_GRADES
 
 MOST_ASSUMED_YEARS = 0.2
-_LOW = ("no_record", "many_years")
+_LOW = ("no_record", "short_record", "many_years")
 
 
 def _unconfirmed(study: Study) -> Iterable[str]:
@@ -62,7 +62,7 @@ def _reasons(study: Study) -> dict[str, Iterable[str]]:
 
 
 def data_grades(study: Study) -> Tables:
-    """`data_grades`. Any reason makes a grade `medium`, and no record or many unknown years make it `low`."""
+    """`data_grades`. Any reason makes a grade `medium`, and too little record or many unknown years make it `low`."""
     reasons, rows = {name: set(systems) for name, systems in _reasons(study).items()}, []
     for system in study.tables["record_comparison"]["system"]:
         own = [name for name, systems in reasons.items() if system in systems]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from heatrel.assess.climate import conditions_of
 from heatrel.assess.networks.layout import Columns, Layout, take, together
+from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.study import SECTION_KEY, State, Study, Tables, once
 from heatrel.method import markov, path
 from heatrel.method.arrays import YEAR_H, Floats
@@ -46,7 +47,7 @@ def working_with(study: Study, failures_per_year: Floats, repair_h: Floats) -> f
 def _consequences(study: Study, layout: Layout) -> Columns:
     """For each section, whether it is on a ring, and whom its failure cuts off."""
     whole = layout.whole
-    load, outages = whole.consumers["load_gcal_h"], study.store.get(study.project, whole)
+    load, outages = loads_of(whole).drawn_gcal_h, study.store.get(study.project, whole)
     of_whole = {
         "on_ring": whole.network.on_ring,
         "cut_off_consumers": outages.cut_off(whole.at_nodes(np.ones(len(load)))),

@@ -11,7 +11,7 @@ from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.sections.rates import age_years, alpha_and_wear, rates
 from heatrel.assess.statistics.fit import AGEING, FITTED
 from heatrel.assess.study import State, Study, Tables, once, stack
-from heatrel.assess.what_if import PROBABILITIES, norms_met, what_if
+from heatrel.assess.what_if import NORMS_MET, PROBABILITIES, norms_met, what_if
 from heatrel.method.arrays import Floats
 from heatrel.network.graph import Flags, Ints
 from heatrel.project.tables.doubts import DATA_REQUESTS, YEAR_EXTREMES
@@ -96,7 +96,9 @@ def unknown_years(study: Study) -> Tables:
     if study.project.fits_rate:
         # The pipes on one route may be old and the rest young. The record then gives the λ0 of the young ones.
         others.append(what_if(old, (rates, *PROBABILITIES), None, **{name: young.tables[name] for name in FITTED}))
-    decides = np.any([norms_met(other) != norms_met(study) for other in others], axis=(0, 2))
+    differing = np.any([norms_met(other) != norms_met(study) for other in others], axis=0)
+    decides = differing.any(axis=1)
+    tried = np.array([case.column("network_probability", "network_probability") for case in (study, *others)])
     cases = {"network_probability": study, "probability_least_worn": young, "probability_most_worn": old}
     unknown, length_m = ~np.isnan(_ranges(study)[:, 3]), study.column("stock", "length_m")
     rows, requests = [], []
@@ -109,6 +111,8 @@ def unknown_years(study: Study) -> Tables:
         row = {name: case.column("network_probability", "network_probability")[number] for name, case in cases.items()}
         row |= {"assumed_sections": len(assumed_m), "assumed_length_m": assumed_m.sum()}
         row |= {"assumed_share": assumed_m.sum() / length_m[state.rows].sum(), "points_in_doubt": in_doubt.sum()}
+        row |= {"least_probability": tried[:, number].min(), "greatest_probability": tried[:, number].max()}
+        row |= {"norms_in_doubt": " ".join(np.array(NORMS_MET)[differing[number]])}
         rows.append((state, row | {"decides": decides[number]}))
         if state.scenario == "base":
             effect, pressing = _effect(study, young, old, state, in_doubt)[around], in_doubt.any() or decides[number]

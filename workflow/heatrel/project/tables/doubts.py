@@ -30,6 +30,14 @@ YEAR_EXTREMES = Table(
         C("probability_most_worn", "number", "Вероятность при наибольшем износе", "at the greatest wear"),
         C("points_in_doubt", "integer", "Точек с неопределённым выводом", "points whose verdict differs between them"),
         C("decides", "flag", "Влияет на вывод", "a verdict on the system differs too"),
+        C("norms_in_doubt", "text", "Нормативы под сомнением", "which: `network`, `system`, `availability`"),
+        C(
+            "least_probability",
+            "number",
+            "Наименьшая вероятность при любом сочетании износа и λ0",
+            "over the cases tried. Younger pipes give the same record a greater λ0, so less wear can lower P",
+        ),
+        C("greatest_probability", "number", "Наибольшая вероятность при любом сочетании износа и λ0", "likewise"),
     ),
 )
 DATA_REQUESTS = Table(

@@ -67,7 +67,7 @@ SECTIONS = Table(
         REPAIR,
         C("on_ring", "flag", "Зарезервирован", "it lies on a ring, or between two sources"),
         C("cut_off_consumers", "integer", "Отключаемых потребителей", "consumers that its failure cuts off"),
-        C("cut_off_load_gcal_h", "number", "Отключаемая нагрузка, Гкал/ч", "their load"),
+        C("cut_off_load_gcal_h", "number", "Отключаемая нагрузка, Гкал/ч", "their load, with its unlisted share"),
         C("exposure", "number", "Доля опасных отказов", "(P) share of failures that chill buildings"),
         FLOW,
         C("probability", "number", "Вероятность безотказной работы", "(P) the section's own probability"),

@@ -19,7 +19,7 @@ BUILDING = (
 )
 CUT_OFF = (
     C("cut_off_consumers", "integer", "Отключено потребителей", "consumers that get nothing"),
-    C("cut_off_load_gcal_h", "number", "Отключённая нагрузка, Гкал/ч", "their load"),
+    C("cut_off_load_gcal_h", "number", "Отключённая нагрузка, Гкал/ч", "their load, with its unlisted share"),
 )
 CHILLED = (
     C("cold_consumers", "integer", "Остывает потребителей", "consumers that get too cold"),
@@ -128,6 +128,7 @@ _ELEMENT = C(
 )
 _ACCIDENT = (
     C("repair_within_h", "number", "Допустимое время ремонта, ч", "a repair this quick would chill no building"),
+    C("unlisted_gcal_h", "number", "Недоотпуск вне перечня потребителей, Гкал/ч", "the shortfall's unlisted part"),
     C(
         "mobile_gcal_h",
         "number",

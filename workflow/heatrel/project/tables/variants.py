@@ -12,6 +12,14 @@ _TOTAL = C("total_cost", "number", "Общая стоимость, руб.", "of
 _UNPRICED = C("unpriced_measures", "integer", "Мероприятий без стоимости", "measures that have no price")
 _UNPRICED_JOBS = C("unpriced_jobs", "integer", "Работ без стоимости", "the plan's jobs that have none")
 _WORSE_OFF = C("consumers_worse_off", "integer", "Потребителей со снижением надёжности", "see `variant_consumers`")
+_HARMS = (
+    C("failing_systems", "integer", "С планом: систем с нарушениями", "with its plan, the systems that fail a check"),
+    C("failing_consumers", "integer", "С планом: потребителей ниже норматива", "and the consumers under a norm"),
+    C("cold_consumers", "integer", "С планом: остывает при аварии", "the most that one accident in the network chills"),
+    C("mobile_gcal_h", "number", "С планом: резерв на аварию, Гкал/ч", "the most standby heat that one needs"),
+)
+HARMS = tuple(column.name for column in _HARMS)
+"""What the variants are compared by, each with its own plan at the last horizon. Less is better."""
 
 VARIANTS = Table(
     "variants",
@@ -47,9 +55,12 @@ VARIANT_TOTALS = Table(
         C("cost", "number", "Стоимость мероприятий, руб.", "of its measures up to the last horizon"),
         *(_PLAN_COST, _TOTAL, _UNPRICED, _UNPRICED_JOBS),
         C("cheapest", "flag", "Наименьшая общая стоимость", "all of it has a price, and no other costs less"),
-        C("no_worse", "flag", "Не уступает", "it is no worse in every system and year"),
+        C("no_worse", "flag", "Не уступает без плана", "it is no worse in every system and year"),
         C("lowered_systems", "text", "Системы со снижением надёжности", "the systems that it lowers in some year"),
         _WORSE_OFF,
+        C("planned_probability", "number", "С планом: наименьшая ВБР сети", "the least P at the last horizon, with its plan"),
+        *_HARMS,
+        C("worse_in", "text", "С планом: в чём уступает", "those of the last four in which another variant does better"),
     ),
 )
 VARIANT_CONSUMERS = Table(

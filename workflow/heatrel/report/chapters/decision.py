@@ -96,6 +96,7 @@ class Decision:
             "backup": pick(assessed.results["sources"], scenario=list(SCENARIOS), backed_up=True)["system"]
             .unique()
             .tolist(),
+            "valve_spacing": pick(assessed.results["assumptions"], code="valves_too_far")["system"].unique().tolist(),
             "climate": everywhere * (assessed.settings.climate.source.lower() in ("", *russian_word("samples"))),
         }
         asked = {cause["code"] for cause in self.to_supply}
@@ -176,7 +177,7 @@ class Decision:
 
     @cached_property
     def backing(self) -> dict[str, list[str]]:
-        """In the end: the systems with a `sole` source, with `several`, and `linked` ones."""
+        """In the end: the systems with a `sole` source, with one that is `backed_up`, with `several`, and `linked` ones."""
         results, last = self._assessed.results, self._assessed.settings.horizons[-1]
         tables = [self._assessed.inputs["sections"], self._assessed.inputs["measures"], results["plan"]]
         links = pd.concat([table.loc[table["to_system"] != "", ["system", "to_system"]] for table in tables])
@@ -186,5 +187,6 @@ class Decision:
         return {
             "linked": [name for name in self._systems if name in linked],
             "several": [name for name, own in alone.items() if len(own) > 1],
+            "backed_up": [name for name, own in alone.items() if len(own) == 1 and own["backed_up"].all()],
             "sole": [name for name, own in alone.items() if len(own) == 1 and not own["backed_up"].all()],
         }

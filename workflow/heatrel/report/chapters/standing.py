@@ -17,8 +17,8 @@ WORST_FIRST = ("failed", "uncertain", "met")
 _MAIN_SHARE = 0.5
 """The sections that are named as the cause give at least this share of a point's failures, where ten can."""
 _MOST_NAMED = 10
-_SAME, _NOTABLE = 1e-9, 0.005
-"""Differences of probability: one that is only rounding, and one that is worth a sentence."""
+_SAME, _VISIBLE, _NOTABLE = 1e-9, 1e-4, 0.005
+"""Differences of probability: one that is only rounding, one that shows in a table, and one that is worth a sentence."""
 _SUPPLIES = ("power", "water", "fuel")
 
 
@@ -83,7 +83,7 @@ class Phase:
                     found.append(worst | {
                         "years": [row["year"] for row in own],
                         "steady": len({f"{row['value']:.3f}" for row in own}) == 1,
-                        "causes": [self._doubt(name) for name in _causes(own)],
+                        "causes": [self._doubt(name, own) for name in _causes(own)],
                         "names": names,
                         "more": int(worst["count"]) - len(names) if worst["count"] > len(names) >= 5 else 0,
                         "words": words,
@@ -92,11 +92,21 @@ class Phase:
                     })  # fmt: skip
         return found
 
-    def _doubt(self, code: str) -> Row:
-        """A doubt's words. Unknown years are `of_others` in a system whose own are all known."""
+    def _doubt(self, code: str, checks: list[Row]) -> Row:
+        """A doubt's words. Unknown years are `of_others` in a system whose own are all known.
+
+        They put only some `norms` in doubt, and move the network's P over a `range`.
+        """
         words = blocks("cause")[code]
         of_others = code == "years" and not has_unknown_years(self.system)
-        return words | {"code": code, "of_others": of_others, "says": words["says_of_others" if of_others else "says"]}
+        found = {"code": code, "of_others": of_others, "says": words["says_of_others" if of_others else "says"]}
+        if code != "years":
+            return words | found | {"norms": []}
+        years = [row["year"] for row in checks]
+        tried = pick(self.system.results["year_extremes"], scenario=self.scenario, year=years, decides=True)
+        norms = list(dict.fromkeys(" ".join(tried["norms_in_doubt"]).split()))
+        span = tried["least_probability"].min(), tried["greatest_probability"].max()
+        return words | found | {"norms": norms, "range": span}
 
     @cached_property
     def main_issues(self) -> list[Row]:
@@ -104,6 +114,12 @@ class Phase:
         own = [issue for issue in self.issues if issue["status"] == self.status]
         by_factor = any(issue["check"] in ("source", "network") for issue in own)
         return [issue for issue in own if not (by_factor and issue["check"] == "system")]
+
+    @property
+    def failing_paths(self) -> list[str]:
+        """Those of the user's own paths that end under the norm in some year."""
+        paths = pick(self.system.results["paths"], scenario=self.scenario, year=self.years, chosen_as="given")
+        return pick(paths, probability_meets_norm=False)["path"].unique().tolist()
 
     def _lacking(self, year: int) -> list[Row]:
         sources = rows(pick(self.system.at("sources", self.scenario, year), meets_norm=False))
@@ -266,6 +282,17 @@ class Standing:
         ]
         year, old, new = max(pairs, key=lambda pair: pair[1] - pair[2], default=(0, 0, 0))
         return {"year": year, "before": old, "after": new} if old - new > _NOTABLE else None
+
+    @cached_property
+    def lowered_by_running_in(self) -> int:
+        """How many consumers the scheme's measures leave visibly worse off in a year when its new pipes run in."""
+        laid = pick(self.system.results["sections"], scenario="measures")
+        years = laid["year"][(laid["measure"] != "") & (laid["alpha"] < 1)].unique().tolist()
+        before, after = (
+            pick(self.system.results["consumers"], scenario=name, year=years) for name in ("base", "measures")
+        )
+        both = before.merge(after, on=["year", "consumer"])
+        return both["consumer"][both["probability_x"] - both["probability_y"] > _VISIBLE].nunique()
 
     @property
     def runs_in(self) -> bool:

@@ -21,13 +21,23 @@ class Comparison:
         self.totals = [row | self._harm(row["variant"]) for row in rows(self._results["variant_totals"])]
         self.adopted = next(row for row in self.totals if row["adopted"])
         self.cheapest = next((row for row in self.totals if row["cheapest"]), None)
-        self.no_worse = [row["variant"] for row in self.totals if row["no_worse"]]
+        self.failing = [row["variant"] for row in self.totals if row["failing_systems"]]
+        """Those in which some system fails at the last horizon, even with their plans."""
 
     @property
     def better(self) -> Row | None:
-        """A variant that is both cheaper and more reliable than the adopted one."""
+        """A variant that is clearly cheaper than the adopted one and worse than none, each with its own plan."""
         cheapest = self.cheapest
-        return cheapest if cheapest and cheapest["no_worse"] and not self.adopted["no_worse"] else None
+        return cheapest if cheapest and not (cheapest["adopted"] or cheapest["worse_in"] or self.costs_alike) else None
+
+    @property
+    def drawbacks(self) -> list[Row]:
+        """Each `harm` in which the cheapest variant, or else the adopted one, is beaten: its `own`, and the `best`."""
+        one = self.cheapest or self.adopted
+        return [
+            {"harm": harm, "own": one[harm], "best": min(row[harm] for row in self.totals)}
+            for harm in one["worse_in"].split()
+        ]
 
     @property
     def costs_alike(self) -> bool:

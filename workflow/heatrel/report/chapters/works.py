@@ -18,12 +18,23 @@ _ONE_SEASON_M = 2000
 _COSTS = ("measures_cost", "build_now_cost", "check_first_cost", "total_cost")
 
 
+def _is_idle(assessed: Assessed, measure: Row) -> bool:
+    """Whether it gives a source a reserve for which the method already counts that source as reliable."""
+    sources, factor = assessed.results["sources"], measure["action"].removeprefix("backup_") + "_factor"
+    own = pick(sources, scenario="base", system=measure["system"], source=measure["source"])
+    return factor in own and len(own) > 0 and bool(((own[factor] == 1) & ~own["source_assumed"]).all())
+
+
 def described_measures(assessed: Assessed, systems: Mapping[str, System], table: pd.DataFrame) -> list[Row]:
-    """Rows of `measure_costs`, each with the `title` of its consumer or source, or its own name."""
+    """Rows of `measure_costs`, each with the `title` of its consumer or source, or its own name.
+
+    A relaying `is_part` of its section or covers it all, and a reserve `is_idle` if it changes no probability.
+    """
     given = pick(pd.concat([assessed.inputs["measures"], assessed.inputs["alternatives"]]), action="other")
     given = given[~is_done(given)]
     names: dict[tuple[str, int, str], list[str]] = {}
-    found = rows(table)
+    found, sections = rows(table), assessed.inputs["sections"]
+    length_m = dict(zip(zip(sections["system"], sections["section"], strict=True), sections["length_m"], strict=True))
     for row in found:
         own = []
         if row["action"] == "other":
@@ -32,6 +43,9 @@ def described_measures(assessed: Assessed, systems: Mapping[str, System], table:
         titles = systems[row["system"]].titles if row["system"] in systems else {}
         row["title"] = (own.pop(0) if own else "") or titles.get(row["consumer"]) or row["node"] or row["source"]
         row["diameters_m"] = [row["diameter_m"]]
+        whole_m = length_m.get((row["system"], row["section"]), 0)
+        row["is_part"] = row["action"] == "relay" and row["length_m"] < whole_m - 1
+        row["is_idle"] = row["action"].startswith("backup_") and _is_idle(assessed, row)
     return found
 
 
@@ -91,6 +105,27 @@ class Works:
     @property
     def to_check(self) -> list[str]:
         return list(dict.fromkeys(name for job in self.after_check for name in job["to_check"]))
+
+    @cached_property
+    def for_wear(self) -> Row | None:
+        """The pipe that is relaid because it keeps failing: as `whole` jobs, and `within` duplicates.
+
+        The `others` are all the jobs that are not wholly for wear, and `others_cost` is theirs without such relaying.
+        """
+        whole = [job["job"] for job in self.jobs if job["purpose"] == "worn"]
+        within = [job["job"] for job in self.jobs if job["relaid_m"] > 0 and job["recorded_failures"] > 1]
+        relaid = pick(self._results["plan"], job=whole + within, action="relay")
+        if relaid.empty:
+            return None
+        cost = relaid["cost"].sum() if self.priced else math.nan
+        return {
+            "whole": whole,
+            "within": within,
+            "others": [job["job"] for job in self.jobs if job["job"] not in whole],
+            "length_m": relaid["length_m"].sum(),
+            "cost": cost,
+            "others_cost": self._results["jobs"]["cost"].sum() - cost,
+        }
 
     @property
     def beside_measures(self) -> list[int]:
