@@ -300,7 +300,9 @@ def test_the_first_page_names_the_schemes_measures_and_the_conclusions_ask_for_t
 
 def test_a_cheaper_variant_that_keeps_the_worst_accident_is_not_recommended(volume):
     said = plain(block(volume("district"), "summary/variants").spans)
-    assert "больший аварийный резерв" in said and "Рекомендуется" not in chapter(volume("district"), "Варианты развития")
+    assert "больший аварийный резерв" in said and "Рекомендуется" not in chapter(
+        volume("district"), "Варианты развития"
+    )
 
 
 def test_the_standby_covers_the_load_that_the_source_declares_and_no_consumer_accounts_for(assessed):

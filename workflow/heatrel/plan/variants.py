@@ -44,12 +44,15 @@ class _Works(NamedTuple):
 
 
 def _outcome(study: Study, plan: pd.DataFrame) -> dict[str, Any]:
-    """The town at the last horizon with its measures and a plan: what fails, and what an accident in the network does."""
+    """The town at the last horizon with its measures and a plan: what fails, and the worst accidents in pipes."""
     last = narrowed(study, study.settings.horizons[-1:])
     scenario = "plan" if len(plan) else scenario_before(last)
     built = Study(last.project, last.tables | {"plan": plan}, last.store, (scenario,))
     built.run((*SURVEY, *PROBABILITIES, capacity, flows, weak_reserves))
-    networks, accidents = built.tables["network_probability"], stack((at, every_accident(built, at)) for at in built.states)
+    networks, accidents = (
+        built.tables["network_probability"],
+        stack((at, every_accident(built, at)) for at in built.states),
+    )
     accidents = accidents[accidents["element_kind"] != "source"]
     return {
         "planned_probability": networks["network_probability"].min(),

@@ -58,9 +58,19 @@ VARIANT_TOTALS = Table(
         C("no_worse", "flag", "Не уступает без плана", "it is no worse in every system and year"),
         C("lowered_systems", "text", "Системы со снижением надёжности", "the systems that it lowers in some year"),
         _WORSE_OFF,
-        C("planned_probability", "number", "С планом: наименьшая ВБР сети", "the least P at the last horizon, with its plan"),
+        C(
+            "planned_probability",
+            "number",
+            "С планом: наименьшая ВБР сети",
+            "the least P at the last horizon, with its plan",
+        ),
         *_HARMS,
-        C("worse_in", "text", "С планом: в чём уступает", "those of the last four in which another variant does better"),
+        C(
+            "worse_in",
+            "text",
+            "С планом: в чём уступает",
+            "those of the last four in which another variant does better",
+        ),
     ),
 )
 VARIANT_CONSUMERS = Table(

@@ -177,7 +177,7 @@ class Decision:
 
     @cached_property
     def backing(self) -> dict[str, list[str]]:
-        """In the end: the systems with a `sole` source, with one that is `backed_up`, with `several`, and `linked` ones."""
+        """In the end: the systems with a `sole` source, a `backed_up` one or `several`, and `linked` ones."""
         results, last = self._assessed.results, self._assessed.settings.horizons[-1]
         tables = [self._assessed.inputs["sections"], self._assessed.inputs["measures"], results["plan"]]
         links = pd.concat([table.loc[table["to_system"] != "", ["system", "to_system"]] for table in tables])
