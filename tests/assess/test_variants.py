@@ -174,9 +174,13 @@ def test_the_volume_compares_the_variants_and_sees_a_deficit_in_the_system_that_
     assert [system.scenarios for system in systems_of(found)] == [["base", "measures"]] * 2
     text = " ".join(as_text(compose(found)).split())
     for words in (
-        "принят вариант «Закрытие». По надёжности он уступает варианту «Ремонт»",
+        "принят вариант «Закрытие». И с дополнительными работами нарушения остаются в варианте «Закрытие»",
         "К 2032 году систему питает источник «КB»",
         "дефицит мощности 1,00 Гкал/ч",
         "Показатели вариантов развития в 2032 году",
     ):
         assert words in text
+    other = assess(with_variants({"horizons": YEARS, "variant": "Ремонт"}, measures, **town))
+    outcome = ["variant", "planned_probability", "failing_systems", "cold_consumers", "mobile_gcal_h", "worse_in"]
+    assert other.results["variant_totals"]["adopted"].tolist() == [False, True]
+    assert other.results["variant_totals"][outcome].equals(found.results["variant_totals"][outcome])
