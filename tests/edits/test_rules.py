@@ -295,11 +295,10 @@ def test_text_in_the_row_of_a_formula_is_listed(desk, volume, tmp_path, column, 
 def test_computed_numbers_and_cells_are_reported_and_not_taken(desk, volume):
     word = desk.open()
     retype(find(word, "Рассчитано"), "23,4", "25")
-    retype(find(word, "Рассчитано"), "сетей", "трасс")
     word.tables[-1].cell(1, 1).text = "0,999"
     desk.take(word)
     text = desk.build(volume())
-    assert "Рассчитано 23,4 км трасс" in text and "0,999" not in text
+    assert "Рассчитано 23,4 км сетей" in text and "0,999" not in text
     assert kinds(desk) == ["number", "cell"] and desk.review[0][1] == "23,4 → 25" and "0,999" in desk.review[1][1]
     assert len(list(desk.store.parent.glob("received/*.docx"))) == 1
 

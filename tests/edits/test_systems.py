@@ -1,11 +1,16 @@
 """Edits in a volume whose chapters repeat each other, as those of a town's systems do."""
 
 import pytest
+from docx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import Part
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
 
 from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.run.edits import edits_to_review, settle_edit
-from tests.edits.desk import Desk, find, join, put_after, retype, table_after, text_of, type_after
+from tests.edits.desk import Desk, delete, find, join, put_after, retype, table_after, text_of, type_after
 
 TEMPLATE = """
 {% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}\
@@ -156,3 +161,71 @@ def test_the_year_in_a_reworded_note_moves_on(desk, volume):
     retype(find(word, "Данные 2026"), "Данные", "Сведения")
     desk.take(word)
     assert "Сведения 2027 года" in desk.build(volume(year=2027)) and not desk.review
+
+
+@pytest.mark.parametrize(("pasted", "now"), [("0,980,", "0,970,"), ("0,770,", "0,760,")])
+def test_a_join_and_a_paste_of_either_systems_sentence_keep_their_own_figures(desk, volume, pasted, now):
+    word = desk.open()
+    type_after(word, find(word, "топливо"), text_of(find(word, pasted)))
+    retype(find(word, "0,770,"), "системы.", "системы. Он в низине.")
+    join(find(word, "надёжности выполняются в"), find(word, "0,980,"))
+    desk.take(word)
+    text = desk.build(volume(first=0.97, second=0.76))
+    assert "выполняются в 2026 году. Наименьшая ВБР, 0,970," in text and now in text.split("топливо")[1]
+    assert not desk.review
+
+
+@pytest.mark.parametrize(("typed", "change"), [("0,95 км;", "950 → 0,95"), ("950 км;", "м → км")])
+def test_a_paragraph_with_another_figure_or_unit_is_refused_whole_until_he_keeps_it(desk, volume, typed, change):
+    word = desk.open()
+    about = find(word, "Длина сети")
+    about.text = text_of(about).replace("950 м;", typed).replace("Длина", "Протяжённость")
+    desk.take(word)
+    assert "Длина сети «Заречная» равна 950 м;" in desk.build(volume())
+    assert desk.review == [("overtyped", f"{text_of(about)} ({change})")]
+    settle_edit(desk.config, desk.output, edits_to_review(desk.config, desk.output)[0].key, keep=True)
+    assert text_of(about) in desk.build(volume()) and not desk.review
+    assert "Протяжённость" not in desk.build(volume(metres=1040))
+
+
+def test_a_number_typed_over_does_not_cost_him_an_earlier_wording(desk, volume):
+    for old, new in [("Длина", "Протяжённость"), ("950", "900")]:
+        word = desk.open()
+        retype(find(word, "равна 950"), old, new)
+        desk.take(word)
+        assert "Протяжённость сети «Заречная» равна 950 м" in desk.build(volume())
+    assert desk.review == [("number", "950 → 900")]
+
+
+def test_a_withheld_paragraph_is_not_printed_in_another_systems_chapter(desk, volume):
+    word = desk.open()
+    retype(about := find(word, "Длина сети"), "колец нет", "сеть тупиковая")
+    type_after(word, put_after(find(word, "0,7700"), about), "Это важно.")
+    desk.take(word)
+    text = desk.build(volume(metres=6000))
+    assert text.index("«Заречная» равна 6,0 км") < text.index("Центральная") and "0,7700.\n\nЭто важно." in text
+
+
+def test_his_sentence_after_a_verdict_stays_and_is_listed_when_that_flips(desk, volume):
+    word = desk.open()
+    find(word, "надёжности выполняются в").add_run(" Сети проходят в низине.")
+    desk.take(word)
+    assert "не выполняются в 2026 году. Сети проходят в низине." in desk.build(volume(first=0.88))
+    assert kinds(desk) == ["outdated"] and desk.review[0][1].endswith("в низине.")
+
+
+def test_a_footnote_an_index_and_a_deleted_failing_verdict(desk, volume):
+    word, names = desk.open(), nsdecls("w")
+    notes = (
+        f'<w:footnotes {names}><w:footnote w:id="2"><w:p><w:r><w:t>По акту</w:t></w:r></w:p></w:footnote></w:footnotes>'
+    )
+    part = Part(PackURI("/word/footnotes.xml"), CONTENT_TYPE.WML_FOOTNOTES, notes.encode(), word.part.package)
+    word.part.relate_to(part, RELATIONSHIP_TYPE.FOOTNOTES)
+    figure = next(run for run in find(word, "0,9800").runs if "0,9800" in run.text)
+    figure._r.addnext(parse_xml(f'<w:r {names}><w:footnoteReference w:id="2"/></w:r>'))
+    find(word, "0,7700").add_run("1)").font.superscript = True
+    delete(find(word, "не выполняются"))
+    desk.take(word)
+    text = desk.build(volume(first=0.97, second=0.76))
+    assert "равна 0,9700." in text and find(desk.open(), "равна 0,7600.1)").runs[-1].font.superscript
+    assert desk.review == [("conclusion", "не выполняются"), ("object", "сноска: По акту")]

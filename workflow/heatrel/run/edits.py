@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PICTURES, RECEIVED = "pictures", "received"
 """In `edits/`: the engineer's pictures, and the Word files from which something was not taken."""
-_SHOWN_ITEMS, _SHOWN_LETTERS = 20, 400
+_SHOWN_ITEMS, _SHOWN_LETTERS = 20, 2000
 
 
 def edit_files(config: Path) -> list[Path]:

@@ -81,6 +81,9 @@ class _Overlay:
             edit.text is None or (edit.text, edit.kind, edit.level) == (edit.was, now.kind, now.level)
         ):
             return
+        if edit.overtyped:
+            self.review.append(ReviewItem(name, "overtyped", f"{edit.in_words} ({'; '.join(edit.overtyped)})"))
+            return
         for source, text in edit.borrowed.items():
             lender = self._generated.get(source) or self._lender(source, text)
             standings[source] = StillSaid(from_markup(text), lender.spans if lender else ())
@@ -191,6 +194,12 @@ class _Overlay:
         renamed = {edit.id: name for name, edit in self._edits.items()}
         placed = {name: edit for name, edit in self._edits.items() if edit.after is not None}
         anchors = {name: renamed.get(edit.after or "", edit.after or "") for name, edit in placed.items()}
+        # A paragraph that is printed instead of his would, in another section, pass for a result of that one.
+        for name in (one.at for one in self.review if one.what in HELD_BACK and one.at in self._generated):
+            if name in placed and self._generated[name].is_prose and placed[name].under != self.above[name]:
+                del placed[name]
+                left = anchors.pop(name)
+                anchors = {one: left if anchor == name else anchor for one, anchor in anchors.items()}
         section_ends: dict[str, str] = {}
         travelling = set(placed)
         for name, previous in zip(self._generated, ["", *self._generated], strict=False):

@@ -36,6 +36,10 @@ def _values(sentence: GeneratedSentence) -> list[str]:
     return [squeezed(span.text) for span in sentence.spans if span.value]
 
 
+def _has_values(text: str, sentence: GeneratedSentence) -> bool:
+    return all(value in text for value in _values(sentence))
+
+
 class Whereabouts(NamedTuple):
     """Where a line stands in the file that came back."""
 
@@ -82,7 +86,7 @@ class Lenders:
     def _copied(self, text: str) -> Iterator[GeneratedSentence]:
         """The sentences, anywhere, of which a text may be a copy: it has all their figures and names."""
         alike = process.extract(text, self._prose, scorer=fuzz.partial_ratio, score_cutoff=_SAME_SENTENCE, limit=None)
-        return (one for *_, name in alike for one in self.under(name) if all(value in text for value in _values(one)))
+        return (one for *_, name in alike for one in self.under(name) if _has_values(text, one))
 
     def _is_near(self, one: GeneratedSentence, at: Whereabouts) -> bool:
         return one in (*self.under(at.name), *at.split_off) or self._issue.chapter_of(one.source) == at.chapter
@@ -109,7 +113,7 @@ class Lenders:
             is_reworded = any(fuzz.ratio(text, one.text) >= _REWORDED_SENTENCE for one in lost)
             # Two items of a list, once joined, are one sentence. So what a source leaves over is looked up again.
             while len(text) >= _SHORTEST_SENTENCE or is_first:
-                is_new = line.is_prose and not any(_score(text, one) for one in own)
+                is_new = line.is_prose and not any(_score(text, one) and _has_values(text, one) for one in own)
                 others = [*own, *at.split_off, *self._loose, *(self._copied(text) if is_new else ())]
                 scores = {one: _score(text, one) for one in others if is_first or len(one.text) < 1.2 * len(text)}
                 for one in at.split_off if is_first else ():
@@ -119,6 +123,9 @@ class Lenders:
                     for one, score in scores.items()
                     if score and (score == 100 or not is_reworded or self._is_near(one, at))
                 }
+                # Look-alikes are told apart by their figures and names, before anything else.
+                if any(_values(one) and _has_values(text, one) for one in scores):
+                    scores = {one: score for one, score in scores.items() if _has_values(text, one)}
                 if not scores:
                     break
                 yield (sources := self._likeliest(scores, at))

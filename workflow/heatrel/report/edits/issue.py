@@ -15,7 +15,7 @@ from heatrel.report.edits.lines import VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup
 from heatrel.report.edits.store import StoredEdits
 
-HELD_BACK = ("withheld", "verdict", "undeleted", "unplaced")
+HELD_BACK = ("withheld", "overtyped", "verdict", "undeleted", "unplaced")
 """The items of the review whose edit is not in force."""
 
 

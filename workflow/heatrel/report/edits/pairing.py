@@ -69,12 +69,18 @@ def paired(old: Sequence[VolumeLine], new: Sequence[VolumeLine]) -> dict[int, in
         shared = _common(old[old_place], new[place])
         return any(_common(old[other], new[place]) > shared for other in homes[place])
 
+    def is_look_alike(place: int, old_place: int) -> bool:
+        """Whether a text from elsewhere has other figures, as the same sentence about another system has."""
+        then, now = (set(re.findall(r"\d+,\d+|«[^«»]+»", line.text)) for line in (old[old_place], new[place]))
+        return new[place].is_prose and old_place not in homes[place] and bool(then - now and now - then)
+
     def by_likeness(olds: list[int], news: list[int], least: float) -> None:
         if olds and news:
             scores = likeness([old[place] for place in olds], [new[place] for place in news])
             for row, column in sorted(np.argwhere(scores >= least).tolist(), key=lambda at: -scores[at[0], at[1]]):
-                if news[column] not in pairs and not is_from_home(news[column], olds[row]):
-                    pair(news[column], olds[row])
+                both = news[column], olds[row]
+                if news[column] not in pairs and not is_from_home(*both) and not is_look_alike(*both):
+                    pair(*both)
 
     everything = range(len(old)), range(len(new))
     twins = defaultdict(list)
@@ -110,7 +116,9 @@ def paired(old: Sequence[VolumeLine], new: Sequence[VolumeLine]) -> dict[int, in
     for olds_here, news_here in gaps:
         for copy, other in [(at, one) for at, one in pairs.items() if one in olds_here and at not in news_here]:
             left = [at for at in news_here if at not in pairs and new[at].kind == old[other].kind == "paragraph"]
-            if left:
+            if old[other].is_prose and any(old[other].text in new[at].text for at in news_here if at in pairs):
+                del pairs[copy]  # it was joined to its neighbour
+            elif left:
                 scores = likeness([old[other]], [new[at] for at in left])[0]
                 if old[other].is_verdict or keys[0][other] != keys[1][copy] or scores.max() >= IN_PLACE:
                     pairs[left[scores.argmax()]] = pairs.pop(copy)

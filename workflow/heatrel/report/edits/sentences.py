@@ -136,7 +136,7 @@ def _hunks(was: list[Inline], typed: list[Inline]) -> Iterator[tuple[range, Inli
 
 
 def merged(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
-    """The line as generated now, with his changes. None if a sentence that he changed or answered is no longer said.
+    """The line as generated now, with his changes. None if a sentence that he changed is no longer said.
 
     `standings` has the line's own under "", and one for each line from which he took a sentence.
     """
@@ -147,15 +147,18 @@ def merged(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
         return recomputed(typed, standings)
     if not own.was:
         return None
-    result = [[sentence] for sentence in own.now]
+    result = [[sentence] for sentence in own.now] or [[]]
     for changed, text in _hunks(own.was, sentences(typed)):
         needed = changed or [max(changed.start - 1, 0)]
+        is_his_own = not changed and len(standings) == 1
         fresh = recomputed(text, standings)
-        if fresh is None or not own.places.keys() >= set(needed):
+        if fresh is None or not (is_his_own or own.places.keys() >= set(needed)):
             return None
         for place in changed:
             result[own.places[place]].clear()
-        host = result[own.places[needed[0]]]
+        # If the sentence before his has changed, his goes before the next one that has not.
+        following = min((now for then, now in own.places.items() if then >= changed.start), default=len(result))
+        host = result[own.places.get(needed[0], max(following - 1, 0)) if changed or changed.start else 0]
         host.insert(len(host) if changed.start else 0, fresh)
     whole = run_together(chain.from_iterable(result))
     return whole if plain(whole) else None

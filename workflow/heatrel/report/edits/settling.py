@@ -58,7 +58,7 @@ def _rebased(edit: LineEdit, issue: Issue) -> LineEdit | None:
     update = {"was": today.pop("", None), "borrowed": today, "text": edit.text and as_markup(fresh)}
     concluded = {heading: issue.concluded.get(heading, then) for heading, then in edit.concluded.items()}
     failing = line.failing if line and edit.deleted else edit.failing
-    return edit.model_copy(update=update | {"failing": failing, "concluded": concluded})
+    return edit.model_copy(update=update | {"failing": failing, "concluded": concluded, "overtyped": []})
 
 
 def _concerned(item: ReviewItem, issue: Issue, stored: StoredEdits) -> list[LineEdit]:

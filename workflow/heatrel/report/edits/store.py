@@ -55,6 +55,8 @@ class LineEdit(_Stored):
     """The sentences that he brought here from other lines, by the ids of those."""
     typed: dict[str, str] = {}
     """Each number that he typed and that equalled a result, with the line in which that result stood."""
+    overtyped: list[str] = []
+    """The computed figures that he typed over. While there are any, the generated line is printed."""
     concluded: dict[str, str] = {}
     """If any word is his own: the heading and the verdicts that the line bears on, each with a hash of its text."""
     columns: list[tuple[str, str]] = []

@@ -8,7 +8,7 @@ from itertools import chain, groupby
 
 from heatrel.project.files import digest
 from heatrel.report.document import Inline, Span, plain
-from heatrel.report.edits.borrowing import Lenders, Whereabouts
+from heatrel.report.edits.borrowing import GeneratedSentence, Lenders, Whereabouts
 from heatrel.report.edits.computed import changes_around_text, changes_to_line, row_changes
 from heatrel.report.edits.conclusions import has_own_words
 from heatrel.report.edits.issue import Beneath, Issue
@@ -17,7 +17,7 @@ from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
 from heatrel.report.edits.sentences import run_together, sentences
 from heatrel.report.edits.store import LineEdit, NotTaken, Refusal, StoredEdits
-from heatrel.report.edits.values import Revival, figures_in, states
+from heatrel.report.edits.values import Revival, differing_words, figures_in, states
 from heatrel.report.edits.word_file import Returned, ReturnedFile, without_number
 from heatrel.report.layout.pictures import loaded
 from heatrel.report.russian.words import russian_word
@@ -277,6 +277,12 @@ class Taking:
         verdicts = [one for one, (home, named) in self._verdicts.items() if home in chapters or set() < named <= stems]
         return {one: issue.concluded[one] for one in (*sections, *verdicts) if one and one in issue.concluded}
 
+    def _has_left(self, sentence: GeneratedSentence) -> bool:
+        """Whether a sentence has gone from its line, and stands intact nowhere else: what he made of it is no copy."""
+        home = next((line.text for name, line in zip(self._ids, self._new, strict=True) if name == sentence.source), "")
+        is_intact = any(sentence.text in self._new[place].text for place in self._reworded)
+        return not is_intact and sentence in self._lenders.missing(sentence.source, home)
+
     def _reword(self, place: int) -> None:
         name, new, piece = self._ids[place], self._new[place], self._pieces[place]
         old, beneath = self._old.get(name), self._issue.under(name)
@@ -288,6 +294,7 @@ class Taking:
         borrowed = {source: sentences(from_markup(text)) for source, text in beneath.borrowed.items()}
         revival.recognise(old.spans if old else ())
         at, twins = self._whereabouts(place), []
+        displaced = [old.spans] if old and beneath.was is not None else []
         for one, *others in self._lenders.of(replace(new, spans=spans), at):
             if others:
                 twins += [twin.source for twin in (one, *others)]
@@ -295,9 +302,17 @@ class Taking:
             else:
                 borrowed.setdefault(one.source, []).append(one.spans)
                 revival.recognise(one.spans, f"@{one.source}")
+                displaced += [one.spans] * self._has_left(one)
         revival.link(self._numbers(place))
-        for computed, typed, is_restored in revival.overtyped:
-            self._refuse(name, "number" if is_restored else "number_gone", f"{computed} → {typed}")
+        earlier, changes = self._edit_of(name), list(revival.overtyped)
+        is_as_issued = not earlier or earlier.content_key == beneath.printed
+        if old and is_as_issued and 0 < len(changes) == differing_words(self._shown(old), new.text):
+            self.counts["changed"] -= 1  # he only typed over numbers
+            self._refuse(name, "number", *(one.change for one in changes))
+            return
+        overtyped = [one.change for one in changes if one.is_sure and one.source in displaced]
+        if not overtyped:
+            self._refuse(name, "number_gone", *(one.change for one in changes))
 
         is_alike = old and new.kind in _PROSE and old.kind in _PROSE
         edit = LineEdit.model_construct(
@@ -307,8 +322,8 @@ class Taking:
             was=beneath.was,
             text=as_markup(revival.spans),
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
+            overtyped=overtyped,
         )
-        earlier = self._edit_of(name)
         is_own_table = beneath.was is None and new.kind == "table"
         if is_own_table or has_own_words(revival.spans, [was, *chain(*borrowed.values())]):
             edit.concluded = self._watched(place, at.chapter, [*borrowed, *twins])
@@ -323,7 +338,7 @@ class Taking:
             self._refuse(name, "copy", new.text)
         is_as_generated = old and edit.text == edit.was and (edit.kind, edit.level) == (old.kind, old.level)
         if is_as_generated and not earlier:
-            self.counts["changed"] -= 1  # he only typed over a number
+            self.counts["changed"] -= 1
         else:
             self._store(name, edit)
 

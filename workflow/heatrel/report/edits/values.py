@@ -1,10 +1,13 @@
-"""Finds the computed figures, names and references again in a text that the engineer has reworded."""
+"""Finds the computed figures, names and references again in a text that the engineer has reworded.
+
+His text is never altered: a stretch is tied to a computed value only if it reads as that value does.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from difflib import SequenceMatcher
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span, plain
@@ -30,12 +33,19 @@ def _tokens(text: str) -> list[str]:
     return [squeezed(token) for token in _TOKEN.findall(text)]
 
 
-class Overtyped(NamedTuple):
-    """A number that stands where a computed one stood. It is `restored` if there is no doubt of that."""
+def differing_words(first: str, second: str) -> int:
+    """How many words, numbers and signs of two texts differ, place by place."""
+    return sum(one != other for one, other in zip_longest(_tokens(first), _tokens(second)))
 
-    computed: str
-    typed: str
-    restored: bool
+
+class Overtyped(NamedTuple):
+    """A number of his where a computed one has gone, or another unit after a computed one."""
+
+    change: str
+    """Such as «560 → 0,56»."""
+    source: Inline
+    is_sure: bool
+    """The words around it are still those of the computed one."""
 
 
 class Revival:
@@ -44,12 +54,16 @@ class Revival:
     def __init__(self, spans: Inline) -> None:
         self._text = plain(spans)
         self._looks = [span for span in spans for _ in span.text]
-        self._bounds = [found.span() for found in _TOKEN.finditer(self._text)]
-        self._words = _tokens(self._text)
+        # A raised «1» after a figure is no part of that figure.
+        edges = [at for at, (one, other) in enumerate(pairwise(self._looks), 1) if one.script != other.script]
+        stretches = pairwise([0, *edges, len(self._text)])
+        self._bounds = [found.span() for stretch in stretches for found in _TOKEN.finditer(self._text, *stretch)]
+        self._words = [squeezed(self._text[start:stop]) for start, stop in self._bounds]
         self._claims: dict[int, tuple[int, Span]] = {}
         """By the place of the first letter: the place after the last, and what stands there."""
         self._claimed: set[int] = set()
-        self.overtyped: list[Overtyped] = []
+        self._suspects: list[tuple[list[int], Overtyped]] = []
+        """The places of the words that may stand for a computed figure, unless another source accounts for them."""
         start = 0
         for span in spans:
             if span.target:
@@ -79,6 +93,10 @@ class Revival:
         matcher = SequenceMatcher(None, words, self._words, autojunk=False)
         places = {old + step: new + step for old, new, size in matcher.get_matching_blocks() for step in range(size)}
         places |= {-1: -1, len(words): len(self._words)}
+        for at, span in wanted:
+            if span.value and at in places:
+                count = len(_tokens(span.text))
+                self._compare_units("".join(words[at + count :][:1]), places[at] + count, source)
         wanted = [(at, span) for at, span in wanted if not self._in_place(at, span, places) and not span.target]
         wanted = [(at, span) for at, span in wanted if not self._anywhere(span)]
         for at, span in wanted:
@@ -88,7 +106,7 @@ class Revival:
                 if self._in_place(at, span, places) or self._anywhere(span):
                     continue
             if any(map(str.isdigit, span.text)) and len(_tokens(span.text)) <= _LONGEST_FIGURE:
-                self._restore(at, span, places, words)
+                self._suspect(at, span, places, source)
 
     def _in_place(self, at: int, span: Span, places: Mapping[int, int]) -> bool:
         count, first = len(_tokens(span.text)), places.get(at)
@@ -104,30 +122,31 @@ class Revival:
         is_telling = len(span.text) > 2 and (any(map(str.isdigit, span.text)) or not span.text.islower())
         return is_telling and any(self._claim_words(at, len(own), span) for at in starts)
 
-    def _restore(self, at: int, span: Span, places: Mapping[int, int], words: list[str]) -> None:
-        """Put a computed figure back where another was typed over it."""
-        count = len(_tokens(span.text))
-        left = max(place for place in places if place < at)
-        right = min(place for place in places if place >= at + count)
-        between = range(places[left] + 1, places[right])
-        numbers = [
-            one for one in between if self._words[one][0].isdigit() and self._bounds[one][0] not in self._claimed
-        ]
-        if not numbers:
-            return
-        stretch = None
-        if (left, right) == (at - 1, at + count) and len(between) <= count + 1 and (count > 1 or len(between) == 1):
-            stretch = between
-        elif count == 1 and (left, right) == (at - 1, at + 1) and len(numbers) == 1:
-            stretch = range(numbers[0], numbers[0] + 1)
-        elif count == 1 and left == at - 1 >= 0 and len(words[left]) > 2 and numbers[0] == between[0]:
-            stretch = between[:1]
-        elif count == 1 and right == at + 1 < len(words) and words[right].isalpha() and numbers[-1] == between[-1]:
-            stretch = between[-1:]
-        shown = stretch or range(numbers[0], numbers[-1] + 1)
-        typed = self._text[self._bounds[shown[0]][0] : self._bounds[shown[-1]][1]]
-        restored = stretch is not None and self._claim_words(stretch[0], len(stretch), span)
-        self.overtyped.append(Overtyped(span.text, typed, restored))
+    def _compare_units(self, computed: str, place: int, source: Inline) -> None:
+        """«560 км» for «560 м» changes the figure as surely as another number does."""
+        both = {computed, "".join(self._words[place : place + 1])}
+        if len(both) == 2 and all(re.fullmatch(russian_word("edits")["scaled_units"], one) for one in both):
+            self._suspects.append(([place], Overtyped(computed, source, True)))
+
+    def _suspect(self, at: int, span: Span, places: Mapping[int, int], source: Inline) -> None:
+        """Note the numbers between the words that stood on either side of a figure that has gone."""
+        stop = at + len(_tokens(span.text))
+        left, right = max(one for one in places if one < at), min(one for one in places if one >= stop)
+        first, last = places[left] + 1, places[right] - 1
+        if numbers := [one for one in range(first, last + 1) if self._words[one][0].isdigit()]:
+            follows = (left, numbers[0]) == (at - 1, first) and first > 0 and len(self._words[first - 1]) > 2
+            precedes = (right, numbers[-1]) == (stop, last) and "".join(self._words[last + 1 : last + 2]).isalpha()
+            is_sure = follows or precedes or at - left + right - stop <= 3
+            self._suspects.append((numbers, Overtyped(span.text, source, is_sure)))
+
+    @property
+    def overtyped(self) -> Iterator[Overtyped]:
+        for places, found in self._suspects:
+            if own := [self._bounds[at] for at in places if self._bounds[at][0] not in self._claimed]:
+                start, stop = own[0][0], own[-1][1]
+                names = (name.span() for name in re.finditer("«[^«»]+»", self._text))
+                start, stop = next((name for name in names if name[0] < start <= stop < name[1]), (start, stop))
+                yield found._replace(change=f"{found.change} → {self._text[start:stop]}")
 
     def link(self, numbers: Mapping[tuple[str, str], str]) -> None:
         """Make a reference of each «в таблице 3.2» that he typed. `numbers` has the ids by kind and number."""
