@@ -51,6 +51,15 @@ def test_a_correction_is_in_the_units_that_it_names_and_replaces_the_last(small)
     assert sections(small).loc["1", "diameter_m"] == 0.3 and not small.config.with_name("Поправки.csv").exists()
 
 
+def test_a_correction_that_the_utility_has_overtaken_can_be_upheld(small):
+    small.do("cell/correct", SECTIONS, row="3", column="length_m", value="710")
+    small.do("files", files={"Участки.csv": SMALL_TOWN["Участки.csv"].replace(";700;", ";705;")})
+    assert sections(small).loc["2", "length_m"] == 705
+    (form,) = small.load("notes").xpath("//form[contains(@action, 'uphold')]")
+    small.press(form)
+    assert sections(small).loc["2", "length_m"] == 710
+
+
 @pytest.mark.parametrize("table", USER_TABLES)
 def test_a_correction_can_name_every_column(table):
     names = [name for name in readable_columns(table) if name != REMARK]

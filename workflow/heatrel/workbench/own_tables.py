@@ -25,11 +25,14 @@ class OwnTable:
         self.path, self._table, self._separator = path, READ_TABLES[table], ";"
         self._headings: list[str] = []
         self._rows: list[list[str]] = []
+        self.numbers: list[int] = []
+        """Those of its rows, as findings name them."""
         if path.exists():
             log = Log(file=path.name)
             grid = read_text(path.read_bytes(), Recogniser(table, {}).count, log)
             refuse_errors(log.findings)
             self._headings, *self._rows = [list(map(as_text, row)) for row in grid.rows if any(row)] or [[]]
+            self.numbers = [grid.number(index) for index, row in enumerate(grid.rows) if any(row)][1:]
             self._separator = grid.separator if self._headings else ";"
 
     def _names(self) -> list[str]:

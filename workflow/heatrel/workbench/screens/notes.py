@@ -11,7 +11,7 @@ from heatrel.project.messages import Finding
 from heatrel.project.messages.accepted import mark_of
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
-from heatrel.workbench.correcting import own_corrections
+from heatrel.workbench.correcting import correct, own_corrections
 from heatrel.workbench.own_tables import MEASURES_FILE, OwnTable
 from heatrel.workbench.screens.common import done, page, project_routes, seen
 from heatrel.workbench.settings_form import config_with
@@ -81,6 +81,11 @@ def show() -> str:
     return page(
         "notes.html",
         corrections=corrections,
+        stale={
+            one.row
+            for one in findings
+            if (one.code, one.file, one.column) == ("correction_stale", corrections.path.name, "was")
+        },
         faults=[one for one in findings if one.table == CORRECTIONS.name and one.severity != "note"],
         elsewhere=[
             one.log.place
@@ -100,6 +105,15 @@ def remove_correction() -> Response:
         row = table.rows[int(request.form["number"])]
         g.desk.change(seen(), f"снятие поправки «{row['object']}»", {table.path: table.edited((), row.__eq__)})
     return done("Поправка снята.")
+
+
+@routes.post("/notes/uphold")
+def uphold_correction() -> Response:
+    """The utility's value has changed, and the correction is to hold all the same."""
+    with g.desk.alone(seen()):
+        row = own_corrections(g.desk).rows[int(request.form["number"])]
+        correct(g.desk, seen(), f"подтверждение поправки «{row['object']}»", [{**row, "was": ""}])
+    return done("Поправка снова действует.")
 
 
 @routes.post("/notes/statement")
