@@ -180,7 +180,8 @@ def test_the_volume_compares_the_variants_and_sees_a_deficit_in_the_system_that_
         "Показатели вариантов развития в 2032 году",
     ):
         assert words in text
-    other = assess(with_variants({"horizons": YEARS, "variant": "Ремонт"}, measures, **town))
-    outcome = ["variant", "planned_probability", "failing_systems", "cold_consumers", "mobile_gcal_h", "worse_in"]
-    assert other.results["variant_totals"]["adopted"].tolist() == [False, True]
-    assert other.results["variant_totals"][outcome].equals(found.results["variant_totals"][outcome])
+    other = assess(with_variants({"horizons": YEARS}, measures[::-1], **town))
+    outcome = ["planned_probability", "failing_systems", "cold_consumers", "mobile_gcal_h", "worse_in"]
+    first, second = (one.results["variant_totals"].set_index("variant").sort_index() for one in (found, other))
+    assert first["adopted"].tolist() == [True, False] and second["adopted"].tolist() == [False, True]
+    assert first[outcome].equals(second[outcome])
