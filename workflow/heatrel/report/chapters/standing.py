@@ -17,7 +17,7 @@ WORST_FIRST = ("failed", "uncertain", "met")
 _MAIN_SHARE = 0.5
 """The sections that are named as the cause give at least this share of a point's failures, where ten can."""
 _MOST_NAMED = 10
-_SAME, _VISIBLE, _NOTABLE = 1e-9, 1e-4, 0.005
+_SAME, _VISIBLE, _NOTABLE = 1e-9, 0.001, 0.005
 """Differences of probability: mere rounding, one that shows in a table, and one that is worth a sentence."""
 _SUPPLIES = ("power", "water", "fuel")
 
@@ -284,15 +284,23 @@ class Standing:
         return {"year": year, "before": old, "after": new} if old - new > _NOTABLE else None
 
     @cached_property
-    def lowered_by_running_in(self) -> int:
-        """How many consumers the scheme's measures leave visibly worse off in a year when its new pipes run in."""
-        laid = pick(self.system.results["sections"], scenario="measures")
-        years = laid["year"][(laid["measure"] != "") & (laid["alpha"] < 1)].unique().tolist()
-        before, after = (
-            pick(self.system.results["consumers"], scenario=name, year=years) for name in ("base", "measures")
-        )
-        both = before.merge(after, on=["year", "consumer"])
-        return both["consumer"][both["probability_x"] - both["probability_y"] > _VISIBLE].nunique()
+    def lowered_consumers(self) -> Row | None:
+        """How many consumers the scheme's measures leave worse off, and their greatest `fall` of P.
+
+        `slower` tells that some relaid pipe takes longer to repair than the old one did.
+        """
+
+        def compared(table: str, key: str) -> pd.DataFrame:
+            before, after = (pick(self.system.results[table], scenario=name) for name in ("base", "measures"))
+            return after.merge(before, on=["year", key], suffixes=("", "_before"))
+
+        both = compared("consumers", "consumer")
+        fall = both["probability_before"] - both["probability"]
+        if not (count := both["consumer"][fall >= _VISIBLE].nunique()):
+            return None
+        pipes = compared("sections", "section")
+        slower = ((pipes["measure"] != "") & (pipes["repair_h"] > pipes["repair_h_before"])).any()
+        return {"count": count, "fall": fall.max(), "slower": bool(slower)}
 
     @property
     def runs_in(self) -> bool:
