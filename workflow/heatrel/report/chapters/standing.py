@@ -17,7 +17,7 @@ WORST_FIRST = ("failed", "uncertain", "met")
 _MAIN_SHARE = 0.5
 """The sections that are named as the cause give at least this share of a point's failures, where ten can."""
 _MOST_NAMED = 10
-_SAME, _VISIBLE, _NOTABLE = 1e-9, 0.001, 0.005
+_SAME, _VISIBLE, _NOTABLE = 1e-9, 5e-5, 0.005
 """Differences of probability: mere rounding, one that shows in a table, and one that is worth a sentence."""
 _SUPPLIES = ("power", "water", "fuel")
 
