@@ -78,20 +78,28 @@ def test_so_it_is_with_stations_and_joined_systems(assessed):
     assert set(found.results["worst_accidents"]["element_kind"]) == {"section", "pump", "substation", "source"}
 
 
-def test_no_accident_opens_a_link_at_the_cost_of_a_hospital():
+@pytest.mark.parametrize("reserved", [False, True])
+def test_no_accident_opens_a_link_at_the_cost_of_a_hospital_with_no_reserve(reserved):
     source = {"source": "К", "node": "S"}
     giver = {
         "sections": [pipe(n, "S", "a", diameter_m=0.1) for n in (1, 2)],
         "sources": [source | {"head_m": 40.0}],
-        "consumers": [{"consumer": "больница", "node": "a", "heating_gcal_h": 0.3, "category": 1}],
+        "consumers": [
+            {"consumer": "больница", "node": "a", "heating_gcal_h": 0.3, "category": 1, "local_reserve": reserved}
+        ],
     }
     taker = {"sections": [pipe(1, "S", "a")], "sources": [source], "consumers": homes(a=8)}
     town = together(in_system("S", giver), in_system("T", taker))
     town["sections"].append(pipe("link", "a", "a", system="S", to_system="T", length_m=10.0))
     project = project_of({"method": {"isolation": "section"}}, **town)
     cases = assess(project).results["failure_scenarios"].query("system == 'T'")
-    assert cases[["open_sections", "cut_off_consumers", "reduced_consumers"]].to_numpy().tolist() == [["", 1, 0]] * 2
-    check_against_brute_force(project)
+    if reserved:
+        assert cases["open_sections"].str.contains("link").tolist() == [True] * 2
+    else:
+        assert (
+            cases[["open_sections", "cut_off_consumers", "reduced_consumers"]].to_numpy().tolist() == [["", 1, 0]] * 2
+        )
+        check_against_brute_force(project)
 
 
 LINE = {

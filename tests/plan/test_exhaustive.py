@@ -10,7 +10,7 @@ from heatrel.assess.study import Study
 from heatrel.plan.measures.trials import Measure, survey
 from tests import brute
 from tests.helpers import CLIMATE, project_of, random_tables
-from tests.plan.towns import COLD, all_met, planned, search
+from tests.plan.towns import COLD, all_met, leaves_a_gap, planned, search
 
 HORIZONS = [2029, 2033]
 YEARS = [None, *range(2027, 2033)]
@@ -113,7 +113,8 @@ def cheapest_with_builds(project, tables, most):
     new = np.array([brute.failures_per_year(s | {"year_laid": 2027}, 2031) for s in tables["sections"]])
     best = math.inf
     for built in (some for count in range(len(builds) + 1) for some in combinations(builds, count)):
-        if (spent := sum(measure.cost for measure in built)) <= most:
+        doubled = [s for s in tables["sections"] if s["section"] in {measure.section for measure in built}]
+        if (spent := sum(measure.cost for measure in built)) <= most and not leaves_a_gap(tables["sections"], doubled):
             [at] = survey(Study(project), built)["S"]
             own = [list(at.sections("section")).index(section["section"]) for section in tables["sections"]]
             for way in relaid:

@@ -14,7 +14,7 @@ from heatrel.plan.measures.trials import Measure, survey
 from heatrel.plan.programme import highs
 from tests import brute
 from tests.helpers import pipe, project_of, random_tables
-from tests.plan.towns import COLD, all_met, line, planned_in_jobs, search
+from tests.plan.towns import COLD, all_met, leaves_a_gap, line, planned_in_jobs, search
 from tests.statistics.towns import logged_town
 
 JOB_M, LEAST_M, VALVE_M = 120, 300, 10
@@ -49,7 +49,7 @@ def cheapest_in_jobs(project, tables, most):
         brought = [*doubled, *doubled, *(section for section, _ in bare if section in doubled)]
         spent = cost_as_jobs(doubled) + sum(VALVE_M * section["diameter_m"] for section in brought)
         spent += sum((JOB_M + VALVE_M) * section["diameter_m"] for section, _ in valved)
-        if spent > most or any(section in doubled for section, _ in valved):
+        if spent > most or any(section in doubled for section, _ in valved) or leaves_a_gap(sections, doubled):
             continue
         built = [Measure(2027, "duplicate", "S", section["section"]) for section in doubled]
         built += [Measure(2027, "valve", "S", section["section"], node=node) for section, node in valved]
@@ -114,6 +114,18 @@ def test_a_link_is_found_on_the_map_and_sized_for_its_load():
     assert search(study)["cost"] < search(planned_in_jobs({"plan": {}}, **horseshoe()))["cost"] / 20
 
 
+def test_no_link_is_found_between_two_houses():
+    tables = horseshoe()
+    for consumer in tables["consumers"]:
+        node = consumer["node"]
+        tables["sections"] += [pipe(node, node, f"{node}1", length_m=20.0, diameter_m=0.125, year_laid=1990)]
+        consumer |= {"node": f"{node}1", "heating_gcal_h": 0.5}
+    tables["sections"][:2] = [section | {"diameter_m": 0.2, "repair_h": 30.0} for section in tables["sections"][:2]]
+    tables["nodes"] += [{"node": "a1", "x": 3900, "y": 30}, {"node": "b1", "x": 3900, "y": -30}]
+    [(action, *ends)] = jobs(planned_in_jobs({"plan": {"links": "nearby"}}, **tables), "action", "from_node", "to_node")
+    assert action == "link" and set(ends) == {"a", "b"}
+
+
 def test_a_link_may_join_two_systems():
     tables = horseshoe()
     for name, place in (("sections", 1), ("consumers", 1), ("nodes", 2)):
@@ -142,11 +154,11 @@ def test_a_hospital_gets_a_second_feed_or_a_reserve_of_its_own(length_m, action)
 
 
 def star(count):
-    """Worn legs from one source, each with a consumer and a sound first section."""
+    """Worn legs from one source, each with a consumer and a sound first section of a wider main."""
     tables = {"sections": [], "sources": [{"source": "К", "node": "n0"}], "consumers": []}
     for leg in range(count):
         tables["sections"] += [
-            pipe(f"{leg}a", "n0", f"m{leg}", length_m=200.0, diameter_m=0.1, year_laid=2020),
+            pipe(f"{leg}a", "n0", f"m{leg}", length_m=200.0, diameter_m=0.7, year_laid=2020),
             pipe(f"{leg}b", f"m{leg}", f"e{leg}", length_m=1500.0, diameter_m=0.5, year_laid=1990),
         ]
         tables["consumers"] += [{"consumer": f"c{leg}", "node": f"e{leg}", "heating_gcal_h": 0.1 + leg / 10}]

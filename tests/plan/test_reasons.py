@@ -60,6 +60,20 @@ def test_each_stage_has_its_own_gain_even_beyond_the_last_horizon():
         assert job["gain"] == pytest.approx(planned - without)
 
 
+def test_a_duplicate_beside_the_schemes_new_pipe_does_not_cite_the_old_one():
+    scheme = [{"year": 2028, "action": "relay", "section": "1"}]
+    project = project_of(PLAN | {"method": {"name": "path"}}, measures=scheme, **line(12000.0, failures=1))
+    job = assess(project).results["jobs"].query("action == 'duplicate'").iloc[0]
+    assert job["year"] == job["year_laid"] == 2028 and not job["recorded_failures"] > 0
+
+
+def test_a_job_does_not_count_those_who_gain_next_to_nothing():
+    tables = line(60.0, 4000.0)
+    tables["consumers"].append({"consumer": "near", "node": "n1", "heating_gcal_h": 1.0})
+    [job] = assess(project_of(PLAN | {"plan": {"actions": ["duplicate"]}}, **tables)).results["jobs"].itertuples()
+    assert (job.length_m, job.consumers_helped) == (4060, 1)
+
+
 def two_branches(folder, year, **more):
     """Two long worn mains. The year of the second may be blank."""
     tables = {

@@ -106,7 +106,7 @@ def test_only_the_reserves_that_the_norms_need_are_added():
     ]
     study = planned({"method": PATH, "plan": {}, "horizons": [2031, 2036]}, **tables)
     chosen = study.tables["plan"][["year", "source", "action"]].to_numpy().tolist()
-    assert chosen == [[2030, "big", "backup_fuel"], [2030, "big", "backup_power"]] and all_met(study)
+    assert chosen == [[2027, "big", "backup_fuel"], [2027, "big", "backup_power"]] and all_met(study)
 
 
 def test_an_assumed_source_calls_for_a_network_above_its_own_norm():

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from heatrel.assess.statistics.fit import fit
-from heatrel.plan.measures.trials import narrowed, survey
+from heatrel.plan.measures.trials import Measure, narrowed, survey
 from heatrel.plan.results.progress import progress
 from tests.helpers import pipe
-from tests.plan.towns import all_met, line, planned_in_jobs, search, steps
+from tests.plan.towns import BY_SECTION, all_met, line, planned_in_jobs, search, steps
 
 PATH = {"name": "path"}
 PRICES = [{"diameter_m": 0.5, "cost_per_m": 1e5}]
@@ -40,10 +40,73 @@ def test_worn_pipe_that_fails_repeatedly_is_relaid_with_its_duplicate(failures, 
     assert study.tables["jobs"][["length_m", "relaid_m"]].to_numpy().tolist() == [[900, 900 * (len(actions) - 1)]]
 
 
-@pytest.mark.parametrize(("between_m", "duplicated"), [(90.0, ["1", "2", "3"]), (110.0, ["1", "3"])])
-def test_no_short_single_piece_is_left_between_duplicates(between_m, duplicated):
-    study = planned_in_jobs({"method": PATH, "plan": {}}, **line(9000.0, between_m, 9000.0))
-    assert [step[2] for step in steps(study)] == duplicated
+@pytest.mark.parametrize("in_jobs", [{}, BY_SECTION])
+@pytest.mark.parametrize(
+    ("between_m", "diameter_m", "closed"),
+    [(90.0, 0.3, True), (110.0, 0.3, False), (900.0, 0.5, True), (1100.0, 0.5, False)],
+)
+def test_no_short_single_piece_is_left_between_duplicates(between_m, diameter_m, closed, in_jobs):
+    town = line(9000.0, between_m, 9000.0)
+    town["sections"][1] |= {"diameter_m": diameter_m, "year_laid": 2020, "repair_h": 5.0}
+    study = planned_in_jobs({"method": PATH, "plan": in_jobs}, **town)
+    assert [step[2] for step in steps(study)] == (["1", "2", "3"] if closed else ["1", "3"])
+
+
+def test_a_finely_divided_gap_is_closed_too():
+    town = line(9000.0, *[60.0] * 8, 9000.0)
+    for section in town["sections"][1:-1]:
+        section |= {"year_laid": 2020, "repair_h": 5.0}
+    assert len(steps(planned_in_jobs({"method": PATH, "plan": {}}, **town))) == 10
+
+
+@pytest.mark.parametrize(("length_m", "duplicated"), [(300.0, ["2"]), (500.0, ["1", "2"])])
+def test_a_duplicate_longer_than_the_main_above_it_begins_at_the_source(length_m, duplicated):
+    town = line(400.0, length_m, year_laid=2020, repair_h=5.0)
+    town["sections"][1]["repair_h"] = 80.0
+    assert [step[2] for step in steps(planned_in_jobs({"plan": {}}, **town))] == duplicated
+
+
+def test_money_that_would_buy_a_part_does_not_lie_idle():
+    jobs = budgeted(14, [2036], line(250.0, year_laid=1960), ["relay"]).tables["jobs"]
+    assert jobs[["year", "length_m"]].to_numpy().tolist() == [[2027, 100], [2028, 150]]
+
+
+def tied_to_a_hospital(**hospital):
+    """T's worn main is backed up by a tie from S, where opening it leaves a hospital short."""
+    sections = [pipe(n, "S", "a", system="S", length_m=600.0, diameter_m=0.1, year_laid=2020) for n in (1, 2)]
+    sections += [pipe(3, "a", "h", system="S", length_m=900.0, diameter_m=0.07, year_laid=2020, repair_h=4.0)]
+    sections += [pipe(1, "S", "a", system="T", length_m=3000.0, diameter_m=0.5, year_laid=1990)]
+    sections += [pipe("tie", "a", "a", system="S", to_system="T", length_m=10.0, diameter_m=0.2, year_laid=2020)]
+    return {
+        "sections": sections,
+        "sources": [{"source": name, "system": name, "node": "S", "head_m": 40.0} for name in "ST"],
+        "consumers": [
+            {"consumer": "h", "system": "S", "node": "h", "heating_gcal_h": 0.3, "category": 1} | hospital,
+            {"consumer": "c", "system": "T", "node": "a", "heating_gcal_h": 4.0},
+        ],
+    }
+
+
+@pytest.mark.parametrize("whose", ["none", "given", "scheme", "plan"])
+def test_a_hospital_with_a_reserve_keeps_no_tie_shut(whose):
+    town = tied_to_a_hospital(local_reserve=whose == "given")
+    if whose == "scheme":
+        town["measures"] = [{"year": 2028, "action": "local_reserve", "system": "S", "consumer": "h"}]
+    plan = {"actions": ["duplicate", *["local_reserve"] * (whose == "plan")]}
+    study = planned_in_jobs({"plan": plan, "method": {"isolation": "section"}}, **town)
+    jobs = study.tables["jobs"]
+    assert ("T" in set(jobs["system"])) == (whose == "none") and all_met(study)
+    assert ("local_reserve" in set(jobs["action"])) == (whose == "plan")
+
+
+def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():
+    town = line(100.0, 100.0, 100.0)
+    town["sections"] += [pipe(4, "n3", "n0", length_m=100.0)]
+    town["consumers"][0]["node"] = "n2"
+    valves = [Measure(2027, "valve", "S", "2", node=node) for node in ("n1", "n2")]
+    [at] = survey(planned_in_jobs({"plan": {"actions": []}}, **town), valves)["S"]
+    cutting = [at.outages.at_nodes(np.eye(len(at.failures))[n])[at.nodes[0]] > 0 for n in range(4)]
+    assert at.sections("section")[cutting].tolist() == ["3"]
 
 
 def test_a_repair_too_long_for_category_2_gets_a_duplicate_or_an_account():

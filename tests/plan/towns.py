@@ -1,5 +1,7 @@
 """Small towns that fail a norm, and a plan's tables for them."""
 
+from itertools import groupby, permutations
+
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
 from heatrel.plan.results.outcome import outcome
@@ -31,6 +33,31 @@ def line(*lengths_m, **more):
         "sources": [{"source": "К", "node": "n0"}],
         "consumers": [{"consumer": "c", "node": f"n{len(lengths_m)}", "heating_gcal_h": 1.0}],
     }
+
+
+def leaves_a_gap(sections, doubled):
+    """Whether some duplicates leave single pipe that the rules forbid: between two of them, or at a main's head."""
+    routes = {"n0": []}
+    for _ in sections:
+        for section in sections:
+            for here, there in permutations((section["from_node"], section["to_node"])):
+                if here in routes and (there not in routes or metres([*routes[here], section]) < metres(routes[there])):
+                    routes[there] = [*routes[here], section]
+    for last in doubled:
+        route = [*min((routes[last["from_node"]], routes[last["to_node"]]), key=metres), last]
+        *above, twin = (list(own) for _, own in groupby(route, key=doubled.__contains__))
+        if len(above) > 1:
+            one_main = all(s["diameter_m"] >= 0.75 * above[-2][-1]["diameter_m"] for s in [*above[-1], twin[0]])
+            if metres(above[-1]) < (1000 if one_main else 100):
+                return True
+        at_head = len(above) == 1 and all(s["diameter_m"] >= 0.75 * route[0]["diameter_m"] for s in route)
+        if at_head and metres(above[0]) < min(1000, metres(twin)):
+            return True
+    return False
+
+
+def metres(sections):
+    return sum(section["length_m"] for section in sections)
 
 
 def steps(study):

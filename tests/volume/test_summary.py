@@ -16,6 +16,7 @@ from heatrel.report.document.outline import as_text
 from heatrel.report.pdf import write_pdf
 from heatrel.report.word.volume import write_docx
 from tests.helpers import project_of
+from tests.plan.towns import line
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, cells, chapter, proofread
 
@@ -141,3 +142,17 @@ def test_a_town_of_many_systems_keeps_its_first_pages_to_two_and_gives_every_sys
     assert printed(document, tmp_path)[2] <= 2
     causes = cells(block(document, "all-verdicts"), "Причина")
     assert len(causes) == 3 * len(checks) and "—" not in causes
+
+
+def test_the_least_probability_has_its_year_and_a_job_says_whom_it_lifts():
+    """The money brings the near consumer up by 2031, and the far one only by 2036."""
+    town = line(1300.0, 1300.0, 10.0)
+    town["consumers"].append({"consumer": "near", "node": "n1", "heating_gcal_h": 1.0})
+    plan = {"actions": ["duplicate"], "budget_per_year": 4e7}
+    settings = {"horizons": [2026, 2031, 2036], "plan": plan, "norms": {"network": 0.99, "system": 0.1}}
+    assessed = assessed_town(settings, town | {"prices": [{"diameter_m": 0.5, "cost_per_m": 1e5}]})
+    failing = assessed.results["plan_effect"].set_index("year")["failing_consumers"]
+    text = " ".join(as_text(compose(assessed)).split())
+    assert failing.to_dict() == {2031: 1, 2036: 0}
+    assert re.search(r"за годы, когда она отвечает нормативу, равна [\d,]+ \(в 2036 году\)", text)
+    assert "Благодаря этой работе норматива достигает 1 потребитель" in text

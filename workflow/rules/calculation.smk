@@ -108,6 +108,7 @@ rule section_probability:
     """Each section's probability of failure-free operation, and what its failure cuts off."""
     input:
         CHECKED,
+        "steps/plan/plan.csv",
         "steps/cooling/cooling.csv",
         "steps/cooling/season.csv",
         "steps/stock/stock.csv",

@@ -28,7 +28,7 @@ def scenario_measures(study: Study) -> dict[str, pd.DataFrame]:
 @once
 def measures_in(study: Study, scenario: str, *actions: str) -> BySystem:
     """The measures of a scenario that are of some kinds."""
-    tables = [own_measures(study.project.inputs, scenario), *([study.tables["plan"]] if scenario == "plan" else ())]
+    tables = study.measures_of(scenario)
     names = ("system", "year", "action", "consumer", "source")
     own = together([{name: np.asarray(table.get(name, np.full(len(table), ""))) for name in names} for table in tables])
     return BySystem(take(own, np.isin(own["action"], actions)))

@@ -18,6 +18,7 @@ from heatrel.network.outages import Outages
 from heatrel.project.messages import Finding, refuse_errors
 from heatrel.project.model import Project
 from heatrel.project.settings import Settings
+from heatrel.project.variants import own_measures
 
 Tables = dict[str, pd.DataFrame]
 SCENARIOS = ("base", "measures", "plan")
@@ -85,8 +86,12 @@ class Study:
     def states(self) -> list[State]:
         """The states in the order of `stock`."""
         rows = state_rows(self.tables["stock"])
-        layouts = layouts_of(self.project, self.columns("stock"), rows, self.store.layouts)
+        layouts = layouts_of(self.project, self.columns("stock"), rows, self.store.layouts, self.measures_of)
         return [State(*key, own, *layout) for (key, own), layout in zip(rows.items(), layouts, strict=True)]
+
+    def measures_of(self, scenario: str) -> list[pd.DataFrame]:
+        """A scenario's measures: the user's, and then the plan's if it has those."""
+        return [own_measures(self.project.inputs, scenario), *([self.tables["plan"]] if scenario == "plan" else ())]
 
     def outages_of(self, state: State) -> Outages:
         """What the failure of each of `state.layout.elements` does."""

@@ -23,6 +23,7 @@ from heatrel.plan.measures.trials import (
     Horizons,
     Measure,
     Snapshot,
+    adopted,
     cost_of,
     joined_to,
     narrowed,
@@ -198,6 +199,21 @@ def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chos
     return Chosen(summary, jobs, {}, beyond, partial(curve, town.part(done.measures), plain, done.after, steps)), done
 
 
+def _may_free_a_link(town: Town, reserve: Measure) -> bool:
+    """Whether a local reserve's consumer may be keeping a link closed: one that stands, or one that could be built."""
+    ties = (own for link in town.links if (own := link.choices[0]).to_system)
+    standing = any(at.state.layout.consumers["spared"].any() for at in town.before[reserve.system])
+    return standing or any(reserve.system in (own.system, own.to_system) for own in ties)
+
+
+def _with_reserves(town: Town, chosen: Chosen, first: Sequence[Measure], last: Sequence[Measure] = ()) -> Chosen:
+    """A plan with some reserves before its jobs, and some after them."""
+    before, after = ([Scheduled((own,), town.jobs) for own in some] for some in (first, last))
+    summary, cost = {"cost_without_budget": 0, **chosen.summary}, cost_of([*first, *last])
+    summary |= {name: summary[name] + cost for name in summary.keys() & {"cost_bound", "cost_without_budget"}}
+    return replace(chosen, summary=summary, jobs=[*before, *chosen.jobs, *after], targets=town.targets)
+
+
 def choose(study: Study, prices: Prices) -> Chosen:
     """The jobs that the horizons need, with no yearly budget."""
     calendar, settings = Calendar(study.settings), study.settings.plan
@@ -220,10 +236,8 @@ def choose(study: Study, prices: Prices) -> Chosen:
     chosen, done = _on_networks(town, plain, weak) if weak else (Chosen({"plan_status": "not_needed"}), _Done(town, ()))
     local = local_reserves_for({**town.before, **done.after}, calendar, prices)
     local = [as_early_as_possible(town.jobs, reserve) for reserve in local]
+    if any(_may_free_a_link(town, reserve) for reserve in local):  # the failures then do other things, so choose anew
+        return _with_reserves(town, choose(adopted(study, local), prices), local)
     probability |= network_probabilities(done.study) if done.jobs else {}
     of_sources = source_reserves_for(study, calendar, prices, sources, probability)
-    jobs = [Scheduled((own,), town.jobs) for own in local] + [*chosen.jobs]
-    jobs += [Scheduled((own,), town.jobs) for own in of_sources]
-    summary, reserves = {"cost_without_budget": 0, **chosen.summary}, cost_of([*local, *of_sources])
-    summary |= {name: summary[name] + reserves for name in summary.keys() & {"cost_bound", "cost_without_budget"}}
-    return replace(chosen, summary=summary, jobs=jobs, targets=targets)
+    return _with_reserves(town, chosen, local, [as_early_as_possible(town.jobs, own) for own in of_sources])

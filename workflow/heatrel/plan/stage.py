@@ -3,29 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from heatrel.assess.study import Study, Tables
 from heatrel.plan.choosing import Chosen, choose
 from heatrel.plan.measures.prices import Prices, yearly_budget
-from heatrel.plan.measures.trials import cost_of, narrowed, plan_table
+from heatrel.plan.measures.trials import adopted, cost_of, narrowed
 from heatrel.plan.measures.years import RUNNING_IN_YEARS
 from heatrel.plan.results.schedule import Scheduled, measures_of, numbered, parts_joined
 from heatrel.plan.results.staging import LONGEST_PLAN_YEARS, Purse, in_order_of_payment, staged
 from heatrel.project.tables.plan import CURVE, SEARCH
-from heatrel.project.tables.store import from_records, typed
+from heatrel.project.tables.store import from_records
 
 
 def _needed_at_the_end(study: Study, prices: Prices, built: Sequence[Scheduled]) -> Sequence[Scheduled]:
     """Pipes go on ageing while a plan is built. These are the jobs that it then needs, once its last have run in."""
-    last, inputs = study.settings.horizons[-1], study.project.inputs
+    last = study.settings.horizons[-1]
     works = (own for own in measures_of(built) if own.action == "relay" or (own.section and own.year >= last))
     ends = {own.system: own.year + RUNNING_IN_YEARS for own in sorted(works)}
     if not (systems := [system for system, year in ends.items() if year > last]):
         return ()
-    done = plan_table(parts_joined(measures_of(built), "relay", "duplicate")).assign(row=0)
-    measures = typed(pd.concat([inputs["measures"], done.reindex(columns=inputs["measures"].columns)]))
-    study = replace(study, project=replace(study.project, inputs={**inputs, "measures": measures}))
+    study = adopted(study, parts_joined(measures_of(built), "relay", "duplicate"))
     return in_order_of_payment(choose(narrowed(study, [max(ends.values())], systems), prices).jobs)
 
 

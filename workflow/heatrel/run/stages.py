@@ -26,7 +26,7 @@ INGEST_SETTINGS += ("buildings.indoor_temp_c", "buildings.min_temp_c", "age_offs
 OUTAGE_SETTINGS = ("horizons", "buildings", "hydraulics", "method.name", "method.isolation")
 
 FIT = ["fit", "section_records", "repair_lines"]
-SECTIONS = [*FIT, "cooling", "season", "stock", "alpha", "rates", "repair", "section_probability"]
+SECTIONS = ["plan", *FIT, "cooling", "season", "stock", "alpha", "rates", "repair", "section_probability"]
 POINTS = [*SECTIONS, "nodes", "consumer_probability", "network_probability"]
 SYSTEMS = [*POINTS, "sources", "system_product"]
 
@@ -147,7 +147,7 @@ def repair() -> Functions:
 
 @stage(
     Text("sections", "вероятность по участкам"),
-    needs=["cooling", "season", "stock", "rates", "repair"],
+    needs=["plan", "cooling", "season", "stock", "rates", "repair"],
     gives=["section_probability"],
     may_give=["exposure"],
     settings=[*OUTAGE_SETTINGS, "method"],
@@ -160,7 +160,7 @@ def section_probability() -> Functions:
 
 @stage(
     Text("consumers", "вероятность по потребителям"),
-    needs=["plan", *SECTIONS],
+    needs=SECTIONS,
     gives=["nodes", "consumer_probability", "network_probability"],
     settings=["method", "norms"],
 )
@@ -172,7 +172,7 @@ def point_probability() -> Functions:
 
 @stage(
     Text("systems", "надёжность систем"),
-    needs=["plan", *POINTS],
+    needs=POINTS,
     gives=["sources", "system_product"],
     settings=["norms"],
 )
@@ -249,7 +249,7 @@ def statistics() -> Functions:
 
 @stage(
     Text("assumptions", "допущения"),
-    needs=["plan", *SYSTEMS],
+    needs=SYSTEMS,
     gives=["assumptions", "year_extremes", "data_requests", "record_comparison"],
     settings=["statistics", "norms"],
 )
@@ -310,7 +310,7 @@ def scenarios() -> Functions:
 
 @stage(
     Text("the verdict", "итоговая оценка"),
-    needs=[*SYSTEMS, "plan", *capacity.gives, "weak_reserves", *assumptions.gives],
+    needs=[*SYSTEMS, *capacity.gives, "weak_reserves", *assumptions.gives],
     gives=["consumer_categories", "verdicts", "at_risk"],
 )
 def verdicts() -> Functions:
@@ -321,7 +321,7 @@ def verdicts() -> Functions:
 
 @stage(
     Text("grades and priorities", "качество данных и приоритеты"),
-    needs=[*SYSTEMS, "plan", *verdicts.gives, *assumptions.gives, "intervals", "sensitivity", "failure_scenarios"],
+    needs=[*SYSTEMS, *verdicts.gives, *assumptions.gives, "intervals", "sensitivity", "failure_scenarios"],
     gives=["data_grades", "priorities"],
 )
 def grades() -> Functions:
@@ -333,7 +333,7 @@ def grades() -> Functions:
 
 @stage(
     Text("the jobs' reasons", "обоснование работ"),
-    needs=[*SYSTEMS, "plan", "jobs", "plan_targets", "assumptions", "record_comparison"],
+    needs=[*SYSTEMS, "jobs", "plan_targets", "assumptions", "record_comparison"],
     gives=["job_reasons", "measure_costs", "plan_costs"],
 )
 def reasons() -> Functions:
@@ -345,7 +345,7 @@ def reasons() -> Functions:
 
 @stage(
     Text("variants", "варианты развития"),
-    needs=[*SYSTEMS, "system_underdelivery", "verdicts", "plan", "jobs", "measure_costs"],
+    needs=[*SYSTEMS, "system_underdelivery", "verdicts", "jobs", "measure_costs"],
     gives=["variants", "variant_totals", "variant_consumers", "variant_jobs"],
     settings=["horizons", "plan"],
 )

@@ -281,9 +281,9 @@ def incident_of(study: Study, state: State, kind: str, number: int, outdoor_c: f
 
 
 def _sparing_category_1(incident: Incident, substation: int) -> Incident:
-    """As in the probabilities, no link is opened at the cost of a consumer of category 1 that had its feed."""
+    """As in the probabilities, no link is opened at the cost of a fed consumer of category 1 with no reserve."""
     layout, closure = incident.layout, incident.closure
-    vital = layout.consumers["index"][layout.consumers["category"] == 1]
+    vital = layout.consumers["index"][layout.consumers["spared"]]
     if not (len(vital) and len(closure.opened)):
         return incident
     unlinked = without_links(layout.network, closure, substation)

@@ -1,10 +1,11 @@
 """Builds the layouts of the sections in service, each distinct one once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
 from heatrel.assess.networks.layout import (
@@ -19,7 +20,7 @@ from heatrel.assess.networks.layout import (
     take,
 )
 from heatrel.assess.vital import is_vital_by_name
-from heatrel.network.graph import NO_PLACES, Ints, Network, components
+from heatrel.network.graph import NO_PLACES, Flags, Ints, Network, components
 from heatrel.project.files import digest
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
@@ -49,12 +50,17 @@ def _content(column: np.ndarray) -> bytes:
 
 
 def layouts_of(
-    project: Project, stock: Columns, rows: StateRows, known: Known
+    project: Project, stock: Columns, rows: StateRows, known: Known, measures_of: Callable[[str], list[pd.DataFrame]]
 ) -> Iterator[tuple[Layout, Ints | slice]]:
     """Each state's layout, and the rows of `stock` that its whole network has. `known` has earlier tables' layouts."""
     given = {name: BySystem(project.inputs[name]) for name in ("pumps", "substations", "valves", "paths")}
     given["consumers"] = BySystem(_with_defaults(project))
+    listed = project.inputs["sections"]
+    given["own_valves"] = BySystem(
+        listed.loc[listed["own_valves"].to_numpy(bool, na_value=False), ["system", "section"]]
+    )
     sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
+    reserves = cache(lambda scenario: _reserve_years(measures_of(scenario)))
     joined, built = dict(_joined_states(stock, rows)), {}
     stock = {name: column for name, column in stock.items() if name not in ("scenario", "year", "year_laid", "measure")}
     stock["normally_closed"] = as_floats(stock["normally_closed"])
@@ -65,13 +71,34 @@ def layouts_of(
         tables = {name: given[name].of(systems) for name in ("consumers", "pumps", "substations")}
         tables["sources"] = sources(scenario).of(systems)
         existing = {name: in_service(table, year) for name, table in tables.items()}
-        key = (systems, *map(_content, [*(sections[name] for name in _SET_BY_MEASURES), *existing.values()]))
+        spared = tables["consumers"]["spared"] = _spared(sections, tables["consumers"], reserves(scenario), year)
+        key = (systems, *map(_content, [*(sections[name] for name in _SET_BY_MEASURES), *existing.values(), spared]))
         if key not in built:
             declared = _declared(sources("base").of(systems), tables["sources"], project.settings.base_year, year)
             tables = {name: take(tables[name], existing[name]) for name in tables} | {"declared": declared}
-            tables |= {name: given[name].of(systems) for name in ("valves", "paths")}
+            tables |= {name: given[name].of(systems) for name in ("valves", "own_valves", "paths")}
             built[key] = _known_or_built(project, systems, sections, tables, known.setdefault(systems, {}))
         yield built[key][system], network_rows if len(systems) > 1 else own
+
+
+def _reserve_years(measures: list[pd.DataFrame]) -> dict[tuple[str, str], int]:
+    """By system and consumer, the first year in which a measure gives it a local reserve."""
+    rows = (
+        row for own in measures for row in zip(own["year"], own["action"], own["system"], own["consumer"], strict=True)
+    )
+    found = sorted((row for row in rows if row[1] == "local_reserve"), reverse=True)
+    return {(system, consumer): year for year, _, system, consumer in found}
+
+
+def _spared(sections: Columns, consumers: Columns, reserves: dict[tuple[str, str], int], year: int) -> Flags:
+    """The consumers at whose cost no link may be opened: those of category 1 that have no local reserve by a year.
+
+    A network with no link to open has none, so that a reserve does not make its layout a new one.
+    """
+    spared = (consumers["category"] == 1) & ~consumers["local_reserve"] & is_normally_closed(sections).any()
+    for number in np.flatnonzero(spared).tolist():
+        spared[number] = reserves.get((consumers["system"][number], consumers["consumer"][number]), np.inf) > year
+    return spared
 
 
 def _known_or_built(
@@ -110,7 +137,13 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
     valve_names, valves = _valves(tables["valves"], sections, ends, valved)
     unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
     # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
-    fitted = (sections["reserve"] > 0) | (sections["valve_at_from"] * sections["valve_at_to"] > 0)
+    # So are those of a section with `own_valves`. A measure's valve is on one pipe alone.
+    fitted, listed = sections["reserve"] > 0, set(zip(*tables["own_valves"].values(), strict=True))
+    for number in np.flatnonzero(sections["valve_at_from"] * sections["valve_at_to"]).tolist():
+        fitted[number] |= (
+            sections["system"][number],
+            sections["part_of"][number] or sections["section"][number],
+        ) in listed
     set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
     pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
     shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)

@@ -84,6 +84,7 @@ class Layout:
 
     `sections`, `outlets` and `consumers` are its rows of `stock`, `sources` and `consumers`. The last two have
     `index`, the number of their node. Consumers have the default building and category filled in, and `load_gcal_h`.
+    No link is opened at the cost of those that are `spared`.
     A section's `year_laid` and `measure` vary by state: take them from `stock`.
 
     Systems that sections join are solved as one network, `whole`. Each still has a layout with its own sections
@@ -218,7 +219,7 @@ class Layout:
         if self.joined is not None:
             return digest(self.joined.key, self.nodes_in_joined.tobytes(), self.sections_in_whole.tobytes())
         arrays = [self.network.valves, *(self.elements.number[self.elements.of_kind(kind)] for kind in get_args(Kind))]
-        arrays.append(self.consumers["category"] == 1)
+        arrays.append(self.consumers["spared"])
         return digest(self.flows_key, *(array.tobytes() for array in arrays), self.isolation)
 
     @cached_property

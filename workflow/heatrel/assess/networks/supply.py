@@ -73,8 +73,11 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
 
 
 def sparing_category_1(project: Project, layout: Layout, shutdowns: Sequence[Shutdown]) -> list[Shutdown]:
-    """The shutdowns, with links left closed where opening them would starve a consumer of category 1 that is fed."""
-    vital = layout.network.blocks.forest.root[layout.consumers["index"][layout.consumers["category"] == 1]]
+    """The shutdowns, with links left closed where opening them would starve a consumer of category 1 that is fed.
+
+    One that has a local reserve keeps no link closed.
+    """
+    vital = layout.network.blocks.forest.root[layout.consumers["index"][layout.consumers["spared"]]]
     linked = [number for number, shutdown in enumerate(shutdowns) if shutdown.unlinked] if len(vital) else []
     outage, node, _ = reduced_supply(project, layout, [shutdowns[number] for number in linked])
     kept = list(shutdowns)

@@ -17,6 +17,8 @@ _FARTHEST_M, _SHORTEST_M, _NEIGHBOURS = 500, 5, 24
 _LEAST_LOOP = 2
 # A failed pipe is counted as backed up only by a way whose thinnest pipe is at least this share of its diameter.
 _LEAST_BORE = 0.6
+# A dead end under Ду 150 is a building's service pipe.
+_SERVICE_PIPE_M = 0.14
 _DEGREE_M = 111_195
 
 
@@ -42,6 +44,9 @@ class _Tree:
         self.far_m: list[float] = layout.routes.distance_m.tolist()
         self.diameter_m: list[float] = at.sections("diameter_m").tolist()
         self.place_m = _places_m(at)
+        ends = self.up.keys() - {above for _, above in self.up.values()}
+        self.houses = {node for node in ends if self.bore_m(node) < _SERVICE_PIPE_M}
+        """The nodes at the ends of service pipes."""
 
     def bore_m(self, node: int) -> float:
         """The diameter of the pipe that feeds a node. A source can give any."""
@@ -97,6 +102,7 @@ class Map:
 
         self._trees = {system: _Tree(at) for system, at in systems.items()}
         drawn = {system: np.flatnonzero(np.isfinite(tree.place_m).all(axis=1)) for system, tree in self._trees.items()}
+        drawn = {system: own[~np.isin(own, list(self._trees[system].houses))] for system, own in drawn.items()}
         self._nodes = [(system, node) for system, own in drawn.items() for node in own.tolist()]
         places_m = [self._trees[system].place_m[own] for system, own in drawn.items()]
         self._search = KDTree(np.concatenate(places_m)) if self._nodes else None
@@ -105,9 +111,14 @@ class Map:
         return bool(np.isfinite(self._trees[system].place_m).any())
 
     def _pairs(self, system: str, harm: Floats) -> Iterator[tuple[int, str, int, float]]:
-        """Each node that a harmful section feeds, with a system, a node that lies near, and the distance."""
+        """Each node that a harmful section feeds, with a system, a node that lies near, and the distance.
+
+        No link begins at a house, and none ends at one unless it is the second feed of category 1.
+        """
         tree = self._trees[system]
+        houses = tree.houses.difference(tree.at.nodes[tree.at.unreserved].tolist())
         needy = [n for n, (section, _) in tree.up.items() if harm[section] > 0 and np.isfinite(tree.place_m[n]).all()]
+        needy = [node for node in needy if node not in houses]
         if self._search is None or not needy:
             return
         near = self._search.query(tree.place_m[needy], _NEIGHBOURS, distance_upper_bound=_FARTHEST_M)

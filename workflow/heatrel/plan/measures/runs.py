@@ -4,7 +4,7 @@ A run follows the shortest routes from the sources. Sections that leave one node
 section that feeds that node. So a run may branch, and it ends where two flows meet on a ring.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -17,7 +17,12 @@ from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Snapshot
 
 SHORTEST_SINGLE_M = 100
-"""No shorter piece of single pipe is left between two duplicates along one main."""
+"""No shorter piece of single pipe is left between two duplicates along one route."""
+SHORTEST_SINGLE_MAIN_M = 1000
+"""The same along one main. It is the distance between sectioning valves in СП 124.13330."""
+_SAME_MAIN = 0.75
+"""A main goes on while its pipes keep this share of its diameter, which is one size down."""
+_EVERY_STEP = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,16 +107,43 @@ class Runs:
 
     @cached_property
     def short_gaps(self) -> tuple[Ints, Ints]:
-        """The pairs of a section and one upstream of it that have some pipe, but under 100 m, between them."""
+        """Pairs of sections. If both are duplicated, the one that feeds the first may not be left single.
+
+        The second lies a short way upstream, or else so far downstream that the duplicate should begin at the source.
+        Along a finely divided main, only the 16th, 32nd, 64th… section follows the first eight. That keeps the pairs
+        few, and still finds any duplicate that has more sections than the gap below it.
+        """
         lower = np.flatnonzero(self.feeder >= 0)
         upper, between_m, found = self.feeder[lower], np.zeros(len(lower)), [np.empty((2, 0), dtype=np.int64)]
+        thinnest_m = self.diameter_m[lower]
         while len(lower):
-            upper, between_m = self.feeder[upper], between_m + self.length_m[upper]
-            near = (upper >= 0) & (between_m < SHORTEST_SINGLE_M)
-            lower, upper, between_m = lower[near], upper[near], between_m[near]
-            found.append(np.array([lower, upper]))
-        lower, upper = np.hstack(found)
+            thinnest_m, between_m = np.minimum(thinnest_m, self.diameter_m[upper]), between_m + self.length_m[upper]
+            upper, step = self.feeder[upper], len(found)
+            of_main = (thinnest_m >= _SAME_MAIN * self.diameter_m[upper]) & (
+                step <= _EVERY_STEP or step.bit_count() == 1
+            )
+            near = (upper >= 0) & (between_m < SHORTEST_SINGLE_MAIN_M)
+            found.append(np.array([lower, upper])[:, near & (of_main | (between_m < SHORTEST_SINGLE_M))])
+            lower, upper, between_m, thinnest_m = lower[near], upper[near], between_m[near], thinnest_m[near]
+        lower, upper = np.hstack([*found, np.array([*self._head_gaps()], dtype=np.int64).reshape(-1, 2).T])
         return lower, upper
+
+    def _head_gaps(self) -> Iterator[tuple[int, int]]:
+        """Each section near the head of a main, with that by which a duplicate from it outgrows the pipe above it."""
+        waiting = [(head, 0.0, _SAME_MAIN * self.diameter_m[head]) for head in self.fed_by(-1)]
+        while waiting:
+            section, above_m, least_m = waiting.pop()
+            if above_m >= SHORTEST_SINGLE_MAIN_M or self.diameter_m[section] < least_m:
+                continue
+            waiting += [(below, above_m + self.length_m[section], least_m) for below in self.fed_by(section)]
+            ends = [(section, self.length_m[section])] if above_m else []
+            while ends:
+                end, length_m = ends.pop()
+                if length_m > above_m:
+                    yield section, end
+                else:
+                    main = (below for below in self.fed_by(end) if self.diameter_m[below] >= least_m)
+                    ends += [(below, length_m + self.length_m[below]) for below in main]
 
     def with_fillers(self, useful: Flags) -> Flags:
         """The useful sections, and those that might be worth working on only to join two jobs or to lengthen one."""

@@ -23,7 +23,7 @@ from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.network.outages import Outages
 from heatrel.project.model import Project
-from heatrel.project.tables.store import from_records, in_natural_order
+from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import joined_groups
 
 LEAST_LOAD_GCAL_H = 1e-4
@@ -106,6 +106,14 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
     settings = study.settings.changed({"horizons": list(years), "method.rate.model": study.project.rate_model})
     fit: Tables = {name: study.tables[name] for name in FITTED if name in study.tables}
     return Study(Project(settings, inputs), fit, study.store)
+
+
+def adopted(study: Study, measures: Iterable[Measure]) -> Study:
+    """A study in which some measures are among the user's own, so that a plan comes on top of them."""
+    inputs = study.project.inputs
+    added = plan_table(measures).assign(row=0).reindex(columns=inputs["measures"].columns)
+    project = replace(study.project, inputs={**inputs, "measures": typed(pd.concat([inputs["measures"], added]))})
+    return narrowed(replace(study, project=project), study.settings.horizons)
 
 
 def trial(study: Study, measures: Sequence[Measure]) -> Study:

@@ -85,16 +85,19 @@ def job_rows(options: Options, site: Ints, work: Ints) -> JobRows:
 def gap_rows(model: Model, site: Ints, work: Ints) -> tuple[sparse.csr_array, Floats]:
     """Rows on the works, and their upper limits, by which no short single piece is left between two duplicates.
 
-    If a section is duplicated, and so is one a short way upstream, then so is the section that feeds the first.
-    The scheme's own duplicates count too.
+    If both of a pair of `short_gaps` are duplicated, then so is the section that feeds the first.
+    The scheme's own duplicates count too. A section that may not be duplicated is left single.
     """
     runs, (lower, upper) = model.options.runs, model.options.runs.short_gaps
     duplicated = _picking(np.where(model.options.actions[work] == "duplicate", site, -1), len(runs.names)).T.tocsr()
-    already = np.zeros(len(runs.names))
-    for at in {watch.at for watch in model.watches}:
-        already[runs.of_state(at)[at.sections("reserve") > 0]] = 1
-    offered = duplicated.sum(axis=1) > 0
-    kept = (offered[lower] | offered[upper]) & (already[runs.feeder[lower]] == 0)
+    already, offered = 1.0 * model.duplicated, duplicated.sum(axis=1) > 0
+    possible = offered | model.duplicated
+    kept = (
+        (offered[lower] | offered[upper])
+        & possible[lower]
+        & possible[upper]
+        & (offered & ~model.duplicated)[runs.feeder[lower]]
+    )
     lower, upper = lower[kept], upper[kept]
     rows = duplicated[lower] + duplicated[upper] - duplicated[runs.feeder[lower]]
     return rows, np.maximum(0, 1 - already[lower] - already[upper])

@@ -83,6 +83,14 @@ class Model:
         own = self.by_row(lambda watch: 0 if watch.check in BY_SECTION else watch.at.load_gcal_h[watch.points])
         return np.maximum(LEAST_LOAD_GCAL_H, own)
 
+    @cached_property
+    def duplicated(self) -> Flags:
+        """By section of the runs: the scheme duplicates it."""
+        found = np.zeros(len(self.options.runs.names), dtype=bool)
+        for at in {watch.at for watch in self.watches}:
+            found[self.options.runs.of_state(at)[at.sections("reserve") > 0]] = True
+        return found
+
     def failures_under(self, plan: Ints) -> Floats:
         return self.failures[np.arange(len(self.site)), np.append(plan, 0)[self.site]]
 

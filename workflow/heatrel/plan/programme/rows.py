@@ -48,12 +48,13 @@ def _worth_offering(model: Model, budgeted: bool) -> Flags:
     """Those works, and the same on neighbouring sections that could join two jobs, lengthen one or close a gap."""
     options, kept = model.options, _unbeaten(model, budgeted)
     runs, (lower, upper) = options.runs, options.runs.short_gaps
+    other = model.duplicated | kept[: len(runs.names), options.actions == "duplicate"].any(axis=1)
     for work in np.flatnonzero(kept[: len(runs.names)].any(axis=0)):
         own = runs.with_fillers(kept[: len(runs.names), work])
-        while (
-            options.actions[work] == "duplicate"
-            and not own[between := runs.feeder[lower[own[lower] & own[upper]]]].all()
-        ):
+        while options.actions[work] == "duplicate":
+            apart = (own[lower] & (own | other)[upper]) | (other[lower] & own[upper])
+            if own[between := runs.feeder[lower[apart]]].all():
+                break
             own[between] = True
         kept[: len(own), work] = own & options.allowed[: len(own), work]
     return kept

@@ -17,13 +17,24 @@ from heatrel.project.tables.store import from_records
 
 Row = dict[str, Any]
 _KEY = ["system", "section"]
+_LEAST_SHARE = 0.05
+"""A job does not count as protecting a point that gains under this share of what another does."""
 
 
 def _pipes(study: Study) -> dict[Any, Any]:
-    """By job, the year of its oldest pipe, whether that is assumed, and the failures on record on all its pipes."""
+    """By job, the year of its oldest pipe, whether that is assumed, and the failures on record on all its pipes.
+
+    A pipe that the scheme has relaid whole by the year of its duplicate is a new one, and has no record.
+    """
     sections, records = study.project.inputs["sections"], study.tables["section_records"]
-    own = study.tables["plan"][["job", *_KEY]].merge(sections[[*_KEY, "year_laid", "latest_year"]], on=_KEY)
+    own = study.tables["plan"][["job", "year", "action", *_KEY]]
+    own = own.merge(sections[[*_KEY, "year_laid", "latest_year", "length_m"]], on=_KEY)
     own = own.merge(records[[*_KEY, "failures"]], how="left", on=_KEY).drop_duplicates(["job", *_KEY])
+    scheme = study.project.inputs["measures"].query("action == 'relay'")[[*_KEY, "year", "length_m"]]
+    both = own[own["action"] == "duplicate"].reset_index().merge(scheme, on=_KEY, suffixes=("", "_relaid"))
+    whole = both[(both["year_relaid"] <= both["year"]) & ~(both["length_m_relaid"] < both["length_m"])]
+    relaid = whole.groupby("index")["year_relaid"].max()
+    own.loc[relaid.index, "year_laid"], own.loc[relaid.index, ["latest_year", "failures"]] = relaid, np.nan
     oldest = own.sort_values("year_laid", kind="stable").drop_duplicates("job").set_index("job")
     failures = own.groupby("job")["failures"]
     return (
@@ -34,16 +45,20 @@ def _pipes(study: Study) -> dict[Any, Any]:
     )
 
 
-def _gains(effects: JobEffects, job: int) -> Iterator[Row]:
-    """What a job does for one system at one horizon, if it helps any point there."""
-    if not (helped := effects.helped(job)).any():
+def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
+    """What a job does for one system at one horizon, if it helps any point there.
+
+    In a system that is not the job's own, it protects only those whom it lifts over the norm.
+    """
+    if not (helped := effects.helped(job["job"])).any():
         return
-    at, without, planned = effects.after, effects.weighted([job]), effects.weighted(())
+    at, without, planned = effects.after, effects.weighted([job["job"]]), effects.weighted(())
     weakest = int(np.argmax(np.where(helped, without.round(12), -np.inf)))
     low, high = (float(effects.probability(own[[weakest]])[0]) for own in (without, planned))
     short, counted = helped & ~effects.reliable(without), (at.consumers != "") | (at.consumers == "").all()
     lifted = short & effects.reliable(planned)
-    noticed = counted & (lifted | (without - planned > NOTICEABLE))
+    fall, is_own = without - planned, at.state.system in (job["system"], job["to_system"])
+    noticed = counted & (lifted | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max()))))
     yield {
         "judged_year": at.state.year,
         "weakest_consumer": at.consumers[weakest],
@@ -72,7 +87,7 @@ def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool) -> Row:
     A year in which it lifts somebody over the norm comes before one in which it does not.
     """
     own = [effects for effects in every if job["job"] in effects.jobs]
-    gains = [gain for effects in own for gain in _gains(effects, job["job"])]
+    gains = [gain for effects in own for gain in _gains(effects, job)]
     found = min(
         gains, key=lambda gain: (not gain["consumers_lifted"], gain["probability_without"]), default={"gain": 0}
     )

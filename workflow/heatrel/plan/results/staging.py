@@ -65,7 +65,7 @@ def _lots(job: Job, least_m: float) -> list[list[Measure]]:
 
 
 def _parts(lot: list[Measure], income: float) -> list[list[Measure]]:
-    """A lot that costs more than a year brings, with its longest section cut into parts.
+    """A lot that costs more than a year brings, with its longest section cut into parts. The odd metres come last.
 
     A part of a duplicate carries no water, so it is cut only if every year can pay for a part.
     """
@@ -81,7 +81,8 @@ def _parts(lot: list[Measure], income: float) -> list[list[Measure]]:
     more, part = int(whole_m // LEAST_PART_M) - 1, [cut(own, LEAST_PART_M) for own in trench]
     if more < 1 or (longest.action == "duplicate" and cost_of(part) > income):
         return [lot]
-    return [[cut(own, whole_m - more * LEAST_PART_M) if own in trench else own for own in lot], *[part] * more]
+    first = [cut(own, LEAST_PART_M) if own in trench else own for own in lot]
+    return [first, *[part] * (more - 1), [cut(own, whole_m - more * LEAST_PART_M) for own in trench]]
 
 
 def _paid_for(job: Job, fixed: float, purse: Purse, since: int, least_m: float) -> tuple[list[Measure], Purse]:

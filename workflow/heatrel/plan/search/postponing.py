@@ -35,6 +35,16 @@ def _later_works(options: Options, work: int, budgeted: bool) -> Ints:
     return np.array([0, *later], dtype=np.int64)
 
 
+def _closes_a_gap(model: Model, plan: Ints, sites: Ints) -> bool:
+    """Whether, without the duplicates on some sites, too short a single piece would lie between two others."""
+    runs, (lower, upper) = model.options.runs, model.options.runs.short_gaps
+    if model.options.actions[plan[sites[0]]] != "duplicate":
+        return False
+    left = model.duplicated | (model.options.actions == "duplicate")[plan[: len(runs.names)]]
+    left[sites] = False
+    return bool(np.isin(runs.feeder[lower[left[lower] & left[upper]]], sites).any())
+
+
 def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:
     """The plan with later years, the dearest jobs first. No row passes its limit, or gets worse if it is past it."""
     options, plan = model.options, plan.copy()
@@ -75,7 +85,8 @@ def postponed(model: Model, plan: Ints, limit: Floats, budgeted: bool) -> Ints:
                 spared(reliefs, new, shares) - spared(reliefs, failures, opened[reliefs]),
             )
             change = np.repeat(np.concatenate(changes), np.append(own_sizes, off_sizes))
-            if ((after := values + np.bincount(rows, weights * change, len(values))) <= most).all():
+            after = values + np.bincount(rows, weights * change, len(values))
+            if (after <= most).all() and (work or not _closes_a_gap(model, plan, sites)):
                 plan[sites], values, failures, opened[reliefs] = work, after, new, shares
                 break
     return plan

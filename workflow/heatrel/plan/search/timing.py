@@ -16,7 +16,7 @@ def _years_of(calendar: Calendar, period: int) -> list[int]:
 
 
 def as_early_as_possible(rules: Jobs, reserve: Measure) -> Measure:
-    """A local reserve in the first year of its period, whatever the timing: a category is a rule, and cannot wait."""
+    """A reserve in the first year of its period, whatever the timing: it does not wear, and is wanted now."""
     first_year, years = rules.earliest_year((reserve,)), _years_of(rules.calendar, rules.calendar.period(reserve.year))
     return reserve._replace(year=min(year for year in (*years, reserve.year) if year >= first_year))
 

@@ -45,7 +45,7 @@ _HELPED = (
         "consumers_helped",
         "integer",
         "Потребителей с возросшей надёжностью",
-        "consumers, or bare points, whose P it raises",
+        "consumers, or bare points, whose P it raises noticeably",
     ),
     C("load_helped_gcal_h", "number", "Их нагрузка, Гкал/ч", "their load"),
 )
