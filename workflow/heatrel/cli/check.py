@@ -110,19 +110,21 @@ def run(args: argparse.Namespace) -> int:
 
     log = Log()
     findings, drafts, base_year, _ = examine(args.config, log)
+    saved = []
+    if getattr(args, "save", False) and base_year:
+        from heatrel.ingest.saving import save_reading
+
+        count = save_reading(args.config)
+        saved = [wording("check.saved" if count else "check.saved_already", count=count)(args.lang)]
+        if count:  # what the reading now states is no longer in question
+            findings, drafts, base_year, _ = examine(args.config, log := Log())
     summary = summary_of(log.readings, drafts, base_year, args.lang)
     totals, findings = _totals(findings, args.lang, args.all), [one for one in findings if not one.is_accepted]
     if args.json:
         records = [finding.record() | {"message": finding.message(args.lang)} for finding in findings]
         print(json.dumps(records, ensure_ascii=False, indent=2))
     else:
-        print(*summary.lines(), *finding_lines(findings, args.lang, args.all), totals, sep="\n")
-    if getattr(args, "save", False) and base_year:
-        from heatrel.ingest.saving import save_reading
-
-        count = save_reading(args.config)
-        if not args.json:
-            print(wording("check.saved" if count else "check.saved_already", count=count)(args.lang))
+        print(*summary.lines(), *finding_lines(findings, args.lang, args.all), totals, *saved, sep="\n")
     if args.xlsx:
         from heatrel.ingest.forms.review import write_review
 

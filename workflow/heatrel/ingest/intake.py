@@ -23,6 +23,8 @@ from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import READ_TABLES
 
+_FEW_ROWS = 3
+
 
 @dataclass
 class Intake:
@@ -74,13 +76,19 @@ def _read_table(intake: Intake, table: str, log: Log) -> Draft:
     return join_parts([draft for _, draft, _ in parts]) if parts else Draft.empty(log.at(table=table))
 
 
+def _holds_data(column: RawColumn) -> bool:
+    """Whether a column varies. In a layer of a feature or two nothing can, so any figure counts."""
+    has_figure = len(column.cells) < _FEW_ROWS and any(isinstance(cell, float) and cell for cell in column.cells)
+    return (len(set(column.cells)) > 1 or has_figure) and not counts_rows(column)
+
+
 def _report_unread(sheets: Iterable[tuple[FoundSheet, Proposal]]) -> None:
     """One finding for the columns of a table that are not read in a file: a warning if any of them varies."""
     by_file: dict[str, list[tuple[FoundSheet, RawColumn]]] = defaultdict(list)
     for sheet, proposal in sheets:
         by_file[sheet.log.file] += [(sheet, column) for column in proposal.unread]
     for unread in filter(None, by_file.values()):
-        varying = [(sheet, own) for sheet, own in unread if len(set(own.cells)) > 1 and not counts_rows(own)]
+        varying = [(sheet, own) for sheet, own in unread if _holds_data(own)]
         headings = "; ".join(dict.fromkeys(column.heading for _, column in varying + unread))
         log = unread[0][0].log
         log = log if all(sheet is unread[0][0] for sheet, _ in unread) else log.at(sheet="")

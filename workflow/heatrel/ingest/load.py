@@ -47,7 +47,14 @@ from heatrel.project.tables.inputs import ACCEPTED, ASSUMED, CORRECTIONS, ORIGIN
 from heatrel.project.tables.store import from_records, in_natural_order, typed
 from heatrel.project.variants import split_by_adoption
 
-_OF_ABSENT_NODES = ("source_unplaced", "consumer_unplaced", "unknown_node", "unknown_section", "disconnected")
+_OF_ABSENT_NODES = (
+    "source_unplaced",
+    "consumer_unplaced",
+    "unknown_node",
+    "unknown_section",
+    "unknown_system",
+    "disconnected",
+)
 
 
 def _complete(drafts: Drafts, settings: Settings) -> None:
@@ -115,7 +122,7 @@ def as_read(config: Path, settings: Settings, log: Log, more: Sequence[InputFile
 def _hold_back_consequences(log: Log, of_reading: list[Finding]) -> None:
     """While a part of the network is unread, what the rules make of the rest is no news: it waits.
 
-    A sheet that was left out with a warning becomes the error, if its nodes are then missed.
+    A sheet or a folder that was left out with a warning becomes the error, if its nodes are then missed.
     """
     early = set(map(id, of_reading))
     later = (one for one in log.findings if id(one) not in early and one.code != "missing_value")
@@ -123,8 +130,8 @@ def _hold_back_consequences(log: Log, of_reading: list[Finding]) -> None:
     is_spoilt = any(one.severity == "error" and one.code in _OF_ABSENT_NODES for one in waiting)
 
     def is_cause(one: Finding) -> bool:
-        if one.code == "table_incomplete":
-            return is_spoilt and one.table == "sections"
+        if one.code in ("table_incomplete", "folder_unopened"):
+            return is_spoilt and one.table in ("sections", "")
         is_of_sheet = one.code == "missing_column" or not (one.row or one.column)
         return one.severity == "error" and is_of_sheet and one.table in ("", "sections", "sources")
 

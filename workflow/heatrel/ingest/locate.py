@@ -11,7 +11,7 @@ from typing import NamedTuple
 from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.formats.yaml_tree import closest
 from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
-from heatrel.ingest.words.headings import IGNORE, table_hinted, table_named
+from heatrel.ingest.words.headings import IGNORE, is_set_aside, table_hinted, table_named
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
@@ -122,11 +122,22 @@ def _listed(folder: Path, saved: ProjectReading) -> dict[Path, str]:
     return {path: name for path, name in names.items() if "/" not in name or saved.names(name)}
 
 
-def _report_folders(config: Path, place: Path, names: Collection[str], log: Log) -> None:
-    named = {name.partition("/")[0] for name in names}
+def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -> dict[Path, str]:
+    """The files of the subfolders that hold the sections, if nothing above can. Other subfolders are reported."""
+    named = {name.partition("/")[0] for name in names.values()}
+    given = {layer_table(path.stem) for path in names if path.suffix.lower() in FORMATS}
+    is_needed = given.isdisjoint({None, "sections"}) and not is_workbook(config)
+    found = {}
     for folder in sorted(path for path in place.iterdir() if path.is_dir() and not path.name.startswith(".")):
-        if folder.name not in named and any(path.suffix.lower() in FORMATS for path in folder.glob("*")):
-            log.at(file=shown_name(config, folder)).add("unknown_file.unopened", line=reading_line(f"{folder.name}/*"))
+        own = _listed(folder, ProjectReading()) if folder.name not in named else {}
+        tables = {layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS}
+        has_network = ("sections" in tables or any(map(is_map, own))) and not is_set_aside(folder.name, "sections")
+        if has_network and is_needed:
+            found |= {path: f"{folder.name}/{name}" for path, name in own.items()}
+        elif tables:
+            code = "folder_unopened" if has_network else "unknown_file.unopened"
+            log.at(file=shown_name(config, folder)).add(code, line=reading_line(f"{folder.name}/*"))
+    return found
 
 
 def _to_open(files: list[InputFile], saved: ProjectReading, log: Log) -> list[InputFile]:
@@ -161,7 +172,7 @@ def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log
     except (OSError, ValueError):
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
     if not is_one_file and place != own.parent:
-        _report_folders(config, place, names.values(), log)
+        names |= _from_folders(config, place, names, log)
     paths = [place, *(path for path in names if saved.names(names[path]))] if is_one_file else [*names]
     paths += [path for path in around if table_named(path.stem) == CORRECTIONS.name]
     files = []

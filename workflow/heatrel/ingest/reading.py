@@ -162,7 +162,7 @@ class ProjectReading(Group):
         reading = SheetReading.model_construct(file=file)
         for entry in self.entries(file, list(sheets)):
             reading = entry.over(reading)
-        return reading
+        return reading.model_copy(update={"file": file})
 
 
 def matches(pattern: str, name: str) -> bool:

@@ -20,8 +20,8 @@ OPENING = "# Как читать исходные файлы (см. docs/ru/term
 
 
 def _pattern(name: str, others: set[str]) -> str:
-    """A name with `*` for its year or date, so that it fits next year's too, unless it would fit another now."""
-    pattern = _DATED.sub("*", name)
+    """A name with `?` for the digits of its date, to fit its other years too, unless it would fit another now."""
+    pattern = _DATED.sub(lambda date: re.sub(r"(20)\d\d|\d\d", r"\1??", date[0]), name)
     return name if any(matches(pattern, other) for other in others - {name}) else pattern
 
 

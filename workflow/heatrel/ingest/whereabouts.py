@@ -1,6 +1,6 @@
 """Saying where a finding is in the user's own terms: by a column's heading, and by a place on the map."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import cache
@@ -69,8 +69,13 @@ def _merged(group: list[Finding], log: Log) -> Finding:
 def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[Any, ...]]) -> Iterator[Finding]:
     """What is said in the same words of many rows is said once. Each fault on a map keeps its own point."""
     groups: dict[Any, list[Finding]] = defaultdict(list)
+    # A warning that quotes one file must not stand by itself under the name of another.
+    quoting = {(without_rows(one.message), one.file) for one in findings if "“" in one.message.en}
+    files = Counter(message for message, _ in quoting)
     for one in findings:
-        is_apart = not one.rows or one.point or (one.table, one.file, one.sheet, one.row) in on_map
+        is_shared = one.severity != "error" and files[without_rows(one.message)] > 1
+        is_drawn = (one.table, one.file, one.sheet, one.row) in on_map and not is_shared
+        is_apart = not one.rows or one.point or is_drawn
         # Reading numbers the rows of each sheet by themselves, and the rules number them through the whole table.
         parts = [(part.file, part.sheet) for part in drafts[one.table].log.parts] if one.table in drafts else []
         if (one.file, one.sheet) in parts:

@@ -18,8 +18,11 @@ _MULTIPLES = {
 _NAMES = {1: "", 1e3: "тыс. ", 1e6: "млн ", 1e9: "млрд "}
 _ROUBLES = re.compile(rf"\b{_any_of('руб|рубль|рублей|рублях|р|rub|rubles|roubles')}\b|₽")
 _PER = rf"(?:\b{_any_of('за|на|per')} )?"
-_KM, _M = _any_of("км|километр|километра|km"), _any_of("м|метр|метра|метров|metre|meter")
-_LENGTH = re.compile(rf"{_PER}(?:\b(1|10|100|1000) ?|\b)(?:({_KM})|(?:п|пог)?[. ]*{_M})\b(?:\.? ?п\b)?")
+_KM, _M = _any_of("км|километр|километра|километров|km"), _any_of("м|метр|метра|метров|metre|meter")
+_COUNT = r"\d{1,3} 000|\d+(?:[.,]\d+)?"
+_LENGTH = re.compile(
+    rf"{_PER}(?:\b({_COUNT}) ?|\b)(?:(?:п|пог|погонн\w+)[. ]*)?(?:({_KM})|{_M})\b(?:\.? ?(?:п|пог)\b)?"
+)
 _PER_GCAL_H = re.compile(rf"{_PER}(?:1 )?{_any_of('гкал|gcal')}[/ ]{_any_of('час|ч|h')}\b")
 _REMARKS = re.compile(r"\b(?:без|с|с учетом|без учета) ндс\b|\bв (?:\w+ )?ценах\b[^,)]*")
 
@@ -46,7 +49,10 @@ def money_in(text: str) -> Money:
     rest, found = _ROUBLES.subn(" ", rest)
     roubles = roubles or (1 if found else None)
     rest, per_gcal_h = _PER_GCAL_H.subn(" ", rest)
-    lengths = {int(count or 1) * (1000 if km else 1) for count, km in _LENGTH.findall(rest)}
+    lengths = {
+        float(count.replace(" ", "").replace(",", ".") or 1) * (1000 if km else 1)
+        for count, km in _LENGTH.findall(rest)
+    }
     if len(lengths) == 1:  # two different ones stay in the text, which is then not understood
         metres, rest = min(lengths), _LENGTH.sub(" ", rest)
     return Money(roubles, metres, bool(per_gcal_h), _REMARKS.sub(" ", rest))

@@ -61,6 +61,7 @@ _MATTERS_IN = {
     "consumers": ("load", "state", "units"),
     "failures": ("hours", "kind"),
     "measures": ("years", "state", "extent"),
+    "prices": ("units",),
     "climate": ("hours",),
     "history": ("hours",),
 }

@@ -15,8 +15,9 @@ from heatrel.ingest.read.remarks import may_say_idle, tells_state
 from heatrel.ingest.read.rows import Block, RowWalk, rough_number
 from heatrel.ingest.words import headings
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, mapping_line
-from heatrel.ingest.words.units import UNITS, is_money, is_unit, without_unit, words
+from heatrel.ingest.words.units import UNITS, is_money, is_unit, unit_of, without_unit, words
 from heatrel.ingest.words.vocabulary import REMARK
+from heatrel.project.money import money_in
 from heatrel.project.spelling import fold, tidy
 
 Nodes = Callable[[], set[str]]
@@ -26,7 +27,7 @@ _TRIED_ROWS = 1000
 _LEAST_NOMINAL_MM = 10
 _LEAST_JOB_RUB = 50_000
 # What a title or a footnote speaks of, where it gives the unit of a column.
-_QUANTITIES = {"m": "длин|протяж", "gcal_h": "нагрузк|мощност", "rub": "руб", "rub_per_m": "руб", "h": "врем|продолжит"}
+_QUANTITIES = {"m": "длин|протяж", "gcal_h": "нагрузк|мощност", "rub": "руб", "h": "врем|продолжит"}
 
 
 def _in_mm(cells: Sequence[Cell]) -> bool:
@@ -165,8 +166,38 @@ class ColumnGuess:
             if may_say_idle(raw, self.table) or (self.table == "sections" and may_name_pipes(raw)):
                 self.take(source, REMARK)
 
+    def _settle_price_unit(self, sources: list[Source]) -> None:
+        """A price's unit has two halves, the money and the length. A title may give either one that a heading lacks."""
+        about = r"(?i)руб|цен|стоим|\bза \d|\bед\w*\.? ?изм"
+        said = [money_in(headings.without_figures(text)) for text in self.asides if re.search(about, text)]
+        roubles = next((one.roubles for one in said if one.roubles), None)
+        metres = next((one.metres for one in said if one.metres), None)
+        examples = []
+        for i, source in enumerate(sources):
+            heading, own = source.heading, money_in(source.heading.text)
+            whole = own._replace(roubles=own.roubles or roubles, metres=own.metres or metres)
+            is_given = heading.rank == -1 or (heading.rank == STATED_RANK and heading.unit)
+            is_news = whole.name != own.name or (whole != own and not heading.unit)
+            if is_news and not is_given and (unit := unit_of(whole)):
+                sources[i] = replace(source, heading=replace(heading, unit=unit))
+                examples += [(heading.text, whole, cell, unit) for cell in source.cells if rough_number(cell)][:1]
+        for text, whole, cell, unit in examples[:1]:
+            self.log.add(
+                "unit_from_title.price",
+                column="cost_per_m",
+                heading=text,
+                unit=f"{whole._replace(metres=None).name} за {whole.metres or 1:g} м",
+                cell=as_text(cell),
+                value=round(rough_number(cell) * unit.factor, 2),
+            )
+            self._drop_unit_columns()
+
+    def _drop_unit_columns(self) -> None:
+        self.unread = [own for own in self.unread if not is_unit(as_text(own.cells[0])) or len(set(own.cells)) > 1]
+
     def _settle_units(self) -> None:
         """A heading that names no unit takes that of a title or a footnote, or else the dictionary's."""
+        self._settle_price_unit(self.found.get("cost_per_m", []))
         for name, sources in self.found.items():
             heading, column = sources[0].heading, self.recognise.columns[name]
             is_stated_money = is_money(column.unit) and heading.rank == STATED_RANK
@@ -186,9 +217,7 @@ class ColumnGuess:
             if said := next(filter(None, (headings.unit_in(self.table, text, name) for text in texts)), None):
                 sources[:] = [replace(own, heading=replace(own.heading, unit=said)) for own in sources]
                 self.log.add("unit_from_title", column=name, heading=heading.text, unit=said.name)
-                self.unread = [
-                    own for own in self.unread if not is_unit(as_text(own.cells[0])) or len(set(own.cells)) > 1
-                ]
+                self._drop_unit_columns()
             elif heading.rank == STATED_RANK:
                 continue
             elif name == "cost" and mostly(

@@ -15,7 +15,7 @@ from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.header import YEAR_ALONE
 from heatrel.ingest.read.remarks import may_say_idle
 from heatrel.ingest.reading import GROUP, SheetReading
-from heatrel.ingest.words.choices import meanings, pipe_named
+from heatrel.ingest.words.choices import QUALIFIER, meanings, pipe_named
 from heatrel.ingest.words.headings import legend_in
 from heatrel.ingest.words.vocabulary import REMARK
 from heatrel.project.spelling import tidy
@@ -64,7 +64,8 @@ def _codes(guess: ColumnGuess, stated: SheetReading) -> dict[str, dict[str, str]
         texts = _texts(source)
         if "period" not in guess.found and any(meanings("period", text) == ["test"] for text in texts):
             guess.take(source, "period")
-            values["period"] = {text: "test" if _TESTS.search(text.lower()) else "" for text in texts}
+            tests = {text for text in texts if _TESTS.search(text.lower()) and not QUALIFIER.search(text)}
+            values["period"] = {text: "test" * (text in tests) for text in texts}
     return values
 
 

@@ -198,7 +198,8 @@ def _report_unknown(sheets: list[FoundSheet], given: set[str]) -> None:
             sheet.take_for(nearly, BY_CONTENT)
             sheet.leave_out("table_incomplete", table=titled(nearly), name=Text(column.name, f"«{column.ru}»"))
         elif not sheet.grid.sheet:
-            sheet.leave_out("unknown_file")
+            is_misnamed = Path(sheet.log.file).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
+            sheet.leave_out("unknown_file" + ".no_workbook" * is_misnamed)
         else:
             plain.setdefault(sheet.log.file, []).append(sheet)
     for own in plain.values():

@@ -22,6 +22,7 @@ from heatrel.ingest.words.units import money_unit
 from heatrel.project.tables.inputs import READ_TABLES
 
 _TRIED_ROWS = 1000
+_MANY_FRACTIONS = 8
 _EVERY = "*"
 _TWO_NAMES = re.compile(r"\w\W*[–—→]|\w\s+[-/]|\sдо\s|[^\W\d].*[-/].*[^\W\d]")
 _DESIGN_LIVES = {str(years) for years in (10, 12, 15, 20, 25, 30, 35, 40, 50)}
@@ -235,6 +236,14 @@ def _clock_with_no_start(own: Source, _: Columns) -> str | None:
     """If every cell is like 14:30 and in working hours, they may be times of day. The duration is the worse reading."""
     hours = [re.fullmatch(r"(\d\d?)[:.][0-5]\d(:00)?", as_text(cell)) for cell in _filled(own)]
     return "restore_h" if not own.heading.unit and all(hours) and mostly([int(h[1]) > 8 for h in hours if h]) else None
+
+
+@_tries("failures", "restore_h", code="minutes_as_fraction")
+def _minutes_after_the_point(own: Source, _: Columns) -> str | None:
+    """Among many fractions such as 2.15 and 3.45 none reaches .60, if they are minutes."""
+    parts = [part for cell in _filled(own) if (part := round(rough_number(cell) % 1 * 100))]
+    is_clock = len(parts) >= _MANY_FRACTIONS and max(parts) < 60 and not set(parts) <= {25, 50}
+    return "restore_h" if is_clock else None
 
 
 @_tries("failures", "off_time", least_rank=-1)

@@ -28,7 +28,8 @@ from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
 from heatrel.ingest.words.units import factor
 from heatrel.ingest.words.vocabulary import readable_columns
-from heatrel.project.messages.log import Log
+from heatrel.project.messages import Text
+from heatrel.project.messages.log import Log, wording
 from heatrel.project.spelling import DASHES, one_alphabet, tidy
 from heatrel.project.tables.inputs import InputColumn
 
@@ -48,6 +49,7 @@ _INCIDENTAL = {
 _DASH_IS_ZERO = {"heating_gcal_h", "failures", "hours"}
 _DITTO_ENDS = {case(mark[-1]) for mark in DITTO for case in (str.lower, str.upper)} | set(DASHES)
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+|\.)")
+_MOST_SPELLINGS = 30
 _NOT_AVAILABLE = ("#N/A", "#Н/Д")
 _NO_FIGURE = re.compile(r"нет|отсутству\w+|без (отключ|останов)\w+|не (отключ|провод|производ|выполн|переклад|был)\w*")
 """In a column of figures, dates or kinds these too say that there is none."""
@@ -76,6 +78,20 @@ def _without_zero_fractions(cells: Sequence[Cell], numbers: list[int], name: str
     rows = [number for number, cell in zip(numbers, cells, strict=True) if cell]
     log.add_rows("name_respelled", rows, name, cell=first, value=_WHOLE.sub(r"\1", str(first)))
     return [_WHOLE.sub(r"\1", str(cell)) for cell in cells]
+
+
+def _shown(value: object, column: InputColumn) -> object:
+    return ("нет", "да")[value] if isinstance(value, bool) else column.choices.get(str(value), value)
+
+
+def _spellings(became: list[tuple[str, object]]) -> Text:
+    """Each spelling, and what it was taken for."""
+    pairs = [
+        wording("spelling.blank" if value is None else "spelling", cell=cell, value=value)
+        for cell, value in became[:_MOST_SPELLINGS]
+    ]
+    more = ", …" * (len(became) > len(pairs))
+    return Text(", ".join(pair.en for pair in pairs) + more, ", ".join(pair.ru for pair in pairs) + more)
 
 
 class BlockReader:
@@ -180,8 +196,7 @@ class BlockReader:
             log.add("unit_converted", column=column.name, heading=heading.text, unit=heading.unit.name, target=target)
 
     def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
-        repaired: dict[str, list[int]] = defaultdict(list)
-        examples: dict[str, Cell] = {}
+        repaired: dict[tuple[str, Cell], dict[int, Cell]] = defaultdict(dict)
         is_incidental = re.fullmatch(_INCIDENTAL.get(self.draft.log.table, ""), column.name)
         for number, cell in zip(self.numbers, cells, strict=True):
             outcome = remarks.get(cell)
@@ -192,10 +207,9 @@ class BlockReader:
             elif isinstance(outcome, Reading):
                 # That a whole column is nominal or outer is said once, when the bore is derived from it.
                 for code in (code for code in outcome.repairs if f"{code}_m" != column.name):
-                    repaired[code].append(number)
-                    examples.setdefault(code, cell)
-        for code, rows in repaired.items():
-            example = remarks[examples[code]]
-            assert isinstance(example, Reading)
-            value = column.choices.get(example.value, "да" if example.value is True else example.value)
-            self.draft.log.add_rows(code, rows, column.name, cell=as_text(examples[code]), value=value)
+                    repaired[code, cell if code == "word_read" else ""][number] = cell
+        for (code, _), own in repaired.items():
+            outcomes = ((cell, remarks[cell]) for cell in dict.fromkeys(own.values()))
+            became = [(as_text(cell), _shown(one.value, column)) for cell, one in outcomes if isinstance(one, Reading)]
+            (cell, value), each = became[0], _spellings(became)
+            self.draft.log.add_rows(code, list(own), column.name, cell=cell, value=value, spellings=each)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.words.choices import is_mixed_laying, meanings, only_names_pipe, spelt_out
+from heatrel.ingest.words.choices import has_leftover, meanings, only_names_pipe, spelt_out
 from heatrel.ingest.words.job_names import action_named
 from heatrel.project.messages import Text
 from heatrel.project.spelling import one_alphabet, tidy
@@ -49,13 +49,19 @@ DITTO = _folded('"', '-"-', "-//-", "-«-", "-»-", "〃", "то же", "тож�
 _YES = _folded("yes", "y", "true", "t", "1", "да", "д", "есть", "имеется", "истина", "+", "v", "✓")
 _NO = DASH | _folded("no", "n", "false", "f", "0", "нет", "отсутствует", "не имеется", "ложь")
 _NO |= _folded("отсутствуют", "нет резерва", *(f"не предусмотрен{ending}" for ending in ("", "о", "а", "ы")))
+DOUBTED = ("words_doubted",)
+"""The repair of a cell that is taken at its worse meaning, because not all of its words are understood."""
 # The words that name a reserve, and so say that there is one.
+_TWO_FEEDS = r"(2|два|двух)( независим\w+)? ввод"
 _RESERVES = {
-    "backup_fuel": "мазут|дизел|дт$|уголь|газ$|суг$|дрова|торф",
-    "backup_power": r"дгу|дэс|дизель|(2|два|двух) (независим\w+ )?ввод",
-    "backup_water": r"баки?\b|[её]мкост|скважин|(2|два|двух) (независим\w+ )?ввод",
+    "backup_fuel": r"мазут|диз|дт\b|уголь|газ\b|суг\b|дрова|торф",
+    "backup_power": rf"дгу|дэс|дизель|{_TWO_FEEDS}",
+    "backup_water": rf"баки?\b|[её]мкост|скважин|{_TWO_FEEDS}",
 }
-_OUT_OF_USE = re.compile(r"\bнет?\b|отсутств|демонт|законсерв|неиспр|план|проект|треб|ремонт|нерабоч|возможн|одно")
+_OF_A_RESERVE = (
+    r"(да|есть|имеется|и|в|на|с|т|м|м3|м³|куб|шт|квт|ква|сут|суток|авр|\d\w*)\b|"
+    r"топл|топочн|резерв|аварийн|запас|аккумулят|вод[аы]|генерат|электро|стационар|наличи|каменн|бур|природн|сжижен|марк"
+)
 _MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
 _MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
 _TIME = re.compile(r"(?:^|[ t,]+)(?:в )?\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?|[ ,]+\d\d?\.\d\d$")
@@ -148,9 +154,13 @@ def read_flag(cell: Cell, column: InputColumn) -> Reading:
     if one_alphabet(text) in _YES | _NO:
         return Reading(one_alphabet(text) in _YES)
     if column.name == "normally_closed" and (state := meanings("state", text)):
-        return Reading(state == ["closed"], ("word_read",))
-    if column.name in _RESERVES and re.match(rf"(да|есть|имеется|нет)\b|{_RESERVES[column.name]}", text):
-        return Reading(not _OUT_OF_USE.search(text), ("word_read",))
+        is_sure = len(state) == 1 and not has_leftover("state", text)
+        return Reading(state == ["closed"], ("word_read",)) if is_sure else Reading(True, DOUBTED)
+    if column.name in _RESERVES and re.match(r"нет\b", text):
+        return Reading(False, ("word_read",))
+    if column.name in _RESERVES and re.match(rf"(да|есть|имеется)\b|{_RESERVES[column.name]}", text):
+        rest = re.sub(rf"\b({_RESERVES[column.name]}|{_OF_A_RESERVE})\w*", "", text)
+        return Reading(False, DOUBTED) if re.search(r"[\w?%]", rest) else Reading(True, ("word_read",))
     raise Refused("bad_flag")
 
 
@@ -173,10 +183,14 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
     # «Отопление» as a section's network, or as a record's pipe, says only that it is no hot-water pipe.
     if not found and column.name in ("network", "pipe") and "source" not in column.choices and only_names_pipe(text):
         return Reading(None)
-    if column.name == "laying" and is_mixed_laying(text):
+    if column.name == "laying" and (found[1:] or text.lower().startswith(("смешан", "комбинир"))):
         return Reading(None, ("laying_mixed",))
-    if not found:
+    is_doubted = found[1:] or (column.name != "action" and has_leftover(column.name, text))
+    # In the yearly totals a blank network is all of them, which is no safer than any other.
+    if not found or (is_doubted and "source" in column.choices):
         raise Refused("bad_choice", choices=choices_of(column))
+    if is_doubted:
+        return Reading(None, DOUBTED)
     return Reading(found[0], ("word_read",))
 
 

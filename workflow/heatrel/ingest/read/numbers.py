@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.cells import Reading, Refused, parse_date
+from heatrel.ingest.read.cells import DOUBTED, Reading, Refused, parse_date
+from heatrel.ingest.words.choices import QUALIFIER
 from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, money_unit, words
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
@@ -33,9 +34,8 @@ _DURATION = re.compile(
 )
 _AT_MOST_HOURS = re.compile(r"(?:[0-9,.]+ ?- ?|до |менее |не более |около )(?=[0-9])")
 _SEVERAL_SIZES = re.compile(r"(?<=[0-9]{2})(?: ?[/;\\-] ?|, )(?=\D{0,3}[0-9]{2})")
-_CATEGORY = re.compile(
-    r"(?:кат\w*\.? ?)?(?:(1|i|первая)|(2|ii|вторая)|(3|iii|третья))(?:-?а?я)?(?: ?кат\w*\.?)?(?: \(\D*\))?"
-)
+_CATEGORIES = (r"1|i|перв[ао][яй]", r"2|ii|втор[ао][яй]", r"3|iii|треть[яе]й?")
+_CATEGORY = re.compile(rf"(?:кат\w*\.? ?)?(?:{'|'.join(_CATEGORIES)})(?:-?а?я)?(?: ?кат\w*\.?)?(?: \(\D*\))?")
 _INTERVAL = re.compile(r"(?:от )?([-+]?[0-9.,]*[0-9]) ?(?:…|\.{2,3}|÷|до) ?([-+]?[0-9.,]+)")
 _BARE_UNITS = {
     "age_years": {"лет", "год", "года", "г", "years", "y"},
@@ -137,9 +137,13 @@ class NumberReader:
             and (bound := _AT_MOST_HOURS.match(text))
             and text[-1] not in "0123456789"
         ):
+            if (clock := re.match(r"(\d+)-([1-5][05])\b", text)) and int(clock[2]) > 3 * int(clock[1]):
+                raise Refused("bad_number")  # «2-30 ч» is as likely two hours and a half
             return Reading(self(text[bound.end() :]).value, ("number_format",))
-        if name == "category" and (found := _CATEGORY.fullmatch(text)):
-            return Reading(float(found.lastindex or 0), ("number_format",))
+        if name == "category" and _CATEGORY.fullmatch(text):
+            named = [n for n, own in enumerate(_CATEGORIES, 1) if re.search(rf"(?<![\di])({own})(?![\di])", text)]
+            is_sure = len(named) == 1 and not (QUALIFIER.search(text) or "?" in text)
+            return Reading(float(named[0]), ("number_format",) if is_sure else DOUBTED)
         if name == "outdoor_temp_c" and (interval := _INTERVAL.fullmatch(text)):
             ends = [self._written(end).value for end in interval.groups()]
             return self._checked(sum(ends) / 2, ("interval_middle",))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, RawColumn
 from heatrel.ingest.formats.grid import Cell
-from heatrel.ingest.words.choices import BOTH, meanings, only_names_pipe, pipe_named
+from heatrel.ingest.words.choices import BOTH, QUALIFIER, has_leftover, meanings, only_names_pipe, pipe_named
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import one_alphabet
 from heatrel.project.tables.inputs import LAYINGS, NETWORKS
@@ -57,7 +57,8 @@ def _pipes_in(column: RawColumn) -> dict[str, str]:
     texts = [text for text in texts if not (_COOLANT_HEADING.search(column.heading) and _COOLANT.fullmatch(text))]
     codes = all(only_names_pipe(text) for text in texts if len(text) > 1)
     named = texts if _KIND_HEADING.match(column.heading) else filter(only_names_pipe, texts)
-    return {text: kind for text in named if (kind := pipe_named(text, codes))}
+    kinds = {text: kind for text in named if (kind := pipe_named(text, codes))}
+    return {text: kind for text, kind in kinds.items() if kind == BOTH or not QUALIFIER.search(text)}
 
 
 def _described(column: RawColumn) -> dict[str, dict[Cell, str]]:
@@ -65,7 +66,11 @@ def _described(column: RawColumn) -> dict[str, dict[Cell, str]]:
     is_fit = _DESCRIPTION_HEADING.match(column.heading)
     texts = {cell for cell in column.cells if isinstance(cell, str) and len(cell) > 4} if is_fit else set()
     return {
-        name: {text: values[0] for text in texts if (values := meanings(name, text)) and values[0] in choices}
+        name: {
+            text: values[0]
+            for text in texts
+            if len(values := meanings(name, text)) == 1 and values[0] in choices and not has_leftover(name, text)
+        }
         for name, choices in (("network", NETWORKS), ("laying", LAYINGS))
         if len(texts) <= 100
     }

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from heatrel.ingest.words.choices import meanings
+from heatrel.ingest.words.choices import QUALIFIER, has_leftover, meanings, uncontracted
 from heatrel.ingest.words.headings import STATED_RANK, Heading, joined, recognise, unit_in
 from heatrel.ingest.words.job_names import diameters_named
 from heatrel.ingest.words.units import is_unit, words
@@ -23,7 +23,10 @@ BROKEN_DOWN = re.compile(
 _LINKING = re.compile(
     r"(?i)\b(?:в т\.? ?ч\b\.?|в том числе|из них|с разбивкой|(?:тип |вид |способ )?прокладк\w+|диаметром)"
 )
-_LAYING = re.compile(r"(?i)\b(?:(?:под|над)з(?:емн\w*|\b)|(?:бе[сз])?канальн\w*|подвал\w*|(?:в )?канал(?:е|ах)\b|б/к)")
+_LAYING = re.compile(
+    rf"(?:{QUALIFIER.pattern.removeprefix('(?i)')}\.? )?"
+    r"\b(?:(?:под|над)з(?:емн\w*|\b)|(?:бе[сз])?канальн\w*|подвал\w*|(?:в |без )?канал(?:а|е|ах)\b)"
+)
 _YEAR = r"(?:19|20)\d\d(?: ?(?:гг?\b\.?|год\w*))?"
 _YEARS = re.compile(rf"(?i)\b(?:(?:до|с|от|после|ранее) )?{_YEAR}(?: ?(?:[-–—]|по|до) ?{_YEAR})?")
 _AGES = re.compile(r"(?i)\b(?:(?:до|от|свыше|более|менее) )?\d\d?(?: ?(?:[-–—]|до) ?\d\d)? лет\b")
@@ -37,9 +40,13 @@ def _cut(pattern: re.Pattern[str], text: str) -> Named:
 
 
 def _laying(text: str) -> Named:
-    named = " ".join(_LAYING.findall(text)) or text
-    found = meanings("laying", named) if re.search(r"\w{4}|/", named) else []
-    return (LAYINGS[found[0]], _LAYING.sub(" ", text)) if found else None
+    """Words that do not name just one laying are kept as they are, to be questioned as a cell's would be."""
+    whole = uncontracted(text)
+    named = " ".join(_LAYING.findall(whole))
+    if not (found := meanings("laying", named or text) if re.search(r"\w{4}|/", named or text) else []):
+        return None
+    is_sure = len(found) == 1 and not (named and has_leftover("laying", named))
+    return LAYINGS[found[0]] if is_sure else named or text, _LAYING.sub(" ", whole)
 
 
 def _diameter(text: str) -> Named:

@@ -186,9 +186,10 @@ def recognise(table: str, text: str) -> Heading | None:
     full = re.sub(f"(?i){TWO_PIPES}", "двухтрубном", re.sub(f"(?i){ONE_PIPE}", "однотрубном", text))
     spellings = (full, _BROKEN_WORD.sub("", full), _BROKEN_WORD.sub("", _CONTRACTION.sub("", full)))
     bare = (_SYMBOL.sub("", full), _LEGEND.sub("", full) if legend_in(full) else full)
-    found = (
-        _meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare, _pipes_spelt(full)))
-    )
+    # Beside «Длина ГВС», «Длина отопления» is the section's own.
+    is_of_pipe = table == "sections" and re.search("(?i)длин|протяж|диаметр", full)
+    piped = _pipes_spelt(re.sub(r"(?i)(?<=.)\b(отоплени[ея]|цо)\b", "", full) if is_of_pipe else full)
+    found = (_meaning(table, text, words(spelling)) for spelling in dict.fromkeys((*spellings, *bare, piped)))
     return next(filter(None, found), None)
 
 
@@ -248,10 +249,13 @@ def unit_in(table: str, text: str, column: str) -> Unit | None:
 
 
 def without_figures(title: str) -> str:
-    """A title without the likes of «5 МВт» and «12 км», whose units are not those of the columns below."""
-    return re.sub(
-        r"(?i)(?<![\w№])(?<!№ )(?!20\d\d|1 ?к?м)\d+(?:[.,]\d+)? ?(?:[кмг]?(?:вт|кал)|к?м\b)(?:/ч\w*)?", "", title
-    )
+    """A title without the likes of «5 МВт» and «12 км», whose units are not those of the columns below.
+
+    The length that a price is for stays: «за 100 м».
+    """
+    priced = r"(?:\bза|руб\w*\W*(?:на|/)|стоимост\w+|цен[аы]|изм\w*\W*) ?\d[\d ,.]*к?м\b"
+    figure = r"(?<![\w№])(?<!№ )(?!20\d\d|1 ?к?м)\d+(?:[.,]\d+)? ?(?:[кмг]?(?:вт|кал)|к?м\b)(?:/ч\w*)?"
+    return re.sub(f"(?i)({priced})|{figure}", r"\1", title)
 
 
 def _stated_meaning(table: str, text: str, target: str) -> Heading:

@@ -14,6 +14,7 @@ _NOT_DONE = re.compile(
     r"аннулир|приостанов|отложен|перенесен|\bснят[оаы]?\b|"
     r"\d ?%|текущ\w+ ремонт|локальн|фрагмент|вставк|катушк|при (наличии|необходимости|условии)"
 )
+_DENIED = re.compile(r"\b(без|не|вместо|кроме|б/) ?(замен|перекладк|реконструкц|дублир|строительств|установк)[^,;()]*")
 _PREPARING = r"^(разработ|проектир|пир\b(?! и)|псд|обследов|диагност|экспертиз|испытан|закупк|приобрет)"
 _PAPERWORK = re.compile(rf"{_PREPARING}(?!(?<=закупк|иобрет).*(дгу|дэс|дизель\w*[ -]*(ген|эл)))")
 # A programme may list a job's design on a line of its own, as «Замена участка … (ПИР)».
@@ -137,6 +138,7 @@ def action_named(cell: str) -> str:
     text = re.sub(r"\bт/?с\b", "сети", _THEN_DONE.sub("", _NUMBERING.sub("", text)))
     if _NOT_DONE.search(text) or _PAPERWORK.search(text) or _ONLY_DESIGN.search(text):
         return OTHER_WORK
+    text = _DENIED.sub("", text).strip()
     if found := next((action for action, pattern in _ACTIONS.items() if re.search(pattern, text)), ""):
         return OTHER_WORK if found not in ("remove", "close_source") and _ADDS_NOTHING.search(text) else found
     if _renews_pipe(text):

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from heatrel.project.money import money_in
+from heatrel.project.money import Money, money_in
 from heatrel.project.spelling import one_alphabet, tidy
 
 _GCAL_PER_MWH = 1 / 1.163
@@ -89,7 +89,10 @@ def is_money(column_unit: str) -> bool:
 
 def money_unit(text: str) -> Unit | None:
     """The unit of money that some text names, by itself or for a length or a Gcal/h."""
-    money = money_in(text)
+    return unit_of(money_in(text))
+
+
+def unit_of(money: Money) -> Unit | None:
     if not (money.roubles or money.metres or money.per_gcal_h):
         return None
     base = "rub_per_gcal_h" if money.per_gcal_h else "rub_per_m" if money.metres else "rub"

@@ -175,8 +175,8 @@ _OWN = {
         "heating_gcal_h": f"отоплен/отопительн/цо/heating ?вентиляц/ventilation {_LOAD} | qo/qот ?r"
         f" > нагрузк/load {_LOAD} | q @",
         "ventilation_gcal_h": f"вентиляц/ventilation {_LOAD} | qsv/qв/qвент ?r",
-        "hot_water_gcal_h": f"гвс/dhw ?средн/ср {_LOAD.removesuffix(' ?максимальн')} | qgv sred | qгвс"
-        f" | горяч/hot водоснабж/вода/воду/water ?средн {_LOAD} > гвс {_LOAD}",
+        "hot_water_gcal_h": f"гвс/dhw ?средн/ср {_LOAD.removesuffix(' ?максимальн')} !с$ | qgv sred | qгвс"
+        f" | горяч/hot водоснабж/вода/воду/water ?средн {_LOAD} !с$ > гвс {_LOAD} !с$",
         "category": "категор/category ?надежност ?потребител | kat ?p",
         "beta_h": "аккумуляц ?коэффициент ?здани ?β | beta/β/бета ?nad",
         "indoor_temp_c": f"{_TEMPERATURE} помещен/внутр/indoor ?внутр ?со | tvso r | tвн",
@@ -244,7 +244,7 @@ _OWN = {
         "was": "было/was | прежнее/старое/исходное значение",
         "reason": "основание/причина/обоснование/примечание/reason",
     },
-    "prices": {"cost_per_m": f"{_PRICE} ?прокладк/перекладк/строительств/реконструкц ?трасс ?1"},
+    "prices": {"cost_per_m": f"{_PRICE} ?прокладк/перекладк/строительств/реконструкц ?трасс ?1 !т$"},
     "reserve_prices": {
         "action": "мероприят/action/резерв/reserve ?вид/тип",
         "consumer": f"потребител/абонент/consumer ?{_NUMBER}",

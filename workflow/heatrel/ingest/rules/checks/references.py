@@ -1,5 +1,7 @@
 """Checks of what one table says about another."""
 
+from itertools import groupby
+
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.rules.checks.measures import check_measures
@@ -7,7 +9,7 @@ from heatrel.ingest.rules.checks.prices import check_prices
 from heatrel.ingest.rules.checks.stations import check_stations, place_pumps
 from heatrel.ingest.rules.placing import places_of, require_known, respell, within
 from heatrel.ingest.words.headings import mapping_line
-from heatrel.project.messages import Text
+from heatrel.project.messages import Text, split_row
 from heatrel.project.places import Places
 from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold, tidy
@@ -31,7 +33,9 @@ def _check_nodes(drafts: Drafts, places: Places, exclude: bool) -> None:
             consumers.log.add("node_absent", row, "node", name=name, hint=places.hint("node", name, system))
     else:
         require_known(consumers, "node", "node", places)
-    if spare := respell(points, "node", "node", places):
+    unused = sorted(respell(points, "node", "node", places))
+    for _, of_one_file in groupby(unused, key=lambda one: split_row(one[0])[0]):
+        spare = list(of_one_file)
         rows, (_, system, name) = [row for row, _, _ in spare], spare[0]
         points.log.add_rows("node_unused", rows, "node", name=name, hint=places.hint("node", name, system))
         points.drop(points.frame["row"].isin(rows))
