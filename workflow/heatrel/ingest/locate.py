@@ -127,7 +127,7 @@ def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -
     named = {name.partition("/")[0] for name in names.values()}
     given = {layer_table(path.stem) for path in names if path.suffix.lower() in FORMATS}
     is_needed = given.isdisjoint({None, "sections"}) and not is_workbook(config)
-    found = {}
+    found: dict[Path, str] = {}
     for folder in sorted(path for path in place.iterdir() if path.is_dir() and not path.name.startswith(".")):
         own = _listed(folder, ProjectReading()) if folder.name not in named else {}
         tables = {layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS}
