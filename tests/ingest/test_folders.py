@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from heatrel.cli import main
 from heatrel.ingest.reading import load_reading
 from heatrel.ingest.saving import save_reading
@@ -23,9 +25,10 @@ def points(*names):
     return json.dumps({"type": "FeatureCollection", "features": features})
 
 
-def test_a_saved_entry_fits_only_its_file_and_that_files_other_years(town):
+@pytest.mark.parametrize("reading", ['tables:\n  - {file: "ГИС/*"}\n', 'tables: [{file: "ГИС/*"}]'])
+def test_a_saved_entry_fits_only_its_file_and_that_files_other_years(town, reading):
     town.write()
-    put(town, "reading.yaml", 'tables:\n  - {file: "ГИС/*"}\n')
+    put(town, "reading.yaml", reading)
     put(town, "ГИС/Камеры 2026.csv", "node,x,y\nТК-1,0,0\n")
     save_reading(town.config)
     names = ["ГИС/Камеры 2027.csv", "ГИС/Задвижки.csv", "ГИС/Камеры снесённые 2027.csv"]

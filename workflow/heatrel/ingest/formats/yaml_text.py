@@ -6,12 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.emitter import RoundTripEmitter
 
 from heatrel.ingest import limits
 from heatrel.ingest.formats.encoding import decode, read_bytes
 from heatrel.ingest.formats.yaml_tree import as_meant, read_tree
 from heatrel.project.messages import refuse_errors
 from heatrel.project.messages.log import Log
+
+
+class _QuotingEmitter(RoundTripEmitter):
+    """Within braces, ruamel leaves a text with `?` bare, and PyYAML, which reads the file, refuses that."""
+
+    def analyze_scalar(self, scalar: Any) -> Any:
+        analysis = super().analyze_scalar(scalar)
+        analysis.allow_flow_plain &= "?" not in scalar
+        return analysis
 
 
 def edited_yaml(path: Path, change: Callable[[Any], object], opening: str = "") -> bytes:
@@ -24,7 +34,7 @@ def edited_yaml(path: Path, change: Callable[[Any], object], opening: str = "") 
     read_tree(text, log)
     refuse_errors(log.findings)
     editor, written, plain = YAML(), io.StringIO(), as_meant(text.replace("\r\n", "\n"))
-    editor.preserve_quotes, editor.width = True, 10_000
+    editor.Emitter, editor.preserve_quotes, editor.width = _QuotingEmitter, True, 10_000
     editor.indent(mapping=2, sequence=4, offset=2)
     if (data := editor.load(plain)) is None:
         data = {}
