@@ -27,7 +27,7 @@ function listsOf(view, system, { open, showScenario }) {
     ["verdict", WORDS.verdict, verdictList(view.systems.filter((card) => isShown(DATA.systems[card.system].name)), open)],
     ["jobs", WORDS.jobs, jobs(DATA.jobs)],
     ["measures", WORDS.own_measures, jobs(DATA.measures[view.scenario] ?? DATA.measures.measures)],
-    ["variants", WORDS.variants, variants.map((line) => entry(() => showScenario(line.scenario), line.title, line.note, line.status))],
+    ["variants", `${WORDS.variants}, ${view.year}`, variants.map((line) => entry(() => showScenario(line.scenario), line.title, line.note, line.status))],
   ];
   return lists.filter(([, , entries]) => entries.length).map(([name, title, entries]) => element("div", name, heading(title), ...entries));
 }

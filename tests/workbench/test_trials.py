@@ -68,6 +68,25 @@ def test_a_budget_gives_the_year_that_the_plan_then_does(visitor):
     assert year > 2027 and f"Центрс {year:.0f} года" in text_of(answer)
 
 
+def test_a_duplicate_that_is_paid_for_in_stages_is_on_the_map(visitor):
+    small = visitor.with_small_town(Участки_csv=SMALL_TOWN["Участки.csv"].replace(";900;", ";2500;"))
+    small.do("settings", {"plan.actions": "дублирование", "plan.budget_per_year": "40000000"})
+    small.load("result")
+    mapped = small.desk.edition().planned.result()
+    assert not set(mapped.assessed.results["jobs"]["job"]) <= set(mapped.assessed.results["plan"]["job"])
+    assert all(card["lines"] for card in mapped.atlas["jobs"])
+
+
+def test_a_budget_needs_prices(small):
+    small.do("files/remove", name="Цены.csv")
+    assert "нужны цены" in small.refusal(*small.trial(budget="5"))
+
+
+def test_a_link_too_thin_for_its_load_is_warned_of_before_it_is_kept(small):
+    assert "напор" not in text_of(small.do(*small.trial(CLOSE, LINK)))
+    assert "напор" in text_of(small.do(*small.trial(CLOSE, LINK | {"diameter_m": "32", "length_m": 900})))
+
+
 @pytest.mark.parametrize("typed", [{"budget": "много"}, {"year": "2020"}, {"year": "2035"}])
 def test_a_trial_that_makes_no_sense_is_refused_in_words(small, typed):
     assert "год" in small.refusal(*small.trial(ROUTE, **typed)).lower()

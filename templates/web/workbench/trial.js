@@ -50,7 +50,7 @@ function markOutcome({ gain, lose, sections }) {
     return networksOf(currentView().systems).flatMap((net) => rowsOf(net[kind]).filter((row) => isWanted(net, row)).map((row) => place(net, row)));
   };
   map.mark([
-    { colour: MARKS.chosen, lines: found("sections", sections, lineOf) },
+    { colour: MARKS.chosen, lines: [...found("sections", sections, lineOf), ...tried.map(({ line }) => line).filter(Boolean)] },
     { colour: GAIN, dots: found("consumers", gain, homeOf) },
     { colour: MARKS.cut_off, dots: found("consumers", lose, homeOf) },
   ]);
@@ -81,7 +81,7 @@ function offers({ kind, net, row, card }) {
     if (start.name === here.name && start.system === here.system) return [];
     const [ends, name] = [{ system: start.system, from_node: start.name, to_node: here.name }, `${start.name} – ${here.name}`];
     const length_m = DATA.metresPerUnit ? Math.round(DATA.metresPerUnit * L.point(start.point).distanceTo(here.point)) : "";
-    const link = add(`Построить перемычку ${name}`, "link", name, { ...ends, length_m, to_system: start.system === here.system ? "" : here.system });
+    const link = add(`Построить перемычку ${name}`, "link", name, { ...ends, length_m, line: [start.point, here.point], to_system: start.system === here.system ? "" : here.system });
     return start.system === here.system ? [add(`Переложить трассу ${name}`, "relay", name, ends), link] : [link];
   };
   if (kind === "sections") {
@@ -107,8 +107,20 @@ document.addEventListener("shown", ({ detail: thing }) => {
 trying.addEventListener("submit", (event) => (event.preventDefault(), compute()));
 trying.addEventListener("input", forgetOutcome);
 byId("clear").addEventListener("click", () => ((trying.elements.budget.value = ""), change([])));
-document.addEventListener("sent", ({ detail: form }) => form.id === "keep" && (sessionStorage.removeItem(storedAs), trying.reset()));
+document.addEventListener("sent", ({ detail: form }) => {
+  if (form.id !== "keep") return;
+  sessionStorage.removeItem(storedAs);
+  kept.put("view", [form.elements.horizon.value, form.elements.name ? `variant:${form.elements.name.value.trim()}` : "plan"]);
+  trying.reset();
+});
 showTried();
+
+// What has just been kept is shown in the year on which it was tried.
+const keptView = kept.take("view");
+if (keptView) {
+  byId("year").value = keptView[0];
+  showScenario(keptView[1]);
+}
 
 // A plan that takes long arrives later.
 if (byId("planning")) {
@@ -116,6 +128,6 @@ if (byId("planning")) {
   for (const kind of ["pointerdown", "keydown", "wheel"]) addEventListener(kind, () => (isTouched = true), { capture: true });
   ask(byId("planning").dataset.source).then((answer) => {
     if (answer && isTouched) byId("planning").replaceChildren(button(() => location.reload(), "Работы подобраны: показать"));
-    else if (answer) location.reload();
+    else if (answer) kept.put("view", keptView), location.reload();
   });
 }

@@ -41,6 +41,8 @@ class SheetRow(NamedTuple):
     kind: str
     """`heading`, `data`, or `skipped` for a title, a total and the like."""
     cells: list[str]
+    shown: list[str]
+    """The same as a Russian spreadsheet shows them."""
     columns: list[SheetColumn]
     """Those of the headings that it stands under."""
 
@@ -100,7 +102,12 @@ class SheetView:
         header, number = self._blocks[block].header if self._blocks else None, grid.number(index)
         is_heading = header and header.first <= index <= header.last
         kind = "heading" if is_heading else "data" if number in self._data_rows else "skipped"
-        return SheetRow(number, kind, list(map(as_text, grid.rows[index])), self._columns[block] if header else [])
+        texts = list(map(as_text, grid.rows[index]))
+        shown = [
+            text.replace(".", ",") if isinstance(cell, float) else text
+            for cell, text in zip(grid.rows[index], texts, strict=True)
+        ]
+        return SheetRow(number, kind, texts, shown, self._columns[block] if header else [])
 
     def rows(self, page: int) -> list[SheetRow]:
         """A page of rows. A later one repeats the headings that it stands under."""

@@ -24,6 +24,7 @@ from heatrel.project.tables.inputs import ACTIONS, USER_TABLES
 from heatrel.project.variants import described_measures, variant_names
 from heatrel.workbench.edition import Edition, without_plan
 from heatrel.workbench.own_tables import Cells, OwnTable
+from heatrel.workbench.remarks import Declined
 
 TRIED = "проба"
 """The name of the variant that is being tried, and of its table in messages."""
@@ -68,6 +69,7 @@ class TriedOut:
     sections: pd.DataFrame
     """The `system` and the `section` of each that they work on."""
     warnings: list[Finding]
+    """Those that the project does not have without them."""
 
     def _both(self, table: str, key: list[str]) -> pd.DataFrame:
         old = _state(self.before, table, self.year, ("measures", "base"))
@@ -75,18 +77,34 @@ class TriedOut:
         return old.merge(new, on=key, how="outer", suffixes=("_before", ""))
 
     def systems(self) -> pd.DataFrame:
-        """Each system's `status` and its network's P, `value`, with and without `_before`; and its `unmet` checks."""
+        """Each system's `status` and its network's P, `value`, with and without `_before`; and its `unmet` checks
+        with their causes.
+        """
         checks = self._both("verdicts", ["system", "check"])
         overall, network = (checks[checks["check"] == name].set_index("system") for name in ("overall", "network"))
-        is_changed = (checks["status"] != checks["status_before"]) | (
-            (checks["check"] == "network") & ((checks["value"] - checks["value_before"]).abs() >= _PRINTED)
+        is_changed = (
+            (checks["status"] != checks["status_before"])
+            | (checks["cause"] != checks["cause_before"])
+            | ((checks["check"] == "network") & ((checks["value"] - checks["value_before"]).abs() >= _PRINTED))
         )
         unmet = checks[checks["status"].isin(["failed", "uncertain"]) & (checks["check"] != "overall")]
         table = overall[["status_before", "status"]].join(network[["value_before", "value"]])
         return table.assign(
             is_changed=is_changed.groupby(checks["system"]).any(),
-            unmet=[unmet["check"][unmet["system"] == system].tolist() for system in table.index],
+            unmet=[
+                unmet.loc[unmet["system"] == system, ["check", "cause"]].to_numpy().tolist() for system in table.index
+            ],
         ).reset_index()
+
+    def jobs(self) -> pd.DataFrame:
+        """Those that a budget buys, with the `place` of each. The stages of one job are numbered in `part`."""
+        jobs, names = self.after.results["jobs"], self.after.inputs["consumers"][["system", "consumer", "name"]]
+        places = [
+            row["name"] or row["consumer"] or row["source"] or row["node"] or f"{row['from_node']} – {row['to_node']}"
+            for row in jobs.merge(names, how="left").fillna({"name": ""}).to_dict("records")
+        ]
+        alike = jobs.assign(place=places).groupby(["system", "action", "place"])
+        return jobs.assign(place=places, part=(alike.cumcount() + 1) * (alike["year"].transform("size") > 1))
 
     def obstacles(self, system: str) -> list[str]:
         """Why the plan that a budget buys leaves a system short in the last year."""
@@ -114,6 +132,8 @@ def _free_name(project: Project) -> str:
 
 def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: float | None, year: int) -> TriedOut:
     """Raises InputError if the measures cannot be carried out. A `budget` is in roubles a year."""
+    if budget and edition.project.inputs["prices"].empty:
+        raise Declined("Для расчёта по бюджету нужны цены. Добавьте файл с ценами на странице «Проект».")
     changes: dict[str, Any] = {"plan.budget_per_year": budget} if budget else {}
     with TemporaryDirectory() as folder:
         path, name = Path(folder, f"{TRIED}.csv"), _free_name(edition.project)
@@ -139,9 +159,14 @@ def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: 
     if not budget:
         project = without_plan(replace(project, settings=project.settings.changed({"horizons": [year]})))
     after = assess(project, tables=[*_JUDGED, *(["jobs", "plan_systems", "plan_shortfall"] if budget else [])])
-    warnings = [one for one in findings if one.file == TRIED and one.severity == "warning"]
+    before = edition.outcome()[0].assessed
+    known = set(before.results["findings"]["message"])
+    computed = map(Finding.from_record, after.results["findings"].query("message not in @known").to_dict("records"))
+    warnings = [
+        one for one in (*computed, *(own for own in findings if own.file == TRIED)) if one.severity == "warning"
+    ]
     return TriedOut(
-        edition.outcome()[0].assessed,
+        before,
         after,
         year,
         costs.sum(),

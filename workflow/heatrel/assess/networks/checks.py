@@ -1,6 +1,7 @@
 """The stage that checks each network's equipment and its normal state."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,12 +18,14 @@ from heatrel.assess.networks.heads import (
 )
 from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.study import Study, Tables
+from heatrel.assess.study import State, Study, Tables
 from heatrel.network.graph import components
 from heatrel.network.isolation import segments
 from heatrel.network.pumps import PumpStations
-from heatrel.project.messages import Finding, InputError
+from heatrel.project.messages import Finding, InputError, Text
+from heatrel.project.messages.log import wording
 from heatrel.project.model import Project
+from heatrel.project.variants import variant_of
 
 _SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
 """A table of valves looks partial if one segment has this many sections and this share, or valves are this rare."""
@@ -52,16 +55,27 @@ def _unloaded(project: Project, layout: Layout) -> Iterator[Finding]:
         yield project.said(code, {"table": "consumers"}, system=", ".join(names))
 
 
+def _in(state: State, finding: Finding) -> Finding:
+    """A warning that holds only with some measures says so, or it would read as a slip in the inventory."""
+    if state.scenario == "base" or finding.severity != "warning":
+        return finding
+    variant = wording("in_variant", name=name) if (name := variant_of(state.scenario)) else Text("", "")
+    lead = wording("with_measures", variant=variant, year=state.year)
+    return replace(finding, message=Text(lead.en + finding.message.en, lead.ru + finding.message.ru))
+
+
 def check_supply(study: Study) -> Tables:
     """A stage that only adds findings, on each network's normal state and its equipment. It reads `stock`."""
     # A fault that lasts through the horizons is told once, as it first appears.
     found: dict[tuple[str, str, int | None], Finding] = {}
-    layouts = {state.layout.whole: state.scenario for state in reversed(study.states)}
-    for layout, scenario in reversed(layouts.items()):
+    layouts = {state.layout.whole: state for state in reversed(study.states)}
+    for layout, state in reversed(layouts.items()):
         checks = [_unloaded, _head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
-        for check in checks if scenario != "base" else [*checks, _bypasses, _sparse_valves]:
+        for check in checks if state.scenario != "base" else [*checks, _bypasses, _sparse_valves]:
             for finding in check(study.project, layout):
-                found.setdefault((layout.system * (finding.row is None), finding.code, finding.row), finding)
+                found.setdefault(
+                    (layout.system * (finding.row is None), finding.code, finding.row), _in(state, finding)
+                )
     study.findings += found.values()
     return {}
 

@@ -65,8 +65,15 @@ class JobCards:
     def of_plan(self) -> list[Row]:
         results, words, cards = self._assessed.results, self._words, []
         sections = results["plan"].groupby("job")["section"].agg(list).to_dict()
-        for job in results["jobs"].to_dict("records"):
-            own = [name for name in dict.fromkeys(sections[job["job"]]) if name]
+        jobs = results["jobs"].to_dict("records")
+        for number, job in enumerate(jobs):
+            # A duplicate counts only once it is whole, so an early stage of one is shown on the sections of its last.
+            stages = (one for one in jobs[number:] if (one["system"], one["action"]) == (job["system"], job["action"]))
+            own = [
+                name
+                for name in dict.fromkeys(next((sections[one["job"]] for one in stages if one["job"] in sections), ()))
+                if name
+            ]
             if self._assessed.inputs["prices"].empty:
                 job["cost"] = None  # it is a length times a diameter, and no money
             card = self._card(job, own, "plan")

@@ -15,6 +15,7 @@ from heatrel.ingest.saving import place_in_reading
 from heatrel.ingest.words.headings import IGNORE, constant_targets
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.tables.inputs import READ_TABLES
+from heatrel.versions.next_year.carried import CORRECTIONS_FILE
 from heatrel.workbench.correcting import corrected_values
 from heatrel.workbench.remarks import Declined
 from heatrel.workbench.screens.common import done, page, project_routes, seen
@@ -45,7 +46,7 @@ def show() -> str:
         if sheet.has_rows or sheet.table == IGNORE:
             by_file[sheet.log.file].append(sheet)
     files = _files()
-    file = request.args.get("file") or next(iter(by_file or files), "")
+    file = request.args.get("file") or next((name for name in (*by_file, *files) if name != CORRECTIONS_FILE), "")
     view, number = sheet_view(g.edition, file, request.args.get("sheet", "")), request.args.get("row", type=int)
     values: dict[str, Any] = {"files": files, "by_file": by_file, "file": file, "view": view, "number": number}
     if view:
