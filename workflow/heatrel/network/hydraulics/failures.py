@@ -10,9 +10,9 @@ from heatrel.network.hydraulics.circuit import MOST_STEPS, NotConvergedError
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.isolation import Shutdown
 
-COLUMNS = 64
-_MOST_TERMS = 25_000_000
-"""Bounds a batch's memory, at about 25 bytes a term."""
+COLUMNS = 128
+_MOST_TERMS = 40_000_000
+"""Bounds a batch's memory, at about 15 bytes a term."""
 
 
 def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float) -> Iterator[tuple[int, Floats]]:
@@ -22,7 +22,10 @@ def kept_heads(normal: Normal, shutdowns: Sequence[Shutdown], full_supply: float
     others come in the order in which they are solved, since a column that is done takes the next shutdown at once.
     """
     columns = min(len(shutdowns), COLUMNS, 1 + _MOST_TERMS // (1 + normal.circuit.linear.term_count))
-    batch, waiting = Batch(normal, columns), iter(range(len(shutdowns)))
+    # Those that stop most water take most steps. They go first, so that the last ones keep few columns waiting.
+    flow_t_h = normal.flow_t_h.tolist()
+    stopped_t_h = [flow_t_h[shutdown.section] for shutdown in shutdowns]
+    batch, waiting = Batch(normal, columns), iter(np.argsort(stopped_t_h)[::-1].tolist())
     running: dict[int, int] = {}
     while True:
         for column, number in zip(sorted(set(range(columns)) - running.keys()), waiting, strict=False):

@@ -13,6 +13,7 @@ elimination has handed on to the neighbours.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,10 +36,25 @@ class _Front:
     around: Ints
     size: int
     """Pivots in a cluster."""
-    gather: csr_array
-    """Sums the terms that make up the rows."""
+    entries: slice
+    """Its rows, among those that its `_Round` gathers."""
     handed: slice
     """The terms that the step hands on: a row for each neighbour."""
+    shares: slice
+    """Where its rows are kept, as shares of their totals. Taking new memory in each solve is slow."""
+
+
+@dataclass(frozen=True)
+class _Round:
+    """Steps that take no terms from one another."""
+
+    gather: csr_array
+    """Sums the terms that make up their rows."""
+    fronts: list[_Front]
+
+    def eliminate(self, terms: Floats, leaking: bool) -> list[tuple[_Front, Floats]]:
+        rows = self.gather @ terms
+        return [(front, _eliminate(front, rows[front.entries], terms, leaking)) for front in self.fronts]
 
 
 def _pairs(rows: Ints, columns: Ints, draw: int) -> tuple[Ints, Ints]:
@@ -47,7 +63,7 @@ def _pairs(rows: Ints, columns: Ints, draw: int) -> tuple[Ints, Ints]:
     return row.ravel(), column.ravel()
 
 
-def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
+def _rounds(steps: list[Step], ends: Ints, free: int) -> list[_Round]:
     """Work out once, for all the solves, which terms add up to each entry of each step's rows."""
     draw = 1 + int(ends.max(initial=free))
     terms = [(ends.min(axis=1), ends.max(axis=1)), (np.arange(free), np.full(free, draw))]
@@ -62,17 +78,32 @@ def _fronts(steps: list[Step], ends: Ints, free: int) -> list[_Front]:
     keys = np.concatenate([row * (draw + 1) + column for row, column in entries])
     order = np.argsort(keys)
     entry = order[np.searchsorted(keys[order], (row * (draw + 1) + column)[used])]
-    gather = csr_array((np.ones(len(used)), (entry, used)), shape=(len(keys), len(row)))
-    return [
-        _Front(
-            slice(step.pivots[0, 0], step.pivots[-1, -1] + 1),
-            step.around,
-            len(step.pivots),
-            gather[entry_bounds[number] : entry_bounds[number + 1]],
-            slice(*term_bounds[number : number + 2]),
-        )
-        for number, step in enumerate(steps)
-    ]
+    order = np.argsort(entry, kind="stable")
+    used, starts = used[order].astype(np.int32), np.append(0, np.bincount(entry, minlength=len(keys)).cumsum())
+    latest = np.maximum.reduceat(used, starts[entry_bounds[:-1]]).tolist()
+
+    firsts = [0]
+    for number in range(1, len(steps)):
+        if latest[number] >= term_bounds[firsts[-1]]:
+            firsts.append(number)
+    rounds = []
+    for first, stop in pairwise([*firsts, len(steps)]):
+        top, bottom = entry_bounds[first], entry_bounds[stop]
+        own, bounds = used[starts[top] : starts[bottom]], (starts[top : bottom + 1] - starts[top]).astype(np.int32)
+        fronts = [
+            _Front(
+                slice(step.pivots[0, 0], step.pivots[-1, -1] + 1),
+                step.around,
+                len(step.pivots),
+                slice(entry_bounds[number] - top, entry_bounds[number + 1] - top),
+                slice(*term_bounds[number : number + 2]),
+                slice(len(row) + entry_bounds[number], len(row) + entry_bounds[number + 1]),
+            )
+            for number, step in enumerate(steps[first:stop], first)
+        ]
+        gather = csr_array((np.ones(len(own)), own, bounds), shape=(bottom - top, len(row) + len(keys)))
+        rounds.append(_Round(gather, fronts))
+    return rounds
 
 
 class LinearNetworks:
@@ -84,21 +115,21 @@ class LinearNetworks:
 
     def __init__(self, steps: list[Step], ends: Ints) -> None:
         self.free = sum(step.pivots.size for step in steps)
-        self._fronts = _fronts(steps, ends, self.free) if steps else []
-        self.term_count = self._fronts[-1].handed.stop if steps else len(ends)
+        self._rounds = _rounds(steps, ends, self.free) if steps else []
+        self.term_count = self._rounds[0].gather.shape[1] if steps else len(ends)
 
     def solve(self, terms: Floats, heads: Floats, leaking: bool) -> None:
         """Write the free nodes' heads into `heads`, above the fixed ones. Later rows of `terms` are working space."""
-        eliminated = [_eliminate(front, terms, leaking) for front in self._fronts]
-        for front, shares in zip(reversed(self._fronts), reversed(eliminated), strict=True):
+        eliminated = [pair for one in self._rounds for pair in one.eliminate(terms, leaking)]
+        for front, shares in reversed(eliminated):
             _substitute(front, shares, heads, leaking)
 
 
-def _eliminate(front: _Front, terms: Floats, leaking: bool) -> Floats:
+def _eliminate(front: _Front, entries: Floats, terms: Floats, leaking: bool) -> Floats:
     """Take out one step's pivots. Returns each one's row as shares of its total conductance."""
     size, around = front.size, len(front.around)
-    rows = (front.gather @ terms).reshape(size, size + around + 1, -1)
-    shares = np.empty((size, size + around + (not leaking), rows.shape[-1]))
+    rows = entries.reshape(size, size + around + 1, -1)
+    shares = terms[front.shares].reshape(rows.shape)[:, : size + around + (not leaking)]
     for pivot in range(size):
         row, own = rows[pivot, pivot + 1 :], shares[pivot, pivot + 1 :]
         if pivot:
