@@ -160,8 +160,8 @@ def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: 
         project = without_plan(replace(project, settings=project.settings.changed({"horizons": [year]})))
     after = assess(project, tables=[*_JUDGED, *(["jobs", "plan_systems", "plan_shortfall"] if budget else [])])
     before = edition.outcome()[0].assessed
-    known = set(before.results["findings"]["message"])
-    computed = map(Finding.from_record, after.results["findings"].query("message not in @known").to_dict("records"))
+    found, known = after.results["findings"], before.results["findings"]["message"]
+    computed = map(Finding.from_record, found[~found["message"].isin(known)].to_dict("records"))
     warnings = [
         one for one in (*computed, *(own for own in findings if own.file == TRIED)) if one.severity == "warning"
     ]
