@@ -3,6 +3,7 @@
 import io
 import subprocess
 from copy import deepcopy
+from dataclasses import replace
 
 import docx
 import pypdfium2
@@ -12,6 +13,7 @@ from PIL import Image
 
 from heatrel.project.files import write_bytes
 from heatrel.project.folder import ISSUE, ISSUES, WORK, edits_file
+from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Figure
 from heatrel.report.document.drawings import WIDTH_MM, Picture, drawing_key
 from heatrel.report.document.outline import as_text
@@ -27,6 +29,11 @@ def png(width=60, height=40, colour="red"):
     saved = io.BytesIO()
     Image.new("RGB", (width, height), colour).save(saved, "PNG")
     return saved.getvalue()
+
+
+def dated(name, context, cover, templates):
+    """A volume of one template, for the `year` in its context."""
+    return replace(compose_template(name, context, cover, templates=templates), year=context["year"])
 
 
 class Desk:

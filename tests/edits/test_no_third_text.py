@@ -12,25 +12,38 @@ from rapidfuzz.distance import LCSseq
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.report.compose.volume import compose
+from heatrel.report.edits.lines import lines_of
+from heatrel.run.edits import edits_to_review
 from tests.edits.desk import Desk, delete, join, put_after, retype, split, text_of, type_after
 from tests.helpers import pipe, write_project
 
 STOP = r"(?<=[.]) (?=[А-Я][а-я ])(?<!ул\. )"
 
 
-@pytest.fixture(scope="module")
-def town(tmp_path_factory):
+def composed(folder, stretch=1, **settings):
     """Two sound systems and two that fail, whose chapters differ in little but the figures and names."""
     lengths = {"А": 120, "Б": 560, "В": 21_000, "Г": 30_000}
     tables = {
-        "sections": [pipe(one, f"К{one}", f"Д{one}", length_m=own, year_laid=2015) for one, own in lengths.items()],
+        "sections": [pipe(one, f"К{one}", f"Д{one}", length_m=own * stretch, year_laid=2015) for one, own in lengths.items()],
         "sources": [{"source": f"Котельная {one}", "node": f"К{one}"} for one in lengths],
         "consumers": [
             {"consumer": f"ул. Мира, {at}", "node": f"Д{one}", "heating_gcal_h": at / 4}
             for at, one in enumerate(lengths, 1)
         ],
     }
-    return compose(assess(*load_project(write_project(tmp_path_factory.mktemp("town"), {}, **tables))))
+    return compose(assess(*load_project(write_project(folder, settings, **tables))))
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    return composed(tmp_path_factory.mktemp("town"))
+
+
+@pytest.fixture(scope="module")
+def later(tmp_path_factory, town):
+    """With longer pipes, and a year on."""
+    next_year = {"base_year": town.year + 1, "horizons": [town.year + 1]}
+    return composed(tmp_path_factory.mktemp("town"), 1.1), composed(tmp_path_factory.mktemp("town"), **next_year)
 
 
 def body(word):
@@ -113,3 +126,34 @@ def check(town, folder, seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_random_joins_splits_pastes_and_figures_give_no_third_text(town, tmp_path, seed):
     check(town, tmp_path, seed)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_no_typed_number_goes_unlisted_when_a_value_beside_it_or_the_year_changes(town, later, tmp_path, seed):
+    def values(volume):
+        return {line.id: [span.text for span in line.spans if span.value] for line in lines_of(volume)}
+
+    rng, desk, hosts = random.Random(seed), Desk(tmp_path), {}
+    desk.build(town)
+    paragraphs = body(word := desk.open())
+    ids = {line.text: line.id for line in lines_of(town)}
+    for one in rng.sample(paragraphs, 50):
+        mark = "ъ" + "".join(rng.choices("бвгджзклмн", k=8))
+        hosts[mark] = ids[" ".join(text_of(one).split())]
+        number = rng.choice(["230 суток", "8,2 км", "63 %", "два участка", "треть", "01.01.2026", "3–5 лет", "вдвое"])
+        figures = [run for run in one.runs if re.search(r"\d,\d+ ", run.text) and not run.bold]
+        match rng.choice(["sentence", "paragraph", "aside"]):
+            case "aside" if figures:
+                figures[0].text = re.sub(r"\d,\d+ ", rf"\g<0>({number} {mark}) ", figures[0].text, count=1)
+            case "paragraph":
+                type_after(word, one, f"Это {number} {mark}.")
+            case _:
+                one.add_run(f" Это {number} {mark}.")
+    desk.take(word)
+    before = values(town)
+    for volume in later:
+        desk.build(volume)
+        after, items = values(volume), edits_to_review(desk.config, desk.output)
+        due = [mark for mark, host in hosts.items() if volume.year != town.year or before[host] != after.get(host)]
+        counts = {mark: sum(mark in item.edited for item in items) for mark in due}
+        assert len(due) > 5 and {mark: count for mark, count in counts.items() if count != 1} == {}

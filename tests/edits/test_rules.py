@@ -17,7 +17,6 @@ from docx.text.paragraph import Paragraph
 from heatrel.cli import main
 from heatrel.project.folder import ISSUE
 from heatrel.project.messages import InputError, RunError
-from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.report.document.outline import as_text
 from heatrel.report.edits import word_file
@@ -26,6 +25,7 @@ from heatrel.run.edits import edits_to_review, settle_edit, take_from_output, to
 from heatrel.run.steps.render import publish
 from tests.edits.desk import (
     Desk,
+    dated,
     delete,
     find,
     join,
@@ -80,7 +80,7 @@ def volume(tmp_path):
     (tmp_path / "look" / "few.md").write_text(TEMPLATE, "utf-8")
     usual = {"p": 0.951, "name": "Школа", "km": 23.4, "count": 17, "year": 2026}
     cover = Cover("Схема", "Город", "Глава 11")
-    return lambda **own: compose_template("few.md", usual | own, cover, templates=tmp_path / "look")
+    return lambda **own: dated("few.md", usual | own, cover, templates=tmp_path / "look")
 
 
 @pytest.fixture

@@ -7,10 +7,9 @@ from docx.opc.part import Part
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 
-from heatrel.report.compose.volume import compose_template
 from heatrel.report.document import Cover
 from heatrel.run.edits import edits_to_review, settle_edit
-from tests.edits.desk import Desk, delete, find, join, put_after, retype, table_after, text_of, type_after
+from tests.edits.desk import Desk, dated, delete, find, join, put_after, retype, table_after, text_of, type_after
 
 TEMPLATE = """
 {% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}\
@@ -51,7 +50,7 @@ COPY = "Требуемой надёжности не имеют 40 зданий 
 def volume(tmp_path):
     (tmp_path / "few.md").write_text(TEMPLATE, "utf-8")
     usual = {"first": 0.98, "second": 0.77, "own": 40, "total": 40, "metres": 950, "year": 2026}
-    return lambda **own: compose_template("few.md", usual | own, Cover("Схема", "Город", "Глава"), templates=tmp_path)
+    return lambda **own: dated("few.md", usual | own, Cover("Схема", "Город", "Глава"), templates=tmp_path)
 
 
 @pytest.fixture

@@ -136,6 +136,12 @@ class Library(jinja2.BaseLoader):
         found = (TemplateLine(str(path), number) for path, number, line in lines if typed in line)
         return next(found, TemplateLine(str(files[0]) if len(files) == 1 else ""))
 
+    def file_with(self, cells: list[str]) -> str:
+        """The name of the firm's Markdown file whose tables have most of these cells, if one has any."""
+        files = (name for name in self.own if name in self.used and name.endswith(".md"))
+        typed = {name: {cell.strip() for cell in self.text(name).split("|")}.intersection(cells) for name in files}
+        return max(filter(typed.get, typed), key=lambda name: len(typed[name]), default="")
+
     def picture(self, typed: str) -> Picture:
         """A picture in the firm's folder, named from that folder or from `own/`, in any case, as on Windows."""
         files, name = {name.casefold(): path for name, path in self.own.items()}, typed.replace("\\", "/").casefold()

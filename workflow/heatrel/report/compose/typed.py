@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from heatrel.report.compose import markdown
 from heatrel.report.compose.library import Library
@@ -25,7 +25,8 @@ def with_typed_blocks(pieces: Iterable[markdown.Piece], library: Library, keep: 
             if piece.overfull:
                 raise library.line_with(piece.overfull).refusal("bad_template.cells", line=piece.overfull)
             (caption, label), title = markdown.labelled(title), ""
-            yield keep(PrintedTable("", "", caption, piece.columns, piece.rows), label)
+            file = library.file_with([*(plain(column.heading) for column in piece.columns), *chain(*piece.rows)])
+            yield keep(PrintedTable("", "", caption, piece.columns, piece.rows, file=file), label)
         elif (
             isinstance(following, markdown.TypedTable)
             and isinstance(piece, Paragraph)

@@ -57,7 +57,7 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
         "sharing": [system for system in systems if system.name not in chaptered],
     }
     cover = cover_of(settings, library.data("words.yaml")["cover"])
-    return _compose(library, "volume.md", context, cover, settings.report)
+    return replace(_compose(library, "volume.md", context, cover, settings.report), year=settings.base_year)
 
 
 def compose_template(

@@ -117,6 +117,8 @@ class PrintedTable:
     totals: tuple[int, ...] = ()
     note: Inline = ()
     kind: Literal["table"] = "table"
+    file: str = ""
+    """The firm's template in which it is typed, if it is."""
 
 
 @dataclass(frozen=True)
@@ -224,6 +226,8 @@ class Document:
     """The key by which its Word file is known when it comes back edited."""
     remarks: tuple[tuple[str, str], ...] = ()
     """The ids of blocks, each with a comment for the engineer. Only Word shows them."""
+    year: int = 0
+    """The base year. When it moves on, the numbers typed in Word are listed for review."""
 
     def blocks(self) -> Iterator[Block]:
         return (block for part in self.parts for block in part.blocks)

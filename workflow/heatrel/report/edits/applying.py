@@ -12,10 +12,11 @@ from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
 from heatrel.report.document import Document, Figure, Inline, PrintedTable, Span, TableColumn
 from heatrel.report.edits.assembly import Assembly
-from heatrel.report.edits.conclusions import conclusions_by_section, lost_conclusions, reversed_words
-from heatrel.report.edits.issue import HELD_BACK, Beneath, Issue, ReviewItem, not_taken, packed
+from heatrel.report.edits.conclusions import lost_conclusions, reversed_words
+from heatrel.report.edits.issue import HELD_BACK, TO_REREAD, Beneath, Issue, ReviewItem, not_taken, packed
 from heatrel.report.edits.lines import LineKind, VolumeLine, headings_above, lines_of, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup
+from heatrel.report.edits.reliance import cause_of, changes, printed_states, states_of
 from heatrel.report.edits.sentences import StillSaid, live_values, merged, run_together, what_it_says
 from heatrel.report.edits.store import LineEdit, StoredEdits
 from heatrel.report.edits.values import states
@@ -53,7 +54,6 @@ class _Overlay:
         self._guard_conclusions()
         self._hold_back_together(tied)
         self.lines = self._in_order()
-        self._list_outdated(conclusions_by_section(generated, self.above))
 
     def _found(self, name: str, was: str, kind: LineKind = "paragraph") -> VolumeLine | None:
         """A line by its id. A paragraph with no name changes its id with its wording, and is known by a sentence."""
@@ -99,17 +99,11 @@ class _Overlay:
         self.beneath[name] = Beneath(edit.id, was, borrowed, edit.content_key)
         line = replace(now, kind=edit.kind, level=edit.level, spans=spans)
         self._shown[name] = self._own(line, edit) if was is None else line
-        stale = [
-            re.sub(r" \D+$", "", figure)
-            for figure, source in edit.typed.items()
-            if not (source in self._generated and states(self._generated[source], figure))
-        ]
-        if stale:
-            self.review.append(ReviewItem(name, "stale", "; ".join(stale)))
 
     def _occasion(self, name: str) -> str:
         now, edit = self._generated.get(name, VolumeLine("paragraph")), self._edits[name]
-        return digest(what_it_says(now.spans), str(now.failing), edit.was or "", *edit.borrowed.values())
+        texts = (what_it_says(now.spans), edit.was or "", *edit.borrowed.values())
+        return digest(*texts, str(now.failing), str(edit.readings))
 
     def _hold_back(self, name: str, what: str) -> None:
         """Print the generated line after all, or nothing for a line of his own."""
@@ -156,14 +150,23 @@ class _Overlay:
             elif lost := lost or reversed_words(now.spans, printed):
                 self.review.append(ReviewItem(name, "conclusion", "; ".join(lost), edit.content_key))
 
-    def _list_outdated(self, concluded: dict[str, str]) -> None:
-        """His own words are not computed, so he must read them again when what they stand beside has changed."""
-        for name, edit in self._edits.items():
-            changed = "".join(
-                concluded[one] for one, then in edit.concluded.items() if concluded.get(one, then) != then
-            )
-            if changed and name in self._shown and self.beneath[name].printed:
-                self.review.append(ReviewItem(name, "outdated", self._shown[name].text or edit.in_words, changed))
+    def list_to_reread(self, printed: list[VolumeLine], known: dict[str, str]) -> None:
+        """List each printed edit once, if anything that it relies on has changed. Adds to the `known` states."""
+        known |= printed_states(printed, self._edits)
+        for line in printed:
+            if (edit := self._edits.get(line.id)) is None or not self.beneath[line.id].printed:
+                continue
+            changed = changes(edit, line.id, known)
+            causes = dict.fromkeys(map(cause_of, changed), line.text or edit.in_words)
+            stale = [
+                re.sub(r" \D+$", "", figure)
+                for figure, source in edit.typed.items()
+                if not (source in self._generated and states(self._generated[source], figure))
+            ]
+            causes |= {"stale": "; ".join(stale)} if stale else {}
+            if what := next(filter(causes.__contains__, TO_REREAD), None):
+                occasion = digest(*changed.values(), *stale, edit.content_key, str(edit.readings))
+                self.review.append(ReviewItem(line.id, what, causes[what], occasion))
 
     def _lender(self, name: str, text: str) -> VolumeLine | None:
         moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
@@ -258,14 +261,18 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
     """The volume to be printed, and the stored form of that issue."""
     lines = generated = lines_of(document)
     above, beneath = headings_above(generated), dict[str, Beneath]()
-    review = not_taken(stored)
+    review, known = not_taken(stored), states_of(generated, above, document.year)
     if stored.edits or review:
         overlay = _Overlay(generated, stored, pictures)
-        assembly = Assembly(document, overlay.lines, overlay.blocks, overlay.beneath)
+        worded = {name for name, one in overlay.beneath.items() if one.printed}
+        assembly = Assembly(document, overlay.lines, overlay.blocks, worded)
         lines, beneath = assembly.lines, overlay.beneath
+        overlay.list_to_reread(lines, known)
         for name in assembly.shortened - beneath.keys():
             beneath[name] = Beneath(was=as_markup(next(line.spans for line in generated if line.id == name)))
-        review = [one for one in [*overlay.review, *assembly.review, *review] if one.key not in stored.reviewed]
+        held = {one.at for one in overlay.review if one.what in HELD_BACK and one.key not in stored.reviewed}
+        mended = [one for one in assembly.review if one.what != "shortened" or one.at not in held]
+        review = [one for one in [*overlay.review, *mended, *review] if one.key not in stored.reviewed]
         review = [replace(one, comment=squeezed(xml_text(one.said("ru")))) for one in review]
         review = [replace(one, near=assembly.block_near(one.at, overlay.order)) for one in review]
         remarks = tuple((one.near, one.comment) for one in review)
@@ -282,7 +289,7 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         above=above,
         beneath=beneath,
         review=review,
-        concluded=conclusions_by_section(generated, above),
+        concluded=printed_states(lines, {}) | known,
         stamps=frame_texts(document),
         has_logo=bool(document.cover.logo),
     )

@@ -64,7 +64,10 @@ def _pixels(picture: bytes) -> tuple[int, int]:
 def changes_to_line(old: VolumeLine, piece: Returned, is_drawn: bool) -> Iterator[tuple[Refusal, str]]:
     """`is_drawn`: a picture still has the alternative text that heatrel gave to one of its figures."""
     new = piece.line
-    if old.kind == "table":
+    if old.kind == "table" and old.content:
+        if changes := row_changes(old, new):
+            yield "firms_table", f"{old.content}: {'; '.join(changes[:_SHOWN_ROWS])}"
+    elif old.kind == "table":
         if changes := row_changes(old, replace(old, columns=new.columns)):
             yield "column", changes[0]
         if len(old.columns) == len(new.columns) and (changes := row_changes(old, replace(old, rows=new.rows))):

@@ -17,6 +17,8 @@ from heatrel.report.edits.store import StoredEdits
 
 HELD_BACK = ("withheld", "overtyped", "verdict", "undeleted", "unplaced")
 """The items of the review whose edit is not in force."""
+TO_REREAD = ("outdated", "stale", "typed", "agreement")
+"""Those that ask him to read his words again, the weightiest first. A line gets only one of them."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Issue:
     beneath: dict[str, Beneath]
     review: list[ReviewItem]
     concluded: dict[str, str] = field(default_factory=dict)
-    """A hash of what was said under each generated heading, and in each verdict."""
+    """The state of each thing that his words may rely on."""
     stamps: list[list[str]] = field(default_factory=list)
     """The texts in each stamp, or the running title."""
     has_logo: bool = False

@@ -42,7 +42,7 @@ class VolumeLine:
     failing: int = 0
     """How many of a table's cells are under a norm."""
     content: str = ""
-    """A formula's LaTeX, or the hash of a picture of the engineer's."""
+    """A formula's LaTeX, the hash of a picture of the engineer's, or the firm's file in which a table is typed."""
     size_mm: tuple[float, float] = (0, 0)
 
     @property
@@ -124,7 +124,7 @@ def lines_of(document: Document) -> list[VolumeLine]:
             case PrintedTable():
                 columns = [(column.group, plain(column.heading)) for column in block.columns]
                 line = titled("table", block, block.caption)
-                yield replace(line, columns=columns, rows=block.rows, failing=len(block.failing))
+                yield replace(line, columns=columns, rows=block.rows, failing=len(block.failing), content=block.file)
                 yield VolumeLine("note", _note_with_values(block.note), f"{block.id}/note")
 
     lines: dict[str, VolumeLine] = {}

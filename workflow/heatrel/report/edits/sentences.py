@@ -6,6 +6,8 @@ from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import chain, pairwise
 
+from rapidfuzz import fuzz
+
 from heatrel.report.document import Inline, Span, plain
 from heatrel.report.edits.lines import squeezed
 from heatrel.report.edits.markup import as_markup, cut, is_live, joined
@@ -15,6 +17,8 @@ from heatrel.report.russian.words import russian_word
 _GAP = re.compile(r"(?<=[.!?]) (?=(.))")
 _STEM = 3
 """Letters enough to tell «выше» from «ниже», and too few to tell «имеет» from «имеют»."""
+_SUCCESSOR = 60
+"""How like a former sentence, in percent, a new one must be to have taken its place."""
 
 
 def sentences(spans: Inline) -> list[Inline]:
@@ -147,10 +151,33 @@ def merged(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
         return recomputed(typed, standings)
     if not own.was:
         return None
+    return _spliced(typed, standings)
+
+
+def imposed(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
+    """The same, where he insists: a sentence that he changed replaces its successor. All else that is new stays."""
+    own = standings.get("")
+    if own is None or own.is_all:
+        return recomputed(typed, standings)
+    touched = (place for changed, _ in _hunks(own.was, sentences(typed)) for place in changed)
+    for place in [place for place in touched if place not in own.places]:
+        free = (at for at in range(len(own.now)) if at not in own.places.values())
+        scores = {at: fuzz.token_set_ratio(what_it_says(own.was[place]), what_it_says(own.now[at])) for at in free}
+        if max(scores.values(), default=0) >= _SUCCESSOR:
+            own.places[place] = max(scores, key=scores.__getitem__)
+        else:
+            at = max((now + 1 for then, now in own.places.items() if then < place), default=0)
+            own.now.insert(at, ())
+            own.places = {then: now + (now >= at) for then, now in own.places.items()} | {place: at}
+    return _spliced(typed, standings, insists=True)
+
+
+def _spliced(typed: Inline, standings: Mapping[str, StillSaid], insists: bool = False) -> Inline | None:
+    own = standings[""]
     result = [[sentence] for sentence in own.now] or [[]]
     for changed, text in _hunks(own.was, sentences(typed)):
         needed = changed or [max(changed.start - 1, 0)]
-        is_his_own = not changed and len(standings) == 1
+        is_his_own = not changed and (insists or len(standings) == 1)
         fresh = recomputed(text, standings)
         if fresh is None or not (is_his_own or own.places.keys() >= set(needed)):
             return None
@@ -161,4 +188,4 @@ def merged(typed: Inline, standings: Mapping[str, StillSaid]) -> Inline | None:
         host = result[own.places.get(needed[0], max(following - 1, 0)) if changed or changed.start else 0]
         host.insert(len(host) if changed.start else 0, fresh)
     whole = run_together(chain.from_iterable(result))
-    return whole if plain(whole) else None
+    return whole if plain(whole) or insists else None

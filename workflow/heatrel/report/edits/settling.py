@@ -8,10 +8,11 @@ from heatrel.project.messages import Text
 from heatrel.project.messages.log import wording
 from heatrel.report.document import plain
 from heatrel.report.edits.conclusions import lost_conclusions
-from heatrel.report.edits.issue import HELD_BACK, Issue, ReviewItem, not_taken
+from heatrel.report.edits.issue import HELD_BACK, TO_REREAD, Issue, ReviewItem, not_taken
 from heatrel.report.edits.lines import names_a_verdict
 from heatrel.report.edits.markup import as_markup, from_markup
-from heatrel.report.edits.sentences import StillSaid, recomputed
+from heatrel.report.edits.reliance import reread
+from heatrel.report.edits.sentences import StillSaid, imposed
 from heatrel.report.edits.store import LineEdit, Refusal, StoredEdits
 
 
@@ -36,7 +37,7 @@ class EditToReview:
     """Whether there is an edit to drop. Without one, the item can only be dismissed."""
 
 
-def _rebased(edit: LineEdit, issue: Issue) -> LineEdit | None:
+def _rebased(edit: LineEdit, issue: Issue, is_tied: bool) -> LineEdit | None:
     """An edit as if it had been made on today's text. None if its line or a value is gone, or it changes a verdict."""
     names = {beneath.edit: name for name, beneath in issue.beneath.items()}
     if edit.id not in names:
@@ -52,13 +53,16 @@ def _rebased(edit: LineEdit, issue: Issue) -> LineEdit | None:
         is_guarded = names_a_verdict(name) and edit.text is not None
         if is_guarded and not standing.is_whole and lost_conclusions(spans, [typed]):
             return None
-    if (fresh := recomputed(typed, standings)) is None:
+    is_joined = edit.deleted and is_tied
+    fresh = imposed(typed, standings) if edit.text is not None or is_joined else ()
+    if fresh is None:
         return None
     line = issue.by_id.get(names[edit.id])
-    update = {"was": today.pop("", None), "borrowed": today, "text": edit.text and as_markup(fresh)}
-    concluded = {heading: issue.concluded.get(heading, then) for heading, then in edit.concluded.items()}
+    update = {"was": today.pop("", None), "borrowed": today, "text": as_markup(fresh) or edit.text, "overtyped": []}
     failing = line.failing if line and edit.deleted else edit.failing
-    return edit.model_copy(update=update | {"failing": failing, "concluded": concluded, "overtyped": []})
+    # To insist on a number is not to have checked it against what has changed since it was typed.
+    read = edit if edit.overtyped else reread(edit, names[edit.id], issue)
+    return read.model_copy(update=update | {"failing": failing, "deleted": edit.deleted and not fresh})
 
 
 def _concerned(item: ReviewItem, issue: Issue, stored: StoredEdits) -> list[LineEdit]:
@@ -72,7 +76,9 @@ def _concerned(item: ReviewItem, issue: Issue, stored: StoredEdits) -> list[Line
 def _kept(item: ReviewItem, edits: list[LineEdit], issue: Issue) -> list[LineEdit] | None:
     if not edits or item.what in ("verdict", "unplaced"):
         return None
-    kept = [_rebased(edit, issue) if item.what in HELD_BACK else edit for edit in edits]
+    if item.what in TO_REREAD:
+        return [reread(edits[0], item.at, issue)]
+    kept = [_rebased(edit, issue, len(edits) > 1) if item.what in HELD_BACK else edit for edit in edits]
     return list(filter(None, kept)) if all(kept) else None
 
 

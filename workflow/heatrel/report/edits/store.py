@@ -25,8 +25,8 @@ def _parsable(text: str) -> str:
 
 Markup = Annotated[str, AfterValidator(_parsable)]
 Refusal = Literal[
-    "cell", "column", "number", "number_gone", "formula", "figure", "copy", "twin", "cover", "frame", "contents",
-    "comment", "object", "replaced",
+    "cell", "firms_table", "column", "number", "number_gone", "formula", "figure", "copy", "twin", "cover",
+    "frame", "contents", "comment", "object", "replaced",
 ]  # fmt: skip
 
 
@@ -58,7 +58,9 @@ class LineEdit(_Stored):
     overtyped: list[str] = []
     """The computed figures that he typed over. While there are any, the generated line is printed."""
     concluded: dict[str, str] = {}
-    """If any word is his own: the heading and the verdicts that the line bears on, each with a hash of its text."""
+    """If any word is his own: what the line relies on, each thing with its state when he wrote or last reread it."""
+    readings: int = 0
+    """How often he has confirmed it. A change that comes a second time is then a new item of the review."""
     columns: list[tuple[str, str]] = []
     rows: list[list[str]] = []
     picture: str = Field("", pattern=r"^(\w[\w.-]*)?$")

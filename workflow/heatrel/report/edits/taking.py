@@ -10,11 +10,11 @@ from heatrel.project.files import digest
 from heatrel.report.document import Inline, Span, plain
 from heatrel.report.edits.borrowing import GeneratedSentence, Lenders, Whereabouts
 from heatrel.report.edits.computed import changes_around_text, changes_to_line, row_changes
-from heatrel.report.edits.conclusions import has_own_words
-from heatrel.report.edits.issue import Beneath, Issue
-from heatrel.report.edits.lines import VolumeLine, names_a_verdict, squeezed
+from heatrel.report.edits.issue import TO_REREAD, Beneath, Issue
+from heatrel.report.edits.lines import VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
+from heatrel.report.edits.reliance import Reliance, reread
 from heatrel.report.edits.sentences import run_together, sentences
 from heatrel.report.edits.store import LineEdit, NotTaken, Refusal, StoredEdits
 from heatrel.report.edits.values import Revival, differing_words, figures_in, states
@@ -28,11 +28,6 @@ _PROSE = ("paragraph", "note", "where")
 
 def _emphasis(spans: Inline) -> list[tuple[bool, bool, str]]:
     return [(span.bold, span.italic, span.script) for span in spans for _ in "".join(span.text.split())]
-
-
-def _stems(text: str) -> set[str]:
-    """A name is known in any case: «Заречная», «в Заречной»."""
-    return {word if word.isdigit() else word[:5] for word in re.findall(r"\w+", text.casefold())}
 
 
 class Taking:
@@ -57,6 +52,8 @@ class Taking:
         self._gone = self._old.keys() - self._ids
         self._reworded = [place for place in range(len(self._new)) if self._is_reworded(place)]
 
+        self._reliance = Reliance(issue)
+        self._settle_deleted_comments(file)
         self._undo_withdrawn()
         self._lenders = Lenders(issue, self._gone | {self._ids[place] for place in self._reworded}, self._gone)
         for line in issue.lines:
@@ -66,8 +63,14 @@ class Taking:
             self._reword(place)
         self._place()
         self._list_the_rest(file, start)
-        seen = {item.key for item in issue.review if all(item.comment != text for _, text in file.comments.values())}
-        self.stored.reviewed = sorted({*stored.reviewed, *seen})
+
+    def _settle_deleted_comments(self, file: ReturnedFile) -> None:
+        left = {text for _, text in file.comments.values()}
+        seen = [one for one in self._issue.review if one.comment not in left and one.key not in self.stored.reviewed]
+        for item in seen:
+            if item.what in TO_REREAD and (edit := self._edit_of(item.at)):
+                self.stored.edits[self.stored.edits.index(edit)] = reread(edit, item.at, self._issue)
+        self.stored.reviewed = sorted({*self.stored.reviewed, *(item.key for item in seen)})
 
     def _undo_withdrawn(self) -> None:
         """The original, taken a second time, says anew what its edits are: one that it no longer has is undone."""
@@ -215,7 +218,7 @@ class Taking:
             return
         edit.origin = self._origin
         if earlier:
-            edit.after, edit.under = earlier.after, earlier.under
+            edit.after, edit.under, edit.readings = earlier.after, earlier.under, earlier.readings
             self.stored.edits[self.stored.edits.index(earlier)] = edit
         else:
             self.stored.edits.append(edit)
@@ -258,24 +261,13 @@ class Taking:
             split_off=self._lenders.missing(self._ids[before], self._new[before].text) if before < place else [],
         )
 
-    @cached_property
-    def _verdicts(self) -> dict[str, tuple[str, set[str]]]:
-        """Each verdict's chapter, and the words of the name in that chapter's heading."""
-        issue = self._issue
-        chapters = {name: issue.chapter_of(name) for name in issue.concluded if names_a_verdict(name)}
-        titles = {name: from_markup(issue.under(chapter).was or "") for name, chapter in chapters.items()}
-        names = {name: " ".join(span.text for span in title if "«" in span.text) for name, title in titles.items()}
-        return {name: (chapter, _stems(names[name])) for name, chapter in chapters.items()}
-
-    def _watched(self, place: int, chapter: str, sources: list[str]) -> dict[str, str]:
-        """What his own words may speak of: their section and chapter, those that he quotes, and a system he names."""
-        issue, name, line = self._issue, self._ids[place], self._new[place]
-        stems = _stems(" ".join([line.text, *chain(*line.rows)]))
-        is_heading = line.kind == "heading" and name in issue.concluded
+    def _watched(self, place: int, edit: LineEdit, sources: list[str]) -> dict[str, str]:
+        """His own words may speak of their section and chapter, and of those of the lines that they quote."""
+        issue, name = self._issue, self._ids[place]
+        is_heading = self._new[place].kind == "heading" and name in issue.concluded
         sections = [name if is_heading else self._heading_before(place), *map(issue.above.get, (name, *sources))]
-        chapters = {chapter, *map(issue.chapter_of, (name, *sources))}
-        verdicts = [one for one, (home, named) in self._verdicts.items() if home in chapters or set() < named <= stems]
-        return {one: issue.concluded[one] for one in (*sections, *verdicts) if one and one in issue.concluded}
+        chapters = {self._whereabouts(place).chapter, *map(issue.chapter_of, (name, *sources))}
+        return self._reliance.of(edit, list(filter(None, sections)), chapters)
 
     def _has_left(self, sentence: GeneratedSentence) -> bool:
         """Whether a sentence has gone from its line, and stands intact nowhere else: what he made of it is no copy."""
@@ -303,6 +295,7 @@ class Taking:
                 borrowed.setdefault(one.source, []).append(one.spans)
                 revival.recognise(one.spans, f"@{one.source}")
                 displaced += [one.spans] * self._has_left(one)
+        revival.freeze_compounds()
         revival.link(self._numbers(place))
         earlier, changes = self._edit_of(name), list(revival.overtyped)
         is_as_issued = not earlier or earlier.content_key == beneath.printed
@@ -324,15 +317,13 @@ class Taking:
             borrowed={source: as_markup(run_together(own)) for source, own in borrowed.items()},
             overtyped=overtyped,
         )
-        is_own_table = beneath.was is None and new.kind == "table"
-        if is_own_table or has_own_words(revival.spans, [was, *chain(*borrowed.values())]):
-            edit.concluded = self._watched(place, at.chapter, [*borrowed, *twins])
         if beneath.was is None:
             edit.columns, edit.rows, edit.issue = new.columns, new.rows, earlier.issue if earlier else self._key
             if new.kind == "figure":
                 is_same = old and earlier and digest(piece.picture) == old.content
                 edit.picture = earlier.picture if earlier and is_same else self._kept(piece.picture)
                 edit.width_mm = round(new.size_mm[0], 1)
+        edit.concluded = self._watched(place, edit, [*borrowed, *twins])
         edit.typed = dict(self._typed_results(place, revival.spans, was, edit.rows, earlier.typed if earlier else {}))
         if old is None and (piece.description in self._captions or self._copied_tables(new.rows)):
             self._refuse(name, "copy", new.text)
@@ -397,4 +388,4 @@ class Taking:
                 self._store(name, edit := LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was))
             edit.after, edit.under = previous, self._heading_before(place)
             if edit.concluded and name in shifted:
-                edit.concluded = self._watched(place, self._whereabouts(place).chapter, []) | edit.concluded
+                edit.concluded = self._watched(place, edit, []) | edit.concluded

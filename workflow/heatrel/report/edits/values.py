@@ -33,6 +33,11 @@ def _tokens(text: str) -> list[str]:
     return [squeezed(token) for token in _TOKEN.findall(text)]
 
 
+def _compounds(text: str) -> Iterator[re.Match[str]]:
+    """Each date, fraction or range: «2026/2027», «с 2026 по 2030»."""
+    return re.finditer(rf"{_NUMBER}(?:(?:{russian_word('edits')['between_figures']}){_NUMBER})+", text)
+
+
 def differing_words(first: str, second: str) -> int:
     """How many words, numbers and signs of two texts differ, place by place."""
     return sum(one != other for one, other in zip_longest(_tokens(first), _tokens(second)))
@@ -64,6 +69,8 @@ class Revival:
         self._claimed: set[int] = set()
         self._suspects: list[tuple[list[int], Overtyped]] = []
         """The places of the words that may stand for a computed figure, unless another source accounts for them."""
+        self._compounds: set[str] = set()
+        """The dates and ranges with a computed part that the generated texts have themselves."""
         start = 0
         for span in spans:
             if span.target:
@@ -82,6 +89,8 @@ class Revival:
 
     def recognise(self, source: Inline, suffix: str = "") -> None:
         """Mark the values of a generated text that this one was made from. `suffix` is added to their names."""
+        computed = [bool(span.value) for span in source for _ in span.text]
+        self._compounds |= {squeezed(one[0]) for one in _compounds(plain(source)) if any(computed[slice(*one.span())])}
         words: list[str] = []
         wanted = []
         for span in source:
@@ -148,14 +157,30 @@ class Revival:
                 start, stop = next((name for name in names if name[0] < start <= stop < name[1]), (start, stop))
                 yield found._replace(change=f"{found.change} → {self._text[start:stop]}")
 
+    def freeze_compounds(self) -> None:
+        """A value that he has made part of a date or a range is his own text: recomputed alone, it would spoil that."""
+        for found in _compounds(self._text):
+            start, stop = found.span()
+            has_typed = any(self._text[at].isdigit() and at not in self._claimed for at in range(start, stop))
+            if (has_typed or "/" in found[0]) and squeezed(found[0]) not in self._compounds:
+                self._claims = {
+                    first: (last, span)
+                    for first, (last, span) in self._claims.items()
+                    if span.target or last <= start or first >= stop
+                }
+
     def link(self, numbers: Mapping[tuple[str, str], str]) -> None:
         """Make a reference of each «в таблице 3.2» that he typed. `numbers` has the ids by kind and number."""
-        for kind, stem in russian_word("edits")["referred"].items():
+        rules = russian_word("edits")
+        for kind, stem in rules["referred"].items():
             # «Пункт 6» and «таблица 3 СП 131» are parts of other documents.
-            whole = rf"|\d+\b(?!\s+[{russian_word('edits')['capitals']}]{{2}})" if kind in ("table", "figure") else ""
-            for found in re.finditer(rf"\b(?i:{stem})\w*\.?\s+\(?(\w+(?:\.\w+)+{whole})", self._text):
-                if target := numbers.get((kind, found[1])):
-                    self._claim(*found.span(1), Span(found[1], target=target))
+            whole = rf"|\d+\b(?!\s+[{rules['capitals']}]{{2}})" if kind in ("table", "figure") else ""
+            dotted = r"\w+(?:\.\w+)+"
+            listed = rf"\b(?i:{stem})\w*\.?\s+\(?((?:{dotted}{whole})(?:(?:{rules['between_references']}){dotted})*)"
+            for found in re.finditer(listed, self._text):
+                for number in re.compile(rf"{dotted}|\d+").finditer(self._text, *found.span(1)):
+                    if target := numbers.get((kind, number[0])):
+                        self._claim(*number.span(), Span(number[0], target=target))
 
     @property
     def spans(self) -> Inline:
