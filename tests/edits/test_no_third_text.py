@@ -24,7 +24,9 @@ def composed(folder, stretch=1, **settings):
     """Two sound systems and two that fail, whose chapters differ in little but the figures and names."""
     lengths = {"А": 120, "Б": 560, "В": 21_000, "Г": 30_000}
     tables = {
-        "sections": [pipe(one, f"К{one}", f"Д{one}", length_m=own * stretch, year_laid=2015) for one, own in lengths.items()],
+        "sections": [
+            pipe(one, f"К{one}", f"Д{one}", length_m=own * stretch, year_laid=2015) for one, own in lengths.items()
+        ],
         "sources": [{"source": f"Котельная {one}", "node": f"К{one}"} for one in lengths],
         "consumers": [
             {"consumer": f"ул. Мира, {at}", "node": f"Д{one}", "heating_gcal_h": at / 4}

@@ -138,6 +138,15 @@ def test_a_year_typed_in_a_caption_heading_or_table_is_listed_next_year(desk, vo
     assert kinds(desk) == ["typed"]
 
 
+@pytest.mark.parametrize(("old", "new", "left"), [("длится", "продолжается", ["typed"]), ("230", "220", [])])
+def test_a_listed_number_stays_listed_until_it_is_that_which_he_corrects(desk, volume, old, new, left):
+    rewrite(desk, "5520 ч", "5520 ч (230 суток)")
+    desk.build(volume(hours=5280))
+    retype(find(word := desk.open(), "Отопительный"), old, new)
+    desk.take(word)
+    assert new in desk.build(volume(hours=5280)) and kinds(desk) == left
+
+
 def test_a_date_that_he_insists_on_is_listed_if_the_year_has_moved_meanwhile(desk, volume):
     rewrite(desk, "на 2026 год", "по состоянию на 01.01.2026")
     desk.build(volume(year=2027))

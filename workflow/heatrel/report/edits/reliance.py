@@ -43,7 +43,8 @@ def _forms(text: Inline, sources: Iterable[Inline]) -> str:
 
 def states_of(generated: list[VolumeLine], above: Mapping[str, str], year: int) -> dict[str, str]:
     """The present state of everything in a generated volume that words may rely on."""
-    states, figures = conclusions_by_section(generated, above) | {_YEAR: str(year)}, defaultdict(list)
+    states = conclusions_by_section(generated, above) | {_YEAR: str(year)}
+    figures: dict[str, list[str]] = defaultdict(list)
     for line in generated:
         section = line.id if line.kind == "heading" else above[line.id]
         values = [squeezed(span.text) for span in line.spans if span.value]
@@ -100,6 +101,13 @@ def _added(pattern: str, text: str, generated: str) -> list[str]:
     return list(mine - theirs)
 
 
+def typed_numbers(edit: LineEdit) -> set[str]:
+    """The numbers, in figures or in words, that are his own in a line. Those of cited documents are left out."""
+    rules, generated = russian_word("edits"), " ".join(map(_typed, _sources(edit.was, edit.borrowed)))
+    text = " | ".join([_typed(from_markup(edit.text or "")), *chain(*edit.columns, *edit.rows)])
+    return set(_added(rf"\d+(?:[,.]\d+)*|\b(?:{rules['numerals']})\b", re.sub(rules["cited"], "", text), generated))
+
+
 def _judges(text: str, generated: str) -> bool:
     """Whether a text does more than put the generated one in other words."""
     old, new = (re.findall(r"\w+|\S", one.casefold()) for one in (generated, text))
@@ -145,8 +153,7 @@ class Reliance:
         verdicts = [*named, *(one for one, (home, _) in self._verdicts.items() if home in chapters)]
         keys = [*sections, *verdicts] if _judges(text, generated) else [one + _BOLD for one in verdicts]
 
-        uncited = re.sub(rules["cited"], "", text)
-        if _added(rf"\d+(?:[,.]\d+)*|\b(?:{rules['numerals']})\b", uncited, generated):
+        if typed_numbers(edit):
             homes = [*sections, *(self._issue.above[one] for one in named)]
             keys += [_YEAR, *(one + _FIGURES for one in homes)]
         keys += [_YEAR] * bool(_added(rules["dated"], text, generated))

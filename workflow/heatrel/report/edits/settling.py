@@ -58,11 +58,12 @@ def _rebased(edit: LineEdit, issue: Issue, is_tied: bool) -> LineEdit | None:
     if fresh is None:
         return None
     line = issue.by_id.get(names[edit.id])
-    update = {"was": today.pop("", None), "borrowed": today, "text": as_markup(fresh) or edit.text, "overtyped": []}
+    update = {"was": today.pop("", None), "borrowed": today, "text": as_markup(fresh) or edit.text}
     failing = line.failing if line and edit.deleted else edit.failing
     # To insist on a number is not to have checked it against what has changed since it was typed.
     read = edit if edit.overtyped else reread(edit, names[edit.id], issue)
-    return read.model_copy(update=update | {"failing": failing, "deleted": edit.deleted and not fresh})
+    deleted = edit.deleted and not fresh
+    return read.model_copy(update=update | {"failing": failing, "deleted": deleted, "overtyped": []})
 
 
 def _concerned(item: ReviewItem, issue: Issue, stored: StoredEdits) -> list[LineEdit]:

@@ -14,7 +14,7 @@ from heatrel.report.edits.issue import TO_REREAD, Beneath, Issue
 from heatrel.report.edits.lines import VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
-from heatrel.report.edits.reliance import Reliance, reread
+from heatrel.report.edits.reliance import Reliance, reread, typed_numbers
 from heatrel.report.edits.sentences import run_together, sentences
 from heatrel.report.edits.store import LineEdit, NotTaken, Refusal, StoredEdits
 from heatrel.report.edits.values import Revival, differing_words, figures_in, states
@@ -324,6 +324,8 @@ class Taking:
                 edit.picture = earlier.picture if earlier and is_same else self._kept(piece.picture)
                 edit.width_mm = round(new.size_mm[0], 1)
         edit.concluded = self._watched(place, edit, [*borrowed, *twins])
+        if earlier and beneath.printed and set() < typed_numbers(earlier) <= typed_numbers(edit):
+            edit.concluded |= earlier.concluded  # to change other words is not to have checked the numbers
         edit.typed = dict(self._typed_results(place, revival.spans, was, edit.rows, earlier.typed if earlier else {}))
         if old is None and (piece.description in self._captions or self._copied_tables(new.rows)):
             self._refuse(name, "copy", new.text)
