@@ -62,6 +62,10 @@ class Desk:
         return take_edits(self.config, self.output, file or self.file)
 
 
+def kinds(desk):
+    return [what for what, _ in desk.review]
+
+
 def through_libreoffice(paths, folder):
     """Open some files and save them again, in place."""
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"

@@ -29,6 +29,7 @@ from tests.edits.desk import (
     delete,
     find,
     join,
+    kinds,
     pdf_text,
     picture_after,
     png,
@@ -88,10 +89,6 @@ def desk(tmp_path, volume):
     desk = Desk(tmp_path)
     desk.build(volume())
     return desk
-
-
-def kinds(desk):
-    return [what for what, _ in desk.review]
 
 
 def test_figures_and_names_stay_alive_through_two_rounds_of_edits(desk, volume):

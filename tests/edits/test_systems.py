@@ -9,7 +9,7 @@ from docx.oxml.ns import nsdecls
 
 from heatrel.report.document import Cover
 from heatrel.run.edits import edits_to_review, settle_edit
-from tests.edits.desk import Desk, dated, delete, find, join, put_after, retype, table_after, text_of, type_after
+from tests.edits.desk import Desk, dated, delete, find, join, kinds, put_after, retype, table_after, text_of, type_after
 
 TEMPLATE = """
 {% macro length(metres) %}{% if metres >= 1000 %}{{ (metres / 1000)|fixed(1) }} км{% else %}\
@@ -58,10 +58,6 @@ def desk(tmp_path, volume):
     desk = Desk(tmp_path)
     desk.build(volume())
     return desk
-
-
-def kinds(desk):
-    return [what for what, _ in desk.review]
 
 
 @pytest.mark.parametrize(

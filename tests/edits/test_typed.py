@@ -4,7 +4,7 @@ import pytest
 
 from heatrel.report.document import Cover
 from heatrel.run.edits import edits_to_review, settle_edit
-from tests.edits.desk import Desk, dated, delete, find, join, retype, table_after, text_of, type_after
+from tests.edits.desk import Desk, dated, delete, find, join, kinds, retype, table_after, text_of, type_after
 
 TEMPLATE = """
 # Климат {{ label("climate") }}
@@ -58,10 +58,6 @@ def desk(tmp_path, volume):
     desk = Desk(tmp_path)
     desk.build(volume())
     return desk
-
-
-def kinds(desk):
-    return [what for what, _ in desk.review]
 
 
 def rewrite(desk, old, new):
