@@ -162,7 +162,7 @@ class Problem:
         cuts = sparse.csr_array((helps[rows] * ~granted / left[rows, None]) @ ceiling).minimum(1)
         return cuts[(cuts @ values < 0.97) & (cuts.sum(axis=1) >= 1)]
 
-    def _with(self, *cuts: sparse.csr_array) -> "Problem":
+    def with_rows(self, *cuts: sparse.csr_array) -> "Problem":
         matrix, added = (
             sparse.vstack([self.matrix, *(-own for own in cuts)], format="csr"),
             sum(c.shape[0] for c in cuts),
@@ -175,7 +175,7 @@ class Problem:
         tight, used, values, bound, is_work = self, start > 0, start.copy(), 0.0, self.place >= 0
         for number in range(_CUTTING_ROUNDS + 1):
             if number:
-                tight = tight._with(*(self._cuts(values, values > least) for least in (0.5, 0.99, 2)))
+                tight = tight.with_rows(*(self._cuts(values, values > least) for least in (0.5, 0.99, 2)))
             if (found := tight.by_highs(False, strict=number > 0))[0] is None:
                 break
             (values, bound), earlier, used = (found[0], found[1]), bound, used | (found[0] > 1e-6)
@@ -186,7 +186,10 @@ class Problem:
             largest = parts[np.argsort(-values[parts], kind="stable")[: len(parts) // 3 + 1]]
             fixed[largest[np.unique(self.place[largest], return_index=True)[1]]] = 1
             fixed[is_work & (values >= 1 - 1e-6)] = 1
-            tight, free = tight._with(self._cuts(fixed, self.with_full_reliefs(fixed) > 0.99)), near[fixed[near] == 0]
+            tight, free = (
+                tight.with_rows(self._cuts(fixed, self.with_full_reliefs(fixed) > 0.99)),
+                near[fixed[near] == 0],
+            )
             if not len(free) or (rest := tight.part(free, fixed, fixed).by_highs(False, strict=True)[0]) is None:
                 break
             values = fixed.copy()
