@@ -67,11 +67,12 @@ def test_a_duplicate_beside_the_schemes_new_pipe_does_not_cite_the_old_one():
     assert job["year"] == job["year_laid"] == 2028 and not job["recorded_failures"] > 0
 
 
-def test_a_job_does_not_count_those_who_gain_next_to_nothing():
-    tables = line(60.0, 4000.0)
+@pytest.mark.parametrize(("near_m", "helped"), [(60.0, 2), (5.0, 1)])
+def test_a_job_does_not_count_those_who_gain_next_to_nothing(near_m, helped):
+    tables = line(near_m, 4000.0)
     tables["consumers"].append({"consumer": "near", "node": "n1", "heating_gcal_h": 1.0})
     [job] = assess(project_of(PLAN | {"plan": {"actions": ["duplicate"]}}, **tables)).results["jobs"].itertuples()
-    assert (job.length_m, job.consumers_helped) == (4060, 1)
+    assert (job.length_m, job.consumers_helped) == (4000 + near_m, helped)
 
 
 def two_branches(folder, year, **more):

@@ -9,10 +9,13 @@ import re
 import pandas as pd
 import pytest
 
+from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
+from heatrel.assess.study import Study
+from heatrel.project.model import Project
 from heatrel.report.compose.view import pick
 from heatrel.report.compose.volume import compose
-from heatrel.report.document import Paragraph, PrintedHeading, plain
+from heatrel.report.document import Paragraph, PrintedHeading, PrintedTable, plain
 from tests.helpers import project_of
 from tests.volume.failing_towns import town_failing
 from tests.volume.proofreading import block, blocks, cells, chapter, proofread, value
@@ -258,8 +261,38 @@ def check_purposes(results, document):
         assert re.search(rf"№\s{worn['job'].iloc[0]}\b", for_wear)
 
 
+def check_freezing(results, document):
+    """A listed system's earliest freezing in the network is in the table, and one before the repair's limit is said."""
+    if not (tables := [found for found in blocks(document, PrintedTable) if found.id == "remedies"]):
+        return
+    times, limits = (cells(tables[0], name) for name in ("До замерзания, ч", "Ремонт, ч нужно"))
+    network = results["remedies"].query("remains and element_kind != 'source'").dropna(subset="freezes_after_h")
+    chilled = results["remedies"].query("remains and not stays_warm")["system"]
+    for time_h in network[network["system"].isin(chilled)].groupby("system")["freezes_after_h"].min():
+        assert any(near(cell, time_h) for cell in times if cell != "—")
+    gaps = [value(limit) - value(time) for time, limit in zip(times, limits, strict=True) if "—" not in (time, limit)]
+    if (most := max(gaps, default=-1)) != 0:
+        assert ("замёрзнут раньше" in plain(block(document, "readiness/accidents").spans)) == (most > 0)
+
+
+def check_advice(results, document):
+    """No advice rests on one section alone, and none denies what the list of works or the conclusions hold."""
+    text = " ".join(chapter(document, "Мероприятия по повышению надёжности").split())
+    assert not re.search(r"резервировани\w+ (этой )?магистрали", text)
+    works = pd.concat([results["jobs"], results["measure_costs"].query("adopted")])
+    if lost := re.search(r"Полный останов источника «.*?» (.*?)потребовал", text):
+        assert ("после всех работ" in lost[1]) == bool(len(works))
+        system = (
+            results["remedies"].query("remains and element_kind == 'source'").nlargest(1, "mobile_gcal_h")["system"]
+        )
+        assert ("не включён" in text) == pick(works, action="backup_source", system=system.item()).empty
+    if re.search("проверкам (дополнительные )?работы не требуются", text):
+        assert ("нехватки задвижек" in text) == (results["assumptions"]["code"] == "valves_too_far").any()
+    assert all(int(year) <= results["systems"]["year"].min() for year in re.findall(r"резерва\. Трубы (\d{4})", text))
+
+
 CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
-CHECKS += (check_list_of_works, check_margin, check_doubts, check_purposes)
+CHECKS += (check_list_of_works, check_margin, check_doubts, check_purposes, check_freezing, check_advice)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -275,6 +308,40 @@ def test_the_text_of_a_random_town_says_what_its_tables_do(seed):
 def test_so_does_that_of_an_example(assessed, volume, name):
     for check in CHECKS:
         check(assessed(name).results, volume(name))
+
+
+def test_a_job_protects_everyone_whose_probability_it_raises_in_any_system(assessed, volume):
+    town = assessed("district")
+    plan, jobs = town.results["plan"], town.results["jobs"].set_index("job")
+
+    def probabilities(works, year):
+        study = Study(Project(town.settings, town.inputs), {**town.results, "plan": works}, scenarios=("plan",))
+        found = pick(study.run(INDICATORS).tables["consumer_probability"], year=year)
+        return found.set_index(["system", "consumer"])["probability"]
+
+    for job in (1, 2):
+        year = jobs["judged_year"][job]
+        rise = probabilities(plan, year) - probabilities(plan[plan["job"] != job], year)
+        assert jobs["consumers_helped"][job] == (rise >= 0.001).sum()
+    assert [
+        cell.split()[-1 if "ещё" in cell else 0]
+        for cell in cells(block(volume("district"), "first-jobs"), "Кого защищает")[1:3]
+    ] == ["32", "6"]
+
+
+def test_a_twin_is_grounded_on_the_want_of_a_reserve_and_years_that_can_only_add_work_are_not_named(assessed, volume):
+    ground = cells(block(volume("district"), "jobs"), "Основание и результат")[0]
+    assert ground.startswith("Нет резерва") and "Трубы" not in ground
+    results = assessed("district").results
+    [tried] = pick(results["year_extremes"], scenario="plan", year=2036).itertuples()
+    assert tried.greatest_probability == pytest.approx(tried.network_probability)
+    assert set(pick(results["jobs"], check_first=True)["check_data"]) == {"repair_h"}
+
+
+def test_the_least_probability_has_its_figure_and_a_notional_year_is_called_so(assessed, volume):
+    said = marked(block(volume("stations"), "conformity/verdict"))["least.probability"]
+    assert near(said, assessed("stations").results["systems"]["worst_route_probability"].min())
+    assert "условно" in plain(block(volume("volzhsky"), "summary/scope").spans)
 
 
 def test_years_are_asked_for_only_where_they_are_missing(assessed, volume):
@@ -322,7 +389,7 @@ def test_a_load_that_is_not_known_is_not_printed_as_zero(volume):
 
 
 @pytest.mark.parametrize(
-    ("name", "step"), [("district", "годы прокладки"), ("volzhsky", "время ремонта"), ("kyshtym", "числа отказов")]
+    ("name", "step"), [("district", "время ремонта"), ("volzhsky", "время ремонта"), ("kyshtym", "числа отказов")]
 )
 def test_what_must_be_settled_first_is_on_the_first_page_and_in_the_conclusions(volume, name, step):
     for place in ("summary/build", "conformity/first"):

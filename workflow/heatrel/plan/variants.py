@@ -16,6 +16,7 @@ from heatrel.assess.study import STATE_KEY, Study, Tables, stack
 from heatrel.assess.what_if import PROBABILITIES
 from heatrel.plan.measures.trials import SURVEY, narrowed, scenario_before
 from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
+from heatrel.plan.results.reasons import NOTICED
 from heatrel.plan.results.schedule import numbered
 from heatrel.plan.stage import planned
 from heatrel.project.tables.store import from_records, typed
@@ -30,8 +31,6 @@ from heatrel.project.variants import (
     variant_names,
 )
 
-NOTICED = 0.001
-"""A fall in P of less than this makes nobody worse off, unless it crosses a norm."""
 _FIGURES = ["network_probability", "failing_consumers", "failing_load_gcal_h", "underdelivery_gcal"]
 _ALIKE = 1.02
 """A harm within this ratio of another is no greater."""

@@ -16,7 +16,7 @@ from heatrel.ingest.locate import InputFile
 from heatrel.ingest.rules.corrections import typed_number
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.results.costs import measure_costs
-from heatrel.plan.variants import NOTICED
+from heatrel.plan.results.reasons import NOTICED
 from heatrel.project.messages import Finding
 from heatrel.project.model import Assessed, Project
 from heatrel.project.spelling import fold

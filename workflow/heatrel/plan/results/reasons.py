@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from heatrel.assess.statistics.unknown_years import least_worn
 from heatrel.assess.study import Study, Tables
 from heatrel.plan.measures.trade import REPEATED_FAILURES
 from heatrel.plan.measures.trials import Horizons, snapshots
@@ -17,8 +18,10 @@ from heatrel.project.tables.store import from_records
 
 Row = dict[str, Any]
 _KEY = ["system", "section"]
+NOTICED = 0.001
+"""A change in P of less than this makes nobody better or worse off, unless it crosses a norm."""
 _LEAST_SHARE = 0.05
-"""A job does not count as protecting a point that gains under this share of what another does."""
+"""A small gain still counts in the job's own system, if it is this share of the greatest there."""
 
 
 def _pipes(study: Study) -> dict[Any, Any]:
@@ -41,6 +44,7 @@ def _pipes(study: Study) -> dict[Any, Any]:
         oldest[["year_laid"]]
         .assign(year_assumed=oldest["latest_year"].notna(), recorded_failures=failures.sum(min_count=1))
         .assign(keeps_failing=failures.max() >= REPEATED_FAILURES)
+        .assign(is_new=oldest["year_laid"] > study.settings.base_year)
         .to_dict("index")
     )
 
@@ -48,7 +52,7 @@ def _pipes(study: Study) -> dict[Any, Any]:
 def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
     """What a job does for one system at one horizon, if it helps any point there.
 
-    In a system that is not the job's own, it protects only those whom it lifts over the norm.
+    In any system, it protects those whom it lifts over the norm and those whose P rises noticeably.
     """
     if not (helped := effects.helped(job["job"])).any():
         return
@@ -58,7 +62,8 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
     short, counted = helped & ~effects.reliable(without), (at.consumers != "") | (at.consumers == "").all()
     lifted = short & effects.reliable(planned)
     fall, is_own = without - planned, at.state.system in (job["system"], job["to_system"])
-    noticed = counted & (lifted | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max()))))
+    rises = effects.probability(planned) - effects.probability(without) >= NOTICED
+    noticed = counted & (lifted | rises | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max()))))
     yield {
         "judged_year": at.state.year,
         "weakest_consumer": at.consumers[weakest],
@@ -110,7 +115,7 @@ def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool) -> Row:
 
 def _reason(row: Row) -> Text:
     parts = []
-    if "year_laid" in row:
+    if "year_laid" in row and not row.get("is_new"):
         parts.append(wording("why_year_assumed" if row["year_assumed"] else "why_year", year=row["year_laid"]))
     if row.get("recorded_failures", 0) >= 1:
         parts.append(wording("why_failures", count=round(row["recorded_failures"])))
@@ -122,6 +127,21 @@ def _reason(row: Row) -> Text:
     return Text("; ".join(part("en") for part in parts), "; ".join(part("ru") for part in parts))
 
 
+def _worth_checking(study: Study, effects: Sequence[JobEffects], doubted: dict[int, Row]) -> dict[int, Row]:
+    """The years are not named beside other data where, at their best, they fail a job's points even with the job."""
+    mixed = [job for job, check in doubted.items() if check["check_data"].startswith("year_laid, ")]
+    pairs = list(zip(effects, job_effects(least_worn(study)), strict=True)) if mixed else []
+    for job in mixed:
+        if any(
+            (real.helped(job) & real.reliable(real.weighted(())) & ~young.reliable(young.weighted(()))).any()
+            for real, young in pairs
+        ):
+            rest = doubted[job]["check_data"].removeprefix("year_laid, ")
+            sections = doubted[job]["check_sections"] if "diameter_m" in rest else ""
+            doubted = doubted | {job: {"check_data": rest, "check_sections": sections}}
+    return doubted
+
+
 def _rows(study: Study) -> Iterator[Row]:
     """The jobs' reasons, the last job first."""
     jobs: list[Any] = study.tables["jobs"].to_dict("records")
@@ -131,12 +151,20 @@ def _rows(study: Study) -> Iterator[Row]:
         row |= _effect(job, effects, row.get("keeps_failing")) if job["section"] else _of_reserve(job, horizons)
     # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
     order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
-    doubted, later = jobs_to_check(study, effects, [job["job"] for job in order]), dict[object, int]()
+    doubted = _worth_checking(study, effects, jobs_to_check(study, effects, [job["job"] for job in order]))
+    later: dict[object, int] = {}
     for job in reversed(jobs):
         number, place = job["job"], (job["system"], job["action"], job["stages"])
         # A stage that finishes no section has the pipe, the consumers and the doubts of the next one that does.
         if rows[number]["purpose"] == "stage" and place in later:
-            kept = ("year_laid", "year_assumed", "recorded_failures", "consumers_helped", "load_helped_gcal_h")
+            kept = (
+                "year_laid",
+                "year_assumed",
+                "is_new",
+                "recorded_failures",
+                "consumers_helped",
+                "load_helped_gcal_h",
+            )
             rows[number] |= {name: own for name, own in rows[later[place]].items() if name in kept}
         else:
             later[place] = number

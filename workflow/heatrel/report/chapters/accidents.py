@@ -20,6 +20,10 @@ def _gravity(accident: Row) -> tuple[float, ...]:
     return accident["stays_warm"], -accident["cold_consumers"], accident["end_temp_c"], -accident["shortfall_gcal_h"]
 
 
+def _place(accident: Row) -> tuple[str, ...]:
+    return accident["system"], accident["element_kind"], accident["element"]
+
+
 def _worst(accidents: Iterable[Row]) -> Row | None:
     return min(accidents, key=_gravity, default=None)
 
@@ -53,6 +57,9 @@ class Accidents:
         self.remaining = sorted(by_place.values(), key=_gravity)
         """With every measure done, each system's worst chilling failure in the network, and at a source."""
         every = rows(chilling)
+        freezing = pick(assessed.results["remedies"], remains=True).dropna(subset="freezes_after_h")
+        freezing = freezing[freezing["element_kind"] != "source"].sort_values("freezes_after_h", kind="stable")
+        self._first_to_freeze = rows(freezing.drop_duplicates("system"))
         self.today = _hungriest(filter(in_network_today, every))
         self.standby = _hungriest(row for row in every if row["remains"] and row["element_kind"] != "source")
         self.source_loss = _hungriest(row for row in every if row["remains"] and row["element_kind"] == "source")
@@ -72,11 +79,19 @@ class Accidents:
 
     @property
     def first_remaining(self) -> list[Row]:
-        """The worst of `remaining`, and those accidents that decide the mobile boilers."""
-        found = filter(None, [*self.remaining[:_MOST_REMEDIES], self.standby, self.source_loss])
-        return sorted(
-            {(row["system"], row["element_kind"], row["element"]): row for row in found}.values(), key=_gravity
-        )
+        """The worst of `remaining`, with the accidents that are `added_for` the mobile boilers or for freezing.
+
+        The latter is the failure in a listed system's network that freezes something sooner than those listed do.
+        """
+        found = {_place(row): row | {"added_for": ""} for row in self.remaining[:_MOST_REMEDIES]}
+        for row in filter(None, [self.standby, self.source_loss]):
+            found.setdefault(_place(row), row | {"added_for": "boilers"})
+        for row in self._first_to_freeze:
+            own = [one for one in found.values() if one["system"] == row["system"]]
+            times_h = [one["freezes_after_h"] for one in own if one["element_kind"] != "source"]
+            if own and not any(time_h <= row["freezes_after_h"] for time_h in times_h):
+                found[_place(row)] = row | {"added_for": "freezing"}
+        return sorted(found.values(), key=_gravity)
 
 
 def _worst_in_network(found: list[Row]) -> Row | None:

@@ -74,13 +74,17 @@ class Works:
         """The plan's, each with the `title` of its place and of the `weakest` point that it helps.
 
         That point `is_vital` if it is a consumer of category 1. A valve is on the pipe `towards` another node.
+        A route `is_single` if no ring reserves any of it without the plan.
         """
         found = rows(self._results["jobs"])
         pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
         newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
         ends = {row["job"]: {row["from_node"], row["to_node"]} for row in rows(pipes)}
         vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
+        rings = pick(self._results["sections"], scenario=["base", "measures"], on_ring=True)[["system", "section"]]
+        on_rings = set(pipes.merge(rings.drop_duplicates())["job"])
         for job in found:
+            job["is_single"] = job["job"] not in on_rings
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
             job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
@@ -110,7 +114,8 @@ class Works:
     def for_wear(self) -> Row | None:
         """The pipe that is relaid because it keeps failing: as `whole` jobs, and `within` duplicates.
 
-        The `others` are all the jobs that are not wholly for wear, and `others_cost` is theirs without such relaying.
+        The `others` are all the jobs that are not wholly for wear, and `others_cost` is theirs without such relaying,
+        rounded so that the two printed sums add up to the printed total.
         """
         whole = [job["job"] for job in self.jobs if job["purpose"] == "worn"]
         within = [job["job"] for job in self.jobs if job["relaid_m"] > 0 and job["recorded_failures"] > 1]
@@ -124,7 +129,7 @@ class Works:
             "others": [job["job"] for job in self.jobs if job["job"] not in whole],
             "length_m": relaid["length_m"].sum(),
             "cost": cost,
-            "others_cost": self._results["jobs"]["cost"].sum() - cost,
+            "others_cost": round(self._results["jobs"]["cost"].sum(), -5) - round(cost, -5),
         }
 
     @property
