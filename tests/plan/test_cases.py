@@ -60,9 +60,9 @@ def test_kyshtym_relays_all_its_failing_main_and_duplicates_neither_new_nor_thin
     assert doubled["year_laid"].max() == 1972 and doubled["diameter_m"].min() > 0.2
 
 
-def test_a_relaying_that_would_be_futile_if_the_pipe_were_young_waits_for_its_year(assessed):
+def test_a_relaying_that_would_be_futile_if_the_pipe_were_young_waits_for_a_check(assessed):
     guessed = assessed("district").results["jobs"].query("action == 'relay' and year_assumed")
-    assert len(guessed) and guessed["check_data"].str.contains("year_laid").all()
+    assert len(guessed) and guessed["check_first"].all()
 
 
 def test_what_else_would_do_is_just_enough():

@@ -221,11 +221,11 @@ def check_list_of_works(results, document):
     assert sum(costs) == pytest.approx(total / 1e6, abs=0.051 * len(costs))
 
 
-def check_margin(results, document):
+def check_margin(results, document, base_year):
     """The least P that passes with every measure done, and its chance, are those of the ordinary tables."""
     states = results["systems"].query("scenario in ('base', 'measures', 'plan')")
     final = states.drop_duplicates(["system", "year"], keep="last")
-    ahead = final[final["year"] > final["year"].min()]
+    ahead = final[final["year"] > base_year]
     norm = results["verdicts"].query("check == 'network'")["norm"].iloc[0]
     if states["scenario"].nunique() == 1 or ahead.empty or not norm <= ahead["worst_route_probability"].min() < 0.999:
         return
@@ -292,7 +292,7 @@ def check_advice(results, document):
 
 
 CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
-CHECKS += (check_list_of_works, check_margin, check_doubts, check_purposes, check_freezing, check_advice)
+CHECKS += (check_list_of_works, check_doubts, check_purposes, check_freezing, check_advice)
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -302,12 +302,14 @@ def test_the_text_of_a_random_town_says_what_its_tables_do(seed):
     proofread(document)
     for check in CHECKS:
         check(town.results, document)
+    check_margin(town.results, document, town.settings.base_year)
 
 
 @pytest.mark.parametrize("name", ["district", "kyshtym", "stations", "volzhsky", "arkhangelsk"])
 def test_so_does_that_of_an_example(assessed, volume, name):
     for check in CHECKS:
         check(assessed(name).results, volume(name))
+    check_margin(assessed(name).results, volume(name), assessed(name).settings.base_year)
 
 
 def test_a_job_protects_everyone_whose_probability_it_raises_in_any_system(assessed, volume):
