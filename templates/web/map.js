@@ -88,7 +88,7 @@ class NetworkMap {
     if (!points.length) return;
     const box = L.latLngBounds(points);
     const corners = [[box.getSouth() - reach, box.getWest() - reach], [box.getNorth() + reach, box.getEast() + reach]];
-    this.leaflet.invalidateSize().fitBounds(corners, { padding: [50, 40], animate: false });
+    this.leaflet.invalidateSize().fitBounds(corners, { padding: [90, 40], animate: false });
   }
 
   // `units` has the words for m and km.

@@ -129,6 +129,8 @@ def test_two_years_of_the_town(engineer, tmp_path):
     assert page.evaluate("map.layers.marks.getLayers()[0].getLatLngs().length") == 6
     press(page, "К ячейке", question)
     page.fill("#cell [name=value]", "давно")
+    page.get_by_text("Для всего столбца").click()
+    assert all(box.bounding_box()["width"] > 100 for box in page.locator("#cell input:visible").all())
     page.get_by_role("button", name="Исправить").click()
     expect(page.locator("#notice")).to_contain_text("давно")
     page.fill("#cell [name=value]", "1988")
@@ -184,6 +186,13 @@ def test_two_years_of_the_town(engineer, tmp_path):
     link = page.locator("#outputs li", has_text="Том в PDF").get_by_text("Открыть")
     assert page.request.get(link.evaluate("link => link.href")).body() == (project / "outputs/volume.pdf").read_bytes()
 
+    # A copy comes back from a reviewer, with a figure that will be in doubt next year.
+    returned = docx.Document(project / "outputs/volume.docx")
+    next(one for one in returned.paragraphs if one.text.startswith("Рассчитано")).add_run(" Осмотрено 12,5 км.")
+    returned.save(tmp_path / "От заказчика.docx")
+    drop(page, tmp_path / "От заказчика.docx")
+    expect(page.locator("#notice")).to_contain_text("изменено 1")
+
     # Next year: only what is new is asked, and the correction holds.
     press(page, "5. Следующий год")
     drop(page, *(TOWN / "2027").iterdir())
@@ -197,6 +206,10 @@ def test_two_years_of_the_town(engineer, tmp_path):
     expect(page.locator("#old article[data-code=schedule_assumed]")).to_have_count(1)
     build(page)
     expect(page.locator("#outputs")).to_contain_text("Том с исправлениями")
+    expect(page.locator(".review ins")).to_contain_text(["Осмотрено 12,5 км."])
+    press(page, "Оставить мою правку")
+    expect(page.locator("#no-review")).to_be_visible()
+    build(page)
     later = engineer.home / "Город 2027"
     assert docx.Document(later / "outputs/redline.docx").element.xpath("//w:ins")
     assert "corrected" in set(pd.read_csv(later / "outputs/results/findings.csv")["code"])

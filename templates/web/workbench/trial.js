@@ -2,11 +2,12 @@
 // Trying measures on the report's map. A card gets buttons that add them, and the server says what comes of them.
 
 const trying = byId("trying");
-const GAIN = "#14953c";
+const GAIN = "#00b7eb";
 const storedAs = `tried ${location.pathname}`;
 let tried = JSON.parse(sessionStorage.getItem(storedAs)) ?? [];
 let start = null; // the node at which a route or a link begins
 let latest = 0;
+let typedName = "";
 
 function showTried() {
   const size = (measure, name, label) => {
@@ -67,6 +68,10 @@ async function compute() {
   const outcome = await answer?.json();
   if (!outcome || own !== latest) return;
   byId("tried-out").innerHTML = outcome.html;
+  const name = byId("keep").elements.name;
+  if (name) Object.assign(name, { value: typedName, oninput: () => (typedName = name.value) });
+  byId("year").value = trying.elements.horizon.value;
+  showScenario("measures");
   markOutcome(outcome);
 }
 

@@ -55,6 +55,8 @@ def place(finding: Finding) -> str:
     if key := setting_of(finding):
         row = setting_rows()[key]
         return f"Настройки: {row.name if finding.column.startswith(key) else row.group}"
+    if finding.code == "title_incomplete":
+        return "Настройки: Титульный лист"
     return replace(finding, file=finding.file.rpartition("/")[2]).place("ru")
 
 

@@ -133,7 +133,10 @@ def _free_name(project: Project) -> str:
 def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: float | None, year: int) -> TriedOut:
     """Raises InputError if the measures cannot be carried out. A `budget` is in roubles a year."""
     if budget and edition.project.inputs["prices"].empty:
-        raise Declined("Для расчёта по бюджету нужны цены. Добавьте файл с ценами на странице «Проект».")
+        raise Declined(
+            "Для расчёта по бюджету нужны цены. Добавьте на странице «Проект» файл «Цены» со столбцами «Ду, мм» "
+            "и «Стоимость метра трассы, руб./м» или заполните лист «Цены» в пустой книге."
+        )
     changes: dict[str, Any] = {"plan.budget_per_year": budget} if budget else {}
     with TemporaryDirectory() as folder:
         path, name = Path(folder, f"{TRIED}.csv"), _free_name(edition.project)

@@ -10,7 +10,7 @@ from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Finding
 from heatrel.project.messages.accepted import mark_of
 from heatrel.project.spelling import fold
-from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
+from heatrel.project.tables.inputs import ACTIONS, CORRECTIONS, READ_TABLES
 from heatrel.workbench.correcting import correct, own_corrections
 from heatrel.workbench.own_tables import MEASURES_FILE, OwnTable
 from heatrel.workbench.screens.common import done, page, project_routes, seen
@@ -95,6 +95,7 @@ def show() -> str:
         entries=[(entry, sorted(_phrases(entry), key=lambda pair: keys.index(pair[0]))) for entry in reading.tables],
         accepted=[(entry, [one for one in warnings if _is_meant(one, entry)]) for entry in reading.accepted],
         measures=own_measures().rows,
+        actions=ACTIONS,
     )
 
 

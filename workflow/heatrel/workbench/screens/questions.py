@@ -28,6 +28,7 @@ _HEADINGS = {
     "old": "Предупреждения, которые были и в прошлом году",
     "note": "Замечания о том, как прочитаны файлы",
 }
+_FIRST_SETTING = {"no_climate": "climate.design_temp_c", "title_incomplete": "title.customer"}
 _SHOWN_OF_A_KIND, _SHOWN_ALONE = 20, 1000
 
 
@@ -56,7 +57,7 @@ def _kinds() -> dict[tuple[str, str], list[int]]:
 
 def _link(finding: Finding) -> tuple[str, str] | None:
     """Where a finding is settled: its setting, its cell or its sheet."""
-    if key := setting_of(finding) or ("climate.design_temp_c" if finding.code == "no_climate" else ""):
+    if key := setting_of(finding) or _FIRST_SETTING.get(finding.code):
         return "К настройке", url_for("project.show", _anchor=key)
     if finding.table == "corrections" or finding.file == "reading.yaml":
         return "К поправкам и указаниям", url_for("notes.show")

@@ -1,8 +1,10 @@
 """«Том»: building it, opening its files, and reviewing the edits made in Word."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import suppress
+from difflib import SequenceMatcher
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -56,6 +58,14 @@ def _output_file(name: str) -> Path:
     return path
 
 
+def _compared(generated: str, edited: str) -> Iterator[tuple[str, str]]:
+    """The engineer's wording in pieces, each with the tag that marks it as added or deleted, if it is."""
+    old, new = (re.findall(r"\S+\s*", text) for text in (generated, edited))
+    for kind, start, stop, new_start, new_stop in SequenceMatcher(None, old, new).get_opcodes():
+        yield "del", "".join(old[start:stop]) * (kind != "equal")
+        yield "ins" * (kind != "equal"), "".join(new[new_start:new_stop])
+
+
 @routes.get("/volume")
 def show() -> str:
     return page(
@@ -63,6 +73,7 @@ def show() -> str:
         state=volume_state(g.desk),
         files={name: words for name, words in _FILES.items() if (g.desk.output / name).is_file()},
         held_back=HELD_BACK,
+        compared=_compared,
         review=edits_to_review(g.desk.config, g.desk.output),
     )
 
@@ -111,7 +122,7 @@ def take_word_file() -> Response:
         Path(folder, name).write_bytes(content)
         with desk.history.change(f"приём правок из «{name}»", [edits_file(desk.config)]):
             taken, _ = take_edits(desk.config, desk.output, Path(folder, name))
-    return done(g.desk.without_paths(worded(taken)))
+    return done(re.sub(r" в \S*edits\S*\.yaml", " в проекте", desk.without_paths(worded(taken))))
 
 
 @routes.post("/volume/review")
