@@ -9,6 +9,8 @@ from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
 from heatrel.ingest.saving import save_reading
 from heatrel.ingest.words.job_names import action_named
+from heatrel.project.messages import InputError
+from heatrel.versions.next_year.actualisation import actualise
 from tests.ingest.support import saved, workbook
 
 HOUSES = """Начало;Конец;Длина, м;Диаметр, м;Год прокладки
@@ -255,3 +257,90 @@ def test_the_total_of_form_18_1_is_kept(town):
 )
 def test_a_job_that_adds_nothing_earns_nothing(job, action):
     assert action_named(job) == action
+
+
+@pytest.mark.parametrize(
+    ("prices", "cost"),
+    [
+        ("Стоимость перекладки 100 м трассы в ценах 2024 г., тыс. руб.;\nДу, мм;Стоимость\n100;2900\n200;4300", 29_000),
+        ("Ду, мм;Стоимость, тыс. руб.\n100;60000\n200;90000", 60_000),
+        ("Ду, мм;Цена за 1 м трубы, руб.\n100;9000\n200;14000", 18_000),
+    ],
+)
+def test_a_title_a_heading_or_the_prices_give_their_length(town, prices, cost):
+    assert town.load(prices=prices).column("prices", "cost_per_m")[0] == cost
+    assert "unit_from_title" in warnings(town)
+    assert_saved_reading_agrees(town, "prices")
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_the_advised_unit_of_prices_works_when_pasted(town, is_saved):
+    rows = [["Цены, тыс. руб."], ["Ду, мм", "Канальная", "Надземная"], [100, 2900, 1500], [200, 4300, 2100]]
+    town.load(prices_xlsx=saved(workbook({"Лист": rows})))
+    line, reading = town.said("price_unit_doubt").partition("reading.yaml: ")[2], town.folder / "reading.yaml"
+    if is_saved:
+        save_reading(town.config)
+    before = reading.read_text(encoding="utf-8") if is_saved else "tables:\n"
+    reading.write_text(f"{before}  {line}\n", encoding="utf-8")
+    assert sorted(town.load().column("prices", "cost_per_m")) == [15_000, 21_000, 29_000, 43_000]
+    assert len(set(town.column("prices", "laying"))) == 2
+
+
+def test_accepted_millimetres_hold_for_other_rows(town):
+    line = town.load(failures="date;diameter_m\n2023-01-10;219").finding("millimetres").accept
+    (town.folder / "reading.yaml").write_text(f"accepted:\n  {line}", encoding="utf-8")
+    assert "millimetres" not in warnings(town.load(failures="date;diameter_m\n2023-02-11;57\n2023-03-01;89"))
+
+
+def test_a_pipe_far_wider_than_its_feed(town):
+    town.load(sections=chain("length_m;diameter_m;year_laid", "90;0,7;1990", "90;0,2;1990", "20;1,5;1990"))
+    assert [one.row for one in town.findings if one.code == "wider_than_feed"] == [4]
+
+
+@pytest.mark.parametrize(("cell", "year"), [("1975/2012", 2012), ("1980/2012", 1980)])
+def test_a_correction_knows_a_rough_year_by_its_words(town, cell, year):
+    corrections = "table;object;column;value;was\nsections;1;year_laid;2012;1975/2012"
+    town.load(sections=chain("length_m;diameter_m;year_laid", f"90;0,2;{cell}"), corrections=corrections)
+    assert town.column("sections", "year_laid") == [year]
+    assert cell in town.said("corrected" if year == 2012 else "correction_stale")
+
+
+def test_a_state_in_brackets_is_no_part_of_a_name(town):
+    town.load(sections=PASSPORT.replace("ТК-2;", "ТК-2 (демонтирован);"))
+    assert town.column("sections", "to_node") == ["ТК-1", "ТК-2"]
+    assert "state_in_name" in warnings(town)
+
+
+def test_a_record_is_not_on_the_section_that_it_excepts(town):
+    town.load(failures="date;address\n2023-01-10;кроме ТК-1 – ТК-2\n2023-01-11;ТК-1 – ТК-2")
+    assert town.column("failures", "section") == ["", "2"]
+
+
+def test_a_folder_of_tables_beside_the_config_is_reported(town):
+    for name in ("АДС", "outputs"):
+        (town.folder / name).mkdir()
+        (town.folder / name / "failures.csv").write_text("date\n2023-01-10")
+    assert [one.file for one in town.load().findings if one.code == "unknown_file"] == ["АДС"]
+
+
+@pytest.mark.parametrize(("kept", "years"), [([1], [2030]), ([1, 2], [2027, 2030]), ([0, 2], [2027, 2027])])
+def test_a_correction_follows_one_of_several_jobs_of_one_name(town, tmp_path_factory, kept, years):
+    def programme(places):
+        ends = ["Котельная;ТК-1", "ТК-1;ТК-2", "ТК-2;ТК-3"]
+        rows = (f"Реконструкция участка тепловой сети;{ends[place]};2027" for place in places)
+        return "\n".join(["Наименование мероприятия;Начало участка;Конец участка;Год реализации", *rows])
+
+    town.write(measures=programme([0, 1]), corrections="table;object;column;value\nmeasures;строка 3;year;2030")
+    fresh = tmp_path_factory.mktemp("fresh")
+    (fresh / "measures.csv").write_text(programme(kept), encoding="utf-8")
+    (fresh / "sections.csv").write_bytes((town.folder / "sections.csv").read_bytes())
+    made = actualise(town.config, tmp_path_factory.mktemp("next") / "new", 2025, inputs=fresh)
+    measures = load_project(made.config)[0].inputs["measures"]
+    assert sorted(measures["year"]) == years
+    assert set(measures["section"][measures["year"] == 2030]) <= {"2"}
+
+
+def test_advice_names_each_heading_of_a_column_in_parts(town):
+    with pytest.raises(InputError) as caught:
+        town.load(sections=chain("Ду;Год прокладки;Длина надземная;Длина канальная", "200;1990;0,12;", "100;1990;;0,3"))
+    assert '{"Длина надземная": "length_m, км", "Длина канальная": "length_m, км"}' in str(caught.value)

@@ -12,6 +12,7 @@ from heatrel.ingest.formats.settings_rows import is_workbook
 from heatrel.ingest.formats.yaml_tree import closest
 from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
 from heatrel.ingest.words.headings import IGNORE, is_set_aside, table_hinted, table_named
+from heatrel.project.folder import default_output
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
@@ -140,6 +141,17 @@ def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -
     return found
 
 
+def _report_folders(config: Path, settings: Settings, names: dict[Path, str], log: Log) -> None:
+    """Beside the config lie results and other projects too, so only folders with files named as tables are reported."""
+    passed = {default_output(config).name, *(name.partition("/")[0] for name in names.values())}
+    passed.add(beside(config, settings.previous or ".").name)
+    for folder in sorted(beside(config, ".").glob("[!.]*/")):
+        own = _listed(folder, ProjectReading()) if folder.is_dir() and folder.name not in passed else {}
+        has_tables = any(layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS)
+        if has_tables and not any(path.suffix == ".yaml" for path in own):
+            log.at(file=folder.name).add("unknown_file.unopened", line=reading_line(f"{folder.name}/*"))
+
+
 def _to_open(files: list[InputFile], saved: ProjectReading, log: Log) -> list[InputFile]:
     """Tables are opened whatever they are called. Last year's volume or a map may only repeat them, so those are
     opened if they are named after a table or in the reading, or if the project needs them.
@@ -173,6 +185,8 @@ def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
     if not is_one_file and place != own.parent:
         names |= _from_folders(config, place, names, log)
+    elif not is_one_file:
+        _report_folders(config, settings, names, log)
     paths = [place, *(path for path in names if saved.names(names[path]))] if is_one_file else [*names]
     paths += [path for path in around if table_named(path.stem) == CORRECTIONS.name]
     files = []

@@ -92,6 +92,7 @@ def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[A
 def located(log: Log, drafts: Drafts) -> list[Finding]:
     """The log's findings with the user's headings. Each fault of a map's feature also gets its coordinates."""
     headings = {(r.table, r.file, r.sheet): r.headings for r in log.readings}
+    keys = {(r.table, r.file, r.sheet, name): own for r in log.readings for name, own in r.keys.items()}
     shapes: dict[tuple[str, str, str, int | None], Any] = {
         (name, *draft.log.place_of(row)): shape for name, draft in drafts.items() for row, shape in draft.shapes.items()
     }
@@ -111,5 +112,6 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
             finding = replace(finding, message=Text(en, ru), point=point)
         own = headings.get(place, {})
         stand_in = [own[name] for name in sorted(stand_ins(finding.table, finding.column)) if name in own]
-        found.append(finding.under({finding.column: stand_in[0]} | own if stand_in else own))
+        own = {finding.column: stand_in[0]} | own if stand_in else own
+        found.append(finding.under(own, keys.get((*place, finding.column), ())))
     return found

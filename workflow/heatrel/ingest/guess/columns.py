@@ -13,11 +13,12 @@ from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.pipe_kinds import may_name_pipes
 from heatrel.ingest.read.remarks import may_say_idle, tells_state
 from heatrel.ingest.read.rows import Block, RowWalk, rough_number
+from heatrel.ingest.rules.checks.prices import is_unlikely
 from heatrel.ingest.words import headings
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, mapping_line
 from heatrel.ingest.words.units import UNITS, is_money, is_unit, unit_of, without_unit, words
 from heatrel.ingest.words.vocabulary import REMARK
-from heatrel.project.money import money_in
+from heatrel.project.money import Money, money_in
 from heatrel.project.spelling import fold, tidy
 
 Nodes = Callable[[], set[str]]
@@ -26,6 +27,7 @@ Nodes = Callable[[], set[str]]
 _TRIED_ROWS = 1000
 _LEAST_NOMINAL_MM = 10
 _LEAST_JOB_RUB = 50_000
+_PER_PIPE = re.compile(r"(?i)(?<![^\W\d])(к?м|пм|метр\w*)\.? (одной )?трубы\b|однотрубн\w+ (исчисл|измер)")
 # What a title or a footnote speaks of, where it gives the unit of a column.
 _QUANTITIES = {"m": "длин|протяж", "gcal_h": "нагрузк|мощност", "rub": "руб", "h": "врем|продолжит"}
 
@@ -166,24 +168,47 @@ class ColumnGuess:
             if may_say_idle(raw, self.table) or (self.table == "sections" and may_name_pipes(raw)):
                 self.take(source, REMARK)
 
+    def _likely_length(self, sources: list[Source], money: Money) -> float | None:
+        """If most prices are unlikely in this unit: the only usual length of route for which all of them are likely."""
+        column = next(filter(None, map(self.first, ("diameter_m", "nominal_diameter_m", "outer_diameter_m"))), None)
+        prices = []
+        for source in sources:
+            across = dict(source.heading.constants).get("nominal_diameter_m", "")
+            sizes = map(rough_number, column.cells if column else [across] * len(source.cells))
+            pairs = zip(map(rough_number, source.cells), sizes, strict=True)
+            prices += [(cost, size / 1000 if size > 2 else size) for cost, size in pairs if cost and size]
+
+        def unlikely(metres: float) -> list[bool]:
+            return [is_unlikely(cost * (money.roubles or 1) / metres, size) for cost, size in prices]
+
+        fitting = [metres for metres in (1, 100, 1000) if not any(unlikely(metres))]
+        return fitting[0] if len(fitting) == 1 and mostly(unlikely(money.metres or 1)) else None
+
     def _settle_price_unit(self, sources: list[Source]) -> None:
-        """A price's unit has two halves, the money and the length. A title may give either one that a heading lacks."""
+        """A price's unit has two halves, the money and the length. A title may give either one that a heading lacks,
+        and the prices themselves may show the length. A metre of route has two metres of pipe.
+        """
         about = r"(?i)руб|цен|стоим|\bза \d|\bед\w*\.? ?изм"
-        said = [money_in(headings.without_figures(text)) for text in self.asides if re.search(about, text)]
+        titles = [text for text in self.asides if re.search(about, text)]
+        said = [money_in(headings.without_figures(text)) for text in titles]
         roubles = next((one.roubles for one in said if one.roubles), None)
         metres = next((one.metres for one in said if one.metres), None)
-        examples = []
-        for i, source in enumerate(sources):
-            heading, own = source.heading, money_in(source.heading.text)
+        examples, as_found = [], list(sources)
+        for i, source in enumerate(as_found):
+            heading, own, case = source.heading, money_in(source.heading.text), "price"
             whole = own._replace(roubles=own.roubles or roubles, metres=own.metres or metres)
+            if any(map(_PER_PIPE.search, [heading.text] if own.metres else [heading.text, *titles])):
+                whole, case = whole._replace(metres=(whole.metres or 1) / 2), "one_pipe"
+            elif not own.metres and (likely := self._likely_length(as_found, whole)):
+                whole, case = whole._replace(metres=likely), "likely"
             is_given = heading.rank == -1 or (heading.rank == STATED_RANK and heading.unit)
             is_news = whole.name != own.name or (whole != own and not heading.unit)
             if is_news and not is_given and (unit := unit_of(whole)):
                 sources[i] = replace(source, heading=replace(heading, unit=unit))
-                examples += [(heading.text, whole, cell, unit) for cell in source.cells if rough_number(cell)][:1]
-        for text, whole, cell, unit in examples[:1]:
+                examples += [(heading.text, case, whole, cell, unit) for cell in source.cells if rough_number(cell)][:1]
+        for text, case, whole, cell, unit in examples[:1]:
             self.log.add(
-                "unit_from_title.price",
+                f"unit_from_title.{case}",
                 column="cost_per_m",
                 heading=text,
                 unit=f"{whole._replace(metres=None).name} за {whole.metres or 1:g} м",

@@ -162,6 +162,17 @@ def question_remarks(sections: Draft) -> None:
     frame.loc[in_part, "year_relaid"] = math.nan
 
 
+def take_states_off_ends(sections: Draft) -> None:
+    """«ТК-1 – ТК-2 (демонтирован)» may speak of the chamber or of the pipe, so the pipe stays, with a warning."""
+    texts = sections.frame["ends"].tolist()
+    bare = [re.sub(r" ?\(([^()]*)\)", lambda m: "" if _OUT_OF_USE.search(m[1].lower()) else m[0], t) for t in texts]
+    if marked := [place for place, text in enumerate(texts) if text != bare[place]]:
+        sections.log.add_rows(
+            "state_in_name", sections.frame["row"].iloc[marked].tolist(), "ends", cell=texts[marked[0]]
+        )
+        sections.frame["ends"] = bare
+
+
 def drop_cancelled(measures: Draft) -> None:
     report_remarks(measures, "idle_measure", cancelled := is_remarked(measures), "action")
     measures.drop(cancelled)

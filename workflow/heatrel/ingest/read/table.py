@@ -14,14 +14,14 @@ from heatrel.ingest.read.cells import with_years
 from heatrel.ingest.read.columns import BlockColumns, Source
 from heatrel.ingest.read.outage_times import with_moments
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
-from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks
+from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks, take_states_off_ends
 from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.spread import spread
-from heatrel.ingest.read.year_ranges import with_last_years, with_ranges_apart
+from heatrel.ingest.read.year_ranges import YEAR_IN_WORDS, with_last_years, with_ranges_apart, years_in_words
 from heatrel.ingest.reading import GROUP, SheetReading
 from heatrel.ingest.words.units import money_unit
 from heatrel.ingest.words.vocabulary import REMARK, lacking
-from heatrel.project.messages.log import Log
+from heatrel.project.messages.log import Log, SheetSummary
 
 _ADDED = re.compile(r"length_m|gcal|failures|cost$|^count|^hours")
 """The amounts: several columns that give one of them are its parts."""
@@ -72,18 +72,18 @@ def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, 
     rows, found = spread(columns, found)
     numbers, bands = ([own[i] for i in rows] for own in (columns.numbers, columns.bands))
     log, sources = draft.log, {name: own[0] for name, own in found.items()}
-    moments: dict[str, list[str]] = {}
+    as_texts: dict[str, list[str]] = {}
     if log.table == "sections":
-        sources = with_ranges_apart(sources)
+        as_texts, sources = {YEAR_IN_WORDS: years_in_words(sources, len(numbers))}, with_ranges_apart(sources)
     elif log.table == "measures":
         sources = with_last_years(sources)
     elif log.table == "failures":
-        sources, moments = with_moments(_with_whole_dates(sources, numbers, log))
+        sources, as_texts = with_moments(_with_whole_dates(sources, numbers, log))
     reader = BlockReader(numbers, sources, draft, has_points)
     values = {name: reader.values(column) for name, column in reader.columns.items()}
-    values |= {name: np.array(texts, object) for name, texts in moments.items()}
+    values |= {name: np.array(texts, object) for name, texts in as_texts.items()}
     for name, own in found.items():
-        if own[1:] and name in moments:
+        if own[1:] and name in as_texts:
             _report_rivals(name, own, [np.array(source.cells, object) for source in own], numbers, log)
         elif own[1:]:
             further = (BlockReader(numbers, {name: source}, draft, has_points) for source in own[1:])
@@ -153,6 +153,7 @@ def _finish(draft: Draft) -> None:
         _blank_zero_ages(draft)
         _settle_zero_lengths(draft)
         read_kind_labels(draft)
+        take_states_off_ends(draft)
         take_marks_off_ends(draft)
     elif draft.log.table == "failures":
         _repeat_counted(draft)
@@ -179,11 +180,14 @@ def read_sheet(layout: RowWalk, reading: SheetReading, log: Log) -> Draft:
         draft.bands = [replace(band, is_title=True) for band in draft.bands]  # they are read, and name no system
     frames, unread = [], []
     headings: dict[str, str] = {}
+    keys: dict[str, list[str]] = {}
     for block in layout.blocks_to_read:
         frame, found = _read_block(block, reading, draft)
         frames.append(frame)
         in_sheet = {name: [source for source in own if source.place >= 0] for name, own in found.items()}
         headings = {name: _shown(name, own) for name, own in in_sheet.items() if own} | headings
+        for name, own in in_sheet.items():
+            keys.setdefault(name, []).extend(block.header.keys[source.place] for source in own)
         read = {source.place: name for name, own in found.items() for source in own}
         for place, (key, cells) in enumerate(zip(block.header.keys, block.columns, strict=True)):
             if read.get(place, REMARK) == REMARK and any(cells):
@@ -195,5 +199,7 @@ def read_sheet(layout: RowWalk, reading: SheetReading, log: Log) -> Draft:
         _finish(draft)
     elif not draft.table.required and _holds_figures(grid):
         log.add("no_rows_read")
-    log.add_reading(len(draft.frame), headings, list(dict.fromkeys(unread)))
+    entry = {"file": reading.file} | ({"sheet": log.sheet} if log.sheet else {})
+    unread = list(dict.fromkeys(unread))
+    log.readings.append(SheetSummary(log.table, log.file, log.sheet, len(draft.frame), headings, unread, entry, keys))
     return draft

@@ -26,6 +26,8 @@ _YEARS = re.compile(r"(?<!\d)(\d{4})(?: ?[-/,] ?(\d\d)(?![-./\d]| ?[%м]))?(?!\d
 _DECADE = re.compile(r"(?:(?:нач|сер|кон)\w*\.? )?(\d{3}0|[5-9]0) ?-?(?:е|х|ые|ых)")
 _ROUGHLY = re.compile(rf"(?:~|≈|ок\.?|около|примерно|ориентировочно|предположительно) ?{_FIGURE}|{_FIGURE} ?\?")
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
+YEAR_IN_WORDS = "year_in_words"
+"""The column of a draft that keeps the utility's own «до 1990», for a correction to show and to compare."""
 
 
 def _plain(cell: Cell) -> str:
@@ -85,6 +87,13 @@ _BOUNDS = {
     "age_years": (age_range, ("least_age", "greatest_age")),
     "year_relaid": (_relaying_range, ()),
 }
+
+
+def years_in_words(sources: dict[str, Source], rows: int) -> list[str]:
+    """Each row's year of laying as it is written, if that is a range; else blank."""
+    cells = sources["year_laid"].cells if "year_laid" in sources else [""] * rows
+    texts = {cell: tidy(as_text(cell)) for cell in set(cells) if isinstance(cell, str) and any(year_range(cell) or ())}
+    return [texts.get(cell, "") for cell in cells]
 
 
 def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:

@@ -13,7 +13,8 @@ _BAND_LABEL = re.compile(r"(?i)^(система( теплоснабжения)?|
 
 
 def named_systems(drafts: Drafts) -> set[str]:
-    return {name for draft in drafts.values() if "system" in draft.frame for name in draft.distinct("system")}
+    """Those that the sections and the sources name. No other table has a say in how the network is parted."""
+    return drafts["sections"].distinct("system") | drafts["sources"].distinct("system")
 
 
 def _known_systems(drafts: Drafts, systems: set[str]) -> dict[str, str]:
@@ -33,15 +34,16 @@ def _bands_are_systems(sections: Draft, sources: Draft) -> bool:
 
 
 def _read_bands(draft: Draft, known: dict[str, str], sources: Draft) -> None:
-    """A line that names a system holds until the next such line, or the end of its sheet."""
+    """A line that names a system holds until one that names a system or a source, or the end of its sheet."""
     names, plants, systems = SourceNames(known), SourceNames(sources.distinct("source")), []
     current: dict[int, str] = {}
     for band in draft.bands:
         system, part = known.get(names.named_in(_BAND_LABEL.sub("", band.text)), ""), split_row(band.row)[0]
-        if not (system or band.is_title or plants.named_in(band.text)):
+        if system or (not band.is_title and plants.named_in(band.text)):
+            current[part] = system
+        elif not band.is_title:
             draft.log.add("line_skipped", band.row, cell=band.text)
-        current[part] = system or current.get(part, "")
-        systems.append(current[part])
+        systems.append(current.get(part, ""))
     if "system" in draft.frame and any(systems) and len(draft.frame):
         draft.fill("system", [systems[band] if band >= 0 else "" for band in draft.frame["band"]], "system_from_band")
 
@@ -84,15 +86,24 @@ def read_named_systems(drafts: Drafts) -> None:
     sources.fill("system", [by_key.get(name_key(name), "") for name in sources.frame["source"]])
 
 
+def respell_systems(draft: Draft, known: dict[str, str], systems: set[str]) -> None:
+    """A cell may call a system by any of the `known` names, shortened or not: «Кот.№2» for «Котельная № 2 „ПМК“»."""
+    names = SourceNames(known)
+    for column in {"system", "to_system"}.intersection(draft.frame):
+        meant = {text: known[name] for text in draft.distinct(column) - systems if (name := names.named_in(text))}
+        for text in sorted(text for text in meant if name_key(text) != name_key(names.named_in(text))):
+            rows = draft.rows(draft.frame[column] == text)
+            draft.log.add_rows("name_respelled", rows, column, cell=text, value=meant[text])
+        draft.frame[column] = draft.frame[column].replace(meant)
+
+
 def read_systems_of_sources(draft: Draft, drafts: Drafts, systems: set[str]) -> None:
     """Another table may give a row's system by its source, in a cell, in a band or in the name of its sheet."""
     known = _known_systems(drafts, systems)
     _read_bands(draft, known, drafts["sources"])
     if "system" not in draft.frame or draft.frame.empty:
         return
-    by_key = {name_key(name): system for name, system in known.items()}
-    if meant := {name: by_key.get(name_key(name), name) for name in draft.distinct("system") - systems}:
-        draft.frame["system"] = draft.frame["system"].replace(meant)
+    respell_systems(draft, known, systems)
     if len(systems) > 1:
         _read_source_column(draft, "source" if draft.log.table == "consumers" else "fed_by", known, "system_of_source")
         labels = sources_of_parts(draft, SourceNames(known)) if draft.blank("system").any() else []

@@ -12,6 +12,7 @@ from typing import Any, Literal
 from heatrel.ingest.draft import Draft, Drafts, is_blank
 from heatrel.ingest.read.cells import UNKNOWN, DateReader, Refused, read_choice, read_flag, read_name
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
+from heatrel.ingest.read.year_ranges import YEAR_IN_WORDS
 from heatrel.ingest.rules.objects import Objects, id_column
 from heatrel.ingest.words.headings import IGNORE, Heading, Recogniser, recognise
 from heatrel.ingest.words.units import factor
@@ -159,16 +160,22 @@ class Corrector:
         is_assumed = column == "year_laid" and not is_blank(named["latest_year"])
         return read[column], read[column] if is_assumed else named[column]
 
-    def _unreadable(self, table: str, row: int, column: str) -> list[str]:
-        """The text of a cell that could not be read."""
+    def _own_words(self, table: str, row: int, column: str) -> list[str]:
+        """The text of a cell that gave no one value: it could not be read, or is like «до 1990»."""
+        frame = self._as_read[table]
+        rough = (
+            frame[YEAR_IN_WORDS][frame["row"] == row].dropna()
+            if column == "year_laid" and YEAR_IN_WORDS in frame
+            else ()
+        )
         faults = self._drafts[table].log.findings_on([row], (column, *_stand_ins(column)))
-        return [text for one in faults if one.severity == "error" for text in one.quoted[:1]]
+        return [text for one in faults if one.severity == "error" for text in one.quoted[:1]] or [*filter(None, rough)]
 
     def present(self, table: str, row: int, heading: Heading) -> str:
         """The utility's value of a cell, as `was` must hold it."""
-        unreadable = self._unreadable(table, row, heading.column)
+        own_words = self._own_words(table, row, heading.column)
         current = _current(heading.column, *self._values(table, row, heading.column))
-        return unreadable[0] if unreadable else self._shown(current, table, heading)
+        return own_words[0] if own_words else self._shown(current, table, heading)
 
     def _put(self, correction: Correction, draft: Draft, heading: Heading) -> None:
         cells, rows, column, table = correction.cells, correction.rows, heading.column, draft.log.table
@@ -177,18 +184,18 @@ class Corrector:
         except Refused as refusal:
             self._table.log.add(refusal.code, cells["row"], "value", cell=cells["value"], **refusal.values)
             return
-        stand_ins, unreadable = _stand_ins(column), self._unreadable(table, rows[0], column)
+        stand_ins, own_words = _stand_ins(column), self._own_words(table, rows[0], column)
         as_read, derived = self._values(table, rows[0], column)
         current, correction.found = _current(column, as_read, derived), self.present(table, rows[0], heading)
-        if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, [correction.found, *unreadable]):
+        if cells["was"] and _as_typed(cells["was"]) not in map(_as_typed, [correction.found, *own_words]):
             try:
                 was = _read(cells["was"], table, heading)
             except Refused:  # as the utility's own cell may have been, which was then taken for a blank
                 is_unused = any(one.code == "cell_unused" for one in draft.log.findings_on(rows[:1], (column,)))
                 was = math.nan if is_unused else None
-            held = [own for own in (derived, as_read) if was is not None and not unreadable and _same(was, own)]
+            held = [own for own in (derived, as_read) if was is not None and not own_words and _same(was, own)]
             if not held or (is_blank(held[0]) and not is_blank(derived)):
-                is_needless = not unreadable and _same(value, current)
+                is_needless = not own_words and _same(value, current)
                 correction.outcome = "needless" if is_needless else "changed"
                 code = "corrected.needless" if is_needless else "correction_stale"
                 said = {"name": cells["object"], "cell": cells["column"], "was": cells["was"], "now": correction.found}
@@ -196,7 +203,7 @@ class Corrector:
                 return
             current = held[0]
         is_summand = column == "heating_gcal_h" or (column != "restore_h" and not _same(as_read, derived))
-        cleared = () if is_summand and not unreadable and _same(current, as_read) else stand_ins
+        cleared = () if is_summand and not own_words and _same(current, as_read) else stand_ins
         self._write(
             draft, rows, column, value, (*cleared, *(_YEAR_RANGE if column in ("year_laid", "age_years") else ()))
         )

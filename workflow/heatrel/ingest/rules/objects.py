@@ -62,6 +62,9 @@ def names_of(table: str, row: Mapping[Any, Any]) -> list[str]:
         names = [row[id_column(table)]]
     else:
         names = [row.get("name") or "; ".join(filter(None, (_text(row[name]) for name in _telling(table))))]
+    if table == "measures" and (place := by_ends(row) or row["section"] or row["source"] or row["consumer"]):
+        job = f"{place}; {row['name'] or row['action']}"  # a programme may give all its jobs one name
+        names += [job, f"{job}; {_text(row['year'])}"]
     return [name for name in names if name]
 
 

@@ -54,7 +54,9 @@ class SourceNames:
         }
         names = list(found) or [name for name, own in self._names.items() if key and own[: len(key)] == key]
         if not names and any(map(str.isalpha, text)):  # «Южная» for «Котельная „Южная“»
-            names = [name for name, own in self._names.items() if key and own[1:] == key]
+            names = [name for name, own in self._names.items() if key and key in (own[1:], own[2:])]
+        if not names and (short := re.fullmatch(r"(?i)[кk][-. №]*(\d+)", text)):
+            return self.named_in(f"котельная {short[1]}")
         return text if text in self._names else names[0] if len(names) == 1 else ""
 
 

@@ -18,6 +18,7 @@ _NO_FAILURE = re.compile(
     r"\b(хвс|водопровод|водоканал|канализац|газопровод|радиатор|стояк|внутридомов|в квартире|планов)"
 )
 _OF_ITS_PLACE = ("row", "system", "date", "section", "from_node", "to_node", "address", "source", "cause", "pipe")
+_EXCEPTING = re.compile(r"(?i)\b(кроме(?! того)|за исключением|исключая|не на)\b")
 _SHUTTING = re.compile(r"(?i)\b(отключ|перекры(?!ти)|закры|отсе[кч]|отглуш|без (тепла|отопления))[^,;]*")
 
 
@@ -78,7 +79,7 @@ def place_records(log: Draft, places: Places) -> None:
         system, texts = row["system"], _texts(row)
         text, found = _sections_of(row, texts, places)
         is_plain = len(found) == 1 and (text == found[0].name or not places.names_another_place(text, found[0]))
-        sections.append(found[0].name if is_plain else "")
+        sections.append(found[0].name if is_plain and not _EXCEPTING.search(text) else "")
         if sections[-1] and sections[-1] != row["section"]:
             placed.append((row["row"], text, sections[-1]))
         elif sections[-1] or (row["row"], "system") in log.refused:

@@ -254,6 +254,7 @@ def without_figures(title: str) -> str:
     The length that a price is for stays: «за 100 м».
     """
     priced = r"(?:\bза|руб\w*\W*(?:на|/)|стоимост\w+|цен[аы]|изм\w*\W*) ?\d[\d ,.]*к?м\b"
+    priced += r"|\b(?:стоимост|цен|расценк)\w*(?: [^\W\d]+){1,5} (?:100|1 ?000) ?м\b"
     figure = r"(?<![\w№])(?<!№ )(?!20\d\d|1 ?к?м)\d+(?:[.,]\d+)? ?(?:[кмг]?(?:вт|кал)|к?м\b)(?:/ч\w*)?"
     return re.sub(f"(?i)({priced})|{figure}", r"\1", title)
 

@@ -1,6 +1,7 @@
 """Messages in two languages, findings about the user's data, and the errors that carry them."""
 
 import errno
+import json
 import locale
 import os
 import re
@@ -15,6 +16,7 @@ Lang = Literal["en", "ru"]
 Severity = Literal["error", "warning", "note"]
 _MOST_REPEATS = 7
 _COLUMN_NAME = re.compile(r"(?<![\w.“«])[a-z]+(?:_[a-z]+)+(?![\w:”»])")
+_ANY_HEADING = re.compile(r'"…": ("[^"]*")')
 _QUOTED = re.compile("“(.+?)”")
 ROWS_APART = 10_000_000
 """A table may be joined from several files or sheets. Each further one adds this to the numbers of its rows."""
@@ -92,12 +94,16 @@ class Finding:
         """The user's own names and cells that the message quotes."""
         return _QUOTED.findall(self.message.en)
 
-    def under(self, headings: Mapping[str, str]) -> "Finding":
-        """The finding in the user's words, given the heading of each column. Advice on the config keeps its names."""
+    def under(self, headings: Mapping[str, str], keys: Iterable[str] = ()) -> "Finding":
+        """The finding in the user's words, given the heading of each column. Advice on the config keeps its names.
+
+        `keys` are the headings that its own column is read from, if those may be several. Advice names each.
+        """
+        named = [json.dumps(key, ensure_ascii=False) for key in dict.fromkeys(keys) or [headings.get(self.column, "…")]]
 
         def reworded(text: str) -> str:
             if "columns: {" in text:
-                return text.replace('{"…": "', f'{{"{headings.get(self.column, "…")}": "')
+                return _ANY_HEADING.sub(lambda said: ", ".join(f"{key}: {said[1]}" for key in named), text)
             return _COLUMN_NAME.sub(lambda name: headings.get(name[0], name[0]), text)
 
         message = Text(reworded(self.message.en), reworded(self.message.ru))

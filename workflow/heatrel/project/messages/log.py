@@ -10,6 +10,7 @@ Such a warning bears on the verdict, and so does one with `verdict = true`.
 A warning with `whole_column = true` says how a column is read. Once accepted, it stays so as rows come and go.
 """
 
+import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -162,6 +163,16 @@ class SheetSummary(NamedTuple):
     headings: dict[str, str]
     """The user's heading of each column that was read."""
     unread: list[str]
+    entry: dict[str, str]
+    """The file and the sheet, as reading.yaml names them."""
+    keys: dict[str, list[str]]
+    """For each column, the headings by which reading.yaml names those that it was read from."""
+
+    def stating(self, column: str, unit: str) -> str:
+        """The entry of reading.yaml that gives a column's unit."""
+        columns = dict.fromkeys(self.keys.get(column, ()), f"{column}, {unit}")
+        pairs = (*self.entry.items(), ("columns", columns))
+        return "- {" + ", ".join(f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in pairs) + "}"
 
 
 @dataclass(frozen=True)
@@ -240,9 +251,6 @@ class Log:
         part, number = split_row(row)
         own = self.parts[part] if self.parts else self
         return own.file, own.sheet, number
-
-    def add_reading(self, rows: int, headings: dict[str, str], unread: list[str]) -> None:
-        self.readings.append(SheetSummary(self.table, self.file, self.sheet, rows, headings, unread))
 
     @property
     def place(self) -> str:

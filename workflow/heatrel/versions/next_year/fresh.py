@@ -101,6 +101,7 @@ class FreshFiles:
         self._named = self._read_fresh(inventory)
         self._renaming = Renaming(carried, self._settings, self._named, is_sound)
         self._objects, self._progress = self._renaming.objects, Progress(self._renaming.matching)
+        self._compare_systems()
         self._programme = measures_of(self._renaming.matching.new)
         self.has_variants = any(one["variant"] for one in self._programme)
         self._inventory = inventory
@@ -112,6 +113,14 @@ class FreshFiles:
         self._own_rows["measures"] = self._own_measures(inventory.rows["measures"])
         for name in self._own_rows.keys() - self._lacking:
             inventory.rows[name] = [row for row in inventory.rows[name] if row["row"] in self._own_rows[name]]
+
+    def _compare_systems(self) -> None:
+        old, new = (sorted(named["sections"].distinct("system")) for named in (self._carried.named, self._named))
+        gone = [name for name in old if self._renaming.system(name) not in new]
+        self.notes += [wording("actualise.system_gone", name=name) for name in gone]
+        if len(old) != len(new):
+            lists = {"old": "; ".join(old), "new": "; ".join(new)}
+            self.notes.append(wording("actualise.systems_changed", before=len(old), after=len(new), **lists))
 
     def _keep_past_years(self, table: str, inventory: Inventory) -> None:
         """Carry over the records of the years that a fresh log, or a fresh table of totals, no longer covers.
@@ -333,7 +342,7 @@ class FreshFiles:
             cells |= {"object": lasting["object"], "system": renaming.system(lasting["system"])}
             # Its object is gone, and another may have taken the id, the row or the name.
             is_sure = (row and self._is_sound) or cells["object"].isdecimal() or is_row_number(cells["object"])
-            is_taken = is_sure and len(self._objects.find(table, cells["object"], cells["system"], column)) == 1
+            is_taken = is_sure and self._objects.find(table, cells["object"], cells["system"], column)
             yield self._settled(cells, "dropped") if is_taken else cells
 
     def _is_built(self, measure: Record) -> bool:

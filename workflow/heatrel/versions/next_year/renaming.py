@@ -112,8 +112,9 @@ class Renaming:
             return [] if is_merged or is_guess or (rows[1:] and column not in _OF_EVERY_PIECE) else rows
         own = self._old.records(table)[row]
         system, names = own.get("system", ""), names_of(table, own)
-        for name in (called, *names, *(";".join(name.split(";")[:2]) for name in names)):
-            then = [] if is_row_number(name) else self._old.find(table, name, system)
+        tried = (called, *names, *(";".join(name.split(";")[:2]) for name in names))
+        found = {name: self._old.find(table, name, system) for name in tried if not is_row_number(name)}
+        for name, then in ({name: rows for name, rows in found.items() if rows == [[row]]} or found).items():
             now = self.objects.find(table, self.with_fresh_ids(name, own), self.system(system))
             if [row] in then and len(now) == len(then):  # rows that are alike go by their order
                 return now[then.index([row])]

@@ -1,10 +1,12 @@
 """Checks of the sense of each table's own rows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import inf, isnan, nan
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.rules.repeats import MEASURE_KEY
+from heatrel.project.mentions import Named
 from heatrel.project.settings import Settings
 
 _KEYS = {
@@ -48,6 +50,7 @@ _USUAL_MOST = {
 }
 _HOURS_A_YEAR = 8784
 _KM_SLIP = 20
+_WIDER_TIMES, _WIDER_BY_M = 2, 0.2
 
 
 def _repeated_rows(draft: Draft, key: tuple[str, ...]) -> Iterator[tuple[int, int]]:
@@ -104,6 +107,20 @@ def _check_sections(sections: Draft, base_year: int) -> None:
         # Models join fittings with stubs of 0.1 or 0.01 m; 0.191 is more likely a length in kilometres.
         short = (frame["length_m"] < 0.5) & ~frame["length_m"].isin([0.001, 0.01, 0.1, 0.2, 0.3, 0.4])
         sections.log.add_rows("very_short", sections.rows(short), "length_m")
+
+
+def _check_widths(sections: Draft, sources: Draft) -> None:
+    """Away from a source, a pipe far wider than all that it joins has a slip in its diameter."""
+    pipes = list(zip(sections.each("row", "diameter_m"), sections.ends(), strict=True))
+    at: dict[Named, list[tuple[float, int]]] = defaultdict(list)
+    for (row, diameter), ends in pipes:
+        for end in ends if diameter > 0 else ():
+            at[end] = sorted([*at[end], (diameter, row)])[-2:]
+    outlets = set(sources.nodes("node"))
+    for (row, diameter), ends in pipes:
+        widest = max((size for end in ends for size, other in at[end] if other != row), default=inf)
+        if diameter > max(_WIDER_TIMES * widest, widest + _WIDER_BY_M) and outlets.isdisjoint(ends):
+            sections.log.add("wider_than_feed", row, "diameter_m", mm=round(diameter * 1000), most=round(widest * 1000))
 
 
 def _check_sources(sources: Draft) -> None:
@@ -185,6 +202,7 @@ def check_tables(drafts: Drafts, settings: Settings) -> None:
         _check_keys(draft)
         _check_values(draft)
     _check_sections(drafts["sections"], settings.base_year)
+    _check_widths(drafts["sections"], drafts["sources"])
     _check_sources(drafts["sources"])
     _check_passports(drafts["sources"], drafts["sections"])
     _check_schedules(drafts["substations"], drafts["sources"])
