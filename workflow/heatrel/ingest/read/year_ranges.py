@@ -92,8 +92,8 @@ _BOUNDS = {
 def years_in_words(sources: dict[str, Source], rows: int) -> list[str]:
     """Each row's year of laying as it is written, if that is a range; else blank."""
     cells = sources["year_laid"].cells if "year_laid" in sources else [""] * rows
-    texts = {cell: tidy(as_text(cell)) for cell in set(cells) if isinstance(cell, str) and any(year_range(cell) or ())}
-    return [texts.get(cell, "") for cell in cells]
+    rough = {cell for cell in set(cells) if isinstance(cell, str) and any(year_range(cell) or ())}
+    return [tidy(as_text(cell)) if cell in rough else "" for cell in cells]
 
 
 def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:
