@@ -60,10 +60,10 @@ def _output_file(name: str) -> Path:
 
 def _compared(generated: str, edited: str) -> Iterator[tuple[str, str]]:
     """The engineer's wording in pieces, each with the tag that marks it as added or deleted, if it is."""
-    old, new = (re.findall(r"\S+\s*", text) for text in (generated, edited))
+    old, new = generated.split(), edited.split()
     for kind, start, stop, new_start, new_stop in SequenceMatcher(None, old, new).get_opcodes():
-        yield "del", "".join(old[start:stop]) * (kind != "equal")
-        yield "ins" * (kind != "equal"), "".join(new[new_start:new_stop])
+        yield "del", " ".join(old[start:stop]) * (kind != "equal")
+        yield "ins" * (kind != "equal"), " ".join(new[new_start:new_stop])
 
 
 @routes.get("/volume")
