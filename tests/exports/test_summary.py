@@ -35,3 +35,16 @@ def test_any_number_of_systems_fit_one_screen_and_none_is_lost(tmp_path, count):
     shown = sum("P сети" in line for line in lines)
     rest = re.fullmatch(r"  и ещё (\d+), см. лист «Все проверки»", lines[1 + shown])
     assert shown + (int(rest[1]) if rest else 0) == count and ".csv" not in "".join(lines)
+
+
+def test_unknown_years_are_asked_of_the_system_that_has_them(tmp_path):
+    town = {"sections": [pipe(1, "К", "а", system=name) for name in "AB"]}
+    town["sources"] = [{"source": name, "node": "К", "system": name} for name in "AB"]
+    results = assess(project_of({}, **town)).results
+    doubted = results["verdicts"].eval("system == 'A' and check == 'network'")
+    results["verdicts"].loc[doubted, ["status", "cause"]] = "uncertain", "years"
+    for name in ("verdicts", "data_grades", "at_risk"):
+        write_table(results[name], tmp_path / f"{name}.csv")
+    (tmp_path / "data_requests.csv").write_text("system,column,decides\nB,year_laid,true\n", encoding="utf-8")
+    [asked] = [line for line in on_one_screen(verdict_parts(tmp_path, "en"), "en") if "unknown years" in line]
+    assert asked.endswith("(B)")

@@ -27,7 +27,7 @@ def test_arkhangelsk_needs_less_relaying_than_was_published():
     results = assess(
         replace(project, settings=settings, inputs=project.inputs | {"measures": project.inputs["measures"][:0]})
     ).results
-    assert results["plan"][["year", "section"]].to_numpy().tolist() == [[2021, "46"], [2021, "85"], [2026, "55"]]
+    assert results["plan"][["year", "section"]].to_numpy().tolist() == [[2019, "46"], [2019, "85"], [2026, "55"]]
     assert results["plan"]["length_m"].sum() == pytest.approx(4624)
     least = pick(results["paths"], scenario="plan").groupby(["year", "path"])["probability"].min()
     assert len(least) == 12 and least.min() >= 0.9

@@ -28,7 +28,7 @@ def test_a_relaying_is_as_late_as_its_running_in_allows(share, year):
 
 def test_a_long_horizon_gets_a_second_relaying():
     study = planned({"method": PATH, "plan": RELAY, "horizons": [2031, 2060]}, **line(0.95 * AT_NORM_M))
-    assert steps(study) == [(2027, "relay", "1"), (2056, "relay", "1")] and all_met(study)
+    assert steps(study) == [(2027, "relay", "1"), (2046, "relay", "1")] and all_met(study)  # not 2056: it wears by 2045
 
 
 def test_a_horizon_straight_after_the_base_year_is_out_of_reach():
@@ -50,7 +50,7 @@ def test_what_is_retired_needs_nothing_and_what_is_not_built_is_not_touched():
     )
     tables["sections"].append(pipe(3, "n0", "n1", length_m=10.0, until_year=2032))
     study = planned({"method": PATH, "plan": {}, "horizons": [2031, 2036]}, **tables)
-    assert steps(study) == [(2035, "duplicate", "2")] and all_met(study)
+    assert steps(study) == [(2033, "duplicate", "2")] and all_met(study)
 
 
 def test_a_pipe_with_a_clean_record_is_not_relaid():

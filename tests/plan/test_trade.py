@@ -285,3 +285,18 @@ def test_a_system_with_no_record_is_planned_at_the_towns_rate(budget):
     assert alone == pytest.approx(whole)
     met_from = study.tables["plan_systems"].set_index("system")["norms_met_from"]
     assert met_from["A"] == 2026 < met_from["B"]
+
+
+@pytest.mark.parametrize(("diameter_m", "duplicated"), [(0.08, []), (0.2, ["1"])])
+def test_sound_thin_pipe_is_not_duplicated_even_as_a_last_resort(diameter_m, duplicated):
+    town = line(3000.0, year_laid=2020, diameter_m=diameter_m, repair_h=30.0)
+    study = planned_in_jobs({"method": PATH, "plan": {}}, **town)
+    assert [step[2] for step in steps(study)] == duplicated
+    assert study.tables["plan_shortfall"]["obstacle"].tolist() == ["actions"] * (not duplicated)
+
+
+def test_a_last_resort_that_would_leave_a_point_far_short_is_not_bought():
+    town = line(300.0, 3000.0, year_laid=2020, repair_h=30.0)
+    town["sections"][1]["diameter_m"] = 0.08
+    study = planned_in_jobs({"method": PATH, "plan": {}}, **town)
+    assert not steps(study) and len(study.tables["plan_shortfall"]) == 1

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from decimal import ROUND_FLOOR, Decimal
+from functools import cache, partial
 from pathlib import Path
 
 from heatrel.cli.listing import CutList, Row, read_rows
@@ -89,12 +90,21 @@ def _named(systems: Iterable[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
 
 
-def _to_supply(verdicts: list[Row], lang: Lang) -> CutList:
+def _undated(results: Path, system: str) -> list[str]:
+    """The systems whose unknown years put one in doubt: itself, or if its own are all known those that decide."""
+    undated = [row for row in read_rows(results / "data_requests.csv") if row["column"] == "year_laid"]
+    if not undated or any(row["system"] == system for row in undated):
+        return [system]
+    return [row["system"] for row in [row for row in undated if row["decides"] == "true"] or undated]
+
+
+def _to_supply(results: Path, verdicts: list[Row], lang: Lang) -> CutList:
     """A line for each thing that keeps some system from passing, and that the user can supply or settle."""
+    undated = cache(partial(_undated, results))
     systems: dict[str, list[str]] = defaultdict(list)
     for row in (row for row in verdicts if row["status"] == "uncertain"):
         for cause in row["cause"].split():
-            systems[wording(f"cause_{cause}")(lang)].append(row["system"])
+            systems[wording(f"cause_{cause}")(lang)] += undated(row["system"]) if cause == "years" else [row["system"]]
         if row["names"]:
             what = f"{wording('check_' + row['check'])(lang)}: {_named(row['names'].splitlines())}"
             systems[what].append(row["system"])
@@ -133,4 +143,4 @@ def verdict_parts(results: Path, lang: Lang) -> list[str | CutList]:
         parts.append(left if left.lines else left.heading)
     grades, at_risk = (read_rows(results / f"{name}.csv") for name in ("data_grades", "at_risk"))
     norm = next(row["norm"] for row in verdicts if row["check"] == "network")
-    return [*parts, _grades(grades, lang), _to_supply(verdicts, lang), _worst_consumers(at_risk, norm, lang)]
+    return [*parts, _grades(grades, lang), _to_supply(results, verdicts, lang), _worst_consumers(at_risk, norm, lang)]

@@ -16,7 +16,7 @@ from heatrel.network.graph import Flags
 from heatrel.plan.measures.found_links import found_links
 from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
-from heatrel.plan.measures.prices import Prices, budget
+from heatrel.plan.measures.prices import Prices, budget, yearly_budget
 from heatrel.plan.measures.reserves import local_reserves_for, network_target, source_reserves_for
 from heatrel.plan.measures.trade import worn_out
 from heatrel.plan.measures.trials import (
@@ -32,11 +32,12 @@ from heatrel.plan.measures.trials import (
     trial,
     wary,
 )
-from heatrel.plan.measures.years import Calendar
+from heatrel.plan.measures.years import RUNNING_IN_YEARS, Calendar
 from heatrel.plan.programme.demands import point_flow_limit
 from heatrel.plan.results.schedule import Scheduled
 from heatrel.plan.results.staging import Purse, in_order_of_payment, staged
 from heatrel.plan.results.usefulness import curve, ranked
+from heatrel.plan.search.lapses import brought_forward, standing, years_to_hold
 from heatrel.plan.search.rounds import Found, Town, search
 from heatrel.plan.search.timing import as_early_as_possible, levelled
 from heatrel.project.messages import InputError
@@ -165,6 +166,32 @@ def _spread(done: _Done) -> _Done:
         kept |= worse
 
 
+def _without_lapses(done: _Done) -> _Done:
+    """The jobs early enough to keep a network that has come up to the norms there in every year, where that can be.
+
+    They are tried a year before the lapse, then in time to run in, and then at the start of their period.
+    """
+    town, watched = done.town, years_to_hold(done.town, done.measures)
+
+    def lapses_of(own: _Done) -> set[tuple[str, int]]:
+        return {key for key, met in standing(town, own.measures, watched).items() if not met}
+
+    lapses = lapses_of(done)
+    for lead in (1, RUNNING_IN_YEARS, len(town.calendar.years)):
+        if (moved := list(brought_forward(town, done.jobs, lapses, lead))) == done.measures:
+            continue
+        earlier = _Done(town, town.jobs.of(moved))
+        left, worse, better = lapses_of(earlier), earlier.worse_than(done), set[str]()
+        for group in _groups(town, list(done.after)):
+            now, before = (sum(system in group for system, _ in own) for own in (left, lapses))
+            if now < before and worse.isdisjoint(group):
+                better.update(group)
+        kept = [own for own in done.measures if own.system not in better]
+        done = _Done(town, town.jobs.of([own for own in moved if own.system in better] + kept)) if better else done
+        lapses = {key for key in left if key[0] in better} | {key for key in lapses if key[0] not in better}
+    return done
+
+
 def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chosen, _Done]:
     """The jobs on the networks of the `weak` systems. `plain` has the horizons as the volume shows them."""
     town.links += _links(town, weak)
@@ -178,6 +205,8 @@ def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chos
         done = _Done(town, town.jobs.of(found.measures))
     if settings.timing == "level" and done.jobs and settings.budget_per_year is None:
         done = _spread(done)
+    if yearly_budget(town.study) is None:  # else the money sets the years
+        done = _without_lapses(done)
     staging_cost = max(0, round(cost_of(done.measures) - cost_of(found.measures), 6))
     jobs = [Scheduled(job, town.jobs) for job in sorted(done.ranked, key=lambda job: town.calendar.period(job[0].year))]
     if most is not None and limited and not jobs:  # the money brings no point up, so it begins the whole plan

@@ -67,8 +67,17 @@ class Jobs:
 
     def scheme_year(self, job: Job) -> float:
         """The year of the scheme's own work on one of a job's sections, within ten years of the job; else NaN."""
-        works = (work for own in job if own.action in ON_RUNS for work in self._scheme.get(own.trench[:2], ()))
+        works = (work for own in job for work in self._scheme.get((own.system, own.section), ()))
         return min((year for year, _ in works if abs(year - job[0].year) <= ONE_TRENCH_YEARS), default=np.nan)
+
+    def with_the_scheme(self, valve: Measure) -> Measure:
+        """A valve in the year in which the scheme digs up its pipe, unless that is too late or on another budget."""
+        year, calendar = self.scheme_year((valve,)), self.calendar
+        if not year < valve.year:
+            return valve
+        same_budget = year in calendar.years and calendar.period(int(year)) == calendar.period(valve.year)
+        free = same_budget or calendar.settings.plan.budget_per_horizon is None
+        return valve._replace(year=int(year)) if free else valve
 
     @cached_property
     def _until_year(self) -> dict[tuple[str, str], float]:
@@ -91,6 +100,8 @@ class Jobs:
         first, system = job[0], job[0].system
         most = ONE_TRENCH_YEARS if first.action == "relay" else np.inf
         earlier = [year for year in self.calendar.years if first.year - most <= year < first.year]
+        if not np.isnan(self.scheme_year(job)):
+            return first.year
         if first.action not in ON_RUNS:
             since = first_possible_year(self.study, job)
             return next((year for year in earlier if not year < since), first.year)
@@ -98,7 +109,7 @@ class Jobs:
             self._rules[system] = rules_of(self._before[system], self.runs(system), self.calendar)
         sections = self.runs(system).numbers(repeat(system), (measure.section for measure in job))
         possible = (year for year in earlier if self._rules[system].allow(first.action, year)[sections].all())
-        return next(possible, first.year) if np.isnan(self.scheme_year(job)) else first.year
+        return next(possible, first.year)
 
     def _alike(self, measures: Sequence[Measure]) -> Iterator[tuple[Runs, list[Measure], Ints]]:
         """The relayings or duplicates of each system and year, with the numbers of their sections."""
@@ -125,7 +136,12 @@ class Jobs:
         return jobs
 
     def ends(self, job: Job) -> tuple[str, str]:
-        """Where a job begins, and the farthest node that it reaches."""
+        """Where a job begins, and the farthest node that it reaches. A valve's is the other end of its pipe."""
+        if (first := job[0]).action == "valve":
+            runs = self.runs(first.system)
+            [section] = runs.numbers([first.system], [first.section])
+            upper, lower = runs.upper_node[section], runs.lower_node[section]
+            return first.node, lower if upper == first.node else upper
         if job[0].action not in ON_RUNS:
             return job[0].from_node, job[0].to_node
         [(runs, _, sections)] = self._alike(job)

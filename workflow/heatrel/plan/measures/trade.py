@@ -4,7 +4,8 @@
   same year. It may be earlier only where a horizon lies between, and the job then says that it replaces that work.
 - Sound pipe is not relaid. It must be past its steady age at the next horizon, or have a bad record.
 - Worn pipe that has failed repeatedly is relaid, where it feeds a point under the norm and where it is duplicated.
-- A duplicate beside sound pipe, or beside a thin one, is a last resort.
+- A duplicate beside sound pipe, or beside a thin one, is a last resort. Beside one that is both, it is built only
+  for a category.
 """
 
 from collections.abc import Sequence
@@ -39,6 +40,8 @@ class TradeRules:
     """It is past its steady age, and has failed repeatedly."""
     last_resort: Flags
     """By section alone: it is duplicated only for a point that nothing else brings up to the norms."""
+    sound_and_thin: Flags
+    """It is duplicated only for a category."""
     scheme_section: Ints
     scheme_year: Floats
     """With `scheme_section`, the scheme's own relayings and duplicates that are still to come."""
@@ -92,6 +95,8 @@ def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> Tr
         may_duplicate[section, horizon] = own & (at.sections("reserve") == 0)
         failing[section, horizon] = worn_out(at)
         sound[section] = ~may_relay[section, horizon]
+    thin = runs.diameter_m < _THINNEST_MAIN_M
+    barred = thin[:, None] & ~may_relay
     # Worn pipe that is too short for a job waits for the sound pipe round it, and sound pipe that short goes with worn.
     for own in (*may_relay.T, sound):
         label = runs.labels(section := np.flatnonzero(own))
@@ -102,5 +107,4 @@ def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> Tr
     section, year = runs.numbers(scheme["system"], scheme["section"]), scheme["year"].to_numpy(dtype=float)
     section, year = section[section >= 0], year[section >= 0]
     sound[section] = False  # the scheme opens its trench anyway
-    last_resort = sound | (runs.diameter_m < _THINNEST_MAIN_M)
-    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, failing, last_resort, section, year)
+    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, failing, sound | thin, barred, section, year)

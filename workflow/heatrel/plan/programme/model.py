@@ -126,22 +126,26 @@ class Model:
         eased = np.where(self.norm > 0, (self.least + forgone) * (1 + 1e-5), np.inf)
         return np.where(self.least > wanted + 1e-9, eased, wanted)
 
+    def twinning_only_for(self, rows: Flags, spared: Flags) -> "Model":
+        """The model in which a duplicate of the `spared` sections, by section and horizon, helps only some rows."""
+        spared = np.pad(spared, ((0, len(self.options.sites) + 1 - len(spared)), (0, 0)))
+        idle = spared[self.site, self.horizon] & ~(rows @ self.weights > 0)
+        failures = np.where(idle[:, None] & (self.options.actions == "duplicate"), self.failures[:, :1], self.failures)
+        opens = sparse.coo_array(self.opened_by)
+        kept = ~spared[opens.col, self.horizon[self.element[opens.row]]] | (rows @ self.relieved > 0)[opens.row]
+        opened_by = sparse.csc_array((opens.data[kept], (opens.row[kept], opens.col[kept])), shape=opens.shape)
+        return replace(self, failures=failures, opened_by=opened_by)
+
     def sparing(self, last_resort: Flags, wanted: Floats) -> "Model":
         """The model in which a duplicate of these sections helps only the rows that cannot get to `wanted` without.
 
-        A category's rule is kept by nothing else, so it is always among those.
+        It must also bring them to the norm, or halve their failures. A category's rule is kept by nothing else, so it
+        is always among those rows.
         """
-        spared = np.pad(last_resort, (0, len(self.options.sites) - len(last_resort)))
-
-        def only_for(rows: Flags) -> Model:
-            idle = np.append(spared, False)[self.site] & ~(rows @ self.weights > 0)
-            failures = np.where(
-                idle[:, None] & (self.options.actions == "duplicate"), self.failures[:, :1], self.failures
-            )
-            shut = self.opened_by * spared * ~(rows @ self.relieved > 0)[:, None]
-            return replace(self, failures=failures, opened_by=sparse.csc_array(self.opened_by - shut))
-
-        return only_for((self.norm == 0) | (only_for(self.norm == 0).least > np.maximum(wanted, self.least) + 1e-9))
+        spared = np.repeat(last_resort[:, None], len(self.options.calendar.horizons), axis=1)
+        without = self.twinning_only_for(self.norm == 0, spared).least
+        needed = (without > np.maximum(wanted, self.least) + 1e-9) & (self.least <= np.maximum(self.norm, without / 2))
+        return self.twinning_only_for((self.norm == 0) | needed, spared)
 
     def greatest(self, by_point: Callable[[Watch], Floats]) -> Floats:
         """By row, the greatest value among the points that it stands for."""

@@ -85,6 +85,10 @@ class JobEffects:
             pipes.where(~is_part, pipes.str.replace(f"{PART_SUFFIX}′*$", "", regex=True)) if is_part.any() else pipes
         )
         self._relaid, self._built_by = _relaid_shares(pipes, relayings), _jobs_on(pipes, builds)
+        valves = builds[(builds["action"] == "valve") & (builds["system"] + "\n" + builds["section"]).isin(pipes)]
+        last = valves.groupby(["system", "section"])["job"].transform("last")
+        self._credited = dict(zip(valves["job"].astype(int), last.astype(int), strict=True))
+        """By valve, the last one on its pipe. The estimate takes the two valves of a pipe to stand or fall together."""
         by_name = pd.Series(np.append(before.failures, after.failures)).groupby(names.to_numpy())
         self._new_failures = by_name.transform("last").to_numpy()
         self._fall = by_name.transform("first").to_numpy() * ~is_part - self._new_failures
@@ -93,7 +97,7 @@ class JobEffects:
         self._built_by = np.where(self._built_by > 0, self._built_by, protected.reindex(names, fill_value=0))
         self.recomputed: dict[int, Floats] = {}
         """By job, `weighted` as the town computed again without it gives it."""
-        self.jobs: list[int] = np.setdiff1d(np.append(self._relaid[1], self._built_by), 0).tolist()
+        self.jobs = sorted({*np.append(self._relaid[1], self._built_by).tolist(), *self._credited} - {0})
         self._last_job = max(self.jobs, default=0)
 
     def _protected_by(self, links: pd.DataFrame) -> Ints:
@@ -108,6 +112,7 @@ class JobEffects:
 
     def _failures(self, left_out: Collection[int]) -> Floats:
         """The failures a year that count with the old weights, and then those that count with the new."""
+        left_out = [self._credited.get(job, job) for job in left_out]
         (element, job, share), is_out = self._relaid, np.bincount([0, *left_out], minlength=self._last_job + 1) > 0
         is_out[0] = False
         undone = np.bincount(element, share * is_out[job], len(self._fall))
@@ -173,7 +178,7 @@ class JobEffects:
 
     def serves_category(self, job: int) -> bool:
         """Whether a job protects one of those points."""
-        protected = self._built_by[: self._count] == job
+        protected = self._built_by[: self._count] == self._credited.get(job, job)
         if not (protected.any() and len(nodes := self._given_their_category)):
             return False
         return bool(self.before.outages.at_nodes(protected.astype(float))[nodes].any())

@@ -27,14 +27,16 @@ _LEAST_SHARE = 0.05
 def _pipes(study: Study) -> dict[Any, Any]:
     """By job, the year of its oldest pipe, whether that is assumed, and the failures on record on all its pipes.
 
-    A pipe that the scheme has relaid whole by the year of its duplicate is a new one, and has no record.
+    A pipe that the scheme has relaid whole by the year of its duplicate or valve is a new one, and has no record.
     """
     sections, records = study.project.inputs["sections"], study.tables["section_records"]
     own = study.tables["plan"][["job", "year", "action", *_KEY]]
     own = own.merge(sections[[*_KEY, "year_laid", "latest_year", "length_m"]], on=_KEY)
     own = own.merge(records[[*_KEY, "failures"]], how="left", on=_KEY).drop_duplicates(["job", *_KEY])
     scheme = study.project.inputs["measures"].query("action == 'relay'")[[*_KEY, "year", "length_m"]]
-    both = own[own["action"] == "duplicate"].reset_index().merge(scheme, on=_KEY, suffixes=("", "_relaid"))
+    both = (
+        own[own["action"].isin(["duplicate", "valve"])].reset_index().merge(scheme, on=_KEY, suffixes=("", "_relaid"))
+    )
     whole = both[(both["year_relaid"] <= both["year"]) & ~(both["length_m_relaid"] < both["length_m"])]
     relaid = whole.groupby("index")["year_relaid"].max()
     own.loc[relaid.index, "year_laid"], own.loc[relaid.index, ["latest_year", "failures"]] = relaid, np.nan

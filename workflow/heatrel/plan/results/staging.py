@@ -42,10 +42,11 @@ def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
     A relaid pipe needs three years to run in, while a duplicate helps at once. Jobs of one kind keep their order.
     """
 
-    def turn(job: Scheduled) -> tuple[int, bool, int]:
+    def turn(job: Scheduled) -> tuple[int, float, int]:
         first = job.measures[0]
         kind = {"valve": 1, "relay": 2}.get(first.action, 3) * bool(first.section)
-        return job.rules.calendar.period(first.year) * bool(kind), math.isnan(job.scheme_year), kind
+        due = math.inf if math.isnan(job.scheme_year) else job.scheme_year
+        return job.rules.calendar.period(first.year) * bool(kind), due, kind
 
     return sorted(jobs, key=turn)
 

@@ -129,7 +129,8 @@ def _model(town: Town, systems: Sequence[str], budgeted: bool) -> tuple[Model | 
     for at in horizons:
         if at.state.year - 1 in town.calendar.eves:
             builder.add(at)
-    return builder.model(rules.first_year), rules.last_resort
+    model = builder.model(rules.first_year)
+    return model and model.twinning_only_for(model.norm == 0, rules.sound_and_thin), rules.last_resort
 
 
 def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
@@ -183,7 +184,7 @@ def _recomputed(town: Town, model: Model, after: Mapping[tuple[str, int], Snapsh
 
 
 def _valves_with_their_pipes(town: Town, measures: Sequence[Measure]) -> list[Measure]:
-    """A valve on a section that has been dug up before is set then. One that is also half of a pair is set once.
+    """A valve on a section that the plan or the scheme has dug up before is set then. Half of a pair is set once.
 
     Under `chamber` isolation a duplicate or a link brings the valves of its two chambers, so they are not bought again.
     """
@@ -199,7 +200,7 @@ def _valves_with_their_pipes(town: Town, measures: Sequence[Measure]) -> list[Me
         if own.action == "valve" and own.year < brought.get((own.system, own.node), math.inf):
             place = own.system, own.section, own.node
             valves[place] = own._replace(year=min(own.year, dug.get(place[:2], own.year), valves.get(place, own).year))
-    return [*(own for own in measures if own.action != "valve"), *valves.values()]
+    return [*(own for own in measures if own.action != "valve"), *map(town.jobs.with_the_scheme, valves.values())]
 
 
 def search(town: Town, systems: Sequence[str], effort: float, budget: float | None = None) -> Found:
@@ -236,8 +237,9 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
         # Where the other works turn out to do less than was hoped, the last resorts are called in after all.
         hoped = allowed - (true - model.values(plan))
         if called_in := (model.least > np.maximum(hoped, whole.least) + 1e-9)[true > allowed + 1e-9].any():
-            model = whole.sparing(last_resort, wanted := np.minimum(wanted, hoped))
-            programme = Programme(model, waiver, waiver_cost, budget)
+            wider = whole.sparing(last_resort, wanted := np.minimum(wanted, hoped))
+            if called_in := (wider.least < model.least - 1e-9).any():
+                model, programme = wider, Programme(wider, waiver, waiver_cost, budget)
         estimate, previous, old_limit = model.values(plan), plan, limits()
         error, kept_margin, margin = true - estimate, margin, 0 * margin
         excess = np.where(waived, 0, np.maximum(0, estimate - limits()))

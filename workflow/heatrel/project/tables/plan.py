@@ -78,8 +78,8 @@ JOBS = Table(
     (_JOB,),
     (
         *(common.YEAR, common.ACTION, common.SYSTEM),
-        replace(common.FROM_NODE, en="the end that is nearest to the source"),
-        replace(common.TO_NODE, en="the farthest end"),
+        replace(common.FROM_NODE, en="the end that is nearest to the source, or a valve's node"),
+        replace(common.TO_NODE, en="the farthest end, or the other end of a valve's pipe"),
         common.LENGTH,
         replace(common.DIAMETER, en="the first pipe's diameter"),
         _COST,
@@ -253,7 +253,7 @@ SYSTEMS = Table(
             "norms_met_from",
             "integer",
             "Год достижения нормативов",
-            "the first such horizon, or under a yearly budget the first year, from the base year on; empty if none",
+            "the horizon, or after a lapse or under a yearly budget the year, from which they hold for good",
         ),
     ),
 )

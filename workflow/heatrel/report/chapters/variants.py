@@ -51,6 +51,7 @@ class Comparison:
         found.sort(key=itemgetter("variant", "year"))
         for job in found:
             job["title"] = self._systems[job["system"]].titles.get(job["consumer"]) or job["node"] or job["source"]
+            job["towards"] = job["to_node"] * (job["action"] == "valve")
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
         return found
 

@@ -79,7 +79,6 @@ class Works:
         found = rows(self._results["jobs"])
         pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
         newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
-        ends = {row["job"]: {row["from_node"], row["to_node"]} for row in rows(pipes)}
         vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
         rings = pick(self._results["sections"], scenario=["base", "measures"], on_ring=True)[["system", "section"]]
         on_rings = set(pipes.merge(rings.drop_duplicates())["job"])
@@ -89,7 +88,7 @@ class Works:
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
             job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
             job["is_vital"] = (job["system"], job["weakest_consumer"]) in vital
-            job["towards"] = min(ends.get(job["job"], {""}) - {job["node"]}, default="") * (job["action"] == "valve")
+            job["towards"] = job["to_node"] * (job["action"] == "valve")
             job["has_consumers"] = bool(titles)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
             job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
