@@ -33,7 +33,10 @@ def _remarks(job: Row, lang: Lang) -> list[str]:
 
 
 def _total(jobs: list[Row]) -> Text:
-    total = _money(sum(float(job["cost"] or 0) for job in jobs))
+    total, unpriced = _money(sum(float(job["cost"] or 0) for job in jobs)), sum(not job["cost"] for job in jobs)
+    if unpriced == len(jobs):
+        return wording("job_no_prices")
+    total = wording("job_unpriced", total=total, count=unpriced) if unpriced else total
     waiting = sum(float(job["cost"] or 0) for job in jobs if job["check_data"])
     return wording("job_check_total", total=total, waiting=_money(waiting)) if waiting else total
 

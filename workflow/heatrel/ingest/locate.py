@@ -141,10 +141,9 @@ def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -
     return found
 
 
-def _report_folders(config: Path, settings: Settings, names: dict[Path, str], log: Log) -> None:
+def _report_folders(config: Path, names: dict[Path, str], log: Log) -> None:
     """Beside the config lie results and other projects too, so only folders with files named as tables are reported."""
     passed = {default_output(config).name, *(name.partition("/")[0] for name in names.values())}
-    passed.add(beside(config, settings.previous or ".").name)
     for folder in sorted(beside(config, ".").glob("[!.]*/")):
         own = _listed(folder, ProjectReading()) if folder.is_dir() and folder.name not in passed else {}
         has_tables = any(layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS)
@@ -186,7 +185,7 @@ def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log
     if not is_one_file and place != own.parent:
         names |= _from_folders(config, place, names, log)
     elif not is_one_file:
-        _report_folders(config, settings, names, log)
+        _report_folders(config, names, log)
     paths = [place, *(path for path in names if saved.names(names[path]))] if is_one_file else [*names]
     paths += [path for path in around if table_named(path.stem) == CORRECTIONS.name]
     files = []
