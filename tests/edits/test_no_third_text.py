@@ -11,22 +11,21 @@ from rapidfuzz.distance import LCSseq
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
+from heatrel.project.folder import ISSUE
 from heatrel.report.compose.volume import compose
 from heatrel.report.edits.lines import lines_of
-from heatrel.run.edits import edits_to_review
+from heatrel.run.edits import edits_to_review, settle_edit, to_review
 from tests.edits.desk import Desk, delete, join, put_after, retype, split, text_of, type_after
 from tests.helpers import pipe, write_project
 
 STOP = r"(?<=[.]) (?=[А-Я][а-я ])(?<!ул\. )"
 
 
-def composed(folder, stretch=1, **settings):
+def composed(folder, second_m=560, **settings):
     """Two sound systems and two that fail, whose chapters differ in little but the figures and names."""
-    lengths = {"А": 120, "Б": 560, "В": 21_000, "Г": 30_000}
+    lengths = {"А": 120, "Б": second_m, "В": 21_000, "Г": 30_000}
     tables = {
-        "sections": [
-            pipe(one, f"К{one}", f"Д{one}", length_m=own * stretch, year_laid=2015) for one, own in lengths.items()
-        ],
+        "sections": [pipe(one, f"К{one}", f"Д{one}", length_m=own, year_laid=2015) for one, own in lengths.items()],
         "sources": [{"source": f"Котельная {one}", "node": f"К{one}"} for one in lengths],
         "consumers": [
             {"consumer": f"ул. Мира, {at}", "node": f"Д{one}", "heating_gcal_h": at / 4}
@@ -43,9 +42,9 @@ def town(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def later(tmp_path_factory, town):
-    """With longer pipes, and a year on."""
-    next_year = {"base_year": town.year + 1, "horizons": [town.year + 1]}
-    return composed(tmp_path_factory.mktemp("town"), 1.1), composed(tmp_path_factory.mktemp("town"), **next_year)
+    """With one system's pipe a little longer; so long that its verdict flips; and a year on."""
+    changes = [{"second_m": 600}, {"second_m": 25_000}, {"base_year": town.year + 1, "horizons": [town.year + 1]}]
+    return [composed(tmp_path_factory.mktemp("town"), **one) for one in changes]
 
 
 def body(word):
@@ -131,31 +130,38 @@ def test_random_joins_splits_pastes_and_figures_give_no_third_text(town, tmp_pat
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_no_typed_number_goes_unlisted_when_a_value_beside_it_or_the_year_changes(town, later, tmp_path, seed):
-    def values(volume):
-        return {line.id: [span.text for span in line.spans if span.value] for line in lines_of(volume)}
+def test_every_added_sentence_is_listed_at_any_verdict_and_every_number_at_any_result(town, later, tmp_path, seed):
+    def failing_systems(volume):
+        return sum(line.is_verdict and "не выполняются" in line.text for line in lines_of(volume))
 
-    rng, desk, hosts = random.Random(seed), Desk(tmp_path), {}
+    rng, desk, numbers, sentences = random.Random(seed), Desk(tmp_path), [], []
     desk.build(town)
-    paragraphs = body(word := desk.open())
-    ids = {line.text: line.id for line in lines_of(town)}
-    for one in rng.sample(paragraphs, 50):
+    for one in rng.sample(body(word := desk.open()), 50):
         mark = "ъ" + "".join(rng.choices("бвгджзклмн", k=8))
-        hosts[mark] = ids[" ".join(text_of(one).split())]
         number = rng.choice(["230 суток", "8,2 км", "63 %", "два участка", "треть", "01.01.2026", "3–5 лет", "вдвое"])
+        kind, words = rng.choice([(numbers, number), (sentences, "обсуждали")])
+        kind.append(mark)
         figures = [run for run in one.runs if re.search(r"\d,\d+ ", run.text) and not run.bold]
         match rng.choice(["sentence", "paragraph", "aside"]):
             case "aside" if figures:
-                figures[0].text = re.sub(r"\d,\d+ ", rf"\g<0>({number} {mark}) ", figures[0].text, count=1)
+                figures[0].text = re.sub(r"\d,\d+ ", rf"\g<0>({words} {mark}) ", figures[0].text, count=1)
             case "paragraph":
-                type_after(word, one, f"Это {number} {mark}.")
+                type_after(word, one, f"Это {words} {mark}.")
             case _:
-                one.add_run(f" Это {number} {mark}.")
+                one.add_run(f" Это {words} {mark}.")
     desk.take(word)
-    before = values(town)
-    for volume in later:
+    longer, flipped, next_year = later
+    assert failing_systems(longer) == failing_systems(town) < failing_systems(flipped)
+    for volume, due in [(longer, numbers), (next_year, numbers), (flipped, numbers + sentences)]:
         desk.build(volume)
-        after, items = values(volume), edits_to_review(desk.config, desk.output)
-        due = [mark for mark, host in hosts.items() if volume.year != town.year or before[host] != after.get(host)]
+        items = edits_to_review(desk.config, desk.output)
         counts = {mark: sum(mark in item.edited for item in items) for mark in due}
         assert len(due) > 5 and {mark: count for mark, count in counts.items() if count != 1} == {}
+
+    sharp = [item.key for item in items if not item.is_routine]
+    assert sharp == [item.key for item in items[: len(sharp)]] and len(items) - len(sharp) > 20
+    warnings = to_review(desk.config, desk.output / ISSUE)
+    assert len(warnings) == len(sharp) + 1 and f"to reread: {len(items) - len(sharp)}." in warnings[-1].line("en")
+    settle_edit(desk.config, desk.output, "all", keep=True)
+    desk.build(flipped)
+    assert [item.key for item in edits_to_review(desk.config, desk.output)] == sharp

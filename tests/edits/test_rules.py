@@ -138,7 +138,7 @@ def test_an_edit_to_one_sentence_survives_a_change_in_another(desk, volume):
     desk.take(word)
     text = desk.build(volume(p=0.85))
     assert "Сети обследованы в июле. Норматив не выполняется" in text
-    assert "Работы ведутся с мая. Часть из них срочные." in text and kinds(desk) == ["outdated"] * 2
+    assert "Работы ведутся с мая. Часть из них срочные." in text and kinds(desk) == ["outdated"]
 
 
 def test_a_deleted_verdict_comes_back_when_it_flips(desk, volume):
@@ -206,7 +206,7 @@ def test_his_own_sentences_are_listed_when_their_section_concludes_otherwise(des
     find(word, "Рассчитано").add_run(" Всё хорошо.")
     desk.take(word)
     desk.build(volume(p=0.93, km=30))
-    assert not desk.review
+    assert kinds(desk) == ["typed"] * 2
     desk.build(volume(p=0.85))
     assert kinds(desk) == ["outdated"] * 2
 
@@ -305,7 +305,7 @@ def test_a_typed_number_is_reported_once_it_is_no_longer_the_result(desk, volume
     type_after(word, find(word, "топливо"), "Заказчику известны 23,4 км, 17 потребителей и 555 колодцев.")
     desk.take(word)
     desk.build(volume(p=0.93))
-    assert not desk.review
+    assert kinds(desk) == ["typed"]
     desk.build(volume(km=30, count=18))
     assert desk.review == [("stale", "23,4; 17")]
 
@@ -363,7 +363,7 @@ def test_what_has_lost_its_place_is_listed(desk, volume):
     type_after(word, find(word, "в городе"), "Он построен давно.")
     desk.take(word)
     assert desk.build(volume(km=200)).endswith("Резервное топливо есть.\n\nОн построен давно.")
-    assert kinds(desk) == ["unplaced", "shifted", "outdated"] and desk.review[0][1] == "Источник в городе только один."
+    assert kinds(desk) == ["unplaced", "shifted", "typed"] and desk.review[0][1] == "Источник в городе только один."
 
 
 def test_tracked_changes_count_as_accepted_and_a_reviewers_comment_is_listed(desk, volume):
@@ -508,7 +508,7 @@ def test_the_stored_sample_of_format_1_is_still_read(tmp_path, volume):
     for words in ("Учтено 30,0 км", "## 1.1 Осмотр", "ТК-1 | 2", "Рисунок 1.1 – Камера", "\n\nВероятность равна 0,930"):
         assert words in text
     assert "Источник в городе" not in text and text.index("второй") < text.index("первый") and "завезено" in text
-    assert kinds(desk) == ["stale", "cell"]
+    assert kinds(desk) == ["stale", "cell", "typed", "typed", "typed"]
 
 
 def test_a_paragraph_that_was_joined_to_a_verdict_is_printed_when_that_flips(desk, volume):
@@ -535,14 +535,14 @@ def plain_result(desk, volume, tmp_path):
     return desk.open()
 
 
-@pytest.mark.parametrize("own", [" Насосы не нужны.", None])
+@pytest.mark.parametrize("own", [" Насосы подойдут.", None])
 def test_his_own_words_are_listed_when_a_plain_result_beside_them_changes(desk, volume, plain_result, own):
     fuel = find(plain_result, "топливо")
-    fuel.add_run(own) if own else retype(fuel, "есть", "есть, и напора тоже хватает")
+    fuel.add_run(own) if own else retype(fuel, "есть", "есть, и напор подойдёт")
     desk.take(plain_result)
     desk.build(volume(km=30))
     assert not desk.review
-    assert "Напор мал" in desk.build(volume(km=200)) and kinds(desk) == ["outdated"]
+    assert "Напор мал" in desk.build(volume(km=200)) and kinds(desk) == ["typed"]
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,6 @@ def desk(tmp_path, volume):
         lambda word: find(word, "0,9800").add_run(" (выше норматива)"),
         lambda word: find(word, "0,9800").add_run(" ✓"),
         lambda word: retype(find(word, "0,9800"), "равна", "высока:"),
-        lambda word: retype(find(word, "0,9800"), "в конце пути", "пути"),
         lambda word: retype(find(word, "Шаги пути"), "пути", "надёжного пути"),
         lambda word: retype(find(word, "Система «Заречная»"), "Система", "Надёжная система"),
         lambda word: type_after(word, find(word, "0,9800"), "Замечаний нет", "Heading 2"),
@@ -74,13 +73,32 @@ def desk(tmp_path, volume):
         lambda word: table_after(word, find(word, "топливо"), "Таблица 1", [["Система", "Итог"], ["Заречная", "да"]]),
     ],
 )
-def test_any_word_of_his_is_listed_when_its_systems_verdict_flips_and_only_then(desk, volume, edit):
+@pytest.mark.parametrize("flip", [{"first": 0.88}, {"second": 0.96}])
+def test_what_he_adds_is_listed_when_any_systems_verdict_flips(desk, volume, edit, flip):
     edit(word := desk.open())
     desk.take(word)
-    desk.build(volume(first=0.95, second=0.96, metres=1040, year=2027))
+    desk.build(volume())
     assert not desk.review
-    desk.build(volume(first=0.88))
-    assert kinds(desk) == ["outdated"]
+    desk.build(volume(**flip))
+    assert kinds(desk) == ["typed"]
+
+
+@pytest.mark.parametrize(
+    ("text", "listed"),
+    [
+        ("Его завозят осенью.", []),
+        ("Его завозят и в Заречную.", ["typed"]),
+        ("Нарушений нормативов в городе нет.", ["typed"]),
+        ("Дом на окраине имеет ВБР 0,82.", ["stale"]),
+        ("Дом на окраине имеет ВБР 0,81.", ["typed"]),
+    ],
+)
+def test_a_number_name_or_judgement_is_listed_when_a_result_changes_elsewhere(desk, volume, text, listed):
+    desk.build(volume(second=0.8192))
+    type_after(word := desk.open(), find(word, "топливо"), text)
+    desk.take(word)
+    desk.build(volume(second=0.87))
+    assert kinds(desk) == listed
 
 
 def test_his_words_are_watched_where_he_moves_them_later(desk, volume):

@@ -97,8 +97,8 @@ def test_a_value_in_a_date_or_range_of_his_is_never_recomputed_alone(desk, volum
         ("под землёй", "под землёй, два участка ветхие", {"p": 0.93}, "typed"),
         ("под землёй", "под землёй, слабее всего она у школы", {"name": "Баня"}, "typed"),
         ("топливо есть", "топливо есть и для «Школы»", {"name": "Баня"}, "typed"),
-        ("топливо есть", "топливо есть и в Заречной", {"system": "Южная"}, "outdated"),
-        ("топливо есть", "топливо есть, а в Заречной ВБР около 0,95", {"p": 0.91}, "typed"),
+        ("топливо есть", "топливо есть и в Заречной", {"system": "Южная"}, "typed"),
+        ("топливо есть", "топливо есть, а в Заречной ВБР около 0,95", {"year": 2027}, "typed"),
         ("топливо есть", "топливо завезено в текущем году", {"year": 2027}, "typed"),
         ("топливо есть", "топливо есть (см. раздел 2)", {"extra": True}, "typed"),
         ("17 потребителей", "17 жилых домов", {"count": 22}, "agreement"),
@@ -128,7 +128,7 @@ def test_what_he_typed_is_listed_once_at_every_change(desk, volume, old, new, ch
 def test_a_year_typed_in_a_caption_heading_or_table_is_listed_next_year(desk, volume, edit):
     edit(word := desk.open())
     desk.take(word)
-    desk.build(volume(p=0.93))
+    desk.build(volume())
     assert not desk.review
     desk.build(volume(year=2027))
     assert kinds(desk) == ["typed"]
@@ -190,6 +190,13 @@ def test_keeping_a_wording_keeps_the_new_sentences_of_its_paragraph(desk, volume
     text = desk.build(volume(weak=True, p=0.92))
     assert "Минимальная ВБР, 0,920" in text and "Наименьшая" not in text and text.count("Причина в износе") == 1
     assert not desk.review
+
+
+def test_his_parentheses_go_with_the_table_that_they_point_to(desk, volume):
+    type_after(word := desk.open(), find(word, "топливо"), "Сети стары (таблица 1.1). См. таблицу 1.2.")
+    delete(find(word, "Таблица 1.1"), next(one for one in word.tables if one.cell(0, 0).text == "Лет"))
+    desk.take(word)
+    assert "Сети стары. См. таблицу 1.1." in desk.build(volume())
 
 
 def test_a_paragraph_printed_for_a_withheld_one_does_not_cite_a_deleted_table(desk, volume):

@@ -154,3 +154,12 @@ def test_diff_sees_a_change_of_the_text_alone_and_keeps_a_reviewers_redline(tmp_
     assert main(words) == 0 and not redline.exists()
     said = capsys.readouterr().out
     assert "texts were not compared" in said and "No change" not in said
+
+
+def test_a_table_whose_rows_change_places_is_compared_by_rows(tmp_path):
+    rows = ["Центральная котельная города", "требования не выполняются"], ["Юг", "0,99 — в норме, без замечаний вовсе"]
+    old = written(tmp_path / "old.docx", table("1", "Выводы", *rows))
+    new = written(tmp_path / "new.docx", table("1", "Выводы", *reversed(rows)))
+    compare_volumes(old, new, redline := tmp_path / "redline.docx")
+    body = etree.fromstring(ZipFile(redline).read("word/document.xml"))
+    assert len(find(body, "//w:trPr/w:del")) == len(find(body, "//w:trPr/w:ins")) == 1

@@ -51,13 +51,16 @@ def _issue_of(key: str, config: Path, output: Path, file: Path) -> "Issue":
 
 
 def _listed(items: "list[ReviewItem]", issue: "Issue") -> Iterator[Finding]:
-    """Each item under the heading of its section."""
+    """Each item under the heading of its section. The routine ones are only counted."""
+    routine, items = sum(item.is_routine for item in items), [item for item in items if not item.is_routine]
     for item in items[:_SHOWN_ITEMS]:
         lead = f"«{title}»: " if (title := issue.section_of(item)) else ""
         said = Text(*(shorten(lead + item.said(lang), _SHOWN_LETTERS, placeholder="…") for lang in ("en", "ru")))
         yield finding("edit_to_review", said=said)
     if items[_SHOWN_ITEMS:]:
         yield finding("edit_to_review.more", count=len(items) - _SHOWN_ITEMS)
+    if routine:
+        yield finding("edit_to_review.routine", count=routine)
 
 
 def take_edits(config: Path, output: Path, file: Path) -> tuple[Finding, list[Finding]]:
@@ -130,17 +133,21 @@ def edits_to_review(config: Path, output: Path) -> "list[EditToReview]":
 
 
 def settle_edit(config: Path, output: Path, key: str, keep: bool) -> Finding:
-    """Keep the engineer's wording on today's text, or drop his edit or dismiss the item. The next build shows it."""
+    """Keep the engineer's wording on today's text, or drop his edit or dismiss the item. The next build shows it.
+
+    To keep `all` is to confirm every routine item, and no other.
+    """
     from heatrel.report.edits.issue import read_issue
     from heatrel.report.edits.settling import settled
     from heatrel.report.edits.store import load_edits, save_edits
 
     path, built = edits_file(config), read_issue(output / ISSUE)
-    item = next((one for one in edits_to_review(config, output) if one.key == key), None)
-    if built is None or item is None:
+    means_all = keep and key == "all"
+    items = [one for one in edits_to_review(config, output) if one.key == key or (means_all and one.is_routine)]
+    if built is None or not items:
         raise InputError([finding("not_settled", key=key)])
-    if keep and item.kept is None:
+    if keep and any(item.kept is None for item in items):
         raise InputError([finding("not_settled.keep", key=key)])
-    save_edits(settled(built[1], load_edits(path), key, keep), path)
+    save_edits(settled(built[1], load_edits(path), {item.key for item in items}, keep), path)
     flush(path)
     return finding("edit_settled", {"file": str(path)})

@@ -275,6 +275,7 @@ def edited(document: Document, stored: StoredEdits, pictures: Path, config: str)
         review = [one for one in [*overlay.review, *mended, *review] if one.key not in stored.reviewed]
         review = [replace(one, comment=squeezed(xml_text(one.said("ru")))) for one in review]
         review = [replace(one, near=assembly.block_near(one.at, overlay.order)) for one in review]
+        review.sort(key=lambda one: one.is_routine)
         remarks = tuple((one.near, one.comment) for one in review)
         document = replace(document, parts=assembly.parts, remarks=remarks)
         beneath = dict(sorted(beneath.items()))

@@ -1,5 +1,6 @@
 """Makes a volume of edited lines: numbers them afresh, mends the references, and groups them into blocks."""
 
+import re
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -24,6 +25,9 @@ from heatrel.report.edits.issue import ReviewItem
 from heatrel.report.edits.lines import OBJECTS, VolumeLine
 from heatrel.report.layout.arranging import run_on
 from heatrel.report.russian import MISSING
+
+_POINTER = re.compile(r"\s?\(\w+\.?\s[^\s()]+\)")
+"""Such as «(рисунок 5.2)»."""
 
 
 def _anchor(name: str) -> str:
@@ -81,14 +85,18 @@ class Assembly:
         return numbering.numbers
 
     def _linked(self, line: VolumeLine) -> VolumeLine:
-        """A generated reference to what he has deleted goes, as it does under `report.omit`. His own shows a dash."""
+        """A generated reference to what he has deleted goes, as it does under `report.omit`.
+
+        His own shows a dash, unless it stands alone in parentheses, which then go.
+        """
         spans, numbers = line.spans, self._numbers
         if gone := {span.target for span in spans if span.target} - numbers.keys():
             self.shortened.add(line.id)
             marked = tuple(replace(one, text=mark("reference", one.target)) if one.target else one for one in spans)
             left = Omission(gone).block(Paragraph(marked))
             rest = left.spans if isinstance(left, Paragraph) else ()
-            may_go = line.id not in self._edited and line.kind in ("paragraph", "item", "numbered", "note")
+            is_free = line.id not in self._edited or _POINTER.sub("", plain(rest)) == _POINTER.sub("", plain(marked))
+            may_go = is_free and line.kind in ("paragraph", "item", "numbered", "note")
             if may_go and _bold(rest) == _bold(spans):  # a conclusion is bold, and must stay
                 spans = rest
                 self.review.append(ReviewItem(line.id, "shortened", line.text, "".join(sorted(gone))))

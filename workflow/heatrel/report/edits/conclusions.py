@@ -61,21 +61,15 @@ def repeats(text: Inline, sentence: Inline) -> bool:
     return bool(phrases) and (bare(sentence[:stop]) in bare(text) or not phrases.isdisjoint(map(bare, _in_bold(text))))
 
 
-def conclusions_by_section(generated: list[VolumeLine], above: Mapping[str, str]) -> dict[str, str]:
-    """Hashes of what is said under each heading and in each verdict, less the figures, names and references.
-
-    Both count the failing cells in the section's tables.
-    """
-    said: dict[str, set[str]] = {line.id: set() for line in generated if line.kind == "heading"}
-    verdicts = {above[line.id]: line.id for line in reversed(generated) if line.is_verdict}
-    said |= {name: set() for name in verdicts.values()}
-    for line in generated:
-        texts = sentences(line.spans) if line.is_prose else ()
-        found = [" ".join(_WORD.findall(_POINTER.sub("", what_it_says(text)))) for text in texts]
-        found += [f"{line.id} {line.failing}"] * bool(line.failing)
-        for name in (above[line.id], verdicts.get(above[line.id], "") if line.is_verdict or line.failing else ""):
-            said.get(name, set()).update(found)
-    return {name: digest(*sorted(found))[:12] for name, found in said.items()}
+def concluded_in(lines: Iterable[VolumeLine], above: Mapping[str, str]) -> str:
+    """A hash of what some lines say, less the figures, names and references; and of their counts of failing cells."""
+    said = set()
+    for line in lines:
+        texts = [_POINTER.sub("", what_it_says(text)) for text in (sentences(line.spans) if line.is_prose else ())]
+        texts += map(plain, _in_bold(line.spans) if line.is_verdict else ())
+        said |= {" ".join([above[line.id], *_WORD.findall(text)]) for text in texts}
+        said |= {f"{line.id} {line.failing}"} if line.failing else set()
+    return digest(*sorted(said))[:12]
 
 
 def has_own_words(text: Inline, sources: Iterable[Inline]) -> bool:

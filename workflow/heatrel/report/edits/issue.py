@@ -17,7 +17,9 @@ from heatrel.report.edits.store import StoredEdits
 
 HELD_BACK = ("withheld", "overtyped", "verdict", "undeleted", "unplaced")
 """The items of the review whose edit is not in force."""
-TO_REREAD = ("outdated", "stale", "typed", "agreement")
+ROUTINE = "typed"
+"""The item that only says that the volume has changed since he typed his words. All such can be confirmed at once."""
+TO_REREAD = ("outdated", "stale", "agreement", ROUTINE)
 """Those that ask him to read his words again, the weightiest first. A line gets only one of them."""
 
 
@@ -39,6 +41,10 @@ class ReviewItem:
     @property
     def key(self) -> str:
         return digest(self.at, self.what, self.text, self.occasion)[:12]
+
+    @property
+    def is_routine(self) -> bool:
+        return self.what == ROUTINE
 
     def said(self, lang: Lang) -> str:
         return squeezed(f"{wording(f'review.{self.what}')(lang)} {self.text}")

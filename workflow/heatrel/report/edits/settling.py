@@ -1,6 +1,6 @@
 """The engineer's answer to an item of the review: keep his wording, or drop his edit."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import get_args
 
@@ -35,6 +35,8 @@ class EditToReview:
     """What is printed if he keeps it: nothing for a deletion. None if it cannot be kept."""
     has_edit: bool
     """Whether there is an edit to drop. Without one, the item can only be dismissed."""
+    is_routine: bool
+    """It only asks him to reread his words, and the key `all` confirms it with the others of its kind."""
 
 
 def _rebased(edit: LineEdit, issue: Issue, is_tied: bool) -> LineEdit | None:
@@ -85,7 +87,8 @@ def _kept(item: ReviewItem, edits: list[LineEdit], issue: Issue) -> list[LineEdi
 
 def _open_items(issue: Issue, stored: StoredEdits) -> Iterator[tuple[ReviewItem, list[LineEdit]]]:
     """Those of the last build that have not been settled since, and what has been refused since."""
-    for key, item in {item.key: item for item in [*issue.review, *not_taken(stored)]}.items():
+    items = sorted([*issue.review, *not_taken(stored)], key=lambda item: item.is_routine)
+    for key, item in {item.key: item for item in items}.items():
         edits = _concerned(item, issue, stored)
         is_dropped = not edits and item.what not in (*get_args(Refusal), "shortened", "dangling")
         if key not in stored.reviewed and not is_dropped:
@@ -106,19 +109,21 @@ def listed(issue: Issue, stored: StoredEdits) -> Iterator[EditToReview]:
             edited=edits[0].in_words if edits else "",
             kept=None if kept is None else printed.text if printed else kept[0].in_words,
             has_edit=bool(edits),
+            is_routine=item.is_routine,
         )
 
 
-def settled(issue: Issue, stored: StoredEdits, key: str, keep: bool) -> StoredEdits:
-    """The edits after his answer to an item of `listed`."""
-    item, edits = {item.key: (item, edits) for item, edits in _open_items(issue, stored)}[key]
+def settled(issue: Issue, stored: StoredEdits, keys: Container[str], keep: bool) -> StoredEdits:
+    """The edits after his answer to some items of `listed`."""
+    answered = [(item, edits) for item, edits in _open_items(issue, stored) if item.key in keys]
     stored = stored.model_copy(deep=True)
-    if keep:
-        fresh = {edit.id: edit for edit in _kept(item, edits, issue) or ()}
-        stored.edits = [fresh.get(edit.id, edit) for edit in stored.edits]
-    else:
-        for edit in edits:
-            stored.remove(edit.id, keep_place=item.what != "shifted")
-    if keep or not edits:
-        stored.reviewed = sorted({*stored.reviewed, key})
+    for item, edits in answered:
+        if keep:
+            fresh = {edit.id: edit for edit in _kept(item, edits, issue) or ()}
+            stored.edits = [fresh.get(edit.id, edit) for edit in stored.edits]
+        else:
+            for edit in edits:
+                stored.remove(edit.id, keep_place=item.what != "shifted")
+        if keep or not edits:
+            stored.reviewed = sorted({*stored.reviewed, item.key})
     return stored

@@ -14,7 +14,7 @@ from heatrel.report.edits.issue import TO_REREAD, Beneath, Issue
 from heatrel.report.edits.lines import VolumeLine, squeezed
 from heatrel.report.edits.markup import as_markup, from_markup, joined
 from heatrel.report.edits.pairing import ELSEWHERE, likeness, moved, paired
-from heatrel.report.edits.reliance import Reliance, reread, typed_numbers
+from heatrel.report.edits.reliance import names_in, relied_on, reread, typed_numbers
 from heatrel.report.edits.sentences import run_together, sentences
 from heatrel.report.edits.store import LineEdit, NotTaken, Refusal, StoredEdits
 from heatrel.report.edits.values import Revival, differing_words, figures_in, states
@@ -52,7 +52,6 @@ class Taking:
         self._gone = self._old.keys() - self._ids
         self._reworded = [place for place in range(len(self._new)) if self._is_reworded(place)]
 
-        self._reliance = Reliance(issue)
         self._settle_deleted_comments(file)
         self._undo_withdrawn()
         self._lenders = Lenders(issue, self._gone | {self._ids[place] for place in self._reworded}, self._gone)
@@ -261,13 +260,14 @@ class Taking:
             split_off=self._lenders.missing(self._ids[before], self._new[before].text) if before < place else [],
         )
 
+    @cached_property
+    def _names(self) -> set[str]:
+        return names_in(self._issue)
+
     def _watched(self, place: int, edit: LineEdit, sources: list[str]) -> dict[str, str]:
-        """His own words may speak of their section and chapter, and of those of the lines that they quote."""
         issue, name = self._issue, self._ids[place]
-        is_heading = self._new[place].kind == "heading" and name in issue.concluded
-        sections = [name if is_heading else self._heading_before(place), *map(issue.above.get, (name, *sources))]
-        chapters = {self._whereabouts(place).chapter, *map(issue.chapter_of, (name, *sources))}
-        return self._reliance.of(edit, list(filter(None, sections)), chapters)
+        own = name if self._new[place].kind == "heading" else self._heading_before(place)
+        return relied_on(edit, [own, *(issue.above.get(one, "") for one in (name, *sources))], issue, self._names)
 
     def _has_left(self, sentence: GeneratedSentence) -> bool:
         """Whether a sentence has gone from its line, and stands intact nowhere else: what he made of it is no copy."""

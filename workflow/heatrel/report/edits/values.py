@@ -6,8 +6,9 @@ His text is never altered: a stretch is tied to a computed value only if it read
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from difflib import SequenceMatcher
-from itertools import pairwise, zip_longest
+from itertools import chain, pairwise, zip_longest
 from typing import NamedTuple
 
 from heatrel.report.document import Inline, Span, plain
@@ -201,9 +202,18 @@ def figures_in(texts: Iterable[str]) -> Iterator[str]:
                 yield squeezed(number) if len(number) > 2 else f"{number} {word}"
 
 
+def _rounding_to(figure: str) -> str:
+    """A pattern for a figure and, if it is a fraction of two digits or more, for the longer ones that round to it."""
+    if not re.fullmatch(r"\d+,\d+", figure) or len(figure.replace(",", "").lstrip("0")) < 2:
+        return re.escape(figure)
+    exact = Decimal(figure.replace(",", "."))
+    below = f"{exact - Decimal(1).scaleb(-len(figure.partition(',')[2])):f}".replace(".", ",")
+    return rf"{figure}(?:[0-4]\d*)?|{below}[5-9]\d*"
+
+
 def states(line: VolumeLine, figure: str) -> bool:
-    """Whether a number is among a generated line's results."""
-    lead = figure.split()[0]
+    """Whether a number is one of a generated line's results, or one of them rounded."""
+    lead, whole = (re.compile(_rounding_to(one)) for one in (figure.split()[0], figure))
     pairs = pairwise((*line.spans, Span("")))
     texts = [span.text + "".join(re.findall(r"^\s[^\W\d]+", after.text)) for span, after in pairs if span.value]
-    return figure in figures_in([*texts, *(cell for row in line.rows for cell in row if lead in cell)])
+    return any(map(whole.fullmatch, figures_in([*texts, *filter(lead.search, chain.from_iterable(line.rows))])))

@@ -71,7 +71,7 @@ def _paired(old: Sequence[T], new: Sequence[T], clues: Sequence[Clue[T]], wordin
 
 
 def paired_blocks(old: Sequence[TextBlock], new: Sequence[TextBlock]) -> Pairs[TextBlock]:
-    """By headings, then by the same words, then by the same words around other figures."""
+    """By headings, then by the same words, then by the same words around other figures, then by a table's head."""
 
     def wording(block: TextBlock) -> tuple[str, str]:
         return block.kind, _FIGURES.sub("", block.text)
@@ -81,6 +81,7 @@ def paired_blocks(old: Sequence[TextBlock], new: Sequence[TextBlock]) -> Pairs[T
         lambda block: (block.kind, block.text) if block.kind.startswith("heading") else None,
         lambda block: (block.kind, _CAPTION_NUMBER.sub("", block.text)) if block.text and not block.rows else None,
         lambda block: found if (found := wording(block))[1] else None,
+        lambda block: block.rows[0].cells if block.rows else None,
     ]
     return _paired(old, new, clues, wording)
 
