@@ -153,12 +153,20 @@ def check_accidents(results, document):
     for name in ("summary/accident", "readiness/ready") if standby > 0 else ():
         said = marked(block(document, name))
         assert near(said["standby.mobile_gcal_h"], standby)
-        assert said["standby.mobile_gcal_h"] in cells(block(document, "remedies"), "Котельные, Гкал/ч")
+        assert said["standby.mobile_gcal_h"] in cells(block(document, "remedies"), "Дефицит, Гкал/ч")
         if today > 0 and today != pytest.approx(standby, rel=0.021):
             assert near(said["today.mobile_gcal_h"], today)
         assert near(said["source_loss.mobile_gcal_h"], source) if source > 0 else "source_loss.element" not in said
         assert ("не известны нагрузки" in plain(block(document, name).spans)) == every["mobile_gcal_h"].isna().any()
-    if standby > 0 and (len(results["jobs"]) or len(results["measure_costs"].query("adopted"))):
+    if standby > 10:
+        for name in ("summary/accident", "readiness/ready", "conformity/accidents"):
+            text = " ".join(plain(block(document, name).spans).split())
+            assert all(part in text for part in ("дефицит тепла", "не покрыть", "запасом труб", "второй вывод"))
+            assert said["standby.mobile_gcal_h"] in text and not re.search("передвижные|быстрый ремонт", text)
+        lists = [found for found in blocks(document, PrintedTable) if found.id in ("first-jobs", "jobs")]
+        assert not any("Гкал/ч" in cell for found in lists for row in found.rows for cell in row)
+        assert not re.search("аварии|авариям", plain(block(document, "summary/build").spans))
+    elif standby > 0 and (len(results["jobs"]) or len(results["measure_costs"].query("adopted"))):
         last = block(document, "first-jobs").rows[-1]
         assert near(re.search(r"на ([\d,]+)\sГкал/ч", " ".join(last))[1], standby)
         if results["plan_costs"]["total_cost"].sum():
@@ -174,8 +182,8 @@ def check_variants(results, document):
     harms = totals[["failing_systems", "failing_consumers", "cold_consumers", "mobile_gcal_h"]]
     unbeaten = (harms <= 1.02 * harms.min()).all(axis=1)
     judged = next(iter(totals.index[totals["cheapest"]]), adopted)
-    assert ("другим не уступает" in text) == unbeaten[judged]
-    assert ("нарушений нет ни в одном" in text) == (not totals["failing_systems"].any())
+    assert ("другим не уступает" in text) == (unbeaten[judged] and len(totals) > 1)
+    assert ("нарушений нет ни в одном" in text) == (len(totals) > 1 and not totals["failing_systems"].any())
     clearly = totals["total_cost"][adopted] >= 1.05 * totals["total_cost"][judged]
     advised = judged != adopted and unbeaten[judged] and clearly
     assert ("рекомендуется вариант" in plain(block(document, "summary/build").spans)) == advised
@@ -185,7 +193,7 @@ def check_variants(results, document):
     overall = results["verdicts"].query("check == 'overall' and scenario in ('base', 'measures', 'plan')")
     final = overall[overall["year"] == overall["year"].max()].drop_duplicates("system", keep="last")
     assert totals["failing_systems"][adopted] == (final["status"] == "failed").sum()
-    assert ("дешевле остальных" in text) == totals["cheapest"][adopted]
+    assert ("дешевле остальных" in text) == (totals["cheapest"][adopted] and len(totals) > 1)
     for name in totals.index[totals["cheapest"] & ~totals["adopted"]]:
         assert f"дешевле вариант «{name}»" in text and totals["total_cost"][name] == totals["total_cost"].min()
     others = results["variant_jobs"].query("variant != @adopted")
@@ -219,6 +227,21 @@ def check_list_of_works(results, document):
         return
     costs = [value(cell) for cell in cells(block(document, "first-jobs"), "Млн руб.") if cell != "нет цены"]
     assert sum(costs) == pytest.approx(total / 1e6, abs=0.051 * len(costs))
+
+
+def check_notes_of_works(results, document):
+    """A shortened list says what the rest cost, and results of several years each have theirs."""
+    if (jobs := results["jobs"]).empty:
+        return
+    table = block(document, "first-jobs")
+    rest = jobs[~jobs["job"].astype(str).isin(cells(table, "№"))]
+    assert ("сокращён" in plain(table.note)) == bool(len(rest))
+    if rest["cost"].sum() and results["plan_costs"]["total_cost"].sum():
+        assert near(re.search(r"на\s([\d\s,]+)\sмлн", plain(table.note))[1], rest["cost"].sum() / 1e6)
+    judged = jobs.query("not check_first").groupby("judged_year")["job"].agg(list).to_dict()
+    if len(judged) > 1:
+        said = re.findall(r"(\d{4})\sгод\D+([\d,\s]+)", plain(block(document, "jobs").note))
+        assert {int(year): list(map(int, own.split(","))) for year, own in said} == judged
 
 
 def check_margin(results, document, base_year):
@@ -282,17 +305,18 @@ def check_advice(results, document):
     works = pd.concat([results["jobs"], results["measure_costs"].query("adopted")])
     if lost := re.search(r"Полный останов источника «.*?» (.*?)потребовал", text):
         assert ("после всех работ" in lost[1]) == bool(len(works))
+        assert len(works) or not re.search(r"переч\w+ работ", text)
         system = (
             results["remedies"].query("remains and element_kind == 'source'").nlargest(1, "mobile_gcal_h")["system"]
         )
-        assert ("не включён" in text) == pick(works, action="backup_source", system=system.item()).empty
+        assert ("на него не предусмотрен" in text) == pick(works, action="backup_source", system=system.item()).empty
     if re.search("проверкам (дополнительные )?работы не требуются", text):
         assert ("нехватки задвижек" in text) == (results["assumptions"]["code"] == "valves_too_far").any()
     assert all(int(year) <= results["systems"]["year"].min() for year in re.findall(r"резерва\. Трубы (\d{4})", text))
 
 
 CHECKS = (check_statuses, check_systems, check_totals, check_accidents, check_variants, check_first_page)
-CHECKS += (check_list_of_works, check_doubts, check_purposes, check_freezing, check_advice)
+CHECKS += (check_list_of_works, check_notes_of_works, check_doubts, check_purposes, check_freezing, check_advice)
 
 
 @pytest.mark.parametrize("seed", range(21))

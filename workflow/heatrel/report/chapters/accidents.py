@@ -62,14 +62,17 @@ class Accidents:
         self._first_to_freeze = rows(freezing.drop_duplicates("system"))
         self.today = _hungriest(filter(in_network_today, every))
         self.standby = _hungriest(row for row in every if row["remains"] and row["element_kind"] != "source")
+        self.deficit = self.standby if self.standby and self.standby["too_large"] else None
+        """The failure left in a network that takes more heat than mobile boilers can give. It makes no work."""
         self.source_loss = _hungriest(row for row in every if row["remains"] and row["element_kind"] == "source")
         self.unsized: list[str] = chilling["system"][chilling["mobile_gcal_h"].isna()].unique().tolist()
         """The systems whose buildings can chill, but whose mobile boilers cannot be sized for want of loads."""
 
     @property
     def need_boilers(self) -> bool:
-        """Whether a failure in some network calls for mobile boilers, now or with every measure done."""
-        return bool(self.standby or self.today or self.unsized)
+        """Whether a failure in some network calls for mobile boilers, and they can meet it."""
+        most = self.standby or self.today
+        return not most["too_large"] if most else bool(self.unsized)
 
     @property
     def need_changes(self) -> bool:
