@@ -208,6 +208,21 @@ class Network:
     """If given, a label for each row of `pumps`. Rows with one label are one station, and fail together."""
     valved_ends: Ints = field(default_factory=NO_PLACES.copy)
     """Shape (places, 2): an `unvalved` section, and an end of it at which a measure has set a valve."""
+    joints: Ints = field(default_factory=NONE.copy)
+    """The nodes at which two parts of one section meet. Each is a weld, with no chamber and no valve."""
+
+    @cached_property
+    def _at_joint(self) -> dict[int, int]:
+        """For each joint, the sum of the numbers of its two parts."""
+        total = sums(self.ends.ravel(), np.repeat(np.arange(len(self.ends), dtype=float), 2), self.node_count)
+        return {joint: int(total[joint]) for joint in self.joints.tolist()}
+
+    def past_joints(self, section: int, node: int) -> tuple[int, int]:
+        """The last part, and its end, on the way along a divided section through one end of a part."""
+        while node in self._at_joint:
+            section = self._at_joint[node] - section
+            node = int(self.ends[section].sum()) - node
+        return section, node
 
     @cached_property
     def is_open(self) -> Flags:

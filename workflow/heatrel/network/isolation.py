@@ -162,11 +162,16 @@ def unvalved_ends(network: Network, section: int) -> list[int]:
     """The chambers that are shut with a core section whose valves are not known, though water goes round it.
 
     Off a ring, where only a closed link can feed what lies behind the section, that is the far chamber alone.
+    A part of a section has the chambers of the whole.
     """
     search = network.search
     near = search.order[search.behind[section]][:1] if section in search.behind else network.ends[section]
-    valved = network.valved_ends[network.valved_ends[:, 0] == section, 1]
-    return [n for n in near.tolist() if not (network.is_source[n] or n in network.valved_chambers or n in valved)]
+    return [
+        node
+        for part, node in (network.past_joints(section, end) for end in near.tolist())
+        if not (network.is_source[node] or node in network.valved_chambers)
+        and node not in network.valved_ends[network.valved_ends[:, 0] == part, 1]
+    ]
 
 
 def fed_by_chamber(network: Network, circuits: Circuits, node: int, with_branches: bool = True) -> Ints:

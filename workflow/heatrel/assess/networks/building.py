@@ -18,6 +18,7 @@ from heatrel.assess.networks.layout import (
     in_service,
     section_ends,
     take,
+    whole_ids,
 )
 from heatrel.assess.vital import is_vital_by_name
 from heatrel.network.graph import NO_PLACES, Flags, Ints, Network, components
@@ -139,7 +140,7 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
     # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
     # So are those of a section with `own_valves`. A measure's valve is on one pipe alone.
     fitted, listed = sections["reserve"] > 0, set(zip(*tables["own_valves"].values(), strict=True))
-    for number in np.flatnonzero(sections["valve_at_from"] * sections["valve_at_to"]).tolist():
+    for number in np.flatnonzero(sections["valve_at_from"] + sections["valve_at_to"]).tolist():
         fitted[number] |= (
             sections["system"][number],
             sections["part_of"][number] or sections["section"][number],
@@ -147,6 +148,10 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
     set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
     pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
     shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
+    taken = [sources, stations["index"], tables["consumers"]["index"], ends[set_at], valves[:, 1]]
+    joints, whole = _joints(sections, ends, np.concatenate(taken))
+    closed = np.flatnonzero(np.isin(whole, whole[shut]))
+    with_valves = np.flatnonzero(np.isin(whole, whole[valves[:, 0]]))
     paths = tables["paths"]
     path_ends = numbers(paths["system"], paths["to_node"])
     node_systems, node_names = np.array(nodes, dtype=object).T
@@ -158,12 +163,13 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
         shut,
         pump_places,
         stations["index"],
-        self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(shut, valves[:, 0])),
-        unvalved=np.setdiff1d(np.flatnonzero(unknown), shut),
+        self_closing=np.union1d(np.flatnonzero(~valved & valved.any()), np.setdiff1d(closed, with_valves)),
+        unvalved=np.setdiff1d(np.flatnonzero(unknown), closed),
         valved_chambers=np.unique(ends[fitted]),
         anchors=ends[far_systems != sections["system"]].ravel(),
         pump_stations=pump_stations,
         valved_ends=np.column_stack([np.nonzero(set_at)[0], ends[set_at]]),
+        joints=joints,
     )
     return Layout(
         ", ".join(systems),
@@ -181,6 +187,19 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
         node_systems,
         tables["declared"],
     )
+
+
+def _joints(sections: Columns, ends: Ints, taken: Ints) -> tuple[Ints, Ints]:
+    """The nodes that only join two parts of one section, and by section a label that the parts so joined share.
+
+    `taken` are the nodes at which something else stands.
+    """
+    nodes, ids = ends.ravel(), whole_ids(sections["section"])
+    bare = np.flatnonzero((np.bincount(nodes)[nodes] == 2) & ~np.isin(nodes, taken))
+    places: Ints = bare[np.argsort(nodes[bare], kind="stable")].reshape(-1, 2)
+    first, second = places.T // 2
+    places = places[(ids[first] == ids[second]) & (sections["system"][first] == sections["system"][second])]
+    return nodes[places[:, 0]], components(len(ends), places // 2)
 
 
 def _part(project: Project, whole: Layout, system: str) -> Layout:
@@ -221,6 +240,7 @@ def _part(project: Project, whole: Layout, system: str) -> Layout:
         own_of(network.unvalved, section),
         own_of(network.valved_chambers, node),
         own_of(network.core_nodes, node),
+        joints=own_of(network.joints, node),
     )
     sections, names = take(whole.sections, own_sections), whole.node_names[nodes]
     names[len(own_nodes) :] = list(map(far_end_name, whole.node_names[far_nodes], whole.node_systems[far_nodes]))

@@ -1,5 +1,6 @@
 """One system's network with its names, sources and consumers. States that differ only in age share one."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -13,6 +14,9 @@ from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, components
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.network.substations import Circuits, circuits_of
 from heatrel.project.files import digest
+from heatrel.project.tables.inputs import PART_SUFFIX
+
+_PART = re.compile(f"{PART_SUFFIX}′*$")
 
 Columns = dict[str, np.ndarray]
 
@@ -44,6 +48,11 @@ def as_floats(column: Any) -> Floats:
 def in_service(columns: Columns, year: int | Ints) -> Flags:
     """Which rows exist in a year. `until_year` is the last year in service."""
     return ~((columns["from_year"] > year) | (columns["until_year"] < year))
+
+
+def whole_ids(ids: np.ndarray) -> np.ndarray:
+    """Each section's id, or that of the section which it is a part of. Next year's inventory keeps the parts' ids."""
+    return np.array([own.partition(PART_SUFFIX)[0] if _PART.search(own) else own for own in ids], dtype=object)
 
 
 def section_ends(sections: Columns) -> dict[tuple[str, str], int]:

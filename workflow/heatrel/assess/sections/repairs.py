@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import Columns, as_columns, as_floats, filled, take
+from heatrel.assess.networks.layout import Columns, as_columns, as_floats, filled, take, whole_ids
 from heatrel.assess.study import SECTION_KEY, Study, Tables
 from heatrel.method import repair as formulas
 from heatrel.method.arrays import Floats
@@ -36,6 +36,10 @@ def _by_record(settings: Repair, sections: Columns, lines: Columns) -> Floats:
 def repair_times_h(study: Study, table: pd.DataFrame) -> Floats:
     """The repair times of some sections. A record too scant to shorten the formula's can still lengthen it."""
     settings, sections = study.settings.method.repair, as_columns(table)
+    if settings.spacing == "section":  # a part is drained with the rest of its section
+        keys = [sections[name] for name in ("scenario", "year", "system") if name in sections]
+        wholes = table["length_m"].groupby([*keys, whole_ids(sections["section"])])
+        sections = sections | {"length_m": wholes.transform("sum").to_numpy(dtype=float)}
     time_h = _by_formula(settings, sections, sections["diameter_m"])
     if settings.fitted and len(study.tables.get("repair_lines", ())):
         lines = study.columns("repair_lines")

@@ -32,8 +32,12 @@ def at_chambers(network: Network, by_duplicates: bool) -> dict[int, tuple[Beyond
     for section in np.intersect1d(network.unvalved, np.flatnonzero(network.on_ring)).tolist():
         for chamber in unvalved_ends(network, section):
             beside = tuple(np.flatnonzero((network.ends == chamber).any(axis=1)).tolist()) if by_duplicates else ()
+            pipe: Beyond = section, beside, int(network.ends[section].sum()) - chamber
+            if chamber not in network.ends[section]:  # another part of the section lies between, and takes the valve
+                parts = dict(network.past_joints(section, end)[::-1] for end in network.ends[section].tolist())
+                pipe = section, beside or (parts[chamber],), -1
             for node in fed_by_chamber(network, circuits_of(network), chamber).tolist():
-                found[node] = *found.get(node, ()), (section, beside, int(network.ends[section].sum()) - chamber)
+                found[node] = *found.get(node, ()), pipe
     return found
 
 
