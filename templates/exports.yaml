@@ -205,6 +205,8 @@ web:
   more: и ещё
   pump: Насосная станция
   substation: ЦТП
+  no_source: без своего источника
+  unmet: {failed: не отвечают требованиям, uncertain: под сомнением}
   failing_source: Источник, не отвечающий требованиям
   failing_consumer: Потребитель ниже норматива
   legend: Условные обозначения

@@ -53,11 +53,16 @@ function sceneOf(systems, measure) {
       const target = className.startsWith("source") ? { kind: "systems", card } : { kind: "nodes", net, row };
       return { point: net.nodes.point[row], className, title, target };
     });
+  // A name stands at its system's source. One that has none left is named in its midst, and gives way to the others.
+  const sourceOf = (card) => symbols(card).find(({ className }) => className.startsWith("source"));
   const name = (card) => {
-    const target = { kind: "systems", card };
-    return { point: symbols(card)[0]?.point ?? pointsOf(card)[0], className: card.status, title: titleOf(target), target };
+    const [target, points] = [{ kind: "systems", card }, pointsOf(card)];
+    const midst = [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+    const title = titleOf(target) + (sourceOf(card) ? "" : ` (${WORDS.no_source})`);
+    return { point: sourceOf(card)?.point ?? midst, className: card.status, title, target };
   };
-  return { colours: COLOURS, lines: networks.flatMap(lines), dots: networks.flatMap(dotsOf), symbols: systems.flatMap(symbols), names: systems.map(name) };
+  const names = [...systems.filter(sourceOf), ...systems.filter((card) => !sourceOf(card))].map(name);
+  return { colours: COLOURS, lines: networks.flatMap(lines), dots: networks.flatMap(dotsOf), symbols: systems.flatMap(symbols), names };
 }
 
 function legendOf(scene, measure) {

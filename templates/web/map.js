@@ -117,7 +117,7 @@ class NetworkMap {
     const taken = [];
     for (const { point, className, title, target } of this.scene.names) {
       const at = map.latLngToContainerPoint(point);
-      const half = Math.min(4.5 * title.length + 8, 110);
+      const half = Math.min(4.5 * title.length + 8, 155);
       const box = L.bounds([at.x - half, at.y - 34], [at.x + half, at.y - 10]);
       if (!view.contains(point) || taken.some((other) => other.intersects(box))) continue;
       taken.push(box);

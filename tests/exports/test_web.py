@@ -293,3 +293,15 @@ def test_the_heaviest_elements_are_those_of_a_full_sort(assessed):
         terms = np.bincount(element, weight * failures[element], len(failures))
         assert shares * terms.sum() == pytest.approx(np.sort(terms)[::-1][:5])
         assert shares * terms.sum() == pytest.approx(np.append(terms, 0)[sheet.heaviest[consumer]])
+
+
+def test_a_system_whose_source_is_closed_takes_no_other_source_for_its_label(opened, assessed):
+    page = opened(assessed("district"))
+    page.select_option("#scenario", "measures")
+    page.select_option("#year", "2036")
+    names, sources = page.evaluate(
+        """[map.scene.names.map(({title, point}) => [title, point]),
+            map.scene.symbols.filter((one) => one.className.startsWith("source")).map((one) => one.point)]"""
+    )
+    assert [point in sources for _, point in names] == [True, True, False]
+    assert names[-1][0] == "Школьная (без своего источника)"

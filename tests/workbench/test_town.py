@@ -152,7 +152,7 @@ def test_two_years_of_the_town(engineer, tmp_path):
 
     # A restart in the middle: the old page says so, and the new one goes on, with its undo.
     press(page, "2. Данные")
-    press(page, "Принять всё в этом разделе", page.locator("#other"))
+    press(page, "Принять всё в этом разделе", page.locator("#unread"))
     before = snapshot(project)
     press(page, "Принять всё в этом разделе", page.locator("#bearing"))
     engineer.stop()
@@ -200,9 +200,7 @@ def test_two_years_of_the_town(engineer, tmp_path):
     page.get_by_text("Создать проект 2027 года").click()
     expect(page.locator("header h1")).to_have_text("Город 2027")
     assert totals(page) == [325, 20.6, 180]
-    expect(
-        page.locator("#other article[data-code=column_ignored], #bearing article[data-code=schedule_assumed]")
-    ).to_have_count(0)
+    expect(page.locator("#unread article, #bearing article[data-code=schedule_assumed]")).to_have_count(0)
     expect(page.locator("#old article[data-code=schedule_assumed]")).to_have_count(1)
     build(page)
     expect(page.locator("#outputs")).to_contain_text("Том с исправлениями")

@@ -120,7 +120,7 @@ class TriedOut:
         rise = both["probability"] - both["probability_before"]
         both = both.assign(fails_before=was, fails=now, crosses=was != now, size=rise.abs())
         both = both.sort_values(["crosses", "size"], ascending=False, kind="stable")
-        loses = (rise <= -NOTICED) | (now & ~was)
+        loses = ((rise <= -NOTICED) & ~(was & ~now)) | (now & ~was)
         gains = ((rise >= NOTICED) | (was & ~now)) & ~loses
         return both[gains[both.index]], both[loses[both.index]]
 

@@ -74,9 +74,13 @@ class SystemCards:
         """One system's card. Its `atRisk` are rows of the network's consumers, the worst first."""
         rows, consumers = [row for row in self.checks[key] if row["check"] != "overall"], sheet.whole.consumers
         number = {own: row for row, own in enumerate(zip(consumers["system"], consumers["consumer"], strict=True))}
+        unmet = {
+            lead: [self._words["check"][row["check"]] for row in rows if row["status"] == status]
+            for status, lead in self._words["unmet"].items()
+        }
         return {
             "status": next(row["status"] for row in self.checks[key] if row["check"] == "overall"),
-            "unmet": "; ".join(self._words["check"][row["check"]] for row in rows if row["status"] in STATUSES[:2]),
+            "unmet": "; ".join(f"{lead}: {', '.join(names)}" for lead, names in unmet.items() if names),
             "checks": [(row["check"], row["status"], self._figures(row)) for row in rows],
             "atRisk": [number[key[2], row["consumer"]] for row in self._at_risk[key]],
             "symbols": self._symbols(sheet, key),

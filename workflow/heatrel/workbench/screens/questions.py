@@ -23,6 +23,7 @@ from heatrel.workbench.statements import accepting
 routes = project_routes("questions")
 _HEADINGS = {
     "error": "Ошибки: пока они есть, расчёт невозможен",
+    "unread": "Непрочитанные столбцы: нет ли среди них нужных?",
     "bearing": "Предупреждения, от которых зависит оценка",
     "other": "Прочие предупреждения",
     "old": "Предупреждения, которые были и в прошлом году",
@@ -49,7 +50,8 @@ def _kinds() -> dict[tuple[str, str], list[int]]:
     for number, one in enumerate(g.edition.examination.findings):
         heading = one.severity
         if heading == "warning":
-            heading = "old" if id(one) in old else "bearing" if bears_on_verdict(one.code) else "other"
+            heading = "bearing" if bears_on_verdict(one.code) else "other"
+            heading = "old" if id(one) in old else "unread" if one.code == "column_ignored" else heading
         if not one.is_accepted:
             kinds[heading, one.code].append(number)
     return kinds

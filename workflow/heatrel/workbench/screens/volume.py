@@ -115,8 +115,8 @@ def open_file() -> Response:
 def take_word_file() -> Response:
     """A copy of the volume that came back with a reviewer's edits."""
     (name, content), *others = uploads().items()
-    if others:
-        raise Declined("Принимайте правки по одному файлу.")
+    if others or not name.lower().endswith(".docx"):
+        raise Declined("Сюда кладут один файл: том этого проекта в формате Word (.docx). Исходные данные — в «Проект».")
     desk = g.desk
     with desk.alone(seen()), TemporaryDirectory() as folder:
         Path(folder, name).write_bytes(content)
