@@ -11,6 +11,7 @@ from heatrel.plan.measures.trade import REPEATED_FAILURES
 from heatrel.plan.measures.trials import Horizons, snapshots
 from heatrel.plan.results.check_first import jobs_to_check
 from heatrel.plan.results.leaving_out import NOTICEABLE, JobEffects, job_effects, recompute, to_the_end
+from heatrel.plan.results.schedule import job_sections
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import wording
 from heatrel.project.tables.plan import JOB_REASONS
@@ -30,8 +31,7 @@ def _pipes(study: Study) -> dict[Any, Any]:
     A pipe that the scheme has relaid whole by the year of its duplicate or valve is a new one, and has no record.
     """
     sections, records = study.project.inputs["sections"], study.tables["section_records"]
-    own = study.tables["plan"][["job", "year", "action", *_KEY]]
-    own = own.merge(sections[[*_KEY, "year_laid", "latest_year", "length_m"]], on=_KEY)
+    own = job_sections(study.tables).merge(sections[[*_KEY, "year_laid", "latest_year", "length_m"]], on=_KEY)
     own = own.merge(records[[*_KEY, "failures"]], how="left", on=_KEY).drop_duplicates(["job", *_KEY])
     scheme = study.project.inputs["measures"].query("action == 'relay'")[[*_KEY, "year", "length_m"]]
     both = (
@@ -49,6 +49,14 @@ def _pipes(study: Study) -> dict[Any, Any]:
         .assign(is_new=oldest["year_laid"] > study.settings.base_year)
         .to_dict("index")
     )
+
+
+def _finishers(study: Study) -> dict[int, int]:
+    """For each stage that only begins a duplicate, the stage that finishes it."""
+    plan, own = study.tables["plan"].query("action == 'duplicate'"), job_sections(study.tables)
+    begun = own[(own["action"] == "duplicate") & ~own["job"].isin(plan["job"])]
+    both = begun.merge(plan[["job", *_KEY]], on=_KEY, suffixes=("", "_last"))
+    return dict(zip(both["job"].astype(int), both["job_last"].astype(int), strict=True))
 
 
 def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
@@ -88,7 +96,7 @@ def _of_reserve(job: Row, horizons: Horizons) -> Row:
     return helped | {"purpose": "category" if job["consumer"] else "source", "consumers_lifted": 0}
 
 
-def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool) -> Row:
+def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool, is_unfinished: bool) -> Row:
     """A job is judged at its weakest point, in the year in which that would be weakest without it.
 
     A year in which it lifts somebody over the norm comes before one in which it does not.
@@ -104,14 +112,14 @@ def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool) -> Row:
     }
     if counts["consumers_lifted"]:
         purpose = "norm"
-    elif not gains and job["stage"] < job["stages"]:
+    elif not gains and is_unfinished:
         purpose = "stage"
     elif any(effects.serves_category(job["job"]) for effects in own):
         purpose = "category"
     elif keeps_failing and job["action"] == "relay":
         purpose = "worn"
     else:
-        purpose = "nearer" if found.get("is_short") or job["stages"] > 1 else "supports"
+        purpose = "nearer" if found.get("is_short") or (gains and job["stages"] > 1) else "supports"
     return found | counts | {"purpose": purpose}
 
 
@@ -145,37 +153,29 @@ def _worth_checking(study: Study, effects: Sequence[JobEffects], doubted: dict[i
 
 
 def _rows(study: Study) -> Iterator[Row]:
-    """The jobs' reasons, the last job first."""
+    """The jobs' reasons, in their order."""
     jobs: list[Any] = study.tables["jobs"].to_dict("records")
     effects, pipes, horizons = job_effects(study), _pipes(study), snapshots(study, "plan")
     estimated, rows = recompute(study, effects), {job["job"]: pipes.get(job["job"], {}) for job in jobs}
+    finishers = _finishers(study)
     for job, row in zip(jobs, rows.values(), strict=True):
-        row |= _effect(job, effects, row.get("keeps_failing")) if job["section"] else _of_reserve(job, horizons)
+        if job["section"]:
+            row |= _effect(job, effects, row.get("keeps_failing"), job["job"] in finishers)
+        else:
+            row |= _of_reserve(job, horizons)
     # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
     order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
     doubted = _worth_checking(study, effects, jobs_to_check(study, effects, [job["job"] for job in order]))
-    later: dict[object, int] = {}
-    for job in reversed(jobs):
-        number, place = job["job"], (job["system"], job["action"], job["stages"])
-        # A stage that finishes no section has the pipe, the consumers and the doubts of the next one that does.
-        if rows[number]["purpose"] == "stage" and place in later:
-            kept = (
-                "year_laid",
-                "year_assumed",
-                "is_new",
-                "recorded_failures",
-                "consumers_helped",
-                "load_helped_gcal_h",
-            )
-            rows[number] |= {name: own for name, own in rows[later[place]].items() if name in kept}
-        else:
-            later[place] = number
-        reason, check = _reason(rows[number]), doubted.get(later[place], {})
+    for number, row in rows.items():
+        # A stage that finishes no section has the consumers and the doubts of the one that finishes it.
+        last = finishers[number] if row["purpose"] == "stage" else number
+        row |= {name: rows[last][name] for name in ("consumers_helped", "load_helped_gcal_h")}
+        reason, check = _reason(row), doubted.get(last, {})
         flags = {"check_first": bool(check), "gain_estimated": number in estimated}
-        yield rows[number] | check | flags | {"reason": reason("en"), "reason_ru": reason("ru")}
+        yield row | check | flags | {"reason": reason("en"), "reason_ru": reason("ru")}
 
 
 def job_reasons(study: Study) -> Tables:
     """`job_reasons`: more columns for the rows of `jobs`."""
-    rows = list(_rows(to_the_end(study)))[::-1] if len(study.tables["jobs"]) else []
+    rows = list(_rows(to_the_end(study))) if len(study.tables["jobs"]) else []
     return {"job_reasons": from_records(rows, [column.name for column in JOB_REASONS])}

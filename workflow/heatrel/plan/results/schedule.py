@@ -1,14 +1,18 @@
 """The chosen plan as a numbered list of jobs."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from heatrel.assess.study import Tables
 from heatrel.plan.measures.jobs import Job, Jobs
 from heatrel.plan.measures.trials import Measure, cost_of, plan_table
 from heatrel.project.tables.plan import JOB_REASONS, JOBS
 from heatrel.project.tables.store import from_records
+
+_BETWEEN_SECTIONS = "; "
 
 
 class Scheduled(NamedTuple):
@@ -50,10 +54,19 @@ def _row(number: int, job: Scheduled) -> dict[str, Any]:
         "scheme_year": job.scheme_year,
         "stage": job.stage,
         "stages": job.stages,
+        "sections": _BETWEEN_SECTIONS.join(measure.section for measure in laid),
         "cost": math.nan if math.isnan(first.cost) else cost_of(job.measures),
         "section_count": sum(measure.length_m > 0 for measure in laid),
         "least_diameter_m": min(measure.diameter_m for measure in job.measures),
     }
+
+
+def job_sections(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """A row for each job and section. Unlike `plan`, it has a duplicate that a stage leaves unfinished."""
+    columns, jobs = ["job", "year", "action", "system", "section"], tables["jobs"]
+    listed = jobs.assign(section=[own.split(_BETWEEN_SECTIONS) for own in jobs["sections"]]).explode("section")
+    rows = pd.concat([listed[columns], tables["plan"][columns]], ignore_index=True)
+    return rows[rows["section"] != ""].drop_duplicates(["job", "section"])
 
 
 def numbered(jobs: Sequence[Scheduled], by_job: bool) -> Tables:

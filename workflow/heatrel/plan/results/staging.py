@@ -100,11 +100,12 @@ def _paid_for(job: Job, fixed: float, purse: Purse, since: int, least_m: float) 
 
 
 def _stages(job: Scheduled, paid: Sequence[Measure]) -> Iterator[Scheduled]:
-    """Each year's share of a job. The first bears the fixed cost."""
-    years = [parts_joined(own, *ON_RUNS) for _, own in groupby(paid, key=lambda own: own.year)]
-    for number, (first, *rest) in enumerate(years, 1):
+    """Each connected run in each year's share of a job. The first bears the fixed cost."""
+    years = (parts_joined(own, *ON_RUNS) for _, own in groupby(paid, key=lambda own: own.year))
+    runs = [run for measures in years for run in job.rules.of(measures)]
+    for number, (first, *rest) in enumerate(runs, 1):
         measures = first._replace(fixed=job.measures[0].fixed * (number == 1)), *rest
-        yield job._replace(measures=measures, stage=number, stages=len(years))
+        yield job._replace(measures=measures, stage=number, stages=len(runs))
 
 
 def _undug(job: Job, dug: Mapping[tuple[str, str], int]) -> Job:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import is_done
 from heatrel.report.chapters.standing import Row
@@ -77,7 +78,7 @@ class Works:
         A route `is_single` if no ring reserves any of it without the plan.
         """
         found = rows(self._results["jobs"])
-        pipes = self._results["plan"][["job", "system", "section"]].merge(self._assessed.inputs["sections"])
+        pipes = job_sections(self._results)[["job", "system", "section"]].merge(self._assessed.inputs["sections"])
         newest = pipes[pipes["latest_year"].isna()].groupby("job")["year_laid"].max()
         vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
         rings = pick(self._results["sections"], scenario=["base", "measures"], on_ring=True)[["system", "section"]]

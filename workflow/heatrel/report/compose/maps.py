@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
@@ -132,7 +133,8 @@ def _job_tags(system: System, sketch: _Sketch, edge_of: dict[str, int]) -> Itera
     }
     longest_first = system.results["plan"].sort_values(["job", "length_m"], ascending=[True, False], kind="stable")
     at_node: dict[int, list[str]] = {}
-    for row in rows(longest_first.drop_duplicates("job")):
+    unfinished = job_sections(system.results).assign(node="", consumer="", source="")
+    for row in rows(pd.concat([longest_first, unfinished]).drop_duplicates("job").sort_values("job")):
         site = row["node"] or homes["consumer"].get(row["consumer"]) or homes["source"].get(row["source"])
         if (system.name, site) in sketch.number:
             at_node.setdefault(sketch.number[system.name, str(site)], []).append(str(int(row["job"])))

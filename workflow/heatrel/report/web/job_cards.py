@@ -7,6 +7,7 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.results.costs import measure_costs
+from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
 from heatrel.report.russian import du, fixed, known
@@ -64,19 +65,11 @@ class JobCards:
 
     def of_plan(self) -> list[Row]:
         results, words, cards = self._assessed.results, self._words, []
-        sections = results["plan"].groupby("job")["section"].agg(list).to_dict()
-        jobs = results["jobs"].to_dict("records")
-        for number, job in enumerate(jobs):
-            # A duplicate counts only once it is whole, so an early stage of one is shown on the sections of its last.
-            stages = (one for one in jobs[number:] if (one["system"], one["action"]) == (job["system"], job["action"]))
-            own = [
-                name
-                for name in dict.fromkeys(next((sections[one["job"]] for one in stages if one["job"] in sections), ()))
-                if name
-            ]
+        sections = job_sections(results).groupby("job")["section"].agg(list).to_dict()
+        for job in results["jobs"].to_dict("records"):
             if self._assessed.inputs["prices"].empty:
                 job["cost"] = None  # it is a length times a diameter, and no money
-            card = self._card(job, own, "plan")
+            card = self._card(job, sections.get(job["job"], []), "plan")
             card["title"] = f"№ {job['job']:.0f}. {card['title']}"
             card["reason"] = f"{words['job_reason']}: {job['reason_ru']}." if job["reason_ru"] else ""
             if job["check_first"]:

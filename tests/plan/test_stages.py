@@ -1,0 +1,58 @@
+"""All that is said of a stage comes from its own pipes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.pipeline import assess
+from heatrel.assess.study import Study
+from heatrel.network.graph import components
+from tests.helpers import pipe, project_of
+from tests.plan.towns import COLD
+
+
+def fork(rng):
+    """A head main and three branches of two sections, each of its own year."""
+    ends = [("n0", "n1"), *(pair for n in (2, 4, 6) for pair in (("n1", f"n{n}"), (f"n{n}", f"n{n + 1}")))]
+    return {
+        "sections": [
+            pipe(n, a, b, length_m=float(rng.integers(150, 700)), diameter_m=0.5 - 0.1 * (n > 1), year_laid=1995 - n)
+            for n, (a, b) in enumerate(ends, 1)
+        ],
+        "sources": [{"source": "К", "node": "n0"}],
+        "consumers": [{"consumer": f"c{n}", "node": f"n{n}", "heating_gcal_h": 1.0} for n in (3, 5, 7)],
+        "prices": [{"diameter_m": d, "cost_per_m": 1e5 * d} for d in (0.4, 0.5)],
+        "climate": COLD,
+    }
+
+
+@pytest.mark.parametrize(("number", "action"), [(0, "relay"), (1, "duplicate"), (2, "relay"), (4, "duplicate")])
+def test_a_stage_is_one_run_and_is_described_by_its_own_pipes(number, action):
+    rng = np.random.default_rng(number)
+    town, budget = fork(rng), float(rng.uniform(12e6, 25e6))
+    settings = {"horizons": [2026, 2031], "method": {"name": "path"}, "norms": {"network": 0.995, "system": 0.1}}
+    project = project_of(settings | {"plan": {"actions": [action], "budget_per_year": budget}}, **town)
+    results, sections = assess(project).results, pd.DataFrame(town["sections"]).set_index("section")
+    plan, jobs = results["plan"], results["jobs"].query("action == @action")
+    assert jobs["stages"].max() > 3 and (action == "duplicate" or jobs["year"].duplicated().any())
+    for job in jobs.itertuples():
+        own, rows = sections.loc[job.sections.split("; ")], plan[plan["job"] == job.job]
+        ends = own[["from_node", "to_node"]].map(lambda node: int(node[1:])).to_numpy()
+        assert len(set(components(8, ends)[ends.ravel()])) == 1
+        assert job.from_node in set(own["from_node"]) - set(own["to_node"])
+        assert job.to_node in set(own["to_node"]) - set(own["from_node"])
+        assert (job.least_diameter_m, job.diameter_m) == (own["diameter_m"].min(), own["diameter_m"].max())
+        assert job.year_laid == own["year_laid"].min() and f"{job.year_laid:.0f}" in job.reason
+        assert (job.purpose == "stage") == rows.empty == (job.gain == 0)
+        assert set(rows["section"]) <= set(own.index) and job.section_count == len(own)
+        if action == "relay":
+            assert (job.length_m, job.cost) == pytest.approx((rows["length_m"].sum(), rows["cost"].sum()))
+    assert (jobs["length_m"].sum(), jobs["cost"].sum()) == pytest.approx((plan["length_m"].sum(), plan["cost"].sum()))
+    assert (jobs.groupby("year")["cost"].sum().cumsum() <= budget * (jobs["year"].unique() - 2026)).all()
+
+    measures = plan[["year", "action", "section", "length_m"]].to_dict("records")
+    adopted = Study(project_of(settings, measures=measures, **town), scenarios=("measures",)).run(INDICATORS)
+    planned = results["consumers"].query("scenario == 'plan' and year == 2031")["probability"]
+    again = adopted.tables["consumer_probability"].query("year == 2031")["probability"]
+    assert again.tolist() == pytest.approx(planned.tolist())
