@@ -15,6 +15,7 @@ import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -60,14 +61,20 @@ def diff(config: Path, *options: str) -> Cost:
     return heatrel("diff", config.with_name("outputs"), next_year(config).with_name("outputs"), *options)
 
 
-def take_edits(config: Path) -> Cost:
-    """After a sentence with a figure has been added to every fifth paragraph of the Word file."""
+def _edit_in_word(volume: Path, edited: Path) -> None:
     import docx
 
-    word = docx.Document(str(config.with_name("outputs") / "volume.docx"))
+    word = docx.Document(str(volume))
     for paragraph in [one for one in word.paragraphs if one.style.name == "Body Text"][::5]:
         paragraph.add_run(" Осмотрено 12,5 км.")
-    word.save(str(edited := config.parent.with_suffix(".docx")))
+    word.save(str(edited))
+
+
+def take_edits(config: Path) -> Cost:
+    """After a sentence with a figure has been added to every fifth paragraph of the Word file."""
+    edited = config.parent.with_suffix(".docx")
+    with ProcessPoolExecutor(1) as apart:  # this process must stay small
+        apart.submit(_edit_in_word, config.with_name("outputs") / "volume.docx", edited).result()
     cost = heatrel("edits", config, edited)
     shutil.rmtree(config.with_name("edits"))
     return cost
