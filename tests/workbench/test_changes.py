@@ -67,7 +67,7 @@ def test_a_correction_can_name_every_column(table):
 
 
 def test_a_users_own_table_of_corrections_keeps_its_columns(small):
-    text = "table,object,column,value,кто проверил\nsections,2,length_m,710,Иванов\n"
+    text = "Поправки 2026 года\n\ntable,object,column,value,кто проверил\nsections,2,length_m,710,Иванов\n"
     small.config.with_name("Поправки.csv").write_bytes(text.encode("cp1251"))
     small.load()
     small.do("cell/correct", SECTIONS, row="4", column="length_m", value="85,5")

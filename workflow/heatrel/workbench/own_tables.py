@@ -14,25 +14,30 @@ from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import READ_TABLES
 
 MEASURES_FILE = "Свои мероприятия.csv"
+_SEARCHED_ROWS = 20
 Cells = Mapping[str, str]
 """A row's text by the names of the table's columns."""
 
 
 class OwnTable:
-    """A CSV file, which may not exist yet. Columns that a user has added to it are kept."""
+    """A CSV file, which may not exist yet. The titles and columns that a user has added to it are kept."""
 
     def __init__(self, path: Path, table: str) -> None:
         self.path, self._table, self._separator = path, READ_TABLES[table], ";"
+        self._titles: list[list[str]] = []
         self._headings: list[str] = []
         self._rows: list[list[str]] = []
         self.numbers: list[int] = []
         """Those of its rows, as findings name them."""
         if path.exists():
-            log = Log(file=path.name)
-            grid = read_text(path.read_bytes(), Recogniser(table, {}).count, log)
+            log, count = Log(file=path.name), Recogniser(table, {}).count
+            grid = read_text(path.read_bytes(), count, log)
             refuse_errors(log.findings)
-            self._headings, *self._rows = [list(map(as_text, row)) for row in grid.rows if any(row)] or [[]]
-            self.numbers = [grid.number(index) for index, row in enumerate(grid.rows) if any(row)][1:]
+            texts = [list(map(as_text, row)) for row in grid.rows] or [[]]
+            first = max(range(min(len(texts), _SEARCHED_ROWS)), key=lambda index: count(texts[index]))
+            self._titles, self._headings = texts[:first], texts[first]
+            below = [index for index in range(first + 1, len(texts)) if any(texts[index])]
+            self._rows, self.numbers = [texts[index] for index in below], list(map(grid.number, below))
             self._separator = grid.separator if self._headings else ";"
 
     def _names(self) -> list[str]:
@@ -55,6 +60,6 @@ class OwnTable:
         rows = [row for row in self._rows if not is_removed(self._named(row))]
         rows += [[row.get(name, "") for name in names] for row in added]
         text = io.StringIO()
-        lines = [[*self._headings, *(column.ru for column in new)], *rows]
+        lines = [*self._titles, [*self._headings, *(column.ru for column in new)], *rows]
         csv.writer(text, delimiter=self._separator).writerows([*map(guarded, line)] for line in lines)
         return text.getvalue().encode("utf-8-sig") if rows else None
