@@ -40,8 +40,9 @@ function change(measures) {
   keepTrail(0);
   forgetOutcome();
   const isWhole = tried.every(({ action, length_m, diameter_m }) => action !== "link" || (length_m && diameter_m));
-  if (isWhole) compute();
-  else [...byId("tried").querySelectorAll("input")].find((input) => !input.value).focus();
+  if (isWhole) return compute();
+  byId("tried-out").replaceChildren(element("p", "hint", "Укажите длину и диаметр перемычки и нажмите «Рассчитать»."));
+  [...byId("tried").querySelectorAll("input")].find((input) => !input.value).focus();
 }
 
 function markOutcome({ gain, lose, sections }) {
