@@ -35,10 +35,11 @@ def test_a_gain_is_what_leaving_the_job_out_would_lose(seed):
     results = assess(project).results
     plan, jobs = results["plan"], results["jobs"].query("section != ''")
     assert len(jobs) and not jobs["check_first"].any()
-    planned, target = probabilities(project, plan), results["plan_effect"]["network_target"].item()
+    working = results["systems"].query("scenario == 'plan' and year == 2031")["working_probability"].item()
+    planned, target = probabilities(project, plan), project.settings.norms.network
     for job in jobs.itertuples():
         without = probabilities(project, plan[plan["job"] != job.job])
-        assert job.consumers_lifted == ((without < target) & (planned >= target)).sum()
+        assert job.consumers_lifted == ((without**working < target) & (planned**working >= target)).sum()
         assert job.consumers_helped >= job.consumers_lifted
         if job.weakest_consumer:
             assert job.gain == pytest.approx((planned - without)[job.weakest_consumer], rel=0.03, abs=1e-3)

@@ -8,8 +8,10 @@ from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
 from heatrel.network.graph import components
+from heatrel.report.compose.volume import compose
 from tests.helpers import pipe, project_of
 from tests.plan.towns import COLD
+from tests.volume.proofreading import blocks
 
 
 def fork(rng):
@@ -56,3 +58,36 @@ def test_a_stage_is_one_run_and_is_described_by_its_own_pipes(number, action):
     planned = results["consumers"].query("scenario == 'plan' and year == 2031")["probability"]
     again = adopted.tables["consumer_probability"].query("year == 2031")["probability"]
     assert again.tolist() == pytest.approx(planned.tolist())
+
+
+@pytest.mark.parametrize("millions", [14, 25, 60])
+def test_a_stage_lifts_only_those_who_are_under_the_norm_itself(millions):
+    """The system's norm asks 0.93 of the network, and the consumers pass their own norm on the way."""
+    town = fork(np.random.default_rng(millions))
+    settings = {"horizons": [2026, 2031], "method": {"rate": {"initial_per_km_year": 0.1}}, "norms": {"system": 0.9}}
+    plan = {"actions": ["relay", "duplicate"], "budget_per_year": millions * 1e6}
+    jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].query("gain > 0")
+    over = jobs["probability_without"] >= 0.9
+    assert len(jobs) and not jobs["consumers_lifted"][over].any()
+    assert (jobs["consumers_lifted"][~over & (jobs["probability_with"] >= 0.9)] > 0).all()
+
+
+@pytest.mark.parametrize("last", [2031, 2036])
+def test_the_map_colours_all_that_is_relaid_and_numbers_each_stage_on_its_own_piece(last):
+    town = fork(np.random.default_rng(0))
+    town["sections"][0]["length_m"] = 900.0
+    town["measures"] = [{"year": 2027, "action": "relay", "section": "2", "length_m": 60.0}]
+    settings = {"horizons": [2026, last], "method": {"name": "path"}, "norms": {"network": 0.995, "system": 0.1}}
+    assessed = assess(project_of(settings | {"plan": {"actions": ["relay"], "budget_per_year": 25e6}}, **town))
+    drawings = (getattr(block, "drawing", None) for block in blocks(compose(assessed), object))
+    (drawn,) = (own for own in drawings if any(layer.style == "relaid" for layer in getattr(own, "layers", ())))
+    pieces = assessed.results["sections"].query("scenario == 'plan' and year == @last")
+    jobs = assessed.results["jobs"].query("action == 'relay'").set_index("job")
+    metres = {layer.style: pieces["length_m"].iloc[list(layer.edges)].sum() for layer in drawn.layers}
+    assert pieces["section"].str.startswith("1-").any()
+    assert metres == pytest.approx({"relaid": jobs["length_m"].sum(), "route": 60})
+    tags = [tag for tag in drawn.tags if tag.ends[0] != tag.ends[1]]
+    assert len({(tag.ends, tag.along) for tag in tags}) == len(jobs)
+    for tag in tags:
+        year, piece = jobs["year"][int(tag.text)], pieces.iloc[drawn.edges.index(tag.ends)]
+        assert piece["year_laid"] == year if year <= last else piece["measure"] == ""

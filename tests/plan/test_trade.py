@@ -300,3 +300,26 @@ def test_a_last_resort_that_would_leave_a_point_far_short_is_not_bought():
     town["sections"][1]["diameter_m"] = 0.08
     study = planned_in_jobs({"method": PATH, "plan": {}}, **town)
     assert not steps(study) and len(study.tables["plan_shortfall"]) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rule_on_worn_pipe_goes_by_the_town_without_any_of_the_plan(seed):
+    """In the odd towns the hospital gets a reserve, which frees the tie and lifts T's consumers by itself."""
+    rng, town = np.random.default_rng(seed), tied_to_a_hospital()
+    above, routes = ["S", "a"], {"S": set(), "a": {"1"}}
+    for n in range(2, 9):
+        start, worn = above[rng.integers(len(above))], {"year_laid": int(rng.choice([1985, 1990]))}
+        size = {"length_m": float(rng.integers(40, 90)), "diameter_m": 0.2, "failures": int(rng.integers(5))}
+        if n == 2:  # every town has one such pipe behind the weak main
+            start, size = "a", size | {"failures": 2}
+        town["sections"].append(pipe(n, start, f"t{n}", system="T", **size, **worn))
+        town["consumers"].append({"consumer": f"t{n}", "system": "T", "node": f"t{n}", "heating_gcal_h": 0.01})
+        above, routes[f"t{n}"] = [*above, f"t{n}"], routes[start] | {str(n)}
+    plan = {"actions": ["relay", "duplicate", *["local_reserve"] * (seed % 2)]}
+    method = {"isolation": "section", "rate": {"model": "ageing"}}
+    tables = planned_in_jobs({"plan": plan, "method": method, "norms": {"system": 0.1}}, first=[fit], **town).tables
+    failing = tables["consumer_probability"].query("scenario == 'base' and year == 2031 and probability < 0.9")
+    feeding = set().union(*(routes.get(name, ()) for name in failing["consumer"]))
+    repeated = {own["section"] for own in town["sections"] if own.get("failures", 0) >= 2}
+    relaid = set(tables["plan"].query("system == 'T' and action == 'relay'")["section"])
+    assert relaid & repeated == feeding & repeated != set()

@@ -18,7 +18,7 @@ from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
 from heatrel.plan.measures.prices import Prices, budget, yearly_budget
 from heatrel.plan.measures.reserves import local_reserves_for, network_target, source_reserves_for
-from heatrel.plan.measures.trade import worn_out
+from heatrel.plan.measures.trade import on_routes_to
 from heatrel.plan.measures.trials import (
     Horizons,
     Measure,
@@ -69,8 +69,8 @@ def _needy(town: Town, at: Snapshot) -> Flags:
 
 
 def _is_weak(town: Town, at: Snapshot, probability: float) -> bool:
-    """Whether a system needs jobs by a horizon: for a point, for its network, or beside the scheme's duplicate."""
-    kept_worn = (worn_out(at) & (at.sections("reserve") > 0)).any()
+    """Whether a system needs jobs by a horizon: for a point, for its network, or for its worn pipe."""
+    kept_worn = town.overdue(at).any()
     short = not meets(probability, town.targets[at.state.system, at.state.year])
     return at.state.year - 1 in town.calendar.eves and bool(kept_worn or short or _needy(town, at).any())
 
@@ -243,8 +243,20 @@ def _with_reserves(town: Town, chosen: Chosen, first: Sequence[Measure], last: S
     return replace(chosen, summary=summary, jobs=[*before, *chosen.jobs, *after], targets=town.targets)
 
 
-def choose(study: Study, prices: Prices) -> Chosen:
-    """The jobs that the horizons need, with no yearly budget."""
+def _feeding(plain: Horizons, targets: Mapping[tuple[str, int], float]) -> dict[int, set[tuple[str, str]]]:
+    """By horizon, the sections on the routes to the points under the norm, or under what the system's norm needs."""
+    found: dict[int, set[tuple[str, str]]] = {}
+    for at in (at for horizons in plain.values() for at in horizons):
+        short = at.failing | (at.flow > point_flow_limit(at, targets[at.state.system, at.state.year]) + 1e-9)
+        found.setdefault(at.state.year, set()).update(on_routes_to(at, short))
+    return found
+
+
+def choose(study: Study, prices: Prices, feeding: Mapping[int, set[tuple[str, str]]] | None = None) -> Chosen:
+    """The jobs that the horizons need, with no yearly budget.
+
+    Where the study already has some of the plan's reserves, `feeding` is that of the town without them.
+    """
     calendar, settings = Calendar(study.settings), study.settings.plan
     if not settings.actions or not calendar.eves:
         return Chosen({"plan_status": "no_horizon" if settings.actions else "off"})
@@ -256,7 +268,8 @@ def choose(study: Study, prices: Prices) -> Chosen:
     sources = {(system, year): own for (_, year, system), own in sources_by_state(now).items()}
     targets = {key: network_target(study, own) for key, own in sources.items()}
     plain, probability = snapshots(now), network_probabilities(now)
-    town = Town(study, {system: list(map(wary, own)) for system, own in plain.items()}, targets, calendar, prices)
+    before, feeding = {name: list(map(wary, own)) for name, own in plain.items()}, feeding or _feeding(plain, targets)
+    town = Town(study, before, targets, calendar, prices, feeding)
     weak = [
         system
         for system, horizons in town.before.items()
@@ -266,7 +279,7 @@ def choose(study: Study, prices: Prices) -> Chosen:
     local = local_reserves_for({**town.before, **done.after}, calendar, prices)
     local = [as_early_as_possible(town.jobs, reserve) for reserve in local]
     if any(_may_free_a_link(town, reserve) for reserve in local):  # the failures then do other things, so choose anew
-        return _with_reserves(town, choose(adopted(study, local), prices), local)
+        return _with_reserves(town, choose(adopted(study, local), prices, feeding), local)
     probability |= network_probabilities(done.study) if done.jobs else {}
     of_sources = source_reserves_for(study, calendar, prices, sources, probability)
     return _with_reserves(town, chosen, local, [as_early_as_possible(town.jobs, own) for own in of_sources])

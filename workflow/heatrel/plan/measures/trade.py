@@ -8,7 +8,7 @@
   for a category.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +69,26 @@ def _record(at: Snapshot) -> tuple[Floats, Floats]:
 def worn_out(at: Snapshot) -> Flags:
     """By section: it is past its steady age, and has failed repeatedly."""
     return at.worn & (_record(at)[0] >= REPEATED_FAILURES)
+
+
+def on_routes_to(at: Snapshot, points: Flags) -> set[tuple[str, str]]:
+    """The system and id of each section on the shortest route to some points. It may begin in another system."""
+    layout, nodes, found = at.state.layout, at.nodes[points], []
+    whole = layout.whole
+    came_by = dict(whole.routes.came_by) if len(nodes) else {}
+    for node in (nodes if layout.joined is None else layout.nodes_in_joined[nodes]).tolist():
+        while step := came_by.pop(node, None):
+            found.append(step[0])
+            node = step[1]
+    return set(zip(whole.sections["system"][found], whole.sections["section"][found], strict=True))
+
+
+def overdue(at: Snapshot, feeding: Collection[tuple[str, str]]) -> Flags:
+    """By section: it is worn out, and is duplicated or among those `feeding` a point under the norm."""
+    due = worn_out(at)
+    feeds = np.array([(at.state.system, name) in feeding for name in at.sections("section")[due]], dtype=bool)
+    due[due] = feeds | (at.sections("reserve")[due] > 0)
+    return due
 
 
 def _has_bad_record(at: Snapshot) -> Flags:

@@ -7,7 +7,7 @@ repeated failures is relaid has the same form: each such section is a point, and
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -116,16 +116,6 @@ def _of_sections(at: Snapshot, check: str, limit: float, weight: Floats, togethe
     return Demand(check, limit, Forest(0 * place - 1, 0 * place), place, place >= 0, touched, causes)
 
 
-def _of_worn_pipe(at: Snapshot, limit: float) -> Demand:
-    """It applies to the pipes that are duplicated, and to those on the route to a point under the norm."""
-    layout, due = at.state.layout, at.sections("reserve") > 0
-    came_by = dict(layout.routes.came_by) if worn_out(at).any() else {}
-    for node in at.nodes[at.failing | (at.flow > limit)].tolist() if came_by else ():
-        while step := came_by.pop(node, None):
-            due[step[0]], node = True, step[1]
-    return replace(_of_sections(at, "worn_out", 0, np.ones(len(at.failures))), applies=due[at.sections("added") == 0])
-
-
 def _of_categories(at: Snapshot) -> Iterator[Demand]:
     """The rules of `assess/checks/categories.py`. Buildings that need different supplies get a demand each."""
     study, layout = at.study, at.state.layout
@@ -161,4 +151,4 @@ def demands_of(at: Snapshot, target: float) -> list[Demand]:
     if (choice := _network_choice(at)) != "worst_route":
         share = exposure(at.study, at.repair_h)
         found.append(_of_sections(at, "network", flow_limit(target), share, together=choice != "weakest_section"))
-    return [*found, _of_worn_pipe(at, limit), *_of_categories(at)]
+    return [*found, _of_sections(at, "worn_out", 0, np.ones(count)), *_of_categories(at)]

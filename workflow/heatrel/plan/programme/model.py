@@ -186,6 +186,8 @@ class ModelBuilder:
 
     options: Options
     targets: Mapping[tuple[str, int], float]
+    overdue: Callable[[Snapshot], Flags]
+    """By section: the rule on worn pipe has it relaid."""
     links: Sequence[Candidate]
     with_link: Callable[[Candidate, Snapshot], Snapshot | None]
     """A system at a horizon once a link is built; None if the link does not reach it."""
@@ -229,6 +231,8 @@ class ModelBuilder:
         self, at: Snapshot, number: int, demand: Demand, worst: Floats, beyond: Callable[[int], object]
     ) -> Watch:
         watched = demand.applies & (demand.values(worst) > _NEAR_LIMIT * demand.limit)
+        if demand.check == "worn_out":
+            watched &= self.overdue(at)[at.sections("added") == 0]
         if self.risk and demand.check == "probability":
             watched |= self.risk(at) > _NEAR_LIMIT
         if self.each_point or demand.check in ("category_1", *BY_SECTION):

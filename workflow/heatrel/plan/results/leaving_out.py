@@ -72,7 +72,7 @@ class JobEffects:
     """One system at one horizon, without the plan and with it. Jobs go by their numbers."""
 
     def __init__(self, before: Snapshot, after: Snapshot, measures: pd.DataFrame, target: float) -> None:
-        self.before, self.after, self._target = wary(before), wary(after), target
+        self.before, self.after, self.target = wary(before), wary(after), target
         relayings, builds = measures[measures["action"] == "relay"], measures[measures["action"].isin(BUILDS)]
         # The arrays list the elements without the plan, and then those with it.
         self._count = len(before.element_names)
@@ -152,7 +152,7 @@ class JobEffects:
 
     def reliable(self, weighted: Floats) -> Flags:
         """Which points have the P that the plan aims at."""
-        return np.asarray(meets(self.after.study.method.probability(weighted, 1), self._target))
+        return np.asarray(meets(self.after.study.method.probability(weighted, 1), self.target))
 
     def passing(self, left_out: Collection[int]) -> Flags:
         """Which points have both that P and the norm's availability."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from heatrel.assess.statistics.unknown_years import least_worn
 from heatrel.assess.study import Study, Tables
+from heatrel.method.probability import meets
 from heatrel.plan.measures.trade import REPEATED_FAILURES
 from heatrel.plan.measures.trials import Horizons, snapshots
 from heatrel.plan.results.check_first import jobs_to_check
@@ -68,11 +69,11 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
         return
     at, without, planned = effects.after, effects.weighted([job["job"]]), effects.weighted(())
     weakest = int(np.argmax(np.where(helped, without.round(12), -np.inf)))
-    low, high = (float(effects.probability(own[[weakest]])[0]) for own in (without, planned))
-    short, counted = helped & ~effects.reliable(without), (at.consumers != "") | (at.consumers == "").all()
-    lifted = short & effects.reliable(planned)
+    old, new, norm = effects.probability(without), effects.probability(planned), at.study.settings.norms.network
+    low, high, counted = float(old[weakest]), float(new[weakest]), (at.consumers != "") | (at.consumers == "").all()
+    lifted = helped & ~np.asarray(meets(old, norm)) & meets(new, norm)
     fall, is_own = without - planned, at.state.system in (job["system"], job["to_system"])
-    rises = effects.probability(planned) - effects.probability(without) >= NOTICED
+    rises = new - old >= NOTICED
     noticed = counted & (lifted | rises | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max()))))
     yield {
         "judged_year": at.state.year,
@@ -84,7 +85,7 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
         "consumers_lifted": int((lifted & counted).sum()),
         "consumers_helped": int(noticed.sum()),
         "load_helped_gcal_h": at.load_gcal_h @ noticed,
-        "is_short": bool(short.any()),
+        "is_short": not meets(low, effects.target),
     }
 
 
@@ -123,12 +124,14 @@ def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool, is_unfin
     return found | counts | {"purpose": purpose}
 
 
-def _reason(row: Row) -> Text:
-    parts = []
+def _reason(row: Row, section_count: int) -> Text:
+    parts, several = [], "_of_several" * (section_count > 1)
     if "year_laid" in row and not row.get("is_new"):
-        parts.append(wording("why_year_assumed" if row["year_assumed"] else "why_year", year=row["year_laid"]))
+        parts.append(
+            wording("why_year_assumed" if row["year_assumed"] else f"why_year{several}", year=row["year_laid"])
+        )
     if row.get("recorded_failures", 0) >= 1:
-        parts.append(wording("why_failures", count=round(row["recorded_failures"])))
+        parts.append(wording(f"why_failures{several}", count=round(row["recorded_failures"])))
     bare = row["purpose"] == "norm" and not row["weakest_consumer"]
     parts.append(wording("why_points" if bare else f"why_{row['purpose']}", count=row["consumers_lifted"]))
     low, high = (f"{row.get(name, 0):.3f}" for name in ("probability_without", "probability_with"))
@@ -166,11 +169,11 @@ def _rows(study: Study) -> Iterator[Row]:
     # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
     order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
     doubted = _worth_checking(study, effects, jobs_to_check(study, effects, [job["job"] for job in order]))
-    for number, row in rows.items():
+    for job, (number, row) in zip(jobs, rows.items(), strict=True):
         # A stage that finishes no section has the consumers and the doubts of the one that finishes it.
         last = finishers[number] if row["purpose"] == "stage" else number
         row |= {name: rows[last][name] for name in ("consumers_helped", "load_helped_gcal_h")}
-        reason, check = _reason(row), doubted.get(last, {})
+        reason, check = _reason(row, job["section_count"]), doubted.get(last, {})
         flags = {"check_first": bool(check), "gain_estimated": number in estimated}
         yield row | check | flags | {"reason": reason("en"), "reason_ru": reason("ru")}
 

@@ -22,7 +22,7 @@ from heatrel.plan.measures.links import Candidate
 from heatrel.plan.measures.options import options_of
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.reserves import local_reserve
-from heatrel.plan.measures.trade import rules_of
+from heatrel.plan.measures.trade import overdue, rules_of
 from heatrel.plan.measures.trials import Horizons, Measure, Snapshot, cost_of, narrowed, survey, wary
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.programme.demands import counted, demands_of, flow_limit
@@ -61,6 +61,8 @@ class Town:
     """The network's probability that is needed, by system and horizon."""
     calendar: Calendar
     prices: Prices
+    feeding: Mapping[int, set[tuple[str, str]]]
+    """By horizon, the system and id of each section on the route to a point that is under the norm with no plan."""
     links: list[Candidate] = field(default_factory=list)
 
     @cached_property
@@ -70,6 +72,10 @@ class Town:
     @cached_property
     def confidence(self) -> float | None:
         return self.study.settings.plan.confidence if has_estimates(self.study) else None
+
+    def overdue(self, at: Snapshot) -> Flags:
+        """By section: the rule on worn pipe has it relaid."""
+        return overdue(at, self.feeding[at.state.year])
 
     def risk(self, at: Snapshot, confidence: float | None) -> Floats:
         """By point, its greatest −ln P in the best share `confidence` of the record's draws, over what the norm allows.
@@ -123,9 +129,8 @@ def _model(town: Town, systems: Sequence[str], budgeted: bool) -> tuple[Model | 
 
     valves = tuple(dict.fromkeys(valve for at in horizons for valve in _valves_on_rings(at, town.calendar.years[0])))
     worst_draw = partial(town.risk, confidence=1) if town.confidence else None
-    builder = ModelBuilder(
-        options_of(horizons, runs, rules), town.targets, links, with_link, with_valves, worst_draw, budgeted
-    )
+    options = options_of(horizons, runs, rules)
+    builder = ModelBuilder(options, town.targets, town.overdue, links, with_link, with_valves, worst_draw, budgeted)
     for at in horizons:
         if at.state.year - 1 in town.calendar.eves:
             builder.add(at)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import is_done
@@ -172,10 +173,14 @@ class Works:
 
     def layer(self, system: System, action: str, own: bool = False) -> list[str]:
         """For a map: the sections with one of the plan's actions, or with `own` all that the scheme's measures lay."""
-        if not own:
-            return pick(system.results["plan"], action=action)["section"].tolist()
-        sections = system.at("sections", system.settled, system.years[-1])
-        return sections["section"][sections["measure"] != ""].tolist()
+        pieces = Pieces(system.at("sections", "plan", system.years[-1]), system.inputs["sections"])
+        works = pick(system.results["plan"], action=action)
+        if own:
+            works = system.at("sections", system.settled, system.years[-1]).query("measure != ''")
+            wholes = [pieces.whole(system.name, name) for name in works["section"]]
+            works = works.assign(section=wholes, action=works["measure"], year=works["year_laid"])
+        described = works[["system", "section", "action", "year", "length_m"]].to_numpy()
+        return [piece.section for work in described for piece in pieces.under(*work)]
 
     @cached_property
     def rebuilt(self) -> list[Row]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.report.compose.markdown import as_typed
@@ -126,20 +127,29 @@ class _Sketch:
 
 
 def _job_tags(system: System, sketch: _Sketch, edge_of: dict[str, int]) -> Iterator[Tag]:
-    """A job's number points at its longest section, or else at its valve, consumer or source."""
+    """A job's number points at its longest piece of pipe, or else at its valve, consumer or source.
+
+    Stages that share a piece lie along it from its far end, which is where a partial relaying is taken to be.
+    """
     homes = {
         kind: dict(zip(system.inputs[f"{kind}s"][kind], system.inputs[f"{kind}s"]["node"], strict=True))
         for kind in ("consumer", "source")
     }
     longest_first = system.results["plan"].sort_values(["job", "length_m"], ascending=[True, False], kind="stable")
     at_node: dict[int, list[str]] = {}
+    pieces, on_edge = Pieces(sketch.table("sections"), system.inputs["sections"]), dict[int, list[int]]()
     unfinished = job_sections(system.results).assign(node="", consumer="", source="")
     for row in rows(pd.concat([longest_first, unfinished]).drop_duplicates("job").sort_values("job")):
         site = row["node"] or homes["consumer"].get(row["consumer"]) or homes["source"].get(row["source"])
         if (system.name, site) in sketch.number:
             at_node.setdefault(sketch.number[system.name, str(site)], []).append(str(int(row["job"])))
-        elif row["section"] in edge_of:
-            yield Tag(str(int(row["job"])), tuple(sketch.ends[edge_of[row["section"]]].tolist()))
+        elif own := pieces.under(system.name, row["section"], row["action"], row["year"], row["length_m"]):
+            on_edge.setdefault(edge_of[max(own, key=lambda piece: piece.length_m).section], []).append(int(row["job"]))
+    length_m = system.results["jobs"].set_index("job")["length_m"]
+    for edge, jobs in on_edge.items():
+        shares = length_m[jobs].to_numpy() / length_m[jobs].sum()
+        for job, along in zip(jobs, (1 - shares.cumsum() + shares / 2).tolist(), strict=True):
+            yield Tag(str(job), tuple(sketch.ends[edge].tolist()), along)
     yield from (Tag(", ".join(numbers), (node, node)) for node, numbers in at_node.items())
 
 

@@ -107,10 +107,12 @@ class Marks:
 
 @dataclass(frozen=True)
 class Tag:
-    """A number in a frame, such as a job's. It points at the middle of an edge, or of a node if both ends are it."""
+    """A number in a frame, such as a job's. It points at an edge, or at a node if both ends are it."""
 
     text: str
     ends: tuple[int, int]
+    along: float = 0.5
+    """The share of the way from the first end to the second at which it points."""
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ def _draw_nodes(
         radius_mm[nodes] = np.maximum(radius_mm[nodes], symbol.size_pt * MM_PER_PT / 2)
     crowded = bool(seen.sum() > SMALL_NETWORK)
     marked = {node for mark in marks for node in mark.nodes}
-    middles = ((tag.text, tag.ends, points[list(tag.ends)].mean(axis=0)) for tag in network.tags)
+    middles = ((tag.text, tag.ends, (1 - tag.along, tag.along) @ points[list(tag.ends)]) for tag in network.tags)
     names = [
         Name(text, x, y, radius_mm[start] if start == end else 1, in_crowd=True, framed=True)
         for text, (start, end), (x, y) in middles

@@ -7,9 +7,11 @@ from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.results.costs import measure_costs
+from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
+from heatrel.report.compose.view import pick
 from heatrel.report.russian import du, fixed, known
 from heatrel.report.web.network_columns import Words, consumer_titles
 from heatrel.report.web.places import MapPlaces, node_keys
@@ -27,6 +29,7 @@ class JobCards:
         self._consumers = dict(zip(keys, zip(titles, consumers["node"], strict=True), strict=True))
         self._outlets = sources.groupby(["system", "source"])["node"].agg(list).to_dict()
         self._lines: dict[tuple[str, str], dict[str, list[Any]]] = {}
+        self._pieces: dict[str, Pieces] = {}
         for layout in layouts:
             points, own = [places.points[key] for key in node_keys(layout)], layout.sections
             for system, name, part_of, (start, end) in zip(
@@ -34,6 +37,18 @@ class JobCards:
             ):
                 for called in {name, part_of or name}:
                     self._lines.setdefault((system, called), {})[name] = [points[start], points[end]]
+
+    def _pipe(self, job: Row, section: str, scenario: str) -> list[list[Any]]:
+        """The lines of a job on one section: those of its own piece, if it relays only a part."""
+        system, assessed, length_m = job["system"], self._assessed, job.get("lengths_m", {}).get(section)
+        if scenario not in self._pieces:
+            last = pick(assessed.results["sections"], scenario=scenario, year=max(assessed.settings.horizons))
+            self._pieces[scenario] = Pieces(last, assessed.inputs["sections"])
+        own = self._pieces[scenario].under(system, section, job["action"], job["year"], length_m or job["length_m"])
+        lines = [[self._points.get((system, node)) for node in (piece.from_node, piece.to_node)] for piece in own]
+        if lines and all(point is not None for line in lines for point in line):
+            return lines
+        return list(self._lines.get((system, section), {}).values())
 
     def _card(self, job: Row, sections: list[str], scenario: str) -> Row:
         words, system = self._words, job["system"]
@@ -59,14 +74,18 @@ class JobCards:
             "facts": [(words[name], text) for name, text in facts.items() if text],
             "scenario": scenario,
             "years": [year for year in horizons if year >= job["year"]] or [max(horizons)],
-            "lines": [line for name in sections for line in self._lines.get((system, name), {}).values()],
+            "lines": [line for name in sections for line in self._pipe(job, name, scenario)],
             "points": [self._points[system, node] for node in nodes if (system, node) in self._points],
         }
 
     def of_plan(self) -> list[Row]:
         results, words, cards = self._assessed.results, self._words, []
         sections = job_sections(results).groupby("job")["section"].agg(list).to_dict()
+        lengths_m: dict[Any, dict[str, float]] = {}
+        for number, section, length_m in results["plan"][["job", "section", "length_m"]].to_numpy():
+            lengths_m.setdefault(number, {})[section] = length_m
         for job in results["jobs"].to_dict("records"):
+            job["lengths_m"] = lengths_m.get(job["job"], {})
             if self._assessed.inputs["prices"].empty:
                 job["cost"] = None  # it is a length times a diameter, and no money
             card = self._card(job, sections.get(job["job"], []), "plan")
