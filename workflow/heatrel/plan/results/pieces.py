@@ -34,4 +34,5 @@ class Pieces:
         if action != "relay" or not length_m < sum(piece.length_m for piece in every) - 1:
             return every
         laid = [piece for piece in every if piece.measure == "relay" and piece.year_laid == year]
-        return laid or [piece for piece in every if piece.section == section]
+        as_long = [piece for piece in laid if abs(piece.length_m - length_m) <= 1]
+        return as_long[:1] or laid or [piece for piece in every if piece.section == section]
