@@ -200,7 +200,8 @@ def test_the_lists_the_search_and_the_card_beside_the_map(assessed, opened):
         page.click(f"#outcome .jobs button:has-text('№ {job.job}. ')")
         assert page.input_value("#scenario") == "plan" and int(page.input_value("#year")) >= job.year
         assert job.reason_ru in page.inner_text("#details")
-        assert ("Сначала уточнить данные: годы" in page.inner_text("#details")) == job.check_first
+        assert ("Сначала уточнить данные" in page.inner_text("#details")) == job.check_first
+        assert ("Сначала уточнить данные: годы" in page.inner_text("#details")) == ("year_laid" in job.check_data)
         if job.section_count:
             sizes = sorted({nominal_mm(job.least_diameter_m), nominal_mm(job.diameter_m)})
             assert shown(page, "Ду") == "–".join(map(str, sizes))
