@@ -91,3 +91,13 @@ def test_the_map_colours_all_that_is_relaid_and_numbers_each_stage_on_its_own_pi
     for tag in tags:
         year, piece = jobs["year"][int(tag.text)], pieces.iloc[drawn.edges.index(tag.ends)]
         assert piece["year_laid"] == year if year <= last else piece["measure"] == ""
+
+
+def test_a_stage_of_a_relaying_that_the_norm_needs_is_not_put_down_to_wear():
+    town = fork(np.random.default_rng(0))
+    town["sections"][0] |= {"length_m": 900.0, "failures": 3}
+    settings = {"horizons": [2026, 2036], "method": {"name": "path"}, "norms": {"network": 0.995, "system": 0.1}}
+    plan = {"actions": ["relay"], "budget_per_year": 25e6}
+    jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"]
+    steps = jobs.query("stages > 1 and recorded_failures >= 2 and gain >= 0.001 and probability_with < 0.995")
+    assert set(steps["purpose"]) == {"nearer"}

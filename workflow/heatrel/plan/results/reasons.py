@@ -111,13 +111,14 @@ def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool, is_unfin
         name: sum(gain[name] for gain in gains if gain["judged_year"] == found["judged_year"])
         for name in ("consumers_lifted", "consumers_helped", "load_helped_gcal_h")
     }
+    is_step = job["stages"] > 1 and found.get("is_short") and found["gain"] >= NOTICED
     if counts["consumers_lifted"]:
         purpose = "norm"
     elif not gains and is_unfinished:
         purpose = "stage"
     elif any(effects.serves_category(job["job"]) for effects in own):
         purpose = "category"
-    elif keeps_failing and job["action"] == "relay":
+    elif keeps_failing and job["action"] == "relay" and not is_step:
         purpose = "worn"
     else:
         purpose = "nearer" if found.get("is_short") or (gains and job["stages"] > 1) else "supports"
