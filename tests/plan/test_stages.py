@@ -101,3 +101,23 @@ def test_a_stage_of_a_relaying_that_the_norm_needs_is_not_put_down_to_wear():
     jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"]
     steps = jobs.query("stages > 1 and recorded_failures >= 2 and gain >= 0.001 and probability_with < 0.995")
     assert set(steps["purpose"]) == {"nearer"}
+
+
+def test_a_link_that_lifts_the_town_does_not_wait_for_a_relaying_that_does_little():
+    sound, worn = {"diameter_m": 0.3, "year_laid": 2020}, {"diameter_m": 0.3, "year_laid": 1985}
+    town = {
+        "sections": [
+            pipe(1, "S", "a", length_m=2500.0, **worn),
+            pipe(2, "S", "b", length_m=300.0, **sound),
+            pipe(3, "a", "c", length_m=200.0, failures=2, **worn),
+        ],
+        "sources": [{"source": "К", "node": "S"}],
+        "consumers": [{"consumer": node, "node": node, "heating_gcal_h": 0.5} for node in "abc"],
+        "candidates": [{"from_node": "a", "to_node": "b", "length_m": 150.0, "diameter_m": 0.3}],
+        "prices": [{"diameter_m": 0.3, "cost_per_m": 50e3}],
+        "climate": COLD,
+    }
+    settings = {"horizons": [2026, 2036], "method": {"isolation": "section"}, "norms": {"network": 0.95, "system": 0.1}}
+    plan = {"actions": ["relay", "link"], "budget_per_year": 6e6}
+    years = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].groupby("action")["year"].min()
+    assert years["link"] < years["relay"]

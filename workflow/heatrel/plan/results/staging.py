@@ -37,14 +37,14 @@ class Purse(NamedTuple):
 
 
 def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
-    """Horizon by horizon: jobs that share a trench with the scheme, reserves, valves, relayings, and the rest.
+    """Horizon by horizon: jobs that share a trench with the scheme, reserves, valves, relayings and links, duplicates.
 
     A relaid pipe needs three years to run in, while a duplicate helps at once. Jobs of one kind keep their order.
     """
 
     def turn(job: Scheduled) -> tuple[int, float, int]:
         first = job.measures[0]
-        kind = {"valve": 1, "relay": 2}.get(first.action, 3) * bool(first.section)
+        kind = {"valve": 1, "relay": 2, "link": 2}.get(first.action, 3) * bool(first.section)
         due = math.inf if math.isnan(job.scheme_year) else job.scheme_year
         return job.rules.calendar.period(first.year) * bool(kind), due, kind
 
