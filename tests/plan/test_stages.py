@@ -121,3 +121,18 @@ def test_a_link_that_lifts_the_town_does_not_wait_for_a_relaying_that_does_littl
     plan = {"actions": ["relay", "link"], "budget_per_year": 6e6}
     years = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].groupby("action")["year"].min()
     assert years["link"] < years["relay"]
+
+
+def test_stages_that_could_each_be_spared_are_not_put_down_to_wear_if_all_cannot():
+    town = fork(np.random.default_rng(0))
+    town["sections"] = [
+        own | ({"length_m": 900.0, "failures": 3} if number == 0 else {"year_laid": 2020})
+        for number, own in enumerate(town["sections"])
+    ]
+    settings = {"horizons": [2026, 2040], "method": {"name": "path"}, "norms": {"system": 0.1}}
+    plan = {"actions": ["relay"], "budget_per_year": 8e6}
+    least = assess(project_of(settings, **town)).results["systems"].query("scenario == 'base' and year == 2040")
+    settings["norms"]["network"] = round(least["network_probability"].item() + 0.002, 3)
+    jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].query("recorded_failures >= 2")
+    assert len(jobs) > 1 and not jobs["consumers_lifted"].any()
+    assert set(jobs["purpose"][jobs["gain"] >= 0.001]) == {"nearer"}

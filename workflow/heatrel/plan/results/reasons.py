@@ -68,13 +68,13 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
     if not (helped := effects.helped(job["job"])).any():
         return
     at, without, planned = effects.after, effects.weighted([job["job"]]), effects.weighted(())
-    weakest = int(np.argmax(np.where(helped, without.round(12), -np.inf)))
     old, new, norm = effects.probability(without), effects.probability(planned), at.study.settings.norms.network
-    low, high, counted = float(old[weakest]), float(new[weakest]), (at.consumers != "") | (at.consumers == "").all()
+    counted = (at.consumers != "") | (at.consumers == "").all()
     lifted = helped & ~np.asarray(meets(old, norm)) & meets(new, norm)
     fall, is_own = without - planned, at.state.system in (job["system"], job["to_system"])
-    rises = new - old >= NOTICED
-    noticed = counted & (lifted | rises | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max()))))
+    felt = lifted | (new - old >= NOTICED) | (is_own & (fall > max(NOTICEABLE, _LEAST_SHARE * fall.max())))
+    weakest = int(np.argmax(np.where(felt if felt.any() else helped, without.round(12), -np.inf)))
+    low, high, noticed = float(old[weakest]), float(new[weakest]), counted & felt
     yield {
         "judged_year": at.state.year,
         "weakest_consumer": at.consumers[weakest],
@@ -85,6 +85,7 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
         "consumers_lifted": int((lifted & counted).sum()),
         "consumers_helped": int(noticed.sum()),
         "load_helped_gcal_h": at.load_gcal_h @ noticed,
+        "is_felt": felt.any(),
         "is_short": not meets(low, effects.target),
     }
 
@@ -100,29 +101,43 @@ def _of_reserve(job: Row, horizons: Horizons) -> Row:
 def _effect(job: Row, every: Sequence[JobEffects], keeps_failing: bool, is_unfinished: bool) -> Row:
     """A job is judged at its weakest point, in the year in which that would be weakest without it.
 
-    A year in which it lifts somebody over the norm comes before one in which it does not.
+    Where it lifts somebody over the norm comes first, and where nobody would notice it comes last.
     """
     own = [effects for effects in every if job["job"] in effects.jobs]
     gains = [gain for effects in own for gain in _gains(effects, job)]
     found = min(
-        gains, key=lambda gain: (not gain["consumers_lifted"], gain["probability_without"]), default={"gain": 0}
+        gains,
+        key=lambda gain: (not gain["consumers_lifted"], not gain["is_felt"], gain["probability_without"]),
+        default={"gain": 0},
     )
     counts = {
         name: sum(gain[name] for gain in gains if gain["judged_year"] == found["judged_year"])
         for name in ("consumers_lifted", "consumers_helped", "load_helped_gcal_h")
     }
-    is_step = job["stages"] > 1 and found.get("is_short") and found["gain"] >= NOTICED
     if counts["consumers_lifted"]:
         purpose = "norm"
     elif not gains and is_unfinished:
         purpose = "stage"
     elif any(effects.serves_category(job["job"]) for effects in own):
         purpose = "category"
-    elif keeps_failing and job["action"] == "relay" and not is_step:
+    elif keeps_failing and job["action"] == "relay":
         purpose = "worn"
     else:
         purpose = "nearer" if found.get("is_short") or (gains and job["stages"] > 1) else "supports"
     return found | counts | {"purpose": purpose}
+
+
+def _needed(worn: Sequence[int], every: Sequence[JobEffects]) -> Iterator[int]:
+    """Those of the jobs on worn pipe that noticeably help a point which would be short with none of them done.
+
+    Each stage of a relaying may be spared alone, where the whole of it cannot.
+    """
+    for effects in every:
+        own, planned = [job for job in worn if job in effects.jobs], effects.probability(effects.weighted(()))
+        short = ~effects.reliable(effects.weighted(own))
+        for job in own:
+            if (short & (planned - effects.probability(effects.weighted([job])) >= NOTICED)).any():
+                yield job
 
 
 def _reason(row: Row, section_count: int) -> Text:
@@ -167,6 +182,8 @@ def _rows(study: Study) -> Iterator[Row]:
             row |= _effect(job, effects, row.get("keeps_failing"), job["job"] in finishers)
         else:
             row |= _of_reserve(job, horizons)
+    for number in _needed([number for number, row in rows.items() if row["purpose"] == "worn"], effects):
+        rows[number]["purpose"] = "nearer"
     # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
     order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
     doubted = _worth_checking(study, effects, jobs_to_check(study, effects, [job["job"] for job in order]))
