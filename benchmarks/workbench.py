@@ -109,9 +109,9 @@ def town(folder: Path) -> None:
         print(f"town, {name}: {middle / peer:.2f} of a build (at most 0.25); {middle:.2f} s, against {peer:.1f} s")
 
 
-def actions(folder: Path, sections: int) -> dict[str, float]:
+def actions(folder: Path, sections: int, shape: str) -> dict[str, float]:
     """Seconds for each action, in the order in which a user would take them; and the server's memory."""
-    timed(["-m", "benchmarks.shapes", "log", folder / str(sections), sections])
+    timed(["-m", "benchmarks.shapes", shape, folder / str(sections), sections])
     cell = ("sections.csv", "", 2)
     with opened(folder / str(sections) / "config.yaml") as session:
         steps = {
@@ -132,13 +132,13 @@ def actions(folder: Path, sections: int) -> dict[str, float]:
 
 
 def sizes(folder: Path) -> None:
-    small, large = actions(folder, 300), actions(folder, 3000)
+    small, large = actions(folder, 300, "log"), actions(folder, 3000, "log")
     for name in small:
         print(f"{name}: {small[name]:.2f} on 300 sections, {large[name]:.2f} on 3,000")
 
 
 def city(folder: Path) -> None:
-    for name, figure in actions(folder, 20_000).items():
+    for name, figure in actions(folder, 20_000, "horizons").items():
         print(f"city, {name}: {figure:.2f}")
 
 

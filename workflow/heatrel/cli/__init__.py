@@ -1,6 +1,8 @@
 """The `heatrel` command."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -45,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     cut = words.index("--") if "--" in words and "build" in words else len(words)
     words, passed_on = words[:cut], words[cut + 1 :]
     _use_utf8()
+    gc.set_threshold(100_000, 10)  # the commands make many small objects and little garbage
+    atexit.register(gc.freeze)  # spares a last collection over all the libraries
     early = argparse.ArgumentParser(prog="heatrel", add_help=False)
     early.add_argument("--lang", choices=("en", "ru"), default=locale_language())
     known, rest = early.parse_known_args(words)

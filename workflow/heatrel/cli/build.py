@@ -1,8 +1,6 @@
 """`heatrel build`: the workflow, from any folder."""
 
 import argparse
-import atexit
-import gc
 import sys
 from pathlib import Path
 
@@ -37,7 +35,6 @@ def _usual_config() -> Path:
 
 
 def run(args: argparse.Namespace) -> int:
-    atexit.register(gc.freeze)  # spares a last collection over all of Snakemake
     collect_seldom()
     try:
         if not args.passed_on:  # the first worker loads its libraries while this process loads Snakemake

@@ -1,8 +1,6 @@
 """`heatrel check`: what was understood of the inputs, and every finding in them, in one run."""
 
 import argparse
-import atexit
-import gc
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -104,8 +102,6 @@ def examine(config: Path, log: Log) -> Examination:
 
 
 def run(args: argparse.Namespace) -> int:
-    gc.set_threshold(100_000, 10)  # reading makes many small objects and little garbage
-    atexit.register(gc.freeze)
     from heatrel.ingest.forms.summary import summary_of
 
     log = Log()

@@ -1,8 +1,6 @@
 """`heatrel diff`: what changed between two output folders, and why."""
 
 import argparse
-import atexit
-import gc
 import json
 import tempfile
 from pathlib import Path
@@ -75,7 +73,6 @@ def run(args: argparse.Namespace) -> int:
     from heatrel.run.workers import collect_seldom
 
     collect_seldom()
-    atexit.register(gc.freeze)  # spares a last collection over all the libraries
     from heatrel.cli.diff_summary import summary_lines
     from heatrel.project.files import stopped_as_by_ctrl_c
     from heatrel.project.tables.changes import PREFIX

@@ -9,6 +9,7 @@ False
 """
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from heatrel.project.spelling import one_alphabet
@@ -68,7 +69,8 @@ class Word(NamedTuple):
         return self.stem[0].isdigit()
 
 
-def _as_written(text: str) -> list[Word]:
+@lru_cache(maxsize=20_000)
+def _as_written(text: str) -> tuple[Word, ...]:
     text = _LOOSE_LETTER.sub(r"\1", " ".join(one_alphabet(text[:_LONGEST_TEXT]).split()))
     text = _ORDINAL.sub("-я", text.replace("...", "…"))
     text = _SAME.sub(lambda found: f"{_STANDS_FOR[(found.lastindex or 0) - 1]} ", text).replace("  ", " ")
@@ -83,12 +85,12 @@ def _as_written(text: str) -> list[Word]:
             stem = re.sub(r"-(?=\D)", "", number) if number else word if word in _JOINING else _ENDING.sub("", word)
             words.append(Word(stem, after, street))
             after, street = " ", ""
-    return words
+    return tuple(words)
 
 
 def words_of(text: str) -> list[Word]:
     """The words of a text. «Дом» is left out beside a street's name, where it says nothing."""
-    words, kept = _as_written(text), list[Word]()
+    words, kept = list(_as_written(text)), list[Word]()
     for i, word in enumerate(words):
         if word.stem == HOUSE and i + 1 < len(words) and (following := words[i + 1]).stem not in _JOINING:
             is_after_street = bool(kept) and not kept[-1].is_number and kept[-1].stem not in _JOINING

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from heatrel.assess.pipeline import assess
+from heatrel.assess.pipeline import studied
 from heatrel.assess.study import Study
 from heatrel.ingest.load import read_project
 from heatrel.ingest.locate import InputFile
@@ -29,7 +29,7 @@ from heatrel.workbench.remarks import Declined
 TRIED = "проба"
 """The name of the variant that is being tried, and of its table in messages."""
 _PRINTED = 5e-5
-_JUDGED = ["verdicts", "at_risk", "consumers"]
+_JUDGED = ["verdicts", "at_risk"]
 
 
 def variant_rows(project: Project, name: str, tried: Sequence[Cells], on_adopted: bool) -> list[Cells]:
@@ -161,7 +161,9 @@ def try_out(edition: Edition, tried: Sequence[Cells], on_adopted: bool, budget: 
     project = replace(project, inputs={**project.inputs, **plain})
     if not budget:
         project = without_plan(replace(project, settings=project.settings.changed({"horizons": [year]})))
-    after = assess(project, tables=[*_JUDGED, *(["jobs", "plan_systems", "plan_shortfall"] if budget else [])])
+    after, study = studied(project, tables=[*_JUDGED, *(["jobs", "plan_systems", "plan_shortfall"] if budget else [])])
+    # The whole of `consumers` would need the intervals and the underdelivery, which are not shown.
+    after = replace(after, results={**after.results, "consumers": study.tables["consumer_probability"]})
     before = edition.outcome()[0].assessed
     found, known = after.results["findings"], before.results["findings"]["message"]
     computed = map(Finding.from_record, found[~found["message"].isin(known)].to_dict("records"))

@@ -6,7 +6,7 @@ A column is suggested only if its values could be right, and either its heading 
 import difflib
 import re
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
@@ -99,6 +99,11 @@ def _could_hold(raw: RawColumn, column: InputColumn) -> bool:
     return any(mostly([v is not None and low <= v * scale <= high for v in values]) for scale in scales)
 
 
+@lru_cache(maxsize=4096)
+def _alike(first: str, second: str) -> float:
+    return difflib.SequenceMatcher(None, first, second).ratio()
+
+
 def _likeness(text: str, recognise: Recogniser, column: str) -> float:
     """How like a column's own names a heading is, from 0 to 1."""
     if _RESULT.search(text) or re.search(_OTHER_MEANING.get(column, "$^"), text.lower()):
@@ -111,7 +116,7 @@ def _likeness(text: str, recognise: Recogniser, column: str) -> float:
     if column in meant - {"section"} or ("diameter_m" in meant and column.endswith("_diameter_m")):
         return 0.8
     texts = (heading, " ".join(whole))
-    return max(difflib.SequenceMatcher(None, a, " ".join(words(b))).ratio() for a in texts for b in names)
+    return max(_alike(a, " ".join(words(b))) for a in texts for b in names)
 
 
 class _Adviser:

@@ -137,6 +137,7 @@ def _table_phrases() -> list[_Phrase]:
     return sorted(found, key=lambda p: all(noise & set(stems) for stems in p.needed))
 
 
+@lru_cache(maxsize=4096)
 def table_named(name: str) -> str | None:
     """The table that a file's stem or a sheet's name stands for."""
     named = [word for word in words(name) if not word.isdigit() and word != "номер"]
