@@ -109,11 +109,10 @@ def town(folder: Path) -> None:
         print(f"town, {name}: {middle / peer:.2f} of a build (at most 0.25); {middle:.2f} s, against {peer:.1f} s")
 
 
-def actions(folder: Path, sections: int, shape: str) -> dict[str, float]:
+def actions(project: Path) -> dict[str, float]:
     """Seconds for each action, in the order in which a user would take them; and the server's memory."""
-    timed(["-m", "benchmarks.shapes", shape, folder / str(sections), sections])
     cell = ("sections.csv", "", 2)
-    with opened(folder / str(sections) / "config.yaml") as session:
+    with opened(project / "config.yaml") as session:
         steps = {
             "the first verdict": lambda: session.show(""),
             "the questions": lambda: session.show("questions"),
@@ -132,13 +131,16 @@ def actions(folder: Path, sections: int, shape: str) -> dict[str, float]:
 
 
 def sizes(folder: Path) -> None:
-    small, large = actions(folder, 300, "log"), actions(folder, 3000, "log")
+    for sections in (300, 3000):
+        timed(["-m", "benchmarks.shapes", "log", folder / str(sections), sections])
+    small, large = actions(folder / "300"), actions(folder / "3000")
     for name in small:
         print(f"{name}: {small[name]:.2f} on 300 sections, {large[name]:.2f} on 3,000")
 
 
 def city(folder: Path) -> None:
-    for name, figure in actions(folder, 20_000, "horizons").items():
+    timed(["-m", "benchmarks.city", folder / "city", "--sections", 20_000, "--systems", 10, "--valves"])
+    for name, figure in actions(folder / "city").items():
         print(f"city, {name}: {figure:.2f}")
 
 
