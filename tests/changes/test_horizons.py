@@ -89,3 +89,11 @@ def test_noise_is_neither_counted_nor_charted(longer_m, counted, charts):
 def test_a_measure_with_another_diameter_is_a_change():
     tables = compare(*(version(YEARS, relaying("2", diameter_m=size)) for size in (0.3, 0.4)))
     assert listed(tables["change_measures"], "section", "progress") == {("2", "revised")}
+
+
+@pytest.mark.parametrize(("horizons", "year"), [([2027, 2031, 2036], 2031), ([2027, 2032, 2037], 2032)])
+def test_an_old_forecast_is_not_compared_with_an_earlier_year(horizons, year):
+    old = version(PATH | {"horizons": [2031, 2036]}, street())
+    found = compare(old, version(PATH | {"base_year": 2027, "horizons": horizons}, street()))
+    assert listed(found["change_summary"], "old_year", "new_year") == {(2031, year)}
+    assert (found["change_systems"]["by_ageing"] <= 0).all()

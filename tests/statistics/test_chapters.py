@@ -81,3 +81,9 @@ def test_the_text_follows_the_data(settings, tables, sentence):
     text = prose(volume(settings, **tables))
     assert sentence in text
     assert not re.search(r"\b(nan|None|inf)\b|<NA>", text)
+
+
+def test_a_rate_that_a_short_record_has_raised_is_not_called_an_assumption():
+    text = prose(volume({}, failures=[record(2025, section) for section in range(1, 5)]))
+    assumed, raised = re.search(r"= (\S+) 1/\(км·год\) принято как допущение.*?повышено до (\S+)", text).groups()
+    assert assumed == "0,0999" and float(raised.replace(",", ".")) > 0.1

@@ -26,11 +26,15 @@ _SOURCE_CLUES = (("node", "source"), ("system", "source"), ("node",))
 
 
 def _compared_years(old: Settings, new: Settings) -> tuple[int, int]:
-    """Each version's first horizon, as a rule its base year. Variants of one year are taken at the same one."""
+    """Each version's first horizon, as a rule its base year. Variants of one year are taken at the same one.
+
+    A later version is not taken at a year before the old one's, which may be a forecast.
+    """
     common = sorted(set(old.horizons) & set(new.horizons))
     if old.base_year == new.base_year and common:
         return common[0], common[0]
-    return old.horizons[0], new.horizons[0]
+    later = (year for year in new.horizons if year >= old.horizons[0] and new.base_year > old.base_year)
+    return old.horizons[0], next(later, new.horizons[0])
 
 
 def name_of(row: Record, column: str) -> Named:
