@@ -97,6 +97,8 @@ workbook:
               worn: замена изношенной трубы с повторными отказами, stage: этап работы,
               category: резерв по категории потребителя, source: надёжность источника}
     check_data: &check_data {year_laid: годы прокладки, diameter_m: диаметры, repair_h: время ремонта}
+    worse_in: {failing_systems: системы с нарушениями, failing_consumers: потребители ниже норматива,
+               cold_consumers: остывание зданий при аварии, mobile_gcal_h: резерв на аварию}
     table: {config: настройки}
     column: {climate: климат}
   live:

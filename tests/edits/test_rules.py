@@ -469,7 +469,7 @@ def test_other_files_are_refused_and_nothing_is_stored(desk, volume, tmp_path, m
     delete(*word.paragraphs)
     word.save(tmp_path / "bare.docx")
     causes = {tmp_path / "bare.docx": "not one heading"}
-    causes |= {other.file: "another project's", tmp_path / "cleared.docx": "no mark"}
+    causes |= {other.file: "another project's", tmp_path / "cleared.docx": "lost the mark"}
     for file, cause in (causes | {tmp_path / name: "damaged" for name in ("cut.docx", "empty.docx")}).items():
         with pytest.raises(InputError) as caught:
             desk.take(file=file)
