@@ -99,6 +99,7 @@ workbook:
     check_data: &check_data {year_laid: годы прокладки, diameter_m: диаметры, repair_h: время ремонта}
     worse_in: {failing_systems: системы с нарушениями, failing_consumers: потребители ниже норматива,
                cold_consumers: остывание зданий при аварии, mobile_gcal_h: резерв на аварию}
+    norms_in_doubt: {network: для тепловой сети, system: для системы в целом, availability: по готовности}
     table: {config: настройки}
     column: {climate: климат}
   live:

@@ -31,8 +31,9 @@ def _vocabulary(column: pd.Series, table: str, words: Words) -> Mapping[str, str
         known = {value: without_names(value) for value in column.unique()}
     if kind := {("verdicts", "cause"): "cause", ("data_grades", "reasons"): "reason"}.get((table, name)):
         known = {value: "; ".join(words[kind][code] for code in value.split()) for value in column.unique()}
-    if between := {"check_data": ", ", "worse_in": " "}.get(name):
-        known = {value: ", ".join(known.get(code, code) for code in value.split(between)) for value in column.unique()}
+    if name in ("check_data", "worse_in", "norms_in_doubt"):
+        lists = {value: value.replace(",", " ").split() for value in column.unique()}
+        known = {value: ", ".join(known.get(code, code) for code in codes) for value, codes in lists.items()}
     return known
 
 
