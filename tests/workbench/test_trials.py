@@ -5,6 +5,9 @@ from lxml import html
 
 from heatrel.assess.pipeline import assess
 from heatrel.ingest.load import load_project
+from heatrel.report.compose.library import Library
+from heatrel.report.web.page import page_words
+from heatrel.report.web.side_panel import variant_lines
 from tests.workbench.visitor import SMALL_TOWN, snapshot
 
 ROUTE = {"action": "relay", "system": "Центр", "from_node": "Котельная 1", "to_node": "ТК-2"}
@@ -102,3 +105,17 @@ def test_a_kept_variant_and_a_correction_go_on_to_fresh_files(small):
     assert project.inputs["measures"][["section", "variant"]].to_numpy().tolist() == [["1", "А"], ["2", "А"]]
     assert project.settings.horizons == [2027, 2031]
     assert 710 in set(project.inputs["sections"]["length_m"]) and "reading_unused" not in {one.code for one in findings}
+
+
+def test_a_budget_that_leaves_out_unpriced_jobs_says_so_and_a_variant_counts_the_hospital(small):
+    assert "без цены" not in text_of(small.do(*small.trial(budget="5")))
+    (path,) = small.config.parent.rglob("Потребители.csv")
+    path.write_text("Наименование;Узел;Отопление, Гкал/ч;Категория\nЦРБ;Дом 2;0,2;1\nШкола;Школа;0,4;2\n", "utf-8")
+    (path.parent / "Мероприятия.csv").write_text(
+        "year;action;system;section;variant\n2027;relay;Центр;1;А\n2027;relay;Центр;2;Б\n", "utf-8"
+    )
+    assessed = assess(*load_project(small.config))
+    lines = [line for line in variant_lines(assessed, page_words(Library(None))) if line["system"] == "Заречье"]
+    assert lines and all("ниже норматива: 1" in line["note"] for line in lines)
+    small.load("result")
+    assert "Подобранных работ без цены: 1" in text_of(small.do(*small.trial(budget="5")))

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from heatrel.assess.study import STATE_KEY
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import NORMS
@@ -108,7 +109,7 @@ def _variant(rows: pd.DataFrame, words: Words) -> Row:
     """Its status is that with its own measures. The total adds the jobs that it would still need."""
     first, totals = rows.iloc[0], rows[["cost", "plan_cost", "total_cost"]].sum()
     unpriced, worse_off = rows["unpriced_measures"].any(), rows["consumers_worse_off"].sum()
-    notes = [f"{words['at_risk'].lower()}: {fixed(rows['failing_consumers'].sum())}"]
+    notes = [f"{words['at_risk'].lower()}: {fixed(rows['at_risk'].sum())}"]
     notes += [f"{words['worse_off']}: {fixed(worse_off)}"] if worse_off else []
     notes.append(_price(totals["cost"], unpriced, words))
     if totals["plan_cost"]:
@@ -126,7 +127,10 @@ def _variant(rows: pd.DataFrame, words: Words) -> Row:
 
 def variant_lines(assessed: Assessed, words: Words) -> list[Row]:
     """A line for each variant and year: for the town, where `system` is blank, and for each system."""
-    table = assessed.results["variants"]
+    table, counts = assessed.results["variants"], assessed.results["at_risk"].value_counts(STATE_KEY).to_dict()
+    scenarios = table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+    states = zip(scenarios, table["year"], table["system"], strict=True)
+    table = table.assign(at_risk=[counts.get(state, 0) for state in states])
     table = pd.concat([table.assign(system=""), table])
     groups = table.groupby(["variant", "year", "system"], sort=False)
     return [_variant(rows, words) | {"system": rows["system"].iloc[0]} for _, rows in groups]
