@@ -24,6 +24,7 @@ from heatrel.project.tables.variants import HARMS, VARIANT_CONSUMERS, VARIANT_JO
 from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
+    computed_scenarios,
     every_measure,
     joined_groups,
     repeated_systems,
@@ -125,7 +126,7 @@ def _rows(study: Study, name: str, works: _Works) -> Iterator[dict[str, Any]]:
 def _worse_off(study: Study, table: pd.DataFrame) -> pd.DataFrame:
     """The consumers whose P a variant lowers, or whom it takes under a norm, against no measures in the same year."""
     consumers = study.tables["consumer_probability"][[*STATE_KEY, "consumer", "probability", "meets_norm"]]
-    scenario = table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+    scenario = computed_scenarios(table)
     states = table[["variant", "year", "system"]].assign(scenario=scenario)[scenario != "base"]
     both = states.merge(consumers).merge(
         consumers[consumers["scenario"] == "base"], on=["year", "system", "consumer"], suffixes=("", "_before")

@@ -99,6 +99,11 @@ def described_measures(inputs: Inputs, scenario: str) -> pd.DataFrame:
     return measures.assign(**pipe)[~is_done(measures)].reset_index(drop=True)
 
 
+def computed_scenarios(table: pd.DataFrame) -> pd.Series:
+    """For each row of `variants`, the scenario in which its figures were computed."""
+    return table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+
+
 def sources_in(inputs: Inputs, scenario: str) -> pd.DataFrame:
     """The table of sources in a scenario: a closed source's `until_year` is the year before its closure."""
     sources, measures = inputs["sources"], own_measures(inputs, scenario)

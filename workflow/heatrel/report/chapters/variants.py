@@ -5,7 +5,7 @@ from functools import cached_property
 from operator import itemgetter
 
 from heatrel.project.model import Assessed
-from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.project.variants import computed_scenarios
 from heatrel.report.chapters.standing import Row
 from heatrel.report.chapters.works import described_measures
 from heatrel.report.compose.view import System, pick, rows
@@ -79,7 +79,7 @@ class Comparison:
     def by_system(self) -> list[Row]:
         """At the last horizon, the systems that are not the same in all the variants."""
         table = self._results["variants"]
-        computed_in = table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+        computed_in = computed_scenarios(table)
         differs = computed_in.groupby(table["system"]).transform("nunique") > 1
         own = pick(table[differs] if differs.any() else table, year=self.year).sort_values("system", kind="stable")
         return rows(own.assign(sound=own["status"] != "failed"))

@@ -9,7 +9,7 @@ from heatrel.assess.study import STATE_KEY
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import NORMS
-from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.project.variants import VARIANT_PREFIX, computed_scenarios
 from heatrel.report.russian import fixed, known, num, prob
 from heatrel.report.web.network_columns import Words
 from heatrel.report.web.places import node_keys
@@ -128,7 +128,7 @@ def _variant(rows: pd.DataFrame, words: Words) -> Row:
 def variant_lines(assessed: Assessed, words: Words) -> list[Row]:
     """A line for each variant and year: for the town, where `system` is blank, and for each system."""
     table, counts = assessed.results["variants"], assessed.results["at_risk"].value_counts(STATE_KEY).to_dict()
-    scenarios = table["same_as"].where(table["same_as"] != "", VARIANT_PREFIX + table["variant"])
+    scenarios = computed_scenarios(table)
     states = zip(scenarios, table["year"], table["system"], strict=True)
     table = table.assign(at_risk=[counts.get(state, 0) for state in states])
     table = pd.concat([table.assign(system=""), table])
