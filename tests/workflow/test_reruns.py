@@ -137,15 +137,17 @@ def test_after_kills_the_same_command_gives_the_bytes_of_a_clean_run(clean_run, 
 
 
 @pytest.mark.skipif(os.name == "nt", reason="process groups")
-def test_ctrl_c_is_not_reported_as_a_failure(project):
+@pytest.mark.parametrize("whom", ["killpg", "kill"])
+def test_ctrl_c_is_not_reported_as_a_failure(project, whom):
     shutil.rmtree(project / "outputs")
     options = {"cwd": project, "env": ENGLISH, "stderr": subprocess.PIPE, "start_new_session": True}
     options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
     with subprocess.Popen([*COMMAND, "build", "--cores", "1"], **options, encoding="utf-8") as process:
         process.stderr.readline()
-        os.killpg(process.pid, signal.SIGINT)
+        getattr(os, whom)(process.pid, signal.SIGINT)
         said = process.communicate()[1]
     assert process.returncode == 1 and said.splitlines()[-1] == wording("cli.interrupted").en
+    assert not (project / "outputs" / "manifest.json").exists()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="resource limits")

@@ -16,12 +16,14 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from heatrel.project import resources
+from heatrel.project.files import on_signals
 from heatrel.project.messages import Lang, RunError
 from heatrel.project.messages.log import catalogue, finding, wording
 from heatrel.run.pool import reported_error
 from heatrel.run.run import Run
 from heatrel.run.snakefile import snakemake_options
 from heatrel.run.stages import STAGES
+from heatrel.run.workers import WORKERS
 
 RULES = {name: stage.label for name, stage in STAGES.items()}
 RULES |= {name.removeprefix("rule."): wording(name) for name in catalogue() if name.startswith("rule.")}
@@ -38,7 +40,6 @@ class _Display(logging.Filter):
         self._done = 0
         self._total = 0
         self.complaints: list[str] = []
-        self.interrupted = False
 
     def filter(self, record: logging.LogRecord) -> bool:
         event, fields = str(getattr(record, "event", "")), vars(record)
@@ -54,7 +55,6 @@ class _Display(logging.Filter):
                 print(f"[{self._done}/{self._total}] {name}", file=sys.stderr, flush=True)
         elif record.levelno >= logging.ERROR:
             self.complaints.append(record.getMessage())
-        self.interrupted |= "on user request" in str(record.msg)  # Snakemake catches Ctrl+C itself
         running = ", ".join(dict.fromkeys(self._running.values()))
         self._progress.update(self._task, description=running, completed=self._done, total=self._total or None)
         return False
@@ -131,9 +131,12 @@ def run_workflow(run: Run, cores: str, passed_on: Sequence[str]) -> None:
     if passed_on:
         succeeded = _snakemake([*arguments, *_with_shipped_profiles(passed_on)])
     else:
-        with _displayed(run.lang) as display:
+        WORKERS.halted = False
+        # Raised inside Snakemake, a KeyboardInterrupt may come back as another error, or leave a lock held for ever.
+        # So Ctrl+C makes the steps fail instead, and Snakemake ends as it does after any failure.
+        with on_signals(WORKERS.halt, "SIGINT"), _displayed(run.lang) as display:
             complaints, succeeded = display.complaints, _snakemake(arguments)
-        if display.interrupted:
+        if WORKERS.halted and not succeeded:
             raise KeyboardInterrupt
     if not succeeded:
         detail = f" ({complaints[0].strip()})" if complaints else ""

@@ -7,8 +7,8 @@ import shutil
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,14 +37,19 @@ def remove(path: Path) -> None:
 
 
 @contextmanager
-def stopped_as_by_ctrl_c() -> Iterator[None]:
-    """Let a request to stop, or the closing of the terminal, unwind the block as Ctrl+C does."""
-    names = ("SIGTERM", "SIGHUP", "SIGBREAK") if threading.current_thread() is threading.main_thread() else ()
+def on_signals(handler: Callable[..., object], *names: str) -> Iterator[None]:
+    """Within the block, answer those of some signals that this system has, unless they are ignored or taken."""
     with ExitStack() as handlers:
         for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
-            if signal.getsignal(number) == signal.SIG_DFL:
-                handlers.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+            is_free = signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler)
+            if is_free and threading.current_thread() is threading.main_thread():
+                handlers.callback(signal.signal, number, signal.signal(number, handler))
         yield
+
+
+def stopped_as_by_ctrl_c() -> AbstractContextManager[None]:
+    """Let a request to stop, or the closing of the terminal, unwind the block as Ctrl+C does."""
+    return on_signals(signal.default_int_handler, "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def _draft_of(path: Path) -> Path:

@@ -86,6 +86,7 @@ class Workers:
         """By this end of the pipe to each. The one that last finished a step comes first."""
         self._idle: set[Any] = set()
         self._changed = threading.Condition()
+        self.halted = False
 
     def start(self, count: int, for_volume: bool) -> None:
         """Start workers until there are so many."""
@@ -94,8 +95,9 @@ class Workers:
         with self._changed:
             while len(self._processes) < min(count, MOST_WORKERS):
                 pipe, theirs = spawn.Pipe()
-                self._processes[pipe] = spawn.Process(target=_serve, args=(theirs, for_volume), daemon=True)
-                self._processes[pipe].start()
+                process = spawn.Process(target=_serve, args=(theirs, for_volume), daemon=True)
+                process.start()
+                self._processes[pipe] = process
                 theirs.close()
                 self._idle.add(pipe)
 
@@ -105,6 +107,8 @@ class Workers:
         A step of the calculation goes to the worker that worked last, if that is free or soon will be, since it has the
         tables and networks in memory. A step of the volume goes to the one that has had the longest to get ready.
         """
+        if self.halted:
+            raise EOFError
         with self._changed:
             liked = list(self._processes)[:: -1 if for_volume else 1]
             self._changed.wait_for(lambda: liked[0] in self._idle, _PAUSE_S)
@@ -118,6 +122,12 @@ class Workers:
                 self._processes = dict(sorted(self._processes.items(), key=lambda item: item[0] is not pipe))
                 self._idle.add(pipe)
                 self._changed.notify_all()
+
+    def halt(self, *_signal: object) -> None:
+        """Make the steps that are running fail, and all later ones. It takes no lock, so a signal may call it."""
+        self.halted = True
+        for process in list(self._processes.values()):
+            process.kill()
 
     def close(self) -> None:
         """Let the idle workers go, and kill the others."""
