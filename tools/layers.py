@@ -18,7 +18,6 @@ LAYERS = (
     ("project.variants",),
     ("ingest", "assess", "versions.stored", "versions"),
     ("plan", "versions.diff"),
-    ("run.declaration",),
     ("run.stages",),
     ("assess.pipeline",),
     ("report",),

@@ -4,12 +4,12 @@ import pytest
 
 from heatrel.assess.checks.verdict import categories
 from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.pipeline import only
 from heatrel.assess.preflight import preflight
 from heatrel.assess.study import Study
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.load import load_project, read_project
 from heatrel.project.messages import InputError
-from heatrel.run.declaration import only
 from heatrel.run.stages import ingest_settings
 from tests.helpers import pipe, write_project
 

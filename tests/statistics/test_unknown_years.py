@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 
-from heatrel.assess.study import Study
-from heatrel.run import stages
+from heatrel.assess.pipeline import studied
 from tests.helpers import pipe, project_of, random_tables
 
 UNKNOWN = {"year_laid": 2001, "latest_year": 2026}
-STAGES = stages.leading_to(stages.assumptions)
 
 
 def computed(sections, settings=(), **tables):
     tables = {"sources": [{"source": "K", "node": "n0"}]} | tables
-    return Study(project_of(dict(settings), sections=sections, **tables)).run(STAGES).tables
+    return studied(project_of(dict(settings), sections=sections, **tables), tables=["year_extremes"])[1].tables
 
 
 def network(tables):

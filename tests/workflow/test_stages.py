@@ -2,7 +2,6 @@
 
 import re
 import shutil
-from dataclasses import replace
 from types import SimpleNamespace
 
 import docx
@@ -11,8 +10,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from heatrel.assess.pipeline import run_stage
-from heatrel.assess.study import Study
+from heatrel.assess import climate
+from heatrel.assess.pipeline import only, run_stage, studied
 from heatrel.project import resources
 from heatrel.project.messages import Text
 from heatrel.project.tables.catalogue import result_tables
@@ -20,8 +19,8 @@ from heatrel.project.tables.changes import PREFIX
 from heatrel.project.tables.store import read_table
 from heatrel.project.tables.working import JOINED
 from heatrel.run import stages
-from heatrel.run.declaration import UndeclaredError, only
 from heatrel.run.snakefile import files_given, hold_to_stage
+from heatrel.run.stages import STAGES, UndeclaredError
 from tests.helpers import ROOT, heatrel, pipe, project_of, random_tables, write_project
 from tests.verdict.towns import BY_SECTION, SOURCE, home
 
@@ -80,16 +79,17 @@ def test_the_recipe_for_a_stage_adds_a_table_to_the_outputs(project, tmp_path):
         (lambda study: dict.fromkeys(["cooling", "season"], pd.DataFrame({"odd": [1]})), r"columns \['odd'\]"),
     ],
 )
-def test_what_is_not_declared_is_an_error(function, words):
-    study = Study(project_of({}, **random_tables(np.random.default_rng(0)))).run([stages.fit, stages.plan])
+def test_what_is_not_declared_is_an_error(monkeypatch, function, words):
+    study = studied(project_of({}, **random_tables(np.random.default_rng(0))), tables=["plan"])[1]
+    monkeypatch.setattr(climate, "cooling", function)
     with pytest.raises(UndeclaredError, match=words):
-        run_stage(replace(stages.cooling, functions=lambda: [function]), study)
+        run_stage(STAGES["cooling"], study)
 
 
 @pytest.mark.parametrize("wrong", [{"needs": ["nothing"]}, {"gives": ["rates"]}, {"settings": ["title"]}])
 def test_a_declaration_that_cannot_hold_is_refused(wrong):
     with pytest.raises(UndeclaredError):
-        stages.stage(Text("", ""), **wrong)(list)
+        stages.stage("new", Text("", ""), runs=[], **wrong)
 
 
 def test_the_rules_that_are_written_out_name_the_settings_of_their_stages():
@@ -97,21 +97,21 @@ def test_the_rules_that_are_written_out_name_the_settings_of_their_stages():
     rules = dict(re.findall(r"^rule (\w+):.*?settings=settings\((.*?)\),$", text, re.DOTALL | re.MULTILINE))
     assert {"ingest", "alpha", "rates", "cooling", "system_product"} <= rules.keys()
     for name in rules.keys() - {"ingest"}:
-        declared = set(stages.STAGES[name].settings)
+        declared = set(STAGES[name].settings)
         whole = {key for key in declared if "." not in key or key.partition(".")[0] not in declared}
         assert set(re.findall(r'"(.+?)"', rules[name])) == whole, name
 
 
 @pytest.mark.parametrize("inputs", [[], ["steps/stock/stock.csv", "steps/fit/fit.csv"]])
 def test_a_rule_that_names_other_tables_than_its_stage_is_refused(inputs):
-    stage, outputs = replace(stages.alpha, needs=("stock",)), files_given(stages.alpha)
+    stage, outputs = STAGES["alpha"], files_given(STAGES["alpha"])
     hold_to_stage(SimpleNamespace(input=["inputs/sections.csv", "steps/stock/stock.csv"], output=outputs), stage)
     with pytest.raises(UndeclaredError, match="rule alpha"):
         hold_to_stage(SimpleNamespace(input=inputs, output=outputs), stage)
 
 
 def test_every_result_table_has_a_stage_that_gives_it():
-    given = {table for stage in stages.STAGES.values() for table in stage.gives}
+    given = {table for stage in STAGES.values() for table in stage.gives}
     wanted = {part for name in result_tables() if not name.startswith(PREFIX) for part in JOINED.get(name, [name])}
     assert wanted - given == {"findings"}
 

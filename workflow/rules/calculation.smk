@@ -1,11 +1,13 @@
 """From the user's files to the indicators.
 
 The main steps of the method are written out here, and the other stages get their rules in the loop at the end.
-heatrel/run/stages.py lists every stage with the function that it runs. A rule that disagrees with that list is an error.
+heatrel/run/stages.py lists every stage with the functions that it runs. A rule that disagrees with that list is an error.
 """
 
 # A stage waits for the check of the settings, but is not run again just because that was.
 CHECKED = [*PROJECT, ancient(PASSED)]
+# What is fitted to the town's record of failures: λ0, each section's own factor, and the repair times.
+FITTED = ["steps/fit/fit.csv", "steps/fit/section_records.csv", "steps/fit/repair_lines.csv"]
 
 
 rule ingest:
@@ -46,9 +48,7 @@ rule rates:
     """The failure rate λ(t) of each section."""
     input:
         CHECKED,
-        "steps/fit/fit.csv",
-        "steps/fit/section_records.csv",
-        "steps/fit/repair_lines.csv",
+        FITTED,
         "steps/stock/stock.csv",
         "steps/alpha/alpha.csv",
     output:
@@ -69,9 +69,7 @@ rule repair:
     """How long each section takes to repair."""
     input:
         CHECKED,
-        "steps/fit/fit.csv",
-        "steps/fit/section_records.csv",
-        "steps/fit/repair_lines.csv",
+        FITTED,
         "steps/stock/stock.csv",
     output:
         "steps/repair/repair.csv",
@@ -133,9 +131,7 @@ rule point_probability:
     input:
         CHECKED,
         "steps/plan/plan.csv",
-        "steps/fit/fit.csv",
-        "steps/fit/section_records.csv",
-        "steps/fit/repair_lines.csv",
+        FITTED,
         "steps/cooling/cooling.csv",
         "steps/cooling/season.csv",
         "steps/stock/stock.csv",
@@ -163,9 +159,7 @@ rule system_product:
     input:
         CHECKED,
         "steps/plan/plan.csv",
-        "steps/fit/fit.csv",
-        "steps/fit/section_records.csv",
-        "steps/fit/repair_lines.csv",
+        FITTED,
         "steps/cooling/cooling.csv",
         "steps/cooling/season.csv",
         "steps/stock/stock.csv",

@@ -12,7 +12,7 @@ from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.results import STATE
 from heatrel.project.tables.store import from_records, typed, typed_columns
 from heatrel.project.tables.working import JOINED
-from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.project.variants import VARIANT_PREFIX, computed_scenarios
 
 # A warning states its fact, and after a semicolon that is not in a name goes on to advice and rows.
 _ADVICE = re.compile(r";(?![^«“]*[»”])")
@@ -52,12 +52,11 @@ def _in_every_variant(table: pd.DataFrame, variants: pd.DataFrame) -> pd.DataFra
     """The table with each variant's rows for all the systems, copied from the scenario in which each was computed."""
     rows_of = table.groupby(["scenario", "year", "system"], sort=False).indices
     plain = np.flatnonzero(~table["scenario"].str.startswith(VARIANT_PREFIX))
-    rows, scenarios = [plain], [np.asarray(table["scenario"])[plain]]
-    for name, year, system, same_as in variants[["variant", "year", "system", "same_as"]].to_numpy():
-        rows.append(np.asarray(rows_of.get((same_as or VARIANT_PREFIX + name, year, system), ()), dtype=int))
-        scenarios.append(np.full(len(rows[-1]), VARIANT_PREFIX + name, dtype=object))
-    whole = table.take(np.concatenate(rows)).reset_index(drop=True)
-    return whole.assign(scenario=pd.array(np.concatenate(scenarios), dtype="str"))
+    computed = zip(computed_scenarios(variants), variants["year"], variants["system"], strict=True)
+    copied = [np.asarray(rows_of.get(state, ()), dtype=int) for state in computed]
+    names = np.repeat(np.asarray(VARIANT_PREFIX + variants["variant"]), [len(rows) for rows in copied])
+    whole = table.take(np.concatenate([plain, *copied])).reset_index(drop=True)
+    return whole.assign(scenario=pd.array(np.append(np.asarray(table["scenario"])[plain], names), dtype="str"))
 
 
 def collect(tables: Mapping[str, pd.DataFrame], findings: Iterable[Finding]) -> dict[str, pd.DataFrame]:

@@ -4,9 +4,11 @@ from collections import UserDict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, cast
+from pkgutil import resolve_name
+from typing import Any, TypeVar, cast
 
 import pandas as pd
+from pydantic import BaseModel
 
 from heatrel.assess.collect import collect
 from heatrel.assess.study import Study, Tables
@@ -16,10 +18,10 @@ from heatrel.project.settings import Group
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.working import JOINED, WORKING_COLUMNS
 from heatrel.project.variants import variant_names
-from heatrel.run.declaration import Stage, UndeclaredError, only
-from heatrel.run.stages import STAGES, leading_to, settings_of
+from heatrel.run.stages import STAGES, Stage, UndeclaredError, leading_to, settings_of, tables_of
 
 _LIST = "heatrel/run/stages.py"
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class _Needed(UserDict[str, Any]):
@@ -27,9 +29,9 @@ class _Needed(UserDict[str, Any]):
 
     def __init__(self, stage: Stage, tables: Mapping[str, pd.DataFrame]) -> None:
         super().__init__(dict.fromkeys(name for name in stage.needs if name in tables))
-        earlier = list(STAGES.values())[: list(STAGES).index(stage.name)]
         self._stage, self._tables = stage, tables
-        self._hidden = {name for other in earlier for name in other.gives} - set(stage.needs)
+        earlier = list(STAGES)[: list(STAGES).index(stage.name)]
+        self._hidden = set(tables_of(*earlier)) - set(stage.needs)
 
     def __contains__(self, name: object) -> bool:
         if name in self._hidden:
@@ -45,9 +47,22 @@ class _Needed(UserDict[str, Any]):
         return dict(self) | dict(other)
 
 
+def only(settings: Model, keys: Iterable[str]) -> Model:
+    """A copy of the settings from which all but some keys are gone, so that reading any other one fails."""
+    keys, copy = set(keys), settings.model_copy()
+    for name, value in vars(settings).items():
+        if name in keys:
+            continue
+        if inner := {key.removeprefix(f"{name}.") for key in keys if key.startswith(f"{name}.")}:
+            vars(copy)[name] = only(value, inner)
+        else:
+            del vars(copy)[name]
+    return copy
+
+
 @contextmanager
 def declared_settings(step: str) -> Iterator[None]:
-    """Explain the failure of a step that reads a setting which `declaration.only` has taken away."""
+    """Explain the failure of a step that reads a setting which `only` has taken away."""
     try:
         yield
     except AttributeError as error:
@@ -78,8 +93,11 @@ def run_stage(stage: Stage, study: Study) -> Tables:
     own = replace(study, project=project, tables=cast(Tables, _Needed(stage, study.tables)))
     if "states" in vars(study) and "stock" in stage.needs:
         own.states = study.states
+    tables: Tables = {}
     with declared_settings(f"stage {stage.name}"):
-        tables = stage(own)
+        for function in stage.runs:
+            tables |= resolve_name(f"heatrel.{function}")(own)
+            own.tables.update(tables)
     refuse_errors(study.findings)
     _check_tables(stage, tables)
     if "states" in vars(own):
@@ -107,10 +125,8 @@ def studied(
         names.add("variants")
     parts = {part for name in names for part in JOINED.get(name, (name,))}
     givers = [stage for stage in STAGES.values() if not stage.gives or parts.intersection(stage.gives)]
-    needed = {stage for giver in givers for stage in leading_to(giver)}
     study = Study(project, findings=list(findings))
-    for stage in STAGES.values():
-        if stage in needed:
-            study.tables.update(run_stage(stage, study))
+    for stage in leading_to(*givers):
+        study.tables.update(run_stage(stage, study))
     wanted = {name: table for name, table in study.tables.items() if name in parts}
     return Assessed(project.settings, project.inputs, collect(wanted, study.findings)), study

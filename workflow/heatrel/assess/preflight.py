@@ -89,3 +89,9 @@ def preflight(project: Project, store: OutageStore | None = None) -> list[Findin
     for stage in (check_settings, fit, sections_in_service, repair, check_supply, check_listed_failures):
         study.tables.update(stage(study))
     return study.findings
+
+
+def check_project(study: Study) -> Tables:
+    """`preflight` as a stage, which only adds findings."""
+    study.findings += preflight(study.project, study.store)
+    return {}

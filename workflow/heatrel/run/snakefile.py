@@ -13,10 +13,9 @@ from heatrel.ingest.rules.checks.title import title_findings
 from heatrel.project.folder import FORMATS, MANIFEST, TABLE_FOLDERS, WORK, default_output
 from heatrel.project.messages import Finding, RunError, locale_language
 from heatrel.project.private import translate_targets
-from heatrel.run.declaration import Stage, UndeclaredError
 from heatrel.run.edits import to_review
 from heatrel.run.run import Run, plan_run, unapplied_rules
-from heatrel.run.stages import giver
+from heatrel.run.stages import Stage, UndeclaredError, giver
 from heatrel.run.work import ISSUED, RECEIPT, holding, looking, stored_run
 
 _ONLY_LOOKING = ["dryrun", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "lint"]

@@ -3,21 +3,84 @@
 `assess()`, the rules' files and `params`, the result tables and the progress display all follow from it.
 docs/architecture.md has the recipe for a new stage.
 
-A stage imports its functions only when it runs. So Snakemake reads this list without loading pandas, and the
-list can name the plan, which itself runs some of these stages on trial.
+A stage names its functions, and imports them only when it runs. So Snakemake reads this list without loading pandas.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from heatrel.project.messages import Text
 from heatrel.project.settings import PRESENTATION, Settings
-from heatrel.run.declaration import Functions, Stage, UndeclaredError
 
-if TYPE_CHECKING:
-    from heatrel.assess.study import Study, Tables
+
+class UndeclaredError(Exception):
+    """The code and the declaration of a stage disagree. This is a programmer's mistake, never the user's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One step of the calculation, over all systems, years and scenarios."""
+
+    name: str
+    """Also the name of its rule, and of its folder in `work/steps`."""
+    label: Text
+    """What the progress display calls it."""
+    runs: Sequence[str]
+    """The functions that make its tables, in order, each as `module:function` under `heatrel`."""
+    needs: Sequence[str] = ()
+    """The tables of earlier stages that it reads. The input tables are open to every stage."""
+    gives: Sequence[str] = ()
+    optional: Sequence[str] = ()
+    """Those of `gives` that some projects do not have, such as a table of one method only."""
+    settings: Sequence[str] = ()
+    """The settings that it reads, each a key of the config such as `norms` or `method.rate`."""
+
 
 STAGES: dict[str, Stage] = {}
+
+
+def stage(name: str, label: Text, **declared: Any) -> None:
+    """Add a stage to the list."""
+    new, earlier = Stage(name, label, **declared), set(tables_of(*STAGES))
+    if unknown := set(new.needs) - earlier:
+        raise UndeclaredError(f"stage {name} needs {sorted(unknown)}, which no earlier stage gives")
+    if twice := set(new.gives) & earlier:
+        raise UndeclaredError(f"stage {name} gives {sorted(twice)}, which an earlier stage gives")
+    if unknown := {key.partition(".")[0] for key in new.settings} - (Settings.model_fields.keys() - PRESENTATION):
+        raise UndeclaredError(f"stage {name} reads {sorted(unknown)}, which is no setting of the calculation")
+    STAGES[name] = new
+
+
+def tables_of(*names: str) -> list[str]:
+    """The tables that some stages give."""
+    return [table for name in names for table in STAGES[name].gives]
+
+
+def giver(table: str) -> Stage:
+    """The stage that gives a table."""
+    return next(stage for stage in STAGES.values() if table in stage.gives)
+
+
+def leading_to(*last: Stage) -> list[Stage]:
+    """Some stages with all that they depend on, in order."""
+    wanted = set(last)
+    for stage in reversed(STAGES.values()):
+        if stage in wanted:
+            wanted.update(earlier for earlier in STAGES.values() if not set(stage.needs).isdisjoint(earlier.gives))
+    return [stage for stage in STAGES.values() if stage in wanted]
+
+
+def ingest_settings() -> set[str]:
+    """The settings on which everything depends. A new one belongs here until a stage names it."""
+    named = {key.partition(".")[0] for stage in STAGES.values() for key in stage.settings}
+    return {*INGEST_SETTINGS, *(Settings.model_fields.keys() - PRESENTATION - named)}
+
+
+def settings_of(stage: Stage) -> set[str]:
+    """The settings that a stage may read: its own, and those that rerun it anyway through the tables it needs."""
+    return ingest_settings().union(*(earlier.settings for earlier in leading_to(stage)))
+
 
 # What reading the users' tables depends on, beside any setting that is named nowhere in this file.
 INGEST_SETTINGS: tuple[str, ...] = ("inputs", "columns", "on_disconnected", "base_year")
@@ -30,208 +93,131 @@ SECTIONS = ["plan", *FIT, "cooling", "season", "stock", "alpha", "rates", "repai
 POINTS = [*SECTIONS, "nodes", "consumer_probability", "network_probability"]
 SYSTEMS = [*POINTS, "sources", "system_product"]
 
-
-def stage(
-    label: Text,
-    needs: Sequence[str] = (),
-    gives: Sequence[str] = (),
-    may_give: Sequence[str] = (),
-    settings: Sequence[str] = (),
-) -> Callable[[Callable[[], Functions]], Stage]:
-    """Add a stage to the list, under the name of the function that follows."""
-
-    def declare(functions: Callable[[], Functions]) -> Stage:
-        new = Stage(
-            functions.__name__, label, tuple(needs), (*gives, *may_give), tuple(may_give), tuple(settings), functions
-        )
-        earlier = {table for known in STAGES.values() for table in known.gives}
-        if unknown := set(new.needs) - earlier:
-            raise UndeclaredError(f"stage {new.name} needs {sorted(unknown)}, which no earlier stage gives")
-        if twice := set(new.gives) & earlier:
-            raise UndeclaredError(f"stage {new.name} gives {sorted(twice)}, which an earlier stage gives")
-        if unknown := {key.partition(".")[0] for key in new.settings} - (Settings.model_fields.keys() - PRESENTATION):
-            raise UndeclaredError(f"stage {new.name} reads {sorted(unknown)}, which is no setting of the calculation")
-        STAGES[new.name] = new
-        return new
-
-    return declare
-
-
-@stage(
+stage(
+    "check",
     Text("checking the settings", "проверка настроек"),
+    runs=["assess.preflight:check_project"],
     settings=[*OUTAGE_SETTINGS, "age_offset_years", "climate", "method", "statistics", "failure_scenarios", "norms"],
 )
-def check() -> Functions:
-    from heatrel.assess.preflight import preflight
-
-    def note_findings(study: "Study") -> "Tables":
-        study.findings += preflight(study.project, study.store)
-        return {}
-
-    return [note_findings]
-
-
-@stage(
+stage(
+    "fit",
     Text("fitting the rates", "оценка интенсивности отказов"),
+    runs=["assess.statistics.fit:fit"],
     gives=FIT,
     settings=["age_offset_years", "buildings", "climate", "method", "statistics"],
 )
-def fit() -> Functions:
-    from heatrel.assess.statistics.fit import fit
-
-    return [fit]
-
-
-@stage(
+stage(
+    "plan",
     Text("the plan", "план мероприятий"),
+    runs=["plan.stage:plan"],
     needs=FIT,
     gives=["plan", "jobs", "plan_search", "plan_curve", "plan_out_of_reach", "plan_targets"],
     settings=[*OUTAGE_SETTINGS, "plan", "norms"],
 )
-def plan() -> Functions:
-    from heatrel.plan.stage import plan
-
-    return [plan]
-
-
-@stage(
+stage(
+    "cooling",
     Text("temperature drop", "остывание зданий"),
+    runs=["assess.climate:cooling"],
     gives=["cooling", "season"],
     settings=["buildings", "climate", "method.name"],
 )
-def cooling() -> Functions:
-    from heatrel.assess.climate import cooling
-
-    return [cooling]
-
-
-@stage(Text("sections in service", "состав сети по годам"), needs=["plan"], gives=["stock"], settings=["horizons"])
-def stock() -> Functions:
-    from heatrel.assess.sections.in_service import sections_in_service
-
-    return [sections_in_service]
-
-
-@stage(
+stage(
+    "stock",
+    Text("sections in service", "состав сети по годам"),
+    runs=["assess.sections.in_service:sections_in_service"],
+    needs=["plan"],
+    gives=["stock"],
+    settings=["horizons"],
+)
+stage(
+    "alpha",
     Text("α coefficients", "коэффициенты α"),
+    runs=["assess.sections.rates:alpha"],
     needs=["stock"],
     gives=["alpha"],
     settings=["age_offset_years", "method.rate"],
 )
-def alpha() -> Functions:
-    from heatrel.assess.sections.rates import alpha
-
-    return [alpha]
-
-
-@stage(
+stage(
+    "rates",
     Text("failure rates", "интенсивность отказов"),
+    runs=["assess.sections.rates:rates"],
     needs=[*FIT, "stock", "alpha"],
     gives=["rates", "ageing"],
     settings=["method.rate"],
 )
-def rates() -> Functions:
-    from heatrel.assess.sections.rates import rates
-
-    return [rates]
-
-
-@stage(
-    Text("repair times", "время восстановления"), needs=[*FIT, "stock"], gives=["repair"], settings=["method.repair"]
+stage(
+    "repair",
+    Text("repair times", "время восстановления"),
+    runs=["assess.sections.repairs:repair"],
+    needs=[*FIT, "stock"],
+    gives=["repair"],
+    settings=["method.repair"],
 )
-def repair() -> Functions:
-    from heatrel.assess.sections.repairs import repair
-
-    return [repair]
-
-
-@stage(
+stage(
+    "section_probability",
     Text("sections", "вероятность по участкам"),
+    runs=["assess.sections.probability:section_probability"],
     needs=["plan", "cooling", "season", "stock", "rates", "repair"],
-    gives=["section_probability"],
-    may_give=["exposure"],
+    gives=["section_probability", "exposure"],
+    optional=["exposure"],
     settings=[*OUTAGE_SETTINGS, "method"],
 )
-def section_probability() -> Functions:
-    from heatrel.assess.sections.probability import section_probability
-
-    return [section_probability]
-
-
-@stage(
+stage(
+    "point_probability",
     Text("consumers", "вероятность по потребителям"),
+    runs=["assess.consumers.points:point_probability"],
     needs=SECTIONS,
     gives=["nodes", "consumer_probability", "network_probability"],
     settings=["method", "norms"],
 )
-def point_probability() -> Functions:
-    from heatrel.assess.consumers.points import point_probability
-
-    return [point_probability]
-
-
-@stage(
+stage(
+    "system_product",
     Text("systems", "надёжность систем"),
+    runs=["assess.systems.sources:system_product"],
     needs=POINTS,
     gives=["sources", "system_product"],
     settings=["norms"],
 )
-def system_product() -> Functions:
-    from heatrel.assess.systems.sources import system_product
-
-    return [system_product]
-
-
-@stage(
+stage(
+    "paths",
     Text("paths", "расчётные пути"),
+    runs=[
+        "assess.consumers.paths:paths",
+        "assess.consumers.worked:worked_path",
+        "assess.consumers.worked:worked_consumer",
+    ],
     needs=POINTS,
     gives=["paths", "path_rates", "worked_path", "worked_consumer"],
     settings=["norms"],
 )
-def paths() -> Functions:
-    from heatrel.assess.consumers.paths import paths
-    from heatrel.assess.consumers.worked import worked_consumer, worked_path
-
-    return [paths, worked_path, worked_consumer]
-
-
-@stage(
+stage(
+    "underdelivery",
     Text("underdelivery", "недоотпуск"),
+    runs=["assess.consumers.underdelivery:underdelivery"],
     needs=SYSTEMS,
     gives=["consumer_underdelivery", "system_underdelivery"],
     settings=["climate", "method.underdelivery"],
 )
-def underdelivery() -> Functions:
-    from heatrel.assess.consumers.underdelivery import underdelivery
-
-    return [underdelivery]
-
-
-@stage(
+stage(
+    "recommendations",
     Text("recommendations", "рекомендации"),
-    needs=[*SYSTEMS, "paths", *FIT, *plan.gives],
+    runs=[
+        "assess.systems.recommendations:recommendations",
+        "plan.results.outcome:outcome",
+        "plan.results.alternatives:alternatives",
+        "plan.results.progress:progress",
+    ],
+    needs=[*SYSTEMS, *tables_of("plan"), "paths"],
     gives=[
-        "reserves",
-        "weak_sections",
-        "plan_years",
-        "plan_systems",
-        "plan_effect",
-        "plan_shortfall",
-        "plan_alternatives",
+        *["reserves", "weak_sections"],
+        *["plan_years", "plan_systems", "plan_effect", "plan_shortfall", "plan_alternatives"],
     ],
     settings=["norms", "plan"],
 )
-def recommendations() -> Functions:
-    from heatrel.assess.systems.recommendations import recommendations
-    from heatrel.plan.results.alternatives import alternatives
-    from heatrel.plan.results.outcome import outcome
-    from heatrel.plan.results.progress import progress
-
-    return [recommendations, outcome, alternatives, progress]
-
-
-@stage(
+stage(
+    "statistics",
     Text("failure statistics", "статистика отказов"),
+    runs=["assess.statistics.history:history", "assess.statistics.uncertainty:uncertainty"],
     needs=SYSTEMS,
     gives=[
         *["history", "history_totals", "pipe_rates", "age_rates", "age_bands", "survival", "repair_times"],
@@ -240,61 +226,46 @@ def recommendations() -> Functions:
     ],
     settings=["statistics", "norms"],
 )
-def statistics() -> Functions:
-    from heatrel.assess.statistics.history import history
-    from heatrel.assess.statistics.uncertainty import uncertainty
-
-    return [history, uncertainty]
-
-
-@stage(
+stage(
+    "assumptions",
     Text("assumptions", "допущения"),
+    runs=[
+        "assess.checks.assumptions:assumptions",
+        "assess.statistics.unknown_years:unknown_years",
+        "assess.statistics.comparison:record_comparison",
+    ],
     needs=SYSTEMS,
     gives=["assumptions", "year_extremes", "data_requests", "record_comparison"],
     settings=["statistics", "norms"],
 )
-def assumptions() -> Functions:
-    from heatrel.assess.checks.assumptions import assumptions
-    from heatrel.assess.statistics.comparison import record_comparison
-    from heatrel.assess.statistics.unknown_years import unknown_years
-
-    return [assumptions, unknown_years, record_comparison]
-
-
-@stage(
+stage(
+    "restoration",
     Text("restoration", "показатели восстановления"),
+    runs=["assess.systems.restoration:restoration"],
     needs=SYSTEMS,
     gives=["restoration", "allocation"],
     settings=["restoration", "buildings", "climate"],
 )
-def restoration() -> Functions:
-    from heatrel.assess.systems.restoration import restoration
-
-    return [restoration]
-
-
-@stage(
+stage(
+    "capacity",
     Text("capacity", "баланс мощности"),
+    runs=["assess.networks.capacity:capacity", "assess.checks.flows:flows"],
     needs=["stock", "plan"],
     gives=["capacity", "overloaded", "normal_heads"],
     settings=OUTAGE_SETTINGS,
 )
-def capacity() -> Functions:
-    from heatrel.assess.checks.flows import flows
-    from heatrel.assess.networks.capacity import capacity
-
-    return [capacity, flows]
-
-
-@stage(Text("weak reserves", "проверка резервирования"), needs=SECTIONS, gives=["weak_reserves"], settings=["climate"])
-def weak_reserves() -> Functions:
-    from heatrel.assess.accidents.reserves import weak_reserves
-
-    return [weak_reserves]
-
-
-@stage(
+stage(
+    "weak_reserves",
+    Text("weak reserves", "проверка резервирования"),
+    runs=["assess.accidents.reserves:weak_reserves"],
+    needs=SECTIONS,
+    gives=["weak_reserves"],
+    settings=["climate"],
+)
+stage(
+    "scenarios",
     Text("failure scenarios", "сценарии отказов"),
+    runs=["assess.accidents.stage:scenarios"],
     needs=["plan", "stock", "repair"],
     gives=[
         *["failure_scenarios", "failure_valves", "failure_sections"],
@@ -302,84 +273,39 @@ def weak_reserves() -> Functions:
     ],
     settings=[*OUTAGE_SETTINGS, "failure_scenarios", "climate"],
 )
-def scenarios() -> Functions:
-    from heatrel.assess.accidents.stage import scenarios
-
-    return [scenarios]
-
-
-@stage(
+stage(
+    "verdicts",
     Text("the verdict", "итоговая оценка"),
-    needs=[*SYSTEMS, *capacity.gives, "weak_reserves", *assumptions.gives],
+    runs=["assess.checks.verdict:categories", "assess.checks.verdict:verdicts"],
+    needs=[*SYSTEMS, *tables_of("capacity"), "weak_reserves", *tables_of("assumptions")],
     gives=["consumer_categories", "verdicts", "at_risk"],
 )
-def verdicts() -> Functions:
-    from heatrel.assess.checks.verdict import categories, verdicts
-
-    return [categories, verdicts]
-
-
-@stage(
+stage(
+    "grades",
     Text("grades and priorities", "качество данных и приоритеты"),
-    needs=[*SYSTEMS, *verdicts.gives, *assumptions.gives, "intervals", "sensitivity", "failure_scenarios"],
+    runs=["assess.checks.grades:data_grades", "assess.checks.priorities:priorities"],
+    needs=[
+        *SYSTEMS,
+        *tables_of("verdicts"),
+        *tables_of("assumptions"),
+        "intervals",
+        "sensitivity",
+        "failure_scenarios",
+    ],
     gives=["data_grades", "priorities"],
 )
-def grades() -> Functions:
-    from heatrel.assess.checks.grades import data_grades
-    from heatrel.assess.checks.priorities import priorities
-
-    return [data_grades, priorities]
-
-
-@stage(
+stage(
+    "reasons",
     Text("the jobs' reasons", "обоснование работ"),
+    runs=["plan.results.reasons:job_reasons", "plan.results.costs:costs"],
     needs=[*SYSTEMS, "jobs", "plan_targets", "assumptions", "record_comparison"],
     gives=["job_reasons", "measure_costs", "plan_costs"],
 )
-def reasons() -> Functions:
-    from heatrel.plan.results.costs import costs
-    from heatrel.plan.results.reasons import job_reasons
-
-    return [job_reasons, costs]
-
-
-@stage(
+stage(
+    "variants",
     Text("variants", "варианты развития"),
+    runs=["plan.variants:compare_variants"],
     needs=[*SYSTEMS, "system_underdelivery", "verdicts", "jobs", "measure_costs"],
     gives=["variants", "variant_totals", "variant_consumers", "variant_jobs"],
     settings=["horizons", "plan"],
 )
-def variants() -> Functions:
-    from heatrel.plan.variants import compare_variants
-
-    return [compare_variants]
-
-
-def giver(table: str) -> Stage:
-    """The stage that gives a table."""
-    return next(stage for stage in STAGES.values() if table in stage.gives)
-
-
-def sources_of(stage: Stage) -> list[Stage]:
-    """The stages whose tables a stage needs."""
-    return [earlier for earlier in STAGES.values() if not set(stage.needs).isdisjoint(earlier.gives)]
-
-
-def leading_to(last: Stage, given: Iterable[Stage] = ()) -> tuple[Stage, ...]:
-    """A stage with all that it depends on, in order, leaving out the stages whose tables are `given`."""
-    wanted = {last}
-    for stage in reversed(STAGES.values()):
-        if stage in wanted:
-            wanted |= set(sources_of(stage)) - set(given)
-    return tuple(stage for stage in STAGES.values() if stage in wanted)
-
-
-def ingest_settings() -> set[str]:
-    """The settings on which everything depends. A new one belongs here until a stage names it."""
-    named = {key.partition(".")[0] for stage in STAGES.values() for key in stage.settings}
-    return {*INGEST_SETTINGS, *(Settings.model_fields.keys() - PRESENTATION - named)}
-
-
-def settings_of(stage: Stage) -> set[str]:
-    """The settings that a stage may read: its own, and those that rerun it anyway through the tables it needs."""
-    return ingest_settings().union(*(earlier.settings for earlier in leading_to(STAGES[stage.name])))

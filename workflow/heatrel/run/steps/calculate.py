@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from heatrel.project.files import read_json, write_json
 from heatrel.project.messages import Finding
 from heatrel.run import stages
-from heatrel.run.declaration import only
 from heatrel.run.job import RuleJob
 
 
@@ -14,7 +13,7 @@ def _write_findings(job: RuleJob, findings: Iterable[Finding]) -> None:
 
 
 def ingest(job: RuleJob) -> None:
-    from heatrel.assess.pipeline import declared_settings
+    from heatrel.assess.pipeline import declared_settings, only
     from heatrel.ingest.load import read_project
 
     # `check` looks the listed failures up too, so a change in their list need not have the tables read again.
