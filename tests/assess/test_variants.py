@@ -147,7 +147,7 @@ def test_a_system_is_computed_only_where_a_variant_does_something_new(project):
 def test_the_comparison_has_every_system_with_its_cost(project):
     results = assess(project).results
     last = results["variants"].query("year == 2032")
-    assert last["cost"].fillna(-1).tolist() == [500_000, 0, 0, 0, 200_000, 0, 7, -1, 0]
+    assert last["cost"].fillna(-1).tolist() == [525_000, 0, 0, 0, 250_000, 0, 7, -1, 0]
     assert last["same_as"].tolist() == ["measures", "base", "base", "base", "", "base", "measures", "", "base"]
     assert last["unpriced_measures"].sum() == 1
     assert results["variants"].query("year == 2028")["cost"].sum() == 0

@@ -1,5 +1,6 @@
 """A variant costs the same whichever is adopted, and no work is paid for twice."""
 
+import pytest
 from pytest import approx
 
 from heatrel.assess.pipeline import assess
@@ -29,11 +30,27 @@ def test_a_variant_costs_the_same_whichever_is_adopted_and_a_relaying_brought_fo
     assert totals == approx([1500 * 50_000 + 4e6] * 4)
 
 
-def test_a_variant_still_needs_the_jobs_that_a_budget_puts_off_beyond_the_last_horizon(tmp_path):
-    measures = [{"variant": name, "year": 2027, "action": "backup_power"} for name in "АБ"]
-    settings = {"horizons": [2026, 2031], "variant": "А", "plan": {"actions": ["relay"], "budget_per_year": 10e6}}
+@pytest.mark.parametrize("budget", ["budget_per_year", "budget_per_horizon"])
+def test_a_budget_does_not_favour_the_variant_that_has_the_work_among_its_own_measures(tmp_path, budget):
+    measures = [{"variant": "А", "year": 2027, "action": "other"}, TOWN["measures"][0] | {"variant": "Б"}]
+    measures[0] |= {"cost": 0, "name": "Обследование"}
+    settings = {"horizons": [2026, 2031], "variant": "А", "plan": {"actions": ["relay"], budget: 10e6}}
     results = assess(*load_project(write_project(tmp_path, settings, **TOWN | {"measures": measures}))).results
-    jobs = results["jobs"]
-    assert jobs["year"].max() > 2031
-    assert results["variant_totals"]["plan_cost"].tolist() == approx([jobs["cost"].sum()] * 2)
-    assert "supports" not in set(jobs["purpose"])
+    assert results["plan_search"]["budget_limits"].all() and results["jobs"]["cost"].sum() > 0
+    totals = results["variant_totals"]
+    assert totals["total_cost"].tolist() == approx([(1500 + 25) * 50_000 + 4e6] * 2)
+    assert totals["worse_in"].tolist() == ["", ""] and totals["failing_consumers"].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(("action", "isolation"), [("relay", None), ("duplicate", None), ("duplicate", "section")])
+def test_the_plan_s_jobs_cost_the_same_as_the_scheme_s_own_measures(tmp_path, action, isolation):
+    chain = [
+        pipe(n, a, b, length_m=900.0, year_laid=1985) for n, (a, b) in enumerate(["Sa", "ab", "bc", "Sd", "de"], 1)
+    ]
+    town = {"sections": chain, "sources": [SOURCE], "consumers": [home("c"), home("e")], "prices": TOWN["prices"]}
+    settings = {"horizons": [2026, 2031], "method": {"isolation": isolation}, "plan": {"actions": [action]}}
+    plan = assess(*load_project(write_project(tmp_path / "a", settings, **town))).results["plan"]
+    assert len(plan) > plan["job"].nunique()
+    measures = plan[["year", "action", "section"]].to_dict("records")
+    results = assess(*load_project(write_project(tmp_path / "b", settings, **town, measures=measures))).results
+    assert results["measure_costs"]["cost"].sum() == approx(plan["cost"].sum())

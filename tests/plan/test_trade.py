@@ -5,11 +5,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from heatrel.assess.pipeline import assess
 from heatrel.assess.statistics.fit import fit
 from heatrel.plan.measures.trials import Measure, narrowed, survey
 from heatrel.plan.results.progress import progress
-from tests.helpers import pipe
-from tests.plan.towns import BY_SECTION, all_met, line, planned_in_jobs, search, steps
+from tests.helpers import pipe, project_of
+from tests.plan.towns import BY_SECTION, COLD, all_met, line, planned_in_jobs, search, steps
 
 PATH = {"name": "path"}
 PRICES = [{"diameter_m": 0.5, "cost_per_m": 1e5}]
@@ -97,6 +98,16 @@ def test_a_hospital_with_a_reserve_keeps_no_tie_shut(whose):
     jobs = study.tables["jobs"]
     assert ("T" in set(jobs["system"])) == (whose == "none") and all_met(study)
     assert ("local_reserve" in set(jobs["action"])) == (whose == "plan")
+
+
+def test_a_reserve_that_lets_a_tie_open_is_credited_with_the_consumer_beyond_it():
+    settings = {"plan": {"actions": ["duplicate", "local_reserve"]}, "method": {"isolation": "section"}}
+    results = assess(project_of(settings | {"horizons": [2031]}, climate=COLD, **tied_to_a_hospital())).results
+    [reason] = results["jobs"].query("action == 'local_reserve'").to_dict("records")
+    beyond = results["consumers"].query("consumer == 'c' and year == 2031").set_index("scenario")
+    assert (reason["weakest_system"], reason["weakest_consumer"], reason["consumers_lifted"]) == ("T", "c", 1)
+    assert reason["probability_without"] == pytest.approx(beyond["probability"]["base"], abs=0.005)
+    assert reason["probability_with"] == pytest.approx(beyond["probability"]["plan"]) and not reason["check_first"]
 
 
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():

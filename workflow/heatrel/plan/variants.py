@@ -14,8 +14,9 @@ from heatrel.assess.checks.norms import failures
 from heatrel.assess.networks.capacity import capacity
 from heatrel.assess.study import STATE_KEY, Study, Tables, stack
 from heatrel.assess.what_if import PROBABILITIES
+from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import SURVEY, narrowed, scenario_before
-from heatrel.plan.results.costs import cost_sum, in_roubles, is_in_job
+from heatrel.plan.results.costs import cost_sum, in_roubles, priced_beside
 from heatrel.plan.results.reasons import NOTICED
 from heatrel.plan.results.schedule import numbered
 from heatrel.plan.stage import planned
@@ -25,6 +26,7 @@ from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
     computed_scenarios,
+    described_measures,
     every_measure,
     joined_groups,
     repeated_systems,
@@ -63,26 +65,38 @@ def _outcome(study: Study, plan: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _without_budget(study: Study) -> Study:
+    """The study with the whole plan that the adopted variant needs.
+
+    A budget limits a variant's plan and not its own measures, so under one the variant with more measures would win.
+    """
+    if study.settings.plan.budget_per_year is None and study.settings.plan.budget_per_horizon is None:
+        return study
+    settings = study.settings.changed({"plan.budget_per_year": None, "plan.budget_per_horizon": None})
+    free = replace(study, project=replace(study.project, settings=settings))
+    return replace(free, tables={**study.tables} | numbered(planned(narrowed(free, settings.horizons)).jobs, True))
+
+
 def _works(study: Study, name: str) -> _Works:
     """A variant's measures, and the plan's jobs had it been adopted. A system that it does not touch keeps its jobs."""
-    inputs, jobs = study.project.inputs, study.tables["jobs"]
-    priced = study.tables["measure_costs"].query("variant == @name")
-    if name == adopted_variant(inputs):
-        return _Works(priced, in_roubles(study, jobs), _outcome(study, study.tables["plan"]))
-    measures, systems = every_measure(inputs), inputs["sections"]["system"].unique().tolist()
-    differing = set(measures["system"][measures["variant"].isin([name, adopted_variant(inputs)])])
-    shares_budget = any(value is not None for key, value in study.settings.plan if key.startswith("budget"))
-    groups = joined_groups(systems, inputs["sections"], measures, study.tables["plan"], inputs["candidates"])
-    replanned = [system for group in groups if shares_budget or differing.intersection(group) for system in group]
-    adopting = replace(study.project, inputs={**inputs, **split_by_adoption(measures, name)})
-    own = numbered(planned(narrowed(replace(study, project=adopting), study.settings.horizons, replanned)).jobs, True)
-    in_job = np.where(priced["system"].isin(replanned), is_in_job(priced, own), is_in_job(priced, study.tables))
-    priced = priced.assign(cost=priced["cost"].mask(in_job & priced["cost"].notna(), 0))
-    jobs, plan = (
-        pd.concat([study.tables[key][~study.tables[key]["system"].isin(replanned)], own[key]], ignore_index=True)
-        for key in ("jobs", "plan")
-    )
-    return _Works(priced, in_roubles(study, jobs), _outcome(replace(study, project=adopting), plan))
+    inputs, adopted = study.project.inputs, adopted_variant(study.project.inputs)
+    measures, own = every_measure(inputs), {key: study.tables[key] for key in ("jobs", "plan")}
+    if name != adopted:
+        differing = set(measures["system"][measures["variant"].isin([name, adopted])])
+        joining = inputs["sections"], measures, own["plan"], inputs["candidates"]
+        groups = joined_groups(inputs["sections"]["system"].unique(), *joining)
+        replanned = [system for group in groups if differing.intersection(group) for system in group]
+        study = replace(study, project=replace(study.project, inputs={**inputs, **split_by_adoption(measures, name)}))
+        anew = numbered(planned(narrowed(study, study.settings.horizons, replanned)).jobs, True)
+        own = {
+            key: pd.concat(
+                [table[~table["system"].isin(replanned)], anew[key].assign(job=anew[key]["job"] + len(own["jobs"]))],
+                ignore_index=True,
+            )
+            for key, table in own.items()
+        }
+    priced = priced_beside(study, Prices(study), described_measures(study.project.inputs, "measures"), own)
+    return _Works(priced, in_roubles(study, own["jobs"]), _outcome(study, own["plan"]))
 
 
 def _computed(study: Study) -> dict[Any, Any]:
@@ -98,11 +112,7 @@ def _rows(study: Study, name: str, works: _Works) -> Iterator[dict[str, Any]]:
     repeated = repeated_systems(inputs)
     priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
     for year in study.settings.horizons:
-        # A budget may put jobs off beyond the last horizon, and the variant still needs them.
-        until = year, np.inf if year == study.settings.horizons[-1] else year
-        measures_of, jobs_of = (
-            dict(list(own[own["year"] <= last].groupby("system"))) for own, last in zip(works[:2], until, strict=True)
-        )
+        measures_of, jobs_of = (dict(list(own[own["year"] <= year].groupby("system"))) for own in works[:2])
         for system in inputs["sections"]["system"].unique():
             same_as = repeated.get((VARIANT_PREFIX + name, system), "")
             if not (figures := computed.get((same_as or VARIANT_PREFIX + name, year, system))):
@@ -178,7 +188,8 @@ def compare_variants(study: Study) -> Tables:
     shapes = {own.name: own.names for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)}
     if not (names := variant_names(study.project.inputs)):
         return {name: from_records((), columns) for name, columns in shapes.items()}
-    works = {name: _works(study, name) for name in names}
+    free = _without_budget(study)
+    works = {name: _works(free, name) for name in names}
     table = pd.DataFrame([row for name in names for row in _rows(study, name, works[name])])
     worse = _worse_off(study, table)
     table = _judged(table, worse)

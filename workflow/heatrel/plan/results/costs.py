@@ -5,6 +5,8 @@ import pandas as pd
 
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
+from heatrel.network.graph import Flags, Floats, components
+from heatrel.plan.measures.jobs import ON_RUNS
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Measure
 from heatrel.project.tables.store import typed
@@ -34,15 +36,44 @@ def _reserve_costs(study: Study, prices: Prices, works: pd.DataFrame) -> pd.Seri
     return pd.Series([_reserve_cost(study, prices, reserve) for reserve in reserves], own.index, dtype=float)
 
 
+def _valves_set(study: Study, works: pd.DataFrame) -> Floats:
+    """How many valves each measure sets. A link has one at each end, and a duplicate also gives its old pipe two."""
+    valves = study.project.inputs["valves"].drop_duplicates(["system", "section", "node"])
+    standing = works.join(valves.groupby(["system", "section"]).size().rename("standing"), on=["system", "section"])
+    brought = np.select(
+        [works["action"] == "link", works["action"] == "duplicate"], [2, 4 - standing["standing"].fillna(0)]
+    )
+    return (works["action"] == "valve").to_numpy() + brought * (study.project.isolation != "section")
+
+
+def _begins_a_job(works: pd.DataFrame, per_m: Floats) -> Flags:
+    """The dearest pipe of each connected run with one action and year, and each valve and link.
+
+    A relaying in the trench of a duplicate is part of that job.
+    """
+    trench, is_run = [works[name] for name in ("system", "section", "year")], works["action"].isin(ON_RUNS)
+    beside = (works["action"] == "relay") & (works["action"] == "duplicate").groupby(trench).transform("any")
+    kind = (works["system"] + "\n" + works["action"] + works["year"].astype(str)).where(is_run & ~beside, works.index)
+    nodes, names = pd.factorize(
+        np.concatenate([kind.astype(str) + "\n" + works[end] for end in ("from_node", "to_node")])
+    )
+    ends = nodes.reshape(2, -1).T
+    dearest = pd.Series(per_m, works.index).groupby(components(len(names), ends)[ends[:, 0]]).idxmax()
+    return works.index.isin(dearest) & ~beside.to_numpy()
+
+
 def measure_costs(study: Study, prices: Prices, measures: pd.DataFrame) -> pd.Series:
-    """Roubles for each described measure: its own `cost`, else what the price lists give; else NaN."""
-    action, cost = measures["action"], measures["cost"].copy()
-    metres = measures["length_m"].where(action.isin(["relay", "duplicate", "link"]))
-    metres = metres.mask(action == "valve", study.settings.plan.valve_cost_m)
-    wanted = cost.isna() & metres.notna() & measures["diameter_m"].notna()
+    """Roubles for each described measure: its own `cost`, else what it would cost as a job of the plan; else NaN."""
+    cost, settings = measures["cost"].copy(), study.settings.plan
+    laid_m = (
+        measures["length_m"].where(measures["action"].isin([*ON_RUNS, "link"])).mask(measures["action"] == "valve", 0)
+    )
+    wanted = cost.isna() & laid_m.notna() & measures["diameter_m"].notna()
     if len(study.project.inputs["prices"]) and wanted.any():
-        pipes = measures[wanted]
-        cost[wanted] = metres[wanted] * prices.per_m(pipes["diameter_m"].to_numpy(), pipes["laying"].to_numpy())
+        works = measures[wanted]
+        per_m = prices.per_m(works["diameter_m"].to_numpy(), works["laying"].to_numpy())
+        extra_m = settings.valve_cost_m * _valves_set(study, works) + settings.job_cost_m * _begins_a_job(works, per_m)
+        cost[wanted] = (laid_m[wanted] + extra_m) * per_m
     return cost.fillna(_reserve_costs(study, prices, measures[cost.isna()]))
 
 
@@ -52,7 +83,7 @@ def in_roubles(study: Study, jobs: pd.DataFrame) -> pd.DataFrame:
     return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=_reserve_costs(study, Prices(study), jobs))
 
 
-def is_in_job(measures: pd.DataFrame, planned: Tables) -> np.ndarray:
+def _is_in_job(measures: pd.DataFrame, planned: Tables) -> np.ndarray:
     """The scheme's relayings that a job of the plan takes over, since it relays that section in the same trench."""
     relaid = planned["plan"].query("action == 'relay'")[["job", "system", "section"]]
     taken = relaid.merge(planned["jobs"][["job", "scheme_year"]])[["system", "section", "scheme_year"]]
@@ -61,6 +92,13 @@ def is_in_job(measures: pd.DataFrame, planned: Tables) -> np.ndarray:
         own.isin(pd.MultiIndex.from_frame(taken.astype({"scheme_year": float})))
         & (measures["action"] == "relay").to_numpy()
     )
+
+
+def priced_beside(study: Study, prices: Prices, measures: pd.DataFrame, planned: Tables | None) -> pd.DataFrame:
+    """Described measures with their `cost`. One that a job of the plan takes over is `in_job`, and costs nothing."""
+    cost, in_job = measure_costs(study, prices, measures), _is_in_job(measures, planned) if planned else False
+    estimated = measures["cost"].isna() & cost.notna()
+    return measures.assign(cost=cost.mask(in_job & cost.notna(), 0), cost_estimated=estimated, in_job=in_job)
 
 
 def cost_sum(costs: pd.Series) -> float:
@@ -74,10 +112,7 @@ def costs(study: Study) -> Tables:
     pieces, adopted = [], adopted_variant(inputs)
     for name in variant_names(inputs) or [""]:
         own = described_measures(inputs, VARIANT_PREFIX + name if name else "measures")
-        cost = measure_costs(study, prices, own)
-        estimated = own["cost"].isna() & cost.notna()
-        in_job = is_in_job(own, study.tables) & (name == adopted)
-        own = own.assign(cost=cost.mask(in_job & cost.notna(), 0), cost_estimated=estimated, in_job=in_job)
+        own = priced_beside(study, prices, own, study.tables if name == adopted else None)
         pieces.append(own.assign(variant=name, adopted=name == adopted))
     prices.report()
     measures = typed(pd.concat(pieces, ignore_index=True)[MEASURE_COSTS.names])

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.measures import local_reserves
+from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import working
 from heatrel.assess.study import Study
@@ -97,7 +98,8 @@ class JobEffects:
         self._built_by = np.where(self._built_by > 0, self._built_by, protected.reindex(names, fill_value=0))
         self.recomputed: dict[int, Floats] = {}
         """By job, `weighted` as the town computed again without it gives it."""
-        self.jobs = sorted({*np.append(self._relaid[1], self._built_by).tolist(), *self._credited} - {0})
+        reserves = measures["job"][measures["action"] == "local_reserve"].astype(int)
+        self.jobs = sorted({*np.append(self._relaid[1], self._built_by).tolist(), *self._credited, *reserves} - {0})
         self._last_job = max(self.jobs, default=0)
 
     def _protected_by(self, links: pd.DataFrame) -> Ints:
@@ -187,11 +189,17 @@ class JobEffects:
 def effects_between(
     before: Horizons, after: Horizons, plan: pd.DataFrame, targets: Mapping[Any, float] | None = None
 ) -> Iterator[JobEffects]:
-    """Each system and horizon that some job bears on. `targets` has the P to reach, by system and horizon."""
+    """Each system and horizon that some job bears on. `targets` has the P to reach, by system and horizon.
+
+    A local reserve bears on a network that has a closed link, which may be opened once that consumer can bear it.
+    """
     for system, horizons in after.items():
         for old, new in zip(before[system], horizons, strict=True):
-            near = plan["system"].isin(set(new.state.layout.whole.sections["system"]))
-            if len(done := plan[near & (plan["year"] <= new.state.year) & (plan["section"] != "")]):
+            sections = new.state.layout.whole.sections
+            bears = (plan["section"] != "") | ((plan["action"] == "local_reserve") & is_normally_closed(sections).any())
+            if len(
+                done := plan[bears & plan["system"].isin(set(sections["system"])) & (plan["year"] <= new.state.year)]
+            ):
                 yield JobEffects(old, new, done, (targets or {}).get((system, new.state.year), 1))
 
 
@@ -231,7 +239,8 @@ def recompute(study: Study, effects: Sequence[JobEffects]) -> set[int]:
     """Replace the estimates, and give the jobs that are left with one. A trial drops a job in each separate network."""
     plan, inputs = study.tables["plan"], study.project.inputs
     in_stages = plan["job"].isin(study.tables["jobs"].query("stages > 1")["job"])
-    builds = plan[plan["action"].isin(BUILDS) | in_stages].drop_duplicates("job").sort_values("job")
+    frees_a_link = (plan["action"] == "local_reserve") & plan["job"].isin({job for own in effects for job in own.jobs})
+    builds = plan[plan["action"].isin(BUILDS) | in_stages | frees_a_link].drop_duplicates("job").sort_values("job")
     groups = joined_groups(inputs["sections"]["system"].unique(), inputs["sections"], inputs["measures"], plan)
     turn = builds.groupby(builds["system"].map({name: own[0] for own in groups for name in own})).cumcount()
     trials = _MOST_WORK // max(1, int((study.column("stock", "scenario") == "plan").sum()))

@@ -77,6 +77,7 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
     low, high, noticed = float(old[weakest]), float(new[weakest]), counted & felt
     yield {
         "judged_year": at.state.year,
+        "weakest_system": at.state.system,
         "weakest_consumer": at.consumers[weakest],
         "weakest_node": at.state.layout.node_names[at.nodes[weakest]],
         "probability_without": low,
@@ -90,8 +91,10 @@ def _gains(effects: JobEffects, job: Row) -> Iterator[Row]:
     }
 
 
-def _of_reserve(job: Row, horizons: Horizons) -> Row:
-    """A local reserve helps its consumer, and a source's reserve all of the system's."""
+def _of_reserve(job: Row, horizons: Horizons, effects: Sequence[JobEffects]) -> Row:
+    """A source's reserve helps the whole system. A local one helps its consumer, or all whose link it frees."""
+    if (found := _effect(job, effects, keeps_failing=False, is_unfinished=False)).get("is_felt"):
+        return found | {"purpose": "category", "frees_link": True}
     at = next((at for at in horizons[job["system"]] if at.state.year > job["year"]), horizons[job["system"]][-1])
     whom = at.consumers == job["consumer"] if job["consumer"] else (at.consumers != "") | (at.consumers == "").all()
     helped = {"consumers_helped": whom.sum(), "load_helped_gcal_h": at.load_gcal_h @ whom}
@@ -150,6 +153,9 @@ def _reason(row: Row, section_count: int) -> Text:
         parts.append(wording(f"why_failures{several}", count=round(row["recorded_failures"])))
     bare = row["purpose"] == "norm" and not row["weakest_consumer"]
     parts.append(wording("why_points" if bare else f"why_{row['purpose']}", count=row["consumers_lifted"]))
+    if row.get("frees_link"):
+        parts.append(wording("why_frees_link"))
+        parts += [wording("why_norm", count=row["consumers_lifted"])] * bool(row["consumers_lifted"])
     low, high = (f"{row.get(name, 0):.3f}" for name in ("probability_without", "probability_with"))
     if low != high:
         parts.append(wording("why_gain", low=Text(low, low.replace(".", ",")), high=Text(high, high.replace(".", ","))))
@@ -181,11 +187,12 @@ def _rows(study: Study) -> Iterator[Row]:
         if job["section"]:
             row |= _effect(job, effects, row.get("keeps_failing"), job["job"] in finishers)
         else:
-            row |= _of_reserve(job, horizons)
+            row |= _of_reserve(job, horizons, effects)
     for number in _needed([number for number, row in rows.items() if row["purpose"] == "worn"], effects):
         rows[number]["purpose"] = "nearer"
     # Where either of two jobs could be spared, the one on a pipe of unknown age waits, or else the dearer.
-    order = sorted(jobs, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
+    on_pipes = (job for job in jobs if job["section"])
+    order = sorted(on_pipes, key=lambda job: (not rows[job["job"]].get("year_assumed"), -np.nan_to_num(job["cost"])))
     doubted = _worth_checking(study, effects, jobs_to_check(study, effects, [job["job"] for job in order]))
     for job, (number, row) in zip(jobs, rows.items(), strict=True):
         # A stage that finishes no section has the consumers and the doubts of the one that finishes it.

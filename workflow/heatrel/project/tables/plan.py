@@ -64,6 +64,7 @@ _REASONS = (
     C("judged_year", "integer", "Год оценки", "the horizon, or the plan's end, at which that is judged"),
     C("weakest_consumer", "text", "Наименее надёжный потребитель", "the consumer that has that P"),
     C("weakest_node", "text", "Его узел", "its node"),
+    C("weakest_system", "text", "Его система", "its system, which for a link may not be the job's"),
     C("probability_without", "number", "Вероятность без этой работы", "its P without the job"),
     C("probability_with", "number", "Вероятность с этой работой", "and with it"),
     C("gain_estimated", "flag", "Прирост оценён приближённо", "the town is too large to compute again without it"),

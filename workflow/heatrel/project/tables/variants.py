@@ -83,7 +83,7 @@ VARIANT_CONSUMERS = Table(
 VARIANT_JOBS = Table(
     "variant_jobs",
     "Варианты развития - работы",
-    "The jobs that each variant would still need. The adopted variant's are those of `jobs`.",
+    "The jobs that each variant would still need, with no budget.",
     (_VARIANT, common.YEAR, common.ACTION, common.SYSTEM),
     (
         *(common.FROM_NODE, common.TO_NODE, common.NODE, common.SOURCE, common.CONSUMER),

@@ -23,9 +23,8 @@ class Comparison:
         self.cheapest = next((row for row in self.totals if row["cheapest"]), None)
         self.failing = [row["variant"] for row in self.totals if row["failing_systems"]]
         """Those in which some system fails at the last horizon, even with their plans."""
-        late = {job["variant"] for job in rows(self._results["variant_jobs"]) if job["year"] > self.year}
-        self.unfinished = [name for name in self.failing if name in late]
-        """Those of them whose plans a yearly budget puts off beyond that horizon."""
+        self.budget_set_aside = bool(self._results["plan_search"]["budget_limits"].any())
+        """A budget holds the plan back, and the variants are compared without it."""
 
     @property
     def better(self) -> Row | None:

@@ -88,10 +88,11 @@ class Works:
             job["is_single"] = job["job"] not in on_rings
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
-            job["weakest"] = titles.get(job["weakest_consumer"]) or job["weakest_node"]
-            job["is_vital"] = (job["system"], job["weakest_consumer"]) in vital
+            helped = self._systems[system := job["weakest_system"] or job["system"]].titles
+            job["weakest"] = helped.get(job["weakest_consumer"]) or job["weakest_node"]
+            job["is_vital"] = (system, job["weakest_consumer"]) in vital
             job["towards"] = job["to_node"] * (job["action"] == "valve")
-            job["has_consumers"] = bool(titles)
+            job["has_consumers"] = bool(helped)
             job["diameters_m"] = [job["least_diameter_m"], job["diameter_m"]]
             job["years_laid"] = [job["year_laid"], max(job["year_laid"], newest.get(job["job"], 0))]
             job["to_check"] = [name.strip() for name in job["check_data"].split(",") if name.strip()]
