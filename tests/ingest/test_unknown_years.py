@@ -95,3 +95,18 @@ def test_a_missing_diameter_comes_from_upstream_only_when_asked(town):
     town.load("assume: {diameter: upstream}", sections=sections)
     assert town.column("sections", "diameter_m") == [0.3, 0.3, 0.3, 0.1, 0.1]
     assert town.refused("assume: {diameter: upstream}", sections=sections.replace("0.3", ""))[0] == ("missing_value", 2)
+
+
+def test_no_section_is_newer_than_its_return_pipe_however_its_own_year_is_given(town):
+    rows = {
+        (2010, "", "", 1970): (1970, None, None),
+        ("", 5, "", 1970): (1970, None, None),
+        ("2010-2015", "", "", 1970): (1970, 1970, 1970),
+        ("1960-2015", "", "", 1970): (1960, 1960, 1970),
+        ("", "", "", 2010): (WORN, None, 2010),
+        (1990, "", "", 2010): (1990, None, None),
+        (1990, "", 2015, 1970): (2015, None, None),
+    }
+    town.load(sections=chain(["year_laid", "age_years", "year_relaid", "return_year"], rows))
+    assert ranges(town) == list(rows.values())
+    assert town.finding("return_older").rows == (2, 3, 4)

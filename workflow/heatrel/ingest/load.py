@@ -14,13 +14,13 @@ from heatrel.ingest.locate import InputFile
 from heatrel.ingest.maps.geometry import add_coordinates, coordinate_system, read_geometry
 from heatrel.ingest.read.joining import part_ids
 from heatrel.ingest.reading import load_reading
-from heatrel.ingest.rules.assume import assume_diameters, assume_years
 from heatrel.ingest.rules.checks.measures import check_adopted
 from heatrel.ingest.rules.checks.reach import check_reach
 from heatrel.ingest.rules.checks.references import check_ids_are_read, check_references
 from heatrel.ingest.rules.checks.rules import check_tables
 from heatrel.ingest.rules.corrections import correct
 from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
+from heatrel.ingest.rules.diameters import assume_diameters
 from heatrel.ingest.rules.done_early import drop_done_early
 from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
@@ -37,6 +37,7 @@ from heatrel.ingest.rules.systems import settle_systems
 from heatrel.ingest.rules.totals import settle_totals
 from heatrel.ingest.rules.twins import merge_twins
 from heatrel.ingest.rules.unnamed import link_routes
+from heatrel.ingest.rules.years import settle_years
 from heatrel.ingest.whereabouts import located, origins_table
 from heatrel.project.assumed import assumed_table
 from heatrel.project.messages import Finding, InputError, refuse_errors
@@ -66,7 +67,7 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
     if len(drafts["sections"].frame):
         settle_pipes(drafts)
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
-        derive(draft, settings.base_year)
+        derive(draft)
     link_routes(drafts["sections"])
     if any(draft.shapes for draft in drafts.values()):
         read_geometry(drafts, settings.gis)
@@ -74,7 +75,7 @@ def _complete(drafts: Drafts, settings: Settings) -> None:
     for draft in (draft for draft in drafts.values() if len(draft.frame)):
         may_assume = draft.table.name == "sections" and settings.assume.diameter == "upstream"
         require_values(draft, but=["diameter_m"] if may_assume else ["node"] * (draft.table.name == "consumers"))
-    assume_years(drafts["sections"], settings)
+    settle_years(drafts["sections"], settings)
     for table in ("sections", "consumers", "valves"):
         number_rows(drafts[table], table.removesuffix("s"))
 

@@ -1,4 +1,4 @@
-"""Filling a table's columns from its helpers: ends in one cell, other diameters, ages, ventilation."""
+"""Filling a table's columns from its helpers: ends in one cell, other diameters, ventilation."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -121,23 +121,6 @@ def _diameters(draft: Draft) -> None:
     _fill(draft, "diameter_m", bore_m, "outer_diameter" * (draft.log.table != "failures"))
 
 
-def _years(draft: Draft, base_year: int) -> None:
-    frame = draft.frame
-    first_laid = frame["year_laid"].fillna(frame["earliest_year"])
-    relaid = (frame["year_relaid"] <= base_year) & ~(frame["year_relaid"] <= first_laid)
-    frame.loc[relaid, "year_laid"] = frame["year_relaid"][relaid]
-    draft.log.add_rows("year_relaid", draft.rows(relaid), "year_laid")
-    draft.log.add_rows("relaying_ahead", draft.rows(frame["year_relaid"] > base_year), "year_laid")
-    by_age = base_year - frame["age_years"]
-    conflicts = ~relaid & ((by_age - frame["year_laid"]).abs() > 1)
-    draft.log.add_rows("age_conflict", draft.rows(conflicts), "age_years")
-    frame.loc[conflicts, "year_laid"] = np.fmin(frame["year_laid"], np.floor(by_age))
-    # A year that another column gives is known, whatever range was written for it.
-    frame.loc[relaid | (frame["year_laid"].isna() & by_age.notna()), ["earliest_year", "latest_year"]] = np.nan
-    _fill(draft, "year_laid", by_age)
-    _fill(draft, "year_laid", frame["from_year"].where(frame["from_year"] >= base_year))
-
-
 def _loads(draft: Draft) -> None:
     frame = draft.frame
     added = frame["ventilation_gcal_h"] > 0
@@ -172,13 +155,12 @@ def _durations(log: Draft) -> None:
     frame["restore_h"] = hours.mask(conflicts, np.fmax(hours, stated)).fillna(stated)
 
 
-def derive(draft: Draft, base_year: int) -> None:
+def derive(draft: Draft) -> None:
+    """Fill a table's own columns from those that only stand in for them."""
     if "nominal_diameter_m" in draft.frame:
         _diameters(draft)
     if "single_length_m" in draft.frame:
         _fill(draft, "length_m", draft.frame["single_length_m"] / 2, "length_halved")
-    if "year_relaid" in draft.frame:
-        _years(draft, base_year)
     if "ventilation_gcal_h" in draft.frame:
         _loads(draft)
     if "return_pump_head_m" in draft.frame:

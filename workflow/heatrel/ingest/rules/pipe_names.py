@@ -93,6 +93,3 @@ def settle_pipes(drafts: Drafts) -> None:
     # On a row of one pipe, the single-pipe length is already that of the route.
     single = frame["pipe"].isin(["supply", "return"]) & sections.blank("length_m")
     frame.loc[single, "length_m"] = frame["single_length_m"][single]
-    older = frame["return_year"] < frame["year_laid"]
-    frame.loc[older, "year_laid"] = frame["return_year"][older]
-    sections.log.add_rows("return_older", sections.rows(older), "year_laid")

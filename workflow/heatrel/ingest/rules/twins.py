@@ -10,6 +10,7 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.parts import close_rings, connected_parts
+from heatrel.ingest.rules.years import take_older_year
 from heatrel.project.mentions import Named
 from heatrel.project.spelling import fold
 from heatrel.project.ways import Pipe, Ways
@@ -18,7 +19,6 @@ _SAME_LENGTH = 1.05
 """Rows whose lengths are within this ratio describe one trench."""
 _LONGER_RETURN = 1.1
 _COMPARED = 20
-_YEARS = ("year_laid", "age_years", "earliest_year", "latest_year")
 
 
 def _nodes(row: Row) -> tuple[Named, Named]:
@@ -38,15 +38,6 @@ def _ratio(a: float, b: float) -> float:
     return max(a / b, b / a) if a > 0 < b else 1.0
 
 
-def _take_older_year(kept: Row, other: Row) -> None:
-    """The section is as old as its older pipe. If either year is assumed, so is the section's."""
-    bounds = [row["year_laid"] if isnan(row["latest_year"]) else row["latest_year"] for row in (kept, other)]
-    if other["year_laid"] < kept["year_laid"]:
-        kept.update({name: other[name] for name in _YEARS})
-    if not isnan(kept["latest_year"]):
-        kept["latest_year"] = min(bounds)
-
-
 class _Merger:
     """Edits the rows of the sections, and remembers which ids and ends have changed."""
 
@@ -59,7 +50,7 @@ class _Merger:
         self.logged: dict[tuple[str, str], list[int]] = defaultdict(list)
 
     def _absorb(self, kept: Row, other: Row, *greatest: str) -> None:
-        _take_older_year(kept, other)
+        take_older_year(kept, other)
         for name in ("repair_h", "valve_spacing_m", *greatest):
             kept[name] = np.fmax(kept[name], other[name])
         for name in ("laying", "network"):
@@ -167,7 +158,7 @@ class _Merger:
                 is_joined = supplied.get(start, -1) == supplied.get(end, -2)
                 for way in ways.between(start, end, lambda pipe: True)[:1] if is_joined else ():
                     for pipe in way:
-                        _take_older_year(supplies[int(pipe.named[1])], row)
+                        take_older_year(supplies[int(pipe.named[1])], row)
 
 
 def _without_dead_ends(rows: list[Row], anchors: set[Named]) -> list[Row]:
