@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from heatrel.ingest import limits
-from heatrel.project.messages import Text
+from heatrel.project.messages import InputError, Text
 from heatrel.project.messages.log import Log
 
 Location = tuple[str | int, ...]
@@ -34,6 +34,10 @@ _SYNTAX_HINTS = {
 _ANY_HINT = Text("check the indents, quotes and brackets", "проверьте отступы, кавычки и скобки")
 
 
+def _too_complex(line: int, log: Log) -> InputError:
+    return log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
+
+
 @dataclass
 class Tree:
     """A YAML file's data, and the line of each location in it."""
@@ -46,16 +50,14 @@ class Tree:
 
     def line(self, location: Location) -> int | None:
         """The line of a location, or of the nearest one that holds it."""
-        return next(
-            (self.lines[location[:n]] for n in range(len(location), 0, -1) if location[:n] in self.lines),
-            None,
-        )
+        holders = (location[:length] for length in range(len(location), 0, -1))
+        return next((self.lines[holder] for holder in holders if holder in self.lines), None)
 
     def build(self, node: yaml.Node, location: Location, depth: int = 0) -> Any:
         self._values += 1
         line = self.lines.setdefault(location, node.start_mark.line + 1)
         if self._values > limits.CONFIG_VALUES or depth > limits.NESTING:
-            raise self.log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
+            raise _too_complex(line, self.log)
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, location, depth + 1)
         if isinstance(node, yaml.SequenceNode):
@@ -99,16 +101,6 @@ def dotted(location: Location) -> str:
     return ".".join(part for part in location if isinstance(part, str) and part != "[key]")
 
 
-def _check_depth(text: str, log: Log) -> None:
-    """Refuse deep nesting before the parser recurses into it."""
-    depth = 0
-    for event in yaml.parse(text, yaml.SafeLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > limits.NESTING:
-            line = event.start_mark.line + 1 if event.start_mark else None
-            raise log.refusal("config_too_complex", line, depth=limits.NESTING, values=limits.CONFIG_VALUES)
-
-
 def plain_spaces(text: str) -> str:
     """Text that is pasted from Word or a web page is indented with no-break spaces."""
     return re.sub(r"(?m)^[ \xa0]+|:\xa0", lambda found: found[0].replace("\xa0", " "), text)
@@ -122,8 +114,10 @@ def as_meant(text: str) -> str:
 def read_tree(text: str, log: Log) -> Tree:
     text = as_meant(text)
     try:
-        _check_depth(text, log)
-        root = yaml.compose(text, yaml.SafeLoader)
+        parser = yaml.SafeLoader(text)
+        root = parser.get_single_node()
+    except RecursionError:
+        raise _too_complex(parser.line + 1, log) from None
     except yaml.MarkedYAMLError as error:
         hint = next((hint for sign, hint in _SYNTAX_HINTS.items() if sign in str(error.problem)), _ANY_HINT)
         unclosed = "flow" in str(error.context) or "scanning" in str(error.context)
