@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from heatrel.ingest.words import vocabulary
+from heatrel.ingest.words.phrases import Phrase, parsed_phrases, starts_any, stems_in
 from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, is_unit, money_unit, without_unit, words
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
@@ -48,7 +49,6 @@ _LETTER = r"[A-Za-zα-ω](?:_\w{1,4}|[ijk]?)|[LlzZα-ω][а-я]{1,3}"
 _SYMBOL = re.compile(rf"\( ?(?:{_LETTER}|[A-Za-z][a-z]) ?\)|(?<=[а-я, ] )(?:{_LETTER})(?=,|$)")
 _NUMBERED = re.compile(r"(.*?) ?\[(\d{1,4})\]")
 _DBF_NAME_BYTES = 10
-Stems = tuple[str, ...]
 Name = tuple[tuple[str, ...], int | None]
 """What a reading calls a column: the words of its heading, and perhaps its number."""
 
@@ -71,70 +71,19 @@ class Heading:
         return [self.column, *(meant.column for name, _ in self.constants if (meant := recognise(table, name)))]
 
 
-@dataclass(frozen=True)
-class _Phrase:
-    meaning: str
-    rank: int
-    needed: tuple[Stems, ...]
-    allowed: Stems
-    barred: Stems
-    needs_unit: bool
-    is_part: bool
-
-    def fits(self, heading: Sequence[str], has_unit: bool = False) -> bool:
-        return (
-            all(any(_is_form(word, stems) for word in heading) for stems in self.needed)
-            and all(_is_form(word, self.allowed) for word in heading)
-            and not any(_starts_with(word, self.barred) for word in heading)
-            and (has_unit or not self.needs_unit)
-        )
-
-
-def _starts_with(word: str, stems: Stems) -> bool:
-    """Whether a word is one of the stems, or one with an ending."""
-    return f"{word}$".startswith(stems)
-
-
-def _is_form(word: str, stems: Stems) -> bool:
-    """Whether a word is one of the stems, with an ending or cut short."""
-    return (
-        word in stems
-        or f"{word}$" in stems
-        or any(
-            len(stem) > 3 and stem[-1] != "$" and len(word) > 2 and (word.startswith(stem) or stem.startswith(word))
-            for stem in stems
-        )
-    )
-
-
-def _phrases(meaning: str, text: str, noise: str) -> list[_Phrase]:
-    found = []
-    for rank, tier in enumerate(one_alphabet(text).split(">")):
-        for phrase in tier.split("|"):
-            own = [word for word in phrase.split() if word[0] not in "!@+"]
-            needed = tuple(tuple(word.split("/")) for word in own if not word.startswith("?"))
-            allowed = "/".join([*(word.lstrip("?") for word in own), one_alphabet(noise)])
-            barred = tuple(stem for word in phrase.split() if word[0] == "!" for stem in word[1:].split("/"))
-            found.append(_Phrase(meaning, rank, needed, tuple(allowed.split("/")), barred, "@" in phrase, "+" in tier))
-    return found
-
-
 @cache
-def _column_phrases(table: str) -> list[_Phrase]:
+def _column_phrases(table: str) -> list[Phrase]:
     """A table's phrases, the most exacting first."""
-    columns = vocabulary.readable_columns(table)
-    found = [p for name in columns for p in _phrases(name, vocabulary.phrases(table, name), vocabulary.NOISE)]
-    # Noise alone can fit a phrase whose own words are noise elsewhere, so those phrases come last.
-    noise = set(one_alphabet(vocabulary.NOISE).split("/"))
-    return sorted(found, key=lambda p: (-len(p.needed), all(noise & set(stems) for stems in p.needed)))
+    entries = ((name, vocabulary.phrases(table, name)) for name in vocabulary.readable_columns(table))
+    found = (phrase for name, text in entries for phrase in parsed_phrases(name, text, vocabulary.NOISE))
+    return sorted(found, key=lambda phrase: (-len(phrase.needed), phrase.is_vague))
 
 
 @cache
-def _table_phrases() -> list[_Phrase]:
-    names = vocabulary.TABLE_NAMES
-    found = [p for name, text in names.items() for p in _phrases(name, text, vocabulary.TABLE_NOISE)]
-    noise = set(one_alphabet(vocabulary.TABLE_NOISE).split("/"))
-    return sorted(found, key=lambda p: all(noise & set(stems) for stems in p.needed))
+def _table_phrases() -> list[Phrase]:
+    entries = vocabulary.TABLE_NAMES.items()
+    found = (phrase for name, text in entries for phrase in parsed_phrases(name, text, vocabulary.TABLE_NOISE))
+    return sorted(found, key=lambda phrase: phrase.is_vague)
 
 
 @lru_cache(maxsize=4096)
@@ -165,8 +114,7 @@ def tables_mentioned(text: str) -> list[str]:
 def is_set_aside(name: str, table: str) -> bool:
     """Whether the name of a file or a sheet says that it is a copy, or a proposal where facts are wanted."""
     is_of_future = table in ("measures", "candidates", "prices", "reserve_prices", "corrections")
-    stems = tuple(one_alphabet(_COPIES if is_of_future else f"{_COPIES}/{_PROPOSALS}").split("/"))
-    return any(_starts_with(word, stems) for word in words(name))
+    return starts_any(words(name), stems_in(_COPIES if is_of_future else f"{_COPIES}/{_PROPOSALS}"))
 
 
 def legend_in(heading: str) -> dict[str, str]:
@@ -281,10 +229,8 @@ def constant_targets(constants: Sequence[tuple[str, str]]) -> list[str]:
 
 def target_of(table: str, heading: Heading) -> str:
     """What a reading must say for a heading to get this meaning: the column, and the unit unless that is plain."""
-    plain, column = (
-        _stated_meaning(table, heading.text, heading.column),
-        vocabulary.readable_columns(table)[heading.column],
-    )
+    plain = _stated_meaning(table, heading.text, heading.column)
+    column = vocabulary.readable_columns(table)[heading.column]
     unit = heading.unit or UNITS.get(words(column.unit))
     return heading.column if unit is None or plain.unit == unit else f"{heading.column}, {unit.name}"
 
@@ -296,10 +242,8 @@ def mapping_line(table: str, heading: str, column: str) -> str:
 
 def changes_meaning(above: str, column: str) -> bool:
     """Whether a heading over a group, such as «Изоляция», makes «Год замены» below it mean something else."""
-    stems = tuple(one_alphabet(_OTHER_SUBJECTS.get(column, "$")).split("/"))
-    return any(
-        _starts_with(word, stems) for word in words(_pipes_spelt(_BROKEN_WORD.sub("", above[:_LONGEST_HEADING])))
-    )
+    said = words(_pipes_spelt(_BROKEN_WORD.sub("", above[:_LONGEST_HEADING])))
+    return column in _OTHER_SUBJECTS and starts_any(said, stems_in(_OTHER_SUBJECTS[column]))
 
 
 def joined(parts: Sequence[str]) -> str:

@@ -1,13 +1,11 @@
 """The words that name tables and columns, in English, in Russian and in ZuluThermo's exports.
 
-A phrase is word stems in any order. `/` parts the forms of one word, `?` marks a word that may be left out,
-`|` parts equal phrases, and `>` parts better phrases from worse. A stem of up to three letters, or with `$`
-after it, is a whole word. `!` marks words that rule the phrase out, and `@` says that it needs a unit.
-`+` marks phrases for the parts of one figure, which are read together.
+`phrases.py` explains the notation.
 """
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from heatrel.project.tables.inputs import DIAMETER, LENGTH, READ_TABLES, SOURCE, InputColumn
 
@@ -292,17 +290,15 @@ _OWN = {
 }
 
 
-def _helper(like: InputColumn, name: str, ru: str, en: str) -> InputColumn:
-    return replace(like, name=name, ru=ru, en=en, required=False)
+def _helper(like: InputColumn, name: str, ru: str, en: str, **changes: Any) -> InputColumn:
+    return replace(like, name=name, ru=ru, en=en, required=False, **changes)
 
 
 _SECTIONS, _CONSUMERS = READ_TABLES["sections"], READ_TABLES["consumers"]
-_HISTORY = READ_TABLES["history"]
-_ENDS = _helper(_CONSUMERS["name"], "ends", "Границы участка", "both ends in one cell")
-_SCHEDULE = _helper(_CONSUMERS["name"], "schedule", "Температурный график", "both temperatures in one cell, as 95/70")
-_REMARK = _helper(
-    _CONSUMERS["name"], REMARK, "Примечание", "words that may say that the row is idle, or which pipe it is"
-)
+_HISTORY, _TEXT, _TALLY = READ_TABLES["history"], _CONSUMERS["name"], _SECTIONS["failures"]
+_ENDS = _helper(_TEXT, "ends", "Границы участка", "both ends in one cell")
+_SCHEDULE = _helper(_TEXT, "schedule", "Температурный график", "both temperatures in one cell, as 95/70")
+_REMARK = _helper(_TEXT, REMARK, "Примечание", "words that may say that the row is idle, or which pipe it is")
 _SINGLE_LENGTH = _helper(LENGTH, "single_length_m", "Длина в однотрубном исчислении, м", "halved, if no route length")
 _DIAMETERS = (
     _helper(DIAMETER, "nominal_diameter_m", "Условный диаметр, м", "used where the inner diameter is blank"),
@@ -329,7 +325,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _REMARK,
         _ENDS,
         *_DIAMETERS,
-        replace(_helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness"), limits=(0.0005, 0.1)),
+        _helper(LENGTH, "wall_m", "Толщина стенки, м", "wall thickness", limits=(0.0005, 0.1)),
         _helper(DIAMETER, "return_diameter_m", "Диаметр обратного трубопровода, м", "compared with the supply's"),
         _SINGLE_LENGTH,
         _helper(_SECTIONS["age_years"], "least_age", "Срок эксплуатации не менее, лет", "gives `latest_year`"),
@@ -339,7 +335,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
     ),
     "consumers": (
-        _helper(_CONSUMERS["name"], "address", "Адрес", "used where the name is blank"),
+        _helper(_TEXT, "address", "Адрес", "used where the name is blank"),
         _helper(_CONSUMERS["heating_gcal_h"], "ventilation_gcal_h", "Вентиляция, Гкал/ч", "added to heating"),
         _helper(_SECTIONS["section"], "section", "Участок", "the section that feeds it, where no node is given"),
         _helper(SOURCE, "source", "Источник", "settles the system where that is not named"),
@@ -350,13 +346,10 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         *_DIAMETERS,
         *(_helper(_SECTIONS[end], end, _SECTIONS[end].ru, "an end of the section") for end in ("from_node", "to_node")),
         _helper(SOURCE, "fed_by", "Сети источника", "the source whose network failed; it settles the system"),
-        replace(
-            _helper(_SECTIONS["failures"], "count", "Число повреждений", "the record counts so many times"),
-            limits=(0, 100),
-        ),
-        replace(_helper(_CONSUMERS["name"], "off_time", "Время отключения", "when the supply stopped"), unit="h"),
-        _helper(_CONSUMERS["name"], "on_date", "Дата включения", "the day when it came back"),
-        _helper(_CONSUMERS["name"], "on_time", "Время включения", "and the time; together they give `restore_h`"),
+        _helper(_TALLY, "count", "Число повреждений", "the record counts so many times", limits=(0, 100)),
+        _helper(_TEXT, "off_time", "Время отключения", "when the supply stopped", unit="h"),
+        _helper(_TEXT, "on_date", "Дата включения", "the day when it came back"),
+        _helper(_TEXT, "on_time", "Время включения", "and the time; together they give `restore_h`"),
     ),
     "history": (
         _helper(_HISTORY["failures"], "stoppages", "Количество прекращений", "a source's count, as in form П10.6"),
@@ -368,7 +361,7 @@ HELPERS: dict[str, tuple[InputColumn, ...]] = {
         *_DIAMETERS,
         _SINGLE_LENGTH,
         _helper(_SECTIONS["from_year"], "first_year", "Год начала", "the first year of work that takes several"),
-        _helper(_CONSUMERS["name"], "address", "Место работ", "where the work is done, in words"),
+        _helper(_TEXT, "address", "Место работ", "where the work is done, in words"),
     ),
     "candidates": (_ENDS, *_DIAMETERS),
     "prices": _DIAMETERS,
