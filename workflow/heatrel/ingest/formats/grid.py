@@ -1,6 +1,7 @@
 """A table as it lies in a file, before anything is known about its columns."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -90,7 +91,12 @@ class Grid:
         return self.numbers[index] if self.numbers else index + 1
 
     def is_blank(self) -> bool:
-        return not self.shapes and not any(cell != "" for row in self.rows for cell in row)
+        return not self.shapes and not any(map(is_filled, self.rows))
+
+
+def is_filled(cells: Sequence[Cell]) -> bool:
+    """Whether a row or a column holds anything."""
+    return cells.count("") < len(cells)
 
 
 def as_cell(value: Any) -> Cell:

@@ -10,9 +10,10 @@ from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.guess.advice import counts_rows, mostly
 from heatrel.ingest.guess.trials import TRIALS, has_houses
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.numbers import rough_number
 from heatrel.ingest.read.pipe_kinds import may_name_pipes
 from heatrel.ingest.read.remarks import may_say_idle, tells_state
-from heatrel.ingest.read.rows import Block, RowWalk, rough_number
+from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.rules.checks.prices import is_unlikely
 from heatrel.ingest.words import headings
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, mapping_line

@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.guess.advice import mostly
 from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.numbers import rough_number
 from heatrel.ingest.read.outage_times import CLOCK_SPAN, holds_date, is_later_clock
-from heatrel.ingest.read.rows import rough_number
 from heatrel.ingest.rules.outlets import ON_A_PIPE
 from heatrel.ingest.words.choices import meanings, only_names_pipe
 from heatrel.ingest.words.headings import IGNORE, ONE_PIPE, TWO_PIPES

@@ -17,6 +17,7 @@ from heatrel.ingest.read.cells import (
     DITTO,
     PLAIN_NAME,
     UNKNOWN,
+    UNSET,
     DateReader,
     Reading,
     Refused,
@@ -24,8 +25,9 @@ from heatrel.ingest.read.cells import (
     read_flag,
     read_name,
 )
-from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.columns import Source, Sources
 from heatrel.ingest.read.numbers import Habits, NumberReader, typical_value
+from heatrel.ingest.words.headings import Heading
 from heatrel.ingest.words.units import factor
 from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.messages import Text
@@ -35,8 +37,6 @@ from heatrel.project.tables.inputs import InputColumn
 
 _ZERO_IS_A_VALUE = {"heating_gcal_h", "ventilation_gcal_h", "hot_water_gcal_h", "failures", "x", "y", "z"}
 _NEVER_ZERO = {"indoor_temp_c", "min_temp_c", "beta_h", "valve_spacing_m", "supply_temp_c", "return_temp_c"}
-# What a database writes in a field that was never filled in.
-_UNSET = re.compile(r"0+([.,]0*)?|(30\.12\.1899|1899-12-30)\b.*")
 # No indicator can be the better for a blank in these, so a cell that cannot be read does not stop the run.
 _INCIDENTAL = {
     "sections": r"laying|return_diameter_m|year_relaid",
@@ -53,10 +53,47 @@ _MOST_SPELLINGS = 30
 _NOT_AVAILABLE = ("#N/A", "#Н/Д")
 _NO_FIGURE = re.compile(r"нет|отсутству\w+|без (отключ|останов)\w+|не (отключ|провод|производ|выполн|переклад|был)\w*")
 """In a column of figures, dates or kinds these too say that there is none."""
+_NO_DATA = Reading(None, ("no_data",))
 
 
 def _is_number(column: InputColumn) -> bool:
     return column.kind in ("number", "integer")
+
+
+def _no_value(text: str, column: InputColumn) -> Reading | None:
+    """How a cell is read if it only says that there is no value, or that the value is not known."""
+    mark = one_alphabet(tidy(text))
+    is_unknown = UNKNOWN.fullmatch(mark)
+    if column.kind == "text" and column.form not in ("choice", "date"):
+        # NA, НС or None can be a real name.
+        may_be_name = (column.form == "node" or len(mark) < 5) and mark.replace("/", "").isalpha() and mark != "н/д"
+        return _NO_DATA if is_unknown and not may_be_name else None
+    if column.kind == "flag":  # here a dash means «no»
+        return _NO_DATA if is_unknown and mark not in DASH else None
+    if mark in DASH or _NO_FIGURE.fullmatch(mark):
+        return Reading(0.0, ("dash_as_zero",)) if column.name in _DASH_IS_ZERO else _NO_DATA
+    if is_unknown and column.name == "heating_gcal_h":
+        raise Refused("load_unknown")
+    if is_unknown and column.name in ("ventilation_gcal_h", "hot_water_gcal_h"):
+        return Reading(None, ("load_left_out",))
+    return _NO_DATA if is_unknown or (mark == "х" and not column.required) else None
+
+
+def _read_cell(cell: Cell, column: InputColumn, read: Callable[[Cell], Reading], zero_is_blank: bool) -> Reading:
+    if cell == "":
+        return Reading(None)
+    if isinstance(cell, Unreadable):
+        if column.required or cell.text not in _NOT_AVAILABLE:
+            raise Refused(cell.code)
+        return _NO_DATA
+    if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:
+        raise Refused("cell_too_long", limit=limits.CELL_CHARACTERS)
+    if zero_is_blank and UNSET.fullmatch(as_text(cell)):
+        return _NO_DATA
+    # A correction's reason is free text, in which «уточнено» does not mean «no data».
+    if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit() and column.name != "reason":
+        return _no_value(cell, column) or read(cell)
+    return read(cell)
 
 
 def _without_dittos(cells: Sequence[Cell], numbers: list[int], name: str, log: Log) -> Sequence[Cell]:
@@ -95,25 +132,28 @@ def _spellings(became: list[tuple[str, object]]) -> Text:
 
 
 class BlockReader:
-    """Reads some columns of one block, each from one source. `numbers` are those of its rows."""
+    """Reads the columns of one block into a draft's log. `numbers` are those of its rows."""
 
-    def __init__(self, numbers: list[int], sources: dict[str, Source], draft: Draft, has_points: bool = False) -> None:
+    def __init__(self, numbers: list[int], sources: Sources, draft: Draft, has_points: bool) -> None:
         """`has_points`: commas part the cells, so a decimal mark is a point unless the cells show otherwise."""
-        self.numbers, self.sources, self.draft = numbers, sources, draft
+        self.numbers, self.draft = numbers, draft
         self.columns = readable_columns(draft.log.table)
-        self.zero_is_blank = {name for name in sources if self._zero_is_blank(self.columns[name])}
-        numeric = (name for name in sources if _is_number(self.columns[name]))
-        self.habits = {name: Habits.of(set(sources[name].cells)) for name in numeric}
-        self.table_habits = reduce(or_, self.habits.values(), Habits())
-        if has_points and not self.table_habits.decimal:
-            self.table_habits.decimal.add(".")
+        self._has_bores = not all(source.is_blank for source in sources.get("diameter_m", ()))
+        numeric = (source for name, own in sources.items() if _is_number(self.columns[name]) for source in own)
+        self._habits = {source: Habits.of(set(source.cells)) for source in numeric}
+        self._table_habits = reduce(or_, self._habits.values(), Habits())
+        if has_points and not self._table_habits.decimal:
+            self._table_habits.decimal.add(".")
 
-    def _reader(self, column: InputColumn, cells: list[Cell]) -> Callable[[Cell], Reading]:
-        if column.name == "length_m" and self.draft.log.table == "sections":  # a connector, or one part of several
-            column = replace(column, limits=(0, column.limits[1]))
+    def _is_route(self, column: InputColumn) -> bool:
+        """A section's length may be 0: it is a connector, or one part of several."""
+        return column.name == "length_m" and self.draft.log.table == "sections"
+
+    def _reader(self, column: InputColumn, source: Source, cells: list[Cell]) -> Callable[[Cell], Reading]:
         if _is_number(column):
-            unit = self.sources[column.name].heading.unit
-            return NumberReader(column, unit, self.habits[column.name], self.table_habits, typical_value(cells))
+            column = replace(column, limits=(0, column.limits[1])) if self._is_route(column) else column
+            habits = self._habits[source], self._table_habits
+            return NumberReader(column, source.heading.unit, *habits, typical_value(cells))
         if column.form == "date":
             return DateReader(cells)
         read = read_flag if column.kind == "flag" else read_choice if column.form == "choice" else read_name
@@ -121,47 +161,20 @@ class BlockReader:
 
     def _zero_is_blank(self, column: InputColumn) -> bool:
         """ZuluThermo's tables and the layers of any map have 0 in every numeric field that was not filled in."""
-        from_database = self.draft.from_zulu or bool(self.draft.shapes) or column.name in _NEVER_ZERO
-        if column.name == "length_m" and self.draft.log.table == "sections" and not self.draft.shapes:
-            return False
+        from_zulu = self.draft.from_zulu and not self._is_route(column)
+        from_database = from_zulu or bool(self.draft.shapes) or column.name in _NEVER_ZERO
         return from_database and (_is_number(column) or column.name == "laying") and column.name not in _ZERO_IS_A_VALUE
 
-    def _read(self, cell: Cell, column: InputColumn, read: Callable[[Cell], Reading]) -> Reading:
-        if isinstance(cell, Unreadable) and (column.required or cell.text not in _NOT_AVAILABLE):
-            raise Refused(cell.code)
-        if isinstance(cell, str) and len(cell) > limits.CELL_CHARACTERS:
-            raise Refused("cell_too_long", limit=limits.CELL_CHARACTERS)
-        if cell == "":
-            return Reading(None)
-        if isinstance(cell, Unreadable):
-            return Reading(None, ("no_data",))
-        if column.name in self.zero_is_blank and _UNSET.fullmatch(as_text(cell)):
-            return Reading(None, ("no_data",))
-        # A correction's reason is free text, in which «уточнено» does not mean «no data».
-        if isinstance(cell, str) and len(cell) < 40 and not cell[-1].isdigit() and column.name != "reason":
-            mark, is_name = one_alphabet(tidy(cell)), column.kind == "text" and column.form not in ("choice", "date")
-            is_none = mark in DASH or (not is_name and column.kind != "flag" and _NO_FIGURE.fullmatch(mark))
-            if is_none and (column.kind == "flag" or column.name in _DASH_IS_ZERO):
-                return Reading(0.0, ("dash_as_zero",) * (column.kind != "flag"))
-            is_none = is_none or (mark == "х" and not (is_name or column.required or column.kind == "flag"))
-            # NA, НС or None can be a real name.
-            may_be_name = is_name and (column.form == "node" or len(mark) < 5) and mark.replace("/", "").isalpha()
-            if (is_none or UNKNOWN.fullmatch(mark)) and not (may_be_name and mark != "н/д"):
-                if column.name == "heating_gcal_h" and not is_none:
-                    raise Refused("load_unknown")
-                is_load = column.name in ("ventilation_gcal_h", "hot_water_gcal_h") and not is_none
-                return Reading(None, ("load_left_out" if is_load else "no_data",))
-        return read(cell)
-
-    def values(self, column: InputColumn) -> np.ndarray:
+    def values(self, column: InputColumn, source: Source | None) -> np.ndarray:
+        """A column's values from one source, in the dictionary's unit. A cell that is refused is blank."""
         blank, dtype = ("", object) if column.kind == "text" else (np.nan, float)
-        if column.name not in self.sources:
+        if source is None or source.is_blank:
             return np.full(len(self.numbers), blank, dtype)
-        cells = _without_dittos(self.sources[column.name].cells, self.numbers, column.name, self.draft.log)
+        cells = _without_dittos(source.cells, self.numbers, column.name, self.draft.log)
         if column.form in ("label", "node"):
             cells = _without_zero_fractions(cells, self.numbers, column.name, self.draft.log)
         distinct = list(dict.fromkeys(cells))
-        read = self._reader(column, distinct)
+        read, zero_is_blank = self._reader(column, source, distinct), self._zero_is_blank(column)
         values: dict[Cell, object] = {}
         remarks: dict[Cell, Reading | Refused] = {}
         is_name = column.kind == "text" and column.form in ("plain", "label", "node")
@@ -170,35 +183,30 @@ class BlockReader:
                 values[cell] = cell
                 continue
             try:
-                outcome: Reading | Refused = self._read(cell, column, read)
+                outcome = _read_cell(cell, column, read, zero_is_blank)
             except Refused as refusal:
-                outcome = refusal.with_traceback(None)
-            values[cell] = blank if isinstance(outcome, Refused) or outcome.value is None else outcome.value
-            if isinstance(outcome, Refused) or outcome.repairs:
+                values[cell], remarks[cell] = blank, refusal.with_traceback(None)
+                continue
+            values[cell] = blank if outcome.value is None else outcome.value
+            if outcome.repairs:
                 remarks[cell] = outcome
-        self._report_unit(column)
-        if remarks and not self._stands_by(column):
+        # A diameter that only stands by for the inner one must not stop the run over an unused cell.
+        if not (self._has_bores and column.name.endswith("_diameter_m")):
+            self._report_unit(column, source.heading)
             self._report(column, cells, remarks)
         return np.array([values[cell] for cell in cells], dtype)
 
-    def _stands_by(self, column: InputColumn) -> bool:
-        """A diameter that only stands by for the inner one must not stop the run over an unused cell."""
-        inner = self.sources.get("diameter_m")
-        return column.name.endswith("_diameter_m") and inner is not None and not inner.is_blank
-
-    def _report_unit(self, column: InputColumn) -> None:
-        source, log = self.sources[column.name], self.draft.log
-        heading = source.heading
-        if source.is_blank or self._stands_by(column):
-            return
+    def _report_unit(self, column: InputColumn, heading: Heading) -> None:
         if heading.unit and factor(heading.unit, column.name, column.unit) != 1:
             target = "м" if column.unit == "m" else column.ru.rpartition(", ")[2]
+            log = self.draft.log
             log.add("unit_converted", column=column.name, heading=heading.text, unit=heading.unit.name, target=target)
 
     def _report(self, column: InputColumn, cells: Sequence[Cell], remarks: dict[Cell, Reading | Refused]) -> None:
+        """An error for each cell that is refused, and one finding for each kind of repair."""
         repaired: dict[tuple[str, Cell], dict[int, Cell]] = defaultdict(dict)
         is_incidental = re.fullmatch(_INCIDENTAL.get(self.draft.log.table, ""), column.name)
-        for number, cell in zip(self.numbers, cells, strict=True):
+        for number, cell in zip(self.numbers, cells, strict=True) if remarks else ():
             outcome = remarks.get(cell)
             if isinstance(outcome, Refused) and is_incidental:
                 outcome = remarks[cell] = Reading("", ("cell_unused",))

@@ -1,11 +1,12 @@
-"""Reading cells that hold names, dates, flags and words from a list."""
+"""Reading cells that hold names, flags and words from a list."""
 
 import datetime
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from heatrel.ingest.formats.grid import Cell, as_text
+from heatrel.ingest.read.dates import date_for_name, parse_date, serial_day
 from heatrel.ingest.words.choices import has_leftover, meanings, only_names_pipe, spelt_out
 from heatrel.ingest.words.job_names import action_named
 from heatrel.project.messages import Text
@@ -14,7 +15,6 @@ from heatrel.project.tables.inputs import OTHER_WORK, InputColumn
 
 # A name that a spreadsheet turned into a date stays marked so until all the other names are known.
 DATE_MARK = "\x01"
-NO_YEAR = 4  # a leap year, for dates that show only a day and a month
 
 
 class Reading(NamedTuple):
@@ -45,6 +45,8 @@ UNKNOWN = re.compile(
     r"|[нб][/\\. ]*[дсиу]\.?|без данных|\?+|-+|\.{2,}|…|_+|"
     + one_alphabet(r"unknown|not known|no data|missing|tbd|#?n[/.]?a[.]?|#н/д|nan|<?null>?|none")
 )
+UNSET = re.compile(r"0+([.,]0*)*|(3[01]\.12\.1899|1899-12-3[01])\b.*")
+"""What a database writes in a field that was never filled in."""
 DITTO = _folded('"', '-"-', "-//-", "-«-", "-»-", "〃", "то же", "тоже", "-||-")
 _YES = _folded("yes", "y", "true", "t", "1", "да", "д", "есть", "имеется", "истина", "+", "v", "✓")
 _NO = DASH | _folded("no", "n", "false", "f", "0", "нет", "отсутствует", "не имеется", "ложь")
@@ -62,44 +64,13 @@ _OF_A_RESERVE = (
     r"(да|есть|имеется|и|в|на|с|т|м|м3|м³|куб|шт|квт|ква|сут|суток|авр|\d\w*)\b|"
     r"топл|топочн|резерв|аварийн|запас|аккумулят|вод[аы]|генерат|электро|стационар|наличи|каменн|бур|природн|сжижен|марк"
 )
-_MONTH_NAMES = ("янв фев мар апр май июн июл авг сен окт ноя дек", "jan feb mar apr may jun jul aug sep oct nov dec")
-_MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(names.split(), 1)} | {"мая": 5}
-_TIME = re.compile(r"(?:^|[ t,]+)(?:в )?\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:z|[ap]m|[-+]\d\d:?\d\d)?|[ ,]+\d\d?\.\d\d$")
-_AROUND_A_DATE = re.compile(r"[«»\"]|(?<=\d) ?(?:г|года)\b\.?")
-_DATES = [
-    re.compile(pattern)
-    for pattern in (
-        r"(?P<year>\d{4})([-./])(?P<month>\d\d?)\2(?P<day>\d\d?)",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-        r"(?P<day>\d\d?)([-./,])(?P<month>\d\d?)\2 ?(?P<year>\d{4}|\d\d)",
-        r"(?P<day>\d\d?)[-. ]+(?P<month>[^\W\d]{3,9})[-., ]+(?P<year>\d{4}|\d\d)",
-        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
-    )
-]
-_DAY_AND_MONTH = re.compile(r"\d\d?(?:\.\d\d| [^\W\d]{3,9})\.?")
 # Most names are like ТК-1-12, and need no tidying and cannot have been dates.
 PLAIN_NAME = re.compile(r"(?!\w{3}-\d\d$|\d{4}-)(?:[0-9A-Za-zА-я]{1,40}[- ]){0,8}[0-9]{1,20}")
-_MAY_BE_DATE = re.compile(r"\d+[-.]|\w{3}[-.]\d\d$")
-_SHORT_DATE = re.compile(r"(\d\d?)[-.]([^\W\d]{3})|([^\W\d]{3})[-.](\d\d)")
 
 
-def _full_year(digits: str | int) -> int:
-    year = int(digits)
-    return year if year >= 100 else year + (2000 if year < 50 else 1900)
-
-
-def parse_date(text: str, month_first: bool = False) -> datetime.date | None:
-    text = _AROUND_A_DATE.sub("", _TIME.sub("", tidy(text).lower())).strip(" .,")
-    if not (found := next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)):
-        return None
-    day, month = (
-        int(found["day"]),
-        int(found["month"]) if found["month"].isdigit() else _MONTHS.get(found["month"][:3], 0),
-    )
-    try:
-        return datetime.date(_full_year(found["year"]), *((day, month) if month_first else (month, day)))
-    except ValueError:
-        return None
+def _slashed(text: str) -> tuple[int, int] | None:
+    found = re.match(r"(\d\d?)/(\d\d?)/", text)
+    return (int(found[1]), int(found[2])) if found else None
 
 
 class DateReader:
@@ -111,42 +82,14 @@ class DateReader:
         self.month_first = any(second > 12 >= first for first, second in slashed)
 
     def __call__(self, cell: Cell) -> Reading:
-        repairs: tuple[str, ...] = ()
         text = as_text(cell)
-        if isinstance(cell, datetime.date):
-            day: datetime.date | None = cell
-        elif re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):  # a spreadsheet's count of days
-            day, repairs = datetime.date(1899, 12, 30) + datetime.timedelta(int(text[:5])), ("date_format",)
-        else:
-            parts = _slashed(text)
-            if parts and parts[0] != parts[1] and max(parts) <= 12 and self.day_first == self.month_first:
-                raise Refused("ambiguous_date")
-            day = parse_date(text, month_first=self.month_first and bool(parts) and not self.day_first)
-            repairs = ("date_format",) if parts else ()
+        parts, serial = _slashed(text), serial_day(text)
+        if parts and parts[0] != parts[1] and max(parts) <= 12 and self.day_first == self.month_first:
+            raise Refused("ambiguous_date")
+        day = serial or parse_date(text, month_first=bool(parts) and self.month_first and not self.day_first)
         if day is None or not 1950 <= day.year <= 2200:
             raise Refused("bad_date")
-        return Reading(day.isoformat()[:10], repairs)
-
-
-def _slashed(text: str) -> tuple[int, int] | None:
-    found = re.match(r"(\d\d?)/(\d\d?)/", text)
-    return (int(found[1]), int(found[2])) if found else None
-
-
-def with_years(cells: Sequence[Cell], year: int | None) -> dict[int, datetime.date]:
-    """By its index, the day of each cell such as «15 марта»: that nearest to the last whole date, or else in `year`."""
-    short = {cell for cell in set(cells) if isinstance(cell, str) and _DAY_AND_MONTH.fullmatch(cell)}
-    if not short:
-        return {}
-    dates = {cell: parse_date(as_text(cell)) for cell in set(cells)}
-    near, found = next(filter(None, map(dates.get, cells)), None), {}
-    for index, cell in enumerate(cells):
-        near = dates[cell] or near
-        if cell in short:
-            years = range(near.year - 1, near.year + 2) if near else [year] * bool(year)
-            if days := [day for own in years if (day := parse_date(f"{str(cell).rstrip('.')}.{own}"))]:
-                found[index] = min(days, key=lambda day: abs(day - (near or day)))
-    return found
+        return Reading(day.isoformat(), ("date_format",) if parts or serial else ())
 
 
 def read_flag(cell: Cell, column: InputColumn) -> Reading:
@@ -194,17 +137,6 @@ def read_choice(cell: Cell, column: InputColumn) -> Reading:
     return Reading(found[0], ("word_read",))
 
 
-def _date_shown(text: str, column: InputColumn) -> datetime.date | None:
-    """The date in 05.янв or янв.45, as a spreadsheet saves 5-1 or 1-45; for a node, also in 05.01.2024."""
-    if (short := _SHORT_DATE.fullmatch(text.lower())) and (month := _MONTHS.get(short[2] or short[3])):
-        if short[4]:
-            return datetime.date(_full_year(short[4]), month, 1)
-        return parse_date(f"{NO_YEAR:04}-{month}-{short[1]}")
-    if column.form == "node" and re.fullmatch(r"\d\d\.\d\d\.(19|20)\d\d|(19|20)\d\d-\d\d-\d\d( 00:00:00)?", text):
-        return parse_date(text)
-    return None
-
-
 def read_name(cell: Cell, column: InputColumn) -> Reading:
     if column.form == "nodes":
         parts = re.split(r"[;|\n\r→]|->", as_text(cell))
@@ -212,7 +144,7 @@ def read_name(cell: Cell, column: InputColumn) -> Reading:
     text = tidy(as_text(cell))
     if column.form == "plain":
         return Reading(text)
-    day = cell if isinstance(cell, datetime.date) else _date_shown(text, column) if _MAY_BE_DATE.match(text) else None
+    day = cell if isinstance(cell, datetime.date) else date_for_name(text, column.form == "node")
     if day:
         return Reading(DATE_MARK + day.isoformat()[:10])
     if text[:1].isdigit() and re.fullmatch(r"\d[.,]\d+E\+\d\d", text):

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import accumulate, compress
 from pathlib import PurePosixPath
 
-from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.rows import Block, rough_number
+from heatrel.ingest.formats.grid import Cell, as_text, is_filled
+from heatrel.ingest.read.events import one_row
+from heatrel.ingest.read.rows import Block
 from heatrel.ingest.reading import GROUP, SheetReading
 from heatrel.ingest.words.headings import IGNORE, Heading, Recogniser, heading_place, recognise
 from heatrel.project.messages.log import Log
@@ -26,10 +27,22 @@ class Source:
 
     @cached_property
     def is_blank(self) -> bool:
-        return not any(cell != "" for cell in self.cells)
+        return not is_filled(self.cells)
 
     def meaning(self, column: str) -> "Source":
         return replace(self, heading=replace(self.heading, column=column))
+
+
+Sources = dict[str, list[Source]]
+"""By column: where it is read from, the first that counts first."""
+
+
+def first_filled(sources: Sequence[Source], rows: int) -> list[Cell]:
+    """In each row, the first cell that is filled among some columns."""
+    cells: list[Cell] = [""] * rows
+    for source in reversed(sources):
+        cells = list(map(_own_or_other, cells, source.cells))
+    return cells
 
 
 def _code(cell: Cell) -> str:
@@ -37,22 +50,8 @@ def _code(cell: Cell) -> str:
     return fold(tidy(as_text(cell)).removesuffix(".0").removesuffix(",0"))
 
 
-def _own_or_above(above: Cell, own: Cell) -> Cell:
-    return above if own == "" else own
-
-
-def _one_cell(column: str, cells: Sequence[Cell]) -> Cell:
-    """What the rows of one event say together: it ends with the last of them, and leaves them all without heat."""
-    given = [cell for cell in cells if cell != ""] or [""]
-    if column in ("on_date", "on_time"):
-        return given[-1]
-    if column == "restore_h":
-        return max(given, key=rough_number)
-    if column == "underdelivery_gcal" and len(set(given)) > 1 and all(map(rough_number, given)):
-        return sum(map(rough_number, given))
-    if column == "address" and len(set(given)) > 1:
-        return "; ".join(map(as_text, dict.fromkeys(given[:20])))
-    return given[0]
+def _own_or_other(other: Cell, own: Cell) -> Cell:
+    return other if own == "" else own
 
 
 class BlockColumns:
@@ -65,7 +64,7 @@ class BlockColumns:
         stated = Recogniser(reading.table, reading.columns).stated
         self._meant = [stated(stack, place) for place, stack in enumerate(block.header.stacks)]
         for place in {place for name in reading.fill_down for place in self._places(name)}:
-            self._cells[place] = list(accumulate(self._cells[place], _own_or_above))
+            self._cells[place] = list(accumulate(self._cells[place], _own_or_other))
         self._filter()
         self._merge()
         for name, codes in reading.values.items():
@@ -88,6 +87,7 @@ class BlockColumns:
         return None
 
     def _filter(self) -> None:
+        """Obey `keep` and `drop`."""
         for rules, is_kept in ((self.reading.keep, True), (self.reading.drop, False)):
             for heading, values in rules.items():
                 if (cells := self._under(heading)) is None:
@@ -103,28 +103,29 @@ class BlockColumns:
                 self._cells = [list(compress(column, kept)) for column in self._cells]
 
     def _merge(self) -> None:
+        """Obey `one_per`."""
         columns = [cells for cells in map(self._under, self.reading.one_per) if cells is not None]
         events: dict[object, list[int]] = {}
         for index, cells in enumerate(zip(*columns, strict=True)):
             key = tuple(cell if isinstance(cell, datetime.datetime) else _code(cell) for cell in cells)
-            events.setdefault(key if any(cell != "" for cell in cells) else index, []).append(index)
+            events.setdefault(key if is_filled(cells) else index, []).append(index)
         if not events:
             return
         self.log.add_rows("rows_merged", sorted(self.numbers[i] for rows in events.values() for i in rows[1:]))
         self.numbers, self.bands = ([own[rows[0]] for rows in events.values()] for own in (self.numbers, self.bands))
-        self._cells = [
-            [_one_cell(meant[0].column if meant else "", [cells[i] for i in rows]) for rows in events.values()]
-            for cells, meant in zip(self._cells, self._meant, strict=True)
-        ]
+        rows = list(zip(*self._cells, strict=True))
+        headings = [meant[0] if meant else Heading("", IGNORE) for meant in self._meant]
+        merged = (one_row([rows[i] for i in own], self.reading.table, headings) for own in events.values())
+        self._cells = list(zip(*merged, strict=True))
 
     def with_constants(self) -> list[Source]:
         """The columns whose headings are values of other columns."""
         pairs = enumerate(zip(self._cells, self._meant, strict=True))
         return [Source(meant[0], cells, place) for place, (cells, meant) in pairs if meant and meant[0].constants]
 
-    def sources(self) -> dict[str, list[Source]]:
-        """By column: where it is read from. A constant comes last, and only fills the blanks."""
-        found: dict[str, list[Source]] = {}
+    def sources(self) -> Sources:
+        """Each column's sources. A constant comes last, and only fills the blanks."""
+        found: Sources = {}
         for place, (cells, headings) in enumerate(zip(self._cells, self._meant, strict=True)):
             for heading in (heading for heading in headings if heading.column != IGNORE):
                 found.setdefault(heading.column, []).append(Source(heading, cells, place))

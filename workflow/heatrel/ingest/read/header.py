@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
-from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.formats.grid import Cell, Grid, as_text, is_filled
 from heatrel.ingest.words.across import BROKEN_DOWN, with_values_across
 from heatrel.ingest.words.headings import IGNORE, STATED_RANK, Heading, Recogniser, changes_meaning, joined
 from heatrel.ingest.words.units import is_unit, words
@@ -65,7 +66,7 @@ def _years_across(row: list[Cell]) -> int:
 
 
 def _is_wordy(row: list[Cell]) -> bool:
-    return any(cell != "" for cell in row) and sum(map(is_numeric, row)) <= max(len(row) // 5, _years_across(row))
+    return is_filled(row) and sum(map(is_numeric, row)) <= max(len(row) // 5, _years_across(row))
 
 
 def _is_units(row: list[Cell]) -> bool:
@@ -116,8 +117,17 @@ def _numbers_row(grid: Grid, last: int) -> int | None:
     return None
 
 
-def _is_broken(row: list[Cell]) -> bool:
-    return any(re.search(r"[а-яё]-$", as_text(cell)) for cell in row)
+def _continues(header: Header, deeper: Header, grid: Grid) -> bool:
+    """Whether the row below a header is a part of it, though it names no further column."""
+    above, row = grid.rows[header.last], grid.rows[deeper.last]
+    breaks_word = any(re.search(r"[а-яё]-$", as_text(cell)) for cell in above)
+    return (
+        _is_units(row)
+        or _finishes(header, deeper, row)
+        or _subdivides(header, row)
+        or (header.table == "measures" and _years_across(row) > 0)
+        or (breaks_word and deeper.merit >= header.merit)
+    )
 
 
 def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
@@ -131,11 +141,7 @@ def header_at(grid: Grid, first: int, recognise: Recogniser) -> Header:
         if not _is_wordy(row) or (last - first >= _USUAL_DEPTH and (len(best.texts) < 4 or any(map(is_numeric, row)))):
             break
         deeper = _header(grid, first, last, recognise)
-        continues = _is_units(grid.rows[last]) or _finishes(best, deeper, grid.rows[last])
-        continues = continues or _subdivides(best, row)
-        continues = continues or (recognise.table == "measures" and bool(_years_across(row)))
-        continues = continues or (deeper.merit >= best.merit and _is_broken(grid.rows[last - 1]))
-        if deeper.merit > best.merit or (last == best.last + 1 and continues):
+        if deeper.merit > best.merit or (last == best.last + 1 and _continues(best, deeper, grid)):
             best = deeper
     # The lower rows may tell apart the columns under one heading, so that fewer are recognised and none is lost.
     if best.columns and (end := _numbers_row(grid, best.last)):
@@ -178,12 +184,11 @@ def find_header(grid: Grid, recognise: Recogniser, rows: tuple[int, int] | None 
         return _header(grid, 0, 0, recognise)
     if rows:
         own = [i for i in range(len(grid.rows)) if rows[0] <= grid.number(i) <= rows[1] and i not in grid.captions]
-        if not any(cell != "" for i in own for cell in grid.rows[i]):
+        if not any(is_filled(grid.rows[i]) for i in own):
             return None
         return _under_groups(_header(grid, own[0], own[-1], recognise), grid.rows[own[0] - 1] if own[0] else [])
     headers: list[Header] = []
-    filled = (i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row))
-    for _, index in zip(range(_SEARCHED_ROWS), filled, strict=False):
+    for index in islice((i for i, row in enumerate(grid.rows) if is_filled(row)), _SEARCHED_ROWS):
         if any(len(header.columns) >= 2 and index > header.last + _USUAL_DEPTH for header in headers):
             break
         if _is_wordy(grid.rows[index]):

@@ -7,9 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.cells import DOUBTED, Reading, Refused, parse_date
+from heatrel.ingest.read.cells import DOUBTED, Reading, Refused
+from heatrel.ingest.read.dates import DAY_ZERO, parse_date, serial_day
 from heatrel.ingest.words.choices import QUALIFIER
+from heatrel.ingest.words.headings import Heading
 from heatrel.ingest.words.units import UNITS, Unit, factor, is_money, money_unit, words
+from heatrel.ingest.words.vocabulary import readable_columns
 from heatrel.project.money import money_in
 from heatrel.project.spelling import one_alphabet, tidy
 from heatrel.project.tables.inputs import InputColumn
@@ -42,8 +45,6 @@ _BARE_UNITS = {
     "failures": {"шт", "ед"},
     "temp_c": {"c", "град", "ºc"},
 }
-_EXCEL_EPOCH = datetime.date(1899, 12, 30)
-_SERIAL_DAYS = range(21_000, 60_000)
 
 
 @dataclass
@@ -71,12 +72,34 @@ class Habits:
         return Habits(self.decimal | other.decimal, self.thousands | other.thousands)
 
 
+def _year(cell: Cell) -> tuple[float, tuple[str, ...]]:
+    """The year in «2001», «III кв. 2001 г.» or a date, and the repairs that it took."""
+    text = one_alphabet(tidy(as_text(cell))).lstrip("'")
+    if found := isinstance(cell, str) and not text.isdecimal() and _YEAR.fullmatch(text):
+        return float(found[1] + found[2]), ("year_format",)
+    day = serial_day(text)
+    if not day and (isinstance(cell, float) or (text.isdecimal() and len(text) < 10)):
+        return cell if isinstance(cell, float) else float(text), ()
+    if not (day := day or parse_date(as_text(cell))):
+        raise Refused("bad_year")
+    # The number 2001 in a cell with a date format shows as a day of 1905.
+    return float((day - DAY_ZERO).days if day.year == 1905 else day.year), ("year_format",)
+
+
+def _category(text: str) -> Reading:
+    """«II» or «вторая категория». Of several, the strictest counts."""
+    named = [number for number, own in enumerate(_CATEGORIES, 1) if re.search(rf"(?<![\di])({own})(?![\di])", text)]
+    is_sure = len(named) == 1 and not (QUALIFIER.search(text) or "?" in text)
+    return Reading(float(named[0]), ("number_format",) if is_sure else DOUBTED)
+
+
 @dataclass(frozen=True)
 class NumberReader:
     """Reads the cells of one column into the dictionary's unit."""
 
     column: InputColumn
     unit: Unit | None
+    """That which its heading names."""
     own: Habits
     table: Habits
     typical: float
@@ -84,7 +107,7 @@ class NumberReader:
 
     def __call__(self, cell: Cell) -> Reading:
         if self.column.form == "year":
-            return self._checked(*self._year(cell))
+            return self._checked(*_year(cell))
         if isinstance(cell, datetime.timedelta) and self.column.unit == "h":
             return self._checked(cell.total_seconds() / 3600, ("number_format",))
         if isinstance(cell, float):
@@ -94,62 +117,45 @@ class NumberReader:
         if _PLAIN.fullmatch(cell) and not _TWO_WAYS.fullmatch(cell):
             return self._scaled(float(cell), None, ())
         text = one_alphabet(tidy(cell)).lstrip("'")
-        return self._special(text) or self._written(text)
+        if self.column.name.endswith("diameter_m"):
+            return self._diameter(text)
+        if self.column.unit == "h":
+            return self._hours(text)
+        if self.column.name == "category" and _CATEGORY.fullmatch(text):
+            return _category(text)
+        if self.column.name == "outdoor_temp_c" and (interval := _INTERVAL.fullmatch(text)):
+            return self._checked(sum(self._written(end).value for end in interval.groups()) / 2, ("interval_middle",))
+        return self._written(text)
 
-    def _year(self, cell: Cell) -> tuple[float, tuple[str, ...]]:
-        text = one_alphabet(tidy(as_text(cell))).lstrip("'")
-        if text.isdecimal() and int(text[:9]) in _SERIAL_DAYS:  # a date that has lost its format
-            return float((_EXCEL_EPOCH + datetime.timedelta(int(text))).year), ("year_format",)
-        if isinstance(cell, float) or (text.isdecimal() and len(text) < 10):
-            return cell if isinstance(cell, float) else float(text), ()
-        if isinstance(cell, str) and (found := _YEAR.fullmatch(text)):
-            return float(found[1] + found[2]), ("year_format",)
-        day = cell if isinstance(cell, datetime.date) else parse_date(str(cell))
-        if day is None:
-            raise Refused("bad_year")
-        # The number 2001 in a cell with a date format shows as a day of 1905.
-        return float(day.toordinal() - _EXCEL_EPOCH.toordinal() if day.year == 1905 else day.year), ("year_format",)
-
-    def _special(self, text: str) -> Reading | None:
-        """What only one kind of column can hold: 2Ду200, 219х6, 4:30, II, −42…−38."""
-        name = self.column.name
-        # Of «219/159» the first is the supply pipe, or the pipe within its casing.
-        if name.endswith("diameter_m") and len(sizes := _SEVERAL_SIZES.split(text)) > 1:
+    def _diameter(self, text: str) -> Reading:
+        """«2Ду200» or «219х6». Of «219/159» the first is the supply pipe, or the pipe within its casing."""
+        if len(sizes := _SEVERAL_SIZES.split(text)) > 1:
             first = self(sizes[0])
             return Reading(first.value, (*first.repairs, "first_diameter"))
-        if name.endswith("diameter_m") and (size := _PIPE_SIZE.fullmatch(text)) and size.span(2) != (0, len(text)):
-            diameter, wall = (float((part or "0").replace(",", ".")) for part in size.group(2, 3))
-            if (wall == 2 and not size[1]) or 4 * wall > diameter:  # 200х2 may be two pipes as well as a 2 mm wall
-                raise Refused("bad_number")
-            kind = "outer" if size[1] in ("dн", "дн") else "nominal" if size[1] in ("ду", "dу", "dn", "du") else ""
-            doubt = (f"{kind}_diameter",) if kind and not wall else ()
-            unit = UNITS["мм",] if diameter > self.column.limits[1] or text.endswith("мм") else UNITS["м",]
-            return self._scaled(diameter - 2 * wall, unit, ("pipe_size", *doubt))
-        if (
-            self.column.unit == "h"
-            and (time := _DURATION.fullmatch(text))
-            and len(list(filter(None, time.groups()))) > 1
-        ):
+        if not (size := _PIPE_SIZE.fullmatch(text)) or size[2] == text:
+            return self._written(text)
+        diameter, wall = (float((part or "0").replace(",", ".")) for part in size.group(2, 3))
+        if (wall == 2 and not size[1]) or 4 * wall > diameter:  # 200х2 may be two pipes as well as a 2 mm wall
+            raise Refused("bad_number")
+        kind = "outer" if size[1] in ("dн", "дн") else "nominal" if size[1] in ("ду", "dу", "dn", "du") else ""
+        doubt = (f"{kind}_diameter",) if kind and not wall else ()
+        unit = UNITS["мм",] if diameter > self.column.limits[1] or text.endswith("мм") else UNITS["м",]
+        return self._scaled(diameter - 2 * wall, unit, ("pipe_size", *doubt))
+
+    def _hours(self, text: str) -> Reading:
+        """«4:30» or «1 сут. 4 ч». A repair of «3-4 ч» or «до 4 ч» takes the longest."""
+        if (time := _DURATION.fullmatch(text)) and sum(map(bool, time.groups())) > 1:
             days, hours, minutes = (int(part or 0) for part in time.groups())
             return self._checked(24 * days + hours + minutes / 60, ("number_format",))
-        if (
-            name.endswith(("restore_h", "repair_h"))
-            and (bound := _AT_MOST_HOURS.match(text))
-            and text[-1] not in "0123456789"
-        ):
-            if (clock := re.match(r"(\d+)-([1-5][05])\b", text)) and int(clock[2]) > 3 * int(clock[1]):
-                raise Refused("bad_number")  # «2-30 ч» is as likely two hours and a half
-            return Reading(self(text[bound.end() :]).value, ("number_format",))
-        if name == "category" and _CATEGORY.fullmatch(text):
-            named = [n for n, own in enumerate(_CATEGORIES, 1) if re.search(rf"(?<![\di])({own})(?![\di])", text)]
-            is_sure = len(named) == 1 and not (QUALIFIER.search(text) or "?" in text)
-            return Reading(float(named[0]), ("number_format",) if is_sure else DOUBTED)
-        if name == "outdoor_temp_c" and (interval := _INTERVAL.fullmatch(text)):
-            ends = [self._written(end).value for end in interval.groups()]
-            return self._checked(sum(ends) / 2, ("interval_middle",))
-        return None
+        bound = _AT_MOST_HOURS.match(text)
+        if not bound or text[-1].isdigit() or not self.column.name.endswith(("restore_h", "repair_h")):
+            return self._written(text)
+        if (clock := re.match(r"(\d+)-([1-5][05])\b", text)) and int(clock[2]) > 3 * int(clock[1]):
+            raise Refused("bad_number")  # «2-30 ч» is as likely two hours and a half
+        return Reading(self(text[bound.end() :]).value, ("number_format",))
 
     def _written(self, text: str) -> Reading:
+        """A figure with any separators, and perhaps its unit."""
         found = _NUMBER.fullmatch(text)
         if not found:
             raise Refused("bad_number")
@@ -197,18 +203,19 @@ class NumberReader:
             if habits.decimal:
                 break
         small, large = float(digits.replace(",", ".")), float(digits.replace(mark, ""))
-        scale = self._factor(self.unit)
-        if self.column.name.endswith("diameter_m") or large * scale > self.column.limits[1]:
+        if self.column.name.endswith("diameter_m") or large * self.scale() > self.column.limits[1]:
             return True
         if self.table.decimal or self.typical > math.sqrt(small * large) or (mark == "," and math.isnan(self.typical)):
             raise Refused("ambiguous_number", small=small, large=large)
         return True
 
-    def _factor(self, unit: Unit | None) -> float:
+    def scale(self, unit: Unit | None = None) -> float:
+        """What a figure in some unit, or else in the heading's, is multiplied by."""
+        unit = unit or self.unit
         return (factor(unit, self.column.name, self.column.unit) if unit else None) or 1
 
     def _scaled(self, written: float, own_unit: Unit | None, repairs: tuple[str, ...]) -> Reading:
-        scale = self._factor(own_unit or self.unit)
+        scale = self.scale(own_unit)
         low, high = self.column.limits
         # No pipe is 15 m or 2 mm wide, so a diameter shows its own unit whatever the heading says.
         if self.column.name.endswith(("diameter_m", "wall_m")) and not own_unit and not low <= written * scale <= high:
@@ -231,3 +238,24 @@ def typical_value(cells: Iterable[Cell]) -> float:
     plain = (c for c in cells if isinstance(c, float) or (isinstance(c, str) and c.isdecimal()))
     values = sorted(map(float, plain))
     return values[len(values) // 2] if values else math.nan
+
+
+def rough_number(cell: Cell) -> float:
+    """A bare figure, or 0 if the cell holds anything else."""
+    try:
+        figure = float("".join(as_text(cell).split()).replace(",", "."))
+    except ValueError:
+        return 0.0
+    return figure if math.isfinite(figure) else 0.0
+
+
+def amount_in(cell: Cell, table: str, heading: Heading) -> float:
+    """A figure in its heading's unit, even if it is written as «80 м» or «4:30»; or 0 if the cell holds none."""
+    column = readable_columns(table).get(heading.column)
+    if (bare := rough_number(cell)) or column is None:
+        return bare
+    read = NumberReader(column, heading.unit, Habits(decimal={",", "."}), Habits(), math.nan)
+    try:
+        return float(read(cell).value) / read.scale()
+    except Refused:
+        return 0.0

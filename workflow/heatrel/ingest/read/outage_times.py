@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.cells import DateReader, Refused
-from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.dates import serial_day
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1(?:\d{4}|\d\d)(?: ?г\.?)?|\d\d? [^\W\d]{3,9} \d{4}(?: ?г\.?)?")
 _CLOCK = re.compile(r"[вtT, ]*(\d\d?)(?:(?:[:.,-]| ?ч\.? ?)([0-5]\d)(?::\d\d| ?мин\.?)?| ?ч\.?)?,? *")
@@ -14,8 +14,7 @@ _WITHOUT_YEAR = re.compile(r"(?<![\d.:])\d\d?\.(\d\d)(?![\d.])")
 _DAY_RANGE = re.compile(r"(\d\d?) ?[-–—/] ?(\d\d?)(\.\d\d?\.(?:\d{4}|\d\d))(?: ?г\.?)?")
 CLOCK_SPAN = re.compile(r"(?:с )?(\d\d?[:.]\d\d) ?(?:[-–—]|до|по) ?(\d\d?[:.]\d\d)")
 _LONGEST_REPAIR_DAYS = 14
-_SERIAL_DAYS = range(20_000, 80_000)
-_TIME_COLUMNS = ("off_time", "on_date", "on_time")
+TIME_COLUMNS = ("off_time", "on_date", "on_time")
 
 
 def _typed(cell: Cell) -> str:
@@ -31,7 +30,7 @@ def _split(cell: Cell, in_days: bool) -> tuple[Cell, float | None]:
         return cell, None
     if isinstance(cell, datetime.timedelta):
         return "", cell.total_seconds() / 3600
-    if isinstance(cell, float) and (in_days or int(cell) in _SERIAL_DAYS):
+    if isinstance(cell, float) and (in_days or serial_day(as_text(cell))):
         return float(int(cell)) or "", 24 * (cell % 1) if in_days or cell % 1 else None
     text = f"{cell:.2f}" if isinstance(cell, float) else as_text(cell)
     date = _DATE.search(text)
@@ -91,10 +90,6 @@ def is_later_clock(cells: Sequence[Cell], off_times: Sequence[Cell]) -> bool:
     return 2 * sum(on is not None and off is not None and off < on <= 24 for on, off in pairs) > len(cells)
 
 
-def _cells(sources: dict[str, Source], name: str) -> Sequence[Cell]:
-    return sources[name].cells if name in sources else [""] * len(next(iter(sources.values())).cells)
-
-
 def _as_written(dates: Sequence[Cell], clocks: Sequence[float | None], read: DateReader) -> list[str]:
     """Moments in one form, as «2024-02-15 09:30». A date that cannot be read stays as it is."""
     days = _days(dates, read)
@@ -110,42 +105,39 @@ def _may_lack_year(cell: Cell) -> bool:
     return bool(_WITHOUT_YEAR.search(_typed(cell))) and not (isinstance(cell, float) and cell < 1)
 
 
-def _with_spans_apart(sources: dict[str, Source]) -> dict[str, Source]:
-    """«С 08:00 до 14:30» as the time off gives the time on too."""
-    off, on = list(_cells(sources, "off_time")), list(_cells(sources, "on_time"))
-    spans = {i: found for i, cell in enumerate(off) if isinstance(cell, str) and (found := CLOCK_SPAN.fullmatch(cell))}
-    for i, found in spans.items():
-        off[i], on[i] = found[1], on[i] or found[2]
-    parted = {"off_time": off, "on_time": on} if spans else {}
-    return sources | {name: Source(sources["off_time"].heading, cells) for name, cells in parted.items()}
+def _ends(pattern: re.Pattern[str], cells: Sequence[Cell]) -> dict[int, re.Match[str]]:
+    """By its index, each cell that gives both the start of an outage and its end."""
+    return {i: found for i, cell in enumerate(cells) if isinstance(cell, str) and (found := pattern.fullmatch(cell))}
 
 
-def with_moments(sources: dict[str, Source]) -> tuple[dict[str, Source], dict[str, list[str]]]:
-    """The log's other columns, with the day off as `date`; and the text of `off_time`, `on_date` and `on_time`."""
-    if not sources.keys() & set(_TIME_COLUMNS):
-        return sources, {}
-    sources, own_dates = _with_spans_apart(sources), _cells(sources, "date")
-    # «15-16.02.2024» gives the day on which the supply went off, and that on which it came back.
-    ranges = [_DAY_RANGE.fullmatch(cell.strip()) if isinstance(cell, str) else None for cell in own_dates]
-    own_dates = [days[1] + days[3] if days else cell for days, cell in zip(ranges, own_dates, strict=True)]
-    off_dates, off_clocks = _moments(own_dates, _cells(sources, "off_time"))
-    back = {name: _moments(_cells(sources, name)) for name in ("on_date", "on_time")}
-    read = DateReader([*off_dates, *back["on_date"][0], *back["on_time"][0]])
+def read_moments(
+    date: list[Cell], off_time: list[Cell], on_date: list[Cell], on_time: list[Cell]
+) -> tuple[list[Cell], dict[str, list[str]]]:
+    """The day off in each row, and the text of the three `TIME_COLUMNS` in one form. The lists are changed in place."""
+    for i, span in _ends(CLOCK_SPAN, off_time).items():  # «с 08:00 до 14:30»
+        off_time[i], on_time[i] = span[1], on_time[i] or span[2]
+    for i, days in (ranges := _ends(_DAY_RANGE, date)).items():  # «15-16.02.2024»
+        date[i] = days[1] + days[3]
+    off_dates, off_clocks = _moments(date, off_time)
+    back = {"on_date": (on_date, *_moments(on_date)), "on_time": (on_time, *_moments(on_time))}
+    read = DateReader([*off_dates, *(day for _, dates, _ in back.values() for day in dates)])
     texts = {"off_time": _as_written([""] * len(off_clocks), off_clocks, read)}
-    for name, (dates, clocks) in back.items():
+    for name, (cells, dates, clocks) in back.items():
         # What has no year, as «11.02», can be understood only from the day off, which a correction may yet give.
-        own = zip(_cells(sources, name), dates, _as_written(dates, clocks, read), strict=True)
-        texts[name] = [
-            text if date or (text and not _may_lack_year(cell)) else _typed(cell) for cell, date, text in own
-        ]
-    for i, days in enumerate(ranges):
-        if days and not any(_DATE.search(texts[name][i]) for name in back):
+        own = zip(cells, dates, _as_written(dates, clocks, read), strict=True)
+        texts[name] = [text if day or (text and not _may_lack_year(cell)) else _typed(cell) for cell, day, text in own]
+    for i, days in ranges.items():
+        if not any(_DATE.search(texts[name][i]) for name in back):
             texts["on_date"][i] = f"{days[2]}{days[3]} {texts['on_date'][i]}".strip()
-    kept = {name: source for name, source in sources.items() if name not in _TIME_COLUMNS}
-    if any(off_dates):
-        heading = (sources.get("date") or sources["off_time"].meaning("date")).heading
-        kept["date"] = Source(heading, [date or own for date, own in zip(off_dates, own_dates, strict=True)])
-    return kept, texts
+    return [found or own for found, own in zip(off_dates, date, strict=True)], texts
+
+
+def lateness(off: Sequence[Sequence[Cell]], on: Sequence[Sequence[Cell]]) -> list[tuple[int, float]]:
+    """What sorts the rows of one outage by when the supply came back, given their columns of moments off and on."""
+    start = next(filter(None, _moments(*off)[1]), 0) if off else 0
+    dates, clocks = _moments(*on)
+    moments = zip(_days(dates, DateReader(dates)), clocks, strict=True)
+    return [(day, hours or 0) if day else (0, -1 if hours is None else (hours - start) % 24) for day, hours in moments]
 
 
 def hours_off(date: str, off_time: str, on_date: str, on_time: str) -> float | None:

@@ -5,17 +5,18 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate, pairwise
 
 from rapidfuzz.distance import OSA
 
 from heatrel.ingest.draft import Band
-from heatrel.ingest.formats.grid import Cell, Grid, as_text
+from heatrel.ingest.formats.grid import Cell, Grid, as_text, is_filled
 from heatrel.ingest.read.header import Header, header_at, is_numeric
+from heatrel.ingest.read.numbers import rough_number
 from heatrel.ingest.words.headings import IGNORE, Recogniser
 from heatrel.ingest.words.units import without_unit, words
-from heatrel.ingest.words.vocabulary import stand_ins
+from heatrel.ingest.words.vocabulary import readable_columns, stand_ins
 from heatrel.project.messages.log import Log
 from heatrel.project.spelling import fold, one_alphabet, tidy
 from heatrel.project.tables.inputs import READ_TABLES
@@ -83,16 +84,38 @@ class Block:
         return self.has_zulu_fields or not set(map(words, _ZULU_CAPTIONS)).isdisjoint(map(words, self.header.texts))
 
 
+class _Places:
+    """The places, under one header, of the columns that tell a row of data from any other."""
+
+    def __init__(self, header: Header) -> None:
+        table, columns = header.table, readable_columns(header.table)
+        self.read = {i: h.column for i, h in enumerate(header.headings) if h and h.column != IGNORE}
+        """The column that each place gives."""
+        first = {name: i for i, name in reversed(self.read.items())}
+        self.keys = [i for i, name in self.read.items() if columns[name].form == "node" or name == "ends"]
+        """Those that say where the row's object is."""
+        if not self.keys and table == "consumers":
+            self.keys = [first[name] for name in ("address", "name") if name in first][:1]
+        required = (name for name, column in columns.items() if column.required and not name.endswith("node"))
+        given = ([first[own] for own in (name, *sorted(stand_ins(table, name))) if own in first] for name in required)
+        self.needed = [own[0] for own in given if own] + self.keys
+        """Those that every row of data fills."""
+        self.amounts = [i for i, name in self.read.items() if name in _AMOUNTS.get(table, ())]
+        """Those that a total adds up."""
+
+
 class RowWalk:
     """Walks down a grid, sorting its rows."""
 
     def __init__(self, grid: Grid, header: Header, recognise: Recogniser, log: Log, as_data: Sequence[str]) -> None:
         """A row that has one of the cells `as_data` is data, whatever it looks like."""
         self.grid, self.recognise, self.log = grid, recognise, log
+        self._has_outline = recognise.table == "measures"
+        """A programme numbers its groups and jobs as «1.» and «1.1»."""
         self._as_data = set(map(fold, as_data))
         self.blocks: list[Block] = []
         self.bands: list[Band] = []
-        self._sums: dict[tuple[int, ...], dict[int, bool]] = {}
+        self._sum_rows = cache(partial(_sum_rows, grid.rows))
         self._skipped: dict[str, list[int]] = defaultdict(list)
         self._read_titles(header)
         self._start_block(header)
@@ -135,35 +158,24 @@ class RowWalk:
         self.blocks.append(Block(header, self.grid.separator == ",", self.bands))
         rows = self.grid.rows[header.first : header.last + 1]
         self._header_rows = [[cell for cell in row if cell != ""] for row in rows]
-        self._headings = [heading if heading and heading.column != IGNORE else None for heading in header.headings]
-        self._width = len(header.texts)
-        self._has_outline = self.recognise.table == "measures"
-        self._top_row = self.grid.rows[header.first]
+        self._places, self._width, self._top_row = _Places(header), len(header.texts), self.grid.rows[header.first]
+        self._last_known = max((i for i, heading in enumerate(header.headings) if heading), default=0)
         self._after_header = True
         self._row_above: list[Cell] = []
-        specs = {i: self.recognise.columns.get(h.column) for i, h in enumerate(header.headings) if h}
-        places = {spec.name: i for i, spec in reversed(specs.items()) if spec}
-        self._key_columns = [i for i, spec in specs.items() if spec and (spec.form == "node" or spec.name == "ends")]
-        if not self._key_columns and self.recognise.table == "consumers":
-            self._key_columns = [places[name] for name in ("address", "name") if name in places][:1]
-        needed = (column.name for column in self.recognise.columns.values() if column.required)
-        given = ([name, *sorted(stand_ins(self.recognise.table, name))] for name in needed if not name.endswith("node"))
-        self._needed_columns = [places[own[0]] for names in given if (own := [n for n in names if n in places])]
-        self._needed_columns += self._key_columns
-        self._amounts = [i for i, spec in specs.items() if spec and spec.name in _AMOUNTS.get(self.recognise.table, ())]
-        self._last_needed = max(specs, default=0)
+
+    def _padded(self, row: list[Cell]) -> list[Cell]:
+        return row + [""] * (self._width - len(row))
 
     def _fill_merged(self, header_end: int) -> None:
         """A cell merged downwards holds for each of its rows."""
         rows = self.grid.rows
         for top, left, bottom, _ in self.grid.merged:
             if header_end < top < min(bottom, len(rows)) and left < len(rows[top]) and rows[top][left] != "":
-                heading = self._headings[left] if left < self._width else None
                 # A length or a load that covers two rows may be each one's or their sum.
-                if heading and heading.column.endswith(("length_m", "gcal_h", "failures")):
-                    self.log.add("merged_amount", self.grid.number(top), heading.column)
+                if (column := self._places.read.get(left, "")).endswith(("length_m", "gcal_h", "failures")):
+                    self.log.add("merged_amount", self.grid.number(top), column)
                 for index in range(top + 1, min(bottom + 1, len(rows))):
-                    if any(cell != "" for cell in rows[index]):
+                    if is_filled(rows[index]):
                         rows[index] += [""] * (left + 1 - len(rows[index]))
                         rows[index][left] = rows[top][left]
                         self._skipped["merged_cells"].append(self.grid.number(index))
@@ -204,7 +216,7 @@ class RowWalk:
             self.bands.append(Band(tidy(as_text(filled[1])), number, is_title=True))
         elif self._is_lone(filled):
             self._read_lone(row, filled[0], number)
-        elif after_header and not any(cell != "" and h for cell, h in zip(row, self._headings, strict=False)):
+        elif after_header and not any(row[i:] and row[i] != "" for i in self._places.read):
             self._skipped["title_skipped"].append(number)  # subheadings of the columns that are not read
         elif header := self._new_header(index, filled):
             self._skipped["repeated_header"].append(number)
@@ -219,7 +231,7 @@ class RowWalk:
         if len(row) != self._width or len(filled) < 2 or filled[0] in ("1", 1.0):
             return False
         has_figure = False
-        for place in self._needed_columns:
+        for place in self._places.needed:
             if (cell := row[place]) == "":
                 return False
             has_figure = has_figure or not isinstance(cell, str) or cell[0].isdigit()
@@ -233,8 +245,9 @@ class RowWalk:
         label = next((cell for cell in filled[:3] if isinstance(cell, str) and _PART.match(cell)), None)
         if label is None:
             return False
-        same_place = all(row[i] in ("", label, above[i]) for i in self._key_columns if i < len(row))
-        wholes = [whole for cell, whole, h in zip(row, above, self._headings, strict=False) if h and is_numeric(cell)]
+        row = self._padded(row)
+        same_place = all(row[i] in ("", label, above[i]) for i in self._places.keys)
+        wholes = [above[i] for i in self._places.read if is_numeric(row[i])]
         is_part = same_place and len(filled) > 1 and "" not in wholes
         self._skipped["part_row" if is_part else "part_row.counted"].append(number)
         return is_part
@@ -259,7 +272,7 @@ class RowWalk:
         row, below = self.grid.rows[index], self.grid.rows[index + 1 : index + 2]
         if len(filled) < 2 or not below or not below[0]:
             return False
-        if not self._has_outline and ("" not in row or all(row[i:] and row[i] != "" for i in self._needed_columns)):
+        if not self._has_outline and ("" not in row or all(row[i:] and row[i] != "" for i in self._places.needed)):
             return False
         own, next_one = as_text(row[0]), as_text(below[0][0])
         is_parent = _OUTLINE_NUMBER.fullmatch(own) and _OUTLINE_NUMBER.fullmatch(next_one)
@@ -291,7 +304,7 @@ class RowWalk:
         for cell in filled[:3]:
             if isinstance(cell, str) and cell[0] in _NO_DATA_INITIALS and (word := _total_word(cell)):
                 # A shop called «Всего понемногу» has a node and a load; a total lacks one of them.
-                needed = [row[i] if i < len(row) else "" for i in self._needed_columns]
+                needed = [self._padded(row)[i] for i in self._places.needed]
                 is_label = cell in needed or (cell is filled[0] and self.recognise.table == "sections")
                 return (is_label and word[2] is not None) or any(c in _NO_VALUE for c in needed)
         return False
@@ -299,26 +312,23 @@ class RowWalk:
     def _heads_its_sum(self, index: int, filled: list[Cell]) -> bool | None:
         """A row with gaps may be a total, whatever its label. If it is one: whether it stands above its rows."""
         labels = [as_text(cell) for cell in filled if not is_numeric(cell)]
-        row, others = self.grid.rows[index], (i for i in self._needed_columns if i not in self._amounts)
-        is_object = any(map(_HOUSE.search, labels)) or any(row[i:] and is_numeric(row[i]) for i in others)
-        if len(labels) > 1 or not self._amounts or is_object:
+        row, amounts = self._padded(self.grid.rows[index]), tuple(self._places.amounts)
+        others = tuple(i for i in self._places.needed if i not in amounts)
+        is_object = any(map(_HOUSE.search, labels)) or any(is_numeric(row[i]) for i in others)
+        if len(labels) > 1 or not amounts or is_object:
             return None
-        if (key := (*self._needed_columns, -1, *self._amounts)) not in self._sums:
-            self._sums[key] = _sum_rows(self.grid.rows, self._needed_columns, self._amounts)
-        return self._sums[key].get(index)
+        return self._sum_rows(amounts, others).get(index)
 
     def _is_lone(self, filled: list[Cell]) -> bool:
         """One cell, or one text across the table, as a merged cell is often exported."""
-        spread = self.recognise.table in ("sections", "consumers") and len(filled) > 3 and filled[0] == filled[-1]
-        return (len(filled) == 1 and self._width > 1) or (
-            spread and len(set(filled)) == 1 and not is_numeric(filled[0])
-        )
+        if len(filled) > 3 and self.recognise.table in ("sections", "consumers"):
+            return filled.count(filled[0]) == len(filled) and not is_numeric(filled[0])
+        return len(filled) == 1 and self._width > 1
 
     def _read_lone(self, row: list[Cell], cell: Cell, number: int) -> None:
-        text, column = tidy(as_text(cell)), row.index(cell)
-        heading = self._headings[column] if column < self._width else None
-        is_id = heading is not None and heading.column in ("section", "consumer", "valve")
-        is_record = heading is not None and heading.column == "date" and text[:1].isdigit()
+        """One cell is a note, a row of data that lacks the rest, or a line that heads the rows below."""
+        text, column = tidy(as_text(cell)), self._places.read.get(row.index(cell))
+        is_id, is_record = column in ("section", "consumer", "valve"), column == "date" and text[:1].isdigit()
         other_separator = self.grid.separator and max(map(text.count, ",;\t")) >= max(self._width - 1, 2)
         if _ASIDE.match(text) or (is_id and is_numeric(cell)):
             self._skipped["title_skipped"].append(number)
@@ -341,24 +351,24 @@ class RowWalk:
     def _keep(self, row: list[Cell], number: int) -> None:
         block = self.blocks[-1]
         if len(row) != self._width:
-            if self.grid.separator and any(cell != "" for cell in row[self._width :]):
+            if self.grid.separator and is_filled(row[self._width :]):
                 self.log.add("ragged_row", number, cells=len(row), headings=self._width)
-            elif self.grid.separator and len(row) <= self._last_needed:
+            elif self.grid.separator and len(row) <= self._last_known:
                 self._skipped["short_row"].append(number)
-            row = (row + [""] * self._width)[: self._width]
+            row = self._padded(row)[: self._width]
         self._row_above = row
         block.rows.append(row)
         block.numbers.append(number)
         block.bands.append(len(self.bands) - 1)
 
 
-def _sum_rows(rows: list[list[Cell]], needed: list[int], amounts: list[int]) -> dict[int, bool]:
+def _sum_rows(rows: list[list[Cell]], amounts: Sequence[int], others: Sequence[int]) -> dict[int, bool]:
     """The rows with a gap whose amount is that of several whole rows: those next to it, or all on one side of it.
 
-    For each, whether those rows are below it.
+    For each, whether those rows are below it. A gap is a blank in one of the `others`, the columns that data fills.
     """
     figures = [sum(rough_number(row[i]) for i in amounts if i < len(row)) for row in rows]
-    has_gap = [any(i >= len(row) or row[i] in _NO_VALUE for i in needed if i not in amounts) for row in rows]
+    has_gap = [any(i >= len(row) or row[i] in _NO_VALUE for i in others) for row in rows]
     running = [0, *accumulate(0 if gap else figure for figure, gap in zip(figures, has_gap, strict=True))]
     gaps, found = [index for index, gap in enumerate(has_gap) if gap], {}
     for place, index in enumerate(gaps):
@@ -367,10 +377,3 @@ def _sum_rows(rows: list[list[Cell]], needed: list[int], amounts: list[int]) -> 
                 if math.isclose(abs(running[end] - running[index]), figures[index], rel_tol=0.002):
                     found[index] = end > index
     return found
-
-
-def rough_number(cell: Cell) -> float:
-    try:
-        return float("".join(as_text(cell).split()).replace(",", "."))
-    except ValueError:
-        return 0.0

@@ -7,8 +7,8 @@ from math import inf
 
 from heatrel.ingest.formats.grid import Cell, as_text
 from heatrel.ingest.read.cells import DASH
-from heatrel.ingest.read.columns import BlockColumns, Source
-from heatrel.ingest.read.rows import rough_number
+from heatrel.ingest.read.columns import BlockColumns, Source, Sources
+from heatrel.ingest.read.numbers import amount_in, rough_number
 from heatrel.ingest.read.year_ranges import age_range, year_range
 from heatrel.ingest.words.headings import Heading, recognise
 from heatrel.ingest.words.vocabulary import readable_columns
@@ -24,19 +24,19 @@ _WEIGHTS: dict[str, Callable[[str], float]] = {
 }
 
 
-def _is_filled(cell: Cell, table: str) -> bool:
+def _has_amount(cell: Cell, table: str) -> bool:
     """A dash or a zero says that there is nothing here; but a year with no failures is a fact."""
     text = one_alphabet(as_text(cell))
     return bool(text) and (table == "history" or not (text in DASH or text == "нет" or not text.strip("0., ")))
 
 
-def spread(columns: BlockColumns, found: dict[str, list[Source]]) -> tuple[list[int], dict[str, list[Source]]]:
+def spread(columns: BlockColumns, found: Sources) -> tuple[list[int], Sources]:
     """The index of the block's row that each of the table's comes from, and its columns with the constants in them."""
     table, marks, count = columns.reading.table, columns.with_constants(), len(columns.numbers)
     if not marks:
         return list(range(count)), found
     said = {mark.place: mark.heading.constants for mark in marks}
-    filled = [[mark for mark in marks if _is_filled(mark.cells[i], table)] for i in range(count)]
+    filled = [[mark for mark in marks if _has_amount(mark.cells[i], table)] for i in range(count)]
     rows = list(enumerate(filled))
     if table in _ROW_FOR_EACH:
         rows = [
@@ -71,7 +71,7 @@ def _settled(name: str, values: dict[int, str], rows: list[tuple[int, list[Sourc
     for i, marks in rows:
         amounts: dict[str, float] = defaultdict(float)
         for mark in (mark for mark in marks if mark.place in values):
-            amounts[values[mark.place]] += rough_number(mark.cells[i])
+            amounts[values[mark.place]] += amount_in(mark.cells[i], of.reading.table, mark.heading)
         value = max(amounts, key=_WEIGHTS.get(name, amounts.__getitem__), default="")
         cells.append((is_number and rough_number(value)) or value)
         mixed += [of.numbers[i]] * (len(amounts) > 1 and name != "year")

@@ -1,24 +1,27 @@
 """From a sheet and its reading to a draft. Nothing here guesses what a heading means."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, filterfalse
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from heatrel.ingest.draft import Draft, RawColumn
+from heatrel.ingest.draft import Draft, RawColumn, is_blank
 from heatrel.ingest.formats.grid import Grid, as_text
 from heatrel.ingest.read.blocks import BlockReader
-from heatrel.ingest.read.cells import with_years
-from heatrel.ingest.read.columns import BlockColumns, Source
-from heatrel.ingest.read.outage_times import with_moments
+from heatrel.ingest.read.columns import BlockColumns, Source, Sources, first_filled
+from heatrel.ingest.read.dates import with_years
+from heatrel.ingest.read.outage_times import TIME_COLUMNS, read_moments
 from heatrel.ingest.read.pipe_kinds import read_kind_columns, read_kind_labels, take_marks_off_ends
 from heatrel.ingest.read.remarks import drop_cancelled, question_remarks, read_remarks, take_states_off_ends
 from heatrel.ingest.read.rows import Block, RowWalk
 from heatrel.ingest.read.spread import spread
 from heatrel.ingest.read.year_ranges import YEAR_IN_WORDS, with_last_years, with_ranges_apart, years_in_words
 from heatrel.ingest.reading import GROUP, SheetReading
+from heatrel.ingest.words.headings import Heading
 from heatrel.ingest.words.units import money_unit
 from heatrel.ingest.words.vocabulary import REMARK, lacking
 from heatrel.project.messages.log import Log, SheetSummary
@@ -31,8 +34,18 @@ _LETTER_APART = re.compile(r"(?<=\d), (?:корп\. )?(?=[^\W\d]$)|корп\. (?
 _WITH_WALL = re.compile(r"(?i)\d\d\s*[xх×*]\s*\d")
 
 
-def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.ndarray:
-    """One column from several. Amounts are added and an address is joined; else the first that is filled counts."""
+def _report_rivals(name: str, sources: list[Source], values: Sequence[Any], numbers: list[int], log: Log) -> None:
+    """Where several of a sheet's columns give one value and disagree, only the first is read."""
+    own = [cells for source, cells in zip(sources, values, strict=True) if source.place >= 0]
+    differs = (len(set(filterfalse(is_blank, row))) > 1 for row in zip(*own, strict=True))
+    log.add_rows("columns_disagree", list(compress(numbers, differs)) if own[1:] else [], name)
+
+
+def _together(name: str, sources: list[Source], values: list[np.ndarray], numbers: list[int], log: Log) -> np.ndarray:
+    """One column from several. Amounts are added and an address is joined; else the first that is filled counts.
+
+    What is not one of the sheet's own columns, such as a constant, only fills the blanks.
+    """
     parts = pd.DataFrame(dict(enumerate(values))).replace("", np.nan)
     own = parts.loc[:, [source.place >= 0 for source in sources]]
     if _ADDED.search(name):
@@ -45,59 +58,61 @@ def _together(name: str, sources: list[Source], values: list[np.ndarray]) -> np.
         whole = pd.Series([_LETTER_APART.sub("", row[2:]) or None for row in rows], dtype=object)
     else:
         whole = parts[0]
+        _report_rivals(name, sources, values, numbers, log)
     for place in parts:
         whole = whole.where(whole.notna(), parts[place])
     return whole.to_numpy(float) if values[0].dtype == float else whole.fillna("").to_numpy(object)
 
 
-def _report_rivals(name: str, sources: list[Source], values: list[np.ndarray], numbers: list[int], log: Log) -> None:
-    """Where several of a sheet's columns give one value and disagree, only the first is read."""
-    own = {i: values[i] for i, source in enumerate(sources) if source.place >= 0}
-    if len(own) > 1 and not _ADDED.search(name) and name not in _JOINED:
-        differs = pd.DataFrame(own).replace("", np.nan).nunique(axis=1) > 1
-        log.add_rows("columns_disagree", list(compress(numbers, differs)), name)
-
-
-def _with_whole_dates(sources: dict[str, Source], numbers: list[int], log: Log) -> dict[str, Source]:
+def _with_whole_dates(source: Source, numbers: list[int], log: Log) -> Source:
     """A log's «15 марта» is in the year of the records around it, or else in that which the sheet is named after."""
-    cells, named = sources["date"].cells if "date" in sources else (), re.findall(r"20\d\d", log.sheet or log.file)
+    cells, named = source.cells, re.findall(r"20\d\d", log.sheet or log.file)
     if not (days := with_years(cells, int(named[0]) if len(named) == 1 else None)):
-        return sources
+        return source
     first = min(days)
     log.add_rows("date_without_year", [numbers[i] for i in days], "date", cell=cells[first], value=as_text(days[first]))
-    return sources | {"date": replace(sources["date"], cells=[days.get(i, cell) for i, cell in enumerate(cells)])}
+    return replace(source, cells=[days.get(i, cell) for i, cell in enumerate(cells)])
 
 
-def _frame(columns: BlockColumns, found: dict[str, list[Source]], draft: Draft, has_points: bool) -> pd.DataFrame:
-    rows, found = spread(columns, found)
+def _with_moments(sources: Sources, numbers: list[int], log: Log) -> tuple[Sources, dict[str, list[str]]]:
+    """A log's other columns, with the day off as `date`; and the text of its moments off and on."""
+    dated = [_with_whole_dates(source, numbers, log) for source in sources.get("date", ())]
+    if sources.keys().isdisjoint(TIME_COLUMNS):
+        return sources | {"date": dated}, {}
+    times = {name: sources.get(name, []) for name in TIME_COLUMNS}
+    for name, own in times.items():
+        _report_rivals(name, own, [source.cells for source in own], numbers, log)
+    days, texts = read_moments(*(first_filled(own, len(numbers)) for own in (dated, *times.values())))
+    first = replace(dated[0], cells=days) if dated else Source(Heading("", "date"), days)
+    return {name: own for name, own in sources.items() if name not in texts} | {"date": [first, *dated[1:]]}, texts
+
+
+def _frame(columns: BlockColumns, found: Sources, draft: Draft, has_points: bool) -> pd.DataFrame:
+    """A block's values, with a column for each that its table can have."""
+    log, (rows, sources) = draft.log, spread(columns, found)
     numbers, bands = ([own[i] for i in rows] for own in (columns.numbers, columns.bands))
-    log, sources = draft.log, {name: own[0] for name, own in found.items()}
-    as_texts: dict[str, list[str]] = {}
+    texts: dict[str, list[str]] = {}
     if log.table == "sections":
-        as_texts, sources = {YEAR_IN_WORDS: years_in_words(sources, len(numbers))}, with_ranges_apart(sources)
+        sources, texts = with_ranges_apart(sources), {YEAR_IN_WORDS: years_in_words(sources, len(numbers))}
     elif log.table == "measures":
         sources = with_last_years(sources)
     elif log.table == "failures":
-        sources, as_texts = with_moments(_with_whole_dates(sources, numbers, log))
-    reader = BlockReader(numbers, sources, draft, has_points)
-    values = {name: reader.values(column) for name, column in reader.columns.items()}
-    values |= {name: np.array(texts, object) for name, texts in as_texts.items()}
-    for name, own in found.items():
-        if own[1:] and name in as_texts:
-            _report_rivals(name, own, [np.array(source.cells, object) for source in own], numbers, log)
-        elif own[1:]:
-            further = (BlockReader(numbers, {name: source}, draft, has_points) for source in own[1:])
-            parts = [values[name], *(other.values(reader.columns[name]) for other in further)]
-            values[name] = _together(name, own, parts)
-            _report_rivals(name, own, parts, numbers, log)
+        sources, texts = _with_moments(sources, numbers, log)
+    reader, values = BlockReader(numbers, sources, draft, has_points), {}
+    for name, column in reader.columns.items():
+        own = sources.get(name, [])
+        parts = [reader.values(column, source) for source in own] or [reader.values(column, None)]
+        values[name] = _together(name, own, parts, numbers, log) if own[1:] else parts[0]
+    values |= {name: np.array(own, object) for name, own in texts.items()}
     if "outer_diameter_m" in sources:  # «530х8» has been read as the bore already
-        is_bore = np.array([bool(_WITH_WALL.search(as_text(cell))) for cell in sources["outer_diameter_m"].cells], bool)
+        outer = first_filled(sources["outer_diameter_m"], len(numbers))
+        is_bore = np.array([bool(_WITH_WALL.search(as_text(cell))) for cell in outer], bool)
         inner = values["diameter_m"]
         values["diameter_m"] = np.where(is_bore & np.isnan(inner), values["outer_diameter_m"], inner)
     return pd.DataFrame({**values, "row": np.array(numbers, int), "band": np.array(bands, int)})
 
 
-def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.DataFrame, dict[str, list[Source]]]:
+def _read_block(block: Block, reading: SheetReading, draft: Draft) -> tuple[pd.DataFrame, Sources]:
     """A block's rows, and where each column was read from."""
     log, columns = draft.log, BlockColumns(block, reading, draft.log)
     found = columns.sources()

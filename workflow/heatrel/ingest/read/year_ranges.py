@@ -2,11 +2,12 @@
 
 import datetime
 import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from heatrel.ingest.formats.grid import Cell, as_text
-from heatrel.ingest.read.cells import DITTO, UNKNOWN
-from heatrel.ingest.read.columns import Source
+from heatrel.ingest.read.cells import DITTO, UNKNOWN, UNSET
+from heatrel.ingest.read.columns import Source, Sources, first_filled
 from heatrel.ingest.words.headings import Heading
 from heatrel.project.spelling import one_alphabet, tidy
 
@@ -56,8 +57,7 @@ def _listed_years(text: str) -> Range | None:
 def year_range(cell: Cell) -> Range | None:
     """The years that a cell allows, unless it names one year or means nothing."""
     text = _plain(cell)
-    # A database writes an empty date as 0, or as the last days of 1899.
-    if re.fullmatch(r"0+([.,]0+)*|3[01]\.12\.1899( [0:]+)?", text) or cell == datetime.timedelta():
+    if UNSET.fullmatch(text) or cell == datetime.timedelta():
         return None, None
     if decade := _DECADE.fullmatch(text):
         start = int(decade[1]) if len(decade[1]) == 4 else 1900 + int(decade[1])
@@ -89,43 +89,50 @@ _BOUNDS = {
 }
 
 
-def years_in_words(sources: dict[str, Source], rows: int) -> list[str]:
+def years_in_words(sources: Sources, rows: int) -> list[str]:
     """Each row's year of laying as it is written, if that is a range; else blank."""
-    cells = sources["year_laid"].cells if "year_laid" in sources else [""] * rows
+    cells = first_filled(sources.get("year_laid", ()), rows)
     rough = {cell for cell in set(cells) if isinstance(cell, str) and any(year_range(cell) or ())}
     return [tidy(as_text(cell)) if cell in rough else "" for cell in cells]
 
 
-def with_ranges_apart(sources: dict[str, Source]) -> dict[str, Source]:
+def _ranges(sources: Sequence[Source], read: Callable[[Cell], Range | None]) -> dict[Cell, Range]:
+    return {cell: found for source in sources for cell in set(source.cells) if cell != "" and (found := read(cell))}
+
+
+def _replaced(sources: Sequence[Source], new: Mapping[Cell, Cell]) -> list[Source]:
+    return [replace(source, cells=[new.get(cell, cell) for cell in source.cells]) for source in sources]
+
+
+def _column_of_ends(name: str, sources: Sequence[Source], ranges: dict[Cell, Range], side: int) -> Source:
+    """The least (`side` 0) or the greatest (1) value of the range in each row."""
+    cells = first_filled(sources, len(sources[0].cells))
+    ends: dict[Cell, Cell] = {cell: cell for cell in set(cells) if one_alphabet(as_text(cell)) in DITTO}
+    ends |= {cell: float(end) for cell, pair in ranges.items() if (end := pair[side]) is not None}
+    return Source(Heading(sources[0].heading.text, name, -1), [ends.get(cell, "") for cell in cells])
+
+
+def with_ranges_apart(sources: Sources) -> Sources:
     """The sections' columns, with each range moved out of its cell into the columns for its two ends.
 
     A range of years of relaying gives its older end, and none if that end is open.
     """
     sources = dict(sources)
     for column, (read, bounds) in _BOUNDS.items():
-        cells = sources[column].cells if column in sources else ()
-        ranges = {cell: found for cell in set(cells) if cell != "" and (found := read(cell))}
-        if not ranges:
-            continue
-        kept: dict[Cell, Cell] = {cell: "" if bounds else float(low or 0) or "" for cell, (low, _) in ranges.items()}
-        sources[column] = Source(sources[column].heading, [kept.get(cell, cell) for cell in cells])
-        dittos = {cell: cell for cell in set(cells) if isinstance(cell, str) and one_alphabet(cell) in DITTO}
-        for side, name in enumerate(bounds):
-            ends = dittos | {cell: float(end) for cell, pair in ranges.items() if (end := pair[side]) is not None}
-            given = sources[name].cells if name in sources else [""] * len(cells)
-            heading = Heading(sources[column].heading.text, name, -1)
-            sources[name] = Source(heading, [ends.get(cell, own) for cell, own in zip(cells, given, strict=True)])
+        if ranges := _ranges(own := sources.get(column, ()), read):
+            kept = {cell: float(least) if least and not bounds else "" for cell, (least, _) in ranges.items()}
+            sources[column] = _replaced(own, kept)
+            for side, name in enumerate(bounds):
+                sources[name] = [_column_of_ends(name, own, ranges, side), *sources.get(name, ())]
     return sources
 
 
-def with_last_years(sources: dict[str, Source]) -> dict[str, Source]:
+def with_last_years(sources: Sources) -> Sources:
     """The measures' columns, with «2027–2028» and «до 2030» parted into the first year and the last, from which the
     work counts. One with no last year stays as it is, to be refused.
     """
-    cells = sources["year"].cells if "year" in sources else ()
-    spans = {cell: found for cell in set(cells) if (found := year_range(cell)) and found[1]}
-    if not spans:
+    own = sources.get("year", ())
+    if not (spans := {cell: span for cell, span in _ranges(own, year_range).items() if span[1]}):
         return sources
-    first, last = ({cell: float(span[side] or 0) or "" for cell, span in spans.items()} for side in (0, 1))
-    started = replace(sources["year"].meaning("first_year"), cells=[first.get(cell, "") for cell in cells])
-    return {"first_year": started} | sources | {"year": replace(sources["year"], cells=[last.get(c, c) for c in cells])}
+    last = _replaced(own, {cell: float(span[1] or 0) for cell, span in spans.items()})
+    return {"first_year": [_column_of_ends("first_year", own, spans, 0)]} | sources | {"year": last}

@@ -7,7 +7,8 @@ from itertools import chain, groupby
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
 from heatrel.ingest.formats.grid import as_text
-from heatrel.ingest.read.cells import DATE_MARK, NO_YEAR
+from heatrel.ingest.read.cells import DATE_MARK
+from heatrel.ingest.read.dates import NO_YEAR
 from heatrel.project.spelling import DASHES, best_spelling, blur, fold
 
 Columns = list[tuple[Draft, str]]

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from typing import Any
 
 from heatrel.ingest.draft import Drafts
-from heatrel.ingest.read.cells import parse_date
+from heatrel.ingest.read.dates import parse_date
 from heatrel.ingest.rules.placing import by_ends, places_of, within
 from heatrel.project.messages import Text
 from heatrel.project.place_words import name_key
