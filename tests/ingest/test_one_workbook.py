@@ -82,7 +82,7 @@ def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path
     assert SHEET in openpyxl.load_workbook(book, read_only=True).sheetnames
     own, edited = book.with_name(launcher.NAME), tmp_path / "Образец" / launcher.NAME
     book.write_bytes(b"filled in")
-    own.write_bytes(launcher.launcher(book.name, Path("D:/Старая папка 100%/python.exe")))
+    own.write_bytes(launcher.script(launcher.NAME, book.name, "D:/Старая папка 100%/python.exe"))
     edited.write_bytes(mine := own.read_bytes() + b"rem mine\r\n")
     first_projects.provide(tmp_path)
     assert (book.read_bytes(), edited.read_bytes()) == (b"filled in", mine)
@@ -91,7 +91,7 @@ def test_the_first_projects_are_written_once_and_follow_a_moved_program(tmp_path
 
 @pytest.mark.parametrize(("folder", "page"), [("Схемы 5%", "cp866"), ("Қала «1»", "utf-8")])
 def test_the_launcher_is_written_in_a_code_page_that_holds_its_names(folder, page):
-    text = launcher.launcher("Город.xlsx", Path(folder) / "python.exe").decode(page)
+    text = launcher.script(launcher.NAME, "Город.xlsx", f"{folder}/python.exe").decode(page)
     assert folder.replace("%", "%%") in text and f"chcp {866 if page == 'cp866' else 65001}" in text
 
 

@@ -46,9 +46,9 @@ def test_the_totals_of_an_example_agree_with_its_results(assessed):
     settings = load_settings(examples()["rings"])
     totals = system_totals(read_drafts(examples()["rings"], settings, Log()), settings.base_year)
     for total in totals:
-        own = assessed("rings").inputs["sections"].query("system == @total.system")
-        assert total.length_km == pytest.approx(own["length_m"].sum() / 1000)
-        assert total.rings == len(own) - len({*own["from_node"], *own["to_node"]}) + 1 > 0
+        own = assessed("rings").inputs["sections"].query("system == @total['system']")
+        assert total["length_km"] == pytest.approx(own["length_m"].sum() / 1000)
+        assert total["rings"] == len(own) - len({*own["from_node"], *own["to_node"]}) + 1 > 0
 
 
 def faulty(town):

@@ -24,9 +24,8 @@ def configure(parser: argparse.ArgumentParser, lang: Lang) -> None:
         return wording(f"check.help_{name}")(lang)
 
     parser.add_argument("config", type=Path, metavar="CONFIG", help=help_on("config"))
-    parser.add_argument("--json", action="store_true", help=help_on("json"))
-    parser.add_argument("--all", action="store_true", help=help_on("all"))
-    parser.add_argument("--save", action="store_true", help=help_on("save"))
+    for flag in ("json", "all", "save"):
+        parser.add_argument(f"--{flag}", action="store_true", help=help_on(flag))
     parser.add_argument("--xlsx", type=Path, metavar="FILE", help=help_on("xlsx"))
     parser.add_argument("--html", type=Path, metavar="FILE", nargs="?", const=True, help=help_on("html"))
 
@@ -54,10 +53,8 @@ def finding_lines(findings: list[Finding], lang: Lang, in_full: bool = False) ->
         kinds.setdefault((finding.severity, finding.code, finding.table), []).append(finding)
     titled = set()
     for (severity, code, _), own in kinds.items():
-        if (
-            severity == "warning"
-            and (title := "check.bearing" if bears_on_verdict(code) else "check.others") not in titled
-        ):
+        title = "check.bearing" if bears_on_verdict(code) else "check.others"
+        if severity == "warning" and title not in titled:
             titled.add(title)
             yield wording(title)(lang)
         yield from _of_one_kind(own, lang, in_full)
@@ -107,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
     log = Log()
     findings, drafts, base_year, _ = examine(args.config, log)
     saved = []
-    if getattr(args, "save", False) and base_year:
+    if args.save and base_year:
         from heatrel.ingest.saving import save_reading
 
         count = save_reading(args.config)
@@ -125,11 +122,11 @@ def run(args: argparse.Namespace) -> int:
         from heatrel.ingest.forms.review import write_review
 
         write_review(findings, args.xlsx, args.lang)
-    if html := getattr(args, "html", None):
+    if args.html:
         from heatrel.ingest.understood import network_as_read
         from heatrel.report.web.check import write_check_page
 
-        target = args.config.with_name(_PAGE) if html is True else html
+        target = args.config.with_name(_PAGE) if args.html is True else args.html
         write_check_page(target, summary, network_as_read(drafts) if drafts else None, findings)
         if not args.json:
             print(wording("check.written", file=target)(args.lang))

@@ -52,19 +52,19 @@ _FLAGS = {"да": "true", "нет": "false"}
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def setting_keys(model: type[BaseModel] = Settings, above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
+def _keys(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
     """The location of every group and setting."""
     for name, field in model.model_fields.items():
         location = (*above, field.alias or name)
         yield location
         for inner in filter(is_group, type_parts(field.annotation)):
-            yield from setting_keys(inner, location)
+            yield from _keys(inner, location)
 
 
 def _nearest_key(location: Location, model: type[BaseModel]) -> str | None:
     """A near key of the same group, or the same key where it belongs."""
     *group, key = (part for part in location if isinstance(part, str))
-    known = list(setting_keys(model))
+    known = list(_keys(model))
     siblings = [other[-1] for other in known if list(other[:-1]) == group]
     elsewhere = (dotted(other) for other in sorted(known, key=len) if other[-1] == key)
     return closest(key, siblings, 0.8) or next(elsewhere, None) or closest(key, siblings, 0.4)
@@ -144,10 +144,8 @@ def _check_columns(settings: Settings, tree: Tree) -> None:
         for heading, target in mapping.items():
             if target != IGNORE and not recognise(table, target):
                 hint = perhaps(closest(target, readable_columns(table)))
-                line = tree.line(("columns", name, heading))
-                tree.log.add(
-                    "unknown_column", line, f"columns.{name}", name=target, table=table_title(table), hint=hint
-                )
+                place = tree.line(("columns", name, heading)), f"columns.{name}"
+                tree.log.add("unknown_column", *place, name=target, table=table_title(table), hint=hint)
 
 
 def validated(tree: Tree, model: type[Model]) -> Model | None:

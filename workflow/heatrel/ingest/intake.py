@@ -1,4 +1,4 @@
-"""The first two steps, for all of a project's files: guess each sheet's reading, and obey it."""
+"""Reading all of a project's files: each sheet's reading is guessed and obeyed, and a table's sheets are joined."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from heatrel.ingest.draft import Draft, Drafts, RawColumn
-from heatrel.ingest.guess.advice import counts_rows
+from heatrel.ingest.guess.columns import counts_rows
 from heatrel.ingest.guess.proposal import Proposal, propose
 from heatrel.ingest.guess.sheet import BY_CONTENT, STATED, FoundSheet
 from heatrel.ingest.guess.tables import find_sheets, titled
@@ -17,8 +17,7 @@ from heatrel.ingest.read.table import read_sheet
 from heatrel.ingest.reading import READING_FILE, ProjectReading, matches
 from heatrel.ingest.rules.derive import possible_ends
 from heatrel.ingest.words.headings import IGNORE, heading_place
-from heatrel.project.messages import Text
-from heatrel.project.messages.log import Log
+from heatrel.project.messages.log import Log, table_title
 from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import READ_TABLES
@@ -28,7 +27,7 @@ _FEW_ROWS = 3
 
 @dataclass
 class Intake:
-    """What came of the files."""
+    """A project's files, their sheets, how each sheet was read, and the tables that came of them."""
 
     files: list[InputFile]
     sheets: list[FoundSheet]
@@ -39,13 +38,15 @@ class Intake:
 
 
 def _read_table(intake: Intake, table: str, log: Log) -> Draft:
-    """The sheets of one table, joined. One that fails the trial on its values is left out, with its findings."""
+    """The sheets of one table, joined. A sheet is left out, and its findings with it, if a better named one is
+    another version of it, or if only its headings speak for it and it names no node of the network.
+    """
 
     @cache
     def nodes() -> set[str]:
         return set(map(fold, possible_ends(intake.drafts["sections"]))) if "sections" in intake.drafts else set()
 
-    parts: list[tuple[FoundSheet, Draft, Proposal | None]] = []
+    parts: dict[int, Draft] = {}
     for place, sheet in enumerate(intake.sheets):
         if sheet.table != table or (parts and not sheet.has_rows):
             continue
@@ -54,26 +55,24 @@ def _read_table(intake: Intake, table: str, log: Log) -> Draft:
         draft = read_sheet(proposal.layout, proposal.reading, sheet.log) if proposal else Draft.empty(sheet.log)
         named = draft.distinct("node") if "node" in draft.frame and not draft.shapes else set()
         is_astray = sheet.rank == BY_CONTENT and named and nodes() and nodes().isdisjoint(map(fold, named))
-        rival = next((other for other, own, _ in parts if is_another_version(own, draft)), None)
+        rival = next((intake.sheets[i] for i, part in parts.items() if is_another_version(part, draft)), None)
+        other = rival.log.place if rival else ""
         if is_astray or (rival and rival.rank < sheet.rank):
             for own, length in marks:
                 del own[length:]
-            code, other = ("table_passed_over", rival.log.place) if rival else ("table_astray", "")
-            sheet.leave_out(code, table=titled(table), other=other)
-            continue
-        if rival:
-            sheet.log.add("duplicate_table", table=titled(table), other=rival.log.place)
-            continue
-        if sheet.rank == BY_CONTENT or (sheet.grid.table_starts and sheet.rank != STATED):
-            sheet.log.add("table_by_content", table=titled(table))
-        if proposal:
-            intake.proposals[place] = proposal
-            draft.possible_ids = proposal.possible_ids
-        elif not sheet.grid.is_blank():
-            draft.missing = set(draft.table.names)
-        parts.append((sheet, draft, proposal))
-    _report_unread((sheet, proposal) for sheet, _, proposal in parts if proposal)
-    return join_parts([draft for _, draft, _ in parts]) if parts else Draft.empty(log.at(table=table))
+            sheet.leave_out("table_passed_over" if rival else "table_astray", table=titled(table), other=other)
+        elif rival:
+            sheet.log.add("duplicate_table", table=titled(table), other=other)
+        else:
+            parts[place] = draft
+            if sheet.rank == BY_CONTENT or (sheet.grid.table_starts and sheet.rank != STATED):
+                sheet.log.add("table_by_content", table=titled(table))
+            if proposal:
+                intake.proposals[place], draft.possible_ids = proposal, proposal.possible_ids
+            elif not sheet.grid.is_blank():
+                draft.missing = set(draft.table.names)
+    _report_unread((intake.sheets[place], intake.proposals[place]) for place in parts if place in intake.proposals)
+    return join_parts(list(parts.values())) if parts else Draft.empty(log.at(table=table))
 
 
 def _holds_data(column: RawColumn) -> bool:
@@ -98,11 +97,7 @@ def _report_unread(sheets: Iterable[tuple[FoundSheet, Proposal]]) -> None:
 def _report_unused(intake: Intake, saved: ProjectReading, log: Log) -> None:
     """What the reading says of a file or a heading that is not there: a slip, or the utility has renamed it."""
     for entry in (entry for entry in saved.tables if entry.table != IGNORE):
-        places = [
-            place
-            for place, sheet in enumerate(intake.sheets)
-            if entry in saved.entries(sheet.reading.file, sheet.names)
-        ]
+        places = [i for i, sheet in enumerate(intake.sheets) if entry in saved.entries(sheet.reading.file, sheet.names)]
         proposals = [intake.proposals[place] for place in places if place in intake.proposals]
         headers = [block.header.stacks for proposal in proposals for block in proposal.layout.blocks]
         name = f"{entry.file} [{entry.sheet}]" if entry.sheet else entry.file
@@ -125,13 +120,8 @@ def read_inputs(
     for name, table in READ_TABLES.items():
         draft = intake.drafts[name] = _read_table(intake, name, log)
         if table.required and draft.frame.empty and not draft.missing and (draft.log.file or all_opened):
-            title = Text(name, f"«{table.ru}»")
-            draft.log.add(
-                "empty_table" if draft.log.file else "missing_table",
-                name=title,
-                table=Text(name, table.ru),
-                place=settings.inputs,
-            )
+            code = "empty_table" if draft.log.file else "missing_table"
+            draft.log.add(code, name=titled(name), table=table_title(name), place=settings.inputs)
     _report_unused(intake, saved, log.at(file=READING_FILE))
     return intake
 

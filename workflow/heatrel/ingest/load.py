@@ -121,7 +121,7 @@ def as_read(config: Path, settings: Settings, log: Log, more: Sequence[InputFile
 
 
 def _hold_back_consequences(log: Log, of_reading: list[Finding]) -> None:
-    """While a part of the network is unread, what the rules make of the rest is no news: it waits.
+    """If a sheet of the network could not be read, drop the errors that only follow from that, such as unknown nodes.
 
     A sheet or a folder that was left out with a warning becomes the error, if its nodes are then missed.
     """
@@ -208,9 +208,8 @@ def read_project(
         project, findings = project_from(read_drafts(config, settings, log, keep_disconnected, more), settings, log)
     except InputError as error:
         raise InputError(in_sheet_words(error.findings, config)) from None
-    return project, in_sheet_words(
-        (one for one in findings if not one.is_accepted or bears_on_verdict(one.code)), config
-    )
+    shown = (one for one in findings if not one.is_accepted or bears_on_verdict(one.code))
+    return project, in_sheet_words(shown, config)
 
 
 def load_project(config: Path, keep_disconnected: bool = False) -> tuple[Project, list[Finding]]:

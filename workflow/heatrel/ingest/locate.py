@@ -4,12 +4,11 @@ import json
 import os
 import re
 import stat
-from collections.abc import Collection
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from heatrel.ingest.formats.settings_rows import is_workbook
-from heatrel.ingest.formats.yaml_tree import closest
 from heatrel.ingest.reading import ProjectReading, load_reading, reading_path
 from heatrel.ingest.words.headings import IGNORE, is_set_aside, table_hinted, table_named
 from heatrel.project.folder import default_output
@@ -17,8 +16,8 @@ from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS, READ_TABLES
 
-MAPS = frozenset({".geojson", ".shp", ".tab", ".mif", ".gpkg"})
-FORMATS = MAPS | {".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".csv", ".tsv", ".txt", ".dbf", ".json"}
+_MAPS = frozenset({".geojson", ".shp", ".tab", ".mif", ".gpkg"})
+FORMATS = _MAPS | {".xlsx", ".xlsm", ".xls", ".ods", ".docx", ".csv", ".tsv", ".txt", ".dbf", ".json"}
 _OTHER_DATA = {".pdf", ".doc", ".rtf", ".odt", ".xlsb", ".mdb", ".accdb", ".zip", ".rar", ".7z", ".dwg", ".dxf", ".kml"}
 # The files of one name that are read together with a table or a layer.
 _COMPANIONS = {
@@ -67,7 +66,7 @@ def _head(path: Path) -> bytes:
 def is_map(path: Path) -> bool:
     """A .tab file is MapInfo's if it starts so, and else text with tabs."""
     if path.suffix.lower() != ".tab":
-        return path.suffix.lower() in MAPS
+        return path.suffix.lower() in _MAPS
     return _head(path).lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(b"!table")
 
 
@@ -81,17 +80,16 @@ def companions(path: Path) -> dict[str, Path]:
     return {other.suffix.lower(): other for other in alike if other.suffix.lower() in suffixes}
 
 
-def layer_table(name: str) -> str | None:
-    """The table that a layer is named after."""
+def table_called(name: str) -> str | None:
+    """The table that a file or a layer is named after, in whole or in part."""
     return table_named(name) or table_hinted(name)
 
 
 def reading_line(file: str, sheet: str = "", table: str = "") -> str:
     """An entry of reading.yaml, on one line."""
-    names = [
-        f"{key}: {json.dumps(name, ensure_ascii=False)}" for key, name in (("file", file), ("sheet", sheet)) if name
-    ]
-    return f"- {{{', '.join([*names, *[f'table: {table}'] * bool(table)])}}}"
+    names = {"file": file, "sheet": sheet}
+    pairs = [f"{key}: {json.dumps(name, ensure_ascii=False)}" for key, name in names.items() if name]
+    return "- {" + ", ".join([*pairs, f"table: {table}"] if table else pairs) + "}"
 
 
 def _without_copies(config: Path, files: list[Path], saved: ProjectReading, log: Log) -> list[Path]:
@@ -109,12 +107,6 @@ def _without_copies(config: Path, files: list[Path], saved: ProjectReading, log:
     return kept
 
 
-def table_name_near(name: str, given: Collection[str | None]) -> str | None:
-    """The name of a table that is not given, if `name` looks like a misspelling of it or holds it."""
-    names = [own for t in READ_TABLES.values() if t.name not in given for own in (t.name, t.ru.lower())]
-    return closest(name, names, 0.75) or next((own for own in names if own in name.lower()), None)
-
-
 def _listed(folder: Path, saved: ProjectReading) -> dict[Path, str]:
     """By path, the name of each of the folder's files, and of those in the folders below that the reading names."""
     depths = sorted({0, *(entry.file.count("/") for entry in saved.tables)})
@@ -123,16 +115,23 @@ def _listed(folder: Path, saved: ProjectReading) -> dict[Path, str]:
     return {path: name for path, name in names.items() if "/" not in name or saved.names(name)}
 
 
+def _tables_among(paths: Iterable[Path]) -> set[str | None]:
+    """The tables that some files are named after, and None if one of a known format is named after none."""
+    return {table_called(path.stem) for path in paths if path.suffix.lower() in FORMATS}
+
+
 def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -> dict[Path, str]:
     """The files of the subfolders that hold the sections, if nothing above can. Other subfolders are reported."""
-    named = {name.partition("/")[0] for name in names.values()}
-    given = {layer_table(path.stem) for path in names if path.suffix.lower() in FORMATS}
-    is_needed = given.isdisjoint({None, "sections"}) and not is_workbook(config)
+    is_beside_config, named = place == beside(config, "."), {name.partition("/")[0] for name in names.values()}
+    is_needed = _tables_among(names).isdisjoint({None, "sections"}) and not is_workbook(config)
     found: dict[Path, str] = {}
-    for folder in sorted(path for path in place.iterdir() if path.is_dir() and not path.name.startswith(".")):
-        own = _listed(folder, ProjectReading()) if folder.name not in named else {}
-        tables = {layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS}
+    for folder in sorted(path for path in place.glob("[!.]*") if path.is_dir() and path.name not in named):
+        own = _listed(folder, ProjectReading())
+        tables = _tables_among(own)
         has_network = ("sections" in tables or any(map(is_map, own))) and not is_set_aside(folder.name, "sections")
+        if is_beside_config:  # results and other projects lie there too
+            is_foreign = folder.name == default_output(config).name or any(path.suffix == ".yaml" for path in own)
+            has_network, tables = False, set() if is_foreign else tables - {None}
         if has_network and is_needed:
             found |= {path: f"{folder.name}/{name}" for path, name in own.items()}
         elif tables:
@@ -141,23 +140,13 @@ def _from_folders(config: Path, place: Path, names: dict[Path, str], log: Log) -
     return found
 
 
-def _report_folders(config: Path, names: dict[Path, str], log: Log) -> None:
-    """Beside the config lie results and other projects too, so only folders with files named as tables are reported."""
-    passed = {default_output(config).name, *(name.partition("/")[0] for name in names.values())}
-    for folder in sorted(beside(config, ".").glob("[!.]*/")):
-        own = _listed(folder, ProjectReading()) if folder.is_dir() and folder.name not in passed else {}
-        has_tables = any(layer_table(path.stem) for path in own if path.suffix.lower() in FORMATS)
-        if has_tables and not any(path.suffix == ".yaml" for path in own):
-            log.at(file=folder.name).add("unknown_file.unopened", line=reading_line(f"{folder.name}/*"))
-
-
 def _to_open(files: list[InputFile], saved: ProjectReading, log: Log) -> list[InputFile]:
     """Tables are opened whatever they are called. Last year's volume or a map may only repeat them, so those are
     opened if they are named after a table or in the reading, or if the project needs them.
     """
     readable = [file for file in files if file.path.suffix.lower() in FORMATS or file.table]
-    meant = [file for file in readable if saved.names(file.name) or layer_table(file.path.stem)]
-    is_whole = {file.table or layer_table(file.path.stem) for file in meant} >= _REQUIRED
+    meant = [file for file in readable if saved.names(file.name) or table_called(file.path.stem)]
+    is_whole = {file.table or table_called(file.path.stem) for file in meant} >= _REQUIRED
     has_map = any(is_map(file.path) and file.table != IGNORE for file in meant)
     chosen = []
     for file in files:
@@ -182,10 +171,8 @@ def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log
         around = [path for path in _listed(own.parent, ProjectReading()) if path.suffix.lower() in FORMATS]
     except (OSError, ValueError):
         raise log.at(file=config.name).refusal("inputs_not_found", column="inputs", path=place) from None
-    if not is_one_file and place != own.parent:
+    if not is_one_file:
         names |= _from_folders(config, place, names, log)
-    elif not is_one_file:
-        _report_folders(config, names, log)
     paths = [place, *(path for path in names if saved.names(names[path]))] if is_one_file else [*names]
     paths += [path for path in around if table_named(path.stem) == CORRECTIONS.name]
     files = []
@@ -197,13 +184,9 @@ def find_files(config: Path, settings: Settings, saved: ProjectReading, log: Log
     return _to_open(files, saved, log)
 
 
-def table_files(config: Path, settings: Settings, log: Log) -> list[Path]:
-    """The files that are opened. The others are reported."""
-    return [file.path for file in find_files(config, settings, load_reading(config), log) if file.table != IGNORE]
-
-
 def input_files(config: Path, settings: Settings) -> list[Path]:
     """Every file whose content can change the tables that are read."""
-    tables, reading = table_files(config, settings, Log()), reading_path(config)
+    files, reading = find_files(config, settings, load_reading(config), Log()), reading_path(config)
+    tables = [file.path for file in files if file.table != IGNORE]
     others = (other for path in tables for other in companions(path).values())
     return sorted({*tables, *others, *[reading] * reading.exists()})

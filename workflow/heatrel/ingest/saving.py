@@ -10,7 +10,7 @@ from heatrel.ingest.formats.yaml_text import edited_yaml
 from heatrel.ingest.guess.proposal import Proposal
 from heatrel.ingest.guess.sheet import FoundSheet
 from heatrel.ingest.intake import Intake, read_inputs
-from heatrel.ingest.reading import SheetReading, load_reading, matches, reading_path
+from heatrel.ingest.reading import ProjectReading, SheetReading, load_reading, matches, reading_path
 from heatrel.ingest.words.headings import IGNORE, Recogniser
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
@@ -27,33 +27,26 @@ def _pattern(name: str, others: set[str]) -> str:
 
 def _unstated(stated: SheetReading, proposal: Proposal) -> dict[str, Any]:
     """What the guess has added to a sheet's reading, as YAML is to show it."""
-    whole, known = proposal.reading, Recogniser(stated.table, stated.columns)
-    entry: dict[str, Any] = {}
-    for key in ("encoding", "header_rows", "columns", "constant", "values", "fill_down", "drop", "one_per"):
-        value = getattr(whole, key)
-        if key == "columns":
-            said = {
-                name
-                for block in proposal.layout.blocks
-                for place, stack in enumerate(block.header.stacks)
-                if known.stated(stack, place)
-                for name in (block.header.keys[place], f"{block.header.keys[place]} [{place + 1}]")
-            }
-            value = {text: names[0] if len(names) == 1 else names for text, names in value.items() if text not in said}
-        elif key in ("constant", "values"):
-            value = {name: own for name, own in value.items() if name not in getattr(stated, key)}
-        elif key in stated.model_fields_set:
-            continue
-        elif key == "header_rows" and value:
-            value = value[0] if value[0] == value[1] else f"{value[0]}-{value[1]}"
-        if value:
-            entry[key] = value
-    return entry
+    known = Recogniser(stated.table, stated.columns)
+    said = {
+        name
+        for block in proposal.layout.blocks
+        for place, (key, stack) in enumerate(zip(block.header.keys, block.header.stacks, strict=True))
+        if known.stated(stack, place)
+        for name in (key, f"{key} [{place + 1}]")
+    }
+    given: dict[str, Any] = dict.fromkeys(stated.model_fields_set, True)
+    given |= {"columns": said, "constant": set(stated.constant), "values": set(stated.values)}
+    entry = proposal.reading.model_dump(exclude=given)
+    entry["columns"] = {text: names if names[1:] else names[0] for text, names in entry["columns"].items()}
+    if rows := entry.get("header_rows"):
+        entry["header_rows"] = rows[0] if rows[0] == rows[1] else f"{rows[0]}-{rows[1]}"
+    return {key: value for key, value in entry.items() if value}
 
 
-def _entries(intake: Intake, stated_tables: list[str]) -> Iterator[dict[str, Any]]:
+def _entries(intake: Intake, saved: ProjectReading) -> Iterator[dict[str, Any]]:
     for place, sheet in sorted(enumerate(intake.sheets), key=lambda pair: pair[1].reading.file):
-        entry: dict[str, Any] = {} if stated_tables[place] else {"table": sheet.table}
+        entry: dict[str, Any] = {} if saved.stated(sheet.reading.file, sheet.names).table else {"table": sheet.table}
         # A form with the years across has been turned into rows, whose headings are not the file's.
         if (proposal := intake.proposals.get(place)) and not sheet.grid.is_unfolded:
             entry |= _unstated(sheet.reading, proposal)
@@ -82,8 +75,7 @@ def _append(data: dict[str, Any], entries: list[dict[str, Any]]) -> None:
 def save_reading(config: Path) -> int:
     """Write what the guess proposes and reading.yaml does not state yet. Returns how many entries that took."""
     saved, path = load_reading(config), reading_path(config)
-    intake = read_inputs(config, load_settings(config), saved, Log())
-    entries = list(_entries(intake, [saved.stated(sheet.reading.file, sheet.names).table for sheet in intake.sheets]))
+    entries = list(_entries(read_inputs(config, load_settings(config), saved, Log()), saved))
     if entries:
         write_bytes(path, edited_yaml(path, lambda data: _append(data, entries), OPENING))
     return len(entries)

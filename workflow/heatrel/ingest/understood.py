@@ -1,6 +1,8 @@
 """What was understood of the user's files: each system's totals, and the network to draw. It needs no valid project."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,22 +14,6 @@ from heatrel.ingest.parts import numbered, on_rings
 from heatrel.network.graph import Ints, components, reached
 from heatrel.project.mentions import Named
 from heatrel.project.tables.store import natural_key
-
-
-@dataclass(frozen=True)
-class SystemTotals:
-    """A system's heating network in the base year, to hold against its passport."""
-
-    system: str
-    sources: int
-    sections: int
-    length_km: float
-    rings: int
-    consumers: int
-    load_gcal_h: float
-    mean_age_years: float
-    """Weighted by length, over the sections whose year is known."""
-    unknown_year_km: float
 
 
 @dataclass(frozen=True)
@@ -58,28 +44,26 @@ def _numbered(drafts: Drafts, some: pd.DataFrame) -> tuple[dict[Named, int], Int
     return numbered(replace(drafts["sections"], frame=some).ends())
 
 
-def system_totals(drafts: Drafts, base_year: int) -> list[SystemTotals]:
+def system_totals(drafts: Drafts, base_year: int) -> Iterator[dict[str, Any]]:
+    """Each system's heating network in the base year, to hold against its passport. The age is weighted by length."""
     sources, consumers = (_in_service(drafts[name].frame, base_year) for name in ("sources", "consumers"))
-    totals = []
-    for system, own in _in_service(_heating(drafts), base_year).groupby("system"):
+    systems = _in_service(_heating(drafts), base_year).groupby("system")
+    for system, own in sorted(systems, key=lambda pair: natural_key(str(pair[0]))):
         index, ends = _numbered(drafts, own)
         lengths, served = own["length_m"].fillna(0), consumers[consumers["system"] == system]
         known = own["year_laid"].notna() & own["latest_year"].isna()
         years = (lengths * (base_year - own["year_laid"]))[known].sum()
-        totals.append(
-            SystemTotals(
-                system=str(system),
-                sources=sources["source"][sources["system"] == system].nunique(),
-                sections=len(own),
-                length_km=lengths.sum() / 1000,
-                rings=len(ends) - len(index) + len(np.unique(components(len(index), ends))),
-                consumers=len(served),
-                load_gcal_h=served["heating_gcal_h"].sum() + served["hot_water_gcal_h"].sum(),
-                mean_age_years=years / lengths[known].sum() if lengths[known].any() else np.nan,
-                unknown_year_km=lengths[~known].sum() / 1000,
-            )
-        )
-    return sorted(totals, key=lambda total: natural_key(total.system))
+        yield {
+            "system": system,
+            "sources": sources["source"][sources["system"] == system].nunique(),
+            "sections": len(own),
+            "length_km": lengths.sum() / 1000,
+            "rings": len(ends) - len(index) + len(np.unique(components(len(index), ends))),
+            "consumers": len(served),
+            "load_gcal_h": served["heating_gcal_h"].sum() + served["hot_water_gcal_h"].sum(),
+            "mean_age_years": years / lengths[known].sum() if lengths[known].any() else np.nan,
+            "unknown_year_km": lengths[~known].sum() / 1000,
+        }
 
 
 def _routes(drafts: Drafts, sections: pd.DataFrame) -> list[list[Point] | None]:

@@ -14,7 +14,7 @@ from heatrel.ingest.rules.objects import names_of
 from heatrel.ingest.words.vocabulary import stand_ins
 from heatrel.project.messages import ROWS_APART, Finding, Text, split_row
 from heatrel.project.messages.accepted import weighed
-from heatrel.project.messages.log import Log, catalogue, row_ranges, without_rows, wording
+from heatrel.project.messages.log import Log, row_ranges, without_rows, wording
 from heatrel.project.tables.inputs import ORIGINS
 from heatrel.project.tables.store import from_records
 
@@ -60,10 +60,9 @@ def _merged(group: list[Finding], log: Log) -> Finding:
     )
     if len(listed := "; ".join(lists)) > _LONGEST_LIST:
         listed = listed[:_LONGEST_LIST].rpartition(" ")[0] + " …"
-    said, entry = without_rows(group[0].message), catalogue()["in_rows"]
-    en, ru = (entry[lang].format(message=said(lang), rows=listed, count=len(rows)) for lang in ("en", "ru"))
+    message = wording("in_rows", message=without_rows(group[0].message), rows=Text(listed, listed), count=len(rows))
     choices = tuple(choice for one in group for choice in one.choices)
-    return replace(group[0], message=Text(en, ru), rows=tuple(rows), choices=choices)
+    return replace(group[0], message=message, rows=tuple(rows), choices=choices)
 
 
 def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[Any, ...]]) -> Iterator[Finding]:
@@ -73,16 +72,14 @@ def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[A
     quoting = {(without_rows(one.message), one.file) for one in findings if "“" in one.message.en}
     files = Counter(message for message, _ in quoting)
     for one in findings:
-        is_shared = one.severity != "error" and files[without_rows(one.message)] > 1
-        is_drawn = (one.table, one.file, one.sheet, one.row) in on_map and not is_shared
-        is_apart = not one.rows or one.point or is_drawn
-        # Reading numbers the rows of each sheet by themselves, and the rules number them through the whole table.
+        said, place = without_rows(one.message), (one.file, one.sheet)
         parts = [(part.file, part.sheet) for part in drafts[one.table].log.parts] if one.table in drafts else []
-        if (one.file, one.sheet) in parts:
-            shift = ROWS_APART * parts.index((one.file, one.sheet))
-            one = replace(one, rows=tuple(shift + split_row(row)[1] for row in one.rows))
-        is_apart = is_apart or one.table not in drafts or bool(parts and (one.file, one.sheet) not in parts)
-        groups[len(groups) if is_apart else (one.code, without_rows(one.message), one.table, one.column)].append(one)
+        if place in parts:  # reading numbers each sheet's rows by themselves, and the rules through the whole table
+            one = replace(one, rows=tuple(ROWS_APART * parts.index(place) + split_row(row)[1] for row in one.rows))
+        is_of_rows = one.rows and one.table in drafts and (place in parts or not parts)
+        is_drawn = (one.table, *place, one.row) in on_map and (one.severity == "error" or files[said] < 2)
+        may_merge = is_of_rows and not one.point and not is_drawn
+        groups[(one.code, said, one.table, one.column) if may_merge else len(groups)].append(one)
     for group in groups.values():
         is_of_sheets = group[0].severity != "error" or group[0].code == "missing_column"
         is_spread = is_of_sheets and len({(one.file, one.sheet) for one in group}) > 1
@@ -91,8 +88,7 @@ def _by_cause(findings: list[Finding], drafts: Drafts, on_map: Container[tuple[A
 
 def located(log: Log, drafts: Drafts) -> list[Finding]:
     """The log's findings with the user's headings. Each fault of a map's feature also gets its coordinates."""
-    headings = {(r.table, r.file, r.sheet): r.headings for r in log.readings}
-    keys = {(r.table, r.file, r.sheet, name): own for r in log.readings for name, own in r.keys.items()}
+    readings = {(one.table, one.file, one.sheet): one for one in log.readings}
     shapes: dict[tuple[str, str, str, int | None], Any] = {
         (name, *draft.log.place_of(row)): shape for name, draft in drafts.items() for row, shape in draft.shapes.items()
     }
@@ -107,11 +103,11 @@ def located(log: Log, drafts: Drafts) -> list[Finding]:
         is_of_one = finding.severity != "note" and len(finding.rows) == 1
         shape = shapes.get((*place, finding.row)) if is_of_one else None
         if point := finding.point or (shape and _point_of(shape, finding.column)):
-            entry, at = catalogue()["on_the_map"], coordinates(point)
-            en, ru = (entry[lang].format(message=finding.message(lang), place=at(lang)) for lang in ("en", "ru"))
-            finding = replace(finding, message=Text(en, ru), point=point)
-        own = headings.get(place, {})
-        stand_in = [own[name] for name in sorted(stand_ins(finding.table, finding.column)) if name in own]
-        own = {finding.column: stand_in[0]} | own if stand_in else own
-        found.append(finding.under(own, keys.get((*place, finding.column), ())))
+            message = wording("on_the_map", message=finding.message, place=coordinates(point))
+            finding = replace(finding, message=message, point=point)
+        headings, keys = (readings[place].headings, readings[place].keys) if place in readings else ({}, {})
+        # A length that was read from «в однотрубном исчислении» goes by that heading.
+        stand_in = [headings[name] for name in sorted(stand_ins(finding.table, finding.column)) if name in headings]
+        headings = {finding.column: stand_in[0]} | headings if stand_in else headings
+        found.append(finding.under(headings, keys.get(finding.column, ())))
     return found

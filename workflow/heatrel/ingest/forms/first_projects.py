@@ -4,7 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from heatrel.ingest.forms import blank, launcher
+from heatrel.ingest.forms.blank import STARTER, example_workbook, project_workbook
+from heatrel.ingest.forms.launcher import COMMAND_NAME, NAME, WORKBENCH_NAME, add_missing, renew
 from heatrel.project.files import write_bytes
 from heatrel.project.resources import examples
 
@@ -15,20 +16,13 @@ def provide(folder: Path) -> None:
     """Write the two projects unless their folders exist, and point the launchers under `folder` at this Python."""
     for name in (OWN, EXAMPLE):
         if not os.path.lexists(folder / name):
-            book = (
-                blank.project_workbook(blank.STARTER, {})
-                if name == OWN
-                else blank.example_workbook(examples()["district"])
-            )
+            book = project_workbook(STARTER, {}) if name == OWN else example_workbook(examples()["district"])
             write_bytes(folder / name / f"{name}.xlsx", book)
-            launcher.add_launchers(folder / name / f"{name}.xlsx")
-    own = {folder / launcher.COMMAND_NAME: launcher.command(), folder / launcher.WORKBENCH_NAME: launcher.workbench()}
-    launcher.add_missing(own)
-    for path in (
-        *own,
-        *(path for name in (launcher.NAME, launcher.WORKBENCH_NAME) for path in folder.glob(f"*/{name}")),
-    ):
-        launcher.renew(path)
+            add_missing(folder / name, NAME, WORKBENCH_NAME, project=f"{name}.xlsx")
+    add_missing(folder, COMMAND_NAME, WORKBENCH_NAME)
+    for pattern in (COMMAND_NAME, WORKBENCH_NAME, f"*/{NAME}", f"*/{WORKBENCH_NAME}"):
+        for path in folder.glob(pattern):
+            renew(path.parent, Path(pattern).name)
 
 
 if __name__ == "__main__":

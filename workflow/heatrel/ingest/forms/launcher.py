@@ -1,10 +1,10 @@
-"""The Windows command files: one opens the workbench, and one checks a project, builds it and opens the volume."""
+"""The Windows command files. One checks a project, builds it and opens the volume; another project's file can be
+dropped on it. One opens the workbench. And one makes `heatrel` a command in a terminal that is opened in its folder.
+"""
 
 import os
 import re
 import sys
-from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 
 from heatrel.project.files import write_bytes
@@ -15,17 +15,13 @@ NAME = "Собрать том.cmd"
 WORKBENCH_NAME = "Рабочее место.cmd"
 COMMAND_NAME = "heatrel.cmd"
 _UTF8 = 65001
-_COMMAND = """\
+_START = """\
 @echo off
 setlocal DisableDelayedExpansion
 chcp {page} >nul
-set "PYTHON={python}"
-"%PYTHON%" -P -m heatrel %*
 """
+_COMMAND = 'set "PYTHON={python}"\n"%PYTHON%" -P -m heatrel %*\n'
 _WORKBENCH = """\
-@echo off
-setlocal DisableDelayedExpansion
-chcp {page} >nul
 title heatrel
 set PYTHONHOME=
 set "PYTHON={python}"
@@ -43,10 +39,7 @@ pause
 exit /b 1
 """
 # There are no blocks in brackets, since a bracket in a folder's name would end one.
-_SCRIPT = """\
-@echo off
-setlocal DisableDelayedExpansion
-chcp {page} >nul
+_BUILD = """\
 set PYTHONHOME=
 set "PYTHON={python}"
 set "PROJECT=%~dp0{project}"
@@ -83,6 +76,7 @@ popd
 if exist "%~dp0config.yaml" set "PROJECT=%~dp0config.yaml"
 :chosen
 """
+_SCRIPTS = {NAME: _BUILD, WORKBENCH_NAME: _WORKBENCH, COMMAND_NAME: _COMMAND}
 
 
 def _console_page() -> int:
@@ -93,9 +87,13 @@ def _console_page() -> int:
     return int(ctypes.windll.kernel32.GetOEMCP())
 
 
-def _written(script: str, **blanks: str) -> bytes:
+def script(name: str, project: str = "", python: str = "") -> bytes:
+    """The command file of that name. `project` is the config or the workbook that lies beside it."""
+
     def in_page(page: int) -> str:
-        return script.format(page=page, **blanks).replace("\n", "\r\n")
+        names = {"python": (python or sys.executable).replace("%", "%%"), "project": project.replace("%", "%%")}
+        renamed = _RENAMED if project.lower().endswith(".xlsx") else ""
+        return (_START + _SCRIPTS[name]).format(page=page, renamed=renamed, **names).replace("\n", "\r\n")
 
     # Every version of cmd reads its own code page. UTF-8 is for names that have no place in it.
     try:
@@ -104,40 +102,16 @@ def _written(script: str, **blanks: str) -> bytes:
         return in_page(_UTF8).encode()
 
 
-def _literal(name: object) -> str:
-    return str(name).replace("%", "%%")
-
-
-def launcher(project: str, python: Path | None = None) -> bytes:
-    """The launcher of a project's file that lies beside it. Another project's file can be dropped on it."""
-    renamed = _RENAMED if project.lower().endswith(".xlsx") else ""
-    return _written(_SCRIPT, python=_literal(python or sys.executable), project=_literal(project), renamed=renamed)
-
-
-def command(python: Path | None = None) -> bytes:
-    """What makes `heatrel` a command in a terminal that is opened in the file's folder."""
-    return _written(_COMMAND, python=_literal(python or sys.executable))
-
-
-def workbench(python: Path | None = None) -> bytes:
-    """The launcher of the workbench, for the project in its folder or for a folder of projects."""
-    return _written(_WORKBENCH, python=_literal(python or sys.executable))
-
-
-def add_missing(files: Mapping[Path, bytes]) -> bool:
-    """Write those of some files that are not there. Returns whether there were any."""
-    missing = [path for path in files if not os.path.lexists(path)]
-    for path in missing:
-        write_bytes(path, files[path])
+def add_missing(folder: Path, *names: str, project: str = "") -> bool:
+    """Write those of some command files that are not there. Returns whether there were any."""
+    missing = [name for name in names if not os.path.lexists(folder / name)]
+    for name in missing:
+        write_bytes(folder / name, script(name, project))
     return bool(missing)
 
 
-def add_launchers(config: Path) -> bool:
-    return add_missing({config.with_name(NAME): launcher(config.name), config.with_name(WORKBENCH_NAME): workbench()})
-
-
 def add_on_windows(config: Path) -> bool:
-    return os.name == "nt" and add_launchers(config)
+    return os.name == "nt" and add_missing(config.parent, NAME, WORKBENCH_NAME, project=config.name)
 
 
 def offer_launcher(config: Path, lang: Lang) -> None:
@@ -146,14 +120,11 @@ def offer_launcher(config: Path, lang: Lang) -> None:
         print(wording("init.launcher", name=config.with_name(NAME), workbench=WORKBENCH_NAME)(lang))
 
 
-def renew(path: Path) -> None:
-    """Point a launcher or the command at this Python, as after the program has moved, unless the user has edited it."""
-    content = path.read_bytes()
-    text = content.decode(
-        errors="replace", encoding="utf-8" if b"chcp %d" % _UTF8 in content else f"cp{_console_page()}"
-    )
+def renew(folder: Path, name: str) -> None:
+    """Point a command file at this Python, as after the program has moved, unless the user has edited it."""
+    content = (folder / name).read_bytes()
+    text = content.decode("utf-8" if b"chcp %d" % _UTF8 in content else f"cp{_console_page()}", errors="replace")
     if found := re.search(r'set "PYTHON=(.*)"\r\n(?:set "PROJECT=%~dp0(.*)")?', text):
-        python, project = (name.replace("%%", "%") for name in found.groups(""))
-        write = partial(launcher, project) if project else workbench if path.name == WORKBENCH_NAME else command
-        if content == write(Path(python)) != write(None):
-            write_bytes(path, write(None))
+        python, project = (own.replace("%%", "%") for own in found.groups(""))
+        if content == script(name, project, python) != script(name, project):
+            write_bytes(folder / name, script(name, project))

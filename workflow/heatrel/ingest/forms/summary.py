@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from heatrel.ingest.draft import Drafts
@@ -73,7 +73,7 @@ def _figure(name: str, value: Any, lang: Lang) -> str:
 
 
 def summary_of(readings: Sequence[SheetSummary], drafts: Drafts, base_year: int, lang: Lang) -> Summary:
-    totals = list(map(asdict, system_totals(drafts, base_year))) if drafts else []
+    totals = list(system_totals(drafts, base_year)) if drafts else []
     if totals[1:]:
         sums = {name: sum(total[name] for total in totals) for name in totals[0] if name != "system"}
         totals.append({"system": wording("check.all_systems")(lang), **sums, "mean_age_years": math.nan})

@@ -5,21 +5,23 @@ A column is suggested only if its values could be right, and either its heading 
 
 import difflib
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from functools import lru_cache, partial
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
+from heatrel.ingest.guess.columns import ColumnGuess, counts_rows, mostly
 from heatrel.ingest.words.choices import meanings
-from heatrel.ingest.words.headings import ONE_PIPE, Recogniser, mapping_line
+from heatrel.ingest.words.headings import ONE_PIPE
 from heatrel.ingest.words.job_names import action_named
 from heatrel.ingest.words.units import without_unit, words
+from heatrel.ingest.words.vocabulary import lacking
 from heatrel.project.messages import Text
-from heatrel.project.messages.log import Log
-from heatrel.project.spelling import fold, tidy
+from heatrel.project.spelling import fold
 from heatrel.project.tables.inputs import READ_TABLES, InputColumn
 
 _SAMPLE = 300
+_CLOSE = 0.8
 _ENDS = ("from_node", "to_node")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 _YEAR = re.compile(r"(до |\d\d?[./]){0,2}(19[3-9]|20[0-6])\d(?![\d.,])")
@@ -72,10 +74,6 @@ def _texts(raw: RawColumn) -> list[str]:
     return [as_text(cell) for cell in raw.cells[:_SAMPLE] if cell != ""]
 
 
-def mostly(flags: Sequence[object]) -> bool:
-    return 2 * sum(map(bool, flags)) > len(flags)
-
-
 def _could_hold(raw: RawColumn, column: InputColumn) -> bool:
     """Whether a column's values are of the right sort, in one unit or another."""
     texts = _texts(raw)
@@ -104,58 +102,34 @@ def _alike(first: str, second: str) -> float:
     return difflib.SequenceMatcher(None, first, second).ratio()
 
 
-def _likeness(text: str, recognise: Recogniser, column: str) -> float:
+def _heading_likeness(guess: ColumnGuess, text: str, column: str) -> float:
     """How like a column's own names a heading is, from 0 to 1."""
     if _RESULT.search(text) or re.search(_OTHER_MEANING.get(column, "$^"), text.lower()):
         return 0
-    whole = words(text[:200])
-    heading = " ".join(next((rest for rest, _ in without_unit(whole)), whole))
-    names = (column, recognise.columns[column].ru.split(",")[0])
-    meant = {found.column for word in re.findall(r"[^\W_]{4,}", text[:200]) if (found := recognise(word))}
+    meant = {found.column for word in re.findall(r"[^\W_]{4,}", text[:200]) if (found := guess.recognise(word))}
     # «Участка» stands in every other heading, and says little.
     if column in meant - {"section"} or ("diameter_m" in meant and column.endswith("_diameter_m")):
-        return 0.8
-    texts = (heading, " ".join(whole))
-    return max(_alike(a, " ".join(words(b))) for a in texts for b in names)
+        return _CLOSE
+    whole, names = words(text[:200]), (column, guess.recognise.columns[column].ru.split(",")[0])
+    bare = next((rest for rest, _ in without_unit(whole)), whole)
+    return max(_alike(" ".join(own), " ".join(words(name))) for own in (bare, whole) for name in names)
 
 
-class _Adviser:
-    def __init__(self, unread: Sequence[RawColumn], recognise: Recogniser, nodes: Callable[[], set[str]]) -> None:
-        self.unread, self.recognise, self.nodes = list(unread), recognise, nodes
-
-    def likeness(self, raw: RawColumn, column: str) -> float:
-        likeness = _likeness(raw.heading, self.recognise, column)
-        spec = self.recognise.columns[column]
-        if spec.form == "node" and self.nodes() and _texts(raw):
-            return max(likeness, 0.75) * mostly([fold(text) in self.nodes() for text in _texts(raw)])
-        return likeness if likeness >= 0.7 and _could_hold(raw, spec) else 0
-
-    def take(self, column: str) -> tuple[str, str] | None:
-        """The heading that most likely holds a missing column, and what to map it to."""
-        targets = [column, *(n for n in ("outer_diameter_m", "nominal_diameter_m") if column == "diameter_m")]
-        for target in (name for name in targets if name in self.recognise.columns):
-            best = max(self.unread, key=lambda raw: self.likeness(raw, target), default=None)
-            if best and self.likeness(best, target):
-                self.unread.remove(best)
-                return best.heading, target
-        return None
+def _likeness(guess: ColumnGuess, raw: RawColumn, column: str) -> float:
+    """How likely an unread column is to be one of the table's, by its heading and its values; 0 if it cannot be."""
+    likeness, spec = _heading_likeness(guess, raw.heading, column), guess.recognise.columns[column]
+    if spec.form == "node" and guess.nodes() and _texts(raw):
+        return max(likeness, 0.75) * mostly([fold(text) in guess.nodes() for text in _texts(raw)])
+    return likeness if likeness >= 0.7 and _could_hold(raw, spec) else 0
 
 
-def _report_missing(adviser: _Adviser, missing: Sequence[str], row: int | None, log: Log) -> None:
-    offers = {column: adviser.take(column) for column in missing}
-    if log.table == "sections" and all(end in offers and not offers[end] for end in _ENDS):
-        log.add("missing_column.ends", row, "from_node")
-        offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
-    for column, offer in offers.items():
-        name = Text(column, f"«{adviser.recognise.columns[column].ru}»")
-        log.add("missing_column", row, column, name=name, line=mapping_line(log.table, *(offer or ("…", column))))
-
-
-def counts_rows(raw: RawColumn) -> bool:
-    """Whether a column only numbers its rows, as «№ п/п» does."""
-    numbers = [as_text(cell).rstrip(".") for cell in raw.cells[:_SAMPLE]]
-    counts_up = all(text == str(number) for number, text in enumerate(numbers, 1))
-    return counts_up or {"номер", "n", "пп"}.issuperset(words(raw.heading))
+def _offer(guess: ColumnGuess, unread: list[RawColumn], column: str) -> tuple[str, str] | None:
+    """The heading that most likely holds a missing column, and what to map it to. It is taken out of `unread`."""
+    targets = (column, "outer_diameter_m", "nominal_diameter_m") if column == "diameter_m" else (column,)
+    for target in (name for name in targets if name in guess.recognise.columns):
+        if any(scores := [_likeness(guess, raw, target) for raw in unread]):
+            return unread.pop(scores.index(max(scores))).heading, target
+    return None
 
 
 def may_be_ids(raw: RawColumn) -> bool:
@@ -168,7 +142,7 @@ def may_be_ids(raw: RawColumn) -> bool:
 
 def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
     """The kind of thing that makes an unread column matter, if any does."""
-    heading, texts = tidy(raw.heading).lower(), _texts(raw)
+    heading, texts = raw.heading.lower(), _texts(raw)
     if _RESULT.search(heading) or _BESIDE_THE_POINT.search(heading) or not any(t.strip("0.,") for t in texts):
         return None
     kinds = _MATTERS_IN.get(table, ())
@@ -181,32 +155,29 @@ def _what_it_may_hold(raw: RawColumn, table: str, has_ids: bool) -> str | None:
 
 
 def report_columns(
-    unread: Sequence[RawColumn],
-    found: Collection[str],
-    missing: Sequence[str],
-    recognise: Recogniser,
-    row: int | None,
-    log: Log,
-    nodes: Callable[[], set[str]],
+    guess: ColumnGuess, unread: list[RawColumn], found: Collection[str], row: int | None
 ) -> list[RawColumn]:
     """Report the missing columns, and the unread ones that may matter. Returns the other unread ones."""
-    adviser = _Adviser(list({tidy(raw.heading): raw for raw in unread}.values()), recognise, nodes)
-    _report_missing(adviser, missing, row, log)
-    absent = [name for name in READ_TABLES[log.table].names if name not in found and name not in missing]
+    log, known, unread = guess.log, guess.recognise.columns, list({raw.heading: raw for raw in unread}.values())
+    offers = {column: _offer(guess, unread, column) for column in lacking(guess.table, set(found), guess.is_drawn)}
+    absent = [name for name in READ_TABLES[guess.table].names if name not in found and name not in offers]
+    if guess.table == "sections" and all(end in offers and not offers[end] for end in _ENDS):
+        log.add("missing_column.ends", row, "from_node")
+        offers = {column: offer for column, offer in offers.items() if column not in _ENDS}
+    for column, offer in offers.items():
+        line = guess.line(*(offer or ("…", column)))
+        log.add("missing_column", row, column, name=Text(column, f"«{known[column].ru}»"), line=line)
     plain = []
-    for raw in adviser.unread:
-        heading = tidy(raw.heading)
-        likeness, column = max(((adviser.likeness(raw, name), name) for name in absent), default=(0, ""))
-        kind = _what_it_may_hold(raw, log.table, "section" in found)
-        if likeness < 0.8 and kind == "years" and "year_laid" in absent and "age_years" in absent:
-            fits = _could_hold(raw, recognise.columns["year_laid"])
-            likeness, column = float(fits and not re.search(_OTHER_MEANING["year_laid"], heading.lower())), "year_laid"
-        if likeness >= 0.8:
-            line = mapping_line(log.table, heading, column)
-            log.add("heading_doubt", row, column, heading=heading, line=line)
+    for raw in unread:
+        likeness, column = max(((_likeness(guess, raw, name), name) for name in absent), default=(0, ""))
+        kind = _what_it_may_hold(raw, guess.table, "section" in found)
+        if likeness < _CLOSE and kind == "years" and "year_laid" in absent and "age_years" in absent:
+            is_other = re.search(_OTHER_MEANING["year_laid"], raw.heading.lower())
+            likeness, column = _could_hold(raw, known["year_laid"]) and not is_other, "year_laid"
+        if likeness >= _CLOSE:
+            log.add("heading_doubt", row, column, heading=raw.heading, line=guess.line(raw.heading, column))
         elif kind:
-            line = mapping_line(log.table, heading, "ignore")
-            log.add(f"column_may_matter.{kind}", row, heading=heading, line=line)
+            log.add(f"column_may_matter.{kind}", row, heading=raw.heading, line=guess.line(raw.heading, "ignore"))
         else:
             plain.append(raw)
     return plain

@@ -10,8 +10,9 @@ from pathlib import Path
 import shapely
 
 from heatrel.ingest.formats.grid import Cell, Grid
+from heatrel.ingest.guess.columns import PLAIN, VAGUE
 from heatrel.ingest.guess.sheet import FoundSheet
-from heatrel.ingest.locate import companions, layer_table
+from heatrel.ingest.locate import companions, table_called
 from heatrel.ingest.maps.crs import shapes_of
 from heatrel.ingest.maps.geojson import geojson_layer
 from heatrel.ingest.maps.layer import FEATURE_ID, Layer, check_vertices, point_or_line
@@ -31,12 +32,9 @@ _LINE_TABLES = ("sections", "candidates", "measures")
 _DBF_NAME_LETTERS = 10
 
 
-def _holds_points(table: str | None) -> bool:
-    return table in READ_TABLES and table not in _LINE_TABLES and "node" in READ_TABLES[table].names
-
-
 def _point_table(given: dict[str, Cell], own: str | None, recognisers: Recognisers) -> str:
-    if own and own != "nodes" and _holds_points(own):
+    """What a point with these fields is: by its layer's name, by a field such as «Тип», or by a load or a capacity."""
+    if own in READ_TABLES and own not in ("nodes", *_LINE_TABLES) and "node" in READ_TABLES[own].names:
         return own
     for kind in (str(value).lower() for key, value in given.items() if key.lower() in _KIND_KEYS):
         named = next((t for t, pattern in POINT_KINDS.items() if re.search(pattern, kind)), table_named(kind))
@@ -44,7 +42,7 @@ def _point_table(given: dict[str, Cell], own: str | None, recognisers: Recognise
             return str(named)
     for table, telling in _TELLING_COLUMNS.items():
         headings = filter(None, (recognisers[table](_whole_name(key, table)) for key in given))
-        if any(h.column in telling and h.rank <= (h.column == "heating_gcal_h") for h in headings):
+        if any(h.column in telling and h.rank <= (VAGUE if h.column == "heating_gcal_h" else PLAIN) for h in headings):
             return table
     return "nodes"
 
@@ -72,9 +70,9 @@ def _table_of_outlines(layer: Layer, own: str | None, recognisers: Recognisers, 
     if re.search("зон|границ|zone", name) or 2 not in shapely.get_dimensions(layer.geometries):
         return ""
     if own:
-        return own * (own in ("sources", "substations", "consumers"))
+        return own if own in ("sources", "substations", "consumers") else ""
     has_load = any(heading and heading.column == "heating_gcal_h" for heading in loads)
-    return "consumers" * bool(has_load and re.search("здани|дом|строени|building", name))
+    return "consumers" if has_load and re.search("здани|дом|строени|building", name) else ""
 
 
 def _grid(layer: Layer, table: str, members: list[int]) -> Grid:
@@ -141,7 +139,7 @@ def read_map(
     grids = []
     for layer in layers:
         sheet = sheet_of(layer.name)
-        table = sheet.table or layer_table(layer.name) or (own if len(layers) == 1 else None)
+        table = sheet.table or table_called(layer.name) or (own if len(layers) == 1 else None)
         if table != IGNORE:
             grids += layer_grids(layer, table, {name: sheet.recogniser(name) for name in READ_TABLES}, sheet.log)
     return grids

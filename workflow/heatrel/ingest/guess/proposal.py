@@ -7,12 +7,13 @@ from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.encoding import CODE_PAGES
 from heatrel.ingest.guess.advice import may_be_ids, report_columns
 from heatrel.ingest.guess.columns import ColumnGuess, Nodes
+from heatrel.ingest.guess.missing_units import settle_units
 from heatrel.ingest.guess.rows import guess_rows
 from heatrel.ingest.guess.sheet import FoundSheet
+from heatrel.ingest.guess.trials import find_nodes, find_remarks, try_meanings
 from heatrel.ingest.read.rows import RowWalk
 from heatrel.ingest.reading import SheetReading
 from heatrel.ingest.words.headings import heading_place
-from heatrel.ingest.words.vocabulary import lacking
 from heatrel.project.messages import Text
 from heatrel.project.tables.inputs import READ_TABLES
 
@@ -40,6 +41,20 @@ def _add_columns(columns: dict[str, list[str]], guess: ColumnGuess) -> None:
             columns[f"{keys[place]} [{place + 1}]"] = targets
 
 
+def _report(proposal: Proposal, guess: ColumnGuess, constants: list[str]) -> None:
+    """Say which columns a block lacks, and which of its own are not read. `constants` are given for all its rows."""
+    stated, header = proposal.reading, guess.block.header
+    used = {heading_place(header.stacks, text) for text in (*stated.keep, *stated.drop, *stated.one_per)}
+    unread = [guess.raw(source) for source in guess.unread if source.place not in used]
+    constants += [name for own in guess.constants.values() for name, _ in own]
+    found = {*guess.found, *(meant.column for name in constants if (meant := guess.recognise(name)))}
+    ids = guess.first("section")
+    if guess.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):
+        proposal.possible_ids += filter(may_be_ids, unread)
+        found -= {"section"}
+    proposal.unread += report_columns(guess, unread, found, proposal.layout.grid.number(header.first) or None)
+
+
 def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
     """None, with an error unless the sheet is blank, if it has no row of headings."""
     grid, log, stated, table = sheet.grid, sheet.log, sheet.reading, READ_TABLES[sheet.table]
@@ -55,27 +70,17 @@ def propose(sheet: FoundSheet, nodes: Nodes) -> Proposal | None:
     guessed: dict[str, Any] = {"columns": {}}
     for block in proposal.layout.blocks:
         guess = ColumnGuess(block, recognise, nodes, proposal.layout)
+        for step in (try_meanings, find_nodes, ColumnGuess.keep_the_best, find_remarks, settle_units):
+            step(guess)
         guessed = guess_rows(guess, stated) | guessed
         _add_columns(guessed["columns"], guess)
-        if not any(block is other for other in proposal.layout.blocks_to_read):
-            continue
-        used = {heading_place(block.header.stacks, text) for text in (*stated.keep, *stated.drop, *stated.one_per)}
-        unread = [guess.raw(source) for source in guess.unread if source.place not in used]
-        across = (name for own in guess.constants.values() for name, _ in own)
-        constants = (*stated.constant, *guessed.get("constant", ()), *across)
-        found = {*guess.found, *(meant.column for name in constants if (meant := recognise(name)))}
-        missing, ids = lacking(sheet.table, found, bool(grid.shapes)), guess.first("section")
-        if sheet.table == "sections" and (not ids or ids.is_blank or ids.heading.rank >= _ROW_NUMBER_RANK):
-            proposal.possible_ids += filter(may_be_ids, unread)
-            found -= {"section"}
-        row = grid.number(block.header.first) or None
-        proposal.unread += report_columns(unread, found, missing, recognise, row, log, nodes)
+        if any(block is other for other in proposal.layout.blocks_to_read):
+            _report(proposal, guess, [*stated.constant, *guessed.get("constant", ())])
     if grid.encoding in CODE_PAGES:
         guessed["encoding"] = grid.encoding.replace("_", "-")
     if grid.number(header.first) and not grid.table_starts and not grid.has_short_names:
         guessed["header_rows"] = grid.number(header.first), grid.number(header.last)
+    proposal.reading = stated.over(SheetReading.model_construct(**guessed))
     # The stated columns are among the guessed ones now, each under its whole heading.
-    proposal.reading = stated.over(SheetReading.model_construct(**guessed)).model_copy(
-        update={"columns": guessed["columns"]}
-    )
+    proposal.reading = proposal.reading.model_copy(update={"columns": guessed["columns"]})
     return proposal

@@ -9,8 +9,7 @@ from typing import Any
 
 from heatrel.ingest.draft import RawColumn
 from heatrel.ingest.formats.grid import as_text
-from heatrel.ingest.guess.advice import mostly
-from heatrel.ingest.guess.columns import ColumnGuess
+from heatrel.ingest.guess.columns import OWN_NAME, ColumnGuess, mostly
 from heatrel.ingest.read.columns import Source
 from heatrel.ingest.read.header import YEAR_ALONE
 from heatrel.ingest.read.remarks import may_say_idle
@@ -54,7 +53,7 @@ def _codes(guess: ColumnGuess, stated: SheetReading) -> dict[str, dict[str, str]
     values = {}
     for column, (source, *_) in guess.found.items():
         spec = guess.recognise.columns[column]
-        is_guess = source.heading.rank != -1 and not (guess.block.is_from_zulu or stated.values)
+        is_guess = source.heading.rank != OWN_NAME and not (guess.block.is_from_zulu or stated.values)
         if (spec.form == "choice" or spec.kind == "flag") and (legend := legend_in(guess.raw(source).heading)):
             values[column] = legend
         elif column == "laying" and is_guess and mostly([as_text(c) in _ZULU_LAYINGS for c in source.cells if c != ""]):
@@ -82,7 +81,7 @@ def _planned_outages(guess: ColumnGuess) -> dict[str, list[str]]:
     """A log may list the planned outages among the failures."""
     dropped = {}
     for source in [*guess.unread, *guess.found.get("cause", ())]:
-        heading = guess.block.header.keys[source.place]
+        heading = guess.key(source)
         if planned := _planned_in(heading, _texts(source)):
             dropped[heading] = planned
             rows = compress(guess.block.numbers, (tidy(as_text(cell)) in planned for cell in source.cells))
@@ -110,15 +109,15 @@ def _by_ticket(tickets: Source, dates: Source) -> list[Source]:
 
 def _one_event(guess: ColumnGuess) -> list[str]:
     """A log may have a row for each stage of a repair, or for each building that an outage left cold."""
-    keys, dates = guess.block.header.keys, guess.first("date")
-    tickets = next((own for own in guess.unread if _TICKET.search(keys[own.place]) and any(_repeats([own]))), None)
+    dates = guess.first("date")
+    tickets = next((own for own in guess.unread if _TICKET.search(guess.key(own)) and any(_repeats([own]))), None)
     if dates is None or not (tickets or "address" in guess.found):
         return []
     event = _by_ticket(tickets, dates) if tickets else [own for name in _EVENT if (own := guess.first(name))]
     if not tickets:  # two ends name a pipe, and two pipes are two failures
         address = guess.found["address"][0]
         event += [address] * any(_TWO_ENDS.search(as_text(cell)) for cell in compress(address.cells, _repeats(event)))
-    headings, rows = [keys[source.place] for source in event], list(compress(guess.block.numbers, _repeats(event)))
+    headings, rows = list(map(guess.key, event)), list(compress(guess.block.numbers, _repeats(event)))
     clocks = (isinstance(cell, datetime.datetime) or _CLOCK.search(as_text(cell)) for cell in dates.cells)
     if not (tickets or any(clocks) or ((off := guess.first("off_time")) and all(cell != "" for cell in off.cells))):
         guess.log.add_rows("one_event.perhaps", rows * ("restore_h" in guess.found), headings=", ".join(headings))
@@ -144,8 +143,8 @@ def _named_once(guess: ColumnGuess) -> list[str]:
             found.append(column)
     parts = guess.found.get("address", []) if guess.table == "consumers" else []
     if parts[1:] and _left_out(*parts[:2]):  # a street over its houses
-        found.append(guess.block.header.keys[parts[0].place])
-    ends, lengths = guess.first("ends"), guess.first("length_m") or guess.first("single_length_m")
+        found.append(guess.key(parts[0]))
+    ends, lengths = guess.first("ends"), guess.first("length_m", "single_length_m")
     if ends and lengths and guess.table == "sections" and "from_node" not in guess.found and not guess.is_drawn:
         rows = _left_out(ends, lengths)
         guess.log.add_rows("section_continued", [guess.block.numbers[i] for i in rows], "ends")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from heatrel.ingest.formats.grid import Grid, as_text
+from heatrel.ingest.formats.grid import Grid, as_text, is_filled
 from heatrel.ingest.guess.trials import holds_ends
 from heatrel.ingest.locate import reading_line
 from heatrel.ingest.read.header import YEAR_ALONE, Header, find_header, is_numeric
@@ -21,7 +21,7 @@ STATED, BY_NAME, BY_SHEET, BY_CONTENT = range(4)
 
 @dataclass
 class FoundSheet:
-    """A sheet, a layer or a file of one table, and its reading: as stated at first, and then as completed."""
+    """A sheet, a layer or a file of one table, with what reading.yaml states of it and the table it is taken for."""
 
     grid: Grid
     log: Log
@@ -83,4 +83,4 @@ class FoundSheet:
     @cached_property
     def has_rows(self) -> bool:
         """The sheets of a blank workbook hold only their headings."""
-        return sum(any(cell != "" for cell in row) for row in self.grid.rows[:100]) > 1 or bool(self.grid.shapes)
+        return sum(map(is_filled, self.grid.rows[:100])) > 1 or bool(self.grid.shapes)

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from heatrel.ingest.formats.encoding import read_bytes
 from heatrel.ingest.formats.grid import Grid, as_text
-from heatrel.ingest.formats.settings_rows import is_settings_sheet
+from heatrel.ingest.formats.settings_rows import is_settings_sheet, is_workbook
 from heatrel.ingest.formats.text import read_text
+from heatrel.ingest.formats.yaml_tree import closest
+from heatrel.ingest.guess.columns import PLAIN, VAGUE
 from heatrel.ingest.guess.sheet import BY_CONTENT, BY_NAME, BY_SHEET, STATED, FoundSheet
 from heatrel.ingest.guess.side_by_side import after_gaps, column_index, parted
-from heatrel.ingest.locate import InputFile, is_map, reading_line, table_name_near
+from heatrel.ingest.locate import InputFile, is_map, reading_line, table_called
 from heatrel.ingest.read.yearly_form import is_yearly_form, unfold_yearly_form
 from heatrel.ingest.reading import ProjectReading
 from heatrel.ingest.words.headings import IGNORE, is_set_aside, table_hinted, table_named, tables_mentioned
@@ -49,7 +51,8 @@ def titled(table: str) -> Text:
 
 
 def _has_buildings(sheet: FoundSheet) -> bool:
-    return sheet.columns("sources").get("source", 0) > 0 and sheet.columns("consumers").get("heating_gcal_h", 1) <= 0
+    is_vague = sheet.columns("sources").get("source", PLAIN) >= VAGUE
+    return is_vague and sheet.columns("consumers").get("heating_gcal_h", VAGUE) <= PLAIN
 
 
 def _table_by_content(sheet: FoundSheet, own: str | None, mentioned: Sequence[str] = ()) -> str | None:
@@ -65,7 +68,8 @@ def _table_by_content(sheet: FoundSheet, own: str | None, mentioned: Sequence[st
         found = sheet.columns(table)
         if len(found) < 2 or "job" in found or lacking(table, set(found)):
             continue
-        is_told = any(found[name] <= (table == "sections") for name in _TELLING.get(table, ()) if name in found)
+        vaguest = VAGUE if table == "sections" else PLAIN  # a bare «Диаметр» will do
+        is_told = any(found[name] <= vaguest for name in _TELLING.get(table, ()) if name in found)
         if (is_told or table in mentioned) and (table != "sources" or found.keys() & _OF_A_SOURCE):
             scores[table] = len(found) + (table in mentioned) / 2
     best = [table for table, score in scores.items() if score == max(scores.values())]
@@ -83,11 +87,12 @@ class _Opener:
     def __init__(self, file: InputFile, saved: ProjectReading, settings: Settings, log: Log) -> None:
         self.file, self.saved, self.settings, self.log = file, saved, settings, log
         stem = "" if file.is_config else file.path.stem
-        self.own = file.table or table_named(stem) or table_hinted(stem)
+        self.own = file.table or table_called(stem)
         """The table that the whole file is said to hold, or is named after."""
         self.mentioned = tables_mentioned(stem)
 
     def sheet(self, grid: Grid) -> FoundSheet:
+        """A grid with what the reading states of it. A form with the years across is turned into rows."""
         reading = self.saved.stated(self.file.name, [grid.sheet, *grid.other_names])
         sheet = FoundSheet(grid, self.log.at(sheet=grid.sheet), reading, self.settings)
         if reading.table not in ("", "history") or reading.columns or reading.header_rows or not is_yearly_form(grid):
@@ -136,6 +141,7 @@ class _Opener:
         return parts if parts[1:] and all(one.table or _table_by_content(one, None) for one in sheets) else [grid]
 
     def _name_table(self, sheet: FoundSheet, is_alone: bool) -> None:
+        """Give a sheet its table: by the reading, by its format, by its name or its file's, or by its headings."""
         grid, own = sheet.grid, self.own
         if sheet.table:
             # What is said of a whole layer does not make its points sections.
@@ -169,9 +175,9 @@ class _Opener:
         if self.own and not found:
             if not READ_TABLES[self.own].required:
                 self.log.at(table=self.own).add("empty_file")
-            found = visible = [self.sheet(Grid([]))]
-            found[0].take_for(self.own, BY_NAME)
-            return found
+            blank = self.sheet(Grid([]))
+            blank.take_for(self.own, BY_NAME)
+            return [blank]
         for sheet in found:
             self._name_table(sheet, is_alone=len(visible) == 1)
         unknown = [sheet for sheet in found if not sheet.table]
@@ -187,19 +193,22 @@ class _Opener:
 def _report_unknown(sheets: list[FoundSheet], given: set[str]) -> None:
     """A sheet that is nearly a table gets a warning of its own. The other sheets of a file share one."""
     plain: dict[str, list[FoundSheet]] = {}
+    absent = [
+        name for table in READ_TABLES.values() if table.name not in given for name in (table.name, table.ru.lower())
+    ]
     for sheet in sheets:
         found = {table: set(sheet.columns(table)) for table in ("sections", "consumers")}
         lacks = {table: lacking(table, own) for table, own in found.items() if own & {"from_node", "ends", "node"}}
         nearly = next((table for table, names in lacks.items() if len(names) == 1), None)
-        if near := table_name_near(sheet.grid.sheet or Path(sheet.log.file).stem, given):
+        name = sheet.grid.sheet or Path(sheet.log.file).stem
+        if near := closest(name, absent, 0.75) or next((own for own in absent if own in name.lower()), None):
             sheet.leave_out("table_name_doubt", hint=perhaps(near))
         elif nearly:
             column = READ_TABLES[nearly][lacks[nearly][0]]
             sheet.take_for(nearly, BY_CONTENT)
             sheet.leave_out("table_incomplete", table=titled(nearly), name=Text(column.name, f"«{column.ru}»"))
         elif not sheet.grid.sheet:
-            is_misnamed = Path(sheet.log.file).suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods")
-            sheet.leave_out("unknown_file" + ".no_workbook" * is_misnamed)
+            sheet.leave_out("unknown_file.no_workbook" if is_workbook(Path(sheet.log.file)) else "unknown_file")
         else:
             plain.setdefault(sheet.log.file, []).append(sheet)
     for own in plain.values():
@@ -246,8 +255,7 @@ def find_sheets(
     is_enough = all(name in given for name, table in READ_TABLES.items() if table.required)
     for opener, errors in failures:
         # A stray file that cannot be opened need not stop a project that is whole without it.
-        is_stray = is_enough and not (
-            opener.own or opener.mentioned or opener.file.is_config or is_map(opener.file.path)
-        )
+        is_meant = opener.own or opener.mentioned or opener.file.is_config or is_map(opener.file.path)
+        is_stray = is_enough and not is_meant
         log.findings.extend(replace(found, severity="warning") if is_stray else found for found in errors)
     return sorted(sheets, key=_order), not failures
