@@ -227,6 +227,14 @@ def test_a_volume_prints_a_main_on_every_path(town):
     assert {"section_reprinted", "sections_renumbered", "proposal_skipped"} <= town.codes
 
 
+def test_a_heating_pipe_is_no_reprint_of_the_hot_water_pipe_beside_it(town):
+    document = docx.Document()
+    for number, (pipe, rows) in enumerate((("ГВС", ROWS[:1]), ("подающий", ROWS)), 1):
+        document.add_paragraph(f"Таблица {number}")
+        add_table(document, [[*RUSSIAN, "Трубопровод"], *([*row, pipe] for row in rows)])
+    assert sorted(town.load(sections_docx=saved(document)).column("sections", "network")) == ["", "", "", "hot_water"]
+
+
 def layer(*features, crs=None):
     shaped = [
         {

@@ -195,3 +195,11 @@ def test_a_stretch_with_blank_nodes_that_is_printed_twice_is_no_ring(town):
 
 def test_a_blank_start_that_follows_no_blank_end_is_refused(town):
     assert ("missing_value", 3) in town.refused(sections=network("Котельная>А", ">Б"))
+
+
+def test_return_pieces_that_lead_nowhere_leave_no_node_behind(town):
+    rows = "4,ТК-3,ТК-4,50,0.1,2010,return\n5,ТК-3,ТК-4,90,0.1,2010,return\n"
+    nodes = "node,x,y\nТК-3,1000,2000\nТК-4,1100,2000\n"
+    town.load(sections=SECTIONS.replace("year_laid", "year_laid,pipe") + rows, nodes=nodes)
+    assert town.column("sections", "section") == ["1", "2", "3"]
+    assert town.column("nodes", "node") == ["ТК-3"]

@@ -189,3 +189,17 @@ def test_via(town, via):
 def test_a_failure_scenario_must_name_a_section(town):
     project = town.load("failure_scenarios: [9, между ТК-2 и ТК-1]").project
     assert [found.code for found in preflight(project) if found.severity == "error"] == ["unknown_section"]
+
+
+def test_measures_are_left_out_just_where_they_name_what_no_source_reaches(town):
+    town.load(
+        "on_disconnected: exclude\n",
+        sections="section,system,from_node,to_node,length_m,diameter_m,year_laid\n"
+        "1,А,К1,ТК-1,90,0.1,2000\n2,А,Баня,Гараж 7,90,0.1,2000\n3,Б,К2,УТ-1,90,0.1,2000\n",
+        sources="source,system,node\nК1,А,К1\nК2,Б,К2\n",
+        consumers="consumer,system,node,heating_gcal_h\nc1,А,ТК-1,0.1\nc2,А,Гараж 7,0.1\n",
+        measures="year,action,system,section,consumer,length_m\n2026,local_reserve,А,,c1,\n2027,local_reserve,А,,c2,\n"
+        "2028,relay,А,2,,30\n2029,duplicate,А,2-часть,,\n2030,Замена сетевых насосов,,,,\n",
+    )
+    assert sorted(town.column("measures", "year")) == [2026, 2030]
+    assert [one.row for one in town.findings if (one.code, one.table) == ("excluded", "measures")] == [3, 4, 5]

@@ -133,3 +133,15 @@ def test_two_networks_that_each_have_a_chamber_of_one_name_and_buildings_as_outl
         for cells in ((f"Котельная №{number}", "ТК-1", 100), ("ТК-1", f"ул. Мира, {number}", 50))
     ]
     assert town.column("consumers", "system") == ["Котельная №1", "Котельная №2"]
+
+
+def test_a_consumer_fed_by_a_split_line_counts_once_at_its_far_end(town):
+    main = line((0, 0), (300, 0), section="1", to_node="ТК-9")
+    branch = line((200, 0), (200, 50), section="2")
+    load_map(town, source(), main, branch, consumers="name,section,heating_gcal_h\nШкола,1,0.5\n")
+    assert town.rows("consumers", ["node", "heating_gcal_h"]) == [["ТК-9", 0.5]]
+
+
+def test_a_building_at_a_fork_needs_no_section(town):
+    pipes = line((0, 0), (100, 0)), line((100, 0), (200, 0)), line((100, 0), (100, 90))
+    assert "section_guessed" not in load_map(town, source(), *pipes, house(100, 0)).codes

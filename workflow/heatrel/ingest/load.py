@@ -17,7 +17,7 @@ from heatrel.ingest.reading import load_reading
 from heatrel.ingest.rules.checks.measures import check_adopted
 from heatrel.ingest.rules.checks.reach import check_reach
 from heatrel.ingest.rules.checks.references import check_ids_are_read, check_references
-from heatrel.ingest.rules.checks.rules import check_tables
+from heatrel.ingest.rules.checks.sense import check_tables
 from heatrel.ingest.rules.corrections import correct
 from heatrel.ingest.rules.derive import derive, number_rows, require_values, split_ends
 from heatrel.ingest.rules.diameters import assume_diameters
@@ -26,13 +26,12 @@ from heatrel.ingest.rules.false_rings import open_false_rings
 from heatrel.ingest.rules.hot_water import set_hot_water_apart
 from heatrel.ingest.rules.idle import retire_idle
 from heatrel.ingest.rules.names import unify_names
-from heatrel.ingest.rules.outlets import place_sources, settle_plant_failures
+from heatrel.ingest.rules.outlets import place_sources
 from heatrel.ingest.rules.pipe_names import settle_pipes
 from heatrel.ingest.rules.placing import place_consumers, places_of
 from heatrel.ingest.rules.programme import place_measures, read_actions
-from heatrel.ingest.rules.records import place_records
-from heatrel.ingest.rules.repeats import drop_summed_loads, merge_all_repeats, merge_repeats
-from heatrel.ingest.rules.reprints import drop_reprints
+from heatrel.ingest.rules.records import place_records, settle_plant_failures
+from heatrel.ingest.rules.repeats import drop_reprints, drop_summed_loads, merge_all_repeats, merge_repeats
 from heatrel.ingest.rules.systems import settle_systems
 from heatrel.ingest.rules.totals import settle_totals
 from heatrel.ingest.rules.twins import merge_twins

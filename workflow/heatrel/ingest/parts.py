@@ -1,5 +1,6 @@
 """A network that is given by the names of its nodes: their numbers, its connected parts, and what closes a ring."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, pairwise
 from typing import TypeVar
@@ -24,6 +25,11 @@ def connected_parts(edges: Iterable[tuple[Name, Name]]) -> dict[Name, int]:
     numbers, ends = numbered(edges)
     parts = connected_components(adjacency(len(numbers), ends), directed=False)[1]
     return dict(zip(numbers, parts.tolist(), strict=True))
+
+
+def dead_ends(edges: Iterable[tuple[Name, Name]]) -> set[Name]:
+    """The nodes that only one edge touches."""
+    return {node for node, count in Counter(chain.from_iterable(edges)).items() if count == 1}
 
 
 def on_rings(edges: Iterable[tuple[Name, Name]]) -> Flags:

@@ -16,6 +16,7 @@ _UNITS = {*name_key("м мм км п пог метров m")}
 _BEFORE_A_NUMBER = re.compile(r"участ|уч$|узел|точк|тк$")
 _NEAREST_WORDS = 3
 _HERE = ""
+"""In the tree of words, the key under which a branch keeps what is called by the words that lead to it."""
 
 
 class Mention(NamedTuple):

@@ -6,7 +6,7 @@ never chooses among them.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from itertools import chain, islice, pairwise, product
 from math import inf, nan
@@ -19,10 +19,11 @@ from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import perhaps, wording
 from heatrel.project.place_words import HOUSE, Word, name_key, words_of
 from heatrel.project.spelling import Speller, fold, tidy
-from heatrel.project.ways import Pipe, Way, Ways, length_m, nodes_along
+from heatrel.project.ways import Fits, Pipe, Way, Ways, any_pipe, length_m, nodes_along
 
 # The columns that hold what else a thing is called.
 _OTHER_NAMES = {"consumer": ("name", "address")}
+_PLAIN_KINDS = {"building": "node", "route": "section"}
 _AT_NODES = ("source", "consumer", "pump", "substation")
 _BY_NUMBER = re.compile(r"(?i)(?:\w+ ){0,2}(?:участ\w+ |уч\. ?|section )(?:№ ?)?(\S+)")
 SERVICE_PIPE = re.compile(r"(?i)\bввод(а|е|ом)?\b(?! в (экспл|работ))")
@@ -51,6 +52,11 @@ def _places(named: Iterable[Named]) -> list[Place]:
     return [Place(system, (name,)) for system, name in named]
 
 
+def within(found: Iterable[Place], system: str) -> list[Place]:
+    """Those in a row's system. A row with none may be in any."""
+    return [place for place in dict.fromkeys(found) if system in ("", place.system)]
+
+
 def listed(places: list[Place]) -> Text:
     """Some candidates, for a question to the user."""
     shown = [wording("place_in_system", name=" + ".join(one.names), system=one.system) for one in places]
@@ -76,19 +82,21 @@ class Places:
         a node whose name or address is a part of the text; or `route`, one section or several. Of the pipes between
         two nodes, those count that are in service in `year`, and that are of the network which `hot_water` says.
         """
-        plain = {"building": "node", "route": "section"}.get(kind, kind)
+        plain = _PLAIN_KINDS.get(kind, kind)
         if system in self._ids(plain).get(text, ()):
             return [Place(system, (text,))]
         elsewhere: list[Place] = []
         for found in self._readings(kind, plain, tidy(text), system, _fitting(year, hot_water)) if text else ():
-            if own := [place for place in found if system in ("", place.system)]:
+            if own := within(found, system):
                 return own
             elsewhere = elsewhere or found
         return elsewhere
 
-    def _readings(
-        self, kind: str, plain: str, text: str, system: str, fits: Callable[[Pipe], bool]
-    ) -> Iterator[list[Place]]:
+    def find_in(self, kind: str, text: str, system: str, year: float = nan, hot_water: bool = False) -> list[Place]:
+        """`find`, without the other systems. A row with no system may be in any."""
+        return within(self.find(kind, text, system, year, hot_water), system)
+
+    def _readings(self, kind: str, plain: str, text: str, system: str, fits: Fits) -> Iterator[list[Place]]:
         """What a text may mean, from the surest way of reading it to the least sure."""
         yield _places((owner, text) for owner in self._ids(plain).get(text, ()))
         yield _places(self._spellings(plain).get(fold(text), ()))
@@ -114,7 +122,7 @@ class Places:
     def has_overlaps(self, text: str, system: str) -> bool:
         """Whether a sentence names some pipe twice, as «ТК-1 – ТК-9 на участке ТК-2 – ТК-3» does."""
         runs = self.ends(text, system) or []
-        ways = (way for run in runs for way in self._routes([run], lambda pipe: True)[:1]) if runs[1:] else ()
+        ways = (way for run in runs for way in self._routes([run])[:1]) if runs[1:] else ()
         pipes = list(chain.from_iterable(ways))
         return len(set(pipes)) < len(pipes)
 
@@ -188,24 +196,34 @@ class Places:
             choices.append(Choice(label, {system_column: one.system, column: name}))
         return choices
 
-    def far_end(self, section: Named) -> Named:
-        """The end of a section that the water reaches last."""
-        return max(self.pipes[section].ends[::-1], key=lambda node: self._from_sources.get(node, (inf,))[0])
+    def far_end(self, section: Place) -> Place:
+        """The end of a section that the water reaches last. A line of a map that was split counts whole."""
+        parts = self._parts_of_lines.get((section.system, section.name)) or [section.name]
+        ends = [end for part in parts for end in self.pipes[section.system, part].ends]
+        system, node = max(ends[::-1], key=lambda node: self._from_sources.get(node, (inf,))[0])
+        return Place(system, (node,))
+
+    @cached_property
+    def _parts_of_lines(self) -> dict[Named, list[str]]:
+        parts = defaultdict(list)
+        for system, whole, section in self._cells("sections", "system", "whole", "section"):
+            parts[system, whole].append(section)
+        return parts
 
     def hint(self, kind: str, text: str, system: str = "") -> Text:
         """The end of a message about a text that names nothing in its system."""
         if others := [place.system for place in self.find(kind, text, system) if system not in ("", place.system)]:
             return wording("place_elsewhere", system=others[0])
-        return perhaps(self._speller({"building": "node", "route": "section"}.get(kind, kind), system).nearest(text))
+        return perhaps(self._speller(_PLAIN_KINDS.get(kind, kind), system).nearest(text))
 
-    def _sections(self, text: str, system: str, fits: Callable[[Pipe], bool], is_route: bool) -> Iterator[list[Place]]:
+    def _sections(self, text: str, system: str, fits: Fits, is_route: bool) -> Iterator[list[Place]]:
         # An unknown id such as 1-5 must not pass for the section between the nodes 1 and 5.
         if not (" " in text or "–" in text or sum(map(str.isalpha, text)) > 1):
             return
         yield _as_places(_fittest([[pipe] for pipe in self._by_ends.get(fold(text), ())], fits))
         runs = self.ends(text, system)
         if runs and is_route:
-            yield _as_places(self._routes(runs, fits) or self._routes(runs, lambda pipe: True))
+            yield _as_places(self._routes(runs, fits) or self._routes(runs))
         elif runs and len(runs) == 1 and len(runs[0]) == 2:
             starts, ends = runs[0][0], set(runs[0][1])
             joining = [[pipe] for start in starts for pipe in self._ways.at[start] if pipe.beyond(start) in ends]
@@ -218,7 +236,7 @@ class Places:
                 [self._ways.at[node] for node in nodes if len(self._ways.at[node]) == 1 and node not in self._outlets]
             )
 
-    def _routes(self, runs: list[list[list[Named]]], fits: Callable[[Pipe], bool]) -> list[Way]:
+    def _routes(self, runs: list[list[list[Named]]], fits: Fits = any_pipe) -> list[Way]:
         """Each way of going through all the runs of nodes, within one system unless a pipe leads out of it."""
         legs = [
             [way for start, end in _alike(starts, ends) for way in self._ways.between(start, end, fits)]
@@ -315,7 +333,7 @@ class Places:
 
     @cached_property
     def _from_sources(self) -> dict[Named, tuple[float, Pipe | None]]:
-        return self._ways.reach(self._outlets, lambda pipe: True)
+        return self._ways.reach(self._outlets)
 
 
 def _is_listing(words: list[Word]) -> bool:
@@ -324,11 +342,11 @@ def _is_listing(words: list[Word]) -> bool:
     return any(word.is_number and not word.stem.endswith("м") for word in first)
 
 
-def _fitting(year: float, hot_water: bool) -> Callable[[Pipe], bool]:
+def _fitting(year: float, hot_water: bool) -> Fits:
     return lambda pipe: pipe.is_hot_water == hot_water and not (year < pipe.from_year or year > pipe.until_year)
 
 
-def _fittest(ways: list[Way], fits: Callable[[Pipe], bool]) -> list[Way]:
+def _fittest(ways: list[Way], fits: Fits) -> list[Way]:
     """In each system, the sections that fit; or all of them, where none does."""
     served = {way[0].named[0] for way in ways if fits(way[0])}
     return [way for way in ways if fits(way[0]) or way[0].named[0] not in served]

@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
@@ -41,7 +40,7 @@ def blur(folded: str) -> str:
     return _LEADING_ZEROS.sub("", _IDLE_DASH.sub("", folded.translate(_CONFUSED)))
 
 
-def best_spelling(counts: Counter[str]) -> str:
+def best_spelling(counts: Mapping[str, int]) -> str:
     """The tidiest of several spellings of one name, whatever order they came in."""
 
     def latin(name: str) -> int:

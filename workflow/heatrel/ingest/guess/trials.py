@@ -26,7 +26,7 @@ from heatrel.ingest.read.numbers import rough_number
 from heatrel.ingest.read.outage_times import CLOCK_SPAN, holds_date, is_later_clock
 from heatrel.ingest.read.pipe_kinds import may_name_pipes
 from heatrel.ingest.read.remarks import may_say_idle
-from heatrel.ingest.rules.outlets import ON_A_PIPE
+from heatrel.ingest.rules.records import ON_A_PIPE
 from heatrel.ingest.words.choices import meanings, only_names_pipe
 from heatrel.ingest.words.headings import IGNORE, ONE_PIPE, STATED_RANK, TWO_PIPES
 from heatrel.ingest.words.units import money_unit

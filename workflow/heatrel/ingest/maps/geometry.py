@@ -2,11 +2,11 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.formats.grid import Point
-from heatrel.ingest.maps.spots import END_PLACES, spots
 from heatrel.project.settings import Gis
 from heatrel.project.tables.store import from_records
 
@@ -42,9 +42,9 @@ def read_geometry(drafts: Drafts, gis: Gis) -> None:
         for draft in (draft for draft in drafts.values() if draft.shapes):
             draft.missing |= {"node"}  # the sections' own error says why the points have no nodes
     nodes = drafts["nodes"]
-    for spot in spots(nodes) if nodes.shapes else ():
-        nodes.frame.loc[spot.index, ["x", "y"]] = spot.point
     if nodes.shapes:
+        drawn = nodes.frame["row"].isin(nodes.shapes.keys())
+        nodes.frame.loc[drawn, ["x", "y"]] = np.reshape([nodes.shapes[row].start for row in nodes.rows(drawn)], (-1, 2))
         repeated = ["system", "node", "on_row"] if drafts["sections"].shapes else ["system", "node", "x", "y"]
         nodes.drop(nodes.blank("node") | nodes.frame.filter(repeated).duplicated())
 
@@ -53,13 +53,14 @@ def node_places(drafts: Drafts) -> dict[tuple[str, str], Point]:
     """Where each node of each system lies, as far as the `nodes` table and the layers tell."""
     sections, nodes = drafts["sections"], drafts["nodes"]
     places = {(system, node): (x, y) for system, node, x, y in nodes.each("system", "node", "x", "y")}
-    for end, columns in END_PLACES.items() if "from_x" in sections.frame and (nodes.shapes or not places) else ():
-        ends = sections.each("system", end, *columns, where=sections.frame[columns[0]].notna())
-        places |= {(system, node): (x, y) for system, node, x, y in ends}
-    for draft in (drafts["sources"], drafts["consumers"]) if nodes.shapes or nodes.frame.empty else ():
-        for row, system, node in draft.each("row", "system", "node"):
-            if row in draft.shapes:
-                places.setdefault((system, node), draft.shapes[row].start)
+    if nodes.shapes or nodes.frame.empty:
+        for end, side in (("from_node", "start"), ("to_node", "end")) if "piece" in sections.frame else ():
+            pieces = sections.each("system", end, "piece")
+            places |= {(system, node): getattr(piece, side) for system, node, piece in pieces if piece}
+        for draft in (drafts["sources"], drafts["consumers"]):
+            for row, system, node in draft.each("row", "system", "node"):
+                if row in draft.shapes:
+                    places.setdefault((system, node), draft.shapes[row].start)
     return {node: place for node, place in places.items() if math.isfinite(sum(place))}
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
@@ -13,9 +14,8 @@ from heatrel.ingest import limits
 from heatrel.ingest.draft import Draft, Drafts, node_columns
 from heatrel.ingest.formats.grid import Point
 from heatrel.ingest.maps.crs import Plane, fit_degrees, is_geographic
-from heatrel.ingest.maps.pieces import Piece, place_on_sections, split_sections
-from heatrel.ingest.maps.spots import REACH_M, Spot, spots
-from heatrel.ingest.maps.topology import Line, Node, TooDense, Topology
+from heatrel.ingest.maps.pieces import Piece, place_valves, split_sections
+from heatrel.ingest.maps.topology import REACH_M, Line, Node, TooDense, Topology
 from heatrel.ingest.maps.trenches import alongside_others
 from heatrel.ingest.parts import connected_parts
 from heatrel.ingest.rules.apart import system_of
@@ -30,6 +30,33 @@ _GIVEN, _SOURCE, _BUILDING, _GENERATED = range(4)
 _OWN_NAMES = {"sources": (_SOURCE, "source"), "consumers": (_BUILDING, "name")}
 _OWN_NAMES |= {"pumps": (_SOURCE, "pump"), "substations": (_SOURCE, "substation")}
 _NOT_FEEDING = ("return", "hot_water")
+_OFF_THE_MAP, _BEHIND_OUTLETS = -2, -3
+"""In place of a junction: for a node that is not drawn, and for a source as what joins its outlets."""
+
+
+@dataclass
+class _Spot:
+    """A cell of another table that names, or should name, the node at a place."""
+
+    draft: Draft
+    index: int
+    row: int
+    column: str
+    name: str
+    point: Point
+    node: Node | None = None
+
+
+def _spots(draft: Draft, in_degrees: bool) -> Iterator[_Spot]:
+    """The points of a table, or both ends of each of its lines."""
+    for column in ("from_node", "to_node") if "from_node" in draft.frame else ("node",):
+        for index, (row, name) in enumerate(draft.each("row", column) if draft.shapes else ()):
+            if shape := draft.shapes.get(row):
+                yield _Spot(draft, index, row, column, name, shape.end if column == "to_node" else shape.start)
+    if "x" in draft.frame and not draft.shapes:  # a table of nodes, which may be in other coordinates than the layers
+        for index, (row, name, x, y) in enumerate(draft.each("row", "node", "x", "y")):
+            if math.isfinite(x + y) and (not in_degrees or fit_degrees([shapely.Point(x, y)])):
+                yield _Spot(draft, index, row, "node", name, (x, y))
 
 
 def _lines(sections: Draft, plane: Plane) -> list[Line]:
@@ -56,54 +83,55 @@ class _Joiner:
         self.drafts, self.sections, self.gis = drafts, drafts["sections"], gis
         self.plane = Plane.around(np.array([s.geometry for s in self.sections.shapes.values()], dtype=object), system)
         self.topology = Topology(_lines(self.sections, self.plane), gis.join_m, gis.mend_m)
-        self.spots = [spot for draft in drafts.values() if draft is not self.sections for spot in spots(draft)]
-        if is_geographic(system):  # a table of nodes may be in other coordinates than the layers
-            self.spots = [s for s in self.spots if s.draft.shapes or fit_degrees([shapely.Point(s.point)])]
+        others = (draft for draft in drafts.values() if draft is not self.sections)
+        self.spots = [spot for draft in others for spot in _spots(draft, is_geographic(system))]
         flat = self.plane.flat(shapely.points(np.reshape([spot.point for spot in self.spots], (-1, 2))))
-        self.points: list[Point] = [(x, y) for x, y in shapely.get_coordinates(flat).tolist()]
+        for spot, (x, y) in zip(self.spots, shapely.get_coordinates(flat).tolist(), strict=True):
+            spot.point = x, y
         self.labels: dict[Node, tuple[int, str]] = {}
+        """Each node's name, after the rank of where it comes from."""
         self.namesakes: dict[str, list[Node]] = defaultdict(list)
-        self._by_fold: dict[str, str] = {}
+        """The nodes by their folded names."""
 
     def run(self) -> None:
-        topology = self.topology
+        topology, valves = self.topology, self.drafts["valves"]
         doubled = {line.index for line in alongside_others(topology.lines, self.gis.join_m, self.gis.mend_m)}
-        self.sections.frame["alongside"] = [index in doubled for index in range(len(self.sections.frame))]
-        near = [topology.nearest_junction(point, REACH_M) for point in self.points]
-        topology.make_nodes((s.name, found[0]) for s, found in zip(self.spots, near, strict=True) if found and s.name)
-        self._label(list(topology.lines_at))
-        nodes = [self._attach(spot, point) for spot, point in zip(self.spots, self.points, strict=True)]
-        self._label([node for node in topology.lines_at if node not in self.labels])
-        attached = [(spot, node) for spot, node in zip(self.spots, nodes, strict=True) if node]
-        self._take_own_names(attached)
-        topology.connect(self._nodes_of("sources", attached), self._nodes_of("consumers", attached), self._undrawn())
-        self._tell_networks_apart(attached)
+        self.sections.frame["alongside"] = self.sections.frame.index.isin(doubled)
+        near = ((spot.name, topology.nearest_junction(spot.point, REACH_M)) for spot in self.spots if spot.name)
+        topology.make_nodes((name, found[0]) for name, found in near if found)
+        self._label()
+        for spot in self.spots:
+            spot.node = self._attach(spot)
+        self._label()
+        self._take_own_names()
+        outlets, buildings = self._nodes_of("sources"), self._nodes_of("consumers")
+        topology.connect({node for _, node in outlets}, {node for _, node in buildings}, self._undrawn())
+        self._tell_networks_apart(outlets)
         names = self._final_names()
         self._rename_references(names)
-        self._fill_points(attached, names)
+        self._fill_points(names)
         self._report(names)
-        pieces = self._pieces(names)
-        split_sections(self.drafts, pieces, self.gis)
-        flat_points = {(id(s.draft), s.index): point for s, point in zip(self.spots, self.points, strict=True)}
-        place_on_sections(self.drafts, flat_points)
+        split_sections(self.drafts, self._pieces(names), self.gis)
+        place_valves(valves, self.sections, {spot.row: spot.point for spot in self.spots if spot.draft is valves})
 
-    def _label(self, nodes: list[Node]) -> None:
-        for node in nodes:
+    def _label(self) -> None:
+        """Take in the names of the nodes that are new."""
+        for node in (node for node in self.topology.lines_at if node not in self.labels):
             self.labels[node] = (_GIVEN if node[0] else _GENERATED), node[0]
-            self.namesakes[node[0]].append(node)
+            self.namesakes[fold(node[0])].append(node)
 
-    def _attach(self, spot: Spot, point: Point) -> Node | None:
+    def _attach(self, spot: _Spot) -> Node | None:
         """The node of its name close by; else that of its name anywhere; else the nearest end; else a new node."""
-        topology, table, name = self.topology, spot.draft.log.table, spot.name
+        topology, table, name, point = self.topology, spot.draft.log.table, spot.name, spot.point
         splits = "from_node" not in spot.draft.frame and table != "nodes"
         reach = max(REACH_M, self.gis.mend_m) if table != "nodes" else REACH_M
         junction, distance = topology.nearest_junction(point, reach) or (-1, math.inf)
         here = topology.at_junction[junction]
-        if name and name in self.namesakes:
+        if name and fold(name) in self.namesakes:
             if node := next((node for node in here if node[0] == name), None):
                 return node
             if not identifies_nothing(name):
-                return min(self.namesakes[name], key=lambda node: math.dist(topology.places[node[1]], point))
+                return min(self.namesakes[fold(name)], key=lambda node: math.dist(topology.places[node[1]], point))
         if table == "nodes" and name:
             return None
         node = max(here, key=lambda node: any(line.feeds for line in topology.lines_at[node]), default=None)
@@ -116,15 +144,13 @@ class _Joiner:
             spot.draft.refuse("point_off_network", spot.row, spot.column, reach=reach)
         return node
 
-    def _take_own_names(self, attached: list[tuple[Spot, Node]]) -> None:
+    def _take_own_names(self) -> None:
         """Name a nameless node after the source, station or building that stands at it alone, or else by a number."""
-        taken = {fold(name) for name in self.namesakes}
-        taken.update(fold(name) for ends in self.sections.each("from_node", "to_node") for name in ends)
-        uses = defaultdict(set)
-        for spot, node in attached:
+        taken, uses = {*self.namesakes, *map(fold, self.sections.node_names())}, defaultdict(set)
+        for spot in self.spots:
             rank, column = _OWN_NAMES.get(spot.draft.log.table, (0, ""))
-            if column and (name := spot.draft.frame[column].iat[spot.index]):
-                uses[fold(name)].add((rank, name, node))
+            if spot.node and column and (name := spot.draft.frame[column].iat[spot.index]):
+                uses[fold(name)].add((rank, name, spot.node))
         for key, own in uses.items():
             rank, name, node = min(own)
             if key not in taken and all(other == node for *_, other in own):
@@ -134,42 +160,35 @@ class _Joiner:
         for node in sorted(self.namesakes.pop("", ())):
             if not self.labels[node][1]:
                 self.labels[node] = _GENERATED, next(fresh)
-            self.namesakes[self.labels[node][1]].append(node)
-        self._by_fold = {fold(name): name for name in self.namesakes}
+            self.namesakes[fold(self.labels[node][1])].append(node)
 
     def _named(self, name: str) -> list[Node]:
-        return self.namesakes.get(self._by_fold.get(fold(name), ""), [])
+        """The nodes that a row without geometry may mean. A name that the map lacks is a node off the map."""
+        return self.namesakes.get(fold(name)) or [(name, _OFF_THE_MAP)]
 
-    def _nodes_of(self, table: str, attached: list[tuple[Spot, Node]]) -> set[Node]:
+    def _nodes_of(self, table: str) -> list[tuple[int, Node]]:
+        """The nodes at which a table's rows stand, each after its row's place in the table."""
         draft = self.drafts[table]
-        undrawn = (name for row, name in draft.each("row", "node") if name and row not in draft.shapes)
-        by_name = {node for name in undrawn for node in self._named(name) or [(name, -2)]}
-        return by_name | {node for spot, node in attached if spot.draft is draft}
+        undrawn = ((i, name) for i, (row, name) in enumerate(draft.each("row", "node")) if row not in draft.shapes)
+        by_name = [(index, node) for index, name in undrawn if name for node in self._named(name)]
+        return [(spot.index, spot.node) for spot in self.spots if spot.draft is draft and spot.node] + by_name
 
     def _undrawn(self) -> Iterator[tuple[Node, Node]]:
-        for row, *ends in self.sections.each("row", "from_node", "to_node"):
-            if row not in self.sections.shapes and all(ends):
-                start, end = ((self._named(name) or [(name, -2)])[0] for name in ends)
-                yield start, end
+        for row, start, end in self.sections.each("row", "from_node", "to_node"):
+            if row not in self.sections.shapes and start and end:
+                yield self._named(start)[0], self._named(end)[0]
 
-    def _tell_networks_apart(self, attached: list[tuple[Spot, Node]]) -> None:
+    def _tell_networks_apart(self, outlets: list[tuple[int, Node]]) -> None:
         """Networks that do not touch, each with a source and a ТК-1 of its own, are systems, and keep their names."""
-        lines, same, sources = self.topology.lines, self.topology.same, self.drafts["sources"]
+        lines, sources = self.topology.lines, self.drafts["sources"]
         plants = [system or source for system, source in sources.each("system", "source")]
-        outlets = [(spot.index, node) for spot, node in attached if spot.draft is sources]
         if len(set(plants)) < 2 or all(line.system for line in lines):
             return
-        outlets += [
-            (index, node)
-            for index, (row, name) in enumerate(sources.each("row", "node"))
-            for node in (self._named(name) if name and row not in sources.shapes else ())
-        ]
-        edges = [(line.ends[0], node) for line in lines for _, node in line.stops]
-        edges += [*((node, same[node]) for node in same), *((node, (plants[index], -3)) for index, node in outlets)]
-        part, fed = connected_parts([*edges, *self._undrawn()]), defaultdict(set)
-        for index, node in outlets:
-            fed[part[node]].add(plants[index])
-        told = (nodes for name, nodes in self.namesakes.items() if not identifies_nothing(name))
+        feeds = [(node, (plants[index], _BEHIND_OUTLETS)) for index, node in outlets]
+        part, fed = connected_parts([*self.topology.links(lines), *self._undrawn(), *feeds]), defaultdict(set)
+        for node, (plant, _) in feeds:
+            fed[part[node]].add(plant)
+        told = (nodes for nodes in self.namesakes.values() if not identifies_nothing(self.labels[nodes[0]][1]))
         if not any(len({part[node] for node in nodes} & fed.keys()) > 1 for nodes in told):
             return
         names = {number: system_of(own) for number, own in fed.items()}
@@ -177,7 +196,7 @@ class _Joiner:
         for line in (line for line in lines if not line.system):
             systems[line.index] = line.system = names.get(part[line.ends[0]], "")
         self.sections.fill("system", systems, "system_inferred")
-        sources.fill("system", [names.get(part.get((plant, -3), -1), "") for plant in plants])
+        sources.fill("system", [names.get(part.get((plant, _BEHIND_OUTLETS), -1), "") for plant in plants])
 
     def _final_names(self) -> dict[Node, str]:
         """Each node's name. The second place of one name in one system gets «(2)» after it, and so on."""
@@ -187,9 +206,8 @@ class _Joiner:
             best = min(members, key=lambda node: (self.labels[node][0], -len(topology.lines_at[node]), node))
             groups[self.labels[best][1]].append(members)
         names: dict[Node, str] = {}
-        taken = set(self._by_fold)
         for name, places in groups.items():
-            numbered = (new for number in count(2) if fold(new := f"{name} ({number})") not in taken)
+            numbered = (new for number in count(2) if fold(new := f"{name} ({number})") not in self.namesakes)
             used_in: set[str] = set()
             parted = []
             for members in places:
@@ -200,15 +218,9 @@ class _Joiner:
                 used_in |= systems
             if parted:
                 first, second = self._places([places[0][0], parted[0]])
-                self.sections.log.add(
-                    "namesakes_numbered" if identifies_nothing(name) else "name_in_two_places",
-                    self._row(topology.lines_at[parted[0]][0]),
-                    name=name,
-                    count=len(parted) + 1,
-                    new=names[parted[0]],
-                    other=coordinates(first),
-                    at=second,
-                )
+                code = "namesakes_numbered" if identifies_nothing(name) else "name_in_two_places"
+                row, new, other = self._row_at(parted[0]), names[parted[0]], coordinates(first)
+                self.sections.log.add(code, row, at=second, name=name, count=len(parted) + 1, new=new, other=other)
         return names
 
     def _rename_references(self, names: dict[Node, str]) -> None:
@@ -216,7 +228,7 @@ class _Joiner:
         for draft, column in node_columns(self.drafts):
             cells, generated = draft.frame[column].tolist(), []
             for index, row in enumerate(draft.frame["row"].tolist()):
-                nodes = self._named(cells[index]) if cells[index] and row not in draft.shapes else []
+                nodes = self.namesakes.get(fold(cells[index]), []) if row not in draft.shapes else []
                 meant = sorted({names[node] for node in nodes})
                 if len(meant) > 1:
                     draft.refuse("node_ambiguous", row, column, name=cells[index], names="; ".join(meant[:5]))
@@ -226,35 +238,32 @@ class _Joiner:
             draft.frame[column] = pd.Series(cells, dtype="str")
             draft.log.add_rows("generated_name_used", generated, column)
 
-    def _fill_points(self, attached: list[tuple[Spot, Node]], names: dict[Node, str]) -> None:
+    def _fill_points(self, names: dict[Node, str]) -> None:
         """Give each point its node, and in `on_row` a section there, which tells its system from a namesake's."""
         own: dict[tuple[str, str], dict[int, Node]] = defaultdict(dict)
-        for spot, node in attached:
-            if spot.draft.shapes:
-                own[spot.draft.log.table, spot.column][spot.index] = node
+        for spot in self.spots:
+            if spot.node and spot.draft.shapes:
+                own[spot.draft.log.table, spot.column][spot.index] = spot.node
         for (table, column), found in own.items():
             draft, indexes = self.drafts[table], list(found)
-            draft.log.add_rows(
-                "node_from_geometry", draft.rows(draft.blank(column) & draft.frame.index.isin(indexes)), column
-            )
+            unnamed = draft.blank(column) & draft.frame.index.isin(indexes)
+            draft.log.add_rows("node_from_geometry", draft.rows(unnamed), column)
             draft.frame.loc[indexes, column] = [names[node] for node in found.values()]
-            lines = (self.topology.lines_at[self.topology.same[node]][0] for node in found.values())
-            draft.frame.loc[indexes, "on_row"] = list(map(self._row, lines))
+            draft.frame.loc[indexes, "on_row"] = [self._row_at(self.topology.same[node]) for node in found.values()]
 
-    def _row(self, line: Line) -> int:
-        return int(self.sections.frame["row"].iat[line.index])
+    def _row_at(self, node: Node) -> int:
+        """The row of the first line at a node."""
+        return int(self.sections.frame["row"].iat[self.topology.lines_at[node][0].index])
 
     def _places(self, nodes: list[Node]) -> list[Point]:
         return self.plane.original([self.topology.places[junction] for _, junction in nodes])
 
     def _report(self, names: dict[Node, str]) -> None:
-        events, log = self.topology.events, self.sections.log
-        log.add_rows("line_split", sorted({self._row(line) for line in self.topology.lines if line.cuts}))
-        for event, place in zip(events, self._places([event.node for event in events]), strict=True):
-            if event.kind != "line_split":
-                other, distance = self.sections.frame["section"].iat[event.other.index], round(event.distance, 2)
-                values = {"name": names[event.node], "other": other, "distance": distance, "join": self.gis.join_m}
-                log.add(event.kind, self._row(event.line), at=place, **values)
+        events, log, frame = self.topology.events, self.sections.log, self.sections.frame
+        log.add_rows("line_split", self.sections.rows([line.index for line in self.topology.lines if line.cuts]))
+        for (kind, node, other, metres), place in zip(events, self._places([one.node for one in events]), strict=True):
+            said = {"name": names[node], "other": frame["section"].iat[other.index], "distance": round(metres, 2)}
+            log.add(kind, self._row_at(node), at=place, join=self.gis.join_m, **said)
 
     def _pieces(self, names: dict[Node, str]) -> dict[int, list[Piece]]:
         """The parts of each drawn section, by its place in the table."""
@@ -263,13 +272,9 @@ class _Joiner:
         places = dict(zip(surest, self._places(list(surest.values())), strict=True))
         pieces = defaultdict(list)
         for line in self.topology.lines:
-            start = 0.0
-            for a, b, length in self.topology.pieces(line):
-                span = start, start + length
-                pieces[line.index].append(
-                    Piece(names[a], names[b], places[a], places[b], line.geometry, span, line.turned)
-                )
-                start += length
+            for a, b, span in self.topology.pieces(line):
+                piece = Piece(names[a], names[b], places[a], places[b], line.geometry, span, line.turned)
+                pieces[line.index].append(piece)
         return pieces
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from itertools import combinations, count
 
 import numpy as np
+import pandas as pd
 import shapely
 from shapely.ops import substring
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.formats.grid import Point
-from heatrel.ingest.maps.spots import END_PLACES, REACH_M
+from heatrel.ingest.maps.topology import REACH_M
 from heatrel.project.settings import Gis
 
 _SEPARATE_ROUTES_M = 10
@@ -50,6 +51,8 @@ class Piece:
 
 def _without_loops(sections: Draft, index: int, pieces: list[Piece], gis: Gis) -> list[Piece]:
     """A part that starts and ends at one node carries nothing. One whose stated length says otherwise is refused."""
+    if all(piece.from_node != piece.to_node for piece in pieces):
+        return pieces
     row, stated = (sections.frame[name].iat[index] for name in ("row", "length_m"))
     if len(pieces) == 1 and stated > 3 * pieces[0].length + max(gis.mend_m, REACH_M):
         return pieces
@@ -66,98 +69,81 @@ def _ids(section: str, pieces: list[Piece], taken: set[str]) -> list[str]:
     return [section if piece is longest else next(fresh) for piece in pieces]
 
 
-def _confirm_separate_routes(sections: Draft, pieces: list[Piece | None]) -> None:
+def _confirm_separate_routes(sections: Draft) -> None:
+    """Lines between the same nodes back each other up if the map shows them well apart."""
     between = defaultdict(list)
-    kinds = sections.frame.filter(["system", "pipe", "network"]).to_numpy().tolist()
-    for index, (piece, kind) in enumerate(zip(pieces, kinds, strict=True)):
-        if piece and not {"return", "hot_water"} & set(kind):
-            between[kind[0], frozenset((piece.from_node, piece.to_node))].append((index, piece))
+    for index, (system, piece, *kinds) in enumerate(sections.each("system", "piece", "pipe", "network")):
+        if piece and not {"return", "hot_water"} & set(kinds):
+            between[system, frozenset((piece.from_node, piece.to_node))].append((index, piece))
     for twins in (twins for twins in between.values() if 1 < len(twins) <= _MOST_COMPARED):
         routes = [piece.route for _, piece in twins]
         if all(shapely.hausdorff_distance(a, b) > _SEPARATE_ROUTES_M for a, b in combinations(routes, 2)):
             unsaid = [index for index, _ in twins if np.isnan(sections.frame["parallel"].iat[index])]
             sections.frame.loc[unsaid, "parallel"] = 1.0
-            sections.log.add_rows("separate_routes", sorted(set(sections.rows(unsaid))), "parallel")
+            sections.log.add_rows("separate_routes", sorted(sections.rows(unsaid)), "parallel")
 
 
 def split_sections(drafts: Drafts, parts: dict[int, list[Piece]], gis: Gis) -> None:
-    """Put a row for each piece in place of its section's. The pieces share the length and the failures."""
+    """Put a row for each piece in place of its section's. The pieces share the length and the failures.
+
+    Each row then has its `piece`, its `share` of the line, and in `whole` the id that the line had.
+    """
     sections = drafts["sections"]
-    frame, taken = sections.frame, sections.distinct("section")
-    indexes: list[int] = []
-    pieces: list[Piece | None] = []
-    shares: list[float] = []
-    ids: list[str] = []
-    for index, section in enumerate(frame["section"].tolist()):
-        drawn = parts.get(index, [])
-        loops = any(piece.from_node == piece.to_node for piece in drawn)
-        kept = _without_loops(sections, index, drawn, gis) if loops else drawn
-        whole = sum(piece.length for piece in drawn)
-        indexes += [index] * (len(kept) if drawn else 1)
-        pieces += kept if drawn else [None]
-        shares += [piece.length / whole if whole else 1.0 for piece in kept] if drawn else [1.0]
-        ids += _ids(section, kept, taken) if drawn else [section]
-    frame = sections.frame = frame.iloc[indexes].reset_index(drop=True)
-    frame["whole"], frame["section"], frame["share"], frame["piece"] = frame["section"], ids, shares, pieces
-    is_part = frame["share"] < 1
-    frame.loc[is_part, "length_m"] = (frame["length_m"] * frame["share"]).round(3).clip(lower=0.001)
+    taken, rows = sections.distinct("section"), list[tuple[int, str, float, Piece | None]]()
+    for index, section in enumerate(sections.frame["section"].tolist()):
+        if index not in parts:
+            rows.append((index, section, 1.0, None))
+            continue
+        whole_m, kept = sum(piece.length for piece in parts[index]), _without_loops(sections, index, parts[index], gis)
+        for name, piece in zip(_ids(section, kept, taken), kept, strict=True):
+            rows.append((index, name, piece.length / whole_m if whole_m else 1.0, piece))
+    new = pd.DataFrame(rows, columns=["index", "section", "share", "piece"])
+    frame = sections.frame = sections.frame.iloc[new["index"]].reset_index(drop=True)
+    frame["whole"], frame[["section", "share", "piece"]] = frame["section"], new.drop(columns="index")
+    frame.loc[frame["share"] < 1, "length_m"] = (frame["length_m"] * frame["share"]).round(3).clip(lower=0.001)
     frame["failures"] *= frame["share"]
-    on_map = frame["piece"].notna()
-    for (end, columns), place in zip(END_PLACES.items(), ("start", "end"), strict=True):
-        frame.loc[on_map, end] = [getattr(piece, end) for piece in pieces if piece]
-        frame[list(columns)] = np.reshape([getattr(p, place) if p else (np.nan, np.nan) for p in pieces], (-1, 2))
-    if "to_system" in frame:
-        frame.loc[np.append(np.diff(indexes) == 0, False)[: len(frame)], "to_system"] = ""
-    _confirm_separate_routes(sections, pieces)
-    _follow_split(drafts)
+    frame.loc[new["index"].duplicated(keep="last"), "to_system"] = ""
+    for end in ("from_node", "to_node"):
+        frame.loc[frame["piece"].notna(), end] = [getattr(piece, end) for piece in frame["piece"] if piece]
+    _confirm_separate_routes(sections)
+    for table in ("valves", "pumps", "measures"):
+        _follow_split(drafts[table], sections)
 
 
-def _follow_split(drafts: Drafts) -> None:
+def _follow_split(draft: Draft, sections: Draft) -> None:
     """A row that names a split section and a node takes the part at that node. Any other measure takes every part."""
-    sections = drafts["sections"]
     parts = defaultdict(list)
     columns = ("whole", "system", "section", "share", "from_node", "to_node")
-    for whole, *part in sections.each(*columns, where=sections.frame["share"] < 1):
+    for whole, *part in sections.each(*columns, where=sections.frame["share"] < 1) if len(draft.frame) else ():
         parts[whole].append(part)
-    for name, draft in drafts.items():
-        if not parts or draft.frame.empty or not (name == "measures" or {"section", "node"} <= set(draft.frame)):
-            continue
-        chosen: list[tuple[int, str, float]] = []
-        for index, cells in enumerate(draft.frame.to_dict("records")):
-            own = [
-                part
-                for part in parts.get(cells["section"], ())
-                if "" in (cells["system"], part[0]) or cells["system"] == part[0]
-            ]
-            if cells.get("node"):
-                own = [[system, section, 1.0] for system, section, _, *ends in own if cells["node"] in ends][:1]
-            own = own if cells.get("action") != "link" else []
-            chosen += [(index, section, share) for _, section, share, *_ in own] or [(index, cells["section"], 1.0)]
+    chosen: list[tuple[int, str, float]] = []
+    for index, row in enumerate(draft.frame.to_dict("records") if parts else ()):
+        own = [part for part in parts[row["section"]] if row["system"] in ("", part[0]) or not part[0]]
+        if row.get("action") == "link":
+            own = []
+        elif row["node"]:
+            own = [[system, section, 1.0] for system, section, _, *ends in own if row["node"] in ends][:1]
+        chosen += [(index, section, share) for _, section, share, *_ in own] or [(index, row["section"], 1.0)]
+    if chosen:
         indexes, ids, shares = zip(*chosen, strict=True)
         draft.frame = draft.frame.iloc[list(indexes)].reset_index(drop=True).assign(section=ids)
         for column in {"length_m", "cost"} & set(draft.frame):
             draft.frame[column] *= np.array(shares)
 
 
-def place_on_sections(drafts: Drafts, points: dict[tuple[int, int], Point]) -> None:
+def place_valves(valves: Draft, sections: Draft, points: dict[int, Point]) -> None:
     """Give a drawn valve the section that it lies on: the nearest at its node, and of equals the thinnest.
 
-    `points` are on the plane, by the draft's `id` and the row's place in it.
+    `points` are the valves' places on the plane, by their rows.
     """
     at_node = defaultdict(list)
-    for section, diameter, piece in drafts["sections"].each("section", "diameter_m", "piece"):
+    for section, diameter, piece in sections.each("section", "diameter_m", "piece") if points else ():
         for node in (piece.from_node, piece.to_node) if piece else ():
             at_node[node].append((section, diameter, piece))
-    for draft in drafts.values():
-        if not (draft.shapes and {"section", "node"} <= set(draft.frame)) or "from_node" in draft.frame:
-            continue
-        if draft.log.table == "pumps":  # the way of the water decides
-            continue
-        for index, (row, own, node) in enumerate(draft.each("row", "section", "node")):
-            if own or not at_node[node] or (id(draft), index) not in points:
-                continue
-            spot = shapely.Point(points[id(draft), index])
+    for index, (row, own, node) in enumerate(valves.each("row", "section", "node")):
+        if not own and at_node[node] and row in points:
+            spot = shapely.Point(points[row])
             near = sorted((round(piece.route.distance(spot), 1), d, name) for name, d, piece in at_node[node])
-            draft.frame.loc[index, "section"] = near[0][2]
+            valves.frame.loc[index, "section"] = near[0][2]
             if len(near) > 2 and near[0][0] == near[1][0]:
-                draft.log.add("section_guessed", row, "section", name=near[0][2], node=node)
+                valves.log.add("section_guessed", row, "section", name=near[0][2], node=node)

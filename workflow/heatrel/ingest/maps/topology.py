@@ -4,13 +4,12 @@ Everything here is in metres on a plane. A *junction* is a place at which ends o
 together with the name that the lines give it, so one name in two places is two nodes, and so are two names in one.
 """
 
-import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Literal
+from itertools import chain, pairwise, product
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -20,10 +19,12 @@ from heatrel.ingest import limits
 from heatrel.ingest.formats.grid import Point
 from heatrel.ingest.parts import connected_parts
 from heatrel.ingest.words.node_names import identifies_nothing
+from heatrel.project.ways import Pipe, Ways
 
 Node = tuple[str, int]
 """A name, perhaps blank, and a junction."""
-Happening = Literal["line_split", "ring_at_branch", "gap_mended", "gap_open", "gap_named", "gap_named_far"]
+REACH_M = 1.0
+"""A point belongs to an end of a line within this distance, with no remark."""
 _SOURCE: Node = ("", -1)
 _QUERIED_AT_ONCE = 500
 _DETOUR = 10
@@ -54,19 +55,16 @@ class Line:
         return [(0.0, self.ends[0]), *self.cuts, (self.geometry.length, self.ends[1])]
 
 
-@dataclass(frozen=True)
-class Event:
-    """Something that the user should hear of, at a node of one line and towards another line."""
+class Event(NamedTuple):
+    """Something that the user should hear of, at a node and towards another line."""
 
-    kind: Happening
-    line: Line
-    other: Line
+    kind: Literal["ring_at_branch", "gap_mended", "gap_open", "gap_named", "gap_named_far"]
     node: Node
+    other: Line
     distance: float
 
 
-@dataclass(frozen=True, order=True)
-class _Approach:
+class _Approach(NamedTuple):
     """A node that lies near a line which does not end at it."""
 
     distance: float
@@ -113,9 +111,8 @@ class Topology:
         commonest = {part[i]: i for i in np.lexsort((-np.arange(len(spots)), counts)).tolist()}
         self.places: list[Point] = [tuple(spots[commonest[j]].tolist()) for j in range(len(commonest))]
         self._junctions = [[part[a], part[b]] for a, b in spot_of_end.reshape(-1, 2).tolist()]
-        close = near_pairs(self._spots, points, self.mend_m)
         self._neighbours: dict[int, set[int]] = defaultdict(set)
-        for a, b in close:
+        for a, b in near_pairs(self._spots, points, self.mend_m):
             self._neighbours[part[a]].add(part[b])
 
     def nearest_junction(self, point: Point, reach_m: float) -> tuple[int, float] | None:
@@ -174,15 +171,12 @@ class Topology:
         """Ends that miss each other a little are one node if both bear a name that identifies it."""
         for name, junction in sorted(self.lines_at):
             for other in sorted(self._neighbours[junction]) if name else ():
-                twin = name, other
-                if twin in self.same and not identifies_nothing(name) and self.same.merge((name, junction), twin):
-                    self._note("gap_named", (name, junction), self.lines_at[twin][0], self._apart(junction, other))
+                node, twin = (name, junction), (name, other)
+                if twin in self.same and not identifies_nothing(name) and self.same.merge(node, twin):
+                    self.events.append(Event("gap_named", node, self.lines_at[twin][0], self._apart(junction, other)))
 
     def _apart(self, junction: int, other: int) -> float:
         return math.dist(self.places[junction], self.places[other])
-
-    def _note(self, kind: Happening, node: Node, other: Line, distance: float) -> None:
-        self.events.append(Event(kind, self.lines_at[node][0], other, node, distance))
 
     def node_on(self, line: Line, along: float, name: str = "") -> Node:
         """A new node in mid-line."""
@@ -206,14 +200,12 @@ class Topology:
         points = shapely.points([self.places[junction] for _, junction in nodes])
         found = []
         for own, number in near_pairs(self._tree, points, self.mend_m):
-            node, line = nodes[own], self.lines[number]
+            node, point, line = nodes[own], points[own], self.lines[number]
             if any(self.same.connected(node, end) for end in line.ends):
                 continue
             beside = [other for other in self.lines_at[node] if other.feeds or not line.feeds]
             if any(other.system in ("", line.system) or not line.system for other in beside):
-                found.append(
-                    _Approach(line.geometry.distance(points[own]), node, number, line.geometry.project(points[own]))
-                )
+                found.append(_Approach(line.geometry.distance(point), node, number, line.geometry.project(point)))
         return sorted(found)
 
     def _nearest_end(self, approach: _Approach) -> tuple[Node, float]:
@@ -227,18 +219,19 @@ class Topology:
         dead_end = approach.node in buildings and len(self.lines_at[approach.node]) == 1
         return approach.distance <= self.join_m + 1e-9 and inside and not dead_end
 
+    def links(self, lines: Iterable[Line]) -> list[tuple[Node, Node]]:
+        """Pairs of nodes that are one, or that one of some lines joins. Every node is in some pair."""
+        along = [(line.ends[0], node) for line in lines for node in (line.ends[1], *(node for _, node in line.cuts))]
+        return [(node, self.same[node]) for node in self.same] + along
+
     def connect(self, sources: set[Node], buildings: set[Node], undrawn: Iterable[tuple[Node, Node]]) -> None:
         """Split lines at their branches, join what no source reaches, and note the gaps that stay.
 
         `undrawn` are the ends of the sections that have no geometry.
         """
-        parts = DisjointSet([_SOURCE, *self.same])
-        links = [(node, self.same[node]) for node in self.same] + [(_SOURCE, node) for node in sources] + [*undrawn]
-        for line in (line for line in self.lines if line.feeds):
-            links += [(line.ends[0], node) for node in (line.ends[1], *(node for _, node in line.cuts))]
+        links = [*self.links(line for line in self.lines if line.feeds), *undrawn, *product([_SOURCE], sources)]
+        parts = DisjointSet(chain(*links))
         for link in links:
-            for node in link:
-                parts.add(node)
             parts.merge(*link)
         gaps = []
         for approach in self._approaches():
@@ -247,8 +240,8 @@ class Topology:
                 gaps += [approach] * line.feeds
             elif not any(node == approach.node for _, node in line.cuts):
                 self._cut(line, approach.along, approach.node)
-                closes = line.feeds and not parts.merge(approach.node, line.ends[0])
-                self._note("ring_at_branch" if closes else "line_split", approach.node, line, approach.distance)
+                if line.feeds and not parts.merge(approach.node, line.ends[0]):
+                    self.events.append(Event("ring_at_branch", approach.node, line, approach.distance))
             elif line.feeds:
                 parts.merge(approach.node, line.ends[0])
         if sources:
@@ -267,7 +260,7 @@ class Topology:
             self.same.merge(end, gap.node)
         else:
             self._cut(line, gap.along, gap.node)
-        self._note("gap_mended", gap.node, line, distance if distance <= self.mend_m else gap.distance)
+        self.events.append(Event("gap_mended", gap.node, line, distance if distance <= self.mend_m else gap.distance))
         return True
 
     def _rejoin_by_name(self, parts: DisjointSet) -> None:
@@ -286,7 +279,7 @@ class Topology:
         for distance, a, b in sorted(pairs):
             if parts.merge(a, b):
                 self.same.merge(a, b)
-                self._note("gap_named_far", a, self.lines_at[b][0], distance)
+                self.events.append(Event("gap_named_far", a, self.lines_at[b][0], distance))
 
     def _merge_close_cuts(self) -> None:
         for line, length in zip(self.lines, self._lengths, strict=True):
@@ -300,41 +293,26 @@ class Topology:
                     kept.append((along, node))
             line.cuts = kept[1:]
 
-    def pieces(self, line: Line) -> Iterator[tuple[Node, Node, float]]:
-        """The ends and the length of each part of a line between its nodes."""
+    def pieces(self, line: Line) -> Iterator[tuple[Node, Node, tuple[float, float]]]:
+        """The ends of each part of a line between its nodes, and their distances from the line's start."""
         for (start, a), (end, b) in pairwise(line.stops):
-            yield self.same[a], self.same[b], end - start
+            yield self.same[a], self.same[b], (start, end)
 
     def _note_gaps(self, gaps: list[_Approach], served: set[Node]) -> None:
         """A gap is a loose end near a line, or two nodes near each other, with no short way between them."""
-        ways: dict[Node, list[tuple[Node, float]]] = defaultdict(list)
-        for a, b, length in (piece for line in self.lines if gaps and line.feeds for piece in self.pieces(line)):
-            ways[a].append((b, length))
-            ways[b].append((a, length))
+        pieces = (piece for line in self.lines if gaps and line.feeds for piece in self.pieces(line))
+        ways = Ways(Pipe(("", ""), (a, b), end - start) for a, b, (start, end) in pieces)
         noted: set[frozenset[Node]] = set()
-        for gap in sorted(gaps, key=lambda gap: len(ways[self.same[gap.node]])):
+        for gap in sorted(gaps, key=lambda gap: len(ways.at[self.same[gap.node]])):
             line, node = self.lines[gap.line], self.same[gap.node]
             end, distance = self._nearest_end(gap)
             at_end = distance <= self.mend_m
-            is_loose = len(ways[node]) == 1 and (gap.node not in served or gap.distance <= self.join_m)
+            is_loose = len(ways.at[node]) == 1 and (gap.node not in served or gap.distance <= self.join_m)
             pair = frozenset((node, self.same[end] if at_end else ("", -2 - gap.line)))
             if pair in noted or not (at_end or is_loose) or (at_end and {gap.node, end} <= served):
                 continue
-            near = _within(ways, node, _DETOUR * self.mend_m)
-            way = min(near.get(self.same[stop], math.inf) + abs(along - gap.along) for along, stop in line.stops)
+            near = ways.reach([node], farthest=_DETOUR * self.mend_m)
+            way = min(near.get(self.same[stop], (math.inf,))[0] + abs(along - gap.along) for along, stop in line.stops)
             if way > _DETOUR * self.mend_m:
                 noted.add(pair)
-                self._note("gap_open", gap.node, line, distance if at_end else gap.distance)
-
-
-def _within(ways: dict[Node, list[tuple[Node, float]]], start: Node, reach_m: float) -> dict[Node, float]:
-    """The distance along the pipes to each node that is within reach."""
-    found: dict[Node, float] = {}
-    queue = [(0.0, start)]
-    while queue:
-        distance, node = heapq.heappop(queue)
-        if node not in found and distance <= reach_m:
-            found[node] = distance
-            for other, length in ways[node]:
-                heapq.heappush(queue, (distance + length, other))
-    return found
+                self.events.append(Event("gap_open", gap.node, line, distance if at_end else gap.distance))

@@ -83,8 +83,9 @@ def _stand_ins(column: str) -> tuple[str, ...]:
 
 
 def _current(column: str, as_read: Any, derived: Any) -> Any:
-    """The value that a correction replaces. It is the final one, but for two columns: the heating load is the
-    utility's own figure, to which ventilation is added, and a job is its own words.
+    """The value that a correction replaces: as a rule, the one that the results show.
+
+    A heating load is the utility's own figure, before ventilation is added, and a job's action is its own words.
     """
     return as_read if column == "heating_gcal_h" or (column == "action" and as_read) else derived
 

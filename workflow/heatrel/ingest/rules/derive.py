@@ -108,6 +108,7 @@ def _fill(draft: Draft, column: str, values: pd.Series, code: str = "") -> None:
 
 
 def _diameters(draft: Draft) -> None:
+    """A blank bore is the outer diameter less the walls; else the Ду that is given; else the Ду of that outer size."""
     frame, is_pipe = draft.frame, draft.log.table not in ("prices", "failures", "measures")
     if "wall_m" in frame:
         inner = (frame["outer_diameter_m"] - 2 * frame["wall_m"]).round(9)

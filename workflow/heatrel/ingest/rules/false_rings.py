@@ -5,6 +5,7 @@ A passport often ends a route with a row for the whole of it, and lists a shut p
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from itertools import compress
 
 import numpy as np
@@ -24,28 +25,25 @@ Links = dict[int, list[tuple[int, int]]]
 
 def _sums_a_route(row: int, ends: Sequence[int], links: Links, lengths: list[float], serves: list[bool]) -> bool:
     """Whether two or more other sections lead from one end of a row to the other, and add up to its length."""
-    slack = max(_ROUNDING_M, _ROUNDING_SHARE * lengths[row])
-    way, steps = [(ends[0], 0.0, iter(links[ends[0]]))], 0
-    passed = {ends[0]}
-    while way and steps < _MOST_STEPS:
-        node, gone_m, onward = way[-1]
+    (start, end), slack = ends, max(_ROUNDING_M, _ROUNDING_SHARE * lengths[row])
+    way, passed, steps = [(start, lengths[row], iter(links[start]))], {start}, 0
+    while way and (steps := steps + 1) <= _MOST_STEPS:
+        node, before_m, onward = way[-1]
         section, far = next(onward, (-1, -1))
-        steps += 1
         if section < 0:
-            passed.remove(node)
-            way.pop()
+            passed.remove(way.pop()[0])
         elif section != row and serves[section] and far not in passed:
-            left_m = lengths[row] - gone_m - lengths[section]
-            if far == ends[1] and len(way) > 1 and abs(left_m) <= slack:
+            left_m = before_m - lengths[section]
+            if far == end and node != start and abs(left_m) <= slack:
                 return True
-            if far != ends[1] and left_m > -slack:
+            if far != end and left_m > -slack:
                 passed.add(far)
-                way.append((far, gone_m + lengths[section], iter(links[far])))
+                way.append((far, left_m, iter(links[far])))
     return False
 
 
-def _false_rows(sections: Draft) -> tuple[list[int], list[int]]:
-    """The places in the frame of the rows that are shut beside an open one, and of those that sum up a route."""
+def _false_rows(sections: Draft) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each row is shut beside an open one, and whether it sums up a route."""
     frame = sections.frame
     heating = (frame["network"] != "hot_water") & (frame["pipe"] != "return")
     heating &= ~sections.blank("from_node") & ~sections.blank("to_node")
@@ -59,33 +57,31 @@ def _false_rows(sections: Draft) -> tuple[list[int], list[int]]:
         links[a].append((row, b))
         links[b].append((row, a))
 
+    @cache
+    def serving(first: float, last: float) -> list[bool]:
+        """Whether each row is in service in all those years."""
+        return list((since <= first) & (until >= last))
+
     def is_shut_twin(row: int) -> bool:
         beside = [other for other, far in links[pairs[row][0]] if far == pairs[row][1]]
-        outlast = (other for other in beside if since[other] <= since[row] and until[other] >= until[row])
-        return not any(confirmed[other] for other in beside) and not all(closed[other] for other in outlast)
+        has_open = any(serving(since[row], until[row])[other] and not closed[other] for other in beside)
+        return has_open and not any(confirmed[other] for other in beside)
 
-    shut = [row for row in range(len(pairs)) if closed[row] and is_shut_twin(row)]
-    kept = ~np.isin(np.arange(len(pairs)), shut)
-    in_service: dict[tuple[float, float], list[bool]] = {}
-    sums = []
+    shut, sums = [row for row in range(len(pairs)) if closed[row] and is_shut_twin(row)], []
+    for row in shut:
+        lengths[row] = np.inf  # so that no route leads through it
     # The longest first, so that the sum of a whole main may be made of the sums of its parts.
-    for row in sorted(np.flatnonzero(kept).tolist(), key=lambda row: -lengths[row]):
-        if confirmed[row] or drawn[row] or not _SHORTEST_ROUTE_M <= lengths[row] < np.inf:
-            continue
-        if (life := (since[row], until[row])) not in in_service:
-            in_service[life] = (kept & (since <= life[0]) & (until >= life[1])).tolist()
-        if _sums_a_route(row, pairs[row], links, lengths, in_service[life]):
+    for row in sorted(range(len(pairs)), key=lambda row: -lengths[row]):
+        is_doubted = not (confirmed[row] or drawn[row]) and _SHORTEST_ROUTE_M <= lengths[row] < np.inf
+        if is_doubted and _sums_a_route(row, pairs[row], links, lengths, serving(since[row], until[row])):
             sums.append(row)
-            kept[row] = False
-            for serves in in_service.values():
-                serves[row] = False
-    return rows.index[shut].tolist(), rows.index[sorted(sums)].tolist()
+            lengths[row] = np.inf
+    return frame.index.isin(rows.index[shut]), frame.index.isin(rows.index[sums])
 
 
-def _leave_out(drafts: Drafts, places: list[int], code: str, heirs: Sequence[str]) -> None:
+def _leave_out(drafts: Drafts, gone: np.ndarray, code: str, heirs: Sequence[str]) -> None:
     """Drop some sections. The tables in `heirs` name them by their ends from now on; other rows go with them."""
     sections = drafts["sections"]
-    gone = sections.frame.index.isin(places)
     rows = list(sections.each("system", "section", "from_node", "to_node", where=gone))
     sections.log.add_rows(code, sections.rows(gone), "parallel", start=rows[0][2], end=rows[0][3])
     sections.drop(gone)
@@ -104,8 +100,7 @@ def _leave_out(drafts: Drafts, places: list[int], code: str, heirs: Sequence[str
 def open_false_rings(drafts: Drafts) -> None:
     """Call it once each row has its system, and before doubled rows are merged."""
     shut, sums = _false_rows(drafts["sections"])
-    if shut:
+    if shut.any():
         _leave_out(drafts, shut, "parallel_sections.closed", ["failures"])
-    if sums:
-        moved_up = (np.array(sums) - np.searchsorted(shut, sums)).tolist()
-        _leave_out(drafts, moved_up, "route_total", ["failures", "measures"])
+    if sums.any():
+        _leave_out(drafts, sums[~shut], "route_total", ["failures", "measures"])

@@ -1,10 +1,22 @@
-"""Taking idle sections and sources out of service, so that they earn no reserve."""
+"""When a row is in service. Idle sections and sources are taken out of it, so that they earn no reserve."""
+
+from math import inf
 
 import pandas as pd
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.parts import close_rings, connected_parts
 from heatrel.ingest.read.remarks import is_remarked, report_remarks
+
+
+def service_years(row: Row) -> tuple[float, float]:
+    """The first and the last year in which a row is in service."""
+    return row["from_year"] if row["from_year"] > 0 else 0, row["until_year"] if row["until_year"] > 0 else inf
+
+
+def serve_together(one: Row, other: Row) -> bool:
+    starts, ends = zip(service_years(one), service_years(other), strict=True)
+    return max(starts) <= min(ends)
 
 
 def _is_dated(draft: Draft, base_year: int) -> pd.Series:

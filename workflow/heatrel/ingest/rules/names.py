@@ -16,7 +16,7 @@ _RECENT = 2015
 _FEW = 3
 
 
-def columns_named(drafts: Drafts, name: str) -> Columns:
+def _columns_named(drafts: Drafts, name: str) -> Columns:
     return [(draft, name) for draft in drafts.values() if name in draft.frame]
 
 
@@ -81,14 +81,11 @@ def _restore_dates(columns: Columns) -> None:
 def _unify(columns: Columns, code: str) -> dict[str, str]:
     """Respell the columns, and return the one spelling of each folded name."""
     counts = _names(columns)
-    chosen: dict[str, str] = {}
-    several: dict[str, set[str]] = defaultdict(set)
+    spellings = defaultdict(list)
     for name in counts:
-        key = fold(name)
-        if chosen.setdefault(key, name) != name:
-            several[key].update((name, chosen[key]))
-    chosen.update({key: best_spelling(Counter({n: counts[n] for n in names})) for key, names in several.items()})
-    renamed = {name: chosen[key] for key, names in several.items() for name in names if name != chosen[key]}
+        spellings[fold(name)].append(name)
+    chosen = {key: best_spelling({n: counts[n] for n in own}) if own[1:] else own[0] for key, own in spellings.items()}
+    renamed = {name: chosen[key] for key, own in spellings.items() for name in own if name != chosen[key]}
     for draft, column in columns if renamed else ():
         if before := _rename(draft, column, renamed):
             draft.log.add_rows(code, [row for row, _ in before], column, cell=before[0][1], value=renamed[before[0][1]])
@@ -137,10 +134,10 @@ def unify_names(drafts: Drafts) -> None:
     nodes = node_columns(drafts)
     _restore_dates(nodes)
     for name in ("system", "section", "source", "consumer", "valve", "path", "to_system", "variant"):
-        _restore_dates(columns_named(drafts, name))
+        _restore_dates(_columns_named(drafts, name))
     spelling = _unify(nodes, "node_respelled")
     _respell_via(drafts["paths"], spelling)
     _report_similar(drafts["sections"], spelling)
-    _unify(columns_named(drafts, "system") + columns_named(drafts, "to_system"), "name_respelled")
-    _unify(columns_named(drafts, "variant"), "name_respelled")
-    _unify(columns_named(drafts, "source"), "name_respelled")
+    _unify(_columns_named(drafts, "system") + _columns_named(drafts, "to_system"), "name_respelled")
+    _unify(_columns_named(drafts, "variant"), "name_respelled")
+    _unify(_columns_named(drafts, "source"), "name_respelled")

@@ -8,7 +8,7 @@ from typing import Any
 
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.read.dates import parse_date
-from heatrel.ingest.rules.placing import by_ends, places_of, within
+from heatrel.ingest.rules.placing import by_ends, places_of
 from heatrel.project.messages import Text
 from heatrel.project.place_words import name_key
 from heatrel.project.places import Places
@@ -27,6 +27,7 @@ _TELLING = {
 }
 _BY_ROW = re.compile(r"(?i)(?:(.+?)[,;] ?)?(?:строка|стр\.|row) ?([0-9]{1,7})")
 _PAIR = ("supply", "return")
+_OF_A_PIPE = ("system", "pipe", "from_node", "to_node")
 
 
 def id_column(table: str) -> str:
@@ -74,7 +75,7 @@ class Objects:
     def __init__(self, drafts: Drafts) -> None:
         self._drafts, self.places = drafts, places_of(drafts)
         self.records = cache(lambda table: {row["row"]: row for row in drafts[table].frame.to_dict("records")[::-1]})
-        self._index = cache(self._rows_by_cell)
+        self._by_cell, self._by_key = cache(self._rows_by_cell), cache(self._rows_by_key)
 
     def find(self, table: str, text: str, system: str = "", column: str = "") -> list[list[int]]:
         """Each object that a text may mean, as its rows. A source's outlets and a section's two pipes are one."""
@@ -85,7 +86,7 @@ class Objects:
             return [[row] for row in self._numbered(table, by_row[1] or "", int(by_row[2]), system)]
         rows = self._named(table, text, system)
         if table == "sources":
-            return self._grouped(table, rows, "system", "source")
+            return [own for own in self._by_key(table, "system", "source").values() if set(own) & set(rows)]
         if table == "sections" and column != "pipe":
             return list({tuple(sorted(both)): both for both in map(self._with_other_pipe, rows)}.values())
         return [[row] for row in rows]
@@ -122,18 +123,16 @@ class Objects:
 
     def _named(self, table: str, text: str, system: str) -> list[int]:
         if key := id_column(table):
-            found = within(self.places.find(key, text, system), system)
+            found = self.places.find_in(key, text, system)
             is_by_ends = key == "section" and all(fold(place.name) != fold(text) for place in found)
-            if is_by_ends and (by_rows := within(self._by_rows.find(key, text, system), system)):
+            if is_by_ends and (by_rows := self._by_rows.find_in(key, text, system)):
                 return [int(place.name) for place in by_rows]
             if found or table not in _TELLING:
-                return [row for place in found for row in self._index(table).get((place.system, place.name), ())]
-        index, records = self._index(table), self.records(table)
+                return [row for place in found for row in self._by_key(table, "system", key)[place.system, place.name]]
+        index, records = self._by_cell(table), self.records(table)
         for parts in ([text], text.split(";")):
             cells = (day.isoformat() if (day := parse_date(part)) else part.strip() for part in parts)
-            rows = set.intersection(
-                *(set(index.get(_cell_key(cell)) or index.get(name_key(cell), {})) for cell in cells)
-            )
+            rows = set.intersection(*(index[_cell_key(cell)] or index[name_key(cell)] for cell in cells))
             if own := sorted(row for row in rows if self._is_in(records[row], system)):
                 return own
         return []
@@ -146,37 +145,27 @@ class Objects:
             tables | {"sections": tables["sections"].assign(section=[f"+{row}" for row in tables["sections"]["row"]])}
         )
 
-    def _rows_by_cell(self, table: str) -> dict[Any, dict[int, None]]:
-        """The rows by their systems and ids, by their ends, and by each cell that tells them apart."""
-        index: dict[Any, dict[int, None]] = defaultdict(dict)
-        draft, key = self._drafts[table], id_column(table)
-        for row, *named in draft.each("row", "system", key) if key else ():
-            index[tuple(named)][row] = None
-        for row, cells in self.records(table).items() if table in _TELLING or not key else ():
-            columns = [USER_TABLES[table][name] for name in _telling(table)]
-            texts = [_text(cells[one.name]) for one in columns] + [
-                one.choices.get(cells[one.name], "") for one in columns
-            ]
+    def _rows_by_cell(self, table: str) -> dict[Any, set[int]]:
+        """The rows by their ends, and by each cell that tells them apart. A choice also goes by its Russian name."""
+        index: dict[Any, set[int]] = defaultdict(set)
+        columns = [USER_TABLES[table][name] for name in _telling(table)]
+        for row, cells in self.records(table).items():
+            texts = [text for one in columns for text in (_text(cells[one.name]), one.choices.get(cells[one.name]))]
             for text in filter(None, (*texts, by_ends(cells))):
-                index[_cell_key(text)][row] = None
-            for text in filter(None, (cells.get(name) for name in ("address", "name", "node"))):
-                index[name_key(text)][row] = None
-        for row, system, pipe, *ends in (
-            draft.each("row", "system", "pipe", "from_node", "to_node") if key == "section" else ()
-        ):
-            if pipe in _PAIR:
-                index[system, pipe, frozenset(ends)][row] = None
+                index[_cell_key(text)].add(row)
+            for text in filter(None, map(cells.get, ("address", "name", "node"))):
+                index[name_key(text)].add(row)
         return index
 
-    def _grouped(self, table: str, rows: list[int], *columns: str) -> list[list[int]]:
-        groups = defaultdict(list)
-        for row in rows:
-            groups[tuple(self.records(table)[row][name] for name in columns)].append(row)
-        return list(groups.values())
+    def _rows_by_key(self, table: str, *columns: str) -> dict[tuple[Any, ...], list[int]]:
+        index = defaultdict(list)
+        for row, *key in dict.fromkeys(self._drafts[table].each("row", *columns)):
+            index[tuple(key)].append(row)
+        return index
 
     def _with_other_pipe(self, row: int) -> list[int]:
-        cells = self.records("sections")[row]
-        ends = frozenset((cells["from_node"], cells["to_node"]))
-        pair = [list(self._index("sections").get((cells["system"], pipe, ends), ())) for pipe in _PAIR]
-        is_paired = cells["pipe"] in _PAIR and len(pair[0]) == len(pair[1]) == 1
-        return pair[0] + pair[1] if is_paired else [row]
+        """A section's row, with that of its other pipe if it has just one."""
+        system, own, a, b = (self.records("sections")[row][name] for name in _OF_A_PIPE)
+        index = self._by_key("sections", *_OF_A_PIPE)
+        supply, back = ({*index[system, pipe, a, b], *index[system, pipe, b, a]} for pipe in _PAIR)
+        return [*supply, *back] if own in _PAIR and len(supply) == len(back) == 1 else [row]

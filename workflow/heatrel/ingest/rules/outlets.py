@@ -8,56 +8,33 @@ from pathlib import PurePosixPath
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.words.node_names import PLANT
+from heatrel.project.mentions import Glossary
 from heatrel.project.messages import split_row
-from heatrel.project.place_words import name_key
-
-_AT_THE_PLANT = re.compile(
-    r"(?i)электр|э/э|напряжен|\bкот[её]?л(?!ьн)|горелк|топлив|\bгаз|насос|дымосос|автоматик|водоснабж|"
-    r"\b(на|в) (котельн|источник|тэц)|останов|power|boiler|pump|fuel"
-)
-ON_A_PIPE = re.compile(
-    r"(?i)свищ|порыв|теч[ьи]|утечк|коррози|трубопровод|тр-д|теплосет|теплотрасс|\bсет[иья]|leak|burst|pipe"
-)
-_OF_DAMAGE = r"(теч(и|ей)|утеч(ки|ек)|повреждени[йя]|(порыв|прорыв|дефект)(а|ов)|свищ(а|ей)|авари[ий])"
-DENIAL = re.compile(
-    rf"(?i)\b{_OF_DAMAGE}( [\w/]+){{0,3}} (нет\b|не (было|найден|обнаруж|выявл|установл))|"
-    rf"\b(нет|без|не было)( видимых| следов| признаков)? {_OF_DAMAGE}( (на |в )?(тепло\w* ?)?сет\w+)?|"
-    r"\b(теч|утеч|поврежд|порыв|свищ|дефект)\w*( [\w/]+){0,3} (отсутству|не найден)|"
-    r"\b(тепло)?(сет|труб|трасс)\w* (исправн|цел[аы]?\b|не поврежд|без поврежд)"
-)
-"""Words that say that the network has no damage."""
+from heatrel.project.place_words import name_key, words_of
 
 
 class SourceNames:
     """Finds the one name that a text gives, whatever its case and abbreviations: «Кот.№1» for «Котельная № 1»."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        self._names = {name: key for name in sorted(names) if (key := name_key(name))}
+        self._keys = {name: key for name in sorted(names) if (key := name_key(name))}
+        self._glossary = Glossary(((name, ("", name)) for name in self._keys), ())
         self.named_in = cache(self._named_in)
 
     def _named_in(self, text: str) -> str:
-        """The name that the text holds, the longest if one holds another; else the only one that it abridges."""
-        key = name_key(text)
-
-        def holds(long: tuple[str, ...], short: tuple[str, ...]) -> bool:
-            # «Котельная» is not named by «Котельная № 2», nor «1» by any text with that figure in it.
-            ends = (i + len(short) for i in range(len(long)) if long[i : i + len(short)] == short)
-            return long == short or (
-                len("".join(short)) > 2 and any(not "".join(long[end : end + 1]).isdigit() for end in ends)
-            )
-
-        found = {name: own for name, own in self._names.items() if holds(key, own)}
-        found = {
-            name: own
-            for name, own in found.items()
-            if not any(own != other and holds(other, own) for other in found.values())
-        }
-        names = list(found) or [name for name, own in self._names.items() if key and own[: len(key)] == key]
+        """The only name that the text holds; else the only one that it abridges; else blank."""
+        words, key, keys = words_of(text), name_key(text), self._keys
+        mentioned = {name for one in self._glossary.mentions(words, "") for _, name in one.named}
+        names = (
+            [name for _, name in self._glossary.called(words, "")]
+            or [name for name in mentioned if len("".join(keys[name])) > 2]  # not «1» by any text with that figure
+            or [name for name, own in keys.items() if key and own[: len(key)] == key]
+        )
         if not names and any(map(str.isalpha, text)):  # «Южная» for «Котельная „Южная“»
-            names = [name for name, own in self._names.items() if key and key in (own[1:], own[2:])]
+            names = [name for name, own in keys.items() if key and key in (own[1:], own[2:])]
         if not names and (short := re.fullmatch(r"(?i)[кk][-. №]*(\d+)", text)):
             return self.named_in(f"котельная {short[1]}")
-        return text if text in self._names else names[0] if len(names) == 1 else ""
+        return text if text in keys else names[0] if len(names) == 1 else ""
 
 
 def sources_of_parts(draft: Draft, names: SourceNames) -> list[str]:
@@ -102,18 +79,3 @@ def place_sources(drafts: Drafts) -> None:
     sources.fill("node", [found.get(source, "") for source in sources.frame["source"]], "source_at_its_name")
     for row, source in sources.each("row", "source", where=unplaced & sources.blank("node")):
         sources.refuse("source_unplaced", row, "node", name=source)
-
-
-def settle_plant_failures(log: Draft, sources: Draft) -> None:
-    """Where a log says whose network it is, a record is the plant's own failure only if its words say so."""
-    if log.frame.empty or not log.distinct("fed_by"):
-        return
-    names = SourceNames(sources.distinct("source"))
-    is_placed = ~(log.blank("section") & log.blank("from_node") & log.blank("pipe") & log.blank("diameter_m"))
-    words = (log.frame["cause"] + ", " + log.frame["address"]).map(lambda text: DENIAL.sub("", text))
-    on_a_pipe = is_placed | words.map(ON_A_PIPE.search).notna()
-    at_plant = ~on_a_pipe & words.map(_AT_THE_PLANT.search).notna()
-    plants = [names.named_in(name) if own else "" for name, own in zip(log.frame["fed_by"], at_plant, strict=True)]
-    log.fill("source", plants, "failure_at_plant")
-    unsaid = ~on_a_pipe & ~at_plant & log.blank("address") & ~log.blank("fed_by")
-    log.log.add_rows("failure_in_network", log.rows(unsaid), "fed_by")

@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 
 from heatrel.ingest.draft import Draft, Drafts, node_columns
 from heatrel.ingest.read.pipe_kinds import HINT, STRENGTH, add_witness
+from heatrel.ingest.rules.twins import SAME_LENGTH
 from heatrel.ingest.words.choices import BOTH, pipe_named
 from heatrel.project.spelling import fold, one_alphabet
 
@@ -15,7 +16,6 @@ _NODE_MARK = re.compile(
     r"(?i)(?<=\w)[ _./,-]*[ _(/.-](под(ача|ающий|ающая)?|обр(атка|атный|атная)?|гвс|[тt][1-4]|supply|return)\.?\)?$"
 )
 _SHORT_MARK = re.compile(r"(?i)(.+?)(?:[ _./-]*\(?([оoпrs])\.?\)?|(['’′\"*]))")
-_SAME_LENGTH = 1.05
 
 
 def _mirrored(sections: Draft, names: set[str]) -> dict[str, tuple[str, str]]:
@@ -33,7 +33,7 @@ def _mirrored(sections: Draft, names: set[str]) -> dict[str, tuple[str, str]]:
         lengths[frozenset(places), "return" in pipes].append(length_m)
     back = [(places, own[0]) for (places, is_return), own in lengths.items() if is_return]
     repeats = (
-        any(length_m / _SAME_LENGTH <= other <= length_m * _SAME_LENGTH for other in lengths.get((places, False), ()))
+        any(length_m / SAME_LENGTH <= other <= length_m * SAME_LENGTH for other in lengths.get((places, False), ()))
         for places, length_m in back
     )
     return marks if len(back) > 1 and all(repeats) else {}

@@ -1,6 +1,6 @@
 """Putting the rows of the other tables on the network, by what their cells name."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from heatrel.project.mentions import Named
 from heatrel.project.messages import Choice, Text
 from heatrel.project.messages.log import wording
 from heatrel.project.place_words import HOUSE, name_key
-from heatrel.project.places import Place, Places, listed
+from heatrel.project.places import Place, Places, listed, within
 from heatrel.project.spelling import fold
 
 _OF_A_KIND = ("section", "source", "consumer")
@@ -23,14 +23,19 @@ def places_of(drafts: Drafts, planned: Iterable[Named] = ()) -> Places:
     return Places({name: draft.frame.copy(deep=False) for name, draft in drafts.items()}, planned)
 
 
-def within(found: Iterable[Place], system: str) -> list[Place]:
-    """Those in a row's system. A row with none may be in any."""
-    return [place for place in dict.fromkeys(found) if system in ("", place.system)]
-
-
 def by_ends(row: Mapping[Any, Any]) -> str:
     """The two ends that a row gives in cells of their own, as one text."""
     return f"{row['from_node']} – {row['to_node']}" if row.get("from_node") and row.get("to_node") else ""
+
+
+def rows_naming(draft: Draft, things: Mapping[str, Container[Named]]) -> np.ndarray:
+    """Whether each row names one of some things. They are given by their kind: `node`, `section` or `consumer`."""
+    found = np.zeros(len(draft.frame), dtype=bool)
+    for column in draft.table.columns if len(found) else ():
+        if own := things.get("node" if column.form in ("node", "nodes") else column.name):
+            cells = draft.nodes(column.name)
+            found |= [any((system, name) in own for name in cell.split("\n")) for system, cell in cells]
+    return found
 
 
 def ask_which(draft: Draft, row: int, column: str, text: str, found: list[Place], places: Places) -> None:
@@ -52,7 +57,7 @@ def respell(draft: Draft, column: str, kind: str, places: Places, where: Any = T
         row, system, text = rows[i], systems[i], names[i]
         if (row, "system") in draft.refused:
             continue
-        found = within(places.find(kind, text, system), system)
+        found = places.find_in(kind, text, system)
         if not found:
             strangers.append((row, system, text))
         elif len(found) > 1:
@@ -118,9 +123,9 @@ def settle_by_places(draft: Draft, places: Places, systems: set[str]) -> None:
     for i, row in zip(np.flatnonzero(blank).tolist(), draft.frame[blank].to_dict("records"), strict=True):
         found = list(_systems_named(draft, row, places))
         possible, code = systems.intersection(*filter(None, found)), "system_inferred"
+        possible = possible & {row.get("likely_system")} or possible  # such as that of the line which a point is on
         for named in _systems_in_words(draft, row, places) if len(possible) > 1 else ():
             possible, code = possible & named or possible, "system_from_address"
-        possible = possible & {row.get("likely_system")} or possible
         # Some rows need no system, and one that names what no system has gets an error of its own later.
         may_lack = not found and (table == "reserve_prices" or (table == "measures" and bool(row["name"])))
         if len(possible) == 1:
@@ -137,13 +142,12 @@ def _nodes_of_consumer(row: Row, places: Places) -> tuple[str, list[Place]]:
     """What a consumer's row says of its place, and the nodes that this may be."""
     system = row["system"]
     if row["node"]:
-        return row["node"], within(places.find("building", row["node"], system), system)
+        return row["node"], places.find_in("building", row["node"], system)
     if row["section"]:
-        ends = (places.far_end((one.system, one.name)) for one in places.find("section", row["section"], system))
-        return row["section"], within((Place(owner, (node,)) for owner, node in ends), system)
+        return row["section"], within(map(places.far_end, places.find("section", row["section"], system)), system)
     texts = [text for text in dict.fromkeys((row["address"], row["name"])) if text]
     texts = [text for text in texts if name_key(text) != (HOUSE,)] or texts
-    found = [own for text in texts if (own := within(places.find("building", text, system), system))]
+    found = [own for text in texts if (own := places.find_in("building", text, system))]
     shared = [place for place in found[0] if all(place in own for own in found)] if found else []
     return ", ".join(texts), shared or within((place for own in found for place in own), system)
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.read.cells import choices_of
-from heatrel.ingest.rules.placing import ask_which, by_ends, note_found, places_of, within
+from heatrel.ingest.rules.placing import ask_which, by_ends, note_found, places_of
 from heatrel.ingest.words.choices import spelt_out
 from heatrel.ingest.words.job_names import action_named, diameters_named, length_named, unknown_word
 from heatrel.project.mentions import in_system
 from heatrel.project.messages import Text
-from heatrel.project.places import Place, Places
+from heatrel.project.places import Place, Places, within
 from heatrel.project.spelling import Speller
 from heatrel.project.tables.inputs import ACTIONS, DUPLICATE_SUFFIX, OTHER_WORK, PART_SUFFIX, SETTLED_MARKS
 
@@ -55,19 +55,12 @@ def read_actions(measures: Draft) -> None:
             row["name"] = row["name"] or text
             said["measure_without_effect" if row["action"] == OTHER_WORK else "word_read"].append(row)
         row["in_words"] = in_words or not (row["section"] or by_ends(row))
-        if (
-            (in_words or not row["section"])
-            and row["action"] in ("relay", "link")
-            and isnan(row["length_m"])
-            and (metres := length_named(row["name"]))
-        ):
+        needs_length = row["action"] in ("relay", "link") and isnan(row["length_m"])
+        if needs_length and (in_words or not row["section"]) and (metres := length_named(row["name"])):
             row["length_m"] = metres
             said["relay_length_from_words"].append(row)
-        if (
-            row["action"] in ("relay", "duplicate", "link")
-            and isnan(row["nominal_diameter_m"])
-            and isnan(row["outer_diameter_m"])
-        ):
+        is_unsized = isnan(row["nominal_diameter_m"]) and isnan(row["outer_diameter_m"])
+        if is_unsized and row["action"] in ("relay", "duplicate", "link"):
             diameters = set(diameters_named(row["name"])[0])
             row["nominal_diameter_m"] = diameters.pop() if len(diameters) == 1 else nan
     measures.set_rows(rows)
@@ -109,13 +102,14 @@ def _diameters_along(row: Row, text: str, route: Place, places: Places) -> dict[
     stretches = [piece for piece in pieces if places.ends(piece, route.system)]
     if len(set(diameters)) < 2 and len(stretches) <= max(len(diameters), 1):
         return {}
-    own = [within(places.find("route", piece, route.system, row["year"]), route.system) for piece in stretches]
+    own = [places.find_in("route", piece, route.system, row["year"]) for piece in stretches]
     if len(own) != len(diameters) or any(len(found) != 1 for found in own):
         return None
     return {name: metres for found, metres in zip(own, diameters, strict=True) for name in found[0].names}
 
 
 def _place_link(measures: Draft, row: Row, places: Places) -> None:
+    """Take a new link's two ends, and their systems, from the job's name."""
     runs = [run for text in _sentences(row) for run in places.ends(text, row["system"]) or ()]
     if runs and not by_ends(row):
         start = in_system(runs[0][0], row["system"])
@@ -177,7 +171,7 @@ def _with_branches(measures: Draft, row: Row, text: str, route: Place, places: P
     for piece in _AND_A_BRANCH.split(text)[1:]:
         if places.ends(piece, route.system):
             continue
-        found = within(places.find("route", piece, route.system, row["year"]), route.system)
+        found = places.find_in("route", piece, route.system, row["year"])
         if len(found) == 1:
             route = Place(route.system, tuple(dict.fromkeys((*route.names, *found[0].names))))
         else:
@@ -192,7 +186,7 @@ def _on_sections(measures: Draft, row: Row, places: Places, found_from: list[tup
     for text in [cell] if cell else _sentences(row):
         if _BUILT.search(text):
             return [row]
-        found = within(places.find(kind, text, system, row["year"]), system)
+        found = places.find_in(kind, text, system, row["year"])
         for slack in (_SAME_LENGTH, _SAME_LENGTH / 10) if len(found) > 1 else ():
             found = [one for one in found if _is_about(row["length_m"], sum(_lengths(one, places)), slack)] or found
         if len(found) > 1:
@@ -249,7 +243,7 @@ def place_measures(drafts: Drafts) -> None:
         if row["action"] == OTHER_WORK:
             row |= {"from_node": "", "to_node": "", "to_system": "", "node": "", "consumer": ""}
             for kind in ("section", "source"):
-                found = within(places.find(kind, row[kind], row["system"]), row["system"])
+                found = places.find_in(kind, row[kind], row["system"])
                 row[kind] = found[0].name if len(found) == 1 else ""
     measures.set_rows(placed)
     note_found(measures, "section", found_from)

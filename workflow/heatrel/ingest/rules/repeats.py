@@ -1,33 +1,21 @@
-"""Rows that are no objects of their own: one that another file has too, and a load that only sums others."""
+"""Rows that are no objects of their own: one that another file or table has too, and a load that only sums others."""
 
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.sparse.csgraph import breadth_first_order
 
 from heatrel.ingest.draft import Draft, Drafts, Row, is_blank
-from heatrel.ingest.parts import numbered
+from heatrel.ingest.parts import dead_ends, numbered
 from heatrel.network.graph import adjacency
 from heatrel.project.messages import split_row
 from heatrel.project.place_words import name_key
+from heatrel.project.tables.inputs import USER_TABLES
 
-MEASURE_KEY = (
-    "year",
-    "action",
-    "variant",
-    "name",
-    "system",
-    "section",
-    "source",
-    "consumer",
-    "node",
-    "from_node",
-    "to_system",
-    "to_node",
-)
+MEASURE_KEY = (*USER_TABLES["measures"].order, "variant", "name", "consumer", "node", "to_system")
 """Two measures that agree in all of these are one."""
 # What a row shares with the same object in another file. Sections are settled as twins, and totals by their year.
 _PLACES = {
@@ -74,8 +62,11 @@ def _is_same(table: str, one: Row, other: Row, is_building: bool) -> bool:
     return bool(names[0] & names[1]) if all(names) else is_building or _agree(*loads)
 
 
-def merge_repeats(draft: Draft, dead_ends: frozenset[Hashable] = frozenset()) -> None:
-    """One object in two files is one object. Each fills the other's blanks, and a disagreement is reported."""
+def merge_repeats(draft: Draft, buildings: Container[Hashable] = ()) -> None:
+    """One object in two files is one object. Each fills the other's blanks, and a disagreement is reported.
+
+    `buildings` are the nodes at which a pipe ends.
+    """
     table = draft.log.table
     if not draft.log.parts or table not in _PLACES:
         return
@@ -88,7 +79,7 @@ def merge_repeats(draft: Draft, dead_ends: frozenset[Hashable] = frozenset()) ->
         part, place = split_row(row["row"])[0], tuple(row[name] for name in _PLACES[table])
         place = name_key(place[0]) if table == "sources" else place
         others = (one for one in earlier[place] if split_row(one["row"])[0] != part and (id(one), part) not in paired)
-        first = next((one for one in others if _is_same(table, one, row, place in dead_ends)), None)
+        first = next((one for one in others if _is_same(table, one, row, place in buildings)), None)
         if first is None:
             earlier[place].append(row)
             kept.append(row)
@@ -106,23 +97,37 @@ def merge_repeats(draft: Draft, dead_ends: frozenset[Hashable] = frozenset()) ->
         draft.log.add_rows("in_two_files", repeated)
     for name, found in conflicts.items():
         row, value, other, first = found[0]
-        said = {
-            "value": value,
-            "other": other,
-            "taken": first[name],
-            "first": draft.log.shown_row(first["row"], row["row"]),
-        }
-        draft.log.add_rows("files_disagree", [row["row"] for row, *_ in found], name, **said)
+        numbers, shown = [own["row"] for own, *_ in found], draft.log.shown_row(first["row"], row["row"])
+        draft.log.add_rows("files_disagree", numbers, name, value=value, other=other, taken=first[name], first=shown)
 
 
 def merge_all_repeats(drafts: Drafts) -> None:
     """Call it once each row has its system and its place."""
-    joined = [draft for name, draft in drafts.items() if draft.log.parts and name != "sections"]
-    if joined:
-        ends = pd.Series([node for pair in drafts["sections"].ends() for node in pair])
-        dead_ends = frozenset(ends[~ends.duplicated(keep=False)])
-        for draft in joined:
-            merge_repeats(draft, dead_ends)
+    for table, draft in drafts.items():
+        if draft.log.parts:
+            merge_repeats(draft, dead_ends(drafts["sections"].ends()) if table == "consumers" else ())
+
+
+def drop_reprints(sections: Draft) -> None:
+    """A printed volume lists a main once for every path that runs along it, and numbers each table anew.
+
+    One copy is kept. Twins within one table stay, and so does a hot-water pipe beside a heating one.
+    """
+    if len(sections.table_starts) < 2:
+        return
+    first_table: dict[tuple[object, ...], int] = {}
+    again = []
+    columns = ("row", "from_node", "to_node", "system", "length_m", "diameter_m", "year_laid")
+    for pipe, row, start, end, *rest in sections.each("pipe", *columns):
+        table = bisect(sections.table_starts, row)
+        again.append(first_table.setdefault((frozenset((start, end)), pipe == "hot_water", *rest), table) != table)
+    sections.log.add_rows("section_reprinted", sections.rows(again))
+    sections.drop(again)
+    ids = sections.frame[["system", "section"]]
+    within_tables = ids.assign(table=[bisect(sections.table_starts, row) for row in sections.frame["row"]])
+    if ids.duplicated().any() and not within_tables.duplicated().any():
+        sections.frame["section"] = [str(number) for number in range(1, len(ids) + 1)]
+        sections.log.add("sections_renumbered", column="section")
 
 
 def drop_summed_loads(drafts: Drafts) -> None:

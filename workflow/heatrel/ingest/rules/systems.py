@@ -1,4 +1,8 @@
-"""Settling the system of every row that does not name one."""
+"""Settling the system of every row that does not name one.
+
+The sections come first: by the layout of their table (`bands`), by sheets that repeat one another's names (`apart`),
+and last by the sources that they are connected to. A row of another table is then in the system of what it names.
+"""
 
 from collections import Counter, defaultdict
 
@@ -34,7 +38,7 @@ def _found_in_parts(draft: Draft, name: str, node: str, part: dict[str, int]) ->
 
 
 def _systems_of_parts(drafts: Drafts, part: dict[str, int]) -> dict[int, set[str]]:
-    """What the surest witness calls each part's system; if none names it, its sources' names."""
+    """Each part's system, as its sources name it, or else its sections or consumers. By default, its sources."""
     systems: dict[int, set[str]] = {}
     for table, node in (("sources", "node"), ("sections", "from_node"), ("sections", "to_node")):
         systems = _found_in_parts(drafts[table], "system", node, part) | systems

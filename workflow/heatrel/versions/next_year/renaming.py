@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.rules.objects import Objects, is_row_number, names_of
-from heatrel.ingest.rules.placing import within
 from heatrel.ingest.rules.programme import place_measures
 from heatrel.ingest.words.headings import IGNORE
 from heatrel.project.model import Assessed
+from heatrel.project.places import within
 from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold
 from heatrel.project.tables.store import typed

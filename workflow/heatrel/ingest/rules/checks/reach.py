@@ -3,24 +3,33 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rapidfuzz.distance import Prefix
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Drafts
 from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.rules.placing import rows_naming
 from heatrel.ingest.words.node_names import PLANT
 from heatrel.project.mentions import Named
 from heatrel.project.messages.log import perhaps, row_list, wording
 from heatrel.project.spelling import Speller
-from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
+from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
 
 _TRIED_NAMES = 30
+# The cells by which a message calls a row that is left out, and those that it adds in brackets.
+_CALLED_BY: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "sections": (("section",), ("from_node", "to_node")),
+    "consumers": (("consumer",), ("name", "node")),
+    **{f"{kind}s": ((kind,), ()) for kind in ("valve", "pump", "substation", "path")},
+    "candidates": (("from_node", "to_node"), ()),
+    "measures": (("year", "section", "consumer", "from_node", "to_node"), ()),
+    "failures": (("date", "section"), ()),
+    "history": (("year",), ()),
+}
 
 
-@dataclass(frozen=True)
-class Slip:
+class Slip(NamedTuple):
     """A cell that is probably misspelt, and what it was meant to be."""
 
     row: int
@@ -54,15 +63,11 @@ class SlipFinder:
         return all(column == "from_node" for _, column in self.cells[node])
 
     def _doubt(self, stranded: Named, reached: Named, slips: int) -> tuple[Any, ...]:
+        """The less, the likelier that two names are one."""
         apart = min(abs(a - b) for a, _ in self.cells[stranded] for b, _ in self.cells[reached] or [(0, "")])
         weights = self._weight(stranded), self._weight(reached)
         common = Prefix.similarity(stranded[1], reached[1])
-        return (
-            (min(weights) > 1) + (not self.starts_only(stranded)) + slips,
-            max(weights) > 1,
-            -common,
-            apart,
-        )
+        return (min(weights) > 1) + (not self.starts_only(stranded)) + slips, max(weights) > 1, -common, apart
 
     def _near(self, node: Named) -> list[tuple[str, int]]:
         """The reached names that a stranded one may be, with the number of slips.
@@ -105,60 +110,36 @@ def _report(drafts: Drafts, parts: dict[Named, int], reached: set[Named], exclud
         rows = sorted({row for node in nodes for row, _ in finder.cells[node]})
         plants = sorted(node for node in nodes if PLANT.search(node[1]) and finder.starts_only(node))
         slip = finder.find(nodes)
-        if slip and exclude:
-            sections.log.add("likely_misspelling", slip.row, slip.column, name=slip.name, hint=perhaps(slip.meant))
-        elif slip and not plants:
-            sections.log.add(
-                "disconnected", slip.row, slip.column, name=slip.name, rows=row_list(rows), hint=perhaps(slip.meant)
-            )
-        elif not exclude:
+        if slip and (exclude or not plants):
+            row, column, name, hint = slip.row, slip.column, slip.name, perhaps(slip.meant)
+        else:
             row, column, name = min((*finder.cells[node][0], node[1]) for node in plants or nodes)
             hint = wording("source_missing", name=name)
-            sections.log.add("disconnected", row, column, name=name, rows=row_list(rows), hint=hint)
-
-
-def _leave_out(draft: Draft, gone: list[bool], *naming: str) -> None:
-    for row, system, *cells in draft.each("row", "system", *naming, where=gone):
-        name = " ".join(f"{cell:g}" if isinstance(cell, float) else cell for cell in cells if cell)
-        draft.log.add("excluded", row, kind=wording(f"row_of_{draft.log.table}"), name=name, system=system)
-    draft.drop(gone)
+        if slip or not exclude:
+            code = "likely_misspelling" if exclude else "disconnected"
+            sections.log.add(code, row, column, name=name, rows=row_list(rows), hint=hint)
 
 
 def _exclude(drafts: Drafts, reached: set[Named]) -> None:
-    def stranded(draft: Draft, *columns: str) -> list[bool]:
-        rows = zip(*map(draft.nodes, columns), strict=True)
-        return [any((s, name) not in reached for s, cell in row for name in cell.split("\n") if name) for row in rows]
-
-    sections, measures = drafts["sections"], drafts["measures"]
-    lost = {
-        key
-        for d in (sections, measures)
-        for key in d.each("system", "section", where=stranded(d, "from_node"))
-        if key[1]
+    """Leave out the stranded sections and consumers, and every row that names them or their nodes."""
+    sections, consumers, measures = drafts["sections"], drafts["consumers"], drafts["measures"]
+    stranded = {"node": {*sections.all_nodes(), *consumers.nodes("node")} - reached}
+    pipes = (key for draft in (sections, measures) for key in draft.nodes("section", rows_naming(draft, stranded)))
+    lost = stranded | {
+        "section": {(s, name + end) for s, name in pipes if name for end in ("", DUPLICATE_SUFFIX, PART_SUFFIX)},
+        "consumer": set(consumers.nodes("consumer", rows_naming(consumers, stranded))),
     }
-
-    def on_lost_section(draft: Draft) -> list[bool]:
-        return [(s, name.removesuffix(DUPLICATE_SUFFIX)) in lost for s, name in draft.each("system", "section")]
-
-    for draft in (sections, drafts["consumers"]):
-        ends = ("from_node", "to_node") if draft is sections else ("node",)
-        draft.frame["label"] = [
-            f"({' – '.join(filter(None, cells))})"
-            for cells in draft.each(*(ends if draft is sections else ("name", *ends)))
-        ]
-        _leave_out(draft, stranded(draft, *ends), draft.log.table.removesuffix("s"), "label")
-    _leave_out(drafts["valves"], on_lost_section(drafts["valves"]), "valve")
-    _leave_out(drafts["pumps"], on_lost_section(drafts["pumps"]), "pump")
-    _leave_out(drafts["substations"], stranded(drafts["substations"], "node"), "substation")
-    _leave_out(drafts["failures"], on_lost_section(drafts["failures"]), "date", "section")
-    _leave_out(drafts["paths"], stranded(drafts["paths"], "to_node", "via"), "path")
-    _leave_out(drafts["candidates"], stranded(drafts["candidates"], "from_node", "to_node"), "from_node", "to_node")
-    gone = [a or b for a, b in zip(stranded(measures, "from_node"), on_lost_section(measures), strict=True)]
-    _leave_out(measures, gone, "year", "section", "from_node", "to_node")
-    fed = {system for system, _ in reached}
-    for table, column in (("history", "year"), ("measures", "year"), ("failures", "date")):
-        _leave_out(drafts[table], [system not in fed for system in drafts[table].frame["system"]], column)
-    drafts["nodes"].drop(stranded(drafts["nodes"], "node"))
+    fed = {"", *(system for system, _ in reached)}
+    for table, (naming, in_brackets) in _CALLED_BY.items():
+        draft = drafts[table]
+        gone = rows_naming(draft, lost) | ~draft.frame["system"].isin(fed)
+        for row in draft.frame[gone].to_dict("records"):
+            words = [f"{row[name]:g}" if name == "year" else row[name] for name in naming]
+            more = " – ".join(filter(None, (row[name] for name in in_brackets)))
+            name = " ".join(filter(None, (*words, more and f"({more})")))
+            draft.log.add("excluded", row["row"], kind=wording(f"row_of_{table}"), name=name, system=row["system"])
+        draft.drop(gone)
+    drafts["nodes"].drop(rows_naming(drafts["nodes"], stranded))
 
 
 def check_reach(drafts: Drafts, exclude: bool, keep: bool) -> None:

@@ -7,7 +7,7 @@ from heatrel.ingest.formats.grid import as_text
 from heatrel.ingest.rules.checks.measures import check_measures
 from heatrel.ingest.rules.checks.prices import check_prices
 from heatrel.ingest.rules.checks.stations import check_stations, place_pumps
-from heatrel.ingest.rules.placing import places_of, require_known, respell, within
+from heatrel.ingest.rules.placing import places_of, require_known, respell
 from heatrel.ingest.words.headings import mapping_line
 from heatrel.project.messages import Text, split_row
 from heatrel.project.places import Places
@@ -26,7 +26,7 @@ def _check_nodes(drafts: Drafts, places: Places, exclude: bool) -> None:
     paths, consumers, points = drafts["paths"], drafts["consumers"], drafts["nodes"]
     for row, system, via in paths.each("row", "system", "via", where=~paths.blank("via") & ~paths.blank("system")):
         for name in via.split("\n"):
-            if [one.name for one in within(places.find("node", name, system), system)] != [name]:
+            if [one.name for one in places.find_in("node", name, system)] != [name]:
                 paths.log.add("unknown_node", row, "via", name=name, hint=places.hint("node", name, system))
     if exclude:
         for row, system, name in respell(consumers, "node", "node", places):

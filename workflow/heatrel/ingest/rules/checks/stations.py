@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
-from heatrel.ingest.draft import Draft, Drafts
+from heatrel.ingest.draft import Draft, Drafts, Row
 from heatrel.ingest.parts import connected_parts
+from heatrel.ingest.rules.checks.sense import differing
+from heatrel.ingest.rules.idle import serve_together
 from heatrel.ingest.words.node_names import is_named_like_a_station
 from heatrel.project.mentions import Named
 
@@ -42,32 +44,17 @@ def _check_failure_figures(stations: Draft, name: str) -> None:
         )
 
 
-def _check_directions(pumps: Draft) -> None:
-    first: dict[tuple[str, str], tuple[int, str]] = {}
-    for row, system, section, node in pumps.each("row", "system", "section", "node", where=~pumps.blank("section")):
-        first_row, first_node = first.setdefault((system, section), (row, node))
-        if node != first_node:
-            pumps.refuse("pumps_opposed", row, "node", first=first_row, section=section)
-
-
-def _years(draft: Draft) -> list[tuple[float, float]]:
-    return list(zip(draft.frame["from_year"].fillna(0), draft.frame["until_year"].fillna(9999), strict=True))
-
-
 def _check_substation_nodes(substations: Draft, sources: Draft) -> None:
     """A boiler house may become a substation, so only years in service that overlap are a fault."""
-    taken = defaultdict(list)
-    for place, years in zip(sources.each("system", "node"), _years(sources), strict=True):
-        taken[place].append((None, *years))
-    for (row, system, node), (start, end) in zip(
-        substations.each("row", "system", "node"), _years(substations), strict=True
-    ):
-        for first, since, until in taken[system, node]:
-            if node and max(start, since) <= min(end, until):
-                substations.refuse(
-                    "substations_share_node" if first else "substation_at_source", row, "node", node=node, first=first
-                )
-        taken[system, node].append((row, start, end))
+    at_node: dict[Named, list[Row]] = defaultdict(list)
+    for draft in (sources, substations):
+        for row in draft.frame[~draft.blank("node")].to_dict("records"):
+            for other in at_node[row["system"], row["node"]] if draft is substations else ():
+                if serve_together(row, other):
+                    code = "substations_share_node" if "substation" in other else "substation_at_source"
+                    first = draft.log.shown_row(other["row"], row["row"]) if "substation" in other else ""
+                    draft.refuse(code, row["row"], "node", node=row["node"], first=first)
+            at_node[row["system"], row["node"]].append(row)
 
 
 def _check_false_sources(sources: Draft, sections: Draft) -> None:
@@ -89,7 +76,9 @@ def check_stations(drafts: Drafts) -> None:
     pumps, substations = drafts["pumps"], drafts["substations"]
     if len(pumps.frame):
         _check_failure_figures(pumps, "pump")
-        _check_directions(pumps)
+        for row, section, first in differing(pumps, ("system", "section"), "node"):
+            if section:
+                pumps.refuse("pumps_opposed", row, "node", first=first, section=section)
     if len(substations.frame):
         _check_failure_figures(substations, "substation")
         _check_substation_nodes(substations, drafts["sources"])

@@ -3,43 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from math import inf, isnan, nan
+from typing import Any
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.rules.repeats import MEASURE_KEY
 from heatrel.project.mentions import Named
+from heatrel.project.messages import Text
 from heatrel.project.settings import Settings
+from heatrel.project.tables.inputs import USER_TABLES
 
-_KEYS = {
-    "sections": ("system", "section"),
-    "sources": ("system", "source", "node"),
-    "consumers": ("system", "consumer"),
-    "climate": ("outdoor_temp_c",),
-    "paths": ("system", "path"),
-    "valves": ("system", "valve"),
-    "pumps": ("system", "pump"),
-    "substations": ("system", "substation"),
-    "nodes": ("system", "node"),
-    "prices": ("laying", "diameter_m"),
-    "reserve_prices": ("system", "source", "consumer", "action"),
-    "history": ("system", "network", "year"),
-}
 # Rows that may rightly be alike, but more often were entered twice.
 _LIKELY_TWICE = {
     "valves": ("system", "section", "node"),
     "measures": MEASURE_KEY,
-    "failures": (
-        "system",
-        "date",
-        "section",
-        "source",
-        "pipe",
-        "period",
-        "restore_h",
-        "underdelivery_gcal",
-        "cause",
-        "address",
-    ),
+    "failures": USER_TABLES["failures"].order,
 }
+# No two rows of a table may agree in these columns. For most tables they are those that it is sorted by.
+_KEYS = {name: table.order for name, table in USER_TABLES.items() if name not in ("measures", "candidates", "failures")}
+_KEYS |= {"paths": ("system", "path"), "reserve_prices": ("system", "source", "consumer", "action")}
 _RESERVES = ("backup_power", "backup_water", "backup_fuel")
 _WHOLE_SOURCE = ("capacity_gcal_h", "load_gcal_h", *_RESERVES, "backup_source")
 _USUAL_MOST = {
@@ -53,25 +34,27 @@ _KM_SLIP = 20
 _WIDER_TIMES, _WIDER_BY_M = 2, 0.2
 
 
-def _repeated_rows(draft: Draft, key: tuple[str, ...]) -> Iterator[tuple[int, int]]:
-    """Each row whose key has come before, with the row that had it first."""
-    first: dict[str, int] = {}
-    for row, *cells in draft.each("row", *key, where=draft.frame.duplicated(list(key), keep=False)):
-        if first.setdefault(repr(cells), row) != row:
-            yield row, first[repr(cells)]
+def differing(draft: Draft, key: tuple[str, ...], column: str) -> Iterator[tuple[int, Any, Text]]:
+    """The rows whose cell in `column` is not that of the first row with the same key. Blank cells are passed over.
+
+    Each comes with the last cell of its key, and that first row as a message shows it.
+    """
+    first: dict[str, tuple[int, Any]] = {}
+    shared = draft.frame.duplicated(list(key), keep=False) & ~draft.blank(column)
+    for row, value, *cells in draft.each("row", column, *key, where=shared):
+        first_row, first_value = first.setdefault(repr(cells), (row, value))
+        if value != first_value:
+            yield row, cells[-1], draft.log.shown_row(first_row, row)
 
 
 def _check_keys(draft: Draft) -> None:
-    name = draft.log.table
-    if key := _KEYS.get(name):
-        repeated = list(_repeated_rows(draft, key))
-        ids = dict(draft.each("row", key[-1])) if repeated else {}
-        for row, first in repeated:
+    if key := _KEYS.get(draft.log.table):
+        for row, name, first in differing(draft, key, "row"):
             if not any((row, column) in draft.refused for column in key):
-                draft.refuse("duplicate_id", row, key[-1], name=ids[row], first=draft.log.shown_row(first, row))
-    if key := _LIKELY_TWICE.get(name):
-        for row, first in _repeated_rows(draft, key):
-            draft.log.add("repeated_row", row, first=draft.log.shown_row(first, row))
+                draft.refuse("duplicate_id", row, key[-1], name=name, first=first)
+    if key := _LIKELY_TWICE.get(draft.log.table):
+        for row, _, first in differing(draft, key, "row"):
+            draft.log.add("repeated_row", row, first=first)
 
 
 def _check_values(draft: Draft) -> None:
@@ -125,12 +108,9 @@ def _check_widths(sections: Draft, sources: Draft) -> None:
 
 def _check_sources(sources: Draft) -> None:
     """A source's capacity, load and reserves must stand on one of its outlets, or be the same on each."""
-    for column in _WHOLE_SOURCE:
-        first: dict[tuple[str, str], tuple[int, float]] = {}
-        for row, system, source, value in sources.each("row", "system", "source", column, where=~sources.blank(column)):
-            first_row, first_value = first.setdefault((system, source), (row, value))
-            if value != first_value:
-                sources.refuse("source_conflict", row, column, name=source, first=sources.log.shown_row(first_row, row))
+    for column in _WHOLE_SOURCE if sources.frame["source"].duplicated().any() else ():
+        for row, name, first in differing(sources, ("system", "source"), column):
+            sources.refuse("source_conflict", row, column, name=name, first=first)
     whole = sources.frame.groupby(["system", "source"], sort=False).first().reset_index()
     for source in whole.to_dict("records"):
         blank = [column for column in _RESERVES if isnan(source[column])]
