@@ -121,7 +121,7 @@ def read_inputs(
         draft = intake.drafts[name] = _read_table(intake, name, log)
         if table.required and draft.frame.empty and not draft.missing and (draft.log.file or all_opened):
             code = "empty_table" if draft.log.file else "missing_table"
-            draft.log.add(code, name=titled(name), table=table_title(name), place=settings.inputs)
+            draft.log.add(code, name=titled(name), table=table_title(name))
     _report_unused(intake, saved, log.at(file=READING_FILE))
     return intake
 

@@ -79,6 +79,11 @@ class Edition:
     def intake(self) -> Intake:
         return self.once("intake", lambda: read_inputs(self.config, self.settings, load_reading(self.config), Log()))
 
+    def sheets_of(self, table: str, but: str) -> list[Log]:
+        """The places of a table's files and sheets that have rows, but for the file that the page itself writes."""
+        sheets = (one for one in self.intake.sheets if one.table == table and one.has_rows)
+        return [one.log for one in sheets if one.reading.file != but]
+
     @property
     def correctable(self) -> Correctable:
         return self.once("correctable", lambda: Correctable(self.config))

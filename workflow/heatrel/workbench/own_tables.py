@@ -1,4 +1,4 @@
-"""The engineer's own two tables, which the page writes as CSV files: his corrections and his variants."""
+"""The engineer's own tables, which the page writes as CSV files: his corrections, his variants and his sources."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from heatrel.project.messages import refuse_errors
 from heatrel.project.messages.log import Log
 from heatrel.project.tables.inputs import READ_TABLES
 
-MEASURES_FILE = "Свои мероприятия.csv"
+MEASURES_FILE, SOURCES_FILE = "Свои мероприятия.csv", "Свои источники.csv"
 _SEARCHED_ROWS = 20
 Cells = Mapping[str, str]
 """A row's text by the names of the table's columns."""
@@ -23,7 +23,7 @@ class OwnTable:
     """A CSV file, which may not exist yet. The titles and columns that a user has added to it are kept."""
 
     def __init__(self, path: Path, table: str) -> None:
-        self.path, self._table, self._separator = path, READ_TABLES[table], ";"
+        self.path, self.table, self._separator = path, READ_TABLES[table], ";"
         self._titles: list[list[str]] = []
         self._headings: list[str] = []
         self._rows: list[list[str]] = []
@@ -41,10 +41,12 @@ class OwnTable:
             self._separator = grid.separator if self._headings else ";"
 
     def _names(self) -> list[str]:
-        return [meant.column if (meant := recognise(self._table.name, text)) else "" for text in self._headings]
+        """Each column's name; for one of the user's own, its place."""
+        meanings = (recognise(self.table.name, text) for text in self._headings)
+        return [meant.column if meant else str(place) for place, meant in enumerate(meanings)]
 
     def _named(self, row: list[str]) -> Cells:
-        return dict.fromkeys(self._table.names, "") | dict(zip(self._names(), row, strict=False))
+        return dict.fromkeys(self.table.names, "") | dict(zip(self._names(), row, strict=False))
 
     @property
     def rows(self) -> list[Cells]:
@@ -55,7 +57,7 @@ class OwnTable:
     ) -> bytes | None:
         """The file's new content; None if no row is left."""
         added, names = list(added), self._names()
-        new = [own for own in self._table.columns if own.name not in names and any(own.name in row for row in added)]
+        new = [own for own in self.table.columns if own.name not in names and any(own.name in row for row in added)]
         names += [column.name for column in new]
         rows = [row for row in self._rows if not is_removed(self._named(row))]
         rows += [[row.get(name, "") for name in names] for row in added]

@@ -14,11 +14,22 @@ from heatrel.ingest import limits
 from heatrel.project.messages import InputError, RunError
 from heatrel.report.web.shell import LEAFLET, WEB
 from heatrel.workbench.remarks import Declined, Outdated, explained
-from heatrel.workbench.screens import cells, next_year, notes, project, questions, result, sheets, start, volume
+from heatrel.workbench.screens import (
+    cells,
+    next_year,
+    notes,
+    project,
+    questions,
+    result,
+    sheets,
+    sources,
+    start,
+    volume,
+)
 from heatrel.workbench.screens.common import Workbench, page
 
 LOOPBACK = "127.0.0.1"
-_SCREENS = (start, project, questions, sheets, cells, notes, result, volume, next_year)
+_SCREENS = (start, project, questions, sheets, cells, sources, notes, result, volume, next_year)
 _UPLOAD_BYTES = 4 * limits.FILE_BYTES
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "

@@ -14,6 +14,7 @@ from heatrel.project.tables.inputs import ACTIONS, CORRECTIONS, READ_TABLES
 from heatrel.workbench.correcting import correct, own_corrections
 from heatrel.workbench.own_tables import MEASURES_FILE, OwnTable
 from heatrel.workbench.screens.common import done, page, project_routes, seen
+from heatrel.workbench.screens.project import keeping
 from heatrel.workbench.settings_form import config_with
 from heatrel.workbench.statements import Entry, reading_with
 
@@ -87,11 +88,7 @@ def show() -> str:
             if (one.code, one.file, one.column) == ("correction_stale", corrections.path.name, "was")
         },
         faults=[one for one in findings if one.table == CORRECTIONS.name and one.severity != "note"],
-        elsewhere=[
-            one.log.place
-            for one in g.edition.intake.sheets
-            if one.table == CORRECTIONS.name and one.has_rows and one.log.file != corrections.path.name
-        ],
+        elsewhere=[one.place for one in g.edition.sheets_of(CORRECTIONS.name, but=corrections.path.name)],
         entries=[(entry, sorted(_phrases(entry), key=lambda pair: keys.index(pair[0]))) for entry in reading.tables],
         accepted=[(entry, [one for one in warnings if _is_meant(one, entry)]) for entry in reading.accepted],
         measures=own_measures().rows,
@@ -138,15 +135,9 @@ def remove_statement() -> Response:
 @routes.post("/notes/variant")
 def remove_variant() -> Response:
     name = request.form["name"]
-
-    def without_file(lists: dict[str, list[Entry]]) -> None:
-        lists["tables"][:] = [entry for entry in lists["tables"] if entry["file"] != MEASURES_FILE]
-
     with g.desk.alone(seen()):
         table = own_measures()
-        files = {table.path: table.edited((), lambda row: row["variant"] == name)}
-        if files[table.path] is None:
-            files |= reading_with(g.desk.config, without_file)
+        files = dict(keeping(g.desk, table, table.edited((), lambda row: row["variant"] == name)))
         if fold(g.edition.settings.variant or "") == fold(name):
             files[g.desk.config] = config_with(g.desk.config, {"variant": ""})
         g.desk.change(seen(), f"удаление варианта «{name}»", files)

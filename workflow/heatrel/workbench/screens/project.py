@@ -18,10 +18,11 @@ from heatrel.report.compose.library import Library
 from heatrel.report.web.page import page_words
 from heatrel.report.web.side_panel import STATUSES
 from heatrel.workbench.desk import Desk, Files, files_in
+from heatrel.workbench.own_tables import OwnTable
 from heatrel.workbench.remarks import Declined, error_lines
 from heatrel.workbench.screens.common import done, page, project_routes, seen, uploads
 from heatrel.workbench.settings_form import FIRST, NEEDED, as_typed, config_with, field_texts
-from heatrel.workbench.statements import stating
+from heatrel.workbench.statements import Entry, reading_with, stating
 
 routes = project_routes("project")
 BLANK_BOOK = "Исходные данные.xlsx"
@@ -87,6 +88,17 @@ def adding(desk: Desk, contents: dict[str, bytes], table: str = "") -> Files:
         return paths
     places = [{"file": path.name} for path in named]
     return {**paths, **stating(desk.config, places, lambda entry: entry.update({"table": table} if table else {}))}
+
+
+def keeping(desk: Desk, own: OwnTable, content: bytes | None) -> Files:
+    """One of the engineer's own tables among the inputs, with its entry in the reading. With no content, both go."""
+
+    def without_file(lists: dict[str, list[Entry]]) -> None:
+        lists["tables"][:] = [entry for entry in lists["tables"] if entry["file"] != own.path.name]
+
+    if content is not None:
+        return adding(desk, {own.path.name: content}, own.table.name)
+    return {own.path: None, **reading_with(desk.config, without_file)} if own.path.exists() else {}
 
 
 @routes.post("/files")

@@ -15,6 +15,7 @@ from heatrel.report.web.check import map_as_read
 from heatrel.versions.next_year.accepted import Warned, said_again
 from heatrel.versions.next_year.actualisation import RECORD
 from heatrel.workbench.correcting import correct, correction
+from heatrel.workbench.own_tables import SOURCES_FILE
 from heatrel.workbench.remarks import Declined, setting_of, worded
 from heatrel.workbench.screens.common import done, page, project_routes, seen, workbench
 from heatrel.workbench.shelf import project_at
@@ -63,6 +64,9 @@ def _link(finding: Finding) -> tuple[str, str] | None:
         return "К настройке", url_for("project.show", _anchor=key)
     if finding.table == "corrections" or finding.file == "reading.yaml":
         return "К поправкам и указаниям", url_for("notes.show")
+    is_absent = finding.table == "sources" and finding.code in ("missing_table", "empty_table")
+    if is_absent or finding.file.endswith(SOURCES_FILE):
+        return "Заполнить источники", url_for("sources.show")
     if not finding.file or (finding.file == g.desk.config.name and not finding.sheet):
         return "К проекту", url_for("project.show")
     place = {name: getattr(finding, name) or None for name in ("file", "sheet", "row", "column")}

@@ -12,11 +12,11 @@ from heatrel.project.tables.inputs import ACTIONS
 from heatrel.project.variants import adopted_variant, variant_names
 from heatrel.report.web.page import ATLAS_FILES
 from heatrel.report.web.side_panel import money
-from heatrel.workbench.own_tables import MEASURES_FILE, Cells
+from heatrel.workbench.own_tables import Cells
 from heatrel.workbench.remarks import Declined, error_lines
 from heatrel.workbench.screens.common import done, page, project_routes, seen, typed_number, typed_year
 from heatrel.workbench.screens.notes import own_measures
-from heatrel.workbench.screens.project import adding
+from heatrel.workbench.screens.project import keeping
 from heatrel.workbench.settings_form import config_with
 from heatrel.workbench.trial import TRIED, try_out, variant_rows
 
@@ -106,8 +106,8 @@ def keep() -> Response:
         if tried:
             if not name or fold(name) in map(fold, ("все", "all", *variant_names(project.inputs))):
                 raise Declined("Дайте варианту название, которого ещё нет в проекте.")
-            content = own_measures().edited(variant_rows(project, name, tried, "on_adopted" in request.form))
-            files = dict(adding(g.desk, {MEASURES_FILE: content or b""}, "measures"))
+            own, rows = own_measures(), variant_rows(project, name, tried, "on_adopted" in request.form)
+            files = dict(keeping(g.desk, own, own.edited(rows)))
             texts |= {"variant": adopted} if adopted and not project.settings.variant else {}
         if texts:
             files[g.desk.config] = config_with(g.desk.config, texts)
