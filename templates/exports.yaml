@@ -16,8 +16,8 @@ workbook:
     Статистика отказов: [history, history_totals, fit, section_records, pipe_rates, age_rates, age_bands, survival,
                          regressions, regression_terms, repair_times, repair_lines]
     Изменения с прошлой редакции: [change_summary, change_statuses, change_verdicts, change_systems, change_consumers,
-                                   change_nodes, change_sections, change_objects, change_settings, change_horizons,
-                                   change_forecast, change_measures, change_volume]
+                                   change_nodes, change_sections, change_objects, change_settings, change_methods,
+                                   change_horizons, change_forecast, change_measures, change_volume]
   other_sheets: Ход расчёта и прочие таблицы
   settings_sheet: [Параметры расчёта, Параметр, Значение]
   about_heading: Что на листе
@@ -69,6 +69,9 @@ workbook:
     status: status
     old_status: status
     new_status: status
+    method_part: method_part
+    old_method: method_used
+    new_method: method_used
     indicator: {source: источник, network: тепловая сеть, system: система в целом,
                             availability: коэффициент готовности, category: требование категории}
     chosen_as: {given: задан, least_reliable: наименее надёжный, farthest: наиболее протяжённый}

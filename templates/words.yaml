@@ -64,12 +64,14 @@ element: {section: участок, valve: задвижка, pump: насосна
 # The last appendix names the settings as the sheet «Настройки» does, except where these say otherwise.
 settings:
   method.name: {markov: марковская модель, path: метод расчётных путей}
-  method.isolation: {section: повреждённый участок, valves: сегмент между задвижками, chamber: участок и его камеры}
+  method.isolation: &isolation {section: повреждённый участок, valves: сегмент между задвижками, chamber: участок и его камеры}
   method.exposure: {weighted: с учётом запаса времени до остывания, full: полностью}
   method.network: {worst_route: по наименее надёжному пути, all_sections: по всем участкам, weakest_section: по наименее надёжному участку}
-  method.rate.model: {ageing: по сроку эксплуатации, observed: по отказам каждого участка, fitted: по общей статистике,
-                      blended: по общей статистике с поправкой для участка}
+  method.rate.model: &rates {ageing: по сроку эксплуатации, observed: по отказам каждого участка, fitted: по общей статистике,
+                             blended: по общей статистике с поправкой для участка}
   plan.actions: {duplicate: резервный трубопровод}
+method_part: {rate_model: интенсивность отказов, repair_times: время восстановления, isolation: зона отключения при отказе}
+method_used: {<<: [*rates, *isolation], formula: по формуле, lengthened: по формуле с увеличением по статистике, log: по журналу отказов}
 setting_names:
   hydraulics.consumer_head_m: Наименьший располагаемый напор у потребителя, м
   method.rate.ageing_scale: Масштаб кривой старения, лет

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from heatrel.assess.pipeline import assess
+from heatrel.cli.diff_summary import summary_lines
 from heatrel.ingest.load import load_project
 from heatrel.project.tables.changes import PARTS
 from heatrel.report.compose.changes import compose_changes
@@ -155,3 +156,28 @@ def test_a_relaying_that_lowers_the_probability_is_explained(laid, is_said):
     assert (tables["change_systems"]["by_relaying"].min() < 0) == is_said
     for document in (compose_changes(after, tables), compose(replace(after, results={**after.results, **tables}))):
         assert ("новые трубы проходят приработку" in as_text(document)) == is_said
+
+
+def test_a_way_of_computing_that_the_data_have_switched_is_told():
+    log = [{"date": f"{2022 + n % 4}-01-15", "section": str(n % 2 + 1), "restore_h": 9.0 + n} for n in range(12)]
+    new = street() | {"failures": log, "valves": [{"valve": "1", "section": "2", "node": "a"}]}
+    auto = PATH | {"method": {"name": "path", "rate": {"model": "auto"}, "repair": {"fitted": True}, "isolation": None}}
+    before, after = assess(project_of(auto, **street())), assess(project_of(auto | NEXT_YEAR, **new))
+    tables = compare(before, after)
+    assert listed(tables["change_methods"], "method_part", "old_method", "new_method") == {
+        ("rate_model", "ageing", "blended"),
+        ("repair_times", "formula", "log"),
+        ("isolation", "chamber", "valves"),
+    }
+    for document in (compose_changes(after, tables), compose(replace(after, results={**after.results, **tables}))):
+        text = as_text(document).replace("\u00a0", " ")
+        assert "интенсивность отказов: было «по сроку эксплуатации», стало «по общей статистике с поправкой" in text
+        assert "время восстановления: было «по формуле», стало «по журналу отказов»" in text
+    assert "Repair times, under the same settings: by the formula → by the log of failures" in summary_lines(
+        tables | {"change_volume": pd.DataFrame()}, "en"
+    )
+    stated = {
+        "method": {"name": "path", "rate": {"model": "ageing"}, "repair": {"fitted": False}, "isolation": "section"}
+    }
+    assert compare(after, after)["change_methods"].empty
+    assert compare(version(PATH | stated, new), after)["change_methods"].empty

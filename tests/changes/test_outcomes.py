@@ -74,3 +74,15 @@ def test_what_became_of_each_measure():
         ("duplicate", "4", "new", 2035),
     }
     assert changes(old, old, new_settings={})["change_measures"].empty
+
+
+def test_measures_follow_a_renumbered_consumer_and_a_renamed_node():
+    def with_measures(consumer, node):
+        tables = street()
+        tables["consumers"][0]["consumer"] = consumer
+        tables["sections"][1]["to_node"] = tables["sections"][2]["from_node"] = node
+        reserve = {"year": 2030, "action": "local_reserve", "consumer": consumer}
+        return tables | {"measures": [reserve, {"year": 2030, "action": "valve", "section": "2", "node": node}]}
+
+    found = changes(with_measures("1", "b"), with_measures("7", "ТК-9"))["change_measures"]
+    assert listed(found, "action", "progress") == {("local_reserve", "pending"), ("valve", "pending")}

@@ -24,7 +24,7 @@ from heatrel.project.resources import examples
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.progress import measure_progress
 from tests.changes.test_actualise import actualise, contents, inputs
-from tests.helpers import program, write_project
+from tests.helpers import pipe, program, write_project
 
 SAME = {"actualise": {"format": "same"}}
 GREEN = "FFC6EFCE"
@@ -215,6 +215,19 @@ def test_a_text_file_keeps_its_encoding_units_and_line_ends(tmp_path, capsys, en
     assert (tmp_path / "new" / "Участки.csv").read_bytes() == PASTED_NEXT_YEAR.replace("\n", "\r\n").encode(encoding)
     assert (tmp_path / "new" / "sources.csv").read_bytes() == config.with_name("sources.csv").read_bytes()
     assert "stand below its totals" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("reading", "encoding"), [("", "utf-8-sig"), ("cp866", "cp866")])
+def test_a_files_first_russian_word_is_in_an_encoding_that_excel_and_the_reading_know(tmp_path, reading, encoding):
+    tables = {"sections": [pipe(1, "S", "a")], "sources": [{"source": "S", "node": "S"}]}
+    config = write_project(
+        tmp_path / "old", SAME, **tables, measures=[{"year": 2027, "action": "duplicate", "section": 1}]
+    )
+    if reading:
+        config.with_name("reading.yaml").write_text(f"tables: [{{file: sections.csv, encoding: {reading}}}]")
+    assert actualise(config, tmp_path / "new", "--done", "all") == 0
+    written = (tmp_path / "new" / "sections.csv").read_bytes()
+    assert "1-дубль" in written.decode(encoding) and written == written.decode(encoding).encode(encoding)
 
 
 def small_town_on_a_map(folder, **tables):

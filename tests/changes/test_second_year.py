@@ -206,3 +206,41 @@ def test_a_row_number_under_drop_follows_its_row_and_a_length_does_not(next_year
     reading = {"reading_yaml": f"tables: [{{file: sections.csv, columns: {{Строка: ignore}}, drop: {{{rule}}}}}]"}
     inputs, *_ = next_year(files((1, 2, 3, 4), 50) | reading, files((3, 4, 5, 6), 55))
     assert sorted(inputs["sections"]["length_m"]) == lengths
+
+
+@pytest.mark.parametrize("programme", [{}, {"Программа_csv": "year,action,section\n2030,relay,2\n"}])
+@pytest.mark.parametrize("action", ["relay", "выполнено: relay"])
+def test_a_file_of_measures_that_are_all_done_goes_without_a_word(next_year, programme, action):
+    own = {
+        "Свои_csv": f"year,action,section\n2025,{action},1\n",
+        "reading_yaml": "tables:\n- {file: Свои.csv, table: measures}\n",
+    }
+    fresh = {"sections_csv": SMALL["sections_csv"].replace("1990", "2025", 1)}
+    inputs, warnings, made = next_year(SMALL | programme | own, SMALL | programme | fresh)
+    assert len(inputs["measures"]) == len(programme)
+    assert "reading_unused" not in warnings and not any("Свои.csv" in note.ru for note in made.notes)
+
+
+def test_a_programme_that_another_replaces_is_named(next_year):
+    jobs = "year,action,section\n2030,relay,2\n"
+    *_, made = next_year(SMALL | {"Программа_csv": jobs}, SMALL | {"Мероприятия_csv": jobs})
+    assert any(note.ru.endswith("с другими именами: Программа.csv.") for note in made.notes)
+
+
+def test_a_correction_ends_once_the_utility_has_its_value(next_year):
+    lines = "sections,1,length_m,110\nsections,2,year_laid,1985\nsections,3,length_m,55\nsections,4,length_m,75\n"
+    fresh = numbered(4, 3, 2, 1).replace("100,0.2", "110,0.2").replace(",70,", ",80,")
+    old = {"corrections_csv": HEAD + lines}
+    inputs, warnings, made = next_year(
+        SMALL | old, SMALL | {"sections_csv": fresh.replace("200,0.2,1990", "200,0.2,1985")}
+    )
+    carried = made.config.with_name("Поправки.csv").read_text("utf-8").splitlines()[1:]
+    assert [line.split(";")[4] for line in carried] == ["55", "75"] and "correction_stale" in warnings
+    assert sorted(inputs["sections"]["length_m"]) == [55, 80, 110, 200]
+    assert sum("no longer needed" in note.en for note in made.notes) == 2
+
+
+def test_a_measure_follows_its_network_into_the_system_that_it_has_joined(next_year):
+    joined = {"sections_csv": numbered(4, 3, 2, 1) + "5,ТК-3,Юг,300,0.1,2025\n", "sources_csv": "source,node\nК,К\n"}
+    inputs, *_ = next_year(SMALL | {"measures_csv": "year,action,section\n2030,relay,4"}, joined)
+    assert inputs["measures"][["system", "section"]].to_numpy().tolist() == [["К", "1"]]

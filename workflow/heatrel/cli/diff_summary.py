@@ -83,6 +83,9 @@ def _inventory(tables: Tables, lang: Lang) -> Iterator[str]:
         yield from _counts(f"object_{kind}", own["change"], lang, own["uncertain"].sum())
     if keys := ", ".join(tables["change_settings"]["setting"]):
         yield f"{_said('settings', lang)}: {keys}"
+    switches = tables["change_methods"].drop(columns="system").drop_duplicates()
+    for part, old, new in switches.itertuples(index=False):
+        yield f"{_said(part, lang)}: {_said(f'method_{old}', lang)} → {_said(f'method_{new}', lang)}"
     yield from _counts("measures", tables["change_measures"]["progress"], lang)
 
 

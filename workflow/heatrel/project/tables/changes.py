@@ -115,6 +115,22 @@ TABLES = (
         ),
     ),
     Table(
+        "change_methods",
+        "Изменения способов расчёта",
+        "Each part of the method that the data choose, and that switched though its setting is the same. "
+        "The rate model is the whole town's, and has no system.",
+        (SYSTEM, C("method_part", "text", "Что определяется", "`rate_model`, `repair_times` or `isolation`")),
+        (
+            C(
+                "old_method",
+                "text",
+                "Прежний способ",
+                "as in the settings; for repairs `formula`, `lengthened` or `log`",
+            ),
+            C("new_method", "text", "Новый способ", "the same in the new version"),
+        ),
+    ),
+    Table(
         "change_systems",
         "Причины по системам",
         "The probabilities of each system that is in both versions, and the parts of their change.",

@@ -21,6 +21,7 @@ _LISTS = (
     "change_sections",
     "change_objects",
     "change_settings",
+    "change_methods",
     "change_verdicts",
     "change_measures",
     "change_statuses",

@@ -5,13 +5,14 @@ import pandas as pd
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.project.model import Assessed
 from heatrel.project.tables.catalogue import result_tables
-from heatrel.project.tables.store import in_natural_order, typed
+from heatrel.project.tables.store import in_natural_order, table_of
 from heatrel.versions.diff.causes import explain
 from heatrel.versions.diff.forecast import forecasts
 from heatrel.versions.diff.horizons import changed_statuses, side_by_side
-from heatrel.versions.diff.intermediate import fit_of
+from heatrel.versions.diff.intermediate import fit_of, steps
 from heatrel.versions.diff.inventory import object_changes, section_changes, setting_changes
 from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.methods import switched_methods
 from heatrel.versions.diff.progress import measure_progress
 from heatrel.versions.diff.verdicts import flipped_verdicts
 
@@ -25,20 +26,19 @@ _ORDERS = {
 def compare(old: Assessed, new: Assessed, store: OutageStore | None = None) -> dict[str, pd.DataFrame]:
     """The tables of `tables.changes`, all but `change_volume`, which comes from the Word files."""
     matching, store = Matching(old, new), store or OutageStore()
-    old_fit = fit_of(old)
+    old_fit, new_fit = fit_of(old), fit_of(new)
     listed = {
         "change_sections": section_changes(matching),
         "change_objects": object_changes(matching),
         "change_settings": setting_changes(matching),
+        "change_methods": switched_methods(matching, old_fit, new_fit),
         "change_verdicts": flipped_verdicts(matching),
         "change_statuses": changed_statuses(matching),
         "change_horizons": side_by_side(matching),
         "change_forecast": forecasts(matching, old_fit, store),
         "change_measures": measure_progress(matching),
     }
-    tables = explain(matching, old_fit, store) | {name: pd.DataFrame(list(rows)) for name, rows in listed.items()}
-    for name, table in tables.items():
-        columns = [column.name for column in result_tables()[name].columns]
-        table = typed(table.reindex(columns=columns).reset_index(drop=True))
-        tables[name] = in_natural_order(table, _ORDERS[name]) if name in _ORDERS else table
-    return tables
+    tables = explain(matching, steps(matching, old_fit, new_fit), store)
+    tables |= {name: pd.DataFrame(list(rows)) for name, rows in listed.items()}
+    tables = {name: table_of(result_tables()[name], rows) for name, rows in tables.items()}
+    return tables | {name: in_natural_order(tables[name], order) for name, order in _ORDERS.items()}

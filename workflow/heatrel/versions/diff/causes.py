@@ -1,7 +1,6 @@
 """Each change in probability as a sum of parts, got by recomputing with one kind of change at a time."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,47 +15,31 @@ from heatrel.assess.study import Computation, Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.project.messages import RunError
 from heatrel.project.tables.changes import PARTS
-from heatrel.versions.diff.intermediate import Interim, steps
+from heatrel.versions.diff.intermediate import Interim
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Named
 
 # Another order of summing, as after a renumbering, moves a probability by less than this.
 _ROUNDING = 1e-12
 _PROBABILITIES = ("nodes", "consumer_probability", "network_probability", "system_product")
-_INDICATORS = ("source", "network", "system")
+_COLUMNS = {
+    "system": ("source_probability", "network_probability", "system_probability"),
+    "consumer": ("probability",),
+    "node": ("probability",),
+}
+_Figure = tuple[str, str, Named]
+"""Whether it is of a `system`, a `consumer` or a `node`; its column; and the name of that object."""
 
 
-def _base_rows(results: Mapping[str, pd.DataFrame], table: str, year: int) -> pd.DataFrame:
-    rows = results[table]
-    return rows[(np.asarray(rows["scenario"]) == "base") & (np.asarray(rows["year"]) == year)]
-
-
-@dataclass(frozen=True)
-class _Compared:
-    """Systems, consumers or nodes (`kind`) under their old and new names, and the column (`figure`) to compare."""
-
-    kind: str
-    figure: str
-    old: list[Named]
-    new: list[Named]
-
-    def figures(self, results: Mapping[str, pd.DataFrame], year: int, new_names: bool) -> Floats:
-        known = {}
-        if self.old:
-            rows = _base_rows(results, f"{self.kind}s", year)
-            names = zip(rows["system"].tolist(), rows[self.kind].tolist(), strict=True)
-            known = dict(zip(names, rows[self.figure].tolist(), strict=True))
-        return np.array([known.get(name, np.nan) for name in (self.new if new_names else self.old)], dtype=float)
-
-
-def _names(matching: Matching, kind: str, new: bool) -> list[Named]:
-    version, year = (matching.new, matching.new_year) if new else (matching.old, matching.old_year)
-    if f"{kind}s" not in version.results:
-        return []
-    rows = _base_rows(version.results, f"{kind}s", year)
-    if kind == "node" and new:
-        rows = rows[bare_points(rows, version.inputs["consumers"])]
-    return list(zip(rows["system"].tolist(), rows[kind].tolist(), strict=True))
+def _figures(results: Mapping[str, pd.DataFrame], year: int) -> dict[_Figure, float]:
+    """The probabilities of one year, without measures."""
+    found: dict[_Figure, float] = {}
+    for kind in (kind for kind in _COLUMNS if f"{kind}s" in results):
+        rows = results[f"{kind}s"]
+        rows = rows[(np.asarray(rows["scenario"]) == "base") & (np.asarray(rows["year"]) == year)]
+        for system, name, *values in rows[["system", kind, *_COLUMNS[kind]]].to_numpy().tolist():
+            found |= {(kind, own, (system, name)): value for own, value in zip(_COLUMNS[kind], values, strict=True)}
+    return found
 
 
 def bare_points(nodes: pd.DataFrame, consumers: pd.DataFrame) -> np.ndarray:
@@ -65,11 +48,15 @@ def bare_points(nodes: pd.DataFrame, consumers: pd.DataFrame) -> np.ndarray:
     return np.logical_and(~places.isin(taken), np.asarray(nodes.get("delivery_point", False)))
 
 
-def _compared(matching: Matching, kind: str, figure: str = "probability") -> _Compared:
-    renaming = matching.renaming(kind)
-    before = {renaming[name]: name for name in _names(matching, kind, False) if name in renaming}
-    new = [name for name in _names(matching, kind, True) if name in before]
-    return _Compared(kind, figure, [before[name] for name in new], new)
+def _compared(matching: Matching, old: Iterable[_Figure], new: Iterable[_Figure]) -> dict[_Figure, _Figure]:
+    """For each new figure that is to be explained, the old one. A node that has a consumer goes by that."""
+    nodes, bare = matching.new.results.get("nodes"), set()
+    if nodes is not None:
+        points = nodes[bare_points(nodes, matching.new.inputs["consumers"])]
+        points = points[(points["scenario"] == "base") & (points["year"] == matching.new_year)]
+        bare = set(zip(points["system"], points["node"], strict=True))
+    before = {(kind, column, matching.renaming(kind).get(name)): (kind, column, name) for kind, column, name in old}
+    return {key: before[key] for key in new if key in before and (key[0] != "node" or key[2] in bare)}
 
 
 def _relaid_in_part(step: Interim, before: Interim) -> Computation:
@@ -115,49 +102,33 @@ def _parts(old: Floats, levels: list[Floats], new: Floats) -> tuple[Floats, floa
     return parts, shift if shift > _ROUNDING else 0.0
 
 
-def explain(matching: Matching, old_fit: Tables, store: OutageStore) -> Tables:
+def explain(matching: Matching, steps: list[Interim], store: OutageStore) -> Tables:
     """`change_systems`, `change_consumers`, `change_nodes` and `change_summary`."""
-    groups = [_compared(matching, "system", f"{name}_probability") for name in _INDICATORS]
-    groups += [_compared(matching, "consumer"), _compared(matching, "node")]
-    chain, joined, results = steps(matching, old_fit), [], None
-    levels: list[list[Floats]] = [[] for _ in groups]
-    for part, step, before in zip(("", *PARTS), chain, [chain[0], *chain], strict=False):
-        same = bool(part) and step.is_same_as(before)
-        if not same:
-            results = _results(step, before, store)
-            if results is None and part in PARTS[:-1]:
-                joined.append(part)
-        for group, own in zip(groups, levels, strict=True):
-            if same or results is None:
-                own.append(np.full(len(group.new), np.nan))
-            else:
-                own.append(group.figures(results, step.project.settings.horizons[0], step.has_new_names))
+    then, now = _figures(matching.old.results, matching.old_year), _figures(matching.new.results, matching.new_year)
+    compared, levels, joined = _compared(matching, then, now), [], []
 
-    tables, shifts = [], []
-    for group, own in zip(groups, levels, strict=True):
-        old = group.figures(matching.old.results, matching.old_year, False)
-        new = group.figures(matching.new.results, matching.new_year, True)
-        parts, shift = _parts(old, own, new)
-        shifts.append(shift)
-        tables.append(
-            _explained(group).assign(old_probability=old, new_probability=new, **dict(zip(PARTS, parts, strict=True)))
-        )
-    *systems, consumers, nodes = tables
-    summary = {"old_year": matching.old_year, "new_year": matching.new_year, "joined_parts": " ".join(joined)}
+    def listed(figures: Mapping[_Figure, float], has_new_names: bool) -> Floats:
+        keys = compared.keys() if has_new_names else compared.values()
+        return np.array([figures.get(key, np.nan) for key in keys], dtype=float)
+
+    for part, step, before in zip(("", *PARTS), steps, [steps[0], *steps], strict=False):
+        results = {} if part and step.is_same_as(before) else _results(step, before, store)
+        if results is None and part in PARTS[:-1]:
+            joined.append(part)
+        levels.append(listed(_figures(results or {}, step.project.settings.horizons[0]), step.has_new_names))
+
+    old, new = listed(then, False), listed(now, True)
+    parts, shift = _parts(old, levels, new)
+    rows = [
+        (kind, column.removesuffix("_probability"), *name, was[2][1]) for (kind, column, name), was in compared.items()
+    ]
+    table = pd.DataFrame(rows, columns=["kind", "indicator", "system", "id", "old_id"], dtype="str")
+    table = table.assign(old_probability=old, new_probability=new, **dict(zip(PARTS, parts, strict=True)))
+    tables = {
+        f"change_{kind}s": table.assign(**{kind: table["id"], f"old_{kind}": table["old_id"]})[table["kind"] == kind]
+        for kind in _COLUMNS
+    }
     names = matching.new.inputs["consumers"][["system", "consumer", "name"]]
-    return {
-        "change_summary": pd.DataFrame([summary | {"program_shift": max(shifts)}]),
-        "change_systems": pd.concat(systems).sort_index(kind="stable"),
-        "change_consumers": consumers.merge(names, how="left"),
-        "change_nodes": nodes,
-    }
-
-
-def _explained(group: _Compared) -> pd.DataFrame:
-    columns = {
-        "system": [system for system, _ in group.new],
-        group.kind: [name for _, name in group.new],
-        f"old_{group.kind}": [name for _, name in group.old],
-        "indicator": [group.figure.removesuffix("_probability")] * len(group.new),
-    }
-    return pd.DataFrame(columns, dtype="str")
+    summary = {"old_year": matching.old_year, "new_year": matching.new_year, "joined_parts": " ".join(joined)}
+    tables["change_consumers"] = tables["change_consumers"].merge(names, how="left")
+    return {"change_summary": pd.DataFrame([summary | {"program_shift": shift}]), **tables}

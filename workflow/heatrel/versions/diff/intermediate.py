@@ -15,9 +15,9 @@ from heatrel.project.model import Project
 from heatrel.project.settings import PRESENTATION, Settings
 from heatrel.project.tables.inputs import INPUTS
 from heatrel.project.tables.store import from_records, typed
-from heatrel.versions.diff.matching import Matching, name_of
-from heatrel.versions.diff.pairing import Named, Record, records, serves
-from heatrel.versions.diff.sections import LIFE, PROPERTIES, Match, total_m
+from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.pairing import Match, Named, Record, name_of, records, serves
+from heatrel.versions.diff.sections import LIFE, PROPERTIES, total_m
 
 _RENEWED_BY_RELAYING = ("year_laid", "diameter_m", "laying", "failures", "repair_h")
 _WITH_YEARS_OF_SERVICE = ("sections", "consumers", "sources")
@@ -39,11 +39,8 @@ class Interim:
 
     def is_same_as(self, other: "Interim") -> bool:
         def are_same(own: pd.DataFrame, theirs: pd.DataFrame) -> bool:
-            if own is theirs:
-                return True
-            return own.drop(columns=_UNUSED_COLUMNS, errors="ignore").equals(
-                theirs.drop(columns=_UNUSED_COLUMNS, errors="ignore")
-            )
+            used = (table.drop(columns=_UNUSED_COLUMNS, errors="ignore") for table in (own, theirs))
+            return own is theirs or next(used).equals(next(used))
 
         tables = ([*(step.project.inputs[name] for name in _USED), *step.fitted.values()] for step in (self, other))
         return _computing(self.project.settings) == _computing(other.project.settings) and all(map(are_same, *tables))
@@ -79,15 +76,14 @@ def _in_service_only(inputs: Mapping[str, pd.DataFrame], year: int) -> Tables:
 
 
 def _with_factors(fitted: Tables, factors: Iterable[tuple[Named, float]]) -> Tables:
-    if not fitted or fitted["section_records"].empty:
+    if fitted["section_records"].empty:
         return fitted
     rows = [(*section, factor) for section, factor in factors]
     return fitted | {"section_records": from_records(rows, ["system", "section", "record_factor"])}
 
 
 def _factors(fitted: Tables) -> dict[Named, float]:
-    rows = records(fitted["section_records"]) if fitted else []
-    return {name_of(row, "section"): row["record_factor"] for row in rows}
+    return {name_of(row, "section"): row["record_factor"] for row in records(fitted["section_records"])}
 
 
 def _renewed(step: Interim) -> dict[str, float]:
@@ -98,23 +94,21 @@ def _renewed(step: Interim) -> dict[str, float]:
 
 def _relaid(matching: Matching, aged: Interim) -> Interim:
     """The old network with its new pipes. A new pipe brings its own diameter and a clean record."""
-    if not any(matching.is_relaid(*pair) for match in matching.sections for pair in match.pairs):
+    if not any(matching.is_relaid(*pair) for match in matching.of_kind["section"] for pair in match.pairs):
         return aged
     sections, shares, factors = records(aged.project.inputs["sections"]), {}, _factors(aged.fitted)
     renewed = _renewed(aged)
     for row in sections:
-        key = name_of(row, "section")
-        match = matching.of_section[key]
-        old = next(old for old in match.old if name_of(old, "section") == key)
-        pieces = tuple(new for new in match.new if matching.is_relaid(old, new))
+        key, pairs = name_of(row, "section"), matching.pairs("section", row)
+        pieces = [new for old, new in pairs if matching.is_relaid(old, new)]
         if not pieces:
             continue
         longest = max(pieces, key=lambda piece: piece["length_m"])
-        if len(pieces) == len(match.new):
+        if len(pieces) == len(pairs):
             row.update({name: longest[name] for name in _RENEWED_BY_RELAYING})
         else:
             row.update(year_laid=longest["year_laid"], failures=longest["failures"])
-            shares[key] = total_m(pieces) / total_m(match.new)
+            shares[key] = total_m(pieces) / total_m(new for _, new in pairs)
         factors[key] = renewed[row["system"]]
     project = Project(aged.project.settings, {**aged.project.inputs, "sections": _table("sections", sections)})
     return Interim(project, _with_factors(aged.fitted, factors.items()), relaid_shares=shares)
@@ -134,23 +128,18 @@ def _as_known_before(matching: Matching, match: Match, new: Record) -> Record:
     return new | known
 
 
-def _continuing(matching: Matching, matches: list[Match]) -> dict[tuple[str, ...], Match]:
-    """The match of each new row that was in service in the old version, by the row's values."""
-    return {
-        _identity(new): match
-        for match in matches
-        if any(serves(old, matching.old_year) for old in match.old)
-        for new in match.new
-    }
-
-
 def _identity(row: Record) -> tuple[str, ...]:
     return tuple(row.get(name, "") for name in ("system", "section", "consumer", "source", "node"))
 
 
 def _rebuilt_rows(matching: Matching, table: str, inputs: Tables) -> Iterator[Record]:
     """The new version's rows, with the old figures where the old version had the thing."""
-    matches = _continuing(matching, getattr(matching, table))
+    matches = {
+        _identity(new): match
+        for match in matching.of_kind[table.removesuffix("s")]
+        if any(serves(old, matching.old_year) for old in match.old)
+        for new in match.new
+    }
     for new in records(inputs[table]):
         if (match := matches.get(_identity(new))) is None:
             yield new
@@ -159,12 +148,9 @@ def _rebuilt_rows(matching: Matching, table: str, inputs: Tables) -> Iterator[Re
         else:
             old = match.old[0]
             # A reserve that was known to be lacking, or was blank where that means none, has been built.
-            described = any(value is not None for name, value in old.items() if name.startswith("backup"))
-            built = [
-                name
-                for name in new
-                if name.startswith("backup") and new[name] and (described or name == "backup_source")
-            ]
+            reserves = [name for name in old if name.startswith("backup")]
+            is_described = any(old[name] is not None for name in reserves)
+            built = [name for name in reserves if new[name] and (is_described or name == "backup_source")]
             yield new | {name: value for name, value in old.items() if name not in (*_PLACE, *built)}
 
 
@@ -189,7 +175,7 @@ def _rebuilt(matching: Matching, aged: Interim, end: Interim) -> Interim:
         name_of(new, "section"): renewed.get(old_row["system"], 1.0)
         if matching.is_relaid(old_row, new)
         else before.get(name_of(old_row, "section"), 1.0)
-        for match in matching.sections
+        for match in matching.of_kind["section"]
         for old_row, new in match.pairs
     }
     return Interim(Project(aged.project.settings, inputs), _with_factors(aged.fitted, factors.items()), True)
@@ -209,12 +195,12 @@ def _corrected(matching: Matching, aged: Interim, end: Interim) -> Interim:
     return Interim(Project(settings, {**end.project.inputs, **climate}), fitted, True)
 
 
-def steps(matching: Matching, old_fit: Tables) -> list[Interim]:
+def steps(matching: Matching, old_fit: Tables, new_fit: Tables) -> list[Interim]:
     """The old version, and then one step for each of `tables.changes.PARTS`. The last is the new version."""
     old, new, years = matching.old, matching.new, [matching.new_year]
     before, after = _in_service_only(old.inputs, matching.old_year), _in_service_only(new.inputs, matching.new_year)
     later = at_years(old.settings, years, base_year=new.settings.base_year)
     start = Interim(Project(at_years(old.settings, [matching.old_year]), before), old_fit)
     aged = Interim(Project(later, before), fit_of(Project(later, old.inputs)))
-    end = Interim(Project(at_years(new.settings, years), after), fit_of(new), True)
+    end = Interim(Project(at_years(new.settings, years), after), new_fit, True)
     return [start, aged, _relaid(matching, aged), _rebuilt(matching, aged, end), _corrected(matching, aged, end), end]

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from heatrel.project.tables.inputs import USER_TABLES
-from heatrel.versions.diff.matching import Matching, name_of
-from heatrel.versions.diff.pairing import Record, differing, ends, records, rounded, serves
-from heatrel.versions.diff.sections import LIFE, PIPE, PROPERTIES, Match, has_assumed_year, total_m
+from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.pairing import Match, Record, differing, ends, name_of, records, rounded, serves
+from heatrel.versions.diff.sections import LIFE, PIPE, PROPERTIES, has_assumed_year, total_m
 
 Edits = dict[str, tuple[Any, Any]]
 _SHOWN = ("system", "from_node", "to_node", "length_m", "diameter_m")
@@ -32,9 +32,9 @@ def _lines(edits: Edits) -> str:
     return "\n".join(f"{name}: {as_text(old)} → {as_text(new)}" for name, (old, new) in edits.items())
 
 
-def _in_service(matching: Matching, matches: list[Match]) -> Iterator[Match]:
+def _in_service(matching: Matching, kind: str) -> Iterator[Match]:
     """The matches, with what came into service between the two years as added, and what left it as removed."""
-    for match in matches:
+    for match in matching.of_kind[kind]:
         before = any(serves(row, matching.old_year) for row in match.old)
         after = any(serves(row, matching.new_year) for row in match.new)
         if not match.pairs or before == after:
@@ -92,7 +92,7 @@ def _alone(matching: Matching, match: Match, old_id: str, new_id: str, column: s
 
 
 def section_changes(matching: Matching) -> Iterator[Record]:
-    for match in _in_service(matching, matching.sections):
+    for match in _in_service(matching, "section"):
         if match.pairs:
             rows = (_section_pair(matching, match, old, new) for old, new in match.pairs)
             yield from (row for row in rows if row["change"])
@@ -101,10 +101,10 @@ def section_changes(matching: Matching) -> Iterator[Record]:
             yield {name: row[name] for name in _SHOWN} | said | {"relaid": False}
 
 
-def _attached_changes(matching: Matching, kind: str, matches: list[Match]) -> Iterator[Record]:
+def _attached_changes(matching: Matching, kind: str) -> Iterator[Record]:
     """Changes of consumers, sources' outlets or valves."""
     compared = [name for name in USER_TABLES[f"{kind}s"].names if name not in (*_NAMES, kind)]
-    for match in matches if kind == "valve" else _in_service(matching, matches):
+    for match in matching.of_kind[kind] if kind == "valve" else _in_service(matching, kind):
         if match.pairs:
             old, row = match.pairs[0]
             edits = differing(old, row, compared) | _moves(matching, old, row)
@@ -119,26 +119,21 @@ def _attached_changes(matching: Matching, kind: str, matches: list[Match]) -> It
 
 
 def _renamings(matching: Matching) -> Iterator[Record]:
-    systems, row = matching.systems, {"object": "system", "uncertain": False}
-    for old in matching.old.inputs["sections"]["system"].unique():
-        if (new := systems.get(old, "")) != old:
-            yield row | {
-                "system": new or old,
-                "old_id": old,
-                "new_id": new,
-                "change": "renamed" if new else "removed",
-            }
-    for new in matching.new.inputs["sections"]["system"].unique():
-        if new not in systems.values():
-            yield row | {"system": new, "new_id": new, "change": "added"}
+    """Changes of systems, and nodes that have a new name."""
+    olds, news = (version.inputs["sections"]["system"].unique() for version in (matching.old, matching.new))
+    systems = [(old, matching.systems.get(old, "")) for old in olds]
+    systems += [("", new) for new in news if new not in matching.systems.values()]
+    for old, new in (pair for pair in systems if pair[0] != pair[1]):
+        ids = {"system": new or old, "old_id": old, "new_id": new}
+        yield ids | {"object": "system", "change": _presence(old, new, "renamed"), "uncertain": False}
     for node in filter(matching.node_match.is_renamed, matching.nodes):
         system, name = matching.nodes[node]
-        names = {"system": system, "old_id": node[1], "new_id": name}
-        yield {
-            "object": "node",
-            "change": "renamed",
-            "uncertain": node in matching.node_match.uncertain,
-        } | names
+        ids = {"system": system, "old_id": node[1], "new_id": name}
+        yield ids | {"object": "node", "change": "renamed", "uncertain": node in matching.node_match.uncertain}
+
+
+def _presence(old: object, new: object, in_both: str) -> str:
+    return in_both if old and new else "added" if new else "removed"
 
 
 def _table_changes(matching: Matching) -> Iterator[Record]:
@@ -154,15 +149,14 @@ def _table_changes(matching: Matching) -> Iterator[Record]:
         if old != new:
             edits: Edits = {"rows": (old.total(), new.total())} if old.total() != new.total() else {}
             ids = {"old_id": name if old else "", "new_id": name if new else ""}
-            change = "edited" if old and new else "added" if new else "removed"
+            change = _presence(old, new, "edited")
             yield {"object": "table", "change": change, "uncertain": False, "edits": _lines(edits)} | ids
 
 
 def object_changes(matching: Matching) -> Iterator[Record]:
     yield from _renamings(matching)
-    yield from _attached_changes(matching, "source", matching.sources)
-    yield from _attached_changes(matching, "consumer", matching.consumers)
-    yield from _attached_changes(matching, "valve", matching.valves)
+    for kind in ("source", "consumer", "valve"):
+        yield from _attached_changes(matching, kind)
     yield from _table_changes(matching)
 
 

@@ -108,8 +108,8 @@ class NodeMatch:
             self.uncertain.add(old)
         return True
 
-    def _add_all(self, pairs: Iterable[tuple[Named, Named, bool]], uncertain: bool = False) -> None:
-        for old, new, _ in pairs:
+    def _add_all(self, pairs: Iterable[tuple[Named, Named]], uncertain: bool = False) -> None:
+        for old, new in pairs:
             self._add(old, new, uncertain)
 
     def _by_named_pipes(self, scope: Callable[[str], str]) -> None:
@@ -125,7 +125,7 @@ class NodeMatch:
 
         self._add_all(pair_off(index(self._old, self.nodes), index(self._new, self._taken)))
 
-    def _namesakes(self) -> list[tuple[Named, Named, bool]]:
+    def _namesakes(self) -> list[tuple[Named, Named]]:
         systems = self._systems()
         old = grouped(self._old.arms, lambda node: (systems.get(node[0]), self._old.name[node]))
         return pair_off(old, grouped(self._new.arms, lambda node: (node[0], self._new.name[node])))
@@ -133,13 +133,13 @@ class NodeMatch:
     def _by_name_where_names_hold(self) -> None:
         """Match by name alone in a system where most names were confirmed by their pipes."""
         for pairs in grouped(self._namesakes(), lambda pair: pair[0][0]).values():
-            if 2 * sum(self.nodes.get(old) == new for old, new, _ in pairs) >= len(pairs):
+            if 2 * sum(self.nodes.get(old) == new for old, new in pairs) >= len(pairs):
                 self._add_all(pairs)
 
     def _by_name_unless_reused(self) -> None:
         """Match the remaining nodes by name, unless most names have moved to other nodes."""
         pairs = self._namesakes()
-        kept = [self.nodes.get(old) == new for old, new, _ in pairs if old in self.nodes or new in self._taken]
+        kept = [self.nodes.get(old) == new for old, new in pairs if old in self.nodes or new in self._taken]
         if 2 * sum(kept) >= len(kept):
             self._add_all(pairs)
 
@@ -147,7 +147,7 @@ class NodeMatch:
         if self._is_open():
             old = grouped(self._old.arms, lambda node: clue(self._old, node))
             pairs = pair_off(old, grouped(self._new.arms, lambda node: clue(self._new, node)))
-            self._add_all((pair for pair in pairs if not self._lead_apart(*pair[:2])), uncertain)
+            self._add_all((pair for pair in pairs if not self._lead_apart(*pair)), uncertain)
 
     def _by_neighbours(self) -> None:
         """A node that lies between the same matched nodes, though its name and its pipes all changed."""
@@ -172,7 +172,7 @@ class NodeMatch:
                     break
                 old = self._open_ends(self._old, node, self.nodes, clue)
                 new = old and self._open_ends(self._new, self.nodes[node], self._taken, clue)
-                for far, match, _ in pair_off(old, new, ties=ties):
+                for far, match in pair_off(old, new, ties=ties):
                     if not self._lead_apart(far, match) and self._add(far, match, uncertain):
                         queue.append(far)
 

@@ -4,10 +4,12 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 from heatrel.project.model import Assessed
-from heatrel.versions.diff.matching import Matching, name_of
-from heatrel.versions.diff.pairing import Record, ends, grouped, records, rounded, serves
+from heatrel.project.tables.inputs import OTHER_WORK
+from heatrel.versions.diff.matching import Matching
+from heatrel.versions.diff.pairing import Record, ends, grouped, name_of, records, rounded, serves
+from heatrel.versions.diff.sections import total_m
 
-_COLUMNS = ["year", "action", "system", "section", "source", "from_node", "to_node", "length_m"]
+_BLANK = {"section": "", "source": "", "consumer": "", "from_node": "", "to_node": "", "length_m": None}
 _ENOUGH = 0.95
 """A relaying is done once this share of its planned length is."""
 _Done = tuple[str, float | None]
@@ -18,7 +20,7 @@ def measures_of(version: Assessed) -> list[Record]:
     """The user's measures and the computed ones by year, each with its `scenario` and its section's ends."""
     tables = {"measures": version.inputs["measures"], "plan": version.results.get("plan")}
     found: list[Record] = [
-        dict.fromkeys(_COLUMNS[3:-1], "") | {"length_m": None, "scenario": scenario} | row
+        _BLANK | {"scenario": scenario} | row
         for scenario, table in tables.items()
         if table is not None
         for row in records(table)
@@ -35,19 +37,21 @@ def measures_of(version: Assessed) -> list[Record]:
     return sorted((row for row in found if row["year"] is not None), key=lambda row: row["year"])
 
 
+def acts_on(action: str) -> str:
+    """Whether a kind of work is done to a `source`, a `consumer` or a `section`."""
+    return (
+        "source" if action.startswith(("backup", "close")) else "consumer" if action == "local_reserve" else "section"
+    )
+
+
 def target(measure: Record) -> Hashable:
     """What a measure does, and to what, whatever its year."""
-    if measure["action"] == "link":
-        return "link", frozenset(ends(measure))
-    if measure["action"].startswith("backup") or measure["action"] == "close_source":
-        return measure["action"], name_of(measure, "source")
-    if measure["action"] == "local_reserve":
-        return "local_reserve", name_of(measure, "consumer")
-    if measure["action"] == "other":
-        return "other", measure["system"], measure["name"]
-    if measure["action"] == "valve":
-        return "valve", name_of(measure, "section"), measure["node"]
-    return measure["action"], name_of(measure, "section")
+    action = measure["action"]
+    if action == "link":
+        return action, frozenset(ends(measure))
+    if action == OTHER_WORK:
+        return action, name_of(measure, "name")
+    return action, name_of(measure, acts_on(action)), measure["node"] if action == "valve" else ""
 
 
 def _extent(measure: Record) -> tuple[Any, ...]:
@@ -60,87 +64,62 @@ class Progress:
 
     def __init__(self, matching: Matching) -> None:
         self._matching = matching
-        self._sources = matching.renaming("source")
-        added = (row for match in matching.sections if not match.old for row in match.new)
-        self._built = grouped(
-            (row for row in added if serves(row, matching.new_year)), lambda row: frozenset(ends(row))
-        )
+        added = (row for match in matching.of_kind["section"] if not match.old for row in match.new)
+        serving = (row for row in added if serves(row, matching.new_year))
+        self._built = grouped(serving, lambda row: frozenset(ends(row)))
         self._credited: set[Hashable] = set()
         self.planned = grouped(measures_of(matching.new), target)
 
-    def renamed(self, measure: Record) -> Record:
-        """An old measure in the new version's names, as far as it has them."""
-        matching = self._matching
-        names = {"system": matching.systems.get(measure["system"], measure["system"])}
-        for column, node in zip(("from_node", "to_node"), ends(measure), strict=True):
-            names[column] = matching.nodes.get(node, node)[1]
-        if far := measure.get("to_system"):
-            names["to_system"] = matching.systems.get(far, far)
-        if source := self._sources.get(name_of(measure, "source")):
-            names["system"], names["source"] = source
-        match = matching.of_section.get(name_of(measure, "section"))
-        if match and match.new:
-            names["system"], names["section"] = name_of(match.new[0], "section")
-        return measure | names
-
-    def _relaying(self, measure: Record) -> _Done | None:
-        key = name_of(measure, "section")
-        match = self._matching.of_section.get(key)
-        pairs = [(old, new) for old, new in match.pairs if name_of(old, "section") == key] if match else []
-        relaid = [new for old, new in pairs if self._matching.is_relaid(old, new)]
-        if not relaid:
-            return None
-        is_whole = len(relaid) == len(pairs) or sum(new["length_m"] for new in relaid) >= _ENOUGH * measure["length_m"]
-        return "done" if is_whole else "partly_done", max(new["year_laid"] for new in relaid)
-
-    def _reserve(self, measure: Record) -> _Done | None:
-        pairs = (pair for match in self._matching.sources for pair in match.pairs)
-        own = [(old, new) for old, new in pairs if name_of(old, "source") == name_of(measure, "source")]
-        before, after = (any(pair[side].get(measure["action"]) for pair in own) for side in (0, 1))
-        return ("done", None) if after and not before else None
+    def _in_inventory(self, measure: Record) -> _Done | None:
+        """Whether the new tables show the work on an object that the old ones had."""
+        matching, action = self._matching, measure["action"]
+        pairs = matching.pairs(acts_on(action), measure)
+        if action == "relay":
+            relaid = [new for old, new in pairs if matching.is_relaid(old, new)]
+            if not relaid:
+                return None
+            pipes = len(matching.matches("section", measure))  # two, in files whose return pipes are not paired yet
+            is_whole = len(relaid) == len(pairs) or total_m(relaid) >= _ENOUGH * pipes * measure["length_m"]
+            return "done" if is_whole else "partly_done", max(new["year_laid"] for new in relaid)
+        if action in ("remove", "close_source"):
+            is_known = bool(matching.matches(acts_on(action), measure))
+            if not is_known or any(serves(new, matching.new.settings.base_year) for _, new in pairs):
+                return None
+            return "done", max((new["until_year"] + 1 for _, new in pairs if new["until_year"]), default=None)
+        if action == "valve":
+            place, now = ["system", "section", "node"], matching.renamed(measure)
+            is_done = [now[name] for name in place] in matching.new.inputs["valves"][place].to_numpy().tolist()
+        else:  # a reserve is a flag, which has the name of the work
+            before, after = (any(pair[side].get(action) for pair in pairs) for side in (0, 1))
+            is_done = after and (not before or action == "local_reserve")
+        return ("done", None) if is_done else None
 
     def _done(self, measure: Record) -> _Done | None:
-        if measure["action"] in ("link", "duplicate"):
-            built = self._built.get(frozenset(map(self._matching.nodes.get, ends(measure))))
+        matching, action = self._matching, measure["action"]
+        if action in ("link", "duplicate"):
+            built = self._built.get(frozenset(map(matching.nodes.get, ends(measure))))
             return ("done", built.pop()["year_laid"]) if built else None
         if target(measure) in self._credited:
             return None
         self._credited.add(target(measure))
-        if measure["action"].startswith("backup"):
-            return self._reserve(measure)
-        return self._relaying(measure) if measure["action"] == "relay" else self._other_work(measure)
+        year, again = matching.new.settings.base_year, self.again(measure)
+        # Work that no table may be able to hold stays among the measures, with its past year.
+        if year > matching.old.settings.base_year and not action.startswith(("relay", "backup")):
+            for kept in (row for row in again if row["scenario"] == "measures" and row["year"] <= year):
+                again.remove(kept)
+                return "done", kept["year"]
+        return self._in_inventory(measure)
 
-    def _other_work(self, measure: Record) -> _Done | None:
-        """A source or a section that left service, a new valve, or a measure that is kept with a past year."""
-        new, year, renamed = self._matching.new, self._matching.new.settings.base_year, self.renamed(measure)
-        if year > self._matching.old.settings.base_year:
-            for kept in self.planned.get(target(renamed), ()):
-                if kept["scenario"] == "measures" and kept["year"] <= year:
-                    self.planned[target(renamed)].remove(kept)
-                    return "done", kept["year"]
-        if measure["action"] == "valve":
-            places = new.inputs["valves"][["system", "section", "node"]].to_numpy().tolist()
-            return ("done", None) if [renamed["system"], renamed["section"], renamed["node"]] in places else None
-        if measure["action"] == "local_reserve":
-            key = name_of(measure, "consumer")
-            own = [m for m in self._matching.consumers if any(name_of(row, "consumer") == key for row in m.old)]
-            return ("done", None) if any(row.get("local_reserve") for match in own for row in match.new) else None
-        column = "source" if measure["action"] == "close_source" else "section"
-        matches = self._matching.sources if column == "source" else self._matching.sections
-        key = name_of(measure, column)
-        own = [match for match in matches if any(name_of(row, column) == key for row in match.old)]
-        rows = [row for match in own for row in match.new]
-        if not own or any(serves(row, year) for row in rows):
-            return None
-        return "done", max((row["until_year"] + 1 for row in rows if row["until_year"]), default=None)
+    def again(self, measure: Record) -> list[Record]:
+        """The new version's measures that do the same, and that no old one has taken yet."""
+        is_gone = any(not match.new for match in self._matching.matches("section", measure))
+        # The id of a section that is gone may be another's by now.
+        return [] if is_gone else self.planned.get(target(self._matching.renamed(measure)), [])
 
     def of(self, measure: Record) -> tuple[str, float | None]:
         """An old measure's progress, and the year it was done in or is planned for now."""
         base_year = self._matching.new.settings.base_year
-        done = self._done(measure)
-        match = self._matching.of_section.get(name_of(measure, "section"))
-        gone = match is not None and not match.new  # its id may be another section's by now
-        again = [] if gone else self.planned.get(target(self.renamed(measure)), [])
+        done, again = self._done(measure), self.again(measure)
         if done:
             again[:] = [later for later in again if later["year"] != measure["year"]]
             return done
@@ -156,13 +135,12 @@ def measure_progress(matching: Matching) -> Iterator[Record]:
     later = matching.new.settings.base_year > matching.old.settings.base_year
     for measure in measures_of(matching.old):
         if later or measure["scenario"] == "measures":
-            renamed = progress.renamed(measure)
-            same_year = [row for row in progress.planned.get(target(renamed), ()) if row["year"] == measure["year"]]
+            same_year = [row for row in progress.again(measure) if row["year"] == measure["year"]]
             stays = any(_extent(row) == _extent(measure) for row in same_year)
             state, year = progress.of(measure)
             if same_year and not stays and measure["scenario"] == "measures" and state == "pending":
                 state = "revised"
             if later or not stays or state in ("done", "partly_done"):
-                yield renamed | {"progress": state, "new_year": year and int(year)}
+                yield matching.renamed(measure) | {"progress": state, "new_year": year and int(year)}
     for measure in (row for rows in progress.planned.values() for row in rows if row["scenario"] == "measures"):
         yield measure | {"progress": "new", "new_year": measure["year"]}

@@ -3,11 +3,11 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count, permutations, product
 
 from heatrel.versions.diff.nodes import NodeMatch
-from heatrel.versions.diff.pairing import Named, Record, differing, ends, grouped, pair_off, rounded
+from heatrel.versions.diff.pairing import Match, Named, Pairing, Record, differing, ends, grouped
 
 PIPE = ("length_m", "diameter_m", "year_laid")
 PROPERTIES = (*PIPE, "laying", "valve_spacing_m", "failures", "repair_h", "network")
@@ -15,19 +15,6 @@ LIFE = ("from_year", "until_year")
 # How far the pieces of a split or a merge may be from the whole, as a share of its length.
 _SURELY_SAME, _PERHAPS_SAME, _MOST = 0.02, 0.25, 1.0
 _OVERLOOKED_FROM_AGE = 5
-
-
-@dataclass(frozen=True)
-class Match:
-    """Old sections and the new ones that they became. At most one of the two has several."""
-
-    old: tuple[Record, ...]
-    new: tuple[Record, ...]
-    uncertain: bool = False
-
-    @property
-    def pairs(self) -> list[tuple[Record, Record]]:
-        return [(old, new) for old in self.old for new in self.new]
 
 
 def has_assumed_year(section: Record) -> bool:
@@ -50,7 +37,7 @@ def is_relaid(old: Record, new: Record, old_base_year: int) -> bool:
     return bool(year >= old_base_year or (year >= old_base_year - 1 and gain >= _OVERLOOKED_FROM_AGE))
 
 
-def total_m(sections: tuple[Record, ...]) -> float:
+def total_m(sections: Iterable[Record]) -> float:
     return math.fsum(section["length_m"] for section in sections)
 
 
@@ -76,53 +63,35 @@ def _among_parallel(olds: list[Record], news: list[Record]) -> Iterator[tuple[Re
         options = [option for option in options if option[1] is not old and option[2] is not new]
 
 
-class _Unmatched:
-    """One version's sections that have no match yet. `across` gives a node's name in the other version."""
+def _cut_up(
+    wholes: Mapping[int, Record], others: Mapping[int, Record], across: Mapping[Named, Named]
+) -> Iterator[tuple[Record, tuple[Record, ...], bool]]:
+    """Sections that are a run of unmatched pieces in the other version, and whether each is a guess.
 
-    def __init__(self, sections: list[Record], across: Mapping[Named, Named]) -> None:
-        self._rows = {id(row): row for row in sections}
-        self.across = across
+    `across` gives a node's name in that version. The caller takes each run's pieces out of `others`.
+    """
+    arms = defaultdict(list)
+    for row in others.values():
+        for near, far in permutations(ends(row)):
+            arms[near].append((far, row))
 
-    def __iter__(self) -> Iterator[Record]:
-        return iter(list(self._rows.values()))
-
-    def remove(self, sections: tuple[Record, ...]) -> None:
-        for row in sections:
-            del self._rows[id(row)]
-
-    def arms(self) -> dict[Named, list[tuple[Named, Record]]]:
-        found = defaultdict(list)
-        for row in self:
-            first, second = ends(row)
-            found[first].append((second, row))
-            found[second].append((first, row))
-        return found
-
-    def chain(
-        self, arms: Mapping[Named, list[tuple[Named, Record]]], start: Named, goal: Named, most_m: float
-    ) -> tuple[Record, ...]:
-        """The shortest run of unmatched sections between two nodes; empty if none is short enough."""
+    def shortest_run(start: Named, goal: Named, most_m: float) -> tuple[Record, ...]:
         heap: list[tuple[float, Named, int, tuple[Record, ...]]] = [(0.0, start, 0, ())]
-        seen = set()
+        seen, order = set(), count(1)
         while heap:
             length_m, node, _, run = heapq.heappop(heap)
             if node == goal:
                 return run
             if node not in seen:
                 seen.add(node)
-                for place, (far, row) in enumerate(arms.get(node, ())):
-                    if id(row) in self._rows and far not in seen and length_m + row["length_m"] <= most_m:
-                        order = len(seen) * len(arms) + place
-                        heapq.heappush(heap, (length_m + row["length_m"], far, order, (*run, row)))
+                for far, row in arms[node]:
+                    if id(row) in others and far not in seen and length_m + row["length_m"] <= most_m:
+                        heapq.heappush(heap, (length_m + row["length_m"], far, next(order), (*run, row)))
         return ()
 
-
-def _cut_up(wholes: _Unmatched, others: _Unmatched) -> Iterator[tuple[Record, tuple[Record, ...], bool]]:
-    """Sections that are a run of pieces in the other version, and whether each is a guess."""
-    arms = others.arms()
-    for whole in sorted(wholes, key=lambda row: row["length_m"]):
-        start, goal = map(wholes.across.get, ends(whole))
-        pieces = others.chain(arms, start, goal, whole["length_m"] * (1 + _MOST)) if start and goal else ()
+    for whole in sorted(wholes.values(), key=lambda row: row["length_m"]):
+        start, goal = map(across.get, ends(whole))
+        pieces = shortest_run(start, goal, whole["length_m"] * (1 + _MOST)) if start and goal else ()
         if len(pieces) < 2:
             continue
         error = abs(total_m(pieces) / whole["length_m"] - 1)
@@ -131,57 +100,26 @@ def _cut_up(wholes: _Unmatched, others: _Unmatched) -> Iterator[tuple[Record, tu
             yield whole, pieces, error > _SURELY_SAME
 
 
-class _Matcher:
-    def __init__(self, old: list[Record], new: list[Record], nodes: NodeMatch) -> None:
-        self._nodes = nodes
-        self._old = _Unmatched(old, nodes.nodes)
-        self._new = _Unmatched(new, {after: before for before, after in nodes.nodes.items()})
-        self.matches: list[Match] = []
+def match_sections(old: list[Record], new: list[Record], node_match: NodeMatch) -> list[Match]:
+    """Sections match by both ends; then as a split or a merge; and then by one end, if they keep their pipe."""
+    nodes = node_match.nodes
 
-    def _add(self, old: tuple[Record, ...], new: tuple[Record, ...], uncertain: bool) -> None:
-        uncertain = uncertain or any(node in self._nodes.uncertain for row in old for node in ends(row))
-        self.matches.append(Match(old, new, uncertain and bool(old and new)))
-        self._old.remove(old)
-        self._new.remove(new)
+    def end_nodes(row: Record, is_old: bool) -> Record:
+        return dict(zip(("start", "end"), map(nodes.get, ends(row)) if is_old else ends(row), strict=True))
 
-    def by_ends(self) -> None:
-        news = grouped(self._new, lambda row: frozenset(ends(row)))
-        for key, olds in grouped(self._old, lambda row: frozenset(map(self._nodes.nodes.get, ends(row)))).items():
-            for old, new, doubt in _among_parallel(olds, news.get(key, [])):
-                self._add((old,), (new,), doubt)
+    def add(olds: tuple[Record, ...], news: tuple[Record, ...], is_guess: bool) -> None:
+        has_doubtful_end = any(node in node_match.uncertain for row in olds for node in ends(row))
+        left.add(Match(olds, news, is_guess or has_doubtful_end))
 
-    def by_pieces(self) -> None:
-        for whole, pieces, doubt in _cut_up(self._old, self._new):
-            self._add((whole,), pieces, doubt)
-        for whole, pieces, doubt in _cut_up(self._new, self._old):
-            self._add(pieces, (whole,), doubt)
-
-    def by_one_end(self, columns: tuple[str, ...]) -> None:
-        """Sections that keep one end and these values, and now lead to another node."""
-
-        def key(row: Record, node: Named | None) -> Hashable:
-            return node and (node, *(rounded(row[name]) for name in columns))
-
-        for end in (0, 1):
-            for new_end in (0, 1):
-                olds = grouped(self._old, lambda row: key(row, self._nodes.nodes.get(ends(row)[end])))  # noqa: B023
-                news = grouped(self._new, lambda row: key(row, ends(row)[new_end]))  # noqa: B023
-                for old, new, _ in pair_off(olds, news):
-                    self._add((old,), (new,), bool(differing(old, new, ("section", *PIPE))))
-
-    def the_rest(self) -> None:
-        for row in self._old:
-            self._add((row,), (), False)
-        for row in self._new:
-            self._add((), (row,), False)
-
-
-def match_sections(old: list[Record], new: list[Record], nodes: NodeMatch) -> list[Match]:
-    """Every section of both versions, each in one match."""
-    matcher = _Matcher(old, new, nodes)
-    matcher.by_ends()
-    matcher.by_pieces()
-    matcher.by_one_end(PIPE)
-    matcher.by_one_end(("section", *PIPE[1:]))
-    matcher.the_rest()
-    return matcher.matches
+    left, by_ends = Pairing(old, new, end_nodes), grouped(new, lambda row: frozenset(ends(row)))
+    for key, parallel in grouped(old, lambda row: frozenset(map(nodes.get, ends(row)))).items():
+        for then, now, is_guess in _among_parallel(parallel, by_ends.get(key, [])):
+            add((then,), (now,), is_guess)
+    for whole, pieces, is_guess in _cut_up(left.old, left.new, nodes):
+        add((whole,), pieces, is_guess)
+    for whole, pieces, is_guess in _cut_up(left.new, left.old, {now: then for then, now in nodes.items()}):
+        add(pieces, (whole,), is_guess)
+    for kept, old_end, new_end in product((PIPE, ("section", *PIPE[1:])), ("start", "end"), ("start", "end")):
+        for then, now in left.sharing((old_end, *kept), (new_end, *kept)):
+            add((then,), (now,), bool(differing(then, now, ("section", *PIPE))))
+    return left.matches()

@@ -49,7 +49,7 @@ def _fresh_names(old: Warned, new: Warned) -> dict[str, set[str]]:
         matching = Matching(*(as_version(load_settings(one.config), one.drafts) for one in (old, new)))
         for then, now in (pair for kind in (*KINDS, "system") for pair in matching.renaming(kind).items()):
             names[then[1]].add(now[1])
-        for whole, piece in (pair for match in matching.sections for pair in match.pairs):
+        for whole, piece in (pair for match in matching.of_kind["section"] for pair in match.pairs):
             names[whole["section"]].add(piece["section"])
     return names
 

@@ -25,10 +25,12 @@ from heatrel.run.edits import copy_edits, take_from_output
 from heatrel.run.run import hash_inputs
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.accepted import follow_accepted
-from heatrel.versions.next_year.carried import ORIGINALS, Carried
+from heatrel.versions.next_year.carried import ORIGINALS, Carried, write_corrections
 from heatrel.versions.next_year.config import UNSET, Edits, edited_as_yaml, edited_data
-from heatrel.versions.next_year.due import chosen, from_file
+from heatrel.versions.next_year.due import Outcomes, as_scheduled, chosen, from_file
 from heatrel.versions.next_year.fresh import FreshFiles, copy_fresh_files, has_network_errors
+from heatrel.versions.next_year.fresh_corrections import followed_corrections
+from heatrel.versions.next_year.fresh_work import FreshWork
 from heatrel.versions.next_year.loads import hand_over_loads
 from heatrel.versions.next_year.new_folder import new_folder
 from heatrel.versions.next_year.remarks import config_reminders, described, table_reminders
@@ -40,9 +42,6 @@ from heatrel.versions.stored import write_folder
 
 CONFIG, INPUTS, TEMPLATES, PREVIOUS = "config.yaml", "inputs", "templates", "previous"
 RECORD = "actualisation.txt"
-
-Outcomes = list[tuple[Record, str]]
-"""Measures, each with what became of it."""
 
 
 class _Making:
@@ -59,7 +58,7 @@ class _Making:
 
     def _leave_the_rest(self, inventory: Inventory, done: Sequence[Record], kept: Sequence[Record]) -> Outcomes:
         """Make the new table of measures: those that are done and `kept` there, and those still to be done."""
-        settled = {id(measure.get("planned", measure)) for measure in done}
+        settled = {id(as_scheduled(measure)) for measure in done}
         gone = {
             (m["row"], m["section"]) for m in self._old.scheduled if m["scenario"] == "measures" and id(m) in settled
         }
@@ -175,16 +174,20 @@ class _Making:
             self.edits["columns",] = columns
         self._write_config({})
         fresh = FreshFiles(old, carried, inventory, self.config, is_sound)
-        outcomes, kept = fresh.outcomes(old.due(self.year), done)
+        work = FreshWork(fresh)
+        outcomes, kept = work.outcomes(done)
         finished = [*done, *(one for one, outcome in outcomes if outcome == "shown")]
         outcomes += self._leave_the_rest(inventory, [one for one, _ in outcomes], kept)
-        if any(one.get("variant") for one in finished) and not fresh.has_variants:
+        if any(one.get("variant") for one in finished) and not any(one["variant"] for one in fresh.programme):
             self._settle_variants(inventory)
             self._write_config({})
-        fresh.write_own_tables(inventory)
-        fresh.write_corrections(self._draft, finished)
+        fresh.write_own_tables()
+        corrections = [*followed_corrections(fresh, work.confirmed), *work.confirmed.values()]
+        write_corrections(self._draft, work.with_due_jobs(corrections, finished))
         if is_sound and has_network_errors(self.config):
             remove(self._draft)
+            self.notes.clear()
+            self.edits.pop(("variant",), None)
             return self.on_fresh_files(done, source, is_sound=False)
         if old.settings.failure_scenarios:
             self._write_config({("failure_scenarios",): fresh.failure_scenarios()})
@@ -254,10 +257,7 @@ class Actualised(NamedTuple):
 def _listed(old: ThisYear, due: Sequence[Record], outcomes: Outcomes) -> list[DueMeasure]:
     names = old.project.inputs["consumers"].set_index(["system", "consumer"])["name"].to_dict()
     numbers = {id(measure): number for number, measure in enumerate(due, 1)}
-    own = (
-        DueMeasure(numbers.get(id(one.get("planned", one)), 0), described(one, names), how, one)
-        for one, how in outcomes
-    )
+    own = (DueMeasure(numbers.get(id(as_scheduled(one)), 0), described(one, names), how, one) for one, how in outcomes)
     return sorted(own, key=lambda one: (not one.number, one.number))
 
 
@@ -309,7 +309,7 @@ def actualise(
         finished = from_file(done, old.project, old.scheduled, year)
     else:
         finished = chosen(due, " ".join(map(str, done)))
-    named = [one.get("planned", one) for one in finished]
+    named = [as_scheduled(one) for one in finished]
     finished += [one for one in old.confirmed() if one not in named]
     # A project that is one workbook stays one, unless it is told otherwise.
     setting = old.settings.actualise
@@ -337,8 +337,8 @@ def _outcome_of(measure: Record, is_kept: bool) -> str:
 
 def _as_row(measure: Record) -> Record:
     """A finished measure that stays in the table: the user's own row with the true year, or a new one."""
-    own = measure.get("planned", measure)
-    if own and own.get("scenario") == "measures":
+    own = as_scheduled(measure)
+    if own.get("scenario") == "measures":
         return own | {"year": measure["year"]}
     return {name: measure.get(name) for name in USER_TABLES["measures"].names if name != "job"}
 

@@ -4,8 +4,6 @@ Clean tables have the corrections in them and need no reading. A project of clea
 the year when the utility sends its files again.
 """
 
-import csv
-import io
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,14 +17,12 @@ from heatrel.ingest.load import as_read, named_copy
 from heatrel.ingest.reading import READING_FILE, load_reading, matches, reading_path
 from heatrel.ingest.rules.corrections import BLANK, Correction, correct, typed_number
 from heatrel.ingest.rules.objects import Objects
-from heatrel.project.csv_text import guarded
 from heatrel.project.files import write_bytes
 from heatrel.project.messages.log import Log
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import CORRECTIONS, USER_TABLES
 from heatrel.versions.diff.pairing import Record
-from heatrel.versions.next_year.edits import changed_cells
-from heatrel.versions.next_year.tables import Inventory
+from heatrel.versions.next_year.tables import Inventory, csv_text
 
 ORIGINALS = "originals"
 CORRECTIONS_FILE = f"{CORRECTIONS.ru}.csv"
@@ -74,22 +70,17 @@ class Carried:
             return {name: correction.cells[name] for name in ("system", "object")}
         return self.objects.name_of(correction.cells["table"], correction.rows[0], correction.column)
 
-    def outlived(self, inventory: Inventory) -> list[Correction]:
-        """Those whose cell the finished work has changed, or whose measure is no longer to be done."""
-        touched: set[tuple[str, Any, str]] = set()
-        for table in inventory.rows:
-            for was, row in inventory.versions(table):
-                touched |= {(table, was.get("row"), name) for name in changed_cells(was, row, table)}
-        settled = {row["row"] for row in inventory.before["measures"]} - {
-            row.get("row") for row in inventory.rows["measures"]
-        }
-        return [
-            one
+    def outlived(self, inventory: Inventory) -> set[int]:
+        """The `id` of each correction whose cell the finished work has changed, or whose measure is over."""
+        touched = {(table, was.get("row"), name) for table, was, _, cells in inventory.changes() for name in cells}
+        settled = inventory.settled_measures()
+        return {
+            id(one)
             for one in (*self._earlier, *self.corrections)
             for row in one.rows
             if (one.cells["table"], row, SAYS.get(one.column, one.column)) in touched
             or (one.cells["table"] == "measures" and row in settled)
-        ]
+        }
 
     def columns(self) -> dict[str, dict[str, str]]:
         """The config's `columns` for the utility's files, with those that a project of clean tables has put by."""
@@ -106,12 +97,12 @@ class Carried:
             write_bytes(folder / READING_FILE, edited_yaml(kept, lambda data: data.update(accepted=self._accepted())))
         elif (path := reading_path(self._config)).exists():
             write_bytes(folder / READING_FILE, path.read_bytes())
-        self.forget_files(folder, ())
+        self.forget_files(folder)
 
-    def forget_files(self, folder: Path, rewritten: Collection[str]) -> None:
+    def forget_files(self, folder: Path, rewritten: Collection[str] = (), fresh: Collection[str] = ()) -> None:
         """Take out of a folder's reading what it says only of the corrections, and of files that are rewritten."""
-        shared = {file for draft in self.named.values() for file in files_of(draft)}
-        gone, others = {*rewritten, *files_of(self.table) - shared}, shared.difference(rewritten)
+        shared = files_of(*self.named.values())
+        gone, others = {*rewritten, *files_of(self.table) - shared}, shared.difference(rewritten).union(fresh)
         entries = enumerate(load_reading(folder / READING_FILE).tables)
         if stale := [place for place, entry in entries if _fits(entry.file, gone) and not _fits(entry.file, others)]:
             edited = edited_yaml(folder / READING_FILE, lambda data: [data["tables"].pop(i) for i in stale[::-1]])
@@ -127,17 +118,19 @@ class Carried:
             self.write_reading(folder / ORIGINALS)
         if (is_clean or (self._kept / _COLUMNS_FILE).exists()) and (columns := self.columns()):
             _write_yaml(folder / ORIGINALS / _COLUMNS_FILE, columns)
-        outlived, later = set(map(id, self.outlived(inventory))), year - self.settings.base_year
-        own = (one for one in (self.of_the_utility() if is_clean else self._earlier) if id(one) not in outlived)
-        relaid = {
-            was["row"] for was, row in inventory.versions("sections") if was and was["year_laid"] < row["year_laid"]
-        }
-        own = (
-            one
-            for one in own
-            if one.cells["table"] != "sections" or one.column not in OF_THE_PIPE or relaid.isdisjoint(one.rows)
-        )
-        write_corrections(folder / ORIGINALS, [aged(one, later) | self.lasting_name(one) for one in own])
+        outlived, later = self.outlived(inventory), year - self.settings.base_year
+        relaid = {was.get("row") for _, was, _, cells in inventory.changes() if "year_laid" in cells}
+        waiting = [
+            aged(one, later) | self.lasting_name(one)
+            for one in (self.of_the_utility() if is_clean else self._earlier)
+            if id(one) not in outlived and (not is_of_the_pipe(one) or relaid.isdisjoint(one.rows))
+        ]
+        write_corrections(folder / ORIGINALS, waiting)
+
+
+def is_of_the_pipe(correction: Correction) -> bool:
+    """Whether a correction ends when its section is relaid."""
+    return correction.cells["table"] == "sections" and correction.column in OF_THE_PIPE
 
 
 def _write_yaml(path: Path, data: Any) -> None:
@@ -172,14 +165,11 @@ def as_correction(table: str, column: str, value: Any, reason: str) -> Record:
 def write_corrections(folder: Path, rows: Sequence[Record]) -> None:
     """The table of corrections, as a CSV file that a Russian Excel opens."""
     if rows:
-        text, tables = io.StringIO(), CORRECTIONS["table"].choices
+        tables, headings = CORRECTIONS["table"].choices, [column.ru for column in CORRECTIONS.columns]
         lines = ([(row | {"table": tables[row["table"]]})[name] for name in CORRECTIONS.names] for row in rows)
-        csv.writer(text, delimiter=";").writerows(
-            [[column.ru for column in CORRECTIONS.columns], *(list(map(guarded, line)) for line in lines)]
-        )
-        write_bytes(folder / CORRECTIONS_FILE, text.getvalue().encode("utf-8-sig"))
+        write_bytes(folder / CORRECTIONS_FILE, csv_text([headings, *lines], delimiter=";").encode("utf-8-sig"))
 
 
-def files_of(draft: Draft) -> set[str]:
-    """The files that a table was read from."""
-    return {part.file for part in draft.log.parts or [draft.log] if part.file}
+def files_of(*drafts: Draft) -> set[str]:
+    """The files that some tables were read from."""
+    return {part.file for draft in drafts for part in draft.log.parts or [draft.log] if part.file}

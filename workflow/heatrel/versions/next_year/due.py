@@ -16,14 +16,15 @@ from heatrel.project.model import Project
 from heatrel.project.tables.inputs import OTHER_WORK, USER_TABLES
 from heatrel.project.tables.store import from_records, typed
 from heatrel.versions.diff.pairing import Record, records
-from heatrel.versions.diff.progress import target
+from heatrel.versions.diff.progress import acts_on, target
+
+Outcomes = list[tuple[Record, str]]
+"""Measures, each with what became of it."""
 
 _NEEDED = {
     "link": ("from_node", "to_node", "length_m", "diameter_m"),
     "valve": ("section", "node"),
-    "close_source": ("source",),
     OTHER_WORK: (),
-    "local_reserve": ("consumer",),
 }
 _SIZES = ("length_m", "diameter_m", "laying", "normally_closed")
 _SAME_LENGTH = 0.05
@@ -42,6 +43,11 @@ def chosen(due: Sequence[Record], choice: str) -> list[Record]:
         else:
             raise InputError([finding("bad_choice.done", word=word, count=len(due))])
     return [due[number - 1] for number in sorted(numbers)]
+
+
+def as_scheduled(finished: Record) -> Record:
+    """The scheduled measure that some finished work answers to; or the work itself, if it was not scheduled."""
+    return finished.get("planned") or finished
 
 
 def _placed(path: Path, project: Project, scheduled: Sequence[Record]) -> Draft:
@@ -66,11 +72,10 @@ def _fault(row: Record, sources: Sequence[Record], year: int) -> tuple[str, Text
     action = row["action"]
     if row["year"] > year:
         return "year", wording("done.too_late", year=year)
-    if action.startswith(("backup", "close")) and not row["source"]:
+    if acts_on(action) == "source" and not row["source"]:
         own = {source["source"] for source in sources if source["system"] == row["system"]}
         row["source"] = own.pop() if len(own) == 1 else ""
-    needed = ("source",) if action.startswith("backup") else _NEEDED.get(action, ("section",))
-    if blank := next((column for column in needed if not row[column]), None):
+    if blank := next((column for column in _NEEDED.get(action, [acts_on(action)]) if not row[column]), None):
         return blank, wording("missing_value")
     if action == "link" and row["from_node"] == row["to_node"] and row["to_system"] in ("", row["system"]):
         return "to_node", wording("done.one_end")
@@ -112,9 +117,7 @@ def from_file(path: Path, project: Project, scheduled: Sequence[Record], year: i
         waiting = [measure for measure in waiting if measure is not planned]
         section = row["section"] or (planned["section"] if planned else "")
         # What the row leaves blank was done as it was planned.
-        sizes = (
-            {name: planned.get(name) if row[name] in (None, "") else row[name] for name in _SIZES} if planned else {}
-        )
+        sizes = {name: planned.get(name) for name in _SIZES if planned and row[name] in (None, "")}
         done.append(row | sizes | {"section": section, "planned": planned})
     refuse_errors(sorted(findings, key=lambda one: one.row or 0))
     return done

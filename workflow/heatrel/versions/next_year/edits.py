@@ -3,24 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from heatrel.project.messages import split_row
 from heatrel.project.spelling import fold
-from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.sheets import NotEditableError, Sheet
 from heatrel.versions.next_year.tables import Inventory
-
-
-def changed_cells(old: Record, new: Record, table: str) -> Record:
-    """The values of a row that differ. A blank is None or ""."""
-    names = (name for name in USER_TABLES[table].names if name != "age_years")
-    return {name: new.get(name) for name in names if _value(new, name) != _value(old, name)}
-
-
-def _value(row: Record, name: str) -> Any:
-    return None if row.get(name) == "" else row.get(name)
 
 
 def _route(row: Record) -> frozenset[str]:
@@ -37,24 +25,21 @@ class Editor:
 
     def edit(self, inventory: Inventory, not_adopted: set[int]) -> None:
         """`not_adopted` holds the rows of the measures that are dropped without having been done."""
-        before, after = inventory.before, inventory.rows
+        before = inventory.before
         self._age()
         self._one_system = len({row["system"] for row in before["sections"]}) == 1
         merged = self._merged_rows(before["sections"])
-        for table in after:
-            for was, new in inventory.versions(table):
-                if not (cells := changed_cells(was, new, table)):
-                    continue
-                if not was:
-                    self._append(table, new, cells, before[table])
-                    continue
-                if was["row"] is None:  # it was drawn on a map, or derived from one
-                    raise NotEditableError(Path(self.sheets["sections"][0].file).name)
-                twins = merged.get(_route(was), []) if table == "sections" else []
-                same_system = [place for system, place in twins if system in ("", fold(was["system"]))]
-                for part, row in (split_row(was["row"]), *same_system):
-                    self._write(self.sheets[table][part], row, new, cells)
-        for number in {row["row"] for row in before["measures"]} - {row.get("row") for row in after["measures"]}:
+        for table, was, new, cells in inventory.changes():
+            if not was:
+                self._append(table, new, cells, before[table])
+                continue
+            if was["row"] is None:  # it was drawn on a map, or derived from one
+                raise NotEditableError(Path(self.sheets["sections"][0].file).name)
+            twins = merged.get(_route(was), []) if table == "sections" else []
+            same_system = [place for system, place in twins if system in ("", fold(was["system"]))]
+            for part, row in (split_row(was["row"]), *same_system):
+                self._write(self.sheets[table][part], row, new, cells)
+        for number in inventory.settled_measures():
             part, row = split_row(number)
             self.sheets["measures"][part].settle(row, "action", "dropped" if number in not_adopted else "done")
 

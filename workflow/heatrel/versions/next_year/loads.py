@@ -17,8 +17,7 @@ from heatrel.project.messages.log import wording
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.project.tables.store import from_records, in_natural_order
-from heatrel.versions.diff.matching import name_of
-from heatrel.versions.diff.pairing import Named, Record, grouped, serves
+from heatrel.versions.diff.pairing import Named, Record, grouped, name_of, serves
 
 Outlets = list[Record]
 """The rows of one source."""

@@ -9,6 +9,7 @@ from heatrel.project.model import Project
 from heatrel.project.settings import Settings
 from heatrel.project.tables.inputs import ACTIONS, OTHER_WORK
 from heatrel.versions.diff.pairing import Record
+from heatrel.versions.diff.progress import acts_on
 
 # Findings about what a file holds and the program does not read.
 _UNREAD = ("column_ignored", "column_passed_over", "heading_doubt", "unknown_sheet", "hidden_sheet", "relaying_ahead")
@@ -18,8 +19,8 @@ def described(measure: Record, consumers: Mapping[Any, str]) -> Text:
     """A measure in a few words. `consumers` has their names, by system and id."""
     ends, action = " – ".join(filter(None, (measure["from_node"], measure["to_node"]))), measure["action"]
     pipe = f"{measure['section']} ({ends})" if measure["section"] and ends else measure["section"] or ends
-    source = measure["source"] if action.startswith(("backup", "close")) else ""
-    consumer = consumers.get((measure["system"], measure.get("consumer", ""))) or measure.get("consumer")
+    source = measure["source"] if acts_on(action) == "source" else ""
+    consumer = consumers.get((measure["system"], measure["consumer"])) or measure["consumer"]
     what = (measure["name"] if action == OTHER_WORK else "") or source or consumer or pipe
     said = {"year": measure["year"], "action": Text(action, ACTIONS[action]), "what": what}
     case = "actualise.planned_measure" if measure.get("scenario") == "plan" else "actualise.measure"

@@ -1,7 +1,5 @@
 """What this year's objects are called in the fresh files. They are matched as `heatrel diff` matches them."""
 
-from collections import defaultdict
-
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.rules.objects import Objects, is_row_number, names_of
 from heatrel.ingest.rules.programme import place_measures
@@ -13,11 +11,12 @@ from heatrel.project.spelling import fold
 from heatrel.project.tables.store import typed
 from heatrel.versions.diff.matching import Matching
 from heatrel.versions.diff.pairing import Record, ends
-from heatrel.versions.diff.sections import Match
 from heatrel.versions.next_year.carried import OF_THE_PIPE, Carried
 
 MATCHED = ("sections", "consumers", "sources", "valves")
 KINDS = ("node", "source", "consumer")
+REFERENCES = ("system", "to_system", "section", "from_node", "to_node", *KINDS)
+"""The columns that name an object."""
 # What holds for each piece of a section that the utility has divided.
 _OF_EVERY_PIECE = (
     *OF_THE_PIPE,
@@ -44,19 +43,14 @@ class Renaming:
     """
 
     def __init__(self, carried: Carried, settings: Settings, fresh: Drafts, is_sound: bool) -> None:
-        self._old, self.objects, self._is_sound = carried.objects, Objects(fresh), is_sound
+        self._old, self.objects, self.is_sound = carried.objects, Objects(fresh), is_sound
         placed = {name: draft.scratch_copy() for name, draft in fresh.items()}
         place_measures(placed)
         self.matching = Matching(as_version(carried.settings, carried.named), as_version(settings, placed))
-        self._renamed = {kind: self.matching.renaming(kind) if is_sound else {} for kind in KINDS}
-        self._matches: dict[tuple[str, int], list[Match]] = defaultdict(list)
-        for table in MATCHED if is_sound else ():
-            for match in getattr(self.matching, table):
-                for row in match.old:
-                    self._matches[table, row["row"]].append(match)
+        self._nodes = self.matching.nodes if is_sound else {}
 
     def system(self, name: str) -> str:
-        return self.matching.systems.get(name, name) if self._is_sound else name
+        return self.matching.systems.get(name, name) if self.is_sound else name
 
     def row(self, row: Record) -> Record:
         """A row of this year's, in the fresh names. An object that has no one counterpart goes by its ends or its
@@ -64,27 +58,21 @@ class Renaming:
         """
         if "system" not in row:
             return row
-        names = {column: self.system(row.get(column, "")) for column in ("system", "to_system")}
-
-        def renamed(kind: str, named: tuple[str, str]) -> str:
-            return self._renamed[kind].get(named, named)[1]
-
-        for column in ("node", "from_node", "to_node", "source", "consumer"):
-            system = (row.get("to_system") if column == "to_node" else "") or row["system"]
-            names[column] = renamed(column.rpartition("_")[2], (system, row.get(column, "")))
-        if "via" in row:
-            names["via"] = "\n".join(renamed("node", (row["system"], node)) for node in row["via"].split("\n"))
-        consumer = row["system"], row.get("consumer", "")
-        if consumer[1] and "heating_gcal_h" not in row and consumer not in self._renamed["consumer"]:
-            for rows in self._old.find("consumers", consumer[1], consumer[0])[:1]:
+        matching = self.matching
+        now = matching.renamed(row) if self.is_sound else dict(row)
+        if (
+            row.get("consumer")
+            and "heating_gcal_h" not in row
+            and not (self.is_sound and matching.pairs("consumer", row))
+        ):
+            for rows in self._old.find("consumers", row["consumer"], row["system"])[:1]:
                 own = self._old.records("consumers")[rows[0]]
-                names["consumer"] = own["name"] or own["node"]
-        if match := self.matching.of_section.get((row["system"], row.get("section", ""))):
-            own = next(one for one in match.old if one["section"] == row["section"])
-            pieces = [one for one in match.new if not row.get("node") or (names["system"], names["node"]) in ends(one)]
-            is_one = self._is_sound and len(pieces) == len(match.old) == 1
-            names["section"] = pieces[0]["section"] if is_one else " – ".join(renamed("node", end) for end in ends(own))
-        return row | {name: value for name, value in names.items() if name in row}
+                now["consumer"] = own["name"] or own["node"]
+        for match in matching.matches("section", row)[:1]:
+            if not self.is_sound or match.old[1:] or len({piece["section"] for piece in matching.pieces(row)}) != 1:
+                own = next(one for one in match.old if one["section"] == row["section"])
+                now["section"] = " – ".join((self._nodes.get(end) or end)[1] for end in ends(own))
+        return now
 
     def reference(self, text: str, column: str, system: str) -> str:
         """A cell that names another object, such as a record's section, as it must be written in the fresh files."""
@@ -94,7 +82,7 @@ class Renaming:
             return text
         row = self.row({"system": found[0].system, column: found[0].name})
         now = [one.name for one in self.objects.places.find(kind, text, row["system"])]
-        return text if self._is_sound and now == [row[column]] else str(row[column])
+        return text if self.is_sound and now == [row[column]] else str(row[column])
 
     def with_fresh_ids(self, text: str, row: Record) -> str:
         """A row's name that is made of its cells, as «12.01.2024; 15» is, with the fresh ids among those."""
@@ -105,7 +93,9 @@ class Renaming:
     def counterparts(self, table: str, row: int, column: str, called: str) -> list[int]:
         """The fresh rows for which a correction of one column holds. `called` is the old row's name in it."""
         if table in MATCHED:
-            matches = self._matches[table, row]  # several, for a line of a map that its branches split
+            of_table = self.matching.of_kind[table.removesuffix("s")] if self.is_sound else []
+            # There are several for a line of a map that its branches split.
+            matches = [match for match in of_table if any(old["row"] == row for old in match.old)]
             rows = list(dict.fromkeys(new["row"] for match in matches for new in match.new))
             is_merged = any(old["row"] != row for match in matches for old in match.old)
             is_guess = column == IGNORE and any(match.uncertain and len(match.new) == 1 for match in matches)

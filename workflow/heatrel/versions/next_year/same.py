@@ -23,9 +23,9 @@ from heatrel.versions.diff.pairing import Record
 from heatrel.versions.next_year.books import MARK, Book, add_columns
 from heatrel.versions.next_year.carried import ORIGINALS, Carried, aged
 from heatrel.versions.next_year.config import Edits, sheet_edits
-from heatrel.versions.next_year.edits import Editor, changed_cells
+from heatrel.versions.next_year.edits import Editor
 from heatrel.versions.next_year.sheets import Edit, NotEditableError, Sheet, user_sheets
-from heatrel.versions.next_year.tables import Inventory, cell_text
+from heatrel.versions.next_year.tables import Inventory, cell_text, changed_cells
 from heatrel.versions.next_year.texts import edited_text
 
 _CONVERTED = (".xls", ".ods")
@@ -72,16 +72,17 @@ class OwnFiles:
 
     def _edit_corrections(self) -> None:
         """A correction that the work has overtaken is marked as over. The others get the value that they replace."""
-        outlived = set(map(id, self.carried.outlived(self.after)))
+        outlived = self.carried.outlived(self.after)
         for correction in self.carried.corrections:
             cells = aged(correction, self.year - self.project.settings.base_year)
             part, row = split_row(cells["row"])
             sheet = self._sheets[CORRECTIONS.name][part]
             if id(correction) in outlived:
                 sheet.settle(row, "column", "done")
-            for name in ("value", "was") if correction.outcome == "applied" and id(correction) not in outlived else ():
-                if cells[name] != correction.cells[name] or not sheet.text(row, name):
-                    sheet.put(row, name, cells[name])
+            elif correction.outcome == "applied":
+                for name in ("value", "was"):
+                    if cells[name] != correction.cells[name] or not sheet.text(row, name):
+                        sheet.put(row, name, cells[name])
 
     def _add_missing_sheets(self) -> None:
         """A table that gets its first row becomes a sheet or a file beside the sections."""
@@ -123,11 +124,11 @@ class OwnFiles:
         for sheet in sheets:
             if sheet.adds_below_totals:
                 self.notes.append(wording("actualise.below_totals", file=name, table=sheet.draft.table.ru))
-        if sheets and (separator := sheets[0].grid.separator):
+        if sheets and sheets[0].grid.separator:
             edits = sorted(sheets[0].edits.values())
             self.changed += _described(name, edits)
             try:
-                return edited_text(content, separator, edits)
+                return edited_text(content, sheets[0].grid, edits)
             except UnicodeError:
                 raise NotEditableError(path.name) from None
         if not is_workbook(path):

@@ -1,7 +1,8 @@
 """Next year's input tables: the work that was done, written into the inventory."""
 
 import csv
-from collections.abc import Mapping, Sequence
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,16 @@ from heatrel.assess.sections.works import PIPE_ACTIONS, SAME_LENGTH_M, joint_nam
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.ingest.parts import connected_parts
 from heatrel.project.csv_text import guarded
-from heatrel.project.files import replacing
+from heatrel.project.files import write_bytes
 from heatrel.project.messages import InputError
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX, USER_TABLES
 from heatrel.project.variants import every_measure
-from heatrel.versions.diff.matching import name_of
-from heatrel.versions.diff.pairing import Record, ends, records, serves
+from heatrel.versions.diff.pairing import Record, ends, name_of, records, serves
+from heatrel.versions.diff.progress import acts_on
+from heatrel.versions.diff.sections import total_m
 
+_BLANKS = (None, "")
 _OF_A_LINK = ("system", "from_node", "to_node", "to_system", "normally_closed", "length_m")
 
 
@@ -27,6 +30,24 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)
+
+
+def csv_text(lines: Iterable[Iterable[str]], **dialect: Any) -> str:
+    """Rows as CSV, in which no text passes for a formula."""
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(list(map(guarded, line)) for line in lines)
+    return text.getvalue()
+
+
+def changed_cells(old: Record, new: Record, table: str) -> Record:
+    """The values of a row that differ. A blank is None or ""."""
+    pairs = ((name, old.get(name), new.get(name)) for name in USER_TABLES[table].names if name != "age_years")
+    return {name: now for name, was, now in pairs if now != was and not (was in _BLANKS and now in _BLANKS)}
+
+
+def _is_shorter(measure: Record, length_m: float) -> bool:
+    """Whether a measure covers only a part of a length."""
+    return bool(0 < (measure["length_m"] or 0) < length_m - SAME_LENGTH_M)
 
 
 def _new_pipe(measure: Record) -> Record:
@@ -64,66 +85,72 @@ class Inventory:
         old = {(row["row"], row["section"]): row for row in self.before[table]}
         return [(old.get((row.get("row"), row["section"]), {}), row) for row in self.rows[table]]
 
+    def changes(self) -> Iterator[tuple[str, Record, Record, Record]]:
+        """For each row that differs: its table, the row as it was and as it is, and the cells that differ."""
+        for table in self.rows:
+            for was, row in self.versions(table):
+                if cells := changed_cells(was, row, table):
+                    yield table, was, row, cells
+
+    def settled_measures(self) -> set[int]:
+        """The rows that the table of measures has lost."""
+        return {row["row"] for row in self.before["measures"]} - {row.get("row") for row in self.rows["measures"]}
+
     def carry_out(self, done: Sequence[Record]) -> list[Record]:
         """Write the measures in, as the `measures` scenario applies them. Returns those that have no place there."""
-        works = {
-            "link": self._link,
-            "duplicate": self._duplicate,
-            "relay": self._relay,
-            "valve": self._valve,
-            "remove": self._remove,
-            "close_source": self._close,
-            "local_reserve": self._local_reserve,
-        }
-        order = [*PIPE_ACTIONS, "close_source", "local_reserve"]
-        reserves = [measure for measure in done if measure["action"].startswith("backup")]
-        kept = [measure for measure in reserves if not self._reserve(measure, reserves)]
-        kept += [measure for measure in done if measure["action"] == "valve" and not self._by_valves(measure)]
-        written = (measure for measure in done if measure["action"] in works and measure not in kept)
-        for measure in sorted(written, key=lambda measure: (measure["year"], order.index(measure["action"]))):
-            works[measure["action"]](measure)
+        kept = []
+        for measure in (one for one in done if one["action"].startswith(("backup", "local_reserve"))):
+            rows, cells = self.cells_of(measure, done)
+            kept += [] if rows else [measure]
+            for row in rows:
+                row.update(cells)
+        kept += [one for one in done if one["action"] == "valve" and not self._by_valves(one)]
+        works = {"link": self._link, "duplicate": self._duplicate, "relay": self._relay, "valve": self._valve}
+        order = [*PIPE_ACTIONS, "close_source"]
+        written = (one for one in done if one["action"] in order and one not in kept)
+        for measure in sorted(written, key=lambda one: (one["year"], order.index(one["action"]))):
+            works.get(measure["action"], self._retire)(measure)
         return kept
 
-    def cells_of(self, measure: Record, done: Sequence[Record]) -> tuple[str, list[Record], Record]:
-        """The table, the rows and the new cells in which one of the measures that are `done` can be told.
+    def cells_of(self, measure: Record, done: Sequence[Record]) -> tuple[list[Record], Record]:
+        """The rows and the new cells that tell of a reserve or a whole relaying, which is among those that are `done`.
 
         There are no rows for work that adds a row or changes what feeds what.
         """
-        action = measure["action"]
-        kind = "source" if action.startswith("backup") else "consumer" if action == "local_reserve" else "section"
-        table = f"{kind}s"
-        rows = [row for row in self.before[table] if measure.get(kind) and name_of(row, kind) == name_of(measure, kind)]
-        if kind != "section":
-            return table, rows if kind == "consumer" or _can_hold(rows, measure, done) else [], {action: True}
-        if action != "relay" or not rows or 0 < (measure["length_m"] or 0) < rows[0]["length_m"] - SAME_LENGTH_M:
-            return table, [], {}
-        is_alone = sum(row["row"] == rows[0]["row"] for row in self.before[table]) == 1  # a map's line may be several
+        action, rows = measure["action"], self._named_by(measure)
+        if action == "local_reserve" or (action.startswith("backup") and _can_hold(rows, measure, done)):
+            return rows, {action: True}
+        if action != "relay" or not rows or _is_shorter(measure, rows[0]["length_m"]):
+            return [], {}
+        is_alone = (
+            sum(row["row"] == rows[0]["row"] for row in self.rows["sections"]) == 1
+        )  # a map's line may be several
         cells = {name: value for name, value in _new_pipe(measure).items() if value != rows[0][name]}
-        return table, rows if is_alone else [], cells | {"year_laid": max(measure["year"], rows[0]["year_laid"])}
+        return rows if is_alone else [], cells | {"year_laid": max(measure["year"], rows[0]["year_laid"])}
+
+    def _named_by(self, measure: Record) -> list[Record]:
+        """The rows of the section, the consumer or the source that a measure is done to."""
+        kind = acts_on(measure["action"])
+        return [row for row in self.rows[f"{kind}s"] if name_of(row, kind) == name_of(measure, kind)]
 
     def _by_valves(self, row: Record) -> bool:
         """Whether the row's system has a table of valves. If not, one new row would pass for all its valves."""
         return self._project.isolation_of(row["system"]) == "valves"
 
-    def _section(self, measure: Record) -> Record:
-        if name_of(measure, "section") not in self._sections:
-            name = measure["section"]
-            raise InputError.of(
-                "not_built",
-                f'work on section "{name}" is confirmed, but the measure that builds that section is not',
-                f"подтверждена работа на участке «{name}», но не подтверждено его строительство",
-            )
-        return self._sections[name_of(measure, "section")]
-
     def _pieces(self, measure: Record) -> list[Record]:
         """A measure's section from its start to its end, with the parts that relayings have just divided off."""
-        return [self._section(measure), *self._parts.get(name_of(measure, "section"), ())]
+        if (name := name_of(measure, "section")) not in self._sections:
+            raise InputError.of(
+                "not_built",
+                f'work on section "{name[1]}" is confirmed, but the measure that builds that section is not',
+                f"подтверждена работа на участке «{name[1]}», но не подтверждено его строительство",
+            )
+        return [self._sections[name], *self._parts.get(name, ())]
 
     def _covered(self, measure: Record) -> list[Record]:
         """The pieces that a measure is done to: all, or for a shorter length only the one that kept the id."""
         pieces = self._pieces(measure)
-        is_partial = 0 < (measure["length_m"] or 0) < sum(piece["length_m"] for piece in pieces) - SAME_LENGTH_M
-        return pieces[:1] if is_partial else pieces
+        return pieces[:1] if _is_shorter(measure, total_m(pieces)) else pieces
 
     def _add(self, name: str, pipe: Record) -> Record:
         while (pipe["system"], name) in self._sections:
@@ -134,10 +161,10 @@ class Inventory:
         return section
 
     def _relay(self, measure: Record) -> None:
-        section = self._section(measure)
+        section = self._pieces(measure)[0]
         if measure["year"] < section["year_laid"]:
             return
-        is_part = 0 < (measure["length_m"] or 0) < section["length_m"] - SAME_LENGTH_M
+        is_part = _is_shorter(measure, section["length_m"])
         for piece in [self._divide(section, measure["length_m"])] if is_part else self._covered(measure):
             piece.update(_new_pipe(measure))
 
@@ -170,7 +197,7 @@ class Inventory:
         if abs((measure["length_m"] or 0) - pieces[0]["length_m"]) > SAME_LENGTH_M:
             pieces = self._pieces(measure)
         far_end = {name: pieces[-1][name] for name in ("to_node", "to_system", "normally_closed")}
-        length_m = round(sum(piece["length_m"] for piece in pieces), 9)
+        length_m = round(total_m(pieces), 9)
         pipe = pieces[0] | far_end | _new_pipe(measure) | {"length_m": length_m, "parallel": True}
         twin = self._add(measure["section"] + DUPLICATE_SUFFIX, pipe)
         if self._by_valves(twin):
@@ -194,22 +221,11 @@ class Inventory:
         if not any(place.items() <= valve.items() for valve in self.rows["valves"]):
             self.rows["valves"].append({"valve": f"{place['section']}/{place['node']}", **place})
 
-    def _remove(self, measure: Record) -> None:
-        self._retire(self._pieces(measure), measure["year"])
-
-    def _close(self, measure: Record) -> None:
-        outlets = [row for row in self.rows["sources"] if name_of(row, "source") == name_of(measure, "source")]
-        self._retire(outlets, measure["year"])
-
-    def _local_reserve(self, measure: Record) -> None:
-        for row in self.rows["consumers"]:
-            if name_of(row, "consumer") == name_of(measure, "consumer"):
-                row["local_reserve"] = True
-
-    def _retire(self, rows: list[Record], year: int) -> None:
-        """Take sections or outlets out of service, and with them the pipes that only they fed."""
+    def _retire(self, measure: Record) -> None:
+        """Take a section or a source out of service, and with it the pipes that only it fed."""
+        year = measure["year"]
         fed = self._fed(year)
-        for row in rows:
+        for row in self._pieces(measure) if measure["action"] == "remove" else self._named_by(measure):
             row["until_year"] = min(row["until_year"] or year, year - 1)
         for key in fed - self._fed(year):
             self._sections[key]["until_year"] = min(self._sections[key]["until_year"] or year, year - 1)
@@ -220,15 +236,6 @@ class Inventory:
         part = connected_parts(map(ends, serving.values()))
         fed = {part.get(name_of(row, "node")) for row in self.rows["sources"] if serves(row, year)}
         return {key for key, row in serving.items() if part[ends(row)[0]] in fed}
-
-    def _reserve(self, measure: Record, reserves: list[Record]) -> bool:
-        """Enter a source's new reserve in its rows, and say whether that could be done."""
-        outlets = [row for row in self.rows["sources"] if name_of(row, "source") == name_of(measure, "source")]
-        if not _can_hold(outlets, measure, reserves):
-            return False
-        for row in outlets:
-            row[measure["action"]] = True
-        return True
 
     def as_text(self, base_year: int) -> dict[str, list[dict[str, str]]]:
         """The cells of each table under the dictionary's names. Ages become years, so that they need no moving.
@@ -257,9 +264,5 @@ class Inventory:
         for name, rows in self.as_text(base_year).items():
             columns = [column for column in USER_TABLES[name].names if any(row[column] for row in rows)]
             if rows and name in stems:
-                with (
-                    replacing(folder / f"{stems[name]}.csv") as draft,
-                    draft.open("w", encoding="utf-8", newline="") as file,
-                ):
-                    lines = [columns, *([guarded(row[column]) for column in columns] for row in rows)]
-                    csv.writer(file, lineterminator="\n").writerows(lines)
+                lines = [columns, *([row[column] for column in columns] for row in rows)]
+                write_bytes(folder / f"{stems[name]}.csv", csv_text(lines, lineterminator="\n").encode())

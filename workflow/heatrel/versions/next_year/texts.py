@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from heatrel.ingest.formats.encoding import encoding_of
+from heatrel.ingest.formats.grid import Grid
 from heatrel.project.csv_text import guarded
 from heatrel.versions.next_year.sheets import Edit
 from heatrel.versions.next_year.tables import cell_text
@@ -15,9 +15,9 @@ from heatrel.versions.next_year.tables import cell_text
 _BOM = "\ufeff"
 
 
-def edited_text(content: bytes, separator: str, edits: Iterable[Edit]) -> bytes:
-    """A row of the edits is a record, which may take several lines."""
-    encoding = encoding_of(content)
+def edited_text(content: bytes, grid: Grid, edits: Iterable[Edit]) -> bytes:
+    """`grid` is the file as it was read. A row of the edits is a record, which may take several lines."""
+    encoding, separator = codecs.lookup(grid.encoding or "utf-8").name, grid.separator
     text = content.decode(encoding)
     mark, text = _BOM * text.startswith(_BOM), text.lstrip(_BOM).rstrip("\x1a\x00")
     line_end = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\r\n"
@@ -50,10 +50,9 @@ def edited_text(content: bytes, separator: str, edits: Iterable[Edit]) -> bytes:
             csv.writer(line, delimiter=separator).writerow(cells)
             written[index] = line.getvalue().removesuffix("\r\n") + line_end
     text = "".join(line if line.endswith(("\r", "\n")) else line + line_end for line in written)
+    if content.isascii() and not text.isascii() and encoding == "utf-8":
+        mark = _BOM  # in a file that had no letter but English ones, Excel needs it to see UTF-8
     try:
-        # In a file that had no letter but English ones, Excel needs the mark to see UTF-8.
-        return ((_BOM if content.isascii() and not text.isascii() and encoding == "utf-8" else mark) + text).encode(
-            encoding
-        )
+        return (mark + text).encode(encoding)
     except UnicodeEncodeError:
         return codecs.BOM_UTF8 + text.encode()
