@@ -38,7 +38,8 @@ def _figures(results: Mapping[str, pd.DataFrame], year: int) -> dict[_Figure, fl
         rows = results[f"{kind}s"]
         rows = rows[(np.asarray(rows["scenario"]) == "base") & (np.asarray(rows["year"]) == year)]
         for system, name, *values in rows[["system", kind, *_COLUMNS[kind]]].to_numpy().tolist():
-            found |= {(kind, own, (system, name)): value for own, value in zip(_COLUMNS[kind], values, strict=True)}
+            for column, value in zip(_COLUMNS[kind], values, strict=True):
+                found[kind, column, (system, name)] = value
     return found
 
 

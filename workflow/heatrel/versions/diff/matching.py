@@ -69,10 +69,8 @@ class Matching:
 
     def pieces(self, row: Record) -> list[Record]:
         """What the section that an old row names has become. For a valve or a pump, the piece that ends at it."""
-        pieces, node = (
-            [new for _, new in self.pairs("section", row)],
-            self.nodes.get((row["system"], row.get("node", ""))),
-        )
+        pieces = [new for _, new in self.pairs("section", row)]
+        node = self.nodes.get((row["system"], row.get("node", "")))
         return [piece for piece in pieces if node in ends(piece)] or pieces
 
     def renamed(self, row: Record) -> Record:
@@ -115,11 +113,11 @@ class Matching:
 
     def _clues(self, row: Record, is_old: bool) -> Record:
         """Where a row stands, and its name if it has one. A valve's `pipe` is the section that now ends at it."""
-        clues = {"node": name_of(row, "node"), "system": row["system"], "pipe": row.get("section")}
-        if is_old:
-            clues = {"node": self.nodes.get(name_of(row, "node")), "system": self.systems.get(row["system"])}
-            clues["pipe"] = next((piece["section"] for piece in self.pieces(row)), "")
-        return clues | {"named": row.get("name") or None}
+        node, named = name_of(row, "node"), row.get("name") or None
+        if not is_old:
+            return {"node": node, "system": row["system"], "pipe": row.get("section"), "named": named}
+        pipe = next((piece["section"] for piece in self.pieces(row)), "") if "section" in row else ""
+        return {"node": self.nodes.get(node), "system": self.systems.get(row["system"]), "pipe": pipe, "named": named}
 
     def _by_clues(
         self, kind: str, clues: Sequence[Sequence[str]], guesses: Sequence[Sequence[str]] = ()

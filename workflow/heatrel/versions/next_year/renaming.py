@@ -1,5 +1,7 @@
 """What this year's objects are called in the fresh files. They are matched as `heatrel diff` matches them."""
 
+from collections import defaultdict
+
 from heatrel.ingest.draft import Drafts
 from heatrel.ingest.rules.objects import Objects, is_row_number, names_of
 from heatrel.ingest.rules.programme import place_measures
@@ -10,10 +12,9 @@ from heatrel.project.settings import Settings
 from heatrel.project.spelling import fold
 from heatrel.project.tables.store import typed
 from heatrel.versions.diff.matching import Matching
-from heatrel.versions.diff.pairing import Record, ends
+from heatrel.versions.diff.pairing import Match, Record, ends
 from heatrel.versions.next_year.carried import OF_THE_PIPE, Carried
 
-MATCHED = ("sections", "consumers", "sources", "valves")
 KINDS = ("node", "source", "consumer")
 REFERENCES = ("system", "to_system", "section", "from_node", "to_node", *KINDS)
 """The columns that name an object."""
@@ -48,6 +49,10 @@ class Renaming:
         place_measures(placed)
         self.matching = Matching(as_version(carried.settings, carried.named), as_version(settings, placed))
         self._nodes = self.matching.nodes if is_sound else {}
+        self._matches: dict[tuple[str, int], list[Match]] = defaultdict(list)
+        for kind, matches in self.matching.of_kind.items() if is_sound else ():
+            for match, row in ((match, row) for match in matches for row in match.old):
+                self._matches[f"{kind}s", row["row"]].append(match)
 
     def system(self, name: str) -> str:
         return self.matching.systems.get(name, name) if self.is_sound else name
@@ -60,11 +65,8 @@ class Renaming:
             return row
         matching = self.matching
         now = matching.renamed(row) if self.is_sound else dict(row)
-        if (
-            row.get("consumer")
-            and "heating_gcal_h" not in row
-            and not (self.is_sound and matching.pairs("consumer", row))
-        ):
+        is_matched = self.is_sound and matching.pairs("consumer", row)
+        if row.get("consumer") and "heating_gcal_h" not in row and not is_matched:
             for rows in self._old.find("consumers", row["consumer"], row["system"])[:1]:
                 own = self._old.records("consumers")[rows[0]]
                 now["consumer"] = own["name"] or own["node"]
@@ -92,10 +94,8 @@ class Renaming:
 
     def counterparts(self, table: str, row: int, column: str, called: str) -> list[int]:
         """The fresh rows for which a correction of one column holds. `called` is the old row's name in it."""
-        if table in MATCHED:
-            of_table = self.matching.of_kind[table.removesuffix("s")] if self.is_sound else []
-            # There are several for a line of a map that its branches split.
-            matches = [match for match in of_table if any(old["row"] == row for old in match.old)]
+        if table.removesuffix("s") in self.matching.of_kind:
+            matches = self._matches[table, row]  # several, for a line of a map that its branches split
             rows = list(dict.fromkeys(new["row"] for match in matches for new in match.new))
             is_merged = any(old["row"] != row for match in matches for old in match.old)
             is_guess = column == IGNORE and any(match.uncertain and len(match.new) == 1 for match in matches)
