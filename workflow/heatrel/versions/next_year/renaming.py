@@ -51,8 +51,9 @@ class Renaming:
         self._nodes = self.matching.nodes if is_sound else {}
         self._matches: dict[tuple[str, int], list[Match]] = defaultdict(list)
         for kind, matches in self.matching.of_kind.items() if is_sound else ():
-            for match, row in ((match, row) for match in matches for row in match.old):
-                self._matches[f"{kind}s", row["row"]].append(match)
+            for match in matches:
+                for row in match.old:
+                    self._matches[f"{kind}s", row["row"]].append(match)
 
     def system(self, name: str) -> str:
         return self.matching.systems.get(name, name) if self.is_sound else name
