@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from heatrel.assess.pipeline import assess
 from heatrel.cli import main
 from heatrel.project.files import file_hash, read_json, write_json
 from heatrel.project.folder import FORMAT_VERSION
 from heatrel.project.messages import InputError
+from heatrel.project.model import Project
 from heatrel.project.tables.store import write_table
+from heatrel.versions.diff import compare
 from heatrel.versions.stored import read_folder
 from tests.helpers import ROOT
 
@@ -124,3 +127,10 @@ def test_refusals(folder, damage, code):
         read_folder(folder).results["consumers"]
     assert [finding.code for finding in caught.value.findings] == [code]
     assert folder.name in str(caught.value)
+
+
+def test_a_plan_of_format_1_is_forecast_for_a_year_that_it_did_not_print():
+    old = read_folder(SAMPLES / "v1")
+    new = assess(Project(old.settings.changed({"base_year": 2027, "horizons": [2027, 2031]}), old.inputs))
+    forecast = compare(old, new)["change_forecast"]
+    assert "consumer" not in old.results["plan"] and "plan" in forecast["scenario"].tolist()

@@ -7,10 +7,11 @@ import pytest
 from benchmarks.city import write_city
 from heatrel.assess.networks.heads import normal_of
 from heatrel.assess.networks.outage_store import OutageStore
-from heatrel.network.closure import close_section, stop_sources
+from heatrel.network.closure import stop_sources
 from heatrel.network.hydraulics import failures, linear
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
 from heatrel.network.hydraulics.single import regime_during
+from heatrel.network.isolation import close_section
 from tests.helpers import ENGLISH, pipe, project_of, random_tables
 from tests.hydraulics.plain import Plain, layout_of
 

@@ -7,8 +7,9 @@ import pytest
 from benchmarks.epanet import peer_of
 from heatrel.assess.accidents.incident import Incident
 from heatrel.assess.networks.heads import normal_of
-from heatrel.network.closure import close_section, stop_pump, stop_sources, stop_substation
+from heatrel.network.closure import stop_pump, stop_sources, stop_substation
 from heatrel.network.hydraulics.single import regime_during
+from heatrel.network.isolation import close_section
 from tests.helpers import ROOT, pipe, project_of, random_tables
 from tests.hydraulics.plain import Plain
 from tests.hydraulics.towns import RATED, homes, in_system, random_town, study_of, together, town_of_quarters
@@ -214,3 +215,13 @@ def test_a_substation_behind_another_shares_the_supply_of_the_first():
     share = supplies(plain, lumped, 0)["a"]
     assert share < 0.9 and supplies(whole, outages, 0) == pytest.approx({"x": share, "y": share})
     assert supplies(whole, outages, whole.elements.name.tolist().index("b")) == {"x": 1, "y": 0}
+
+
+def test_shutting_a_dead_end_behind_a_substation_raises_the_heads_there():
+    for seed in range(12):
+        project, whole, _ = solved(town_of_quarters(seed))
+        [branch] = np.flatnonzero((whole.sections["section"] == "t4") & (whole.sections["system"] == "B"))
+        closure, normal = close_section(whole.network, branch, "section"), normal_of(project, whole)
+        [before] = np.flatnonzero((whole.node_names == "t2") & (whole.node_systems == "B"))
+        if not len(closure.opened):
+            assert regime_during(normal, closure, 0, whole.circuits).head_m[before] > normal.head_m[before] + 0.1, seed

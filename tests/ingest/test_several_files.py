@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.sheets import workbook as formatted
 from heatrel.ingest import limits
-from heatrel.project.messages import Text
+from heatrel.project.messages import Finding, Text
 from tests.ingest.support import CORE, ROWS, SECTIONS, as_csv, saved, workbook
 
 LOADS = "№ п/п,Узел,Отопление Гкал/ч\n"
@@ -14,7 +14,7 @@ def test_files_of_one_table_are_joined_and_findings_name_their_own(town):
     files = {"Потребители": LOADS + "1,ТК-1,1\n2,ТК-2,2", "Потребители частного сектора": LOADS + "1,ТК-3,3"}
     town.load(**files)
     assert town.rows("consumers", ["consumer", "node"]) == [["1", "ТК-1"], ["1/2", "ТК-3"], ["2", "ТК-2"]]
-    later = town.project.finding("note", "x", Text("", ""), "consumers", town.column("consumers", "row")[1])
+    later = town.project.placed(Finding("note", "x", Text("", ""), "consumers", town.column("consumers", "row")[1]))
     assert (later.file, later.row) == ("Потребители частного сектора.csv", 2)
     files["Потребители частного сектора"] += "\n2,ТК-9,1"
     assert town.refused(**files) == [("unknown_node", 3)]

@@ -9,6 +9,7 @@ from heatrel.cli import main
 from heatrel.ingest.config import load_settings
 from heatrel.ingest.load import read_drafts
 from heatrel.ingest.understood import system_totals
+from heatrel.project.messages import Finding
 from heatrel.project.messages.log import Log
 from heatrel.project.resources import examples
 from tests.maps.drawing import geojson, house, line, source
@@ -38,7 +39,7 @@ def test_messages_use_the_users_headings(town, capsys):
     status, text = checked(capsys, town.write(sections=SECTIONS.replace("1984", "2050")), "--lang", "ru")
     assert status == 2 and "строка 3, столбец Год ввода: 2050 год позже" in text and "year_laid" not in text
     town.load(sections=SECTIONS)
-    later = town.project.finding("warning", "any", town.findings[0].message, "sections", 2, "diameter_m")
+    later = town.project.placed(Finding("warning", "any", town.findings[0].message, "sections", 2, "diameter_m"))
     assert later.place("en") == "sections.csv, row 2, column Dвн, мм"
 
 

@@ -4,8 +4,9 @@ from pytest import approx
 
 from benchmarks.coverage import cities_of, consumer_trials, rate_trials
 from heatrel.assess.consumers.points import point_probability
+from heatrel.assess.statistics.intervals import intervals
 from heatrel.assess.statistics.posterior import Posterior
-from heatrel.assess.statistics.uncertainty import uncertainty
+from heatrel.assess.statistics.sensitivity import sensitivity
 from tests.statistics.towns import calculated, chain, logged_town, using, yearly
 
 BOUNDS = ["probability_low", "probability_high", "chance_meets_norm"]
@@ -40,7 +41,7 @@ def test_blended_rates_are_the_nearest_to_the_truth(simulated):
 def test_the_bounds_are_those_of_recomputing_the_network_for_each_draw(name, monkeypatch):
     monkeypatch.setattr("heatrel.assess.statistics.posterior.DRAWS", 39)
     settings = using("blended", name) | {"norms": {"network": 0.5}}
-    study = calculated(settings, uncertainty, **logged_town(2, 25, rings=3, valve_share=0.4))
+    study = calculated(settings, intervals, **logged_town(2, 25, rings=3, valve_share=0.4))
     each = []
     for drawn in Posterior(study).failures_per_year(study.states[0]).T:
         study.tables["rates"] = study.tables["rates"].assign(failures_per_year=drawn.astype(float))
@@ -59,19 +60,19 @@ def test_the_draws_are_centred_on_the_blended_rates():
 
 def test_neither_the_order_of_rows_nor_the_ids_change_an_interval():
     town = logged_town(6, 30)
-    first = calculated(using("blended"), uncertainty, **town).tables["consumer_intervals"]
+    first = calculated(using("blended"), intervals, **town).tables["consumer_intervals"]
     renamed = {
         name: [row | {"section": str(100 - int(row["section"]))} for row in reversed(town[name])]
         for name in ("sections", "failures")
     }
-    second = calculated(using("blended"), uncertainty, **town | renamed).tables["consumer_intervals"]
+    second = calculated(using("blended"), intervals, **town | renamed).tables["consumer_intervals"]
     assert second[BOUNDS].to_numpy() == approx(first[BOUNDS].to_numpy(), abs=1e-6)
 
 
 def test_a_longer_record_narrows_the_interval():
     def width(times):
         log = [row for section in range(1, 5) for row in yearly(section, times)]
-        found = calculated(using("blended"), uncertainty, failures=log, consumers=END).tables["intervals"].iloc[0]
+        found = calculated(using("blended"), intervals, failures=log, consumers=END).tables["intervals"].iloc[0]
         return np.log(found["probability_low"] / found["probability_high"]) / np.log(found["probability"])
 
     assert width(16) == approx(width(1) / 4, rel=0.25)
@@ -80,13 +81,13 @@ def test_a_longer_record_narrows_the_interval():
 def test_no_failures_in_the_past_do_not_make_a_route_certain():
     sections = [section | {"failures": count} for section, count in zip(chain(), [0, 3, 1, 4], strict=True)]
     near = [{"consumer": "c", "node": "n1", "heating_gcal_h": 1}]
-    found = calculated(using("observed"), uncertainty, sections=sections, consumers=near).tables["intervals"].iloc[0]
+    found = calculated(using("observed"), intervals, sections=sections, consumers=near).tables["intervals"].iloc[0]
     assert found["probability_low"] < found["probability"] == found["probability_high"] == 1
 
 
 def test_a_verdict_that_the_record_denies_is_marked():
     log = [row for section in range(1, 5) for row in yearly(section, 8)]
-    tables = calculated(using("ageing"), uncertainty, failures=log, consumers=END).tables
+    tables = calculated(using("ageing"), intervals, failures=log, consumers=END).tables
     (point,) = tables["doubtful"].itertuples()
     assert (point.probability_meets_norm, point.contradicted, point.chance_meets_norm) == (True, True, 0)
 
@@ -113,7 +114,7 @@ def test_without_records_there_are_no_intervals(assessed):
 def test_sensitivity_equals_a_run_with_the_setting_changed(name, model):
     town = logged_town(7, 20, rings=2, valve_share=0.5)
     town["failures"] = [row | {"restore_h": None} for row in town["failures"]]
-    found = calculated(using(model, name), uncertainty, **town).tables["sensitivity"].set_index("assumption")
+    found = calculated(using(model, name), sensitivity, **town).tables["sensitivity"].set_index("assumption")
 
     def rerun(rate=None, **settings):
         method = {"name": name, "rate": {"model": model} | (rate or {})} | settings.pop("method", {})

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import filled
-from heatrel.assess.study import Study, Tables, once
+from heatrel.assess.columns import filled, once
+from heatrel.assess.study import Study, Tables
 from heatrel.method.arrays import Floats
 from heatrel.method.cooling import SeasonCurve, SeasonTable, cooling_h
 from heatrel.method.protocol import Conditions

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from heatrel.project.messages import SEVERITIES, Finding
-from heatrel.project.messages.log import bears_on_verdict, catalogue
+from heatrel.project.messages import Finding
+from heatrel.project.messages.log import bears_on_verdict, catalogue, gravity
 from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.results import STATE
 from heatrel.project.tables.store import from_records, typed, typed_columns
@@ -23,10 +23,7 @@ _OF_ONE_SCENARIO += ("worst_accidents", "remedies")
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     """The findings, each once, the gravest first. An accepted warning stays, as a note, if it bears on the verdict."""
     heard = (one for one in dict.fromkeys(findings) if not one.is_accepted or bears_on_verdict(one.code))
-    ordered = sorted(heard, key=lambda one: one.severity == "warning" and not bears_on_verdict(one.code))
-    ordered.sort(key=lambda one: list(SEVERITIES).index(one.severity))
-    columns = [column.name for column in result_tables()["findings"].columns]
-    return from_records((finding.record() for finding in ordered), columns)
+    return from_records((finding.record() for finding in sorted(heard, key=gravity)), result_tables()["findings"].names)
 
 
 def _with_accepted(assumptions: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:

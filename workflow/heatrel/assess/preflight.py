@@ -73,9 +73,7 @@ def _check_measures(study: Study) -> None:
 
 def check_settings(study: Study) -> Tables:
     """A stage that only adds findings: whether the settings suit the tables."""
-    for said in questioned(study.project).findings:
-        place = said.table, said.row, said.column
-        study.findings.append(study.project.finding(said.severity, said.code, said.message, *place))
+    study.findings += map(study.project.placed, questioned(study.project).findings)
     _check_climate(study)
     _check_rates(study)
     _check_method(study)

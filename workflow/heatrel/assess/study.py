@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, wraps
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.building import layouts_of
-from heatrel.assess.networks.layout import Columns, Layout, as_columns, take
+from heatrel.assess.columns import Columns, as_columns, once, take
+from heatrel.assess.networks.building import Reserves, layouts_of
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.outage_store import OutageStore
 from heatrel.method.protocol import ReliabilityMethod
 from heatrel.network.graph import Ints
@@ -86,16 +87,24 @@ class Study:
     def states(self) -> list[State]:
         """The states in the order of `stock`."""
         rows = state_rows(self.tables["stock"])
-        layouts = layouts_of(self.project, self.columns("stock"), rows, self.store.layouts, self.measures_of)
+        layouts = layouts_of(self.project, self.columns("stock"), rows, self.store.layouts, self.reserves_by)
         return [State(*key, own, *layout) for (key, own), layout in zip(rows.items(), layouts, strict=True)]
 
-    def measures_of(self, scenario: str) -> list[pd.DataFrame]:
-        """A scenario's measures: the user's, and then the plan's if it has those."""
-        return [own_measures(self.project.inputs, scenario), *([self.tables["plan"]] if scenario == "plan" else ())]
+    @once
+    def reserves_by(self, scenario: str, year: int) -> Reserves:
+        """The reserves that the user's measures and the plan have given to sources and consumers by some year."""
+        found, tables = set(), [own_measures(self.project.inputs, scenario)]
+        for table in [*tables, self.tables["plan"]] if scenario == "plan" else tables:
+            blank = [""] * len(table)  # a plan in an output folder of format 1 names no consumers
+            columns = (table.get(name, blank) for name in ("year", "action", "system", "consumer", "source"))
+            for then, action, system, consumer, source in zip(*columns, strict=True):
+                if then <= year and action.startswith(("local_reserve", "backup_")):
+                    found.add((action, system, consumer if action == "local_reserve" else source))
+        return found
 
-    def outages_of(self, state: State) -> Outages:
-        """What the failure of each of `state.layout.elements` does."""
-        return self.store.get(self.project, state.layout)
+    def outages_of(self, state: State, solved: bool | None = None) -> Outages:
+        """What the failure of each of `state.layout.elements` does. For `solved`, see `OutageStore.get`."""
+        return self.store.get(self.project, state.layout, solved)
 
     def _of_table(self, compute: Callable[[pd.DataFrame], Any], table: pd.DataFrame) -> Any:
         if (key := (compute, id(table))) not in self.known:
@@ -120,21 +129,6 @@ class Study:
     def each_section(self, by_state: Iterable[Any]) -> np.ndarray:
         """A value of each state, repeated for its rows of `stock`."""
         return np.repeat(list(by_state), [state.rows.stop - state.rows.start for state in self.states])
-
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def once(compute: Function) -> Function:
-    """Have each study remember what a function of it gives. The result is shared, so it must not be changed."""
-
-    @wraps(compute)
-    def remembered(study: Study, *arguments: Any) -> Any:
-        if (key := (compute, *arguments)) not in study.known:
-            study.known[key] = compute(study, *arguments)
-        return study.known[key]
-
-    return cast(Function, remembered)
 
 
 Computation = Callable[[Study], Tables]

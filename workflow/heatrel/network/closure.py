@@ -5,78 +5,67 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from heatrel.network.graph import NONE, Flags, Ints, Network
-from heatrel.network.isolation import chambers_of, segments
-from heatrel.network.substations import circuits_of
-from heatrel.network.switching import switch_over
+from heatrel.network.substations import UNFED, circuits_of
 
 
 @dataclass(frozen=True)
 class Closure:
     """What is out of service for one repair."""
 
-    sections: Ints
-    """The sections that are shut and drained."""
     idle: Ints
-    """The sections that water cannot pass: the same, and any that end at a shut node."""
-    cut: Flags
-    """The nodes whose consumers get nothing."""
-    valves: Ints
-    """The valves to close, as rows of `Network.valves`."""
-    bare_ends: Ints
-    """Nodes where a section must be shut, though no valve is known there."""
+    """The sections that water cannot pass."""
     sources: Ints
     """The source nodes that stay at work."""
-    opened: Ints = field(default_factory=NONE.copy)
+    opened: Ints
     """The normally closed sections to open."""
-    off: Ints = field(default_factory=NONE.copy)
+    cut: Flags
+    """The nodes whose consumers get nothing."""
+    off: Ints
     """The nodes of the sources and substations that give no water."""
+    substation: int = -1
+    """The node of the substation that has failed, if one has."""
+    sections: Ints = field(default_factory=NONE.copy)
+    """The sections that are shut and drained. The other idle ones only end at a node that is shut."""
+    valves: Ints = field(default_factory=NONE.copy)
+    """The valves to close, as rows of `Network.valves`."""
+    bare_ends: Ints = field(default_factory=NONE.copy)
+    """Nodes where a section must be shut, though no valve is known there."""
     pump: int = -1
     """The pump station that has failed, if one has."""
     source: int = -1
     """The number of the source that is lost, if one is."""
 
 
-def _closure(network: Network, idle: Ints, sources: Ints, substation: int = -1) -> Closure:
-    """What stays cut off after the switch-over, when `idle` sections are shut and only `sources` work."""
-    after = switch_over(network, circuits_of(network), idle, sources, substation)
-    return Closure(NONE, idle, after.cut, NONE, NONE, sources, after.opened, after.off)
+def switch_over(network: Network, idle: Ints, sources: Ints, substation: int = -1) -> Closure:
+    """Open each normally closed section that touches a part which is cut off, unless no water would come of it."""
+    circuits = circuits_of(network)
+    ends, through = circuits.network.ends, circuits.fed_through(network.passing(idle), sources, substation)
+    opened = np.setdiff1d(network.shut, idle)
+    opened = opened[(through[ends[opened]] == UNFED).any(axis=1)]
+    if len(opened):
+        through = circuits.fed_through(network.passing(idle, opened), sources, substation)
+        opened = opened[through[ends[opened, 0]] != UNFED]
+    dry = (through[circuits.inlets] == UNFED) | (circuits.substations == substation)
+    off = np.append(np.setdiff1d(network.sources, sources), circuits.substations[dry])
+    return Closure(idle, sources, opened, through[: network.node_count] == UNFED, off, substation)
 
 
-def close_section(network: Network, section: int, isolation: str) -> Closure:
-    """The closure for a failed section, under `section`, `valves` or `chamber` isolation."""
-    out, inside = np.arange(len(network.ends)) == section, np.zeros(network.node_count, dtype=bool)
-    if isolation == "valves":
-        of_section, of_node = segments(network)
-        out, inside = of_section == of_section[section], of_node == of_section[section]
-    sections = np.flatnonzero(out)
-    valves = np.flatnonzero(out[network.valves[:, 0]] != inside[network.valves[:, 1]])
-    valved = set(map(tuple, network.valves[valves].tolist()))
-    ends = ((pipe, node) for pipe in sections.tolist() for node in network.ends[pipe].tolist())
-    bare_ends = sorted({node for pipe, node in ends if not inside[node] and (pipe, node) not in valved})
-    idle = np.flatnonzero(out | inside[network.ends].any(axis=1))
-    closure = _closure(network, idle, network.sources)
-    if section in network.unvalved and section in network.core_sections:
-        chambers = np.bincount(chambers_of(network, circuits_of(network), section), minlength=network.node_count)
-        closure = replace(closure, cut=closure.cut | (network.forest.down(chambers.astype(float)) > 0))
-    return replace(closure, sections=sections, valves=valves, bare_ends=np.array(bare_ends, dtype=np.int64))
-
-
-def without_links(network: Network, closure: Closure, substation: int = -1) -> Closure:
-    """The same repair with the reserve links left shut. `substation` is the node of one that has failed."""
-    shut = _closure(network, np.union1d(closure.idle, network.shut), closure.sources, substation)
+def without_links(network: Network, closure: Closure) -> Closure:
+    """The same repair with the reserve links left shut."""
+    shut = switch_over(network, np.union1d(closure.idle, network.shut), closure.sources, closure.substation)
     return replace(closure, cut=closure.cut | shut.cut, opened=shut.opened, off=shut.off)
 
 
 def stop_sources(network: Network, remaining: Ints, source: int = -1) -> Closure:
     """The closure in which only some of the source nodes work. Water still passes the others."""
-    return replace(_closure(network, NONE, remaining), source=source)
+    return replace(switch_over(network, NONE, remaining), source=source)
 
 
 def stop_pump(network: Network, pump: int) -> Closure:
     """The closure for a failed pump station, which water passes either way."""
-    return replace(_closure(network, NONE, network.sources), pump=pump)
+    return replace(switch_over(network, NONE, network.sources), pump=pump)
 
 
 def stop_substation(network: Network, substation: int) -> Closure:
     """The closure for a failed substation, by its number."""
-    return _closure(network, NONE, network.sources, int(network.substations[substation]))
+    return switch_over(network, NONE, network.sources, int(network.substations[substation]))

@@ -1,6 +1,6 @@
 """The table of a network's elements: everything that can fail."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -33,10 +33,15 @@ class Elements:
         return np.asarray(self.kind == kind)
 
     @cached_property
-    def rows_by_kind(self) -> dict[Kind, Ints]:
-        """The rows of each kind that is present."""
-        rows = {kind: np.flatnonzero(self.of_kind(kind)) for kind in get_args(Kind)}
-        return {kind: own for kind, own in rows.items() if len(own)}
+    def _rows_by_kind(self) -> dict[Kind, Ints]:
+        return {kind: np.flatnonzero(self.of_kind(kind)) for kind in get_args(Kind)}
+
+    def values(self, by_kind: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Each element's value, given those of all the sections, of all the valves, and so on."""
+        found = np.empty(len(self), dtype=by_kind["section"].dtype)
+        for kind, rows in self._rows_by_kind.items():
+            found[rows] = by_kind[kind][self.number[rows]]
+        return found
 
     def picked(self, rows: Ints) -> "Elements":
         return Elements(*(getattr(self, column.name)[rows] for column in fields(self)))

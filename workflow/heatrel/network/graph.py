@@ -57,6 +57,24 @@ def sums(labels: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(labels, values, count).astype(float, copy=False)
 
 
+def least(labels: Ints, values: Floats | Ints, count: int, at_most: float = np.inf) -> Floats:
+    """The least of the values that have each label, blanks apart; `at_most` where there is no lesser one."""
+    found = np.full(count, at_most, dtype=float)
+    np.fmin.at(found, labels, values.astype(float, copy=False))
+    return found
+
+
+def greatest(labels: Ints, values: Floats, count: int, at_least: float = np.nan) -> Floats:
+    """The greatest of the values that have each label, likewise."""
+    return -least(labels, -values, count, -at_least)
+
+
+def first_of_each(labels: np.ndarray, rank: np.ndarray) -> Ints:
+    """For each label in ascending order, its item with the lowest rank. Of equals it is the first."""
+    order = np.argsort(rank, kind="stable")
+    return order[np.unique(labels[order], return_index=True)[1]]
+
+
 def numbers_in(kept: Ints, numbers: Ints) -> Ints:
     """The place among `kept` of each of some numbers; −1 for one that is not there, and for −1."""
     place = np.full(max(kept.max(initial=0), numbers.max(initial=0)) + 2, -1)
@@ -95,10 +113,7 @@ class Forest:
     @cached_property
     def root(self) -> Ints:
         """For each node, the root of its tree."""
-        root = np.arange(len(self.parent))
-        for level in self.levels[1:]:
-            root[level] = root[self.parent[level]]
-        return root
+        return self.nearest(NONE)
 
     def down(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
         """Each node's value combined with those of all the nodes upstream of it, as losses add up along a branch."""
@@ -107,11 +122,11 @@ class Forest:
             total[level] = combine(total[level], total[self.parent[level]])
         return total
 
-    def up(self, values: Floats) -> Floats:
-        """Each node's value plus those of all the nodes downstream of it, as flows add up towards the source."""
+    def up(self, values: Floats, combine: np.ufunc = np.add) -> Floats:
+        """Each node's value combined with those of all the nodes downstream, as flows add up towards the source."""
         total = values.astype(float)
         for level in reversed(self.levels[1:]):
-            np.add.at(total, self.parent[level], total[level])
+            combine.at(total, self.parent[level], total[level])
         return total
 
     def nearest(self, marked: Ints) -> Ints:
@@ -179,7 +194,7 @@ class Blocks:
         return np.concatenate([nodes, *parts]) if parts else nodes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Network:
     """Sections as pairs of node numbers. Open sections join every node to a source."""
 
@@ -226,9 +241,19 @@ class Network:
 
     @cached_property
     def is_open(self) -> Flags:
-        is_open = np.ones(len(self.ends), dtype=bool)
-        is_open[self.shut] = False
-        return is_open
+        return np.bincount(self.shut, minlength=len(self.ends)) == 0
+
+    def passing(self, idle: Ints, opened: Ints = NONE) -> Flags:
+        """Which sections pass water while the `idle` ones are shut, and some normally closed ones are `opened`."""
+        passing = self.is_open.copy()
+        passing[idle], passing[opened] = False, True
+        return passing
+
+    def parts(self, outlets: Ints = NONE, owners: np.ndarray = NONE) -> Ints:
+        """A label for each node, the same for those that open sections join, and for `outlets` that have one owner."""
+        _, first, owner = np.unique(owners, return_index=True, return_inverse=True)
+        pairs = np.column_stack([outlets, outlets[first][owner]])
+        return components(self.node_count, np.vstack([self.ends[self.is_open], pairs]))
 
     @cached_property
     def is_source(self) -> Flags:

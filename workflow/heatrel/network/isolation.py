@@ -10,10 +10,9 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from heatrel.network.elements import Elements
+from heatrel.network.closure import Closure, switch_over
 from heatrel.network.graph import NONE, Flags, Ints, Network, components
-from heatrel.network.substations import Circuits, circuits_of
-from heatrel.network.switching import switch_over
+from heatrel.network.substations import circuits_of
 
 
 @dataclass(frozen=True)
@@ -49,18 +48,9 @@ class Isolation:
     The numbers from the count of nodes up are the `shutdowns`, in order.
     """
 
-    of_section: Ints
-    of_valve: Ints
+    by_kind: dict[str, Ints]
+    """The outage of each section, of each valve, and so on."""
     shutdowns: list[Shutdown]
-    of_pump: Ints = field(default_factory=NONE.copy)
-    of_substation: Ints = field(default_factory=NONE.copy)
-
-    def of(self, elements: Elements) -> Ints:
-        """The outage of each of some elements."""
-        outage = np.empty(len(elements), dtype=np.int64)
-        for kind, own in elements.rows_by_kind.items():
-            outage[own] = getattr(self, f"of_{kind}")[elements.number[own]]
-        return outage
 
 
 def _can_be_shut(network: Network) -> Flags:
@@ -84,11 +74,11 @@ def segments(network: Network) -> tuple[Ints, Ints]:
     return label[:count], np.where(network.is_source, -1, label[count:])
 
 
-def _with_links(network: Network, circuits: Circuits, shutdown: Shutdown, substation: int = -1) -> Shutdown:
+def _with_links(network: Network, shutdown: Shutdown, substation: int = -1) -> Shutdown:
     """A shutdown once the reserve links are opened."""
     if not len(network.shut) or not np.isin(network.ends[network.shut], shutdown.cut).any():
         return shutdown
-    after = switch_over(network, circuits, shutdown.idle, network.sources, substation)
+    after = switch_over(network, shutdown.idle, network.sources, substation)
     if not len(after.opened):
         return shutdown
     cut = network.blocks.forest.tops(network.core_nodes[after.cut[network.core_nodes]])
@@ -138,24 +128,24 @@ def _shut_core(network: Network, sections: frozenset[int], nodes: tuple[int, ...
     return Shutdown(-1, repaired, network.blocks.forest.tops(np.flatnonzero(unfed)), touches_ring)
 
 
-def _shut_section(network: Network, circuits: Circuits, section: int) -> Shutdown:
+def _shut_section(network: Network, section: int) -> Shutdown:
     """The shutdown of one core section alone."""
     search, alone = network.search, np.array([section])
     if section in search.behind:
         behind, blocks = search.order[search.behind[section]], network.blocks
         is_one_tree = len(behind) == 1 + sum(map(len, blocks.below.get(behind[0], ())))
         cut = behind[:1] if is_one_tree else blocks.forest.tops(behind)
-        return _with_links(network, circuits, Shutdown(section, alone, cut, False))
+        return _with_links(network, Shutdown(section, alone, cut, False))
     return Shutdown(section, alone, NONE, bool(network.is_open[section]))
 
 
-def _by_section(network: Network, circuits: Circuits) -> Isolation:
+def _by_section(network: Network) -> Isolation:
     """The outages when each section can be shut alone."""
     core = network.core_sections
     of_section = network.fed_node.copy()
     of_section[core] = network.node_count + np.arange(len(core))
-    shutdowns = [_shut_section(network, circuits, section) for section in core.tolist()]
-    return Isolation(of_section, of_section[network.valves[:, 0]], shutdowns)
+    shutdowns = [_shut_section(network, section) for section in core.tolist()]
+    return Isolation({"section": of_section, "valve": of_section[network.valves[:, 0]]}, shutdowns)
 
 
 def unvalved_ends(network: Network, section: int) -> list[int]:
@@ -174,33 +164,31 @@ def unvalved_ends(network: Network, section: int) -> list[int]:
     ]
 
 
-def fed_by_chamber(network: Network, circuits: Circuits, node: int, with_branches: bool = True) -> Ints:
+def fed_by_chamber(network: Network, node: int, with_branches: bool = True) -> Ints:
     """A chamber, and the core nodes that it alone feeds: a secondary network, or a branch with a ring further on."""
     search, fed = network.search, [np.array([node])]
     for link, other in network.core_links[node] if with_branches else ():
         if link in search.behind and search.order[search.behind[link].start] == other:
             fed.append(search.order[search.behind[link]])
     if node in network.substations:
-        fed.append(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
+        fed.append(network.core_nodes[circuits_of(network).secondary_of(node)[network.core_nodes]])
     return np.concatenate(fed)
 
 
-def chambers_of(network: Network, circuits: Circuits, section: int) -> Ints:
+def chambers_of(network: Network, section: int) -> Ints:
     """The core nodes that lose heat with a core section because its chambers are shut."""
     on_ring, ends = section not in network.search.behind, unvalved_ends(network, section)
-    return np.unique(np.concatenate([NONE, *(fed_by_chamber(network, circuits, node, on_ring) for node in ends)]))
+    return np.unique(np.concatenate([NONE, *(fed_by_chamber(network, node, on_ring) for node in ends)]))
 
 
-def _with_chambers(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
+def _add_chambers(network: Network, outages: Isolation) -> None:
     """Add the end chambers to what is cut off with each section whose valves are not known."""
-    shutdowns = list(pipes.shutdowns)
-    unvalved = np.intersect1d(network.unvalved, network.core_sections)
+    shutdowns, unvalved = outages.shutdowns, np.intersect1d(network.unvalved, network.core_sections)
     for section in unvalved[~np.isin(network.ends[unvalved], network.valved_chambers).all(axis=1)].tolist():
-        number = pipes.of_section[section] - network.node_count
+        number = outages.by_kind["section"][section] - network.node_count
         if section not in network.search.behind or len(shutdowns[number].opened):  # else they are cut off already
-            cut = np.append(shutdowns[number].cut, chambers_of(network, circuits, section))
+            cut = np.append(shutdowns[number].cut, chambers_of(network, section))
             shutdowns[number] = replace(shutdowns[number], cut=network.blocks.forest.tops(cut))
-    return replace(pipes, shutdowns=shutdowns)
 
 
 def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
@@ -212,7 +200,7 @@ def _members(items: Ints, label: Ints) -> dict[int, list[int]]:
     return members
 
 
-def _by_valves(network: Network, circuits: Circuits) -> Isolation:
+def _by_valves(network: Network) -> Isolation:
     """The outages under `valves` isolation. A failed valve shuts the segments on both of its sides."""
     section_label, node_label = segments(network)
     core_sections = _members(network.core_sections, section_label)
@@ -238,7 +226,7 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
             nodes = [item for side in in_core for item in core_nodes.get(side, [])]
             sections += [item for node in nodes for item, _ in network.core_links[node]]
             shutdown = replace(shut_core(frozenset(sections), tuple(nodes)), section=section)
-            shutdowns.append(_with_links(network, circuits, shutdown))
+            shutdowns.append(_with_links(network, shutdown))
         return known[in_core]
 
     _, first, inverse = np.unique(section_label, return_index=True, return_inverse=True)
@@ -246,27 +234,47 @@ def _by_valves(network: Network, circuits: Circuits) -> Isolation:
     of_valve = [
         outage(section, int(section_label[section]), int(node_label[node])) for section, node in network.valves.tolist()
     ]
-    return Isolation(np.array(of_segment, dtype=np.int64)[inverse], np.array(of_valve, dtype=np.int64), shutdowns)
+    return Isolation(
+        {"section": np.array(of_segment, np.int64)[inverse], "valve": np.array(of_valve, np.int64)}, shutdowns
+    )
 
 
-def _with_stations(network: Network, circuits: Circuits, pipes: Isolation) -> Isolation:
+def _add_stations(network: Network, outages: Isolation) -> None:
     """Add the outages of pump stations and substations. Their repair shuts no pipe."""
-    shutdowns = [Shutdown(section, NONE, NONE, True, pump=k) for k, section in enumerate(network.pumps[:, 0].tolist())]
-    first = network.node_count + len(pipes.shutdowns)
-    of_pump, of_substation = first + np.arange(len(shutdowns)), network.substations.copy()
+    shutdowns, pumped, of_substation = outages.shutdowns, network.pumps[:, 0].tolist(), network.substations.copy()
+    outages.by_kind.update(pump=network.node_count + len(shutdowns) + np.arange(len(pumped)), substation=of_substation)
+    shutdowns += [Shutdown(section, NONE, NONE, True, pump=pump) for pump, section in enumerate(pumped)]
     for number in np.flatnonzero(network.feeder[network.substations] < 0):
-        node = int(network.substations[number])
-        cut = network.blocks.forest.tops(network.core_nodes[circuits.secondary_of(node)[network.core_nodes]])
-        of_substation[number] = first + len(shutdowns)
-        shutdown = Shutdown(network.core_links[node][0][0], NONE, cut, False)
-        shutdowns.append(_with_links(network, circuits, shutdown, node))
-    return replace(pipes, shutdowns=pipes.shutdowns + shutdowns, of_pump=of_pump, of_substation=of_substation)
+        node, of_substation[number] = int(network.substations[number]), network.node_count + len(shutdowns)
+        cut = network.blocks.forest.tops(
+            network.core_nodes[circuits_of(network).secondary_of(node)[network.core_nodes]]
+        )
+        shutdowns.append(_with_links(network, Shutdown(network.core_links[node][0][0], NONE, cut, False), node))
 
 
 def isolate(network: Network, isolation: str) -> Isolation:
     """The outage of every element, under `section`, `valves` or `chamber` isolation."""
-    circuits = circuits_of(network)
-    pipes = (_by_valves if isolation == "valves" else _by_section)(network, circuits)
-    return _with_stations(
-        network, circuits, pipes if isolation == "section" else _with_chambers(network, circuits, pipes)
-    )
+    outages = (_by_valves if isolation == "valves" else _by_section)(network)
+    if isolation != "section":
+        _add_chambers(network, outages)
+    _add_stations(network, outages)
+    return outages
+
+
+def close_section(network: Network, section: int, isolation: str) -> Closure:
+    """The same for one failed section, in full: with the valves to close, and every node that is cut off."""
+    out, inside = np.arange(len(network.ends)) == section, np.zeros(network.node_count, dtype=bool)
+    if isolation == "valves":
+        of_section, of_node = segments(network)
+        out, inside = of_section == of_section[section], of_node == of_section[section]
+    sections = np.flatnonzero(out)
+    valves = np.flatnonzero(out[network.valves[:, 0]] != inside[network.valves[:, 1]])
+    valved = set(map(tuple, network.valves[valves].tolist()))
+    ends = ((pipe, node) for pipe in sections.tolist() for node in network.ends[pipe].tolist())
+    bare_ends = sorted({node for pipe, node in ends if not inside[node] and (pipe, node) not in valved})
+    idle = np.flatnonzero(out | inside[network.ends].any(axis=1))
+    closure = switch_over(network, idle, network.sources)
+    if section in network.unvalved and section in network.core_sections:
+        chambers = np.bincount(chambers_of(network, section), minlength=network.node_count)
+        closure = replace(closure, cut=closure.cut | (network.forest.down(chambers.astype(float)) > 0))
+    return replace(closure, sections=sections, valves=valves, bare_ends=np.array(bare_ends, dtype=np.int64))

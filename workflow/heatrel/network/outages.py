@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from heatrel.network.elements import Elements
-from heatrel.network.graph import NONE, Floats, Forest, Ints, Network, numbers_in, sums
+from heatrel.network.graph import NONE, Floats, Forest, Ints, Network, greatest, least, numbers_in, sums
 from heatrel.network.isolation import Isolation
 
 Reduced = tuple[Ints, Ints, Floats]
@@ -48,14 +48,17 @@ class Outages:
         own = sums(self.node, self.by_outage(by_element)[self.outage] * weight, len(self.forest.parent))
         return self.forest.down(own)
 
-    @cached_property
-    def cuts(self) -> Floats:
-        """By effect: 1 where the supply is lost altogether, else 0."""
-        return (self.supply == 0).astype(float)
+    def worst_at_nodes(self, by_effect: Floats) -> Floats:
+        """At each node, the greatest value among the effects that hold for it; 0 with none."""
+        return self.forest.down(greatest(self.node, by_effect, len(self.forest.parent), 0), np.maximum)
+
+    def lasting_h(self, repair_h: Floats) -> Floats:
+        """By effect: the longest repair among the elements that cause it."""
+        return greatest(self.of_element, repair_h, self.count, 0)[self.outage]
 
     def cut_off(self, by_node: Floats) -> Floats:
         """For each element, the sum of a quantity over the nodes that its failure cuts off."""
-        behind = self.forest.up(by_node)[self.node] * self.cuts
+        behind = self.forest.up(by_node)[self.node] * (self.supply == 0)
         return sums(self.outage, behind, self.count)[self.of_element]
 
     def restricted(self, nodes: Ints, elements: Ints) -> "Outages":
@@ -68,27 +71,18 @@ class Outages:
 
     def supply_during(self, element: int) -> Floats:
         """Every node's relative supply while one element is down."""
-        own = np.ones(len(self.forest.parent))
         effects = self.outage == self.of_element[element]
-        own[self.node[effects]] = self.supply[effects]
-        return self.forest.down(own, np.minimum)
+        return self.forest.down(least(self.node[effects], self.supply[effects], len(self.forest.parent), 1), np.minimum)
 
     def supply_at(self, node: int) -> Floats:
         """One node's relative supply while each element is down."""
-        by_outage = np.ones(self.count)
         effects = np.isin(self.node, self.forest.chain(node))
-        by_outage[self.outage[effects]] = self.supply[effects]
-        return by_outage[self.of_element]
+        return least(self.outage[effects], self.supply[effects], self.count, 1)[self.of_element]
 
 
-def gather_outages(
-    network: Network, isolation: Isolation, reduced: Reduced | None = None, elements: Elements | None = None
-) -> Outages:
-    """Join the nodes that each failure cuts off (`isolation`) with those that it leaves short (`reduced`).
-
-    The elements that fail are, unless given, every section and every valve.
-    """
-    of_element = np.append(isolation.of_section, isolation.of_valve) if elements is None else isolation.of(elements)
+def gather_outages(network: Network, isolation: Isolation, reduced: Reduced | None, elements: Elements) -> Outages:
+    """Join the nodes that each failure cuts off (`isolation`) with those that it leaves short (`reduced`)."""
+    of_element = elements.values(isolation.by_kind)
     tops = np.unique(of_element[of_element < network.node_count])
     cuts = [shutdown.cut for shutdown in isolation.shutdowns]
     cut_in = np.repeat(np.arange(len(cuts)), np.array([len(cut) for cut in cuts], dtype=np.int64))

@@ -15,13 +15,12 @@ class PumpStations:
         self._sources = np.searchsorted(network.core_nodes, network.sources)
         self._section = np.searchsorted(network.core_sections, network.pumps[:, 0])
         self._inlet = np.searchsorted(network.core_nodes, network.pumps[:, 1])
-        self._open = network.is_open[network.core_sections]
 
         self.normally_running = np.zeros(len(network.pumps), dtype=bool)
         # Two routes to each inlet, as far apart as can be. An outage that leaves either whole needs no search.
         self._on_route = np.zeros((len(network.ends), 2, len(network.pumps)), dtype=bool)
         for pump, (section, inlet) in enumerate(zip(self._section, self._inlet, strict=True)):
-            closed = np.append(np.flatnonzero(~self._open), section)
+            closed = np.append(np.searchsorted(network.core_sections, network.shut), section)
             core = Network(len(network.core_nodes), self._ends, self._sources, NO_PLACES, shut=closed)
             length = np.ones(len(self._ends))
             for turn in range(2):
@@ -40,9 +39,7 @@ class PumpStations:
             return self.normally_running
         running, core = self.normally_running.copy(), self._network.core_sections
         for pump in np.flatnonzero(in_doubt):
-            working = self._open.copy()
-            working[np.searchsorted(core, idle)] = False
-            working[np.searchsorted(core, opened)] = True
+            working = self._network.passing(idle, opened)[core]
             working[self._section[pump]] = False
             sources = self._sources[~np.isin(self._network.sources, off)] if len(off) else self._sources
             running[pump] = reached(len(self._network.core_nodes), self._ends[working], sources)[self._inlet[pump]]

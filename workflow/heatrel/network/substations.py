@@ -1,7 +1,7 @@
 """Substations (ЦТП), which part a network into a primary and secondary ones."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -84,6 +84,7 @@ def _primary_sections(network: Network, substation: int) -> Ints:
     return core[touching & fed[ends].any(axis=1)]
 
 
+@lru_cache(maxsize=16)
 def circuits_of(network: Network) -> Circuits:
     """Part a network at its substations. The core keeps its sections, so that one shutdown fits both networks."""
     substations = network.substations

@@ -1,7 +1,7 @@
 """A checked project, and a project with its results."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from heatrel.method import markov, path
 from heatrel.method.protocol import ReliabilityMethod
-from heatrel.project.messages import Finding, Severity, Text, split_row
+from heatrel.project.messages import Finding, split_row
 from heatrel.project.messages.accepted import Entry, weighed
 from heatrel.project.messages.log import finding, with_places_named
 from heatrel.project.settings import Settings
@@ -71,20 +71,17 @@ class Project:
 
     def said(self, code: str, place: Mapping[str, Any] | None = None, **values: Any) -> Finding:
         """A finding from the catalogue. `place` may hold `table`, `row` and `column`."""
-        worded = finding(code, **values)
-        return self.finding(worded.severity, worded.code, worded.message, **(place or {}))
+        return self.placed(finding(code, place, **values))
 
-    def finding(
-        self, severity: Severity, code: str, message: Text, table: str = "", row: Any = None, column: str = ""
-    ) -> Finding:
-        """A finding that names the file and sheet that `table` came from."""
-        part, number = (0, None) if pd.isna(row) else split_row(row)
-        origins = [origin for origin in self._origins if origin["table"] == table]
+    def placed(self, said: Finding) -> Finding:
+        """A finding with the file, the sheet and the heading that its cell came from."""
+        part, number = (0, None) if said.row is None or pd.isna(said.row) else split_row(said.row)
+        origins = [origin for origin in self._origins if origin["table"] == said.table]
         origin = next(iter(origins[part:]), {})
-        message = with_places_named(message, [(one["file"], one["sheet"]) for one in origins])
+        message = with_places_named(said.message, [(one["file"], one["sheet"]) for one in origins])
         headings = dict(line.split("=", 1) for line in origin.get("headings", "").split("\n") if line)
-        place = table, number, column, origin.get("file", ""), origin.get("sheet", "")
-        return weighed(Finding(severity, code, message, *place), (), self._accepted).under(headings)
+        said = replace(said, message=message, row=number, file=origin.get("file", ""), sheet=origin.get("sheet", ""))
+        return weighed(said, (), self._accepted).under(headings)
 
     @cached_property
     def _origins(self) -> list[dict[Any, Any]]:

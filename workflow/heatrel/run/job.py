@@ -1,7 +1,7 @@
 """What a rule hands to its step: its files, and the tables in them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,7 +25,7 @@ def _read(path: Path) -> "pd.DataFrame":
 
 
 _studies: list["Study"] = []
-"""The first study of this worker. The later ones share its project, and the networks and outages in its store."""
+"""The one study of this worker. Its steps share the project, the networks' layouts and their outages."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ class RuleJob:
 
         if not _studies:
             _studies.append(Study(Project(self.run.settings, read_tables(self.table_files(of_project=True), _read))))
-        return replace(_studies[0], tables=read_tables(self.table_files(), _read), findings=[])
+        _studies[0].tables, _studies[0].findings = read_tables(self.table_files(), _read), []
+        return _studies[0]
 
     def assessed(self) -> "Assessed":
         from heatrel.project.model import Assessed

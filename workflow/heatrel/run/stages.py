@@ -217,7 +217,11 @@ stage(
 stage(
     "statistics",
     Text("failure statistics", "статистика отказов"),
-    runs=["assess.statistics.history:history", "assess.statistics.uncertainty:uncertainty"],
+    runs=[
+        "assess.statistics.history:history",
+        "assess.statistics.sensitivity:sensitivity",
+        "assess.statistics.intervals:intervals",
+    ],
     needs=SYSTEMS,
     gives=[
         *["history", "history_totals", "pipe_rates", "age_rates", "age_bands", "survival", "repair_times"],
@@ -265,7 +269,7 @@ stage(
 stage(
     "scenarios",
     Text("failure scenarios", "сценарии отказов"),
-    runs=["assess.accidents.stage:scenarios"],
+    runs=["assess.accidents.stage:scenarios", "assess.accidents.stage:remedies"],
     needs=["plan", "stock", "repair"],
     gives=[
         *["failure_scenarios", "failure_valves", "failure_sections"],

@@ -5,29 +5,29 @@ the supply short, and all the buildings of one kind below such a place cool alik
 and substations on rings are solved one by one.
 """
 
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from heatrel.assess.accidents.incident import buildings_of, design_outdoor_c, incident_of, with_hydraulics
-from heatrel.assess.consumers.failure_weights import BUILDING, building_kinds, lookup_by, slot_trees
-from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.columns import Columns, once, take
+from heatrel.assess.consumers.failure_weights import building_figures, building_kinds, lookup_by, slot_trees
+from heatrel.assess.networks.layout import STATIONS, Layout
 from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.networks.schedules import schedule_c
 from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.method.survival import FREEZING_C, building_falls_after_h, holding_supply, pipe_freezes_after_h
-from heatrel.network.graph import Floats, Forest, Ints, numbers_in, sums
+from heatrel.network.graph import Floats, Forest, Ints, first_of_each, least, numbers_in, sums
 
 _PAIRS_AT_ONCE = 50_000
 _IN_OPEN_AIR = ("overground", "")
 """A pipe whose laying is not known is taken at its worst."""
 
 
-@dataclass(frozen=True)
-class _Accidents:
+class _Accidents(NamedTuple):
     """Some failures, and their effects in the sense of `network.outages`: in `accident`, `node` gets `supply`."""
 
     kind: np.ndarray
@@ -44,75 +44,43 @@ class _Accidents:
         return np.where(np.isnan(self.known_h), LONGEST_REPAIR_H, self.known_h)
 
 
-def _of_sections(study: Study, state: State) -> _Accidents:
-    """The system's own sections. Of those that are shut together, the slowest to repair stands for all."""
-    outages = study.store.get(study.project, state.layout.whole, solved=True)
-    repair_h = study.column("repair", "repair_h")[state.rows]
-    by_repair = np.argsort(-repair_h, kind="stable")
-    sections = state.layout.sections_in_whole
-    own = np.sort(by_repair[np.unique(outages.of_element[sections[by_repair]], return_index=True)[1]])
-    accident = numbers_in(outages.of_element[sections[own]], outages.outage)
-    effects = accident[accident >= 0], outages.node[accident >= 0], outages.supply[accident >= 0]
-    return _Accidents(np.full(len(own), "section", dtype=object), sections[own], repair_h[own], *effects)
-
-
-def _of_station(study: Study, state: State, kind: str, number: int, known_h: float) -> _Accidents:
-    """The loss of a source, a pump station or a substation. One on a dead end just cuts off what lies behind it."""
+def _left_short(study: Study, state: State, kind: str, number: int) -> tuple[Ints, Floats]:
+    """The effects of losing a source or a station. A substation on a dead end just cuts off what lies behind it."""
     network = state.layout.whole.network
     if kind == "substation" and network.feeder[network.substations[number]] >= 0:
-        node, supply = network.substations[[number]], np.zeros(1)
-    else:
-        at_nodes = with_hydraulics(incident_of(study, state, kind, number)).supply
-        node = np.flatnonzero((at_nodes < 1) & (network.blocks.forest.parent < 0))
-        supply = at_nodes[node]
-    failed = np.array([kind], dtype=object), np.array([number]), np.array([known_h], dtype=float)
-    return _Accidents(*failed, np.zeros(len(node), dtype=np.int64), node, supply)
+        return network.substations[[number]], np.zeros(1)
+    supply = with_hydraulics(incident_of(study, state, kind, number)).supply
+    node = np.flatnonzero((supply < 1) & (network.blocks.forest.parent < 0))
+    return node, supply[node]
 
 
 def _accidents(study: Study, state: State) -> _Accidents:
-    whole, parts = state.layout.whole, [_of_sections(study, state)]
-    for kind, rows, numbers in (
-        ("pump", whole.pumps, whole.station_pumps),
-        ("substation", whole.substations, np.arange(len(whole.network.substations))),
-    ):
-        own = numbers[rows["system"][numbers] == state.system]
-        parts += [_of_station(study, state, kind, number, rows["repair_h"][number]) for number in own.tolist()]
-    sources = np.unique(whole.source_of_outlet[whole.outlets["system"] == state.system])
-    parts += [_of_station(study, state, "source", number, np.nan) for number in sources.tolist()]
-    first = np.cumsum([0, *(len(part.kind) for part in parts)])
-    columns = (
-        (part.kind, part.number, part.known_h, part.accident + start, part.node, part.supply)
-        for part, start in zip(parts, first, strict=False)
-    )
-    return _Accidents(*map(np.concatenate, zip(*columns, strict=True)))
-
-
-def _least(labels: Ints, values: Floats | Ints, count: int) -> Floats:
-    """The least of the values that have each label; endless where there is none."""
-    least = np.full(count, np.inf)
-    np.minimum.at(least, labels, values.astype(float))
-    return least
-
-
-def _least_below(forest: Forest, values: Floats) -> Floats:
-    """The least of each node's value and those of all the nodes downstream of it."""
-    least = values.copy()
-    for level in reversed(forest.levels[1:]):
-        np.minimum.at(least, forest.parent[level], least[level])
-    return least
+    """The system's sections, and then its stations. Of sections that are shut together, the slowest stands for all."""
+    whole, sections = state.layout.whole, state.layout.sections_in_whole
+    outages = study.store.get(study.project, whole, solved=True)
+    repair_h = study.column("repair", "repair_h")[state.rows]
+    own = np.sort(first_of_each(outages.of_element[sections], -repair_h))
+    accident = numbers_in(outages.of_element[sections[own]], outages.outage)
+    effects = (column[accident >= 0] for column in (accident, outages.node, outages.supply))
+    parts: list[Any] = [(np.full(len(own), "section", dtype=object), sections[own], repair_h[own], *effects)]
+    for place, (kind, number) in enumerate(state.layout.stations, len(own)):
+        node, supply = _left_short(study, state, kind, number)
+        known_h = whole.listed(kind)["repair_h"][[number]]
+        parts.append(([kind], [number], known_h, np.full(len(node), place), node, supply))
+    return _Accidents(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _two_least_below(forest: Forest, node: Ints) -> tuple[Floats, Floats]:
     """For each node, the first and the second of some items that are at it or downstream. `node` has their places."""
     items, children = np.flatnonzero(node >= 0), np.flatnonzero(forest.parent >= 0)
-    least = _least_below(forest, _least(node[items], items, len(forest.parent)))
-    at, rival = np.append(node[items], forest.parent[children]), np.append(items.astype(float), least[children])
-    beaten = rival > least[at]
-    return least, _least_below(forest, _least(at[beaten], rival[beaten], len(least)))
+    first = forest.up(least(node[items], items, len(forest.parent)), np.minimum)
+    at, rival = np.append(node[items], forest.parent[children]), np.append(items.astype(float), first[children])
+    beaten = rival > first[at]
+    return first, forest.up(least(at[beaten], rival[beaten], len(first)), np.minimum)
 
 
 def _picked(column: np.ndarray, place: Floats, blank: object) -> np.ndarray:
-    """A column's values at the places that `_least` found."""
+    """A column's values at the places that `least` found."""
     return np.append(column, np.array([blank], dtype=column.dtype))[np.minimum(place, len(column)).astype(int)]
 
 
@@ -121,14 +89,14 @@ def _chills(study: Study, layout: Layout, buildings: Columns, accidents: _Accide
     count, nodes, design_c = len(accidents.kind), layout.network.node_count, design_outdoor_c(study.project)
     # Of buildings that cool alike, the farthest is named.
     buildings = take(buildings, np.argsort(-layout.routes.distance_m[buildings["index"]], kind="stable"))
-    kinds, kind = building_kinds(np.column_stack([buildings[name] for name in BUILDING]).astype(float))
+    kinds, kind = building_kinds(building_figures(buildings))
     keys, slots = slot_trees(layout.network.blocks.forest, buildings["index"], kind)
     home = np.searchsorted(keys, kind * nodes + buildings["index"])
     consumers, heating_gcal_h = (
         slots.up(sums(home, values.astype(float), len(keys)))
         for values in (buildings["consumer"] != "", buildings["heating_gcal_h"])
     )
-    farthest = _least_below(slots, _least(home, np.arange(len(home)), len(keys)))
+    farthest = slots.up(least(home, np.arange(len(home)), len(keys)), np.minimum)
 
     slots_at, effects_of = lookup_by(keys % nodes, nodes), lookup_by(accidents.accident, count)
     pairs = sums(accidents.accident, np.bincount(keys % nodes, minlength=nodes)[accidents.node].astype(float), count)
@@ -141,9 +109,9 @@ def _chills(study: Study, layout: Layout, buildings: Columns, accidents: _Accide
         cooling = (supply, design_c, beta_h, indoor_c, design_c)
         end_c = indoor_after_c(duration_h[some][accident], *cooling)
         cold, spare_c = end_c < min_c, (end_c - min_c).round(6)
-        least_c = _least(accident, spare_c, size)
+        least_c = least(accident, spare_c, size)
         worst = spare_c == least_c[accident]
-        building = _least(accident[worst], farthest[slot[worst]], size)
+        building = least(accident[worst], farthest[slot[worst]], size)
         worst &= farthest[slot] == building[accident]
         lacking = cold * (holding_supply(design_c, indoor_c, min_c, design_c) - supply)
         pieces.append(
@@ -153,10 +121,10 @@ def _chills(study: Study, layout: Layout, buildings: Columns, accidents: _Accide
                 "stays_warm": sums(accident, cold.astype(float), size) == 0,
                 "consumer": _picked(buildings["consumer"], building, ""),
                 "node": _picked(layout.node_names[buildings["index"]], building, ""),
-                "end_temp_c": _least(accident[worst], end_c[worst], size),
-                "repair_within_h": _least(accident, building_falls_after_h(min_c, *cooling), size),
+                "end_temp_c": least(accident[worst], end_c[worst], size),
+                "repair_within_h": least(accident, building_falls_after_h(min_c, *cooling), size),
                 "mobile_gcal_h": sums(accident, lacking * heating_gcal_h[slot], size),
-                "building_freezes_after_h": _least(accident, building_falls_after_h(FREEZING_C, *cooling), size),
+                "building_freezes_after_h": least(accident, building_falls_after_h(FREEZING_C, *cooling), size),
             }
         )
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
@@ -177,12 +145,12 @@ def _idle_pipes(study: Study, state: State, accidents: _Accidents) -> Columns:
 
     ends = network.ends[exposed]
     above = forest.parent[ends[np.arange(len(ends)), forest.depth[ends].argmax(axis=1)]]
-    least, next_least = (own[node] for own in _two_least_below(forest, above))
-    first = _least(accident, np.where(least == drained[accident], next_least, least), count)
+    thinnest, next_thinnest = (own[node] for own in _two_least_below(forest, above))
+    first = least(accident, np.where(thinnest == drained[accident], next_thinnest, thinnest), count)
     cuts = sparse.csc_array((np.ones(len(node)), (accident, node)), shape=(count, network.node_count))
     accident, pipe = cuts[:, ends[:, 0]].multiply(cuts[:, ends[:, 1]]).nonzero()
     full = pipe != drained[accident]
-    first = np.minimum(first, _least(accident[full], pipe[full], count))
+    first = np.minimum(first, least(accident[full], pipe[full], count))
     time_h = pipe_freezes_after_h(diameter_m[exposed], water_c, design_outdoor_c(study.project))
     return {
         "pipe_freezes_after_h": _picked(time_h, first, np.inf),
@@ -191,17 +159,16 @@ def _idle_pipes(study: Study, state: State, accidents: _Accidents) -> Columns:
 
 
 def _names(layout: Layout, accidents: _Accidents) -> Columns:
-    first_outlets = np.unique(layout.source_of_outlet, return_index=True)[1]
-    tables = {"section": layout.sections, "pump": layout.pumps, "substation": layout.substations}
     element = np.empty(len(accidents.kind), dtype=object)
-    for kind, rows in (tables | {"source": take(layout.outlets, first_outlets)}).items():
-        element[accidents.kind == kind] = rows[kind][accidents.number[accidents.kind == kind]]
+    for kind in ("section", *STATIONS):
+        element[accidents.kind == kind] = layout.listed(kind)[kind][accidents.number[accidents.kind == kind]]
     section = np.where(accidents.kind == "section", accidents.number, np.inf)
     blanks = {"from_node": "", "to_node": "", "diameter_m": np.nan}
     pipes = {name: _picked(layout.sections[name], section, blank) for name, blank in blanks.items()}
     return {"element_kind": accidents.kind, "number": accidents.number, "element": element, **pipes}
 
 
+@once
 def every_accident(study: Study, state: State) -> Columns:
     """The columns of `remedies` for all of a system's accidents, with `number` and `spare_c`, the worst first.
 

@@ -7,22 +7,24 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import season_of
-from heatrel.assess.consumers.failure_weights import BUILDING
-from heatrel.assess.measures import local_reserves
-from heatrel.assess.networks.heads import by_source, has_loads, naming_the_section, normal_of
+from heatrel.assess.columns import Columns
+from heatrel.assess.consumers.failure_weights import buildings_in
+from heatrel.assess.networks.building import has_local_reserve
+from heatrel.assess.networks.heads import has_loads, naming_the_section, normal_of
 from heatrel.assess.networks.joining import far_end_name
-from heatrel.assess.networks.layout import Columns, Layout
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.loads import loads_of
-from heatrel.assess.networks.schedules import drop_c, heat_share
-from heatrel.assess.study import State, Study, once
+from heatrel.assess.networks.schedules import heat_share
+from heatrel.assess.study import State, Study
 from heatrel.method.cooling import indoor_after_c
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.method.survival import building_falls_after_h
-from heatrel.network.closure import Closure, close_section, stop_pump, stop_sources, stop_substation, without_links
+from heatrel.network.closure import Closure, stop_pump, stop_sources, stop_substation, without_links
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import volume_m3
 from heatrel.network.hydraulics.single import Regime, regime_during
+from heatrel.network.isolation import close_section
 from heatrel.project.messages.log import wording
 from heatrel.project.model import Project
 
@@ -35,38 +37,21 @@ def design_outdoor_c(project: Project) -> float:
     return float(outdoor_c[hours > 0].min())
 
 
-@once
-def _reserved(study: Study, scenario: str, year: int) -> set[tuple[str, str]]:
-    """The system and the id of each consumer that has an emergency source of its own by then."""
-    states = (state for state in study.states if state.key[:2] == (scenario, year))
-    return {
-        (one.system, name) for one in states for name in one.layout.consumers["consumer"][local_reserves(study, one)]
-    }
-
-
 def buildings_of(study: Study, state: State) -> Columns:
-    """The consumers of a state's whole network; with none, the default building at each delivery point, with no id.
+    """The buildings of a state's whole network, as an accident finds them.
 
     Those that are `reserved` have an emergency source of their own, and stay warm. The load that the sources declare
     beyond the listed consumers' is shared among them as in the pipes: `drawn_gcal_h` and `heating_gcal_h` include it.
     """
-    whole, default = state.layout.whole, study.settings.buildings
-    if len(whole.consumers["index"]):
-        own, keys = (
-            _reserved(study, *state.key[:2]),
-            zip(whole.consumers["system"], whole.consumers["consumer"], strict=True),
-        )
-        drawn, listed = loads_of(whole).drawn_gcal_h, whole.consumers["load_gcal_h"].astype(float)
-        scale = np.divide(drawn, listed, out=np.ones(len(drawn)), where=listed > 0)
-        loads = {"drawn_gcal_h": drawn, "heating_gcal_h": scale * whole.consumers["heating_gcal_h"]}
-        return whole.consumers | loads | {"reserved": np.array([key in own for key in keys], dtype=bool)}
-    nodes = whole.bare_points
-    values = {name: float(getattr(default, name)) for name in BUILDING}
-    values |= {"load_gcal_h": np.nan, "drawn_gcal_h": np.nan, "heating_gcal_h": 0.0, "reserved": False}
-    return {
-        "index": nodes,
-        **dict.fromkeys(["consumer", "name"], np.full(len(nodes), "", dtype=object)),
-        **{name: np.full(len(nodes), value) for name, value in values.items()},
+    buildings = buildings_in(study, whole := state.layout.whole)
+    listed = buildings["load_gcal_h"].astype(float)
+    drawn = loads_of(whole).drawn_gcal_h if len(whole.consumers["index"]) else listed
+    scale = np.divide(drawn, listed, out=np.ones(len(drawn)), where=listed > 0)
+    reserved = has_local_reserve(buildings, study.reserves_by(state.scenario, state.year))
+    return buildings | {
+        "drawn_gcal_h": drawn,
+        "heating_gcal_h": scale * buildings["heating_gcal_h"],
+        "reserved": reserved,
     }
 
 
@@ -99,25 +84,11 @@ class Incident:
         with naming_the_section(self.project, self.layout, wording("with_no_flow")):
             return regime_during(self.normal, self.closure, self.section, self.layout.circuits)
 
-    @property
-    def head_m(self) -> Floats:
-        """At every node, during the outage."""
-        return self.regime.head_m[: self.layout.network.node_count]
-
     @cached_property
     def flow_share(self) -> Floats:
         """At every node, its consumers' flow over their design flow."""
-        cut = self.closure.cut
-        return np.where(
-            cut, 0.0, 1.0 if self.normal is None else np.sqrt(self.normal.kept(self.regime.head_m)[: len(cut)])
-        )
-
-    def return_head_m(self, node: int) -> float:
-        """That of the source at a node; NaN if it has none."""
-        outlets = self.layout.outlets
-        of_sources = by_source(self.layout, "return_head_m")[self.layout.source_of_outlet]
-        given_m = np.where(np.isnan(outlets["return_head_m"]), of_sources, outlets["return_head_m"])
-        return float(np.fmax.reduce(given_m[outlets["index"] == node], initial=np.nan))
+        kept = 1.0 if self.normal is None else self.normal.kept(self.regime.head_m)[: len(self.closure.cut)]
+        return np.where(self.closure.cut, 0.0, np.sqrt(kept))
 
     def labels(self, names: np.ndarray, systems: np.ndarray) -> np.ndarray:
         """Names that tell the systems apart: one that another system shares is followed by its own system's."""
@@ -145,7 +116,7 @@ class Incident:
     def supply(self) -> Floats:
         """q at every node."""
         given, closure = self.project.settings.hydraulics, self.closure
-        heat = heat_share(self.layout, drop_c(given, self.layout), closure.idle, closure.opened, closure.sources)
+        heat = heat_share(self.layout, given, closure.idle, closure.opened, closure.sources)
         share = self.flow_share * heat[: len(closure.cut)]
         return np.where(share < given.full_supply, share, 1)
 
@@ -253,40 +224,31 @@ def incident_of(study: Study, state: State, kind: str, number: int, outdoor_c: f
     time that a consumer of category 2 may be kept cold.
     """
     project, layout = study.project, state.layout.whole
-    network = layout.network
+    network, rows = layout.network, layout.listed(kind)
+    repair_h = study.column("repair", "repair_h")[state.network_rows] if kind == "section" else rows["repair_h"]
     if kind == "section":
-        section, name = number, layout.sections["section"][number]
-        closure = close_section(network, number, layout.isolation)
-        duration_h = study.column("repair", "repair_h")[state.network_rows][number]
+        section, closure = number, close_section(network, number, layout.isolation)
     elif kind == "pump":
-        section, name, duration_h = (
-            int(network.pumps[number, 0]),
-            layout.pumps["pump"][number],
-            layout.pumps["repair_h"][number],
-        )
-        closure = stop_pump(network, number)
+        section, closure = int(network.pumps[number, 0]), stop_pump(network, number)
     elif kind == "substation":
         section, closure = _touching(layout, layout.circuits.inlets[[number]]), stop_substation(network, number)
-        name, duration_h = (layout.substations[column][number] for column in ("substation", "repair_h"))
     else:
         lost, nodes = layout.source_of_outlet == number, layout.outlets["index"]
-        section, name, duration_h = _touching(layout, nodes[lost]), layout.outlets["source"][lost][0], np.nan
-        closure = stop_sources(network, np.unique(nodes[~lost]), number)
-    assumed = bool(np.isnan(duration_h))
-    duration_h = float(LONGEST_REPAIR_H if assumed else duration_h)
+        section, closure = _touching(layout, nodes[lost]), stop_sources(network, np.unique(nodes[~lost]), number)
+    assumed = bool(np.isnan(repair_h[number]))
+    duration_h = float(LONGEST_REPAIR_H if assumed else repair_h[number])
     outdoor_c = design_outdoor_c(project) if outdoor_c is None else outdoor_c
-    failure = closure, section, duration_h, outdoor_c, kind, name, state.system, assumed
-    incident = Incident(project, layout, buildings_of(study, state), None, *failure)
-    return _sparing_category_1(incident, int(network.substations[number]) if kind == "substation" else -1)
+    failure = closure, section, duration_h, outdoor_c, kind, rows[kind][number], state.system, assumed
+    return _sparing_category_1(Incident(project, layout, buildings_of(study, state), None, *failure))
 
 
-def _sparing_category_1(incident: Incident, substation: int) -> Incident:
+def _sparing_category_1(incident: Incident) -> Incident:
     """As in the probabilities, no link is opened at the cost of a fed consumer of category 1 with no reserve."""
     layout, closure = incident.layout, incident.closure
     vital = layout.consumers["index"][layout.consumers["spared"]]
     if not (len(vital) and len(closure.opened)):
         return incident
-    unlinked = without_links(layout.network, closure, substation)
+    unlinked = without_links(layout.network, closure)
     starved = with_hydraulics(incident).supply[vital[~unlinked.cut[vital]]] < 1
     return replace(incident, closure=unlinked) if starved.any() else incident
 

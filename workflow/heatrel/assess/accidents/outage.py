@@ -33,5 +33,4 @@ def outage_of(
     project = replace(project, settings=settings.model_copy(update={"horizons": years}))
     study = Study(project).run(_stages(project))
     state, kind, number = find_element(study, section, system, kind)
-    number = int(state.layout.sections_in_whole[number]) if kind == "section" else number
     return state, with_hydraulics(incident_of(study, state, kind, number, outdoor_c))

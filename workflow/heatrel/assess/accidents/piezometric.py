@@ -4,7 +4,8 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from heatrel.assess.accidents.incident import Incident
-from heatrel.assess.networks.layout import Columns
+from heatrel.assess.columns import Columns
+from heatrel.assess.networks.heads import at_outlets
 from heatrel.network.graph import Flags, Floats, Ints, Network, adjacency
 from heatrel.network.hydraulics.single import Regime, normal_regime
 
@@ -43,8 +44,7 @@ def _route(incident: Incident, before: Regime, end: int) -> tuple[Ints, Ints]:
         end = int(through[end])
     if incident.regime.head_m[end] <= 0:
         return water_route(network, before, network.is_open, network.sources, end)
-    passing = network.is_open.copy()
-    passing[closure.idle], passing[closure.opened] = False, True
+    passing = network.passing(closure.idle, closure.opened)
     return water_route(network, incident.regime, passing, np.setdiff1d(network.sources, closure.off), end)
 
 
@@ -92,7 +92,7 @@ def _ground_m(incident: Incident, nodes: Ints, distance_m: Floats) -> Floats:
 
 def _start_m(incident: Incident, node: int, ground_m: float) -> float:
     """The level of the return line at a source."""
-    given_m = incident.return_head_m(node)
+    given_m = at_outlets(incident.layout, "return_head_m")[node]
     return float(np.nan_to_num(ground_m) + (RETURN_HEAD_M if np.isnan(given_m) else given_m))
 
 
@@ -129,7 +129,7 @@ def piezometric_graph(incident: Incident, end: int) -> Columns:
         "distance_m": distance_m[place],
         "ground_m": ground_m[place],
         "pump": np.array([", ".join(layout.pumps["pump"][point[1]]) for point in points], dtype=object),
-        "return_head_assumed": np.full(len(place), np.isnan(incident.return_head_m(nodes[0]))),
+        "return_head_assumed": np.full(len(place), np.isnan(at_outlets(layout, "return_head_m")[nodes[0]])),
         "over_link": over_link,
     }
     for name, regime in (("normal", before), ("outage", incident.regime)):

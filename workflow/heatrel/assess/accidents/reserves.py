@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from heatrel.assess.accidents.incident import design_outdoor_c
-from heatrel.assess.consumers.failure_weights import BUILDING
+from heatrel.assess.consumers.failure_weights import building_figures, building_kinds
 from heatrel.assess.networks.heads import has_loads
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.cooling import indoor_after_c
-from heatrel.network.graph import Flags, Floats, sums
+from heatrel.network.graph import Flags, Floats, first_of_each, sums
 from heatrel.network.outages import Outages
 from heatrel.project.tables.networks import WEAK_RESERVES
-from heatrel.project.tables.store import typed
+from heatrel.project.tables.store import table_of
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,10 @@ def _solved(study: Study, state: State) -> _Solved | None:
     layout = state.layout
     if study.method.PARTIAL_SUPPLY or not (layout.whole.network.has_other_ways and has_loads(layout)):
         return None
-    outages, repair_h = study.store.get(study.project, layout, solved=True), elements(study, state)[1]
-    longest_h = np.zeros(outages.count)
-    np.maximum.at(longest_h, outages.of_element, repair_h)
-    time_h, design_c = longest_h[outages.outage], design_outdoor_c(study.project)
+    outages, repair_h = study.outages_of(state, solved=True), elements(study, state)[1]
+    time_h, design_c = outages.lasting_h(repair_h), design_outdoor_c(study.project)
     end_c, (count, load) = np.full(len(time_h), np.inf), np.zeros((2, len(time_h)))
-    buildings, kind = np.unique(
-        np.column_stack([layout.consumers[name] for name in BUILDING]), axis=0, return_inverse=True
-    )
+    buildings, kind = building_kinds(building_figures(layout.consumers))
     for number, (beta_h, indoor_c, min_c) in enumerate(buildings):
         own_c = indoor_after_c(time_h, outages.supply, design_c, beta_h, indoor_c, design_c)
         behind, behind_gcal_h = (
@@ -57,11 +53,9 @@ def _solved(study: Study, state: State) -> _Solved | None:
             for each in (1.0, layout.consumers["load_gcal_h"])
         )
         cold = (outages.supply > 0) & (own_c < min_c) & (behind > 0)
-        end_c, count, load = (
-            np.where(cold, np.minimum(end_c, own_c), end_c),
-            count + cold * behind,
-            load + cold * behind_gcal_h,
-        )
+        end_c[cold] = np.minimum(end_c, own_c)[cold]
+        count += cold * behind
+        load += cold * behind_gcal_h
     return _Solved(outages, repair_h, end_c, count, load)
 
 
@@ -79,10 +73,8 @@ def _weak_rows(state: State, solved: _Solved) -> dict[str, np.ndarray]:
     outages, weak = solved.outages, np.flatnonzero(solved.weak)
     weak = weak[np.argsort(solved.end_temp_c[weak].round(6), kind="stable")]
     coldest = weak[np.sort(np.unique(outages.outage[weak], return_index=True)[1])]
-    by_repair = np.argsort(-solved.repair_h, kind="stable")
-    known, first = np.unique(outages.of_element[by_repair], return_index=True)
-    outage = outages.outage[coldest]
-    element, listed = by_repair[first[np.searchsorted(known, outage)]], state.layout.elements
+    slowest, outage = first_of_each(outages.of_element, -solved.repair_h), outages.outage[coldest]
+    element, listed = slowest[np.searchsorted(outages.of_element[slowest], outage)], state.layout.elements
     return {
         "element_kind": listed.kind[element],
         "element_system": listed.system[element],
@@ -109,4 +101,4 @@ def weak_reserves(study: Study) -> Tables:
             temperature=round(float(rows["end_temp_c"][0]), 1),
             count=len(rows["element"]),
         )
-    return {"weak_reserves": typed(stack(pieces, [column.name for column in WEAK_RESERVES.columns[3:]]))}
+    return {"weak_reserves": table_of(WEAK_RESERVES, stack(pieces))}

@@ -1,82 +1,56 @@
 """The failure scenarios: a few outages of each system, worked through at the design temperature."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from heatrel.assess.accidents.choice import Case, add_worst, case_of, picked_cases
+from heatrel.assess.accidents.choice import chosen_failures
 from heatrel.assess.accidents.every import every_accident
 from heatrel.assess.accidents.incident import Incident, incident_of
 from heatrel.assess.accidents.piezometric import piezometric_graph
-from heatrel.assess.accidents.remedies import remedies
-from heatrel.assess.networks.heads import by_source, has_loads, normal_of
-from heatrel.assess.networks.layout import Columns, Layout
+from heatrel.assess.columns import Columns, take
+from heatrel.assess.networks.heads import has_loads, normal_of
 from heatrel.assess.networks.loads import loads_of
-from heatrel.assess.sections.lookup import listed_failures
-from heatrel.assess.study import State, Study, Tables
+from heatrel.assess.study import SCENARIOS, State, Study, Tables, stack
 from heatrel.network.graph import reached
-from heatrel.network.hydraulics.normal import Normal
-from heatrel.project.tables.scenarios import WORKED
-from heatrel.project.tables.store import from_records, typed
-
-NormalOf = Callable[[Layout], Normal | None]
-Piece = Mapping[str, Any]
-"""Columns of equal length."""
+from heatrel.project.tables.scenarios import REMEDIES, WORKED, WORST_ACCIDENTS
+from heatrel.project.tables.store import table_of
 
 _CURVE_POINTS = 25
-
-
-def _cases(study: Study, normal: NormalOf, accidents_in: Callable[[State], Columns]) -> dict[str, list[Case]]:
-    """By system. Failures are picked in its first year, before any measure."""
-    cases: dict[str, list[Case]] = {}
-    for state in study.states:
-        if state.system not in cases:
-            before = normal(state.layout.whole)
-            flow_t_h = before.flow_t_h[state.layout.sections_in_whole] if before else None
-            cases[state.system] = picked_cases(study, state, flow_t_h)
-            add_worst(cases[state.system], state, accidents_in(state))
-    for state, section in listed_failures(study):
-        case_of(cases[state.system], state, section).listed = True
-    return cases
 
 
 def _spare_capacity_gcal_h(incident: Incident) -> float:
     """The capacity left, less the load, where the lost source fed. NaN unless capacities and loads are known."""
     layout, closure = incident.layout, incident.closure
     network, source, nodes = layout.network, layout.source_of_outlet, layout.outlets["index"]
-    passing = np.append(np.flatnonzero(network.is_open), closure.opened)
-    shared = reached(network.node_count, network.ends[passing], nodes[source == closure.source]) & ~closure.cut
-    capacity_gcal_h = by_source(layout, "capacity_gcal_h")[np.setdiff1d(source[shared[nodes]], closure.source)].sum()
+    passing = network.ends[network.passing(closure.idle, closure.opened)]
+    shared = reached(network.node_count, passing, nodes[source == closure.source]) & ~closure.cut
+    capacity_gcal_h = layout.by_source("capacity_gcal_h")[np.setdiff1d(source[shared[nodes]], closure.source)].sum()
     load_gcal_h = loads_of(layout).drawn_gcal_h[shared[layout.consumers["index"]]].sum()
     return float(capacity_gcal_h - load_gcal_h) if load_gcal_h else np.nan
 
 
-def _summary(case: Case, incident: Incident, worst: Piece) -> Piece:
-    pipe = {"section": "", "from_node": "", "to_node": "", "diameter_m": np.nan}
+def _summary(state: State, incident: Incident) -> dict[str, Any]:
+    """What has failed and what comes of it, as columns of `failure_scenarios`."""
+    failed = {"section": "", "source": "", "pump": "", "from_node": "", "to_node": "", "diameter_m": np.nan}
     if incident.kind == "section":
-        pipe = {name: case.state.layout.sections[name][case.section] for name in pipe}
-    row = {
-        "scenario": case.state.scenario,
-        "year": case.state.year,
-        **{name: getattr(case, name) for name in ("source", "pump", "head_of", "cuts_most", "listed")},
-        **{name: getattr(case, name) for name in ("worst_section", "coldest_section")},
-        **pipe,
+        pipe = take(state.layout.sections, int(np.searchsorted(state.layout.sections_in_whole, incident.section)))
+        failed |= {name: pipe[name] for name in ("from_node", "to_node", "diameter_m")}
+    return failed | {
+        incident.kind: incident.name,
         "duration_h": incident.duration_h,
         "outdoor_temp_c": incident.outdoor_c,
         "drain_m3": incident.drain_m3,
         **incident.totals,
-        "spare_capacity_gcal_h": _spare_capacity_gcal_h(incident) if case.source else np.nan,
+        "spare_capacity_gcal_h": _spare_capacity_gcal_h(incident) if incident.kind == "source" else np.nan,
         "open_sections": ", ".join(incident.section_labels[incident.closure.opened]),
         "stopped_pumps": ", ".join(incident.stopped_pumps),
     }
-    return {**worst, **{name: [value] for name, value in row.items()}}
 
 
-def _sections(incident: Incident) -> Piece:
+def _sections(incident: Incident) -> Columns:
     """A section is cut off or reduced when both of its ends are."""
     best = incident.supply[incident.layout.network.ends].max(axis=1)
     effect = np.select([best == 0, best < 1], ["cut_off", "reduced"], "").astype(object)
@@ -84,51 +58,42 @@ def _sections(incident: Incident) -> Piece:
     return {"section": incident.section_labels[effect != ""], "outage_effect": effect[effect != ""]}
 
 
-def _heads(incident: Incident, worst: Piece) -> Piece:
-    """The route shows most if it leads to the worst of the buildings that are still fed in part."""
-    affected = incident.affected
-    return piezometric_graph(incident, int([*affected["index"][affected["relative_supply"] > 0], *worst["index"]][0]))
-
-
-def _pieces(study: Study, case: Case, normal: Normal | None) -> Iterator[tuple[str, Piece]]:
-    incident = replace(incident_of(study, case.state, *case.failed), normal=normal)
-    worst = incident.describe(np.array([incident.worst]))
-    yield "failure_scenarios", _summary(case, incident, worst)
+def _worked(state: State, incident: Incident, reasons: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """One failure's rows, by table."""
+    worst, affected = incident.describe(np.array([incident.worst])), incident.affected
+    yield "failure_scenarios", worst | reasons | _summary(state, incident)
     yield "failure_valves", incident.shut_at
     yield "failure_sections", _sections(incident)
-    yield "failure_consumers", incident.affected
-    if normal:
-        yield "failure_heads", _heads(incident, worst)
+    yield "failure_consumers", affected
+    if incident.normal:
+        # The route shows most if it leads to the worst of the buildings that are still fed in part.
+        ends = [*affected["index"][affected["relative_supply"] > 0], *worst["index"]]
+        yield "failure_heads", piezometric_graph(incident, int(ends[0]))
     if worst["relative_supply"][0] < 1:
-        elapsed_h = np.linspace(0, incident.duration_h, _CURVE_POINTS)
-        yield (
-            "failure_cooling",
-            {"elapsed_h": elapsed_h, "indoor_temp_c": incident.indoor_c(elapsed_h, incident.worst)},
-        )
-
-
-def _table(pieces: list[Piece], names: list[str]) -> pd.DataFrame:
-    if not pieces:
-        return from_records([], names)
-    return typed(pd.DataFrame({name: np.concatenate([piece[name] for piece in pieces]) for name in names}))
+        hours = np.linspace(0, incident.duration_h, _CURVE_POINTS)
+        yield "failure_cooling", {"elapsed_h": hours, "indoor_temp_c": incident.indoor_c(hours, incident.worst)}
 
 
 def scenarios(study: Study) -> Tables:
-    """The `failure_…` tables, `worst_accidents` and `remedies`, which are the same under both methods."""
-    known: dict[tuple[str, int, str], Columns] = {}
+    """The `failure_…` tables, which are the same under both methods."""
+    pieces: dict[str, list[Any]] = {table.name: [] for table in WORKED}
+    for cases in chosen_failures(study).values():
+        for case, ((state, kind, number), reasons) in enumerate(cases.items(), 1):
+            normal = normal_of(study.project, state.layout) if has_loads(state.layout) else None
+            for name, rows in _worked(state, replace(incident_of(study, state, kind, number), normal=normal), reasons):
+                pieces[name].append((state, rows | {"case": case}))
+    return {table.name: table_of(table, stack(pieces[table.name])) for table in WORKED}
 
-    def accidents_in(state: State) -> Columns:
-        if state.key not in known:
-            known[state.key] = every_accident(study, state)
-        return known[state.key]
 
-    normal: NormalOf = cache(lambda layout: normal_of(study.project, layout) if has_loads(layout) else None)
-    gathered: dict[str, list[Piece]] = {table.name: [] for table in WORKED}
-    for system, cases in _cases(study, normal, accidents_in).items():
-        for number, case in enumerate(cases, 1):
-            for name, piece in _pieces(study, case, normal(case.state.layout.whole)):
-                count = len(next(iter(piece.values())))
-                key = {"system": np.full(count, system, dtype=object), "case": np.full(count, number)}
-                gathered[name].append({**piece, **key})
-    worked = {table.name: _table(gathered[table.name], [c.name for c in table.columns]) for table in WORKED}
-    return worked | remedies(study, accidents_in)
+def remedies(study: Study) -> Tables:
+    """`worst_accidents` and `remedies`, in each system as it is today and once the measures and the plan are done."""
+    states = [state for state in study.states if state.scenario in SCENARIOS]
+    first, worst, severe = {state.system: state for state in reversed(states)}, [], []
+    for system, last in {state.system: state for state in states}.items():
+        for state in dict.fromkeys([first[system], last]):
+            every, remains = every_accident(study, state), {"remains": state is last}
+            first_of_kind = np.sort(np.unique(every["element_kind"], return_index=True)[1])
+            worst.append((state, take(every, first_of_kind) | remains | {"worst": first_of_kind == 0}))
+            harms = ~every["stays_warm"] | ~np.isnan(every["freezes_after_h"])
+            severe.append((state, take(every, harms) | remains | {"rank": np.arange(harms.sum()) + 1}))
+    return {"worst_accidents": table_of(WORST_ACCIDENTS, stack(worst)), "remedies": table_of(REMEDIES, stack(severe))}

@@ -5,15 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from heatrel.assess.accidents.incident import design_outdoor_c
-from heatrel.assess.consumers.failure_weights import BUILDING, default_building_at
-from heatrel.assess.measures import local_reserves
-from heatrel.assess.networks.heads import has_loads
+from heatrel.assess.consumers.failure_weights import buildings_in
+from heatrel.assess.networks.building import has_local_reserve
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import State, Study
 from heatrel.method.arrays import Floats
 from heatrel.method.repair import LONGEST_REPAIR_H
-from heatrel.network.graph import Flags, Ints
-from heatrel.network.outages import Outages
+from heatrel.method.survival import holding_supply
+from heatrel.network.graph import Flags
 
 
 class Breaches(NamedTuple):
@@ -29,40 +28,20 @@ class Breaches(NamedTuple):
     """It is of category 2, has no local reserve, and its longest cut is too long."""
 
 
-def _worst_down(outages: Outages, by_effect: Floats) -> Floats:
-    """At each node, the greatest value among the effects that hold for it; 0 with none."""
-    own = np.zeros(len(outages.forest.parent))
-    np.maximum.at(own, outages.node, by_effect)
-    return outages.forest.down(own, np.maximum)
-
-
-def _longest_cut_h(study: Study, outages: Outages, longest_h: Floats, nodes: Ints, building: Floats) -> Floats:
-    _, indoor_c, min_c = building.T
-    design_c, found = design_outdoor_c(study.project), np.zeros(len(nodes))
-    needed = (min_c - design_c) / (indoor_c - design_c)
-    for supply in np.unique(needed):
-        found[needed == supply] = _worst_down(outages, longest_h * (outages.supply < supply))[nodes[needed == supply]]
-    return found
-
-
 def breaches(study: Study, state: State) -> Breaches:
     """Test a state's consumers against their categories. Where there are loads the rings are solved, in any method."""
-    layout, consumers = state.layout, state.layout.consumers
-    solved = layout.whole.network.has_other_ways and has_loads(layout)
-    outages = study.store.get(study.project, layout, solved=True) if solved else study.outages_of(state)
-    by_outage_h = np.zeros(outages.count)
-    np.maximum.at(by_outage_h, outages.of_element, elements(study, state)[1])
-    longest_h = by_outage_h[outages.outage]
-    if len(nodes := consumers["index"]):
-        building = np.column_stack([consumers[name] for name in BUILDING]).astype(float)
-        category = np.where(local_reserves(study, state), 3, consumers["category"])
-    else:
-        nodes, building = layout.bare_points, default_building_at(study, layout.bare_points).building
-        category = np.full(len(nodes), 2)
+    buildings, outages = buildings_in(study, state.layout), study.outages_of(state, solved=True)
+    reserved = has_local_reserve(buildings, study.reserves_by(state.scenario, state.year))
+    nodes, category = buildings["index"], np.where(reserved, 3, buildings["category"])
     # No second main can reserve the valves of a building's own chamber, so category 1 is judged without their failures.
-    happens = outages.by_outage(np.where(layout.elements.of_kind("valve"), 0.0, 1.0))[outages.outage] > 0
-    supply = 1 - _worst_down(outages, (1 - outages.supply) * happens)[nodes]
-    cut_h = _longest_cut_h(study, outages, longest_h, nodes, building)
+    happens = outages.by_outage(np.where(state.layout.elements.of_kind("valve"), 0.0, 1.0))[outages.outage] > 0
+    supply = 1 - outages.worst_at_nodes((1 - outages.supply) * happens)[nodes]
+
+    design_c, lasting_h = design_outdoor_c(study.project), outages.lasting_h(elements(study, state)[1])
+    needed = holding_supply(design_c, buildings["indoor_temp_c"], buildings["min_temp_c"], design_c)
+    cut_h = np.zeros(len(nodes))
+    for own in np.unique(needed):
+        cut_h[needed == own] = outages.worst_at_nodes(lasting_h * (outages.supply < own))[nodes[needed == own]]
     short = supply < study.settings.hydraulics.full_supply
     return Breaches(supply, cut_h, (category == 1) & short, (category == 2) & (cut_h > LONGEST_REPAIR_H))
 

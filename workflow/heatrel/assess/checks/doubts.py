@@ -14,9 +14,8 @@ from heatrel.assess.checks import retrials
 from heatrel.assess.checks.norms import Examined, examined, network_passes
 from heatrel.assess.checks.recorded import has_stopping_source, systems_with_stopping_stations
 from heatrel.assess.checks.sharing import has_capacity_out_of_reach, leans_on_other_sources
-from heatrel.assess.networks.heads import by_source
-from heatrel.assess.networks.layout import Columns, in_service, take
-from heatrel.assess.study import Study, once
+from heatrel.assess.columns import Columns, in_service, once, take
+from heatrel.assess.study import Study
 from heatrel.assess.systems.sources import sources_by_state
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags
@@ -65,7 +64,7 @@ def _excludes_consumers(system: Examined) -> bool:
 NOT_GIVEN: dict[str, Callable[[Examined], Any]] = {
     "source": lambda system: system.figures["source_assumed"],
     # A source of a joined system counts too, since with no capacity it would back up any load.
-    "capacity": lambda system: np.isnan(by_source(system.state.layout.whole, "capacity_gcal_h")).any(),
+    "capacity": lambda system: np.isnan(system.state.layout.whole.by_source("capacity_gcal_h")).any(),
     "consumers": lambda system: "consumer" not in system.points,
     "loads": _lacks_loads,
     "head": lambda system: system.rows("normal_heads")["lacks_head"].any(),

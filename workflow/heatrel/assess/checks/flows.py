@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from heatrel.assess.columns import once, take
 from heatrel.assess.measures import local_reserves
 from heatrel.assess.networks.heads import assumed_loss_m, has_loads, solve_normal, source_heads_m
-from heatrel.assess.networks.layout import Layout, take
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.schedules import drop_c
-from heatrel.assess.study import State, Study, Tables, once, stack
+from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.network.graph import Floats
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.network.hydraulics.pipes import velocity_m_s
@@ -45,7 +46,7 @@ def _lacks_head(study: Study, state: State, normal: Normal) -> bool:
 def _normal_flows(study: Study, whole: Layout) -> tuple[Normal, Floats]:
     """The normal state at the heads that were given, and the velocity that each section would have at 150/70."""
     normal = solve_normal(study.project, whole, source_heads_m(whole))
-    drops_c = drop_c(study.settings.hydraulics, whole)[whole.circuits.network.ends[:, 0]]
+    drops_c = drop_c(whole, study.settings.hydraulics)[whole.circuits.network.ends[:, 0]]
     return normal, velocity_m_s(normal.flow_t_h * drops_c / _KINDEST_DROP_C, whole.sections["diameter_m"])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.checks.doubts import NOT_GIVEN, assumed, coverage
-from heatrel.assess.networks.layout import BySystem, take
+from heatrel.assess.columns import BySystem, take
 from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.study import Study, Tables
 from heatrel.method.probability import meets

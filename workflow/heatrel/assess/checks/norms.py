@@ -14,9 +14,9 @@ import numpy as np
 
 from heatrel.assess.checks.categories import Breaches, breaches
 from heatrel.assess.checks.flows import FASTEST_M_S
+from heatrel.assess.columns import Columns, once, take
 from heatrel.assess.measures import local_reserves
-from heatrel.assess.networks.layout import Columns, take
-from heatrel.assess.study import State, Study, once
+from heatrel.assess.study import State, Study
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.checks.categories import short_of_category_1
+from heatrel.assess.columns import Columns
 from heatrel.assess.consumers.failure_weights import WeightsByState
 from heatrel.assess.consumers.points import at_delivery_points
-from heatrel.assess.networks.layout import Columns
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.study import State, Study, Tables, state_rows
 from heatrel.method.arrays import Floats

@@ -9,12 +9,12 @@ import numpy as np
 
 from heatrel.assess.checks.norms import Examined
 from heatrel.assess.climate import weight_of_breaks
-from heatrel.assess.networks.layout import as_columns, filled, take
+from heatrel.assess.columns import as_columns, filled, once, take
 from heatrel.assess.sections.repairs import repair_times_h
 from heatrel.assess.statistics.comparison import recorded_ratios
 from heatrel.assess.statistics.log import counted_records, read_log
 from heatrel.assess.statistics.totals import HEATING_NETWORKS, yearly_totals
-from heatrel.assess.study import Study, once
+from heatrel.assess.study import Study
 from heatrel.assess.systems.sources import BACKUP_SOURCE, sources_by_state
 from heatrel.method.arrays import Floats
 from heatrel.method.probability import meets

@@ -6,9 +6,10 @@ import numpy as np
 
 from heatrel.assess.accidents.incident import incident_of
 from heatrel.assess.checks.norms import Examined
+from heatrel.assess.columns import once
 from heatrel.assess.networks.heads import equipment_of, has_loads, normal_of, solve_normal, source_heads_m
 from heatrel.assess.networks.layout import Layout
-from heatrel.assess.study import Study, once
+from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, sums
 from heatrel.network.hydraulics.normal import Normal
 from heatrel.project.model import Project

@@ -7,7 +7,7 @@ import pandas as pd
 
 from heatrel.assess.checks.doubts import OF_THE_RECORD, doubts
 from heatrel.assess.checks.norms import Outcome, examined
-from heatrel.assess.networks.layout import take
+from heatrel.assess.columns import take
 from heatrel.assess.statistics.comparison import recorded_ratios
 from heatrel.assess.study import STATE_KEY, Study, Tables, stack
 from heatrel.project.tables.store import table_of

@@ -6,7 +6,6 @@ keeps those weights without a consumers × elements matrix. They depend on repai
 the years that have the same network share them.
 """
 
-import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from heatrel.assess.climate import conditions_of
+from heatrel.assess.columns import Columns, once
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.study import State, Study
-from heatrel.network.graph import Floats, Forest, Ints, spans, sums
+from heatrel.network.graph import Floats, Forest, Ints, greatest, least, spans, sums
 from heatrel.network.outages import Outages
-from heatrel.project.files import digest
 
 BUILDING = ("beta_h", "indoor_temp_c", "min_temp_c")
 _PAIRS_AT_ONCE = 50_000
@@ -35,27 +34,41 @@ class Points:
     building: Floats
 
 
+def building_figures(buildings: Columns) -> Floats:
+    """A row of `BUILDING` values for each of some consumers."""
+    return np.column_stack([buildings[name] for name in BUILDING]).astype(float)
+
+
+def buildings_in(study: Study, layout: Layout) -> Columns:
+    """A layout's consumers. With none, the default dwelling stands at each delivery point, with no id and no load."""
+    if len(layout.consumers["index"]):
+        return layout.consumers
+    usual = {name: float(value) for name, value in study.settings.buildings}
+    usual |= {"category": 2, "local_reserve": False, "load_gcal_h": np.nan, "heating_gcal_h": 0.0}
+    blanks = dict.fromkeys(("system", "consumer", "name"), np.full(count := len(layout.bare_points), "", dtype=object))
+    return {"index": layout.bare_points, **blanks, **{name: np.full(count, value) for name, value in usual.items()}}
+
+
 def default_building_at(study: Study, nodes: Ints) -> Points:
     """The default building at some nodes."""
     default = [getattr(study.settings.buildings, name) for name in BUILDING]
     return Points(nodes, np.tile(np.array(default, dtype=float), (len(nodes), 1)))
 
 
+@once
 def delivery_points(study: Study, layout: Layout) -> Points:
     """The consumers in their order, and then `layout.bare_points`."""
-    consumers = layout.consumers
-    points = default_building_at(study, layout.delivery_nodes)
-    own = np.column_stack([consumers[name] for name in BUILDING]).astype(float)
-    points.building[: len(own)] = own if study.method.OWN_BUILDINGS else _weakest_at(consumers["index"], own)
+    points, own = default_building_at(study, layout.delivery_nodes), building_figures(layout.consumers)
+    points.building[: len(own)] = own if study.method.OWN_BUILDINGS else _weakest_at(layout.consumers["index"], own)
     return points
 
 
 def _weakest_at(node: Ints, building: Floats) -> Floats:
     """For each building, the least β, the highest limit and the least margin over the limit among those at its node."""
     beta_h, indoor_c, min_c = building.T
-    least = np.full((node.max(initial=-1) + 1, 3), np.inf)
-    np.minimum.at(least, node, np.column_stack([beta_h, indoor_c - min_c, -min_c]))
-    beta_h, margin_c, min_c = least[node].T * [[1], [1], [-1]]
+    count = node.max(initial=-1) + 1
+    beta_h, margin_c = (least(node, values, count)[node] for values in (beta_h, indoor_c - min_c))
+    min_c = greatest(node, min_c, count)[node]
     return np.column_stack([beta_h, min_c + margin_c, min_c])
 
 
@@ -175,22 +188,12 @@ class WeightsByState:
         self._latest: dict[str, tuple[Layout, FailureWeights]] = {}
 
     def of(self, state: State) -> FailureWeights:
-        layout, found = self._latest.get(state.system, (None, None))
-        if found is None or layout is not state.layout:
-            found = self._work_out(state)
-            self._latest[state.system] = state.layout, found
-        return found
-
-    def _work_out(self, state: State) -> FailureWeights:
-        """Most stages want those on the delivery points, so the store keeps each system's latest."""
-        study, (_, repair_h) = self._study, elements(self._study, state)
-        outages, points = study.outages_of(state), self._choose(study, state.layout)
-        kept = study.store.weights if self._choose is delivery_points else {}
-        key = digest(pickle.dumps((study.settings.method.name, conditions_of(study.project), repair_h, points)))
-        if not (state.system in kept and kept[state.system][0] is outages and kept[state.system][1] == key):
-            kept.pop(state.system, None)  # a city's weights are too large to hold two at once
-            kept[state.system] = outages, key, failure_weights(study, outages, repair_h, points)
-        return kept[state.system][2]
+        study, system = self._study, state.system
+        if system not in self._latest or self._latest[system][0] is not state.layout:
+            self._latest.pop(system, None)  # a city's weights are too large to hold two at once
+            repair_h, points = elements(study, state)[1], self._choose(study, state.layout)
+            self._latest[system] = state.layout, failure_weights(study, study.outages_of(state), repair_h, points)
+        return self._latest[system][1]
 
 
 def probability_at(study: Study, state: State, weights: FailureWeights) -> Floats:

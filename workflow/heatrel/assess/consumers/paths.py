@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from heatrel.assess.columns import once, take
 from heatrel.assess.consumers.failure_weights import (
     FailureWeights,
     Points,
@@ -17,10 +18,10 @@ from heatrel.assess.consumers.failure_weights import (
     probability_at,
 )
 from heatrel.assess.consumers.points import verdicts
-from heatrel.assess.networks.layout import Layout, take
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.sections.rates import age_years
-from heatrel.assess.study import State, Study, Tables, once, stack
+from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.ageing import path_rates
 from heatrel.network.graph import Floats, Ints
 from heatrel.network.routes import route_through

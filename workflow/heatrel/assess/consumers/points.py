@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from heatrel.assess.columns import Columns, take
 from heatrel.assess.consumers.failure_weights import (
     Points,
     WeightsByState,
@@ -12,7 +13,7 @@ from heatrel.assess.consumers.failure_weights import (
     delivery_points,
     probability_at,
 )
-from heatrel.assess.networks.layout import Columns, Layout, take
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import exposure, working
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.columns import Columns, take
 from heatrel.assess.consumers.failure_weights import BUILDING, Points, failure_weights
 from heatrel.assess.consumers.paths import end_building
-from heatrel.assess.networks.layout import Columns, take
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.probability import failure_free

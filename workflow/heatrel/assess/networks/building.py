@@ -5,23 +5,12 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
+from heatrel.assess.columns import BySystem, Columns, as_columns, as_floats, filled, in_service, take
 from heatrel.assess.networks.joining import far_end_name, is_normally_closed, shut_sections, to_systems
-from heatrel.assess.networks.layout import (
-    BySystem,
-    Columns,
-    Layout,
-    as_columns,
-    as_floats,
-    filled,
-    in_service,
-    section_ends,
-    take,
-    whole_ids,
-)
+from heatrel.assess.networks.layout import Layout, whole_ids
 from heatrel.assess.vital import is_vital_by_name
-from heatrel.network.graph import NO_PLACES, Flags, Ints, Network, components
+from heatrel.network.graph import NO_PLACES, Flags, Ints, Network, components, first_of_each
 from heatrel.project.files import digest
 from heatrel.project.model import Project
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
@@ -37,6 +26,8 @@ Layouts = dict[str, Layout]
 """The layout of each system of one network."""
 Known = dict[tuple[str, ...], dict[str, Layouts]]
 """The layouts so far, by a network's systems and a hash of all that it was built from."""
+Reserves = set[tuple[str, str, str]]
+"""Measures that add a reserve: the action, the system, and the consumer or the source. A blank means every source."""
 _MOST_KNOWN = 3
 """The first of a network's layouts are those that every stage wants. The plan's trials come later, and are many."""
 
@@ -51,17 +42,12 @@ def _content(column: np.ndarray) -> bytes:
 
 
 def layouts_of(
-    project: Project, stock: Columns, rows: StateRows, known: Known, measures_of: Callable[[str], list[pd.DataFrame]]
+    project: Project, stock: Columns, rows: StateRows, known: Known, reserves_by: Callable[[str, int], Reserves]
 ) -> Iterator[tuple[Layout, Ints | slice]]:
     """Each state's layout, and the rows of `stock` that its whole network has. `known` has earlier tables' layouts."""
     given = {name: BySystem(project.inputs[name]) for name in ("pumps", "substations", "valves", "paths")}
     given["consumers"] = BySystem(_with_defaults(project))
-    listed = project.inputs["sections"]
-    given["own_valves"] = BySystem(
-        listed.loc[listed["own_valves"].to_numpy(bool, na_value=False), ["system", "section"]]
-    )
     sources = cache(lambda scenario: BySystem(sources_in(project.inputs, scenario)))
-    reserves = cache(lambda scenario: _reserve_years(measures_of(scenario)))
     joined, built = dict(_joined_states(stock, rows)), {}
     stock = {name: column for name, column in stock.items() if name not in ("scenario", "year", "year_laid", "measure")}
     stock["normally_closed"] = as_floats(stock["normally_closed"])
@@ -72,34 +58,31 @@ def layouts_of(
         tables = {name: given[name].of(systems) for name in ("consumers", "pumps", "substations")}
         tables["sources"] = sources(scenario).of(systems)
         existing = {name: in_service(table, year) for name, table in tables.items()}
-        spared = tables["consumers"]["spared"] = _spared(sections, tables["consumers"], reserves(scenario), year)
+        spared = tables["consumers"]["spared"] = _spared(sections, tables["consumers"], reserves_by(scenario, year))
         key = (systems, *map(_content, [*(sections[name] for name in _SET_BY_MEASURES), *existing.values(), spared]))
         if key not in built:
             declared = _declared(sources("base").of(systems), tables["sources"], project.settings.base_year, year)
             tables = {name: take(tables[name], existing[name]) for name in tables} | {"declared": declared}
-            tables |= {name: given[name].of(systems) for name in ("valves", "own_valves", "paths")}
+            tables |= {name: given[name].of(systems) for name in ("valves", "paths")}
             built[key] = _known_or_built(project, systems, sections, tables, known.setdefault(systems, {}))
         yield built[key][system], network_rows if len(systems) > 1 else own
 
 
-def _reserve_years(measures: list[pd.DataFrame]) -> dict[tuple[str, str], int]:
-    """By system and consumer, the first year in which a measure gives it a local reserve."""
-    rows = (
-        row for own in measures for row in zip(own["year"], own["action"], own["system"], own["consumer"], strict=True)
-    )
-    found = sorted((row for row in rows if row[1] == "local_reserve"), reverse=True)
-    return {(system, consumer): year for year, _, system, consumer in found}
+def has_local_reserve(consumers: Columns, reserves: Reserves) -> Flags:
+    """Which consumers have an emergency source of their own, as their rows say or from a measure."""
+    if not reserves:
+        return consumers["local_reserve"]
+    keys = zip(consumers["system"], consumers["consumer"], strict=True)
+    return consumers["local_reserve"] | np.array([("local_reserve", *key) in reserves for key in keys], dtype=bool)
 
 
-def _spared(sections: Columns, consumers: Columns, reserves: dict[tuple[str, str], int], year: int) -> Flags:
-    """The consumers at whose cost no link may be opened: those of category 1 that have no local reserve by a year.
+def _spared(sections: Columns, consumers: Columns, reserves: Reserves) -> Flags:
+    """The consumers at whose cost no link may be opened: those of category 1 that have no local reserve.
 
     A network with no link to open has none, so that a reserve does not make its layout a new one.
     """
-    spared = (consumers["category"] == 1) & ~consumers["local_reserve"] & is_normally_closed(sections).any()
-    for number in np.flatnonzero(spared).tolist():
-        spared[number] = reserves.get((consumers["system"][number], consumers["consumer"][number]), np.inf) > year
-    return spared
+    spared = (consumers["category"] == 1) & is_normally_closed(sections).any()
+    return spared & ~has_local_reserve(consumers, reserves) if spared.any() else spared
 
 
 def _known_or_built(
@@ -137,14 +120,9 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
     valved = np.isin(sections["system"], [system for system in systems if isolations[system] == "valves"])
     valve_names, valves = _valves(tables["valves"], sections, ends, valved)
     unknown = np.isin(sections["system"], [system for system in systems if isolations[system] == "chamber"])
-    # A reserve pipe is built with valves on all the pipes of the chambers that it joins.
-    # So are those of a section with `own_valves`. A measure's valve is on one pipe alone.
-    fitted, listed = sections["reserve"] > 0, set(zip(*tables["own_valves"].values(), strict=True))
-    for number in np.flatnonzero(sections["valve_at_from"] + sections["valve_at_to"]).tolist():
-        fitted[number] |= (
-            sections["system"][number],
-            sections["part_of"][number] or sections["section"][number],
-        ) in listed
+    # A reserve pipe, or a section with `own_valves`, has valves on all the pipes of the chambers that it joins.
+    # A measure's valve is on one pipe alone.
+    fitted = (sections["reserve"] > 0) | sections["own_valves"]
     set_at = unknown[:, None] & (np.column_stack([sections["valve_at_from"], sections["valve_at_to"]]) > 0)
     pumps, pump_places, pump_stations = _pumps(tables["pumps"], sections, ends)
     shut = shut_sections(len(nodes), ends, sources, is_normally_closed(sections), sections["normally_closed"] == 1)
@@ -152,8 +130,7 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
     joints, whole = _joints(sections, ends, np.concatenate(taken))
     closed = np.flatnonzero(np.isin(whole, whole[shut]))
     with_valves = np.flatnonzero(np.isin(whole, whole[valves[:, 0]]))
-    paths = tables["paths"]
-    path_ends = numbers(paths["system"], paths["to_node"])
+    path_ends = numbers(tables["paths"]["system"], tables["paths"]["to_node"])
     node_systems, node_names = np.array(nodes, dtype=object).T
     network = Network(
         len(nodes),
@@ -172,20 +149,20 @@ def _build(project: Project, systems: tuple[str, ...], sections: Columns, tables
         joints=joints,
     )
     return Layout(
-        ", ".join(systems),
-        network,
-        node_names,
-        sections,
-        outlets,
-        take(tables["consumers"], tables["consumers"]["index"] >= 0),
-        valve_names,
-        np.unique(path_ends[path_ends >= 0]),
-        project.method.VALVES_FAIL,
-        "valves" if valved.any() else isolations[systems[0]],
-        pumps,
-        stations,
-        node_systems,
-        tables["declared"],
+        system=", ".join(systems),
+        network=network,
+        node_names=node_names,
+        sections=sections,
+        outlets=outlets,
+        consumers=take(tables["consumers"], tables["consumers"]["index"] >= 0),
+        valve_names=valve_names,
+        path_ends=np.unique(path_ends[path_ends >= 0]),
+        valves_fail=project.method.VALVES_FAIL,
+        isolation="valves" if valved.any() else isolations[systems[0]],
+        pumps=pumps,
+        substations=stations,
+        node_systems=node_systems,
+        declared=tables["declared"],
     )
 
 
@@ -224,8 +201,7 @@ def _part(project: Project, whole: Layout, system: str) -> Layout:
     ends = np.sort(node[network.ends[own_sections]])
     # What the system's own sources do not reach is fed at its node that is nearest to any source.
     part = components(len(nodes), ends[network.is_open[own_sections]])
-    by_distance = np.argsort(whole.routes.distance_m[nodes], kind="stable")
-    nearest = by_distance[np.unique(part[by_distance], return_index=True)[1]]
+    nearest = first_of_each(part, whole.routes.distance_m[nodes])
     sources = np.union1d(outlets["index"], nearest[~np.isin(part[nearest], part[outlets["index"]])])
     stations = take(stations, ~np.isin(stations["index"], sources))
     own = Network(
@@ -279,15 +255,14 @@ def _joined_states(stock: Columns, rows: StateRows) -> Iterator[tuple[tuple[str,
 def _places(sections: Columns, ends: Ints, names: set[str]) -> dict[tuple[str, str, str], tuple[int, int]]:
     """By system, section and the name of one of its ends: the numbers of that section and that node.
 
-    Only the sections with some names are listed.
+    Only the sections with some `names` are listed. A divided section answers to its first id at both its ends.
     """
-    ids = zip(sections["section"].tolist(), sections["part_of"].tolist(), strict=True)
-    found, named = {}, np.array([own in names or whole in names for own, whole in ids], dtype=bool)
-    for system in dict.fromkeys(sections["system"][named]):
-        own = np.flatnonzero(named & (sections["system"] == system))
-        numbers, starts, pairs = own.tolist(), sections["from_node"][own].tolist(), ends[own].tolist()
-        for (name, node), k in section_ends(take(sections, own)).items():
-            found[system, name, node] = numbers[k], pairs[k][starts[k] != node]
+    found = {}
+    columns = (sections[name].tolist() for name in ("system", "section", "part_of", "from_node", "to_node"))
+    for number, (system, own, whole, start, end, nodes) in enumerate(zip(*columns, ends.tolist(), strict=True)):
+        for name in (own, whole):
+            if name in names:
+                found[system, name, end], found[system, name, start] = (number, nodes[1]), (number, nodes[0])
     return found
 
 

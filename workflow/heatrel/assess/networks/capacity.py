@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.networks.heads import by_source
-from heatrel.assess.networks.layout import Layout, take
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.study import Study, Tables, stack
 from heatrel.project.tables.networks import CAPACITY
@@ -17,7 +16,7 @@ def _balances(layout: Layout) -> Iterator[dict[str, Any]]:
     """A row for each part of the network that the system has nodes in."""
     whole = layout.whole
     part, of_part, _ = loads_of(whole)
-    sources, capacity_gcal_h = take(whole.outlets, whole.first_outlets), by_source(whole, "capacity_gcal_h")
+    sources, capacity_gcal_h = whole.sources, whole.by_source("capacity_gcal_h")
     for label in np.unique(part[whole.node_systems == layout.system]).tolist():
         own, load_gcal_h = part[sources["index"]] == label, of_part[label]
         deficit_gcal_h = np.maximum(0, np.round(load_gcal_h - capacity_gcal_h[own].sum(), 9))

@@ -5,44 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from heatrel.assess.networks.heads import (
-    by_source,
-    has_loads,
-    head_findings,
-    is_too_low,
-    low_head_finding,
-    may_set_heads_aside,
-    pump_finding,
-    solve_normal,
-    source_heads_m,
-)
+from heatrel.assess.columns import take
+from heatrel.assess.networks.heads import has_loads, head_findings, pump_finding
 from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.study import State, Study, Tables
-from heatrel.network.graph import components
 from heatrel.network.isolation import segments
 from heatrel.network.pumps import PumpStations
-from heatrel.project.messages import Finding, InputError, Text
+from heatrel.project.messages import Finding, Text
 from heatrel.project.messages.log import wording
 from heatrel.project.model import Project
 from heatrel.project.variants import variant_of
 
 _SEGMENT_SECTIONS, _SEGMENT_SHARE, _SECTIONS_TO_A_VALVE = 5, 1 / 3, 20
 """A table of valves looks partial if one segment has this many sections and this share, or valves are this rare."""
-
-
-def _head_findings(project: Project, layout: Layout) -> list[Finding]:
-    if not has_loads(layout):
-        return []
-    head_m = source_heads_m(layout)
-    try:
-        normal = solve_normal(project, layout, head_m)
-    except InputError as error:
-        return error.findings
-    if is_too_low(project, normal):
-        code = "head_set_aside" if may_set_heads_aside(project, layout) else "head_too_low"
-        return [low_head_finding(project, layout, normal, code)]
-    return list(head_findings(project, layout, normal))
 
 
 def _unloaded(project: Project, layout: Layout) -> Iterator[Finding]:
@@ -67,30 +43,25 @@ def _in(state: State, finding: Finding) -> Finding:
 def check_supply(study: Study) -> Tables:
     """A stage that only adds findings, on each network's normal state and its equipment. It reads `stock`."""
     # A fault that lasts through the horizons is told once, as it first appears.
-    found: dict[tuple[str, str, int | None], Finding] = {}
+    found: dict[tuple[str, str | int], Finding] = {}
     layouts = {state.layout.whole: state for state in reversed(study.states)}
     for layout, state in reversed(layouts.items()):
-        checks = [_unloaded, _head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
+        checks = [_unloaded, head_findings, _unlimited_sources, _reversed_pumps, _needed_links]
         for check in checks if state.scenario != "base" else [*checks, _bypasses, _sparse_valves]:
             for finding in check(study.project, layout):
-                found.setdefault(
-                    (layout.system * (finding.row is None), finding.code, finding.row), _in(state, finding)
-                )
+                place = layout.system if finding.row is None else finding.row
+                found.setdefault((finding.code, place), _in(state, finding))
     study.findings += found.values()
     return {}
 
 
 def _unlimited_sources(project: Project, layout: Layout) -> Iterator[Finding]:
     """Warn of a source that shares a network and has no capacity, since it would seem to back up any load."""
-    source, outlets = layout.source_of_outlet, layout.outlets
-    if not source.any() or not has_loads(layout):
+    if not (layout.source_of_outlet.any() and has_loads(layout)):
         return
-    part = components(layout.network.node_count, layout.network.ends)[outlets["index"]]
-    for number in np.flatnonzero(np.isnan(by_source(layout, "capacity_gcal_h"))):
-        if (source[np.isin(part, part[source == number])] != number).any():
-            outlet = np.argmax(source == number)
-            place = {"table": "sources", "row": outlets["row"][outlet], "column": "capacity_gcal_h"}
-            yield project.said("source_unlimited", place, name=outlets["source"][outlet])
+    unlimited = take(layout.sources, layout.has_neighbour & np.isnan(layout.by_source("capacity_gcal_h")))
+    for name, row in zip(unlimited["source"], unlimited["row"], strict=True):
+        yield project.said("source_unlimited", {"table": "sources", "row": row, "column": "capacity_gcal_h"}, name=name)
 
 
 def _reversed_pumps(project: Project, layout: Layout) -> Iterator[Finding]:

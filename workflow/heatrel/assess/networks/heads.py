@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout, filled
+from heatrel.assess.columns import filled
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.loads import loads_of
 from heatrel.assess.networks.schedules import drop_c, is_assumed
-from heatrel.network.graph import Floats, Ints, components
+from heatrel.network.graph import Floats, greatest
 from heatrel.network.hydraulics.circuit import Circuit, NotConvergedError
 from heatrel.network.hydraulics.feeds import Equipment
 from heatrel.network.hydraulics.normal import Normal, normal_state
@@ -36,21 +37,17 @@ def has_loads(layout: Layout) -> bool:
     return bool((layout.whole.consumers["load_gcal_h"] > 0).any())
 
 
-def by_source(layout: Layout, column: str) -> Floats:
-    """For each source, the greatest value that any of its outlets has in a column; NaN if none has one."""
-    values = np.full(layout.source_of_outlet.max(initial=-1) + 1, np.nan)
-    np.fmax.at(values, layout.source_of_outlet, layout.outlets[column])
-    return values
+def at_outlets(layout: Layout, column: str) -> Floats:
+    """At each node, the greatest value in a column of its outlets, or NaN. An outlet without one has its source's."""
+    own = filled(layout.outlets[column], layout.by_source(column)[layout.source_of_outlet])
+    return greatest(layout.outlets["index"], own, layout.circuits.network.node_count)
 
 
 def source_heads_m(layout: Layout) -> Floats:
-    """The head given at each source node and substation, or NaN. An outlet without one has its source's."""
-    outlets, parted = layout.outlets, layout.circuits.network
-    own_m = filled(outlets["head_m"], by_source(layout, "head_m")[layout.source_of_outlet])
-    head_m = np.full(parted.node_count, np.nan)
-    np.fmax.at(head_m, outlets["index"], own_m)
+    """The head given at each source node and substation, or NaN."""
+    head_m = at_outlets(layout, "head_m")
     head_m[layout.network.substations] = layout.substations["head_m"]
-    return head_m[parted.sources]
+    return head_m[layout.circuits.network.sources]
 
 
 def equipment_of(project: Project, layout: Layout) -> Equipment:
@@ -58,10 +55,8 @@ def equipment_of(project: Project, layout: Layout) -> Equipment:
 
     A substation makes no heat, so its limit is 0: after a failure it gives no more than its normal flow.
     """
-    first = layout.outlets["index"][layout.first_outlets]
-    limit_t_h = design_flow_t_h(
-        by_source(layout, "capacity_gcal_h"), drop_c(project.settings.hydraulics, layout)[first]
-    )
+    drops_c = drop_c(layout, project.settings.hydraulics)[layout.sources["index"]]
+    limit_t_h = design_flow_t_h(layout.by_source("capacity_gcal_h"), drops_c)
     substations = layout.network.substations
     source = np.append(layout.source_of_outlet, len(limit_t_h) + np.arange(len(substations)))
     return Equipment(
@@ -69,14 +64,6 @@ def equipment_of(project: Project, layout: Layout) -> Equipment:
         np.append(filled(limit_t_h, np.inf), np.zeros(len(substations))),
         layout.pumps["head_m"],
     )
-
-
-def _zones(layout: Layout) -> Ints:
-    """A label for each node. Sources with one label and no given head are taken to hold the same head."""
-    parted, outlets = layout.circuits.network, layout.outlets
-    _, first, system = np.unique(outlets["system"], return_index=True, return_inverse=True)
-    pairs = np.column_stack([outlets["index"], outlets["index"][first][system]])
-    return components(parted.node_count, np.vstack([parted.ends[parted.is_open], pairs]))
 
 
 @contextmanager
@@ -97,7 +84,7 @@ def _metres(head_m: float) -> float:
     return round(float(head_m), 1)
 
 
-def is_too_low(project: Project, normal: Normal) -> bool:
+def _is_too_low(project: Project, normal: Normal) -> bool:
     """Whether the heads that were given leave some consumer nothing."""
     return bool(normal.head_m[normal.worst] < min(_LEAST_HEAD_M, project.settings.hydraulics.consumer_head_m / 2))
 
@@ -107,7 +94,7 @@ def _route_to_worst(layout: Layout, normal: Normal) -> list[Step]:
     return shortest_routes(parted, layout.sections["length_m"], parted.sources.tolist()).to(normal.worst)
 
 
-def low_head_finding(project: Project, layout: Layout, normal: Normal, code: str) -> Finding:
+def _low_head_finding(project: Project, layout: Layout, normal: Normal, code: str) -> Finding:
     """The finding that the given heads leave the worst consumer less than `consumer_head_m`."""
     wanted_m, left_m = project.settings.hydraulics.consumer_head_m, normal.head_m[normal.worst]
     steps, inlet = _route_to_worst(layout, normal), normal.worst - layout.network.node_count
@@ -150,17 +137,19 @@ def solve_normal(project: Project, layout: Layout, source_head_m: Floats) -> Nor
         return layout.known[key]
     sections, load_gcal_h = layout.sections, layout.at_nodes(loads_of(layout).drawn_gcal_h)
     pipes = resistance(sections["length_m"], sections["diameter_m"], given.roughness_mm, given.local_losses)
-    design_t_h = design_flow_t_h(layout.circuits.with_secondary(load_gcal_h), drop_c(given, layout))
+    design_t_h = design_flow_t_h(layout.circuits.with_secondary(load_gcal_h), drop_c(layout, given))
+    # A system's sources that have no given head are taken to hold the same one.
+    zones = parted.parts(layout.outlets["index"], layout.outlets["system"])
     with naming_the_section(project, layout, wording("in_normal_state")):
         circuit = Circuit(parted, pipes, parted.sources, equipment_of(project, layout))
-        normal = normal_state(circuit, design_t_h, source_head_m, given.consumer_head_m, _zones(layout))
+        normal = normal_state(circuit, design_t_h, source_head_m, given.consumer_head_m, zones)
     held_back_m = np.ptp(normal.head_m[parted.ends[parted.pumps[:, 0]]], axis=1) * normal.stalled
     if (held_back_m > _STARVED_M).any():
         raise InputError([pump_finding(project, layout, int(held_back_m.argmax()), "pump_blocks")])
     return layout.known.setdefault(key, normal)
 
 
-def may_set_heads_aside(project: Project, whole: Layout) -> bool:
+def _may_set_heads_aside(project: Project, whole: Layout) -> bool:
     """Whether heads that seem too low need be no error: P does not depend on them, or the flows are assumed."""
     unlisted = bool((loads_of(whole).drawn_gcal_h > whole.consumers["load_gcal_h"]).any())
     return not project.method.PARTIAL_SUPPLY or unlisted or is_assumed(project.settings.hydraulics, whole)
@@ -174,10 +163,10 @@ def normal_of(project: Project, layout: Layout) -> Normal:
     whole = layout.whole
     head_m = source_heads_m(whole)
     normal = solve_normal(project, whole, head_m)
-    if not is_too_low(project, normal):
+    if not _is_too_low(project, normal):
         return normal
-    if not may_set_heads_aside(project, whole):
-        raise InputError([low_head_finding(project, whole, normal, "head_too_low")])
+    if not _may_set_heads_aside(project, whole):
+        raise InputError([_low_head_finding(project, whole, normal, "head_too_low")])
     return solve_normal(project, whole, np.full(len(head_m), np.nan))
 
 
@@ -213,14 +202,23 @@ def _steepest_finding(project: Project, layout: Layout, normal: Normal) -> Findi
     return project.said("head_implausible", place, system=system, name=name, **figures)
 
 
-def head_findings(project: Project, layout: Layout, normal: Normal) -> Iterator[Finding]:
-    """Warnings on a normal state that can be kept up."""
-    whole = layout.whole
+def head_findings(project: Project, whole: Layout) -> Iterator[Finding]:
+    """What is amiss in a network's normal state."""
+    if not has_loads(whole):
+        return
+    try:
+        normal = solve_normal(project, whole, source_heads_m(whole))
+    except InputError as error:
+        yield from error.findings
+        return
+    if _is_too_low(project, normal):
+        code = "head_set_aside" if _may_set_heads_aside(project, whole) else "head_too_low"
+        yield _low_head_finding(project, whole, normal, code)
+        return
     yield from _outlet_findings(project, whole, normal)
     for pump in np.flatnonzero(normal.stalled).tolist():
-        finding = pump_finding(project, whole, pump, "pump_stalled")
-        yield replace(finding, column="head_m")
+        yield replace(pump_finding(project, whole, pump, "pump_stalled"), column="head_m")
     if normal.head_m[normal.worst] < project.settings.hydraulics.consumer_head_m - _NOTICED:
-        yield low_head_finding(project, whole, normal, "head_low")
+        yield _low_head_finding(project, whole, normal, "head_low")
     if assumed_loss_m(whole, normal) > _USUAL_HEAD_M:  # most often a mistyped diameter
         yield _steepest_finding(project, whole, normal)

@@ -1,7 +1,6 @@
 """One system's network with its names, sources and consumers. States that differ only in age share one."""
 
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, get_args
@@ -9,82 +8,21 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.columns import Columns, take
 from heatrel.network.elements import Elements, Kind
-from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, components, numbers_in, sums
+from heatrel.network.graph import NONE, Flags, Floats, Ints, Network, components, greatest, numbers_in, sums
 from heatrel.network.routes import Routes, shortest_routes
 from heatrel.network.substations import Circuits, circuits_of
 from heatrel.project.files import digest
 from heatrel.project.tables.inputs import PART_SUFFIX
 
+STATIONS = ("pump", "substation", "source")
 _PART = re.compile(f"{PART_SUFFIX}′*$")
-
-Columns = dict[str, np.ndarray]
-
-
-def as_columns(table: pd.DataFrame) -> Columns:
-    """A table as plain arrays, which are far cheaper to slice for hundreds of states."""
-    return {str(name): np.asarray(column) for name, column in table.items()}
-
-
-def take(columns: Columns, rows: Flags | Ints | slice | int) -> Columns:
-    return {name: column[rows] for name, column in columns.items()}
-
-
-def together(parts: Sequence[Columns]) -> Columns:
-    """The rows of several tables, one table after another, in the columns of the first."""
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-
-
-def filled(values: Floats, otherwise: Floats | float) -> Floats:
-    """The values, with others in place of the blanks."""
-    return np.where(np.isnan(values), otherwise, values)
-
-
-def as_floats(column: Any) -> Floats:
-    """A column as floats. A flag is 1 or 0, and a blank is NaN."""
-    return np.where(pd.isna(column), np.nan, column).astype(float)
-
-
-def in_service(columns: Columns, year: int | Ints) -> Flags:
-    """Which rows exist in a year. `until_year` is the last year in service."""
-    return ~((columns["from_year"] > year) | (columns["until_year"] < year))
 
 
 def whole_ids(ids: np.ndarray) -> np.ndarray:
     """Each section's id, or that of the section which it is a part of. Next year's inventory keeps the parts' ids."""
     return np.array([own.partition(PART_SUFFIX)[0] if _PART.search(own) else own for own in ids], dtype=object)
-
-
-def section_ends(sections: Columns) -> dict[tuple[str, str], int]:
-    """The number of the section that has each id and end. A divided section answers to its first id at both ends."""
-    return {
-        (name, node): number
-        for end in ("from_node", "to_node")
-        for number, (own, whole, node) in enumerate(
-            zip(sections["section"], sections["part_of"], sections[end], strict=True)
-        )
-        for name in (own, whole)
-    }
-
-
-class BySystem:
-    """A table's columns, split by system."""
-
-    def __init__(self, table: pd.DataFrame | Columns) -> None:
-        self._columns = as_columns(table) if isinstance(table, pd.DataFrame) else table
-        numbers, names = pd.factorize(self._columns["system"])
-        rows = np.split(np.argsort(numbers, kind="stable"), np.bincount(numbers).cumsum())
-        self._rows = dict(zip(names, rows, strict=False))
-
-    def __getitem__(self, system: str) -> Columns:
-        return take(self._columns, self._rows.get(system, NONE))
-
-    def items(self) -> Iterator[tuple[str, Columns]]:
-        return ((system, self[system]) for system in self._rows)
-
-    def of(self, systems: Sequence[str]) -> Columns:
-        """The rows of several systems, one system after another."""
-        return take(self._columns, np.concatenate([self._rows.get(system, NONE) for system in systems]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +62,8 @@ class Layout:
     """The sources' rows whose connected load counts, with `at_work` and `is_new`. A closed source's load stays."""
     joined: "Layout | None" = None
     nodes_in_joined: Ints = field(default_factory=NONE.copy)
+    known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+    """What has been worked out for this layout, such as its normal state."""
 
     @property
     def whole(self) -> "Layout":
@@ -177,21 +117,44 @@ class Layout:
         return np.asarray(pd.factorize(self.outlets["system"] + "\n" + self.outlets["source"])[0], dtype=np.int64)
 
     @cached_property
-    def first_outlets(self) -> Ints:
-        """Each source's first row of `outlets`."""
-        return np.unique(self.source_of_outlet, return_index=True)[1]
+    def sources(self) -> Columns:
+        """Each source's first row of `outlets`. How long a source takes to repair is never known."""
+        first = np.unique(self.source_of_outlet, return_index=True)[1]
+        return take(self.outlets, first) | {"repair_h": np.full(len(first), np.nan)}
+
+    def by_source(self, column: str) -> Floats:
+        """For each source, the greatest value that any of its outlets has in a column; NaN if none has one."""
+        return greatest(self.source_of_outlet, self.outlets[column], len(self.sources["source"]))
+
+    @cached_property
+    def has_neighbour(self) -> Flags:
+        """Which sources have another in their network, if only beyond a closed link."""
+        part = components(self.network.node_count, self.network.ends)[self.outlets["index"]]
+        source = self.source_of_outlet
+        meets = ((part[:, None] == part) & (source[:, None] != source)).any(axis=1)
+        return np.bincount(source, meets) > 0
+
+    def listed(self, kind: str) -> Columns:
+        """The table of each `section`, `pump`, `substation` or `source`. The column of that name has their ids."""
+        return getattr(self, f"{kind}s")
+
+    @cached_property
+    def stations(self) -> list[tuple[str, int]]:
+        """The system's pump stations, substations and sources: the kind of each, and its number in `whole`."""
+        whole = self.whole
+        return [
+            (kind, number)
+            for kind in STATIONS
+            for number in np.flatnonzero(whole.listed(kind)["system"] == self.system).tolist()
+            if kind != "pump" or number in whole.station_pumps
+        ]
 
     @cached_property
     def parts(self) -> Ints:
         """A label for each node, the same for those that the open sections of `whole` join."""
         if self.joined is not None:
             return self.joined.parts[self.nodes_in_joined]
-        return components(self.network.node_count, self.network.ends[self.network.is_open])
-
-    @cached_property
-    def known(self) -> dict[Any, Any]:
-        """What other modules have worked out for this layout, such as its normal state."""
-        return {}
+        return self.network.parts()
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -227,18 +190,12 @@ class Layout:
         """A hash of all that the outages depend on, the settings apart."""
         if self.joined is not None:
             return digest(self.joined.key, self.nodes_in_joined.tobytes(), self.sections_in_whole.tobytes())
-        arrays = [self.network.valves, *(self.elements.number[self.elements.of_kind(kind)] for kind in get_args(Kind))]
-        arrays.append(self.consumers["spared"])
-        return digest(self.flows_key, *(array.tobytes() for array in arrays), self.isolation)
-
-    @cached_property
-    def flows_key(self) -> str:
-        """A hash of all that a whole layout's flows depend on once it is known what is shut, the settings apart."""
-        arrays = [getattr(self.network, part.name) for part in fields(self.network)[1:] if part.name != "valves"]
+        arrays = [getattr(self.network, part.name) for part in fields(self.network)[1:]]
+        arrays += [self.elements.number[self.elements.of_kind(kind)] for kind in get_args(Kind)]
         arrays += [self.outlets[name] for name in ("index", "head_m", "capacity_gcal_h")]
         arrays += [self.source_of_outlet, pd.factorize(self.outlets["system"])[0]]
         arrays += [self.sections["length_m"], self.sections["diameter_m"], self.at_nodes(self.consumers["load_gcal_h"])]
         arrays += [self.consumers["is_new"], *(self.declared[name] for name in ("load_gcal_h", "at_work", "is_new"))]
         arrays += [own[name] for own in (self.outlets, self.substations) for name in ("supply_temp_c", "return_temp_c")]
-        arrays += [self.pumps["head_m"], self.substations["head_m"]]
-        return digest(*(array.tobytes() for array in arrays))
+        arrays += [self.pumps["head_m"], self.substations["head_m"], self.consumers["spared"]]
+        return digest(*(array.tobytes() for array in arrays), self.isolation)

@@ -1,12 +1,12 @@
 """The load of each connected part of a network, of which the listed consumers may be only some."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout, take
-from heatrel.network.graph import Floats, Ints, components
+from heatrel.assess.columns import once, take
+from heatrel.assess.networks.layout import Layout
+from heatrel.network.graph import Floats, Ints
 
 
 class Loads(NamedTuple):
@@ -16,14 +16,6 @@ class Loads(NamedTuple):
     """Gcal/h; NaN for a part that has neither a consumer nor a connected load."""
     drawn_gcal_h: Floats
     """By consumer: its own load, and its share of the load that is declared and not listed."""
-
-
-def _parts(whole: Layout) -> Ints:
-    network, nodes, source = whole.network, whole.outlets["index"], whole.source_of_outlet
-    first = nodes[whole.first_outlets]
-    return components(
-        network.node_count, np.vstack([network.ends[network.is_open], np.column_stack([nodes, first[source]])])
-    )
 
 
 def declared_loads(whole: Layout, part: Ints) -> dict[int, dict[str, tuple[float, float]]]:
@@ -47,13 +39,13 @@ def declared_loads(whole: Layout, part: Ints) -> dict[int, dict[str, tuple[float
     return found
 
 
-@lru_cache(maxsize=16)
+@once
 def loads_of(whole: Layout) -> Loads:
     """The loads of a network: its consumers', and what its sources declare beyond those of the base year.
 
     A system that had no source of its own in the base year is within the loads that the others of its part declare.
     """
-    part, consumers = _parts(whole), whole.consumers
+    part, consumers = whole.network.parts(whole.outlets["index"], whole.source_of_outlet), whole.consumers
     load, declared = consumers["load_gcal_h"].astype(float), declared_loads(whole, part)
     of_part, drawn = dict.fromkeys(np.unique(part).tolist(), np.nan), load.copy()
     with_sources = whole.declared["system"][~whole.declared["is_new"].astype(bool)]

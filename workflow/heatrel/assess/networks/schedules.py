@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Layout, filled
-from heatrel.network.graph import Floats, Ints, components
+from heatrel.assess.columns import filled, once
+from heatrel.assess.networks.layout import Layout
+from heatrel.network.graph import Floats, Ints, least
 from heatrel.network.substations import UNFED
 from heatrel.project.settings import ASSUMED_SUPPLY_C, Hydraulics
 
@@ -26,26 +27,24 @@ def is_assumed(given: Hydraulics, whole: Layout) -> bool:
     return given.supply_temp_c is None and any(blank)
 
 
-def drop_c(given: Hydraulics, whole: Layout) -> Floats:
+@once
+def drop_c(whole: Layout, given: Hydraulics) -> Floats:
     """Supply less return temperature at each node of `whole.circuits`. Of sources that work together, the least."""
-    parted = whole.circuits.network
-    part, least_c = components(parted.node_count, parted.ends[parted.is_open]), np.full(parted.node_count, np.inf)
-    for rows in (whole.outlets, whole.substations):
-        np.minimum.at(least_c, part[rows["index"]], np.subtract(*schedule_c(given, rows)))
-    return least_c[part]
+    part, feeders = whole.circuits.network.parts(), (whole.outlets, whole.substations)
+    drops_c = np.concatenate([np.subtract(*schedule_c(given, rows)) for rows in feeders])
+    return least(part[np.concatenate([rows["index"] for rows in feeders])], drops_c, len(part))[part]
 
 
-def heat_share(whole: Layout, node_drop_c: Floats, idle: Ints, opened: Ints, sources: Ints) -> Floats:
+def heat_share(whole: Layout, given: Hydraulics, idle: Ints, opened: Ints, sources: Ints) -> Floats:
     """At each node of `whole.circuits`, the heat in a tonne of water over the normal, once some links are opened.
 
     It is under 1 where a link feeds a part from a network with a cooler schedule. `idle` are the sections under repair,
     and `sources` the source nodes at work.
     """
-    circuits, share = whole.circuits, np.ones(len(node_drop_c))
-    ends, working = circuits.network.ends[opened].ravel(), whole.network.is_open.copy()
+    circuits, node_drop_c = whole.circuits, drop_c(whole, given)
+    ends, share = circuits.network.ends[opened].ravel(), np.ones(len(node_drop_c))
     if len(ends) and np.ptp(node_drop_c[ends]):
-        working[idle] = False
-        unfed = circuits.fed_through(working, sources) == UNFED
+        unfed = circuits.fed_through(whole.network.passing(idle), sources) == UNFED
         fed_c, unfed_c = node_drop_c[ends[~unfed[ends]]], node_drop_c[ends[unfed[ends]]]
         share[unfed] = min(1, fed_c.min(initial=np.inf) / unfed_c.max(initial=1))
     return share

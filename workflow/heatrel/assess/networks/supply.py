@@ -8,7 +8,7 @@ import numpy as np
 from heatrel.assess.networks.heads import has_loads, naming_the_section, normal_of
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.schedules import drop_c, heat_share
-from heatrel.network.graph import NONE, Blocks
+from heatrel.network.graph import NONE
 from heatrel.network.hydraulics.detours import harmless_by_detour
 from heatrel.network.hydraulics.failures import kept_heads
 from heatrel.network.hydraulics.single import fed_through
@@ -22,12 +22,6 @@ _NOTHING = 1e-12
 """Under this share of its head, a node that check valves have starved counts as cut off."""
 
 
-def _with_all_cut(blocks: Blocks, shutdown: Shutdown) -> Shutdown:
-    """A shutdown as the solver takes it, with every core node that it cuts off."""
-    cut = blocks.with_all_below(shutdown.cut) if len(shutdown.cut) else shutdown.cut
-    return shutdown if cut is shutdown.cut else replace(shutdown, cut=cut)
-
-
 def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdown]) -> Reduced:
     """The core nodes of a whole layout that each shutdown leaves with less than `full_supply`, and their q.
 
@@ -37,26 +31,20 @@ def reduced_supply(project: Project, layout: Layout, shutdowns: Sequence[Shutdow
     found = {-1: (NONE, NONE, np.empty(0))}
     if not numbers or not has_loads(layout):
         return found[-1]
-    full_supply, normal = project.settings.hydraulics.full_supply, normal_of(project, layout)
-    network, circuit = layout.network, normal.circuit
+    given, normal = project.settings.hydraulics, normal_of(project, layout)
+    network, blocks, circuit, full_supply = layout.network, layout.network.blocks, normal.circuit, given.full_supply
     has_substations_in_core = (network.feeder[network.substations] < 0).any()
-    node_drop_c = drop_c(project.settings.hydraulics, layout)
     # A full flow of cooler water is no full supply, so then no failure can be passed over as harmless.
-    enough = (
-        np.inf
-        if len(network.shut) and np.ptp(node_drop_c[circuit.network.ends[network.shut]], axis=1).any()
-        else full_supply
-    )
-    blocks = network.blocks
+    enough = np.inf if np.ptp(drop_c(layout, given)[circuit.network.ends[network.shut]], axis=1).any() else full_supply
     block, harmless = harmless_by_detour(normal, blocks, [shutdowns[number].idle for number in numbers], full_supply)
     numbers, above = np.array(numbers)[~harmless].tolist(), blocks.parent_in[block[~harmless]]
-    solved = [_with_all_cut(blocks, shutdowns[number]) for number in numbers]
+    solved = [replace(shutdowns[number], cut=blocks.with_all_below(shutdowns[number].cut)) for number in numbers]
     parent = np.pad(blocks.forest.parent, (0, len(circuit.place) - network.node_count), constant_values=-1)
     with naming_the_section(project, layout, wording("after_failure")):
         for position, kept in kept_heads(normal, solved, enough) if solved else ():
             nodes, number, shutdown = circuit.nodes[: circuit.free], numbers[position], solved[position]
             if len(shutdown.opened):
-                heat = heat_share(layout, node_drop_c, shutdown.idle, shutdown.opened, network.sources)
+                heat = heat_share(layout, given, shutdown.idle, shutdown.opened, network.sources)
                 kept = kept * np.pad(heat, (0, len(circuit.place) - len(heat)), constant_values=1)[nodes] ** 2
             if has_substations_in_core:  # a shortage at a substation's inlet is passed on to its buildings
                 by_node = np.ones(len(circuit.place))

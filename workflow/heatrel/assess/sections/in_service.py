@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.columns import BySystem, Columns, as_floats, filled, take
 from heatrel.assess.measures import scenario_measures
-from heatrel.assess.networks.layout import BySystem, Columns, as_floats, filled, take
 from heatrel.assess.sections.reach import Reach
-from heatrel.assess.sections.works import PIPE_ACTIONS, UNTOUCHED, Measure, Pipes
+from heatrel.assess.sections.works import OWN_VALVES, PIPE_ACTIONS, UNTOUCHED, Measure, Pipes
 from heatrel.assess.study import Study, Tables
 from heatrel.project.tables.store import typed
 from heatrel.project.variants import joined_groups, repeated_systems
@@ -60,7 +60,7 @@ def sections_in_service(study: Study) -> Tables:
     untouched = {
         name: np.full(len(given["row"]), value, object if value == "" else float) for name, value in UNTOUCHED.items()
     }
-    valves = dict.fromkeys(("valve_at_from", "valve_at_to"), filled(as_floats(given["own_valves"]), 0))
+    valves = dict.fromkeys(OWN_VALVES, filled(as_floats(given["own_valves"]), 0))
     inventory = BySystem({name: given[name] for name in _TEXTS} | figures | untouched | valves)
     systems = list(dict.fromkeys(given["system"]))
     repeated = repeated_systems(inputs) if "variant" in study.scenarios else {}

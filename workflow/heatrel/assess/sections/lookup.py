@@ -4,12 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from heatrel.assess.networks.layout import STATIONS
 from heatrel.assess.study import State, Study, Tables
 from heatrel.project.messages import Finding, InputError
 from heatrel.project.messages.log import finding, wording
 from heatrel.project.places import Places, listed
-
-STATIONS = ("pump", "substation", "source")
 
 
 def _places(study: Study) -> Places:
@@ -19,13 +18,11 @@ def _places(study: Study) -> Places:
 
 
 def _in_first_state(study: Study, kind: str, system: str, name: str) -> tuple[State, int] | None:
-    """The first state that has something, and its number there."""
+    """The first state that has something, and its number in that state's whole network."""
     for state in (state for state in study.states if state.system == system):
-        whole = state.layout.whole
-        tables = {"section": state.layout.sections, "pump": whole.pumps, "substation": whole.substations}
-        table = tables.get(kind, whole.outlets)
-        for row in np.flatnonzero((table["system"] == system) & (table[kind] == name)).tolist():
-            return state, int(whole.source_of_outlet[row]) if kind == "source" else row
+        table = state.layout.whole.listed(kind)
+        for number in np.flatnonzero((table["system"] == system) & (table[kind] == name)).tolist():
+            return state, number
     return None
 
 
@@ -63,7 +60,7 @@ def _find(
 
 
 def find_element(study: Study, text: str, system: str = "", kind: str = "") -> tuple[State, str, int]:
-    """The first state that has what a user names, its kind, and its number there. A section comes before all else."""
+    """The first state that has what a user names, its kind, and its number. A section comes before all else."""
     return _find(study, _places(study), text, system, [kind] if kind else ["section", *STATIONS], "--system")
 
 

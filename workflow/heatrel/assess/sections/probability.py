@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import conditions_of
-from heatrel.assess.networks.layout import Columns, Layout, take, together
+from heatrel.assess.columns import Columns, once, take, together
+from heatrel.assess.networks.layout import Layout
 from heatrel.assess.networks.loads import loads_of
-from heatrel.assess.study import SECTION_KEY, State, Study, Tables, once
+from heatrel.assess.study import SECTION_KEY, State, Study, Tables
 from heatrel.method import markov, path
 from heatrel.method.arrays import YEAR_H, Floats
 
@@ -19,18 +20,15 @@ def exposure(study: Study, repair_h: Floats) -> Floats:
 def elements(study: Study, state: State) -> tuple[Floats, Floats]:
     """Failures a year and repair times of `state.layout.elements`. A valve is repaired as its section is."""
     whole, listed = state.layout.whole, state.layout.elements
-    section_repair_h = study.column("repair", "repair_h")[state.network_rows]
-    valve_rate = np.full(len(whole.network.valves), study.settings.method.rate.valve_per_year)
-    by_kind = {
-        "section": (study.column("rates", "failures_per_year")[state.network_rows], section_repair_h),
-        "valve": (valve_rate, section_repair_h[whole.network.valves[:, 0]]),
-        "pump": (whole.pumps["failures_per_year"], whole.pumps["repair_h"]),
-        "substation": (whole.substations["failures_per_year"], whole.substations["repair_h"]),
-    }
-    failures, repair_h = np.empty((2, len(listed)))
-    for kind, rows in listed.rows_by_kind.items():
-        failures[rows], repair_h[rows] = (column[listed.number[rows]] for column in by_kind[kind])
-    return failures, repair_h
+    on_section, stations = whole.network.valves[:, 0], {"pump": whole.pumps, "substation": whole.substations}
+    failures, repair_h = (
+        {kind: own[name] for kind, own in stations.items()} for name in ("failures_per_year", "repair_h")
+    )
+    failures["section"] = study.column("rates", "failures_per_year")[state.network_rows]
+    failures["valve"] = np.full(len(on_section), study.settings.method.rate.valve_per_year)
+    repair_h["section"] = study.column("repair", "repair_h")[state.network_rows]
+    repair_h["valve"] = repair_h["section"][on_section]
+    return listed.values(failures), listed.values(repair_h)
 
 
 def working(study: Study, state: State) -> float:

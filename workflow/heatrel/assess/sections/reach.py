@@ -1,19 +1,22 @@
 """The sections and consumers that no source reaches in some year, and the measure that has cut them off."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.columns import BySystem, Columns, in_service, take, together
 from heatrel.assess.networks.joining import to_systems
-from heatrel.assess.networks.layout import BySystem, Columns, in_service, take, together
 from heatrel.assess.sections.works import Measure
 from heatrel.assess.study import Study
-from heatrel.network.graph import Flags, Ints, components
+from heatrel.network.graph import NONE, Ints, components
 from heatrel.project.messages import Text
 from heatrel.project.messages.log import wording
 from heatrel.project.variants import adopted_variant, own_measures, sources_in, variant_of
+
+Removals = Sequence[tuple[Measure, dict[str, Any]]]
+"""Measures that took a section out, each with that section."""
 
 
 def _serving(table: BySystem, systems: Sequence[str], year: int) -> Columns:
@@ -21,32 +24,17 @@ def _serving(table: BySystem, systems: Sequence[str], year: int) -> Columns:
     return take(rows := table.of(systems), in_service(rows, year))
 
 
-def _places(rows: Mapping[str, Any], node: str) -> Any:
-    """Keys that tell apart the nodes of one name in different systems, for columns or for a single row."""
-    system = to_systems(rows) if node == "to_node" else rows["system"]
-    return np.asarray(system, dtype=object) + "\n" + rows[node]
+def _nodes(sections: Columns, *others: Columns) -> Columns:
+    """The `system` and `node` of each section's start, then of each one's end, and then of the rows of other tables."""
+    starts = {"system": sections["system"], "node": sections["from_node"]}
+    return together([starts, {"system": to_systems(sections), "node": sections["to_node"]}, *others])
 
 
-class _Parts:
-    """The connected parts of some joined systems in one year. A part is known by a number."""
-
-    def __init__(self, sections: Columns, outlets: Columns, consumers: Columns, alone: bool) -> None:
-        rows = [(sections, "from_node"), (sections, "to_node"), (outlets, "node"), (consumers, "node")]
-        self._is_one_system = alone and not any(sections["to_system"].tolist())
-        groups = [table[node] if self._is_one_system else _places(table, node) for table, node in rows]
-        codes, self._names = pd.factorize(np.concatenate(groups))
-        first, second, sources, homes = np.split(codes, np.cumsum([len(group) for group in groups[:-1]]))
-        self._part = components(len(self._names), np.column_stack([first, second]))
-        self.of_section, self.of_consumer, self._fed = self._part[first], self._part[homes], self._part[sources]
-
-    def fed(self, parts: Ints) -> Flags:
-        return np.isin(parts, self._fed)
-
-    def unfed_at(self, places: Sequence[str]) -> Ints:
-        """The parts that hold any of these nodes, and no source."""
-        places = [place.partition("\n")[2] for place in places] if self._is_one_system else places
-        parts = np.unique(self._part[pd.Index(self._names).isin(places)])
-        return parts[~self.fed(parts)]
+def _parts(nodes: Columns, section_count: int) -> Ints:
+    """For each of those, a label of the connected part that it lies in."""
+    system, name = (pd.factorize(column)[0] for column in nodes.values())
+    node = pd.factorize(system * len(name) + name)[0]
+    return components(len(node), node[: 2 * section_count].reshape(2, -1).T)[node]
 
 
 class Reach:
@@ -57,42 +45,39 @@ class Reach:
 
     def __init__(self, study: Study, scenario: str, reported: set[tuple[Any, ...]]) -> None:
         self._study, self._scenario, self._reported = study, scenario, reported
-        self._sources, self._consumers = (
-            BySystem(sources_in(study.project.inputs, scenario)),
-            BySystem(study.given("consumers")),
-        )
+        self._sources = BySystem(sources_in(study.project.inputs, scenario))
+        self._consumers = BySystem(study.given("consumers"))
 
-    def sections(
-        self, year: int, by_system: Mapping[str, Columns], removed: Sequence[tuple[Measure, dict[str, Any]]]
-    ) -> dict[str, Columns]:
-        """Those that are fed, among the sections of some joined systems. `removed` is what measures took out."""
+    def sections(self, year: int, by_system: Mapping[str, Columns], removed: Removals) -> dict[str, Columns]:
+        """Those that are fed, among the sections of some joined systems."""
         systems = list(by_system)
         sections, consumers = together(list(by_system.values())), _serving(self._consumers, systems, year)
-        parts = _Parts(sections, _serving(self._sources, systems, year), consumers, len(systems) == 1)
-        fed = parts.fed(parts.of_section)
-        if fed.all() and parts.fed(parts.of_consumer).all():
+        outlets, count = _serving(self._sources, systems, year), len(sections["section"])
+        part = _parts(nodes := _nodes(sections, outlets, consumers), count)
+        of_section, _, of_outlet, of_consumer = np.split(part, np.cumsum([count, count, len(outlets["node"])]))
+        unexplained = np.setdiff1d(part, of_outlet)
+        if not len(unexplained):
             return dict(by_system)
-        blamed = np.empty(0, dtype=np.int64)
         for measure, places in self._causes(year, systems, removed):
-            if len(lost := np.setdiff1d(parts.unfed_at(places), blamed)):
-                blamed = np.union1d(blamed, lost)
-                stranded = take(consumers, np.isin(parts.of_consumer, lost))
-                self._blame(measure, year, stranded, int(np.isin(parts.of_section, lost).sum()))
-        for kind, rows, part in (("section", sections, parts.of_section), ("consumer", consumers, parts.of_consumer)):
-            self._report(kind, year, take(rows, ~parts.fed(part) & ~np.isin(part, blamed)))
+            at = (part[(nodes["system"] == system) & (nodes["node"] == name)] for system, name in places)
+            if len(lost := np.intersect1d(unexplained, np.concatenate([NONE, *at]))):
+                unexplained = np.setdiff1d(unexplained, lost)
+                stranded = take(consumers, np.isin(of_consumer, lost))
+                self._blame(measure, year, stranded, int(np.isin(of_section, lost).sum()))
+        self._report("section", year, take(sections, np.isin(of_section, unexplained)))
+        self._report("consumer", year, take(consumers, np.isin(of_consumer, unexplained)))
+        fed = np.isin(of_section, of_outlet)
         return {system: take(sections, fed & (sections["system"] == system)) for system in systems}
 
-    def _causes(
-        self, year: int, systems: Sequence[str], removed: Sequence[tuple[Measure, dict[str, Any]]]
-    ) -> list[tuple[Measure, list[str]]]:
-        """The closures and removals so far, each with the nodes that it may have left without heat."""
-        measures, causes = own_measures(self._study.project.inputs, self._scenario), list[Any]()
+    def _causes(self, year: int, systems: Sequence[str], removed: Removals) -> Iterator[tuple[Measure, list[Any]]]:
+        """The closures and removals so far, each with the system and name of the nodes that it may have cut off."""
+        measures = own_measures(self._study.project.inputs, self._scenario)
         for measure in measures[measures["action"] == "close_source"].to_dict("records"):
-            if measure["system"] in systems and measure["year"] <= year:
-                outlets = self._sources[measure["system"]]
-                causes.append((measure, _places(outlets, "node")[outlets["source"] == measure["source"]].tolist()))
-        ends = ("from_node", "to_node")
-        return causes + [(measure, [_places(pipe, end) for end in ends]) for measure, pipe in removed]
+            if (system := measure["system"]) in systems and measure["year"] <= year:
+                outlets = self._sources[system]
+                yield measure, [(system, node) for node in outlets["node"][outlets["source"] == measure["source"]]]
+        for measure, pipe in removed:
+            yield measure, [(pipe["system"], pipe["from_node"]), (pipe["to_system"] or pipe["system"], pipe["to_node"])]
 
     def _first_time(self, *key: Any) -> bool:
         new = key not in self._reported

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import Columns, as_columns, as_floats, filled, take, whole_ids
+from heatrel.assess.columns import Columns, as_columns, as_floats, filled, take
+from heatrel.assess.networks.layout import whole_ids
 from heatrel.assess.study import SECTION_KEY, Study, Tables
 from heatrel.method import repair as formulas
 from heatrel.method.arrays import Floats

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Columns, in_service, take
+from heatrel.assess.columns import Columns, in_service, take
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
 from heatrel.project.tables.store import natural_key
 
@@ -17,11 +17,13 @@ Report = Callable[..., None]
 PIPE_ACTIONS = ("link", "duplicate", "relay", "valve", "remove")
 """In the order in which they are done within one year."""
 SAME_LENGTH_M = 0.5
+OWN_VALVES = ("own_valves", "valve_at_from", "valve_at_to")
+"""The columns that are 1 from the start, for a section whose row says that it has valves in both its chambers."""
 
 # What the measures record of a section, as it stands before any. `added` is 1 for a section that a measure built,
 # and `reserve` for those and for the ones that they double. `part_of` is the id of a section that a partial relaying
 # has divided. `valve_at_from` and `valve_at_to` are 1 where a measure has put a valve.
-UNTOUCHED = {"measure": "", "added": 0.0, "reserve": 0.0, "part_of": "", "valve_at_from": 0.0, "valve_at_to": 0.0}
+UNTOUCHED = {"measure": "", "part_of": ""} | dict.fromkeys(("added", "reserve", *OWN_VALVES), 0.0)
 _OF_A_LINK = ("from_node", "to_node", "to_system", "normally_closed", "length_m", "diameter_m", "laying")
 
 

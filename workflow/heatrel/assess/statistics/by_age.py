@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import take
+from heatrel.assess.columns import take
 from heatrel.assess.sections.rates import age_years
 from heatrel.assess.statistics.log import FailureLog, exposed
 from heatrel.assess.statistics.pipes import PipeKinds

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import filled, take
+from heatrel.assess.columns import filled, take
 from heatrel.assess.sections.rates import age_years, alpha_and_wear
 from heatrel.assess.statistics.log import FailureLog, counted_records, exposed, read_log
 from heatrel.assess.statistics.totals import observed_in_totals

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from heatrel.assess.networks.layout import Columns
+from heatrel.assess.columns import Columns
 from heatrel.assess.statistics.evidence import Evidence
 from heatrel.method.arrays import Floats
 from heatrel.method.estimation import record_factor

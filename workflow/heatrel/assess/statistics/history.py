@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import in_service
+from heatrel.assess.columns import in_service
 from heatrel.assess.statistics.by_age import by_age
 from heatrel.assess.statistics.log import FailureLog, read_log
 from heatrel.assess.statistics.pipes import PipeKinds, classify

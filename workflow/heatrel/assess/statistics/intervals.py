@@ -8,11 +8,14 @@ from scipy import sparse
 from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState
 from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.sections.probability import elements
+from heatrel.assess.statistics.fit import has_estimates
 from heatrel.assess.statistics.posterior import Posterior
 from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.arrays import Floats
 from heatrel.method.estimation import TAILS
 from heatrel.method.probability import failure_free, meets
+from heatrel.project.tables.statistics import CONSUMER_INTERVALS, DOUBTFUL, INTERVALS
+from heatrel.project.tables.store import table_of
 
 INTERVAL = ("probability_low", "probability_high", "chance_meets_norm")
 
@@ -64,7 +67,10 @@ def _judged(study: Study, columns: dict[str, Floats]) -> tuple[dict[str, Any], d
 
 
 def intervals(study: Study) -> Tables:
-    """`consumer_intervals`, `intervals` and `doubtful`, for a study that has records."""
+    """`consumer_intervals`, `intervals` and `doubtful`, which have no rows unless the record gives estimates."""
+    tables = CONSUMER_INTERVALS, INTERVALS, DOUBTFUL
+    if not has_estimates(study):
+        return {table.name: table_of(table) for table in tables}
     posterior, weights_by_state, found = Posterior(study), WeightsByState(study), {}
     for state in sorted(study.states, key=lambda state: state.system):
         points, names = at_delivery_points(study, state), state.layout.consumers["consumer"]
@@ -77,4 +83,4 @@ def intervals(study: Study) -> Tables:
             "intervals": summary | {"chance_all_meet": all_meet},
             "doubtful": in_doubt,
         }
-    return {name: stack((state, found[state][name]) for state in study.states) for name in found[study.states[0]]}
+    return {one.name: table_of(one, stack((state, found[state][one.name]) for state in study.states)) for one in tables}

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import find_season
-from heatrel.assess.networks.layout import Columns, in_service, take
-from heatrel.assess.study import Study, once
+from heatrel.assess.columns import Columns, in_service, once, take
+from heatrel.assess.study import Study
 from heatrel.method.arrays import YEAR_H
 from heatrel.network.graph import Flags, Ints
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heatrel.assess.columns import once
 from heatrel.assess.statistics.log import FailureLog
-from heatrel.assess.study import Study, once
+from heatrel.assess.study import Study
 from heatrel.network.graph import Flags
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.climate import weight_of_breaks
-from heatrel.assess.networks.layout import BySystem, Columns, as_columns, filled, take, together
+from heatrel.assess.columns import BySystem, Columns, as_columns, filled, once, take, together
 from heatrel.assess.sections.repairs import QUICKEST_REPAIR_H
 from heatrel.assess.statistics.log import counted_records
 from heatrel.assess.statistics.totals import HEATING_NETWORKS, yearly_totals
-from heatrel.assess.study import Study, once
+from heatrel.assess.study import Study
 from heatrel.method.arrays import Floats
 from heatrel.method.repair import DIAMETER_POWER, USUAL_SPACING_KM, fitted_repair_h, repair_h
 from heatrel.project.tables.statistics import REPAIR_LINES, REPAIR_TIMES

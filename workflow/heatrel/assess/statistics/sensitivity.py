@@ -5,17 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from heatrel.assess.columns import take
 from heatrel.assess.consumers.failure_weights import Points, delivery_points, failure_weights
 from heatrel.assess.consumers.points import at_delivery_points
-from heatrel.assess.networks.layout import take
 from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.statistics.fit import AGEING
-from heatrel.assess.study import SCENARIOS, STATE_KEY, State, Study, Tables
+from heatrel.assess.study import SCENARIOS, State, Study, Tables, stack
 from heatrel.assess.what_if import what_if
 from heatrel.method.probability import meets
 from heatrel.project.settings import USUAL_AGE_CAP
+from heatrel.project.tables.statistics import FINAL_SENSITIVITY, SENSITIVITY
+from heatrel.project.tables.store import table_of
 
 RATE_FACTORS = (0.5, 1.5)
 TIME_FACTORS = (0.75, 1.25)
@@ -48,7 +49,9 @@ def _cases(study: Study) -> Cases:
     }
 
 
-def _rows(study: Study, cases: Cases, states: list[State], passes_first: bool) -> Iterator[dict[str, Any]]:
+def _rows(
+    study: Study, cases: Cases, states: list[State], passes_first: bool
+) -> Iterator[tuple[State, dict[str, Any]]]:
     """The rows for each system's worst state among some, or its worst one that passes. In a tie it is the earliest."""
     norm = study.settings.norms.network
     least = dict(zip(study.states, study.column("network_probability", "worst_route_probability"), strict=True))
@@ -59,15 +62,12 @@ def _rows(study: Study, cases: Cases, states: list[State], passes_first: bool) -
         worst = int(figures["probability"].argmin())
         point, place = Points(points.node[[worst]], points.building[[worst]]), take(figures, worst)
         for assumption, ends in cases.items():
-            row: dict[str, Any] = dict(zip(STATE_KEY, state.key, strict=True)) | {
-                "assumption": assumption,
-                "flips_verdict": False,
-            }
+            row: dict[str, Any] = {"assumption": assumption, "flips_verdict": False}
             for side, (value, probability_of) in zip(("lower", "upper"), ends.items(), strict=True):
                 changed = probability_of(state, point)
                 row |= {f"{side}_value": value, f"probability_at_{side}": changed}
                 row["flips_verdict"] |= meets(changed, norm) != meets(least[state], norm)
-            yield place | row
+            yield state, place | row
 
 
 def sensitivity(study: Study) -> Tables:
@@ -78,6 +78,6 @@ def sensitivity(study: Study) -> Tables:
         state for state in study.states if state.scenario == last != "base" and state.year > study.settings.base_year
     ]
     return {
-        "sensitivity": pd.DataFrame(_rows(study, cases, base, passes_first=False)),
-        "final_sensitivity": pd.DataFrame(_rows(study, cases, final, passes_first=True)),
+        "sensitivity": table_of(SENSITIVITY, stack(_rows(study, cases, base, passes_first=False))),
+        "final_sensitivity": table_of(FINAL_SENSITIVITY, stack(_rows(study, cases, final, passes_first=True))),
     }

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import filled, in_service
+from heatrel.assess.columns import filled, in_service, once
 from heatrel.assess.statistics.pipes import network_of_sections
-from heatrel.assess.study import Study, once
+from heatrel.assess.study import Study
 from heatrel.network.graph import Flags
 
 HEATING_NETWORKS = ("main", "distribution", "total")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.measures import measures_in
-from heatrel.assess.networks.layout import Columns, Layout, take
-from heatrel.assess.study import State, Study, Tables, once, stack
+from heatrel.assess.columns import Columns, once, take
+from heatrel.assess.networks.layout import Layout
+from heatrel.assess.study import State, Study, Tables, stack
 from heatrel.method.probability import meets
 from heatrel.method.source import SUPPLIES, mean_probability, supply_factor
 
@@ -76,17 +76,16 @@ def _described(own: Columns, parts: set[int]) -> HeatSource:
     return HeatSource(own["system"][0], own["source"][0], *figures, described, reserves, reserves, frozenset(parts))
 
 
+@once
 def _sources_of(layout: Layout) -> list[HeatSource]:
     """A system's own sources, and those of other systems that reach it. These come without their connected loads."""
-    if HeatSource not in layout.known:
-        whole, judged, found = layout.whole, set(layout.parts[layout.delivery_nodes].tolist()), []
-        for number in range(len(whole.first_outlets)):
-            outlets = take(whole.outlets, whole.source_of_outlet == number)
-            source = _described(outlets, judged.intersection(whole.parts[outlets["index"]].tolist()))
-            if source.system == layout.system or source.parts:
-                found.append(source if source.system == layout.system else replace(source, load_gcal_h=math.nan))
-        layout.known[HeatSource] = found
-    return layout.known[HeatSource]
+    whole, judged, found = layout.whole, set(layout.parts[layout.delivery_nodes].tolist()), []
+    for number in range(len(whole.sources["source"])):
+        outlets = take(whole.outlets, whole.source_of_outlet == number)
+        source = _described(outlets, judged.intersection(whole.parts[outlets["index"]].tolist()))
+        if source.system == layout.system or source.parts:
+            found.append(source if source.system == layout.system else replace(source, load_gcal_h=math.nan))
+    return found
 
 
 @once
@@ -94,9 +93,9 @@ def sources_by_state(study: Study) -> dict[tuple[str, int, str], list[HeatSource
     """The sources at work in each state, with the reserves that measures have added by then."""
 
     def improved(source: HeatSource, state: State) -> HeatSource:
-        done = measures_in(study, state.scenario, *BACKUPS, BACKUP_SOURCE)[source.system]
-        meant = (done["source"] == source.name) | (done["source"] == "")
-        return source.after(done["action"][meant & (done["year"] <= state.year)])
+        done = study.reserves_by(state.scenario, state.year)
+        meant = ((action, source.system, name) for action in (*BACKUPS, BACKUP_SOURCE) for name in (source.name, ""))
+        return source.after(action for action, _, _ in done.intersection(meant))
 
     return {state.key: [improved(source, state) for source in _sources_of(state.layout)] for state in study.states}
 

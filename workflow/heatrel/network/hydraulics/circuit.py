@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from heatrel.network.graph import Flags, Floats, Ints, Network
+from heatrel.network.graph import Flags, Floats, Ints, Network, greatest
 from heatrel.network.hydraulics.feeds import Equipment, Feeds
 from heatrel.network.hydraulics.linear import LinearNetworks
 from heatrel.network.hydraulics.ordering import Step, elimination_steps
@@ -137,8 +137,7 @@ class Circuit:
     def feed_heads_m(self, source_head_m: Floats) -> tuple[Floats, Floats]:
         """The head of each feed, which is its highest outlet's, and how far under it each outlet of a hub lies."""
         own_m = source_head_m[np.searchsorted(self.sources, self.feed_nodes)]
-        held_m = np.full(len(self.feed_labels), -np.inf)
-        np.maximum.at(held_m, self.feed_of, own_m)
+        held_m = greatest(self.feed_of, own_m, len(self.feed_labels))
         return held_m, (held_m[self.feed_of] - own_m)[self.at_hub]
 
     def lifts_m(self, running: Flags, drop_m: Floats) -> Floats:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heatrel.network.graph import Blocks, Flags, Ints, sums
+from heatrel.network.graph import Blocks, Flags, Ints, least, sums
 from heatrel.network.hydraulics.normal import Normal
 
 
@@ -32,8 +32,7 @@ def harmless_by_detour(normal: Normal, blocks: Blocks, idle: Sequence[Ints], ful
         sums(blocks.of_section[pipes], each[pipes], every)[block] - sums(case, each[shut], count)
         for each in (2 * resistance * flow_t_h, resistance)
     )
-    least_m = np.full(every, np.inf)
-    np.minimum.at(least_m, blocks.of_section[pipes], normal.head_m[network.ends[pipes]].min(axis=1))
+    least_m = least(blocks.of_section[pipes], normal.head_m[network.ends[pipes]].min(axis=1), every)
     least_m[-1] = 0
     fall_m = (by_flow + by_square * moved_t_h) * moved_t_h
     return block, (block >= 0) & (fall_m < (1 - full_supply**2) * least_m[block])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heatrel.network.graph import Flags, Floats, Ints
+from heatrel.network.graph import Flags, Floats, Ints, greatest, least
 from heatrel.network.hydraulics.circuit import LEAST_ROOT, MOST_STEPS, Circuit, NotConvergedError
 from heatrel.network.hydraulics.controls import Controls
 
@@ -71,8 +71,7 @@ def _normal_controls(circuit: Circuit, source_head_m: Floats) -> Controls:
     held_m, drop_m = circuit.feed_heads_m(source_head_m)
     controls = Controls(circuit, held_m, 1)
     source, node = circuit.equipment.outlets.T
-    first = np.full(circuit.network.node_count, len(source))
-    np.minimum.at(first, circuit.feeds.of_node[node], source)
+    first = least(circuit.feeds.of_node[node], source, circuit.network.node_count)
     order = np.lexsort([first[circuit.feed_labels], -circuit.limit_t_h])
     controls.most_t_h[:, 0] = circuit.limit_t_h
     controls.most_t_h[order[np.unique(circuit.feeds.part[circuit.feed_labels[order]], return_index=True)[1]]] = np.inf
@@ -117,18 +116,16 @@ def _solve_for_flows(
 
 
 def normal_state(
-    circuit: Circuit, design_t_h: Floats, source_head_m: Floats, consumer_head_m: float, zone: Ints | None = None
+    circuit: Circuit, design_t_h: Floats, source_head_m: Floats, consumer_head_m: float, zone: Ints
 ) -> Normal:
     """The state with a design flow at each node, and a head or NaN for each source.
 
-    A source without a head takes the greatest that is given in its connected part. The parts where none is
-    given share the one head that leaves their worst consumer `consumer_head_m`. With `zone`, a label for each
-    node, only the parts of one zone share it. Heads that are given may be too low: look at the worst node's.
+    A source without a head takes the greatest that is given in its connected part. `zone` labels each node, and the
+    parts of one zone where no head is given share the one that leaves their worst consumer `consumer_head_m`.
+    Heads that are given may be too low: look at the worst node's.
     """
     network, part = circuit.network, circuit.feeds.part
-    greatest_m = np.full(network.node_count, np.nan)
-    np.fmax.at(greatest_m, part[network.sources], source_head_m)
-    level_m = greatest_m[part]
+    level_m = greatest(part[network.sources], source_head_m, network.node_count)[part]
 
     # Heads are counted from the part's level, since the flows do not depend on it.
     drawn_t_h = network.forest.up(design_t_h)
@@ -142,9 +139,7 @@ def normal_state(
     rise_m = network.forest.down(rise_m)
 
     unset, draws = np.isnan(level_m), design_t_h > 0
-    zone = np.zeros_like(part) if zone is None else zone
-    lowest_m = np.zeros(zone.max() + 1)
-    np.minimum.at(lowest_m, zone[unset & draws], rise_m[unset & draws])
+    lowest_m = least(zone[unset & draws], rise_m[unset & draws], network.node_count, 0)
     level_m[unset] = consumer_head_m - lowest_m[zone[unset]]
     head_m = level_m + rise_m
     worst = int(np.argmin(np.where(draws, head_m, np.inf)))

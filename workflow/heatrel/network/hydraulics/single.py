@@ -58,11 +58,9 @@ def fed_through(circuits: Circuits, idle: Ints, opened: Ints, off: Ints, kept: F
     """The substation that feeds each node in an outage. It is the usual one unless a reserve link is opened."""
     if not len(opened):
         return circuits.normally_through
-    working = circuits.network.is_open.copy()
-    working[idle], working[opened] = False, True
     sound = ~np.isin(circuits.substations, off)
     left = replace(circuits, substations=circuits.substations[sound], inlets=circuits.inlets[sound])
-    return left.fed_through(working, np.setdiff1d(circuits.heat_sources, off), kept=kept)
+    return left.fed_through(circuits.network.passing(idle, opened), np.setdiff1d(circuits.heat_sources, off), kept=kept)
 
 
 def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circuits) -> Regime:
@@ -70,8 +68,7 @@ def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circ
 
     `name_by` is the section that the message names if the solve does not converge.
     """
-    circuit, network = normal.circuit, normal.circuit.network
-    off = np.union1d(closure.off, np.setdiff1d(circuits.heat_sources, closure.sources))
+    circuit, network, off = normal.circuit, normal.circuit.network, closure.off
     idle_inlets = closure.cut[circuits.substations] | np.isin(circuits.substations, off)
     if len(closure.opened):  # as in the stored outages, a substation that water reaches still draws its flow
         idle_inlets = fed_through(circuits, closure.idle, closure.opened, off)[circuits.inlets] == UNFED
@@ -89,5 +86,6 @@ def regime_during(normal: Normal, closure: Closure, name_by: int, circuits: Circ
         through = fed_through(circuits, closure.idle, closure.opened, off, kept)
         behind = np.flatnonzero(through >= 0)
         above = passed_on(kept, through, through[behind])
-        head_m[behind] *= np.where(above < 1, above / kept[behind].clip(1), 1)
+        # Rounded, so that the last bits of a solve do not make a fully fed substation seem short.
+        head_m[behind] *= np.where(above.round(5) < 1, above / kept[behind].clip(1), 1)
     return Regime(head_m, flow_t_h, circuit.pump_stations.running(idle, closure.opened, off, closure.pump))

@@ -13,7 +13,6 @@ import numpy as np
 
 from heatrel.network.graph import Network
 from heatrel.network.isolation import fed_by_chamber, segments, unvalved_ends
-from heatrel.network.substations import circuits_of
 
 # The pairs of a consumer and a pipe grow as the square of a segment's size, so no valve is sought in a larger one.
 _LONGEST_SEGMENT = 400
@@ -36,7 +35,7 @@ def at_chambers(network: Network, by_duplicates: bool) -> dict[int, tuple[Beyond
             if chamber not in network.ends[section]:  # another part of the section lies between, and takes the valve
                 parts = dict(network.past_joints(section, end)[::-1] for end in network.ends[section].tolist())
                 pipe = section, beside or (parts[chamber],), -1
-            for node in fed_by_chamber(network, circuits_of(network), chamber).tolist():
+            for node in fed_by_chamber(network, chamber).tolist():
                 found[node] = *found.get(node, ()), pipe
     return found
 

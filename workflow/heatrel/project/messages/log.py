@@ -41,15 +41,15 @@ def bears_on_verdict(code: str) -> bool:
     return any(entry.get("verdict") or "assumed" in entry for entry in cases)
 
 
+def gravity(one: Finding) -> tuple[int, bool]:
+    """The key that sorts errors first, then the warnings that bear on the verdict, other warnings, and notes."""
+    return list(SEVERITIES).index(one.severity), one.severity == "warning" and not bears_on_verdict(one.code)
+
+
 def in_order(findings: Iterable[Finding]) -> list[Finding]:
-    """Errors, the warnings that bear on the verdict, other warnings, and notes; each by table and row."""
-    severities, tables = list(SEVERITIES), {name: i for i, name in enumerate(READ_TABLES)}
-
-    def rank(one: Finding) -> tuple[int, bool, int, str, int]:
-        is_minor = one.severity == "warning" and not bears_on_verdict(one.code)
-        return severities.index(one.severity), is_minor, tables.get(one.table, -1), one.file, one.row or 0
-
-    return sorted(findings, key=rank)
+    """The gravest first, and otherwise by table and row."""
+    tables = {name: i for i, name in enumerate(READ_TABLES)}
+    return sorted(findings, key=lambda one: (gravity(one), tables.get(one.table, -1), one.file, one.row or 0))
 
 
 @cache

@@ -11,16 +11,8 @@ JOINED = {
 # For a stage's table, the columns that only later stages read. One that no result table has is stored as a number.
 WORKING_COLUMNS = {
     "stock": (
-        "added",
-        "failures",
-        "normally_closed",
-        "part_of",
-        "reserve",
-        "row",
-        "to_system",
-        "valve_at_from",
-        "valve_at_to",
-        "valve_spacing_m",
+        *("row", "to_system", "normally_closed", "own_valves", "valve_spacing_m", "failures"),
+        *("added", "reserve", "part_of", "valve_at_from", "valve_at_to"),
     ),
     "nodes": ("availability_meets_norm", "probability_meets_norm"),
     "normal_heads": ("scenario", "year", "system", "lacks_head"),

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.columns import as_columns
 from heatrel.assess.networks.joining import is_normally_closed
-from heatrel.assess.networks.layout import as_columns
 from heatrel.project.model import Assessed
 from heatrel.project.settings import Buildings
 from heatrel.report.compose.view import System, pick

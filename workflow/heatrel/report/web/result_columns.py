@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import as_columns
+from heatrel.assess.columns import as_columns
 from heatrel.assess.study import state_rows
 from heatrel.assess.systems.map_data import MapState
 from heatrel.method.probability import meets

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.networks.layout import as_columns, in_service
+from heatrel.assess.columns import as_columns, in_service
 from heatrel.assess.sections.rates import renewed_factor
 from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study, Tables
