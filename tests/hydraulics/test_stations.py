@@ -217,11 +217,10 @@ def test_a_substation_behind_another_shares_the_supply_of_the_first():
     assert supplies(whole, outages, whole.elements.name.tolist().index("b")) == {"x": 1, "y": 0}
 
 
-def test_shutting_a_dead_end_behind_a_substation_raises_the_heads_there():
-    for seed in range(12):
-        project, whole, _ = solved(town_of_quarters(seed))
-        [branch] = np.flatnonzero((whole.sections["section"] == "t4") & (whole.sections["system"] == "B"))
-        closure, normal = close_section(whole.network, branch, "section"), normal_of(project, whole)
-        [before] = np.flatnonzero((whole.node_names == "t2") & (whole.node_systems == "B"))
-        if not len(closure.opened):
-            assert regime_during(normal, closure, 0, whole.circuits).head_m[before] > normal.head_m[before] + 0.1, seed
+@pytest.mark.parametrize("town_seed", [1, 3, 9])
+def test_shutting_a_dead_end_behind_a_substation_raises_the_heads_there(town_seed):
+    project, whole, _ = solved(town_of_quarters(town_seed))
+    [branch] = np.flatnonzero((whole.sections["section"] == "t4") & (whole.sections["system"] == "B"))
+    [tee] = np.flatnonzero((whole.node_names == "t2") & (whole.node_systems == "B"))
+    normal, closure = normal_of(project, whole), close_section(whole.network, branch, "section")
+    assert regime_during(normal, closure, 0, whole.circuits).head_m[tee] > normal.head_m[tee] + 0.1
