@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from heatrel.ingest.rules.outlets import SourceNames
 from heatrel.versions.next_year.actualisation import actualise
 from tests.ingest.support import saved, workbook
 
@@ -86,3 +87,9 @@ def test_next_year_says_that_a_system_is_gone(town, tmp_path_factory):
     said = " ".join(actualise(town.config, tmp_path_factory.mktemp("next") / "new", 2025, inputs=fresh).lines("en"))
     assert "“Котельная ЦРБ” is not in the fresh files" in said
     assert "there were 3" in said
+
+
+def test_a_title_names_one_source_or_none():
+    names = SourceNames(["Котельная № 1", "Котельная № 2", "101", "7"])
+    titles = {"Сети кот.№1": "Котельная № 1", "Система 101": "101", "Котельная № 1, 2": "", "Таблица 7": "", "7": "7"}
+    assert {title: names.named_in(title) for title in titles} == titles

@@ -8,33 +8,43 @@ from pathlib import PurePosixPath
 
 from heatrel.ingest.draft import Draft, Drafts
 from heatrel.ingest.words.node_names import PLANT
-from heatrel.project.mentions import Glossary
 from heatrel.project.messages import split_row
-from heatrel.project.place_words import name_key, words_of
+from heatrel.project.place_words import name_key
 
 
 class SourceNames:
-    """Finds the one name that a text gives, whatever its case and abbreviations: «Кот.№1» for «Котельная № 1»."""
+    """Finds the one name that a text gives, whatever its case and abbreviations: «Кот.№1» for «Котельная № 1».
+
+    It reads titles, not sentences as `Places` does: a bare «101» may be a name, and «Котельная № 1, 2» is not one.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
-        self._keys = {name: key for name in sorted(names) if (key := name_key(name))}
-        self._glossary = Glossary(((name, ("", name)) for name in self._keys), ())
+        self._names = {name: key for name in sorted(names) if (key := name_key(name))}
         self.named_in = cache(self._named_in)
 
     def _named_in(self, text: str) -> str:
-        """The only name that the text holds; else the only one that it abridges; else blank."""
-        words, key, keys = words_of(text), name_key(text), self._keys
-        mentioned = {name for one in self._glossary.mentions(words, "") for _, name in one.named}
-        names = (
-            [name for _, name in self._glossary.called(words, "")]
-            or [name for name in mentioned if len("".join(keys[name])) > 2]  # not «1» by any text with that figure
-            or [name for name, own in keys.items() if key and own[: len(key)] == key]
-        )
+        """The name that the text holds, the longest if one holds another; else the only one that it abridges."""
+        key = name_key(text)
+
+        def holds(long: tuple[str, ...], short: tuple[str, ...]) -> bool:
+            # «Котельная» is not named by «Котельная № 2», nor «1» by any text with that figure in it.
+            ends = (i + len(short) for i in range(len(long)) if long[i : i + len(short)] == short)
+            return long == short or (
+                len("".join(short)) > 2 and any(not "".join(long[end : end + 1]).isdigit() for end in ends)
+            )
+
+        found = {name: own for name, own in self._names.items() if holds(key, own)}
+        found = {
+            name: own
+            for name, own in found.items()
+            if not any(own != other and holds(other, own) for other in found.values())
+        }
+        names = list(found) or [name for name, own in self._names.items() if key and own[: len(key)] == key]
         if not names and any(map(str.isalpha, text)):  # «Южная» for «Котельная „Южная“»
-            names = [name for name, own in keys.items() if key and key in (own[1:], own[2:])]
+            names = [name for name, own in self._names.items() if key and key in (own[1:], own[2:])]
         if not names and (short := re.fullmatch(r"(?i)[кk][-. №]*(\d+)", text)):
             return self.named_in(f"котельная {short[1]}")
-        return text if text in keys else names[0] if len(names) == 1 else ""
+        return text if text in self._names else names[0] if len(names) == 1 else ""
 
 
 def sources_of_parts(draft: Draft, names: SourceNames) -> list[str]:

@@ -38,7 +38,7 @@ def _found_in_parts(draft: Draft, name: str, node: str, part: dict[str, int]) ->
 
 
 def _systems_of_parts(drafts: Drafts, part: dict[str, int]) -> dict[int, set[str]]:
-    """Each part's system, as its sources name it, or else its sections or consumers. By default, its sources."""
+    """Each part's system, as its sources, its sections or its consumers call it; failing that, its sources' names."""
     systems: dict[int, set[str]] = {}
     for table, node in (("sources", "node"), ("sections", "from_node"), ("sections", "to_node")):
         systems = _found_in_parts(drafts[table], "system", node, part) | systems
