@@ -65,7 +65,10 @@ workbook:
     measure: action
     severity: severity
     check: check
+    cause: cause
     grade: grade
+    reasons: reason
+    progress: progress
     status: status
     old_status: status
     new_status: status
@@ -103,6 +106,9 @@ workbook:
     worse_in: {failing_systems: системы с нарушениями, failing_consumers: потребители ниже норматива,
                cold_consumers: остывание зданий при аварии, mobile_gcal_h: резерв на аварию}
     norms_in_doubt: {network: для тепловой сети, system: для системы в целом, availability: по готовности}
+    joined_parts: {by_ageing: старение, by_relaying: перекладка, by_network: изменение сети, by_data: уточнение данных,
+                   by_settings: параметры расчёта}
+    block: {heading: заголовок, text: текст, table: таблица, figure: рисунок, formula: формула}
     table: {config: настройки}
     column: {climate: климат}
   live:

@@ -7,8 +7,6 @@ more: ещё
 # «в 2012 году»; «в 2012 и 2017 годах»
 in_year: году
 in_years: годах
-# A year that is followed by this stem is ignored when the captions of two editions are matched.
-year_stem: год
 # These stay on the line of their number.
 units: [м, км, мм, ч, °C, Гкал, год, года, году, лет, руб, тыс, млн]
 nominal_size: Ду

@@ -61,6 +61,11 @@ yes_no: {true: да, false: нет}
 severity: {error: ошибка, warning: предупреждение, note: замечание}
 groups: {up_to: до, over: свыше, total: Всего, unknown: не указан}
 element: {section: участок, valve: задвижка, pump: насосная станция, substation: ЦТП}
+# What became of a measure of the previous edition, in the order of the tables.
+progress: {done: выполнено, partly_done: выполнено частично, not_done: не выполнено, moved: срок изменён,
+           revised: изменён объём работ, dropped: исключено, new: добавлено, pending: срок не наступил}
+# For a value that has changed since the previous edition.
+edited: {"": не задано, "true": да, "false": нет, ends: Узлы, rows: Число строк}
 # The last appendix names the settings as the sheet «Настройки» does, except where these say otherwise.
 settings:
   method.name: {markov: марковская модель, path: метод расчётных путей}

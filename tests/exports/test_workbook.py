@@ -3,13 +3,19 @@ import subprocess
 from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from heatrel.assess.pipeline import assess
 from heatrel.project.tables.catalogue import result_tables
-from heatrel.report.excel import sheets, write_workbook
+from heatrel.report.compose.volume import compose
+from heatrel.report.excel import sheets, write_changes, write_workbook
 from heatrel.report.russian.words import built_in
-from tests.helpers import AWKWARD_NAMES, program
+from heatrel.versions.diff import compare
+from tests.changes.versions import NEXT_YEAR, PATH, street
+from tests.helpers import AWKWARD_NAMES, pipe, program, project_of
+from tests.volume.proofreading import text_of
 
 LIVE = "Проверка расчёта"
 EXAMPLES = ["kyshtym", "arkhangelsk", "volzhsky", "rings"]
@@ -45,6 +51,49 @@ def test_the_years_go_across_with_no_figure_lost_and_no_code_left_in_english(ass
     for tab in set(workbook.sheet_names) - {"Содержание", "Замечания", "Допущения", LIVE}:  # these name files
         cells = {cell for row in workbook.get_sheet_by_name(tab).to_python() for cell in row if isinstance(cell, str)}
         assert not [cell for cell in cells if re.search("[a-z]{4}", cell)], tab
+
+
+def test_the_changes_are_in_russian_too(tmp_path):
+    old, new = street(), street()
+    old["measures"] = [{"year": 2027, "action": "relay", "section": name} for name in "12"]
+    new["sections"][0].update(year_laid=2027, laying="overground")
+    new["consumers"][1]["name"] = "Клуб"
+    after = assess(project_of(PATH | NEXT_YEAR | {"norms": {"network": 0.5}}, **new))
+    tables = compare(assess(project_of(PATH, **old)), after)
+    tables["change_summary"]["joined_parts"] = "by_relaying by_network"
+    tables["change_volume"] = pd.DataFrame({"block": ["heading", "text", "table", "figure", "formula"]})
+    write_changes(after, tables, tmp_path / "a.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "a.xlsx")
+    cells = {str(cell) for tab in book.sheet_names for row in book.get_sheet_by_name(tab).to_python() for cell in row}
+    assert not [cell for cell in cells if re.search("[a-z]{4}", cell)]
+    assert cells >= {"перекладка; изменение сети", "наименование: Баня → Клуб", "Норматив для тепловой сети"}
+
+
+def test_a_consumer_has_one_title_in_the_volume_the_workbook_and_the_web_page(page_of, tmp_path):
+    homes = {
+        "1": ("Дом", "а"),
+        "2": ("Дом", "б"),
+        "3": ("", "б"),
+        "4": ("", "б"),
+        "5": ("ул. Мира, 5", 'Клуб "Юность"'),
+    }
+    ends = ["К", "а", "б", 'Клуб "Юность"']
+    town = assess(
+        project_of(
+            {},
+            sections=[pipe(n, *ends[n : n + 2], length_m=3000.0, year_laid=1970, repair_h=40.0) for n in range(3)],
+            sources=[{"source": "Котельная", "node": "К"}],
+            consumers=[
+                {"consumer": key, "name": name, "node": node, "heating_gcal_h": 0.1}
+                for key, (name, node) in homes.items()
+            ],
+        )
+    )
+    write_workbook(town, tmp_path / "a.xlsx")
+    listed = [row[0] for row in CalamineWorkbook.from_path(tmp_path / "a.xlsx").get_sheet_by_index(0).to_python()]
+    volume, page = text_of(compose(town)), page_of(town)
+    for title in ("Дом (а)", "Дом (б)", "б (3)", "б (4)", "Клуб «Юность», ул. Мира, 5"):
+        assert title in listed and f"\n{title} | " in volume and f'"{title}"' in page
 
 
 def test_every_table_has_a_sheet_with_its_numbers(assessed, tmp_path):

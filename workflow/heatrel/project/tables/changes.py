@@ -56,7 +56,7 @@ TABLES = (
         (
             _OLD_YEAR,
             _NEW_YEAR,
-            C("joined_parts", "text", "Неразделённые причины", "parts that are counted in the next one"),
+            C("joined_parts", "text", "Неразделённые причины", "parts that are counted in the next one", is_list=True),
             C("program_shift", "number", "Влияние версии программы", "most that a stored P differs by today"),
         ),
     ),

@@ -30,7 +30,13 @@ YEAR_EXTREMES = Table(
         C("probability_most_worn", "number", "Вероятность при наибольшем износе", "at the greatest wear"),
         C("points_in_doubt", "integer", "Точек с неопределённым выводом", "points whose verdict differs between them"),
         C("decides", "flag", "Влияет на вывод", "a verdict on the system differs too"),
-        C("norms_in_doubt", "text", "Нормативы под сомнением", "which: `network`, `system`, `availability`"),
+        C(
+            "norms_in_doubt",
+            "text",
+            "Нормативы под сомнением",
+            "which: `network`, `system`, `availability`",
+            is_list=True,
+        ),
         C(
             "least_probability",
             "number",

@@ -54,7 +54,7 @@ _REASONS = (
     C("reason", "text", "Обоснование (англ.)", "the next columns in a phrase"),
     C("reason_ru", "text", "Обоснование", "the same in Russian"),
     C("check_first", "flag", "Сначала уточнить данные", "it is not needed if some doubtful data turn out well"),
-    C("check_data", "text", "Что уточнить", "which: `year_laid`, `diameter_m`, `repair_h`"),
+    C("check_data", "text", "Что уточнить", "which: `year_laid`, `diameter_m`, `repair_h`", is_list=True),
     C("check_sections", "text", "Участки для уточнения", "the sections whose year or diameter matters most"),
     C("purpose", "text", "Назначение", "`norm`, `nearer`, `worn`, `stage`, `supports`, `category` or `source`"),
     C("year_laid", "number", "Год прокладки", "of the oldest pipe that it works on"),

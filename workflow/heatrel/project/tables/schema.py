@@ -1,6 +1,6 @@
 """What the dictionary says of a column and of a table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Kind = Literal["text", "number", "integer", "flag"]
@@ -16,6 +16,8 @@ class Column:
     """The Russian heading, with its unit after a comma."""
     en: str
     """What it holds, for the reference page."""
+    is_list: bool = field(default=False, kw_only=True)
+    """A cell holds any number of codes, parted by spaces or commas."""
 
 
 @dataclass(frozen=True)

@@ -70,6 +70,7 @@ VARIANT_TOTALS = Table(
             "text",
             "С планом: в чём уступает",
             "those of the last four in which another variant does better",
+            is_list=True,
         ),
     ),
 )

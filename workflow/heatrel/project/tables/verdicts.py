@@ -26,7 +26,13 @@ VERDICTS = Table(
         ),
         C("norm", "number", "Норматив", "what the value is held against; for `capacity`, the capacity"),
         C("count", "integer", "Число объектов", "the sources, consumers or points that fail the check or are in doubt"),
-        C("cause", "text", "Причина", "why `data` or `record` is uncertain; several are parted by spaces"),
+        C(
+            "cause",
+            "text",
+            "Причина",
+            "why `data` or `record` is uncertain; several are parted by spaces",
+            is_list=True,
+        ),
         C("names", "text", "Объекты", "the first five of the objects that fail, one on a line"),
     ),
 )
@@ -73,7 +79,13 @@ DATA_GRADES = Table(
     (r.SYSTEM,),
     (
         C("grade", "text", "Качество исходных данных", "`high`, `medium` or `low`"),
-        C("reasons", "text", "Что его снижает", "what keeps it from `high`; several are parted by spaces"),
+        C(
+            "reasons",
+            "text",
+            "Что его снижает",
+            "what keeps it from `high`; several are parted by spaces",
+            is_list=True,
+        ),
     ),
 )
 PRIORITIES = Table(

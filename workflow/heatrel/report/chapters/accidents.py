@@ -7,8 +7,7 @@ from operator import itemgetter
 import pandas as pd
 
 from heatrel.project.model import Assessed
-from heatrel.report.chapters.standing import Row
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
 _MOST_REMEDIES = 12
 _MOST_MOBILE_GCAL_H = 10

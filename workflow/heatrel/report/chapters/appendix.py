@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
@@ -11,7 +10,7 @@ from heatrel.project.messages.log import row_ranges
 from heatrel.project.model import Assessed
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report.chapters.settings import without_names
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 from heatrel.report.russian import known
 
 _PLACE = ["severity", "code", "table", "file", "sheet", "column"]
@@ -29,7 +28,7 @@ def sections_by_scenario(system: System) -> list[tuple[str, pd.DataFrame]]:
     return [first, *((name, sections) for name, sections in renewed if len(sections))]
 
 
-def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
+def _remark(findings: list[Row], message: str) -> Row:
     first = findings[0]
     table = USER_TABLES.get(first["table"])
     heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
@@ -43,9 +42,9 @@ def _remark(findings: list[dict[Any, Any]], message: str) -> dict[str, Any]:
     }
 
 
-def _grouped(findings: pd.DataFrame, more: str | None) -> Iterator[dict[str, Any]]:
+def _grouped(findings: pd.DataFrame, more: str | None) -> Iterator[Row]:
     for _, kind in findings.groupby(_PLACE, sort=False):
-        wordings: dict[str, list[dict[Any, Any]]] = {}
+        wordings: dict[str, list[Row]] = {}
         for finding in rows(kind):
             wordings.setdefault(finding["message_ru"], []).append(finding)
         groups = list(wordings.values())
@@ -55,13 +54,13 @@ def _grouped(findings: pd.DataFrame, more: str | None) -> Iterator[dict[str, Any
             yield _remark(rest, f"{more}: {len(rest)}")
 
 
-def remarks(assessed: Assessed, more: str) -> list[dict[str, Any]]:
+def remarks(assessed: Assessed, more: str) -> list[Row]:
     """Findings with one wording share a row, and a long run of one kind ends in `more`."""
     findings = assessed.results["findings"]
     return list(_grouped(findings[~findings["code"].isin(_NOT_REMARKS)], more))
 
 
-def exclusions(assessed: Assessed) -> list[dict[str, Any]]:
+def exclusions(assessed: Assessed) -> list[Row]:
     findings = assessed.results["findings"]
     return list(_grouped(findings[findings["code"] == "excluded"], None))
 

@@ -13,9 +13,9 @@ from heatrel.project.settings import Norms
 from heatrel.project.tables.changes import NOISE, PARTS
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report import russian
+from heatrel.report.compose.view import Row
 
 Tables = Mapping[str, pd.DataFrame]
-Row = dict[Any, Any]
 
 _LISTS = (
     "change_sections",

@@ -10,9 +10,8 @@ import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.report.chapters.data import stock
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
-Row = dict[Any, Any]
 _NAMED = 4
 _MANY_FAILURES, _DENSE_PER_M, _RUN = 5, 0.25, 3
 """So many failures are doubted where they are denser than this, or equal on so many sections in a row."""

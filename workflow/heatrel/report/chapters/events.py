@@ -1,18 +1,18 @@
 """What happened between two versions, each thing once, for the short chapter on changes."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
-from heatrel.report.chapters.changes import Row, in_words
+from heatrel.report.chapters.changes import in_words
+from heatrel.report.compose.view import Row
 
 _RESERVES = ("backup_power", "backup_water", "backup_fuel", "backup_source")
 _NO_EVENT = ("base_year", "horizons", "title.", "report.", "actualise.")
 """Settings that move with every year, or bear on no figure."""
 
 
-def _count_and_names(rows: pd.DataFrame, names: pd.Series) -> dict[str, Any]:
+def _count_and_names(rows: pd.DataFrame, names: pd.Series) -> Row:
     return {"count": len(rows), "names": list(dict.fromkeys(names))}
 
 

@@ -1,13 +1,12 @@
 """A system's paths, each with its sections' rows beside its steps."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from heatrel.project.files import digest
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
 # Half of the last decimal that is printed.
 _VISIBLE_CHANGE = 5e-5
@@ -19,7 +18,7 @@ class PrintedPath:
     key: str
     steps: pd.DataFrame
     """Every step in every state, with its section's results. `probability` is the node's."""
-    rates: dict[str, Any] | None
+    rates: Row | None
 
     @property
     def scenarios(self) -> list[str]:
@@ -39,14 +38,14 @@ class PrintedPath:
         return pick(self.steps, scenario=self.steps["scenario"].iloc[0], year=self.steps["year"].iloc[0])
 
     @property
-    def end(self) -> dict[Any, Any]:
+    def end(self) -> Row:
         return rows(self.route.tail(1))[0]
 
     def under(self, scenario: str) -> pd.DataFrame:
         return pick(self.steps, scenario=scenario)
 
     @property
-    def worst(self) -> dict[Any, Any]:
+    def worst(self) -> Row:
         """The last step in the first scenario's worst year. From the step `falls_at` on, it is under the norm."""
         steps = self.under(self.steps["scenario"].iloc[0])
         end = rows(steps.drop_duplicates("year", keep="last").nsmallest(1, "probability"))[0]
@@ -60,12 +59,12 @@ class PrintedPath:
         return bool((self.route["probability"].round(4).diff() > _VISIBLE_CHANGE).any())
 
     @property
-    def curves(self) -> list[dict[str, Any]]:
+    def curves(self) -> list[Row]:
         """Lines for a chart, from the source: the first year and the worst one, and the last year with measures."""
         first, *others = self.scenarios
         states = [(first, int(self.end["year"])), (first, int(self.worst["year"]))]
         states += [(name, int(self.under(name)["year"].max())) for name in others]
-        found: list[dict[str, Any]] = []
+        found: list[Row] = []
         for scenario, year in dict.fromkeys(states):
             own = pick(self.steps, scenario=scenario, year=year)
             found.append(

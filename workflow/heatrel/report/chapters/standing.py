@@ -3,16 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from heatrel.project.messages.checks import blocks
 from heatrel.project.tables.verdicts import NORMS
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 from heatrel.report.russian import known
 
-Row = dict[Any, Any]
 WORST_FIRST = ("failed", "uncertain", "met")
 _MAIN_SHARE = 0.5
 """The sections that are named as the cause give at least this share of a point's failures, where ten can."""

@@ -8,13 +8,13 @@ import pandas as pd
 
 from heatrel.project.model import Assessed
 from heatrel.report import russian
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
 FORM_YEARS = 5
 _TOTAL = "total"
 
 
-def fit(assessed: Assessed) -> dict[Any, Any]:
+def fit(assessed: Assessed) -> Row:
     """The one row of `fit`."""
     return assessed.results["fit"].to_dict("records")[0]
 
@@ -26,13 +26,13 @@ def form_years(assessed: Assessed) -> list[int]:
     return sorted({*range(last - FORM_YEARS + 1, last + 1), *known[-FORM_YEARS:]})
 
 
-def _of_network(system: System, network: str) -> list[dict[Any, Any]]:
+def _of_network(system: System, network: str) -> list[Row]:
     """The log's own totals come last, and so stand over ready ones."""
     own = [record for record in system.records("history") if record["network"] == network]
     return own + system.records("history_totals") * (network == _TOTAL)
 
 
-def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
+def _cell(record: Row, key: str, digits: int, no_data: str) -> str:
     """A ready total is printed as it was given, and a small figure is never rounded to nothing."""
     value = record.get(key, math.nan)
     if not russian.known(value):
@@ -43,7 +43,7 @@ def _cell(record: dict[Any, Any], key: str, digits: int, no_data: str) -> str:
     return russian.sig(value, 2) if 0 < value < 10**-digits else russian.fixed(value, digits)
 
 
-def source_outages(assessed: Assessed) -> list[dict[str, Any]]:
+def source_outages(assessed: Assessed) -> list[Row]:
     """The log's records of sources, in order of date."""
     log = assessed.inputs["failures"]
     own = log[(log["source"] != "") & (log["section"] == "")].sort_values("date", kind="stable")

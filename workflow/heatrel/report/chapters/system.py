@@ -1,15 +1,12 @@
 """A system's description, and the calculations that its chapter lays out for a check by hand."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from heatrel.method.markov import YEAR_H
 from heatrel.project.model import Assessed
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
-Row = dict[Any, Any]
 _LEAST_COUNTED = 0.9
 
 

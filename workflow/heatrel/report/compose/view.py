@@ -1,5 +1,7 @@
 """Ways to look at the result tables: by system, by state, and with horizons as columns."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -13,8 +15,11 @@ from heatrel.project.model import Assessed
 from heatrel.report.gis.coordinates import links_of, located_nodes
 from heatrel.report.russian import with_guillemets
 
+Row = dict[Any, Any]
+"""A row of a table, by the names of its columns."""
 SCENARIOS = ("base", "measures", "plan")
-_ADDRESS, _WORD = r", ?\d+\S?$", r"[^\s\d.,/-]{5}"
+_ADDRESS, _WORD = re.compile(r", ?\d+\S?$"), re.compile(r"[^\s\d.,/-]{5}")
+_NAMING = ["system", "consumer", "name", "node"]
 _UNSEEN = 5e-5
 """A change that does not show in a printed probability."""
 
@@ -49,7 +54,7 @@ class System(Assessed):
     name: str = ""
     key: str = ""
     _states: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
-    _records: dict[str, list[dict[Any, Any]]] = field(default_factory=dict, init=False, repr=False)
+    _records: dict[str, list[Row]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -76,20 +81,8 @@ class System(Assessed):
 
     @cached_property
     def titles(self) -> dict[str, str]:
-        """What a reader knows each consumer by. A name that several share, as «Жилой дом», comes with its node.
-
-        Where the name is only an address and the building's own node has a name, as in ZuluThermo, that comes first.
-        """
-        own = self.inputs["consumers"].drop_duplicates("consumer")
-        unnamed = own["consumer"].where(~own["consumer"].str.isdigit(), own["node"])
-        shared = own["name"].duplicated(keep=False) & (own["name"] != own["node"])
-        names = own["name"].mask(shared, own["name"] + " (" + own["node"] + ")").where(own["name"] != "", unnamed)
-        building = (
-            ~own["node"].duplicated(keep=False) & own["node"].str.contains(_WORD) & ~own["node"].str.contains(_ADDRESS)
-        )
-        titled = own["node"].map(with_guillemets) + ", " + own["name"]
-        names = names.mask(building & own["name"].str.contains(_ADDRESS), titled)
-        return dict(zip(own["consumer"].tolist(), map(with_guillemets, names.tolist()), strict=True))
+        """What a reader knows each consumer by."""
+        return _titles(rows(self.inputs["consumers"][_NAMING].drop_duplicates("consumer")))
 
     @property
     def settled(self) -> str:
@@ -101,7 +94,7 @@ class System(Assessed):
             self._states[key] = pick(self.results[table], scenario=scenario, year=year)
         return self._states[key].copy(deep=False)
 
-    def records(self, table: str) -> list[dict[Any, Any]]:
+    def records(self, table: str) -> list[Row]:
         """A result table's rows, for what is asked of every system of a town again and again. Do not change them."""
         if table not in self._records:
             self._records[table] = rows(self.results[table])
@@ -115,6 +108,39 @@ def systems_of(assessed: Assessed) -> list[System]:
         System(assessed.settings, inputs(name), results(name), name=name, key=f"s{digest(name)[:8]}")
         for name in assessed.results["systems"]["system"].unique()
     ]
+
+
+def _titles(consumers: list[Row]) -> dict[str, str]:
+    """What a reader knows each of one system's consumers by: its name, else its id, else its node.
+
+    A title that several share, as «Жилой дом», comes with its node. Where the name is only an address and the
+    building's own node has a name, as in ZuluThermo, that comes first.
+    """
+    bare = [row["name"] or (row["node"] if row["consumer"].isdigit() else row["consumer"]) for row in consumers]
+    uses, at_node, titles = Counter(bare), Counter(row["node"] for row in consumers), {}
+    for row, title in zip(consumers, bare, strict=True):
+        node = row["node"]
+        if _ADDRESS.search(row["name"]) and at_node[node] == 1 and _WORD.search(node) and not _ADDRESS.search(node):
+            title = f"{with_guillemets(node)}, {title}"
+        elif uses[title] > 1:
+            title = f"{title} ({row['consumer'] if title == node else node})"
+        titles[row["consumer"]] = with_guillemets(title)
+    return titles
+
+
+def consumer_titles(assessed: Assessed) -> dict[tuple[str, str], str]:
+    """The title of each of the town's consumers, by its system and its id."""
+    by_system: dict[str, list[Row]] = {}
+    for row in rows(assessed.inputs["consumers"][_NAMING].drop_duplicates(["system", "consumer"])):
+        by_system.setdefault(row["system"], []).append(row)
+    return {(system, name): title for system, own in by_system.items() for name, title in _titles(own).items()}
+
+
+def failed_checks(consumer: Row) -> list[str]:
+    """The checks of the verdict that a row of `at_risk` fails."""
+    by_category = f"category_{consumer['category']:.0f}"
+    checks = {"probability": "network", "availability": "availability", "category": by_category}
+    return [check for name, check in checks.items() if consumer.get(f"{name}_meets_norm") is False]
 
 
 def scenarios_of(assessed: Assessed) -> list[str]:
@@ -134,7 +160,7 @@ def pick(frame: pd.DataFrame, **values: Any) -> pd.DataFrame:
     return frame.copy(deep=False) if keep.all() else frame.take(np.flatnonzero(keep))
 
 
-def rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+def rows(frame: pd.DataFrame) -> list[Row]:
     names = frame.columns.tolist()
     return [dict(zip(names, row, strict=True)) for row in frame.to_numpy(dtype=object).tolist()]
 

@@ -1,6 +1,5 @@
 """What a figure shows, as plain data. `report.figures` draws it. All text is printed as typed."""
 
-import weakref
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
@@ -190,14 +189,6 @@ Drawing = Annotated[Chart | Panels | Ranges | Piezometric | NetworkMap | Picture
 DRAWING_JSON: TypeAdapter[Drawing] = TypeAdapter(Drawing)
 
 
-_keys: dict[int, str] = {}
-
-
 def drawing_key(drawing: Drawing) -> str:
     """The stem of the drawing's files: equal drawings are drawn once, in this run or a later one."""
-    if isinstance(drawing, Drawn):
-        return drawing.key
-    if id(drawing) not in _keys:  # a city's map is megabytes of JSON, and each writer asks
-        _keys[id(drawing)] = digest(DRAWING_JSON.dump_json(drawing))
-        weakref.finalize(drawing, _keys.pop, id(drawing))
-    return _keys[id(drawing)]
+    return drawing.key if isinstance(drawing, Drawn) else digest(DRAWING_JSON.dump_json(drawing))

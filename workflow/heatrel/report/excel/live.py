@@ -16,20 +16,10 @@ from heatrel.report.compose.view import pick
 _FIRST_ROW = 4
 # The path's table stands to the right of the constants, and the climate rows under them.
 _FIRST_COLUMN = 4
-_SHARED = ["section", "from_node", "to_node", "length_m", "diameter_m", "year_laid", "age_years", "effective_age"]
-_SHARED += [
-    "alpha",
-    "wear",
-    "initial",
-    "failures_per_year",
-    "a",
-    "b",
-    "c",
-    "offset_h",
-    "spacing_km",
-    "repair_h",
-    "supply",
-]
+_SHARED = (
+    "section", "from_node", "to_node", "length_m", "diameter_m", "year_laid", "age_years", "effective_age", "alpha",
+    "wear", "initial", "failures_per_year", "a", "b", "c", "offset_h", "spacing_km", "repair_h", "supply",
+)  # fmt: skip
 _COLUMNS = {
     "path": [*_SHARED, "weight", "term", "probability"],
     "markov": ["valve", *_SHARED, "critical_c", "weight", "term", "probability"],

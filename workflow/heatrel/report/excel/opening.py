@@ -1,15 +1,14 @@
 """The sheet that the workbook opens on: the verdict on each system, and the consumers that fail."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
-
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import AT_RISK
-from heatrel.project.variants import variant_of
-from heatrel.report.chapters.summary import at_risk, verdict_states
-from heatrel.report.excel.wording import Words, in_russian
+from heatrel.report.chapters.summary import at_risk
+from heatrel.report.compose.view import SCENARIOS, Row, consumer_titles, failed_checks, pick, rows
+from heatrel.report.excel.wording import Words
 
 _MOST_CONSUMERS = 500
 _WIDTHS = (32, 30, 7, 26, 36, 30, 30, 11, 11, 12, 14, 12)
@@ -20,24 +19,30 @@ Line = tuple[str, Sequence[Any]]
 
 def _verdict_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
     """Each system in each year. The variants of development have a sheet of their own."""
-    states = [state for state in verdict_states(assessed) if not variant_of(state["scenario"])]
-    grades = assessed.results["data_grades"].set_index("system")["grade"]
-    scenarios = in_russian(pd.Series([state["scenario"] for state in states], name="scenario"), "text", "", words)
-    for state, scenario in zip(states, scenarios, strict=True):
-        named = [[words["check"][check] for check in state[status]] for status in ("failed", "not_assessed")]
-        doubts = [words["check"][check] for check in state["uncertain"] if not state[f"{check}_cause"]]
-        doubts += [words["cause"][cause] for check in state["uncertain"] for cause in state[f"{check}_cause"].split()]
-        figures = [state[f"{check}_value"] for check in ("source", "network", "system")]
-        overall = words["opening"]["overall"][state["status"]]
-        cells = [state["system"], scenario, state["year"], overall, *map("; ".join, (named[0], doubts, named[1]))]
-        yield state["status"], [*cells, *figures, state["at_risk"], words["grade"][grades[state["system"]]]]
+    grades, states = assessed.results["data_grades"].set_index("system")["grade"], defaultdict[Any, Row](dict)
+    for row in rows(pick(assessed.results["verdicts"], scenario=list(SCENARIOS))):
+        states[row["system"], words["scenario"][row["scenario"]], row["year"]][row["check"]] = row
+    for state, checks in states.items():
+        overall, unmet = checks.pop("overall"), defaultdict(list)
+        for check, row in checks.items():
+            causes = [words["cause"][cause] for cause in row["cause"].split() if row["status"] == "uncertain"]
+            unmet[row["status"]] += causes or [words["check"][check]]
+        yield overall["status"], [
+            *state,
+            words["opening"]["overall"][overall["status"]],
+            *("; ".join(unmet[status]) for status in ("failed", "uncertain", "not_assessed")),
+            *(checks[check]["value"] for check in ("source", "network", "system")),
+            overall["count"],
+            words["grade"][grades[overall["system"]]],
+        ]  # fmt: skip
 
 
-def _consumer_lines(consumers: pd.DataFrame, words: Words) -> Iterator[Line]:
-    for row in consumers.to_dict("records"):
-        failed = "; ".join(words["check"][check] for check in row["checks"])
+def _consumer_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
+    titles = consumer_titles(assessed)
+    for row in rows(at_risk(assessed).head(_MOST_CONSUMERS)):
+        failed = "; ".join(words["check"][check] for check in failed_checks(row))
         figures = [row["category"], row["load_gcal_h"], row["probability"], round(row["longest_cut_h"], 1)]
-        yield "", [row["title"], row["system"], row["year"], row["node"], failed, *figures]
+        yield "", [titles[row["system"], row["consumer"]], row["system"], row["year"], row["node"], failed, *figures]
 
 
 def _write_block(page: Any, top: int, headings: Sequence[str], lines: list[Line], formats: Mapping[str, Any]) -> int:
@@ -75,11 +80,9 @@ def write_opening_sheet(book: Any, assessed: Assessed, formats: Mapping[str, Any
         page.set_column(column, column, width)
     page.write_string(0, 0, ". ".join(filter(None, (title.place, own["title"]))), formats["title"])
     row = _write_block(page, 2, own["headings"], list(_verdict_lines(assessed, words)), formats) + 1
-    consumers = at_risk(assessed)
-    if consumers.empty:
+    if not (consumers := list(_consumer_lines(assessed, words))):
         page.write_string(row, 0, own["nobody"] if len(assessed.results["consumers"]) else "")
         return
     page.write_string(row, 0, own["consumers"], formats["title"])
-    lines = list(_consumer_lines(consumers.head(_MOST_CONSUMERS), words))
-    row = _write_block(page, row + 1, own["consumer_headings"], lines, formats)
+    row = _write_block(page, row + 1, own["consumer_headings"], consumers, formats)
     page.write_url(row + 1, 0, f"internal:'{AT_RISK.ru}'!A1", string=own["more"])

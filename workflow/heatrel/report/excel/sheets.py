@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from heatrel.project.tables.catalogue import result_tables
 from heatrel.project.tables.changes import PREFIX
 from heatrel.project.tables.schema import Column
 from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.report.chapters import changes
 from heatrel.report.chapters.settings import in_words
 from heatrel.report.excel.wording import Words, in_russian
 
@@ -18,6 +20,7 @@ from heatrel.report.excel.wording import Words, in_russian
 MOST_ROWS = 1_000_000
 _TAB_LENGTH, _MOST_REMEDIES = 31, 100
 _STATE = ["scenario", "year", "system"]
+_WITH_EVERY_STATE = ("at_risk", "verdicts", "systems")
 _PIPE = ["from_node", "to_node", "length_m", "diameter_m", "laying", "material_m2", "year_laid", "measure"]
 _OUTAGE = ["repair_h", "restoration_per_h", "exposure", "on_ring", "cut_off_consumers", "cut_off_load_gcal_h"]
 _LASTING = {
@@ -46,12 +49,12 @@ def _copied_states(assessed: Assessed) -> set[tuple[str, int, str]]:
     return {(VARIANT_PREFIX + row["variant"], row["year"], row["system"]) for row in rows if row["same_as"]}
 
 
-def _rows_to_read(name: str, assessed: Assessed, copies: set[tuple[str, int, str]]) -> pd.DataFrame:
-    """A table without the rows that another sheet has, or that only a program reads."""
+def _rows_to_read(name: str, assessed: Assessed, copies: set[tuple[str, int, str]], words: Words) -> pd.DataFrame:
+    """A table without the rows that another sheet has or that only a program reads, and with its edits in words."""
     frame = assessed.results[name]
-    if name.startswith(PREFIX) or frame.empty:
+    if frame.empty:
         return frame
-    if copies and set(_STATE) <= set(frame) and name not in ("at_risk", "verdicts", "systems"):
+    if copies and set(_STATE) <= set(frame) and not name.startswith(PREFIX) and name not in _WITH_EVERY_STATE:
         frame = frame[[state not in copies for state in zip(*(frame[key].tolist() for key in _STATE), strict=True)]]
     match name:
         case "nodes":
@@ -61,6 +64,10 @@ def _rows_to_read(name: str, assessed: Assessed, copies: set[tuple[str, int, str
             return frame[frame["outage_effect"].isin(["out", "opened"])]
         case "remedies":
             return frame[frame["rank"] <= _MOST_REMEDIES]
+        case "change_sections" | "change_objects":
+            return pd.DataFrame(changes.in_words(frame, words["edited"]))
+        case "change_settings":
+            return pd.DataFrame(changes.settings_in_words(frame, words["edited"])).assign(setting=itemgetter("name"))
     return frame
 
 
@@ -91,11 +98,11 @@ def table_sheets(assessed: Assessed, words: Words) -> Iterator[TableSheet]:
     tables, copies = result_tables(), _copied_states(assessed)
     groups = {name: group for group, own in words["sheet_groups"].items() for name in own}
     for name in (name for name in dict.fromkeys([*groups, *tables]) if name in assessed.results):
-        table, frame = tables[name], _rows_to_read(name, assessed, copies)
+        table, frame = tables[name], _rows_to_read(name, assessed, copies, words)
         if frame.empty:
             continue
         columns = [c for c in table.columns if c.name in frame and c.name not in words["left_out"].get(name, ())]
-        rows = pd.DataFrame({c.name: in_russian(frame[c.name], c.kind, name, words) for c in columns}, copy=False)
+        rows = pd.DataFrame({c.name: in_russian(frame[c.name], c, words) for c in columns}, copy=False)
         if name in _LASTING:
             columns, rows = _years_across(rows, columns, _LASTING[name])
         for number, start in enumerate(range(0, len(rows), MOST_ROWS), 1):

@@ -1,13 +1,15 @@
 """The program's codes as the profession's words. A user's text is never looked up."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 import pandas as pd
 
 from heatrel.project.tables.inputs import INPUTS
-from heatrel.project.variants import VARIANT_PREFIX
+from heatrel.project.tables.schema import Column
+from heatrel.project.variants import variant_of
 from heatrel.report.chapters.settings import without_names
 
 Words = Mapping[str, Any]
@@ -20,26 +22,24 @@ def _input_names() -> dict[str, dict[str, str]]:
     return {"table": {name: table.ru for name, table in INPUTS.items()}, "column": columns}
 
 
-def _vocabulary(column: pd.Series, table: str, words: Words) -> Mapping[str, str]:
-    name = str(column.name)
-    given = words["values"].get(name, {})
-    known = _input_names().get(name, {}) | (words.get(given, {}) if isinstance(given, str) else given)
-    if name == "scenario":
-        variants = (value for value in column.unique() if value.startswith(VARIANT_PREFIX))
-        known |= {value: words["variant"].format(name=value.removeprefix(VARIANT_PREFIX)) for value in variants}
-    if (table, name) == ("findings", "message_ru"):
-        known = {value: without_names(value) for value in column.unique()}
-    if kind := {("verdicts", "cause"): "cause", ("data_grades", "reasons"): "reason"}.get((table, name)):
-        known = {value: "; ".join(words[kind][code] for code in value.split()) for value in column.unique()}
-    if name in ("check_data", "worse_in", "norms_in_doubt"):
-        lists = {value: value.replace(",", " ").split() for value in column.unique()}
-        known = {value: ", ".join(known.get(code, code) for code in codes) for value, codes in lists.items()}
-    return known
+def _wording(column: Column, words: Words) -> Callable[[str], str] | None:
+    """What puts a cell of a text column into Russian; none if the column holds a user's text."""
+    if column.name == "message_ru":
+        return without_names
+    given = words["values"].get(column.name, {})
+    known = _input_names().get(column.name, {}) | (words.get(given, {}) if isinstance(given, str) else given)
+
+    def worded(cell: str) -> str:
+        if column.name == "scenario" and (variant := variant_of(cell)):
+            return words["variant"].format(name=variant)
+        return "; ".join(known.get(code, code) for code in (re.findall(r"\w+", cell) if column.is_list else [cell]))
+
+    return worded if known else None
 
 
-def in_russian(column: pd.Series, kind: str, table: str, words: Words) -> pd.Series:
+def in_russian(cells: pd.Series, column: Column, words: Words) -> pd.Series:
     """A column of a result table, with its flags and codes as words."""
-    if kind == "flag":
-        return column.map(words["yes_no"]).astype("str")
-    known = _vocabulary(column, table, words) if kind == "text" else {}
-    return column.map({value: known.get(value, value) for value in column.unique()}) if known else column
+    if column.kind == "flag":
+        return cells.map(words["yes_no"]).astype("str")
+    worded = _wording(column, words) if column.kind == "text" else None
+    return cells.map({cell: worded(cell) for cell in cells.dropna().unique()}) if worded else cells

@@ -14,12 +14,13 @@ import pandas as pd
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, repeated_systems, variant_of
+from heatrel.report.compose.view import Row, consumer_titles
 from heatrel.report.russian import num
 from heatrel.report.web.job_cards import JobCards
 from heatrel.report.web.network_columns import PageTables, Words, network_columns
 from heatrel.report.web.places import placed
 from heatrel.report.web.result_columns import ResultColumns
-from heatrel.report.web.side_panel import STATUSES, Row, SystemCards, grades, variant_lines
+from heatrel.report.web.side_panel import STATUSES, SystemCards, grades, variant_lines
 
 
 def _stored_once(networks: Sequence[PageTables]) -> dict[str, Any]:
@@ -60,12 +61,13 @@ def atlas(assessed: Assessed, sheets: Sequence[MapState], words: Words) -> dict[
     layouts = list(dict.fromkeys(sheet.whole for sheet in sheets))
     systems = pd.Index(list(dict.fromkeys(name for layout in layouts for name in layout.node_systems.tolist())))
     places, results, graded = placed(assessed, layouts), ResultColumns(assessed, words), grades(assessed, words)
-    lasting = {layout: network_columns(first_sheets[layout], places, systems, words) for layout in layouts}
+    titles = consumer_titles(assessed)
+    lasting = {layout: network_columns(first_sheets[layout], places, systems, titles, words) for layout in layouts}
     networks = []
     for sheet in sheets:
         figures = results.of(sheet)
         networks.append({name: table | figures.get(name, {}) for name, table in lasting[sheet.whole].items()})
-    jobs, views = JobCards(assessed, layouts, places, words), _views(assessed, sheets, systems, words)
+    jobs, views = JobCards(assessed, layouts, places, titles, words), _views(assessed, sheets, systems, words)
     return _stored_once(networks) | {
         "views": views,
         "scenarios": [

@@ -11,22 +11,22 @@ from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import VARIANT_PREFIX, described_measures, variant_names
-from heatrel.report.compose.view import pick
+from heatrel.report.compose.view import Row, pick
 from heatrel.report.russian import du, fixed, known
-from heatrel.report.web.network_columns import Words, consumer_titles
+from heatrel.report.web.network_columns import Titles, Words
 from heatrel.report.web.places import MapPlaces, node_keys
-from heatrel.report.web.side_panel import Row, money
+from heatrel.report.web.side_panel import money
 
 
 class JobCards:
     """Words the jobs, and finds each on the map in whichever year and scenario has its pipe."""
 
-    def __init__(self, assessed: Assessed, layouts: Sequence[Layout], places: MapPlaces, words: Words) -> None:
-        self._assessed, self._words, self._points = assessed, words, places.points
+    def __init__(
+        self, assessed: Assessed, layouts: Sequence[Layout], places: MapPlaces, titles: Titles, words: Words
+    ) -> None:
+        self._assessed, self._titles, self._words, self._points = assessed, titles, words, places.points
         consumers, sources = assessed.inputs["consumers"], assessed.inputs["sources"]
-        titles = consumer_titles(*(consumers[name].tolist() for name in ("consumer", "name", "node")))
-        keys = zip(consumers["system"], consumers["consumer"], strict=True)
-        self._consumers = dict(zip(keys, zip(titles, consumers["node"], strict=True), strict=True))
+        self._homes = consumers.set_index(["system", "consumer"])["node"].to_dict()
         self._outlets = sources.groupby(["system", "source"])["node"].agg(list).to_dict()
         self._lines: dict[tuple[str, str], dict[str, list[Any]]] = {}
         self._pieces: dict[str, Pieces] = {}
@@ -52,7 +52,7 @@ class JobCards:
 
     def _card(self, job: Row, sections: list[str], scenario: str) -> Row:
         words, system = self._words, job["system"]
-        consumer, home = self._consumers.get((system, job["consumer"]), (job["consumer"], ""))
+        consumer = self._titles.get((system, job["consumer"]), job["consumer"])
         ends = job["from_node"] and f"{job['from_node']} – {job['to_node']}"
         place = consumer or job["source"] or job["node"] or ends or job.get("name", "")
         sizes = [du(job[name]) for name in ("least_diameter_m", "diameter_m") if known(job.get(name))]
@@ -63,7 +63,11 @@ class JobCards:
             "cost": money(job["cost"], words) if known(job["cost"]) else words["unpriced"],
             "helped": fixed(job["consumers_helped"]) if known(job.get("consumers_helped")) else "",
         }
-        nodes = [job["node"], home, *self._outlets.get((system, job["source"]), ())]
+        nodes = [
+            job["node"],
+            self._homes.get((system, job["consumer"])),
+            *self._outlets.get((system, job["source"]), ()),
+        ]
         horizons = self._assessed.settings.horizons
         return {
             "title": f"{job['year']:.0f}, {words['action'][job['action']]}" + f": {place}" * bool(place),

@@ -1,6 +1,5 @@
 """What the page holds of a network whatever the year: its drawing, its routes, and the effects of its failures."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,6 +12,8 @@ from heatrel.report.russian import fixed, known, num
 from heatrel.report.web.places import MapPlaces, node_keys
 
 Words = Mapping[str, Any]
+Titles = Mapping[tuple[str, str], str]
+"""Each consumer's title, by its system and its id."""
 PageTables = dict[str, dict[str, list[Any]]]
 """Tables by name, each as columns. A number in them is a row of another; a figure is text, ready to show."""
 
@@ -26,16 +27,6 @@ def printed(values: Any, form: Callable[[Any], str]) -> list[str]:
 
 def load_text(load_gcal_h: float) -> str:
     return num(round(load_gcal_h, 4))
-
-
-def consumer_titles(ids: Any, names: Any, nodes: Any) -> list[str]:
-    """What a reader knows each consumer by. Where several share a name, as «Жилой дом», each gets its node too."""
-    titles = [name or (node if own.isdigit() else own) for own, name, node in zip(ids, names, nodes, strict=True)]
-    uses = Counter(titles)
-    return [
-        title if uses[title] == 1 else f"{title} ({own if node == title else node})"
-        for title, own, node in zip(titles, ids, nodes, strict=True)
-    ]
 
 
 def section_nodes(whole: Layout) -> np.ndarray:
@@ -64,7 +55,7 @@ def _other_elements(whole: Layout, words: Words) -> dict[str, list[Any]]:
     return {"title": titles, "node": others.node.tolist()}
 
 
-def network_columns(sheet: MapState, places: MapPlaces, systems: pd.Index, words: Words) -> PageTables:
+def network_columns(sheet: MapState, places: MapPlaces, systems: pd.Index, titles: Titles, words: Words) -> PageTables:
     """The tables of one whole network. `systems` numbers the town's systems."""
     whole = sheet.whole
     sections, consumers = whole.sections, whole.consumers
@@ -83,7 +74,7 @@ def network_columns(sheet: MapState, places: MapPlaces, systems: pd.Index, words
         "consumers": {
             "name": consumers["consumer"].tolist(),
             "system": systems.get_indexer(pd.Index(consumers["system"])).tolist(),
-            "title": consumer_titles(consumers["consumer"], consumers["name"], consumers["node"]),
+            "title": [titles[key] for key in zip(consumers["system"], consumers["consumer"], strict=True)],
             "node": consumers["index"].tolist(),
             "load": printed(consumers["load_gcal_h"], load_text),
             "category": printed(consumers["category"], fixed),

@@ -13,6 +13,7 @@ from heatrel.assess.systems.map_data import MapState
 from heatrel.method.probability import meets
 from heatrel.network.graph import Ints
 from heatrel.project.model import Assessed
+from heatrel.report.compose.view import failed_checks
 from heatrel.report.russian import du, fixed, num, prob, sig
 from heatrel.report.web.network_columns import PageTables, Words, load_text, printed
 
@@ -50,18 +51,9 @@ class ResultColumns:
             for column, own in assumed.groupby("column")
         }
         self._faults = {
-            (row["scenario"], row["year"], row["system"], row["consumer"]): self._why_fails(row)
+            (row["scenario"], row["year"], row["system"], row["consumer"]): failed_checks(row)
             for row in results["at_risk"].to_dict("records")
         }
-
-    def _why_fails(self, row: dict[Any, Any]) -> str:
-        checks = {
-            "probability": "network",
-            "availability": "availability",
-            "category": f"category_{row['category']:.0f}",
-        }
-        failed = [check for name, check in checks.items() if row.get(f"{name}_meets_norm") is False]
-        return " ".join(self._words["why_fails"][check] for check in failed)
 
     def _bounds(self, indicator: str) -> list[float]:
         return [max(0, round(1 - gap * (1 - self.norms[indicator]), 9)) for gap in _GAPS]
@@ -121,9 +113,10 @@ class ResultColumns:
     def _consumers(self, sheet: MapState) -> dict[str, list[Any]]:
         column, consumers, state = self._read(sheet, "consumers"), sheet.whole.consumers, sheet.states[0]
         keys = zip(consumers["system"], consumers["consumer"], strict=True)
+        faults = (self._faults.get((state.scenario, state.year, *key), ()) for key in keys)
         shares = np.rint(sheet.shares * 100).astype(int)
         return self._indicators(column) | {
-            "whyFails": [self._faults.get((state.scenario, state.year, *key), "") for key in keys],
+            "whyFails": [" ".join(self._words["why_fails"][check] for check in failed) for failed in faults],
             "longestCut": printed(column("longest_cut_h").round(1), partial(fixed, digits=1)),
             "heaviest": np.where(shares > 0, sheet.heaviest, -1).tolist(),
             "shares": shares.tolist(),

@@ -1,7 +1,6 @@
 """What the page says of whole systems: their verdicts, their sources and stations, and the variants of development."""
 
 from collections import defaultdict
-from typing import Any
 
 import pandas as pd
 
@@ -10,11 +9,11 @@ from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
 from heatrel.project.tables.verdicts import NORMS
 from heatrel.project.variants import VARIANT_PREFIX, computed_scenarios
+from heatrel.report.compose.view import Row
 from heatrel.report.russian import fixed, known, num, prob
 from heatrel.report.web.network_columns import Words
 from heatrel.report.web.places import node_keys
 
-Row = dict[Any, Any]
 StateKey = tuple[str, int, str]
 STATUSES = ("failed", "uncertain", "met", "not_assessed")
 
