@@ -10,8 +10,7 @@ from heatrel.assess.pipeline import assess
 from heatrel.cli.diff_summary import summary_lines
 from heatrel.ingest.load import load_project
 from heatrel.project.tables.changes import PARTS
-from heatrel.report.compose.changes import compose_changes
-from heatrel.report.compose.volume import compose
+from heatrel.report.compose.volume import compose, compose_changes
 from heatrel.report.document import Figure, PrintedTable
 from heatrel.report.document.outline import as_text
 from heatrel.versions.diff import compare

@@ -7,7 +7,7 @@ import pytest
 
 from heatrel.cli.diff_summary import summary_lines
 from heatrel.project.tables.catalogue import result_tables
-from heatrel.report.compose.changes import compose_changes
+from heatrel.report.compose.volume import compose_changes
 from heatrel.report.document import Figure, PrintedHeading
 from heatrel.versions.diff import compare
 from tests.changes.versions import PATH, listed, street, version

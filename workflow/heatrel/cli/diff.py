@@ -60,7 +60,7 @@ def _write(
         files[output / TABLES / f"{name.removeprefix(PREFIX)}.csv"] = scratch / name
     write_changes(new, tables, scratch / WORKBOOK)
     if with_pdf:
-        from heatrel.report.compose.changes import compose_changes
+        from heatrel.report.compose.volume import compose_changes
         from heatrel.report.pdf import write_pdf
 
         write_pdf(compose_changes(new, tables), scratch / PDF, scratch / "figures", scratch / "pages")

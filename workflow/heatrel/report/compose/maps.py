@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from heatrel.method.arrays import Floats
 from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
@@ -16,7 +17,7 @@ from heatrel.report.compose.markdown import as_typed
 from heatrel.report.compose.view import System, pick, rows
 from heatrel.report.document.drawings import Highlight, Marks, NetworkMap, Tag
 from heatrel.report.figures.schematic import ASPECT, CLOSE_VIEW, SMALL_NETWORK, snug
-from heatrel.report.gis.coordinates import Floats, completed, in_metres, links_of, located_nodes, with_far_ends
+from heatrel.report.gis.coordinates import completed, in_metres, links_of, located_nodes, with_far_ends
 from heatrel.report.russian.words import russian_word
 
 Node = tuple[str, str]

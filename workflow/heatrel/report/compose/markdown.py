@@ -32,7 +32,7 @@ _VALUE, _VALUE_TEXT, _VALUE_END = (chr(_PLANE + code) for code in range(0x104, 0
 _VALUE_MARK = re.compile(f"{_VALUE}([^{_VALUE_TEXT}]*){_VALUE_TEXT}([^{_VALUE_END}]*){_VALUE_END}")
 _ANY_MARK = re.compile(f"[{_BLOCK}-{_VALUE_END}]")
 _OWN_NAME = re.compile(rf"@([a-z{_VALUE}]\S*) +")
-_BLOCK_MARK, _LABEL_MARK, REFERENCE_MARK = (
+_BLOCK_MARK, LABEL_MARK, REFERENCE_MARK = (
     re.compile(f"{start}([^{_END}]+){_END}") for start in (_BLOCK, _LABEL, _REFERENCE)
 )
 _DIGIT = f"[0-9{chr(_MASK[ord('0')])}-{chr(_MASK[ord('9')])}⁰¹²³⁴-⁹{_VALUE_END}]"
@@ -54,11 +54,8 @@ class Written(str):
 
 @dataclass(frozen=True)
 class TypedHeading:
-    """A heading that has no number yet. `label` is the key of its mark, if it has one."""
-
     level: int
     text: str
-    label: str | None
 
 
 @dataclass(frozen=True)
@@ -76,7 +73,7 @@ class TypedPicture:
     file: str
 
 
-Piece = TypedHeading | Paragraph | Items | TypedTable | TypedPicture | str
+Piece = TypedHeading | Paragraph | Items | TypedTable | TypedPicture | int
 
 
 def mask(text: str) -> str:
@@ -194,12 +191,6 @@ def inline(text: object) -> Inline:
     return _inline(SyntaxTreeNode(_parser().parseInline(" ".join(text.split()))))
 
 
-def labelled(words: str) -> tuple[str, str | None]:
-    """A heading or a caption without the mark of its label, and that mark's key."""
-    label = _LABEL_MARK.search(words)
-    return _LABEL_MARK.sub("", words).strip(), label and label[1]
-
-
 def _table(node: SyntaxTreeNode, text: str) -> TypedTable:
     header, *rows = (row.children for group in node.children for row in group.children)
     sides: list[Any] = [str(cell.attrs.get("style", "left")).removeprefix("text-align:") for cell in header]
@@ -212,7 +203,7 @@ def _table(node: SyntaxTreeNode, text: str) -> TypedTable:
 def _prose(text: str) -> Iterator[Piece]:
     for node in SyntaxTreeNode(_parser().parse(text)).children:
         if node.type == "heading":
-            yield TypedHeading(int(node.tag[1]), *labelled(plain(_inline(node))))
+            yield TypedHeading(int(node.tag[1]), plain(_inline(node)))
         elif node.type == "table":
             yield _table(node, text)
         elif node.type == "paragraph":
@@ -226,10 +217,10 @@ def _prose(text: str) -> Iterator[Piece]:
 
 
 def blocks(text: str) -> Iterator[Piece]:
-    """What is typed in a text, and the id of each table, figure or formula that a call put among it."""
+    """What is typed in a text, and the number in each placeholder that a call put among it."""
     for place, piece in enumerate(_BLOCK_MARK.split(_NEEDLESS_NOTHING.sub("", text))):
         if place % 2:
-            yield unmask(piece)
+            yield int(unmask(piece))
         elif piece.strip():
             first, *rest = _PICTURE.split(piece)
             yield from _prose(first)

@@ -1,9 +1,11 @@
 """The numbers of headings, tables, figures and formulas, and of the references to them."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from heatrel.project.files import digest
 from heatrel.report.compose.markdown import REFERENCE_MARK
 from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, PrintedHeading, PrintedTable, Span
 from heatrel.report.russian.words import russian_word
@@ -20,6 +22,11 @@ class Label:
     front: bool = False
     part: str = ""
     """The name under which `report.omit` drops the heading and all under it."""
+
+
+def anchor(name: str) -> str:
+    """An id that every format accepts, whatever the template called the block."""
+    return name if re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII) else f"id-{digest(name)}"
 
 
 class Numbering:
@@ -39,8 +46,8 @@ class Numbering:
     def _dotted(self, *counts: int) -> str:
         return ".".join(filter(None, [self._book_chapter, self._chapter, *map(str, counts)]))
 
-    def heading(self, level: int, text: str, label: Label, anchor: Callable[[str], str]) -> PrintedHeading:
-        """`anchor` makes an id for a heading that has none, from its words and the headings above it."""
+    def heading(self, level: int, text: str, label: Label) -> PrintedHeading:
+        """A heading that has no id gets one from its words and the headings above it."""
         number, appendix = "", bool(label.status) and level == 1
         if level == 1:
             self._front = label.front
@@ -70,6 +77,25 @@ class Numbering:
         return replace(block, number=self.numbers[block.id])
 
 
+def with_texts(block: Block, inline: Callable[[Inline], Inline], bare: Callable[[str], str]) -> Block:
+    """A block with a change made wherever references may stand: `inline` in styled text, and `bare` in plain."""
+    match block:
+        case Paragraph():
+            return replace(block, spans=inline(block.spans))
+        case Items():
+            return replace(block, items=tuple(map(inline, block.items)))
+        case Formula():
+            return replace(block, where=tuple(map(inline, block.where)))
+        case PrintedTable():
+            rows = block.rows
+            if REFERENCE_MARK.search("".join(map("".join, rows))):  # most tables have none, and some are very long
+                rows = [list(map(bare, row)) for row in rows]
+            return replace(block, caption=bare(block.caption), rows=rows, note=inline(block.note))
+        case Figure():
+            return replace(block, caption=bare(block.caption))
+    return replace(block, text=bare(block.text))
+
+
 class Links:
     """Replaces the placeholders of references with numbers. `target` gives the id that a placeholder names."""
 
@@ -85,11 +111,6 @@ class Links:
             self.cited[linked] = tuple(self._target(piece) if place % 2 else piece for place, piece in pieces)
         return linked
 
-    def _rows(self, rows: list[list[str]]) -> list[list[str]]:
-        if not REFERENCE_MARK.search("".join(map("".join, rows))):
-            return rows
-        return [list(map(self._text, row)) for row in rows]
-
     def _pieces(self, spans: Inline) -> Iterator[Span]:
         for span in spans:
             for place, piece in enumerate(REFERENCE_MARK.split(span.text)):
@@ -98,20 +119,5 @@ class Links:
                 elif piece:
                     yield replace(span, text=piece)
 
-    def _inline(self, spans: Inline) -> Inline:
-        return tuple(self._pieces(spans))
-
     def block(self, block: Block) -> Block:
-        match block:
-            case Paragraph():
-                return replace(block, spans=self._inline(block.spans))
-            case Items():
-                return replace(block, items=tuple(map(self._inline, block.items)))
-            case Formula():
-                return replace(block, where=tuple(map(self._inline, block.where)))
-            case PrintedTable():
-                caption, note = self._text(block.caption), self._inline(block.note)
-                return replace(block, caption=caption, rows=self._rows(block.rows), note=note)
-            case Figure():
-                return replace(block, caption=self._text(block.caption))
-        return replace(block, text=self._text(block.text))
+        return with_texts(block, lambda spans: tuple(self._pieces(spans)), self._text)

@@ -5,12 +5,13 @@ sentence's last clause where the rest stands without it. In a table's cell it ta
 """
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import replace
 from itertools import accumulate, compress, pairwise
 
 from heatrel.report.compose.markdown import REFERENCE_MARK, unmask
-from heatrel.report.document import Block, Figure, Formula, Inline, Items, Paragraph, PrintedTable, Span, plain
+from heatrel.report.compose.numbering import with_texts
+from heatrel.report.document import Block, Formula, Inline, Items, Paragraph, Span, plain
 from heatrel.report.russian import MISSING
 
 _ASIDE = re.compile(r"\s?\((?:[^()]|\([^()]*\))*\)")
@@ -95,14 +96,7 @@ class Omission:
             case Formula():
                 # A symbol keeps its explanation, and loses only the clause that points away.
                 return replace(block, where=tuple(map(self._explanation, block.where)))
-            case PrintedTable():
-                rows = block.rows
-                if self._dangling("".join(map("".join, rows))):
-                    rows = [list(map(self._phrase, row)) for row in rows]
-                return replace(block, caption=self._phrase(block.caption), rows=rows, note=self._inline(block.note))
-            case Figure():
-                return replace(block, caption=self._phrase(block.caption))
-        return replace(block, text=self._phrase(block.text))
+        return with_texts(block, self._inline, self._phrase)
 
     def _explanation(self, line: Inline) -> Inline:
         if not self._dangling(plain(line)):
@@ -111,7 +105,7 @@ class Omission:
         clauses = (*spans, replace(last, text=last.text[:-1]))
         return (*(replace(span, text=self._phrase(span.text)) for span in clauses), Span(last.text[-1]))
 
-    def blocks(self, blocks: list[Block]) -> list[Block]:
+    def blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
         """The blocks that are left. A list that is gone takes with it the sentence that introduced it."""
         kept: list[Block] = []
         for block in blocks:
@@ -120,4 +114,4 @@ class Omission:
             elif isinstance(block, Items) and kept and isinstance(lead := kept[-1], Paragraph):
                 rest = self._inline(lead.spans, drop_last=plain(lead.spans).endswith(":"))
                 kept[-1:] = [replace(lead, spans=rest)] if rest else []
-        return kept
+        return tuple(kept)

@@ -2,7 +2,6 @@
 
 import importlib
 import inspect
-import pkgutil
 from pathlib import PurePath
 from types import ModuleType
 from typing import Any
@@ -12,7 +11,7 @@ from jinja2.runtime import Context, Macro
 from jinja2.sandbox import SandboxedEnvironment
 from pydantic import BaseModel
 
-from heatrel.report import chapters, russian
+from heatrel.report import russian
 from heatrel.report.compose import charts, view
 from heatrel.report.compose.maps import system_map, town_map
 from heatrel.report.compose.markdown import NOTHING, Written, as_typed, mask
@@ -26,22 +25,13 @@ _READING = frozenset({
     "size", "sort_values", "sum", "tail", "to_dict", "to_list", "tolist", "unique",
 })  # fmt: skip
 _FILTERS = (
-    *(russian.fixed, russian.mm, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du),
-    *(
-        russian.agree,
-        russian.counted,
-        russian.quoted,
-        russian.listed,
-        russian.in_years,
-        russian.span,
-        russian.section_id,
-    ),
-)
+    russian.fixed, russian.mm, russian.num, russian.sig, russian.sci, russian.prob, russian.percent, russian.du,
+    russian.agree, russian.counted, russian.quoted, russian.listed, russian.in_years, russian.span, russian.section_id,
+)  # fmt: skip
 _CALLS = (
-    *(view.gathered, view.pick, view.rows, view.wide, by_year, system_map, town_map),
-    *(charts.chart, charts.series, charts.level, charts.panels, charts.ranges, charts.worth_drawing),
-    charts.piezometric,
-)
+    view.gathered, view.pick, view.rows, view.wide, by_year, system_map, town_map,
+    charts.chart, charts.series, charts.level, charts.panels, charts.ranges, charts.piezometric, charts.worth_drawing,
+)  # fmt: skip
 
 
 class _Compiled(dict[str, bytes]):
@@ -57,13 +47,8 @@ _COMPILED = jinja2.MemcachedBytecodeCache(_Compiled())  # type: ignore[arg-type]
 class _Chapters:
     """`chapters.name` gives the public functions of `report/chapters/name.py`."""
 
-    def __init__(self) -> None:
-        self._names = {found.name for found in pkgutil.iter_modules(chapters.__path__)}
-
     def __getitem__(self, name: str) -> dict[str, Any]:
-        if name not in self._names:
-            raise KeyError(name)
-        module = importlib.import_module(f"{chapters.__name__}.{name}")
+        module = importlib.import_module(f"heatrel.report.chapters.{name}")
         return {
             key: value
             for key, value in vars(module).items()

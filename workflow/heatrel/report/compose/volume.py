@@ -4,9 +4,10 @@ import traceback
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import jinja2
+import pandas as pd
 
 from heatrel.project.messages import RunError
 from heatrel.project.model import Assessed
@@ -21,6 +22,7 @@ from heatrel.report.compose.sandbox import Sandbox
 from heatrel.report.compose.sharing import with_chapters
 from heatrel.report.compose.view import scenarios_of, systems_of
 from heatrel.report.document import Cover, Document, Labels
+from heatrel.report.russian.words import built_in
 
 # Figures take most of a build's time, so a volume of more systems than this has fewer for each.
 _FEW_SYSTEMS = 5
@@ -60,25 +62,20 @@ def compose(assessed: Assessed, templates: Path | None = None) -> Document:
     return replace(_compose(library, "volume.md", context, cover, settings.report), year=settings.base_year)
 
 
-def compose_template(
-    name: str,
-    context: Mapping[str, Any],
-    cover: Cover,
-    *,
-    frame: Literal["gost", "plain"] = "plain",
-    templates: Path | None = None,
-) -> Document:
-    """A document of its own, from one template."""
-    return _compose(Library(templates), name, context, cover, Report(frame=frame))
+def compose_changes(new: Assessed, tables: Mapping[str, pd.DataFrame]) -> Document:
+    """The chapter on changes as a document of its own, from the tables of a comparison."""
+    settings, words = new.settings, built_in("words.yaml")["cover"]
+    cover = replace(cover_of(settings, words), subtitle=words["changes"], approval=None, signatures=())
+    context = {"results": tables, "settings": settings, "norms": settings.norms, "alone": True}
+    return compose_template("changes.md", context, cover)
 
 
-def _compose(
-    library: Library,
-    name: str,
-    context: Mapping[str, Any],
-    cover: Cover,
-    report: Report,
-) -> Document:
+def compose_template(name: str, context: Mapping[str, Any], cover: Cover, templates: Path | None = None) -> Document:
+    """A document of its own, from one template and with no frame."""
+    return _compose(Library(templates), name, context, cover, Report(frame="plain"))
+
+
+def _compose(library: Library, name: str, context: Mapping[str, Any], cover: Cover, report: Report) -> Document:
     draft, sandbox, words = Manuscript(library, report.omit), Sandbox(library), library.data("words.yaml")
     sandbox.globals.update({**draft.calls(), "words": words, "cite": library.data("citations.yaml"), **context})
     sandbox.globals["passage"] = lambda name, system: Written(sandbox.get_template(name).render(system=system))

@@ -77,7 +77,7 @@ class Assembly:
                     chapter_is_numbered = not front and (was is None or bool(was.number))
                 numbered = chapter_is_numbered and (was is None or bool(was.number))
                 label = Label(_anchor(line.id), numbered, status if line.level == 1 else "", front)
-                self._blocks[line.id] = numbering.heading(line.level, plain(line.spans), label, str)
+                self._blocks[line.id] = numbering.heading(line.level, plain(line.spans), label)
                 numbering.numbers[line.id] = numbering.numbers[label.id]
             elif isinstance(old, PrintedTable | Figure | Formula):
                 self._blocks[line.id] = numbering.block(old)

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from heatrel.method.arrays import Floats
 from heatrel.report import russian
 from heatrel.report.document.drawings import Level
 from heatrel.report.figures.legend import Key
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import TEXT, TICK_PT, TITLE_PT, Stroke
 
-Floats = NDArray[np.float64]
 _LIMIT = 1e100
 """Values are held within this and its inverse, so that matplotlib's sums on them do not overflow."""
 _LEVEL_DASHES = ((9, 2.5, 1.5, 2.5), (12, 3), (1.5, 1.5), (9, 2, 1.5, 2, 1.5, 2))

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
+from heatrel.method.arrays import Floats
 from heatrel.report import russian
 from heatrel.report.document.drawings import WIDTH_MM, Chart, Series
-from heatrel.report.figures.axes import Floats, level_keys, number_axis, numbers, round_ticks, tick_labels
+from heatrel.report.figures.axes import level_keys, number_axis, numbers, round_ticks, tick_labels
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import TEXT, TICK_PT, TITLE_PT, Fill, Stroke, Symbol

@@ -8,15 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from heatrel.method.arrays import Floats
 from heatrel.report.document.drawings import Marks, NetworkMap
-from heatrel.report.figures.axes import Floats, numbers
+from heatrel.report.figures.axes import numbers
 from heatrel.report.figures.bearings import STRIP_MM, draw_bearings
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import MM_PER_PT
 from heatrel.report.figures.looks import Stroke, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect
 from heatrel.report.figures.node_names import TAG, Name, draw_names
-from heatrel.report.figures.schematic import CLOSE_VIEW, SMALL_NETWORK, is_turned, positions
+from heatrel.report.figures.schematic import CLOSE_VIEW, SMALL_NETWORK, Indexes, is_close_up, is_turned, positions
 from heatrel.report.russian import num
 from heatrel.report.russian.words import russian_word
 
@@ -50,7 +51,6 @@ SYMBOLS = {
     "failing_source": Symbol("s", 8.5, "#e31a1c"),
 }
 NODE = Symbol("o", 2.6, "white", "#222222")
-Indexes = NDArray[np.intp]
 
 
 def draw_map(figure: Figure, network: NetworkMap) -> None:
@@ -182,7 +182,7 @@ def _in_view(network: NetworkMap, places: Floats, edges: Indexes) -> Indexes:
     """The nodes that the map must show."""
     # A reduced supply may reach across the whole town, and would leave the accident itself a speck.
     focus = edges[[edge for layer in network.layers if layer.style != "reduced" for edge in layer.edges]].ravel()
-    if not network.zoom or not len(focus) or len(places) <= (CLOSE_VIEW if network.x else SMALL_NETWORK):
+    if not (is_close_up(network) and len(focus)):
         return np.arange(len(places))
     pointed = [node for mark in network.marks if mark.style in ("valve", "end") for node in mark.nodes]
     focus = np.r_[focus, pointed, [node for tag in network.tags for node in tag.ends]].astype(np.intp)

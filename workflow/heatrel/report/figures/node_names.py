@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heatrel.report.figures.axes import Floats
+from heatrel.method.arrays import Floats
 from heatrel.report.figures.lettering import height_mm, width_mm, wrapped
 from heatrel.report.figures.looks import Fill, Stroke, Symbol
 from heatrel.report.figures.map_sheet import MapSheet, Rect

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from heatrel.method.arrays import Floats
 from heatrel.report.document.drawings import WIDTH_MM, Piezometric
-from heatrel.report.figures.axes import Floats, number_axis, numbers, round_ticks, tick_labels
+from heatrel.report.figures.axes import number_axis, numbers, round_ticks, tick_labels
 from heatrel.report.figures.legend import Key, add_legend
 from heatrel.report.figures.lettering import height_mm, wrapped
 from heatrel.report.figures.looks import CROWDED_PT, GRID_COLOUR, TITLE_PT, Fill, Stroke, Symbol

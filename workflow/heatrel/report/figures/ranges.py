@@ -15,12 +15,8 @@ _NAMES_MM, _NOTES_MM = 62.0, 18.0
 
 def draw_ranges(figure: Figure, ranges: Ranges) -> None:
     """Names at the left, bars, and notes in a column at the right. A bar that runs backwards is hatched."""
-    axes, keys, starts, ends = (
-        figure.subplots(),
-        level_keys(ranges.levels),
-        numbers(ranges.starts),
-        numbers(ranges.ends),
-    )
+    axes, keys = figure.subplots(), level_keys(ranges.levels)
+    starts, ends = numbers(ranges.starts), numbers(ranges.ends)
     levels = numbers([level.value for level in ranges.levels])
     add_legend(figure, keys, ranges.height_mm / 4, loc="outside lower center")
     number_axis(axes, np.r_[starts, ends, levels], ranges.value_label, WIDTH_MM - _NAMES_MM - _NOTES_MM - 8)

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
+from heatrel.method.arrays import Floats
 from heatrel.report.document.drawings import WIDTH_MM, NetworkMap
 from heatrel.report.figures.fishbone import Fishbones, Places
 from heatrel.report.figures.rings import spread_rings
 
-Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]
 SMALL_NETWORK = 160
 """Up to this many nodes, there is room on a page to mark each."""
@@ -45,6 +45,11 @@ def positions(node_count: int, edges: ArrayLike, sources: Sequence[int]) -> tupl
     return places.real, places.imag * np.clip(stretch, least, most)
 
 
+def is_close_up(network: NetworkMap) -> bool:
+    """Whether a map may show only a part of itself. A small network is shown whole, whatever is asked."""
+    return network.zoom and len(network.nodes) > (CLOSE_VIEW if network.x else SMALL_NETWORK)
+
+
 def is_turned(network: NetworkMap) -> bool:
     """Whether a map is drawn with north to the left, because upright it would leave most of the page's width blank."""
     return network.in_metres and bool(network.x) and bool(np.ptp(network.y) > 1.2 * np.ptp(network.x))
@@ -52,7 +57,7 @@ def is_turned(network: NetworkMap) -> bool:
 
 def snug(network: NetworkMap) -> NetworkMap:
     """The map, made lower if a wide, flat network would leave much of its height blank."""
-    if network.zoom and len(network.nodes) > (CLOSE_VIEW if network.x else SMALL_NETWORK):
+    if is_close_up(network):
         return network
     if network.x:
         x, y = np.array((network.y, network.x) if is_turned(network) else (network.x, network.y))

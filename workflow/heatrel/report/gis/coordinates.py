@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from heatrel.assess.networks.joining import far_end_name
+from heatrel.method.arrays import Floats
 from heatrel.project.model import Assessed
 
-Floats = NDArray[np.float64]
 _METRES_PER_DEGREE = 111_200
 _MOST_DIVISIONS = 300
 _LINK = ["system", "from_node", "to_node", "to_system"]
