@@ -3,8 +3,9 @@
 import base64
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import fields, replace
+from itertools import pairwise
 from pathlib import Path
 
 from heatrel.project.files import digest
@@ -47,13 +48,15 @@ class _Overlay:
                 self._edits[line.id if line else edit.id] = edit
             elif edit.text not in (None, edit.was):
                 self.review.append(ReviewItem(edit.id, "unplaced", edit.in_words))
-        self._live = {edit.id: live_values(from_markup(edit.text or ""), edit.id) for edit in stored.edits}
+        self._live = {edit.id: live_values(edit.spans, edit.id) for edit in stored.edits}
         for name, edit in self._edits.items():
             self._apply(name, edit)
         self._hold_back_together(tied := stored.tied())
         self._guard_conclusions()
         self._hold_back_together(tied)
-        self.lines = self._in_order()
+        self.order = self._in_order()
+        """The ids of all the lines, printed or not."""
+        self.lines = [self._shown[name] for name in self.order if name in self._shown]
 
     def _found(self, name: str, was: str, kind: LineKind = "paragraph") -> VolumeLine | None:
         """A line by its id. A paragraph with no name changes its id with its wording, and is known by a sentence."""
@@ -66,6 +69,7 @@ class _Overlay:
         return self._generated[max(shared, key=shared.__getitem__)] if any(shared.values()) else None
 
     def _apply(self, name: str, edit: LineEdit) -> None:
+        """Print his wording of a line with today's figures, or list why the generated one stands."""
         now = self._generated.get(name, VolumeLine(edit.kind, id=name))
         was = None if edit.was is None else as_markup(now.spans)
         standings = {"": StillSaid(from_markup(edit.was or ""), now.spans)}
@@ -87,7 +91,7 @@ class _Overlay:
         for source, text in edit.borrowed.items():
             lender = self._generated.get(source) or self._lender(source, text)
             standings[source] = StillSaid(from_markup(text), lender.spans if lender else ())
-        spans = merged(from_markup(edit.text or ""), standings)
+        spans = merged(edit.spans, standings)
         if spans is None or self._hides_a_change(edit, standings):
             self.review.append(ReviewItem(name, "withheld", edit.in_words, occasion))
             return
@@ -101,6 +105,7 @@ class _Overlay:
         self._shown[name] = self._own(line, edit) if was is None else line
 
     def _occasion(self, name: str) -> str:
+        """A hash of what a line's item of the review is about. When it changes, the item is raised again."""
         now, edit = self._generated.get(name, VolumeLine("paragraph")), self._edits[name]
         texts = (what_it_says(now.spans), edit.was or "", *edit.borrowed.values())
         return digest(*texts, str(now.failing), str(edit.readings))
@@ -169,10 +174,12 @@ class _Overlay:
                 self.review.append(ReviewItem(line.id, what, causes[what], occasion))
 
     def _lender(self, name: str, text: str) -> VolumeLine | None:
+        """The generated line from which he took a sentence, where its id has changed since."""
         moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
         return next(moved, None) or self._found(name, text)
 
     def _own(self, line: VolumeLine, edit: LineEdit) -> VolumeLine:
+        """A line that he added. A table or a picture also gets its block."""
         if edit.kind == "table":
             cells = list(zip(*edit.rows, strict=True)) or [()] * len(edit.columns)
             columns = (
@@ -192,8 +199,8 @@ class _Overlay:
             return replace(line, content=content, size_mm=(picture.width_mm, picture.height_mm))
         return line
 
-    def _in_order(self) -> list[VolumeLine]:
-        """Generated lines keep their order, and each is followed by the lines that are tied to it."""
+    def _anchors(self) -> tuple[dict[str, LineEdit], dict[str, str]]:
+        """The edits that put their line in a place of his choice, and the line that each displaced line follows."""
         renamed = {edit.id: name for name, edit in self._edits.items()}
         placed = {name: edit for name, edit in self._edits.items() if edit.after is not None}
         anchors = {name: renamed.get(edit.after or "", edit.after or "") for name, edit in placed.items()}
@@ -203,26 +210,31 @@ class _Overlay:
                 del placed[name]
                 left = anchors.pop(name)
                 anchors = {one: left if anchor == name else anchor for one, anchor in anchors.items()}
-        section_ends: dict[str, str] = {}
-        travelling = set(placed)
-        for name, previous in zip(self._generated, ["", *self._generated], strict=False):
-            if name not in placed and self.above[name] in travelling:
+        for previous, name in pairwise(["", *self._generated]):
+            if name not in anchors and self.above[name] in anchors:
                 anchors[name] = previous  # new in a section that he has moved
-                travelling.add(name)
-            if self._generated[name].kind == "heading":
-                section_ends[name] = name
-            elif name not in placed:
-                section_ends[self.above[name]] = name
+        return placed, anchors
+
+    def _restore_headings(self, placed: Container[str]) -> None:
+        """A heading that he has deleted comes back if generated text is still printed under it."""
         for name in reversed(self._generated):
             heading = self.above[name]
             if heading and name in self._shown and name not in placed and heading not in self._shown:
                 self._shown[heading] = self._generated[heading]
                 self.review.append(ReviewItem(heading, "undeleted", occasion=name))
 
-        followers = defaultdict(list)
+    def _in_order(self) -> list[str]:
+        """Generated lines keep their order, and each is followed by the lines that are tied to it."""
+        placed, anchors = self._anchors()
+        self._restore_headings(placed)
+        section_ends = {
+            name if line.kind == "heading" else self.above[name]: name
+            for name, line in self._generated.items()
+            if line.kind == "heading" or name not in placed
+        }
+        followers, done = defaultdict(list), set[str]()
         for name, anchor in anchors.items():
             followers[anchor].append(name)
-        done: set[str] = set()
 
         def chain_from(first: str) -> Iterator[str]:
             stack = [first]
@@ -233,24 +245,28 @@ class _Overlay:
                     stack += reversed(followers[name])
 
         order = [one for name in ("", *self._generated) if name not in anchors for one in chain_from(name)]
-        # What is left is tied to a line that is no longer generated.
         for name in sorted(anchors, key=lambda one: anchors[one] in anchors):
-            if name in done:
-                continue
-            strays, end = list(chain_from(name)), section_ends.get(placed[name].under if name in placed else "")
-            if end in order:
-                at = order.index(end) + 1
-                order[at:at] = strays
-                self.review += [ReviewItem(one, "shifted") for one in strays if one in self._shown][:1]
-                continue
-            for one in strays:
-                if one in self._generated:
-                    earlier = list(self._generated)[: list(self._generated).index(one)]
-                    order.insert(order.index(next(filter(set(order).__contains__, reversed(earlier)), "")) + 1, one)
-                elif self._shown.pop(one, None):
-                    self.review.append(ReviewItem(one, "unplaced", self._edits[one].in_words))
-        self.order = order
-        return [self._shown[name] for name in order if name in self._shown]
+            if name not in done:
+                end = section_ends.get(placed[name].under if name in placed else "")
+                self._place_strays(list(chain_from(name)), end, order)
+        return order
+
+    def _place_strays(self, strays: list[str], end: str | None, order: list[str]) -> None:
+        """Lines that followed one which is no longer generated go to the `end` of their section.
+
+        If the section is gone too, generated ones return to their own places, and his own are listed and not printed.
+        """
+        if end in order:
+            at = order.index(end) + 1
+            order[at:at] = strays
+            self.review += [ReviewItem(one, "shifted") for one in strays if one in self._shown][:1]
+            return
+        for one in strays:
+            if one in self._generated:
+                earlier = list(self._generated)[: list(self._generated).index(one)]
+                order.insert(order.index(next(filter(set(order).__contains__, reversed(earlier)), "")) + 1, one)
+            elif self._shown.pop(one, None):
+                self.review.append(ReviewItem(one, "unplaced", self._edits[one].in_words))
 
 
 def _text(text: str) -> Inline:

@@ -1,7 +1,7 @@
 """A volume as a flat list of lines: the things that an engineer adds, moves or deletes one at a time."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
@@ -72,27 +72,15 @@ def squeezed(text: str) -> str:
     return " ".join(text.split())
 
 
-def _with_values(text: str, cited: Mapping[str, Sequence[str]], numbers: Mapping[str, str]) -> Inline:
-    """A heading or a caption has no marks, so its numbers and quoted names are taken to be computed."""
-    spans, names = [], count(1)
-    for place, piece in enumerate(cited.get(text, [text])):
-        if place % 2:
-            spans.append(Span(numbers[piece], target=piece))
-        else:
-            parts = enumerate(_UNMARKED_VALUE.split(piece))
-            spans += [Span(part, value=f"n{next(names)}" if odd % 2 else "") for odd, part in parts if part]
-    return tuple(spans)
-
-
-def _note_with_values(note: Inline) -> Inline:
-    """The same for a table's note that was put together without marks."""
-    if any(span.value for span in note):
-        return note
-    spans, names = [], count(1)
-    for span in note:
+def _with_values(spans: Inline) -> Inline:
+    """A heading, a caption or a note that has no marked values: its numbers and quoted names count as computed."""
+    if any(span.value for span in spans):
+        return spans
+    marked, names = [], count(1)
+    for span in spans:
         parts = enumerate([span.text] if span.target or span.script else _UNMARKED_VALUE.split(span.text))
-        spans += [replace(span, text=part, value=f"n{next(names)}" if odd % 2 else "") for odd, part in parts if part]
-    return tuple(spans)
+        marked += [replace(span, text=part, value=f"n{next(names)}" if odd % 2 else "") for odd, part in parts if part]
+    return tuple(marked)
 
 
 def lines_of(document: Document) -> list[VolumeLine]:
@@ -103,7 +91,9 @@ def lines_of(document: Document) -> list[VolumeLine]:
     }
 
     def titled(kind: LineKind, block: PrintedHeading | PrintedTable | Figure, text: str) -> VolumeLine:
-        return VolumeLine(kind, _with_values(text, document.cited, numbers), block.id, numbers[block.id])
+        pieces = enumerate(document.cited.get(text, [text]))
+        spans = tuple(Span(numbers[piece], target=piece) if place % 2 else Span(piece) for place, piece in pieces)
+        return VolumeLine(kind, _with_values(spans), block.id, numbers[block.id])
 
     def of_block(block: Block) -> Iterator[VolumeLine]:
         match block:
@@ -125,7 +115,7 @@ def lines_of(document: Document) -> list[VolumeLine]:
                 columns = [(column.group, plain(column.heading)) for column in block.columns]
                 line = titled("table", block, block.caption)
                 yield replace(line, columns=columns, rows=block.rows, failing=len(block.failing), content=block.file)
-                yield VolumeLine("note", _note_with_values(block.note), f"{block.id}/note")
+                yield VolumeLine("note", _with_values(block.note), f"{block.id}/note")
 
     lines: dict[str, VolumeLine] = {}
     for line in (line for block in document.blocks() for line in of_block(block)):

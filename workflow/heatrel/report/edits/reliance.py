@@ -15,7 +15,7 @@ from heatrel.report.document import Inline, plain
 from heatrel.report.edits.conclusions import concluded_in, has_own_words
 from heatrel.report.edits.issue import ROUTINE, Issue
 from heatrel.report.edits.lines import VolumeLine, squeezed
-from heatrel.report.edits.markup import from_markup, is_live
+from heatrel.report.edits.markup import is_live
 from heatrel.report.edits.store import LineEdit
 from heatrel.report.edits.values import FIGURE_ALONE
 from heatrel.report.russian import agree
@@ -24,10 +24,6 @@ from heatrel.report.russian.words import russian_word
 _CONCLUSIONS, _RESULTS, _VERDICT, _FORMS, _NUMBERED = "#conclusions", "#results", "#verdict", "#forms", "#number "
 _MOST_SWAPPED = 2
 """A rewording that puts more words and signs than this in one place says something of its own."""
-
-
-def _sources(was: str | None, borrowed: Mapping[str, str]) -> list[Inline]:
-    return [from_markup(text) for text in (was or "", *borrowed.values())]
 
 
 def _forms(text: Inline, sources: Iterable[Inline]) -> str:
@@ -57,7 +53,7 @@ def printed_states(lines: list[VolumeLine], edits: Mapping[str, LineEdit]) -> di
     states = {_NUMBERED + line.number: line.id for line in lines if line.level == 1 and line.number != line.text}
     for line in lines:
         if (edit := edits.get(line.id)) and _FORMS in edit.concluded:
-            states[line.id + _FORMS] = _forms(line.spans, _sources(edit.was, edit.borrowed))
+            states[line.id + _FORMS] = _forms(line.spans, edit.sources)
     return states
 
 
@@ -113,8 +109,8 @@ def _added(pattern: str, text: str, generated: str) -> list[str]:
 
 def _texts(edit: LineEdit) -> tuple[str, str]:
     """What he wrote, cells and all, and what it was made of; both without the computed values."""
-    text = " | ".join([_typed(from_markup(edit.text or "")), *chain(*edit.columns, *edit.rows)])
-    return text, " ".join(map(_typed, _sources(edit.was, edit.borrowed)))
+    text = " | ".join([_typed(edit.spans), *chain(*edit.columns, *edit.rows)])
+    return text, " ".join(map(_typed, edit.sources))
 
 
 def typed_numbers(edit: LineEdit) -> set[str]:
@@ -124,7 +120,7 @@ def typed_numbers(edit: LineEdit) -> set[str]:
 
 
 def _is_reworded(edit: LineEdit) -> bool:
-    return bool(edit.columns) or has_own_words(from_markup(edit.text or ""), _sources(edit.was, edit.borrowed))
+    return bool(edit.columns) or has_own_words(edit.spans, edit.sources)
 
 
 def _counts_or_judges(edit: LineEdit) -> bool:
@@ -155,5 +151,5 @@ def relied_on(edit: LineEdit, sections: Iterable[str], issue: Issue, names: set[
         states |= {key: issue.concluded.get(key, "") for key in (_CONCLUSIONS, _RESULTS)}
     elif _is_addition(edit):
         states[_CONCLUSIONS] = issue.concluded.get(_CONCLUSIONS, "")
-    forms = _forms(from_markup(edit.text or ""), _sources(edit.was, edit.borrowed))
+    forms = _forms(edit.spans, edit.sources)
     return states | ({_FORMS: forms} if forms else {})

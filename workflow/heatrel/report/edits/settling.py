@@ -44,7 +44,7 @@ def _rebased(edit: LineEdit, issue: Issue, is_tied: bool) -> LineEdit | None:
     names = {beneath.edit: name for name, beneath in issue.beneath.items()}
     if edit.id not in names:
         return None
-    typed, standings, today = from_markup(edit.text or ""), {}, {}
+    typed, standings, today = edit.spans, {}, {}
     for source, then in {"": edit.was, **edit.borrowed}.items():
         name = names.get(source or edit.id, source)
         if then is None or (now := issue.under(name).was) is None:

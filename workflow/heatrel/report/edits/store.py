@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from heatrel.project.files import digest, write_bytes
 from heatrel.project.messages import InputError
 from heatrel.project.messages.log import finding
-from heatrel.report.document import plain
+from heatrel.report.document import Inline, plain
 from heatrel.report.edits.lines import LineKind
 from heatrel.report.edits.markup import from_markup
 from heatrel.report.edits.sentences import StillSaid
@@ -82,10 +82,19 @@ class LineEdit(_Stored):
         return self
 
     @property
+    def spans(self) -> Inline:
+        return from_markup(self.text or "")
+
+    @property
+    def sources(self) -> list[Inline]:
+        """The generated texts that his was made of."""
+        return [from_markup(text) for text in (self.was or "", *self.borrowed.values())]
+
+    @property
     def in_words(self) -> str:
         """What he wrote, as plain text."""
         rows = (" | ".join(row) for row in ([heading for _, heading in self.columns], *self.rows))
-        return "; ".join(filter(None, [plain(from_markup(self.text or "")), self.picture, *rows]))
+        return "; ".join(filter(None, [plain(self.spans), self.picture, *rows]))
 
     @property
     def content_key(self) -> str:
@@ -135,7 +144,7 @@ class StoredEdits(_Stored):
                 lender = groups.get(source, {}).get(source)
                 if lender is None or (lender.text is None and not lender.deleted):
                     continue
-                if not StillSaid(from_markup(text), from_markup(lender.text or "")).is_whole:
+                if not StillSaid(from_markup(text), lender.spans).is_whole:
                     both = groups[edit.id] | groups[source]
                     groups.update(dict.fromkeys(both, both))
         return list({id(group): group for group in groups.values()}.values())

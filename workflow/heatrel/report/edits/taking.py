@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, groupby
+from typing import Any
 
 from heatrel.project.files import digest
 from heatrel.report.document import Inline, Span, plain
@@ -64,6 +65,7 @@ class Taking:
         self._list_the_rest(file, start)
 
     def _settle_deleted_comments(self, file: ReturnedFile) -> None:
+        """An item of the review whose comment he has deleted counts as dealt with."""
         left = {text for _, text in file.comments.values()}
         seen = [one for one in self._issue.review if one.comment not in left and one.key not in self.stored.reviewed]
         for item in seen:
@@ -144,6 +146,7 @@ class Taking:
         return replace(piece.line, spans=tuple(spans), id=next(filter(None, names), ""))
 
     def _pair(self) -> dict[int, int]:
+        """For each line of the file that was in the issue, its place there. A formula of his own is refused."""
         old = [replace(line, spans=(Span(self._shown(line)),)) for line in self._issue.lines]
         # A figure is known by its alternative text, whatever has become of its caption.
         drawn = [self._captions.get(piece.description) for piece in self._pieces]
@@ -170,7 +173,7 @@ class Taking:
         line, before = self._new[place], self._ids[-1] if self._ids else ""
         for edit in self.stored.edits:
             if edit.issue == self._key and edit.id not in self._ids:
-                earlier = VolumeLine(edit.kind, from_markup(edit.text or ""), columns=edit.columns, rows=edit.rows)
+                earlier = VolumeLine(edit.kind, edit.spans, columns=edit.columns, rows=edit.rows)
                 is_near = edit.after == before or edit.under == self._heading_before(place)
                 is_same_picture = edit.picture and edit.picture.startswith(digest(self._pieces[place].picture))
                 if is_near and (is_same_picture or likeness([earlier], [line])[0, 0] >= ELSEWHERE):
@@ -224,9 +227,13 @@ class Taking:
 
     def _delete(self, line: VolumeLine) -> None:
         self.counts["deleted"] += 1
+        edit = self._wordless(line, deleted=True, failing=line.failing)
+        self._store(line.id, None if edit.was is None else edit)
+
+    def _wordless(self, line: VolumeLine, **done: Any) -> LineEdit:
+        """The edit of an issued line that he has only moved or deleted."""
         was = self._issue.under(line.id).was
-        edit = LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, deleted=True)
-        self._store(line.id, None if was is None else edit.model_copy(update={"failing": line.failing}))
+        return LineEdit.model_construct(id=line.id, kind=line.kind, level=line.level, was=was, **done)
 
     def _numbers(self, place: int) -> dict[tuple[str, str], str]:
         """What a typed number refers to: the nearest line of his own to which he gave it, or else an issued one."""
@@ -265,6 +272,7 @@ class Taking:
         return names_in(self._issue)
 
     def _watched(self, place: int, edit: LineEdit, sources: list[str]) -> dict[str, str]:
+        """What his words in a line rely on. `sources` are the lines from which he took sentences."""
         issue, name = self._issue, self._ids[place]
         own = name if self._new[place].kind == "heading" else self._heading_before(place)
         return relied_on(edit, [own, *(issue.above.get(one, "") for one in (name, *sources))], issue, self._names)
@@ -276,6 +284,7 @@ class Taking:
         return not is_intact and sentence in self._lenders.missing(sentence.source, home)
 
     def _reword(self, place: int) -> None:
+        """Store a line that he changed or added, with the computed values and the references in it found again."""
         name, new, piece = self._ids[place], self._new[place], self._pieces[place]
         old, beneath = self._old.get(name), self._issue.under(name)
         self.counts["changed" if old else "added"] += 1
@@ -347,6 +356,7 @@ class Taking:
         }
 
     def _kept(self, picture: bytes) -> str:
+        """The name of the file in which a picture of his is to be stored."""
         name = f"{digest(picture)}.{(loaded(picture).format or 'png').lower()}"
         self.pictures[name] = picture
         return name
@@ -386,8 +396,7 @@ class Taking:
             if not is_due or (edit is None and name not in self._issue.above):
                 continue
             if edit is None:
-                line, was = self._old[name], self._issue.under(name).was
-                self._store(name, edit := LineEdit.model_construct(id=name, kind=line.kind, level=line.level, was=was))
+                self._store(name, edit := self._wordless(self._old[name]))
             edit.after, edit.under = previous, self._heading_before(place)
             if edit.concluded and name in shifted:
                 edit.concluded = self._watched(place, edit, []) | edit.concluded

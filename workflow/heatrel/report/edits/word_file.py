@@ -22,14 +22,13 @@ from heatrel.report.edits.markup import cut, joined
 from heatrel.report.edits.word_tables import read_grid, text_of
 from heatrel.report.russian.words import russian_word
 from heatrel.report.word.ooxml import EMU_PER_MM, xml_text
-from heatrel.report.word.opened import OpenedFile, TooLarge
+from heatrel.report.word.opened import PARAGRAPH, ROW, RUN, RUN_LOOK, TABLE, TEXT, VALUE, OpenedFile, TooLarge, tags
 from heatrel.report.word.package import ISSUE_KEYWORD
 
 LARGEST_MB = 300
 """Unpacked."""
 MOST_PARAGRAPHS = 50_000
 """Outside tables."""
-_VAL, _P, _TBL, _R = qn("w:val"), qn("w:p"), qn("w:tbl"), qn("w:r")
 _FALLBACK = "{http://schemas.openxmlformats.org/markup-compatibility/2006}Fallback"
 _OFF = ("0", "false", "off")
 _SIGNS = {"tab": " ", "br": " ", "cr": " ", "ptab": " ", "noBreakHyphen": "-"}
@@ -65,6 +64,11 @@ def _tidy(spans: Iterable[Span]) -> Inline:
     for spare in reversed(list(re.finditer(r"^\s+|\s+$|(?<=\s)\s+", plain(whole)))):
         whole = joined(cut(whole, 0, spare.start()) + cut(whole, spare.end()))
     return whole
+
+
+def _unread(what: str, text: str = "") -> str:
+    """The name of a thing that a volume cannot hold, with its text if it has any."""
+    return ": ".join(filter(None, (russian_word("edits")["objects"][what], text)))
 
 
 def without_number(title: str, appendix: str) -> str:
@@ -116,7 +120,7 @@ class ReturnedFile:
         """`words` are the labels of the issue."""
         self._words = words
         etree.strip_elements(self._file.body, _FALLBACK)
-        elements = list(self._file.body.iterchildren(_P, _TBL, qn("w:altChunk")))
+        elements = list(self._file.body.iterchildren(PARAGRAPH, TABLE, qn("w:altChunk")))
         if len(elements) > MOST_PARAGRAPHS:
             raise self.too_large(Path(self._place["file"]))
         try:
@@ -130,9 +134,9 @@ class ReturnedFile:
     def _read_cover(self, elements: list[Any]) -> int:
         """The title page ends with its section, and in any case before the first heading."""
         for place, element in enumerate(elements):
-            if element.tag == _P and self._kind(element)[0] == "heading":
+            if element.tag == PARAGRAPH and self._kind(element)[0] == "heading":
                 return place
-            self.cover += filter(None, map(text_of, element.iter(_P)))
+            self.cover += filter(None, map(text_of, element.iter(PARAGRAPH)))
             self.cover_pictures += len(_path(".//w:drawing | .//w:pict | .//w:object")(element))
             if _path("w:pPr/w:sectPr")(element):
                 return place + 1
@@ -144,7 +148,7 @@ class ReturnedFile:
         style_id = next(iter(_path("w:pPr/w:pStyle/@w:val | w:rPr/w:rStyle/@w:val")(element)), None)
         for _ in range(len(self._styles) + 2):  # styles may be based on each other in a circle
             if found := _path(expression)(element):
-                return str(found[0].get(_VAL, "1"))
+                return str(found[0].get(VALUE, "1"))
             if (element := self._styles.get(style_id)) is None:
                 break
             style_id = next(iter(_path("w:basedOn/@w:val")(element)), None)
@@ -180,7 +184,7 @@ class ReturnedFile:
 
     def _look(self, run: Any) -> Span | None:
         """None for hidden text."""
-        if run.find(qn("w:rPr")) is None:
+        if run.find(RUN_LOOK) is None:
             return Span("")
         bold, italic, hidden, script = (
             self._inherited(run, f"w:rPr/w:{name}") for name in ("b", "i", "vanish", "vertAlign")
@@ -193,18 +197,18 @@ class ReturnedFile:
     def _spans(self, parent: Any, here: Returned, pictures: list[Returned]) -> Iterator[Span]:
         for child in parent:
             name = etree.QName(child).localname if isinstance(child.tag, str) else "pPr"
-            if child.tag == _R:
+            if child.tag == RUN:
                 yield from self._run(child, self._look(child), here, pictures)
             elif name == "fldSimple":
                 self._fields.append([child.get(qn("w:instr"), ""), True])
                 yield from self._spans(child, here, pictures)
                 del self._fields[-1:]
             elif name in ("oMath", "oMathPara"):
-                here.unread.append(self._unread("equation", "".join(child.itertext(qn("m:t")))))
+                here.unread.append(_unread("equation", "".join(child.itertext(qn("m:t")))))
             elif name != "pPr":
                 link = self._file.part.rels.get(child.get(qn("r:id")))
                 if link and link.is_external and text_of(child).strip("/") not in link.target_ref:
-                    here.unread.append(self._unread("link", link.target_ref))
+                    here.unread.append(_unread("link", link.target_ref))
                 yield from self._spans(child, here, pictures)
 
     def _run(self, run: Any, look: Span | None, here: Returned, pictures: list[Returned]) -> Iterator[Span]:
@@ -230,32 +234,28 @@ class ReturnedFile:
             elif name in ("drawing", "pict", "object"):
                 self._drawing(child, here, pictures)
             elif name == "sym":
-                here.unread.append(self._unread("symbol", child.get(qn("w:font"), "")))
+                here.unread.append(_unread("symbol", child.get(qn("w:font"), "")))
 
     def _drawing(self, element: Any, here: Returned, pictures: list[Returned]) -> None:
         shown = _path("*/a:graphic/a:graphicData/pic:pic/pic:blipFill/a:blip/@r:embed")(element)
         if not shown:
-            here.unread.append(self._unread("drawing", text_of(element)))
+            here.unread.append(_unread("drawing", text_of(element)))
             return
         width, height = (float(_path(f"string(*/wp:extent/@{side})")(element)) / EMU_PER_MM for side in ("cx", "cy"))
         picture = Returned(VolumeLine("figure", size_mm=(width, height)))
         picture.picture = self._file.part.related_parts[shown[0]].blob
         picture.description = squeezed(_path("string(*/wp:docPr/@descr)")(element))
         if _path(".//a:srcRect/@*[. != 0] | .//a:xfrm/@*[. != 0 and . != 'false']")(element):
-            picture.unread.append(self._unread("cropping"))
+            picture.unread.append(_unread("cropping"))
         pictures.append(picture)
-
-    def _unread(self, what: str, text: str = "") -> str:
-        return ": ".join(filter(None, (russian_word("edits")["objects"][what], text)))
 
     def _attached(self, element: Any, here: Returned) -> None:
         """Bookmarks, comments, footnotes, and words that are struck out instead of being deleted."""
-        marks = (one for one in element.iter(qn("w:strike"), qn("w:dstrike")) if one.get(_VAL) not in _OFF)
+        marks = (one for one in element.iter(*tags("strike dstrike")) if one.get(VALUE) not in _OFF)
         runs = dict.fromkeys(mark.getparent().getparent() for mark in marks)
-        if struck := squeezed("".join(text for run in runs for text in run.itertext(qn("w:t"), with_tail=False))):
-            here.unread.append(self._unread("struck", struck))
-        names = ("bookmarkStart", "commentReference", "footnoteReference", "endnoteReference")
-        for mark in element.iter(*(qn(f"w:{name}") for name in names)):
+        if struck := squeezed("".join(text for run in runs for text in run.itertext(TEXT, with_tail=False))):
+            here.unread.append(_unread("struck", struck))
+        for mark in element.iter(*tags("bookmarkStart commentReference footnoteReference endnoteReference")):
             name, number = etree.QName(mark).localname, mark.get(qn("w:id"))
             if name == "bookmarkStart":
                 here.bookmarks.append(mark.get(qn("w:name"), ""))
@@ -263,22 +263,22 @@ class ReturnedFile:
                 here.comments.append(self.comments.get(number, ("", "")))
             else:
                 _, text = self._noted(name.removesuffix("Reference")).get(number, ("", ""))
-                here.unread.append(self._unread("footnote", text))
+                here.unread.append(_unread("footnote", text))
 
     def _table(self, element: Any, here: Returned) -> None:
         equations = list(element.iter(qn("m:oMath")))
         signs = "".join(text for equation in equations for text in equation.itertext(qn("m:t")))
-        if next(element.iter(qn("w:drawing"), qn("w:pict"), qn("w:object"), qn("w:sym")), None) is not None:
-            here.unread.append(self._unread("in_cell"))
-        if equations and len(element.findall(qn("w:tr"))) == 1:
+        if next(element.iter(*tags("drawing pict object sym")), None) is not None:
+            here.unread.append(_unread("in_cell"))
+        if equations and len(element.findall(ROW)) == 1:
             here.line = VolumeLine("formula", content=signs)
             if beside := squeezed(re.sub(r"\((?:\w{1,3}\.)*\d+\)", "", text_of(element), count=1)):
-                here.unread.append(self._unread("equation", beside))
+                here.unread.append(_unread("equation", beside))
             return
         columns, rows = read_grid(element)
         here.line = VolumeLine("table", columns=columns, rows=rows) if columns else VolumeLine("paragraph")
         if equations:
-            here.unread.append(self._unread("equation", signs))
+            here.unread.append(_unread("equation", signs))
 
     def _pieces(self, elements: list[Any]) -> Iterator[Returned]:
         """Paragraphs, tables and pictures."""
@@ -286,10 +286,10 @@ class ReturnedFile:
             here = Returned(VolumeLine("paragraph"))
             pictures: list[Returned] = []
             self._attached(element, here)
-            if element.tag == _TBL:
+            if element.tag == TABLE:
                 self._table(element, here)
-            elif element.tag != _P:
-                here.unread.append(self._unread("drawing"))
+            elif element.tag != PARAGRAPH:
+                here.unread.append(_unread("drawing"))
             else:
                 (kind, level), is_in_contents = self._kind(element), self._is_in_contents
                 line = VolumeLine(kind, _tidy(self._spans(element, here, pictures)), level=level)
