@@ -40,10 +40,8 @@ class Accidents:
         climate, cooling = assessed.settings.climate, assessed.results["cooling"]
         coldest = cooling["outdoor_temp_c"][cooling["hours"] > 0].min()
         self.outdoor_temp_c: float = coldest if climate.design_temp_c is None else climate.design_temp_c
-        worst, chilling = (
-            rows(assessed.results["worst_accidents"]),
-            pick(assessed.results["remedies"], stays_warm=False),
-        )
+        worst = rows(assessed.results["worst_accidents"])
+        chilling = pick(assessed.results["remedies"], stays_warm=False)
         first = {row["system"]: (row["scenario"], row["year"]) for row in reversed(worst)}
 
         def in_network_today(row: Row) -> bool:
@@ -131,6 +129,5 @@ def cases(system: System) -> list[Row]:
 
 def weak_reserves(system: System) -> pd.DataFrame:
     """The failures that a ring or a link cannot cover, in the first state that has any, the coldest first."""
-    table = system.results.get("weak_reserves", pd.DataFrame())
-    table = pick(table, scenario=system.scenarios) if len(table) else table
+    table = pick(system.results["weak_reserves"], scenario=system.scenarios)
     return pick(table, scenario=table["scenario"].iloc[0], year=table["year"].iloc[0]) if len(table) else table

@@ -31,15 +31,12 @@ def sections_by_scenario(system: System) -> list[tuple[str, pd.DataFrame]]:
 def _remark(findings: list[Row], message: str) -> Row:
     first = findings[0]
     table = USER_TABLES.get(first["table"])
-    heading = table[first["column"]].ru if table and first["column"] in table.names else first["column"]
+    place = [table.ru] if table else []
+    if table and first["column"] in table.names:
+        place.append(table[first["column"]].ru.partition(", ")[0])
+    numbers = row_ranges(int(finding["row"]) for finding in findings if known(finding["row"]))
     message = without_names(_ADVICE.sub("", message))
-    return {
-        "table": ", ".join([table.ru, *[heading.partition(", ")[0]] * (first["column"] in table.names)])
-        if table
-        else "",
-        "rows": row_ranges(int(finding["row"]) for finding in findings if known(finding["row"])),
-        "message": message[:1].upper() + message[1:],
-    }
+    return {"table": ", ".join(place), "rows": numbers, "message": message[:1].upper() + message[1:]}
 
 
 def _grouped(findings: pd.DataFrame, more: str | None) -> Iterator[Row]:

@@ -10,22 +10,14 @@ import pandas as pd
 
 from heatrel.ingest.formats.settings_rows import setting_rows
 from heatrel.project.settings import Norms
-from heatrel.project.tables.changes import NOISE, PARTS
+from heatrel.project.tables.changes import NOISE, PARTS, PREFIX
 from heatrel.project.tables.inputs import USER_TABLES
 from heatrel.report import russian
 from heatrel.report.compose.view import Row
 
 Tables = Mapping[str, pd.DataFrame]
 
-_LISTS = (
-    "change_sections",
-    "change_objects",
-    "change_settings",
-    "change_methods",
-    "change_verdicts",
-    "change_measures",
-    "change_statuses",
-)
+_LISTS = ("sections", "objects", "settings", "methods", "verdicts", "measures", "statuses")
 _EDIT = re.compile(r"(\w+): (.*?) → (.*)")
 _NUMBER = re.compile(r"-?\d+\.\d+(e-?\d+)?|-\d+")
 _OPENING_WORDS = 5
@@ -36,9 +28,10 @@ _WORTH_TELLING = 5e-3
 
 
 def anything_changed(results: Tables) -> bool:
-    """Whether anything but noise differs. Tables that an earlier release did not write are passed over."""
-    shifted = (len(moved(results[name])) for name in ("change_systems", "change_consumers", "change_nodes"))
-    return any(len(results.get(name, ())) for name in _LISTS) or any(shifted) or len(moved_horizons(results)) > 0
+    """Whether anything but noise differs."""
+    listed = (results[PREFIX + name] for name in _LISTS)
+    shifted = (moved(results[PREFIX + name]) for name in ("systems", "consumers", "nodes"))
+    return any(map(len, [*listed, *shifted, moved_horizons(results)]))
 
 
 def moved_horizons(results: Tables) -> pd.DataFrame:
@@ -46,8 +39,6 @@ def moved_horizons(results: Tables) -> pd.DataFrame:
 
     The one whose change is parted into causes is left out.
     """
-    if "change_horizons" not in results:
-        return pd.DataFrame(columns=["old_probability", "new_probability"])
     rows, versions = results["change_horizons"], results["change_summary"].iloc[0]
     parted = (rows["scenario"] == "base") & (rows["year"] == versions["old_year"])
     parted &= rows["year"] == versions["new_year"]

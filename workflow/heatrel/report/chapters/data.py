@@ -107,8 +107,6 @@ def balances(assessed: Assessed) -> pd.DataFrame:
 
     Of many systems, only those with a deficit or with several sources are kept.
     """
-    if "capacity" not in assessed.results:
-        return pd.DataFrame()
     table = pick(assessed.results["capacity"], scenario=["base", "measures"])
     table = table[table["capacity_gcal_h"].notna() & (table["load_gcal_h"] > 0)]
     own = table.drop_duplicates(["year", "system", "source_names", "capacity_gcal_h", "load_gcal_h"])
@@ -119,9 +117,8 @@ def balances(assessed: Assessed) -> pd.DataFrame:
         notable = {*table["system"][table["deficit_gcal_h"] > 0], *sources.index[sources > 1]}
         table = table[table["system"].isin(notable)]
     spare = table["capacity_gcal_h"] - table["load_gcal_h"]
-    return table.assign(spare_gcal_h=spare, suffices=~(table["deficit_gcal_h"] > 0)).sort_values(
-        "system", kind="stable"
-    )
+    table = table.assign(spare_gcal_h=spare, suffices=~(table["deficit_gcal_h"] > 0))
+    return table.sort_values("system", kind="stable")
 
 
 def closed_sections(assessed: Assessed) -> pd.DataFrame:

@@ -59,15 +59,11 @@ def of_settings(rows: pd.DataFrame) -> pd.DataFrame:
 
 def of_statuses(rows: pd.DataFrame) -> list[Row]:
     """Each system's change of status once, with the `years` of each scenario in which it shows."""
-    return [
-        dict(zip(("system", "old", "new"), key, strict=True))
-        | {
-            "years": {
-                scenario: sorted(set(years)) for scenario, years in own.groupby("scenario", sort=False)["new_year"]
-            }
-        }
-        for key, own in rows[rows["check"] == "overall"].groupby(["system", "old_status", "new_status"], sort=False)
-    ]
+    told, overall = [], rows[rows["check"] == "overall"]
+    for (system, old, new), own in overall.groupby(["system", "old_status", "new_status"], sort=False):
+        years = {scenario: sorted(set(years)) for scenario, years in own.groupby("scenario", sort=False)["new_year"]}
+        told.append({"system": system, "old": old, "new": new, "years": years})
+    return told
 
 
 def consumers_lost(verdicts: pd.DataFrame) -> int:

@@ -72,16 +72,13 @@ def repair_lines(assessed: Assessed) -> list[dict[str, Any]]:
 def schedules(system: Assessed) -> list[Any]:
     """The distinct temperature schedules of the sources and substations, as pairs."""
     own = (schedule_c(system.settings.hydraulics, system.inputs[name]) for name in ("sources", "substations"))
-    return list(
-        dict.fromkeys(
-            pair for supply_c, return_c in own for pair in zip(supply_c.tolist(), return_c.tolist(), strict=True)
-        )
-    )
+    pairs = (pair for supply_c, return_c in own for pair in zip(supply_c.tolist(), return_c.tolist(), strict=True))
+    return list(dict.fromkeys(pairs))
 
 
 def rate_model(assessed: Assessed) -> str:
-    fit = assessed.results.get("fit")
-    return assessed.settings.method.rate.model if fit is None or fit.empty else str(fit["rate_model"].iloc[0])
+    """The model in force, after any fallback for want of records."""
+    return str(assessed.results["fit"]["rate_model"].item())
 
 
 def in_force(assessed: Assessed) -> InForce:

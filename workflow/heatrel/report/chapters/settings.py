@@ -12,23 +12,27 @@ from heatrel.report import russian
 from heatrel.report.chapters.method import rate_model
 
 # These bear on no figure, or are stated in the volume's own chapters.
-_UNPRINTED = ("title", "report", "actualise", "inputs", "columns", "previous", "on_disconnected", "failure_scenarios")
-_OF_THE_PATH_METHOD = ("method.exposure", "method.network", "method.underdelivery")
-_OF_THE_LOG = ("statistics", "method.repair.fitted")
+_UNPRINTED = (
+    "title", "report", "actualise", "inputs", "columns", "previous", "on_disconnected", "failure_scenarios", "assume",
+    "plan.time_limit_s", "statistics.degrees",
+)  # fmt: skip
 
 
 def _idle(assessed: Assessed) -> tuple[str, ...]:
     """The settings and groups that this run does not use."""
     settings, inputs = assessed.settings, assessed.inputs
-    idle = [*_UNPRINTED, "assume", "plan.time_limit_s", "statistics.degrees"]
-    idle += ["hydraulics"] * inputs["consumers"].empty + ["gis"] * inputs["nodes"].empty
-    idle += _OF_THE_LOG * inputs["failures"].empty + _OF_THE_PATH_METHOD * (settings.method.name != "path")
-    idle += ["method.rate.valve_per_year"] * inputs["valves"].empty + ["plan.valve_cost_m"] * (
-        assessed.isolation == "section"
-    )
-    idle += ["hydraulics.supply_temp_c", "hydraulics.return_temp_c"] * (settings.hydraulics.supply_temp_c is None)
-    idle += ["plan."] * assessed.results["plan"].empty
-    return (*idle, *["method.rate.initial_per_km_year"] * (rate_model(assessed) in ("fitted", "blended")))
+    unused = {
+        ("hydraulics",): inputs["consumers"].empty,
+        ("hydraulics.supply_temp_c", "hydraulics.return_temp_c"): settings.hydraulics.supply_temp_c is None,
+        ("gis",): inputs["nodes"].empty,
+        ("statistics", "method.repair.fitted"): inputs["failures"].empty,
+        ("method.exposure", "method.network", "method.underdelivery"): settings.method.name != "path",
+        ("method.rate.valve_per_year",): inputs["valves"].empty,
+        ("method.rate.initial_per_km_year",): rate_model(assessed) in ("fitted", "blended"),
+        ("plan.",): assessed.results["plan"].empty,
+        ("plan.valve_cost_m",): assessed.isolation == "section",
+    }
+    return (*_UNPRINTED, *(key for keys, is_unused in unused.items() if is_unused for key in keys))
 
 
 def _shown(value: Any, choices: Mapping[Any, str], words: Mapping[str, Any]) -> str:

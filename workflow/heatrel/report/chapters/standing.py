@@ -43,10 +43,13 @@ class Phase:
     scenario: str
     years: list[int]
 
+    def _own(self, table: str) -> list[Row]:
+        records = self.system.records(table)
+        return [row for row in records if row["scenario"] == self.scenario and row["year"] in self.years]
+
     @cached_property
     def _checks(self) -> list[Row]:
-        own = self.system.records("verdicts")
-        return [row for row in own if row["scenario"] == self.scenario and row["year"] in self.years]
+        return self._own("verdicts")
 
     @cached_property
     def by_year(self) -> dict[int, str]:
@@ -127,8 +130,7 @@ class Phase:
     @cached_property
     def states(self) -> list[Row]:
         """The rows of `systems`."""
-        own = self.system.records("systems")
-        return [row for row in own if row["scenario"] == self.scenario and row["year"] in self.years]
+        return self._own("systems")
 
     @cached_property
     def weakest(self) -> Row:
@@ -329,17 +331,11 @@ class Standing:
     @cached_property
     def indicators(self) -> list[Row]:
         """The rows of `systems` with the verdict. The base year stands only once."""
-        overall = {
-            (row["scenario"], row["year"]): row for row in self.system.records("verdicts") if row["check"] == "overall"
-        }
         whole = {(row["scenario"], row["year"]): row["availability"] for row in self.system.records("restoration")}
         found = []
-        for row in self.system.records("systems"):
-            state = row["scenario"], row["year"]
-            if state[0] == self.now.scenario or any(
-                one.scenario == state[0] and state[1] in one.years for one in self.later
-            ):
-                verdict = {"status": overall[state]["status"], "sound": overall[state]["status"] != "failed"}
-                exposed = len(Phase(self.system, state[0], [state[1]]).exposed_in(state[1]))
-                found.append(row | verdict | {"at_risk": exposed, "whole_availability": whole.get(state)})
+        for phase in (self.now, *(one for one in self.later if one.scenario != self.now.scenario)):
+            for row in phase.states:
+                status, exposed = phase.by_year[row["year"]], phase.exposed_in(row["year"])
+                verdict = {"status": status, "sound": status != "failed", "at_risk": len(exposed)}
+                found.append(row | verdict | {"whole_availability": whole.get((phase.scenario, row["year"]))})
         return found

@@ -84,10 +84,10 @@ def form(system: System, years: Sequence[int], lines: Sequence[Sequence[Any]], n
 
 def out_of_season(assessed: Assessed) -> float:
     """The share of the networks' recorded failures that came outside the heating season, if those are counted."""
-    history = pick(assessed.results["history"], network=["main", "distribution", _TOTAL]).dropna(
-        subset="failures_per_km"
-    )
-    history = assessed.results["history_totals"] if len(assessed.results["history_totals"]) else history
+    history = assessed.results["history_totals"]
+    if history.empty:
+        networks = pick(assessed.results["history"], network=["main", "distribution", _TOTAL])
+        history = networks.dropna(subset="failures_per_km")
     whole, heating = (
         (history[key] * history["length_km"]).sum() for key in ("failures_per_km", "heating_failures_per_km")
     )

@@ -101,7 +101,7 @@ class _Sketch:
         """Mark the pump stations and substations. Return the system, node and name of each, unless they are many."""
         named = []
         for kind in ("pump", "substation"):
-            table = self._of.inputs.get(f"{kind}s", pd.DataFrame())
+            table = self._of.inputs[f"{kind}s"]
             own = [row for row in rows(table) if not (row["from_year"] > self._year or row["until_year"] < self._year)]
             self.mark(russian_word("map")[kind], kind, [(row["system"], row["node"]) for row in own])
             named += [(row["system"], row["node"], row[kind]) for row in own]

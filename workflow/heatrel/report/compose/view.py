@@ -59,11 +59,7 @@ class System(Assessed):
     @cached_property
     def scenarios(self) -> list[str]:
         """The scenarios in which something is done to this system, or to a neighbour so that its figures change."""
-        acts = {
-            "base": True,
-            "measures": len(self.inputs["measures"]),
-            "plan": len(self.results.get("plan", ())),
-        }
+        acts = {"base": True, "measures": len(self.inputs["measures"]), "plan": len(self.results["plan"])}
         present = scenarios_of(self)
         pairs = zip(present, ["", *present], strict=False)
         return [scenario for scenario, before in pairs if acts[scenario] or self._differs(scenario, before)]

@@ -23,7 +23,7 @@ def _verdict_lines(assessed: Assessed, words: Words) -> Iterator[Line]:
     for row in rows(pick(assessed.results["verdicts"], scenario=list(SCENARIOS))):
         states[row["system"], words["scenario"][row["scenario"]], row["year"]][row["check"]] = row
     for state, checks in states.items():
-        overall, unmet = checks.pop("overall"), defaultdict(list)
+        overall, unmet = checks.pop("overall"), defaultdict[str, list[str]](list)
         for check, row in checks.items():
             causes = [words["cause"][cause] for cause in row["cause"].split() if row["status"] == "uncertain"]
             unmet[row["status"]] += causes or [words["check"][check]]

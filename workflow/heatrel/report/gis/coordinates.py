@@ -54,8 +54,8 @@ def in_metres(places: Floats, ends: NDArray[np.intp], length_m: Floats) -> Float
 
 def links_of(assessed: Assessed) -> pd.DataFrame:
     """The sections that end in another system, built or planned. `node` is that end's name in the table `nodes`."""
-    tables = [*map(assessed.inputs.get, ("sections", "measures", "alternatives")), assessed.results.get("plan")]
-    links = pd.concat([table[_LINK] for table in tables if table is not None and "to_system" in table])
+    tables = [*(assessed.inputs[name] for name in ("sections", "measures", "alternatives")), assessed.results["plan"]]
+    links = pd.concat([table[_LINK] for table in tables])
     links = links[links["to_system"].fillna("") != ""].drop_duplicates(_LINK[:3], ignore_index=True)
     names = list(map(far_end_name, links["to_node"], links["to_system"]))
     return links.assign(node=pd.array(names, dtype=links["to_node"].dtype))

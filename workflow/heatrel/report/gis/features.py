@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from heatrel.assess.study import state_rows
+from heatrel.assess.study import STATE_KEY
 from heatrel.project.model import Assessed
 from heatrel.report.compose.view import pick, scenarios_of, wide
 from heatrel.report.gis.coordinates import links_of, located_nodes, with_far_ends
@@ -27,15 +27,10 @@ _json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", "
 
 def _with_node_probability(assessed: Assessed) -> pd.DataFrame:
     """The sections, each with the probability at its less reliable end, as the volume's maps show it."""
-    sections, nodes = with_far_ends(assessed.results["sections"], links_of(assessed)), assessed.results["nodes"]
-    ends = np.full((2, len(sections)), np.nan)
-    starts, stops, names = (np.asarray(one) for one in (sections["from_node"], sections["to_node"], nodes["node"]))
-    probability, nodes_of = nodes["probability"].to_numpy(), state_rows(nodes)
-    for state, rows in state_rows(sections).items():
-        own = nodes_of.get(state, slice(0, 0))
-        at_node = dict(zip(names[own].tolist(), probability[own].tolist(), strict=True))
-        ends[:, rows] = [[at_node.get(name, np.nan) for name in end[rows].tolist()] for end in (starts, stops)]
-    return sections.assign(node_probability=np.where(ends[1] < ends[0], ends[1], ends[0]))
+    sections = with_far_ends(assessed.results["sections"], links_of(assessed))
+    at_node = assessed.results["nodes"].set_index([*STATE_KEY, "node"])["probability"]
+    ends = (pd.MultiIndex.from_frame(sections[[*STATE_KEY, end]]) for end in ("from_node", "to_node"))
+    return sections.assign(node_probability=np.fmin(*(at_node.reindex(end).to_numpy() for end in ends)))
 
 
 def _properties(
