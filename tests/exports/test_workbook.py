@@ -75,9 +75,9 @@ def test_a_consumer_has_one_title_in_the_volume_the_workbook_and_the_web_page(pa
         "2": ("Дом", "б"),
         "3": ("", "б"),
         "4": ("", "б"),
-        "5": ("ул. Мира, 5", 'Клуб "Юность"'),
+        "5": ("ул. Мира, 5", "Клуб «Юность»"),
     }
-    ends = ["К", "а", "б", 'Клуб "Юность"']
+    ends = ["К", "а", "б", "Клуб «Юность»"]
     town = assess(
         project_of(
             {},

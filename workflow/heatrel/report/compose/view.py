@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -77,8 +77,8 @@ class System(Assessed):
 
     @cached_property
     def titles(self) -> dict[str, str]:
-        """What a reader knows each consumer by."""
-        return _titles(rows(self.inputs["consumers"][_NAMING].drop_duplicates("consumer")))
+        """What a reader knows each consumer by, with the quotation marks that the volume uses."""
+        return _titles(rows(self.inputs["consumers"][_NAMING].drop_duplicates("consumer")), with_guillemets)
 
     @property
     def settled(self) -> str:
@@ -106,7 +106,7 @@ def systems_of(assessed: Assessed) -> list[System]:
     ]
 
 
-def _titles(consumers: list[Row]) -> dict[str, str]:
+def _titles(consumers: list[Row], typeset: Callable[[str], str] = str) -> dict[str, str]:
     """What a reader knows each of one system's consumers by: its name, else its id, else its node.
 
     A title that several share, as «Жилой дом», comes with its node. Where the name is only an address and the
@@ -117,15 +117,15 @@ def _titles(consumers: list[Row]) -> dict[str, str]:
     for row, title in zip(consumers, bare, strict=True):
         node = row["node"]
         if _ADDRESS.search(row["name"]) and at_node[node] == 1 and _WORD.search(node) and not _ADDRESS.search(node):
-            title = f"{with_guillemets(node)}, {title}"
+            title = f"{typeset(node)}, {title}"
         elif uses[title] > 1:
             title = f"{title} ({row['consumer'] if title == node else node})"
-        titles[row["consumer"]] = with_guillemets(title)
+        titles[row["consumer"]] = typeset(title)
     return titles
 
 
 def consumer_titles(assessed: Assessed) -> dict[tuple[str, str], str]:
-    """The title of each of the town's consumers, by its system and its id."""
+    """The title of each of the town's consumers, by its system and its id. The names in it are as typed."""
     by_system: dict[str, list[Row]] = {}
     for row in rows(assessed.inputs["consumers"][_NAMING].drop_duplicates(["system", "consumer"])):
         by_system.setdefault(row["system"], []).append(row)
