@@ -164,6 +164,11 @@ def unvalved_ends(network: Network, section: int) -> list[int]:
     ]
 
 
+def _behind_substation(network: Network, node: int) -> Ints:
+    """The core nodes that lose their heat with the substation at a node."""
+    return network.core_nodes[circuits_of(network).secondary_of(node)[network.core_nodes]]
+
+
 def fed_by_chamber(network: Network, node: int, with_branches: bool = True) -> Ints:
     """A chamber, and the core nodes that it alone feeds: a secondary network, or a branch with a ring further on."""
     search, fed = network.search, [np.array([node])]
@@ -171,7 +176,7 @@ def fed_by_chamber(network: Network, node: int, with_branches: bool = True) -> I
         if link in search.behind and search.order[search.behind[link].start] == other:
             fed.append(search.order[search.behind[link]])
     if node in network.substations:
-        fed.append(network.core_nodes[circuits_of(network).secondary_of(node)[network.core_nodes]])
+        fed.append(_behind_substation(network, node))
     return np.concatenate(fed)
 
 
@@ -234,9 +239,8 @@ def _by_valves(network: Network) -> Isolation:
     of_valve = [
         outage(section, int(section_label[section]), int(node_label[node])) for section, node in network.valves.tolist()
     ]
-    return Isolation(
-        {"section": np.array(of_segment, np.int64)[inverse], "valve": np.array(of_valve, np.int64)}, shutdowns
-    )
+    of_section = np.array(of_segment, dtype=np.int64)[inverse]
+    return Isolation({"section": of_section, "valve": np.array(of_valve, dtype=np.int64)}, shutdowns)
 
 
 def _add_stations(network: Network, outages: Isolation) -> None:
@@ -246,9 +250,7 @@ def _add_stations(network: Network, outages: Isolation) -> None:
     shutdowns += [Shutdown(section, NONE, NONE, True, pump=pump) for pump, section in enumerate(pumped)]
     for number in np.flatnonzero(network.feeder[network.substations] < 0):
         node, of_substation[number] = int(network.substations[number]), network.node_count + len(shutdowns)
-        cut = network.blocks.forest.tops(
-            network.core_nodes[circuits_of(network).secondary_of(node)[network.core_nodes]]
-        )
+        cut = network.blocks.forest.tops(_behind_substation(network, node))
         shutdowns.append(_with_links(network, Shutdown(network.core_links[node][0][0], NONE, cut, False), node))
 
 
@@ -262,7 +264,7 @@ def isolate(network: Network, isolation: str) -> Isolation:
 
 
 def close_section(network: Network, section: int, isolation: str) -> Closure:
-    """The same for one failed section, in full: with the valves to close, and every node that is cut off."""
+    """The repair of one section in full, with the valves to close and every node that is cut off."""
     out, inside = np.arange(len(network.ends)) == section, np.zeros(network.node_count, dtype=bool)
     if isolation == "valves":
         of_section, of_node = segments(network)

@@ -48,11 +48,8 @@ def buildings_of(study: Study, state: State) -> Columns:
     drawn = loads_of(whole).drawn_gcal_h if len(whole.consumers["index"]) else listed
     scale = np.divide(drawn, listed, out=np.ones(len(drawn)), where=listed > 0)
     reserved = has_local_reserve(buildings, study.reserves_by(state.scenario, state.year))
-    return buildings | {
-        "drawn_gcal_h": drawn,
-        "heating_gcal_h": scale * buildings["heating_gcal_h"],
-        "reserved": reserved,
-    }
+    loads = {"drawn_gcal_h": drawn, "heating_gcal_h": scale * buildings["heating_gcal_h"]}
+    return buildings | loads | {"reserved": reserved}
 
 
 @dataclass(frozen=True)

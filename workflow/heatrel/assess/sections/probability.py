@@ -20,14 +20,12 @@ def exposure(study: Study, repair_h: Floats) -> Floats:
 def elements(study: Study, state: State) -> tuple[Floats, Floats]:
     """Failures a year and repair times of `state.layout.elements`. A valve is repaired as its section is."""
     whole, listed = state.layout.whole, state.layout.elements
-    on_section, stations = whole.network.valves[:, 0], {"pump": whole.pumps, "substation": whole.substations}
-    failures, repair_h = (
-        {kind: own[name] for kind, own in stations.items()} for name in ("failures_per_year", "repair_h")
-    )
-    failures["section"] = study.column("rates", "failures_per_year")[state.network_rows]
-    failures["valve"] = np.full(len(on_section), study.settings.method.rate.valve_per_year)
-    repair_h["section"] = study.column("repair", "repair_h")[state.network_rows]
-    repair_h["valve"] = repair_h["section"][on_section]
+    on_section, valve_rate = whole.network.valves[:, 0], study.settings.method.rate.valve_per_year
+    failures = {"section": study.column("rates", "failures_per_year")[state.network_rows]}
+    repair_h = {"section": study.column("repair", "repair_h")[state.network_rows]}
+    failures["valve"], repair_h["valve"] = np.full(len(on_section), valve_rate), repair_h["section"][on_section]
+    for kind in ("pump", "substation"):
+        failures[kind], repair_h[kind] = whole.listed(kind)["failures_per_year"], whole.listed(kind)["repair_h"]
     return listed.values(failures), listed.values(repair_h)
 
 
