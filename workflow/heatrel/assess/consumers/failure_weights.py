@@ -6,6 +6,7 @@ keeps those weights without a consumers × elements matrix. They depend on repai
 the years that have the same network share them.
 """
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ from heatrel.assess.sections.probability import elements, working_with
 from heatrel.assess.study import State, Study
 from heatrel.network.graph import Floats, Forest, Ints, greatest, least, spans, sums
 from heatrel.network.outages import Outages
+from heatrel.project.files import digest
 
 BUILDING = ("beta_h", "indoor_temp_c", "min_temp_c")
 _PAIRS_AT_ONCE = 50_000
@@ -188,12 +190,22 @@ class WeightsByState:
         self._latest: dict[str, tuple[Layout, FailureWeights]] = {}
 
     def of(self, state: State) -> FailureWeights:
-        study, system = self._study, state.system
-        if system not in self._latest or self._latest[system][0] is not state.layout:
-            self._latest.pop(system, None)  # a city's weights are too large to hold two at once
-            repair_h, points = elements(study, state)[1], self._choose(study, state.layout)
-            self._latest[system] = state.layout, failure_weights(study, study.outages_of(state), repair_h, points)
-        return self._latest[system][1]
+        layout, found = self._latest.get(state.system, (None, None))
+        if found is None or layout is not state.layout:
+            found = self._work_out(state)
+            self._latest[state.system] = state.layout, found
+        return found
+
+    def _work_out(self, state: State) -> FailureWeights:
+        """Most stages want those on the delivery points, so the store keeps each system's latest."""
+        study, (_, repair_h) = self._study, elements(self._study, state)
+        outages, points = study.outages_of(state), self._choose(study, state.layout)
+        kept = study.store.weights if self._choose is delivery_points else {}
+        key = digest(pickle.dumps((study.settings.method.name, conditions_of(study.project), repair_h, points)))
+        if not (state.system in kept and kept[state.system][0] is outages and kept[state.system][1] == key):
+            kept.pop(state.system, None)  # a city's weights are too large to hold two at once
+            kept[state.system] = outages, key, failure_weights(study, outages, repair_h, points)
+        return kept[state.system][2]
 
 
 def probability_at(study: Study, state: State, weights: FailureWeights) -> Floats:

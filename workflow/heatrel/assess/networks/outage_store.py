@@ -1,6 +1,7 @@
 """Who loses heat in each failure, worked out once for each layout of the network."""
 
 from dataclasses import replace
+from typing import Any
 
 from heatrel.assess.networks.building import Known
 from heatrel.assess.networks.heads import has_loads
@@ -27,12 +28,13 @@ def cut_offs(layout: Layout, isolation: str) -> Outages:
 class OutageStore:
     """Keeps outages in memory. They depend on no age and no climate, so most years and trials of a plan share them.
 
-    All the stages of a calculation have one store, so it also holds their layouts.
+    All the stages of a calculation have one store, so it also holds their layouts and failure weights.
     """
 
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], Outages] = {}
         self.layouts: Known = {}
+        self.weights: dict[str, Any] = {}
 
     def get(self, project: Project, layout: Layout, solved: bool | None = None) -> Outages:
         """The outages with partial supplies if `solved`; by default, if the method in force counts those."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from heatrel.assess.columns import once
-from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState
+from heatrel.assess.consumers.failure_weights import WeightsByState
 from heatrel.assess.consumers.points import at_delivery_points
 from heatrel.assess.sections.probability import elements, working
 from heatrel.assess.sections.rates import age_years, alpha_and_wear, rates
@@ -65,7 +65,7 @@ def least_worn(study: Study) -> Study:
     return _at_extreme(study, least=True)
 
 
-def _effect(study: Study, young: Study, old: Study, state: State, in_doubt: Flags, weights: FailureWeights) -> Floats:
+def _effect(study: Study, young: Study, old: Study, state: State, in_doubt: Flags) -> Floats:
     """How far each section's year moves P, summed over the points in doubt, or else at the worst one.
 
     That is Σ P·p0·weight·Δ failures, to first order. The sections are those of the whole network, since a system may
@@ -73,7 +73,7 @@ def _effect(study: Study, young: Study, old: Study, state: State, in_doubt: Flag
     """
     probability = at_delivery_points(study, state)["probability"]
     points = in_doubt if in_doubt.any() else probability == probability.min()
-    reach = weights.of_elements(probability * points)
+    reach = WeightsByState(study).of(state).of_elements(probability * points)
     swing = np.abs(elements(old, state)[0] - elements(young, state)[0])
     in_whole = np.argsort(state.layout.elements_in_whole)[: len(state.layout.whole.network.ends)]
     return (working(study, state) * reach * swing)[in_whole]
@@ -102,7 +102,7 @@ def unknown_years(study: Study) -> Tables:
     tried = np.array([case.column("network_probability", "network_probability") for case in (study, *others)])
     cases = {"network_probability": study, "probability_least_worn": young, "probability_most_worn": old}
     unknown, length_m = ~np.isnan(_ranges(study)[:, 3]), study.column("stock", "length_m")
-    weights_by_state, rows, requests = WeightsByState(study), [], []
+    rows, requests = [], []
     for number, state in enumerate(study.states):
         # The years of other systems can decide too, through a link or through the fitted λ0.
         if not ((around := unknown[state.network_rows]).any() or decides[number]):
@@ -116,9 +116,8 @@ def unknown_years(study: Study) -> Tables:
         row |= {"norms_in_doubt": " ".join(np.array(NORMS_MET)[differing[number]])}
         rows.append((state, row | {"decides": decides[number]}))
         if state.scenario == "base":
-            effect = _effect(study, young, old, state, in_doubt, weights_by_state.of(state))[around]
-            pressing = np.full(len(effect), in_doubt.any() or decides[number])
-            requests.append((np.r_[state.network_rows][around], effect, pressing))
+            effect, pressing = _effect(study, young, old, state, in_doubt)[around], in_doubt.any() or decides[number]
+            requests.append((np.r_[state.network_rows][around], effect, np.full(len(effect), pressing)))
     return {
         "year_extremes": table_of(YEAR_EXTREMES, stack(rows)),
         "data_requests": table_of(DATA_REQUESTS, _ranked(study, requests) if requests else None),
