@@ -76,7 +76,7 @@ def test_a_job_does_not_count_those_who_gain_next_to_nothing(near_m, helped):
     assert (job.length_m, job.consumers_helped) == (4000 + near_m, helped)
 
 
-def two_branches(folder, year, **more):
+def two_branches(folder, year, settings=None, **more):
     """Two long worn mains. The year of the second may be blank."""
     tables = {
         "sections": [
@@ -88,8 +88,18 @@ def two_branches(folder, year, **more):
         "prices": PRICES,
     }
     method = {"isolation": "section", "rate": {"model": "ageing"}}
-    settings = PLAN | {"method": method, "assume": {"diameter": "upstream"}}
+    settings = PLAN | {"method": method, "assume": {"diameter": "upstream"}} | (settings or {})
     return assess(*load_project(write_project(folder, settings, **tables | more))).results
+
+
+@pytest.mark.parametrize("budget", [None, 30e6])
+def test_a_job_waits_for_a_guessed_year_upstream_though_a_budget_leaves_its_consumer_short_for_a_time(tmp_path, budget):
+    sections = [pipe("main", "S", "a", length_m=4000.0, year_laid=1975, diameter_m=0.5)]
+    sections += [pipe("guessed", "a", "m", length_m=1000.0, year_laid=None)]
+    sections += [pipe("end", "m", "b", length_m=600.0, year_laid=1975, diameter_m=0.2)]
+    settings = {"horizons": [2026, 2031, 2041], "plan": {"actions": ["relay", "duplicate"], "budget_per_year": budget}}
+    jobs = two_branches(tmp_path, None, settings, sections=sections, sources=[SOURCE])["jobs"]
+    assert jobs.loc[jobs["check_first"], ["sections", "check_sections"]].to_numpy().tolist() == [["end", "guessed"]]
 
 
 def test_a_job_on_a_guessed_year_waits_for_it(tmp_path):

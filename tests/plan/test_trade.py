@@ -7,6 +7,8 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.assess.statistics.fit import fit
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.runs import runs_of
 from heatrel.plan.measures.trials import Measure, narrowed, survey
 from heatrel.plan.results.progress import progress
 from tests.helpers import pipe, project_of
@@ -108,6 +110,15 @@ def test_a_reserve_that_lets_a_tie_open_is_credited_with_the_consumer_beyond_it(
     assert (reason["weakest_system"], reason["weakest_consumer"], reason["consumers_lifted"]) == ("T", "c", 1)
     assert reason["probability_without"] == pytest.approx(beyond["probability"]["base"], abs=0.005)
     assert reason["probability_with"] == pytest.approx(beyond["probability"]["plan"]) and not reason["check_first"]
+
+
+@pytest.mark.parametrize(("wide_m", "narrow_m"), [(0.4, 0.3), (0.414, 0.309), (0.2, 0.15), (0.207, 0.15)])
+def test_a_main_goes_on_one_size_down_however_its_diameters_are_given(wide_m, narrow_m):
+    town = line(1500.0, 450.0, 1500.0, diameter_m=wide_m)
+    town["sections"][2]["diameter_m"] = narrow_m
+    study = planned_in_jobs({"plan": {"actions": []}}, **town)
+    lower, upper = runs_of(survey(study, ())["S"], Prices(study)).short_gaps
+    assert (2, 0) in set(zip(lower.tolist(), upper.tolist(), strict=True))
 
 
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():

@@ -70,3 +70,21 @@ def search(study):
 
 def all_met(study):
     return bool(study.tables["plan_effect"]["meets_norm"].all())
+
+
+def forked(rng):
+    """A worn main that forks into an old branch and a newer one, with a link from the newer that could be built."""
+    sections, consumers = [], []
+
+    def lay(name, node, sizes, length_m, year, load):
+        for n, size in enumerate(sizes, 1):
+            sections.append(pipe(end := f"{name}{n}", node, end, length_m=length_m, diameter_m=size, year_laid=year))
+            consumers.append({"consumer": (node := end), "node": end, "heating_gcal_h": load})
+
+    main_m, old_m, new_m = (float(50 * rng.integers(4, 11)) for _ in range(3))
+    lay("A", "S", [0.5] * 4 + [0.4] * 4 + [0.3] * 2, main_m, int(rng.integers(1980, 1996)), 3)
+    lay("N", "A10", [0.25] * 3 + [0.2] * 2 + [0.15], old_m, int(rng.integers(1985, 2000)), 1.6)
+    lay("B", f"A{rng.integers(3, 7)}", [0.2] * 4 + [0.15] * 2, new_m, int(rng.integers(2000, 2016)), 1.2)
+    link = {"from_node": "B4", "to_node": f"A{rng.integers(8, 11)}", "length_m": 700.0, "diameter_m": 0.2}
+    source = {"source": "ТЭЦ", "node": "S", "head_m": 80.0, "supply_temp_c": 130.0}
+    return {"sections": sections, "consumers": consumers, "sources": [source], "candidates": [link]}

@@ -38,8 +38,9 @@ from heatrel.plan.results.schedule import Scheduled
 from heatrel.plan.results.staging import Purse, in_order_of_payment, staged
 from heatrel.plan.results.usefulness import curve, ranked
 from heatrel.plan.search.lapses import brought_forward, standing, years_to_hold
-from heatrel.plan.search.rounds import Found, Town, search
+from heatrel.plan.search.rounds import Found, search
 from heatrel.plan.search.timing import as_early_as_possible, levelled
+from heatrel.plan.search.town import Town
 from heatrel.project.messages import InputError
 
 _WORKS_A_SECOND = 25

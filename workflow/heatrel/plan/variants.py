@@ -70,7 +70,7 @@ def _without_budget(study: Study) -> Study:
 
     A budget limits a variant's plan and not its own measures, so under one the variant with more measures would win.
     """
-    if study.settings.plan.budget_per_year is None and study.settings.plan.budget_per_horizon is None:
+    if not study.settings.plan.has_budget:
         return study
     settings = study.settings.changed({"plan.budget_per_year": None, "plan.budget_per_horizon": None})
     free = replace(study, project=replace(study.project, settings=settings))

@@ -347,6 +347,10 @@ class Plan(Group):
     """How much work may go into improving the plan. It is counted, not timed, so every machine gives the same plan."""
 
     @property
+    def has_budget(self) -> bool:
+        return self.budget_per_year is not None or self.budget_per_horizon is not None
+
+    @property
     def in_jobs(self) -> bool:
         """Whether it matters to the cost which sections are worked on together."""
         return bool(self.job_cost_m or self.min_job_m)

@@ -12,6 +12,7 @@ from itertools import repeat
 import numpy as np
 import pandas as pd
 
+from heatrel.method.sizes import nominal_mm
 from heatrel.network.graph import Flags, Floats, Ints, components
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Snapshot
@@ -21,7 +22,7 @@ SHORTEST_SINGLE_M = 100
 SHORTEST_SINGLE_MAIN_M = 1000
 """The same along one main. It is the distance between sectioning valves in СП 124.13330."""
 _SAME_MAIN = 0.75
-"""A main goes on while its pipes keep this share of its diameter, which is one size down."""
+"""A main goes on while its pipes keep this share of its Ду, which is one size down."""
 _EVERY_STEP = 8
 
 
@@ -59,6 +60,10 @@ class Runs:
         """The least length of a job that holds the section. A network that is shorter than that has no such limit."""
         network = self.labels(np.arange(len(self.names)))
         return np.where(np.bincount(network, self.length_m)[network] < self.min_job_m, 0, self.min_job_m)
+
+    @cached_property
+    def _size_mm(self) -> Ints:
+        return np.array([nominal_mm(diameter_m) for diameter_m in self.diameter_m.tolist()], dtype=np.int64)
 
     @cached_property
     def _leaving(self) -> dict[int, Ints]:
@@ -115,34 +120,34 @@ class Runs:
         """
         lower = np.flatnonzero(self.feeder >= 0)
         upper, between_m, found = self.feeder[lower], np.zeros(len(lower)), [np.empty((2, 0), dtype=np.int64)]
-        thinnest_m = self.diameter_m[lower]
+        thinnest_mm = self._size_mm[lower]
         while len(lower):
-            thinnest_m, between_m = np.minimum(thinnest_m, self.diameter_m[upper]), between_m + self.length_m[upper]
+            thinnest_mm, between_m = np.minimum(thinnest_mm, self._size_mm[upper]), between_m + self.length_m[upper]
             upper, step = self.feeder[upper], len(found)
-            of_main = (thinnest_m >= _SAME_MAIN * self.diameter_m[upper]) & (
+            of_main = (thinnest_mm >= _SAME_MAIN * self._size_mm[upper]) & (
                 step <= _EVERY_STEP or step.bit_count() == 1
             )
             near = (upper >= 0) & (between_m < SHORTEST_SINGLE_MAIN_M)
             found.append(np.array([lower, upper])[:, near & (of_main | (between_m < SHORTEST_SINGLE_M))])
-            lower, upper, between_m, thinnest_m = lower[near], upper[near], between_m[near], thinnest_m[near]
+            lower, upper, between_m, thinnest_mm = lower[near], upper[near], between_m[near], thinnest_mm[near]
         lower, upper = np.hstack([*found, np.array([*self._head_gaps()], dtype=np.int64).reshape(-1, 2).T])
         return lower, upper
 
     def _head_gaps(self) -> Iterator[tuple[int, int]]:
         """Each section near the head of a main, with that by which a duplicate from it outgrows the pipe above it."""
-        waiting = [(head, 0.0, _SAME_MAIN * self.diameter_m[head]) for head in self.fed_by(-1)]
+        waiting = [(head, 0.0, _SAME_MAIN * self._size_mm[head]) for head in self.fed_by(-1)]
         while waiting:
-            section, above_m, least_m = waiting.pop()
-            if above_m >= SHORTEST_SINGLE_MAIN_M or self.diameter_m[section] < least_m:
+            section, above_m, least_mm = waiting.pop()
+            if above_m >= SHORTEST_SINGLE_MAIN_M or self._size_mm[section] < least_mm:
                 continue
-            waiting += [(below, above_m + self.length_m[section], least_m) for below in self.fed_by(section)]
+            waiting += [(below, above_m + self.length_m[section], least_mm) for below in self.fed_by(section)]
             ends = [(section, self.length_m[section])] if above_m else []
             while ends:
                 end, length_m = ends.pop()
                 if length_m > above_m:
                     yield section, end
                 else:
-                    main = (below for below in self.fed_by(end) if self.diameter_m[below] >= least_m)
+                    main = (below for below in self.fed_by(end) if self._size_mm[below] >= least_mm)
                     ends += [(below, length_m + self.length_m[below]) for below in main]
 
     def with_fillers(self, useful: Flags) -> Flags:

@@ -175,7 +175,7 @@ class Problem:
         tight, used, values, bound, is_work = self, start > 0, start.copy(), 0.0, self.place >= 0
         for number in range(_CUTTING_ROUNDS + 1):
             if number:
-                tight = tight.with_rows(*(self._cuts(values, values > least) for least in (0.5, 0.99, 2)))
+                tight = tight.with_rows(*(self._cuts(values, values > least) for least in (0.1, 0.5, 0.8, 0.99, 2)))
             if (found := tight.by_highs(False, strict=number > 0))[0] is None:
                 break
             (values, bound), earlier, used = (found[0], found[1]), bound, used | (found[0] > 1e-6)

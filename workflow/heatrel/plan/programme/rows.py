@@ -65,7 +65,7 @@ class Programme:
 
     def __init__(self, model: Model, waiver: Ints, waiver_cost: Floats, budget: float | None) -> None:
         options, runs = model.options, model.options.runs
-        self._model, self._waiver, self._scale = model, waiver, np.maximum(1, 1.02 * model.least)
+        self.model, self._waiver, self._scale = model, waiver, np.maximum(1, 1.02 * model.least)
         self.site, self.work = site, work = np.nonzero(_worth_offering(model, budget is not None))
         count, reliefs, waived = len(site), len(model.element), np.flatnonzero(waiver >= 0)
         on_site = ones_at(site, np.arange(count), (len(options.sites) + 1, count))
@@ -117,7 +117,7 @@ class Programme:
         return sparse.csc_array((share, found.coords), shape=found.shape)
 
     def _within(self, limit: Floats) -> Problem:
-        upper = limit / self._scale - self._start - _MARGIN * self._model.norm
+        upper = limit / self._scale - self._start - _MARGIN * self.model.norm
         return replace(self._problem, upper=np.append(upper, self._problem.upper[len(limit) :]))
 
     def solve(self, limit: Floats, effort: Effort) -> float:
@@ -131,12 +131,12 @@ class Programme:
         problem = self._within(limit)
         values = problem.with_full_reliefs(self._values)
         works = problem.helpful(values)
-        built = (values[works] > 0.5) & (self._model.options.actions[self.work[works]] != "relay")
+        built = (values[works] > 0.5) & (self.model.options.actions[self.work[works]] != "relay")
         self._values, _ = problem.solve(values, works[~built], effort)
 
     def plan(self) -> Ints:
         """Each site's work."""
-        plan, chosen = np.zeros(len(self._model.options.sites), dtype=np.int64), self._values[: len(self.site)] > 0.5
+        plan, chosen = np.zeros(len(self.model.options.sites), dtype=np.int64), self._values[: len(self.site)] > 0.5
         plan[self.site[chosen]] = self.work[chosen]
         return plan
 

@@ -84,7 +84,7 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
 
     Jobs are tried in `order`. At best, a marked job helps nobody, or else all the points that it helps pass without it
     and those marked so far. The data must then be what makes the difference: as assumed, some of those points fail
-    without it or without any job.
+    without it or without any job. Before the last horizon, a point that waits for a budget's money does not count.
     """
     best, doubtful = _at_best(study)
     if not any(rows.any() for rows in doubtful.values()):
@@ -92,10 +92,12 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
     pairs = list(zip(as_assumed, job_effects(best), strict=True))
     unaided = {own: own.passing(own.jobs) for pair in pairs for own in pair}
     marked: dict[int, dict[str, str]] = {}
+    unfinished = study.settings.horizons[:-1] if study.settings.plan.has_budget else ()
+    counts = {hoped: hoped.passing(()) | (hoped.after.state.year not in unfinished) for _, hoped in pairs}
     for job in order:
         checks = []
         for real, hoped in (pair for pair in pairs if job in pair[0].jobs):
-            helped = real.helped(job)
+            helped = real.helped(job) & counts[hoped]
             touched = helped | (hoped.passing(marked) != (passing := hoped.passing([*marked, job])))
             futile = not hoped.helped(job).any()
             if hoped.serves_category(job) or not (futile or passing[touched].all()):

@@ -37,7 +37,7 @@ class Purse(NamedTuple):
 
 
 def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
-    """Horizon by horizon: jobs that share a trench with the scheme, reserves, valves, relayings and links, duplicates.
+    """Local reserves; then, by horizon: the scheme's trenches, other reserves, valves, relayings and links, duplicates.
 
     A relaid pipe needs three years to run in, while a duplicate helps at once. Jobs of one kind keep their order.
     """
@@ -45,7 +45,7 @@ def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
     def turn(job: Scheduled) -> tuple[int, float, int]:
         first = job.measures[0]
         kind = {"valve": 1, "relay": 2, "link": 2}.get(first.action, 3) * bool(first.section)
-        due = math.inf if math.isnan(job.scheme_year) else job.scheme_year
+        due = 0 if first.consumer else math.inf if math.isnan(job.scheme_year) else job.scheme_year
         return job.rules.calendar.period(first.year) * bool(kind), due, kind
 
     return sorted(jobs, key=turn)

@@ -8,7 +8,7 @@ from heatrel.method.probability import meets
 from heatrel.plan.measures.jobs import ON_RUNS, Job
 from heatrel.plan.measures.trials import Measure, joined_to, narrowed, snapshots, trial
 from heatrel.plan.measures.years import ONE_TRENCH_YEARS
-from heatrel.plan.search.rounds import Town
+from heatrel.plan.search.town import Town
 from heatrel.project.messages import InputError
 
 SystemYear = tuple[str, int]

@@ -6,33 +6,25 @@ through the ordinary calculation, and every row's limit is moved by the error th
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from heatrel.assess.statistics.fit import has_estimates
-from heatrel.assess.statistics.intervals import drawn_flows
-from heatrel.assess.statistics.posterior import Posterior
-from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats, Ints
-from heatrel.plan.measures.jobs import Jobs
-from heatrel.plan.measures.links import Candidate
-from heatrel.plan.measures.options import options_of
-from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.reserves import local_reserve
-from heatrel.plan.measures.trade import overdue, rules_of
-from heatrel.plan.measures.trials import Horizons, Measure, Snapshot, cost_of, narrowed, survey, wary
-from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import counted, demands_of, flow_limit
+from heatrel.plan.measures.trials import Measure, Snapshot, cost_of
+from heatrel.plan.programme.demands import counted, demands_of
 from heatrel.plan.programme.highs import Effort
-from heatrel.plan.programme.model import Model, ModelBuilder, Watch
+from heatrel.plan.programme.model import Model, Watch
 from heatrel.plan.programme.rows import Programme
 from heatrel.plan.search.postponing import postponed
+from heatrel.plan.search.town import Town, model_of
 
-# As far as the effort goes, the first rounds choose the whole plan anew. Later ones only add to it.
-_FREE_ROUNDS, _ROUNDS, _FREE_WORKS_PER_EFFORT = 5, 9, 4
+# The most plans that are chosen whole, and the most times that one of them is added to.
+_WHOLE_PLANS, _ADDITIONS, _FREE_WORKS_PER_EFFORT = 10, 7, 4
 # A last resort is allowed for a point that all the other works together would not bring within this share of its limit.
 _WELL_WITHIN = 0.9
 LONGEST_FEED_M = 300
@@ -49,93 +41,6 @@ class Found(NamedTuple):
     """The share of its cost, or under a budget of the load that it leaves short, by which another might do better."""
     estimated: bool = False
     """That rests on the programme's estimates."""
-
-
-@dataclass
-class Town:
-    """The networks before the plan, and what is asked of them."""
-
-    study: Study
-    before: Horizons
-    targets: Mapping[tuple[str, int], float]
-    """The network's probability that is needed, by system and horizon."""
-    calendar: Calendar
-    prices: Prices
-    feeding: Mapping[int, set[tuple[str, str]]]
-    """By horizon, the system and id of each section on the route to a point that is under the norm with no plan."""
-    links: list[Candidate] = field(default_factory=list)
-
-    @cached_property
-    def jobs(self) -> Jobs:
-        return Jobs(self.study, self.before, self.prices, self.calendar)
-
-    @cached_property
-    def confidence(self) -> float | None:
-        return self.study.settings.plan.confidence if has_estimates(self.study) else None
-
-    def overdue(self, at: Snapshot) -> Flags:
-        """By section: the rule on worn pipe has it relaid."""
-        return overdue(at, self.feeding[at.state.year])
-
-    def risk(self, at: Snapshot, confidence: float | None) -> Floats:
-        """By point, its greatest −ln P in the best share `confidence` of the record's draws, over what the norm allows.
-
-        The draws are ranked by their worst point, so the system has the confidence just when no risk is over 1.
-        """
-        if not confidence:
-            return np.zeros(len(at.nodes))
-        drawn = Posterior(Study(self.study.project, at.study.tables, at.study.store)).failures_per_year(at.state)
-        flows = drawn_flows(at.study, at.state, at.weights, drawn)
-        best = np.argsort(flows.max(axis=0), kind="stable")[: math.ceil(confidence * flows.shape[1] - 1e-9)]
-        return flows[:, best].max(axis=1).astype(float) / flow_limit(self.study.settings.norms.network)
-
-    def part(self, measures: Sequence[Measure], systems: Sequence[str] = ()) -> Study:
-        """A study of some systems, and of those that some measures touch."""
-        touched = {*systems, *(name for measure in measures for name in (measure.system, measure.to_system))}
-        return narrowed(self.study, self.calendar.horizons, touched)
-
-    def after(self, systems: Sequence[str], measures: Sequence[Measure]) -> dict[tuple[str, int], Snapshot]:
-        """Some systems at each horizon, recomputed with some measures."""
-        found = survey(self.part(measures, systems), measures)
-        return {(system, at.state.year): wary(at) for system, own in found.items() for at in own}
-
-
-def _valves_on_rings(at: Snapshot, year: int) -> list[Measure]:
-    """Under `chamber` isolation, a valve at each end of each ring pipe."""
-    ring = at.state.layout.network.on_ring & (at.sections("added") == 0) & (at.isolation == "chamber")
-    places = (
-        zip(at.sections("section")[ring], at.sections(end)[ring], strict=True) for end in ("from_node", "to_node")
-    )
-    return [Measure(year, "valve", at.state.system, section, node=node) for own in places for section, node in own]
-
-
-def _model(town: Town, systems: Sequence[str], budgeted: bool) -> tuple[Model | None, Flags]:
-    """The model, and the sections whose duplicate is a last resort."""
-    horizons, runs = [at for system in systems for at in town.before[system]], town.jobs.runs(*systems)
-    rules = rules_of(horizons, runs, town.calendar)
-    links = [link for link in town.links if link.choices[0].system in systems]
-    with_links = cache(lambda together: town.after(systems, together))
-
-    def with_link(link: Candidate, at: Snapshot) -> Snapshot | None:
-        first = link.choices[0]
-        if at.state.system not in (first.system, first.to_system) or first.year >= at.state.year:
-            return None
-        batch = [link] if link.batch is None else [own for own in links if own.batch == link.batch]
-        together = tuple(own.choices[0] for own in batch if own.choices[0].system == first.system)
-        return with_links(together)[at.state.system, at.state.year]
-
-    def with_valves(at: Snapshot) -> Snapshot:
-        return with_links(valves)[at.state.system, at.state.year]
-
-    valves = tuple(dict.fromkeys(valve for at in horizons for valve in _valves_on_rings(at, town.calendar.years[0])))
-    worst_draw = partial(town.risk, confidence=1) if town.confidence else None
-    options = options_of(horizons, runs, rules)
-    builder = ModelBuilder(options, town.targets, town.overdue, links, with_link, with_valves, worst_draw, budgeted)
-    for at in horizons:
-        if at.state.year - 1 in town.calendar.eves:
-            builder.add(at)
-    model = builder.model(rules.first_year)
-    return model and model.twinning_only_for(model.norm == 0, rules.sound_and_thin), rules.last_resort
 
 
 def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
@@ -208,60 +113,155 @@ def _valves_with_their_pipes(town: Town, measures: Sequence[Measure]) -> list[Me
     return [*(own for own in measures if own.action != "valve"), *map(town.jobs.with_the_scheme, valves.values())]
 
 
+@dataclass(frozen=True)
+class _Round:
+    """A plan, with what the recomputed network has shown of it. The arrays are by row."""
+
+    programme: Programme
+    wanted: Floats
+    """A last resort is allowed for the rows that the other works cannot bring down to this."""
+    allowed: Floats
+    error: Floats
+    """The true value less the estimate."""
+    excess: Floats
+    """How far the true value is over what the row can be held to."""
+    margin: Floats
+    """How much more than that has been asked of the row."""
+    in_play: Flags
+    measures: Sequence[Measure] = ()
+    cost: float = math.inf
+    bound: float = 0
+    unmet_gcal_h: float = math.inf
+    has_room: bool = False
+    """Some row is better than was estimated, so a cheaper plan may do."""
+    is_new: bool = True
+    """The programme has not been solved yet: it has just been given more works."""
+
+    @property
+    def is_short(self) -> bool:
+        return bool((self.excess > 1e-9).any())
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        return round(self.unmet_gcal_h, 9), self.is_short, self.cost
+
+
+class _Search:
+    """Makes each round from an earlier one."""
+
+    def __init__(
+        self, town: Town, systems: Sequence[str], whole: Model, last_resort: Flags, budget: float | None
+    ) -> None:
+        self._town, self._systems, self._whole, self._last_resort, self._budget = (
+            town,
+            systems,
+            whole,
+            last_resort,
+            budget,
+        )
+        self._waiver, self._waiver_cost = _waivers(town, whole, budget)
+        self._true = cache(lambda measures: _recomputed(town, whole, town.after(systems, measures)))
+
+    def _programme(self, wanted: Floats) -> Programme:
+        return Programme(self._whole.sparing(self._last_resort, wanted), self._waiver, self._waiver_cost, self._budget)
+
+    def _limits(self, model: Model, most: Floats) -> Floats:
+        return np.where(self._waiver >= 0, most, model.within_reach(most))
+
+    def start(self) -> _Round:
+        """Pipes only get older, so a plan for the last horizon usually does for the others. Their rows wait."""
+        before = {(name, at.state.year): at for name in self._systems for at in self._town.before[name]}
+        _, allowed = _recomputed(self._town, self._whole, before)
+        year, wanted, zeros = self._whole.by_row(lambda watch: watch.at.state.year), _WELL_WITHIN * allowed, 0 * allowed
+        in_play = (year == year.max()) | (self._budget is not None)
+        return _Round(self._programme(wanted), wanted, allowed, zeros, zeros, zeros, in_play)
+
+    def afresh(self, last: _Round, effort: float) -> _Round:
+        """The whole plan chosen anew, with the rows corrected by the last one's errors."""
+        programme, in_play = copy(last.programme), last.in_play | (last.excess > 1e-9)
+        limit = self._limits(programme.model, last.allowed - last.error)
+        bound = programme.solve(np.where(in_play, limit, np.inf), Effort(effort))
+        return self._checked(
+            replace(last, programme=programme, bound=bound, margin=0 * last.margin, in_play=in_play), limit
+        )
+
+    def mended(self, last: _Round, effort: float, number: int) -> _Round:
+        """The last plan with additions. They may disappoint too, so a short row is asked for more each time."""
+        programme, more = copy(last.programme), np.where(last.excess > 1e-9, (last.excess / 2 + 1e-3) * number, 0)
+        margin = (last.margin + more) * programme.model.norm
+        programme.mend(limit := self._limits(programme.model, last.allowed - last.error - margin), Effort(effort))
+        return self._checked(replace(last, programme=programme, margin=margin, in_play=last.in_play | True), limit)
+
+    def _checked(self, solved: _Round, limit: Floats) -> _Round:
+        """The round once its jobs have their years, and the network is recomputed with them."""
+        town, programme, wanted, budgeted = self._town, solved.programme, solved.wanted, self._budget is not None
+        model, waivers = programme.model, programme.waivers()
+        waived = np.append(waivers, False)[self._waiver]
+        plan = postponed(model, programme.plan(), np.where(waived, np.inf, limit), budgeted)
+        jobs = town.jobs.of(_valves_with_their_pipes(town, [*model.options.measures(plan)]))
+        true, allowed = self._true(measures := tuple(own for job in jobs for own in job))
+        # Where the other works turn out to do less than was hoped, the last resorts are called in after all.
+        hoped, failing = allowed - (true - model.values(plan)), true > allowed + 1e-9
+        if (model.least > np.maximum(hoped, self._whole.least) + 1e-9)[failing].any():
+            wanted = np.minimum(wanted, hoped)
+            if (self._whole.sparing(self._last_resort, wanted).least < model.least - 1e-9).any():
+                programme = self._programme(wanted)
+        estimate = programme.model.values(plan)
+        corrected = self._limits(programme.model, allowed - (true - estimate))
+        return replace(
+            solved,
+            programme=programme,
+            wanted=wanted,
+            allowed=allowed,
+            error=true - estimate,
+            excess=np.where(waived, 0, np.maximum(0, estimate - corrected)),
+            measures=measures,
+            cost=cost_of(measures) + float(self._waiver_cost @ waivers),
+            unmet_gcal_h=model.load_gcal_h @ (failing & (budgeted | ~waived)),
+            has_room=bool((corrected > limit + 1e-4).any()),
+            is_new=programme is not solved.programme,
+        )
+
+
+def _rounds(rounds: _Search, effort: float) -> list[_Round]:
+    """Whole plans while the effort lasts and they improve; then additions to those that fall short and are cheaper.
+
+    A row's error depends on what is built, so whole plans may swing between two designs and settle on neither.
+    """
+    tried, last = list[_Round](), rounds.start()
+
+    def has_effort() -> bool:
+        return (len(tried) - 1) * len(last.programme.site) < _FREE_WORKS_PER_EFFORT * effort
+
+    def goes_on() -> bool:
+        repeated = any(own.measures == last.measures for own in tried[:-1])
+        return last.is_new or ((last.is_short or last.has_room) and not repeated and has_effort())
+
+    while len(tried) < _WHOLE_PLANS and goes_on():
+        tried.append(last := rounds.afresh(last, effort))
+
+    def may_win(own: _Round) -> bool:
+        best = min(tried, key=lambda other: other.rank)
+        return (own.is_short or own.is_new) and (best.is_short or best.is_new or own.cost < best.cost)
+
+    unsettled = {own.measures: own for own in tried if own.is_short and not own.is_new}
+    for place, start in enumerate(sorted(unsettled.values(), key=lambda own: own.excess.sum())):
+        last = start
+        for number in range(1, 1 + _ADDITIONS * (not place or has_effort())):
+            if may_win(last):
+                tried.append(
+                    last := rounds.afresh(last, effort) if last.is_new else rounds.mended(last, effort, number)
+                )
+    return tried
+
+
 def search(town: Town, systems: Sequence[str], effort: float, budget: float | None = None) -> Found:
     """The cheapest plan for some systems; with a budget for each period, that which helps most."""
-    whole, last_resort = _model(town, systems, budget is not None)
+    whole, last_resort = model_of(town, systems, budget is not None)
     if whole is None:
         return Found()
-    waiver, waiver_cost = _waivers(town, whole, budget)
-    _, allowed = _recomputed(town, whole, {(name, at.state.year): at for name in systems for at in town.before[name]})
-    model = whole.sparing(last_resort, wanted := _WELL_WITHIN * allowed)
-    programme = Programme(model, waiver, waiver_cost, budget)
-    error, margin = np.zeros((2, len(allowed)))
-
-    def limits() -> Floats:
-        return np.where(waiver >= 0, allowed - error - margin, model.within_reach(allowed - error - margin))
-
-    # Pipes only get older, so a plan for the last horizon usually does for the others. Their rows wait until it fails.
-    year = model.by_row(lambda watch: watch.at.state.year)
-    in_play = (year == year.max()) | (budget is not None)
-    limit, tried = np.where(in_play, limits(), np.inf), []
-    afresh, previous = True, None
-    for number in range(_ROUNDS):
-        if afresh:
-            bound = programme.solve(limit, Effort(effort))
-        else:
-            programme.mend(limit, Effort(effort))
-        waivers = programme.waivers()
-        waived = np.append(waivers, False)[waiver]
-        plan = postponed(model, programme.plan(), np.where(waived, np.inf, limits()), budget is not None)
-        jobs = town.jobs.of(_valves_with_their_pipes(town, [*model.options.measures(plan)]))
-        measures = [own for job in jobs for own in job]
-        if previous is None or (plan != previous).any():
-            true, allowed = _recomputed(town, model, town.after(systems, measures))
-        # Where the other works turn out to do less than was hoped, the last resorts are called in after all.
-        hoped = allowed - (true - model.values(plan))
-        if called_in := (model.least > np.maximum(hoped, whole.least) + 1e-9)[true > allowed + 1e-9].any():
-            wider = whole.sparing(last_resort, wanted := np.minimum(wanted, hoped))
-            if called_in := (wider.least < model.least - 1e-9).any():
-                model, programme = wider, Programme(wider, waiver, waiver_cost, budget)
-        estimate, previous, old_limit = model.values(plan), plan, limits()
-        error, kept_margin, margin = true - estimate, margin, 0 * margin
-        excess = np.where(waived, 0, np.maximum(0, estimate - limits()))
-        short = excess > 1e-9
-        unmet = model.load_gcal_h @ ((true > allowed + 1e-9) & ~(waived & (budget is None)))
-        cost = cost_of(measures) + waiver_cost @ waivers
-        tried.append(((round(unmet, 9), short.any(), cost), measures, bound))
-        afresh = number + 1 < _FREE_ROUNDS and number * len(programme.site) < _FREE_WORKS_PER_EFFORT * effort
-        afresh |= bool(called_in)
-        if not short.any() and not called_in and not (afresh and (limits() > old_limit + 1e-4).any()):
-            break
-        # A row that is still short is asked for more each time, as the next additions may disappoint too.
-        margin = (kept_margin + np.where(short, excess * number / 2 + 1e-3 * number, 0)) * model.norm * (not afresh)
-        in_play |= short | (not afresh)
-        limit = np.where(in_play, limits(), np.inf)
-    (*_, cost), measures, bound = min(tried, key=lambda own: own[0])
-    building = (model.options.actions[programme.work] != "relay").any()
-    estimated = building and (town.study.method.HAS_AVAILABILITY or len(model.element) > 0)
-    gap = float(1 - bound / cost) if cost else 0
-    return Found(measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence))
+    best = min(_rounds(_Search(town, systems, whole, last_resort, budget), effort), key=lambda own: own.rank)
+    building = (whole.options.actions[best.programme.work] != "relay").any()
+    estimated = building and (town.study.method.HAS_AVAILABILITY or len(whole.element) > 0)
+    gap = float(1 - best.bound / best.cost) if best.cost else 0
+    return Found(best.measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence))

@@ -84,7 +84,9 @@ class Works:
         vital = {(row["system"], row["consumer"]) for row in rows(pick(self._assessed.inputs["consumers"], category=1))}
         rings = pick(self._results["sections"], scenario=["base", "measures"], on_ring=True)[["system", "section"]]
         on_rings = set(pipes.merge(rings.drop_duplicates())["job"])
+        whole_m = pipes.groupby("job")["length_m"].sum()
         for job in found:
+            job["is_part"] = job["stages"] > 1 and job["length_m"] + job["relaid_m"] < whole_m.get(job["job"], 0) - 1
             job["is_single"] = job["job"] not in on_rings
             titles = self._systems[job["system"]].titles
             job["title"] = titles.get(job["consumer"]) or job["node"] or job["source"]
