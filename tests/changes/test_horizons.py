@@ -71,6 +71,8 @@ def test_a_check_beyond_the_norms_flips_the_verdict():
         "  S, base, 2026: met → failed (category 1)",
     ]
     assert "потребители первой категории | выполняется | не выполняется" in text_of(compose_changes(same, tables))
+    without_it = replace(same, results={**same.results, "verdicts": judged("met").results["verdicts"][1:]})
+    assert "  S, base, 2026: met → failed (category 1)" in summary_lines(compared(without_it, judged("failed")), "en")
 
 
 @pytest.mark.parametrize(("longer_m", "counted", "charts"), [(0.001, False, 0), (5, True, 0), (300, True, 1)])

@@ -102,6 +102,16 @@ def test_a_job_waits_for_a_guessed_year_upstream_though_a_budget_leaves_its_cons
     assert jobs.loc[jobs["check_first"], ["sections", "check_sections"]].to_numpy().tolist() == [["end", "guessed"]]
 
 
+@pytest.mark.parametrize("failures", [0, 2])
+def test_worn_pipe_that_keeps_failing_does_not_wait_for_a_year_that_could_not_spare_it(tmp_path, failures):
+    sections = [pipe("main", "S", "a", length_m=4000.0, year_laid=1975, diameter_m=0.5)]
+    sections += [pipe("guessed", "a", "m", length_m=1000.0, year_laid=None)]
+    sections += [pipe("end", "m", "b", length_m=600.0, year_laid=1975, diameter_m=0.2, failures=failures)]
+    settings = {"horizons": [2026, 2031, 2041]}
+    jobs = two_branches(tmp_path, None, settings, sections=sections, sources=[SOURCE])["jobs"].set_index("sections")
+    assert jobs.loc["end", "check_first"] == (not failures)
+
+
 def test_a_job_on_a_guessed_year_waits_for_it(tmp_path):
     results = two_branches(tmp_path / "guessed", None)
     jobs = results["jobs"].set_index("section")

@@ -40,6 +40,8 @@ class _Needed(UserDict[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         if name not in self:
+            if name in tables_of(*STAGES) and name not in (*self._stage.needs, *tables_of(self._stage.name)):
+                raise UndeclaredError(f"stage {self._stage.name} reads the table {name}, which a later stage gives")
             raise KeyError(name)
         return self._tables[name] if self.data[name] is None else self.data[name]
 

@@ -44,7 +44,10 @@ def on_rings(edges: Iterable[tuple[Name, Name]]) -> Flags:
 def close_rings(
     doubted: Sequence[tuple[Name, Name]], sure: Sequence[tuple[Name, Name]], outlets: Iterable[Name]
 ) -> list[bool]:
-    """For each doubted edge in turn, whether its ends are joined already. The outlets count as joined."""
+    """Whether each `doubted` pipe would close a ring, given the `sure` pipes and the doubted ones before it.
+
+    A pipe is the names of its two ends. The sources' `outlets` count as one node.
+    """
     from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
 
     known = [*sure, *pairwise(outlets)]

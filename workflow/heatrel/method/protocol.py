@@ -48,13 +48,13 @@ class ReliabilityMethod(Protocol):
         """Each element's term of the sum in p0."""
 
     def all_working(self, total_downtime: Numbers) -> Numbers:
-        """p0."""
+        """p0, the probability that every element works, from the sum of their terms."""
 
     def supply_failures(self, weighted_failures: Floats, working: Numbers) -> Floats:
         """The failures of the supply that a point may expect, which is −ln P."""
 
     def probability(self, weighted_failures: Floats, working: Numbers) -> Floats:
-        """P."""
+        """P, the probability of failure-free supply at a point, from its Σ ω·T and p0."""
 
     def availability(self, short_supplied: Floats) -> Floats | None:
         """K, if the method has it."""

@@ -18,7 +18,6 @@ from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
 from heatrel.plan.measures.prices import Prices, budget, yearly_budget
 from heatrel.plan.measures.reserves import local_reserves_for, network_target, source_reserves_for
-from heatrel.plan.measures.trade import on_routes_to
 from heatrel.plan.measures.trials import (
     Horizons,
     Measure,
@@ -33,7 +32,7 @@ from heatrel.plan.measures.trials import (
     wary,
 )
 from heatrel.plan.measures.years import RUNNING_IN_YEARS, Calendar
-from heatrel.plan.programme.demands import point_flow_limit
+from heatrel.plan.programme.demands import feeding_the_short, point_flow_limit
 from heatrel.plan.results.schedule import Scheduled
 from heatrel.plan.results.staging import Purse, in_order_of_payment, staged
 from heatrel.plan.results.usefulness import curve, ranked
@@ -244,15 +243,6 @@ def _with_reserves(town: Town, chosen: Chosen, first: Sequence[Measure], last: S
     return replace(chosen, summary=summary, jobs=[*before, *chosen.jobs, *after], targets=town.targets)
 
 
-def _feeding(plain: Horizons, targets: Mapping[tuple[str, int], float]) -> dict[int, set[tuple[str, str]]]:
-    """By horizon, the sections on the routes to the points under the norm, or under what the system's norm needs."""
-    found: dict[int, set[tuple[str, str]]] = {}
-    for at in (at for horizons in plain.values() for at in horizons):
-        short = at.failing | (at.flow > point_flow_limit(at, targets[at.state.system, at.state.year]) + 1e-9)
-        found.setdefault(at.state.year, set()).update(on_routes_to(at, short))
-    return found
-
-
 def choose(study: Study, prices: Prices, feeding: Mapping[int, set[tuple[str, str]]] | None = None) -> Chosen:
     """The jobs that the horizons need, with no yearly budget.
 
@@ -269,7 +259,10 @@ def choose(study: Study, prices: Prices, feeding: Mapping[int, set[tuple[str, st
     sources = {(system, year): own for (_, year, system), own in sources_by_state(now).items()}
     targets = {key: network_target(study, own) for key, own in sources.items()}
     plain, probability = snapshots(now), network_probabilities(now)
-    before, feeding = {name: list(map(wary, own)) for name, own in plain.items()}, feeding or _feeding(plain, targets)
+    before, feeding = (
+        {name: list(map(wary, own)) for name, own in plain.items()},
+        feeding or feeding_the_short(plain, targets),
+    )
     town = Town(study, before, targets, calendar, prices, feeding)
     weak = [
         system

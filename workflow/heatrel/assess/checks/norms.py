@@ -19,6 +19,7 @@ from heatrel.assess.measures import local_reserves
 from heatrel.assess.study import State, Study
 from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags
+from heatrel.project.messages.checks import blocks
 
 _MOST_NAMED = 5
 
@@ -55,7 +56,7 @@ class Examined:
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        """Its row of `systems`."""
+        """Its rows of `network_probability` and `system_product`, as one."""
         return take(self.rows("network_probability") | self.rows("system_product"), 0)
 
     @cached_property
@@ -94,6 +95,8 @@ CHECKS: dict[str, Callable[[Examined], Outcome]] = {}
 
 
 def check(test: Callable[[Examined], Outcome]) -> Callable[[Examined], Outcome]:
+    if test.__name__ not in blocks("check"):
+        raise NotImplementedError(f"add the block [check_{test.__name__}] to messages/catalogue/24-checks.toml")
     CHECKS[test.__name__] = test
     return test
 

@@ -6,7 +6,7 @@ repeated failures is relaid has the same form: each such section is a point, and
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,8 +21,8 @@ from heatrel.method.repair import LONGEST_REPAIR_H
 from heatrel.network.graph import Flags, Floats, Forest, Ints
 from heatrel.network.outages import Outages
 from heatrel.plan.measures.options import MOST_FAILURES
-from heatrel.plan.measures.trade import worn_out
-from heatrel.plan.measures.trials import Snapshot
+from heatrel.plan.measures.trade import on_routes_to, worn_out
+from heatrel.plan.measures.trials import Horizons, Snapshot
 
 _LEAST_LIMIT = 1e-13
 CATEGORIES = ("category_1", "category_2")
@@ -103,6 +103,15 @@ def _network_choice(at: Snapshot) -> str:
 def point_flow_limit(at: Snapshot, target: float) -> float:
     """The flow of failures that a point may have, where the network needs the probability `target`."""
     return flow_limit(target if _network_choice(at) == "worst_route" else at.study.settings.norms.network)
+
+
+def feeding_the_short(plain: Horizons, targets: Mapping[tuple[str, int], float]) -> dict[int, set[tuple[str, str]]]:
+    """By horizon, the sections on the routes to the points under the norm, or under what the system's norm needs."""
+    found: dict[int, set[tuple[str, str]]] = {}
+    for at in (at for horizons in plain.values() for at in horizons):
+        short = at.failing | (at.flow > point_flow_limit(at, targets[at.state.system, at.state.year]) + 1e-9)
+        found.setdefault(at.state.year, set()).update(on_routes_to(at, short))
+    return found
 
 
 def _of_sections(at: Snapshot, check: str, limit: float, weight: Floats, together: bool = False) -> Demand:

@@ -11,6 +11,9 @@ from heatrel.assess.statistics.comparison import recorded_ratios
 from heatrel.assess.statistics.unknown_years import least_worn
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats
+from heatrel.plan.measures.trade import overdue
+from heatrel.plan.measures.trials import scenario_before, snapshots
+from heatrel.plan.programme.demands import feeding_the_short
 from heatrel.plan.results.leaving_out import JobEffects, job_effects, town_without, weighted_in
 
 _MOST_SECTIONS = 5
@@ -79,6 +82,23 @@ def _confirmed(
     return marked
 
 
+def _relaying_worn_pipe(best: Study) -> set[int]:
+    """The jobs that the rule on worn pipe calls for even with the data at their best."""
+    targets = best.tables["plan_targets"].set_index(["system", "year"])["network_target"].to_dict()
+    before = {
+        system: [at for at in own if (system, at.state.year) in targets]
+        for system, own in snapshots(best, scenario_before(best)).items()
+    }
+    feeding, relaid = feeding_the_short(before, targets), best.tables["plan"].query("action == 'relay'")
+    due = {
+        (at.state.system, section)
+        for own in before.values()
+        for at in own
+        for section in at.sections("section")[overdue(at, feeding[at.state.year])]
+    }
+    return {int(job) for job, *place in relaid[["job", "system", "section"]].to_numpy() if tuple(place) in due}
+
+
 def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequence[int]) -> dict[int, dict[str, str]]:
     """By job, `check_data` and `check_sections`. With the data at their best, all these jobs can be left out together.
 
@@ -94,7 +114,8 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
     marked: dict[int, dict[str, str]] = {}
     unfinished = study.settings.horizons[:-1] if study.settings.plan.has_budget else ()
     counts = {hoped: hoped.passing(()) | (hoped.after.state.year not in unfinished) for _, hoped in pairs}
-    for job in order:
+    needed_anyway = _relaying_worn_pipe(best)
+    for job in (job for job in order if job not in needed_anyway):
         checks = []
         for real, hoped in (pair for pair in pairs if job in pair[0].jobs):
             helped = real.helped(job) & counts[hoped]

@@ -30,7 +30,7 @@ def has_unknown_years(system: System) -> bool:
 
 
 def _margin(row: Row) -> float:
-    """Of one check's rows, the one that is furthest from its norm has the least; with no norm, the widest."""
+    """A key that sorts a check's rows worst first: by distance from the norm, or else by how many objects fail."""
     margin = -abs(row["value"] - row["norm"]) if known(row["value"] - row["norm"]) else -row["count"]
     return margin if known(margin) else 0
 
@@ -287,7 +287,8 @@ class Standing:
     def lowered_consumers(self) -> Row | None:
         """How many consumers the scheme's measures leave worse off, and their greatest `fall` of P.
 
-        `slower` tells that some relaid pipe takes longer to repair than the old one did.
+        `slower` tells that some relaid pipe takes longer to repair than the old one did, and `lost_record` that one
+        which has run in fails more often, since the old one had a better record than the town's.
         """
 
         def compared(table: str, key: str) -> pd.DataFrame:
@@ -300,7 +301,9 @@ class Standing:
             return None
         pipes = compared("sections", "section")
         slower = ((pipes["measure"] != "") & (pipes["repair_h"] > pipes["repair_h_before"])).any()
-        return {"count": count, "fall": fall.max(), "slower": bool(slower)}
+        settled = (pipes["measure"] == "relay") & (pipes["alpha"] >= 1)
+        lost_record = (settled & (pipes["rate_per_km_year"] > pipes["rate_per_km_year_before"])).any()
+        return {"count": count, "fall": fall.max(), "slower": bool(slower), "lost_record": bool(lost_record)}
 
     @property
     def runs_in(self) -> bool:

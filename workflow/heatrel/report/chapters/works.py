@@ -151,7 +151,8 @@ class Works:
         """All the jobs; of many, those to build now that are dearest, first in their system or help the most load."""
         if len(self.jobs) <= _ALL_JOBS or not self.now:
             return self.jobs[:_ALL_JOBS]
-        ranked = sorted(self.now, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
+        finishing = [job for job in self.now if job["purpose"] != "stage"] or self.now
+        ranked = sorted(finishing, key=lambda job: (job["purpose"] != "category", -job["load_helped_gcal_h"]))
         foremost = {job["system"]: job["job"] for job in reversed(ranked)}
         dearest = max(ranked, key=lambda job: job["cost"] if job["cost"] > 0 else 0)
         ranked.sort(key=lambda job: (job is not dearest, job["job"] != foremost[job["system"]]))

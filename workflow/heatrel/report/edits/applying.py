@@ -174,7 +174,7 @@ class _Overlay:
                 self.review.append(ReviewItem(line.id, what, causes[what], occasion))
 
     def _lender(self, name: str, text: str) -> VolumeLine | None:
-        """The generated line from which he took a sentence, where its id has changed since."""
+        """The generated paragraph from which an edit copied a sentence, if it no longer has the id `name`."""
         moved = (self._generated.get(now) for now, edit in self._edits.items() if edit.id == name)
         return next(moved, None) or self._found(name, text)
 

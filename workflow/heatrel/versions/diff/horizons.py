@@ -53,6 +53,10 @@ def changed_statuses(matching: Matching) -> Iterator[Record]:
     """The rows of `change_statuses`. A horizon that moved with the base year is compared with its earlier self."""
     old = _sided(_in_new_names(_statuses(matching.old), matching), "old", "year", "status")
     new = _sided(_statuses(matching.new), "new", "year", "status")
-    both = new.merge(pd.DataFrame(paired_years(matching), columns=["old_year", "new_year"])).merge(old)
+    both = new.merge(pd.DataFrame(paired_years(matching), columns=["old_year", "new_year"]))
+    both = both.merge(old[["scenario", "old_year", "system"]].drop_duplicates()).merge(old, how="left")
+    # A check that the old version's program did not have is named only where it now fails.
+    is_added = both["old_status"].isna() & (both["new_status"] == "failed") & ("verdicts" in matching.old.results)
+    both = both.assign(old_status=both["old_status"].mask(is_added, "not_assessed")).dropna(subset="old_status")
     changed = records(both[both["old_status"] != both["new_status"]])
     yield from sorted(changed, key=lambda row: _WORST_FIRST.index(row["new_status"]))
