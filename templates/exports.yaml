@@ -8,7 +8,7 @@ workbook:
     Основные листы: [jobs, at_risk, priorities, consumers, sections, data_requests, findings]
     Выводы по системам: [verdicts, data_grades, systems, sources, reserves, capacity, overloaded, weak_reserves]
     Мероприятия и варианты: [plan_costs, measure_costs, plan, plan_effect, plan_shortfall, plan_alternatives, plan_curve,
-                             plan_search, variant_totals, variants, variant_consumers, variant_jobs]
+                             plan_search, variant_totals, variants, variant_consumers, variant_measures, variant_jobs]
     Аварии: [worst_accidents, remedies, failure_scenarios, failure_valves, failure_sections, failure_consumers,
              failure_heads, failure_cooling]
     Допущения и достоверность: [assumptions, year_extremes, intervals, doubtful, sensitivity, final_sensitivity,

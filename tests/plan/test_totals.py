@@ -27,7 +27,20 @@ def test_a_variant_costs_the_same_whichever_is_adopted_and_a_relaying_brought_fo
         results = assess(*load_project(write_project(tmp_path / adopted, settings, **TOWN))).results
         totals += results["variant_totals"]["total_cost"].tolist()
         assert results["plan_costs"]["total_cost"].sum() == approx(totals[-1])
+        listed = results["variant_measures"].groupby("variant")["cost"].sum()
+        assert listed.tolist() == approx(results["variant_totals"]["cost"].tolist())
     assert totals == approx([1500 * 50_000 + 4e6] * 4)
+
+
+@pytest.mark.parametrize(("action", "diameter_m"), [("relay", None), ("relay", 0.25), ("duplicate", None)])
+def test_a_measure_that_the_plan_brings_forward_is_not_done_again(tmp_path, action, diameter_m):
+    measures = [{"year": 2034, "action": action, "section": "1", "diameter_m": diameter_m}]
+    settings = {"horizons": [2026, 2031, 2036], "plan": {"actions": [action]}}
+    results = assess(*load_project(write_project(tmp_path, settings, **TOWN | {"measures": measures}))).results
+    [year] = results["plan"].query("section == '1'")["year"]
+    new = results["sections"].query("scenario == 'plan' and year == 2036 and measure != ''")
+    assert new[["year_laid", "diameter_m"]].to_numpy().tolist() == [[year, diameter_m or 0.3]] and year < 2031
+    assert results["measure_costs"][["cost", "in_job"]].to_numpy().tolist() == [[0, True]]
 
 
 @pytest.mark.parametrize("budget", ["budget_per_year", "budget_per_horizon"])

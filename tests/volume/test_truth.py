@@ -166,7 +166,7 @@ def check_accidents(results, document):
         lists = [found for found in blocks(document, PrintedTable) if found.id in ("first-jobs", "jobs")]
         assert not any("Гкал/ч" in cell for found in lists for row in found.rows for cell in row)
         assert not re.search("аварии|авариям", plain(block(document, "summary/build").spans))
-    elif standby > 0 and (len(results["jobs"]) or len(results["measure_costs"].query("adopted"))):
+    elif standby > 0 and (len(results["jobs"]) or len(results["measure_costs"])):
         last = block(document, "first-jobs").rows[-1]
         assert near(re.search(r"на ([\d,]+)\sГкал/ч", " ".join(last))[1], standby)
         if results["plan_costs"]["total_cost"].sum():
@@ -302,7 +302,7 @@ def check_advice(results, document):
     """No advice rests on one section alone, and none denies what the list of works or the conclusions hold."""
     text = " ".join(chapter(document, "Мероприятия по повышению надёжности").split())
     assert not re.search(r"резервировани\w+ (этой )?магистрали", text)
-    works = pd.concat([results["jobs"], results["measure_costs"].query("adopted")])
+    works = pd.concat([results["jobs"], results["measure_costs"]])
     if lost := re.search(r"Полный останов источника «.*?» (.*?)потребовал", text):
         assert ("после всех работ" in lost[1]) == bool(len(works))
         assert len(works) or not re.search(r"переч\w+ работ", text)

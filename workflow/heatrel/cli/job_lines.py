@@ -6,13 +6,14 @@ from heatrel.cli.listing import CutList, Row, read_rows
 from heatrel.method.sizes import nominal_mm
 from heatrel.project.messages import Lang, Text
 from heatrel.project.messages.log import wording
+from heatrel.project.money import HALF_UP
 from heatrel.project.tables.plan import ALTERNATIVES, JOBS
 
 
 def _money(roubles: float) -> Text:
     if roubles < 1e6:
-        return wording("job_thousands", cost=round(roubles / 1e3))
-    return wording("job_millions", cost=round(roubles / 1e6, 1))
+        return wording("job_thousands", cost=round(roubles * HALF_UP / 1e3))
+    return wording("job_millions", cost=round(roubles * HALF_UP / 1e6, 1))
 
 
 def _size(job: Row) -> str:

@@ -21,12 +21,18 @@ from heatrel.plan.results.reasons import NOTICED
 from heatrel.plan.results.schedule import numbered
 from heatrel.plan.stage import planned
 from heatrel.project.tables.store import from_records, typed
-from heatrel.project.tables.variants import HARMS, VARIANT_CONSUMERS, VARIANT_JOBS, VARIANT_TOTALS, VARIANTS
+from heatrel.project.tables.variants import (
+    HARMS,
+    VARIANT_CONSUMERS,
+    VARIANT_JOBS,
+    VARIANT_MEASURES,
+    VARIANT_TOTALS,
+    VARIANTS,
+)
 from heatrel.project.variants import (
     VARIANT_PREFIX,
     adopted_variant,
     computed_scenarios,
-    described_measures,
     every_measure,
     joined_groups,
     repeated_systems,
@@ -90,12 +96,12 @@ def _works(study: Study, name: str) -> _Works:
         anew = numbered(planned(narrowed(study, study.settings.horizons, replanned)).jobs, True)
         own = {
             key: pd.concat(
-                [table[~table["system"].isin(replanned)], anew[key].assign(job=anew[key]["job"] + len(own["jobs"]))],
+                [table[~table["system"].isin(replanned)], anew[key]],
                 ignore_index=True,
             )
             for key, table in own.items()
         }
-    priced = priced_beside(study, Prices(study), described_measures(study.project.inputs, "measures"), own)
+    priced = priced_beside(study, Prices(study), own["plan"])
     return _Works(priced, in_roubles(study, own["jobs"]), _outcome(study, own["plan"]))
 
 
@@ -106,11 +112,10 @@ def _computed(study: Study) -> dict[Any, Any]:
     return systems.set_index(STATE_KEY)[_FIGURES].assign(status=status).to_dict("index")
 
 
-def _rows(study: Study, name: str, works: _Works) -> Iterator[dict[str, Any]]:
+def _rows(study: Study, name: str, works: _Works, priced: bool) -> Iterator[dict[str, Any]]:
     """A variant's figures and costs in each year and system."""
-    inputs, computed, every = study.project.inputs, _computed(study), study.tables["measure_costs"]
+    inputs, computed = study.project.inputs, _computed(study)
     repeated = repeated_systems(inputs)
-    priced = every["cost"].notna().any() or len(inputs["prices"]) > 0
     for year in study.settings.horizons:
         measures_of, jobs_of = (dict(list(own[own["year"] <= year].groupby("system"))) for own in works[:2])
         for system in inputs["sections"]["system"].unique():
@@ -185,15 +190,20 @@ def _with_outcomes(totals: pd.DataFrame, works: dict[str, _Works]) -> pd.DataFra
 
 def compare_variants(study: Study) -> Tables:
     """`variants` and the `variant_…` tables, which have no rows unless a measure names a variant."""
-    shapes = {own.name: own.names for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS)}
+    shapes = {
+        own.name: own.names for own in (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_MEASURES, VARIANT_JOBS)
+    }
     if not (names := variant_names(study.project.inputs)):
         return {name: from_records((), columns) for name, columns in shapes.items()}
     free = _without_budget(study)
     works = {name: _works(free, name) for name in names}
-    table = pd.DataFrame([row for name in names for row in _rows(study, name, works[name])])
+    measures = pd.concat([works[name].measures.assign(variant=name) for name in names], ignore_index=True)
+    jobs = pd.concat([works[name].jobs.assign(variant=name) for name in names], ignore_index=True)
+    priced = measures["cost"].notna().any() or len(study.project.inputs["prices"]) > 0
+    table = pd.DataFrame([row for name in names for row in _rows(study, name, works[name], priced)])
     worse = _worse_off(study, table)
     table = _judged(table, worse)
     totals = _with_outcomes(_totals(table, worse), works)
     found = {"variants": table, "variant_totals": totals, "variant_consumers": worse}
-    found["variant_jobs"] = pd.concat([works[name].jobs.assign(variant=name) for name in names], ignore_index=True)
+    found |= {"variant_measures": measures, "variant_jobs": jobs}
     return {name: typed(found[name][columns]) for name, columns in shapes.items()}

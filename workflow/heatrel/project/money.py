@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from heatrel.project.spelling import one_alphabet, tidy
 
+HALF_UP = 1 + 1e-12
+"""Times this, a half rounds away from zero, as it does in Excel: 47.15 is stored as 47.1499…"""
+
 
 def _any_of(words: str) -> str:
     return f"(?:{one_alphabet(words)})"

@@ -309,7 +309,7 @@ stage(
     "variants",
     Text("variants", "варианты развития"),
     runs=["plan.variants:compare_variants"],
-    needs=[*SYSTEMS, "system_underdelivery", "verdicts", "jobs", "measure_costs"],
-    gives=["variants", "variant_totals", "variant_consumers", "variant_jobs"],
+    needs=[*SYSTEMS, "system_underdelivery", "verdicts", "jobs"],
+    gives=["variants", "variant_totals", "variant_consumers", "variant_measures", "variant_jobs"],
     settings=["horizons", "plan"],
 )

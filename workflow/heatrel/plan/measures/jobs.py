@@ -7,13 +7,14 @@ from itertools import repeat
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.assess.study import Study
 from heatrel.network.graph import Ints
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.runs import Runs, runs_of
 from heatrel.plan.measures.trade import TradeRules, rules_of, scheme_works
 from heatrel.plan.measures.trials import Horizons, Measure
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
+from heatrel.plan.measures.years import Calendar
 
 ON_RUNS = ("relay", "duplicate")
 Job = tuple[Measure, ...]

@@ -11,13 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.assess.sections.probability import exposure
 from heatrel.assess.sections.rates import initial_rate, renewed_factor
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
 from heatrel.plan.measures.trade import TradeRules
 from heatrel.plan.measures.trials import BUILDS, Measure, Snapshot
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar, Schedule
+from heatrel.plan.measures.years import Calendar, Schedule
 
 MOST_FAILURES = 1e6
 """Failures a year are cut off here. With no age cap they may reach 1e80, which would swamp every sum."""
@@ -165,7 +166,9 @@ def options_of(horizons: Sequence[Snapshot], runs: Runs, rules: TradeRules) -> O
         allowed[:, number] = rules.allow(work.action, work.years[0]) & ~(too_weak & (work.action == "duplicate"))
         done = [calendar.latest(work.years, counting_own_year) for counting_own_year in (False, True)]
         if work.action == "relay":  # it earns nothing in a horizon's own year
-            after = np.maximum(*(np.where(laid >= year_laid, new * calendar.wear(laid), old) for laid in done))
+            # The scheme's own relaying of the next ten years is then not done.
+            stands = (np.where(laid + ONE_TRENCH_YEARS >= year_laid, new * calendar.wear(laid), old) for laid in done)
+            after = np.maximum(*stands)
             cost[:, number] = price * len(work.years)
         else:
             after = np.where(np.isinf(done[0]), old, duplicated)

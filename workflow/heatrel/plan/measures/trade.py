@@ -15,11 +15,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
 from heatrel.plan.measures.trials import Snapshot
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS, Calendar
+from heatrel.plan.measures.years import Calendar
 
 REPEATED_FAILURES = 2
 _SIGNIFICANCE = 0.05

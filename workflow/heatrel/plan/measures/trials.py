@@ -14,6 +14,7 @@ from heatrel.assess.checks.categories import breaches, short_of_category_1
 from heatrel.assess.climate import cooling
 from heatrel.assess.consumers.failure_weights import FailureWeights, WeightsByState, delivery_points, failure_weights
 from heatrel.assess.consumers.points import verdicts
+from heatrel.assess.measures import beside_plan
 from heatrel.assess.sections.in_service import sections_in_service
 from heatrel.assess.sections.probability import elements
 from heatrel.assess.sections.rates import alpha, rates
@@ -112,7 +113,9 @@ def adopted(study: Study, measures: Iterable[Measure]) -> Study:
     """A study in which some measures are among the user's own, so that a plan comes on top of them."""
     inputs = study.project.inputs
     added = plan_table(measures).assign(row=0).reindex(columns=inputs["measures"].columns)
-    project = replace(study.project, inputs={**inputs, "measures": typed(pd.concat([inputs["measures"], added]))})
+    project = replace(
+        study.project, inputs={**inputs, "measures": typed(pd.concat([beside_plan(inputs, added), added]))}
+    )
     return narrowed(replace(study, project=project), study.settings.horizons)
 
 

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.assess.sections.rates import age_years, alpha_and_wear
 from heatrel.network.graph import Floats
 from heatrel.project.settings import Settings
 
-ONE_TRENCH_YEARS = 10
-"""A section is not dug up twice within so many years."""
 RUNNING_IN_YEARS = 4
 """A new pipe fails more often in its first three years, and has settled so many years after it is laid."""
 Schedule = tuple[int, ...]

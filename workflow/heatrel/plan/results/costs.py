@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from heatrel.assess.measures import taken_over_in
 from heatrel.assess.study import Study, Tables
 from heatrel.assess.systems.sources import BACKUP_SOURCE, BACKUPS
 from heatrel.network.graph import Flags, Floats, components
@@ -11,7 +12,7 @@ from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trials import Measure
 from heatrel.project.tables.store import typed
 from heatrel.project.tables.variants import MEASURE_COSTS, PLAN_COSTS
-from heatrel.project.variants import VARIANT_PREFIX, adopted_variant, described_measures, variant_names
+from heatrel.project.variants import described_measures
 
 
 def _reserve_cost(study: Study, prices: Prices, reserve: Measure) -> float:
@@ -83,20 +84,11 @@ def in_roubles(study: Study, jobs: pd.DataFrame) -> pd.DataFrame:
     return jobs if len(study.project.inputs["prices"]) else jobs.assign(cost=_reserve_costs(study, Prices(study), jobs))
 
 
-def _is_in_job(measures: pd.DataFrame, planned: Tables) -> np.ndarray:
-    """The scheme's relayings that a job of the plan takes over, since it relays that section in the same trench."""
-    relaid = planned["plan"].query("action == 'relay'")[["job", "system", "section"]]
-    taken = relaid.merge(planned["jobs"][["job", "scheme_year"]])[["system", "section", "scheme_year"]]
-    own = pd.MultiIndex.from_frame(measures[["system", "section", "year"]].astype({"year": float}))
-    return (
-        own.isin(pd.MultiIndex.from_frame(taken.astype({"scheme_year": float})))
-        & (measures["action"] == "relay").to_numpy()
-    )
-
-
-def priced_beside(study: Study, prices: Prices, measures: pd.DataFrame, planned: Tables | None) -> pd.DataFrame:
-    """Described measures with their `cost`. One that a job of the plan takes over is `in_job`, and costs nothing."""
-    cost, in_job = measure_costs(study, prices, measures), _is_in_job(measures, planned) if planned else False
+def priced_beside(study: Study, prices: Prices, plan: pd.DataFrame) -> pd.DataFrame:
+    """The scheme's measures with their `cost`. One that the plan takes over is `in_job`, and costs nothing."""
+    measures = described_measures(study.project.inputs, "measures")
+    cost = measure_costs(study, prices, measures)
+    in_job = taken_over_in(measures, plan, study.project.inputs["sections"]).notna()
     estimated = measures["cost"].isna() & cost.notna()
     return measures.assign(cost=cost.mask(in_job & cost.notna(), 0), cost_estimated=estimated, in_job=in_job)
 
@@ -108,16 +100,10 @@ def cost_sum(costs: pd.Series) -> float:
 
 def costs(study: Study) -> Tables:
     """`measure_costs` and `plan_costs`."""
-    inputs, prices = study.project.inputs, Prices(study)
-    pieces, adopted = [], adopted_variant(inputs)
-    for name in variant_names(inputs) or [""]:
-        own = described_measures(inputs, VARIANT_PREFIX + name if name else "measures")
-        own = priced_beside(study, prices, own, study.tables if name == adopted else None)
-        pieces.append(own.assign(variant=name, adopted=name == adopted))
+    own = typed(priced_beside(study, prices := Prices(study), study.tables["plan"])[MEASURE_COSTS.names])
     prices.report()
-    measures = typed(pd.concat(pieces, ignore_index=True)[MEASURE_COSTS.names])
     jobs = in_roubles(study, study.tables["jobs"]).assign(check_first=study.column("job_reasons", "check_first"))
-    own, waits = measures[measures["adopted"]], jobs["check_first"]
+    waits = jobs["check_first"]
     systems = pd.Index([*jobs["system"], *own["system"]], dtype=object, name="system").unique()
     parts = {"measures_cost": own, "build_now_cost": jobs[~waits], "check_first_cost": jobs[waits]}
     parts["total_cost"] = pd.concat([own[["system", "cost"]], jobs[["system", "cost"]]])
@@ -125,4 +111,4 @@ def costs(study: Study) -> Tables:
     for name, rows in (("unpriced_measures", own), ("unpriced_jobs", jobs)):
         sums[name] = rows["cost"].isna().groupby(rows["system"]).sum()
     by_system = pd.DataFrame({name: values.reindex(systems, fill_value=0) for name, values in sums.items()})
-    return {"measure_costs": measures, "plan_costs": typed(by_system.reset_index()[PLAN_COSTS.names])}
+    return {"measure_costs": own, "plan_costs": typed(by_system.reset_index()[PLAN_COSTS.names])}

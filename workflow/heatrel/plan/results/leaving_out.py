@@ -16,7 +16,7 @@ import pandas as pd
 from scipy import sparse
 
 from heatrel.assess.indicators import INDICATORS
-from heatrel.assess.measures import local_reserves
+from heatrel.assess.measures import ONE_TRENCH_YEARS, local_reserves
 from heatrel.assess.networks.joining import is_normally_closed
 from heatrel.assess.networks.layout import Layout
 from heatrel.assess.sections.probability import working
@@ -24,7 +24,7 @@ from heatrel.assess.study import Study
 from heatrel.method.probability import meets
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.trials import BUILDS, SURVEY, Horizons, Snapshot, narrowed, scenario_before, snapshots, wary
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS, RUNNING_IN_YEARS
+from heatrel.plan.measures.years import RUNNING_IN_YEARS
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX, PART_SUFFIX
 from heatrel.project.variants import joined_groups
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.plan.measures.jobs import ON_RUNS, Job
 from heatrel.plan.measures.trials import Measure, cost_of
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS
 from heatrel.plan.results.schedule import Scheduled, measures_of, parts_joined
 
 LONGEST_PLAN_YEARS = 30

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from heatrel.assess.indicators import INDICATORS
+from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.method.probability import meets
 from heatrel.plan.measures.jobs import ON_RUNS, Job
 from heatrel.plan.measures.trials import Measure, joined_to, narrowed, snapshots, trial
-from heatrel.plan.measures.years import ONE_TRENCH_YEARS
 from heatrel.plan.search.town import Town
 from heatrel.project.messages import InputError
 

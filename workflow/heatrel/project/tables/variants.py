@@ -95,16 +95,22 @@ VARIANT_JOBS = Table(
 MEASURE_COSTS = Table(
     "measure_costs",
     "Стоимость мероприятий схемы",
-    "The scheme's own measures with their costs. One that belongs to all the variants has a row in each.",
-    (_VARIANT, common.YEAR, common.ACTION, common.SYSTEM),
+    "The scheme's own measures with their costs, in the adopted variant.",
+    (common.YEAR, common.ACTION, common.SYSTEM),
     (
         *(common.SECTION, common.SOURCE, common.CONSUMER, common.NODE, common.FROM_NODE, common.TO_NODE),
         *(common.LENGTH, common.DIAMETER),
         C("cost", "number", "Стоимость, руб.", "its own, or else by the price lists; empty with neither"),
         C("cost_estimated", "flag", "Стоимость по ценам", "the cost comes from the price lists"),
-        _ADOPTED,
         C("in_job", "flag", "Вошло в рекомендуемую работу", "a job of the plan takes it over, and bears its cost"),
     ),
+)
+VARIANT_MEASURES = Table(
+    "variant_measures",
+    "Варианты развития - мероприятия",
+    "Each variant's measures with their costs, beside its own plan. One that is common to all has a row in each.",
+    (_VARIANT, common.YEAR, common.ACTION, common.SYSTEM),
+    MEASURE_COSTS.values,
 )
 PLAN_COSTS = Table(
     "plan_costs",
@@ -119,4 +125,4 @@ PLAN_COSTS = Table(
     ),
 )
 
-TABLES = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_JOBS, MEASURE_COSTS, PLAN_COSTS)
+TABLES = (VARIANTS, VARIANT_TOTALS, VARIANT_CONSUMERS, VARIANT_MEASURES, VARIANT_JOBS, MEASURE_COSTS, PLAN_COSTS)

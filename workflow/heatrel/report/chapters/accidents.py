@@ -66,6 +66,12 @@ class Accidents:
         """The systems whose buildings can chill, but whose mobile boilers cannot be sized for want of loads."""
 
     @property
+    def wider(self) -> Row | None:
+        """The worst failure left in a network with every measure done, if it chills more buildings than today's."""
+        left = _worst(row for row in self.remaining if row["element_kind"] != "source")
+        return left if left and self.on_network and left["cold_consumers"] > self.on_network["cold_consumers"] else None
+
+    @property
     def need_boilers(self) -> bool:
         """Whether a failure in some network calls for mobile boilers, and they can meet it."""
         most = self.standby or self.today

@@ -69,8 +69,8 @@ class Comparison:
     @cached_property
     def measures(self) -> list[Row]:
         """The measures that are not common to all the variants; or all, if none differ."""
-        table = self._results["measure_costs"]
-        substance = [name for name in table.columns if name not in ("variant", "adopted")]
+        table = self._results["variant_measures"]
+        substance = [name for name in table.columns if name != "variant"]
         own = table.groupby(substance, dropna=False)["variant"].transform("nunique") < len(self.totals)
         return described_measures(self._assessed, self._systems, table[own] if own.any() else table)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
-from heatrel.project.variants import is_done
+from heatrel.project.variants import adopted_variant, is_done
 from heatrel.report.chapters.standing import Row
 from heatrel.report.compose.view import System, pick, rows
 
@@ -28,7 +28,7 @@ def _is_idle(assessed: Assessed, measure: Row) -> bool:
 
 
 def described_measures(assessed: Assessed, systems: Mapping[str, System], table: pd.DataFrame) -> list[Row]:
-    """Rows of `measure_costs`, each with the `title` of its consumer or source, or its own name.
+    """Rows of `variant_measures`, each with the `title` of its consumer or source, or its own name.
 
     A relaying `is_part` of its section or covers it all, and a reserve `is_idle` if it changes no probability.
     """
@@ -62,7 +62,7 @@ class Works:
     @cached_property
     def measures(self) -> list[Row]:
         """The scheme's own, up to the last horizon."""
-        table = pick(self._results["measure_costs"], adopted=True)
+        table = self._results["measure_costs"].assign(variant=adopted_variant(self._assessed.inputs))
         in_time = table[table["year"] <= self._assessed.settings.horizons[-1]]
         return described_measures(self._assessed, self._systems, in_time)
 

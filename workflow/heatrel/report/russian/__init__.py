@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from heatrel.method.sizes import nominal_mm
+from heatrel.project.money import HALF_UP
 from heatrel.project.tables.inputs import DUPLICATE_SUFFIX
 from heatrel.report.russian.words import russian_word
 
@@ -34,7 +35,7 @@ def fixed(value: float, digits: int = 0) -> str:
     if abs(value) >= 1e12:
         return sci(value)
     grouping = "," if abs(value) >= 1e4 else ""
-    return _with_russian_signs(format(value, f"z{grouping}.{digits}f"))
+    return _with_russian_signs(format(value * HALF_UP, f"z{grouping}.{digits}f"))
 
 
 def sci(value: float, digits: int = 3) -> str:

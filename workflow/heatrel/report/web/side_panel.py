@@ -7,6 +7,7 @@ import pandas as pd
 from heatrel.assess.study import STATE_KEY
 from heatrel.assess.systems.map_data import MapState
 from heatrel.project.model import Assessed
+from heatrel.project.money import HALF_UP
 from heatrel.project.tables.verdicts import NORMS
 from heatrel.project.variants import VARIANT_PREFIX, computed_scenarios
 from heatrel.report.compose.view import Row
@@ -19,7 +20,7 @@ STATUSES = ("failed", "uncertain", "met", "not_assessed")
 
 
 def money(roubles: float, words: Words) -> str:
-    return f"{num(round(roubles / 1e6, 2))} {words['millions']}"
+    return f"{num(round(roubles * HALF_UP / 1e6, 2))} {words['millions']}"
 
 
 def _by_state(table: pd.DataFrame) -> dict[StateKey, list[Row]]:
