@@ -180,3 +180,30 @@ def test_a_job_on_a_guessed_diameter_waits_for_it_and_the_terminal_says_so(tmp_p
     listing = job_listings(tmp_path, "en")[0]
     assert "wait for a check of the data" in listing.heading
     assert listing.lines[0].endswith("; check first: diameters")
+
+
+def planned_valves(folder, seed, year=None, **tables):
+    """The results for a meshed town with few valves, in which every third section was laid in `year`."""
+    town = random_tables(np.random.default_rng(seed), 14, 3, valve_share=0.25)
+    town["sections"] = [row | {"year_laid": 1995 if n % 3 else year} for n, row in enumerate(town["sections"])]
+    settings = {
+        "horizons": [2026, 2031],
+        "plan": {"actions": ["valve"]},
+        "method": {"rate": {"initial_per_km_year": 0.1}},
+    }
+    return assess(*load_project(write_project(folder, settings, **town | tables))).results
+
+
+@pytest.mark.parametrize("seed", [11, 14, 16])
+def test_valves_that_only_the_assumed_years_call_for_wait_for_them(tmp_path, seed):
+    """The estimate of what a valve gives is too rough to tell. The town is typed again with young pipes instead."""
+    results = planned_valves(tmp_path / "assumed", seed)
+    jobs = results["jobs"].query("action == 'valve'")
+    assert jobs["check_first"].any()
+    measures = jobs.loc[~jobs["check_first"], ["year", "action", "section", "node"]].to_dict("records")
+    young = planned_valves(tmp_path / "young", seed, 2022, measures=measures)
+
+    def failing(tables, scenario):
+        return set(tables["consumers"].query("scenario == @scenario and year == 2031 and not meets_norm")["consumer"])
+
+    assert failing(young, "measures") <= failing(results, "plan")

@@ -8,6 +8,11 @@ from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.pipeline import assess
 from heatrel.assess.study import Study
 from heatrel.network.graph import components
+from heatrel.plan.measures.prices import Prices
+from heatrel.plan.measures.runs import runs_of
+from heatrel.plan.measures.trade import rules_of
+from heatrel.plan.measures.trials import Measure, adopted, survey
+from heatrel.plan.measures.years import Calendar
 from heatrel.report.compose.volume import compose
 from tests.helpers import pipe, project_of
 from tests.plan.towns import COLD
@@ -136,3 +141,24 @@ def test_stages_that_could_each_be_spared_are_not_put_down_to_wear_if_all_cannot
     jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].query("recorded_failures >= 2")
     assert len(jobs) > 1 and not jobs["consumers_lifted"].any()
     assert set(jobs["purpose"][jobs["gain"] >= 0.001]) == {"nearer"}
+
+
+def test_a_relaying_for_wear_alone_waits_for_the_jobs_that_the_norms_need():
+    town = fork(np.random.default_rng(0)) | {"consumers": [{"consumer": "c", "node": "b", "heating_gcal_h": 1.0}]}
+    town["sections"] = [pipe("main", "n0", "a", length_m=4000.0, diameter_m=0.5, year_laid=1975)]
+    town["sections"] += [pipe("end", "a", "b", length_m=200.0, diameter_m=0.15, year_laid=1975, failures=2)]
+    settings = {"horizons": [2026, 2041], "method": {"rate": {"model": "ageing"}}}
+    plan = {"actions": ["relay", "duplicate"], "budget_per_year": 30e6}
+    jobs = assess(project_of(settings | {"plan": plan}, **town)).results["jobs"].query("section != ''")
+    assert jobs.iloc[-1][["sections", "purpose"]].tolist() == ["end", "worn"] and jobs["stages"].max() > 3
+
+
+def test_the_jobs_for_a_late_plan_s_end_keep_off_the_pipes_that_it_has_dug_up():
+    town = fork(np.random.default_rng(0))
+    study = Study(project_of({"horizons": [2042], "plan": {"actions": ["relay", "duplicate"]}}, **town))
+    study = adopted(study, [Measure(2038, "relay", "S", "1")])
+    horizons = survey(study, ())["S"]
+    runs = runs_of(horizons, Prices(study))
+    rules = rules_of(horizons, runs, Calendar(study.settings))
+    for year in (2027, 2038, 2041):
+        assert rules.allow("duplicate", year)[runs.numbers("SS", "12")].tolist() == [False, True]

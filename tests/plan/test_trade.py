@@ -121,6 +121,36 @@ def test_a_main_goes_on_one_size_down_however_its_diameters_are_given(wide_m, na
     assert (2, 0) in set(zip(lower.tolist(), upper.tolist(), strict=True))
 
 
+def test_a_second_main_goes_on_over_the_link_that_replaces_a_closed_source():
+    worn = {"diameter_m": 0.3, "year_laid": 1985}
+    town = {
+        "sections": [
+            pipe(1, "S", "a", system="S", length_m=3000.0, **worn),
+            pipe(2, "a", "b", system="S", length_m=200.0, **worn),
+            pipe(1, "c", "d", system="T", length_m=3000.0, **worn),
+        ],
+        "sources": [{"source": "S", "system": "S", "node": "S"}, {"source": "T", "system": "T", "node": "d"}],
+        "consumers": [{"consumer": "c", "system": "T", "node": "d", "heating_gcal_h": 1.0}],
+        "measures": [
+            {"year": 2028, "action": "close_source", "system": "T", "source": "T"},
+            {"year": 2028, "action": "link", "system": "T", "section": "tie", "from_node": "c", "to_system": "S"}
+            | {"to_node": "b", "length_m": 150.0, "diameter_m": 0.3},
+        ],
+    }
+    settings = {"plan": {"actions": ["duplicate"]}, "method": {"rate": {"initial_per_km_year": 0.1}}}
+    plan = assess(project_of(settings | {"horizons": [2031]}, climate=COLD, **town)).results["plan"]
+    assert set(plan["system"] + plan["section"]) == {"S1", "S2", "Ttie", "T1"}
+    assert plan.query("section == 'tie'")["year"].tolist() == [2028]
+
+
+def test_a_job_that_branches_names_every_end():
+    town = line(3000.0)
+    town["sections"] += [pipe(2, "n0", "m", length_m=2500.0, diameter_m=0.5, year_laid=1990)]
+    town["consumers"] += [{"consumer": "m", "node": "m", "heating_gcal_h": 1.0}]
+    jobs = planned_in_jobs({"plan": {"actions": ["duplicate"]}}, **town).tables["jobs"]
+    assert jobs[["from_node", "to_node", "branch_ends", "length_m"]].to_numpy().tolist() == [["n0", "n1", "m", 5500]]
+
+
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():
     town = line(100.0, 100.0, 100.0)
     town["sections"] += [pipe(4, "n3", "n0", length_m=100.0)]

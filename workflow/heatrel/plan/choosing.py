@@ -35,7 +35,7 @@ from heatrel.plan.measures.years import RUNNING_IN_YEARS, Calendar
 from heatrel.plan.programme.demands import feeding_the_short, point_flow_limit
 from heatrel.plan.results.schedule import Scheduled
 from heatrel.plan.results.staging import Purse, in_order_of_payment, staged
-from heatrel.plan.results.usefulness import curve, ranked
+from heatrel.plan.results.usefulness import curve, for_wear_alone, ranked
 from heatrel.plan.search.lapses import brought_forward, standing, years_to_hold
 from heatrel.plan.search.rounds import Found, search
 from heatrel.plan.search.timing import as_early_as_possible, levelled
@@ -208,7 +208,9 @@ def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chos
     if yearly_budget(town.study) is None:  # else the money sets the years
         done = _without_lapses(done)
     staging_cost = max(0, round(cost_of(done.measures) - cost_of(found.measures), 6))
-    jobs = [Scheduled(job, town.jobs) for job in sorted(done.ranked, key=lambda job: town.calendar.period(job[0].year))]
+    by_period = sorted(done.ranked, key=lambda job: town.calendar.period(job[0].year))
+    waiting = for_wear_alone(town.before, done.after, done.ranked, town.targets) if settings.budget_per_year else ()
+    jobs = [Scheduled(job, town.jobs, can_wait=job in waiting) for job in by_period]
     if most is not None and limited and not jobs:  # the money brings no point up, so it begins the whole plan
         queue = in_order_of_payment(Scheduled(job, town.jobs) for job in whole.ranked)
         jobs = staged(queue, Purse(town.calendar.eves, most, carried=False))

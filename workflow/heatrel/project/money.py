@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from heatrel.project.spelling import one_alphabet, tidy
 
-HALF_UP = 1 + 1e-12
+HALF_UP = 1 + 4e-15
 """Times this, a half rounds away from zero, as it does in Excel: 47.15 is stored as 47.1499…"""
 
 

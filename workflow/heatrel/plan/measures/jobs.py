@@ -62,7 +62,7 @@ class Jobs:
     def _scheme(self) -> dict[tuple[str, str], list[tuple[int, str]]]:
         """By system and section, the years and actions of the scheme's own relayings and duplicates to come."""
         found: dict[tuple[str, str], list[tuple[int, str]]] = {}
-        for system, section, year, action in scheme_works(self.study).to_numpy():
+        for system, section, year, action, _ in scheme_works(self.study).to_numpy():
             found.setdefault((system, section), []).append((year, action))
         return found
 
@@ -136,8 +136,8 @@ class Jobs:
                 jobs.append((*run, *(beside[own.trench] for own in run if own.trench in beside)))
         return jobs
 
-    def ends(self, job: Job) -> tuple[str, str]:
-        """Where a job begins, and the farthest node that it reaches. A valve's is the other end of its pipe."""
+    def ends(self, job: Job) -> tuple[str, ...]:
+        """Where a job begins, and where each branch ends, the farthest first. A valve's pipe has two ends."""
         if (first := job[0]).action == "valve":
             runs = self.runs(first.system)
             [section] = runs.numbers([first.system], [first.section])
@@ -149,7 +149,8 @@ class Jobs:
         far_m: dict[int, float] = {}
         for section in sections.tolist():
             far_m[section] = far_m.get(runs.feeder[section], 0) + runs.length_m[section]
-        return runs.upper_node[sections[0]], runs.lower_node[max(far_m, key=far_m.__getitem__)]
+        last = sorted(far_m.keys() - set(runs.feeder[sections].tolist()), key=lambda own: (-far_m[own], own))
+        return runs.upper_node[sections[0]], *dict.fromkeys(runs.lower_node[last])
 
     def in_stages(self, job: Job, most: float) -> list[Job]:
         """A long job cut into runs of about the cost `most`, the nearest to the source first."""

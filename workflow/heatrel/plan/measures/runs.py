@@ -180,18 +180,18 @@ def runs_of(horizons: Sequence[Snapshot], prices: Prices) -> Runs:
     described: dict[tuple[str, str], tuple[str, str, float, float, str]] = {}
     feeder_of: dict[tuple[str, str], tuple[str, str]] = {}
     for at in dict(zip((at.state.layout for at in horizons), horizons, strict=True)).values():
-        layout, system = at.state.layout, at.state.system
-        ends, came_by = layout.network.ends, layout.routes.came_by
-        names = [(system, name) for name in at.sections("section")]
-        turned = layout.routes.distance_m[ends[:, 0]] > layout.routes.distance_m[ends[:, 1]]
-        upper, lower = layout.node_names[np.where(turned[:, None], ends[:, ::-1], ends)].T
+        whole, own = at.state.layout.whole, at.state.layout.sections_in_whole  # a route may begin in another system
+        ends, names = whole.network.ends[own], [(at.state.system, name) for name in at.sections("section")]
+        turned = whole.routes.distance_m[ends[:, 0]] > whole.routes.distance_m[ends[:, 1]]
+        ends = np.where(turned[:, None], ends[:, ::-1], ends)
         figures = (at.sections(column) for column in ("length_m", "diameter_m", "laying"))
-        described |= dict(zip(names, zip(upper, lower, *figures, strict=True), strict=True))
-        for node, name in enumerate(layout.node_names):
-            feeder_of[system, name] = names[came_by[node][0]] if node in came_by else ("", "")
+        described |= dict(zip(names, zip(*whole.node_names[ends].T, *figures, strict=True), strict=True))
+        every = list(zip(whole.sections["system"], whole.sections["section"], strict=True))
+        steps = map(whole.routes.came_by.get, ends[:, 0].tolist())
+        feeder_of |= {name: every[step[0]] if step else ("", "") for name, step in zip(names, steps, strict=True)}
     number = {name: place for place, name in enumerate(described)}
     upper, lower, *sizes, laying = np.array(list(described.values()), dtype=object).T
-    feeder = np.array([number.get(feeder_of[system, own[0]], -1) for (system, _), own in described.items()])
+    feeder = np.array([number.get(feeder_of[name], -1) for name in described])
     (length_m, diameter_m), plan = np.array(sizes, dtype=float), horizons[0].study.settings.plan
     per_m = prices.per_m(diameter_m, laying)
     return Runs(list(described), upper, lower, feeder, length_m, diameter_m, per_m, plan.job_cost_m, plan.min_job_m)

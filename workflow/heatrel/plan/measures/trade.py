@@ -19,7 +19,7 @@ from heatrel.assess.measures import ONE_TRENCH_YEARS
 from heatrel.assess.study import Study
 from heatrel.network.graph import Flags, Floats, Ints
 from heatrel.plan.measures.runs import Runs
-from heatrel.plan.measures.trials import Snapshot
+from heatrel.plan.measures.trials import ADOPTED_ROW, Snapshot
 from heatrel.plan.measures.years import Calendar
 
 REPEATED_FAILURES = 2
@@ -45,7 +45,9 @@ class TradeRules:
     """It is duplicated only for a category."""
     scheme_section: Ints
     scheme_year: Floats
-    """With `scheme_section`, the scheme's own relayings and duplicates that are still to come."""
+    """With `scheme_section`, the scheme's own relayings, duplicates and sole links that are still to come."""
+    is_settled: Flags
+    """Such a work is the plan's own, and has had its money. Nothing can be added to its trench."""
 
     def allow(self, action: str, year: int) -> Flags:
         """The sections that may be relaid, or duplicated, in a year."""
@@ -53,6 +55,7 @@ class TradeRules:
         near = np.abs(self.scheme_year - year) <= ONE_TRENCH_YEARS
         np.fmin.at(scheme, self.scheme_section[near], self.scheme_year[near])
         one_trench = np.isnan(scheme) | (scheme == year) | (scheme >= self.calendar.horizons[period])
+        one_trench[self.scheme_section[self.is_settled & (near | (year < self.scheme_year))]] = False
         by_state = self.may_relay if action == "relay" else self.may_duplicate
         return by_state[:, period] & one_trench & ~(self.first_year > year)
 
@@ -100,7 +103,7 @@ def _has_bad_record(at: Snapshot) -> Flags:
 
 def scheme_works(study: Study) -> pd.DataFrame:
     """The scheme's own relayings and duplicates that are still to come."""
-    own = study.project.inputs["measures"][["system", "section", "year", "action"]]
+    own = study.project.inputs["measures"][["system", "section", "year", "action", "row"]]
     return own[own["action"].isin(["relay", "duplicate"]) & (own["year"] > study.settings.base_year)]
 
 
@@ -108,12 +111,13 @@ def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> Tr
     """The rules for the sections of some systems, from their states at the horizons."""
     study, count = horizons[0].study, len(runs.names)
     may_relay, may_duplicate, failing = np.zeros((3, count, len(calendar.horizons)), dtype=bool)
-    sound = np.zeros(count, dtype=bool)
+    sound, built_in = np.zeros(count, dtype=bool), np.full(count, np.nan)
     for at in sorted(horizons, key=lambda at: -at.state.year):
         section, horizon = runs.of_state(at), calendar.horizons.index(at.state.year)
         own = at.sections("added") == 0
         may_relay[section, horizon] = own & (at.worn | _has_bad_record(at))
-        may_duplicate[section, horizon] = own & (at.sections("reserve") == 0)
+        may_duplicate[section, horizon] = ~at.is_doubled
+        built_in[section[at.is_sole_link]] = at.sections("year_laid")[at.is_sole_link]
         failing[section, horizon] = worn_out(at)
         sound[section] = ~may_relay[section, horizon]
     thin = runs.diameter_m < _THINNEST_MAIN_M
@@ -125,7 +129,11 @@ def rules_of(horizons: Sequence[Snapshot], runs: Runs, calendar: Calendar) -> Tr
     listed, first_year, scheme = study.project.inputs["sections"], np.full(count + 1, np.nan), scheme_works(study)
     since = listed[["from_year", "year_laid"]].astype(float).max(axis=1)
     first_year[runs.numbers(listed["system"], listed["section"])] = since
-    section, year = runs.numbers(scheme["system"], scheme["section"]), scheme["year"].to_numpy(dtype=float)
-    section, year = section[section >= 0], year[section >= 0]
+    section = runs.numbers(scheme["system"], scheme["section"])
+    scheme, section = scheme[section >= 0], section[section >= 0]
+    links = np.flatnonzero(~np.isnan(built_in))
+    first_year[links], section = built_in[links], np.append(section, links)
+    is_settled = np.pad(scheme["row"].to_numpy() == ADOPTED_ROW, (0, len(links)))
+    works = section, np.append(scheme["year"].to_numpy(dtype=float), built_in[links]), is_settled
     sound[section] = False  # the scheme opens its trench anyway
-    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, failing, sound | thin, barred, section, year)
+    return TradeRules(calendar, first_year[:-1], may_relay, may_duplicate, failing, sound | thin, barred, *works)

@@ -31,6 +31,8 @@ LEAST_LOAD_GCAL_H = 1e-4
 """A point without a load still counts for something when money is shared out."""
 BUILDS = ("duplicate", "link", "valve")
 """The actions that change what a failure cuts off."""
+ADOPTED_ROW = 0
+"""The `row` of a work of the plan's that is put among the user's measures."""
 SURVEY = (cooling, sections_in_service, alpha, rates, repair)
 """The stages that a `Snapshot` needs."""
 
@@ -112,7 +114,7 @@ def narrowed(study: Study, years: Sequence[int], systems: Collection[str] | None
 def adopted(study: Study, measures: Iterable[Measure]) -> Study:
     """A study in which some measures are among the user's own, so that a plan comes on top of them."""
     inputs = study.project.inputs
-    added = plan_table(measures).assign(row=0).reindex(columns=inputs["measures"].columns)
+    added = plan_table(measures).assign(row=ADOPTED_ROW).reindex(columns=inputs["measures"].columns)
     project = replace(
         study.project, inputs={**inputs, "measures": typed(pd.concat([beside_plan(inputs, added), added]))}
     )
@@ -149,6 +151,18 @@ class Snapshot:
     def worn(self) -> Flags:
         """By section: it is past its steady age."""
         return self.study.column("alpha", "age_years")[self.state.rows] > self.study.settings.method.rate.steady_until
+
+    @cached_property
+    def is_sole_link(self) -> Flags:
+        """By section: the scheme builds it as a link, and it is the only feed of those beyond, as after a closure."""
+        network, own = self.state.layout.whole.network, self.state.layout.sections_in_whole
+        is_link = self.sections("measure") == "link"
+        return is_link & (network.is_open & ~network.on_ring)[own] if is_link.any() else is_link
+
+    @property
+    def is_doubled(self) -> Flags:
+        """By section: the scheme builds it as a reserve, or gives it one."""
+        return (self.sections("reserve") > 0) & ~self.is_sole_link
 
     @cached_property
     def failures(self) -> Floats:

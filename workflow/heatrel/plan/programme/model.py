@@ -88,7 +88,7 @@ class Model:
         """By section of the runs: the scheme duplicates it."""
         found = np.zeros(len(self.options.runs.names), dtype=bool)
         for at in {watch.at for watch in self.watches}:
-            found[self.options.runs.of_state(at)[at.sections("reserve") > 0]] = True
+            found[self.options.runs.of_state(at)[at.is_doubled]] = True
         return found
 
     def failures_under(self, plan: Ints) -> Floats:

@@ -14,7 +14,7 @@ from heatrel.network.graph import Flags, Floats
 from heatrel.plan.measures.trade import overdue
 from heatrel.plan.measures.trials import scenario_before, snapshots
 from heatrel.plan.programme.demands import feeding_the_short
-from heatrel.plan.results.leaving_out import JobEffects, job_effects, town_without, weighted_in
+from heatrel.plan.results.leaving_out import JobEffects, job_effects, recompute, town_without, weighted_in
 
 _MOST_SECTIONS = 5
 
@@ -110,6 +110,10 @@ def jobs_to_check(study: Study, as_assumed: Sequence[JobEffects], order: Sequenc
     if not any(rows.any() for rows in doubtful.values()):
         return {}
     pairs = list(zip(as_assumed, job_effects(best), strict=True))
+    of_town = {name: study.tables[name] for name in ("assumptions", "record_comparison")}
+    recompute(
+        study, [hoped for _, hoped in pairs], lambda part: _at_best(replace(part, tables=part.tables | of_town))[0]
+    )
     unaided = {own: own.passing(own.jobs) for pair in pairs for own in pair}
     marked: dict[int, dict[str, str]] = {}
     unfinished = study.settings.horizons[:-1] if study.settings.plan.has_budget else ()

@@ -7,7 +7,7 @@ such jobs help one another. So is a stage's share of a section that is relaid in
 again without each of those, as far as `_MOST_WORK` allows.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -132,9 +132,12 @@ class JobEffects:
         return self.after.weights.total(self.after.failures)
 
     def weighted(self, left_out: Collection[int]) -> Floats:
-        """Σ failures a year × weight at each point."""
-        if len(left_out) == 1 and (job := min(left_out)) in self.recomputed:
-            return self.recomputed[job]
+        """Σ failures a year × weight at each point. Short of all the jobs, the recomputed gains are taken to add up."""
+        if (known := self.recomputed.keys() & set(left_out)) and (
+            len(left_out) == 1 or not set(self.jobs) <= set(left_out)
+        ):
+            gains = sum(self.recomputed[job] - self._with_plan for job in sorted(known))
+            return self.weighted(set(left_out) - known) + gains
         if set(left_out).isdisjoint(self.jobs):
             return self._with_plan
         changes = np.split(self._failures(left_out) - self._new_failures * ~self._is_old, [self._count])
@@ -235,8 +238,11 @@ def weighted_in(town: Study, effects: Sequence[JobEffects]) -> Iterator[Floats]:
         yield at.weights.total(at.failures)
 
 
-def recompute(study: Study, effects: Sequence[JobEffects]) -> set[int]:
-    """Replace the estimates, and give the jobs that are left with one. A trial drops a job in each separate network."""
+def recompute(study: Study, effects: Sequence[JobEffects], changed: Callable[[Study], Study] | None = None) -> set[int]:
+    """Replace the estimates, and give the jobs that are left with one. A trial drops a job in each separate network.
+
+    Where the effects are those of a `changed` town, so are the trials.
+    """
     plan, inputs = study.tables["plan"], study.project.inputs
     in_stages = plan["job"].isin(study.tables["jobs"].query("stages > 1")["job"])
     frees_a_link = (plan["action"] == "local_reserve") & plan["job"].isin({job for own in effects for job in own.jobs})
@@ -250,7 +256,8 @@ def recompute(study: Study, effects: Sequence[JobEffects]) -> set[int]:
         systems = [system for group in groups if not set(group).isdisjoint(rows["system"]) for system in group]
         part = narrowed(study, [year for year in study.settings.horizons if year > study.settings.base_year], systems)
         part.tables["plan"] = plan[plan["system"].isin(systems)]
-        without = weighted_in(town_without(part, jobs), touched)
+        town = town_without(part, jobs)
+        without = weighted_in(changed(town) if changed else town, touched)
         for own, weighted in zip(touched, without, strict=True):
             own.recomputed |= dict.fromkeys(jobs.intersection(own.jobs), weighted)
     return set(builds["job"][turn >= trials].astype(int))

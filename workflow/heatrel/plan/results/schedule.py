@@ -12,7 +12,7 @@ from heatrel.plan.measures.trials import Measure, cost_of, plan_table
 from heatrel.project.tables.plan import JOB_REASONS, JOBS
 from heatrel.project.tables.store import from_records
 
-_BETWEEN_SECTIONS = "; "
+BETWEEN_NAMES = "; "
 
 
 class Scheduled(NamedTuple):
@@ -22,6 +22,8 @@ class Scheduled(NamedTuple):
     rules: Jobs
     stage: int = 1
     stages: int = 1
+    can_wait: bool = False
+    """It only replaces worn pipe, and the norms are met without it."""
 
     @property
     def scheme_year(self) -> float:
@@ -46,15 +48,18 @@ def parts_joined(measures: Iterable[Measure], *actions: str) -> list[Measure]:
 def _row(number: int, job: Scheduled) -> dict[str, Any]:
     first = job.measures[0]
     laid = [measure for measure in job.measures if measure.action == first.action]
+    from_node, to_node, *branch_ends = job.rules.ends(job.measures)
     return first._asdict() | {
         "job": number,
-        **dict(zip(("from_node", "to_node"), job.rules.ends(job.measures), strict=True)),
+        "from_node": from_node,
+        "to_node": to_node,
+        "branch_ends": BETWEEN_NAMES.join(branch_ends),
         "length_m": math.fsum(measure.length_m for measure in laid),
         "relaid_m": math.fsum(measure.length_m for measure in job.measures if measure.action != first.action),
         "scheme_year": job.scheme_year,
         "stage": job.stage,
         "stages": job.stages,
-        "sections": _BETWEEN_SECTIONS.join(measure.section for measure in laid),
+        "sections": BETWEEN_NAMES.join(measure.section for measure in laid),
         "cost": math.nan if math.isnan(first.cost) else cost_of(job.measures),
         "section_count": sum(measure.length_m > 0 for measure in laid),
         "least_diameter_m": min(measure.diameter_m for measure in job.measures),
@@ -64,7 +69,7 @@ def _row(number: int, job: Scheduled) -> dict[str, Any]:
 def job_sections(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row for each job and section. Unlike `plan`, it has a duplicate that a stage leaves unfinished."""
     columns, jobs = ["job", "year", "action", "system", "section"], tables["jobs"]
-    listed = jobs.assign(section=[own.split(_BETWEEN_SECTIONS) for own in jobs["sections"]]).explode("section")
+    listed = jobs.assign(section=[own.split(BETWEEN_NAMES) for own in jobs["sections"]]).explode("section")
     rows = pd.concat([listed[columns], tables["plan"][columns]], ignore_index=True)
     return rows[rows["section"] != ""].drop_duplicates(["job", "section"])
 

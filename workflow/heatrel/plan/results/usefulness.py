@@ -1,7 +1,8 @@
 """The order of the jobs by what they do for their cost, and what each part of the plan then brings up to the norms."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,17 +10,24 @@ from heatrel.assess.study import Study
 from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.trials import LEAST_LOAD_GCAL_H, Horizons, Snapshot, cost_of, narrowed, plan_table, survey
 from heatrel.plan.programme.demands import flow_limit
-from heatrel.plan.results.leaving_out import NOTICEABLE, effects_between
+from heatrel.plan.results.leaving_out import NOTICEABLE, JobEffects, effects_between
 
 _RANKINGS = 100
 # Each step of the curve is one more calculation of the network, so a larger one gets fewer.
 _MOST_STEPS, _STEPS_TIMES_ELEMENTS = 10, 10_000
 
 
+def _effects(
+    before: Horizons, after: Horizons, jobs: Sequence[Job], targets: Mapping[Any, float] | None = None
+) -> list[JobEffects]:
+    """The jobs are numbered from 1."""
+    table = plan_table((own._replace(job=number) for number, job in enumerate(jobs, 1) for own in job), as_listed=True)
+    return list(effects_between(before, after, table, targets))
+
+
 def ranked(before: Horizons, after: Horizons, jobs: Sequence[Job]) -> list[Job]:
     """The jobs, those first that do most for their cost towards what the earlier ones have left undone."""
-    table = plan_table((own._replace(job=number) for number, job in enumerate(jobs, 1) for own in job), as_listed=True)
-    if len(jobs) < 2 or not (effects := list(effects_between(before, after, table))):
+    if len(jobs) < 2 or not (effects := _effects(before, after, jobs)):
         return list(jobs)
     columns = []
     for job in range(1, len(jobs) + 1):
@@ -39,6 +47,20 @@ def ranked(before: Horizons, after: Horizons, jobs: Sequence[Job]) -> list[Job]:
         best = np.lexsort((-in_general, -np.bincount(column, load[row] * part, len(cost)) / cost))
         order += best[~np.isin(best, order)][: 1 + len(cost) // _RANKINGS].tolist()
     return [jobs[number] for number in order]
+
+
+def for_wear_alone(before: Horizons, after: Horizons, jobs: Sequence[Job], targets: Mapping[Any, float]) -> set[Job]:
+    """The relayings that can be left out together with no point falling short. The least useful are tried first."""
+    effects, spared = _effects(before, after, jobs, targets), list[int]()
+    with_all = [own.passing(()) for own in effects]
+    for number, job in reversed(list(enumerate(jobs, 1))):
+        if job[0].action == "relay":
+            touched = ((own, passing) for own, passing in zip(effects, with_all, strict=True) if number in own.jobs)
+            if all(
+                (own.passing([*spared, number]) | ~(passing | own.helped(number))).all() for own, passing in touched
+            ):
+                spared.append(number)
+    return {jobs[number - 1] for number in spared}
 
 
 def curve(study: Study, before: Horizons, after: Horizons, jobs: Sequence[Job]) -> list[tuple[float, ...]]:

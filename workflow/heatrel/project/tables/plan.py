@@ -99,6 +99,7 @@ JOBS = Table(
         C("stage", "integer", "Этап", "which stage of a long job it is, under a budget"),
         C("stages", "integer", "Число этапов", "how many stages that job has"),
         C("sections", "text", "Участки", "all the sections that it works on, finished or not"),
+        C("branch_ends", "text", "Концы ответвлений", "where its other branches end, if it has any"),
         *_REASONS,
     ),
 )

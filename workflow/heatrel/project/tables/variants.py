@@ -88,7 +88,11 @@ VARIANT_JOBS = Table(
     (_VARIANT, common.YEAR, common.ACTION, common.SYSTEM),
     (
         *(common.FROM_NODE, common.TO_NODE, common.NODE, common.SOURCE, common.CONSUMER),
-        *(common.LENGTH, common.DIAMETER, *(c for c in JOBS.columns if c.name in ("least_diameter_m", "relaid_m"))),
+        *(
+            common.LENGTH,
+            common.DIAMETER,
+            *(c for c in JOBS.columns if c.name in ("least_diameter_m", "relaid_m", "branch_ends")),
+        ),
         C("cost", "number", "Стоимость, руб.", "empty if it has no price"),
     ),
 )

@@ -257,14 +257,14 @@ class Standing:
 
     @property
     def sound_year(self) -> int | None:
-        """The year by which the last failure is mended: a horizon, or the plan's own year where only points failed."""
+        """The year by which the last failure is mended: a horizon, or the plan's own year unless capacity failed."""
         if self.sound_from is None or self.sound_from.years == self.system.years:
             return None
         horizon = self.sound_from.years[0]
         before = Phase(self.system, self.final.scenario, [max(year for year in self.system.years if year < horizon)])
-        at_source = any(issue["check"] in ("source", "capacity") for issue in before.main_issues)
+        lacks_heat = any(issue["check"] == "capacity" for issue in before.main_issues)
         exact = self.network_met_from
-        return exact if exact and before.years[0] < exact < horizon and not at_source else horizon
+        return exact if exact and before.years[0] < exact < horizon and not lacks_heat else horizon
 
     @cached_property
     def later(self) -> list[Phase]:
