@@ -7,10 +7,15 @@ import pytest
 
 from heatrel.assess.pipeline import assess
 from heatrel.assess.statistics.fit import fit
+from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.runs import runs_of
-from heatrel.plan.measures.trials import Measure, narrowed, survey
+from heatrel.plan.measures.trials import Measure, narrowed, survey, wary
+from heatrel.plan.measures.years import Calendar
+from heatrel.plan.programme.highs import Effort
+from heatrel.plan.programme.rows import Programme
 from heatrel.plan.results.progress import progress
+from heatrel.plan.search.town import Town, model_of
 from tests.helpers import pipe, project_of
 from tests.plan.towns import BY_SECTION, COLD, all_met, line, planned_in_jobs, search, steps
 
@@ -149,6 +154,36 @@ def test_a_job_that_branches_names_every_end():
     town["consumers"] += [{"consumer": "m", "node": "m", "heating_gcal_h": 1.0}]
     jobs = planned_in_jobs({"plan": {"actions": ["duplicate"]}}, **town).tables["jobs"]
     assert jobs[["from_node", "to_node", "branch_ends", "length_m"]].to_numpy().tolist() == [["n0", "n1", "m", 5500]]
+
+
+def test_a_link_does_not_take_the_consumers_at_the_head_of_its_ring_under_the_norm():
+    """The link makes a ring of two mains, and the repair of the long pipe then shuts the chamber at its head."""
+    pipes = [("S", "a", 100.0), ("a", "b", 4000.0), ("S", "c", 200.0)]
+    town = {
+        "sections": [pipe(n, a, b, length_m=m, year_laid=1990) for n, (a, b, m) in enumerate(pipes, 1)],
+        "sources": [{"source": "К", "node": "S", "head_m": 80.0}],
+        "consumers": [{"consumer": node, "node": node, "heating_gcal_h": 1.0} for node in "ab"],
+        "candidates": [{"from_node": "c", "to_node": "b", "length_m": 100.0, "diameter_m": 0.3}],
+    }
+    study = planned_in_jobs({"plan": {"actions": ["link", "valve"]}}, **town)
+    jobs = study.tables["jobs"]
+    assert all_met(study) and "link" in set(jobs["action"])
+    assert ["2", "a"] in jobs.loc[jobs["action"] == "valve", ["section", "node"]].to_numpy().tolist()
+
+
+def test_a_reserve_alone_excuses_its_hospital_however_far_the_estimate_was_out():
+    town = line(200.0, 200.0, diameter_m=0.2, year_laid=2020)
+    town["consumers"][0]["category"] = 1
+    study = Study(
+        project_of({"horizons": [2031], "plan": {"actions": ["duplicate", "local_reserve"]}}, climate=COLD, **town)
+    )
+    before = {"S": [wary(at) for at in survey(study, ())["S"]]}
+    model, _ = model_of(
+        Town(study, before, {("S", 2031): 0.9}, Calendar(study.settings), Prices(study), {2031: set()}), ["S"], False
+    )
+    programme = Programme(model, np.where(model.norm == 0, 0, -1), np.array([1e6]), None)
+    programme.solve(np.where(model.norm == 0, -2.5, 1), Effort(100))
+    assert programme.waivers().all() and not programme.plan().any()
 
 
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():

@@ -28,6 +28,7 @@ from heatrel.plan.measures.trials import (
     narrowed,
     network_probabilities,
     snapshots,
+    survey,
     trial,
     wary,
 )
@@ -153,6 +154,31 @@ def _cheapest(town: Town, groups: Sequence[Sequence[str]], effort: float) -> Fou
     return Found(measures, gap, any(own.estimated for own in found))
 
 
+def _with_harm_mended(done: _Done, found: Found, effort: float) -> tuple[_Done, Found]:
+    """The jobs, and more for the points that they themselves have taken under a norm.
+
+    The programme has no rows for points that are well within the norms. But a link closes a ring, and the repair of
+    a ring pipe with no valves shuts both its chambers.
+    """
+    town = done.town
+    harmed = [
+        system
+        for system, horizons in done.after.items()
+        if any(
+            (_needy(town, wary(new)) & ~_needy(town, old) & ~new.unreserved).any()
+            for old, new in zip(town.before[system], horizons, strict=True)
+        )
+    ]
+    if not harmed:
+        return done, found
+    study = adopted(town.study, found.measures)
+    before = {name: list(map(wary, own)) for name, own in survey(narrowed(study, town.calendar.horizons), ()).items()}
+    built = replace(town, study=study, before=before, links=[])
+    jobs = town.jobs.of([*found.measures, *_cheapest(built, _groups(built, harmed), effort).measures])
+    done = _Done(town, jobs)
+    return done, Found(done.measures, 1 - (1 - found.gap) * cost_of(found.measures) / cost_of(done.measures), True)
+
+
 def _spread(done: _Done) -> _Done:
     """The jobs over the years. Systems that this would leave short keep the years that the search gave them."""
     moved, kept = levelled(done.town.jobs, done.ranked), set[str]()
@@ -197,7 +223,8 @@ def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chos
     town.links += _links(town, weak)
     settings, groups, most = town.study.settings.plan, _groups(town, weak), budget(town.study)
     found = _cheapest(town, groups, effort := _WORKS_A_SECOND * settings.time_limit_s)
-    done = whole = _Done(town, town.jobs.of(found.measures))
+    whole, found = _with_harm_mended(_Done(town, town.jobs.of(found.measures)), found, effort)
+    done = whole
     periods = np.array([town.calendar.period(own.year) for own in found.measures], dtype=np.int64)
     limited = most is not None and np.bincount(periods, [own.total for own in found.measures]).max(initial=0) > most
     if limited:

@@ -117,7 +117,9 @@ class Programme:
         return sparse.csc_array((share, found.coords), shape=found.shape)
 
     def _within(self, limit: Floats) -> Problem:
-        upper = limit / self._scale - self._start - _MARGIN * self.model.norm
+        # A waiver must excuse its row alone, however far a correction has lowered the limit.
+        least = np.where(self._waiver >= 0, self.model.norm / self._scale - 0.99, -np.inf)
+        upper = np.maximum(limit / self._scale, least) - self._start - _MARGIN * self.model.norm
         return replace(self._problem, upper=np.append(upper, self._problem.upper[len(limit) :]))
 
     def solve(self, limit: Floats, effort: Effort) -> float:

@@ -143,8 +143,8 @@ def _needed(worn: Sequence[int], every: Sequence[JobEffects]) -> Iterator[int]:
                 yield job
 
 
-def _reason(row: Row, section_count: int) -> Text:
-    parts, several = [], "_of_several" * (section_count > 1)
+def _reason(row: Row, job: Row) -> Text:
+    parts, several = [], "_of_several" * (job["section_count"] > 1)
     if "year_laid" in row and not row.get("is_new"):
         parts.append(
             wording("why_year_assumed" if row["year_assumed"] else f"why_year{several}", year=row["year_laid"])
@@ -152,7 +152,9 @@ def _reason(row: Row, section_count: int) -> Text:
     if row.get("recorded_failures", 0) >= 1:
         parts.append(wording(f"why_failures{several}", count=round(row["recorded_failures"])))
     bare = row["purpose"] == "norm" and not row["weakest_consumer"]
-    parts.append(wording("why_points" if bare else f"why_{row['purpose']}", count=row["consumers_lifted"]))
+    is_past = row["purpose"] == "nearer" and not row.get("is_short") and job["stages"] > 1
+    why = "points" if bare else "part" if is_past else row["purpose"]
+    parts.append(wording(f"why_{why}", count=row["consumers_lifted"]))
     if row.get("frees_link"):
         parts.append(wording("why_frees_link"))
         parts += [wording("why_norm", count=row["consumers_lifted"])] * bool(row["consumers_lifted"])
@@ -198,7 +200,7 @@ def _rows(study: Study) -> Iterator[Row]:
         # A stage that finishes no section has the consumers and the doubts of the one that finishes it.
         last = finishers[number] if row["purpose"] == "stage" else number
         row |= {name: rows[last][name] for name in ("consumers_helped", "load_helped_gcal_h")}
-        reason, check = _reason(row, job["section_count"]), doubted.get(last, {})
+        reason, check = _reason(row, job), doubted.get(last, {})
         flags = {"check_first": bool(check), "gain_estimated": number in estimated}
         yield row | check | flags | {"reason": reason("en"), "reason_ru": reason("ru")}
 

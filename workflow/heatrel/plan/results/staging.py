@@ -37,7 +37,7 @@ class Purse(NamedTuple):
 
 
 def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
-    """Local reserves; then, by horizon: the scheme's trenches, other reserves, valves, relayings and links, duplicates.
+    """Reserves; then, by horizon: jobs that share a trench with the scheme, valves, relayings and links, duplicates.
 
     A relaid pipe needs three years to run in, while a duplicate helps at once. Jobs of one kind keep their order.
     What only replaces worn pipe comes last of all, or last for its horizon if a valve is set with its first part.
@@ -48,7 +48,7 @@ def in_order_of_payment(jobs: Iterable[Scheduled]) -> list[Scheduled]:
     def turn(job: Scheduled) -> tuple[float, float, int]:
         first = job.measures[0]
         kind = {"valve": 1, "relay": 2, "link": 2}.get(first.action, 3) * bool(first.section)
-        due = 0 if first.consumer else math.inf if math.isnan(job.scheme_year) else job.scheme_year
+        due = 0 if not kind else math.inf if math.isnan(job.scheme_year) else job.scheme_year
         period: float = job.rules.calendar.period(first.year) * bool(kind)
         if job.can_wait and due == math.inf:
             return period if any(own.trench in valved for own in job.measures) else math.inf, due, 4
