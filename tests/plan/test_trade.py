@@ -10,13 +10,14 @@ from heatrel.assess.statistics.fit import fit
 from heatrel.assess.study import Study
 from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.runs import runs_of
-from heatrel.plan.measures.trials import Measure, narrowed, survey, wary
+from heatrel.plan.measures.trials import SURVEY, Measure, narrowed, snapshots, survey, wary
 from heatrel.plan.measures.years import Calendar
 from heatrel.plan.programme.highs import Effort
 from heatrel.plan.programme.rows import Programme
 from heatrel.plan.results.progress import progress
 from heatrel.plan.search.town import Town, model_of
 from tests.helpers import pipe, project_of
+from tests.plan.towns import forked
 from tests.plan.towns import BY_SECTION, COLD, all_met, line, planned_in_jobs, search, steps
 
 PATH = {"name": "path"}
@@ -184,6 +185,21 @@ def test_a_reserve_alone_excuses_its_hospital_however_far_the_estimate_was_out()
     programme = Programme(model, np.where(model.norm == 0, 0, -1), np.array([1e6]), None)
     programme.solve(np.where(model.norm == 0, -2.5, 1), Effort(100))
     assert programme.waivers().all() and not programme.plan().any()
+
+
+@pytest.mark.parametrize("seed", [201, 203, 209, 219, 221])
+def test_no_job_can_be_left_out_with_the_norms_still_met(seed):
+    """With two links the estimates are far out, and the programme alone would build a tenth too much."""
+    town = forked(rng := np.random.default_rng(seed))
+    town["consumers"][int(rng.integers(8, 22))]["category"] = 1
+    second = {"from_node": "B6", "to_node": f"N{rng.integers(1, 6)}", "length_m": 500.0, "diameter_m": 0.15}
+    plan = {"actions": ["relay", "duplicate", "link", "valve", "local_reserve"]}
+    settings = {"horizons": [2031, 2041], "plan": plan, "method": {"rate": {"initial_per_km_year": 0.07}}}
+    study = planned_in_jobs(settings, **town | {"candidates": [*town["candidates"], second]})
+    assert all_met(study)
+    for job in (plan := study.tables["plan"]).query("section != ''")["job"].unique():
+        without = Study(study.project, {"plan": plan[plan["job"] != job]}, study.store, ("plan",)).run(SURVEY)
+        assert any((wary(at).failing | at.breaks_category).any() for at in snapshots(without)["S"])
 
 
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():

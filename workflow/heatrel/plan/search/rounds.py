@@ -21,10 +21,13 @@ from heatrel.plan.programme.highs import Effort
 from heatrel.plan.programme.model import Model, Watch
 from heatrel.plan.programme.rows import Programme
 from heatrel.plan.search.postponing import postponed
+from heatrel.plan.search.pruning import pruned
 from heatrel.plan.search.town import Town, model_of
 
 # The most plans that are chosen whole, and the most times that one of them is added to.
 _WHOLE_PLANS, _ADDITIONS, _FREE_WORKS_PER_EFFORT = 10, 7, 4
+# Works are left out on trial where some estimate is out by this share of its limit, and so many sections recomputed.
+_CLOSE_ESTIMATE, _SECTIONS_PER_EFFORT = 1e-3, 4
 # A last resort is allowed for a point that all the other works together would not bring within this share of its limit.
 _WELL_WITHIN = 0.9
 LONGEST_FEED_M = 300
@@ -192,6 +195,21 @@ class _Search:
         programme.mend(limit := self._limits(programme.model, last.allowed - last.error - margin), Effort(effort))
         return self._checked(replace(last, programme=programme, margin=margin, in_play=last.in_play | True), limit)
 
+    def trimmed(self, best: _Round, effort: float) -> _Round:
+        """The plan less the works that the recomputed network can do without. Where the estimates were right, none."""
+        model, waived = best.programme.model, np.append(best.programme.waivers(), False)[self._waiver]
+        if not (np.abs(best.error[model.norm > 0]) > _CLOSE_ESTIMATE).any():
+            return best
+        with_all, _ = self._true(measures := tuple(best.measures))
+
+        def will_do(rest: tuple[Measure, ...]) -> bool:
+            true, allowed = self._true(rest)
+            return bool((waived | (true <= np.maximum(allowed, with_all) + 1e-9)).all())
+
+        trials = int(_SECTIONS_PER_EFFORT * effort / len(model.options.runs.names))
+        rest = pruned(model, self._town.jobs, measures, will_do, trials)
+        return replace(best, measures=rest, cost=best.cost - cost_of(measures) + cost_of(rest))
+
     def _checked(self, solved: _Round, limit: Floats) -> _Round:
         """The round once its jobs have their years, and the network is recomputed with them."""
         town, programme, wanted, budgeted = self._town, solved.programme, solved.wanted, self._budget is not None
@@ -260,7 +278,8 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
     whole, last_resort = model_of(town, systems, budget is not None)
     if whole is None:
         return Found()
-    best = min(_rounds(_Search(town, systems, whole, last_resort, budget), effort), key=lambda own: own.rank)
+    rounds = _Search(town, systems, whole, last_resort, budget)
+    best = rounds.trimmed(min(_rounds(rounds, effort), key=lambda own: own.rank), effort)
     building = (whole.options.actions[best.programme.work] != "relay").any()
     estimated = building and (town.study.method.HAS_AVAILABILITY or len(whole.element) > 0)
     gap = float(1 - best.bound / best.cost) if best.cost else 0
