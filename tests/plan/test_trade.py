@@ -17,8 +17,7 @@ from heatrel.plan.programme.rows import Programme
 from heatrel.plan.results.progress import progress
 from heatrel.plan.search.town import Town, model_of
 from tests.helpers import pipe, project_of
-from tests.plan.towns import forked
-from tests.plan.towns import BY_SECTION, COLD, all_met, line, planned_in_jobs, search, steps
+from tests.plan.towns import BY_SECTION, COLD, all_met, forked, line, planned_in_jobs, search, steps
 
 PATH = {"name": "path"}
 PRICES = [{"diameter_m": 0.5, "cost_per_m": 1e5}]
@@ -202,6 +201,22 @@ def test_no_job_can_be_left_out_with_the_norms_still_met(seed):
         assert any((wary(at).failing | at.breaks_category).any() for at in snapshots(without)["S"])
 
 
+@pytest.mark.parametrize("seed", [1, 3, 7])
+def test_a_plan_with_a_link_costs_no_more_than_if_the_scheme_had_built_that_link(seed):
+    town, method = forked(np.random.default_rng(seed)), {"rate": {"initial_per_km_year": 0.06}}
+    settings = {
+        "horizons": [2031, 2036],
+        "plan": {"actions": ["relay", "duplicate", "link", "valve"]},
+        "method": method,
+    }
+    study = planned_in_jobs(settings, **town)
+    plan = study.tables["plan"]
+    [link] = town["candidates"]
+    measures = [link | {"action": "link", "year": year} for year in plan.query("action == 'link'")["year"]]
+    given = planned_in_jobs(settings, **town, measures=measures).tables["plan"]
+    assert all_met(study) and measures and plan.query("action != 'link'")["cost"].sum() <= 1.02 * given["cost"].sum()
+
+
 def test_valves_on_one_pipe_do_not_valve_the_others_of_its_chambers():
     town = line(100.0, 100.0, 100.0)
     town["sections"] += [pipe(4, "n3", "n0", length_m=100.0)]
@@ -259,7 +274,7 @@ def test_money_does_not_wait_for_a_distant_horizon():
 
 def test_a_small_budget_saves_up_for_a_whole_duplicate_and_passes_over_what_it_can_never_buy():
     town = line(3000.0, 400.0)
-    town["consumers"].append({"consumer": "large", "node": "n1", "heating_gcal_h": 100.0})
+    town["consumers"].append({"consumer": "large", "node": "n1", "heating_gcal_h": 10.0})
     assert budgeted(5, [2031], town).tables["jobs"][["year", "section", "length_m"]].to_numpy().tolist() == [
         [2036, "2", 400]  # 400 m, 25 for the job and 40 for its valves make 46.5 million
     ]

@@ -145,38 +145,40 @@ def _groups(town: Town, weak: Sequence[str]) -> list[list[str]]:
     return [[system for system in town.before if system in group] for group in groups]
 
 
+def _around_its_links(town: Town, group: Sequence[str], effort: float) -> Found:
+    """A group's plan. If it has links, the other works are chosen again with those in place, and the better is kept.
+
+    A link closes a ring. Valves then help where they did not, and the repair of a ring pipe with no valves shuts a
+    chamber that was safe on a dead end. The first programme knows neither.
+    """
+    first = search(town, group, effort)
+    if not (links := [own for own in first.measures if own.action == "link"]):
+        return first
+    study = adopted(town.study, links)
+    systems = [system for system in joined_to(study, group) if system in town.before]
+    before = survey(narrowed(study, town.calendar.horizons, systems), ())
+    linked = replace(town, study=study, before={name: list(map(wary, own)) for name, own in before.items()}, links=[])
+    rest = search(linked, systems, effort)
+    measures = [own for job in town.jobs.of([*links, *rest.measures]) for own in job]
+    second = rest._replace(measures=measures, gap=rest.gap * cost_of(rest.measures) / cost_of(measures), estimated=True)
+
+    def rank(found: Found) -> tuple[int, float]:
+        after = town.after(systems, found.measures).values()
+        short = sum(int((_needy(town, at) & ~at.unreserved).sum()) for at in after)
+        return short, cost_of(found.measures) + found.reserves_cost
+
+    return min(first, second, key=rank)
+
+
 def _cheapest(town: Town, groups: Sequence[Sequence[str]], effort: float) -> Found:
     """The plans of all the groups, which share the effort by their size."""
     sizes = np.array([sum(len(town.before[system][-1].failures) for system in group) for group in groups])
-    found = [search(town, group, effort * size / sizes.sum()) for group, size in zip(groups, sizes, strict=True)]
+    found = [
+        _around_its_links(town, group, effort * size / sizes.sum()) for group, size in zip(groups, sizes, strict=True)
+    ]
     measures = [measure for own in found for measure in own.measures]
     gap = math.fsum(own.gap * cost_of(own.measures) for own in found) / (cost_of(measures) or 1)
     return Found(measures, gap, any(own.estimated for own in found))
-
-
-def _with_harm_mended(done: _Done, found: Found, effort: float) -> tuple[_Done, Found]:
-    """The jobs, and more for the points that they themselves have taken under a norm.
-
-    The programme has no rows for points that are well within the norms. But a link closes a ring, and the repair of
-    a ring pipe with no valves shuts both its chambers.
-    """
-    town = done.town
-    harmed = [
-        system
-        for system, horizons in done.after.items()
-        if any(
-            (_needy(town, wary(new)) & ~_needy(town, old) & ~new.unreserved).any()
-            for old, new in zip(town.before[system], horizons, strict=True)
-        )
-    ]
-    if not harmed:
-        return done, found
-    study = adopted(town.study, found.measures)
-    before = {name: list(map(wary, own)) for name, own in survey(narrowed(study, town.calendar.horizons), ()).items()}
-    built = replace(town, study=study, before=before, links=[])
-    jobs = town.jobs.of([*found.measures, *_cheapest(built, _groups(built, harmed), effort).measures])
-    done = _Done(town, jobs)
-    return done, Found(done.measures, 1 - (1 - found.gap) * cost_of(found.measures) / cost_of(done.measures), True)
 
 
 def _spread(done: _Done) -> _Done:
@@ -223,8 +225,7 @@ def _on_networks(town: Town, plain: Horizons, weak: Sequence[str]) -> tuple[Chos
     town.links += _links(town, weak)
     settings, groups, most = town.study.settings.plan, _groups(town, weak), budget(town.study)
     found = _cheapest(town, groups, effort := _WORKS_A_SECOND * settings.time_limit_s)
-    whole, found = _with_harm_mended(_Done(town, town.jobs.of(found.measures)), found, effort)
-    done = whole
+    done = whole = _Done(town, town.jobs.of(found.measures))
     periods = np.array([town.calendar.period(own.year) for own in found.measures], dtype=np.int64)
     limited = most is not None and np.bincount(periods, [own.total for own in found.measures]).max(initial=0) > most
     if limited:

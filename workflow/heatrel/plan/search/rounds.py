@@ -44,6 +44,8 @@ class Found(NamedTuple):
     """The share of its cost, or under a budget of the load that it leaves short, by which another might do better."""
     estimated: bool = False
     """That rests on the programme's estimates."""
+    reserves_cost: float = 0
+    """Of the local reserves that it counts on instead of second feeds."""
 
 
 def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
@@ -283,4 +285,6 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
     building = (whole.options.actions[best.programme.work] != "relay").any()
     estimated = building and (town.study.method.HAS_AVAILABILITY or len(whole.element) > 0)
     gap = float(1 - best.bound / best.cost) if best.cost else 0
-    return Found(best.measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence))
+    return Found(
+        best.measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence), best.cost - cost_of(best.measures)
+    )
