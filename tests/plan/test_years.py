@@ -50,6 +50,15 @@ def test_after_a_lapse_that_cannot_be_helped_the_norms_are_met_from_its_end():
     assert study.tables["plan_systems"]["norms_met_from"].tolist() == [yearly.index[yearly < norm].max() + 1]
 
 
+def test_a_relaying_moves_before_a_horizon_to_have_run_in_by_the_lapse():
+    """After 2037 the town cannot bear a pipe that is running in beside one that is worn."""
+    settings = {"horizons": [2026, 2037, 2041], "method": {"name": "path"}, "plan": {"actions": ["relay"]}}
+    settings |= {"norms": {"network": 0.765, "system": 0.1}}
+    study = planned_in_jobs(settings, last=[progress], **line(1500.0, 1500.0, year_laid=2015))
+    [year] = study.tables["jobs"]["year"]
+    assert year < 2037 and study.tables["plan_systems"]["norms_met_from"].tolist() == [2026]
+
+
 def ring():
     """Two consumers on a ring with unknown valves. Each needs those of the long pipe between them."""
     ends = [("n0", "a", 100.0), ("a", "b", 4000.0), ("b", "n0", 100.0)]

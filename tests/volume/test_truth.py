@@ -77,6 +77,9 @@ def check_statuses(results, document):
         years = [str(after["year"].iloc[0])] if 0 < len(after) < len(own) else []
         if "uncertain" in set(after["status"]) and after["status"].iloc[-1] == "met":
             years.append(str(after["year"].iloc[-1]))
+        for_good = pick(results["plan_systems"], system=row[0])["norms_met_from"].dropna()
+        if len(after) and (for_good > after["year"].iloc[0]).any():  # it lapses between the horizons
+            years = [str(int(for_good.item()))]
         assert re.findall(r"\d{4}", row[-2]) == years
         assert ("частичная" in row[-2]) == ("uncertain" in set(after["status"]))
     left = final.drop_duplicates("system", keep="last").query("status == 'failed'")

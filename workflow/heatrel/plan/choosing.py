@@ -197,7 +197,8 @@ def _spread(done: _Done) -> _Done:
 def _without_lapses(done: _Done) -> _Done:
     """The jobs early enough to keep a network that has come up to the norms there in every year, where that can be.
 
-    They are tried a year before the lapse, then in time to run in, and then at the start of their period.
+    They are tried a year before the lapse, then in time to run in, then in time to do so before a horizon that lies
+    just before the lapse, and last as early as the trade allows.
     """
     town, watched = done.town, years_to_hold(done.town, done.measures)
 
@@ -205,7 +206,7 @@ def _without_lapses(done: _Done) -> _Done:
         return {key for key, met in standing(town, own.measures, watched).items() if not met}
 
     lapses = lapses_of(done)
-    for lead in (1, RUNNING_IN_YEARS, len(town.calendar.years)):
+    for lead in (1, RUNNING_IN_YEARS, RUNNING_IN_YEARS + 3, len(town.calendar.years)):
         if (moved := list(brought_forward(town, done.jobs, lapses, lead))) == done.measures:
             continue
         earlier = _Done(town, town.jobs.of(moved))

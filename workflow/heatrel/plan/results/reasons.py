@@ -152,7 +152,7 @@ def _reason(row: Row, job: Row) -> Text:
     if row.get("recorded_failures", 0) >= 1:
         parts.append(wording(f"why_failures{several}", count=round(row["recorded_failures"])))
     bare = row["purpose"] == "norm" and not row["weakest_consumer"]
-    is_past = row["purpose"] == "nearer" and not row.get("is_short") and job["stages"] > 1
+    is_past = row["purpose"] == "nearer" and not row.get("is_short")
     why = "points" if bare else "part" if is_past else row["purpose"]
     parts.append(wording(f"why_{why}", count=row["consumers_lifted"]))
     if row.get("frees_link"):

@@ -67,7 +67,8 @@ def brought_forward(town: Town, jobs: Sequence[Job], lapses: Collection[SystemYe
         if not due:
             yield from job
             continue
-        start = [calendar.settings.base_year, *calendar.horizons][period]
+        own_budget = calendar.settings.plan.budget_per_horizon is not None  # then a job keeps to its period
+        start = [calendar.settings.base_year, *calendar.horizons][period * own_budget]
         year = max(min(due), start + 1, town.jobs.earliest_year(job), _last_dug(job, dug) + ONE_TRENCH_YEARS + 1)
         yield from (own._replace(year=min(own.year, year)) for own in job)
 

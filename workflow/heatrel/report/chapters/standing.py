@@ -249,11 +249,21 @@ class Standing:
         years = [year for year in whole.by_year if year > max(failing, default=0)]
         return Phase(self.system, whole.scenario, years) if years else None
 
+    @cached_property
+    def _met_for_good(self) -> int | None:
+        years = [row["norms_met_from"] for row in self.system.records("plan_systems") if known(row["norms_met_from"])]
+        return int(years[0]) if years else None
+
     @property
     def network_met_from(self) -> int | None:
         """Under a yearly budget, the first year from which the plan leaves no point under a norm."""
-        years = [row["norms_met_from"] for row in self.system.records("plan_systems") if known(row["norms_met_from"])]
-        return int(years[0]) if years and self.system.settings.plan.budget_per_year is not None else None
+        return self._met_for_good if self.system.settings.plan.budget_per_year is not None else None
+
+    @property
+    def lapses_until(self) -> int | None:
+        """Where the norms are met at a horizon and broken before the next, the year from which they hold for good."""
+        year = self._met_for_good
+        return year if year and self.sound_from and year > self.sound_from.years[0] else None
 
     @property
     def sound_year(self) -> int | None:
