@@ -12,7 +12,6 @@ from heatrel.assess.indicators import INDICATORS
 from heatrel.assess.study import Study
 from heatrel.assess.systems.sources import sources_by_state
 from heatrel.method.probability import meets
-from heatrel.network.graph import Flags
 from heatrel.plan.measures.found_links import found_links
 from heatrel.plan.measures.jobs import Job
 from heatrel.plan.measures.links import Candidate, built_links, candidates_of, ends_of
@@ -28,16 +27,16 @@ from heatrel.plan.measures.trials import (
     narrowed,
     network_probabilities,
     snapshots,
-    survey,
     trial,
     wary,
 )
 from heatrel.plan.measures.years import RUNNING_IN_YEARS, Calendar
-from heatrel.plan.programme.demands import feeding_the_short, point_flow_limit
+from heatrel.plan.programme.demands import feeding_the_short
 from heatrel.plan.results.schedule import Scheduled
 from heatrel.plan.results.staging import Purse, in_order_of_payment, staged
 from heatrel.plan.results.usefulness import curve, for_wear_alone, ranked
 from heatrel.plan.search.lapses import brought_forward, standing, years_to_hold
+from heatrel.plan.search.linking import around_links
 from heatrel.plan.search.rounds import Found, search
 from heatrel.plan.search.timing import as_early_as_possible, levelled
 from heatrel.plan.search.town import Town
@@ -62,18 +61,11 @@ class Chosen:
     curve: Callable[[], Sequence[tuple[float, ...]]] = tuple
 
 
-def _needy(town: Town, at: Snapshot) -> Flags:
-    """The points that the plan has to help at a horizon, if a measure can precede it."""
-    limit = point_flow_limit(at, town.targets[at.state.system, at.state.year])
-    short = at.failing | (at.flow > limit + 1e-9) | at.breaks_category | (town.risk(at, town.confidence) > 1)
-    return short & (at.state.year - 1 in town.calendar.eves)
-
-
 def _is_weak(town: Town, at: Snapshot, probability: float) -> bool:
     """Whether a system needs jobs by a horizon: for a point, for its network, or for its worn pipe."""
     kept_worn = town.overdue(at).any()
     short = not meets(probability, town.targets[at.state.system, at.state.year])
-    return at.state.year - 1 in town.calendar.eves and bool(kept_worn or short or _needy(town, at).any())
+    return at.state.year - 1 in town.calendar.eves and bool(kept_worn or short or town.needy(at).any())
 
 
 @dataclass(frozen=True)
@@ -105,7 +97,7 @@ class _Done:
         worse = {key[0] for key in own if not meets(own[key], min(self.town.targets[key], theirs[key]))}
         for system, horizons in self.after.items():
             for new, old in zip(horizons, other.after[system], strict=True):
-                if (_needy(self.town, wary(new)) & ~_needy(self.town, wary(old))).any():
+                if (self.town.needy(wary(new)) & ~self.town.needy(wary(old))).any():
                     worse.add(system)
         return worse
 
@@ -123,7 +115,7 @@ def _links(town: Town, weak: Sequence[str]) -> Iterator[Candidate]:
     """The user's links and those found on the map, each once, less those that the scheme builds."""
     study, on_map = town.study, {}
     if study.settings.plan.links == "nearby":
-        needy = {system: _needy(town, town.before[system][-1]) for system in weak}
+        needy = {system: town.needy(town.before[system][-1]) for system in weak}
         on_map = found_links(study, town.calendar, town.prices, town.before, needy)
     seen = built_links(study)
     for system in weak:
@@ -145,37 +137,10 @@ def _groups(town: Town, weak: Sequence[str]) -> list[list[str]]:
     return [[system for system in town.before if system in group] for group in groups]
 
 
-def _around_its_links(town: Town, group: Sequence[str], effort: float) -> Found:
-    """A group's plan. If it has links, the other works are chosen again with those in place, and the better is kept.
-
-    A link closes a ring. Valves then help where they did not, and the repair of a ring pipe with no valves shuts a
-    chamber that was safe on a dead end. The first programme knows neither.
-    """
-    first = search(town, group, effort)
-    if not (links := [own for own in first.measures if own.action == "link"]):
-        return first
-    study = adopted(town.study, links)
-    systems = [system for system in joined_to(study, group) if system in town.before]
-    before = survey(narrowed(study, town.calendar.horizons, systems), ())
-    linked = replace(town, study=study, before={name: list(map(wary, own)) for name, own in before.items()}, links=[])
-    rest = search(linked, systems, effort)
-    measures = [own for job in town.jobs.of([*links, *rest.measures]) for own in job]
-    second = rest._replace(measures=measures, gap=rest.gap * cost_of(rest.measures) / cost_of(measures), estimated=True)
-
-    def rank(found: Found) -> tuple[int, float]:
-        after = town.after(systems, found.measures).values()
-        short = sum(int((_needy(town, at) & ~at.unreserved).sum()) for at in after)
-        return short, cost_of(found.measures) + found.reserves_cost
-
-    return min(first, second, key=rank)
-
-
 def _cheapest(town: Town, groups: Sequence[Sequence[str]], effort: float) -> Found:
     """The plans of all the groups, which share the effort by their size."""
     sizes = np.array([sum(len(town.before[system][-1].failures) for system in group) for group in groups])
-    found = [
-        _around_its_links(town, group, effort * size / sizes.sum()) for group, size in zip(groups, sizes, strict=True)
-    ]
+    found = [around_links(town, group, effort * size / sizes.sum()) for group, size in zip(groups, sizes, strict=True)]
     measures = [measure for own in found for measure in own.measures]
     gap = math.fsum(own.gap * cost_of(own.measures) for own in found) / (cost_of(measures) or 1)
     return Found(measures, gap, any(own.estimated for own in found))

@@ -46,6 +46,8 @@ class Found(NamedTuple):
     """That rests on the programme's estimates."""
     reserves_cost: float = 0
     """Of the local reserves that it counts on instead of second feeds."""
+    link_sets: Sequence[tuple[Measure, ...]] = ()
+    """The links of this plan, and then those of each other plan that was tried, the cheapest first."""
 
 
 def _reserve_cost(town: Town, at: Snapshot, point: int) -> float:
@@ -281,10 +283,17 @@ def search(town: Town, systems: Sequence[str], effort: float, budget: float | No
     if whole is None:
         return Found()
     rounds = _Search(town, systems, whole, last_resort, budget)
-    best = rounds.trimmed(min(_rounds(rounds, effort), key=lambda own: own.rank), effort)
+    tried = _rounds(rounds, effort)
+    best = rounds.trimmed(min(tried, key=lambda own: own.rank), effort)
+    plans = (best, *sorted(tried, key=lambda own: own.cost))
+    link_sets = [tuple(own for own in plan.measures if own.action == "link") for plan in plans]
     building = (whole.options.actions[best.programme.work] != "relay").any()
     estimated = building and (town.study.method.HAS_AVAILABILITY or len(whole.element) > 0)
     gap = float(1 - best.bound / best.cost) if best.cost else 0
     return Found(
-        best.measures, gap if gap > 1e-6 else 0, bool(estimated or town.confidence), best.cost - cost_of(best.measures)
+        best.measures,
+        gap if gap > 1e-6 else 0,
+        bool(estimated or town.confidence),
+        best.cost - cost_of(best.measures),
+        link_sets,
     )

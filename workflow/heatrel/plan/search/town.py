@@ -19,7 +19,7 @@ from heatrel.plan.measures.prices import Prices
 from heatrel.plan.measures.trade import overdue, rules_of
 from heatrel.plan.measures.trials import Horizons, Measure, Snapshot, narrowed, survey, wary
 from heatrel.plan.measures.years import Calendar
-from heatrel.plan.programme.demands import flow_limit
+from heatrel.plan.programme.demands import flow_limit, point_flow_limit
 from heatrel.plan.programme.model import Model, ModelBuilder
 
 
@@ -60,6 +60,12 @@ class Town:
         flows = drawn_flows(at.study, at.state, at.weights, drawn)
         best = np.argsort(flows.max(axis=0), kind="stable")[: math.ceil(confidence * flows.shape[1] - 1e-9)]
         return flows[:, best].max(axis=1).astype(float) / flow_limit(self.study.settings.norms.network)
+
+    def needy(self, at: Snapshot) -> Flags:
+        """The points that the plan has to help at a horizon, if a measure can precede it."""
+        limit = point_flow_limit(at, self.targets[at.state.system, at.state.year])
+        short = at.failing | (at.flow > limit + 1e-9) | at.breaks_category | (self.risk(at, self.confidence) > 1)
+        return short & (at.state.year - 1 in self.calendar.eves)
 
     def part(self, measures: Sequence[Measure], systems: Sequence[str] = ()) -> Study:
         """A study of some systems, and of those that some measures touch."""

@@ -114,7 +114,10 @@ class Decision:
 
     @cached_property
     def narrowest(self) -> Row | None:
-        return narrowest(self._systems.values(), self._assessed.settings.norms.network)
+        """The pass with the least margin. It is not known while a system comes up to the norms after the horizons."""
+        settings = self._assessed.settings
+        is_late = any((one.network_met_from or 0) > settings.horizons[-1] for one in self.standings)
+        return None if is_late else narrowest(self._systems.values(), settings.norms.network)
 
     @cached_property
     def by_record(self) -> Row | None:

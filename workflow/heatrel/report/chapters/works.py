@@ -102,6 +102,11 @@ class Works:
         return found
 
     @property
+    def unfinished(self) -> bool:
+        """Whether a budget puts some job off beyond the last horizon, so that no horizon has the whole plan."""
+        return any(job["year"] > self._assessed.settings.horizons[-1] for job in self.jobs)
+
+    @property
     def now(self) -> list[Row]:
         return [job for job in self.jobs if not job["check_first"]]
 
