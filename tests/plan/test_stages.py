@@ -153,6 +153,19 @@ def test_a_relaying_for_wear_alone_waits_for_the_jobs_that_the_norms_need():
     assert jobs.iloc[-1][["sections", "purpose"]].tolist() == ["end", "worn"] and jobs["stages"].max() > 3
 
 
+def test_the_share_that_is_rebuilt_is_the_same_when_a_section_is_laid_in_parts():
+    town = fork(np.random.default_rng(0))
+    settings = {"horizons": [2026, 2041], "method": {"name": "path"}, "norms": {"network": 0.995, "system": 0.1}}
+    shares, most_parts = [], []
+    for budget in (None, 15e6):
+        results = assess(
+            project_of(settings | {"plan": {"actions": ["relay"], "budget_per_year": budget}}, **town)
+        ).results
+        shares += results["plan_alternatives"]["rebuilt_share"].tolist()
+        most_parts.append(results["plan"]["section"].value_counts().max())
+    assert shares == pytest.approx([1, 1]) and most_parts[0] == 1 < most_parts[1]
+
+
 def test_the_jobs_for_a_late_plan_s_end_keep_off_the_pipes_that_it_has_dug_up():
     town = fork(np.random.default_rng(0))
     study = Study(project_of({"horizons": [2042], "plan": {"actions": ["relay", "duplicate"]}}, **town))

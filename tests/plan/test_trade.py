@@ -143,7 +143,9 @@ def test_a_second_main_goes_on_over_the_link_that_replaces_a_closed_source():
         ],
     }
     settings = {"plan": {"actions": ["duplicate"]}, "method": {"rate": {"initial_per_km_year": 0.1}}}
-    plan = assess(project_of(settings | {"horizons": [2031]}, climate=COLD, **town)).results["plan"]
+    results = assess(project_of(settings | {"horizons": [2031]}, climate=COLD, **town)).results
+    plan, jobs = results["plan"], results["jobs"]
+    assert jobs["scheme_year"][jobs["sections"].str.contains("tie")].tolist() == [2028]
     assert set(plan["system"] + plan["section"]) == {"S1", "S2", "Ttie", "T1"}
     assert plan.query("section == 'tie'")["year"].tolist() == [2028]
 

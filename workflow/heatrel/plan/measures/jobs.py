@@ -60,10 +60,15 @@ class Jobs:
 
     @cached_property
     def _scheme(self) -> dict[tuple[str, str], list[tuple[int, str]]]:
-        """By system and section, the years and actions of the scheme's own relayings and duplicates to come."""
+        """By system and section, the years and actions of the scheme's own relayings, duplicates and sole links."""
         found: dict[tuple[str, str], list[tuple[int, str]]] = {}
         for system, section, year, action, _ in scheme_works(self.study).to_numpy():
             found.setdefault((system, section), []).append((year, action))
+        for system, (*_, at) in self._before.items():
+            for section, year in zip(
+                *(at.sections(name)[at.is_sole_link] for name in ("section", "year_laid")), strict=True
+            ):
+                found.setdefault((system, section), []).append((int(year), "link"))
         return found
 
     def scheme_year(self, job: Job) -> float:

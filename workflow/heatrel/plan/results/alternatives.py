@@ -50,8 +50,11 @@ def _what_would_do(failing: Sequence[Snapshot], targets: dict[int, float]) -> di
 
 def _rows(study: Study) -> Iterator[dict[str, Any]]:
     plan, all_targets = study.tables["plan"], study.tables["plan_targets"]
-    laid_m = plan[plan["action"].isin(["relay", "duplicate"])].drop_duplicates(["system", "section"])
-    laid_m = laid_m.groupby("system", sort=False)["length_m"].sum()
+    # A section counts once, whether it is laid in parts, twice, or beside a duplicate.
+    key = ["system", "section"]
+    laid_m = plan[plan["action"].isin(["relay", "duplicate"])].groupby(key, sort=False)["length_m"].sum()
+    section_m = study.tables["stock"].groupby(key)["length_m"].max().reindex(laid_m.index)
+    laid_m = laid_m.clip(upper=section_m).groupby("system", sort=False).sum()
     before = snapshots(study, scenario_before(study)) if len(laid_m) else {}
     for system, own_m in laid_m.items():
         horizons = [at for at in before[str(system)] if at.state.year > study.settings.base_year + 1]

@@ -41,7 +41,9 @@ def around_links(town: Town, group: Sequence[str], effort: float) -> Found:
         return short, cost_of(found.measures) + found.reserves_cost
 
     best = search(town, group, effort)
-    if not any(waiting := list(best.link_sets)):
+    # The user's own candidates are tried even if no plan took them: one may pay only once its ring has valves.
+    given = (link.choices[0] for link in town.links if link.batch is None and link.choices[0].system in group)
+    if not any(waiting := [*best.link_sets, *((link,) for link in sorted(given, key=lambda link: link.total))]):
         return best
     sections = sum(len(town.before[system][-1].worn) for system in group)
     most = min(_MOST_SETS, max(1, _SECTIONS_PER_EFFORT * effort // sections))
