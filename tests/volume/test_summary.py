@@ -154,5 +154,5 @@ def test_the_least_probability_has_its_year_and_a_job_says_whom_it_lifts():
     failing = assessed.results["plan_effect"].set_index("year")["failing_consumers"]
     text = " ".join(as_text(compose(assessed)).split())
     assert failing.to_dict() == {2031: 1, 2036: 0}
-    assert re.search(r"за годы, когда она отвечает нормативу, равна [\d,]+ \(в 2036 году\)", text)
+    assert re.search(r"за расчётные годы, когда она отвечает нормативу, равна [\d,]+ \(в 2036 году\)", text)
     assert "Благодаря этой работе норматива достигает 1 потребитель" in text
