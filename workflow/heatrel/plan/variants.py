@@ -11,6 +11,7 @@ from heatrel.assess.accidents.every import every_accident
 from heatrel.assess.accidents.reserves import weak_reserves
 from heatrel.assess.checks.flows import flows
 from heatrel.assess.checks.norms import failures
+from heatrel.assess.columns import once
 from heatrel.assess.networks.capacity import capacity
 from heatrel.assess.study import STATE_KEY, Study, Tables, stack
 from heatrel.assess.what_if import PROBABILITIES
@@ -105,6 +106,7 @@ def _works(study: Study, name: str) -> _Works:
     return _Works(priced, in_roubles(study, own["jobs"]), _outcome(study, own["plan"]))
 
 
+@once
 def _computed(study: Study) -> dict[Any, Any]:
     """The figures and the verdict of every state that was computed, by its key."""
     systems = study.tables["network_probability"].join(study.tables["system_underdelivery"][["underdelivery_gcal"]])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -113,7 +112,7 @@ class Jobs:
             return next((year for year in earlier if not year < since), first.year)
         if system not in self._rules:
             self._rules[system] = rules_of(self._before[system], self.runs(system), self.calendar)
-        sections = self.runs(system).numbers(repeat(system), (measure.section for measure in job))
+        sections = self.runs(system).of_measures(job)
         possible = (year for year in earlier if self._rules[system].allow(first.action, year)[sections].all())
         return next(possible, first.year)
 
@@ -126,7 +125,7 @@ class Jobs:
                 groups.setdefault((measure.system, measure.action, measure.year), []).append(measure)
         for (system, _, _), own in groups.items():
             runs = self.runs(system)
-            yield runs, own, runs.numbers(repeat(system), (measure.section for measure in own))
+            yield runs, own, runs.of_measures(own)
 
     def of(self, measures: Sequence[Measure]) -> list[Job]:
         """The jobs that some measures make, each with its fixed cost."""
@@ -145,7 +144,7 @@ class Jobs:
         """Where a job begins, and where each branch ends, the farthest first. A valve's pipe has two ends."""
         if (first := job[0]).action == "valve":
             runs = self.runs(first.system)
-            [section] = runs.numbers([first.system], [first.section])
+            [section] = runs.of_measures([first])
             upper, lower = runs.upper_node[section], runs.lower_node[section]
             return first.node, lower if upper == first.node else upper
         if job[0].action not in ON_RUNS:

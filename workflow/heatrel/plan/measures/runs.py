@@ -15,7 +15,7 @@ import pandas as pd
 from heatrel.method.sizes import nominal_mm
 from heatrel.network.graph import Flags, Floats, Ints, components
 from heatrel.plan.measures.prices import Prices
-from heatrel.plan.measures.trials import Snapshot
+from heatrel.plan.measures.trials import Measure, Snapshot
 
 SHORTEST_SINGLE_M = 100
 """No shorter piece of single pipe is left between two duplicates along one route."""
@@ -44,6 +44,10 @@ class Runs:
 
     def numbers(self, systems: Iterable[str], sections: Iterable[str]) -> Ints:
         return np.array([self._numbers.get(name, -1) for name in zip(systems, sections, strict=False)], dtype=np.int64)
+
+    def of_measures(self, measures: Sequence[Measure]) -> Ints:
+        """The number of each measure's section."""
+        return self.numbers((own.system for own in measures), (own.section for own in measures))
 
     @cached_property
     def _numbers(self) -> dict[tuple[str, str], int]:

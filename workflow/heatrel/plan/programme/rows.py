@@ -105,7 +105,7 @@ class Programme:
         tie_break = 100 * _TIE_BREAK * (1 + (options.actions[work] != "relay"))
         cost = np.concatenate([spent.sum(axis=0), np.zeros(reliefs), waiver_cost, jobs.cost]) / self._unit
         cost[:count] += tie_break
-        section = runs.numbers(*zip(*((own.system, own.section) for own in options.sites), strict=True))
+        section = runs.of_measures(options.sites)
         place = np.append(np.argsort(runs.from_the_source), 0)[section[site]]
         place = np.pad(place, (0, len(cost) - count), constant_values=-1)
         self._problem = Problem(matrix, upper, kind, cost, np.isin(self._group, (0, 2)), place, self._group == 1)

@@ -14,7 +14,14 @@ from heatrel.network.graph import Flags, Floats
 from heatrel.plan.measures.trade import overdue
 from heatrel.plan.measures.trials import scenario_before, snapshots
 from heatrel.plan.programme.demands import feeding_the_short
-from heatrel.plan.results.leaving_out import JobEffects, job_effects, recompute, town_without, weighted_in
+from heatrel.plan.results.leaving_out import (
+    JobEffects,
+    job_effects,
+    network_targets,
+    recompute,
+    town_without,
+    weighted_in,
+)
 
 _MOST_SECTIONS = 5
 
@@ -84,7 +91,7 @@ def _confirmed(
 
 def _relaying_worn_pipe(best: Study) -> set[int]:
     """The jobs that the rule on worn pipe calls for even with the data at their best."""
-    targets = best.tables["plan_targets"].set_index(["system", "year"])["network_target"].to_dict()
+    targets = network_targets(best)
     before = {
         system: [at for at in own if (system, at.state.year) in targets]
         for system, own in snapshots(best, scenario_before(best)).items()

@@ -206,9 +206,14 @@ def effects_between(
                 yield JobEffects(old, new, done, (targets or {}).get((system, new.state.year), 1))
 
 
+def network_targets(study: Study) -> dict[Any, float]:
+    """The table `plan_targets`, by system and horizon."""
+    return study.tables["plan_targets"].set_index(["system", "year"])["network_target"].to_dict()
+
+
 def job_effects(study: Study) -> list[JobEffects]:
     """Those of the table `plan`. A year after the last horizon has that horizon's target."""
-    targets = study.tables["plan_targets"].set_index(["system", "year"])["network_target"].to_dict()
+    targets = network_targets(study)
     before, after = snapshots(study, scenario_before(study)), snapshots(study, "plan")
     targets = {(system, study.settings.horizons[-1]): own for (system, _), own in sorted(targets.items())} | targets
     return list(effects_between(before, after, study.tables["plan"], targets))

@@ -15,7 +15,7 @@ def _pieces(model: Model, job: Job) -> Iterator[Measures]:
     """What might be left out of a job: all of it, or the trench at one of its ends."""
     yield job
     runs, laid = model.options.runs, [own for own in job if own.action == job[0].action]
-    sections = runs.numbers(*zip(*((own.system, own.section) for own in laid), strict=True))
+    sections = runs.of_measures(laid)
     is_end = ~np.isin(sections, runs.feeder[sections]) | ~np.isin(runs.feeder[sections], sections)
     for place in np.flatnonzero(is_end & (len(laid) > 1)).tolist():
         yield tuple(own for own in job if own.trench == laid[place].trench)
@@ -26,7 +26,7 @@ def _faults(model: Model, jobs: Sequence[Job]) -> int:
     runs, (lower, upper) = model.options.runs, model.options.runs.short_gaps
     doubled, too_short = model.duplicated.copy(), 0
     for job in (job for job in jobs if job[0].action in ON_RUNS):
-        sections = runs.numbers(*zip(*((own.system, own.section) for own in job), strict=True))
+        sections = runs.of_measures(job)
         doubled[sections] |= job[0].action == "duplicate"
         too_short += runs.length_m[np.unique(sections)].sum() < runs.least_m[sections[0]]
     return too_short + int((doubled[lower] & doubled[upper] & ~doubled[runs.feeder[lower]]).sum())

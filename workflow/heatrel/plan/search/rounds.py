@@ -159,13 +159,8 @@ class _Search:
     def __init__(
         self, town: Town, systems: Sequence[str], whole: Model, last_resort: Flags, budget: float | None
     ) -> None:
-        self._town, self._systems, self._whole, self._last_resort, self._budget = (
-            town,
-            systems,
-            whole,
-            last_resort,
-            budget,
-        )
+        self._town, self._systems, self._budget = town, systems, budget
+        self._whole, self._last_resort = whole, last_resort
         self._waiver, self._waiver_cost = _waivers(town, whole, budget)
         self._true = cache(lambda measures: _recomputed(town, whole, town.after(systems, measures)))
 

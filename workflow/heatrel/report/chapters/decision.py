@@ -11,12 +11,12 @@ import pandas as pd
 from heatrel.project.model import Assessed
 from heatrel.report.chapters.accidents import Accidents
 from heatrel.report.chapters.doubts import narrowest, oddities
-from heatrel.report.chapters.standing import WORST_FIRST, Row, Standing, has_unknown_years
+from heatrel.report.chapters.standing import WORST_FIRST, Standing, has_unknown_years
 from heatrel.report.chapters.statistics import fit
 from heatrel.report.chapters.system import without_head_mains
 from heatrel.report.chapters.variants import Comparison
 from heatrel.report.chapters.works import Works
-from heatrel.report.compose.view import SCENARIOS, System, gathered, pick, rows
+from heatrel.report.compose.view import SCENARIOS, Row, System, gathered, pick, rows
 from heatrel.report.russian import known
 from heatrel.report.russian.words import russian_word
 

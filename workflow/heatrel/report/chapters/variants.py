@@ -6,9 +6,8 @@ from operator import itemgetter
 
 from heatrel.project.model import Assessed
 from heatrel.project.variants import computed_scenarios
-from heatrel.report.chapters.standing import Row
 from heatrel.report.chapters.works import described_measures
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
 _CLOSE = 0.05
 """Estimates of cost that differ by less than this share cannot be told apart."""

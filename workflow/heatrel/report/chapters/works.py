@@ -10,8 +10,7 @@ from heatrel.plan.results.pieces import Pieces
 from heatrel.plan.results.schedule import job_sections
 from heatrel.project.model import Assessed
 from heatrel.project.variants import adopted_variant, is_done
-from heatrel.report.chapters.standing import Row
-from heatrel.report.compose.view import System, pick, rows
+from heatrel.report.compose.view import Row, System, pick, rows
 
 _MOST_JOBS, _ALL_JOBS = 6, 8
 """The first page has room for so many jobs, and for a few more if that leaves none out."""
